@@ -1,1 +1,3 @@
 //! A solver for ILP Modulo Theories.
+
+mod scip;
