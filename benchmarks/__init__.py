@@ -1,0 +1,1 @@
+"""Runs solvers side by side and reports on them. See docs/benchmarking.md."""

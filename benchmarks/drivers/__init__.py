@@ -1,0 +1,1 @@
+"""Programs that give solvers shipped as Python modules a command line."""

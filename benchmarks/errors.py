@@ -1,0 +1,5 @@
+"""The failure that is shown as one line, without a traceback."""
+
+
+class HarnessError(Exception):
+    """Something that the user can put right."""

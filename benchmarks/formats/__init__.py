@@ -1,0 +1,1 @@
+"""As much of each input format as the harness has to understand."""
