@@ -1,3 +1,17 @@
 //! A solver for ILP Modulo Theories.
 
 mod scip;
+
+mod check;
+mod exact;
+mod lower;
+mod num;
+mod search;
+mod solver;
+mod term;
+mod theory;
+
+pub use num::{Integer, NumberError, Rational};
+pub use search::{Cancel, Engine, Evidence, Settings, Statistics, Technique};
+pub use solver::Status;
+pub use theory::{Bound, Constraint, Judgement, Lemmas, Propagation, Relation, Theory};

@@ -1,0 +1,124 @@
+//! The meaning of each operator.
+
+use crate::num::Rational;
+use crate::term::{ArrayValue, Extension, Model, Op, Sort, SortKind, Symbol, TermId, TermMap, Terms, Value};
+
+/// Evaluates terms under one model, each shared term once.
+pub(crate) struct Evaluator<'a> {
+    terms: &'a Terms,
+    model: &'a Model,
+    /// `None` for a term whose value rests on a quantifier.
+    values: TermMap<Option<Value>>,
+}
+
+impl<'a> Evaluator<'a> {
+    pub fn new(terms: &'a Terms, model: &'a Model) -> Evaluator<'a> {
+        Evaluator { terms, model, values: TermMap::default() }
+    }
+
+    /// Gives a term, such as a quantified variable, a value of the caller's choice. Call it before evaluating.
+    pub fn bind(&mut self, term: TermId, value: Value) {
+        self.values.insert(term, Some(value));
+    }
+
+    /// Whether a formula is known to be true.
+    pub fn holds(&mut self, formula: TermId) -> bool {
+        self.value(formula).is_some_and(Value::is_true)
+    }
+
+    /// The value of a term, or `None` if it rests on a quantifier.
+    pub fn value(&mut self, root: TermId) -> Option<&Value> {
+        let mut pending = vec![root];
+        while let Some(&term) = pending.last() {
+            if !self.values.contains(term) {
+                let waiting = pending.len();
+                pending.extend(self.terms.args(term).iter().filter(|arg| !self.values.contains(**arg)));
+                if pending.len() > waiting {
+                    continue;
+                }
+                let value = self.operate(term);
+                self.values.insert(term, value);
+            }
+            pending.pop();
+        }
+        self.values[root].as_ref()
+    }
+
+    fn operate(&self, term: TermId) -> Option<Value> {
+        let args = self.terms.args(term);
+        let values: smallvec::SmallVec<[&Value; 4]> =
+            args.iter().map(|arg| self.values[*arg].as_ref()).collect::<Option<_>>()?;
+        let number = |at: usize| values[at].to_number();
+        let array = |at: usize| match values[at] {
+            Value::Array(array) => Some(array),
+            _ => None,
+        };
+        Some(match self.terms.op(term) {
+            Op::True => Value::Bool(true),
+            Op::False => Value::Bool(false),
+            Op::Number(_) => Value::Number(self.terms.as_number(term)?.clone()),
+            Op::Apply(symbol) => self.apply(symbol, &values)?,
+            Op::Not => Value::Bool(!values[0].is_true()),
+            Op::And => Value::Bool(values.iter().all(|value| value.is_true())),
+            Op::Or => Value::Bool(values.iter().any(|value| value.is_true())),
+            Op::Equal => Value::Bool(values[0] == values[1]),
+            Op::Distinct => Value::Bool(values.iter().collect::<std::collections::BTreeSet<_>>().len() == values.len()),
+            Op::Ite => values[if values[0].is_true() { 1 } else { 2 }].clone(),
+            Op::AtMost => Value::Bool(number(0) <= number(1)),
+            Op::Add => Value::Number((0..args.len()).map(number).sum()),
+            Op::Scale => Value::Number(number(0) * number(1)),
+            Op::Div => Value::Number(number(0).numerator().div_rem_euclid(&number(1).numerator()).0.into()),
+            Op::Mod => Value::Number(number(0).numerator().div_rem_euclid(&number(1).numerator()).1.into()),
+            Op::ToReal => values[0].clone(),
+            Op::ToInt => Value::Number(number(0).floor()),
+            Op::Select => array(0)?.get(values[1]).clone(),
+            Op::Store => {
+                let mut entries = array(0)?.entries.clone();
+                entries.insert(values[1].clone(), values[2].clone());
+                ArrayValue::new(array(0)?.default.clone(), entries)
+            }
+            Op::ConstantArray => ArrayValue::new(values[0].clone(), Default::default()),
+            Op::Member(table) => {
+                let tuple: Vec<Rational> = (0..args.len()).map(number).collect();
+                Value::Bool(self.terms.table(table).contains(&tuple))
+            }
+            Op::Bound(_) | Op::Forall => return None,
+        })
+    }
+
+    /// A model that gives a symbol a value outside its sort, such as a fraction for an integer, satisfies nothing.
+    fn apply(&self, symbol: Symbol, args: &[&Value]) -> Option<Value> {
+        let sort = self.terms.signature(symbol).result;
+        let value = if args.is_empty() { self.model.variable(symbol).cloned() } else { self.look_up(symbol, args)? };
+        let value = value.unwrap_or_else(|| Value::default_of(self.terms, sort));
+        self.has_sort(&value, sort).then_some(value)
+    }
+
+    /// The inner `None` is for a function that the model leaves open.
+    fn look_up(&self, symbol: Symbol, args: &[&Value]) -> Option<Option<Value>> {
+        let Some(function) = self.model.functions.get(&symbol) else { return Some(None) };
+        let point: Vec<Value> = args.iter().map(|arg| (*arg).clone()).collect();
+        match (function.table.get(&point), &function.otherwise) {
+            (Some(value), _) | (None, Extension::Constant(value)) => Some(Some(value.clone())),
+            (None, Extension::Formula(formula)) => {
+                let mut inner = Evaluator::new(&formula.terms, self.model);
+                formula.parameters.iter().zip(point).for_each(|(parameter, value)| inner.bind(*parameter, value));
+                inner.value(formula.body).cloned().map(Some)
+            }
+        }
+    }
+
+    fn has_sort(&self, value: &Value, sort: Sort) -> bool {
+        match (value, self.terms.sort_kind(sort)) {
+            (Value::Number(number), SortKind::Int) => number.is_integer(),
+            (Value::Array(array), &SortKind::Array { index, element }) => {
+                self.has_sort(&array.default, element)
+                    && array.entries.iter().all(|(at, held)| self.has_sort(at, index) && self.has_sort(held, element))
+            }
+            (Value::Bool(_), SortKind::Bool)
+            | (Value::Number(_), SortKind::Real)
+            | (Value::Element(_), SortKind::Declared(_)) => true,
+            _ => false,
+        }
+    }
+}

@@ -1,0 +1,3 @@
+//! From terms to what the engines solve: simplification, reduction of arrays and axioms, and the two encodings.
+
+pub(crate) mod linear;

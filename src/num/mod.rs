@@ -1,0 +1,75 @@
+//! Exact numbers: machine words on the fast path, arbitrary precision past overflow.
+//!
+//! Every value has one representation, so equality and hashing are structural.
+
+mod decimal;
+mod delta;
+mod integer;
+mod rational;
+#[cfg(test)]
+mod tests;
+
+pub use decimal::NumberError;
+pub(crate) use delta::Delta;
+pub use integer::Integer;
+pub use rational::Rational;
+
+/// Derives the owned and assigning forms of a binary operator from its `&T op &T` form.
+macro_rules! forward_operator {
+    ($type:ty, $trait:ident, $method:ident, $assign_trait:ident, $assign_method:ident) => {
+        impl std::ops::$trait<$type> for $type {
+            type Output = $type;
+            #[inline]
+            fn $method(self, other: $type) -> $type {
+                std::ops::$trait::$method(&self, &other)
+            }
+        }
+        impl std::ops::$trait<&$type> for $type {
+            type Output = $type;
+            #[inline]
+            fn $method(self, other: &$type) -> $type {
+                std::ops::$trait::$method(&self, other)
+            }
+        }
+        impl std::ops::$trait<$type> for &$type {
+            type Output = $type;
+            #[inline]
+            fn $method(self, other: $type) -> $type {
+                std::ops::$trait::$method(self, &other)
+            }
+        }
+        impl std::ops::$assign_trait<&$type> for $type {
+            #[inline]
+            fn $assign_method(&mut self, other: &$type) {
+                *self = std::ops::$trait::$method(&*self, other);
+            }
+        }
+        impl std::ops::$assign_trait<$type> for $type {
+            #[inline]
+            fn $assign_method(&mut self, other: $type) {
+                *self = std::ops::$trait::$method(&*self, &other);
+            }
+        }
+    };
+}
+use forward_operator;
+
+/// The greatest common divisor of two words, by Stein's method after one Euclidean step.
+#[inline]
+pub(crate) fn gcd_words(a: u64, b: u64) -> u64 {
+    let (mut small, large) = (a.min(b), a.max(b));
+    if small <= 1 {
+        return if small == 0 { large } else { 1 };
+    }
+    let mut rest = large % small;
+    if rest == 0 {
+        return small;
+    }
+    let shift = (small | rest).trailing_zeros();
+    small >>= small.trailing_zeros();
+    while rest != 0 {
+        rest >>= rest.trailing_zeros();
+        (small, rest) = (small.min(rest), small.abs_diff(rest));
+    }
+    small << shift
+}

@@ -1,0 +1,8 @@
+//! What every engine is given and gives back. The engines know each other only through the [`Referee`].
+
+mod referee;
+mod settings;
+
+pub use referee::{Evidence, Statistics};
+pub(crate) use referee::{Goal, Incumbent, Referee, Verdict};
+pub use settings::{Cancel, Engine, Settings, Technique};

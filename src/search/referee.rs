@@ -1,0 +1,93 @@
+//! The task of an engine, its channel to the solver, and its result.
+
+use std::sync::Arc;
+
+use crate::lower::linear::LinearProgram;
+use crate::num::Rational;
+use crate::term::{Model, TermId};
+use crate::theory::Attached;
+
+/// Simplified formulas without arrays, quantifiers or `Member`, and at most one objective.
+#[derive(Clone, Default)]
+pub(crate) struct Goal {
+    pub assertions: Vec<TermId>,
+    /// A numeric term to minimize.
+    pub objective: Option<TermId>,
+    pub theories: Vec<Attached>,
+}
+
+/// What an `unsat`, `optimal` or `unbounded` rests on.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+#[non_exhaustive]
+pub enum Evidence {
+    /// SCIP's word, on a problem that passes the test of scale.
+    FloatingPoint,
+    /// Exact arithmetic alone.
+    Exact,
+}
+
+/// A checked model.
+#[derive(Debug)]
+pub(crate) struct Incumbent {
+    pub model: Model,
+    /// The value of the goal's objective, or 0 without one.
+    pub value: Rational,
+}
+
+/// How an engine's search ended. Its models have gone to the referee before.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub(crate) enum Verdict {
+    /// Nothing is left to search: no model is better than the referee's incumbent, or, if it has none, no model
+    /// exists. Without an objective an accepted model ends the search in this way too.
+    Exhausted(Evidence),
+    /// Models come arbitrarily close to this value and none reaches it.
+    Infimum(Rational),
+    /// There are models of arbitrarily low value, and the referee has one.
+    Unbounded(Evidence),
+    /// The referee said to stop.
+    Stopped,
+    /// The engine can say no more, for this reason.
+    GaveUp(String),
+}
+
+/// The work of a search, over all engines.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Statistics {
+    /// Branch-and-bound nodes.
+    pub nodes: u64,
+    /// Cutting planes.
+    pub cuts: u64,
+    /// Conflicts that were analysed.
+    pub conflicts: u64,
+    /// Simplex pivots.
+    pub pivots: u64,
+}
+
+/// One engine's view of the solver. It is used from the engine's own thread.
+pub(crate) trait Referee: Sync {
+    /// Reports `work` since the last call and says whether to stop. Call it at least every few milliseconds.
+    ///
+    /// A unit of work is about a microsecond, but counted from pivots, nodes or the like and never from a clock:
+    /// with one thread the engines take turns by it, blocking in here, and the answer must not depend on timing.
+    fn tick(&self, work: u64) -> bool;
+
+    /// Whether to stop. It never blocks, and any thread may ask, such as one that interrupts a foreign library.
+    fn stopped(&self) -> bool;
+
+    /// Offers a model of the goal. The referee checks it exactly against the input and the theories, and keeps it
+    /// if it is the best so far. Returns whether it is a model.
+    fn offer(&self, model: Model) -> bool;
+
+    /// The best model from any engine. It gives a value to every symbol of the goal.
+    fn incumbent(&self) -> Option<Arc<Incumbent>>;
+
+    /// Reports that no model has an objective below `bound`.
+    fn raise_bound(&self, bound: Rational, evidence: Evidence);
+
+    /// Fixes the integer columns to the nearest whole values of `point`, and solves for the best real ones exactly.
+    fn repair(&self, program: &LinearProgram, point: &[f64]) -> Option<Vec<Rational>>;
+
+    /// Adds to the statistics.
+    fn count(&self, more: Statistics);
+}

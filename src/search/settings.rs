@@ -1,0 +1,110 @@
+//! The options of a search.
+
+use std::sync::Arc;
+use std::sync::atomic::{AtomicBool, Ordering};
+use std::time::Duration;
+
+/// Which engines search.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Engine {
+    /// Both, sharing solutions and bounds.
+    #[default]
+    Auto,
+    /// Branch-and-cut modulo theories on SCIP.
+    Scip,
+    /// Clause learning with exact arithmetic.
+    Exact,
+}
+
+macro_rules! techniques {
+    ($($variant:ident $name:literal $doc:literal,)*) => {
+        /// A part of an engine that can be switched off, to measure what it is worth.
+        #[derive(Clone, Copy, Debug, PartialEq, Eq)]
+        #[non_exhaustive]
+        pub enum Technique {
+            $(#[doc = $doc] $variant,)*
+        }
+
+        impl Technique {
+            /// Every technique with its name on the command line and a description.
+            pub(crate) const TABLE: &[(Technique, &str, &str)] = &[$((Technique::$variant, $name, $doc),)*];
+        }
+    };
+}
+techniques! {
+    RangePropagation "range-propagation" "Bounds on f(x) from the bounds of f over the range of x",
+    ScipPresolve "scip-presolve" "SCIP's presolving",
+    ScipHeuristics "scip-heuristics" "SCIP's primal heuristics",
+    LocalSearch "local-search" "Local search for solutions of 0-1 programs",
+    Simplification "simplification" "Solving equalities and lifting ite before the search",
+    Diophantine "diophantine" "Eliminating integer equations",
+    Tightening "tightening" "Rounding bounds after that elimination",
+    InternalBranching "internal-branching" "Bounded branch-and-bound inside the integer solver",
+    RedundancyRemoval "redundancy-removal" "Dropping implied constraints before internal branching",
+    CutsFromProofs "cuts-from-proofs" "Branches on the proofs that a vertex has no integer point",
+    Gomory "gomory" "Gomory's mixed-integer cuts in the exact engine",
+    UnitCube "unit-cube" "The unit cube test",
+    Bounding "bounding" "The reduction of unbounded systems to bounded ones",
+}
+
+/// How to search, and for how long.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct Settings {
+    /// Which engines search.
+    pub engine: Engine,
+    /// Accept only exact evidence.
+    pub exact: bool,
+    /// How many engines run at once. With 1, a seed decides the answer and the model.
+    pub threads: usize,
+    /// The seed of all random choices.
+    pub seed: u64,
+    /// The longest that one check may take.
+    pub time_limit: Option<Duration>,
+    /// The most memory that the process may hold, in mebibytes.
+    pub memory_limit: Option<u64>,
+    /// The techniques not to use.
+    pub disabled: Vec<Technique>,
+}
+
+impl Default for Settings {
+    fn default() -> Settings {
+        Settings {
+            engine: Engine::Auto,
+            exact: false,
+            threads: std::thread::available_parallelism().map_or(1, |cores| cores.get().min(2)),
+            seed: 0,
+            time_limit: None,
+            memory_limit: None,
+            disabled: Vec::new(),
+        }
+    }
+}
+
+impl Settings {
+    pub(crate) fn uses(&self, technique: Technique) -> bool {
+        !self.disabled.contains(&technique)
+    }
+}
+
+/// Stops a solver from any thread. Clones share one flag.
+#[derive(Clone, Debug, Default)]
+pub struct Cancel(Arc<AtomicBool>);
+
+impl Cancel {
+    /// Ends the running check, and every later one until [`reset`](Cancel::reset), with the best solution so far.
+    pub fn cancel(&self) {
+        self.0.store(true, Ordering::Relaxed);
+    }
+
+    /// Lets checks run again.
+    pub fn reset(&self) {
+        self.0.store(false, Ordering::Relaxed);
+    }
+
+    /// Whether [`cancel`](Cancel::cancel) was called since the last reset.
+    pub fn is_cancelled(&self) -> bool {
+        self.0.load(Ordering::Relaxed)
+    }
+}

@@ -1,0 +1,7 @@
+//! The solver: scopes, objectives, running the engines, and the rule of evidence.
+
+pub(crate) mod kernel;
+mod outcome;
+
+pub(crate) use outcome::Outcome;
+pub use outcome::Status;

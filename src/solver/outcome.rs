@@ -1,0 +1,43 @@
+//! The result of one search.
+
+use std::sync::Arc;
+
+use crate::num::Rational;
+use crate::search::{Evidence, Incumbent, Statistics};
+use crate::term::TermId;
+
+/// What is known about a problem.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Status {
+    /// There is a model; if there is an objective, it is not proved best.
+    Sat,
+    /// The best value of the objective is known, and there is a model.
+    Optimal,
+    /// There is no model.
+    Unsat,
+    /// The objective has no best value, and there is a model.
+    Unbounded,
+    /// Nothing is known.
+    Unknown,
+}
+
+/// The objective is minimized.
+#[derive(Clone, Debug)]
+pub(crate) struct Outcome {
+    pub status: Status,
+    /// The best checked model and its value; present for `Sat`, `Optimal` and `Unbounded`.
+    pub incumbent: Option<Arc<Incumbent>>,
+    /// No model is below this. For `Optimal` it is the optimum, which is below the incumbent's value exactly when
+    /// it is not attained.
+    pub bound: Option<Rational>,
+    /// What the status and the bound rest on.
+    pub evidence: Evidence,
+    /// `"scip"` or `"exact"`: the engine that ended the search, or else found the incumbent.
+    pub engine: &'static str,
+    /// Why the search ended early; present for `Unknown`, and for `Sat` with an objective.
+    pub reason: Option<String>,
+    /// For `Unsat`, assumptions that cannot hold together with the assertions; not always a minimal set.
+    pub core: Vec<TermId>,
+    pub statistics: Statistics,
+}

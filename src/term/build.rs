@@ -1,0 +1,238 @@
+//! Builders of terms. They trust their callers to have checked the sorts, and fold only what is constant.
+
+use smallvec::SmallVec;
+
+use super::{Op, Sort, Symbol, TableId, TermId, Terms};
+use crate::num::Rational;
+
+impl Terms {
+    pub fn boolean(value: bool) -> TermId {
+        if value { TermId::TRUE } else { TermId::FALSE }
+    }
+
+    /// A constant of sort `Int` if it is whole, else `Real`.
+    pub fn constant(&mut self, value: impl Into<Rational>) -> TermId {
+        let value = value.into();
+        let sort = if value.is_integer() { Sort::INT } else { Sort::REAL };
+        self.number(value, sort)
+    }
+
+    /// Declares a variable and returns its term.
+    pub fn variable(&mut self, name: &str, sort: Sort) -> TermId {
+        let symbol = self.declare(name, &[], sort);
+        self.apply(symbol, &[])
+    }
+
+    pub fn apply(&mut self, symbol: Symbol, args: &[TermId]) -> TermId {
+        debug_assert_eq!(args.len(), self.signature(symbol).parameters.len());
+        self.intern(Op::Apply(symbol), self.signature(symbol).result, args)
+    }
+
+    pub fn not(&mut self, term: TermId) -> TermId {
+        match self.op(term) {
+            Op::True => TermId::FALSE,
+            Op::False => TermId::TRUE,
+            Op::Not => self.args(term)[0],
+            _ => self.intern(Op::Not, Sort::BOOL, &[term]),
+        }
+    }
+
+    pub fn and(&mut self, args: &[TermId]) -> TermId {
+        self.connective(Op::And, args, TermId::TRUE, TermId::FALSE)
+    }
+
+    pub fn or(&mut self, args: &[TermId]) -> TermId {
+        self.connective(Op::Or, args, TermId::FALSE, TermId::TRUE)
+    }
+
+    fn connective(&mut self, op: Op, args: &[TermId], neutral: TermId, absorbing: TermId) -> TermId {
+        if args.contains(&absorbing) {
+            return absorbing;
+        }
+        let args: SmallVec<[TermId; 8]> = args.iter().copied().filter(|arg| *arg != neutral).collect();
+        match args[..] {
+            [] => neutral,
+            [only] => only,
+            _ => self.intern(op, Sort::BOOL, &args),
+        }
+    }
+
+    pub fn implies(&mut self, premise: TermId, conclusion: TermId) -> TermId {
+        let negated = self.not(premise);
+        self.or(&[negated, conclusion])
+    }
+
+    pub fn equal(&mut self, a: TermId, b: TermId) -> TermId {
+        let (a, b) = (a.min(b), a.max(b));
+        match (self.as_number(a), self.as_number(b)) {
+            (Some(x), Some(y)) => Terms::boolean(x == y),
+            _ if a == b => TermId::TRUE,
+            _ if a == TermId::TRUE => b,
+            _ if a == TermId::FALSE => self.not(b),
+            _ => self.intern(Op::Equal, Sort::BOOL, &[a, b]),
+        }
+    }
+
+    /// Pairwise inequality; on two Booleans, exclusive or.
+    pub fn distinct(&mut self, args: &[TermId]) -> TermId {
+        match *args {
+            [] | [_] => TermId::TRUE,
+            [a, b] => {
+                let equal = self.equal(a, b);
+                self.not(equal)
+            }
+            _ => self.intern(Op::Distinct, Sort::BOOL, args),
+        }
+    }
+
+    pub fn ite(&mut self, condition: TermId, then: TermId, otherwise: TermId) -> TermId {
+        let (then, otherwise) = if self.sort(then) == self.sort(otherwise) {
+            (then, otherwise)
+        } else {
+            (self.as_real(then), self.as_real(otherwise))
+        };
+        match condition {
+            TermId::TRUE => then,
+            TermId::FALSE => otherwise,
+            _ if then == otherwise => then,
+            _ => self.intern(Op::Ite, self.sort(then), &[condition, then, otherwise]),
+        }
+    }
+
+    /// 1 where the condition holds, else 0.
+    pub fn indicator(&mut self, condition: TermId) -> TermId {
+        let (one, zero) = (self.constant(1), self.constant(0));
+        self.ite(condition, one, zero)
+    }
+
+    /// `a <= b`.
+    pub fn at_most(&mut self, a: TermId, b: TermId) -> TermId {
+        match (self.as_number(a), self.as_number(b)) {
+            (Some(x), Some(y)) => Terms::boolean(x <= y),
+            _ => self.intern(Op::AtMost, Sort::BOOL, &[a, b]),
+        }
+    }
+
+    /// `a < b`.
+    pub fn less(&mut self, a: TermId, b: TermId) -> TermId {
+        let opposite = self.at_most(b, a);
+        self.not(opposite)
+    }
+
+    /// The sum, which is real if any part is.
+    pub fn add(&mut self, args: &[TermId]) -> TermId {
+        let sort = if args.iter().any(|arg| self.sort(*arg) == Sort::REAL) { Sort::REAL } else { Sort::INT };
+        if let [only] = args {
+            return *only;
+        }
+        if args.iter().all(|arg| self.as_number(*arg).is_some()) {
+            let sum = args.iter().filter_map(|arg| self.as_number(*arg)).cloned().sum();
+            return self.number(sum, sort);
+        }
+        self.intern(Op::Add, sort, args)
+    }
+
+    /// `factor * term`, which is real if the term is real or the factor is not whole.
+    pub fn scale(&mut self, factor: &Rational, term: TermId) -> TermId {
+        let sort = if factor.is_integer() { self.sort(term) } else { Sort::REAL };
+        if let Some(value) = self.as_number(term) {
+            return self.number(factor * value, sort);
+        }
+        if factor.is_one() {
+            return term;
+        }
+        let factor = self.constant(factor.clone());
+        self.intern(Op::Scale, sort, &[factor, term])
+    }
+
+    pub fn subtract(&mut self, a: TermId, b: TermId) -> TermId {
+        let negated = self.scale(&Rational::from(-1), b);
+        self.add(&[a, negated])
+    }
+
+    pub fn abs(&mut self, term: TermId) -> TermId {
+        let (zero, negated) = (self.constant(0), self.scale(&Rational::from(-1), term));
+        let non_negative = self.at_most(zero, term);
+        self.ite(non_negative, term, negated)
+    }
+
+    /// `Op::Div` or `Op::Mod` of an integer term by a whole number other than 0.
+    pub fn divide(&mut self, op: Op, term: TermId, divisor: &Rational) -> TermId {
+        debug_assert!(matches!(op, Op::Div | Op::Mod) && divisor.is_integer() && !divisor.is_zero());
+        if let Some(value) = self.as_number(term) {
+            let (quotient, remainder) = value.numerator().div_rem_euclid(&divisor.numerator());
+            return self.constant(if op == Op::Div { quotient } else { remainder });
+        }
+        let divisor = self.constant(divisor.clone());
+        self.intern(op, Sort::INT, &[term, divisor])
+    }
+
+    /// SMT-LIB's `to_real`.
+    pub fn as_real(&mut self, term: TermId) -> TermId {
+        match self.as_number(term) {
+            _ if self.sort(term) == Sort::REAL => term,
+            Some(value) => self.number(value.clone(), Sort::REAL),
+            None => self.intern(Op::ToReal, Sort::REAL, &[term]),
+        }
+    }
+
+    /// SMT-LIB's `to_int`.
+    pub fn floor(&mut self, term: TermId) -> TermId {
+        match self.as_number(term) {
+            _ if self.sort(term) == Sort::INT => term,
+            Some(value) => self.constant(value.floor()),
+            None => self.intern(Op::ToInt, Sort::INT, &[term]),
+        }
+    }
+
+    pub fn select(&mut self, array: TermId, index: TermId) -> TermId {
+        let (_, element) = self.array_parts(self.sort(array)).expect("select reads an array");
+        self.intern(Op::Select, element, &[array, index])
+    }
+
+    pub fn store(&mut self, array: TermId, index: TermId, element: TermId) -> TermId {
+        self.intern(Op::Store, self.sort(array), &[array, index, element])
+    }
+
+    pub fn constant_array(&mut self, sort: Sort, element: TermId) -> TermId {
+        self.intern(Op::ConstantArray, sort, &[element])
+    }
+
+    /// A new variable for a quantifier or a macro's parameter.
+    pub fn bound_variable(&mut self, sort: Sort) -> TermId {
+        self.intern(Op::Bound(self.len() as u32), sort, &[])
+    }
+
+    pub fn forall(&mut self, variables: &[TermId], body: TermId) -> TermId {
+        if matches!(body, TermId::TRUE | TermId::FALSE) {
+            return body;
+        }
+        self.intern(Op::Forall, Sort::BOOL, &[variables, &[body]].concat())
+    }
+
+    pub fn member(&mut self, table: TableId, tuple: &[TermId]) -> TermId {
+        self.intern(Op::Member(table), Sort::BOOL, tuple)
+    }
+
+    /// The term with the operator of `term` and other arguments.
+    pub fn rebuild(&mut self, term: TermId, args: &[TermId]) -> TermId {
+        if self.args(term) == args {
+            return term;
+        }
+        let number = |terms: &Terms, at: usize| terms.as_number(args[at]).expect("a constant operand").clone();
+        match self.op(term) {
+            Op::Not => self.not(args[0]),
+            Op::And => self.and(args),
+            Op::Or => self.or(args),
+            Op::Equal => self.equal(args[0], args[1]),
+            Op::Ite => self.ite(args[0], args[1], args[2]),
+            Op::AtMost => self.at_most(args[0], args[1]),
+            Op::Add => self.add(args),
+            Op::Scale => self.scale(&number(self, 0), args[1]),
+            op @ (Op::Div | Op::Mod) => self.divide(op, args[0], &number(self, 1)),
+            Op::ToReal => self.as_real(args[0]),
+            Op::ToInt => self.floor(args[0]),
+            op => self.intern(op, self.sort(term), args),
+        }
+    }
+}

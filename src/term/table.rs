@@ -1,0 +1,24 @@
+//! The rows of a table of constants.
+
+use crate::num::Rational;
+
+/// Sorted rows of equal length, without repeats. A cell that is a variable plus an offset is not stored here: a
+/// membership with such rows is written as a disjunction with equalities.
+#[derive(Debug)]
+pub(crate) struct Rows(Vec<Vec<Rational>>);
+
+impl Rows {
+    pub fn new(mut rows: Vec<Vec<Rational>>) -> Rows {
+        rows.sort_unstable();
+        rows.dedup();
+        Rows(rows)
+    }
+
+    pub fn rows(&self) -> &[Vec<Rational>] {
+        &self.0
+    }
+
+    pub fn contains(&self, tuple: &[Rational]) -> bool {
+        self.0.binary_search_by(|row| row.as_slice().cmp(tuple)).is_ok()
+    }
+}

@@ -1,0 +1,91 @@
+//! Walks over shared terms without recursion, in time proportional to the part that is visited.
+
+use rustc_hash::{FxHashMap, FxHashSet};
+use smallvec::SmallVec;
+
+use super::{TermId, Terms};
+
+/// A dense map from terms, for passes that touch most of a store.
+#[derive(Clone)]
+pub(crate) struct TermMap<T>(Vec<Option<T>>);
+
+impl<T> Default for TermMap<T> {
+    fn default() -> Self {
+        TermMap(Vec::new())
+    }
+}
+
+impl<T> TermMap<T> {
+    #[inline]
+    pub fn get(&self, term: TermId) -> Option<&T> {
+        self.0.get(term.index())?.as_ref()
+    }
+
+    #[inline]
+    pub fn contains(&self, term: TermId) -> bool {
+        self.get(term).is_some()
+    }
+
+    #[inline]
+    pub fn slot(&mut self, term: TermId) -> &mut Option<T> {
+        if self.0.len() <= term.index() {
+            self.0.resize_with(term.index() + 1, || None);
+        }
+        &mut self.0[term.index()]
+    }
+
+    #[inline]
+    pub fn insert(&mut self, term: TermId, value: T) {
+        *self.slot(term) = Some(value);
+    }
+}
+
+impl<T> std::ops::Index<TermId> for TermMap<T> {
+    type Output = T;
+    #[inline]
+    fn index(&self, term: TermId) -> &T {
+        self.get(term).expect("arguments are visited before the terms that use them")
+    }
+}
+
+impl Terms {
+    /// Every term under the roots once, arguments first.
+    pub fn reachable(&self, roots: &[TermId]) -> Vec<TermId> {
+        self.reachable_where(roots, |_| true)
+    }
+
+    /// The same, leaving out the terms that `wanted` rejects and whatever lies only under them.
+    pub fn reachable_where(&self, roots: &[TermId], mut wanted: impl FnMut(TermId) -> bool) -> Vec<TermId> {
+        // A small walk keeps a set, so that it does not pay for the size of the store; a large one moves to flags.
+        let (mut few, mut many) = (FxHashSet::default(), Vec::new());
+        let mut found = Vec::new();
+        let mut pending = roots.to_vec();
+        while let Some(term) = pending.pop() {
+            let new =
+                if many.is_empty() { few.insert(term) } else { !std::mem::replace(&mut many[term.index()], true) };
+            if new && wanted(term) {
+                found.push(term);
+                pending.extend_from_slice(self.args(term));
+            }
+            if many.is_empty() && few.len() > self.len() / 256 {
+                many = vec![false; self.len()];
+                few.iter().for_each(|seen| many[seen.index()] = true);
+            }
+        }
+        found.sort_unstable();
+        found
+    }
+
+    /// Replaces each key of `replacements` under `root` by its value.
+    pub fn substitute(&mut self, root: TermId, replacements: &[(TermId, TermId)]) -> TermId {
+        // A term that is older than every key cannot hold one.
+        let Some(oldest) = replacements.iter().map(|pair| pair.0).min() else { return root };
+        let mut images: FxHashMap<TermId, TermId> = replacements.iter().copied().collect();
+        for term in self.reachable_where(&[root], |term| term > oldest && !images.contains_key(&term)) {
+            let args: SmallVec<[TermId; 8]> =
+                self.args(term).iter().map(|arg| *images.get(arg).unwrap_or(arg)).collect();
+            images.insert(term, self.rebuild(term, &args));
+        }
+        images.get(&root).copied().unwrap_or(root)
+    }
+}
