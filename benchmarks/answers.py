@@ -48,7 +48,9 @@ def from_smtlib(output: str) -> Answer:
             case "sat" | "unsat" | "unknown":
                 answer.statuses.append(str(response))
                 answer.objective = ""
-            case ["error", *message] if answer.statuses[-1:] != ["unsat"] or not _about_model(message):
+            case ["error", *message] if answer.statuses[-1:] != ["unsat"] or not _about_model(
+                message
+            ):
                 answer.reason = " ".join(map(str, message)).strip('"')
                 answer.statuses.append("error")
                 break

@@ -8,8 +8,9 @@ import os
 import re
 import subprocess
 import zlib
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from dataclasses import dataclass
+from fractions import Fraction
 from functools import cache
 from pathlib import Path
 
@@ -25,12 +26,16 @@ FORMATS = {
     ".lp": "lp",
     ".json": "synthesis",
 }
+STATUSES = {"sat", "unsat", "optimal", "unbounded", "unknown", "?"}
 COMPRESSIONS = (".gz", ".bz2", ".xz", ".zst")
+
+Expectations = dict[str, tuple[str, str]]
+"""The status and the optimum, by path."""
 
 
 @dataclass(frozen=True)
 class Instance:
-    """A file. `name` is its path from the root of its collection; the name starts with the suite."""
+    """A file. `name` is its path within its collection, and starts with the suite."""
 
     path: Path
     name: str
@@ -57,6 +62,7 @@ def unpacked_name(path: Path) -> str:
 def discover(folders: Iterable[Path], every: int = 1) -> list[Instance]:
     """Every `every`th instance of each folder, in order of name. A folder may be one file."""
     found: dict[str, Instance] = {}
+    tables = cache(_expectations)
     for given in folders:
         folder = Path(os.path.abspath(given))
         if not folder.exists():
@@ -66,7 +72,7 @@ def discover(folders: Iterable[Path], every: int = 1) -> list[Instance]:
         if not files:
             raise HarnessError(f"{given} holds no instance ({', '.join(FORMATS)})")
         for path in files[::every]:
-            instance = _describe(path, folder if folder.is_dir() else folder.parent)
+            instance = _describe(path, folder if folder.is_dir() else folder.parent, tables)
             other = found.setdefault(instance.name, instance)
             if other.path != path:
                 raise HarnessError(f"{other.path} and {path} would share the name {other.name}")
@@ -85,7 +91,9 @@ def read(path: Path) -> str:
             case ".xz":
                 data = lzma.decompress(data)
             case ".zst":
-                data = subprocess.run(["zstd", "-dc"], input=data, capture_output=True, check=True).stdout
+                data = subprocess.run(
+                    ["zstd", "-dc"], input=data, capture_output=True, check=True
+                ).stdout
     except (EOFError, zlib.error, lzma.LZMAError, subprocess.CalledProcessError) as error:
         raise ValueError(f"cannot unpack: {error}") from error
     return data.decode("latin-1")
@@ -115,10 +123,10 @@ def _format(path: Path) -> str:
     return FORMATS.get(Path(unpacked_name(path)).suffix.lower(), "")
 
 
-def _describe(path: Path, folder: Path) -> Instance:
+def _describe(path: Path, folder: Path, tables: Callable[[Path], Expectations]) -> Instance:
     name = path.relative_to(folder.parent).as_posix()
     for root in path.parents:
-        table = _expectations(root)
+        table = tables(root)
         relative = path.relative_to(root)
         entry = table.get(relative.as_posix()) or table.get(
             relative.with_name(unpacked_name(path)).as_posix()
@@ -131,12 +139,21 @@ def _describe(path: Path, folder: Path) -> Instance:
     return Instance(path, name, _format(path))
 
 
-@cache
-def _expectations(root: Path) -> dict[str, tuple[str, str]]:
+def _expectations(root: Path) -> Expectations:
     if not (root / EXPECTED).is_file():
         return {}
     table = {}
-    for line in (root / EXPECTED).read_text(encoding="utf-8").splitlines():
-        path, status, optimum, *_ = [*line.split("\t"), "", ""]
-        table[path] = ("" if status == "?" else status, "" if optimum == "?" else optimum)
+    lines = (root / EXPECTED).read_text(encoding="utf-8", errors="surrogateescape").splitlines()
+    for number, line in enumerate(lines, start=1):
+        cells = ["" if cell.strip() == "?" else cell.strip() for cell in line.split("\t")]
+        path, status, optimum, *_ = [*cells, "", ""]
+        if (number, path) == (1, "path"):
+            continue
+        try:
+            Fraction(optimum or 0)
+        except (ValueError, ZeroDivisionError) as error:
+            raise HarnessError(f"{root / EXPECTED}:{number}: {optimum} is no number") from error
+        if unknown := set(status.split()) - STATUSES:
+            raise HarnessError(f"{root / EXPECTED}:{number}: {min(unknown)} is no status")
+        table[path] = (status, optimum)
     return table

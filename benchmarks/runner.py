@@ -6,6 +6,7 @@ import os
 import platform
 import re
 import signal
+import threading
 from collections.abc import Collection, Iterator, Sequence
 from concurrent.futures import ProcessPoolExecutor, as_completed
 from ctypes import c_bool
@@ -24,6 +25,8 @@ Job = tuple[Solver, Instance]
 
 # Shared with the forked workers. A signal to any of the processes stops them all.
 _stop = multiprocessing.RawValue(c_bool, False)
+# Held by a worker while it has a solver to look after.
+_working = threading.Lock()
 
 
 def run_all(
@@ -78,7 +81,7 @@ def _pending(jobs: Sequence[Job], runs: list[Run], limits: Limits, folder: Path)
 
 def _execute(jobs: Sequence[Job], limits: Limits) -> Iterator[Run]:
     # Processes, not threads: preparing one input must not delay the clock of another run.
-    pool = ProcessPoolExecutor(limits.jobs, multiprocessing.get_context("fork"))
+    pool = ProcessPoolExecutor(limits.jobs, multiprocessing.get_context("fork"), _end_with_parent)
     try:
         for future in as_completed([pool.submit(_work, job, limits) for job in jobs]):
             if _stop.value:
@@ -89,20 +92,24 @@ def _execute(jobs: Sequence[Job], limits: Limits) -> Iterator[Run]:
 
 
 def _work(job: Job, limits: Limits) -> Run:
-    parent = multiprocessing.parent_process()
-    assert parent is not None, "only workers run jobs"
-
-    def interrupted() -> bool:
-        return bool(_stop.value) or os.getppid() != parent.pid
-
-    try:
-        if interrupted():
+    with _working:
+        if _stop.value:
             raise InterruptedRunError
-        return attempt(*job, limits, interrupted)
-    finally:
-        if os.getppid() != parent.pid:
-            # The harness was killed outright, and nobody is left to end this worker.
+        return attempt(*job, limits, lambda: bool(_stop.value))
+
+
+def _end_with_parent() -> None:
+    """Ends this worker and its solver if the harness is killed outright."""
+    parent = multiprocessing.parent_process()
+    assert parent is not None, "only workers call this"
+
+    def watch() -> None:
+        parent.join()
+        _stop.value = True
+        with _working:
             os._exit(1)
+
+    threading.Thread(target=watch, daemon=True).start()
 
 
 @contextlib.contextmanager

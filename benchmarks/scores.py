@@ -67,7 +67,7 @@ def family_table(suite: str, runs: Sequence[Run]) -> Table:
     for family, members in group(runs, lambda run: run.family).items():
         files = len({run.instance for run in members})
         own = by_solver(members)
-        rows.append([family, str(files), *(_cell(own.get(name, []), files) for name in solvers)])
+        rows.append([family, str(files), *(cell(own.get(name, []), files) for name in solvers)])
     return Table(f"{suite}: solved (PAR-2 in seconds)", ["Family", "Files", *solvers], rows)
 
 
@@ -99,7 +99,8 @@ def summary(runs: Sequence[Run], *, families: bool) -> str:
     return "\n\n".join(table.text() for table in tables if table.rows)
 
 
-def _cell(runs: Sequence[Run], files: int) -> str:
+def cell(runs: Sequence[Run], files: int = 0) -> str:
+    """The solved count and PAR-2, marked if the runs cover fewer than `files` files."""
     if not runs:
         return "-"
     partial = f" of {len(runs)}" if len(runs) < files else ""

@@ -63,7 +63,9 @@ def _weight(run: Run) -> int:
 
 def _refuted(run: Run) -> bool:
     claim = _Claim.of(run.status, run.objective)
-    return "invalid" in claim.statuses or _conflict(claim, _Claim.of(run.expected, run.optimum), run)
+    return "invalid" in claim.statuses or _conflict(
+        claim, _Claim.of(run.expected, run.optimum), run
+    )
 
 
 def _conflict(one: _Claim, other: _Claim, run: Run) -> bool:
@@ -79,6 +81,7 @@ def _beats_optimum(found: _Claim, best: _Claim, run: Run) -> bool:
         return False
     if len(found.statuses) != len(best.statuses):
         return False
-    tolerance = MIP_TOLERANCE * max(1, abs(best.objective)) if run.format in ("mps", "lp") else 0
+    scale = max(Fraction(1), abs(best.objective))
+    tolerance = MIP_TOLERANCE * scale if run.format in ("mps", "lp") else 0
     gain = found.objective - best.objective
     return (gain if run.sense == "max" else -gain) > tolerance

@@ -40,6 +40,9 @@ def main() -> None:
     model = pyscipopt.Model()
     model.hideOutput()
     model.setParam("limits/time", task.time_limit)
+    if problem and model.isInfinity(float(min(problem.largest_coefficient(), 10**300))):
+        task.answer("unsupported", reason="a coefficient that SCIP takes for infinite")
+        return
     columns = build(model, problem) if problem else []
     task.start()
     if not problem:

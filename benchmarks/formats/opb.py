@@ -52,6 +52,11 @@ class Problem:
             return None
         return self.offset + sum(cost * values[column] for column, cost in self.objective.items())
 
+    def largest_coefficient(self) -> int:
+        """The largest absolute coefficient in the rows and the objective."""
+        sums = [self.objective, *(row.terms for row in self.rows)]
+        return max((abs(weight) for terms in sums for weight in terms.values()), default=0)
+
     def product_rows(self) -> list[Row]:
         """The standard linearization of the products."""
         rows = []
@@ -110,7 +115,9 @@ class _Reader:
         elif len(tokens) >= 2 and tokens[-2] in _RELATIONS:
             terms, constant = self._sum(tokens[:-2])
             side = int(tokens[-1]) - constant
-            row = Row(terms, None if tokens[-2] == "<=" else side, None if tokens[-2] == ">=" else side)
+            row = Row(
+                terms, None if tokens[-2] == "<=" else side, None if tokens[-2] == ">=" else side
+            )
             if label[2]:
                 row.unless = self._new_column()
                 self.problem.objective[row.unless] = int(label[2])

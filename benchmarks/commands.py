@@ -1,0 +1,111 @@
+"""What each command does."""
+
+import sys
+from argparse import Namespace
+from collections.abc import Collection, Iterable
+from pathlib import Path
+
+from benchmarks import instances, results, runner, scores, solvers, verdicts
+from benchmarks.attempt import Limits
+from benchmarks.errors import HarnessError
+from benchmarks.experiments import catalogue
+from benchmarks.experiments.base import SMT_PEERS, Setting
+from benchmarks.generators import families
+from benchmarks.report import output, sections
+from benchmarks.runner import Job
+from benchmarks.solvers import Solver
+
+EXPERIMENT_SOLVERS = ("imt", "imt-1", "imt-scip", "imt-exact-engine", "scip", *SMT_PEERS)
+
+
+def run(options: Namespace) -> None:
+    """Runs solvers on folders of instances."""
+    installed = _installed(options.config, options.solvers or options.redo)
+    files = instances.discover(options.folders, options.every)
+    jobs = [(solver, file) for file in files for solver in installed.values()]
+    _check_redo(options.redo, jobs)
+    limits = Limits(options.time_limit, options.memory_limit, options.jobs)
+    runs = runner.run_all(jobs, limits, options.out, options.redo)
+    print(scores.summary(runs, families=False))
+    _write_page(options.out)
+
+
+def experiments(options: Namespace) -> None:
+    """Runs the named experiments in the quick or the full profile."""
+    installed = _installed(options.config, EXPERIMENT_SOLVERS)
+    if "imt" not in installed:
+        raise HarnessError("the experiments need imt: set $IMT, or put it on the PATH")
+    setting = Setting(
+        installed, options.out / "instances", options.smtlib, options.every, options.seed
+    )
+    plans = {name: catalogue.EXPERIMENTS[name].plan(setting) for name in options.only}
+    _check_redo(options.redo, (job for jobs in plans.values() for job in jobs))
+    limits = Limits(options.time_limit, options.memory_limit, options.jobs)
+    for name, jobs in plans.items():
+        experiment = catalogue.EXPERIMENTS[name]
+        print(f"== {experiment.title}", flush=True)
+        runs = runner.run_all(jobs, limits, options.out / name, options.redo)
+        for table in (*experiment.compare(runs), scores.trouble_table(runs)):
+            if table.rows:
+                print(table.text(), end="\n\n", flush=True)
+    _write_page(options.out)
+
+
+def summary(options: Namespace) -> None:
+    """Prints the tables by suite and by family."""
+    runs = results.load(options.folder)
+    verdicts.judge(runs)
+    shown = [run for run in runs if not options.solvers or run.solver in options.solvers]
+    print(scores.summary(shown, families=True))
+
+
+def report(options: Namespace) -> None:
+    """Writes the page, and on request the plots and the tables as files."""
+    content = sections.build(options.folder, options.solvers)
+    if options.svg:
+        output.write_plots(content, options.svg)
+    if options.markdown:
+        output.write_markdown(content, options.markdown)
+    output.write_page(content, options.folder / output.PAGE)
+    print(f"Report: {options.folder / output.PAGE}")
+
+
+def generate(options: Namespace) -> None:
+    """Writes the generated families."""
+    for family in options.only:
+        paths = families.generate(family, options.folder, options.count, options.seed)
+        print(f"{paths[0].parent}: {len(paths)} files")
+
+
+def list_solvers(options: Namespace) -> None:
+    """Prints each entry with its version."""
+    for name, entry in solvers.load(options.config).items():
+        found = solvers.locate(entry)
+        print(f"{name:<18}{found.version if found else 'not installed'}")
+
+
+def _installed(config: Path | None, names: Collection[str]) -> dict[str, Solver]:
+    known = solvers.load(config)
+    installed = {}
+    for name in names or known:
+        if name not in known:
+            raise HarnessError(f"no solver is called {name}; there are {', '.join(known)}")
+        if found := solvers.locate(known[name]):
+            installed[name] = found
+        else:
+            print(f"{name} is not installed, so it is not measured", file=sys.stderr)
+    if not installed:
+        raise HarnessError("none of the solvers is installed")
+    return installed
+
+
+def _check_redo(redo: Collection[str], jobs: Iterable[Job]) -> None:
+    if idle := set(redo) - {solver.name for solver, _ in jobs}:
+        raise HarnessError(
+            f"--redo names {', '.join(sorted(idle))}, which this command does not run"
+        )
+
+
+def _write_page(folder: Path) -> None:
+    output.write_page(sections.build(folder), folder / output.PAGE)
+    print(f"Report: {folder / output.PAGE}")

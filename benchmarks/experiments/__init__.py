@@ -1,0 +1,1 @@
+"""The experiments of the papers that `imt` implements, with their published figures."""

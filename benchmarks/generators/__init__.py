@@ -1,0 +1,1 @@
+"""Seeded stand-ins for the papers' families. Their answers are known by construction."""
