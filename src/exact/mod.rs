@@ -1,1 +1,3 @@
 //! The exact engine.
+
+pub(crate) mod lp;

@@ -1,0 +1,89 @@
+//! Turns a solution that holds within tolerances into one that holds exactly.
+
+use super::{Place, Solution, guess_places, solve};
+use crate::lower::linear::{Column, LinearProgram, Row};
+use crate::num::Rational;
+
+/// Proposes a start for a program, given a point near its optimum.
+pub(crate) type Proposal<'a> = &'a dyn Fn(&LinearProgram, &[f64]) -> Vec<Place>;
+
+/// Fixes the integer columns to the rounded `point` and finds the best real values; if there is no best, some.
+/// Returns `None` if there are none, or when stopped.
+pub(crate) fn repair(program: &LinearProgram, point: &[f64], stopped: &dyn Fn() -> bool) -> Option<Vec<Rational>> {
+    repair_with(program, point, &guess_places, stopped)
+}
+
+/// As [`repair`], with another source of starts for the program that remains after fixing.
+pub(crate) fn repair_with(
+    program: &LinearProgram,
+    point: &[f64],
+    propose: Proposal,
+    stopped: &dyn Fn() -> bool,
+) -> Option<Vec<Rational>> {
+    let mut columns = program.columns.clone();
+    for (column, value) in columns.iter_mut().zip(point).filter(|(column, _)| column.integer) {
+        let whole = Rational::from_f64(value.round())?;
+        narrow(column, Some(whole.clone()), Some(whole))?;
+    }
+    let mut rows = program.rows.iter().try_fold(Vec::new(), |kept, row| absorb(kept, row, &mut columns))?;
+    // Each pass may fix more columns; go on while that pays.
+    loop {
+        let before = rows.len();
+        rows = rows.iter().try_fold(Vec::new(), |kept, row| absorb(kept, row, &mut columns))?;
+        if rows.len() * 20 >= before * 19 {
+            break;
+        }
+    }
+    let mut values: Vec<Rational> = columns.iter().map(|column| column.lower.clone().unwrap_or_default()).collect();
+    let mut open: Vec<bool> = columns.iter().map(|column| fixed(column).is_none()).collect();
+    rows.iter().flat_map(|row| &row.parts).for_each(|(column, _)| open[*column as usize] = true);
+    let kept: Vec<usize> = (0..columns.len()).filter(|at| open[*at]).collect();
+    let mut renumbered = vec![0; columns.len()];
+    kept.iter().enumerate().for_each(|(new, old)| renumbered[*old] = new as u32);
+    rows.iter_mut().flat_map(|row| &mut row.parts).for_each(|(column, _)| *column = renumbered[*column as usize]);
+    let columns = kept.iter().map(|at| std::mem::take(&mut columns[*at])).collect();
+    let rest = LinearProgram { columns, rows, offset: Rational::ZERO };
+    let near: Vec<f64> = kept.iter().map(|at| point[*at]).collect();
+    match solve(&rest, &propose(&rest, &near), stopped)? {
+        Solution::Optimal { values: found, .. } | Solution::Unbounded { values: found, .. } => {
+            kept.iter().zip(found).for_each(|(at, value)| values[*at] = value);
+            Some(values)
+        }
+        Solution::Infeasible { .. } => None,
+    }
+}
+
+fn fixed(column: &Column) -> Option<&Rational> {
+    column.lower.as_ref().filter(|_| column.lower == column.upper)
+}
+
+/// Intersects the bounds of a column with others. Returns `None` if nothing is left.
+fn narrow(column: &mut Column, lower: Option<Rational>, upper: Option<Rational>) -> Option<()> {
+    column.lower = column.lower.take().max(lower);
+    column.upper = column.upper.take().into_iter().chain(upper).min();
+    (column.upper.is_none() || column.lower <= column.upper).then_some(())
+}
+
+/// Takes the fixed columns out of `row`, and keeps it unless it has become a bound or a truth.
+fn absorb(mut kept: Vec<Row>, row: &Row, columns: &mut [Column]) -> Option<Vec<Row>> {
+    let (mut constant, mut parts) = (Rational::ZERO, Vec::new());
+    for (column, coefficient) in &row.parts {
+        match fixed(&columns[*column as usize]) {
+            Some(value) => constant.add_product(coefficient, value),
+            None => parts.push((*column, coefficient.clone())),
+        }
+    }
+    let [lower, upper] = [&row.lower, &row.upper].map(|side| side.as_ref().map(|side| side - &constant));
+    match &parts[..] {
+        [] if lower.as_ref().is_some_and(Rational::is_positive) => return None,
+        [] if upper.as_ref().is_some_and(Rational::is_negative) => return None,
+        [] => {}
+        [(column, coefficient)] => {
+            let [lower, upper] = [lower, upper].map(|side| side.map(|side| side / coefficient));
+            let (lower, upper) = if coefficient.is_negative() { (upper, lower) } else { (lower, upper) };
+            narrow(&mut columns[*column as usize], lower, upper)?;
+        }
+        _ => kept.push(Row { parts, lower, upper }),
+    }
+    Some(kept)
+}

@@ -1,0 +1,175 @@
+//! The revised primal simplex with bounded variables.
+//!
+//! The rows always hold, and every variable outside the basis lies within its sides. While a basic variable does
+//! not, the objective is the sum of the violations. Pricing follows Dantzig, and Bland's rule (1977) after a long
+//! stall, so the search ends.
+
+use super::factor::{Factor, Sparse};
+use super::{Place, Solution};
+use crate::lower::linear::LinearProgram;
+use crate::num::Rational;
+
+const UPDATES_PER_FACTOR: usize = 24;
+const PATIENCE: usize = 200;
+
+/// Solves `program` without integrality, from a place for each variable; variables beyond `start` begin with the
+/// activities basic. The basic ones need not form a basis. Returns `None` when stopped.
+pub(crate) fn solve(program: &LinearProgram, start: &[Place], stopped: &dyn Fn() -> bool) -> Option<Solution> {
+    let columns = program.columns.iter().map(|column| (column.lower.as_ref(), column.upper.as_ref()));
+    let rows = program.rows.iter().map(|row| (row.lower.as_ref(), row.upper.as_ref()));
+    let sides: Vec<Sides> = columns.chain(rows).collect();
+    if sides.iter().any(|sides| matches!(sides, (Some(lower), Some(upper)) if lower > upper)) {
+        return Some(Solution::Infeasible { multipliers: vec![Rational::ZERO; program.rows.len()] });
+    }
+    Simplex::new(program, sides, start, stopped)?.run()
+}
+
+type Sides<'a> = (Option<&'a Rational>, Option<&'a Rational>);
+
+struct Simplex<'a> {
+    program: &'a LinearProgram,
+    stopped: &'a dyn Fn() -> bool,
+    sides: Vec<Sides<'a>>,
+    columns: Vec<Sparse>,
+    values: Vec<Rational>,
+    factor: Factor,
+    /// Pivots since the point last moved.
+    stall: usize,
+}
+
+impl<'a> Simplex<'a> {
+    fn new(
+        program: &'a LinearProgram,
+        sides: Vec<Sides<'a>>,
+        start: &[Place],
+        stopped: &'a dyn Fn() -> bool,
+    ) -> Option<Simplex<'a>> {
+        let (width, height) = (program.columns.len(), program.rows.len());
+        let mut columns = vec![Sparse::new(); width + height];
+        for (at, row) in program.rows.iter().enumerate() {
+            for (column, coefficient) in &row.parts {
+                columns[*column as usize].push((at as u32, coefficient.clone()));
+            }
+            columns[width + at].push((at as u32, -Rational::ONE));
+        }
+        let place = |at: usize| start.get(at).copied().unwrap_or(if at < width { Place::Lower } else { Place::Basic });
+        let wanted: Vec<usize> = (0..width + height).filter(|at| place(*at) == Place::Basic).collect();
+        let factor = Factor::new(&columns, height, &wanted, stopped)?;
+        let resting = sides.iter().enumerate().map(|(at, &(lower, upper))| {
+            if place(at) == Place::Upper { upper.or(lower) } else { lower.or(upper) }.cloned().unwrap_or_default()
+        });
+        let mut values: Vec<Rational> = resting.collect();
+        factor.basic.iter().for_each(|variable| values[*variable] = Rational::ZERO);
+        let mut rest = vec![Rational::ZERO; height];
+        for (column, value) in columns.iter().zip(&values).filter(|(_, value)| !value.is_zero()) {
+            column.iter().for_each(|(row, coefficient)| rest[*row as usize] -= coefficient * value);
+        }
+        factor.solve(&mut rest, stopped)?;
+        factor.basic.iter().zip(rest).for_each(|(variable, value)| values[*variable] = value);
+        Some(Simplex { program, stopped, sides, columns, values, factor, stall: 0 })
+    }
+
+    fn run(mut self) -> Option<Solution> {
+        let width = self.program.columns.len();
+        while !(self.stopped)() {
+            let feasible = self.factor.basic.iter().all(|variable| self.violation(*variable) == 0);
+            let cost = |variable: usize| match self.program.columns.get(variable) {
+                Some(column) if feasible => column.cost.clone(),
+                _ => self.violation(variable).into(),
+            };
+            let mut multipliers: Vec<Rational> = self.factor.basic.iter().map(|variable| cost(*variable)).collect();
+            self.factor.solve_transposed(&mut multipliers, self.stopped)?;
+            let Some((entering, rising)) = self.price(&multipliers, feasible) else {
+                self.values.truncate(width);
+                return (!(self.stopped)()).then_some(match feasible {
+                    true => Solution::Optimal { values: self.values, multipliers },
+                    false => Solution::Infeasible { multipliers },
+                });
+            };
+            let mut solved = vec![Rational::ZERO; self.program.rows.len()];
+            self.columns[entering].iter().for_each(|(row, value)| solved[*row as usize] = value.clone());
+            self.factor.solve(&mut solved, self.stopped)?;
+            let Some((length, leaving)) = self.ratio_test(entering, rising, &solved) else {
+                let mut ray = vec![Rational::ZERO; self.values.len()];
+                advance(&mut ray, &self.factor.basic, entering, &solved, &Rational::from(if rising { 1 } else { -1 }));
+                ray.truncate(width);
+                self.values.truncate(width);
+                return Some(Solution::Unbounded { values: self.values, ray });
+            };
+            self.stall = if length.is_zero() { self.stall + 1 } else { 0 };
+            advance(&mut self.values, &self.factor.basic, entering, &solved, &if rising { length } else { -length });
+            if let Some(row) = leaving {
+                self.factor.replace(row, entering, &solved);
+            }
+            if self.factor.updates() >= UPDATES_PER_FACTOR {
+                self.factor = Factor::new(&self.columns, solved.len(), &self.factor.basic, self.stopped)?;
+            }
+        }
+        None
+    }
+
+    /// -1 below the lower side, 1 above the upper side, else 0.
+    fn violation(&self, variable: usize) -> i32 {
+        let ((lower, upper), value) = (self.sides[variable], &self.values[variable]);
+        i32::from(upper.is_some_and(|upper| value > upper)) - i32::from(lower.is_some_and(|lower| value < lower))
+    }
+
+    /// A variable that improves the objective, and whether it does so by rising. Also `None` when stopped.
+    fn price(&self, multipliers: &[Rational], feasible: bool) -> Option<(usize, bool)> {
+        let mut basic = vec![false; self.values.len()];
+        self.factor.basic.iter().for_each(|variable| basic[*variable] = true);
+        let mut best: Option<(f64, usize, bool)> = None;
+        for (variable, &(lower, upper)) in self.sides.iter().enumerate() {
+            if basic[variable] || (lower.is_some() && lower == upper) {
+                continue;
+            }
+            if variable % 256 == 0 && (self.stopped)() {
+                return None;
+            }
+            let cost = self.program.columns.get(variable).filter(|_| feasible);
+            let mut gain = cost.map_or(Rational::ZERO, |column| -&column.cost);
+            for (row, coefficient) in &self.columns[variable] {
+                gain.add_product(coefficient, &multipliers[*row as usize]);
+            }
+            let rising = gain.is_positive();
+            if gain.is_zero() || Some(&self.values[variable]) == if rising { upper } else { lower } {
+                continue;
+            }
+            if self.stall > PATIENCE {
+                return Some((variable, rising));
+            }
+            let score = gain.to_f64().abs();
+            if best.is_none_or(|(most, ..)| score > most) {
+                best = Some((score, variable, rising));
+            }
+        }
+        best.map(|(_, variable, rising)| (variable, rising))
+    }
+
+    /// How far `entering` can move, and the row that stops it, if it is not stopped by its own side.
+    fn ratio_test(&self, entering: usize, rising: bool, solved: &[Rational]) -> Option<(Rational, Option<usize>)> {
+        let own = if rising { self.sides[entering].1 } else { self.sides[entering].0 };
+        let own = own.map(|side| ((side - &self.values[entering]).abs(), 0, None));
+        let blocking = solved.iter().enumerate().filter(|(_, rate)| !rate.is_zero()).filter_map(|(row, rate)| {
+            let variable = self.factor.basic[row];
+            let (lower, upper) = self.sides[variable];
+            let side = match (rate.is_negative() == rising, self.violation(variable)) {
+                (true, 0) | (false, 1) => upper,
+                (false, 0) | (true, -1) => lower,
+                _ => None,
+            }?;
+            // A fixed variable never comes back, so among equals it leaves first.
+            let rank = if lower == upper && self.stall <= PATIENCE { 0 } else { variable + 1 };
+            Some((((side - &self.values[variable]) / rate).abs(), rank, Some(row)))
+        });
+        blocking.chain(own).min().map(|(length, _, row)| (length, row))
+    }
+}
+
+/// Moves `entering` by `step`, and the basic variables with it.
+fn advance(values: &mut [Rational], basic: &[usize], entering: usize, solved: &[Rational], step: &Rational) {
+    values[entering] += step;
+    for (variable, rate) in basic.iter().zip(solved).filter(|(_, rate)| !rate.is_zero()) {
+        values[*variable] -= rate * step;
+    }
+}
