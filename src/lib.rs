@@ -14,4 +14,8 @@ mod theory;
 pub use num::{Integer, NumberError, Rational};
 pub use search::{Cancel, Engine, Evidence, Settings, Statistics, Technique};
 pub use solver::Status;
+pub use solver::api::{
+    Answer, Array, ArrayValue, Bool, Element, Error, Int, IntoTerm, Model, Natural, Numeric, Optimum, Query, Real,
+    Solver, Term, Variables,
+};
 pub use theory::{Bound, Constraint, Judgement, Lemmas, Propagation, Relation, Theory};

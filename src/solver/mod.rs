@@ -1,5 +1,6 @@
 //! The solver: scopes, objectives, running the engines, and the rule of evidence.
 
+pub(crate) mod api;
 pub(crate) mod kernel;
 mod outcome;
 

@@ -1,0 +1,171 @@
+//! The linear operators and comparisons of [`Int`] and [`Real`].
+
+use std::iter::Sum;
+use std::ops::{Add, AddAssign, Div, Mul, Neg, Sub, SubAssign};
+
+use super::error::Fault;
+use super::handle::{Handle, Operand};
+use super::sorts::{IntoOperand, Typed};
+use super::{Bool, Int, IntoTerm, Real};
+use crate::num::{Integer, Rational};
+use crate::term::{Op, Sort, TermId, Terms};
+
+/// Brings a result to its sort: the builders give a sum of whole constants the sort `Int`.
+fn of_sort(terms: &mut Terms, term: TermId, sort: Sort) -> TermId {
+    if sort == Sort::REAL { terms.as_real(term) } else { term }
+}
+
+macro_rules! comparison {
+    ($name:ident $symbol:literal $builder:ident $first:literal $second:literal) => {
+        #[doc = concat!("The formula `self ", $symbol, " other`.")]
+        pub fn $name(self, other: impl IntoTerm<'s, Self>) -> Bool<'s> {
+            let operands = [self.operand(), other.into_operand()];
+            Bool::build(&operands, |terms, args| terms.$builder(args[$first], args[$second]))
+        }
+    };
+}
+
+macro_rules! linear {
+    ($term:ident, $sort:expr, $factor:ty, [$($left:ty),*]) => {
+        impl<'s> $term<'s> {
+            comparison!(le "<=" at_most 0 1);
+            comparison!(lt "<" less 0 1);
+            comparison!(ge ">=" at_most 1 0);
+            comparison!(gt ">" less 1 0);
+
+            /// The formula `lower <= self <= upper`.
+            pub fn between(self, lower: impl IntoTerm<'s, Self>, upper: impl IntoTerm<'s, Self>) -> Bool<'s> {
+                self.ge(lower) & self.le(upper)
+            }
+
+            /// The absolute value.
+            pub fn abs(self) -> Self {
+                Self::build(&[self.operand()], |terms, args| terms.abs(args[0]))
+            }
+        }
+
+        impl<'s, R: IntoTerm<'s, Self>> Add<R> for $term<'s> {
+            type Output = Self;
+            fn add(self, other: R) -> Self {
+                Self::build(&[self.operand(), other.into_operand()], Terms::add)
+            }
+        }
+
+        impl<'s, R: IntoTerm<'s, Self>> Sub<R> for $term<'s> {
+            type Output = Self;
+            fn sub(self, other: R) -> Self {
+                Self::build(&[self.operand(), other.into_operand()], |terms, args| terms.subtract(args[0], args[1]))
+            }
+        }
+
+        impl<'s, R: IntoTerm<'s, Self>> AddAssign<R> for $term<'s> {
+            fn add_assign(&mut self, other: R) {
+                *self = *self + other;
+            }
+        }
+
+        impl<'s, R: IntoTerm<'s, Self>> SubAssign<R> for $term<'s> {
+            fn sub_assign(&mut self, other: R) {
+                *self = *self - other;
+            }
+        }
+
+        impl<K: Into<$factor>> Mul<K> for $term<'_> {
+            type Output = Self;
+            fn mul(self, factor: K) -> Self {
+                let factor: $factor = factor.into();
+                let factor = Rational::from(factor);
+                Self::build(&[self.operand()], |terms, args| terms.scale(&factor, args[0]))
+            }
+        }
+
+        impl Neg for $term<'_> {
+            type Output = Self;
+            fn neg(self) -> Self {
+                self * -1
+            }
+        }
+
+        impl<'s> Sum for $term<'s> {
+            fn sum<I: Iterator<Item = Self>>(parts: I) -> Self {
+                let operands: Vec<Operand> = parts.map(Typed::operand).collect();
+                Self::build(&operands, |terms, args| {
+                    let sum = terms.add(args);
+                    of_sort(terms, sum, $sort)
+                })
+            }
+        }
+
+        impl<'a, 's> Sum<&'a $term<'s>> for $term<'s> {
+            fn sum<I: Iterator<Item = &'a Self>>(parts: I) -> Self {
+                parts.copied().sum()
+            }
+        }
+
+        $(
+            impl<'s> Add<$term<'s>> for $left {
+                type Output = $term<'s>;
+                fn add(self, term: $term<'s>) -> $term<'s> {
+                    term + self
+                }
+            }
+
+            impl<'s> Sub<$term<'s>> for $left {
+                type Output = $term<'s>;
+                fn sub(self, term: $term<'s>) -> $term<'s> {
+                    let operands = [IntoOperand::<$term>::into_operand(self), term.operand()];
+                    $term::build(&operands, |terms, args| terms.subtract(args[0], args[1]))
+                }
+            }
+
+            impl<'s> Mul<$term<'s>> for $left {
+                type Output = $term<'s>;
+                fn mul(self, term: $term<'s>) -> $term<'s> {
+                    term * self
+                }
+            }
+        )*
+    };
+}
+// One primitive type on the left, so that the type of `2 * x` is known at once.
+linear!(Int, Sort::INT, Integer, [i64, Integer]);
+linear!(Real, Sort::REAL, Rational, [i64, Rational]);
+
+impl<'s> Int<'s> {
+    /// The same number as a real term.
+    pub fn to_real(self) -> Real<'s> {
+        Real::build(&[self.operand()], |terms, args| terms.as_real(args[0]))
+    }
+
+    /// The quotient that goes with [`rem_euclid`](Int::rem_euclid): SMT-LIB's `div`.
+    pub fn div_euclid(self, divisor: impl Into<Integer>) -> Int<'s> {
+        self.divide(Op::Div, divisor.into())
+    }
+
+    /// The remainder, which is never negative: SMT-LIB's `mod`.
+    pub fn rem_euclid(self, divisor: impl Into<Integer>) -> Int<'s> {
+        self.divide(Op::Mod, divisor.into())
+    }
+
+    fn divide(self, op: Op, divisor: Integer) -> Int<'s> {
+        if divisor.is_zero() {
+            return Int::wrap(Handle::Faulty(Fault::DivisionByZero));
+        }
+        Int::build(&[self.operand()], |terms, args| terms.divide(op, args[0], &divisor.into()))
+    }
+}
+
+impl<'s> Real<'s> {
+    /// The greatest integer that is not above this term.
+    pub fn floor(self) -> Int<'s> {
+        Int::build(&[self.operand()], |terms, args| terms.floor(args[0]))
+    }
+}
+
+impl<K: Into<Rational>> Div<K> for Real<'_> {
+    type Output = Self;
+    fn div(self, divisor: K) -> Self {
+        let divisor: Rational = divisor.into();
+        if divisor.is_zero() { Real::wrap(Handle::Faulty(Fault::DivisionByZero)) } else { self.mul(divisor.recip()) }
+    }
+}

@@ -1,0 +1,49 @@
+//! What can go wrong in a call of the API.
+
+/// A misuse of the API, or input that cannot be read. A search that ends early is no error but an
+/// [`Answer`](crate::Answer) with a reason.
+#[derive(Debug, thiserror::Error)]
+#[non_exhaustive]
+pub enum Error {
+    /// A term belongs to another solver, or joins terms of two solvers.
+    #[error("a term belongs to another solver")]
+    ForeignTerm,
+    /// The solver was changed, or a term was built, while a search was running.
+    #[error("the solver is searching; build terms before the search or after it")]
+    Busy,
+    /// A term divides by 0.
+    #[error("a term divides by zero")]
+    DivisionByZero,
+    /// A constant that belongs to no solver outgrew 64 bits.
+    #[error("a constant without a solver must fit 64 bits; make it with Solver::constant")]
+    ConstantTooLarge,
+    /// `pop` was called with no open scope.
+    #[error("pop without a matching push")]
+    NoScope,
+    /// A model was asked of an answer that has none.
+    #[error("the answer has no model")]
+    NoModel,
+    /// A value was asked of a quantified formula or variable.
+    #[error("a quantified term has no value in a model")]
+    Quantified,
+}
+
+/// The errors that a term can carry.
+#[derive(Clone, Copy, Debug)]
+pub(crate) enum Fault {
+    Foreign,
+    Busy,
+    DivisionByZero,
+    TooLarge,
+}
+
+impl From<Fault> for Error {
+    fn from(fault: Fault) -> Error {
+        match fault {
+            Fault::Foreign => Error::ForeignTerm,
+            Fault::Busy => Error::Busy,
+            Fault::DivisionByZero => Error::DivisionByZero,
+            Fault::TooLarge => Error::ConstantTooLarge,
+        }
+    }
+}

@@ -1,0 +1,93 @@
+//! The untyped handle inside every typed term, and the one way in which terms are built from others.
+
+use smallvec::SmallVec;
+
+use super::Solver;
+use super::error::Fault;
+use crate::num::Rational;
+use crate::term::{Sort, TermId, Terms};
+
+/// A term of a solver, or a small constant that belongs to none, such as the sum of no terms.
+#[derive(Clone, Copy)]
+pub(crate) enum Handle<'s> {
+    Term(&'s Solver, TermId),
+    Truth(bool),
+    Fraction(i64, i64, Sort),
+    Faulty(Fault),
+}
+
+/// An argument of an operator. Unlike a handle, it can hold a number of any size.
+pub(crate) enum Operand<'s> {
+    Handle(Handle<'s>),
+    Number(Rational, Sort),
+}
+
+impl<'s> Operand<'s> {
+    /// The operand as a term of `terms`, which are those of `solver`.
+    pub fn resolve(&self, solver: Option<&Solver>, terms: &mut Terms) -> Result<TermId, Fault> {
+        match *self {
+            Operand::Handle(Handle::Term(owner, term)) => {
+                solver.filter(|solver| std::ptr::eq(*solver, owner)).map(|_| term).ok_or(Fault::Foreign)
+            }
+            Operand::Handle(Handle::Truth(value)) => Ok(Terms::boolean(value)),
+            Operand::Handle(Handle::Fraction(above, below, sort)) => {
+                Ok(terms.number(Rational::new(above, below), sort))
+            }
+            Operand::Handle(Handle::Faulty(fault)) => Err(fault),
+            Operand::Number(ref value, sort) => Ok(terms.number(value.clone(), sort)),
+        }
+    }
+
+    fn solver(&self) -> Option<&'s Solver> {
+        match self {
+            Operand::Handle(Handle::Term(solver, _)) => Some(solver),
+            _ => None,
+        }
+    }
+}
+
+impl<'s> Handle<'s> {
+    /// Applies a builder to operands, in the solver that they belong to. If all are constants, so is the result.
+    pub fn build(operands: &[Operand<'s>], make: impl FnOnce(&mut Terms, &[TermId]) -> TermId) -> Handle<'s> {
+        if let Some(solver) = operands.iter().find_map(Operand::solver) {
+            return solver.build(operands, |state, args| make(&mut state.kernel.terms, args));
+        }
+        let mut scratch = Terms::default();
+        match resolve_all(operands, None, &mut scratch) {
+            Ok(args) => {
+                let result = make(&mut scratch, &args);
+                match scratch.as_number(result) {
+                    Some(value) => Handle::number(value, scratch.sort(result)),
+                    None => Handle::Truth(result == TermId::TRUE),
+                }
+            }
+            Err(fault) => Handle::Faulty(fault),
+        }
+    }
+
+    pub fn number(value: &Rational, sort: Sort) -> Handle<'s> {
+        match (value.numerator().to_i64(), value.denominator().to_i64()) {
+            (Some(above), Some(below)) => Handle::Fraction(above, below, sort),
+            _ => Handle::Faulty(Fault::TooLarge),
+        }
+    }
+}
+
+pub(super) fn resolve_all(
+    operands: &[Operand],
+    solver: Option<&Solver>,
+    terms: &mut Terms,
+) -> Result<SmallVec<[TermId; 4]>, Fault> {
+    operands.iter().map(|operand| operand.resolve(solver, terms)).collect()
+}
+
+impl std::fmt::Debug for Handle<'_> {
+    fn fmt(&self, f: &mut std::fmt::Formatter) -> std::fmt::Result {
+        match *self {
+            Handle::Term(_, term) => write!(f, "term {}", term.index()),
+            Handle::Truth(value) => write!(f, "{value}"),
+            Handle::Fraction(above, below, _) => write!(f, "{}", Rational::new(above, below)),
+            Handle::Faulty(fault) => write!(f, "error: {}", super::Error::from(fault)),
+        }
+    }
+}

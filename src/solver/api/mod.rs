@@ -1,0 +1,21 @@
+//! The typed modelling language, written on the kernel.
+//!
+//! A term is a small `Copy` handle that borrows its [`Solver`], which owns all memory. Building a term never fails
+//! on the spot: a term that cannot be built carries its [`Error`] to the first call that uses it.
+
+mod answer;
+mod arithmetic;
+mod error;
+mod handle;
+mod logic;
+mod query;
+mod solver;
+mod sorts;
+mod symbols;
+
+pub use answer::{Answer, ArrayValue, Model, Optimum};
+pub use error::Error;
+pub use query::Query;
+pub use solver::Solver;
+pub use sorts::{Array, Bool, Element, Int, IntoTerm, Natural, Numeric, Real, Term};
+pub use symbols::Variables;
