@@ -19,14 +19,14 @@ def random_system(random: Random, level: int) -> Generated:
 
 
 def cut_lemma(random: Random, level: int) -> Generated:
-    """Rows, and the negation of a Chvátal-Gomory cut that follows from them."""
-    return Generated(_script(_refuted_cut(random, 6 + 3 * level)), "unsat")
+    """Rows with rational solutions and two Chvátal-Gomory cuts that contradict each other."""
+    return Generated(_script(_opposed_cuts(random, 10 + 4 * level)), "unsat")
 
 
 def slacked(random: Random, level: int) -> Generated:
     """A cut lemma with each variable split into the difference of two non-negative ones."""
-    size = 4 + 2 * level
-    system = [(row + [-entry for entry in row], side) for row, side in _refuted_cut(random, size)]
+    size = 6 + 2 * level
+    system = [(row + [-entry for entry in row], side) for row, side in _opposed_cuts(random, size)]
     for column in range(2 * size):
         system.append(([-int(index == column) for index in range(2 * size)], 0))
     return Generated(_script(system), "unsat")
@@ -50,23 +50,24 @@ def random_unbounded(random: Random, level: int) -> Generated:
     return Generated(_script(system), "sat")
 
 
-def _refuted_cut(random: Random, size: int) -> list[Inequality]:
-    divisor = random.randint(20, 60)
-    cut = _row(random, size, 5)
-    # The last row is chosen so that the rows, weighted, add up to `divisor * cut`.
-    last = [divisor * entry for entry in cut]
-    system, total = [], 0
-    for _ in range(size - 1):
-        row, side, weight = _row(random, size, 9), random.randint(-20, 20), random.randint(1, 4)
-        system.append((row, side))
-        last = [rest - weight * entry for rest, entry in zip(last, row, strict=True)]
-        total += weight * side
-    bound = random.randint(-5, 5)
-    # They prove `divisor * cut <= divisor * bound + divisor - 1`, so `cut <= bound`.
-    system.append((last, divisor * bound + divisor - 1 - total))
-    system.append(([-entry for entry in cut], -bound - 1))
-    random.shuffle(system)
-    return system
+def _opposed_cuts(random: Random, size: int) -> list[Inequality]:
+    """Rows that hold at a half-integral point and confine `cut` to between two integers."""
+    doubled_point = [1, *(random.randint(-20, 20) for _ in range(size - 1))]
+    cut = _row(random, size, 3)
+    cut[0] += 1 - _dot(cut, doubled_point) % 2
+    rows = []
+    for sign in (1, -1):
+        weights = [random.randint(1, 3) for _ in range(size // 2)]
+        # With the last row, the weighted rows add up to `divisor * sign * cut`. Rounding their
+        # sides up adds less than `divisor / 2` in all, so `cut` moves by less than a half.
+        divisor = sum(weights) + 2
+        last = [divisor * sign * entry for entry in cut]
+        for weight in weights:
+            rows.append(_row(random, size, 5))
+            last = [rest - weight * entry for rest, entry in zip(last, rows[-1], strict=True)]
+        rows.append(last)
+    random.shuffle(rows)
+    return [(row, (_dot(row, doubled_point) + 1) // 2) for row in rows]
 
 
 def _row(random: Random, size: int, largest: int) -> list[int]:
