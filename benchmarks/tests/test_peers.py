@@ -1,0 +1,48 @@
+"""Needs the peers of requirements.txt, and skips those that are missing."""
+
+import pytest
+
+from benchmarks import results, solvers
+from benchmarks.generators.families import FAMILIES
+
+FILES = {
+    "product.opb": ("min: +2*a -3 ~b +5 a ~b;\n+1*a +1*b >= 1;\n", "0"),
+    "soft.wbo": ("soft: ;\n[2] +1 a >= 1;\n[3] +1 b = 1;\n-1 a -1 b >= -1;\n", "2"),
+    "fraction.lp": ("Maximize\n o: x\nSubject To\n c: 9/10 x <= 9.5\nGeneral\n x\nEnd\n", "10"),
+}
+
+
+def require(name):
+    if solvers.locate(solvers.load()[name]) is None:
+        pytest.skip(f"{name} is not installed")
+
+
+@pytest.mark.parametrize("name", ["scip", "highs", "cpsat"])
+def test_drivers_find_the_optimum(harness, name):
+    require(name)
+    for file, (text, optimum) in FILES.items():
+        harness.instance(file, "", "optimal", optimum).write_text(text)
+    harness.run(solvers=name)
+    assert [run.verdict for run in harness.rows().values()] == ["solved"] * len(FILES)
+
+
+@pytest.mark.parametrize("name", ["z3", "yices", "cvc5"])
+def test_scripts_and_objectives(harness, name):
+    require(name)
+    start = "(declare-const x Int)(assert (> x 2))"
+    scopes = "(push 1)(assert (< x 3))(check-sat)(pop 1)(check-sat)"
+    harness.instance("script.smt2", "", "unsat sat", text=start + scopes)
+    harness.instance("goal.smt2", "", "optimal", "3", text=start + "(minimize x)(check-sat)")
+    harness.run(solvers=name)
+    assert harness.rows()["script"].verdict == "solved"
+    assert harness.rows()["goal"].verdict == ("solved" if name == "z3" else "unsupported")
+
+
+def test_z3_agrees_with_the_generators(harness):
+    require("z3")
+    harness.call("generate", "suite", "--count", "1")
+    harness.run("--time-limit", "1", solvers="z3")
+    verdicts = [run.verdict for run in results.load(harness.out)]
+    assert len(verdicts) == len(FAMILIES)
+    assert "solved" in verdicts
+    assert set(verdicts) <= {"solved", "unsolved"}
