@@ -1,11 +1,11 @@
 //! A solver for ILP Modulo Theories.
 
-mod scip;
-
+mod bc;
 mod check;
 mod exact;
 mod lower;
 mod num;
+mod scip;
 mod search;
 mod solver;
 mod term;

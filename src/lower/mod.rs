@@ -2,3 +2,4 @@
 
 pub(crate) mod extend;
 pub(crate) mod linear;
+pub(crate) mod mip;

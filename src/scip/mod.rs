@@ -2,7 +2,43 @@
 
 #![allow(unsafe_code, reason = "this module is the boundary to C")]
 
+mod error;
+mod handler;
+mod instance;
+mod interrupt;
+mod monitor;
+mod node;
+mod solve;
+
 use russcip::ffi;
+
+pub(crate) use error::{Error, Result};
+pub(crate) use handler::{Action, Handler, Lock};
+pub(crate) use instance::{Count, Effort, Family, Param, Scip};
+pub(crate) use monitor::{Advice, Monitor, Progress, Suggestion};
+pub(crate) use node::{Child, Node, Point};
+pub(crate) use solve::Ending;
+
+const MAJOR_VERSION: i32 = 10;
+
+/// A variable, by the order in which it was added.
+pub(crate) type Var = u32;
+
+/// An upper or a lower bound on a variable.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(crate) struct Limit {
+    pub variable: Var,
+    pub upper: bool,
+    pub value: f64,
+}
+
+/// `lower <= sum of weight * variable <= upper`; a side may be infinite.
+#[derive(Clone, Debug, PartialEq)]
+pub(crate) struct Linear {
+    pub parts: Vec<(Var, f64)>,
+    pub lower: f64,
+    pub upper: f64,
+}
 
 /// The version of the SCIP library that is loaded, such as `10.0.2`.
 pub(crate) fn version() -> String {

@@ -1,0 +1,234 @@
+//! The last constraint handler, and SCIP's line to the referee: the rules Retire and Prune.
+//!
+//! SCIP may take a candidate as its incumbent only if the referee holds a model that is as good, so the search is
+//! never pruned by a point that is feasible only within tolerance.
+
+use std::ffi::CStr;
+use std::sync::Arc;
+
+use super::floats::{self, Floats};
+use super::host::Findings;
+use super::{Task, repair};
+use crate::check::Evaluator;
+use crate::lower::mip::Mip;
+use crate::num::Rational;
+use crate::scip::{Action, Advice, Handler, Lock, Monitor, Node, Param, Point, Progress, Result, Suggestion};
+use crate::search::{Evidence, Incumbent, Statistics};
+
+/// After this many rejected solutions of nodes the search is not getting anywhere.
+const MOST_REJECTIONS: u32 = 200;
+
+/// Parameters to change once the search has done this much work.
+pub(super) struct Switch {
+    pub work: u64,
+    pub params: Vec<(&'static CStr, Param)>,
+}
+
+/// What is left of the judge after a search.
+#[derive(Default)]
+pub(super) struct Record {
+    /// The last exact solution that was a model.
+    pub solution: Option<Vec<Rational>>,
+    /// The least cost of a candidate that SCIP believed in and that was not a model of that cost.
+    pub least_false: Option<f64>,
+    /// The judge ended the search, because it has a model where any will do or because it sees no progress.
+    pub ended: bool,
+}
+
+pub(super) struct Judge<'a> {
+    task: Task<'a>,
+    mip: &'a Mip,
+    floats: &'a Floats,
+    findings: &'a Findings,
+    pub record: Record,
+    /// Whether to report SCIP's bounds.
+    pub trusted: bool,
+    /// Whether the search is for one solution, whatever the referee holds.
+    pub any_solution: bool,
+    pub switch: Option<Switch>,
+    pub rejections_left: u32,
+    /// The least cost that SCIP knows of, and the incumbent whose real values are optimal for its integer ones.
+    known_cost: f64,
+    polished: Option<Arc<Incumbent>>,
+    last_rejected: Vec<f64>,
+    reported: Progress,
+    work: u64,
+}
+
+impl<'a> Judge<'a> {
+    pub fn new(task: Task<'a>, mip: &'a Mip, floats: &'a Floats, findings: &'a Findings) -> Judge<'a> {
+        Judge {
+            task,
+            mip,
+            floats,
+            findings,
+            record: Record::default(),
+            trusted: false,
+            any_solution: false,
+            switch: None,
+            rejections_left: MOST_REJECTIONS,
+            known_cost: f64::INFINITY,
+            polished: None,
+            last_rejected: Vec::new(),
+            reported: Progress::default(),
+            work: 0,
+        }
+    }
+
+    fn has_reals(&self) -> bool {
+        self.floats.variables.iter().any(|variable| !variable.integer)
+    }
+
+    /// Whether there is a model that costs at most `cost`, give or take `tolerance`.
+    fn is_matched(&self, cost: f64, tolerance: f64) -> bool {
+        match self.any_solution {
+            true => self.record.solution.is_some(),
+            false => {
+                self.task.referee.incumbent().is_some_and(|best| self.floats.cost_of(&best.value) <= cost + tolerance)
+            }
+        }
+    }
+
+    fn offer(&mut self, solution: Vec<Rational>) -> bool {
+        let is_model = self.task.referee.offer(self.mip.model(self.task.terms, &solution));
+        if is_model {
+            self.record.solution = Some(solution);
+        }
+        is_model
+    }
+
+    /// The best exact solution with the integer values of a point.
+    fn repair(&self, point: &[f64]) -> Option<Vec<Rational>> {
+        self.task.referee.repair(&repair::around(self.mip, &self.findings.real_lemmas.borrow(), point), point)
+    }
+
+    /// Tries the nearest simple fractions first, and then the exact LP.
+    fn realize(&mut self, point: &[f64], cost: f64) -> Option<()> {
+        let exact = |(value, variable): (&f64, &floats::Variable)| floats::exact(*value, variable.integer);
+        let nearest: Vec<Rational> = point.iter().zip(&self.floats.variables).map(exact).collect::<Option<_>>()?;
+        let (has_reals, tolerance) = (self.has_reals(), self.floats.cost_tolerance(cost));
+        if !has_reals || repair::satisfies(&self.mip.program, &nearest) {
+            self.offer(nearest);
+        }
+        if has_reals && !self.is_matched(cost, tolerance) {
+            let (solution, before) = (self.repair(point)?, self.task.referee.incumbent());
+            self.offer(solution);
+            let after = self.task.referee.incumbent();
+            if before.zip(after.as_ref()).is_none_or(|(before, after)| !Arc::ptr_eq(&before, after)) {
+                self.polished = after;
+            }
+        }
+        self.is_matched(cost, tolerance).then_some(())
+    }
+
+    fn accepts(&mut self, point: &Point) -> bool {
+        let point: Vec<f64> = (0..self.floats.variables.len() as u32).map(|column| point.value(column)).collect();
+        if point == self.last_rejected && !point.is_empty() {
+            return false;
+        }
+        let cost = self.floats.cost(&point);
+        if self.is_matched(cost, 1e-3 * self.floats.cost_tolerance(cost)) || self.realize(&point, cost).is_some() {
+            self.known_cost = self.known_cost.min(cost);
+            return true;
+        }
+        // Presolving can fix a column at infinity, and then no candidate will do.
+        self.record.ended |= cost.is_finite() && point.iter().any(|value| !value.is_finite());
+        let cost = if cost.is_nan() { f64::NEG_INFINITY } else { cost };
+        self.record.least_false = Some(self.record.least_false.map_or(cost, |least| least.min(cost)));
+        self.last_rejected = point;
+        false
+    }
+
+    fn point_of(&self, incumbent: &Incumbent) -> Option<Vec<f64>> {
+        let mut evaluator = Evaluator::new(self.task.terms, &incumbent.model);
+        let point = self.mip.point(self.task.terms, |term| evaluator.value(term).cloned())?;
+        Some(point.iter().map(Rational::to_f64).collect())
+    }
+
+    /// Makes the real values of the incumbent exactly optimal. Returns false if they are not known to be.
+    pub fn polish(&mut self) -> bool {
+        let Some(best) = self.task.referee.incumbent() else { return true };
+        if !self.has_reals()
+            || self.floats.cost_step.is_some()
+            || self.polished.as_ref().is_some_and(|done| Arc::ptr_eq(done, &best))
+        {
+            return true;
+        }
+        let solution = self.point_of(&best).and_then(|point| self.repair(&point));
+        solution.is_some_and(|solution| {
+            repair::objective(&self.mip.program, &solution) >= best.value || self.offer(solution)
+        })
+    }
+
+    /// Passes on the work since the last report.
+    pub fn count(&mut self, progress: &Progress) {
+        let since = |now: u64, before: &mut u64| now.saturating_sub(std::mem::replace(before, now.max(*before)));
+        self.task.referee.count(Statistics {
+            nodes: since(progress.nodes, &mut self.reported.nodes),
+            cuts: since(progress.cuts, &mut self.reported.cuts),
+            conflicts: since(progress.conflicts, &mut self.reported.conflicts),
+            pivots: since(progress.pivots, &mut self.reported.pivots),
+        });
+    }
+
+    /// A bound that reaches the incumbent is held back: only the end of the search may close the gap.
+    fn report_bound(&mut self, bound: f64) -> Option<()> {
+        let bound = bound - self.floats.cost_tolerance(bound);
+        let bound = match self.floats.cost_step.filter(|step| *step >= 1e-6) {
+            Some(step) => (bound / step).ceil() * step,
+            None => (bound * 1e6).floor() / 1e6,
+        };
+        let calm = self.trusted && self.findings.doubt.get().is_none() && self.record.least_false.is_none();
+        let news = self.reported.bound.is_none_or(|old| bound > old) && bound < self.known_cost;
+        (calm && news && !self.is_matched(bound, 0.0)).then_some(())?;
+        self.reported.bound = Some(bound);
+        self.task.referee.raise_bound(self.floats.objective_of(bound)?, Evidence::FloatingPoint);
+        Some(())
+    }
+}
+
+impl Handler for Judge<'_> {
+    fn locks(&self) -> Vec<Lock> {
+        Vec::new()
+    }
+
+    fn check(&mut self, point: &Point) -> bool {
+        self.accepts(point)
+    }
+
+    fn enforce(&mut self, node: &mut Node) -> Result<Action> {
+        let point = node.point();
+        if !node.has_lp() && (0..self.floats.variables.len() as u32).any(|column| !point.value(column).is_finite()) {
+            return Ok(Action::NeedsLp);
+        }
+        if node.is_unbounded() || self.accepts(&point) {
+            return Ok(Action::None);
+        }
+        self.rejections_left = self.rejections_left.saturating_sub(1);
+        self.record.ended |= self.rejections_left == 0;
+        Ok(if node.can_branch() { Action::Rejected } else { Action::CutOff })
+    }
+}
+
+impl Monitor for Judge<'_> {
+    fn advise(&mut self, progress: &Progress, work: u64) -> Advice {
+        self.count(progress);
+        if let Some(bound) = progress.bound.filter(|_| self.floats.has_cost()) {
+            self.report_bound(bound);
+        }
+        self.record.ended |= !self.floats.has_cost() && self.is_matched(f64::INFINITY, 0.0);
+        if self.record.ended || self.task.referee.tick(work) {
+            return Advice::Stop;
+        }
+        self.work += work;
+        self.switch.take_if(|switch| self.work >= switch.work).map_or(Advice::Continue, |at| Advice::Change(at.params))
+    }
+
+    fn suggest(&mut self) -> Option<Suggestion> {
+        let best = self.task.referee.incumbent().filter(|_| !self.any_solution)?;
+        let cutoff = self.floats.cost_of(&best.value);
+        (cutoff + self.floats.cost_tolerance(cutoff) < self.known_cost && cutoff.abs() < 1e15).then_some(())?;
+        self.known_cost = cutoff;
+        Some(Suggestion { cutoff, values: self.point_of(&best) })
+    }
+}

@@ -1,0 +1,162 @@
+//! BC(T), branch-and-cut modulo theories (Manolios and Papavasileiou, 2013), on SCIP's own tree.
+//!
+//! Every model goes through the referee's exact check. That a search is exhausted is SCIP's word, and it is passed on
+//! only for a problem that passes the test of scale and a run without numerical trouble.
+
+mod floats;
+mod host;
+mod judge;
+mod lemma;
+mod point;
+mod ray;
+mod repair;
+mod scale;
+mod search;
+mod tuning;
+
+use floats::Floats;
+pub(crate) use point::find_point;
+use scale::Scale;
+use search::{End, Purpose};
+
+use crate::lower::mip::{self, Halt, Mip};
+use crate::num::Rational;
+use crate::search::{Evidence, Goal, Referee, Settings, Technique, Verdict};
+use crate::term::Terms;
+
+/// The search for models gives strict inequalities over the reals a margin of one in this many.
+const MARGIN: i64 = 1024;
+/// A solution whose objective is this low probably lies on a ray.
+const FAR_DOWN: i64 = -1_000_000;
+
+#[derive(Clone, Copy)]
+struct Task<'a> {
+    terms: &'a Terms,
+    goal: &'a Goal,
+    settings: &'a Settings,
+    referee: &'a dyn Referee,
+}
+
+/// Searches for the best model of a goal.
+pub(crate) fn solve(terms: &Terms, goal: &Goal, settings: &Settings, referee: &dyn Referee) -> Verdict {
+    let task = Task { terms, goal, settings, referee };
+    task.solve().unwrap_or_else(|halt| match halt {
+        Halt::Stopped => Verdict::Stopped,
+        Halt::Infeasible => Verdict::Exhausted(Evidence::Exact),
+        Halt::Unsupported(reason) => Verdict::GaveUp(reason.to_owned()),
+    })
+}
+
+impl Task<'_> {
+    /// With strict inequalities over the reals, models come from a restriction, and proofs from the closure.
+    fn solve(self) -> Result<Verdict, Halt> {
+        let mip = self.lower(Rational::new(1, MARGIN))?;
+        if !mip.strict {
+            return Ok(self.decide(&mip, false));
+        }
+        let floats = Floats::new(&mip.program);
+        let scale = scale::assess(&floats, &mip.clauses);
+        if scale.representable {
+            let run = search::run(self, &mip, &floats, Purpose::default());
+            match run.end {
+                _ if self.is_solved(&floats) => return Ok(Verdict::Exhausted(Evidence::Exact)),
+                End::Stopped => return Ok(Verdict::Stopped),
+                End::Unbounded => return Ok(self.unbounded(&mip, run.solution, None)),
+                _ => {}
+            }
+        }
+        Ok(self.decide(&self.lower(Rational::ZERO)?, true))
+    }
+
+    fn lower(self, margin: Rational) -> Result<Mip, Halt> {
+        let input = mip::Input {
+            terms: self.terms,
+            assertions: &self.goal.assertions,
+            objective: self.goal.objective,
+            watched: self.goal.theories.iter().map(|attached| &attached.watched[..]).collect(),
+        };
+        let range_propagation = self.settings.uses(Technique::RangePropagation);
+        mip::lower(&input, &mip::Options { margin, range_propagation, stop: &|| self.referee.tick(20) })
+    }
+
+    /// Whether there is a model, and any model is optimal.
+    fn is_solved(self, floats: &Floats) -> bool {
+        !floats.has_cost() && self.referee.incumbent().is_some()
+    }
+
+    /// Searches a problem that every model solves. If it is `relaxed`, so do points that are not models.
+    fn decide(self, mip: &Mip, relaxed: bool) -> Verdict {
+        let floats = Floats::new(&mip.program);
+        let scale = scale::assess(&floats, &mip.clauses);
+        if let (Some(flaw), true) = (scale.flaw, relaxed || !scale.representable) {
+            return out_of_scale(flaw);
+        }
+        let mut purpose = Purpose { trusted: scale.flaw.is_none(), relaxed, ..Purpose::default() };
+        loop {
+            let run = search::run(self, mip, &floats, purpose);
+            return match run.end {
+                _ if self.is_solved(&floats) => Verdict::Exhausted(Evidence::Exact),
+                End::Exhausted => self.exhausted(&scale),
+                End::Stopped => Verdict::Stopped,
+                End::Incomplete(reason) => Verdict::GaveUp(reason.to_owned()),
+                End::Unbounded | End::Trouble(_) if relaxed => {
+                    Verdict::GaveUp("the answer rests on a strict inequality over the reals".to_owned())
+                }
+                End::Unbounded => self.unbounded(mip, run.solution, Some(&scale)),
+                End::Trouble(trouble) if purpose.careful => scale.flaw.map_or(Verdict::GaveUp(trouble), out_of_scale),
+                End::Trouble(_) => {
+                    purpose.careful = true;
+                    continue;
+                }
+            };
+        }
+    }
+
+    fn exhausted(self, scale: &Scale) -> Verdict {
+        match scale.flaw {
+            Some(flaw) => out_of_scale(flaw),
+            None if scale.may_overflow && self.referee.incumbent().is_none() => {
+                out_of_scale("chains of constraints may push unbounded variables beyond 1e12")
+            }
+            None => Verdict::Exhausted(Evidence::FloatingPoint),
+        }
+    }
+
+    /// Follows up SCIP's word that the relaxation is unbounded: looks for a ray from the solution at hand, from any
+    /// solution, and from one far down. All solutions of `mip` are models; with `scale`, all models are solutions.
+    fn unbounded(self, mip: &Mip, solution: Option<Vec<Rational>>, scale: Option<&Scale>) -> Verdict {
+        let has_ray = |solution: Option<Vec<Rational>>| solution.is_some_and(|solution| self.has_ray(mip, &solution));
+        if has_ray(solution) {
+            return Verdict::Unbounded(Evidence::Exact);
+        }
+        let mut program = mip.program.clone();
+        let far_down = ray::objective_at_most(&program.columns, FAR_DOWN.into());
+        program.columns.iter_mut().for_each(|column| column.cost = Rational::ZERO);
+        for row in [None, Some(far_down)] {
+            let whole = row.is_none();
+            program.rows.extend(row);
+            let purpose = Purpose { careful: true, any_solution: true, ..Purpose::default() };
+            let run = search::run(self, mip, &Floats::new(&program), purpose);
+            match (run.end, run.solution, scale) {
+                (End::Stopped, ..) => return Verdict::Stopped,
+                (End::Exhausted, None, Some(scale)) if whole && self.referee.incumbent().is_none() => {
+                    return self.exhausted(scale);
+                }
+                (_, solution, _) if has_ray(solution.clone()) => return Verdict::Unbounded(Evidence::Exact),
+                _ => {}
+            }
+        }
+        Verdict::GaveUp("the relaxation is unbounded, but no ray of models was found".to_owned())
+    }
+
+    fn has_ray(self, mip: &Mip, solution: &[Rational]) -> bool {
+        ray::find(mip, solution, self.referee).is_some_and(|ray| {
+            let further: Vec<Rational> = solution.iter().zip(ray).map(|(value, step)| value + step).collect();
+            self.referee.offer(mip.model(self.terms, &further))
+        })
+    }
+}
+
+fn out_of_scale(flaw: &str) -> Verdict {
+    Verdict::GaveUp(format!("the problem is outside the scale of floating point: {flaw}"))
+}

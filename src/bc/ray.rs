@@ -1,0 +1,49 @@
+//! Exact evidence of unboundedness: a solution and a direction along which every point is a solution with a lower
+//! objective value.
+//!
+//! The direction keeps each disjunction in the case that the solution takes, moves all applications of a function in
+//! step so that congruence is undisturbed, and does not move what a user's theory watches.
+
+use rustc_hash::FxHashMap;
+
+use super::repair::{self, equation};
+use crate::lower::linear::{Column, LinearProgram, Row};
+use crate::lower::mip::Mip;
+use crate::num::Rational;
+use crate::search::Referee;
+
+/// The direction, with whole values in the integer columns. `point` must be a solution.
+pub(super) fn find(mip: &Mip, point: &[Rational], referee: &dyn Referee) -> Option<Vec<Rational>> {
+    let floats: Vec<f64> = point.iter().map(Rational::to_f64).collect();
+    let mut around = mip.program.clone();
+    around.rows.extend(repair::cases_taken(mip, &[], &floats, false));
+    repair::satisfies(&around, point).then_some(())?;
+    let cone = cone(mip, around);
+    let ray = referee.repair(&cone, &vec![0.0; point.len()]).filter(|ray| repair::satisfies(&cone, ray))?;
+    let step = ray.iter().fold(Rational::ZERO, |step, value| step.gcd(value));
+    Some(ray.iter().map(|value| value / &step).collect())
+}
+
+/// The directions that stay within the program for ever, and lower its objective by at least 1.
+fn cone(mip: &Mip, program: LinearProgram) -> LinearProgram {
+    let zero = |side: &Option<Rational>| side.as_ref().map(|_| Rational::ZERO);
+    let homogeneous = |row: Row| Row { lower: zero(&row.lower), upper: zero(&row.upper), parts: row.parts };
+    let mut rows: Vec<Row> = program.rows.into_iter().map(homogeneous).collect();
+    let mut first_of = FxHashMap::default();
+    for one in &mip.applications {
+        let first = *first_of.entry(one.function).or_insert(one);
+        let arguments = one.arguments.iter().zip(&first.arguments).map(|(a, b)| (a.column, b.column));
+        let pairs = arguments.chain([(Some(one.result), Some(first.result))]).filter(|(a, b)| a != b);
+        rows.extend(pairs.map(|(a, b)| equation(a, b, Rational::ZERO)));
+    }
+    rows.extend(mip.watched.iter().flatten().map(|column| equation(Some(*column), None, Rational::ZERO)));
+    rows.push(objective_at_most(&program.columns, -Rational::ONE));
+    let free = |column: &Column| Column { lower: zero(&column.lower), upper: zero(&column.upper), ..Column::default() };
+    LinearProgram { columns: program.columns.iter().map(free).collect(), rows, offset: Rational::ZERO }
+}
+
+/// The row that bounds the objective, its offset left out.
+pub(super) fn objective_at_most(columns: &[Column], limit: Rational) -> Row {
+    let costs = (0..).zip(columns).filter(|(_, column)| !column.cost.is_zero());
+    Row { parts: costs.map(|(at, column)| (at, column.cost.clone())).collect(), lower: None, upper: Some(limit) }
+}

@@ -1,0 +1,132 @@
+//! One run of SCIP's tree on a lowered problem, with its theories as constraint handlers.
+
+use std::cell::RefCell;
+
+use super::Task;
+use super::floats::Floats;
+use super::host::{Findings, Host};
+use super::judge::{Judge, Record};
+use super::tuning::{self, Kind};
+use crate::lower::mip::Mip;
+use crate::num::Rational;
+use crate::scip::{Ending, Handler, Lock, Result, Scip};
+use crate::search::Technique;
+use crate::theory::Theory;
+use crate::theory::congruence::Congruence;
+use crate::theory::indicator::Indicator;
+
+/// What a run is for.
+#[derive(Clone, Copy, Default)]
+pub(super) struct Purpose {
+    /// SCIP's word may count, so its bounds are worth reporting.
+    pub trusted: bool,
+    /// The problem is a relaxation whose solutions need not be models, so the first such solution ends the run.
+    pub relaxed: bool,
+    /// With tight tolerances and without dual reductions.
+    pub careful: bool,
+    /// For one solution, whatever the referee holds.
+    pub any_solution: bool,
+}
+
+/// How a run ended.
+pub(super) enum End {
+    /// Nothing better than the referee's incumbent is left, and nothing speaks against believing that.
+    Exhausted,
+    Unbounded,
+    Stopped,
+    /// SCIP's arithmetic went wrong in this way. A careful run may do better.
+    Trouble(String),
+    /// A theory has made the search incomplete.
+    Incomplete(&'static str),
+}
+
+pub(super) struct Run {
+    pub end: End,
+    /// The last exact solution that was a model.
+    pub solution: Option<Vec<Rational>>,
+}
+
+pub(super) fn run(task: Task, mip: &Mip, floats: &Floats, purpose: Purpose) -> Run {
+    let findings = Findings::default();
+    let judge = RefCell::new(Judge::new(task, mip, floats, &findings));
+    let ending = search(task, mip, floats, purpose, &findings, &judge);
+    let mut judge = judge.into_inner();
+    let end = match ending {
+        _ if task.referee.stopped() => End::Stopped,
+        Err(error) => End::Trouble(error.to_string()),
+        Ok((Ending::Stopped, _)) if !judge.record.ended => End::Stopped,
+        Ok((Ending::Unbounded, _)) => End::Unbounded,
+        Ok((ending, unreliable)) => match findings.doubt.get() {
+            Some(doubt) => End::Incomplete(doubt),
+            None if unreliable => End::Trouble("SCIP met numerical trouble".to_owned()),
+            None if ending == Ending::Stopped || is_misled(task, floats, &judge.record) => {
+                End::Trouble("SCIP found a solution that holds only within its tolerances".to_owned())
+            }
+            None if !judge.polish() => End::Trouble("SCIP's optimum could not be made exact".to_owned()),
+            None => End::Exhausted,
+        },
+    };
+    Run { end, solution: judge.record.solution }
+}
+
+/// Whether SCIP believed in a point that beats every model. Its reductions may then have dropped the true optimum in
+/// favour of that point.
+fn is_misled(task: Task, floats: &Floats, record: &Record) -> bool {
+    let best = task.referee.incumbent().map_or(f64::INFINITY, |best| floats.cost_of(&best.value));
+    record.least_false.is_some_and(|cost| cost == f64::NEG_INFINITY || cost + floats.cost_tolerance(cost) < best)
+}
+
+/// Returns SCIP's ending, and whether SCIP itself doubts it.
+fn search(
+    task: Task,
+    mip: &Mip,
+    floats: &Floats,
+    purpose: Purpose,
+    findings: &Findings,
+    judge: &RefCell<Judge>,
+) -> Result<(Ending, bool)> {
+    let host = |(theory, locks)| RefCell::new(Host::new(theory, locks, &floats.variables, findings));
+    let hosts: Vec<RefCell<Host>> = theories(task, mip).into_iter().map(host).collect();
+    let kind = Kind { plain: mip.plain && hosts.is_empty(), theories: !hosts.is_empty(), careful: purpose.careful };
+    let (mut scip, stop) = (Scip::new()?, || task.referee.stopped());
+    {
+        let mut judge = judge.borrow_mut();
+        judge.switch = tuning::configure(&mut scip, floats, kind, task.settings)?;
+        (judge.trusted, judge.any_solution) = (purpose.trusted, purpose.any_solution);
+        if purpose.relaxed {
+            judge.rejections_left = 1;
+        }
+    }
+    if !floats.load(&mut scip, !kind.plain, &stop)? {
+        return Ok((Ending::Stopped, false));
+    }
+    let mut handlers: Vec<&RefCell<dyn Handler>> = hosts.iter().map(|host| host as _).collect();
+    handlers.push(judge);
+    let report = scip.solve(&handlers, judge, &stop)?;
+    judge.borrow_mut().count(&report.progress);
+    Ok((report.ending, report.unreliable))
+}
+
+/// Each theory with a lock for each of its variables, the cheapest theory first.
+fn theories(task: Task, mip: &Mip) -> Vec<(Box<dyn Theory>, Vec<Lock>)> {
+    let both_ways = |columns: &[u32]| columns.iter().map(|&variable| Lock { variable, down: true, up: true }).collect();
+    let mut theories: Vec<(Box<dyn Theory>, Vec<Lock>)> = Vec::new();
+    if !mip.clauses.is_empty() {
+        let mut sides = vec![[false; 2]; mip.program.columns.len()];
+        mip.clauses.iter().flatten().for_each(|side| sides[side.column as usize][usize::from(side.upper)] = true);
+        let lock =
+            |variable: u32| Lock { variable, down: sides[variable as usize][0], up: sides[variable as usize][1] };
+        let (theory, columns) = Indicator::new(&mip.clauses);
+        theories.push((Box::new(theory), columns.into_iter().map(lock).collect()));
+    }
+    if !mip.applications.is_empty() {
+        let is_integer = |column: u32| mip.program.columns[column as usize].integer;
+        let ranges = task.settings.uses(Technique::RangePropagation);
+        let (theory, columns) = Congruence::new(&mip.applications, &mip.differences, is_integer, ranges);
+        theories.push((Box::new(theory), both_ways(&columns)));
+    }
+    for (attached, columns) in task.goal.theories.iter().zip(&mip.watched) {
+        theories.push((attached.theory.boxed(), both_ways(columns)));
+    }
+    theories
+}

@@ -1,0 +1,272 @@
+//! Bounds that hold in every model, inferred before anything is encoded: from rows, from definitions, and from the
+//! hull of the branches of a disjunction. The work is capped at a multiple of the problem's size.
+
+use super::expr::{Expr, Interval, Parts};
+use super::flat::{Atom, Definition, Flat, Formula, Node, Test};
+use super::functions::{self, Cells};
+use super::{Halt, Options};
+use crate::num::Rational;
+
+const MOST_ROUNDS: usize = 40;
+/// How many alternations of connectives are looked through. It bounds the recursion.
+const DEPTH: usize = 4;
+/// A longer bound is of no use to an encoding, and keeping it would let numbers grow without end.
+const MOST_BITS: usize = 64;
+
+/// Ranges, by increasing column, that are tighter than the known ones. `None` stands for a contradiction.
+type Implied = Option<Vec<(u32, Interval)>>;
+
+struct Inference<'a> {
+    flat: &'a mut Flat,
+    work_left: usize,
+    progress: bool,
+}
+
+pub(super) fn infer(flat: &mut Flat, options: &Options) -> Result<(), Halt> {
+    record_rows(flat)?;
+    if is_plain(flat) {
+        return Ok(());
+    }
+    let size = flat.steps.len() + flat.sums.iter().map(|sum| sum.parts.len()).sum::<usize>();
+    let mut inference = Inference { flat, work_left: 200_000 + 6 * size, progress: true };
+    for _ in 0..MOST_ROUNDS {
+        if !std::mem::take(&mut inference.progress) || inference.work_left == 0 {
+            break;
+        }
+        inference.round(options)?;
+    }
+    Ok(())
+}
+
+/// Whether the problem is linear constraints over variables, and nothing else.
+pub(super) fn is_plain(flat: &Flat) -> bool {
+    flat.definitions.iter().all(|definition| matches!(definition, Definition::Leaf(_, None) | Definition::Alias(_)))
+        && flat.facts.iter().all(|fact| is_row(flat, *fact))
+}
+
+/// Whether a fact is wholly said by the ranges of the columns and the sums.
+pub(super) fn is_row(flat: &Flat, fact: Formula) -> bool {
+    let test = flat.atom(fact).map(|atom| flat.allowed(atom, fact.is_positive()).1);
+    matches!(test, Some(Test::NonPositive | Test::Zero))
+}
+
+fn record_rows(flat: &mut Flat) -> Result<(), Halt> {
+    for at in 0..flat.facts.len() {
+        let Some(atom) = flat.atom(flat.facts[at]) else { continue };
+        let (sum, (allowed, _)) = (atom.sum, flat.allowed(atom, flat.facts[at].is_positive()));
+        let range = match flat.sums[sum].parts[..] {
+            [(column, _)] => &mut flat.ranges[column as usize],
+            _ => &mut flat.sums[sum].range,
+        };
+        *range = range.meet(&allowed);
+        if range.is_empty() {
+            return Err(Halt::Infeasible);
+        }
+    }
+    Ok(())
+}
+
+/// The range of an expression where a condition holds. It is empty if the condition cannot hold.
+pub(super) fn range_given(flat: &Flat, expr: &Expr, condition: Formula) -> Interval {
+    let range = flat.range(expr);
+    let Some(atom) = flat.atom(condition).filter(|_| !expr.parts.is_empty()) else { return range };
+    match flat.find(&expr.parts) {
+        Some((sum, factor)) if sum == atom.sum => {
+            range.meet(&flat.allowed(atom, condition.is_positive()).0.times(&factor).shifted(&expr.constant))
+        }
+        _ => range,
+    }
+}
+
+impl Inference<'_> {
+    fn round(&mut self, options: &Options) -> Result<(), Halt> {
+        for at in 0..self.flat.facts.len() {
+            if at % 64 == 0 && (options.stop)() {
+                return Err(Halt::Stopped);
+            }
+            for (column, range) in self.implied(self.flat.facts[at], DEPTH).ok_or(Halt::Infeasible)? {
+                self.tighten(column as usize, &range)?;
+            }
+        }
+        let cells = options.range_propagation.then(|| functions::cells(self.flat));
+        for column in 0..self.flat.definitions.len() {
+            if let Some(range) = self.defined_range(column, cells.as_ref()) {
+                self.tighten(column, &range)?;
+            }
+        }
+        Ok(())
+    }
+
+    fn spend(&mut self, work: usize) -> bool {
+        self.work_left = self.work_left.saturating_sub(work);
+        self.work_left > 0
+    }
+
+    fn tighten(&mut self, column: usize, range: &Interval) -> Result<(), Halt> {
+        let (integer, known) = (self.flat.integer[column], &mut self.flat.ranges[column]);
+        let range = if integer { range.rounded() } else { range.clone() };
+        if known.meet(&range).is_empty() {
+            return Err(Halt::Infeasible);
+        }
+        let worthwhile = |new: Option<Rational>, old: &Option<Rational>| {
+            let clear =
+                |new: &Rational, old: &Rational| integer || (new - old).abs().to_f64() > 0.05 * old.abs().to_f64();
+            new.filter(|new| new.bits() <= MOST_BITS && old.as_ref().is_none_or(|old| clear(new, old)))
+        };
+        let tighter = known.meet(&Interval {
+            lower: worthwhile(range.lower, &known.lower),
+            upper: worthwhile(range.upper, &known.upper),
+        });
+        self.progress |= tighter != *known;
+        *known = tighter;
+        Ok(())
+    }
+
+    fn defined_range(&mut self, column: usize, cells: Option<&Cells>) -> Option<Interval> {
+        self.spend(1);
+        let flat = &*self.flat;
+        match &flat.definitions[column] {
+            Definition::Ite(condition, then, otherwise) => {
+                let branches = [range_given(flat, then, *condition), range_given(flat, otherwise, !*condition)];
+                branches.into_iter().filter(|range| !range.is_empty()).reduce(|a, b| a.hull(&b))
+            }
+            Definition::Leaf(_, Some(application)) if self.work_left > 0 => {
+                let columns = functions::cells_in_range(flat, cells?, application, &mut self.work_left)?;
+                columns.iter().map(|cell| flat.ranges[*cell as usize].clone()).reduce(|a, b| a.hull(&b))
+            }
+            Definition::Alias(expr) => Some(flat.range(expr)),
+            Definition::Floor(expr) => {
+                let Interval { lower, upper } = flat.range(expr);
+                Some(Interval { lower: lower.as_ref().map(Rational::floor), upper })
+            }
+            _ => None,
+        }
+    }
+
+    fn implied(&mut self, formula: Formula, depth: usize) -> Implied {
+        if !self.spend(1) {
+            return Some(Vec::new());
+        }
+        match self.flat.nodes[formula.node()] {
+            Node::Atom(ref atom) => {
+                let (implied, length) =
+                    (by_atom(self.flat, atom, formula.is_positive()), self.flat.sums[atom.sum].parts.len());
+                self.spend(length);
+                implied
+            }
+            _ if depth == 0 => Some(Vec::new()),
+            Node::And(_) => {
+                let operands = self.flat.operands(formula);
+                self.spend(operands.len());
+                match formula.is_positive() {
+                    true => self.by_all(&operands, depth - 1),
+                    false => self.by_any(operands.chunks(1), depth - 1),
+                }
+            }
+            Node::Ite(condition, then, otherwise) => {
+                let (then, otherwise) = (then.signed(formula.is_positive()), otherwise.signed(formula.is_positive()));
+                self.by_any([condition, then, !condition, otherwise].chunks(2), depth - 1)
+            }
+        }
+    }
+
+    fn by_all(&mut self, formulas: &[Formula], depth: usize) -> Implied {
+        let mut all = Vec::new();
+        for formula in formulas {
+            all.extend(self.implied(*formula, depth)?);
+        }
+        all.sort_by_key(|(column, _)| *column);
+        all.dedup_by(|later, kept| {
+            if later.0 == kept.0 {
+                kept.1 = kept.1.meet(&later.1);
+            }
+            later.0 == kept.0
+        });
+        all.iter().all(|(_, range)| !range.is_empty()).then_some(all)
+    }
+
+    fn by_any<'f>(&mut self, branches: impl Iterator<Item = &'f [Formula]>, depth: usize) -> Implied {
+        let mut common: Implied = None;
+        for branch in branches {
+            let Some(implied) = self.by_all(branch, depth) else { continue };
+            let widen = |(column, range): (u32, Interval)| {
+                let at = implied.binary_search_by_key(&column, |entry| entry.0).ok()?;
+                Some((column, range.hull(&implied[at].1)))
+            };
+            let hull: Vec<_> = match common {
+                Some(common) => common.into_iter().filter_map(widen).collect(),
+                None => implied,
+            };
+            if hull.is_empty() {
+                return Some(hull);
+            }
+            common = Some(hull);
+        }
+        common
+    }
+}
+
+fn by_atom(flat: &Flat, atom: &Atom, positive: bool) -> Implied {
+    let parts = &flat.sums[atom.sum].parts;
+    match (flat.allowed(atom, positive), &parts[..]) {
+        ((_, Test::NonZero), [(column, _)]) if flat.integer[*column as usize] => {
+            let mut range = flat.ranges[*column as usize].clone();
+            match &mut range {
+                Interval { lower: Some(end), .. } if *end == atom.limit => *end += Rational::ONE,
+                Interval { upper: Some(end), .. } if *end == atom.limit => *end -= Rational::ONE,
+                _ => return Some(Vec::new()),
+            }
+            (!range.is_empty()).then(|| vec![(*column, range)])
+        }
+        ((_, Test::NonZero), _) => Some(Vec::new()),
+        ((allowed, _), _) => by_row(flat, parts, &allowed),
+    }
+}
+
+/// One end of a sum's activity: the total of the finite contributions, and how many are infinite.
+#[derive(Default)]
+struct Activity(Rational, usize);
+
+impl Activity {
+    fn add(&mut self, end: &Option<Rational>) {
+        match end {
+            Some(end) => self.0 += end,
+            None => self.1 += 1,
+        }
+    }
+
+    fn without(&self, end: &Option<Rational>) -> Option<Rational> {
+        match (end, self.1) {
+            (Some(end), 0) => Some(&self.0 - end),
+            (None, 1) => Some(self.0.clone()),
+            _ => None,
+        }
+    }
+}
+
+fn by_row(flat: &Flat, parts: &Parts, allowed: &Interval) -> Implied {
+    let shares: Vec<Interval> =
+        parts.iter().map(|(column, weight)| flat.ranges[*column as usize].times(weight)).collect();
+    let (mut least, mut most) = (Activity::default(), Activity::default());
+    for share in &shares {
+        least.add(&share.lower);
+        most.add(&share.upper);
+    }
+    let mut implied = Vec::new();
+    for ((column, weight), share) in parts.iter().zip(&shares) {
+        let room = Interval {
+            lower: allowed.lower.as_ref().and_then(|lower| Some(lower - most.without(&share.upper)?)),
+            upper: allowed.upper.as_ref().and_then(|upper| Some(upper - least.without(&share.lower)?)),
+        };
+        let tighter = share.meet(&room);
+        if tighter != *share {
+            let range = tighter.times(&weight.recip());
+            let range = if flat.integer[*column as usize] { range.rounded() } else { range };
+            if range.is_empty() {
+                return None;
+            }
+            implied.push((*column, range));
+        }
+    }
+    Some(implied)
+}

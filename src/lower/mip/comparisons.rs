@@ -1,0 +1,153 @@
+//! Linear comparisons under a guard: through the literals of a choice where there is one, by a big-M where M is
+//! small, and as a disjunction of bounds otherwise.
+
+use super::encoder::{Encoder, Literal};
+use super::expr::{Expr, Interval};
+use super::flat::Test;
+use super::solution::Recipe;
+use crate::num::Rational;
+
+/// The greatest M, as a multiple of a row's least coefficient. SCIP lets a 0-1 column be off by 1e-6, and M times
+/// that must stay well below one step of the row.
+const LARGEST_M: f64 = 1e5;
+/// The same for a strict row, whose step is the margin.
+const LARGEST_STRICT_M: f64 = 100.0;
+/// Two columns with at most this many values each are compared value by value.
+pub(super) const FEW_VALUES: usize = 32;
+
+impl Encoder<'_> {
+    /// A literal that is true exactly when the test passes, if one comes without big-M rows.
+    pub fn exact_comparison(&mut self, expr: &Expr, test: Test) -> Option<Literal> {
+        if let Some(passes) = decide(&self.flat.range(expr), test) {
+            return Some(Literal::TRUE.signed(passes));
+        }
+        if let [(column, weight)] = &expr.parts[..] {
+            if self.flat.is_binary(*column) {
+                let (at_zero, at_one) = (test.passes(&expr.constant), test.passes(&(&expr.constant + weight)));
+                return Some(if at_zero == at_one { Literal::TRUE } else { Literal::of(*column) }.signed(at_one));
+            }
+            let most = 2 * self.literals.mentions(*column) + 4;
+            if let Some(domain) =
+                matches!(test, Test::Zero | Test::NonZero).then(|| self.domain(*column, most)).flatten()
+            {
+                let literal = domain.get(&-(&expr.constant / weight)).unwrap_or(&Literal::FALSE);
+                return Some(literal.signed(test == Test::Zero));
+            }
+        }
+        let view = self.tabulate(expr)?;
+        Some(self.subset(view.group, view.values.iter().map(|value| test.passes(value)).collect()))
+    }
+
+    /// Where the guard is true, the test passes. The expression has no fixed columns.
+    pub fn compare(&mut self, guard: Literal, expr: &Expr, test: Test) {
+        if let Some(literal) = self.exact_comparison(expr, test) {
+            return self.clause(vec![!guard, literal], &[]);
+        }
+        match test {
+            Test::NonPositive | Test::Negative => self.at_least_one(vec![!guard], vec![(expr.clone(), test)]),
+            Test::Zero => match [0, 1].map(|pivot| self.matches(expr, pivot)) {
+                [Some(forth), Some(back)] => {
+                    forth.into_iter().chain(back).for_each(|(own, other)| self.clause(vec![!guard, !own, other], &[]));
+                }
+                _ => [expr.clone(), expr.negated()].into_iter().for_each(|expr| self.guard(guard, expr, None)),
+            },
+            Test::NonZero => match self.matches(expr, 0) {
+                Some(pairs) => pairs.into_iter().for_each(|(own, other)| self.clause(vec![!guard, !own, !other], &[])),
+                None => {
+                    let sides = [expr.clone(), expr.negated()].map(|expr| self.negative(expr));
+                    self.at_least_one(vec![!guard], sides.into());
+                }
+            },
+        }
+    }
+
+    /// For an equation between two columns with few values: the literal of each value of the column at `pivot`, with
+    /// the literal of the value that the other must then have.
+    pub fn matches(&mut self, expr: &Expr, pivot: usize) -> Option<Vec<(Literal, Literal)>> {
+        if !self.is_matchable(expr) {
+            return None;
+        }
+        let ((own, own_weight), (other, other_weight)) = (&expr.parts[pivot], &expr.parts[1 - pivot]);
+        let (own, other) = (self.domain(*own, FEW_VALUES)?, self.domain(*other, FEW_VALUES)?);
+        self.choices.afford(4 * own.len()).then_some(())?;
+        let partner = |value: &Rational| other.get(&-((value * own_weight + &expr.constant) / other_weight)).copied();
+        Some(own.iter().map(|(value, literal)| (*literal, partner(value).unwrap_or(Literal::FALSE))).collect())
+    }
+
+    pub fn is_matchable(&self, expr: &Expr) -> bool {
+        expr.parts.len() == 2 && expr.parts.iter().all(|(column, _)| self.is_enumerable(*column, FEW_VALUES))
+    }
+
+    /// `expr < 0`, which over the integers is not strict.
+    fn negative(&self, mut expr: Expr) -> (Expr, Test) {
+        let Some(step) = self.flat.step(&expr.parts) else { return (expr, Test::Negative) };
+        expr.constant = (&expr.constant / &step).floor() * &step + step;
+        (expr, Test::NonPositive)
+    }
+
+    /// At least one of the literals or of the inequalities, which have no fixed columns.
+    pub fn at_least_one(&mut self, mut literals: Vec<Literal>, inequalities: Vec<(Expr, Test)>) {
+        literals.retain(|literal| *literal != Literal::FALSE);
+        let (mut linear, mut disjunctive) = (Vec::new(), Vec::new());
+        for (expr, test) in inequalities {
+            match decide(&self.flat.range(&expr), test) {
+                Some(true) => return,
+                Some(false) => continue,
+                None => {}
+            }
+            let strict = test == Test::Negative;
+            self.strict |= strict;
+            let expr = if strict { expr.shifted(&self.options.margin) } else { expr };
+            let largest = if strict { LARGEST_STRICT_M } else { LARGEST_M };
+            let small = self.flat.range(&expr).upper.is_some_and(|most| is_small(&most, &expr, largest));
+            if small { &mut linear } else { &mut disjunctive }.push(expr);
+        }
+        if literals.is_empty() && linear.is_empty() && disjunctive.len() == 1 {
+            return self.non_positive(disjunctive.swap_remove(0));
+        }
+        while let Some(expr) = linear.pop() {
+            // The last inequality needs no literal of its own if at most one other can stand in for it.
+            if linear.is_empty() && disjunctive.is_empty() && literals.len() <= 1 {
+                return self.guard(literals.pop().map_or(Literal::TRUE, |other| !other), expr, None);
+            }
+            let literal = self.add_literal(Recipe::Within(expr.clone(), Interval::at_most(Rational::ZERO)));
+            self.guard(literal, expr, None);
+            literals.push(literal);
+        }
+        self.clause(literals, &disjunctive);
+    }
+
+    /// Where the guard is true, `expr <= 0`. Where it is false, `expr` is known to be at most `otherwise`.
+    pub fn guard(&mut self, guard: Literal, expr: Expr, otherwise: Option<Rational>) {
+        let range = self.flat.range(&expr);
+        match (decide(&range, Test::NonPositive), range.upper.into_iter().chain(otherwise).min()) {
+            _ if guard == Literal::FALSE => {}
+            (Some(true), _) => {}
+            (Some(false), _) => self.clause(vec![!guard], &[]),
+            _ if guard == Literal::TRUE => self.non_positive(expr),
+            (_, Some(most)) if is_small(&most, &expr, LARGEST_M) => {
+                self.non_positive(expr.plus(&-most, &(!guard).expr()))
+            }
+            _ => self.clause(vec![!guard], &[expr]),
+        }
+    }
+}
+
+pub(super) fn is_small_m(most: &Rational) -> bool {
+    most.to_f64().abs() <= LARGEST_M
+}
+
+fn is_small(most: &Rational, expr: &Expr, largest: f64) -> bool {
+    let most = most.to_f64().abs();
+    expr.parts.iter().all(|(_, weight)| most <= largest * weight.to_f64().abs())
+}
+
+/// The outcome of a test, if it is the same throughout a range.
+fn decide(range: &Interval, test: Test) -> Option<bool> {
+    match test {
+        Test::Zero | Test::NonZero if !range.contains(&Rational::ZERO) => Some(test == Test::NonZero),
+        Test::Zero | Test::NonZero => range.as_point().map(|value| test.passes(value)),
+        _ if range.upper.as_ref().is_some_and(|upper| test.passes(upper)) => Some(true),
+        _ => range.lower.as_ref().is_some_and(|lower| !test.passes(lower)).then_some(false),
+    }
+}

@@ -1,0 +1,97 @@
+//! The rows that give truth values and numeric `ite` their meaning.
+
+use super::bounds::range_given;
+use super::choices::View;
+use super::comparisons::is_small_m;
+use super::encoder::{Encoder, Literal};
+use super::expr::{Expr, Interval};
+use super::flat::{Definition, Formula};
+use super::{Application, Halt, functions};
+use crate::num::Rational;
+
+impl Encoder<'_> {
+    /// Returns the applications that are left to the congruence theory.
+    pub fn define_columns(&mut self) -> Result<Vec<Application>, Halt> {
+        let cells = functions::cells(&self.flat);
+        let mut open = Vec::new();
+        for column in 0..self.flat.definitions.len() as u32 {
+            self.poll()?;
+            match self.flat.definitions[column as usize].clone() {
+                Definition::Leaf(_, Some(application)) if !self.look_up(&application, &cells) => open.push(application),
+                Definition::Truth(formula) => self.define_truth(column, formula),
+                Definition::Ite(condition, then, otherwise) => {
+                    self.define_ite(column, condition, [self.flat.unfixed(&then), self.flat.unfixed(&otherwise)]);
+                }
+                Definition::Alias(expr) => {
+                    if let Some(view) = self.tabulate(&self.flat.unfixed(&expr)) {
+                        self.attach(column, view, false);
+                    }
+                }
+                Definition::Leaf(..) | Definition::Floor(_) => {}
+            }
+        }
+        Ok(open)
+    }
+
+    /// The truth value of an atom that depends on one choice.
+    fn truth_view(&mut self, formula: Formula) -> Option<View> {
+        self.known_literal(formula)?;
+        let (expr, test) = self.flat.comparison(formula)?;
+        let View { group, values } = self.tabulate(&expr)?;
+        Some(View { group, values: values.iter().map(|value| i32::from(test.passes(value)).into()).collect() })
+    }
+
+    fn define_truth(&mut self, column: u32, formula: Formula) {
+        if let Some(view) = self.truth_view(formula) {
+            return self.attach(column, view, true);
+        }
+        match self.known_literal(formula) {
+            Some(literal) => self.equate(Expr::column(column), &literal.expr()),
+            None => self.literals.adopt(formula, Literal::of(column)),
+        }
+        let pressure = self.polarity.columns[column as usize];
+        for (needed, formula) in [(pressure.up, formula), (pressure.down, !formula)] {
+            if needed {
+                self.literal(formula);
+            }
+        }
+    }
+
+    fn ite_view(&mut self, condition: Formula, branches: &[Expr; 2]) -> Option<View> {
+        let View { group, values: truths } = self.truth_view(condition)?;
+        let (then, otherwise) = (self.values_over(group, &branches[0])?, self.values_over(group, &branches[1])?);
+        let pick = |(truth, (then, otherwise)): (&Rational, _)| if truth.is_zero() { otherwise } else { then };
+        Some(View { group, values: truths.iter().zip(then.into_iter().zip(otherwise)).map(pick).collect() })
+    }
+
+    /// With bounded branches these are McCormick's rows for the product of a 0-1 column and the branches' difference.
+    fn define_ite(&mut self, column: u32, condition: Formula, branches: [Expr; 2]) {
+        let pressure = self.polarity.columns[column as usize];
+        if !pressure.down && !pressure.up {
+            return;
+        }
+        if let Some(view) = self.ite_view(condition, &branches) {
+            return self.attach(column, view, true);
+        }
+        let guards = [self.literal(condition), self.literal(!condition)];
+        let conditions = [condition, !condition];
+        for (needed, sign) in [(pressure.up, Rational::ONE), (pressure.down, -Rational::ONE)] {
+            if !needed {
+                continue;
+            }
+            let (own, branches) =
+                (Expr::column(column).times(&sign), branches.each_ref().map(|expr| expr.times(&sign)));
+            for (taken, other) in [(0, 1), (1, 0)] {
+                let gap = range_given(&self.flat, &branches[other].clone().minus(&branches[taken]), conditions[other]);
+                self.guard(guards[taken], own.clone().minus(&branches[taken]), gap.upper);
+            }
+            let ranges = [0, 1].map(|at| range_given(&self.flat, &branches[at], conditions[at]));
+            if let [Interval { upper: Some(then), .. }, Interval { upper: Some(otherwise), .. }] = ranges {
+                let gap = then - &otherwise;
+                if !gap.is_zero() && is_small_m(&gap) {
+                    self.non_positive(own.plus(&-gap, &guards[0].expr()).shifted(&-otherwise));
+                }
+            }
+        }
+    }
+}

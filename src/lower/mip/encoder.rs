@@ -1,0 +1,217 @@
+//! The state of an encoding, its order of work, and its primitives: literals, rows and clauses.
+
+use rustc_hash::FxHashMap;
+
+use super::choices::Choices;
+use super::expr::{Expr, Interval};
+use super::flat::{Flat, Formula};
+use super::formulas::Literals;
+use super::polarity::Polarity;
+use super::solution::Recipe;
+use super::{Halt, Mip, Options, Side, bounds};
+use crate::lower::linear::{Column, LinearProgram, Row};
+use crate::num::Rational;
+
+/// A 0-1 column, its complement, or a constant.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub(super) struct Literal {
+    column: Option<u32>,
+    positive: bool,
+}
+
+impl Literal {
+    pub const TRUE: Literal = Literal { column: None, positive: true };
+    pub const FALSE: Literal = Literal { column: None, positive: false };
+
+    pub fn of(column: u32) -> Literal {
+        Literal { column: Some(column), positive: true }
+    }
+
+    /// Itself if `positive`, else its complement.
+    pub fn signed(self, positive: bool) -> Literal {
+        Literal { positive: self.positive == positive, ..self }
+    }
+
+    /// Adds `weight` times this literal's value to an expression, which is left unmerged.
+    pub fn add_to(self, expr: &mut Expr, weight: &Rational) {
+        if self.positive == self.column.is_none() {
+            expr.constant += weight;
+        }
+        expr.parts.extend(self.column.map(|column| (column, if self.positive { weight.clone() } else { -weight })));
+    }
+
+    pub fn expr(self) -> Expr {
+        count([self])
+    }
+
+    fn side(self) -> Option<Side> {
+        Some(Side { column: self.column?, upper: !self.positive, limit: i32::from(self.positive).into() })
+    }
+}
+
+impl std::ops::Not for Literal {
+    type Output = Literal;
+    fn not(self) -> Literal {
+        self.signed(false)
+    }
+}
+
+/// How many of the literals are true.
+pub(super) fn count(literals: impl IntoIterator<Item = Literal>) -> Expr {
+    weighted(literals.into_iter().map(|literal| (literal, &Rational::ONE)))
+}
+
+pub(super) fn weighted<'a>(literals: impl IntoIterator<Item = (Literal, &'a Rational)>) -> Expr {
+    let mut sum = Expr::default();
+    literals.into_iter().for_each(|(literal, weight)| literal.add_to(&mut sum, weight));
+    sum.merged()
+}
+
+pub(super) struct Encoder<'a> {
+    pub flat: Flat,
+    pub polarity: Polarity,
+    pub options: &'a Options<'a>,
+    pub choices: Choices,
+    pub literals: Literals,
+    pub strict: bool,
+    /// The column that equals each sum, where one was needed.
+    sum_columns: FxHashMap<usize, u32>,
+    rows: Vec<Row>,
+    clauses: Vec<Vec<Side>>,
+    /// For each column that the encoder has added, its value in terms of earlier ones.
+    recipes: Vec<Recipe>,
+    polls: usize,
+}
+
+impl<'a> Encoder<'a> {
+    pub fn new(flat: Flat, polarity: Polarity, options: &'a Options<'a>) -> Encoder<'a> {
+        Encoder {
+            choices: Choices::new(&flat),
+            literals: Literals::new(&flat, &polarity),
+            flat,
+            polarity,
+            options,
+            strict: false,
+            sum_columns: FxHashMap::default(),
+            rows: Vec::new(),
+            clauses: Vec::new(),
+            recipes: Vec::new(),
+            polls: 0,
+        }
+    }
+
+    /// Tables come first and definitions next, because both give columns the finite form that later steps use.
+    pub fn encode(mut self) -> Result<Mip, Halt> {
+        let plain = bounds::is_plain(&self.flat);
+        let mut facts: Vec<Formula> = self.flat.facts.clone();
+        let mut guarded = Vec::new();
+        facts.retain(|fact| !bounds::is_row(&self.flat, *fact) && !self.table(*fact, &mut guarded));
+        let open = self.define_columns()?;
+        guarded.into_iter().for_each(|(selector, formula)| self.any(vec![!selector], vec![formula]));
+        for fact in self.all_different(facts)? {
+            self.literals.pending.push((Literal::TRUE, fact));
+        }
+        self.encode_pending()?;
+        self.tie_equalities();
+        let (applications, differences) = self.interface(open)?;
+        let encoded = std::mem::take(&mut self.rows);
+        for sum in 0..self.flat.sums.len() {
+            self.poll()?;
+            let sum = &self.flat.sums[sum];
+            if sum.range != Interval::default() {
+                let (range, expr) = (sum.range.clone(), Expr { parts: sum.parts.clone(), constant: Rational::ZERO });
+                let expr = self.inline(expr);
+                self.row(expr, &range);
+            }
+        }
+        self.rows.extend(encoded);
+        let program = self.program();
+        let Encoder { mut flat, clauses, recipes, strict, .. } = self;
+        let watched = std::mem::take(&mut flat.watched);
+        Ok(Mip { program, clauses, applications, differences, watched, strict, plain, flat, recipes })
+    }
+
+    fn program(&mut self) -> LinearProgram {
+        let objective = self.inline(self.flat.objective.clone());
+        let column = |(range, integer): (&Interval, &bool)| Column {
+            integer: *integer,
+            lower: range.lower.clone(),
+            upper: range.upper.clone(),
+            cost: Rational::ZERO,
+        };
+        let mut columns: Vec<Column> = self.flat.ranges.iter().zip(&self.flat.integer).map(column).collect();
+        objective.parts.into_iter().for_each(|(column, cost)| columns[column as usize].cost = cost);
+        LinearProgram { columns, rows: std::mem::take(&mut self.rows), offset: objective.constant }
+    }
+
+    pub fn poll(&mut self) -> Result<(), Halt> {
+        self.polls += 1;
+        if self.polls.is_multiple_of(64) && (self.options.stop)() { Err(Halt::Stopped) } else { Ok(()) }
+    }
+
+    pub fn add_column(&mut self, integer: bool, range: Interval, recipe: Recipe) -> u32 {
+        self.recipes.push(recipe);
+        self.flat.add_column(integer, range)
+    }
+
+    pub fn add_literal(&mut self, recipe: Recipe) -> Literal {
+        Literal::of(self.add_column(true, Interval::between(0, 1), recipe))
+    }
+
+    /// Keeps a merged expression within a range. A row without columns is kept only if it is violated.
+    pub fn row(&mut self, expr: Expr, range: &Interval) {
+        if !expr.parts.is_empty() || !range.contains(&expr.constant) {
+            let Interval { lower, upper } = range.shifted(&-expr.constant);
+            self.rows.push(Row { parts: expr.parts, lower, upper });
+        }
+    }
+
+    pub fn non_positive(&mut self, expr: Expr) {
+        self.row(expr, &Interval::at_most(Rational::ZERO));
+    }
+
+    pub fn equate(&mut self, left: Expr, right: &Expr) {
+        self.row(left.minus(right), &Interval::point(Rational::ZERO));
+    }
+
+    /// At least one of the literals, or of the expressions being at most 0.
+    pub fn clause(&mut self, mut literals: Vec<Literal>, non_positive: &[Expr]) {
+        literals.retain(|literal| *literal != Literal::FALSE);
+        literals.sort_unstable();
+        literals.dedup();
+        if literals.contains(&Literal::TRUE) || literals.windows(2).any(|pair| pair[0] == !pair[1]) {
+            return;
+        }
+        if non_positive.is_empty() {
+            return self.row(count(literals), &Interval::at_least(Rational::ONE));
+        }
+        let mut sides: Vec<Side> = literals.into_iter().filter_map(Literal::side).collect();
+        for expr in non_positive {
+            let (column, factor) = self.column_of(expr);
+            let (upper, limit) = (factor.is_positive(), -(&expr.constant / &factor));
+            let limit = match (self.flat.integer[column as usize], upper) {
+                (true, true) => limit.floor(),
+                (true, false) => limit.ceil(),
+                (false, _) => limit,
+            };
+            sides.push(Side { column, upper, limit });
+        }
+        self.clauses.push(sides);
+    }
+
+    /// A column and a factor whose product is the expression less its constant. All uses of a sum share its column,
+    /// so what the search learns about the sum is a bound.
+    pub fn column_of(&mut self, expr: &Expr) -> (u32, Rational) {
+        if let [part] = &expr.parts[..] {
+            return part.clone();
+        }
+        let (sum, factor) = self.flat.intern(&expr.parts);
+        if !self.sum_columns.contains_key(&sum) {
+            let expr = Expr { parts: self.flat.sums[sum].parts.clone(), constant: Rational::ZERO };
+            let column = self.add_column(self.flat.is_whole(&expr), self.flat.range(&expr), Recipe::Sum(expr.clone()));
+            self.equate(expr, &Expr::column(column));
+            self.sum_columns.insert(sum, column);
+        }
+        (self.sum_columns[&sum], factor)
+    }
+}

@@ -1,0 +1,108 @@
+//! From terms to an ILP Modulo Theories instance: linear constraints C, interface atoms I and an objective O
+//! (Manolios and Papavasileiou, 2013, definition 2 and section 3.2).
+//!
+//! The aim is the model that an expert would have written, since the strength of its linear relaxation decides the
+//! speed. No bound is invented: every model of the terms extends to a solution with the same objective value, and
+//! every solution gives a model whose value is no higher. Strict inequalities over the reals are the one exception;
+//! see [`Options::margin`].
+
+mod bounds;
+mod choices;
+mod comparisons;
+mod definitions;
+mod encoder;
+mod expr;
+mod flat;
+mod formulas;
+mod functions;
+mod polarity;
+mod purify;
+mod solution;
+mod tables;
+
+use crate::lower::linear::LinearProgram;
+use crate::num::Rational;
+use crate::term::{Symbol, TermId, Terms};
+
+/// What to lower.
+pub(crate) struct Input<'a> {
+    pub terms: &'a Terms,
+    pub assertions: &'a [TermId],
+    pub objective: Option<TermId>,
+    /// Lists of terms that need a column each.
+    pub watched: Vec<&'a [TermId]>,
+}
+
+pub(crate) struct Options<'a> {
+    /// A strict `a < b` over the reals becomes `a + margin <= b`. With 0 the instance is a relaxation, and with more
+    /// a restriction.
+    pub margin: Rational,
+    /// Whether to bound `f(x)` by the values of `f` over the range of `x`.
+    pub range_propagation: bool,
+    pub stop: &'a dyn Fn() -> bool,
+}
+
+/// Why there is no instance.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub(crate) enum Halt {
+    Stopped,
+    /// The bounds alone show that there is no model.
+    Infeasible,
+    Unsupported(&'static str),
+}
+
+/// An upper or a lower bound on a column.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub(crate) struct Side {
+    pub column: u32,
+    pub upper: bool,
+    pub limit: Rational,
+}
+
+/// A column plus a constant, or a constant alone.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub(crate) struct Argument {
+    pub column: Option<u32>,
+    pub offset: Rational,
+}
+
+/// The interface atom `result = function(arguments)`.
+#[derive(Clone, Debug)]
+pub(crate) struct Application {
+    pub function: Symbol,
+    pub arguments: Vec<Argument>,
+    pub result: u32,
+}
+
+/// A column that the rows keep equal to `left - right`.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Difference {
+    pub column: u32,
+    pub left: u32,
+    pub right: u32,
+}
+
+/// The lowered problem.
+pub(crate) struct Mip {
+    pub program: LinearProgram,
+    /// Disjunctions of bounds, which have no good linear form.
+    pub clauses: Vec<Vec<Side>>,
+    /// The applications whose congruence the rows do not ensure.
+    pub applications: Vec<Application>,
+    pub differences: Vec<Difference>,
+    /// The columns of [`Input::watched`].
+    pub watched: Vec<Vec<u32>>,
+    /// Whether the margin was used.
+    pub strict: bool,
+    /// Whether the terms were linear constraints and nothing else.
+    pub plain: bool,
+    flat: flat::Flat,
+    recipes: Vec<solution::Recipe>,
+}
+
+pub(crate) fn lower(input: &Input, options: &Options) -> Result<Mip, Halt> {
+    let mut flat = purify::purify(input, options.stop)?;
+    let polarity = polarity::analyse(&mut flat);
+    bounds::infer(&mut flat, options)?;
+    encoder::Encoder::new(flat, polarity, options).encode()
+}

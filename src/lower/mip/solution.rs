@@ -1,0 +1,111 @@
+//! From solutions of the lowered problem to models of the terms, and back.
+
+use rustc_hash::FxHashMap;
+
+use super::expr::{Expr, Interval};
+use super::flat::{Definition, Formula, Node, Relation, Step};
+use super::{Argument, Mip};
+use crate::num::Rational;
+use crate::term::{Model, Op, Sort, TermId, Terms, Value};
+
+/// The value that a column of the encoder takes in a model.
+#[derive(Clone, Debug)]
+pub(super) enum Recipe {
+    Holds(Formula),
+    /// 1 if the formula holds and the columns from the given one up to this one are 0.
+    FirstThatHolds(Formula, usize),
+    Within(Expr, Interval),
+    Sum(Expr),
+    Product(Expr, u32),
+}
+
+impl Argument {
+    pub(crate) fn value(&self, point: &[Rational]) -> Rational {
+        self.column.map_or(&Rational::ZERO, |column| &point[column as usize]) + &self.offset
+    }
+}
+
+fn value_of(sort: Sort, number: Rational) -> Value {
+    match sort {
+        Sort::BOOL => Value::Bool(!number.is_zero()),
+        Sort::INT | Sort::REAL => Value::Number(number),
+        _ => Value::Element(number.to_i64().unwrap_or(0) as u32),
+    }
+}
+
+impl Mip {
+    /// The model that a solution stands for.
+    pub(crate) fn model(&self, terms: &Terms, point: &[Rational]) -> Model {
+        let mut model = Model::default();
+        for (definition, number) in self.flat.definitions.iter().zip(point) {
+            let Definition::Leaf(term, application) = definition else { continue };
+            let Op::Apply(symbol) = terms.op(*term) else { continue };
+            let signature = terms.signature(symbol);
+            let arguments =
+                application.iter().flat_map(|application| &application.arguments).zip(&signature.parameters);
+            let arguments = arguments.map(|(argument, sort)| value_of(*sort, argument.value(point))).collect();
+            model.set(symbol, arguments, value_of(signature.result, number.clone()));
+        }
+        model
+    }
+
+    /// The solution that stands for a model, given the model's values of variables and applications.
+    pub(crate) fn point(
+        &self,
+        terms: &Terms,
+        mut evaluate: impl FnMut(TermId) -> Option<Value>,
+    ) -> Option<Vec<Rational>> {
+        let flat = &self.flat;
+        let (mut point, mut truths) = (Vec::<Rational>::new(), Vec::new());
+        let mut elements: FxHashMap<Sort, FxHashMap<u32, i64>> = FxHashMap::default();
+        let holds = |truths: &[bool], formula: &Formula| truths[formula.node()] == formula.is_positive();
+        for step in &flat.steps {
+            match *step {
+                Step::Node(node) => truths.push(match &flat.nodes[node] {
+                    Node::Atom(atom) => {
+                        let parts = &flat.sums[atom.sum].parts;
+                        let sum: Rational =
+                            parts.iter().map(|(column, weight)| weight * &point[*column as usize]).sum();
+                        match atom.relation {
+                            Relation::AtMost => sum <= atom.limit,
+                            Relation::AtLeast => sum >= atom.limit,
+                            Relation::Equal => sum == atom.limit,
+                        }
+                    }
+                    Node::And(operands) => operands.iter().all(|operand| holds(&truths, operand)),
+                    Node::Ite(test, then, otherwise) => {
+                        holds(&truths, if holds(&truths, test) { then } else { otherwise })
+                    }
+                }),
+                Step::Column(column) => point.push(match &flat.definitions[column] {
+                    Definition::Leaf(term, _) => match evaluate(*term)? {
+                        Value::Element(element) => {
+                            let numbers = elements.entry(terms.sort(*term)).or_default();
+                            let next = numbers.len() as i64;
+                            (*numbers.entry(element).or_insert(next)).into()
+                        }
+                        value => value.to_number(),
+                    },
+                    Definition::Truth(formula) => i32::from(holds(&truths, formula)).into(),
+                    Definition::Ite(test, then, otherwise) => {
+                        if holds(&truths, test) { then } else { otherwise }.value(&point)
+                    }
+                    Definition::Floor(expr) => expr.value(&point).floor(),
+                    Definition::Alias(expr) => expr.value(&point),
+                }),
+            }
+        }
+        for recipe in &self.recipes {
+            point.push(match recipe {
+                Recipe::Holds(formula) => i32::from(holds(&truths, formula)).into(),
+                Recipe::FirstThatHolds(formula, first) => {
+                    i32::from(holds(&truths, formula) && point[*first..].iter().all(Rational::is_zero)).into()
+                }
+                Recipe::Within(expr, range) => i32::from(range.contains(&expr.value(&point))).into(),
+                Recipe::Sum(expr) => expr.value(&point),
+                Recipe::Product(expr, column) => expr.value(&point) * &point[*column as usize],
+            });
+        }
+        Some(point)
+    }
+}

@@ -1,0 +1,134 @@
+//! Two patterns among the facts that have much better forms than their clauses: tables and all-different cliques.
+
+use std::collections::{BTreeMap, BTreeSet};
+
+use super::Halt;
+use super::choices::View;
+use super::comparisons::FEW_VALUES;
+use super::encoder::{Encoder, Literal, count};
+use super::expr::Interval;
+use super::flat::{Formula, Test};
+use super::formulas::assignment;
+use super::solution::Recipe;
+use crate::num::Rational;
+
+/// One branch of a disjunction, with what each of its conjuncts assigns.
+struct TableRow {
+    formula: Formula,
+    cells: BTreeMap<u32, Rational>,
+    conjuncts: Vec<(Formula, Option<u32>)>,
+}
+
+impl Encoder<'_> {
+    /// Encodes a disjunction in which every branch gives some columns constant values as a choice of one branch.
+    /// What else the branches say goes to `guarded`. Returns false, having done nothing, for any other fact.
+    pub fn table(&mut self, fact: Formula, guarded: &mut Vec<(Literal, Formula)>) -> bool {
+        if !self.flat.is_disjunction(fact) {
+            return false;
+        }
+        let (mut rows, mut columns) = (Vec::new(), None::<Vec<u32>>);
+        for branch in self.flat.operands(fact) {
+            let Some(row) = self.table_row(branch) else { continue };
+            let columns = columns.get_or_insert_with(|| row.cells.keys().copied().collect());
+            columns.retain(|column| row.cells.contains_key(column));
+            if columns.is_empty() {
+                return false;
+            }
+            rows.push(row);
+        }
+        let Some(columns) = columns else { return false };
+        let first = self.flat.ranges.len();
+        let group = self.add_group(rows.iter().map(|row| Recipe::FirstThatHolds(row.formula, first)).collect());
+        for column in &columns {
+            self.attach(
+                *column,
+                View { group, values: rows.iter().map(|row| row.cells[column].clone()).collect() },
+                true,
+            );
+        }
+        for (row, selector) in rows.iter().zip(self.choices.groups[group].clone()) {
+            let rest =
+                row.conjuncts.iter().filter(|(_, column)| column.is_none_or(|at| columns.binary_search(&at).is_err()));
+            guarded.extend(rest.map(|(formula, _)| (selector, *formula)));
+        }
+        true
+    }
+
+    /// `None` for a branch that cannot hold.
+    fn table_row(&mut self, formula: Formula) -> Option<TableRow> {
+        let open = self.flat.is_conjunction(formula) && self.choices.afford(1);
+        let conjuncts = if open { self.flat.operands(formula) } else { vec![formula] };
+        self.choices.afford(conjuncts.len());
+        let mut row = TableRow { formula, cells: BTreeMap::new(), conjuncts: Vec::new() };
+        for conjunct in conjuncts {
+            let cell = assignment(&self.flat, conjunct);
+            row.conjuncts.push((conjunct, cell.as_ref().map(|cell| cell.0)));
+            if let Some((column, value)) = cell {
+                let whole = value.is_integer() || !self.flat.integer[column as usize];
+                let possible = whole && self.flat.ranges[column as usize].contains(&value);
+                if !possible || *row.cells.entry(column).or_insert_with(|| value.clone()) != value {
+                    return None;
+                }
+            }
+        }
+        Some(row)
+    }
+
+    /// Covers the facts `x != y` between columns with few values by cliques, and lets at most one column of a clique
+    /// have each value. Returns the other facts.
+    pub fn all_different(&mut self, facts: Vec<Formula>) -> Result<Vec<Formula>, Halt> {
+        let (mut others, mut edges) = (Vec::new(), Vec::new());
+        let mut neighbours: BTreeMap<u32, BTreeSet<u32>> = BTreeMap::new();
+        for fact in facts {
+            self.poll()?;
+            let Some((left, right)) = self.inequality_of_columns(fact) else {
+                others.push(fact);
+                continue;
+            };
+            edges.push((left, right));
+            neighbours.entry(left).or_default().insert(right);
+            neighbours.entry(right).or_default().insert(left);
+        }
+        let mut covered = BTreeSet::new();
+        for (left, right) in edges {
+            self.poll()?;
+            if covered.contains(&(left, right)) {
+                continue;
+            }
+            let mut clique = vec![left, right];
+            for candidate in &neighbours[&left] {
+                if !self.choices.afford(clique.len()) {
+                    break;
+                }
+                if clique.iter().all(|member| neighbours[candidate].contains(member)) {
+                    covered.extend(clique.iter().map(|member| (*member.min(candidate), *member.max(candidate))));
+                    clique.push(*candidate);
+                }
+            }
+            self.clique(&clique);
+        }
+        Ok(others)
+    }
+
+    fn inequality_of_columns(&mut self, fact: Formula) -> Option<(u32, u32)> {
+        let (expr, test) = self.flat.comparison(fact)?;
+        let [(left, a), (right, b)] = &expr.parts[..] else { return None };
+        let plain = test == Test::NonZero && expr.constant.is_zero() && (a + b).is_zero();
+        // With enough differing columns, literals pay even for a wider range.
+        let most = 2 * FEW_VALUES;
+        (plain && self.is_enumerable(*left, most) && self.is_enumerable(*right, most)).then_some(())?;
+        self.domain(*left, most).and(self.domain(*right, most)).map(|_| (*left, *right))
+    }
+
+    fn clique(&mut self, columns: &[u32]) {
+        let mut by_value: BTreeMap<Rational, Vec<Literal>> = BTreeMap::new();
+        for domain in columns.iter().filter_map(|column| self.domain(*column, 0)).collect::<Vec<_>>() {
+            domain.iter().for_each(|(value, literal)| by_value.entry(value.clone()).or_default().push(*literal));
+        }
+        let permutation = by_value.len() == columns.len();
+        let range = Interval { lower: permutation.then_some(Rational::ONE), upper: Some(Rational::ONE) };
+        for literals in by_value.into_values().filter(|literals| permutation || literals.len() > 1) {
+            self.row(count(literals), &range);
+        }
+    }
+}

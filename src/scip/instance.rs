@@ -1,0 +1,193 @@
+//! One SCIP instance: its parameters and its problem, which is always a minimization.
+
+use std::ffi::{CStr, c_int};
+use std::ptr::null_mut;
+
+use russcip::{Model, ProblemCreated, ffi};
+
+use super::error::{self, Error, Result, ok};
+use super::{Linear, MAJOR_VERSION, Var};
+
+/// The value of a parameter.
+#[derive(Clone, Copy, Debug)]
+pub(crate) enum Param {
+    Bool(bool),
+    Int(i32),
+    Long(i64),
+    Real(f64),
+}
+
+/// A family of plug-ins that can be scaled down together.
+#[derive(Clone, Copy, Debug)]
+pub(crate) enum Family {
+    Presolving,
+    Heuristics,
+    Separation,
+}
+
+/// How much a [`Family`] may do.
+#[derive(Clone, Copy, Debug)]
+pub(crate) enum Effort {
+    Fast,
+    Off,
+}
+
+/// How many of some 0-1 literals are true.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Count {
+    AtLeastOne,
+    AtMostOne,
+    ExactlyOne,
+}
+
+/// An instance that is being loaded. It stays on the thread that made it.
+pub(crate) struct Scip {
+    /// Owns the instance. On drop it releases one reference to each original variable and constraint, so the
+    /// reference from creating one is never released here.
+    model: Model<ProblemCreated>,
+    pub(super) variables: Vec<*mut ffi::SCIP_VAR>,
+}
+
+impl Scip {
+    /// An empty problem with SCIP's default plug-ins, silent and deaf to signals.
+    pub fn new() -> Result<Scip> {
+        // SAFETY: it returns a constant.
+        if unsafe { ffi::SCIPmajorVersion() } != MAJOR_VERSION {
+            return Err(Error(format!("the library is version {}, not {MAJOR_VERSION}", super::version())));
+        }
+        let model = Model::try_new().map_err(|code| Error(format!("{code:?}")))?;
+        // SAFETY: the instance is new.
+        unsafe { error::capture_messages(model.scip_ptr()) }?;
+        let mut scip = Scip { model: model.include_default_plugins().create_prob("imt"), variables: Vec::new() };
+        scip.set(c"display/verblevel", Param::Int(0))?;
+        scip.set(c"misc/catchctrlc", Param::Bool(false))?;
+        // Reading the clocks of all plug-ins is a large part of a cheap node.
+        scip.set(c"timing/statistictiming", Param::Bool(false))?;
+        scip.set(c"misc/usevartable", Param::Bool(false))?;
+        scip.set(c"misc/useconstable", Param::Bool(false))?;
+        scip.set(c"misc/transorigsols", Param::Bool(false))?;
+        scip.set(c"misc/transsolsorig", Param::Bool(false))?;
+        Ok(scip)
+    }
+
+    pub(super) fn raw(&self) -> *mut ffi::SCIP {
+        self.model.scip_ptr()
+    }
+
+    pub fn set(&mut self, name: &CStr, value: Param) -> Result<()> {
+        // SAFETY: the instance is live.
+        unsafe { set_param(self.raw(), name, value) }
+    }
+
+    pub fn limit(&mut self, family: Family, effort: Effort) -> Result<()> {
+        let setting = match effort {
+            Effort::Fast => ffi::SCIP_ParamSetting_SCIP_PARAMSETTING_FAST,
+            Effort::Off => ffi::SCIP_ParamSetting_SCIP_PARAMSETTING_OFF,
+        };
+        // SAFETY: the instance is live.
+        ok(unsafe {
+            match family {
+                Family::Presolving => ffi::SCIPsetPresolving(self.raw(), setting, 1),
+                Family::Heuristics => ffi::SCIPsetHeuristics(self.raw(), setting, 1),
+                Family::Separation => ffi::SCIPsetSeparating(self.raw(), setting, 1),
+            }
+        })
+    }
+
+    /// Adds a variable. Variables are numbered from 0 in the order of these calls.
+    pub fn add_variable(&mut self, integer: bool, lower: f64, upper: f64, cost: f64) -> Result<Var> {
+        let kind = match integer {
+            true if lower >= 0.0 && upper <= 1.0 => ffi::SCIP_Vartype_SCIP_VARTYPE_BINARY,
+            true => ffi::SCIP_Vartype_SCIP_VARTYPE_INTEGER,
+            false => ffi::SCIP_Vartype_SCIP_VARTYPE_CONTINUOUS,
+        };
+        let (scip, mut variable) = (self.raw(), null_mut());
+        // SAFETY: the instance is in the problem stage, and SCIP names a variable whose name is null.
+        unsafe {
+            ok(ffi::SCIPcreateVarBasic(scip, &mut variable, std::ptr::null(), clamp(lower), clamp(upper), cost, kind))?;
+            if let Err(error) = ok(ffi::SCIPaddVar(scip, variable)) {
+                ffi::SCIPreleaseVar(scip, &mut variable);
+                return Err(error);
+            }
+        }
+        self.variables.push(variable);
+        Ok(self.variables.len() as Var - 1)
+    }
+
+    pub fn add_row(&mut self, row: &Linear) -> Result<()> {
+        let (mut variables, mut weights): (Vec<_>, Vec<_>) =
+            row.parts.iter().map(|&(variable, weight)| (self.variables[variable as usize], weight)).unzip();
+        let (scip, mut constraint) = (self.raw(), null_mut());
+        // SAFETY: both arrays have the given length and SCIP copies them.
+        unsafe {
+            ok(ffi::SCIPcreateConsBasicLinear(
+                scip,
+                &mut constraint,
+                c"row".as_ptr(),
+                variables.len() as c_int,
+                variables.as_mut_ptr(),
+                weights.as_mut_ptr(),
+                clamp(row.lower),
+                clamp(row.upper),
+            ))?;
+            ok(ffi::SCIPaddCons(scip, constraint))
+        }
+    }
+
+    /// Hands a clause, a set packing or a set partitioning to SCIP's own handlers. A literal is a 0-1 variable and
+    /// whether it stands unnegated.
+    pub fn add_count(&mut self, literals: impl Iterator<Item = (Var, bool)>, count: Count) -> Result<()> {
+        let scip = self.raw();
+        let mut variables = Vec::new();
+        for (variable, positive) in literals {
+            let mut literal = self.variables[variable as usize];
+            // SAFETY: the variable belongs to this instance, which owns its negation too.
+            unsafe {
+                if ffi::SCIPvarIsBinary(literal) == 0 {
+                    return Err(Error(format!("variable {variable} is not 0-1")));
+                }
+                if !positive {
+                    ok(ffi::SCIPgetNegatedVar(scip, literal, &mut literal))?;
+                }
+            }
+            variables.push(literal);
+        }
+        let create = match count {
+            Count::AtLeastOne => ffi::SCIPcreateConsBasicLogicor,
+            Count::AtMostOne => ffi::SCIPcreateConsBasicSetpack,
+            Count::ExactlyOne => ffi::SCIPcreateConsBasicSetpart,
+        };
+        let mut constraint = null_mut();
+        // SAFETY: the array has the given length and SCIP copies it.
+        unsafe {
+            ok(create(scip, &mut constraint, c"count".as_ptr(), variables.len() as c_int, variables.as_mut_ptr()))?;
+            ok(ffi::SCIPaddCons(scip, constraint))
+        }
+    }
+}
+
+/// SCIP's infinity, under its default settings.
+pub(super) const INFINITY: f64 = 1e20;
+
+pub(super) fn clamp(value: f64) -> f64 {
+    value.clamp(-INFINITY, INFINITY)
+}
+
+/// The inverse of [`clamp`].
+pub(super) fn unclamp(value: f64) -> f64 {
+    if value.abs() >= INFINITY { value * f64::INFINITY } else { value }
+}
+
+/// # Safety
+/// `scip` is a live instance.
+pub(super) unsafe fn set_param(scip: *mut ffi::SCIP, name: &CStr, value: Param) -> Result<()> {
+    // SAFETY: SCIP checks the name, the type and the range.
+    ok(unsafe {
+        match value {
+            Param::Bool(value) => ffi::SCIPsetBoolParam(scip, name.as_ptr(), value.into()),
+            Param::Int(value) => ffi::SCIPsetIntParam(scip, name.as_ptr(), value),
+            Param::Long(value) => ffi::SCIPsetLongintParam(scip, name.as_ptr(), value),
+            Param::Real(value) => ffi::SCIPsetRealParam(scip, name.as_ptr(), value),
+        }
+    })
+}

@@ -1,0 +1,238 @@
+//! Following a search from outside: an event handler reports its progress, and a heuristic brings in solutions.
+
+use std::cell::{Cell, RefCell};
+use std::ffi::{CStr, c_char, c_int, c_uint};
+use std::ptr::null_mut;
+
+use russcip::ffi;
+
+use super::error::{Result, ok};
+use super::instance::{Param, set_param, unclamp};
+use super::solve::Session;
+
+/// `SCIP_EVENTTYPE_` `PRESOLVEROUND`, `NODEFOCUSED`, `FIRSTLPSOLVED`, `LPSOLVED` and `BESTSOLFOUND`. The bindings
+/// lack these macros.
+const EVENTS: u64 = 0x4_0000 | 0x8_0000 | 0x200_0000 | 0x400_0000 | 0x1000_0000;
+const OKAY: ffi::SCIP_RETCODE = ffi::SCIP_Retcode_SCIP_OKAY;
+
+/// Totals since the start of the search.
+#[derive(Clone, Copy, Debug, Default)]
+pub(crate) struct Progress {
+    pub nodes: u64,
+    pub cuts: u64,
+    pub conflicts: u64,
+    pub pivots: u64,
+    /// No solution is below this, unless it is above the cutoff.
+    pub bound: Option<f64>,
+}
+
+/// What a [`Monitor`] wants the search to do.
+pub(crate) enum Advice {
+    Continue,
+    Change(Vec<(&'static CStr, Param)>),
+    Stop,
+}
+
+/// A solution from elsewhere.
+pub(crate) struct Suggestion {
+    /// Only solutions below this objective value are of interest from now on.
+    pub cutoff: f64,
+    /// A value for every variable. SCIP checks them before it takes them.
+    pub values: Option<Vec<f64>>,
+}
+
+pub(crate) trait Monitor {
+    /// Called after each round of presolving, node and LP, also those of sub-SCIPs. `work` estimates the
+    /// microseconds since the last call, from counts alone.
+    fn advise(&mut self, progress: &Progress, work: u64) -> Advice;
+
+    /// Called before presolving, before each node and between the rounds of cuts.
+    fn suggest(&mut self) -> Option<Suggestion>;
+}
+
+pub(super) struct Watch<'a> {
+    session: &'a Session,
+    monitor: &'a RefCell<dyn Monitor + 'a>,
+    /// The instance of the last event, and its number of pivots then.
+    last: Cell<(*mut ffi::SCIP, u64)>,
+    /// The same number for the main instance.
+    main_pivots: Cell<u64>,
+}
+
+impl<'a> Watch<'a> {
+    pub fn new(session: &'a Session, monitor: &'a RefCell<dyn Monitor + 'a>) -> Watch<'a> {
+        Watch { session, monitor, last: Cell::new((null_mut(), 0)), main_pivots: Cell::new(0) }
+    }
+
+    /// # Safety
+    /// `self` stays in place until the instance is freed.
+    pub unsafe fn include(&self) -> Result<()> {
+        let timing =
+            ffi::SCIP_HEURTIMING_BEFOREPRESOL | ffi::SCIP_HEURTIMING_BEFORENODE | ffi::SCIP_HEURTIMING_DURINGLPLOOP;
+        let (name, data) = (c"suggestions".as_ptr(), std::ptr::from_ref(self).cast_mut().cast());
+        let (scip, mut heuristic, first) = (self.session.scip, null_mut(), c_int::MAX / 8);
+        // SAFETY: the callbacks cast the data back to this type.
+        unsafe {
+            let (mark, run) = (b'=' as c_char, Some(on_heuristic as _));
+            ok(ffi::SCIPincludeHeurBasic(
+                scip,
+                &mut heuristic,
+                name,
+                name,
+                mark,
+                first,
+                1,
+                0,
+                -1,
+                timing,
+                0,
+                run,
+                data,
+            ))?;
+            ok(on_copy_into(scip, data.cast()))
+        }
+    }
+
+    pub fn progress(&self) -> Progress {
+        let scip = self.session.scip;
+        // SAFETY: each counter is read only in the stages that have it.
+        unsafe {
+            let stage = ffi::SCIPgetStage(scip);
+            if stage != ffi::SCIP_Stage_SCIP_STAGE_SOLVING && stage != ffi::SCIP_Stage_SCIP_STAGE_SOLVED {
+                return Progress::default();
+            }
+            Progress {
+                nodes: ffi::SCIPgetNTotalNodes(scip) as u64,
+                cuts: ffi::SCIPgetNCutsApplied(scip) as u64,
+                conflicts: ffi::SCIPgetNConflictConssApplied(scip) as u64,
+                pivots: ffi::SCIPgetNLPIterations(scip) as u64,
+                bound: Some(unclamp(ffi::SCIPgetDualbound(scip))).filter(|bound| bound.is_finite()),
+            }
+        }
+    }
+
+    /// # Safety
+    /// `scip` is the main instance or one of its sub-SCIPs, in an event.
+    unsafe fn work(&self, scip: *mut ffi::SCIP) -> u64 {
+        // SAFETY: each counter is read only in the stages that have it.
+        let (size, pivots) = unsafe {
+            let size = (ffi::SCIPgetNVars(scip) + ffi::SCIPgetNConss(scip)) as u64;
+            if ffi::SCIPgetStage(scip) != ffi::SCIP_Stage_SCIP_STAGE_SOLVING {
+                return 100 + 2 * size;
+            }
+            (size, (ffi::SCIPgetNLPIterations(scip) + ffi::SCIPgetNStrongbranchLPIterations(scip)) as u64)
+        };
+        let before = match self.last.replace((scip, pivots)) {
+            _ if scip == self.session.scip => self.main_pivots.replace(pivots),
+            (same, before) if same == scip => before,
+            _ => 0,
+        };
+        40 + size / 20 + pivots.saturating_sub(before) * (20 + size / 40)
+    }
+
+    fn take_suggestion(&self, heuristic: *mut ffi::SCIP_HEUR) -> Result<bool> {
+        let Some(suggestion) = self.monitor.borrow_mut().suggest() else { return Ok(false) };
+        let (scip, variables) = (self.session.scip, self.session.originals());
+        let (mut solution, mut stored) = (null_mut(), 0);
+        // SAFETY: a heuristic may add solutions and lower the limit; SCIP only reads the arrays, of equal length.
+        unsafe {
+            if let Some(mut values) = suggestion.values.filter(|values| values.len() == variables.len()) {
+                ok(ffi::SCIPcreateOrigSol(scip, &mut solution, heuristic))?;
+                let (count, variables) = (variables.len() as c_int, variables.as_ptr().cast_mut());
+                ok(ffi::SCIPsetSolVals(scip, solution, count, variables, values.as_mut_ptr()))?;
+                ok(ffi::SCIPtrySolFree(scip, &mut solution, 0, 0, 1, 1, 1, &mut stored))?;
+            }
+            if stored == 0 && suggestion.cutoff < ffi::SCIPgetObjlimit(scip) {
+                ok(ffi::SCIPsetObjlimit(scip, suggestion.cutoff))?;
+            }
+        }
+        Ok(stored != 0)
+    }
+}
+
+/// # Safety
+/// `handler` was made by `on_copy_into`.
+unsafe fn watch_of<'a>(handler: *mut ffi::SCIP_EVENTHDLR) -> &'a Watch<'a> {
+    // SAFETY: the data is a `Watch` that outlives the instance and all its sub-SCIPs.
+    unsafe { &*ffi::SCIPeventhdlrGetData(handler).cast::<Watch>() }
+}
+
+/// # Safety
+/// `watch` points to a `Watch` that outlives `scip`.
+unsafe fn on_copy_into(scip: *mut ffi::SCIP, watch: *mut ffi::SCIP_EVENTHDLRDATA) -> ffi::SCIP_RETCODE {
+    let (name, mut handler) = (c"monitor".as_ptr(), null_mut());
+    // SAFETY: by the caller's promise; the three setters cannot fail on a new handler.
+    unsafe {
+        let code = ffi::SCIPincludeEventhdlrBasic(scip, &mut handler, name, name, Some(on_event), watch);
+        if code == OKAY {
+            ffi::SCIPsetEventhdlrCopy(scip, handler, Some(on_copy));
+            ffi::SCIPsetEventhdlrInit(scip, handler, Some(on_init));
+            ffi::SCIPsetEventhdlrExit(scip, handler, Some(on_exit));
+        }
+        code
+    }
+}
+
+unsafe extern "C" fn on_copy(target: *mut ffi::SCIP, handler: *mut ffi::SCIP_EVENTHDLR) -> ffi::SCIP_RETCODE {
+    // SAFETY: a sub-SCIP is freed no later than the main instance, and runs on its thread.
+    unsafe { on_copy_into(target, ffi::SCIPeventhdlrGetData(handler)) }
+}
+
+unsafe extern "C" fn on_init(scip: *mut ffi::SCIP, handler: *mut ffi::SCIP_EVENTHDLR) -> ffi::SCIP_RETCODE {
+    // SAFETY: the LP is made before this callback and freed after `on_exit`.
+    unsafe {
+        watch_of(handler).session.interrupter.enter(scip);
+        ffi::SCIPcatchEvent(scip, EVENTS, handler, null_mut(), null_mut())
+    }
+}
+
+unsafe extern "C" fn on_exit(scip: *mut ffi::SCIP, handler: *mut ffi::SCIP_EVENTHDLR) -> ffi::SCIP_RETCODE {
+    // SAFETY: it undoes `on_init`.
+    unsafe {
+        watch_of(handler).session.interrupter.leave(scip);
+        ffi::SCIPdropEvent(scip, EVENTS, handler, null_mut(), -1)
+    }
+}
+
+unsafe extern "C" fn on_event(
+    scip: *mut ffi::SCIP,
+    handler: *mut ffi::SCIP_EVENTHDLR,
+    _: *mut ffi::SCIP_EVENT,
+    _: *mut ffi::SCIP_EVENTDATA,
+) -> ffi::SCIP_RETCODE {
+    // SAFETY: SCIP passes the handler that this callback belongs to.
+    let watch = unsafe { watch_of(handler) };
+    watch.session.guard((), || {
+        // The event may come from a call that the monitor's owner is making.
+        let Ok(mut monitor) = watch.monitor.try_borrow_mut() else { return Ok(()) };
+        // SAFETY: this is an event of `scip`.
+        match monitor.advise(&watch.progress(), unsafe { watch.work(scip) }) {
+            Advice::Continue => {}
+            Advice::Stop => watch.session.interrupter.interrupt(),
+            Advice::Change(params) => {
+                for (name, value) in params {
+                    // SAFETY: the main instance is live.
+                    unsafe { set_param(watch.session.scip, name, value) }?;
+                }
+            }
+        }
+        Ok(())
+    });
+    OKAY
+}
+
+unsafe extern "C" fn on_heuristic(
+    _: *mut ffi::SCIP,
+    heuristic: *mut ffi::SCIP_HEUR,
+    _: ffi::SCIP_HEURTIMING,
+    _: c_uint,
+    result: *mut ffi::SCIP_RESULT,
+) -> ffi::SCIP_RETCODE {
+    // SAFETY: the data is the `Watch` that included the heuristic, and `result` is SCIP's own.
+    unsafe {
+        let watch = &*ffi::SCIPheurGetData(heuristic).cast::<Watch>();
+        let found = watch.session.guard(false, || watch.take_suggestion(heuristic));
+        *result = if found { ffi::SCIP_Result_SCIP_FOUNDSOL } else { ffi::SCIP_Result_SCIP_DIDNOTRUN };
+    }
+    OKAY
+}

@@ -1,0 +1,261 @@
+//! What a handler can see and do at a node of the search.
+//!
+//! A [`Node`] or a [`Point`] exists only inside a callback, which is what makes the calls here sound: the
+//! transformed problem exists, and SCIP reports as an error whatever the current stage does not allow.
+
+use std::ffi::{c_int, c_uint};
+use std::hash::BuildHasher;
+use std::ptr::null_mut;
+
+use hashbrown::HashTable;
+use russcip::ffi;
+use rustc_hash::FxBuildHasher;
+
+use super::error::{Result, ok};
+use super::handler::Action;
+use super::instance::{clamp, unclamp};
+use super::solve::Session;
+use super::{Limit, Linear, Var};
+
+/// The reasons of all propagations, each stored once. Any open node may ask for one, so none is ever dropped.
+#[derive(Default)]
+pub(super) struct Reasons {
+    limits: Vec<Limit>,
+    spans: Vec<(u32, u32)>,
+    known: HashTable<(u64, c_int)>,
+}
+
+impl Reasons {
+    /// Beyond this many bounds new reasons are not kept, and conflict analysis treats their bounds as decisions.
+    const CAPACITY: usize = 1 << 22;
+
+    fn store(&mut self, reason: &[Limit]) -> c_int {
+        let mix = |hash, limit: &Limit| FxBuildHasher.hash_one((hash, limit.variable, limit.value.to_bits()));
+        let hash = reason.iter().fold(0, mix);
+        if let Some(&(_, id)) = self.known.find(hash, |&(_, id)| self.get(id) == Some(reason)) {
+            return id;
+        }
+        if self.limits.len() > Self::CAPACITY {
+            return -1;
+        }
+        let (id, start) = (self.spans.len() as c_int, self.limits.len() as u32);
+        self.limits.extend_from_slice(reason);
+        self.spans.push((start, self.limits.len() as u32));
+        self.known.insert_unique(hash, (hash, id), |entry| entry.0);
+        id
+    }
+
+    pub fn get(&self, id: c_int) -> Option<&[Limit]> {
+        let &(start, end) = self.spans.get(usize::try_from(id).ok()?)?;
+        Some(&self.limits[start as usize..end as usize])
+    }
+}
+
+impl Session {
+    /// Adds bounds that held at `when`, or hold now if it is null, to the conflict under analysis.
+    ///
+    /// # Safety
+    /// Conflict analysis is running, and `when` is null or comes from it.
+    pub unsafe fn blame(&self, limits: &[Limit], when: *mut ffi::SCIP_BDCHGIDX) -> Result<()> {
+        limits.iter().try_for_each(|limit| {
+            let add = if limit.upper { ffi::SCIPaddConflictRelaxedUb } else { ffi::SCIPaddConflictRelaxedLb };
+            // SAFETY: by the caller's promise.
+            ok(unsafe { add(self.scip, self.transformed(limit.variable), when, limit.value) })
+        })
+    }
+}
+
+/// A candidate solution.
+pub(crate) struct Point<'a> {
+    pub(super) session: &'a Session,
+    /// Null for the solution of the current node.
+    pub(super) solution: *mut ffi::SCIP_SOL,
+}
+
+impl Point<'_> {
+    pub fn value(&self, variable: Var) -> f64 {
+        // SAFETY: see the module's note; an original variable has a value in every kind of solution.
+        unclamp(unsafe { ffi::SCIPgetSolVal(self.session.scip, self.solution, self.session.original(variable)) })
+    }
+}
+
+/// What one child of a branching adds.
+#[derive(Clone, Debug, Default)]
+pub(crate) struct Child {
+    pub limits: Vec<Limit>,
+    pub row: Option<Linear>,
+}
+
+/// The node that SCIP is working on.
+pub(crate) struct Node<'a> {
+    pub(super) session: &'a Session,
+    pub(super) handler: *mut ffi::SCIP_CONSHDLR,
+    /// Null for a handler that watches no variable.
+    pub(super) constraint: *mut ffi::SCIP_CONS,
+}
+
+impl<'a> Node<'a> {
+    /// The LP solution, or without an LP the pseudo solution: each variable at its cheaper bound.
+    pub fn point(&self) -> Point<'a> {
+        Point { session: self.session, solution: null_mut() }
+    }
+
+    pub fn has_lp(&self) -> bool {
+        let scip = self.session.scip;
+        // SAFETY: see the module's note.
+        unsafe { ffi::SCIPgetStage(scip) == ffi::SCIP_Stage_SCIP_STAGE_SOLVING && ffi::SCIPhasCurrentNodeLP(scip) != 0 }
+    }
+
+    pub fn is_unbounded(&self) -> bool {
+        // SAFETY: see the module's note.
+        self.has_lp()
+            && unsafe { ffi::SCIPgetLPSolstat(self.session.scip) } == ffi::SCIP_LPSolStat_SCIP_LPSOLSTAT_UNBOUNDEDRAY
+    }
+
+    /// Whether SCIP has an integer variable left to branch on. Ask only in enforcement.
+    pub fn can_branch(&self) -> bool {
+        // SAFETY: see the module's note.
+        unsafe { ffi::SCIPgetNPseudoBranchCands(self.session.scip) > 0 }
+    }
+
+    /// The lower and the upper bound at this node.
+    pub fn bounds(&self, variable: Var) -> (f64, f64) {
+        let variable = self.session.transformed(variable);
+        // SAFETY: see the module's note.
+        unsafe { (unclamp(ffi::SCIPvarGetLbLocal(variable)), unclamp(ffi::SCIPvarGetUbLocal(variable))) }
+    }
+
+    /// Imposes a bound that follows from `reason`, whose bounds hold at this node.
+    pub fn infer(&mut self, limit: Limit, reason: &[Limit]) -> Result<Action> {
+        let infer = if limit.upper { ffi::SCIPinferVarUbCons } else { ffi::SCIPinferVarLbCons };
+        let (variable, id) =
+            (self.session.transformed(limit.variable), self.session.reasons.borrow_mut().store(reason));
+        let (mut infeasible, mut tightened) = (0, 0);
+        // SAFETY: see the module's note. With a null constraint the bound has no reason.
+        ok(unsafe {
+            infer(
+                self.session.scip,
+                variable,
+                clamp(limit.value),
+                self.constraint,
+                id,
+                1,
+                &mut infeasible,
+                &mut tightened,
+            )
+        })?;
+        if infeasible != 0 {
+            let (lower, upper) = self.bounds(limit.variable);
+            let opposite = Limit { upper: !limit.upper, value: if limit.upper { lower } else { upper }, ..limit };
+            return self.conflict(&[reason, &[opposite]].concat());
+        }
+        Ok(if tightened == 0 { Action::None } else { Action::Tightened })
+    }
+
+    /// Cuts off the node, since bounds that hold here cannot hold together, and lets SCIP learn from that.
+    pub fn conflict(&mut self, reason: &[Limit]) -> Result<Action> {
+        let scip = self.session.scip;
+        // SAFETY: see the module's note; the analysis is started before bounds are added to it.
+        unsafe {
+            let solving = ffi::SCIPgetStage(scip) == ffi::SCIP_Stage_SCIP_STAGE_SOLVING;
+            if (solving || ffi::SCIPinProbing(scip) != 0) && ffi::SCIPisConflictAnalysisApplicable(scip) != 0 {
+                ok(ffi::SCIPinitConflictAnalysis(scip, ffi::SCIP_ConflictType_SCIP_CONFTYPE_PROPAGATION, 0))?;
+                self.session.blame(reason, null_mut())?;
+                ok(ffi::SCIPanalyzeConflict(scip, 0, null_mut()))?;
+            }
+        }
+        Ok(Action::CutOff)
+    }
+
+    /// Adds a row that holds everywhere, for the rest of the search.
+    pub fn learn_row(&mut self, row: &Linear) -> Result<Action> {
+        let mut constraint = self.linear(row, false)?;
+        // SAFETY: see the module's note; the problem takes its own reference.
+        unsafe {
+            let added = ok(ffi::SCIPaddCons(self.session.scip, constraint));
+            added.and(ok(ffi::SCIPreleaseCons(self.session.scip, &mut constraint)))?;
+        }
+        Ok(Action::AddedConstraint)
+    }
+
+    /// Adds a disjunction of bounds that holds everywhere. It propagates, but is not enforced.
+    pub fn learn_clause(&mut self, limits: &[Limit]) -> Result<()> {
+        let side = |limit: &Limit| match limit.upper {
+            true => ffi::SCIP_BoundType_SCIP_BOUNDTYPE_UPPER,
+            false => ffi::SCIP_BoundType_SCIP_BOUNDTYPE_LOWER,
+        };
+        let mut variables: Vec<_> = limits.iter().map(|limit| self.session.transformed(limit.variable)).collect();
+        let mut sides: Vec<_> = limits.iter().map(side).collect();
+        let mut values: Vec<_> = limits.iter().map(|limit| limit.value).collect();
+        let (scip, count, mut clause) = (self.session.scip, limits.len() as c_int, null_mut());
+        // SAFETY: see the module's note; SCIP copies the arrays, which have `count` entries.
+        unsafe {
+            let (name, variables) = (c"lemma".as_ptr(), variables.as_mut_ptr());
+            let (sides, values) = (sides.as_mut_ptr(), values.as_mut_ptr());
+            let create = ffi::SCIPcreateConsBounddisjunction;
+            ok(create(scip, &mut clause, name, count, variables, sides, values, 0, 0, 0, 0, 1, 0, 0, 1, 1, 0))?;
+            ok(ffi::SCIPaddCons(scip, clause)).and(ok(ffi::SCIPreleaseCons(scip, &mut clause)))
+        }
+    }
+
+    /// Offers a cutting plane that holds everywhere. Call it only in separation.
+    pub fn add_cut(&mut self, cut: &Linear) -> Result<Action> {
+        let (mut variables, mut weights) = self.arrays(cut);
+        let (scip, mut row, mut infeasible) = (self.session.scip, null_mut(), 0);
+        // SAFETY: see the module's note; SCIP copies the arrays, and the row is released on every path.
+        unsafe {
+            let (name, lower, upper) = (c"cut".as_ptr(), clamp(cut.lower), clamp(cut.upper));
+            ok(ffi::SCIPcreateEmptyRowConshdlr(scip, &mut row, self.handler, name, lower, upper, 0, 0, 1))?;
+            let count = variables.len() as c_int;
+            let added = ok(ffi::SCIPaddVarsToRow(scip, row, count, variables.as_mut_ptr(), weights.as_mut_ptr()))
+                .and_then(|()| match ffi::SCIPisCutEfficacious(scip, null_mut(), row) {
+                    0 => Ok(Action::None),
+                    _ => ok(ffi::SCIPaddRow(scip, row, 0, &mut infeasible)).map(|()| Action::Separated),
+                });
+            ok(ffi::SCIPreleaseRow(scip, &mut row))?;
+            if infeasible == 0 { added } else { Ok(Action::CutOff) }
+        }
+    }
+
+    /// Splits the node; the search prefers earlier children. Each bound must tighten its variable's domain without
+    /// emptying it. Call it only in enforcement.
+    pub fn branch(&mut self, children: &[Child]) -> Result<Action> {
+        let scip = self.session.scip;
+        for (rank, child) in children.iter().enumerate() {
+            let mut node = null_mut();
+            // SAFETY: see the module's note; the child takes its own reference to its constraint.
+            unsafe {
+                ok(ffi::SCIPcreateChild(scip, &mut node, -(rank as f64), ffi::SCIPgetLocalTransEstimate(scip)))?;
+                for limit in &child.limits {
+                    let change = if limit.upper { ffi::SCIPchgVarUbNode } else { ffi::SCIPchgVarLbNode };
+                    ok(change(scip, node, self.session.transformed(limit.variable), limit.value))?;
+                }
+                if let Some(row) = &child.row {
+                    let mut constraint = self.linear(row, true)?;
+                    let added = ok(ffi::SCIPaddConsNode(scip, node, constraint, null_mut()));
+                    added.and(ok(ffi::SCIPreleaseCons(scip, &mut constraint)))?;
+                }
+            }
+        }
+        Ok(Action::Branched)
+    }
+
+    fn arrays(&self, row: &Linear) -> (Vec<*mut ffi::SCIP_VAR>, Vec<f64>) {
+        row.parts.iter().map(|&(variable, weight)| (self.session.transformed(variable), weight)).unzip()
+    }
+
+    /// The caller releases the constraint. Only a global one takes part in checking solutions.
+    fn linear(&self, row: &Linear, local: bool) -> Result<*mut ffi::SCIP_CONS> {
+        let (mut variables, mut weights) = self.arrays(row);
+        let (scip, name, count, mut made) =
+            (self.session.scip, c"lemma".as_ptr(), variables.len() as c_int, null_mut());
+        let (lower, upper, check, local) = (clamp(row.lower), clamp(row.upper), c_uint::from(!local), local.into());
+        // SAFETY: see the module's note; SCIP copies the arrays, which have `count` entries.
+        ok(unsafe {
+            let (variables, weights, create) =
+                (variables.as_mut_ptr(), weights.as_mut_ptr(), ffi::SCIPcreateConsLinear);
+            create(scip, &mut made, name, count, variables, weights, lower, upper, 1, 1, 1, check, 1, local, 0, 0, 0, 0)
+        })?;
+        Ok(made)
+    }
+}

@@ -1,0 +1,142 @@
+//! Uninterpreted functions over arguments of the form `variable + constant`, by the methods of Manolios and
+//! Papavasileiou (2013, section 4.2; 2015, section 3).
+//!
+//! The search and the theory talk through difference variables: a bound on `d = x - y` is a difference constraint.
+//! Two applications that clash give the lemma `x < y or x > y or f(x) = f(y)`, and branching on it is the papers'
+//! three-way branching.
+
+mod closure;
+mod range;
+#[cfg(test)]
+mod tests;
+
+use rustc_hash::FxHashMap;
+
+use super::{Constraint, Judgement, Lemmas, Propagation, Relation, Theory};
+use crate::lower::mip::{Application, Argument, Difference};
+use crate::num::Rational;
+use crate::term::Symbol;
+use closure::Closure;
+
+/// The most lemmas of one check.
+const MOST_LEMMAS: usize = 64;
+
+/// `variable + offset`. The variable after the last one is the constant 0.
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+struct Shifted {
+    variable: usize,
+    offset: Rational,
+}
+
+struct Call {
+    function: Symbol,
+    arguments: Vec<Shifted>,
+    result: usize,
+}
+
+/// `difference = left - right`.
+#[derive(Clone, Copy)]
+struct Link {
+    difference: usize,
+    left: usize,
+    right: usize,
+}
+
+pub(crate) struct Congruence {
+    calls: Vec<Call>,
+    /// Besides the difference variables, each other variable is its own difference from 0.
+    links: Vec<Link>,
+    /// For each variable, the links that it is a side of.
+    links_of: Vec<Vec<usize>>,
+    integer: Vec<bool>,
+    range_propagation: bool,
+}
+
+impl Congruence {
+    /// The theory of these applications, and the column of each of its variables.
+    pub fn new(
+        applications: &[Application],
+        differences: &[Difference],
+        is_integer: impl Fn(u32) -> bool,
+        range_propagation: bool,
+    ) -> (Congruence, Vec<u32>) {
+        let arguments = applications.iter().flat_map(|one| &one.arguments).filter_map(|argument| argument.column);
+        let mut operands: Vec<u32> = arguments.chain(applications.iter().map(|one| one.result)).collect();
+        operands.sort_unstable();
+        operands.dedup();
+        let zero = operands.len() + differences.len();
+        let number = |column: u32| operands.partition_point(|other| *other < column);
+        let shifted = |argument: &Argument| Shifted {
+            variable: argument.column.map_or(zero, number),
+            offset: argument.offset.clone(),
+        };
+        let call = |one: &Application| Call {
+            function: one.function,
+            arguments: one.arguments.iter().map(shifted).collect(),
+            result: number(one.result),
+        };
+        let mut links: Vec<Link> =
+            (0..operands.len()).map(|left| Link { difference: left, left, right: zero }).collect();
+        for (difference, Difference { left, right, .. }) in (operands.len()..).zip(differences) {
+            links.push(Link { difference, left: number(*left), right: number(*right) });
+        }
+        let mut links_of = vec![Vec::new(); zero + 1];
+        for (at, link) in links.iter().enumerate() {
+            links_of[link.left].push(at);
+            links_of[link.right].push(at);
+        }
+        let columns: Vec<u32> = operands.iter().copied().chain(differences.iter().map(|one| one.column)).collect();
+        let integer = columns.iter().map(|column| is_integer(*column)).collect();
+        (
+            Congruence { calls: applications.iter().map(call).collect(), links, links_of, integer, range_propagation },
+            columns,
+        )
+    }
+
+    fn zero(&self) -> usize {
+        self.integer.len()
+    }
+
+    /// `left - right` in a relation to `limit`, as a bound on their difference variable if they have one.
+    fn compare(&self, left: usize, right: usize, relation: Relation, limit: Rational) -> Constraint {
+        let mut links = self.links_of[left.min(right)].iter().map(|at| &self.links[*at]);
+        match links.find(|link| link.right == left.max(right)) {
+            Some(link) => Constraint::new([(link.difference, if link.left == left { 1 } else { -1 })], relation, limit),
+            None => Constraint::new([(left, 1), (right, -1)], relation, limit),
+        }
+    }
+
+    fn lemma(&self, one: &Call, other: &Call) -> Vec<Constraint> {
+        let mut lemma = Vec::new();
+        for (a, b) in one.arguments.iter().zip(&other.arguments).filter(|(a, b)| a.variable != b.variable) {
+            let compare = |relation| self.compare(a.variable, b.variable, relation, &b.offset - &a.offset);
+            lemma.extend([Relation::Less, Relation::Greater].map(compare));
+        }
+        lemma.push(self.compare(one.result, other.result, Relation::Equal, Rational::ZERO));
+        lemma
+    }
+}
+
+impl Theory for Congruence {
+    fn check(&mut self, values: &[Rational], lemmas: &mut Lemmas) -> Judgement {
+        let value = |argument: &Shifted| values.get(argument.variable).unwrap_or(&Rational::ZERO) + &argument.offset;
+        let mut first_at: FxHashMap<(Symbol, Vec<Rational>), &Call> = FxHashMap::default();
+        let mut clashes = 0;
+        for call in &self.calls {
+            let first = *first_at.entry((call.function, call.arguments.iter().map(value).collect())).or_insert(call);
+            if values[first.result] != values[call.result] && clashes < MOST_LEMMAS {
+                lemmas.add_any(self.lemma(call, first));
+                clashes += 1;
+            }
+        }
+        if clashes == 0 { Judgement::Satisfied } else { Judgement::Violated }
+    }
+
+    fn propagate(&mut self, node: &mut Propagation) {
+        let Some(closure) = Closure::of(self, node) else { return };
+        closure.propagate(node);
+        if self.range_propagation {
+            range::propagate(self, &closure, node);
+        }
+    }
+}
