@@ -15,7 +15,7 @@ pub use num::{Integer, NumberError, Rational};
 pub use search::{Cancel, Engine, Evidence, Settings, Statistics, Technique};
 pub use solver::Status;
 pub use solver::api::{
-    Answer, Array, ArrayValue, Bool, Element, Error, Int, IntoTerm, Model, Natural, Numeric, Optimum, Query, Real,
-    Solver, Term, Variables,
+    Answer, Array, ArrayValue, Bool, Cell, Element, Error, Int, IntoTerm, Model, Natural, Numeric, Optimum, Query,
+    Real, Solver, Table, Term, Variables,
 };
 pub use theory::{Bound, Constraint, Judgement, Lemmas, Propagation, Relation, Theory};

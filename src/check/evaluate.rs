@@ -108,7 +108,7 @@ impl<'a> Evaluator<'a> {
         }
     }
 
-    fn has_sort(&self, value: &Value, sort: Sort) -> bool {
+    pub(super) fn has_sort(&self, value: &Value, sort: Sort) -> bool {
         match (value, self.terms.sort_kind(sort)) {
             (Value::Number(number), SortKind::Int) => number.is_integer(),
             (Value::Array(array), &SortKind::Array { index, element }) => {

@@ -96,6 +96,8 @@ pub(crate) struct Interpretation {
 pub(crate) struct Model {
     variables: Vec<Option<Value>>,
     pub functions: FxHashMap<Symbol, Interpretation>,
+    /// Values for the variables of quantifiers, each list meant to refute one.
+    pub witnesses: Vec<Vec<(TermId, Value)>>,
 }
 
 impl Model {

@@ -3,6 +3,10 @@
 mod api;
 pub(crate) mod congruence;
 pub(crate) mod indicator;
+mod monotone;
+mod table;
 
 pub(crate) use api::{Attached, CloneTheory};
 pub use api::{Bound, Constraint, Judgement, Lemmas, Propagation, Relation, Theory};
+pub(crate) use monotone::{Direction, Monotone, Rise};
+pub(crate) use table::Membership;

@@ -1,11 +1,31 @@
-//! Reduces arrays, quantifiers and table membership to arithmetic, functions and theories.
+//! Reduces quantifiers, table membership and arrays, in this order, to arithmetic, functions and theories.
+//!
+//! Every model of the input extends to a model of the reduced problem, so `unsat` and lower bounds carry over. The
+//! way back is [`Reduction::lift`]. It never fails for arrays and tables; for axioms it may.
 
-use crate::term::{Model, Op, TermId, Terms};
+mod arrays;
+mod axioms;
+mod fresh;
+mod problem;
+mod tables;
+
+use fresh::Fresh;
+use problem::Problem;
+
+use crate::term::{Model, Op, TermId, TermMap, Terms};
 use crate::theory::Attached;
 
 /// Keeps what it made for one search, so that the next gets the same terms again.
 #[derive(Default)]
-pub(crate) struct Extender {}
+pub(crate) struct Extender {
+    fresh: Fresh,
+    /// For each term seen so far, which of the features below occur in it.
+    features: TermMap<u8>,
+}
+
+const QUANTIFIERS: u8 = 1;
+const TABLES: u8 = 2;
+const ARRAYS: u8 = 4;
 
 /// A problem without arrays, quantifiers and `Member` that has a model if the input has one.
 pub(crate) struct Reduction {
@@ -14,31 +34,57 @@ pub(crate) struct Reduction {
     /// Formulas to assert beside the roots, for this search.
     pub lemmas: Vec<TermId>,
     pub theories: Vec<Attached>,
+    axioms: axioms::Instantiated,
+    arrays: arrays::Eliminated,
 }
 
 impl Extender {
     /// The first `asserted` roots are formulas that hold; the rest are any terms that are not arrays. An error is
     /// the reason for `unknown`.
-    pub fn reduce(&mut self, terms: &mut Terms, roots: &[TermId], _asserted: usize) -> Result<Reduction, String> {
-        let extended = |term: &TermId| {
-            matches!(terms.op(*term), Op::Forall | Op::Member(_)) || terms.array_parts(terms.sort(*term)).is_some()
-        };
-        if terms.reachable(roots).iter().any(extended) {
-            return Err("arrays, quantifiers and tables are not supported".to_owned());
+    pub fn reduce(&mut self, terms: &mut Terms, roots: &[TermId], asserted: usize) -> Result<Reduction, String> {
+        let mut problem = Problem::new(terms, roots, asserted);
+        let (mut axioms, mut arrays) = Default::default();
+        let features = self.features(terms, roots);
+        if features & QUANTIFIERS != 0 {
+            axioms = axioms::instantiate(terms, &mut self.fresh, &mut problem)?;
         }
-        Ok(Reduction { roots: roots.to_vec(), lemmas: Vec::new(), theories: Vec::new() })
+        if features & TABLES != 0 {
+            tables::reduce(terms, &mut self.fresh, &mut problem);
+        }
+        if features & ARRAYS != 0 {
+            arrays = arrays::eliminate(terms, &mut self.fresh, &mut problem)?;
+        }
+        Ok(Reduction { roots: problem.roots, lemmas: problem.lemmas, theories: problem.theories, axioms, arrays })
+    }
+
+    fn features(&mut self, terms: &Terms, roots: &[TermId]) -> u8 {
+        let new: Vec<TermId> = roots.iter().copied().filter(|root| !self.features.contains(*root)).collect();
+        for term in terms.reachable_where(&new, |term| !self.features.contains(term)) {
+            let own = match terms.op(term) {
+                _ if terms.array_parts(terms.sort(term)).is_some() => ARRAYS,
+                Op::Forall | Op::Bound(_) => QUANTIFIERS,
+                Op::Member(_) => TABLES,
+                Op::Or if tables::may_be_table(terms, term) => TABLES,
+                _ => 0,
+            };
+            let all = terms.args(term).iter().fold(own, |all, arg| all | self.features[*arg]);
+            self.features.insert(term, all);
+        }
+        roots.iter().fold(0, |all, root| all | self.features[*root])
     }
 }
 
 impl Reduction {
     /// Turns a model of the reduced problem into one of the input, in which every root keeps its value. An error
     /// says why no model can be claimed.
-    pub fn lift(&self, _terms: &Terms, model: Model) -> Result<Model, String> {
+    pub fn lift(&self, terms: &Terms, mut model: Model) -> Result<Model, String> {
+        self.arrays.lift(terms, &mut model).ok_or("the model gives an array no value")?;
+        self.axioms.lift(terms, &mut model)?;
         Ok(model)
     }
 
     /// Whether every model lifts, so that `unbounded` and an optimum that is not attained carry over to the input.
     pub fn is_complete(&self) -> bool {
-        true
+        self.axioms.are_local()
     }
 }

@@ -5,7 +5,7 @@ use std::sync::Arc;
 
 use super::handle::Handle;
 use super::{Bool, Error, Solver, Term};
-use crate::check::Evaluator;
+use crate::check::{Evaluator, deciding};
 use crate::num::{Integer, Rational};
 use crate::search::{Evidence, Incumbent, Statistics};
 use crate::solver::Status;
@@ -98,7 +98,8 @@ impl Model<'_> {
             Handle::Term(owner, _) if !std::ptr::eq(owner, self.solver) => Err(Error::ForeignTerm),
             Handle::Term(_, term) => {
                 let known = terms.as_variable(term).and_then(|symbol| model.variable(symbol));
-                known.or_else(|| evaluator.value(term)).cloned().ok_or(Error::Quantified)
+                let known = known.or_else(|| evaluator.value(term)).cloned();
+                known.or_else(|| deciding(terms, model, &[term]).value(term).cloned()).ok_or(Error::Quantified)
             }
             Handle::Truth(value) => Ok(Value::Bool(value)),
             Handle::Fraction(above, below, _) => Ok(Value::Number(Rational::new(above, below))),

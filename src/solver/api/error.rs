@@ -23,9 +23,17 @@ pub enum Error {
     /// A model was asked of an answer that has none.
     #[error("the answer has no model")]
     NoModel,
-    /// A value was asked of a quantified formula or variable.
-    #[error("a quantified term has no value in a model")]
+    /// A value was asked of a quantified variable, or of a quantified formula that the model does not settle.
+    #[error("the model does not settle this quantified term")]
     Quantified,
+    /// A row or a table has another number of columns than the table that it is used with.
+    #[error("a row or table of {found} columns is used with a table of {expected}")]
+    Width {
+        /// The table's number of columns.
+        expected: usize,
+        /// The other number.
+        found: usize,
+    },
 }
 
 /// The errors that a term can carry.
@@ -35,6 +43,7 @@ pub(crate) enum Fault {
     Busy,
     DivisionByZero,
     TooLarge,
+    Width(usize, usize),
 }
 
 impl From<Fault> for Error {
@@ -44,6 +53,7 @@ impl From<Fault> for Error {
             Fault::Busy => Error::Busy,
             Fault::DivisionByZero => Error::DivisionByZero,
             Fault::TooLarge => Error::ConstantTooLarge,
+            Fault::Width(expected, found) => Error::Width { expected, found },
         }
     }
 }

@@ -12,6 +12,7 @@ mod query;
 mod solver;
 mod sorts;
 mod symbols;
+mod table;
 
 pub use answer::{Answer, ArrayValue, Model, Optimum};
 pub use error::Error;
@@ -19,3 +20,4 @@ pub use query::Query;
 pub use solver::Solver;
 pub use sorts::{Array, Bool, Element, Int, IntoTerm, Natural, Numeric, Real, Term};
 pub use symbols::Variables;
+pub use table::{Cell, Table};

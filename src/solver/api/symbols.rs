@@ -117,8 +117,17 @@ impl Solver {
 
     /// The formula that `body` holds for all values of its variables.
     pub fn forall<'s, V: Variables<'s>>(&'s self, body: impl FnOnce(V) -> Bool<'s>) -> Bool<'s> {
-        let mut operands = Vec::new();
-        let body = body(V::bind(self, &mut operands));
+        let mut variables = Vec::new();
+        let body = body(V::bind(self, &mut variables));
+        self.quantify(variables, body)
+    }
+
+    /// The formula that `body` holds for some values of its variables.
+    pub fn exists<'s, V: Variables<'s>>(&'s self, body: impl FnOnce(V) -> Bool<'s>) -> Bool<'s> {
+        !self.forall(|variables| !body(variables))
+    }
+
+    pub(super) fn quantify<'s>(&'s self, mut operands: Vec<Operand<'s>>, body: Bool<'s>) -> Bool<'s> {
         let count = operands.len();
         operands.push(body.operand());
         Bool::wrap(self.build(&operands, |state, args| state.kernel.terms.forall(&args[..count], args[count])))

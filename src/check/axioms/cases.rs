@@ -1,0 +1,348 @@
+//! Shows that a formula holds for all values of its variables, by splitting their space until interval arithmetic
+//! settles each part. Under a model every function is piecewise linear, so the parts are its pieces.
+//!
+//! Truth values count as 0 and 1, and the elements of a declared sort as their numbers. Recursion and work are both
+//! limited; past a limit the formula is simply not shown.
+
+use std::rc::Rc;
+
+use rustc_hash::{FxHashMap, FxHashSet};
+
+use super::region::{Interval, Region};
+use crate::check::Evaluator;
+use crate::num::{Delta, Rational};
+use crate::term::{Extension, LinearForm, Model, Op, Sort, TermId, Terms, Value, merge_parts};
+
+const TERM_DEPTH: usize = 150;
+const SPLIT_DEPTH: usize = 600;
+/// The terms that may be visited: a base, and a share for each piece of the model's functions.
+const WORK: (usize, usize) = (2_000_000, 500);
+
+/// What is known of a term's values in the current region.
+#[derive(Clone, Default)]
+struct Span {
+    /// The term itself, if it is linear there.
+    exact: Option<LinearForm>,
+    range: Interval,
+    /// A form whose sign would tell more, and how deep the term lies that asks for it.
+    split: Option<(usize, LinearForm)>,
+    /// Whether the term is the formula that this form is at most 0.
+    is_split: bool,
+}
+
+impl Span {
+    fn constant(value: impl Into<Rational>) -> Span {
+        let constant = value.into();
+        let range = Interval::closed(constant.clone(), constant.clone());
+        Span { exact: Some(LinearForm { parts: Vec::new(), constant }), range, ..Span::default() }
+    }
+
+    fn truth(&self) -> Option<bool> {
+        self.range.as_point().map(|value| !value.is_zero())
+    }
+
+    fn open_question(split: Option<(usize, LinearForm)>) -> Span {
+        Span { range: Interval::closed(Rational::ZERO, Rational::ONE), split, ..Span::default() }
+    }
+}
+
+/// Splitting the shallowest term first descends all functions' trees evenly, so that most pairs of pieces never meet.
+fn shallowest<'s>(spans: impl IntoIterator<Item = &'s Span>) -> Option<(usize, LinearForm)> {
+    spans.into_iter().filter_map(|span| span.split.as_ref()).min_by_key(|split| split.0).cloned()
+}
+
+fn number(value: &Value) -> Option<Rational> {
+    match value {
+        Value::Element(element) => Some((*element).into()),
+        Value::Array(_) => None,
+        other => Some(other.to_number()),
+    }
+}
+
+/// The listed points of a function, an array or a table, in order, with their values.
+type Points = Rc<Vec<(Vec<Rational>, Rational)>>;
+
+/// Where a term is read: in the axiom, or in a function's formula with these arguments.
+#[derive(Clone, Copy)]
+struct Scope<'s> {
+    terms: &'s Terms,
+    arguments: Option<(&'s [TermId], &'s [Span])>,
+}
+
+struct Cases<'a, 'e> {
+    terms: &'a Terms,
+    model: &'a Model,
+    evaluator: &'e mut Evaluator<'a>,
+    /// The terms of the axiom that hold one of its variables.
+    open: FxHashSet<TermId>,
+    points: FxHashMap<TermId, Points>,
+    region: Region<'a>,
+    work: usize,
+}
+
+/// Whether `body` is shown to hold for all values of `variables`. The evaluator gives the values of its other terms.
+pub(super) fn always_holds<'a>(
+    terms: &'a Terms,
+    model: &'a Model,
+    evaluator: &mut Evaluator<'a>,
+    variables: &[TermId],
+    body: TermId,
+) -> bool {
+    let mut open: FxHashSet<TermId> = variables.iter().copied().collect();
+    for term in terms.reachable(&[body]) {
+        if terms.args(term).iter().any(|arg| open.contains(arg)) {
+            open.insert(term);
+        }
+    }
+    let (region, work) = (Region::whole(terms, variables), WORK.0 + open.len());
+    Cases { terms, model, evaluator, open, points: FxHashMap::default(), region, work }.holds(body, 0)
+}
+
+impl Cases<'_, '_> {
+    fn holds(&mut self, body: TermId, depth: usize) -> bool {
+        if self.region.is_empty() {
+            return true;
+        }
+        let Some(span) = self.span(Scope { terms: self.terms, arguments: None }, body, 0) else { return false };
+        match (span.truth(), span.split) {
+            (Some(truth), _) => truth,
+            (None, Some((_, form))) if depth < SPLIT_DEPTH => [true, false].into_iter().all(|side| {
+                let saved = self.region.narrow(&form, side);
+                let holds = self.holds(body, depth + 1);
+                self.region.restore(saved);
+                holds
+            }),
+            _ => false,
+        }
+    }
+
+    /// `None` gives up.
+    fn span(&mut self, scope: Scope, term: TermId, depth: usize) -> Option<Span> {
+        self.work = self.work.checked_sub(1).filter(|_| depth < TERM_DEPTH)?;
+        if scope.arguments.is_none() && !self.open.contains(&term) {
+            return number(self.evaluator.value(term)?).map(Span::constant);
+        }
+        let (op, args) = (scope.terms.op(term), scope.terms.args(term));
+        if op == Op::Ite {
+            return self.choice(scope, args, depth);
+        }
+        let operands = if op == Op::Select { &args[1..] } else { args };
+        let mut spans = Vec::with_capacity(operands.len());
+        for operand in operands {
+            let span = self.span(scope, *operand, depth + 1)?;
+            if matches!((op, span.truth()), (Op::And, Some(false)) | (Op::Or, Some(true))) {
+                return Some(span);
+            }
+            spans.push(span);
+        }
+        let (one, minus) = (Rational::ONE, -Rational::ONE);
+        Some(match op {
+            Op::True | Op::False => Span::constant(i32::from(op == Op::True)),
+            Op::Number(_) => Span::constant(scope.terms.as_number(term)?.clone()),
+            Op::Bound(_) => match scope.arguments {
+                Some((parameters, values)) => self.sum([(&values[parameters.iter().position(|p| *p == term)?], &one)]),
+                None if self.terms.array_parts(self.terms.sort(term)).is_some() => return None,
+                None => self.linear(LinearForm { parts: vec![(term, one)], constant: Rational::ZERO }),
+            },
+            Op::Not => self.sum([(&Span::constant(1), &one), (&spans[0], &minus)]),
+            Op::And | Op::Or => connective(op == Op::And, &spans),
+            Op::AtMost => at_most_zero(self.difference(&spans[0], &spans[1]), depth),
+            Op::Equal => self.equal(&spans[0], &spans[1], depth),
+            Op::Distinct => {
+                self.work = self.work.checked_sub(spans.len() * spans.len())?;
+                let pairs = (0..spans.len()).flat_map(|second| (0..second).map(move |first| (first, second)));
+                let equal: Vec<Span> = pairs.map(|(a, b)| self.equal(&spans[a], &spans[b], depth)).collect();
+                self.difference(&Span::constant(1), &connective(false, &equal))
+            }
+            Op::Add | Op::ToReal => self.sum(spans.iter().map(|span| (span, &one))),
+            Op::Scale => self.sum([(&spans[1], spans[0].range.as_point()?)]),
+            Op::ToInt => self.floor(&spans[0], depth),
+            Op::Div | Op::Mod => self.divide(op, &spans[0], spans[1].range.as_point()?, depth),
+            Op::Apply(_) | Op::Select | Op::Member(_) if scope.arguments.is_none() => {
+                self.look_up(term, &spans, depth)?
+            }
+            _ => return None,
+        })
+        .map(|span| if scope.terms.sort(term) == Sort::BOOL { settle(span, depth) } else { span })
+    }
+
+    fn linear(&self, form: LinearForm) -> Span {
+        let range = self.region.range(&form);
+        range.as_point().cloned().map_or(Span { exact: Some(form), range, ..Span::default() }, Span::constant)
+    }
+
+    fn sum<'s>(&self, weighted: impl IntoIterator<Item = (&'s Span, &'s Rational)>) -> Span {
+        let (mut form, mut inexact) = (LinearForm::default(), Vec::new());
+        for (span, factor) in weighted.into_iter().filter(|(_, factor)| !factor.is_zero()) {
+            let Some(exact) = &span.exact else {
+                inexact.push((span, factor));
+                continue;
+            };
+            form.parts.extend(exact.parts.iter().map(|(variable, weight)| (*variable, weight * factor)));
+            form.constant.add_product(&exact.constant, factor);
+        }
+        merge_parts(&mut form.parts);
+        let mut sum = self.linear(form);
+        if !inexact.is_empty() {
+            inexact.iter().for_each(|(span, factor)| sum.range.add_scaled(&span.range, factor));
+            (sum.exact, sum.split) = (None, shallowest(inexact.iter().map(|(span, _)| *span)));
+        }
+        sum
+    }
+
+    fn difference(&self, a: &Span, b: &Span) -> Span {
+        self.sum([(a, &Rational::ONE), (b, &-Rational::ONE)])
+    }
+
+    fn equal(&self, a: &Span, b: &Span, depth: usize) -> Span {
+        connective(true, &[at_most_zero(self.difference(a, b), depth), at_most_zero(self.difference(b, a), depth)])
+    }
+
+    /// An `ite`. Where its condition is one comparison, each branch is read in its own side of the region.
+    fn choice(&mut self, scope: Scope, args: &[TermId], depth: usize) -> Option<Span> {
+        let condition = self.span(scope, args[0], depth + 1)?;
+        if let Some(truth) = condition.truth() {
+            return self.span(scope, args[if truth { 1 } else { 2 }], depth + 1);
+        }
+        let comparison = condition.split.as_ref().filter(|_| condition.is_split);
+        let mut ranges = Vec::with_capacity(2);
+        for (branch, side) in [(args[1], true), (args[2], false)] {
+            let saved = comparison.map(|(_, form)| self.region.narrow(form, side));
+            let span = self.span(scope, branch, depth + 1);
+            saved.into_iter().for_each(|saved| self.region.restore(saved));
+            ranges.push(span?.range);
+        }
+        let range = ranges.into_iter().reduce(Interval::hull)?;
+        Some(
+            range.as_point().cloned().map_or(Span { range, split: condition.split, ..Span::default() }, Span::constant),
+        )
+    }
+
+    fn floor(&self, span: &Span, depth: usize) -> Span {
+        let ends = span.range.low.as_ref().zip(span.range.high.as_ref());
+        let Some((low, high)) = ends.map(|(low, high)| (low.floor(), high.floor())) else {
+            return Span { split: span.split.clone(), ..Span::default() };
+        };
+        if low == high {
+            return Span::constant(low);
+        }
+        let middle = Span::constant(((&low + &high) / Rational::from(2)).floor() + Rational::ONE);
+        let split = at_most_zero(self.difference(&middle, span), depth).split;
+        Span { range: Interval::closed(low, high), split, ..Span::default() }
+    }
+
+    fn divide(&self, op: Op, dividend: &Span, divisor: &Rational, depth: usize) -> Span {
+        let size = divisor.abs();
+        let quotient = self.floor(&self.sum([(dividend, &size.recip())]), depth);
+        if op == Op::Div {
+            return self.sum([(&quotient, &divisor.signum().into())]);
+        }
+        let mut remainder = self.sum([(dividend, &Rational::ONE), (&quotient, &-&size)]);
+        if remainder.exact.is_none() {
+            remainder.range = Interval::closed(Rational::ZERO, size - Rational::ONE);
+        }
+        remainder
+    }
+
+    /// An application, a read or a membership: first among the listed points, then by what holds elsewhere.
+    fn look_up(&mut self, term: TermId, args: &[Span], depth: usize) -> Option<Span> {
+        let points = self.points(term)?;
+        let mut rest = points.as_slice();
+        for (position, arg) in args.iter().enumerate() {
+            let key = |point: &(Vec<Rational>, Rational)| Delta::from(point.0[position].clone());
+            rest = &rest[rest.partition_point(|point| arg.range.low.as_ref().is_some_and(|low| key(point) < *low))..];
+            rest =
+                &rest[..rest.partition_point(|point| arg.range.high.as_ref().is_none_or(|high| key(point) <= *high))];
+            if !rest.is_empty() && arg.range.as_point().is_none() {
+                let middle = Span::constant(rest[rest.len() / 2].0[position].clone());
+                return Some(Span { split: self.equal(arg, &middle, depth).split, ..Span::default() });
+            }
+        }
+        if let Some((_, value)) = rest.first() {
+            return Some(Span::constant(value.clone()));
+        }
+        let elsewhere = match self.terms.op(term) {
+            Op::Apply(symbol) => match self.model.functions.get(&symbol).map(|function| &function.otherwise) {
+                Some(Extension::Formula(formula)) => {
+                    // A formula is trusted to stay in its own sort, which must be the function's.
+                    let (own, wanted) = (formula.terms.sort(formula.body), self.terms.sort(term));
+                    let scope = Scope { terms: &formula.terms, arguments: Some((&formula.parameters, args)) };
+                    let fits = own == wanted || (own, wanted) == (Sort::INT, Sort::REAL);
+                    return self.span(scope, formula.body, depth + 1).filter(|_| fits);
+                }
+                Some(Extension::Constant(value)) => value.clone(),
+                None => Value::default_of(self.terms, self.terms.sort(term)),
+            },
+            Op::Select => self.array(term)?.default.clone(),
+            _ => Value::Bool(false),
+        };
+        number(&elsewhere).filter(|_| self.evaluator.has_sort(&elsewhere, self.terms.sort(term))).map(Span::constant)
+    }
+
+    /// The value of the array that a read is from, which must not depend on the variables.
+    fn array(&mut self, read: TermId) -> Option<&crate::term::ArrayValue> {
+        let array = Some(self.terms.args(read)[0]).filter(|array| !self.open.contains(array))?;
+        if let Value::Array(value) = self.evaluator.value(array)? { Some(value) } else { None }
+    }
+
+    fn points(&mut self, term: TermId) -> Option<Points> {
+        if let Some(points) = self.points.get(&term) {
+            return Some(points.clone());
+        }
+        let entry = |args: &[Value], value| Some((args.iter().map(number).collect::<Option<_>>()?, number(value)?));
+        let mut pieces = 0;
+        let points: Vec<_> = match self.terms.op(term) {
+            Op::Member(table) => {
+                self.terms.table(table).rows().iter().map(|row| (row.clone(), Rational::ONE)).collect()
+            }
+            Op::Apply(symbol) => {
+                let function = self.model.functions.get(&symbol);
+                if let Some(Extension::Formula(formula)) = function.map(|function| &function.otherwise) {
+                    pieces = formula.terms.len();
+                }
+                let listed = function.iter().flat_map(|function| &function.table);
+                let fits = |value| self.evaluator.has_sort(value, self.terms.sort(term));
+                listed.map(|(args, value)| entry(args, value).filter(|_| fits(value))).collect::<Option<_>>()?
+            }
+            _ => {
+                let listed = self.array(term)?.entries.iter();
+                let read = |(index, value)| Some((vec![number(index)?], number(value)?));
+                listed.map(read).collect::<Option<_>>()?
+            }
+        };
+        self.work += WORK.1 * (pieces + points.len());
+        Some(self.points.entry(term).or_insert(Rc::new(points)).clone())
+    }
+}
+
+/// The truth of `span <= 0`.
+fn at_most_zero(span: Span, depth: usize) -> Span {
+    match span.range.at_most_zero() {
+        Some(truth) => Span::constant(i32::from(truth)),
+        None => Span {
+            is_split: span.exact.is_some(),
+            ..Span::open_question(span.exact.map(|form| (depth, form)).or(span.split))
+        },
+    }
+}
+
+/// A conjunction, or else a disjunction.
+fn connective(all: bool, spans: &[Span]) -> Span {
+    if spans.iter().any(|span| span.truth() == Some(!all)) {
+        Span::constant(i32::from(!all))
+    } else if spans.iter().all(|span| span.truth().is_some()) {
+        Span::constant(i32::from(all))
+    } else {
+        Span::open_question(shallowest(spans))
+    }
+}
+
+/// Brings a formula's span to one of three forms: true, false, or open with a split.
+fn settle(span: Span, depth: usize) -> Span {
+    match span.truth() {
+        Some(truth) => Span::constant(i32::from(truth)),
+        None => {
+            Span { is_split: span.is_split, ..Span::open_question(span.exact.map(|flag| (depth, flag)).or(span.split)) }
+        }
+    }
+}

@@ -1,0 +1,67 @@
+//! Substitutes the array variables that asserted equations define, which spares their instances at every index.
+
+use rustc_hash::{FxHashMap, FxHashSet};
+
+use crate::lower::extend::problem::{Images, Problem, facts};
+use crate::term::{Op, Symbol, TermId, Terms};
+
+/// Returns each substituted variable with a term that holds none of them.
+pub(super) fn substitute(terms: &mut Terms, problem: &mut Problem) -> Vec<(Symbol, TermId)> {
+    let mut definitions = candidates(terms, problem);
+    if definitions.is_empty() {
+        return Vec::new();
+    }
+    let (mut images, mut substituted) = (Images::default(), Vec::new());
+    let (mut done, mut on_path) = (FxHashSet::default(), FxHashSet::default());
+    for root in problem.all() {
+        // A depth-first walk in which a defined variable has its definition as its one child.
+        let mut path = vec![(root, 0)];
+        while let Some((term, next)) = path.pop() {
+            if done.contains(&term) {
+                continue;
+            }
+            on_path.insert(term);
+            let children = definitions.get(&term).map_or(terms.args(term), std::slice::from_ref);
+            match children.get(next).copied() {
+                Some(child) if on_path.contains(&child) => {
+                    // A cycle, whose last definition stays an equation.
+                    path.push((term, next));
+                    while let Some((inner, _)) = path.pop() {
+                        on_path.remove(&inner);
+                        if definitions.remove(&inner).is_some() {
+                            path.push((inner, 0));
+                            break;
+                        }
+                    }
+                }
+                Some(child) => path.extend([(term, next + 1), (child, 0)]),
+                None => {
+                    match definitions.get(&term).zip(terms.as_variable(term)) {
+                        Some((definition, symbol)) => {
+                            images.set(term, images.of(*definition));
+                            substituted.push((symbol, images.of(term)));
+                        }
+                        None => images.rebuild(terms, term),
+                    }
+                    on_path.remove(&term);
+                    done.insert(term);
+                }
+            }
+        }
+    }
+    problem.replace(|term| images.of(term));
+    substituted
+}
+
+/// At most one definition for each variable; they may be circular.
+fn candidates(terms: &Terms, problem: &Problem) -> FxHashMap<TermId, TermId> {
+    let mut definitions = FxHashMap::default();
+    for (fact, value) in facts(terms, &problem.assertions()) {
+        let (Op::Equal, true, &[older, newer]) = (terms.op(fact), value, terms.args(fact)) else { continue };
+        let free = |side: TermId| terms.as_variable(side).is_some() && !definitions.contains_key(&side);
+        if terms.array_parts(terms.sort(older)).is_some() {
+            definitions.extend([(newer, older), (older, newer)].into_iter().find(|(variable, _)| free(*variable)));
+        }
+    }
+    definitions
+}

@@ -1,0 +1,77 @@
+//! Instantiates the equations between arrays at the indices that matter to them.
+//!
+//! Equations that share a base form a group. Its indices are those that its sides write and those at which its bases
+//! are read. At all other indices the bases of a group hold one common element; only a group with a constant array
+//! needs terms for that.
+
+use std::collections::BTreeSet;
+
+use rustc_hash::FxHashMap;
+
+use super::reads::{Pass, Place};
+use crate::term::{Op, Sort, TermId};
+
+/// Union–find over the equations, by their positions.
+struct Groups(Vec<usize>);
+
+impl Groups {
+    fn find(&mut self, mut member: usize) -> usize {
+        while self.0[member] != member {
+            self.0[member] = self.0[self.0[member]];
+            member = self.0[member];
+        }
+        member
+    }
+
+    fn unite(&mut self, a: usize, b: usize) {
+        let (a, b) = (self.find(a), self.find(b));
+        self.0[a] = b;
+    }
+}
+
+impl Pass<'_> {
+    pub fn instantiate_equalities(&mut self, lemmas: &mut Vec<TermId>) -> Result<(), String> {
+        let equalities = std::mem::take(&mut self.equalities);
+        let mut groups = Groups((0..equalities.len()).collect());
+        // The first equation under which each array, and each base's symbol, was seen.
+        let (mut arrays, mut symbols) = (FxHashMap::default(), FxHashMap::default());
+        let mut needed: Vec<(usize, Place)> = Vec::new();
+        for (equation, (_, sides)) in equalities.iter().enumerate() {
+            let mut pending = sides.to_vec();
+            while let Some(array) = pending.pop() {
+                if let Some(first) = arrays.insert(array, equation) {
+                    groups.unite(equation, first);
+                    continue;
+                }
+                match (self.terms.op(array), self.terms.args(array)) {
+                    (Op::Store, &[inner, index, _]) => {
+                        needed.push((equation, Some(index)));
+                        pending.push(inner);
+                    }
+                    (Op::Ite, &[_, then, otherwise]) => pending.extend([then, otherwise]),
+                    (Op::Apply(symbol), _) => groups.unite(equation, *symbols.entry(symbol).or_insert(equation)),
+                    _ => needed.push((equation, None)),
+                }
+            }
+        }
+        for &(base, place, _) in &self.record.reads {
+            if let Op::Apply(symbol) = self.terms.op(base) {
+                needed.extend(symbols.get(&symbol).map(|equation| (*equation, place)));
+            }
+        }
+        let mut places = vec![BTreeSet::new(); equalities.len()];
+        for (equation, place) in needed {
+            places[groups.find(equation)].insert(place);
+        }
+        let truth_values = BTreeSet::from([Some(TermId::TRUE), Some(TermId::FALSE)]);
+        for (equation, (premise, sides)) in equalities.into_iter().enumerate() {
+            for place in if self.index == Sort::BOOL { &truth_values } else { &places[groups.find(equation)] } {
+                let agree = self.agree_at(sides, *place)?;
+                if agree != premise {
+                    lemmas.push(self.terms.implies(premise, agree));
+                }
+            }
+        }
+        Ok(())
+    }
+}

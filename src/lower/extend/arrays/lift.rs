@@ -1,0 +1,57 @@
+//! Builds the arrays of one sort from the values of their reads.
+
+use std::collections::BTreeMap;
+
+use rustc_hash::FxHashMap;
+
+use super::reads::Place;
+use crate::check::Evaluator;
+use crate::term::{ArrayValue, Model, Op, Sort, Symbol, TermId, Terms, Value};
+
+/// What the elimination of one sort replaced.
+pub(super) struct Record {
+    pub sort: Sort,
+    /// Each variable or application that takes or gives such an array, arguments first, with its image.
+    pub applications: Vec<(TermId, TermId)>,
+    /// Each read of a base, with the term for its element.
+    pub reads: Vec<(TermId, Place, TermId)>,
+}
+
+/// The symbol of an application and the values of its arguments.
+fn point(terms: &Terms, evaluator: &mut Evaluator, application: TermId) -> Option<(Symbol, Vec<Value>)> {
+    let Op::Apply(symbol) = terms.op(application) else { return None };
+    Some((symbol, terms.args(application).iter().map(|arg| evaluator.value(*arg).cloned()).collect::<Option<_>>()?))
+}
+
+impl Record {
+    pub fn lift(&self, terms: &Terms, model: &mut Model) -> Option<()> {
+        let mut evaluator = Evaluator::new(terms, model);
+        let common = Value::default_of(terms, terms.array_parts(self.sort)?.1);
+        let mut contents: FxHashMap<_, (Value, BTreeMap<Value, Value>)> = FxHashMap::default();
+        for &(base, place, element) in &self.reads {
+            let key = point(terms, &mut evaluator, base)?;
+            let (default, entries) = contents.entry(key).or_insert_with(|| (common.clone(), BTreeMap::new()));
+            let element = evaluator.value(element)?.clone();
+            match place {
+                Some(index) => drop(entries.insert(evaluator.value(index)?.clone(), element)),
+                None => *default = element,
+            }
+        }
+        let arrays: FxHashMap<_, Value> =
+            contents.into_iter().map(|(key, (default, entries))| (key, ArrayValue::new(default, entries))).collect();
+
+        let mut settings = Vec::with_capacity(self.applications.len());
+        for &(application, image) in &self.applications {
+            let value = if terms.sort(application) == self.sort {
+                let read = arrays.get(&point(terms, &mut evaluator, image)?);
+                read.cloned().unwrap_or_else(|| Value::default_of(terms, self.sort))
+            } else {
+                evaluator.value(image)?.clone()
+            };
+            settings.push((point(terms, &mut evaluator, application)?, value.clone()));
+            evaluator.bind(application, value);
+        }
+        settings.into_iter().for_each(|((symbol, args), value)| model.set(symbol, args, value));
+        Some(())
+    }
+}

@@ -1,0 +1,63 @@
+//! Eliminates arrays by instantiation, after Bradley, Manna and Sipma (2006).
+//!
+//! Variables that an assertion defines are substituted first. Then the array sorts go one at a time, outermost first,
+//! so that the indices and elements of one may be arrays themselves. Every index sort but `Bool` is infinite.
+
+mod definitions;
+mod equalities;
+mod lift;
+mod reads;
+
+use super::fresh::Fresh;
+use super::problem::Problem;
+use crate::check::Evaluator;
+use crate::term::{Model, Sort, SortKind, Symbol, TermId, Terms};
+
+/// What it takes to give the arrays values again.
+#[derive(Default)]
+pub(super) struct Eliminated {
+    definitions: Vec<(Symbol, TermId)>,
+    sorts: Vec<lift::Record>,
+}
+
+pub(super) fn eliminate(terms: &mut Terms, fresh: &mut Fresh, problem: &mut Problem) -> Result<Eliminated, String> {
+    let mut eliminated = Eliminated { definitions: definitions::substitute(terms, problem), sorts: Vec::new() };
+    loop {
+        let survey = problem.survey(terms);
+        // A sort is made after its parts, so the newest is part of no other.
+        let sorts = survey.order.iter().map(|term| terms.sort(*term));
+        let Some((sort, (index, element))) = sorts.filter_map(|s| Some((s, terms.array_parts(s)?))).max() else {
+            return Ok(eliminated);
+        };
+        if index != Sort::BOOL && is_finite(terms, index) {
+            return Err("arrays whose indices are arrays of Booleans over Booleans are not supported".to_owned());
+        }
+        let pass = reads::Pass::new(terms, fresh, [sort, index, element], problem.term_limit);
+        eliminated.sorts.push(pass.run(problem, &survey)?);
+    }
+}
+
+fn is_finite(terms: &Terms, sort: Sort) -> bool {
+    let mut pending = vec![sort];
+    while let Some(sort) = pending.pop() {
+        match *terms.sort_kind(sort) {
+            SortKind::Bool => {}
+            SortKind::Array { index, element } => pending.extend([index, element]),
+            _ => return false,
+        }
+    }
+    true
+}
+
+impl Eliminated {
+    /// `None` if the model gives some symbol a value outside its sort.
+    pub fn lift(&self, terms: &Terms, model: &mut Model) -> Option<()> {
+        self.sorts.iter().rev().try_for_each(|record| record.lift(terms, model))?;
+        let mut evaluator = Evaluator::new(terms, model);
+        let values = self.definitions.iter().map(|(symbol, term)| Some((*symbol, evaluator.value(*term)?.clone())));
+        for (symbol, value) in values.collect::<Option<Vec<_>>>()? {
+            model.set(symbol, Vec::new(), value);
+        }
+        Some(())
+    }
+}

@@ -1,0 +1,169 @@
+//! The part of the problem without quantifiers, which grows as instances are added.
+
+use std::collections::{BTreeMap, VecDeque};
+
+use rustc_hash::{FxHashMap, FxHashSet};
+
+use crate::check::prefix;
+use crate::lower::extend::fresh::{Fresh, Purpose};
+use crate::lower::extend::problem::{Images, Polarity, Problem, facts};
+use crate::term::{Op, Sort, Symbol, TermId, Terms};
+
+/// How many terms of quantifiers' bodies may be visited, which bounds the time that deep nesting takes.
+const VISITS: usize = 5_000_000;
+
+pub(super) struct Ground<'a> {
+    pub terms: &'a mut Terms,
+    fresh: &'a mut Fresh,
+    term_limit: usize,
+    visits: usize,
+    facts: FxHashMap<TermId, bool>,
+    polarities: FxHashMap<TermId, Polarity>,
+    images: Images,
+    /// Quantifiers that have yet to be dealt with as true, or as false.
+    waiting: VecDeque<(TermId, bool)>,
+    known: FxHashSet<TermId>,
+    stated: FxHashSet<TermId>,
+    pub lemmas: Vec<TermId>,
+    pub applications: BTreeMap<Symbol, Vec<TermId>>,
+    /// The indices at which the arrays of each sort are read or written.
+    pub indices: BTreeMap<Sort, Vec<TermId>>,
+    pub witnesses: Vec<Vec<(TermId, TermId)>>,
+}
+
+impl<'a> Ground<'a> {
+    /// Takes the quantifiers out of the problem.
+    pub fn new(terms: &'a mut Terms, fresh: &'a mut Fresh, problem: &mut Problem) -> Result<Ground<'a>, String> {
+        let (assertions, observed) = (problem.assertions(), problem.observed());
+        let facts = facts(terms, &assertions).into_iter().collect();
+        let (polarities, images, waiting, known, stated, lemmas, applications, indices, witnesses) = Default::default();
+        let mut ground = Ground {
+            terms,
+            fresh,
+            term_limit: problem.term_limit,
+            visits: 0,
+            facts,
+            polarities,
+            images,
+            waiting,
+            known,
+            stated,
+            lemmas,
+            applications,
+            indices,
+            witnesses,
+        };
+        assertions.into_iter().try_for_each(|formula| ground.absorb(formula, Polarity::POSITIVE).map(drop))?;
+        observed.into_iter().try_for_each(|term| ground.absorb(term, Polarity::BOTH).map(drop))?;
+        problem.replace(|term| ground.images.of(term));
+        Ok(ground)
+    }
+
+    /// Notes the applications and quantifiers of a term, and returns it with Booleans in place of the quantifiers.
+    pub fn absorb(&mut self, root: TermId, polarity: Polarity) -> Result<TermId, String> {
+        if self.terms.len() > self.term_limit || self.visits > VISITS {
+            return Err("the quantifiers need too many instances".to_owned());
+        }
+        let (mut new, mut pending) = (Vec::new(), vec![(root, polarity)]);
+        while let Some((term, polarity)) = pending.pop() {
+            let old = self.polarities.get(&term).copied().unwrap_or_default();
+            if old.join(polarity) == old {
+                continue;
+            }
+            self.polarities.insert(term, old.join(polarity));
+            new.extend((old == Polarity::default()).then_some(term));
+            if self.terms.op(term) == Op::Forall {
+                self.waiting.extend((polarity.positive && !old.positive).then_some((term, true)));
+                self.waiting.extend((polarity.negative && !old.negative).then_some((term, false)));
+            } else {
+                let args = self.terms.args(term).iter().enumerate();
+                pending.extend(args.map(|(position, arg)| (*arg, polarity.of_argument(self.terms, term, position))));
+            }
+        }
+        new.sort_unstable();
+        for term in new {
+            match (self.terms.op(term), self.facts.get(&term)) {
+                (Op::Bound(_), _) => return Err("a quantified variable is used outside its quantifier".to_owned()),
+                (Op::Forall, Some(value)) => self.images.set(term, Terms::boolean(*value)),
+                (Op::Forall, None) => {
+                    self.images.set(term, self.fresh.variable(self.terms, Purpose::Holds(term), Sort::BOOL))
+                }
+                _ => self.images.rebuild(self.terms, term),
+            }
+            self.note(self.images.of(term));
+        }
+        Ok(self.images.of(root))
+    }
+
+    fn note(&mut self, term: TermId) {
+        match (self.terms.op(term), self.terms.args(term)) {
+            (Op::Apply(function), [_, ..]) if self.known.insert(term) => {
+                self.applications.entry(function).or_default().push(term);
+            }
+            (Op::Select | Op::Store, &[array, index, ..]) if self.known.insert(term) => {
+                self.indices.entry(self.terms.sort(array)).or_default().push(index);
+            }
+            _ => {}
+        }
+    }
+
+    /// Adds the lemma that `guard` implies `formula`.
+    pub fn add(&mut self, guard: TermId, formula: TermId) -> Result<(), String> {
+        let formula = self.absorb(formula, Polarity::POSITIVE)?;
+        let lemma = self.terms.implies(guard, formula);
+        if lemma != TermId::TRUE && self.stated.insert(lemma) {
+            self.lemmas.push(lemma);
+        }
+        Ok(())
+    }
+
+    /// Some term of a sort.
+    pub fn any(&mut self, sort: Sort) -> TermId {
+        if sort.is_numeric() {
+            self.terms.number(0.into(), sort)
+        } else {
+            self.fresh.variable(self.terms, Purpose::Any(sort), sort)
+        }
+    }
+
+    pub fn has_quantifiers(&self) -> bool {
+        !self.waiting.is_empty()
+    }
+
+    /// The flag, the variables and the body of the next quantifier that can be true. Those that can be false get
+    /// their witnesses on the way.
+    pub fn next_quantifier(&mut self) -> Result<Option<(TermId, Vec<TermId>, TermId)>, String> {
+        while let Some((quantifier, value)) = self.waiting.pop_front() {
+            let (flag, (variables, body)) = (self.images.of(quantifier), prefix(self.terms, quantifier));
+            if flag == Terms::boolean(!value) {
+                continue;
+            }
+            let (own, inside) = (variables.iter().collect::<FxHashSet<_>>(), self.terms.reachable(&[body]));
+            self.visits += inside.len();
+            let rebinds = |term: &TermId| {
+                self.terms.args(*term).split_last().is_some_and(|(_, bound)| bound.iter().any(|v| own.contains(v)))
+            };
+            if inside.iter().filter(|term| self.terms.op(**term) == Op::Forall).any(rebinds) {
+                return Err("a defined function with a quantifier is applied to its own result".to_owned());
+            }
+            if value {
+                return Ok(Some((flag, variables, body)));
+            }
+            let witness = |variable: TermId| {
+                let sort = self.terms.sort(variable);
+                (variable, self.fresh.variable(self.terms, Purpose::Witness(quantifier, variable), sort))
+            };
+            let witnesses: Vec<(TermId, TermId)> = variables.into_iter().map(witness).collect();
+            let instance = self.terms.substitute(body, &witnesses);
+            let (refuted, counterexample) = (self.terms.not(flag), self.terms.not(instance));
+            if refuted == TermId::TRUE {
+                // A quantifier that already has a flag keeps it.
+                let stated = facts(self.terms, &[counterexample]);
+                self.facts.extend(stated.into_iter().filter(|(fact, _)| !self.polarities.contains_key(fact)));
+            }
+            self.add(refuted, counterexample)?;
+            self.witnesses.push(witnesses);
+        }
+        Ok(None)
+    }
+}

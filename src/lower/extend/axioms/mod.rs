@@ -1,0 +1,135 @@
+//! Replaces quantifiers by instances, as local theory extensions (Sofronie-Stokkermans, 2005).
+//!
+//! A Boolean stands for each quantifier. Where it can be false, the body is false at new constants; where it can be
+//! true, it implies instances at the problem's own terms. Instances are consequences, so `unsat` always stands. A
+//! model counts only once its functions are extended to all arguments and the checker accepts them.
+
+mod clause;
+mod extension;
+mod finite;
+mod ground;
+mod matching;
+mod orders;
+mod pointwise;
+mod shape;
+
+use std::collections::BTreeMap;
+
+use clause::Clause;
+use ground::Ground;
+use shape::Shape;
+
+use super::fresh::Fresh;
+use super::problem::Problem;
+use crate::check::{Evaluator, satisfies};
+use crate::term::{Model, Op, Symbol, TermId, Terms};
+
+/// A finite clause is written out at once if that takes so many substitutions at most; if it has no other shape,
+/// up to the second number.
+const EXPANSION: (usize, usize) = (256, 50_000);
+
+/// A clause that holds wherever its guard, a formula without quantifiers, does.
+struct Axiom {
+    guard: TermId,
+    clause: Clause,
+    shape: Shape,
+}
+
+/// What it takes to extend a model of the instances.
+#[derive(Default)]
+pub(super) struct Instantiated {
+    axioms: Vec<Axiom>,
+    /// The applications of each function in the problem and its instances.
+    applications: BTreeMap<Symbol, Vec<TermId>>,
+    /// For each quantifier that can be false, its variables with the constants that then refute it.
+    witnesses: Vec<Vec<(TermId, TermId)>>,
+    /// The input's formulas that hold, for axioms that are not known to be local; empty if all are.
+    unproved: Vec<TermId>,
+    local: bool,
+}
+
+pub(super) fn instantiate(terms: &mut Terms, fresh: &mut Fresh, problem: &mut Problem) -> Result<Instantiated, String> {
+    let assertions = problem.assertions();
+    let mut ground = Ground::new(terms, fresh, problem)?;
+    let mut axioms: Vec<Axiom> = Vec::new();
+    let mut matcher = matching::Matcher::default();
+    loop {
+        while let Some((flag, variables, body)) = ground.next_quantifier()? {
+            for clause in Clause::new(ground.terms, &variables, vec![body]).split(ground.terms) {
+                axioms.extend(admit(&mut ground, flag, &clause)?);
+            }
+        }
+        let before = ground.lemmas.len();
+        for (number, axiom) in axioms.iter().enumerate() {
+            matcher.instantiate(&mut ground, number, axiom)?;
+        }
+        matcher.end_round();
+        if ground.lemmas.len() == before && !ground.has_quantifiers() {
+            break;
+        }
+    }
+    let theories = orders::instantiate(&mut ground, &axioms)?;
+    let local = orders::are_local(ground.terms, &axioms);
+    problem.lemmas.append(&mut ground.lemmas);
+    problem.theories.extend(theories);
+    let (applications, witnesses) = (ground.applications, ground.witnesses);
+    Ok(Instantiated { axioms, applications, witnesses, unproved: if local { Vec::new() } else { assertions }, local })
+}
+
+/// Makes an axiom of a clause that holds under `flag`, or else adds all its instances.
+fn admit(ground: &mut Ground, flag: TermId, clause: &Clause) -> Result<Option<Axiom>, String> {
+    let (literals, closed): (Vec<TermId>, Vec<TermId>) = clause.literals.iter().partition(|l| clause.is_open(**l));
+    let excuse = ground.terms.or(&closed);
+    let excuse = ground.absorb(excuse, super::problem::Polarity::POSITIVE)?;
+    let unexcused = ground.terms.not(excuse);
+    let guard = ground.terms.and(&[flag, unexcused]);
+    let clause = Clause::new(ground.terms, &clause.variables, literals);
+    let shape = Shape::of(ground.terms, &clause);
+    let fuel = if matches!(shape, Shape::Other) { EXPANSION.1 } else { EXPANSION.0 };
+    if let Some(instances) = finite::expand(ground.terms, &clause, fuel) {
+        instances.into_iter().try_for_each(|instance| ground.add(guard, instance))?;
+        return Ok(None);
+    }
+    Ok(Some(Axiom { guard, clause, shape }))
+}
+
+impl Axiom {
+    /// The functions that it applies to its variables.
+    fn functions(&self, terms: &Terms) -> impl Iterator<Item = Symbol> {
+        self.clause
+            .open
+            .iter()
+            .filter_map(|term| if let Op::Apply(symbol) = terms.op(*term) { Some(symbol) } else { None })
+    }
+}
+
+impl Instantiated {
+    /// Whether every model of the instances is known to extend.
+    pub fn are_local(&self) -> bool {
+        self.local || self.axioms.is_empty()
+    }
+
+    pub fn lift(&self, terms: &Terms, model: &mut Model) -> Result<(), String> {
+        let mut evaluator = Evaluator::new(terms, model);
+        let mut value =
+            |(variable, constant): &(TermId, TermId)| Some((*variable, evaluator.value(*constant)?.clone()));
+        let witnesses = self.witnesses.iter().filter_map(|pairs| pairs.iter().map(&mut value).collect()).collect();
+        let mut in_force: BTreeMap<Symbol, Vec<&Axiom>> = BTreeMap::new();
+        for axiom in self.axioms.iter().filter(|axiom| evaluator.holds(axiom.guard)) {
+            axiom.functions(terms).for_each(|function| in_force.entry(function).or_default().push(axiom));
+        }
+        let extended = in_force.iter().filter_map(|(function, axioms)| {
+            let applications = self.applications.get(function)?;
+            Some((*function, extension::extend(terms, &mut evaluator, *function, applications, axioms)?))
+        });
+        let extended: Vec<_> = extended.collect();
+        model.functions.extend(extended);
+        model.witnesses = witnesses;
+        if satisfies(terms, model, &self.unproved) {
+            return Ok(());
+        }
+        Err("the axioms are not of a class known to be local, and a model of their instances did not extend to all \
+             arguments"
+            .to_owned())
+    }
+}

@@ -1,0 +1,142 @@
+//! Makes a function's formula satisfy the clauses that speak of one point at a time.
+//!
+//! If any value satisfies such clauses at a point, then one of the terms that they compare it with does, or a
+//! neighbour of one, or the middle of two. The formula tries these in turn.
+
+use rustc_hash::FxHashMap;
+
+use super::Axiom;
+use super::clause::{shifted, solve};
+use super::extension::constant;
+use super::shape::Shape;
+use crate::check::Evaluator;
+use crate::lower::extend::problem::Images;
+use crate::num::Rational;
+use crate::term::{Formula, Op, Sort, TermId, Terms};
+
+/// The most values that are tried.
+const CANDIDATES: usize = 48;
+
+/// A body for the formula that is `preferred` wherever the pointwise axioms allow it. `None` if they cannot be
+/// written without other sorts.
+pub(super) fn repair(
+    terms: &Terms,
+    evaluator: &mut Evaluator,
+    formula: &mut Formula,
+    preferred: TermId,
+    result: Sort,
+    axioms: &[&Axiom],
+) -> Option<TermId> {
+    let value = formula.terms.bound_variable(result);
+    let mut conditions = Vec::new();
+    for axiom in axioms {
+        if let Shape::Pointwise { application, .. } = axiom.shape {
+            let pairs = terms.args(application).iter().copied().zip(formula.parameters.iter().copied());
+            let mut copies: FxHashMap<TermId, TermId> = pairs.filter(|pair| terms.sort(pair.0) <= Sort::REAL).collect();
+            copies.insert(application, value);
+            conditions.push(copy(terms, evaluator, axiom, &mut formula.terms, copies)?);
+        }
+    }
+    let own = &mut formula.terms;
+    let allowed = own.and(&conditions);
+    let mut choices = vec![preferred];
+    choices.extend(candidates(own, allowed, value).into_iter().take(CANDIDATES));
+    let mut body = choices.pop()?;
+    for choice in choices.into_iter().rev() {
+        let condition = with_value(own, allowed, value, choice);
+        body = own.ite(condition, choice, body);
+    }
+    Some(body)
+}
+
+/// The axiom's clause in another store, with the model's values for its terms without variables.
+fn copy(
+    terms: &Terms,
+    evaluator: &mut Evaluator,
+    axiom: &Axiom,
+    own: &mut Terms,
+    mut copies: FxHashMap<TermId, TermId>,
+) -> Option<TermId> {
+    for &term in axiom.clause.open.iter().filter(|term| !matches!(terms.op(**term), Op::Bound(_) | Op::Apply(_))) {
+        let mut args = Vec::new();
+        for &arg in terms.args(term) {
+            let open = axiom.clause.is_open(arg);
+            args.push(if open { *copies.get(&arg)? } else { constant(own, evaluator.value(arg)?, terms.sort(arg))? });
+        }
+        let number = |at: usize| terms.as_number(terms.args(term)[at]);
+        let copy = match terms.op(term) {
+            Op::Not => own.not(args[0]),
+            Op::And => own.and(&args),
+            Op::Or => own.or(&args),
+            Op::Equal => own.equal(args[0], args[1]),
+            Op::Distinct => own.distinct(&args),
+            Op::Ite => own.ite(args[0], args[1], args[2]),
+            Op::AtMost => own.at_most(args[0], args[1]),
+            Op::Add => own.add(&args),
+            Op::Scale => own.scale(number(0)?, args[1]),
+            op @ (Op::Div | Op::Mod) => own.divide(op, args[0], number(1)?),
+            Op::ToReal => own.as_real(args[0]),
+            Op::ToInt => own.floor(args[0]),
+            _ => return None,
+        };
+        copies.insert(term, copy);
+    }
+    let literals: Option<Vec<TermId>> =
+        axiom.clause.literals.iter().map(|literal| copies.get(literal).copied()).collect();
+    Some(own.or(&literals?))
+}
+
+fn is_comparison(own: &Terms, term: TermId) -> bool {
+    matches!(own.op(term), Op::AtMost | Op::Equal) && own.sort(own.args(term)[0]).is_numeric()
+}
+
+fn candidates(own: &mut Terms, allowed: TermId, value: TermId) -> Vec<TermId> {
+    let sort = own.sort(value);
+    if sort == Sort::BOOL {
+        return vec![TermId::FALSE, TermId::TRUE];
+    }
+    let mut limits = Vec::new();
+    for atom in own.reachable(&[allowed]) {
+        if is_comparison(own, atom)
+            && let Some((_, limit)) = solve(own.difference(own.args(atom)[0], own.args(atom)[1]), value)
+        {
+            let limit = own.sum(&limit);
+            let limit = if sort == Sort::INT { own.floor(limit) } else { limit };
+            if !limits.contains(&limit) && !own.reachable(&[limit]).contains(&value) && limits.len() < CANDIDATES {
+                limits.push(limit);
+            }
+        }
+    }
+    let mut all = limits.clone();
+    for offset in [1, -1] {
+        all.extend(limits.iter().map(|limit| shifted(own, *limit, offset)));
+    }
+    if sort == Sort::REAL {
+        for (later, b) in limits.iter().enumerate() {
+            for a in &limits[..later] {
+                let middle = own.combine([*a, *b].map(|limit| (limit, Rational::new(1, 2))));
+                all.push(own.sum(&middle));
+            }
+        }
+        all.iter_mut().for_each(|candidate| *candidate = own.as_real(*candidate));
+    }
+    all
+}
+
+/// The formula with a choice for the value, and without the comparisons that this settles.
+fn with_value(own: &mut Terms, formula: TermId, value: TermId, choice: TermId) -> TermId {
+    let mut images = Images::default();
+    images.set(value, choice);
+    for term in own.reachable_where(&[formula], |term| term > value) {
+        images.rebuild(own, term);
+        let image = images.of(term);
+        if is_comparison(own, image) {
+            let difference = own.difference(own.args(image)[0], own.args(image)[1]);
+            let sign = difference.constant.signum();
+            if difference.parts.is_empty() {
+                images.set(term, Terms::boolean(sign == 0 || (sign < 0 && own.op(image) == Op::AtMost)));
+            }
+        }
+    }
+    images.of(formula)
+}

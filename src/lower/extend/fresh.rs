@@ -1,0 +1,54 @@
+//! The symbols that the reductions add. Each is made once for its purpose, so equal inputs reduce to equal terms.
+
+use rustc_hash::FxHashMap;
+
+use crate::term::{Sort, Symbol, TermId, Terms};
+
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+pub(super) enum Purpose {
+    /// Stands for a formula.
+    Holds(TermId),
+    /// The value of a quantifier's variable that refutes it, if any does.
+    Witness(TermId, TermId),
+    /// Any value of a sort.
+    Any(Sort),
+    /// An index at which two arrays differ, if they do.
+    Difference(TermId, TermId),
+    /// Stands for an array that is a function's argument.
+    Identity(TermId),
+    /// A function with identities in place of its arguments of one array sort.
+    Flattened(Symbol, Sort),
+    /// The element of an array-valued function at an index, which is one more argument.
+    Reader(Symbol),
+    /// Its element at all indices that no term names.
+    Elsewhere(Symbol),
+}
+
+#[derive(Default)]
+pub(super) struct Fresh {
+    symbols: FxHashMap<Purpose, Symbol>,
+    identities: Option<Sort>,
+}
+
+impl Fresh {
+    pub fn apply(
+        &mut self,
+        terms: &mut Terms,
+        purpose: Purpose,
+        parameters: &[Sort],
+        result: Sort,
+        args: &[TermId],
+    ) -> TermId {
+        let symbol = *self.symbols.entry(purpose).or_insert_with(|| terms.declare("", parameters, result));
+        terms.apply(symbol, args)
+    }
+
+    pub fn variable(&mut self, terms: &mut Terms, purpose: Purpose, sort: Sort) -> TermId {
+        self.apply(terms, purpose, &[], sort, &[])
+    }
+
+    /// The sort of the identities of arrays.
+    pub fn identities(&mut self, terms: &mut Terms) -> Sort {
+        *self.identities.get_or_insert_with(|| terms.declare_sort("ArrayIdentity"))
+    }
+}
