@@ -3,3 +3,4 @@
 pub(crate) mod extend;
 pub(crate) mod linear;
 pub(crate) mod mip;
+pub(crate) mod simplify;

@@ -3,7 +3,7 @@
 
 use std::ops::{Add, Neg, Sub};
 
-use super::Rational;
+use super::{Integer, Rational};
 
 /// Ordered first by the real part.
 #[derive(Clone, Debug, Default, PartialEq, Eq, PartialOrd, Ord, Hash)]
@@ -45,6 +45,16 @@ impl Delta {
         self.real.add_product(&other.real, factor);
         if !other.infinitesimal.is_zero() {
             self.infinitesimal.add_product(&other.infinitesimal, factor);
+        }
+    }
+
+    /// Adds `other * factor`, with no multiplication for the common factors 1 and -1.
+    #[inline]
+    pub fn add_multiple(&mut self, other: &Delta, factor: &Integer) {
+        match factor.to_i64() {
+            Some(1) => *self = &*self + other,
+            Some(-1) => *self = &*self - other,
+            _ => self.add_scaled(other, &factor.into()),
         }
     }
 

@@ -25,6 +25,7 @@ impl Integer {
     pub const ZERO: Integer = Integer(Small(0));
     /// The number 1.
     pub const ONE: Integer = Integer(Small(1));
+    pub(crate) const MINUS_ONE: Integer = Integer(Small(-1));
 
     pub(super) fn from_big(value: IBig) -> Integer {
         match i64::try_from(&value) {

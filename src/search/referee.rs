@@ -7,7 +7,7 @@ use crate::num::Rational;
 use crate::term::{Model, TermId};
 use crate::theory::Attached;
 
-/// Simplified formulas without arrays, quantifiers or `Member`, and at most one objective.
+/// Formulas without arrays, quantifiers or `Member`, and at most one objective.
 #[derive(Clone, Default)]
 pub(crate) struct Goal {
     pub assertions: Vec<TermId>,
@@ -87,6 +87,11 @@ pub(crate) trait Referee: Sync {
 
     /// Fixes the integer columns to the nearest whole values of `point`, and solves for the best real ones exactly.
     fn repair(&self, program: &LinearProgram, point: &[f64]) -> Option<Vec<Rational>>;
+
+    /// Has SCIP look for a point of a program in this many nodes, if it may be used. The point is not checked.
+    fn find_point(&self, _program: &LinearProgram, _nodes: u64) -> Option<Vec<f64>> {
+        None
+    }
 
     /// Adds to the statistics.
     fn count(&self, more: Statistics);

@@ -3,9 +3,12 @@
 
 use std::sync::Arc;
 
+use super::race::{self, Board, Input, Limits};
 use super::{Outcome, Status};
+use crate::exact::{ExactEngine, Task};
+use crate::lower::extend::Extender;
 use crate::num::Rational;
-use crate::search::{Cancel, Evidence, Incumbent, Settings, Statistics};
+use crate::search::{Cancel, Evidence, Goal, Incumbent, Settings};
 use crate::term::{TermId, Terms};
 use crate::theory::Attached;
 
@@ -29,6 +32,10 @@ pub(crate) struct Kernel {
     theories: Vec<Attached>,
     /// For each open scope, how many assertions and theories came before it.
     scopes: Vec<(usize, usize)>,
+    /// Changes whenever the theories do.
+    theories_version: u64,
+    extender: Extender,
+    exact: ExactEngine,
 }
 
 impl Kernel {
@@ -38,6 +45,7 @@ impl Kernel {
 
     pub fn attach(&mut self, theory: Attached) {
         self.theories.push(theory);
+        self.theories_version += 1;
     }
 
     pub fn assertions(&self) -> &[TermId] {
@@ -52,22 +60,56 @@ impl Kernel {
     pub fn pop(&mut self) -> bool {
         let Some((assertions, theories)) = self.scopes.pop() else { return false };
         self.assertions.truncate(assertions);
+        self.theories_version += u64::from(theories < self.theories.len());
         self.theories.truncate(theories);
         true
     }
 
     /// Looks for a model of the assertions and the assumptions, which are any formulas, with the least `objective`.
     /// The time limit of the settings counts from this call.
-    pub fn solve(&mut self, _assumptions: &[TermId], _objective: Option<TermId>, _observer: Observer) -> Outcome {
-        Outcome {
-            status: Status::Unknown,
-            incumbent: None,
-            bound: None,
-            evidence: Evidence::Exact,
-            engine: "exact",
-            reason: Some("no engine is connected".to_owned()),
-            core: Vec::new(),
-            statistics: Statistics::default(),
+    pub fn solve(&mut self, assumptions: &[TermId], objective: Option<TermId>, observer: Observer) -> Outcome {
+        let limits = Limits::starting_now(&self.settings, &self.cancel);
+        let formulas = [&self.assertions, assumptions].concat();
+        let watched = self.theories.iter().flat_map(|attached| attached.watched.iter().copied());
+        let roots: Vec<TermId> = formulas.iter().copied().chain(objective).chain(watched).collect();
+        let reduction = match self.extender.reduce(&mut self.terms, &roots, self.assertions.len()) {
+            Ok(reduction) => reduction,
+            Err(reason) => return Outcome::unknown(reason),
+        };
+        let mut images = reduction.roots.iter().copied();
+        let mut take = |count: usize| images.by_ref().take(count).collect::<Vec<_>>();
+        let (mut reduced, assumed, goal) =
+            (take(self.assertions.len()), take(assumptions.len()), take(objective.iter().len()));
+        reduced.extend(&reduction.lemmas);
+        let own = self
+            .theories
+            .iter()
+            .map(|attached| Attached { theory: attached.theory.boxed(), watched: take(attached.watched.len()) });
+        let own: Vec<Attached> = own.collect();
+        let theories = [&own[..], &reduction.theories].concat();
+        // The reduction's theories are new each time.
+        let made = u64::from(!reduction.theories.is_empty());
+        self.theories_version += 2 * made;
+        let task = Task {
+            terms: &self.terms,
+            formulas: &reduced,
+            permanent: self.scopes.first().map_or(self.assertions.len(), |scope| scope.0),
+            assumptions: &assumed,
+            objective: goal.first().copied(),
+            theories_version: self.theories_version - made,
+        };
+        let input = Input { terms: &self.terms, formulas: &formulas, objective, reduction: &reduction };
+        let board = Board::new(input, theories.clone(), &self.settings, observer);
+        let goal = Goal { assertions: [&reduced[..], &assumed].concat(), objective: task.objective, theories };
+        let has_core = race::run(&mut self.exact, &task, &goal, &self.settings, &board, &limits);
+        let mut outcome = board.into_outcome();
+        if outcome.status == Status::Unsat {
+            outcome.core = if has_core {
+                self.exact.core.iter().map(|place| assumptions[*place]).collect()
+            } else {
+                assumptions.to_vec()
+            };
         }
+        outcome
     }
 }

@@ -3,6 +3,7 @@
 pub(crate) mod api;
 pub(crate) mod kernel;
 mod outcome;
+pub(crate) mod race;
 
 pub(crate) use outcome::Outcome;
 pub use outcome::Status;

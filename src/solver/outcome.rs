@@ -41,3 +41,18 @@ pub(crate) struct Outcome {
     pub core: Vec<TermId>,
     pub statistics: Statistics,
 }
+
+impl Outcome {
+    pub fn unknown(reason: String) -> Outcome {
+        Outcome {
+            status: Status::Unknown,
+            incumbent: None,
+            bound: None,
+            evidence: Evidence::Exact,
+            engine: "exact",
+            reason: Some(reason),
+            core: Vec::new(),
+            statistics: Statistics::default(),
+        }
+    }
+}

@@ -91,11 +91,16 @@ impl Terms {
         } else {
             (self.as_real(then), self.as_real(otherwise))
         };
+        self.mixed_ite(condition, then, otherwise)
+    }
+
+    /// An `ite` that leaves an integer branch beside a real one as it is.
+    pub fn mixed_ite(&mut self, condition: TermId, then: TermId, otherwise: TermId) -> TermId {
         match condition {
             TermId::TRUE => then,
             TermId::FALSE => otherwise,
             _ if then == otherwise => then,
-            _ => self.intern(Op::Ite, self.sort(then), &[condition, then, otherwise]),
+            _ => self.intern(Op::Ite, self.sort(then).max(self.sort(otherwise)), &[condition, then, otherwise]),
         }
     }
 

@@ -50,7 +50,7 @@ impl Default for Terms {
 
 impl Terms {
     /// The one term with these parts.
-    pub(super) fn intern(&mut self, op: Op, sort: Sort, args: &[TermId]) -> TermId {
+    pub fn intern(&mut self, op: Op, sort: Sort, args: &[TermId]) -> TermId {
         let hash = FxBuildHasher.hash_one((op, sort, args)) as u32;
         let spread = |hash: u32| u64::from(hash).wrapping_mul(0x9e37_79b9_7f4a_7c15);
         let same = |&(other, id): &(u32, TermId)| {

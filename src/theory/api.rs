@@ -11,7 +11,7 @@ use crate::term::TermId;
 ///
 /// [`check`](Theory::check) alone makes a correct theory; the other methods make it fast. Each engine works on its
 /// own clone, on its own thread.
-pub trait Theory: Send {
+pub trait Theory: Send + Sync {
     /// Judges a full assignment, which satisfies all other constraints on integrality.
     ///
     /// With [`Judgement::Violated`], add to `lemmas` what rules out this assignment and as many like it as you can.

@@ -1,0 +1,255 @@
+//! Linear arithmetic as a theory of the clause learner: atoms, their bounds in the simplex, and what they imply.
+//!
+//! An atom is `variable <= limit` or `variable = limit`. A literal that no constraint of the problem asks for is not
+//! passed to the simplex when it is assigned, since a model does not depend on it.
+
+mod atoms;
+mod propagate;
+mod values;
+
+use super::sat::{Conflict, Lit, Reason, Sat};
+use super::simplex::{Side, Simplex, Var};
+use crate::num::{Delta, Rational};
+
+/// A sum of structural variables and a constant.
+#[derive(Clone, Debug, Default)]
+pub struct Expression {
+    pub parts: Vec<(Var, Rational)>,
+    pub constant: Rational,
+}
+
+impl Expression {
+    pub fn of(variable: Var) -> Expression {
+        Expression { parts: vec![(variable, Rational::ONE)], constant: Rational::ZERO }
+    }
+
+    /// Adds `other * factor`. The parts may then repeat; atoms merge them.
+    pub fn add(&mut self, other: &Expression, factor: &Rational) {
+        self.parts.extend(other.parts.iter().map(|(variable, coefficient)| (*variable, coefficient * factor)));
+        self.constant.add_product(&other.constant, factor);
+    }
+
+    pub fn minus(&self, other: &Expression) -> Expression {
+        let mut difference = self.clone();
+        difference.add(other, &Rational::from(-1));
+        difference
+    }
+}
+
+#[derive(Clone)]
+struct Atom {
+    variable: Var,
+    limit: Delta,
+    equality: bool,
+    literal: Lit,
+    /// For an equality: whether the clause that splits its negation exists.
+    split: bool,
+}
+
+const NO_ATOM: u32 = u32::MAX;
+
+#[derive(Default)]
+pub struct Arithmetic {
+    pub simplex: Simplex,
+    atoms: Vec<Atom>,
+    /// By Boolean variable.
+    atom_of: Vec<u32>,
+    /// By simplex variable, in increasing order of limit.
+    atoms_on: Vec<Vec<u32>>,
+    /// By literal.
+    needed: Vec<bool>,
+    /// Literals that became needed after they were assigned, with the level at which each was last passed on.
+    late: Vec<(Lit, Option<usize>)>,
+    /// The false equalities.
+    disequalities: Vec<u32>,
+    /// False equalities that a bound has reached.
+    reached: Vec<u32>,
+    rows: propagate::Rows,
+    /// For each level above 0: the numbers of bounds, disequalities and implications before it.
+    levels: Vec<[usize; 3]>,
+    /// The structural variables that are integers.
+    pub integers: Vec<Var>,
+}
+
+impl Arithmetic {
+    pub fn add_variable(&mut self, integer: bool) -> Var {
+        let variable = self.simplex.add_structural(integer);
+        if integer {
+            self.integers.push(variable);
+        }
+        variable
+    }
+
+    pub fn open_level(&mut self) {
+        self.levels.push([self.simplex.bounds.len(), self.disequalities.len(), self.rows.implications.len()]);
+    }
+
+    pub fn backtrack(&mut self, level: usize) {
+        let Some(&[bounds, disequalities, implications]) = self.levels.get(level) else { return };
+        self.levels.truncate(level);
+        self.simplex.retract(bounds);
+        self.disequalities.truncate(disequalities);
+        self.rows.implications.truncate(implications);
+        self.rows.seen = self.rows.seen.min(bounds);
+        self.reached.clear();
+        self.late.iter_mut().for_each(|(_, passed)| *passed = passed.filter(|at| *at <= level));
+    }
+
+    #[inline]
+    fn atom_index(&self, literal: Lit) -> Option<usize> {
+        self.atom_of.get(literal.variable()).filter(|index| **index != NO_ATOM).map(|index| *index as usize)
+    }
+
+    #[inline]
+    pub fn is_atom(&self, literal: Lit) -> bool {
+        self.atom_index(literal).is_some()
+    }
+
+    pub fn has_late_literals(&self) -> bool {
+        self.late.iter().any(|late| late.1.is_none())
+    }
+
+    /// The variable of an atom's literal and its bounds on it, by side; a disequality has none.
+    pub fn meaning(&self, literal: Lit) -> Option<(Var, [Option<Delta>; 2])> {
+        let Atom { variable, ref limit, equality, .. } = self.atoms[self.atom_index(literal)?];
+        let limits = match (equality, literal.is_positive()) {
+            (false, true) => [None, Some(limit.clone())],
+            (false, false) => [Some(self.just_above(variable, limit.clone())), None],
+            (true, true) => [Some(limit.clone()), Some(limit.clone())],
+            (true, false) => [None, None],
+        };
+        Some((variable, limits))
+    }
+
+    /// Says that a model may depend on this literal being true. Other literals than atoms' are ignored.
+    pub fn need(&mut self, literal: Lit, sat: &Sat) {
+        if self.atom_index(literal).is_some()
+            && !std::mem::replace(&mut self.needed[literal.index()], true)
+            && sat.is_true(literal)
+        {
+            self.late.push((literal, None));
+        }
+    }
+
+    pub fn pass_late_literals(&mut self, sat: &mut Sat) -> Result<(), Conflict> {
+        self.late
+            .retain(|(literal, passed)| sat.is_true(*literal) && passed.is_none_or(|at| at > sat.level_of(*literal)));
+        for at in 0..self.late.len() {
+            if let (literal, None) = self.late[at] {
+                self.assert(literal, sat)?;
+                self.late[at].1 = Some(sat.level());
+            }
+        }
+        Ok(())
+    }
+
+    /// Takes in a true literal.
+    #[inline]
+    pub fn assert(&mut self, literal: Lit, sat: &mut Sat) -> Result<(), Conflict> {
+        let Some(index) = self.atom_index(literal).filter(|_| self.needed[literal.index()]) else { return Ok(()) };
+        let Atom { variable, ref limit, equality, .. } = self.atoms[index];
+        let limit = limit.clone();
+        match (equality, literal.is_positive()) {
+            (false, true) => self.tighten(variable, Side::Upper, &limit, literal, sat),
+            (false, false) => self.tighten(variable, Side::Lower, &self.just_above(variable, limit), literal, sat),
+            (true, true) => {
+                self.tighten(variable, Side::Upper, &limit, literal, sat)?;
+                self.tighten(variable, Side::Lower, &limit, literal, sat)
+            }
+            (true, false) => {
+                self.disequalities.push(index as u32);
+                if [Side::Lower, Side::Upper].iter().any(|side| self.simplex.limit(variable, *side) == Some(&limit)) {
+                    self.reach(index, sat)?;
+                }
+                Ok(())
+            }
+        }
+    }
+
+    /// The least value of a variable that an upper limit excludes.
+    fn just_above(&self, variable: Var, mut limit: Delta) -> Delta {
+        if self.simplex.is_integer(variable) {
+            limit.real += Rational::ONE
+        } else {
+            limit.infinitesimal += Rational::ONE
+        }
+        limit
+    }
+
+    /// Adds a bound, and assigns the atoms on the same variable that it decides.
+    fn tighten(
+        &mut self,
+        variable: Var,
+        side: Side,
+        limit: &Delta,
+        reason: Lit,
+        sat: &mut Sat,
+    ) -> Result<(), Conflict> {
+        let count = self.simplex.bounds.len();
+        sat.steps += 4;
+        if !self.simplex.tighten(variable, side, limit, reason.0) {
+            return Err(self.simplex_conflict(sat));
+        }
+        if self.simplex.bounds.len() == count || self.atoms_on[variable as usize].len() == 1 {
+            return Ok(());
+        }
+        let old = self.simplex.bound_then(variable, side, count).map(|bound| &bound.limit);
+        let mut touched = None;
+        for &index in self.atoms_between(variable, side, limit, old) {
+            let atom = &self.atoms[index as usize];
+            match atom.decided_by(side, limit) {
+                Some(implied) if sat.is_open(implied) => sat.assign(implied, Reason::Binary(!reason)),
+                None if atom.equality => touched = Some(index as usize),
+                _ => {}
+            }
+        }
+        touched.map_or(Ok(()), |index| self.reach(index, sat))
+    }
+
+    /// A bound lies on the limit of an equality.
+    fn reach(&mut self, index: usize, sat: &mut Sat) -> Result<(), Conflict> {
+        let Atom { variable, literal, split, .. } = self.atoms[index];
+        if sat.is_true(literal) {
+            return Ok(());
+        }
+        if self.simplex.is_fixed(variable) {
+            let [lower, upper] = self.fixing_reasons(variable);
+            if sat.is_false(literal) {
+                return Err(sat.fail([!literal, lower, upper]));
+            }
+            self.rows.imply(literal, propagate::Implication::Fixed([lower, upper]), sat);
+        } else if sat.is_false(literal) && !split && self.needed[(!literal).index()] {
+            self.reached.push(index as u32);
+        }
+        Ok(())
+    }
+
+    /// The literals of a variable's two bounds.
+    pub fn fixing_reasons(&self, variable: Var) -> [Lit; 2] {
+        [Side::Lower, Side::Upper]
+            .map(|side| self.simplex.bound(variable, side).map_or(Lit::TRUE, |bound| Lit(bound.reason)))
+    }
+
+    pub fn simplex_conflict(&self, sat: &mut Sat) -> Conflict {
+        sat.fail(self.simplex.conflict.iter().map(|reason| Lit(*reason)))
+    }
+
+    /// For an atom's variable, its truth under the current values, so that deciding it moves nothing.
+    #[inline]
+    pub fn current_truth(&self, literal: Lit) -> Option<bool> {
+        let atom = &self.atoms[self.atom_index(literal)?];
+        let value = self.simplex.value(atom.variable);
+        Some(if atom.equality { value == atom.limit } else { value <= atom.limit })
+    }
+}
+
+impl Atom {
+    /// The literal of this atom that a bound implies, for a bound that is not beyond the atom's limit.
+    #[inline]
+    fn decided_by(&self, side: Side, limit: &Delta) -> Option<Lit> {
+        if side == Side::Upper && !self.equality {
+            return Some(self.literal);
+        }
+        (self.limit != *limit).then_some(!self.literal)
+    }
+}

@@ -1,0 +1,202 @@
+//! Congruence closure with explanations and backtracking (Nieuwenhuis and Oliveras, 2007).
+//!
+//! An equality is an application like any other, of a symmetric function into the Booleans. It joins the class of
+//! `TRUE` when its sides meet, and one false equality makes every congruent one false.
+
+mod explain;
+mod merge;
+mod signatures;
+
+use super::sat::Lit;
+
+pub type NodeId = u32;
+
+pub const TRUE: NodeId = 0;
+pub const FALSE: NodeId = 1;
+const NONE: u32 = u32::MAX;
+/// The function of equalities.
+pub const EQUALITY: u32 = u32::MAX - 1;
+
+/// Why two nodes were merged.
+#[derive(Clone, Copy, Debug)]
+enum Cause {
+    Literal(Lit),
+    /// They are the sides of this true equality.
+    Sides(NodeId),
+    /// Their arguments are equal, in order or, for equalities, crosswise.
+    Congruence {
+        crossed: bool,
+    },
+    /// This equality's sides are equal.
+    Reflexive(NodeId),
+    /// This equality's sides are equal to two different constants, in order.
+    Apart(NodeId, [NodeId; 2]),
+}
+
+struct Node {
+    /// `NONE` for a node without arguments.
+    function: u32,
+    arguments: std::ops::Range<u32>,
+    /// The members of a class form a ring.
+    next: NodeId,
+    size: u32,
+    /// A constant is always the root of its class.
+    constant: bool,
+    /// Another node stands for this one in the table of signatures.
+    shadowed: bool,
+    /// For a Boolean node.
+    literal: Option<Lit>,
+    /// For a root, a member that arithmetic knows.
+    shared: NodeId,
+}
+
+enum Change {
+    /// The class of `absorbed` joined that of `root` by an edge between two nodes.
+    Merge {
+        absorbed: NodeId,
+        root: NodeId,
+        edge: [NodeId; 2],
+        shared: NodeId,
+    },
+    Shadow(NodeId),
+    /// A node was made above level 0, and has to be entered again after backtracking.
+    Add(NodeId),
+}
+
+#[derive(Default)]
+pub struct Graph {
+    nodes: Vec<Node>,
+    roots: Vec<NodeId>,
+    arguments: Vec<NodeId>,
+    parents: Vec<Vec<NodeId>>,
+    /// The forest of merges: each node's edge towards the root of its tree.
+    edges: Vec<(NodeId, Cause)>,
+    signatures: signatures::Signatures,
+    /// By Boolean variable.
+    node_of: Vec<NodeId>,
+    pending: Vec<(NodeId, NodeId, Cause)>,
+    unentered: Vec<NodeId>,
+    changes: Vec<Change>,
+    /// The pairs of equal nodes behind propagated literals.
+    implications: Vec<[NodeId; 2]>,
+    /// For each level above 0: the numbers of changes, signatures and implications before it.
+    levels: Vec<[usize; 3]>,
+    /// Equal nodes that arithmetic has yet to hear of.
+    pub shared_equalities: Vec<[NodeId; 2]>,
+    scratch: explain::Scratch,
+}
+
+impl Graph {
+    pub fn new() -> Graph {
+        let mut graph = Graph::default();
+        graph.add_leaf(true);
+        graph.add_leaf(true);
+        graph
+    }
+
+    pub fn len(&self) -> NodeId {
+        self.nodes.len() as NodeId
+    }
+
+    /// A node without arguments. Two constants are never equal.
+    pub fn add_leaf(&mut self, constant: bool) -> NodeId {
+        let node = self.len();
+        self.nodes.push(Node {
+            function: NONE,
+            arguments: 0..0,
+            next: node,
+            size: 1,
+            constant,
+            shadowed: false,
+            literal: None,
+            shared: NONE,
+        });
+        self.roots.push(node);
+        self.parents.push(Vec::new());
+        self.edges.push((NONE, Cause::Literal(Lit::TRUE)));
+        node
+    }
+
+    pub fn add_application(&mut self, function: u32, arguments: &[NodeId]) -> NodeId {
+        let node = self.add_leaf(false);
+        let start = self.arguments.len() as u32;
+        self.arguments.extend_from_slice(arguments);
+        self.nodes[node as usize].function = function;
+        self.nodes[node as usize].arguments = start..self.arguments.len() as u32;
+        arguments.iter().for_each(|argument| self.parents[*argument as usize].push(node));
+        self.unentered.push(node);
+        node
+    }
+
+    /// Ties a new Boolean node to the positive literal of a new variable.
+    pub fn tie(&mut self, node: NodeId, literal: Lit) {
+        self.nodes[node as usize].literal = Some(literal);
+        self.node_of.resize(self.node_of.len().max(literal.variable() + 1), NONE);
+        self.node_of[literal.variable()] = node;
+    }
+
+    /// Says, at level 0, that arithmetic knows a node.
+    pub fn share(&mut self, node: NodeId) {
+        let root = self.root(node);
+        match self.shared(root) {
+            Some(other) => self.shared_equalities.push([node, other]),
+            None => self.nodes[root as usize].shared = node,
+        }
+    }
+
+    /// A member of a node's class that arithmetic knows.
+    pub fn shared(&self, node: NodeId) -> Option<NodeId> {
+        Some(self.nodes[self.root(node) as usize].shared).filter(|shared| *shared != NONE)
+    }
+
+    #[inline]
+    pub fn root(&self, node: NodeId) -> NodeId {
+        self.roots[node as usize]
+    }
+
+    #[inline]
+    pub fn arguments(&self, node: NodeId) -> &[NodeId] {
+        let range = &self.nodes[node as usize].arguments;
+        &self.arguments[range.start as usize..range.end as usize]
+    }
+
+    /// The applications, with their functions; of congruent ones, at least one.
+    pub fn applications(&self) -> impl Iterator<Item = (NodeId, u32)> {
+        let listed = (0..).zip(&self.nodes).filter(|(_, node)| node.function != NONE && !node.shadowed);
+        listed.map(|(id, node)| (id, node.function))
+    }
+
+    /// Takes in a true literal.
+    #[inline]
+    pub fn assert(&mut self, literal: Lit) {
+        if let Some(&node) = self.node_of.get(literal.variable())
+            && node != NONE
+        {
+            let truth = if literal.is_positive() { TRUE } else { FALSE };
+            if self.root(node) != truth {
+                self.pending.push((node, truth, Cause::Literal(literal)));
+            }
+        }
+    }
+
+    pub fn open_level(&mut self) {
+        self.levels.push([self.changes.len(), self.signatures.len(), self.implications.len()]);
+    }
+
+    pub fn backtrack(&mut self, level: usize) {
+        let Some(&[changes, signatures, implications]) = self.levels.get(level) else { return };
+        self.levels.truncate(level);
+        self.signatures.truncate(signatures);
+        self.implications.truncate(implications);
+        self.pending.clear();
+        self.shared_equalities.clear();
+        while self.changes.len() > changes {
+            match self.changes.pop() {
+                Some(Change::Merge { absorbed, root, edge, shared }) => self.unmerge(absorbed, root, edge, shared),
+                Some(Change::Shadow(node)) => self.nodes[node as usize].shadowed = false,
+                Some(Change::Add(node)) => self.unentered.push(node),
+                None => {}
+            }
+        }
+    }
+}

@@ -1,0 +1,112 @@
+//! Decides a system of mixed constraints by the internal layers, cheapest first.
+
+use super::branching::{Branched, Choice};
+use super::relaxation::Relaxation;
+use super::system::System;
+use crate::exact::meter::{Meter, Stopped};
+use crate::exact::sat::Lit;
+use crate::exact::simplex::{Side, Var};
+use crate::lower::linear::{Column, LinearProgram, Row};
+use crate::num::{Delta, Rational};
+use crate::search::{Settings, Technique};
+
+const INTERNAL_NODES: u64 = 40;
+const NODES_BEFORE_DELEGATING: u64 = 300;
+
+pub enum Decision {
+    Point(Vec<(Var, Delta)>),
+    Refuted(Vec<Lit>),
+    Open,
+}
+
+/// With [`Technique::Bounding`] and enough `nodes`, the answer is never `Open`.
+pub fn decide(mut system: System, settings: &Settings, nodes: u64, meter: &mut Meter) -> Result<Decision, Stopped> {
+    if settings.uses(Technique::Diophantine)
+        && let Some(refutation) = system.eliminate(settings.uses(Technique::Tightening), meter)?
+    {
+        return Ok(Decision::Refuted(refutation.reasons));
+    }
+    let mut relaxation = Relaxation::new(&system, |_| true);
+    if settings.uses(Technique::RedundancyRemoval) {
+        relaxation.remove_redundant_faces();
+    }
+    crate::exact::trace(
+        meter,
+        &format!("system {} x {} faces {}", system.constraints.len(), system.origins.len(), relaxation.faces.len()),
+    );
+    if settings.uses(Technique::UnitCube)
+        && let Some(point) = relaxation.cube(&Rational::ONE, meter)?
+    {
+        return Ok(Decision::Point(system.original_point(point)));
+    }
+    crate::exact::trace(meter, "cube failed");
+    let internal = if settings.uses(Technique::InternalBranching) { INTERNAL_NODES } else { 1 };
+    match relaxation.branch(Choice::History, internal, meter)? {
+        Branched::Point(point) => Ok(Decision::Point(system.original_point(point))),
+        Branched::Refuted(faces) => Ok(Decision::Refuted(relaxation.reasons(&system, &faces))),
+        Branched::OutOfNodes if settings.uses(Technique::Bounding) => decide_bounded(system, relaxation, nodes, meter),
+        Branched::OutOfNodes => Ok(Decision::Open),
+    }
+}
+
+fn decide_bounded(
+    mut system: System,
+    mut relaxation: Relaxation,
+    nodes: u64,
+    meter: &mut Meter,
+) -> Result<Decision, Stopped> {
+    crate::exact::trace(meter, "internal failed");
+    let bounded = relaxation.bounded_rows(system.constraints.len(), meter)?;
+    crate::exact::trace(meter, &format!("bounded {}", bounded.iter().filter(|b| **b).count()));
+    let widths = relaxation.widths(&bounded, meter)?;
+    crate::exact::trace(meter, "widths");
+    system.make_echelon(widths, meter)?;
+    crate::exact::trace(meter, "echelon");
+    let mut reduced = Relaxation::new(&system, |row| bounded[row]);
+    let point = match search(&mut reduced, nodes, meter)? {
+        Branched::Point(point) => system.extend(&bounded, point, meter)?,
+        Branched::Refuted(faces) => return Ok(Decision::Refuted(reduced.reasons(&system, &faces))),
+        Branched::OutOfNodes => None,
+    };
+    crate::exact::trace(meter, &format!("searched {}", point.is_some()));
+    Ok(point.map_or(Decision::Open, |point| Decision::Point(system.original_point(point))))
+}
+
+/// Rounds from ever less deep inside a bounded relaxation, and then branches.
+fn search(reduced: &mut Relaxation, nodes: u64, meter: &mut Meter) -> Result<Branched, Stopped> {
+    for edge in [1, 2, 4, 8].map(|parts| Rational::new(1, parts)) {
+        if let Some(point) = reduced.cube(&edge, meter)? {
+            return Ok(Branched::Point(point));
+        }
+    }
+    crate::exact::trace(meter, "cubes failed");
+    let first = reduced.branch(Choice::Last, nodes.min(NODES_BEFORE_DELEGATING), meter)?;
+    if !matches!(first, Branched::OutOfNodes) || nodes <= NODES_BEFORE_DELEGATING {
+        return Ok(first);
+    }
+    match delegate(reduced, nodes, meter)? {
+        Some(point) => Ok(Branched::Point(point)),
+        None => reduced.branch(Choice::Last, nodes, meter),
+    }
+}
+
+/// Asks the floating-point engine for the integer part of a solution, and completes it exactly.
+fn delegate(reduced: &mut Relaxation, nodes: u64, meter: &mut Meter) -> Result<Option<Vec<Delta>>, Stopped> {
+    let simplex = &reduced.simplex;
+    let columns =
+        (0..reduced.columns).map(|column| Column { integer: simplex.is_integer(column), ..Column::default() });
+    let rows = reduced.faces.iter().map(|face| {
+        let parts = simplex.expansion(face.variable).into_iter().map(|(column, a)| (column, a.into())).collect();
+        let limit = |side: Side| (face.side == side).then(|| face.limit.real.clone());
+        Row { parts, lower: limit(Side::Lower), upper: limit(Side::Upper) }
+    });
+    let program = LinearProgram { columns: columns.collect(), rows: rows.collect(), offset: Rational::ZERO };
+    let Some(proposal) = meter.referee.find_point(&program, nodes) else { return Ok(None) };
+    let mut feasible = reduced.check(meter)?;
+    for (column, value) in (0..).zip(proposal).filter(|(column, _)| program.columns[*column as usize].integer) {
+        let value = Rational::from_f64(value.round()).unwrap_or_default().into();
+        feasible = feasible
+            && [Side::Lower, Side::Upper].into_iter().all(|side| reduced.simplex.tighten(column, side, &value, 0));
+    }
+    Ok((feasible && reduced.simplex.check(meter)?).then(|| reduced.rounded()))
+}

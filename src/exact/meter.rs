@@ -1,0 +1,65 @@
+//! Counts the engine's work and passes on the order to stop.
+
+use crate::search::{Referee, Statistics};
+
+/// The search was told to stop.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Stopped;
+
+/// Steps are counted in about ten nanoseconds each.
+const STEPS_PER_UNIT: u64 = 100;
+const STEPS_PER_TICK: u64 = 20_000;
+
+pub struct Meter<'a> {
+    pub referee: &'a dyn Referee,
+    pub statistics: Statistics,
+    steps: u64,
+    reported: u64,
+    /// The count of steps at which the work in [`Meter::within`] is stopped.
+    limit: u64,
+    halted: bool,
+}
+
+impl<'a> Meter<'a> {
+    pub fn new(referee: &'a dyn Referee) -> Meter<'a> {
+        Meter { referee, statistics: Statistics::default(), steps: 0, reported: 0, limit: u64::MAX, halted: false }
+    }
+
+    /// All steps so far. Budgets are set in steps, so that they do not depend on timing.
+    pub fn steps(&self) -> u64 {
+        self.steps
+    }
+
+    #[inline]
+    pub fn spend(&mut self, steps: u64) -> Result<(), Stopped> {
+        self.steps += steps;
+        if self.steps - self.reported < STEPS_PER_TICK { Ok(()) } else { self.report() }
+    }
+
+    #[cold]
+    fn report(&mut self) -> Result<(), Stopped> {
+        let work = (self.steps - self.reported) / STEPS_PER_UNIT;
+        self.reported = self.steps;
+        self.halted |= self.referee.tick(work);
+        if self.halted || self.steps > self.limit { Err(Stopped) } else { Ok(()) }
+    }
+
+    /// Runs `work` for about `budget` steps at most; `None` means that they did not suffice.
+    pub fn within<T>(
+        &mut self,
+        budget: u64,
+        work: impl FnOnce(&mut Self) -> Result<T, Stopped>,
+    ) -> Result<Option<T>, Stopped> {
+        let outer = self.limit;
+        self.limit = outer.min(self.steps.saturating_add(budget));
+        let result = work(self);
+        self.limit = outer;
+        if self.halted { Err(Stopped) } else { Ok(result.ok()) }
+    }
+}
+
+impl Drop for Meter<'_> {
+    fn drop(&mut self) {
+        self.referee.count(self.statistics);
+    }
+}

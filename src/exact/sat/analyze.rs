@@ -1,0 +1,213 @@
+//! Conflict analysis: the first unique implication point, recursive minimization, and cores of assumptions.
+
+use std::ops::Range;
+
+use super::clauses::Header;
+use super::{Lit, Reason, Sat};
+
+/// The theories' side of a lazy explanation.
+pub trait Explain {
+    /// Appends true literals, all assigned before the literal that was propagated with this tag, that imply it.
+    fn explain(&mut self, tag: u32, because: &mut Vec<Lit>);
+}
+
+#[derive(Clone, Copy, Default, PartialEq, Eq)]
+enum Mark {
+    #[default]
+    Unseen,
+    /// In the clause, resolved away, or implied by the clause.
+    Seen,
+    /// Not implied by the clause.
+    Needed,
+}
+
+#[derive(Default)]
+pub struct Scratch {
+    marks: Vec<Mark>,
+    marked: Vec<u32>,
+    /// A stack of the reasons that are being read.
+    reasons: Vec<Lit>,
+    frames: Vec<(Lit, Range<usize>)>,
+    learned: Vec<Lit>,
+    /// By level, the last count of levels that met it.
+    level_stamps: Vec<u64>,
+    stamp: u64,
+}
+
+impl Scratch {
+    fn mark(&mut self, literal: Lit, mark: Mark) {
+        self.marks[literal.variable()] = mark;
+        self.marked.push(literal.variable() as u32);
+    }
+
+    fn unmark_all(&mut self) {
+        for variable in self.marked.drain(..) {
+            self.marks[variable as usize] = Mark::Unseen;
+        }
+    }
+}
+
+impl Sat {
+    /// Appends the false literals that forced the true `literal`.
+    #[inline]
+    fn reason_of(&mut self, literal: Lit, theories: &mut impl Explain, out: &mut Vec<Lit>) {
+        let start = out.len();
+        match self.assignments[literal.variable()].reason {
+            Reason::None => {}
+            Reason::Binary(other) => out.push(other),
+            Reason::Clause(clause) => out.extend_from_slice(&self.clauses.literals(clause)[1..]),
+            Reason::Linear(handle) => self.explain_linear(handle, Some(literal), out),
+            Reason::Theory(tag) => {
+                theories.explain(tag, out);
+                out[start..].iter_mut().for_each(|because| *because = !*because);
+                self.steps += 10;
+            }
+        }
+        self.steps += 1 + (out.len() - start) as u64;
+        let position = |literal: &Lit| self.assignments[literal.variable()].position;
+        debug_assert!(out[start..].iter().all(|other| self.is_false(*other) && position(other) < position(&literal)));
+    }
+
+    /// Learns a clause from [`Sat::conflict`], backjumps and asserts it; or sets `refuted`.
+    pub fn learn(&mut self, theories: &mut impl Explain) {
+        debug_assert!(self.conflict.iter().all(|literal| self.is_false(*literal)));
+        let level = self.conflict.iter().map(|literal| self.level_of(*literal)).max().unwrap_or(0);
+        if level == 0 {
+            self.refuted = true;
+            return;
+        }
+        self.conflicts += 1;
+        self.backtrack(level);
+        self.restarts.note_trail(&self.trail[..self.level_starts[level - 1]], self.assignments.len());
+        let mut scratch = std::mem::take(&mut self.analysis);
+        scratch.marks.resize(self.variables(), Mark::Unseen);
+        scratch.level_stamps.resize(scratch.level_stamps.len().max(level + 1), 0);
+        self.resolve(&mut scratch, theories);
+        let glue = self.minimize(&mut scratch, theories);
+        scratch.unmark_all();
+
+        let learned = &mut scratch.learned;
+        let second = (1..learned.len()).max_by_key(|at| self.level_of(learned[*at]));
+        self.backtrack(second.map_or(0, |at| self.level_of(learned[at])));
+        let reason = second.map_or(Reason::None, |at| {
+            learned.swap(1, at);
+            self.clauses.attach(learned, Header { glue, grace: 1 })
+        });
+        self.assign(learned[0], reason);
+        self.analysis = scratch;
+        self.restarts.note_conflict(glue);
+        self.order.decay(self.restarts.decay());
+    }
+
+    /// Resolves until one literal of the current level is left, which it puts first.
+    fn resolve(&mut self, scratch: &mut Scratch, theories: &mut impl Explain) {
+        scratch.learned.clear();
+        scratch.learned.push(Lit::FALSE);
+        std::mem::swap(&mut scratch.reasons, &mut self.conflict);
+        let (mut open, mut position) = (0, self.trail.len());
+        loop {
+            while let Some(literal) = scratch.reasons.pop() {
+                if scratch.marks[literal.variable()] == Mark::Unseen && self.level_of(literal) > 0 {
+                    scratch.mark(literal, Mark::Seen);
+                    self.order.bump(literal.variable());
+                    if self.level_of(literal) == self.level() { open += 1 } else { scratch.learned.push(literal) }
+                }
+            }
+            position -= 1;
+            while scratch.marks[self.trail[position].variable()] == Mark::Unseen {
+                position -= 1;
+            }
+            let pivot = self.trail[position];
+            open -= 1;
+            if open == 0 {
+                scratch.learned[0] = !pivot;
+                return;
+            }
+            if let Reason::Clause(clause) = self.assignments[pivot.variable()].reason {
+                self.touch(clause);
+                self.update_glue(clause, scratch);
+            }
+            self.reason_of(pivot, theories, &mut scratch.reasons);
+        }
+    }
+
+    /// Stamps the levels of the literals, and counts them.
+    fn count_levels(&self, literals: &[Lit], stamps: &mut [u64], stamp: &mut u64) -> u32 {
+        *stamp += 1;
+        let fresh = |literal: &&Lit| std::mem::replace(&mut stamps[self.level_of(**literal)], *stamp) != *stamp;
+        literals.iter().filter(fresh).count() as u32
+    }
+
+    fn update_glue(&mut self, clause: u32, scratch: &mut Scratch) {
+        let header = self.clauses.header(clause);
+        if header.glue > 2 {
+            let glue = self.count_levels(self.clauses.literals(clause), &mut scratch.level_stamps, &mut scratch.stamp);
+            self.clauses.set_header(clause, Header { glue: glue.min(header.glue), ..header });
+        }
+    }
+
+    /// Drops the literals that the others imply, and returns the glue.
+    fn minimize(&mut self, scratch: &mut Scratch, theories: &mut impl Explain) -> u32 {
+        let mut learned = std::mem::take(&mut scratch.learned);
+        self.count_levels(&learned, &mut scratch.level_stamps, &mut scratch.stamp);
+        let asserted = learned[0];
+        learned.retain(|literal| *literal == asserted || !self.is_implied(*literal, scratch, theories));
+        let glue = self.count_levels(&learned, &mut scratch.level_stamps, &mut scratch.stamp);
+        scratch.learned = learned;
+        glue
+    }
+
+    /// Whether every path back from a false literal of the clause ends in another one.
+    fn is_implied(&mut self, root: Lit, scratch: &mut Scratch, theories: &mut impl Explain) -> bool {
+        let mut next = Some(root);
+        loop {
+            if let Some(literal) = next.take() {
+                let hopeless = self.assignments[literal.variable()].reason == Reason::None
+                    || scratch.marks[literal.variable()] == Mark::Needed
+                    || scratch.level_stamps[self.level_of(literal)] != scratch.stamp;
+                if hopeless {
+                    while let Some((above, _)) = scratch.frames.pop() {
+                        if above != root {
+                            scratch.mark(above, Mark::Needed);
+                        }
+                    }
+                    scratch.reasons.clear();
+                    return false;
+                }
+                let start = scratch.reasons.len();
+                self.reason_of(!literal, theories, &mut scratch.reasons);
+                scratch.frames.push((literal, start..scratch.reasons.len()));
+            }
+            let Some((literal, unread)) = scratch.frames.last_mut() else {
+                scratch.reasons.clear();
+                return true;
+            };
+            let literal = *literal;
+            let unsettled = |other: &Lit| scratch.marks[other.variable()] != Mark::Seen && self.level_of(*other) > 0;
+            next = unread.map(|at| scratch.reasons[at]).find(unsettled);
+            if next.is_none() {
+                scratch.frames.pop();
+                scratch.mark(literal, Mark::Seen);
+            }
+        }
+    }
+
+    /// The false assumption `failed` and the decisions that imply its negation, which are all assumptions.
+    pub fn core(&mut self, failed: Lit, theories: &mut impl Explain) -> Vec<Lit> {
+        let mut scratch = std::mem::take(&mut self.analysis);
+        scratch.marks.resize(self.variables(), Mark::Unseen);
+        let (mut core, mut pending) = (vec![failed], vec![failed]);
+        while let Some(literal) = pending.pop() {
+            if scratch.marks[literal.variable()] == Mark::Unseen && self.level_of(literal) > 0 {
+                scratch.mark(literal, Mark::Seen);
+                match self.assignments[literal.variable()].reason {
+                    Reason::None => core.push(!literal),
+                    _ => self.reason_of(!literal, theories, &mut pending),
+                }
+            }
+        }
+        scratch.unmark_all();
+        self.analysis = scratch;
+        core
+    }
+}

@@ -1,0 +1,104 @@
+//! The clause store: one flat array for long clauses, while binary ones live in the watch lists alone.
+//!
+//! A clause is its length, its [`Header`] and then its literals, of which the first two are watched.
+
+use std::cmp::Reverse;
+
+use super::{Conflict, Lit, Reason, Sat};
+
+pub const BINARY: u32 = u32::MAX;
+pub const HEADER_WORDS: usize = 2;
+
+#[derive(Clone, Copy)]
+pub struct Watch {
+    /// While this literal is true the clause need not be read.
+    pub blocker: Lit,
+    pub clause: u32,
+}
+
+/// Glue is the number of decision levels in a learned clause; a clause that must be kept has glue 0.
+#[derive(Clone, Copy)]
+pub struct Header {
+    pub glue: u32,
+    /// How many more reductions the clause survives without being used.
+    pub grace: u32,
+}
+
+#[derive(Default)]
+pub struct Clauses {
+    pub words: Vec<Lit>,
+    /// By literal, the clauses to visit when it becomes false.
+    pub watches: Vec<Vec<Watch>>,
+    pub reductions: u64,
+    pub last_reduction: u64,
+}
+
+impl Clauses {
+    #[inline]
+    pub fn literals(&self, clause: u32) -> &[Lit] {
+        let start = clause as usize + HEADER_WORDS;
+        &self.words[start..start + self.words[clause as usize].index()]
+    }
+
+    pub fn header(&self, clause: u32) -> Header {
+        let word = self.words[clause as usize + 1].0;
+        Header { glue: word >> 2, grace: word & 3 }
+    }
+
+    pub fn set_header(&mut self, clause: u32, header: Header) {
+        self.words[clause as usize + 1] = Lit(header.glue << 2 | header.grace);
+    }
+
+    /// Stores and watches two or more literals, and returns the reason that they are for the first.
+    pub fn attach(&mut self, literals: &[Lit], header: Header) -> Reason {
+        let mut clause = BINARY;
+        if literals.len() > 2 {
+            clause = self.words.len() as u32;
+            self.words.extend([Lit(literals.len() as u32), Lit(0)]);
+            self.words.extend_from_slice(literals);
+            self.set_header(clause, header);
+        }
+        self.watches[literals[0].index()].push(Watch { blocker: literals[1], clause });
+        self.watches[literals[1].index()].push(Watch { blocker: literals[0], clause });
+        if clause == BINARY { Reason::Binary(literals[1]) } else { Reason::Clause(clause) }
+    }
+}
+
+impl Sat {
+    /// Adds a clause at any level, backtracking to where it first propagates or fails. A clause that is not
+    /// `permanent` may be forgotten.
+    pub fn add_clause(&mut self, literals: &mut Vec<Lit>, permanent: bool) -> Result<(), Conflict> {
+        literals.sort_unstable();
+        literals.dedup();
+        if literals.windows(2).any(|pair| pair[0] == !pair[1]) || literals.iter().any(|lit| self.is_fact(*lit)) {
+            return Ok(());
+        }
+        literals.retain(|literal| !self.is_fact(!*literal));
+        if self.level() > 0 {
+            literals.sort_by_key(|literal| self.is_false(*literal).then(|| Reverse(self.level_of(*literal))));
+        }
+        let header = Header { glue: if permanent { 0 } else { literals.len() as u32 }, grace: 1 };
+        match literals[..] {
+            [] => {
+                self.refuted = true;
+                return Err(self.fail([]));
+            }
+            [only] => {
+                self.backtrack(0);
+                self.assign(only, Reason::None);
+            }
+            [first, second, ..] => {
+                let reason = self.clauses.attach(literals, header);
+                if !self.is_false(second) || self.is_true(first) {
+                    return Ok(());
+                }
+                self.backtrack(self.level_of(second));
+                if self.is_false(first) {
+                    return Err(self.fail(literals.iter().map(|literal| !*literal)));
+                }
+                self.assign(first, reason);
+            }
+        }
+        Ok(())
+    }
+}

@@ -1,0 +1,172 @@
+//! Conflict-driven clause learning over clauses and pseudo-Boolean constraints.
+//!
+//! This is the state and its steps; the loop that runs them with the theories is in `exact::search`. A theory
+//! assigns literals with [`Reason::Theory`] and is asked for the reason only if a conflict needs it.
+
+mod analyze;
+mod clauses;
+mod linear;
+mod literal;
+mod order;
+mod propagate;
+mod reduce;
+mod restart;
+
+pub use analyze::Explain;
+pub use literal::Lit;
+
+/// The literals of [`Sat::conflict`] are all false.
+#[derive(Clone, Copy, Debug)]
+pub struct Conflict;
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Reason {
+    /// A decision, or a fact at level 0.
+    None,
+    /// The other, false, literal of a binary clause.
+    Binary(Lit),
+    Clause(u32),
+    Linear(u32),
+    /// A tag that the theories understand.
+    Theory(u32),
+}
+
+#[derive(Clone, Copy)]
+struct Assignment {
+    level: u32,
+    position: u32,
+    reason: Reason,
+}
+
+#[derive(Default)]
+pub struct Sat {
+    /// By literal: 1 true, -1 false, 0 open.
+    values: Vec<i8>,
+    assignments: Vec<Assignment>,
+    pub trail: Vec<Lit>,
+    /// Where on the trail each level above 0 starts.
+    level_starts: Vec<usize>,
+    /// How much of the trail the clauses have seen, and how much the theories have.
+    head: usize,
+    pub theory_head: usize,
+    clauses: clauses::Clauses,
+    linear: linear::Constraints,
+    order: order::Order,
+    /// By variable, the value that it last had.
+    pub phases: Vec<bool>,
+    pub restarts: restart::Restarts,
+    analysis: analyze::Scratch,
+    pub conflict: Vec<Lit>,
+    /// The empty clause has been derived.
+    pub refuted: bool,
+    pub conflicts: u64,
+    /// Work that has not been reported yet.
+    pub steps: u64,
+}
+
+impl Sat {
+    pub fn new() -> Sat {
+        let mut sat = Sat::default();
+        let truth = sat.new_literal();
+        sat.assign(truth, Reason::None);
+        sat
+    }
+
+    /// The positive literal of a new variable.
+    pub fn new_literal(&mut self) -> Lit {
+        let variable = self.assignments.len();
+        self.values.extend([0, 0]);
+        self.assignments.push(Assignment { level: 0, position: 0, reason: Reason::None });
+        self.phases.push(false);
+        self.clauses.watches.extend([Vec::new(), Vec::new()]);
+        self.order.add_variable();
+        Lit::positive(variable)
+    }
+
+    pub fn variables(&self) -> usize {
+        self.assignments.len()
+    }
+
+    #[inline]
+    pub fn is_true(&self, literal: Lit) -> bool {
+        self.values[literal.index()] > 0
+    }
+
+    #[inline]
+    pub fn is_false(&self, literal: Lit) -> bool {
+        self.values[literal.index()] < 0
+    }
+
+    #[inline]
+    pub fn is_open(&self, literal: Lit) -> bool {
+        self.values[literal.index()] == 0
+    }
+
+    #[inline]
+    pub fn level(&self) -> usize {
+        self.level_starts.len()
+    }
+
+    #[inline]
+    pub fn level_of(&self, literal: Lit) -> usize {
+        self.assignments[literal.variable()].level as usize
+    }
+
+    /// Whether a literal is true at level 0.
+    pub fn is_fact(&self, literal: Lit) -> bool {
+        self.is_true(literal) && self.level_of(literal) == 0
+    }
+
+    #[inline]
+    pub fn assign(&mut self, literal: Lit, reason: Reason) {
+        debug_assert!(self.is_open(literal));
+        self.values[literal.index()] = 1;
+        self.values[(!literal).index()] = -1;
+        self.assignments[literal.variable()] =
+            Assignment { level: self.level() as u32, position: self.trail.len() as u32, reason };
+        self.trail.push(literal);
+    }
+
+    /// Records that these true literals cannot hold together.
+    pub fn fail(&mut self, because: impl IntoIterator<Item = Lit>) -> Conflict {
+        self.conflict.clear();
+        self.conflict.extend(because.into_iter().map(|literal| !literal));
+        Conflict
+    }
+
+    pub fn open_level(&mut self) {
+        self.level_starts.push(self.trail.len());
+    }
+
+    pub fn backtrack(&mut self, level: usize) {
+        let Some(&keep) = self.level_starts.get(level) else { return };
+        self.linear.undo(&self.trail, keep);
+        self.steps += (self.trail.len() - keep) as u64;
+        for literal in self.trail.drain(keep..) {
+            self.values[literal.index()] = 0;
+            self.values[(!literal).index()] = 0;
+            self.phases[literal.variable()] = literal.is_positive();
+            self.order.insert(literal.variable());
+        }
+        self.level_starts.truncate(level);
+        self.head = self.head.min(keep);
+        self.theory_head = self.theory_head.min(keep);
+    }
+
+    /// The most active open variable, as its positive literal.
+    pub fn next_open(&mut self) -> Option<Lit> {
+        while let Some(variable) = self.order.top() {
+            if self.is_open(Lit::positive(variable)) {
+                return Some(Lit::positive(variable));
+            }
+            self.steps += 3;
+            self.order.pop();
+        }
+        None
+    }
+
+    /// Raises a variable in the order of decisions, as a conflict would.
+    pub fn bump(&mut self, literal: Lit) {
+        self.order.bump(literal.variable());
+    }
+}

@@ -1,0 +1,71 @@
+//! Unit propagation with two watched literals.
+
+use super::clauses::{BINARY, HEADER_WORDS, Watch};
+use super::{Conflict, Lit, Reason, Sat};
+
+impl Sat {
+    /// Propagates clauses and pseudo-Boolean constraints until neither has more to say.
+    pub fn propagate(&mut self) -> Result<(), Conflict> {
+        loop {
+            while let Some(&literal) = self.trail.get(self.head) {
+                self.head += 1;
+                let mut watches = std::mem::take(&mut self.clauses.watches[(!literal).index()]);
+                self.steps += 2 + watches.len() as u64;
+                let result = self.visit(!literal, &mut watches);
+                self.clauses.watches[(!literal).index()] = watches;
+                result?;
+            }
+            self.propagate_linear()?;
+            if self.head == self.trail.len() {
+                return Ok(());
+            }
+        }
+    }
+
+    #[inline]
+    fn visit(&mut self, falsified: Lit, watches: &mut Vec<Watch>) -> Result<(), Conflict> {
+        let (mut read, mut kept) = (0, 0);
+        let mut result = Ok(());
+        while let Some(&watch) = watches.get(read) {
+            read += 1;
+            watches[kept] = watch;
+            kept += 1;
+            let blocker = self.values[watch.blocker.index()];
+            if blocker > 0 {
+                continue;
+            }
+            if watch.clause == BINARY {
+                if blocker < 0 {
+                    result = Err(self.fail([!falsified, !watch.blocker]));
+                    break;
+                }
+                self.assign(watch.blocker, Reason::Binary(falsified));
+                continue;
+            }
+            let start = watch.clause as usize + HEADER_WORDS;
+            let length = self.clauses.words[watch.clause as usize].index();
+            let literals = &mut self.clauses.words[start..start + length];
+            let other = Lit(literals[0].0 ^ literals[1].0 ^ falsified.0);
+            watches[kept - 1].blocker = other;
+            if self.values[other.index()] > 0 {
+                continue;
+            }
+            (literals[0], literals[1]) = (other, falsified);
+            if let Some(found) = literals[2..].iter().position(|literal| self.values[literal.index()] >= 0) {
+                literals.swap(1, found + 2);
+                self.clauses.watches[literals[1].index()].push(Watch { blocker: other, clause: watch.clause });
+                kept -= 1;
+            } else if self.values[other.index()] < 0 {
+                self.conflict.clear();
+                self.conflict.extend_from_slice(literals);
+                self.touch(watch.clause);
+                result = Err(Conflict);
+                break;
+            } else {
+                self.assign(other, Reason::Clause(watch.clause));
+            }
+        }
+        watches.drain(kept..read);
+        result
+    }
+}

@@ -1,0 +1,88 @@
+//! Simplifies formulas for the exact engine, in a store of terms of its own.
+//!
+//! The formulas that the engine will always hold are rewritten in rounds, each of which eliminates the variables that
+//! the last one left solved. Any later term goes through the same rounds, so it means the same in every model of
+//! those formulas.
+
+mod connective;
+mod import;
+mod ite;
+mod rewrite;
+mod solve;
+
+use crate::check::Evaluator;
+use crate::term::{Model, TermId, Terms};
+use rewrite::Round;
+
+const MOST_ROUNDS: usize = 5;
+
+#[derive(Default)]
+pub(crate) struct Simplifier {
+    pub terms: Terms,
+    import: import::Import,
+    rounds: Vec<Round>,
+    shared: rewrite::Shared,
+}
+
+impl Simplifier {
+    /// Returns the simplifier and the conjuncts that `facts` come to. Unless `thorough`, it only flattens.
+    pub fn new(input: &Terms, facts: &[TermId], thorough: bool) -> (Simplifier, Vec<TermId>) {
+        let mut simplifier = Simplifier::default();
+        simplifier.shared.thorough = thorough;
+        let Simplifier { terms, import, rounds, shared } = &mut simplifier;
+        let mut facts = import.copy(input, facts, terms);
+        shared.facts.clone_from(&facts);
+        let mut round = Round::default();
+        loop {
+            let mut rewritten = round.rewrite(terms, &facts, shared);
+            rewritten.append(&mut shared.definitions);
+            facts = connective::conjuncts(terms, &rewritten);
+            rounds.push(round);
+            if !thorough || rounds.len() == MOST_ROUNDS {
+                break;
+            }
+            facts.extend(connective::common_equalities(terms, &facts));
+            let Some(solutions) = solve::solutions(terms, &facts) else { break };
+            round = Round::with(solutions);
+        }
+        (simplifier, facts)
+    }
+
+    /// The simplified forms of further terms of the input.
+    pub fn simplify(&mut self, input: &Terms, roots: &[TermId]) -> Vec<TermId> {
+        let copies = self.import.copy(input, roots, &mut self.terms);
+        self.finish(copies)
+    }
+
+    fn finish(&mut self, mut roots: Vec<TermId>) -> Vec<TermId> {
+        for round in &mut self.rounds {
+            roots = round.rewrite(&mut self.terms, &roots, &mut self.shared);
+        }
+        roots
+    }
+
+    /// Formulas that define new variables of the terms that were simplified since the last call. They always hold.
+    pub fn take_definitions(&mut self) -> Vec<TermId> {
+        std::mem::take(&mut self.shared.definitions)
+    }
+
+    /// How many terms of the input it has seen.
+    pub fn seen(&self) -> usize {
+        self.import.count
+    }
+
+    /// Turns a model of the simplified terms into one of the input.
+    pub fn lift(&mut self, model: &Model) -> Model {
+        let variables = self.import.variables.iter().map(|pair| pair.1).collect();
+        let images = self.finish(variables);
+        let mut lifted = Model::default();
+        let mut evaluator = Evaluator::new(&self.terms, model);
+        for ((symbol, _), image) in self.import.variables.iter().zip(images) {
+            evaluator.value(image).inspect(|value| lifted.set(*symbol, Vec::new(), (*value).clone()));
+        }
+        for (symbol, copy) in &self.import.functions {
+            lifted.functions.extend(model.functions.get(copy).map(|function| (*symbol, function.clone())));
+        }
+        lifted
+    }
+}

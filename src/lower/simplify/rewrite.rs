@@ -1,0 +1,228 @@
+//! One pass over terms, arguments first, that puts in solutions and brings each term to its normal form.
+
+use rustc_hash::FxHashMap;
+
+use super::connective::{choice, equivalence, junction, signed};
+use super::ite::Lifter;
+use crate::num::Rational;
+use crate::term::{LinearForm, Op, Sort, TermId, TermMap, Terms};
+
+/// A shared sum with more summands than this inside another sum gets a variable, so that flattening every atom of a
+/// chain of partial sums stays linear.
+const LARGEST_SHARED_SUM: u32 = 128;
+/// Past this many terms, an asserted `distinct` is written with a function instead of all pairs.
+const LARGEST_PAIRWISE: usize = 200;
+
+/// What all rounds share.
+#[derive(Default)]
+pub struct Shared {
+    pub thorough: bool,
+    /// Formulas that always hold.
+    pub facts: Vec<TermId>,
+    pub definitions: Vec<TermId>,
+    lifter: Lifter,
+    /// For sums and multiples, an upper limit on the number of leaves.
+    sizes: TermMap<u32>,
+}
+
+#[derive(Default)]
+pub struct Round {
+    solutions: FxHashMap<TermId, TermId>,
+    images: TermMap<TermId>,
+    /// How often a term was an argument or a root, up to 2.
+    uses: TermMap<u8>,
+}
+
+impl Round {
+    /// A round that replaces variables by their solutions, which have no cycle.
+    pub fn with(solutions: FxHashMap<TermId, TermId>) -> Round {
+        Round { solutions, ..Round::default() }
+    }
+
+    pub fn rewrite(&mut self, terms: &mut Terms, roots: &[TermId], shared: &mut Shared) -> Vec<TermId> {
+        let new = terms.reachable_where(roots, |term| !self.images.contains(term));
+        for used in new.iter().flat_map(|term| terms.args(*term)).chain(roots) {
+            let count = self.uses.slot(*used);
+            *count = Some(count.map_or(1, |_| 2));
+        }
+        let mut pending: Vec<TermId> = roots.iter().rev().copied().collect();
+        let (mut operands, mut args) = (Vec::new(), Vec::new());
+        while let Some(&term) = pending.last() {
+            if !self.images.contains(term) {
+                self.operands(terms, term, &mut operands);
+                let waiting = pending.len();
+                pending.extend(
+                    operands.iter().rev().map(|operand| operand.0).filter(|operand| !self.images.contains(*operand)),
+                );
+                if pending.len() > waiting {
+                    continue;
+                }
+                args.clear();
+                args.extend(operands.iter().map(|(operand, positive)| signed(terms, self.images[*operand], *positive)));
+                let image = match terms.op(term) {
+                    Op::Apply(_) if terms.args(term).is_empty() => args.first().copied().unwrap_or(term),
+                    Op::Distinct if args.len() > LARGEST_PAIRWISE && shared.facts.contains(&term) => {
+                        shared.tagged(terms, &args)
+                    }
+                    _ => shared.normal_form(terms, term, &mut args, self.uses.get(term) != Some(&1)),
+                };
+                self.images.insert(term, image);
+            }
+            pending.pop();
+        }
+        roots.iter().map(|root| self.images[*root]).collect()
+    }
+
+    /// What a term's image is made of, each with whether it is taken as it is or negated. A conjunction or a
+    /// disjunction takes in those below it that nothing else uses.
+    fn operands(&self, terms: &Terms, term: TermId, out: &mut Vec<(TermId, bool)>) {
+        out.clear();
+        out.extend(terms.args(term).iter().map(|arg| (*arg, true)));
+        let op = terms.op(term);
+        if out.is_empty() {
+            out.extend(self.solutions.get(&term).map(|solution| (*solution, true)));
+        } else if matches!(op, Op::And | Op::Or) {
+            let mut at = 0;
+            while let Some(&(operand, positive)) = out.get(at) {
+                let private = self.uses.get(operand) == Some(&1);
+                match terms.op(operand) {
+                    Op::Not if private => out[at] = (terms.args(operand)[0], !positive),
+                    inner @ (Op::And | Op::Or) if private && (inner == op) == positive => {
+                        out[at] = (terms.args(operand)[0], positive);
+                        out.extend(terms.args(operand)[1..].iter().map(|arg| (*arg, positive)));
+                    }
+                    _ => at += 1,
+                }
+            }
+        }
+    }
+}
+
+impl Shared {
+    fn normal_form(&mut self, terms: &mut Terms, term: TermId, args: &mut Vec<TermId>, shared: bool) -> TermId {
+        match terms.op(term) {
+            op @ (Op::And | Op::Or) => junction(terms, op, args),
+            Op::Equal => self.equality(terms, args[0], args[1]),
+            Op::AtMost => self.at_most(terms, args[0], args[1]),
+            Op::Distinct => {
+                let pairs = (0..args.len()).flat_map(|first| (0..first).map(move |second| (first, second)));
+                let equalities: Vec<TermId> = pairs.map(|(a, b)| self.equality(terms, args[a], args[b])).collect();
+                let mut apart = equalities.into_iter().map(|equal| terms.not(equal)).collect();
+                junction(terms, Op::And, &mut apart)
+            }
+            Op::Ite if terms.sort(term).is_numeric() => {
+                let [then, otherwise] = [args[1], args[2]].map(|branch| self.flattened(terms, branch));
+                let factor = self.thorough && self.size(then).max(self.size(otherwise)) <= 8;
+                let image = self.lifter.numeric_choice(terms, args[0], then, otherwise, factor);
+                self.measured(terms, image)
+            }
+            Op::Ite => choice(terms, args[0], args[1], args[2]),
+            Op::Apply(_) => {
+                args.iter_mut().for_each(|arg| *arg = self.flattened(terms, *arg));
+                terms.rebuild(term, args)
+            }
+            Op::Add | Op::Scale => {
+                let image = terms.rebuild(term, args);
+                let nested = args.iter().any(|arg| self.size(*arg) > LARGEST_SHARED_SUM / 2);
+                let image = self.measured(terms, image);
+                if shared && nested && self.size(image) > LARGEST_SHARED_SUM { self.named(terms, image) } else { image }
+            }
+            Op::ToReal => args[0],
+            _ => terms.rebuild(term, args),
+        }
+    }
+
+    fn size(&self, term: TermId) -> u32 {
+        self.sizes.get(term).copied().unwrap_or(1)
+    }
+
+    fn measured(&mut self, terms: &Terms, term: TermId) -> TermId {
+        if matches!(terms.op(term), Op::Add | Op::Scale) {
+            let leaves = terms.args(term).iter().filter(|arg| terms.as_number(**arg).is_none());
+            self.sizes.insert(term, leaves.fold(0, |sum: u32, arg| sum.saturating_add(self.size(*arg))));
+        }
+        term
+    }
+
+    /// One term for all ways to write a sum.
+    fn flattened(&mut self, terms: &mut Terms, term: TermId) -> TermId {
+        if !matches!(terms.op(term), Op::Add | Op::Scale | Op::ToReal | Op::Number(_)) {
+            return term;
+        }
+        let sum = terms.sum(&terms.linear_form(term));
+        self.measured(terms, sum)
+    }
+
+    fn named(&mut self, terms: &mut Terms, sum: TermId) -> TermId {
+        let sum = self.flattened(terms, sum);
+        if self.size(sum) <= LARGEST_SHARED_SUM / 2 {
+            return sum;
+        }
+        let name = terms.variable("", terms.sort(sum));
+        self.definitions.push(terms.equal(name, sum));
+        name
+    }
+
+    /// The terms are pairwise different if some function numbers them.
+    fn tagged(&mut self, terms: &mut Terms, args: &[TermId]) -> TermId {
+        let sort = if terms.sort(args[0]).is_numeric() { Sort::REAL } else { terms.sort(args[0]) };
+        let tag = terms.declare("", &[sort], Sort::INT);
+        let mut numbered = Vec::new();
+        for (position, arg) in args.iter().enumerate() {
+            let arg = self.flattened(terms, *arg);
+            let (image, number) = (terms.apply(tag, &[arg]), terms.constant(position));
+            numbered.push(terms.equal(image, number));
+        }
+        terms.and(&numbered)
+    }
+
+    fn equality(&mut self, terms: &mut Terms, a: TermId, b: TermId) -> TermId {
+        if terms.sort(a) == Sort::BOOL {
+            return equivalence(terms, a, b);
+        }
+        if !terms.sort(a).is_numeric() {
+            return terms.equal(a, b);
+        }
+        let LinearForm { parts, constant } = terms.difference(a, b);
+        match &parts[..] {
+            [] => Terms::boolean(constant.is_zero()),
+            [(leaf, weight)] => self.lifter.compare(terms, *leaf, None, &(-constant / weight), self.thorough),
+            [(x, up), (y, down)] if constant.is_zero() && *up == -down => {
+                self.lifter.equate(terms, *x, *y, self.thorough)
+            }
+            _ => {
+                let (sum, value) = scaled_sides(terms, parts, &constant);
+                terms.equal(sum, value)
+            }
+        }
+    }
+
+    fn at_most(&mut self, terms: &mut Terms, a: TermId, b: TermId) -> TermId {
+        // Long rows are flattened once, when they are encoded.
+        if self.size(a) + self.size(b) > 8 {
+            return terms.at_most(a, b);
+        }
+        let LinearForm { parts, constant } = terms.difference(a, b);
+        let upper = parts.first().is_some_and(|part| part.1.is_positive());
+        match &parts[..] {
+            [] => Terms::boolean(!constant.is_positive()),
+            [(leaf, weight)] => self.lifter.compare(terms, *leaf, Some(upper), &(-constant / weight), self.thorough),
+            _ => {
+                let (sum, value) = scaled_sides(terms, parts, &constant);
+                if upper { terms.at_most(sum, value) } else { terms.at_most(value, sum) }
+            }
+        }
+    }
+}
+
+/// The two sides of `parts + constant = 0`, turned so that the first coefficient is positive.
+fn scaled_sides(terms: &mut Terms, mut parts: Vec<(TermId, Rational)>, constant: &Rational) -> (TermId, TermId) {
+    let turn = parts[0].1.is_negative();
+    if turn {
+        parts.iter_mut().for_each(|part| part.1 = -&part.1);
+    }
+    (
+        terms.sum(&LinearForm { parts, constant: Rational::ZERO }),
+        terms.constant(if turn { constant.clone() } else { -constant }),
+    )
+}

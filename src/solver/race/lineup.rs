@@ -1,0 +1,51 @@
+//! Which workers run on a goal, and their shares of the time.
+
+use crate::exact::{ExactEngine, Task};
+use crate::search::{Engine, Goal, Referee, Settings, Verdict};
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Worker {
+    /// The exact engine that the solver keeps between checks.
+    Exact,
+    /// A second one that searches differently.
+    Alternative,
+    Scip,
+}
+
+impl Worker {
+    /// The worker that starts alone. Setting SCIP up takes as long as the exact engine needs for an easy problem.
+    pub fn first(settings: &Settings) -> Worker {
+        if settings.engine == Engine::Scip { Worker::Scip } else { Worker::Exact }
+    }
+
+    /// The others, each with its share relative to the first.
+    pub fn others(_task: &Task, _goal: &Goal, settings: &Settings) -> Vec<(Worker, f64)> {
+        match settings.engine {
+            Engine::Auto => vec![(Worker::Scip, 1.0)],
+            Engine::Exact if settings.threads > 1 => vec![(Worker::Alternative, 1.0)],
+            _ => Vec::new(),
+        }
+    }
+
+    /// The engine that answers name.
+    pub fn engine(self) -> &'static str {
+        if self == Worker::Scip { "scip" } else { "exact" }
+    }
+
+    pub fn run(
+        self,
+        kept: Option<&mut ExactEngine>,
+        task: &Task,
+        goal: &Goal,
+        settings: &Settings,
+        referee: &dyn Referee,
+    ) -> Verdict {
+        match (self, kept) {
+            (Worker::Exact, Some(engine)) => engine.solve(task, &goal.theories, settings, referee),
+            (Worker::Exact | Worker::Alternative, _) => {
+                ExactEngine::alternative().solve(task, &goal.theories, settings, referee)
+            }
+            (Worker::Scip, _) => crate::bc::solve(task.terms, goal, settings, referee),
+        }
+    }
+}
