@@ -2,7 +2,9 @@
 
 mod bc;
 mod check;
+mod cli;
 mod exact;
+mod format;
 mod lower;
 mod num;
 mod scip;
@@ -11,6 +13,8 @@ mod solver;
 mod term;
 mod theory;
 
+#[doc(hidden)]
+pub use cli::run as run_command_line;
 pub use num::{Integer, NumberError, Rational};
 pub use search::{Cancel, Engine, Evidence, Settings, Statistics, Technique};
 pub use solver::Status;

@@ -1,7 +1,9 @@
 //! The solver: scopes, objectives, running the engines, and the rule of evidence.
 
 pub(crate) mod api;
+pub(crate) mod cores;
 pub(crate) mod kernel;
+pub(crate) mod objectives;
 mod outcome;
 pub(crate) mod race;
 

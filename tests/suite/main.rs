@@ -1,1 +1,3 @@
 //! The integration tests, as modules of one binary so that they link once.
+
+mod command;

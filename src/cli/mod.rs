@@ -1,0 +1,54 @@
+//! The command line: its options, the output in each community's style, and the limits on a run.
+
+mod answer;
+mod args;
+mod input;
+mod output;
+mod session;
+mod style;
+mod watch;
+
+use std::time::Instant;
+
+use args::Arguments;
+use input::Input;
+use watch::Watch;
+
+use crate::format::Format;
+
+/// Why a command ends without its work done. Each holds the message.
+#[derive(Debug)]
+enum Failure {
+    /// Exit status 1: a file cannot be read or written, or what it holds is at fault.
+    Input(String),
+    /// Exit status 2.
+    Usage(String),
+}
+
+/// Runs the `imt` command on the arguments of the process, and ends the process.
+pub fn run() -> ! {
+    let start = Instant::now();
+    let arguments = Arguments::from_process();
+    match dispatch(arguments, start) {
+        Ok(()) => output::exit(0),
+        Err(failure) => output::fail(&failure),
+    }
+}
+
+fn dispatch(arguments: Arguments, start: Instant) -> Result<(), Failure> {
+    solve(&arguments, start)
+}
+
+/// Solves a file. Whatever reads it ends the process, so that no time goes into freeing memory.
+fn solve(arguments: &Arguments, start: Instant) -> Result<(), Failure> {
+    let options = &arguments.options;
+    let watch = Watch::start(options, start);
+    let path = arguments.file.as_deref().filter(|path| path.as_os_str() != "-");
+    let expected = arguments.format.or_else(|| path.and_then(Format::of_path));
+    let style = style::Style::new(arguments, expected.unwrap_or(Format::Smt2));
+    answer::expect(&watch, &style, if path.is_some() { "reading" } else { "" });
+    match input::open(path, expected)? {
+        Input::Commands(source) => session::converse(arguments, &watch, source),
+        Input::Whole(source) => session::run(arguments, &watch, &source),
+    }
+}

@@ -1,0 +1,79 @@
+//! Everything that leaves the process: standard output and error, files, and the exit status.
+
+use std::fs::{self, File};
+use std::io::{self, ErrorKind, Write};
+use std::path::Path;
+use std::sync::atomic::{AtomicBool, Ordering};
+
+use super::Failure;
+
+/// Whether the last line of the terminal shows progress.
+static PROGRESS_SHOWN: AtomicBool = AtomicBool::new(false);
+
+/// Ends the process at once. No destructor runs, neither ours nor SCIP's, which another thread may still be using.
+pub(super) fn exit(status: i32) -> ! {
+    clear_progress();
+    signal_hook::low_level::exit(status)
+}
+
+pub(super) fn fail(failure: &Failure) -> ! {
+    let (message, status) = match failure {
+        Failure::Input(message) => (message, 1),
+        Failure::Usage(message) => (message, 2),
+    };
+    note(&format!("error: {message}"));
+    exit(status)
+}
+
+/// Writes to standard output. When nobody reads it any more, the process ends quietly.
+pub(super) fn print(text: &str) {
+    clear_progress();
+    let mut out = io::stdout().lock();
+    match out.write_all(text.as_bytes()).and_then(|()| out.flush()) {
+        Ok(()) => {}
+        Err(error) if error.kind() == ErrorKind::BrokenPipe => exit(0),
+        Err(error) => fail(&Failure::Input(format!("cannot write to standard output: {error}"))),
+    }
+}
+
+/// Writes a line to standard error, where a failure has nobody to be told to.
+pub(super) fn note(line: &str) {
+    clear_progress();
+    let _ = io::stderr().write_all(format!("{line}\n").as_bytes());
+}
+
+pub(super) fn show_progress(line: &str) {
+    let _ = io::stderr().write_all(format!("\r{line}\x1b[K").as_bytes());
+    PROGRESS_SHOWN.store(true, Ordering::Relaxed);
+}
+
+fn clear_progress() {
+    if PROGRESS_SHOWN.swap(false, Ordering::Relaxed) {
+        let _ = io::stderr().write_all(b"\r\x1b[K");
+    }
+}
+
+/// Writes a whole file or leaves the old one as it was.
+pub(super) fn write_file(path: &Path, bytes: &[u8]) -> Result<(), Failure> {
+    replace(path, bytes).map_err(|error| Failure::Input(format!("cannot write {}: {error}", path.display())))
+}
+
+fn replace(path: &Path, bytes: &[u8]) -> io::Result<()> {
+    let old = fs::metadata(path).ok();
+    // A device or a pipe cannot be replaced.
+    if old.as_ref().is_some_and(|old| !old.is_file()) || path.starts_with("/dev") && !path.starts_with("/dev/shm") {
+        return File::options().append(true).open(path)?.write_all(bytes);
+    }
+    let target = fs::canonicalize(path).unwrap_or_else(|_| path.to_owned());
+    let draft = target.with_file_name(format!(".imt-{}-{:x}.part", std::process::id(), fastrand::u32(..)));
+    let mut file = File::create_new(&draft)?;
+    let written = old.map_or(Ok(()), |old| file.set_permissions(old.permissions())).and_then(|()| {
+        file.write_all(bytes)?;
+        file.sync_data()?;
+        fs::rename(&draft, &target)
+    });
+    if written.is_err() {
+        let _ = fs::remove_file(&draft);
+    }
+    written
+}

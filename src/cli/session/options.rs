@@ -1,0 +1,127 @@
+//! `set-option`, `get-option` and `get-info`.
+
+use std::time::Duration;
+
+use super::{Response, Session};
+use crate::cli::style::evidence_name;
+use crate::format::quote;
+use crate::format::smtlib::print;
+use crate::search::Statistics;
+use crate::solver::objectives::Priority;
+
+const PRIORITIES: [(&str, Priority); 3] =
+    [("lex", Priority::Lexicographic), ("box", Priority::Box), ("pareto", Priority::Pareto)];
+/// What Z3 writes for no timeout, besides 0.
+const NO_TIMEOUT: u64 = u32::MAX as u64;
+
+#[derive(Default)]
+pub(super) struct Options {
+    pub print_success: bool,
+    pub produce_unsat_cores: bool,
+    pub timeout: Option<Duration>,
+    pub priority: Priority,
+    /// These are only remembered: what they ask for is always there.
+    produce_models: bool,
+    produce_assignments: bool,
+    produce_assertions: bool,
+    produce_unsat_assumptions: bool,
+    verbosity: u64,
+    diagnostic_channel: Option<String>,
+}
+
+impl Session<'_> {
+    fn flag(&mut self, name: &str) -> Option<&mut bool> {
+        Some(match name {
+            ":print-success" => &mut self.options.print_success,
+            ":produce-unsat-cores" => &mut self.options.produce_unsat_cores,
+            ":produce-models" => &mut self.options.produce_models,
+            ":produce-assignments" => &mut self.options.produce_assignments,
+            ":produce-assertions" | ":interactive-mode" => &mut self.options.produce_assertions,
+            ":produce-unsat-assumptions" => &mut self.options.produce_unsat_assumptions,
+            ":global-declarations" | ":global-decls" => &mut self.environment.global,
+            _ => return None,
+        })
+    }
+
+    pub(super) fn set_option(&mut self, name: &str, value: &str) -> Response {
+        let needs = |what: &str| Response::Error(format!("{} needs {what}, not {}", quote(name), quote(value)));
+        if let Some(flag) = self.flag(name) {
+            let Ok(truth) = value.parse() else { return needs("`true` or `false`") };
+            *flag = truth;
+            return Response::Success;
+        }
+        match (name, value.parse::<u64>()) {
+            (":timeout" | ":opt.timeout", Ok(0 | NO_TIMEOUT..)) => self.options.timeout = None,
+            (":timeout" | ":opt.timeout", Ok(milliseconds)) => {
+                self.options.timeout = Some(Duration::from_millis(milliseconds))
+            }
+            (":random-seed", Ok(seed)) => self.kernel.settings.seed = seed,
+            (":verbosity", Ok(level)) => self.options.verbosity = level,
+            (":timeout" | ":opt.timeout" | ":random-seed" | ":verbosity", _) => return needs("a numeral"),
+            (":opt.priority", _) => match PRIORITIES.iter().find(|known| known.0 == value.trim_matches('"')) {
+                Some((_, priority)) => self.options.priority = *priority,
+                None => return needs("`lex`, `box` or `pareto`"),
+            },
+            (":regular-output-channel", _) if value == "\"stdout\"" => {}
+            (":diagnostic-output-channel", _) if matches!(value, "\"stdout\"" | "\"stderr\"") => {
+                self.options.diagnostic_channel = Some(value.to_owned());
+            }
+            (":produce-proofs", _) if value == "false" => {}
+            _ => return Response::Unsupported,
+        }
+        Response::Success
+    }
+
+    pub(super) fn get_option(&mut self, name: &str) -> Response {
+        if let Some(flag) = self.flag(name) {
+            return Response::Text(flag.to_string());
+        }
+        let options = &self.options;
+        Response::Text(match name {
+            ":timeout" | ":opt.timeout" => {
+                options.timeout.map_or(NO_TIMEOUT, |limit| limit.as_millis() as u64).to_string()
+            }
+            ":random-seed" => self.kernel.settings.seed.to_string(),
+            ":verbosity" => options.verbosity.to_string(),
+            ":opt.priority" => {
+                PRIORITIES.iter().filter(|known| known.1 == options.priority).map(|known| known.0).collect()
+            }
+            ":regular-output-channel" => print::string("stdout"),
+            ":diagnostic-output-channel" => {
+                options.diagnostic_channel.clone().unwrap_or_else(|| print::string("stderr"))
+            }
+            ":produce-proofs" => "false".to_owned(),
+            _ => return Response::Unsupported,
+        })
+    }
+
+    pub(super) fn get_info(&self, name: &str) -> Response {
+        let report = self.checked.as_ref().map(|checked| &checked.report);
+        let value = match (name, report) {
+            (":name", _) => print::string("imt"),
+            (":version", _) => print::string(env!("CARGO_PKG_VERSION")),
+            (":authors", _) => print::string("the imt project"),
+            (":error-behavior", _) => "continued-execution".to_owned(),
+            (":assertion-stack-levels", _) => self.stack.depth.to_string(),
+            (":all-statistics", _) => {
+                let Statistics { nodes, cuts, conflicts, pivots, .. } =
+                    report.map(|report| report.statistics).unwrap_or_default();
+                let time = self.watch.elapsed().as_secs_f64();
+                return Response::Text(format!(
+                    "(:nodes {nodes} :cuts {cuts} :conflicts {conflicts} :pivots {pivots} :time {time:.3})"
+                ));
+            }
+            (":evidence", Some(report)) => evidence_name(report.evidence).to_owned(),
+            (":reason-unknown", Some(report)) => match report.reason.as_deref() {
+                Some("time limit") => print::string("timeout"),
+                Some("memory limit") => "memout".to_owned(),
+                reason => print::string(reason.unwrap_or("")),
+            },
+            (":evidence" | ":reason-unknown", None) => {
+                return Response::Unavailable("there has been no check since the assertions changed".to_owned());
+            }
+            _ => return Response::Unsupported,
+        };
+        Response::Text(format!("({name} {value})"))
+    }
+}

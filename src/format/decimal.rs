@@ -1,0 +1,34 @@
+//! Writes numbers as decimals.
+
+use crate::num::{Integer, Rational};
+
+/// The decimal that equals the number, if there is one.
+pub(crate) fn terminating(number: &Rational) -> Option<String> {
+    if number.is_integer() {
+        return Some(number.to_string());
+    }
+    // A power of ten that the denominator divides, if any does, has no more digits than the denominator has bits.
+    let places = number.denominator().bits();
+    let scaled = number * Rational::from(Integer::from(10).pow(places));
+    scaled.is_integer().then(|| with_point(&scaled, places))
+}
+
+/// A decimal where one equals the number, and else a fraction.
+pub(crate) fn exact(number: &Rational) -> String {
+    terminating(number).unwrap_or_else(|| number.to_string())
+}
+
+/// The nearest decimal with about this many significant digits, and with all digits before the point.
+pub(crate) fn rounded(number: &Rational, digits: usize) -> String {
+    let magnitude = (number.numerator().bits() as f64 - number.denominator().bits() as f64) * std::f64::consts::LOG10_2;
+    let places = (digits as f64 - magnitude).max(0.0) as usize;
+    with_point(&(number * Rational::from(Integer::from(10).pow(places))).round(), places)
+}
+
+fn with_point(scaled: &Rational, places: usize) -> String {
+    let digits = scaled.abs().to_string();
+    let digits = "0".repeat((places + 1).saturating_sub(digits.len())) + &digits;
+    let (whole, fraction) = digits.split_at(digits.len() - places);
+    let (sign, fraction) = (if scaled.is_negative() { "-" } else { "" }, fraction.trim_end_matches('0'));
+    format!("{sign}{whole}{}{fraction}", if fraction.is_empty() { "" } else { "." })
+}

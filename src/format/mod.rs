@@ -1,0 +1,10 @@
+//! Readers and writers, one folder a format. Readers keep the input as it was written and never recurse over it.
+
+pub(crate) mod decimal;
+mod detect;
+mod error;
+pub(crate) mod smtlib;
+pub(crate) mod text;
+
+pub(crate) use detect::Format;
+pub(crate) use error::{Place, Read, ReadError, quote};

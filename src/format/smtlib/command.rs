@@ -1,0 +1,247 @@
+//! Reads commands. Declarations and their scopes are handled here; the rest goes to the caller.
+
+use super::lexer::Token;
+use super::names::{Mark, Meaning};
+use super::operators::Call;
+use super::{Environment, Reader};
+use crate::format::{Read, ReadError, quote};
+use crate::num::Rational;
+use crate::term::{Sort, TermId};
+
+/// The most scopes that may be open.
+const MAX_SCOPES: usize = 1_000_000;
+
+/// A term with the text that it was read from.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Written<'t> {
+    pub term: TermId,
+    pub text: &'t str,
+}
+
+#[derive(Debug)]
+pub(crate) enum Command<'t> {
+    /// A command that leaves nothing for the caller to do.
+    Noted,
+    Assert {
+        formula: TermId,
+        name: Option<String>,
+    },
+    AssertSoft {
+        formula: TermId,
+        weight: Rational,
+        id: &'t str,
+    },
+    /// The label is the objective's `:id` or else its text.
+    Objective {
+        term: TermId,
+        maximize: bool,
+        label: &'t str,
+    },
+    Push(usize),
+    Pop(usize),
+    Reset,
+    ResetAssertions,
+    /// With its assumptions.
+    CheckSat(Vec<Written<'t>>),
+    GetValue(Vec<Written<'t>>),
+    /// Z3's `eval`.
+    Evaluate(TermId),
+    GetModel,
+    GetObjectives,
+    GetAssignment,
+    GetAssertions,
+    GetUnsatCore,
+    GetUnsatAssumptions,
+    GetInfo(&'t str),
+    GetOption(&'t str),
+    SetOption(&'t str, &'t str),
+    /// The string with its quotation marks.
+    Echo(&'t str),
+    /// A command of the standard or of another solver that only asks for something which we do not give.
+    Unsupported,
+    Exit,
+}
+
+impl<'t> Reader<'_, 't> {
+    /// The next command, or `None` at the end. A faulty command is skipped and has no effect.
+    pub fn command(&mut self) -> Option<Read<Command<'t>>> {
+        let (start, mark) = (self.lexer.skip_blanks(), self.environment.mark());
+        let result = match self.lexer.next() {
+            Ok(Token::End) => return None,
+            Ok(Token::Open) => self.command_body().and_then(|command| self.lexer.close().map(|()| command)),
+            Ok(_) => Err(self.lexer.expected("`(` and a command")),
+            Err(error) => Err(error),
+        };
+        match result {
+            Ok(Command::Push(count)) => self.environment.push(count),
+            Ok(Command::Pop(count)) => self.environment.pop(count),
+            Ok(Command::Reset) => *self.environment = Environment::default(),
+            Ok(Command::ResetAssertions) => {
+                self.environment.pop(self.environment.depth());
+                if !self.environment.global {
+                    self.environment.restore(Mark::default());
+                }
+            }
+            Ok(_) => {}
+            Err(_) => {
+                self.environment.restore(mark);
+                self.lexer.skip_command(start);
+            }
+        }
+        Some(result)
+    }
+
+    fn command_body(&mut self) -> Read<Command<'t>> {
+        let Token::Symbol(word) = self.lexer.next()? else { return Err(self.lexer.expected("a command")) };
+        let offset = self.lexer.start;
+        Ok(match word {
+            "declare-fun" | "declare-const" | "define-fun" | "define-const" => {
+                self.introduce(word).map(|()| Command::Noted)?
+            }
+            "declare-sort" | "define-sort" => self.introduce_sort(word == "define-sort").map(|()| Command::Noted)?,
+            "assert" => {
+                let labelled = self.environment.labels.len();
+                let formula = self.term_of(Sort::BOOL, word)?;
+                let label = self.environment.labels[labelled..].last().filter(|label| label.1 == formula);
+                Command::Assert { formula, name: label.map(|label| label.0.clone()) }
+            }
+            "assert-soft" => self.soft_constraint()?,
+            "minimize" | "maximize" => self.objective(word)?,
+            "push" => match self.lexer.count_or(1)? {
+                count if count <= MAX_SCOPES - self.environment.depth() => Command::Push(count),
+                _ => return Err(ReadError::unsupported(offset, &format!("more than {MAX_SCOPES} open scopes"))),
+            },
+            "pop" => match (self.lexer.count_or(1)?, self.environment.depth()) {
+                (count, depth) if count <= depth => Command::Pop(count),
+                (count, depth) => return Err(ReadError::new(offset, format!("cannot pop {count} of {depth} scopes"))),
+            },
+            "check-sat" | "check-sat-assuming" | "get-value" => self.question(word)?,
+            "check-sat-using" => self.lexer.expression().map(|_| Command::CheckSat(Vec::new()))?,
+            "eval" => {
+                let term = self.term()?;
+                self.skip_rest()?;
+                Command::Evaluate(term)
+            }
+            "set-logic" => self.lexer.symbol().map(|_| Command::Noted)?,
+            "set-info" => self.lexer.keyword().and_then(|_| self.skip_rest()).map(|()| Command::Noted)?,
+            "set-option" => Command::SetOption(self.lexer.keyword()?, self.lexer.attribute_value()?),
+            "get-option" => Command::GetOption(self.lexer.keyword()?),
+            "get-info" => Command::GetInfo(self.lexer.keyword()?),
+            "echo" => match self.lexer.next()? {
+                Token::Text(text) => Command::Echo(text),
+                _ => return Err(self.lexer.expected("a string")),
+            },
+            "reset" => Command::Reset,
+            "reset-assertions" => Command::ResetAssertions,
+            "get-model" => Command::GetModel,
+            "get-objectives" => Command::GetObjectives,
+            "get-assignment" => Command::GetAssignment,
+            "get-assertions" => Command::GetAssertions,
+            "get-unsat-core" => Command::GetUnsatCore,
+            "get-unsat-assumptions" => Command::GetUnsatAssumptions,
+            "exit" => Command::Exit,
+            "define-fun-rec" | "define-funs-rec" => return Err(ReadError::unsupported(offset, "recursive functions")),
+            "declare-datatype" | "declare-datatypes" => return Err(ReadError::unsupported(offset, "datatypes")),
+            _ if word.starts_with("get-") || matches!(word, "simplify" | "apply" | "display" | "help" | "labels") => {
+                self.skip_rest().map(|()| Command::Unsupported)?
+            }
+            _ => return Err(self.lexer.error(format!("unknown command {}", quote(word)))),
+        })
+    }
+
+    fn skip_rest(&mut self) -> Read<()> {
+        while !self.lexer.sees(b')') {
+            self.lexer.expression()?;
+        }
+        Ok(())
+    }
+
+    /// Declares or defines a function or a constant.
+    fn introduce(&mut self, command: &str) -> Read<()> {
+        let name = self.lexer.symbol()?;
+        let offset = self.lexer.start;
+        let meaning = match command {
+            "define-fun" => self.definition(name)?,
+            "define-const" => {
+                let sort = self.sort()?;
+                Meaning::Term(self.term_of(sort, name)?)
+            }
+            _ => {
+                let mut parameters = Vec::new();
+                if command == "declare-fun" {
+                    self.lexer.open()?;
+                    while !self.lexer.closes() {
+                        parameters.push(self.sort()?);
+                    }
+                }
+                let result = self.sort()?;
+                let symbol = self.terms.declare(name, &parameters, result);
+                self.environment.declared.push(symbol);
+                if parameters.is_empty() {
+                    Meaning::Term(self.terms.apply(symbol, &[]))
+                } else {
+                    Meaning::Function(symbol)
+                }
+            }
+        };
+        self.define(name, offset, meaning)
+    }
+
+    fn written(&mut self) -> Read<Written<'t>> {
+        let start = self.lexer.skip_blanks();
+        Ok(Written { term: self.term()?, text: self.lexer.since(start) })
+    }
+
+    /// A command that takes terms: in a list of their own, or, as Z3 allows for `check-sat`, without one.
+    fn question(&mut self, word: &str) -> Read<Command<'t>> {
+        let listed = word != "check-sat";
+        if listed {
+            self.lexer.open()?;
+        }
+        let mut items = Vec::new();
+        while !self.lexer.sees(b')') {
+            let call = Call { name: word, offset: self.lexer.end };
+            let item = self.written()?;
+            if word != "get-value" {
+                self.require(call, &[item.term], Sort::BOOL)?;
+            }
+            items.push(item);
+        }
+        if listed {
+            self.lexer.close()?;
+        }
+        Ok(if word == "get-value" { Command::GetValue(items) } else { Command::CheckSat(items) })
+    }
+
+    fn soft_constraint(&mut self) -> Read<Command<'t>> {
+        let formula = self.term_of(Sort::BOOL, "assert-soft")?;
+        let (mut weight, mut id) = (Rational::ONE, "");
+        while !self.lexer.sees(b')') {
+            match self.lexer.keyword()? {
+                ":id" => id = self.lexer.symbol()?,
+                ":weight" | ":dweight" => {
+                    let offset = self.lexer.skip_blanks();
+                    let term = self.term()?;
+                    let value = self.terms.as_number(term).cloned();
+                    weight = value.ok_or_else(|| ReadError::new(offset, "a weight must be a number"))?;
+                }
+                _ => return Err(self.lexer.expected("`:weight` or `:id`")),
+            }
+        }
+        Ok(Command::AssertSoft { formula, weight, id })
+    }
+
+    fn objective(&mut self, word: &str) -> Read<Command<'t>> {
+        let call = Call { name: word, offset: self.lexer.skip_blanks() };
+        let Written { term, text: mut label } = self.written()?;
+        self.require(call, &[term], Sort::REAL)?;
+        while !self.lexer.sees(b')') {
+            if self.lexer.keyword()? != ":id" {
+                return Err(self.lexer.expected("`:id`"));
+            }
+            self.lexer.symbol()?;
+            label = self.lexer.since(self.lexer.start);
+        }
+        Ok(Command::Objective { term, maximize: word == "maximize", label })
+    }
+}

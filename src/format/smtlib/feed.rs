@@ -1,0 +1,59 @@
+//! Cuts a stream into whole commands, so that each is answered before the next is awaited.
+
+use std::io::{self, BufRead};
+
+use crate::format::text;
+
+#[derive(Clone, Copy)]
+enum Within {
+    Code,
+    /// A comment, a string or a quoted symbol, which ends at this byte.
+    Until(u8),
+}
+
+pub(crate) struct Feed<R> {
+    source: R,
+    /// Bytes that belong to no whole command yet.
+    pending: Vec<u8>,
+    within: Within,
+    depth: usize,
+}
+
+impl<R: BufRead> Feed<R> {
+    pub fn new(source: R) -> Feed<R> {
+        Feed { source, pending: Vec::new(), within: Within::Code, depth: 0 }
+    }
+
+    /// The commands that have arrived, waiting only while there is none. At the end of the stream, what is left.
+    pub fn next_commands(&mut self) -> io::Result<Option<String>> {
+        loop {
+            let bytes = match self.source.fill_buf() {
+                Err(error) if error.kind() == io::ErrorKind::Interrupted => continue,
+                other => other?,
+            };
+            if bytes.is_empty() {
+                return Ok((!self.pending.is_empty()).then(|| text::narrow(std::mem::take(&mut self.pending))));
+            }
+            let mut whole = None;
+            for (at, &byte) in bytes.iter().enumerate() {
+                match (self.within, byte) {
+                    (Within::Until(last), _) if byte == last => self.within = Within::Code,
+                    (Within::Code, b';') => self.within = Within::Until(b'\n'),
+                    (Within::Code, b'"' | b'|') => self.within = Within::Until(byte),
+                    (Within::Code, b'(') => self.depth += 1,
+                    (Within::Code, b')') if self.depth > 1 => self.depth -= 1,
+                    (Within::Code, b')') => (self.depth, whole) = (0, Some(self.pending.len() + at + 1)),
+                    _ => {}
+                }
+            }
+            self.pending.extend_from_slice(bytes);
+            let taken = bytes.len();
+            self.source.consume(taken);
+            text::check_size(self.pending.len() as u64)?;
+            if let Some(length) = whole {
+                let rest = self.pending.split_off(length);
+                return Ok(Some(text::narrow(std::mem::replace(&mut self.pending, rest))));
+            }
+        }
+    }
+}

@@ -1,0 +1,196 @@
+//! What each name means. A name is hashed once for each use; bindings and scopes are undone from logs.
+
+use std::hash::BuildHasher;
+
+use hashbrown::HashTable;
+use rustc_hash::{FxBuildHasher, FxHashMap};
+
+use super::macros::Macros;
+use super::operators::Builtin;
+use super::sorts::Sorts;
+use crate::term::{Symbol, TermId};
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(super) enum Meaning {
+    Unknown,
+    Builtin(Builtin),
+    Term(TermId),
+    Function(Symbol),
+    Macro(u32),
+}
+
+#[derive(Clone, Copy)]
+pub(super) struct Name(u32);
+
+struct Entry {
+    start: usize,
+    end: usize,
+    meaning: Meaning,
+}
+
+/// The lengths of the logs at one moment.
+#[derive(Clone, Copy, Default)]
+pub(super) struct Mark {
+    definitions: usize,
+    declared: usize,
+    labels: usize,
+    sorts: usize,
+}
+
+/// The declarations and definitions in force.
+pub(crate) struct Environment {
+    spellings: String,
+    entries: Vec<Entry>,
+    index: HashTable<u32>,
+    /// What names meant before they were declared or defined.
+    definitions: Vec<(Name, Meaning)>,
+    /// What names meant before a `let`, a quantifier or a parameter bound them.
+    bindings: Vec<(Name, Meaning)>,
+    scopes: Vec<Mark>,
+    /// The parameters and quantified variables around the term that is being read, oldest first.
+    pub(super) variables: Vec<TermId>,
+    pub(super) sorts: Sorts,
+    pub(super) macros: Macros,
+    /// The uninterpreted functions that give `/`, `div` and `mod` their values for the divisor 0.
+    pub(super) by_zero: FxHashMap<Builtin, Symbol>,
+    /// The declared variables and functions, in order.
+    pub declared: Vec<Symbol>,
+    /// The `:named` terms, in order.
+    pub labels: Vec<(String, TermId)>,
+    /// Whether declarations outlive their scopes.
+    pub global: bool,
+}
+
+impl Default for Environment {
+    fn default() -> Environment {
+        let mut environment = Environment {
+            spellings: String::with_capacity(4096),
+            entries: Vec::with_capacity(200),
+            index: HashTable::with_capacity(200),
+            definitions: Vec::new(),
+            bindings: Vec::new(),
+            scopes: Vec::new(),
+            variables: Vec::new(),
+            sorts: Sorts::default(),
+            macros: Macros::default(),
+            by_zero: FxHashMap::default(),
+            declared: Vec::new(),
+            labels: Vec::new(),
+            global: false,
+        };
+        let builtins = Builtin::TABLE.iter().map(|&(spelling, builtin)| (spelling, Meaning::Builtin(builtin)));
+        let constants = [("true", Meaning::Term(TermId::TRUE)), ("false", Meaning::Term(TermId::FALSE))];
+        for (spelling, meaning) in builtins.chain(constants) {
+            let name = environment.name(spelling);
+            environment.replace(name, meaning);
+        }
+        environment
+    }
+}
+
+impl Environment {
+    #[inline]
+    pub(super) fn name(&mut self, spelling: &str) -> Name {
+        let Environment { spellings, entries, index, .. } = self;
+        let hash = FxBuildHasher.hash_one(spelling.as_bytes());
+        let spelled = |id: &u32| &spellings.as_bytes()[entries[*id as usize].start..entries[*id as usize].end];
+        if let Some(id) = index.find(hash, |id| spelled(id) == spelling.as_bytes()) {
+            return Name(*id);
+        }
+        let id = entries.len() as u32;
+        index.insert_unique(hash, id, |id| FxBuildHasher.hash_one(spelled(id)));
+        entries.push(Entry {
+            start: spellings.len(),
+            end: spellings.len() + spelling.len(),
+            meaning: Meaning::Unknown,
+        });
+        spellings.push_str(spelling);
+        Name(id)
+    }
+
+    #[inline]
+    pub(super) fn meaning(&mut self, spelling: &str) -> Meaning {
+        let name = self.name(spelling);
+        self.entries[name.0 as usize].meaning
+    }
+
+    fn replace(&mut self, name: Name, meaning: Meaning) -> Meaning {
+        std::mem::replace(&mut self.entries[name.0 as usize].meaning, meaning)
+    }
+
+    /// Gives a free name a meaning in the current scope, and says whether it was free. The operators of theories are
+    /// free, since a script's logic may leave them out.
+    pub(super) fn define(&mut self, spelling: &str, meaning: Meaning) -> bool {
+        let name = self.name(spelling);
+        match self.entries[name.0 as usize].meaning {
+            Meaning::Unknown => {}
+            Meaning::Builtin(builtin) if !builtin.is_core() => {}
+            _ => return false,
+        }
+        let before = self.replace(name, meaning);
+        self.definitions.push((name, before));
+        true
+    }
+
+    pub(super) fn bind(&mut self, name: Name, term: TermId) {
+        let before = self.replace(name, Meaning::Term(term));
+        self.bindings.push((name, before));
+    }
+
+    pub(super) fn bound(&self) -> usize {
+        self.bindings.len()
+    }
+
+    /// Undoes all bindings but the first `kept`.
+    pub(super) fn unbind(&mut self, kept: usize) {
+        for (name, before) in self.bindings.drain(kept..).rev() {
+            self.entries[name.0 as usize].meaning = before;
+        }
+    }
+
+    /// Undoes all bindings.
+    pub(super) fn leave_term(&mut self) {
+        self.unbind(0);
+        self.variables.clear();
+        self.macros.defining = false;
+    }
+
+    pub(super) fn mark(&self) -> Mark {
+        let (definitions, declared, labels) = (self.definitions.len(), self.declared.len(), self.labels.len());
+        Mark { definitions, declared, labels, sorts: self.sorts.count() }
+    }
+
+    /// Forgets all that was bound, and all that was declared since the mark.
+    pub(super) fn restore(&mut self, mark: Mark) {
+        self.leave_term();
+        for (name, before) in self.definitions.drain(mark.definitions..).rev() {
+            self.entries[name.0 as usize].meaning = before;
+        }
+        self.declared.truncate(mark.declared);
+        self.labels.truncate(mark.labels);
+        self.sorts.truncate(mark.sorts);
+    }
+
+    /// The symbols that a model shows: the declared ones, then the functions for division by 0.
+    pub fn visible(&self) -> Vec<Symbol> {
+        let mut by_zero: Vec<Symbol> = self.by_zero.values().copied().collect();
+        by_zero.sort_unstable();
+        [&self.declared[..], &by_zero].concat()
+    }
+
+    /// How many scopes are open.
+    pub fn depth(&self) -> usize {
+        self.scopes.len()
+    }
+
+    pub(super) fn push(&mut self, count: usize) {
+        self.scopes.resize(self.scopes.len() + count, self.mark());
+    }
+
+    pub(super) fn pop(&mut self, count: usize) {
+        let outermost = self.scopes.drain(self.scopes.len() - count..).next();
+        if let Some(mark) = outermost.filter(|_| !self.global) {
+            self.restore(mark);
+        }
+    }
+}

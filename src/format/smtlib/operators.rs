@@ -1,0 +1,247 @@
+//! Applies functions and the theories' operators, after checking the number and the sorts of their arguments.
+
+use smallvec::SmallVec;
+
+use super::names::Meaning;
+use super::{Reader, print};
+use crate::format::{Read, ReadError, quote};
+use crate::num::Rational;
+use crate::term::{Sort, TermId, Terms};
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub(super) enum Builtin {
+    Not,
+    And,
+    Or,
+    Xor,
+    Implies,
+    Equal,
+    Distinct,
+    Ite,
+    AtMost,
+    Less,
+    AtLeast,
+    Greater,
+    Add,
+    Subtract,
+    Multiply,
+    Divide,
+    Div,
+    Mod,
+    Abs,
+    ToReal,
+    ToInt,
+    IsInt,
+    /// The index comes first among the arguments.
+    Divisible,
+    Select,
+    Store,
+    ConstantArray(Sort),
+}
+use Builtin::*;
+
+impl Builtin {
+    #[rustfmt::skip]
+    pub const TABLE: &[(&str, Builtin)] = &[
+        ("not", Not), ("and", And), ("or", Or), ("xor", Xor), ("=>", Implies), ("=", Equal), ("distinct", Distinct),
+        ("ite", Ite), ("<=", AtMost), ("<", Less), (">=", AtLeast), (">", Greater), ("+", Add), ("-", Subtract),
+        ("*", Multiply), ("/", Divide), ("div", Div), ("mod", Mod), ("abs", Abs), ("to_real", ToReal),
+        ("to_int", ToInt), ("is_int", IsInt), ("select", Select), ("store", Store),
+    ];
+
+    /// Whether every logic has it.
+    pub fn is_core(self) -> bool {
+        matches!(self, Not | And | Or | Xor | Implies | Equal | Distinct | Ite)
+    }
+
+    /// The fewest and the most arguments.
+    fn arity(self) -> (usize, usize) {
+        match self {
+            And | Or => (0, usize::MAX),
+            Xor | Distinct | Add | Subtract | Multiply => (1, usize::MAX),
+            Implies | Equal | AtMost | Less | AtLeast | Greater | Divide | Div => (2, usize::MAX),
+            Not | Abs | ToReal | ToInt | IsInt | ConstantArray(_) => (1, 1),
+            Mod | Divisible | Select => (2, 2),
+            Ite | Store => (3, 3),
+        }
+    }
+}
+
+/// Where a function is applied, for messages.
+#[derive(Clone, Copy)]
+pub(super) struct Call<'t> {
+    pub name: &'t str,
+    pub offset: usize,
+}
+
+impl Call<'_> {
+    #[cold]
+    fn error(self, rest: &str) -> ReadError {
+        ReadError::new(self.offset, format!("{} {rest}", quote(self.name)))
+    }
+
+    #[inline]
+    pub fn check_arity(self, given: usize, (least, most): (usize, usize)) -> Read<()> {
+        if (least..=most).contains(&given) {
+            return Ok(());
+        }
+        let (bound, plural) = (if least < most { "at least " } else { "" }, if least == 1 { "" } else { "s" });
+        Err(self.error(&format!("takes {bound}{least} argument{plural}, not {given}")))
+    }
+}
+
+/// The error for a name without a meaning, which names the theory that it comes from if there is one.
+#[cold]
+pub(super) fn unknown_name(offset: usize, name: &str) -> ReadError {
+    let starts = |prefixes: &[&str]| prefixes.iter().any(|prefix| name.starts_with(prefix));
+    let what = match name {
+        "extract" | "concat" | "zero_extend" | "sign_extend" | "int2bv" | "int_to_bv" => "bit-vectors",
+        _ if starts(&["bv", "#b", "#x"]) => "bit-vectors",
+        _ if starts(&["fp.", "to_fp"]) => "floating-point numbers",
+        _ if starts(&["str.", "re."]) => "strings",
+        _ if starts(&["seq.", "set.", "bag."]) => "sequences, sets and bags",
+        "^" | "**" | "exp" | "sin" | "cos" | "tan" | "sqrt" | "iand" | "int.pow2" => "non-linear terms",
+        "lambda" | "as-array" | "map" => "higher-order functions",
+        "match" | "is" => "datatypes",
+        _ => return ReadError::new(offset, format!("{} is not declared", quote(name))),
+    };
+    ReadError::unsupported(offset, &format!("{what} ({})", quote(name)))
+}
+
+pub(super) type Operands = SmallVec<[TermId; 8]>;
+
+impl Reader<'_, '_> {
+    #[inline]
+    pub(super) fn apply(&mut self, head: Meaning, call: Call, args: &[TermId]) -> Read<TermId> {
+        match head {
+            Meaning::Builtin(builtin) => self.operate(builtin, call, args),
+            Meaning::Function(symbol) => {
+                let count = self.terms.signature(symbol).parameters.len();
+                call.check_arity(args.len(), (count, count))?;
+                let mut converted = Operands::new();
+                for (at, arg) in args.iter().enumerate() {
+                    converted.push(self.convert(call, *arg, self.terms.signature(symbol).parameters[at])?);
+                }
+                Ok(self.terms.apply(symbol, &converted))
+            }
+            Meaning::Macro(index) => self.expand(index, call, args),
+            Meaning::Term(term) => call.check_arity(args.len(), (0, 0)).map(|()| term),
+            Meaning::Unknown => Err(unknown_name(call.offset, call.name)),
+        }
+    }
+
+    /// The term as one of the wanted sort. An integer is taken for a real.
+    #[inline]
+    pub(super) fn convert(&mut self, call: Call, term: TermId, wanted: Sort) -> Read<TermId> {
+        match self.terms.sort(term) {
+            sort if sort == wanted => Ok(term),
+            Sort::INT if wanted == Sort::REAL => Ok(self.terms.as_real(term)),
+            _ => Err(self.mismatch(call, term, &print::sort(self.terms, wanted))),
+        }
+    }
+
+    #[cold]
+    fn mismatch(&self, call: Call, term: TermId, wanted: &str) -> ReadError {
+        call.error(&format!("needs a term of sort {wanted}, not {}", print::sort(self.terms, self.terms.sort(term))))
+    }
+
+    /// Checks that all terms have a sort, where `Real` stands for both numeric sorts.
+    #[inline]
+    pub(super) fn require(&self, call: Call, args: &[TermId], wanted: Sort) -> Read<()> {
+        let fits = |sort: Sort| sort == wanted || (wanted == Sort::REAL && sort == Sort::INT);
+        match args.iter().find(|arg| !fits(self.terms.sort(**arg))) {
+            None => Ok(()),
+            Some(arg) if wanted == Sort::REAL => Err(self.mismatch(call, *arg, "Int or Real")),
+            Some(arg) => Err(self.mismatch(call, *arg, &print::sort(self.terms, wanted))),
+        }
+    }
+
+    fn check_sorts(&self, builtin: Builtin, call: Call, args: &[TermId]) -> Read<()> {
+        let like = |term: TermId| if self.terms.sort(term) == Sort::INT { Sort::REAL } else { self.terms.sort(term) };
+        match builtin {
+            Not | And | Or | Xor | Implies => self.require(call, args, Sort::BOOL),
+            Equal | Distinct => self.require(call, args, like(args[0])),
+            Ite => {
+                self.require(call, &args[..1], Sort::BOOL).and_then(|()| self.require(call, &args[2..], like(args[1])))
+            }
+            Div | Mod | Divisible => self.require(call, args, Sort::INT),
+            Select | Store | ConstantArray(_) => Ok(()),
+            _ => self.require(call, args, Sort::REAL),
+        }
+    }
+
+    pub(super) fn operate(&mut self, builtin: Builtin, call: Call, args: &[TermId]) -> Read<TermId> {
+        call.check_arity(args.len(), builtin.arity())?;
+        self.check_sorts(builtin, call, args)?;
+        let terms = &mut *self.terms;
+        Ok(match builtin {
+            Not => terms.not(args[0]),
+            And => terms.and(args),
+            Or => terms.or(args),
+            Xor => args[1..].iter().fold(args[0], |sum, arg| terms.distinct(&[sum, *arg])),
+            Implies => {
+                let mut literals = Operands::from_slice(args);
+                literals[..args.len() - 1].iter_mut().for_each(|premise| *premise = terms.not(*premise));
+                terms.or(&literals)
+            }
+            Equal => chain(terms, args, Terms::equal),
+            Distinct => terms.distinct(args),
+            Ite => terms.ite(args[0], args[1], args[2]),
+            AtMost => chain(terms, args, Terms::at_most),
+            Less => chain(terms, args, Terms::less),
+            AtLeast => chain(terms, args, |terms, a, b| terms.at_most(b, a)),
+            Greater => chain(terms, args, |terms, a, b| terms.less(b, a)),
+            Add => terms.add(args),
+            Subtract => {
+                let mut parts = Operands::from_slice(args);
+                let minus = Rational::from(-1);
+                parts[usize::from(args.len() > 1)..].iter_mut().for_each(|part| *part = terms.scale(&minus, *part));
+                terms.add(&parts)
+            }
+            Multiply | Divide | Div | Mod => {
+                return args[1..].iter().try_fold(args[0], |left, right| self.product(builtin, call, left, *right));
+            }
+            Abs => terms.abs(args[0]),
+            ToReal => terms.as_real(args[0]),
+            ToInt => terms.floor(args[0]),
+            IsInt => {
+                let floor = terms.floor(args[0]);
+                terms.equal(floor, args[0])
+            }
+            Divisible => {
+                let zero = terms.constant(0);
+                if args[0] == zero {
+                    return Err(call.error("needs a positive index"));
+                }
+                let remainder = self.product(Mod, call, args[1], args[0])?;
+                self.terms.equal(remainder, zero)
+            }
+            Select | Store => return self.access(call, args),
+            ConstantArray(sort) => {
+                let (_, element) = terms.array_parts(sort).ok_or_else(|| call.error("needs an array sort"))?;
+                let element = self.convert(call, args[0], element)?;
+                self.terms.constant_array(sort, element)
+            }
+        })
+    }
+
+    /// `select` or `store`.
+    fn access(&mut self, call: Call, args: &[TermId]) -> Read<TermId> {
+        let parts = self.terms.array_parts(self.terms.sort(args[0]));
+        let (index, element) = parts.ok_or_else(|| self.mismatch(call, args[0], "Array"))?;
+        let index = self.convert(call, args[1], index)?;
+        let Some(stored) = args.get(2) else { return Ok(self.terms.select(args[0], index)) };
+        let stored = self.convert(call, *stored, element)?;
+        Ok(self.terms.store(args[0], index, stored))
+    }
+}
+
+/// The relation between each argument and the next.
+#[inline]
+fn chain(terms: &mut Terms, args: &[TermId], relate: impl Fn(&mut Terms, TermId, TermId) -> TermId) -> TermId {
+    if let [a, b] = *args {
+        return relate(terms, a, b);
+    }
+    let links: Operands = args.windows(2).map(|pair| relate(terms, pair[0], pair[1])).collect();
+    terms.and(&links)
+}

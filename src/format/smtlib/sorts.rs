@@ -1,0 +1,170 @@
+//! Reads sorts. A sort has a bounded size, which bounds the recursion here and over array values.
+
+use rustc_hash::FxHashMap;
+
+use super::lexer::Token;
+use super::{Reader, print};
+use crate::format::{Read, ReadError, quote};
+use crate::term::{Sort, Terms};
+
+/// The most names in one sort, with its abbreviations written out.
+const MAX_SIZE: usize = 200;
+
+#[derive(Clone)]
+enum Constructor {
+    Array,
+    /// A declared sort with parameters; each list of arguments gives an uninterpreted sort of its own.
+    Family {
+        id: usize,
+        arity: usize,
+    },
+    /// A sort written over placeholders, or a plain sort.
+    Alias {
+        parameters: Vec<Sort>,
+        body: Sort,
+    },
+}
+
+#[derive(Default)]
+pub(super) struct Sorts {
+    constructors: FxHashMap<String, Constructor>,
+    order: Vec<String>,
+    families: Vec<String>,
+    instances: FxHashMap<(usize, Vec<Sort>), Sort>,
+    /// How each sort with arguments was made, and its size.
+    origins: FxHashMap<Sort, (Constructor, Vec<Sort>, usize)>,
+}
+
+impl Sorts {
+    pub fn count(&self) -> usize {
+        self.order.len()
+    }
+
+    pub fn truncate(&mut self, count: usize) {
+        for name in self.order.drain(count..) {
+            self.constructors.remove(&name);
+        }
+    }
+
+    fn get(&self, name: &str) -> Option<Constructor> {
+        let plain = |body| Some(Constructor::Alias { parameters: Vec::new(), body });
+        self.constructors.get(name).cloned().or_else(|| match name {
+            "Bool" => plain(Sort::BOOL),
+            "Int" => plain(Sort::INT),
+            "Real" => plain(Sort::REAL),
+            "Array" => Some(Constructor::Array),
+            _ => None,
+        })
+    }
+
+    /// `None` if the sort would be too large.
+    fn construct(&mut self, terms: &mut Terms, constructor: Constructor, args: Vec<Sort>) -> Option<Sort> {
+        let size = 1 + args.iter().map(|arg| self.origins.get(arg).map_or(1, |origin| origin.2)).sum::<usize>();
+        let sort = match &constructor {
+            Constructor::Alias { parameters, body } => return self.instantiate(terms, *body, parameters, &args),
+            _ if size > MAX_SIZE => return None,
+            Constructor::Array => terms.array_sort(args[0], args[1]),
+            Constructor::Family { id, .. } => *self.instances.entry((*id, args.clone())).or_insert_with(|| {
+                let args: Vec<String> = args.iter().map(|arg| print::sort(terms, *arg)).collect();
+                terms.declare_sort(&format!("({} {})", self.families[*id], args.join(" ")))
+            }),
+        };
+        self.origins.insert(sort, (constructor, args, size));
+        Some(sort)
+    }
+
+    fn instantiate(&mut self, terms: &mut Terms, sort: Sort, parameters: &[Sort], args: &[Sort]) -> Option<Sort> {
+        if let Some(at) = parameters.iter().position(|parameter| *parameter == sort) {
+            return Some(args[at]);
+        }
+        let Some((constructor, parts, _)) = self.origins.get(&sort).cloned() else { return Some(sort) };
+        let parts = parts.iter().map(|part| self.instantiate(terms, *part, parameters, args)).collect::<Option<_>>()?;
+        self.construct(terms, constructor, parts)
+    }
+}
+
+fn unknown_sort(offset: usize, name: &str) -> ReadError {
+    let what = match name {
+        "BitVec" => "bit-vectors",
+        "FloatingPoint" | "Float16" | "Float32" | "Float64" | "Float128" | "RoundingMode" => "floating-point numbers",
+        "String" | "RegLan" | "RegEx" => "strings",
+        "Seq" => "sequences",
+        "Set" | "Bag" => "sets and bags",
+        "FiniteField" => "finite fields",
+        "->" => "higher-order functions",
+        _ => return ReadError::new(offset, format!("unknown sort {}", quote(name))),
+    };
+    ReadError::unsupported(offset, &format!("{what} ({})", quote(name)))
+}
+
+impl Reader<'_, '_> {
+    pub(super) fn sort(&mut self) -> Read<Sort> {
+        self.sort_within(&[], 0)
+    }
+
+    fn sort_within(&mut self, placeholders: &[(&str, Sort)], depth: usize) -> Read<Sort> {
+        let (name, applied) = match self.lexer.next()? {
+            Token::Symbol(name) | Token::Quoted(name) => (name, false),
+            Token::Open => (self.lexer.symbol()?, true),
+            _ => return Err(self.lexer.expected("a sort")),
+        };
+        let offset = self.lexer.start;
+        let too_large = || ReadError::unsupported(offset, &format!("sorts of more than {MAX_SIZE} parts"));
+        if applied && name == "_" {
+            return Err(unknown_sort(offset, self.lexer.symbol()?));
+        }
+        if let Some((_, sort)) = placeholders.iter().find(|placeholder| placeholder.0 == name && !applied) {
+            return Ok(*sort);
+        }
+        let constructor = self.environment.sorts.get(name).ok_or_else(|| unknown_sort(offset, name))?;
+        let mut args = Vec::new();
+        while applied && !self.lexer.closes() {
+            if depth > MAX_SIZE {
+                return Err(too_large());
+            }
+            args.push(self.sort_within(placeholders, depth + 1)?);
+        }
+        let arity = match &constructor {
+            Constructor::Array => 2,
+            Constructor::Family { arity, .. } => *arity,
+            Constructor::Alias { parameters, .. } => parameters.len(),
+        };
+        if args.len() != arity {
+            return Err(ReadError::new(
+                offset,
+                format!("the sort {} takes {arity} sorts, not {}", quote(name), args.len()),
+            ));
+        }
+        self.environment.sorts.construct(self.terms, constructor, args).ok_or_else(too_large)
+    }
+
+    /// Reads the rest of `declare-sort` or, if `is_alias`, of `define-sort`.
+    pub(super) fn introduce_sort(&mut self, is_alias: bool) -> Read<()> {
+        let name = self.lexer.symbol()?;
+        if self.environment.sorts.constructors.contains_key(name) || name == "Bool" {
+            return Err(self.lexer.error(format!("the sort {} is already declared", quote(name))));
+        }
+        let constructor = if is_alias {
+            self.lexer.open()?;
+            let mut placeholders = Vec::new();
+            while !self.lexer.closes() {
+                let parameter = self.lexer.symbol()?;
+                placeholders.push((parameter, self.terms.declare_sort(parameter)));
+            }
+            let body = self.sort_within(&placeholders, 0)?;
+            Constructor::Alias { parameters: placeholders.iter().map(|placeholder| placeholder.1).collect(), body }
+        } else {
+            let (written, families) = (print::symbol(name), &mut self.environment.sorts.families);
+            match self.lexer.count_or(0)? {
+                0 => Constructor::Alias { parameters: Vec::new(), body: self.terms.declare_sort(&written) },
+                arity => {
+                    families.push(written.into_owned());
+                    Constructor::Family { id: families.len() - 1, arity }
+                }
+            }
+        };
+        self.environment.sorts.constructors.insert(name.to_owned(), constructor);
+        self.environment.sorts.order.push(name.to_owned());
+        Ok(())
+    }
+}

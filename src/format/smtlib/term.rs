@@ -1,0 +1,265 @@
+//! Reads terms with a stack of open parentheses in place of recursion.
+
+use smallvec::SmallVec;
+
+use super::Reader;
+use super::lexer::Token;
+use super::names::{Meaning, Name};
+use super::operators::{Builtin, Call, unknown_name};
+use crate::format::{Read, ReadError, quote};
+use crate::num::Rational;
+use crate::term::{Sort, TermId};
+
+/// The deepest nesting of terms.
+const MAX_DEPTH: usize = 10_000_000;
+
+/// An open parenthesis that waits for a term. `base` is the height of the operand stack when it was opened.
+enum Frame<'t> {
+    Application { head: Meaning, call: Call<'t>, base: usize },
+    Binding { base: usize },
+    LetBody { bound: usize },
+    Annotated,
+    Quantified { universal: bool, base: usize, bound: usize, offset: usize },
+}
+
+#[derive(Default)]
+struct Stacks<'t> {
+    frames: SmallVec<[Frame<'t>; 8]>,
+    operands: SmallVec<[TermId; 32]>,
+    /// The names of the bindings of each `let` that is still reading them.
+    names: Vec<Name>,
+}
+
+impl<'t> Reader<'_, 't> {
+    pub(super) fn term(&mut self) -> Read<TermId> {
+        let mut stacks = Stacks::default();
+        loop {
+            let mut finished = match self.lexer.next()? {
+                Token::Open => self.begin(&mut stacks)?,
+                Token::Symbol(name) | Token::Quoted(name) => Some(self.constant(name)?),
+                Token::Number(digits) => Some(self.numeral(digits)?),
+                Token::Text(_) => return Err(ReadError::unsupported(self.lexer.start, "strings")),
+                _ => return Err(self.lexer.expected("a term")),
+            };
+            while let Some(term) = finished {
+                if stacks.frames.is_empty() {
+                    return Ok(term);
+                }
+                finished = self.resume(&mut stacks, term)?;
+            }
+        }
+    }
+
+    /// Reads a term that must have a given sort.
+    pub(super) fn term_of(&mut self, sort: Sort, user: &str) -> Read<TermId> {
+        let offset = self.lexer.skip_blanks();
+        let term = self.term()?;
+        self.convert(Call { name: user, offset }, term, sort)
+    }
+
+    #[inline]
+    fn constant(&mut self, name: &str) -> Read<TermId> {
+        match (self.environment.meaning(name), name.as_bytes()) {
+            (Meaning::Term(term), _) => Ok(term),
+            // Z3 and others read `-5` as a number.
+            (Meaning::Unknown, [b'-', b'0'..=b'9', ..]) => self.numeral(name),
+            (head, _) => self.apply(head, Call { name, offset: self.lexer.start }, &[]),
+        }
+    }
+
+    fn numeral(&mut self, digits: &str) -> Read<TermId> {
+        let value: Rational =
+            digits.parse().map_err(|error| self.lexer.error(format!("{}: {error}", quote(digits))))?;
+        let whole = value.is_integer() && digits.bytes().all(|byte| byte != b'.');
+        Ok(self.terms.number(value, if whole { Sort::INT } else { Sort::REAL }))
+    }
+
+    /// Reads what follows a `(`, up to the first term inside. Returns the whole term if there is none.
+    fn begin(&mut self, stacks: &mut Stacks<'t>) -> Read<Option<TermId>> {
+        if stacks.frames.len() >= MAX_DEPTH {
+            return Err(ReadError::unsupported(self.lexer.start, &format!("terms nested over {MAX_DEPTH} deep")));
+        }
+        let (base, bound) = (stacks.operands.len(), self.environment.bound());
+        let token = self.lexer.next()?;
+        let offset = self.lexer.start;
+        let frame = match token {
+            Token::Symbol("let") => {
+                self.lexer.open()?;
+                self.next_binding(stacks, base)?
+            }
+            Token::Symbol("!") => Frame::Annotated,
+            Token::Symbol(word @ ("forall" | "exists")) => {
+                stacks.operands.extend(self.sorted_variables()?);
+                Frame::Quantified { universal: word == "forall", base, bound, offset }
+            }
+            Token::Symbol("as") => {
+                let name = self.lexer.symbol()?;
+                let sort = self.sort()?;
+                self.lexer.close()?;
+                let term = self.constant(name)?;
+                return self.convert(Call { name: "as", offset }, term, sort).map(Some);
+            }
+            Token::Symbol("_") => return Err(unknown_name(offset, self.lexer.symbol()?)),
+            _ => {
+                let (head, name) = match token {
+                    Token::Symbol(name) | Token::Quoted(name) => (self.environment.meaning(name), name),
+                    Token::Open => self.qualified_head(stacks)?,
+                    _ => return Err(self.lexer.expected("a function")),
+                };
+                if head == Meaning::Unknown {
+                    return Err(unknown_name(offset, name));
+                }
+                let call = Call { name, offset };
+                if self.lexer.closes() {
+                    return self.finish_application(stacks, head, call, base).map(Some);
+                }
+                Frame::Application { head, call, base }
+            }
+        };
+        stacks.frames.push(frame);
+        Ok(None)
+    }
+
+    /// Reads `_ divisible n)` or `as f sort)`. An index becomes the first operand.
+    fn qualified_head(&mut self, stacks: &mut Stacks) -> Read<(Meaning, &'t str)> {
+        let kind = self.lexer.symbol()?;
+        if kind != "_" && kind != "as" {
+            return Err(if kind == "lambda" {
+                unknown_name(self.lexer.start, kind)
+            } else {
+                self.lexer.expected("`_` or `as`")
+            });
+        }
+        let name = self.lexer.symbol()?;
+        let head = match (kind, name) {
+            ("_", "divisible") => {
+                let Token::Number(digits) = self.lexer.next()? else { return Err(self.lexer.expected("a numeral")) };
+                stacks.operands.push(self.numeral(digits)?);
+                Meaning::Builtin(Builtin::Divisible)
+            }
+            ("_", _) => return Err(unknown_name(self.lexer.start, name)),
+            (_, "const") => Meaning::Builtin(Builtin::ConstantArray(self.sort()?)),
+            _ => {
+                self.sort()?;
+                self.environment.meaning(name)
+            }
+        };
+        self.lexer.close()?;
+        Ok((head, name))
+    }
+
+    /// Reads `((x Int) ...)` and binds each name to a new variable.
+    pub(super) fn sorted_variables(&mut self) -> Read<Vec<TermId>> {
+        self.lexer.open()?;
+        let mut variables = Vec::new();
+        while !self.lexer.closes() {
+            self.lexer.open()?;
+            let name = self.environment.name(self.lexer.symbol()?);
+            let sort = self.sort()?;
+            self.lexer.close()?;
+            let variable = self.terms.bound_variable(sort);
+            self.environment.bind(name, variable);
+            variables.push(variable);
+        }
+        self.environment.variables.extend(&variables);
+        Ok(variables)
+    }
+
+    /// Starts the next binding of a `let` or, after the last, makes all of them at once.
+    fn next_binding(&mut self, stacks: &mut Stacks, base: usize) -> Read<Frame<'t>> {
+        if !self.lexer.closes() {
+            self.lexer.open()?;
+            stacks.names.push(self.environment.name(self.lexer.symbol()?));
+            return Ok(Frame::Binding { base });
+        }
+        let bound = self.environment.bound();
+        let first = stacks.names.len() - (stacks.operands.len() - base);
+        for (name, term) in stacks.names.drain(first..).zip(stacks.operands.drain(base..)) {
+            self.environment.bind(name, term);
+        }
+        Ok(Frame::LetBody { bound })
+    }
+
+    /// Hands a term to the innermost frame. Returns that frame's term if this completes it.
+    #[inline]
+    fn resume(&mut self, stacks: &mut Stacks<'t>, term: TermId) -> Read<Option<TermId>> {
+        let top = stacks.frames.len() - 1;
+        let finished = match stacks.frames[top] {
+            Frame::Application { head, call, base } => {
+                stacks.operands.push(term);
+                if !self.lexer.closes() {
+                    return Ok(None);
+                }
+                self.finish_application(stacks, head, call, base)?
+            }
+            Frame::Binding { base } => {
+                stacks.operands.push(term);
+                self.lexer.close()?;
+                stacks.frames[top] = self.next_binding(stacks, base)?;
+                return Ok(None);
+            }
+            Frame::LetBody { bound } => {
+                self.lexer.close()?;
+                self.environment.unbind(bound);
+                term
+            }
+            Frame::Annotated => self.annotations(term)?,
+            Frame::Quantified { universal, base, bound, offset } => {
+                self.lexer.close()?;
+                self.environment.unbind(bound);
+                let outer = self.environment.variables.len() - (stacks.operands.len() - base);
+                self.environment.variables.truncate(outer);
+                let body =
+                    self.convert(Call { name: if universal { "forall" } else { "exists" }, offset }, term, Sort::BOOL)?;
+                let body = if universal { body } else { self.terms.not(body) };
+                let formula = self.terms.forall(&stacks.operands[base..], body);
+                stacks.operands.truncate(base);
+                if universal { formula } else { self.terms.not(formula) }
+            }
+        };
+        stacks.frames.pop();
+        Ok(Some(finished))
+    }
+
+    #[inline]
+    fn finish_application(&mut self, stacks: &mut Stacks, head: Meaning, call: Call, base: usize) -> Read<TermId> {
+        let term = self.apply(head, call, &stacks.operands[base..]);
+        stacks.operands.truncate(base);
+        term
+    }
+
+    /// Reads the attributes of `(! term ...)`. Only `:named` has a meaning.
+    fn annotations(&mut self, term: TermId) -> Read<TermId> {
+        while !self.lexer.closes() {
+            if self.lexer.keyword()? == ":named" {
+                let name = self.lexer.symbol()?;
+                self.check_closed(term)?;
+                if self.environment.meaning(name) != Meaning::Term(term) {
+                    self.define(name, self.lexer.start, Meaning::Term(term))?;
+                }
+                self.environment.labels.push((name.to_owned(), term));
+            } else {
+                self.lexer.attribute_value()?;
+            }
+        }
+        Ok(term)
+    }
+
+    /// A name outlives the quantifier or the definition around it, so its term may not use their variables.
+    fn check_closed(&self, term: TermId) -> Read<()> {
+        let variables = &self.environment.variables;
+        let Some(&oldest) = variables.first() else { return Ok(()) };
+        let parts = self.terms.reachable_where(&[term], |part| part >= oldest);
+        if parts.iter().any(|part| variables.binary_search(part).is_ok() || self.deferred(*part).is_some()) {
+            return Err(self.lexer.error("a named term may not use a parameter or a quantified variable"));
+        }
+        Ok(())
+    }
+
+    pub(super) fn define(&mut self, name: &str, offset: usize, meaning: Meaning) -> Read<()> {
+        if self.environment.define(name, meaning) {
+            return Ok(());
+        }
+        Err(ReadError::new(offset, format!("{} is already declared", quote(name))))
+    }
+}

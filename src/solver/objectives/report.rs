@@ -1,0 +1,65 @@
+//! The answer to a check with any number of objectives.
+
+use std::sync::Arc;
+
+use crate::num::Rational;
+use crate::search::{Evidence, Incumbent, Statistics};
+use crate::solver::Status;
+use crate::term::TermId;
+
+/// What is known of one objective, in its own sense.
+#[derive(Clone, Debug)]
+pub(crate) struct Standing {
+    pub label: String,
+    pub maximize: bool,
+    /// `Optimal` or `Unbounded` once that is proved.
+    pub status: Status,
+    /// Its value in the report's model; for box objectives, in the best model for this objective.
+    pub value: Option<Rational>,
+    /// No model is better than this. For `Optimal` it is the optimum, attained or not.
+    pub bound: Option<Rational>,
+}
+
+impl Standing {
+    /// Whether the optimum is known, and no model reaches it.
+    pub fn is_unattained(&self) -> bool {
+        self.status == Status::Optimal && self.value != self.bound
+    }
+
+    /// Turns a value into one that is minimized, or back.
+    pub(super) fn signed(&self, value: &Rational) -> Rational {
+        if self.maximize { -value } else { value.clone() }
+    }
+}
+
+#[derive(Clone, Debug)]
+pub(crate) struct Report {
+    pub status: Status,
+    /// The best checked model; for box objectives, the best for the first. Its `value` is not the user's.
+    pub incumbent: Option<Arc<Incumbent>>,
+    pub objectives: Vec<Standing>,
+    /// The weakest evidence that the status or a bound rests on.
+    pub evidence: Evidence,
+    pub engine: &'static str,
+    /// Why the check ended early.
+    pub reason: Option<String>,
+    /// For `Unsat`, assumptions that cannot hold together with the assertions.
+    pub core: Vec<TermId>,
+    pub statistics: Statistics,
+}
+
+impl Report {
+    /// Nothing is known.
+    pub fn unknown(reason: Option<String>) -> Report {
+        Report {
+            status: Status::Unknown,
+            incumbent: None,
+            objectives: Vec::new(),
+            evidence: Evidence::Exact,
+            engine: "none",
+            reason,
+            core: Vec::new(),
+            statistics: Statistics::default(),
+        }
+    }
+}
