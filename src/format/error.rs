@@ -25,6 +25,13 @@ impl ReadError {
         ReadError { out_of_scope: true, ..ReadError::new(offset, format!("{what} are not supported")) }
     }
 
+    /// An error at the word that starts at `offset`.
+    #[cold]
+    pub fn expected(text: &str, offset: usize, what: &str) -> ReadError {
+        let found = text[offset..].split_whitespace().next().map_or("the end of the input".to_owned(), quote);
+        ReadError::new(offset, format!("expected {what}, found {found}"))
+    }
+
     /// `file:line:column: cause`, for the text that was read from its start.
     pub fn describe(&self, file: &str, text: &str) -> String {
         format!("{file}:{}: {}", Place::START.after(&text.as_bytes()[..self.offset]), self.message)

@@ -3,6 +3,10 @@
 pub(crate) mod decimal;
 mod detect;
 mod error;
+mod lp;
+mod mps;
+mod opb;
+pub(crate) mod program;
 pub(crate) mod smtlib;
 pub(crate) mod text;
 

@@ -1,0 +1,6 @@
+//! The CPLEX LP format.
+
+mod lexer;
+mod read;
+
+pub(super) use read::read;

@@ -1,0 +1,77 @@
+//! The `BOUNDS` section, and the bounds of a column that it leaves out.
+
+use super::fields::Field;
+use super::read::Reader;
+use crate::format::program::{Kind, Relation};
+use crate::format::{Read, quote};
+use crate::num::Rational;
+
+/// What the section has said of a column.
+#[derive(Clone, Copy, Default)]
+pub(super) struct Given {
+    any: bool,
+    lower: bool,
+    /// The place of its upper bound.
+    upper: Option<usize>,
+}
+
+impl<'t> Reader<'t> {
+    pub(super) fn bound(&mut self, fields: &[Field<'t>]) -> Read<()> {
+        let kind = fields[0].text.to_ascii_uppercase();
+        let needs_value = match kind.as_str() {
+            "UP" | "LO" | "FX" | "LI" | "UI" => true,
+            "FR" | "MI" | "PL" | "BV" | "SC" | "SI" => false,
+            _ => return Err(fields[0].error(format!("unknown bound type {}", quote(fields[0].text)))),
+        };
+        let is_column = |field: Field| self.draft.names.contains_key(field.text);
+        // The vector's name may be missing, and so may a value that is not needed.
+        let (vector, name, value) = match fields[1..] {
+            [vector, name, value] => (Some(vector), name, Some(value)),
+            [name, value] if needs_value || is_column(name) && !is_column(value) => (None, name, Some(value)),
+            [vector, name] => (Some(vector), name, None),
+            [name] if !needs_value => (None, name, None),
+            _ => return Err(fields[0].error("expected a bound's type, a vector's name, a column and a value")),
+        };
+        let limit = value.map(Field::limit).transpose()?;
+        if !self.counts(vector) {
+            return Ok(());
+        }
+        if !self.draft.names.contains_key(name.text) {
+            self.draft.warn(name.offset, format!("{} is not in COLUMNS; it is taken as a new column", quote(name.text)));
+            self.given.push(Given::default());
+        }
+        let at = self.draft.column(name.text, Kind::Real) as usize;
+        let (column, given) = (&mut self.draft.program.columns[at], &mut self.given[at]);
+        given.any = true;
+        given.lower |= matches!(kind.as_str(), "LO" | "LI" | "FX" | "FR" | "MI" | "BV");
+        column.semicontinuous |= kind.starts_with('S');
+        if matches!(kind.as_str(), "LI" | "UI" | "BV" | "SI") {
+            column.kind = Kind::Integer;
+        }
+        match (kind.as_str(), limit) {
+            ("FR", _) => (column.lower, column.upper) = (None, None),
+            ("MI", _) => column.lower = None,
+            ("BV", _) => (column.lower, column.upper) = (Some(Rational::ZERO), Some(Rational::ONE)),
+            ("PL", _) | (_, None) => column.upper = None,
+            ("LO" | "LI", Some(limit)) => column.lower = limit.as_lower()?,
+            ("FX", Some(limit)) => limit.apply(Relation::Equal, &mut column.lower, &mut column.upper)?,
+            (_, Some(limit)) => (column.upper, given.upper) = (limit.as_upper()?, Some(limit.offset)),
+        }
+        Ok(())
+    }
+
+    /// Two old rules: an integer column without any bound is binary, and a negative upper bound alone lifts the lower.
+    pub(super) fn settle_bounds(&mut self) {
+        for (at, given) in self.given.iter().enumerate() {
+            let column = &mut self.draft.program.columns[at];
+            if column.kind == Kind::Integer && !given.any {
+                column.upper = Some(Rational::ONE);
+            }
+            if let Some(offset) = given.upper.filter(|_| !given.lower && column.upper.as_ref().is_some_and(Rational::is_negative)) {
+                column.lower = None;
+                let message = format!("{} has a negative upper bound and no lower one, so it is not bounded below", quote(&column.name));
+                self.draft.warn(offset, message);
+            }
+        }
+    }
+}

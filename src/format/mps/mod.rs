@@ -1,0 +1,10 @@
+//! MPS, fixed and free, with CPLEX's sections for indicators and special ordered sets.
+
+mod bounds;
+mod fields;
+mod read;
+
+pub(super) use read::read;
+
+/// The name of an empty objective row that stands for having no objective.
+const NO_OBJECTIVE: &str = "no_objective";

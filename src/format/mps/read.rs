@@ -1,0 +1,316 @@
+//! Reads MPS. A file is read as free MPS and, if that fails, as fixed MPS; a name with a blank always makes it fail.
+
+use rustc_hash::FxHashMap;
+
+use super::NO_OBJECTIVE;
+use super::bounds::Given;
+use super::fields::{self, Field, Layout};
+use crate::format::program::{Draft, Guard, Kind, Limit, Objective, OrderedSet, Parts, Program, Relation, Row};
+use crate::format::{Read, ReadError, quote};
+use crate::num::Rational;
+use crate::term::merge_parts;
+
+#[derive(Clone, Copy, Default, PartialEq, Eq, Hash)]
+pub(super) enum Section {
+    #[default]
+    Name,
+    Sense,
+    ObjectiveName,
+    Rows,
+    Columns,
+    Sides,
+    Ranges,
+    Bounds,
+    Sets,
+    Indicators,
+    End,
+}
+
+/// A row as its sections give it. One without a relation is free.
+#[derive(Default)]
+struct Line<'t> {
+    name: &'t str,
+    relation: Option<Relation>,
+    parts: Parts,
+    side: Option<Limit>,
+    range: Option<Limit>,
+    guard: Guard,
+}
+
+#[derive(Default)]
+pub(super) struct Reader<'t> {
+    pub draft: Draft<'t>,
+    pub given: Vec<Given>,
+    section: Section,
+    rows: Vec<Line<'t>>,
+    row_names: FxHashMap<&'t str, usize>,
+    maximize: bool,
+    objective_name: Option<Field<'t>>,
+    in_integers: bool,
+    in_set: bool,
+    /// The vector of each section that counts, and the last one that was left out.
+    vectors: FxHashMap<Section, [&'t str; 2]>,
+}
+
+pub(in crate::format) fn read(text: &str) -> Read<Program> {
+    let line_of = |error: &ReadError| text[..error.offset].rfind('\n');
+    read_as(text, Layout::Free).or_else(|free| read_as(text, Layout::Fixed).map_err(|fixed| if line_of(&fixed) > line_of(&free) { fixed } else { free }))
+}
+
+fn read_as(text: &str, layout: Layout) -> Read<Program> {
+    let (mut reader, mut next) = (Reader::default(), 0);
+    for line in text.split_inclusive('\n') {
+        let offset = next;
+        next += line.len();
+        let mut fields = fields::split(line, offset, Layout::Free)?;
+        if line.starts_with('*') || fields.first().is_none_or(|first| first.text == "*") {
+            continue;
+        }
+        if !reader.header(&fields, fields[0].offset == offset)? {
+            if layout == Layout::Fixed && !matches!(reader.section, Section::Sense) {
+                fields = fields::split(line, offset, layout)?;
+            }
+            reader.data(&fields)?;
+        }
+        if reader.section == Section::End {
+            return reader.finish(&text[next..], next);
+        }
+    }
+    Err(ReadError::new(text.len(), "the file ends before `ENDATA`; is it cut short?"))
+}
+
+impl<'t> Reader<'t> {
+    /// Takes the line if it starts a section. A line of data may start in the first column too.
+    fn header(&mut self, fields: &[Field<'t>], flush_left: bool) -> Read<bool> {
+        let opening = matches!(self.section, Section::Name | Section::Sense | Section::ObjectiveName);
+        if !(fields.len() == 1 || opening || flush_left && fields.len() == 2) {
+            return Ok(false);
+        }
+        let word = fields[0].text.to_ascii_uppercase();
+        let section = match word.as_str() {
+            "NAME" if opening => Section::Name,
+            "OBJSENSE" | "OBJSENS" | "OBJSEN" => Section::Sense,
+            "OBJNAME" => Section::ObjectiveName,
+            "QUADOBJ" | "QMATRIX" | "QSECTION" => return Err(ReadError::unsupported(fields[0].offset, &format!("quadratic objectives and rows ({word})"))),
+            "QCMATRIX" | "CSECTION" => return Err(ReadError::unsupported(fields[0].offset, &format!("quadratic rows ({word})"))),
+            _ if fields.len() > 1 => return Ok(false),
+            "ROWS" | "LAZYCONS" | "USERCUTS" | "DELAYEDROWS" | "MODELCUTS" => Section::Rows,
+            "COLUMNS" => Section::Columns,
+            "RHS" => Section::Sides,
+            "RANGES" => Section::Ranges,
+            "BOUNDS" => Section::Bounds,
+            "SOS" | "SETS" => Section::Sets,
+            "INDICATORS" => Section::Indicators,
+            "ENDATA" => Section::End,
+            "GENCONS" | "PWLOBJ" | "SCENARIOS" => return Err(ReadError::unsupported(fields[0].offset, &format!("sections {word}"))),
+            _ if flush_left && !matches!(self.section, Section::Sense | Section::ObjectiveName) => {
+                return Err(fields[0].error(format!("unknown section {}", quote(fields[0].text))));
+            }
+            _ => return Ok(false),
+        };
+        self.section = section;
+        if fields.len() > 1 && section != Section::Name {
+            self.data(&fields[1..])?;
+        }
+        Ok(true)
+    }
+
+    fn data(&mut self, fields: &[Field<'t>]) -> Read<()> {
+        // A `$` where a row's name would be starts a comment.
+        let comments = |at: usize| fields.get(at).is_some_and(|field| field.text.starts_with('$') && !self.row_names.contains_key(field.text));
+        let end = match self.section {
+            Section::Rows => Some(2),
+            Section::Columns | Section::Sides | Section::Ranges => Some(3),
+            _ => None,
+        };
+        let fields = &fields[..end.filter(|at| comments(*at)).unwrap_or(fields.len())];
+        let wanted = match (self.section, fields) {
+            (Section::Sense, [sense]) if ["MAX", "MAXIMIZE", "MIN", "MINIMIZE"].iter().any(|word| sense.is(word)) => {
+                self.maximize = sense.is("MAX") || sense.is("MAXIMIZE");
+                return Ok(());
+            }
+            (Section::Sense, _) => "`MIN` or `MAX`",
+            (Section::ObjectiveName, [name]) => {
+                self.objective_name = Some(*name);
+                return Ok(());
+            }
+            (Section::Rows, [kind, name]) => return self.add_row(*kind, *name),
+            (Section::Rows, _) => "a row's type and name",
+            (Section::Columns, [.., marker, kind]) if marker.is("'MARKER'") || marker.is("MARKER") && kind.number().is_err() => return self.marker(fields, *kind),
+            (Section::Columns, [column, entries @ ..]) if matches!(entries.len(), 2 | 4) => return self.coefficients(*column, entries),
+            (Section::Columns, _) => "a column, and one or two rows with their values",
+            (Section::Sides | Section::Ranges, _) if (2..=5).contains(&fields.len()) => return self.sides(fields),
+            (Section::Sides | Section::Ranges, _) => "a vector's name, and one or two rows with their values",
+            (Section::Bounds, _) => return self.bound(fields),
+            (Section::Sets, _) => return self.set_line(fields),
+            (Section::Indicators, [word, row, column, value]) if word.is("IF") => return self.indicator(*row, *column, *value),
+            (Section::Indicators, _) => "`IF`, a row, a column, and 0 or 1",
+            _ => "a section such as `ROWS`",
+        };
+        Err(fields[0].error(format!("expected {wanted}")))
+    }
+
+    fn add_row(&mut self, kind: Field, name: Field<'t>) -> Read<()> {
+        let relation = match kind.text {
+            "N" | "n" => None,
+            "L" | "l" => Some(Relation::AtMost),
+            "G" | "g" => Some(Relation::AtLeast),
+            "E" | "e" => Some(Relation::Equal),
+            other => return Err(kind.error(format!("unknown row type {}; expected N, L, G or E", quote(other)))),
+        };
+        if self.row_names.insert(name.text, self.rows.len()).is_some() {
+            return Err(name.error(format!("the row {} is declared twice", quote(name.text))));
+        }
+        self.rows.push(Line { name: name.text, relation, ..Line::default() });
+        Ok(())
+    }
+
+    fn row(&mut self, name: Field) -> Read<&mut Line<'t>> {
+        let at = self.row_names.get(name.text).ok_or_else(|| name.error(format!("unknown row {}", quote(name.text))))?;
+        Ok(&mut self.rows[*at])
+    }
+
+    fn known_column(&self, name: Field) -> Read<u32> {
+        self.draft.names.get(name.text).copied().ok_or_else(|| name.error(format!("unknown column {}", quote(name.text))))
+    }
+
+    fn marker(&mut self, fields: &[Field], kind: Field) -> Read<()> {
+        match kind.text.trim_matches('\'').to_ascii_uppercase().as_str() {
+            "INTORG" => self.in_integers = true,
+            "INTEND" => self.in_integers = false,
+            "SOSORG" => {
+                self.open_set(if fields[0].is("S2") { 2 } else { 1 }, fields[fields.len().saturating_sub(3)].text);
+                self.in_set = true;
+            }
+            "SOSEND" => self.in_set = false,
+            _ => return Err(kind.error(format!("unknown marker {}", quote(kind.text)))),
+        }
+        Ok(())
+    }
+
+    fn coefficients(&mut self, name: Field<'t>, entries: &[Field]) -> Read<()> {
+        let column = self.draft.column(name.text, if self.in_integers { Kind::Integer } else { Kind::Real });
+        if column as usize >= self.given.len() {
+            self.given.resize(column as usize + 1, Given::default());
+            if let Some(set) = self.draft.program.sets.last_mut().filter(|_| self.in_set) {
+                set.members.push((column, column.into()));
+            }
+        }
+        for entry in entries.chunks_exact(2) {
+            let parts = &mut self.row(entry[0])?.parts;
+            let repeated = parts.last().is_some_and(|last| last.0 == column);
+            parts.push((column, entry[1].number()?));
+            if repeated {
+                let message = format!("{} has a second entry in the row {}; the two are added", quote(name.text), quote(entry[0].text));
+                self.draft.warn(entry[0].offset, message);
+            }
+        }
+        Ok(())
+    }
+
+    /// Whether a line belongs to the first vector of its section, which is the only one that counts.
+    pub fn counts(&mut self, vector: Option<Field<'t>>) -> bool {
+        let Some(vector) = vector else { return true };
+        let [first, skipped] = self.vectors.entry(self.section).or_insert([vector.text, ""]);
+        if *first == vector.text {
+            return true;
+        }
+        if std::mem::replace(skipped, vector.text) != vector.text {
+            let message = format!("the vector {} is left out: only the first, {}, counts", quote(vector.text), quote(first));
+            self.draft.warn(vector.offset, message);
+        }
+        false
+    }
+
+    fn sides(&mut self, fields: &[Field<'t>]) -> Read<()> {
+        let (vector, entries) = fields.split_at(fields.len() % 2);
+        let (counts, ranges) = (self.counts(vector.first().copied()), self.section == Section::Ranges);
+        for entry in entries.chunks_exact(2) {
+            let (row, limit) = (self.row(entry[0])?, entry[1].limit()?);
+            let (slot, value) = (if ranges { &mut row.range } else { &mut row.side }, limit.value.clone());
+            if counts && slot.replace(limit).is_some_and(|earlier| earlier.value != value) {
+                self.draft.warn(entry[0].offset, format!("the row {} has a second value; the last counts", quote(entry[0].text)));
+            }
+        }
+        Ok(())
+    }
+
+    fn open_set(&mut self, order: usize, name: &str) {
+        self.draft.program.sets.push(OrderedSet { name: name.to_owned(), order, members: Vec::new() });
+    }
+
+    fn set_line(&mut self, fields: &[Field]) -> Read<()> {
+        let is_column = |field: &Field| self.draft.names.contains_key(field.text);
+        let is_member = matches!(fields, [column, weight] if is_column(column) && weight.number().is_ok());
+        if (fields[0].is("S1") || fields[0].is("S2")) && !is_member && !matches!(fields, [_, column, _] if is_column(column)) {
+            let name = fields[1..].iter().find(|field| !field.is("SOS")).map_or("", |field| field.text);
+            self.open_set(if fields[0].is("S1") { 1 } else { 2 }, name);
+            return Ok(());
+        }
+        let (column, weight) = match *fields {
+            [_, column, weight] => (column, weight),
+            [column, weight] if is_member || !weight.text.contains(':') => (column, weight),
+            [pair] | [_, pair] if pair.text.contains(':') => {
+                let (column, weight) = pair.text.rsplit_once(':').unwrap_or_default();
+                (Field { text: column, ..pair }, Field { text: weight, ..pair })
+            }
+            _ => return Err(fields[0].error("expected `S1`, `S2`, or a column and its weight")),
+        };
+        let member = (self.known_column(column)?, weight.number()?);
+        let set = self.draft.program.sets.last_mut().ok_or_else(|| fields[0].error("expected `S1` or `S2` before a set's members"))?;
+        set.members.push(member);
+        Ok(())
+    }
+
+    fn indicator(&mut self, row: Field, column: Field, value: Field) -> Read<()> {
+        let (column, number) = (self.known_column(column)?, value.number()?);
+        if !number.is_zero() && !number.is_one() {
+            return Err(value.error("an indicator's value is 0 or 1"));
+        }
+        if std::mem::replace(&mut self.row(row)?.guard, Guard::Indicator((column, number.is_one()))) != Guard::Always {
+            return Err(row.error(format!("the row {} has a second indicator", quote(row.text))));
+        }
+        Ok(())
+    }
+
+    /// `tail` is what follows `ENDATA`, at `offset`.
+    fn finish(mut self, tail: &str, offset: usize) -> Read<Program> {
+        // Some writers put the quadratic part in a second block.
+        if let Some(at) = ["\nQMATRIX", "\nQUADOBJ", "\nQSECTION", "\nQCMATRIX"].iter().find_map(|word| tail.find(word)) {
+            return Err(ReadError::unsupported(offset + at + 1, "quadratic objectives and rows"));
+        }
+        self.settle_bounds();
+        let objective_name = match self.objective_name {
+            Some(name) if self.row(name)?.relation.is_some() => return Err(name.error("the objective must be a row of type N")),
+            name => name.map(|name| name.text),
+        };
+        let mut program = self.draft.program;
+        for mut line in self.rows {
+            merge_parts(&mut line.parts);
+            if let Some(relation) = line.relation {
+                program.rows.push(line.into_row(relation)?);
+            } else if program.objective.is_none() && objective_name.is_none_or(|name| name == line.name) && (line.name != NO_OBJECTIVE || !line.parts.is_empty()) {
+                let constant = line.side.map_or(Ok(Rational::ZERO), |side| side.finite())?;
+                program.objective = Some(Objective { maximize: self.maximize, parts: line.parts, constant: -constant });
+            }
+        }
+        Ok(program)
+    }
+}
+
+impl Line<'_> {
+    fn into_row(self, relation: Relation) -> Read<Row> {
+        let side = self.side.unwrap_or(Limit { value: Some(Rational::ZERO), negative: false, huge: false, offset: 0 });
+        let (mut lower, mut upper) = (None, None);
+        side.apply(relation, &mut lower, &mut upper)?;
+        if let Some(range) = self.range {
+            let (side, width) = (side.finite()?, range.value.filter(|_| !range.huge).map(|width| width.abs()));
+            if relation == Relation::AtMost || relation == Relation::Equal && range.negative {
+                lower = width.map(|width| side - width);
+            } else {
+                upper = width.map(|width| side + width);
+            }
+        }
+        Ok(Row { name: self.name.to_owned(), parts: self.parts, lower, upper, guard: self.guard })
+    }
+}

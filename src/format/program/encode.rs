@@ -1,0 +1,159 @@
+//! A program as terms, one formula for each bound, row and set.
+
+use super::{Column, Guard, Kind, OrderedSet, Parts, Program, Row};
+use crate::num::Rational;
+use crate::term::{Sort, TermId, Terms};
+
+/// What a formula stands for.
+#[derive(Clone, Copy, Debug)]
+pub(crate) enum Origin {
+    Bounds(usize),
+    Row(usize),
+    Set(usize),
+    Top,
+}
+
+#[derive(Default)]
+pub(crate) struct Encoding {
+    /// For each column its variable, or for a product the conjunction.
+    pub variables: Vec<TermId>,
+    /// For each column its numeric value.
+    values: Vec<TermId>,
+    pub assertions: Vec<(TermId, Origin)>,
+    /// With the costs of the soft rows.
+    pub objective: Option<TermId>,
+}
+
+impl Program {
+    pub fn encode(&self, terms: &mut Terms) -> Encoding {
+        let mut encoding = Encoding::default();
+        for (at, column) in self.columns.iter().enumerate() {
+            encoding.add_column(terms, at, column);
+        }
+        let mut costs = Vec::new();
+        for (at, row) in self.rows.iter().enumerate() {
+            let sides = encoding.sides(terms, row);
+            let formula = match &row.guard {
+                Guard::Always => {
+                    encoding.assertions.extend(sides.into_iter().flatten().map(|side| (side, Origin::Row(at))));
+                    continue;
+                }
+                &Guard::Indicator((column, value)) => {
+                    let value = terms.constant(i32::from(value));
+                    let (active, holds) = (terms.equal(encoding.values[column as usize], value), both(terms, sides));
+                    terms.implies(active, holds)
+                }
+                Guard::Soft(cost) => {
+                    let holds = both(terms, sides);
+                    let fails = terms.not(holds);
+                    let count = terms.indicator(fails);
+                    costs.push(terms.scale(cost, count));
+                    continue;
+                }
+            };
+            encoding.assertions.push((formula, Origin::Row(at)));
+        }
+        for (at, set) in self.sets.iter().enumerate() {
+            let formula = encoding.ordered_set(terms, &self.columns, set);
+            encoding.assertions.push((formula, Origin::Set(at)));
+        }
+        if let Some(top) = &self.top {
+            let (cost, top) = (terms.add(&costs), terms.constant(top.clone()));
+            encoding.assertions.push((terms.less(cost, top), Origin::Top));
+        }
+        if let Some(objective) = &self.objective {
+            costs.extend(encoding.products(terms, &objective.parts));
+            costs.extend((!objective.constant.is_zero()).then(|| terms.constant(objective.constant.clone())));
+            encoding.objective = Some(terms.add(&costs));
+        }
+        encoding
+    }
+}
+
+type Sides = [Option<TermId>; 2];
+
+fn between(terms: &mut Terms, lower: &Option<Rational>, value: TermId, upper: &Option<Rational>) -> Sides {
+    let [lower, upper] = [lower, upper].map(|side| side.clone().map(|side| terms.constant(side)));
+    if lower == upper {
+        return [lower.map(|only| terms.equal(value, only)), None];
+    }
+    [lower.map(|lower| terms.at_most(lower, value)), upper.map(|upper| terms.at_most(value, upper))]
+}
+
+fn both(terms: &mut Terms, sides: Sides) -> TermId {
+    terms.and(&sides.map(|side| side.unwrap_or(TermId::TRUE)))
+}
+
+impl Encoding {
+    fn add_column(&mut self, terms: &mut Terms, at: usize, column: &Column) {
+        let variable = match &column.kind {
+            Kind::Real => terms.variable(&column.name, Sort::REAL),
+            Kind::Integer => terms.variable(&column.name, Sort::INT),
+            Kind::Boolean => terms.variable(&column.name, Sort::BOOL),
+            Kind::Product(factors) => {
+                let literal = |&(factor, value): &(u32, bool)| terms.equal(self.variables[factor as usize], Terms::boolean(value));
+                let literals: Vec<TermId> = factors.iter().map(literal).collect();
+                terms.and(&literals)
+            }
+        };
+        self.variables.push(variable);
+        if terms.sort(variable) == Sort::BOOL {
+            return self.values.push(terms.indicator(variable));
+        }
+        self.values.push(variable);
+        let mut sides = between(terms, &column.lower, variable, &column.upper);
+        if column.semicontinuous {
+            let zero = terms.constant(0);
+            let choices = [terms.equal(variable, zero), both(terms, sides)];
+            sides = [Some(terms.or(&choices)), None];
+            // The bounds that both choices share are stated too, for those who read bounds only off atoms.
+            let lower = column.lower.clone().map(|lower| lower.min(Rational::ZERO));
+            let upper = column.upper.clone().map(|upper| upper.max(Rational::ZERO));
+            let hull = between(terms, &lower, variable, &upper);
+            self.assertions.extend(hull.into_iter().flatten().map(|side| (side, Origin::Bounds(at))));
+        }
+        self.assertions.extend(sides.into_iter().flatten().map(|side| (side, Origin::Bounds(at))));
+    }
+
+    fn products(&self, terms: &mut Terms, parts: &Parts) -> Vec<TermId> {
+        parts.iter().map(|(column, coefficient)| terms.scale(coefficient, self.values[*column as usize])).collect()
+    }
+
+    fn sides(&self, terms: &mut Terms, row: &Row) -> Sides {
+        let products = self.products(terms, &row.parts);
+        let sum = terms.add(&products);
+        between(terms, &row.lower, sum, &row.upper)
+    }
+
+    /// Of the members whose places are equal modulo the order, at most one is not 0. For the order 2, a member that
+    /// is not 0 also needs all those before its neighbour to be 0.
+    fn ordered_set(&self, terms: &mut Terms, columns: &[Column], set: &OrderedSet) -> TermId {
+        let (zero, one) = (terms.constant(0), terms.constant(1));
+        let is_zero = |&(column, _): &(u32, Rational)| {
+            let never_negative = columns[column as usize].lower.as_ref().is_some_and(|lower| !lower.is_negative());
+            let value = self.values[column as usize];
+            if never_negative { terms.at_most(value, zero) } else { terms.equal(value, zero) }
+        };
+        let zeros: Vec<TermId> = set.members.iter().map(is_zero).collect();
+        let mut conditions = Vec::new();
+        for start in 0..set.order {
+            let rivals: Vec<TermId> = zeros.iter().copied().skip(start).step_by(set.order).collect();
+            conditions.push(match rivals.len() {
+                0 | 1 => TermId::TRUE,
+                2 => terms.or(&rivals),
+                _ => {
+                    let used: Vec<TermId> = rivals.iter().map(|is_zero| terms.not(*is_zero)).collect();
+                    let counts: Vec<TermId> = used.iter().map(|used| terms.indicator(*used)).collect();
+                    let count = terms.add(&counts);
+                    terms.at_most(count, one)
+                }
+            });
+        }
+        let mut all_before = TermId::TRUE;
+        for window in zeros.windows(3).filter(|_| set.order == 2) {
+            all_before = terms.and(&[all_before, window[0]]);
+            conditions.push(terms.or(&[all_before, window[2]]));
+        }
+        terms.and(&conditions)
+    }
+}
