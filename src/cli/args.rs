@@ -5,7 +5,7 @@ use std::path::PathBuf;
 use std::time::Duration;
 
 use clap::builder::{PossibleValue, PossibleValuesParser, TypedValueParser};
-use clap::{ArgAction, Args, Parser};
+use clap::{ArgAction, Args, Parser, Subcommand};
 
 use super::output;
 use crate::format::Format;
@@ -33,6 +33,20 @@ pub(super) struct Arguments {
     /// Print the versions of imt and SCIP
     #[arg(short = 'V', long, action = ArgAction::SetTrue)]
     version: bool,
+
+    #[command(subcommand)]
+    pub command: Option<Command>,
+}
+
+#[derive(Subcommand)]
+pub(super) enum Command {
+    /// Print the manual page
+    Manual,
+    /// Print the completions for a shell
+    Completions {
+        /// The shell
+        shell: clap_complete::Shell,
+    },
 }
 
 /// The options of every command that searches.

@@ -3,14 +3,16 @@
 mod answer;
 mod args;
 mod input;
+mod manual;
 mod output;
+mod program;
 mod session;
 mod style;
 mod watch;
 
 use std::time::Instant;
 
-use args::Arguments;
+use args::{Arguments, Command};
 use input::Input;
 use watch::Watch;
 
@@ -36,7 +38,11 @@ pub fn run() -> ! {
 }
 
 fn dispatch(arguments: Arguments, start: Instant) -> Result<(), Failure> {
-    solve(&arguments, start)
+    match &arguments.command {
+        None => solve(&arguments, start),
+        Some(Command::Manual) => manual::print_page(),
+        Some(Command::Completions { shell }) => manual::print_completions(*shell),
+    }
 }
 
 /// Solves a file. Whatever reads it ends the process, so that no time goes into freeing memory.
@@ -49,6 +55,7 @@ fn solve(arguments: &Arguments, start: Instant) -> Result<(), Failure> {
     answer::expect(&watch, &style, if path.is_some() { "reading" } else { "" });
     match input::open(path, expected)? {
         Input::Commands(source) => session::converse(arguments, &watch, source),
-        Input::Whole(source) => session::run(arguments, &watch, &source),
+        Input::Whole(source) if source.format == Format::Smt2 => session::run(arguments, &watch, &source),
+        Input::Whole(source) => program::run(arguments, &watch, source),
     }
 }

@@ -35,7 +35,8 @@ pub(super) fn run(arguments: &Arguments, watch: &Watch, source: Source) -> Resul
     if let (Some(term), Some(objective)) = (encoding.objective, &program.objective) {
         objectives.add(term, objective.maximize, "");
     }
-    let mut symbols: Vec<Symbol> = encoding.variables.iter().filter_map(|term| kernel.terms.as_variable(*term)).collect();
+    let mut symbols: Vec<Symbol> =
+        encoding.variables.iter().filter_map(|term| kernel.terms.as_variable(*term)).collect();
     let boolean = matches!(source.format, Format::Opb | Format::Wbo);
     if boolean {
         // So x9 comes before x10.

@@ -13,6 +13,7 @@ use signal_hook::consts::{SIGINT, SIGTERM, SIGXFSZ};
 use super::args::Options;
 use super::output;
 use crate::search::Cancel;
+use crate::solver::race::resident_mebibytes;
 
 const POLL: Duration = Duration::from_millis(10);
 const GRACE: Duration = Duration::from_millis(150);
@@ -166,10 +167,4 @@ impl Watch {
         }
         output::exit(state.exit_status)
     }
-}
-
-fn resident_mebibytes() -> Option<u64> {
-    let status = std::fs::read_to_string("/proc/self/status").ok()?;
-    let kibibytes: u64 = status.split_once("VmRSS:")?.1.split_whitespace().next()?.parse().ok()?;
-    Some(kibibytes >> 10)
 }

@@ -14,12 +14,16 @@ pub(super) enum Token<'t> {
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(super) enum Section {
-    Objective { maximize: bool },
+    Objective {
+        maximize: bool,
+    },
     Constraints,
     Bounds,
     General,
     Binary,
-    Semicontinuous { integer: bool },
+    Semicontinuous {
+        integer: bool,
+    },
     Sets,
     /// With its contents in the plural.
     Unsupported(&'static str),
@@ -107,7 +111,9 @@ impl<'t> Cursor<'t> {
     /// The name before a colon, and the token after that. Such a name may start with a digit or hold a `-`.
     pub fn label(&self) -> Option<(&'t str, Cursor<'t>)> {
         let mut last = *self;
-        while matches!(last.token, Token::Name(_) | Token::Number(_)) || last.token == Token::Sign("-") && last.start > self.start {
+        while matches!(last.token, Token::Name(_) | Token::Number(_))
+            || last.token == Token::Sign("-") && last.start > self.start
+        {
             let next = last.next();
             if next.token == Token::Sign(":") {
                 return Some((&self.text[self.start..last.end], next.next()));
@@ -138,7 +144,8 @@ impl<'t> Cursor<'t> {
             b"general" if second.is_word("constraints") => Section::Unsupported("general constraints"),
             b"semi" if second.token == Token::Sign("-") => {
                 let integer = second.next().is_word("integer");
-                return (integer || second.next().is_word("continuous")).then(|| (Section::Semicontinuous { integer }, second.next().next()));
+                return (integer || second.next().is_word("continuous"))
+                    .then(|| (Section::Semicontinuous { integer }, second.next().next()));
             }
             b"min" | b"minimize" | b"minimise" | b"minimum" => Section::Objective { maximize: false },
             b"max" | b"maximize" | b"maximise" | b"maximum" => Section::Objective { maximize: true },

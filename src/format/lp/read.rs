@@ -1,7 +1,9 @@
 //! Reads the LP format. Every term but the first needs its sign, so that no slip reads as another model.
 
 use super::lexer::{Cursor, Section, Token};
-use crate::format::program::{Column, Draft, Guard, Kind, Limit, Objective, OrderedSet, Parts, Program, Relation, Row, number};
+use crate::format::program::{
+    Column, Draft, Guard, Kind, Limit, Objective, OrderedSet, Parts, Program, Relation, Row, number,
+};
 use crate::format::{Read, ReadError, quote};
 use crate::num::Rational;
 use crate::term::merge_parts;
@@ -15,11 +17,15 @@ struct Reader<'t> {
 }
 
 pub(in crate::format) fn read(text: &str) -> Read<Program> {
-    let mut reader = Reader { at: Cursor::new(text), draft: Draft::default(), binaries: Vec::new(), crossed: Vec::new() };
+    let mut reader =
+        Reader { at: Cursor::new(text), draft: Draft::default(), binaries: Vec::new(), crossed: Vec::new() };
     let first = reader.at.keyword();
     let other_dialect = text.lines().any(|line| line.ends_with(';') && !line.contains('\\'));
     if other_dialect && first.is_none_or(|first| first.1.token == Token::Sign(":")) {
-        return Err(ReadError::unsupported(reader.at.start, "files in lp_solve's LP format, with `;` after each statement,"));
+        return Err(ReadError::unsupported(
+            reader.at.start,
+            "files in lp_solve's LP format, with `;` after each statement,",
+        ));
     }
     match first {
         Some((Section::Objective { maximize }, next)) => {
@@ -57,10 +63,12 @@ impl<'t> Reader<'t> {
             _ => self.at.keyword()?,
         };
         let is_column = matches!(self.at.token, Token::Name(name) if self.draft.names.contains_key(name));
-        let used = !next.starts_line && (matches!(next.token, Token::Relation(_) | Token::Sign(":")) || next.is_word("free"));
+        let used =
+            !next.starts_line && (matches!(next.token, Token::Relation(_) | Token::Sign(":")) || next.is_word("free"));
         let in_sum = !next.starts_line && matches!(next.token, Token::Sign("+" | "-")) && !self.at.is_flush_left();
         let in_sum = in_sum && section != Section::Constraints;
-        let is_name = used || in_sum || is_column && !self.at.is_flush_left() || matches!(section, Section::Objective { .. });
+        let is_name =
+            used || in_sum || is_column && !self.at.is_flush_left() || matches!(section, Section::Objective { .. });
         (!is_name).then_some((section, next))
     }
 
@@ -182,7 +190,9 @@ impl<'t> Reader<'t> {
         while matches!(ahead.token, Token::Sign("+" | "-")) {
             ahead = ahead.next();
         }
-        if !(matches!(ahead.token, Token::Number(_)) || ahead.is_infinity()) || !matches!(ahead.next().token, Token::Relation(_)) {
+        if !(matches!(ahead.token, Token::Number(_)) || ahead.is_infinity())
+            || !matches!(ahead.next().token, Token::Relation(_))
+        {
             return None;
         }
         let found = self.limit().ok().zip(self.relation());
@@ -222,10 +232,17 @@ impl<'t> Reader<'t> {
                 break;
             }
             row.guard = match (&row.parts[..], row.lower.as_ref().and_then(Rational::to_i64)) {
-                ([(column, one)], Some(value @ 0..=1)) if one.is_one() && row.lower == row.upper && row.guard == Guard::Always => {
+                ([(column, one)], Some(value @ 0..=1))
+                    if one.is_one() && row.lower == row.upper && row.guard == Guard::Always =>
+                {
                     Guard::Indicator((*column, value == 1))
                 }
-                _ => return Err(ReadError::new(start, "an indicator has the form `variable = 1 ->` or `variable = 0 ->`")),
+                _ => {
+                    return Err(ReadError::new(
+                        start,
+                        "an indicator has the form `variable = 1 ->` or `variable = 0 ->`",
+                    ));
+                }
             };
         }
         if !self.at_break() {
@@ -262,7 +279,8 @@ impl<'t> Reader<'t> {
         let (offset, known) = (self.at.start, self.draft.names.len());
         let column = self.variable()?;
         if column as usize >= known {
-            let message = format!("{} occurs nowhere before; it is taken as a new variable", quote(&self.column(column).name));
+            let message =
+                format!("{} occurs nowhere before; it is taken as a new variable", quote(&self.column(column).name));
             self.draft.warn(offset, message);
         }
         if section == Section::Binary {
@@ -291,7 +309,9 @@ impl<'t> Reader<'t> {
             self.at = next;
             return Ok(());
         }
-        let Some(set) = self.draft.program.sets.len().checked_sub(1) else { return Err(self.expected("`S1::` or `S2::`")) };
+        let Some(set) = self.draft.program.sets.len().checked_sub(1) else {
+            return Err(self.expected("`S1::` or `S2::`"));
+        };
         let column = self.variable()?;
         if !self.takes(":") {
             return Err(self.expected("`:` and a weight"));
@@ -310,7 +330,8 @@ impl<'t> Reader<'t> {
         for (column, offset) in std::mem::take(&mut self.crossed) {
             let Column { name, lower, upper, .. } = self.column(column);
             if *lower == Some(Rational::ZERO) && upper.as_ref().is_some_and(Rational::is_negative) {
-                let message = format!("{} has a negative upper bound and the lower bound 0, so it has no value", quote(name));
+                let message =
+                    format!("{} has a negative upper bound and the lower bound 0, so it has no value", quote(name));
                 self.draft.warn(offset, message);
             }
         }

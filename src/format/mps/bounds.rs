@@ -37,7 +37,8 @@ impl<'t> Reader<'t> {
             return Ok(());
         }
         if !self.draft.names.contains_key(name.text) {
-            self.draft.warn(name.offset, format!("{} is not in COLUMNS; it is taken as a new column", quote(name.text)));
+            self.draft
+                .warn(name.offset, format!("{} is not in COLUMNS; it is taken as a new column", quote(name.text)));
             self.given.push(Given::default());
         }
         let at = self.draft.column(name.text, Kind::Real) as usize;
@@ -67,9 +68,14 @@ impl<'t> Reader<'t> {
             if column.kind == Kind::Integer && !given.any {
                 column.upper = Some(Rational::ONE);
             }
-            if let Some(offset) = given.upper.filter(|_| !given.lower && column.upper.as_ref().is_some_and(Rational::is_negative)) {
+            if let Some(offset) =
+                given.upper.filter(|_| !given.lower && column.upper.as_ref().is_some_and(Rational::is_negative))
+            {
                 column.lower = None;
-                let message = format!("{} has a negative upper bound and no lower one, so it is not bounded below", quote(&column.name));
+                let message = format!(
+                    "{} has a negative upper bound and no lower one, so it is not bounded below",
+                    quote(&column.name)
+                );
                 self.draft.warn(offset, message);
             }
         }

@@ -27,11 +27,13 @@ impl Field<'_> {
 
     pub fn number(self) -> Read<Rational> {
         // Fortran writes exponents with a D.
-        number(self.text, self.offset).or_else(|error| number(&self.text.replace(['d', 'D'], "e"), 0).map_err(|_| error))
+        number(self.text, self.offset)
+            .or_else(|error| number(&self.text.replace(['d', 'D'], "e"), 0).map_err(|_| error))
     }
 
     pub fn limit(self) -> Read<Limit> {
-        Limit::read(self.text, self.offset).or_else(|error| Limit::read(&self.text.replace(['d', 'D'], "e"), self.offset).map_err(|_| error))
+        Limit::read(self.text, self.offset)
+            .or_else(|error| Limit::read(&self.text.replace(['d', 'D'], "e"), self.offset).map_err(|_| error))
     }
 
     pub fn error(self, message: impl Into<Box<str>>) -> ReadError {
@@ -51,7 +53,9 @@ pub(super) fn split(line: &str, offset: usize, layout: Layout) -> Read<Fields<'_
     const COLUMNS: [(usize, usize); 6] = [(1, 3), (4, 12), (14, 22), (24, 36), (39, 47), (49, 61)];
     let place = |column: usize| line.char_indices().nth(column).map_or(line.len(), |letter| letter.0);
     let (mut fields, mut gap) = (Fields::new(), 0);
-    for (start, end) in COLUMNS.map(|(start, end)| (place(start), place(end))).into_iter().chain([(line.len(), line.len())]) {
+    for (start, end) in
+        COLUMNS.map(|(start, end)| (place(start), place(end))).into_iter().chain([(line.len(), line.len())])
+    {
         let stray = line[gap..start].trim_ascii();
         if !stray.is_empty() {
             return Err(field(stray).error("this lies outside the columns of fixed MPS"));

@@ -54,7 +54,9 @@ pub(super) struct Reader<'t> {
 
 pub(in crate::format) fn read(text: &str) -> Read<Program> {
     let line_of = |error: &ReadError| text[..error.offset].rfind('\n');
-    read_as(text, Layout::Free).or_else(|free| read_as(text, Layout::Fixed).map_err(|fixed| if line_of(&fixed) > line_of(&free) { fixed } else { free }))
+    read_as(text, Layout::Free).or_else(|free| {
+        read_as(text, Layout::Fixed).map_err(|fixed| if line_of(&fixed) > line_of(&free) { fixed } else { free })
+    })
 }
 
 fn read_as(text: &str, layout: Layout) -> Read<Program> {
@@ -91,8 +93,15 @@ impl<'t> Reader<'t> {
             "NAME" if opening => Section::Name,
             "OBJSENSE" | "OBJSENS" | "OBJSEN" => Section::Sense,
             "OBJNAME" => Section::ObjectiveName,
-            "QUADOBJ" | "QMATRIX" | "QSECTION" => return Err(ReadError::unsupported(fields[0].offset, &format!("quadratic objectives and rows ({word})"))),
-            "QCMATRIX" | "CSECTION" => return Err(ReadError::unsupported(fields[0].offset, &format!("quadratic rows ({word})"))),
+            "QUADOBJ" | "QMATRIX" | "QSECTION" => {
+                return Err(ReadError::unsupported(
+                    fields[0].offset,
+                    &format!("quadratic objectives and rows ({word})"),
+                ));
+            }
+            "QCMATRIX" | "CSECTION" => {
+                return Err(ReadError::unsupported(fields[0].offset, &format!("quadratic rows ({word})")));
+            }
             _ if fields.len() > 1 => return Ok(false),
             "ROWS" | "LAZYCONS" | "USERCUTS" | "DELAYEDROWS" | "MODELCUTS" => Section::Rows,
             "COLUMNS" => Section::Columns,
@@ -102,7 +111,9 @@ impl<'t> Reader<'t> {
             "SOS" | "SETS" => Section::Sets,
             "INDICATORS" => Section::Indicators,
             "ENDATA" => Section::End,
-            "GENCONS" | "PWLOBJ" | "SCENARIOS" => return Err(ReadError::unsupported(fields[0].offset, &format!("sections {word}"))),
+            "GENCONS" | "PWLOBJ" | "SCENARIOS" => {
+                return Err(ReadError::unsupported(fields[0].offset, &format!("sections {word}")));
+            }
             _ if flush_left && !matches!(self.section, Section::Sense | Section::ObjectiveName) => {
                 return Err(fields[0].error(format!("unknown section {}", quote(fields[0].text))));
             }
@@ -117,7 +128,9 @@ impl<'t> Reader<'t> {
 
     fn data(&mut self, fields: &[Field<'t>]) -> Read<()> {
         // A `$` where a row's name would be starts a comment.
-        let comments = |at: usize| fields.get(at).is_some_and(|field| field.text.starts_with('$') && !self.row_names.contains_key(field.text));
+        let comments = |at: usize| {
+            fields.get(at).is_some_and(|field| field.text.starts_with('$') && !self.row_names.contains_key(field.text))
+        };
         let end = match self.section {
             Section::Rows => Some(2),
             Section::Columns | Section::Sides | Section::Ranges => Some(3),
@@ -136,14 +149,22 @@ impl<'t> Reader<'t> {
             }
             (Section::Rows, [kind, name]) => return self.add_row(*kind, *name),
             (Section::Rows, _) => "a row's type and name",
-            (Section::Columns, [.., marker, kind]) if marker.is("'MARKER'") || marker.is("MARKER") && kind.number().is_err() => return self.marker(fields, *kind),
-            (Section::Columns, [column, entries @ ..]) if matches!(entries.len(), 2 | 4) => return self.coefficients(*column, entries),
+            (Section::Columns, [.., marker, kind])
+                if marker.is("'MARKER'") || marker.is("MARKER") && kind.number().is_err() =>
+            {
+                return self.marker(fields, *kind);
+            }
+            (Section::Columns, [column, entries @ ..]) if matches!(entries.len(), 2 | 4) => {
+                return self.coefficients(*column, entries);
+            }
             (Section::Columns, _) => "a column, and one or two rows with their values",
             (Section::Sides | Section::Ranges, _) if (2..=5).contains(&fields.len()) => return self.sides(fields),
             (Section::Sides | Section::Ranges, _) => "a vector's name, and one or two rows with their values",
             (Section::Bounds, _) => return self.bound(fields),
             (Section::Sets, _) => return self.set_line(fields),
-            (Section::Indicators, [word, row, column, value]) if word.is("IF") => return self.indicator(*row, *column, *value),
+            (Section::Indicators, [word, row, column, value]) if word.is("IF") => {
+                return self.indicator(*row, *column, *value);
+            }
             (Section::Indicators, _) => "`IF`, a row, a column, and 0 or 1",
             _ => "a section such as `ROWS`",
         };
@@ -166,12 +187,17 @@ impl<'t> Reader<'t> {
     }
 
     fn row(&mut self, name: Field) -> Read<&mut Line<'t>> {
-        let at = self.row_names.get(name.text).ok_or_else(|| name.error(format!("unknown row {}", quote(name.text))))?;
+        let at =
+            self.row_names.get(name.text).ok_or_else(|| name.error(format!("unknown row {}", quote(name.text))))?;
         Ok(&mut self.rows[*at])
     }
 
     fn known_column(&self, name: Field) -> Read<u32> {
-        self.draft.names.get(name.text).copied().ok_or_else(|| name.error(format!("unknown column {}", quote(name.text))))
+        self.draft
+            .names
+            .get(name.text)
+            .copied()
+            .ok_or_else(|| name.error(format!("unknown column {}", quote(name.text))))
     }
 
     fn marker(&mut self, fields: &[Field], kind: Field) -> Read<()> {
@@ -201,7 +227,11 @@ impl<'t> Reader<'t> {
             let repeated = parts.last().is_some_and(|last| last.0 == column);
             parts.push((column, entry[1].number()?));
             if repeated {
-                let message = format!("{} has a second entry in the row {}; the two are added", quote(name.text), quote(entry[0].text));
+                let message = format!(
+                    "{} has a second entry in the row {}; the two are added",
+                    quote(name.text),
+                    quote(entry[0].text)
+                );
                 self.draft.warn(entry[0].offset, message);
             }
         }
@@ -216,7 +246,8 @@ impl<'t> Reader<'t> {
             return true;
         }
         if std::mem::replace(skipped, vector.text) != vector.text {
-            let message = format!("the vector {} is left out: only the first, {}, counts", quote(vector.text), quote(first));
+            let message =
+                format!("the vector {} is left out: only the first, {}, counts", quote(vector.text), quote(first));
             self.draft.warn(vector.offset, message);
         }
         false
@@ -229,7 +260,10 @@ impl<'t> Reader<'t> {
             let (row, limit) = (self.row(entry[0])?, entry[1].limit()?);
             let (slot, value) = (if ranges { &mut row.range } else { &mut row.side }, limit.value.clone());
             if counts && slot.replace(limit).is_some_and(|earlier| earlier.value != value) {
-                self.draft.warn(entry[0].offset, format!("the row {} has a second value; the last counts", quote(entry[0].text)));
+                self.draft.warn(
+                    entry[0].offset,
+                    format!("the row {} has a second value; the last counts", quote(entry[0].text)),
+                );
             }
         }
         Ok(())
@@ -242,7 +276,10 @@ impl<'t> Reader<'t> {
     fn set_line(&mut self, fields: &[Field]) -> Read<()> {
         let is_column = |field: &Field| self.draft.names.contains_key(field.text);
         let is_member = matches!(fields, [column, weight] if is_column(column) && weight.number().is_ok());
-        if (fields[0].is("S1") || fields[0].is("S2")) && !is_member && !matches!(fields, [_, column, _] if is_column(column)) {
+        if (fields[0].is("S1") || fields[0].is("S2"))
+            && !is_member
+            && !matches!(fields, [_, column, _] if is_column(column))
+        {
             let name = fields[1..].iter().find(|field| !field.is("SOS")).map_or("", |field| field.text);
             self.open_set(if fields[0].is("S1") { 1 } else { 2 }, name);
             return Ok(());
@@ -257,7 +294,12 @@ impl<'t> Reader<'t> {
             _ => return Err(fields[0].error("expected `S1`, `S2`, or a column and its weight")),
         };
         let member = (self.known_column(column)?, weight.number()?);
-        let set = self.draft.program.sets.last_mut().ok_or_else(|| fields[0].error("expected `S1` or `S2` before a set's members"))?;
+        let set = self
+            .draft
+            .program
+            .sets
+            .last_mut()
+            .ok_or_else(|| fields[0].error("expected `S1` or `S2` before a set's members"))?;
         set.members.push(member);
         Ok(())
     }
@@ -276,12 +318,15 @@ impl<'t> Reader<'t> {
     /// `tail` is what follows `ENDATA`, at `offset`.
     fn finish(mut self, tail: &str, offset: usize) -> Read<Program> {
         // Some writers put the quadratic part in a second block.
-        if let Some(at) = ["\nQMATRIX", "\nQUADOBJ", "\nQSECTION", "\nQCMATRIX"].iter().find_map(|word| tail.find(word)) {
+        if let Some(at) = ["\nQMATRIX", "\nQUADOBJ", "\nQSECTION", "\nQCMATRIX"].iter().find_map(|word| tail.find(word))
+        {
             return Err(ReadError::unsupported(offset + at + 1, "quadratic objectives and rows"));
         }
         self.settle_bounds();
-        let objective_name = match self.objective_name {
-            Some(name) if self.row(name)?.relation.is_some() => return Err(name.error("the objective must be a row of type N")),
+        let objective_name = match self.objective_name.take() {
+            Some(name) if self.row(name)?.relation.is_some() => {
+                return Err(name.error("the objective must be a row of type N"));
+            }
             name => name.map(|name| name.text),
         };
         let mut program = self.draft.program;
@@ -289,7 +334,10 @@ impl<'t> Reader<'t> {
             merge_parts(&mut line.parts);
             if let Some(relation) = line.relation {
                 program.rows.push(line.into_row(relation)?);
-            } else if program.objective.is_none() && objective_name.is_none_or(|name| name == line.name) && (line.name != NO_OBJECTIVE || !line.parts.is_empty()) {
+            } else if program.objective.is_none()
+                && objective_name.is_none_or(|name| name == line.name)
+                && (line.name != NO_OBJECTIVE || !line.parts.is_empty())
+            {
                 let constant = line.side.map_or(Ok(Rational::ZERO), |side| side.finite())?;
                 program.objective = Some(Objective { maximize: self.maximize, parts: line.parts, constant: -constant });
             }

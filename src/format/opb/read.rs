@@ -2,7 +2,9 @@
 
 use rustc_hash::FxHashMap;
 
-use crate::format::program::{Column, Draft, Guard, Kind, Literal, Objective, Parts, Program, Row, number, number_length};
+use crate::format::program::{
+    Column, Draft, Guard, Kind, Literal, Objective, Parts, Program, Row, number, number_length,
+};
 use crate::format::{Read, ReadError};
 use crate::num::Rational;
 use crate::term::merge_parts;
@@ -18,7 +20,14 @@ struct Reader<'t> {
 }
 
 pub(in crate::format) fn read(text: &str) -> Read<Program> {
-    let mut reader = Reader { text, at: 0, draft: Draft::default(), products: FxHashMap::default(), factors: Vec::new(), weighted: false };
+    let mut reader = Reader {
+        text,
+        at: 0,
+        draft: Draft::default(),
+        products: FxHashMap::default(),
+        factors: Vec::new(),
+        weighted: false,
+    };
     reader.skip_comments();
     if text.trim().is_empty() {
         return Err(ReadError::new(0, "the input is empty"));
@@ -136,7 +145,8 @@ impl<'t> Reader<'t> {
             return Err(self.expected("a term, `>=`, `<=` or `=`"));
         };
         let side = self.signed()? - constant;
-        (row.parts, row.lower, row.upper) = (parts, (relation != "<=").then(|| side.clone()), (relation != ">=").then_some(side));
+        (row.parts, row.lower, row.upper) =
+            (parts, (relation != "<=").then(|| side.clone()), (relation != ">=").then_some(side));
         self.draft.program.rows.push(row);
         Ok(())
     }
@@ -159,7 +169,9 @@ impl<'t> Reader<'t> {
                 let (parts, constant) = self.sum()?;
                 self.draft.program.objective = Some(Objective { maximize: word == "max", parts, constant });
             }
-            "soft" | "min" | "max" => return Err(ReadError::new(offset, "a file has at most one of `min:`, `max:` and `soft:`")),
+            "soft" | "min" | "max" => {
+                return Err(ReadError::new(offset, "a file has at most one of `min:`, `max:` and `soft:`"));
+            }
             _ => return Err(ReadError::expected(self.text, offset, "`min:`, `max:`, `soft:` or a constraint")),
         }
         Ok(())
@@ -176,7 +188,10 @@ impl<'t> Reader<'t> {
             let stray = || size.is_none() || sign.is_none() || matches!(self.rest(), [b'0'..=b'9', ..]);
             match (sign, &size) {
                 (None, None) if self.factors.is_empty() => break,
-                (None, Some(_)) if self.factors.is_empty() && parts.is_empty() && matches!(self.rest(), [b';' | b'<' | b'>' | b'=', ..]) => {}
+                (None, Some(_))
+                    if self.factors.is_empty()
+                        && parts.is_empty()
+                        && matches!(self.rest(), [b';' | b'<' | b'>' | b'=', ..]) => {}
                 _ if self.factors.is_empty() && stray() => return Err(self.expected("a variable")),
                 _ => {}
             }

@@ -91,7 +91,9 @@ impl Encoding {
             Kind::Integer => terms.variable(&column.name, Sort::INT),
             Kind::Boolean => terms.variable(&column.name, Sort::BOOL),
             Kind::Product(factors) => {
-                let literal = |&(factor, value): &(u32, bool)| terms.equal(self.variables[factor as usize], Terms::boolean(value));
+                let literal = |&(factor, value): &(u32, bool)| {
+                    terms.equal(self.variables[factor as usize], Terms::boolean(value))
+                };
                 let literals: Vec<TermId> = factors.iter().map(literal).collect();
                 terms.and(&literals)
             }

@@ -124,7 +124,8 @@ impl Limit {
             return Ok(Limit { value: None, negative, huge: true, offset });
         }
         let value = number(text, offset)?;
-        let huge = value.to_i64().is_none() && text.contains(['e', 'E']) && value.abs() >= Rational::from(10i128.pow(20));
+        let huge =
+            value.to_i64().is_none() && text.contains(['e', 'E']) && value.abs() >= Rational::from(10i128.pow(20));
         Ok(Limit { value: Some(value), negative, huge, offset })
     }
 
