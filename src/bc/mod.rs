@@ -12,6 +12,8 @@ mod ray;
 mod repair;
 mod scale;
 mod search;
+#[cfg(test)]
+mod tests;
 mod tuning;
 
 use floats::Floats;

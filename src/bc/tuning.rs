@@ -19,7 +19,7 @@ pub(super) struct Kind {
 pub(super) fn configure(scip: &mut Scip, floats: &Floats, kind: Kind, settings: &Settings) -> Result<Option<Switch>> {
     scip.set(c"randomization/randomseedshift", Param::Int((settings.seed % (1 << 30)) as i32))?;
     if let Some(limit) = settings.time_limit {
-        // The referee keeps the time. This reaches the parts of presolving that cannot be interrupted.
+        // The referee keeps the time. This reaches plug-ins that watch only the clock.
         scip.set(c"limits/time", Param::Real(limit.as_secs_f64().min(1e19)))?;
     }
     let mut switch = None;
@@ -30,15 +30,17 @@ pub(super) fn configure(scip: &mut Scip, floats: &Floats, kind: Kind, settings: 
         scip.set(c"constraints/components/propfreq", Param::Int(-1))?;
     }
     if !kind.plain && floats.variables.iter().any(|at| at.cost == 0.0 && (at.upper - at.lower).is_infinite()) {
-        // These fix a column at infinity if no row objects, and no model has such a value.
+        // It fixes a column at infinity if no row objects, and no model has such a value.
         scip.set(c"propagating/dualfix/maxprerounds", Param::Int(0))?;
-        scip.set(c"presolving/milp/maxrounds", Param::Int(0))?;
+    }
+    if floats.rows.iter().flat_map(|row| &row.parts).any(|part| part.1.abs() > 1e6) {
+        // It steps through as many values as a coefficient is large, in a loop that nothing interrupts.
+        scip.set(c"constraints/linear/rangedrowpropagation", Param::Bool(false))?;
     }
     if kind.careful {
         scip.set(c"numerics/feastol", Param::Real(1e-8))?;
         scip.set(c"misc/allowstrongdualreds", Param::Bool(false))?;
         scip.set(c"presolving/donotmultaggr", Param::Bool(true))?;
-        scip.set(c"presolving/milp/maxrounds", Param::Int(0))?;
     }
     if !settings.uses(Technique::ScipPresolve) {
         scip.limit(Family::Presolving, Effort::Off)?;
