@@ -40,6 +40,10 @@ pub(super) struct Arguments {
 
 #[derive(Subcommand)]
 pub(super) enum Command {
+    /// Write a problem in another format
+    Convert(super::convert::Arguments),
+    /// Judge a solution exactly; the exit status is 0 only if it is feasible
+    Check(super::check::Arguments),
     /// Print the manual page
     Manual,
     /// Print the completions for a shell

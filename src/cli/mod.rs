@@ -2,6 +2,8 @@
 
 mod answer;
 mod args;
+mod check;
+mod convert;
 mod input;
 mod manual;
 mod output;
@@ -40,6 +42,8 @@ pub fn run() -> ! {
 fn dispatch(arguments: Arguments, start: Instant) -> Result<(), Failure> {
     match &arguments.command {
         None => solve(&arguments, start),
+        Some(Command::Convert(arguments)) => convert::run(arguments),
+        Some(Command::Check(arguments)) => check::run(arguments),
         Some(Command::Manual) => manual::print_page(),
         Some(Command::Completions { shell }) => manual::print_completions(*shell),
     }

@@ -193,7 +193,7 @@ pub(super) fn smtlib_objectives(report: &Report) -> String {
         let (reached, bound) = (side(&standing.value, !standing.maximize), side(&standing.bound, standing.maximize));
         let value = match (standing.status, &standing.bound) {
             (_, Some(optimum)) if standing.is_unattained() => match (optimum.is_zero(), standing.maximize) {
-                (true, true) => "(* (- 1) epsilon)".to_owned(),
+                (true, true) => "(* (- 1.0) epsilon)".to_owned(),
                 (true, false) => "epsilon".to_owned(),
                 (false, true) => format!("(+ {} (* (- 1.0) epsilon))", print::number(optimum, true)),
                 (false, false) => format!("(+ {} epsilon)", print::number(optimum, true)),

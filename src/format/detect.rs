@@ -17,6 +17,16 @@ pub(crate) enum Format {
 }
 
 impl Format {
+    pub fn name(self) -> &'static str {
+        match self {
+            Format::Smt2 => "SMT-LIB",
+            Format::Opb => "OPB",
+            Format::Wbo => "WBO",
+            Format::Mps => "MPS",
+            Format::Lp => "LP",
+        }
+    }
+
     /// By the extension before those of compression, in any case.
     pub fn of_path(path: &Path) -> Option<Format> {
         let name = path.file_name()?.to_string_lossy().to_ascii_lowercase();

@@ -8,6 +8,7 @@ mod mps;
 mod opb;
 pub(crate) mod program;
 pub(crate) mod smtlib;
+pub(crate) mod solution;
 pub(crate) mod text;
 
 pub(crate) use detect::Format;

@@ -1,6 +1,6 @@
 //! The one place where bytes become text: unpacking, byte-order marks, encodings and line ends.
 
-use std::io::{self, ErrorKind, Read};
+use std::io::{self, ErrorKind, Read, Write};
 use std::path::Path;
 
 /// The most bytes that an input may have after unpacking.
@@ -61,6 +61,23 @@ fn unpack_zstd(mut bytes: &[u8], out: &mut Vec<u8>) -> io::Result<()> {
         }
     }
     Ok(())
+}
+
+/// Compresses as the extension of the path asks, if it does.
+pub(crate) fn pack(bytes: Vec<u8>, path: &Path) -> io::Result<Vec<u8>> {
+    let (source, mut out) = (&bytes[..], Vec::new());
+    match path.extension().map(|extension| extension.to_string_lossy().to_ascii_lowercase()).as_deref() {
+        Some("gz") => fill(flate2::bufread::GzEncoder::new(source, flate2::Compression::default()), &mut out)?,
+        Some("bz2") => fill(bzip2::bufread::BzEncoder::new(source, bzip2::Compression::default()), &mut out)?,
+        Some("zst") => out = ruzstd::encoding::compress_to_vec(source, ruzstd::encoding::CompressionLevel::Fastest),
+        Some("xz") => {
+            let mut writer = lzma_rust2::XzWriter::new(out, lzma_rust2::XzOptions::with_preset(3))?;
+            writer.write_all(source)?;
+            out = writer.finish()?;
+        }
+        _ => out = bytes,
+    }
+    Ok(out)
 }
 
 fn invalid(cause: impl ToString) -> io::Error {

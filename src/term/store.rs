@@ -68,6 +68,11 @@ impl Terms {
         id
     }
 
+    /// A store with the same sorts and symbols, and no terms.
+    pub fn declarations(&self) -> Terms {
+        Terms { sorts: self.sorts.clone(), symbols: self.symbols.clone(), ..Terms::default() }
+    }
+
     /// How many terms there are; every id's index is below it.
     pub fn len(&self) -> usize {
         self.nodes.len()

@@ -5,7 +5,7 @@ use std::time::Duration;
 use rustc_hash::FxHashSet;
 
 use super::{Checked, Response, Session};
-use crate::check::Evaluator;
+use crate::check::deciding;
 use crate::cli::style::smtlib_objectives;
 use crate::format::smtlib::{Command, print};
 use crate::solver::{Status, cores};
@@ -66,9 +66,9 @@ impl Session<'_> {
 
     fn values(&self, asked: &[TermId]) -> Result<Vec<String>, &'static str> {
         let terms = &self.kernel.terms;
-        let mut evaluator = Evaluator::new(terms, self.model()?);
+        let mut evaluator = deciding(terms, self.model()?, asked);
         let value = |term: &TermId| evaluator.value(*term).map(|value| print::value(terms, value, terms.sort(*term)));
-        asked.iter().map(value).collect::<Option<_>>().ok_or("a term with a quantifier has no value in the model")
+        asked.iter().map(value).collect::<Option<_>>().ok_or("the value of a quantifier in the model cannot be told")
     }
 
     fn pairs(&self, items: Vec<(String, TermId)>, separator: &str) -> Reply {

@@ -2,5 +2,7 @@
 
 mod lexer;
 mod read;
+mod write;
 
 pub(super) use read::read;
+pub(super) use write::write;

@@ -3,8 +3,10 @@
 mod bounds;
 mod fields;
 mod read;
+mod write;
 
 pub(super) use read::read;
+pub(super) use write::write;
 
 /// The name of an empty objective row that stands for having no objective.
 const NO_OBJECTIVE: &str = "no_objective";

@@ -1,5 +1,7 @@
 //! OPB and WBO, the formats of the pseudo-Boolean competitions.
 
 mod read;
+mod write;
 
 pub(super) use read::read;
+pub(super) use write::write;

@@ -1,12 +1,15 @@
 //! Rows and columns as a file of OPB, WBO, MPS or LP states them: exact, named, and in the file's order.
 
 mod encode;
+mod extract;
+mod rewrite;
 
 use rustc_hash::FxHashMap;
 
-pub(crate) use encode::{Encoding, Origin};
+pub(crate) use encode::Origin;
+pub(super) use extract::Extractor;
 
-use super::{Format, Read, ReadError, lp, mps, opb, quote};
+use super::{Format, Read, ReadError, lp, mps, opb, quote, smtlib};
 use crate::num::Rational;
 
 /// Columns in increasing order, each once, with coefficients other than 0.
@@ -211,5 +214,16 @@ impl Program {
         }?;
         program.sets.iter_mut().for_each(|set| set.members.sort_by(|a, b| a.1.cmp(&b.1)));
         Ok(program)
+    }
+
+    /// Rewrites the program as far as the format needs, and returns its text. Columns keep their places. An error
+    /// names, in the plural, what the format cannot express.
+    pub fn write(&mut self, format: Format) -> Result<String, String> {
+        match format {
+            Format::Smt2 => Ok(smtlib::write(self)),
+            Format::Opb | Format::Wbo => opb::write(self, format == Format::Wbo),
+            Format::Mps => mps::write(self),
+            Format::Lp => lp::write(self),
+        }
     }
 }

@@ -13,8 +13,8 @@ use super::operators::{Builtin, Call, Operands};
 use crate::format::{Read, ReadError};
 use crate::term::{Op, Sort, Symbol, TermId};
 
-/// The most terms that the store may hold after a definition is written out.
-const MAX_TERMS: usize = 100_000_000;
+/// The most terms that the store may hold after a definition or a product is written out.
+const MAX_TERMS: usize = 50_000_000;
 
 struct Macro {
     parameters: Vec<TermId>,
@@ -65,13 +65,25 @@ impl Reader<'_, '_> {
         self.environment.macros.deferred.get(&symbol).copied()
     }
 
+    /// The sorts of a function's parameters, then that of its result.
+    pub(super) fn macro_sorts(&self, index: u32) -> Vec<Sort> {
+        let Macro { parameters, body, .. } = &*self.environment.macros.list[index as usize];
+        parameters.iter().chain([body]).map(|term| self.terms.sort(*term)).collect()
+    }
+
+    /// Refuses to write out `more` terms past the limit.
+    pub(super) fn check_growth(&self, call: Call, more: usize) -> Read<()> {
+        if self.terms.len() + more > MAX_TERMS {
+            return Err(ReadError::unsupported(call.offset, &format!("problems that grow past {MAX_TERMS} terms")));
+        }
+        Ok(())
+    }
+
     pub(super) fn expand(&mut self, index: u32, call: Call, args: &[TermId]) -> Read<TermId> {
         let definition = self.environment.macros.list[index as usize].clone();
         let Macro { parameters, steps, body } = &*definition;
         call.check_arity(args.len(), (parameters.len(), parameters.len()))?;
-        if self.terms.len() + steps.len() > MAX_TERMS {
-            return Err(ReadError::unsupported(call.offset, &format!("definitions that grow past {MAX_TERMS} terms")));
-        }
+        self.check_growth(call, steps.len())?;
         let mut images = FxHashMap::with_capacity_and_hasher(args.len() + steps.len(), Default::default());
         for (parameter, arg) in parameters.iter().zip(args) {
             images.insert(*parameter, self.convert(call, *arg, self.terms.sort(*parameter))?);

@@ -4,17 +4,24 @@ mod command;
 mod feed;
 mod lexer;
 mod macros;
+mod model;
 mod names;
 mod operators;
+mod overloads;
 pub(crate) mod print;
+mod problem;
 mod products;
 mod sorts;
 mod term;
+mod write;
 
 pub(crate) use command::{Command, Written};
 pub(crate) use feed::Feed;
 pub(crate) use lexer::Lexer;
+pub(crate) use model::read as read_model;
 pub(crate) use names::Environment;
+pub(crate) use problem::Problem;
+pub(super) use write::write;
 
 use crate::term::Terms;
 

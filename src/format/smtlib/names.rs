@@ -17,6 +17,7 @@ pub(super) enum Meaning {
     Term(TermId),
     Function(Symbol),
     Macro(u32),
+    Overloaded(u32),
 }
 
 #[derive(Clone, Copy)]
@@ -51,6 +52,7 @@ pub(crate) struct Environment {
     pub(super) variables: Vec<TermId>,
     pub(super) sorts: Sorts,
     pub(super) macros: Macros,
+    pub(super) overloads: Vec<Vec<Meaning>>,
     /// The uninterpreted functions that give `/`, `div` and `mod` their values for the divisor 0.
     pub(super) by_zero: FxHashMap<Builtin, Symbol>,
     /// The declared variables and functions, in order.
@@ -73,6 +75,7 @@ impl Default for Environment {
             variables: Vec::new(),
             sorts: Sorts::default(),
             macros: Macros::default(),
+            overloads: Vec::new(),
             by_zero: FxHashMap::default(),
             declared: Vec::new(),
             labels: Vec::new(),
@@ -118,18 +121,11 @@ impl Environment {
         std::mem::replace(&mut self.entries[name.0 as usize].meaning, meaning)
     }
 
-    /// Gives a free name a meaning in the current scope, and says whether it was free. The operators of theories are
-    /// free, since a script's logic may leave them out.
-    pub(super) fn define(&mut self, spelling: &str, meaning: Meaning) -> bool {
+    /// Gives a name a meaning in the current scope.
+    pub(super) fn define(&mut self, spelling: &str, meaning: Meaning) {
         let name = self.name(spelling);
-        match self.entries[name.0 as usize].meaning {
-            Meaning::Unknown => {}
-            Meaning::Builtin(builtin) if !builtin.is_core() => {}
-            _ => return false,
-        }
         let before = self.replace(name, meaning);
         self.definitions.push((name, before));
-        true
     }
 
     pub(super) fn bind(&mut self, name: Name, term: TermId) {

@@ -76,7 +76,7 @@ pub(super) struct Call<'t> {
 
 impl Call<'_> {
     #[cold]
-    fn error(self, rest: &str) -> ReadError {
+    pub fn error(self, rest: &str) -> ReadError {
         ReadError::new(self.offset, format!("{} {rest}", quote(self.name)))
     }
 
@@ -125,6 +125,7 @@ impl Reader<'_, '_> {
                 Ok(self.terms.apply(symbol, &converted))
             }
             Meaning::Macro(index) => self.expand(index, call, args),
+            Meaning::Overloaded(_) => self.apply(self.resolve(head, call, args)?, call, args),
             Meaning::Term(term) => call.check_arity(args.len(), (0, 0)).map(|()| term),
             Meaning::Unknown => Err(unknown_name(call.offset, call.name)),
         }

@@ -37,6 +37,12 @@ pub(crate) fn tidy(text: &str) -> String {
     out
 }
 
+/// The parameters and the body of `(lambda parameters body)`.
+pub(crate) fn split_lambda(text: &str) -> Option<(&str, &str)> {
+    let mut lexer = Lexer::new(text.trim_start().strip_prefix("(lambda")?);
+    Some((lexer.expression().ok()?, lexer.expression().ok()?))
+}
+
 pub(crate) fn sort(terms: &Terms, of: Sort) -> String {
     match terms.sort_kind(of) {
         SortKind::Bool => "Bool".to_owned(),
@@ -148,10 +154,6 @@ enum Step {
 /// A well-sorted term, with `let` for its shared parts so that its size is that of the graph. `names` stand for
 /// the terms that they belong to.
 pub(crate) fn term(terms: &Terms, root: TermId, mut names: FxHashMap<TermId, String>) -> String {
-    write_term(terms, root, &mut names)
-}
-
-pub(super) fn write_term(terms: &Terms, root: TermId, names: &mut FxHashMap<TermId, String>) -> String {
     let mut out = String::new();
     let mut steps = vec![Step::Scope(root)];
     let local = |term: TermId| format!("?!{}", term.index());
@@ -161,7 +163,7 @@ pub(super) fn write_term(terms: &Terms, root: TermId, names: &mut FxHashMap<Term
             Step::Name(term) => drop(names.insert(term, local(term))),
             Step::Forget(shared) => shared.iter().for_each(|term| drop(names.remove(term))),
             Step::Scope(body) => {
-                let shared = shared_parts(terms, body, names);
+                let shared = shared_parts(terms, body, &names);
                 steps.extend([
                     Step::Forget(shared.clone()),
                     Step::Text(")".repeat(shared.len()).into()),

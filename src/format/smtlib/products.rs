@@ -18,6 +18,7 @@ pub(super) const BY_ZERO: [(&str, &str, Sort); 3] =
 impl Reader<'_, '_> {
     /// `*`, `/`, `div` or `mod` of two terms of the right sorts.
     pub(super) fn product(&mut self, builtin: Builtin, call: Call, left: TermId, right: TermId) -> Read<TermId> {
+        self.check_growth(call, 0)?;
         let commutes = builtin == Builtin::Multiply;
         let (left, right) =
             if commutes && self.terms.as_number(left).is_some() { (right, left) } else { (left, right) };

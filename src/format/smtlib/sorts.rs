@@ -25,7 +25,7 @@ enum Constructor {
     },
 }
 
-#[derive(Default)]
+#[derive(Clone, Default)]
 pub(super) struct Sorts {
     constructors: FxHashMap<String, Constructor>,
     order: Vec<String>,
@@ -55,6 +55,14 @@ impl Sorts {
             "Array" => Some(Constructor::Array),
             _ => None,
         })
+    }
+
+    /// The sort with this name, if it takes no arguments.
+    pub fn plain(&self, name: &str) -> Option<Sort> {
+        match self.get(name)? {
+            Constructor::Alias { parameters, body } if parameters.is_empty() => Some(body),
+            _ => None,
+        }
     }
 
     /// `None` if the sort would be too large.

@@ -93,11 +93,10 @@ impl<'t> Reader<'_, 't> {
                 Frame::Quantified { universal: word == "forall", base, bound, offset }
             }
             Token::Symbol("as") => {
-                let name = self.lexer.symbol()?;
-                let sort = self.sort()?;
+                let (name, sort) = (self.lexer.symbol()?, self.sort()?);
                 self.lexer.close()?;
-                let term = self.constant(name)?;
-                return self.convert(Call { name: "as", offset }, term, sort).map(Some);
+                let meaning = self.qualified(name, offset, sort)?;
+                return self.apply(meaning, Call { name, offset }, &[]).map(Some);
             }
             Token::Symbol("_") => return Err(unknown_name(offset, self.lexer.symbol()?)),
             _ => {
@@ -140,8 +139,8 @@ impl<'t> Reader<'_, 't> {
             ("_", _) => return Err(unknown_name(self.lexer.start, name)),
             (_, "const") => Meaning::Builtin(Builtin::ConstantArray(self.sort()?)),
             _ => {
-                self.sort()?;
-                self.environment.meaning(name)
+                let (offset, sort) = (self.lexer.start, self.sort()?);
+                self.qualified(name, offset, sort)?
             }
         };
         self.lexer.close()?;
@@ -254,12 +253,5 @@ impl<'t> Reader<'_, 't> {
             return Err(self.lexer.error("a named term may not use a parameter or a quantified variable"));
         }
         Ok(())
-    }
-
-    pub(super) fn define(&mut self, name: &str, offset: usize, meaning: Meaning) -> Read<()> {
-        if self.environment.define(name, meaning) {
-            return Ok(());
-        }
-        Err(ReadError::new(offset, format!("{} is already declared", quote(name))))
     }
 }

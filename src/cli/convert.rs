@@ -1,0 +1,76 @@
+//! `imt convert`.
+
+use std::path::PathBuf;
+
+use clap::Args;
+
+use super::input::Source;
+use super::{Failure, output, program};
+use crate::format::smtlib::Problem;
+use crate::format::{Format, ReadError, quote, text};
+
+#[derive(Args)]
+pub(super) struct Arguments {
+    /// The file to read, or `-` for standard input
+    #[arg(value_name = "IN")]
+    input: PathBuf,
+
+    /// The file to write, or `-` for standard output. It is compressed if it ends in .gz, .bz2, .xz or .zst
+    #[arg(value_name = "OUT")]
+    output: PathBuf,
+
+    /// The format of IN; otherwise by its extension, then by its content
+    #[arg(long, value_enum, ignore_case = true)]
+    format: Option<Format>,
+
+    /// The format of OUT; otherwise by its extension
+    #[arg(long, value_enum, ignore_case = true, value_name = "FORMAT")]
+    to: Option<Format>,
+}
+
+pub(super) fn run(arguments: &Arguments) -> Result<(), Failure> {
+    let path = &arguments.output;
+    let target = arguments.to.or_else(|| Format::of_path(path)).ok_or_else(|| {
+        Failure::Usage(format!(
+            "cannot tell a format from the name {}; use .smt2, .opb, .wbo, .mps or .lp, or give --to",
+            path.display()
+        ))
+    })?;
+    let source = Source::read(&arguments.input, arguments.format)?;
+    let converted = convert(&source, target)?;
+    if path.as_os_str() == "-" {
+        output::print(&converted);
+        return Ok(());
+    }
+    let bytes = text::pack(converted.into_bytes(), path);
+    output::write_file(
+        path,
+        &bytes.map_err(|error| Failure::Input(format!("cannot compress {}: {error}", path.display())))?,
+    )
+}
+
+fn convert(source: &Source, target: Format) -> Result<String, Failure> {
+    let cannot = |what: &str| format!("{} cannot express {what}", target.name());
+    let mut program = if source.format == Format::Smt2 {
+        let problem = Problem::read(&source.text).map_err(|error| source.fault(&error))?;
+        if target == Format::Smt2 {
+            return Ok(source.text.clone());
+        }
+        problem.into_program().map_err(|error| source.fault(&ReadError::new(error.offset, cannot(&error.message))))?
+    } else {
+        program::read(source)?
+    };
+    let names: Vec<String> = program.columns.iter().map(|column| column.name.clone()).collect();
+    let converted =
+        program.write(target).map_err(|what| Failure::Input(format!("{}: {}", source.name, cannot(&what))))?;
+    let mut renamed =
+        names.iter().zip(&program.columns).filter(|(old, column)| !old.is_empty() && **old != column.name);
+    if let Some((old, column)) = renamed.next() {
+        let (old, new, others) = (quote(old), quote(&column.name), renamed.count());
+        output::note(&format!(
+            "note: {} does not allow some names: {old} became {new}, and {others} more changed",
+            target.name()
+        ));
+    }
+    Ok(converted)
+}

@@ -1,0 +1,96 @@
+//! Names with several meanings. As in Z3, cvc5 and OpenSMT, a name may be declared again with other sorts; a use is
+//! then resolved by the sorts of its arguments, and by `as` where these leave a choice.
+
+use super::Reader;
+use super::names::Meaning;
+use super::operators::Call;
+use crate::format::{Read, ReadError, quote};
+use crate::term::{Sort, TermId};
+
+/// The most meanings of one name.
+const MAX_MEANINGS: usize = 1000;
+
+impl Reader<'_, '_> {
+    /// Gives a name a meaning in the current scope, which must differ in its sorts from those that it has.
+    pub(super) fn define(&mut self, name: &str, offset: usize, meaning: Meaning) -> Read<()> {
+        let taken = || ReadError::new(offset, format!("{} is already declared", quote(name)));
+        let meaning = match self.environment.meaning(name) {
+            Meaning::Builtin(builtin) if builtin.is_core() => return Err(taken()),
+            // A script's logic may leave the operators of a theory out, and their names free.
+            Meaning::Unknown | Meaning::Builtin(_) => meaning,
+            known => {
+                let (mut all, sorts) = (self.candidates(known), self.sorts_of(meaning));
+                if matches!(name, "true" | "false")
+                    || all.len() >= MAX_MEANINGS
+                    || all.iter().any(|other| self.sorts_of(*other) == sorts)
+                {
+                    return Err(taken());
+                }
+                all.push(meaning);
+                self.overload(all)
+            }
+        };
+        self.environment.define(name, meaning);
+        Ok(())
+    }
+
+    fn candidates(&self, meaning: Meaning) -> Vec<Meaning> {
+        match meaning {
+            Meaning::Overloaded(index) => self.environment.overloads[index as usize].clone(),
+            only => vec![only],
+        }
+    }
+
+    fn overload(&mut self, candidates: Vec<Meaning>) -> Meaning {
+        self.environment.overloads.push(candidates);
+        Meaning::Overloaded(self.environment.overloads.len() as u32 - 1)
+    }
+
+    /// The sorts of the parameters, then that of the result.
+    fn sorts_of(&self, meaning: Meaning) -> Vec<Sort> {
+        match meaning {
+            Meaning::Term(term) => vec![self.terms.sort(term)],
+            Meaning::Function(symbol) => {
+                let signature = self.terms.signature(symbol);
+                [&signature.parameters[..], &[signature.result]].concat()
+            }
+            Meaning::Macro(index) => self.macro_sorts(index),
+            Meaning::Unknown | Meaning::Builtin(_) | Meaning::Overloaded(_) => Vec::new(),
+        }
+    }
+
+    /// The meaning of `(as name sort)`.
+    pub(super) fn qualified(&mut self, name: &str, offset: usize, sort: Sort) -> Read<Meaning> {
+        let meaning = self.environment.meaning(name);
+        let mut candidates = self.candidates(meaning);
+        candidates.retain(|candidate| self.sorts_of(*candidate).last().is_none_or(|result| *result == sort));
+        match candidates[..] {
+            [] => Err(ReadError::new(
+                offset,
+                format!("{} does not have the sort {}", quote(name), super::print::sort(self.terms, sort)),
+            )),
+            [only] => Ok(only),
+            _ => Ok(self.overload(candidates)),
+        }
+    }
+
+    /// The one meaning that takes these arguments as they are, or else the one that takes integers for reals.
+    pub(super) fn resolve(&self, meaning: Meaning, call: Call, args: &[TermId]) -> Read<Meaning> {
+        for widen in [false, true] {
+            let fits = |(arg, wanted): (&TermId, &Sort)| {
+                self.terms.sort(*arg) == *wanted || widen && (self.terms.sort(*arg), *wanted) == (Sort::INT, Sort::REAL)
+            };
+            let mut candidates = self.candidates(meaning);
+            candidates.retain(|candidate| {
+                let sorts = self.sorts_of(*candidate);
+                sorts.len() == args.len() + 1 && args.iter().zip(&sorts).all(fits)
+            });
+            match candidates[..] {
+                [] => {}
+                [only] => return Ok(only),
+                _ => return Err(call.error("is declared with several sorts; choose one with `as`")),
+            }
+        }
+        Err(call.error("has no declaration that takes these arguments"))
+    }
+}

@@ -1,0 +1,81 @@
+//! A script as one problem: what holds at its last check.
+
+use super::{Command, Environment, Lexer, Reader};
+use crate::format::program::{Extractor, Program};
+use crate::format::{Read, ReadError};
+use crate::term::Terms;
+
+#[derive(Default)]
+pub(crate) struct Problem<'t> {
+    pub terms: Terms,
+    pub environment: Environment,
+    /// The assertions, soft constraints and objectives in force, with their places. Assumptions count as assertions.
+    pub commands: Vec<(usize, Command<'t>)>,
+    /// The place of each check.
+    pub checks: Vec<usize>,
+}
+
+impl<'t> Problem<'t> {
+    /// Any fault before the last check is an error.
+    pub fn read(text: &'t str) -> Read<Problem<'t>> {
+        let mut problem = Problem::default();
+        let mut lexer = Lexer::new(text);
+        while lexer.skip_blanks() < text.len() && lexer.upcoming() != "exit" {
+            problem.checks.extend(lexer.upcoming().starts_with("check-sat").then_some(lexer.end));
+            lexer.skip_command(lexer.end);
+        }
+        let Problem { terms, environment, commands, checks } = &mut problem;
+        let mut reader = Reader { lexer: &mut Lexer::new(text), environment, terms };
+        let mut scopes = Vec::new();
+        loop {
+            let offset = reader.lexer.skip_blanks();
+            match reader.command().transpose()? {
+                None | Some(Command::Exit) => return Ok(problem),
+                Some(Command::CheckSat(assumptions)) if checks.last() == Some(&offset) => {
+                    commands.extend(
+                        assumptions
+                            .iter()
+                            .map(|assumed| (offset, Command::Assert { formula: assumed.term, name: None })),
+                    );
+                    return Ok(problem);
+                }
+                Some(command @ (Command::Assert { .. } | Command::AssertSoft { .. } | Command::Objective { .. })) => {
+                    commands.push((offset, command))
+                }
+                Some(Command::Push(count)) => scopes.resize(scopes.len() + count, commands.len()),
+                Some(Command::Pop(count)) => {
+                    commands.truncate(scopes.drain(scopes.len() - count..).next().unwrap_or(commands.len()))
+                }
+                Some(Command::Reset | Command::ResetAssertions) => (*commands, scopes) = Default::default(),
+                Some(Command::SetOption(":global-declarations" | ":global-decls", value)) => {
+                    reader.environment.global = value == "true"
+                }
+                Some(_) => {}
+            }
+        }
+    }
+
+    /// The problem as rows and columns. An error's message names what they cannot express.
+    pub fn into_program(mut self) -> Read<Program> {
+        if let Some(second) = self.checks.get(1) {
+            return Err(ReadError::new(*second, "several checks"));
+        }
+        let mut extractor = Extractor::new(&mut self.terms, &self.environment.declared);
+        // The id of the soft constraints, or `None` for a term.
+        let mut objective = None;
+        for (offset, command) in self.commands {
+            let step = match command {
+                Command::Assert { formula, .. } => extractor.assert(formula),
+                Command::AssertSoft { formula, weight, id } if *objective.get_or_insert(Some(id)) == Some(id) => {
+                    extractor.assert_soft(formula, weight)
+                }
+                Command::Objective { term, maximize, .. } if objective.replace(None).is_none() => {
+                    extractor.optimize(term, maximize)
+                }
+                _ => Err("several objectives".to_owned()),
+            };
+            step.map_err(|what| ReadError::new(offset, what))?;
+        }
+        Ok(extractor.finish())
+    }
+}
