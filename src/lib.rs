@@ -7,6 +7,8 @@ mod exact;
 mod format;
 mod lower;
 mod num;
+mod proof;
+mod safe;
 mod scip;
 mod search;
 mod solver;

@@ -62,6 +62,17 @@ impl Check<'_> {
         objectives: &mut Objectives,
         assumptions: &[TermId],
     ) -> Result<Report, Failure> {
+        let (report, shown) = self.search(kernel, objectives, assumptions);
+        self.watch.answer(|| self.publish(&report, &shown))?;
+        Ok(report)
+    }
+
+    pub fn publish(&self, report: &Report, shown: &Shown) -> Result<(), Failure> {
+        publish(&self.style, report, shown, self.watch.elapsed(), false)
+    }
+
+    /// The check without its answer.
+    pub fn search(&mut self, kernel: &mut Kernel, objectives: &mut Objectives, assumptions: &[TermId]) -> (Report, Arc<Shown>) {
         let watch = self.watch;
         self.style.started = watch.elapsed();
         kernel.settings.time_limit = [watch.remaining(), self.timeout].into_iter().flatten().min();
@@ -86,11 +97,10 @@ impl Check<'_> {
         } else if let (Some(reason), Some(cause)) = (&mut report.reason, watch.reason()) {
             cause.clone_into(reason);
         }
-        watch.answer(|| publish(&self.style, &report, &latest, watch.elapsed(), false))?;
-        Ok(report)
+        (report, latest)
     }
 
-    fn show(&self, terms: &Terms, model: &Model) -> Shown {
+    pub fn show(&self, terms: &Terms, model: &Model) -> Shown {
         let json = self.style.json.then(|| self.presenter.json(terms, model));
         let solution = self.style.shows_solution().then(|| self.presenter.solution(terms, model));
         Shown { json: json.unwrap_or_default(), solution: solution.unwrap_or_default() }

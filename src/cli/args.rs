@@ -30,6 +30,10 @@ pub(super) struct Arguments {
     #[arg(long, value_name = "FILE")]
     pub solution: Option<PathBuf>,
 
+    /// Write a VIPR certificate of the answer to this file; for linear OPB, MPS and LP
+    #[arg(long, value_name = "FILE")]
+    pub proof: Option<PathBuf>,
+
     /// Print the versions of imt and SCIP
     #[arg(short = 'V', long, action = ArgAction::SetTrue)]
     version: bool,

@@ -8,6 +8,7 @@ mod input;
 mod manual;
 mod output;
 mod program;
+mod proof;
 mod session;
 mod style;
 mod watch;
@@ -58,6 +59,9 @@ fn solve(arguments: &Arguments, start: Instant) -> Result<(), Failure> {
     let style = style::Style::new(arguments, expected.unwrap_or(Format::Smt2));
     answer::expect(&watch, &style, if path.is_some() { "reading" } else { "" });
     match input::open(path, expected)? {
+        Input::Commands(_) | Input::Whole(input::Source { format: Format::Smt2, .. }) if arguments.proof.is_some() => {
+            Err(proof::unsupported("SMT-LIB"))
+        }
         Input::Commands(source) => session::converse(arguments, &watch, source),
         Input::Whole(source) if source.format == Format::Smt2 => session::run(arguments, &watch, &source),
         Input::Whole(source) => program::run(arguments, &watch, source),

@@ -2,7 +2,7 @@
 
 use std::fs::{self, File};
 use std::io::{self, ErrorKind, Write};
-use std::path::Path;
+use std::path::{Path, PathBuf};
 use std::sync::atomic::{AtomicBool, Ordering};
 
 use super::Failure;
@@ -55,20 +55,34 @@ fn clear_progress() {
 
 /// Writes a whole file or leaves the old one as it was.
 pub(super) fn write_file(path: &Path, bytes: &[u8]) -> Result<(), Failure> {
-    replace(path, bytes).map_err(|error| Failure::Input(format!("cannot write {}: {error}", path.display())))
+    replace_with(path, |file| file.write_all(bytes)).map_err(|error| unwritable(path, &error))
 }
 
-fn replace(path: &Path, bytes: &[u8]) -> io::Result<()> {
-    let old = fs::metadata(path).ok();
-    // A device or a pipe cannot be replaced.
-    if old.as_ref().is_some_and(|old| !old.is_file()) || path.starts_with("/dev") && !path.starts_with("/dev/shm") {
-        return File::options().append(true).open(path)?.write_all(bytes);
+pub(super) fn unwritable(path: &Path, error: &io::Error) -> Failure {
+    Failure::Input(format!("cannot write {}: {error}", path.display()))
+}
+
+/// Whether this is a device or a pipe, which cannot be replaced.
+pub(super) fn is_stream(path: &Path) -> bool {
+    fs::metadata(path).is_ok_and(|old| !old.is_file()) || path.starts_with("/dev") && !path.starts_with("/dev/shm")
+}
+
+/// A fresh name in the same folder.
+pub(super) fn draft_beside(path: &Path) -> PathBuf {
+    path.with_file_name(format!(".imt-{}-{:x}.part", std::process::id(), fastrand::u32(..)))
+}
+
+/// As [`write_file`], with the content that `fill` writes.
+pub(super) fn replace_with(path: &Path, fill: impl FnOnce(&mut File) -> io::Result<()>) -> io::Result<()> {
+    if is_stream(path) {
+        return fill(&mut File::options().append(true).open(path)?);
     }
+    let old = fs::metadata(path).ok();
     let target = fs::canonicalize(path).unwrap_or_else(|_| path.to_owned());
-    let draft = target.with_file_name(format!(".imt-{}-{:x}.part", std::process::id(), fastrand::u32(..)));
+    let draft = draft_beside(&target);
     let mut file = File::create_new(&draft)?;
     let written = old.map_or(Ok(()), |old| file.set_permissions(old.permissions())).and_then(|()| {
-        file.write_all(bytes)?;
+        fill(&mut file)?;
         file.sync_data()?;
         fs::rename(&draft, &target)
     });

@@ -28,6 +28,7 @@ pub(super) fn run(arguments: &Arguments, watch: &Watch, source: Source) -> Resul
     let style = Style::new(arguments, source.format);
     answer::expect(watch, &style, "reading");
     let program = read(&source)?;
+    let request = arguments.proof.as_ref().map(|path| super::proof::Request::new(&program, path)).transpose()?;
     let (mut kernel, mut objectives) = (Kernel::default(), Objectives::default());
     (kernel.settings, kernel.cancel) = (arguments.options.settings(), watch.cancel());
     let encoding = program.encode(&mut kernel.terms);
@@ -37,6 +38,7 @@ pub(super) fn run(arguments: &Arguments, watch: &Watch, source: Source) -> Resul
     }
     let mut symbols: Vec<Symbol> =
         encoding.variables.iter().filter_map(|term| kernel.terms.as_variable(*term)).collect();
+    let in_file_order = symbols.clone();
     let boolean = matches!(source.format, Format::Opb | Format::Wbo);
     if boolean {
         // So x9 comes before x10.
@@ -45,7 +47,11 @@ pub(super) fn run(arguments: &Arguments, watch: &Watch, source: Source) -> Resul
     }
     drop((source, program, encoding));
     let presenter = &Columns { symbols, boolean };
-    Check { watch, style, presenter, timeout: None, doubt: None }.run(&mut kernel, &mut objectives, &[])?;
+    let check = Check { watch, style, presenter, timeout: None, doubt: None };
+    match request {
+        Some(request) => request.run(check, &mut kernel, &mut objectives, &in_file_order)?,
+        None => drop(check.run(&mut kernel, &mut objectives, &[])?),
+    }
     watch.exit()
 }
 

@@ -6,6 +6,7 @@ mod error;
 mod handler;
 mod instance;
 mod interrupt;
+pub(crate) mod lpi;
 mod monitor;
 mod node;
 mod solve;

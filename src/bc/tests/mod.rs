@@ -95,7 +95,7 @@ impl Referee for Bench<'_> {
     }
 
     fn repair(&self, program: &LinearProgram, point: &[f64]) -> Option<Vec<Rational>> {
-        crate::exact::lp::repair(program, point, &|| false)
+        crate::safe::repair(program, point, &|| false)
     }
 
     fn count(&self, more: Statistics) {

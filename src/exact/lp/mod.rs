@@ -10,7 +10,7 @@ mod start;
 #[cfg(test)]
 mod tests;
 
-pub(crate) use repair::{repair, repair_with};
+pub(crate) use repair::repair;
 pub(crate) use simplex::solve;
 pub(crate) use start::{Place, guess_places};
 

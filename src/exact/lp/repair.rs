@@ -1,6 +1,6 @@
 //! Turns a solution that holds within tolerances into one that holds exactly.
 
-use super::{Place, Solution, guess_places, solve};
+use super::{Place, Solution, solve};
 use crate::lower::linear::{Column, LinearProgram, Row};
 use crate::num::Rational;
 
@@ -9,12 +9,9 @@ pub(crate) type Proposal<'a> = &'a dyn Fn(&LinearProgram, &[f64]) -> Vec<Place>;
 
 /// Fixes the integer columns to the rounded `point` and finds the best real values; if there is no best, some.
 /// Returns `None` if there are none, or when stopped.
-pub(crate) fn repair(program: &LinearProgram, point: &[f64], stopped: &dyn Fn() -> bool) -> Option<Vec<Rational>> {
-    repair_with(program, point, &guess_places, stopped)
-}
-
-/// As [`repair`], with another source of starts for the program that remains after fixing.
-pub(crate) fn repair_with(
+///
+/// `propose` gives the start for the program that remains after fixing.
+pub(crate) fn repair(
     program: &LinearProgram,
     point: &[f64],
     propose: Proposal,

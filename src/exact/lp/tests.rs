@@ -101,7 +101,7 @@ fn repair_agrees_with_solving_the_fixed_program() {
             let whole = Rational::from_f64(point[at].round());
             fixed.rows.push(Row { parts: vec![(at as u32, Rational::ONE)], lower: whole.clone(), upper: whole });
         }
-        match (solve(&fixed, &[], &|| false).unwrap(), repair(&program, &point, &|| false)) {
+        match (solve(&fixed, &[], &|| false).unwrap(), repair(&program, &point, &guess_places, &|| false)) {
             (Solution::Infeasible { .. }, found) => assert_eq!(found, None),
             (Solution::Unbounded { .. }, found) => assert!(feasible(&fixed, &found.unwrap())),
             (Solution::Optimal { values, .. }, found) => {
@@ -123,6 +123,6 @@ fn a_long_chain_is_repaired_exactly_and_can_be_stopped() {
     let program =
         LinearProgram { columns: vec![column; 10_001], rows: (0..10_000).map(step).collect(), offset: Rational::ZERO };
     let point: Vec<f64> = (0..=10_000).map(|at| f64::from(at) / 3.0).collect();
-    assert_eq!(repair(&program, &point, &|| false).unwrap()[10_000], Rational::new(10_000, 3));
-    assert_eq!(repair(&program, &point, &|| true), None);
+    assert_eq!(repair(&program, &point, &guess_places, &|| false).unwrap()[10_000], Rational::new(10_000, 3));
+    assert_eq!(repair(&program, &point, &guess_places, &|| true), None);
 }

@@ -10,6 +10,8 @@ pub enum Worker {
     /// A second one that searches differently.
     Alternative,
     Scip,
+    /// Branch-and-cut with exact evidence.
+    Safe,
 }
 
 impl Worker {
@@ -21,6 +23,7 @@ impl Worker {
     /// The others, each with its share relative to the first.
     pub fn others(_task: &Task, _goal: &Goal, settings: &Settings) -> Vec<(Worker, f64)> {
         match settings.engine {
+            Engine::Auto if settings.exact => vec![(Worker::Scip, 1.0), (Worker::Safe, 2.0)],
             Engine::Auto => vec![(Worker::Scip, 1.0)],
             Engine::Exact if settings.threads > 1 => vec![(Worker::Alternative, 1.0)],
             _ => Vec::new(),
@@ -45,7 +48,14 @@ impl Worker {
             (Worker::Exact | Worker::Alternative, _) => {
                 ExactEngine::alternative().solve(task, &goal.theories, settings, referee)
             }
-            (Worker::Scip, _) => crate::bc::solve(task.terms, goal, settings, referee),
+            (Worker::Scip, _) => match crate::bc::solve(task.terms, goal, settings, referee) {
+                // Where SCIP's word does not count, the safe search takes its seat.
+                Verdict::GaveUp(_) if settings.engine == Engine::Auto && !settings.exact => {
+                    crate::safe::solve(task.terms, goal, settings, referee)
+                }
+                verdict => verdict,
+            },
+            (Worker::Safe, _) => crate::safe::solve(task.terms, goal, settings, referee),
         }
     }
 }

@@ -16,7 +16,7 @@ use lineup::Worker;
 use turns::Turns;
 
 use crate::bc;
-use crate::exact::{self, ExactEngine, Task};
+use crate::exact::{ExactEngine, Task};
 use crate::lower::linear::LinearProgram;
 use crate::num::Rational;
 use crate::search::{Engine, Evidence, Goal, Incumbent, Referee, Settings, Statistics, Verdict};
@@ -155,7 +155,7 @@ impl Referee for Seat<'_, '_, '_> {
     }
 
     fn repair(&self, program: &LinearProgram, point: &[f64]) -> Option<Vec<Rational>> {
-        exact::lp::repair(program, point, &|| self.stopped())
+        crate::safe::repair(program, point, &|| self.stopped())
     }
 
     fn find_point(&self, program: &LinearProgram, nodes: u64) -> Option<Vec<f64>> {

@@ -1,0 +1,69 @@
+//! Verifies a VIPR certificate, and that it speaks of a given program. It trusts nothing in the certificate and
+//! uses no part of a search.
+
+mod derive;
+mod problem;
+mod read;
+#[cfg(test)]
+mod tests;
+
+use std::io::BufRead;
+
+use self::derive::Derivations;
+use self::problem::Problem;
+use self::read::{Constraint, Reader, Sense};
+use crate::lower::linear::LinearProgram;
+use crate::num::Rational;
+
+/// What a certificate proves.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub(crate) enum Proved {
+    Infeasible,
+    /// No solution's objective is below `lower`, and one has the value `upper`. Both count the program's offset.
+    Range { lower: Option<Rational>, upper: Option<Rational> },
+}
+
+/// Why a certificate was refused.
+#[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
+#[error("{line}:{column}: {cause}")]
+pub(crate) struct Flaw {
+    pub line: usize,
+    pub column: usize,
+    pub cause: String,
+}
+
+/// Checks `certificate` against `program`, whose columns have these `names`.
+pub(crate) fn verify(program: &LinearProgram, names: &[String], certificate: &mut dyn BufRead) -> Result<Proved, Flaw> {
+    let mut reader = Reader::new(certificate);
+    verify_sections(program, names, &mut reader).map_err(|cause| reader.flaw(cause))
+}
+
+fn verify_sections(program: &LinearProgram, names: &[String], reader: &mut Reader) -> Result<Proved, String> {
+    let problem = Problem::read(reader, program, names)?;
+    reader.expect("RTP")?;
+    let range = match reader.word()? {
+        "infeas" => None,
+        "range" => Some((reader.number_or("-inf")?, reader.number_or("inf")?)),
+        other => return Err(format!("expected `infeas` or `range`, found {other:?}")),
+    };
+    // From here on a maximization is read as the minimization of the opposite.
+    let opposite = |side: Option<Rational>| side.map(|value| -value);
+    let range = range.map(|(low, high)| if problem.maximize { (opposite(high), opposite(low)) } else { (low, high) });
+    let best = problem.read_solutions(reader)?;
+    let goal = match (&range, &best) {
+        (None, None) => Some(Constraint { parts: Vec::new(), sense: Sense::AtLeast, side: Rational::ONE }),
+        (None, Some(_)) => return Err("the certificate claims infeasibility and lists a solution".into()),
+        (Some((_, Some(upper))), _) if best.as_ref().is_none_or(|best| best > upper) => {
+            return Err("no solution reaches the claimed value".into());
+        }
+        // The `sol` rule discards solutions that are no better than the best, so it proves nothing beyond that.
+        (Some((Some(lower), _)), Some(best)) if lower > best => {
+            return Err("a listed solution is better than the claimed bound".into());
+        }
+        (Some((lower, _)), _) => lower.as_ref().map(|lower| problem.objective_bound(Sense::AtLeast, lower)),
+    };
+    Derivations::check(reader, problem, best.as_ref(), goal.as_ref())?;
+    reader.expect_end()?;
+    let shifted = |value: Option<Rational>| value.map(|value| value + &program.offset);
+    Ok(range.map_or(Proved::Infeasible, |(lower, _)| Proved::Range { lower: shifted(lower), upper: shifted(best) }))
+}

@@ -1,0 +1,155 @@
+//! The words, numbers and constraints of a certificate. Nothing is reserved on the word of a count in the file.
+
+use std::io::BufRead;
+
+use super::Flaw;
+use crate::num::Rational;
+
+/// Sorted by variable, without zeros.
+pub(super) type Parts = Vec<(usize, Rational)>;
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(super) enum Sense {
+    AtMost = -1,
+    Equal = 0,
+    AtLeast = 1,
+}
+
+pub(super) struct Constraint {
+    pub parts: Parts,
+    pub sense: Sense,
+    pub side: Rational,
+}
+
+impl Constraint {
+    /// Whether it holds when its sum has this value.
+    pub fn admits(&self, value: &Rational) -> bool {
+        *value == self.side || value.cmp(&self.side) as i32 == self.sense as i32
+    }
+
+    pub fn dominates(&self, other: &Constraint) -> bool {
+        let absurd = self.parts.is_empty() && !self.admits(&Rational::ZERO);
+        let aligned = self.sense == other.sense || self.sense == Sense::Equal;
+        absurd || (aligned && self.parts == other.parts && other.admits(&self.side))
+    }
+}
+
+pub(super) struct Reader<'a> {
+    source: &'a mut dyn BufRead,
+    text: String,
+    line: usize,
+    /// Where the last word starts and ends in `text`.
+    start: usize,
+    end: usize,
+}
+
+impl<'a> Reader<'a> {
+    pub fn new(source: &'a mut dyn BufRead) -> Reader<'a> {
+        Reader { source, text: String::new(), line: 0, start: 0, end: 0 }
+    }
+
+    pub fn flaw(&self, cause: String) -> Flaw {
+        Flaw { line: self.line.max(1), column: self.start + 1, cause }
+    }
+
+    /// Moves to the next word, past comment lines. Returns whether there is one.
+    fn advance(&mut self) -> Result<bool, String> {
+        loop {
+            let bytes = self.text.as_bytes();
+            if let Some(skipped) = bytes[self.end..].iter().position(|byte| !byte.is_ascii_whitespace()) {
+                self.start = self.end + skipped;
+                let length = bytes[self.start..].iter().position(u8::is_ascii_whitespace);
+                self.end = length.map_or(bytes.len(), |length| self.start + length);
+                return Ok(true);
+            }
+            self.text.clear();
+            (self.start, self.end, self.line) = (0, 0, self.line + 1);
+            if self.source.read_line(&mut self.text).map_err(|error| error.to_string())? == 0 {
+                return Ok(false);
+            }
+            if self.text.starts_with('%') {
+                self.end = self.text.len();
+            }
+        }
+    }
+
+    pub fn word(&mut self) -> Result<&str, String> {
+        if self.advance()? { Ok(self.last()) } else { Err("the certificate ends too early".into()) }
+    }
+
+    fn last(&self) -> &str {
+        &self.text[self.start..self.end]
+    }
+
+    pub fn expect(&mut self, wanted: &str) -> Result<(), String> {
+        let found = self.word()?;
+        if found == wanted { Ok(()) } else { Err(format!("expected `{wanted}`, found {found:?}")) }
+    }
+
+    pub fn expect_end(&mut self) -> Result<(), String> {
+        if self.advance()? { Err("there is more after the last derivation".into()) } else { Ok(()) }
+    }
+
+    /// Drops the rest of the line if it is a comment.
+    pub fn skip_remark(&mut self) {
+        if self.text[self.end..].trim_start().starts_with('%') {
+            self.end = self.text.len();
+        }
+    }
+
+    pub fn count(&mut self) -> Result<usize, String> {
+        self.word()?;
+        self.last_count()
+    }
+
+    fn last_count(&self) -> Result<usize, String> {
+        self.last().parse().map_err(|_| format!("expected a count or an index, found {:?}", self.last()))
+    }
+
+    pub fn index(&mut self, end: usize) -> Result<usize, String> {
+        let index = self.count()?;
+        if index < end { Ok(index) } else { Err(format!("the index {index} is not below {end}")) }
+    }
+
+    pub fn number(&mut self) -> Result<Rational, String> {
+        self.word()?;
+        self.last_number()
+    }
+
+    fn last_number(&self) -> Result<Rational, String> {
+        self.last().parse().map_err(|error: crate::num::NumberError| error.to_string())
+    }
+
+    /// A number, or `None` for the word `infinity`.
+    pub fn number_or(&mut self, infinity: &str) -> Result<Option<Rational>, String> {
+        if self.word()? == infinity { Ok(None) } else { self.last_number().map(Some) }
+    }
+
+    /// A count and as many pairs of a distinct index below `end` and a number; or `OBJ`, if there is an `objective`.
+    pub fn parts(&mut self, end: usize, objective: Option<&Parts>) -> Result<Parts, String> {
+        if let ("OBJ", Some(objective)) = (self.word()?, objective) {
+            return Ok(objective.clone());
+        }
+        let mut parts = Parts::new();
+        for _ in 0..self.last_count()? {
+            parts.push((self.index(end)?, self.number()?));
+        }
+        parts.sort_unstable_by_key(|part| part.0);
+        if let Some(pair) = parts.windows(2).find(|pair| pair[0].0 == pair[1].0) {
+            return Err(format!("the index {} is listed twice", pair[0].0));
+        }
+        parts.retain(|part| !part.1.is_zero());
+        Ok(parts)
+    }
+
+    pub fn constraint(&mut self, variables: usize, objective: &Parts) -> Result<Constraint, String> {
+        self.word()?;
+        let sense = match self.word()? {
+            "L" => Sense::AtMost,
+            "E" => Sense::Equal,
+            "G" => Sense::AtLeast,
+            other => return Err(format!("expected `L`, `E` or `G`, found {other:?}")),
+        };
+        Ok(Constraint { sense, side: self.number()?, parts: self.parts(variables, Some(objective))? })
+    }
+}

@@ -1,0 +1,293 @@
+//! Writes facts as VIPR derivations, each once and after its premises.
+//!
+//! The format puts the solution and the number of derivations first, so derivations go to a scratch file until
+//! [`Writer::finish`]. Every sum is recomputed exactly on the way, and one that falls short is an error.
+
+use std::fmt::Write as _;
+use std::fs::File;
+use std::io::{self, BufRead, BufReader, BufWriter, Seek, Write};
+use std::rc::Rc;
+
+use super::fact::{Fact, Inequality, Premises, Rule, Step};
+use crate::lower::linear::LinearProgram;
+use crate::num::Rational;
+
+/// The lower and the upper side of each column and row, as far as they exist.
+pub(crate) struct Givens {
+    pub columns: Vec<[Fact; 2]>,
+    pub rows: Vec<[Fact; 2]>,
+}
+
+pub(crate) struct Writer {
+    /// The `CON` section.
+    constraints: String,
+    given: usize,
+    scratch: BufWriter<File>,
+    /// For each line the last one that refers to it.
+    last_use: Vec<usize>,
+    /// All 0 between sums.
+    sums: Vec<Rational>,
+}
+
+fn unsupported() -> io::Error {
+    io::Error::other("a step of the search does not follow from its premises")
+}
+
+fn step(fact: &Fact) -> io::Result<&Rc<Step>> {
+    fact.0.as_ref().ok_or_else(unsupported)
+}
+
+fn push_parts(text: &mut String, parts: &[(u32, Rational)], negated: bool) {
+    let _ = write!(text, " {}", parts.len());
+    for (column, value) in parts {
+        let _ = if negated { write!(text, " {column} {}", -value) } else { write!(text, " {column} {value}") };
+    }
+}
+
+fn nonzeros<'a>(values: impl Iterator<Item = &'a Rational>) -> Vec<(u32, Rational)> {
+    (0..).zip(values).filter(|(_, value)| !value.is_zero()).map(|(at, value)| (at, value.clone())).collect()
+}
+
+impl Writer {
+    /// Starts a certificate for `program`. `scratch` is an empty file that can be written and read.
+    pub fn new(program: &LinearProgram, scratch: File) -> (Writer, Givens) {
+        let (mut text, mut count) = (String::new(), 0);
+        let mut state = |parts: &[(u32, Rational)], lower: &Option<Rational>, upper: &Option<Rational>| {
+            let equation = lower == upper;
+            let facts = [(false, lower), (true, upper)].map(|(negated, side)| {
+                let Some(side) = side else { return Fact::NONE };
+                if !(equation && negated) {
+                    let sense = if equation { 'E' } else { ['G', 'L'][usize::from(negated)] };
+                    let _ = write!(text, "c{count} {sense} {side}");
+                    push_parts(&mut text, parts, false);
+                    text.push('\n');
+                    count += 1;
+                }
+                Fact::new(Inequality::side(parts, negated, side), Rule::Written { line: count - 1, negated })
+            });
+            (facts, count)
+        };
+        let columns = (0..).zip(&program.columns).map(|(at, c)| state(&[(at, Rational::ONE)], &c.lower, &c.upper));
+        let (columns, counts): (Vec<_>, Vec<_>) = columns.unzip();
+        let rows = program.rows.iter().map(|row| state(&row.parts, &row.lower, &row.upper).0).collect();
+        let writer = Writer {
+            constraints: format!("CON {count} {}\n{text}", counts.last().unwrap_or(&0)),
+            given: count,
+            scratch: BufWriter::with_capacity(1 << 16, scratch),
+            last_use: vec![0; count],
+            sums: vec![Rational::ZERO; program.columns.len()],
+        };
+        (writer, Givens { columns, rows })
+    }
+
+    /// Writes `fact` and whatever it rests on, which frees their derivations.
+    pub fn record(&mut self, fact: &Fact) -> io::Result<()> {
+        let mut pending = vec![step(fact)?.clone()];
+        while let Some(top) = pending.last().cloned() {
+            self.resolve(&top)?;
+            let height = pending.len();
+            let mut require = |fact: &Fact| {
+                step(fact).map(|premise| pending.extend(place(premise).is_none().then(|| premise.clone())))
+            };
+            match &*top.rule.borrow() {
+                Rule::Resolved { weighted, .. } => weighted.iter().try_for_each(|pair| require(&pair.0))?,
+                Rule::Cases(facts) => facts.iter().try_for_each(require)?,
+                _ => {}
+            }
+            if pending.len() == height {
+                pending.pop();
+                if place(&top).is_none() {
+                    self.emit(&top)?;
+                }
+            }
+        }
+        Ok(())
+    }
+
+    /// Chooses the bounds of a sum.
+    fn resolve(&mut self, top: &Step) -> io::Result<()> {
+        let claim = &top.claim;
+        let resolved = match &*top.rule.borrow() {
+            Rule::Sum { premises, rounded } => {
+                let (weighted, sum) = self.complete(premises, &claim.parts, None)?;
+                let limit = if *rounded { sum.limit.ceil() } else { sum.limit };
+                if limit < claim.limit && !(claim.parts.is_empty() && limit.is_positive()) {
+                    return Err(unsupported());
+                }
+                Rule::Resolved { weighted, rounded: *rounded }
+            }
+            Rule::Isolated { premises, rounded } => {
+                let (column, sign) = &claim.parts[0];
+                let (weighted, sum) = self.complete(premises, &[], Some(*column))?;
+                let size = sum.parts.first().map(|part| &part.1 * sign).filter(Rational::is_positive);
+                let weight = size.ok_or_else(unsupported)?.recip();
+                let limit = &sum.limit * &weight;
+                if (if *rounded { limit.ceil() } else { limit }) < claim.limit {
+                    return Err(unsupported());
+                }
+                if weight.is_one() {
+                    Rule::Resolved { weighted, rounded: *rounded }
+                } else {
+                    let multiple = Fact::new(sum, Rule::Resolved { weighted, rounded: false });
+                    Rule::Resolved { weighted: vec![(multiple, weight)], rounded: *rounded }
+                }
+            }
+            _ => return Ok(()),
+        };
+        top.rule.replace(resolved);
+        Ok(())
+    }
+
+    /// Adds bounds to the premises until their sum has the `target` coefficients, but for the `spared` column.
+    /// Returns all that was added up, and the sum less the target.
+    fn complete(
+        &mut self,
+        premises: &Premises,
+        target: &[(u32, Rational)],
+        spared: Option<u32>,
+    ) -> io::Result<(Vec<(Fact, Rational)>, Inequality)> {
+        let mut weighted = premises.weighted.clone();
+        let mut rest = Inequality { parts: Vec::new(), limit: Rational::ZERO };
+        let mut touched: Vec<u32> = target.iter().map(|part| part.0).collect();
+        target.iter().for_each(|(column, coefficient)| self.sums[*column as usize] = -coefficient);
+        for (fact, weight) in &premises.weighted {
+            let claim = &step(fact)?.claim;
+            rest.limit.add_product(&claim.limit, weight);
+            for (column, coefficient) in &claim.parts {
+                self.sums[*column as usize].add_product(coefficient, weight);
+                touched.push(*column);
+            }
+        }
+        for column in touched {
+            let excess = std::mem::take(&mut self.sums[column as usize]);
+            if excess.is_zero() {
+                continue;
+            }
+            if spared == Some(column) {
+                rest.parts.push((column, excess));
+                continue;
+            }
+            let at = premises.bounds.binary_search_by_key(&(column, excess.is_positive()), |pair| pair.0);
+            let bound = &premises.bounds[at.map_err(|_| unsupported())?].1;
+            rest.limit.add_product(&step(bound)?.claim.limit, &excess.abs());
+            weighted.push((bound.clone(), excess.abs()));
+        }
+        Ok((weighted, rest))
+    }
+
+    /// Writes a step whose premises are written.
+    fn emit(&mut self, top: &Step) -> io::Result<()> {
+        let written = |fact: &Fact| place(step(fact)?).ok_or_else(unsupported);
+        let (line, negated) = match &*top.rule.borrow() {
+            Rule::Assumed { negated } => (self.line(&top.claim, *negated, false, "asm")?, *negated),
+            Rule::Cutoff => (self.line(&top.claim, true, true, "sol")?, true),
+            Rule::Resolved { weighted, rounded } => {
+                let lines = weighted.iter().map(|(fact, weight)| {
+                    written(fact).map(|(line, negated)| (line, if negated { -weight } else { weight.clone() }))
+                });
+                let reason = self.combination(lines.collect::<io::Result<_>>()?, *rounded);
+                (self.line(&top.claim, false, false, &reason)?, false)
+            }
+            Rule::Cases(facts) => {
+                let mut lines = [0; 4];
+                for (at, fact) in facts.iter().enumerate() {
+                    let (line, negated) = written(fact)?;
+                    lines[at] = line;
+                    // A result must have the very form of the conclusion.
+                    if negated && at % 2 == 0 {
+                        let reason = self.combination(vec![(line, -Rational::ONE)], false);
+                        lines[at] = self.line(&step(fact)?.claim, false, false, &reason)?;
+                    }
+                }
+                lines.iter().for_each(|line| self.last_use[*line] = self.last_use.len());
+                let [a, b, c, d] = lines;
+                (self.line(&top.claim, false, false, &format!("uns {a} {b} {c} {d}"))?, false)
+            }
+            Rule::Written { .. } | Rule::Sum { .. } | Rule::Isolated { .. } => return Err(unsupported()),
+        };
+        top.rule.replace(Rule::Written { line, negated });
+        Ok(())
+    }
+
+    /// The reason of the next line, which is this sum of earlier ones.
+    fn combination(&mut self, mut lines: Vec<(usize, Rational)>, rounded: bool) -> String {
+        crate::term::merge_parts(&mut lines);
+        let mut reason = format!("{} {}", if rounded { "rnd" } else { "lin" }, lines.len());
+        for (line, weight) in lines {
+            self.last_use[line] = self.last_use.len();
+            let _ = write!(reason, " {line} {weight}");
+        }
+        reason
+    }
+
+    fn line(&mut self, claim: &Inequality, negated: bool, objective: bool, reason: &str) -> io::Result<usize> {
+        let line = self.last_use.len();
+        let mut text = if negated { format!("d{line} L {}", -&claim.limit) } else { format!("d{line} G {}", claim.limit) };
+        if objective { text.push_str(" OBJ") } else { push_parts(&mut text, &claim.parts, negated) }
+        self.last_use.push(0);
+        writeln!(self.scratch, "{text} {{ {reason} }}").map(|()| line)
+    }
+
+    /// Writes the whole certificate. Without a `solution`, `conclusion` is absurd. With one, it is absurd or a
+    /// multiple of the claim that nothing is better; it is not used if there is no objective.
+    pub fn finish(
+        mut self,
+        program: &LinearProgram,
+        names: &[String],
+        (solution, conclusion): (Option<&[Rational]>, &Fact),
+        out: &mut dyn Write,
+        stopped: &dyn Fn() -> bool,
+    ) -> io::Result<()> {
+        let costs = program.costs();
+        let value = solution.map(|values| costs.iter().map(|(at, cost)| cost * &values[*at as usize]).sum());
+        if value.is_none() || !costs.is_empty() {
+            self.record(conclusion)?;
+            let (line, negated) = place(step(conclusion)?).ok_or_else(unsupported)?;
+            let leading = step(conclusion)?.claim.parts.first().zip(costs.first());
+            let weight = leading.map_or(Rational::ONE, |(have, want)| &want.1 / &have.1);
+            let reason = self.combination(vec![(line, if negated { -weight } else { weight })], false);
+            let claim = Inequality { parts: Vec::new(), limit: value.clone().unwrap_or(Rational::ONE) };
+            self.line(&claim, false, value.is_some(), &reason)?;
+        }
+        let mut text = heading(program, names, &costs) + &self.constraints;
+        text += &match &value {
+            None => "RTP infeas\nSOL 0".to_owned(),
+            Some(_) if costs.is_empty() => "RTP range -inf inf\nSOL 1\nsolution".to_owned(),
+            Some(value) => format!("RTP range {value} {value}\nSOL 1\nsolution"),
+        };
+        if let Some(values) = solution {
+            push_parts(&mut text, &nonzeros(values.iter()), false);
+        }
+        writeln!(out, "{text}\nDER {}", self.last_use.len() - self.given)?;
+        let mut scratch = self.scratch.into_inner()?;
+        scratch.rewind()?;
+        for (line, last_use) in BufReader::with_capacity(1 << 16, scratch).lines().zip(&self.last_use[self.given..]) {
+            if stopped() {
+                return Err(io::ErrorKind::TimedOut.into());
+            }
+            writeln!(out, "{} {}", line?, if *last_use == 0 { -1 } else { *last_use as i64 })?;
+        }
+        out.flush()
+    }
+}
+
+fn place(step: &Rc<Step>) -> Option<(usize, bool)> {
+    match *step.rule.borrow() {
+        Rule::Written { line, negated } => Some((line, negated)),
+        _ => None,
+    }
+}
+
+/// The sections before `CON`.
+fn heading(program: &LinearProgram, names: &[String], costs: &[(u32, Rational)]) -> String {
+    let mut text = format!("VER 1.1\nVAR {}\n", program.columns.len());
+    for name in names {
+        let plain = !name.is_empty() && !name.starts_with('%');
+        let _ = writeln!(text, "{}{}", if plain { "" } else { "_" }, name.replace(char::is_whitespace, "_"));
+    }
+    let integers: Vec<String> =
+        (0..program.columns.len()).filter(|at| program.columns[*at].integer).map(|at| at.to_string()).collect();
+    let _ = write!(text, "INT {}\n{}\nOBJ min", integers.len(), integers.join(" "));
+    push_parts(&mut text, costs, false);
+    text + "\n"
+}

@@ -1,0 +1,109 @@
+//! The safe search on a program as it was read, with every step written into a certificate.
+
+use std::fs::File;
+use std::io::{self, Write};
+
+use super::model::Model;
+use super::search::{Halt, Host, Search};
+use crate::lower::linear::LinearProgram;
+use crate::num::Rational;
+use crate::proof::{Fact, Writer};
+use crate::scip::lpi::Alarm;
+
+/// Why no certificate was written.
+#[derive(Debug, thiserror::Error)]
+pub(crate) enum Failure {
+    #[error("the search was stopped before it had a proof")]
+    Stopped,
+    #[error("{0}")]
+    Unprovable(&'static str),
+    #[error(transparent)]
+    Io(#[from] io::Error),
+}
+
+/// What a certificate is to be written for.
+pub(crate) struct Claim<'a> {
+    pub program: &'a LinearProgram,
+    /// A solution to start from. It is ignored if it is none.
+    pub start: Option<Vec<Rational>>,
+    /// Whether there is thought to be no solution, in which case the objective only gets in the way.
+    pub infeasible: bool,
+}
+
+/// A finished proof that is still to be written out.
+pub(crate) struct Certificate<'a> {
+    /// An optimal solution, or `None` if there is no solution.
+    pub solution: Option<Vec<Rational>>,
+    program: &'a LinearProgram,
+    conclusion: Fact,
+    writer: Writer,
+}
+
+impl Certificate<'_> {
+    /// Writes the VIPR file, in which the columns have these `names`. Being stopped is an error.
+    pub fn write(self, names: &[String], out: &mut dyn Write, stopped: &dyn Fn() -> bool) -> io::Result<()> {
+        self.writer.finish(self.program, names, (self.solution.as_deref(), &self.conclusion), out, stopped)
+    }
+}
+
+/// Solves a program with proof. `scratch` is an empty file that can be written and read.
+pub(crate) fn certify<'a>(
+    claim: Claim<'a>,
+    scratch: File,
+    seed: u64,
+    stopped: &(dyn Fn() -> bool + Sync),
+) -> Result<Certificate<'a>, Failure> {
+    let program = claim.program;
+    let (writer, givens) = Writer::new(program, scratch);
+    let mut host = Notary { program, best: None, writer, stopped };
+    claim.start.inspect(|start| _ = host.offer(start));
+    let mut run = |program: &LinearProgram| match Model::new(program, Some(&givens)) {
+        Ok(model) => Alarm::during(stopped, |alarm| Search::new(program, model, &mut host, alarm, seed).run()),
+        Err(fact) => Halt::Closed(fact),
+    };
+    let mut halt = Halt::Solved;
+    if claim.infeasible {
+        let mut costless = LinearProgram { offset: Rational::ZERO, ..program.clone() };
+        costless.columns.iter_mut().for_each(|column| column.cost = Rational::ZERO);
+        halt = run(&costless);
+    }
+    let conclusion = match if matches!(halt, Halt::Solved) { run(program) } else { halt } {
+        Halt::Closed(fact) => fact,
+        Halt::Solved => Fact::NONE,
+        Halt::Abandoned(reason) => return Err(Failure::Unprovable(reason)),
+        Halt::Stopped => return Err(Failure::Stopped),
+        Halt::Failed(error) => return Err(error.into()),
+    };
+    Ok(Certificate { solution: host.best.map(|best| best.1), program, conclusion, writer: host.writer })
+}
+
+struct Notary<'a> {
+    program: &'a LinearProgram,
+    /// The best solution after its value.
+    best: Option<(Rational, Vec<Rational>)>,
+    writer: Writer,
+    stopped: &'a (dyn Fn() -> bool + Sync),
+}
+
+impl Host for Notary<'_> {
+    fn tick(&self, _work: u64) -> bool {
+        (self.stopped)()
+    }
+
+    fn incumbent(&self) -> Option<Rational> {
+        self.best.as_ref().map(|best| best.0.clone())
+    }
+
+    fn offer(&mut self, values: &[Rational]) -> bool {
+        let feasible = self.program.admits(values);
+        if feasible {
+            let offered = (self.program.value(values), values.to_vec());
+            self.best = self.best.take().into_iter().chain([offered]).min();
+        }
+        feasible
+    }
+
+    fn record(&mut self, fact: &Fact) -> io::Result<()> {
+        self.writer.record(fact)
+    }
+}

@@ -1,0 +1,232 @@
+//! Looks, in floating point, for a mixed-integer rounding of a sum of rows that cuts off a point: the choice of
+//! bounds, variable bounds and divisor after Marchand and Wolsey (2001). The result is only a recipe.
+
+use super::super::model::Model;
+use super::super::row::{LOWER, SIGN, UPPER};
+use super::EFFICACY;
+use super::derive::Recipe;
+
+/// A column counts as at its bound within this.
+pub(super) const AT_BOUND: f64 = 1e-6;
+/// Fractional parts nearer to a whole number than this give weak, ill-scaled cuts.
+const LEAST_FRACTION: f64 = 0.01;
+const MOST_DIVISORS: usize = 8;
+
+/// A row of two columns that bounds a real column by an integer one.
+#[derive(Clone, Copy)]
+struct Link {
+    row: usize,
+    side: usize,
+    /// The real column's coefficient, and its distance from this bound.
+    coefficient: f64,
+    distance: f64,
+}
+
+/// A sum of rows, with the coefficient of each column.
+#[derive(Clone, Default)]
+pub(super) struct Sum {
+    /// Each row with its side and its multiplier.
+    pub rows: Vec<(usize, usize, f64)>,
+    pub parts: Vec<(u32, f64)>,
+}
+
+/// A variable that is at least 0: the distance of a column from a bound, or the slack of a row.
+#[derive(Clone, Copy)]
+struct Term {
+    coefficient: f64,
+    value: f64,
+    /// The column, its bound and its range, unless this is a slack.
+    column: Option<(u32, usize, f64)>,
+    /// The size of a unit step in the space of the columns.
+    length: f64,
+}
+
+/// `terms <= side`, where the real terms with a negative coefficient are added up.
+#[derive(Default)]
+struct Base {
+    integers: Vec<Term>,
+    side: f64,
+    real_value: f64,
+    real_square: f64,
+    uppers: Vec<u32>,
+}
+
+/// The point to cut off, and what is known about it.
+pub(super) struct Rounder {
+    pub point: Vec<f64>,
+    /// For each row of the LP its tighter side, the slack there and its norm.
+    pub slacks: Vec<(usize, f64, f64)>,
+    links: Vec<[Option<Link>; 2]>,
+    /// All 0 between sums.
+    dense: Vec<f64>,
+}
+
+impl Rounder {
+    pub fn new(model: &Model, rows: &[usize], point: &[f64]) -> Rounder {
+        let (mut slacks, mut links) = (vec![(LOWER, 0.0, 1.0); model.rows.len()], vec![[None::<Link>; 2]; model.width()]);
+        for &at in rows {
+            let (row, (side, slack)) = (&model.rows[at], model.rows[at].tightest(point));
+            slacks[at] = (side, slack.max(0.0), row.norm());
+            let [a, b] = row.near[..] else { continue };
+            let (real, integer) = if model.integer[a.0 as usize] { (b, a) } else { (a, b) };
+            if model.integer[integer.0 as usize] && !model.integer[real.0 as usize] {
+                for side in [LOWER, UPPER].into_iter().filter(|side| row.sides[*side].is_some()) {
+                    let distance = (row.activity(point) - row.near_sides[side]) * SIGN[side] / real.1.abs();
+                    let known = &mut links[real.0 as usize][usize::from(real.1 * SIGN[side] < 0.0)];
+                    if known.is_none_or(|known| distance < known.distance - AT_BOUND) {
+                        *known = Some(Link { row: at, side, coefficient: real.1, distance });
+                    }
+                }
+            }
+        }
+        Rounder { point: point.to_vec(), slacks, links, dense: vec![0.0; model.width()] }
+    }
+
+    /// The distance of a column from its nearest bound on a side, and the link if that is the bound.
+    fn nearest(&self, model: &Model, column: usize, side: usize) -> (f64, Option<Link>) {
+        let plain = (self.point[column] - model.near[column][side]) * SIGN[side];
+        let link = self.links[column][side].filter(|link| link.distance <= plain + AT_BOUND);
+        (link.map_or(plain, |link| link.distance), link)
+    }
+
+    pub fn distance(&self, model: &Model, column: usize) -> f64 {
+        self.nearest(model, column, LOWER).0.min(self.nearest(model, column, UPPER).0)
+    }
+
+    /// Adds rows, each with its side and multiplier, to a sum.
+    pub fn add(&mut self, model: &mut Model, sum: &mut Sum, rows: &[(usize, usize, f64)]) {
+        sum.parts.iter().for_each(|(column, value)| self.dense[*column as usize] = *value);
+        for &(row, _, weight) in rows {
+            for &(column, value) in &model.rows[row].near {
+                let entry = &mut self.dense[column as usize];
+                if *entry == 0.0 {
+                    sum.parts.push((column, 0.0));
+                }
+                let new = *entry + weight * value;
+                *entry = if new.abs() < 1e-11 * entry.abs() { 0.0 } else { new };
+            }
+            model.visits += 3 * model.rows[row].near.len() as u64;
+        }
+        sum.parts.retain_mut(|part| {
+            part.1 = std::mem::take(&mut self.dense[part.0 as usize]);
+            part.1 != 0.0
+        });
+        sum.rows.extend(rows);
+    }
+
+    /// The best rounding of the sum or of its opposite. A row of the tableau is already divided as it should be.
+    pub fn round(&mut self, model: &mut Model, sum: &Sum, tableau: bool) -> Option<Recipe> {
+        let attempts = [1.0, -1.0].into_iter().filter_map(|sign| {
+            let mut sum = Sum {
+                rows: sum.rows.iter().map(|(row, side, weight)| (*row, *side, weight * sign)).collect(),
+                parts: sum.parts.iter().map(|(column, value)| (*column, value * sign)).collect(),
+            };
+            let mut base = self.shift(model, &mut sum)?;
+            model.visits += 20 * sum.parts.len() as u64 + 100 * base.integers.len() as u64;
+            let (efficacy, divisor) = base.choose_divisor(tableau)?;
+            let chosen = base.integers.iter().filter_map(|term| term.column).filter(|column| column.1 == UPPER);
+            base.uppers.extend(chosen.map(|column| column.0));
+            sum.rows.iter_mut().for_each(|row| row.2 /= divisor);
+            Some((efficacy, Recipe { rows: sum.rows, uppers: base.uppers }))
+        });
+        attempts.max_by(|a, b| a.0.total_cmp(&b.0)).map(|best| best.1)
+    }
+
+    /// Writes every column as a distance from a bound. A link that serves as the bound joins the sum.
+    fn shift(&mut self, model: &mut Model, sum: &mut Sum) -> Option<Base> {
+        let mut links = Vec::new();
+        for &(column, value) in sum.parts.iter().filter(|part| !model.integer[part.0 as usize]) {
+            let [below, above] = [LOWER, UPPER].map(|side| self.nearest(model, column as usize, side));
+            let lower = if (below.0 - above.0).abs() <= AT_BOUND { value > 0.0 } else { below.0 < above.0 };
+            links.extend(if lower { below.1 } else { above.1 }.map(|link| (link.row, link.side, -value / link.coefficient)));
+        }
+        self.add(model, sum, &links);
+        let mut base = Base::default();
+        for &(row, side, weight) in &sum.rows {
+            let (slack, row) = (self.slacks[row], &model.rows[row]);
+            let value = if slack.0 == side { slack.1 } else { row.near_sides[UPPER] - row.near_sides[LOWER] - slack.1 };
+            let (scale, coefficient) = (if row.whole { row.scale() } else { 1.0 }, -weight * SIGN[side]);
+            base.side += weight * row.near_sides[side];
+            if !row.is_equation() {
+                base.push(Term { coefficient: coefficient * scale, value: value / scale, column: None, length: slack.2 / scale }, row.whole);
+            }
+        }
+        for &(at, coefficient) in &sum.parts {
+            let ([lower, upper], value, integer) = (model.near[at as usize], self.point[at as usize], model.integer[at as usize]);
+            let tie = (upper + lower - 2.0 * value).abs() <= AT_BOUND;
+            let side = usize::from(if tie { coefficient < 0.0 } else { upper - value < value - lower });
+            let bound = Some([lower, upper][side]).filter(|bound| bound.is_finite())?;
+            base.side -= coefficient * bound;
+            base.uppers.extend((side == UPPER && !integer).then_some(at));
+            let column = Some((at, side, upper - lower));
+            base.push(Term { coefficient: coefficient * SIGN[side], value: (value - bound).abs(), column, length: 1.0 }, integer);
+        }
+        Some(base)
+    }
+}
+
+impl Base {
+    fn push(&mut self, term: Term, integer: bool) {
+        if integer {
+            self.integers.push(term);
+        } else if term.coefficient < 0.0 {
+            self.real_value += term.coefficient * term.value;
+            self.real_square += (term.coefficient * term.length).powi(2);
+        }
+    }
+
+    /// An estimate of the distance between the point and the cut for a divisor.
+    fn efficacy(&self, divisor: f64) -> f64 {
+        let side = self.side / divisor;
+        let fraction = side - side.floor();
+        if !(LEAST_FRACTION..=1.0 - LEAST_FRACTION).contains(&fraction) || side.abs() > 1e9 {
+            return 0.0;
+        }
+        let stretch = 1.0 / (1.0 - fraction);
+        let (mut excess, mut square) = (self.real_value * stretch / divisor - side.floor(), self.real_square * (stretch / divisor).powi(2));
+        for term in &self.integers {
+            let (scaled, floor) = (term.coefficient / divisor, (term.coefficient / divisor).floor());
+            let rounded = floor + (scaled - floor - fraction).max(0.0) * stretch;
+            excess += rounded * term.value;
+            // Columns at their bounds only strengthen the cut, so they count for less.
+            square += (rounded * term.length).powi(2) * if term.value > AT_BOUND || rounded < 0.0 { 1.0 } else { 0.1 };
+        }
+        excess / square.sqrt().max(1e-9)
+    }
+
+    fn complement(&mut self, at: usize) {
+        let term = &mut self.integers[at];
+        if let Some((_, side, range)) = &mut term.column {
+            self.side -= term.coefficient * *range;
+            (term.coefficient, term.value, *side) = (-term.coefficient, *range - term.value, 1 - *side);
+        }
+    }
+
+    /// The best divisor with its efficacy, after complementing the columns for which that helps.
+    fn choose_divisor(&mut self, tableau: bool) -> Option<(f64, f64)> {
+        let mut inner: Vec<usize> = (0..self.integers.len()).filter(|at| self.integers[*at].value > AT_BOUND).collect();
+        inner.sort_unstable_by(|a, b| self.integers[*b].value.total_cmp(&self.integers[*a].value));
+        let mut divisors = if tableau { vec![1.0] } else { Vec::new() };
+        for size in inner.iter().map(|at| self.integers[*at].coefficient.abs()).filter(|size| !tableau && *size > 1e-6) {
+            if divisors.len() < MOST_DIVISORS && divisors.iter().all(|known| (known - size).abs() > 1e-9 * size) {
+                divisors.push(size);
+            }
+        }
+        divisors.extend(divisors.iter().copied().reduce(f64::max).filter(|_| !tableau).map(|largest| 2.0 * largest));
+        let best = |base: &Base, divisors: &[f64]| {
+            divisors.iter().rev().map(|divisor| (base.efficacy(*divisor), *divisor)).max_by(|a, b| a.0.total_cmp(&b.0))
+        };
+        let (_, divisor) = best(self, &divisors).filter(|best| best.0 > 0.0)?;
+        let (mut efficacy, divisor) = best(self, &[1.0, 2.0, 4.0, 8.0].map(|part| divisor / part))?;
+        for at in inner.into_iter().take(30) {
+            if self.integers[at].column.is_some_and(|column| column.2 < 1e4) {
+                self.complement(at);
+                match self.efficacy(divisor) {
+                    better if better > efficacy + 1e-9 => efficacy = better,
+                    _ => self.complement(at),
+                }
+            }
+        }
+        (efficacy > EFFICACY).then_some((efficacy, divisor))
+    }
+}

@@ -1,0 +1,109 @@
+//! The exact simplex at a node, from the floating-point basis (Cook, Koch, Steffy and Wolter, 2013).
+
+use std::cell::Cell;
+
+use super::dual::refute;
+use super::model::OBJECTIVE;
+use super::node::Split;
+use super::row::{LOWER, Role, UPPER};
+use super::search::{Halt, Search, Step};
+use crate::exact::lp::{self, Place, Solution};
+use crate::lower::linear::{Column, LinearProgram};
+use crate::num::Rational;
+
+/// The work between two calls of the exact simplex's stop callback, roughly.
+const WORK_PER_POLL: u64 = 10;
+
+impl Search<'_> {
+    /// Runs exact work with a stop callback that also counts it.
+    pub fn metered<T>(&mut self, work: impl FnOnce(&dyn Fn() -> bool) -> T) -> Step<T> {
+        let (polls, stopped) = (Cell::new(0), Cell::new(false));
+        let result = work(&|| {
+            polls.set(polls.get() + 1);
+            stopped.set(stopped.get() || self.host.tick(WORK_PER_POLL));
+            stopped.get()
+        });
+        self.effort.total += polls.get() * WORK_PER_POLL;
+        if stopped.get() { Err(Halt::Stopped) } else { Ok(result) }
+    }
+
+    /// Solves the node's LP exactly. Closes the node, or chooses a split, or changes something and returns `None`.
+    pub fn decide_exactly(&mut self) -> Step<Option<Split>> {
+        let values = self.solve_exactly()?;
+        let model = &self.model;
+        let distance = |column: &usize| (&values[*column] - values[*column].round()).abs();
+        let fractional = (0..model.width()).filter(|column| model.integer[*column] && !values[*column].is_integer());
+        if let Some(column) = fractional.max_by_key(distance) {
+            let first = usize::from(values[column].round() < values[column]);
+            return Ok(Some(Split { cases: model.split(column, values[column].floor()), first, value: None }));
+        }
+        if let Some(split) = self.split_on_lemma(Some(&values)) {
+            return Ok(Some(split));
+        }
+        if self.judge(&values)? { Ok(None) } else { Err(Halt::Abandoned("the best value at a node is not attained")) }
+    }
+
+    /// The optimal values of the node's LP, unless the node is closed. The rows that floating point found slack are
+    /// left out until they are violated.
+    fn solve_exactly(&mut self) -> Step<Vec<Rational>> {
+        let (model, relaxation) = (&self.model, &self.relaxation);
+        let basis = relaxation.lp.basis();
+        let mut program = LinearProgram::default();
+        let mut start = Vec::new();
+        for at in 0..model.width() {
+            let [lower, upper] = [LOWER, UPPER].map(|side| model.bound(at, side).cloned());
+            program.columns.push(Column { integer: false, lower, upper, cost: Rational::ZERO });
+            let place = basis.as_ref().zip(relaxation.positions[at]).map(|(basis, at)| basis.column(at as usize));
+            start.push(place.map_or(Place::Lower, super::repair::place));
+        }
+        model.rows[OBJECTIVE].parts.iter().for_each(|(at, cost)| program.columns[*at as usize].cost = cost.clone());
+        let mut rows = Vec::new();
+        for ((position, row), multiplier) in relaxation.rows.iter().enumerate().zip(relaxation.lp.multipliers()) {
+            let place = basis.as_ref().map_or(Place::Basic, |basis| super::repair::place(basis.row(position)));
+            if place != Place::Basic || multiplier != 0.0 {
+                rows.push(*row);
+                start.push(place);
+            }
+        }
+        loop {
+            program.rows.extend(rows[program.rows.len()..].iter().map(|row| self.model.rows[*row].exact()));
+            let size = program.rows.iter().map(|row| row.parts.len()).sum::<usize>() + program.columns.len();
+            self.spend(size as u64)?;
+            let solution = self.metered(|stopped| lp::solve(&program, &start, stopped))?.ok_or(Halt::Stopped)?;
+            let (values, multipliers) = match solution {
+                Solution::Optimal { values, multipliers } => (Some(values), multipliers),
+                Solution::Infeasible { multipliers } => (None, multipliers),
+                Solution::Unbounded { .. } => {
+                    if self.add_missing(&mut rows, None) {
+                        continue;
+                    }
+                    return Err(Halt::Abandoned("the linear relaxation is unbounded"));
+                }
+            };
+            let weights: Vec<_> = rows.iter().copied().zip(multipliers).filter(|pair| !pair.1.is_zero()).collect();
+            refute(&mut self.model, &weights, i32::from(values.is_some()).into(), self.best.as_ref())?;
+            let values = values.ok_or(Halt::Abandoned("the sides of a row cross"))?;
+            if !self.add_missing(&mut rows, Some(&values)) {
+                return Ok(values);
+            }
+        }
+    }
+
+    /// Adds to `rows` the constraints that `values` violate, or all. Returns whether there were any.
+    fn add_missing(&self, rows: &mut Vec<usize>, values: Option<&[Rational]>) -> bool {
+        let mut present = vec![false; self.model.rows.len()];
+        rows.iter().for_each(|row| present[*row] = true);
+        let before = rows.len();
+        for (at, row) in self.model.rows.iter().enumerate() {
+            let violated = |values: &[Rational]| {
+                let activity: Rational = row.parts.iter().map(|(at, factor)| factor * &values[*at as usize]).sum();
+                let [lower, upper] = &row.sides;
+                lower.as_ref().is_some_and(|it| activity < *it) || upper.as_ref().is_some_and(|it| activity > *it)
+            };
+            if !present[at] && row.role == Role::Constraint && values.is_none_or(violated) {
+                rows.push(at);
+            }
+        }
+        rows.len() > before
+    }
+}

@@ -1,0 +1,139 @@
+//! Lemmas as rows where they have a linear form, and else as clauses: disjunctions of bounds, which are propagated
+//! and branched on. A sum in a clause gets a column of its own, so every row holds at every node.
+
+use super::model::{Change, Limit, Model};
+use super::node::Split;
+use super::row::{LOWER, Role, Row, SIGN, content, signed};
+use super::search::{Search, Step};
+use crate::lower::linear;
+use crate::num::Rational;
+use crate::proof::Fact;
+use crate::theory::{Constraint, Relation};
+
+/// The LP's point violates a bound if it is beyond it by this much.
+const MARGIN: f64 = 1e-6;
+
+impl Change {
+    pub fn holds_at(&self, value: &Rational) -> bool {
+        self.implied_by(&Limit { value: value.clone(), strict: false, fact: Fact::NONE })
+    }
+
+    fn negated(&self, model: &Model) -> Change {
+        let (integer, side) = (model.integer[self.column], 1 - self.side);
+        let value = &self.limit.value + signed(side, &i32::from(integer).into());
+        Change { column: self.column, side, limit: Limit { value, strict: !integer && !self.limit.strict, fact: Fact::NONE } }
+    }
+
+    fn is_open(&self, model: &Model) -> bool {
+        !model.entails(self) && !model.entails(&self.negated(model))
+    }
+}
+
+impl Search<'_> {
+    /// Adds a disjunction of constraints over columns. Only one that stands alone may be an equation.
+    pub fn learn(&mut self, lemma: &[Constraint]) {
+        let parts = |case: &Constraint| case.parts.iter().map(|(at, value)| (*at as u32, value.clone())).collect::<Vec<_>>();
+        if lemma.iter().any(|case| case.parts.is_empty() && case.relation.holds(&Rational::ZERO, &case.limit)) {
+            return;
+        }
+        if let [only] = lemma
+            && !only.parts.is_empty()
+            && !matches!(only.relation, Relation::Less | Relation::Greater)
+        {
+            let side = |excluded: Relation| (only.relation != excluded).then(|| only.limit.clone());
+            let row = linear::Row { parts: parts(only), lower: side(Relation::AtMost), upper: side(Relation::AtLeast) };
+            return self.add_constraint(row);
+        }
+        let mut clause = Vec::new();
+        for case in lemma.iter().filter(|case| !case.parts.is_empty()) {
+            let mut parts = parts(case);
+            let divisor = content(&parts) * Rational::from(parts[0].1.signum());
+            parts.iter_mut().for_each(|part| part.1 = &part.1 / &divisor);
+            let upper = matches!(case.relation, Relation::Less | Relation::AtMost) == divisor.is_positive();
+            let column = self.column_for(parts);
+            let strict = matches!(case.relation, Relation::Less | Relation::Greater);
+            clause.push(self.as_bound(column, upper.into(), &case.limit / divisor, strict));
+        }
+        match self.as_row(&clause) {
+            Some(row) => self.add_constraint(row),
+            None => self.theories.clauses.push(clause),
+        }
+    }
+
+    fn add_constraint(&mut self, row: linear::Row) {
+        let row = Row::new(Role::Constraint, row, Default::default(), &self.model.integer);
+        if matches!(&row.sides, [Some(lower), Some(upper)] if lower > upper) {
+            return self.theories.clauses.push(Vec::new());
+        }
+        let at = self.model.add_row(row);
+        self.relaxation.add_rows(&self.model, &[at]);
+    }
+
+    fn column_for(&mut self, mut parts: Vec<(u32, Rational)>) -> usize {
+        if let [(column, _)] = parts[..] {
+            return column as usize;
+        }
+        if let Some(column) = self.theories.sums.get(&parts) {
+            return *column;
+        }
+        let column = self.model.add_column(parts.iter().all(|part| self.model.integer[part.0 as usize]));
+        self.relaxation.add_column(&self.model, column);
+        self.history.add_column();
+        self.theories.sums.insert(parts.clone(), column);
+        parts.push((column as u32, -Rational::ONE));
+        self.add_constraint(linear::Row { parts, lower: Some(Rational::ZERO), upper: Some(Rational::ZERO) });
+        column
+    }
+
+    /// The clause as a row, if each of its bounds is true, false, or puts an integer column at an end of its range.
+    fn as_row(&self, clause: &[Change]) -> Option<linear::Row> {
+        let (mut parts, mut lower) = (Vec::new(), Rational::ONE);
+        for bound in clause {
+            let column = self.program.columns.get(bound.column).filter(|column| column.integer)?;
+            let ends = [column.lower.as_ref()?, column.upper.as_ref()?];
+            if bound.holds_at(ends[1 - bound.side]) {
+                // The distance from the far end is at least 1 exactly where the bound holds.
+                let far = ends[bound.side];
+                (signed(bound.side, &(&bound.limit.value - far)).is_one()).then_some(())?;
+                parts.push((bound.column as u32, signed(bound.side, &Rational::ONE)));
+                lower += signed(bound.side, far);
+            }
+        }
+        crate::term::merge_parts(&mut parts);
+        (!parts.is_empty()).then_some(linear::Row { parts, lower: Some(lower), upper: None })
+    }
+
+    /// Unit propagation. Returns whether a bound changed.
+    pub fn propagate_clauses(&mut self) -> Step<bool> {
+        let (model, mut changed) = (&mut self.model, false);
+        for clause in &self.theories.clauses {
+            model.visits += 20;
+            let mut possible = clause.iter().filter(|bound| !model.entails(&bound.negated(model)));
+            if let (only, None) = (possible.next().ok_or(Fact::NONE)?, possible.next()) {
+                changed |= !model.entails(only);
+                model.apply(only.clone())?;
+            }
+        }
+        Ok(changed)
+    }
+
+    /// A split that a theory has proposed, or one on a clause that `values`, or else the LP's point, violate.
+    pub fn split_on_lemma(&mut self, values: Option<&[Rational]>) -> Option<Split> {
+        let (model, point) = (&self.model, &self.relaxation.point);
+        let shortfall = |bound: &Change| (bound.limit.value.to_f64() - point[bound.column]) * SIGN[bound.side];
+        let violated = |bound: &Change| match values {
+            Some(values) => !bound.holds_at(&values[bound.column]),
+            None => shortfall(bound) > MARGIN,
+        };
+        let proposed = self.theories.proposed.take().filter(|bound| bound.is_open(model));
+        let bound = proposed.or_else(|| {
+            let broken = self.theories.clauses.iter().filter(|clause| clause.iter().all(violated));
+            let nearest = broken.filter_map(|clause| {
+                clause.iter().filter(|bound| bound.is_open(model)).min_by(|a, b| shortfall(a).total_cmp(&shortfall(b)))
+            });
+            nearest.max_by(|a, b| shortfall(a).total_cmp(&shortfall(b))).cloned()
+        })?;
+        let (first, other) = (bound.side, bound.negated(model));
+        Some(Split { cases: if first == LOWER { [bound, other] } else { [other, bound] }, first, value: None })
+    }
+}

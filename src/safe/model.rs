@@ -1,0 +1,302 @@
+//! The rows, and the bounds at the current node with the trail that undoes them.
+//!
+//! Every row and bound holds for each solution of the node that beats the incumbent. Each bound is kept exactly and
+//! as a float that is rounded outwards. An `Err` holds the fact that closes the node.
+
+use std::collections::VecDeque;
+
+use super::row::{LOWER, RANGE, Role, Row, SIGN, UPPER, rounded};
+use crate::lower::linear::{self, LinearProgram};
+use crate::num::Rational;
+use crate::proof::{Fact, Givens, Inequality};
+
+/// The number of the objective among the rows.
+pub(super) const OBJECTIVE: usize = 0;
+
+#[derive(Clone)]
+pub(super) struct Limit {
+    pub value: Rational,
+    /// Whether the value itself is excluded. Only lemmas of theories make use of that.
+    pub strict: bool,
+    pub fact: Fact,
+}
+
+#[derive(Clone)]
+pub(super) struct Change {
+    pub column: usize,
+    pub side: usize,
+    pub limit: Limit,
+}
+
+impl Change {
+    pub fn new(column: usize, side: usize, value: Rational, fact: Fact) -> Change {
+        Change { column, side, limit: Limit { value, strict: false, fact } }
+    }
+
+    /// Whether this bound implies the one on the same side at `value`.
+    pub fn implied_by(&self, limit: &Limit) -> bool {
+        let beyond = if self.side == UPPER { limit.value < self.limit.value } else { limit.value > self.limit.value };
+        beyond || (limit.value == self.limit.value && limit.strict >= self.limit.strict)
+    }
+}
+
+struct Undo {
+    column: usize,
+    side: usize,
+    limit: Option<Limit>,
+    near: f64,
+}
+
+#[derive(Default)]
+pub(super) struct Model {
+    pub integer: Vec<bool>,
+    pub limits: Vec<[Option<Limit>; 2]>,
+    pub near: Vec<[f64; 2]>,
+    pub rows: Vec<Row>,
+    /// Whether derivations are recorded.
+    pub certifying: bool,
+    /// Coefficients visited since the count was last taken.
+    pub visits: u64,
+    /// For each bound the sides of rows that it weakens, numbered `2 * row + side`, with the coefficient's size.
+    pub watchers: Vec<[Vec<(u32, f64)>; 2]>,
+    /// For each side of a row an estimate that is negative if it may propagate. It decides nothing.
+    room: Vec<f64>,
+    queued: Vec<bool>,
+    queue: VecDeque<u32>,
+    trail: Vec<Undo>,
+    levels: Vec<usize>,
+}
+
+/// A float on the outer side of a bound.
+fn outward(side: usize, value: &Rational) -> f64 {
+    if let Some(whole) = value.to_i64().filter(|whole| whole.unsigned_abs() < 1 << 53) {
+        return whole as f64;
+    }
+    let inward = value.to_f64() * SIGN[side];
+    let moved = match inward.abs() {
+        size if size >= RANGE => if inward > 0.0 { RANGE / 2.0 } else { f64::NEG_INFINITY },
+        size if size < 1.0 / RANGE => -2.0 / RANGE,
+        size => inward - size * 4.0 * f64::EPSILON,
+    };
+    moved * SIGN[side]
+}
+
+impl Model {
+    /// Loads a program; `givens` are its sides as facts, if a certificate is wanted.
+    pub fn new(program: &LinearProgram, givens: Option<&Givens>) -> Result<Model, Fact> {
+        let mut model = Model { certifying: givens.is_some(), ..Model::default() };
+        for (at, column) in program.columns.iter().enumerate() {
+            model.add_column(column.integer);
+            for (side, value) in [&column.lower, &column.upper].into_iter().enumerate() {
+                let Some(value) = value else { continue };
+                let mut change = Change::new(at, side, value.clone(), Fact::NONE);
+                change.limit.fact = givens.map_or(Fact::NONE, |givens| givens.columns[at][side].clone());
+                if column.integer && !value.is_integer() {
+                    let whole = rounded(side, value);
+                    let claim = || Inequality::bound(at as u32, side == UPPER, &whole);
+                    change = Change::new(at, side, whole.clone(), change.limit.fact.scaled(Rational::ONE, true, claim));
+                }
+                model.apply(change)?;
+            }
+        }
+        let objective = linear::Row { parts: program.costs(), lower: None, upper: None };
+        model.add_row(Row::new(Role::Objective, objective, Default::default(), &model.integer));
+        for (at, row) in program.rows.iter().enumerate() {
+            let facts = givens.map(|givens| givens.rows[at].clone()).unwrap_or_default();
+            model.add_row(Row::new(Role::Constraint, row.clone(), facts, &model.integer));
+        }
+        Ok(model)
+    }
+
+    pub fn add_column(&mut self, integer: bool) -> usize {
+        self.integer.push(integer);
+        self.limits.push([None, None]);
+        self.near.push([f64::NEG_INFINITY, f64::INFINITY]);
+        self.watchers.push(Default::default());
+        self.integer.len() - 1
+    }
+
+    pub fn add_row(&mut self, row: Row) -> usize {
+        self.rows.push(row);
+        self.room.extend([0.0; 2]);
+        self.queued.extend([false; 2]);
+        self.watch(self.rows.len() - 1);
+        self.rows.len() - 1
+    }
+
+    pub fn width(&self) -> usize {
+        self.integer.len()
+    }
+
+    pub fn bound(&self, column: usize, side: usize) -> Option<&Rational> {
+        self.limits[column][side].as_ref().map(|limit| &limit.value)
+    }
+
+    pub fn fact(&self, column: usize, side: usize) -> Fact {
+        self.limits[column][side].as_ref().map_or(Fact::NONE, |limit| limit.fact.clone())
+    }
+
+    pub fn fixed(&self, column: usize) -> Option<&Rational> {
+        self.bound(column, LOWER).filter(|lower| Some(*lower) == self.bound(column, UPPER))
+    }
+
+    /// Whether an integer column has two values left.
+    pub fn is_binary(&self, column: usize) -> bool {
+        let [lower, upper] = self.near[column];
+        self.integer[column] && upper - lower == 1.0 && lower.abs() < 1e9
+    }
+
+    /// Both bounds of each of the `columns`, which rise, as premises.
+    pub fn bounds_of(&self, columns: impl IntoIterator<Item = u32>) -> Vec<((u32, bool), Fact)> {
+        let keys = columns.into_iter().flat_map(|column| [(column, false), (column, true)]);
+        keys.map(|key| (key, self.fact(key.0 as usize, key.1.into()))).filter(|pair| pair.1.is_recorded()).collect()
+    }
+
+    /// Starts to propagate a row, unless it is a cut.
+    fn watch(&mut self, at: usize) {
+        let row = &self.rows[at];
+        for side in [LOWER, UPPER] {
+            let wanted = if at == OBJECTIVE { side == UPPER } else { row.sides[side].is_some() };
+            if wanted && row.role != Role::Cut {
+                for (column, coefficient) in &row.near {
+                    let bound = usize::from(coefficient * SIGN[side] > 0.0 || coefficient.is_nan());
+                    self.watchers[*column as usize][bound].push(((2 * at + side) as u32, coefficient.abs()));
+                }
+            }
+        }
+        if row.role != Role::Cut {
+            self.measure(at);
+        }
+    }
+
+    /// Sets the room of a row from the bounds of the root; elsewhere, to none.
+    fn measure(&mut self, at: usize) {
+        for side in [LOWER, UPPER] {
+            let row = &self.rows[at];
+            let (mut most, mut size, mut reach) = (-SIGN[side] * row.near_sides[side], 0.0, 0f64);
+            for (column, coefficient) in &row.near {
+                let ([lower, upper], coefficient) = (self.near[*column as usize], coefficient * SIGN[side]);
+                let term = coefficient * if coefficient > 0.0 { upper } else { lower };
+                (most, size, reach) = (most + term, size + term.abs(), reach.max(coefficient.abs() * (upper - lower)));
+            }
+            let room = most - reach - if size * row.largest > 1e12 { size * 1e-12 } else { -1e-9 };
+            self.room[2 * at + side] = match () {
+                () if row.sides[side].is_none() => f64::INFINITY,
+                () if room.is_finite() && row.tame && self.levels.is_empty() => room,
+                () => f64::NEG_INFINITY,
+            };
+            self.wake(2 * at + side);
+        }
+    }
+
+    /// Watches the rows afresh, after they were rewritten at the root.
+    pub fn rewatch(&mut self) {
+        self.watchers.iter_mut().flatten().for_each(Vec::clear);
+        (0..self.rows.len()).for_each(|at| self.watch(at));
+    }
+
+    /// Lowers the upper side of the objective.
+    pub fn set_cutoff(&mut self, value: Rational, fact: Fact) {
+        let before = self.rows[OBJECTIVE].near_sides[UPPER];
+        self.rows[OBJECTIVE].set_side(UPPER, Some(value), fact);
+        if before.is_finite() && !self.levels.is_empty() {
+            self.room[UPPER] -= before - self.rows[OBJECTIVE].near_sides[UPPER];
+            self.wake(UPPER);
+        } else {
+            self.measure(OBJECTIVE);
+        }
+    }
+
+    fn wake(&mut self, half: usize) {
+        if self.room[half] < 0.0 && !std::mem::replace(&mut self.queued[half], true) {
+            self.queue.push_back(half as u32);
+        }
+    }
+
+    /// The next row to propagate, with its side.
+    pub fn next_awake(&mut self) -> Option<(usize, usize)> {
+        let half = self.queue.pop_front()? as usize;
+        self.queued[half] = false;
+        Some((half / 2, half % 2))
+    }
+
+    pub fn clear_queue(&mut self) {
+        while self.next_awake().is_some() {}
+    }
+
+    pub fn entails(&self, change: &Change) -> bool {
+        self.limits[change.column][change.side].as_ref().is_some_and(|limit| change.implied_by(limit))
+    }
+
+    /// Tightens a bound, if it is tighter.
+    pub fn apply(&mut self, change: Change) -> Result<(), Fact> {
+        if self.entails(&change) {
+            return Ok(());
+        }
+        let Change { column, side, limit } = change;
+        if let Some(other) = &self.limits[column][1 - side] {
+            let (lower, upper) = if side == LOWER { (&limit, other) } else { (other, &limit) };
+            if lower.value > upper.value || (lower.value == upper.value && (lower.strict || upper.strict)) {
+                return Err(limit.fact.clash(&other.fact));
+            }
+        }
+        let near = std::mem::replace(&mut self.near[column][side], outward(side, &limit.value));
+        let limit = self.limits[column][side].replace(limit);
+        if !self.levels.is_empty() {
+            self.trail.push(Undo { column, side, limit, near });
+        }
+        let step = finite_distance(near, self.near[column][side]);
+        self.visits += 2 * self.watchers[column][side].len() as u64 + 20;
+        for at in 0..self.watchers[column][side].len() {
+            let (half, size) = self.watchers[column][side][at];
+            self.room[half as usize] -= size * step;
+            self.wake(half as usize);
+        }
+        Ok(())
+    }
+
+    /// The two cases of an integer column around `floor`, by the side that each tightens.
+    pub fn split(&self, column: usize, floor: Rational) -> [Change; 2] {
+        let [above, below] =
+            if self.certifying { Fact::split(&[(column as u32, Rational::ONE)], &floor) } else { Default::default() };
+        [Change::new(column, LOWER, &floor + Rational::ONE, above), Change::new(column, UPPER, floor, below)]
+    }
+
+    pub fn depth(&self) -> usize {
+        self.levels.len()
+    }
+
+    pub fn push_level(&mut self) {
+        self.levels.push(self.trail.len());
+    }
+
+    pub fn backtrack(&mut self, depth: usize) {
+        let Some(&length) = self.levels.get(depth) else { return };
+        self.levels.truncate(depth);
+        self.clear_queue();
+        for Undo { column, side, limit, near } in self.trail.drain(length..).rev() {
+            let step = finite_distance(std::mem::replace(&mut self.near[column][side], near), near);
+            self.limits[column][side] = limit;
+            self.watchers[column][side].iter().for_each(|(half, size)| self.room[*half as usize] += size * step);
+        }
+    }
+
+    pub fn level_size(&self) -> usize {
+        self.levels.last().map_or(0, |start| self.trail.len() - start)
+    }
+
+    /// The bounds that the deepest level has tightened.
+    pub fn level_changes(&self) -> Vec<Change> {
+        let undos = self.trail[self.trail.len() - self.level_size()..].iter();
+        let current = |undo: &Undo| {
+            let limit = self.limits[undo.column][undo.side].clone()?;
+            Some(Change { column: undo.column, side: undo.side, limit })
+        };
+        undos.filter_map(current).collect()
+    }
+}
+
+/// A row with an infinite bound has no room to begin with, so such a step need not be counted.
+fn finite_distance(a: f64, b: f64) -> f64 {
+    Some((a - b).abs()).filter(|distance| distance.is_finite()).unwrap_or(0.0)
+}

@@ -1,0 +1,163 @@
+//! Bounds from the activities of rows.
+//!
+//! Floating point does the work, with a bound on its rounding error (Higham, 2002, chapter 3) added to the slack.
+//! Where that error would hide something, the row is propagated in exact numbers.
+
+use std::rc::Rc;
+
+use super::model::{Change, Model};
+use super::row::{LOWER, SIGN, UPPER, rounded, signed};
+use crate::num::Rational;
+use crate::proof::{Fact, Inequality, Premises};
+
+/// The share of its range that a wide column must lose for a new bound to be worth the work.
+const PROGRESS: f64 = 0.05;
+
+/// A bound without its derivation: the column, the side and the value.
+pub(super) type Found = (usize, usize, Rational);
+
+/// An upper bound on the error of a sum of `terms` products of nearly exact factors, whose sizes add up to `size`.
+pub(super) fn rounding_error(terms: usize, size: f64) -> f64 {
+    (terms + 8) as f64 * f64::EPSILON * size
+}
+
+/// A number of few binary digits on the outer side of `value`.
+fn coarse(side: usize, value: f64) -> Option<Rational> {
+    let grid = 2f64.powi((value.abs().max(1.0).log2() as i32).min(1000) - 24);
+    Rational::from_f64((value * SIGN[side] / grid).floor() * grid * SIGN[side])
+}
+
+impl Model {
+    /// Propagates the rows that are awake, for a limited time. With `precise`, bounds on real columns are exact.
+    pub fn propagate(&mut self, precise: bool) -> Result<(), Fact> {
+        for _ in 0..2000 + 8 * self.rows.len() {
+            let Some((row, side)) = self.next_awake() else { break };
+            if self.rows[row].sides[side].is_none() {
+                continue;
+            }
+            self.visits += 2 * self.rows[row].parts.len() as u64 + 10;
+            let found = self.scan(row, side, precise).unwrap_or_else(|| self.scan_exactly(row, side));
+            self.conclude(found, |model| {
+                let row = &model.rows[row];
+                let key = |part: &(u32, Rational)| (part.0, part.1.is_positive() == (side == LOWER));
+                let bounds = row.parts.iter().map(key).map(|key| (key, model.fact(key.0 as usize, key.1.into())));
+                Premises { weighted: vec![(row.facts[side].clone(), Rational::ONE)], bounds: bounds.collect() }
+            })?;
+        }
+        self.clear_queue();
+        Ok(())
+    }
+
+    /// Applies the bounds that follow from `premises`, or fails if `found` is `None` since they are absurd.
+    pub fn conclude(&mut self, found: Option<Vec<Found>>, premises: impl FnOnce(&Model) -> Premises) -> Result<(), Fact> {
+        let Some(found) = found else {
+            return Err(if self.certifying { Fact::sum(Inequality::ABSURD, premises(self), false) } else { Fact::NONE });
+        };
+        let premises = (self.certifying && !found.is_empty()).then(|| Rc::new(premises(self)));
+        for (column, side, value) in found {
+            let fact = premises.as_ref().map_or(Fact::NONE, |premises| {
+                Fact::isolated(Inequality::bound(column as u32, side == UPPER, &value), premises, self.integer[column])
+            });
+            self.apply(Change::new(column, side, value, fact))?;
+        }
+        Ok(())
+    }
+
+    /// Whether a bound near `value` is enough of a step forward.
+    fn is_progress(&self, column: usize, side: usize, value: f64) -> bool {
+        let [lower, upper] = self.near[column];
+        let (gain, range) = ((value - self.near[column][side]) * SIGN[side], upper - lower);
+        if gain.is_infinite() {
+            return gain > 0.0 && value.is_finite();
+        }
+        match self.integer[column] {
+            true if range <= 1000.0 => gain >= 0.5,
+            _ if range.is_infinite() => gain > PROGRESS * value.abs().max(1.0),
+            _ => gain > (PROGRESS * range).max(1e-5 * value.abs().max(1.0)),
+        }
+    }
+
+    /// The bound on `side` that lies `step` from `anchor`, rounded outwards, if it is progress.
+    pub fn step_from(&self, column: usize, side: usize, anchor: f64, step: f64) -> Option<Found> {
+        let inward = anchor * SIGN[side] - step - (anchor.abs() + step.abs()) * 8.0 * f64::EPSILON;
+        let value = SIGN[side] * if self.integer[column] { inward.ceil() } else { inward };
+        if !self.is_progress(column, side, value) {
+            return None;
+        }
+        Some((column, side, if self.integer[column] { Rational::from_f64(value) } else { coarse(side, value) }?))
+    }
+
+    /// What one side of a row implies, as for [`conclude`](Model::conclude); `None` if it takes exact numbers.
+    fn scan(&self, row: usize, side: usize, precise: bool) -> Option<Option<Vec<Found>>> {
+        let row = Some(&self.rows[row]).filter(|row| row.tame)?;
+        let (mut slack, mut size, mut open) = (-SIGN[side] * row.near_sides[side], row.near_sides[side].abs(), None);
+        for (at, (column, coefficient)) in row.near.iter().enumerate() {
+            let coefficient = coefficient * SIGN[side];
+            let term = coefficient * self.near[*column as usize][usize::from(coefficient > 0.0)];
+            if term.is_finite() {
+                (slack, size) = (slack + term, size + term.abs());
+            } else if open.replace(at).is_some() {
+                return Some(Some(Vec::new()));
+            }
+        }
+        let error = rounding_error(row.near.len(), size);
+        if row.whole && error > 0.25 * row.scale() {
+            return None;
+        }
+        let slack = slack + error;
+        if slack < 0.0 && open.is_none() {
+            return Some(None);
+        }
+        let mut found = Vec::new();
+        for (column, coefficient) in open.map_or(&row.near[..], |at| &row.near[at..=at]) {
+            let (column, bounds) = (*column as usize, self.near[*column as usize]);
+            if open.is_none() && coefficient.abs() * (bounds[UPPER] - bounds[LOWER]) <= slack {
+                continue;
+            }
+            let used = usize::from(coefficient * SIGN[side] > 0.0);
+            let anchor = if open.is_some() { 0.0 } else { bounds[used] };
+            if let Some(bound) = self.step_from(column, 1 - used, anchor, slack / coefficient.abs()) {
+                if precise && !self.integer[column] {
+                    return None;
+                }
+                found.push(bound);
+            }
+        }
+        Some(Some(found))
+    }
+
+    fn scan_exactly(&mut self, row: usize, side: usize) -> Option<Vec<Found>> {
+        self.visits += 30 * self.rows[row].parts.len() as u64;
+        let row = &self.rows[row];
+        let used = |coefficient: &Rational| usize::from(coefficient.is_positive() == (side == LOWER));
+        let (mut gap, mut open) = (-row.sides[side].as_ref().expect("the side exists"), None);
+        for (at, (column, coefficient)) in row.parts.iter().enumerate() {
+            match self.bound(*column as usize, used(coefficient)) {
+                Some(bound) => gap.add_product(coefficient, bound),
+                None if open.replace(at).is_some() => return Some(Vec::new()),
+                None => {}
+            }
+        }
+        if open.is_none() && signed(side, &gap).is_negative() {
+            return None;
+        }
+        let implied = |(column, coefficient): &(u32, Rational)| {
+            let (column, side) = (*column as usize, 1 - used(coefficient));
+            if open.is_none() && self.fixed(column).is_some() {
+                return None;
+            }
+            let value = self.bound(column, 1 - side).cloned().unwrap_or_default() - &gap / coefficient;
+            let value = if self.integer[column] { rounded(side, &value) } else { value };
+            let near = value.to_f64();
+            if self.bound(column, 1 - side) == Some(&value) || self.bound(column, side).is_none() && value.bits() < 96 {
+                return Some((column, side, value));
+            }
+            if !self.is_progress(column, side, near) {
+                return None;
+            }
+            let short = self.integer[column] || value.bits() < 96;
+            Some((column, side, if short { value } else { coarse(side, near - SIGN[side] * (near.abs() * 1e-12 + 1e-30))? }))
+        };
+        Some(open.map_or(&row.parts[..], |at| &row.parts[at..=at]).iter().filter_map(implied).collect())
+    }
+}

@@ -1,0 +1,129 @@
+//! The root of the search: strengthening, probing, rounds of cuts, and restarts when many columns get fixed.
+
+use super::cuts::Pool;
+use super::dual::{Combination, open_direction};
+use super::model::OBJECTIVE;
+use super::node::Relaxed;
+use super::relaxation::Relaxation;
+use super::row::UPPER;
+use super::search::{Halt, Search, Step};
+use crate::scip::lpi::Outcome;
+
+/// The work that probing may take without success.
+const PROBING_WORK: u64 = 30_000;
+/// The share of the integer columns whose fixing pays for a restart.
+const RESTART_SHARE: f64 = 0.15;
+const MOST_ROUNDS: usize = 100;
+/// Cutting ends after this many rounds in a row that gain little.
+const IDLE_ROUNDS: usize = 4;
+
+impl Search<'_> {
+    /// Searches to the end, which is always a halt.
+    pub fn run(&mut self) -> Halt {
+        let halt = loop {
+            if let Err(halt) = self.attempt() {
+                break halt;
+            }
+        };
+        self.host.count(self.statistics);
+        if let Halt::Closed(fact) = halt { Halt::Closed(self.discharge(fact)) } else { halt }
+    }
+
+    /// Returns if the search should start again.
+    fn attempt(&mut self) -> Step {
+        self.refresh_cutoff()?;
+        self.model.strengthen()?;
+        self.spend(0)?;
+        self.probe()?;
+        self.model.strengthen()?;
+        self.bound_open_columns()?;
+        self.relaxation = Relaxation::new(&self.model, self.alarm);
+        let loaded = self.open_integers();
+        let shrunk = |search: &Search| (search.open_integers() as f64) < (1.0 - RESTART_SHARE) * loaded as f64;
+        self.cut(&shrunk)?;
+        let mut bound = f64::NEG_INFINITY;
+        if shrunk(self) {
+            return Ok(());
+        }
+        let split = self.process(&mut bound)?;
+        self.report_bound(bound);
+        if shrunk(self) { Ok(()) } else { self.grow(split, bound) }
+    }
+
+    fn open_integers(&self) -> usize {
+        (0..self.model.width()).filter(|at| self.model.integer[*at] && self.model.fixed(*at).is_none()).count()
+    }
+
+    /// Whether the new incumbent would fix many columns at the root, or bound those that spoil the safe bounds.
+    pub fn is_restart_due(&self) -> bool {
+        let integers = self.relaxation.columns.iter().filter(|column| self.model.integer[**column]).count();
+        self.root_costs.as_ref().is_some_and(|costs| {
+            costs.fixable(&self.model) as f64 > RESTART_SHARE * integers as f64 || (self.awaits_cutoff && self.best.is_some())
+        })
+    }
+
+    fn probe(&mut self) -> Step {
+        let mut columns: Vec<usize> = (0..self.model.width()).filter(|at| self.model.is_binary(*at)).collect();
+        columns.sort_by_key(|at| std::cmp::Reverse(self.model.watchers[*at].iter().map(Vec::len).sum::<usize>()));
+        let started = self.effort.total;
+        let mut deadline = started + PROBING_WORK;
+        for column in columns {
+            if self.effort.total > deadline.min(started + 20 * PROBING_WORK) {
+                break;
+            }
+            if self.model.is_binary(column) && self.probes.both(&mut self.model, column)? {
+                deadline = self.effort.total + PROBING_WORK;
+            }
+            self.spend(1)?;
+        }
+        Ok(())
+    }
+
+    /// Finds the missing bounds of columns that have one, by pushing them all outwards in one LP. A safe bound needs
+    /// both bounds of each basic column.
+    fn bound_open_columns(&mut self) -> Step {
+        let open = (0..).zip(&self.model.near).filter_map(|(at, bounds)| Some((at, open_direction(*bounds)?)));
+        let costs: Vec<(u32, f64)> = open.collect();
+        self.awaits_cutoff = !costs.is_empty() && self.best.is_none();
+        if costs.is_empty() {
+            return Ok(());
+        }
+        self.relaxation = Relaxation::with_costs(&self.model, &costs, self.alarm);
+        if self.model.rows[OBJECTIVE].sides[UPPER].is_some() {
+            self.relaxation.add_rows(&self.model, &[OBJECTIVE]);
+        }
+        if self.solve_lp(5000, false)? == Outcome::Optimal {
+            let sum = Combination::new(&mut self.model, self.relaxation.multipliers(), false);
+            sum.propagate(&mut self.model, |model, column| open_direction(model.near[column]).is_some())?;
+        }
+        Ok(())
+    }
+
+    /// Adds cuts in rounds for as long as they raise the bound, or until the problem has `shrunk`.
+    fn cut(&mut self, shrunk: &dyn Fn(&Search) -> bool) -> Step {
+        let mut pool = Pool::default();
+        let (mut first, mut last, mut idle) = (None, f64::NEG_INFINITY, 0);
+        for round in 0.. {
+            let Relaxed::Solved(dual) = self.relax()? else { break };
+            self.report_bound(dual.bound);
+            self.root_costs = Some(dual.without_fixed(&self.model));
+            let (value, candidates) = (self.relaxation.value, self.fractional());
+            let (start, first_work) = *first.get_or_insert((value, self.effort.total));
+            let gap = (self.cutoff() - value).min(value - start);
+            idle = if value - last > 0.01 * gap + 1e-7 * value.abs().max(1.0) { 0 } else { idle + 1 };
+            last = value;
+            let costly = self.effort.total > 3 * first_work + 1_500_000;
+            if candidates.is_empty() || idle >= IDLE_ROUNDS || round >= MOST_ROUNDS || costly || shrunk(self) {
+                self.drop_slack_cuts(&mut pool, 0);
+                break;
+            }
+            let added = self.separate(&mut pool, &candidates)?;
+            idle = if added { idle } else { IDLE_ROUNDS };
+            if round % 8 == 0 && self.best.is_none() {
+                self.dive_if_due()?;
+            }
+        }
+        pool.retire(&mut self.model);
+        Ok(())
+    }
+}

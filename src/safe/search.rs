@@ -1,0 +1,217 @@
+//! The state of a search, its clock and its incumbent.
+
+use std::io;
+
+use super::branch::History;
+use super::dual::Combination;
+use super::model::{Model, OBJECTIVE};
+use super::probe::Probes;
+use super::relaxation::Relaxation;
+use super::row::{UPPER, content};
+use super::theories::Theories;
+use crate::lower::linear::LinearProgram;
+use crate::num::Rational;
+use crate::proof::{Fact, Inequality};
+use crate::scip::lpi::{Alarm, Outcome};
+use crate::search::Statistics;
+
+/// Visits of a coefficient in a unit of work.
+const VISITS_PER_UNIT: u64 = 300;
+/// The work after which an LP solve pauses to report.
+const LP_SLICE: u64 = 300_000;
+
+/// Whoever runs a search. Objective values are those of the program, offset included.
+pub(super) trait Host {
+    /// Reports work and says whether to stop, as [`Referee::tick`](crate::search::Referee::tick) does.
+    fn tick(&self, work: u64) -> bool;
+    /// The value of the best known solution.
+    fn incumbent(&self) -> Option<Rational>;
+    /// Offers a solution of the program and the theories. Returns whether it was accepted.
+    fn offer(&mut self, values: &[Rational]) -> bool;
+    fn raise_bound(&self, _bound: Rational) {}
+    fn count(&self, _statistics: Statistics) {}
+    /// Takes note of a fact that the certificate will need.
+    fn record(&mut self, _fact: &Fact) -> io::Result<()> {
+        Ok(())
+    }
+}
+
+/// Why work on a node, or on the whole search, ends.
+pub(super) enum Halt {
+    /// The node holds no better solution.
+    Closed(Fact),
+    /// A node can be neither closed nor split, for this reason.
+    Abandoned(&'static str),
+    /// There is no objective, and a solution is known.
+    Solved,
+    Stopped,
+    Failed(io::Error),
+}
+
+impl From<Fact> for Halt {
+    fn from(fact: Fact) -> Halt {
+        Halt::Closed(fact)
+    }
+}
+
+pub(super) type Step<T = ()> = Result<T, Halt>;
+
+/// Work so far, in all and in the parts that have a budget.
+#[derive(Default)]
+pub(super) struct Effort {
+    pub total: u64,
+    pub strong_branching: u64,
+    pub diving: u64,
+    /// Ties with the incumbent that the exact simplex has failed to close in a row, and those to pass over now.
+    failed_ties: u32,
+    ties_to_skip: u32,
+}
+
+impl Effort {
+    /// Whether to give a tie to the exact simplex, although the node could be split.
+    pub fn take_tie(&mut self) -> bool {
+        let skipped = self.ties_to_skip > 0;
+        self.ties_to_skip -= u32::from(skipped);
+        !skipped
+    }
+
+    pub fn note_tie(&mut self, closed: bool) {
+        self.failed_ties = if closed { 0 } else { self.failed_ties + 1 };
+        self.ties_to_skip = self.failed_ties / 2;
+    }
+}
+
+pub(super) struct Search<'a> {
+    pub program: &'a LinearProgram,
+    pub host: &'a mut dyn Host,
+    pub alarm: &'a Alarm,
+    pub model: Model,
+    pub relaxation: Relaxation,
+    pub probes: Probes,
+    pub history: History,
+    pub theories: Theories,
+    pub random: fastrand::Rng,
+    pub statistics: Statistics,
+    pub effort: Effort,
+    /// The incumbent's value in the exact form of the objective row.
+    pub best: Option<Rational>,
+    /// The reduced costs of the root.
+    pub root_costs: Option<Combination>,
+    /// Whether some columns lack bounds that a first cutoff may give them.
+    pub awaits_cutoff: bool,
+    /// The program's objective, without its offset, over the objective row.
+    unit: Rational,
+    /// The splits of a whole objective whose lower cases have served as cutoffs.
+    cutoffs: Vec<[Fact; 2]>,
+}
+
+impl<'a> Search<'a> {
+    pub fn new(program: &'a LinearProgram, model: Model, host: &'a mut dyn Host, alarm: &'a Alarm, seed: u64) -> Search<'a> {
+        Search {
+            relaxation: Relaxation::with_costs(&Model::default(), &[], alarm),
+            history: History::new(model.width()),
+            unit: content(&program.costs()),
+            random: fastrand::Rng::with_seed(seed),
+            program,
+            host,
+            alarm,
+            model,
+            probes: Probes::default(),
+            theories: Theories::default(),
+            statistics: Statistics::default(),
+            effort: Effort::default(),
+            best: None,
+            root_costs: None,
+            awaits_cutoff: false,
+            cutoffs: Vec::new(),
+        }
+    }
+
+    /// Counts `work` and what the model has done, and fails if the search must stop.
+    pub fn spend(&mut self, work: u64) -> Step {
+        let work = work + self.model.visits / VISITS_PER_UNIT;
+        self.model.visits %= VISITS_PER_UNIT;
+        self.effort.total += work;
+        if self.host.tick(work) {
+            return Err(Halt::Stopped);
+        }
+        Ok(())
+    }
+
+    /// Takes the host's incumbent as the cutoff. Returns whether it is new.
+    pub fn refresh_cutoff(&mut self) -> Step<bool> {
+        let Some(value) = self.host.incumbent().map(|value| value - &self.program.offset) else { return Ok(false) };
+        let (objective, best) = (&self.model.rows[OBJECTIVE], &value / &self.unit);
+        if objective.parts.is_empty() && (!value.is_positive() || self.model.certifying) {
+            return Err(Halt::Solved);
+        }
+        if self.best.as_ref().is_some_and(|known| *known <= best) {
+            return Ok(false);
+        }
+        let cutoff = if objective.whole { best.ceil() - Rational::ONE } else { best.clone() };
+        let fact = if !self.model.certifying {
+            Fact::NONE
+        } else if objective.whole {
+            self.cutoffs.push(Fact::split(&objective.parts, &cutoff));
+            self.cutoffs[self.cutoffs.len() - 1][UPPER].clone()
+        } else {
+            let claim = || Inequality::side(&objective.parts, true, &cutoff);
+            Fact::cutoff(&self.program.costs(), &value).scaled(self.unit.recip(), false, claim)
+        };
+        self.model.set_cutoff(cutoff, fact);
+        self.best = Some(best);
+        Ok(true)
+    }
+
+    /// Frees what the root has concluded from the cutoffs that were assumed.
+    pub fn discharge(&self, conclusion: Fact) -> Fact {
+        let discharge = |fact: Fact, [above, below]: &[Fact; 2]| Fact::cases((&fact, below), (above, above));
+        self.cutoffs.iter().fold(conclusion, discharge)
+    }
+
+    /// The cutoff in the floating-point form of the objective.
+    pub fn cutoff(&self) -> f64 {
+        let objective = &self.model.rows[OBJECTIVE];
+        if objective.tame { objective.near_sides[UPPER] } else { f64::INFINITY }
+    }
+
+    /// Reports a safe bound on the floating-point form of the objective over all open nodes.
+    pub fn report_bound(&self, bound: f64) {
+        let objective = &self.model.rows[OBJECTIVE];
+        let Some(bound) = Rational::from_f64(bound / objective.scale()).filter(|_| objective.tame) else { return };
+        let bound = if objective.whole { bound.ceil() } else { bound };
+        let bound = self.best.iter().fold(bound, |bound, best| bound.min(best.clone()));
+        self.host.raise_bound(bound * &self.unit + &self.program.offset);
+    }
+
+    /// Solves the LP in at most `pivots` pivots; with `limited`, only until it is well past the cutoff.
+    pub fn solve_lp(&mut self, mut pivots: u32, limited: bool) -> Step<Outcome> {
+        let cutoff = if limited { self.cutoff() + 1e-5 + 1e-8 * self.cutoff().abs() } else { f64::INFINITY };
+        loop {
+            let cost = self.relaxation.pivot_cost();
+            let slice = pivots.min((LP_SLICE / cost).max(1000) as u32);
+            let (outcome, done) = self.relaxation.solve(&self.model, slice, cutoff);
+            self.statistics.pivots += u64::from(done);
+            self.spend(10 + (u64::from(done) + 6) * cost)?;
+            pivots -= slice;
+            if outcome == Outcome::Failed && self.host.tick(0) {
+                return Err(Halt::Stopped);
+            }
+            if outcome != Outcome::OutOfPivots || pivots == 0 {
+                return Ok(outcome);
+            }
+        }
+    }
+
+    /// Solves the LP to the end, from scratch if the first try fails.
+    pub fn solve_lp_fully(&mut self, limited: bool) -> Step<Outcome> {
+        let pivots = (10_000 + 20 * (self.relaxation.rows.len() + self.relaxation.columns.len())) as u32;
+        match self.solve_lp(pivots, limited)? {
+            Outcome::Failed | Outcome::OutOfPivots => {
+                self.relaxation.lp.forget_basis();
+                self.solve_lp(pivots, false)
+            }
+            outcome => Ok(outcome),
+        }
+    }
+}

@@ -1,0 +1,106 @@
+//! Rewrites the rows at the root: fixed columns and redundant sides go, and coefficients are tightened
+//! (Savelsbergh, 1994). No solution is lost, so every step has a derivation.
+
+use super::model::Model;
+use super::row::{LOWER, Role, Row, UPPER, signed};
+use crate::lower::linear;
+use crate::num::Rational;
+use crate::proof::{Fact, Inequality, Premises};
+
+/// The most coefficients of one row that a certificate tightens, since each takes lines as long as the row.
+const CERTIFIED_TIGHTENINGS: usize = 40;
+
+impl Model {
+    /// Propagates, and rewrites every row under the resulting bounds.
+    pub fn strengthen(&mut self) -> Result<(), Fact> {
+        self.propagate(true)?;
+        for at in 0..self.rows.len() {
+            if matches!(self.rows[at].role, Role::Constraint | Role::Cut) {
+                self.visits += 20 * self.rows[at].parts.len() as u64;
+                self.rewrite(at)?;
+            }
+        }
+        self.rewatch();
+        self.propagate(true)
+    }
+
+    /// The claim as a consequence of `premise` and the bounds of the `columns`.
+    fn weakened(&self, claim: &Inequality, premise: Option<&Fact>, columns: &[(u32, Rational)]) -> Fact {
+        if !self.certifying {
+            return Fact::NONE;
+        }
+        let weighted = premise.map(|fact| (fact.clone(), Rational::ONE)).into_iter().collect();
+        let bounds = self.bounds_of(columns.iter().map(|part| part.0));
+        Fact::sum(claim.clone(), Premises { weighted, bounds }, false)
+    }
+
+    fn rewrite(&mut self, at: usize) -> Result<(), Fact> {
+        let row = &self.rows[at];
+        let (fixed, free): (Vec<_>, Vec<_>) =
+            row.parts.iter().cloned().partition(|part| self.fixed(part.0 as usize).is_some());
+        let constant: Rational = fixed.iter().filter_map(|(at, a)| Some(a * self.fixed(*at as usize)?)).sum();
+        let mut changed = !fixed.is_empty();
+        let mut needed = Vec::new();
+        for side in [LOWER, UPPER] {
+            let Some(value) = &row.sides[side] else { continue };
+            let claim = Inequality::side(&free, side == UPPER, &(value - &constant));
+            let least: Option<Rational> =
+                claim.parts.iter().map(|(at, a)| Some(a * self.bound(*at as usize, a.is_negative().into())?)).sum();
+            let excess = least.map(|least| &claim.limit - least);
+            if excess.as_ref().is_some_and(|excess| !excess.is_positive()) {
+                changed = true;
+                continue;
+            }
+            let given = &row.facts[side];
+            let fact = if fixed.is_empty() { given.clone() } else { self.weakened(&claim, Some(given), &fixed) };
+            if claim.is_absurd() {
+                return Err(fact);
+            }
+            needed.push((side, claim, fact, excess));
+        }
+        if let [(_, claim, fact, Some(excess))] = &mut needed[..] {
+            changed |= self.tighten(claim, fact, excess);
+        }
+        if needed.is_empty() {
+            self.rows[at].retire();
+        } else if changed {
+            let (mut rewritten, mut facts) = (linear::Row::default(), [Fact::NONE, Fact::NONE]);
+            for (side, claim, fact, _) in needed {
+                rewritten.parts = claim.parts.iter().map(|(column, value)| (*column, signed(side, value))).collect();
+                *[&mut rewritten.lower, &mut rewritten.upper][side] = Some(signed(side, &claim.limit));
+                facts[side] = fact;
+            }
+            self.rows[at] = Row::new(row.role, rewritten, facts, &self.integer);
+        }
+        let row = &self.rows[at];
+        match &row.sides {
+            [Some(lower), Some(upper)] if lower > upper => Err(row.facts[LOWER].clash(&row.facts[UPPER])),
+            _ => Ok(()),
+        }
+    }
+
+    /// Cuts each integer coefficient down to the `excess` of the limit over the least activity: one step of such a
+    /// column from its worst bound satisfies the row anyway. Returns whether there was one.
+    fn tighten(&self, claim: &mut Inequality, fact: &mut Fact, excess: &Rational) -> bool {
+        let large = |part: &(u32, Rational)| self.integer[part.0 as usize] && part.1.abs() > *excess;
+        let chosen: Vec<usize> = (0..claim.parts.len()).filter(|at| large(&claim.parts[*at])).collect();
+        for &at in chosen.iter().take(if self.certifying { CERTIFIED_TIGHTENINGS } else { usize::MAX }) {
+            let (column, worst) = (claim.parts[at].0 as usize, usize::from(claim.parts[at].1.is_negative()));
+            let bound = self.bound(column, worst).expect("the least activity is finite");
+            let before = std::mem::replace(&mut claim.parts[at].1, signed(worst, excess));
+            claim.limit -= (before - &claim.parts[at].1) * bound;
+            if self.certifying {
+                let cases = self.split(column, bound - Rational::from(worst));
+                let (stays, moves) = (&cases[1 - worst].limit.fact, &cases[worst].limit.fact);
+                let key = |side: usize| (column as u32, side == UPPER);
+                let weighted = vec![(fact.clone(), Rational::ONE)];
+                let stayed = Premises { weighted, bounds: vec![(key(1 - worst), stays.clone())] };
+                let mut moved = Premises { weighted: vec![], bounds: self.bounds_of(claim.parts.iter().map(|p| p.0)) };
+                moved.bounds.iter_mut().filter(|pair| pair.0 == key(worst)).for_each(|pair| pair.1 = moves.clone());
+                let [stayed, moved] = [stayed, moved].map(|premises| Fact::sum(claim.clone(), premises, false));
+                *fact = Fact::cases((&stayed, stays), (&moved, moves));
+            }
+        }
+        !chosen.is_empty()
+    }
+}

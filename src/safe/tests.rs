@@ -1,0 +1,200 @@
+//! Random programs against brute force, and the search with all its reductions against verified certificates.
+
+use fastrand::Rng;
+
+use super::model::Model;
+use super::presolve::{Postsolve, presolve};
+use super::search::{Halt, Host, Search};
+use super::{Claim, Failure, certify};
+use crate::exact::lp;
+use crate::lower::linear::{Column, LinearProgram, Row};
+use crate::num::{Integer, Rational};
+use crate::proof::check::{Proved, verify};
+use crate::scip::lpi::Alarm;
+
+#[derive(Clone, Copy)]
+enum Scale {
+    Small,
+    Decimal,
+    /// Numbers that differ only beyond the precision of a float, and numbers beyond its range.
+    Wild,
+}
+
+fn number(random: &mut Rng, scale: Scale) -> Rational {
+    let small = Rational::from(random.i32(-9..=9));
+    let power = |exponent: usize| Rational::from(Integer::from(10).pow(exponent));
+    match (scale, random.u8(..12)) {
+        (Scale::Decimal, _) => Rational::new(random.i32(-9999..=9999), 1000),
+        (Scale::Wild, 0..3) => small * power([7, 12, 20][random.usize(..3)]) + Rational::from(random.i32(-2..=2)),
+        (Scale::Wild, 3..6) => small + Rational::from(random.i32(-2..=2)) / power([7, 12, 20][random.usize(..3)]),
+        (Scale::Wild, 6) if random.u8(..8) == 0 => small * power(400),
+        (Scale::Wild, 7) if random.u8(..8) == 0 => small / power(400),
+        _ => small,
+    }
+}
+
+/// Integer columns come first and are bounded. The rows are drawn near a hidden point, so most programs are tight.
+fn random_program(random: &mut Rng, integers: usize, reals: usize, scale: Scale) -> LinearProgram {
+    let mut program = LinearProgram { offset: number(random, scale), ..LinearProgram::default() };
+    let (mut hidden, costly) = (Vec::new(), random.u8(..8) > 0);
+    for at in 0..integers + reals {
+        let far = if matches!(scale, Scale::Wild) && random.u8(..10) == 0 { 1i64 << 60 } else { 0 };
+        let (lower, range) = if random.u8(..4) > 0 { (far, 1) } else { (far + random.i64(-2..=1), random.i64(2..=3)) };
+        let (mut lower, mut upper) = (Some(Rational::from(lower)), Some(Rational::from(lower + range)));
+        hidden.push(lower.clone().unwrap() + Rational::from(random.i64(0..=range)));
+        let mut cost = if costly { number(random, scale) } else { Rational::ZERO };
+        if at >= integers && random.bool() {
+            (upper, cost) = (None, cost.abs());
+            (lower, cost) = if random.u8(..4) == 0 { (None, Rational::ZERO) } else { (lower, cost) };
+        }
+        program.columns.push(Column { integer: at < integers, lower, upper, cost });
+    }
+    for _ in 0..random.usize(1..4 + (integers + reals) / 2) {
+        let (unit, length) = (random.u8(..3) == 0, [2, 3, 5, 12][random.usize(..4)]);
+        let coefficient = |random: &mut Rng| if unit { [1, 1, -1][random.usize(..3)].into() } else { number(random, scale) };
+        let mut parts: Vec<_> = (0..length).map(|_| (random.u32(..hidden.len() as u32), coefficient(random))).collect();
+        crate::term::merge_parts(&mut parts);
+        let activity: Rational = parts.iter().map(|(at, factor)| factor * &hidden[*at as usize]).sum();
+        let room = Rational::new(random.i32(-1..=5), 2);
+        let (lower, upper) = match random.u8(..10) {
+            0 | 1 => (Some(activity.clone()), Some(activity)),
+            2 => (Some(&activity - &room), Some(activity + Rational::ONE)),
+            3..6 => (Some(activity - room), None),
+            _ => (None, Some(activity + room)),
+        };
+        program.rows.push(Row { parts, lower, upper });
+    }
+    program
+}
+
+fn brute_force(program: &LinearProgram) -> Option<Rational> {
+    let mut fixed = program.clone();
+    let Some(at) = program.columns.iter().position(|column| column.integer) else {
+        let (lp::Solution::Optimal { values, .. } | lp::Solution::Unbounded { values, .. }) = lp::solve(program, &[], &|| false)? else {
+            return None;
+        };
+        return Some(program.value(&values));
+    };
+    let [lower, upper] = [&program.columns[at].lower, &program.columns[at].upper].map(|it| it.as_ref().unwrap().to_i64().unwrap());
+    let values = (lower..=upper).filter_map(|value| {
+        fixed.columns[at] = Column { integer: false, lower: Some(value.into()), upper: Some(value.into()), ..fixed.columns[at].clone() };
+        brute_force(&fixed)
+    });
+    values.min()
+}
+
+/// The optimum that a verified certificate proves.
+fn certified(program: &LinearProgram, infeasible: bool) -> Option<Rational> {
+    let names: Vec<String> = (0..program.columns.len()).map(|at| format!("x{at}")).collect();
+    let certificate = certify(Claim { program, start: None, infeasible }, tempfile::tempfile().unwrap(), 1, &|| false);
+    let certificate = certificate.unwrap_or_else(|failure| panic!("{failure}: {program:?}"));
+    let (value, mut text) = (certificate.solution.as_ref().map(|point| program.value(point)), Vec::new());
+    certificate.write(&names, &mut text, &|| false).unwrap();
+    match verify(program, &names, &mut &text[..]).unwrap_or_else(|flaw| panic!("{flaw}: {}", String::from_utf8_lossy(&text))) {
+        Proved::Infeasible => assert_eq!(value, None),
+        Proved::Range { lower, upper } => {
+            assert!(upper.is_some() && upper == value && (lower == value || program.costs().is_empty()));
+        }
+    }
+    value
+}
+
+struct Keeper<'a> {
+    program: &'a LinearProgram,
+    postsolve: Postsolve,
+    best: Option<Rational>,
+    /// No reported bound may exceed this.
+    optimum: &'a Option<Rational>,
+}
+
+impl Host for Keeper<'_> {
+    fn tick(&self, _work: u64) -> bool {
+        false
+    }
+
+    fn incumbent(&self) -> Option<Rational> {
+        self.best.clone()
+    }
+
+    fn offer(&mut self, values: &[Rational]) -> bool {
+        let values = self.postsolve.restore(values);
+        assert!(self.program.admits(&values), "{:?}", self.program);
+        self.best = self.best.take().into_iter().chain([self.program.value(&values)]).min();
+        true
+    }
+
+    fn raise_bound(&self, bound: Rational) {
+        assert!(self.optimum.as_ref().is_none_or(|optimum| bound <= *optimum), "{:?}", self.program);
+    }
+}
+
+/// Searches with presolving, from a cutoff that is `lead` above the optimum if that is given.
+fn assert_solved(program: &LinearProgram, optimum: &Option<Rational>, lead: Option<Rational>) {
+    let best = presolve(program, &vec![false; program.columns.len()], &|_| false).ok().and_then(|(reduced, postsolve)| {
+        let best = optimum.as_ref().zip(lead).map(|(optimum, lead)| optimum + lead);
+        let (mut keeper, model) = (Keeper { program, postsolve, best, optimum }, Model::new(&reduced, None).ok()?);
+        let halt = Search::new(&reduced, model, &mut keeper, &Alarm::default(), 1).run();
+        assert!(matches!(halt, Halt::Closed(_) | Halt::Solved), "{program:?}");
+        keeper.best
+    });
+    assert_eq!(&best, optimum, "{program:?}");
+}
+
+/// Runs `check` on seeded programs; `IMT_TEST_SCALE` multiplies their number. Both answers must be common.
+fn for_programs(count: u64, check: impl Fn(&mut Rng, Scale) -> bool) {
+    let count = count * std::env::var("IMT_TEST_SCALE").map_or(1, |scale| scale.parse().unwrap());
+    let scales = [Scale::Small, Scale::Decimal, Scale::Wild];
+    let feasible = (0..count).filter(|seed| check(&mut Rng::with_seed(*seed), scales[*seed as usize % 3])).count() as u64;
+    assert!(feasible > count / 3 && feasible < count - count / 20, "{feasible} of {count}");
+}
+
+#[test]
+fn small_programs_agree_with_brute_force() {
+    for_programs(300, |random, scale| {
+        let (integers, reals) = (random.usize(1..7), random.usize(..3));
+        let program = random_program(random, integers, reals, scale);
+        let optimum = brute_force(&program);
+        assert_eq!(certified(&program, random.bool()), optimum, "{program:?}");
+        assert_solved(&program, &optimum, None);
+        optimum.is_some()
+    });
+}
+
+#[test]
+fn larger_programs_agree_with_their_certificates() {
+    for_programs(90, |random, scale| {
+        let (integers, reals) = (random.usize(10..30), [0, 0, 4, 10][random.usize(..4)]);
+        let program = random_program(random, integers, reals, scale);
+        let optimum = certified(&program, false);
+        assert_solved(&program, &optimum, [None, Some(Rational::new(1, 1i64 << 62)), Some(Rational::ONE)][random.usize(..3)].clone());
+        optimum.is_some()
+    });
+}
+
+#[test]
+fn an_unbounded_or_stopped_search_gives_no_certificate() {
+    let column = Column { integer: true, lower: Some(Rational::ZERO), upper: None, cost: -Rational::ONE };
+    let program = LinearProgram { columns: vec![column], ..LinearProgram::default() };
+    let attempt = |stop: bool| {
+        let claim = Claim { program: &program, start: None, infeasible: false };
+        certify(claim, tempfile::tempfile().unwrap(), 1, &|| stop).err().unwrap()
+    };
+    assert!(matches!(attempt(false), Failure::Unprovable("the linear relaxation is unbounded")));
+    assert!(matches!(attempt(true), Failure::Stopped));
+}
+
+#[test]
+fn repair_finds_the_optimum_of_a_degenerate_program() {
+    // Any assignment of 20 workers to 20 jobs is a vertex; the cheapest is the diagonal.
+    let column = |at: u32| Column { lower: Some(Rational::ZERO), cost: Rational::new((at / 20).abs_diff(at % 20) + 1, 3), ..Column::default() };
+    let once = |columns: Vec<u32>| Row {
+        parts: columns.into_iter().map(|at| (at, Rational::ONE)).collect(),
+        lower: Some(Rational::ONE),
+        upper: Some(Rational::ONE),
+    };
+    let rows = (0..20).flat_map(|a| [(0..20).map(|b| 20 * a + b).collect(), (0..20).map(|b| 20 * b + a).collect()]);
+    let program = LinearProgram { columns: (0..400).map(column).collect(), rows: rows.map(once).collect(), offset: Rational::ZERO };
+    let values = super::repair(&program, &[0.05; 400], &|| false).unwrap();
+    assert!(program.admits(&values));
+    assert_eq!(program.value(&values), Rational::new(20, 3));
+}

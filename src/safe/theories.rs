@@ -1,0 +1,164 @@
+//! Theories in the safe search: they propagate at every node, separate at the root and judge every solution.
+
+use rustc_hash::{FxHashMap, FxHashSet};
+
+use super::model::Change;
+use super::row::{LOWER, UPPER, rounded};
+use super::search::{Halt, Search, Step};
+use crate::num::Rational;
+use crate::proof::Fact;
+use crate::theory::{Constraint, Judgement, Lemmas, Propagation, Relation, Theory};
+
+/// Real bounds can creep for ever, so rows and theories take turns only this often at a node.
+const MOST_TURNS: usize = 50;
+
+/// A theory and the column of each of its variables.
+pub(super) struct Watcher {
+    pub theory: Box<dyn Theory>,
+    pub columns: Vec<u32>,
+}
+
+#[derive(Default)]
+pub(super) struct Theories {
+    watchers: Vec<Watcher>,
+    /// Disjunctions of bounds: first those of the problem, then the lemmas.
+    pub clauses: Vec<Vec<Change>>,
+    given: usize,
+    seen: FxHashSet<Vec<Constraint>>,
+    /// The columns that were added to stand for sums.
+    pub sums: FxHashMap<Vec<(u32, Rational)>, usize>,
+    /// The split that a theory proposed for its last rejection.
+    pub proposed: Option<Change>,
+}
+
+impl Theories {
+    pub fn is_active(&self) -> bool {
+        !self.watchers.is_empty() || !self.clauses.is_empty()
+    }
+}
+
+impl Search<'_> {
+    pub fn attach(&mut self, watchers: Vec<Watcher>, clauses: Vec<Vec<Change>>) {
+        self.theories = Theories { watchers, given: clauses.len(), ..Theories::default() };
+        let whole = |bound: Change| self.as_bound(bound.column, bound.side, bound.limit.value, false);
+        self.theories.clauses = clauses.into_iter().map(|clause| clause.into_iter().map(whole).collect()).collect();
+    }
+
+    /// A bound, rounded if the column is an integer.
+    pub fn as_bound(&self, column: usize, side: usize, value: Rational, strict: bool) -> Change {
+        let mut bound = Change::new(column, side, value, Fact::NONE);
+        if self.model.integer[column] {
+            let step = Rational::from(i32::from(strict && bound.limit.value.is_integer()));
+            bound.limit.value = rounded(side, &bound.limit.value) + super::row::signed(side, &step);
+        } else {
+            bound.limit.strict = strict;
+        }
+        bound
+    }
+
+    /// Propagates rows, clauses and theories.
+    pub fn propagate(&mut self) -> Step {
+        self.model.propagate(self.model.depth() == 0)?;
+        for _ in 0..MOST_TURNS {
+            if !self.propagate_clauses()? && !self.propagate_theories()? {
+                break;
+            }
+            self.model.propagate(false)?;
+            self.spend(1)?;
+        }
+        Ok(())
+    }
+
+    fn view(&self, watcher: usize) -> Propagation {
+        let columns = &self.theories.watchers[watcher].columns;
+        let bounds = |side| columns.iter().map(|column| self.model.bound(*column as usize, side).cloned()).collect();
+        Propagation { lower: bounds(LOWER), upper: bounds(UPPER), derived: Vec::new() }
+    }
+
+    fn translate(&self, watcher: usize, bound: crate::theory::Bound) -> Change {
+        let column = self.theories.watchers[watcher].columns[bound.variable] as usize;
+        self.as_bound(column, bound.upper.into(), bound.limit, false)
+    }
+
+    /// Returns whether a bound changed.
+    fn propagate_theories(&mut self) -> Step<bool> {
+        let mut changed = false;
+        for at in 0..self.theories.watchers.len() {
+            let mut node = self.view(at);
+            self.theories.watchers[at].theory.propagate(&mut node);
+            self.model.visits += 100 * node.lower.len() as u64;
+            for (implied, reasons) in std::mem::take(&mut node.derived) {
+                if reasons.into_iter().all(|reason| self.model.entails(&self.translate(at, reason))) {
+                    let change = self.translate(at, implied.ok_or(Fact::NONE)?);
+                    changed |= !self.model.entails(&change);
+                    self.model.apply(change)?;
+                }
+            }
+        }
+        Ok(changed)
+    }
+
+    /// Adds the lemmas that the theories have against the LP's point. Returns whether any was new.
+    pub fn separate_theories(&mut self) -> bool {
+        let mut learned = false;
+        for at in 0..self.theories.watchers.len() {
+            let Watcher { theory, columns } = &mut self.theories.watchers[at];
+            let point: Vec<f64> = columns.iter().map(|column| self.relaxation.point[*column as usize]).collect();
+            let mut lemmas = Lemmas::default();
+            theory.separate(&point, &mut lemmas);
+            let exact = |value: &f64| Rational::from_f64(*value).unwrap_or_default();
+            learned |= self.learn_all(at, lemmas, &point.iter().map(exact).collect::<Vec<_>>());
+        }
+        learned
+    }
+
+    /// `None` if the clauses and the theories accept a solution of the rows; else whether a new lemma came of it.
+    pub fn check_theories(&mut self, values: &[Rational]) -> Step<Option<bool>> {
+        let holds = |bound: &Change| bound.holds_at(&values[bound.column]);
+        if !self.theories.clauses[..self.theories.given].iter().all(|clause| clause.iter().any(holds)) {
+            return Ok(Some(false));
+        }
+        for at in 0..self.theories.watchers.len() {
+            let (node, mut lemmas) = (self.view(at), Lemmas::default());
+            let Watcher { theory, columns } = &mut self.theories.watchers[at];
+            let values: Vec<Rational> = columns.iter().map(|column| values[*column as usize].clone()).collect();
+            self.model.visits += 100 * values.len() as u64;
+            match theory.check(&values, &mut lemmas) {
+                Judgement::Satisfied => continue,
+                Judgement::Undecided => return Err(Halt::Abandoned("a theory could not decide")),
+                Judgement::Violated => {}
+            }
+            self.theories.proposed = theory.branch(&node, &values).map(|bound| self.translate(at, bound));
+            if lemmas.clauses.iter().all(|lemma| lemma.iter().any(|constraint| constraint.holds(&values))) {
+                let differs = |(variable, value): (usize, &Rational)| {
+                    [Relation::Less, Relation::Greater].map(|way| Constraint::new([(variable, 1)], way, value.clone()))
+                };
+                lemmas.add_any(values.iter().enumerate().flat_map(differs));
+            }
+            return Ok(Some(self.learn_all(at, lemmas, &values)));
+        }
+        Ok(None)
+    }
+
+    /// Of an equation among other cases a lemma keeps the half that `values` violate; the other follows on demand.
+    fn learn_all(&mut self, watcher: usize, lemmas: Lemmas, values: &[Rational]) -> bool {
+        let mut learned = false;
+        for mut lemma in lemmas.clauses {
+            let alone = lemma.len() == 1;
+            for constraint in &mut lemma {
+                if constraint.relation == Relation::Equal && !alone {
+                    constraint.relation = Relation::AtMost;
+                    constraint.relation = if constraint.holds(values) { Relation::AtLeast } else { Relation::AtMost };
+                }
+                let columns = &self.theories.watchers[watcher].columns;
+                constraint.parts.iter_mut().for_each(|part| part.0 = columns[part.0] as usize);
+                crate::term::merge_parts(&mut constraint.parts);
+            }
+            if self.theories.seen.insert(lemma.clone()) {
+                self.learn(&lemma);
+                learned = true;
+            }
+        }
+        learned
+    }
+}

@@ -1,0 +1,323 @@
+//! SCIP's interface to its floating-point LP solver, without the rest of SCIP.
+//!
+//! Every array that crosses the boundary has the length that the LP's own size demands, and every index is checked.
+//! After a failed change the LP refuses all further calls.
+
+use std::ptr::{NonNull, null, null_mut};
+use std::sync::atomic::{AtomicBool, Ordering};
+use std::sync::{Arc, Mutex, PoisonError};
+use std::time::Duration;
+
+use russcip::ffi;
+
+/// Sides at least this large are passed on as infinite, or as this large if that would leave nothing.
+const HUGE: f64 = 1e18;
+const INFINITY: f64 = 1e100;
+const OKAY: ffi::SCIP_RETCODE = ffi::SCIP_Retcode_SCIP_OKAY;
+
+/// How a solve ended.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Outcome {
+    Optimal,
+    Infeasible,
+    Unbounded,
+    /// The dual bound passed the cutoff.
+    Cutoff,
+    OutOfPivots,
+    Failed,
+}
+
+/// Where a column or the activity of a row is. A free one outside the basis counts as at its lower side.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Status {
+    Basic,
+    Lower,
+    Upper,
+}
+
+const AT_LOWER: u8 = ffi::SCIP_BaseStat_SCIP_BASESTAT_LOWER as u8;
+const BASIC: u8 = ffi::SCIP_BaseStat_SCIP_BASESTAT_BASIC as u8;
+const AT_UPPER: u8 = ffi::SCIP_BaseStat_SCIP_BASESTAT_UPPER as u8;
+const AT_ZERO: u8 = ffi::SCIP_BaseStat_SCIP_BASESTAT_ZERO as u8;
+
+/// SCIP's code for the status of each column and row.
+pub(crate) struct Basis {
+    columns: Vec<u8>,
+    rows: Vec<u8>,
+}
+
+impl Basis {
+    pub fn column(&self, column: usize) -> Status {
+        status(self.columns[column])
+    }
+
+    pub fn row(&self, row: usize) -> Status {
+        status(self.rows[row])
+    }
+}
+
+fn status(code: u8) -> Status {
+    match code {
+        BASIC => Status::Basic,
+        AT_UPPER => Status::Upper,
+        _ => Status::Lower,
+    }
+}
+
+struct Solving(NonNull<ffi::SCIP_LPI>);
+
+// SAFETY: the other thread only sets the solver's interrupt flag, which exists to be set during a solve.
+unsafe impl Send for Solving {}
+
+/// Ends the running solve of any [`Lp`] that was made with it.
+#[derive(Clone, Default)]
+pub(crate) struct Alarm(Arc<Mutex<Option<Solving>>>);
+
+impl Alarm {
+    /// Runs `work` while a second thread watches `stopped`.
+    pub fn during<T>(stopped: &(dyn Fn() -> bool + Sync), work: impl FnOnce(&Alarm) -> T) -> T {
+        /// Ends the watch even if `work` panics.
+        struct Dismissal<'a>(&'a AtomicBool, std::thread::Thread);
+        impl Drop for Dismissal<'_> {
+            fn drop(&mut self) {
+                self.0.store(true, Ordering::Release);
+                self.1.unpark();
+            }
+        }
+        let (alarm, done) = (Alarm::default(), AtomicBool::new(false));
+        std::thread::scope(|scope| {
+            let watcher = scope.spawn(|| {
+                while !done.load(Ordering::Acquire) {
+                    if stopped() {
+                        alarm.ring();
+                    }
+                    std::thread::park_timeout(Duration::from_millis(10));
+                }
+            });
+            let _dismissal = Dismissal(&done, watcher.thread().clone());
+            work(&alarm)
+        })
+    }
+
+    fn ring(&self) {
+        if let Some(solving) = &*self.0.lock().unwrap_or_else(PoisonError::into_inner) {
+            // SAFETY: the LP is withdrawn under this lock before its solve returns, so it is alive.
+            unsafe { ffi::SCIPlpiInterrupt(solving.0.as_ptr(), 1) };
+        }
+    }
+
+    fn aim(&self, target: Option<Solving>) {
+        *self.0.lock().unwrap_or_else(PoisonError::into_inner) = target;
+    }
+}
+
+/// A linear program to minimize. Sides are pairs of a lower and an upper one, and may be infinite.
+pub(crate) struct Lp {
+    raw: NonNull<ffi::SCIP_LPI>,
+    alarm: Alarm,
+    width: usize,
+    height: usize,
+    intact: bool,
+    has_basis: bool,
+    /// How the last solve ended, if nothing has changed since.
+    outcome: Option<Outcome>,
+}
+
+fn clamp([lower, upper]: [f64; 2]) -> (f64, f64) {
+    (if lower > -HUGE { lower.min(HUGE) } else { -INFINITY }, if upper < HUGE { upper.max(-HUGE) } else { INFINITY })
+}
+
+impl Lp {
+    /// An LP without rows, from the cost and the sides of each column.
+    pub fn new(columns: &[(f64, [f64; 2])], alarm: &Alarm) -> Lp {
+        let mut raw = null_mut();
+        // SAFETY: the name is a C string, and SCIP accepts a null message handler, with which it prints nothing.
+        let code = unsafe { ffi::SCIPlpiCreate(&mut raw, null_mut(), c"".as_ptr(), ffi::SCIP_ObjSen_SCIP_OBJSEN_MINIMIZE) };
+        let raw = NonNull::new(raw).filter(|_| code == OKAY).expect("memory for an LP");
+        let mut lp = Lp { raw, alarm: alarm.clone(), width: 0, height: 0, intact: true, has_basis: false, outcome: None };
+        lp.set_integer(ffi::SCIP_LPParam_SCIP_LPPAR_PRESOLVING, 0);
+        lp.set_integer(ffi::SCIP_LPParam_SCIP_LPPAR_TIMING, 0);
+        lp.set_integer(ffi::SCIP_LPParam_SCIP_LPPAR_PRICING, ffi::SCIP_Pricing_SCIP_PRICING_STEEPQSTART as i32);
+        lp.set_real(ffi::SCIP_LPParam_SCIP_LPPAR_FEASTOL, 1e-7);
+        lp.set_real(ffi::SCIP_LPParam_SCIP_LPPAR_DUALFEASTOL, 1e-8);
+        lp.add_columns(columns);
+        lp
+    }
+
+    /// Appends columns that are in no row yet.
+    pub fn add_columns(&mut self, columns: &[(f64, [f64; 2])]) {
+        self.width += columns.len();
+        let costs: Vec<f64> = columns.iter().map(|column| column.0).collect();
+        let (lower, upper): (Vec<f64>, Vec<f64>) = columns.iter().map(|column| clamp(column.1)).unzip();
+        let (count, costs, lower, upper) = (columns.len() as i32, costs.as_ptr(), lower.as_ptr(), upper.as_ptr());
+        // SAFETY: the three arrays have `count` entries; without nonzeros the matrix arrays may be null.
+        self.change(|raw| unsafe { ffi::SCIPlpiAddCols(raw, count, costs, lower, upper, null_mut(), 0, null(), null(), null()) });
+    }
+
+    fn change(&mut self, call: impl FnOnce(*mut ffi::SCIP_LPI) -> ffi::SCIP_RETCODE) {
+        self.outcome = None;
+        self.intact = self.intact && call(self.raw.as_ptr()) == OKAY;
+    }
+
+    fn set_integer(&mut self, parameter: ffi::SCIP_LPPARAM, value: i32) {
+        // SAFETY: the LP is alive. An unknown parameter is refused without harm.
+        unsafe { ffi::SCIPlpiSetIntpar(self.raw.as_ptr(), parameter, value) };
+    }
+
+    fn set_real(&mut self, parameter: ffi::SCIP_LPPARAM, value: f64) {
+        // SAFETY: the LP is alive. An unknown parameter is refused without harm.
+        unsafe { ffi::SCIPlpiSetRealpar(self.raw.as_ptr(), parameter, value) };
+    }
+
+    /// Appends rows, each of which names a column at most once.
+    pub fn add_rows(&mut self, rows: impl IntoIterator<Item = (Vec<(u32, f64)>, [f64; 2])>) {
+        let (mut starts, mut columns, mut values, mut sides) = (vec![], vec![], vec![], (vec![], vec![]));
+        for (parts, range) in rows {
+            starts.push(columns.len() as i32);
+            sides.extend([clamp(range)]);
+            for (column, value) in parts.into_iter().filter(|part| part.1.abs() > 1e-15) {
+                assert!((column as usize) < self.width, "a row names a column that does not exist");
+                columns.push(column as i32);
+                values.push(value);
+            }
+        }
+        let (count, size, lower, upper) = (starts.len() as i32, values.len() as i32, sides.0.as_ptr(), sides.1.as_ptr());
+        self.height += starts.len();
+        // SAFETY: `count` starts and sides and `size` entries are given, and all columns exist.
+        self.change(|raw| unsafe {
+            ffi::SCIPlpiAddRows(raw, count, lower, upper, null_mut(), size, starts.as_ptr(), columns.as_ptr(), values.as_ptr())
+        });
+    }
+
+    /// Deletes the chosen rows, and returns the new position of each row.
+    pub fn delete_rows(&mut self, chosen: impl Fn(usize) -> bool) -> Vec<Option<usize>> {
+        let mut marks: Vec<i32> = (0..self.height).map(|row| chosen(row).into()).collect();
+        // SAFETY: there is a mark for each row.
+        self.change(|raw| unsafe { ffi::SCIPlpiDelRowset(raw, marks.as_mut_ptr()) });
+        if !self.intact {
+            return (0..self.height).map(Some).collect();
+        }
+        self.height = marks.iter().filter(|mark| **mark >= 0).count();
+        marks.into_iter().map(|mark| usize::try_from(mark).ok()).collect()
+    }
+
+    pub fn set_bounds(&mut self, column: usize, sides: [f64; 2]) {
+        assert!(column < self.width, "no such column");
+        let (lower, upper) = clamp(sides);
+        // SAFETY: each pointer is to one value, and the column exists.
+        self.change(|raw| unsafe { ffi::SCIPlpiChgBounds(raw, 1, &(column as i32), &lower, &upper) });
+    }
+
+    /// Runs the dual simplex from the last basis. Returns the number of pivots too.
+    pub fn solve(&mut self, pivots: u32, cutoff: f64) -> (Outcome, u32) {
+        if !self.intact || self.width == 0 {
+            return (Outcome::Failed, 0);
+        }
+        self.set_integer(ffi::SCIP_LPParam_SCIP_LPPAR_LPITLIM, pivots.min(i32::MAX as u32) as i32);
+        self.set_real(ffi::SCIP_LPParam_SCIP_LPPAR_OBJLIM, if cutoff.abs() < HUGE { cutoff } else { INFINITY });
+        let (raw, mut done) = (self.raw.as_ptr(), 0);
+        self.alarm.aim(Some(Solving(self.raw)));
+        // SAFETY: the LP is alive, and these calls take no arrays.
+        let outcome = unsafe {
+            let solved = ffi::SCIPlpiSolveDual(raw) == OKAY && ffi::SCIPlpiGetIterations(raw, &mut done) == OKAY;
+            match () {
+                () if !solved => Outcome::Failed,
+                () if ffi::SCIPlpiIsOptimal(raw) != 0 => Outcome::Optimal,
+                () if ffi::SCIPlpiIsPrimalInfeasible(raw) != 0 => Outcome::Infeasible,
+                () if ffi::SCIPlpiIsObjlimExc(raw) != 0 => Outcome::Cutoff,
+                () if ffi::SCIPlpiIsIterlimExc(raw) != 0 => Outcome::OutOfPivots,
+                () if ffi::SCIPlpiIsDualInfeasible(raw) != 0 => Outcome::Unbounded,
+                () => Outcome::Failed,
+            }
+        };
+        self.alarm.aim(None);
+        (self.outcome, self.has_basis) = (Some(outcome), outcome != Outcome::Failed);
+        (outcome, done.max(0) as u32)
+    }
+
+    /// Has `call` fill `length` numbers after a solve that left some. They are 0 where it does not.
+    fn fetch(&self, length: usize, call: impl FnOnce(*mut ffi::SCIP_LPI, *mut f64) -> ffi::SCIP_RETCODE) -> Vec<f64> {
+        let mut numbers = vec![0.0; length];
+        if self.outcome.is_some_and(|outcome| outcome != Outcome::Failed) {
+            call(self.raw.as_ptr(), numbers.as_mut_ptr());
+        }
+        numbers.iter_mut().filter(|number| !number.is_finite()).for_each(|number| *number = 0.0);
+        numbers
+    }
+
+    pub fn objective(&self) -> f64 {
+        // SAFETY: there is room for the one value.
+        self.fetch(1, |raw, into| unsafe { ffi::SCIPlpiGetObjval(raw, into) })[0]
+    }
+
+    pub fn values(&self) -> Vec<f64> {
+        // SAFETY: there is room for a value for each column, and the other results may be null.
+        self.fetch(self.width, |raw, into| unsafe { ffi::SCIPlpiGetSol(raw, null_mut(), into, null_mut(), null_mut(), null_mut()) })
+    }
+
+    /// The dual solution or, if the LP is infeasible, a Farkas ray. Positive entries stand for lower sides.
+    pub fn multipliers(&self) -> Vec<f64> {
+        // SAFETY: there is room for a value for each row, and the other results may be null.
+        self.fetch(self.height, |raw, into| unsafe {
+            if self.outcome == Some(Outcome::Infeasible) {
+                ffi::SCIPlpiGetDualfarkas(raw, into)
+            } else {
+                ffi::SCIPlpiGetSol(raw, null_mut(), null_mut(), into, null_mut(), null_mut())
+            }
+        })
+    }
+
+    /// For each position of an optimal basis its column, or `None` if it holds a row.
+    pub fn basic_columns(&self) -> Vec<Option<usize>> {
+        let mut basic = vec![-1; self.height];
+        if self.outcome == Some(Outcome::Optimal) {
+            // SAFETY: there is room for an entry for each row, and a basis exists.
+            unsafe { ffi::SCIPlpiGetBasisInd(self.raw.as_ptr(), basic.as_mut_ptr()) };
+        }
+        basic.into_iter().map(|column| usize::try_from(column).ok()).collect()
+    }
+
+    /// The row of the inverse of an optimal basis for one of its positions.
+    pub fn inverse_row(&self, position: usize) -> Vec<f64> {
+        assert!(position < self.height && self.outcome == Some(Outcome::Optimal), "no such position in a basis");
+        // SAFETY: the position exists, there is room for an entry for each row, and the sparse result may be null.
+        self.fetch(self.height, |raw, into| unsafe { ffi::SCIPlpiGetBInvRow(raw, position as i32, into, null_mut(), null_mut()) })
+    }
+
+    /// The basis of the last solve, or the one that was set after it.
+    pub fn basis(&self) -> Option<Basis> {
+        let (mut columns, mut rows) = (vec![0; self.width], vec![0; self.height]);
+        // SAFETY: there is room for each column and each row, and a basis exists.
+        let fetched = self.intact && self.has_basis && unsafe { ffi::SCIPlpiGetBase(self.raw.as_ptr(), columns.as_mut_ptr(), rows.as_mut_ptr()) } == OKAY;
+        let [columns, rows] = [columns, rows].map(|codes| codes.into_iter().map(|code| code as u8).collect());
+        fetched.then_some(Basis { columns, rows })
+    }
+
+    /// Returns to a basis of this LP, to which columns and rows may have been added. One that does not fit is ignored.
+    pub fn set_basis(&mut self, basis: &Basis) {
+        let padded = |codes: &[u8], with: u8, length: usize| -> Vec<i32> {
+            codes.iter().copied().chain(std::iter::repeat(with)).take(length).map(i32::from).collect()
+        };
+        let (columns, rows) = (padded(&basis.columns, AT_LOWER, self.width), padded(&basis.rows, BASIC, self.height));
+        let basic = columns.iter().chain(&rows).filter(|code| **code == i32::from(BASIC)).count();
+        if basic == self.height && !basis.rows.contains(&AT_ZERO) {
+            // SAFETY: there is a valid status for each column and each row.
+            self.change(|raw| unsafe { ffi::SCIPlpiSetBase(raw, columns.as_ptr(), rows.as_ptr()) });
+            self.has_basis = true;
+        }
+    }
+
+    /// Makes the next solve start from the basis of all rows.
+    pub fn forget_basis(&mut self) {
+        // SAFETY: the LP is alive.
+        self.change(|raw| unsafe { ffi::SCIPlpiClearState(raw) });
+        self.has_basis = false;
+    }
+}
+
+impl Drop for Lp {
+    fn drop(&mut self) {
+        // SAFETY: the LP is alive, no solve is running, and it is not used again.
+        unsafe { ffi::SCIPlpiFree(&mut self.raw.as_ptr()) };
+    }
+}
