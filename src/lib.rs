@@ -5,6 +5,7 @@ mod check;
 mod cli;
 mod exact;
 mod format;
+mod heuristic;
 mod lower;
 mod num;
 mod proof;
@@ -12,6 +13,7 @@ mod safe;
 mod scip;
 mod search;
 mod solver;
+mod synth;
 mod term;
 mod theory;
 
@@ -24,4 +26,4 @@ pub use solver::api::{
     Answer, Array, ArrayValue, Bool, Cell, Element, Error, Int, IntoTerm, Model, Natural, Numeric, Optimum, Query,
     Real, Solver, Table, Term, Variables,
 };
-pub use theory::{Bound, Constraint, Judgement, Lemmas, Propagation, Relation, Theory};
+pub use theory::{Bound, Constraint, Gauge, Judgement, Lemmas, Propagation, Relation, Theory};

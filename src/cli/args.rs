@@ -48,6 +48,10 @@ pub(super) enum Command {
     Convert(super::convert::Arguments),
     /// Judge a solution exactly; the exit status is 0 only if it is feasible
     Check(super::check::Arguments),
+    /// Place jobs on cabinets, with a static cyclic schedule for each
+    Synth(super::synth::SynthArguments),
+    /// Write synthetic models and benchmarks
+    Generate(super::synth::GenerateArguments),
     /// Print the manual page
     Manual,
     /// Print the completions for a shell
@@ -104,13 +108,13 @@ const ENGINES: &[(Engine, &str, &str)] = &[
 ];
 
 /// Takes a name from a table of values, names and descriptions.
-fn choice<T: Copy + Send + Sync>(table: &'static [(T, &str, &str)]) -> impl TypedValueParser<Value = T> {
+pub(super) fn choice<T: Copy + Send + Sync>(table: &'static [(T, &str, &str)]) -> impl TypedValueParser<Value = T> {
     let names = table.iter().map(|(_, name, description)| PossibleValue::new(name).help(description));
     PossibleValuesParser::new(names)
         .try_map(|name| table.iter().find(|row| row.1 == name).map(|row| row.0).ok_or("unknown"))
 }
 
-fn seconds(text: &str) -> Result<Duration, &'static str> {
+pub(super) fn seconds(text: &str) -> Result<Duration, &'static str> {
     const A_CENTURY: f64 = 3.2e9;
     let amount = text.parse::<f64>().ok().filter(|amount| *amount >= 0.0);
     amount

@@ -6,7 +6,7 @@ use clap::Args;
 use rustc_hash::FxHashMap;
 
 use super::input::{self, Source};
-use super::{Failure, output, program};
+use super::{Failure, output, program, synth};
 use crate::check::{Evaluator, deciding};
 use crate::format::program::{Kind, Origin, Program};
 use crate::format::smtlib::{self, Command, Problem, print};
@@ -21,7 +21,7 @@ const SHOWN: usize = 10;
 
 #[derive(Args)]
 pub(super) struct Arguments {
-    /// The problem
+    /// The problem, or a model for `imt synth`
     file: PathBuf,
 
     /// An SMT-LIB model, `v` lines, a .sol file or the output of --json; `-` for standard input
@@ -44,7 +44,12 @@ struct Verdict {
 }
 
 pub(super) fn run(arguments: &Arguments) -> Result<(), Failure> {
-    let source = Source::read(&arguments.file, arguments.format)?;
+    let (name, text) = input::read_text(&arguments.file)?;
+    let format = arguments.format.or_else(|| Format::of_path(&arguments.file));
+    if format.is_none() && synth::is_model(&name, &text) {
+        return synth::check(&name, &text, &arguments.solution);
+    }
+    let source = Source::new(name, text, format)?;
     let (name, text) = input::read_text(&arguments.solution)?;
     let verdict = match source.format {
         Format::Smt2 => judge_model(&source, Problem::read(&source.text).map_err(|error| source.fault(&error))?, &text),

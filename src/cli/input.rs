@@ -42,7 +42,7 @@ impl Source {
         Source::new(name, text, format.or_else(|| Format::of_path(path)))
     }
 
-    fn new(name: String, text: String, format: Option<Format>) -> Result<Source, Failure> {
+    pub fn new(name: String, text: String, format: Option<Format>) -> Result<Source, Failure> {
         let Some(format) = format.or_else(|| Format::of_content(&text)) else {
             let cause = if text.trim().is_empty() {
                 "the input is empty"

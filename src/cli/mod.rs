@@ -11,6 +11,7 @@ mod program;
 mod proof;
 mod session;
 mod style;
+mod synth;
 mod watch;
 
 use std::time::Instant;
@@ -47,6 +48,8 @@ fn dispatch(arguments: Arguments, start: Instant) -> Result<(), Failure> {
         Some(Command::Check(arguments)) => check::run(arguments),
         Some(Command::Manual) => manual::print_page(),
         Some(Command::Completions { shell }) => manual::print_completions(*shell),
+        Some(Command::Synth(arguments)) => synth::synth(arguments, start),
+        Some(Command::Generate(arguments)) => synth::generate(arguments),
     }
 }
 

@@ -4,7 +4,7 @@ use std::fmt::Write;
 use std::path::PathBuf;
 use std::time::Duration;
 
-use super::args::Arguments;
+use super::args::{Arguments, Options};
 use crate::format::smtlib::print;
 use crate::format::{Format, decimal};
 use crate::num::Rational;
@@ -68,7 +68,12 @@ fn headline(standing: &Standing) -> Option<&Rational> {
 
 impl Style {
     pub fn new(arguments: &Arguments, format: Format) -> Style {
-        let (json, stats, solution) = (arguments.options.json, arguments.options.stats, arguments.solution.clone());
+        Style { solution: arguments.solution.clone(), ..Style::plain(&arguments.options, format) }
+    }
+
+    /// The style that writes no solution file.
+    pub fn plain(options: &Options, format: Format) -> Style {
+        let (json, stats, solution) = (options.json, options.stats, None);
         Style { format, json, stats, solution, requests: Vec::new(), since: Duration::ZERO, started: Duration::ZERO }
     }
 

@@ -30,6 +30,34 @@ pub trait Theory: Send + Sync {
     fn branch(&mut self, _node: &Propagation, _values: &[Rational]) -> Option<Bound> {
         None
     }
+
+    /// Cheap estimates of how far an assignment is from satisfying the theory. They lead local search towards the
+    /// assignments that `check` accepts, and no answer rests on them.
+    fn gauges(&self) -> Vec<Gauge> {
+        Vec::new()
+    }
+}
+
+/// Measures how far some of a theory's Boolean variables are from satisfying it.
+pub struct Gauge {
+    pub(crate) variables: Vec<usize>,
+    pub(crate) measure: Measure,
+}
+
+type Measure = Box<dyn FnMut(&[usize]) -> f64>;
+
+impl Gauge {
+    /// `measure` is given the positions in `variables` of those that are true, in increasing order. It returns 0 if
+    /// the theory is likely to accept them, and otherwise about how many of them have to become false.
+    pub fn new(variables: Vec<usize>, measure: impl FnMut(&[usize]) -> f64 + 'static) -> Gauge {
+        Gauge { variables, measure: Box::new(measure) }
+    }
+}
+
+impl std::fmt::Debug for Gauge {
+    fn fmt(&self, f: &mut std::fmt::Formatter) -> std::fmt::Result {
+        f.debug_struct("Gauge").field("variables", &self.variables).finish_non_exhaustive()
+    }
 }
 
 /// What [`Theory::check`] found.

@@ -7,6 +7,6 @@ mod monotone;
 mod table;
 
 pub(crate) use api::{Attached, CloneTheory};
-pub use api::{Bound, Constraint, Judgement, Lemmas, Propagation, Relation, Theory};
+pub use api::{Bound, Constraint, Gauge, Judgement, Lemmas, Propagation, Relation, Theory};
 pub(crate) use monotone::{Direction, Monotone, Rise};
 pub(crate) use table::Membership;

@@ -1,7 +1,8 @@
 //! Which workers run on a goal, and their shares of the time.
 
 use crate::exact::{ExactEngine, Task};
-use crate::search::{Engine, Goal, Referee, Settings, Verdict};
+use crate::heuristic;
+use crate::search::{Engine, Goal, Referee, Settings, Technique, Verdict};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Worker {
@@ -12,6 +13,8 @@ pub enum Worker {
     Scip,
     /// Branch-and-cut with exact evidence.
     Safe,
+    /// Local search. It reports more work than it does while it finds nothing, and so gives up its share.
+    Local,
 }
 
 impl Worker {
@@ -21,13 +24,16 @@ impl Worker {
     }
 
     /// The others, each with its share relative to the first.
-    pub fn others(_task: &Task, _goal: &Goal, settings: &Settings) -> Vec<(Worker, f64)> {
-        match settings.engine {
+    pub fn others(task: &Task, goal: &Goal, settings: &Settings) -> Vec<(Worker, f64)> {
+        let local = settings.engine == Engine::Auto && settings.uses(Technique::LocalSearch);
+        let local = (local && heuristic::applies(task.terms, goal)).then_some((Worker::Local, 1.0));
+        let engines = match settings.engine {
             Engine::Auto if settings.exact => vec![(Worker::Scip, 1.0), (Worker::Safe, 2.0)],
             Engine::Auto => vec![(Worker::Scip, 1.0)],
             Engine::Exact if settings.threads > 1 => vec![(Worker::Alternative, 1.0)],
             _ => Vec::new(),
-        }
+        };
+        local.into_iter().chain(engines).collect()
     }
 
     /// The engine that answers name.
@@ -55,6 +61,7 @@ impl Worker {
                 }
                 verdict => verdict,
             },
+            (Worker::Local, _) => heuristic::solve(task.terms, goal, settings, referee),
             (Worker::Safe, _) => crate::safe::solve(task.terms, goal, settings, referee),
         }
     }

@@ -126,7 +126,8 @@ impl Referee for Seat<'_, '_, '_> {
         let Race { turns, settings, .. } = self.race;
         let work = self.work.fetch_add(work, Ordering::Relaxed) + work;
         let mut began = self.turn_began.lock().unwrap_or_else(PoisonError::into_inner);
-        let used = if settings.threads > 1 { began.elapsed().as_micros() as u64 } else { work };
+        let timed = settings.threads > 1 && self.worker != Worker::Local;
+        let used = if timed { began.elapsed().as_micros() as u64 } else { work };
         if used >= HEAD_START && !self.stopped() {
             self.race.admit_others();
         }

@@ -1,0 +1,142 @@
+//! The search as a whole: walks until nothing is violated, offers that, and asks for better.
+
+use super::circuit::{Circuit, Sum};
+use super::theories::Theories;
+use super::walk::Walk;
+use super::{structure, surrogate, translate};
+use crate::num::Rational;
+use crate::search::{Evidence, Goal, Incumbent, Referee, Settings, Technique, Verdict};
+use crate::term::{Model, Terms, Value};
+
+/// The effort between two ticks, in about nanoseconds.
+const STRIDE: u64 = 500_000;
+/// Gauges may be too strict. When only they are violated, the theories are asked at most once in so much effort.
+const SECOND_OPINION: u64 = 200_000_000;
+/// Each time that so much effort passes without success, work is charged once more, up to [`WEARIEST`] times.
+const PATIENCE: u64 = 100_000_000;
+const WEARIEST: u64 = 12;
+
+pub(crate) fn solve(terms: &Terms, goal: &Goal, settings: &Settings, referee: &dyn Referee) -> Verdict {
+    if !settings.uses(Technique::LocalSearch) || !translate::applies(terms, goal) {
+        return Verdict::GaveUp("local search is off, or the problem is not over small integers".to_owned());
+    }
+    let tick = |work| referee.tick(work);
+    let circuit = translate::translate(terms, goal, &tick);
+    let Some(mut circuit) = circuit.and_then(|mut circuit| structure::uncover(&mut circuit, &tick).map(|()| circuit))
+    else {
+        let gave_up = || Verdict::GaveUp("the numbers are too large for local search".to_owned());
+        return if referee.stopped() { Verdict::Stopped } else { gave_up() };
+    };
+    if surrogate::refutes(&circuit, &tick) {
+        return Verdict::Exhausted(Evidence::Exact);
+    }
+    let mut walk = Walk::new(&mut circuit, settings.seed);
+    let theories = Theories::new(goal, std::mem::take(&mut circuit.watched), &mut walk.state);
+    // The referee checks a model against all terms.
+    let offer_effort = 500 * terms.len() as u64;
+    Search { circuit, walk, theories, referee, offer_effort, unoffered: None, best: None, success: 0 }.run()
+}
+
+struct Search<'r> {
+    circuit: Circuit,
+    walk: Walk,
+    theories: Theories,
+    referee: &'r dyn Referee,
+    /// The least effort between two offers.
+    offer_effort: u64,
+    /// The best solution, while the referee has not seen it.
+    unoffered: Option<Vec<bool>>,
+    /// The objective of the best solution, from anywhere.
+    best: Option<Rational>,
+    /// The effort at which this search last found a solution.
+    success: u64,
+}
+
+impl Search<'_> {
+    fn run(&mut self) -> Verdict {
+        let (mut ticked, mut next_offer, mut next_opinion) = (0, 0, SECOND_OPINION / 100);
+        loop {
+            let (effort, state) = (self.walk.state.effort, &mut self.walk.state);
+            let clean = state.violated.is_empty();
+            let asks = effort >= next_opinion && state.violated.iter().all(|&node| state.is_gauge(node as usize));
+            if asks {
+                next_opinion = effort + SECOND_OPINION.min(effort);
+            }
+            let found = (clean || asks) && self.theories.accept(state, clean);
+            let mut unbeatable = false;
+            if found {
+                self.unoffered = Some(state.values.clone());
+                self.success = effort;
+                state.effort += state.values.len() as u64 / 8;
+                unbeatable = self.objective().is_none_or(|value| !self.demand_below(value));
+            } else if !clean {
+                self.walk.step();
+            }
+            let stopping = effort >= ticked + STRIDE && {
+                let work = (effort - std::mem::replace(&mut ticked, effort)) / 1000;
+                self.follow_referee();
+                self.referee.tick(work * self.weariness())
+            };
+            if (unbeatable || stopping || effort >= next_offer)
+                && let Some(values) = self.unoffered.take()
+            {
+                if !self.referee.offer(self.model(&values)) {
+                    return Verdict::GaveUp("a solution of the local search did not pass the check".to_owned());
+                }
+                next_offer = effort + self.offer_effort;
+            }
+            if unbeatable {
+                return Verdict::Exhausted(Evidence::Exact);
+            } else if stopping {
+                return Verdict::Stopped;
+            }
+        }
+    }
+
+    /// By how much to overstate the work, so that a search without success leaves the time to the engines. They
+    /// rarely find the first solution of a large assignment problem, so there it keeps most of its share.
+    fn weariness(&self) -> u64 {
+        let most = if self.best.is_none() && self.walk.is_assignment() { 2 } else { WEARIEST };
+        (1 + (self.walk.state.effort - self.success) / (PATIENCE + 8 * self.offer_effort)).min(most)
+    }
+
+    /// The objective of the current assignment.
+    fn objective(&self) -> Option<Rational> {
+        let (objective, node) = (self.circuit.objective.as_ref()?, self.walk.objective?);
+        let gained = self.walk.state.slack(node) + self.walk.state.thresholds[node].need - objective.gain.need;
+        Some(&objective.offset - &objective.unit * Rational::from(gained))
+    }
+
+    /// From now on only solutions below `value` count. Returns whether the objective's literals allow one.
+    fn demand_below(&mut self, value: Rational) -> bool {
+        let (Some(objective), Some(node)) = (&self.circuit.objective, self.walk.objective) else { return false };
+        let gained = ((&objective.offset - &value) / &objective.unit).floor();
+        let need = gained.to_i64().map_or(0, |gained| gained + objective.gain.need + 1);
+        self.walk.state.raise_need(node, need - self.walk.state.thresholds[node].need);
+        self.best = Some(value);
+        need <= objective.gain.total()
+    }
+
+    /// Continues from another worker's solution if that is better.
+    fn follow_referee(&mut self) {
+        let better = |incumbent: &std::sync::Arc<Incumbent>| self.best.as_ref().is_none_or(|best| incumbent.value < *best);
+        if let Some(incumbent) = self.referee.incumbent().filter(better) {
+            let literals = self.circuit.symbols.iter().flat_map(|(symbol, _, Sum { parts, constant })| {
+                let value = incumbent.model.variable(*symbol).map_or(Rational::ZERO, Value::to_number) - constant;
+                parts.iter().map(move |(literal, weight)| literal.with(*weight == value))
+            });
+            self.walk.jump(literals);
+            self.unoffered = None;
+            self.demand_below(incumbent.value.clone());
+        }
+    }
+
+    fn model(&self, values: &[bool]) -> Model {
+        let mut model = Model::default();
+        for (symbol, boolean, sum) in &self.circuit.symbols {
+            let number = sum.value(values);
+            model.set(*symbol, Vec::new(), if *boolean { Value::Bool(!number.is_zero()) } else { Value::Number(number) });
+        }
+        model
+    }
+}

@@ -1,0 +1,149 @@
+//! One step of the search: focused, sampled and weighted.
+//!
+//! A step picks a violated threshold, tries a sample of the moves that help it, and makes the best. Where none lowers
+//! the cost, the threshold's weight grows until one does (Morris's breakout method, 1993). Weights fade again, so that
+//! they tell what is hard here and now.
+
+use fastrand::Rng;
+
+use super::circuit::{Circuit, Literal};
+use super::moves::{Move, Moves};
+use super::state::State;
+
+/// The most moves that a step tries, and how many before it takes the first that lowers the cost.
+const SAMPLE: usize = 48;
+const FEWEST: usize = 12;
+/// A variable that has flipped rests for this many steps, or up to twice as many.
+const TENURE: u64 = 3;
+/// After so many weights were raised, all lose half of what they gained.
+const FADE_AFTER: usize = 1000;
+
+pub(super) struct Walk {
+    pub state: State,
+    /// The node of the objective.
+    pub objective: Option<usize>,
+    moves: Moves,
+    assignment: bool,
+    random: Rng,
+    steps: u64,
+    /// The weights that were raised since they last faded.
+    raised: usize,
+    /// For each variable, the step at which it last flipped.
+    flipped: Vec<u64>,
+    /// The false literals of the step's threshold.
+    wanted: Vec<Literal>,
+}
+
+impl Walk {
+    /// Takes the circuit's thresholds and groups. Each group starts at a random member, and each other variable as the
+    /// objective likes it.
+    pub fn new(circuit: &mut Circuit, seed: u64) -> Walk {
+        let (mut state, mut random) = (State::default(), Rng::with_seed(seed));
+        (0..circuit.gates.len()).for_each(|variable| _ = state.add_variable(variable == 0));
+        let mut set = |literal: Literal| state.values[literal.variable()] = literal.is_positive();
+        circuit.objective.iter().flat_map(|objective| objective.gain.literals()).for_each(&mut set);
+        for group in &circuit.groups {
+            let chosen = random.usize(..group.len());
+            group.iter().enumerate().for_each(|(position, member)| set(member.with(position == chosen)));
+        }
+        for (variable, gate) in std::mem::take(&mut circuit.gates).into_iter().enumerate() {
+            gate.into_iter().for_each(|gate| _ = state.add(gate, Some(variable)));
+        }
+        circuit.rows.drain(..).for_each(|row| _ = state.add(row, None));
+        let moves = Moves::new(std::mem::take(&mut circuit.groups), &state);
+        let objective = circuit.objective.as_ref().map(|objective| {
+            let node = state.add(objective.gain.clone(), None);
+            state.raise_need(node, -objective.gain.need);
+            node
+        });
+        state.commit(&[]);
+        let searched = (0..state.values.len()).filter(|&variable| state.is_searched(variable)).count();
+        let assignment = 2 * moves.groups.iter().map(Vec::len).sum::<usize>() > searched;
+        let flipped = vec![0; state.values.len()];
+        Walk { state, objective, moves, assignment, random, steps: 100, raised: 0, flipped, wanted: Vec::new() }
+    }
+
+    /// Whether most of the variables that are searched are in groups.
+    pub fn is_assignment(&self) -> bool {
+        self.assignment
+    }
+
+    /// Goes to the assignment in which the literals are true, unless that would break a group.
+    pub fn jump(&mut self, literals: impl Iterator<Item = Literal>) {
+        let mut values = self.state.values.clone();
+        let searched = |literal: &Literal| literal.variable() != 0 && self.state.gates[literal.variable()].is_none();
+        literals.filter(searched).for_each(|literal| values[literal.variable()] = literal.is_positive());
+        if self.moves.groups.iter().all(|group| group.iter().filter(|member| member.holds(&values)).count() == 1) {
+            let flips: Vec<u32> = (0..values.len()).filter(|&v| values[v] != self.state.values[v]).map(|v| v as u32).collect();
+            self.commit(&flips);
+        }
+    }
+
+    fn commit(&mut self, flips: &[u32]) {
+        self.state.commit(flips);
+        self.moves.record(flips, &self.state);
+        flips.iter().for_each(|&variable| self.flipped[variable as usize] = self.steps);
+    }
+
+    /// Something must be violated.
+    pub fn step(&mut self) {
+        self.steps += 1;
+        let node = self.state.violated[self.random.usize(..self.state.violated.len())] as usize;
+        self.gather(node);
+        // Where each literal has just one move, all that are gathered are tried.
+        let plain = self.wanted.iter().all(|&l| self.state.gates[l.variable()].is_none() && !self.moves.is_member(l));
+        let tries = (if plain { 1 } else { 8 } * self.wanted.len()).min(SAMPLE);
+        let exhaustive = tries < SAMPLE;
+        let tenure = TENURE + self.random.u64(..=TENURE);
+        let mut best: Option<(f64, u64, Move)> = None;
+        for attempt in 0..tries {
+            let literal = self.wanted[attempt % self.wanted.len()];
+            let Some(flips) = self.moves.towards(literal, &mut self.state, &mut self.random) else { continue };
+            let last = flips.iter().map(|&variable| self.flipped[variable as usize]).max().unwrap_or(0);
+            if last + tenure > self.steps {
+                continue;
+            }
+            let bar = best.as_ref().map_or(f64::INFINITY, |best| best.0);
+            let change = self.state.try_out(&flips, if exhaustive { bar } else { bar.min(1e-9) });
+            if best.as_ref().is_none_or(|best| (change, last) < (best.0, best.1)) {
+                best = Some((change, last, flips));
+            }
+            if change < -1e-9 && attempt >= FEWEST && !plain {
+                break;
+            }
+        }
+        if best.as_ref().is_none_or(|best| best.0 > -1e-9) {
+            self.raise(node);
+        }
+        if let Some((_, _, flips)) = best.filter(|best| best.0 < 1e-9 || exhaustive) {
+            self.commit(&flips);
+        }
+    }
+
+    /// Collects false literals of the threshold in random order: all of them, or enough from a long one.
+    fn gather(&mut self, node: usize) {
+        let (parts, values) = (&self.state.thresholds[node].parts, &self.state.values);
+        let sample = SAMPLE;
+        self.wanted.clear();
+        let probes = if parts.len() > 16 * sample { 8 * sample } else { 0 };
+        let probed = (0..probes).map(|_| parts[self.random.usize(..parts.len())].0);
+        self.wanted.extend(probed.filter(|literal| !literal.holds(values)).take(sample));
+        self.state.effort += 100 + 3 * probes as u64;
+        if self.wanted.len() < sample / 2 {
+            self.wanted.clear();
+            self.wanted.extend(parts.iter().map(|part| part.0).filter(|literal| !literal.holds(values)));
+            self.random.shuffle(&mut self.wanted);
+            self.state.effort += 2 * parts.len() as u64;
+        }
+    }
+
+    fn raise(&mut self, node: usize) {
+        let weight = self.state.weight(node);
+        *weight = *weight + 1.0;
+        self.raised += 1;
+        if self.raised >= FADE_AFTER.max(self.state.thresholds.len() / 64) || *self.state.weight(node) > 1e9 {
+            self.raised = 0;
+            self.state.reweigh(|weight| 1.0 + (weight - 1.0) / 2.0);
+        }
+    }
+}

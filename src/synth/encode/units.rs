@@ -1,0 +1,77 @@
+//! Jobs that must share a cabinet are placed as one *unit*.
+
+use fixedbitset::FixedBitSet;
+
+use crate::synth::model::{Home, Model};
+
+pub(in crate::synth) struct Units {
+    /// The jobs of each unit.
+    pub jobs: Vec<Vec<usize>>,
+    /// The unit of each job.
+    pub of: Vec<usize>,
+    /// The cabinets on which all jobs of each unit may run.
+    pub hosts: Vec<FixedBitSet>,
+}
+
+impl Units {
+    pub fn new(model: &Model) -> Units {
+        let (jobs, of) = merge(model);
+        let mut spared = FixedBitSet::with_capacity(model.jobs.len());
+        spared.extend(model.spare_sets.iter().flatten().copied());
+        let mut every = FixedBitSet::with_capacity(model.cabinets.len());
+        every.insert_range(..);
+        let mut hosts = vec![every; jobs.len()];
+        for (index, job) in model.jobs.iter().enumerate() {
+            let hosts = &mut hosts[of[index]];
+            if let Some(allowed) = &job.allowed {
+                hosts.intersect_with(&allowed.iter().copied().collect());
+            }
+            for (position, cabinet) in model.cabinets.iter().enumerate() {
+                if cabinet.slots % job.rate != 0 || job.load() > cabinet.slots || (cabinet.spare && !spared[index]) {
+                    hosts.remove(position);
+                }
+            }
+        }
+        Units { jobs, of, hosts }
+    }
+
+    pub fn len(&self) -> usize {
+        self.jobs.len()
+    }
+
+    /// The units of the jobs, in increasing order and each once.
+    pub fn set(&self, jobs: impl IntoIterator<Item = usize>) -> Vec<usize> {
+        let mut units: Vec<usize> = jobs.into_iter().map(|job| self.of[job]).collect();
+        units.sort_unstable();
+        units.dedup();
+        units
+    }
+}
+
+/// Union-find over the `together` lists and the memories' `with` lists.
+fn merge(model: &Model) -> (Vec<Vec<usize>>, Vec<usize>) {
+    let mut parent: Vec<usize> = (0..model.jobs.len()).collect();
+    let root = |parent: &mut [usize], mut job: usize| {
+        while parent[job] != job {
+            parent[job] = parent[parent[job]];
+            job = parent[job];
+        }
+        job
+    };
+    let with = model.memories.iter().filter_map(|memory| match &memory.home {
+        Home::With(jobs) => Some(jobs),
+        _ => None,
+    });
+    for pair in model.together.iter().chain(with).flat_map(|list| list.windows(2)) {
+        let (a, b) = (root(&mut parent, pair[0]), root(&mut parent, pair[1]));
+        parent[a.max(b)] = a.min(b);
+    }
+    let (mut jobs, mut of): (Vec<Vec<usize>>, Vec<usize>) = (Vec::new(), Vec::new());
+    for job in 0..parent.len() {
+        let first = root(&mut parent, job);
+        of.push(if first == job { jobs.len() } else { of[first] });
+        jobs.resize(jobs.len().max(of[job] + 1), Vec::new());
+        jobs[of[job]].push(job);
+    }
+    (jobs, of)
+}

@@ -1,0 +1,55 @@
+//! Scheduling lemmas: sets of jobs that are proved to have no schedule, strengthened as by Hang, Manolios and
+//! Papavasileiou.
+//!
+//! A job is *harder* than another if its rate is a multiple of the other's and its cost is no smaller: it holds every
+//! slot that the other would. And a schedule on fewer slots can be stretched to one on more, so a lemma holds on every
+//! cabinet that is no stronger than the one where it was found.
+
+use super::encode::{Layout, Program};
+
+#[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub(crate) struct Lemma {
+    /// The jobs have no schedule on so many slots.
+    pub(super) slots: u64,
+    pub(super) jobs: Vec<usize>,
+}
+
+impl Lemma {
+    /// For each of the jobs, itself and harder ones. No job is in two buckets, so one from each has no schedule.
+    fn buckets(&self, layout: &Layout) -> Vec<Vec<usize>> {
+        let mut buckets: Vec<Vec<usize>> = self.jobs.iter().map(|&job| vec![job]).collect();
+        for (index, job) in layout.jobs.iter().enumerate().filter(|(index, _)| !self.jobs.contains(index)) {
+            let harder = |bucket: &&mut Vec<usize>| {
+                let easier = &layout.jobs[bucket[0]];
+                job.rate % easier.rate == 0 && job.cost >= easier.cost
+            };
+            if let Some(bucket) = buckets.iter_mut().filter(harder).min_by_key(|bucket| bucket.len()) {
+                bucket.push(index);
+            }
+        }
+        buckets
+    }
+
+    /// For each cabinet where the lemma says something, sets of variables of which one must be all 0.
+    pub(super) fn instances(&self, layout: &Layout) -> Vec<Vec<Vec<usize>>> {
+        let buckets = self.buckets(layout);
+        let instance = |cabinet: usize| {
+            let variables = |bucket: &Vec<usize>| {
+                let variables = layout.places.on(cabinet, layout.units.set(bucket.iter().copied()));
+                (!variables.is_empty()).then_some(variables)
+            };
+            buckets.iter().map(variables).collect()
+        };
+        (0..layout.slots.len()).filter(|&cabinet| layout.slots[cabinet] <= self.slots).filter_map(instance).collect()
+    }
+
+    pub(super) fn add_to(&self, layout: &Layout, program: &mut Program) {
+        for sets in self.instances(layout) {
+            let mut hosted: Vec<usize> = sets.into_iter().filter_map(|set| program.any(set)).collect();
+            hosted.sort_unstable();
+            hosted.dedup();
+            let all_but_one = hosted.len() - 1;
+            program.count_at_most(hosted, all_but_one);
+        }
+    }
+}

@@ -1,0 +1,213 @@
+//! Takes typed values out of the tree. Whatever is wrong is noted and replaced by a harmless value, so that one
+//! reading finds every mistake.
+
+use rustc_hash::{FxHashMap, FxHashSet};
+
+use super::Fault;
+use super::tree::{Entry, Node, Value};
+use crate::Rational;
+use crate::synth::model::LARGEST;
+
+/// Suggestions cost a pass over all names, so only this many mistakes are noted in full.
+pub(super) const MOST_MISTAKES: usize = 50;
+
+#[derive(Default)]
+pub(super) struct Faults(pub Vec<Fault>);
+
+/// A table whose keys have been checked.
+#[derive(Clone, Copy)]
+pub(super) struct Fields<'n, 't> {
+    pub at: usize,
+    what: &'static str,
+    entries: &'n [Entry<'t>],
+    /// Whether a mistake was noted that may explain a missing key.
+    faulty: bool,
+}
+
+impl<'n, 't> Fields<'n, 't> {
+    pub fn get(&self, key: &str) -> Option<&'n Node<'t>> {
+        let entry = self.entries.iter().find(|entry| entry.key == key)?;
+        (!matches!(entry.node.value, Value::Null)).then_some(&entry.node)
+    }
+}
+
+/// The known word that `word` is most likely a misspelling of.
+pub(super) fn nearest<'k>(word: &str, known: impl IntoIterator<Item = &'k str>) -> Option<&'k str> {
+    let word = word.trim().to_lowercase();
+    let reach = word.chars().count().div_ceil(3).min(4);
+    let candidates = known.into_iter().filter(|known| known.len().abs_diff(word.len()) <= 8 && known.len() <= 200);
+    let scored = candidates.map(|known| (strsim::osa_distance(&word, &known.to_lowercase()), known));
+    scored.filter(|(distance, _)| *distance <= reach).min_by_key(|(distance, _)| *distance).map(|(_, known)| known)
+}
+
+/// Proposes the nearest of a few words, or else all of them.
+pub(super) fn one_of(word: &str, known: &[&str]) -> String {
+    match nearest(word, known.iter().copied()) {
+        Some(near) => format!("did you mean {near:?}?"),
+        None => format!("use one of: {}", known.join(", ")),
+    }
+}
+
+impl Faults {
+    pub fn add(&mut self, at: usize, message: impl Into<String>, suggestion: impl Into<String>) {
+        self.0.push(Fault::new(at, message, suggestion));
+    }
+
+    fn mismatch(&mut self, node: &Node, wanted: &str, suggestion: &str) {
+        self.add(node.at, format!("expected {wanted}, found {}", node.value.kind()), suggestion);
+    }
+
+    /// The entries of a table with any keys.
+    pub fn entries<'n, 't>(&mut self, node: &'n Node<'t>, what: &str) -> &'n [Entry<'t>] {
+        let Value::Table(entries) = &node.value else {
+            self.mismatch(node, what, "write keys and values between `{` and `}`");
+            return &[];
+        };
+        let mut seen = FxHashSet::default();
+        for entry in entries.iter().filter(|entry| !seen.insert(&*entry.key)) {
+            self.add(entry.at, format!("the key {:?} is repeated", entry.key), "keep one of the two");
+        }
+        entries
+    }
+
+    /// A table that may have only the `known` keys.
+    pub fn fields<'n, 't>(&mut self, node: &'n Node<'t>, what: &'static str, known: &[&str]) -> Fields<'n, 't> {
+        let before = self.0.len();
+        let entries = self.entries(node, what);
+        for entry in entries.iter().filter(|entry| !known.contains(&&*entry.key)) {
+            self.add(entry.at, format!("{what} has no key {:?}", entry.key), one_of(&entry.key, known));
+        }
+        Fields { at: node.at, what, entries, faulty: self.0.len() > before }
+    }
+
+    pub fn required<'n, 't>(&mut self, fields: Fields<'n, 't>, key: &str) -> Option<&'n Node<'t>> {
+        let node = fields.get(key);
+        if node.is_none() && !fields.faulty {
+            self.add(fields.at, format!("{} needs the key {key:?}", fields.what), "add it");
+        }
+        node
+    }
+
+    /// The items of a list, or none if it is absent.
+    pub fn list<'n, 't>(&mut self, node: Option<&'n Node<'t>>) -> &'n [Node<'t>] {
+        let Some(node) = node else { return &[] };
+        let Value::List(items) = &node.value else {
+            self.mismatch(node, "a list", "put the items between `[` and `]`, even if there is only one");
+            return &[];
+        };
+        items
+    }
+
+    pub fn text<'n>(&mut self, node: &'n Node) -> Option<&'n str> {
+        let Value::Text(text) = &node.value else {
+            self.mismatch(node, "text", "put one name in double quotes");
+            return None;
+        };
+        Some(text)
+    }
+
+    /// The position of the text among the `known` words.
+    pub fn choice(&mut self, node: Option<&Node>, what: &str, known: &[&str]) -> Option<usize> {
+        let node = node?;
+        let word = self.text(node)?;
+        let position = known.iter().position(|known| known.eq_ignore_ascii_case(word));
+        if position.is_none() {
+            self.add(node.at, format!("unknown {what} {word:?}"), one_of(word, known));
+        }
+        position
+    }
+
+    pub fn truth(&mut self, node: Option<&Node>) -> bool {
+        let Some(node) = node else { return false };
+        let Value::Truth(truth) = node.value else {
+            self.mismatch(node, "true or false", "write one of them without quotes");
+            return false;
+        };
+        truth
+    }
+
+    /// A whole number from `least` up to [`LARGEST`], or `least` if it is absent.
+    pub fn amount(&mut self, node: Option<&Node>, what: &str, least: u64) -> u64 {
+        let Some(node) = node else { return least };
+        let Value::Number(digits) = &node.value else {
+            self.mismatch(node, &format!("a number for {what}"), "write a whole number, without quotes or a unit");
+            return least;
+        };
+        let plain = digits.parse::<i64>().map(Rational::from).ok();
+        let (problem, suggestion) = match plain.or_else(|| digits.parse::<Rational>().ok()) {
+            None => ("cannot be read as a number".to_owned(), "write a whole number, without a unit".to_owned()),
+            Some(number) if number.signum() < 0 => ("is negative".to_owned(), format!("write {least} or more")),
+            Some(number) if !number.is_integer() => {
+                ("is not a whole number".to_owned(), "use a smaller unit throughout the model".to_owned())
+            }
+            Some(number) => match number.to_i64().map(i64::unsigned_abs) {
+                Some(amount) if amount < least => ("is 0".to_owned(), format!("write {least} or more")),
+                Some(amount) if amount <= LARGEST => return amount,
+                _ => (format!("is above {LARGEST}"), "use a larger unit throughout the model".to_owned()),
+            },
+        };
+        self.add(node.at, format!("{what} {problem}"), suggestion);
+        least
+    }
+}
+
+/// The names of one kind of thing, each with its position.
+pub(super) struct Names<'n> {
+    kind: &'static str,
+    order: Vec<&'n str>,
+    positions: FxHashMap<&'n str, usize>,
+}
+
+impl<'n> Names<'n> {
+    pub fn new(kind: &'static str, names: impl IntoIterator<Item = &'n str>) -> Names<'n> {
+        let order: Vec<&str> = names.into_iter().collect();
+        Names { kind, positions: order.iter().copied().zip(0..).collect(), order }
+    }
+
+    /// Gives the next position to the table's `name`.
+    pub fn declare(&mut self, fields: Fields<'n, '_>, faults: &mut Faults) -> String {
+        let named = faults.required(fields, "name").and_then(|node| Some((node.at, faults.text(node)?)));
+        if let Some((at, name)) = named {
+            if name.trim().is_empty() || name.contains(char::is_control) {
+                faults.add(at, format!("{name:?} is no name for a {}", self.kind), "use visible characters");
+            } else if self.positions.insert(name, self.order.len()).is_some() {
+                faults.add(at, format!("there is already a {} named {name:?}", self.kind), "rename one of the two");
+            }
+        }
+        let name = named.map_or("", |(_, name)| name);
+        self.order.push(name);
+        name.to_owned()
+    }
+
+    pub fn position(&self, name: &str, at: usize, faults: &mut Faults) -> Option<usize> {
+        let position = self.positions.get(name).copied();
+        if position.is_none() {
+            let near = (faults.0.len() < MOST_MISTAKES).then(|| nearest(name, self.order.iter().copied())).flatten();
+            let suggestion = match near {
+                Some(near) => format!("did you mean {near:?}?"),
+                None => format!("name one of the model's {}s", self.kind),
+            };
+            faults.add(at, format!("there is no {} named {name:?}", self.kind), suggestion);
+        }
+        position
+    }
+
+    pub fn find(&self, node: &Node, faults: &mut Faults) -> Option<usize> {
+        self.position(faults.text(node)?, node.at, faults)
+    }
+
+    /// The positions of a list of names, each once. With `strict`, a repeat is a mistake.
+    pub fn find_all(&self, node: &Node, strict: bool, faults: &mut Faults) -> Vec<usize> {
+        let (mut found, mut seen) = (Vec::new(), FxHashSet::default());
+        for item in faults.list(Some(node)) {
+            let Some(position) = self.find(item, faults) else { continue };
+            if seen.insert(position) {
+                found.push(position);
+            } else if strict {
+                let name = self.order[position];
+                faults.add(item.at, format!("the {} {name:?} is in this list twice", self.kind), "remove one");
+            }
+        }
+        found
+    }
+}

@@ -1,0 +1,36 @@
+//! Reads models and answers, and finds every mistake in them with its place and a suggestion.
+
+mod answer;
+mod fields;
+mod json;
+mod model;
+#[cfg(test)]
+mod tests;
+mod tree;
+
+pub(crate) use answer::read_answer;
+pub(crate) use model::read_model;
+
+/// Something that is wrong in a file, or looks wrong.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub(crate) struct Fault {
+    /// The offset in the text, in bytes.
+    pub at: usize,
+    pub message: String,
+    pub suggestion: String,
+}
+
+impl Fault {
+    fn new(at: usize, message: impl Into<String>, suggestion: impl Into<String>) -> Fault {
+        Fault { at, message: message.into(), suggestion: suggestion.into() }
+    }
+}
+
+impl fields::Faults {
+    /// The value if nothing is wrong; otherwise the faults, in the order of the text.
+    fn or<T>(mut self, value: T) -> Result<T, Vec<Fault>> {
+        self.0.truncate(fields::MOST_MISTAKES);
+        self.0.sort_by_key(|fault| fault.at);
+        if self.0.is_empty() { Ok(value) } else { Err(self.0) }
+    }
+}

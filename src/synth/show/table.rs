@@ -1,0 +1,68 @@
+//! The short form, for a terminal.
+
+use super::{Overview, Use, conflict_lead, headline};
+use crate::synth::model::{Architecture, Model};
+use crate::synth::solve::Synthesis;
+
+/// The most columns of use; with more resources, the fullest are shown.
+const COLUMNS: usize = 9;
+/// The characters for the jobs of a cabinet, and for the names of one kind of requirement.
+const JOBS_WIDTH: usize = 36;
+const NAMES_WIDTH: usize = 200;
+/// The most kinds of requirements.
+const KINDS: usize = 30;
+
+pub(crate) fn table(model: &Model, synthesis: &Synthesis) -> String {
+    let mut lines = vec![headline(model, synthesis)];
+    if let Some(architecture) = &synthesis.architecture {
+        lines.extend(cabinets(model, architecture));
+    }
+    if let Some(conflict) = &synthesis.conflict {
+        lines.extend(conflict.explanation.iter().map(|explanation| format!("Reason: {explanation}.")));
+        lines.push(conflict_lead(conflict.complete).to_owned());
+        let kinds = conflict.by_kind(model);
+        for (kind, names) in kinds.iter().take(KINDS) {
+            lines.push(format!("  {kind}: {}", shortened(names.iter().map(String::as_str), NAMES_WIDTH)));
+        }
+        if kinds.len() > KINDS {
+            lines.push(format!("  and {} more, which --json and --report list", kinds.len() - KINDS));
+        }
+    }
+    lines.iter().map(|line| format!("{}\n", line.trim_end())).collect()
+}
+
+/// As many of the names as fit, but at least one, and the number of the others.
+fn shortened<'n>(mut names: impl ExactSizeIterator<Item = &'n str>, width: usize) -> String {
+    let mut text = names.next().unwrap_or_default().to_owned();
+    while let Some(name) = names.next() {
+        if text.len() + name.len() > width {
+            return format!("{text} and {} more", names.len() + 1);
+        }
+        text = format!("{text}, {name}");
+    }
+    text
+}
+
+fn cabinets(model: &Model, architecture: &Architecture) -> Vec<String> {
+    let overview = Overview::new(model, architecture);
+    let mut shown: Vec<usize> = (0..overview.columns.len()).collect();
+    shown[1..].sort_by_key(|&column| std::cmp::Reverse(overview.uses.iter().map(|row| row[column].percent()).max()));
+    shown.truncate(COLUMNS);
+    shown.sort_unstable();
+    let cell = |used: Use| used.percent().map_or(used.amount.to_string(), |percent| format!("{percent}%"));
+    let mut lines = vec![String::new(); model.cabinets.len() + 1];
+    let mut add_column = |title: &str, cells: Vec<String>, right: bool| {
+        let cells = || std::iter::once(title).chain(cells.iter().map(String::as_str));
+        let width = cells().map(|cell| cell.chars().count()).max().unwrap_or(0).min(200);
+        for (line, cell) in lines.iter_mut().zip(cells()) {
+            *line += &if right { format!("{cell:>width$}  ") } else { format!("{cell:width$}  ") };
+        }
+    };
+    add_column("cabinet", model.cabinets.iter().map(|cabinet| cabinet.name.clone()).collect(), false);
+    for column in shown {
+        add_column(overview.columns[column], overview.uses.iter().map(|row| cell(row[column])).collect(), true);
+    }
+    let names = |jobs: &Vec<usize>| shortened(jobs.iter().map(|&job| model.jobs[job].name.as_str()), JOBS_WIDTH);
+    add_column("jobs", overview.jobs.iter().map(names).collect(), false);
+    lines
+}

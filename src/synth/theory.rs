@@ -1,0 +1,150 @@
+//! Schedulability as a [`Theory`] over the variables that place units.
+//!
+//! A placement is `Violated` only by a proved lemma. Where the scheduler runs out of steps the placement is
+//! `Undecided`, which steers the search past it and never supports `unsat` or `optimal`.
+
+use std::collections::BTreeSet;
+use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
+
+use rustc_hash::FxHashMap;
+
+use super::encode::Layout;
+use super::lemma::Lemma;
+use super::schedule::{self, Budget, Schedule, Task};
+use super::solve::Limits;
+use crate::{Bound, Constraint, Gauge, Judgement, Lemmas, Rational, Relation, Theory};
+
+/// How many findings a clone remembers before it forgets them all.
+const REMEMBERED: usize = 1 << 16;
+
+/// What all clones of the theory have found out.
+#[derive(Default)]
+pub(super) struct Notes {
+    pub lemmas: BTreeSet<Lemma>,
+    /// The starts for each placement that was accepted.
+    pub starts: FxHashMap<Vec<usize>, Vec<u64>>,
+    pub timed_out: bool,
+}
+
+#[derive(Clone)]
+pub(super) enum Finding {
+    /// The start of each job.
+    Scheduled(Vec<(usize, u64)>),
+    Refuted(Lemma),
+    Open,
+}
+
+#[derive(Clone)]
+pub(super) struct Schedulability {
+    layout: Arc<Layout>,
+    /// The scheduler's budget for one cabinet.
+    steps: u64,
+    limits: Limits,
+    notes: Arc<Mutex<Notes>>,
+    findings: FxHashMap<(u64, Vec<usize>), Finding>,
+}
+
+fn task(layout: &Layout, job: usize, slots: u64) -> Task {
+    Task { period: slots / layout.jobs[job].rate, cost: layout.jobs[job].cost }
+}
+
+/// Schedules jobs on so many slots, or explains why they have no schedule.
+pub(super) fn examine(layout: &Layout, jobs: &[usize], slots: u64, steps: u64, stopped: &dyn Fn() -> bool) -> Finding {
+    let mut jobs: Vec<usize> = jobs.iter().copied().filter(|&job| layout.jobs[job].cost > 0).collect();
+    jobs.sort_by_key(|&job| task(layout, job, slots).rank());
+    let tasks: Vec<Task> = jobs.iter().map(|&job| task(layout, job, slots)).collect();
+    // Even a search that never steps back takes a number of steps that grows with the tasks.
+    let steps = steps.saturating_add(4 * (tasks.len() as u64).pow(2));
+    let proved = match schedule::schedule(&tasks, &mut Budget::new(steps, stopped)) {
+        Schedule::Found(starts) => return Finding::Scheduled(jobs.into_iter().zip(starts).collect()),
+        result => result == Schedule::Impossible,
+    };
+    match schedule::unschedulable_set(&tasks, proved, &mut Budget::new(steps, stopped)) {
+        Some(set) => Finding::Refuted(Lemma { slots, jobs: set.into_iter().map(|position| jobs[position]).collect() }),
+        None => Finding::Open,
+    }
+}
+
+impl Schedulability {
+    pub fn new(layout: Arc<Layout>, steps: u64, limits: Limits) -> Schedulability {
+        Schedulability { layout, steps, limits, notes: Arc::default(), findings: FxHashMap::default() }
+    }
+
+    pub fn notes(&self) -> MutexGuard<'_, Notes> {
+        self.notes.lock().unwrap_or_else(PoisonError::into_inner)
+    }
+
+    fn finding(&mut self, cabinet: usize, jobs: &[usize]) -> Finding {
+        if self.findings.len() >= REMEMBERED {
+            self.findings.clear();
+        }
+        let slots = self.layout.slots[cabinet];
+        let examine = || examine(&self.layout, jobs, slots, self.steps, &|| self.limits.stopped());
+        self.findings.entry((slots, jobs.to_vec())).or_insert_with(examine).clone()
+    }
+
+    /// Says that the jobs are not all on the cabinet.
+    fn forbid(&self, jobs: &[usize], cabinet: usize, lemmas: &mut Lemmas) {
+        let variables = self.layout.places.on(cabinet, self.layout.units.set(jobs.iter().copied()));
+        lemmas.add_any(variables.into_iter().map(|variable| Bound::at_most(variable, 0)));
+    }
+
+    fn teach(&self, lemma: Lemma, lemmas: &mut Lemmas) {
+        for sets in lemma.instances(&self.layout) {
+            let none = |set: Vec<usize>| Constraint::new(set.into_iter().map(|at| (at, 1)), Relation::AtMost, 0);
+            lemmas.add_any(sets.into_iter().map(none));
+        }
+        self.notes().lemmas.insert(lemma);
+    }
+}
+
+impl Theory for Schedulability {
+    fn check(&mut self, values: &[Rational], lemmas: &mut Lemmas) -> Judgement {
+        let placement = self.layout.placement(values.iter().map(|value| !value.is_zero()));
+        let mut hosted = vec![Vec::new(); self.layout.slots.len()];
+        placement.iter().enumerate().for_each(|(job, &cabinet)| hosted[cabinet].push(job));
+        let mut starts = vec![0; placement.len()];
+        let (mut refuted, mut open) = (false, Vec::new());
+        for (cabinet, jobs) in hosted.iter().enumerate() {
+            match self.finding(cabinet, jobs) {
+                Finding::Scheduled(found) => found.into_iter().for_each(|(job, start)| starts[job] = start),
+                Finding::Refuted(lemma) => {
+                    self.forbid(&lemma.jobs, cabinet, lemmas);
+                    self.teach(lemma, lemmas);
+                    refuted = true;
+                }
+                Finding::Open => open.push(cabinet),
+            }
+        }
+        if refuted {
+            Judgement::Violated
+        } else if open.is_empty() {
+            self.notes().starts.insert(placement, starts);
+            Judgement::Satisfied
+        } else {
+            open.into_iter().for_each(|cabinet| self.forbid(&hosted[cabinet], cabinet, lemmas));
+            self.notes().timed_out = true;
+            Judgement::Undecided
+        }
+    }
+
+    /// One for each cabinet: the time that finds no room, counted in average jobs.
+    fn gauges(&self) -> Vec<Gauge> {
+        let layout = &*self.layout;
+        let gauge = |(cabinet, &slots): (usize, &u64)| {
+            let jobs = (0..layout.jobs.len()).filter(|&job| layout.jobs[job].cost > 0);
+            let mut guests: Vec<(usize, Task)> =
+                jobs.filter_map(|job| Some((layout.variable(job, cabinet)?, task(layout, job, slots)))).collect();
+            guests.sort_by_key(|(_, task)| task.rank());
+            let (variables, tasks): (Vec<usize>, Vec<Task>) = guests.into_iter().unzip();
+            let average = tasks.iter().map(Task::share).sum::<f64>() / tasks.len().max(1) as f64;
+            let mut hosted = Vec::new();
+            Gauge::new(variables, move |positions| {
+                hosted.clear();
+                hosted.extend(positions.iter().map(|&position| tasks[position]));
+                schedule::overflow(&hosted) / average.max(f64::MIN_POSITIVE)
+            })
+        };
+        layout.slots.iter().enumerate().map(gauge).collect()
+    }
+}
