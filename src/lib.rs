@@ -27,3 +27,12 @@ pub use solver::api::{
     Real, Solver, Table, Term, Variables,
 };
 pub use theory::{Bound, Constraint, Gauge, Judgement, Lemmas, Propagation, Relation, Theory};
+
+/// The examples of the manual are tests.
+#[cfg(doctest)]
+mod manual {
+    #[doc = include_str!("../docs/api.md")]
+    struct Api;
+    #[doc = include_str!("../docs/theories.md")]
+    struct Theories;
+}

@@ -1,5 +1,6 @@
 //! Readers and writers, one folder a format. Readers keep the input as it was written and never recurse over it.
 
+pub(crate) mod csv;
 pub(crate) mod decimal;
 mod detect;
 mod error;

@@ -65,6 +65,11 @@ impl Kernel {
         true
     }
 
+    /// Drops what the exact engine keeps between searches, which a panic may have left half changed.
+    pub fn forget_searches(&mut self) {
+        self.exact = ExactEngine::default();
+    }
+
     /// Looks for a model of the assertions and the assumptions, which are any formulas, with the least `objective`.
     /// The time limit of the settings counts from this call.
     pub fn solve(&mut self, assumptions: &[TermId], objective: Option<TermId>, observer: Observer) -> Outcome {

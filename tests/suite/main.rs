@@ -1,3 +1,4 @@
 //! The integration tests, as modules of one binary so that they link once.
 
+mod api;
 mod command;

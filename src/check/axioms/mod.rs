@@ -6,6 +6,8 @@
 
 mod cases;
 mod region;
+#[cfg(test)]
+mod tests;
 
 use super::Evaluator;
 use crate::term::{Model, Op, TermId, Terms, Value};
@@ -26,6 +28,12 @@ pub(crate) fn satisfies(terms: &Terms, model: &Model, formulas: &[TermId]) -> bo
     }
     let mut evaluator = deciding(terms, model, &quantified);
     quantified.iter().all(|formula| evaluator.holds(*formula))
+}
+
+/// The value of a term, if the quantifiers in it can be settled.
+pub(crate) fn value(terms: &Terms, model: &Model, term: TermId) -> Option<Value> {
+    let plain = Evaluator::new(terms, model).value(term).cloned();
+    plain.or_else(|| deciding(terms, model, &[term]).value(term).cloned())
 }
 
 /// An evaluator that knows the values of the quantifiers under `roots`, as far as they can be shown.

@@ -12,6 +12,7 @@ mod tables;
 use fresh::Fresh;
 use problem::Problem;
 
+use crate::check::satisfies;
 use crate::term::{Model, Op, TermId, TermMap, Terms};
 use crate::theory::Attached;
 
@@ -34,6 +35,7 @@ pub(crate) struct Reduction {
     /// Formulas to assert beside the roots, for this search.
     pub lemmas: Vec<TermId>,
     pub theories: Vec<Attached>,
+    changed: bool,
     axioms: axioms::Instantiated,
     arrays: arrays::Eliminated,
 }
@@ -54,7 +56,8 @@ impl Extender {
         if features & ARRAYS != 0 {
             arrays = arrays::eliminate(terms, &mut self.fresh, &mut problem)?;
         }
-        Ok(Reduction { roots: problem.roots, lemmas: problem.lemmas, theories: problem.theories, axioms, arrays })
+        let Problem { roots, lemmas, theories, .. } = problem;
+        Ok(Reduction { roots, lemmas, theories, changed: features != 0, axioms, arrays })
     }
 
     fn features(&mut self, terms: &Terms, roots: &[TermId]) -> u8 {
@@ -75,16 +78,33 @@ impl Extender {
 }
 
 impl Reduction {
-    /// Turns a model of the reduced problem into one of the input, in which every root keeps its value. An error
-    /// says why no model can be claimed.
-    pub fn lift(&self, terms: &Terms, mut model: Model) -> Result<Model, String> {
-        self.arrays.lift(terms, &mut model).ok_or("the model gives an array no value")?;
-        self.axioms.lift(terms, &mut model)?;
-        Ok(model)
+    /// Whether the reduced problem differs from the input.
+    pub fn changed(&self) -> bool {
+        self.changed
+    }
+
+    /// Turns a model of the reduced problem into a candidate for the input, in which every root keeps its value.
+    pub fn lift(&self, terms: &Terms, mut model: Model) -> Option<Model> {
+        self.arrays.lift(terms, &mut model)?;
+        self.axioms.lift(terms, &mut model);
+        Some(model)
+    }
+
+    /// For a model whose lifting did not pass the check: why, if it does satisfy the lemmas and the first `formulas`
+    /// roots. The point is then not refuted, and the answer is `unknown`.
+    pub fn blame(&self, terms: &Terms, model: &Model, formulas: usize) -> Option<&'static str> {
+        (satisfies(terms, model, &self.roots[..formulas]) && satisfies(terms, model, &self.lemmas)).then_some(
+            if self.is_complete() {
+                "a model of the instances of the axioms could not be checked for all arguments"
+            } else {
+                "the axioms are not of a class known to be local, and a model of their instances did not extend to all \
+                 arguments"
+            },
+        )
     }
 
     /// Whether every model lifts, so that `unbounded` and an optimum that is not attained carry over to the input.
     pub fn is_complete(&self) -> bool {
-        self.axioms.are_local()
+        !self.axioms.may_not_extend
     }
 }

@@ -5,7 +5,7 @@ use std::sync::Arc;
 
 use super::handle::Handle;
 use super::{Bool, Error, Solver, Term};
-use crate::check::{Evaluator, deciding};
+use crate::check::{self, Evaluator};
 use crate::num::{Integer, Rational};
 use crate::search::{Evidence, Incumbent, Statistics};
 use crate::solver::Status;
@@ -25,6 +25,8 @@ pub struct Answer<'s> {
     pub objectives: Vec<Optimum>,
     /// For `Unsat`, assumptions that cannot hold together with the constraints.
     pub core: Vec<Bool<'s>>,
+    /// The position of each of these among the query's assumptions.
+    pub core_positions: Vec<usize>,
     /// `"scip"` or `"exact"`: the engine that ended the search, or else found the model.
     pub engine: &'static str,
     /// The work that was done.
@@ -36,7 +38,9 @@ pub struct Answer<'s> {
 #[derive(Clone, Debug, PartialEq, Eq)]
 #[non_exhaustive]
 pub struct Optimum {
-    /// Its value in the model.
+    /// `Optimal` or `Unbounded` once that is proved of this objective.
+    pub status: Status,
+    /// Its value in the model; for independent objectives, in the best model for this one.
     pub value: Rational,
     /// No model is better than this. For `Optimal` it is the optimum, and it differs from `value` exactly when
     /// models come arbitrarily close to it but none reaches it.
@@ -99,7 +103,7 @@ impl Model<'_> {
             Handle::Term(_, term) => {
                 let known = terms.as_variable(term).and_then(|symbol| model.variable(symbol));
                 let known = known.or_else(|| evaluator.value(term)).cloned();
-                known.or_else(|| deciding(terms, model, &[term]).value(term).cloned()).ok_or(Error::Quantified)
+                known.or_else(|| check::value(terms, model, term)).ok_or(Error::Quantified)
             }
             Handle::Truth(value) => Ok(Value::Bool(value)),
             Handle::Fraction(above, below, _) => Ok(Value::Number(Rational::new(above, below))),

@@ -1,5 +1,7 @@
 //! What can go wrong in a call of the API.
 
+use std::path::PathBuf;
+
 /// A misuse of the API, or input that cannot be read. A search that ends early is no error but an
 /// [`Answer`](crate::Answer) with a reason.
 #[derive(Debug, thiserror::Error)]
@@ -33,6 +35,24 @@ pub enum Error {
         expected: usize,
         /// The other number.
         found: usize,
+    },
+    /// A file cannot be read.
+    #[error("cannot read {}: {source}", path.display())]
+    Read {
+        /// The file.
+        path: PathBuf,
+        /// The cause.
+        source: std::io::Error,
+    },
+    /// A CSV file does not hold the table that was asked for.
+    #[error("{}:{line}: {cause}", path.display())]
+    Csv {
+        /// The file.
+        path: PathBuf,
+        /// The line, counted from 1.
+        line: u64,
+        /// What is wrong there.
+        cause: String,
     },
 }
 

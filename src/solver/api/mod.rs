@@ -5,6 +5,7 @@
 
 mod answer;
 mod arithmetic;
+mod csv;
 mod error;
 mod handle;
 mod logic;

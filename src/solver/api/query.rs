@@ -1,30 +1,40 @@
 //! One search: its assumptions, objectives and callback.
 
-use std::time::Duration;
+use std::time::{Duration, Instant};
 
-use super::handle::{Operand, resolve_all};
-use super::sorts::Typed;
-use super::{Answer, Bool, Error, Model, Numeric, Optimum, Solver};
+use rustc_hash::FxHashSet;
+
+use super::handle::resolve_all;
+use super::logic::operands;
+use super::{Answer, Bool, Error, Model, Numeric, Optimum, Real, Solver};
 use crate::num::Rational;
-use crate::solver::kernel::Event;
-use crate::term::Sort;
+use crate::solver::kernel::Kernel;
+use crate::solver::objectives::{Objectives, Priority, Report, Standing};
+use crate::solver::{Status, cores};
+use crate::term::{Sort, TermId};
 
 type Callback<'s> = Box<dyn FnMut(&Model) + Send + 's>;
 
 /// A search that is being set up. It changes nothing in the solver's scopes.
+///
+/// Several objectives are lexicographic: each is optimized among the models that are best for those before it.
 #[must_use]
 pub struct Query<'s> {
     solver: &'s Solver,
     assumptions: Vec<Bool<'s>>,
-    objective: Option<(Operand<'s>, Rational)>,
+    objectives: Objectives,
+    /// The first error in an objective.
+    error: Option<Error>,
     time_limit: Option<Duration>,
+    minimal_core: bool,
     callback: Option<Callback<'s>>,
 }
 
 impl Solver {
     /// Starts to set up a search.
     pub fn query(&self) -> Query<'_> {
-        Query { solver: self, assumptions: Vec::new(), objective: None, time_limit: None, callback: None }
+        let (assumptions, objectives, error, time_limit, minimal_core, callback) = Default::default();
+        Query { solver: self, assumptions, objectives, error, time_limit, minimal_core, callback }
     }
 
     /// Looks for a model.
@@ -50,15 +60,43 @@ impl<'s> Query<'s> {
         self
     }
 
-    /// Adds an objective to minimize.
-    pub fn minimize(mut self, objective: impl Numeric<'s>) -> Self {
-        self.objective = Some((objective.operand(), Rational::ONE));
+    /// Spends further searches on the core of an `Unsat` answer, until no member can be left out or the time is up.
+    pub fn minimal_core(mut self) -> Self {
+        self.minimal_core = true;
         self
     }
 
+    /// Adds an objective to minimize.
+    pub fn minimize(self, objective: impl Numeric<'s>) -> Self {
+        self.optimize(objective, false)
+    }
+
     /// Adds an objective to maximize.
-    pub fn maximize(mut self, objective: impl Numeric<'s>) -> Self {
-        self.objective = Some((objective.operand(), -Rational::ONE));
+    pub fn maximize(self, objective: impl Numeric<'s>) -> Self {
+        self.optimize(objective, true)
+    }
+
+    /// Adds soft constraints with their weights, as one objective: the least weight of those that do not hold.
+    pub fn prefer(self, weighted: impl IntoIterator<Item = (Bool<'s>, impl Into<Rational>)>) -> Self {
+        let penalty = |(formula, weight): (Bool<'s>, _)| (!formula).to_int().to_real() * weight;
+        self.minimize(weighted.into_iter().map(penalty).sum::<Real>())
+    }
+
+    fn optimize(mut self, objective: impl Numeric<'s>, maximize: bool) -> Self {
+        let numeric = |kernel: &mut Kernel, args: &[TermId]| match kernel.terms.sort(args[0]) {
+            Sort::BOOL => kernel.terms.indicator(args[0]),
+            _ => args[0],
+        };
+        match self.solver.change(&[objective.operand()], numeric) {
+            Ok(term) => self.objectives.add(term, maximize, ""),
+            Err(error) => self.error = self.error.or(Some(error)),
+        }
+        self
+    }
+
+    /// Optimizes each objective by itself (box objectives). The answer's model is a best one for the first.
+    pub fn independently(mut self) -> Self {
+        self.objectives.priority = Priority::Box;
         self
     }
 
@@ -76,42 +114,59 @@ impl<'s> Query<'s> {
     }
 
     /// Runs the search.
+    ///
+    /// # Panics
+    ///
+    /// A panic in a theory or in the callback ends the search and goes on from here. The solver stays usable.
     pub fn solve(mut self) -> Result<Answer<'s>, Error> {
-        let solver = self.solver;
-        solver.occupy(|kernel| {
-            let assumed: Vec<Operand> = self.assumptions.iter().map(|formula| formula.operand()).collect();
-            let assumed = resolve_all(&assumed, Some(solver), &mut kernel.terms)?;
-            let mut objective = None;
-            if let Some((operand, sign)) = &self.objective {
-                let mut term = operand.resolve(Some(solver), &mut kernel.terms)?;
-                if kernel.terms.sort(term) == Sort::BOOL {
-                    term = kernel.terms.indicator(term);
-                }
-                objective = Some(kernel.terms.scale(sign, term));
-            }
-            let standing = kernel.settings.time_limit;
-            kernel.settings.time_limit = self.time_limit.or(standing);
-            let outcome = kernel.solve(&assumed, objective, &mut |event| {
-                if let (Event::Incumbent(terms, incumbent), Some(callback)) = (event, &mut self.callback) {
-                    callback(&Model { solver, lent: Some(terms), incumbent: incumbent.clone() });
-                }
-            });
-            kernel.settings.time_limit = standing;
-            let optimum = self.objective.as_ref().zip(outcome.incumbent.as_ref()).map(|((_, sign), best)| Optimum {
-                value: sign * &best.value,
-                bound: outcome.bound.as_ref().map(|bound| sign * bound),
-            });
-            let core = self.assumptions.iter().zip(&assumed).filter(|(_, term)| outcome.core.contains(term));
-            Ok(Answer {
-                status: outcome.status,
-                evidence: outcome.evidence,
-                objectives: optimum.into_iter().collect(),
-                core: core.map(|(formula, _)| *formula).collect(),
-                reason: outcome.reason,
-                engine: outcome.engine,
-                statistics: outcome.statistics,
-                model: outcome.incumbent.map(|incumbent| Model { solver, lent: None, incumbent }),
-            })
+        self.run()
+    }
+
+    /// One `Optimal` answer for each Pareto point: a model that no model beats in one objective without losing in
+    /// another. Each takes a search, with the full time limit. An answer of another status is the last.
+    pub fn pareto(mut self) -> impl Iterator<Item = Result<Answer<'s>, Error>> {
+        self.objectives.priority = Priority::Pareto;
+        let mut ended = false;
+        std::iter::from_fn(move || {
+            let answer = (!ended).then(|| self.run())?;
+            ended = !answer.as_ref().is_ok_and(|found| found.status == Status::Optimal && found.objectives.len() > 1);
+            Some(answer).filter(|answer| !answer.as_ref().is_ok_and(|found| found.status == Status::Unsat))
         })
+    }
+
+    fn run(&mut self) -> Result<Answer<'s>, Error> {
+        self.error.take().map_or(Ok(()), Err)?;
+        let (solver, start) = (self.solver, Instant::now());
+        solver.occupy(|kernel| {
+            let assumed = resolve_all(&operands(self.assumptions.iter().copied()), Some(solver), &mut kernel.terms)?;
+            kernel.settings.time_limit = self.time_limit.or(kernel.settings.time_limit);
+            let mut report = self.objectives.solve(kernel, &assumed, &mut |report, lent| {
+                if let (Some(_), Some(incumbent), Some(callback)) = (lent, &report.incumbent, &mut self.callback) {
+                    callback(&Model { solver, lent, incumbent: incumbent.clone() });
+                }
+            });
+            if self.minimal_core && report.status == Status::Unsat {
+                let left = kernel.settings.time_limit.unwrap_or(Duration::MAX).saturating_sub(start.elapsed());
+                report.core = cores::shrink(kernel, &[], report.core, left);
+            }
+            Ok(self.answer(report, &assumed))
+        })
+    }
+
+    fn answer(&self, report: Report, assumed: &[TermId]) -> Answer<'s> {
+        let mut members: FxHashSet<TermId> = report.core.into_iter().collect();
+        let positions: Vec<usize> = (0..assumed.len()).filter(|at| members.remove(&assumed[*at])).collect();
+        let optimum = |Standing { status, value, bound, .. }| Some(Optimum { status, value: value?, bound });
+        Answer {
+            status: report.status,
+            evidence: report.evidence,
+            objectives: report.objectives.into_iter().map_while(optimum).collect(),
+            core: positions.iter().map(|at| self.assumptions[*at]).collect(),
+            core_positions: positions,
+            reason: report.reason,
+            engine: report.engine,
+            statistics: report.statistics,
+            model: report.incumbent.map(|incumbent| Model { solver: self.solver, lent: None, incumbent }),
+        }
     }
 }

@@ -1,6 +1,7 @@
 //! The solver's state: its terms, constraints, theories and scopes.
 
 use std::any::TypeId;
+use std::panic::{AssertUnwindSafe, catch_unwind, resume_unwind};
 use std::sync::{Mutex, MutexGuard, PoisonError};
 
 use rustc_hash::FxHashMap;
@@ -140,18 +141,17 @@ impl Solver {
         self.resolved(operands, make).map_or_else(Handle::Faulty, |term| Handle::Term(self, term))
     }
 
-    /// Runs an action that takes long or calls users' code, with the state taken out of the solver meanwhile.
+    /// Runs an action that takes long or calls users' code, with the state taken out of the solver meanwhile. The
+    /// action may change the settings for itself.
     pub(super) fn occupy<R>(&self, action: impl FnOnce(&mut Kernel) -> Result<R, Error>) -> Result<R, Error> {
-        /// Puts the state back, also when users' code panics.
-        struct Loan<'s>(&'s Solver, Option<Box<State>>);
-        impl Drop for Loan<'_> {
-            fn drop(&mut self) {
-                if let Some(state) = self.1.take() {
-                    *self.0.lock() = Some(state);
-                }
-            }
+        let mut state = self.lock().take().ok_or(Error::Busy)?;
+        let settings = state.kernel.settings.clone();
+        let result = catch_unwind(AssertUnwindSafe(|| action(&mut state.kernel)));
+        state.kernel.settings = settings;
+        if result.is_err() {
+            state.kernel.forget_searches();
         }
-        let mut loan = Loan(self, self.lock().take());
-        action(&mut loan.1.as_mut().ok_or(Error::Busy)?.kernel)
+        *self.lock() = Some(state);
+        result.unwrap_or_else(|panic| resume_unwind(panic))
     }
 }

@@ -64,11 +64,19 @@ impl Solver {
         width: usize,
         rows: impl IntoIterator<Item = impl IntoIterator<Item = impl IntoTerm<'s, T>>>,
     ) -> Table<'s, T> {
+        self.table_of(width, rows.into_iter().map(|row| row.into_iter().map(|cell| cell.into_operand())))
+    }
+
+    pub(super) fn table_of<'s, T: Cell<'s>>(
+        &'s self,
+        width: usize,
+        rows: impl Iterator<Item = impl Iterator<Item = Operand<'s>>>,
+    ) -> Table<'s, T> {
         let columns: Vec<T> = placeholders(self, width);
         let (mut cells, mut any_row) = (operands(columns.iter().copied()), false);
         for row in rows {
             let before = cells.len();
-            cells.extend(row.into_iter().map(|cell| cell.into_operand()));
+            cells.extend(row);
             if cells.len() - before != width {
                 return Table { solver: self, columns, membership: mismatch(width, cells.len() - before) };
             }

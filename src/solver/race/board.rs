@@ -90,11 +90,20 @@ impl<'a> Board<'a> {
         if !self.theories_accept(&model) {
             return false;
         }
-        // An engine takes a refusal for a proof that the point is no model, so the search cannot go on after this one.
-        let Ok(model) = reduction.lift(terms, model).inspect_err(|reason| self.interrupt(reason)) else { return false };
-        let value = objective
-            .map_or(Some(Rational::ZERO), |term| Evaluator::new(terms, &model).value(term).map(Value::to_number));
-        let Some(value) = value.filter(|_| check::satisfies(terms, &model, formulas)) else { return false };
+        let reduced = reduction.changed().then(|| model.clone());
+        let checked = reduction.lift(terms, model).and_then(|model| {
+            let value = objective.map_or(Some(Rational::ZERO), |term| {
+                check::value(terms, &model, term).as_ref().map(Value::to_number)
+            })?;
+            check::satisfies(terms, &model, formulas).then_some((model, value))
+        });
+        let Some((model, value)) = checked else {
+            // An engine takes a refusal for a proof that the point is no model, so it cannot go on after a wrong one.
+            if let Some(reason) = reduced.and_then(|model| reduction.blame(terms, &model, formulas.len())) {
+                self.interrupt(reason);
+            }
+            return false;
+        };
         let mut state = self.lock();
         if state.decision.is_none() && state.incumbent.as_ref().is_none_or(|(best, _)| value < best.value) {
             let incumbent = Arc::new(Incumbent { model, value });

@@ -21,7 +21,7 @@ use shape::Shape;
 
 use super::fresh::Fresh;
 use super::problem::Problem;
-use crate::check::{Evaluator, satisfies};
+use crate::check::Evaluator;
 use crate::term::{Model, Op, Symbol, TermId, Terms};
 
 /// A finite clause is written out at once if that takes so many substitutions at most; if it has no other shape,
@@ -43,13 +43,11 @@ pub(super) struct Instantiated {
     applications: BTreeMap<Symbol, Vec<TermId>>,
     /// For each quantifier that can be false, its variables with the constants that then refute it.
     witnesses: Vec<Vec<(TermId, TermId)>>,
-    /// The input's formulas that hold, for axioms that are not known to be local; empty if all are.
-    unproved: Vec<TermId>,
-    local: bool,
+    /// Whether some axiom is not known to be local.
+    pub may_not_extend: bool,
 }
 
 pub(super) fn instantiate(terms: &mut Terms, fresh: &mut Fresh, problem: &mut Problem) -> Result<Instantiated, String> {
-    let assertions = problem.assertions();
     let mut ground = Ground::new(terms, fresh, problem)?;
     let mut axioms: Vec<Axiom> = Vec::new();
     let mut matcher = matching::Matcher::default();
@@ -69,11 +67,11 @@ pub(super) fn instantiate(terms: &mut Terms, fresh: &mut Fresh, problem: &mut Pr
         }
     }
     let theories = orders::instantiate(&mut ground, &axioms)?;
-    let local = orders::are_local(ground.terms, &axioms);
+    let may_not_extend = !orders::are_local(ground.terms, &axioms);
     problem.lemmas.append(&mut ground.lemmas);
     problem.theories.extend(theories);
     let (applications, witnesses) = (ground.applications, ground.witnesses);
-    Ok(Instantiated { axioms, applications, witnesses, unproved: if local { Vec::new() } else { assertions }, local })
+    Ok(Instantiated { axioms, applications, witnesses, may_not_extend })
 }
 
 /// Makes an axiom of a clause that holds under `flag`, or else adds all its instances.
@@ -104,12 +102,10 @@ impl Axiom {
 }
 
 impl Instantiated {
-    /// Whether every model of the instances is known to extend.
-    pub fn are_local(&self) -> bool {
-        self.local || self.axioms.is_empty()
-    }
-
-    pub fn lift(&self, terms: &Terms, model: &mut Model) -> Result<(), String> {
+    pub fn lift(&self, terms: &Terms, model: &mut Model) {
+        if self.axioms.is_empty() && self.witnesses.is_empty() {
+            return;
+        }
         let mut evaluator = Evaluator::new(terms, model);
         let mut value =
             |(variable, constant): &(TermId, TermId)| Some((*variable, evaluator.value(*constant)?.clone()));
@@ -125,11 +121,5 @@ impl Instantiated {
         let extended: Vec<_> = extended.collect();
         model.functions.extend(extended);
         model.witnesses = witnesses;
-        if satisfies(terms, model, &self.unproved) {
-            return Ok(());
-        }
-        Err("the axioms are not of a class known to be local, and a model of their instances did not extend to all \
-             arguments"
-            .to_owned())
     }
 }
