@@ -72,7 +72,12 @@ impl Check<'_> {
     }
 
     /// The check without its answer.
-    pub fn search(&mut self, kernel: &mut Kernel, objectives: &mut Objectives, assumptions: &[TermId]) -> (Report, Arc<Shown>) {
+    pub fn search(
+        &mut self,
+        kernel: &mut Kernel,
+        objectives: &mut Objectives,
+        assumptions: &[TermId],
+    ) -> (Report, Arc<Shown>) {
         let watch = self.watch;
         self.style.started = watch.elapsed();
         kernel.settings.time_limit = [watch.remaining(), self.timeout].into_iter().flatten().min();

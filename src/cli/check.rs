@@ -25,7 +25,12 @@ pub(super) struct Arguments {
     file: PathBuf,
 
     /// An SMT-LIB model, `v` lines, a .sol file or the output of --json; `-` for standard input
-    solution: PathBuf,
+    #[arg(required_unless_present = "proof")]
+    solution: Option<PathBuf>,
+
+    /// Verify this VIPR certificate of infeasibility or optimality instead
+    #[arg(long, value_name = "PROOF", conflicts_with = "solution")]
+    proof: Option<PathBuf>,
 
     /// The format of FILE; otherwise by its extension, then by its content
     #[arg(long, value_enum, ignore_case = true)]
@@ -44,13 +49,17 @@ struct Verdict {
 }
 
 pub(super) fn run(arguments: &Arguments) -> Result<(), Failure> {
+    let Some(solution) = &arguments.solution else {
+        let source = Source::read(&arguments.file, arguments.format)?;
+        return arguments.proof.iter().try_for_each(|proof| super::proof::check(&source, proof));
+    };
     let (name, text) = input::read_text(&arguments.file)?;
     let format = arguments.format.or_else(|| Format::of_path(&arguments.file));
     if format.is_none() && synth::is_model(&name, &text) {
-        return synth::check(&name, &text, &arguments.solution);
+        return synth::check(&name, &text, solution);
     }
     let source = Source::new(name, text, format)?;
-    let (name, text) = input::read_text(&arguments.solution)?;
+    let (name, text) = input::read_text(solution)?;
     let verdict = match source.format {
         Format::Smt2 => judge_model(&source, Problem::read(&source.text).map_err(|error| source.fault(&error))?, &text),
         _ => judge_point(&program::read(&source)?, &text),

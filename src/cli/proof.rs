@@ -52,7 +52,11 @@ impl Linear {
             upper: column.upper.clone(),
             cost: Rational::ZERO,
         });
-        let rows = read.rows.iter().map(|row| Row { parts: row.parts.clone(), lower: row.lower.clone(), upper: row.upper.clone() });
+        let rows = read.rows.iter().map(|row| Row {
+            parts: row.parts.clone(),
+            lower: row.lower.clone(),
+            upper: row.upper.clone(),
+        });
         let mut linear = Linear {
             program: LinearProgram { columns: columns.collect(), rows: rows.collect(), offset: Rational::ZERO },
             names: read.columns.iter().map(|column| column.name.clone()).collect(),
@@ -89,7 +93,13 @@ impl<'a> Request<'a> {
     }
 
     /// Solves, certifies and prints the answer. `symbols` are those of the columns.
-    pub fn run(self, mut check: Check, kernel: &mut Kernel, objectives: &mut Objectives, symbols: &[Symbol]) -> Result<(), Failure> {
+    pub fn run(
+        self,
+        mut check: Check,
+        kernel: &mut Kernel,
+        objectives: &mut Objectives,
+        symbols: &[Symbol],
+    ) -> Result<(), Failure> {
         let Request { linear, path, scratch } = self;
         let (mut report, mut shown) = check.search(kernel, objectives, &[]);
         let value = |model: &Model, symbol: &Symbol| model.variable(*symbol).map(Value::to_number).unwrap_or_default();
@@ -108,7 +118,8 @@ impl<'a> Request<'a> {
         watch.answer(|| {
             let written = certified.and_then(|certificate| {
                 let fill = |file: &mut File| certificate.write(&linear.names, &mut BufWriter::new(file), &stopped);
-                output::replace_with(path, fill).map_err(|error| if stopped() { safe::Failure::Stopped } else { error.into() })
+                output::replace_with(path, fill)
+                    .map_err(|error| if stopped() { safe::Failure::Stopped } else { error.into() })
             });
             check.publish(&report, &shown)?;
             let reason = match written {
@@ -140,7 +151,11 @@ fn adopt(report: &mut Report, certificate: &Certificate, linear: &Linear, terms:
         let mut model = Model::default();
         for (symbol, number) in symbols.iter().zip(values) {
             let boolean = terms.signature(*symbol).result == Sort::BOOL;
-            model.set(*symbol, Vec::new(), if boolean { Value::Bool(number.is_one()) } else { Value::Number(number.clone()) });
+            model.set(
+                *symbol,
+                Vec::new(),
+                if boolean { Value::Bool(number.is_one()) } else { Value::Number(number.clone()) },
+            );
         }
         Arc::new(Incumbent { model, value })
     });
@@ -151,7 +166,11 @@ fn scratch_near(path: &Path) -> io::Result<File> {
     if path.is_dir() || path.file_name().is_none() {
         return Err(ErrorKind::IsADirectory.into());
     }
-    let name = output::draft_beside(&if output::is_stream(path) { std::env::temp_dir().join("proof") } else { path.to_owned() });
+    let name = output::draft_beside(&if output::is_stream(path) {
+        std::env::temp_dir().join("proof")
+    } else {
+        path.to_owned()
+    });
     let file = File::options().read(true).write(true).create_new(true).open(&name)?;
     fs::remove_file(name).map(|()| file)
 }
@@ -164,15 +183,23 @@ pub(super) fn check(source: &Source, path: &Path) -> Result<(), Failure> {
     let linear = Linear::new(&super::program::read(source)?)?;
     let name = path.display().to_string();
     let mut certificate = open(path).map_err(|error| unreadable(&name, &error))?;
-    let proved = verify(&linear.program, &linear.names, &mut certificate).map_err(|flaw| Failure::Input(format!("{name}:{flaw}")))?;
-    let shown = |value: &Option<Rational>| value.as_ref().map_or("none".to_owned(), |it| decimal::exact(&linear.signed(it)));
+    let proved = verify(&linear.program, &linear.names, &mut certificate)
+        .map_err(|flaw| Failure::Input(format!("{name}:{flaw}")))?;
+    let shown =
+        |value: &Option<Rational>| value.as_ref().map_or("none".to_owned(), |it| decimal::exact(&linear.signed(it)));
     let statement = match &proved {
         Proved::Infeasible => "the problem is infeasible".to_owned(),
-        Proved::Range { upper: Some(_), .. } if linear.program.costs().is_empty() => "the problem is feasible".to_owned(),
-        Proved::Range { lower, upper } if lower.is_some() && lower == upper => format!("the optimum is {}", shown(lower)),
+        Proved::Range { upper: Some(_), .. } if linear.program.costs().is_empty() => {
+            "the problem is feasible".to_owned()
+        }
+        Proved::Range { lower, upper } if lower.is_some() && lower == upper => {
+            format!("the optimum is {}", shown(lower))
+        }
         Proved::Range { lower, upper } => {
             let (bound, solution) = (shown(lower), shown(upper));
-            return Err(Failure::Input(format!("{name}: the steps are valid but leave a gap: bound {bound}, solution {solution}")));
+            return Err(Failure::Input(format!(
+                "{name}: the steps are valid but leave a gap: bound {bound}, solution {solution}"
+            )));
         }
     };
     output::print(&format!("verified: {statement}\n"));

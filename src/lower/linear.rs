@@ -46,7 +46,8 @@ impl LinearProgram {
         };
         let activity = |row: &Row| row.parts.iter().map(|(at, factor)| factor * &point[*at as usize]).sum();
         let mut columns = self.columns.iter().zip(point);
-        columns.all(|(column, value)| within(value, &column.lower, &column.upper) && (!column.integer || value.is_integer()))
-            && self.rows.iter().all(|row| within(&activity(row), &row.lower, &row.upper))
+        columns.all(|(column, value)| {
+            within(value, &column.lower, &column.upper) && (!column.integer || value.is_integer())
+        }) && self.rows.iter().all(|row| within(&activity(row), &row.lower, &row.upper))
     }
 }

@@ -46,16 +46,30 @@ pub(crate) struct Premises {
 
 pub(super) enum Rule {
     /// In the file, as the claim or, if `negated`, as its mirror image with `<=`.
-    Written { line: usize, negated: bool },
-    Assumed { negated: bool },
+    Written {
+        line: usize,
+        negated: bool,
+    },
+    Assumed {
+        negated: bool,
+    },
     /// The objective is no worse than that of a solution.
     Cutoff,
     /// The sum of the premises and of some of their bounds has the claim's coefficients.
-    Sum { premises: Rc<Premises>, rounded: bool },
+    Sum {
+        premises: Rc<Premises>,
+        rounded: bool,
+    },
     /// The bounds remove all but the claim's one column from the sum of the premises.
-    Isolated { premises: Rc<Premises>, rounded: bool },
+    Isolated {
+        premises: Rc<Premises>,
+        rounded: bool,
+    },
     /// A sum whose bounds have been chosen.
-    Resolved { weighted: Vec<(Fact, Rational)>, rounded: bool },
+    Resolved {
+        weighted: Vec<(Fact, Rational)>,
+        rounded: bool,
+    },
     /// Two results, each followed by the assumption that it may rest on.
     Cases([Fact; 4]),
 }

@@ -222,8 +222,13 @@ impl Writer {
 
     fn line(&mut self, claim: &Inequality, negated: bool, objective: bool, reason: &str) -> io::Result<usize> {
         let line = self.last_use.len();
-        let mut text = if negated { format!("d{line} L {}", -&claim.limit) } else { format!("d{line} G {}", claim.limit) };
-        if objective { text.push_str(" OBJ") } else { push_parts(&mut text, &claim.parts, negated) }
+        let mut text =
+            if negated { format!("d{line} L {}", -&claim.limit) } else { format!("d{line} G {}", claim.limit) };
+        if objective {
+            text.push_str(" OBJ")
+        } else {
+            push_parts(&mut text, &claim.parts, negated)
+        }
         self.last_use.push(0);
         writeln!(self.scratch, "{text} {{ {reason} }}").map(|()| line)
     }

@@ -78,7 +78,9 @@ impl Search<'_> {
         let moves = [value.ceil() - value, value - value.floor()];
         let costs = match rule {
             Rounding::Nearest => moves,
-            Rounding::FewestLocks => [LOWER, UPPER].map(|side| self.model.watchers[column][side].len() as f64 + moves[side]),
+            Rounding::FewestLocks => {
+                [LOWER, UPPER].map(|side| self.model.watchers[column][side].len() as f64 + moves[side])
+            }
             Rounding::CheapestCase => {
                 let gains = self.history.gains(column, value);
                 [LOWER, UPPER].map(|side| moves[side] * (gains[side] + 1e-6) / (gains[1 - side] + 1e-6))

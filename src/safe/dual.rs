@@ -162,7 +162,8 @@ pub(super) fn refute(
     model.visits += weights.iter().map(|pair| 20 * model.rows[pair.0].parts.len() as u64).sum::<u64>();
     let Some(bound) = exact_bound(model, weights, &price) else { return Ok(()) };
     let objective = &model.rows[OBJECTIVE];
-    let cutoff = if price.is_zero() { Some(Rational::ZERO) } else { objective.sides[UPPER].as_ref().map(|u| u * &price) };
+    let cutoff =
+        if price.is_zero() { Some(Rational::ZERO) } else { objective.sides[UPPER].as_ref().map(|u| u * &price) };
     if cutoff.is_some_and(|cutoff| bound > cutoff) {
         return model.conclude(None, |model| {
             let priced = price.is_positive().then(|| (OBJECTIVE, -&price));
@@ -196,7 +197,11 @@ fn exact_bound(model: &Model, weights: &[(usize, Rational)], price: &Rational) -
 
 /// Turns multipliers of floating-point rows into whole multipliers of the exact rows over a small common
 /// denominator, by continued fractions. No coefficient of a weighted row moves by much more than `tolerance`.
-pub(super) fn whole_multiples(rows: &[Row], weights: &[(usize, f64)], tolerance: f64) -> (Vec<(usize, Rational)>, Rational) {
+pub(super) fn whole_multiples(
+    rows: &[Row],
+    weights: &[(usize, f64)],
+    tolerance: f64,
+) -> (Vec<(usize, Rational)>, Rational) {
     let mut denominator = 1.0;
     for (row, weight) in weights {
         let value = (weight * rows[*row].scale() * denominator).abs();

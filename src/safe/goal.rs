@@ -39,8 +39,9 @@ pub(crate) fn solve(terms: &Terms, goal: &Goal, settings: &Settings, referee: &d
 
 fn watchers(mip: &Mip, goal: &Goal, range_propagation: bool) -> Vec<Watcher> {
     let attached = goal.theories.iter().zip(&mip.watched);
-    let mut watchers: Vec<Watcher> =
-        attached.map(|(attached, columns)| Watcher { theory: attached.theory.boxed(), columns: columns.clone() }).collect();
+    let mut watchers: Vec<Watcher> = attached
+        .map(|(attached, columns)| Watcher { theory: attached.theory.boxed(), columns: columns.clone() })
+        .collect();
     if !mip.applications.is_empty() {
         let is_integer = |column: u32| mip.program.columns[column as usize].integer;
         let (theory, columns) = Congruence::new(&mip.applications, &mip.differences, is_integer, range_propagation);
@@ -64,7 +65,8 @@ fn search(terms: &Terms, mip: &Mip, watchers: Vec<Watcher>, seed: u64, referee: 
     let mut host = Contestant { terms, mip, postsolve, referee };
     Alarm::during(&|| referee.stopped(), |alarm| {
         let mut search = Search::new(&program, model, &mut host, alarm, seed);
-        let bound = |side: &mip::Side| Change::new(side.column as usize, side.upper.into(), side.limit.clone(), Fact::NONE);
+        let bound =
+            |side: &mip::Side| Change::new(side.column as usize, side.upper.into(), side.limit.clone(), Fact::NONE);
         search.attach(watchers, mip.clauses.iter().map(|clause| clause.iter().map(bound).collect()).collect());
         search.run()
     })

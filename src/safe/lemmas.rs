@@ -21,7 +21,11 @@ impl Change {
     fn negated(&self, model: &Model) -> Change {
         let (integer, side) = (model.integer[self.column], 1 - self.side);
         let value = &self.limit.value + signed(side, &i32::from(integer).into());
-        Change { column: self.column, side, limit: Limit { value, strict: !integer && !self.limit.strict, fact: Fact::NONE } }
+        Change {
+            column: self.column,
+            side,
+            limit: Limit { value, strict: !integer && !self.limit.strict, fact: Fact::NONE },
+        }
     }
 
     fn is_open(&self, model: &Model) -> bool {
@@ -32,7 +36,8 @@ impl Change {
 impl Search<'_> {
     /// Adds a disjunction of constraints over columns. Only one that stands alone may be an equation.
     pub fn learn(&mut self, lemma: &[Constraint]) {
-        let parts = |case: &Constraint| case.parts.iter().map(|(at, value)| (*at as u32, value.clone())).collect::<Vec<_>>();
+        let parts =
+            |case: &Constraint| case.parts.iter().map(|(at, value)| (*at as u32, value.clone())).collect::<Vec<_>>();
         if lemma.iter().any(|case| case.parts.is_empty() && case.relation.holds(&Rational::ZERO, &case.limit)) {
             return;
         }

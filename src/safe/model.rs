@@ -74,7 +74,13 @@ fn outward(side: usize, value: &Rational) -> f64 {
     }
     let inward = value.to_f64() * SIGN[side];
     let moved = match inward.abs() {
-        size if size >= RANGE => if inward > 0.0 { RANGE / 2.0 } else { f64::NEG_INFINITY },
+        size if size >= RANGE => {
+            if inward > 0.0 {
+                RANGE / 2.0
+            } else {
+                f64::NEG_INFINITY
+            }
+        }
         size if size < 1.0 / RANGE => -2.0 / RANGE,
         size => inward - size * 4.0 * f64::EPSILON,
     };

@@ -42,7 +42,8 @@ impl Search<'_> {
             }
             let dual = Combination::new(&mut self.model, self.relaxation.multipliers(), outcome != Outcome::Infeasible);
             // In a certificate every bound from reduced costs takes a line as long as the objective.
-            let fixing = |model: &Model, column: usize| model.depth() == 0 || (model.integer[column] && !model.certifying);
+            let fixing =
+                |model: &Model, column: usize| model.depth() == 0 || (model.integer[column] && !model.certifying);
             dual.propagate(&mut self.model, fixing)?;
             if outcome != Outcome::Optimal || self.is_at_cutoff() {
                 dual.refute_with_fractions(&mut self.model, self.best.as_ref())?;

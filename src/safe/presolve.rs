@@ -29,14 +29,19 @@ impl Postsolve {
     pub fn restore(&self, values: &[Rational]) -> Vec<Rational> {
         let mut values = values.to_vec();
         for Substitution { column, constant, parts } in self.0.iter().rev() {
-            values[*column] = parts.iter().map(|(at, factor)| factor * &values[*at as usize]).sum::<Rational>() + constant;
+            values[*column] =
+                parts.iter().map(|(at, factor)| factor * &values[*at as usize]).sum::<Rational>() + constant;
         }
         values
     }
 }
 
 /// Reduces a program. The `frozen` columns keep every value that they can take in a solution.
-pub(super) fn presolve(program: &LinearProgram, frozen: &[bool], tick: &dyn Fn(u64) -> bool) -> Step<(LinearProgram, Postsolve)> {
+pub(super) fn presolve(
+    program: &LinearProgram,
+    frozen: &[bool],
+    tick: &dyn Fn(u64) -> bool,
+) -> Step<(LinearProgram, Postsolve)> {
     let mut round = Round { program: program.clone(), frozen, rows_of: Vec::new(), postsolve: Postsolve::default() };
     for _ in 0..MOST_ROUNDS {
         let size: usize = round.program.rows.iter().map(|row| row.parts.len() + 4).sum();
@@ -76,7 +81,8 @@ impl Round<'_> {
                 self.program.offset += std::mem::take(&mut column.cost) * value;
             }
         }
-        self.program.rows = model.rows.iter().filter(|row| row.role == Role::Constraint).map(|row| row.exact()).collect();
+        self.program.rows =
+            model.rows.iter().filter(|row| row.role == Role::Constraint).map(|row| row.exact()).collect();
         Ok(())
     }
 
@@ -144,9 +150,14 @@ impl Round<'_> {
                 let mut numbers = parts.iter().map(|part| &part.1).chain(lower).chain(upper);
                 reals[*row] == 1 && numbers.all(|number| (number / coefficient).is_integer())
             };
-            let equation = |entry: &&(usize, Rational)| self.program.rows[entry.0].lower == self.program.rows[entry.0].upper;
-            let limited = || column.lower.iter().chain(&column.upper).all(Rational::is_integer) && self.rows_of[at].iter().all(whole);
-            if !column.integer && (self.rows_of[at].iter().filter(equation).any(whole) || (self.is_movable(at) && limited())) {
+            let equation =
+                |entry: &&(usize, Rational)| self.program.rows[entry.0].lower == self.program.rows[entry.0].upper;
+            let limited = || {
+                column.lower.iter().chain(&column.upper).all(Rational::is_integer) && self.rows_of[at].iter().all(whole)
+            };
+            if !column.integer
+                && (self.rows_of[at].iter().filter(equation).any(whole) || (self.is_movable(at) && limited()))
+            {
                 self.program.columns[at].integer = true;
                 self.rows_of[at].iter().for_each(|entry| reals[entry.0] -= 1);
                 found += 1;
@@ -171,7 +182,8 @@ impl Round<'_> {
             let suitable = row.parts.iter().filter(|(column, coefficient)| {
                 let (column, length) = (*column as usize, row.parts.len());
                 let (integer, count) = (columns[column].integer, self.rows_of[column].len());
-                let allowed = !stale[column] && self.is_movable(column) && (!integer || whole && coefficient.abs().is_one());
+                let allowed =
+                    !stale[column] && self.is_movable(column) && (!integer || whole && coefficient.abs().is_one());
                 let sparse = || count * length <= 2 * (count + length) && self.implies_bounds(row, column);
                 allowed && (length == 2 || (count == 1 && !integer) || (length < 200 && sparse()))
             });
@@ -194,7 +206,8 @@ impl Round<'_> {
             Some(solved.parts.iter().map(term).sum::<Option<Rational>>()? + &solved.constant)
         };
         let bounds = &self.program.columns[column];
-        bounds.lower <= extreme(false) && bounds.upper.as_ref().is_none_or(|upper| extreme(true).is_some_and(|most| most <= *upper))
+        bounds.lower <= extreme(false)
+            && bounds.upper.as_ref().is_none_or(|upper| extreme(true).is_some_and(|most| most <= *upper))
     }
 
     /// Removes a column by an equation, which then holds the column's bounds.

@@ -49,9 +49,17 @@ impl Model {
     }
 
     /// Applies the bounds that follow from `premises`, or fails if `found` is `None` since they are absurd.
-    pub fn conclude(&mut self, found: Option<Vec<Found>>, premises: impl FnOnce(&Model) -> Premises) -> Result<(), Fact> {
+    pub fn conclude(
+        &mut self,
+        found: Option<Vec<Found>>,
+        premises: impl FnOnce(&Model) -> Premises,
+    ) -> Result<(), Fact> {
         let Some(found) = found else {
-            return Err(if self.certifying { Fact::sum(Inequality::ABSURD, premises(self), false) } else { Fact::NONE });
+            return Err(if self.certifying {
+                Fact::sum(Inequality::ABSURD, premises(self), false)
+            } else {
+                Fact::NONE
+            });
         };
         let premises = (self.certifying && !found.is_empty()).then(|| Rc::new(premises(self)));
         for (column, side, value) in found {
@@ -156,7 +164,11 @@ impl Model {
                 return None;
             }
             let short = self.integer[column] || value.bits() < 96;
-            Some((column, side, if short { value } else { coarse(side, near - SIGN[side] * (near.abs() * 1e-12 + 1e-30))? }))
+            Some((
+                column,
+                side,
+                if short { value } else { coarse(side, near - SIGN[side] * (near.abs() * 1e-12 + 1e-30))? },
+            ))
         };
         Some(open.map_or(&row.parts[..], |at| &row.parts[at..=at]).iter().filter_map(implied).collect())
     }

@@ -114,7 +114,7 @@ impl Relaxation {
 
     /// About how many microseconds a pivot takes.
     pub fn pivot_cost(&self) -> u64 {
-        (2 + self.rows.len() / 60 + self.columns.len() / 200 + self.nonzeros / 700) as u64
+        (3 + self.rows.len() / 30 + self.columns.len() / 100 + self.nonzeros / 350) as u64
     }
 
     /// Solves under the model's bounds, and stops early above `cutoff`. Returns the number of pivots too.

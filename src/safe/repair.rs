@@ -10,7 +10,11 @@ const FEW_ROWS: usize = 30;
 
 /// Fixes the integer columns to the rounded `point` and finds the best real values; if there is no best, some.
 /// Returns `None` if there are none, or when stopped.
-pub(crate) fn repair(program: &LinearProgram, point: &[f64], stopped: &(dyn Fn() -> bool + Sync)) -> Option<Vec<Rational>> {
+pub(crate) fn repair(
+    program: &LinearProgram,
+    point: &[f64],
+    stopped: &(dyn Fn() -> bool + Sync),
+) -> Option<Vec<Rational>> {
     let propose = |rest: &LinearProgram, near: &[f64]| match rest.rows.len() {
         ..FEW_ROWS => guess_places(rest, near),
         _ => Alarm::during(stopped, |alarm| propose(rest, near, alarm)),
@@ -43,12 +47,16 @@ fn propose(program: &LinearProgram, point: &[f64], alarm: &Alarm) -> Vec<Place> 
 
 fn optimal_places(program: &LinearProgram, alarm: &Alarm) -> Option<Vec<Place>> {
     let sides = |lower: &Option<Rational>, upper: &Option<Rational>| {
-        [lower.as_ref().map_or(f64::NEG_INFINITY, Rational::to_f64), upper.as_ref().map_or(f64::INFINITY, Rational::to_f64)]
+        [
+            lower.as_ref().map_or(f64::NEG_INFINITY, Rational::to_f64),
+            upper.as_ref().map_or(f64::INFINITY, Rational::to_f64),
+        ]
     };
     let columns: Vec<_> = program.columns.iter().map(|it| (it.cost.to_f64(), sides(&it.lower, &it.upper))).collect();
     let near = |parts: &[(u32, Rational)]| parts.iter().map(|(at, value)| (*at, value.to_f64())).collect::<Vec<_>>();
     let rows: Vec<_> = program.rows.iter().map(|row| (near(&row.parts), sides(&row.lower, &row.upper))).collect();
-    let mut numbers = columns.iter().map(|column| column.0).chain(rows.iter().flat_map(|row| &row.0).map(|part| part.1));
+    let mut numbers =
+        columns.iter().map(|column| column.0).chain(rows.iter().flat_map(|row| &row.0).map(|part| part.1));
     if numbers.any(|number| number.abs() > 1e30) {
         return None;
     }

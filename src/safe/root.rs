@@ -58,7 +58,8 @@ impl Search<'_> {
     pub fn is_restart_due(&self) -> bool {
         let integers = self.relaxation.columns.iter().filter(|column| self.model.integer[**column]).count();
         self.root_costs.as_ref().is_some_and(|costs| {
-            costs.fixable(&self.model) as f64 > RESTART_SHARE * integers as f64 || (self.awaits_cutoff && self.best.is_some())
+            costs.fixable(&self.model) as f64 > RESTART_SHARE * integers as f64
+                || (self.awaits_cutoff && self.best.is_some())
         })
     }
 

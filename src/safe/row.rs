@@ -81,7 +81,8 @@ impl Row {
         let largest = parts.iter().fold(1.0, |largest, part| part.1.to_f64().abs().max(largest));
         let (sides, near_sides) = ([None, None], [f64::NEG_INFINITY, f64::INFINITY]);
         let tame = largest < RANGE;
-        let mut built = Row { role, parts, sides, facts: Default::default(), whole, shift, near, near_sides, largest, tame };
+        let mut built =
+            Row { role, parts, sides, facts: Default::default(), whole, shift, near, near_sides, largest, tame };
         for (side, (value, fact)) in [row.lower, row.upper].into_iter().zip(facts).enumerate() {
             let Some(value) = value else { continue };
             let limit = if whole { rounded(side, &(&value * &scale)) } else { &value * &scale };

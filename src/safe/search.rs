@@ -16,7 +16,7 @@ use crate::scip::lpi::{Alarm, Outcome};
 use crate::search::Statistics;
 
 /// Visits of a coefficient in a unit of work.
-const VISITS_PER_UNIT: u64 = 300;
+const VISITS_PER_UNIT: u64 = 250;
 /// The work after which an LP solve pauses to report.
 const LP_SLICE: u64 = 300_000;
 
@@ -106,7 +106,13 @@ pub(super) struct Search<'a> {
 }
 
 impl<'a> Search<'a> {
-    pub fn new(program: &'a LinearProgram, model: Model, host: &'a mut dyn Host, alarm: &'a Alarm, seed: u64) -> Search<'a> {
+    pub fn new(
+        program: &'a LinearProgram,
+        model: Model,
+        host: &'a mut dyn Host,
+        alarm: &'a Alarm,
+        seed: u64,
+    ) -> Search<'a> {
         Search {
             relaxation: Relaxation::with_costs(&Model::default(), &[], alarm),
             history: History::new(model.width()),

@@ -51,7 +51,8 @@ fn random_program(random: &mut Rng, integers: usize, reals: usize, scale: Scale)
     }
     for _ in 0..random.usize(1..4 + (integers + reals) / 2) {
         let (unit, length) = (random.u8(..3) == 0, [2, 3, 5, 12][random.usize(..4)]);
-        let coefficient = |random: &mut Rng| if unit { [1, 1, -1][random.usize(..3)].into() } else { number(random, scale) };
+        let coefficient =
+            |random: &mut Rng| if unit { [1, 1, -1][random.usize(..3)].into() } else { number(random, scale) };
         let mut parts: Vec<_> = (0..length).map(|_| (random.u32(..hidden.len() as u32), coefficient(random))).collect();
         crate::term::merge_parts(&mut parts);
         let activity: Rational = parts.iter().map(|(at, factor)| factor * &hidden[*at as usize]).sum();
@@ -70,14 +71,22 @@ fn random_program(random: &mut Rng, integers: usize, reals: usize, scale: Scale)
 fn brute_force(program: &LinearProgram) -> Option<Rational> {
     let mut fixed = program.clone();
     let Some(at) = program.columns.iter().position(|column| column.integer) else {
-        let (lp::Solution::Optimal { values, .. } | lp::Solution::Unbounded { values, .. }) = lp::solve(program, &[], &|| false)? else {
+        let (lp::Solution::Optimal { values, .. } | lp::Solution::Unbounded { values, .. }) =
+            lp::solve(program, &[], &|| false)?
+        else {
             return None;
         };
         return Some(program.value(&values));
     };
-    let [lower, upper] = [&program.columns[at].lower, &program.columns[at].upper].map(|it| it.as_ref().unwrap().to_i64().unwrap());
+    let [lower, upper] =
+        [&program.columns[at].lower, &program.columns[at].upper].map(|it| it.as_ref().unwrap().to_i64().unwrap());
     let values = (lower..=upper).filter_map(|value| {
-        fixed.columns[at] = Column { integer: false, lower: Some(value.into()), upper: Some(value.into()), ..fixed.columns[at].clone() };
+        fixed.columns[at] = Column {
+            integer: false,
+            lower: Some(value.into()),
+            upper: Some(value.into()),
+            ..fixed.columns[at].clone()
+        };
         brute_force(&fixed)
     });
     values.min()
@@ -90,7 +99,9 @@ fn certified(program: &LinearProgram, infeasible: bool) -> Option<Rational> {
     let certificate = certificate.unwrap_or_else(|failure| panic!("{failure}: {program:?}"));
     let (value, mut text) = (certificate.solution.as_ref().map(|point| program.value(point)), Vec::new());
     certificate.write(&names, &mut text, &|| false).unwrap();
-    match verify(program, &names, &mut &text[..]).unwrap_or_else(|flaw| panic!("{flaw}: {}", String::from_utf8_lossy(&text))) {
+    match verify(program, &names, &mut &text[..])
+        .unwrap_or_else(|flaw| panic!("{flaw}: {}", String::from_utf8_lossy(&text)))
+    {
         Proved::Infeasible => assert_eq!(value, None),
         Proved::Range { lower, upper } => {
             assert!(upper.is_some() && upper == value && (lower == value || program.costs().is_empty()));
@@ -130,13 +141,14 @@ impl Host for Keeper<'_> {
 
 /// Searches with presolving, from a cutoff that is `lead` above the optimum if that is given.
 fn assert_solved(program: &LinearProgram, optimum: &Option<Rational>, lead: Option<Rational>) {
-    let best = presolve(program, &vec![false; program.columns.len()], &|_| false).ok().and_then(|(reduced, postsolve)| {
-        let best = optimum.as_ref().zip(lead).map(|(optimum, lead)| optimum + lead);
-        let (mut keeper, model) = (Keeper { program, postsolve, best, optimum }, Model::new(&reduced, None).ok()?);
-        let halt = Search::new(&reduced, model, &mut keeper, &Alarm::default(), 1).run();
-        assert!(matches!(halt, Halt::Closed(_) | Halt::Solved), "{program:?}");
-        keeper.best
-    });
+    let best =
+        presolve(program, &vec![false; program.columns.len()], &|_| false).ok().and_then(|(reduced, postsolve)| {
+            let best = optimum.as_ref().zip(lead).map(|(optimum, lead)| optimum + lead);
+            let (mut keeper, model) = (Keeper { program, postsolve, best, optimum }, Model::new(&reduced, None).ok()?);
+            let halt = Search::new(&reduced, model, &mut keeper, &Alarm::default(), 1).run();
+            assert!(matches!(halt, Halt::Closed(_) | Halt::Solved), "{program:?}");
+            keeper.best
+        });
     assert_eq!(&best, optimum, "{program:?}");
 }
 
@@ -144,7 +156,8 @@ fn assert_solved(program: &LinearProgram, optimum: &Option<Rational>, lead: Opti
 fn for_programs(count: u64, check: impl Fn(&mut Rng, Scale) -> bool) {
     let count = count * std::env::var("IMT_TEST_SCALE").map_or(1, |scale| scale.parse().unwrap());
     let scales = [Scale::Small, Scale::Decimal, Scale::Wild];
-    let feasible = (0..count).filter(|seed| check(&mut Rng::with_seed(*seed), scales[*seed as usize % 3])).count() as u64;
+    let feasible =
+        (0..count).filter(|seed| check(&mut Rng::with_seed(*seed), scales[*seed as usize % 3])).count() as u64;
     assert!(feasible > count / 3 && feasible < count - count / 20, "{feasible} of {count}");
 }
 
@@ -166,7 +179,11 @@ fn larger_programs_agree_with_their_certificates() {
         let (integers, reals) = (random.usize(10..30), [0, 0, 4, 10][random.usize(..4)]);
         let program = random_program(random, integers, reals, scale);
         let optimum = certified(&program, false);
-        assert_solved(&program, &optimum, [None, Some(Rational::new(1, 1i64 << 62)), Some(Rational::ONE)][random.usize(..3)].clone());
+        assert_solved(
+            &program,
+            &optimum,
+            [None, Some(Rational::new(1, 1i64 << 62)), Some(Rational::ONE)][random.usize(..3)].clone(),
+        );
         optimum.is_some()
     });
 }
@@ -186,14 +203,22 @@ fn an_unbounded_or_stopped_search_gives_no_certificate() {
 #[test]
 fn repair_finds_the_optimum_of_a_degenerate_program() {
     // Any assignment of 20 workers to 20 jobs is a vertex; the cheapest is the diagonal.
-    let column = |at: u32| Column { lower: Some(Rational::ZERO), cost: Rational::new((at / 20).abs_diff(at % 20) + 1, 3), ..Column::default() };
+    let column = |at: u32| Column {
+        lower: Some(Rational::ZERO),
+        cost: Rational::new((at / 20).abs_diff(at % 20) + 1, 3),
+        ..Column::default()
+    };
     let once = |columns: Vec<u32>| Row {
         parts: columns.into_iter().map(|at| (at, Rational::ONE)).collect(),
         lower: Some(Rational::ONE),
         upper: Some(Rational::ONE),
     };
     let rows = (0..20).flat_map(|a| [(0..20).map(|b| 20 * a + b).collect(), (0..20).map(|b| 20 * b + a).collect()]);
-    let program = LinearProgram { columns: (0..400).map(column).collect(), rows: rows.map(once).collect(), offset: Rational::ZERO };
+    let program = LinearProgram {
+        columns: (0..400).map(column).collect(),
+        rows: rows.map(once).collect(),
+        offset: Rational::ZERO,
+    };
     let values = super::repair(&program, &[0.05; 400], &|| false).unwrap();
     assert!(program.admits(&values));
     assert_eq!(program.value(&values), Rational::new(20, 3));

@@ -107,7 +107,8 @@ impl Tree {
     }
 
     fn next(&mut self, cutoff: f64, plunged: usize) -> Option<Open> {
-        let lowest = self.plunge.iter().take(1).chain(self.heap.peek()).fold(f64::INFINITY, |low, it| it.value.min(low));
+        let lowest =
+            self.plunge.iter().take(1).chain(self.heap.peek()).fold(f64::INFINITY, |low, it| it.value.min(low));
         let near = |open: &mut Open| match cutoff.is_finite() {
             true => open.value <= lowest + DRIFT * (cutoff - lowest) || self.heap.len() > MANY_OPEN,
             false => plunged < 200 || open.value <= lowest + 1e-9,
@@ -148,7 +149,9 @@ impl Search<'_> {
             }
             if self.effort.total > reported + 20_000 + tree.heap.len() as u64 {
                 reported = self.effort.total;
-                self.report_bound(tree.plunge.iter().chain(&tree.heap).fold(f64::INFINITY, |low, it| it.bound.min(low)));
+                self.report_bound(
+                    tree.plunge.iter().chain(&tree.heap).fold(f64::INFINITY, |low, it| it.bound.min(low)),
+                );
             }
             if seen != self.best {
                 seen = self.best.clone();

@@ -132,9 +132,11 @@ impl Lp {
     pub fn new(columns: &[(f64, [f64; 2])], alarm: &Alarm) -> Lp {
         let mut raw = null_mut();
         // SAFETY: the name is a C string, and SCIP accepts a null message handler, with which it prints nothing.
-        let code = unsafe { ffi::SCIPlpiCreate(&mut raw, null_mut(), c"".as_ptr(), ffi::SCIP_ObjSen_SCIP_OBJSEN_MINIMIZE) };
+        let code =
+            unsafe { ffi::SCIPlpiCreate(&mut raw, null_mut(), c"".as_ptr(), ffi::SCIP_ObjSen_SCIP_OBJSEN_MINIMIZE) };
         let raw = NonNull::new(raw).filter(|_| code == OKAY).expect("memory for an LP");
-        let mut lp = Lp { raw, alarm: alarm.clone(), width: 0, height: 0, intact: true, has_basis: false, outcome: None };
+        let mut lp =
+            Lp { raw, alarm: alarm.clone(), width: 0, height: 0, intact: true, has_basis: false, outcome: None };
         lp.set_integer(ffi::SCIP_LPParam_SCIP_LPPAR_PRESOLVING, 0);
         lp.set_integer(ffi::SCIP_LPParam_SCIP_LPPAR_TIMING, 0);
         lp.set_integer(ffi::SCIP_LPParam_SCIP_LPPAR_PRICING, ffi::SCIP_Pricing_SCIP_PRICING_STEEPQSTART as i32);
@@ -151,7 +153,9 @@ impl Lp {
         let (lower, upper): (Vec<f64>, Vec<f64>) = columns.iter().map(|column| clamp(column.1)).unzip();
         let (count, costs, lower, upper) = (columns.len() as i32, costs.as_ptr(), lower.as_ptr(), upper.as_ptr());
         // SAFETY: the three arrays have `count` entries; without nonzeros the matrix arrays may be null.
-        self.change(|raw| unsafe { ffi::SCIPlpiAddCols(raw, count, costs, lower, upper, null_mut(), 0, null(), null(), null()) });
+        self.change(|raw| unsafe {
+            ffi::SCIPlpiAddCols(raw, count, costs, lower, upper, null_mut(), 0, null(), null(), null())
+        });
     }
 
     fn change(&mut self, call: impl FnOnce(*mut ffi::SCIP_LPI) -> ffi::SCIP_RETCODE) {
@@ -181,11 +185,22 @@ impl Lp {
                 values.push(value);
             }
         }
-        let (count, size, lower, upper) = (starts.len() as i32, values.len() as i32, sides.0.as_ptr(), sides.1.as_ptr());
+        let (count, size, lower, upper) =
+            (starts.len() as i32, values.len() as i32, sides.0.as_ptr(), sides.1.as_ptr());
         self.height += starts.len();
         // SAFETY: `count` starts and sides and `size` entries are given, and all columns exist.
         self.change(|raw| unsafe {
-            ffi::SCIPlpiAddRows(raw, count, lower, upper, null_mut(), size, starts.as_ptr(), columns.as_ptr(), values.as_ptr())
+            ffi::SCIPlpiAddRows(
+                raw,
+                count,
+                lower,
+                upper,
+                null_mut(),
+                size,
+                starts.as_ptr(),
+                columns.as_ptr(),
+                values.as_ptr(),
+            )
         });
     }
 
@@ -252,7 +267,9 @@ impl Lp {
 
     pub fn values(&self) -> Vec<f64> {
         // SAFETY: there is room for a value for each column, and the other results may be null.
-        self.fetch(self.width, |raw, into| unsafe { ffi::SCIPlpiGetSol(raw, null_mut(), into, null_mut(), null_mut(), null_mut()) })
+        self.fetch(self.width, |raw, into| unsafe {
+            ffi::SCIPlpiGetSol(raw, null_mut(), into, null_mut(), null_mut(), null_mut())
+        })
     }
 
     /// The dual solution or, if the LP is infeasible, a Farkas ray. Positive entries stand for lower sides.
@@ -281,14 +298,18 @@ impl Lp {
     pub fn inverse_row(&self, position: usize) -> Vec<f64> {
         assert!(position < self.height && self.outcome == Some(Outcome::Optimal), "no such position in a basis");
         // SAFETY: the position exists, there is room for an entry for each row, and the sparse result may be null.
-        self.fetch(self.height, |raw, into| unsafe { ffi::SCIPlpiGetBInvRow(raw, position as i32, into, null_mut(), null_mut()) })
+        self.fetch(self.height, |raw, into| unsafe {
+            ffi::SCIPlpiGetBInvRow(raw, position as i32, into, null_mut(), null_mut())
+        })
     }
 
     /// The basis of the last solve, or the one that was set after it.
     pub fn basis(&self) -> Option<Basis> {
         let (mut columns, mut rows) = (vec![0; self.width], vec![0; self.height]);
         // SAFETY: there is room for each column and each row, and a basis exists.
-        let fetched = self.intact && self.has_basis && unsafe { ffi::SCIPlpiGetBase(self.raw.as_ptr(), columns.as_mut_ptr(), rows.as_mut_ptr()) } == OKAY;
+        let fetched = self.intact
+            && self.has_basis
+            && unsafe { ffi::SCIPlpiGetBase(self.raw.as_ptr(), columns.as_mut_ptr(), rows.as_mut_ptr()) } == OKAY;
         let [columns, rows] = [columns, rows].map(|codes| codes.into_iter().map(|code| code as u8).collect());
         fetched.then_some(Basis { columns, rows })
     }

@@ -33,7 +33,8 @@ impl Derivations {
     ) -> Result<(), String> {
         let given = std::mem::take(&mut problem.constraints).into_iter();
         let lines = given.map(|constraint| Some(Box::new(Line { constraint, assumptions: vec![], last_use: None })));
-        let mut all = Derivations { lines: lines.collect(), sums: vec![Rational::ZERO; problem.integer.len()], problem };
+        let mut all =
+            Derivations { lines: lines.collect(), sums: vec![Rational::ZERO; problem.integer.len()], problem };
         let mut open = goal;
         reader.expect("DER")?;
         for _ in 0..reader.count()? {

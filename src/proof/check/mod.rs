@@ -20,7 +20,10 @@ use crate::num::Rational;
 pub(crate) enum Proved {
     Infeasible,
     /// No solution's objective is below `lower`, and one has the value `upper`. Both count the program's offset.
-    Range { lower: Option<Rational>, upper: Option<Rational> },
+    Range {
+        lower: Option<Rational>,
+        upper: Option<Rational>,
+    },
 }
 
 /// Why a certificate was refused.

@@ -37,7 +37,10 @@ impl Problem {
             integer[reader.index(width)?] = true;
         }
         if let Some(wrong) = (0..width).find(|at| integer[*at] != column(*at).integer) {
-            return Err(format!("the problem and the certificate differ on whether {:?} is an integer", names[columns[wrong]]));
+            return Err(format!(
+                "the problem and the certificate differ on whether {:?} is an integer",
+                names[columns[wrong]]
+            ));
         }
 
         reader.expect("OBJ")?;
@@ -115,7 +118,8 @@ fn read_variables(reader: &mut Reader, names: &[String]) -> Result<Vec<usize>, S
         return Err(format!("the certificate has {count} variables and the problem {}", names.len()));
     }
     let mut unused: FxHashMap<&str, usize> = names.iter().map(String::as_str).zip(0..).collect();
-    let named: Vec<Option<usize>> = (0..count).map(|_| Ok(unused.remove(reader.word()?))).collect::<Result<_, String>>()?;
+    let named: Vec<Option<usize>> =
+        (0..count).map(|_| Ok(unused.remove(reader.word()?))).collect::<Result<_, String>>()?;
     Ok(named.into_iter().collect::<Option<_>>().unwrap_or_else(|| (0..count).collect()))
 }
 

@@ -6,7 +6,8 @@ use crate::num::Rational;
 
 /// Minimize `x + y` over whole `x, y >= 0` and a real `z >= 0`, with `2x + 2y - z >= 3` and `x - y = 0`.
 fn program() -> LinearProgram {
-    let column = |integer: bool| Column { integer, lower: Some(Rational::ZERO), upper: None, cost: i32::from(integer).into() };
+    let column =
+        |integer: bool| Column { integer, lower: Some(Rational::ZERO), upper: None, cost: i32::from(integer).into() };
     let parts = |values: &[i32]| (0..).zip(values.iter().map(|value| Rational::from(*value))).collect();
     let rows = vec![
         Row { parts: parts(&[2, 2, -1]), lower: Some(3.into()), upper: None },
@@ -15,7 +16,8 @@ fn program() -> LinearProgram {
     LinearProgram { columns: vec![column(true), column(true), column(false)], rows, offset: 10.into() }
 }
 
-const PROBLEM: &str = "VER 1.1\nVAR 3\nx y z\nINT 2\n0 1\nOBJ min\n2 0 1 1 1\nCON 5 3\nbx G 0 1 0 1\nby G 0 1 1 1\nbz G 0 1 2 1
+const PROBLEM: &str =
+    "VER 1.1\nVAR 3\nx y z\nINT 2\n0 1\nOBJ min\n2 0 1 1 1\nCON 5 3\nbx G 0 1 0 1\nby G 0 1 1 1\nbz G 0 1 2 1
 cover G 3 3 0 2 1 2 2 -1\nsame E 0 2 0 1 1 -1\n";
 
 const BY_ROUNDING: &str = "RTP range 2 2\nSOL 1\nbest 2 0 1 1 1\nDER 1\nend G 2 OBJ { rnd 2 3 1/2 2 1/2 } -1\n";
@@ -130,7 +132,9 @@ fn infeasibility_is_accepted_only_for_the_program_that_has_it() {
 fn real_columns_get_no_step_in_a_cutoff_and_no_split() {
     let mut relaxed = program();
     relaxed.columns[0].integer = false;
-    for (rest, cause) in [(BY_CUTOFF, "no listed solution"), (BY_CASES, "do not cover"), (BY_ROUNDING, "cannot be rounded")] {
+    for (rest, cause) in
+        [(BY_CUTOFF, "no listed solution"), (BY_CASES, "do not cover"), (BY_ROUNDING, "cannot be rounded")]
+    {
         assert!(check(&relaxed, rest, &[("INT 2\n0 1", "INT 1\n1")]).unwrap_err().contains(cause));
     }
 }

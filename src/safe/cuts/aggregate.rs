@@ -16,7 +16,8 @@ impl Search<'_> {
     pub(super) fn separate_gomory(&mut self, pool: &mut Pool, fractional: &[usize]) -> Step {
         let mut rounder = Rounder::new(&self.model, &self.relaxation.rows, &self.relaxation.point);
         let basic = self.relaxation.lp.basic_columns().into_iter().enumerate().filter_map(|(position, column)| {
-            let column = Some(self.relaxation.columns[column?]).filter(|column| fractional.binary_search(column).is_ok())?;
+            let column =
+                Some(self.relaxation.columns[column?]).filter(|column| fractional.binary_search(column).is_ok())?;
             let distance = (rounder.point[column] - rounder.point[column].round()).abs();
             (distance > 0.01).then(|| (distance + 0.2 * self.random.f64(), position))
         });
@@ -43,7 +44,9 @@ impl Search<'_> {
     pub(super) fn separate_paths(&mut self, pool: &mut Pool) -> Step {
         let mut rounder = Rounder::new(&self.model, &self.relaxation.rows, &self.relaxation.point);
         let model = &self.model;
-        let usable = |row: &usize| model.rows[*row].role == Role::Constraint && rounder.slacks[*row].1 < 0.1 * rounder.slacks[*row].2;
+        let usable = |row: &usize| {
+            model.rows[*row].role == Role::Constraint && rounder.slacks[*row].1 < 0.1 * rounder.slacks[*row].2
+        };
         let mut starts: Vec<usize> = self.relaxation.rows.iter().copied().filter(usable).collect();
         self.random.shuffle(&mut starts);
         let inner = |column: usize| if model.integer[column] { 0.0 } else { rounder.distance(model, column) };
@@ -58,10 +61,12 @@ impl Search<'_> {
             let (mut sum, mut next) = (Sum::default(), Some((start, 1.0)));
             while let Some((row, weight)) = next.filter(|_| sum.rows.len() < LONGEST_PATH) {
                 rounder.add(&mut self.model, &mut sum, &[(row, rounder.slacks[row].0, weight)]);
-                let cut = rounder.round(&mut self.model, &sum, false).and_then(|recipe| derive(&mut self.model, recipe));
+                let cut =
+                    rounder.round(&mut self.model, &sum, false).and_then(|recipe| derive(&mut self.model, recipe));
                 self.offer_cut(pool, cut);
                 let ways = sum.parts.iter().flat_map(|&(column, value)| {
-                    let unused = rows_of[column as usize].iter().filter(|way| sum.rows.iter().all(|used| used.0 != way.0));
+                    let unused =
+                        rows_of[column as usize].iter().filter(|way| sum.rows.iter().all(|used| used.0 != way.0));
                     unused.take(20).map(move |(row, coefficient)| (column as usize, *row, -value / coefficient))
                 });
                 let rated = ways.filter(|way| (1e-5..1e5).contains(&way.2.abs())).map(|(column, row, weight)| {
@@ -69,7 +74,9 @@ impl Search<'_> {
                     let cost = 10.0 * slack.1 / slack.2 + 1e-3 * length + 0.02 * self.random.f64();
                     ((distances[column], -cost), row, weight)
                 });
-                next = rated.max_by(|a, b| a.0.0.total_cmp(&b.0.0).then(a.0.1.total_cmp(&b.0.1))).map(|way| (way.1, way.2));
+                next = rated
+                    .max_by(|a, b| a.0.0.total_cmp(&b.0.0).then(a.0.1.total_cmp(&b.0.1)))
+                    .map(|way| (way.1, way.2));
             }
             self.spend(1)?;
             if self.effort.total > deadline {

@@ -29,7 +29,8 @@ struct Knapsack {
 impl Knapsack {
     fn new(model: &Model, row: usize, side: usize, point: &[f64]) -> Option<Knapsack> {
         let row = &model.rows[row];
-        let mut knapsack = Knapsack { items: Vec::new(), capacity: -signed(side, row.sides[side].as_ref()?), uppers: vec![] };
+        let mut knapsack =
+            Knapsack { items: Vec::new(), capacity: -signed(side, row.sides[side].as_ref()?), uppers: vec![] };
         for (column, coefficient) in &row.parts {
             let (at, weight) = (*column as usize, -signed(side, coefficient));
             let origin = usize::from(weight.is_negative());
@@ -85,10 +86,14 @@ impl Knapsack {
             rest -= *weight;
         }
         let mut sum = Rational::ZERO;
-        let sums: Vec<Rational> = weights.iter().rev().map(|weight| {
-            sum += (*weight).min(&level);
-            sum.clone()
-        }).collect();
+        let sums: Vec<Rational> = weights
+            .iter()
+            .rev()
+            .map(|weight| {
+                sum += (*weight).min(&level);
+                sum.clone()
+            })
+            .collect();
         let (mut parts, mut side) = (Vec::new(), Rational::from(size - 1));
         for (at, item) in self.items.iter().enumerate() {
             let lifted = sums.partition_point(|sum| *sum < item.weight).max(usize::from(at < size));
@@ -108,7 +113,9 @@ impl Search<'_> {
                 continue;
             }
             for side in [LOWER, UPPER] {
-                let Some(mut knapsack) = Knapsack::new(&self.model, row, side, &self.relaxation.point) else { continue };
+                let Some(mut knapsack) = Knapsack::new(&self.model, row, side, &self.relaxation.point) else {
+                    continue;
+                };
                 self.spend(knapsack.items.len() as u64 / 2)?;
                 let orders: [fn(&Item) -> f64; 2] =
                     [|item| (1.0 - item.value) / item.weight.to_f64(), |item| -item.value * item.weight.to_f64()];

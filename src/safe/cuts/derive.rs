@@ -56,7 +56,10 @@ impl Form {
                 model.bound(column as usize, distance.side)
             }
             Source::Row(row) => {
-                model.rows[row].parts.iter().for_each(|(at, value)| self.dense[*at as usize].add_product(value, &weight));
+                model.rows[row]
+                    .parts
+                    .iter()
+                    .for_each(|(at, value)| self.dense[*at as usize].add_product(value, &weight));
                 model.rows[row].sides[distance.side].as_ref()
             }
         };
@@ -79,7 +82,8 @@ pub(super) fn derive(model: &mut Model, mut recipe: Recipe) -> Option<Cut> {
     for (at, weight) in weights {
         let row = &model.rows[at];
         // The slack of an equation is 0, so it may be counted from the side that takes it out of the cut.
-        let side = if row.is_equation() { weight.is_positive().into() } else { recipe.rows.iter().find(|it| it.0 == at)?.1 };
+        let side =
+            if row.is_equation() { weight.is_positive().into() } else { recipe.rows.iter().find(|it| it.0 == at)?.1 };
         total.add_product(&weight, row.sides[side].as_ref()?);
         row.parts.iter().for_each(|(column, value)| sum.dense[*column as usize].add_product(value, &weight));
         columns.extend(row.parts.iter().map(|part| part.0));
@@ -94,7 +98,12 @@ pub(super) fn derive(model: &mut Model, mut recipe: Recipe) -> Option<Cut> {
         let side = if model.bound(column as usize, wanted).is_some() { wanted } else { 1 - wanted };
         total -= &coefficient * model.bound(column as usize, side)?;
         let whole = model.integer[column as usize];
-        distances.push(Distance { source: Source::Column(column), side, coefficient: signed(side, &coefficient), whole });
+        distances.push(Distance {
+            source: Source::Column(column),
+            side,
+            coefficient: signed(side, &coefficient),
+            whole,
+        });
     }
     let rounding = Rounding::new(&total, divisor)?;
     let mut cut = Form::new(model);

@@ -44,13 +44,15 @@ fn implied_bound(model: &Model, probe: &Probe, implied: &Change) -> Option<Cut> 
     if !model.certifying {
         return Some((cut, Fact::NONE));
     }
-    let (with, without) = (under(model, &cut, [implied].into_iter()), under(model, &cut, [&probe.opposite].into_iter()));
+    let (with, without) =
+        (under(model, &cut, [implied].into_iter()), under(model, &cut, [&probe.opposite].into_iter()));
     Some((cut, Fact::cases((&with, &probe.assumed.limit.fact), (&without, &probe.opposite.limit.fact))))
 }
 
 /// At most one of the probes' cases holds, since each rules out the later ones.
 fn clique(model: &Model, members: &[Rc<Probe>]) -> Option<Cut> {
-    let parts: Vec<_> = members.iter().map(|it| (it.assumed.column as u32, signed(it.assumed.side, &Rational::ONE))).collect();
+    let parts: Vec<_> =
+        members.iter().map(|it| (it.assumed.column as u32, signed(it.assumed.side, &Rational::ONE))).collect();
     let resting: Rational = members.iter().map(|it| signed(it.assumed.side, &it.opposite.limit.value)).sum();
     let cut = Inequality::side(&parts, true, &(resting + Rational::ONE));
     if !model.certifying {
@@ -77,10 +79,11 @@ impl Search<'_> {
             let Some(probe) = self.probes.get(&mut self.model, column, side)? else { continue };
             let (model, point) = (&self.model, &self.relaxation.point);
             let share = truth(model, point, column, side);
-            let violated = probe.implied.iter().filter(|it| !model.is_binary(it.column) && !model.entails(it)).filter(|it| {
-                let plain = model.near[it.column][it.side];
-                (plain + share * (it.limit.value.to_f64() - plain) - point[it.column]) * SIGN[it.side] > 1e-4
-            });
+            let violated =
+                probe.implied.iter().filter(|it| !model.is_binary(it.column) && !model.entails(it)).filter(|it| {
+                    let plain = model.near[it.column][it.side];
+                    (plain + share * (it.limit.value.to_f64() - plain) - point[it.column]) * SIGN[it.side] > 1e-4
+                });
             let cuts: Vec<_> = violated.take(MOST_IMPLIED_BOUNDS).map(|it| implied_bound(model, &probe, it)).collect();
             cuts.into_iter().for_each(|cut| _ = self.offer_cut(pool, cut));
             self.model.visits += 10 * probe.implied.len() as u64;
@@ -102,7 +105,8 @@ impl Search<'_> {
     fn grow_clique(&mut self, first: Rc<Probe>) -> Step<Option<Vec<Rc<Probe>>>> {
         let (model, point) = (&self.model, &self.relaxation.point);
         let excluded = first.implied.iter().filter(|it| model.is_binary(it.column) && !model.entails(it));
-        let mut candidates: Vec<_> = excluded.map(|it| (truth(model, point, it.column, 1 - it.side), it.column, 1 - it.side)).collect();
+        let mut candidates: Vec<_> =
+            excluded.map(|it| (truth(model, point, it.column, 1 - it.side), it.column, 1 - it.side)).collect();
         let mut total = truth(model, point, first.assumed.column, first.assumed.side);
         candidates.sort_by(|a, b| a.0.total_cmp(&b.0));
         let (mut members, mut extensions) = (vec![first], 0);
@@ -113,8 +117,8 @@ impl Search<'_> {
             }
             let Some(probe) = self.probes.get(&mut self.model, column, side)? else { continue };
             self.model.visits += 10 * candidates.len() as u64;
-            let is_excluded = |it: &(f64, usize, usize)| probe.find(it.1, 1 - it.2).is_some();
-            candidates.retain(is_excluded);
+            // A probe may date from when the column had more values, and then exclude none of those that are left.
+            candidates.retain(|it| probe.find(it.1, 1 - it.2).is_some_and(|bound| !self.model.entails(bound)));
             total += value;
             members.push(probe);
         }

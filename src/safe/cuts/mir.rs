@@ -63,7 +63,8 @@ pub(super) struct Rounder {
 
 impl Rounder {
     pub fn new(model: &Model, rows: &[usize], point: &[f64]) -> Rounder {
-        let (mut slacks, mut links) = (vec![(LOWER, 0.0, 1.0); model.rows.len()], vec![[None::<Link>; 2]; model.width()]);
+        let (mut slacks, mut links) =
+            (vec![(LOWER, 0.0, 1.0); model.rows.len()], vec![[None::<Link>; 2]; model.width()]);
         for &at in rows {
             let (row, (side, slack)) = (&model.rows[at], model.rows[at].tightest(point));
             slacks[at] = (side, slack.max(0.0), row.norm());
@@ -138,7 +139,9 @@ impl Rounder {
         for &(column, value) in sum.parts.iter().filter(|part| !model.integer[part.0 as usize]) {
             let [below, above] = [LOWER, UPPER].map(|side| self.nearest(model, column as usize, side));
             let lower = if (below.0 - above.0).abs() <= AT_BOUND { value > 0.0 } else { below.0 < above.0 };
-            links.extend(if lower { below.1 } else { above.1 }.map(|link| (link.row, link.side, -value / link.coefficient)));
+            links.extend(
+                if lower { below.1 } else { above.1 }.map(|link| (link.row, link.side, -value / link.coefficient)),
+            );
         }
         self.add(model, sum, &links);
         let mut base = Base::default();
@@ -148,18 +151,30 @@ impl Rounder {
             let (scale, coefficient) = (if row.whole { row.scale() } else { 1.0 }, -weight * SIGN[side]);
             base.side += weight * row.near_sides[side];
             if !row.is_equation() {
-                base.push(Term { coefficient: coefficient * scale, value: value / scale, column: None, length: slack.2 / scale }, row.whole);
+                base.push(
+                    Term {
+                        coefficient: coefficient * scale,
+                        value: value / scale,
+                        column: None,
+                        length: slack.2 / scale,
+                    },
+                    row.whole,
+                );
             }
         }
         for &(at, coefficient) in &sum.parts {
-            let ([lower, upper], value, integer) = (model.near[at as usize], self.point[at as usize], model.integer[at as usize]);
+            let ([lower, upper], value, integer) =
+                (model.near[at as usize], self.point[at as usize], model.integer[at as usize]);
             let tie = (upper + lower - 2.0 * value).abs() <= AT_BOUND;
             let side = usize::from(if tie { coefficient < 0.0 } else { upper - value < value - lower });
             let bound = Some([lower, upper][side]).filter(|bound| bound.is_finite())?;
             base.side -= coefficient * bound;
             base.uppers.extend((side == UPPER && !integer).then_some(at));
             let column = Some((at, side, upper - lower));
-            base.push(Term { coefficient: coefficient * SIGN[side], value: (value - bound).abs(), column, length: 1.0 }, integer);
+            base.push(
+                Term { coefficient: coefficient * SIGN[side], value: (value - bound).abs(), column, length: 1.0 },
+                integer,
+            );
         }
         Some(base)
     }
@@ -183,7 +198,8 @@ impl Base {
             return 0.0;
         }
         let stretch = 1.0 / (1.0 - fraction);
-        let (mut excess, mut square) = (self.real_value * stretch / divisor - side.floor(), self.real_square * (stretch / divisor).powi(2));
+        let (mut excess, mut square) =
+            (self.real_value * stretch / divisor - side.floor(), self.real_square * (stretch / divisor).powi(2));
         for term in &self.integers {
             let (scaled, floor) = (term.coefficient / divisor, (term.coefficient / divisor).floor());
             let rounded = floor + (scaled - floor - fraction).max(0.0) * stretch;
@@ -207,7 +223,8 @@ impl Base {
         let mut inner: Vec<usize> = (0..self.integers.len()).filter(|at| self.integers[*at].value > AT_BOUND).collect();
         inner.sort_unstable_by(|a, b| self.integers[*b].value.total_cmp(&self.integers[*a].value));
         let mut divisors = if tableau { vec![1.0] } else { Vec::new() };
-        for size in inner.iter().map(|at| self.integers[*at].coefficient.abs()).filter(|size| !tableau && *size > 1e-6) {
+        for size in inner.iter().map(|at| self.integers[*at].coefficient.abs()).filter(|size| !tableau && *size > 1e-6)
+        {
             if divisors.len() < MOST_DIVISORS && divisors.iter().all(|known| (known - size).abs() > 1e-9 * size) {
                 divisors.push(size);
             }

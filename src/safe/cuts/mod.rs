@@ -48,7 +48,8 @@ impl Pool {
         model.visits += 60 * cut.0.parts.len() as u64;
         let Some(row) = shorten(model, cut, point) else { return false };
         let hash = std::hash::BuildHasher::hash_one(&rustc_hash::FxBuildHasher, (&row.parts, &row.sides));
-        let kept = row.tame && row.parts.len() <= longest && efficacy(&row, point) > EFFICACY && self.known.insert(hash);
+        let kept =
+            row.tame && row.parts.len() <= longest && efficacy(&row, point) > EFFICACY && self.known.insert(hash);
         if kept {
             self.spare.push(model.add_row(row));
         }
@@ -70,7 +71,8 @@ fn shorten(model: &Model, (cut, fact): Cut, point: &[f64]) -> Option<Row> {
     let weight = power_of_two(DIGITS - 2 - row.largest.log2() as i32);
     let mut short = Inequality { parts: Vec::new(), limit: row.sides[LOWER].as_ref()? * &weight };
     for (column, coefficient) in &row.parts {
-        let (exact, [lower, upper], value) = (coefficient * &weight, model.near[*column as usize], point[*column as usize]);
+        let (exact, [lower, upper], value) =
+            (coefficient * &weight, model.near[*column as usize], point[*column as usize]);
         // A coefficient may rise if its column has a lower bound, and fall if it has an upper one.
         let nearer = if upper - value < value - lower { UPPER } else { LOWER };
         let negligible = exact.to_f64().abs() < 2f64.powi(DIGITS - 2 - SPREAD);
@@ -144,7 +146,8 @@ impl Search<'_> {
         let Some(basis) = self.relaxation.lp.basis() else { return };
         pool.ages.resize(self.model.rows.len(), 0);
         for (position, row) in self.relaxation.rows.iter().enumerate() {
-            let slack = basis.row(position) == crate::scip::lpi::Status::Basic && self.model.rows[*row].role == Role::Cut;
+            let slack =
+                basis.row(position) == crate::scip::lpi::Status::Basic && self.model.rows[*row].role == Role::Cut;
             pool.ages[*row] = if slack { pool.ages[*row] + 1 } else { 0 };
         }
         let dropped = self.relaxation.remove_rows(&self.model, |row| pool.ages[row] > patience);
