@@ -8,7 +8,7 @@ use std::sync::atomic::{AtomicBool, Ordering};
 use std::sync::{Arc, Mutex, MutexGuard, OnceLock, PoisonError};
 use std::time::{Duration, Instant};
 
-use signal_hook::consts::{SIGINT, SIGTERM, SIGXFSZ};
+use signal_hook::consts::{SIGINT, SIGTERM};
 
 use super::args::Options;
 use super::output;
@@ -51,8 +51,6 @@ impl Watch {
             // Without the handler the signal still ends the process.
             let _ = signal_hook::flag::register(signal, signalled.clone());
         }
-        // A file that passes the size limit of the process then fails like one on a full disk.
-        let _ = signal_hook::flag::register(SIGXFSZ, Arc::default());
         let watch = Watch(Arc::new(Shared {
             start,
             deadline: options.time_limit.map(|limit| start + limit),

@@ -4,6 +4,8 @@ pub(crate) mod csv;
 pub(crate) mod decimal;
 mod detect;
 mod error;
+#[cfg(test)]
+mod fuzz;
 mod lp;
 mod mps;
 mod opb;

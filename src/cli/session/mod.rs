@@ -111,7 +111,7 @@ impl<'a> Session<'a> {
     }
 
     fn finish(&self) -> ! {
-        if self.checks == 0 && self.name != input::STANDARD_INPUT {
+        if self.checks == 0 && !self.interactive {
             output::note(&format!("note: {} has no (check-sat), so nothing was solved", self.name));
         }
         self.watch.exit()

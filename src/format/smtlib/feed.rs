@@ -7,7 +7,8 @@ use crate::format::text;
 #[derive(Clone, Copy)]
 enum Within {
     Code,
-    /// A comment, a string or a quoted symbol, which ends at this byte.
+    Comment,
+    /// A string or a quoted symbol, which ends at this byte.
     Until(u8),
 }
 
@@ -38,7 +39,8 @@ impl<R: BufRead> Feed<R> {
             for (at, &byte) in bytes.iter().enumerate() {
                 match (self.within, byte) {
                     (Within::Until(last), _) if byte == last => self.within = Within::Code,
-                    (Within::Code, b';') => self.within = Within::Until(b'\n'),
+                    (Within::Comment, b'\n' | b'\r') => self.within = Within::Code,
+                    (Within::Code, b';') => self.within = Within::Comment,
                     (Within::Code, b'"' | b'|') => self.within = Within::Until(byte),
                     (Within::Code, b'(') => self.depth += 1,
                     (Within::Code, b')') if self.depth > 1 => self.depth -= 1,

@@ -54,7 +54,9 @@ impl<'t> Lexer<'t> {
         loop {
             match bytes.get(self.end) {
                 Some(b' ' | b'\t'..=b'\r') => self.end += 1,
-                Some(b';') => self.end = self.text[self.end..].find('\n').map_or(bytes.len(), |at| self.end + at),
+                Some(b';') => {
+                    self.end = self.text[self.end..].find(['\n', '\r']).map_or(bytes.len(), |at| self.end + at)
+                }
                 // A no-break space, as in text copied from a page, and the mark of a file that was appended.
                 Some(0xc2) if bytes[self.end + 1] == 0xa0 => self.end += 2,
                 Some(0xef) if bytes[self.end..].starts_with("\u{feff}".as_bytes()) => self.end += 3,

@@ -1,0 +1,147 @@
+#!/usr/bin/env python3
+"""Builds the release archive: the command, SCIP's libraries, licences, the manual and completions.
+
+Unpacked anywhere, `bin/imt` finds SCIP in the `lib` folder beside it and needs neither Rust nor Python.
+"""
+
+import argparse
+import json
+import os
+import platform
+import shutil
+import subprocess
+import sys
+import tarfile
+import tempfile
+from pathlib import Path
+
+ROOT = Path(__file__).resolve().parent.parent
+COMPLETIONS = {
+    "bash": "bash-completion/completions/imt",
+    "zsh": "zsh/site-functions/_imt",
+    "fish": "fish/vendor_completions.d/imt.fish",
+}
+LICENCE_NAMES = ("license", "licence", "copying", "notice", "unlicense", "copyright")
+
+
+def output(*command: object) -> str:
+    words = [str(word) for word in command]
+    return subprocess.run(words, cwd=ROOT, check=True, stdout=subprocess.PIPE, text=True).stdout
+
+
+def write(path: Path, text: str) -> None:
+    path.parent.mkdir(parents=True, exist_ok=True)
+    path.write_text(text, encoding="utf-8")
+
+
+def build(profile: str) -> tuple[Path, Path]:
+    """Returns the command and the folder of the SCIP that it was linked with."""
+    log = output(
+        "cargo", "build", "--locked", "--bin", "imt", "--profile", profile,
+        "--message-format", "json-render-diagnostics",
+    )  # fmt: skip
+    messages = [json.loads(line) for line in log.splitlines()]
+    binary = next(message["executable"] for message in messages if message.get("executable"))
+    folders = [
+        Path(path.split("=")[-1])
+        for message in messages
+        if "scip-sys" in message.get("package_id", "")
+        for path in message.get("linked_paths", [])
+    ]
+    library = next(file for folder in folders for file in folder.glob("libscip.so"))
+    return Path(binary), library.resolve().parent
+
+
+def copy_crate_licences(folder: Path) -> None:
+    """Copies the licence files of every crate that is compiled into the command."""
+    host = output("rustc", "-vV").split("host: ")[1].split()[0]
+    metadata = output("cargo", "metadata", "--locked", "--format-version=1", "--filter-platform", host)
+    tree = output("cargo", "tree", "--locked", "--edges=normal", "--prefix=none", "--format={p}")
+    used = {tuple(line.split()[:2]) for line in tree.splitlines()}
+    index = []
+    for package in json.loads(metadata)["packages"]:
+        name, version = package["name"], package["version"]
+        if package["source"] is None or (name, f"v{version}") not in used:
+            continue
+        index.append(f"{name} {version}: {package['license']}; {package['repository']}\n")
+        source = Path(package["manifest_path"]).parent
+        for file in source.rglob("*"):
+            if file.is_file() and file.name.lower().startswith(LICENCE_NAMES):
+                target = folder / f"{name}-{version}" / file.relative_to(source)
+                target.parent.mkdir(parents=True, exist_ok=True)
+                shutil.copyfile(file, target)
+    write(folder / "INDEX.txt", "".join(sorted(index)))
+
+
+def copy_library_licences(folder: Path) -> None:
+    folder.mkdir(parents=True)
+    shutil.copyfile(ROOT / "packaging" / "THIRD-PARTY.md", folder / "THIRD-PARTY.md")
+    shutil.copyfile(ROOT / "LICENSE", folder / "Apache-2.0.txt")
+    for name in ("GPL-3", "LGPL-2.1"):
+        text = Path("/usr/share/common-licenses", name)
+        if text.exists():
+            shutil.copyfile(text, folder / f"{name}.txt")
+        else:
+            print(f"warning: {text} is missing, so the archive only links to it", file=sys.stderr)
+
+
+def assemble(top: Path, binary: Path, libraries: Path) -> None:
+    command = top / "bin" / "imt"
+    command.parent.mkdir(parents=True)
+    shutil.copy(binary, command)
+    shutil.copytree(libraries, top / "lib")
+    write(top / "share/man/man1/imt.1", output(command, "manual"))
+    for shell, path in COMPLETIONS.items():
+        write(top / "share" / path, output(command, "completions", shell))
+    documents = top / "share/doc/imt"
+    shutil.copytree(ROOT / "docs", documents / "docs")
+    shutil.copytree(ROOT / "examples", documents / "examples")
+    for file in [ROOT / "LICENSE", *ROOT.glob("README.md")]:
+        shutil.copyfile(file, documents / file.name)
+    copy_library_licences(documents / "licenses")
+    copy_crate_licences(documents / "licenses" / "crates")
+
+
+def try_out(top: Path) -> None:
+    """Solves a problem on the archive's own SCIP, in an empty environment."""
+    run = subprocess.run(
+        [top / "bin/imt", "--engine=scip", "--json", top / "share/doc/imt/examples/blend.mps"],
+        env={"LD_DEBUG": "libs"}, cwd="/", check=True, capture_output=True, text=True,
+    )  # fmt: skip
+    loaded = [line for line in run.stderr.splitlines() if "calling init" in line and "libscip" in line]
+    if json.loads(run.stdout)["status"] != "optimal" or not any(str(top) in line for line in loaded):
+        sys.exit(f"error: the packaged command did not solve a problem on its own SCIP: {run.stdout}")
+
+
+def anonymous(entry: tarfile.TarInfo) -> tarfile.TarInfo:
+    entry.uid, entry.gid, entry.uname, entry.gname = 0, 0, "", ""
+    entry.mode = 0o755 if entry.isdir() or entry.mode & 0o100 else 0o644
+    return entry
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("--profile", default="release", help="Cargo's profile (default: release)")
+    parser.add_argument("--out", type=Path, default=ROOT / "target/dist", help="the archive's folder")
+    arguments = parser.parse_args()
+    if os.environ.get("SCIPOPTDIR"):
+        sys.exit("error: the archive holds the pinned SCIP; unset SCIPOPTDIR")
+    binary, libraries = build(arguments.profile)
+    name = f"imt-{output(binary, '--version').split()[1]}-{platform.machine()}-linux"
+    arguments.out.mkdir(parents=True, exist_ok=True)
+    archive = arguments.out.resolve() / f"{name}.tar.gz"
+    with tempfile.TemporaryDirectory(dir=archive.parent) as scratch:
+        top, draft = Path(scratch, name), Path(scratch, archive.name)
+        assemble(top, binary, libraries)
+        try_out(top)
+        with tarfile.open(draft, "w:gz", compresslevel=6) as tar:
+            tar.add(top, name, filter=anonymous)
+        draft.replace(archive)
+    print(archive)
+
+
+if __name__ == "__main__":
+    try:
+        main()
+    except (OSError, subprocess.CalledProcessError) as error:
+        sys.exit(f"error: {error}")
