@@ -43,14 +43,12 @@ impl Source {
     }
 
     pub fn new(name: String, text: String, format: Option<Format>) -> Result<Source, Failure> {
-        let Some(format) = format.or_else(|| Format::of_content(&text)) else {
-            let cause = if text.trim().is_empty() {
-                "the input is empty"
-            } else {
-                "cannot tell the format; name it with --format"
-            };
-            return Err(Failure::Input(format!("{name}:1:1: {cause}")));
-        };
+        let fault = |cause: &str| Failure::Input(format!("{name}:1:1: {cause}"));
+        if text.trim_start().is_empty() {
+            return Err(fault("the input is empty"));
+        }
+        let format = format.or_else(|| Format::of_content(&text));
+        let format = format.ok_or_else(|| fault("cannot tell the format; name it with --format"))?;
         Ok(Source { name, text, format })
     }
 

@@ -75,7 +75,7 @@ pub(super) fn draft_beside(path: &Path) -> PathBuf {
 /// As [`write_file`], with the content that `fill` writes.
 pub(super) fn replace_with(path: &Path, fill: impl FnOnce(&mut File) -> io::Result<()>) -> io::Result<()> {
     // A file that passes the size limit of the process then fails like one on a full disk.
-    let _ = signal_hook::flag::register(signal_hook::consts::SIGXFSZ, Default::default());
+    let _ = signal_hook::flag::register(signal_hook::consts::SIGXFSZ, std::sync::Arc::default());
     if is_stream(path) {
         return fill(&mut File::options().append(true).open(path)?);
     }

@@ -23,7 +23,7 @@ const SCRIPT: &str = "(declare-sort U 0)(declare-sort L 1)(define-sort M (X) (Ar
 (define-fun g ((p Int) (q Real)) Real (* p (ite b q 2)))(define-const |a c| (Array Int Int) ((as const (Array Int Int)) 0))
 (assert (! (let ((y (as x Int)) (z 2)) (distinct (g 3 y) (f u (div y z)) (/ y 0) (select (store |a c| 1 y) z))) :named n))
 (push 1)(assert (forall ((k Int)) (=> ((_ divisible 3) k) (exists ((r Real)) (is_int r)))))(pop 1)
-(check-sat-assuming (b (not n)))(get-value ((abs -1) m))(echo \"a\"\"b\")(reset-assertions)";
+(assert ((_ pble 2 1 3) b n))(check-sat-assuming (b (not n)))(get-value ((abs -1) m))(echo \"a\"\"b\")(reset-assertions)(declare-const b Bool)";
 const LINEAR_SCRIPT: &str = "(declare-const x Int)(declare-const r Real)(declare-const b Bool)(declare-const c Bool)
 (assert (xor b (< (mod x 3) (ite c 1 x)) (ite b c (<= (* 2 r) (/ x 3)))))(assert-soft (= b c) :weight 2)(check-sat)";
 const MODEL: &str = "sat (model (declare-fun U!val!0 () U) (define-fun u () U (as @U_1 U)) (define-fun b () Bool true)

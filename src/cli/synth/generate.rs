@@ -76,7 +76,8 @@ pub(in crate::cli) fn generate(arguments: &GenerateArguments) -> Result<(), Fail
     match arguments.what {
         What::Family { ref folder, count } => family(folder, count.into(), seed),
         What::Model(ModelArguments { ref file, cabinets, load, slack, non_harmonic, minimize, flaw }) => {
-            let recipe = Recipe { seed, cabinets: cabinets.into(), load, slack, harmonic: !non_harmonic, minimize, flaw };
+            let recipe =
+                Recipe { seed, cabinets: cabinets.into(), load, slack, harmonic: !non_harmonic, minimize, flaw };
             let text = to_json(&crate::synth::generate(&recipe));
             match file.as_ref().filter(|path| path.as_os_str() != "-") {
                 Some(path) => output::write_file(path, text.as_bytes())?,

@@ -65,7 +65,8 @@ pub(in crate::cli) fn synth(arguments: &SynthArguments, start: Instant) -> Resul
         publisher.stand_by(&watch, progress, known.clone());
     };
     news(&Synthesis::new(Status::Unknown));
-    let limits = Limits::new(Settings { time_limit: watch.remaining(), ..arguments.options.settings() }, watch.cancel());
+    let limits =
+        Limits::new(Settings { time_limit: watch.remaining(), ..arguments.options.settings() }, watch.cancel());
     let mut synthesis = synthesize(model, &limits, arguments.conflict_time, &news);
     if let (Some(reason), Some(cause)) = (&mut synthesis.reason, watch.reason()) {
         cause.clone_into(reason);
@@ -94,7 +95,8 @@ impl Publisher {
     /// The files come first, since a closed pipe ends the process. One that fails loses neither the rest nor the answer.
     fn publish(&self, synthesis: &Synthesis, elapsed: Duration) -> Result<(), Failure> {
         let SynthArguments { model: path, report, export, options, .. } = &self.arguments;
-        let title = path.file_name().filter(|name| *name != "-").map_or("Architecture".into(), |name| name.to_string_lossy());
+        let title =
+            path.file_name().filter(|name| *name != "-").map_or("Architecture".into(), |name| name.to_string_lossy());
         let write_page = |path: &PathBuf| output::write_file(path, page(&title, &self.model, synthesis).as_bytes());
         let mut saved: Vec<_> = report.iter().map(write_page).collect();
         if !export.is_empty() {
@@ -110,7 +112,11 @@ impl Publisher {
             table(&self.model, synthesis)
         });
         if options.stats {
-            output::note(&format!("{}, scheduling lemmas {}", style.statistics(&report, elapsed), synthesis.lemmas.len()));
+            output::note(&format!(
+                "{}, scheduling lemmas {}",
+                style.statistics(&report, elapsed),
+                synthesis.lemmas.len()
+            ));
         }
         saved.into_iter().collect()
     }
@@ -120,8 +126,13 @@ impl Publisher {
         let &Synthesis { status, evidence, engine, statistics, .. } = synthesis;
         let number = |count: usize| Rational::from(count as i64);
         let value = synthesis.architecture.as_ref().map(|found| number(found.cabinets_used(&self.model)));
-        let standing =
-            Standing { label: "cabinets".to_owned(), maximize: false, status, value, bound: synthesis.bound.map(number) };
+        let standing = Standing {
+            label: "cabinets".to_owned(),
+            maximize: false,
+            status,
+            value,
+            bound: synthesis.bound.map(number),
+        };
         let objectives = self.model.minimize.then_some(standing).into_iter().collect();
         Report { status, objectives, evidence, engine, statistics, ..Report::unknown(synthesis.reason.clone()) }
     }
@@ -130,7 +141,8 @@ impl Publisher {
     fn members(&self, synthesis: &Synthesis) -> String {
         let (model, mut out) = (&self.model, String::new());
         let by_job = |value: &dyn Fn(usize) -> String| {
-            let members = model.jobs.iter().enumerate().map(|(at, job)| format!("{}:{}", json_string(&job.name), value(at)));
+            let members =
+                model.jobs.iter().enumerate().map(|(at, job)| format!("{}:{}", json_string(&job.name), value(at)));
             members.collect::<Vec<_>>().join(",")
         };
         if let Some(architecture) = &synthesis.architecture {
@@ -142,7 +154,9 @@ impl Publisher {
             let described = conflict.requirements.iter().map(|requirement| requirement.describe(model));
             let texts: Vec<String> = described.map(|(kind, name)| json_string(&format!("{kind}: {name}"))).collect();
             out += &format!(r#","conflict":[{}]"#, texts.join(","));
-            out.extend(conflict.explanation.iter().map(|sentence| format!(r#","explanation":{}"#, json_string(sentence))));
+            out.extend(
+                conflict.explanation.iter().map(|sentence| format!(r#","explanation":{}"#, json_string(sentence))),
+            );
         }
         out
     }

@@ -1,5 +1,6 @@
 //! The CPLEX LP format.
 
+mod expression;
 mod lexer;
 mod read;
 mod write;

@@ -1,16 +1,13 @@
 //! Reads the LP format. Every term but the first needs its sign, so that no slip reads as another model.
 
 use super::lexer::{Cursor, Section, Token};
-use crate::format::program::{
-    Column, Draft, Guard, Kind, Limit, Objective, OrderedSet, Parts, Program, Relation, Row, number,
-};
+use crate::format::program::{Column, Draft, Guard, Kind, Objective, Program, Row};
 use crate::format::{Read, ReadError, quote};
 use crate::num::Rational;
-use crate::term::merge_parts;
 
-struct Reader<'t> {
-    at: Cursor<'t>,
-    draft: Draft<'t>,
+pub(super) struct Reader<'t> {
+    pub at: Cursor<'t>,
+    pub draft: Draft<'t>,
     binaries: Vec<u32>,
     /// Negative upper bounds that met the default lower one: the column and the place.
     crossed: Vec<(u32, usize)>,
@@ -40,11 +37,11 @@ pub(in crate::format) fn read(text: &str) -> Read<Program> {
 }
 
 impl<'t> Reader<'t> {
-    fn advance(&mut self) {
+    pub fn advance(&mut self) {
         self.at = self.at.next();
     }
 
-    fn takes(&mut self, sign: &str) -> bool {
+    pub fn takes(&mut self, sign: &str) -> bool {
         let found = self.at.token == Token::Sign(sign);
         if found {
             self.advance();
@@ -52,12 +49,12 @@ impl<'t> Reader<'t> {
         found
     }
 
-    fn expected(&self, what: &str) -> ReadError {
+    pub fn expected(&self, what: &str) -> ReadError {
         ReadError::expected(self.at.text, self.at.start, what)
     }
 
     /// The section that starts here. A keyword is a name where it is used as one.
-    fn section(&self) -> Option<(Section, Cursor<'t>)> {
+    pub fn section(&self) -> Option<(Section, Cursor<'t>)> {
         let (section, next) = match self.at.token {
             Token::End => return Some((Section::End, self.at)),
             _ => self.at.keyword()?,
@@ -113,107 +110,6 @@ impl<'t> Reader<'t> {
             self.draft.program.objective = Some(Objective { maximize, parts, constant });
         }
         Ok(())
-    }
-
-    /// Whether signs come next, and if so whether they make a minus.
-    fn signs(&mut self) -> Option<bool> {
-        let mut negative = None;
-        while let Token::Sign(sign @ ("+" | "-")) = self.at.token {
-            negative = Some(negative.unwrap_or(false) != (sign == "-"));
-            self.advance();
-        }
-        negative
-    }
-
-    fn variable(&mut self) -> Read<u32> {
-        let Token::Name(name) = self.at.token else { return Err(self.expected("a variable")) };
-        self.advance();
-        Ok(self.draft.column(name, Kind::Real))
-    }
-
-    fn column(&mut self, column: u32) -> &mut Column {
-        &mut self.draft.program.columns[column as usize]
-    }
-
-    fn relation(&mut self) -> Option<Relation> {
-        let Token::Relation(relation) = self.at.token else { return None };
-        self.advance();
-        Some(relation)
-    }
-
-    /// Terms, and their constant part.
-    fn sum(&mut self) -> Read<(Parts, Rational)> {
-        let (mut parts, mut constant, start) = (Parts::new(), Rational::ZERO, self.at.start);
-        loop {
-            let first = self.at.start == start;
-            let sign = self.signs();
-            if matches!(self.at.token, Token::Sign("[" | "*" | "^")) {
-                return Err(ReadError::unsupported(self.at.start, "quadratic terms"));
-            }
-            if sign.is_none() && (!first || matches!(self.at.token, Token::Relation(_)) || self.section().is_some()) {
-                merge_parts(&mut parts);
-                return Ok((parts, constant));
-            }
-            let (mut coefficient, mut has_variable) = (Rational::ONE, true);
-            if let Token::Number(digits) = self.at.token {
-                coefficient = number(digits, self.at.start)?;
-                self.advance();
-                let starts_more = self.at.starts_line && (self.section().is_some() || self.at.label().is_some());
-                has_variable = self.takes("*") || matches!(self.at.token, Token::Name(_)) && !starts_more;
-            }
-            let coefficient = if sign == Some(true) { -coefficient } else { coefficient };
-            if has_variable { parts.push((self.variable()?, coefficient)) } else { constant += coefficient }
-        }
-    }
-
-    fn limit(&mut self) -> Read<Limit> {
-        let negative = self.signs() == Some(true);
-        let mut limit = match self.at.token {
-            Token::Number(text) => Limit::read(text, self.at.start)?,
-            Token::Name(text) if self.at.is_infinity() => Limit::read(text, self.at.start)?,
-            _ => return Err(self.expected("a number")),
-        };
-        self.advance();
-        (limit.value, limit.negative) = (limit.value.map(|size| if negative { -size } else { size }), negative);
-        Ok(limit)
-    }
-
-    /// Whether the statement ends here: a number is never followed on its line by more than the next labelled one.
-    fn at_break(&self) -> bool {
-        self.at.starts_line || self.at.label().is_some() || self.section().is_some()
-    }
-
-    /// Reads `limit relation` if that comes next and is followed by more than a number.
-    fn left_limit(&mut self) -> Option<(Limit, Relation)> {
-        let start = self.at;
-        let mut ahead = start;
-        while matches!(ahead.token, Token::Sign("+" | "-")) {
-            ahead = ahead.next();
-        }
-        if !(matches!(ahead.token, Token::Number(_)) || ahead.is_infinity())
-            || !matches!(ahead.next().token, Token::Relation(_))
-        {
-            return None;
-        }
-        let found = self.limit().ok().zip(self.relation());
-        let after = self.at;
-        let constant_only = self.limit().is_ok() && self.at_break();
-        self.at = if constant_only || found.is_none() { start } else { after };
-        found.filter(|_| !constant_only).map(|(limit, relation)| (limit, relation.mirrored()))
-    }
-
-    /// Reads the relation and the limit on the right, and sets both sides.
-    fn sides(&mut self, left: Option<(Limit, Relation)>, sides: &mut [Option<Rational>; 2]) -> Read<()> {
-        let (offset, [lower, upper]) = (self.at.start, sides);
-        left.iter().try_for_each(|(limit, relation)| limit.apply(*relation, lower, upper))?;
-        match (self.relation(), left) {
-            (None, None) => Err(self.expected("`+`, `-`, `<=`, `>=` or `=`")),
-            (None, Some(_)) => Ok(()),
-            (Some(right), Some((_, left))) if right == Relation::Equal || right != left.mirrored() => {
-                Err(ReadError::new(offset, "the two relations of a range must both be `<=` or both be `>=`"))
-            }
-            (Some(right), _) => self.limit()?.apply(right, lower, upper),
-        }
     }
 
     fn constraint(&mut self) -> Read<()> {
@@ -305,20 +201,16 @@ impl<'t> Reader<'t> {
     fn set(&mut self) -> Read<()> {
         let named = self.at.label().and_then(|(name, next)| Some((name, Self::set_header(next)?)));
         if let Some((name, (order, next))) = named.or_else(|| Some(("", Self::set_header(self.at)?))) {
-            self.draft.program.sets.push(OrderedSet { name: name.to_owned(), order, members: Vec::new() });
+            self.draft.open_set(name, order);
             self.at = next;
             return Ok(());
         }
-        let Some(set) = self.draft.program.sets.len().checked_sub(1) else {
-            return Err(self.expected("`S1::` or `S2::`"));
-        };
-        let column = self.variable()?;
+        let (offset, column) = (self.at.start, self.variable()?);
         if !self.takes(":") {
             return Err(self.expected("`:` and a weight"));
         }
         let weight = self.limit()?.finite()?;
-        self.draft.program.sets[set].members.push((column, weight));
-        Ok(())
+        self.draft.add_member(column, weight, offset)
     }
 
     fn finish(mut self) -> Program {

@@ -88,14 +88,14 @@ pub(in crate::format) fn write(program: &mut Program) -> Result<String, String> 
         };
     }
     let is_binary = |column: &Column| column.lower == Some(Rational::ZERO) && column.upper == Some(Rational::ONE);
-    let lists: [(&str, &dyn Fn(&Column) -> bool); 3] = [
-        ("Binaries", &|column| column.kind != Kind::Real && is_binary(column)),
-        ("Generals", &|column| column.kind != Kind::Real && !is_binary(column)),
-        ("Semi-Continuous", &|column| column.semicontinuous),
-    ];
-    for (title, belongs) in lists.into_iter().filter(|list| columns.iter().any(list.1)) {
+    let mut lists = [("Binaries", Vec::new()), ("Generals", Vec::new()), ("Semi-Continuous", Vec::new())];
+    for column in columns {
+        lists[usize::from(!is_binary(column))].1.extend((column.kind != Kind::Real).then(|| column.name.clone()));
+        lists[2].1.extend(column.semicontinuous.then(|| column.name.clone()));
+    }
+    for (title, names) in lists.into_iter().filter(|list| !list.1.is_empty()) {
         let _ = writeln!(out, "{title}");
-        wrap(&mut out, columns.iter().filter(|column| belongs(column)).map(|column| column.name.clone()));
+        wrap(&mut out, names);
         out.push('\n');
     }
     out.extend((!sets.is_empty()).then_some("SOS\n"));

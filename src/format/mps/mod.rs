@@ -2,6 +2,8 @@
 
 mod bounds;
 mod fields;
+mod line;
+mod logic;
 mod read;
 mod write;
 

@@ -5,7 +5,8 @@ use rustc_hash::FxHashMap;
 use super::NO_OBJECTIVE;
 use super::bounds::Given;
 use super::fields::{self, Field, Layout};
-use crate::format::program::{Draft, Guard, Kind, Limit, Objective, OrderedSet, Parts, Program, Relation, Row};
+use super::line::Line;
+use crate::format::program::{Draft, Kind, Objective, Program, Relation};
 use crate::format::{Read, ReadError, quote};
 use crate::num::Rational;
 use crate::term::merge_parts;
@@ -24,17 +25,6 @@ pub(super) enum Section {
     Sets,
     Indicators,
     End,
-}
-
-/// A row as its sections give it. One without a relation is free.
-#[derive(Default)]
-struct Line<'t> {
-    name: &'t str,
-    relation: Option<Relation>,
-    parts: Parts,
-    side: Option<Limit>,
-    range: Option<Limit>,
-    guard: Guard,
 }
 
 #[derive(Default)]
@@ -75,6 +65,9 @@ fn read_as(text: &str, layout: Layout) -> Read<Program> {
             reader.data(&fields)?;
         }
         if reader.section == Section::End {
+            if text.starts_with("*SENSE:Maximize") && !reader.maximize {
+                reader.draft.warn(0, "a comment has no meaning, so the objective is minimized; use OBJSENSE");
+            }
             return reader.finish(&text[next..], next);
         }
     }
@@ -186,18 +179,10 @@ impl<'t> Reader<'t> {
         Ok(())
     }
 
-    fn row(&mut self, name: Field) -> Read<&mut Line<'t>> {
+    pub fn row(&mut self, name: Field) -> Read<&mut Line<'t>> {
         let at =
             self.row_names.get(name.text).ok_or_else(|| name.error(format!("unknown row {}", quote(name.text))))?;
         Ok(&mut self.rows[*at])
-    }
-
-    fn known_column(&self, name: Field) -> Read<u32> {
-        self.draft
-            .names
-            .get(name.text)
-            .copied()
-            .ok_or_else(|| name.error(format!("unknown column {}", quote(name.text))))
     }
 
     fn marker(&mut self, fields: &[Field], kind: Field) -> Read<()> {
@@ -205,7 +190,8 @@ impl<'t> Reader<'t> {
             "INTORG" => self.in_integers = true,
             "INTEND" => self.in_integers = false,
             "SOSORG" => {
-                self.open_set(if fields[0].is("S2") { 2 } else { 1 }, fields[fields.len().saturating_sub(3)].text);
+                self.draft
+                    .open_set(fields[fields.len().saturating_sub(3)].text, if fields[0].is("S2") { 2 } else { 1 });
                 self.in_set = true;
             }
             "SOSEND" => self.in_set = false,
@@ -218,8 +204,8 @@ impl<'t> Reader<'t> {
         let column = self.draft.column(name.text, if self.in_integers { Kind::Integer } else { Kind::Real });
         if column as usize >= self.given.len() {
             self.given.resize(column as usize + 1, Given::default());
-            if let Some(set) = self.draft.program.sets.last_mut().filter(|_| self.in_set) {
-                set.members.push((column, column.into()));
+            if self.in_set {
+                self.draft.add_member(column, column.into(), name.offset)?;
             }
         }
         for entry in entries.chunks_exact(2) {
@@ -269,52 +255,6 @@ impl<'t> Reader<'t> {
         Ok(())
     }
 
-    fn open_set(&mut self, order: usize, name: &str) {
-        self.draft.program.sets.push(OrderedSet { name: name.to_owned(), order, members: Vec::new() });
-    }
-
-    fn set_line(&mut self, fields: &[Field]) -> Read<()> {
-        let is_column = |field: &Field| self.draft.names.contains_key(field.text);
-        let is_member = matches!(fields, [column, weight] if is_column(column) && weight.number().is_ok());
-        if (fields[0].is("S1") || fields[0].is("S2"))
-            && !is_member
-            && !matches!(fields, [_, column, _] if is_column(column))
-        {
-            let name = fields[1..].iter().find(|field| !field.is("SOS")).map_or("", |field| field.text);
-            self.open_set(if fields[0].is("S1") { 1 } else { 2 }, name);
-            return Ok(());
-        }
-        let (column, weight) = match *fields {
-            [_, column, weight] => (column, weight),
-            [column, weight] if is_member || !weight.text.contains(':') => (column, weight),
-            [pair] | [_, pair] if pair.text.contains(':') => {
-                let (column, weight) = pair.text.rsplit_once(':').unwrap_or_default();
-                (Field { text: column, ..pair }, Field { text: weight, ..pair })
-            }
-            _ => return Err(fields[0].error("expected `S1`, `S2`, or a column and its weight")),
-        };
-        let member = (self.known_column(column)?, weight.number()?);
-        let set = self
-            .draft
-            .program
-            .sets
-            .last_mut()
-            .ok_or_else(|| fields[0].error("expected `S1` or `S2` before a set's members"))?;
-        set.members.push(member);
-        Ok(())
-    }
-
-    fn indicator(&mut self, row: Field, column: Field, value: Field) -> Read<()> {
-        let (column, number) = (self.known_column(column)?, value.number()?);
-        if !number.is_zero() && !number.is_one() {
-            return Err(value.error("an indicator's value is 0 or 1"));
-        }
-        if std::mem::replace(&mut self.row(row)?.guard, Guard::Indicator((column, number.is_one()))) != Guard::Always {
-            return Err(row.error(format!("the row {} has a second indicator", quote(row.text))));
-        }
-        Ok(())
-    }
-
     /// `tail` is what follows `ENDATA`, at `offset`.
     fn finish(mut self, tail: &str, offset: usize) -> Read<Program> {
         // Some writers put the quadratic part in a second block.
@@ -343,22 +283,5 @@ impl<'t> Reader<'t> {
             }
         }
         Ok(program)
-    }
-}
-
-impl Line<'_> {
-    fn into_row(self, relation: Relation) -> Read<Row> {
-        let side = self.side.unwrap_or(Limit { value: Some(Rational::ZERO), negative: false, huge: false, offset: 0 });
-        let (mut lower, mut upper) = (None, None);
-        side.apply(relation, &mut lower, &mut upper)?;
-        if let Some(range) = self.range {
-            let (side, width) = (side.finite()?, range.value.filter(|_| !range.huge).map(|width| width.abs()));
-            if relation == Relation::AtMost || relation == Relation::Equal && range.negative {
-                lower = width.map(|width| side - width);
-            } else {
-                upper = width.map(|width| side + width);
-            }
-        }
-        Ok(Row { name: self.name.to_owned(), parts: self.parts, lower, upper, guard: self.guard })
     }
 }

@@ -29,9 +29,6 @@ pub(in crate::format) fn read(text: &str) -> Read<Program> {
         weighted: false,
     };
     reader.skip_comments();
-    if text.trim().is_empty() {
-        return Err(ReadError::new(0, "the input is empty"));
-    }
     while reader.peek().is_some() {
         reader.statement()?;
         if !reader.takes(";") {

@@ -128,11 +128,18 @@ impl<'a> Extractor<'a> {
         };
         let restated = match terms.op(atom) {
             Op::True => return Ok(()),
-            Op::False => return Ok(self.clause(guard, &[])),
-            _ if self.columns.contains_key(&atom) => return Ok(self.clause(guard, &[formula])),
+            op if op == Op::False || self.columns.contains_key(&atom) => {
+                self.clause(guard, (op != Op::False).then_some(formula).as_slice());
+                return Ok(());
+            }
             op @ (Op::And | Op::Or) => {
                 let parts: Vec<TermId> = args.iter().map(|arg| signed(terms, *arg)).collect();
-                return Ok(if (op == Op::And) == positive { self.all(guard, &parts) } else { self.any(guard, &parts) });
+                if (op == Op::And) == positive {
+                    self.all(guard, &parts)
+                } else {
+                    self.any(guard, &parts)
+                }
+                return Ok(());
             }
             Op::Ite => both_ways(terms, args[0], args[1], args[2]),
             Op::Equal if terms.sort(args[0]) == Sort::BOOL => {

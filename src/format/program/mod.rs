@@ -1,15 +1,15 @@
 //! Rows and columns as a file of OPB, WBO, MPS or LP states them: exact, named, and in the file's order.
 
+mod draft;
 mod encode;
 mod extract;
 mod rewrite;
 
-use rustc_hash::FxHashMap;
-
+pub(super) use draft::{Draft, Limit, Relation, number, number_length};
 pub(crate) use encode::Origin;
 pub(super) use extract::Extractor;
 
-use super::{Format, Read, ReadError, lp, mps, opb, quote, smtlib};
+use super::{Format, Read, ReadError, lp, mps, opb, smtlib};
 use crate::num::Rational;
 
 /// Columns in increasing order, each once, with coefficients other than 0.
@@ -89,112 +89,6 @@ pub(crate) struct Program {
     pub top: Option<Rational>,
     /// Places where solvers read the file in different ways, and the way taken.
     pub warnings: Vec<ReadError>,
-}
-
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(super) enum Relation {
-    AtMost,
-    AtLeast,
-    Equal,
-}
-
-impl Relation {
-    /// The relation with its sides swapped.
-    pub fn mirrored(self) -> Relation {
-        match self {
-            Relation::AtMost => Relation::AtLeast,
-            Relation::AtLeast => Relation::AtMost,
-            Relation::Equal => Relation::Equal,
-        }
-    }
-}
-
-/// A bound or a right-hand side of MPS or LP.
-#[derive(Clone, Debug)]
-pub(super) struct Limit {
-    /// `None` for the word `inf`.
-    pub value: Option<Rational>,
-    pub negative: bool,
-    /// Whether it means "no limit" on the side where that makes sense: `inf`, or `1e20` and more with an exponent.
-    pub huge: bool,
-    pub offset: usize,
-}
-
-impl Limit {
-    pub fn read(text: &str, offset: usize) -> Read<Limit> {
-        let (negative, word) = (text.starts_with('-'), text.strip_prefix(['+', '-']).unwrap_or(text));
-        if word.eq_ignore_ascii_case("inf") || word.eq_ignore_ascii_case("infinity") {
-            return Ok(Limit { value: None, negative, huge: true, offset });
-        }
-        let value = number(text, offset)?;
-        let huge =
-            value.to_i64().is_none() && text.contains(['e', 'E']) && value.abs() >= Rational::from(10i128.pow(20));
-        Ok(Limit { value: Some(value), negative, huge, offset })
-    }
-
-    pub fn finite(&self) -> Read<Rational> {
-        self.value.clone().ok_or_else(|| ReadError::new(self.offset, "no value can meet this infinite limit"))
-    }
-
-    pub fn as_lower(&self) -> Read<Option<Rational>> {
-        if self.huge && self.negative { Ok(None) } else { self.finite().map(Some) }
-    }
-
-    pub fn as_upper(&self) -> Read<Option<Rational>> {
-        if self.huge && !self.negative { Ok(None) } else { self.finite().map(Some) }
-    }
-
-    /// Sets the sides that `relation` with this limit on its right names.
-    pub fn apply(&self, relation: Relation, lower: &mut Option<Rational>, upper: &mut Option<Rational>) -> Read<()> {
-        match relation {
-            Relation::AtMost => *upper = self.as_upper()?,
-            Relation::AtLeast => *lower = self.as_lower()?,
-            Relation::Equal => (*lower, *upper) = (Some(self.finite()?), Some(self.finite()?)),
-        }
-        Ok(())
-    }
-}
-
-pub(super) fn number(text: &str, offset: usize) -> Read<Rational> {
-    text.parse().map_err(|error| ReadError::new(offset, format!("{}: {error}", quote(text))))
-}
-
-/// The length of the unsigned decimal or fraction at the start of a text, which a name may follow at once.
-pub(super) fn number_length(bytes: &[u8]) -> usize {
-    let run = |from: usize| from + bytes[from..].iter().take_while(|byte| matches!(byte, b'0'..=b'9' | b'.')).count();
-    let mut end = run(0);
-    loop {
-        end = match bytes[end..] {
-            [b'e' | b'E' | b'/', b'0'..=b'9', ..] => run(end + 1),
-            [b'e' | b'E', b'+' | b'-', b'0'..=b'9', ..] => run(end + 2),
-            _ => return end,
-        }
-    }
-}
-
-/// A program that is being read, with its columns by name.
-#[derive(Default)]
-pub(super) struct Draft<'t> {
-    pub program: Program,
-    pub names: FxHashMap<&'t str, u32>,
-}
-
-impl<'t> Draft<'t> {
-    /// The column with this name. A new one is at least 0, and at most 1 if it is Boolean.
-    pub fn column(&mut self, name: &'t str, kind: Kind) -> u32 {
-        let columns = &mut self.program.columns;
-        *self.names.entry(name).or_insert_with(|| {
-            columns.push(Column::new(name, kind));
-            columns.len() as u32 - 1
-        })
-    }
-
-    pub fn warn(&mut self, offset: usize, message: impl Into<Box<str>>) {
-        const MOST_WARNINGS: usize = 10;
-        if self.program.warnings.len() < MOST_WARNINGS {
-            self.program.warnings.push(ReadError::new(offset, message));
-        }
-    }
 }
 
 impl Column {

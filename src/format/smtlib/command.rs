@@ -1,7 +1,7 @@
 //! Reads commands. Declarations and their scopes are handled here; the rest goes to the caller.
 
 use super::lexer::Token;
-use super::names::{Mark, Meaning};
+use super::names::Meaning;
 use super::operators::Call;
 use super::{Environment, Reader};
 use crate::format::{Read, ReadError, quote};
@@ -76,12 +76,7 @@ impl<'t> Reader<'_, 't> {
             Ok(Command::Push(count)) => self.environment.push(count),
             Ok(Command::Pop(count)) => self.environment.pop(count),
             Ok(Command::Reset) => *self.environment = Environment::default(),
-            Ok(Command::ResetAssertions) => {
-                self.environment.pop(self.environment.depth());
-                if !self.environment.global {
-                    self.environment.restore(Mark::default());
-                }
-            }
+            Ok(Command::ResetAssertions) => self.environment.reset_assertions(),
             Ok(_) => {}
             Err(_) => {
                 self.environment.restore(mark);

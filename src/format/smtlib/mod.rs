@@ -9,6 +9,7 @@ mod names;
 mod operators;
 mod overloads;
 pub(crate) mod print;
+mod print_term;
 mod problem;
 mod products;
 mod sorts;

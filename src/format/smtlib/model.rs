@@ -80,10 +80,7 @@ pub(crate) fn read(text: &str, problem: &Problem, evaluate: Evaluate) -> Read<(M
         };
         model.functions.insert(symbol, Interpretation { table, otherwise });
     }
-    Ok((
-        model,
-        problem.environment.declared.iter().copied().filter(|symbol| wanted.contains_key(name(*symbol))).collect(),
-    ))
+    Ok((model, problem.environment.visible().into_iter().filter(|symbol| wanted.contains_key(name(*symbol))).collect()))
 }
 
 /// Where the name of each definition starts, and whether it is a pair of `get-value`. Of several models, the last.

@@ -3,7 +3,7 @@
 use std::hash::BuildHasher;
 
 use hashbrown::HashTable;
-use rustc_hash::{FxBuildHasher, FxHashMap};
+use rustc_hash::{FxBuildHasher, FxHashMap, FxHashSet};
 
 use super::macros::Macros;
 use super::operators::Builtin;
@@ -20,7 +20,7 @@ pub(super) enum Meaning {
     Overloaded(u32),
 }
 
-#[derive(Clone, Copy)]
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
 pub(super) struct Name(u32);
 
 struct Entry {
@@ -30,7 +30,7 @@ struct Entry {
 }
 
 /// The lengths of the logs at one moment.
-#[derive(Clone, Copy, Default)]
+#[derive(Clone, Copy)]
 pub(super) struct Mark {
     definitions: usize,
     declared: usize,
@@ -48,6 +48,10 @@ pub(crate) struct Environment {
     /// What names meant before a `let`, a quantifier or a parameter bound them.
     bindings: Vec<(Name, Meaning)>,
     scopes: Vec<Mark>,
+    /// The names from before `reset-assertions` that have not been declared again.
+    retired: FxHashSet<Name>,
+    /// The symbols of those that have.
+    pub(super) superseded: FxHashSet<Symbol>,
     /// The parameters and quantified variables around the term that is being read, oldest first.
     pub(super) variables: Vec<TermId>,
     pub(super) sorts: Sorts,
@@ -56,7 +60,7 @@ pub(crate) struct Environment {
     /// The uninterpreted functions that give `/`, `div` and `mod` their values for the divisor 0.
     pub(super) by_zero: FxHashMap<Builtin, Symbol>,
     /// The declared variables and functions, in order.
-    pub declared: Vec<Symbol>,
+    pub(super) declared: Vec<Symbol>,
     /// The `:named` terms, in order.
     pub labels: Vec<(String, TermId)>,
     /// Whether declarations outlive their scopes.
@@ -72,6 +76,8 @@ impl Default for Environment {
             definitions: Vec::new(),
             bindings: Vec::new(),
             scopes: Vec::new(),
+            retired: FxHashSet::default(),
+            superseded: FxHashSet::default(),
             variables: Vec::new(),
             sorts: Sorts::default(),
             macros: Macros::default(),
@@ -167,11 +173,28 @@ impl Environment {
         self.sorts.truncate(mark.sorts);
     }
 
+    /// The standard drops the declarations here and Z3 keeps them. Scripts of both kinds work if they stay until they
+    /// are made again.
+    pub(super) fn reset_assertions(&mut self) {
+        self.pop(self.depth());
+        if !self.global {
+            self.retired.extend(self.definitions.drain(..).map(|definition| definition.0));
+            self.labels.clear();
+            self.sorts.retire();
+        }
+    }
+
+    /// Frees a name from before `reset-assertions`, and returns what it meant.
+    pub(super) fn release(&mut self, spelling: &str) -> Option<Meaning> {
+        let name = (!self.retired.is_empty()).then(|| self.name(spelling))?;
+        self.retired.remove(&name).then(|| self.replace(name, Meaning::Unknown))
+    }
+
     /// The symbols that a model shows: the declared ones, then the functions for division by 0.
     pub fn visible(&self) -> Vec<Symbol> {
         let mut by_zero: Vec<Symbol> = self.by_zero.values().copied().collect();
         by_zero.sort_unstable();
-        [&self.declared[..], &by_zero].concat()
+        self.declared.iter().copied().filter(|symbol| !self.superseded.contains(symbol)).chain(by_zero).collect()
     }
 
     /// How many scopes are open.

@@ -34,6 +34,12 @@ pub(super) enum Builtin {
     IsInt,
     /// The index comes first among the arguments.
     Divisible,
+    /// Z3's `pble`, `pbge` and `pbeq`, by whether they bound the sum above and below. The bound and the weights come
+    /// first among the arguments; without weights they are its `at-most` and `at-least`.
+    Count {
+        above: bool,
+        below: bool,
+    },
     Select,
     Store,
     ConstantArray(Sort),
@@ -46,19 +52,26 @@ impl Builtin {
         ("not", Not), ("and", And), ("or", Or), ("xor", Xor), ("=>", Implies), ("=", Equal), ("distinct", Distinct),
         ("ite", Ite), ("<=", AtMost), ("<", Less), (">=", AtLeast), (">", Greater), ("+", Add), ("-", Subtract),
         ("*", Multiply), ("/", Divide), ("div", Div), ("mod", Mod), ("abs", Abs), ("to_real", ToReal),
-        ("to_int", ToInt), ("is_int", IsInt), ("select", Select), ("store", Store),
+        ("to_int", ToInt), ("is_int", IsInt), ("select", Select), ("store", Store), ("implies", Implies),
+        ("iff", Equal),
     ];
 
-    /// Whether every logic has it.
-    pub fn is_core(self) -> bool {
-        matches!(self, Not | And | Or | Xor | Implies | Equal | Distinct | Ite)
+    /// The operator of `(_ name index ...)`.
+    pub fn indexed(name: &str) -> Option<Builtin> {
+        match name {
+            "divisible" => Some(Divisible),
+            "pble" | "at-most" => Some(Count { above: true, below: false }),
+            "pbge" | "at-least" => Some(Count { above: false, below: true }),
+            "pbeq" => Some(Count { above: true, below: true }),
+            _ => None,
+        }
     }
 
     /// The fewest and the most arguments.
     fn arity(self) -> (usize, usize) {
         match self {
             And | Or => (0, usize::MAX),
-            Xor | Distinct | Add | Subtract | Multiply => (1, usize::MAX),
+            Xor | Distinct | Add | Subtract | Multiply | Count { .. } => (1, usize::MAX),
             Implies | Equal | AtMost | Less | AtLeast | Greater | Divide | Div => (2, usize::MAX),
             Not | Abs | ToReal | ToInt | IsInt | ConstantArray(_) => (1, 1),
             Mod | Divisible | Select => (2, 2),
@@ -166,7 +179,7 @@ impl Reader<'_, '_> {
                 self.require(call, &args[..1], Sort::BOOL).and_then(|()| self.require(call, &args[2..], like(args[1])))
             }
             Div | Mod | Divisible => self.require(call, args, Sort::INT),
-            Select | Store | ConstantArray(_) => Ok(()),
+            Select | Store | ConstantArray(_) | Count { .. } => Ok(()),
             _ => self.require(call, args, Sort::REAL),
         }
     }
@@ -211,18 +224,36 @@ impl Reader<'_, '_> {
             }
             Divisible => {
                 let zero = terms.constant(0);
-                if args[0] == zero {
+                if terms.as_number(args[0]).is_none_or(|index| !index.is_positive()) {
                     return Err(call.error("needs a positive index"));
                 }
                 let remainder = self.product(Mod, call, args[1], args[0])?;
                 self.terms.equal(remainder, zero)
             }
+            Count { above, below } => return self.count(call, args, above, below),
             Select | Store => return self.access(call, args),
             ConstantArray(sort) => {
                 let (_, element) = terms.array_parts(sort).ok_or_else(|| call.error("needs an array sort"))?;
                 let element = self.convert(call, args[0], element)?;
                 self.terms.constant_array(sort, element)
             }
+        })
+    }
+
+    fn count(&mut self, call: Call, args: &[TermId], above: bool, below: bool) -> Read<TermId> {
+        let numbers: Vec<Rational> = args.iter().map_while(|arg| self.terms.as_number(*arg).cloned()).collect();
+        let (weights, formulas) = (&numbers[1..], &args[numbers.len()..]);
+        self.require(call, formulas, Sort::BOOL)?;
+        if weights.len() != if call.name.starts_with("pb") { formulas.len() } else { 0 } {
+            return Err(call.error(&format!("has {} weights for {} formulas", weights.len(), formulas.len())));
+        }
+        let mut parts: Operands = formulas.iter().map(|formula| self.terms.indicator(*formula)).collect();
+        parts.iter_mut().zip(weights).for_each(|(part, weight)| *part = self.terms.scale(weight, *part));
+        let sum = self.terms.add(&parts);
+        Ok(match (above, below) {
+            (true, true) => self.terms.equal(sum, args[0]),
+            (true, false) => self.terms.at_most(sum, args[0]),
+            (false, _) => self.terms.at_most(args[0], sum),
         })
     }
 

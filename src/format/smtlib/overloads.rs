@@ -9,21 +9,29 @@ use crate::term::{Sort, TermId};
 
 /// The most meanings of one name.
 const MAX_MEANINGS: usize = 1000;
+/// The names that every logic has.
+const CORE: [&str; 10] = ["true", "false", "not", "and", "or", "xor", "=>", "=", "distinct", "ite"];
 
 impl Reader<'_, '_> {
     /// Gives a name a meaning in the current scope, which must differ in its sorts from those that it has.
     pub(super) fn define(&mut self, name: &str, offset: usize, meaning: Meaning) -> Read<()> {
         let taken = || ReadError::new(offset, format!("{} is already declared", quote(name)));
+        for old in self.environment.release(name).map(|old| self.candidates(old)).unwrap_or_default() {
+            self.environment.superseded.extend(match old {
+                Meaning::Function(symbol) => Some(symbol),
+                Meaning::Term(term) => {
+                    self.terms.as_variable(term).filter(|symbol| self.terms.signature(*symbol).name == name)
+                }
+                _ => None,
+            });
+        }
         let meaning = match self.environment.meaning(name) {
-            Meaning::Builtin(builtin) if builtin.is_core() => return Err(taken()),
+            _ if CORE.contains(&name) => return Err(taken()),
             // A script's logic may leave the operators of a theory out, and their names free.
             Meaning::Unknown | Meaning::Builtin(_) => meaning,
             known => {
                 let (mut all, sorts) = (self.candidates(known), self.sorts_of(meaning));
-                if matches!(name, "true" | "false")
-                    || all.len() >= MAX_MEANINGS
-                    || all.iter().any(|other| self.sorts_of(*other) == sorts)
-                {
+                if all.len() >= MAX_MEANINGS || all.iter().any(|other| self.sorts_of(*other) == sorts) {
                     return Err(taken());
                 }
                 all.push(meaning);

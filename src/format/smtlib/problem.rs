@@ -60,7 +60,7 @@ impl<'t> Problem<'t> {
         if let Some(second) = self.checks.get(1) {
             return Err(ReadError::new(*second, "several checks"));
         }
-        let mut extractor = Extractor::new(&mut self.terms, &self.environment.declared);
+        let mut extractor = Extractor::new(&mut self.terms, &self.environment.visible());
         // The id of the soft constraints, or `None` for a term.
         let mut objective = None;
         for (offset, command) in self.commands {

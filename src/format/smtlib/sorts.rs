@@ -28,6 +28,8 @@ enum Constructor {
 #[derive(Clone, Default)]
 pub(super) struct Sorts {
     constructors: FxHashMap<String, Constructor>,
+    /// Those from before `reset-assertions`, whose names may be given again.
+    retired: FxHashMap<String, Constructor>,
     order: Vec<String>,
     families: Vec<String>,
     instances: FxHashMap<(usize, Vec<Sort>), Sort>,
@@ -46,9 +48,14 @@ impl Sorts {
         }
     }
 
+    pub fn retire(&mut self) {
+        self.retired.extend(self.constructors.drain());
+        self.order.clear();
+    }
+
     fn get(&self, name: &str) -> Option<Constructor> {
         let plain = |body| Some(Constructor::Alias { parameters: Vec::new(), body });
-        self.constructors.get(name).cloned().or_else(|| match name {
+        self.constructors.get(name).or(self.retired.get(name)).cloned().or_else(|| match name {
             "Bool" => plain(Sort::BOOL),
             "Int" => plain(Sort::INT),
             "Real" => plain(Sort::REAL),

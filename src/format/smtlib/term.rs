@@ -119,7 +119,7 @@ impl<'t> Reader<'_, 't> {
         Ok(None)
     }
 
-    /// Reads `_ divisible n)` or `as f sort)`. An index becomes the first operand.
+    /// Reads `_ name index ...)` or `as f sort)`. Indices become the first operands.
     fn qualified_head(&mut self, stacks: &mut Stacks) -> Read<(Meaning, &'t str)> {
         let kind = self.lexer.symbol()?;
         if kind != "_" && kind != "as" {
@@ -131,12 +131,16 @@ impl<'t> Reader<'_, 't> {
         }
         let name = self.lexer.symbol()?;
         let head = match (kind, name) {
-            ("_", "divisible") => {
-                let Token::Number(digits) = self.lexer.next()? else { return Err(self.lexer.expected("a numeral")) };
-                stacks.operands.push(self.numeral(digits)?);
-                Meaning::Builtin(Builtin::Divisible)
+            ("_", _) => {
+                let builtin = Builtin::indexed(name).ok_or_else(|| unknown_name(self.lexer.start, name))?;
+                loop {
+                    self.lexer.next()?;
+                    stacks.operands.push(self.numeral(self.lexer.since(self.lexer.start))?);
+                    if self.lexer.sees(b')') {
+                        break Meaning::Builtin(builtin);
+                    }
+                }
             }
-            ("_", _) => return Err(unknown_name(self.lexer.start, name)),
             (_, "const") => Meaning::Builtin(Builtin::ConstantArray(self.sort()?)),
             _ => {
                 let (offset, sort) = (self.lexer.start, self.sort()?);

@@ -125,6 +125,7 @@ fn lp_is_read() {
             ("min\n x\nst\n 1 <= x >= 2\nend", "4:9: the two relations"),
             ("min\n x\nst\n b = 2 -> x >= 1\nend", "4:2: an indicator has the form"),
             ("min\n x\nst\nbounds\n x 3\nend", "5:4: expected `<=`"),
+            ("min\n x\nst\nsos\n S1:: x:1 y:2 x:3\nend", "5:15: `x` is in this set twice"),
             ("min\n x\nst\nend\n x >= 1", "5:2: expected nothing after `End`"),
             ("max: 3x + 2y;\nc1: x + y <= 4;", "1:1: files in lp_solve's LP format"),
             ("x + y >= 1", "1:1: expected `Minimize` or `Maximize`"),

@@ -31,6 +31,8 @@ fn terms_have_their_standard_values() {
         ("(=> false p false)", "true"),
         ("(xor p p p)", "true"),
         ("((_ divisible 7) x)", "true"),
+        ("((_ at-most 1) p (> x 0) false)", "false"),
+        ("((_ pbeq 5 2 7 3) p (not p) (iff p true))", "true"),
         ("(let ((x 1) (y x)) (let ((x (+ x y))) x))", "8"),
         ("(+ (let ((x 1)) x) |x|)", "8"),
         ("(times x 2)", "14"),

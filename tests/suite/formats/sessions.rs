@@ -12,6 +12,10 @@ fn scripts_get_their_responses() {
         ("(push)(declare-const y Int)(pop)(declare-const y Bool)(assert y)(check-sat)(eval y)", "sat true"),
         ("(set-option :global-declarations true)(push)(define-const y Int 4)(pop)(check-sat)(eval y)", "sat 4"),
         ("(assert false)(push 1)(reset-assertions)(declare-const x Int)(check-sat)", "sat"),
+        (
+            "(reset-assertions)(declare-const x Bool)(assert (and x p))(check-sat)(get-model)",
+            "sat ( (define-fun p () Bool true) (define-fun x () Bool true) )",
+        ),
         ("(assert false)(reset)(declare-const x Bool)(assert x)(check-sat)", "sat"),
         ("(check-sat-assuming (p (< x 0 x)))(get-unsat-assumptions)(check-sat)", "unsat ((< x 0 x)) sat"),
         (

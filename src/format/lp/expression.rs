@@ -1,0 +1,111 @@
+//! The parts of statements: sums, limits and relations.
+
+use super::lexer::Token;
+use super::read::Reader;
+use crate::format::program::{Column, Kind, Limit, Parts, Relation, number};
+use crate::format::{Read, ReadError};
+use crate::num::Rational;
+use crate::term::merge_parts;
+
+impl Reader<'_> {
+    /// Whether signs come next, and if so whether they make a minus.
+    fn signs(&mut self) -> Option<bool> {
+        let mut negative = None;
+        while let Token::Sign(sign @ ("+" | "-")) = self.at.token {
+            negative = Some(negative.unwrap_or(false) != (sign == "-"));
+            self.advance();
+        }
+        negative
+    }
+
+    pub(super) fn variable(&mut self) -> Read<u32> {
+        let Token::Name(name) = self.at.token else { return Err(self.expected("a variable")) };
+        self.advance();
+        Ok(self.draft.column(name, Kind::Real))
+    }
+
+    pub(super) fn column(&mut self, column: u32) -> &mut Column {
+        &mut self.draft.program.columns[column as usize]
+    }
+
+    fn relation(&mut self) -> Option<Relation> {
+        let Token::Relation(relation) = self.at.token else { return None };
+        self.advance();
+        Some(relation)
+    }
+
+    /// Terms, and their constant part.
+    pub(super) fn sum(&mut self) -> Read<(Parts, Rational)> {
+        let (mut parts, mut constant, start) = (Parts::new(), Rational::ZERO, self.at.start);
+        loop {
+            let first = self.at.start == start;
+            let sign = self.signs();
+            if matches!(self.at.token, Token::Sign("[" | "*" | "^")) {
+                return Err(ReadError::unsupported(self.at.start, "quadratic terms"));
+            }
+            if sign.is_none() && (!first || matches!(self.at.token, Token::Relation(_)) || self.section().is_some()) {
+                merge_parts(&mut parts);
+                return Ok((parts, constant));
+            }
+            let (mut coefficient, mut has_variable) = (Rational::ONE, true);
+            if let Token::Number(digits) = self.at.token {
+                coefficient = number(digits, self.at.start)?;
+                self.advance();
+                let starts_more = self.at.starts_line && (self.section().is_some() || self.at.label().is_some());
+                has_variable = self.takes("*") || matches!(self.at.token, Token::Name(_)) && !starts_more;
+            }
+            let coefficient = if sign == Some(true) { -coefficient } else { coefficient };
+            if has_variable { parts.push((self.variable()?, coefficient)) } else { constant += coefficient }
+        }
+    }
+
+    pub(super) fn limit(&mut self) -> Read<Limit> {
+        let negative = self.signs() == Some(true);
+        let mut limit = match self.at.token {
+            Token::Number(text) => Limit::read(text, self.at.start)?,
+            Token::Name(text) if self.at.is_infinity() => Limit::read(text, self.at.start)?,
+            _ => return Err(self.expected("a number")),
+        };
+        self.advance();
+        (limit.value, limit.negative) = (limit.value.map(|size| if negative { -size } else { size }), negative);
+        Ok(limit)
+    }
+
+    /// Whether the statement ends here: a number is never followed on its line by more than the next labelled one.
+    pub(super) fn at_break(&self) -> bool {
+        self.at.starts_line || self.at.label().is_some() || self.section().is_some()
+    }
+
+    /// Reads `limit relation` if that comes next and is followed by more than a number.
+    pub(super) fn left_limit(&mut self) -> Option<(Limit, Relation)> {
+        let start = self.at;
+        let mut ahead = start;
+        while matches!(ahead.token, Token::Sign("+" | "-")) {
+            ahead = ahead.next();
+        }
+        if !(matches!(ahead.token, Token::Number(_)) || ahead.is_infinity())
+            || !matches!(ahead.next().token, Token::Relation(_))
+        {
+            return None;
+        }
+        let found = self.limit().ok().zip(self.relation());
+        let after = self.at;
+        let constant_only = self.limit().is_ok() && self.at_break();
+        self.at = if constant_only || found.is_none() { start } else { after };
+        found.filter(|_| !constant_only).map(|(limit, relation)| (limit, relation.mirrored()))
+    }
+
+    /// Reads the relation and the limit on the right, and sets both sides.
+    pub(super) fn sides(&mut self, left: Option<(Limit, Relation)>, sides: &mut [Option<Rational>; 2]) -> Read<()> {
+        let (offset, [lower, upper]) = (self.at.start, sides);
+        left.iter().try_for_each(|(limit, relation)| limit.apply(*relation, lower, upper))?;
+        match (self.relation(), left) {
+            (None, None) => Err(self.expected("`+`, `-`, `<=`, `>=` or `=`")),
+            (None, Some(_)) => Ok(()),
+            (Some(right), Some((_, left))) if right == Relation::Equal || right != left.mirrored() => {
+                Err(ReadError::new(offset, "the two relations of a range must both be `<=` or both be `>=`"))
+            }
+            (Some(right), _) => self.limit()?.apply(right, lower, upper),
+        }
+    }
+}

@@ -1,0 +1,132 @@
+//! What the readers of programs share: relations, numbers, limits, and columns by name.
+
+use rustc_hash::{FxHashMap, FxHashSet};
+
+use super::{Column, Kind, OrderedSet, Program};
+use crate::format::{Read, ReadError, quote};
+use crate::num::Rational;
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(in crate::format) enum Relation {
+    AtMost,
+    AtLeast,
+    Equal,
+}
+
+impl Relation {
+    /// The relation with its sides swapped.
+    pub fn mirrored(self) -> Relation {
+        match self {
+            Relation::AtMost => Relation::AtLeast,
+            Relation::AtLeast => Relation::AtMost,
+            Relation::Equal => Relation::Equal,
+        }
+    }
+}
+
+/// A bound or a right-hand side of MPS or LP.
+#[derive(Clone, Debug)]
+pub(in crate::format) struct Limit {
+    /// `None` for the word `inf`.
+    pub value: Option<Rational>,
+    pub negative: bool,
+    /// Whether it means "no limit" on the side where that makes sense: `inf`, or `1e20` and more with an exponent.
+    pub huge: bool,
+    pub offset: usize,
+}
+
+impl Limit {
+    pub fn read(text: &str, offset: usize) -> Read<Limit> {
+        let (negative, word) = (text.starts_with('-'), text.strip_prefix(['+', '-']).unwrap_or(text));
+        if word.eq_ignore_ascii_case("inf") || word.eq_ignore_ascii_case("infinity") {
+            return Ok(Limit { value: None, negative, huge: true, offset });
+        }
+        let value = number(text, offset)?;
+        let huge =
+            value.to_i64().is_none() && text.contains(['e', 'E']) && value.abs() >= Rational::from(10i128.pow(20));
+        Ok(Limit { value: Some(value), negative, huge, offset })
+    }
+
+    pub fn finite(&self) -> Read<Rational> {
+        self.value.clone().ok_or_else(|| ReadError::new(self.offset, "no value can meet this infinite limit"))
+    }
+
+    pub fn as_lower(&self) -> Read<Option<Rational>> {
+        if self.huge && self.negative { Ok(None) } else { self.finite().map(Some) }
+    }
+
+    pub fn as_upper(&self) -> Read<Option<Rational>> {
+        if self.huge && !self.negative { Ok(None) } else { self.finite().map(Some) }
+    }
+
+    /// Sets the sides that `relation` with this limit on its right names.
+    pub fn apply(&self, relation: Relation, lower: &mut Option<Rational>, upper: &mut Option<Rational>) -> Read<()> {
+        match relation {
+            Relation::AtMost => *upper = self.as_upper()?,
+            Relation::AtLeast => *lower = self.as_lower()?,
+            Relation::Equal => (*lower, *upper) = (Some(self.finite()?), Some(self.finite()?)),
+        }
+        Ok(())
+    }
+}
+
+pub(in crate::format) fn number(text: &str, offset: usize) -> Read<Rational> {
+    text.parse().map_err(|error| ReadError::new(offset, format!("{}: {error}", quote(text))))
+}
+
+/// The length of the unsigned decimal or fraction at the start of a text, which a name may follow at once.
+pub(in crate::format) fn number_length(bytes: &[u8]) -> usize {
+    let run = |from: usize| from + bytes[from..].iter().take_while(|byte| matches!(byte, b'0'..=b'9' | b'.')).count();
+    let mut end = run(0);
+    loop {
+        end = match bytes[end..] {
+            [b'e' | b'E' | b'/', b'0'..=b'9', ..] => run(end + 1),
+            [b'e' | b'E', b'+' | b'-', b'0'..=b'9', ..] => run(end + 2),
+            _ => return end,
+        }
+    }
+}
+
+/// A program that is being read, with its columns by name.
+#[derive(Default)]
+pub(in crate::format) struct Draft<'t> {
+    pub program: Program,
+    pub names: FxHashMap<&'t str, u32>,
+    /// The members of the last set.
+    members: FxHashSet<u32>,
+}
+
+impl<'t> Draft<'t> {
+    /// The column with this name. A new one is at least 0, and at most 1 if it is Boolean.
+    pub fn column(&mut self, name: &'t str, kind: Kind) -> u32 {
+        let columns = &mut self.program.columns;
+        *self.names.entry(name).or_insert_with(|| {
+            columns.push(Column::new(name, kind));
+            columns.len() as u32 - 1
+        })
+    }
+
+    pub fn open_set(&mut self, name: &str, order: usize) {
+        self.program.sets.push(OrderedSet { name: name.to_owned(), order, members: Vec::new() });
+        self.members = FxHashSet::default();
+    }
+
+    /// Adds a column to the last set.
+    pub fn add_member(&mut self, column: u32, weight: Rational, offset: usize) -> Read<()> {
+        let set = self.program.sets.last_mut();
+        let set = set.ok_or_else(|| ReadError::new(offset, "expected `S1` or `S2` before the members of a set"))?;
+        if !self.members.insert(column) {
+            let name = quote(&self.program.columns[column as usize].name);
+            return Err(ReadError::new(offset, format!("{name} is in this set twice")));
+        }
+        set.members.push((column, weight));
+        Ok(())
+    }
+
+    pub fn warn(&mut self, offset: usize, message: impl Into<Box<str>>) {
+        const MOST_WARNINGS: usize = 10;
+        if self.program.warnings.len() < MOST_WARNINGS {
+            self.program.warnings.push(ReadError::new(offset, message));
+        }
+    }
+}

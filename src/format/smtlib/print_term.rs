@@ -1,0 +1,131 @@
+//! Writes terms, without recursion.
+
+use std::borrow::Cow;
+use std::fmt::Write;
+
+use rustc_hash::FxHashMap;
+
+use super::print::{number, sort, symbol};
+use crate::term::{Op, Sort, TermId, Terms};
+
+enum Step {
+    Text(Cow<'static, str>),
+    /// A term, and whether a real one is needed there.
+    Term(TermId, bool),
+    /// A term whose shared parts are bound by `let` first.
+    Scope(TermId),
+    Name(TermId),
+    Forget(Vec<TermId>),
+}
+
+/// A well-sorted term, with `let` for its shared parts so that its size is that of the graph. `names` stand for
+/// the terms that they belong to.
+pub(crate) fn term(terms: &Terms, root: TermId, mut names: FxHashMap<TermId, String>) -> String {
+    let mut out = String::new();
+    let mut steps = vec![Step::Scope(root)];
+    let local = |term: TermId| format!("?!{}", term.index());
+    while let Some(step) = steps.pop() {
+        match step {
+            Step::Text(text) => out += &text,
+            Step::Name(term) => drop(names.insert(term, local(term))),
+            Step::Forget(shared) => shared.iter().for_each(|term| drop(names.remove(term))),
+            Step::Scope(body) => {
+                let shared = shared_parts(terms, body, &names);
+                steps.extend([
+                    Step::Forget(shared.clone()),
+                    Step::Text(")".repeat(shared.len()).into()),
+                    Step::Term(body, false),
+                ]);
+                for &part in shared.iter().rev() {
+                    let opening = format!("(let (({} ", local(part));
+                    steps.extend([
+                        Step::Name(part),
+                        Step::Text(")) ".into()),
+                        Step::Term(part, false),
+                        Step::Text(opening.into()),
+                    ]);
+                }
+            }
+            Step::Term(term, real) => match (terms.as_number(term), names.get(&term), terms.op(term)) {
+                (Some(amount), ..) => out += &number(amount, real || terms.sort(term) == Sort::REAL),
+                _ if real && terms.sort(term) == Sort::INT => {
+                    steps.extend([Step::Text(")".into()), Step::Term(term, false), Step::Text("(to_real ".into())]);
+                }
+                (_, Some(name), _) => out += name,
+                (.., Op::Bound(_)) => out += &local(term),
+                (.., Op::Forall) => {
+                    let (body, variables) = terms.args(term).split_last().expect("a quantifier has a body");
+                    let sorted =
+                        variables.iter().map(|each| format!("({} {})", local(*each), sort(terms, terms.sort(*each))));
+                    let _ = write!(out, "(forall ({}) ", sorted.collect::<Vec<_>>().join(" "));
+                    steps.extend([Step::Text(")".into()), Step::Scope(*body)]);
+                }
+                _ => open_application(terms, term, &mut out, &mut steps),
+            },
+        }
+    }
+    out
+}
+
+/// The unnamed compound terms that occur twice under `root` outside quantifiers, parts first.
+fn shared_parts(terms: &Terms, root: TermId, names: &FxHashMap<TermId, String>) -> Vec<TermId> {
+    let (mut seen, mut pending) = (FxHashMap::default(), vec![root]);
+    while let Some(term) = pending.pop() {
+        if terms.args(term).is_empty() || names.contains_key(&term) {
+            continue;
+        }
+        let again = *seen.entry(term).and_modify(|again| *again = true).or_insert(false);
+        if !again && terms.op(term) != Op::Forall {
+            pending.extend(terms.args(term));
+        }
+    }
+    let mut shared: Vec<TermId> = seen.into_iter().filter(|entry| entry.1).map(|entry| entry.0).collect();
+    shared.sort_unstable();
+    shared
+}
+
+fn open_application(terms: &Terms, term: TermId, out: &mut String, steps: &mut Vec<Step>) {
+    let (op, args) = (terms.op(term), terms.args(term));
+    let mut closing = ")";
+    let head: Cow<str> = match op {
+        Op::True => "true".into(),
+        Op::False => "false".into(),
+        Op::Apply(function) => {
+            let name = &terms.signature(function).name;
+            match super::products::BY_ZERO.iter().find(|known| known.1 == name) {
+                Some((operator, _, of)) => {
+                    closing = if *of == Sort::REAL { " 0.0)" } else { " 0)" };
+                    (*operator).into()
+                }
+                None => symbol(name),
+            }
+        }
+        Op::Not => "not".into(),
+        Op::And => "and".into(),
+        Op::Or => "or".into(),
+        Op::Equal => "=".into(),
+        Op::Distinct => "distinct".into(),
+        Op::Ite => "ite".into(),
+        Op::AtMost => "<=".into(),
+        Op::Add => "+".into(),
+        Op::Scale => "*".into(),
+        Op::Div => "div".into(),
+        Op::Mod => "mod".into(),
+        Op::ToReal => "to_real".into(),
+        Op::ToInt => "to_int".into(),
+        Op::Select => "select".into(),
+        Op::Store => "store".into(),
+        Op::ConstantArray => format!("(as const {})", sort(terms, terms.sort(term))).into(),
+        Op::Number(_) | Op::Bound(_) | Op::Forall | Op::Member(_) => {
+            unreachable!("no reader makes such an application")
+        }
+    };
+    if args.is_empty() {
+        return *out += &head;
+    }
+    let _ = write!(out, "({head}");
+    let arithmetic = matches!(op, Op::Equal | Op::Distinct | Op::AtMost | Op::Add | Op::Scale);
+    let real = arithmetic && args.iter().any(|arg| terms.sort(*arg) == Sort::REAL);
+    steps.push(Step::Text(closing.into()));
+    steps.extend(args.iter().rev().flat_map(|arg| [Step::Term(*arg, real), Step::Text(" ".into())]));
+}
