@@ -33,6 +33,8 @@ pub(super) struct Record {
     pub least_false: Option<f64>,
     /// The judge ended the search, because it has a model where any will do or because it sees no progress.
     pub ended: bool,
+    /// The LP of a node was unbounded, and no theory objected.
+    pub unbounded: bool,
 }
 
 pub(super) struct Judge<'a> {
@@ -121,8 +123,13 @@ impl<'a> Judge<'a> {
         self.is_matched(cost, tolerance).then_some(())
     }
 
-    fn accepts(&mut self, point: &Point) -> bool {
-        let point: Vec<f64> = (0..self.floats.variables.len() as u32).map(|column| point.value(column)).collect();
+    fn accepts(&mut self, candidate: &Point) -> bool {
+        let mut columns = 0..self.floats.variables.len() as u32;
+        let point: Vec<f64> = columns.clone().map(|column| candidate.value(column)).collect();
+        if point.iter().any(|value| !value.is_finite()) {
+            self.record.ended |= columns.any(|column| candidate.is_fixed_at_infinity(column));
+            return false;
+        }
         if point == self.last_rejected && !point.is_empty() {
             return false;
         }
@@ -131,9 +138,6 @@ impl<'a> Judge<'a> {
             self.known_cost = self.known_cost.min(cost);
             return true;
         }
-        // Presolving can fix a column at infinity, and then no candidate will do.
-        self.record.ended |= cost.is_finite() && point.iter().any(|value| !value.is_finite());
-        let cost = if cost.is_nan() { f64::NEG_INFINITY } else { cost };
         self.record.least_false = Some(self.record.least_false.map_or(cost, |least| least.min(cost)));
         self.last_rejected = point;
         false
@@ -201,9 +205,11 @@ impl Handler for Judge<'_> {
         if !node.has_lp() && (0..self.floats.variables.len() as u32).any(|column| !point.value(column).is_finite()) {
             return Ok(Action::NeedsLp);
         }
-        if node.is_unbounded() || self.accepts(&point) {
+        self.record.unbounded |= node.is_unbounded();
+        if self.record.unbounded || self.accepts(&point) {
             return Ok(Action::None);
         }
+        self.record.ended |= self.record.least_false.is_none();
         self.rejections_left = self.rejections_left.saturating_sub(1);
         self.record.ended |= self.rejections_left == 0;
         Ok(if node.can_branch() { Action::Rejected } else { Action::CutOff })
@@ -217,7 +223,7 @@ impl Monitor for Judge<'_> {
             self.report_bound(bound);
         }
         self.record.ended |= !self.floats.has_cost() && self.is_matched(f64::INFINITY, 0.0);
-        if self.record.ended || self.task.referee.tick(work) {
+        if self.record.ended || self.record.unbounded || self.task.referee.tick(work) {
             return Advice::Stop;
         }
         self.work += work;

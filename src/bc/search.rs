@@ -53,6 +53,7 @@ pub(super) fn run(task: Task, mip: &Mip, floats: &Floats, purpose: Purpose) -> R
     let mut judge = judge.into_inner();
     let end = match ending {
         _ if task.referee.stopped() => End::Stopped,
+        _ if judge.record.unbounded => End::Unbounded,
         Err(error) => End::Trouble(error.to_string()),
         Ok((Ending::Stopped, _)) if !judge.record.ended => End::Stopped,
         Ok((Ending::Unbounded, _)) => End::Unbounded,
@@ -73,7 +74,7 @@ pub(super) fn run(task: Task, mip: &Mip, floats: &Floats, purpose: Purpose) -> R
 /// favour of that point.
 fn is_misled(task: Task, floats: &Floats, record: &Record) -> bool {
     let best = task.referee.incumbent().map_or(f64::INFINITY, |best| floats.cost_of(&best.value));
-    record.least_false.is_some_and(|cost| cost == f64::NEG_INFINITY || cost + floats.cost_tolerance(cost) < best)
+    record.least_false.is_some_and(|cost| cost + floats.cost_tolerance(cost) < best)
 }
 
 /// Returns SCIP's ending, and whether SCIP itself doubts it.

@@ -13,7 +13,7 @@ use rustc_hash::FxBuildHasher;
 
 use super::error::{Result, ok};
 use super::handler::Action;
-use super::instance::{clamp, unclamp};
+use super::instance::{INFINITY, clamp, unclamp};
 use super::solve::Session;
 use super::{Limit, Linear, Var};
 
@@ -76,6 +76,13 @@ impl Point<'_> {
     pub fn value(&self, variable: Var) -> f64 {
         // SAFETY: see the module's note; an original variable has a value in every kind of solution.
         unclamp(unsafe { ffi::SCIPgetSolVal(self.session.scip, self.solution, self.session.original(variable)) })
+    }
+
+    /// Whether presolving has left the variable no finite value.
+    pub fn is_fixed_at_infinity(&self, variable: Var) -> bool {
+        let variable = self.session.transformed(variable);
+        // SAFETY: see the module's note.
+        !variable.is_null() && unsafe { ffi::SCIPvarGetLbGlobal(variable).max(-ffi::SCIPvarGetUbGlobal(variable)) } >= INFINITY
     }
 }
 

@@ -8,27 +8,12 @@ use crate::lower::mip::{Halt, Side};
 use crate::num::Rational;
 use crate::search::{Referee, Settings, Technique};
 
-fn seeds(count: u64) -> std::ops::Range<u64> {
-    if let Ok(s) = std::env::var("SEEDS") {
-        let (a, b) = s.split_once("..").unwrap();
-        return a.parse().unwrap()..b.parse().unwrap();
-    0..count
-}
-
 fn agrees_with_brute_force(settings: &Settings, first: u64) {
     let mut satisfiable = 0;
-    for seed in seeds(60).map(|seed| first + seed) {
+    for seed in first..first + 60 {
         let problem = Problem::new(seed, 3);
         let expected = problem.answer();
         satisfiable += usize::from(expected != Answer::Unsat);
-        {
-            let a = Bench::new(&problem.terms, &problem.goal).run(settings);
-            if a != expected {
-                eprintln!("BAD {seed} {a:?} {expected:?}");
-            }
-            if true {
-                continue;
-            }
         assert_eq!(Bench::new(&problem.terms, &problem.goal).run(settings), expected, "seed {seed}");
     }
     assert!(satisfiable >= 15, "only {satisfiable} problems had a model");
@@ -56,19 +41,16 @@ fn without_presolving_and_heuristics() {
 
 #[test]
 fn large_and_nearly_equal_coefficients_never_give_a_wrong_answer() {
-    for seed in seeds(60) {
+    for seed in 0..60 {
         let problem = Problem::new(seed, 10i64.pow(2 + seed as u32 % 10));
         let answer = Bench::new(&problem.terms, &problem.goal).run(&without(&[]));
-        if !(matches!(answer, Answer::Open(_)) || answer == problem.answer()) {
-            eprintln!("WRONG {seed} {answer:?} {:?}", problem.answer());
-            continue;
         assert!(matches!(answer, Answer::Open(_)) || answer == problem.answer(), "seed {seed}: {answer:?}");
     }
 }
 
 #[test]
 fn the_worst_model_as_a_start_changes_nothing() {
-    for seed in seeds(60) {
+    for seed in 0..60 {
         let problem = Problem::new(seed, 3);
         let Some((_, worst)) = problem.models().into_iter().max_by_key(|(value, _)| value.clone()) else { continue };
         let bench = Bench::new(&problem.terms, &problem.goal);
@@ -79,7 +61,7 @@ fn the_worst_model_as_a_start_changes_nothing() {
 
 #[test]
 fn every_model_extends_to_a_solution_of_the_same_value() {
-    for seed in seeds(150) {
+    for seed in 0..150 {
         let problem = Problem::new(seed, 3);
         let (terms, goal, models) = (&problem.terms, &problem.goal, problem.models());
         let task = Task { terms, goal, settings: &without(&[]), referee: &Bench::new(terms, goal) };
