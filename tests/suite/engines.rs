@@ -70,7 +70,9 @@ impl Point {
         match number {
             Number::Variable(at) => self.0[*at],
             Number::Image(at) => self.0[VARIABLES + self.0[*at] as usize],
-            Number::Sum(parts, constant) => parts.iter().map(|(a, part)| i128::from(*a) * self.number(part)).sum::<i128>() + i128::from(*constant),
+            Number::Sum(parts, constant) => {
+                parts.iter().map(|(a, part)| i128::from(*a) * self.number(part)).sum::<i128>() + i128::from(*constant)
+            }
             Number::Remainder(inner, divisor) => self.number(inner).rem_euclid(i128::from(*divisor)),
             Number::Choice(condition, cases) => self.number(&cases[usize::from(!self.holds(condition))]),
         }
@@ -107,9 +109,13 @@ impl<'s> Builder<'s> {
         match number {
             Number::Variable(at) => self.variables[*at],
             Number::Image(at) => self.images[*at],
-            Number::Sum(parts, constant) => parts.iter().fold(self.solver.constant(*constant), |sum, (a, part)| sum + self.number(part) * *a),
+            Number::Sum(parts, constant) => {
+                parts.iter().fold(self.solver.constant(*constant), |sum, (a, part)| sum + self.number(part) * *a)
+            }
             Number::Remainder(inner, divisor) => self.number(inner).rem_euclid(*divisor),
-            Number::Choice(condition, cases) => self.formula(condition).ite(self.number(&cases[0]), self.number(&cases[1])),
+            Number::Choice(condition, cases) => {
+                self.formula(condition).ite(self.number(&cases[0]), self.number(&cases[1]))
+            }
         }
     }
 
@@ -135,12 +141,17 @@ fn solver(engine: Engine, threads: usize) -> Solver {
 /// Returns how many of the problems the engine decided.
 fn compare(engine: Engine, threads: usize, count: u64) -> u64 {
     let decided = (0..count).filter(|seed| {
-        let mut generator = Generator { random: Rng::with_seed(*seed), scale: [0, 0, 10_000_019, 1 << 40][*seed as usize % 4] };
+        let mut generator =
+            Generator { random: Rng::with_seed(*seed), scale: [0, 0, 10_000_019, 1 << 40][*seed as usize % 4] };
         let formulas: Vec<Formula> = (0..3).map(|_| generator.formula(2)).collect();
         let objective = generator.number(2);
-        let digits = |code: i64| (0..VARIABLES as u32 + DOMAIN as u32).map(move |at| i128::from(code / DOMAIN.pow(at) % DOMAIN));
+        let digits =
+            |code: i64| (0..VARIABLES as u32 + DOMAIN as u32).map(move |at| i128::from(code / DOMAIN.pow(at) % DOMAIN));
         let points = (0..DOMAIN.pow(VARIABLES as u32 + DOMAIN as u32)).map(|code| Point(digits(code).collect()));
-        let best = points.filter(|point| formulas.iter().all(|formula| point.holds(formula))).map(|point| point.number(&objective)).min();
+        let best = points
+            .filter(|point| formulas.iter().all(|formula| point.holds(formula)))
+            .map(|point| point.number(&objective))
+            .min();
 
         let solver = solver(engine, threads);
         let builder = Builder::new(&solver, seed % 3 == 0);

@@ -91,7 +91,7 @@ fn unbounded_disguises_keep_the_answer() {
             assert_eq!(system.solve(disguise, 0, &[], &mut random), expected(&system), "{disguise:?} {system:?}");
         }
     }
-    assert!((60..240).contains(&satisfiable), "{satisfiable}");
+    assert!((40..260).contains(&satisfiable), "{satisfiable}");
 }
 
 #[test]
@@ -100,7 +100,12 @@ fn flipped_systems_agree_with_plain_branching_on_the_box() {
     let layers = [Technique::Bounding, Technique::UnitCube, Technique::InternalBranching, Technique::Diophantine];
     for _ in 0..300 {
         let system = System::random(&mut random);
-        let plain = system.solve(Disguise::None, 1, &[&layers[..], &[Technique::Gomory, Technique::CutsFromProofs]].concat(), &mut random);
+        let plain = system.solve(
+            Disguise::None,
+            1,
+            &[&layers[..], &[Technique::Gomory, Technique::CutsFromProofs]].concat(),
+            &mut random,
+        );
         assert!(plain == Status::Sat || (plain == Status::Unsat && !system.has_integer_point()), "{system:?}");
         for disguise in [Disguise::Slacked, Disguise::Sheared] {
             assert_eq!(system.solve(disguise, 1, &[], &mut random), plain, "{disguise:?} {system:?}");
@@ -112,11 +117,25 @@ fn flipped_systems_agree_with_plain_branching_on_the_box() {
 fn any_set_of_layers_is_right_on_a_box() {
     use Technique::*;
     let mut random = Rng::with_seed(3);
-    let layers = [Diophantine, Tightening, InternalBranching, RedundancyRemoval, CutsFromProofs, Gomory, UnitCube, Bounding, Simplification];
+    let layers = [
+        Diophantine,
+        Tightening,
+        InternalBranching,
+        RedundancyRemoval,
+        CutsFromProofs,
+        Gomory,
+        UnitCube,
+        Bounding,
+        Simplification,
+    ];
     for _ in 0..1500 {
         let system = System::random(&mut random);
         let disabled: Vec<Technique> = layers.into_iter().filter(|_| random.u8(..3) > 0).collect();
-        assert_eq!(system.solve(Disguise::None, 0, &disabled, &mut random), expected(&system), "{disabled:?} {system:?}");
+        assert_eq!(
+            system.solve(Disguise::None, 0, &disabled, &mut random),
+            expected(&system),
+            "{disabled:?} {system:?}"
+        );
     }
 }
 

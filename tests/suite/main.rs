@@ -4,3 +4,5 @@ mod api;
 mod command;
 mod proofs;
 mod formats;
+mod engines;
+mod integer_systems;
