@@ -191,7 +191,7 @@ fn an_optimum_that_is_only_approached_is_named_so() {
     solver.assert((x * 3).gt(n.to_real()) & (n * 2).ge(1) | x.ge(1)).unwrap();
     let answer = solver.minimize(x).unwrap();
     assert_eq!((answer.status, answer.evidence), (Status::Optimal, Evidence::Exact));
-    assert_eq!(answer.objective(), Some(&Rational::new(1, 3)));
+    assert_eq!(answer.objectives[0].bound, Some(Rational::new(1, 3)));
     assert!(answer.value(x).unwrap() > Rational::new(1, 3));
 }
 
