@@ -4,6 +4,7 @@
 //! passed to the simplex when it is assigned, since a model does not depend on it.
 
 mod atoms;
+mod differences;
 mod propagate;
 mod values;
 
@@ -65,6 +66,7 @@ pub struct Arithmetic {
     /// False equalities that a bound has reached.
     reached: Vec<u32>,
     rows: propagate::Rows,
+    differences: Option<differences::Differences>,
     /// For each level above 0: the numbers of bounds, disequalities and implications before it.
     levels: Vec<[usize; 3]>,
     /// The structural variables that are integers.
@@ -88,6 +90,7 @@ impl Arithmetic {
         let Some(&[bounds, disequalities, implications]) = self.levels.get(level) else { return };
         self.levels.truncate(level);
         self.simplex.retract(bounds);
+        self.differences.iter_mut().for_each(|closure| closure.retract(bounds));
         self.disequalities.truncate(disequalities);
         self.rows.implications.truncate(implications);
         self.rows.seen = self.rows.seen.min(bounds);

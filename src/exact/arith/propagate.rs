@@ -13,6 +13,8 @@ const LONGEST_PROPAGATED: usize = 64;
 pub enum Implication {
     /// Two bounds meet at the value of an equality.
     Fixed([Lit; 2]),
+    /// The path behind a change in the closure of differences.
+    Path(u32),
     /// The other variables of a slack's definition, at the given end of their part of it, bound `target`.
     Row { slack: Var, target: Var, end: Side, bounds: u32 },
 }
@@ -56,6 +58,10 @@ fn parts(simplex: &Simplex, slack: Var) -> impl Iterator<Item = (Var, &Integer)>
 
 impl Arithmetic {
     pub fn propagate_rows(&mut self, sat: &mut Sat) {
+        if self.is_closed() {
+            self.rows.seen = self.simplex.bounds.len();
+            return;
+        }
         let rows = &mut self.rows;
         for bound in &self.simplex.bounds[rows.seen..] {
             for &slack in rows.uses.get(bound.variable as usize).into_iter().flatten() {
@@ -125,6 +131,7 @@ impl Arithmetic {
     pub fn explain(&self, implication: usize, because: &mut Vec<Lit>) {
         match self.rows.implications[implication] {
             Implication::Fixed(reasons) => because.extend(reasons),
+            Implication::Path(change) => self.differences.iter().for_each(|closure| closure.explain(change, because)),
             Implication::Row { slack, target, end, bounds } => {
                 for (variable, coefficient) in parts(&self.simplex, slack).filter(|part| part.0 != target) {
                     let bound =

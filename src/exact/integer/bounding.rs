@@ -20,11 +20,9 @@ impl Relaxation {
     /// It asks for a ray that leaves every undecided face behind. The faces of a conflict have a positive
     /// combination that is 0, so no ray leaves any of them.
     pub fn bounded_rows(&mut self, rows: usize, meter: &mut Meter) -> Result<Vec<bool>, Stopped> {
-        let mut sides = vec![[false; 2]; self.simplex.len() as usize];
-        self.faces.iter().for_each(|face| sides[face.variable as usize][face.side as usize] = true);
-        let mut bounded: Vec<bool> = sides.iter().map(|both| both[0] && both[1]).collect();
+        let mut bounded = self.two_sided();
         while self.faces.iter().any(|face| !bounded[face.variable as usize]) {
-            let recede = |_: &Simplex, _: usize, face: &Face| {
+            let recede = |_: &Simplex, face: &Face| {
                 let inward = if face.side == Side::Upper { -1 } else { 1 };
                 Rational::from(if bounded[face.variable as usize] { 0 } else { inward }).into()
             };
@@ -36,9 +34,20 @@ impl Relaxation {
                 .iter()
                 .for_each(|place| bounded[self.faces[*place as usize].variable as usize] = true);
         }
+        Ok(self.by_row(&bounded, rows))
+    }
+
+    /// By variable, whether it has faces on both sides.
+    pub fn two_sided(&self) -> Vec<bool> {
+        let mut sides = vec![[false; 2]; self.simplex.len() as usize];
+        self.faces.iter().for_each(|face| sides[face.variable as usize][face.side as usize] = true);
+        sides.iter().map(|both| both[0] && both[1]).collect()
+    }
+
+    pub fn by_row(&self, by_variable: &[bool], rows: usize) -> Vec<bool> {
         let mut by_row = vec![false; rows];
-        self.faces.iter().for_each(|face| by_row[face.row] = bounded[face.variable as usize]);
-        Ok(by_row)
+        self.faces.iter().for_each(|face| by_row[face.row] = by_variable[face.variable as usize]);
+        by_row
     }
 
     /// For each bounded constraint, about how far its sum can vary. The relaxation must be feasible.
@@ -58,7 +67,7 @@ impl Relaxation {
                 None => continue,
             };
             let face = &self.faces[place];
-            widths.push((row, ((far.real - &face.limit.real).abs().to_f64() + 1e-3) * face.factor.abs().to_f64()));
+            widths.push((row, face.width((far.real - &face.limit.real).to_f64())));
         }
         Ok(widths)
     }

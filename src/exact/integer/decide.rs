@@ -1,6 +1,7 @@
 //! Decides a system of mixed constraints by the internal layers, cheapest first.
 
 use super::branching::{Branched, Choice};
+use super::probe;
 use super::relaxation::Relaxation;
 use super::system::System;
 use crate::exact::meter::{Meter, Stopped};
@@ -26,6 +27,12 @@ pub fn decide(mut system: System, settings: &Settings, nodes: u64, meter: &mut M
     {
         return Ok(Decision::Refuted(refutation.reasons));
     }
+    let (cube, bounding) = (settings.uses(Technique::UnitCube), settings.uses(Technique::Bounding));
+    if probe::suits(&system)
+        && let Some(point) = probe::probe(&mut system, cube, bounding, nodes, meter)?
+    {
+        return Ok(Decision::Point(system.original_point(point)));
+    }
     let mut relaxation = Relaxation::new(&system, |_| true);
     if settings.uses(Technique::RedundancyRemoval) {
         relaxation.remove_redundant_faces();
@@ -34,7 +41,7 @@ pub fn decide(mut system: System, settings: &Settings, nodes: u64, meter: &mut M
         meter,
         &format!("system {} x {} faces {}", system.constraints.len(), system.origins.len(), relaxation.faces.len()),
     );
-    if settings.uses(Technique::UnitCube)
+    if cube
         && let Some(point) = relaxation.cube(&Rational::ONE, meter)?
     {
         return Ok(Decision::Point(system.original_point(point)));
@@ -44,7 +51,7 @@ pub fn decide(mut system: System, settings: &Settings, nodes: u64, meter: &mut M
     match relaxation.branch(Choice::History, internal, meter)? {
         Branched::Point(point) => Ok(Decision::Point(system.original_point(point))),
         Branched::Refuted(faces) => Ok(Decision::Refuted(relaxation.reasons(&system, &faces))),
-        Branched::OutOfNodes if settings.uses(Technique::Bounding) => decide_bounded(system, relaxation, nodes, meter),
+        Branched::OutOfNodes if bounding => decide_bounded(system, relaxation, nodes, meter),
         Branched::OutOfNodes => Ok(Decision::Open),
     }
 }
@@ -102,11 +109,5 @@ fn delegate(reduced: &mut Relaxation, nodes: u64, meter: &mut Meter) -> Result<O
     });
     let program = LinearProgram { columns: columns.collect(), rows: rows.collect(), offset: Rational::ZERO };
     let Some(proposal) = meter.referee.find_point(&program, nodes) else { return Ok(None) };
-    let mut feasible = reduced.check(meter)?;
-    for (column, value) in (0..).zip(proposal).filter(|(column, _)| program.columns[*column as usize].integer) {
-        let value = Rational::from_f64(value.round()).unwrap_or_default().into();
-        feasible = feasible
-            && [Side::Lower, Side::Upper].into_iter().all(|side| reduced.simplex.tighten(column, side, &value, 0));
-    }
-    Ok((feasible && reduced.simplex.check(meter)?).then(|| reduced.rounded()))
+    reduced.complete(proposal.into_iter(), meter)
 }

@@ -2,7 +2,7 @@
 
 use std::cmp::Reverse;
 
-use super::system::{Parts, System};
+use super::system::{Label, Parts, System};
 use crate::exact::meter::{Meter, Stopped};
 use crate::exact::sat::Lit;
 use crate::exact::simplex::Side;
@@ -59,7 +59,9 @@ impl System {
         let constraint = &self.constraints[row];
         let common = content(&constraint.parts);
         let direction = constraint.parts.iter().map(|(column, weight)| (*column, weight / &common)).collect();
-        Refutation { reasons: constraint.reasons(&[Side::Lower, Side::Upper]).collect(), direction }
+        // A constant rests on every equation in it; tightening has put what it rests on into the limits.
+        let equations = self.reasons(row, Side::Lower).filter(|_| constraint.parts.is_empty());
+        Refutation { reasons: equations.chain(constraint.limit_reasons()).collect(), direction }
     }
 
     fn eliminate_equation(
@@ -92,8 +94,10 @@ impl System {
                 continue;
             }
             let constant = (&value.real - &equation.constant) / pivot;
-            let reasons: Vec<Lit> = equation.reasons(&[Side::Lower, Side::Upper]).collect();
-            self.solve(column, sum, constant, &reasons);
+            let mut labels: Parts = equation.labels.iter().map(|(label, weight)| (*label, -weight / pivot)).collect();
+            labels.push((self.labels.len() as u32, pivot.recip()));
+            self.labels.push(Label { reasons: equation.limit_reasons().collect(), whole: equation.whole && value.is_integer() });
+            self.solve(column, sum, constant, &labels);
             self.constraints[row].limits = [None, None];
             return Ok(None);
         }
@@ -124,10 +128,16 @@ impl System {
         }
         if round && whole {
             let step = content(&constraint.parts);
+            // An equation that adds whole steps whether it holds or not is no reason.
+            let matters = |(label, weight): &&(u32, Rational)| !self.labels[*label as usize].whole || !(weight / &step).is_integer();
             for (limit, upper) in constraint.limits.iter_mut().zip([false, true]) {
-                if let Some((limit, _)) = limit {
-                    let steps = (&*limit - &constant).scaled(&step.recip());
+                let Some((limit, reasons)) = limit else { continue };
+                let steps = (&*limit - &constant).scaled(&step.recip());
+                if !steps.is_integer() {
                     *limit = (if upper { steps.floor() } else { steps.ceil() } * &step + &constant.real).into();
+                    reasons.extend(constraint.labels.iter().filter(matters).flat_map(|label| self.labels[label.0 as usize].reasons.iter().copied()));
+                    reasons.sort_unstable();
+                    reasons.dedup();
                 }
             }
         }

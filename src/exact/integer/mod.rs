@@ -7,9 +7,11 @@
 mod bounding;
 mod branching;
 mod decide;
+mod dense;
 mod diophantine;
 mod gomory;
 mod lattice;
+mod probe;
 mod relaxation;
 mod system;
 
@@ -107,22 +109,8 @@ impl Integers {
             && !crate::exact::knob("NODEEP")
     }
 
-    pub fn check(
-        &mut self,
-        arithmetic: &mut Arithmetic,
-        sat: &mut Sat,
-        support: Option<Vec<Lit>>,
-        meter: &mut Meter,
-    ) -> Result<Finding, Stopped> {
-        let variable = self.choose(arithmetic);
-        if let Some(support) = support
-            && let Some(finding) = self.decide(variable, &support, arithmetic, sat, meter)?
-        {
-            return Ok(finding);
-        }
-        if let Some(lemmas) = self.use_equations(variable, arithmetic, sat, meter)? {
-            return Ok(Finding::Lemmas(lemmas));
-        }
+    /// A split or a cut that excludes the value of a fractional variable.
+    pub fn split(&mut self, variable: Var, arithmetic: &mut Arithmetic, sat: &mut Sat, meter: &mut Meter) -> Result<Finding, Stopped> {
         self.splits += 1;
         meter.statistics.nodes += 1;
         if self.splits.is_multiple_of(3)
@@ -142,7 +130,7 @@ impl Integers {
     }
 
     /// A fractional variable: mostly one with the narrowest range, ties broken by chance.
-    fn choose(&mut self, arithmetic: &Arithmetic) -> Var {
+    pub fn choose(&mut self, arithmetic: &Arithmetic) -> Var {
         let simplex = &arithmetic.simplex;
         let narrow = self.random.u8(..8) > 0;
         let range = |variable: Var| {
@@ -153,7 +141,8 @@ impl Integers {
         fractional(arithmetic).map(key).min().map_or(0, |best| best.2)
     }
 
-    fn decide(
+    /// Runs the internal layers on the supporting atoms around a fractional variable.
+    pub fn decide(
         &mut self,
         seed: Var,
         support: &[Lit],
@@ -184,13 +173,13 @@ impl Integers {
     }
 
     /// Eliminates the equations in force, branches included, for a conflict or for bounds that the values miss.
-    fn use_equations(
+    pub fn use_equations(
         &mut self,
         seed: Var,
         arithmetic: &mut Arithmetic,
         sat: &mut Sat,
         meter: &mut Meter,
-    ) -> Result<Option<Vec<Vec<Lit>>>, Stopped> {
+    ) -> Result<Option<Finding>, Stopped> {
         if !self.settings.uses(Technique::Diophantine) || !self.equations.is_due(meter) {
             return Ok(None);
         }
@@ -212,7 +201,7 @@ impl Integers {
         if lemmas.is_empty() {
             self.equations.wait(start, 4, meter);
         }
-        Ok((!lemmas.is_empty()).then_some(lemmas))
+        Ok((!lemmas.is_empty()).then_some(Finding::Lemmas(lemmas)))
     }
 
     /// If the bounds that the values sit on, read as equations, have no integer solution, splits on the proof
@@ -273,10 +262,10 @@ fn tightened_bounds(system: &System, arithmetic: &mut Arithmetic, sat: &mut Sat)
     let mut lemmas = Vec::new();
     for constraint in &system.constraints {
         for side in SIDES {
-            if let Some((limit, _)) = &constraint.limits[side as usize]
+            if let Some((limit, reasons)) = &constraint.limits[side as usize]
                 && side.excludes(limit, &arithmetic.simplex.value(constraint.origin))
             {
-                let mut lemma = negated(constraint.reasons(&[side]));
+                let mut lemma = negated(reasons.iter().copied());
                 lemma.push(arithmetic.bound(constraint.origin, side, limit.real.clone(), false, sat));
                 lemmas.push(lemma);
             }

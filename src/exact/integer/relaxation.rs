@@ -18,6 +18,27 @@ pub struct Face {
     pub factor: Rational,
 }
 
+impl Face {
+    /// The limit for the centre of a cube with edges of this length.
+    pub fn inset(&self, simplex: &Simplex, edge: &Rational) -> Delta {
+            let parts = simplex.expansion(self.variable).into_iter().filter(|part| simplex.is_integer(part.0));
+            let reach = parts.map(|part| Rational::from(part.1.abs())).sum::<Rational>() * edge / Rational::from(2);
+            let outward = if self.side == Side::Upper { 1 } else { -1 };
+            let mut limit = self.limit.clone();
+            // A whole sum that misses its limit by less than 1 meets it.
+            if simplex.is_integer(self.variable) && self.limit.is_integer() {
+                limit.real += Rational::new(outward, 2) * edge;
+            }
+            limit.real -= reach * Rational::from(outward);
+            limit
+    }
+
+    /// The width of the constraint, given that of the variable; never 0.
+    pub fn width(&self, span: f64) -> f64 {
+        (span.abs() + 1e-3) * self.factor.abs().to_f64()
+    }
+}
+
 /// The system's columns are the first variables. The reason of a bound is the place of its face.
 pub struct Relaxation {
     pub simplex: Simplex,
@@ -51,28 +72,26 @@ impl Relaxation {
     /// Puts the faces in force at the limits that `moved` gives, and checks them.
     pub fn impose(
         &mut self,
-        moved: impl Fn(&Simplex, usize, &Face) -> Delta,
+        moved: impl Fn(&Simplex, &Face) -> Delta,
         meter: &mut Meter,
     ) -> Result<bool, Stopped> {
-        self.simplex.retract(0);
         meter.spend(10 * self.faces.len() as u64)?;
-        for (place, face) in self.faces.iter().enumerate() {
-            let limit = moved(&self.simplex, place, face);
-            if !self.simplex.tighten(face.variable, face.side, &limit, place as u32) {
-                return Ok(false);
-            }
-        }
-        self.simplex.check(meter)
+        Ok(self.put_in_force(moved) && self.simplex.check(meter)?)
+    }
+
+    fn put_in_force(&mut self, moved: impl Fn(&Simplex, &Face) -> Delta) -> bool {
+        self.simplex.retract(0);
+        (0..).zip(&self.faces).all(|(place, face)| self.simplex.tighten(face.variable, face.side, &moved(&self.simplex, face), place))
     }
 
     pub fn check(&mut self, meter: &mut Meter) -> Result<bool, Stopped> {
-        self.impose(|_, _, face| face.limit.clone(), meter)
+        self.impose(|_, face| face.limit.clone(), meter)
     }
 
     /// The literals behind some faces.
     pub fn reasons(&self, system: &System, faces: &[u32]) -> Vec<Lit> {
         let faces = faces.iter().map(|place| &self.faces[*place as usize]);
-        faces.flat_map(|face| system.constraints[face.row].reasons(&[face.row_side]).collect::<Vec<_>>()).collect()
+        faces.flat_map(|face| system.reasons(face.row, face.row_side)).collect()
     }
 
     /// Drops the faces that the bounds on single columns imply.
@@ -101,7 +120,21 @@ impl Relaxation {
             .collect()
     }
 
-    pub fn admits(&self, point: &[Delta]) -> bool {
+    /// Rounds the integer columns of a proposal, and finds real ones that go with them.
+    pub fn complete(&mut self, proposal: impl Iterator<Item = f64>, meter: &mut Meter) -> Result<Option<Vec<Delta>>, Stopped> {
+        let point: Vec<Delta> = proposal.map(|value| Rational::from_f64(value.round()).unwrap_or_default().into()).collect();
+        if self.admits(&point) {
+            return Ok(Some(point));
+        }
+        let mut feasible = (0..self.columns).any(|column| !self.simplex.is_integer(column)) && self.put_in_force(|_, face| face.limit.clone());
+        for (column, value) in (0..).zip(&point) {
+            let simplex = &mut self.simplex;
+            feasible = feasible && (!simplex.is_integer(column) || [Side::Lower, Side::Upper].into_iter().all(|side| simplex.tighten(column, side, value, 0)));
+        }
+        Ok((feasible && self.simplex.check(meter)?).then(|| self.rounded()))
+    }
+
+    fn admits(&self, point: &[Delta]) -> bool {
         self.faces.iter().all(|face| {
             let mut value = Delta::ZERO;
             self.simplex
@@ -115,18 +148,7 @@ impl Relaxation {
     /// Looks for a cube with edges of this length inside the relaxation, and rounds its centre. With the length 1
     /// that is always a solution.
     pub fn cube(&mut self, edge: &Rational, meter: &mut Meter) -> Result<Option<Vec<Delta>>, Stopped> {
-        let inset = |simplex: &Simplex, _: usize, face: &Face| {
-            let parts = simplex.expansion(face.variable).into_iter().filter(|part| simplex.is_integer(part.0));
-            let reach = parts.map(|part| Rational::from(part.1.abs())).sum::<Rational>() * edge / Rational::from(2);
-            let outward = if face.side == Side::Upper { 1 } else { -1 };
-            let mut limit = face.limit.clone();
-            // A whole sum that misses its limit by less than 1 meets it.
-            if simplex.is_integer(face.variable) && face.limit.is_integer() {
-                limit.real += Rational::new(outward, 2) * edge;
-            }
-            limit.real -= reach * Rational::from(outward);
-            limit
-        };
+        let inset = |simplex: &Simplex, face: &Face| face.inset(simplex, edge);
         Ok(self.impose(inset, meter)?.then(|| self.rounded()).filter(|point| self.admits(point)))
     }
 }

@@ -4,6 +4,7 @@
 //! current form rests on, so a conflict needs no mapping back at all.
 
 use rustc_hash::FxHashMap;
+use smallvec::{SmallVec, smallvec};
 
 use crate::exact::sat::Lit;
 use crate::exact::simplex::{Side, Simplex, Var};
@@ -13,16 +14,28 @@ use crate::term::merge_parts;
 /// Coefficients by increasing column.
 pub type Parts = Vec<(u32, Rational)>;
 
-/// Bounds on `constant + parts`, which always equals the simplex variable `origin`.
+/// A bound on a constraint's origin, and the literals that imply it.
+pub type Limit = (Delta, SmallVec<[Lit; 2]>);
+
+/// The simplex variable `origin` equals `constant + parts + labels`.
 #[derive(Clone)]
 pub struct Constraint {
     pub origin: Var,
+    /// Whether the origin is an integer.
+    pub whole: bool,
     pub parts: Parts,
     pub constant: Rational,
     /// By side.
-    pub limits: [Option<(Delta, Lit)>; 2],
-    /// The sorted literals of the equations that were substituted into it.
-    pub equations: Vec<Lit>,
+    pub limits: [Option<Limit>; 2],
+    /// Multiples of the labels of eliminated equations. A label is what the equation misses by, and so is 0.
+    pub labels: Parts,
+}
+
+/// Why a label is 0, and whether it is whole anyway.
+#[derive(Clone)]
+pub struct Label {
+    pub reasons: Vec<Lit>,
+    pub whole: bool,
 }
 
 impl Constraint {
@@ -30,9 +43,8 @@ impl Constraint {
         matches!(&self.limits, [Some(lower), Some(upper)] if lower.0 == upper.0)
     }
 
-    pub fn reasons(&self, sides: &[Side]) -> impl Iterator<Item = Lit> {
-        let limits = sides.iter().filter_map(|side| self.limits[*side as usize].as_ref());
-        limits.map(|limit| limit.1).chain(self.equations.iter().copied())
+    pub fn limit_reasons(&self) -> impl Iterator<Item = Lit> {
+        self.limits.iter().flatten().flat_map(|limit| limit.1.iter().copied())
     }
 
     pub fn coefficient(&self, column: u32) -> Option<&Rational> {
@@ -59,6 +71,7 @@ pub struct System {
     pub constraints: Vec<Constraint>,
     /// By column, the constraints that hold it, and some that no longer do.
     pub occurrences: Vec<Vec<u32>>,
+    pub labels: Vec<Label>,
     changes: Vec<Change>,
     pub steps: u64,
 }
@@ -66,7 +79,7 @@ pub struct System {
 impl System {
     /// The given bounds on the variables that are connected, through them, with the structural variable `seed`.
     pub fn around(seed: Var, simplex: &Simplex, bounds: impl Iterator<Item = (Var, Side, Delta, Lit)>) -> System {
-        let (mut limited, mut place_of) = (Vec::<(Var, [Option<(Delta, Lit)>; 2])>::new(), FxHashMap::default());
+        let (mut limited, mut place_of) = (Vec::<(Var, [Option<Limit>; 2])>::new(), FxHashMap::default());
         for (variable, side, limit, reason) in bounds {
             let place = *place_of.entry(variable).or_insert_with(|| {
                 limited.push((variable, [None, None]));
@@ -74,7 +87,7 @@ impl System {
             });
             let slot = &mut limited[place].1[side as usize];
             if slot.as_ref().is_none_or(|old| side.excludes(&limit, &old.0)) {
-                *slot = Some((limit, reason));
+                *slot = Some((limit, smallvec![reason]));
             }
         }
         let mut uses = FxHashMap::<Var, Vec<usize>>::default();
@@ -102,7 +115,8 @@ impl System {
                         parts,
                         constant: Rational::ZERO,
                         limits,
-                        equations: Vec::new(),
+                        labels: Vec::new(),
+ whole: simplex.is_integer(origin),
                     });
                 }
             }
@@ -129,16 +143,24 @@ impl System {
         self.changes.push(Change::Shear(column, sum));
     }
 
-    /// Replaces a column by a sum of others and a constant, which `reasons` imply that it equals.
-    pub fn solve(&mut self, column: u32, sum: Parts, constant: Rational, reasons: &[Lit]) {
+    /// The literals that a constraint's current form and one of its limits rest on.
+    pub fn reasons(&self, row: usize, side: Side) -> impl Iterator<Item = Lit> {
+        let constraint = &self.constraints[row];
+        let equations = constraint.labels.iter().flat_map(|label| &self.labels[label.0 as usize].reasons);
+        equations.chain(constraint.limits[side as usize].iter().flat_map(|limit| &limit.1)).copied()
+    }
+
+    /// Replaces a column by the sum of others, a constant and the labels that it equals.
+    pub fn solve(&mut self, column: u32, sum: Parts, constant: Rational, labels: &Parts) {
+        let mut steps = 0;
         self.add_to_rows(column, &sum, |constraint, coefficient| {
             constraint.parts.retain(|part| part.0 != column);
             constraint.constant.add_product(coefficient, &constant);
-            constraint.equations.extend_from_slice(reasons);
-            constraint.equations.sort();
-            constraint.equations.dedup();
+            constraint.labels.extend(labels.iter().map(|(label, weight)| (*label, weight * coefficient)));
+            steps += 3 * constraint.labels.len() as u64;
+            merge_parts(&mut constraint.labels);
         });
-        self.steps += (reasons.len() * self.occurrences[column as usize].len()) as u64;
+        self.steps += steps;
         self.occurrences[column as usize].clear();
         self.changes.push(Change::Solve(column, sum, constant));
     }

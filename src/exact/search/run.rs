@@ -71,7 +71,7 @@ impl Search {
         let following = self.following == Some(self.sat.conflicts);
         let target = if following { None } else { self.sat.restarts.target(variable) };
         let current =
-            || (following || !self.style.saved_phases).then(|| self.arithmetic.current_truth(literal)).flatten();
+            || (following || !(self.style.saved_phases || self.arithmetic.is_closed() || crate::exact::knob("SP"))).then(|| self.arithmetic.current_truth(literal)).flatten();
         let phase = if crate::exact::knob("CF") { current().or(target) } else { target.or_else(current) };
         self.sat.steps += 5;
         Some(literal.signed(phase.unwrap_or(self.sat.phases[variable])))
@@ -83,8 +83,12 @@ impl Search {
             if let Err(conflict) = self.propagate_cheaply() {
                 return Ok(Err(conflict));
             }
-            if !self.arithmetic.simplex.check(meter)? {
+            let deferred = self.arithmetic.is_closed() && self.sat.trail.len() < self.sat.variables();
+            if !deferred && !self.arithmetic.simplex.check(meter)? {
                 return Ok(Err(self.arithmetic.simplex_conflict(&mut self.sat)));
+            }
+            if self.sat.level() == 0 && !deferred {
+                self.arithmetic.simplex.drop_constants();
             }
             self.arithmetic.split_reached(&mut self.sat, &mut self.lemmas);
             self.propagate_plugins();
@@ -117,6 +121,9 @@ impl Search {
             }
             self.graph.propagate(&mut self.sat)?;
             self.pass_equalities()?;
+            if self.sat.trail.len() == seen {
+                self.arithmetic.propagate_differences(&mut self.sat)?;
+            }
             if self.sat.trail.len() == seen && !crate::exact::knob("NOPROP") {
                 self.arithmetic.propagate_rows(&mut self.sat);
             }
@@ -140,8 +147,17 @@ impl Search {
         if self.integers.settle(&mut self.arithmetic, meter)? {
             return Ok(true);
         }
-        let support = self.integers.wants_support(meter).then(|| self.supporting_atoms(assumptions));
-        match self.integers.check(&mut self.arithmetic, &mut self.sat, support, meter)? {
+        self.arithmetic.split_violated(&mut self.sat, &mut self.lemmas);
+        if !self.lemmas.is_empty() {
+            return Ok(false);
+        }
+        let seed = self.integers.choose(&self.arithmetic);
+        let mut finding = self.integers.use_equations(seed, &mut self.arithmetic, &mut self.sat, meter)?;
+        if finding.is_none() && self.integers.wants_support(meter) {
+            let support = self.supporting_atoms(assumptions);
+            finding = self.integers.decide(seed, &support, &self.arithmetic, &self.sat, meter)?;
+        }
+        match finding.map_or_else(|| self.integers.split(seed, &mut self.arithmetic, &mut self.sat, meter), Ok)? {
             Finding::Lemmas(lemmas) => self.lemmas.extend(lemmas.into_iter().map(|lemma| (lemma, false))),
             Finding::Split(literal) => {
                 [literal, !literal].iter().for_each(|side| self.arithmetic.need(*side, &self.sat));

@@ -145,6 +145,8 @@ impl Simplex {
         for (part, _) in definition {
             if let State::Row(source) = self.variables[*part as usize].state {
                 self.tableau.expand(source);
+            } else if self.variables[*part as usize].constant {
+                self.tableau.clear_column(*part);
             }
         }
         self.values[variable as usize] = self.evaluate(variable);
@@ -178,7 +180,7 @@ impl Simplex {
                 self.release_row(other);
             }
         }
-        self.tableau.pivot(row, place);
+        self.tableau.pivot(row, place, !self.variables[leaving as usize].constant);
         self.variables[leaving as usize].state = State::Nonbasic;
         self.variables[entering as usize].state = State::Row(row);
         self.release_row(entering);

@@ -74,6 +74,8 @@ struct Variable {
     bounds: [u32; 2],
     state: State,
     integer: bool,
+    /// Fixed for good. While it is nonbasic it stands in no row, since it neither moves nor needs explaining.
+    constant: bool,
     /// Whether it is in the lists `saved`, `moved` and `violated`.
     saved: bool,
     moved: bool,
@@ -93,6 +95,8 @@ pub struct Simplex {
     pub bounds: Vec<Bound>,
     /// How many of the bounds the last successful check has seen.
     checked: usize,
+    /// How many of the bounds have been searched for constants.
+    swept: usize,
     /// The values that changed since then; `None` where the value follows from the definition.
     saved: Vec<(Var, Option<Delta>)>,
     /// Structural variables whose implicit slacks have not been looked at since they moved.
@@ -115,7 +119,7 @@ pub fn normalize(parts: &[(Var, Rational)]) -> (Sum, Rational) {
 impl Simplex {
     pub fn add_structural(&mut self, integer: bool) -> Var {
         let variable =
-            Variable { bounds: [NONE; 2], state: State::Nonbasic, integer, saved: false, moved: false, queued: false };
+            Variable { bounds: [NONE; 2], state: State::Nonbasic, integer, constant: false, saved: false, moved: false, queued: false };
         self.variables.push(variable);
         self.values.push(Delta::ZERO);
         self.definitions.push(Vec::new());
@@ -261,11 +265,26 @@ impl Simplex {
         self.checked = self.checked.min(count);
     }
 
-    /// Takes all bounds away, to be put back by [`Simplex::restore_bounds`].
+    /// Says that the bounds, which have been checked, will never be retracted.
+    pub fn drop_constants(&mut self) {
+        for place in std::mem::replace(&mut self.swept, self.bounds.len())..self.bounds.len() {
+            let variable = self.bounds[place].variable;
+            if self.is_fixed(variable) {
+                self.variables[variable as usize].constant = true;
+                self.tableau.clear_column(variable);
+            }
+        }
+    }
+
+    /// Takes away the bounds of all but the constants, to be put back by [`Simplex::restore_bounds`].
     pub fn take_bounds(&mut self) -> Vec<Bound> {
         self.bounds.iter().for_each(|bound| self.variables[bound.variable as usize].bounds = [NONE; 2]);
         self.checked = 0;
-        std::mem::take(&mut self.bounds)
+        let taken = std::mem::take(&mut self.bounds);
+        for bound in taken.iter().filter(|bound| self.variables[bound.variable as usize].constant).collect::<Vec<_>>() {
+            _ = self.tighten(bound.variable, bound.side, &bound.limit, bound.reason);
+        }
+        taken
     }
 
     pub fn restore_bounds(&mut self, bounds: Vec<Bound>) {

@@ -67,6 +67,12 @@ impl Tableau {
         self.free_rows.push(row);
     }
 
+    pub fn clear_column(&mut self, variable: Var) {
+        while let Some(&cell) = self.columns[variable as usize].last() {
+            self.remove_entry(cell.row, cell.place_in_row as usize);
+        }
+    }
+
     #[inline]
     pub fn coefficient(&self, cell: Cell) -> &Integer {
         &self.rows[cell.row as usize].entries[cell.place_in_row as usize].coefficient
@@ -94,8 +100,9 @@ impl Tableau {
         entry.coefficient
     }
 
-    /// Solves a row for the variable at `place`, which then stands in no other row.
-    pub fn pivot(&mut self, row: u32, place: usize) {
+    /// Solves a row for the variable at `place`, which then stands in no other row. The variable that leaves the
+    /// basis gets a column if it `can_move`.
+    pub fn pivot(&mut self, row: u32, place: usize, can_move: bool) {
         let entering = self.rows[row as usize].entries[place].variable;
         let pivot = self.remove_entry(row, place);
         let solved = &mut self.rows[row as usize];
@@ -106,7 +113,11 @@ impl Tableau {
         } else {
             coefficient = -coefficient;
         }
-        self.push_entry(row, leaving, coefficient);
+        if can_move {
+            self.push_entry(row, leaving, coefficient);
+        } else {
+            self.rows[row as usize].remove_common_factor();
+        }
         self.with_source(row, |tableau| {
             while let Some(&cell) = tableau.columns[entering as usize].last() {
                 tableau.substitute(cell, row);

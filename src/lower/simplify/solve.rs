@@ -3,10 +3,13 @@
 //! A numeric variable is solved only for a number or a single other leaf. A longer solution would lengthen every row
 //! that holds the variable, and the simplex eliminates it just as well.
 
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::connective::{signed, split_sign};
 use crate::term::{LinearForm, Op, Sort, TermId, TermMap, Terms};
+
+/// How many equations under the opposite condition one is compared with.
+const MOST_PAIRED: usize = 4;
 
 /// Solutions without a cycle, unless there are too few to pay for another round.
 pub fn solutions(terms: &mut Terms, facts: &[TermId]) -> Option<FxHashMap<TermId, TermId>> {
@@ -16,6 +19,7 @@ pub fn solutions(terms: &mut Terms, facts: &[TermId]) -> Option<FxHashMap<TermId
             found.insert(variable, solution);
         }
     }
+    if !crate::exact::knob("NOREC") { recover_choices(terms, facts, &mut found); }
     break_cycles(terms, &mut found);
     (found.len() > terms.len() / 20_000).then_some(found)
 }
@@ -48,6 +52,44 @@ fn solve(terms: &mut Terms, fact: TermId, found: &FxHashMap<TermId, TermId>) -> 
         }
     }
     None
+}
+
+/// Solves for an `ite` where two clauses give a variable a value under a condition and under its negation. That is
+/// how other tools remove `ite` terms, and it hides what the two values share.
+fn recover_choices(terms: &mut Terms, facts: &[TermId], found: &mut FxHashMap<TermId, TermId>) {
+    let is_equation = |term: TermId| terms.op(term) == Op::Equal && terms.sort(terms.args(term)[0]) == Sort::INT;
+    let (mut unless, mut choices, mut bounded) = (FxHashMap::<(TermId, bool), Vec<TermId>>::default(), Vec::new(), FxHashSet::default());
+    for &fact in facts {
+        let (inner, positive) = split_sign(terms, fact);
+        match (terms.op(inner), terms.args(inner)) {
+            (Op::AtMost, sides) => bounded.extend(sides.iter().copied()),
+            (Op::Ite, &[condition, a, b]) if positive && is_equation(a) && is_equation(b) => choices.push((condition, a, b)),
+            (Op::Or, &[a, b]) if positive => {
+                for (guard, equation) in [(a, b), (b, a)].into_iter().filter(|pair| is_equation(pair.1)) {
+                    let (condition, sign) = split_sign(terms, guard);
+                    let opposite = unless.get(&(condition, !sign)).into_iter().flatten().rev().take(MOST_PAIRED);
+                    choices.extend(opposite.map(|&other| if sign { (condition, other, equation) } else { (condition, equation, other) }));
+                    unless.entry((condition, sign)).or_default().push(equation);
+                }
+            }
+            _ => {}
+        }
+    }
+    for (condition, a, b) in choices {
+        let [a, b] = [a, b].map(|equation| terms.difference(terms.args(equation)[0], terms.args(equation)[1]));
+        let weight = |form: &LinearForm, leaf: TermId| form.parts.iter().find(|part| part.0 == leaf && part.1.abs().is_one()).map(|part| part.1.clone());
+        let free = |leaf: &TermId| terms.as_variable(*leaf).is_some() && !found.contains_key(leaf) && !bounded.contains(leaf);
+        let candidates = a.parts.iter().map(|part| part.0).filter(|leaf| free(leaf) && weight(&a, *leaf).is_some() && weight(&b, *leaf).is_some());
+        let [variable] = candidates.collect::<Vec<_>>()[..] else { continue };
+        if a.parts.len().max(b.parts.len()) <= 8 && terms.over_integers(&a) && terms.over_integers(&b) {
+            let [then, otherwise] = [a, b].map(|form| {
+                let factor = -weight(&form, variable).unwrap_or_default();
+                let others = form.parts.iter().filter(|part| part.0 != variable).map(|(leaf, other)| (*leaf, other * &factor));
+                terms.sum(&LinearForm { parts: others.collect(), constant: &form.constant * &factor })
+            });
+            found.insert(variable, terms.ite(condition, then, otherwise));
+        }
+    }
 }
 
 /// Walks from each variable into its solution, and drops the innermost solution on any way that leads back.
