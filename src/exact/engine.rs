@@ -164,6 +164,7 @@ impl ExactEngine {
                 search.graph.len()
             ),
         );
+        search.arithmetic.consider_differences();
         let (fixed, settings) = (fixed.iter().copied().collect(), (settings.seed, settings.disabled.clone()));
         Ok(Instance { simplifier, encoding, search, fixed, theories_version: task.theories_version, settings })
     }

@@ -13,14 +13,25 @@ const LOVASZ: f64 = 0.9;
 /// The plain length of a direction counts too, ever less, until those that move no constraint have come apart.
 const FADING: f64 = 1e-7;
 const MOST_ROUNDS: usize = 18;
+const MOST_PASSES: usize = 300;
+/// A pass ends when a combination has a larger number than this.
+const LARGEST_FACTOR: f64 = 1e5;
 const PRIME: i64 = 2_147_483_629;
 
 struct Lattice {
     /// Each vector is its image under the constraints, then its coordinates.
     vectors: Vec<Vec<Integer>>,
     weights: Vec<f64>,
-    orthogonal: Vec<Vec<f64>>,
+}
+
+/// A run of steps on the Gram-Schmidt data alone, as long as floating point can be trusted with them.
+struct Pass {
+    /// Each vector's shares of the earlier orthogonal ones, and the squared lengths of those.
+    shares: Vec<Vec<f64>>,
     squares: Vec<f64>,
+    /// The current vectors in terms of the lattice's, in whole numbers that are exact.
+    combinations: Vec<Vec<f64>>,
+    changed: bool,
 }
 
 /// A new basis for the sorted `columns`, and whether those of its vectors that move a row are independent there.
@@ -42,7 +53,7 @@ pub fn reduce(
     (0..count).for_each(|at| vectors[at][height + at] = Integer::ONE);
     let rank = rank_modulo_prime(&vectors, height);
     let mut plain = weights.iter().copied().filter(|weight| *weight > 0.0).fold(1.0, f64::min) * 1e-3;
-    let mut lattice = Lattice { vectors, weights, orthogonal: vec![Vec::new(); count], squares: vec![0.0; count] };
+    let mut lattice = Lattice { vectors, weights };
     let mut independent = false;
     for _ in 0..MOST_ROUNDS {
         lattice.weights.truncate(height);
@@ -72,63 +83,111 @@ fn dot(a: &[f64], b: &[f64]) -> f64 {
     sums.iter().sum()
 }
 
+fn subtract(target: &mut [f64], factor: f64, other: &[f64]) {
+    target.iter_mut().zip(other).for_each(|(value, other)| *value -= factor * other);
+}
+
 impl Lattice {
     /// Returns false if floating point has lost its way.
     fn run(&mut self, meter: &mut Meter) -> Result<bool, Stopped> {
-        let mut at = 0;
-        for _ in 0..200 * self.vectors.len().pow(2) + 10_000 {
-            if at == self.vectors.len() {
+        for _ in 0..MOST_PASSES {
+            meter.spend((self.vectors.len().pow(2) * self.weights.len() / 20) as u64)?;
+            let Some(mut pass) = self.orthogonalize() else { break };
+            pass.run(meter)?;
+            if !pass.changed {
                 return Ok(true);
             }
-            let Some(last) = self.shorten(at, meter)? else { break };
-            if at > 0 && self.squares[at] < (LOVASZ - last * last) * self.squares[at - 1] {
-                self.vectors.swap(at - 1, at);
-                at -= 1;
-            } else {
-                at += 1;
+            let mut vectors = Vec::new();
+            for combination in &pass.combinations {
+                let mut sum = vec![Integer::ZERO; self.weights.len()];
+                for (factor, vector) in combination.iter().zip(&self.vectors).filter(|pair| *pair.0 != 0.0) {
+                    let Some(factor) = Rational::from_f64(*factor).map(|whole| whole.numerator()) else { return Ok(false) };
+                    sum.iter_mut().zip(vector).for_each(|(total, entry)| *total += entry * &factor);
+                    meter.spend(sum.len() as u64 / 2)?;
+                }
+                vectors.push(sum);
             }
+            self.vectors = vectors;
         }
         Ok(false)
     }
 
-    /// Subtracts multiples of the earlier vectors from one, orthogonalizes it, and returns its share of the one before.
-    fn shorten(&mut self, at: usize, meter: &mut Meter) -> Result<Option<f64>, Stopped> {
-        for _ in 0..50 {
-            let mut rest: Vec<f64> =
-                self.vectors[at].iter().zip(&self.weights).map(|(entry, weight)| entry.to_f64() * weight).collect();
-            let (mut changed, mut last, mut steps) = (false, 0.0, 0);
-            for earlier in (0..at).rev() {
-                let share = dot(&rest, &self.orthogonal[earlier]) / self.squares[earlier];
-                if share.abs() > 0.51 {
-                    let Some(multiple) = Rational::from_f64(share.round()).map(|whole| whole.numerator()) else {
-                        return Ok(None);
-                    };
-                    let (before, after) = self.vectors.split_at_mut(at);
-                    for (((entry, other), value), weight) in
-                        after[0].iter_mut().zip(&before[earlier]).zip(&mut rest).zip(&self.weights)
-                    {
-                        if !other.is_zero() {
-                            *entry -= other * &multiple;
-                            *value = entry.to_f64() * weight;
-                        }
-                    }
-                    changed |= share.abs() > 1e4;
-                    steps += rest.len() / 2;
-                }
+    fn orthogonalize(&self) -> Option<Pass> {
+        let count = self.vectors.len();
+        let mut pass = Pass { shares: Vec::new(), squares: Vec::new(), combinations: vec![vec![0.0; count]; count], changed: false };
+        let mut orthogonal: Vec<Vec<f64>> = Vec::new();
+        for (at, vector) in self.vectors.iter().enumerate() {
+            let mut rest: Vec<f64> = vector.iter().zip(&self.weights).map(|(entry, weight)| entry.to_f64() * weight).collect();
+            let length = dot(&rest, &rest);
+            let mut shares = vec![0.0; count];
+            for (earlier, other) in orthogonal.iter().enumerate() {
+                shares[earlier] = dot(&rest, other) / pass.squares[earlier];
+                subtract(&mut rest, shares[earlier], other);
             }
-            meter.spend((steps + (at + 4) * rest.len() / 12) as u64)?;
-            if changed {
-                continue;
-            }
-            for earlier in 0..at {
-                last = dot(&rest, &self.orthogonal[earlier]) / self.squares[earlier];
-                rest.iter_mut().zip(&self.orthogonal[earlier]).for_each(|(value, other)| *value -= last * other);
-            }
-            self.squares[at] = dot(&rest, &rest);
-            self.orthogonal[at] = rest;
-            return Ok(self.squares[at].is_normal().then_some(last));
+            // Where all has cancelled, what is left is rounding error of about this size.
+            pass.squares.push(Some(dot(&rest, &rest).max(length * 1e-32)).filter(|square| square.is_normal())?);
+            pass.shares.push(shares);
+            pass.combinations[at][at] = 1.0;
+            orthogonal.push(rest);
         }
-        Ok(None)
+        Some(pass)
+    }
+}
+
+impl Pass {
+    fn run(&mut self, meter: &mut Meter) -> Result<(), Stopped> {
+        let (count, mut at) = (self.squares.len(), 1);
+        for _ in 0..50 * count * count {
+            meter.spend(5 + count as u64 / 4)?;
+            if at >= count || !self.shorten(at, at - 1) {
+                break;
+            }
+            if self.squares[at] < (LOVASZ - self.shares[at][at - 1].powi(2)) * self.squares[at - 1] {
+                self.swap(at);
+                at = (at - 1).max(1);
+            } else if (0..at - 1).rev().all(|earlier| self.shorten(at, earlier)) {
+                meter.spend((at * count / 32) as u64)?;
+                at += 1;
+            } else {
+                break;
+            }
+        }
+        Ok(())
+    }
+
+    /// Subtracts the nearest multiple of an earlier vector, and says whether the pass can go on.
+    fn shorten(&mut self, at: usize, earlier: usize) -> bool {
+        let multiple = self.shares[at][earlier].round();
+        if self.shares[at][earlier].abs() <= 0.51 {
+            return true;
+        }
+        // Only the first step of a pass is exact whatever its size.
+        if multiple.abs() > LARGEST_FACTOR * LARGEST_FACTOR && self.changed {
+            return false;
+        }
+        self.changed = true;
+        self.shares[at][earlier] -= multiple;
+        let (before, after) = self.shares.split_at_mut(at);
+        subtract(&mut after[0][..earlier], multiple, &before[earlier]);
+        let (before, after) = self.combinations.split_at_mut(at);
+        subtract(&mut after[0], multiple, &before[earlier]);
+        after[0].iter().fold(true, |small, factor| small & (factor.abs() <= LARGEST_FACTOR))
+    }
+
+    /// Exchanges a vector with the one before it.
+    fn swap(&mut self, at: usize) {
+        let share = self.shares[at][at - 1];
+        let square = self.squares[at] + share * share * self.squares[at - 1];
+        let turned = share * self.squares[at - 1] / square;
+        (self.squares[at - 1], self.squares[at]) = (square, self.squares[at - 1] * (self.squares[at] / square));
+        self.combinations.swap(at - 1, at);
+        self.shares.swap(at - 1, at);
+        self.shares[at][at - 1] = turned;
+        for later in &mut self.shares[at + 1..] {
+            let second = later[at - 1] - share * later[at];
+            (later[at - 1], later[at]) = (later[at] + turned * second, second);
+        }
+        self.changed = true;
     }
 }
 

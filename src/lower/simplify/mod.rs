@@ -9,6 +9,7 @@ mod import;
 mod ite;
 mod rewrite;
 mod solve;
+mod trees;
 
 use crate::check::Evaluator;
 use crate::term::{Model, TermId, Terms};

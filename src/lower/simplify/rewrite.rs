@@ -113,7 +113,7 @@ impl Shared {
             Op::Ite if terms.sort(term).is_numeric() => {
                 let [then, otherwise] = [args[1], args[2]].map(|branch| self.flattened(terms, branch));
                 let factor = self.thorough && self.size(then).max(self.size(otherwise)) <= 16 && !crate::exact::knob("NOFAC");
-                let image = self.lifter.numeric_choice(terms, args[0], then, otherwise, factor);
+                let image = self.lifter.trees.choice(terms, args[0], then, otherwise, factor);
                 self.measured(terms, image)
             }
             Op::Ite => choice(terms, args[0], args[1], args[2]),
