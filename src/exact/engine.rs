@@ -12,7 +12,7 @@ use super::meter::{Meter, Stopped};
 use super::optimize::{Halt, Optimizer};
 use super::sat::Lit;
 use super::search::{Search, Style, Watched};
-use crate::lower::simplify::Simplifier;
+use crate::lower::simplify::{Simplifier, breaking_clauses};
 use crate::search::{Referee, Settings, Technique, Verdict};
 use crate::term::{Sort, TermId, Terms};
 use crate::theory::{Attached, Relation};
@@ -36,6 +36,8 @@ pub(super) struct Instance {
     fixed: FxHashSet<TermId>,
     theories_version: u64,
     settings: (u64, Vec<Technique>),
+    /// It holds clauses that are right for its first task only.
+    single_use: bool,
 }
 
 #[derive(Default)]
@@ -49,7 +51,7 @@ pub(crate) struct ExactEngine {
 impl ExactEngine {
     /// An engine that searches differently from the default one, to race it.
     pub fn alternative() -> ExactEngine {
-        ExactEngine { style: Style { saved_phases: true }, ..ExactEngine::default() }
+        ExactEngine { style: Style::Lean, ..ExactEngine::default() }
     }
 
     pub fn solve(&mut self, task: &Task, theories: &[Attached], settings: &Settings, referee: &dyn Referee) -> Verdict {
@@ -63,7 +65,7 @@ impl ExactEngine {
             .run(objective);
         // An objective's encoding may have been cut short.
         let sound = !instance.search.is_undecided();
-        if sound && !(objective.is_some() && matches!(result, Err(Halt::Stopped))) {
+        if sound && !instance.single_use && !(objective.is_some() && matches!(result, Err(Halt::Stopped))) {
             self.instance = Some(instance);
         }
         match result {
@@ -126,6 +128,10 @@ impl ExactEngine {
         let watched: Vec<Vec<TermId>> =
             theories.iter().map(|attached| simplifier.simplify(task.terms, &attached.watched)).collect();
         facts.append(&mut simplifier.take_definitions());
+        let alone = fixed.len() == task.formulas.len() && task.assumptions.is_empty() && task.objective.is_none();
+        let breaks_symmetry = alone && theories.is_empty() && settings.uses(Technique::Simplification);
+        let breaking = if breaks_symmetry { breaking_clauses(&mut simplifier.terms, &facts) } else { Vec::new() };
+        facts.extend(&breaking);
         meter.spend(20 * simplifier.terms.len() as u64)?;
         let (mut encoding, mut search) = (Encoding::default(), Search::new(settings, self.style));
         let roots = [facts.clone(), watched.concat()].concat();
@@ -166,7 +172,7 @@ impl ExactEngine {
         );
         search.arithmetic.consider_differences();
         let (fixed, settings) = (fixed.iter().copied().collect(), (settings.seed, settings.disabled.clone()));
-        Ok(Instance { simplifier, encoding, search, fixed, theories_version: task.theories_version, settings })
+        Ok(Instance { simplifier, encoding, search, fixed, theories_version: task.theories_version, settings, single_use: !breaking.is_empty() })
     }
 }
 

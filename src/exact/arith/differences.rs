@@ -10,7 +10,7 @@ use crate::exact::sat::{Conflict, Lit, Sat};
 use crate::exact::simplex::{Side, Simplex, Var};
 use crate::num::{Delta, Rational};
 
-const MOST_NODES: usize = 450;
+const MOST_NODES: usize = 256;
 /// A weight counts in units of δ, and a whole step is so many of them that no path can add up to one.
 const STEP: i64 = 1024;
 const LARGEST_WEIGHT: i64 = 1 << 52;
@@ -75,7 +75,7 @@ impl Differences {
             }
         }
         let dense = fitting >= 4 * size && fitting * 50 >= size * size;
-        if fitting < atoms.len() || !dense || crate::exact::knob("NODL") {
+        if fitting < atoms.len() || !dense {
             return None;
         }
         let mut distances = vec![FAR; size * size];

@@ -34,7 +34,8 @@ impl Rows {
     pub fn add(&mut self, slack: Var, simplex: &Simplex) {
         self.uses.resize(simplex.len() as usize, Vec::new());
         self.is_pending.resize(simplex.len() as usize, false);
-        if simplex.definition(slack).len() <= LONGEST_PROPAGATED {
+        // Over the reals it costs more than it saves.
+        if simplex.is_integer(slack) && simplex.definition(slack).len() <= LONGEST_PROPAGATED {
             parts(simplex, slack).for_each(|(variable, _)| self.uses[variable as usize].push(slack));
         }
     }

@@ -7,6 +7,7 @@ use smallvec::SmallVec;
 
 use super::{Encoder, Task};
 use crate::exact::sat::Lit;
+use crate::exact::search::Style;
 use crate::term::{Op, Sort, TermId};
 use crate::theory::Relation;
 
@@ -108,8 +109,7 @@ impl Encoder<'_> {
             literals.push(!gate);
             self.search.require(&literals);
         }
-        // Once for each gate: it is settled, or both directions have been demanded, or it is defined already.
-        if self.known.demanded[term] != 3 && self.terms.op(term) != Op::Equal && !crate::exact::knob("PG") {
+        if self.known.demanded[term] != 3 && self.terms.op(term) != Op::Equal && self.search.style == Style::Guided {
             for clause in self.clauses(term, !value) {
                 literals.clear();
                 literals.extend(clause.into_iter().map(|(part, wanted)| self.literal(part).signed(wanted)));

@@ -17,6 +17,9 @@ pub fn cut(variable: Var, arithmetic: &mut Arithmetic, sat: &mut Sat) -> Option<
     let (row, value) = (simplex.row(variable)?, simplex.stored_value(variable));
     let fraction = |number: &Rational| number - number.floor();
     let below = fraction(&value.real);
+    if below.is_zero() || !value.infinitesimal.is_zero() {
+        return None;
+    }
     let above = Rational::ONE - &below;
     let (mut lemma, mut sum) = (Vec::new(), Expression { parts: Vec::new(), constant: Rational::from(-1) });
     for entry in &row.entries {

@@ -11,8 +11,8 @@ use crate::num::{Integer, Rational};
 
 const LOVASZ: f64 = 0.9;
 /// The plain length of a direction counts too, ever less, until those that move no constraint have come apart.
-const FADING: f64 = 1e-7;
-const MOST_ROUNDS: usize = 18;
+const FADING: f64 = 1e-4;
+const MOST_ROUNDS: usize = 30;
 const MOST_PASSES: usize = 300;
 /// A pass ends when a combination has a larger number than this.
 const LARGEST_FACTOR: f64 = 1e5;
@@ -52,7 +52,8 @@ pub fn reduce(
     }
     (0..count).for_each(|at| vectors[at][height + at] = Integer::ONE);
     let rank = rank_modulo_prime(&vectors, height);
-    let mut plain = weights.iter().copied().filter(|weight| *weight > 0.0).fold(1.0, f64::min) * 1e-3;
+    let lightest = weights.iter().copied().filter(|weight| *weight > 0.0).fold(1.0, f64::min);
+    let mut plain = lightest * 1e-3;
     let mut lattice = Lattice { vectors, weights };
     let mut independent = false;
     for _ in 0..MOST_ROUNDS {
@@ -62,7 +63,9 @@ pub fn reduce(
         independent =
             lattice.vectors.iter().filter(|vector| vector[..height].iter().any(|entry| !entry.is_zero())).count()
                 == rank;
-        if independent || !finished {
+        let moving = lattice.vectors.iter().filter(|vector| vector[..height].iter().any(|entry| !entry.is_zero()));
+        let longest = moving.flat_map(|vector| &vector[height..]).map(|entry| entry.to_f64().abs()).fold(0.0, f64::max);
+        if !finished || (independent && longest * plain < 1e-2 * lightest) {
             break;
         }
         plain *= FADING;
@@ -92,24 +95,38 @@ impl Lattice {
     fn run(&mut self, meter: &mut Meter) -> Result<bool, Stopped> {
         for _ in 0..MOST_PASSES {
             meter.spend((self.vectors.len().pow(2) * self.weights.len() / 20) as u64)?;
+            if crate::exact::knob("T") { eprint!("{} ", self.vectors.iter().flatten().map(|e| e.bits()).max().unwrap_or(0)); }
             let Some(mut pass) = self.orthogonalize() else { break };
             pass.run(meter)?;
             if !pass.changed {
                 return Ok(true);
             }
-            let mut vectors = Vec::new();
-            for combination in &pass.combinations {
-                let mut sum = vec![Integer::ZERO; self.weights.len()];
-                for (factor, vector) in combination.iter().zip(&self.vectors).filter(|pair| *pair.0 != 0.0) {
-                    let Some(factor) = Rational::from_f64(*factor).map(|whole| whole.numerator()) else { return Ok(false) };
-                    sum.iter_mut().zip(vector).for_each(|(total, entry)| *total += entry * &factor);
-                    meter.spend(sum.len() as u64 / 2)?;
-                }
-                vectors.push(sum);
-            }
+            let words: Option<Vec<Vec<i64>>> = self.vectors.iter().map(|vector| vector.iter().map(Integer::to_i64).collect()).collect();
+            meter.spend((self.vectors.len().pow(2) * self.weights.len() / if words.is_some() { 10 } else { 1 }) as u64)?;
+            let vectors = pass.combinations.iter().map(|combination| self.combine(combination, words.as_deref()));
+            let Some(vectors) = vectors.collect() else { break };
             self.vectors = vectors;
         }
         Ok(false)
+    }
+
+    /// A whole combination of the vectors, which `words` holds too if they fit.
+    fn combine(&self, factors: &[f64], words: Option<&[Vec<i64>]>) -> Option<Vec<Integer>> {
+        let used = factors.iter().enumerate().filter(|(_, factor)| **factor != 0.0);
+        if let Some(words) = words.filter(|_| factors.iter().all(|factor| factor.abs() < 1e15)) {
+            let mut sum = vec![0i128; self.weights.len()];
+            for (at, factor) in used {
+                let factor = i128::from(*factor as i64);
+                sum.iter_mut().zip(&words[at]).for_each(|(total, entry)| *total += i128::from(*entry) * factor);
+            }
+            return Some(sum.into_iter().map(Integer::from).collect());
+        }
+        let mut sum = vec![Integer::ZERO; self.weights.len()];
+        for (at, factor) in used {
+            let factor = Rational::from_f64(*factor)?.numerator();
+            sum.iter_mut().zip(&self.vectors[at]).for_each(|(total, entry)| *total += entry * &factor);
+        }
+        Some(sum)
     }
 
     fn orthogonalize(&self) -> Option<Pass> {

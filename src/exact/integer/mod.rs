@@ -106,7 +106,6 @@ impl Integers {
         let internal = [Technique::UnitCube, Technique::InternalBranching, Technique::Bounding];
         self.internal.is_due(meter)
             && internal.iter().any(|technique| self.settings.uses(*technique))
-            && !crate::exact::knob("NODEEP")
     }
 
     /// A split or a cut that excludes the value of a fractional variable.

@@ -32,11 +32,14 @@ pub struct Search {
     pub style: Style,
 }
 
-/// The choices in which racing searches differ.
-#[derive(Clone, Copy, Debug, Default)]
-pub struct Style {
-    /// Decide an atom as it was last assigned, not as the simplex's values make it.
-    pub saved_phases: bool,
+/// Two searches that differ enough to be worth racing.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub enum Style {
+    /// Decides an atom as the simplex's values make it, and defines every gate in both directions.
+    #[default]
+    Guided,
+    /// Decides an atom as it was last assigned, and defines only the directions that the problem depends on.
+    Lean,
 }
 
 struct Explainer<'a>(&'a Arithmetic, &'a mut Graph);

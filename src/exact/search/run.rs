@@ -1,6 +1,6 @@
 //! The main loop: propagate, learn, decide, and check full assignments, cheaper theories first.
 
-use super::{Explainer, Search};
+use super::{Explainer, Search, Style};
 use crate::exact::integer::Finding;
 use crate::exact::meter::{Meter, Stopped};
 use crate::exact::sat::{Conflict, Lit, Reason};
@@ -70,9 +70,8 @@ impl Search {
         let variable = literal.variable();
         let following = self.following == Some(self.sat.conflicts);
         let target = if following { None } else { self.sat.restarts.target(variable) };
-        let current =
-            || (following || !(self.style.saved_phases || self.arithmetic.is_closed() || crate::exact::knob("SP"))).then(|| self.arithmetic.current_truth(literal)).flatten();
-        let phase = if crate::exact::knob("CF") { current().or(target) } else { target.or_else(current) };
+        let guided = following || (self.style == Style::Guided && !self.arithmetic.is_closed());
+        let phase = target.or_else(|| guided.then(|| self.arithmetic.current_truth(literal)).flatten());
         self.sat.steps += 5;
         Some(literal.signed(phase.unwrap_or(self.sat.phases[variable])))
     }
@@ -124,7 +123,7 @@ impl Search {
             if self.sat.trail.len() == seen {
                 self.arithmetic.propagate_differences(&mut self.sat)?;
             }
-            if self.sat.trail.len() == seen && !crate::exact::knob("NOPROP") {
+            if self.sat.trail.len() == seen {
                 self.arithmetic.propagate_rows(&mut self.sat);
             }
             if self.sat.trail.len() == seen && !self.arithmetic.has_late_literals() {

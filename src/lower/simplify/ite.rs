@@ -102,7 +102,7 @@ impl Lifter {
 
     /// The comparison, if it needs no further lifting.
     fn settled(&self, terms: &mut Terms, term: TermId, how: Comparison, number: TermId) -> Option<TermId> {
-        let worthwhile = |leaves: &&Leaves| !leaves.open || (how.is_none() && !crate::exact::knob("CLOSED") && !leaves.constants.is_empty());
+        let worthwhile = |leaves: &&Leaves| !leaves.open || (how.is_none() && !leaves.constants.is_empty());
         let Some(Leaves { constants, open }) = self.trees.leaves.get(term).filter(worthwhile) else {
             return Some(atom(terms, term, how, number));
         };

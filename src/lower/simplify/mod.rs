@@ -9,11 +9,13 @@ mod import;
 mod ite;
 mod rewrite;
 mod solve;
+mod symmetry;
 mod trees;
 
 use crate::check::Evaluator;
 use crate::term::{Model, TermId, Terms};
 use rewrite::Round;
+pub(crate) use symmetry::breaking_clauses;
 
 const MOST_ROUNDS: usize = 5;
 

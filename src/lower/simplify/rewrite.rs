@@ -112,7 +112,7 @@ impl Shared {
             }
             Op::Ite if terms.sort(term).is_numeric() => {
                 let [then, otherwise] = [args[1], args[2]].map(|branch| self.flattened(terms, branch));
-                let factor = self.thorough && self.size(then).max(self.size(otherwise)) <= 16 && !crate::exact::knob("NOFAC");
+                let factor = self.thorough && self.size(then).max(self.size(otherwise)) <= 16;
                 let image = self.lifter.trees.choice(terms, args[0], then, otherwise, factor);
                 self.measured(terms, image)
             }

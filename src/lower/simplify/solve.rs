@@ -19,7 +19,7 @@ pub fn solutions(terms: &mut Terms, facts: &[TermId]) -> Option<FxHashMap<TermId
             found.insert(variable, solution);
         }
     }
-    if !crate::exact::knob("NOREC") { recover_choices(terms, facts, &mut found); }
+    recover_choices(terms, facts, &mut found);
     break_cycles(terms, &mut found);
     (found.len() > terms.len() / 20_000).then_some(found)
 }

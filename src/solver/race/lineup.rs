@@ -1,5 +1,6 @@
 //! Which workers run on a goal, and their shares of the time.
 
+use super::shape::Shape;
 use crate::exact::{ExactEngine, Task};
 use crate::heuristic;
 use crate::search::{Engine, Goal, Referee, Settings, Technique, Verdict};
@@ -28,12 +29,35 @@ impl Worker {
         let local = settings.engine == Engine::Auto && settings.uses(Technique::LocalSearch);
         let local = (local && heuristic::applies(task.terms, goal)).then_some((Worker::Local, 1.0));
         let engines = match settings.engine {
-            Engine::Auto if settings.exact => vec![(Worker::Scip, 1.0), (Worker::Safe, 2.0)],
-            Engine::Auto => vec![(Worker::Scip, 1.0)],
+            Engine::Auto => Worker::rivals(Shape::of(task.terms, goal), goal.objective.is_some(), settings),
             Engine::Exact if settings.threads > 1 => vec![(Worker::Alternative, 1.0)],
             _ => Vec::new(),
         };
         local.into_iter().chain(engines).collect()
+    }
+
+    /// Every kind of problem leaves each engine some time, since the shape is only a guess at which is faster.
+    fn rivals(shape: Shape, optimizing: bool, settings: &Settings) -> Vec<(Worker, f64)> {
+        let relaxation = match shape {
+            Shape::Program => 12.0,
+            Shape::Planning => 3.0,
+            Shape::ZeroOne if optimizing => 3.0,
+            Shape::ZeroOne => 1.0,
+            Shape::System => 0.3,
+            Shape::Formula => 0.15,
+        };
+        let mut rivals = match settings.exact {
+            true => vec![(Worker::Scip, relaxation / 2.0), (Worker::Safe, relaxation)],
+            false => vec![(Worker::Scip, relaxation)],
+        };
+        if settings.threads > 1 && shape == Shape::Formula {
+            rivals.push((Worker::Alternative, 0.8));
+        }
+        // SCIP uses one core, and a second branch-and-cut often does more with the other than clause learning.
+        if settings.threads > 1 && shape == Shape::Program && !settings.exact {
+            rivals.push((Worker::Safe, 1.0));
+        }
+        rivals
     }
 
     /// The engine that answers name.

@@ -3,6 +3,7 @@
 mod board;
 mod limits;
 mod lineup;
+mod shape;
 mod turns;
 
 use std::panic::{AssertUnwindSafe, catch_unwind};

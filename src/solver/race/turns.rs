@@ -67,7 +67,7 @@ impl Turns {
         let mut state = self.lock();
         state.workers.extend(shares.map(|share| Worker {
             place: Place::Waiting,
-            lead: SLICE as f64 / share / 2.0,
+            lead: SLICE as f64 / share.min(1.0) / 2.0,
             share,
             started: false,
         }));
