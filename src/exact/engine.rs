@@ -172,7 +172,15 @@ impl ExactEngine {
         );
         search.arithmetic.consider_differences();
         let (fixed, settings) = (fixed.iter().copied().collect(), (settings.seed, settings.disabled.clone()));
-        Ok(Instance { simplifier, encoding, search, fixed, theories_version: task.theories_version, settings, single_use: !breaking.is_empty() })
+        Ok(Instance {
+            simplifier,
+            encoding,
+            search,
+            fixed,
+            theories_version: task.theories_version,
+            settings,
+            single_use: !breaking.is_empty(),
+        })
     }
 }
 

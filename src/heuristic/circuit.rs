@@ -134,7 +134,9 @@ impl Sum {
 
     /// The weights as whole multiples of a unit, and that unit. `None` if they are too large.
     pub fn whole(&self) -> Option<(Vec<(Literal, i64)>, Rational)> {
-        let unit = self.parts.iter().fold(Rational::ZERO, |unit, part| if unit.is_one() && part.1.is_integer() { unit } else { unit.gcd(&part.1) });
+        let unit = self.parts.iter().fold(Rational::ZERO, |unit, part| {
+            if unit.is_one() && part.1.is_integer() { unit } else { unit.gcd(&part.1) }
+        });
         let unit = if unit.is_zero() { Rational::ONE } else { unit };
         let whole = |(literal, weight): &(Literal, Rational)| {
             Some((*literal, if unit.is_one() { weight.to_i64()? } else { (weight / &unit).to_i64()? }))

@@ -35,9 +35,12 @@ impl Moves {
     pub fn new(groups: Vec<Vec<Literal>>, state: &State) -> Moves {
         let mut members = vec![None; state.values.len()];
         for (group, literals) in (0..).zip(&groups) {
-            literals.iter().for_each(|&literal| members[literal.variable()] = Some(Member { literal, group, column: None }));
+            literals
+                .iter()
+                .for_each(|&literal| members[literal.variable()] = Some(Member { literal, group, column: None }));
         }
-        let chosen: Vec<Literal> = groups.iter().flatten().copied().filter(|member| member.holds(&state.values)).collect();
+        let chosen: Vec<Literal> =
+            groups.iter().flatten().copied().filter(|member| member.holds(&state.values)).collect();
         let mut moves = Moves { groups, members, chosen, columns: Vec::new() };
         let mut rows: Vec<_> = state.thresholds.iter().collect();
         rows.sort_by_key(|row| std::cmp::Reverse(row.parts.len()));

@@ -119,7 +119,8 @@ impl Search<'_> {
 
     /// Continues from another worker's solution if that is better.
     fn follow_referee(&mut self) {
-        let better = |incumbent: &std::sync::Arc<Incumbent>| self.best.as_ref().is_none_or(|best| incumbent.value < *best);
+        let better =
+            |incumbent: &std::sync::Arc<Incumbent>| self.best.as_ref().is_none_or(|best| incumbent.value < *best);
         if let Some(incumbent) = self.referee.incumbent().filter(better) {
             let literals = self.circuit.symbols.iter().flat_map(|(symbol, _, Sum { parts, constant })| {
                 let value = incumbent.model.variable(*symbol).map_or(Rational::ZERO, Value::to_number) - constant;
@@ -135,7 +136,11 @@ impl Search<'_> {
         let mut model = Model::default();
         for (symbol, boolean, sum) in &self.circuit.symbols {
             let number = sum.value(values);
-            model.set(*symbol, Vec::new(), if *boolean { Value::Bool(!number.is_zero()) } else { Value::Number(number) });
+            model.set(
+                *symbol,
+                Vec::new(),
+                if *boolean { Value::Bool(!number.is_zero()) } else { Value::Number(number) },
+            );
         }
         model
     }

@@ -228,7 +228,9 @@ impl State {
             let value = &mut self.values[variable as usize];
             *value = !*value;
             let sign = if *value { 1 } else { -1 };
-            self.uses[variable as usize].iter().for_each(|&(node, gain)| self.nodes[node as usize].slack += sign * gain);
+            self.uses[variable as usize]
+                .iter()
+                .for_each(|&(node, gain)| self.nodes[node as usize].slack += sign * gain);
         }
         change
     }

@@ -122,7 +122,8 @@ impl Problem {
                 continue;
             }
             let mut listed = listed.iter().peekable();
-            row.amounts.extend(group.map(|member| (member, listed.next_if(|e| e.0 == member).map_or(0, |e| e.1) - least)));
+            row.amounts
+                .extend(group.map(|member| (member, listed.next_if(|e| e.0 == member).map_or(0, |e| e.1) - least)));
         }
         row.amounts.retain(|entry| entry.1 > 0);
         let binds = |row: &Packing| {
@@ -134,7 +135,8 @@ impl Problem {
         }
         for most in (0..=MOST_LARGE).filter(|_| row.room > 0 && row.amounts.iter().any(|entry| entry.1 > 1)) {
             let large = row.amounts.iter().filter(|entry| entry.1 > row.room / (most + 1));
-            self.rows.extend(Some(Packing { amounts: large.map(|entry| (entry.0, 1)).collect(), room: most }).filter(binds));
+            self.rows
+                .extend(Some(Packing { amounts: large.map(|entry| (entry.0, 1)).collect(), room: most }).filter(binds));
         }
         self.rows.push(row);
     }

@@ -124,7 +124,8 @@ fn brute_force(terms: &Terms, goal: &Goal, variables: &[TermId]) -> Option<Ratio
     let value = |code: i64| {
         let mut model = Model::default();
         for (bit, &variable) in variables.iter().enumerate() {
-            let value = if bit < 7 { Value::Bool(code >> bit & 1 == 1) } else { Value::Number(((code >> 7) - 1).into()) };
+            let value =
+                if bit < 7 { Value::Bool(code >> bit & 1 == 1) } else { Value::Number(((code >> 7) - 1).into()) };
             model.set(terms.as_variable(variable).unwrap(), Vec::new(), value);
         }
         value_of(terms, goal, &model)
@@ -176,7 +177,12 @@ fn packing(sizes: &[i64], rooms: &[i64]) -> Verdict {
     let (mut terms, mut goal) = (Terms::default(), Goal::default());
     let places = assignment(&mut terms, &mut goal, sizes.len(), rooms.len());
     for (bin, &room) in rooms.iter().enumerate() {
-        goal.assertions.push(compare(&mut terms, places.iter().zip(sizes).map(|(at, &size)| (at[bin], size)), false, room));
+        goal.assertions.push(compare(
+            &mut terms,
+            places.iter().zip(sizes).map(|(at, &size)| (at[bin], size)),
+            false,
+            room,
+        ));
     }
     let (verdict, found) = run(&terms, &goal, None, 2_000_000);
     if found.is_some() { Verdict::Stopped } else { verdict }
@@ -245,7 +251,13 @@ fn it_gives_up_on_other_goals_and_when_switched_off() {
         assert!(matches!(run(&terms, &goal, None, 1000), (Verdict::GaveUp(_), None)));
     }
     let (terms, goal) = (Terms::default(), Goal::default());
-    let judge = Judge { terms: &terms, goal: goal.clone().into(), optimum: None, work_left: 1000.into(), best: Mutex::default() };
+    let judge = Judge {
+        terms: &terms,
+        goal: goal.clone().into(),
+        optimum: None,
+        work_left: 1000.into(),
+        best: Mutex::default(),
+    };
     let settings = Settings { disabled: vec![Technique::LocalSearch], ..Settings::default() };
     assert!(matches!(solve(&terms, &goal, &settings, &judge), Verdict::GaveUp(_)));
     assert_eq!(solve(&terms, &goal, &Settings::default(), &judge), Verdict::Exhausted(Evidence::Exact));

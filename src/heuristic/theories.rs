@@ -15,7 +15,9 @@ impl Theories {
         for (theory, watched) in &theories {
             for gauge in theory.gauges() {
                 let literal = |&variable: &usize| match &watched.get(variable)?.parts[..] {
-                    [(literal, weight)] => Some(literal.with(weight.is_positive() == watched[variable].constant.is_zero())),
+                    [(literal, weight)] => {
+                        Some(literal.with(weight.is_positive() == watched[variable].constant.is_zero()))
+                    }
                     _ => None,
                 };
                 if let Some(literals) = gauge.variables.iter().map(literal).collect() {

@@ -74,7 +74,8 @@ impl Walk {
         let searched = |literal: &Literal| literal.variable() != 0 && self.state.gates[literal.variable()].is_none();
         literals.filter(searched).for_each(|literal| values[literal.variable()] = literal.is_positive());
         if self.moves.groups.iter().all(|group| group.iter().filter(|member| member.holds(&values)).count() == 1) {
-            let flips: Vec<u32> = (0..values.len()).filter(|&v| values[v] != self.state.values[v]).map(|v| v as u32).collect();
+            let flips: Vec<u32> =
+                (0..values.len()).filter(|&v| values[v] != self.state.values[v]).map(|v| v as u32).collect();
             self.commit(&flips);
         }
     }

@@ -82,7 +82,8 @@ impl Point<'_> {
     pub fn is_fixed_at_infinity(&self, variable: Var) -> bool {
         let variable = self.session.transformed(variable);
         // SAFETY: see the module's note.
-        !variable.is_null() && unsafe { ffi::SCIPvarGetLbGlobal(variable).max(-ffi::SCIPvarGetUbGlobal(variable)) } >= INFINITY
+        !variable.is_null()
+            && unsafe { ffi::SCIPvarGetLbGlobal(variable).max(-ffi::SCIPvarGetUbGlobal(variable)) } >= INFINITY
     }
 }
 

@@ -65,7 +65,9 @@ impl<'m> Export<'m> {
                     let jobs = self.model.job_names(self.layout.units.jobs[unit].iter().copied());
                     writeln!(out, "{mark} x{number}: {jobs} on {}", self.model.cabinets[cabinet].name)?;
                 }
-                Variable::Open(cabinet) => writeln!(out, "{mark} x{number}: {} is used", self.model.cabinets[cabinet].name)?,
+                Variable::Open(cabinet) => {
+                    writeln!(out, "{mark} x{number}: {} is used", self.model.cabinets[cabinet].name)?
+                }
                 Variable::Any(_) => {}
             }
         }
@@ -87,7 +89,9 @@ impl<'m> Export<'m> {
                 continue;
             }
             let (sign, relation) = if row.equal { (1, "=") } else { (-1, ">=") };
-            row.parts.iter().try_for_each(|(variable, weight)| write!(out, "{:+} x{} ", sign * weight, variable + 1))?;
+            row.parts
+                .iter()
+                .try_for_each(|(variable, weight)| write!(out, "{:+} x{} ", sign * weight, variable + 1))?;
             writeln!(out, "{relation} {} ;", sign * row.limit)?;
         }
         Ok(())

@@ -11,7 +11,10 @@ pub(crate) enum Requirement {
     Together(usize),
     /// The cabinet takes only what the spare sets allow.
     Spare(usize),
-    Capacity { resource: usize, cabinet: usize },
+    Capacity {
+        resource: usize,
+        cabinet: usize,
+    },
     /// The job's `allowed` list.
     Allowed(usize),
     Memory(usize),

@@ -94,7 +94,8 @@ pub(crate) type News<'n> = &'n (dyn Fn(&Synthesis) + Sync);
 pub(crate) fn synthesize(model: &Model, limits: &Limits, conflict_time: Duration, news: News) -> Synthesis {
     let began = Instant::now();
     let shortage = counting::find(model);
-    let mut known = if shortage.is_some() { Synthesis::new(Status::Unsat) } else { search(model, limits, FIRST_STEPS, news) };
+    let mut known =
+        if shortage.is_some() { Synthesis::new(Status::Unsat) } else { search(model, limits, FIRST_STEPS, news) };
     if known.status == Status::Unsat {
         known.conflict = Some(Conflict::everything(model));
         news(&known);

@@ -30,7 +30,8 @@ fn random_model(random: &mut Rng) -> Model {
     let (cabinets, jobs) = (random.usize(2..=3), random.usize(3..=5));
     for index in 0..cabinets {
         let typical = [8, 2, 8, 2, 9, 10].into_iter().enumerate();
-        let capacity = typical.filter_map(|(at, amount)| random.bool().then(|| (at, random.u64(amount / 2..=amount * 2))));
+        let capacity =
+            typical.filter_map(|(at, amount)| random.bool().then(|| (at, random.u64(amount / 2..=amount * 2))));
         let (name, capacity) = (format!("C{index}"), capacity.collect());
         let fresh = Cabinet { name, slots: [12, 24, 24, 16][random.usize(..4)], capacity, spare: random.u8(..6) == 0 };
         let twin = model.cabinets.last().filter(|_| random.bool());
@@ -65,7 +66,9 @@ fn has_schedule(jobs: &[&Job], slots: u64, busy: u64) -> bool {
     let period = slots / job.rate;
     let runs = |start| (0..job.rate * job.cost).map(move |at| (start + at / job.cost * period + at % job.cost) % slots);
     let mut maps = (0..period).map(|start| runs(start).fold(0, |map, slot| map | 1 << slot));
-    slots % job.rate == 0 && job.cost <= period && maps.any(|map| map & busy == 0 && has_schedule(rest, slots, map | busy))
+    slots % job.rate == 0
+        && job.cost <= period
+        && maps.any(|map| map & busy == 0 && has_schedule(rest, slots, map | busy))
 }
 
 /// The fewest cabinets of any architecture.
@@ -185,14 +188,28 @@ fn the_checker_judges_starts_as_a_map_of_the_slots_does() {
 }
 
 fn recipe(harmonic: bool, flaw: Option<Flaw>) -> Recipe {
-    Recipe { seed: 1, cabinets: 4, load: if harmonic { 90.0 } else { 60.0 }, slack: 15.0, harmonic, minimize: false, flaw }
+    Recipe {
+        seed: 1,
+        cabinets: 4,
+        load: if harmonic { 90.0 } else { 60.0 },
+        slack: 15.0,
+        harmonic,
+        minimize: false,
+        flaw,
+    }
 }
 
 #[test]
 fn generated_models_are_feasible_unless_flawed() {
     let flawed = Flaw::TABLE.iter().map(|&(flaw, ..)| (recipe(true, Some(flaw)), Status::Unsat));
-    for (recipe, status) in [true, false].map(|harmonic| (recipe(harmonic, None), Status::Sat)).into_iter().chain(flawed) {
-        assert_eq!(synthesize(&generate(&recipe), &limits(Engine::Auto), Duration::ZERO, &|_| ()).status, status, "{recipe:?}");
+    for (recipe, status) in
+        [true, false].map(|harmonic| (recipe(harmonic, None), Status::Sat)).into_iter().chain(flawed)
+    {
+        assert_eq!(
+            synthesize(&generate(&recipe), &limits(Engine::Auto), Duration::ZERO, &|_| ()).status,
+            status,
+            "{recipe:?}"
+        );
     }
 }
 

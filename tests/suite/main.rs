@@ -2,7 +2,7 @@
 
 mod api;
 mod command;
-mod proofs;
-mod formats;
 mod engines;
+mod formats;
 mod integer_systems;
+mod proofs;

@@ -99,11 +99,20 @@ impl Differences {
 
     /// The nodes and the weight of the edge that a bound is.
     fn edge(&self, simplex: &Simplex, variable: Var, side: Side, limit: &Delta) -> Option<(u32, u32, i64)> {
-        let node = |end: Option<Var>| end.map_or(Some(0), |variable| self.nodes.get(variable as usize).copied().filter(|node| *node != NONE));
+        let node = |end: Option<Var>| {
+            end.map_or(Some(0), |variable| self.nodes.get(variable as usize).copied().filter(|node| *node != NONE))
+        };
         let [plus, minus] = ends(simplex, variable)?;
-        let whole = (&limit.real * &self.scale).to_i64()?.checked_mul(STEP).filter(|whole| whole.unsigned_abs() < LARGEST_WEIGHT as u64)?;
+        let whole = (&limit.real * &self.scale)
+            .to_i64()?
+            .checked_mul(STEP)
+            .filter(|whole| whole.unsigned_abs() < LARGEST_WEIGHT as u64)?;
         let weight = whole + limit.infinitesimal.to_i64()?;
-        Some(if side == Side::Upper { (node(minus)?, node(plus)?, weight) } else { (node(plus)?, node(minus)?, -weight) })
+        Some(if side == Side::Upper {
+            (node(minus)?, node(plus)?, weight)
+        } else {
+            (node(plus)?, node(minus)?, -weight)
+        })
     }
 
     /// Forgets the edges of the bounds past the first `count`.
@@ -123,7 +132,9 @@ impl Differences {
         let (size, from, to) = (self.size, edge.from as usize, edge.to as usize);
         let (onward, direct) = (&self.distances[to * size..][..size], &self.distances[from * size..][..size]);
         self.targets.clear();
-        let nearer = (0..).zip(onward.iter().zip(direct)).filter(|(_, (onward, direct))| **onward < FAR && weight + **onward < **direct);
+        let nearer = (0..)
+            .zip(onward.iter().zip(direct))
+            .filter(|(_, (onward, direct))| **onward < FAR && weight + **onward < **direct);
         self.targets.extend(nearer.map(|(target, (onward, _))| (target, weight + onward)));
         for source in 0..size {
             let lead = self.distances[source * size + from];
@@ -194,7 +205,9 @@ impl Arithmetic {
     pub fn propagate_differences(&mut self, sat: &mut Sat) -> Result<(), Conflict> {
         let Some(closure) = &mut self.differences else { return Ok(()) };
         for atom in &self.atoms[closure.atoms_seen..] {
-            let Some((from, to, weight)) = closure.edge(&self.simplex, atom.variable, Side::Upper, &atom.limit) else { continue };
+            let Some((from, to, weight)) = closure.edge(&self.simplex, atom.variable, Side::Upper, &atom.limit) else {
+                continue;
+            };
             let forward = if atom.equality { (weight - 1, !atom.literal) } else { (weight, atom.literal) };
             for (from, to, watcher) in [(from, to, forward), (to, from, (-weight - 1, !atom.literal))] {
                 let cell = from as usize * closure.size + to as usize;
@@ -210,15 +223,23 @@ impl Arithmetic {
                 closure.bounds_seen += 1;
                 continue;
             };
-            let (forward, backward) = (from as usize * closure.size + to as usize, to as usize * closure.size + from as usize);
+            let (forward, backward) =
+                (from as usize * closure.size + to as usize, to as usize * closure.size + from as usize);
             if closure.distances[backward] + weight < 0 {
                 let mut because = vec![Lit(bound.reason)];
                 closure.explain(closure.latest[backward], &mut because);
                 return Err(sat.fail(because));
             }
             if weight < closure.distances[forward] {
-                let edge = Edge { from, to, reason: Lit(bound.reason), time: closure.changes.len() as u32, bound: place as u32 };
-                closure.insert(edge, weight, sat, |literal, implication, sat| self.rows.imply(literal, implication, sat));
+                let edge = Edge {
+                    from,
+                    to,
+                    reason: Lit(bound.reason),
+                    time: closure.changes.len() as u32,
+                    bound: place as u32,
+                };
+                closure
+                    .insert(edge, weight, sat, |literal, implication, sat| self.rows.imply(literal, implication, sat));
             }
             closure.bounds_seen += 1;
         }

@@ -41,9 +41,7 @@ pub fn decide(mut system: System, settings: &Settings, nodes: u64, meter: &mut M
         meter,
         &format!("system {} x {} faces {}", system.constraints.len(), system.origins.len(), relaxation.faces.len()),
     );
-    if cube
-        && let Some(point) = relaxation.cube(&Rational::ONE, meter)?
-    {
+    if cube && let Some(point) = relaxation.cube(&Rational::ONE, meter)? {
         return Ok(Decision::Point(system.original_point(point)));
     }
     crate::exact::trace(meter, "cube failed");

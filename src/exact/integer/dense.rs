@@ -62,16 +62,21 @@ impl Dense {
             self.values[variable] = self.values[variable].max(self.limits[variable][0]).min(self.limits[variable][1]);
         }
         for (row, &variable) in self.tableau.chunks(self.nonbasic.len()).zip(&self.basic) {
-            self.values[variable] = row.iter().zip(&self.nonbasic).map(|(rate, other)| rate * self.values[*other]).sum();
+            self.values[variable] =
+                row.iter().zip(&self.nonbasic).map(|(rate, other)| rate * self.values[*other]).sum();
         }
         for _ in 0..self.most_pivots() {
-            let pulls: Vec<(usize, f64)> = (0..self.basic.len()).map(|row| (row, self.pull(self.basic[row]))).filter(|pull| pull.1 != 0.0).collect();
+            let pulls: Vec<(usize, f64)> = (0..self.basic.len())
+                .map(|row| (row, self.pull(self.basic[row])))
+                .filter(|pull| pull.1 != 0.0)
+                .collect();
             if pulls.is_empty() {
                 return Ok(Some(true));
             }
             let gains = self.gains(&pulls);
             let Some((column, sign)) = self.steepest(&gains, meter)? else {
-                let blocked = self.nonbasic.iter().zip(&gains).filter(|pair| pair.1.abs() > TOLERANCE).map(|pair| *pair.0);
+                let blocked =
+                    self.nonbasic.iter().zip(&gains).filter(|pair| pair.1.abs() > TOLERANCE).map(|pair| *pair.0);
                 self.conflict = blocked.chain(pulls.iter().map(|pull| self.basic[pull.0])).collect();
                 return Ok(Some(false));
             };
@@ -128,7 +133,11 @@ impl Dense {
         }
         let able = (0..gains.len()).filter(|column| {
             let (gain, variable) = (gains[*column], self.nonbasic[*column]);
-            let room = if gain > 0.0 { self.limits[variable][1] - self.values[variable] } else { self.values[variable] - self.limits[variable][0] };
+            let room = if gain > 0.0 {
+                self.limits[variable][1] - self.values[variable]
+            } else {
+                self.values[variable] - self.limits[variable][0]
+            };
             gain.abs() > TOLERANCE && room > 0.0
         });
         let slope = |column: &usize| gains[*column].powi(2) / lengths[*column];

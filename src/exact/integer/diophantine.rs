@@ -96,7 +96,10 @@ impl System {
             let constant = (&value.real - &equation.constant) / pivot;
             let mut labels: Parts = equation.labels.iter().map(|(label, weight)| (*label, -weight / pivot)).collect();
             labels.push((self.labels.len() as u32, pivot.recip()));
-            self.labels.push(Label { reasons: equation.limit_reasons().collect(), whole: equation.whole && value.is_integer() });
+            self.labels.push(Label {
+                reasons: equation.limit_reasons().collect(),
+                whole: equation.whole && value.is_integer(),
+            });
             self.solve(column, sum, constant, &labels);
             self.constraints[row].limits = [None, None];
             return Ok(None);
@@ -129,13 +132,21 @@ impl System {
         if round && whole {
             let step = content(&constraint.parts);
             // An equation that adds whole steps whether it holds or not is no reason.
-            let matters = |(label, weight): &&(u32, Rational)| !self.labels[*label as usize].whole || !(weight / &step).is_integer();
+            let matters = |(label, weight): &&(u32, Rational)| {
+                !self.labels[*label as usize].whole || !(weight / &step).is_integer()
+            };
             for (limit, upper) in constraint.limits.iter_mut().zip([false, true]) {
                 let Some((limit, reasons)) = limit else { continue };
                 let steps = (&*limit - &constant).scaled(&step.recip());
                 if !steps.is_integer() {
                     *limit = (if upper { steps.floor() } else { steps.ceil() } * &step + &constant.real).into();
-                    reasons.extend(constraint.labels.iter().filter(matters).flat_map(|label| self.labels[label.0 as usize].reasons.iter().copied()));
+                    reasons.extend(
+                        constraint
+                            .labels
+                            .iter()
+                            .filter(matters)
+                            .flat_map(|label| self.labels[label.0 as usize].reasons.iter().copied()),
+                    );
                     reasons.sort_unstable();
                     reasons.dedup();
                 }

@@ -95,14 +95,19 @@ impl Lattice {
     fn run(&mut self, meter: &mut Meter) -> Result<bool, Stopped> {
         for _ in 0..MOST_PASSES {
             meter.spend((self.vectors.len().pow(2) * self.weights.len() / 20) as u64)?;
-            if crate::exact::knob("T") { eprint!("{} ", self.vectors.iter().flatten().map(|e| e.bits()).max().unwrap_or(0)); }
+            if crate::exact::knob("T") {
+                eprint!("{} ", self.vectors.iter().flatten().map(|e| e.bits()).max().unwrap_or(0));
+            }
             let Some(mut pass) = self.orthogonalize() else { break };
             pass.run(meter)?;
             if !pass.changed {
                 return Ok(true);
             }
-            let words: Option<Vec<Vec<i64>>> = self.vectors.iter().map(|vector| vector.iter().map(Integer::to_i64).collect()).collect();
-            meter.spend((self.vectors.len().pow(2) * self.weights.len() / if words.is_some() { 10 } else { 1 }) as u64)?;
+            let words: Option<Vec<Vec<i64>>> =
+                self.vectors.iter().map(|vector| vector.iter().map(Integer::to_i64).collect()).collect();
+            meter.spend(
+                (self.vectors.len().pow(2) * self.weights.len() / if words.is_some() { 10 } else { 1 }) as u64,
+            )?;
             let vectors = pass.combinations.iter().map(|combination| self.combine(combination, words.as_deref()));
             let Some(vectors) = vectors.collect() else { break };
             self.vectors = vectors;
@@ -131,10 +136,16 @@ impl Lattice {
 
     fn orthogonalize(&self) -> Option<Pass> {
         let count = self.vectors.len();
-        let mut pass = Pass { shares: Vec::new(), squares: Vec::new(), combinations: vec![vec![0.0; count]; count], changed: false };
+        let mut pass = Pass {
+            shares: Vec::new(),
+            squares: Vec::new(),
+            combinations: vec![vec![0.0; count]; count],
+            changed: false,
+        };
         let mut orthogonal: Vec<Vec<f64>> = Vec::new();
         for (at, vector) in self.vectors.iter().enumerate() {
-            let mut rest: Vec<f64> = vector.iter().zip(&self.weights).map(|(entry, weight)| entry.to_f64() * weight).collect();
+            let mut rest: Vec<f64> =
+                vector.iter().zip(&self.weights).map(|(entry, weight)| entry.to_f64() * weight).collect();
             let length = dot(&rest, &rest);
             let mut shares = vec![0.0; count];
             for (earlier, other) in orthogonal.iter().enumerate() {

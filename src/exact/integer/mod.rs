@@ -104,12 +104,17 @@ impl Integers {
     /// Whether the next check runs the internal layers, which need the supporting atoms.
     pub fn wants_support(&self, meter: &Meter) -> bool {
         let internal = [Technique::UnitCube, Technique::InternalBranching, Technique::Bounding];
-        self.internal.is_due(meter)
-            && internal.iter().any(|technique| self.settings.uses(*technique))
+        self.internal.is_due(meter) && internal.iter().any(|technique| self.settings.uses(*technique))
     }
 
     /// A split or a cut that excludes the value of a fractional variable.
-    pub fn split(&mut self, variable: Var, arithmetic: &mut Arithmetic, sat: &mut Sat, meter: &mut Meter) -> Result<Finding, Stopped> {
+    pub fn split(
+        &mut self,
+        variable: Var,
+        arithmetic: &mut Arithmetic,
+        sat: &mut Sat,
+        meter: &mut Meter,
+    ) -> Result<Finding, Stopped> {
         self.splits += 1;
         meter.statistics.nodes += 1;
         if self.splits.is_multiple_of(3)

@@ -16,10 +16,18 @@ const SIZES: std::ops::RangeInclusive<usize> = 16..=250;
 pub fn suits(system: &System) -> bool {
     let columns = system.occurrences.iter().filter(|rows| !rows.is_empty()).count();
     let entries: usize = system.constraints.iter().map(|constraint| constraint.parts.len()).sum();
-    SIZES.contains(&columns) && system.origins.len() * system.constraints.len() < 500_000 && 8 * entries >= columns * columns
+    SIZES.contains(&columns)
+        && system.origins.len() * system.constraints.len() < 500_000
+        && 8 * entries >= columns * columns
 }
 
-pub fn probe(system: &mut System, cube: bool, bounding: bool, nodes: u64, meter: &mut Meter) -> Result<Option<Vec<Delta>>, Stopped> {
+pub fn probe(
+    system: &mut System,
+    cube: bool,
+    bounding: bool,
+    nodes: u64,
+    meter: &mut Meter,
+) -> Result<Option<Vec<Delta>>, Stopped> {
     let mut whole = Relaxation::new(system, |_| true);
     let point = if cube { whole.guess_cube(&Rational::ONE, meter)? } else { None };
     if point.is_some() || !bounding {
@@ -80,7 +88,11 @@ impl Relaxation {
         loop {
             for face in &self.faces {
                 let (variable, inward) = (face.variable as usize, if face.side == Side::Upper { -1.0 } else { 1.0 });
-                dense.set_limit(variable, face.side as usize, if bounded[variable] { 0.0 } else { inward * dense.scale(variable) });
+                dense.set_limit(
+                    variable,
+                    face.side as usize,
+                    if bounded[variable] { 0.0 } else { inward * dense.scale(variable) },
+                );
             }
             match dense.check(meter)? {
                 Some(true) => return Ok(Some(self.by_row(&bounded, rows))),
@@ -99,7 +111,11 @@ impl Relaxation {
             if dense.check(meter)? != Some(true) {
                 return Ok(None);
             }
-            let Some(far) = dense.extreme(face.variable as usize, if face.side == Side::Upper { -1.0 } else { 1.0 }, meter)? else { return Ok(None) };
+            let Some(far) =
+                dense.extreme(face.variable as usize, if face.side == Side::Upper { -1.0 } else { 1.0 }, meter)?
+            else {
+                return Ok(None);
+            };
             widths.push((face.row, face.width(far - face.limit.real.to_f64())));
         }
         widths.dedup_by_key(|width| width.0);
@@ -109,7 +125,12 @@ impl Relaxation {
     /// Fixes the integer columns of a bounded relaxation from last to first, each near the middle of what is left
     /// for it, as in Lenstra's algorithm.
     fn enumerate(&mut self, nodes: u64, meter: &mut Meter) -> Result<Option<Vec<Delta>>, Stopped> {
-        let mut columns: Vec<usize> = self.faces.iter().flat_map(|face| self.simplex.expansion(face.variable)).map(|part| part.0 as usize).collect();
+        let mut columns: Vec<usize> = self
+            .faces
+            .iter()
+            .flat_map(|face| self.simplex.expansion(face.variable))
+            .map(|part| part.0 as usize)
+            .collect();
         columns.retain(|column| self.simplex.is_integer(*column as u32));
         columns.sort_unstable_by(|a, b| b.cmp(a));
         columns.dedup();
@@ -122,7 +143,9 @@ impl Relaxation {
                     let range = [dense.extreme(column, -1.0, meter)?, dense.extreme(column, 1.0, meter)?];
                     let range = range.map(|end| end.unwrap_or(dense.value(column).round()));
                     path.push(Level { column, limits: [0, 1].map(|side| fresh.limit(column, side)), range, tried: 0 });
-                } else if let Some(point) = self.complete((0..self.columns as usize).map(|column| dense.value(column)), meter)? {
+                } else if let Some(point) =
+                    self.complete((0..self.columns as usize).map(|column| dense.value(column)), meter)?
+                {
                     return Ok(Some(point));
                 }
             }
@@ -138,7 +161,9 @@ impl Relaxation {
             // Rounding errors add up over the pivots.
             if node % 200 == 0 {
                 let stale = std::mem::replace(&mut dense, fresh.clone());
-                path.iter().for_each(|level| (0..2).for_each(|side| dense.set_limit(level.column, side, stale.limit(level.column, side))));
+                path.iter().for_each(|level| {
+                    (0..2).for_each(|side| dense.set_limit(level.column, side, stale.limit(level.column, side)))
+                });
             }
         }
         Ok(None)

@@ -21,16 +21,16 @@ pub struct Face {
 impl Face {
     /// The limit for the centre of a cube with edges of this length.
     pub fn inset(&self, simplex: &Simplex, edge: &Rational) -> Delta {
-            let parts = simplex.expansion(self.variable).into_iter().filter(|part| simplex.is_integer(part.0));
-            let reach = parts.map(|part| Rational::from(part.1.abs())).sum::<Rational>() * edge / Rational::from(2);
-            let outward = if self.side == Side::Upper { 1 } else { -1 };
-            let mut limit = self.limit.clone();
-            // A whole sum that misses its limit by less than 1 meets it.
-            if simplex.is_integer(self.variable) && self.limit.is_integer() {
-                limit.real += Rational::new(outward, 2) * edge;
-            }
-            limit.real -= reach * Rational::from(outward);
-            limit
+        let parts = simplex.expansion(self.variable).into_iter().filter(|part| simplex.is_integer(part.0));
+        let reach = parts.map(|part| Rational::from(part.1.abs())).sum::<Rational>() * edge / Rational::from(2);
+        let outward = if self.side == Side::Upper { 1 } else { -1 };
+        let mut limit = self.limit.clone();
+        // A whole sum that misses its limit by less than 1 meets it.
+        if simplex.is_integer(self.variable) && self.limit.is_integer() {
+            limit.real += Rational::new(outward, 2) * edge;
+        }
+        limit.real -= reach * Rational::from(outward);
+        limit
     }
 
     /// The width of the constraint, given that of the variable; never 0.
@@ -70,18 +70,16 @@ impl Relaxation {
     }
 
     /// Puts the faces in force at the limits that `moved` gives, and checks them.
-    pub fn impose(
-        &mut self,
-        moved: impl Fn(&Simplex, &Face) -> Delta,
-        meter: &mut Meter,
-    ) -> Result<bool, Stopped> {
+    pub fn impose(&mut self, moved: impl Fn(&Simplex, &Face) -> Delta, meter: &mut Meter) -> Result<bool, Stopped> {
         meter.spend(10 * self.faces.len() as u64)?;
         Ok(self.put_in_force(moved) && self.simplex.check(meter)?)
     }
 
     fn put_in_force(&mut self, moved: impl Fn(&Simplex, &Face) -> Delta) -> bool {
         self.simplex.retract(0);
-        (0..).zip(&self.faces).all(|(place, face)| self.simplex.tighten(face.variable, face.side, &moved(&self.simplex, face), place))
+        (0..)
+            .zip(&self.faces)
+            .all(|(place, face)| self.simplex.tighten(face.variable, face.side, &moved(&self.simplex, face), place))
     }
 
     pub fn check(&mut self, meter: &mut Meter) -> Result<bool, Stopped> {
@@ -121,15 +119,23 @@ impl Relaxation {
     }
 
     /// Rounds the integer columns of a proposal, and finds real ones that go with them.
-    pub fn complete(&mut self, proposal: impl Iterator<Item = f64>, meter: &mut Meter) -> Result<Option<Vec<Delta>>, Stopped> {
-        let point: Vec<Delta> = proposal.map(|value| Rational::from_f64(value.round()).unwrap_or_default().into()).collect();
+    pub fn complete(
+        &mut self,
+        proposal: impl Iterator<Item = f64>,
+        meter: &mut Meter,
+    ) -> Result<Option<Vec<Delta>>, Stopped> {
+        let point: Vec<Delta> =
+            proposal.map(|value| Rational::from_f64(value.round()).unwrap_or_default().into()).collect();
         if self.admits(&point) {
             return Ok(Some(point));
         }
-        let mut feasible = (0..self.columns).any(|column| !self.simplex.is_integer(column)) && self.put_in_force(|_, face| face.limit.clone());
+        let mut feasible = (0..self.columns).any(|column| !self.simplex.is_integer(column))
+            && self.put_in_force(|_, face| face.limit.clone());
         for (column, value) in (0..).zip(&point) {
             let simplex = &mut self.simplex;
-            feasible = feasible && (!simplex.is_integer(column) || [Side::Lower, Side::Upper].into_iter().all(|side| simplex.tighten(column, side, value, 0)));
+            feasible = feasible
+                && (!simplex.is_integer(column)
+                    || [Side::Lower, Side::Upper].into_iter().all(|side| simplex.tighten(column, side, value, 0)));
         }
         Ok((feasible && self.simplex.check(meter)?).then(|| self.rounded()))
     }

@@ -116,7 +116,7 @@ impl System {
                         constant: Rational::ZERO,
                         limits,
                         labels: Vec::new(),
- whole: simplex.is_integer(origin),
+                        whole: simplex.is_integer(origin),
                     });
                 }
             }

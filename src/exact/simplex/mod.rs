@@ -118,8 +118,15 @@ pub fn normalize(parts: &[(Var, Rational)]) -> (Sum, Rational) {
 
 impl Simplex {
     pub fn add_structural(&mut self, integer: bool) -> Var {
-        let variable =
-            Variable { bounds: [NONE; 2], state: State::Nonbasic, integer, constant: false, saved: false, moved: false, queued: false };
+        let variable = Variable {
+            bounds: [NONE; 2],
+            state: State::Nonbasic,
+            integer,
+            constant: false,
+            saved: false,
+            moved: false,
+            queued: false,
+        };
         self.variables.push(variable);
         self.values.push(Delta::ZERO);
         self.definitions.push(Vec::new());

@@ -71,7 +71,8 @@ impl Lifter {
             let (switch, none) = self.switch(terms, tree);
             results.clear();
             for branch in switch.arms.iter().map(|arm| arm.1).chain([switch.default]) {
-                self.settled(terms, branch, how, number).map_or_else(|| pending.push(branch), |result| results.push(result));
+                self.settled(terms, branch, how, number)
+                    .map_or_else(|| pending.push(branch), |result| results.push(result));
             }
             if results.len() <= switch.arms.len() {
                 continue;
@@ -79,8 +80,15 @@ impl Lifter {
             let formula = if let [(condition, _)] = switch.arms[..] {
                 choice(terms, condition, results[0], results[1])
             } else {
-                let cases = switch.arms.iter().map(|arm| arm.0).chain([none]).zip(&results).filter(|case| *case.1 != TermId::FALSE);
-                let mut cases = cases.map(|(condition, result)| junction(terms, Op::And, &mut vec![condition, *result])).collect();
+                let cases = switch
+                    .arms
+                    .iter()
+                    .map(|arm| arm.0)
+                    .chain([none])
+                    .zip(&results)
+                    .filter(|case| *case.1 != TermId::FALSE);
+                let mut cases =
+                    cases.map(|(condition, result)| junction(terms, Op::And, &mut vec![condition, *result])).collect();
                 junction(terms, Op::Or, &mut cases)
             };
             self.lifted.insert((tree, how, number), formula);

@@ -58,17 +58,24 @@ fn solve(terms: &mut Terms, fact: TermId, found: &FxHashMap<TermId, TermId>) -> 
 /// how other tools remove `ite` terms, and it hides what the two values share.
 fn recover_choices(terms: &mut Terms, facts: &[TermId], found: &mut FxHashMap<TermId, TermId>) {
     let is_equation = |term: TermId| terms.op(term) == Op::Equal && terms.sort(terms.args(term)[0]) == Sort::INT;
-    let (mut unless, mut choices, mut bounded) = (FxHashMap::<(TermId, bool), Vec<TermId>>::default(), Vec::new(), FxHashSet::default());
+    let (mut unless, mut choices, mut bounded) =
+        (FxHashMap::<(TermId, bool), Vec<TermId>>::default(), Vec::new(), FxHashSet::default());
     for &fact in facts {
         let (inner, positive) = split_sign(terms, fact);
         match (terms.op(inner), terms.args(inner)) {
             (Op::AtMost, sides) => bounded.extend(sides.iter().copied()),
-            (Op::Ite, &[condition, a, b]) if positive && is_equation(a) && is_equation(b) => choices.push((condition, a, b)),
+            (Op::Ite, &[condition, a, b]) if positive && is_equation(a) && is_equation(b) => {
+                choices.push((condition, a, b))
+            }
             (Op::Or, &[a, b]) if positive => {
                 for (guard, equation) in [(a, b), (b, a)].into_iter().filter(|pair| is_equation(pair.1)) {
                     let (condition, sign) = split_sign(terms, guard);
                     let opposite = unless.get(&(condition, !sign)).into_iter().flatten().rev().take(MOST_PAIRED);
-                    choices.extend(opposite.map(|&other| if sign { (condition, other, equation) } else { (condition, equation, other) }));
+                    choices.extend(
+                        opposite.map(
+                            |&other| if sign { (condition, other, equation) } else { (condition, equation, other) },
+                        ),
+                    );
                     unless.entry((condition, sign)).or_default().push(equation);
                 }
             }
@@ -77,14 +84,22 @@ fn recover_choices(terms: &mut Terms, facts: &[TermId], found: &mut FxHashMap<Te
     }
     for (condition, a, b) in choices {
         let [a, b] = [a, b].map(|equation| terms.difference(terms.args(equation)[0], terms.args(equation)[1]));
-        let weight = |form: &LinearForm, leaf: TermId| form.parts.iter().find(|part| part.0 == leaf && part.1.abs().is_one()).map(|part| part.1.clone());
-        let free = |leaf: &TermId| terms.as_variable(*leaf).is_some() && !found.contains_key(leaf) && !bounded.contains(leaf);
-        let candidates = a.parts.iter().map(|part| part.0).filter(|leaf| free(leaf) && weight(&a, *leaf).is_some() && weight(&b, *leaf).is_some());
+        let weight = |form: &LinearForm, leaf: TermId| {
+            form.parts.iter().find(|part| part.0 == leaf && part.1.abs().is_one()).map(|part| part.1.clone())
+        };
+        let free =
+            |leaf: &TermId| terms.as_variable(*leaf).is_some() && !found.contains_key(leaf) && !bounded.contains(leaf);
+        let candidates = a
+            .parts
+            .iter()
+            .map(|part| part.0)
+            .filter(|leaf| free(leaf) && weight(&a, *leaf).is_some() && weight(&b, *leaf).is_some());
         let [variable] = candidates.collect::<Vec<_>>()[..] else { continue };
         if a.parts.len().max(b.parts.len()) <= 8 && terms.over_integers(&a) && terms.over_integers(&b) {
             let [then, otherwise] = [a, b].map(|form| {
                 let factor = -weight(&form, variable).unwrap_or_default();
-                let others = form.parts.iter().filter(|part| part.0 != variable).map(|(leaf, other)| (*leaf, other * &factor));
+                let others =
+                    form.parts.iter().filter(|part| part.0 != variable).map(|(leaf, other)| (*leaf, other * &factor));
                 terms.sum(&LinearForm { parts: others.collect(), constant: &form.constant * &factor })
             });
             found.insert(variable, terms.ite(condition, then, otherwise));

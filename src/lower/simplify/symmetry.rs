@@ -22,12 +22,15 @@ pub fn breaking_clauses(terms: &mut Terms, facts: &[TermId]) -> Vec<TermId> {
         return Vec::new();
     }
     let all = terms.and(facts);
-    let Some(problem) = canonical(terms, all, &[]).filter(|problem| terms.op(*problem) == Op::And) else { return Vec::new() };
+    let Some(problem) = canonical(terms, all, &[]).filter(|problem| terms.op(*problem) == Op::And) else {
+        return Vec::new();
+    };
     let mut ranges = BTreeMap::<Vec<TermId>, Vec<TermId>>::new();
     for (constants, term) in terms.args(problem).iter().filter_map(|fact| range(terms, *fact)) {
         ranges.entry(constants).or_default().push(term);
     }
-    let Some((constants, ranged)) = ranges.into_iter().max_by_key(|(constants, ranged)| constants.len() * ranged.len()) else {
+    let Some((constants, ranged)) = ranges.into_iter().max_by_key(|(constants, ranged)| constants.len() * ranged.len())
+    else {
         return Vec::new();
     };
     // An exchange and a rotation generate all permutations.
@@ -47,7 +50,9 @@ fn range(terms: &Terms, clause: TermId) -> Option<(Vec<TermId>, TermId)> {
     }
     let term = *terms.args(cases[0]).iter().find(|side| terms.args(cases[1]).contains(side))?;
     let constant = |case: &TermId| match *terms.args(*case) {
-        [a, b] if a == term || b == term => Some(if a == term { b } else { a }).filter(|other| terms.as_variable(*other).is_some()),
+        [a, b] if a == term || b == term => {
+            Some(if a == term { b } else { a }).filter(|other| terms.as_variable(*other).is_some())
+        }
         _ => None,
     };
     let mut constants: Vec<TermId> = cases.iter().map(constant).collect::<Option<_>>()?;
@@ -76,10 +81,14 @@ fn canonical(terms: &mut Terms, root: TermId, renaming: &[(TermId, TermId)]) -> 
 
 /// Takes the terms that bring in the fewest new constants first, since each constant in use is symmetry lost.
 fn restrict(terms: &mut Terms, constants: &[TermId], ranged: Vec<TermId>) -> Vec<TermId> {
-    let within = |term: TermId| terms.reachable(&[term]).into_iter().filter(|inner| constants.contains(inner)).collect();
-    let mut ranged: Vec<(TermId, Vec<TermId>)> = ranged.into_iter().take(2000).map(|term| (term, within(term))).collect();
+    let within =
+        |term: TermId| terms.reachable(&[term]).into_iter().filter(|inner| constants.contains(inner)).collect();
+    let mut ranged: Vec<(TermId, Vec<TermId>)> =
+        ranged.into_iter().take(2000).map(|term| (term, within(term))).collect();
     let (mut used, mut clauses) = (Vec::new(), Vec::new());
-    while let Some(best) = (0..ranged.len()).min_by_key(|at| ranged[*at].1.iter().filter(|inner| !used.contains(*inner)).count()) {
+    while let Some(best) =
+        (0..ranged.len()).min_by_key(|at| ranged[*at].1.iter().filter(|inner| !used.contains(*inner)).count())
+    {
         let (term, inner) = ranged.remove(best);
         let new: Vec<TermId> = inner.into_iter().filter(|constant| !used.contains(constant)).collect();
         used.extend(new);

@@ -114,7 +114,8 @@ impl Trees {
         let (mut arms, mut default, mut numbers) = (Vec::new(), tree, FxHashSet::default());
         let selector = self.tests.get(tree).map(|test| test.0);
         while let &[condition, then, otherwise] = terms.args(default) {
-            let continues = self.tests.get(default).is_some_and(|test| Some(test.0) == selector && numbers.insert(test.1));
+            let continues =
+                self.tests.get(default).is_some_and(|test| Some(test.0) == selector && numbers.insert(test.1));
             if default != tree && !continues {
                 break;
             }

@@ -86,7 +86,8 @@ impl Encoder<'_> {
         let places = &self.layout.places;
         self.program.variables = places.list.iter().map(|&(unit, cabinet)| Variable::Place { unit, cabinet }).collect();
         for unit in 0..self.layout.units.len() {
-            self.program.exactly_one((0..self.model.cabinets.len()).filter_map(|cabinet| places.variable(unit, cabinet)));
+            self.program
+                .exactly_one((0..self.model.cabinets.len()).filter_map(|cabinet| places.variable(unit, cabinet)));
         }
     }
 
@@ -106,7 +107,8 @@ impl Encoder<'_> {
         let mut fewest = clique.max(usize::from(!model.jobs.is_empty()));
         let mut cover = |need: u64, room: &dyn Fn(usize) -> Option<i64>| {
             let need = need as i64;
-            let mut rooms: Vec<i64> = cabinets.clone().map(|at| room(at).map_or(need, |has| has.clamp(0, need))).collect();
+            let mut rooms: Vec<i64> =
+                cabinets.clone().map(|at| room(at).map_or(need, |has| has.clamp(0, need))).collect();
             program.at_most(open.iter().zip(&rooms).map(|(&open, room)| (open, -room)), -need);
             rooms.sort_unstable();
             let sums = rooms.iter().rev().scan(0, |sum, room| Some(std::mem::replace(sum, *sum + room)));

@@ -11,7 +11,8 @@ pub(crate) fn read_answer(model: &Model, text: &str) -> Result<(Architecture, Op
     let mut faults = Faults::default();
     let top = faults.entries(&root, "an answer");
     let cabinets = Names::new("cabinet", model.cabinets.iter().map(|cabinet| cabinet.name.as_str()));
-    let placement = by_job(model, top, "placement", &mut faults, |node, faults| cabinets.find(node, faults).unwrap_or(0));
+    let placement =
+        by_job(model, top, "placement", &mut faults, |node, faults| cabinets.find(node, faults).unwrap_or(0));
     let start = by_job(model, top, "start", &mut faults, |node, faults| faults.amount(Some(node), "a start", 0));
     let objective = top.iter().find(|entry| entry.key == "objective").and_then(|entry| match &entry.node.value {
         Value::Number(claim) | Value::Text(claim) => Some(claim.to_string()),

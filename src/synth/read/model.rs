@@ -2,9 +2,9 @@
 
 use rustc_hash::FxHashMap;
 
+use super::Fault;
 use super::fields::{Faults, Fields, MOST_MISTAKES, Names, nearest};
 use super::tree::{self, Node};
-use super::Fault;
 use crate::synth::model::{Amounts, Cabinet, Home, Job, Link, Memory, Model, NETWORK, Subscriber};
 
 const KEYS: [&str; 8] = ["cabinets", "jobs", "memories", "links", "separate", "together", "spare_sets", "minimize"];
@@ -91,7 +91,11 @@ impl<'n> Reader<'n> {
         let mut amounts = Amounts::new();
         for entry in self.faults.entries(node, "resources with their amounts") {
             if entry.key.contains(char::is_control) {
-                self.faults.add(entry.at, format!("{:?} is no name for a resource", entry.key), "use visible characters");
+                self.faults.add(
+                    entry.at,
+                    format!("{:?} is no name for a resource", entry.key),
+                    "use visible characters",
+                );
             }
             let position = *self.positions.entry(&entry.key).or_insert_with(|| {
                 self.resources.push(Resource { name: &entry.key, at: entry.at, limited: false, needed: false });
@@ -122,7 +126,8 @@ impl<'n> Reader<'n> {
         let rate = self.required_amount(fields, "rate", 1);
         let fits = |rate: u64| lengths.iter().any(|slots| slots % rate == 0);
         if let Some(node) = fields.get("rate").filter(|_| !lengths.is_empty() && !fits(rate)) {
-            let near = (1..=1000).flat_map(|step| [rate + step, rate.saturating_sub(step).max(1)]).find(|&near| fits(near));
+            let near =
+                (1..=1000).flat_map(|step| [rate + step, rate.saturating_sub(step).max(1)]).find(|&near| fits(near));
             let suggestion = match near {
                 Some(near) => format!("the nearest rate that does is {near}; or change the cabinets' slots"),
                 None => "make a cabinet's slots a multiple of the rate".to_owned(),

@@ -89,7 +89,8 @@ fn each_mistake_has_its_place_and_a_suggestion() {
 
 #[test]
 fn all_mistakes_in_toml_come_at_once_and_in_order() {
-    let text = TOML.replace("rate = 10", "rate = -10").replace("publisher", "publsher").replace("[\"left\"]", "[\"lft\"]");
+    let text =
+        TOML.replace("rate = 10", "rate = -10").replace("publisher", "publsher").replace("[\"left\"]", "[\"lft\"]");
     let places: Vec<&str> = read_model(&text).unwrap_err().iter().map(|fault| &text[fault.at..fault.at + 3]).collect();
     assert_eq!(places, ["\"lf", "-10", "pub"]);
 }
@@ -122,7 +123,8 @@ fn damaged_text_is_refused_at_a_place_in_it() {
 #[test]
 fn an_answer_must_name_every_job() {
     let model = read_model(JSON).unwrap().0;
-    let answer = r#"{"objective": "2", "placement": {"pitch": "left", "röll": "right"}, "start": {"röll": 3, "pitch": 0}}"#;
+    let answer =
+        r#"{"objective": "2", "placement": {"pitch": "left", "röll": "right"}, "start": {"röll": 3, "pitch": 0}}"#;
     let architecture = Architecture { placement: vec![0, 1], start: vec![0, 3] };
     assert_eq!(read_answer(&model, answer), Ok((architecture, Some("2".to_owned()))));
     let faults = read_answer(&model, &answer.replace(r#", "pitch": 0"#, "")).unwrap_err();

@@ -64,7 +64,8 @@ pub(super) fn parse(text: &str) -> Result<Node<'_>, Fault> {
 }
 
 fn from_table(table: DeTable) -> Value {
-    let entry = |(key, value): (Spanned<_>, _)| Entry { at: key.span().start, key: key.into_inner(), node: node(value) };
+    let entry =
+        |(key, value): (Spanned<_>, _)| Entry { at: key.span().start, key: key.into_inner(), node: node(value) };
     let mut entries: Vec<Entry> = table.into_iter().map(entry).collect();
     entries.sort_by_key(|entry| entry.at);
     Value::Table(entries)

@@ -27,7 +27,9 @@ pub(crate) fn page(title: &str, model: &Model, synthesis: &Synthesis) -> String 
     }
     if let Some(conflict) = &synthesis.conflict {
         body += "<h2>Conflict</h2>\n";
-        body.extend(conflict.explanation.iter().map(|explanation| format!("<p>Reason: {}.</p>\n", escape(explanation))));
+        body.extend(
+            conflict.explanation.iter().map(|explanation| format!("<p>Reason: {}.</p>\n", escape(explanation))),
+        );
         body += &format!("<p>{}</p>\n<dl>\n", conflict_lead(conflict.complete));
         for (kind, names) in conflict.by_kind(model) {
             body += &format!("<dt>{}</dt><dd>{}</dd>\n", escape(&kind), escape(&names.join(", ")));
