@@ -44,5 +44,11 @@ fn main() -> Result<(), Error> {
 
     println!("{:?}: earnings {best} with {} factories", answer.status, answer.value(factories)?);
     println!("build: {:?}", answer.model()?.values(build)?);
+    assert_eq!((best, answer.value(factories)?), (487.into(), 2.into()));
     Ok(())
+}
+
+#[test]
+fn runs() -> Result<(), Error> {
+    main()
 }

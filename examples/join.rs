@@ -1,6 +1,4 @@
 //! The cheapest journey of three flights, as a join of a CSV table with itself. The product is never built.
-//!
-//! Give another file with the same columns as the first argument.
 
 use imt::{Error, Int, Solver, Table};
 
@@ -13,9 +11,9 @@ const ARRIVES: usize = 4;
 const PRICE: usize = 5;
 
 fn main() -> Result<(), Error> {
-    let sample = concat!(env!("CARGO_MANIFEST_DIR"), "/examples/data/flights.csv");
+    let path = concat!(env!("CARGO_MANIFEST_DIR"), "/examples/data/flights.csv");
     let solver = Solver::new();
-    let flights: Table = solver.table_from_csv(std::env::args().nth(1).unwrap_or(sample.to_owned()), &COLUMNS)?;
+    let flights: Table = solver.table_from_csv(path, &COLUMNS)?;
 
     let journeys = flights.product(&flights).product(&flights).select(|row| {
         let legs: Vec<&[Int]> = row.chunks(COLUMNS.len()).collect();
@@ -31,5 +29,11 @@ fn main() -> Result<(), Error> {
     let answer = solver.minimize(price)?;
 
     println!("{:?}: flights {:?} for {}", answer.status, answer.model()?.values(column(FLIGHT))?, answer.value(price)?);
+    assert_eq!(answer.value(price)?, 210.into());
     Ok(())
+}
+
+#[test]
+fn runs() -> Result<(), Error> {
+    main()
 }

@@ -52,6 +52,10 @@ impl Kernel {
         &self.assertions
     }
 
+    pub fn has_theories(&self) -> bool {
+        !self.theories.is_empty()
+    }
+
     pub fn push(&mut self) {
         self.scopes.push((self.assertions.len(), self.theories.len()));
     }

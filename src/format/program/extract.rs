@@ -272,6 +272,7 @@ impl<'a> Extractor<'a> {
                 )
             }
             Op::Forall => "quantifiers".to_owned(),
+            Op::Member(_) => "tables".to_owned(),
             Op::Distinct => format!("`distinct` over more than {MAX_DISTINCT} terms"),
             _ => "declared sorts".to_owned(),
         }

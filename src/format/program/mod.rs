@@ -7,7 +7,7 @@ mod rewrite;
 
 pub(super) use draft::{Draft, Limit, Relation, number, number_length};
 pub(crate) use encode::Origin;
-pub(super) use extract::Extractor;
+pub(crate) use extract::Extractor;
 
 use super::{Format, Read, ReadError, lp, mps, opb, smtlib};
 use crate::num::Rational;

@@ -12,6 +12,7 @@ pub(crate) mod print;
 mod print_term;
 mod problem;
 mod products;
+mod script;
 mod sorts;
 mod term;
 mod write;
@@ -22,6 +23,7 @@ pub(crate) use lexer::Lexer;
 pub(crate) use model::read as read_model;
 pub(crate) use names::Environment;
 pub(crate) use problem::Problem;
+pub(crate) use script::script;
 pub(super) use write::write;
 
 use crate::term::Terms;

@@ -8,7 +8,7 @@ use crate::format::program::{Kind, Program};
 use crate::term::{Sort, TermId, Terms};
 
 /// Names that start with `@` or `.` belong to solvers, and those with `?!` to our `let`.
-fn is_name(name: &str) -> bool {
+pub(super) fn is_name(name: &str) -> bool {
     let taken = Builtin::TABLE.iter().any(|builtin| builtin.0 == name) || matches!(name, "true" | "false");
     !taken
         && !name.starts_with(['@', '.'])

@@ -45,7 +45,7 @@ pub(super) fn reduce(terms: &mut Terms, fresh: &mut Fresh, problem: &mut Problem
         let fits = |row: &&Vec<Rational>| fixed.iter().all(|(column, value)| row[*column] == **value);
         let few: Vec<&Vec<Rational>> = rows.rows().iter().filter(fits).take(WRITTEN_OUT + 1).collect();
         if few.len() <= WRITTEN_OUT {
-            images.set(term, written_out(terms, &tuple, &few));
+            images.set(term, terms.one_of_rows(&tuple, few));
             continue;
         }
         let member = match survey.facts.get(&term) {
@@ -70,19 +70,6 @@ pub(super) fn reduce(terms: &mut Terms, fresh: &mut Fresh, problem: &mut Problem
     problem.replace(|term| images.of(term));
     problem.lemmas.extend(lemmas);
     problem.theories.extend(theories);
-}
-
-fn written_out(terms: &mut Terms, tuple: &[TermId], rows: &[&Vec<Rational>]) -> TermId {
-    let mut cases = Vec::with_capacity(rows.len());
-    for row in rows {
-        let equation = |(cell, value): (&TermId, &Rational)| {
-            let value = terms.constant(value.clone());
-            terms.equal(*cell, value)
-        };
-        let equations: Vec<TermId> = tuple.iter().zip(row.iter()).map(equation).collect();
-        cases.push(terms.and(&equations));
-    }
-    terms.or(&cases)
 }
 
 /// The terms that a conjunction of equations sets to numbers, in order, and those numbers.

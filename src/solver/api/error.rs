@@ -36,6 +36,14 @@ pub enum Error {
         /// The other number.
         found: usize,
     },
+    /// The problem cannot be written in the format that was asked for.
+    #[error("{format} cannot express {what}")]
+    Inexpressible {
+        /// The format's name.
+        format: &'static str,
+        /// What it lacks.
+        what: String,
+    },
     /// A file cannot be read.
     #[error("cannot read {}: {source}", path.display())]
     Read {

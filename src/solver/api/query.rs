@@ -7,11 +7,13 @@ use rustc_hash::FxHashSet;
 use super::handle::resolve_all;
 use super::logic::operands;
 use super::{Answer, Bool, Error, Model, Numeric, Optimum, Real, Solver};
+use crate::format::program::Extractor;
+use crate::format::{Format, smtlib};
 use crate::num::Rational;
 use crate::solver::kernel::Kernel;
 use crate::solver::objectives::{Objectives, Priority, Report, Standing};
 use crate::solver::{Status, cores};
-use crate::term::{Sort, TermId};
+use crate::term::{Sort, TermId, Terms};
 
 type Callback<'s> = Box<dyn FnMut(&Model) + Send + 's>;
 
@@ -132,6 +134,46 @@ impl<'s> Query<'s> {
             ended = !answer.as_ref().is_ok_and(|found| found.status == Status::Optimal && found.objectives.len() > 1);
             Some(answer).filter(|answer| !answer.as_ref().is_ok_and(|found| found.status == Status::Unsat))
         })
+    }
+
+    /// The query and the solver's constraints as an SMT-LIB script. Assumptions become assertions, and a name that
+    /// is repeated or not allowed there is changed. Attached theories cannot be written.
+    pub fn to_smtlib(self) -> Result<String, Error> {
+        let boxed = self.objectives.priority == Priority::Box;
+        self.write(Format::Smt2, |terms, formulas, objectives| Ok(smtlib::script(terms, formulas, objectives, boxed)))
+    }
+
+    /// The same in the OPB format, for a problem of Booleans and 0-1 integers with at most one objective.
+    pub fn to_opb(self) -> Result<String, Error> {
+        self.write(Format::Opb, |terms, formulas, objectives| {
+            let roots: Vec<TermId> = formulas.iter().copied().chain(objectives.iter().map(|goal| goal.0)).collect();
+            let variables: Vec<_> = terms.reachable(&roots).iter().filter_map(|term| terms.as_variable(*term)).collect();
+            let mut extractor = Extractor::new(terms, &variables);
+            formulas.iter().try_for_each(|formula| extractor.assert(*formula))?;
+            match *objectives {
+                [] => {}
+                [(term, maximize)] => extractor.optimize(term, maximize)?,
+                _ => return Err("several objectives".to_owned()),
+            }
+            extractor.finish().write(Format::Opb)
+        })
+    }
+
+    fn write(
+        self,
+        format: Format,
+        writer: impl FnOnce(&mut Terms, &[TermId], &[(TermId, bool)]) -> Result<String, String>,
+    ) -> Result<String, Error> {
+        self.error.map_or(Ok(()), Err)?;
+        let written = self.solver.change(&operands(self.assumptions), |kernel, assumed| {
+            if kernel.has_theories() {
+                return Err("attached theories".to_owned());
+            }
+            let formulas = [kernel.assertions(), assumed].concat();
+            let objectives = self.objectives.list(&mut kernel.terms).into_iter().map(|goal| (goal.term, goal.maximize));
+            writer(&mut kernel.terms, &formulas, &Vec::from_iter(objectives))
+        })?;
+        written.map_err(|what| Error::Inexpressible { format: format.name(), what })
     }
 
     fn run(&mut self) -> Result<Answer<'s>, Error> {

@@ -1,6 +1,6 @@
 //! The solver's state: its terms, constraints, theories and scopes.
 
-use std::any::TypeId;
+use std::any::{TypeId, type_name};
 use std::panic::{AssertUnwindSafe, catch_unwind, resume_unwind};
 use std::sync::{Mutex, MutexGuard, PoisonError};
 
@@ -38,7 +38,19 @@ pub struct Solver {
 pub(crate) struct State {
     pub kernel: Kernel,
     /// The uninterpreted sort of each tag type.
-    pub declared: FxHashMap<TypeId, Sort>,
+    declared: FxHashMap<TypeId, Sort>,
+}
+
+impl State {
+    /// The sort that a type names. Its name is the type's, made plain, with a number that keeps it apart from others.
+    pub fn declared_sort<Tag: 'static>(&mut self) -> Sort {
+        let number = self.declared.len();
+        *self.declared.entry(TypeId::of::<Tag>()).or_insert_with(|| {
+            let name = type_name::<Tag>().rsplit("::").next().unwrap_or_default();
+            let letters: String = name.chars().filter(char::is_ascii_alphabetic).collect();
+            self.kernel.terms.declare_sort(&format!("{letters}!{number}"))
+        })
+    }
 }
 
 impl Default for Solver {

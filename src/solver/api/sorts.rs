@@ -1,7 +1,6 @@
 //! One Rust type for each sort, and the conversions from plain values to terms.
 #![allow(private_bounds, reason = "the private supertraits seal the public ones")]
 
-use std::any::{TypeId, type_name};
 use std::marker::PhantomData;
 
 use super::answer::{ArrayValue, FromValue};
@@ -124,10 +123,7 @@ macro_rules! sort {
 sort!([] Int<'s>, Integer, |handle| Int(handle), |_| Sort::INT);
 sort!([] Real<'s>, Rational, |handle| Real(handle), |_| Sort::REAL);
 sort!([] Bool<'s>, bool, |handle| Bool(handle), |_| Sort::BOOL);
-sort!([Tag: 'static] Element<'s, Tag>, u32, |handle| Element(handle, PhantomData), |state| {
-    let name = type_name::<Tag>().split('<').next().and_then(|path| path.rsplit("::").next()).unwrap_or_default();
-    *state.declared.entry(TypeId::of::<Tag>()).or_insert_with(|| state.kernel.terms.declare_sort(name))
-});
+sort!([Tag: 'static] Element<'s, Tag>, u32, |handle| Element(handle, PhantomData), |state| state.declared_sort::<Tag>());
 sort!([I: Term<'s>, E: Term<'s>] Array<'s, I, E>, ArrayValue<I::Value, E::Value>,
     |handle| Array(handle, PhantomData),
     |state| {

@@ -68,6 +68,19 @@ fn functions_over_declared_sorts_are_congruent() {
 }
 
 #[test]
+fn the_pareto_points_are_those_that_nothing_beats() {
+    for engine in ENGINES {
+        let solver = solver_on(engine);
+        let x = bounded(&solver, 2, 0, 6);
+        solver.assert(weighted(&[3, 5], &x).le(22)).unwrap();
+        let front = solver.query().maximize(x[0]).maximize(x[1]).pareto().map(Result::unwrap);
+        let mut front: Vec<_> = front.map(|answer| (value(&answer, x[0]), value(&answer, x[1]))).collect();
+        front.sort_unstable();
+        assert_eq!(front, [(0, 4), (2, 3), (4, 2), (5, 1), (6, 0)]);
+    }
+}
+
+#[test]
 fn a_model_outlives_its_scope() {
     let solver = Solver::new();
     let x = solver.int("x");

@@ -3,10 +3,18 @@
 mod arrays;
 mod axioms;
 mod basics;
+mod csv;
+#[path = "../../../examples/facility.rs"]
+mod facility;
+#[path = "../../../examples/join.rs"]
+mod join;
 mod memory;
 mod random_calls;
 mod tables;
 mod theories;
+#[path = "../../../examples/tour.rs"]
+mod tour;
+mod writing;
 
 use imt::{Answer, Engine, Int, Settings, Solver, Status};
 

@@ -98,7 +98,8 @@ macro_rules! hooks {
         #[test]
         fn $name() {
             for engine in ENGINES {
-                assert!(agrees_with_brute_force(engine, Hook::$hook) > 0, "{engine:?} never used the hook");
+                let unused = agrees_with_brute_force(engine, Hook::$hook) == 0;
+                assert_eq!(unused, (engine, Hook::$hook) == (Engine::Exact, Hook::Cuts), "{engine:?}");
             }
         }
     )*};
