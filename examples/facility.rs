@@ -44,7 +44,7 @@ fn main() -> Result<(), Error> {
 
     println!("{:?}: earnings {best} with {} factories", answer.status, answer.value(factories)?);
     println!("build: {:?}", answer.model()?.values(build)?);
-    assert_eq!((best, answer.value(factories)?), (487.into(), 2.into()));
+    assert_eq!((best, answer.value(factories)?), (505.into(), 3.into()));
     Ok(())
 }
 

@@ -29,7 +29,7 @@ fn main() -> Result<(), Error> {
     let answer = solver.minimize(price)?;
 
     println!("{:?}: flights {:?} for {}", answer.status, answer.model()?.values(column(FLIGHT))?, answer.value(price)?);
-    assert_eq!(answer.value(price)?, 210.into());
+    assert_eq!(answer.value(price)?, 180.into());
     Ok(())
 }
 

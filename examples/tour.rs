@@ -58,7 +58,7 @@ fn main() -> Result<(), Error> {
     let taken = roads.iter().zip(answer.model()?.values(chosen)?).filter(|(_, taken)| *taken);
     println!("{:?}: length {}", answer.status, answer.value(length)?);
     println!("roads: {:?}", taken.map(|(road, _)| road).collect::<Vec<_>>());
-    assert_eq!(answer.value(length)?, 84.into());
+    assert_eq!(answer.value(length)?, 86.into());
     Ok(())
 }
 

@@ -239,6 +239,10 @@ class Extended(Arithmetic):
             elif kind < 0.3 and depth > 0:
                 steps += [self.check(), POP]
                 depth -= 1
+            elif kind < 0.45 and self.theme == "arrays":
+                name = self.random.choice("abc")
+                cases = (f"(and (= {name} {self.array(1)}) {self.atom(1)})" for _ in range(3))
+                steps.append(f"(or {' '.join(cases)})")
             elif kind < 0.45 and self.theme == "axioms":
                 steps.append(self.axiom())
             else:

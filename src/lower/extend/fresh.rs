@@ -10,6 +10,8 @@ pub(super) enum Purpose {
     Holds(TermId),
     /// The value of a quantifier's variable that refutes it, if any does.
     Witness(TermId, TermId),
+    /// Chooses the case of a disjunction with this number.
+    Choice(TermId, usize),
     /// Any value of a sort.
     Any(Sort),
     /// An index at which two arrays differ, if they do.

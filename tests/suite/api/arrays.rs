@@ -129,6 +129,26 @@ fn each_axiom_decides_its_case() {
 }
 
 #[test]
+fn arrays_defined_by_cases_take_every_case() {
+    // Each step adds 1 to the first counter or doubles it into the second; the second array stays or follows.
+    let moves = |(a, b): (i64, i64)| [(a + 1, b), (a, b + 2 * a), (a, b)];
+    let best = (0..6).fold(vec![(0, 0)], |states, _| states.into_iter().flat_map(moves).collect());
+    for engine in ENGINES {
+        let solver = solver_on(engine);
+        let (mut now, mut log): (Numbers, Numbers) = (solver.constant_array(0), solver.variable("log"));
+        for _ in 0..6 {
+            let [next, logged]: [Numbers; 2] = ["next", "logged"].map(|name| solver.variable(name));
+            let add = next.eq(now.store(0, now.select(0) + 1)) & logged.eq(log);
+            let double = now.store(1, now.select(1) + 2 * now.select(0)).eq(next) & logged.eq(next);
+            solver.assert(add | double | (next.eq(now) & log.eq(logged))).unwrap();
+            (now, log) = (next, logged);
+        }
+        let answer = solver.maximize(now.select(1)).unwrap();
+        assert_eq!(optimum(&answer), best.iter().map(|state| state.1).max());
+    }
+}
+
+#[test]
 fn an_array_has_a_value_and_can_be_optimized_over() {
     for engine in ENGINES {
         let solver = solver_on(engine);

@@ -3,6 +3,7 @@
 //! Variables that an assertion defines are substituted first. Then the array sorts go one at a time, outermost first,
 //! so that the indices and elements of one may be arrays themselves. Every index sort but `Bool` is infinite.
 
+mod cases;
 mod definitions;
 mod equalities;
 mod lift;
@@ -21,6 +22,7 @@ pub(super) struct Eliminated {
 }
 
 pub(super) fn eliminate(terms: &mut Terms, fresh: &mut Fresh, problem: &mut Problem) -> Result<Eliminated, String> {
+    cases::merge(terms, fresh, problem);
     let mut eliminated = Eliminated { definitions: definitions::substitute(terms, problem), sorts: Vec::new() };
     loop {
         let survey = problem.survey(terms);
