@@ -9,6 +9,7 @@ use std::rc::Rc;
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::region::{Interval, Region};
+use super::span::{Span, at_most_zero, connective, settle, shallowest};
 use crate::check::Evaluator;
 use crate::num::{Delta, Rational};
 use crate::term::{Extension, LinearForm, Model, Op, Sort, TermId, Terms, Value, merge_parts};
@@ -17,39 +18,6 @@ const TERM_DEPTH: usize = 150;
 const SPLIT_DEPTH: usize = 600;
 /// The terms that may be visited: a base, and a share for each piece of the model's functions.
 const WORK: (usize, usize) = (2_000_000, 500);
-
-/// What is known of a term's values in the current region.
-#[derive(Clone, Default)]
-struct Span {
-    /// The term itself, if it is linear there.
-    exact: Option<LinearForm>,
-    range: Interval,
-    /// A form whose sign would tell more, and how deep the term lies that asks for it.
-    split: Option<(usize, LinearForm)>,
-    /// Whether the term is the formula that this form is at most 0.
-    is_split: bool,
-}
-
-impl Span {
-    fn constant(value: impl Into<Rational>) -> Span {
-        let constant = value.into();
-        let range = Interval::closed(constant.clone(), constant.clone());
-        Span { exact: Some(LinearForm { parts: Vec::new(), constant }), range, ..Span::default() }
-    }
-
-    fn truth(&self) -> Option<bool> {
-        self.range.as_point().map(|value| !value.is_zero())
-    }
-
-    fn open_question(split: Option<(usize, LinearForm)>) -> Span {
-        Span { range: Interval::closed(Rational::ZERO, Rational::ONE), split, ..Span::default() }
-    }
-}
-
-/// Splitting the shallowest term first descends all functions' trees evenly, so that most pairs of pieces never meet.
-fn shallowest<'s>(spans: impl IntoIterator<Item = &'s Span>) -> Option<(usize, LinearForm)> {
-    spans.into_iter().filter_map(|span| span.split.as_ref()).min_by_key(|split| split.0).cloned()
-}
 
 fn number(value: &Value) -> Option<Rational> {
     match value {
@@ -312,37 +280,5 @@ impl Cases<'_, '_> {
         };
         self.work += WORK.1 * (pieces + points.len());
         Some(self.points.entry(term).or_insert(Rc::new(points)).clone())
-    }
-}
-
-/// The truth of `span <= 0`.
-fn at_most_zero(span: Span, depth: usize) -> Span {
-    match span.range.at_most_zero() {
-        Some(truth) => Span::constant(i32::from(truth)),
-        None => Span {
-            is_split: span.exact.is_some(),
-            ..Span::open_question(span.exact.map(|form| (depth, form)).or(span.split))
-        },
-    }
-}
-
-/// A conjunction, or else a disjunction.
-fn connective(all: bool, spans: &[Span]) -> Span {
-    if spans.iter().any(|span| span.truth() == Some(!all)) {
-        Span::constant(i32::from(!all))
-    } else if spans.iter().all(|span| span.truth().is_some()) {
-        Span::constant(i32::from(all))
-    } else {
-        Span::open_question(shallowest(spans))
-    }
-}
-
-/// Brings a formula's span to one of three forms: true, false, or open with a split.
-fn settle(span: Span, depth: usize) -> Span {
-    match span.truth() {
-        Some(truth) => Span::constant(i32::from(truth)),
-        None => {
-            Span { is_split: span.is_split, ..Span::open_question(span.exact.map(|flag| (depth, flag)).or(span.split)) }
-        }
     }
 }

@@ -6,6 +6,7 @@
 
 mod cases;
 mod region;
+mod span;
 #[cfg(test)]
 mod tests;
 

@@ -14,7 +14,7 @@ use crate::term::{Op, Rows, Sort, TermId, Terms};
 use crate::theory::{Attached, Membership};
 
 /// The most rows of a table of the API that is written out.
-const WRITTEN_OUT: usize = 64;
+const WRITTEN_OUT: usize = 256;
 /// The fewest rows for which a disjunction in the input is taken for a table.
 const RECOGNIZED: usize = 2000;
 

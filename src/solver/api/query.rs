@@ -116,10 +116,6 @@ impl<'s> Query<'s> {
     }
 
     /// Runs the search.
-    ///
-    /// # Panics
-    ///
-    /// A panic in a theory or in the callback ends the search and goes on from here. The solver stays usable.
     pub fn solve(mut self) -> Result<Answer<'s>, Error> {
         self.run()
     }
@@ -147,7 +143,8 @@ impl<'s> Query<'s> {
     pub fn to_opb(self) -> Result<String, Error> {
         self.write(Format::Opb, |terms, formulas, objectives| {
             let roots: Vec<TermId> = formulas.iter().copied().chain(objectives.iter().map(|goal| goal.0)).collect();
-            let variables: Vec<_> = terms.reachable(&roots).iter().filter_map(|term| terms.as_variable(*term)).collect();
+            let variables: Vec<_> =
+                terms.reachable(&roots).iter().filter_map(|term| terms.as_variable(*term)).collect();
             let mut extractor = Extractor::new(terms, &variables);
             formulas.iter().try_for_each(|formula| extractor.assert(*formula))?;
             match *objectives {

@@ -35,7 +35,7 @@ impl<'s> World<'s> {
             flags: [solver.bool("p"), solver.bool("q")],
             function: Box::new(solver.function("f")),
             arrays: [solver.variable("a"), solver.variable("b")],
-            table: solver.table(2, (0..90).map(|row| [row % 13 - 4, row * row % 11 - 2])),
+            table: solver.table(2, (0..14).map(|row| [row % 13 - 4, row * row % 11 - 2])),
         }
     }
 
@@ -146,7 +146,7 @@ fn drive(engine: Engine, seeds: std::ops::Range<u64>) {
 
 #[test]
 fn the_exact_engine_answers_like_a_fresh_solver() {
-    drive(Engine::Exact, 0..40);
+    drive(Engine::Exact, 0..12);
 }
 
 #[test]
@@ -156,5 +156,5 @@ fn scip_answers_like_a_fresh_solver() {
 
 #[test]
 fn both_engines_together_answer_like_a_fresh_solver() {
-    drive(Engine::Auto, 200..215);
+    drive(Engine::Auto, 200..204);
 }

@@ -13,7 +13,7 @@ fn random_rows(random: &mut Rng, count: usize, width: usize, most: i64) -> Vec<V
 fn membership_at_every_polarity_agrees_with_brute_force() {
     for seed in 0..90 {
         let (mut random, solver) = (Rng::with_seed(seed), solver_on(ENGINES[usize::from(seed % 7 == 0)]));
-        let rows = random_rows(&mut random, [0, 5, 120, 200, 600][seed as usize % 5], 3, 7);
+        let rows = random_rows(&mut random, [0, 5, 40, 450, 900][seed as usize % 5], 3, 7);
         let table: Table = solver.table(3, rows.clone());
         let x = bounded(&solver, 3, -1, 8);
         let [cost, row] = [(); 2].map(|()| [(); 3].map(|()| random.i64(-5..6)));
@@ -32,12 +32,12 @@ fn membership_at_every_polarity_agrees_with_brute_force() {
 fn the_algebra_agrees_with_loops_over_rows() {
     for seed in 0..30 {
         let (mut random, solver) = (Rng::with_seed(seed), solver_on(Engine::Exact));
-        let [a, b, c] = [4, 70, 3].map(|count| random_rows(&mut random, count, 2, 11));
+        let [a, b, c] = [4, if seed % 2 == 0 { 9 } else { 400 }, 3].map(|count| random_rows(&mut random, count, 2, 24));
         let [ta, tb, tc]: [Table; 3] = [&a, &b, &c].map(|rows| solver.table(2, rows.clone()));
-        let joined = ta.union(&tc).product(&tb).select(|row| row[1].eq(row[2]) & (row[0] + row[3]).ge(17));
+        let joined = ta.union(&tc).product(&tb).select(|row| row[1].eq(row[2]) & (row[0] + row[3]).ge(40));
         let pairs = a.iter().chain(&c).flat_map(|left| b.iter().map(move |right| (left, right)));
         let ends: Vec<[i64; 2]> =
-            pairs.filter(|(l, r)| l[1] == r[0] && l[0] + r[1] >= 17).map(|(l, r)| [r[1], l[0]]).collect();
+            pairs.filter(|(l, r)| l[1] == r[0] && l[0] + r[1] >= 40).map(|(l, r)| [r[1], l[0]]).collect();
         for (formula, expected) in [(joined.exists(), !ends.is_empty()), (!joined.exists(), ends.is_empty())] {
             let answer = solver.query().assuming([formula]).solve().unwrap();
             assert_eq!(answer.status, if expected { Status::Sat } else { Status::Unsat }, "seed {seed}");

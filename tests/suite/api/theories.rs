@@ -1,6 +1,5 @@
 //! Every hook of `Theory`, on both engines, against brute force.
 
-use std::panic::{AssertUnwindSafe, catch_unwind};
 use std::sync::Arc;
 use std::sync::atomic::{AtomicUsize, Ordering};
 
@@ -148,14 +147,15 @@ fn a_theory_and_what_it_taught_leave_with_their_scope() {
 }
 
 #[test]
-fn a_panic_in_a_theory_reaches_the_caller_and_leaves_the_solver_usable() {
+fn a_panic_in_a_theory_is_the_reason_for_unknown_and_leaves_the_solver_usable() {
     for engine in [Engine::Exact, Engine::Scip, Engine::Auto] {
         let solver = solver_on(engine);
         let x = bounded(&solver, 1, 0, 5)[0];
         solver.push().unwrap();
         solver.attach(Judge(|_| panic!("a fault in the theory")), [x]).unwrap();
-        let panic = catch_unwind(AssertUnwindSafe(|| solver.maximize(x).map(|answer| answer.status))).unwrap_err();
-        assert_eq!(panic.downcast_ref::<&str>(), Some(&"a fault in the theory"), "{engine:?}");
+        let answer = solver.maximize(x).unwrap();
+        assert_eq!(answer.status, Status::Unknown, "{engine:?}");
+        assert!(answer.reason.unwrap().contains("a fault in the theory"), "{engine:?}");
         solver.pop().unwrap();
         assert_eq!(optimum(&solver.maximize(x).unwrap()), Some(5));
     }

@@ -70,7 +70,8 @@ fn define(terms: &mut Terms, fresh: &mut Fresh, disjunction: TermId, lemmas: &mu
     let choices: Vec<TermId> = (0..cases.len() - 1).map(choice).chain([TermId::TRUE]).collect();
     for (variable, values) in definitions {
         let last = values[values.len() - 1].1;
-        let value = choices.iter().zip(values).rfold(last, |rest, (choice, (_, value))| terms.ite(*choice, value, rest));
+        let value =
+            choices.iter().zip(values).rfold(last, |rest, (choice, (_, value))| terms.ite(*choice, value, rest));
         lemmas.push(terms.equal(variable, value));
     }
     for (at, case) in cases.iter().enumerate() {
