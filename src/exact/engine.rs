@@ -124,7 +124,6 @@ impl ExactEngine {
         meter: &mut Meter,
     ) -> Result<Instance, Stopped> {
         let (mut simplifier, mut facts) = Simplifier::new(task.terms, fixed, settings.uses(Technique::Simplification));
-        super::trace(meter, &format!("simplified {} -> {}", simplifier.seen(), simplifier.terms.len()));
         let watched: Vec<Vec<TermId>> =
             theories.iter().map(|attached| simplifier.simplify(task.terms, &attached.watched)).collect();
         facts.append(&mut simplifier.take_definitions());
@@ -161,15 +160,6 @@ impl ExactEngine {
                 .collect();
             search.add_plugin(attached.theory.boxed(), watched);
         }
-        super::trace(
-            meter,
-            &format!(
-                "encoded {} bools {} nums {} nodes",
-                search.sat.variables(),
-                search.arithmetic.simplex.len(),
-                search.graph.len()
-            ),
-        );
         search.arithmetic.consider_differences();
         let (fixed, settings) = (fixed.iter().copied().collect(), (settings.seed, settings.disabled.clone()));
         Ok(Instance {

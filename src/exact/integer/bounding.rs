@@ -118,8 +118,9 @@ impl System {
         others.filter_map(|(other, weight)| Some((*other, -weight / constraint.coefficient(column)?))).collect()
     }
 
-    /// Euclid's algorithm on each row in turn leaves it one integer column that no earlier row holds.
-    fn make_hermite(&mut self, rows: impl Iterator<Item = usize>, meter: &mut Meter) -> Result<(), Stopped> {
+    /// Euclid's algorithm on each row in turn leaves it one integer column that no earlier row holds, and
+    /// reduces its other coefficients by that one.
+    pub fn make_hermite(&mut self, rows: impl Iterator<Item = usize>, meter: &mut Meter) -> Result<(), Stopped> {
         let mut open = self.integer.clone();
         for row in rows {
             while let Some(&(column, _)) =
@@ -128,6 +129,7 @@ impl System {
                 let quotients = self.quotients(row, column, |other| open[other as usize]);
                 if quotients.is_empty() {
                     open[column as usize] = false;
+                    self.shear_rounded(column, self.quotients(row, column, |other| self.integer[other as usize]));
                 } else {
                     self.shear_rounded(column, quotients);
                 }

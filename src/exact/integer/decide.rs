@@ -6,8 +6,7 @@ use super::relaxation::Relaxation;
 use super::system::System;
 use crate::exact::meter::{Meter, Stopped};
 use crate::exact::sat::Lit;
-use crate::exact::simplex::{Side, Var};
-use crate::lower::linear::{Column, LinearProgram, Row};
+use crate::exact::simplex::Var;
 use crate::num::{Delta, Rational};
 use crate::search::{Settings, Technique};
 
@@ -31,20 +30,15 @@ pub fn decide(mut system: System, settings: &Settings, nodes: u64, meter: &mut M
     if probe::suits(&system)
         && let Some(point) = probe::probe(&mut system, cube, bounding, nodes, meter)?
     {
-        return Ok(Decision::Point(system.original_point(point)));
+        return Ok(Decision::Point(point));
     }
     let mut relaxation = Relaxation::new(&system, |_| true);
     if settings.uses(Technique::RedundancyRemoval) {
         relaxation.remove_redundant_faces();
     }
-    crate::exact::trace(
-        meter,
-        &format!("system {} x {} faces {}", system.constraints.len(), system.origins.len(), relaxation.faces.len()),
-    );
     if cube && let Some(point) = relaxation.cube(&Rational::ONE, meter)? {
         return Ok(Decision::Point(system.original_point(point)));
     }
-    crate::exact::trace(meter, "cube failed");
     let internal = if settings.uses(Technique::InternalBranching) { INTERNAL_NODES } else { 1 };
     match relaxation.branch(Choice::History, internal, meter)? {
         Branched::Point(point) => Ok(Decision::Point(system.original_point(point))),
@@ -60,20 +54,15 @@ fn decide_bounded(
     nodes: u64,
     meter: &mut Meter,
 ) -> Result<Decision, Stopped> {
-    crate::exact::trace(meter, "internal failed");
     let bounded = relaxation.bounded_rows(system.constraints.len(), meter)?;
-    crate::exact::trace(meter, &format!("bounded {}", bounded.iter().filter(|b| **b).count()));
     let widths = relaxation.widths(&bounded, meter)?;
-    crate::exact::trace(meter, "widths");
     system.make_echelon(widths, meter)?;
-    crate::exact::trace(meter, "echelon");
     let mut reduced = Relaxation::new(&system, |row| bounded[row]);
     let point = match search(&mut reduced, nodes, meter)? {
         Branched::Point(point) => system.extend(&bounded, point, meter)?,
         Branched::Refuted(faces) => return Ok(Decision::Refuted(reduced.reasons(&system, &faces))),
         Branched::OutOfNodes => None,
     };
-    crate::exact::trace(meter, &format!("searched {}", point.is_some()));
     Ok(point.map_or(Decision::Open, |point| Decision::Point(system.original_point(point))))
 }
 
@@ -84,28 +73,13 @@ fn search(reduced: &mut Relaxation, nodes: u64, meter: &mut Meter) -> Result<Bra
             return Ok(Branched::Point(point));
         }
     }
-    crate::exact::trace(meter, "cubes failed");
     let first = reduced.branch(Choice::Last, nodes.min(NODES_BEFORE_DELEGATING), meter)?;
     if !matches!(first, Branched::OutOfNodes) || nodes <= NODES_BEFORE_DELEGATING {
         return Ok(first);
     }
-    match delegate(reduced, nodes, meter)? {
+    match reduced.delegate(nodes, meter)? {
         Some(point) => Ok(Branched::Point(point)),
         None => reduced.branch(Choice::Last, nodes, meter),
     }
 }
 
-/// Asks the floating-point engine for the integer part of a solution, and completes it exactly.
-fn delegate(reduced: &mut Relaxation, nodes: u64, meter: &mut Meter) -> Result<Option<Vec<Delta>>, Stopped> {
-    let simplex = &reduced.simplex;
-    let columns =
-        (0..reduced.columns).map(|column| Column { integer: simplex.is_integer(column), ..Column::default() });
-    let rows = reduced.faces.iter().map(|face| {
-        let parts = simplex.expansion(face.variable).into_iter().map(|(column, a)| (column, a.into())).collect();
-        let limit = |side: Side| (face.side == side).then(|| face.limit.real.clone());
-        Row { parts, lower: limit(Side::Lower), upper: limit(Side::Upper) }
-    });
-    let program = LinearProgram { columns: columns.collect(), rows: rows.collect(), offset: Rational::ZERO };
-    let Some(proposal) = meter.referee.find_point(&program, nodes) else { return Ok(None) };
-    reduced.complete(proposal.into_iter(), meter)
-}

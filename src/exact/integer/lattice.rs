@@ -11,11 +11,12 @@ use crate::num::{Integer, Rational};
 
 const LOVASZ: f64 = 0.9;
 /// The plain length of a direction counts too, ever less, until those that move no constraint have come apart.
-const FADING: f64 = 1e-4;
+const FADING: f64 = 1e-6;
 const MOST_ROUNDS: usize = 30;
 const MOST_PASSES: usize = 300;
 /// A pass ends when a combination has a larger number than this.
 const LARGEST_FACTOR: f64 = 1e5;
+const WORD_BITS: usize = 60;
 const PRIME: i64 = 2_147_483_629;
 
 struct Lattice {
@@ -95,43 +96,38 @@ impl Lattice {
     fn run(&mut self, meter: &mut Meter) -> Result<bool, Stopped> {
         for _ in 0..MOST_PASSES {
             meter.spend((self.vectors.len().pow(2) * self.weights.len() / 20) as u64)?;
-            if crate::exact::knob("T") {
-                eprint!("{} ", self.vectors.iter().flatten().map(|e| e.bits()).max().unwrap_or(0));
-            }
             let Some(mut pass) = self.orthogonalize() else { break };
             pass.run(meter)?;
             if !pass.changed {
                 return Ok(true);
             }
-            let words: Option<Vec<Vec<i64>>> =
-                self.vectors.iter().map(|vector| vector.iter().map(Integer::to_i64).collect()).collect();
-            meter.spend(
-                (self.vectors.len().pow(2) * self.weights.len() / if words.is_some() { 10 } else { 1 }) as u64,
-            )?;
-            let vectors = pass.combinations.iter().map(|combination| self.combine(combination, words.as_deref()));
-            let Some(vectors) = vectors.collect() else { break };
-            self.vectors = vectors;
+            self.combine(&pass.combinations, meter)?;
         }
         Ok(false)
     }
 
-    /// A whole combination of the vectors, which `words` holds too if they fit.
-    fn combine(&self, factors: &[f64], words: Option<&[Vec<i64>]>) -> Option<Vec<Integer>> {
-        let used = factors.iter().enumerate().filter(|(_, factor)| **factor != 0.0);
-        if let Some(words) = words.filter(|_| factors.iter().all(|factor| factor.abs() < 1e15)) {
-            let mut sum = vec![0i128; self.weights.len()];
-            for (at, factor) in used {
-                let factor = i128::from(*factor as i64);
-                sum.iter_mut().zip(&words[at]).for_each(|(total, entry)| *total += i128::from(*entry) * factor);
+    /// Replaces the vectors by whole combinations of them, one word of every entry at a time.
+    fn combine(&mut self, combinations: &[Vec<f64>], meter: &mut Meter) -> Result<(), Stopped> {
+        let base = Integer::ONE.shifted(WORD_BITS);
+        for place in 0..self.weights.len() {
+            let mut rests: Vec<Integer> = self.vectors.iter_mut().map(|vector| std::mem::take(&mut vector[place])).collect();
+            let mut shift = 0;
+            while rests.iter().any(|rest| !rest.is_zero()) {
+                let take_word = |rest: &mut Integer| {
+                    let (quotient, word) = if rest.bits() <= WORD_BITS { (Integer::ZERO, rest.clone()) } else { rest.div_rem_euclid(&base) };
+                    *rest = quotient;
+                    word.to_i64().unwrap_or_default()
+                };
+                let words: Vec<i64> = rests.iter_mut().map(take_word).collect();
+                for (vector, factors) in self.vectors.iter_mut().zip(combinations) {
+                    let sum: i128 = words.iter().zip(factors).map(|(word, factor)| i128::from(*word) * i128::from(*factor as i64)).sum();
+                    vector[place] += if shift == 0 { sum.into() } else { Integer::from(sum).shifted(shift) };
+                }
+                shift += WORD_BITS;
+                meter.spend((words.len() * (10 + words.len() / 5)) as u64)?;
             }
-            return Some(sum.into_iter().map(Integer::from).collect());
         }
-        let mut sum = vec![Integer::ZERO; self.weights.len()];
-        for (at, factor) in used {
-            let factor = Rational::from_f64(*factor)?.numerator();
-            sum.iter_mut().zip(&self.vectors[at]).for_each(|(total, entry)| *total += entry * &factor);
-        }
-        Some(sum)
+        Ok(())
     }
 
     fn orthogonalize(&self) -> Option<Pass> {
@@ -185,13 +181,10 @@ impl Pass {
 
     /// Subtracts the nearest multiple of an earlier vector, and says whether the pass can go on.
     fn shorten(&mut self, at: usize, earlier: usize) -> bool {
-        let multiple = self.shares[at][earlier].round();
+        // With these limits every product below is exact.
+        let multiple = self.shares[at][earlier].round().clamp(-1e10, 1e10);
         if self.shares[at][earlier].abs() <= 0.51 {
             return true;
-        }
-        // Only the first step of a pass is exact whatever its size.
-        if multiple.abs() > LARGEST_FACTOR * LARGEST_FACTOR && self.changed {
-            return false;
         }
         self.changed = true;
         self.shares[at][earlier] -= multiple;

@@ -14,6 +14,7 @@ mod lattice;
 mod probe;
 mod relaxation;
 mod system;
+mod walk;
 
 use decide::Decision;
 use system::System;
@@ -168,7 +169,6 @@ impl Integers {
             Some(Decision::Point(point)) => Some(Finding::Point(point)),
             Some(Decision::Refuted(reasons)) => Some(Finding::Lemmas(vec![negated(reasons)])),
             Some(Decision::Open) | None => {
-                crate::exact::trace(meter, "exhausted");
                 self.exhausted += 1;
                 self.internal.wait(start, if conjunction { 1 } else { 3 }, meter);
                 None
