@@ -13,7 +13,7 @@ use super::optimize::{Halt, Optimizer};
 use super::sat::Lit;
 use super::search::{Search, Style, Watched};
 use crate::lower::simplify::{Simplifier, breaking_clauses};
-use crate::search::{Referee, Settings, Technique, Verdict};
+use crate::search::{Evidence, Referee, Settings, Technique, Verdict};
 use crate::term::{Sort, TermId, Terms};
 use crate::theory::{Attached, Relation};
 
@@ -77,7 +77,7 @@ impl ExactEngine {
             Err(Halt::Infeasible(core)) => {
                 let core: FxHashSet<Lit> = core.into_iter().collect();
                 self.core.retain(|place| core.contains(&own[*place]));
-                Verdict::Exhausted(crate::search::Evidence::Exact)
+                Verdict::Exhausted(Evidence::Exact)
             }
         }
     }

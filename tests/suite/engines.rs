@@ -206,3 +206,20 @@ fn a_ray_must_respect_functions_and_disjunctions() {
     assert_eq!(solver.maximize(x).unwrap().objective(), Some(&5.into()));
     assert_eq!(solver.minimize(x + f(y)).unwrap().status, Status::Unbounded);
 }
+
+#[test]
+fn a_theory_is_not_assumed_to_accept_what_lies_closer_to_a_strict_bound() {
+    #[derive(Clone)]
+    struct AtLeastAQuarter;
+    impl imt::Theory for AtLeastAQuarter {
+        fn check(&mut self, values: &[Rational], lemmas: &mut imt::Lemmas) -> imt::Judgement {
+            lemmas.add(imt::Bound::at_least(0, Rational::new(1, 4)));
+            if values[0] >= Rational::new(1, 4) { imt::Judgement::Satisfied } else { imt::Judgement::Violated }
+        }
+    }
+    let solver = solver(Engine::Exact, 1);
+    let x = solver.real("x");
+    solver.assert(x.gt(0)).unwrap();
+    solver.attach(AtLeastAQuarter, [x]).unwrap();
+    assert_eq!(solver.minimize(x).unwrap().objectives[0].bound, Some(Rational::new(1, 4)));
+}

@@ -6,3 +6,4 @@ mod engines;
 mod formats;
 mod integer_systems;
 mod proofs;
+mod structures;

@@ -58,7 +58,7 @@ impl Encoder<'_> {
         }
         let Some(Weighted { parts, unit, constant }) = self.weighted(atom) else { return };
         let limit = -constant / unit;
-        let mut at_least = |encoder: &mut Self, sign: i64, least: Rational, gate: Lit| {
+        let at_least = |encoder: &mut Self, sign: i64, least: Rational, gate: Lit| {
             let mut least = least;
             let mut weighted = Vec::with_capacity(parts.len() + 1);
             for &(formula, weight) in &parts {

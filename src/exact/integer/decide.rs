@@ -82,4 +82,3 @@ fn search(reduced: &mut Relaxation, nodes: u64, meter: &mut Meter) -> Result<Bra
         None => reduced.branch(Choice::Last, nodes, meter),
     }
 }
-

@@ -110,17 +110,26 @@ impl Lattice {
     fn combine(&mut self, combinations: &[Vec<f64>], meter: &mut Meter) -> Result<(), Stopped> {
         let base = Integer::ONE.shifted(WORD_BITS);
         for place in 0..self.weights.len() {
-            let mut rests: Vec<Integer> = self.vectors.iter_mut().map(|vector| std::mem::take(&mut vector[place])).collect();
+            let mut rests: Vec<Integer> =
+                self.vectors.iter_mut().map(|vector| std::mem::take(&mut vector[place])).collect();
             let mut shift = 0;
             while rests.iter().any(|rest| !rest.is_zero()) {
                 let take_word = |rest: &mut Integer| {
-                    let (quotient, word) = if rest.bits() <= WORD_BITS { (Integer::ZERO, rest.clone()) } else { rest.div_rem_euclid(&base) };
+                    let (quotient, word) = if rest.bits() <= WORD_BITS {
+                        (Integer::ZERO, rest.clone())
+                    } else {
+                        rest.div_rem_euclid(&base)
+                    };
                     *rest = quotient;
                     word.to_i64().unwrap_or_default()
                 };
                 let words: Vec<i64> = rests.iter_mut().map(take_word).collect();
                 for (vector, factors) in self.vectors.iter_mut().zip(combinations) {
-                    let sum: i128 = words.iter().zip(factors).map(|(word, factor)| i128::from(*word) * i128::from(*factor as i64)).sum();
+                    let sum: i128 = words
+                        .iter()
+                        .zip(factors)
+                        .map(|(word, factor)| i128::from(*word) * i128::from(*factor as i64))
+                        .sum();
                     vector[place] += if shift == 0 { sum.into() } else { Integer::from(sum).shifted(shift) };
                 }
                 shift += WORD_BITS;

@@ -44,13 +44,16 @@ pub fn probe(
     }
     // In Hermite normal form the simplest constraints become bounds on columns, and the region an ordinary program.
     let mut rows: Vec<usize> = (0..bounded.len()).filter(|row| bounded[*row]).collect();
-    let size = |system: &System, row: usize| system.constraints[row].parts.iter().map(|part| part.1.abs().to_f64()).sum::<f64>();
+    let size = |system: &System, row: usize| {
+        system.constraints[row].parts.iter().map(|part| part.1.abs().to_f64()).sum::<f64>()
+    };
     rows.sort_by(|a, b| size(system, *a).total_cmp(&size(system, *b)));
     let mut hermite = system.clone();
     let formed = meter.within(HERMITE_BUDGET, |meter| hermite.make_hermite(rows.iter().copied(), meter))?.is_some();
     let chosen = if formed && rows.iter().all(|row| size(&hermite, *row) < 1e5) { &hermite } else { &*system };
     let mut reduced = Relaxation::new(chosen, |row| bounded[row]);
-    let point = reduced.enumerate(nodes, meter)?.map_or_else(|| reduced.delegate(nodes, meter), |point| Ok(Some(point)))?;
+    let point =
+        reduced.enumerate(nodes, meter)?.map_or_else(|| reduced.delegate(nodes, meter), |point| Ok(Some(point)))?;
     let Some(point) = point else { return Ok(None) };
     Ok(chosen.extend(&bounded, point, meter)?.map(|point| chosen.original_point(point)))
 }
@@ -77,7 +80,8 @@ impl Level {
         let [lower, upper] = ends.map(|end| end.unwrap_or(dense.value(column).round()));
         let middle = (lower + upper) / 2.0;
         let values = [-1.0, 0.0, 1.0].map(|offset| middle.round() + offset).into_iter();
-        let mut intervals: Vec<[f64; 2]> = values.filter(|value| (lower - WHOLE..=upper + WHOLE).contains(value)).map(|value| [value; 2]).collect();
+        let mut intervals: Vec<[f64; 2]> =
+            values.filter(|value| (lower - WHOLE..=upper + WHOLE).contains(value)).map(|value| [value; 2]).collect();
         intervals.sort_by(|a, b| (b[0] - middle).abs().total_cmp(&(a[0] - middle).abs()));
         Ok(Level { column, limits: [0, 1].map(|side| dense.limit(column, side)), intervals })
     }
@@ -90,20 +94,20 @@ impl Level {
 }
 
 impl Relaxation {
-/// Asks SCIP for the integer part of a solution, and completes it exactly.
-pub fn delegate(&mut self, nodes: u64, meter: &mut Meter) -> Result<Option<Vec<Delta>>, Stopped> {
-    let simplex = &self.simplex;
-    let columns =
-        (0..self.columns).map(|column| Column { integer: simplex.is_integer(column), ..Column::default() });
-    let rows = self.faces.iter().map(|face| {
-        let parts = simplex.expansion(face.variable).into_iter().map(|(column, a)| (column, a.into())).collect();
-        let limit = |side: Side| (face.side == side).then(|| face.limit.real.clone());
-        Row { parts, lower: limit(Side::Lower), upper: limit(Side::Upper) }
-    });
-    let program = LinearProgram { columns: columns.collect(), rows: rows.collect(), offset: Rational::ZERO };
-    let Some(proposal) = meter.referee.find_point(&program, nodes) else { return Ok(None) };
-    self.complete(proposal.into_iter(), meter)
-}
+    /// Asks SCIP for the integer part of a solution, and completes it exactly.
+    pub fn delegate(&mut self, nodes: u64, meter: &mut Meter) -> Result<Option<Vec<Delta>>, Stopped> {
+        let simplex = &self.simplex;
+        let columns =
+            (0..self.columns).map(|column| Column { integer: simplex.is_integer(column), ..Column::default() });
+        let rows = self.faces.iter().map(|face| {
+            let parts = simplex.expansion(face.variable).into_iter().map(|(column, a)| (column, a.into())).collect();
+            let limit = |side: Side| (face.side == side).then(|| face.limit.real.clone());
+            Row { parts, lower: limit(Side::Lower), upper: limit(Side::Upper) }
+        });
+        let program = LinearProgram { columns: columns.collect(), rows: rows.collect(), offset: Rational::ZERO };
+        let Some(proposal) = meter.referee.find_point(&program, nodes) else { return Ok(None) };
+        self.complete(proposal.into_iter(), meter)
+    }
 
     fn dense(&self, limit: impl Fn(&Face) -> f64) -> Dense {
         let mut dense = Dense::new(self);
@@ -196,18 +200,27 @@ pub fn delegate(&mut self, nodes: u64, meter: &mut Meter) -> Result<Option<Vec<D
         Ok(None)
     }
 
-    fn dive(&mut self, mut dense: Dense, columns: &[usize], plan: Plan, meter: &mut Meter) -> Result<Option<Vec<Delta>>, Stopped> {
+    fn dive(
+        &mut self,
+        mut dense: Dense,
+        columns: &[usize],
+        plan: Plan,
+        meter: &mut Meter,
+    ) -> Result<Option<Vec<Delta>>, Stopped> {
         let mut path = Vec::<Level>::new();
         for _ in 0..100 + 4 * columns.len() {
             meter.statistics.nodes += 1;
             if dense.check(meter)? == Some(true) {
-                let fractional = columns.iter().find(|column| (dense.value(**column) - dense.value(**column).round()).abs() > WHOLE);
+                let fractional =
+                    columns.iter().find(|column| (dense.value(**column) - dense.value(**column).round()).abs() > WHOLE);
                 match fractional {
                     None => match self.complete((0..self.columns as usize).map(|column| dense.value(column)), meter)? {
                         None => {}
                         point => return Ok(point),
                     },
-                    Some(_) if plan == Plan::Middle && path.len() < columns.len() => path.push(Level::near_middle(columns[path.len()], &mut dense, meter)?),
+                    Some(_) if plan == Plan::Middle && path.len() < columns.len() => {
+                        path.push(Level::near_middle(columns[path.len()], &mut dense, meter)?)
+                    }
                     Some(&column) => path.push(Level::split(column, &dense)),
                 }
             }

@@ -31,8 +31,12 @@ impl Relaxation {
             meter.spend(work)?;
             let mut best = (f64::INFINITY, 0, 0);
             for &column in columns {
-                for (way, sign) in [-1.0, 1.0].into_iter().enumerate().filter(|(way, _)| frozen_until[column][*way] < step) {
-                    let change = |&(face, rate): &(usize, f64)| weights[face] * ((excesses[face] + sign * rate).max(0.0) - excesses[face].max(0.0));
+                for (way, sign) in
+                    [-1.0, 1.0].into_iter().enumerate().filter(|(way, _)| frozen_until[column][*way] < step)
+                {
+                    let change = |&(face, rate): &(usize, f64)| {
+                        weights[face] * ((excesses[face] + sign * rate).max(0.0) - excesses[face].max(0.0))
+                    };
                     let change: f64 = rates[column].iter().map(change).sum();
                     if change < best.0 {
                         best = (change, column, way);

@@ -6,6 +6,7 @@
 
 use super::{Halt, Optimizer};
 use crate::exact::arith::Expression;
+use crate::exact::sat::Lit;
 use crate::exact::search::Search;
 use crate::exact::simplex::{Optimum, Side, Var};
 use crate::num::Delta;
@@ -51,8 +52,17 @@ impl Optimizer<'_, '_> {
     }
 }
 
-fn limits(search: &mut Search, assumptions: &[crate::exact::sat::Lit]) -> Vec<Limit> {
+fn limits(search: &mut Search, assumptions: &[Lit]) -> Vec<Limit> {
     let mut limits = Vec::new();
+    // A theory has accepted the watched values for one δ, and says nothing about any smaller one.
+    let simplex = &search.arithmetic.simplex;
+    if search.watched_variables().any(|variable| !simplex.value(variable).infinitesimal.is_zero()) {
+        let (delta, point) = (search.choose_delta(), simplex.point());
+        search
+            .arithmetic
+            .simplex
+            .move_to(point.into_iter().map(|(variable, value)| (variable, value.at(&delta).into())));
+    }
     let mut differences = search.arrangement();
     for literal in search.supporting_atoms(assumptions) {
         match search.arithmetic.meaning(literal) {

@@ -12,8 +12,10 @@ use super::trees::{Leaves, Switch, Trees};
 use crate::num::Rational;
 use crate::term::{Op, Sort, TermId, Terms};
 
-/// The most comparisons that are lifted in all.
-const MOST_LIFTED: usize = 2_000_000;
+/// The most branches that are looked at in all.
+const MOST_WORK: usize = 40_000_000;
+/// What a new formula counts as.
+const FORMULA_WORK: usize = 20;
 
 /// `None` is equality; `Some(true)` is `<=` and `Some(false)` is `>=`.
 type Comparison = Option<bool>;
@@ -21,6 +23,7 @@ type Comparison = Option<bool>;
 #[derive(Default)]
 pub struct Lifter {
     pub trees: Trees,
+    work: usize,
     lifted: FxHashMap<(TermId, Comparison, TermId), TermId>,
     /// The long switches, each with the formula that none of its arms is taken.
     switches: FxHashMap<TermId, (Arc<Switch>, TermId)>,
@@ -51,7 +54,7 @@ impl Lifter {
         lift: bool,
     ) -> TermId {
         let number = terms.constant(value.clone());
-        if !lift || self.lifted.len() > MOST_LIFTED {
+        if !lift || self.work > MOST_WORK {
             return atom(terms, root, how, number);
         }
         let formula = self.settled(terms, root, how, number).unwrap_or_else(|| self.lift(terms, root, how, number));
@@ -70,6 +73,7 @@ impl Lifter {
             }
             let (switch, none) = self.switch(terms, tree);
             results.clear();
+            self.work += FORMULA_WORK + switch.arms.len();
             for branch in switch.arms.iter().map(|arm| arm.1).chain([switch.default]) {
                 self.settled(terms, branch, how, number)
                     .map_or_else(|| pending.push(branch), |result| results.push(result));

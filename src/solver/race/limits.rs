@@ -1,10 +1,8 @@
 //! The limits on time and memory, and cancelling.
 
-use std::time::{Duration, Instant};
+use std::time::Instant;
 
 use crate::search::{Cancel, Settings};
-
-const POLL: Duration = Duration::from_millis(5);
 
 pub struct Limits<'a> {
     deadline: Option<Instant>,
@@ -16,11 +14,6 @@ impl<'a> Limits<'a> {
     pub fn starting_now(settings: &Settings, cancel: &'a Cancel) -> Limits<'a> {
         let deadline = settings.time_limit.and_then(|limit| Instant::now().checked_add(limit));
         Limits { deadline, memory: settings.memory_limit, cancel }
-    }
-
-    /// How long to wait before asking again.
-    pub fn patience(&self) -> Duration {
-        POLL
     }
 
     /// The limit that has been reached, as the reason for `unknown`.

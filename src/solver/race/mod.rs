@@ -9,7 +9,7 @@ mod turns;
 use std::panic::{AssertUnwindSafe, catch_unwind};
 use std::sync::atomic::{AtomicBool, AtomicU64, Ordering};
 use std::sync::{Arc, Mutex, OnceLock, PoisonError};
-use std::time::Instant;
+use std::time::{Duration, Instant};
 
 pub(super) use board::{Board, Input};
 pub(crate) use limits::{Limits, resident_mebibytes};
@@ -23,6 +23,8 @@ use crate::num::Rational;
 use crate::search::{Engine, Evidence, Goal, Incumbent, Referee, Settings, Statistics, Verdict};
 use crate::term::Model;
 
+/// How often the limits are looked at.
+const POLL: Duration = Duration::from_millis(5);
 /// The work that the first worker does alone.
 const HEAD_START: u64 = 5_000;
 /// SCIP recurses over some of its structures.
@@ -60,7 +62,7 @@ pub(super) fn run(
     let mut kept = Some(kept);
     std::thread::scope(|scope| {
         let race = &race;
-        while let Some(newcomers) = race.turns.newcomers(limits.patience()) {
+        while let Some(newcomers) = race.turns.newcomers(POLL) {
             if let Some(reason) = limits.reached() {
                 board.interrupt(reason);
             }
