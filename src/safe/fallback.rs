@@ -29,7 +29,9 @@ impl Search<'_> {
 
     /// Solves the node's LP exactly. Closes the node, or chooses a split, or changes something and returns `None`.
     pub fn decide_exactly(&mut self) -> Step<Option<Split>> {
-        let values = self.solve_exactly()?;
+        let Some(values) = self.solve_exactly()? else {
+            return self.split_on_open_clause().map(Some).ok_or(Halt::Abandoned("the linear relaxation is unbounded"));
+        };
         let model = &self.model;
         let distance = |column: &usize| (&values[*column] - values[*column].round()).abs();
         let fractional = (0..model.width()).filter(|column| model.integer[*column] && !values[*column].is_integer());
@@ -43,9 +45,9 @@ impl Search<'_> {
         if self.judge(&values)? { Ok(None) } else { Err(Halt::Abandoned("the best value at a node is not attained")) }
     }
 
-    /// The optimal values of the node's LP, unless the node is closed. The rows that floating point found slack are
-    /// left out until they are violated.
-    fn solve_exactly(&mut self) -> Step<Vec<Rational>> {
+    /// The optimal values of the node's LP, or `None` if it is unbounded. The rows that floating point found slack
+    /// are left out until they are violated.
+    fn solve_exactly(&mut self) -> Step<Option<Vec<Rational>>> {
         let (model, relaxation) = (&self.model, &self.relaxation);
         let basis = relaxation.lp.basis();
         let mut program = LinearProgram::default();
@@ -77,14 +79,14 @@ impl Search<'_> {
                     if self.add_missing(&mut rows, None) {
                         continue;
                     }
-                    return Err(Halt::Abandoned("the linear relaxation is unbounded"));
+                    return Ok(None);
                 }
             };
             let weights: Vec<_> = rows.iter().copied().zip(multipliers).filter(|pair| !pair.1.is_zero()).collect();
             refute(&mut self.model, &weights, i32::from(values.is_some()).into(), self.best.as_ref())?;
             let values = values.ok_or(Halt::Abandoned("the sides of a row cross"))?;
             if !self.add_missing(&mut rows, Some(&values)) {
-                return Ok(values);
+                return Ok(Some(values));
             }
         }
     }

@@ -28,6 +28,12 @@ impl Change {
         }
     }
 
+    /// This bound first, and then its negation.
+    fn into_split(self, model: &Model) -> Split {
+        let (first, other) = (self.side, self.negated(model));
+        Split { cases: if first == LOWER { [self, other] } else { [other, self] }, first, value: None }
+    }
+
     fn is_open(&self, model: &Model) -> bool {
         !model.entails(self) && !model.entails(&self.negated(model))
     }
@@ -138,7 +144,13 @@ impl Search<'_> {
             });
             nearest.max_by(|a, b| shortfall(a).total_cmp(&shortfall(b))).cloned()
         })?;
-        let (first, other) = (bound.side, bound.negated(model));
-        Some(Split { cases: if first == LOWER { [bound, other] } else { [other, bound] }, first, value: None })
+        Some(bound.into_split(model))
+    }
+
+    /// A split on any clause that the node has not satisfied yet, which may bound an unbounded relaxation.
+    pub fn split_on_open_clause(&self) -> Option<Split> {
+        let model = &self.model;
+        let undecided = self.theories.clauses.iter().filter(|clause| !clause.iter().any(|bound| model.entails(bound)));
+        undecided.flatten().find(|bound| bound.is_open(model)).map(|bound| bound.clone().into_split(model))
     }
 }

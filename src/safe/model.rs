@@ -12,6 +12,8 @@ use crate::proof::{Fact, Givens, Inequality};
 
 /// The number of the objective among the rows.
 pub(super) const OBJECTIVE: usize = 0;
+/// Visits of a coefficient in a unit of work.
+const VISITS_PER_UNIT: u64 = 250;
 
 #[derive(Clone)]
 pub(super) struct Limit {
@@ -128,6 +130,13 @@ impl Model {
         self.queued.extend([false; 2]);
         self.watch(self.rows.len() - 1);
         self.rows.len() - 1
+    }
+
+    /// The work since the last call.
+    pub fn take_work(&mut self) -> u64 {
+        let work = self.visits / VISITS_PER_UNIT;
+        self.visits %= VISITS_PER_UNIT;
+        work
     }
 
     pub fn width(&self) -> usize {
@@ -252,7 +261,7 @@ impl Model {
             self.trail.push(Undo { column, side, limit, near });
         }
         let step = finite_distance(near, self.near[column][side]);
-        self.visits += 2 * self.watchers[column][side].len() as u64 + 20;
+        self.visits += 3 * self.watchers[column][side].len() as u64 + 50;
         for at in 0..self.watchers[column][side].len() {
             let (half, size) = self.watchers[column][side][at];
             self.room[half as usize] -= size * step;

@@ -5,11 +5,17 @@ use std::rc::Rc;
 use rustc_hash::FxHashMap;
 
 use super::model::{Change, Model};
-use super::row::LOWER;
+use super::row::{LOWER, UPPER};
+use super::search::{Halt, Step};
+use crate::lower::linear::Row;
+use crate::num::Rational;
 use crate::proof::Fact;
 
 /// How many implied bounds are remembered in all.
-const CAPACITY: usize = 1_000_000;
+const CAPACITY: usize = 300_000;
+/// The work that a sweep may take without success, and in all.
+const PATIENCE: u64 = 25_000;
+const SWEEP_WORK: u64 = 300_000;
 
 /// The consequences of one case of a split.
 pub(super) struct Probe {
@@ -23,6 +29,8 @@ pub(super) struct Probe {
 pub(super) struct Probes {
     known: FxHashMap<(usize, usize), Rc<Probe>>,
     size: usize,
+    /// Equations between two binary columns that the last sweep found. They have no derivations.
+    pub equations: Vec<Row>,
 }
 
 /// The other case of a split, now that `refutation` rules out the case on `side`.
@@ -59,19 +67,51 @@ impl Probes {
         model.visits += 20 * implied.len() as u64;
         let probe = Rc::new(Probe { assumed: cases[side].clone(), opposite: cases[1 - side].clone(), implied });
         if self.size + probe.implied.len() > CAPACITY {
-            *self = Probes::default();
+            (self.known, self.size) = Default::default();
         }
         self.size += probe.implied.len();
         self.known.insert((column, side), probe.clone());
         Ok(Some(probe))
     }
 
+    /// Probes the binary columns, those in most rows first, for as long as it pays. Returns the work.
+    pub fn sweep(&mut self, model: &mut Model, tick: &dyn Fn(u64) -> bool) -> Step<u64> {
+        let mut columns: Vec<usize> = (0..model.width()).filter(|at| model.is_binary(*at)).collect();
+        columns.sort_by_key(|at| std::cmp::Reverse(model.watchers[*at].iter().map(Vec::len).sum::<usize>()));
+        let (mut total, mut deadline, mut tied) = (0, PATIENCE, vec![false; model.width()]);
+        self.equations.clear();
+        for column in columns {
+            let gained = model.is_binary(column) && !tied[column] && self.both(model, column, &mut tied)?;
+            let work = model.take_work() + 1;
+            total += work;
+            deadline = if gained { SWEEP_WORK.min(total + PATIENCE) } else { deadline };
+            if tick(work) {
+                return Err(Halt::Stopped);
+            } else if total > deadline {
+                break;
+            }
+        }
+        Ok(total)
+    }
+
     /// Tries both values of a column afresh, and keeps what holds in both cases. Returns whether anything did.
-    pub fn both(&mut self, model: &mut Model, column: usize) -> Result<bool, Fact> {
-        let Some(up) = self.run(model, column, 0)? else { return Ok(true) };
-        let Some(down) = self.run(model, column, 1)? else { return Ok(true) };
+    /// Marks the columns that are `tied` to this one by an equation.
+    fn both(&mut self, model: &mut Model, column: usize, tied: &mut [bool]) -> Result<bool, Fact> {
+        let Some(up) = self.run(model, column, LOWER)? else { return Ok(true) };
+        let Some(down) = self.run(model, column, UPPER)? else { return Ok(true) };
         let mut gained = false;
         for first in &up.implied {
+            if let Some(second) = down.find(first.column, 1 - first.side).filter(|_| model.is_binary(first.column))
+                && (&first.limit.value - &second.limit.value).abs().is_one()
+                && !model.entails(first)
+                && !model.entails(second)
+            {
+                let slope = &second.limit.value - &first.limit.value;
+                let side = Some(&first.limit.value + &slope * &up.assumed.limit.value);
+                let parts = vec![(first.column as u32, Rational::ONE), (column as u32, slope)];
+                self.equations.push(Row { parts, lower: side.clone(), upper: side });
+                (tied[first.column], gained) = (true, true);
+            }
             let Some(second) = down.find(first.column, first.side) else { continue };
             let mut weaker = if first.implied_by(&second.limit) { first } else { second }.clone();
             let cases = [(first, &up), (second, &down)].map(|(it, probe)| (&it.limit.fact, &probe.assumed.limit.fact));

@@ -101,6 +101,16 @@ impl Relaxation {
         removed
     }
 
+    /// Lets the constraints wait that the point leaves slack, if rows far outnumber columns.
+    pub fn set_aside_slack_rows(&mut self, model: &Model) {
+        if self.rows.len() > MANY_ROWS / 4 + self.columns.len() * 3 / 2 {
+            let point = self.point.clone();
+            let slack = |at: usize| model.rows[at].role == Role::Constraint && model.rows[at].tightest(&point).1 > 1e-3;
+            let removed = self.remove_rows(model, slack);
+            self.waiting.extend(removed);
+        }
+    }
+
     /// Moves in the waiting rows that the point violates. Returns whether there were any.
     pub fn admit_violated(&mut self, model: &mut Model) -> bool {
         model.visits += 6 * self.waiting.len() as u64;

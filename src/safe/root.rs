@@ -9,8 +9,6 @@ use super::row::UPPER;
 use super::search::{Halt, Search, Step};
 use crate::scip::lpi::Outcome;
 
-/// The work that probing may take without success.
-const PROBING_WORK: u64 = 30_000;
 /// The share of the integer columns whose fixing pays for a restart.
 const RESTART_SHARE: f64 = 0.15;
 const MOST_ROUNDS: usize = 100;
@@ -34,7 +32,7 @@ impl Search<'_> {
         self.refresh_cutoff()?;
         self.model.strengthen()?;
         self.spend(0)?;
-        self.probe()?;
+        self.effort.total += self.probes.sweep(&mut self.model, &|work| self.host.tick(work))?;
         self.model.strengthen()?;
         self.bound_open_columns()?;
         self.relaxation = Relaxation::new(&self.model, self.alarm);
@@ -61,23 +59,6 @@ impl Search<'_> {
             costs.fixable(&self.model) as f64 > RESTART_SHARE * integers as f64
                 || (self.awaits_cutoff && self.best.is_some())
         })
-    }
-
-    fn probe(&mut self) -> Step {
-        let mut columns: Vec<usize> = (0..self.model.width()).filter(|at| self.model.is_binary(*at)).collect();
-        columns.sort_by_key(|at| std::cmp::Reverse(self.model.watchers[*at].iter().map(Vec::len).sum::<usize>()));
-        let started = self.effort.total;
-        let mut deadline = started + PROBING_WORK;
-        for column in columns {
-            if self.effort.total > deadline.min(started + 20 * PROBING_WORK) {
-                break;
-            }
-            if self.model.is_binary(column) && self.probes.both(&mut self.model, column)? {
-                deadline = self.effort.total + PROBING_WORK;
-            }
-            self.spend(1)?;
-        }
-        Ok(())
     }
 
     /// Finds the missing bounds of columns that have one, by pushing them all outwards in one LP. A safe bound needs
@@ -119,6 +100,9 @@ impl Search<'_> {
                 break;
             }
             let added = self.separate(&mut pool, &candidates)?;
+            if round == 0 {
+                self.relaxation.set_aside_slack_rows(&self.model);
+            }
             idle = if added { idle } else { IDLE_ROUNDS };
             if round % 8 == 0 && self.best.is_none() {
                 self.dive_if_due()?;

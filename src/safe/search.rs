@@ -15,8 +15,6 @@ use crate::proof::{Fact, Inequality};
 use crate::scip::lpi::{Alarm, Outcome};
 use crate::search::Statistics;
 
-/// Visits of a coefficient in a unit of work.
-const VISITS_PER_UNIT: u64 = 250;
 /// The work after which an LP solve pauses to report.
 const LP_SLICE: u64 = 300_000;
 
@@ -135,8 +133,7 @@ impl<'a> Search<'a> {
 
     /// Counts `work` and what the model has done, and fails if the search must stop.
     pub fn spend(&mut self, work: u64) -> Step {
-        let work = work + self.model.visits / VISITS_PER_UNIT;
-        self.model.visits %= VISITS_PER_UNIT;
+        let work = work + self.model.take_work();
         self.effort.total += work;
         if self.host.tick(work) {
             return Err(Halt::Stopped);

@@ -68,6 +68,40 @@ fn random_program(random: &mut Rng, integers: usize, reals: usize, scale: Scale)
     program
 }
 
+/// Clauses, packings, implications and fixed charges over 0-1 columns, as reductions and cuts look for them.
+fn structured_program(random: &mut Rng, binaries: u32, reals: u32) -> LinearProgram {
+    let column = |at: u32| Column {
+        integer: at < binaries,
+        lower: Some(Rational::ZERO),
+        upper: Some(if at < binaries { 1 } else { 50 }.into()),
+        cost: random.i32(-1..=4).into(),
+    };
+    let mut program = LinearProgram { columns: (0..binaries + reals).map(column).collect(), ..Default::default() };
+    let mut add = |mut parts: Vec<(u32, Rational)>, lower: Option<i32>, upper: Option<i32>| {
+        crate::term::merge_parts(&mut parts);
+        program.rows.push(Row { parts, lower: lower.map(Rational::from), upper: upper.map(Rational::from) });
+    };
+    for _ in 0..random.u32(2..=binaries) {
+        let mut members: Vec<u32> = (0..binaries).collect();
+        random.shuffle(&mut members);
+        members.truncate(random.usize(2..6));
+        let weighted = |weight: &mut dyn FnMut() -> i32| members.iter().map(|at| (*at, weight().into())).collect();
+        match random.u8(..12) {
+            0..5 => add(weighted(&mut || 1), Some(1), None),
+            5 | 6 => add(weighted(&mut || 1), None, Some(1)),
+            7 => add(weighted(&mut || 1), Some(1), Some(1)),
+            8 | 9 => add(weighted(&mut || random.i32(-4..12)), None, Some(random.i32(0..14))),
+            _ => add(vec![(members[0], 1.into()), (members[1], (-1).into())], Some(0), None),
+        }
+    }
+    for at in binaries..binaries + reals {
+        add(vec![(at, 1.into()), (random.u32(..binaries), random.i32(-60..-2).into())], None, Some(0));
+        let flows = (0..3).map(|way| (random.u32(binaries..binaries + reals), [1, 1, -1][way].into())).collect();
+        add(flows, Some(random.i32(-2..8)), random.bool().then_some(8));
+    }
+    program
+}
+
 fn brute_force(program: &LinearProgram) -> Option<Rational> {
     let mut fixed = program.clone();
     let Some(at) = program.columns.iter().position(|column| column.integer) else {
@@ -184,6 +218,17 @@ fn larger_programs_agree_with_their_certificates() {
             &optimum,
             [None, Some(Rational::new(1, 1i64 << 62)), Some(Rational::ONE)][random.usize(..3)].clone(),
         );
+        optimum.is_some()
+    });
+}
+
+#[test]
+fn structured_programs_agree_with_their_certificates() {
+    for_programs(300, |random, _| {
+        let (binaries, reals) = (random.u32(4..25), [0, 0, 3, 8][random.usize(..4)]);
+        let program = structured_program(random, binaries, reals);
+        let optimum = certified(&program, false);
+        assert_solved(&program, &optimum, random.bool().then(|| Rational::new(1, 2)));
         optimum.is_some()
     });
 }

@@ -2,6 +2,7 @@
 
 mod generate;
 mod random;
+mod safe;
 
 use std::sync::atomic::{AtomicU64, Ordering};
 use std::sync::{Arc, Mutex};
@@ -40,8 +41,12 @@ impl<'a> Bench<'a> {
     }
 
     fn run(&self, settings: &Settings) -> Answer {
+        self.run_with(super::solve, settings)
+    }
+
+    fn run_with(&self, solve: fn(&Terms, &Goal, &Settings, &dyn Referee) -> Verdict, settings: &Settings) -> Answer {
         let goal = self.goal.lock().unwrap().clone();
-        let verdict = super::solve(self.terms, &goal, settings, self);
+        let verdict = solve(self.terms, &goal, settings, self);
         let best = self.incumbent().map(|best| best.value.clone());
         match (verdict, best) {
             (Verdict::Exhausted(_), Some(value)) => {

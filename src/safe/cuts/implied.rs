@@ -116,7 +116,7 @@ impl Search<'_> {
                 break;
             }
             let Some(probe) = self.probes.get(&mut self.model, column, side)? else { continue };
-            self.model.visits += 10 * candidates.len() as u64;
+            self.model.visits += 25 * candidates.len() as u64;
             // A probe may date from when the column had more values, and then exclude none of those that are left.
             candidates.retain(|it| probe.find(it.1, 1 - it.2).is_some_and(|bound| !self.model.entails(bound)));
             total += value;

@@ -10,6 +10,8 @@ use super::derive::Recipe;
 pub(super) const AT_BOUND: f64 = 1e-6;
 /// Fractional parts nearer to a whole number than this give weak, ill-scaled cuts.
 const LEAST_FRACTION: f64 = 0.01;
+/// The same for a short sum, in which a tiny part is a small demand over a large capacity and not noise.
+const LEAST_PATH_FRACTION: f64 = 1e-5;
 const MOST_DIVISORS: usize = 8;
 
 /// A row of two columns that bounds a real column by an integer one.
@@ -49,6 +51,7 @@ struct Base {
     real_value: f64,
     real_square: f64,
     uppers: Vec<u32>,
+    least_fraction: f64,
 }
 
 /// The point to cut off, and what is known about it.
@@ -194,7 +197,7 @@ impl Base {
     fn efficacy(&self, divisor: f64) -> f64 {
         let side = self.side / divisor;
         let fraction = side - side.floor();
-        if !(LEAST_FRACTION..=1.0 - LEAST_FRACTION).contains(&fraction) || side.abs() > 1e9 {
+        if !(self.least_fraction..=1.0 - self.least_fraction).contains(&fraction) || side.abs() > 1e9 {
             return 0.0;
         }
         let stretch = 1.0 / (1.0 - fraction);
@@ -220,6 +223,7 @@ impl Base {
 
     /// The best divisor with its efficacy, after complementing the columns for which that helps.
     fn choose_divisor(&mut self, tableau: bool) -> Option<(f64, f64)> {
+        self.least_fraction = if tableau { LEAST_FRACTION } else { LEAST_PATH_FRACTION };
         let mut inner: Vec<usize> = (0..self.integers.len()).filter(|at| self.integers[*at].value > AT_BOUND).collect();
         inner.sort_unstable_by(|a, b| self.integers[*b].value.total_cmp(&self.integers[*a].value));
         let mut divisors = if tableau { vec![1.0] } else { Vec::new() };

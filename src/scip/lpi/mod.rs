@@ -3,12 +3,13 @@
 //! Every array that crosses the boundary has the length that the LP's own size demands, and every index is checked.
 //! After a failed change the LP refuses all further calls.
 
+mod alarm;
+
 use std::ptr::{NonNull, null, null_mut};
-use std::sync::atomic::{AtomicBool, Ordering};
-use std::sync::{Arc, Mutex, PoisonError};
-use std::time::Duration;
 
 use russcip::ffi;
+
+pub(crate) use alarm::Alarm;
 
 /// Sides at least this large are passed on as infinite, or as this large if that would leave nothing.
 const HUGE: f64 = 1e18;
@@ -64,53 +65,6 @@ fn status(code: u8) -> Status {
     }
 }
 
-struct Solving(NonNull<ffi::SCIP_LPI>);
-
-// SAFETY: the other thread only sets the solver's interrupt flag, which exists to be set during a solve.
-unsafe impl Send for Solving {}
-
-/// Ends the running solve of any [`Lp`] that was made with it.
-#[derive(Clone, Default)]
-pub(crate) struct Alarm(Arc<Mutex<Option<Solving>>>);
-
-impl Alarm {
-    /// Runs `work` while a second thread watches `stopped`.
-    pub fn during<T>(stopped: &(dyn Fn() -> bool + Sync), work: impl FnOnce(&Alarm) -> T) -> T {
-        /// Ends the watch even if `work` panics.
-        struct Dismissal<'a>(&'a AtomicBool, std::thread::Thread);
-        impl Drop for Dismissal<'_> {
-            fn drop(&mut self) {
-                self.0.store(true, Ordering::Release);
-                self.1.unpark();
-            }
-        }
-        let (alarm, done) = (Alarm::default(), AtomicBool::new(false));
-        std::thread::scope(|scope| {
-            let watcher = scope.spawn(|| {
-                while !done.load(Ordering::Acquire) {
-                    if stopped() {
-                        alarm.ring();
-                    }
-                    std::thread::park_timeout(Duration::from_millis(10));
-                }
-            });
-            let _dismissal = Dismissal(&done, watcher.thread().clone());
-            work(&alarm)
-        })
-    }
-
-    fn ring(&self) {
-        if let Some(solving) = &*self.0.lock().unwrap_or_else(PoisonError::into_inner) {
-            // SAFETY: the LP is withdrawn under this lock before its solve returns, so it is alive.
-            unsafe { ffi::SCIPlpiInterrupt(solving.0.as_ptr(), 1) };
-        }
-    }
-
-    fn aim(&self, target: Option<Solving>) {
-        *self.0.lock().unwrap_or_else(PoisonError::into_inner) = target;
-    }
-}
-
 /// A linear program to minimize. Sides are pairs of a lower and an upper one, and may be infinite.
 pub(crate) struct Lp {
     raw: NonNull<ffi::SCIP_LPI>,
@@ -139,7 +93,6 @@ impl Lp {
             Lp { raw, alarm: alarm.clone(), width: 0, height: 0, intact: true, has_basis: false, outcome: None };
         lp.set_integer(ffi::SCIP_LPParam_SCIP_LPPAR_PRESOLVING, 0);
         lp.set_integer(ffi::SCIP_LPParam_SCIP_LPPAR_TIMING, 0);
-        lp.set_integer(ffi::SCIP_LPParam_SCIP_LPPAR_PRICING, ffi::SCIP_Pricing_SCIP_PRICING_STEEPQSTART as i32);
         lp.set_real(ffi::SCIP_LPParam_SCIP_LPPAR_FEASTOL, 1e-7);
         lp.set_real(ffi::SCIP_LPParam_SCIP_LPPAR_DUALFEASTOL, 1e-8);
         lp.add_columns(columns);
@@ -231,10 +184,11 @@ impl Lp {
         self.set_integer(ffi::SCIP_LPParam_SCIP_LPPAR_LPITLIM, pivots.min(i32::MAX as u32) as i32);
         self.set_real(ffi::SCIP_LPParam_SCIP_LPPAR_OBJLIM, if cutoff.abs() < HUGE { cutoff } else { INFINITY });
         let (raw, mut done) = (self.raw.as_ptr(), 0);
-        self.alarm.aim(Some(Solving(self.raw)));
-        // SAFETY: the LP is alive, and these calls take no arrays.
+        // SAFETY: the LP is alive for as long as the alarm is aimed at it, and these calls take no arrays.
         let outcome = unsafe {
+            self.alarm.aim(Some(self.raw));
             let solved = ffi::SCIPlpiSolveDual(raw) == OKAY && ffi::SCIPlpiGetIterations(raw, &mut done) == OKAY;
+            self.alarm.aim(None);
             match () {
                 () if !solved => Outcome::Failed,
                 () if ffi::SCIPlpiIsOptimal(raw) != 0 => Outcome::Optimal,
@@ -245,7 +199,6 @@ impl Lp {
                 () => Outcome::Failed,
             }
         };
-        self.alarm.aim(None);
         (self.outcome, self.has_basis) = (Some(outcome), outcome != Outcome::Failed);
         (outcome, done.max(0) as u32)
     }

@@ -1,11 +1,15 @@
 //! Reductions that keep an optimal solution but may lose others, so that no certificate can express them: dual
-//! fixing, substitution, implied integers and parallel rows (Achterberg, Bixby, Gu, Rothberg and Weninger, 2020).
+//! fixing, substitution, dominance, implied integers and parallel rows
+//! (Achterberg, Bixby, Gu, Rothberg and Weninger, 2020).
 //!
 //! All are exact. Columns keep their numbers; one that is substituted stays behind, fixed to 0 and in no row.
+
+mod dominance;
 
 use rustc_hash::FxHashMap;
 
 use super::model::Model;
+use super::probe::Probes;
 use super::row::{LOWER, Role, UPPER};
 use super::search::{Halt, Step};
 use crate::lower::linear::{LinearProgram, Row};
@@ -13,6 +17,8 @@ use crate::num::Rational;
 use crate::term::merge_parts;
 
 const MOST_ROUNDS: usize = 12;
+/// The coefficients that substitutions may rewrite in a round.
+const SUBSTITUTION_BUDGET: usize = 2_000_000;
 
 /// A column that equals a constant plus a sum of others.
 struct Substitution {
@@ -43,19 +49,23 @@ pub(super) fn presolve(
     tick: &dyn Fn(u64) -> bool,
 ) -> Step<(LinearProgram, Postsolve)> {
     let mut round = Round { program: program.clone(), frozen, rows_of: Vec::new(), postsolve: Postsolve::default() };
-    for _ in 0..MOST_ROUNDS {
+    let mut probings = 0;
+    for number in 0..MOST_ROUNDS {
         let size: usize = round.program.rows.iter().map(|row| row.parts.len() + 4).sum();
         if tick(size as u64 / 3) {
             return Err(Halt::Stopped);
         }
-        round.strengthen()?;
-        let merged = round.merge_parallel_rows();
+        // Probing is repeated while it finds equations, which only substitution makes use of.
+        let probing = number % 3 == 1 && probings == number / 3;
+        probings += usize::from(round.strengthen(probing.then_some(tick))?);
+        let merged = round.merge_parallel_rows() + round.drop_subsumed_clauses();
         round.rows_of = vec![Vec::new(); frozen.len()];
         for (at, row) in round.program.rows.iter().enumerate() {
             row.parts.iter().for_each(|part| round.rows_of[part.0 as usize].push((at, part.1.clone())));
         }
-        let changes = merged + round.fix_unlocked() + round.find_integers() + round.substitute_all();
-        if changes * 2000 <= round.program.rows.len() {
+        let changes =
+            merged + round.fix_unlocked() + round.fix_dominated() + round.find_integers() + round.substitute_all();
+        if number > 0 && changes * 2000 <= round.program.rows.len() {
             break;
         }
     }
@@ -65,16 +75,30 @@ pub(super) fn presolve(
 struct Round<'a> {
     program: LinearProgram,
     frozen: &'a [bool],
-    /// The rows of each column with its coefficients, as at the start of the round.
+    /// The rows of each column with its coefficients. Substitution keeps the rows complete, but not the numbers true.
     rows_of: Vec<Vec<(usize, Rational)>>,
     postsolve: Postsolve,
 }
 
 impl Round<'_> {
-    /// Leaves every row with coprime whole coefficients in rising order of columns.
-    fn strengthen(&mut self) -> Step {
+    /// Leaves every row with coprime whole coefficients in rising order of columns. Probes if there is a clock
+    /// to report to, and returns whether that found equations.
+    fn strengthen(&mut self, probing: Option<&dyn Fn(u64) -> bool>) -> Step<bool> {
         let mut model = Model::new(&self.program, None)?;
         model.strengthen()?;
+        let (mut probes, mut found) = (Probes::default(), false);
+        if let Some(tick) = probing {
+            probes.sweep(&mut model, tick)?;
+            let equations = std::mem::take(&mut probes.equations).into_iter();
+            for row in equations
+                .map(|row| super::row::Row::new(Role::Constraint, row, Default::default(), &model.integer))
+                .collect::<Vec<_>>()
+            {
+                model.add_row(row);
+                found = true;
+            }
+            model.strengthen()?;
+        }
         for (at, column) in self.program.columns.iter_mut().enumerate() {
             [column.lower, column.upper] = [LOWER, UPPER].map(|side| model.bound(at, side).cloned());
             if let Some(value) = model.fixed(at) {
@@ -83,7 +107,7 @@ impl Round<'_> {
         }
         self.program.rows =
             model.rows.iter().filter(|row| row.role == Role::Constraint).map(|row| row.exact()).collect();
-        Ok(())
+        Ok(found)
     }
 
     fn merge_parallel_rows(&mut self) -> usize {
@@ -169,11 +193,10 @@ impl Round<'_> {
     /// Solves equations for a column where that adds few coefficients and keeps integrality.
     fn substitute_all(&mut self) -> usize {
         let before = self.postsolve.0.len();
-        // A column whose rows are no longer those in `rows_of` waits for the next round.
-        let mut stale = vec![false; self.frozen.len()];
+        let mut work = 0;
         for at in 0..self.program.rows.len() {
             let row = &self.program.rows[at];
-            if row.lower.is_none() || row.lower != row.upper {
+            if row.lower.is_none() || row.lower != row.upper || work > SUBSTITUTION_BUDGET {
                 continue;
             }
             let columns = &self.program.columns;
@@ -182,14 +205,12 @@ impl Round<'_> {
             let suitable = row.parts.iter().filter(|(column, coefficient)| {
                 let (column, length) = (*column as usize, row.parts.len());
                 let (integer, count) = (columns[column].integer, self.rows_of[column].len());
-                let allowed =
-                    !stale[column] && self.is_movable(column) && (!integer || whole && coefficient.abs().is_one());
+                let allowed = self.is_movable(column) && (!integer || whole && coefficient.abs().is_one());
                 let sparse = || count * length <= 2 * (count + length) && self.implies_bounds(row, column);
                 allowed && (length == 2 || (count == 1 && !integer) || (length < 200 && sparse()))
             });
             if let Some(&(column, _)) = suitable.min_by_key(|part| self.rows_of[part.0 as usize].len()) {
-                row.parts.iter().for_each(|part| stale[part.0 as usize] = true);
-                self.substitute(at, column as usize);
+                work += self.substitute(at, column as usize);
             }
         }
         self.postsolve.0.len() - before
@@ -210,17 +231,24 @@ impl Round<'_> {
             && bounds.upper.as_ref().is_none_or(|upper| extreme(true).is_some_and(|most| most <= *upper))
     }
 
-    /// Removes a column by an equation, which then holds the column's bounds.
-    fn substitute(&mut self, equation: usize, column: usize) {
+    /// Removes a column by an equation, which then holds the column's bounds. Returns the work.
+    fn substitute(&mut self, equation: usize, column: usize) -> usize {
         let solved = solve_for(&self.program.rows[equation], column);
         let gone = &mut self.program.columns[column];
         let (lower, upper) = (gone.lower.replace(Rational::ZERO), gone.upper.replace(Rational::ZERO));
         let cost = std::mem::take(&mut gone.cost);
         self.program.rows[equation] = Row { parts: vec![(column as u32, Rational::ONE)], lower, upper };
-        for (at, _) in &self.rows_of[column] {
-            let row = &mut self.program.rows[*at];
+        let mut work = 0;
+        for (at, _) in std::mem::take(&mut self.rows_of[column]) {
+            let row = &mut self.program.rows[at];
             let Some(place) = row.parts.iter().position(|part| part.0 as usize == column) else { continue };
             let factor = row.parts.remove(place).1;
+            for (other, value) in
+                solved.parts.iter().filter(|new| row.parts.binary_search_by_key(&new.0, |it| it.0).is_err())
+            {
+                self.rows_of[*other as usize].push((at, value * &factor));
+            }
+            work += row.parts.len() + solved.parts.len();
             row.parts.extend(solved.parts.iter().map(|(other, value)| (*other, value * &factor)));
             merge_parts(&mut row.parts);
             row.lower.iter_mut().chain(&mut row.upper).for_each(|side| *side -= &factor * &solved.constant);
@@ -228,6 +256,7 @@ impl Round<'_> {
         solved.parts.iter().for_each(|(other, value)| self.program.columns[*other as usize].cost += value * &cost);
         self.program.offset += cost * &solved.constant;
         self.postsolve.0.push(solved);
+        work
     }
 }
 

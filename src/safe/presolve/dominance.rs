@@ -1,0 +1,131 @@
+//! Clauses that a shorter clause implies, and 0-1 columns that another can always replace (Gamrath, Koch, Martin,
+//! Miltenberger and Weninger, 2015).
+
+use super::Round;
+use crate::lower::linear::{Column, Row};
+use crate::num::Rational;
+
+/// The coefficients that each of the two searches may compare in a round.
+const BUDGET: usize = 3_000_000;
+
+fn is_binary(column: &Column) -> bool {
+    column.integer && column.lower == Some(Rational::ZERO) && column.upper == Some(Rational::ONE)
+}
+
+/// 1 for a row that has only a lower side, -1 for one with only an upper side, else 0.
+fn direction(row: &Row) -> i32 {
+    i32::from(row.upper.is_none()) - i32::from(row.lower.is_none())
+}
+
+impl Round<'_> {
+    /// How far a row's side is from the activity that is worst for it, if that is finite.
+    fn shortfall(&self, row: &Row, upper: bool) -> Option<Rational> {
+        let worst = |(at, factor): &(u32, Rational)| {
+            let column = &self.program.columns[*at as usize];
+            Some(factor * if factor.is_positive() == upper { &column.upper } else { &column.lower }.as_ref()?)
+        };
+        let gap = if upper { &row.upper } else { &row.lower }.as_ref()?
+            - row.parts.iter().map(worst).sum::<Option<Rational>>()?;
+        Some(if upper { -gap } else { gap })
+    }
+
+    /// The literals of a row that is a clause, each as twice its column, plus 1 if it is negated.
+    fn as_clause(&self, row: &Row) -> Option<Vec<u32>> {
+        let plain = |part: &(u32, Rational)| part.1.abs().is_one() && is_binary(&self.program.columns[part.0 as usize]);
+        let clause =
+            direction(row) != 0 && row.parts.iter().all(plain) && self.shortfall(row, direction(row) < 0)?.is_one();
+        clause.then(|| row.parts.iter().map(|part| 2 * part.0 + u32::from(part.1.signum() != direction(row))).collect())
+    }
+
+    pub fn drop_subsumed_clauses(&mut self) -> usize {
+        let mut clauses: Vec<Option<Vec<u32>>> = self.program.rows.iter().map(|row| self.as_clause(row)).collect();
+        let mut holders = vec![Vec::new(); 2 * self.frozen.len()];
+        for (at, clause) in clauses.iter().enumerate() {
+            clause.iter().flatten().for_each(|literal| holders[*literal as usize].push(at));
+        }
+        let (mut kept, mut work) = (vec![true; clauses.len()], 0);
+        for at in 0..clauses.len() {
+            let Some(short) = clauses[at].clone().filter(|_| work < BUDGET) else { continue };
+            for &other in short
+                .iter()
+                .map(|literal| &holders[*literal as usize])
+                .min_by_key(|rows| rows.len())
+                .into_iter()
+                .flatten()
+            {
+                let implied = |long: &mut Vec<u32>| {
+                    long.len() > short.len() && short.iter().all(|it| long.binary_search(it).is_ok())
+                };
+                kept[other] &= clauses[other].take_if(implied).is_none();
+                work += 2;
+            }
+        }
+        let mut keep = kept.iter();
+        self.program.rows.retain(|_| keep.next() == Some(&true));
+        kept.len() - self.program.rows.len()
+    }
+
+    /// Fixes a column to 0 if some other is at least as good everywhere, and leaves no use or no room for it.
+    pub fn fix_dominated(&mut self) -> usize {
+        let rows = &self.program.rows;
+        let shortfalls: Vec<_> = rows.iter().map(|row| self.shortfall(row, direction(row) < 0)).collect();
+        let packing = |row: &Row| {
+            let plain = |part: &(u32, Rational)| part.1.is_one() && is_binary(&self.program.columns[part.0 as usize]);
+            row.upper == Some(Rational::ONE) && row.parts.iter().all(plain)
+        };
+        let packing: Vec<bool> = rows.iter().map(packing).collect();
+        let (mut fixed, mut work) = (0, 0);
+        for worse in 0..self.frozen.len() {
+            let (rows, columns) = (&self.program.rows, &self.program.columns);
+            let open = |at: usize| !self.frozen[at] && is_binary(&columns[at]);
+            // A column that replaces it must be in each row that it helps.
+            let helped = self.rows_of[worse].iter().filter(|(row, factor)| direction(&rows[*row]) != -factor.signum());
+            let Some(shortest) = helped.map(|entry| &rows[entry.0]).min_by_key(|row| row.parts.len()) else { continue };
+            if !open(worse) || work > BUDGET {
+                continue;
+            }
+            let mut rivals = shortest.parts.iter().map(|part| part.0 as usize);
+            let dominated = rivals.any(|better| {
+                work += 1;
+                if better == worse || !open(better) || columns[better].cost > columns[worse].cost {
+                    return false;
+                }
+                let (mut useless, mut excluded) = (!columns[worse].cost.is_negative(), false);
+                let replaces = merged(&self.rows_of[better], &self.rows_of[worse]).all(|(row, its, own)| {
+                    let way = direction(&rows[row]);
+                    if !own.is_zero() && way != -own.signum() {
+                        useless &= way != 0 && shortfalls[row].as_ref().is_some_and(|needed| its.abs() >= *needed);
+                    }
+                    excluded |= packing[row] && its == own;
+                    work += 1;
+                    its == own || its.cmp(own) as i32 == way
+                });
+                replaces && (useless || excluded)
+            });
+            if dominated {
+                self.program.columns[worse].upper = Some(Rational::ZERO);
+                fixed += 1;
+            }
+        }
+        fixed
+    }
+}
+
+/// Each row of either column, with the coefficient of the first and of the second.
+fn merged<'a>(
+    mut first: &'a [(usize, Rational)],
+    mut second: &'a [(usize, Rational)],
+) -> impl Iterator<Item = (usize, &'a Rational, &'a Rational)> {
+    static ZERO: Rational = Rational::ZERO;
+    std::iter::from_fn(move || {
+        let row = first.first().into_iter().chain(second.first()).map(|entry| entry.0).min()?;
+        let take = |entries: &mut &'a [(usize, Rational)]| match entries.split_first() {
+            Some(((at, value), rest)) if *at == row => {
+                *entries = rest;
+                value
+            }
+            _ => &ZERO,
+        };
+        Some((row, take(&mut first), take(&mut second)))
+    })
+}

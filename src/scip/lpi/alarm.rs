@@ -1,0 +1,59 @@
+//! Interrupts an LP solve from another thread, since the solver takes no callback.
+
+use std::ptr::NonNull;
+use std::sync::atomic::{AtomicBool, Ordering};
+use std::sync::{Arc, Mutex, PoisonError};
+use std::time::Duration;
+
+use russcip::ffi;
+
+struct Solving(NonNull<ffi::SCIP_LPI>);
+
+// SAFETY: the other thread only sets the solver's interrupt flag, which exists to be set during a solve.
+unsafe impl Send for Solving {}
+
+/// Ends the running solve of any [`Lp`](super::Lp) that was made with it.
+#[derive(Clone, Default)]
+pub(crate) struct Alarm(Arc<Mutex<Option<Solving>>>);
+
+impl Alarm {
+    /// Runs `work` while a second thread watches `stopped`.
+    pub fn during<T>(stopped: &(dyn Fn() -> bool + Sync), work: impl FnOnce(&Alarm) -> T) -> T {
+        /// Ends the watch even if `work` panics.
+        struct Dismissal<'a>(&'a AtomicBool, std::thread::Thread);
+        impl Drop for Dismissal<'_> {
+            fn drop(&mut self) {
+                self.0.store(true, Ordering::Release);
+                self.1.unpark();
+            }
+        }
+        let (alarm, done) = (Alarm::default(), AtomicBool::new(false));
+        std::thread::scope(|scope| {
+            let watcher = scope.spawn(|| {
+                while !done.load(Ordering::Acquire) {
+                    if stopped() {
+                        alarm.ring();
+                    }
+                    std::thread::park_timeout(Duration::from_millis(10));
+                }
+            });
+            let _dismissal = Dismissal(&done, watcher.thread().clone());
+            work(&alarm)
+        })
+    }
+
+    fn ring(&self) {
+        if let Some(solving) = &*self.0.lock().unwrap_or_else(PoisonError::into_inner) {
+            // SAFETY: the LP is withdrawn under this lock before its solve returns, so it is alive.
+            unsafe { ffi::SCIPlpiInterrupt(solving.0.as_ptr(), 1) };
+        }
+    }
+
+    /// Names the LP whose solve is about to begin, or none once it has ended.
+    ///
+    /// # Safety
+    /// The LP stays alive until the next call.
+    pub(super) unsafe fn aim(&self, target: Option<NonNull<ffi::SCIP_LPI>>) {
+        *self.0.lock().unwrap_or_else(PoisonError::into_inner) = target.map(Solving);
+    }
+}
