@@ -1,5 +1,7 @@
 //! The meaning of each operator.
 
+use std::borrow::Cow;
+
 use crate::num::Rational;
 use crate::term::{ArrayValue, Extension, Model, Op, Sort, SortKind, Symbol, TermId, TermMap, Terms, Value};
 
@@ -32,7 +34,7 @@ impl<'a> Evaluator<'a> {
         while let Some(&term) = pending.last() {
             if !self.values.contains(term) {
                 let waiting = pending.len();
-                pending.extend(self.terms.args(term).iter().filter(|arg| !self.values.contains(**arg)));
+                pending.extend(self.operands(term).iter().filter(|arg| !self.values.contains(**arg)));
                 if pending.len() > waiting {
                     continue;
                 }
@@ -44,8 +46,21 @@ impl<'a> Evaluator<'a> {
         self.values[root].as_ref()
     }
 
+    /// The arguments. A chain of stores is one operation on its innermost array, with indices and elements from the
+    /// inside out, so that the array is copied once.
+    fn operands(&self, term: TermId) -> Cow<'a, [TermId]> {
+        let (mut array, mut backwards) = (term, Vec::new());
+        while let (Op::Store, &[inner, index, element]) = (self.terms.op(array), self.terms.args(array))
+            && !self.values.contains(array)
+        {
+            backwards.extend([element, index]);
+            array = inner;
+        }
+        if array == term { self.terms.args(term).into() } else { backwards.into_iter().chain([array]).rev().collect() }
+    }
+
     fn operate(&self, term: TermId) -> Option<Value> {
-        let args = self.terms.args(term);
+        let args = self.operands(term);
         let values: smallvec::SmallVec<[&Value; 4]> =
             args.iter().map(|arg| self.values[*arg].as_ref()).collect::<Option<_>>()?;
         let number = |at: usize| values[at].to_number();
@@ -74,7 +89,7 @@ impl<'a> Evaluator<'a> {
             Op::Select => array(0)?.get(values[1]).clone(),
             Op::Store => {
                 let mut entries = array(0)?.entries.clone();
-                entries.insert(values[1].clone(), values[2].clone());
+                entries.extend(values[1..].chunks(2).map(|written| (written[0].clone(), written[1].clone())));
                 ArrayValue::new(array(0)?.default.clone(), entries)
             }
             Op::ConstantArray => ArrayValue::new(values[0].clone(), Default::default()),

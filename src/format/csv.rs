@@ -31,7 +31,7 @@ fn unquoted(cell: &str) -> &str {
 
 /// Where a header has a name: as it is spelt, or else in any case and with any spacing.
 fn positions(header: &StringRecord, name: &str) -> Vec<usize> {
-    let folded = |text: &str| text.to_lowercase().replace(|c: char| c.is_whitespace() || c == '_' || c == '-', "");
+    let folded = |text: &str| text.to_uppercase().replace(|c: char| c.is_whitespace() || c == '_' || c == '-', "");
     let matching = |same: &dyn Fn(&str) -> bool| (0..header.len()).filter(|at| same(unquoted(&header[*at]))).collect();
     let (exact, wanted): (Vec<usize>, _) = (matching(&|cell| cell == name), folded(name));
     if exact.is_empty() { matching(&|cell| folded(cell) == wanted) } else { exact }
@@ -97,6 +97,16 @@ fn may_group(cell: &str, mark: char) -> bool {
     })
 }
 
+/// The number without its thousands separators, where a second mark or a space leaves no doubt that they are such.
+fn ungrouped(cell: &str) -> Option<String> {
+    let mark = cell.chars().find(|letter| ",.' \u{a0}\u{202f}".contains(*letter))?;
+    let (whole, decimals) = cell.split_at(cell.find(|c| c != mark && (c == ',' || c == '.')).unwrap_or(cell.len()));
+    let groups: Vec<&str> = whole.split(mark).collect();
+    let certain = groups.len() > 2 || !decimals.is_empty() || !matches!(mark, ',' | '.');
+    let regular = may_group(&format!("{},000", groups[0]), ',') && groups[1..].iter().all(|group| group.len() == 3);
+    (certain && regular).then(|| groups.concat() + decimals)
+}
+
 fn number(cell: &str, delimiter: u8, whole: bool) -> Result<Rational, String> {
     // Semicolons come from places where the comma is the decimal mark and the point separates thousands.
     if may_group(cell, ',') || (may_group(cell, '.') && (whole || delimiter == b';')) {
@@ -104,7 +114,7 @@ fn number(cell: &str, delimiter: u8, whole: bool) -> Result<Rational, String> {
                     with another number of decimals"
             .to_owned());
     }
-    let plain = cell.replacen('\u{2212}', "-", 1).replacen(',', ".", 1);
+    let plain = ungrouped(cell).unwrap_or_else(|| cell.to_owned()).replacen('\u{2212}', "-", 1).replacen(',', ".", 1);
     match plain.parse::<Rational>() {
         Ok(number) if whole && !number.is_integer() => Err("is not a whole number".to_owned()),
         Ok(number) => Ok(number),

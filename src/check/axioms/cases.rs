@@ -44,6 +44,8 @@ struct Cases<'a, 'e> {
     /// The terms of the axiom that hold one of its variables.
     open: FxHashSet<TermId>,
     points: FxHashMap<TermId, Points>,
+    /// The range of an `ite` in a function's formula, for an argument and its range.
+    ranges: FxHashMap<(*const Terms, TermId, LinearForm, Interval), Interval>,
     region: Region<'a>,
     work: usize,
 }
@@ -63,7 +65,8 @@ pub(super) fn always_holds<'a>(
         }
     }
     let (region, work) = (Region::whole(terms, variables), WORK.0 + open.len());
-    Cases { terms, model, evaluator, open, points: FxHashMap::default(), region, work }.holds(body, 0)
+    Cases { terms, model, evaluator, open, points: FxHashMap::default(), ranges: FxHashMap::default(), region, work }
+        .holds(body, 0)
 }
 
 impl Cases<'_, '_> {
@@ -92,7 +95,7 @@ impl Cases<'_, '_> {
         }
         let (op, args) = (scope.terms.op(term), scope.terms.args(term));
         if op == Op::Ite {
-            return self.choice(scope, args, depth);
+            return self.choice(scope, term, depth);
         }
         let operands = if op == Op::Select { &args[1..] } else { args };
         let mut spans = Vec::with_capacity(operands.len());
@@ -166,21 +169,36 @@ impl Cases<'_, '_> {
         connective(true, &[at_most_zero(self.difference(a, b), depth), at_most_zero(self.difference(b, a), depth)])
     }
 
-    /// An `ite`. Where its condition is one comparison, each branch is read in its own side of the region.
-    fn choice(&mut self, scope: Scope, args: &[TermId], depth: usize) -> Option<Span> {
+    /// The range of both branches. Where the condition is one comparison, each is read in its own side of the region.
+    fn either_range(&mut self, scope: Scope, condition: &Span, args: &[TermId], depth: usize) -> Option<Interval> {
+        let comparison = condition.split.as_ref().filter(|_| condition.is_split);
+        let [then, otherwise] = [(args[1], true), (args[2], false)].map(|(branch, side)| {
+            let saved = comparison.map(|(_, form)| self.region.narrow(form, side));
+            let span = self.span(scope, branch, depth + 1);
+            saved.into_iter().for_each(|saved| self.region.restore(saved));
+            span
+        });
+        Some(then?.range.hull(otherwise?.range))
+    }
+
+    fn choice(&mut self, scope: Scope, term: TermId, depth: usize) -> Option<Span> {
+        let args = scope.terms.args(term);
         let condition = self.span(scope, args[0], depth + 1)?;
         if let Some(truth) = condition.truth() {
             return self.span(scope, args[if truth { 1 } else { 2 }], depth + 1);
         }
-        let comparison = condition.split.as_ref().filter(|_| condition.is_split);
-        let mut ranges = Vec::with_capacity(2);
-        for (branch, side) in [(args[1], true), (args[2], false)] {
-            let saved = comparison.map(|(_, form)| self.region.narrow(form, side));
-            let span = self.span(scope, branch, depth + 1);
-            saved.into_iter().for_each(|saved| self.region.restore(saved));
-            ranges.push(span?.range);
-        }
-        let range = ranges.into_iter().reduce(Interval::hull)?;
+        // In a formula of one argument that rests on one variable, the range rests on that argument's range alone.
+        let key = match scope.arguments {
+            Some((_, [Span { exact: Some(form), .. }])) if form.parts.len() == 1 => {
+                Some((std::ptr::from_ref(scope.terms), term, form.clone(), self.region.range(form)))
+            }
+            _ => None,
+        };
+        let range = match key.as_ref().and_then(|key| self.ranges.get(key)) {
+            Some(known) => known.clone(),
+            None => self.either_range(scope, &condition, args, depth)?,
+        };
+        self.ranges.extend(key.map(|key| (key, range.clone())));
         Some(
             range.as_point().cloned().map_or(Span { range, split: condition.split, ..Span::default() }, Span::constant),
         )

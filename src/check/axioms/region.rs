@@ -10,7 +10,7 @@ use crate::term::{LinearForm, Sort, TermId, Terms, merge_parts};
 const INEQUALITIES: usize = 400;
 
 /// `None` is an infinite end, and an open end is nudged inwards.
-#[derive(Clone, Debug, Default)]
+#[derive(Clone, Debug, Default, PartialEq, Eq, Hash)]
 pub(super) struct Interval {
     pub low: Option<Delta>,
     pub high: Option<Delta>,

@@ -149,6 +149,15 @@ fn arrays_defined_by_cases_take_every_case() {
 }
 
 #[test]
+fn a_long_chain_of_stores_takes_linear_memory() {
+    let solver = solver_on(Engine::Exact);
+    let chain = (0..50_000).fold(solver.variable::<Numbers>("a"), |array, at| array.store(at % 40_000, at));
+    let x = solver.int("x");
+    solver.assert(x.eq(chain.select(5) + chain.select(20_000))).unwrap();
+    assert_eq!(super::value(&solver.check().unwrap(), x), 60_005);
+}
+
+#[test]
 fn an_array_has_a_value_and_can_be_optimized_over() {
     for engine in ENGINES {
         let solver = solver_on(engine);

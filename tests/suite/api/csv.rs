@@ -34,6 +34,16 @@ fn every_spelling_gives_the_same_rows() {
 }
 
 #[test]
+fn thousands_separators_are_read_where_they_are_certain() {
+    for price in ["1,234,567.5", "1.234.567,5", "1\u{a0}234\u{a0}567,50", "1'234'567.5"] {
+        let solver = Solver::new();
+        let table: Table<Real> = load(&solver, format!("part id;price\n1 000;{price}\n").as_bytes()).unwrap();
+        solver.assert(table.contains([Rational::new(2_469_135, 2), 1000.into()])).unwrap();
+        assert_eq!(solver.check().unwrap().status, Status::Sat, "{price}");
+    }
+}
+
+#[test]
 fn a_mistake_names_its_line_and_cause() {
     let files = [
         ("", 1, "empty"),
@@ -44,6 +54,7 @@ fn a_mistake_names_its_line_and_cause() {
         ("part id,price\n1,2,500\n", 2, "3 cells"),
         ("part id,price\n1,\"2,500\"\n", 2, "thousands"),
         ("part id;price\n1;2.000\n", 2, "thousands"),
+        ("part id;price\n1;1.2.2024\n", 2, "not a number"),
         ("part id,price\n1,2\nTotal,2\n", 3, "`Total`"),
         ("part id,price,note\n1,2,\"open\n3,4,x\n", 2, "closing quote"),
     ];
