@@ -40,6 +40,7 @@ def _parser() -> ArgumentParser:
     run = command("run", commands.run, "run solvers on folders of instances")
     run.add_argument("folders", nargs="+", type=Path, metavar="FOLDER")
     _add_names(run, "--solvers", "the solvers to run (default: those of --redo, else all)")
+    run.add_argument("--strict", action="store_true", help="fail on a wrong answer or an error")
     _add_running(run, 10.0)
 
     quick = command("quick", commands.experiments, "the papers' experiments on generated files")

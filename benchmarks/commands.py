@@ -28,6 +28,9 @@ def run(options: Namespace) -> None:
     runs = runner.run_all(jobs, limits, options.out, options.redo)
     print(scores.summary(runs, families=False))
     _write_page(options.out)
+    faults = sum(run.verdict in ("wrong", "disputed", "error") for run in runs)
+    if options.strict and faults:
+        raise HarnessError(f"{faults} of the runs were wrong, disputed or ended in an error")
 
 
 def experiments(options: Namespace) -> None:

@@ -48,6 +48,13 @@ def test_each_outcome_gets_its_verdict(harness):
     assert "broken" in rows["crash"].note
 
 
+def test_strict_fails_only_on_a_fault(harness):
+    harness.instance("open.smt2", "answer('unknown')", "sat")
+    harness.run("--strict")
+    harness.instance("wrong.smt2", "answer('sat')", "unsat")
+    assert "1 of the runs" in harness.run("--strict", status=1)
+
+
 def test_time_limit(harness):
     harness.instance("slow.smt2", "import time; time.sleep(60)")
     harness.run("--time-limit", "0.1")
