@@ -78,6 +78,17 @@ impl Floats {
         Floats { variables, rows, offset: program.offset.clone(), unit, cost_step }
     }
 
+    /// The linear relaxation of the rows that `keep` picks.
+    pub fn relaxation(&self, keep: impl Fn(&Linear) -> bool) -> Floats {
+        Floats {
+            variables: self.variables.iter().map(|variable| Variable { integer: false, ..*variable }).collect(),
+            rows: self.rows.iter().filter(|row| keep(row)).cloned().collect(),
+            offset: self.offset.clone(),
+            unit: self.unit.clone(),
+            cost_step: None,
+        }
+    }
+
     pub fn has_cost(&self) -> bool {
         self.cost_step != Some(0.0)
     }
@@ -100,17 +111,21 @@ impl Floats {
         self.cost_step.filter(|step| *step >= 1e-6).map_or(relative, |step| relative.min(step / 2.0))
     }
 
-    /// Loads the problem. With `classify`, clauses and set packings go straight to SCIP's handlers for them, which
-    /// otherwise get them from presolving. Returns false if it was stopped.
-    pub fn load(&self, scip: &mut Scip, classify: bool, stop: &dyn Fn() -> bool) -> Result<bool> {
+    /// Loads the problem. If it was `encoded` from formulas, its clauses and set packings go straight to SCIP's
+    /// handlers for them, which otherwise get them from presolving. Returns false if it was stopped.
+    pub fn load(&self, scip: &mut Scip, encoded: bool, stop: &dyn Fn() -> bool) -> Result<bool> {
         for (at, variable) in self.variables.iter().enumerate() {
-            scip.add_variable(variable.integer, variable.lower, variable.upper, variable.cost)?;
+            let added = scip.add_variable(variable.integer, variable.lower, variable.upper, variable.cost)?;
+            // Branching on a column without bounds need never end, and fixing the others mostly makes it whole.
+            if encoded && (variable.upper - variable.lower).is_infinite() {
+                scip.branch_last(added)?;
+            }
             if at % 1024 == 0 && stop() {
                 return Ok(false);
             }
         }
         for (at, row) in self.rows.iter().enumerate() {
-            match classify.then(|| self.count(row)).flatten() {
+            match encoded.then(|| self.count(row)).flatten() {
                 Some((count, sign)) => scip.add_count(row.parts.iter().map(|part| (part.0, part.1 == sign)), count)?,
                 None => scip.add_row(row)?,
             }

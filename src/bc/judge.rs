@@ -3,25 +3,32 @@
 //! SCIP may take a candidate as its incumbent only if the referee holds a model that is as good, so the search is
 //! never pruned by a point that is feasible only within tolerance.
 
-use std::ffi::CStr;
 use std::sync::Arc;
 
 use super::floats::{self, Floats};
 use super::host::Findings;
+use super::scale::LARGEST_TOTAL_COST;
+use super::tuning::{self, Style};
 use super::{Task, repair};
 use crate::check::Evaluator;
 use crate::lower::mip::Mip;
 use crate::num::Rational;
-use crate::scip::{Action, Advice, Handler, Lock, Monitor, Node, Param, Point, Progress, Result, Suggestion};
+use crate::scip::{Action, Handler, Lock, Monitor, Node, Point, Progress, Result, Suggestion};
 use crate::search::{Evidence, Incumbent, Statistics};
 
 /// After this many rejected solutions of nodes the search is not getting anywhere.
 const MOST_REJECTIONS: u32 = 200;
 
-/// Parameters to change once the search has done this much work.
-pub(super) struct Switch {
-    pub work: u64,
-    pub params: Vec<(&'static CStr, Param)>,
+/// What a run is for.
+#[derive(Clone, Copy, Default)]
+pub(super) struct Purpose {
+    pub style: Style,
+    /// SCIP's word may count, so its bounds are worth reporting.
+    pub trusted: bool,
+    /// The problem is a relaxation whose solutions need not be models, so the first such solution ends the run.
+    pub relaxed: bool,
+    /// For one solution, whatever the referee holds.
+    pub any_solution: bool,
 }
 
 /// What is left of the judge after a search.
@@ -42,13 +49,9 @@ pub(super) struct Judge<'a> {
     mip: &'a Mip,
     floats: &'a Floats,
     findings: &'a Findings,
+    pub purpose: Purpose,
     pub record: Record,
-    /// Whether to report SCIP's bounds.
-    pub trusted: bool,
-    /// Whether the search is for one solution, whatever the referee holds.
-    pub any_solution: bool,
-    pub switch: Option<Switch>,
-    pub rejections_left: u32,
+    rejections_left: u32,
     /// The least cost that SCIP knows of, and the incumbent whose real values are optimal for its integer ones.
     known_cost: f64,
     polished: Option<Arc<Incumbent>>,
@@ -58,17 +61,21 @@ pub(super) struct Judge<'a> {
 }
 
 impl<'a> Judge<'a> {
-    pub fn new(task: Task<'a>, mip: &'a Mip, floats: &'a Floats, findings: &'a Findings) -> Judge<'a> {
+    pub fn new(
+        task: Task<'a>,
+        mip: &'a Mip,
+        floats: &'a Floats,
+        findings: &'a Findings,
+        purpose: Purpose,
+    ) -> Judge<'a> {
         Judge {
             task,
             mip,
             floats,
             findings,
             record: Record::default(),
-            trusted: false,
-            any_solution: false,
-            switch: None,
-            rejections_left: MOST_REJECTIONS,
+            purpose,
+            rejections_left: if purpose.relaxed { 1 } else { MOST_REJECTIONS },
             known_cost: f64::INFINITY,
             polished: None,
             last_rejected: Vec::new(),
@@ -83,7 +90,7 @@ impl<'a> Judge<'a> {
 
     /// Whether there is a model that costs at most `cost`, give or take `tolerance`.
     fn is_matched(&self, cost: f64, tolerance: f64) -> bool {
-        match self.any_solution {
+        match self.purpose.any_solution {
             true => self.record.solution.is_some(),
             false => {
                 self.task.referee.incumbent().is_some_and(|best| self.floats.cost_of(&best.value) <= cost + tolerance)
@@ -109,7 +116,7 @@ impl<'a> Judge<'a> {
         let exact = |(value, variable): (&f64, &floats::Variable)| floats::exact(*value, variable.integer);
         let nearest: Vec<Rational> = point.iter().zip(&self.floats.variables).map(exact).collect::<Option<_>>()?;
         let (has_reals, tolerance) = (self.has_reals(), self.floats.cost_tolerance(cost));
-        if !has_reals || repair::satisfies(&self.mip.program, &nearest) {
+        if !has_reals || self.mip.program.admits(&nearest) {
             self.offer(nearest);
         }
         if has_reals && !self.is_matched(cost, tolerance) {
@@ -159,9 +166,7 @@ impl<'a> Judge<'a> {
             return true;
         }
         let solution = self.point_of(&best).and_then(|point| self.repair(&point));
-        solution.is_some_and(|solution| {
-            repair::objective(&self.mip.program, &solution) >= best.value || self.offer(solution)
-        })
+        solution.is_some_and(|solution| self.mip.program.value(&solution) >= best.value || self.offer(solution))
     }
 
     /// Passes on the work since the last report.
@@ -182,9 +187,9 @@ impl<'a> Judge<'a> {
             Some(step) => (bound / step).ceil() * step,
             None => (bound * 1e6).floor() / 1e6,
         };
-        let calm = self.trusted && self.findings.doubt.get().is_none() && self.record.least_false.is_none();
+        let calm = self.purpose.trusted && self.findings.doubt.get().is_none() && self.record.least_false.is_none();
         let news = self.reported.bound.is_none_or(|old| bound > old) && bound < self.known_cost;
-        (calm && news && !self.is_matched(bound, 0.0)).then_some(())?;
+        (calm && news && bound.abs() <= LARGEST_TOTAL_COST && !self.is_matched(bound, 0.0)).then_some(())?;
         self.reported.bound = Some(bound);
         self.task.referee.raise_bound(self.floats.objective_of(bound)?, Evidence::FloatingPoint);
         Some(())
@@ -217,21 +222,19 @@ impl Handler for Judge<'_> {
 }
 
 impl Monitor for Judge<'_> {
-    fn advise(&mut self, progress: &Progress, work: u64) -> Advice {
+    fn should_stop(&mut self, progress: &Progress, work: u64) -> bool {
         self.count(progress);
         if let Some(bound) = progress.bound.filter(|_| self.floats.has_cost()) {
             self.report_bound(bound);
         }
         self.record.ended |= !self.floats.has_cost() && self.is_matched(f64::INFINITY, 0.0);
-        if self.record.ended || self.record.unbounded || self.task.referee.tick(work) {
-            return Advice::Stop;
-        }
         self.work += work;
-        self.switch.take_if(|switch| self.work >= switch.work).map_or(Advice::Continue, |at| Advice::Change(at.params))
+        self.record.ended |= self.purpose.style == Style::Sprint && self.work > tuning::sprint_work(self.mip);
+        self.record.ended || self.record.unbounded || self.task.referee.tick(work)
     }
 
     fn suggest(&mut self) -> Option<Suggestion> {
-        let best = self.task.referee.incumbent().filter(|_| !self.any_solution)?;
+        let best = self.task.referee.incumbent().filter(|_| !self.purpose.any_solution)?;
         let cutoff = self.floats.cost_of(&best.value);
         (cutoff + self.floats.cost_tolerance(cutoff) < self.known_cost && cutoff.abs() < 1e15).then_some(())?;
         self.known_cost = cutoff;

@@ -17,9 +17,11 @@ mod tests;
 mod tuning;
 
 use floats::Floats;
+use judge::Purpose;
 pub(crate) use point::find_point;
 use scale::Scale;
-use search::{End, Purpose};
+use search::End;
+use tuning::Style;
 
 use crate::lower::mip::{self, Halt, Mip};
 use crate::num::Rational;
@@ -93,34 +95,29 @@ impl Task<'_> {
         if let (Some(flaw), true) = (scale.flaw, relaxed || !scale.representable) {
             return out_of_scale(flaw);
         }
+        if scale.flaw.is_none() && point::long_rows_conflict(&floats, self.settings, self.referee) {
+            return exhausted(&scale);
+        }
         let mut purpose = Purpose { trusted: scale.flaw.is_none(), relaxed, ..Purpose::default() };
         loop {
             let run = search::run(self, mip, &floats, purpose);
             return match run.end {
                 _ if self.is_solved(&floats) => Verdict::Exhausted(Evidence::Exact),
-                End::Exhausted => self.exhausted(&scale),
+                End::Exhausted => exhausted(&scale),
                 End::Stopped => Verdict::Stopped,
                 End::Incomplete(reason) => Verdict::GaveUp(reason.to_owned()),
                 End::Unbounded | End::Trouble(_) if relaxed => {
                     Verdict::GaveUp("the answer rests on a strict inequality over the reals".to_owned())
                 }
                 End::Unbounded => self.unbounded(mip, run.solution, Some(&scale)),
-                End::Trouble(trouble) if purpose.careful => scale.flaw.map_or(Verdict::GaveUp(trouble), out_of_scale),
+                End::Trouble(trouble) if purpose.style == Style::Careful => {
+                    scale.flaw.map_or(Verdict::GaveUp(trouble), out_of_scale)
+                }
                 End::Trouble(_) => {
-                    purpose.careful = true;
+                    purpose.style = Style::Careful;
                     continue;
                 }
             };
-        }
-    }
-
-    fn exhausted(self, scale: &Scale) -> Verdict {
-        match scale.flaw {
-            Some(flaw) => out_of_scale(flaw),
-            None if scale.may_overflow && self.referee.incumbent().is_none() => {
-                out_of_scale("chains of constraints may push unbounded variables beyond 1e12")
-            }
-            None => Verdict::Exhausted(Evidence::FloatingPoint),
         }
     }
 
@@ -132,17 +129,17 @@ impl Task<'_> {
             return Verdict::Unbounded(Evidence::Exact);
         }
         let mut program = mip.program.clone();
-        let far_down = ray::objective_at_most(&program.columns, FAR_DOWN.into());
+        let far_down = ray::objective_at_most(&program, FAR_DOWN.into());
         program.columns.iter_mut().for_each(|column| column.cost = Rational::ZERO);
         for row in [None, Some(far_down)] {
             let whole = row.is_none();
             program.rows.extend(row);
-            let purpose = Purpose { careful: true, any_solution: true, ..Purpose::default() };
+            let purpose = Purpose { style: Style::Careful, any_solution: true, ..Purpose::default() };
             let run = search::run(self, mip, &Floats::new(&program), purpose);
             match (run.end, run.solution, scale) {
                 (End::Stopped, ..) => return Verdict::Stopped,
                 (End::Exhausted, None, Some(scale)) if whole && self.referee.incumbent().is_none() => {
-                    return self.exhausted(scale);
+                    return exhausted(scale);
                 }
                 (_, solution, _) if has_ray(solution.clone()) => return Verdict::Unbounded(Evidence::Exact),
                 _ => {}
@@ -157,6 +154,10 @@ impl Task<'_> {
             self.referee.offer(mip.model(self.terms, &further))
         })
     }
+}
+
+fn exhausted(scale: &Scale) -> Verdict {
+    scale.flaw.map_or(Verdict::Exhausted(Evidence::FloatingPoint), out_of_scale)
 }
 
 fn out_of_scale(flaw: &str) -> Verdict {

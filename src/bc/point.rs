@@ -1,13 +1,21 @@
-//! Plain SCIP as a source of points for a caller that checks them itself.
+//! Plain SCIP without a judge: as a source of points for a caller that checks them itself, and as an LP solver.
 
 use std::cell::RefCell;
+use std::ffi::CStr;
 
 use super::floats::Floats;
 use super::scale;
-use super::tuning::{self, Kind};
+use super::tuning::{self, Kind, Style};
 use crate::lower::linear::LinearProgram;
-use crate::scip::{Action, Advice, Handler, Lock, Monitor, Node, Param, Point, Progress, Result, Scip, Suggestion};
+use crate::scip::{
+    Action, Ending, Handler, Linear, Lock, Monitor, Node, Param, Point, Progress, Report, Result, Scip, Suggestion,
+};
 use crate::search::{Referee, Settings};
+
+/// Below this many rows, presolving is quick enough.
+const MANY_ROWS: usize = 5000;
+/// A row with at most this many columns is short.
+const SHORT_ROW: usize = 3;
 
 struct Finder<'a> {
     referee: &'a dyn Referee,
@@ -25,13 +33,40 @@ pub(crate) fn find_point(
 ) -> Option<Vec<f64>> {
     let floats = Floats::new(program);
     scale::assess(&floats, &[]).flaw.is_none().then_some(())?;
+    let limit = (c"limits/totalnodes", Param::Long(i64::try_from(node_limit).unwrap_or(i64::MAX)));
+    search(&floats, Style::Standard, limit, settings, referee)?.0
+}
+
+/// Whether a large problem without an objective is refuted by the LP of its long rows alone.
+///
+/// Where a few capacity rows sit among very many implications, a shortage shows in this small LP long before
+/// presolving is through with the implications.
+pub(super) fn long_rows_conflict(floats: &Floats, settings: &Settings, referee: &dyn Referee) -> bool {
+    let is_long = |row: &Linear| row.parts.len() > SHORT_ROW;
+    let (rows, long) = (floats.rows.len(), floats.rows.iter().filter(|row| is_long(row)).count());
+    if floats.has_cost() || rows < MANY_ROWS || long == 0 || 10 * long > rows || referee.incumbent().is_some() {
+        return false;
+    }
+    let limit = (c"lp/iterlim", Param::Long(10 * long as i64));
+    search(&floats.relaxation(is_long), Style::OneLp, limit, settings, referee)
+        .is_some_and(|(point, report)| point.is_none() && report.ending == Ending::Exhausted && !report.unreliable)
+}
+
+/// Stops at the first point.
+fn search(
+    floats: &Floats,
+    style: Style,
+    limit: (&CStr, Param),
+    settings: &Settings,
+    referee: &dyn Referee,
+) -> Option<(Option<Vec<f64>>, Report)> {
     let finder = RefCell::new(Finder { referee, columns: floats.variables.len() as u32, found: None });
     let (mut scip, stop) = (Scip::new().ok()?, || referee.stopped());
-    tuning::configure(&mut scip, &floats, Kind { plain: false, theories: false, careful: false }, settings).ok()?;
-    scip.set(c"limits/totalnodes", Param::Long(i64::try_from(node_limit).unwrap_or(i64::MAX))).ok()?;
+    tuning::configure(&mut scip, floats, Kind { plain: false, theories: false, style }, settings).ok()?;
+    scip.set(limit.0, limit.1).ok()?;
     floats.load(&mut scip, false, &stop).ok()?.then_some(())?;
-    scip.solve(&[&finder], &finder, &stop).ok()?;
-    finder.into_inner().found
+    let report = scip.solve(&[&finder], &finder, &stop).ok()?;
+    Some((finder.into_inner().found, report))
 }
 
 impl Handler for Finder<'_> {
@@ -41,21 +76,21 @@ impl Handler for Finder<'_> {
 
     fn check(&mut self, point: &Point) -> bool {
         let values: Vec<f64> = (0..self.columns).map(|column| point.value(column)).collect();
-        if values.iter().all(|value| value.is_finite()) {
+        let finite = values.iter().all(|value| value.is_finite());
+        if finite {
             self.found = Some(values);
         }
-        true
+        finite
     }
 
     fn enforce(&mut self, node: &mut Node) -> Result<Action> {
-        self.check(&node.point());
-        Ok(Action::None)
+        Ok(if self.check(&node.point()) || node.has_lp() { Action::None } else { Action::NeedsLp })
     }
 }
 
 impl Monitor for Finder<'_> {
-    fn advise(&mut self, _: &Progress, work: u64) -> Advice {
-        if self.found.is_some() || self.referee.tick(work) { Advice::Stop } else { Advice::Continue }
+    fn should_stop(&mut self, _: &Progress, work: u64) -> bool {
+        self.found.is_some() || self.referee.tick(work)
     }
 
     fn suggest(&mut self) -> Option<Suggestion> {

@@ -17,9 +17,9 @@ pub(super) fn find(mip: &Mip, point: &[Rational], referee: &dyn Referee) -> Opti
     let floats: Vec<f64> = point.iter().map(Rational::to_f64).collect();
     let mut around = mip.program.clone();
     around.rows.extend(repair::cases_taken(mip, &[], &floats, false));
-    repair::satisfies(&around, point).then_some(())?;
+    around.admits(point).then_some(())?;
     let cone = cone(mip, around);
-    let ray = referee.repair(&cone, &vec![0.0; point.len()]).filter(|ray| repair::satisfies(&cone, ray))?;
+    let ray = referee.repair(&cone, &vec![0.0; point.len()]).filter(|ray| cone.admits(ray))?;
     let step = ray.iter().fold(Rational::ZERO, |step, value| step.gcd(value));
     Some(ray.iter().map(|value| value / &step).collect())
 }
@@ -28,7 +28,8 @@ pub(super) fn find(mip: &Mip, point: &[Rational], referee: &dyn Referee) -> Opti
 fn cone(mip: &Mip, program: LinearProgram) -> LinearProgram {
     let zero = |side: &Option<Rational>| side.as_ref().map(|_| Rational::ZERO);
     let homogeneous = |row: Row| Row { lower: zero(&row.lower), upper: zero(&row.upper), parts: row.parts };
-    let mut rows: Vec<Row> = program.rows.into_iter().map(homogeneous).collect();
+    let mut rows = vec![objective_at_most(&program, -Rational::ONE)];
+    rows.extend(program.rows.into_iter().map(homogeneous));
     let mut first_of = FxHashMap::default();
     for one in &mip.applications {
         let first = *first_of.entry(one.function).or_insert(one);
@@ -37,13 +38,11 @@ fn cone(mip: &Mip, program: LinearProgram) -> LinearProgram {
         rows.extend(pairs.map(|(a, b)| equation(a, b, Rational::ZERO)));
     }
     rows.extend(mip.watched.iter().flatten().map(|column| equation(Some(*column), None, Rational::ZERO)));
-    rows.push(objective_at_most(&program.columns, -Rational::ONE));
     let free = |column: &Column| Column { lower: zero(&column.lower), upper: zero(&column.upper), ..Column::default() };
     LinearProgram { columns: program.columns.iter().map(free).collect(), rows, offset: Rational::ZERO }
 }
 
 /// The row that bounds the objective, its offset left out.
-pub(super) fn objective_at_most(columns: &[Column], limit: Rational) -> Row {
-    let costs = (0..).zip(columns).filter(|(_, column)| !column.cost.is_zero());
-    Row { parts: costs.map(|(at, column)| (at, column.cost.clone())).collect(), lower: None, upper: Some(limit) }
+pub(super) fn objective_at_most(program: &LinearProgram, limit: Rational) -> Row {
+    Row { parts: program.costs(), lower: None, upper: Some(limit) }
 }

@@ -6,7 +6,7 @@ use rustc_hash::FxHashMap;
 
 use super::floats::{self, linear};
 use super::lemma::violation;
-use crate::lower::linear::{LinearProgram, Row};
+use crate::lower::linear::{Column, LinearProgram, Row};
 use crate::lower::mip::{Mip, Side};
 use crate::num::Rational;
 
@@ -38,7 +38,7 @@ pub(super) fn cases_taken(mip: &Mip, lemmas: &[Vec<Row>], point: &[f64], fixing:
 
 /// Equations that keep congruent applications congruent.
 fn congruences(mip: &Mip, point: &[f64]) -> Vec<Row> {
-    let value = |(value, column): (&f64, &crate::lower::linear::Column)| floats::exact(*value, column.integer);
+    let value = |(value, column): (&f64, &Column)| floats::exact(*value, column.integer);
     let values: Vec<Rational> =
         point.iter().zip(&mip.program.columns).map(|at| value(at).unwrap_or_default()).collect();
     let (mut rows, mut first_at) = (Vec::new(), FxHashMap::default());
@@ -62,24 +62,4 @@ pub(super) fn around<'a>(mip: &'a Mip, lemmas: &[Vec<Row>], point: &[f64]) -> Co
     program.rows.extend(cases_taken(mip, lemmas, point, true));
     program.rows.extend(congruences(mip, point));
     Cow::Owned(program)
-}
-
-/// Whether a point lies within all bounds and rows.
-pub(super) fn satisfies(program: &LinearProgram, point: &[Rational]) -> bool {
-    let within = |value: &Rational, lower: &Option<Rational>, upper: &Option<Rational>| {
-        lower.as_ref().is_none_or(|lower| lower <= value) && upper.as_ref().is_none_or(|upper| value <= upper)
-    };
-    let activity = |row: &Row| {
-        let mut sum = Rational::ZERO;
-        row.parts.iter().for_each(|(column, weight)| sum.add_product(weight, &point[*column as usize]));
-        sum
-    };
-    program.columns.iter().zip(point).all(|(column, value)| within(value, &column.lower, &column.upper))
-        && program.rows.iter().all(|row| within(&activity(row), &row.lower, &row.upper))
-}
-
-pub(super) fn objective(program: &LinearProgram, point: &[Rational]) -> Rational {
-    let mut sum = program.offset.clone();
-    program.columns.iter().zip(point).for_each(|(column, value)| sum.add_product(&column.cost, value));
-    sum
 }

@@ -4,7 +4,7 @@
 use std::cmp::Reverse;
 use std::collections::BinaryHeap;
 
-use super::floats::{Floats, Variable};
+use super::floats::{Floats, Variable, simplest};
 use crate::lower::mip::Side;
 use crate::scip::Linear;
 
@@ -13,25 +13,29 @@ const LARGEST_COEFFICIENT: f64 = 1e8;
 const SMALLEST_COEFFICIENT: f64 = 1e-8;
 /// The greatest side, bound, or value that the rows force on a column.
 const LARGEST_VALUE: f64 = 1e9;
+/// The greatest value that a column without bounds may be estimated to need.
+const LARGEST_REACH: f64 = 1e12;
 const LARGEST_COST: f64 = 1e10;
+/// The greatest value of the objective. This can be judged only during the search.
+pub(super) const LARGEST_TOTAL_COST: f64 = 1e11;
+/// An integer column with more values than this is wide.
+const WIDE: f64 = 1e5;
 /// From here on SCIP cannot even hold a number.
 const UNREPRESENTABLE: f64 = 1e19;
 const PROPAGATION_ROUNDS: usize = 8;
 
-/// Which of SCIP's conclusions count, or else the reason.
 pub(super) struct Scale {
+    /// Whether SCIP can so much as look for models.
     pub representable: bool,
-    /// Why none does.
+    /// Why SCIP's word does not count.
     pub flaw: Option<&'static str>,
-    /// Whether solutions might lie beyond SCIP's range. Then finding none shows nothing.
-    pub may_overflow: bool,
 }
 
 pub(super) fn assess(floats: &Floats, clauses: &[Vec<Side>]) -> Scale {
-    let limits = || clauses.iter().flatten().map(|side| side.limit.to_f64().abs());
+    let limits = clauses.iter().flatten().map(|side| side.limit.to_f64().abs());
     let outward = |lower: f64, upper: f64| lower.max(-upper);
     let forced = floats.rows.iter().map(|row| outward(row.lower, row.upper));
-    let forced = forced.chain(floats.variables.iter().map(|at| outward(at.lower, at.upper))).chain(limits());
+    let forced = forced.chain(floats.variables.iter().map(|at| outward(at.lower, at.upper))).chain(limits);
     let forced = forced.fold(0.0, f64::max);
     let mut variables = floats.variables.clone();
     let flaw = if forced > LARGEST_VALUE {
@@ -45,12 +49,16 @@ pub(super) fn assess(floats: &Floats, clauses: &[Vec<Side>]) -> Scale {
         Some(flaw)
     } else {
         propagate(&mut variables, &floats.rows);
-        let beyond = variables.iter().any(|at| outward(at.lower, at.upper) > LARGEST_VALUE);
-        beyond.then_some("the constraints force a value beyond 1e9")
+        if variables.iter().any(|at| outward(at.lower, at.upper) > LARGEST_VALUE) {
+            Some("the constraints force a value beyond 1e9")
+        } else if floats.rows.iter().any(|row| is_delicate(row, &variables)) {
+            Some("wide integer variables have coefficients in a delicate ratio")
+        } else {
+            (reach(&variables, &floats.rows, forced) > LARGEST_REACH)
+                .then_some("chains of constraints may push unbounded variables beyond 1e12")
+        }
     };
-    let may_overflow =
-        flaw.is_none() && reach(&variables, &floats.rows, limits().fold(forced, f64::max)) > 1e3 * LARGEST_VALUE;
-    Scale { representable: forced < UNREPRESENTABLE, flaw, may_overflow }
+    Scale { representable: forced < UNREPRESENTABLE, flaw }
 }
 
 /// The part of the test that looks at one row, which a theory's lemmas must pass too.
@@ -93,8 +101,17 @@ fn propagate(variables: &mut [Variable], rows: &[Linear]) {
     }
 }
 
+/// Whether two integer columns with wide ranges have coefficients in the ratio `p : q` with a large `p q`. Their
+/// whole solutions then lie so far apart that the row's activity is lost in rounding.
+fn is_delicate(row: &Linear, variables: &[Variable]) -> bool {
+    let is_wide = |variable: &Variable| variable.integer && variable.upper - variable.lower > WIDE;
+    let weights = row.parts.iter().filter(|part| is_wide(&variables[part.0 as usize])).map(|part| part.1.abs());
+    let ratios = weights.clone().zip(weights.skip(1)).filter_map(|(a, b)| simplest(a.max(b) / a.min(b)));
+    ratios.map(|ratio| ratio.numerator().to_f64() * ratio.denominator().to_f64()).any(|size| size > LARGEST_VALUE)
+}
+
 fn is_open(variable: &Variable) -> bool {
-    variable.upper - variable.lower > 1e3 * LARGEST_VALUE
+    variable.upper - variable.lower > LARGEST_REACH
 }
 
 /// Estimates how far chains of rows can push the columns that have no bounds, starting from values of size `start`.
@@ -126,7 +143,7 @@ fn reach(variables: &[Variable], rows: &[Linear], start: f64) -> f64 {
                 let waiting = rows_of[column as usize].iter().filter(|(row, _)| !done[*row]);
                 queue.extend(waiting.map(|(row, weight)| ((size * weight).to_bits(), Reverse(*row))));
             }
-            if size > 1e3 * LARGEST_VALUE && is_open(&variables[column as usize]) {
+            if size > LARGEST_REACH && is_open(&variables[column as usize]) {
                 return size;
             }
         }

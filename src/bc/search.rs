@@ -5,8 +5,9 @@ use std::cell::RefCell;
 use super::Task;
 use super::floats::Floats;
 use super::host::{Findings, Host};
-use super::judge::{Judge, Record};
-use super::tuning::{self, Kind};
+use super::judge::{Judge, Purpose, Record};
+use super::scale::LARGEST_TOTAL_COST;
+use super::tuning::{self, Kind, Style};
 use crate::lower::mip::Mip;
 use crate::num::Rational;
 use crate::scip::{Ending, Handler, Lock, Result, Scip};
@@ -14,19 +15,6 @@ use crate::search::Technique;
 use crate::theory::Theory;
 use crate::theory::congruence::Congruence;
 use crate::theory::indicator::Indicator;
-
-/// What a run is for.
-#[derive(Clone, Copy, Default)]
-pub(super) struct Purpose {
-    /// SCIP's word may count, so its bounds are worth reporting.
-    pub trusted: bool,
-    /// The problem is a relaxation whose solutions need not be models, so the first such solution ends the run.
-    pub relaxed: bool,
-    /// With tight tolerances and without dual reductions.
-    pub careful: bool,
-    /// For one solution, whatever the referee holds.
-    pub any_solution: bool,
-}
 
 /// How a run ended.
 pub(super) enum End {
@@ -46,10 +34,21 @@ pub(super) struct Run {
     pub solution: Option<Vec<Rational>>,
 }
 
+/// Where the Boolean structure is the problem, a short sprint comes before the search proper.
 pub(super) fn run(task: Task, mip: &Mip, floats: &Floats, purpose: Purpose) -> Run {
+    if purpose.style == Style::Standard && !mip.plain && task.goal.theories.is_empty() && tuning::suits_sprint(floats) {
+        let sprint = run_once(task, mip, floats, Purpose { style: Style::Sprint, ..purpose });
+        if sprint.solution.is_some() || matches!(sprint.end, End::Exhausted | End::Stopped) {
+            return sprint;
+        }
+    }
+    run_once(task, mip, floats, purpose)
+}
+
+fn run_once(task: Task, mip: &Mip, floats: &Floats, purpose: Purpose) -> Run {
     let findings = Findings::default();
-    let judge = RefCell::new(Judge::new(task, mip, floats, &findings));
-    let ending = search(task, mip, floats, purpose, &findings, &judge);
+    let judge = RefCell::new(Judge::new(task, mip, floats, &findings, purpose));
+    let ending = search(task, mip, floats, &findings, &judge);
     let mut judge = judge.into_inner();
     let end = match ending {
         _ if task.referee.stopped() => End::Stopped,
@@ -59,6 +58,13 @@ pub(super) fn run(task: Task, mip: &Mip, floats: &Floats, purpose: Purpose) -> R
         Ok((Ending::Unbounded, _)) => End::Unbounded,
         Ok((ending, unreliable)) => match findings.doubt.get() {
             Some(doubt) => End::Incomplete(doubt),
+            None if task
+                .referee
+                .incumbent()
+                .is_some_and(|best| floats.cost_of(&best.value).abs() > LARGEST_TOTAL_COST) =>
+            {
+                End::Incomplete("the value of the objective is beyond 1e11, outside the scale of floating point")
+            }
             None if unreliable => End::Trouble("SCIP met numerical trouble".to_owned()),
             None if ending == Ending::Stopped || is_misled(task, floats, &judge.record) => {
                 End::Trouble("SCIP found a solution that holds only within its tolerances".to_owned())
@@ -82,22 +88,15 @@ fn search(
     task: Task,
     mip: &Mip,
     floats: &Floats,
-    purpose: Purpose,
     findings: &Findings,
     judge: &RefCell<Judge>,
 ) -> Result<(Ending, bool)> {
     let host = |(theory, locks)| RefCell::new(Host::new(theory, locks, &floats.variables, findings));
     let hosts: Vec<RefCell<Host>> = theories(task, mip).into_iter().map(host).collect();
-    let kind = Kind { plain: mip.plain && hosts.is_empty(), theories: !hosts.is_empty(), careful: purpose.careful };
+    let kind =
+        Kind { plain: mip.plain && hosts.is_empty(), theories: !hosts.is_empty(), style: judge.borrow().purpose.style };
     let (mut scip, stop) = (Scip::new()?, || task.referee.stopped());
-    {
-        let mut judge = judge.borrow_mut();
-        judge.switch = tuning::configure(&mut scip, floats, kind, task.settings)?;
-        (judge.trusted, judge.any_solution) = (purpose.trusted, purpose.any_solution);
-        if purpose.relaxed {
-            judge.rejections_left = 1;
-        }
-    }
+    tuning::configure(&mut scip, floats, kind, task.settings)?;
     if !floats.load(&mut scip, !kind.plain, &stop)? {
         return Ok((Ending::Stopped, false));
     }

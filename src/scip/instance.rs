@@ -75,8 +75,22 @@ impl Scip {
     }
 
     pub fn set(&mut self, name: &CStr, value: Param) -> Result<()> {
-        // SAFETY: the instance is live.
-        unsafe { set_param(self.raw(), name, value) }
+        let (scip, name) = (self.raw(), name.as_ptr());
+        // SAFETY: the instance is live, and SCIP checks the name, the type and the range.
+        ok(unsafe {
+            match value {
+                Param::Bool(value) => ffi::SCIPsetBoolParam(scip, name, value.into()),
+                Param::Int(value) => ffi::SCIPsetIntParam(scip, name, value),
+                Param::Long(value) => ffi::SCIPsetLongintParam(scip, name, value),
+                Param::Real(value) => ffi::SCIPsetRealParam(scip, name, value),
+            }
+        })
+    }
+
+    /// Makes SCIP branch on a variable only when no other is left to branch on.
+    pub fn branch_last(&mut self, variable: Var) -> Result<()> {
+        // SAFETY: the variable belongs to this instance.
+        ok(unsafe { ffi::SCIPchgVarBranchPriority(self.raw(), self.variables[variable as usize], -1) })
     }
 
     pub fn limit(&mut self, family: Family, effort: Effort) -> Result<()> {
@@ -176,18 +190,4 @@ pub(super) fn clamp(value: f64) -> f64 {
 /// The inverse of [`clamp`].
 pub(super) fn unclamp(value: f64) -> f64 {
     if value.abs() >= INFINITY { value * f64::INFINITY } else { value }
-}
-
-/// # Safety
-/// `scip` is a live instance.
-pub(super) unsafe fn set_param(scip: *mut ffi::SCIP, name: &CStr, value: Param) -> Result<()> {
-    // SAFETY: SCIP checks the name, the type and the range.
-    ok(unsafe {
-        match value {
-            Param::Bool(value) => ffi::SCIPsetBoolParam(scip, name.as_ptr(), value.into()),
-            Param::Int(value) => ffi::SCIPsetIntParam(scip, name.as_ptr(), value),
-            Param::Long(value) => ffi::SCIPsetLongintParam(scip, name.as_ptr(), value),
-            Param::Real(value) => ffi::SCIPsetRealParam(scip, name.as_ptr(), value),
-        }
-    })
 }

@@ -10,15 +10,17 @@ pub(crate) mod lpi;
 mod monitor;
 mod node;
 mod solve;
+#[cfg(test)]
+mod tests;
 
 use russcip::ffi;
 
-pub(crate) use error::{Error, Result};
+pub(crate) use error::Result;
 pub(crate) use handler::{Action, Handler, Lock};
 pub(crate) use instance::{Count, Effort, Family, Param, Scip};
-pub(crate) use monitor::{Advice, Monitor, Progress, Suggestion};
+pub(crate) use monitor::{Monitor, Progress, Suggestion};
 pub(crate) use node::{Child, Node, Point};
-pub(crate) use solve::Ending;
+pub(crate) use solve::{Ending, Report};
 
 const MAJOR_VERSION: i32 = 10;
 
@@ -46,12 +48,4 @@ pub(crate) fn version() -> String {
     // SAFETY: these functions take no arguments and return constants.
     let (major, minor, patch) = unsafe { (ffi::SCIPmajorVersion(), ffi::SCIPminorVersion(), ffi::SCIPtechVersion()) };
     format!("{major}.{minor}.{patch}")
-}
-
-#[cfg(test)]
-mod tests {
-    #[test]
-    fn the_loaded_library_is_scip_10() {
-        assert!(super::version().starts_with("10."));
-    }
 }

@@ -1,13 +1,13 @@
 //! Following a search from outside: an event handler reports its progress, and a heuristic brings in solutions.
 
 use std::cell::{Cell, RefCell};
-use std::ffi::{CStr, c_char, c_int, c_uint};
+use std::ffi::{c_char, c_int, c_uint};
 use std::ptr::null_mut;
 
 use russcip::ffi;
 
 use super::error::{Result, ok};
-use super::instance::{Param, set_param, unclamp};
+use super::instance::unclamp;
 use super::solve::Session;
 
 /// `SCIP_EVENTTYPE_` `PRESOLVEROUND`, `NODEFOCUSED`, `FIRSTLPSOLVED`, `LPSOLVED` and `BESTSOLFOUND`. The bindings
@@ -26,13 +26,6 @@ pub(crate) struct Progress {
     pub bound: Option<f64>,
 }
 
-/// What a [`Monitor`] wants the search to do.
-pub(crate) enum Advice {
-    Continue,
-    Change(Vec<(&'static CStr, Param)>),
-    Stop,
-}
-
 /// A solution from elsewhere.
 pub(crate) struct Suggestion {
     /// Only solutions below this objective value are of interest from now on.
@@ -42,9 +35,9 @@ pub(crate) struct Suggestion {
 }
 
 pub(crate) trait Monitor {
-    /// Called after each round of presolving, node and LP, also those of sub-SCIPs. `work` estimates the
-    /// microseconds since the last call, from counts alone.
-    fn advise(&mut self, progress: &Progress, work: u64) -> Advice;
+    /// Says whether to stop. Called at each round of presolving, node and LP, also those of sub-SCIPs. `work`
+    /// estimates the microseconds since the last call, from counts alone.
+    fn should_stop(&mut self, progress: &Progress, work: u64) -> bool;
 
     /// Called before presolving, before each node and between the rounds of cuts.
     fn suggest(&mut self) -> Option<Suggestion>;
@@ -89,7 +82,7 @@ impl<'a> Watch<'a> {
                 run,
                 data,
             ))?;
-            ok(on_copy_into(scip, data.cast()))
+            ok(include_events(scip, data.cast()))
         }
     }
 
@@ -127,7 +120,7 @@ impl<'a> Watch<'a> {
             (same, before) if same == scip => before,
             _ => 0,
         };
-        40 + size / 20 + pivots.saturating_sub(before) * (20 + size / 40)
+        40 + size / 8 + pivots.saturating_sub(before) * (20 + size / 40)
     }
 
     fn take_suggestion(&self, heuristic: *mut ffi::SCIP_HEUR) -> Result<bool> {
@@ -151,7 +144,7 @@ impl<'a> Watch<'a> {
 }
 
 /// # Safety
-/// `handler` was made by `on_copy_into`.
+/// `handler` was made by `include_events`.
 unsafe fn watch_of<'a>(handler: *mut ffi::SCIP_EVENTHDLR) -> &'a Watch<'a> {
     // SAFETY: the data is a `Watch` that outlives the instance and all its sub-SCIPs.
     unsafe { &*ffi::SCIPeventhdlrGetData(handler).cast::<Watch>() }
@@ -159,7 +152,7 @@ unsafe fn watch_of<'a>(handler: *mut ffi::SCIP_EVENTHDLR) -> &'a Watch<'a> {
 
 /// # Safety
 /// `watch` points to a `Watch` that outlives `scip`.
-unsafe fn on_copy_into(scip: *mut ffi::SCIP, watch: *mut ffi::SCIP_EVENTHDLRDATA) -> ffi::SCIP_RETCODE {
+unsafe fn include_events(scip: *mut ffi::SCIP, watch: *mut ffi::SCIP_EVENTHDLRDATA) -> ffi::SCIP_RETCODE {
     let (name, mut handler) = (c"monitor".as_ptr(), null_mut());
     // SAFETY: by the caller's promise; the three setters cannot fail on a new handler.
     unsafe {
@@ -175,7 +168,7 @@ unsafe fn on_copy_into(scip: *mut ffi::SCIP, watch: *mut ffi::SCIP_EVENTHDLRDATA
 
 unsafe extern "C" fn on_copy(target: *mut ffi::SCIP, handler: *mut ffi::SCIP_EVENTHDLR) -> ffi::SCIP_RETCODE {
     // SAFETY: a sub-SCIP is freed no later than the main instance, and runs on its thread.
-    unsafe { on_copy_into(target, ffi::SCIPeventhdlrGetData(handler)) }
+    unsafe { include_events(target, ffi::SCIPeventhdlrGetData(handler)) }
 }
 
 unsafe extern "C" fn on_init(scip: *mut ffi::SCIP, handler: *mut ffi::SCIP_EVENTHDLR) -> ffi::SCIP_RETCODE {
@@ -206,15 +199,8 @@ unsafe extern "C" fn on_event(
         // The event may come from a call that the monitor's owner is making.
         let Ok(mut monitor) = watch.monitor.try_borrow_mut() else { return Ok(()) };
         // SAFETY: this is an event of `scip`.
-        match monitor.advise(&watch.progress(), unsafe { watch.work(scip) }) {
-            Advice::Continue => {}
-            Advice::Stop => watch.session.interrupter.interrupt(),
-            Advice::Change(params) => {
-                for (name, value) in params {
-                    // SAFETY: the main instance is live.
-                    unsafe { set_param(watch.session.scip, name, value) }?;
-                }
-            }
+        if monitor.should_stop(&watch.progress(), unsafe { watch.work(scip) }) {
+            watch.session.interrupter.interrupt();
         }
         Ok(())
     });

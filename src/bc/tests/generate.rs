@@ -135,6 +135,14 @@ impl Generator {
         if self.random.u8(..3) == 0 {
             assertions.push(self.table());
         }
+        if self.random.u8(..4) == 0 {
+            let (condition, number) = (self.formula(), self.number());
+            for condition in [condition, self.terms.not(condition)] {
+                let value = self.constant();
+                let equation = self.terms.equal(number, value);
+                assertions.push(self.terms.implies(condition, equation));
+            }
+        }
         let (zero, hiding) = (self.hidden_zero(&mut assertions), self.random.u8(..3));
         for leaf in self.leaves.clone() {
             if self.terms.sort(leaf) == Sort::INT {

@@ -2,7 +2,7 @@
 
 use super::generate::Problem;
 use super::{Answer, Bench, without};
-use crate::bc::{Task, repair};
+use crate::bc::Task;
 use crate::check::Evaluator;
 use crate::lower::mip::{Halt, Side};
 use crate::num::Rational;
@@ -76,9 +76,9 @@ fn every_model_extends_to_a_solution_of_the_same_value() {
                 true => point[side.column as usize] <= side.limit,
                 false => point[side.column as usize] >= side.limit,
             };
-            assert!(repair::satisfies(&mip.program, &point), "seed {seed}");
+            assert!(mip.program.admits(&point), "seed {seed}");
             assert!(mip.clauses.iter().all(|clause| clause.iter().any(holds)), "seed {seed}");
-            assert_eq!(repair::objective(&mip.program, &point), *value, "seed {seed}");
+            assert_eq!(mip.program.value(&point), *value, "seed {seed}");
         }
     }
 }

@@ -18,6 +18,7 @@ mod functions;
 mod polarity;
 mod purify;
 mod solution;
+mod switches;
 mod tables;
 
 use crate::lower::linear::LinearProgram;

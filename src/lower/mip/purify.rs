@@ -7,6 +7,7 @@ use rustc_hash::FxHashMap;
 
 use super::expr::{Expr, Interval};
 use super::flat::{Definition, Flat, Formula, Node, Relation};
+use super::switches::{self, Switch};
 use super::{Application, Argument, Halt, Input};
 use crate::num::Rational;
 use crate::term::{Op, Sort, SortKind, Symbol, TermId, TermMap, Terms};
@@ -266,7 +267,7 @@ impl Purifier<'_> {
             let columns = exprs.into_iter().map(|expr| self.column(expr)).collect();
             self.flat.watched.push(columns);
         }
-        let mut pending = self.roots;
+        let mut pending = std::mem::take(&mut self.roots);
         pending.extend(input.assertions.iter().rev().map(|term| self.formulas[*term]));
         let mut seen = vec![false; 2 * self.flat.nodes.len()];
         while let Some(formula) = pending.pop() {
@@ -276,6 +277,12 @@ impl Purifier<'_> {
                 _ => self.flat.facts.push(formula),
             }
         }
+        for Switch { condition, otherwise, gap } in switches::take(&mut self.flat) {
+            let equation = otherwise.plus(&-gap, &self.truth(condition));
+            let fact = self.flat.compare(&equation, true);
+            self.flat.facts.push(fact);
+        }
+        self.flat.facts.retain(|fact| *fact != Formula::TRUE);
         self.flat
     }
 }

@@ -1,0 +1,179 @@
+//! When SCIP's word counts, and what `unbounded` rests on.
+
+use super::{Answer, Bench, Sketch, optimal, without};
+use crate::bc::floats::{Floats, simplest};
+use crate::bc::{find_point, point, scale};
+use crate::num::Rational;
+use crate::search::Verdict;
+use crate::term::Sort;
+
+fn gives_up(sketch: &Sketch, reason: &str) {
+    match Bench::new(&sketch.terms, &sketch.goal).run(&without(&[])) {
+        Answer::Open(Verdict::GaveUp(given)) => assert!(given.contains(reason), "{given}"),
+        other => panic!("{other:?}"),
+    }
+}
+
+#[test]
+fn a_huge_coefficient_is_out_of_scale() {
+    let mut sketch = Sketch::default();
+    let (x, open) = (sketch.ints(1, 150, 170)[0], sketch.ints(1, 0, 1)[0]);
+    sketch.assert(|sketch| sketch.at_most(&[(1, x), (-10_000_000_000, open)], 0));
+    sketch.minimize(&[(1, x), (1000, open)]);
+    gives_up(&sketch, "a coefficient is beyond");
+}
+
+#[test]
+fn a_huge_common_factor_is_not() {
+    let mut sketch = Sketch::default();
+    let x = sketch.ints(2, 0, 9);
+    sketch.assert(|sketch| sketch.at_most(&[(3 << 50, x[0]), (5 << 50, x[1])], 14 << 50));
+    sketch.minimize(&[(-2 << 40, x[0]), (-3 << 40, x[1])]);
+    assert_eq!(sketch.answer(), optimal(-9 << 40));
+}
+
+#[test]
+fn a_chain_that_only_the_best_solution_sets_off_is_out_of_scale() {
+    let mut sketch = Sketch::default();
+    let start = sketch.ints(1, 0, 1)[0];
+    let mut last = start;
+    for _ in 0..6 {
+        let next = sketch.int();
+        sketch.assert(|sketch| sketch.at_most(&[(100_000, last), (-1, next)], 0));
+        last = next;
+    }
+    sketch.minimize(&[(-1, start)]);
+    gives_up(&sketch, "chains of constraints");
+}
+
+#[test]
+fn an_equation_whose_solutions_lie_far_apart_is_out_of_scale() {
+    let mut sketch = Sketch::default();
+    let x = sketch.ints(2, 0, 100_000_000);
+    sketch.assert(|sketch| sketch.equal(&[(10_000_019, x[0]), (-10_000_079, x[1])], 1));
+    let scale = scale::assess(&Floats::new(&sketch.lowered().program), &[]);
+    assert!(scale.flaw.is_some_and(|flaw| flaw.contains("delicate")));
+}
+
+#[test]
+fn a_huge_value_of_the_objective_is_out_of_scale() {
+    let mut sketch = Sketch::default();
+    let x = sketch.ints(2, 1_000_000, 1_000_009);
+    sketch.minimize(&[(1_000_003, x[0]), (7, x[1])]);
+    gives_up(&sketch, "beyond 1e11");
+}
+
+#[test]
+fn a_point_within_the_relative_tolerance_does_not_prune_the_optimum() {
+    let mut sketch = Sketch::default();
+    let (time, late) = (sketch.ints(1, 5_000_000, 5_000_020)[0], sketch.ints(1, 0, 1)[0]);
+    sketch.assert(|sketch| sketch.at_most(&[(1, time), (-3, late)], 5_000_000));
+    sketch.minimize(&[(-1, time)]);
+    assert_eq!(sketch.answer(), optimal(-5_000_003));
+}
+
+#[test]
+fn real_values_come_out_exact() {
+    let mut sketch = Sketch::default();
+    let (x, y) = (sketch.real(), sketch.real());
+    sketch.assert(|sketch| sketch.equal(&[(99_991, x)], 1));
+    sketch.assert(|sketch| sketch.at_most(&[(1, x), (-99_989, y)], -1));
+    sketch.minimize(&[(1, y)]);
+    assert_eq!(sketch.answer(), Answer::Optimal(Rational::new(99_992, 99_991i64 * 99_989)));
+}
+
+#[test]
+fn strict_inequalities_have_models_from_a_margin_and_proofs_from_the_closure() {
+    let strict = |gap: i64| {
+        let mut sketch = Sketch::default();
+        let (x, y) = (sketch.real(), sketch.real());
+        sketch.assert(|sketch| sketch.terms.less(x, y));
+        sketch.assert(|sketch| sketch.at_most(&[(1_000_000, y), (-1_000_000, x)], gap));
+        sketch
+    };
+    assert_eq!(strict(1_000_000).answer(), optimal(0));
+    assert_eq!(strict(-1_000_000).answer(), Answer::Unsat);
+    assert_ne!(Bench::new(&strict(1).terms, &strict(1).goal).run(&without(&[])), Answer::Unsat);
+}
+
+#[test]
+fn an_infimum_is_not_passed_off_as_an_optimum() {
+    let mut sketch = Sketch::default();
+    let (x, zero) = (sketch.real(), sketch.terms.constant(0));
+    sketch.assert(|sketch| sketch.terms.less(zero, x));
+    sketch.minimize(&[(1, x)]);
+    gives_up(&sketch, "strict inequality");
+}
+
+#[test]
+fn a_ray_is_found_in_the_one_branch_that_has_it() {
+    let mut sketch = Sketch::default();
+    let (x, y) = (sketch.int(), sketch.int());
+    let branches = [sketch.at_most(&[(1, x)], 5), sketch.equal(&[(2, x), (-3, y)], 1)];
+    sketch.assert(|sketch| sketch.terms.or(&branches));
+    sketch.minimize(&[(-1, x)]);
+    assert_eq!(sketch.answer(), Answer::Unbounded);
+}
+
+#[test]
+fn an_unbounded_relaxation_that_congruence_bounds_is_not_unbounded() {
+    let mut sketch = Sketch::default();
+    let (f, x, y) = (sketch.terms.declare("f", &[Sort::INT], Sort::INT), sketch.int(), sketch.int());
+    let [at_x, at_y] = [x, y].map(|argument| sketch.terms.apply(f, &[argument]));
+    sketch.assert(|sketch| sketch.terms.equal(x, y));
+    sketch.assert(|sketch| sketch.at_most(&[(1, at_y)], 3));
+    sketch.minimize(&[(-1, at_x)]);
+    assert_eq!(sketch.answer(), optimal(-3));
+}
+
+#[test]
+fn a_column_that_presolving_would_fix_at_infinity_gets_a_value() {
+    let mut sketch = Sketch::default();
+    let (x, y) = (sketch.ints(1, 2, 9)[0], sketch.int());
+    sketch.assert(|sketch| sketch.at_most(&[(3, x), (-2, y)], -1));
+    sketch.minimize(&[(1, x)]);
+    assert_eq!(sketch.answer(), optimal(2));
+}
+
+#[test]
+fn a_search_that_is_told_to_stop_claims_nothing() {
+    let mut sketch = Sketch::default();
+    let x = sketch.ints(3, 0, 9);
+    sketch.assert(|sketch| sketch.equal(&[(7, x[0]), (11, x[1]), (13, x[2])], 19));
+    let bench = Bench { most_work: 0, ..Bench::new(&sketch.terms, &sketch.goal) };
+    assert_eq!(bench.run(&without(&[])), Answer::Open(Verdict::Stopped));
+}
+
+#[test]
+fn the_long_rows_alone_show_a_shortage_and_nothing_else() {
+    for (capacity, conflict) in [(59, true), (60, false)] {
+        let mut sketch = Sketch::default();
+        let x: Vec<_> = sketch.ints(120, 0, 1).into_iter().map(|x| (1, x)).collect();
+        for (at, a) in x.iter().enumerate() {
+            x[..at].iter().for_each(|b| sketch.assert(|sketch| sketch.at_most(&[*a, (-2, b.1)], 0)));
+        }
+        x.chunks(4).for_each(|chunk| sketch.assert(|sketch| sketch.equal(chunk, 2)));
+        sketch.assert(|sketch| sketch.at_most(&x, capacity));
+        let (floats, bench) = (Floats::new(&sketch.lowered().program), Bench::new(&sketch.terms, &sketch.goal));
+        assert_eq!(point::long_rows_conflict(&floats, &without(&[]), &bench), conflict);
+    }
+}
+
+#[test]
+fn a_point_of_a_plain_program_is_found() {
+    let mut sketch = Sketch::default();
+    let x = sketch.ints(3, 0, 9);
+    sketch.assert(|sketch| sketch.equal(&[(7, x[0]), (11, x[1]), (13, x[2])], 31));
+    let (program, bench) = (sketch.lowered().program, Bench::new(&sketch.terms, &sketch.goal));
+    let point = find_point(&program, 100, &without(&[]), &bench).unwrap();
+    assert_eq!(point.iter().map(|value| value.round()).collect::<Vec<_>>(), [1.0; 3]);
+}
+
+#[test]
+fn computed_values_are_read_as_simple_fractions() {
+    for (numerator, denominator) in [(0, 1), (1, 3), (-22, 7), (2917, 2), (355, 113), (-1, 1024), (123_456_789, 10)] {
+        let value = f64::from(numerator) / f64::from(denominator) + 1e-13;
+        assert_eq!(simplest(value), Some(Rational::new(numerator, denominator)));
+    }
+    assert_eq!(simplest(f64::INFINITY), None);
+}
