@@ -146,9 +146,9 @@ impl Floats {
         [(1.0, row.lower, row.upper), (-1.0, -row.upper, -row.lower)].into_iter().find_map(|(sign, lower, upper)| {
             let negated = row.parts.iter().filter(|part| part.1 != sign).count() as f64;
             match (lower + negated, upper + negated) {
-                (1.0, 1.0) => Some((Count::ExactlyOne, sign)),
-                (1.0, f64::INFINITY) => Some((Count::AtLeastOne, sign)),
-                (f64::NEG_INFINITY, 1.0) => Some((Count::AtMostOne, sign)),
+                (1.0, 1.0) => Some((Count::Partitioning, sign)),
+                (1.0, f64::INFINITY) => Some((Count::Covering, sign)),
+                (f64::NEG_INFINITY, 1.0) => Some((Count::Packing, sign)),
                 _ => None,
             }
         })

@@ -32,12 +32,12 @@ pub(crate) enum Effort {
     Off,
 }
 
-/// How many of some 0-1 literals are true.
+/// How many of some 0-1 literals are true: at least, at most or exactly one.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum Count {
-    AtLeastOne,
-    AtMostOne,
-    ExactlyOne,
+    Covering,
+    Packing,
+    Partitioning,
 }
 
 /// An instance that is being loaded. It stays on the thread that made it.
@@ -167,9 +167,9 @@ impl Scip {
             variables.push(literal);
         }
         let create = match count {
-            Count::AtLeastOne => ffi::SCIPcreateConsBasicLogicor,
-            Count::AtMostOne => ffi::SCIPcreateConsBasicSetpack,
-            Count::ExactlyOne => ffi::SCIPcreateConsBasicSetpart,
+            Count::Covering => ffi::SCIPcreateConsBasicLogicor,
+            Count::Packing => ffi::SCIPcreateConsBasicSetpack,
+            Count::Partitioning => ffi::SCIPcreateConsBasicSetpart,
         };
         let mut constraint = null_mut();
         // SAFETY: the array has the given length and SCIP copies it.

@@ -98,7 +98,7 @@ impl Scip {
             interrupter: unsafe { Interrupter::new(scip) },
             failure: RefCell::new(None),
         };
-        let slots: Vec<Slot> = handlers.iter().map(|handler| Slot::new(&session, *handler)).collect();
+        let slots: Vec<Slot> = handlers.iter().map(|&handler| Slot::new(&session, handler)).collect();
         let watch = Watch::new(&session, monitor);
         // Declared last, so that it is dropped first even when unwinding.
         let instance = self;

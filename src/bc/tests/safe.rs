@@ -36,7 +36,7 @@ fn agree(problems: impl Iterator<Item = (u64, Problem)>) -> usize {
 
 #[test]
 fn functions_and_formulas_with_small_and_huge_coefficients() {
-    let size = |seed: u64| if seed % 3 == 0 { 10i64.pow(2 + seed as u32 % 10) } else { 3 };
+    let size = |seed: u64| if seed.is_multiple_of(3) { 10i64.pow(2 + seed as u32 % 10) } else { 3 };
     assert!(agree((0..150).map(|seed| (seed, Problem::new(seed, size(seed))))) >= 30);
 }
 
