@@ -16,7 +16,7 @@ use crate::search::Cancel;
 use crate::solver::race::resident_mebibytes;
 
 const POLL: Duration = Duration::from_millis(10);
-const GRACE: Duration = Duration::from_millis(150);
+const GRACE: Duration = Duration::from_millis(100);
 /// How long a run is quiet before it shows progress, and how often it then does.
 const PROGRESS: (Duration, Duration) = (Duration::from_secs(1), Duration::from_millis(200));
 

@@ -118,6 +118,7 @@ fn listing(text: &str, is_variable: &dyn Fn(&str) -> bool) -> Read<Solution> {
     let mut solution = Solution { sparse: true, ..Solution::default() };
     // HiGHS starts with its status, and goes on with rows and dual values.
     let start = text.find("# Primal solution values").unwrap_or(0);
+    let columns = text.find("\n# Columns").filter(|_| start > 0).unwrap_or(0);
     let end = text[start..].find("\n# Rows").map_or(text.len(), |length| start + length);
     for line in text[start..end].lines().map(str::trim).filter(|line| !line.is_empty()) {
         let offset = offset_in(text, line);
@@ -133,7 +134,7 @@ fn listing(text: &str, is_variable: &dyn Fn(&str) -> bool) -> Read<Solution> {
                 solution.claimed = value.parse().ok();
                 continue;
             }
-            _ if line.starts_with('#') || lower.starts_with("solution status") || start > 0 && name.is_empty() => {
+            _ if line.starts_with('#') || lower.starts_with("solution status") || offset < columns => {
                 continue;
             }
             _ if line == "=infeas=" || lower.starts_with("no solution") => {

@@ -4,7 +4,7 @@ use std::io::{self, ErrorKind, Read, Write};
 use std::path::Path;
 
 /// The most bytes that an input may have after unpacking.
-const MAX_BYTES: u64 = 2 << 30;
+const MAX_BYTES: u64 = 1 << 30;
 /// How often an input may have been compressed.
 const MAX_LAYERS: usize = 4;
 

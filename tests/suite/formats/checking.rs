@@ -38,7 +38,7 @@ fn points_are_judged_exactly() {
             ("# Objective value = 24\npoor 1e0\nrich 4", 0, "feasible"),
             ("Optimal - objective value 24\n 0 poor 1 0\n 1 rich 4 0", 0, "feasible"),
             (
-                "Model status\nOptimal\n\n# Primal solution values\nFeasible\nObjective 24\n# Columns 2\npoor 1\nrich 4\n# Rows 1\nmetal 31",
+                "Model status\nOptimal\n\n# Primal solution values\nFeasible\nObjective 24\nMIP_rel_gap 0\n# Columns 2\npoor 1\nrich 4\n# Rows 1\nmetal 31",
                 0,
                 "feasible",
             ),
