@@ -118,7 +118,14 @@ impl<'a> Evaluator<'a> {
             (None, Extension::Formula(formula)) => {
                 let mut inner = Evaluator::new(&formula.terms, self.model);
                 formula.parameters.iter().zip(point).for_each(|(parameter, value)| inner.bind(*parameter, value));
-                inner.value(formula.body).cloned().map(Some)
+                // Only the piece that holds the point is evaluated.
+                let mut piece = formula.body;
+                while let (Op::Ite, &[condition, then, otherwise]) =
+                    (formula.terms.op(piece), formula.terms.args(piece))
+                {
+                    piece = if inner.value(condition)?.is_true() { then } else { otherwise };
+                }
+                inner.value(piece).cloned().map(Some)
             }
         }
     }
