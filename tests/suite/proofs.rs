@@ -60,7 +60,7 @@ fn a_certificate_counts_only_whole_and_for_its_own_problem() {
     let text = fs::read_to_string(&proof).unwrap();
     let range = text.lines().find(|line| line.starts_with("RTP")).unwrap();
     for (damaged, cause) in [
-        (text[..text.len() - 20].as_bytes(), "damaged.vipr:"),
+        (&text.as_bytes()[..text.len() - 20], "damaged.vipr:"),
         (text.replace(range, "RTP range -21 inf").as_bytes(), "leave a gap"),
         (b"", "damaged.vipr:1:1: the certificate ends too early"),
         (b"VER \xff\xfe", "UTF-8"),

@@ -23,7 +23,7 @@ fn random_program(random: &mut fastrand::Rng) -> LinearProgram {
     }
     for _ in 0..random.u32(..12) {
         let (lower, upper) = sides(random);
-        let parts = (0..width).filter_map(|at| random.bool().then(|| (at, number(random))));
+        let parts = (0..width).map(|at| (at, if random.bool() { number(random) } else { Rational::ZERO }));
         program.rows.push(Row { parts: parts.filter(|part| !part.1.is_zero()).collect(), lower, upper });
     }
     program
