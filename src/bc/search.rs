@@ -8,7 +8,7 @@ use super::host::{Findings, Host};
 use super::judge::{Judge, Purpose, Record};
 use super::scale::LARGEST_TOTAL_COST;
 use super::tuning::{self, Kind, Style};
-use crate::lower::mip::Mip;
+use crate::lower::mip::{Mip, Side};
 use crate::num::Rational;
 use crate::scip::{Ending, Handler, Lock, Result, Scip};
 use crate::search::Technique;
@@ -99,6 +99,17 @@ fn search(
     tuning::configure(&mut scip, floats, kind, task.settings)?;
     if !floats.load(&mut scip, !kind.plain, &stop)? {
         return Ok((Ending::Stopped, false));
+    }
+    // SCIP's handler of ordered sets adds cuts and better branches to what the indicator theory enforces.
+    let is_zero =
+        |side: &Side| side.upper && side.limit.is_zero() && floats.variables[side.column as usize].lower == 0.0;
+    for clause in &mip.clauses {
+        if let [first, second] = &clause[..]
+            && first.column != second.column
+            && clause.iter().all(is_zero)
+        {
+            scip.add_exclusion([first.column, second.column])?;
+        }
     }
     let mut handlers: Vec<&RefCell<dyn Handler>> = hosts.iter().map(|host| host as _).collect();
     handlers.push(judge);

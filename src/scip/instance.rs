@@ -148,6 +148,24 @@ impl Scip {
         }
     }
 
+    /// Adds that at most one of two variables is not 0.
+    pub fn add_exclusion(&mut self, pair: [Var; 2]) -> Result<()> {
+        let mut variables = pair.map(|variable| self.variables[variable as usize]);
+        let (scip, mut constraint) = (self.raw(), null_mut());
+        // SAFETY: the array has the given length and SCIP copies it; null weights mean the order of the array.
+        unsafe {
+            ok(ffi::SCIPcreateConsBasicSOS1(
+                scip,
+                &mut constraint,
+                c"set".as_ptr(),
+                2,
+                variables.as_mut_ptr(),
+                null_mut(),
+            ))?;
+            ok(ffi::SCIPaddCons(scip, constraint))
+        }
+    }
+
     /// Hands a clause, a set packing or a set partitioning to SCIP's own handlers. A literal is a 0-1 variable and
     /// whether it stands unnegated.
     pub fn add_count(&mut self, literals: impl Iterator<Item = (Var, bool)>, count: Count) -> Result<()> {

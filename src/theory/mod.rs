@@ -1,6 +1,7 @@
 //! The [`Theory`] trait and one module a theory. Nothing here knows which engine is asking.
 
 mod api;
+pub(crate) mod atoms;
 pub(crate) mod congruence;
 pub(crate) mod indicator;
 mod monotone;

@@ -85,9 +85,22 @@ impl Encoder<'_> {
         (expr, Test::NonPositive)
     }
 
+    /// Whether an inequality says that a real column which is never negative is 0. Two such are an ordered set, which
+    /// branches better without 0-1 columns.
+    fn says_zero(&self, expr: &Expr, test: Test) -> bool {
+        let [(column, weight)] = &expr.parts[..] else { return false };
+        let real = !self.flat.integer[*column as usize] && weight.is_positive() && expr.constant.is_zero();
+        real && test == Test::NonPositive && self.flat.range(expr).lower.is_some_and(|lower| lower.is_zero())
+    }
+
     /// At least one of the literals or of the inequalities, which have no fixed columns.
     pub fn at_least_one(&mut self, mut literals: Vec<Literal>, inequalities: Vec<(Expr, Test)>) {
         literals.retain(|literal| *literal != Literal::FALSE);
+        if let ([], [first, second]) = (&literals[..], &inequalities[..])
+            && [first, second].into_iter().all(|(expr, test)| self.says_zero(expr, *test))
+        {
+            return self.clause(literals, &[first.0.clone(), second.0.clone()]);
+        }
         let (mut linear, mut disjunctive) = (Vec::new(), Vec::new());
         for (expr, test) in inequalities {
             match decide(&self.flat.range(&expr), test) {

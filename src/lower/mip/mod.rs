@@ -23,7 +23,8 @@ mod tables;
 
 use crate::lower::linear::LinearProgram;
 use crate::num::Rational;
-use crate::term::{Symbol, TermId, Terms};
+use crate::term::{TermId, Terms};
+pub(crate) use crate::theory::atoms::{Application, Argument, Difference, Side};
 
 /// What to lower.
 pub(crate) struct Input<'a> {
@@ -50,37 +51,6 @@ pub(crate) enum Halt {
     /// The bounds alone show that there is no model.
     Infeasible,
     Unsupported(&'static str),
-}
-
-/// An upper or a lower bound on a column.
-#[derive(Clone, Debug, PartialEq, Eq)]
-pub(crate) struct Side {
-    pub column: u32,
-    pub upper: bool,
-    pub limit: Rational,
-}
-
-/// A column plus a constant, or a constant alone.
-#[derive(Clone, Debug, PartialEq, Eq)]
-pub(crate) struct Argument {
-    pub column: Option<u32>,
-    pub offset: Rational,
-}
-
-/// The interface atom `result = function(arguments)`.
-#[derive(Clone, Debug)]
-pub(crate) struct Application {
-    pub function: Symbol,
-    pub arguments: Vec<Argument>,
-    pub result: u32,
-}
-
-/// A column that the rows keep equal to `left - right`.
-#[derive(Clone, Copy, Debug)]
-pub(crate) struct Difference {
-    pub column: u32,
-    pub left: u32,
-    pub right: u32,
 }
 
 /// The lowered problem.

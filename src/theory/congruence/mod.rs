@@ -13,9 +13,9 @@ mod tests;
 use rustc_hash::FxHashMap;
 
 use super::{Constraint, Judgement, Lemmas, Propagation, Relation, Theory};
-use crate::lower::mip::{Application, Argument, Difference};
 use crate::num::Rational;
 use crate::term::Symbol;
+use crate::theory::atoms::{Application, Argument, Difference};
 use closure::Closure;
 
 /// The most lemmas of one check.
