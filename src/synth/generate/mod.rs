@@ -108,7 +108,7 @@ impl Draft {
         let step = |task: &Task| task.period.min(SLOTS / 20) / 400 * self.random.u64(1..=4);
         let steps: Vec<u64> = tasks.iter().map(step).collect();
         let mut failures = 0;
-        while failures < 10 * count && tasks.iter().map(Task::share).sum::<f64>() * 100.0 < recipe.load {
+        while failures < 40 * count && tasks.iter().map(Task::share).sum::<f64>() * 100.0 < recipe.load {
             let chosen = self.random.usize(..count);
             let step = self.random.u64(1..=steps[chosen]);
             tasks[chosen].cost += step;
