@@ -8,6 +8,7 @@ mod moves;
 mod search;
 mod state;
 mod structure;
+mod style;
 mod surrogate;
 #[cfg(test)]
 mod tests;

@@ -67,6 +67,7 @@ impl Search<'_> {
             if found {
                 self.unoffered = Some(state.values.clone());
                 self.success = effort;
+                self.walk.styles.succeed(effort);
                 state.effort += state.values.len() as u64 / 8;
                 unbeatable = self.objective().is_none_or(|value| !self.demand_below(value));
             } else if !clean {
@@ -96,7 +97,7 @@ impl Search<'_> {
     /// By how much to overstate the work, so that a search without success leaves the time to the engines. They
     /// rarely find the first solution of a large assignment problem, so there it keeps most of its share.
     fn weariness(&self) -> u64 {
-        let most = if self.best.is_none() && self.walk.is_assignment() { 2 } else { WEARIEST };
+        let most = if self.best.is_none() && self.walk.styles.assignment { 2 } else { WEARIEST };
         (1 + (self.walk.state.effort - self.success) / (PATIENCE + 8 * self.offer_effort)).min(most)
     }
 

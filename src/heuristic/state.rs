@@ -9,8 +9,6 @@ use crate::theory::Gauge;
 
 /// A gauge's reading becomes a slack in this many parts.
 const GAUGE_PARTS: f64 = 4096.0;
-/// What a violation costs however small it is, in average literals of its row.
-const BASE_COST: f64 = 0.25;
 const NONE: u32 = u32::MAX;
 
 /// What a flip needs of a threshold.
@@ -26,8 +24,8 @@ struct Node {
 }
 
 impl Node {
-    fn cost(&self, slack: i64) -> f64 {
-        if slack < 0 { self.weight * (BASE_COST - slack as f64 * self.unit) } else { 0.0 }
+    fn cost(&self, slack: i64, base: f64) -> f64 {
+        if slack < 0 { self.weight * (base - slack as f64 * self.unit) } else { 0.0 }
     }
 }
 
@@ -48,6 +46,8 @@ pub(super) struct State {
     pub violated: Vec<u32>,
     /// The effort so far, in about nanoseconds.
     pub effort: u64,
+    /// What a violation costs however small it is.
+    pub base: f64,
     nodes: Vec<Node>,
     /// For each variable, its nodes and what they gain when it becomes 1.
     uses: Vec<Vec<(u32, i64)>>,
@@ -125,13 +125,14 @@ impl State {
         self.list(node);
     }
 
-    pub fn weight(&mut self, node: usize) -> &mut f64 {
-        &mut self.nodes[node].weight
+    pub fn add_weight(&mut self, node: usize, more: f64) {
+        self.nodes[node].weight += more;
     }
 
-    pub fn reweigh(&mut self, change: impl Fn(f64) -> f64) {
+    /// Each weight keeps this part of what it has gained.
+    pub fn fade(&mut self, kept: f64) {
         self.effort += 2 * self.nodes.len() as u64;
-        self.nodes.iter_mut().for_each(|node| node.weight = change(node.weight));
+        self.nodes.iter_mut().for_each(|node| node.weight = 1.0 + (node.weight - 1.0) * kept);
     }
 
     /// Brings a node's place among the violated up to date.
@@ -162,7 +163,7 @@ impl State {
             let before = node.slack;
             node.slack += sign * gain;
             if node.output == NONE {
-                change += node.cost(node.slack) - node.cost(before);
+                change += node.cost(node.slack, self.base) - node.cost(before, self.base);
             } else if (before < 0) != (node.slack < 0) {
                 self.pending.push(index);
             }
@@ -216,11 +217,11 @@ impl State {
         if !self.watchers.is_empty() {
             let touched = self.touched();
             let nodes = touched.iter().map(|&watcher| &self.nodes[self.watchers[watcher].node]);
-            change -= nodes.map(|node| node.cost(node.slack)).sum::<f64>();
+            change -= nodes.map(|node| node.cost(node.slack, self.base)).sum::<f64>();
             for watcher in touched {
                 if change < bar {
                     let slack = self.read(watcher, true);
-                    change += self.nodes[self.watchers[watcher].node].cost(slack);
+                    change += self.nodes[self.watchers[watcher].node].cost(slack, self.base);
                 }
             }
         }

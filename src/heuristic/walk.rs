@@ -9,21 +9,26 @@ use fastrand::Rng;
 use super::circuit::{Circuit, Literal};
 use super::moves::{Move, Moves};
 use super::state::State;
+use super::style::{Style, Styles};
 
 /// The most moves that a step tries, and how many before it takes the first that lowers the cost.
 const SAMPLE: usize = 48;
 const FEWEST: usize = 12;
 /// A variable that has flipped rests for this many steps, or up to twice as many.
 const TENURE: u64 = 3;
-/// After so many weights were raised, all lose half of what they gained.
+/// After so many weights were raised, all fade.
 const FADE_AFTER: usize = 1000;
+/// The most weights that one step raises.
+const MOST_RAISED: usize = 100;
+/// A change of cost below this is rounding.
+const NOISE: f64 = 1e-9;
 
 pub(super) struct Walk {
     pub state: State,
     /// The node of the objective.
     pub objective: Option<usize>,
     moves: Moves,
-    assignment: bool,
+    pub styles: Styles,
     random: Rng,
     steps: u64,
     /// The weights that were raised since they last faded.
@@ -58,14 +63,9 @@ impl Walk {
         });
         state.commit(&[]);
         let searched = (0..state.values.len()).filter(|&variable| state.is_searched(variable)).count();
-        let assignment = 2 * moves.groups.iter().map(Vec::len).sum::<usize>() > searched;
+        let styles = Styles::new(2 * moves.groups.iter().map(Vec::len).sum::<usize>() > searched);
         let flipped = vec![0; state.values.len()];
-        Walk { state, objective, moves, assignment, random, steps: 100, raised: 0, flipped, wanted: Vec::new() }
-    }
-
-    /// Whether most of the variables that are searched are in groups.
-    pub fn is_assignment(&self) -> bool {
-        self.assignment
+        Walk { state, objective, moves, styles, random, steps: 100, raised: 0, flipped, wanted: Vec::new() }
     }
 
     /// Goes to the assignment in which the literals are true, unless that would break a group.
@@ -89,12 +89,14 @@ impl Walk {
     /// Something must be violated.
     pub fn step(&mut self) {
         self.steps += 1;
+        let style = self.styles.at(self.state.effort);
+        self.state.base = style.base;
         let node = self.state.violated[self.random.usize(..self.state.violated.len())] as usize;
         self.gather(node);
         // Where each literal has just one move, all that are gathered are tried.
         let plain = self.wanted.iter().all(|&l| self.state.gates[l.variable()].is_none() && !self.moves.is_member(l));
         let tries = (if plain { 1 } else { 8 } * self.wanted.len()).min(SAMPLE);
-        let exhaustive = tries < SAMPLE;
+        let climbs = tries < SAMPLE || (plain && style.restless);
         let tenure = TENURE + self.random.u64(..=TENURE);
         let mut best: Option<(f64, u64, Move)> = None;
         for attempt in 0..tries {
@@ -105,18 +107,18 @@ impl Walk {
                 continue;
             }
             let bar = best.as_ref().map_or(f64::INFINITY, |best| best.0);
-            let change = self.state.try_out(&flips, if exhaustive { bar } else { bar.min(1e-9) });
+            let change = self.state.try_out(&flips, if climbs { bar } else { bar.min(NOISE) });
             if best.as_ref().is_none_or(|best| (change, last) < (best.0, best.1)) {
                 best = Some((change, last, flips));
             }
-            if change < -1e-9 && attempt >= FEWEST && !plain {
+            if change < -NOISE && attempt >= FEWEST && !plain {
                 break;
             }
         }
-        if best.as_ref().is_none_or(|best| best.0 > -1e-9) {
-            self.raise(node);
+        if best.as_ref().is_none_or(|best| best.0 > -NOISE) {
+            self.raise(node, style);
         }
-        if let Some((_, _, flips)) = best.filter(|best| best.0 < 1e-9 || exhaustive) {
+        if let Some((_, _, flips)) = best.filter(|best| best.0 < NOISE || climbs) {
             self.commit(&flips);
         }
     }
@@ -124,13 +126,12 @@ impl Walk {
     /// Collects false literals of the threshold in random order: all of them, or enough from a long one.
     fn gather(&mut self, node: usize) {
         let (parts, values) = (&self.state.thresholds[node].parts, &self.state.values);
-        let sample = SAMPLE;
         self.wanted.clear();
-        let probes = if parts.len() > 16 * sample { 8 * sample } else { 0 };
+        let probes = if parts.len() > 16 * SAMPLE { 8 * SAMPLE } else { 0 };
         let probed = (0..probes).map(|_| parts[self.random.usize(..parts.len())].0);
-        self.wanted.extend(probed.filter(|literal| !literal.holds(values)).take(sample));
+        self.wanted.extend(probed.filter(|literal| !literal.holds(values)).take(SAMPLE));
         self.state.effort += 100 + 3 * probes as u64;
-        if self.wanted.len() < sample / 2 {
+        if self.wanted.len() < SAMPLE / 2 {
             self.wanted.clear();
             self.wanted.extend(parts.iter().map(|part| part.0).filter(|literal| !literal.holds(values)));
             self.random.shuffle(&mut self.wanted);
@@ -138,13 +139,16 @@ impl Walk {
         }
     }
 
-    fn raise(&mut self, node: usize) {
-        let weight = self.state.weight(node);
-        *weight = *weight + 1.0;
-        self.raised += 1;
-        if self.raised >= FADE_AFTER.max(self.state.thresholds.len() / 64) || *self.state.weight(node) > 1e9 {
+    fn raise(&mut self, node: usize, style: Style) {
+        let others = if style.broad { self.state.violated.len().min(MOST_RAISED) } else { 0 };
+        for at in 0..others {
+            self.state.add_weight(self.state.violated[at] as usize, style.raise);
+        }
+        self.state.add_weight(node, style.raise);
+        self.raised += others + 1;
+        if self.raised >= FADE_AFTER.max(self.state.thresholds.len() / 64) {
             self.raised = 0;
-            self.state.reweigh(|weight| 1.0 + (weight - 1.0) / 2.0);
+            self.state.fade(style.kept);
         }
     }
 }

@@ -49,7 +49,7 @@ impl Conflict {
 pub(super) fn of_shortage(model: &Model, shortage: Shortage, sentence: String, limits: &Limits) -> Conflict {
     let (kept, complete) = shrink(model, limits, |part| Some(shortage.of(part).is_some()));
     // The totals of the whole model say how much is missing.
-    let totals = matches!(shortage, Shortage::Time | Shortage::Resource(_));
+    let totals = matches!(shortage, Shortage::Total(..));
     let explanation = if totals { Some(sentence) } else { shortage.of(&restrict(model, &kept)) };
     Conflict { requirements: kept.into_iter().collect(), explanation, complete }
 }

@@ -1,84 +1,164 @@
 //! Refutations by counting, which need no search and can be told in one sentence.
 
+use std::cmp::Reverse;
+
 use fixedbitset::FixedBitSet;
 
 use super::encode::{Demands, Exclusions, Units};
-use super::model::{Job, Model};
+use super::model::Model;
+
+/// Large needs are counted up to so many for each cabinet.
+const MOST_LARGE: usize = 8;
+
+/// What a cabinet has: its slots, or a resource.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(super) enum Supply {
+    Slots,
+    Resource(usize),
+}
 
 /// A way in which the cabinets can fall short.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Debug, PartialEq, Eq)]
 pub(super) enum Shortage {
     /// Some jobs have no cabinet at all.
     Host,
-    /// The jobs hold more slots than there are.
-    Time,
-    /// More of this resource is needed than there is.
-    Resource(usize),
+    /// These cabinets together have less than what can only be on them needs.
+    Total(Supply, FixedBitSet),
     /// More jobs exclude each other than they have cabinets.
-    Cabinets,
+    Crowd,
+    /// There are more large needs than fit, however they are combined.
+    Large(Supply),
 }
 
 /// The first shortage of the model, with its sentence.
 pub(super) fn find(model: &Model) -> Option<(Shortage, String)> {
-    let units = Units::new(model);
-    let demands = Demands::new(model, &units);
-    let resources = (0..model.resources.len()).map(Shortage::Resource);
-    let mut all = [Shortage::Host, Shortage::Time].into_iter().chain(resources).chain([Shortage::Cabinets]);
-    all.find_map(|shortage| Some((shortage, shortage.count(model, &units, &demands)?)))
+    let count = Count::new(model);
+    let supplies = || std::iter::once(Supply::Slots).chain((0..model.resources.len()).map(Supply::Resource));
+    let mut zones = count.units.hosts.clone();
+    zones.push((0..model.cabinets.len()).collect());
+    zones.sort_by_cached_key(|zone| (Reverse(zone.count_ones(..)), zone.ones().collect::<Vec<_>>()));
+    zones.dedup();
+    let totals = zones.iter().flat_map(|zone| supplies().map(|supply| Shortage::Total(supply, zone.clone())));
+    let all = [Shortage::Host].into_iter().chain(totals).chain([Shortage::Crowd]);
+    all.chain(supplies().map(Shortage::Large)).find_map(|shortage| count.of(&shortage).map(|text| (shortage, text)))
 }
 
 impl Shortage {
     /// The sentence, if the model has this shortage.
-    pub fn of(self, model: &Model) -> Option<String> {
-        let units = Units::new(model);
-        self.count(model, &units, &Demands::new(model, &units))
-    }
-
-    fn count(self, model: &Model, units: &Units, demands: &Demands) -> Option<String> {
-        match self {
-            Shortage::Host => {
-                let jobs = &units.jobs[units.hosts.iter().position(FixedBitSet::is_clear)?];
-                let together = if jobs.len() > 1 { " together" } else { "" };
-                Some(format!("no cabinet can run {}{together}", model.job_names(jobs.iter().copied())))
-            }
-            Shortage::Time => {
-                let need: u64 = model.jobs.iter().map(Job::load).sum();
-                let have: u64 = model.cabinets.iter().map(|cabinet| cabinet.slots).sum();
-                (need > have).then(|| format!("the jobs hold {need} slots in a cycle, and all cabinets have {have}"))
-            }
-            Shortage::Resource(resource) => {
-                let mut have = 0;
-                let mut need = demands.least(resource);
-                for (cabinet, fixed) in model.cabinets.iter().zip(&demands.fixed) {
-                    have += cabinet.capacity.get(&resource)?;
-                    need += fixed.get(&resource).unwrap_or(&0);
-                }
-                let name = &model.resources[resource];
-                (need > have).then(|| format!("at least {need} of {name} is needed, and all cabinets have {have}"))
-            }
-            Shortage::Cabinets => crowd(model, units),
-        }
+    pub fn of(&self, model: &Model) -> Option<String> {
+        Count::new(model).of(self)
     }
 }
 
-fn crowd(model: &Model, units: &Units) -> Option<String> {
-    let exclusions = Exclusions::new(model, units, model.cabinets.iter().map(|cabinet| cabinet.slots).max()?);
-    if let Some(unit) = exclusions.torn.ones().next() {
-        return Some(format!("{} must share a cabinet, and cannot", model.job_names(units.jobs[unit].iter().copied())));
+struct Count<'m> {
+    model: &'m Model,
+    units: Units,
+    demands: Demands,
+}
+
+impl<'m> Count<'m> {
+    fn new(model: &'m Model) -> Count<'m> {
+        let units = Units::new(model);
+        Count { model, demands: Demands::new(model, &units), units }
     }
-    exclusions.cliques.into_iter().find_map(|mut clique| {
-        clique.sort_by_key(|&unit| units.hosts[unit].count_ones(..));
-        let mut hosts = FixedBitSet::new();
-        let have = clique.iter().enumerate().position(|(before, &unit)| {
-            hosts.union_with(&units.hosts[unit]);
-            hosts.count_ones(..) <= before
-        })?;
-        let name = |&unit: &usize| model.job_names(units.jobs[unit].iter().copied()).replace(", ", " + ");
-        let names: Vec<String> = clique[..=have].iter().map(name).collect();
-        Some(format!(
-            "no two of {} can share a cabinet, by the lists, the message modes or their schedules, and only {have} can \
-             take them",
-            names.join(", ")
-        ))
-    })
+
+    fn of(&self, shortage: &Shortage) -> Option<String> {
+        match shortage {
+            Shortage::Host => {
+                let unit = self.units.hosts.iter().position(FixedBitSet::is_clear)?;
+                Some(format!("no cabinet can run {}", self.name(unit)))
+            }
+            Shortage::Total(supply, zone) => self.total(*supply, zone),
+            Shortage::Crowd => self.crowd(),
+            Shortage::Large(supply) => self.large(*supply),
+        }
+    }
+
+    fn name(&self, unit: usize) -> String {
+        let names: Vec<&str> = self.units.jobs[unit].iter().map(|&job| self.model.jobs[job].name.as_str()).collect();
+        names.join(" with ")
+    }
+
+    fn amount(&self, amount: u64, supply: Supply) -> String {
+        match supply {
+            Supply::Slots => format!("{amount} slots"),
+            Supply::Resource(resource) => format!("{amount} of {}", self.model.resources[resource]),
+        }
+    }
+
+    /// What a cabinet has, and what of that is taken whatever it hosts; `None` if it is unlimited.
+    fn stock(&self, cabinet: usize, supply: Supply) -> Option<(u64, u64)> {
+        let Supply::Resource(resource) = supply else { return Some((self.model.cabinets[cabinet].slots, 0)) };
+        let fixed = self.demands.fixed[cabinet].get(&resource).copied().unwrap_or(0);
+        Some((*self.model.cabinets[cabinet].capacity.get(&resource)?, fixed))
+    }
+
+    /// What the unit needs by itself.
+    fn need(&self, unit: usize, supply: Supply) -> u64 {
+        match supply {
+            Supply::Slots => self.units.jobs[unit].iter().map(|&job| self.model.jobs[job].load()).sum(),
+            Supply::Resource(resource) => self.demands.sets[resource].get(&[unit][..]).copied().unwrap_or(0),
+        }
+    }
+
+    fn total(&self, supply: Supply, zone: &FixedBitSet) -> Option<String> {
+        let add = |(have, need), cabinet| self.stock(cabinet, supply).map(|stock| (have + stock.0, need + stock.1));
+        let (have, mut need) = zone.ones().try_fold((0, 0), add)?;
+        let confined = |unit: &usize| self.units.hosts[*unit].is_subset(zone);
+        need += match supply {
+            Supply::Slots => (0..self.units.len()).filter(confined).map(|unit| self.need(unit, supply)).sum::<u64>(),
+            Supply::Resource(resource) => {
+                self.demands.sets[resource].iter().filter(|(set, _)| set.iter().any(confined)).map(|set| set.1).sum()
+            }
+        };
+        (need > have).then(|| {
+            let (need, names) =
+                (self.amount(need, supply), zone.ones().map(|at| self.model.cabinets[at].name.as_str()));
+            if zone.count_ones(..) == self.model.cabinets.len() {
+                return format!("the model needs at least {need}, and all cabinets together have {have}");
+            }
+            let names = names.collect::<Vec<_>>().join(", ");
+            format!("what can only be on {names} needs at least {need}, and only {have} is there")
+        })
+    }
+
+    fn large(&self, supply: Supply) -> Option<String> {
+        let room = |cabinet| self.stock(cabinet, supply).map(|(capacity, fixed)| capacity.saturating_sub(fixed));
+        let rooms: Vec<u64> = (0..self.model.cabinets.len()).map(room).collect::<Option<_>>()?;
+        let mut needs: Vec<u64> = (0..self.units.len()).map(|unit| self.need(unit, supply)).collect();
+        needs.sort_unstable_by_key(|&need| Reverse(need));
+        (1..=needs.len().min(MOST_LARGE * rooms.len() + 1)).find_map(|count| {
+            // A cabinet takes the most of the largest needs if it takes the smallest of them.
+            let sum = |sum: &mut u64, need: &u64| {
+                *sum += need;
+                Some(*sum)
+            };
+            let sums: Vec<u64> = needs[..count].iter().rev().scan(0, sum).collect();
+            let fit: usize = rooms.iter().map(|room| sums.partition_point(|sum| sum <= room)).sum();
+            (fit < count).then(|| {
+                let least = self.amount(needs[count - 1], supply);
+                format!("the cabinets have room for {fit} of the jobs that need {least} or more, and there are {count}")
+            })
+        })
+    }
+
+    fn crowd(&self) -> Option<String> {
+        let Count { model, units, .. } = self;
+        let exclusions = Exclusions::new(model, units, model.cabinets.iter().map(|cabinet| cabinet.slots).max()?);
+        if let Some(unit) = exclusions.torn.ones().next() {
+            let jobs = model.job_names(units.jobs[unit].iter().copied());
+            return Some(format!("{jobs} must be on one cabinet, but the lists, modes or schedules forbid it"));
+        }
+        exclusions.cliques.into_iter().find_map(|mut clique| {
+            clique.sort_by_key(|&unit| units.hosts[unit].count_ones(..));
+            let mut hosts = FixedBitSet::new();
+            let have = clique.iter().enumerate().position(|(before, &unit)| {
+                hosts.union_with(&units.hosts[unit]);
+                hosts.count_ones(..) <= before
+            })?;
+            let names = clique[..=have].iter().map(|&unit| self.name(unit)).collect::<Vec<_>>().join(", ");
+            let cabinets = if have == 1 { "1 cabinet".to_owned() } else { format!("{have} cabinets") };
+            Some(format!("the lists, modes or schedules keep {names} apart, and they have only {cabinets}"))
+        })
+    }
 }

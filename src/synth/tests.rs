@@ -6,7 +6,7 @@ use fastrand::Rng;
 use super::encode::encode;
 use super::model::{Amounts, Architecture, Cabinet, Home, Job, Link, Memory, Model, NETWORK, Subscriber};
 use super::requirement::restrict;
-use super::solve::search;
+use super::solve::{FIRST_STEPS, search};
 use super::theory::{Finding, examine};
 use super::verify::placement_violations;
 use super::{Flaw, Limits, Member, Recipe, generate, read_model, synthesize, violations};
@@ -30,8 +30,8 @@ fn random_model(random: &mut Rng) -> Model {
     let (cabinets, jobs) = (random.usize(2..=3), random.usize(3..=5));
     for index in 0..cabinets {
         let typical = [8, 2, 8, 2, 9, 10].into_iter().enumerate();
-        let capacity =
-            typical.filter_map(|(at, amount)| random.bool().then(|| (at, random.u64(amount / 2..=amount * 2))));
+        let capacity = typical
+            .filter_map(|(at, amount)| Some((at, random.u64(amount / 2..=amount * 2))).filter(|_| random.bool()));
         let (name, capacity) = (format!("C{index}"), capacity.collect());
         let fresh = Cabinet { name, slots: [12, 24, 24, 16][random.usize(..4)], capacity, spare: random.u8(..6) == 0 };
         let twin = model.cabinets.last().filter(|_| random.bool());
@@ -66,7 +66,7 @@ fn has_schedule(jobs: &[&Job], slots: u64, busy: u64) -> bool {
     let period = slots / job.rate;
     let runs = |start| (0..job.rate * job.cost).map(move |at| (start + at / job.cost * period + at % job.cost) % slots);
     let mut maps = (0..period).map(|start| runs(start).fold(0, |map, slot| map | 1 << slot));
-    slots % job.rate == 0
+    slots.is_multiple_of(job.rate)
         && job.cost <= period
         && maps.any(|map| map & busy == 0 && has_schedule(rest, slots, map | busy))
 }
@@ -95,6 +95,7 @@ fn agree_with_brute_force(engine: Engine, seed: u64, rounds: usize) {
         let synthesis = synthesize(&model, &limits(engine), Duration::MAX, &|_| ());
         let Some(fewest) = brute_force(&model) else {
             assert_eq!(synthesis.status, Status::Unsat, "{model:?}");
+            assert_eq!(search(&model, &limits(engine), FIRST_STEPS, &|_| ()).status, Status::Unsat, "{model:?}");
             let conflict = synthesis.conflict.unwrap().requirements.into_iter().collect();
             assert_eq!(brute_force(&restrict(&model, &conflict)), None, "{model:?}");
             continue;
@@ -125,7 +126,7 @@ fn scip_agrees_with_brute_force() {
 fn strengthened_lemmas_rule_out_no_schedule() {
     let mut random = Rng::with_seed(4);
     let mut strengthened = 0;
-    for _ in 0..1500 {
+    for _ in 0..4000 {
         let model = Model { together: Vec::new(), memories: Vec::new(), ..random_model(&mut random) };
         let layout = encode(&model, &|| false).unwrap().0;
         let jobs: Vec<usize> = (0..model.jobs.len()).filter(|&job| layout.variable(job, 0).is_some()).collect();
@@ -150,7 +151,7 @@ fn gaps(costs: &[u64]) -> Model {
 
 #[test]
 fn a_time_out_of_the_scheduler_decides_nothing() {
-    let tight = gaps(&[45, 27, 27, 43, 30, 26, 41, 33, 25, 38, 32, 29]);
+    let tight = gaps(&[33, 31, 35, 24, 38, 37, 22, 21, 56, 29, 40, 30]);
     let overfull = gaps(&[43, 42, 41, 40, 39, 38, 37, 36, 35]);
     for (model, status) in [(tight, Status::Sat), (overfull, Status::Unsat)] {
         let (layout, jobs) = (encode(&model, &|| false).unwrap().0, Vec::from_iter(0..model.jobs.len()));
@@ -210,6 +211,14 @@ fn generated_models_are_feasible_unless_flawed() {
             status,
             "{recipe:?}"
         );
+    }
+}
+
+#[test]
+fn the_solver_refutes_the_flaws_without_counting() {
+    for &(flaw, ..) in Flaw::TABLE {
+        let model = generate(&recipe(true, Some(flaw)));
+        assert_eq!(search(&model, &limits(Engine::Auto), FIRST_STEPS, &|_| ()).status, Status::Unsat, "{flaw:?}");
     }
 }
 

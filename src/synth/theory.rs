@@ -101,6 +101,10 @@ impl Schedulability {
 impl Theory for Schedulability {
     fn check(&mut self, values: &[Rational], lemmas: &mut Lemmas) -> Judgement {
         let placement = self.layout.placement(values.iter().map(|value| !value.is_zero()));
+        // What one clone has accepted, no other may leave undecided.
+        if self.notes().starts.contains_key(&placement) {
+            return Judgement::Satisfied;
+        }
         let mut hosted = vec![Vec::new(); self.layout.slots.len()];
         placement.iter().enumerate().for_each(|(job, &cabinet)| hosted[cabinet].push(job));
         let mut starts = vec![0; placement.len()];

@@ -4,6 +4,4 @@ mod api;
 mod command;
 mod engines;
 mod formats;
-mod integer_systems;
-mod proofs;
-mod structures;
+mod synthesis;

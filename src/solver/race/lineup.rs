@@ -27,7 +27,11 @@ impl Worker {
     /// The others, each with its share relative to the first.
     pub fn others(task: &Task, goal: &Goal, settings: &Settings) -> Vec<(Worker, f64)> {
         let local = settings.engine == Engine::Auto && settings.uses(Technique::LocalSearch);
-        let local = (local && heuristic::applies(task.terms, goal)).then_some((Worker::Local, 1.0));
+        let local = (local && heuristic::applies(task.terms, goal)).then(|| {
+            // A theory that brings gauges counts on local search.
+            let steered = goal.theories.iter().any(|attached| !attached.theory.gauges().is_empty());
+            (Worker::Local, if steered { 4.0 } else { 1.0 })
+        });
         let engines = match settings.engine {
             Engine::Auto => Worker::rivals(Shape::of(task.terms, goal), goal.objective.is_some(), settings),
             Engine::Exact if settings.threads > 1 => vec![(Worker::Alternative, 1.0)],

@@ -185,7 +185,11 @@ impl<'n> Names<'n> {
             let near = (faults.0.len() < MOST_MISTAKES).then(|| nearest(name, self.order.iter().copied())).flatten();
             let suggestion = match near {
                 Some(near) => format!("did you mean {near:?}?"),
-                None => format!("name one of the model's {}s", self.kind),
+                None => {
+                    let first = self.order.iter().take(5).map(|name| format!("{name:?}")).collect::<Vec<_>>();
+                    let more = if self.order.len() > first.len() { ", ..." } else { "" };
+                    format!("the model's {}s are [{}{more}]", self.kind, first.join(", "))
+                }
             };
             faults.add(at, format!("there is no {} named {name:?}", self.kind), suggestion);
         }

@@ -48,6 +48,9 @@ impl Value<'_> {
 /// Reads JSON or TOML, whichever the text starts like.
 pub(super) fn parse(text: &str) -> Result<Node<'_>, Fault> {
     let start = text.trim_start();
+    if start.is_empty() {
+        return Err(Fault::new(0, "the file is empty", "write JSON or TOML into it"));
+    }
     let list_of_tables = start.strip_prefix('[').is_some_and(|rest| rest.trim_start().starts_with(['{', ']']));
     if start.starts_with(['{', '/']) || list_of_tables {
         return super::json::parse(text);

@@ -112,7 +112,7 @@ pub(super) fn search(tasks: &[Task], budget: &mut Budget) -> Result<Option<Vec<u
 
 /// A harmonic subset, from the period `lowest` upwards.
 fn chain(tasks: &[Task], mut lowest: u64) -> Vec<Task> {
-    let mut continues = |task: &&Task| (task.period % lowest == 0).then(|| lowest = task.period).is_some();
+    let mut continues = |task: &&Task| task.period.is_multiple_of(lowest).then(|| lowest = task.period).is_some();
     tasks.iter().filter(&mut continues).copied().collect()
 }
 

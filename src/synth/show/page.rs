@@ -2,11 +2,12 @@
 
 use super::{Overview, Use, conflict_lead, counted, headline};
 use crate::synth::model::{Architecture, Job, Model};
+use crate::synth::schedule::gcd;
 use crate::synth::solve::Synthesis;
 
-/// The length of a cycle in a timeline's own units.
+/// The length of a timeline in its own units.
 const WIDTH: f64 = 1000.0;
-/// Above this rate single runs cannot be told apart, and a band is drawn whose strength is the job's share.
+/// Above so many, single runs cannot be told apart, and a band is drawn whose strength is the job's share.
 const DENSE: u64 = 1000;
 /// From this percentage on, a resource is marked as nearly full.
 const FULL: u64 = 95;
@@ -78,33 +79,38 @@ fn meter(used: Use) -> String {
 fn schedule(model: &Model, architecture: &Architecture, position: usize, mut jobs: Vec<usize>) -> String {
     let cabinet = &model.cabinets[position];
     jobs.sort_by_key(|&job| (std::cmp::Reverse(model.jobs[job].rate), architecture.start[job]));
+    // The schedule repeats within the cycle if all rates have a common divisor; one repetition is drawn.
+    let repeats = jobs.iter().fold(0, |common, &job| gcd(common, model.jobs[job].rate));
+    let span = cabinet.slots / repeats;
     let timeline = |runs: &str| {
         format!("<td class=\"time\"><svg viewBox=\"0 0 {WIDTH} 1\" preserveAspectRatio=\"none\">{runs}</svg></td>")
     };
     let (mut rows, mut all) = (String::new(), String::new());
     for (row, &index) in jobs.iter().enumerate() {
         let (job, start) = (&model.jobs[index], architecture.start[index]);
-        let runs = runs(job, start, cabinet.slots, row);
+        let runs = runs(job, start, cabinet.slots / job.rate, span, row);
         let numbers = [job.rate, cabinet.slots / job.rate, job.cost, start];
         let numbers: String = numbers.iter().map(|number| format!("<td class=\"number\">{number}</td>")).collect();
         rows += &format!("<tr><th>{}</th>{numbers}{}</tr>\n", escape(&job.name), timeline(&runs));
         all += &runs;
     }
     let titles = ["rate", "period", "cost", "start"].map(|title| format!("<th class=\"number\">{title}</th>")).concat();
-    let (name, slots, count, all) = (escape(&cabinet.name), cabinet.slots, counted(jobs.len(), "job"), timeline(&all));
+    let (name, mut count, all) = (escape(&cabinet.name), counted(jobs.len(), "job"), timeline(&all));
+    if repeats > 1 {
+        count += &format!("; this repeats {repeats} times in the cycle of {} slots", cabinet.slots);
+    }
     format!(
         "<section id=\"cabinet{position}\">\n<h2>{name} <small>{count}</small></h2>\n\
          <div class=\"scroll\"><table class=\"schedule\">\n<thead><tr><th>job</th>{titles}<th class=\"time\">\
-         <div class=\"axis\"><span>slot 0</span><span>{slots}</span></div></th></tr></thead>\n<tbody>\n\
+         <div class=\"axis\"><span>slot 0</span><span>{span}</span></div></th></tr></thead>\n<tbody>\n\
          <tr class=\"all\"><th colspan=\"5\">all jobs</th>{all}</tr>\n{rows}</tbody></table></div>\n</section>\n"
     )
 }
 
-/// All runs of a job as one dashed line, whose pattern also wraps the last run around the end of the cycle.
-fn runs(job: &Job, start: u64, slots: u64, row: usize) -> String {
-    let period = slots / job.rate;
-    let scaled = |time: u64| time as f64 * WIDTH / slots as f64;
-    let pattern = if job.rate > DENSE || job.cost == 0 {
+/// All runs of a job as one dashed line, whose pattern also wraps the last run around the end of the timeline.
+fn runs(job: &Job, start: u64, period: u64, span: u64, row: usize) -> String {
+    let scaled = |time: u64| time as f64 * WIDTH / span as f64;
+    let pattern = if span / period > DENSE || job.cost == 0 {
         format!("opacity=\"{:.3}\"", job.cost as f64 / period as f64)
     } else {
         let (on, off, offset) = (scaled(job.cost), scaled(period - job.cost), scaled(period - start));
