@@ -4,4 +4,7 @@ mod api;
 mod command;
 mod engines;
 mod formats;
+mod integer_systems;
+mod proofs;
+mod structures;
 mod synthesis;
