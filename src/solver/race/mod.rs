@@ -143,7 +143,8 @@ impl Referee for Seat<'_, '_, '_> {
     }
 
     fn stopped(&self) -> bool {
-        self.race.board.stopped()
+        // Local search never ends by itself, so it does not outlast the engines.
+        self.race.board.stopped() || (self.worker == Worker::Local && self.race.turns.is_last())
     }
 
     fn offer(&self, model: Model) -> bool {

@@ -92,6 +92,11 @@ impl Turns {
         }
     }
 
+    /// Whether all workers but one have ended.
+    pub fn is_last(&self) -> bool {
+        self.lock().workers.iter().filter(|worker| worker.place != Place::Done).count() == 1
+    }
+
     pub fn leave(&self, worker: usize) {
         let mut state = self.lock();
         state.workers[worker].place = Place::Done;
