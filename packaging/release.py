@@ -1,7 +1,7 @@
 #!/usr/bin/env python3
 """Builds the release archive: the command, SCIP's libraries, licences, the manual and completions.
 
-Unpacked anywhere, `bin/imt` finds SCIP in the `lib` folder beside it and needs neither Rust nor Python.
+Unpacked anywhere, `bin/imt` finds SCIP in the archive's `lib` and needs neither Rust nor Python.
 """
 
 import argparse
@@ -25,11 +25,13 @@ LICENCE_NAMES = ("license", "licence", "copying", "notice", "unlicense", "copyri
 
 
 def output(*command: object) -> str:
+    """What a command prints when it is run in the repository."""
     words = [str(word) for word in command]
     return subprocess.run(words, cwd=ROOT, check=True, stdout=subprocess.PIPE, text=True).stdout
 
 
 def write(path: Path, text: str) -> None:
+    """Writes a file, and makes its folder."""
     path.parent.mkdir(parents=True, exist_ok=True)
     path.write_text(text, encoding="utf-8")
 
@@ -55,7 +57,9 @@ def build(profile: str) -> tuple[Path, Path]:
 def copy_crate_licences(folder: Path) -> None:
     """Copies the licence files of every crate that is compiled into the command."""
     host = output("rustc", "-vV").split("host: ")[1].split()[0]
-    metadata = output("cargo", "metadata", "--locked", "--format-version=1", "--filter-platform", host)
+    metadata = output(
+        "cargo", "metadata", "--locked", "--format-version=1", "--filter-platform", host
+    )
     tree = output("cargo", "tree", "--locked", "--edges=normal", "--prefix=none", "--format={p}")
     used = {tuple(line.split()[:2]) for line in tree.splitlines()}
     index = []
@@ -74,6 +78,7 @@ def copy_crate_licences(folder: Path) -> None:
 
 
 def copy_library_licences(folder: Path) -> None:
+    """Copies the terms of SCIP and of what its library holds."""
     folder.mkdir(parents=True)
     shutil.copyfile(ROOT / "packaging" / "THIRD-PARTY.md", folder / "THIRD-PARTY.md")
     shutil.copyfile(ROOT / "LICENSE", folder / "Apache-2.0.txt")
@@ -86,6 +91,7 @@ def copy_library_licences(folder: Path) -> None:
 
 
 def assemble(top: Path, binary: Path, libraries: Path) -> None:
+    """Lays the archive's files out under `top`."""
     command = top / "bin" / "imt"
     command.parent.mkdir(parents=True)
     shutil.copy(binary, command)
@@ -108,21 +114,31 @@ def try_out(top: Path) -> None:
         [top / "bin/imt", "--engine=scip", "--json", top / "share/doc/imt/examples/blend.mps"],
         env={"LD_DEBUG": "libs"}, cwd="/", check=True, capture_output=True, text=True,
     )  # fmt: skip
-    loaded = [line for line in run.stderr.splitlines() if "calling init" in line and "libscip" in line]
-    if json.loads(run.stdout)["status"] != "optimal" or not any(str(top) in line for line in loaded):
-        sys.exit(f"error: the packaged command did not solve a problem on its own SCIP: {run.stdout}")
+    loaded = [
+        line for line in run.stderr.splitlines() if "calling init" in line and "libscip" in line
+    ]
+    if json.loads(run.stdout)["status"] != "optimal" or not any(
+        str(top) in line for line in loaded
+    ):
+        sys.exit(
+            f"error: the packaged command did not solve a problem on its own SCIP: {run.stdout}"
+        )
 
 
 def anonymous(entry: tarfile.TarInfo) -> tarfile.TarInfo:
+    """Drops the builder's user and file modes."""
     entry.uid, entry.gid, entry.uname, entry.gname = 0, 0, "", ""
     entry.mode = 0o755 if entry.isdir() or entry.mode & 0o100 else 0o644
     return entry
 
 
 def main() -> None:
+    """Builds and tries the archive, and prints its path."""
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--profile", default="release", help="Cargo's profile (default: release)")
-    parser.add_argument("--out", type=Path, default=ROOT / "target/dist", help="the archive's folder")
+    parser.add_argument(
+        "--out", type=Path, default=ROOT / "target/dist", help="the archive's folder"
+    )
     arguments = parser.parse_args()
     if os.environ.get("SCIPOPTDIR"):
         sys.exit("error: the archive holds the pinned SCIP; unset SCIPOPTDIR")

@@ -54,7 +54,7 @@ fn run_once(task: Task, mip: &Mip, floats: &Floats, purpose: Purpose) -> Run {
         _ if task.referee.stopped() => End::Stopped,
         _ if judge.record.unbounded => End::Unbounded,
         Err(error) => End::Trouble(error.to_string()),
-        Ok((Ending::Stopped, _)) if !judge.record.ended => End::Stopped,
+        Ok((Ending::Stopped, _)) if !judge.record.ended => End::Trouble("SCIP stopped early".to_owned()),
         Ok((Ending::Unbounded, _)) => End::Unbounded,
         Ok((ending, unreliable)) => match findings.doubt.get() {
             Some(doubt) => End::Incomplete(doubt),

@@ -143,12 +143,6 @@ impl Integer {
         })
     }
 
-    /// The quotient rounded to the nearest integer, so that the remainder is as small as it can be.
-    pub(crate) fn div_nearest(&self, divisor: &Integer) -> Integer {
-        let (quotient, remainder) = self.div_rem_euclid(divisor);
-        if &remainder + &remainder > divisor.abs() { quotient + Integer::from(divisor.signum()) } else { quotient }
-    }
-
     /// `a * b + c * d`, without boxing the products.
     #[inline]
     pub(crate) fn dot(a: &Integer, b: &Integer, c: &Integer, d: &Integer) -> Integer {

@@ -223,3 +223,21 @@ fn a_theory_is_not_assumed_to_accept_what_lies_closer_to_a_strict_bound() {
     solver.attach(AtLeastAQuarter, [x]).unwrap();
     assert_eq!(solver.minimize(x).unwrap().objectives[0].bound, Some(Rational::new(1, 4)));
 }
+
+#[test]
+fn an_infimum_that_a_theory_cannot_vouch_for_is_not_chased_for_ever() {
+    #[derive(Clone)]
+    struct Anything;
+    impl imt::Theory for Anything {
+        fn check(&mut self, _: &[Rational], _: &mut imt::Lemmas) -> imt::Judgement {
+            imt::Judgement::Satisfied
+        }
+    }
+    let solver = solver(Engine::Exact, 1);
+    let x = solver.real("x");
+    solver.assert(x.gt(0)).unwrap();
+    solver.attach(Anything, [x]).unwrap();
+    let answer = solver.minimize(x).unwrap();
+    assert_eq!(answer.status, Status::Sat);
+    assert!(answer.reason.is_some_and(|reason| reason.contains("strict bound")));
+}

@@ -55,9 +55,9 @@ fn an_unrolled_program_reaches_the_states_that_running_it_does() {
         for _ in 0..3 {
             let input = solver.bool("");
             let mut next = counter;
-            for state in 0..STATES - 1 {
+            for (state, moves) in moves.iter().enumerate() {
                 let target = |to: usize| if to == state { counter } else { solver.constant(to as i64) };
-                next = counter.eq(state as i64).ite(input.ite(target(moves[state][1]), target(moves[state][0])), next);
+                next = counter.eq(state as i64).ite(input.ite(target(moves[1]), target(moves[0])), next);
             }
             counter = next;
             reached = reached.iter().flat_map(|state| moves.get(*state).copied().unwrap_or([*state; 2])).collect();

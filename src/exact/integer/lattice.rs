@@ -7,7 +7,7 @@
 use super::diophantine::content;
 use super::system::Parts;
 use crate::exact::meter::{Meter, Stopped};
-use crate::num::{Integer, Rational};
+use crate::num::Integer;
 
 const LOVASZ: f64 = 0.9;
 /// The plain length of a direction counts too, ever less, until those that move no constraint have come apart.

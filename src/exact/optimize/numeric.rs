@@ -4,6 +4,7 @@
 //! as there are finitely many cells. Integers can improve in countless small steps, so the search also probes for
 //! larger ones, doubling the step after a success and halving it after a failure.
 
+use super::cell::Gain;
 use super::{Halt, Optimizer, SLICE};
 use crate::exact::arith::Expression;
 use crate::exact::sat::Lit;
@@ -12,6 +13,9 @@ use crate::exact::simplex::Side;
 use crate::num::{Delta, Rational};
 use crate::search::{Evidence, Verdict};
 use crate::theory::Relation;
+
+/// How many models in a row may approach the same value that none can reach.
+const LONGEST_CHASE: u32 = 200;
 
 struct Descent {
     objective: Expression,
@@ -33,6 +37,7 @@ impl Optimizer<'_, '_> {
         let side = Side::Lower.times(factor.is_positive());
         let mut descent = Descent { objective, best: None, floor: None, step: Rational::ZERO, grain: factor.abs() };
         let discrete = !self.instance.search.arithmetic.integers.is_empty();
+        let mut chase = (0, None);
         loop {
             if let Some(incumbent) = self.incumbent() {
                 descent.note(incumbent.value.clone().into());
@@ -43,7 +48,14 @@ impl Optimizer<'_, '_> {
             let start = self.meter.steps();
             match (self.search(if target.is_some() { SLICE + start / 50 } else { SLICE })?, target) {
                 (Answer::Model, _) => {
-                    let Some(value) = self.improve(goal, side)? else { return Ok(Verdict::Unbounded(Evidence::Exact)) };
+                    let Gain { value, beyond } = self.improve(goal, side)?;
+                    let Some(value) = value else { return Ok(Verdict::Unbounded(Evidence::Exact)) };
+                    let beyond = beyond.filter(|beyond| !beyond.infinitesimal.is_zero() && *beyond != value);
+                    chase = (if beyond.is_some() && beyond == chase.1 { chase.0 + 1 } else { 0 }, beyond);
+                    if chase.0 > LONGEST_CHASE {
+                        let reason = "the objective nears a strict bound, and a theory judges only single points";
+                        return Ok(Verdict::GaveUp(reason.to_owned()));
+                    }
                     let value = &value.scaled(&factor) + &descent.objective.constant.clone().into();
                     if discrete && let Some(best) = &descent.best {
                         descent.step = (&best.real - &value.real).max(descent.grain.clone()) * Rational::from(2);
