@@ -39,8 +39,9 @@ pub(in crate::format) fn read(text: &str) -> Read<Program> {
     Ok(reader.draft.program)
 }
 
-fn starts_name(byte: u8) -> bool {
-    byte.is_ascii_alphabetic() || byte == b'_' || byte > 0x7f
+/// Whether the text starts with `≠`, `≤` or `≥`.
+fn starts_relation(text: &[u8]) -> bool {
+    matches!(text, [0xe2, 0x89, 0xa0 | 0xa4 | 0xa5, ..])
 }
 
 impl<'t> Reader<'t> {
@@ -88,10 +89,17 @@ impl<'t> Reader<'t> {
         ReadError::expected(self.text, self.at, what)
     }
 
+    fn at_name(&mut self) -> bool {
+        let letter = |byte: u8| byte.is_ascii_alphabetic() || byte == b'_' || byte > 0x7f;
+        self.peek().is_some_and(letter) && !starts_relation(self.rest())
+    }
+
     fn name(&mut self) -> &'t str {
-        let continues = |byte: &&u8| byte.is_ascii_graphic() && !b"+-*~;:<>=!".contains(byte) || **byte > 0x7f;
+        let continues = |byte: &u8| byte.is_ascii_graphic() && !b"+-*~;:<>=!".contains(byte) || *byte > 0x7f;
         let start = self.at;
-        self.at += self.rest().iter().take_while(continues).count();
+        while self.rest().first().is_some_and(continues) && !starts_relation(self.rest()) {
+            self.at += 1;
+        }
         &self.text[start..self.at]
     }
 
@@ -119,7 +127,7 @@ impl<'t> Reader<'t> {
 
     fn statement(&mut self) -> Read<()> {
         let start = self.at;
-        if self.peek().is_some_and(starts_name) {
+        if self.at_name() {
             let word = self.name();
             if self.takes(":") {
                 return self.header(&word.to_ascii_lowercase(), start);
@@ -138,14 +146,30 @@ impl<'t> Reader<'t> {
             self.use_weights(start)?;
         }
         let (parts, constant) = self.sum()?;
-        let Some(relation) = [">=", "<=", "="].into_iter().find(|relation| self.takes(relation)) else {
+        (row.lower, row.upper) = self.sides(&parts, constant)?;
+        row.parts = parts;
+        self.draft.program.rows.push(row);
+        Ok(())
+    }
+
+    /// Reads a relation and its number, as limits on a sum without its constant.
+    fn sides(&mut self, parts: &Parts, constant: Rational) -> Read<(Option<Rational>, Option<Rational>)> {
+        let start = self.at;
+        let Some(relation) = [">=", "≥", "<=", "≤", "=", ">", "<", "!=", "≠"].into_iter().find(|sign| self.takes(sign))
+        else {
             return Err(self.expected("a term, `>=`, `<=` or `=`"));
         };
         let side = self.signed()? - constant;
-        (row.parts, row.lower, row.upper) =
-            (parts, (relation != "<=").then(|| side.clone()), (relation != ">=").then_some(side));
-        self.draft.program.rows.push(row);
-        Ok(())
+        let whole = parts.iter().all(|part| part.1.is_integer());
+        match relation {
+            ">=" | "≥" => Ok((Some(side), None)),
+            "<=" | "≤" => Ok((None, Some(side))),
+            "=" => Ok((Some(side.clone()), Some(side))),
+            ">" if whole => Ok((Some(side.floor() + Rational::ONE), None)),
+            "<" if whole => Ok((None, Some(side.ceil() - Rational::ONE))),
+            ">" | "<" => Err(ReadError::unsupported(start, "strict inequalities with fractional coefficients")),
+            _ => Err(ReadError::unsupported(start, "disequalities")),
+        }
     }
 
     fn use_weights(&mut self, offset: usize) -> Read<()> {
@@ -214,7 +238,7 @@ impl<'t> Reader<'t> {
         loop {
             let starred = (after_number || !self.factors.is_empty()) && self.takes("*");
             let negated = self.takes("~");
-            if !self.peek().is_some_and(starts_name) {
+            if !self.at_name() {
                 self.factors.sort_unstable();
                 self.factors.dedup();
                 return if starred || negated { Err(self.expected("a variable")) } else { Ok(()) };
