@@ -132,7 +132,7 @@ impl Search<'_> {
         let needed = if spare { RELIABLE } else { f64::from(u8::from(self.effort.strong_branching < started * 2 / 3)) };
         let (untried, trusted): (Vec<_>, Vec<_>) = ranked.iter().partition(|it| self.history.trials(it.1) < needed);
         let mut best = trusted.first().copied().unwrap_or((-1.0, ranked[0].1, ranked[0].2));
-        let basis = self.relaxation.lp.basis().filter(|_| !untried.is_empty() && ranked.len() > 1);
+        let basis = self.relaxation.bookmark().filter(|_| !untried.is_empty() && ranked.len() > 1);
         let (mut idle, mut tightened) = (0, false);
         for (_, column, value) in untried.into_iter().take(100) {
             let Some(basis) = basis.as_ref().filter(|_| idle < LOOKAHEAD && !tightened) else { break };
@@ -140,7 +140,7 @@ impl Search<'_> {
             let mut gains = [0.0; 2];
             for side in [LOWER, UPPER] {
                 let tried = self.try_case(&cases[side], Taken { column, side, value, objective });
-                self.relaxation.lp.set_basis(basis);
+                self.relaxation.return_to(basis);
                 match tried {
                     Ok(gain) => gains[side] = gain,
                     Err(Halt::Closed(refutation)) => {

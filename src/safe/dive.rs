@@ -24,14 +24,14 @@ impl Search<'_> {
         if self.effort.diving * share >= self.effort.total {
             return Ok(());
         }
-        let (depth, started, basis) = (self.model.depth(), self.effort.total, self.relaxation.lp.basis());
+        let (depth, started, basis) = (self.model.depth(), self.effort.total, self.relaxation.bookmark());
         let certifying = std::mem::take(&mut self.model.certifying);
         let rule = [Rounding::Nearest, Rounding::FewestLocks, Rounding::CheapestCase, Rounding::Upwards];
         let rule = rule[self.random.usize(..rule.len())];
         let found = self.descend(rule, started + started / 2 + 50_000);
         self.model.backtrack(depth);
         self.model.certifying = certifying;
-        basis.inspect(|basis| self.relaxation.lp.set_basis(basis));
+        basis.inspect(|basis| self.relaxation.return_to(basis));
         if found? {
             self.try_point()?;
         }

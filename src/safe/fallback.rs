@@ -2,6 +2,8 @@
 
 use std::cell::Cell;
 
+use rustc_hash::FxHashSet;
+
 use super::dual::refute;
 use super::model::OBJECTIVE;
 use super::node::Split;
@@ -48,8 +50,8 @@ impl Search<'_> {
     /// The optimal values of the node's LP, or `None` if it is unbounded. The rows that floating point found slack
     /// are left out until they are violated.
     fn solve_exactly(&mut self) -> Step<Option<Vec<Rational>>> {
+        let basis = self.relaxation.bookmark().map(|bookmark| bookmark.basis);
         let (model, relaxation) = (&self.model, &self.relaxation);
-        let basis = relaxation.lp.basis();
         let mut program = LinearProgram::default();
         let mut start = Vec::new();
         for at in 0..model.width() {
@@ -60,9 +62,10 @@ impl Search<'_> {
         }
         model.rows[OBJECTIVE].parts.iter().for_each(|(at, cost)| program.columns[*at as usize].cost = cost.clone());
         let mut rows = Vec::new();
-        for ((position, row), multiplier) in relaxation.rows.iter().enumerate().zip(relaxation.lp.multipliers()) {
+        let weighted: FxHashSet<usize> = relaxation.multipliers().into_iter().map(|pair| pair.0).collect();
+        for (position, row) in relaxation.rows.iter().enumerate() {
             let place = basis.as_ref().map_or(Place::Basic, |basis| super::repair::place(basis.row(position)));
-            if place != Place::Basic || multiplier != 0.0 {
+            if place != Place::Basic || weighted.contains(row) {
                 rows.push(*row);
                 start.push(place);
             }

@@ -7,6 +7,7 @@
 mod branch;
 mod certify;
 mod cuts;
+mod dense;
 mod dive;
 mod dual;
 mod fallback;

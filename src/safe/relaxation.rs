@@ -2,17 +2,26 @@
 //!
 //! It leaves out the columns that were fixed when it was built, and rows that wait until they are violated.
 
+use super::dense::{Bookmark, DenseLp, Solved};
 use super::model::{Model, OBJECTIVE};
 use super::row::{LOWER, Role, UPPER};
-use crate::scip::lpi::{Alarm, Lp, Outcome};
+use crate::scip::lpi::{Alarm, Lp, Outcome, Status};
 
 /// A row counts as violated by more than this, in its floating-point form.
 pub(super) const VIOLATION: f64 = 1e-6;
 /// From this many rows on, those that only link two columns wait outside.
 const MANY_ROWS: usize = 3000;
+/// The dense simplex takes over a basis of up to this many columns.
+const FEW_BASIC: usize = 150;
 
 pub(super) struct Relaxation {
     pub lp: Lp,
+    /// Solves the nodes below the root where it can, while `lp` waits with the same rows.
+    dense: Option<DenseLp>,
+    /// The multipliers of the last solve, if that was by the dense simplex.
+    dense_multipliers: Option<Vec<(usize, f64)>>,
+    /// Rises with each solve of the dense simplex and falls with each failure, which ends its use below 0.
+    credit: i64,
     /// The model's column for each of the LP's, and the other way round.
     pub columns: Vec<usize>,
     pub positions: Vec<Option<u32>>,
@@ -22,7 +31,8 @@ pub(super) struct Relaxation {
     /// The last solution over all columns, and its value in the floating-point form of the objective.
     pub point: Vec<f64>,
     pub value: f64,
-    bounds: Vec<[f64; 2]>,
+    /// The cost and the bounds of each column as `lp` has them.
+    loaded: Vec<(f64, [f64; 2])>,
     /// The part of the objective that belongs to the columns left out.
     offset: f64,
     nonzeros: usize,
@@ -47,9 +57,21 @@ impl Relaxation {
                 None => offset += cost * point[column as usize],
             }
         }
-        let (lp, bounds) = (Lp::new(&loaded, alarm), loaded.iter().map(|column| column.1).collect());
-        let (rows, waiting, value) = (Vec::new(), Vec::new(), f64::NEG_INFINITY);
-        let mut built = Relaxation { lp, columns, positions, rows, waiting, point, value, bounds, offset, nonzeros: 0 };
+        let mut built = Relaxation {
+            lp: Lp::new(&loaded, alarm),
+            dense: None,
+            dense_multipliers: None,
+            credit: 200,
+            columns,
+            positions,
+            rows: Vec::new(),
+            waiting: Vec::new(),
+            point,
+            value: f64::NEG_INFINITY,
+            loaded,
+            offset,
+            nonzeros: 0,
+        };
         let live = |at: &usize| matches!(model.rows[*at].role, Role::Constraint | Role::Cut);
         let all: Vec<usize> = (0..model.rows.len()).filter(live).collect();
         let crowded = all.len() > MANY_ROWS.max(built.columns.len());
@@ -60,29 +82,53 @@ impl Relaxation {
         built
     }
 
+    /// Lets the dense simplex take over if the basis is small. No row may be removed after that.
+    pub fn enter_tree(&mut self, model: &Model) {
+        let Some(basis) = self.lp.basis() else { return };
+        let basic = (0..self.columns.len()).filter(|at| basis.column(*at) == Status::Basic).count();
+        if basic <= FEW_BASIC {
+            let mut dense = DenseLp::new(&self.loaded);
+            self.rows
+                .iter()
+                .map(|at| self.translate(model, *at))
+                .for_each(|(parts, sides)| dense.add_row(parts, sides));
+            dense.return_to(&basis.into());
+            self.dense = Some(dense);
+        }
+    }
+
     /// Mirrors a column that was just added to the model.
     pub fn add_column(&mut self, model: &Model, column: usize) {
+        if let Some(bookmark) = self.dense.take().and_then(|mut dense| dense.bookmark()) {
+            self.lp.set_basis(&bookmark.basis);
+        }
         self.positions.push(Some(self.columns.len() as u32));
         self.columns.push(column);
         self.point.push(0.0);
-        self.bounds.push(model.near[column]);
+        self.loaded.push((0.0, model.near[column]));
         self.lp.add_columns(&[(0.0, model.near[column])]);
+    }
+
+    /// A row of the model over the LP's columns.
+    fn translate(&self, model: &Model, row: usize) -> (Vec<(u32, f64)>, [f64; 2]) {
+        let (mut parts, mut sides) = (Vec::new(), model.rows[row].near_sides);
+        for &(column, coefficient) in &model.rows[row].near {
+            match self.positions[column as usize] {
+                Some(position) => parts.push((position, coefficient)),
+                None => sides = sides.map(|side| side - coefficient * self.point[column as usize]),
+            }
+        }
+        (parts, sides)
     }
 
     pub fn add_rows(&mut self, model: &Model, rows: &[usize]) {
         let start = self.rows.len();
         self.rows.extend(rows.iter().filter(|at| model.rows[**at].tame));
-        let translated = self.rows[start..].iter().map(|at| {
-            let (mut parts, mut sides) = (Vec::new(), model.rows[*at].near_sides);
-            for &(column, coefficient) in &model.rows[*at].near {
-                match self.positions[column as usize] {
-                    Some(position) => parts.push((position, coefficient)),
-                    None => sides = sides.map(|side| side - coefficient * self.point[column as usize]),
-                }
-            }
-            self.nonzeros += parts.len();
-            (parts, sides)
-        });
+        let translated: Vec<_> = self.rows[start..].iter().map(|at| self.translate(model, *at)).collect();
+        self.nonzeros += translated.iter().map(|row| row.0.len()).sum::<usize>();
+        if let Some(dense) = &mut self.dense {
+            translated.iter().for_each(|(parts, sides)| dense.add_row(parts.clone(), *sides));
+        }
         self.lp.add_rows(translated);
     }
 
@@ -124,30 +170,78 @@ impl Relaxation {
 
     /// About how many microseconds a pivot takes.
     pub fn pivot_cost(&self) -> u64 {
-        (3 + self.rows.len() / 30 + self.columns.len() / 100 + self.nonzeros / 350) as u64
+        let sparse = (3 + self.rows.len() / 30 + self.columns.len() / 100 + self.nonzeros / 350) as u64;
+        self.dense.as_ref().map_or(sparse, DenseLp::pivot_cost)
     }
 
     /// Solves under the model's bounds, and stops early above `cutoff`. Returns the number of pivots too.
     pub fn solve(&mut self, model: &Model, pivots: u32, cutoff: f64) -> (Outcome, u32) {
-        for (position, column) in self.columns.iter().enumerate() {
-            let wanted = model.near[*column];
-            if self.bounds[position] != wanted {
-                self.bounds[position] = wanted;
-                self.lp.set_bounds(position, [wanted[LOWER], wanted[UPPER]]);
-            }
-        }
-        let (outcome, done) = self.lp.solve(pivots, cutoff - self.offset);
-        self.value = self.lp.objective() + self.offset;
+        let cutoff = cutoff - self.offset;
+        self.solve_densely(model, pivots, cutoff).unwrap_or_else(|| self.solve_sparsely(model, pivots, cutoff))
+    }
+
+    fn solve_densely(&mut self, model: &Model, limit: u32, cutoff: f64) -> Option<(Outcome, u32)> {
+        let dense = self.dense.as_mut()?;
+        dense.bounds.iter_mut().zip(&self.columns).for_each(|(bounds, column)| *bounds = model.near[*column]);
+        let Solved { outcome, pivots, objective, multipliers } = dense.solve(limit, cutoff)?;
         if outcome == Outcome::Optimal {
-            for ((column, value), [lower, upper]) in self.columns.iter().zip(self.lp.values()).zip(&self.bounds) {
-                self.point[*column] = value.max(*lower).min(*upper);
+            take_point(&mut self.point, &self.columns, dense.values(), model);
+        }
+        (self.value, self.dense_multipliers) = (objective + self.offset, Some(multipliers));
+        self.credit += 1;
+        Some((outcome, pivots))
+    }
+
+    fn solve_sparsely(&mut self, model: &Model, limit: u32, cutoff: f64) -> (Outcome, u32) {
+        for (position, (column, (_, bounds))) in self.columns.iter().zip(&mut self.loaded).enumerate() {
+            if *bounds != model.near[*column] {
+                *bounds = model.near[*column];
+                self.lp.set_bounds(position, *bounds);
             }
         }
-        (outcome, done)
+        let (outcome, pivots) = self.lp.solve(limit, cutoff);
+        (self.value, self.dense_multipliers) = (self.lp.objective() + self.offset, None);
+        if outcome == Outcome::Optimal {
+            take_point(&mut self.point, &self.columns, &self.lp.values(), model);
+        }
+        if let Some(mut dense) = self.dense.take().filter(|_| self.credit > 0) {
+            self.credit -= 50;
+            self.lp.basis().into_iter().for_each(|basis| dense.return_to(&basis.into()));
+            self.dense = Some(dense);
+        }
+        (outcome, pivots)
     }
 
     /// Each row with its multiplier, where that is not 0.
     pub fn multipliers(&self) -> Vec<(usize, f64)> {
-        self.rows.iter().copied().zip(self.lp.multipliers()).filter(|pair| pair.1 != 0.0).collect()
+        let sparse = || self.lp.multipliers().into_iter().enumerate().collect();
+        let mut multipliers = self.dense_multipliers.clone().unwrap_or_else(sparse);
+        multipliers.retain(|pair| pair.1 != 0.0);
+        multipliers.iter_mut().for_each(|pair| pair.0 = self.rows[pair.0]);
+        multipliers
+    }
+
+    /// The basis of the last solve, or the one that was returned to after it.
+    pub fn bookmark(&mut self) -> Option<Bookmark> {
+        self.dense.as_mut().and_then(DenseLp::bookmark).or_else(|| self.lp.basis().map(Bookmark::from))
+    }
+
+    pub fn return_to(&mut self, bookmark: &Bookmark) {
+        match &mut self.dense {
+            Some(dense) => dense.return_to(bookmark),
+            None => self.lp.set_basis(&bookmark.basis),
+        }
+    }
+
+    /// Makes the next solve start from the basis of all rows.
+    pub fn forget_basis(&mut self) {
+        self.dense = None;
+        self.lp.forget_basis();
+    }
+}
+
+fn take_point(point: &mut [f64], columns: &[usize], values: &[f64], model: &Model) {
+    for (column, value) in columns.iter().zip(values) {
+        point[*column] = value.max(model.near[*column][LOWER]).min(model.near[*column][UPPER]);
     }
 }

@@ -211,7 +211,7 @@ impl<'a> Search<'a> {
         let pivots = (10_000 + 20 * (self.relaxation.rows.len() + self.relaxation.columns.len())) as u32;
         match self.solve_lp(pivots, limited)? {
             Outcome::Failed | Outcome::OutOfPivots => {
-                self.relaxation.lp.forget_basis();
+                self.relaxation.forget_basis();
                 self.solve_lp(pivots, false)
             }
             outcome => Ok(outcome),

@@ -8,11 +8,11 @@ use std::collections::BinaryHeap;
 use std::rc::Rc;
 
 use super::branch::Taken;
+use super::dense::Bookmark;
 use super::model::{Change, OBJECTIVE};
 use super::node::Split;
 use super::search::{Halt, Search, Step};
 use crate::proof::Fact;
-use crate::scip::lpi::Basis;
 
 /// A plunge goes on while its bound is within this share of the gap from the best bound.
 const DRIFT: f64 = 0.5;
@@ -36,7 +36,7 @@ struct Open {
     bound: f64,
     value: f64,
     taken: Option<Taken>,
-    basis: Option<Rc<Basis>>,
+    basis: Option<Rc<Bookmark>>,
 }
 
 impl Ord for Open {
@@ -124,6 +124,7 @@ impl Search<'_> {
     /// Searches below the root. Returns if the search should start again from the root.
     pub fn grow(&mut self, split: Split, bound: f64) -> Step {
         let mut tree = Tree::default();
+        self.relaxation.enter_tree(&self.model);
         self.sprout(&mut tree, ROOT, split, bound);
         let (mut plunged, mut last, mut warm) = (0, ROOT, true);
         let (mut reported, mut seen) = (self.effort.total, self.best.clone());
@@ -165,7 +166,7 @@ impl Search<'_> {
     }
 
     fn sprout(&mut self, tree: &mut Tree, parent: usize, split: Split, bound: f64) {
-        let (basis, value) = (self.relaxation.lp.basis().map(Rc::new), self.relaxation.value);
+        let (basis, value) = (self.relaxation.bookmark().map(Rc::new), self.relaxation.value);
         for side in [1 - split.first, split.first] {
             let (decision, depth) = (split.cases[side].clone(), self.model.depth() + 1);
             let taken = split.value.map(|at| Taken { column: decision.column, side, value: at, objective: value });
@@ -201,7 +202,7 @@ impl Search<'_> {
         tree.path.push(open.node);
         self.model.apply(tree.nodes[open.node].decision.clone())?;
         if let Some(basis) = open.basis.as_ref().filter(|_| !warm) {
-            self.relaxation.lp.set_basis(basis);
+            self.relaxation.return_to(basis);
         }
         self.history.pending = open.taken;
         self.process(&mut open.bound)

@@ -90,7 +90,7 @@ pub(super) fn derive(model: &mut Model, mut recipe: Recipe) -> Option<Cut> {
         let whole = row.whole && !row.is_equation();
         distances.push(Distance { source: Source::Row(at), side, coefficient: -signed(side, &weight), whole });
     }
-    model.visits += 30 * columns.len() as u64 + 4 * model.width() as u64;
+    model.visits += (30 + 4 * divisor.bits() as u64) * columns.len() as u64 + 4 * model.width() as u64;
     columns.sort_unstable();
     columns.dedup();
     for (column, coefficient) in sum.into_parts(&columns, &Rational::ZERO).0 {

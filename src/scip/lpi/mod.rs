@@ -48,12 +48,22 @@ pub(crate) struct Basis {
 }
 
 impl Basis {
+    pub fn new(columns: &[Status], rows: &[Status]) -> Basis {
+        let code = |status: &Status| match status {
+            Status::Basic => BASIC,
+            Status::Lower => AT_LOWER,
+            Status::Upper => AT_UPPER,
+        };
+        Basis { columns: columns.iter().map(code).collect(), rows: rows.iter().map(code).collect() }
+    }
+
     pub fn column(&self, column: usize) -> Status {
         status(self.columns[column])
     }
 
+    /// A row that was added later is basic.
     pub fn row(&self, row: usize) -> Status {
-        status(self.rows[row])
+        self.rows.get(row).map_or(Status::Basic, |code| status(*code))
     }
 }
 

@@ -1,0 +1,141 @@
+//! A floating-point dual simplex for the nodes of a tree whose bases hold few columns.
+//!
+//! It keeps the inverse of the square in which the basic columns meet the binding rows, and nothing for the slack
+//! rows. A solve has almost no set-up, and going back to a recent basis is a copy, so that small LPs take a fraction
+//! of the time that a sparse solver needs. Like that solver, it only proposes.
+
+mod algebra;
+mod pivot;
+mod square;
+#[cfg(test)]
+mod tests;
+
+use std::collections::VecDeque;
+use std::rc::{Rc, Weak};
+
+pub(super) use pivot::Solved;
+
+use crate::scip::lpi::{Basis, Status};
+
+/// A solve fails once its basis holds more columns than this.
+const MOST_BASIC: usize = 400;
+/// The memory for recent bases.
+const KEPT_BYTES: usize = 4 << 20;
+
+/// The variables are the columns, and then the activities of the rows.
+pub(super) struct DenseLp {
+    costs: Vec<f64>,
+    /// By variable. Those of the columns may change between solves.
+    pub bounds: Vec<[f64; 2]>,
+    /// By variable: the rows that hold a column, or the columns of a row, each with its coefficient.
+    entries: Vec<Vec<(u32, f64)>>,
+    nonzeros: usize,
+    /// `None` until a basis has been loaded, and after one was singular.
+    vertex: Option<Vertex>,
+    recent: VecDeque<Rc<Vertex>>,
+    scratch: pivot::Scratch,
+}
+
+/// A basis with all that follows from it.
+#[derive(Clone)]
+pub(super) struct Vertex {
+    status: Vec<Status>,
+    /// The columns in the basis, and as many rows that are not.
+    basic: Vec<usize>,
+    binding: Vec<usize>,
+    /// For a variable in either list, its place there.
+    places: Vec<u32>,
+    /// How each basic column moves with each binding row.
+    inverse: square::Square,
+    values: Vec<f64>,
+    reduced_costs: Vec<f64>,
+    /// The squared lengths of the rows of the whole basis's inverse.
+    weights: Vec<f64>,
+    /// Pivots since the inverse was computed afresh.
+    age: usize,
+}
+
+/// A basis to return to.
+pub(super) struct Bookmark {
+    pub basis: Basis,
+    vertex: Weak<Vertex>,
+}
+
+impl From<Basis> for Bookmark {
+    fn from(basis: Basis) -> Bookmark {
+        Bookmark { basis, vertex: Weak::new() }
+    }
+}
+
+impl DenseLp {
+    /// An LP to minimize, without rows or a basis, from the cost and the sides of each column.
+    pub fn new(columns: &[(f64, [f64; 2])]) -> DenseLp {
+        let (costs, bounds) = columns.iter().copied().unzip();
+        let (entries, recent) = (vec![Vec::new(); columns.len()], VecDeque::new());
+        DenseLp { costs, bounds, entries, nonzeros: 0, vertex: None, recent, scratch: Default::default() }
+    }
+
+    fn width(&self) -> usize {
+        self.costs.len()
+    }
+
+    /// Appends a row, which joins the basis.
+    pub fn add_row(&mut self, parts: Vec<(u32, f64)>, sides: [f64; 2]) {
+        let row = self.entries.len();
+        parts.iter().for_each(|(column, value)| self.entries[*column as usize].push((row as u32, *value)));
+        self.nonzeros += parts.len();
+        self.entries.push(parts);
+        self.bounds.push(sides);
+        self.recent.clear();
+        if let Some(mut vertex) = self.vertex.take() {
+            vertex.status.push(Status::Basic);
+            vertex.places.push(0);
+            vertex.reduced_costs.push(0.0);
+            vertex.values.push(self.entries[row].iter().map(|(at, value)| value * vertex.values[*at as usize]).sum());
+            vertex.weights.push(self.weight(&vertex, row, &mut Vec::new()));
+            self.vertex = Some(vertex);
+        }
+    }
+
+    /// About how many microseconds a pivot takes.
+    pub fn pivot_cost(&self) -> u64 {
+        let size = self.vertex.as_ref().map_or(0, |vertex| vertex.basic.len());
+        (1 + size * size / 2000 + self.entries.len() / 200 + self.nonzeros / 1500) as u64
+    }
+
+    /// The values of the columns after a solve.
+    pub fn values(&self) -> &[f64] {
+        self.vertex.as_ref().map_or(&[], |vertex| &vertex.values[..self.width()])
+    }
+
+    pub fn bookmark(&mut self) -> Option<Bookmark> {
+        let mut vertex = self.vertex.take()?;
+        if vertex.age > vertex.lifetime() {
+            vertex = self.factor(vertex.status)?;
+        }
+        let bytes = 8 * vertex.basic.len() * (vertex.basic.len() + 6) + 30 * vertex.status.len() + 200;
+        self.recent.truncate(KEPT_BYTES / bytes);
+        let (columns, rows) = vertex.status.split_at(self.width());
+        let (basis, kept) = (Basis::new(columns, rows), Rc::new(vertex.clone()));
+        let bookmark = Bookmark { basis, vertex: Rc::downgrade(&kept) };
+        self.recent.push_front(kept);
+        self.vertex = Some(vertex);
+        Some(bookmark)
+    }
+
+    /// Returns to a basis of this LP, to which rows may have been added.
+    pub fn return_to(&mut self, bookmark: &Bookmark) {
+        self.vertex = bookmark.vertex.upgrade().map(Rc::unwrap_or_clone).or_else(|| {
+            let columns = (0..self.width()).map(|column| bookmark.basis.column(column));
+            let rows = (0..self.entries.len() - self.width()).map(|row| bookmark.basis.row(row));
+            self.factor(columns.chain(rows).collect())
+        });
+    }
+}
+
+impl Vertex {
+    /// The pivots after which rounding errors may have piled up, and a fresh inverse costs less than they did.
+    fn lifetime(&self) -> usize {
+        100 + 2 * self.basic.len()
+    }
+}

@@ -1,0 +1,238 @@
+//! The dual simplex, with steepest-edge pricing (Forrest and Goldfarb, 1992) and a ratio test that flips bounds and
+//! allows Harris's tolerance (Koberstein, 2005).
+
+use super::algebra::zeros;
+use super::square::{add_multiple, dot};
+use super::{DenseLp, MOST_BASIC, Vertex};
+use crate::scip::lpi::{Outcome, Status};
+
+const FEASIBILITY: f64 = 1e-7;
+const OPTIMALITY: f64 = 1e-9;
+/// A reduced cost may point this far towards an infinite bound.
+const ADRIFT: f64 = 1e-7;
+const SMALLEST_PIVOT: f64 = 1e-9;
+/// Costs are not perturbed, so a degenerate LP can stall. A solve fails after this many pivots.
+const MOST_PIVOTS: u32 = 600;
+
+pub struct Solved {
+    pub outcome: Outcome,
+    pub pivots: u32,
+    pub objective: f64,
+    /// Rows with their dual values or, if the LP is infeasible, a Farkas ray. Positive ones stand for lower sides.
+    pub multipliers: Vec<(usize, f64)>,
+}
+
+/// A variable that could enter the basis.
+struct Candidate {
+    variable: usize,
+    /// The size of its slope in the pivot row, and how much of the violation it can remove.
+    slope: f64,
+    capacity: f64,
+    /// The dual step at which its reduced cost is 0, and that at which it is past the tolerance.
+    ratio: f64,
+    reach: f64,
+}
+
+#[derive(Default)]
+pub(super) struct Scratch {
+    rates: Vec<f64>,
+    slopes: Vec<f64>,
+    changes: Vec<f64>,
+    products: Vec<f64>,
+    lack: Vec<f64>,
+    steps: Vec<(usize, f64)>,
+    movable: Vec<usize>,
+    candidates: Vec<Candidate>,
+}
+
+/// A basic variable outside its bounds.
+#[derive(Clone, Copy)]
+struct Violation {
+    variable: usize,
+    /// 1 if it must rise, and -1 if it must fall.
+    direction: f64,
+    amount: f64,
+}
+
+impl DenseLp {
+    /// Pivots from the last basis until the objective passes `cutoff`, at most `limit` times. Returns `None` if that
+    /// basis does not suit the dual simplex, or after numerical trouble; the next solve then needs a new one.
+    pub fn solve(&mut self, limit: u32, cutoff: f64) -> Option<Solved> {
+        let (mut vertex, mut scratch) = (self.vertex.take()?, std::mem::take(&mut self.scratch));
+        let mut objective = self.settle(&mut vertex, &mut scratch)?;
+        let (mut pivots, mut ray) = (0, None);
+        let outcome = loop {
+            let Some(violation) = self.worst_violation(&vertex) else { break Outcome::Optimal };
+            if objective > cutoff || pivots == limit {
+                break if objective > cutoff { Outcome::Cutoff } else { Outcome::OutOfPivots };
+            }
+            let row = Some(violation.variable).filter(|variable| *variable >= self.width());
+            vertex.weights[violation.variable] = self.weight(&vertex, violation.variable, &mut scratch.rates);
+            self.price(&vertex, &scratch.rates, row, &mut scratch.slopes);
+            let Some(entering) = self.ratio_test(&vertex, violation, &mut scratch) else {
+                let rates = vertex.binding.iter().zip(&scratch.rates).map(|(row, rate)| (*row, -rate));
+                let weights = rates.chain(row.map(|row| (row, 1.0)));
+                ray = Some(weights.map(|(row, weight)| (row, weight * violation.direction)).collect());
+                break Outcome::Infeasible;
+            };
+            pivots += 1;
+            (pivots < MOST_PIVOTS && vertex.basic.len() < MOST_BASIC).then_some(())?;
+            match self.pivot(&mut vertex, violation, entering, &mut scratch) {
+                Some(gain) if vertex.age < 3 * vertex.lifetime() => objective += gain,
+                None if vertex.age == 0 => return None,
+                _ => {
+                    vertex = self.factor(vertex.status)?;
+                    objective = self.settle(&mut vertex, &mut scratch)?;
+                }
+            }
+        };
+        let duals = || vertex.binding.iter().map(|row| (*row, vertex.reduced_costs[*row])).collect();
+        let mut multipliers: Vec<(usize, f64)> = ray.unwrap_or_else(duals);
+        multipliers.iter_mut().for_each(|pair| pair.0 -= self.width());
+        let objective = dot(&self.costs, &vertex.values);
+        (objective.is_finite() && multipliers.iter().all(|pair| pair.1.is_finite())).then_some(())?;
+        (self.vertex, self.scratch) = (Some(vertex), scratch);
+        Some(Solved { outcome, pivots, objective, multipliers })
+    }
+
+    /// Moves each variable outside the basis to the bound that its reduced cost asks for. Returns the objective.
+    fn settle(&self, vertex: &mut Vertex, scratch: &mut Scratch) -> Option<f64> {
+        scratch.steps.clear();
+        for variable in (0..self.width()).chain(vertex.binding.iter().copied()) {
+            let ([lower, upper], cost) = (self.bounds[variable], vertex.reduced_costs[variable]);
+            let wants_upper = match vertex.status[variable] {
+                Status::Basic => continue,
+                Status::Lower => cost < -OPTIMALITY,
+                Status::Upper => cost <= OPTIMALITY,
+            };
+            let at_upper = upper.is_finite() && (wants_upper || lower.is_infinite());
+            if (lower.is_infinite() && cost > ADRIFT) || (upper.is_infinite() && cost < -ADRIFT) {
+                return None;
+            }
+            vertex.status[variable] = if at_upper { Status::Upper } else { Status::Lower };
+            if self.resting_value(vertex, variable) != vertex.values[variable] {
+                scratch.steps.push((variable, self.resting_value(vertex, variable) - vertex.values[variable]));
+            }
+        }
+        self.take_steps(vertex, scratch);
+        Some(dot(&self.costs, &vertex.values))
+    }
+
+    /// Where a variable outside the basis is. A free one is at 0.
+    fn resting_value(&self, vertex: &Vertex, variable: usize) -> f64 {
+        let bound = self.bounds[variable][usize::from(vertex.status[variable] == Status::Upper)];
+        if bound.is_finite() { bound } else { 0.0 }
+    }
+
+    fn take_steps(&self, vertex: &mut Vertex, scratch: &mut Scratch) {
+        if !scratch.steps.is_empty() {
+            self.effect(vertex, &scratch.steps, &mut scratch.products, &mut scratch.lack);
+            add_multiple(&mut vertex.values, 1.0, &scratch.products);
+            scratch.steps.iter().for_each(|(at, _)| vertex.values[*at] = self.resting_value(vertex, *at));
+        }
+    }
+
+    fn worst_violation(&self, vertex: &Vertex) -> Option<Violation> {
+        let (mut worst, mut score) = (None, 0.0);
+        let mut consider = |variable: usize, value: f64, [lower, upper]: [f64; 2]| {
+            let amount = if lower - value > value - upper { lower - value } else { value - upper };
+            if (amount > FEASIBILITY) & (amount * amount > score * vertex.weights[variable]) {
+                score = amount * amount / vertex.weights[variable];
+                worst = Some(Violation { variable, direction: if value < lower { 1.0 } else { -1.0 }, amount });
+            }
+        };
+        vertex.basic.iter().for_each(|column| consider(*column, vertex.values[*column], self.bounds[*column]));
+        let rows = vertex.values.iter().zip(&self.bounds).enumerate().skip(self.width());
+        rows.for_each(|(row, (value, bounds))| consider(row, *value, *bounds));
+        worst
+    }
+
+    /// The variable to enter the basis, if any can remove the violation. Leaves in the scratch the steps of those
+    /// that go to their other bound first.
+    fn ratio_test(&self, vertex: &Vertex, violation: Violation, scratch: &mut Scratch) -> Option<usize> {
+        let Scratch { slopes, steps, movable, candidates, .. } = scratch;
+        let (width, direction, mut count) = (self.width(), violation.direction, 0);
+        // Which variables can help is unpredictable, so they are sifted without a jump.
+        movable.resize(slopes.len(), 0);
+        let mut sift = |variable: usize, slope: f64, value: f64, [lower, upper]: [f64; 2]| {
+            let slope = slope * direction;
+            movable[count] = variable;
+            count +=
+                usize::from((slope > SMALLEST_PIVOT) & (value < upper) | (slope < -SMALLEST_PIVOT) & (value > lower));
+        };
+        let columns = slopes[..width].iter().zip(&vertex.values).zip(&self.bounds).enumerate();
+        columns.for_each(|(column, ((slope, value), bounds))| sift(column, *slope, *value, *bounds));
+        vertex.binding.iter().for_each(|row| sift(*row, slopes[*row], vertex.values[*row], self.bounds[*row]));
+
+        let range = |variable: usize| self.bounds[variable][1] - self.bounds[variable][0];
+        candidates.clear();
+        candidates.extend(movable[..count].iter().map(|&variable| {
+            let (slope, inverse) = (slopes[variable].abs(), direction / slopes[variable]);
+            let ratio = (vertex.reduced_costs[variable] * inverse).max(0.0);
+            let (capacity, reach) = (slope * range(variable), ratio + OPTIMALITY * inverse.abs());
+            Candidate { variable, slope, capacity, ratio, reach }
+        }));
+        steps.clear();
+        let mut remaining = violation.amount;
+        while !candidates.is_empty() {
+            let reach =
+                candidates.iter().fold(f64::INFINITY, |least, it| if it.reach < least { it.reach } else { least });
+            let mut steepest: Option<Candidate> = None;
+            let flips = steps.len();
+            for it in candidates.extract_if(.., |it| it.ratio <= reach) {
+                remaining -= it.capacity;
+                steps.push((it.variable, range(it.variable).copysign(slopes[it.variable] * direction)));
+                steepest = steepest.filter(|best| best.slope >= it.slope).or(Some(it));
+            }
+            if remaining <= FEASIBILITY || remaining.is_nan() {
+                steps.truncate(flips);
+                return steepest.map(|it| it.variable);
+            }
+        }
+        None
+    }
+
+    /// Returns the rise of the objective, or `None` without a change if the tableau's row and column disagree.
+    fn pivot(&self, vertex: &mut Vertex, violation: Violation, entering: usize, scratch: &mut Scratch) -> Option<f64> {
+        let leaving = violation.variable;
+        self.effect(vertex, &[(entering, 1.0)], &mut scratch.changes, &mut scratch.lack);
+        let pivot = scratch.changes[leaving];
+        ((pivot - scratch.slopes[entering]).abs() < 1e-7 * pivot.abs()).then_some(())?;
+
+        let mut gain = 0.0;
+        for &(flipped, step) in &scratch.steps {
+            vertex.status[flipped] = if step > 0.0 { Status::Upper } else { Status::Lower };
+            gain += step * vertex.reduced_costs[flipped];
+        }
+        self.take_steps(vertex, scratch);
+        vertex.status[entering] = Status::Basic;
+        vertex.status[leaving] = if violation.direction > 0.0 { Status::Lower } else { Status::Upper };
+        let target = self.resting_value(vertex, leaving);
+        let step = (target - vertex.values[leaving]) / pivot;
+        add_multiple(&mut vertex.values, step, &scratch.changes);
+        vertex.values[leaving] = target;
+        gain += step * vertex.reduced_costs[entering];
+
+        let price = (vertex.reduced_costs[entering] / pivot * violation.direction).max(0.0) * violation.direction;
+        add_multiple(&mut vertex.reduced_costs, -price, &scratch.slopes);
+        (vertex.reduced_costs[entering], vertex.reduced_costs[leaving]) = (0.0, price);
+
+        self.update_weights(vertex, [leaving, entering], scratch);
+        self.exchange(vertex, [leaving, entering], &scratch.rates, &scratch.changes);
+        vertex.age += 1;
+        Some(gain)
+    }
+
+    fn update_weights(&self, vertex: &mut Vertex, [leaving, entering]: [usize; 2], scratch: &mut Scratch) {
+        let Scratch { rates, changes, products, .. } = scratch;
+        zeros(products, changes.len());
+        self.follow(vertex, rates, products);
+        let (weight, per_pivot) = (vertex.weights[leaving], changes[leaving].recip());
+        for ((own, change), product) in vertex.weights.iter_mut().zip(&*changes).zip(&*products) {
+            let ratio = change * per_pivot;
+            let updated = *own + ratio * (ratio * weight - 2.0 * product);
+            *own = if updated > 1e-6 { updated } else { 1e-6 };
+        }
+        vertex.weights[entering] = (weight * per_pivot * per_pivot).max(1e-6);
+    }
+}
