@@ -146,3 +146,18 @@ fn deep_and_shared_terms_take_no_stack_and_little_room() {
     let coefficients: usize = sketch.lowered().program.rows.iter().map(|row| row.parts.len()).sum();
     assert!(coefficients < 50 * DEPTH, "{coefficients}");
 }
+
+#[test]
+fn ordered_sets_that_share_members_get_no_columns() {
+    let mut sketch = Sketch::default();
+    let flows = [(); 3].map(|()| sketch.real());
+    let zeros = flows.map(|flow| {
+        sketch.within(flow, 0, 5);
+        sketch.at_most(&[(1, flow)], 0)
+    });
+    zeros.windows(2).for_each(|pair| sketch.assert(|sketch| sketch.terms.or(pair)));
+    sketch.minimize(&[(-2, flows[0]), (-3, flows[1]), (-2, flows[2])]);
+    let mip = sketch.lowered();
+    assert_eq!((mip.program.columns.len(), mip.clauses.len()), (3, 2));
+    assert_eq!(sketch.answer(), optimal(-20));
+}

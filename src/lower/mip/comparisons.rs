@@ -3,7 +3,7 @@
 
 use super::encoder::{Encoder, Literal};
 use super::expr::{Expr, Interval};
-use super::flat::Test;
+use super::flat::{Formula, Test};
 use super::solution::Recipe;
 use crate::num::Rational;
 
@@ -85,22 +85,25 @@ impl Encoder<'_> {
         (expr, Test::NonPositive)
     }
 
-    /// Whether an inequality says that a real column which is never negative is 0. Two such are an ordered set, which
-    /// branches better without 0-1 columns.
-    fn says_zero(&self, expr: &Expr, test: Test) -> bool {
-        let [(column, weight)] = &expr.parts[..] else { return false };
-        let real = !self.flat.integer[*column as usize] && weight.is_positive() && expr.constant.is_zero();
-        real && test == Test::NonPositive && self.flat.range(expr).lower.is_some_and(|lower| lower.is_zero())
+    /// The columns of a disjunction that says only that one of two real columns, never negative, is 0. Such an ordered
+    /// set branches better without 0-1 columns, even where other sets would share them.
+    pub fn ordered_pair(&self, literals: &[Literal], formulas: &[Formula]) -> Option<[Expr; 2]> {
+        let member = |formula: &Formula| {
+            let (expr, test) = self.flat.comparison(*formula)?;
+            let [(column, weight)] = &expr.parts[..] else { return None };
+            let real = !self.flat.integer[*column as usize] && weight.is_positive() && expr.constant.is_zero();
+            let Interval { lower, upper } = self.flat.range(&expr);
+            let open = lower.is_some_and(|lower| lower.is_zero()) && upper.is_none_or(|upper| upper.is_positive());
+            (real && open && test == Test::NonPositive).then_some(expr)
+        };
+        let [first, second] = formulas else { return None };
+        literals.iter().all(|literal| *literal == Literal::FALSE).then_some(())?;
+        Some([member(first)?, member(second)?])
     }
 
     /// At least one of the literals or of the inequalities, which have no fixed columns.
     pub fn at_least_one(&mut self, mut literals: Vec<Literal>, inequalities: Vec<(Expr, Test)>) {
         literals.retain(|literal| *literal != Literal::FALSE);
-        if let ([], [first, second]) = (&literals[..], &inequalities[..])
-            && [first, second].into_iter().all(|(expr, test)| self.says_zero(expr, *test))
-        {
-            return self.clause(literals, &[first.0.clone(), second.0.clone()]);
-        }
         let (mut linear, mut disjunctive) = (Vec::new(), Vec::new());
         for (expr, test) in inequalities {
             match decide(&self.flat.range(&expr), test) {

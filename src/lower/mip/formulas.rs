@@ -123,6 +123,9 @@ impl Encoder<'_> {
 
     /// At least one of the literals or of the formulas.
     pub fn any(&mut self, mut literals: Vec<Literal>, mut formulas: Vec<Formula>) {
+        if let Some(set) = self.ordered_pair(&literals, &formulas) {
+            return self.clause(Vec::new(), &set);
+        }
         let members = self.take_membership(&mut formulas);
         let mut private = Vec::new();
         for formula in formulas {

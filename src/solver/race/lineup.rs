@@ -57,9 +57,13 @@ impl Worker {
         if settings.threads > 1 && shape == Shape::Formula {
             rivals.push((Worker::Alternative, 0.8));
         }
-        // SCIP uses one core, and a second branch-and-cut often does more with the other than clause learning.
-        if settings.threads > 1 && shape == Shape::Program && !settings.exact {
-            rivals.push((Worker::Safe, 1.0));
+        // SCIP uses one core. The safe search is far quicker on small LPs, and shares the other with clause learning.
+        if settings.threads > 1 && !settings.exact {
+            match shape {
+                Shape::Program => rivals.push((Worker::Safe, 6.0)),
+                Shape::ZeroOne if optimizing => rivals.push((Worker::Safe, 1.5)),
+                _ => {}
+            }
         }
         rivals
     }

@@ -7,7 +7,7 @@ use crate::term::{Op, Sort, TermId, Terms};
 pub enum Shape {
     /// Linear constraints over Booleans alone.
     ZeroOne,
-    /// An objective over a conjunction of linear constraints, with few disjunctions if any.
+    /// An objective over a conjunction of linear constraints, with few disjunctions other than ordered sets.
     Program,
     /// An objective over integers, with Boolean structure or functions: the case that BC(T) is for.
     Planning,
@@ -29,6 +29,7 @@ impl Shape {
                 (Op::Apply(_), _) => functions += 1,
                 (Op::AtMost | Op::Equal, [side, _]) if terms.sort(*side).is_numeric() => atoms += 1,
                 (Op::Ite, [_, a, b]) if terms.as_number(*a).is_some() && terms.as_number(*b).is_some() => {}
+                (Op::Or, cases @ [_, _]) if cases.iter().all(|case| says_zero(terms, *case)) => {}
                 (Op::Or | Op::Ite | Op::Equal | Op::Distinct, cases) => gates += cases.len(),
                 (Op::Not, [inner]) if matches!(terms.op(*inner), Op::And | Op::Equal) => gates += 2,
                 _ => {}
@@ -43,4 +44,15 @@ impl Shape {
             _ => Shape::Formula,
         }
     }
+}
+
+/// Whether a formula has the form of one case of a special ordered set, which branch-and-cut handles well.
+fn says_zero(terms: &Terms, formula: TermId) -> bool {
+    let is_member = |atom: &TermId| match (terms.op(*atom), terms.args(*atom)) {
+        (Op::AtMost, [value, limit]) => {
+            matches!(terms.op(*value), Op::Apply(_)) && terms.as_number(*limit).is_some_and(|limit| limit.is_zero())
+        }
+        _ => false,
+    };
+    is_member(&formula) || (matches!(terms.op(formula), Op::And) && terms.args(formula).iter().take(2).any(is_member))
 }
