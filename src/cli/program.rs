@@ -11,6 +11,7 @@ use super::{Failure, output};
 use crate::format::program::Program;
 use crate::format::{Format, decimal};
 use crate::num::Rational;
+use crate::solver::Status;
 use crate::solver::kernel::Kernel;
 use crate::solver::objectives::Objectives;
 use crate::term::{Model, Symbol, Terms};
@@ -45,12 +46,20 @@ pub(super) fn run(arguments: &Arguments, watch: &Watch, source: Source) -> Resul
         let name = |symbol: &Symbol| &kernel.terms.signature(*symbol).name;
         symbols.sort_unstable_by_key(|symbol| (name(symbol).len(), name(symbol)));
     }
+    let long_decimal = program.long_decimal().map(decimal::exact);
     drop((source, program, encoding));
     let presenter = &Columns { symbols, boolean };
     let check = Check { watch, style, presenter, timeout: None, doubt: None };
     match request {
         Some(request) => request.run(check, &mut kernel, &mut objectives, &in_file_order)?,
-        None => drop(check.run(&mut kernel, &mut objectives, &[])?),
+        None => {
+            let report = check.run(&mut kernel, &mut objectives, &[])?;
+            if let Some(number) = long_decimal.filter(|_| report.status == Status::Unsat) {
+                output::note(&format!(
+                    "warning: numbers such as {number} are read exactly; if they were rounded, the intended model may have a solution"
+                ));
+            }
+        }
     }
     watch.exit()
 }

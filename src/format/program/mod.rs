@@ -110,6 +110,14 @@ impl Program {
         Ok(program)
     }
 
+    /// The first number of a row or a bound that has as many digits as a rounded one would.
+    pub fn long_decimal(&self) -> Option<&Rational> {
+        let of_rows =
+            self.rows.iter().flat_map(|row| row.parts.iter().map(|part| &part.1).chain(&row.lower).chain(&row.upper));
+        let bounds = self.columns.iter().flat_map(|column| column.lower.iter().chain(&column.upper));
+        of_rows.chain(bounds).find(|number| !number.is_integer() && number.numerator().to_f64().abs() >= 1e8)
+    }
+
     /// Rewrites the program as far as the format needs, and returns its text. Columns keep their places. An error
     /// names, in the plural, what the format cannot express.
     pub fn write(&mut self, format: Format) -> Result<String, String> {
