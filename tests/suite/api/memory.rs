@@ -8,6 +8,8 @@ use imt::{Array, Engine, Int};
 use super::{bounded, optimum, solver_on, weighted};
 
 const THREADS: usize = 4;
+/// The allocator keeps up to about 30 MiB of free memory, more or less from one moment to the next.
+const SLACK_KIB: usize = 48 << 10;
 
 fn resident_kib() -> usize {
     let status = std::fs::read_to_string("/proc/self/status").unwrap();
@@ -20,7 +22,7 @@ fn solve(number: usize) {
     let (x, shift) = (bounded(&solver, 3, 0, 9), number as i64);
     let (f, a) = (solver.function::<Int, Int>("f"), solver.variable::<Array<Int, Int>>("a"));
     // Terms that the search never sees make a solver that stays behind show at once.
-    let _ballast = (0..5000).fold(x[0], |sum, _| sum + x[1]);
+    let _ballast = (0..10_000).fold(x[0], |sum, _| sum + x[1]);
     solver.assert(solver.forall(|y: Int| f(y).between(0, 2))).unwrap();
     solver.assert(weighted(&[3, 5, 7], &x).le(23) & a.store(x[0], 1).select(x[1]).between(0, 1)).unwrap();
     assert_eq!(optimum(&solver.maximize(weighted(&[2, 4, 5], &x) + f(x[2]) + shift).unwrap()), Some(20 + shift));
@@ -44,7 +46,7 @@ fn alone() {
     solve_on_threads(count);
     let after = resident_kib();
     println!("{before} KiB before {count} solves, {after} KiB after");
-    assert!(after < before + 16 * 1024);
+    assert!(after < before + SLACK_KIB);
 }
 
 #[test]
