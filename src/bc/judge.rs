@@ -106,6 +106,14 @@ impl<'a> Judge<'a> {
         is_model
     }
 
+    /// Offers a solution, and returns the incumbent if that is then as good. A solution of the closure can stand for
+    /// a model with a worse value than its own, so it is not enough that the model is accepted.
+    fn attain(&mut self, solution: Vec<Rational>) -> Option<Arc<Incumbent>> {
+        let value = self.mip.program.value(&solution);
+        self.offer(solution);
+        self.task.referee.incumbent().filter(|best| best.value <= value)
+    }
+
     /// The best exact solution with the integer values of a point.
     fn repair(&self, point: &[f64]) -> Option<Vec<Rational>> {
         self.task.referee.repair(&repair::around(self.mip, &self.findings.real_lemmas.borrow(), point), point)
@@ -121,9 +129,8 @@ impl<'a> Judge<'a> {
         }
         if has_reals && !self.is_matched(cost, tolerance) {
             let (solution, before) = (self.repair(point)?, self.task.referee.incumbent());
-            self.offer(solution);
-            let after = self.task.referee.incumbent();
-            if before.zip(after.as_ref()).is_none_or(|(before, after)| !Arc::ptr_eq(&before, after)) {
+            let after = self.attain(solution);
+            if after.as_ref().is_some_and(|after| before.is_none_or(|before| !Arc::ptr_eq(&before, after))) {
                 self.polished = after;
             }
         }
@@ -166,7 +173,8 @@ impl<'a> Judge<'a> {
             return true;
         }
         let solution = self.point_of(&best).and_then(|point| self.repair(&point));
-        solution.is_some_and(|solution| self.mip.program.value(&solution) >= best.value || self.offer(solution))
+        solution
+            .is_some_and(|solution| self.mip.program.value(&solution) >= best.value || self.attain(solution).is_some())
     }
 
     /// Passes on the work since the last report.

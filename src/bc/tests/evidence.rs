@@ -105,6 +105,18 @@ fn an_infimum_is_not_passed_off_as_an_optimum() {
     gives_up(&sketch, "strict inequality");
 }
 
+/// The closure's optimum, `x = 1` with a floor of 0, is within tolerance of the best model, and is itself a worse one.
+#[test]
+fn a_margin_that_is_lost_in_a_large_objective_is_no_optimum() {
+    let mut sketch = Sketch::default();
+    let (x, large) = (sketch.real(), sketch.real());
+    sketch.within(x, 0, 1);
+    sketch.within(large, 100_000, 200_000);
+    let floor = sketch.terms.floor(x);
+    sketch.minimize(&[(1, large), (2, floor), (-1, x)]);
+    gives_up(&sketch, "strict inequality");
+}
+
 #[test]
 fn a_ray_is_found_in_the_one_branch_that_has_it() {
     let mut sketch = Sketch::default();
