@@ -108,9 +108,15 @@ fn safeguard(scip: &mut Scip, floats: &Floats, kind: Kind) -> Result<()> {
         scip.set(c"constraints/components/propfreq", Param::Int(-1))?;
     }
     let is_free = |variable: &Variable| variable.cost == 0.0 && (variable.upper - variable.lower).is_infinite();
+    let is_endless =
+        |variable: &Variable| variable.integer && variable.lower.is_infinite() && variable.upper.is_infinite();
     if !kind.plain && floats.variables.iter().any(is_free) {
         // It fixes a column at infinity if no row objects, and no model has such a value.
         scip.set(c"propagating/dualfix/maxprerounds", Param::Int(0))?;
+    }
+    if kind.theories && floats.has_cost() && floats.variables.iter().any(is_endless) {
+        // Conflicts learned from propagation have been seen to cut off the optimum of such a problem.
+        scip.set(c"conflict/useprop", Param::Bool(false))?;
     }
     if floats.rows.iter().flat_map(|row| &row.parts).any(|part| part.1.abs() > 1e6) {
         // It steps through as many values as a coefficient is large, in a loop that nothing interrupts.

@@ -68,3 +68,19 @@ fn objectives_end_with_their_scopes() {
         answers.iter().map(|answer| json!([answer["status"], answer["objective"], answer["attained"]])).collect();
     assert_eq!(brief, [json!(["optimal", "3", false]), json!(["sat", null, null]), json!(["unbounded", null, null])]);
 }
+
+/// The optimum is at `x = -3, y = 5`. Learning from propagation loses it under most seeds.
+#[test]
+fn scip_keeps_the_optimum_over_integers_without_bounds() {
+    let script = "(declare-const x Int) (declare-const y Int) (declare-fun f (Int) Int) (declare-fun g (Int Int) Int)
+        (assert (distinct (+ (* (- 7) (f 0)) (* (- 4) (mod (+ y 5) 256))) 0))
+        (assert (not (= (<= (+ (* (- 2) y) (* (- 5) x)) 5) (= (* 3 y) 10))))
+        (assert (= (ite (<= y (+ x 1)) (> y x) (<= y x)) (distinct (+ (* 4 y) (* 7 x)) (- 1))))
+        (assert (and (<= (* (- 6) (g x y)) 1) (> y (div (- (* (- 4) x) 1) 3))))
+        (minimize (+ (* 6 (ite (= (- (* 5 y) x) (- 5)) (+ y 1) (+ y (* 4 x) (- 4)))) (* 2 y) (- 7)))
+        (check-sat)";
+    for seed in ["0", "1", "2"] {
+        let run = crate::command::imt_with_input(&["--json", "--engine=scip", "--seed", seed], script);
+        assert_eq!(super::outcome(&run), "-63", "seed {seed}");
+    }
+}
