@@ -132,7 +132,7 @@ impl Search<'_> {
         let needed = if spare { RELIABLE } else { f64::from(u8::from(self.effort.strong_branching < started * 2 / 3)) };
         let (untried, trusted): (Vec<_>, Vec<_>) = ranked.iter().partition(|it| self.history.trials(it.1) < needed);
         let mut best = trusted.first().copied().unwrap_or((-1.0, ranked[0].1, ranked[0].2));
-        let basis = self.relaxation.bookmark().filter(|_| !untried.is_empty() && ranked.len() > 1);
+        let basis = if untried.is_empty() || ranked.len() == 1 { None } else { self.relaxation.bookmark() };
         let (mut idle, mut tightened) = (0, false);
         for (_, column, value) in untried.into_iter().take(100) {
             let Some(basis) = basis.as_ref().filter(|_| idle < LOOKAHEAD && !tightened) else { break };
