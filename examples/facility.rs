@@ -14,9 +14,19 @@ fn main() -> Result<(), Error> {
     let solver = Solver::new();
     let (cities, locations) = (0..DEMAND.len(), 0..CAPACITY.len());
 
-    let build: Vec<Bool> = locations.clone().map(|l| solver.bool(&format!("build_{l}"))).collect();
-    let production: Vec<Vec<Int>> =
-        cities.clone().map(|c| locations.clone().map(|l| solver.int(&format!("make_{c}_{l}"))).collect()).collect();
+    let build: Vec<Bool> = locations
+        .clone()
+        .map(|l| solver.bool(&format!("build_{l}")))
+        .collect();
+    let production: Vec<Vec<Int>> = cities
+        .clone()
+        .map(|c| {
+            locations
+                .clone()
+                .map(|l| solver.int(&format!("make_{c}_{l}")))
+                .collect()
+        })
+        .collect();
 
     // The cost of building is not known, but it is bounded by history and grows with the location's number.
     let cost = solver.function::<Int, Int>("cost");
@@ -34,7 +44,12 @@ fn main() -> Result<(), Error> {
         solver.assert(production[c].iter().sum::<Int>().eq(DEMAND[c]))?;
     }
 
-    let revenue: Int = REVENUE.iter().flatten().zip(production.iter().flatten()).map(|(r, p)| *r * *p).sum();
+    let revenue: Int = REVENUE
+        .iter()
+        .flatten()
+        .zip(production.iter().flatten())
+        .map(|(r, p)| *r * *p)
+        .sum();
     let outlay: Int = locations.map(|l| build[l].ite(cost(l.into()), 0)).sum();
     let (earnings, factories) = (revenue - outlay, Bool::count(build.iter().copied()));
 
@@ -42,7 +57,11 @@ fn main() -> Result<(), Error> {
     solver.assert(earnings.eq(best.clone()))?;
     let answer = solver.minimize(factories)?;
 
-    println!("{:?}: earnings {best} with {} factories", answer.status, answer.value(factories)?);
+    println!(
+        "{:?}: earnings {best} with {} factories",
+        answer.status,
+        answer.value(factories)?
+    );
     println!("build: {:?}", answer.model()?.values(build)?);
     assert_eq!((best, answer.value(factories)?), (505.into(), 3.into()));
     Ok(())

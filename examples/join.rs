@@ -17,18 +17,27 @@ fn main() -> Result<(), Error> {
 
     let journeys = flights.product(&flights).product(&flights).select(|row| {
         let legs: Vec<&[Int]> = row.chunks(COLUMNS.len()).collect();
-        let connects =
-            |leg: usize| legs[leg][TO].eq(legs[leg + 1][FROM]) & (legs[leg][ARRIVES] + 45).le(legs[leg + 1][LEAVES]);
+        let connects = |leg: usize| {
+            legs[leg][TO].eq(legs[leg + 1][FROM])
+                & (legs[leg][ARRIVES] + 45).le(legs[leg + 1][LEAVES])
+        };
         legs[0][FROM].eq(1) & connects(0) & connects(1) & legs[2][TO].eq(5)
     });
 
-    let journey: Vec<Int> = (0..journeys.width()).map(|column| solver.int(&format!("cell_{column}"))).collect();
+    let journey: Vec<Int> = (0..journeys.width())
+        .map(|column| solver.int(&format!("cell_{column}")))
+        .collect();
     solver.assert(journeys.contains(journey.iter().copied()))?;
     let column = |position: usize| journey.chunks(COLUMNS.len()).map(move |leg| leg[position]);
     let price: Int = column(PRICE).sum();
     let answer = solver.minimize(price)?;
 
-    println!("{:?}: flights {:?} for {}", answer.status, answer.model()?.values(column(FLIGHT))?, answer.value(price)?);
+    println!(
+        "{:?}: flights {:?} for {}",
+        answer.status,
+        answer.model()?.values(column(FLIGHT))?,
+        answer.value(price)?
+    );
     assert_eq!(answer.value(price)?, 180.into());
     Ok(())
 }

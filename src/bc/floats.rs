@@ -36,52 +36,117 @@ pub(super) struct Floats {
 /// What to divide coefficients by: their common factor if they are all large or all small, and then whatever keeps
 /// them within SCIP's range.
 fn divisor<'a>(weights: impl Iterator<Item = &'a Rational> + Clone) -> Rational {
-    let largest = weights.clone().map(|weight| weight.to_f64().abs()).fold(0.0, f64::max);
+    let largest = weights
+        .clone()
+        .map(|weight| weight.to_f64().abs())
+        .fold(0.0, f64::max);
     if largest == 0.0 || (1.0 / LARGE..=LARGE).contains(&largest) {
         return Rational::ONE;
     }
-    let common = weights.clone().fold(Rational::ZERO, |common, weight| common.gcd(weight));
+    let common = weights
+        .clone()
+        .fold(Rational::ZERO, |common, weight| common.gcd(weight));
     let largest = weights.map(Rational::abs).max().unwrap_or(Rational::ONE);
     match largest > Rational::ONE {
-        true if (&largest / &common).to_f64() > 1e15 && largest.to_f64() > 1e15 => largest / Rational::from(1i64 << 40),
+        true if (&largest / &common).to_f64() > 1e15 && largest.to_f64() > 1e15 => {
+            largest / Rational::from(1i64 << 40)
+        }
         true => common.max(Rational::ONE),
         false => largest,
     }
 }
 
 fn sides(lower: Option<&Rational>, upper: Option<&Rational>, divisor: &Rational) -> (f64, f64) {
-    let float = |side: &Rational| if divisor.is_one() { side.to_f64() } else { (side / divisor).to_f64() };
+    let float = |side: &Rational| {
+        if divisor.is_one() {
+            side.to_f64()
+        } else {
+            (side / divisor).to_f64()
+        }
+    };
     (
-        lower.map(float).filter(|lower| *lower > -FAR).unwrap_or(f64::NEG_INFINITY),
-        upper.map(float).filter(|upper| *upper < FAR).unwrap_or(f64::INFINITY),
+        lower
+            .map(float)
+            .filter(|lower| *lower > -FAR)
+            .unwrap_or(f64::NEG_INFINITY),
+        upper
+            .map(float)
+            .filter(|upper| *upper < FAR)
+            .unwrap_or(f64::INFINITY),
     )
 }
 
 pub(super) fn linear(row: &Row) -> Linear {
     let divisor = divisor(row.parts.iter().map(|part| &part.1));
-    let float = |weight: &Rational| if divisor.is_one() { weight.to_f64() } else { (weight / &divisor).to_f64() };
+    let float = |weight: &Rational| {
+        if divisor.is_one() {
+            weight.to_f64()
+        } else {
+            (weight / &divisor).to_f64()
+        }
+    };
     let (lower, upper) = sides(row.lower.as_ref(), row.upper.as_ref(), &divisor);
-    Linear { parts: row.parts.iter().map(|(column, weight)| (*column, float(weight))).collect(), lower, upper }
+    Linear {
+        parts: row
+            .parts
+            .iter()
+            .map(|(column, weight)| (*column, float(weight)))
+            .collect(),
+        lower,
+        upper,
+    }
 }
 
 impl Floats {
     pub fn new(program: &LinearProgram) -> Floats {
-        let costly = program.columns.iter().filter(|column| !column.cost.is_zero());
+        let costly = program
+            .columns
+            .iter()
+            .filter(|column| !column.cost.is_zero());
         let unit = divisor(costly.clone().map(|column| &column.cost));
-        let step = || costly.clone().fold(Rational::ZERO, |step, column| step.gcd(&column.cost));
-        let cost_step = costly.clone().all(|column| column.integer).then(|| (step() / &unit).to_f64());
+        let step = || {
+            costly
+                .clone()
+                .fold(Rational::ZERO, |step, column| step.gcd(&column.cost))
+        };
+        let cost_step = costly
+            .clone()
+            .all(|column| column.integer)
+            .then(|| (step() / &unit).to_f64());
         let variables = program.columns.iter().map(|column| {
-            let (lower, upper) = sides(column.lower.as_ref(), column.upper.as_ref(), &Rational::ONE);
-            Variable { integer: column.integer, lower, upper, cost: (&column.cost / &unit).to_f64() }
+            let (lower, upper) =
+                sides(column.lower.as_ref(), column.upper.as_ref(), &Rational::ONE);
+            Variable {
+                integer: column.integer,
+                lower,
+                upper,
+                cost: (&column.cost / &unit).to_f64(),
+            }
         });
-        let (variables, rows) = (variables.collect(), program.rows.iter().map(linear).collect());
-        Floats { variables, rows, offset: program.offset.clone(), unit, cost_step }
+        let (variables, rows) = (
+            variables.collect(),
+            program.rows.iter().map(linear).collect(),
+        );
+        Floats {
+            variables,
+            rows,
+            offset: program.offset.clone(),
+            unit,
+            cost_step,
+        }
     }
 
     /// The linear relaxation of the rows that `keep` picks.
     pub fn relaxation(&self, keep: impl Fn(&Linear) -> bool) -> Floats {
         Floats {
-            variables: self.variables.iter().map(|variable| Variable { integer: false, ..*variable }).collect(),
+            variables: self
+                .variables
+                .iter()
+                .map(|variable| Variable {
+                    integer: false,
+                    ..*variable
+                })
+                .collect(),
             rows: self.rows.iter().filter(|row| keep(row)).cloned().collect(),
             offset: self.offset.clone(),
             unit: self.unit.clone(),
@@ -94,7 +159,12 @@ impl Floats {
     }
 
     pub fn cost(&self, point: &[f64]) -> f64 {
-        self.variables.iter().zip(point).filter(|(at, _)| at.cost != 0.0).map(|(at, value)| at.cost * value).sum()
+        self.variables
+            .iter()
+            .zip(point)
+            .filter(|(at, _)| at.cost != 0.0)
+            .map(|(at, value)| at.cost * value)
+            .sum()
     }
 
     pub fn cost_of(&self, objective: &Rational) -> f64 {
@@ -108,14 +178,21 @@ impl Floats {
     /// Two costs this close are the same as far as SCIP can tell.
     pub fn cost_tolerance(&self, cost: f64) -> f64 {
         let relative = 1e-6 * cost.abs().max(1.0);
-        self.cost_step.filter(|step| *step >= 1e-6).map_or(relative, |step| relative.min(step / 2.0))
+        self.cost_step
+            .filter(|step| *step >= 1e-6)
+            .map_or(relative, |step| relative.min(step / 2.0))
     }
 
     /// Loads the problem. If it was `encoded` from formulas, its clauses and set packings go straight to SCIP's
     /// handlers for them, which otherwise get them from presolving. Returns false if it was stopped.
     pub fn load(&self, scip: &mut Scip, encoded: bool, stop: &dyn Fn() -> bool) -> Result<bool> {
         for (at, variable) in self.variables.iter().enumerate() {
-            let added = scip.add_variable(variable.integer, variable.lower, variable.upper, variable.cost)?;
+            let added = scip.add_variable(
+                variable.integer,
+                variable.lower,
+                variable.upper,
+                variable.cost,
+            )?;
             // Branching on a column without bounds need never end, and fixing the others mostly makes it whole.
             if encoded && (variable.upper - variable.lower).is_infinite() {
                 scip.branch_last(added)?;
@@ -126,7 +203,9 @@ impl Floats {
         }
         for (at, row) in self.rows.iter().enumerate() {
             match encoded.then(|| self.count(row)).flatten() {
-                Some((count, sign)) => scip.add_count(row.parts.iter().map(|part| (part.0, part.1 == sign)), count)?,
+                Some((count, sign)) => {
+                    scip.add_count(row.parts.iter().map(|part| (part.0, part.1 == sign)), count)?
+                }
                 None => scip.add_row(row)?,
             }
             if at % 256 == 0 && stop() {
@@ -143,15 +222,17 @@ impl Floats {
             weight.abs() == 1.0 && variable.is_binary() && variable.lower < variable.upper
         };
         (row.parts.len() > 1 && row.parts.iter().all(is_literal)).then_some(())?;
-        [(1.0, row.lower, row.upper), (-1.0, -row.upper, -row.lower)].into_iter().find_map(|(sign, lower, upper)| {
-            let negated = row.parts.iter().filter(|part| part.1 != sign).count() as f64;
-            match (lower + negated, upper + negated) {
-                (1.0, 1.0) => Some((Count::Partitioning, sign)),
-                (1.0, f64::INFINITY) => Some((Count::Covering, sign)),
-                (f64::NEG_INFINITY, 1.0) => Some((Count::Packing, sign)),
-                _ => None,
-            }
-        })
+        [(1.0, row.lower, row.upper), (-1.0, -row.upper, -row.lower)]
+            .into_iter()
+            .find_map(|(sign, lower, upper)| {
+                let negated = row.parts.iter().filter(|part| part.1 != sign).count() as f64;
+                match (lower + negated, upper + negated) {
+                    (1.0, 1.0) => Some((Count::Partitioning, sign)),
+                    (1.0, f64::INFINITY) => Some((Count::Covering, sign)),
+                    (f64::NEG_INFINITY, 1.0) => Some((Count::Packing, sign)),
+                    _ => None,
+                }
+            })
     }
 }
 
@@ -167,12 +248,20 @@ pub(super) fn simplest(value: f64) -> Option<Rational> {
             return Some(Rational::from_f64(last.0)? / Rational::from_f64(last.1)?);
         }
         rest = 1.0 / (rest - whole);
-        (last, before) = if last.1 < 0.0 { ((-last.0, -last.1), (-before.0, -before.1)) } else { (last, before) };
+        (last, before) = if last.1 < 0.0 {
+            ((-last.0, -last.1), (-before.0, -before.1))
+        } else {
+            (last, before)
+        };
     }
     Rational::from_f64(value)
 }
 
 /// The exact value that SCIP's value of a column stands for.
 pub(super) fn exact(value: f64, integer: bool) -> Option<Rational> {
-    if integer { Rational::from_f64(value.round()) } else { simplest(value) }
+    if integer {
+        Rational::from_f64(value.round())
+    } else {
+        simplest(value)
+    }
 }

@@ -61,7 +61,11 @@ impl<'a> Host<'a> {
             locks,
             variables,
             findings,
-            node: Propagation { lower: vec![None; count], upper: vec![None; count], ..Propagation::default() },
+            node: Propagation {
+                lower: vec![None; count],
+                upper: vec![None; count],
+                ..Propagation::default()
+            },
             bounds: vec![(f64::NEG_INFINITY, f64::INFINITY); count],
             settled: false,
             accepted: None,
@@ -83,7 +87,11 @@ impl<'a> Host<'a> {
 
     /// `None` if the theory accepts the assignment, or would but for rounding error, which the judge then repairs.
     /// Otherwise its lemmas.
-    fn objections(&mut self, values: &[Rational], value: impl Fn(u32) -> f64) -> Option<Vec<Vec<Constraint>>> {
+    fn objections(
+        &mut self,
+        values: &[Rational],
+        value: impl Fn(u32) -> f64,
+    ) -> Option<Vec<Vec<Constraint>>> {
         if self.accepted.as_deref() == Some(values) {
             return None;
         }
@@ -93,13 +101,22 @@ impl<'a> Host<'a> {
                 self.accepted = Some(values.to_vec());
                 return None;
             }
-            Judgement::Undecided => self.findings.doubt.set(Some("a theory could not judge an assignment")),
+            Judgement::Undecided => self
+                .findings
+                .doubt
+                .set(Some("a theory could not judge an assignment")),
             Judgement::Violated => {}
         }
-        let mut false_ones =
-            lemmas.clauses.iter().filter(|lemma| !lemma.iter().any(|one| one.holds(values))).peekable();
+        let mut false_ones = lemmas
+            .clauses
+            .iter()
+            .filter(|lemma| !lemma.iter().any(|one| one.holds(values)))
+            .peekable();
         let slight = false_ones.peek().is_some()
-            && false_ones.all(|lemma| self.lemma(lemma).is_none_or(|lemma| !lemma.cuts_off(&value)));
+            && false_ones.all(|lemma| {
+                self.lemma(lemma)
+                    .is_none_or(|lemma| !lemma.cuts_off(&value))
+            });
         (!slight).then_some(lemmas.clauses)
     }
 
@@ -112,12 +129,22 @@ impl<'a> Host<'a> {
         if !self.learned.insert(constraints.to_vec()) {
             return false;
         }
-        let strict = lemma.tightened.then_some("a theory needs a strict inequality over the reals");
+        let strict = lemma
+            .tightened
+            .then_some("a theory needs a strict inequality over the reals");
         if let Some(doubt) = strict.or_else(|| lemma.cases.iter().find_map(scale::row_flaw)) {
             self.findings.doubt.set(Some(doubt));
         }
-        if lemma.cases.iter().flat_map(|case| &case.parts).any(|part| !self.variables[part.0 as usize].integer) {
-            self.findings.real_lemmas.borrow_mut().push(lemma.rows.clone());
+        if lemma
+            .cases
+            .iter()
+            .flat_map(|case| &case.parts)
+            .any(|part| !self.variables[part.0 as usize].integer)
+        {
+            self.findings
+                .real_lemmas
+                .borrow_mut()
+                .push(lemma.rows.clone());
         }
         true
     }
@@ -126,8 +153,13 @@ impl<'a> Host<'a> {
     fn learn_rows(&mut self, node: &mut Node, lemmas: &[Vec<Constraint>]) -> Result<Action> {
         let mut action = Action::None;
         for constraints in lemmas {
-            let Some(lemma) = self.lemma(constraints) else { continue };
-            if let Some(row) = lemma.as_row(self.variables).filter(|_| self.adopt(constraints, &lemma)) {
+            let Some(lemma) = self.lemma(constraints) else {
+                continue;
+            };
+            if let Some(row) = lemma
+                .as_row(self.variables)
+                .filter(|_| self.adopt(constraints, &lemma))
+            {
                 action = action.max(node.learn_row(&row)?);
             }
         }
@@ -153,7 +185,11 @@ impl<'a> Host<'a> {
             (true, false) => bound.limit.ceil(),
             (false, _) => bound.limit.clone(),
         };
-        Limit { variable: self.columns[bound.variable], upper: bound.upper, value: limit.to_f64() }
+        Limit {
+            variable: self.columns[bound.variable],
+            upper: bound.upper,
+            value: limit.to_f64(),
+        }
     }
 
     /// Splits on the bound that the theory proposes, if the node has not decided it.
@@ -164,7 +200,9 @@ impl<'a> Host<'a> {
         value: impl Fn(u32) -> f64,
     ) -> Result<Option<Action>> {
         self.read_bounds(node);
-        let Some(bound) = self.theory.branch(&self.node, values) else { return Ok(None) };
+        let Some(bound) = self.theory.branch(&self.node, values) else {
+            return Ok(None);
+        };
         let relation = match (self.is_integer(bound.variable), bound.upper) {
             (true, true) => Relation::Greater,
             (true, false) => Relation::Less,
@@ -172,7 +210,8 @@ impl<'a> Host<'a> {
             (false, false) => Relation::AtMost,
         };
         let negation = Constraint::new([(bound.variable, 1)], relation, bound.limit.clone());
-        self.lemma(&[bound.into(), negation]).map_or(Ok(None), |lemma| lemma.enforce(node, self.variables, value))
+        self.lemma(&[bound.into(), negation])
+            .map_or(Ok(None), |lemma| lemma.enforce(node, self.variables, value))
     }
 
     fn branch_on_lemma(
@@ -182,13 +221,22 @@ impl<'a> Host<'a> {
         value: impl Fn(u32) -> f64,
     ) -> Result<Option<Action>> {
         for constraints in lemmas {
-            let Some(lemma) = self.lemma(constraints).filter(|lemma| lemma.cuts_off(&value)) else { continue };
+            let Some(lemma) = self
+                .lemma(constraints)
+                .filter(|lemma| lemma.cuts_off(&value))
+            else {
+                continue;
+            };
             // Rows leave no trace in the bounds, so on a made-up point the same split would come again and again.
             if node.is_unbounded() && lemma.cases.iter().any(|case| case.parts.len() > 1) {
                 continue;
             }
             if self.adopt(constraints, &lemma) && lemma.cases.len() > 1 {
-                lemma.as_clauses().iter().flatten().try_for_each(|clause| node.learn_clause(clause))?;
+                lemma
+                    .as_clauses()
+                    .iter()
+                    .flatten()
+                    .try_for_each(|clause| node.learn_clause(clause))?;
             }
             if let Some(action) = lemma.enforce(node, self.variables, &value)? {
                 return Ok(Some(action));
@@ -198,7 +246,12 @@ impl<'a> Host<'a> {
     }
 
     /// Rules out one assignment: the first variable that the node has not fixed is below, at or above its value.
-    fn exclude(&mut self, node: &mut Node, values: &[Rational], value: impl Fn(u32) -> f64) -> Result<Action> {
+    fn exclude(
+        &mut self,
+        node: &mut Node,
+        values: &[Rational],
+        value: impl Fn(u32) -> f64,
+    ) -> Result<Action> {
         let differs = |variable: usize| {
             [Relation::Less, Relation::Greater]
                 .map(|way| Constraint::new([(variable, 1)], way, values[variable].clone()))
@@ -211,14 +264,22 @@ impl<'a> Host<'a> {
         let cases: Vec<Constraint> = match (0..values.len()).find(is_open) {
             Some(at) => differs(at)
                 .into_iter()
-                .chain([Constraint::new([(at, 1)], Relation::Equal, values[at].clone())])
+                .chain([Constraint::new(
+                    [(at, 1)],
+                    Relation::Equal,
+                    values[at].clone(),
+                )])
                 .collect(),
             None => (0..values.len()).flat_map(differs).collect(),
         };
         let lemma = self.lemma(&cases);
-        let action = lemma.as_ref().map_or(Ok(None), |lemma| lemma.enforce(node, self.variables, value))?;
+        let action = lemma
+            .as_ref()
+            .map_or(Ok(None), |lemma| lemma.enforce(node, self.variables, value))?;
         if action.is_none() || lemma.is_some_and(|lemma| lemma.tightened) {
-            self.findings.doubt.set(Some("a theory rejected an assignment that branching cannot isolate"));
+            self.findings.doubt.set(Some(
+                "a theory rejected an assignment that branching cannot isolate",
+            ));
         }
         Ok(action.unwrap_or(Action::CutOff))
     }
@@ -242,8 +303,12 @@ impl Handler for Host<'_> {
     fn check(&mut self, point: &Point) -> bool {
         let value = |column| point.value(column);
         // The judge knows what to make of infinite values.
-        let Some(values) = self.values(value) else { return true };
-        let Some(lemmas) = self.objections(&values, value) else { return true };
+        let Some(values) = self.values(value) else {
+            return true;
+        };
+        let Some(lemmas) = self.objections(&values, value) else {
+            return true;
+        };
         let room = MOST_WAITING.saturating_sub(self.waiting.len());
         self.waiting.extend(lemmas.into_iter().take(room));
         false
@@ -251,12 +316,23 @@ impl Handler for Host<'_> {
 
     fn enforce(&mut self, node: &mut Node) -> Result<Action> {
         let (point, unbounded) = (node.point(), node.is_unbounded());
-        let value =
-            |column| if unbounded { point.value(column).clamp(-FAR_AWAY, FAR_AWAY) } else { point.value(column) };
-        let Some(values) = self.values(value) else {
-            return Ok(if node.has_lp() { Action::None } else { Action::NeedsLp });
+        let value = |column| {
+            if unbounded {
+                point.value(column).clamp(-FAR_AWAY, FAR_AWAY)
+            } else {
+                point.value(column)
+            }
         };
-        let Some(lemmas) = self.objections(&values, value) else { return Ok(Action::None) };
+        let Some(values) = self.values(value) else {
+            return Ok(if node.has_lp() {
+                Action::None
+            } else {
+                Action::NeedsLp
+            });
+        };
+        let Some(lemmas) = self.objections(&values, value) else {
+            return Ok(Action::None);
+        };
         if self.learn_rows(node, &lemmas)? != Action::None {
             return Ok(Action::AddedConstraint);
         }
@@ -297,12 +373,24 @@ impl Handler for Host<'_> {
         let waiting = std::mem::take(&mut self.waiting);
         let mut action = self.learn_rows(node, &waiting)?;
         let (point, mut cuts) = (node.point(), Lemmas::default());
-        let values: Vec<f64> = self.columns.iter().map(|column| point.value(*column)).collect();
+        let values: Vec<f64> = self
+            .columns
+            .iter()
+            .map(|column| point.value(*column))
+            .collect();
         if values.iter().all(|value| value.is_finite()) {
             self.theory.separate(&values, &mut cuts);
         }
-        for lemma in cuts.clauses.iter().filter_map(|cut| self.lemma(cut)).filter(|lemma| !lemma.tightened) {
-            if let Some(cut) = lemma.as_row(self.variables).filter(|cut| scale::row_flaw(cut).is_none()) {
+        for lemma in cuts
+            .clauses
+            .iter()
+            .filter_map(|cut| self.lemma(cut))
+            .filter(|lemma| !lemma.tightened)
+        {
+            if let Some(cut) = lemma
+                .as_row(self.variables)
+                .filter(|cut| scale::row_flaw(cut).is_none())
+            {
                 action = action.max(node.add_cut(&cut)?);
             }
         }

@@ -85,21 +85,29 @@ impl<'a> Judge<'a> {
     }
 
     fn has_reals(&self) -> bool {
-        self.floats.variables.iter().any(|variable| !variable.integer)
+        self.floats
+            .variables
+            .iter()
+            .any(|variable| !variable.integer)
     }
 
     /// Whether there is a model that costs at most `cost`, give or take `tolerance`.
     fn is_matched(&self, cost: f64, tolerance: f64) -> bool {
         match self.purpose.any_solution {
             true => self.record.solution.is_some(),
-            false => {
-                self.task.referee.incumbent().is_some_and(|best| self.floats.cost_of(&best.value) <= cost + tolerance)
-            }
+            false => self
+                .task
+                .referee
+                .incumbent()
+                .is_some_and(|best| self.floats.cost_of(&best.value) <= cost + tolerance),
         }
     }
 
     fn offer(&mut self, solution: Vec<Rational>) -> bool {
-        let is_model = self.task.referee.offer(self.mip.model(self.task.terms, &solution));
+        let is_model = self
+            .task
+            .referee
+            .offer(self.mip.model(self.task.terms, &solution));
         if is_model {
             self.record.solution = Some(solution);
         }
@@ -111,18 +119,29 @@ impl<'a> Judge<'a> {
     fn attain(&mut self, solution: Vec<Rational>) -> Option<Arc<Incumbent>> {
         let value = self.mip.program.value(&solution);
         self.offer(solution);
-        self.task.referee.incumbent().filter(|best| best.value <= value)
+        self.task
+            .referee
+            .incumbent()
+            .filter(|best| best.value <= value)
     }
 
     /// The best exact solution with the integer values of a point.
     fn repair(&self, point: &[f64]) -> Option<Vec<Rational>> {
-        self.task.referee.repair(&repair::around(self.mip, &self.findings.real_lemmas.borrow(), point), point)
+        self.task.referee.repair(
+            &repair::around(self.mip, &self.findings.real_lemmas.borrow(), point),
+            point,
+        )
     }
 
     /// Tries the nearest simple fractions first, and then the exact LP.
     fn realize(&mut self, point: &[f64], cost: f64) -> Option<()> {
-        let exact = |(value, variable): (&f64, &floats::Variable)| floats::exact(*value, variable.integer);
-        let nearest: Vec<Rational> = point.iter().zip(&self.floats.variables).map(exact).collect::<Option<_>>()?;
+        let exact =
+            |(value, variable): (&f64, &floats::Variable)| floats::exact(*value, variable.integer);
+        let nearest: Vec<Rational> = point
+            .iter()
+            .zip(&self.floats.variables)
+            .map(exact)
+            .collect::<Option<_>>()?;
         let (has_reals, tolerance) = (self.has_reals(), self.floats.cost_tolerance(cost));
         if !has_reals || self.mip.program.admits(&nearest) {
             self.offer(nearest);
@@ -130,7 +149,10 @@ impl<'a> Judge<'a> {
         if has_reals && !self.is_matched(cost, tolerance) {
             let (solution, before) = (self.repair(point)?, self.task.referee.incumbent());
             let after = self.attain(solution);
-            if after.as_ref().is_some_and(|after| before.is_none_or(|before| !Arc::ptr_eq(&before, after))) {
+            if after
+                .as_ref()
+                .is_some_and(|after| before.is_none_or(|before| !Arc::ptr_eq(&before, after)))
+            {
                 self.polished = after;
             }
         }
@@ -139,7 +161,10 @@ impl<'a> Judge<'a> {
 
     fn accepts(&mut self, candidate: &Point) -> bool {
         let mut columns = 0..self.floats.variables.len() as u32;
-        let point: Vec<f64> = columns.clone().map(|column| candidate.value(column)).collect();
+        let point: Vec<f64> = columns
+            .clone()
+            .map(|column| candidate.value(column))
+            .collect();
         if point.iter().any(|value| !value.is_finite()) {
             self.record.ended |= columns.any(|column| candidate.is_fixed_at_infinity(column));
             return false;
@@ -148,38 +173,54 @@ impl<'a> Judge<'a> {
             return false;
         }
         let cost = self.floats.cost(&point);
-        if self.is_matched(cost, 1e-3 * self.floats.cost_tolerance(cost)) || self.realize(&point, cost).is_some() {
+        if self.is_matched(cost, 1e-3 * self.floats.cost_tolerance(cost))
+            || self.realize(&point, cost).is_some()
+        {
             self.known_cost = self.known_cost.min(cost);
             return true;
         }
-        self.record.least_false = Some(self.record.least_false.map_or(cost, |least| least.min(cost)));
+        self.record.least_false = Some(
+            self.record
+                .least_false
+                .map_or(cost, |least| least.min(cost)),
+        );
         self.last_rejected = point;
         false
     }
 
     fn point_of(&self, incumbent: &Incumbent) -> Option<Vec<f64>> {
         let mut evaluator = Evaluator::new(self.task.terms, &incumbent.model);
-        let point = self.mip.point(self.task.terms, |term| evaluator.value(term).cloned())?;
+        let point = self
+            .mip
+            .point(self.task.terms, |term| evaluator.value(term).cloned())?;
         Some(point.iter().map(Rational::to_f64).collect())
     }
 
     /// Makes the real values of the incumbent exactly optimal. Returns false if they are not known to be.
     pub fn polish(&mut self) -> bool {
-        let Some(best) = self.task.referee.incumbent() else { return true };
+        let Some(best) = self.task.referee.incumbent() else {
+            return true;
+        };
         if !self.has_reals()
             || self.floats.cost_step.is_some()
-            || self.polished.as_ref().is_some_and(|done| Arc::ptr_eq(done, &best))
+            || self
+                .polished
+                .as_ref()
+                .is_some_and(|done| Arc::ptr_eq(done, &best))
         {
             return true;
         }
         let solution = self.point_of(&best).and_then(|point| self.repair(&point));
-        solution
-            .is_some_and(|solution| self.mip.program.value(&solution) >= best.value || self.attain(solution).is_some())
+        solution.is_some_and(|solution| {
+            self.mip.program.value(&solution) >= best.value || self.attain(solution).is_some()
+        })
     }
 
     /// Passes on the work since the last report.
     pub fn count(&mut self, progress: &Progress) {
-        let since = |now: u64, before: &mut u64| now.saturating_sub(std::mem::replace(before, now.max(*before)));
+        let since = |now: u64, before: &mut u64| {
+            now.saturating_sub(std::mem::replace(before, now.max(*before)))
+        };
         self.task.referee.count(Statistics {
             nodes: since(progress.nodes, &mut self.reported.nodes),
             cuts: since(progress.cuts, &mut self.reported.cuts),
@@ -195,11 +236,16 @@ impl<'a> Judge<'a> {
             Some(step) => (bound / step).ceil() * step,
             None => (bound * 1e6).floor() / 1e6,
         };
-        let calm = self.purpose.trusted && self.findings.doubt.get().is_none() && self.record.least_false.is_none();
+        let calm = self.purpose.trusted
+            && self.findings.doubt.get().is_none()
+            && self.record.least_false.is_none();
         let news = self.reported.bound.is_none_or(|old| bound > old) && bound < self.known_cost;
-        (calm && news && bound.abs() <= LARGEST_TOTAL_COST && !self.is_matched(bound, 0.0)).then_some(())?;
+        (calm && news && bound.abs() <= LARGEST_TOTAL_COST && !self.is_matched(bound, 0.0))
+            .then_some(())?;
         self.reported.bound = Some(bound);
-        self.task.referee.raise_bound(self.floats.objective_of(bound)?, Evidence::FloatingPoint);
+        self.task
+            .referee
+            .raise_bound(self.floats.objective_of(bound)?, Evidence::FloatingPoint);
         Some(())
     }
 }
@@ -215,7 +261,10 @@ impl Handler for Judge<'_> {
 
     fn enforce(&mut self, node: &mut Node) -> Result<Action> {
         let point = node.point();
-        if !node.has_lp() && (0..self.floats.variables.len() as u32).any(|column| !point.value(column).is_finite()) {
+        if !node.has_lp()
+            && (0..self.floats.variables.len() as u32)
+                .any(|column| !point.value(column).is_finite())
+        {
             return Ok(Action::NeedsLp);
         }
         self.record.unbounded |= node.is_unbounded();
@@ -225,7 +274,11 @@ impl Handler for Judge<'_> {
         self.record.ended |= self.record.least_false.is_none();
         self.rejections_left = self.rejections_left.saturating_sub(1);
         self.record.ended |= self.rejections_left == 0;
-        Ok(if node.can_branch() { Action::Rejected } else { Action::CutOff })
+        Ok(if node.can_branch() {
+            Action::Rejected
+        } else {
+            Action::CutOff
+        })
     }
 }
 
@@ -237,15 +290,24 @@ impl Monitor for Judge<'_> {
         }
         self.record.ended |= !self.floats.has_cost() && self.is_matched(f64::INFINITY, 0.0);
         self.work += work;
-        self.record.ended |= self.purpose.style == Style::Sprint && self.work > tuning::sprint_work(self.mip);
+        self.record.ended |=
+            self.purpose.style == Style::Sprint && self.work > tuning::sprint_work(self.mip);
         self.record.ended || self.record.unbounded || self.task.referee.tick(work)
     }
 
     fn suggest(&mut self) -> Option<Suggestion> {
-        let best = self.task.referee.incumbent().filter(|_| !self.purpose.any_solution)?;
+        let best = self
+            .task
+            .referee
+            .incumbent()
+            .filter(|_| !self.purpose.any_solution)?;
         let cutoff = self.floats.cost_of(&best.value);
-        (cutoff + self.floats.cost_tolerance(cutoff) < self.known_cost && cutoff.abs() < 1e15).then_some(())?;
+        (cutoff + self.floats.cost_tolerance(cutoff) < self.known_cost && cutoff.abs() < 1e15)
+            .then_some(())?;
         self.known_cost = cutoff;
-        Some(Suggestion { cutoff, values: self.point_of(&best) })
+        Some(Suggestion {
+            cutoff,
+            values: self.point_of(&best),
+        })
     }
 }

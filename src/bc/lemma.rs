@@ -20,16 +20,34 @@ pub(super) struct Lemma {
 
 impl Lemma {
     /// `None` if it is trivially true.
-    pub fn new(constraints: &[Constraint], columns: &[u32], variables: &[Variable]) -> Option<Lemma> {
-        let mut lemma = Lemma { rows: Vec::new(), cases: Vec::new(), tightened: false };
-        for Constraint { parts, relation, limit } in constraints {
-            let mut parts = parts.iter().map(|(variable, weight)| (columns[*variable], weight.clone())).collect();
+    pub fn new(
+        constraints: &[Constraint],
+        columns: &[u32],
+        variables: &[Variable],
+    ) -> Option<Lemma> {
+        let mut lemma = Lemma {
+            rows: Vec::new(),
+            cases: Vec::new(),
+            tightened: false,
+        };
+        for Constraint {
+            parts,
+            relation,
+            limit,
+        } in constraints
+        {
+            let mut parts = parts
+                .iter()
+                .map(|(variable, weight)| (columns[*variable], weight.clone()))
+                .collect();
             merge_parts(&mut parts);
             if parts.is_empty() && relation.holds(&Rational::ZERO, limit) {
                 return None;
             }
             let integer = parts.iter().all(|part| variables[part.0 as usize].integer);
-            let row = (!parts.is_empty()).then(|| closed(parts, *relation, limit, integer)).flatten();
+            let row = (!parts.is_empty())
+                .then(|| closed(parts, *relation, limit, integer))
+                .flatten();
             lemma.tightened |= !integer && matches!(relation, Relation::Less | Relation::Greater);
             lemma.cases.extend(row.as_ref().map(floats::linear));
             lemma.rows.extend(row);
@@ -39,7 +57,9 @@ impl Lemma {
 
     /// Whether a point violates every case by more than SCIP would overlook.
     pub fn cuts_off(&self, value: impl Fn(u32) -> f64) -> bool {
-        self.cases.iter().all(|case| violation(case, &value) > TOLERANCE)
+        self.cases
+            .iter()
+            .all(|case| violation(case, &value) > TOLERANCE)
     }
 
     /// The lemma as one row, if it has one case or is a clause over 0-1 columns.
@@ -47,13 +67,22 @@ impl Lemma {
         if let [only] = &self.cases[..] {
             return Some(only.clone());
         }
-        let mut clause = Linear { parts: Vec::new(), lower: 1.0, upper: f64::INFINITY };
+        let mut clause = Linear {
+            parts: Vec::new(),
+            lower: 1.0,
+            upper: f64::INFINITY,
+        };
         for case in &self.cases {
-            let [(column, _)] = case.parts[..] else { return None };
+            let [(column, _)] = case.parts[..] else {
+                return None;
+            };
             variables[column as usize].is_binary().then_some(())?;
-            let [at_zero, at_one] = [0.0, 1.0].map(|value| f64::from(violation(case, |_| value) <= 0.0));
+            let [at_zero, at_one] =
+                [0.0, 1.0].map(|value| f64::from(violation(case, |_| value) <= 0.0));
             clause.lower -= at_zero;
-            clause.parts.extend((at_one != at_zero).then_some((column, at_one - at_zero)));
+            clause
+                .parts
+                .extend((at_one != at_zero).then_some((column, at_one - at_zero)));
         }
         Some(clause)
     }
@@ -82,7 +111,10 @@ impl Lemma {
     ) -> Result<Option<Action>> {
         let (mut open, mut reasons) = (Vec::new(), Vec::new());
         for case in &self.cases {
-            let ([least, most], tolerance) = ([false, true].map(|most| extreme(case, node, most)), tolerance(case));
+            let ([least, most], tolerance) = (
+                [false, true].map(|most| extreme(case, node, most)),
+                tolerance(case),
+            );
             if least.0 >= case.lower - tolerance && most.0 <= case.upper + tolerance {
                 return Ok(None);
             } else if least.0 > case.upper + tolerance {
@@ -98,7 +130,11 @@ impl Lemma {
             [only] if only.parts.len() == 1 => {
                 let mut action = Action::None;
                 for limit in limits(only).into_iter().flatten() {
-                    action = if action == Action::CutOff { action } else { action.max(node.infer(limit, &reasons)?) };
+                    action = if action == Action::CutOff {
+                        action
+                    } else {
+                        action.max(node.infer(limit, &reasons)?)
+                    };
                 }
                 Ok(Some(action).filter(|action| *action != Action::None))
             }
@@ -119,9 +155,18 @@ fn split(
     for case in cases {
         let own = limits(case);
         if let Some(limits) = narrow(node, negations.iter().chain(own.iter().flatten())) {
-            children.push((violation(case, &value), Child { limits, row: own.is_none().then(|| case.clone()) }));
+            children.push((
+                violation(case, &value),
+                Child {
+                    limits,
+                    row: own.is_none().then(|| case.clone()),
+                },
+            ));
         }
-        if let Some(&[limit]) = own.as_deref().filter(|_| variables[case.parts[0].0 as usize].integer) {
+        if let Some(&[limit]) = own
+            .as_deref()
+            .filter(|_| variables[case.parts[0].0 as usize].integer)
+        {
             negations.push(Limit {
                 upper: !limit.upper,
                 value: limit.value + if limit.upper { 1.0 } else { -1.0 },
@@ -130,15 +175,24 @@ fn split(
         }
     }
     children.sort_by(|a, b| a.0.total_cmp(&b.0));
-    node.branch(&children.into_iter().map(|child| child.1).collect::<Vec<_>>())
+    node.branch(
+        &children
+            .into_iter()
+            .map(|child| child.1)
+            .collect::<Vec<_>>(),
+    )
 }
 
 /// The limits that tighten the node, or `None` if they empty it.
 fn narrow<'a>(node: &Node, limits: impl Iterator<Item = &'a Limit>) -> Option<Vec<Limit>> {
     let (mut domains, mut kept) = (rustc_hash::FxHashMap::default(), Vec::new());
     for limit in limits {
-        let (lower, upper) = domains.entry(limit.variable).or_insert_with(|| node.bounds(limit.variable));
-        if limit.value < *lower - TOLERANCE && limit.upper || limit.value > *upper + TOLERANCE && !limit.upper {
+        let (lower, upper) = domains
+            .entry(limit.variable)
+            .or_insert_with(|| node.bounds(limit.variable));
+        if limit.value < *lower - TOLERANCE && limit.upper
+            || limit.value > *upper + TOLERANCE && !limit.upper
+        {
             return None;
         }
         let value = limit.value.max(*lower).min(*upper);
@@ -151,10 +205,23 @@ fn narrow<'a>(node: &Node, limits: impl Iterator<Item = &'a Limit>) -> Option<Ve
 }
 
 /// The constraint without a strict relation, and with coefficient 1 if it has one column. `None` if it cannot hold.
-fn closed(mut parts: Vec<(u32, Rational)>, relation: Relation, limit: &Rational, integer: bool) -> Option<Row> {
-    let step = parts.iter().fold(Rational::ZERO, |step, part| step.gcd(&part.1));
-    let divisor = if integer || parts.len() == 1 { step } else { Rational::ONE };
-    parts.iter_mut().for_each(|part| part.1 = &part.1 / &divisor);
+fn closed(
+    mut parts: Vec<(u32, Rational)>,
+    relation: Relation,
+    limit: &Rational,
+    integer: bool,
+) -> Option<Row> {
+    let step = parts
+        .iter()
+        .fold(Rational::ZERO, |step, part| step.gcd(&part.1));
+    let divisor = if integer || parts.len() == 1 {
+        step
+    } else {
+        Rational::ONE
+    };
+    parts
+        .iter_mut()
+        .for_each(|part| part.1 = &part.1 / &divisor);
     let limit = limit / divisor;
     let margin = || limit.abs().ceil().max(Rational::ONE) / Rational::from(8192);
     let (lower, upper) = match (relation, integer) {
@@ -162,8 +229,22 @@ fn closed(mut parts: Vec<(u32, Rational)>, relation: Relation, limit: &Rational,
         (Relation::Equal, _) => (Some(limit.clone()), Some(limit)),
         (Relation::AtMost, _) => (None, Some(if integer { limit.floor() } else { limit })),
         (Relation::AtLeast, _) => (Some(if integer { limit.ceil() } else { limit }), None),
-        (Relation::Less, _) => (None, Some(if integer { limit.ceil() - Rational::ONE } else { &limit - margin() })),
-        (Relation::Greater, _) => (Some(if integer { limit.floor() + Rational::ONE } else { &limit + margin() }), None),
+        (Relation::Less, _) => (
+            None,
+            Some(if integer {
+                limit.ceil() - Rational::ONE
+            } else {
+                &limit - margin()
+            }),
+        ),
+        (Relation::Greater, _) => (
+            Some(if integer {
+                limit.floor() + Rational::ONE
+            } else {
+                &limit + margin()
+            }),
+            None,
+        ),
     };
     Some(match &parts[..] {
         [(column, weight)] if weight.is_negative() => Row {
@@ -171,19 +252,38 @@ fn closed(mut parts: Vec<(u32, Rational)>, relation: Relation, limit: &Rational,
             lower: upper.map(|side| -side),
             upper: lower.map(|side| -side),
         },
-        _ => Row { parts, lower, upper },
+        _ => Row {
+            parts,
+            lower,
+            upper,
+        },
     })
 }
 
 /// The bounds of a case with one column.
 fn limits(case: &Linear) -> Option<Vec<Limit>> {
-    let [(variable, _)] = case.parts[..] else { return None };
-    let sides = [(false, case.lower), (true, case.upper)].into_iter().filter(|side| side.1.is_finite());
-    Some(sides.map(|(upper, value)| Limit { variable, upper, value }).collect())
+    let [(variable, _)] = case.parts[..] else {
+        return None;
+    };
+    let sides = [(false, case.lower), (true, case.upper)]
+        .into_iter()
+        .filter(|side| side.1.is_finite());
+    Some(
+        sides
+            .map(|(upper, value)| Limit {
+                variable,
+                upper,
+                value,
+            })
+            .collect(),
+    )
 }
 
 fn magnitude(row: &Linear) -> f64 {
-    [row.lower, row.upper].into_iter().filter(|side| side.is_finite()).fold(1.0, |most, side| side.abs().max(most))
+    [row.lower, row.upper]
+        .into_iter()
+        .filter(|side| side.is_finite())
+        .fold(1.0, |most, side| side.abs().max(most))
 }
 
 fn tolerance(row: &Linear) -> f64 {
@@ -192,7 +292,11 @@ fn tolerance(row: &Linear) -> f64 {
 
 /// By how much a point violates a row, relative to its side.
 pub(super) fn violation(row: &Linear, value: impl Fn(u32) -> f64) -> f64 {
-    let activity: f64 = row.parts.iter().map(|&(column, weight)| weight * value(column)).sum();
+    let activity: f64 = row
+        .parts
+        .iter()
+        .map(|&(column, weight)| weight * value(column))
+        .sum();
     (row.lower - activity).max(activity - row.upper) / magnitude(row)
 }
 
@@ -200,8 +304,19 @@ pub(super) fn violation(row: &Linear, value: impl Fn(u32) -> f64) -> f64 {
 fn extreme(row: &Linear, node: &Node, most: bool) -> (f64, Vec<Limit>) {
     let limit = |&(variable, weight): &(u32, f64)| {
         let (bounds, upper) = (node.bounds(variable), (weight > 0.0) == most);
-        Limit { variable, upper, value: if upper { bounds.1 } else { bounds.0 } }
+        Limit {
+            variable,
+            upper,
+            value: if upper { bounds.1 } else { bounds.0 },
+        }
     };
     let limits: Vec<Limit> = row.parts.iter().map(limit).collect();
-    (row.parts.iter().zip(&limits).map(|(part, limit)| part.1 * limit.value).sum(), limits)
+    (
+        row.parts
+            .iter()
+            .zip(&limits)
+            .map(|(part, limit)| part.1 * limit.value)
+            .sum(),
+        limits,
+    )
 }

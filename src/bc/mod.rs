@@ -42,8 +42,18 @@ struct Task<'a> {
 }
 
 /// Searches for the best model of a goal.
-pub(crate) fn solve(terms: &Terms, goal: &Goal, settings: &Settings, referee: &dyn Referee) -> Verdict {
-    let task = Task { terms, goal, settings, referee };
+pub(crate) fn solve(
+    terms: &Terms,
+    goal: &Goal,
+    settings: &Settings,
+    referee: &dyn Referee,
+) -> Verdict {
+    let task = Task {
+        terms,
+        goal,
+        settings,
+        referee,
+    };
     task.solve().unwrap_or_else(|halt| match halt {
         Halt::Stopped => Verdict::Stopped,
         Halt::Infeasible => Verdict::Exhausted(Evidence::Exact),
@@ -77,10 +87,22 @@ impl Task<'_> {
             terms: self.terms,
             assertions: &self.goal.assertions,
             objective: self.goal.objective,
-            watched: self.goal.theories.iter().map(|attached| &attached.watched[..]).collect(),
+            watched: self
+                .goal
+                .theories
+                .iter()
+                .map(|attached| &attached.watched[..])
+                .collect(),
         };
         let range_propagation = self.settings.uses(Technique::RangePropagation);
-        mip::lower(&input, &mip::Options { margin, range_propagation, stop: &|| self.referee.tick(20) })
+        mip::lower(
+            &input,
+            &mip::Options {
+                margin,
+                range_propagation,
+                stop: &|| self.referee.tick(20),
+            },
+        )
     }
 
     /// Whether there is a model, and any model is optimal.
@@ -98,7 +120,11 @@ impl Task<'_> {
         if scale.flaw.is_none() && point::long_rows_conflict(&floats, self.settings, self.referee) {
             return exhausted(&scale);
         }
-        let mut purpose = Purpose { trusted: scale.flaw.is_none(), relaxed, ..Purpose::default() };
+        let mut purpose = Purpose {
+            trusted: scale.flaw.is_none(),
+            relaxed,
+            ..Purpose::default()
+        };
         loop {
             let run = search::run(self, mip, &floats, purpose);
             return match run.end {
@@ -106,9 +132,9 @@ impl Task<'_> {
                 End::Exhausted => exhausted(&scale),
                 End::Stopped => Verdict::Stopped,
                 End::Incomplete(reason) => Verdict::GaveUp(reason.to_owned()),
-                End::Unbounded | End::Trouble(_) if relaxed => {
-                    Verdict::GaveUp("the answer rests on a strict inequality over the reals".to_owned())
-                }
+                End::Unbounded | End::Trouble(_) if relaxed => Verdict::GaveUp(
+                    "the answer rests on a strict inequality over the reals".to_owned(),
+                ),
                 End::Unbounded => self.unbounded(mip, run.solution, Some(&scale)),
                 End::Trouble(trouble) if purpose.style == Style::Careful => {
                     scale.flaw.map_or(Verdict::GaveUp(trouble), out_of_scale)
@@ -123,25 +149,43 @@ impl Task<'_> {
 
     /// Follows up SCIP's word that the relaxation is unbounded: looks for a ray from the solution at hand, from any
     /// solution, and from one far down. All solutions of `mip` are models; with `scale`, all models are solutions.
-    fn unbounded(self, mip: &Mip, solution: Option<Vec<Rational>>, scale: Option<&Scale>) -> Verdict {
-        let has_ray = |solution: Option<Vec<Rational>>| solution.is_some_and(|solution| self.has_ray(mip, &solution));
+    fn unbounded(
+        self,
+        mip: &Mip,
+        solution: Option<Vec<Rational>>,
+        scale: Option<&Scale>,
+    ) -> Verdict {
+        let has_ray = |solution: Option<Vec<Rational>>| {
+            solution.is_some_and(|solution| self.has_ray(mip, &solution))
+        };
         if has_ray(solution) {
             return Verdict::Unbounded(Evidence::Exact);
         }
         let mut program = mip.program.clone();
         let far_down = ray::objective_at_most(&program, FAR_DOWN.into());
-        program.columns.iter_mut().for_each(|column| column.cost = Rational::ZERO);
+        program
+            .columns
+            .iter_mut()
+            .for_each(|column| column.cost = Rational::ZERO);
         for row in [None, Some(far_down)] {
             let whole = row.is_none();
             program.rows.extend(row);
-            let purpose = Purpose { style: Style::Careful, any_solution: true, ..Purpose::default() };
+            let purpose = Purpose {
+                style: Style::Careful,
+                any_solution: true,
+                ..Purpose::default()
+            };
             let run = search::run(self, mip, &Floats::new(&program), purpose);
             match (run.end, run.solution, scale) {
                 (End::Stopped, ..) => return Verdict::Stopped,
-                (End::Exhausted, None, Some(scale)) if whole && self.referee.incumbent().is_none() => {
+                (End::Exhausted, None, Some(scale))
+                    if whole && self.referee.incumbent().is_none() =>
+                {
                     return exhausted(scale);
                 }
-                (_, solution, _) if has_ray(solution.clone()) => return Verdict::Unbounded(Evidence::Exact),
+                (_, solution, _) if has_ray(solution.clone()) => {
+                    return Verdict::Unbounded(Evidence::Exact);
+                }
                 _ => {}
             }
         }
@@ -150,16 +194,24 @@ impl Task<'_> {
 
     fn has_ray(self, mip: &Mip, solution: &[Rational]) -> bool {
         ray::find(mip, solution, self.referee).is_some_and(|ray| {
-            let further: Vec<Rational> = solution.iter().zip(ray).map(|(value, step)| value + step).collect();
+            let further: Vec<Rational> = solution
+                .iter()
+                .zip(ray)
+                .map(|(value, step)| value + step)
+                .collect();
             self.referee.offer(mip.model(self.terms, &further))
         })
     }
 }
 
 fn exhausted(scale: &Scale) -> Verdict {
-    scale.flaw.map_or(Verdict::Exhausted(Evidence::FloatingPoint), out_of_scale)
+    scale
+        .flaw
+        .map_or(Verdict::Exhausted(Evidence::FloatingPoint), out_of_scale)
 }
 
 fn out_of_scale(flaw: &str) -> Verdict {
-    Verdict::GaveUp(format!("the problem is outside the scale of floating point: {flaw}"))
+    Verdict::GaveUp(format!(
+        "the problem is outside the scale of floating point: {flaw}"
+    ))
 }

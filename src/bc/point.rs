@@ -8,7 +8,8 @@ use super::scale;
 use super::tuning::{self, Kind, Style};
 use crate::lower::linear::LinearProgram;
 use crate::scip::{
-    Action, Ending, Handler, Linear, Lock, Monitor, Node, Param, Point, Progress, Report, Result, Scip, Suggestion,
+    Action, Ending, Handler, Linear, Lock, Monitor, Node, Param, Point, Progress, Report, Result,
+    Scip, Suggestion,
 };
 use crate::search::{Referee, Settings};
 
@@ -33,7 +34,10 @@ pub(crate) fn find_point(
 ) -> Option<Vec<f64>> {
     let floats = Floats::new(program);
     scale::assess(&floats, &[]).flaw.is_none().then_some(())?;
-    let limit = (c"limits/totalnodes", Param::Long(i64::try_from(node_limit).unwrap_or(i64::MAX)));
+    let limit = (
+        c"limits/totalnodes",
+        Param::Long(i64::try_from(node_limit).unwrap_or(i64::MAX)),
+    );
     search(&floats, Style::Standard, limit, settings, referee)?.0
 }
 
@@ -41,15 +45,35 @@ pub(crate) fn find_point(
 ///
 /// Where a few capacity rows sit among very many implications, a shortage shows in this small LP long before
 /// presolving is through with the implications.
-pub(super) fn long_rows_conflict(floats: &Floats, settings: &Settings, referee: &dyn Referee) -> bool {
+pub(super) fn long_rows_conflict(
+    floats: &Floats,
+    settings: &Settings,
+    referee: &dyn Referee,
+) -> bool {
     let is_long = |row: &Linear| row.parts.len() > SHORT_ROW;
-    let (rows, long) = (floats.rows.len(), floats.rows.iter().filter(|row| is_long(row)).count());
-    if floats.has_cost() || rows < MANY_ROWS || long == 0 || 10 * long > rows || referee.incumbent().is_some() {
+    let (rows, long) = (
+        floats.rows.len(),
+        floats.rows.iter().filter(|row| is_long(row)).count(),
+    );
+    if floats.has_cost()
+        || rows < MANY_ROWS
+        || long == 0
+        || 10 * long > rows
+        || referee.incumbent().is_some()
+    {
         return false;
     }
     let limit = (c"lp/iterlim", Param::Long(10 * long as i64));
-    search(&floats.relaxation(is_long), Style::OneLp, limit, settings, referee)
-        .is_some_and(|(point, report)| point.is_none() && report.ending == Ending::Exhausted && !report.unreliable)
+    search(
+        &floats.relaxation(is_long),
+        Style::OneLp,
+        limit,
+        settings,
+        referee,
+    )
+    .is_some_and(|(point, report)| {
+        point.is_none() && report.ending == Ending::Exhausted && !report.unreliable
+    })
 }
 
 /// Stops at the first point.
@@ -60,9 +84,23 @@ fn search(
     settings: &Settings,
     referee: &dyn Referee,
 ) -> Option<(Option<Vec<f64>>, Report)> {
-    let finder = RefCell::new(Finder { referee, columns: floats.variables.len() as u32, found: None });
+    let finder = RefCell::new(Finder {
+        referee,
+        columns: floats.variables.len() as u32,
+        found: None,
+    });
     let (mut scip, stop) = (Scip::new().ok()?, || referee.stopped());
-    tuning::configure(&mut scip, floats, Kind { plain: false, theories: false, style }, settings).ok()?;
+    tuning::configure(
+        &mut scip,
+        floats,
+        Kind {
+            plain: false,
+            theories: false,
+            style,
+        },
+        settings,
+    )
+    .ok()?;
     scip.set(limit.0, limit.1).ok()?;
     floats.load(&mut scip, false, &stop).ok()?.then_some(())?;
     let report = scip.solve(&[&finder], &finder, &stop).ok()?;
@@ -75,7 +113,9 @@ impl Handler for Finder<'_> {
     }
 
     fn check(&mut self, point: &Point) -> bool {
-        let values: Vec<f64> = (0..self.columns).map(|column| point.value(column)).collect();
+        let values: Vec<f64> = (0..self.columns)
+            .map(|column| point.value(column))
+            .collect();
         let finite = values.iter().all(|value| value.is_finite());
         if finite {
             self.found = Some(values);
@@ -84,7 +124,11 @@ impl Handler for Finder<'_> {
     }
 
     fn enforce(&mut self, node: &mut Node) -> Result<Action> {
-        Ok(if self.check(&node.point()) || node.has_lp() { Action::None } else { Action::NeedsLp })
+        Ok(if self.check(&node.point()) || node.has_lp() {
+            Action::None
+        } else {
+            Action::NeedsLp
+        })
     }
 }
 

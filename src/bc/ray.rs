@@ -16,33 +16,66 @@ use crate::search::Referee;
 pub(super) fn find(mip: &Mip, point: &[Rational], referee: &dyn Referee) -> Option<Vec<Rational>> {
     let floats: Vec<f64> = point.iter().map(Rational::to_f64).collect();
     let mut around = mip.program.clone();
-    around.rows.extend(repair::cases_taken(mip, &[], &floats, false));
+    around
+        .rows
+        .extend(repair::cases_taken(mip, &[], &floats, false));
     around.admits(point).then_some(())?;
     let cone = cone(mip, around);
-    let ray = referee.repair(&cone, &vec![0.0; point.len()]).filter(|ray| cone.admits(ray))?;
-    let step = ray.iter().fold(Rational::ZERO, |step, value| step.gcd(value));
+    let ray = referee
+        .repair(&cone, &vec![0.0; point.len()])
+        .filter(|ray| cone.admits(ray))?;
+    let step = ray
+        .iter()
+        .fold(Rational::ZERO, |step, value| step.gcd(value));
     Some(ray.iter().map(|value| value / &step).collect())
 }
 
 /// The directions that stay within the program for ever, and lower its objective by at least 1.
 fn cone(mip: &Mip, program: LinearProgram) -> LinearProgram {
     let zero = |side: &Option<Rational>| side.as_ref().map(|_| Rational::ZERO);
-    let homogeneous = |row: Row| Row { lower: zero(&row.lower), upper: zero(&row.upper), parts: row.parts };
+    let homogeneous = |row: Row| Row {
+        lower: zero(&row.lower),
+        upper: zero(&row.upper),
+        parts: row.parts,
+    };
     let mut rows = vec![objective_at_most(&program, -Rational::ONE)];
     rows.extend(program.rows.into_iter().map(homogeneous));
     let mut first_of = FxHashMap::default();
     for one in &mip.applications {
         let first = *first_of.entry(one.function).or_insert(one);
-        let arguments = one.arguments.iter().zip(&first.arguments).map(|(a, b)| (a.column, b.column));
-        let pairs = arguments.chain([(Some(one.result), Some(first.result))]).filter(|(a, b)| a != b);
+        let arguments = one
+            .arguments
+            .iter()
+            .zip(&first.arguments)
+            .map(|(a, b)| (a.column, b.column));
+        let pairs = arguments
+            .chain([(Some(one.result), Some(first.result))])
+            .filter(|(a, b)| a != b);
         rows.extend(pairs.map(|(a, b)| equation(a, b, Rational::ZERO)));
     }
-    rows.extend(mip.watched.iter().flatten().map(|column| equation(Some(*column), None, Rational::ZERO)));
-    let free = |column: &Column| Column { lower: zero(&column.lower), upper: zero(&column.upper), ..Column::default() };
-    LinearProgram { columns: program.columns.iter().map(free).collect(), rows, offset: Rational::ZERO }
+    rows.extend(
+        mip.watched
+            .iter()
+            .flatten()
+            .map(|column| equation(Some(*column), None, Rational::ZERO)),
+    );
+    let free = |column: &Column| Column {
+        lower: zero(&column.lower),
+        upper: zero(&column.upper),
+        ..Column::default()
+    };
+    LinearProgram {
+        columns: program.columns.iter().map(free).collect(),
+        rows,
+        offset: Rational::ZERO,
+    }
 }
 
 /// The row that bounds the objective, its offset left out.
 pub(super) fn objective_at_most(program: &LinearProgram, limit: Rational) -> Row {
-    Row { parts: program.costs(), lower: None, upper: Some(limit) }
+    Row {
+        parts: program.costs(),
+        lower: None,
+        upper: Some(limit),
+    }
 }

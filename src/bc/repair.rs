@@ -12,16 +12,31 @@ use crate::num::Rational;
 
 /// `left - right = gap`, where either column may be missing.
 pub(super) fn equation(left: Option<u32>, right: Option<u32>, gap: Rational) -> Row {
-    let mut parts =
-        left.map(|at| (at, Rational::ONE)).into_iter().chain(right.map(|at| (at, -Rational::ONE))).collect();
+    let mut parts = left
+        .map(|at| (at, Rational::ONE))
+        .into_iter()
+        .chain(right.map(|at| (at, -Rational::ONE)))
+        .collect();
     crate::term::merge_parts(&mut parts);
-    Row { parts, lower: Some(gap.clone()), upper: Some(gap) }
+    Row {
+        parts,
+        lower: Some(gap.clone()),
+        upper: Some(gap),
+    }
 }
 
 fn side_row(side: &Side) -> Row {
     let limit = Some(side.limit.clone());
-    let (lower, upper) = if side.upper { (None, limit) } else { (limit, None) };
-    Row { parts: vec![(side.column, Rational::ONE)], lower, upper }
+    let (lower, upper) = if side.upper {
+        (None, limit)
+    } else {
+        (limit, None)
+    };
+    Row {
+        parts: vec![(side.column, Rational::ONE)],
+        lower,
+        upper,
+    }
 }
 
 /// For each clause and lemma, the case that the point satisfies with the most room. A satisfied case over integers
@@ -29,23 +44,51 @@ fn side_row(side: &Side) -> Row {
 pub(super) fn cases_taken(mip: &Mip, lemmas: &[Vec<Row>], point: &[f64], fixing: bool) -> Vec<Row> {
     let distance = |row: &Row| {
         let distance = violation(&linear(row), |column| point[column as usize]);
-        let integer = row.parts.iter().all(|part| mip.program.columns[part.0 as usize].integer);
-        if fixing && integer && distance < 1e-5 { f64::NEG_INFINITY } else { distance }
+        let integer = row
+            .parts
+            .iter()
+            .all(|part| mip.program.columns[part.0 as usize].integer);
+        if fixing && integer && distance < 1e-5 {
+            f64::NEG_INFINITY
+        } else {
+            distance
+        }
     };
-    let clauses = mip.clauses.iter().map(|clause| clause.iter().map(side_row).collect()).chain(lemmas.iter().cloned());
-    clauses.filter_map(|cases: Vec<Row>| cases.into_iter().min_by(|a, b| distance(a).total_cmp(&distance(b)))).collect()
+    let clauses = mip
+        .clauses
+        .iter()
+        .map(|clause| clause.iter().map(side_row).collect())
+        .chain(lemmas.iter().cloned());
+    clauses
+        .filter_map(|cases: Vec<Row>| {
+            cases
+                .into_iter()
+                .min_by(|a, b| distance(a).total_cmp(&distance(b)))
+        })
+        .collect()
 }
 
 /// Equations that keep congruent applications congruent.
 fn congruences(mip: &Mip, point: &[f64]) -> Vec<Row> {
     let value = |(value, column): (&f64, &Column)| floats::exact(*value, column.integer);
-    let values: Vec<Rational> =
-        point.iter().zip(&mip.program.columns).map(|at| value(at).unwrap_or_default()).collect();
+    let values: Vec<Rational> = point
+        .iter()
+        .zip(&mip.program.columns)
+        .map(|at| value(at).unwrap_or_default())
+        .collect();
     let (mut rows, mut first_at) = (Vec::new(), FxHashMap::default());
     for one in &mip.applications {
-        let arguments: Vec<Rational> = one.arguments.iter().map(|argument| argument.value(&values)).collect();
+        let arguments: Vec<Rational> = one
+            .arguments
+            .iter()
+            .map(|argument| argument.value(&values))
+            .collect();
         let first = *first_at.entry((one.function, arguments)).or_insert(one);
-        rows.push(equation(Some(one.result), Some(first.result), Rational::ZERO));
+        rows.push(equation(
+            Some(one.result),
+            Some(first.result),
+            Rational::ZERO,
+        ));
         let pairs = one.arguments.iter().zip(&first.arguments);
         rows.extend(pairs.map(|(a, b)| equation(a.column, b.column, &b.offset - &a.offset)));
     }
@@ -54,7 +97,11 @@ fn congruences(mip: &Mip, point: &[f64]) -> Vec<Row> {
 }
 
 /// The program in which to look for an exact solution with the integer values of `point`.
-pub(super) fn around<'a>(mip: &'a Mip, lemmas: &[Vec<Row>], point: &[f64]) -> Cow<'a, LinearProgram> {
+pub(super) fn around<'a>(
+    mip: &'a Mip,
+    lemmas: &[Vec<Row>],
+    point: &[f64],
+) -> Cow<'a, LinearProgram> {
     if mip.clauses.is_empty() && mip.applications.is_empty() && lemmas.is_empty() {
         return Cow::Borrowed(&mip.program);
     }

@@ -32,10 +32,20 @@ pub(super) struct Scale {
 }
 
 pub(super) fn assess(floats: &Floats, clauses: &[Vec<Side>]) -> Scale {
-    let limits = clauses.iter().flatten().map(|side| side.limit.to_f64().abs());
+    let limits = clauses
+        .iter()
+        .flatten()
+        .map(|side| side.limit.to_f64().abs());
     let outward = |lower: f64, upper: f64| lower.max(-upper);
     let forced = floats.rows.iter().map(|row| outward(row.lower, row.upper));
-    let forced = forced.chain(floats.variables.iter().map(|at| outward(at.lower, at.upper))).chain(limits);
+    let forced = forced
+        .chain(
+            floats
+                .variables
+                .iter()
+                .map(|at| outward(at.lower, at.upper)),
+        )
+        .chain(limits);
     let forced = forced.fold(0.0, f64::max);
     let mut variables = floats.variables.clone();
     let flaw = if forced > LARGEST_VALUE {
@@ -49,7 +59,10 @@ pub(super) fn assess(floats: &Floats, clauses: &[Vec<Side>]) -> Scale {
         Some(flaw)
     } else {
         propagate(&mut variables, &floats.rows);
-        if variables.iter().any(|at| outward(at.lower, at.upper) > LARGEST_VALUE) {
+        if variables
+            .iter()
+            .any(|at| outward(at.lower, at.upper) > LARGEST_VALUE)
+        {
             Some("the constraints force a value beyond 1e9")
         } else if floats.rows.iter().any(|row| is_delicate(row, &variables)) {
             Some("wide integer variables have coefficients in a delicate ratio")
@@ -58,32 +71,54 @@ pub(super) fn assess(floats: &Floats, clauses: &[Vec<Side>]) -> Scale {
                 .then_some("chains of constraints may push unbounded variables beyond 1e12")
         }
     };
-    Scale { representable: forced < UNREPRESENTABLE, flaw }
+    Scale {
+        representable: forced < UNREPRESENTABLE,
+        flaw,
+    }
 }
 
 /// The part of the test that looks at one row, which a theory's lemmas must pass too.
 pub(super) fn row_flaw(row: &Linear) -> Option<&'static str> {
     let sizes = row.parts.iter().map(|part| part.1.abs());
-    let (least, most) = sizes.fold((f64::INFINITY, 0.0), |(least, most), size| (size.min(least), size.max(most)));
+    let (least, most) = sizes.fold((f64::INFINITY, 0.0), |(least, most), size| {
+        (size.min(least), size.max(most))
+    });
     if most > LARGEST_COEFFICIENT || least < SMALLEST_COEFFICIENT {
         Some("a coefficient is beyond 1e8 or below 1e-8")
     } else if most > LARGEST_COEFFICIENT * least {
         Some("the coefficients of a constraint differ by a factor beyond 1e8")
     } else {
-        (row.lower.max(-row.upper) > LARGEST_VALUE).then_some("a bound or a right-hand side is beyond 1e9")
+        (row.lower.max(-row.upper) > LARGEST_VALUE)
+            .then_some("a bound or a right-hand side is beyond 1e9")
     }
 }
 
 /// Tightens the bounds of the columns that have an infinite one.
 fn propagate(variables: &mut [Variable], rows: &[Linear]) {
     let open: Vec<bool> = variables.iter().map(is_open).collect();
-    let rows: Vec<&Linear> = rows.iter().filter(|row| row.parts.iter().any(|part| open[part.0 as usize])).collect();
+    let rows: Vec<&Linear> = rows
+        .iter()
+        .filter(|row| row.parts.iter().any(|part| open[part.0 as usize]))
+        .collect();
     for row in std::iter::repeat_n(&rows, PROPAGATION_ROUNDS).flatten() {
-        for (sign, side) in [(1.0, row.upper), (-1.0, -row.lower)].into_iter().filter(|side| side.1.is_finite()) {
-            let least = |at: &Variable, weight: f64| weight * if weight > 0.0 { at.lower } else { at.upper };
-            let shares = row.parts.iter().map(|&(at, weight)| least(&variables[at as usize], sign * weight));
-            let add =
-                |(sum, count), share: f64| if share.is_finite() { (sum + share, count) } else { (sum, count + 1) };
+        for (sign, side) in [(1.0, row.upper), (-1.0, -row.lower)]
+            .into_iter()
+            .filter(|side| side.1.is_finite())
+        {
+            let least = |at: &Variable, weight: f64| {
+                weight * if weight > 0.0 { at.lower } else { at.upper }
+            };
+            let shares = row
+                .parts
+                .iter()
+                .map(|&(at, weight)| least(&variables[at as usize], sign * weight));
+            let add = |(sum, count), share: f64| {
+                if share.is_finite() {
+                    (sum + share, count)
+                } else {
+                    (sum, count + 1)
+                }
+            };
             let (total, infinite) = shares.fold((0.0, 0), add);
             for &(at, weight) in row.parts.iter().filter(|part| open[part.0 as usize]) {
                 let (variable, weight) = (&mut variables[at as usize], sign * weight);
@@ -105,9 +140,18 @@ fn propagate(variables: &mut [Variable], rows: &[Linear]) {
 /// whole solutions then lie so far apart that the row's activity is lost in rounding.
 fn is_delicate(row: &Linear, variables: &[Variable]) -> bool {
     let is_wide = |variable: &Variable| variable.integer && variable.upper - variable.lower > WIDE;
-    let weights = row.parts.iter().filter(|part| is_wide(&variables[part.0 as usize])).map(|part| part.1.abs());
-    let ratios = weights.clone().zip(weights.skip(1)).filter_map(|(a, b)| simplest(a.max(b) / a.min(b)));
-    ratios.map(|ratio| ratio.numerator().to_f64() * ratio.denominator().to_f64()).any(|size| size > LARGEST_VALUE)
+    let weights = row
+        .parts
+        .iter()
+        .filter(|part| is_wide(&variables[part.0 as usize]))
+        .map(|part| part.1.abs());
+    let ratios = weights
+        .clone()
+        .zip(weights.skip(1))
+        .filter_map(|(a, b)| simplest(a.max(b) / a.min(b)));
+    ratios
+        .map(|ratio| ratio.numerator().to_f64() * ratio.denominator().to_f64())
+        .any(|size| size > LARGEST_VALUE)
 }
 
 fn is_open(variable: &Variable) -> bool {
@@ -126,7 +170,9 @@ fn reach(variables: &[Variable], rows: &[Linear], start: f64) -> f64 {
             let variable = &variables[column as usize];
             match is_open(variable) {
                 true => rows_of[column as usize].push((at, weight.abs())),
-                false => size = size.max(weight.abs() * variable.upper.max(-variable.lower).max(start)),
+                false => {
+                    size = size.max(weight.abs() * variable.upper.max(-variable.lower).max(start))
+                }
             }
         }
         queue.push((size.to_bits(), Reverse(at)));
@@ -140,8 +186,12 @@ fn reach(variables: &[Variable], rows: &[Linear], start: f64) -> f64 {
             let size = f64::from_bits(bits) / weight.abs();
             if is_open(&variables[column as usize]) && size > 2.0 * sizes[column as usize] {
                 sizes[column as usize] = size;
-                let waiting = rows_of[column as usize].iter().filter(|(row, _)| !done[*row]);
-                queue.extend(waiting.map(|(row, weight)| ((size * weight).to_bits(), Reverse(*row))));
+                let waiting = rows_of[column as usize]
+                    .iter()
+                    .filter(|(row, _)| !done[*row]);
+                queue.extend(
+                    waiting.map(|(row, weight)| ((size * weight).to_bits(), Reverse(*row))),
+                );
             }
             if size > LARGEST_REACH && is_open(&variables[column as usize]) {
                 return size;

@@ -36,8 +36,20 @@ pub(super) struct Run {
 
 /// Where the Boolean structure is the problem, a short sprint comes before the search proper.
 pub(super) fn run(task: Task, mip: &Mip, floats: &Floats, purpose: Purpose) -> Run {
-    if purpose.style == Style::Standard && !mip.plain && task.goal.theories.is_empty() && tuning::suits_sprint(floats) {
-        let sprint = run_once(task, mip, floats, Purpose { style: Style::Sprint, ..purpose });
+    if purpose.style == Style::Standard
+        && !mip.plain
+        && task.goal.theories.is_empty()
+        && tuning::suits_sprint(floats)
+    {
+        let sprint = run_once(
+            task,
+            mip,
+            floats,
+            Purpose {
+                style: Style::Sprint,
+                ..purpose
+            },
+        );
         if sprint.solution.is_some() || matches!(sprint.end, End::Exhausted | End::Stopped) {
             return sprint;
         }
@@ -54,7 +66,9 @@ fn run_once(task: Task, mip: &Mip, floats: &Floats, purpose: Purpose) -> Run {
         _ if task.referee.stopped() => End::Stopped,
         _ if judge.record.unbounded => End::Unbounded,
         Err(error) => End::Trouble(error.to_string()),
-        Ok((Ending::Stopped, _)) if !judge.record.ended => End::Trouble("SCIP stopped early".to_owned()),
+        Ok((Ending::Stopped, _)) if !judge.record.ended => {
+            End::Trouble("SCIP stopped early".to_owned())
+        }
         Ok((Ending::Unbounded, _)) => End::Unbounded,
         Ok((ending, unreliable)) => match findings.doubt.get() {
             Some(doubt) => End::Incomplete(doubt),
@@ -63,24 +77,38 @@ fn run_once(task: Task, mip: &Mip, floats: &Floats, purpose: Purpose) -> Run {
                 .incumbent()
                 .is_some_and(|best| floats.cost_of(&best.value).abs() > LARGEST_TOTAL_COST) =>
             {
-                End::Incomplete("the value of the objective is beyond 1e11, outside the scale of floating point")
+                End::Incomplete(
+                    "the value of the objective is beyond 1e11, outside the scale of floating point",
+                )
             }
             None if unreliable => End::Trouble("SCIP met numerical trouble".to_owned()),
             None if ending == Ending::Stopped || is_misled(task, floats, &judge.record) => {
-                End::Trouble("SCIP found a solution that holds only within its tolerances".to_owned())
+                End::Trouble(
+                    "SCIP found a solution that holds only within its tolerances".to_owned(),
+                )
             }
-            None if !judge.polish() => End::Trouble("SCIP's optimum could not be made exact".to_owned()),
+            None if !judge.polish() => {
+                End::Trouble("SCIP's optimum could not be made exact".to_owned())
+            }
             None => End::Exhausted,
         },
     };
-    Run { end, solution: judge.record.solution }
+    Run {
+        end,
+        solution: judge.record.solution,
+    }
 }
 
 /// Whether SCIP believed in a point that beats every model. Its reductions may then have dropped the true optimum in
 /// favour of that point.
 fn is_misled(task: Task, floats: &Floats, record: &Record) -> bool {
-    let best = task.referee.incumbent().map_or(f64::INFINITY, |best| floats.cost_of(&best.value));
-    record.least_false.is_some_and(|cost| cost + floats.cost_tolerance(cost) < best)
+    let best = task
+        .referee
+        .incumbent()
+        .map_or(f64::INFINITY, |best| floats.cost_of(&best.value));
+    record
+        .least_false
+        .is_some_and(|cost| cost + floats.cost_tolerance(cost) < best)
 }
 
 /// Returns SCIP's ending, and whether SCIP itself doubts it.
@@ -91,18 +119,23 @@ fn search(
     findings: &Findings,
     judge: &RefCell<Judge>,
 ) -> Result<(Ending, bool)> {
-    let host = |(theory, locks)| RefCell::new(Host::new(theory, locks, &floats.variables, findings));
+    let host =
+        |(theory, locks)| RefCell::new(Host::new(theory, locks, &floats.variables, findings));
     let hosts: Vec<RefCell<Host>> = theories(task, mip).into_iter().map(host).collect();
-    let kind =
-        Kind { plain: mip.plain && hosts.is_empty(), theories: !hosts.is_empty(), style: judge.borrow().purpose.style };
+    let kind = Kind {
+        plain: mip.plain && hosts.is_empty(),
+        theories: !hosts.is_empty(),
+        style: judge.borrow().purpose.style,
+    };
     let (mut scip, stop) = (Scip::new()?, || task.referee.stopped());
     tuning::configure(&mut scip, floats, kind, task.settings)?;
     if !floats.load(&mut scip, !kind.plain, &stop)? {
         return Ok((Ending::Stopped, false));
     }
     // SCIP's handler of ordered sets adds cuts and better branches to what the indicator theory enforces.
-    let is_zero =
-        |side: &Side| side.upper && side.limit.is_zero() && floats.variables[side.column as usize].lower == 0.0;
+    let is_zero = |side: &Side| {
+        side.upper && side.limit.is_zero() && floats.variables[side.column as usize].lower == 0.0
+    };
     for clause in &mip.clauses {
         if let [first, second] = &clause[..]
             && first.column != second.column
@@ -120,20 +153,36 @@ fn search(
 
 /// Each theory with a lock for each of its variables, the cheapest theory first.
 fn theories(task: Task, mip: &Mip) -> Vec<(Box<dyn Theory>, Vec<Lock>)> {
-    let both_ways = |columns: &[u32]| columns.iter().map(|&variable| Lock { variable, down: true, up: true }).collect();
+    let both_ways = |columns: &[u32]| {
+        columns
+            .iter()
+            .map(|&variable| Lock {
+                variable,
+                down: true,
+                up: true,
+            })
+            .collect()
+    };
     let mut theories: Vec<(Box<dyn Theory>, Vec<Lock>)> = Vec::new();
     if !mip.clauses.is_empty() {
         let mut sides = vec![[false; 2]; mip.program.columns.len()];
-        mip.clauses.iter().flatten().for_each(|side| sides[side.column as usize][usize::from(side.upper)] = true);
-        let lock =
-            |variable: u32| Lock { variable, down: sides[variable as usize][0], up: sides[variable as usize][1] };
+        mip.clauses
+            .iter()
+            .flatten()
+            .for_each(|side| sides[side.column as usize][usize::from(side.upper)] = true);
+        let lock = |variable: u32| Lock {
+            variable,
+            down: sides[variable as usize][0],
+            up: sides[variable as usize][1],
+        };
         let (theory, columns) = Indicator::new(&mip.clauses);
         theories.push((Box::new(theory), columns.into_iter().map(lock).collect()));
     }
     if !mip.applications.is_empty() {
         let is_integer = |column: u32| mip.program.columns[column as usize].integer;
         let ranges = task.settings.uses(Technique::RangePropagation);
-        let (theory, columns) = Congruence::new(&mip.applications, &mip.differences, is_integer, ranges);
+        let (theory, columns) =
+            Congruence::new(&mip.applications, &mip.differences, is_integer, ranges);
         theories.push((Box::new(theory), both_ways(&columns)));
     }
     for (attached, columns) in task.goal.theories.iter().zip(&mip.watched) {

@@ -33,17 +33,33 @@ pub(super) struct Kind {
 
 /// The work that a sprint may do. SCIP's full set of techniques is worth less where theories hide constraints.
 pub(super) fn sprint_work(mip: &Mip) -> u64 {
-    if mip.clauses.is_empty() && mip.applications.is_empty() { 700_000 } else { 4_000_000 }
+    if mip.clauses.is_empty() && mip.applications.is_empty() {
+        700_000
+    } else {
+        4_000_000
+    }
 }
 
 /// Whether there is no objective, and most columns are 0-1.
 pub(super) fn suits_sprint(floats: &Floats) -> bool {
-    let open = floats.variables.iter().filter(|variable| variable.lower < variable.upper);
-    !floats.has_cost() && 3 * open.clone().filter(|variable| variable.is_binary()).count() > open.count()
+    let open = floats
+        .variables
+        .iter()
+        .filter(|variable| variable.lower < variable.upper);
+    !floats.has_cost()
+        && 3 * open.clone().filter(|variable| variable.is_binary()).count() > open.count()
 }
 
-pub(super) fn configure(scip: &mut Scip, floats: &Floats, kind: Kind, settings: &Settings) -> Result<()> {
-    scip.set(c"randomization/randomseedshift", Param::Int((settings.seed % (1 << 30)) as i32))?;
+pub(super) fn configure(
+    scip: &mut Scip,
+    floats: &Floats,
+    kind: Kind,
+    settings: &Settings,
+) -> Result<()> {
+    scip.set(
+        c"randomization/randomseedshift",
+        Param::Int((settings.seed % (1 << 30)) as i32),
+    )?;
     match kind.style {
         Style::Standard if kind.theories && !floats.has_cost() => {
             // Without an objective strong branching learns little, and heuristics rarely satisfy a theory.
@@ -65,9 +81,10 @@ pub(super) fn configure(scip: &mut Scip, floats: &Floats, kind: Kind, settings: 
         }
     }
     safeguard(scip, floats, kind)?;
-    for (technique, family) in
-        [(Technique::ScipPresolve, Family::Presolving), (Technique::ScipHeuristics, Family::Heuristics)]
-    {
+    for (technique, family) in [
+        (Technique::ScipPresolve, Family::Presolving),
+        (Technique::ScipHeuristics, Family::Heuristics),
+    ] {
         if !settings.uses(technique) {
             scip.limit(family, Effort::Off)?;
         }
@@ -96,7 +113,9 @@ fn sprint(scip: &mut Scip) -> Result<()> {
         (c"presolving/maxrestarts", Param::Int(-1)),
         (c"propagating/maxroundsroot", Param::Int(100)),
     ];
-    params.into_iter().try_for_each(|(name, value)| scip.set(name, value))
+    params
+        .into_iter()
+        .try_for_each(|(name, value)| scip.set(name, value))
 }
 
 /// Switches off what would be wrong, or could not be stopped, on this problem.
@@ -107,9 +126,12 @@ fn safeguard(scip: &mut Scip, floats: &Floats, kind: Kind) -> Result<()> {
         scip.set(c"constraints/components/maxprerounds", Param::Int(0))?;
         scip.set(c"constraints/components/propfreq", Param::Int(-1))?;
     }
-    let is_free = |variable: &Variable| variable.cost == 0.0 && (variable.upper - variable.lower).is_infinite();
-    let is_endless =
-        |variable: &Variable| variable.integer && variable.lower.is_infinite() && variable.upper.is_infinite();
+    let is_free = |variable: &Variable| {
+        variable.cost == 0.0 && (variable.upper - variable.lower).is_infinite()
+    };
+    let is_endless = |variable: &Variable| {
+        variable.integer && variable.lower.is_infinite() && variable.upper.is_infinite()
+    };
     if !kind.plain && floats.variables.iter().any(is_free) {
         // It fixes a column at infinity if no row objects, and no model has such a value.
         scip.set(c"propagating/dualfix/maxprerounds", Param::Int(0))?;
@@ -118,9 +140,17 @@ fn safeguard(scip: &mut Scip, floats: &Floats, kind: Kind) -> Result<()> {
         // Conflicts learned from propagation have been seen to cut off the optimum of such a problem.
         scip.set(c"conflict/useprop", Param::Bool(false))?;
     }
-    if floats.rows.iter().flat_map(|row| &row.parts).any(|part| part.1.abs() > 1e6) {
+    if floats
+        .rows
+        .iter()
+        .flat_map(|row| &row.parts)
+        .any(|part| part.1.abs() > 1e6)
+    {
         // It steps through as many values as a coefficient is large, in a loop that nothing interrupts.
-        scip.set(c"constraints/linear/rangedrowpropagation", Param::Bool(false))?;
+        scip.set(
+            c"constraints/linear/rangedrowpropagation",
+            Param::Bool(false),
+        )?;
     }
     Ok(())
 }

@@ -3,7 +3,9 @@
 use std::borrow::Cow;
 
 use crate::num::Rational;
-use crate::term::{ArrayValue, Extension, Model, Op, Sort, SortKind, Symbol, TermId, TermMap, Terms, Value};
+use crate::term::{
+    ArrayValue, Extension, Model, Op, Sort, SortKind, Symbol, TermId, TermMap, Terms, Value,
+};
 
 /// Evaluates terms under one model, each shared term once.
 pub(crate) struct Evaluator<'a> {
@@ -15,7 +17,11 @@ pub(crate) struct Evaluator<'a> {
 
 impl<'a> Evaluator<'a> {
     pub fn new(terms: &'a Terms, model: &'a Model) -> Evaluator<'a> {
-        Evaluator { terms, model, values: TermMap::default() }
+        Evaluator {
+            terms,
+            model,
+            values: TermMap::default(),
+        }
     }
 
     /// Gives a term, such as a quantified variable, a value of the caller's choice. Call it before evaluating.
@@ -34,7 +40,11 @@ impl<'a> Evaluator<'a> {
         while let Some(&term) = pending.last() {
             if !self.values.contains(term) {
                 let waiting = pending.len();
-                pending.extend(self.operands(term).iter().filter(|arg| !self.values.contains(**arg)));
+                pending.extend(
+                    self.operands(term)
+                        .iter()
+                        .filter(|arg| !self.values.contains(**arg)),
+                );
                 if pending.len() > waiting {
                     continue;
                 }
@@ -50,19 +60,26 @@ impl<'a> Evaluator<'a> {
     /// inside out, so that the array is copied once.
     fn operands(&self, term: TermId) -> Cow<'a, [TermId]> {
         let (mut array, mut backwards) = (term, Vec::new());
-        while let (Op::Store, &[inner, index, element]) = (self.terms.op(array), self.terms.args(array))
+        while let (Op::Store, &[inner, index, element]) =
+            (self.terms.op(array), self.terms.args(array))
             && !self.values.contains(array)
         {
             backwards.extend([element, index]);
             array = inner;
         }
-        if array == term { self.terms.args(term).into() } else { backwards.into_iter().chain([array]).rev().collect() }
+        if array == term {
+            self.terms.args(term).into()
+        } else {
+            backwards.into_iter().chain([array]).rev().collect()
+        }
     }
 
     fn operate(&self, term: TermId) -> Option<Value> {
         let args = self.operands(term);
-        let values: smallvec::SmallVec<[&Value; 4]> =
-            args.iter().map(|arg| self.values[*arg].as_ref()).collect::<Option<_>>()?;
+        let values: smallvec::SmallVec<[&Value; 4]> = args
+            .iter()
+            .map(|arg| self.values[*arg].as_ref())
+            .collect::<Option<_>>()?;
         let number = |at: usize| values[at].to_number();
         let array = |at: usize| match values[at] {
             Value::Array(array) => Some(array),
@@ -77,19 +94,41 @@ impl<'a> Evaluator<'a> {
             Op::And => Value::Bool(values.iter().all(|value| value.is_true())),
             Op::Or => Value::Bool(values.iter().any(|value| value.is_true())),
             Op::Equal => Value::Bool(values[0] == values[1]),
-            Op::Distinct => Value::Bool(values.iter().collect::<std::collections::BTreeSet<_>>().len() == values.len()),
+            Op::Distinct => Value::Bool(
+                values
+                    .iter()
+                    .collect::<std::collections::BTreeSet<_>>()
+                    .len()
+                    == values.len(),
+            ),
             Op::Ite => values[if values[0].is_true() { 1 } else { 2 }].clone(),
             Op::AtMost => Value::Bool(number(0) <= number(1)),
             Op::Add => Value::Number((0..args.len()).map(number).sum()),
             Op::Scale => Value::Number(number(0) * number(1)),
-            Op::Div => Value::Number(number(0).numerator().div_rem_euclid(&number(1).numerator()).0.into()),
-            Op::Mod => Value::Number(number(0).numerator().div_rem_euclid(&number(1).numerator()).1.into()),
+            Op::Div => Value::Number(
+                number(0)
+                    .numerator()
+                    .div_rem_euclid(&number(1).numerator())
+                    .0
+                    .into(),
+            ),
+            Op::Mod => Value::Number(
+                number(0)
+                    .numerator()
+                    .div_rem_euclid(&number(1).numerator())
+                    .1
+                    .into(),
+            ),
             Op::ToReal => values[0].clone(),
             Op::ToInt => Value::Number(number(0).floor()),
             Op::Select => array(0)?.get(values[1]).clone(),
             Op::Store => {
                 let mut entries = array(0)?.entries.clone();
-                entries.extend(values[1..].chunks(2).map(|written| (written[0].clone(), written[1].clone())));
+                entries.extend(
+                    values[1..]
+                        .chunks(2)
+                        .map(|written| (written[0].clone(), written[1].clone())),
+                );
                 ArrayValue::new(array(0)?.default.clone(), entries)
             }
             Op::ConstantArray => ArrayValue::new(values[0].clone(), Default::default()),
@@ -104,26 +143,40 @@ impl<'a> Evaluator<'a> {
     /// A model that gives a symbol a value outside its sort, such as a fraction for an integer, satisfies nothing.
     fn apply(&self, symbol: Symbol, args: &[&Value]) -> Option<Value> {
         let sort = self.terms.signature(symbol).result;
-        let value = if args.is_empty() { self.model.variable(symbol).cloned() } else { self.look_up(symbol, args)? };
+        let value = if args.is_empty() {
+            self.model.variable(symbol).cloned()
+        } else {
+            self.look_up(symbol, args)?
+        };
         let value = value.unwrap_or_else(|| Value::default_of(self.terms, sort));
         self.has_sort(&value, sort).then_some(value)
     }
 
     /// The inner `None` is for a function that the model leaves open.
     fn look_up(&self, symbol: Symbol, args: &[&Value]) -> Option<Option<Value>> {
-        let Some(function) = self.model.functions.get(&symbol) else { return Some(None) };
+        let Some(function) = self.model.functions.get(&symbol) else {
+            return Some(None);
+        };
         let point: Vec<Value> = args.iter().map(|arg| (*arg).clone()).collect();
         match (function.table.get(&point), &function.otherwise) {
             (Some(value), _) | (None, Extension::Constant(value)) => Some(Some(value.clone())),
             (None, Extension::Formula(formula)) => {
                 let mut inner = Evaluator::new(&formula.terms, self.model);
-                formula.parameters.iter().zip(point).for_each(|(parameter, value)| inner.bind(*parameter, value));
+                formula
+                    .parameters
+                    .iter()
+                    .zip(point)
+                    .for_each(|(parameter, value)| inner.bind(*parameter, value));
                 // Only the piece that holds the point is evaluated.
                 let mut piece = formula.body;
                 while let (Op::Ite, &[condition, then, otherwise]) =
                     (formula.terms.op(piece), formula.terms.args(piece))
                 {
-                    piece = if inner.value(condition)?.is_true() { then } else { otherwise };
+                    piece = if inner.value(condition)?.is_true() {
+                        then
+                    } else {
+                        otherwise
+                    };
                 }
                 inner.value(piece).cloned().map(Some)
             }
@@ -135,7 +188,10 @@ impl<'a> Evaluator<'a> {
             (Value::Number(number), SortKind::Int) => number.is_integer(),
             (Value::Array(array), &SortKind::Array { index, element }) => {
                 self.has_sort(&array.default, element)
-                    && array.entries.iter().all(|(at, held)| self.has_sort(at, index) && self.has_sort(held, element))
+                    && array
+                        .entries
+                        .iter()
+                        .all(|(at, held)| self.has_sort(at, index) && self.has_sort(held, element))
             }
             (Value::Bool(_), SortKind::Bool)
             | (Value::Number(_), SortKind::Real)

@@ -21,7 +21,13 @@ pub(super) trait Presenter: Sync {
 
 /// Has the watchdog answer `unknown` if the run ends before the next check does.
 pub(super) fn expect(watch: &Watch, style: &Style, progress: &str) {
-    stand_by(watch, style, progress.to_owned(), Report::unknown(None), Arc::default());
+    stand_by(
+        watch,
+        style,
+        progress.to_owned(),
+        Report::unknown(None),
+        Arc::default(),
+    );
 }
 
 fn stand_by(watch: &Watch, style: &Style, progress: String, mut report: Report, shown: Arc<Shown>) {
@@ -34,9 +40,20 @@ fn stand_by(watch: &Watch, style: &Style, progress: String, mut report: Report, 
     });
 }
 
-fn publish(style: &Style, report: &Report, shown: &Shown, elapsed: Duration, last: bool) -> Result<(), Failure> {
-    let file = style.solution.as_ref().filter(|_| report.incumbent.is_some());
-    let saved = file.map_or(Ok(()), |path| output::write_file(path, style.solution_file(report, shown).as_bytes()));
+fn publish(
+    style: &Style,
+    report: &Report,
+    shown: &Shown,
+    elapsed: Duration,
+    last: bool,
+) -> Result<(), Failure> {
+    let file = style
+        .solution
+        .as_ref()
+        .filter(|_| report.incumbent.is_some());
+    let saved = file.map_or(Ok(()), |path| {
+        output::write_file(path, style.solution_file(report, shown).as_bytes())
+    });
     output::print(&style.answer(report, shown, elapsed, last));
     if style.stats {
         output::note(&style.statistics(report, elapsed));
@@ -80,7 +97,10 @@ impl Check<'_> {
     ) -> (Report, Arc<Shown>) {
         let watch = self.watch;
         self.style.started = watch.elapsed();
-        kernel.settings.time_limit = [watch.remaining(), self.timeout].into_iter().flatten().min();
+        kernel.settings.time_limit = [watch.remaining(), self.timeout]
+            .into_iter()
+            .flatten()
+            .min();
         expect(watch, &self.style, "no solution yet");
         let mut latest = Arc::<Shown>::default();
         let mut announced = None;
@@ -91,14 +111,27 @@ impl Check<'_> {
             if let (Some(terms), Some(incumbent)) = (terms, &report.incumbent) {
                 latest = Arc::new(self.show(terms, &incumbent.model));
             }
-            stand_by(watch, &self.style, Style::progress(report), report.clone(), latest.clone());
-            if let Some(line) = self.style.improvement(report).filter(|line| announced.as_ref() != Some(line)) {
+            stand_by(
+                watch,
+                &self.style,
+                Style::progress(report),
+                report.clone(),
+                latest.clone(),
+            );
+            if let Some(line) = self
+                .style
+                .improvement(report)
+                .filter(|line| announced.as_ref() != Some(line))
+            {
                 watch.remark(&line);
                 announced = Some(line);
             }
         });
         if let Some(doubt) = self.doubt.filter(|_| report.status != Status::Unsat) {
-            report = Report { statistics: report.statistics, ..Report::unknown(Some(doubt.to_owned())) };
+            report = Report {
+                statistics: report.statistics,
+                ..Report::unknown(Some(doubt.to_owned()))
+            };
         } else if let (Some(reason), Some(cause)) = (&mut report.reason, watch.reason()) {
             cause.clone_into(reason);
         }
@@ -107,7 +140,13 @@ impl Check<'_> {
 
     pub fn show(&self, terms: &Terms, model: &Model) -> Shown {
         let json = self.style.json.then(|| self.presenter.json(terms, model));
-        let solution = self.style.shows_solution().then(|| self.presenter.solution(terms, model));
-        Shown { json: json.unwrap_or_default(), solution: solution.unwrap_or_default() }
+        let solution = self
+            .style
+            .shows_solution()
+            .then(|| self.presenter.solution(terms, model));
+        Shown {
+            json: json.unwrap_or_default(),
+            solution: solution.unwrap_or_default(),
+        }
     }
 }

@@ -13,7 +13,12 @@ use crate::search::{Engine, Settings, Technique};
 
 /// Solves and optimizes linear arithmetic with Boolean structure and theories.
 #[derive(Parser)]
-#[command(name = "imt", disable_version_flag = true, args_conflicts_with_subcommands = true, args_override_self = true)]
+#[command(
+    name = "imt",
+    disable_version_flag = true,
+    args_conflicts_with_subcommands = true,
+    args_override_self = true
+)]
 #[command(after_help = "Exit status: 0 for any answer, 1 for bad input, 2 for bad usage.")]
 pub(super) struct Arguments {
     /// The problem, perhaps compressed. Without it, or with `-`, standard input
@@ -103,15 +108,32 @@ pub(super) struct Options {
 
 const ENGINES: &[(Engine, &str, &str)] = &[
     (Engine::Auto, "auto", "Both engines"),
-    (Engine::Scip, "scip", "Branch-and-cut modulo theories on SCIP"),
-    (Engine::Exact, "exact", "Clause learning with exact arithmetic"),
+    (
+        Engine::Scip,
+        "scip",
+        "Branch-and-cut modulo theories on SCIP",
+    ),
+    (
+        Engine::Exact,
+        "exact",
+        "Clause learning with exact arithmetic",
+    ),
 ];
 
 /// Takes a name from a table of values, names and descriptions.
-pub(super) fn choice<T: Copy + Send + Sync>(table: &'static [(T, &str, &str)]) -> impl TypedValueParser<Value = T> {
-    let names = table.iter().map(|(_, name, description)| PossibleValue::new(name).help(description));
-    PossibleValuesParser::new(names)
-        .try_map(|name| table.iter().find(|row| row.1 == name).map(|row| row.0).ok_or("unknown"))
+pub(super) fn choice<T: Copy + Send + Sync>(
+    table: &'static [(T, &str, &str)],
+) -> impl TypedValueParser<Value = T> {
+    let names = table
+        .iter()
+        .map(|(_, name, description)| PossibleValue::new(name).help(description));
+    PossibleValuesParser::new(names).try_map(|name| {
+        table
+            .iter()
+            .find(|row| row.1 == name)
+            .map(|row| row.0)
+            .ok_or("unknown")
+    })
 }
 
 pub(super) fn seconds(text: &str) -> Result<Duration, &'static str> {
@@ -124,7 +146,9 @@ pub(super) fn seconds(text: &str) -> Result<Duration, &'static str> {
 
 /// Our spelling of an option of Z3's.
 fn translate(argument: OsString) -> Option<OsString> {
-    let Some(text) = argument.to_str() else { return Some(argument) };
+    let Some(text) = argument.to_str() else {
+        return Some(argument);
+    };
     Some(match text {
         "-in" | "-T:0" => return None,
         "-smt2" => "--format=smt2".into(),
@@ -143,7 +167,11 @@ impl Arguments {
     pub fn from_process() -> Arguments {
         let arguments = Arguments::parse_from(std::env::args_os().filter_map(translate));
         if arguments.version {
-            output::print(&format!("imt {} (SCIP {})\n", env!("CARGO_PKG_VERSION"), crate::scip::version()));
+            output::print(&format!(
+                "imt {} (SCIP {})\n",
+                env!("CARGO_PKG_VERSION"),
+                crate::scip::version()
+            ));
             output::exit(0);
         }
         arguments
@@ -157,7 +185,9 @@ impl Options {
         Settings {
             engine: self.engine,
             exact: self.exact,
-            threads: self.threads.map_or(defaults.threads, |threads| threads as usize),
+            threads: self
+                .threads
+                .map_or(defaults.threads, |threads| threads as usize),
             seed: self.seed,
             memory_limit: self.memory_limit,
             disabled: self.disable.clone(),

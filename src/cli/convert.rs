@@ -45,7 +45,9 @@ pub(super) fn run(arguments: &Arguments) -> Result<(), Failure> {
     let bytes = text::pack(converted.into_bytes(), path);
     output::write_file(
         path,
-        &bytes.map_err(|error| Failure::Input(format!("cannot compress {}: {error}", path.display())))?,
+        &bytes.map_err(|error| {
+            Failure::Input(format!("cannot compress {}: {error}", path.display()))
+        })?,
     )
 }
 
@@ -56,15 +58,24 @@ fn convert(source: &Source, target: Format) -> Result<String, Failure> {
         if target == Format::Smt2 {
             return Ok(source.text.clone());
         }
-        problem.into_program().map_err(|error| source.fault(&ReadError::new(error.offset, cannot(&error.message))))?
+        problem
+            .into_program()
+            .map_err(|error| source.fault(&ReadError::new(error.offset, cannot(&error.message))))?
     } else {
         program::read(source)?
     };
-    let names: Vec<String> = program.columns.iter().map(|column| column.name.clone()).collect();
-    let converted =
-        program.write(target).map_err(|what| Failure::Input(format!("{}: {}", source.name, cannot(&what))))?;
-    let mut renamed =
-        names.iter().zip(&program.columns).filter(|(old, column)| !old.is_empty() && **old != column.name);
+    let names: Vec<String> = program
+        .columns
+        .iter()
+        .map(|column| column.name.clone())
+        .collect();
+    let converted = program
+        .write(target)
+        .map_err(|what| Failure::Input(format!("{}: {}", source.name, cannot(&what))))?;
+    let mut renamed = names
+        .iter()
+        .zip(&program.columns)
+        .filter(|(old, column)| !old.is_empty() && **old != column.name);
     if let Some((old, column)) = renamed.next() {
         let (old, new, others) = (quote(old), quote(&column.name), renamed.count());
         output::note(&format!(

@@ -48,7 +48,8 @@ impl Source {
             return Err(fault("the input is empty"));
         }
         let format = format.or_else(|| Format::of_content(&text));
-        let format = format.ok_or_else(|| fault("cannot tell the format; name it with --format"))?;
+        let format =
+            format.ok_or_else(|| fault("cannot tell the format; name it with --format"))?;
         Ok(Source { name, text, format })
     }
 
@@ -62,12 +63,16 @@ pub(super) fn open(path: Option<&Path>, format: Option<Format>) -> Result<Input,
         return Source::read(path, format).map(Input::Whole);
     }
     let mut stream = BufReader::with_capacity(1 << 16, io::stdin());
-    let first = stream.fill_buf().map_err(|error| unreadable(STANDARD_INPUT, &error))?;
+    let first = stream
+        .fill_buf()
+        .map_err(|error| unreadable(STANDARD_INPUT, &error))?;
     // Compressed data, wide characters and the other formats are read to their end first.
     let start = String::from_utf8_lossy(first);
     let start = start.trim_start_matches('\u{feff}');
     let guess = format.or_else(|| Format::of_content(start));
-    if text::is_narrow(first) && guess.map_or(!start.starts_with('*'), |format| format == Format::Smt2) {
+    if text::is_narrow(first)
+        && guess.map_or(!start.starts_with('*'), |format| format == Format::Smt2)
+    {
         return Ok(Input::Commands(stream));
     }
     let text = text::read_all(stream).map_err(|error| unreadable(STANDARD_INPUT, &error))?;

@@ -8,7 +8,9 @@ use super::args::Arguments;
 use super::{Failure, output};
 
 pub(super) fn print_page() -> Result<(), Failure> {
-    let mut command = Arguments::command().version(env!("CARGO_PKG_VERSION")).disable_help_subcommand(true);
+    let mut command = Arguments::command()
+        .version(env!("CARGO_PKG_VERSION"))
+        .disable_help_subcommand(true);
     command.build();
     let render = || -> std::io::Result<Vec<u8>> {
         let (mut page, main) = (Vec::new(), Man::new(command.clone()));
@@ -23,12 +25,19 @@ pub(super) fn print_page() -> Result<(), Failure> {
             man.render_description_section(&mut part)?;
             man.render_options_section(&mut part)?;
             let part = String::from_utf8_lossy(&part).replace(".SH ", ".SS ");
-            page.extend(format!(".SH \"IMT {}\"\n{part}", subcommand.get_name().to_uppercase()).bytes());
+            page.extend(
+                format!(
+                    ".SH \"IMT {}\"\n{part}",
+                    subcommand.get_name().to_uppercase()
+                )
+                .bytes(),
+            );
         }
         main.render_extra_section(&mut page)?;
         Ok(page)
     };
-    let page = render().map_err(|error| Failure::Input(format!("cannot write the manual page: {error}")))?;
+    let page = render()
+        .map_err(|error| Failure::Input(format!("cannot write the manual page: {error}")))?;
     output::print(&String::from_utf8_lossy(&page).replace(".SH EXTRA", ".SH NOTES"));
     Ok(())
 }

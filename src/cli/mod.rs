@@ -57,16 +57,23 @@ fn dispatch(arguments: Arguments, start: Instant) -> Result<(), Failure> {
 fn solve(arguments: &Arguments, start: Instant) -> Result<(), Failure> {
     let options = &arguments.options;
     let watch = Watch::start(options, start);
-    let path = arguments.file.as_deref().filter(|path| path.as_os_str() != "-");
+    let path = arguments
+        .file
+        .as_deref()
+        .filter(|path| path.as_os_str() != "-");
     let expected = arguments.format.or_else(|| path.and_then(Format::of_path));
     let style = style::Style::new(arguments, expected.unwrap_or(Format::Smt2));
     answer::expect(&watch, &style, if path.is_some() { "reading" } else { "" });
     match input::open(path, expected)? {
-        Input::Commands(_) | Input::Whole(input::Source { format: Format::Smt2, .. }) if arguments.proof.is_some() => {
-            Err(proof::unsupported("SMT-LIB"))
-        }
+        Input::Commands(_)
+        | Input::Whole(input::Source {
+            format: Format::Smt2,
+            ..
+        }) if arguments.proof.is_some() => Err(proof::unsupported("SMT-LIB")),
         Input::Commands(source) => session::converse(arguments, &watch, source),
-        Input::Whole(source) if source.format == Format::Smt2 => session::run(arguments, &watch, &source),
+        Input::Whole(source) if source.format == Format::Smt2 => {
+            session::run(arguments, &watch, &source)
+        }
         Input::Whole(source) => program::run(arguments, &watch, source),
     }
 }

@@ -32,7 +32,9 @@ pub(super) fn print(text: &str) {
     match out.write_all(text.as_bytes()).and_then(|()| out.flush()) {
         Ok(()) => {}
         Err(error) if error.kind() == ErrorKind::BrokenPipe => exit(0),
-        Err(error) => fail(&Failure::Input(format!("cannot write to standard output: {error}"))),
+        Err(error) => fail(&Failure::Input(format!(
+            "cannot write to standard output: {error}"
+        ))),
     }
 }
 
@@ -64,16 +66,24 @@ pub(super) fn unwritable(path: &Path, error: &io::Error) -> Failure {
 
 /// Whether this is a device or a pipe, which cannot be replaced.
 pub(super) fn is_stream(path: &Path) -> bool {
-    fs::metadata(path).is_ok_and(|old| !old.is_file()) || path.starts_with("/dev") && !path.starts_with("/dev/shm")
+    fs::metadata(path).is_ok_and(|old| !old.is_file())
+        || path.starts_with("/dev") && !path.starts_with("/dev/shm")
 }
 
 /// A fresh name in the same folder.
 pub(super) fn draft_beside(path: &Path) -> PathBuf {
-    path.with_file_name(format!(".imt-{}-{:x}.part", std::process::id(), fastrand::u32(..)))
+    path.with_file_name(format!(
+        ".imt-{}-{:x}.part",
+        std::process::id(),
+        fastrand::u32(..)
+    ))
 }
 
 /// As [`write_file`], with the content that `fill` writes.
-pub(super) fn replace_with(path: &Path, fill: impl FnOnce(&mut File) -> io::Result<()>) -> io::Result<()> {
+pub(super) fn replace_with(
+    path: &Path,
+    fill: impl FnOnce(&mut File) -> io::Result<()>,
+) -> io::Result<()> {
     // A file that passes the size limit of the process then fails like one on a full disk.
     let _ = signal_hook::flag::register(signal_hook::consts::SIGXFSZ, std::sync::Arc::default());
     if is_stream(path) {
@@ -83,11 +93,13 @@ pub(super) fn replace_with(path: &Path, fill: impl FnOnce(&mut File) -> io::Resu
     let target = fs::canonicalize(path).unwrap_or_else(|_| path.to_owned());
     let draft = draft_beside(&target);
     let mut file = File::create_new(&draft)?;
-    let written = old.map_or(Ok(()), |old| file.set_permissions(old.permissions())).and_then(|()| {
-        fill(&mut file)?;
-        file.sync_data()?;
-        fs::rename(&draft, &target)
-    });
+    let written = old
+        .map_or(Ok(()), |old| file.set_permissions(old.permissions()))
+        .and_then(|()| {
+            fill(&mut file)?;
+            file.sync_data()?;
+            fs::rename(&draft, &target)
+        });
     if written.is_err() {
         let _ = fs::remove_file(&draft);
     }

@@ -18,9 +18,13 @@ use crate::term::{Model, Symbol, Terms};
 
 /// Reads the program, and tells the user where other solvers may read it differently.
 pub(super) fn read(source: &Source) -> Result<Program, Failure> {
-    let program = Program::read(&source.text, source.format).map_err(|error| source.fault(&error))?;
+    let program =
+        Program::read(&source.text, source.format).map_err(|error| source.fault(&error))?;
     for warning in &program.warnings {
-        output::note(&format!("warning: {}", warning.describe(&source.name, &source.text)));
+        output::note(&format!(
+            "warning: {}",
+            warning.describe(&source.name, &source.text)
+        ));
     }
     Ok(program)
 }
@@ -29,16 +33,26 @@ pub(super) fn run(arguments: &Arguments, watch: &Watch, source: Source) -> Resul
     let style = Style::new(arguments, source.format);
     answer::expect(watch, &style, "reading");
     let program = read(&source)?;
-    let request = arguments.proof.as_ref().map(|path| super::proof::Request::new(&program, path)).transpose()?;
+    let request = arguments
+        .proof
+        .as_ref()
+        .map(|path| super::proof::Request::new(&program, path))
+        .transpose()?;
     let (mut kernel, mut objectives) = (Kernel::default(), Objectives::default());
     (kernel.settings, kernel.cancel) = (arguments.options.settings(), watch.cancel());
     let encoding = program.encode(&mut kernel.terms);
-    encoding.assertions.iter().for_each(|(formula, _)| kernel.assert(*formula));
+    encoding
+        .assertions
+        .iter()
+        .for_each(|(formula, _)| kernel.assert(*formula));
     if let (Some(term), Some(objective)) = (encoding.objective, &program.objective) {
         objectives.add(term, objective.maximize, "");
     }
-    let mut symbols: Vec<Symbol> =
-        encoding.variables.iter().filter_map(|term| kernel.terms.as_variable(*term)).collect();
+    let mut symbols: Vec<Symbol> = encoding
+        .variables
+        .iter()
+        .filter_map(|term| kernel.terms.as_variable(*term))
+        .collect();
     let in_file_order = symbols.clone();
     let boolean = matches!(source.format, Format::Opb | Format::Wbo);
     if boolean {
@@ -49,7 +63,13 @@ pub(super) fn run(arguments: &Arguments, watch: &Watch, source: Source) -> Resul
     let long_decimal = program.long_decimal().map(decimal::exact);
     drop((source, program, encoding));
     let presenter = &Columns { symbols, boolean };
-    let check = Check { watch, style, presenter, timeout: None, doubt: None };
+    let check = Check {
+        watch,
+        style,
+        presenter,
+        timeout: None,
+        doubt: None,
+    };
     match request {
         Some(request) => request.run(check, &mut kernel, &mut objectives, &in_file_order)?,
         None => {
@@ -70,9 +90,20 @@ struct Columns {
 }
 
 impl Columns {
-    fn values<'a>(&'a self, terms: &'a Terms, model: &'a Model) -> impl Iterator<Item = (&'a str, Rational)> {
-        let value = |symbol: Symbol| model.variable(symbol).map(|value| value.to_number()).unwrap_or_default();
-        self.symbols.iter().map(move |symbol| (terms.signature(*symbol).name.as_str(), value(*symbol)))
+    fn values<'a>(
+        &'a self,
+        terms: &'a Terms,
+        model: &'a Model,
+    ) -> impl Iterator<Item = (&'a str, Rational)> {
+        let value = |symbol: Symbol| {
+            model
+                .variable(symbol)
+                .map(|value| value.to_number())
+                .unwrap_or_default()
+        };
+        self.symbols
+            .iter()
+            .map(move |symbol| (terms.signature(*symbol).name.as_str(), value(*symbol)))
     }
 }
 
@@ -80,7 +111,12 @@ impl Presenter for Columns {
     fn json(&self, terms: &Terms, model: &Model) -> String {
         let mut out = String::new();
         for (name, value) in self.values(terms, model) {
-            let _ = write!(out, "{}{}:\"{value}\"", if out.is_empty() { "" } else { "," }, json_string(name));
+            let _ = write!(
+                out,
+                "{}{}:\"{value}\"",
+                if out.is_empty() { "" } else { "," },
+                json_string(name)
+            );
         }
         out
     }
@@ -90,7 +126,11 @@ impl Presenter for Columns {
         let mut out = String::from(if self.boolean { "v" } else { "" });
         for (at, (name, value)) in self.values(terms, model).enumerate() {
             let _ = if self.boolean {
-                let gap = if at > 0 && at % PER_LINE == 0 { "\nv " } else { " " };
+                let gap = if at > 0 && at % PER_LINE == 0 {
+                    "\nv "
+                } else {
+                    " "
+                };
                 write!(out, "{gap}{}{name}", if value.is_zero() { "-" } else { "" })
             } else {
                 writeln!(out, "{name} {}", decimal::exact(&value))

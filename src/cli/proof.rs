@@ -24,7 +24,9 @@ use crate::solver::objectives::{Objectives, Report};
 use crate::term::{Model, Sort, Symbol, Terms, Value};
 
 pub(super) fn unsupported(what: &str) -> Failure {
-    Failure::Usage(format!("--proof is not supported for {what}; it covers linear problems in OPB, MPS and LP"))
+    Failure::Usage(format!(
+        "--proof is not supported for {what}; it covers linear problems in OPB, MPS and LP"
+    ))
 }
 
 /// A file's problem in the form that certificates speak of, which always minimizes.
@@ -37,11 +39,27 @@ pub(super) struct Linear {
 impl Linear {
     pub fn new(read: &Program) -> Result<Linear, Failure> {
         let obstacles = [
-            ("products of variables", read.columns.iter().any(|column| matches!(column.kind, Kind::Product(_)))),
-            ("semi-continuous variables", read.columns.iter().any(|column| column.semicontinuous)),
+            (
+                "products of variables",
+                read.columns
+                    .iter()
+                    .any(|column| matches!(column.kind, Kind::Product(_))),
+            ),
+            (
+                "semi-continuous variables",
+                read.columns.iter().any(|column| column.semicontinuous),
+            ),
             ("special ordered sets", !read.sets.is_empty()),
-            ("indicator constraints", read.rows.iter().any(|row| matches!(row.guard, Guard::Indicator(_)))),
-            ("soft constraints", read.top.is_some() || read.rows.iter().any(|row| row.guard != Guard::Always)),
+            (
+                "indicator constraints",
+                read.rows
+                    .iter()
+                    .any(|row| matches!(row.guard, Guard::Indicator(_))),
+            ),
+            (
+                "soft constraints",
+                read.top.is_some() || read.rows.iter().any(|row| row.guard != Guard::Always),
+            ),
         ];
         if let Some((what, _)) = obstacles.iter().find(|obstacle| obstacle.1) {
             return Err(unsupported(what));
@@ -58,9 +76,20 @@ impl Linear {
             upper: row.upper.clone(),
         });
         let mut linear = Linear {
-            program: LinearProgram { columns: columns.collect(), rows: rows.collect(), offset: Rational::ZERO },
-            names: read.columns.iter().map(|column| column.name.clone()).collect(),
-            maximize: read.objective.as_ref().is_some_and(|objective| objective.maximize),
+            program: LinearProgram {
+                columns: columns.collect(),
+                rows: rows.collect(),
+                offset: Rational::ZERO,
+            },
+            names: read
+                .columns
+                .iter()
+                .map(|column| column.name.clone())
+                .collect(),
+            maximize: read
+                .objective
+                .as_ref()
+                .is_some_and(|objective| objective.maximize),
         };
         if let Some(objective) = &read.objective {
             linear.program.offset = linear.signed(&objective.constant);
@@ -89,7 +118,11 @@ impl<'a> Request<'a> {
     pub fn new(program: &Program, path: &'a Path) -> Result<Request<'a>, Failure> {
         let linear = Linear::new(program)?;
         let scratch = scratch_near(path).map_err(|error| output::unwritable(path, &error))?;
-        Ok(Request { linear, path, scratch })
+        Ok(Request {
+            linear,
+            path,
+            scratch,
+        })
     }
 
     /// Solves, certifies and prints the answer. `symbols` are those of the columns.
@@ -100,26 +133,54 @@ impl<'a> Request<'a> {
         objectives: &mut Objectives,
         symbols: &[Symbol],
     ) -> Result<(), Failure> {
-        let Request { linear, path, scratch } = self;
+        let Request {
+            linear,
+            path,
+            scratch,
+        } = self;
         let (mut report, mut shown) = check.search(kernel, objectives, &[]);
-        let value = |model: &Model, symbol: &Symbol| model.variable(*symbol).map(Value::to_number).unwrap_or_default();
-        let start = report.incumbent.as_ref().map(|best| symbols.iter().map(|it| value(&best.model, it)).collect());
-        let claim = Claim { program: &linear.program, start, infeasible: report.status == Status::Unsat };
+        let value = |model: &Model, symbol: &Symbol| {
+            model
+                .variable(*symbol)
+                .map(Value::to_number)
+                .unwrap_or_default()
+        };
+        let start = report
+            .incumbent
+            .as_ref()
+            .map(|best| symbols.iter().map(|it| value(&best.model, it)).collect());
+        let claim = Claim {
+            program: &linear.program,
+            start,
+            infeasible: report.status == Status::Unsat,
+        };
         let (watch, cancel) = (check.watch, check.watch.cancel());
         let stopped = || cancel.is_cancelled();
         let certified = match report.status {
-            Status::Unbounded => Err(safe::Failure::Unprovable("VIPR cannot express that a problem is unbounded")),
+            Status::Unbounded => Err(safe::Failure::Unprovable(
+                "VIPR cannot express that a problem is unbounded",
+            )),
             _ => safe::certify(claim, scratch, kernel.settings.seed, &stopped),
         };
         if let Ok(certificate) = &certified {
             adopt(&mut report, certificate, &linear, &kernel.terms, symbols);
-            report.incumbent.as_ref().inspect(|best| shown = Arc::new(check.show(&kernel.terms, &best.model)));
+            report
+                .incumbent
+                .as_ref()
+                .inspect(|best| shown = Arc::new(check.show(&kernel.terms, &best.model)));
         }
         watch.answer(|| {
             let written = certified.and_then(|certificate| {
-                let fill = |file: &mut File| certificate.write(&linear.names, &mut BufWriter::new(file), &stopped);
-                output::replace_with(path, fill)
-                    .map_err(|error| if stopped() { safe::Failure::Stopped } else { error.into() })
+                let fill = |file: &mut File| {
+                    certificate.write(&linear.names, &mut BufWriter::new(file), &stopped)
+                };
+                output::replace_with(path, fill).map_err(|error| {
+                    if stopped() {
+                        safe::Failure::Stopped
+                    } else {
+                        error.into()
+                    }
+                })
             });
             check.publish(&report, &shown)?;
             let reason = match written {
@@ -135,8 +196,17 @@ impl<'a> Request<'a> {
 }
 
 /// Makes the report say what the certificate proves, which overrules floating point.
-fn adopt(report: &mut Report, certificate: &Certificate, linear: &Linear, terms: &Terms, symbols: &[Symbol]) {
-    let optimum = certificate.solution.as_ref().map(|values| linear.program.value(values));
+fn adopt(
+    report: &mut Report,
+    certificate: &Certificate,
+    linear: &Linear,
+    terms: &Terms,
+    symbols: &[Symbol],
+) {
+    let optimum = certificate
+        .solution
+        .as_ref()
+        .map(|values| linear.program.value(values));
     report.status = match optimum {
         None => Status::Unsat,
         Some(_) if report.objectives.is_empty() => Status::Sat,
@@ -147,18 +217,26 @@ fn adopt(report: &mut Report, certificate: &Certificate, linear: &Linear, terms:
         standing.value = optimum.as_ref().map(|optimum| linear.signed(optimum));
         (standing.status, standing.bound) = (report.status, standing.value.clone());
     }
-    report.incumbent = certificate.solution.as_ref().zip(optimum).map(|(values, value)| {
-        let mut model = Model::default();
-        for (symbol, number) in symbols.iter().zip(values) {
-            let boolean = terms.signature(*symbol).result == Sort::BOOL;
-            model.set(
-                *symbol,
-                Vec::new(),
-                if boolean { Value::Bool(number.is_one()) } else { Value::Number(number.clone()) },
-            );
-        }
-        Arc::new(Incumbent { model, value })
-    });
+    report.incumbent = certificate
+        .solution
+        .as_ref()
+        .zip(optimum)
+        .map(|(values, value)| {
+            let mut model = Model::default();
+            for (symbol, number) in symbols.iter().zip(values) {
+                let boolean = terms.signature(*symbol).result == Sort::BOOL;
+                model.set(
+                    *symbol,
+                    Vec::new(),
+                    if boolean {
+                        Value::Bool(number.is_one())
+                    } else {
+                        Value::Number(number.clone())
+                    },
+                );
+            }
+            Arc::new(Incumbent { model, value })
+        });
 }
 
 /// A file without a name, on the certificate's disk if that is a plain file.
@@ -171,7 +249,11 @@ fn scratch_near(path: &Path) -> io::Result<File> {
     } else {
         path.to_owned()
     });
-    let file = File::options().read(true).write(true).create_new(true).open(&name)?;
+    let file = File::options()
+        .read(true)
+        .write(true)
+        .create_new(true)
+        .open(&name)?;
     fs::remove_file(name).map(|()| file)
 }
 
@@ -185,8 +267,11 @@ pub(super) fn check(source: &Source, path: &Path) -> Result<(), Failure> {
     let mut certificate = open(path).map_err(|error| unreadable(&name, &error))?;
     let proved = verify(&linear.program, &linear.names, &mut certificate)
         .map_err(|flaw| Failure::Input(format!("{name}:{flaw}")))?;
-    let shown =
-        |value: &Option<Rational>| value.as_ref().map_or("none".to_owned(), |it| decimal::exact(&linear.signed(it)));
+    let shown = |value: &Option<Rational>| {
+        value
+            .as_ref()
+            .map_or("none".to_owned(), |it| decimal::exact(&linear.signed(it)))
+    };
     let statement = match &proved {
         Proved::Infeasible => "the problem is infeasible".to_owned(),
         Proved::Range { upper: Some(_), .. } if linear.program.costs().is_empty() => {

@@ -54,7 +54,11 @@ pub(super) fn status_name(status: Status) -> &'static str {
 }
 
 pub(super) fn evidence_name(evidence: Evidence) -> &'static str {
-    if evidence == Evidence::Exact { "exact" } else { "floating-point" }
+    if evidence == Evidence::Exact {
+        "exact"
+    } else {
+        "floating-point"
+    }
 }
 
 /// The optimum where it is known, attained or not, and else the best value so far.
@@ -68,13 +72,24 @@ fn headline(standing: &Standing) -> Option<&Rational> {
 
 impl Style {
     pub fn new(arguments: &Arguments, format: Format) -> Style {
-        Style { solution: arguments.solution.clone(), ..Style::plain(&arguments.options, format) }
+        Style {
+            solution: arguments.solution.clone(),
+            ..Style::plain(&arguments.options, format)
+        }
     }
 
     /// The style that writes no solution file.
     pub fn plain(options: &Options, format: Format) -> Style {
         let (json, stats, solution) = (options.json, options.stats, None);
-        Style { format, json, stats, solution, requests: Vec::new(), since: Duration::ZERO, started: Duration::ZERO }
+        Style {
+            format,
+            json,
+            stats,
+            solution,
+            requests: Vec::new(),
+            since: Duration::ZERO,
+            started: Duration::ZERO,
+        }
     }
 
     fn is_competition(&self) -> bool {
@@ -82,26 +97,44 @@ impl Style {
     }
 
     pub fn shows_solution(&self) -> bool {
-        self.solution.is_some() || self.is_competition() || !self.json && self.requests.contains(&Request::Model)
+        self.solution.is_some()
+            || self.is_competition()
+            || !self.json && self.requests.contains(&Request::Model)
     }
 
     /// The line that announces a better model at once.
     pub fn improvement(&self, report: &Report) -> Option<String> {
-        let value = report.objectives.first()?.value.as_ref().filter(|_| self.is_competition())?;
+        let value = report
+            .objectives
+            .first()?
+            .value
+            .as_ref()
+            .filter(|_| self.is_competition())?;
         Some(format!("o {}\n", decimal::exact(value)))
     }
 
     pub fn progress(report: &Report) -> String {
-        let open = report.objectives.iter().find(|standing| standing.status == Status::Unknown);
-        let Some(Standing { value, bound, .. }) = open else { return "searching".to_owned() };
+        let open = report
+            .objectives
+            .iter()
+            .find(|standing| standing.status == Status::Unknown);
+        let Some(Standing { value, bound, .. }) = open else {
+            return "searching".to_owned();
+        };
         let short = |number: &Option<Rational>| {
-            number.as_ref().map_or("none".to_owned(), |number| decimal::rounded(number, 10))
+            number
+                .as_ref()
+                .map_or("none".to_owned(), |number| decimal::rounded(number, 10))
         };
         let mut line = format!("best {}  bound {}", short(value), short(bound));
         if let (Some(value), Some(bound)) = (value, bound)
             && !value.is_zero()
         {
-            let _ = write!(line, "  gap {:.2}%", ((value - bound) / value).abs().to_f64().min(99.99) * 100.0);
+            let _ = write!(
+                line,
+                "  gap {:.2}%",
+                ((value - bound) / value).abs().to_f64().min(99.99) * 100.0
+            );
         }
         line
     }
@@ -118,30 +151,63 @@ impl Style {
     }
 
     pub fn solution_file(&self, report: &Report, shown: &Shown) -> String {
-        let value = report.objectives.first().and_then(|standing| standing.value.as_ref()).map(decimal::exact);
+        let value = report
+            .objectives
+            .first()
+            .and_then(|standing| standing.value.as_ref())
+            .map(decimal::exact);
         match self.format {
             Format::Smt2 => format!("{}\n", shown.solution),
             Format::Opb | Format::Wbo => {
-                value.map(|value| format!("o {value}\n")).unwrap_or_default() + &competition_answer(report, shown)
+                value
+                    .map(|value| format!("o {value}\n"))
+                    .unwrap_or_default()
+                    + &competition_answer(report, shown)
             }
-            Format::Mps | Format::Lp => format!("=obj= {}\n{}", value.as_deref().unwrap_or("0"), shown.solution),
+            Format::Mps | Format::Lp => format!(
+                "=obj= {}\n{}",
+                value.as_deref().unwrap_or("0"),
+                shown.solution
+            ),
         }
     }
 
     pub fn statistics(&self, report: &Report, elapsed: Duration) -> String {
-        let Statistics { nodes, cuts, conflicts, pivots, .. } = report.statistics;
-        let started = if self.started.is_zero() { elapsed } else { self.started };
-        let (reading, solving) =
-            (started.saturating_sub(self.since).as_secs_f64(), elapsed.saturating_sub(started).as_secs_f64());
+        let Statistics {
+            nodes,
+            cuts,
+            conflicts,
+            pivots,
+            ..
+        } = report.statistics;
+        let started = if self.started.is_zero() {
+            elapsed
+        } else {
+            self.started
+        };
+        let (reading, solving) = (
+            started.saturating_sub(self.since).as_secs_f64(),
+            elapsed.saturating_sub(started).as_secs_f64(),
+        );
         format!(
             "nodes {nodes}, cuts {cuts}, conflicts {conflicts}, pivots {pivots}, reading time {reading:.3} s, solving time {solving:.3} s"
         )
     }
 
     fn json_answer(&self, report: &Report, shown: &Shown, seconds: f64) -> String {
-        let number = |value: Option<&Rational>| value.map_or("null".to_owned(), |value| format!("\"{value}\""));
-        let values: Vec<String> = report.objectives.iter().map(|standing| number(headline(standing))).collect();
-        let bounds: Vec<String> = report.objectives.iter().map(|standing| number(standing.bound.as_ref())).collect();
+        let number = |value: Option<&Rational>| {
+            value.map_or("null".to_owned(), |value| format!("\"{value}\""))
+        };
+        let values: Vec<String> = report
+            .objectives
+            .iter()
+            .map(|standing| number(headline(standing)))
+            .collect();
+        let bounds: Vec<String> = report
+            .objectives
+            .iter()
+            .map(|standing| number(standing.bound.as_ref()))
+            .collect();
         let first = |numbers: &[String]| numbers.first().map_or("null", String::as_str).to_owned();
         let mut out = format!(
             r#"{{"status":"{}","objective":{},"bound":{}"#,
@@ -153,7 +219,12 @@ impl Style {
             out += r#","attained":false"#;
         }
         if values.len() > 1 {
-            let _ = write!(out, r#","objectives":[{}],"bounds":[{}]"#, values.join(","), bounds.join(","));
+            let _ = write!(
+                out,
+                r#","objectives":[{}],"bounds":[{}]"#,
+                values.join(","),
+                bounds.join(",")
+            );
         }
         let _ = write!(
             out,
@@ -165,9 +236,17 @@ impl Style {
             let _ = write!(out, r#","reason":{}"#, json_string(reason));
         }
         if self.stats {
-            let Statistics { nodes, cuts, conflicts, pivots, .. } = report.statistics;
-            let _ =
-                write!(out, r#","stats":{{"nodes":{nodes},"cuts":{cuts},"conflicts":{conflicts},"pivots":{pivots}}}"#);
+            let Statistics {
+                nodes,
+                cuts,
+                conflicts,
+                pivots,
+                ..
+            } = report.statistics;
+            let _ = write!(
+                out,
+                r#","stats":{{"nodes":{nodes},"cuts":{cuts},"conflicts":{conflicts},"pivots":{pivots}}}"#
+            );
         }
         if report.incumbent.is_some() {
             let _ = write!(out, r#","model":{{{}}}"#, shown.json);
@@ -195,14 +274,21 @@ pub(super) fn smtlib_objectives(report: &Report) -> String {
             Some(number) => print::number(number, false),
             None => if upper { "oo" } else { "(* (- 1) oo)" }.to_owned(),
         };
-        let (reached, bound) = (side(&standing.value, !standing.maximize), side(&standing.bound, standing.maximize));
+        let (reached, bound) = (
+            side(&standing.value, !standing.maximize),
+            side(&standing.bound, standing.maximize),
+        );
         let value = match (standing.status, &standing.bound) {
-            (_, Some(optimum)) if standing.is_unattained() => match (optimum.is_zero(), standing.maximize) {
-                (true, true) => "(* (- 1.0) epsilon)".to_owned(),
-                (true, false) => "epsilon".to_owned(),
-                (false, true) => format!("(+ {} (* (- 1.0) epsilon))", print::number(optimum, true)),
-                (false, false) => format!("(+ {} epsilon)", print::number(optimum, true)),
-            },
+            (_, Some(optimum)) if standing.is_unattained() => {
+                match (optimum.is_zero(), standing.maximize) {
+                    (true, true) => "(* (- 1.0) epsilon)".to_owned(),
+                    (true, false) => "epsilon".to_owned(),
+                    (false, true) => {
+                        format!("(+ {} (* (- 1.0) epsilon))", print::number(optimum, true))
+                    }
+                    (false, false) => format!("(+ {} epsilon)", print::number(optimum, true)),
+                }
+            }
             (Status::Optimal | Status::Unbounded, _) => bound,
             _ if standing.maximize => format!(" (interval {reached} {bound})"),
             _ => format!(" (interval {bound} {reached})"),
@@ -223,23 +309,39 @@ fn competition_answer(report: &Report, shown: &Shown) -> String {
         Some(reason) => format!("c reason: {reason}\n"),
         None => format!("c evidence: {}\n", evidence_name(report.evidence)),
     };
-    format!("{comment}s {status}\n{}", if report.incumbent.is_some() { &shown.solution } else { "" })
+    format!(
+        "{comment}s {status}\n{}",
+        if report.incumbent.is_some() {
+            &shown.solution
+        } else {
+            ""
+        }
+    )
 }
 
 fn summary(report: &Report, seconds: f64) -> String {
     let mut out = String::new();
     let mut line = |name: &str, value: &str| out += &format!("{name:<10} {value}\n");
-    let readable = |number: &Rational| match (decimal::exact(number), decimal::rounded(number, 15)) {
+    let readable = |number: &Rational| match (decimal::exact(number), decimal::rounded(number, 15))
+    {
         (exact, rounded) if exact == rounded || number.is_integer() => exact,
         (exact, rounded) if exact.len() <= 40 => format!("{rounded} (exactly {exact})"),
         (_, rounded) => format!("{rounded} (rounded)"),
     };
     line("status:", status_name(report.status));
     if let Some(standing) = report.objectives.first() {
-        headline(standing).into_iter().for_each(|value| line("objective:", &readable(value)));
-        standing.bound.iter().for_each(|bound| line("bound:", &readable(bound)));
+        headline(standing)
+            .into_iter()
+            .for_each(|value| line("objective:", &readable(value)));
+        standing
+            .bound
+            .iter()
+            .for_each(|bound| line("bound:", &readable(bound)));
     }
-    report.reason.iter().for_each(|reason| line("reason:", reason));
+    report
+        .reason
+        .iter()
+        .for_each(|reason| line("reason:", reason));
     if report.status != Status::Unknown {
         line("evidence:", evidence_name(report.evidence));
         line("engine:", report.engine);

@@ -61,8 +61,13 @@ impl Watch {
             state: Mutex::default(),
         }));
         let dog = watch.clone();
-        if let Err(error) = std::thread::Builder::new().name("watchdog".to_owned()).spawn(move || dog.patrol()) {
-            output::fail(&super::Failure::Input(format!("cannot start a thread: {error}")));
+        if let Err(error) = std::thread::Builder::new()
+            .name("watchdog".to_owned())
+            .spawn(move || dog.patrol())
+        {
+            output::fail(&super::Failure::Input(format!(
+                "cannot start a thread: {error}"
+            )));
         }
         watch
     }
@@ -78,7 +83,9 @@ impl Watch {
 
     /// What is left of the time limit.
     pub fn remaining(&self) -> Option<Duration> {
-        self.0.deadline.map(|deadline| deadline.saturating_duration_since(Instant::now()))
+        self.0
+            .deadline
+            .map(|deadline| deadline.saturating_duration_since(Instant::now()))
     }
 
     /// Why the run must end, once it must.
@@ -87,7 +94,11 @@ impl Watch {
     }
 
     /// Leaves the answer to print if the run has to be cut off, and a few words on it for the progress line.
-    pub fn stand_by(&self, progress: String, last_words: impl FnOnce(&str, Duration) + Send + 'static) {
+    pub fn stand_by(
+        &self,
+        progress: String,
+        last_words: impl FnOnce(&str, Duration) + Send + 'static,
+    ) {
         let mut state = self.state();
         state.progress = progress;
         state.last_words = Some(Box::new(last_words));
@@ -130,9 +141,9 @@ impl Watch {
     }
 
     fn exceeds_memory(&self, share: f64) -> bool {
-        self.0
-            .memory_limit
-            .is_some_and(|limit| resident_mebibytes().is_some_and(|held| held as f64 > limit as f64 * share))
+        self.0.memory_limit.is_some_and(|limit| {
+            resident_mebibytes().is_some_and(|held| held as f64 > limit as f64 * share)
+        })
     }
 
     fn patrol(&self) {
@@ -148,14 +159,22 @@ impl Watch {
                     && state.last_words.is_some()
                     && !state.progress.is_empty()
                 {
-                    output::show_progress(&format!("{:6.1} s  {}", self.elapsed().as_secs_f64(), state.progress));
+                    output::show_progress(&format!(
+                        "{:6.1} s  {}",
+                        self.elapsed().as_secs_f64(),
+                        state.progress
+                    ));
                 }
             }
         };
         self.0.reason.get_or_init(|| reason);
         self.0.cancel.cancel();
         // Memory can grow by much in the grace, so that ends early when it does.
-        let end = self.0.deadline.map_or(Instant::now(), |deadline| deadline.min(Instant::now())) + GRACE;
+        let end = self
+            .0
+            .deadline
+            .map_or(Instant::now(), |deadline| deadline.min(Instant::now()))
+            + GRACE;
         while Instant::now() < end && !self.exceeds_memory(1.1) {
             std::thread::sleep(POLL / 2);
         }

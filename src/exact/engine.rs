@@ -51,26 +51,50 @@ pub(crate) struct ExactEngine {
 impl ExactEngine {
     /// An engine that searches differently from the default one, to race it.
     pub fn alternative() -> ExactEngine {
-        ExactEngine { style: Style::Lean, ..ExactEngine::default() }
+        ExactEngine {
+            style: Style::Lean,
+            ..ExactEngine::default()
+        }
     }
 
-    pub fn solve(&mut self, task: &Task, theories: &[Attached], settings: &Settings, referee: &dyn Referee) -> Verdict {
+    pub fn solve(
+        &mut self,
+        task: &Task,
+        theories: &[Attached],
+        settings: &Settings,
+        referee: &dyn Referee,
+    ) -> Verdict {
         let mut meter = Meter::new(referee);
         self.core = (0..task.assumptions.len()).collect();
-        let Ok((mut instance, assumptions, objective)) = self.load(task, theories, settings, &mut meter) else {
+        let Ok((mut instance, assumptions, objective)) =
+            self.load(task, theories, settings, &mut meter)
+        else {
             return Verdict::Stopped;
         };
-        let (given, own) = (assumptions.len(), &assumptions[assumptions.len() - task.assumptions.len()..]);
-        let result = Optimizer { instance: &mut instance, meter: &mut meter, assumptions: assumptions.clone(), given }
-            .run(objective);
+        let (given, own) = (
+            assumptions.len(),
+            &assumptions[assumptions.len() - task.assumptions.len()..],
+        );
+        let result = Optimizer {
+            instance: &mut instance,
+            meter: &mut meter,
+            assumptions: assumptions.clone(),
+            given,
+        }
+        .run(objective);
         // An objective's encoding may have been cut short.
         let sound = !instance.search.is_undecided();
-        if sound && !instance.single_use && !(objective.is_some() && matches!(result, Err(Halt::Stopped))) {
+        if sound
+            && !instance.single_use
+            && !(objective.is_some() && matches!(result, Err(Halt::Stopped)))
+        {
             self.instance = Some(instance);
         }
         match result {
             Err(Halt::Stopped) => Verdict::Stopped,
-            Err(Halt::Refused) => Verdict::GaveUp("a model of the exact engine did not pass the check".to_owned()),
+            Err(Halt::Refused) => {
+                Verdict::GaveUp("a model of the exact engine did not pass the check".to_owned())
+            }
             Ok(verdict @ Verdict::Unbounded(_)) => verdict,
             _ if !sound => Verdict::GaveUp("a theory could not decide an assignment".to_owned()),
             Ok(verdict) => verdict,
@@ -98,19 +122,42 @@ impl ExactEngine {
             },
         };
         let new = |formulas: &[TermId]| {
-            formulas.iter().copied().filter(|formula| !instance.fixed.contains(formula)).collect::<Vec<_>>()
+            formulas
+                .iter()
+                .copied()
+                .filter(|formula| !instance.fixed.contains(formula))
+                .collect::<Vec<_>>()
         };
-        let (lasting, scoped) = (new(&task.formulas[..task.permanent]), new(&task.formulas[task.permanent..]));
+        let (lasting, scoped) = (
+            new(&task.formulas[..task.permanent]),
+            new(&task.formulas[task.permanent..]),
+        );
         instance.fixed.extend(&lasting);
-        let roots = [&lasting, &scoped, task.assumptions, task.objective.as_slice()].concat();
+        let roots = [
+            &lasting,
+            &scoped,
+            task.assumptions,
+            task.objective.as_slice(),
+        ]
+        .concat();
         let mut roots = instance.simplifier.simplify(task.terms, &roots);
         let objective = task.objective.and_then(|_| roots.pop());
         let definitions = instance.simplifier.take_definitions();
         let all = [&roots[..], &definitions].concat();
-        let mut encoder =
-            Encoder::new(&mut instance.simplifier.terms, &mut instance.encoding, &mut instance.search, &all);
-        roots[..lasting.len()].iter().chain(&definitions).for_each(|formula| encoder.assert(*formula));
-        let assumptions = roots[lasting.len()..].iter().map(|formula| encoder.demand(*formula, true)).collect();
+        let mut encoder = Encoder::new(
+            &mut instance.simplifier.terms,
+            &mut instance.encoding,
+            &mut instance.search,
+            &all,
+        );
+        roots[..lasting.len()]
+            .iter()
+            .chain(&definitions)
+            .for_each(|formula| encoder.assert(*formula));
+        let assumptions = roots[lasting.len()..]
+            .iter()
+            .map(|formula| encoder.demand(*formula, true))
+            .collect();
         encoder.finish(meter)?;
         Ok((instance, assumptions, objective))
     }
@@ -123,19 +170,36 @@ impl ExactEngine {
         settings: &Settings,
         meter: &mut Meter,
     ) -> Result<Instance, Stopped> {
-        let (mut simplifier, mut facts) = Simplifier::new(task.terms, fixed, settings.uses(Technique::Simplification));
-        let watched: Vec<Vec<TermId>> =
-            theories.iter().map(|attached| simplifier.simplify(task.terms, &attached.watched)).collect();
+        let (mut simplifier, mut facts) =
+            Simplifier::new(task.terms, fixed, settings.uses(Technique::Simplification));
+        let watched: Vec<Vec<TermId>> = theories
+            .iter()
+            .map(|attached| simplifier.simplify(task.terms, &attached.watched))
+            .collect();
         facts.append(&mut simplifier.take_definitions());
-        let alone = fixed.len() == task.formulas.len() && task.assumptions.is_empty() && task.objective.is_none();
-        let breaks_symmetry = alone && theories.is_empty() && settings.uses(Technique::Simplification);
-        let breaking = if breaks_symmetry { breaking_clauses(&mut simplifier.terms, &facts) } else { Vec::new() };
+        let alone = fixed.len() == task.formulas.len()
+            && task.assumptions.is_empty()
+            && task.objective.is_none();
+        let breaks_symmetry =
+            alone && theories.is_empty() && settings.uses(Technique::Simplification);
+        let breaking = if breaks_symmetry {
+            breaking_clauses(&mut simplifier.terms, &facts)
+        } else {
+            Vec::new()
+        };
         facts.extend(&breaking);
         meter.spend(20 * simplifier.terms.len() as u64)?;
         let (mut encoding, mut search) = (Encoding::default(), Search::new(settings, self.style));
         let roots = [facts.clone(), watched.concat()].concat();
-        let sorts: Vec<Vec<Sort>> =
-            watched.iter().map(|terms| terms.iter().map(|term| simplifier.terms.sort(*term)).collect()).collect();
+        let sorts: Vec<Vec<Sort>> = watched
+            .iter()
+            .map(|terms| {
+                terms
+                    .iter()
+                    .map(|term| simplifier.terms.sort(*term))
+                    .collect()
+            })
+            .collect();
         let mut encoder = Encoder::new(&mut simplifier.terms, &mut encoding, &mut search, &roots);
         for fact in facts {
             encoder.assert(fact);
@@ -155,13 +219,19 @@ impl ExactEngine {
             let links = links.by_ref().take(attached.watched.len());
             let watched = links
                 .map(|link| {
-                    link.map_or_else(|(expression, sort)| watch(expression, sort, &mut search), Watched::Boolean)
+                    link.map_or_else(
+                        |(expression, sort)| watch(expression, sort, &mut search),
+                        Watched::Boolean,
+                    )
                 })
                 .collect();
             search.add_plugin(attached.theory.boxed(), watched);
         }
         search.arithmetic.consider_differences();
-        let (fixed, settings) = (fixed.iter().copied().collect(), (settings.seed, settings.disabled.clone()));
+        let (fixed, settings) = (
+            fixed.iter().copied().collect(),
+            (settings.seed, settings.disabled.clone()),
+        );
         Ok(Instance {
             simplifier,
             encoding,
@@ -192,18 +262,29 @@ impl Instance {
     /// `None` if this instance serves the task well. Otherwise the formulas to fix in a new one: those that have
     /// lasted so far, if they are most of the problem, and else all.
     fn next_fixed(&self, task: &Task, settings: &Settings) -> Option<Vec<TermId>> {
-        let lasted: Vec<TermId> =
-            task.formulas.iter().copied().filter(|formula| self.fixed.contains(formula)).collect();
+        let lasted: Vec<TermId> = task
+            .formulas
+            .iter()
+            .copied()
+            .filter(|formula| self.fixed.contains(formula))
+            .collect();
         let intact = lasted.iter().collect::<FxHashSet<_>>().len() == self.fixed.len()
             && self.theories_version == task.theories_version
             && (self.settings.0, &self.settings.1) == (settings.seed, &settings.disabled);
-        let size = task.terms.reachable(&[task.formulas, task.assumptions, task.objective.as_slice()].concat()).len();
+        let size = task
+            .terms
+            .reachable(&[task.formulas, task.assumptions, task.objective.as_slice()].concat())
+            .len();
         let seen = self.simplifier.seen();
         // Most of it is new, or most of what the instance holds belongs to scopes that are gone.
         let (outgrown, cluttered) = (size > 3 * seen + 500, seen > 3 * size + 2000);
         if intact && !outgrown && !cluttered {
             return None;
         }
-        Some(if 2 * task.terms.reachable(&lasted).len() >= size { lasted } else { task.formulas.to_vec() })
+        Some(if 2 * task.terms.reachable(&lasted).len() >= size {
+            lasted
+        } else {
+            task.formulas.to_vec()
+        })
     }
 }

@@ -22,7 +22,14 @@ pub struct Meter<'a> {
 
 impl<'a> Meter<'a> {
     pub fn new(referee: &'a dyn Referee) -> Meter<'a> {
-        Meter { referee, statistics: Statistics::default(), steps: 0, reported: 0, limit: u64::MAX, halted: false }
+        Meter {
+            referee,
+            statistics: Statistics::default(),
+            steps: 0,
+            reported: 0,
+            limit: u64::MAX,
+            halted: false,
+        }
     }
 
     /// All steps so far. Budgets are set in steps, so that they do not depend on timing.
@@ -33,7 +40,11 @@ impl<'a> Meter<'a> {
     #[inline]
     pub fn spend(&mut self, steps: u64) -> Result<(), Stopped> {
         self.steps += steps;
-        if self.steps - self.reported < STEPS_PER_TICK { Ok(()) } else { self.report() }
+        if self.steps - self.reported < STEPS_PER_TICK {
+            Ok(())
+        } else {
+            self.report()
+        }
     }
 
     #[cold]
@@ -41,7 +52,11 @@ impl<'a> Meter<'a> {
         let work = (self.steps - self.reported) / STEPS_PER_UNIT;
         self.reported = self.steps;
         self.halted |= self.referee.tick(work);
-        if self.halted || self.steps > self.limit { Err(Stopped) } else { Ok(()) }
+        if self.halted || self.steps > self.limit {
+            Err(Stopped)
+        } else {
+            Ok(())
+        }
     }
 
     /// Runs `work` for about `budget` steps at most; `None` means that they did not suffice.
@@ -54,7 +69,11 @@ impl<'a> Meter<'a> {
         self.limit = outer.min(self.steps.saturating_add(budget));
         let result = work(self);
         self.limit = outer;
-        if self.halted { Err(Stopped) } else { Ok(result.ok()) }
+        if self.halted {
+            Err(Stopped)
+        } else {
+            Ok(result.ok())
+        }
     }
 }
 

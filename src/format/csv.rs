@@ -13,33 +13,66 @@ type Mistake = (u64, String);
 /// The records that are not empty, each with the line on which it starts.
 fn records(text: &str, delimiter: u8) -> impl Iterator<Item = (u64, StringRecord)> {
     let mut builder = ReaderBuilder::new();
-    let reader =
-        builder.has_headers(false).flexible(true).trim(Trim::All).delimiter(delimiter).from_reader(text.as_bytes());
+    let reader = builder
+        .has_headers(false)
+        .flexible(true)
+        .trim(Trim::All)
+        .delimiter(delimiter)
+        .from_reader(text.as_bytes());
     // Text in memory with rows of any length has no errors. A record's position is before the blank lines above it.
-    let records = reader.into_records().flatten().filter(|record| record.iter().any(|cell| !cell.is_empty()));
+    let records = reader
+        .into_records()
+        .flatten()
+        .filter(|record| record.iter().any(|cell| !cell.is_empty()));
     records.map(move |record| {
-        let (line, start) = record.position().map_or((1, 0), |position| (position.line(), position.byte() as usize));
-        let skipped = text.as_bytes()[start..].iter().take_while(|byte| b"\r\n".contains(byte));
-        (line + skipped.filter(|byte| **byte == b'\n').count() as u64, record)
+        let (line, start) = record.position().map_or((1, 0), |position| {
+            (position.line(), position.byte() as usize)
+        });
+        let skipped = text.as_bytes()[start..]
+            .iter()
+            .take_while(|byte| b"\r\n".contains(byte));
+        (
+            line + skipped.filter(|byte| **byte == b'\n').count() as u64,
+            record,
+        )
     })
 }
 
 /// A cell without the quotes that a space before them hides from the reader.
 fn unquoted(cell: &str) -> &str {
-    cell.strip_prefix('"').and_then(|rest| rest.strip_suffix('"')).unwrap_or(cell).trim()
+    cell.strip_prefix('"')
+        .and_then(|rest| rest.strip_suffix('"'))
+        .unwrap_or(cell)
+        .trim()
 }
 
 /// Where a header has a name: as it is spelt, or else in any case and with any spacing.
 fn positions(header: &StringRecord, name: &str) -> Vec<usize> {
-    let folded = |text: &str| text.to_uppercase().replace(|c: char| c.is_whitespace() || c == '_' || c == '-', "");
-    let matching = |same: &dyn Fn(&str) -> bool| (0..header.len()).filter(|at| same(unquoted(&header[*at]))).collect();
+    let folded = |text: &str| {
+        text.to_uppercase()
+            .replace(|c: char| c.is_whitespace() || c == '_' || c == '-', "")
+    };
+    let matching = |same: &dyn Fn(&str) -> bool| {
+        (0..header.len())
+            .filter(|at| same(unquoted(&header[*at])))
+            .collect()
+    };
     let (exact, wanted): (Vec<usize>, _) = (matching(&|cell| cell == name), folded(name));
-    if exact.is_empty() { matching(&|cell| folded(cell) == wanted) } else { exact }
+    if exact.is_empty() {
+        matching(&|cell| folded(cell) == wanted)
+    } else {
+        exact
+    }
 }
 
 /// The rows of the named columns. With `whole`, every number must be an integer.
 pub(crate) fn read(text: &str, names: &[&str], whole: bool) -> Result<Vec<Vec<Rational>>, Mistake> {
-    let found = |record: &StringRecord| names.iter().filter(|name| !positions(record, name).is_empty()).count();
+    let found = |record: &StringRecord| {
+        names
+            .iter()
+            .filter(|name| !positions(record, name).is_empty())
+            .count()
+    };
     let header_with = |delimiter: u8| {
         let mut best: Option<(usize, u64, StringRecord)> = None;
         for (line, record) in records(text, delimiter) {
@@ -61,49 +94,93 @@ pub(crate) fn read(text: &str, names: &[&str], whole: bool) -> Result<Vec<Vec<Ra
         [position] => Ok(position),
         [] => {
             let present: Vec<String> = header.iter().take(20).map(quote).collect();
-            Err((header_line, format!("no column is named {}; this row has {}", quote(name), present.join(", "))))
+            Err((
+                header_line,
+                format!(
+                    "no column is named {}; this row has {}",
+                    quote(name),
+                    present.join(", ")
+                ),
+            ))
         }
-        _ => Err((header_line, format!("several columns are named {}", quote(name)))),
+        _ => Err((
+            header_line,
+            format!("several columns are named {}", quote(name)),
+        )),
     };
     let columns: Vec<usize> = names.iter().map(column).collect::<Result<_, _>>()?;
 
     let mut rows = Vec::new();
     for (line, record) in records(text, delimiter).filter(|(line, _)| *line > header_line) {
-        if record.iter().skip(header.len()).any(|cell| !cell.is_empty()) {
-            return Err((line, format!("the row has {} cells, but the header has {}", record.len(), header.len())));
+        if record
+            .iter()
+            .skip(header.len())
+            .any(|cell| !cell.is_empty())
+        {
+            return Err((
+                line,
+                format!(
+                    "the row has {} cells, but the header has {}",
+                    record.len(),
+                    header.len()
+                ),
+            ));
         }
         // A quote that is never closed would swallow the rows after it into one cell.
-        let row_like = |part: &str| header.len() > 1 && part.split(char::from(delimiter)).count() >= header.len();
+        let row_like = |part: &str| {
+            header.len() > 1 && part.split(char::from(delimiter)).count() >= header.len()
+        };
         if record.iter().any(|cell| cell.lines().skip(1).any(row_like)) {
-            return Err((line, "a quoted cell runs on over whole rows; is a closing quote missing?".to_owned()));
+            return Err((
+                line,
+                "a quoted cell runs on over whole rows; is a closing quote missing?".to_owned(),
+            ));
         }
         let cell = |(name, position): (&&str, &usize)| {
             let cell = unquoted(record.get(*position).unwrap_or_default());
-            number(cell, delimiter, whole)
-                .map_err(|cause| (line, format!("column {}: {} {cause}", quote(name), quote(cell))))
+            number(cell, delimiter, whole).map_err(|cause| {
+                (
+                    line,
+                    format!("column {}: {} {cause}", quote(name), quote(cell)),
+                )
+            })
         };
-        rows.push(names.iter().zip(&columns).map(cell).collect::<Result<_, _>>()?);
+        rows.push(
+            names
+                .iter()
+                .zip(&columns)
+                .map(cell)
+                .collect::<Result<_, _>>()?,
+        );
     }
     Ok(rows)
 }
 
 /// Whether `mark` could separate thousands here, as in `12,500`.
 fn may_group(cell: &str, mark: char) -> bool {
-    cell.trim_start_matches(['+', '-']).split_once(mark).is_some_and(|(before, after)| {
-        (1..=3).contains(&before.len())
-            && !before.starts_with('0')
-            && after.len() == 3
-            && after.bytes().all(|b| b.is_ascii_digit())
-    })
+    cell.trim_start_matches(['+', '-'])
+        .split_once(mark)
+        .is_some_and(|(before, after)| {
+            (1..=3).contains(&before.len())
+                && !before.starts_with('0')
+                && after.len() == 3
+                && after.bytes().all(|b| b.is_ascii_digit())
+        })
 }
 
 /// The number without its thousands separators, where a second mark or a space leaves no doubt that they are such.
 fn ungrouped(cell: &str) -> Option<String> {
-    let mark = cell.chars().find(|letter| ",.' \u{a0}\u{202f}".contains(*letter))?;
-    let (whole, decimals) = cell.split_at(cell.find(|c| c != mark && (c == ',' || c == '.')).unwrap_or(cell.len()));
+    let mark = cell
+        .chars()
+        .find(|letter| ",.' \u{a0}\u{202f}".contains(*letter))?;
+    let (whole, decimals) = cell.split_at(
+        cell.find(|c| c != mark && (c == ',' || c == '.'))
+            .unwrap_or(cell.len()),
+    );
     let groups: Vec<&str> = whole.split(mark).collect();
     let certain = groups.len() > 2 || !decimals.is_empty() || !matches!(mark, ',' | '.');
-    let regular = may_group(&format!("{},000", groups[0]), ',') && groups[1..].iter().all(|group| group.len() == 3);
+    let regular = may_group(&format!("{},000", groups[0]), ',')
+        && groups[1..].iter().all(|group| group.len() == 3);
     (certain && regular).then(|| groups.concat() + decimals)
 }
 
@@ -114,7 +191,10 @@ fn number(cell: &str, delimiter: u8, whole: bool) -> Result<Rational, String> {
                     with another number of decimals"
             .to_owned());
     }
-    let plain = ungrouped(cell).unwrap_or_else(|| cell.to_owned()).replacen('\u{2212}', "-", 1).replacen(',', ".", 1);
+    let plain = ungrouped(cell)
+        .unwrap_or_else(|| cell.to_owned())
+        .replacen('\u{2212}', "-", 1)
+        .replacen(',', ".", 1);
     match plain.parse::<Rational>() {
         Ok(number) if whole && !number.is_integer() => Err("is not a whole number".to_owned()),
         Ok(number) => Ok(number),

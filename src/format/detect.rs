@@ -31,7 +31,12 @@ impl Format {
     pub fn of_path(path: &Path) -> Option<Format> {
         let name = path.file_name()?.to_string_lossy().to_ascii_lowercase();
         let packed = |extension: &&str| matches!(*extension, "gz" | "bz2" | "xz" | "zst");
-        match name.split_once('.')?.1.rsplit('.').find(|extension| !packed(extension))? {
+        match name
+            .split_once('.')?
+            .1
+            .rsplit('.')
+            .find(|extension| !packed(extension))?
+        {
             "smt2" | "smt" => Some(Format::Smt2),
             "opb" | "pb" => Some(Format::Opb),
             "wbo" => Some(Format::Wbo),
@@ -43,21 +48,36 @@ impl Format {
 
     /// By the first line that is no comment of OPB or MPS.
     pub fn of_content(text: &str) -> Option<Format> {
-        let mut lines = text.lines().map(str::trim).filter(|line| !line.is_empty() && !line.starts_with('*'));
-        let Some(line) = lines.next() else { return text.contains("#variable=").then_some(Format::Opb) };
-        let (word, rest) = line.split_at(line.find(|letter: char| !letter.is_ascii_alphabetic()).unwrap_or(line.len()));
-        match (word.to_ascii_lowercase().as_str(), rest.trim_start().bytes().next()) {
+        let mut lines = text
+            .lines()
+            .map(str::trim)
+            .filter(|line| !line.is_empty() && !line.starts_with('*'));
+        let Some(line) = lines.next() else {
+            return text.contains("#variable=").then_some(Format::Opb);
+        };
+        let (word, rest) = line.split_at(
+            line.find(|letter: char| !letter.is_ascii_alphabetic())
+                .unwrap_or(line.len()),
+        );
+        match (
+            word.to_ascii_lowercase().as_str(),
+            rest.trim_start().bytes().next(),
+        ) {
             ("", Some(b'(' | b';')) => Some(Format::Smt2),
             ("", Some(b'\\')) => Some(Format::Lp),
             ("soft", Some(b':')) | ("", Some(b'[')) => Some(Format::Wbo),
             ("min" | "max", Some(b':')) if text.contains(';') => Some(Format::Opb),
-            ("", Some(b'+' | b'-' | b'~' | b'0'..=b'9')) | ("x", Some(b'0'..=b'9')) if text.contains(';') => {
+            ("", Some(b'+' | b'-' | b'~' | b'0'..=b'9')) | ("x", Some(b'0'..=b'9'))
+                if text.contains(';') =>
+            {
                 Some(Format::Opb)
             }
             ("name" | "rows" | "objsense" | "objname", _) => Some(Format::Mps),
-            ("min" | "minimize" | "minimise" | "minimum" | "max" | "maximize" | "maximise" | "maximum", _) => {
-                Some(Format::Lp)
-            }
+            (
+                "min" | "minimize" | "minimise" | "minimum" | "max" | "maximize" | "maximise"
+                | "maximum",
+                _,
+            ) => Some(Format::Lp),
             ("subject" | "such" | "st", _) => Some(Format::Lp),
             _ => None,
         }

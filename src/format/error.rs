@@ -16,25 +16,39 @@ pub(crate) type Read<T> = Result<T, ReadError>;
 impl ReadError {
     #[cold]
     pub fn new(offset: usize, message: impl Into<Box<str>>) -> ReadError {
-        ReadError { offset, message: message.into(), out_of_scope: false }
+        ReadError {
+            offset,
+            message: message.into(),
+            out_of_scope: false,
+        }
     }
 
     /// `what` is in the plural, such as "bit-vectors".
     #[cold]
     pub fn unsupported(offset: usize, what: &str) -> ReadError {
-        ReadError { out_of_scope: true, ..ReadError::new(offset, format!("{what} are not supported")) }
+        ReadError {
+            out_of_scope: true,
+            ..ReadError::new(offset, format!("{what} are not supported"))
+        }
     }
 
     /// An error at the word that starts at `offset`.
     #[cold]
     pub fn expected(text: &str, offset: usize, what: &str) -> ReadError {
-        let found = text[offset..].split_whitespace().next().map_or("the end of the input".to_owned(), quote);
+        let found = text[offset..]
+            .split_whitespace()
+            .next()
+            .map_or("the end of the input".to_owned(), quote);
         ReadError::new(offset, format!("expected {what}, found {found}"))
     }
 
     /// `file:line:column: cause`, for the text that was read from its start.
     pub fn describe(&self, file: &str, text: &str) -> String {
-        format!("{file}:{}: {}", Place::START.after(&text.as_bytes()[..self.offset]), self.message)
+        format!(
+            "{file}:{}: {}",
+            Place::START.after(&text.as_bytes()[..self.offset]),
+            self.message
+        )
     }
 }
 
@@ -52,10 +66,16 @@ impl Place {
     pub fn after(self, text: &[u8]) -> Place {
         let width = |bytes: &[u8]| bytes.iter().filter(|byte| **byte & 0xc0 != 0x80).count();
         match text.iter().rposition(|byte| *byte == b'\n') {
-            None => Place { line: self.line, column: self.column + width(text) },
+            None => Place {
+                line: self.line,
+                column: self.column + width(text),
+            },
             Some(last) => {
                 let lines = text.iter().filter(|byte| **byte == b'\n').count();
-                Place { line: self.line + lines, column: 1 + width(&text[last + 1..]) }
+                Place {
+                    line: self.line + lines,
+                    column: 1 + width(&text[last + 1..]),
+                }
             }
         }
     }
@@ -72,7 +92,16 @@ pub(crate) fn quote(text: &str) -> String {
     const LONGEST: usize = 60;
     let mut shown = String::from('`');
     for letter in text.chars().take(LONGEST) {
-        if letter.is_control() { shown.extend(letter.escape_default()) } else { shown.push(letter) }
+        if letter.is_control() {
+            shown.extend(letter.escape_default())
+        } else {
+            shown.push(letter)
+        }
     }
-    shown + if text.chars().nth(LONGEST).is_some() { "...`" } else { "`" }
+    shown
+        + if text.chars().nth(LONGEST).is_some() {
+            "...`"
+        } else {
+            "`"
+        }
 }

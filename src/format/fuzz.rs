@@ -14,7 +14,13 @@ use super::smtlib::{self, Command, Environment, Feed, Lexer, Problem, Reader, pr
 use super::{Format, Read, solution, text};
 use crate::term::{Terms, Value};
 
-const FORMATS: [Format; 5] = [Format::Smt2, Format::Opb, Format::Wbo, Format::Mps, Format::Lp];
+const FORMATS: [Format; 5] = [
+    Format::Smt2,
+    Format::Opb,
+    Format::Wbo,
+    Format::Mps,
+    Format::Lp,
+];
 const WORDS: &str = "( ) (( )) | \" ; : :: -> <= >= = + - * ~ [ ] \\ / . \n \n* \t é \u{a0} \u{feff} 0 1 -1 0.5 1e30 -1e30 \
     inf 1/3 1/0 1e999 9223372036854775808 -9223372036854775808 x x1 _ ! as let forall ite Int Real Bool End ENDATA";
 
@@ -45,18 +51,26 @@ const SOLUTIONS: [&str; 5] = [
 fn mutate(random: &mut Rng, bytes: &mut Vec<u8>, donor: &[u8]) {
     // Most changes replace whole words, which keeps the input close to a valid one.
     let word = |random: &mut Rng, of: &[u8]| {
-        let (at, inside) = (random.usize(..=of.len()), |byte: &&u8| !b" \n()".contains(byte));
-        at - of[..at].iter().rev().take_while(inside).count()..at + of[at..].iter().take_while(inside).count()
+        let (at, inside) = (random.usize(..=of.len()), |byte: &&u8| {
+            !b" \n()".contains(byte)
+        });
+        at - of[..at].iter().rev().take_while(inside).count()
+            ..at + of[at..].iter().take_while(inside).count()
     };
     let span = |random: &mut Rng, of: &[u8], longest: usize| {
         let start = random.usize(..=of.len());
         start..of.len().min(start + random.usize(..longest))
     };
-    let known = random.choice(WORDS.split(' ').collect::<Vec<_>>()).unwrap_or_default();
+    let known = random
+        .choice(WORDS.split(' ').collect::<Vec<_>>())
+        .unwrap_or_default();
     let (place, new) = match random.u8(..8) {
         0 => (span(random, bytes, 2), vec![random.u8(..)]),
         1 => (span(random, bytes, 30), Vec::new()),
-        2 => (span(random, bytes, 2), donor[span(random, donor, 80)].to_vec()),
+        2 => (
+            span(random, bytes, 2),
+            donor[span(random, donor, 80)].to_vec(),
+        ),
         3 => (span(random, bytes, 2), known.into()),
         4 | 5 => (word(random, bytes), known.into()),
         _ => (word(random, bytes), donor[word(random, donor)].to_vec()),
@@ -66,14 +80,24 @@ fn mutate(random: &mut Rng, bytes: &mut Vec<u8>, donor: &[u8]) {
 
 /// `attempt` says whether it accepted the input; accepted ones are mutated further.
 fn fuzz(seeds: &[impl AsRef<[u8]>], attempt: impl Fn(&[u8]) -> bool) {
-    let setting = |name| std::env::var(name).ok().map(|value: String| value.parse::<u64>().expect(name));
-    let end = setting("IMT_FUZZ_SECONDS").map(|seconds| Instant::now() + Duration::from_secs(seconds));
+    let setting = |name| {
+        std::env::var(name)
+            .ok()
+            .map(|value: String| value.parse::<u64>().expect(name))
+    };
+    let end =
+        setting("IMT_FUZZ_SECONDS").map(|seconds| Instant::now() + Duration::from_secs(seconds));
     let mut random = Rng::with_seed(setting("IMT_FUZZ_SEED").unwrap_or(1));
     let mut pool: Vec<Vec<u8>> = seeds.iter().map(|seed| seed.as_ref().to_vec()).collect();
-    pool.iter().for_each(|seed| assert!(attempt(seed), "a seed is refused: {}", seed.escape_ascii()));
+    pool.iter()
+        .for_each(|seed| assert!(attempt(seed), "a seed is refused: {}", seed.escape_ascii()));
     let (mut tried, mut accepted) = (0u64, 0u64);
     while end.map_or(tried < 2000, |end| Instant::now() < end) {
-        let among = if random.bool() { seeds.len() } else { pool.len() };
+        let among = if random.bool() {
+            seeds.len()
+        } else {
+            pool.len()
+        };
         let mut input = pool[random.usize(..among)].clone();
         for _ in 0..random.usize(1..4) {
             let donor = seeds[random.usize(..seeds.len())].as_ref();
@@ -98,7 +122,13 @@ fn accepts(bytes: &[u8], read: impl Fn(&str) -> Read<()>) -> bool {
     text::decode(bytes.to_vec()).is_ok_and(|text| {
         Format::of_content(&text);
         read(&text)
-            .map_err(|error| assert!(text.is_char_boundary(error.offset), "{}", error.describe("", &text)))
+            .map_err(|error| {
+                assert!(
+                    text.is_char_boundary(error.offset),
+                    "{}",
+                    error.describe("", &text)
+                )
+            })
             .is_ok()
     })
 }
@@ -106,20 +136,29 @@ fn accepts(bytes: &[u8], read: impl Fn(&str) -> Read<()>) -> bool {
 fn write_and_read_back(program: &Program) {
     program.encode(&mut Terms::default());
     for format in FORMATS {
-        let Ok(text) = program.clone().write(format) else { continue };
+        let Ok(text) = program.clone().write(format) else {
+            continue;
+        };
         let back = if format == Format::Smt2 {
             Problem::read(&text).map(drop)
         } else {
             Program::read(&text, format).map(drop)
         };
         // Writing out an exponent can pass the limit on digits.
-        assert!(back.as_ref().err().is_none_or(|error| error.message.contains("digits")), "{back:?} in\n{text}");
+        assert!(
+            back.as_ref()
+                .err()
+                .is_none_or(|error| error.message.contains("digits")),
+            "{back:?} in\n{text}"
+        );
     }
 }
 
 fn fuzz_programs(format: Format, seeds: &[&str]) {
     fuzz(seeds, |bytes| {
-        accepts(bytes, |text| Program::read(text, format).map(|program| write_and_read_back(&program)))
+        accepts(bytes, |text| {
+            Program::read(text, format).map(|program| write_and_read_back(&program))
+        })
     });
 }
 
@@ -133,11 +172,17 @@ fn smtlib_scripts() {
             include_str!("../../examples/meeting.smt2"),
         ],
         |bytes| {
-            let (mut feed, mut environment, mut terms) =
-                (Feed::new(std::io::BufReader::with_capacity(7, bytes)), Environment::default(), Terms::default());
+            let (mut feed, mut environment, mut terms) = (
+                Feed::new(std::io::BufReader::with_capacity(7, bytes)),
+                Environment::default(),
+                Terms::default(),
+            );
             while let Some(text) = feed.next_commands().unwrap() {
-                let mut reader =
-                    Reader { lexer: &mut Lexer::new(&text), environment: &mut environment, terms: &mut terms };
+                let mut reader = Reader {
+                    lexer: &mut Lexer::new(&text),
+                    environment: &mut environment,
+                    terms: &mut terms,
+                };
                 while let Some(command) = reader.command() {
                     match command {
                         Ok(Command::Assert { formula, .. }) => {
@@ -149,7 +194,8 @@ fn smtlib_scripts() {
                 }
             }
             accepts(bytes, |text| {
-                Problem::read(text).map(|problem| problem.into_program().iter().for_each(write_and_read_back))
+                Problem::read(text)
+                    .map(|problem| problem.into_program().iter().for_each(write_and_read_back))
             })
         },
     );
@@ -159,10 +205,15 @@ fn smtlib_scripts() {
 fn smtlib_models() {
     let problem = Problem::read(SCRIPT).unwrap();
     let evaluate = |terms: &Terms, _: &_, asked: &[_]| {
-        asked.iter().map(|term| Some(Value::default_of(terms, terms.sort(*term)))).collect()
+        asked
+            .iter()
+            .map(|term| Some(Value::default_of(terms, terms.sort(*term))))
+            .collect()
     };
     fuzz(&[MODEL, "sat\n((b false) (u U!val!3))"], |bytes| {
-        accepts(bytes, |text| smtlib::read_model(text, &problem, &evaluate).map(drop))
+        accepts(bytes, |text| {
+            smtlib::read_model(text, &problem, &evaluate).map(drop)
+        })
     });
 }
 
@@ -170,7 +221,11 @@ fn smtlib_models() {
 fn opb() {
     fuzz_programs(
         Format::Opb,
-        &[PRODUCTS_OPB, include_str!("../../examples/knapsack.opb"), include_str!("../../examples/wishes.wbo")],
+        &[
+            PRODUCTS_OPB,
+            include_str!("../../examples/knapsack.opb"),
+            include_str!("../../examples/wishes.wbo"),
+        ],
     );
 }
 
@@ -188,13 +243,19 @@ fn mps() {
 
 #[test]
 fn lp() {
-    fuzz_programs(Format::Lp, &[SETS_LP, include_str!("../../examples/workshop.lp")]);
+    fuzz_programs(
+        Format::Lp,
+        &[SETS_LP, include_str!("../../examples/workshop.lp")],
+    );
 }
 
 #[test]
 fn solutions() {
     let read = |text: &str| {
-        solution::read(text, &|name| name == "x")?.entries.iter().try_for_each(|entry| entry.number().map(drop))
+        solution::read(text, &|name| name == "x")?
+            .entries
+            .iter()
+            .try_for_each(|entry| entry.number().map(drop))
     };
     fuzz(&SOLUTIONS, |bytes| accepts(bytes, read));
 }
@@ -203,5 +264,14 @@ fn solutions() {
 fn packed_and_wide_text() {
     let packed = |name: &str| text::pack(SETS_LP.repeat(3).into(), Path::new(name)).unwrap();
     let wide = SETS_LP.encode_utf16().flat_map(u16::to_le_bytes).collect();
-    fuzz(&[packed("a.gz"), packed("a.bz2"), packed("a.xz"), packed("a.zst"), wide], |bytes| accepts(bytes, |_| Ok(())));
+    fuzz(
+        &[
+            packed("a.gz"),
+            packed("a.bz2"),
+            packed("a.xz"),
+            packed("a.zst"),
+            wide,
+        ],
+        |bytes| accepts(bytes, |_| Ok(())),
+    );
 }

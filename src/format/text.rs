@@ -23,7 +23,9 @@ impl Packing {
             [0x1f, 0x8b, ..] => Some(Packing::Gzip),
             [b'B', b'Z', b'h', b'1'..=b'9', 0x31 | 0x17, 0x41 | 0x72, ..] => Some(Packing::Bzip2),
             [0xfd, b'7', b'z', b'X', b'Z', 0, ..] => Some(Packing::Xz),
-            [0x28, 0xb5, 0x2f, 0xfd, ..] | [0x50..=0x5f, 0x2a, 0x4d, 0x18, ..] => Some(Packing::Zstd),
+            [0x28, 0xb5, 0x2f, 0xfd, ..] | [0x50..=0x5f, 0x2a, 0x4d, 0x18, ..] => {
+                Some(Packing::Zstd)
+            }
             [b'P', b'K', 3, 4, ..] => Some(Packing::Zip),
             _ => None,
         }
@@ -32,16 +34,28 @@ impl Packing {
     fn unpack(self, bytes: &[u8]) -> io::Result<Vec<u8>> {
         let mut out = Vec::new();
         let (name, result) = match self {
-            Packing::Gzip => ("gzip", fill(flate2::bufread::MultiGzDecoder::new(bytes), &mut out)),
-            Packing::Bzip2 => ("bzip2", fill(bzip2::bufread::MultiBzDecoder::new(bytes), &mut out)),
+            Packing::Gzip => (
+                "gzip",
+                fill(flate2::bufread::MultiGzDecoder::new(bytes), &mut out),
+            ),
+            Packing::Bzip2 => (
+                "bzip2",
+                fill(bzip2::bufread::MultiBzDecoder::new(bytes), &mut out),
+            ),
             Packing::Xz => ("xz", fill(lzma_rust2::XzReader::new(bytes, true), &mut out)),
             Packing::Zstd => ("zstd", unpack_zstd(bytes, &mut out)),
-            Packing::Zip => return Err(invalid("this is a ZIP archive or a spreadsheet; give the text file itself")),
+            Packing::Zip => {
+                return Err(invalid(
+                    "this is a ZIP archive or a spreadsheet; give the text file itself",
+                ));
+            }
         };
         match result {
             Ok(()) => Ok(out),
             Err(error) if error.kind() == ErrorKind::FileTooLarge => Err(error),
-            Err(error) => Err(invalid(format!("the {name} data is damaged or cut short ({error})"))),
+            Err(error) => Err(invalid(format!(
+                "the {name} data is damaged or cut short ({error})"
+            ))),
         }
     }
 }
@@ -50,7 +64,9 @@ fn unpack_zstd(mut bytes: &[u8], out: &mut Vec<u8>) -> io::Result<()> {
     while !bytes.is_empty() {
         if let [0x50..=0x5f, 0x2a, 0x4d, 0x18, a, b, c, d, ref rest @ ..] = *bytes {
             // A skippable frame.
-            bytes = rest.get(u32::from_le_bytes([a, b, c, d]) as usize..).ok_or(ErrorKind::UnexpectedEof)?;
+            bytes = rest
+                .get(u32::from_le_bytes([a, b, c, d]) as usize..)
+                .ok_or(ErrorKind::UnexpectedEof)?;
             continue;
         }
         let mut frame = ruzstd::decoding::StreamingDecoder::new(&mut bytes).map_err(invalid)?;
@@ -66,10 +82,25 @@ fn unpack_zstd(mut bytes: &[u8], out: &mut Vec<u8>) -> io::Result<()> {
 /// Compresses as the extension of the path asks, if it does.
 pub(crate) fn pack(bytes: Vec<u8>, path: &Path) -> io::Result<Vec<u8>> {
     let (source, mut out) = (&bytes[..], Vec::new());
-    match path.extension().map(|extension| extension.to_string_lossy().to_ascii_lowercase()).as_deref() {
-        Some("gz") => fill(flate2::bufread::GzEncoder::new(source, flate2::Compression::default()), &mut out)?,
-        Some("bz2") => fill(bzip2::bufread::BzEncoder::new(source, bzip2::Compression::default()), &mut out)?,
-        Some("zst") => out = ruzstd::encoding::compress_to_vec(source, ruzstd::encoding::CompressionLevel::Fastest),
+    match path
+        .extension()
+        .map(|extension| extension.to_string_lossy().to_ascii_lowercase())
+        .as_deref()
+    {
+        Some("gz") => fill(
+            flate2::bufread::GzEncoder::new(source, flate2::Compression::default()),
+            &mut out,
+        )?,
+        Some("bz2") => fill(
+            bzip2::bufread::BzEncoder::new(source, bzip2::Compression::default()),
+            &mut out,
+        )?,
+        Some("zst") => {
+            out = ruzstd::encoding::compress_to_vec(
+                source,
+                ruzstd::encoding::CompressionLevel::Fastest,
+            )
+        }
         Some("xz") => {
             let mut writer = lzma_rust2::XzWriter::new(out, lzma_rust2::XzOptions::with_preset(3))?;
             writer.write_all(source)?;
@@ -86,14 +117,19 @@ fn invalid(cause: impl ToString) -> io::Error {
 
 pub(super) fn check_size(bytes: u64) -> io::Result<()> {
     if bytes > MAX_BYTES {
-        let cause = format!("the input is larger than the limit of {} GiB of text", MAX_BYTES >> 30);
+        let cause = format!(
+            "the input is larger than the limit of {} GiB of text",
+            MAX_BYTES >> 30
+        );
         return Err(io::Error::new(ErrorKind::FileTooLarge, cause));
     }
     Ok(())
 }
 
 fn fill(source: impl Read, out: &mut Vec<u8>) -> io::Result<()> {
-    source.take(MAX_BYTES + 1 - out.len() as u64).read_to_end(out)?;
+    source
+        .take(MAX_BYTES + 1 - out.len() as u64)
+        .read_to_end(out)?;
     check_size(out.len() as u64)
 }
 
@@ -118,7 +154,9 @@ pub(crate) fn read_all(source: impl Read) -> io::Result<String> {
 /// The text has no byte-order mark, and its lines end in `\n`.
 pub(crate) fn decode(mut bytes: Vec<u8>) -> io::Result<String> {
     for _ in 0..MAX_LAYERS {
-        let Some(packing) = Packing::of(&bytes) else { break };
+        let Some(packing) = Packing::of(&bytes) else {
+            break;
+        };
         bytes = packing.unpack(&bytes)?;
     }
     let mut text = match bytes[..] {
@@ -136,7 +174,11 @@ pub(crate) fn decode(mut bytes: Vec<u8>) -> io::Result<String> {
     if text.contains('\0') {
         return Err(invalid("this is not a text file: it holds a zero byte"));
     }
-    Ok(if text.contains('\r') { text.replace("\r\n", "\n").replace('\r', "\n") } else { text })
+    Ok(if text.contains('\r') {
+        text.replace("\r\n", "\n").replace('\r', "\n")
+    } else {
+        text
+    })
 }
 
 /// Whether a stream that starts so is neither compressed nor in wide characters.
@@ -148,20 +190,39 @@ pub(crate) fn is_narrow(start: &[u8]) -> bool {
 pub(crate) fn narrow(bytes: Vec<u8>) -> String {
     const FROM_0X80: &str = "€\u{81}‚ƒ„…†‡ˆ‰Š‹Œ\u{8d}Ž\u{8f}\u{90}‘’“”•–—˜™š›œ\u{9d}žŸ";
     String::from_utf8(bytes).unwrap_or_else(|error| {
-        let letter = |byte: &u8| FROM_0X80.chars().nth(usize::from(byte & 0x7f)).unwrap_or(char::from(*byte));
+        let letter = |byte: &u8| {
+            FROM_0X80
+                .chars()
+                .nth(usize::from(byte & 0x7f))
+                .unwrap_or(char::from(*byte))
+        };
         let chunks = error.as_bytes().utf8_chunks();
-        chunks.flat_map(|chunk| chunk.valid().chars().chain(chunk.invalid().iter().map(letter))).collect()
+        chunks
+            .flat_map(|chunk| {
+                chunk
+                    .valid()
+                    .chars()
+                    .chain(chunk.invalid().iter().map(letter))
+            })
+            .collect()
     })
 }
 
 fn utf16(bytes: &[u8], unit: fn([u8; 2]) -> u16) -> io::Result<String> {
     let (units, rest) = bytes.as_chunks();
-    let text: Option<String> = char::decode_utf16(units.iter().copied().map(unit)).map(Result::ok).collect();
-    text.filter(|_| rest.is_empty()).ok_or_else(|| invalid("the file starts as UTF-16 text but is damaged or binary"))
+    let text: Option<String> = char::decode_utf16(units.iter().copied().map(unit))
+        .map(Result::ok)
+        .collect();
+    text.filter(|_| rest.is_empty())
+        .ok_or_else(|| invalid("the file starts as UTF-16 text but is damaged or binary"))
 }
 
 fn utf32(bytes: &[u8], unit: fn([u8; 4]) -> u32) -> io::Result<String> {
     let (units, rest) = bytes.as_chunks();
-    let text: Option<String> = units.iter().map(|bytes| char::from_u32(unit(*bytes))).collect();
-    text.filter(|_| rest.is_empty()).ok_or_else(|| invalid("the file starts as UTF-32 text but is damaged or binary"))
+    let text: Option<String> = units
+        .iter()
+        .map(|bytes| char::from_u32(unit(*bytes)))
+        .collect();
+    text.filter(|_| rest.is_empty())
+        .ok_or_else(|| invalid("the file starts as UTF-32 text but is damaged or binary"))
 }

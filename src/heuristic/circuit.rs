@@ -78,7 +78,10 @@ impl Threshold {
 
     /// At least `need` of the literals are true.
     pub fn count(literals: impl IntoIterator<Item = Literal>, need: usize) -> Threshold {
-        Threshold::new(literals.into_iter().map(|literal| (literal, 1)).collect(), need as i64)
+        Threshold::new(
+            literals.into_iter().map(|literal| (literal, 1)).collect(),
+            need as i64,
+        )
     }
 
     pub fn total(&self) -> i64 {
@@ -91,7 +94,12 @@ impl Threshold {
 
     /// By how much the sum exceeds the need.
     pub fn slack(&self, values: &[bool]) -> i64 {
-        self.parts.iter().filter(|part| part.0.holds(values)).map(|part| part.1).sum::<i64>() - self.need
+        self.parts
+            .iter()
+            .filter(|part| part.0.holds(values))
+            .map(|part| part.1)
+            .sum::<i64>()
+            - self.need
     }
 
     pub fn is_clause(&self) -> bool {
@@ -109,8 +117,15 @@ impl Threshold {
     }
 
     pub fn negated(&self) -> Threshold {
-        let parts = self.parts.iter().map(|&(literal, weight)| (!literal, weight)).collect();
-        Threshold { parts, need: self.total() - self.need + 1 }
+        let parts = self
+            .parts
+            .iter()
+            .map(|&(literal, weight)| (!literal, weight))
+            .collect();
+        Threshold {
+            parts,
+            need: self.total() - self.need + 1,
+        }
     }
 }
 
@@ -123,7 +138,12 @@ pub(super) struct Sum {
 
 impl Sum {
     pub fn add(&mut self, other: &Sum, factor: &Rational) {
-        self.parts.extend(other.parts.iter().map(|(literal, weight)| (*literal, weight * factor)));
+        self.parts.extend(
+            other
+                .parts
+                .iter()
+                .map(|(literal, weight)| (*literal, weight * factor)),
+        );
         self.constant.add_product(&other.constant, factor);
     }
 
@@ -135,14 +155,30 @@ impl Sum {
     /// The weights as whole multiples of a unit, and that unit. `None` if they are too large.
     pub fn whole(&self) -> Option<(Vec<(Literal, i64)>, Rational)> {
         let unit = self.parts.iter().fold(Rational::ZERO, |unit, part| {
-            if unit.is_one() && part.1.is_integer() { unit } else { unit.gcd(&part.1) }
+            if unit.is_one() && part.1.is_integer() {
+                unit
+            } else {
+                unit.gcd(&part.1)
+            }
         });
         let unit = if unit.is_zero() { Rational::ONE } else { unit };
         let whole = |(literal, weight): &(Literal, Rational)| {
-            Some((*literal, if unit.is_one() { weight.to_i64()? } else { (weight / &unit).to_i64()? }))
+            Some((
+                *literal,
+                if unit.is_one() {
+                    weight.to_i64()?
+                } else {
+                    (weight / &unit).to_i64()?
+                },
+            ))
         };
         let parts: Vec<(Literal, i64)> = self.parts.iter().map(whole).collect::<Option<_>>()?;
-        (parts.iter().map(|part| i128::from(part.1).abs()).sum::<i128>() < HEAVIEST / 2).then_some((parts, unit))
+        (parts
+            .iter()
+            .map(|part| i128::from(part.1).abs())
+            .sum::<i128>()
+            < HEAVIEST / 2)
+            .then_some((parts, unit))
     }
 
     /// That the sum is at most 0.
@@ -150,7 +186,11 @@ impl Sum {
         let (mut parts, unit) = self.whole()?;
         parts.iter_mut().for_each(|part| part.1 = -part.1);
         let (need, beyond) = ((&self.constant / &unit).ceil(), (HEAVIEST / 2) as i64);
-        let need = need.to_i64().map_or(beyond * i64::from(need.signum()), |need| need.clamp(-beyond, beyond));
+        let need = need
+            .to_i64()
+            .map_or(beyond * i64::from(need.signum()), |need| {
+                need.clamp(-beyond, beyond)
+            });
         Some(Threshold::new(parts, need))
     }
 
@@ -192,6 +232,8 @@ impl Circuit {
 
     /// A literal that is true exactly when the threshold is reached.
     pub fn gate(&mut self, threshold: Threshold) -> Literal {
-        threshold.as_literal().unwrap_or_else(|| self.variable(Some(threshold)))
+        threshold
+            .as_literal()
+            .unwrap_or_else(|| self.variable(Some(threshold)))
     }
 }

@@ -35,13 +35,26 @@ impl Moves {
     pub fn new(groups: Vec<Vec<Literal>>, state: &State) -> Moves {
         let mut members = vec![None; state.values.len()];
         for (group, literals) in (0..).zip(&groups) {
-            literals
-                .iter()
-                .for_each(|&literal| members[literal.variable()] = Some(Member { literal, group, column: None }));
+            literals.iter().for_each(|&literal| {
+                members[literal.variable()] = Some(Member {
+                    literal,
+                    group,
+                    column: None,
+                })
+            });
         }
-        let chosen: Vec<Literal> =
-            groups.iter().flatten().copied().filter(|member| member.holds(&state.values)).collect();
-        let mut moves = Moves { groups, members, chosen, columns: Vec::new() };
+        let chosen: Vec<Literal> = groups
+            .iter()
+            .flatten()
+            .copied()
+            .filter(|member| member.holds(&state.values))
+            .collect();
+        let mut moves = Moves {
+            groups,
+            members,
+            chosen,
+            columns: Vec::new(),
+        };
         let mut rows: Vec<_> = state.thresholds.iter().collect();
         rows.sort_by_key(|row| std::cmp::Reverse(row.parts.len()));
         rows.into_iter().for_each(|row| moves.label(row.literals()));
@@ -55,17 +68,24 @@ impl Moves {
 
     /// Gives a row's members one column, if they are all of different groups.
     fn label(&mut self, row: impl Iterator<Item = Literal>) {
-        let mut listed: SmallVec<[Member; 8]> = row.filter_map(|literal| self.member(literal)).collect();
+        let mut listed: SmallVec<[Member; 8]> =
+            row.filter_map(|literal| self.member(literal)).collect();
         listed.sort_unstable_by_key(|member| member.group);
         if listed.len() < 2 || listed.windows(2).any(|pair| pair[0].group == pair[1].group) {
             return;
         }
-        let column = listed.iter().find_map(|member| member.column).unwrap_or_else(|| {
-            self.columns.push(Vec::new());
-            self.columns.len() as u32 - 1
-        });
+        let column = listed
+            .iter()
+            .find_map(|member| member.column)
+            .unwrap_or_else(|| {
+                self.columns.push(Vec::new());
+                self.columns.len() as u32 - 1
+            });
         for member in listed.into_iter().filter(|member| member.column.is_none()) {
-            self.members[member.literal.variable()] = Some(Member { column: Some(column), ..member });
+            self.members[member.literal.variable()] = Some(Member {
+                column: Some(column),
+                ..member
+            });
         }
     }
 
@@ -82,25 +102,41 @@ impl Moves {
     }
 
     /// A random move that makes the false literal true or, if it has a gate, brings that nearer.
-    pub fn towards(&self, mut literal: Literal, state: &mut State, random: &mut Rng) -> Option<Move> {
+    pub fn towards(
+        &self,
+        mut literal: Literal,
+        state: &mut State,
+        random: &mut Rng,
+    ) -> Option<Move> {
         while let Some(gate) = state.gates[literal.variable()] {
             let inputs = &state.thresholds[gate as usize].parts;
             let (before, after) = inputs.split_at(random.usize(..inputs.len().max(1)));
-            let mut helpful = after.iter().chain(before).map(|input| input.0.with(literal.is_positive()));
+            let mut helpful = after
+                .iter()
+                .chain(before)
+                .map(|input| input.0.with(literal.is_positive()));
             literal = helpful.find(|input| !input.holds(&state.values))?;
             state.effort += 10 + inputs.len() as u64;
         }
         let Some(member) = self.member(literal) else {
             return (literal.variable() != 0).then(|| smallvec![literal.variable() as u32]);
         };
-        let (group, from) = (&self.groups[member.group as usize], self.chosen[member.group as usize]);
+        let (group, from) = (
+            &self.groups[member.group as usize],
+            self.chosen[member.group as usize],
+        );
         let mut to = member.literal;
         if to == from {
-            to = Some(group[random.usize(1..group.len())]).filter(|&other| other != from).unwrap_or(group[0]);
+            to = Some(group[random.usize(1..group.len())])
+                .filter(|&other| other != from)
+                .unwrap_or(group[0]);
         }
         let mut flips = smallvec![from.variable() as u32, to.variable() as u32];
         if random.u8(..4) != 0 {
-            Extend::extend(&mut flips, self.partner(from, to, random).into_iter().flatten());
+            Extend::extend(
+                &mut flips,
+                self.partner(from, to, random).into_iter().flatten(),
+            );
         }
         Some(flips)
     }
@@ -108,20 +144,31 @@ impl Moves {
     /// The flips by which some group in the column of `to` goes to the column of `from`.
     fn partner(&self, from: Literal, to: Literal, random: &mut Rng) -> Option<[u32; 2]> {
         let (back, there) = (self.column(from)?, self.column(to)?);
-        let group = *random.choice(&self.columns[there]).filter(|_| back != there)? as usize;
-        let next = self.groups[group].iter().find(|&&member| self.column(member) == Some(back))?;
+        let group = *random
+            .choice(&self.columns[there])
+            .filter(|_| back != there)? as usize;
+        let next = self.groups[group]
+            .iter()
+            .find(|&&member| self.column(member) == Some(back))?;
         Some([self.chosen[group].variable() as u32, next.variable() as u32])
     }
 
     /// Takes note of flips that the state has made.
     pub fn record(&mut self, flips: &[u32], state: &State) {
         for &variable in flips {
-            let Some(member) = self.member(Literal::new(variable as usize, true)) else { continue };
+            let Some(member) = self.member(Literal::new(variable as usize, true)) else {
+                continue;
+            };
             let holds = member.literal.holds(&state.values);
             if holds {
                 self.chosen[member.group as usize] = member.literal;
             }
-            let Some(groups) = member.column.map(|column| &mut self.columns[column as usize]) else { continue };
+            let Some(groups) = member
+                .column
+                .map(|column| &mut self.columns[column as usize])
+            else {
+                continue;
+            };
             if holds {
                 groups.push(member.group);
             } else if let Some(position) = groups.iter().position(|&group| group == member.group) {

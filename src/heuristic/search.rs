@@ -16,16 +16,28 @@ const SECOND_OPINION: u64 = 200_000_000;
 const PATIENCE: u64 = 100_000_000;
 const WEARIEST: u64 = 12;
 
-pub(crate) fn solve(terms: &Terms, goal: &Goal, settings: &Settings, referee: &dyn Referee) -> Verdict {
+pub(crate) fn solve(
+    terms: &Terms,
+    goal: &Goal,
+    settings: &Settings,
+    referee: &dyn Referee,
+) -> Verdict {
     if !settings.uses(Technique::LocalSearch) || !translate::applies(terms, goal) {
-        return Verdict::GaveUp("local search is off, or the problem is not over small integers".to_owned());
+        return Verdict::GaveUp(
+            "local search is off, or the problem is not over small integers".to_owned(),
+        );
     }
     let tick = |work| referee.tick(work);
     let circuit = translate::translate(terms, goal, &tick);
-    let Some(mut circuit) = circuit.and_then(|mut circuit| structure::uncover(&mut circuit, &tick).map(|()| circuit))
+    let Some(mut circuit) =
+        circuit.and_then(|mut circuit| structure::uncover(&mut circuit, &tick).map(|()| circuit))
     else {
         let gave_up = || Verdict::GaveUp("the numbers are too large for local search".to_owned());
-        return if referee.stopped() { Verdict::Stopped } else { gave_up() };
+        return if referee.stopped() {
+            Verdict::Stopped
+        } else {
+            gave_up()
+        };
     };
     if surrogate::refutes(&circuit, &tick) {
         return Verdict::Exhausted(Evidence::Exact);
@@ -34,7 +46,17 @@ pub(crate) fn solve(terms: &Terms, goal: &Goal, settings: &Settings, referee: &d
     let theories = Theories::new(goal, std::mem::take(&mut circuit.watched), &mut walk.state);
     // The referee checks a model against all terms.
     let offer_effort = 500 * terms.len() as u64;
-    Search { circuit, walk, theories, referee, offer_effort, unoffered: None, best: None, success: 0 }.run()
+    Search {
+        circuit,
+        walk,
+        theories,
+        referee,
+        offer_effort,
+        unoffered: None,
+        best: None,
+        success: 0,
+    }
+    .run()
 }
 
 struct Search<'r> {
@@ -58,7 +80,11 @@ impl Search<'_> {
         loop {
             let (effort, state) = (self.walk.state.effort, &mut self.walk.state);
             let clean = state.violated.is_empty();
-            let asks = effort >= next_opinion && state.violated.iter().all(|&node| state.is_gauge(node as usize));
+            let asks = effort >= next_opinion
+                && state
+                    .violated
+                    .iter()
+                    .all(|&node| state.is_gauge(node as usize));
             if asks {
                 next_opinion = effort + SECOND_OPINION.min(effort);
             }
@@ -69,7 +95,9 @@ impl Search<'_> {
                 self.success = effort;
                 self.walk.styles.succeed(effort);
                 state.effort += state.values.len() as u64 / 8;
-                unbeatable = self.objective().is_none_or(|value| !self.demand_below(value));
+                unbeatable = self
+                    .objective()
+                    .is_none_or(|value| !self.demand_below(value));
             } else if !clean {
                 self.walk.step();
             }
@@ -82,7 +110,9 @@ impl Search<'_> {
                 && let Some(values) = self.unoffered.take()
             {
                 if !self.referee.offer(self.model(&values)) {
-                    return Verdict::GaveUp("a solution of the local search did not pass the check".to_owned());
+                    return Verdict::GaveUp(
+                        "a solution of the local search did not pass the check".to_owned(),
+                    );
                 }
                 next_offer = effort + self.offer_effort;
             }
@@ -97,36 +127,60 @@ impl Search<'_> {
     /// By how much to overstate the work, so that a search without success leaves the time to the engines. They
     /// rarely find the first solution of a large assignment problem, so there it keeps most of its share.
     fn weariness(&self) -> u64 {
-        let most = if self.best.is_none() && self.walk.styles.assignment { 2 } else { WEARIEST };
+        let most = if self.best.is_none() && self.walk.styles.assignment {
+            2
+        } else {
+            WEARIEST
+        };
         (1 + (self.walk.state.effort - self.success) / (PATIENCE + 8 * self.offer_effort)).min(most)
     }
 
     /// The objective of the current assignment.
     fn objective(&self) -> Option<Rational> {
         let (objective, node) = (self.circuit.objective.as_ref()?, self.walk.objective?);
-        let gained = self.walk.state.slack(node) + self.walk.state.thresholds[node].need - objective.gain.need;
+        let gained = self.walk.state.slack(node) + self.walk.state.thresholds[node].need
+            - objective.gain.need;
         Some(&objective.offset - &objective.unit * Rational::from(gained))
     }
 
     /// From now on only solutions below `value` count. Returns whether the objective's literals allow one.
     fn demand_below(&mut self, value: Rational) -> bool {
-        let (Some(objective), Some(node)) = (&self.circuit.objective, self.walk.objective) else { return false };
+        let (Some(objective), Some(node)) = (&self.circuit.objective, self.walk.objective) else {
+            return false;
+        };
         let gained = ((&objective.offset - &value) / &objective.unit).floor();
-        let need = gained.to_i64().map_or(0, |gained| gained + objective.gain.need + 1);
-        self.walk.state.raise_need(node, need - self.walk.state.thresholds[node].need);
+        let need = gained
+            .to_i64()
+            .map_or(0, |gained| gained + objective.gain.need + 1);
+        self.walk
+            .state
+            .raise_need(node, need - self.walk.state.thresholds[node].need);
         self.best = Some(value);
         need <= objective.gain.total()
     }
 
     /// Continues from another worker's solution if that is better.
     fn follow_referee(&mut self) {
-        let better =
-            |incumbent: &std::sync::Arc<Incumbent>| self.best.as_ref().is_none_or(|best| incumbent.value < *best);
+        let better = |incumbent: &std::sync::Arc<Incumbent>| {
+            self.best
+                .as_ref()
+                .is_none_or(|best| incumbent.value < *best)
+        };
         if let Some(incumbent) = self.referee.incumbent().filter(better) {
-            let literals = self.circuit.symbols.iter().flat_map(|(symbol, _, Sum { parts, constant })| {
-                let value = incumbent.model.variable(*symbol).map_or(Rational::ZERO, Value::to_number) - constant;
-                parts.iter().map(move |(literal, weight)| literal.with(*weight == value))
-            });
+            let literals =
+                self.circuit
+                    .symbols
+                    .iter()
+                    .flat_map(|(symbol, _, Sum { parts, constant })| {
+                        let value = incumbent
+                            .model
+                            .variable(*symbol)
+                            .map_or(Rational::ZERO, Value::to_number)
+                            - constant;
+                        parts
+                            .iter()
+                            .map(move |(literal, weight)| literal.with(*weight == value))
+                    });
             self.walk.jump(literals);
             self.unoffered = None;
             self.demand_below(incumbent.value.clone());
@@ -140,7 +194,11 @@ impl Search<'_> {
             model.set(
                 *symbol,
                 Vec::new(),
-                if *boolean { Value::Bool(!number.is_zero()) } else { Value::Number(number) },
+                if *boolean {
+                    Value::Bool(!number.is_zero())
+                } else {
+                    Value::Number(number)
+                },
             );
         }
         model

@@ -25,7 +25,11 @@ struct Node {
 
 impl Node {
     fn cost(&self, slack: i64, base: f64) -> f64 {
-        if slack < 0 { self.weight * (base - slack as f64 * self.unit) } else { 0.0 }
+        if slack < 0 {
+            self.weight * (base - slack as f64 * self.unit)
+        } else {
+            0.0
+        }
     }
 }
 
@@ -75,13 +79,30 @@ impl State {
     pub fn add(&mut self, threshold: Threshold, output: Option<usize>) -> usize {
         let node = self.nodes.len();
         for &(literal, weight) in &threshold.parts {
-            self.uses[literal.variable()].push((node as u32, if literal.is_positive() { weight } else { -weight }));
+            self.uses[literal.variable()].push((
+                node as u32,
+                if literal.is_positive() {
+                    weight
+                } else {
+                    -weight
+                },
+            ));
         }
         // Weighted by weight, so that many small entries do not make the large ones look dear.
-        let squares: f64 = threshold.parts.iter().map(|part| (part.1 as f64).powi(2)).sum();
+        let squares: f64 = threshold
+            .parts
+            .iter()
+            .map(|part| (part.1 as f64).powi(2))
+            .sum();
         let unit = (threshold.total() as f64).max(1.0) / squares.max(1.0);
         let slack = threshold.slack(&self.values);
-        self.nodes.push(Node { slack, weight: 1.0, unit, output: output.map_or(NONE, |v| v as u32), position: NONE });
+        self.nodes.push(Node {
+            slack,
+            weight: 1.0,
+            unit,
+            output: output.map_or(NONE, |v| v as u32),
+            position: NONE,
+        });
         self.thresholds.push(threshold);
         match output {
             Some(output) => {
@@ -98,16 +119,24 @@ impl State {
         for (position, literal) in literals.iter().enumerate() {
             self.watches[literal.variable()].push((watcher as u32, position as u32));
         }
-        let positions = (0..literals.len()).filter(|&position| literals[position].holds(&self.values)).collect();
+        let positions = (0..literals.len())
+            .filter(|&position| literals[position].holds(&self.values))
+            .collect();
         self.thresholds[node].parts = literals.into_iter().map(|literal| (!literal, 1)).collect();
         self.nodes[node].unit = 1.0 / GAUGE_PARTS;
-        self.watchers.push(Watcher { gauge, node, positions });
+        self.watchers.push(Watcher {
+            gauge,
+            node,
+            positions,
+        });
         self.nodes[node].slack = self.read(watcher, false);
         self.list(node);
     }
 
     pub fn is_gauge(&self, node: usize) -> bool {
-        self.watchers.binary_search_by_key(&node, |watcher| watcher.node).is_ok()
+        self.watchers
+            .binary_search_by_key(&node, |watcher| watcher.node)
+            .is_ok()
     }
 
     /// Whether the variable matters and has no gate.
@@ -132,7 +161,9 @@ impl State {
     /// Each weight keeps this part of what it has gained.
     pub fn fade(&mut self, kept: f64) {
         self.effort += 2 * self.nodes.len() as u64;
-        self.nodes.iter_mut().for_each(|node| node.weight = 1.0 + (node.weight - 1.0) * kept);
+        self.nodes
+            .iter_mut()
+            .for_each(|node| node.weight = 1.0 + (node.weight - 1.0) * kept);
     }
 
     /// Brings a node's place among the violated up to date.
@@ -153,7 +184,10 @@ impl State {
     /// Flips one variable, and returns the change of cost.
     fn flip(&mut self, variable: u32) -> f64 {
         self.trail.push(variable);
-        let (value, uses) = (&mut self.values[variable as usize], &self.uses[variable as usize]);
+        let (value, uses) = (
+            &mut self.values[variable as usize],
+            &self.uses[variable as usize],
+        );
         *value = !*value;
         let sign = if *value { 1 } else { -1 };
         self.effort += 12 + 5 * uses.len() as u64;
@@ -189,7 +223,10 @@ impl State {
 
     /// The watchers of the variables on the trail.
     fn touched(&self) -> SmallVec<[usize; 4]> {
-        let watches = self.trail.iter().flat_map(|&variable| &self.watches[variable as usize]);
+        let watches = self
+            .trail
+            .iter()
+            .flat_map(|&variable| &self.watches[variable as usize]);
         let mut watchers: SmallVec<[usize; 4]> = watches.map(|watch| watch.0 as usize).collect();
         watchers.sort_unstable();
         watchers.dedup();
@@ -200,7 +237,11 @@ impl State {
     fn read(&mut self, index: usize, moved: bool) -> i64 {
         let watcher = &mut self.watchers[index];
         self.scratch.clone_from(&watcher.positions);
-        let watches = self.trail.iter().filter(|_| moved).flat_map(|&variable| &self.watches[variable as usize]);
+        let watches = self
+            .trail
+            .iter()
+            .filter(|_| moved)
+            .flat_map(|&variable| &self.watches[variable as usize]);
         for &(_, position) in watches.filter(|watch| watch.0 as usize == index) {
             match self.scratch.binary_search(&(position as usize)) {
                 Ok(found) => _ = self.scratch.remove(found),
@@ -216,8 +257,12 @@ impl State {
         let mut change = self.apply(variables);
         if !self.watchers.is_empty() {
             let touched = self.touched();
-            let nodes = touched.iter().map(|&watcher| &self.nodes[self.watchers[watcher].node]);
-            change -= nodes.map(|node| node.cost(node.slack, self.base)).sum::<f64>();
+            let nodes = touched
+                .iter()
+                .map(|&watcher| &self.nodes[self.watchers[watcher].node]);
+            change -= nodes
+                .map(|node| node.cost(node.slack, self.base))
+                .sum::<f64>();
             for watcher in touched {
                 if change < bar {
                     let slack = self.read(watcher, true);
@@ -247,7 +292,8 @@ impl State {
         }
         for step in 0..self.trail.len() {
             let variable = self.trail[step] as usize;
-            (0..self.uses[variable].len()).for_each(|at| self.list(self.uses[variable][at].0 as usize));
+            (0..self.uses[variable].len())
+                .for_each(|at| self.list(self.uses[variable][at].0 as usize));
         }
     }
 }

@@ -11,13 +11,28 @@ const WIDEST_GATE: usize = 24;
 
 /// Returns `None` if `tick` says to stop.
 pub(super) fn uncover(circuit: &mut Circuit, tick: &dyn Fn(u64) -> bool) -> Option<()> {
-    let work = circuit.rows.iter().map(|row| row.parts.len() as u64 + 4).sum::<u64>() / 32;
-    let passes: [fn(&mut Circuit); 5] = [merge_equal, fix_forced, drop_repeats, find_groups, find_disjunctions];
-    passes.into_iter().try_for_each(|pass| (!tick(work)).then(|| pass(circuit)))
+    let work = circuit
+        .rows
+        .iter()
+        .map(|row| row.parts.len() as u64 + 4)
+        .sum::<u64>()
+        / 32;
+    let passes: [fn(&mut Circuit); 5] = [
+        merge_equal,
+        fix_forced,
+        drop_repeats,
+        find_groups,
+        find_disjunctions,
+    ];
+    passes
+        .into_iter()
+        .try_for_each(|pass| (!tick(work)).then(|| pass(circuit)))
 }
 
 fn identity(circuit: &Circuit) -> Vec<Literal> {
-    (0..circuit.gates.len()).map(|variable| Literal::new(variable, true)).collect()
+    (0..circuit.gates.len())
+        .map(|variable| Literal::new(variable, true))
+        .collect()
 }
 
 fn image(images: &[Literal], literal: Literal) -> Literal {
@@ -26,26 +41,49 @@ fn image(images: &[Literal], literal: Literal) -> Literal {
 
 /// Replaces each variable by its image, and drops the rows that then always hold.
 fn substitute(circuit: &mut Circuit, images: &[Literal]) {
-    let thresholds = circuit.rows.iter_mut().chain(circuit.gates.iter_mut().flatten());
-    for threshold in thresholds.chain(circuit.objective.as_mut().map(|objective| &mut objective.gain)) {
-        if threshold.literals().any(|literal| image(images, literal) != literal) {
-            let parts = threshold.parts.iter().map(|&(literal, weight)| (image(images, literal), weight));
+    let thresholds = circuit
+        .rows
+        .iter_mut()
+        .chain(circuit.gates.iter_mut().flatten());
+    for threshold in thresholds.chain(
+        circuit
+            .objective
+            .as_mut()
+            .map(|objective| &mut objective.gain),
+    ) {
+        if threshold
+            .literals()
+            .any(|literal| image(images, literal) != literal)
+        {
+            let parts = threshold
+                .parts
+                .iter()
+                .map(|&(literal, weight)| (image(images, literal), weight));
             *threshold = Threshold::new(parts.collect(), threshold.need);
         }
     }
-    let sums = circuit.symbols.iter_mut().map(|symbol| &mut symbol.2).chain(circuit.watched.iter_mut().flatten());
-    sums.flat_map(|sum| &mut sum.parts).for_each(|part| part.0 = image(images, part.0));
+    let sums = circuit
+        .symbols
+        .iter_mut()
+        .map(|symbol| &mut symbol.2)
+        .chain(circuit.watched.iter_mut().flatten());
+    sums.flat_map(|sum| &mut sum.parts)
+        .for_each(|part| part.0 = image(images, part.0));
     circuit.rows.retain(|row| row.need > 0);
     for row in &mut circuit.rows {
         if row.is_clause() {
             row.need = 1;
         }
-        row.parts.iter_mut().for_each(|part| part.1 = part.1.min(row.need));
+        row.parts
+            .iter_mut()
+            .for_each(|part| part.1 = part.1.min(row.need));
     }
 }
 
 fn binary_clause(row: &Threshold) -> Option<(Literal, Literal)> {
-    let [(a, _), (b, _)] = row.parts[..] else { return None };
+    let [(a, _), (b, _)] = row.parts[..] else {
+        return None;
+    };
     row.is_clause().then_some((a, b))
 }
 
@@ -62,7 +100,11 @@ fn merge_equal(circuit: &mut Circuit) {
     let mut seen = FxHashSet::default();
     for (a, b) in circuit.rows.iter().filter_map(binary_clause) {
         seen.insert((a, b));
-        if seen.contains(&(!a, !b)) && [a, b].iter().all(|literal| circuit.gates[literal.variable()].is_none()) {
+        if seen.contains(&(!a, !b))
+            && [a, b]
+                .iter()
+                .all(|literal| circuit.gates[literal.variable()].is_none())
+        {
             let (a, b) = (root(&mut images, a), root(&mut images, !b));
             if a.variable() != b.variable() {
                 images[a.max(b).variable()] = a.min(b).with(a.max(b).is_positive());
@@ -80,9 +122,15 @@ fn fix_forced(circuit: &mut Circuit) {
     let mut images = identity(circuit);
     let mut uses = vec![Vec::new(); 2 * images.len()];
     for (index, row) in circuit.rows.iter().enumerate() {
-        row.parts.iter().for_each(|&(literal, weight)| uses[literal.index()].push((index, weight)));
+        row.parts
+            .iter()
+            .for_each(|&(literal, weight)| uses[literal.index()].push((index, weight)));
     }
-    let mut spare: Vec<i64> = circuit.rows.iter().map(|row| row.total() - row.need).collect();
+    let mut spare: Vec<i64> = circuit
+        .rows
+        .iter()
+        .map(|row| row.total() - row.need)
+        .collect();
     // Each row's literals with the heaviest last, which is the order in which they are forced.
     let by_weight = |row: &Threshold| {
         let mut parts = row.parts.clone();
@@ -93,7 +141,9 @@ fn fix_forced(circuit: &mut Circuit) {
     let mut pending: Vec<usize> = (0..circuit.rows.len()).collect();
     while let Some(row) = pending.pop() {
         while let Some((literal, _)) = open[row].pop_if(|part| part.1 > spare[row]) {
-            if images[literal.variable()].variable() != 0 && circuit.gates[literal.variable()].is_none() {
+            if images[literal.variable()].variable() != 0
+                && circuit.gates[literal.variable()].is_none()
+            {
                 images[literal.variable()] = Literal::TRUE.with(literal.is_positive());
                 for &(other, weight) in &uses[(!literal).index()] {
                     spare[other] -= weight;
@@ -107,22 +157,51 @@ fn fix_forced(circuit: &mut Circuit) {
 
 fn drop_repeats(circuit: &mut Circuit) {
     let mut seen = FxHashSet::default();
-    let mut first = circuit.rows.iter().map(|row| seen.insert(row)).collect::<Vec<bool>>().into_iter();
+    let mut first = circuit
+        .rows
+        .iter()
+        .map(|row| seen.insert(row))
+        .collect::<Vec<bool>>()
+        .into_iter();
     circuit.rows.retain(|_| first.next() == Some(true));
 }
 
 /// A clause and an at-most-one over the same literals become a group, where they share no variable with an earlier one.
 fn find_groups(circuit: &mut Circuit) {
-    let at_most_one = |row: &&Threshold| row.need + 1 == row.parts.len() as i64 && row.parts.iter().all(|p| p.1 == 1);
-    let members = |row: &Threshold| row.literals().map(|literal| !literal).collect::<Vec<Literal>>();
-    let exclusive: FxHashSet<Vec<Literal>> = circuit.rows.iter().filter(at_most_one).map(members).collect();
+    let at_most_one = |row: &&Threshold| {
+        row.need + 1 == row.parts.len() as i64 && row.parts.iter().all(|p| p.1 == 1)
+    };
+    let members = |row: &Threshold| {
+        row.literals()
+            .map(|literal| !literal)
+            .collect::<Vec<Literal>>()
+    };
+    let exclusive: FxHashSet<Vec<Literal>> = circuit
+        .rows
+        .iter()
+        .filter(at_most_one)
+        .map(members)
+        .collect();
     let mut taken: Vec<bool> = circuit.gates.iter().map(Option::is_some).collect();
     let mut kept_by_groups = FxHashSet::default();
-    for row in circuit.rows.iter().filter(|row| row.is_clause() && row.parts.len() > 1) {
+    for row in circuit
+        .rows
+        .iter()
+        .filter(|row| row.is_clause() && row.parts.len() > 1)
+    {
         let group: Vec<Literal> = row.literals().collect();
         if exclusive.contains(&group) && group.iter().all(|literal| !taken[literal.variable()]) {
-            group.iter().for_each(|literal| taken[literal.variable()] = true);
-            kept_by_groups.extend([Threshold { need: 2, ..row.clone() }.negated(), row.clone()]);
+            group
+                .iter()
+                .for_each(|literal| taken[literal.variable()] = true);
+            kept_by_groups.extend([
+                Threshold {
+                    need: 2,
+                    ..row.clone()
+                }
+                .negated(),
+                row.clone(),
+            ]);
             circuit.groups.push(group);
         }
     }
@@ -141,15 +220,36 @@ fn find_disjunctions(circuit: &mut Circuit) {
                 inputs[output.index()].push(!other);
                 outputs[other.variable()].push(output);
             }),
-            None => row.literals().for_each(|literal| excluded[literal.index()] = true),
+            None => row
+                .literals()
+                .for_each(|literal| excluded[literal.index()] = true),
         }
     }
-    circuit.objective.iter().flat_map(|objective| objective.gain.literals()).for_each(|l| excluded[l.index()] = true);
-    let mut ready: Vec<usize> = circuit.groups.iter().flatten().map(|member| member.variable()).collect();
+    circuit
+        .objective
+        .iter()
+        .flat_map(|objective| objective.gain.literals())
+        .for_each(|l| excluded[l.index()] = true);
+    let mut ready: Vec<usize> = circuit
+        .groups
+        .iter()
+        .flatten()
+        .map(|member| member.variable())
+        .collect();
     let gated = (0..count / 2).filter(|&variable| circuit.gates[variable].is_some());
     let read = circuit.gates.iter().flatten().flat_map(Threshold::literals);
-    let watched = circuit.watched.iter().flatten().flat_map(|sum| &sum.parts).map(|part| part.0);
-    for variable in read.chain(watched).map(Literal::variable).chain(gated).chain(ready.iter().copied()) {
+    let watched = circuit
+        .watched
+        .iter()
+        .flatten()
+        .flat_map(|sum| &sum.parts)
+        .map(|part| part.0);
+    for variable in read
+        .chain(watched)
+        .map(Literal::variable)
+        .chain(gated)
+        .chain(ready.iter().copied())
+    {
         excluded[2 * variable..2 * variable + 2].fill(true);
     }
     let mut images = identity(circuit);
@@ -159,19 +259,34 @@ fn find_disjunctions(circuit: &mut Circuit) {
         for &output in &outputs[variable] {
             waiting[output.index()] -= 1;
             let inputs = &inputs[output.index()];
-            if waiting[output.index()] > 0 || excluded[output.index()] || inputs.len() > WIDEST_GATE {
+            if waiting[output.index()] > 0 || excluded[output.index()] || inputs.len() > WIDEST_GATE
+            {
                 continue;
             }
             excluded[(!output).index()] = true;
-            defining.extend(inputs.iter().map(|&input| (output.min(!input), output.max(!input))));
+            defining.extend(
+                inputs
+                    .iter()
+                    .map(|&input| (output.min(!input), output.max(!input))),
+            );
             let any = Threshold::count(inputs.iter().copied(), 1);
             match inputs[..] {
-                [only] => images[output.variable()] = image(&images, only).with(output.is_positive()),
-                _ => circuit.gates[output.variable()] = Some(if output.is_positive() { any } else { any.negated() }),
+                [only] => {
+                    images[output.variable()] = image(&images, only).with(output.is_positive())
+                }
+                _ => {
+                    circuit.gates[output.variable()] = Some(if output.is_positive() {
+                        any
+                    } else {
+                        any.negated()
+                    })
+                }
             }
             ready.push(output.variable());
         }
     }
-    circuit.rows.retain(|row| binary_clause(row).is_none_or(|clause| !defining.contains(&clause)));
+    circuit
+        .rows
+        .retain(|row| binary_clause(row).is_none_or(|clause| !defining.contains(&clause)));
     substitute(circuit, &images);
 }

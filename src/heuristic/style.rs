@@ -20,11 +20,33 @@ pub(super) struct Style {
     pub restless: bool,
 }
 
-const CAREFUL: Style = Style { base: 0.05, raise: 0.2, kept: 0.5, broad: false, restless: false };
-const GENTLE: Style = Style { raise: 0.07, ..CAREFUL };
-const RESTLESS: Style = Style { base: 0.25, raise: 1.0, restless: true, ..CAREFUL };
-const COUNTING: Style = Style { base: 1.0, raise: 1.0, ..CAREFUL };
-const BROAD: Style = Style { kept: 0.9, broad: true, ..RESTLESS };
+const CAREFUL: Style = Style {
+    base: 0.05,
+    raise: 0.2,
+    kept: 0.5,
+    broad: false,
+    restless: false,
+};
+const GENTLE: Style = Style {
+    raise: 0.07,
+    ..CAREFUL
+};
+const RESTLESS: Style = Style {
+    base: 0.25,
+    raise: 1.0,
+    restless: true,
+    ..CAREFUL
+};
+const COUNTING: Style = Style {
+    base: 1.0,
+    raise: 1.0,
+    ..CAREFUL
+};
+const BROAD: Style = Style {
+    kept: 0.9,
+    broad: true,
+    ..RESTLESS
+};
 
 pub(super) struct Styles {
     /// Most of the variables that are searched are in groups.
@@ -36,7 +58,11 @@ pub(super) struct Styles {
 
 impl Styles {
     pub fn new(assignment: bool) -> Styles {
-        Styles { assignment, changes: 0, since: 0 }
+        Styles {
+            assignment,
+            changes: 0,
+            since: 0,
+        }
     }
 
     pub fn succeed(&mut self, effort: u64) {
@@ -46,7 +72,10 @@ impl Styles {
     /// The style for a search that has come to this effort.
     pub fn at(&mut self, effort: u64) -> Style {
         let (styles, turn): (&[Style], u64) = match self.assignment {
-            true => (&[CAREFUL, GENTLE, CAREFUL, RESTLESS, CAREFUL, GENTLE, BROAD], 5 * TURN),
+            true => (
+                &[CAREFUL, GENTLE, CAREFUL, RESTLESS, CAREFUL, GENTLE, BROAD],
+                5 * TURN,
+            ),
             false => (&[RESTLESS, COUNTING, BROAD, CAREFUL], TURN),
         };
         if effort - self.since > turn * (self.changes as u64 + 1) {

@@ -34,27 +34,56 @@ pub(super) fn refutes(circuit: &Circuit, tick: &dyn Fn(u64) -> bool) -> bool {
     if problem.rows.iter().any(|row| row.room < 0) {
         return true;
     }
-    let size = problem.rows.iter().map(|row| row.amounts.len() + 4).sum::<usize>() + 4 * problem.members;
+    let size = problem
+        .rows
+        .iter()
+        .map(|row| row.amounts.len() + 4)
+        .sum::<usize>()
+        + 4 * problem.members;
     // A row's price times its room.
     let mut worth = vec![1.0; problem.rows.len()];
     let mut shares = vec![0.0; problem.members];
     for round in 0..(PHASES as usize * ROUNDS).min(EFFORT / size.max(1)) {
         let sharpness = 2f64.powi(1 + (round / ROUNDS) as i32);
-        let prices: Vec<f64> = problem.rows.iter().zip(&worth).map(|(row, worth)| worth / row.scale()).collect();
+        let prices: Vec<f64> = problem
+            .rows
+            .iter()
+            .zip(&worth)
+            .map(|(row, worth)| worth / row.scale())
+            .collect();
         let least = problem.choose(&prices, sharpness, &mut shares);
-        if least > problem.rows.iter().zip(&prices).map(|(row, price)| price * row.room as f64).sum() {
+        if least
+            > problem
+                .rows
+                .iter()
+                .zip(&prices)
+                .map(|(row, price)| price * row.room as f64)
+                .sum()
+        {
             let highest = prices.iter().copied().fold(0.0, f64::max);
-            if problem.proves(prices.iter().map(|price| (price / highest * 2f64.powi(40)) as i128)) {
+            if problem.proves(
+                prices
+                    .iter()
+                    .map(|price| (price / highest * 2f64.powi(40)) as i128),
+            ) {
                 return true;
             }
         }
         // The plain sum of the dearest rows refutes by margins that floating point would take long to find.
-        if round % 16 == 15 && [0.3, 0.03].iter().any(|cut| problem.proves(worth.iter().map(|w| i128::from(w > cut)))) {
+        if round % 16 == 15
+            && [0.3, 0.03]
+                .iter()
+                .any(|cut| problem.proves(worth.iter().map(|w| i128::from(w > cut))))
+        {
             return true;
         }
         let mut fullest: f64 = 0.0;
         for (row, worth) in problem.rows.iter().zip(&mut worth) {
-            let used: f64 = row.amounts.iter().map(|&(member, amount)| amount as f64 * shares[member]).sum();
+            let used: f64 = row
+                .amounts
+                .iter()
+                .map(|&(member, amount)| amount as f64 * shares[member])
+                .sum();
             fullest = fullest.max(used / row.scale());
             *worth *= 1.0 + (used / row.scale() - 1.0).min(1.0) / sharpness;
         }
@@ -63,7 +92,9 @@ pub(super) fn refutes(circuit: &Circuit, tick: &dyn Fn(u64) -> bool) -> bool {
             return false;
         }
         let highest = worth.iter().copied().fold(0.0, f64::max);
-        worth.iter_mut().for_each(|worth| *worth = (*worth / highest).max(1e-7));
+        worth
+            .iter_mut()
+            .for_each(|worth| *worth = (*worth / highest).max(1e-7));
     }
     false
 }
@@ -77,29 +108,46 @@ impl Packing {
 impl Problem {
     /// A variable outside the groups is a group of its two literals. A gate is taken to be as each row likes it.
     fn new(circuit: &Circuit) -> Problem {
-        let mut problem = Problem { groups: Vec::new(), rows: Vec::new(), members: 0 };
+        let mut problem = Problem {
+            groups: Vec::new(),
+            rows: Vec::new(),
+            members: 0,
+        };
         let mut numbers: Vec<Option<(Literal, usize)>> = vec![None; circuit.gates.len()];
         let mut group_of = Vec::new();
         let mut add = |group: &[Literal], numbers: &mut [Option<(Literal, usize)>]| {
-            problem.groups.push(group_of.len()..group_of.len() + group.len());
+            problem
+                .groups
+                .push(group_of.len()..group_of.len() + group.len());
             for &literal in group {
                 numbers[literal.variable()] = Some((literal, group_of.len()));
                 group_of.push(problem.groups.len() - 1);
             }
         };
-        circuit.groups.iter().for_each(|group| add(group, &mut numbers));
+        circuit
+            .groups
+            .iter()
+            .for_each(|group| add(group, &mut numbers));
         for literal in circuit.rows.iter().flat_map(Threshold::literals) {
-            if numbers[literal.variable()].is_none() && circuit.gates[literal.variable()].is_none() {
+            if numbers[literal.variable()].is_none() && circuit.gates[literal.variable()].is_none()
+            {
                 add(&[literal, !literal], &mut numbers);
             }
         }
         problem.members = group_of.len();
         for row in &circuit.rows {
             // A literal uses up its weight when it is false.
-            let mut packing = Packing { amounts: Vec::new(), room: row.total() - row.need };
+            let mut packing = Packing {
+                amounts: Vec::new(),
+                room: row.total() - row.need,
+            };
             for &(literal, weight) in &row.parts {
-                let Some((member, number)) = numbers[literal.variable()] else { continue };
-                packing.amounts.push((number, if member == literal { -weight } else { weight }));
+                let Some((member, number)) = numbers[literal.variable()] else {
+                    continue;
+                };
+                packing
+                    .amounts
+                    .push((number, if member == literal { -weight } else { weight }));
                 packing.room -= if member == literal { weight } else { 0 };
             }
             packing.amounts.sort_unstable();
@@ -111,32 +159,55 @@ impl Problem {
     /// Adds the row with the least amount of each group taken out, unless it always holds.
     fn add(&mut self, signed: Packing, group_of: &[usize]) {
         let same_group = |a: &(usize, i64), b: &(usize, i64)| group_of[a.0] == group_of[b.0];
-        let mut row = Packing { amounts: Vec::new(), room: signed.room };
+        let mut row = Packing {
+            amounts: Vec::new(),
+            room: signed.room,
+        };
         for listed in signed.amounts.chunk_by(same_group) {
             let group = self.groups[group_of[listed[0].0]].clone();
             let unlisted = (listed.len() < group.len()).then_some(0);
-            let least = listed.iter().map(|entry| entry.1).chain(unlisted).min().unwrap_or(0);
+            let least = listed
+                .iter()
+                .map(|entry| entry.1)
+                .chain(unlisted)
+                .min()
+                .unwrap_or(0);
             row.room -= least;
             if least == 0 {
                 row.amounts.extend_from_slice(listed);
                 continue;
             }
             let mut listed = listed.iter().peekable();
-            row.amounts
-                .extend(group.map(|member| (member, listed.next_if(|e| e.0 == member).map_or(0, |e| e.1) - least)));
+            row.amounts.extend(group.map(|member| {
+                (
+                    member,
+                    listed.next_if(|e| e.0 == member).map_or(0, |e| e.1) - least,
+                )
+            }));
         }
         row.amounts.retain(|entry| entry.1 > 0);
         let binds = |row: &Packing| {
-            let most = |listed: &[(usize, i64)]| listed.iter().map(|entry| entry.1).max().unwrap_or(0);
+            let most =
+                |listed: &[(usize, i64)]| listed.iter().map(|entry| entry.1).max().unwrap_or(0);
             row.amounts.chunk_by(same_group).map(most).sum::<i64>() > row.room
         };
         if !binds(&row) {
             return;
         }
-        for most in (0..=MOST_LARGE).filter(|_| row.room > 0 && row.amounts.iter().any(|entry| entry.1 > 1)) {
-            let large = row.amounts.iter().filter(|entry| entry.1 > row.room / (most + 1));
-            self.rows
-                .extend(Some(Packing { amounts: large.map(|entry| (entry.0, 1)).collect(), room: most }).filter(binds));
+        for most in
+            (0..=MOST_LARGE).filter(|_| row.room > 0 && row.amounts.iter().any(|entry| entry.1 > 1))
+        {
+            let large = row
+                .amounts
+                .iter()
+                .filter(|entry| entry.1 > row.room / (most + 1));
+            self.rows.extend(
+                Some(Packing {
+                    amounts: large.map(|entry| (entry.0, 1)).collect(),
+                    room: most,
+                })
+                .filter(binds),
+            );
         }
         self.rows.push(row);
     }
@@ -145,13 +216,17 @@ impl Problem {
     fn choose(&self, prices: &[f64], sharpness: f64, shares: &mut [f64]) -> f64 {
         shares.fill(0.0);
         for (row, price) in self.rows.iter().zip(prices) {
-            row.amounts.iter().for_each(|&(member, amount)| shares[member] += price * amount as f64);
+            row.amounts
+                .iter()
+                .for_each(|&(member, amount)| shares[member] += price * amount as f64);
         }
         let spread = |group: &std::ops::Range<usize>| {
             let costs = &mut shares[group.clone()];
             let least = costs.iter().copied().fold(f64::INFINITY, f64::min);
             let mean = (costs.iter().sum::<f64>() / costs.len() as f64).max(f64::MIN_POSITIVE);
-            costs.iter_mut().for_each(|cost| *cost = ((least - *cost) / mean * sharpness).exp());
+            costs
+                .iter_mut()
+                .for_each(|cost| *cost = ((least - *cost) / mean * sharpness).exp());
             let sum: f64 = costs.iter().sum();
             costs.iter_mut().for_each(|share| *share /= sum);
             least
@@ -161,14 +236,26 @@ impl Problem {
 
     /// The exact test. Prices are from 0 to 2^40, amounts are below 2^62, and there are fewer than 2^24 of them.
     fn proves(&self, prices: impl Iterator<Item = i128>) -> bool {
-        if self.rows.iter().map(|row| row.amounts.len() + 1).sum::<usize>() >= 1 << 24 {
+        if self
+            .rows
+            .iter()
+            .map(|row| row.amounts.len() + 1)
+            .sum::<usize>()
+            >= 1 << 24
+        {
             return false;
         }
         let (mut costs, mut worth) = (vec![0; self.members], 0);
         for (row, price) in self.rows.iter().zip(prices).filter(|(_, price)| *price > 0) {
-            row.amounts.iter().for_each(|&(member, amount)| costs[member] += price * i128::from(amount));
+            row.amounts
+                .iter()
+                .for_each(|&(member, amount)| costs[member] += price * i128::from(amount));
             worth += price * i128::from(row.room);
         }
-        self.groups.iter().filter_map(|group| costs[group.clone()].iter().min()).sum::<i128>() > worth
+        self.groups
+            .iter()
+            .filter_map(|group| costs[group.clone()].iter().min())
+            .sum::<i128>()
+            > worth
     }
 }

@@ -23,28 +23,38 @@ struct Judge<'a> {
 /// The objective of a model of the goal.
 fn value_of(terms: &Terms, goal: &Goal, model: &Model) -> Option<Rational> {
     let mut evaluator = Evaluator::new(terms, model);
-    goal.assertions.iter().all(|&formula| evaluator.holds(formula)).then_some(())?;
+    goal.assertions
+        .iter()
+        .all(|&formula| evaluator.holds(formula))
+        .then_some(())?;
     let mut number = |term| evaluator.value(term).unwrap().to_number();
     for Attached { theory, watched } in &goal.theories {
         let values: Vec<Rational> = watched.iter().copied().map(&mut number).collect();
-        (theory.boxed().check(&values, &mut Lemmas::default()) == Judgement::Satisfied).then_some(())?;
+        (theory.boxed().check(&values, &mut Lemmas::default()) == Judgement::Satisfied)
+            .then_some(())?;
     }
     Some(goal.objective.map_or(Rational::ZERO, number))
 }
 
 impl Referee for Judge<'_> {
     fn tick(&self, work: u64) -> bool {
-        self.work_left.store(self.work_left.load(Ordering::Relaxed).saturating_sub(work), Ordering::Relaxed);
+        self.work_left.store(
+            self.work_left.load(Ordering::Relaxed).saturating_sub(work),
+            Ordering::Relaxed,
+        );
         self.stopped()
     }
 
     fn stopped(&self) -> bool {
-        let reached = self.incumbent().is_some_and(|best| Some(&best.value) == self.optimum.as_ref());
+        let reached = self
+            .incumbent()
+            .is_some_and(|best| Some(&best.value) == self.optimum.as_ref());
         reached || self.work_left.load(Ordering::Relaxed) == 0
     }
 
     fn offer(&self, model: Model) -> bool {
-        let value = value_of(self.terms, &self.goal.lock().unwrap(), &model).expect("only models are offered");
+        let value = value_of(self.terms, &self.goal.lock().unwrap(), &model)
+            .expect("only models are offered");
         assert!(self.incumbent().is_none_or(|best| value < best.value));
         *self.best.lock().unwrap() = Some(Arc::new(Incumbent { model, value }));
         true
@@ -63,42 +73,86 @@ impl Referee for Judge<'_> {
     fn count(&self, _: Statistics) {}
 }
 
-fn run(terms: &Terms, goal: &Goal, optimum: Option<Rational>, work: u64) -> (Verdict, Option<Rational>) {
-    let judge = Judge { terms, goal: goal.clone().into(), optimum, work_left: work.into(), best: Mutex::default() };
+fn run(
+    terms: &Terms,
+    goal: &Goal,
+    optimum: Option<Rational>,
+    work: u64,
+) -> (Verdict, Option<Rational>) {
+    let judge = Judge {
+        terms,
+        goal: goal.clone().into(),
+        optimum,
+        work_left: work.into(),
+        best: Mutex::default(),
+    };
     let verdict = solve(terms, goal, &Settings::default(), &judge);
     (verdict, judge.incumbent().map(|best| best.value.clone()))
 }
 
 fn weighted(terms: &mut Terms, parts: impl IntoIterator<Item = (TermId, i64)>) -> TermId {
     let product = |(term, weight): (TermId, i64)| {
-        let number = if terms.sort(term) == Sort::BOOL { terms.indicator(term) } else { term };
+        let number = if terms.sort(term) == Sort::BOOL {
+            terms.indicator(term)
+        } else {
+            term
+        };
         terms.scale(&weight.into(), number)
     };
     let products: Vec<TermId> = parts.into_iter().map(product).collect();
     terms.add(&products)
 }
 
-fn compare(terms: &mut Terms, parts: impl IntoIterator<Item = (TermId, i64)>, equal: bool, limit: i64) -> TermId {
+fn compare(
+    terms: &mut Terms,
+    parts: impl IntoIterator<Item = (TermId, i64)>,
+    equal: bool,
+    limit: i64,
+) -> TermId {
     let (sum, limit) = (weighted(terms, parts), terms.constant(limit));
-    if equal { terms.equal(sum, limit) } else { terms.at_most(sum, limit) }
+    if equal {
+        terms.equal(sum, limit)
+    } else {
+        terms.at_most(sum, limit)
+    }
 }
 
 /// Seven Booleans and an integer from -1 to 1, with the shapes that the search looks for among other formulas.
 fn random_goal(terms: &mut Terms, random: &mut Rng) -> (Goal, Vec<TermId>) {
     let mut variables: Vec<TermId> = (0..7).map(|_| terms.variable("b", Sort::BOOL)).collect();
     let integer = terms.variable("n", Sort::INT);
-    let mut assertions = vec![compare(terms, [(integer, 2)], false, 3), compare(terms, [(integer, -1)], false, 1)];
+    let mut assertions = vec![
+        compare(terms, [(integer, 2)], false, 3),
+        compare(terms, [(integer, -1)], false, 1),
+    ];
     if random.bool() {
-        assertions.push(compare(terms, variables[..3].iter().map(|&member| (member, 1)), true, 1));
+        assertions.push(compare(
+            terms,
+            variables[..3].iter().map(|&member| (member, 1)),
+            true,
+            1,
+        ));
     }
     let mut formulas = variables.clone();
     let mut pick = |terms: &mut Terms, formulas: &[TermId]| {
         let formula = formulas[random.usize(..formulas.len())];
-        (if random.bool() { formula } else { terms.not(formula) }, random.i64(-4..=4))
+        (
+            if random.bool() {
+                formula
+            } else {
+                terms.not(formula)
+            },
+            random.i64(-4..=4),
+        )
     };
     for _ in 0..8 {
         let [(a, kind), (b, wanted), (c, weight)] = [(); 3].map(|()| pick(terms, &formulas));
-        let parts = [pick(terms, &formulas), pick(terms, &formulas), (a, 1), (integer, weight / 3)];
+        let parts = [
+            pick(terms, &formulas),
+            pick(terms, &formulas),
+            (a, 1),
+            (integer, weight / 3),
+        ];
         let formula = match kind {
             -4 => terms.and(&[a, b, c]),
             -3 => terms.equal(a, b),
@@ -113,19 +167,32 @@ fn random_goal(terms: &mut Terms, random: &mut Rng) -> (Goal, Vec<TermId>) {
             _ => {}
         }
     }
-    let parts: Vec<_> = (0..4).map(|_| pick(terms, &formulas)).chain([(integer, 2)]).collect();
+    let parts: Vec<_> = (0..4)
+        .map(|_| pick(terms, &formulas))
+        .chain([(integer, 2)])
+        .collect();
     let sum = weighted(terms, parts);
     let objective = Some(terms.scale(&Rational::new(2, 3), sum)).filter(|_| random.u8(..4) != 0);
     variables.push(integer);
-    (Goal { assertions, objective, theories: Vec::new() }, variables)
+    (
+        Goal {
+            assertions,
+            objective,
+            theories: Vec::new(),
+        },
+        variables,
+    )
 }
 
 fn brute_force(terms: &Terms, goal: &Goal, variables: &[TermId]) -> Option<Rational> {
     let value = |code: i64| {
         let mut model = Model::default();
         for (bit, &variable) in variables.iter().enumerate() {
-            let value =
-                if bit < 7 { Value::Bool(code >> bit & 1 == 1) } else { Value::Number(((code >> 7) - 1).into()) };
+            let value = if bit < 7 {
+                Value::Bool(code >> bit & 1 == 1)
+            } else {
+                Value::Number(((code >> 7) - 1).into())
+            };
             model.set(terms.as_variable(variable).unwrap(), Vec::new(), value);
         }
         value_of(terms, goal, &model)
@@ -140,7 +207,11 @@ struct Even;
 impl Theory for Even {
     fn check(&mut self, values: &[Rational], _: &mut Lemmas) -> Judgement {
         let even = values.iter().filter(|value| !value.is_zero()).count() % 2 == 0;
-        if even { Judgement::Satisfied } else { Judgement::Violated }
+        if even {
+            Judgement::Satisfied
+        } else {
+            Judgement::Violated
+        }
     }
 }
 
@@ -152,22 +223,38 @@ fn small_goals_agree_with_brute_force() {
         let mut terms = Terms::default();
         let (mut goal, variables) = random_goal(&mut terms, &mut random);
         if round % 4 == 0 {
-            goal.theories.push(Attached { theory: Box::new(Even), watched: variables[2..5].to_vec() });
+            goal.theories.push(Attached {
+                theory: Box::new(Even),
+                watched: variables[2..5].to_vec(),
+            });
         }
         let optimum = brute_force(&terms, &goal, &variables);
-        let (verdict, found) = run(&terms, &goal, optimum.clone(), if optimum.is_some() { 200_000 } else { 500 });
+        let (verdict, found) = run(
+            &terms,
+            &goal,
+            optimum.clone(),
+            if optimum.is_some() { 200_000 } else { 500 },
+        );
         assert_eq!(found, optimum, "round {round}: {verdict:?}");
         solved += usize::from(found.is_some());
         refuted += usize::from(found.is_none() && verdict == Verdict::Exhausted(Evidence::Exact));
     }
-    assert!(solved > 300 && refuted > 50, "{solved} solved, {refuted} refuted");
+    assert!(
+        solved > 300 && refuted > 50,
+        "{solved} solved, {refuted} refuted"
+    );
 }
 
 /// Each item in exactly one bin. Returns the variables by item and bin.
 fn assignment(terms: &mut Terms, goal: &mut Goal, items: usize, bins: usize) -> Vec<Vec<TermId>> {
     let mut item = |_| {
         let places: Vec<TermId> = (0..bins).map(|_| terms.variable("x", Sort::BOOL)).collect();
-        goal.assertions.push(compare(terms, places.iter().map(|&place| (place, 1)), true, 1));
+        goal.assertions.push(compare(
+            terms,
+            places.iter().map(|&place| (place, 1)),
+            true,
+            1,
+        ));
         places
     };
     (0..items).map(&mut item).collect()
@@ -185,14 +272,21 @@ fn packing(sizes: &[i64], rooms: &[i64]) -> Verdict {
         ));
     }
     let (verdict, found) = run(&terms, &goal, None, 2_000_000);
-    if found.is_some() { Verdict::Stopped } else { verdict }
+    if found.is_some() {
+        Verdict::Stopped
+    } else {
+        verdict
+    }
 }
 
 #[test]
 fn bins_are_filled_to_the_brim_and_one_unit_more_is_refuted() {
     let mut random = Rng::with_seed(2);
     let mut sizes: Vec<i64> = (0..96).map(|_| random.i64(10..100)).collect();
-    let rooms: Vec<i64> = sizes.chunks(12).map(|planted| planted.iter().sum()).collect();
+    let rooms: Vec<i64> = sizes
+        .chunks(12)
+        .map(|planted| planted.iter().sum())
+        .collect();
     assert_eq!(packing(&sizes, &rooms), Verdict::Stopped);
     sizes[0] += 1;
     assert_eq!(packing(&sizes, &rooms), Verdict::Exhausted(Evidence::Exact));
@@ -201,7 +295,10 @@ fn bins_are_filled_to_the_brim_and_one_unit_more_is_refuted() {
 #[test]
 fn large_items_are_counted() {
     let sizes: Vec<i64> = (0..25).map(|item| 34 + item % 5).collect();
-    assert_eq!(packing(&sizes, &[100; 12]), Verdict::Exhausted(Evidence::Exact));
+    assert_eq!(
+        packing(&sizes, &[100; 12]),
+        Verdict::Exhausted(Evidence::Exact)
+    );
     assert_eq!(packing(&sizes[1..], &[100; 12]), Verdict::Stopped);
 }
 
@@ -215,8 +312,11 @@ struct Apart {
 
 impl Theory for Apart {
     fn check(&mut self, values: &[Rational], lemmas: &mut Lemmas) -> Judgement {
-        let clash = (self.bins..values.len()).find(|&at| values[at].is_one() && values[at - self.bins].is_one());
-        let Some(at) = clash else { return Judgement::Satisfied };
+        let clash = (self.bins..values.len())
+            .find(|&at| values[at].is_one() && values[at - self.bins].is_one());
+        let Some(at) = clash else {
+            return Judgement::Satisfied;
+        };
         if !self.with_gauges {
             let both = Constraint::new([(at, 1), (at - self.bins, 1)], Relation::Less, 2);
             lemmas.add_any([both, Bound::at_most(at, 0).into()]);
@@ -225,9 +325,22 @@ impl Theory for Apart {
     }
 
     fn gauges(&self) -> Vec<Gauge> {
-        let neighbours = |items: &[usize]| items.windows(2).filter(|pair| pair[0] + 1 == pair[1]).count() as f64;
-        let gauge = |bin| Gauge::new((0..self.items).map(|item| item * self.bins + bin).collect(), neighbours);
-        (0..self.bins).filter(|_| self.with_gauges).map(gauge).collect()
+        let neighbours = |items: &[usize]| {
+            items
+                .windows(2)
+                .filter(|pair| pair[0] + 1 == pair[1])
+                .count() as f64
+        };
+        let gauge = |bin| {
+            Gauge::new(
+                (0..self.items).map(|item| item * self.bins + bin).collect(),
+                neighbours,
+            )
+        };
+        (0..self.bins)
+            .filter(|_| self.with_gauges)
+            .map(gauge)
+            .collect()
     }
 }
 
@@ -236,8 +349,18 @@ fn lemmas_and_gauges_each_lead_to_a_model_of_the_theory() {
     for with_gauges in [false, true] {
         let (mut terms, mut goal) = (Terms::default(), Goal::default());
         let watched = assignment(&mut terms, &mut goal, 80, 3).concat();
-        goal.theories.push(Attached { theory: Box::new(Apart { bins: 3, items: 80, with_gauges }), watched });
-        assert!(run(&terms, &goal, None, 500_000).1.is_some(), "with gauges: {with_gauges}");
+        goal.theories.push(Attached {
+            theory: Box::new(Apart {
+                bins: 3,
+                items: 80,
+                with_gauges,
+            }),
+            watched,
+        });
+        assert!(
+            run(&terms, &goal, None, 500_000).1.is_some(),
+            "with gauges: {with_gauges}"
+        );
     }
 }
 
@@ -246,9 +369,15 @@ fn it_gives_up_on_other_goals_and_when_switched_off() {
     for sort in [Sort::INT, Sort::REAL] {
         let mut terms = Terms::default();
         let number = terms.variable("x", sort);
-        let goal = Goal { assertions: vec![compare(&mut terms, [(number, 1)], false, 5)], ..Goal::default() };
+        let goal = Goal {
+            assertions: vec![compare(&mut terms, [(number, 1)], false, 5)],
+            ..Goal::default()
+        };
         assert!(!applies(&terms, &goal));
-        assert!(matches!(run(&terms, &goal, None, 1000), (Verdict::GaveUp(_), None)));
+        assert!(matches!(
+            run(&terms, &goal, None, 1000),
+            (Verdict::GaveUp(_), None)
+        ));
     }
     let (terms, goal) = (Terms::default(), Goal::default());
     let judge = Judge {
@@ -258,7 +387,16 @@ fn it_gives_up_on_other_goals_and_when_switched_off() {
         work_left: 1000.into(),
         best: Mutex::default(),
     };
-    let settings = Settings { disabled: vec![Technique::LocalSearch], ..Settings::default() };
-    assert!(matches!(solve(&terms, &goal, &settings, &judge), Verdict::GaveUp(_)));
-    assert_eq!(solve(&terms, &goal, &Settings::default(), &judge), Verdict::Exhausted(Evidence::Exact));
+    let settings = Settings {
+        disabled: vec![Technique::LocalSearch],
+        ..Settings::default()
+    };
+    assert!(matches!(
+        solve(&terms, &goal, &settings, &judge),
+        Verdict::GaveUp(_)
+    ));
+    assert_eq!(
+        solve(&terms, &goal, &Settings::default(), &judge),
+        Verdict::Exhausted(Evidence::Exact)
+    );
 }

@@ -11,13 +11,18 @@ pub(super) struct Theories(Vec<(Box<dyn CloneTheory>, Vec<Sum>)>);
 
 impl Theories {
     pub fn new(goal: &Goal, watched: Vec<Vec<Sum>>, state: &mut State) -> Theories {
-        let theories: Vec<_> = goal.theories.iter().map(|attached| attached.theory.boxed()).zip(watched).collect();
+        let theories: Vec<_> = goal
+            .theories
+            .iter()
+            .map(|attached| attached.theory.boxed())
+            .zip(watched)
+            .collect();
         for (theory, watched) in &theories {
             for gauge in theory.gauges() {
                 let literal = |&variable: &usize| match &watched.get(variable)?.parts[..] {
-                    [(literal, weight)] => {
-                        Some(literal.with(weight.is_positive() == watched[variable].constant.is_zero()))
-                    }
+                    [(literal, weight)] => Some(
+                        literal.with(weight.is_positive() == watched[variable].constant.is_zero()),
+                    ),
                     _ => None,
                 };
                 if let Some(literals) = gauge.variables.iter().map(literal).collect() {
@@ -32,16 +37,35 @@ impl Theories {
     /// violates. These need not be true, since nothing is ever concluded from them.
     pub fn accept(&mut self, state: &mut State, learn: bool) -> bool {
         self.0.iter_mut().all(|(theory, watched)| {
-            let values: Vec<Rational> = watched.iter().map(|sum| sum.value(&state.values)).collect();
+            let values: Vec<Rational> =
+                watched.iter().map(|sum| sum.value(&state.values)).collect();
             let mut lemmas = Lemmas::default();
             let accepted = theory.check(&values, &mut lemmas) == Judgement::Satisfied;
-            let size: usize = lemmas.clauses.iter().flatten().map(|constraint| constraint.parts.len()).sum();
+            let size: usize = lemmas
+                .clauses
+                .iter()
+                .flatten()
+                .map(|constraint| constraint.parts.len())
+                .sum();
             state.effort += 2000 + 100 * (values.len() + size) as u64;
             if !accepted && learn {
-                let broken = lemmas.clauses.iter().filter(|clause| !clause.iter().any(|one| one.holds(&values)));
-                if broken.filter_map(|clause| add_lemma(clause, watched, state)).count() == 0 {
+                let broken = lemmas
+                    .clauses
+                    .iter()
+                    .filter(|clause| !clause.iter().any(|one| one.holds(&values)));
+                if broken
+                    .filter_map(|clause| add_lemma(clause, watched, state))
+                    .count()
+                    == 0
+                {
                     let literals = watched.iter().flat_map(|sum| &sum.parts).map(|part| part.0);
-                    state.add(Threshold::count(literals.map(|one| one.with(!one.holds(&state.values))), 1), None);
+                    state.add(
+                        Threshold::count(
+                            literals.map(|one| one.with(!one.holds(&state.values))),
+                            1,
+                        ),
+                        None,
+                    );
                 }
             }
             accepted
@@ -51,8 +75,14 @@ impl Theories {
 
 /// The thresholds that together say the constraint.
 fn thresholds(constraint: &Constraint, watched: &[Sum]) -> Option<Vec<Threshold>> {
-    let mut sum = Sum { parts: Vec::new(), constant: -&constraint.limit };
-    constraint.parts.iter().for_each(|(variable, coefficient)| sum.add(&watched[*variable], coefficient));
+    let mut sum = Sum {
+        parts: Vec::new(),
+        constant: -&constraint.limit,
+    };
+    constraint
+        .parts
+        .iter()
+        .for_each(|(variable, coefficient)| sum.add(&watched[*variable], coefficient));
     Some(match constraint.relation {
         Relation::Less => vec![sum.at_least_zero()?.negated()],
         Relation::AtMost => vec![sum.at_most_zero()?],
@@ -63,7 +93,10 @@ fn thresholds(constraint: &Constraint, watched: &[Sum]) -> Option<Vec<Threshold>
 }
 
 fn add_lemma(clause: &[Constraint], watched: &[Sum], state: &mut State) -> Option<()> {
-    let mut choices: Vec<Vec<Threshold>> = clause.iter().map(|one| thresholds(one, watched)).collect::<Option<_>>()?;
+    let mut choices: Vec<Vec<Threshold>> = clause
+        .iter()
+        .map(|one| thresholds(one, watched))
+        .collect::<Option<_>>()?;
     let rows = if choices.len() == 1 {
         choices.remove(0)
     } else {

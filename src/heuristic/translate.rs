@@ -15,7 +15,12 @@ const WIDEST: i64 = 16;
 
 /// The asserted formulas, with conjunctions taken apart; each with its truth.
 fn conjuncts(terms: &Terms, goal: &Goal) -> Vec<(TermId, bool)> {
-    let mut pending: Vec<(TermId, bool)> = goal.assertions.iter().rev().map(|&term| (term, true)).collect();
+    let mut pending: Vec<(TermId, bool)> = goal
+        .assertions
+        .iter()
+        .rev()
+        .map(|&term| (term, true))
+        .collect();
     let (mut found, mut seen) = (Vec::new(), FxHashSet::default());
     while let Some((term, truth)) = pending.pop() {
         match (terms.op(term), truth) {
@@ -38,21 +43,34 @@ impl Ranges {
     fn new(terms: &Terms, conjuncts: &[(TermId, bool)]) -> Ranges {
         let mut ranges = Ranges::default();
         for &(term, truth) in conjuncts {
-            let (&[a, b], op @ (Op::AtMost | Op::Equal)) = (terms.args(term), terms.op(term)) else { continue };
+            let (&[a, b], op @ (Op::AtMost | Op::Equal)) = (terms.args(term), terms.op(term))
+            else {
+                continue;
+            };
             if !terms.sort(a).is_numeric() || terms.args(a).len() + terms.args(b).len() > 4 {
                 continue;
             }
             let form = terms.difference(a, b);
-            let [(leaf, weight)] = &form.parts[..] else { continue };
+            let [(leaf, weight)] = &form.parts[..] else {
+                continue;
+            };
             let limit = -&form.constant / weight;
             let [lower, upper] = ranges.0.entry(*leaf).or_default();
             let (equal, bounds_above) = (op == Op::Equal, weight.is_positive() == truth);
             if if equal { truth } else { bounds_above } {
-                let bound = if truth { limit.floor() } else { limit.ceil() - Rational::ONE };
+                let bound = if truth {
+                    limit.floor()
+                } else {
+                    limit.ceil() - Rational::ONE
+                };
                 *upper = upper.take().into_iter().chain([bound]).min();
             }
             if if equal { truth } else { !bounds_above } {
-                let bound = if truth { limit.ceil() } else { limit.floor() + Rational::ONE };
+                let bound = if truth {
+                    limit.ceil()
+                } else {
+                    limit.floor() + Rational::ONE
+                };
                 *lower = lower.take().into_iter().chain([bound]).max();
             }
         }
@@ -61,38 +79,63 @@ impl Ranges {
 
     /// The least value of an integer variable, and how far above it the greatest is.
     fn narrow(&self, variable: TermId) -> Option<(&Rational, i64)> {
-        let [Some(lower), Some(upper)] = self.0.get(&variable)? else { return None };
-        Some((lower, (upper - lower).to_i64().filter(|width| (0..WIDEST).contains(width))?))
+        let [Some(lower), Some(upper)] = self.0.get(&variable)? else {
+            return None;
+        };
+        Some((
+            lower,
+            (upper - lower)
+                .to_i64()
+                .filter(|width| (0..WIDEST).contains(width))?,
+        ))
     }
 }
 
 fn roots(goal: &Goal) -> impl Iterator<Item = TermId> {
-    goal.objective.into_iter().chain(goal.theories.iter().flat_map(|theory| theory.watched.iter().copied()))
+    goal.objective.into_iter().chain(
+        goal.theories
+            .iter()
+            .flat_map(|theory| theory.watched.iter().copied()),
+    )
 }
 
 /// Whether the goal has a circuit, unless its numbers prove too large.
 pub(crate) fn applies(terms: &Terms, goal: &Goal) -> bool {
     let (mut possible, mut integers) = (true, Vec::new());
-    terms.reachable_where(&roots(goal).chain(goal.assertions.iter().copied()).collect::<Vec<_>>(), |term| {
-        let (sort, args) = (terms.sort(term), terms.args(term));
-        possible &= match terms.op(term) {
-            Op::Apply(_) if args.is_empty() && sort == Sort::INT => {
-                integers.push(term);
-                true
-            }
-            Op::Apply(_) => args.is_empty() && sort == Sort::BOOL,
-            Op::Ite => sort == Sort::BOOL || args[1..].iter().all(|&branch| terms.as_number(branch).is_some()),
-            Op::True | Op::False | Op::Number(_) | Op::Not | Op::And | Op::Or | Op::Equal => true,
-            Op::AtMost | Op::Add | Op::Scale | Op::ToReal => true,
-            _ => false,
-        };
-        possible
-    });
+    terms.reachable_where(
+        &roots(goal)
+            .chain(goal.assertions.iter().copied())
+            .collect::<Vec<_>>(),
+        |term| {
+            let (sort, args) = (terms.sort(term), terms.args(term));
+            possible &= match terms.op(term) {
+                Op::Apply(_) if args.is_empty() && sort == Sort::INT => {
+                    integers.push(term);
+                    true
+                }
+                Op::Apply(_) => args.is_empty() && sort == Sort::BOOL,
+                Op::Ite => {
+                    sort == Sort::BOOL
+                        || args[1..]
+                            .iter()
+                            .all(|&branch| terms.as_number(branch).is_some())
+                }
+                Op::True | Op::False | Op::Number(_) | Op::Not | Op::And | Op::Or | Op::Equal => {
+                    true
+                }
+                Op::AtMost | Op::Add | Op::Scale | Op::ToReal => true,
+                _ => false,
+            };
+            possible
+        },
+    );
     if !possible || integers.is_empty() {
         return possible;
     }
     let ranges = Ranges::new(terms, &conjuncts(terms, goal));
-    integers.into_iter().all(|variable| ranges.narrow(variable).is_some())
+    integers
+        .into_iter()
+        .all(|variable| ranges.narrow(variable).is_some())
 }
 
 /// `tick` is told the work and says whether to stop; `None` then, or if the goal has no circuit.
@@ -101,7 +144,10 @@ pub(super) fn translate(terms: &Terms, goal: &Goal, tick: &dyn Fn(u64) -> bool) 
     let mut translator = Translator {
         terms,
         ranges: Ranges::new(terms, &conjuncts),
-        circuit: Circuit { gates: vec![None], ..Circuit::default() },
+        circuit: Circuit {
+            gates: vec![None],
+            ..Circuit::default()
+        },
         literals: TermMap::default(),
         integers: FxHashMap::default(),
         work: 0,
@@ -114,7 +160,11 @@ pub(super) fn translate(terms: &Terms, goal: &Goal, tick: &dyn Fn(u64) -> bool) 
     };
     let mut inner: Vec<TermId> = roots(goal).collect();
     for conjunct in &conjuncts {
-        inner.extend(if is_rows(conjunct) { terms.args(conjunct.0) } else { std::slice::from_ref(&conjunct.0) });
+        inner.extend(if is_rows(conjunct) {
+            terms.args(conjunct.0)
+        } else {
+            std::slice::from_ref(&conjunct.0)
+        });
     }
     for term in terms.reachable(&inner) {
         translator.define(term)?;
@@ -129,11 +179,25 @@ pub(super) fn translate(terms: &Terms, goal: &Goal, tick: &dyn Fn(u64) -> bool) 
     if let Some(objective) = goal.objective {
         let sum = translator.value(objective)?;
         let (parts, unit) = sum.whole()?;
-        let gain = Threshold::new(parts.into_iter().map(|(literal, weight)| (literal, -weight)).collect(), 0);
-        translator.circuit.objective = Some(Objective { gain, offset: sum.constant, unit });
+        let gain = Threshold::new(
+            parts
+                .into_iter()
+                .map(|(literal, weight)| (literal, -weight))
+                .collect(),
+            0,
+        );
+        translator.circuit.objective = Some(Objective {
+            gain,
+            offset: sum.constant,
+            unit,
+        });
     }
     for theory in &goal.theories {
-        let watched = theory.watched.iter().map(|&term| translator.value(term)).collect::<Option<_>>()?;
+        let watched = theory
+            .watched
+            .iter()
+            .map(|&term| translator.value(term))
+            .collect::<Option<_>>()?;
         translator.circuit.watched.push(watched);
     }
     Some(translator.circuit)
@@ -164,25 +228,47 @@ impl Translator<'_> {
             Op::Apply(symbol) if sort == Sort::INT && args.is_empty() => {
                 let (least, width) = self.ranges.narrow(term)?;
                 let values = i64::from(width == 1)..=width;
-                let parts: Vec<_> = values.map(|value| (self.circuit.variable(None), Rational::from(value))).collect();
+                let parts: Vec<_> = values
+                    .map(|value| (self.circuit.variable(None), Rational::from(value)))
+                    .collect();
                 if width != 1 {
                     let one = Threshold::count(parts.iter().map(|part| part.0), 1);
-                    self.circuit.rows.extend([Threshold { need: 2, ..one.clone() }.negated(), one]);
+                    self.circuit.rows.extend([
+                        Threshold {
+                            need: 2,
+                            ..one.clone()
+                        }
+                        .negated(),
+                        one,
+                    ]);
                 }
                 self.integers.insert(term, self.circuit.symbols.len());
-                self.circuit.symbols.push((symbol, false, Sum { parts, constant: least.clone() }));
+                self.circuit.symbols.push((
+                    symbol,
+                    false,
+                    Sum {
+                        parts,
+                        constant: least.clone(),
+                    },
+                ));
                 return Some(());
             }
             _ if sort != Sort::BOOL => return Some(()),
             Op::Apply(symbol) if args.is_empty() => {
                 let literal = self.circuit.variable(None);
-                self.circuit.symbols.push((symbol, true, truth_value(literal)));
+                self.circuit
+                    .symbols
+                    .push((symbol, true, truth_value(literal)));
                 literal
             }
             op @ (Op::True | Op::False) => Literal::TRUE.with(op == Op::True),
             Op::Not => !self.literals[args[0]],
             _ => {
-                let gates: Vec<_> = self.rows(term, true)?.into_iter().map(|row| self.circuit.gate(row)).collect();
+                let gates: Vec<_> = self
+                    .rows(term, true)?
+                    .into_iter()
+                    .map(|row| self.circuit.gate(row))
+                    .collect();
                 let all = gates.len();
                 self.circuit.gate(Threshold::count(gates, all))
             }
@@ -197,19 +283,27 @@ impl Translator<'_> {
         self.spend(args.len())?;
         let literal = |at: usize| self.literals[args[at]];
         let choice = |condition: Literal, then: Literal, otherwise: Literal| {
-            let clause = |unless, branch: Literal| Threshold::count([unless, branch.with(truth)], 1);
+            let clause =
+                |unless, branch: Literal| Threshold::count([unless, branch.with(truth)], 1);
             Some(vec![clause(!condition, then), clause(condition, otherwise)])
         };
         let row = match self.terms.op(term) {
             Op::And => Threshold::count((0..args.len()).map(literal), args.len()),
             Op::Or => Threshold::count((0..args.len()).map(literal), 1),
             Op::Ite => return choice(literal(0), literal(1), literal(2)),
-            Op::Equal if self.terms.sort(args[0]) == Sort::BOOL => return choice(literal(0), literal(1), !literal(1)),
+            Op::Equal if self.terms.sort(args[0]) == Sort::BOOL => {
+                return choice(literal(0), literal(1), !literal(1));
+            }
             Op::Equal => {
                 let difference = self.sum(self.terms.difference(args[0], args[1]))?;
-                return Some(vec![difference.at_most_zero()?, difference.at_least_zero()?]);
+                return Some(vec![
+                    difference.at_most_zero()?,
+                    difference.at_least_zero()?,
+                ]);
             }
-            Op::AtMost => self.sum(self.terms.difference(args[0], args[1]))?.at_most_zero()?,
+            Op::AtMost => self
+                .sum(self.terms.difference(args[0], args[1]))?
+                .at_most_zero()?,
             _ => return None,
         };
         Some(vec![if truth { row } else { row.negated() }])
@@ -224,11 +318,20 @@ impl Translator<'_> {
 
     fn sum(&mut self, form: LinearForm) -> Option<Sum> {
         self.spend(2 * form.parts.len())?;
-        let mut sum = Sum { parts: Vec::with_capacity(form.parts.len()), constant: form.constant };
+        let mut sum = Sum {
+            parts: Vec::with_capacity(form.parts.len()),
+            constant: form.constant,
+        };
         for (leaf, weight) in &form.parts {
-            if let (Op::Ite, &[condition, then, otherwise]) = (self.terms.op(*leaf), self.terms.args(*leaf)) {
-                let (then, otherwise) = (self.terms.as_number(then)?, self.terms.as_number(otherwise)?);
-                sum.parts.push((self.literals[condition], (then - otherwise) * weight));
+            if let (Op::Ite, &[condition, then, otherwise]) =
+                (self.terms.op(*leaf), self.terms.args(*leaf))
+            {
+                let (then, otherwise) = (
+                    self.terms.as_number(then)?,
+                    self.terms.as_number(otherwise)?,
+                );
+                sum.parts
+                    .push((self.literals[condition], (then - otherwise) * weight));
                 sum.constant.add_product(otherwise, weight);
             } else {
                 sum.add(&self.circuit.symbols[*self.integers.get(leaf)?].2, weight);
@@ -239,5 +342,8 @@ impl Translator<'_> {
 }
 
 fn truth_value(literal: Literal) -> Sum {
-    Sum { parts: vec![(literal, Rational::ONE)], constant: Rational::ZERO }
+    Sum {
+        parts: vec![(literal, Rational::ONE)],
+        constant: Rational::ZERO,
+    }
 }

@@ -46,15 +46,26 @@ impl Walk {
         let (mut state, mut random) = (State::default(), Rng::with_seed(seed));
         (0..circuit.gates.len()).for_each(|variable| _ = state.add_variable(variable == 0));
         let mut set = |literal: Literal| state.values[literal.variable()] = literal.is_positive();
-        circuit.objective.iter().flat_map(|objective| objective.gain.literals()).for_each(&mut set);
+        circuit
+            .objective
+            .iter()
+            .flat_map(|objective| objective.gain.literals())
+            .for_each(&mut set);
         for group in &circuit.groups {
             let chosen = random.usize(..group.len());
-            group.iter().enumerate().for_each(|(position, member)| set(member.with(position == chosen)));
+            group
+                .iter()
+                .enumerate()
+                .for_each(|(position, member)| set(member.with(position == chosen)));
         }
         for (variable, gate) in std::mem::take(&mut circuit.gates).into_iter().enumerate() {
-            gate.into_iter().for_each(|gate| _ = state.add(gate, Some(variable)));
+            gate.into_iter()
+                .for_each(|gate| _ = state.add(gate, Some(variable)));
         }
-        circuit.rows.drain(..).for_each(|row| _ = state.add(row, None));
+        circuit
+            .rows
+            .drain(..)
+            .for_each(|row| _ = state.add(row, None));
         let moves = Moves::new(std::mem::take(&mut circuit.groups), &state);
         let objective = circuit.objective.as_ref().map(|objective| {
             let node = state.add(objective.gain.clone(), None);
@@ -62,20 +73,43 @@ impl Walk {
             node
         });
         state.commit(&[]);
-        let searched = (0..state.values.len()).filter(|&variable| state.is_searched(variable)).count();
+        let searched = (0..state.values.len())
+            .filter(|&variable| state.is_searched(variable))
+            .count();
         let styles = Styles::new(2 * moves.groups.iter().map(Vec::len).sum::<usize>() > searched);
         let flipped = vec![0; state.values.len()];
-        Walk { state, objective, moves, styles, random, steps: 100, raised: 0, flipped, wanted: Vec::new() }
+        Walk {
+            state,
+            objective,
+            moves,
+            styles,
+            random,
+            steps: 100,
+            raised: 0,
+            flipped,
+            wanted: Vec::new(),
+        }
     }
 
     /// Goes to the assignment in which the literals are true, unless that would break a group.
     pub fn jump(&mut self, literals: impl Iterator<Item = Literal>) {
         let mut values = self.state.values.clone();
-        let searched = |literal: &Literal| literal.variable() != 0 && self.state.gates[literal.variable()].is_none();
-        literals.filter(searched).for_each(|literal| values[literal.variable()] = literal.is_positive());
-        if self.moves.groups.iter().all(|group| group.iter().filter(|member| member.holds(&values)).count() == 1) {
-            let flips: Vec<u32> =
-                (0..values.len()).filter(|&v| values[v] != self.state.values[v]).map(|v| v as u32).collect();
+        let searched = |literal: &Literal| {
+            literal.variable() != 0 && self.state.gates[literal.variable()].is_none()
+        };
+        literals
+            .filter(searched)
+            .for_each(|literal| values[literal.variable()] = literal.is_positive());
+        if self
+            .moves
+            .groups
+            .iter()
+            .all(|group| group.iter().filter(|member| member.holds(&values)).count() == 1)
+        {
+            let flips: Vec<u32> = (0..values.len())
+                .filter(|&v| values[v] != self.state.values[v])
+                .map(|v| v as u32)
+                .collect();
             self.commit(&flips);
         }
     }
@@ -83,7 +117,9 @@ impl Walk {
     fn commit(&mut self, flips: &[u32]) {
         self.state.commit(flips);
         self.moves.record(flips, &self.state);
-        flips.iter().for_each(|&variable| self.flipped[variable as usize] = self.steps);
+        flips
+            .iter()
+            .for_each(|&variable| self.flipped[variable as usize] = self.steps);
     }
 
     /// Something must be violated.
@@ -94,21 +130,38 @@ impl Walk {
         let node = self.state.violated[self.random.usize(..self.state.violated.len())] as usize;
         self.gather(node);
         // Where each literal has just one move, all that are gathered are tried.
-        let plain = self.wanted.iter().all(|&l| self.state.gates[l.variable()].is_none() && !self.moves.is_member(l));
+        let plain = self
+            .wanted
+            .iter()
+            .all(|&l| self.state.gates[l.variable()].is_none() && !self.moves.is_member(l));
         let tries = (if plain { 1 } else { 8 } * self.wanted.len()).min(SAMPLE);
         let climbs = tries < SAMPLE || (plain && style.restless);
         let tenure = TENURE + self.random.u64(..=TENURE);
         let mut best: Option<(f64, u64, Move)> = None;
         for attempt in 0..tries {
             let literal = self.wanted[attempt % self.wanted.len()];
-            let Some(flips) = self.moves.towards(literal, &mut self.state, &mut self.random) else { continue };
-            let last = flips.iter().map(|&variable| self.flipped[variable as usize]).max().unwrap_or(0);
+            let Some(flips) = self
+                .moves
+                .towards(literal, &mut self.state, &mut self.random)
+            else {
+                continue;
+            };
+            let last = flips
+                .iter()
+                .map(|&variable| self.flipped[variable as usize])
+                .max()
+                .unwrap_or(0);
             if last + tenure > self.steps {
                 continue;
             }
             let bar = best.as_ref().map_or(f64::INFINITY, |best| best.0);
-            let change = self.state.try_out(&flips, if climbs { bar } else { bar.min(NOISE) });
-            if best.as_ref().is_none_or(|best| (change, last) < (best.0, best.1)) {
+            let change = self
+                .state
+                .try_out(&flips, if climbs { bar } else { bar.min(NOISE) });
+            if best
+                .as_ref()
+                .is_none_or(|best| (change, last) < (best.0, best.1))
+            {
                 best = Some((change, last, flips));
             }
             if change < -NOISE && attempt >= FEWEST && !plain {
@@ -127,22 +180,37 @@ impl Walk {
     fn gather(&mut self, node: usize) {
         let (parts, values) = (&self.state.thresholds[node].parts, &self.state.values);
         self.wanted.clear();
-        let probes = if parts.len() > 16 * SAMPLE { 8 * SAMPLE } else { 0 };
+        let probes = if parts.len() > 16 * SAMPLE {
+            8 * SAMPLE
+        } else {
+            0
+        };
         let probed = (0..probes).map(|_| parts[self.random.usize(..parts.len())].0);
-        self.wanted.extend(probed.filter(|literal| !literal.holds(values)).take(SAMPLE));
+        self.wanted
+            .extend(probed.filter(|literal| !literal.holds(values)).take(SAMPLE));
         self.state.effort += 100 + 3 * probes as u64;
         if self.wanted.len() < SAMPLE / 2 {
             self.wanted.clear();
-            self.wanted.extend(parts.iter().map(|part| part.0).filter(|literal| !literal.holds(values)));
+            self.wanted.extend(
+                parts
+                    .iter()
+                    .map(|part| part.0)
+                    .filter(|literal| !literal.holds(values)),
+            );
             self.random.shuffle(&mut self.wanted);
             self.state.effort += 2 * parts.len() as u64;
         }
     }
 
     fn raise(&mut self, node: usize, style: Style) {
-        let others = if style.broad { self.state.violated.len().min(MOST_RAISED) } else { 0 };
+        let others = if style.broad {
+            self.state.violated.len().min(MOST_RAISED)
+        } else {
+            0
+        };
         for at in 0..others {
-            self.state.add_weight(self.state.violated[at] as usize, style.raise);
+            self.state
+                .add_weight(self.state.violated[at] as usize, style.raise);
         }
         self.state.add_weight(node, style.raise);
         self.raised += others + 1;

@@ -31,23 +31,41 @@ pub(crate) struct LinearProgram {
 impl LinearProgram {
     /// The costs that are not 0, each after its column.
     pub fn costs(&self) -> Vec<(u32, Rational)> {
-        let costs = (0..).zip(&self.columns).filter(|(_, column)| !column.cost.is_zero());
-        costs.map(|(at, column)| (at, column.cost.clone())).collect()
+        let costs = (0..)
+            .zip(&self.columns)
+            .filter(|(_, column)| !column.cost.is_zero());
+        costs
+            .map(|(at, column)| (at, column.cost.clone()))
+            .collect()
     }
 
     pub fn value(&self, point: &[Rational]) -> Rational {
-        self.columns.iter().zip(point).map(|(column, value)| &column.cost * value).sum::<Rational>() + &self.offset
+        self.columns
+            .iter()
+            .zip(point)
+            .map(|(column, value)| &column.cost * value)
+            .sum::<Rational>()
+            + &self.offset
     }
 
     /// Whether a point is a solution.
     pub fn admits(&self, point: &[Rational]) -> bool {
         let within = |value: &Rational, lower: &Option<Rational>, upper: &Option<Rational>| {
-            lower.as_ref().is_none_or(|lower| lower <= value) && upper.as_ref().is_none_or(|upper| value <= upper)
+            lower.as_ref().is_none_or(|lower| lower <= value)
+                && upper.as_ref().is_none_or(|upper| value <= upper)
         };
-        let activity = |row: &Row| row.parts.iter().map(|(at, factor)| factor * &point[*at as usize]).sum();
+        let activity = |row: &Row| {
+            row.parts
+                .iter()
+                .map(|(at, factor)| factor * &point[*at as usize])
+                .sum()
+        };
         let mut columns = self.columns.iter().zip(point);
         columns.all(|(column, value)| {
             within(value, &column.lower, &column.upper) && (!column.integer || value.is_integer())
-        }) && self.rows.iter().all(|row| within(&activity(row), &row.lower, &row.upper))
+        }) && self
+            .rows
+            .iter()
+            .all(|row| within(&activity(row), &row.lower, &row.upper))
     }
 }

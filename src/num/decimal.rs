@@ -34,14 +34,23 @@ impl FromStr for Rational {
         if let Ok(word) = text.parse::<i64>() {
             return Ok(word.into());
         }
-        let Some((top, bottom)) = text.split_once('/') else { return decimal(text) };
+        let Some((top, bottom)) = text.split_once('/') else {
+            return decimal(text);
+        };
         let (top, bottom) = (decimal(top)?, decimal(bottom)?);
-        if bottom.is_zero() { Err(NumberError::ZeroDenominator) } else { Ok(top / bottom) }
+        if bottom.is_zero() {
+            Err(NumberError::ZeroDenominator)
+        } else {
+            Ok(top / bottom)
+        }
     }
 }
 
 fn split_sign(text: &str) -> (bool, &str) {
-    text.strip_prefix('-').map_or_else(|| (false, text.strip_prefix('+').unwrap_or(text)), |rest| (true, rest))
+    text.strip_prefix('-').map_or_else(
+        || (false, text.strip_prefix('+').unwrap_or(text)),
+        |rest| (true, rest),
+    )
 }
 
 fn all_digits(text: &str) -> bool {
@@ -54,22 +63,41 @@ fn decimal(text: &str) -> Result<Rational, NumberError> {
     let (whole, fraction) = mantissa.split_once('.').unwrap_or((mantissa, ""));
     let (shrinks, exponent) = split_sign(exponent);
     let length = whole.len() + fraction.len();
-    if length == 0 || exponent.is_empty() || ![whole, fraction, exponent].into_iter().all(all_digits) {
+    if length == 0
+        || exponent.is_empty()
+        || ![whole, fraction, exponent].into_iter().all(all_digits)
+    {
         return Err(NumberError::Malformed);
     }
     if length > MAX_DIGITS {
         return Err(NumberError::TooLong);
     }
-    let exponent =
-        exponent.parse::<u64>().ok().filter(|size| *size <= MAX_EXPONENT).ok_or(NumberError::ExponentTooLarge)?;
+    let exponent = exponent
+        .parse::<u64>()
+        .ok()
+        .filter(|size| *size <= MAX_EXPONENT)
+        .ok_or(NumberError::ExponentTooLarge)?;
     let digits = if length <= 18 {
-        whole.bytes().chain(fraction.bytes()).fold(0, |sum, digit| sum * 10 + i64::from(digit - b'0')).into()
+        whole
+            .bytes()
+            .chain(fraction.bytes())
+            .fold(0, |sum, digit| sum * 10 + i64::from(digit - b'0'))
+            .into()
     } else {
-        let digits = UBig::from_str(&format!("{whole}{fraction}")).map_err(|_| NumberError::Malformed)?;
+        let digits =
+            UBig::from_str(&format!("{whole}{fraction}")).map_err(|_| NumberError::Malformed)?;
         Integer::from_big(IBig::from(digits))
     };
     let digits = if negative { -digits } else { digits };
-    let scale = if shrinks { -(exponent as i64) } else { exponent as i64 } - fraction.len() as i64;
+    let scale = if shrinks {
+        -(exponent as i64)
+    } else {
+        exponent as i64
+    } - fraction.len() as i64;
     let power = Integer::from(10).pow(scale.unsigned_abs() as usize);
-    Ok(if scale < 0 { Rational::new(digits, power) } else { (digits * power).into() })
+    Ok(if scale < 0 {
+        Rational::new(digits, power)
+    } else {
+        (digits * power).into()
+    })
 }

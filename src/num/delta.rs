@@ -13,11 +13,17 @@ pub(crate) struct Delta {
 }
 
 impl Delta {
-    pub const ZERO: Delta = Delta { real: Rational::ZERO, infinitesimal: Rational::ZERO };
+    pub const ZERO: Delta = Delta {
+        real: Rational::ZERO,
+        infinitesimal: Rational::ZERO,
+    };
 
     /// `value` moved by `steps` times δ.
     pub fn nudged(real: Rational, steps: i32) -> Delta {
-        Delta { real, infinitesimal: steps.into() }
+        Delta {
+            real,
+            infinitesimal: steps.into(),
+        }
     }
 
     #[inline]
@@ -27,7 +33,11 @@ impl Delta {
 
     pub fn floor(&self) -> Rational {
         let just_below = self.infinitesimal.is_negative() && self.real.is_integer();
-        if just_below { &self.real - Rational::ONE } else { self.real.floor() }
+        if just_below {
+            &self.real - Rational::ONE
+        } else {
+            self.real.floor()
+        }
     }
 
     pub fn ceil(&self) -> Rational {
@@ -36,7 +46,10 @@ impl Delta {
 
     #[inline]
     pub fn scaled(&self, factor: &Rational) -> Delta {
-        Delta { real: &self.real * factor, infinitesimal: &self.infinitesimal * factor }
+        Delta {
+            real: &self.real * factor,
+            infinitesimal: &self.infinitesimal * factor,
+        }
     }
 
     /// Adds `other * factor`.
@@ -67,7 +80,10 @@ impl Delta {
 impl From<Rational> for Delta {
     #[inline]
     fn from(real: Rational) -> Delta {
-        Delta { real, infinitesimal: Rational::ZERO }
+        Delta {
+            real,
+            infinitesimal: Rational::ZERO,
+        }
     }
 }
 
@@ -75,7 +91,10 @@ impl Add for &Delta {
     type Output = Delta;
     #[inline]
     fn add(self, other: &Delta) -> Delta {
-        Delta { real: &self.real + &other.real, infinitesimal: &self.infinitesimal + &other.infinitesimal }
+        Delta {
+            real: &self.real + &other.real,
+            infinitesimal: &self.infinitesimal + &other.infinitesimal,
+        }
     }
 }
 
@@ -83,7 +102,10 @@ impl Sub for &Delta {
     type Output = Delta;
     #[inline]
     fn sub(self, other: &Delta) -> Delta {
-        Delta { real: &self.real - &other.real, infinitesimal: &self.infinitesimal - &other.infinitesimal }
+        Delta {
+            real: &self.real - &other.real,
+            infinitesimal: &self.infinitesimal - &other.infinitesimal,
+        }
     }
 }
 
@@ -91,6 +113,9 @@ impl Neg for &Delta {
     type Output = Delta;
     #[inline]
     fn neg(self) -> Delta {
-        Delta { real: -&self.real, infinitesimal: -&self.infinitesimal }
+        Delta {
+            real: -&self.real,
+            infinitesimal: -&self.infinitesimal,
+        }
     }
 }

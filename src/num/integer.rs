@@ -105,7 +105,11 @@ impl Integer {
     /// The absolute value.
     #[inline]
     pub fn abs(&self) -> Integer {
-        if self.is_negative() { -self } else { self.clone() }
+        if self.is_negative() {
+            -self
+        } else {
+            self.clone()
+        }
     }
 
     /// The length of the absolute value in binary digits.
@@ -139,7 +143,10 @@ impl Integer {
         }
         self.widened(divisor, |a, b| {
             let (quotient, remainder) = a.div_rem_euclid(b);
-            (Integer::from_big(quotient), Integer::from_big(remainder.into()))
+            (
+                Integer::from_big(quotient),
+                Integer::from_big(remainder.into()),
+            )
         })
     }
 
@@ -147,7 +154,8 @@ impl Integer {
     #[inline]
     pub(crate) fn dot(a: &Integer, b: &Integer, c: &Integer, d: &Integer) -> Integer {
         if let (Small(a), Small(b), Small(c), Small(d)) = (&a.0, &b.0, &c.0, &d.0)
-            && let Some(sum) = (i128::from(*a) * i128::from(*b)).checked_add(i128::from(*c) * i128::from(*d))
+            && let Some(sum) =
+                (i128::from(*a) * i128::from(*b)).checked_add(i128::from(*c) * i128::from(*d))
         {
             return Integer::from(sum);
         }

@@ -39,7 +39,11 @@ impl Rational {
         }
         assert!(!denominator.is_zero(), "a fraction with the denominator 0");
         let common = numerator.gcd(&denominator);
-        let common = if denominator.is_negative() { -common } else { common };
+        let common = if denominator.is_negative() {
+            -common
+        } else {
+            common
+        };
         if common.is_one() {
             return Rational::reduced(numerator, denominator);
         }
@@ -49,7 +53,10 @@ impl Rational {
     /// From parts that are already coprime, the second positive.
     #[inline]
     fn reduced(numerator: Integer, denominator: Integer) -> Rational {
-        match (numerator.to_i64(), denominator.to_i64().and_then(NonZeroI64::new)) {
+        match (
+            numerator.to_i64(),
+            denominator.to_i64().and_then(NonZeroI64::new),
+        ) {
             (Some(n), Some(d)) => Rational(Small(n, d)),
             _ => Rational(Big(Box::new((numerator, denominator)))),
         }
@@ -116,12 +123,25 @@ impl Rational {
         if value.fract() == 0.0 && value.abs() < 9e18 {
             return Some(Rational::from(value as i64));
         }
-        let (field, fraction) = ((value.to_bits() >> 52 & 0x7ff) as i64, value.to_bits() as i64 & ((1 << 52) - 1));
-        let (mantissa, exponent) = if field == 0 { (fraction, -1074) } else { (fraction | 1 << 52, field - 1075) };
-        let (mantissa, exponent) = (mantissa >> mantissa.trailing_zeros(), exponent + mantissa.trailing_zeros() as i64);
+        let (field, fraction) = (
+            (value.to_bits() >> 52 & 0x7ff) as i64,
+            value.to_bits() as i64 & ((1 << 52) - 1),
+        );
+        let (mantissa, exponent) = if field == 0 {
+            (fraction, -1074)
+        } else {
+            (fraction | 1 << 52, field - 1075)
+        };
+        let (mantissa, exponent) = (
+            mantissa >> mantissa.trailing_zeros(),
+            exponent + mantissa.trailing_zeros() as i64,
+        );
         let mantissa = Integer::from(if value < 0.0 { -mantissa } else { mantissa });
         let (up, down) = (exponent.max(0) as usize, (-exponent).max(0) as usize);
-        Some(Rational::reduced(mantissa.shifted(up), Integer::ONE.shifted(down)))
+        Some(Rational::reduced(
+            mantissa.shifted(up),
+            Integer::ONE.shifted(down),
+        ))
     }
 
     /// -1, 0 or 1.
@@ -156,28 +176,46 @@ impl Rational {
 
     /// The absolute value.
     pub fn abs(&self) -> Rational {
-        if self.is_negative() { -self } else { self.clone() }
+        if self.is_negative() {
+            -self
+        } else {
+            self.clone()
+        }
     }
 
     /// The greatest integer that is not above this number.
     pub fn floor(&self) -> Rational {
-        if self.is_integer() { self.clone() } else { self.with_parts(|n, d| n.div_rem_euclid(d).0).into() }
+        if self.is_integer() {
+            self.clone()
+        } else {
+            self.with_parts(|n, d| n.div_rem_euclid(d).0).into()
+        }
     }
 
     /// The least integer that is not below this number.
     pub fn ceil(&self) -> Rational {
-        if self.is_integer() { self.clone() } else { self.floor() + Rational::ONE }
+        if self.is_integer() {
+            self.clone()
+        } else {
+            self.floor() + Rational::ONE
+        }
     }
 
     /// The nearest integer; halves go up.
     pub(crate) fn round(&self) -> Rational {
-        if self.is_integer() { self.clone() } else { (self + Rational::new(1, 2)).floor() }
+        if self.is_integer() {
+            self.clone()
+        } else {
+            (self + Rational::new(1, 2)).floor()
+        }
     }
 
     /// One over this number, which must not be 0.
     pub(crate) fn recip(&self) -> Rational {
         assert!(!self.is_zero(), "division by 0");
-        self.with_parts(|n, d| Rational::reduced(if n.is_negative() { -d } else { d.clone() }, n.abs()))
+        self.with_parts(|n, d| {
+            Rational::reduced(if n.is_negative() { -d } else { d.clone() }, n.abs())
+        })
     }
 
     /// The binary digits of both parts together: a measure of the cost of computing with this number.
@@ -202,11 +240,20 @@ impl Rational {
         if let (Small(a, b), Small(c, d)) = (&self.0, &other.0) {
             let (b, d) = (b.get(), d.get());
             let common = gcd_words(b as u64, d as u64) as i64;
-            let (b_part, d_part) = if common == 1 { (b, d) } else { (b / common, d / common) };
-            let top = i128::from(*a) * i128::from(d_part) + i128::from(*c) * i128::from(b_part * sign);
+            let (b_part, d_part) = if common == 1 {
+                (b, d)
+            } else {
+                (b / common, d / common)
+            };
+            let top =
+                i128::from(*a) * i128::from(d_part) + i128::from(*c) * i128::from(b_part * sign);
             if let Ok(top) = i64::try_from(top) {
                 let shared = gcd_words(top.unsigned_abs(), common as u64) as i64;
-                let (top, d) = if shared == 1 { (top, d) } else { (top / shared, d / shared) };
+                let (top, d) = if shared == 1 {
+                    (top, d)
+                } else {
+                    (top / shared, d / shared)
+                };
                 return Rational::reduced(top.into(), (i128::from(b_part) * i128::from(d)).into());
             }
         }
@@ -288,15 +335,30 @@ macro_rules! operator {
         forward_operator!(Rational, $trait, $method, $assign_trait, $assign_method);
     };
 }
-operator!(Add, add, checked_add, AddAssign, add_assign, |a, b| Rational::add_fractions(a, b, 1));
-operator!(Sub, sub, checked_sub, SubAssign, sub_assign, |a, b| Rational::add_fractions(a, b, -1));
-operator!(Mul, mul, checked_mul, MulAssign, mul_assign, Rational::multiply_fractions);
+operator!(Add, add, checked_add, AddAssign, add_assign, |a, b| {
+    Rational::add_fractions(a, b, 1)
+});
+operator!(Sub, sub, checked_sub, SubAssign, sub_assign, |a, b| {
+    Rational::add_fractions(a, b, -1)
+});
+operator!(
+    Mul,
+    mul,
+    checked_mul,
+    MulAssign,
+    mul_assign,
+    Rational::multiply_fractions
+);
 
 impl Div for &Rational {
     type Output = Rational;
     #[inline]
     fn div(self, other: &Rational) -> Rational {
-        if other.is_one() { self.clone() } else { self.multiply_fractions(&other.recip()) }
+        if other.is_one() {
+            self.clone()
+        } else {
+            self.multiply_fractions(&other.recip())
+        }
     }
 }
 forward_operator!(Rational, Div, div, DivAssign, div_assign);
@@ -327,7 +389,8 @@ impl Ord for Rational {
     #[inline]
     fn cmp(&self, other: &Rational) -> Ordering {
         if let (Small(a, b), Small(c, d)) = (&self.0, &other.0) {
-            return (i128::from(*a) * i128::from(d.get())).cmp(&(i128::from(*c) * i128::from(b.get())));
+            return (i128::from(*a) * i128::from(d.get()))
+                .cmp(&(i128::from(*c) * i128::from(b.get())));
         }
         compare_large(self, other)
     }
@@ -335,9 +398,17 @@ impl Ord for Rational {
 
 #[inline(never)]
 fn compare_large(x: &Rational, y: &Rational) -> Ordering {
-    x.signum()
-        .cmp(&y.signum())
-        .then_with(|| x.with_parts(|a, b| y.with_parts(|c, d| if b == d { a.cmp(c) } else { (a * d).cmp(&(c * b)) })))
+    x.signum().cmp(&y.signum()).then_with(|| {
+        x.with_parts(|a, b| {
+            y.with_parts(|c, d| {
+                if b == d {
+                    a.cmp(c)
+                } else {
+                    (a * d).cmp(&(c * b))
+                }
+            })
+        })
+    })
 }
 
 impl PartialOrd for Rational {
@@ -349,7 +420,13 @@ impl PartialOrd for Rational {
 
 impl fmt::Display for Rational {
     fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
-        self.with_parts(|n, d| if d.is_one() { n.fmt(f) } else { f.pad(&format!("{n}/{d}")) })
+        self.with_parts(|n, d| {
+            if d.is_one() {
+                n.fmt(f)
+            } else {
+                f.pad(&format!("{n}/{d}"))
+            }
+        })
     }
 }
 

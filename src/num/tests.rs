@@ -14,7 +14,10 @@ fn arithmetic_agrees_with_cross_multiplication() {
         if b.is_zero() || d.is_zero() {
             continue;
         }
-        let (x, y) = (Rational::new(a.clone(), b.clone()), Rational::new(c.clone(), d.clone()));
+        let (x, y) = (
+            Rational::new(a.clone(), b.clone()),
+            Rational::new(c.clone(), d.clone()),
+        );
         assert_eq!(&x + &y, Rational::new(&a * &d + &c * &b, &b * &d));
         assert_eq!(&x - &y, Rational::new(&a * &d - &c * &b, &b * &d));
         assert_eq!(&x * &y, Rational::new(&a * &c, &b * &d));
@@ -31,12 +34,25 @@ fn arithmetic_agrees_with_cross_multiplication() {
 
 #[test]
 fn decimals_are_exact() {
-    for (text, value) in [("0.1", "1/10"), ("-.5e1", "-5"), ("+12.E-2", "3/25"), ("9/-12", "-3/4"), ("007", "7")] {
+    for (text, value) in [
+        ("0.1", "1/10"),
+        ("-.5e1", "-5"),
+        ("+12.E-2", "3/25"),
+        ("9/-12", "-3/4"),
+        ("007", "7"),
+    ] {
         assert_eq!(text.parse::<Rational>().unwrap().to_string(), value);
     }
     for text in ["", ".", "1e", "--1", "1_000", "0x1", "1 ", "1/2/3"] {
-        assert_eq!(text.parse::<Rational>(), Err(NumberError::Malformed), "{text}");
+        assert_eq!(
+            text.parse::<Rational>(),
+            Err(NumberError::Malformed),
+            "{text}"
+        );
     }
     assert_eq!("1/0".parse::<Rational>(), Err(NumberError::ZeroDenominator));
-    assert_eq!("1e99999999999999999999".parse::<Rational>(), Err(NumberError::ExponentTooLarge));
+    assert_eq!(
+        "1e99999999999999999999".parse::<Rational>(),
+        Err(NumberError::ExponentTooLarge)
+    );
 }

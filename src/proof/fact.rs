@@ -17,14 +17,23 @@ pub(crate) struct Inequality {
 
 impl Inequality {
     /// `0 >= 1`.
-    pub const ABSURD: Inequality = Inequality { parts: Vec::new(), limit: Rational::ONE };
+    pub const ABSURD: Inequality = Inequality {
+        parts: Vec::new(),
+        limit: Rational::ONE,
+    };
 
     /// The sum of `parts` is at least `side`, or with `upper` at most `side`.
     pub fn side(parts: &[(u32, Rational)], upper: bool, side: &Rational) -> Inequality {
         let signed = |value: &Rational| if upper { -value } else { value.clone() };
-        let mut parts: Vec<_> = parts.iter().map(|(column, coefficient)| (*column, signed(coefficient))).collect();
+        let mut parts: Vec<_> = parts
+            .iter()
+            .map(|(column, coefficient)| (*column, signed(coefficient)))
+            .collect();
         parts.sort_unstable_by_key(|part| part.0);
-        Inequality { parts, limit: signed(side) }
+        Inequality {
+            parts,
+            limit: signed(side),
+        }
     }
 
     pub fn bound(column: u32, upper: bool, value: &Rational) -> Inequality {
@@ -87,7 +96,10 @@ impl Fact {
     pub const NONE: Fact = Fact(None);
 
     pub(super) fn new(claim: Inequality, rule: Rule) -> Fact {
-        Fact(Some(Rc::new(Step { claim, rule: RefCell::new(rule) })))
+        Fact(Some(Rc::new(Step {
+            claim,
+            rule: RefCell::new(rule),
+        })))
     }
 
     pub fn is_recorded(&self) -> bool {
@@ -101,26 +113,53 @@ impl Fact {
 
     /// The assumptions that a whole-valued sum is at least `floor + 1`, and that it is at most `floor`.
     pub fn split(parts: &[(u32, Rational)], floor: &Rational) -> [Fact; 2] {
-        [(false, floor + Rational::ONE), (true, floor.clone())]
-            .map(|(upper, side)| Fact::new(Inequality::side(parts, upper, &side), Rule::Assumed { negated: upper }))
+        [(false, floor + Rational::ONE), (true, floor.clone())].map(|(upper, side)| {
+            Fact::new(
+                Inequality::side(parts, upper, &side),
+                Rule::Assumed { negated: upper },
+            )
+        })
     }
 
     /// The claim follows from the premises, after rounding up if `rounded`.
     pub fn sum(claim: Inequality, premises: Premises, rounded: bool) -> Fact {
-        Fact::new(claim, Rule::Sum { premises: Rc::new(premises), rounded })
+        Fact::new(
+            claim,
+            Rule::Sum {
+                premises: Rc::new(premises),
+                rounded,
+            },
+        )
     }
 
     /// A bound that follows from some multiple of the premises, which many bounds may share.
     pub fn isolated(bound: Inequality, premises: &Rc<Premises>, rounded: bool) -> Fact {
-        Fact::new(bound, Rule::Isolated { premises: premises.clone(), rounded })
+        Fact::new(
+            bound,
+            Rule::Isolated {
+                premises: premises.clone(),
+                rounded,
+            },
+        )
     }
 
     /// The claim follows from this fact times `weight`.
-    pub fn scaled(&self, weight: Rational, rounded: bool, claim: impl FnOnce() -> Inequality) -> Fact {
+    pub fn scaled(
+        &self,
+        weight: Rational,
+        rounded: bool,
+        claim: impl FnOnce() -> Inequality,
+    ) -> Fact {
         if !self.is_recorded() {
             return Fact::NONE;
         }
-        Fact::new(claim(), Rule::Resolved { weighted: vec![(self.clone(), weight)], rounded })
+        Fact::new(
+            claim(),
+            Rule::Resolved {
+                weighted: vec![(self.clone(), weight)],
+                rounded,
+            },
+        )
     }
 
     /// The absurdity that two opposite inequalities add up to.
@@ -128,16 +167,35 @@ impl Fact {
         if !self.is_recorded() {
             return Fact::NONE;
         }
-        let weighted = vec![(self.clone(), Rational::ONE), (other.clone(), Rational::ONE)];
-        Fact::new(Inequality::ABSURD, Rule::Resolved { weighted, rounded: false })
+        let weighted = vec![
+            (self.clone(), Rational::ONE),
+            (other.clone(), Rational::ONE),
+        ];
+        Fact::new(
+            Inequality::ABSURD,
+            Rule::Resolved {
+                weighted,
+                rounded: false,
+            },
+        )
     }
 
     /// The weaker of two results that differ only in their limits, or are absurd. Each is paired with its side of a
     /// split, on which the conclusion no longer rests.
     pub fn cases(first: (&Fact, &Fact), second: (&Fact, &Fact)) -> Fact {
-        let (Some(a), Some(b)) = (&first.0.0, &second.0.0) else { return Fact::NONE };
-        let weaker = if b.claim.is_absurd() || (!a.claim.is_absurd() && a.claim.limit < b.claim.limit) { a } else { b };
-        Fact::new(weaker.claim.clone(), Rule::Cases([first.0, first.1, second.0, second.1].map(Fact::clone)))
+        let (Some(a), Some(b)) = (&first.0.0, &second.0.0) else {
+            return Fact::NONE;
+        };
+        let weaker =
+            if b.claim.is_absurd() || (!a.claim.is_absurd() && a.claim.limit < b.claim.limit) {
+                a
+            } else {
+                b
+            };
+        Fact::new(
+            weaker.claim.clone(),
+            Rule::Cases([first.0, first.1, second.0, second.1].map(Fact::clone)),
+        )
     }
 }
 
@@ -147,7 +205,12 @@ impl Rule {
         match std::mem::replace(self, Rule::Cutoff) {
             Rule::Sum { premises, .. } | Rule::Isolated { premises, .. } => {
                 if let Some(Premises { weighted, bounds }) = Rc::into_inner(premises) {
-                    into.extend(weighted.into_iter().map(|pair| pair.0).chain(bounds.into_iter().map(|pair| pair.1)));
+                    into.extend(
+                        weighted
+                            .into_iter()
+                            .map(|pair| pair.0)
+                            .chain(bounds.into_iter().map(|pair| pair.1)),
+                    );
                 }
             }
             Rule::Resolved { weighted, .. } => into.extend(weighted.into_iter().map(|pair| pair.0)),

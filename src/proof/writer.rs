@@ -40,36 +40,61 @@ fn step(fact: &Fact) -> io::Result<&Rc<Step>> {
 fn push_parts(text: &mut String, parts: &[(u32, Rational)], negated: bool) {
     let _ = write!(text, " {}", parts.len());
     for (column, value) in parts {
-        let _ = if negated { write!(text, " {column} {}", -value) } else { write!(text, " {column} {value}") };
+        let _ = if negated {
+            write!(text, " {column} {}", -value)
+        } else {
+            write!(text, " {column} {value}")
+        };
     }
 }
 
 fn nonzeros<'a>(values: impl Iterator<Item = &'a Rational>) -> Vec<(u32, Rational)> {
-    (0..).zip(values).filter(|(_, value)| !value.is_zero()).map(|(at, value)| (at, value.clone())).collect()
+    (0..)
+        .zip(values)
+        .filter(|(_, value)| !value.is_zero())
+        .map(|(at, value)| (at, value.clone()))
+        .collect()
 }
 
 impl Writer {
     /// Starts a certificate for `program`. `scratch` is an empty file that can be written and read.
     pub fn new(program: &LinearProgram, scratch: File) -> (Writer, Givens) {
         let (mut text, mut count) = (String::new(), 0);
-        let mut state = |parts: &[(u32, Rational)], lower: &Option<Rational>, upper: &Option<Rational>| {
-            let equation = lower == upper;
-            let facts = [(false, lower), (true, upper)].map(|(negated, side)| {
-                let Some(side) = side else { return Fact::NONE };
-                if !(equation && negated) {
-                    let sense = if equation { 'E' } else { ['G', 'L'][usize::from(negated)] };
-                    let _ = write!(text, "c{count} {sense} {side}");
-                    push_parts(&mut text, parts, false);
-                    text.push('\n');
-                    count += 1;
-                }
-                Fact::new(Inequality::side(parts, negated, side), Rule::Written { line: count - 1, negated })
-            });
-            (facts, count)
-        };
-        let columns = (0..).zip(&program.columns).map(|(at, c)| state(&[(at, Rational::ONE)], &c.lower, &c.upper));
+        let mut state =
+            |parts: &[(u32, Rational)], lower: &Option<Rational>, upper: &Option<Rational>| {
+                let equation = lower == upper;
+                let facts = [(false, lower), (true, upper)].map(|(negated, side)| {
+                    let Some(side) = side else { return Fact::NONE };
+                    if !(equation && negated) {
+                        let sense = if equation {
+                            'E'
+                        } else {
+                            ['G', 'L'][usize::from(negated)]
+                        };
+                        let _ = write!(text, "c{count} {sense} {side}");
+                        push_parts(&mut text, parts, false);
+                        text.push('\n');
+                        count += 1;
+                    }
+                    Fact::new(
+                        Inequality::side(parts, negated, side),
+                        Rule::Written {
+                            line: count - 1,
+                            negated,
+                        },
+                    )
+                });
+                (facts, count)
+            };
+        let columns = (0..)
+            .zip(&program.columns)
+            .map(|(at, c)| state(&[(at, Rational::ONE)], &c.lower, &c.upper));
         let (columns, counts): (Vec<_>, Vec<_>) = columns.unzip();
-        let rows = program.rows.iter().map(|row| state(&row.parts, &row.lower, &row.upper).0).collect();
+        let rows = program
+            .rows
+            .iter()
+            .map(|row| state(&row.parts, &row.lower, &row.upper).0)
+            .collect();
         let writer = Writer {
             constraints: format!("CON {count} {}\n{text}", counts.last().unwrap_or(&0)),
             given: count,
@@ -87,10 +112,14 @@ impl Writer {
             self.resolve(&top)?;
             let height = pending.len();
             let mut require = |fact: &Fact| {
-                step(fact).map(|premise| pending.extend(place(premise).is_none().then(|| premise.clone())))
+                step(fact).map(|premise| {
+                    pending.extend(place(premise).is_none().then(|| premise.clone()))
+                })
             };
             match &*top.rule.borrow() {
-                Rule::Resolved { weighted, .. } => weighted.iter().try_for_each(|pair| require(&pair.0))?,
+                Rule::Resolved { weighted, .. } => {
+                    weighted.iter().try_for_each(|pair| require(&pair.0))?
+                }
                 Rule::Cases(facts) => facts.iter().try_for_each(require)?,
                 _ => {}
             }
@@ -110,26 +139,49 @@ impl Writer {
         let resolved = match &*top.rule.borrow() {
             Rule::Sum { premises, rounded } => {
                 let (weighted, sum) = self.complete(premises, &claim.parts, None)?;
-                let limit = if *rounded { sum.limit.ceil() } else { sum.limit };
+                let limit = if *rounded {
+                    sum.limit.ceil()
+                } else {
+                    sum.limit
+                };
                 if limit < claim.limit && !(claim.parts.is_empty() && limit.is_positive()) {
                     return Err(unsupported());
                 }
-                Rule::Resolved { weighted, rounded: *rounded }
+                Rule::Resolved {
+                    weighted,
+                    rounded: *rounded,
+                }
             }
             Rule::Isolated { premises, rounded } => {
                 let (column, sign) = &claim.parts[0];
                 let (weighted, sum) = self.complete(premises, &[], Some(*column))?;
-                let size = sum.parts.first().map(|part| &part.1 * sign).filter(Rational::is_positive);
+                let size = sum
+                    .parts
+                    .first()
+                    .map(|part| &part.1 * sign)
+                    .filter(Rational::is_positive);
                 let weight = size.ok_or_else(unsupported)?.recip();
                 let limit = &sum.limit * &weight;
                 if (if *rounded { limit.ceil() } else { limit }) < claim.limit {
                     return Err(unsupported());
                 }
                 if weight.is_one() {
-                    Rule::Resolved { weighted, rounded: *rounded }
+                    Rule::Resolved {
+                        weighted,
+                        rounded: *rounded,
+                    }
                 } else {
-                    let multiple = Fact::new(sum, Rule::Resolved { weighted, rounded: false });
-                    Rule::Resolved { weighted: vec![(multiple, weight)], rounded: *rounded }
+                    let multiple = Fact::new(
+                        sum,
+                        Rule::Resolved {
+                            weighted,
+                            rounded: false,
+                        },
+                    );
+                    Rule::Resolved {
+                        weighted: vec![(multiple, weight)],
+                        rounded: *rounded,
+                    }
                 }
             }
             _ => return Ok(()),
@@ -147,9 +199,14 @@ impl Writer {
         spared: Option<u32>,
     ) -> io::Result<(Vec<(Fact, Rational)>, Inequality)> {
         let mut weighted = premises.weighted.clone();
-        let mut rest = Inequality { parts: Vec::new(), limit: Rational::ZERO };
+        let mut rest = Inequality {
+            parts: Vec::new(),
+            limit: Rational::ZERO,
+        };
         let mut touched: Vec<u32> = target.iter().map(|part| part.0).collect();
-        target.iter().for_each(|(column, coefficient)| self.sums[*column as usize] = -coefficient);
+        target
+            .iter()
+            .for_each(|(column, coefficient)| self.sums[*column as usize] = -coefficient);
         for (fact, weight) in &premises.weighted {
             let claim = &step(fact)?.claim;
             rest.limit.add_product(&claim.limit, weight);
@@ -167,9 +224,12 @@ impl Writer {
                 rest.parts.push((column, excess));
                 continue;
             }
-            let at = premises.bounds.binary_search_by_key(&(column, excess.is_positive()), |pair| pair.0);
+            let at = premises
+                .bounds
+                .binary_search_by_key(&(column, excess.is_positive()), |pair| pair.0);
             let bound = &premises.bounds[at.map_err(|_| unsupported())?].1;
-            rest.limit.add_product(&step(bound)?.claim.limit, &excess.abs());
+            rest.limit
+                .add_product(&step(bound)?.claim.limit, &excess.abs());
             weighted.push((bound.clone(), excess.abs()));
         }
         Ok((weighted, rest))
@@ -183,7 +243,9 @@ impl Writer {
             Rule::Cutoff => (self.line(&top.claim, true, true, "sol")?, true),
             Rule::Resolved { weighted, rounded } => {
                 let lines = weighted.iter().map(|(fact, weight)| {
-                    written(fact).map(|(line, negated)| (line, if negated { -weight } else { weight.clone() }))
+                    written(fact).map(|(line, negated)| {
+                        (line, if negated { -weight } else { weight.clone() })
+                    })
                 });
                 let reason = self.combination(lines.collect::<io::Result<_>>()?, *rounded);
                 (self.line(&top.claim, false, false, &reason)?, false)
@@ -199,11 +261,18 @@ impl Writer {
                         lines[at] = self.line(&step(fact)?.claim, false, false, &reason)?;
                     }
                 }
-                lines.iter().for_each(|line| self.last_use[*line] = self.last_use.len());
+                lines
+                    .iter()
+                    .for_each(|line| self.last_use[*line] = self.last_use.len());
                 let [a, b, c, d] = lines;
-                (self.line(&top.claim, false, false, &format!("uns {a} {b} {c} {d}"))?, false)
+                (
+                    self.line(&top.claim, false, false, &format!("uns {a} {b} {c} {d}"))?,
+                    false,
+                )
             }
-            Rule::Written { .. } | Rule::Sum { .. } | Rule::Isolated { .. } => return Err(unsupported()),
+            Rule::Written { .. } | Rule::Sum { .. } | Rule::Isolated { .. } => {
+                return Err(unsupported());
+            }
         };
         top.rule.replace(Rule::Written { line, negated });
         Ok(())
@@ -220,10 +289,19 @@ impl Writer {
         reason
     }
 
-    fn line(&mut self, claim: &Inequality, negated: bool, objective: bool, reason: &str) -> io::Result<usize> {
+    fn line(
+        &mut self,
+        claim: &Inequality,
+        negated: bool,
+        objective: bool,
+        reason: &str,
+    ) -> io::Result<usize> {
         let line = self.last_use.len();
-        let mut text =
-            if negated { format!("d{line} L {}", -&claim.limit) } else { format!("d{line} G {}", claim.limit) };
+        let mut text = if negated {
+            format!("d{line} L {}", -&claim.limit)
+        } else {
+            format!("d{line} G {}", claim.limit)
+        };
         if objective {
             text.push_str(" OBJ")
         } else {
@@ -244,14 +322,23 @@ impl Writer {
         stopped: &dyn Fn() -> bool,
     ) -> io::Result<()> {
         let costs = program.costs();
-        let value = solution.map(|values| costs.iter().map(|(at, cost)| cost * &values[*at as usize]).sum());
+        let value = solution.map(|values| {
+            costs
+                .iter()
+                .map(|(at, cost)| cost * &values[*at as usize])
+                .sum()
+        });
         if value.is_none() || !costs.is_empty() {
             self.record(conclusion)?;
             let (line, negated) = place(step(conclusion)?).ok_or_else(unsupported)?;
             let leading = step(conclusion)?.claim.parts.first().zip(costs.first());
             let weight = leading.map_or(Rational::ONE, |(have, want)| &want.1 / &have.1);
-            let reason = self.combination(vec![(line, if negated { -weight } else { weight })], false);
-            let claim = Inequality { parts: Vec::new(), limit: value.clone().unwrap_or(Rational::ONE) };
+            let reason =
+                self.combination(vec![(line, if negated { -weight } else { weight })], false);
+            let claim = Inequality {
+                parts: Vec::new(),
+                limit: value.clone().unwrap_or(Rational::ONE),
+            };
             self.line(&claim, false, value.is_some(), &reason)?;
         }
         let mut text = heading(program, names, &costs) + &self.constraints;
@@ -266,11 +353,19 @@ impl Writer {
         writeln!(out, "{text}\nDER {}", self.last_use.len() - self.given)?;
         let mut scratch = self.scratch.into_inner()?;
         scratch.rewind()?;
-        for (line, last_use) in BufReader::with_capacity(1 << 16, scratch).lines().zip(&self.last_use[self.given..]) {
+        for (line, last_use) in BufReader::with_capacity(1 << 16, scratch)
+            .lines()
+            .zip(&self.last_use[self.given..])
+        {
             if stopped() {
                 return Err(io::ErrorKind::TimedOut.into());
             }
-            writeln!(out, "{} {}", line?, if *last_use == 0 { -1 } else { *last_use as i64 })?;
+            writeln!(
+                out,
+                "{} {}",
+                line?,
+                if *last_use == 0 { -1 } else { *last_use as i64 }
+            )?;
         }
         out.flush()
     }
@@ -288,11 +383,23 @@ fn heading(program: &LinearProgram, names: &[String], costs: &[(u32, Rational)])
     let mut text = format!("VER 1.1\nVAR {}\n", program.columns.len());
     for name in names {
         let plain = !name.is_empty() && !name.starts_with('%');
-        let _ = writeln!(text, "{}{}", if plain { "" } else { "_" }, name.replace(char::is_whitespace, "_"));
+        let _ = writeln!(
+            text,
+            "{}{}",
+            if plain { "" } else { "_" },
+            name.replace(char::is_whitespace, "_")
+        );
     }
-    let integers: Vec<String> =
-        (0..program.columns.len()).filter(|at| program.columns[*at].integer).map(|at| at.to_string()).collect();
-    let _ = write!(text, "INT {}\n{}\nOBJ min", integers.len(), integers.join(" "));
+    let integers: Vec<String> = (0..program.columns.len())
+        .filter(|at| program.columns[*at].integer)
+        .map(|at| at.to_string())
+        .collect();
+    let _ = write!(
+        text,
+        "INT {}\n{}\nOBJ min",
+        integers.len(),
+        integers.join(" ")
+    );
     push_parts(&mut text, costs, false);
     text + "\n"
 }

@@ -27,7 +27,11 @@ impl Mean {
     }
 
     fn or(self, other: f64) -> f64 {
-        if self.count > 0.0 { self.sum / self.count } else { other }
+        if self.count > 0.0 {
+            self.sum / self.count
+        } else {
+            other
+        }
     }
 }
 
@@ -58,12 +62,20 @@ pub(super) struct History {
 
 /// How far `value` moves when its `side` is tightened.
 fn distance(value: f64, side: usize) -> f64 {
-    if side == LOWER { value.ceil() - value } else { value - value.floor() }
+    if side == LOWER {
+        value.ceil() - value
+    } else {
+        value - value.floor()
+    }
 }
 
 impl History {
     pub fn new(width: usize) -> History {
-        History { records: vec![Default::default(); width], overall: Record::default(), pending: None }
+        History {
+            records: vec![Default::default(); width],
+            overall: Record::default(),
+            pending: None,
+        }
     }
 
     pub fn add_column(&mut self) {
@@ -72,9 +84,17 @@ impl History {
 
     /// Notes a branch that closed its node or, if not, reached `objective`.
     fn note(&mut self, taken: Taken, objective: Option<f64>, closed: bool, inferences: usize) {
-        for record in [&mut self.records[taken.column][taken.side], &mut self.overall] {
-            if let Some(objective) = objective.filter(|objective| (objective - taken.objective).is_finite()) {
-                record.gain.add((objective - taken.objective).max(0.0) / distance(taken.value, taken.side).max(1e-3));
+        for record in [
+            &mut self.records[taken.column][taken.side],
+            &mut self.overall,
+        ] {
+            if let Some(objective) =
+                objective.filter(|objective| (objective - taken.objective).is_finite())
+            {
+                record.gain.add(
+                    (objective - taken.objective).max(0.0)
+                        / distance(taken.value, taken.side).max(1e-3),
+                );
             }
             record.inferences.add(inferences as f64);
             record.closed.add(f64::from(u8::from(closed)));
@@ -83,7 +103,12 @@ impl History {
 
     /// The expected rise of the objective in each case.
     pub fn gains(&self, column: usize, value: f64) -> [f64; 2] {
-        [LOWER, UPPER].map(|side| self.records[column][side].gain.or(self.overall.gain.or(1.0)) * distance(value, side))
+        [LOWER, UPPER].map(|side| {
+            self.records[column][side]
+                .gain
+                .or(self.overall.gain.or(1.0))
+                * distance(value, side)
+        })
     }
 
     fn score(&self, column: usize, gains: [f64; 2]) -> f64 {
@@ -95,12 +120,23 @@ impl History {
         let records = self.records[column];
         let (inferences, closed) = (self.overall.inferences.or(1.0), self.overall.closed.or(0.0));
         share(gains, self.overall.gain.or(1.0))
-            + 1e-4 * share(records.map(|record| record.inferences.or(inferences)), inferences)
-            + 1e-3 * share(records.map(|record| record.closed.or(closed) + 0.05), closed + 0.05)
+            + 1e-4
+                * share(
+                    records.map(|record| record.inferences.or(inferences)),
+                    inferences,
+                )
+            + 1e-3
+                * share(
+                    records.map(|record| record.closed.or(closed) + 0.05),
+                    closed + 0.05,
+                )
     }
 
     fn trials(&self, column: usize) -> f64 {
-        self.records[column].iter().map(|record| record.closed.count).fold(f64::INFINITY, f64::min)
+        self.records[column]
+            .iter()
+            .map(|record| record.closed.count)
+            .fold(f64::INFINITY, f64::min)
     }
 }
 
@@ -109,13 +145,19 @@ impl Search<'_> {
     pub fn learn_from_branch(&mut self, closed: bool) {
         if let Some(taken) = self.history.pending.take() {
             let objective = self.reached(closed);
-            self.history.note(taken, objective, closed, self.model.level_size());
+            self.history
+                .note(taken, objective, closed, self.model.level_size());
         }
     }
 
     /// The objective of the last LP, where a closed node counts as reaching the cutoff.
     fn reached(&self, closed: bool) -> Option<f64> {
-        Some(if closed { self.cutoff() } else { self.relaxation.value }).filter(|value| value.is_finite())
+        Some(if closed {
+            self.cutoff()
+        } else {
+            self.relaxation.value
+        })
+        .filter(|value| value.is_finite())
     }
 
     /// Chooses among the fractional `candidates`, or tightens a bound and returns `None`.
@@ -123,23 +165,51 @@ impl Search<'_> {
         let (objective, started) = (self.relaxation.value, self.effort.total);
         let estimate = |&column: &usize| {
             let value = self.relaxation.point[column];
-            let score = self.history.score(column, self.history.gains(column, value));
+            let score = self
+                .history
+                .score(column, self.history.gains(column, value));
             (score * (1.0 + 1e-6 * self.random.f64()), column, value)
         };
         let mut ranked: Vec<(f64, usize, f64)> = candidates.iter().map(estimate).collect();
         ranked.sort_unstable_by(|a, b| b.0.total_cmp(&a.0));
         let spare = self.effort.total / 2 + 100_000 > self.effort.strong_branching * 3 / 2;
-        let needed = if spare { RELIABLE } else { f64::from(u8::from(self.effort.strong_branching < started * 2 / 3)) };
-        let (untried, trusted): (Vec<_>, Vec<_>) = ranked.iter().partition(|it| self.history.trials(it.1) < needed);
-        let mut best = trusted.first().copied().unwrap_or((-1.0, ranked[0].1, ranked[0].2));
-        let basis = if untried.is_empty() || ranked.len() == 1 { None } else { self.relaxation.bookmark() };
+        let needed = if spare {
+            RELIABLE
+        } else {
+            f64::from(u8::from(self.effort.strong_branching < started * 2 / 3))
+        };
+        let (untried, trusted): (Vec<_>, Vec<_>) = ranked
+            .iter()
+            .partition(|it| self.history.trials(it.1) < needed);
+        let mut best = trusted
+            .first()
+            .copied()
+            .unwrap_or((-1.0, ranked[0].1, ranked[0].2));
+        let basis = if untried.is_empty() || ranked.len() == 1 {
+            None
+        } else {
+            self.relaxation.bookmark()
+        };
         let (mut idle, mut tightened) = (0, false);
         for (_, column, value) in untried.into_iter().take(100) {
-            let Some(basis) = basis.as_ref().filter(|_| idle < LOOKAHEAD && !tightened) else { break };
-            let cases = self.model.split(column, Rational::from_f64(value.floor()).unwrap_or_default());
+            let Some(basis) = basis.as_ref().filter(|_| idle < LOOKAHEAD && !tightened) else {
+                break;
+            };
+            let cases = self.model.split(
+                column,
+                Rational::from_f64(value.floor()).unwrap_or_default(),
+            );
             let mut gains = [0.0; 2];
             for side in [LOWER, UPPER] {
-                let tried = self.try_case(&cases[side], Taken { column, side, value, objective });
+                let tried = self.try_case(
+                    &cases[side],
+                    Taken {
+                        column,
+                        side,
+                        value,
+                        objective,
+                    },
+                );
                 self.relaxation.return_to(basis);
                 match tried {
                     Ok(gain) => gains[side] = gain,
@@ -160,9 +230,20 @@ impl Search<'_> {
         self.effort.strong_branching += self.effort.total - started;
         self.relaxation.value = objective;
         let (_, column, value) = best;
-        let cases = self.model.split(column, Rational::from_f64(value.floor()).unwrap_or_default());
-        let first = if value - value.floor() > 0.3 { LOWER } else { UPPER };
-        Ok((!tightened).then_some(Split { cases, first, value: Some(value) }))
+        let cases = self.model.split(
+            column,
+            Rational::from_f64(value.floor()).unwrap_or_default(),
+        );
+        let first = if value - value.floor() > 0.3 {
+            LOWER
+        } else {
+            UPPER
+        };
+        Ok((!tightened).then_some(Split {
+            cases,
+            first,
+            value: Some(value),
+        }))
     }
 
     /// The rise of the objective in one case. Fails with an absurdity if the case is refuted.
@@ -171,7 +252,8 @@ impl Search<'_> {
         self.model.push_level();
         let result = self.enter_case(case);
         let objective = self.reached(!matches!(result, Ok(true)));
-        self.history.note(taken, objective, result.is_err(), self.model.level_size());
+        self.history
+            .note(taken, objective, result.is_err(), self.model.level_size());
         self.model.backtrack(depth);
         result.map(|_| objective.map_or(0.0, |objective| objective - taken.objective))
     }
@@ -182,8 +264,14 @@ impl Search<'_> {
         self.model.propagate(false)?;
         let usual = self.statistics.pivots / (self.statistics.nodes + 20);
         let outcome = self.solve_lp((2 * usual).clamp(20, 200) as u32, true)?;
-        if matches!(outcome, Outcome::Infeasible | Outcome::Cutoff) || self.relaxation.value > self.cutoff() {
-            let dual = Combination::new(&mut self.model, self.relaxation.multipliers(), outcome != Outcome::Infeasible);
+        if matches!(outcome, Outcome::Infeasible | Outcome::Cutoff)
+            || self.relaxation.value > self.cutoff()
+        {
+            let dual = Combination::new(
+                &mut self.model,
+                self.relaxation.multipliers(),
+                outcome != Outcome::Infeasible,
+            );
             dual.propagate(&mut self.model, |_, _| false)?;
         }
         Ok(matches!(outcome, Outcome::Optimal | Outcome::OutOfPivots))

@@ -41,8 +41,19 @@ pub(crate) struct Certificate<'a> {
 
 impl Certificate<'_> {
     /// Writes the VIPR file, in which the columns have these `names`. Being stopped is an error.
-    pub fn write(self, names: &[String], out: &mut dyn Write, stopped: &dyn Fn() -> bool) -> io::Result<()> {
-        self.writer.finish(self.program, names, (self.solution.as_deref(), &self.conclusion), out, stopped)
+    pub fn write(
+        self,
+        names: &[String],
+        out: &mut dyn Write,
+        stopped: &dyn Fn() -> bool,
+    ) -> io::Result<()> {
+        self.writer.finish(
+            self.program,
+            names,
+            (self.solution.as_deref(), &self.conclusion),
+            out,
+            stopped,
+        )
     }
 }
 
@@ -55,26 +66,48 @@ pub(crate) fn certify<'a>(
 ) -> Result<Certificate<'a>, Failure> {
     let program = claim.program;
     let (writer, givens) = Writer::new(program, scratch);
-    let mut host = Notary { program, best: None, writer, stopped };
+    let mut host = Notary {
+        program,
+        best: None,
+        writer,
+        stopped,
+    };
     claim.start.inspect(|start| _ = host.offer(start));
     let mut run = |program: &LinearProgram| match Model::new(program, Some(&givens)) {
-        Ok(model) => Alarm::during(stopped, |alarm| Search::new(program, model, &mut host, alarm, seed).run()),
+        Ok(model) => Alarm::during(stopped, |alarm| {
+            Search::new(program, model, &mut host, alarm, seed).run()
+        }),
         Err(fact) => Halt::Closed(fact),
     };
     let mut halt = Halt::Solved;
     if claim.infeasible {
-        let mut costless = LinearProgram { offset: Rational::ZERO, ..program.clone() };
-        costless.columns.iter_mut().for_each(|column| column.cost = Rational::ZERO);
+        let mut costless = LinearProgram {
+            offset: Rational::ZERO,
+            ..program.clone()
+        };
+        costless
+            .columns
+            .iter_mut()
+            .for_each(|column| column.cost = Rational::ZERO);
         halt = run(&costless);
     }
-    let conclusion = match if matches!(halt, Halt::Solved) { run(program) } else { halt } {
+    let conclusion = match if matches!(halt, Halt::Solved) {
+        run(program)
+    } else {
+        halt
+    } {
         Halt::Closed(fact) => fact,
         Halt::Solved => Fact::NONE,
         Halt::Abandoned(reason) => return Err(Failure::Unprovable(reason)),
         Halt::Stopped => return Err(Failure::Stopped),
         Halt::Failed(error) => return Err(error.into()),
     };
-    Ok(Certificate { solution: host.best.map(|best| best.1), program, conclusion, writer: host.writer })
+    Ok(Certificate {
+        solution: host.best.map(|best| best.1),
+        program,
+        conclusion,
+        writer: host.writer,
+    })
 }
 
 struct Notary<'a> {

@@ -24,9 +24,18 @@ impl Search<'_> {
         if self.effort.diving * share >= self.effort.total {
             return Ok(());
         }
-        let (depth, started, basis) = (self.model.depth(), self.effort.total, self.relaxation.bookmark());
+        let (depth, started, basis) = (
+            self.model.depth(),
+            self.effort.total,
+            self.relaxation.bookmark(),
+        );
         let certifying = std::mem::take(&mut self.model.certifying);
-        let rule = [Rounding::Nearest, Rounding::FewestLocks, Rounding::CheapestCase, Rounding::Upwards];
+        let rule = [
+            Rounding::Nearest,
+            Rounding::FewestLocks,
+            Rounding::CheapestCase,
+            Rounding::Upwards,
+        ];
         let rule = rule[self.random.usize(..rule.len())];
         let found = self.descend(rule, started + started / 2 + 50_000);
         self.model.backtrack(depth);
@@ -43,9 +52,15 @@ impl Search<'_> {
     fn descend(&mut self, rule: Rounding, deadline: u64) -> Step<bool> {
         let mut feasible = self.is_promising()?;
         while feasible && self.effort.total < deadline {
-            let choices = self.fractional().into_iter().map(|column| (self.rate(rule, column), column));
-            let Some(((_, side), column)) = choices.min_by(|a, b| a.0.0.total_cmp(&b.0.0)) else { return Ok(true) };
-            let floor = Rational::from_f64(self.relaxation.point[column].floor()).unwrap_or_default();
+            let choices = self
+                .fractional()
+                .into_iter()
+                .map(|column| (self.rate(rule, column), column));
+            let Some(((_, side), column)) = choices.min_by(|a, b| a.0.0.total_cmp(&b.0.0)) else {
+                return Ok(true);
+            };
+            let floor =
+                Rational::from_f64(self.relaxation.point[column].floor()).unwrap_or_default();
             let (cases, depth) = (self.model.split(column, floor), self.model.depth());
             for side in [side, 1 - side] {
                 self.model.backtrack(depth);
@@ -78,16 +93,24 @@ impl Search<'_> {
         let moves = [value.ceil() - value, value - value.floor()];
         let costs = match rule {
             Rounding::Nearest => moves,
-            Rounding::FewestLocks => {
-                [LOWER, UPPER].map(|side| self.model.watchers[column][side].len() as f64 + moves[side])
-            }
+            Rounding::FewestLocks => [LOWER, UPPER]
+                .map(|side| self.model.watchers[column][side].len() as f64 + moves[side]),
             Rounding::CheapestCase => {
                 let gains = self.history.gains(column, value);
-                [LOWER, UPPER].map(|side| moves[side] * (gains[side] + 1e-6) / (gains[1 - side] + 1e-6))
+                [LOWER, UPPER]
+                    .map(|side| moves[side] * (gains[side] + 1e-6) / (gains[1 - side] + 1e-6))
             }
             Rounding::Upwards => [moves[LOWER], f64::INFINITY],
         };
         let side = usize::from(costs[UPPER] < costs[LOWER]);
-        (costs[side] + if self.model.is_binary(column) { 0.0 } else { 1e3 }, side)
+        (
+            costs[side]
+                + if self.model.is_binary(column) {
+                    0.0
+                } else {
+                    1e3
+                },
+            side,
+        )
     }
 }

@@ -31,17 +31,31 @@ fn side_of(weight: f64) -> usize {
 impl Combination {
     pub fn new(model: &mut Model, mut weights: Vec<(usize, f64)>, priced: bool) -> Combination {
         let priced = priced && model.rows[OBJECTIVE].tame;
-        let largest = weights.iter().fold(f64::from(u8::from(priced)), |largest, pair| pair.1.abs().max(largest));
+        let largest = weights
+            .iter()
+            .fold(f64::from(u8::from(priced)), |largest, pair| {
+                pair.1.abs().max(largest)
+            });
         let least = (largest * 1e-14).max(1.0 / RANGE);
         weights.retain(|&(row, weight)| {
             let row = &model.rows[row];
-            row.tame && row.sides[side_of(weight)].is_some() && (least..RANGE).contains(&weight.abs())
+            row.tame
+                && row.sides[side_of(weight)].is_some()
+                && (least..RANGE).contains(&weight.abs())
         });
         if model.certifying {
-            shorten(&model.rows, &mut weights, if priced { 1.0 } else { largest });
+            shorten(
+                &model.rows,
+                &mut weights,
+                if priced { 1.0 } else { largest },
+            );
         }
         let (mut sums, mut bound, mut size) = (vec![(0.0, 0.0); model.width()], 0.0, 0.0);
-        for (row, weight) in weights.iter().copied().chain(priced.then_some((OBJECTIVE, -1.0))) {
+        for (row, weight) in weights
+            .iter()
+            .copied()
+            .chain(priced.then_some((OBJECTIVE, -1.0)))
+        {
             for (column, coefficient) in &model.rows[row].near {
                 let (sum, term) = (&mut sums[*column as usize], weight * coefficient);
                 *sum = (sum.0 + term, sum.1 + term.abs());
@@ -53,7 +67,9 @@ impl Combination {
             (bound, size) = (bound + term, size + term.abs());
         }
         let touched = (0..).zip(sums).filter(|(_, sum)| sum.1 > 0.0);
-        let parts: Vec<_> = touched.map(|(at, sum)| (at, sum.0, rounding_error(weights.len(), sum.1))).collect();
+        let parts: Vec<_> = touched
+            .map(|(at, sum)| (at, sum.0, rounding_error(weights.len(), sum.1)))
+            .collect();
         for &(column, coefficient, error) in &parts {
             let bounds = model.near[column as usize];
             let term = if coefficient.abs() > error {
@@ -67,7 +83,16 @@ impl Combination {
         }
         model.visits += 3 * model.width() as u64;
         bound -= rounding_error(weights.len() + parts.len(), size);
-        Combination { weights, priced, parts, bound: if bound.is_nan() { f64::NEG_INFINITY } else { bound } }
+        Combination {
+            weights,
+            priced,
+            parts,
+            bound: if bound.is_nan() {
+                f64::NEG_INFINITY
+            } else {
+                bound
+            },
+        }
     }
 
     /// An upper bound on how far the sum can exceed its side.
@@ -76,58 +101,111 @@ impl Combination {
         if self.priced && !objective.tame {
             return f64::INFINITY;
         }
-        let side = if self.priced { objective.near_sides[UPPER] } else { 0.0 };
+        let side = if self.priced {
+            objective.near_sides[UPPER]
+        } else {
+            0.0
+        };
         side - self.bound + rounding_error(2, side.abs() + self.bound.abs())
     }
 
     /// How many binary columns this would fix under the present cutoff, if the bounds were those it was summed under.
     pub fn fixable(&self, model: &Model) -> usize {
         let slack = self.slack(model);
-        self.parts.iter().filter(|part| model.integer[part.0 as usize] && part.1.abs() > slack).count()
+        self.parts
+            .iter()
+            .filter(|part| model.integer[part.0 as usize] && part.1.abs() > slack)
+            .count()
     }
 
     /// Forgets the columns that are fixed, after which only [`fixable`](Combination::fixable) may be used.
     pub fn without_fixed(mut self, model: &Model) -> Combination {
-        self.parts.retain(|part| model.fixed(part.0 as usize).is_none());
+        self.parts
+            .retain(|part| model.fixed(part.0 as usize).is_none());
         self
     }
 
     /// Fails if the sum is absurd, and else tightens the bounds of the columns that are `wanted`.
-    pub fn propagate(&self, model: &mut Model, wanted: impl Fn(&Model, usize) -> bool) -> Result<(), Fact> {
+    pub fn propagate(
+        &self,
+        model: &mut Model,
+        wanted: impl Fn(&Model, usize) -> bool,
+    ) -> Result<(), Fact> {
         let slack = self.slack(model);
         if !slack.is_finite() {
             return Ok(());
         }
         let implied = |&(column, coefficient, error): &(u32, f64, f64)| {
-            let (column, size, bounds) = (column as usize, coefficient.abs() - error, model.near[column as usize]);
+            let (column, size, bounds) = (
+                column as usize,
+                coefficient.abs() - error,
+                model.near[column as usize],
+            );
             let used = usize::from(coefficient > 0.0);
-            let useful = size > 0.0 && size * (bounds[UPPER] - bounds[LOWER]) > slack && wanted(model, column);
+            let useful = size > 0.0
+                && size * (bounds[UPPER] - bounds[LOWER]) > slack
+                && wanted(model, column);
             useful.then(|| model.step_from(column, 1 - used, bounds[used], slack / size))?
         };
         let found = (slack >= 0.0).then(|| self.parts.iter().filter_map(implied).collect());
         model.conclude(found, |model| {
-            let weights = self.weights.iter().copied().chain(self.priced.then_some((OBJECTIVE, -1.0)));
+            let weights = self
+                .weights
+                .iter()
+                .copied()
+                .chain(self.priced.then_some((OBJECTIVE, -1.0)));
             let exact = weights.map(|(row, weight)| {
-                (row, Rational::from_f64(weight).unwrap_or_default() * power_of_two(-model.rows[row].shift))
+                (
+                    row,
+                    Rational::from_f64(weight).unwrap_or_default()
+                        * power_of_two(-model.rows[row].shift),
+                )
             });
             premises(model, &exact.collect::<Vec<_>>(), None)
         })
     }
 
     /// Tries the nearest small fractions for the multipliers, in exact numbers.
-    pub fn refute_with_fractions(&self, model: &mut Model, best: Option<&Rational>) -> Result<(), Fact> {
+    pub fn refute_with_fractions(
+        &self,
+        model: &mut Model,
+        best: Option<&Rational>,
+    ) -> Result<(), Fact> {
         let objective = &model.rows[OBJECTIVE];
-        let largest = self.weights.iter().fold(0.0, |largest, pair| pair.1.abs().max(largest));
-        let unit = if self.priced { objective.scale() } else { largest };
-        let relative = self.weights.iter().map(|(row, weight)| (*row, weight / unit)).collect::<Vec<_>>();
-        let (weights, denominator) = whole_multiples(&model.rows, &relative, 1e-9 * (largest / unit).max(1.0));
-        refute(model, &weights, if self.priced { denominator } else { Rational::ZERO }, best)
+        let largest = self
+            .weights
+            .iter()
+            .fold(0.0, |largest, pair| pair.1.abs().max(largest));
+        let unit = if self.priced {
+            objective.scale()
+        } else {
+            largest
+        };
+        let relative = self
+            .weights
+            .iter()
+            .map(|(row, weight)| (*row, weight / unit))
+            .collect::<Vec<_>>();
+        let (weights, denominator) =
+            whole_multiples(&model.rows, &relative, 1e-9 * (largest / unit).max(1.0));
+        refute(
+            model,
+            &weights,
+            if self.priced {
+                denominator
+            } else {
+                Rational::ZERO
+            },
+            best,
+        )
     }
 }
 
 /// Rounds multipliers to a common binary grid, so that a certificate holds short whole numbers.
 fn shorten(rows: &[Row], weights: &mut Vec<(usize, f64)>, unit: f64) {
-    let longest = weights.iter().fold(1.0, |longest, pair| rows[pair.0].largest.max(longest));
+    let longest = weights
+        .iter()
+        .fold(1.0, |longest, pair| rows[pair.0].largest.max(longest));
     let grid = 2f64.powi(unit.max(1.0 / RANGE).log2() as i32 - DIGITS - longest.log2() as i32);
     weights.retain_mut(|(row, weight)| {
         let step = grid / rows[*row].scale();
@@ -140,15 +218,31 @@ fn shorten(rows: &[Row], weights: &mut Vec<(usize, f64)>, unit: f64) {
 /// weights are scaled to whole numbers.
 fn premises(model: &Model, weights: &[(usize, Rational)], divisor: Option<&Rational>) -> Premises {
     let mut touched = vec![false; model.width()];
-    let rows = weights.iter().map(|pair| pair.0).chain(divisor.map(|_| OBJECTIVE));
-    rows.flat_map(|row| &model.rows[row].near).for_each(|part| touched[part.0 as usize] = true);
-    let common = || weights.iter().fold(Rational::ZERO, |common, pair| common.gcd(&pair.1));
+    let rows = weights
+        .iter()
+        .map(|pair| pair.0)
+        .chain(divisor.map(|_| OBJECTIVE));
+    rows.flat_map(|row| &model.rows[row].near)
+        .for_each(|part| touched[part.0 as usize] = true);
+    let common = || {
+        weights
+            .iter()
+            .fold(Rational::ZERO, |common, pair| common.gcd(&pair.1))
+    };
     let divisor = divisor.cloned().unwrap_or_else(common);
     let weighted = weights.iter().map(|(row, weight)| {
-        (model.rows[*row].facts[usize::from(weight.is_negative())].clone(), weight.abs() / &divisor)
+        (
+            model.rows[*row].facts[usize::from(weight.is_negative())].clone(),
+            weight.abs() / &divisor,
+        )
     });
-    let columns = (0..).zip(touched).filter_map(|(column, touched)| touched.then_some(column));
-    Premises { weighted: weighted.collect(), bounds: model.bounds_of(columns) }
+    let columns = (0..)
+        .zip(touched)
+        .filter_map(|(column, touched)| touched.then_some(column));
+    Premises {
+        weighted: weighted.collect(),
+        bounds: model.bounds_of(columns),
+    }
 }
 
 /// Fails if the exact rows with these weights, less `price` times the objective, show that the node has nothing
@@ -159,21 +253,37 @@ pub(super) fn refute(
     price: Rational,
     best: Option<&Rational>,
 ) -> Result<(), Fact> {
-    model.visits += weights.iter().map(|pair| 20 * model.rows[pair.0].parts.len() as u64).sum::<u64>();
-    let Some(bound) = exact_bound(model, weights, &price) else { return Ok(()) };
+    model.visits += weights
+        .iter()
+        .map(|pair| 20 * model.rows[pair.0].parts.len() as u64)
+        .sum::<u64>();
+    let Some(bound) = exact_bound(model, weights, &price) else {
+        return Ok(());
+    };
     let objective = &model.rows[OBJECTIVE];
-    let cutoff =
-        if price.is_zero() { Some(Rational::ZERO) } else { objective.sides[UPPER].as_ref().map(|u| u * &price) };
+    let cutoff = if price.is_zero() {
+        Some(Rational::ZERO)
+    } else {
+        objective.sides[UPPER].as_ref().map(|u| u * &price)
+    };
     if cutoff.is_some_and(|cutoff| bound > cutoff) {
         return model.conclude(None, |model| {
             let priced = price.is_positive().then(|| (OBJECTIVE, -&price));
-            premises(model, &weights.iter().cloned().chain(priced).collect::<Vec<_>>(), None)
+            premises(
+                model,
+                &weights.iter().cloned().chain(priced).collect::<Vec<_>>(),
+                None,
+            )
         });
     }
     match best.filter(|best| price.is_positive() && bound >= *best * &price) {
         Some(best) if model.certifying => {
             let claim = Inequality::side(&objective.parts, false, best);
-            Err(Fact::sum(claim, premises(model, weights, Some(&price)), false))
+            Err(Fact::sum(
+                claim,
+                premises(model, weights, Some(&price)),
+                false,
+            ))
         }
         Some(_) => Err(Fact::NONE),
         None => Ok(()),
@@ -183,11 +293,19 @@ pub(super) fn refute(
 /// The lower bound on `price` times the objective that the weighted rows give, if it is finite.
 fn exact_bound(model: &Model, weights: &[(usize, Rational)], price: &Rational) -> Option<Rational> {
     let (mut reduced, mut bound) = (vec![Rational::ZERO; model.width()], Rational::ZERO);
-    model.rows[OBJECTIVE].parts.iter().for_each(|(column, cost)| reduced[*column as usize] = cost * price);
+    model.rows[OBJECTIVE]
+        .parts
+        .iter()
+        .for_each(|(column, cost)| reduced[*column as usize] = cost * price);
     for (row, weight) in weights {
         let (row, opposite) = (&model.rows[*row], -weight);
-        bound.add_product(weight, row.sides[usize::from(weight.is_negative())].as_ref()?);
-        row.parts.iter().for_each(|(column, value)| reduced[*column as usize].add_product(value, &opposite));
+        bound.add_product(
+            weight,
+            row.sides[usize::from(weight.is_negative())].as_ref()?,
+        );
+        row.parts
+            .iter()
+            .for_each(|(column, value)| reduced[*column as usize].add_product(value, &opposite));
     }
     for (column, cost) in reduced.iter().enumerate().filter(|pair| !pair.1.is_zero()) {
         bound.add_product(cost, model.bound(column, cost.is_negative().into())?);
@@ -207,18 +325,32 @@ pub(super) fn whole_multiples(
         let value = (weight * rows[*row].scale() * denominator).abs();
         let allowed = tolerance / rows[*row].largest * denominator;
         let (mut previous, mut factor, mut rest) = (0.0, 1.0, value.fract());
-        while (value * factor - (value * factor).round()).abs() > allowed * factor && rest > 1e-30 && factor < 1e30 {
-            (previous, factor, rest) = (factor, factor * rest.recip().floor() + previous, rest.recip().fract());
+        while (value * factor - (value * factor).round()).abs() > allowed * factor
+            && rest > 1e-30
+            && factor < 1e30
+        {
+            (previous, factor, rest) = (
+                factor,
+                factor * rest.recip().floor() + previous,
+                rest.recip().fract(),
+            );
         }
         denominator *= factor;
     }
     let whole = |value: f64| Rational::from_f64(value.round()).unwrap_or_default();
-    let multiples = weights.iter().map(|(row, weight)| (*row, whole(weight * rows[*row].scale() * denominator)));
-    (multiples.filter(|pair| !pair.1.is_zero()).collect(), whole(denominator))
+    let multiples = weights
+        .iter()
+        .map(|(row, weight)| (*row, whole(weight * rows[*row].scale() * denominator)));
+    (
+        multiples.filter(|pair| !pair.1.is_zero()).collect(),
+        whole(denominator),
+    )
 }
 
 /// The direction in which a column lacks a bound, if it has the other.
 pub(super) fn open_direction(bounds: [f64; 2]) -> Option<f64> {
-    let side = [LOWER, UPPER].into_iter().find(|side| bounds[*side].is_infinite() && bounds[1 - side].is_finite())?;
+    let side = [LOWER, UPPER]
+        .into_iter()
+        .find(|side| bounds[*side].is_infinite() && bounds[1 - side].is_finite())?;
     Some(SIGN[side])
 }

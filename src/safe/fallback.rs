@@ -26,25 +26,41 @@ impl Search<'_> {
             stopped.get()
         });
         self.effort.total += polls.get() * WORK_PER_POLL;
-        if stopped.get() { Err(Halt::Stopped) } else { Ok(result) }
+        if stopped.get() {
+            Err(Halt::Stopped)
+        } else {
+            Ok(result)
+        }
     }
 
     /// Solves the node's LP exactly. Closes the node, or chooses a split, or changes something and returns `None`.
     pub fn decide_exactly(&mut self) -> Step<Option<Split>> {
         let Some(values) = self.solve_exactly()? else {
-            return self.split_on_open_clause().map(Some).ok_or(Halt::Abandoned("the linear relaxation is unbounded"));
+            return self
+                .split_on_open_clause()
+                .map(Some)
+                .ok_or(Halt::Abandoned("the linear relaxation is unbounded"));
         };
         let model = &self.model;
         let distance = |column: &usize| (&values[*column] - values[*column].round()).abs();
-        let fractional = (0..model.width()).filter(|column| model.integer[*column] && !values[*column].is_integer());
+        let fractional = (0..model.width())
+            .filter(|column| model.integer[*column] && !values[*column].is_integer());
         if let Some(column) = fractional.max_by_key(distance) {
             let first = usize::from(values[column].round() < values[column]);
-            return Ok(Some(Split { cases: model.split(column, values[column].floor()), first, value: None }));
+            return Ok(Some(Split {
+                cases: model.split(column, values[column].floor()),
+                first,
+                value: None,
+            }));
         }
         if let Some(split) = self.split_on_lemma(Some(&values)) {
             return Ok(Some(split));
         }
-        if self.judge(&values)? { Ok(None) } else { Err(Halt::Abandoned("the best value at a node is not attained")) }
+        if self.judge(&values)? {
+            Ok(None)
+        } else {
+            Err(Halt::Abandoned("the best value at a node is not attained"))
+        }
     }
 
     /// The optimal values of the node's LP, or `None` if it is unbounded. The rows that floating point found slack
@@ -56,27 +72,58 @@ impl Search<'_> {
         let mut start = Vec::new();
         for at in 0..model.width() {
             let [lower, upper] = [LOWER, UPPER].map(|side| model.bound(at, side).cloned());
-            program.columns.push(Column { integer: false, lower, upper, cost: Rational::ZERO });
-            let place = basis.as_ref().zip(relaxation.positions[at]).map(|(basis, at)| basis.column(at as usize));
+            program.columns.push(Column {
+                integer: false,
+                lower,
+                upper,
+                cost: Rational::ZERO,
+            });
+            let place = basis
+                .as_ref()
+                .zip(relaxation.positions[at])
+                .map(|(basis, at)| basis.column(at as usize));
             start.push(place.map_or(Place::Lower, super::repair::place));
         }
-        model.rows[OBJECTIVE].parts.iter().for_each(|(at, cost)| program.columns[*at as usize].cost = cost.clone());
+        model.rows[OBJECTIVE]
+            .parts
+            .iter()
+            .for_each(|(at, cost)| program.columns[*at as usize].cost = cost.clone());
         let mut rows = Vec::new();
-        let weighted: FxHashSet<usize> = relaxation.multipliers().into_iter().map(|pair| pair.0).collect();
+        let weighted: FxHashSet<usize> = relaxation
+            .multipliers()
+            .into_iter()
+            .map(|pair| pair.0)
+            .collect();
         for (position, row) in relaxation.rows.iter().enumerate() {
-            let place = basis.as_ref().map_or(Place::Basic, |basis| super::repair::place(basis.row(position)));
+            let place = basis.as_ref().map_or(Place::Basic, |basis| {
+                super::repair::place(basis.row(position))
+            });
             if place != Place::Basic || weighted.contains(row) {
                 rows.push(*row);
                 start.push(place);
             }
         }
         loop {
-            program.rows.extend(rows[program.rows.len()..].iter().map(|row| self.model.rows[*row].exact()));
-            let size = program.rows.iter().map(|row| row.parts.len()).sum::<usize>() + program.columns.len();
+            program.rows.extend(
+                rows[program.rows.len()..]
+                    .iter()
+                    .map(|row| self.model.rows[*row].exact()),
+            );
+            let size = program
+                .rows
+                .iter()
+                .map(|row| row.parts.len())
+                .sum::<usize>()
+                + program.columns.len();
             self.spend(size as u64)?;
-            let solution = self.metered(|stopped| lp::solve(&program, &start, stopped))?.ok_or(Halt::Stopped)?;
+            let solution = self
+                .metered(|stopped| lp::solve(&program, &start, stopped))?
+                .ok_or(Halt::Stopped)?;
             let (values, multipliers) = match solution {
-                Solution::Optimal { values, multipliers } => (Some(values), multipliers),
+                Solution::Optimal {
+                    values,
+                    multipliers,
+                } => (Some(values), multipliers),
                 Solution::Infeasible { multipliers } => (None, multipliers),
                 Solution::Unbounded { .. } => {
                     if self.add_missing(&mut rows, None) {
@@ -85,8 +132,18 @@ impl Search<'_> {
                     return Ok(None);
                 }
             };
-            let weights: Vec<_> = rows.iter().copied().zip(multipliers).filter(|pair| !pair.1.is_zero()).collect();
-            refute(&mut self.model, &weights, i32::from(values.is_some()).into(), self.best.as_ref())?;
+            let weights: Vec<_> = rows
+                .iter()
+                .copied()
+                .zip(multipliers)
+                .filter(|pair| !pair.1.is_zero())
+                .collect();
+            refute(
+                &mut self.model,
+                &weights,
+                i32::from(values.is_some()).into(),
+                self.best.as_ref(),
+            )?;
             let values = values.ok_or(Halt::Abandoned("the sides of a row cross"))?;
             if !self.add_missing(&mut rows, Some(&values)) {
                 return Ok(Some(values));
@@ -101,9 +158,14 @@ impl Search<'_> {
         let before = rows.len();
         for (at, row) in self.model.rows.iter().enumerate() {
             let violated = |values: &[Rational]| {
-                let activity: Rational = row.parts.iter().map(|(at, factor)| factor * &values[*at as usize]).sum();
+                let activity: Rational = row
+                    .parts
+                    .iter()
+                    .map(|(at, factor)| factor * &values[*at as usize])
+                    .sum();
                 let [lower, upper] = &row.sides;
-                lower.as_ref().is_some_and(|it| activity < *it) || upper.as_ref().is_some_and(|it| activity > *it)
+                lower.as_ref().is_some_and(|it| activity < *it)
+                    || upper.as_ref().is_some_and(|it| activity > *it)
             };
             if !present[at] && row.role == Role::Constraint && values.is_none_or(violated) {
                 rows.push(at);

@@ -14,17 +14,36 @@ use crate::theory::congruence::Congruence;
 
 /// Searches for the best model of a goal, with exact evidence. Strict inequalities over the reals are relaxed, and
 /// the search gives up where that matters.
-pub(crate) fn solve(terms: &Terms, goal: &Goal, settings: &Settings, referee: &dyn Referee) -> Verdict {
+pub(crate) fn solve(
+    terms: &Terms,
+    goal: &Goal,
+    settings: &Settings,
+    referee: &dyn Referee,
+) -> Verdict {
     let input = mip::Input {
         terms,
         assertions: &goal.assertions,
         objective: goal.objective,
-        watched: goal.theories.iter().map(|attached| &attached.watched[..]).collect(),
+        watched: goal
+            .theories
+            .iter()
+            .map(|attached| &attached.watched[..])
+            .collect(),
     };
     let range_propagation = settings.uses(Technique::RangePropagation);
-    let options = mip::Options { margin: Rational::ZERO, range_propagation, stop: &|| referee.tick(20) };
+    let options = mip::Options {
+        margin: Rational::ZERO,
+        range_propagation,
+        stop: &|| referee.tick(20),
+    };
     let halt = match mip::lower(&input, &options) {
-        Ok(mip) => search(terms, &mip, watchers(&mip, goal, range_propagation), settings.seed, referee),
+        Ok(mip) => search(
+            terms,
+            &mip,
+            watchers(&mip, goal, range_propagation),
+            settings.seed,
+            referee,
+        ),
         Err(mip::Halt::Stopped) => Halt::Stopped,
         Err(mip::Halt::Infeasible) => Halt::Closed(Fact::NONE),
         Err(mip::Halt::Unsupported(reason)) => Halt::Abandoned(reason),
@@ -40,20 +59,44 @@ pub(crate) fn solve(terms: &Terms, goal: &Goal, settings: &Settings, referee: &d
 fn watchers(mip: &Mip, goal: &Goal, range_propagation: bool) -> Vec<Watcher> {
     let attached = goal.theories.iter().zip(&mip.watched);
     let mut watchers: Vec<Watcher> = attached
-        .map(|(attached, columns)| Watcher { theory: attached.theory.boxed(), columns: columns.clone() })
+        .map(|(attached, columns)| Watcher {
+            theory: attached.theory.boxed(),
+            columns: columns.clone(),
+        })
         .collect();
     if !mip.applications.is_empty() {
         let is_integer = |column: u32| mip.program.columns[column as usize].integer;
-        let (theory, columns) = Congruence::new(&mip.applications, &mip.differences, is_integer, range_propagation);
-        watchers.insert(0, Watcher { theory: Box::new(theory), columns });
+        let (theory, columns) = Congruence::new(
+            &mip.applications,
+            &mip.differences,
+            is_integer,
+            range_propagation,
+        );
+        watchers.insert(
+            0,
+            Watcher {
+                theory: Box::new(theory),
+                columns,
+            },
+        );
     }
     watchers
 }
 
-fn search(terms: &Terms, mip: &Mip, watchers: Vec<Watcher>, seed: u64, referee: &dyn Referee) -> Halt {
+fn search(
+    terms: &Terms,
+    mip: &Mip,
+    watchers: Vec<Watcher>,
+    seed: u64,
+    referee: &dyn Referee,
+) -> Halt {
     let mut frozen = vec![false; mip.program.columns.len()];
-    let watched = watchers.iter().flat_map(|watcher| watcher.columns.iter().copied());
-    watched.chain(mip.clauses.iter().flatten().map(|side| side.column)).for_each(|at| frozen[at as usize] = true);
+    let watched = watchers
+        .iter()
+        .flat_map(|watcher| watcher.columns.iter().copied());
+    watched
+        .chain(mip.clauses.iter().flatten().map(|side| side.column))
+        .for_each(|at| frozen[at as usize] = true);
     let (program, postsolve) = match presolve(&mip.program, &frozen, &|work| referee.tick(work)) {
         Ok(presolved) => presolved,
         Err(halt) => return halt,
@@ -62,12 +105,29 @@ fn search(terms: &Terms, mip: &Mip, watchers: Vec<Watcher>, seed: u64, referee: 
         Ok(model) => model,
         Err(fact) => return Halt::Closed(fact),
     };
-    let mut host = Contestant { terms, mip, postsolve, referee };
+    let mut host = Contestant {
+        terms,
+        mip,
+        postsolve,
+        referee,
+    };
     Alarm::during(&|| referee.stopped(), |alarm| {
         let mut search = Search::new(&program, model, &mut host, alarm, seed);
-        let bound =
-            |side: &mip::Side| Change::new(side.column as usize, side.upper.into(), side.limit.clone(), Fact::NONE);
-        search.attach(watchers, mip.clauses.iter().map(|clause| clause.iter().map(bound).collect()).collect());
+        let bound = |side: &mip::Side| {
+            Change::new(
+                side.column as usize,
+                side.upper.into(),
+                side.limit.clone(),
+                Fact::NONE,
+            )
+        };
+        search.attach(
+            watchers,
+            mip.clauses
+                .iter()
+                .map(|clause| clause.iter().map(bound).collect())
+                .collect(),
+        );
         search.run()
     })
 }
@@ -85,11 +145,14 @@ impl Host for Contestant<'_> {
     }
 
     fn incumbent(&self) -> Option<Rational> {
-        self.referee.incumbent().map(|incumbent| incumbent.value.clone())
+        self.referee
+            .incumbent()
+            .map(|incumbent| incumbent.value.clone())
     }
 
     fn offer(&mut self, values: &[Rational]) -> bool {
-        self.referee.offer(self.mip.model(self.terms, &self.postsolve.restore(values)))
+        self.referee
+            .offer(self.mip.model(self.terms, &self.postsolve.restore(values)))
     }
 
     fn raise_bound(&self, bound: Rational) {

@@ -15,7 +15,11 @@ const MARGIN: f64 = 1e-6;
 
 impl Change {
     pub fn holds_at(&self, value: &Rational) -> bool {
-        self.implied_by(&Limit { value: value.clone(), strict: false, fact: Fact::NONE })
+        self.implied_by(&Limit {
+            value: value.clone(),
+            strict: false,
+            fact: Fact::NONE,
+        })
     }
 
     fn negated(&self, model: &Model) -> Change {
@@ -24,14 +28,26 @@ impl Change {
         Change {
             column: self.column,
             side,
-            limit: Limit { value, strict: !integer && !self.limit.strict, fact: Fact::NONE },
+            limit: Limit {
+                value,
+                strict: !integer && !self.limit.strict,
+                fact: Fact::NONE,
+            },
         }
     }
 
     /// This bound first, and then its negation.
     fn into_split(self, model: &Model) -> Split {
         let (first, other) = (self.side, self.negated(model));
-        Split { cases: if first == LOWER { [self, other] } else { [other, self] }, first, value: None }
+        Split {
+            cases: if first == LOWER {
+                [self, other]
+            } else {
+                [other, self]
+            },
+            first,
+            value: None,
+        }
     }
 
     fn is_open(&self, model: &Model) -> bool {
@@ -42,9 +58,16 @@ impl Change {
 impl Search<'_> {
     /// Adds a disjunction of constraints over columns. Only one that stands alone may be an equation.
     pub fn learn(&mut self, lemma: &[Constraint]) {
-        let parts =
-            |case: &Constraint| case.parts.iter().map(|(at, value)| (*at as u32, value.clone())).collect::<Vec<_>>();
-        if lemma.iter().any(|case| case.parts.is_empty() && case.relation.holds(&Rational::ZERO, &case.limit)) {
+        let parts = |case: &Constraint| {
+            case.parts
+                .iter()
+                .map(|(at, value)| (*at as u32, value.clone()))
+                .collect::<Vec<_>>()
+        };
+        if lemma
+            .iter()
+            .any(|case| case.parts.is_empty() && case.relation.holds(&Rational::ZERO, &case.limit))
+        {
             return;
         }
         if let [only] = lemma
@@ -52,15 +75,22 @@ impl Search<'_> {
             && !matches!(only.relation, Relation::Less | Relation::Greater)
         {
             let side = |excluded: Relation| (only.relation != excluded).then(|| only.limit.clone());
-            let row = linear::Row { parts: parts(only), lower: side(Relation::AtMost), upper: side(Relation::AtLeast) };
+            let row = linear::Row {
+                parts: parts(only),
+                lower: side(Relation::AtMost),
+                upper: side(Relation::AtLeast),
+            };
             return self.add_constraint(row);
         }
         let mut clause = Vec::new();
         for case in lemma.iter().filter(|case| !case.parts.is_empty()) {
             let mut parts = parts(case);
             let divisor = content(&parts) * Rational::from(parts[0].1.signum());
-            parts.iter_mut().for_each(|part| part.1 = &part.1 / &divisor);
-            let upper = matches!(case.relation, Relation::Less | Relation::AtMost) == divisor.is_positive();
+            parts
+                .iter_mut()
+                .for_each(|part| part.1 = &part.1 / &divisor);
+            let upper =
+                matches!(case.relation, Relation::Less | Relation::AtMost) == divisor.is_positive();
             let column = self.column_for(parts);
             let strict = matches!(case.relation, Relation::Less | Relation::Greater);
             clause.push(self.as_bound(column, upper.into(), &case.limit / divisor, strict));
@@ -72,7 +102,12 @@ impl Search<'_> {
     }
 
     fn add_constraint(&mut self, row: linear::Row) {
-        let row = Row::new(Role::Constraint, row, Default::default(), &self.model.integer);
+        let row = Row::new(
+            Role::Constraint,
+            row,
+            Default::default(),
+            &self.model.integer,
+        );
         if matches!(&row.sides, [Some(lower), Some(upper)] if lower > upper) {
             return self.theories.clauses.push(Vec::new());
         }
@@ -87,12 +122,18 @@ impl Search<'_> {
         if let Some(column) = self.theories.sums.get(&parts) {
             return *column;
         }
-        let column = self.model.add_column(parts.iter().all(|part| self.model.integer[part.0 as usize]));
+        let column = self
+            .model
+            .add_column(parts.iter().all(|part| self.model.integer[part.0 as usize]));
         self.relaxation.add_column(&self.model, column);
         self.history.add_column();
         self.theories.sums.insert(parts.clone(), column);
         parts.push((column as u32, -Rational::ONE));
-        self.add_constraint(linear::Row { parts, lower: Some(Rational::ZERO), upper: Some(Rational::ZERO) });
+        self.add_constraint(linear::Row {
+            parts,
+            lower: Some(Rational::ZERO),
+            upper: Some(Rational::ZERO),
+        });
         column
     }
 
@@ -100,7 +141,11 @@ impl Search<'_> {
     fn as_row(&self, clause: &[Change]) -> Option<linear::Row> {
         let (mut parts, mut lower) = (Vec::new(), Rational::ONE);
         for bound in clause {
-            let column = self.program.columns.get(bound.column).filter(|column| column.integer)?;
+            let column = self
+                .program
+                .columns
+                .get(bound.column)
+                .filter(|column| column.integer)?;
             let ends = [column.lower.as_ref()?, column.upper.as_ref()?];
             if bound.holds_at(ends[1 - bound.side]) {
                 // The distance from the far end is at least 1 exactly where the bound holds.
@@ -111,7 +156,11 @@ impl Search<'_> {
             }
         }
         crate::term::merge_parts(&mut parts);
-        (!parts.is_empty()).then_some(linear::Row { parts, lower: Some(lower), upper: None })
+        (!parts.is_empty()).then_some(linear::Row {
+            parts,
+            lower: Some(lower),
+            upper: None,
+        })
     }
 
     /// Unit propagation. Returns whether a bound changed.
@@ -119,7 +168,9 @@ impl Search<'_> {
         let (model, mut changed) = (&mut self.model, false);
         for clause in &self.theories.clauses {
             model.visits += 20;
-            let mut possible = clause.iter().filter(|bound| !model.entails(&bound.negated(model)));
+            let mut possible = clause
+                .iter()
+                .filter(|bound| !model.entails(&bound.negated(model)));
             if let (only, None) = (possible.next().ok_or(Fact::NONE)?, possible.next()) {
                 changed |= !model.entails(only);
                 model.apply(only.clone())?;
@@ -131,18 +182,32 @@ impl Search<'_> {
     /// A split that a theory has proposed, or one on a clause that `values`, or else the LP's point, violate.
     pub fn split_on_lemma(&mut self, values: Option<&[Rational]>) -> Option<Split> {
         let (model, point) = (&self.model, &self.relaxation.point);
-        let shortfall = |bound: &Change| (bound.limit.value.to_f64() - point[bound.column]) * SIGN[bound.side];
+        let shortfall =
+            |bound: &Change| (bound.limit.value.to_f64() - point[bound.column]) * SIGN[bound.side];
         let violated = |bound: &Change| match values {
             Some(values) => !bound.holds_at(&values[bound.column]),
             None => shortfall(bound) > MARGIN,
         };
-        let proposed = self.theories.proposed.take().filter(|bound| bound.is_open(model));
+        let proposed = self
+            .theories
+            .proposed
+            .take()
+            .filter(|bound| bound.is_open(model));
         let bound = proposed.or_else(|| {
-            let broken = self.theories.clauses.iter().filter(|clause| clause.iter().all(violated));
+            let broken = self
+                .theories
+                .clauses
+                .iter()
+                .filter(|clause| clause.iter().all(violated));
             let nearest = broken.filter_map(|clause| {
-                clause.iter().filter(|bound| bound.is_open(model)).min_by(|a, b| shortfall(a).total_cmp(&shortfall(b)))
+                clause
+                    .iter()
+                    .filter(|bound| bound.is_open(model))
+                    .min_by(|a, b| shortfall(a).total_cmp(&shortfall(b)))
             });
-            nearest.max_by(|a, b| shortfall(a).total_cmp(&shortfall(b))).cloned()
+            nearest
+                .max_by(|a, b| shortfall(a).total_cmp(&shortfall(b)))
+                .cloned()
         })?;
         Some(bound.into_split(model))
     }
@@ -150,7 +215,14 @@ impl Search<'_> {
     /// A split on any clause that the node has not satisfied yet, which may bound an unbounded relaxation.
     pub fn split_on_open_clause(&self) -> Option<Split> {
         let model = &self.model;
-        let undecided = self.theories.clauses.iter().filter(|clause| !clause.iter().any(|bound| model.entails(bound)));
-        undecided.flatten().find(|bound| bound.is_open(model)).map(|bound| bound.clone().into_split(model))
+        let undecided = self
+            .theories
+            .clauses
+            .iter()
+            .filter(|clause| !clause.iter().any(|bound| model.entails(bound)));
+        undecided
+            .flatten()
+            .find(|bound| bound.is_open(model))
+            .map(|bound| bound.clone().into_split(model))
     }
 }

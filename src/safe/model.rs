@@ -32,12 +32,24 @@ pub(super) struct Change {
 
 impl Change {
     pub fn new(column: usize, side: usize, value: Rational, fact: Fact) -> Change {
-        Change { column, side, limit: Limit { value, strict: false, fact } }
+        Change {
+            column,
+            side,
+            limit: Limit {
+                value,
+                strict: false,
+                fact,
+            },
+        }
     }
 
     /// Whether this bound implies the one on the same side at `value`.
     pub fn implied_by(&self, limit: &Limit) -> bool {
-        let beyond = if self.side == UPPER { limit.value < self.limit.value } else { limit.value > self.limit.value };
+        let beyond = if self.side == UPPER {
+            limit.value < self.limit.value
+        } else {
+            limit.value > self.limit.value
+        };
         beyond || (limit.value == self.limit.value && limit.strict >= self.limit.strict)
     }
 }
@@ -71,7 +83,10 @@ pub(super) struct Model {
 
 /// A float on the outer side of a bound.
 fn outward(side: usize, value: &Rational) -> f64 {
-    if let Some(whole) = value.to_i64().filter(|whole| whole.unsigned_abs() < 1 << 53) {
+    if let Some(whole) = value
+        .to_i64()
+        .filter(|whole| whole.unsigned_abs() < 1 << 53)
+    {
         return whole as f64;
     }
     let inward = value.to_f64() * SIGN[side];
@@ -92,26 +107,51 @@ fn outward(side: usize, value: &Rational) -> f64 {
 impl Model {
     /// Loads a program; `givens` are its sides as facts, if a certificate is wanted.
     pub fn new(program: &LinearProgram, givens: Option<&Givens>) -> Result<Model, Fact> {
-        let mut model = Model { certifying: givens.is_some(), ..Model::default() };
+        let mut model = Model {
+            certifying: givens.is_some(),
+            ..Model::default()
+        };
         for (at, column) in program.columns.iter().enumerate() {
             model.add_column(column.integer);
             for (side, value) in [&column.lower, &column.upper].into_iter().enumerate() {
                 let Some(value) = value else { continue };
                 let mut change = Change::new(at, side, value.clone(), Fact::NONE);
-                change.limit.fact = givens.map_or(Fact::NONE, |givens| givens.columns[at][side].clone());
+                change.limit.fact =
+                    givens.map_or(Fact::NONE, |givens| givens.columns[at][side].clone());
                 if column.integer && !value.is_integer() {
                     let whole = rounded(side, value);
                     let claim = || Inequality::bound(at as u32, side == UPPER, &whole);
-                    change = Change::new(at, side, whole.clone(), change.limit.fact.scaled(Rational::ONE, true, claim));
+                    change = Change::new(
+                        at,
+                        side,
+                        whole.clone(),
+                        change.limit.fact.scaled(Rational::ONE, true, claim),
+                    );
                 }
                 model.apply(change)?;
             }
         }
-        let objective = linear::Row { parts: program.costs(), lower: None, upper: None };
-        model.add_row(Row::new(Role::Objective, objective, Default::default(), &model.integer));
+        let objective = linear::Row {
+            parts: program.costs(),
+            lower: None,
+            upper: None,
+        };
+        model.add_row(Row::new(
+            Role::Objective,
+            objective,
+            Default::default(),
+            &model.integer,
+        ));
         for (at, row) in program.rows.iter().enumerate() {
-            let facts = givens.map(|givens| givens.rows[at].clone()).unwrap_or_default();
-            model.add_row(Row::new(Role::Constraint, row.clone(), facts, &model.integer));
+            let facts = givens
+                .map(|givens| givens.rows[at].clone())
+                .unwrap_or_default();
+            model.add_row(Row::new(
+                Role::Constraint,
+                row.clone(),
+                facts,
+                &model.integer,
+            ));
         }
         Ok(model)
     }
@@ -148,11 +188,14 @@ impl Model {
     }
 
     pub fn fact(&self, column: usize, side: usize) -> Fact {
-        self.limits[column][side].as_ref().map_or(Fact::NONE, |limit| limit.fact.clone())
+        self.limits[column][side]
+            .as_ref()
+            .map_or(Fact::NONE, |limit| limit.fact.clone())
     }
 
     pub fn fixed(&self, column: usize) -> Option<&Rational> {
-        self.bound(column, LOWER).filter(|lower| Some(*lower) == self.bound(column, UPPER))
+        self.bound(column, LOWER)
+            .filter(|lower| Some(*lower) == self.bound(column, UPPER))
     }
 
     /// Whether an integer column has two values left.
@@ -163,19 +206,28 @@ impl Model {
 
     /// Both bounds of each of the `columns`, which rise, as premises.
     pub fn bounds_of(&self, columns: impl IntoIterator<Item = u32>) -> Vec<((u32, bool), Fact)> {
-        let keys = columns.into_iter().flat_map(|column| [(column, false), (column, true)]);
-        keys.map(|key| (key, self.fact(key.0 as usize, key.1.into()))).filter(|pair| pair.1.is_recorded()).collect()
+        let keys = columns
+            .into_iter()
+            .flat_map(|column| [(column, false), (column, true)]);
+        keys.map(|key| (key, self.fact(key.0 as usize, key.1.into())))
+            .filter(|pair| pair.1.is_recorded())
+            .collect()
     }
 
     /// Starts to propagate a row, unless it is a cut.
     fn watch(&mut self, at: usize) {
         let row = &self.rows[at];
         for side in [LOWER, UPPER] {
-            let wanted = if at == OBJECTIVE { side == UPPER } else { row.sides[side].is_some() };
+            let wanted = if at == OBJECTIVE {
+                side == UPPER
+            } else {
+                row.sides[side].is_some()
+            };
             if wanted && row.role != Role::Cut {
                 for (column, coefficient) in &row.near {
                     let bound = usize::from(coefficient * SIGN[side] > 0.0 || coefficient.is_nan());
-                    self.watchers[*column as usize][bound].push(((2 * at + side) as u32, coefficient.abs()));
+                    self.watchers[*column as usize][bound]
+                        .push(((2 * at + side) as u32, coefficient.abs()));
                 }
             }
         }
@@ -190,11 +242,22 @@ impl Model {
             let row = &self.rows[at];
             let (mut most, mut size, mut reach) = (-SIGN[side] * row.near_sides[side], 0.0, 0f64);
             for (column, coefficient) in &row.near {
-                let ([lower, upper], coefficient) = (self.near[*column as usize], coefficient * SIGN[side]);
+                let ([lower, upper], coefficient) =
+                    (self.near[*column as usize], coefficient * SIGN[side]);
                 let term = coefficient * if coefficient > 0.0 { upper } else { lower };
-                (most, size, reach) = (most + term, size + term.abs(), reach.max(coefficient.abs() * (upper - lower)));
+                (most, size, reach) = (
+                    most + term,
+                    size + term.abs(),
+                    reach.max(coefficient.abs() * (upper - lower)),
+                );
             }
-            let room = most - reach - if size * row.largest > 1e12 { size * 1e-12 } else { -1e-9 };
+            let room = most
+                - reach
+                - if size * row.largest > 1e12 {
+                    size * 1e-12
+                } else {
+                    -1e-9
+                };
             self.room[2 * at + side] = match () {
                 () if row.sides[side].is_none() => f64::INFINITY,
                 () if room.is_finite() && row.tame && self.levels.is_empty() => room,
@@ -240,7 +303,9 @@ impl Model {
     }
 
     pub fn entails(&self, change: &Change) -> bool {
-        self.limits[change.column][change.side].as_ref().is_some_and(|limit| change.implied_by(limit))
+        self.limits[change.column][change.side]
+            .as_ref()
+            .is_some_and(|limit| change.implied_by(limit))
     }
 
     /// Tightens a bound, if it is tighter.
@@ -248,17 +313,32 @@ impl Model {
         if self.entails(&change) {
             return Ok(());
         }
-        let Change { column, side, limit } = change;
+        let Change {
+            column,
+            side,
+            limit,
+        } = change;
         if let Some(other) = &self.limits[column][1 - side] {
-            let (lower, upper) = if side == LOWER { (&limit, other) } else { (other, &limit) };
-            if lower.value > upper.value || (lower.value == upper.value && (lower.strict || upper.strict)) {
+            let (lower, upper) = if side == LOWER {
+                (&limit, other)
+            } else {
+                (other, &limit)
+            };
+            if lower.value > upper.value
+                || (lower.value == upper.value && (lower.strict || upper.strict))
+            {
                 return Err(limit.fact.clash(&other.fact));
             }
         }
         let near = std::mem::replace(&mut self.near[column][side], outward(side, &limit.value));
         let limit = self.limits[column][side].replace(limit);
         if !self.levels.is_empty() {
-            self.trail.push(Undo { column, side, limit, near });
+            self.trail.push(Undo {
+                column,
+                side,
+                limit,
+                near,
+            });
         }
         let step = finite_distance(near, self.near[column][side]);
         self.visits += 3 * self.watchers[column][side].len() as u64 + 50;
@@ -272,9 +352,15 @@ impl Model {
 
     /// The two cases of an integer column around `floor`, by the side that each tightens.
     pub fn split(&self, column: usize, floor: Rational) -> [Change; 2] {
-        let [above, below] =
-            if self.certifying { Fact::split(&[(column as u32, Rational::ONE)], &floor) } else { Default::default() };
-        [Change::new(column, LOWER, &floor + Rational::ONE, above), Change::new(column, UPPER, floor, below)]
+        let [above, below] = if self.certifying {
+            Fact::split(&[(column as u32, Rational::ONE)], &floor)
+        } else {
+            Default::default()
+        };
+        [
+            Change::new(column, LOWER, &floor + Rational::ONE, above),
+            Change::new(column, UPPER, floor, below),
+        ]
     }
 
     pub fn depth(&self) -> usize {
@@ -286,18 +372,30 @@ impl Model {
     }
 
     pub fn backtrack(&mut self, depth: usize) {
-        let Some(&length) = self.levels.get(depth) else { return };
+        let Some(&length) = self.levels.get(depth) else {
+            return;
+        };
         self.levels.truncate(depth);
         self.clear_queue();
-        for Undo { column, side, limit, near } in self.trail.drain(length..).rev() {
+        for Undo {
+            column,
+            side,
+            limit,
+            near,
+        } in self.trail.drain(length..).rev()
+        {
             let step = finite_distance(std::mem::replace(&mut self.near[column][side], near), near);
             self.limits[column][side] = limit;
-            self.watchers[column][side].iter().for_each(|(half, size)| self.room[*half as usize] += size * step);
+            self.watchers[column][side]
+                .iter()
+                .for_each(|(half, size)| self.room[*half as usize] += size * step);
         }
     }
 
     pub fn level_size(&self) -> usize {
-        self.levels.last().map_or(0, |start| self.trail.len() - start)
+        self.levels
+            .last()
+            .map_or(0, |start| self.trail.len() - start)
     }
 
     /// The bounds that the deepest level has tightened.
@@ -305,7 +403,11 @@ impl Model {
         let undos = self.trail[self.trail.len() - self.level_size()..].iter();
         let current = |undo: &Undo| {
             let limit = self.limits[undo.column][undo.side].clone()?;
-            Some(Change { column: undo.column, side: undo.side, limit })
+            Some(Change {
+                column: undo.column,
+                side: undo.side,
+                limit,
+            })
         };
         undos.filter_map(current).collect()
     }
@@ -313,5 +415,7 @@ impl Model {
 
 /// A row with an infinite bound has no room to begin with, so such a step need not be counted.
 fn finite_distance(a: f64, b: f64) -> f64 {
-    Some((a - b).abs()).filter(|distance| distance.is_finite()).unwrap_or(0.0)
+    Some((a - b).abs())
+        .filter(|distance| distance.is_finite())
+        .unwrap_or(0.0)
 }

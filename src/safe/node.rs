@@ -34,16 +34,24 @@ impl Search<'_> {
             self.refresh_cutoff()?;
             self.propagate()?;
             let outcome = self.solve_lp_fully(limited)?;
-            if !matches!(outcome, Outcome::Optimal | Outcome::Cutoff | Outcome::Infeasible) {
+            if !matches!(
+                outcome,
+                Outcome::Optimal | Outcome::Cutoff | Outcome::Infeasible
+            ) {
                 if !self.admit_all() {
                     return Ok(Relaxed::Doubtful);
                 }
                 continue;
             }
-            let dual = Combination::new(&mut self.model, self.relaxation.multipliers(), outcome != Outcome::Infeasible);
+            let dual = Combination::new(
+                &mut self.model,
+                self.relaxation.multipliers(),
+                outcome != Outcome::Infeasible,
+            );
             // In a certificate every bound from reduced costs takes a line as long as the objective.
-            let fixing =
-                |model: &Model, column: usize| model.depth() == 0 || (model.integer[column] && !model.certifying);
+            let fixing = |model: &Model, column: usize| {
+                model.depth() == 0 || (model.integer[column] && !model.certifying)
+            };
             dual.propagate(&mut self.model, fixing)?;
             if outcome != Outcome::Optimal || self.is_at_cutoff() {
                 dual.refute_with_fractions(&mut self.model, self.best.as_ref())?;
@@ -72,7 +80,8 @@ impl Search<'_> {
     fn point_is_within_bounds(&self) -> bool {
         self.relaxation.columns.iter().all(|&column| {
             let ([lower, upper], value) = (self.model.near[column], self.relaxation.point[column]);
-            !self.model.integer[column] || (lower - INTEGRALITY <= value && value <= upper + INTEGRALITY)
+            !self.model.integer[column]
+                || (lower - INTEGRALITY <= value && value <= upper + INTEGRALITY)
         })
     }
 
@@ -80,18 +89,28 @@ impl Search<'_> {
     pub fn is_at_cutoff(&self) -> bool {
         let (objective, cutoff) = (&self.model.rows[OBJECTIVE], self.cutoff());
         let margin = 1e-9 * cutoff.abs().max(1.0);
-        let margin = if objective.whole && objective.scale() > 2.0 * margin { -margin } else { margin };
+        let margin = if objective.whole && objective.scale() > 2.0 * margin {
+            -margin
+        } else {
+            margin
+        };
         cutoff.is_finite() && self.relaxation.value >= cutoff - margin
     }
 
     /// The integer columns whose values are not whole.
     pub fn fractional(&self) -> Vec<usize> {
         let is_fractional = |column: &usize| {
-            let (value, [lower, upper]) = (self.relaxation.point[*column], self.model.near[*column]);
+            let (value, [lower, upper]) =
+                (self.relaxation.point[*column], self.model.near[*column]);
             let inside = lower <= value.floor() && value.ceil() <= upper && value.abs() < 1e12;
             self.model.integer[*column] && (value - value.round()).abs() > INTEGRALITY && inside
         };
-        self.relaxation.columns.iter().copied().filter(is_fractional).collect()
+        self.relaxation
+            .columns
+            .iter()
+            .copied()
+            .filter(is_fractional)
+            .collect()
     }
 
     /// Works on the current node until it is closed or split. Raises `bound` to a safe bound on its objective.
@@ -127,7 +146,11 @@ impl Search<'_> {
         if let Some(split) = self.split_on_lemma(None) {
             return Ok(Some(split));
         }
-        if !self.is_at_cutoff() && self.try_point()? { Ok(None) } else { self.decide_exactly() }
+        if !self.is_at_cutoff() && self.try_point()? {
+            Ok(None)
+        } else {
+            self.decide_exactly()
+        }
     }
 
     /// Makes a solution of the LP's point, whose integer columns are nearly whole. Returns whether that led to a
@@ -139,8 +162,14 @@ impl Search<'_> {
         }
         let point = self.relaxation.point[..self.program.columns.len()].to_vec();
         let (program, alarm) = (self.program, self.alarm);
-        self.model.visits += program.rows.iter().map(|row| 10 * row.parts.len() as u64).sum::<u64>();
-        let Some(values) = self.metered(|stopped| super::repair::repair_under(program, &point, alarm, stopped))? else {
+        self.model.visits += program
+            .rows
+            .iter()
+            .map(|row| 10 * row.parts.len() as u64)
+            .sum::<u64>();
+        let Some(values) =
+            self.metered(|stopped| super::repair::repair_under(program, &point, alarm, stopped))?
+        else {
             return Ok(false);
         };
         match self.judge(&values) {
@@ -157,7 +186,9 @@ impl Search<'_> {
             return Ok(learned);
         }
         if !self.host.offer(values) {
-            return Err(Halt::Abandoned("a solution of the linear encoding is not a model"));
+            return Err(Halt::Abandoned(
+                "a solution of the linear encoding is not a model",
+            ));
         }
         self.refresh_cutoff()
     }

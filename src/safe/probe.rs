@@ -36,25 +36,45 @@ pub(super) struct Probes {
 /// The other case of a split, now that `refutation` rules out the case on `side`.
 pub(super) fn remaining(cases: &[Change; 2], side: usize, refutation: &Fact) -> Change {
     let mut other = cases[1 - side].clone();
-    other.limit.fact = Fact::cases((refutation, &cases[side].limit.fact), (&other.limit.fact, &other.limit.fact));
+    other.limit.fact = Fact::cases(
+        (refutation, &cases[side].limit.fact),
+        (&other.limit.fact, &other.limit.fact),
+    );
     other
 }
 
 impl Probes {
     /// What follows if a binary column is fixed by tightening its `side`. Returns `None` if the column is fixed,
     /// which this call may have brought about.
-    pub fn get(&mut self, model: &mut Model, column: usize, side: usize) -> Result<Option<Rc<Probe>>, Fact> {
+    pub fn get(
+        &mut self,
+        model: &mut Model,
+        column: usize,
+        side: usize,
+    ) -> Result<Option<Rc<Probe>>, Fact> {
         match self.known.get(&(column, side)) {
             Some(probe) if model.is_binary(column) => Ok(Some(probe.clone())),
             _ => self.run(model, column, side),
         }
     }
 
-    fn run(&mut self, model: &mut Model, column: usize, side: usize) -> Result<Option<Rc<Probe>>, Fact> {
-        let Some(floor) = model.bound(column, LOWER).filter(|_| model.is_binary(column)) else { return Ok(None) };
+    fn run(
+        &mut self,
+        model: &mut Model,
+        column: usize,
+        side: usize,
+    ) -> Result<Option<Rc<Probe>>, Fact> {
+        let Some(floor) = model
+            .bound(column, LOWER)
+            .filter(|_| model.is_binary(column))
+        else {
+            return Ok(None);
+        };
         let cases = model.split(column, floor.clone());
         model.push_level();
-        let result = model.apply(cases[side].clone()).and_then(|()| model.propagate(true));
+        let result = model
+            .apply(cases[side].clone())
+            .and_then(|()| model.propagate(true));
         let mut implied = model.level_changes();
         model.backtrack(0);
         if let Err(refutation) = result {
@@ -65,7 +85,11 @@ impl Probes {
         implied.sort_by_key(|change| (change.column, change.side));
         implied.dedup_by_key(|change| (change.column, change.side));
         model.visits += 20 * implied.len() as u64;
-        let probe = Rc::new(Probe { assumed: cases[side].clone(), opposite: cases[1 - side].clone(), implied });
+        let probe = Rc::new(Probe {
+            assumed: cases[side].clone(),
+            opposite: cases[1 - side].clone(),
+            implied,
+        });
         if self.size + probe.implied.len() > CAPACITY {
             (self.known, self.size) = Default::default();
         }
@@ -76,15 +100,24 @@ impl Probes {
 
     /// Probes the binary columns, those in most rows first, for as long as it pays. Returns the work.
     pub fn sweep(&mut self, model: &mut Model, tick: &dyn Fn(u64) -> bool) -> Step<u64> {
-        let mut columns: Vec<usize> = (0..model.width()).filter(|at| model.is_binary(*at)).collect();
-        columns.sort_by_key(|at| std::cmp::Reverse(model.watchers[*at].iter().map(Vec::len).sum::<usize>()));
+        let mut columns: Vec<usize> = (0..model.width())
+            .filter(|at| model.is_binary(*at))
+            .collect();
+        columns.sort_by_key(|at| {
+            std::cmp::Reverse(model.watchers[*at].iter().map(Vec::len).sum::<usize>())
+        });
         let (mut total, mut deadline, mut tied) = (0, PATIENCE, vec![false; model.width()]);
         self.equations.clear();
         for column in columns {
-            let gained = model.is_binary(column) && !tied[column] && self.both(model, column, &mut tied)?;
+            let gained =
+                model.is_binary(column) && !tied[column] && self.both(model, column, &mut tied)?;
             let work = model.take_work() + 1;
             total += work;
-            deadline = if gained { SWEEP_WORK.min(total + PATIENCE) } else { deadline };
+            deadline = if gained {
+                SWEEP_WORK.min(total + PATIENCE)
+            } else {
+                deadline
+            };
             if tick(work) {
                 return Err(Halt::Stopped);
             } else if total > deadline {
@@ -97,11 +130,17 @@ impl Probes {
     /// Tries both values of a column afresh, and keeps what holds in both cases. Returns whether anything did.
     /// Marks the columns that are `tied` to this one by an equation.
     fn both(&mut self, model: &mut Model, column: usize, tied: &mut [bool]) -> Result<bool, Fact> {
-        let Some(up) = self.run(model, column, LOWER)? else { return Ok(true) };
-        let Some(down) = self.run(model, column, UPPER)? else { return Ok(true) };
+        let Some(up) = self.run(model, column, LOWER)? else {
+            return Ok(true);
+        };
+        let Some(down) = self.run(model, column, UPPER)? else {
+            return Ok(true);
+        };
         let mut gained = false;
         for first in &up.implied {
-            if let Some(second) = down.find(first.column, 1 - first.side).filter(|_| model.is_binary(first.column))
+            if let Some(second) = down
+                .find(first.column, 1 - first.side)
+                .filter(|_| model.is_binary(first.column))
                 && (&first.limit.value - &second.limit.value).abs().is_one()
                 && !model.entails(first)
                 && !model.entails(second)
@@ -109,12 +148,24 @@ impl Probes {
                 let slope = &second.limit.value - &first.limit.value;
                 let side = Some(&first.limit.value + &slope * &up.assumed.limit.value);
                 let parts = vec![(first.column as u32, Rational::ONE), (column as u32, slope)];
-                self.equations.push(Row { parts, lower: side.clone(), upper: side });
+                self.equations.push(Row {
+                    parts,
+                    lower: side.clone(),
+                    upper: side,
+                });
                 (tied[first.column], gained) = (true, true);
             }
-            let Some(second) = down.find(first.column, first.side) else { continue };
-            let mut weaker = if first.implied_by(&second.limit) { first } else { second }.clone();
-            let cases = [(first, &up), (second, &down)].map(|(it, probe)| (&it.limit.fact, &probe.assumed.limit.fact));
+            let Some(second) = down.find(first.column, first.side) else {
+                continue;
+            };
+            let mut weaker = if first.implied_by(&second.limit) {
+                first
+            } else {
+                second
+            }
+            .clone();
+            let cases = [(first, &up), (second, &down)]
+                .map(|(it, probe)| (&it.limit.fact, &probe.assumed.limit.fact));
             weaker.limit.fact = Fact::cases(cases[0], cases[1]);
             gained |= model.integer[weaker.column];
             model.apply(weaker)?;
@@ -125,7 +176,9 @@ impl Probes {
 
 impl Probe {
     pub fn find(&self, column: usize, side: usize) -> Option<&Change> {
-        let at = self.implied.binary_search_by_key(&(column, side), |change| (change.column, change.side));
+        let at = self
+            .implied
+            .binary_search_by_key(&(column, side), |change| (change.column, change.side));
         at.ok().map(|at| &self.implied[at])
     }
 }

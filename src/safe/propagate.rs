@@ -31,17 +31,29 @@ impl Model {
     /// Propagates the rows that are awake, for a limited time. With `precise`, bounds on real columns are exact.
     pub fn propagate(&mut self, precise: bool) -> Result<(), Fact> {
         for _ in 0..2000 + 8 * self.rows.len() {
-            let Some((row, side)) = self.next_awake() else { break };
+            let Some((row, side)) = self.next_awake() else {
+                break;
+            };
             if self.rows[row].sides[side].is_none() {
                 continue;
             }
             self.visits += 2 * self.rows[row].parts.len() as u64 + 10;
-            let found = self.scan(row, side, precise).unwrap_or_else(|| self.scan_exactly(row, side));
+            let found = self
+                .scan(row, side, precise)
+                .unwrap_or_else(|| self.scan_exactly(row, side));
             self.conclude(found, |model| {
                 let row = &model.rows[row];
-                let key = |part: &(u32, Rational)| (part.0, part.1.is_positive() == (side == LOWER));
-                let bounds = row.parts.iter().map(key).map(|key| (key, model.fact(key.0 as usize, key.1.into())));
-                Premises { weighted: vec![(row.facts[side].clone(), Rational::ONE)], bounds: bounds.collect() }
+                let key =
+                    |part: &(u32, Rational)| (part.0, part.1.is_positive() == (side == LOWER));
+                let bounds = row
+                    .parts
+                    .iter()
+                    .map(key)
+                    .map(|key| (key, model.fact(key.0 as usize, key.1.into())));
+                Premises {
+                    weighted: vec![(row.facts[side].clone(), Rational::ONE)],
+                    bounds: bounds.collect(),
+                }
             })?;
         }
         self.clear_queue();
@@ -64,7 +76,11 @@ impl Model {
         let premises = (self.certifying && !found.is_empty()).then(|| Rc::new(premises(self)));
         for (column, side, value) in found {
             let fact = premises.as_ref().map_or(Fact::NONE, |premises| {
-                Fact::isolated(Inequality::bound(column as u32, side == UPPER, &value), premises, self.integer[column])
+                Fact::isolated(
+                    Inequality::bound(column as u32, side == UPPER, &value),
+                    premises,
+                    self.integer[column],
+                )
             });
             self.apply(Change::new(column, side, value, fact))?;
         }
@@ -74,7 +90,10 @@ impl Model {
     /// Whether a bound near `value` is enough of a step forward.
     fn is_progress(&self, column: usize, side: usize, value: f64) -> bool {
         let [lower, upper] = self.near[column];
-        let (gain, range) = ((value - self.near[column][side]) * SIGN[side], upper - lower);
+        let (gain, range) = (
+            (value - self.near[column][side]) * SIGN[side],
+            upper - lower,
+        );
         if gain.is_infinite() {
             return gain > 0.0 && value.is_finite();
         }
@@ -88,17 +107,34 @@ impl Model {
     /// The bound on `side` that lies `step` from `anchor`, rounded outwards, if it is progress.
     pub fn step_from(&self, column: usize, side: usize, anchor: f64, step: f64) -> Option<Found> {
         let inward = anchor * SIGN[side] - step - (anchor.abs() + step.abs()) * 8.0 * f64::EPSILON;
-        let value = SIGN[side] * if self.integer[column] { inward.ceil() } else { inward };
+        let value = SIGN[side]
+            * if self.integer[column] {
+                inward.ceil()
+            } else {
+                inward
+            };
         if !self.is_progress(column, side, value) {
             return None;
         }
-        Some((column, side, if self.integer[column] { Rational::from_f64(value) } else { coarse(side, value) }?))
+        Some((
+            column,
+            side,
+            if self.integer[column] {
+                Rational::from_f64(value)
+            } else {
+                coarse(side, value)
+            }?,
+        ))
     }
 
     /// What one side of a row implies, as for [`conclude`](Model::conclude); `None` if it takes exact numbers.
     fn scan(&self, row: usize, side: usize, precise: bool) -> Option<Option<Vec<Found>>> {
         let row = Some(&self.rows[row]).filter(|row| row.tame)?;
-        let (mut slack, mut size, mut open) = (-SIGN[side] * row.near_sides[side], row.near_sides[side].abs(), None);
+        let (mut slack, mut size, mut open) = (
+            -SIGN[side] * row.near_sides[side],
+            row.near_sides[side].abs(),
+            None,
+        );
         for (at, (column, coefficient)) in row.near.iter().enumerate() {
             let coefficient = coefficient * SIGN[side];
             let term = coefficient * self.near[*column as usize][usize::from(coefficient > 0.0)];
@@ -124,7 +160,8 @@ impl Model {
             }
             let used = usize::from(coefficient * SIGN[side] > 0.0);
             let anchor = if open.is_some() { 0.0 } else { bounds[used] };
-            if let Some(bound) = self.step_from(column, 1 - used, anchor, slack / coefficient.abs()) {
+            if let Some(bound) = self.step_from(column, 1 - used, anchor, slack / coefficient.abs())
+            {
                 if precise && !self.integer[column] {
                     return None;
                 }
@@ -137,7 +174,8 @@ impl Model {
     fn scan_exactly(&mut self, row: usize, side: usize) -> Option<Vec<Found>> {
         self.visits += 30 * self.rows[row].parts.len() as u64;
         let row = &self.rows[row];
-        let used = |coefficient: &Rational| usize::from(coefficient.is_positive() == (side == LOWER));
+        let used =
+            |coefficient: &Rational| usize::from(coefficient.is_positive() == (side == LOWER));
         let (mut gap, mut open) = (-row.sides[side].as_ref().expect("the side exists"), None);
         for (at, (column, coefficient)) in row.parts.iter().enumerate() {
             match self.bound(*column as usize, used(coefficient)) {
@@ -154,10 +192,17 @@ impl Model {
             if open.is_none() && self.fixed(column).is_some() {
                 return None;
             }
-            let value = self.bound(column, 1 - side).cloned().unwrap_or_default() - &gap / coefficient;
-            let value = if self.integer[column] { rounded(side, &value) } else { value };
+            let value =
+                self.bound(column, 1 - side).cloned().unwrap_or_default() - &gap / coefficient;
+            let value = if self.integer[column] {
+                rounded(side, &value)
+            } else {
+                value
+            };
             let near = value.to_f64();
-            if self.bound(column, 1 - side) == Some(&value) || self.bound(column, side).is_none() && value.bits() < 96 {
+            if self.bound(column, 1 - side) == Some(&value)
+                || self.bound(column, side).is_none() && value.bits() < 96
+            {
                 return Some((column, side, value));
             }
             if !self.is_progress(column, side, near) {
@@ -167,9 +212,18 @@ impl Model {
             Some((
                 column,
                 side,
-                if short { value } else { coarse(side, near - SIGN[side] * (near.abs() * 1e-12 + 1e-30))? },
+                if short {
+                    value
+                } else {
+                    coarse(side, near - SIGN[side] * (near.abs() * 1e-12 + 1e-30))?
+                },
             ))
         };
-        Some(open.map_or(&row.parts[..], |at| &row.parts[at..=at]).iter().filter_map(implied).collect())
+        Some(
+            open.map_or(&row.parts[..], |at| &row.parts[at..=at])
+                .iter()
+                .filter_map(implied)
+                .collect(),
+        )
     }
 }

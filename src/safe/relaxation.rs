@@ -41,15 +41,31 @@ pub(super) struct Relaxation {
 impl Relaxation {
     pub fn new(model: &Model, alarm: &Alarm) -> Relaxation {
         let objective = &model.rows[OBJECTIVE];
-        Relaxation::with_costs(model, if objective.tame { &objective.near } else { &[] }, alarm)
+        Relaxation::with_costs(
+            model,
+            if objective.tame { &objective.near } else { &[] },
+            alarm,
+        )
     }
 
     pub fn with_costs(model: &Model, costs: &[(u32, f64)], alarm: &Alarm) -> Relaxation {
-        let columns: Vec<usize> = (0..model.width()).filter(|column| model.fixed(*column).is_none()).collect();
+        let columns: Vec<usize> = (0..model.width())
+            .filter(|column| model.fixed(*column).is_none())
+            .collect();
         let mut positions = vec![None; model.width()];
-        columns.iter().zip(0..).for_each(|(column, at)| positions[*column] = Some(at));
-        let point: Vec<f64> = model.near.iter().map(|[lower, upper]| 0f64.max(*lower).min(*upper)).collect();
-        let mut loaded: Vec<(f64, [f64; 2])> = columns.iter().map(|column| (0.0, model.near[*column])).collect();
+        columns
+            .iter()
+            .zip(0..)
+            .for_each(|(column, at)| positions[*column] = Some(at));
+        let point: Vec<f64> = model
+            .near
+            .iter()
+            .map(|[lower, upper]| 0f64.max(*lower).min(*upper))
+            .collect();
+        let mut loaded: Vec<(f64, [f64; 2])> = columns
+            .iter()
+            .map(|column| (0.0, model.near[*column]))
+            .collect();
         let mut offset = 0.0;
         for &(column, cost) in costs {
             match positions[column as usize] {
@@ -75,7 +91,9 @@ impl Relaxation {
         let live = |at: &usize| matches!(model.rows[*at].role, Role::Constraint | Role::Cut);
         let all: Vec<usize> = (0..model.rows.len()).filter(live).collect();
         let crowded = all.len() > MANY_ROWS.max(built.columns.len());
-        let link = |at: &usize| crowded && model.rows[*at].parts.len() == 2 && !model.rows[*at].is_equation();
+        let link = |at: &usize| {
+            crowded && model.rows[*at].parts.len() == 2 && !model.rows[*at].is_equation()
+        };
         let (waiting, loaded): (Vec<usize>, Vec<usize>) = all.into_iter().partition(link);
         built.waiting = waiting;
         built.add_rows(model, &loaded);
@@ -85,7 +103,9 @@ impl Relaxation {
     /// Lets the dense simplex take over if the basis is small. No row may be removed after that.
     pub fn enter_tree(&mut self, model: &Model) {
         let Some(basis) = self.lp.basis() else { return };
-        let basic = (0..self.columns.len()).filter(|at| basis.column(*at) == Status::Basic).count();
+        let basic = (0..self.columns.len())
+            .filter(|at| basis.column(*at) == Status::Basic)
+            .count();
         if basic <= FEW_BASIC {
             let mut dense = DenseLp::new(&self.loaded);
             self.rows
@@ -123,11 +143,17 @@ impl Relaxation {
 
     pub fn add_rows(&mut self, model: &Model, rows: &[usize]) {
         let start = self.rows.len();
-        self.rows.extend(rows.iter().filter(|at| model.rows[**at].tame));
-        let translated: Vec<_> = self.rows[start..].iter().map(|at| self.translate(model, *at)).collect();
+        self.rows
+            .extend(rows.iter().filter(|at| model.rows[**at].tame));
+        let translated: Vec<_> = self.rows[start..]
+            .iter()
+            .map(|at| self.translate(model, *at))
+            .collect();
         self.nonzeros += translated.iter().map(|row| row.0.len()).sum::<usize>();
         if let Some(dense) = &mut self.dense {
-            translated.iter().for_each(|(parts, sides)| dense.add_row(parts.clone(), *sides));
+            translated
+                .iter()
+                .for_each(|(parts, sides)| dense.add_row(parts.clone(), *sides));
         }
         self.lp.add_rows(translated);
     }
@@ -151,7 +177,9 @@ impl Relaxation {
     pub fn set_aside_slack_rows(&mut self, model: &Model) {
         if self.rows.len() > MANY_ROWS / 4 + self.columns.len() * 3 / 2 {
             let point = self.point.clone();
-            let slack = |at: usize| model.rows[at].role == Role::Constraint && model.rows[at].tightest(&point).1 > 1e-3;
+            let slack = |at: usize| {
+                model.rows[at].role == Role::Constraint && model.rows[at].tightest(&point).1 > 1e-3
+            };
             let removed = self.remove_rows(model, slack);
             self.waiting.extend(removed);
         }
@@ -170,20 +198,31 @@ impl Relaxation {
 
     /// About how many microseconds a pivot takes.
     pub fn pivot_cost(&self) -> u64 {
-        let sparse = (3 + self.rows.len() / 30 + self.columns.len() / 100 + self.nonzeros / 350) as u64;
+        let sparse =
+            (3 + self.rows.len() / 30 + self.columns.len() / 100 + self.nonzeros / 350) as u64;
         self.dense.as_ref().map_or(sparse, DenseLp::pivot_cost)
     }
 
     /// Solves under the model's bounds, and stops early above `cutoff`. Returns the number of pivots too.
     pub fn solve(&mut self, model: &Model, pivots: u32, cutoff: f64) -> (Outcome, u32) {
         let cutoff = cutoff - self.offset;
-        self.solve_densely(model, pivots, cutoff).unwrap_or_else(|| self.solve_sparsely(model, pivots, cutoff))
+        self.solve_densely(model, pivots, cutoff)
+            .unwrap_or_else(|| self.solve_sparsely(model, pivots, cutoff))
     }
 
     fn solve_densely(&mut self, model: &Model, limit: u32, cutoff: f64) -> Option<(Outcome, u32)> {
         let dense = self.dense.as_mut()?;
-        dense.bounds.iter_mut().zip(&self.columns).for_each(|(bounds, column)| *bounds = model.near[*column]);
-        let Solved { outcome, pivots, objective, multipliers } = dense.solve(limit, cutoff)?;
+        dense
+            .bounds
+            .iter_mut()
+            .zip(&self.columns)
+            .for_each(|(bounds, column)| *bounds = model.near[*column]);
+        let Solved {
+            outcome,
+            pivots,
+            objective,
+            multipliers,
+        } = dense.solve(limit, cutoff)?;
         if outcome == Outcome::Optimal {
             take_point(&mut self.point, &self.columns, dense.values(), model);
         }
@@ -193,7 +232,9 @@ impl Relaxation {
     }
 
     fn solve_sparsely(&mut self, model: &Model, limit: u32, cutoff: f64) -> (Outcome, u32) {
-        for (position, (column, (_, bounds))) in self.columns.iter().zip(&mut self.loaded).enumerate() {
+        for (position, (column, (_, bounds))) in
+            self.columns.iter().zip(&mut self.loaded).enumerate()
+        {
             if *bounds != model.near[*column] {
                 *bounds = model.near[*column];
                 self.lp.set_bounds(position, *bounds);
@@ -206,7 +247,10 @@ impl Relaxation {
         }
         if let Some(mut dense) = self.dense.take().filter(|_| self.credit > 0) {
             self.credit -= 50;
-            self.lp.basis().into_iter().for_each(|basis| dense.return_to(&basis.into()));
+            self.lp
+                .basis()
+                .into_iter()
+                .for_each(|basis| dense.return_to(&basis.into()));
             self.dense = Some(dense);
         }
         (outcome, pivots)
@@ -217,13 +261,18 @@ impl Relaxation {
         let sparse = || self.lp.multipliers().into_iter().enumerate().collect();
         let mut multipliers = self.dense_multipliers.clone().unwrap_or_else(sparse);
         multipliers.retain(|pair| pair.1 != 0.0);
-        multipliers.iter_mut().for_each(|pair| pair.0 = self.rows[pair.0]);
+        multipliers
+            .iter_mut()
+            .for_each(|pair| pair.0 = self.rows[pair.0]);
         multipliers
     }
 
     /// The basis of the last solve, or the one that was returned to after it.
     pub fn bookmark(&mut self) -> Option<Bookmark> {
-        self.dense.as_mut().and_then(DenseLp::bookmark).or_else(|| self.lp.basis().map(Bookmark::from))
+        self.dense
+            .as_mut()
+            .and_then(DenseLp::bookmark)
+            .or_else(|| self.lp.basis().map(Bookmark::from))
     }
 
     pub fn return_to(&mut self, bookmark: &Bookmark) {
@@ -242,6 +291,8 @@ impl Relaxation {
 
 fn take_point(point: &mut [f64], columns: &[usize], values: &[f64], model: &Model) {
     for (column, value) in columns.iter().zip(values) {
-        point[*column] = value.max(model.near[*column][LOWER]).min(model.near[*column][UPPER]);
+        point[*column] = value
+            .max(model.near[*column][LOWER])
+            .min(model.near[*column][UPPER]);
     }
 }

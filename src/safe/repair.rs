@@ -29,7 +29,12 @@ pub(super) fn repair_under(
     alarm: &Alarm,
     stopped: &dyn Fn() -> bool,
 ) -> Option<Vec<Rational>> {
-    lp::repair(program, point, &|rest, near| propose(rest, near, alarm), stopped)
+    lp::repair(
+        program,
+        point,
+        &|rest, near| propose(rest, near, alarm),
+        stopped,
+    )
 }
 
 pub(super) fn place(status: Status) -> Place {
@@ -41,7 +46,11 @@ pub(super) fn place(status: Status) -> Place {
 }
 
 fn propose(program: &LinearProgram, point: &[f64], alarm: &Alarm) -> Vec<Place> {
-    let basis = if program.rows.len() < FEW_ROWS { None } else { optimal_places(program, alarm) };
+    let basis = if program.rows.len() < FEW_ROWS {
+        None
+    } else {
+        optimal_places(program, alarm)
+    };
     basis.unwrap_or_else(|| guess_places(program, point))
 }
 
@@ -52,18 +61,40 @@ fn optimal_places(program: &LinearProgram, alarm: &Alarm) -> Option<Vec<Place>> 
             upper.as_ref().map_or(f64::INFINITY, Rational::to_f64),
         ]
     };
-    let columns: Vec<_> = program.columns.iter().map(|it| (it.cost.to_f64(), sides(&it.lower, &it.upper))).collect();
-    let near = |parts: &[(u32, Rational)]| parts.iter().map(|(at, value)| (*at, value.to_f64())).collect::<Vec<_>>();
-    let rows: Vec<_> = program.rows.iter().map(|row| (near(&row.parts), sides(&row.lower, &row.upper))).collect();
-    let mut numbers =
-        columns.iter().map(|column| column.0).chain(rows.iter().flat_map(|row| &row.0).map(|part| part.1));
+    let columns: Vec<_> = program
+        .columns
+        .iter()
+        .map(|it| (it.cost.to_f64(), sides(&it.lower, &it.upper)))
+        .collect();
+    let near = |parts: &[(u32, Rational)]| {
+        parts
+            .iter()
+            .map(|(at, value)| (*at, value.to_f64()))
+            .collect::<Vec<_>>()
+    };
+    let rows: Vec<_> = program
+        .rows
+        .iter()
+        .map(|row| (near(&row.parts), sides(&row.lower, &row.upper)))
+        .collect();
+    let mut numbers = columns
+        .iter()
+        .map(|column| column.0)
+        .chain(rows.iter().flat_map(|row| &row.0).map(|part| part.1));
     if numbers.any(|number| number.abs() > 1e30) {
         return None;
     }
     let mut lp = Lp::new(&columns, alarm);
     lp.add_rows(rows);
-    let (outcome, _) = lp.solve((10_000 + 20 * (columns.len() + program.rows.len())) as u32, f64::INFINITY);
-    let basis = lp.basis().filter(|_| matches!(outcome, Outcome::Optimal | Outcome::Infeasible))?;
-    let statuses = (0..columns.len()).map(|at| basis.column(at)).chain((0..program.rows.len()).map(|at| basis.row(at)));
+    let (outcome, _) = lp.solve(
+        (10_000 + 20 * (columns.len() + program.rows.len())) as u32,
+        f64::INFINITY,
+    );
+    let basis = lp
+        .basis()
+        .filter(|_| matches!(outcome, Outcome::Optimal | Outcome::Infeasible))?;
+    let statuses = (0..columns.len())
+        .map(|at| basis.column(at))
+        .chain((0..program.rows.len()).map(|at| basis.row(at)));
     Some(statuses.map(place).collect())
 }

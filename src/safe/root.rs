@@ -24,7 +24,11 @@ impl Search<'_> {
             }
         };
         self.host.count(self.statistics);
-        if let Halt::Closed(fact) = halt { Halt::Closed(self.discharge(fact)) } else { halt }
+        if let Halt::Closed(fact) = halt {
+            Halt::Closed(self.discharge(fact))
+        } else {
+            halt
+        }
     }
 
     /// Returns if the search should start again.
@@ -32,12 +36,16 @@ impl Search<'_> {
         self.refresh_cutoff()?;
         self.model.strengthen()?;
         self.spend(0)?;
-        self.effort.total += self.probes.sweep(&mut self.model, &|work| self.host.tick(work))?;
+        self.effort.total += self
+            .probes
+            .sweep(&mut self.model, &|work| self.host.tick(work))?;
         self.model.strengthen()?;
         self.bound_open_columns()?;
         self.relaxation = Relaxation::new(&self.model, self.alarm);
         let loaded = self.open_integers();
-        let shrunk = |search: &Search| (search.open_integers() as f64) < (1.0 - RESTART_SHARE) * loaded as f64;
+        let shrunk = |search: &Search| {
+            (search.open_integers() as f64) < (1.0 - RESTART_SHARE) * loaded as f64
+        };
         self.cut(&shrunk)?;
         let mut bound = f64::NEG_INFINITY;
         if shrunk(self) {
@@ -45,16 +53,27 @@ impl Search<'_> {
         }
         let split = self.process(&mut bound)?;
         self.report_bound(bound);
-        if shrunk(self) { Ok(()) } else { self.grow(split, bound) }
+        if shrunk(self) {
+            Ok(())
+        } else {
+            self.grow(split, bound)
+        }
     }
 
     fn open_integers(&self) -> usize {
-        (0..self.model.width()).filter(|at| self.model.integer[*at] && self.model.fixed(*at).is_none()).count()
+        (0..self.model.width())
+            .filter(|at| self.model.integer[*at] && self.model.fixed(*at).is_none())
+            .count()
     }
 
     /// Whether the new incumbent would fix many columns at the root, or bound those that spoil the safe bounds.
     pub fn is_restart_due(&self) -> bool {
-        let integers = self.relaxation.columns.iter().filter(|column| self.model.integer[**column]).count();
+        let integers = self
+            .relaxation
+            .columns
+            .iter()
+            .filter(|column| self.model.integer[**column])
+            .count();
         self.root_costs.as_ref().is_some_and(|costs| {
             costs.fixable(&self.model) as f64 > RESTART_SHARE * integers as f64
                 || (self.awaits_cutoff && self.best.is_some())
@@ -64,7 +83,9 @@ impl Search<'_> {
     /// Finds the missing bounds of columns that have one, by pushing them all outwards in one LP. A safe bound needs
     /// both bounds of each basic column.
     fn bound_open_columns(&mut self) -> Step {
-        let open = (0..).zip(&self.model.near).filter_map(|(at, bounds)| Some((at, open_direction(*bounds)?)));
+        let open = (0..)
+            .zip(&self.model.near)
+            .filter_map(|(at, bounds)| Some((at, open_direction(*bounds)?)));
         let costs: Vec<(u32, f64)> = open.collect();
         self.awaits_cutoff = !costs.is_empty() && self.best.is_none();
         if costs.is_empty() {
@@ -76,7 +97,9 @@ impl Search<'_> {
         }
         if self.solve_lp(5000, false)? == Outcome::Optimal {
             let sum = Combination::new(&mut self.model, self.relaxation.multipliers(), false);
-            sum.propagate(&mut self.model, |model, column| open_direction(model.near[column]).is_some())?;
+            sum.propagate(&mut self.model, |model, column| {
+                open_direction(model.near[column]).is_some()
+            })?;
         }
         Ok(())
     }
@@ -86,16 +109,27 @@ impl Search<'_> {
         let mut pool = Pool::default();
         let (mut first, mut last, mut idle) = (None, f64::NEG_INFINITY, 0);
         for round in 0.. {
-            let Relaxed::Solved(dual) = self.relax()? else { break };
+            let Relaxed::Solved(dual) = self.relax()? else {
+                break;
+            };
             self.report_bound(dual.bound);
             self.root_costs = Some(dual.without_fixed(&self.model));
             let (value, candidates) = (self.relaxation.value, self.fractional());
             let (start, first_work) = *first.get_or_insert((value, self.effort.total));
             let gap = (self.cutoff() - value).min(value - start);
-            idle = if value - last > 0.01 * gap + 1e-7 * value.abs().max(1.0) { 0 } else { idle + 1 };
+            idle = if value - last > 0.01 * gap + 1e-7 * value.abs().max(1.0) {
+                0
+            } else {
+                idle + 1
+            };
             last = value;
             let costly = self.effort.total > 3 * first_work + 1_500_000;
-            if candidates.is_empty() || idle >= IDLE_ROUNDS || round >= MOST_ROUNDS || costly || shrunk(self) {
+            if candidates.is_empty()
+                || idle >= IDLE_ROUNDS
+                || round >= MOST_ROUNDS
+                || costly
+                || shrunk(self)
+            {
                 self.drop_slack_cuts(&mut pool, 0);
                 break;
             }

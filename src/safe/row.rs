@@ -48,7 +48,11 @@ pub(super) fn signed(side: usize, value: &Rational) -> Rational {
 
 /// Rounds a side inwards.
 pub(super) fn rounded(side: usize, value: &Rational) -> Rational {
-    if side == UPPER { value.floor() } else { value.ceil() }
+    if side == UPPER {
+        value.floor()
+    } else {
+        value.ceil()
+    }
 }
 
 pub(super) fn power_of_two(exponent: i32) -> Rational {
@@ -59,9 +63,17 @@ pub(super) fn power_of_two(exponent: i32) -> Rational {
 /// The greatest number of which all coefficients are whole multiples, or 1 if there are none.
 pub(super) fn content(parts: &[(u32, Rational)]) -> Rational {
     let common = parts.iter().fold(Rational::ZERO, |common, part| {
-        if common.is_one() && part.1.is_integer() { common } else { common.gcd(&part.1) }
+        if common.is_one() && part.1.is_integer() {
+            common
+        } else {
+            common.gcd(&part.1)
+        }
     });
-    if common.is_zero() { Rational::ONE } else { common }
+    if common.is_zero() {
+        Rational::ONE
+    } else {
+        common
+    }
 }
 
 impl Row {
@@ -74,28 +86,63 @@ impl Row {
             parts.iter_mut().for_each(|part| part.1 *= &scale);
         }
         let whole = parts.iter().all(|part| integer[part.0 as usize]);
-        let sizes = || parts.iter().map(|part| part.1.numerator().bits() as i32 - 1);
+        let sizes = || {
+            parts
+                .iter()
+                .map(|part| part.1.numerator().bits() as i32 - 1)
+        };
         let (least, most) = (sizes().min().unwrap_or(0), sizes().max().unwrap_or(0));
-        let shift = if role == Role::Objective { least.max(most - 20) } else { ((least + most) / 2).max(most - 20) };
-        let near = parts.iter().map(|(column, value)| (*column, value.to_f64() * 2f64.powi(-shift))).collect();
-        let largest = parts.iter().fold(1.0, |largest, part| part.1.to_f64().abs().max(largest));
+        let shift = if role == Role::Objective {
+            least.max(most - 20)
+        } else {
+            ((least + most) / 2).max(most - 20)
+        };
+        let near = parts
+            .iter()
+            .map(|(column, value)| (*column, value.to_f64() * 2f64.powi(-shift)))
+            .collect();
+        let largest = parts
+            .iter()
+            .fold(1.0, |largest, part| part.1.to_f64().abs().max(largest));
         let (sides, near_sides) = ([None, None], [f64::NEG_INFINITY, f64::INFINITY]);
         let tame = largest < RANGE;
-        let mut built =
-            Row { role, parts, sides, facts: Default::default(), whole, shift, near, near_sides, largest, tame };
+        let mut built = Row {
+            role,
+            parts,
+            sides,
+            facts: Default::default(),
+            whole,
+            shift,
+            near,
+            near_sides,
+            largest,
+            tame,
+        };
         for (side, (value, fact)) in [row.lower, row.upper].into_iter().zip(facts).enumerate() {
             let Some(value) = value else { continue };
-            let limit = if whole { rounded(side, &(&value * &scale)) } else { &value * &scale };
+            let limit = if whole {
+                rounded(side, &(&value * &scale))
+            } else {
+                &value * &scale
+            };
             let claim = || Inequality::side(&built.parts, side == UPPER, &limit);
-            let fact = if scale.is_one() && limit == value { fact } else { fact.scaled(scale.clone(), whole, claim) };
+            let fact = if scale.is_one() && limit == value {
+                fact
+            } else {
+                fact.scaled(scale.clone(), whole, claim)
+            };
             built.set_side(side, Some(limit), fact);
         }
         built
     }
 
     pub fn set_side(&mut self, side: usize, value: Option<Rational>, fact: Fact) {
-        let near = value.as_ref().map_or(-SIGN[side] * f64::INFINITY, |value| value.to_f64() * self.scale());
-        self.tame &= value.as_ref().is_none_or(|value| value.is_zero() || (1.0 / RANGE..RANGE).contains(&near.abs()));
+        let near = value.as_ref().map_or(-SIGN[side] * f64::INFINITY, |value| {
+            value.to_f64() * self.scale()
+        });
+        self.tame &= value
+            .as_ref()
+            .is_none_or(|value| value.is_zero() || (1.0 / RANGE..RANGE).contains(&near.abs()));
         (self.sides[side], self.near_sides[side], self.facts[side]) = (value, near, fact);
     }
 
@@ -109,32 +156,59 @@ impl Row {
     }
 
     pub fn activity(&self, point: &[f64]) -> f64 {
-        self.near.iter().map(|(column, coefficient)| coefficient * point[*column as usize]).sum()
+        self.near
+            .iter()
+            .map(|(column, coefficient)| coefficient * point[*column as usize])
+            .sum()
     }
 
     /// The side that is nearest to being violated at `point`, and the room that it leaves.
     pub fn tightest(&self, point: &[f64]) -> (usize, f64) {
         let activity = self.activity(point);
-        let (above, below) = (activity - self.near_sides[LOWER], self.near_sides[UPPER] - activity);
-        if above <= below { (LOWER, above) } else { (UPPER, below) }
+        let (above, below) = (
+            activity - self.near_sides[LOWER],
+            self.near_sides[UPPER] - activity,
+        );
+        if above <= below {
+            (LOWER, above)
+        } else {
+            (UPPER, below)
+        }
     }
 
     pub fn norm(&self) -> f64 {
-        self.near.iter().map(|part| part.1 * part.1).sum::<f64>().sqrt()
+        self.near
+            .iter()
+            .map(|part| part.1 * part.1)
+            .sum::<f64>()
+            .sqrt()
     }
 
     pub fn exact(&self) -> linear::Row {
         let [lower, upper] = self.sides.clone();
-        linear::Row { parts: self.parts.clone(), lower, upper }
+        linear::Row {
+            parts: self.parts.clone(),
+            lower,
+            upper,
+        }
     }
 
     pub fn retire(&mut self) {
-        *self = Row::new(Role::Retired, linear::Row::default(), Default::default(), &[]);
+        *self = Row::new(
+            Role::Retired,
+            linear::Row::default(),
+            Default::default(),
+            &[],
+        );
     }
 }
 
 impl From<Inequality> for linear::Row {
     fn from(inequality: Inequality) -> linear::Row {
-        linear::Row { parts: inequality.parts, lower: Some(inequality.limit), upper: None }
+        linear::Row {
+            parts: inequality.parts,
+            lower: Some(inequality.limit),
+            upper: None,
+        }
     }
 }

@@ -143,7 +143,13 @@ impl<'a> Search<'a> {
 
     /// Takes the host's incumbent as the cutoff. Returns whether it is new.
     pub fn refresh_cutoff(&mut self) -> Step<bool> {
-        let Some(value) = self.host.incumbent().map(|value| value - &self.program.offset) else { return Ok(false) };
+        let Some(value) = self
+            .host
+            .incumbent()
+            .map(|value| value - &self.program.offset)
+        else {
+            return Ok(false);
+        };
         let (objective, best) = (&self.model.rows[OBJECTIVE], &value / &self.unit);
         if objective.parts.is_empty() && (!value.is_positive() || self.model.certifying) {
             return Err(Halt::Solved);
@@ -151,7 +157,11 @@ impl<'a> Search<'a> {
         if self.best.as_ref().is_some_and(|known| *known <= best) {
             return Ok(false);
         }
-        let cutoff = if objective.whole { best.ceil() - Rational::ONE } else { best.clone() };
+        let cutoff = if objective.whole {
+            best.ceil() - Rational::ONE
+        } else {
+            best.clone()
+        };
         let fact = if !self.model.certifying {
             Fact::NONE
         } else if objective.whole {
@@ -168,28 +178,44 @@ impl<'a> Search<'a> {
 
     /// Frees what the root has concluded from the cutoffs that were assumed.
     pub fn discharge(&self, conclusion: Fact) -> Fact {
-        let discharge = |fact: Fact, [above, below]: &[Fact; 2]| Fact::cases((&fact, below), (above, above));
+        let discharge =
+            |fact: Fact, [above, below]: &[Fact; 2]| Fact::cases((&fact, below), (above, above));
         self.cutoffs.iter().fold(conclusion, discharge)
     }
 
     /// The cutoff in the floating-point form of the objective.
     pub fn cutoff(&self) -> f64 {
         let objective = &self.model.rows[OBJECTIVE];
-        if objective.tame { objective.near_sides[UPPER] } else { f64::INFINITY }
+        if objective.tame {
+            objective.near_sides[UPPER]
+        } else {
+            f64::INFINITY
+        }
     }
 
     /// Reports a safe bound on the floating-point form of the objective over all open nodes.
     pub fn report_bound(&self, bound: f64) {
         let objective = &self.model.rows[OBJECTIVE];
-        let Some(bound) = Rational::from_f64(bound / objective.scale()).filter(|_| objective.tame) else { return };
+        let Some(bound) = Rational::from_f64(bound / objective.scale()).filter(|_| objective.tame)
+        else {
+            return;
+        };
         let bound = if objective.whole { bound.ceil() } else { bound };
-        let bound = self.best.iter().fold(bound, |bound, best| bound.min(best.clone()));
-        self.host.raise_bound(bound * &self.unit + &self.program.offset);
+        let bound = self
+            .best
+            .iter()
+            .fold(bound, |bound, best| bound.min(best.clone()));
+        self.host
+            .raise_bound(bound * &self.unit + &self.program.offset);
     }
 
     /// Solves the LP in at most `pivots` pivots; with `limited`, only until it is well past the cutoff.
     pub fn solve_lp(&mut self, mut pivots: u32, limited: bool) -> Step<Outcome> {
-        let cutoff = if limited { self.cutoff() + 1e-5 + 1e-8 * self.cutoff().abs() } else { f64::INFINITY };
+        let cutoff = if limited {
+            self.cutoff() + 1e-5 + 1e-8 * self.cutoff().abs()
+        } else {
+            f64::INFINITY
+        };
         loop {
             let cost = self.relaxation.pivot_cost();
             let slice = pivots.min((LP_SLICE / cost).max(1000) as u32);
@@ -208,7 +234,8 @@ impl<'a> Search<'a> {
 
     /// Solves the LP to the end, from scratch if the first try fails.
     pub fn solve_lp_fully(&mut self, limited: bool) -> Step<Outcome> {
-        let pivots = (10_000 + 20 * (self.relaxation.rows.len() + self.relaxation.columns.len())) as u32;
+        let pivots =
+            (10_000 + 20 * (self.relaxation.rows.len() + self.relaxation.columns.len())) as u32;
         match self.solve_lp(pivots, limited)? {
             Outcome::Failed | Outcome::OutOfPivots => {
                 self.relaxation.forget_basis();

@@ -25,34 +25,57 @@ impl Model {
     }
 
     /// The claim as a consequence of `premise` and the bounds of the `columns`.
-    fn weakened(&self, claim: &Inequality, premise: Option<&Fact>, columns: &[(u32, Rational)]) -> Fact {
+    fn weakened(
+        &self,
+        claim: &Inequality,
+        premise: Option<&Fact>,
+        columns: &[(u32, Rational)],
+    ) -> Fact {
         if !self.certifying {
             return Fact::NONE;
         }
-        let weighted = premise.map(|fact| (fact.clone(), Rational::ONE)).into_iter().collect();
+        let weighted = premise
+            .map(|fact| (fact.clone(), Rational::ONE))
+            .into_iter()
+            .collect();
         let bounds = self.bounds_of(columns.iter().map(|part| part.0));
         Fact::sum(claim.clone(), Premises { weighted, bounds }, false)
     }
 
     fn rewrite(&mut self, at: usize) -> Result<(), Fact> {
         let row = &self.rows[at];
-        let (fixed, free): (Vec<_>, Vec<_>) =
-            row.parts.iter().cloned().partition(|part| self.fixed(part.0 as usize).is_some());
-        let constant: Rational = fixed.iter().filter_map(|(at, a)| Some(a * self.fixed(*at as usize)?)).sum();
+        let (fixed, free): (Vec<_>, Vec<_>) = row
+            .parts
+            .iter()
+            .cloned()
+            .partition(|part| self.fixed(part.0 as usize).is_some());
+        let constant: Rational = fixed
+            .iter()
+            .filter_map(|(at, a)| Some(a * self.fixed(*at as usize)?))
+            .sum();
         let mut changed = !fixed.is_empty();
         let mut needed = Vec::new();
         for side in [LOWER, UPPER] {
-            let Some(value) = &row.sides[side] else { continue };
+            let Some(value) = &row.sides[side] else {
+                continue;
+            };
             let claim = Inequality::side(&free, side == UPPER, &(value - &constant));
-            let least: Option<Rational> =
-                claim.parts.iter().map(|(at, a)| Some(a * self.bound(*at as usize, a.is_negative().into())?)).sum();
+            let least: Option<Rational> = claim
+                .parts
+                .iter()
+                .map(|(at, a)| Some(a * self.bound(*at as usize, a.is_negative().into())?))
+                .sum();
             let excess = least.map(|least| &claim.limit - least);
             if excess.as_ref().is_some_and(|excess| !excess.is_positive()) {
                 changed = true;
                 continue;
             }
             let given = &row.facts[side];
-            let fact = if fixed.is_empty() { given.clone() } else { self.weakened(&claim, Some(given), &fixed) };
+            let fact = if fixed.is_empty() {
+                given.clone()
+            } else {
+                self.weakened(&claim, Some(given), &fixed)
+            };
             if claim.is_absurd() {
                 return Err(fact);
             }
@@ -66,15 +89,22 @@ impl Model {
         } else if changed {
             let (mut rewritten, mut facts) = (linear::Row::default(), [Fact::NONE, Fact::NONE]);
             for (side, claim, fact, _) in needed {
-                rewritten.parts = claim.parts.iter().map(|(column, value)| (*column, signed(side, value))).collect();
-                *[&mut rewritten.lower, &mut rewritten.upper][side] = Some(signed(side, &claim.limit));
+                rewritten.parts = claim
+                    .parts
+                    .iter()
+                    .map(|(column, value)| (*column, signed(side, value)))
+                    .collect();
+                *[&mut rewritten.lower, &mut rewritten.upper][side] =
+                    Some(signed(side, &claim.limit));
                 facts[side] = fact;
             }
             self.rows[at] = Row::new(row.role, rewritten, facts, &self.integer);
         }
         let row = &self.rows[at];
         match &row.sides {
-            [Some(lower), Some(upper)] if lower > upper => Err(row.facts[LOWER].clash(&row.facts[UPPER])),
+            [Some(lower), Some(upper)] if lower > upper => {
+                Err(row.facts[LOWER].clash(&row.facts[UPPER]))
+            }
             _ => Ok(()),
         }
     }
@@ -82,11 +112,23 @@ impl Model {
     /// Cuts each integer coefficient down to the `excess` of the limit over the least activity: one step of such a
     /// column from its worst bound satisfies the row anyway. Returns whether there was one.
     fn tighten(&self, claim: &mut Inequality, fact: &mut Fact, excess: &Rational) -> bool {
-        let large = |part: &(u32, Rational)| self.integer[part.0 as usize] && part.1.abs() > *excess;
-        let chosen: Vec<usize> = (0..claim.parts.len()).filter(|at| large(&claim.parts[*at])).collect();
-        for &at in chosen.iter().take(if self.certifying { CERTIFIED_TIGHTENINGS } else { usize::MAX }) {
-            let (column, worst) = (claim.parts[at].0 as usize, usize::from(claim.parts[at].1.is_negative()));
-            let bound = self.bound(column, worst).expect("the least activity is finite");
+        let large =
+            |part: &(u32, Rational)| self.integer[part.0 as usize] && part.1.abs() > *excess;
+        let chosen: Vec<usize> = (0..claim.parts.len())
+            .filter(|at| large(&claim.parts[*at]))
+            .collect();
+        for &at in chosen.iter().take(if self.certifying {
+            CERTIFIED_TIGHTENINGS
+        } else {
+            usize::MAX
+        }) {
+            let (column, worst) = (
+                claim.parts[at].0 as usize,
+                usize::from(claim.parts[at].1.is_negative()),
+            );
+            let bound = self
+                .bound(column, worst)
+                .expect("the least activity is finite");
             let before = std::mem::replace(&mut claim.parts[at].1, signed(worst, excess));
             claim.limit -= (before - &claim.parts[at].1) * bound;
             if self.certifying {
@@ -94,10 +136,21 @@ impl Model {
                 let (stays, moves) = (&cases[1 - worst].limit.fact, &cases[worst].limit.fact);
                 let key = |side: usize| (column as u32, side == UPPER);
                 let weighted = vec![(fact.clone(), Rational::ONE)];
-                let stayed = Premises { weighted, bounds: vec![(key(1 - worst), stays.clone())] };
-                let mut moved = Premises { weighted: vec![], bounds: self.bounds_of(claim.parts.iter().map(|p| p.0)) };
-                moved.bounds.iter_mut().filter(|pair| pair.0 == key(worst)).for_each(|pair| pair.1 = moves.clone());
-                let [stayed, moved] = [stayed, moved].map(|premises| Fact::sum(claim.clone(), premises, false));
+                let stayed = Premises {
+                    weighted,
+                    bounds: vec![(key(1 - worst), stays.clone())],
+                };
+                let mut moved = Premises {
+                    weighted: vec![],
+                    bounds: self.bounds_of(claim.parts.iter().map(|p| p.0)),
+                };
+                moved
+                    .bounds
+                    .iter_mut()
+                    .filter(|pair| pair.0 == key(worst))
+                    .for_each(|pair| pair.1 = moves.clone());
+                let [stayed, moved] =
+                    [stayed, moved].map(|premises| Fact::sum(claim.clone(), premises, false));
                 *fact = Fact::cases((&stayed, stays), (&moved, moves));
             }
         }

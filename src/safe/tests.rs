@@ -25,8 +25,12 @@ fn number(random: &mut Rng, scale: Scale) -> Rational {
     let power = |exponent: usize| Rational::from(Integer::from(10).pow(exponent));
     match (scale, random.u8(..12)) {
         (Scale::Decimal, _) => Rational::new(random.i32(-9999..=9999), 1000),
-        (Scale::Wild, 0..3) => small * power([7, 12, 20][random.usize(..3)]) + Rational::from(random.i32(-2..=2)),
-        (Scale::Wild, 3..6) => small + Rational::from(random.i32(-2..=2)) / power([7, 12, 20][random.usize(..3)]),
+        (Scale::Wild, 0..3) => {
+            small * power([7, 12, 20][random.usize(..3)]) + Rational::from(random.i32(-2..=2))
+        }
+        (Scale::Wild, 3..6) => {
+            small + Rational::from(random.i32(-2..=2)) / power([7, 12, 20][random.usize(..3)])
+        }
         (Scale::Wild, 6) if random.u8(..8) == 0 => small * power(400),
         (Scale::Wild, 7) if random.u8(..8) == 0 => small / power(400),
         _ => small,
@@ -35,27 +39,64 @@ fn number(random: &mut Rng, scale: Scale) -> Rational {
 
 /// Integer columns come first and are bounded. The rows are drawn near a hidden point, so most programs are tight.
 fn random_program(random: &mut Rng, integers: usize, reals: usize, scale: Scale) -> LinearProgram {
-    let mut program = LinearProgram { offset: number(random, scale), ..LinearProgram::default() };
+    let mut program = LinearProgram {
+        offset: number(random, scale),
+        ..LinearProgram::default()
+    };
     let (mut hidden, costly) = (Vec::new(), random.u8(..8) > 0);
     for at in 0..integers + reals {
-        let far = if matches!(scale, Scale::Wild) && random.u8(..10) == 0 { 1i64 << 60 } else { 0 };
-        let (lower, range) = if random.u8(..4) > 0 { (far, 1) } else { (far + random.i64(-2..=1), random.i64(2..=3)) };
-        let (mut lower, mut upper) = (Some(Rational::from(lower)), Some(Rational::from(lower + range)));
+        let far = if matches!(scale, Scale::Wild) && random.u8(..10) == 0 {
+            1i64 << 60
+        } else {
+            0
+        };
+        let (lower, range) = if random.u8(..4) > 0 {
+            (far, 1)
+        } else {
+            (far + random.i64(-2..=1), random.i64(2..=3))
+        };
+        let (mut lower, mut upper) = (
+            Some(Rational::from(lower)),
+            Some(Rational::from(lower + range)),
+        );
         hidden.push(lower.clone().unwrap() + Rational::from(random.i64(0..=range)));
-        let mut cost = if costly { number(random, scale) } else { Rational::ZERO };
+        let mut cost = if costly {
+            number(random, scale)
+        } else {
+            Rational::ZERO
+        };
         if at >= integers && random.bool() {
             (upper, cost) = (None, cost.abs());
-            (lower, cost) = if random.u8(..4) == 0 { (None, Rational::ZERO) } else { (lower, cost) };
+            (lower, cost) = if random.u8(..4) == 0 {
+                (None, Rational::ZERO)
+            } else {
+                (lower, cost)
+            };
         }
-        program.columns.push(Column { integer: at < integers, lower, upper, cost });
+        program.columns.push(Column {
+            integer: at < integers,
+            lower,
+            upper,
+            cost,
+        });
     }
     for _ in 0..random.usize(1..4 + (integers + reals) / 2) {
         let (unit, length) = (random.u8(..3) == 0, [2, 3, 5, 12][random.usize(..4)]);
-        let coefficient =
-            |random: &mut Rng| if unit { [1, 1, -1][random.usize(..3)].into() } else { number(random, scale) };
-        let mut parts: Vec<_> = (0..length).map(|_| (random.u32(..hidden.len() as u32), coefficient(random))).collect();
+        let coefficient = |random: &mut Rng| {
+            if unit {
+                [1, 1, -1][random.usize(..3)].into()
+            } else {
+                number(random, scale)
+            }
+        };
+        let mut parts: Vec<_> = (0..length)
+            .map(|_| (random.u32(..hidden.len() as u32), coefficient(random)))
+            .collect();
         crate::term::merge_parts(&mut parts);
-        let activity: Rational = parts.iter().map(|(at, factor)| factor * &hidden[*at as usize]).sum();
+        let activity: Rational = parts
+            .iter()
+            .map(|(at, factor)| factor * &hidden[*at as usize])
+            .sum();
         let room = Rational::new(random.i32(-1..=5), 2);
         let (lower, upper) = match random.u8(..10) {
             0 | 1 => (Some(activity.clone()), Some(activity)),
@@ -63,7 +104,11 @@ fn random_program(random: &mut Rng, integers: usize, reals: usize, scale: Scale)
             3..6 => (Some(activity - room), None),
             _ => (None, Some(activity + room)),
         };
-        program.rows.push(Row { parts, lower, upper });
+        program.rows.push(Row {
+            parts,
+            lower,
+            upper,
+        });
     }
     program
 }
@@ -76,27 +121,58 @@ fn structured_program(random: &mut Rng, binaries: u32, reals: u32) -> LinearProg
         upper: Some(if at < binaries { 1 } else { 50 }.into()),
         cost: random.i32(-1..=4).into(),
     };
-    let mut program = LinearProgram { columns: (0..binaries + reals).map(column).collect(), ..Default::default() };
+    let mut program = LinearProgram {
+        columns: (0..binaries + reals).map(column).collect(),
+        ..Default::default()
+    };
     let mut add = |mut parts: Vec<(u32, Rational)>, lower: Option<i32>, upper: Option<i32>| {
         crate::term::merge_parts(&mut parts);
-        program.rows.push(Row { parts, lower: lower.map(Rational::from), upper: upper.map(Rational::from) });
+        program.rows.push(Row {
+            parts,
+            lower: lower.map(Rational::from),
+            upper: upper.map(Rational::from),
+        });
     };
     for _ in 0..random.u32(2..=binaries) {
         let mut members: Vec<u32> = (0..binaries).collect();
         random.shuffle(&mut members);
         members.truncate(random.usize(2..6));
-        let weighted = |weight: &mut dyn FnMut() -> i32| members.iter().map(|at| (*at, weight().into())).collect();
+        let weighted = |weight: &mut dyn FnMut() -> i32| {
+            members.iter().map(|at| (*at, weight().into())).collect()
+        };
         match random.u8(..12) {
             0..5 => add(weighted(&mut || 1), Some(1), None),
             5 | 6 => add(weighted(&mut || 1), None, Some(1)),
             7 => add(weighted(&mut || 1), Some(1), Some(1)),
-            8 | 9 => add(weighted(&mut || random.i32(-4..12)), None, Some(random.i32(0..14))),
-            _ => add(vec![(members[0], 1.into()), (members[1], (-1).into())], Some(0), None),
+            8 | 9 => add(
+                weighted(&mut || random.i32(-4..12)),
+                None,
+                Some(random.i32(0..14)),
+            ),
+            _ => add(
+                vec![(members[0], 1.into()), (members[1], (-1).into())],
+                Some(0),
+                None,
+            ),
         }
     }
     for at in binaries..binaries + reals {
-        add(vec![(at, 1.into()), (random.u32(..binaries), random.i32(-60..-2).into())], None, Some(0));
-        let flows = (0..3).map(|way| (random.u32(binaries..binaries + reals), [1, 1, -1][way].into())).collect();
+        add(
+            vec![
+                (at, 1.into()),
+                (random.u32(..binaries), random.i32(-60..-2).into()),
+            ],
+            None,
+            Some(0),
+        );
+        let flows = (0..3)
+            .map(|way| {
+                (
+                    random.u32(binaries..binaries + reals),
+                    [1, 1, -1][way].into(),
+                )
+            })
+            .collect();
         add(flows, Some(random.i32(-2..8)), random.bool().then_some(8));
     }
     program
@@ -112,8 +188,8 @@ fn brute_force(program: &LinearProgram) -> Option<Rational> {
         };
         return Some(program.value(&values));
     };
-    let [lower, upper] =
-        [&program.columns[at].lower, &program.columns[at].upper].map(|it| it.as_ref().unwrap().to_i64().unwrap());
+    let [lower, upper] = [&program.columns[at].lower, &program.columns[at].upper]
+        .map(|it| it.as_ref().unwrap().to_i64().unwrap());
     let values = (lower..=upper).filter_map(|value| {
         fixed.columns[at] = Column {
             integer: false,
@@ -128,17 +204,36 @@ fn brute_force(program: &LinearProgram) -> Option<Rational> {
 
 /// The optimum that a verified certificate proves.
 fn certified(program: &LinearProgram, infeasible: bool) -> Option<Rational> {
-    let names: Vec<String> = (0..program.columns.len()).map(|at| format!("x{at}")).collect();
-    let certificate = certify(Claim { program, start: None, infeasible }, tempfile::tempfile().unwrap(), 1, &|| false);
+    let names: Vec<String> = (0..program.columns.len())
+        .map(|at| format!("x{at}"))
+        .collect();
+    let certificate = certify(
+        Claim {
+            program,
+            start: None,
+            infeasible,
+        },
+        tempfile::tempfile().unwrap(),
+        1,
+        &|| false,
+    );
     let certificate = certificate.unwrap_or_else(|failure| panic!("{failure}: {program:?}"));
-    let (value, mut text) = (certificate.solution.as_ref().map(|point| program.value(point)), Vec::new());
+    let (value, mut text) = (
+        certificate
+            .solution
+            .as_ref()
+            .map(|point| program.value(point)),
+        Vec::new(),
+    );
     certificate.write(&names, &mut text, &|| false).unwrap();
     match verify(program, &names, &mut &text[..])
         .unwrap_or_else(|flaw| panic!("{flaw}: {}", String::from_utf8_lossy(&text)))
     {
         Proved::Infeasible => assert_eq!(value, None),
         Proved::Range { lower, upper } => {
-            assert!(upper.is_some() && upper == value && (lower == value || program.costs().is_empty()));
+            assert!(
+                upper.is_some() && upper == value && (lower == value || program.costs().is_empty())
+            );
         }
     }
     value
@@ -164,23 +259,49 @@ impl Host for Keeper<'_> {
     fn offer(&mut self, values: &[Rational]) -> bool {
         let values = self.postsolve.restore(values);
         assert!(self.program.admits(&values), "{:?}", self.program);
-        self.best = self.best.take().into_iter().chain([self.program.value(&values)]).min();
+        self.best = self
+            .best
+            .take()
+            .into_iter()
+            .chain([self.program.value(&values)])
+            .min();
         true
     }
 
     fn raise_bound(&self, bound: Rational) {
-        assert!(self.optimum.as_ref().is_none_or(|optimum| bound <= *optimum), "{:?}", self.program);
+        assert!(
+            self.optimum
+                .as_ref()
+                .is_none_or(|optimum| bound <= *optimum),
+            "{:?}",
+            self.program
+        );
     }
 }
 
 /// Searches with presolving, from a cutoff that is `lead` above the optimum if that is given.
 fn assert_solved(program: &LinearProgram, optimum: &Option<Rational>, lead: Option<Rational>) {
-    let best =
-        presolve(program, &vec![false; program.columns.len()], &|_| false).ok().and_then(|(reduced, postsolve)| {
-            let best = optimum.as_ref().zip(lead).map(|(optimum, lead)| optimum + lead);
-            let (mut keeper, model) = (Keeper { program, postsolve, best, optimum }, Model::new(&reduced, None).ok()?);
+    let best = presolve(program, &vec![false; program.columns.len()], &|_| false)
+        .ok()
+        .and_then(|(reduced, postsolve)| {
+            let best = optimum
+                .as_ref()
+                .zip(lead)
+                .map(|(optimum, lead)| optimum + lead);
+            let (mut keeper, model) = (
+                Keeper {
+                    program,
+                    postsolve,
+                    best,
+                    optimum,
+                },
+                Model::new(&reduced, None).ok()?,
+            );
             let halt = Search::new(&reduced, model, &mut keeper, &Alarm::default(), 1).run();
-            assert!(matches!(halt, Halt::Closed(_) | Halt::Solved), "{program:?}");
+            assert!(
+                matches!(halt, Halt::Closed(_) | Halt::Solved),
+                "{program:?}"
+            );
             keeper.best
         });
     assert_eq!(&best, optimum, "{program:?}");
@@ -190,9 +311,13 @@ fn assert_solved(program: &LinearProgram, optimum: &Option<Rational>, lead: Opti
 fn for_programs(count: u64, check: impl Fn(&mut Rng, Scale) -> bool) {
     let count = count * std::env::var("IMT_TEST_SCALE").map_or(1, |scale| scale.parse().unwrap());
     let scales = [Scale::Small, Scale::Decimal, Scale::Wild];
-    let feasible =
-        (0..count).filter(|seed| check(&mut Rng::with_seed(*seed), scales[*seed as usize % 3])).count() as u64;
-    assert!(feasible > count / 3 && feasible < count - count / 20, "{feasible} of {count}");
+    let feasible = (0..count)
+        .filter(|seed| check(&mut Rng::with_seed(*seed), scales[*seed as usize % 3]))
+        .count() as u64;
+    assert!(
+        feasible > count / 3 && feasible < count - count / 20,
+        "{feasible} of {count}"
+    );
 }
 
 #[test]
@@ -216,7 +341,12 @@ fn larger_programs_agree_with_their_certificates() {
         assert_solved(
             &program,
             &optimum,
-            [None, Some(Rational::new(1, 1i64 << 62)), Some(Rational::ONE)][random.usize(..3)].clone(),
+            [
+                None,
+                Some(Rational::new(1, 1i64 << 62)),
+                Some(Rational::ONE),
+            ][random.usize(..3)]
+            .clone(),
         );
         optimum.is_some()
     });
@@ -228,20 +358,41 @@ fn structured_programs_agree_with_their_certificates() {
         let (binaries, reals) = (random.u32(4..25), [0, 0, 3, 8][random.usize(..4)]);
         let program = structured_program(random, binaries, reals);
         let optimum = certified(&program, false);
-        assert_solved(&program, &optimum, random.bool().then(|| Rational::new(1, 2)));
+        assert_solved(
+            &program,
+            &optimum,
+            random.bool().then(|| Rational::new(1, 2)),
+        );
         optimum.is_some()
     });
 }
 
 #[test]
 fn an_unbounded_or_stopped_search_gives_no_certificate() {
-    let column = Column { integer: true, lower: Some(Rational::ZERO), upper: None, cost: -Rational::ONE };
-    let program = LinearProgram { columns: vec![column], ..LinearProgram::default() };
-    let attempt = |stop: bool| {
-        let claim = Claim { program: &program, start: None, infeasible: false };
-        certify(claim, tempfile::tempfile().unwrap(), 1, &|| stop).err().unwrap()
+    let column = Column {
+        integer: true,
+        lower: Some(Rational::ZERO),
+        upper: None,
+        cost: -Rational::ONE,
     };
-    assert!(matches!(attempt(false), Failure::Unprovable("the linear relaxation is unbounded")));
+    let program = LinearProgram {
+        columns: vec![column],
+        ..LinearProgram::default()
+    };
+    let attempt = |stop: bool| {
+        let claim = Claim {
+            program: &program,
+            start: None,
+            infeasible: false,
+        };
+        certify(claim, tempfile::tempfile().unwrap(), 1, &|| stop)
+            .err()
+            .unwrap()
+    };
+    assert!(matches!(
+        attempt(false),
+        Failure::Unprovable("the linear relaxation is unbounded")
+    ));
     assert!(matches!(attempt(true), Failure::Stopped));
 }
 
@@ -258,7 +409,12 @@ fn repair_finds_the_optimum_of_a_degenerate_program() {
         lower: Some(Rational::ONE),
         upper: Some(Rational::ONE),
     };
-    let rows = (0..20).flat_map(|a| [(0..20).map(|b| 20 * a + b).collect(), (0..20).map(|b| 20 * b + a).collect()]);
+    let rows = (0..20).flat_map(|a| {
+        [
+            (0..20).map(|b| 20 * a + b).collect(),
+            (0..20).map(|b| 20 * b + a).collect(),
+        ]
+    });
     let program = LinearProgram {
         columns: (0..400).map(column).collect(),
         rows: rows.map(once).collect(),

@@ -39,9 +39,17 @@ impl Theories {
 
 impl Search<'_> {
     pub fn attach(&mut self, watchers: Vec<Watcher>, clauses: Vec<Vec<Change>>) {
-        self.theories = Theories { watchers, given: clauses.len(), ..Theories::default() };
-        let whole = |bound: Change| self.as_bound(bound.column, bound.side, bound.limit.value, false);
-        self.theories.clauses = clauses.into_iter().map(|clause| clause.into_iter().map(whole).collect()).collect();
+        self.theories = Theories {
+            watchers,
+            given: clauses.len(),
+            ..Theories::default()
+        };
+        let whole =
+            |bound: Change| self.as_bound(bound.column, bound.side, bound.limit.value, false);
+        self.theories.clauses = clauses
+            .into_iter()
+            .map(|clause| clause.into_iter().map(whole).collect())
+            .collect();
     }
 
     /// A bound, rounded if the column is an integer.
@@ -71,8 +79,17 @@ impl Search<'_> {
 
     fn view(&self, watcher: usize) -> Propagation {
         let columns = &self.theories.watchers[watcher].columns;
-        let bounds = |side| columns.iter().map(|column| self.model.bound(*column as usize, side).cloned()).collect();
-        Propagation { lower: bounds(LOWER), upper: bounds(UPPER), derived: Vec::new() }
+        let bounds = |side| {
+            columns
+                .iter()
+                .map(|column| self.model.bound(*column as usize, side).cloned())
+                .collect()
+        };
+        Propagation {
+            lower: bounds(LOWER),
+            upper: bounds(UPPER),
+            derived: Vec::new(),
+        }
     }
 
     fn translate(&self, watcher: usize, bound: crate::theory::Bound) -> Change {
@@ -88,7 +105,10 @@ impl Search<'_> {
             self.theories.watchers[at].theory.propagate(&mut node);
             self.model.visits += 100 * node.lower.len() as u64;
             for (implied, reasons) in std::mem::take(&mut node.derived) {
-                if reasons.into_iter().all(|reason| self.model.entails(&self.translate(at, reason))) {
+                if reasons
+                    .into_iter()
+                    .all(|reason| self.model.entails(&self.translate(at, reason)))
+                {
                     let change = self.translate(at, implied.ok_or(Fact::NONE)?);
                     changed |= !self.model.entails(&change);
                     self.model.apply(change)?;
@@ -103,7 +123,10 @@ impl Search<'_> {
         let mut learned = false;
         for at in 0..self.theories.watchers.len() {
             let Watcher { theory, columns } = &mut self.theories.watchers[at];
-            let point: Vec<f64> = columns.iter().map(|column| self.relaxation.point[*column as usize]).collect();
+            let point: Vec<f64> = columns
+                .iter()
+                .map(|column| self.relaxation.point[*column as usize])
+                .collect();
             let mut lemmas = Lemmas::default();
             theory.separate(&point, &mut lemmas);
             let exact = |value: &f64| Rational::from_f64(*value).unwrap_or_default();
@@ -115,23 +138,36 @@ impl Search<'_> {
     /// `None` if the clauses and the theories accept a solution of the rows; else whether a new lemma came of it.
     pub fn check_theories(&mut self, values: &[Rational]) -> Step<Option<bool>> {
         let holds = |bound: &Change| bound.holds_at(&values[bound.column]);
-        if !self.theories.clauses[..self.theories.given].iter().all(|clause| clause.iter().any(holds)) {
+        if !self.theories.clauses[..self.theories.given]
+            .iter()
+            .all(|clause| clause.iter().any(holds))
+        {
             return Ok(Some(false));
         }
         for at in 0..self.theories.watchers.len() {
             let (node, mut lemmas) = (self.view(at), Lemmas::default());
             let Watcher { theory, columns } = &mut self.theories.watchers[at];
-            let values: Vec<Rational> = columns.iter().map(|column| values[*column as usize].clone()).collect();
+            let values: Vec<Rational> = columns
+                .iter()
+                .map(|column| values[*column as usize].clone())
+                .collect();
             self.model.visits += 100 * values.len() as u64;
             match theory.check(&values, &mut lemmas) {
                 Judgement::Satisfied => continue,
                 Judgement::Undecided => return Err(Halt::Abandoned("a theory could not decide")),
                 Judgement::Violated => {}
             }
-            self.theories.proposed = theory.branch(&node, &values).map(|bound| self.translate(at, bound));
-            if lemmas.clauses.iter().all(|lemma| lemma.iter().any(|constraint| constraint.holds(&values))) {
+            self.theories.proposed = theory
+                .branch(&node, &values)
+                .map(|bound| self.translate(at, bound));
+            if lemmas
+                .clauses
+                .iter()
+                .all(|lemma| lemma.iter().any(|constraint| constraint.holds(&values)))
+            {
                 let differs = |(variable, value): (usize, &Rational)| {
-                    [Relation::Less, Relation::Greater].map(|way| Constraint::new([(variable, 1)], way, value.clone()))
+                    [Relation::Less, Relation::Greater]
+                        .map(|way| Constraint::new([(variable, 1)], way, value.clone()))
                 };
                 lemmas.add_any(values.iter().enumerate().flat_map(differs));
             }
@@ -148,10 +184,17 @@ impl Search<'_> {
             for constraint in &mut lemma {
                 if constraint.relation == Relation::Equal && !alone {
                     constraint.relation = Relation::AtMost;
-                    constraint.relation = if constraint.holds(values) { Relation::AtLeast } else { Relation::AtMost };
+                    constraint.relation = if constraint.holds(values) {
+                        Relation::AtLeast
+                    } else {
+                        Relation::AtMost
+                    };
                 }
                 let columns = &self.theories.watchers[watcher].columns;
-                constraint.parts.iter_mut().for_each(|part| part.0 = columns[part.0] as usize);
+                constraint
+                    .parts
+                    .iter_mut()
+                    .for_each(|part| part.0 = columns[part.0] as usize);
                 crate::term::merge_parts(&mut constraint.parts);
             }
             if self.theories.seen.insert(lemma.clone()) {

@@ -41,7 +41,10 @@ struct Open {
 
 impl Ord for Open {
     fn cmp(&self, other: &Open) -> Ordering {
-        other.value.total_cmp(&self.value).then(self.node.cmp(&other.node))
+        other
+            .value
+            .total_cmp(&self.value)
+            .then(self.node.cmp(&other.node))
     }
 }
 
@@ -96,19 +99,30 @@ impl Tree {
             node.derived = Vec::new();
             self.free.push(at);
             let (parent, assumption) = (node.parent, std::mem::take(&mut node.decision.limit.fact));
-            let sibling = if parent == ROOT { &mut self.root_closed } else { &mut self.nodes[parent].closed };
+            let sibling = if parent == ROOT {
+                &mut self.root_closed
+            } else {
+                &mut self.nodes[parent].closed
+            };
             let Some((other, other_assumption)) = sibling.take() else {
                 *sibling = Some((fact.clone(), assumption));
                 return (fact, false);
             };
-            (at, fact) = (parent, Fact::cases((&fact, &assumption), (&other, &other_assumption)));
+            (at, fact) = (
+                parent,
+                Fact::cases((&fact, &assumption), (&other, &other_assumption)),
+            );
         }
         (fact, true)
     }
 
     fn next(&mut self, cutoff: f64, plunged: usize) -> Option<Open> {
-        let lowest =
-            self.plunge.iter().take(1).chain(self.heap.peek()).fold(f64::INFINITY, |low, it| it.value.min(low));
+        let lowest = self
+            .plunge
+            .iter()
+            .take(1)
+            .chain(self.heap.peek())
+            .fold(f64::INFINITY, |low, it| it.value.min(low));
         let near = |open: &mut Open| match cutoff.is_finite() {
             true => open.value <= lowest + DRIFT * (cutoff - lowest) || self.heap.len() > MANY_OPEN,
             false => plunged < 200 || open.value <= lowest + 1e-9,
@@ -129,7 +143,11 @@ impl Search<'_> {
         let (mut plunged, mut last, mut warm) = (0, ROOT, true);
         let (mut reported, mut seen) = (self.effort.total, self.best.clone());
         while let Some(mut open) = tree.next(self.cutoff(), plunged) {
-            plunged = if tree.plunge.is_empty() { 0 } else { plunged + 1 };
+            plunged = if tree.plunge.is_empty() {
+                0
+            } else {
+                plunged + 1
+            };
             warm &= tree.nodes[open.node].parent == last;
             match self.visit(&mut tree, &mut open, warm) {
                 Ok(split) => {
@@ -151,7 +169,10 @@ impl Search<'_> {
             if self.effort.total > reported + 20_000 + tree.heap.len() as u64 {
                 reported = self.effort.total;
                 self.report_bound(
-                    tree.plunge.iter().chain(&tree.heap).fold(f64::INFINITY, |low, it| it.bound.min(low)),
+                    tree.plunge
+                        .iter()
+                        .chain(&tree.heap)
+                        .fold(f64::INFINITY, |low, it| it.bound.min(low)),
                 );
             }
             if seen != self.best {
@@ -166,12 +187,32 @@ impl Search<'_> {
     }
 
     fn sprout(&mut self, tree: &mut Tree, parent: usize, split: Split, bound: f64) {
-        let (basis, value) = (self.relaxation.bookmark().map(Rc::new), self.relaxation.value);
+        let (basis, value) = (
+            self.relaxation.bookmark().map(Rc::new),
+            self.relaxation.value,
+        );
         for side in [1 - split.first, split.first] {
             let (decision, depth) = (split.cases[side].clone(), self.model.depth() + 1);
-            let taken = split.value.map(|at| Taken { column: decision.column, side, value: at, objective: value });
-            let node = tree.insert(Node { parent, depth, decision, derived: Vec::new(), closed: None });
-            tree.plunge.push(Open { node, bound, value, taken, basis: basis.clone() });
+            let taken = split.value.map(|at| Taken {
+                column: decision.column,
+                side,
+                value: at,
+                objective: value,
+            });
+            let node = tree.insert(Node {
+                parent,
+                depth,
+                decision,
+                derived: Vec::new(),
+                closed: None,
+            });
+            tree.plunge.push(Open {
+                node,
+                bound,
+                value,
+                taken,
+                basis: basis.clone(),
+            });
         }
     }
 
@@ -179,22 +220,31 @@ impl Search<'_> {
     fn visit(&mut self, tree: &mut Tree, open: &mut Open, warm: bool) -> Step<Split> {
         self.spend(1)?;
         let objective = &self.model.rows[OBJECTIVE];
-        if !self.model.certifying && open.bound > self.cutoff() + self.cutoff().abs() * 1e-14 && objective.tame {
+        if !self.model.certifying
+            && open.bound > self.cutoff() + self.cutoff().abs() * 1e-14
+            && objective.tame
+        {
             return Err(Halt::Closed(Fact::NONE));
         }
         if tree.nodes[open.node].depth > self.model.width() + EXTRA_DEPTH {
-            return Err(Halt::Abandoned("branching on unbounded integers does not end"));
+            return Err(Halt::Abandoned(
+                "branching on unbounded integers does not end",
+            ));
         }
         let (mut ancestors, mut at) = (Vec::new(), tree.nodes[open.node].parent);
         while at != ROOT && tree.path.get(tree.nodes[at].depth - 1) != Some(&at) {
             ancestors.push(at);
             at = tree.nodes[at].parent;
         }
-        tree.path.truncate(if at == ROOT { 0 } else { tree.nodes[at].depth });
+        tree.path
+            .truncate(if at == ROOT { 0 } else { tree.nodes[at].depth });
         self.model.backtrack(tree.path.len());
         for at in ancestors.into_iter().rev() {
             self.model.push_level();
-            tree.nodes[at].derived.iter().try_for_each(|change| self.model.apply(change.clone()))?;
+            tree.nodes[at]
+                .derived
+                .iter()
+                .try_for_each(|change| self.model.apply(change.clone()))?;
             tree.path.push(at);
         }
         self.model.clear_queue();

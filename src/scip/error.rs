@@ -28,8 +28,14 @@ pub(super) fn ok(code: ffi::SCIP_RETCODE) -> Result<()> {
         return Ok(());
     }
     let cause = CAUSE.take();
-    let first_line = cause.lines().next().and_then(|line| line.rsplit("ERROR: ").next());
-    Err(Error(first_line.map_or_else(|| format!("return code {code}"), str::to_owned)))
+    let first_line = cause
+        .lines()
+        .next()
+        .and_then(|line| line.rsplit("ERROR: ").next());
+    Err(Error(first_line.map_or_else(
+        || format!("return code {code}"),
+        str::to_owned,
+    )))
 }
 
 /// Whether SCIP has doubted its own arithmetic on this thread since the last call.
@@ -49,7 +55,17 @@ pub(super) unsafe fn capture_messages(scip: *mut ffi::SCIP) -> Result<()> {
     // SAFETY: the instance takes its own reference to the new handler before ours is released.
     unsafe {
         let no_file = std::ptr::null();
-        ok(ffi::SCIPmessagehdlrCreate(&mut handler, 1, no_file, 0, Some(on_warning), None, None, None, null_mut()))?;
+        ok(ffi::SCIPmessagehdlrCreate(
+            &mut handler,
+            1,
+            no_file,
+            0,
+            Some(on_warning),
+            None,
+            None,
+            None,
+            null_mut(),
+        ))?;
         let set = ok(ffi::SCIPsetMessagehdlr(scip, handler));
         set.and(ok(ffi::SCIPmessagehdlrRelease(&mut handler)))
     }
@@ -59,7 +75,13 @@ pub(super) unsafe fn capture_messages(scip: *mut ffi::SCIP) -> Result<()> {
 /// `message` is null or a C string.
 unsafe fn text(message: *const c_char) -> String {
     // SAFETY: by the caller's promise.
-    if message.is_null() { String::new() } else { unsafe { CStr::from_ptr(message) }.to_string_lossy().into_owned() }
+    if message.is_null() {
+        String::new()
+    } else {
+        unsafe { CStr::from_ptr(message) }
+            .to_string_lossy()
+            .into_owned()
+    }
 }
 
 unsafe extern "C" fn on_error(_: *mut c_void, _: *mut ffi::FILE, message: *const c_char) {
@@ -72,10 +94,17 @@ unsafe extern "C" fn on_error(_: *mut c_void, _: *mut ffi::FILE, message: *const
     });
 }
 
-unsafe extern "C" fn on_warning(_: *mut ffi::SCIP_MESSAGEHDLR, _: *mut ffi::FILE, message: *const c_char) {
+unsafe extern "C" fn on_warning(
+    _: *mut ffi::SCIP_MESSAGEHDLR,
+    _: *mut ffi::FILE,
+    message: *const c_char,
+) {
     // SAFETY: SCIP passes a C string or null.
     let message = unsafe { text(message) };
-    if GRAVE_WARNINGS.iter().any(|warning| message.contains(warning)) {
+    if GRAVE_WARNINGS
+        .iter()
+        .any(|warning| message.contains(warning))
+    {
         UNRELIABLE.set(true);
     }
 }

@@ -73,7 +73,11 @@ pub(super) struct Slot<'a> {
 
 impl<'a> Slot<'a> {
     pub fn new(session: &'a Session, handler: &'a RefCell<dyn Handler + 'a>) -> Slot<'a> {
-        Slot { session, handler, locks: handler.borrow().locks() }
+        Slot {
+            session,
+            handler,
+            locks: handler.borrow().locks(),
+        }
     }
 
     /// # Safety
@@ -102,13 +106,47 @@ impl<'a> Slot<'a> {
             if self.locks.is_empty() {
                 return ok(ffi::SCIPsetConshdlrCopy(scip, raw, Some(on_copy), None));
             }
-            ok(ffi::SCIPsetConshdlrProp(scip, raw, Some(on_propagate), 1, 0, ffi::SCIP_PROPTIMING_BEFORELP))?;
+            ok(ffi::SCIPsetConshdlrProp(
+                scip,
+                raw,
+                Some(on_propagate),
+                1,
+                0,
+                ffi::SCIP_PROPTIMING_BEFORELP,
+            ))?;
             ok(ffi::SCIPsetConshdlrResprop(scip, raw, Some(on_explain)))?;
-            ok(ffi::SCIPsetConshdlrSepa(scip, raw, Some(on_separate), None, 1, 0, 0))?;
+            ok(ffi::SCIPsetConshdlrSepa(
+                scip,
+                raw,
+                Some(on_separate),
+                None,
+                1,
+                0,
+                0,
+            ))?;
             for lock in &self.locks {
-                ok(ffi::SCIPmarkDoNotMultaggrVar(scip, self.session.original(lock.variable)))?;
+                ok(ffi::SCIPmarkDoNotMultaggrVar(
+                    scip,
+                    self.session.original(lock.variable),
+                ))?;
             }
-            ok(ffi::SCIPcreateCons(scip, &mut constraint, name, raw, null_mut(), 0, 1, 1, 1, 1, 0, 0, 0, 0, 0))?;
+            ok(ffi::SCIPcreateCons(
+                scip,
+                &mut constraint,
+                name,
+                raw,
+                null_mut(),
+                0,
+                1,
+                1,
+                1,
+                1,
+                0,
+                0,
+                0,
+                0,
+                0,
+            ))?;
             ok(ffi::SCIPaddCons(scip, constraint))
         }
     }
@@ -124,9 +162,20 @@ impl<'a> Slot<'a> {
         method: impl FnOnce(&mut dyn Handler, &mut Node) -> Result<Action>,
     ) -> SCIP_RESULT {
         // SAFETY: by the caller's promise.
-        let (slot, constraint) = unsafe { (slot_of(raw), if count > 0 { *constraints } else { null_mut() }) };
-        let mut node = Node { session: slot.session, handler: raw, constraint };
-        match slot.session.guard(Action::CutOff, || method(&mut *slot.handler.borrow_mut(), &mut node)) {
+        let (slot, constraint) = unsafe {
+            (
+                slot_of(raw),
+                if count > 0 { *constraints } else { null_mut() },
+            )
+        };
+        let mut node = Node {
+            session: slot.session,
+            handler: raw,
+            constraint,
+        };
+        match slot.session.guard(Action::CutOff, || {
+            method(&mut *slot.handler.borrow_mut(), &mut node)
+        }) {
             Action::None => idle,
             Action::Rejected => ffi::SCIP_Result_SCIP_INFEASIBLE,
             Action::NeedsLp => ffi::SCIP_Result_SCIP_SOLVELP,
@@ -161,9 +210,18 @@ unsafe extern "C" fn on_check(
     // SAFETY: SCIP passes this callback's handler and its own `result`.
     unsafe {
         let slot = slot_of(raw);
-        let point = Point { session: slot.session, solution };
-        let feasible = slot.session.guard(false, || Ok(slot.handler.borrow_mut().check(&point)));
-        *result = if feasible { ffi::SCIP_Result_SCIP_FEASIBLE } else { ffi::SCIP_Result_SCIP_INFEASIBLE };
+        let point = Point {
+            session: slot.session,
+            solution,
+        };
+        let feasible = slot
+            .session
+            .guard(false, || Ok(slot.handler.borrow_mut().check(&point)));
+        *result = if feasible {
+            ffi::SCIP_Result_SCIP_FEASIBLE
+        } else {
+            ffi::SCIP_Result_SCIP_INFEASIBLE
+        };
     }
     OKAY
 }
@@ -179,9 +237,18 @@ unsafe extern "C" fn on_enforce_lp(
 ) -> SCIP_RETCODE {
     // SAFETY: SCIP passes this callback's handler, its constraints and its own `result`.
     unsafe {
-        *result = Slot::act(raw, (constraints, count), ffi::SCIP_Result_SCIP_FEASIBLE, |handler, node| {
-            if already_infeasible == 0 { handler.enforce(node) } else { Ok(Action::Rejected) }
-        });
+        *result = Slot::act(
+            raw,
+            (constraints, count),
+            ffi::SCIP_Result_SCIP_FEASIBLE,
+            |handler, node| {
+                if already_infeasible == 0 {
+                    handler.enforce(node)
+                } else {
+                    Ok(Action::Rejected)
+                }
+            },
+        );
     }
     OKAY
 }
@@ -197,7 +264,17 @@ unsafe extern "C" fn on_enforce_pseudo(
     result: *mut SCIP_RESULT,
 ) -> SCIP_RETCODE {
     // SAFETY: the arguments are passed on as they came.
-    unsafe { on_enforce_lp(scip, raw, constraints, count, useful, already_infeasible | below_bound, result) }
+    unsafe {
+        on_enforce_lp(
+            scip,
+            raw,
+            constraints,
+            count,
+            useful,
+            already_infeasible | below_bound,
+            result,
+        )
+    }
 }
 
 unsafe extern "C" fn on_propagate(
@@ -212,7 +289,11 @@ unsafe extern "C" fn on_propagate(
 ) -> SCIP_RETCODE {
     let idle = ffi::SCIP_Result_SCIP_DIDNOTFIND;
     // SAFETY: SCIP passes this callback's handler, its constraints and its own `result`.
-    unsafe { *result = Slot::act(raw, (constraints, count), idle, |handler, node| handler.propagate(node)) };
+    unsafe {
+        *result = Slot::act(raw, (constraints, count), idle, |handler, node| {
+            handler.propagate(node)
+        })
+    };
     OKAY
 }
 
@@ -226,7 +307,11 @@ unsafe extern "C" fn on_separate(
 ) -> SCIP_RETCODE {
     let idle = ffi::SCIP_Result_SCIP_DIDNOTFIND;
     // SAFETY: SCIP passes this callback's handler, its constraints and its own `result`.
-    unsafe { *result = Slot::act(raw, (constraints, count), idle, |handler, node| handler.separate(node)) };
+    unsafe {
+        *result = Slot::act(raw, (constraints, count), idle, |handler, node| {
+            handler.separate(node)
+        })
+    };
     OKAY
 }
 
@@ -249,7 +334,11 @@ unsafe extern "C" fn on_explain(
             Some(limits) => session.blame(limits, when).map(|()| true),
             None => Ok(false),
         });
-        *result = if explained { ffi::SCIP_Result_SCIP_SUCCESS } else { ffi::SCIP_Result_SCIP_DIDNOTFIND };
+        *result = if explained {
+            ffi::SCIP_Result_SCIP_SUCCESS
+        } else {
+            ffi::SCIP_Result_SCIP_DIDNOTFIND
+        };
     }
     OKAY
 }
@@ -267,8 +356,17 @@ unsafe extern "C" fn on_lock(
         let slot = slot_of(raw);
         for lock in &slot.locks {
             let (down, up) = (c_int::from(lock.down), c_int::from(lock.up));
-            let (down, up) = (down * positive + up * negative, up * positive + down * negative);
-            let code = ffi::SCIPaddVarLocksType(scip, slot.session.original(lock.variable), kind, down, up);
+            let (down, up) = (
+                down * positive + up * negative,
+                up * positive + down * negative,
+            );
+            let code = ffi::SCIPaddVarLocksType(
+                scip,
+                slot.session.original(lock.variable),
+                kind,
+                down,
+                up,
+            );
             if code != OKAY {
                 return code;
             }
@@ -278,7 +376,11 @@ unsafe extern "C" fn on_lock(
 }
 
 /// A copy without the judge is still a copy of the problem.
-unsafe extern "C" fn on_copy(_: *mut SCIP, _: *mut SCIP_CONSHDLR, valid: *mut c_uint) -> SCIP_RETCODE {
+unsafe extern "C" fn on_copy(
+    _: *mut SCIP,
+    _: *mut SCIP_CONSHDLR,
+    valid: *mut c_uint,
+) -> SCIP_RETCODE {
     // SAFETY: `valid` is SCIP's own.
     unsafe { *valid = 1 };
     OKAY

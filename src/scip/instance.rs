@@ -53,12 +53,18 @@ impl Scip {
     pub fn new() -> Result<Scip> {
         // SAFETY: it returns a constant.
         if unsafe { ffi::SCIPmajorVersion() } != MAJOR_VERSION {
-            return Err(Error(format!("the library is version {}, not {MAJOR_VERSION}", super::version())));
+            return Err(Error(format!(
+                "the library is version {}, not {MAJOR_VERSION}",
+                super::version()
+            )));
         }
         let model = Model::try_new().map_err(|code| Error(format!("{code:?}")))?;
         // SAFETY: the instance is new.
         unsafe { error::capture_messages(model.scip_ptr()) }?;
-        let mut scip = Scip { model: model.include_default_plugins().create_prob("imt"), variables: Vec::new() };
+        let mut scip = Scip {
+            model: model.include_default_plugins().create_prob("imt"),
+            variables: Vec::new(),
+        };
         scip.set(c"display/verblevel", Param::Int(0))?;
         scip.set(c"misc/catchctrlc", Param::Bool(false))?;
         // Reading the clocks of all plug-ins is a large part of a cheap node.
@@ -90,7 +96,9 @@ impl Scip {
     /// Makes SCIP branch on a variable only when no other is left to branch on.
     pub fn branch_last(&mut self, variable: Var) -> Result<()> {
         // SAFETY: the variable belongs to this instance.
-        ok(unsafe { ffi::SCIPchgVarBranchPriority(self.raw(), self.variables[variable as usize], -1) })
+        ok(unsafe {
+            ffi::SCIPchgVarBranchPriority(self.raw(), self.variables[variable as usize], -1)
+        })
     }
 
     pub fn limit(&mut self, family: Family, effort: Effort) -> Result<()> {
@@ -109,7 +117,13 @@ impl Scip {
     }
 
     /// Adds a variable. Variables are numbered from 0 in the order of these calls.
-    pub fn add_variable(&mut self, integer: bool, lower: f64, upper: f64, cost: f64) -> Result<Var> {
+    pub fn add_variable(
+        &mut self,
+        integer: bool,
+        lower: f64,
+        upper: f64,
+        cost: f64,
+    ) -> Result<Var> {
         let kind = match integer {
             true if lower >= 0.0 && upper <= 1.0 => ffi::SCIP_Vartype_SCIP_VARTYPE_BINARY,
             true => ffi::SCIP_Vartype_SCIP_VARTYPE_INTEGER,
@@ -118,7 +132,15 @@ impl Scip {
         let (scip, mut variable) = (self.raw(), null_mut());
         // SAFETY: the instance is in the problem stage, and SCIP names a variable whose name is null.
         unsafe {
-            ok(ffi::SCIPcreateVarBasic(scip, &mut variable, std::ptr::null(), clamp(lower), clamp(upper), cost, kind))?;
+            ok(ffi::SCIPcreateVarBasic(
+                scip,
+                &mut variable,
+                std::ptr::null(),
+                clamp(lower),
+                clamp(upper),
+                cost,
+                kind,
+            ))?;
             if let Err(error) = ok(ffi::SCIPaddVar(scip, variable)) {
                 ffi::SCIPreleaseVar(scip, &mut variable);
                 return Err(error);
@@ -129,8 +151,11 @@ impl Scip {
     }
 
     pub fn add_row(&mut self, row: &Linear) -> Result<()> {
-        let (mut variables, mut weights): (Vec<_>, Vec<_>) =
-            row.parts.iter().map(|&(variable, weight)| (self.variables[variable as usize], weight)).unzip();
+        let (mut variables, mut weights): (Vec<_>, Vec<_>) = row
+            .parts
+            .iter()
+            .map(|&(variable, weight)| (self.variables[variable as usize], weight))
+            .unzip();
         let (scip, mut constraint) = (self.raw(), null_mut());
         // SAFETY: both arrays have the given length and SCIP copies them.
         unsafe {
@@ -168,7 +193,11 @@ impl Scip {
 
     /// Hands a clause, a set packing or a set partitioning to SCIP's own handlers. A literal is a 0-1 variable and
     /// whether it stands unnegated.
-    pub fn add_count(&mut self, literals: impl Iterator<Item = (Var, bool)>, count: Count) -> Result<()> {
+    pub fn add_count(
+        &mut self,
+        literals: impl Iterator<Item = (Var, bool)>,
+        count: Count,
+    ) -> Result<()> {
         let scip = self.raw();
         let mut variables = Vec::new();
         for (variable, positive) in literals {
@@ -192,7 +221,13 @@ impl Scip {
         let mut constraint = null_mut();
         // SAFETY: the array has the given length and SCIP copies it.
         unsafe {
-            ok(create(scip, &mut constraint, c"count".as_ptr(), variables.len() as c_int, variables.as_mut_ptr()))?;
+            ok(create(
+                scip,
+                &mut constraint,
+                c"count".as_ptr(),
+                variables.len() as c_int,
+                variables.as_mut_ptr(),
+            ))?;
             ok(ffi::SCIPaddCons(scip, constraint))
         }
     }
@@ -207,5 +242,9 @@ pub(super) fn clamp(value: f64) -> f64 {
 
 /// The inverse of [`clamp`].
 pub(super) fn unclamp(value: f64) -> f64 {
-    if value.abs() >= INFINITY { value * f64::INFINITY } else { value }
+    if value.abs() >= INFINITY {
+        value * f64::INFINITY
+    } else {
+        value
+    }
 }

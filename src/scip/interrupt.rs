@@ -34,7 +34,11 @@ impl Interrupter {
     pub unsafe fn new(scip: *mut ffi::SCIP) -> Interrupter {
         // SAFETY: by the caller's promise.
         let store = unsafe { ffi::SCIPgetSyncstore(scip) };
-        Interrupter { store, running: Mutex::default(), fired: AtomicBool::new(false) }
+        Interrupter {
+            store,
+            running: Mutex::default(),
+            fired: AtomicBool::new(false),
+        }
     }
 
     fn running(&self) -> MutexGuard<'_, Vec<*mut ffi::SCIP>> {
@@ -67,7 +71,11 @@ impl Interrupter {
     }
 
     /// Runs `search` while another thread interrupts it as soon as, and for as long as, `stop` holds.
-    pub fn while_polling<T>(&self, stop: &(dyn Fn() -> bool + Sync), search: impl FnOnce() -> T) -> T {
+    pub fn while_polling<T>(
+        &self,
+        stop: &(dyn Fn() -> bool + Sync),
+        search: impl FnOnce() -> T,
+    ) -> T {
         std::thread::scope(|scope| {
             let (_searching, ended) = channel::<()>();
             scope.spawn(move || {

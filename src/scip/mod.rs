@@ -46,6 +46,12 @@ pub(crate) struct Linear {
 /// The version of the SCIP library that is loaded, such as `10.0.2`.
 pub(crate) fn version() -> String {
     // SAFETY: these functions take no arguments and return constants.
-    let (major, minor, patch) = unsafe { (ffi::SCIPmajorVersion(), ffi::SCIPminorVersion(), ffi::SCIPtechVersion()) };
+    let (major, minor, patch) = unsafe {
+        (
+            ffi::SCIPmajorVersion(),
+            ffi::SCIPminorVersion(),
+            ffi::SCIPtechVersion(),
+        )
+    };
     format!("{major}.{minor}.{patch}")
 }

@@ -54,15 +54,24 @@ pub(super) struct Watch<'a> {
 
 impl<'a> Watch<'a> {
     pub fn new(session: &'a Session, monitor: &'a RefCell<dyn Monitor + 'a>) -> Watch<'a> {
-        Watch { session, monitor, last: Cell::new((null_mut(), 0)), main_pivots: Cell::new(0) }
+        Watch {
+            session,
+            monitor,
+            last: Cell::new((null_mut(), 0)),
+            main_pivots: Cell::new(0),
+        }
     }
 
     /// # Safety
     /// `self` stays in place until the instance is freed.
     pub unsafe fn include(&self) -> Result<()> {
-        let timing =
-            ffi::SCIP_HEURTIMING_BEFOREPRESOL | ffi::SCIP_HEURTIMING_BEFORENODE | ffi::SCIP_HEURTIMING_DURINGLPLOOP;
-        let (name, data) = (c"suggestions".as_ptr(), std::ptr::from_ref(self).cast_mut().cast());
+        let timing = ffi::SCIP_HEURTIMING_BEFOREPRESOL
+            | ffi::SCIP_HEURTIMING_BEFORENODE
+            | ffi::SCIP_HEURTIMING_DURINGLPLOOP;
+        let (name, data) = (
+            c"suggestions".as_ptr(),
+            std::ptr::from_ref(self).cast_mut().cast(),
+        );
         let (scip, mut heuristic, first) = (self.session.scip, null_mut(), c_int::MAX / 8);
         // SAFETY: the callbacks cast the data back to this type.
         unsafe {
@@ -91,7 +100,9 @@ impl<'a> Watch<'a> {
         // SAFETY: each counter is read only in the stages that have it.
         unsafe {
             let stage = ffi::SCIPgetStage(scip);
-            if stage != ffi::SCIP_Stage_SCIP_STAGE_SOLVING && stage != ffi::SCIP_Stage_SCIP_STAGE_SOLVED {
+            if stage != ffi::SCIP_Stage_SCIP_STAGE_SOLVING
+                && stage != ffi::SCIP_Stage_SCIP_STAGE_SOLVED
+            {
                 return Progress::default();
             }
             Progress {
@@ -113,7 +124,11 @@ impl<'a> Watch<'a> {
             if ffi::SCIPgetStage(scip) != ffi::SCIP_Stage_SCIP_STAGE_SOLVING {
                 return 100 + 2 * size;
             }
-            (size, (ffi::SCIPgetNLPIterations(scip) + ffi::SCIPgetNStrongbranchLPIterations(scip)) as u64)
+            (
+                size,
+                (ffi::SCIPgetNLPIterations(scip) + ffi::SCIPgetNStrongbranchLPIterations(scip))
+                    as u64,
+            )
         };
         let before = match self.last.replace((scip, pivots)) {
             _ if scip == self.session.scip => self.main_pivots.replace(pivots),
@@ -124,16 +139,36 @@ impl<'a> Watch<'a> {
     }
 
     fn take_suggestion(&self, heuristic: *mut ffi::SCIP_HEUR) -> Result<bool> {
-        let Some(suggestion) = self.monitor.borrow_mut().suggest() else { return Ok(false) };
+        let Some(suggestion) = self.monitor.borrow_mut().suggest() else {
+            return Ok(false);
+        };
         let (scip, variables) = (self.session.scip, self.session.originals());
         let (mut solution, mut stored) = (null_mut(), 0);
         // SAFETY: a heuristic may add solutions and lower the limit; SCIP only reads the arrays, of equal length.
         unsafe {
-            if let Some(mut values) = suggestion.values.filter(|values| values.len() == variables.len()) {
+            if let Some(mut values) = suggestion
+                .values
+                .filter(|values| values.len() == variables.len())
+            {
                 ok(ffi::SCIPcreateOrigSol(scip, &mut solution, heuristic))?;
                 let (count, variables) = (variables.len() as c_int, variables.as_ptr().cast_mut());
-                ok(ffi::SCIPsetSolVals(scip, solution, count, variables, values.as_mut_ptr()))?;
-                ok(ffi::SCIPtrySolFree(scip, &mut solution, 0, 0, 1, 1, 1, &mut stored))?;
+                ok(ffi::SCIPsetSolVals(
+                    scip,
+                    solution,
+                    count,
+                    variables,
+                    values.as_mut_ptr(),
+                ))?;
+                ok(ffi::SCIPtrySolFree(
+                    scip,
+                    &mut solution,
+                    0,
+                    0,
+                    1,
+                    1,
+                    1,
+                    &mut stored,
+                ))?;
             }
             if stored == 0 && suggestion.cutoff < ffi::SCIPgetObjlimit(scip) {
                 ok(ffi::SCIPsetObjlimit(scip, suggestion.cutoff))?;
@@ -152,11 +187,15 @@ unsafe fn watch_of<'a>(handler: *mut ffi::SCIP_EVENTHDLR) -> &'a Watch<'a> {
 
 /// # Safety
 /// `watch` points to a `Watch` that outlives `scip`.
-unsafe fn include_events(scip: *mut ffi::SCIP, watch: *mut ffi::SCIP_EVENTHDLRDATA) -> ffi::SCIP_RETCODE {
+unsafe fn include_events(
+    scip: *mut ffi::SCIP,
+    watch: *mut ffi::SCIP_EVENTHDLRDATA,
+) -> ffi::SCIP_RETCODE {
     let (name, mut handler) = (c"monitor".as_ptr(), null_mut());
     // SAFETY: by the caller's promise; the three setters cannot fail on a new handler.
     unsafe {
-        let code = ffi::SCIPincludeEventhdlrBasic(scip, &mut handler, name, name, Some(on_event), watch);
+        let code =
+            ffi::SCIPincludeEventhdlrBasic(scip, &mut handler, name, name, Some(on_event), watch);
         if code == OKAY {
             ffi::SCIPsetEventhdlrCopy(scip, handler, Some(on_copy));
             ffi::SCIPsetEventhdlrInit(scip, handler, Some(on_init));
@@ -166,12 +205,18 @@ unsafe fn include_events(scip: *mut ffi::SCIP, watch: *mut ffi::SCIP_EVENTHDLRDA
     }
 }
 
-unsafe extern "C" fn on_copy(target: *mut ffi::SCIP, handler: *mut ffi::SCIP_EVENTHDLR) -> ffi::SCIP_RETCODE {
+unsafe extern "C" fn on_copy(
+    target: *mut ffi::SCIP,
+    handler: *mut ffi::SCIP_EVENTHDLR,
+) -> ffi::SCIP_RETCODE {
     // SAFETY: a sub-SCIP is freed no later than the main instance, and runs on its thread.
     unsafe { include_events(target, ffi::SCIPeventhdlrGetData(handler)) }
 }
 
-unsafe extern "C" fn on_init(scip: *mut ffi::SCIP, handler: *mut ffi::SCIP_EVENTHDLR) -> ffi::SCIP_RETCODE {
+unsafe extern "C" fn on_init(
+    scip: *mut ffi::SCIP,
+    handler: *mut ffi::SCIP_EVENTHDLR,
+) -> ffi::SCIP_RETCODE {
     // SAFETY: the LP is made before this callback and freed after `on_exit`.
     unsafe {
         watch_of(handler).session.interrupter.enter(scip);
@@ -179,7 +224,10 @@ unsafe extern "C" fn on_init(scip: *mut ffi::SCIP, handler: *mut ffi::SCIP_EVENT
     }
 }
 
-unsafe extern "C" fn on_exit(scip: *mut ffi::SCIP, handler: *mut ffi::SCIP_EVENTHDLR) -> ffi::SCIP_RETCODE {
+unsafe extern "C" fn on_exit(
+    scip: *mut ffi::SCIP,
+    handler: *mut ffi::SCIP_EVENTHDLR,
+) -> ffi::SCIP_RETCODE {
     // SAFETY: it undoes `on_init`.
     unsafe {
         watch_of(handler).session.interrupter.leave(scip);
@@ -197,7 +245,9 @@ unsafe extern "C" fn on_event(
     let watch = unsafe { watch_of(handler) };
     watch.session.guard((), || {
         // The event may come from a call that the monitor's owner is making.
-        let Ok(mut monitor) = watch.monitor.try_borrow_mut() else { return Ok(()) };
+        let Ok(mut monitor) = watch.monitor.try_borrow_mut() else {
+            return Ok(());
+        };
         // SAFETY: this is an event of `scip`.
         if monitor.should_stop(&watch.progress(), unsafe { watch.work(scip) }) {
             watch.session.interrupter.interrupt();
@@ -217,8 +267,14 @@ unsafe extern "C" fn on_heuristic(
     // SAFETY: the data is the `Watch` that included the heuristic, and `result` is SCIP's own.
     unsafe {
         let watch = &*ffi::SCIPheurGetData(heuristic).cast::<Watch>();
-        let found = watch.session.guard(false, || watch.take_suggestion(heuristic));
-        *result = if found { ffi::SCIP_Result_SCIP_FOUNDSOL } else { ffi::SCIP_Result_SCIP_DIDNOTRUN };
+        let found = watch
+            .session
+            .guard(false, || watch.take_suggestion(heuristic));
+        *result = if found {
+            ffi::SCIP_Result_SCIP_FOUNDSOL
+        } else {
+            ffi::SCIP_Result_SCIP_DIDNOTRUN
+        };
     }
     OKAY
 }

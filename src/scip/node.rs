@@ -30,9 +30,14 @@ impl Reasons {
     const CAPACITY: usize = 1 << 22;
 
     fn store(&mut self, reason: &[Limit]) -> c_int {
-        let mix = |hash, limit: &Limit| FxBuildHasher.hash_one((hash, limit.variable, limit.value.to_bits()));
+        let mix = |hash, limit: &Limit| {
+            FxBuildHasher.hash_one((hash, limit.variable, limit.value.to_bits()))
+        };
         let hash = reason.iter().fold(0, mix);
-        if let Some(&(_, id)) = self.known.find(hash, |&(_, id)| self.get(id) == Some(reason)) {
+        if let Some(&(_, id)) = self
+            .known
+            .find(hash, |&(_, id)| self.get(id) == Some(reason))
+        {
             return id;
         }
         if self.limits.len() > Self::CAPACITY {
@@ -58,9 +63,20 @@ impl Session {
     /// Conflict analysis is running, and `when` is null or comes from it.
     pub unsafe fn blame(&self, limits: &[Limit], when: *mut ffi::SCIP_BDCHGIDX) -> Result<()> {
         limits.iter().try_for_each(|limit| {
-            let add = if limit.upper { ffi::SCIPaddConflictRelaxedUb } else { ffi::SCIPaddConflictRelaxedLb };
+            let add = if limit.upper {
+                ffi::SCIPaddConflictRelaxedUb
+            } else {
+                ffi::SCIPaddConflictRelaxedLb
+            };
             // SAFETY: by the caller's promise.
-            ok(unsafe { add(self.scip, self.transformed(limit.variable), when, limit.value) })
+            ok(unsafe {
+                add(
+                    self.scip,
+                    self.transformed(limit.variable),
+                    when,
+                    limit.value,
+                )
+            })
         })
     }
 }
@@ -75,7 +91,13 @@ pub(crate) struct Point<'a> {
 impl Point<'_> {
     pub fn value(&self, variable: Var) -> f64 {
         // SAFETY: see the module's note; an original variable has a value in every kind of solution.
-        unclamp(unsafe { ffi::SCIPgetSolVal(self.session.scip, self.solution, self.session.original(variable)) })
+        unclamp(unsafe {
+            ffi::SCIPgetSolVal(
+                self.session.scip,
+                self.solution,
+                self.session.original(variable),
+            )
+        })
     }
 
     /// Whether presolving has left the variable no finite value.
@@ -83,7 +105,8 @@ impl Point<'_> {
         let variable = self.session.transformed(variable);
         // SAFETY: see the module's note.
         !variable.is_null()
-            && unsafe { ffi::SCIPvarGetLbGlobal(variable).max(-ffi::SCIPvarGetUbGlobal(variable)) } >= INFINITY
+            && unsafe { ffi::SCIPvarGetLbGlobal(variable).max(-ffi::SCIPvarGetUbGlobal(variable)) }
+                >= INFINITY
     }
 }
 
@@ -105,19 +128,26 @@ pub(crate) struct Node<'a> {
 impl<'a> Node<'a> {
     /// The LP solution, or without an LP the pseudo solution: each variable at its cheaper bound.
     pub fn point(&self) -> Point<'a> {
-        Point { session: self.session, solution: null_mut() }
+        Point {
+            session: self.session,
+            solution: null_mut(),
+        }
     }
 
     pub fn has_lp(&self) -> bool {
         let scip = self.session.scip;
         // SAFETY: see the module's note.
-        unsafe { ffi::SCIPgetStage(scip) == ffi::SCIP_Stage_SCIP_STAGE_SOLVING && ffi::SCIPhasCurrentNodeLP(scip) != 0 }
+        unsafe {
+            ffi::SCIPgetStage(scip) == ffi::SCIP_Stage_SCIP_STAGE_SOLVING
+                && ffi::SCIPhasCurrentNodeLP(scip) != 0
+        }
     }
 
     pub fn is_unbounded(&self) -> bool {
         // SAFETY: see the module's note.
         self.has_lp()
-            && unsafe { ffi::SCIPgetLPSolstat(self.session.scip) } == ffi::SCIP_LPSolStat_SCIP_LPSOLSTAT_UNBOUNDEDRAY
+            && unsafe { ffi::SCIPgetLPSolstat(self.session.scip) }
+                == ffi::SCIP_LPSolStat_SCIP_LPSOLSTAT_UNBOUNDEDRAY
     }
 
     /// Whether SCIP has an integer variable left to branch on. Ask only in enforcement.
@@ -130,14 +160,25 @@ impl<'a> Node<'a> {
     pub fn bounds(&self, variable: Var) -> (f64, f64) {
         let variable = self.session.transformed(variable);
         // SAFETY: see the module's note.
-        unsafe { (unclamp(ffi::SCIPvarGetLbLocal(variable)), unclamp(ffi::SCIPvarGetUbLocal(variable))) }
+        unsafe {
+            (
+                unclamp(ffi::SCIPvarGetLbLocal(variable)),
+                unclamp(ffi::SCIPvarGetUbLocal(variable)),
+            )
+        }
     }
 
     /// Imposes a bound that follows from `reason`, whose bounds hold at this node.
     pub fn infer(&mut self, limit: Limit, reason: &[Limit]) -> Result<Action> {
-        let infer = if limit.upper { ffi::SCIPinferVarUbCons } else { ffi::SCIPinferVarLbCons };
-        let (variable, id) =
-            (self.session.transformed(limit.variable), self.session.reasons.borrow_mut().store(reason));
+        let infer = if limit.upper {
+            ffi::SCIPinferVarUbCons
+        } else {
+            ffi::SCIPinferVarLbCons
+        };
+        let (variable, id) = (
+            self.session.transformed(limit.variable),
+            self.session.reasons.borrow_mut().store(reason),
+        );
         let (mut infeasible, mut tightened) = (0, 0);
         // SAFETY: see the module's note. With a null constraint the bound has no reason.
         ok(unsafe {
@@ -154,10 +195,18 @@ impl<'a> Node<'a> {
         })?;
         if infeasible != 0 {
             let (lower, upper) = self.bounds(limit.variable);
-            let opposite = Limit { upper: !limit.upper, value: if limit.upper { lower } else { upper }, ..limit };
+            let opposite = Limit {
+                upper: !limit.upper,
+                value: if limit.upper { lower } else { upper },
+                ..limit
+            };
             return self.conflict(&[reason, &[opposite]].concat());
         }
-        Ok(if tightened == 0 { Action::None } else { Action::Tightened })
+        Ok(if tightened == 0 {
+            Action::None
+        } else {
+            Action::Tightened
+        })
     }
 
     /// Cuts off the node, since bounds that hold here cannot hold together, and lets SCIP learn from that.
@@ -166,8 +215,14 @@ impl<'a> Node<'a> {
         // SAFETY: see the module's note; the analysis is started before bounds are added to it.
         unsafe {
             let solving = ffi::SCIPgetStage(scip) == ffi::SCIP_Stage_SCIP_STAGE_SOLVING;
-            if (solving || ffi::SCIPinProbing(scip) != 0) && ffi::SCIPisConflictAnalysisApplicable(scip) != 0 {
-                ok(ffi::SCIPinitConflictAnalysis(scip, ffi::SCIP_ConflictType_SCIP_CONFTYPE_PROPAGATION, 0))?;
+            if (solving || ffi::SCIPinProbing(scip) != 0)
+                && ffi::SCIPisConflictAnalysisApplicable(scip) != 0
+            {
+                ok(ffi::SCIPinitConflictAnalysis(
+                    scip,
+                    ffi::SCIP_ConflictType_SCIP_CONFTYPE_PROPAGATION,
+                    0,
+                ))?;
                 self.session.blame(reason, null_mut())?;
                 ok(ffi::SCIPanalyzeConflict(scip, 0, null_mut()))?;
             }
@@ -192,7 +247,10 @@ impl<'a> Node<'a> {
             true => ffi::SCIP_BoundType_SCIP_BOUNDTYPE_UPPER,
             false => ffi::SCIP_BoundType_SCIP_BOUNDTYPE_LOWER,
         };
-        let mut variables: Vec<_> = limits.iter().map(|limit| self.session.transformed(limit.variable)).collect();
+        let mut variables: Vec<_> = limits
+            .iter()
+            .map(|limit| self.session.transformed(limit.variable))
+            .collect();
         let mut sides: Vec<_> = limits.iter().map(side).collect();
         let mut values: Vec<_> = limits.iter().map(|limit| limit.value).collect();
         let (scip, count, mut clause) = (self.session.scip, limits.len() as c_int, null_mut());
@@ -201,7 +259,25 @@ impl<'a> Node<'a> {
             let (name, variables) = (c"lemma".as_ptr(), variables.as_mut_ptr());
             let (sides, values) = (sides.as_mut_ptr(), values.as_mut_ptr());
             let create = ffi::SCIPcreateConsBounddisjunction;
-            ok(create(scip, &mut clause, name, count, variables, sides, values, 0, 0, 0, 0, 1, 0, 0, 1, 1, 0))?;
+            ok(create(
+                scip,
+                &mut clause,
+                name,
+                count,
+                variables,
+                sides,
+                values,
+                0,
+                0,
+                0,
+                0,
+                1,
+                0,
+                0,
+                1,
+                1,
+                0,
+            ))?;
             ok(ffi::SCIPaddCons(scip, clause)).and(ok(ffi::SCIPreleaseCons(scip, &mut clause)))
         }
     }
@@ -213,15 +289,38 @@ impl<'a> Node<'a> {
         // SAFETY: see the module's note; SCIP copies the arrays, and the row is released on every path.
         unsafe {
             let (name, lower, upper) = (c"cut".as_ptr(), clamp(cut.lower), clamp(cut.upper));
-            ok(ffi::SCIPcreateEmptyRowConshdlr(scip, &mut row, self.handler, name, lower, upper, 0, 0, 1))?;
+            ok(ffi::SCIPcreateEmptyRowConshdlr(
+                scip,
+                &mut row,
+                self.handler,
+                name,
+                lower,
+                upper,
+                0,
+                0,
+                1,
+            ))?;
             let count = variables.len() as c_int;
-            let added = ok(ffi::SCIPaddVarsToRow(scip, row, count, variables.as_mut_ptr(), weights.as_mut_ptr()))
-                .and_then(|()| match ffi::SCIPisCutEfficacious(scip, null_mut(), row) {
+            let added = ok(ffi::SCIPaddVarsToRow(
+                scip,
+                row,
+                count,
+                variables.as_mut_ptr(),
+                weights.as_mut_ptr(),
+            ))
+            .and_then(
+                |()| match ffi::SCIPisCutEfficacious(scip, null_mut(), row) {
                     0 => Ok(Action::None),
-                    _ => ok(ffi::SCIPaddRow(scip, row, 0, &mut infeasible)).map(|()| Action::Separated),
-                });
+                    _ => ok(ffi::SCIPaddRow(scip, row, 0, &mut infeasible))
+                        .map(|()| Action::Separated),
+                },
+            );
             ok(ffi::SCIPreleaseRow(scip, &mut row))?;
-            if infeasible == 0 { added } else { Ok(Action::CutOff) }
+            if infeasible == 0 {
+                added
+            } else {
+                Ok(Action::CutOff)
+            }
         }
     }
 
@@ -233,10 +332,24 @@ impl<'a> Node<'a> {
             let mut node = null_mut();
             // SAFETY: see the module's note; the child takes its own reference to its constraint.
             unsafe {
-                ok(ffi::SCIPcreateChild(scip, &mut node, -(rank as f64), ffi::SCIPgetLocalTransEstimate(scip)))?;
+                ok(ffi::SCIPcreateChild(
+                    scip,
+                    &mut node,
+                    -(rank as f64),
+                    ffi::SCIPgetLocalTransEstimate(scip),
+                ))?;
                 for limit in &child.limits {
-                    let change = if limit.upper { ffi::SCIPchgVarUbNode } else { ffi::SCIPchgVarLbNode };
-                    ok(change(scip, node, self.session.transformed(limit.variable), limit.value))?;
+                    let change = if limit.upper {
+                        ffi::SCIPchgVarUbNode
+                    } else {
+                        ffi::SCIPchgVarLbNode
+                    };
+                    ok(change(
+                        scip,
+                        node,
+                        self.session.transformed(limit.variable),
+                        limit.value,
+                    ))?;
                 }
                 if let Some(row) = &child.row {
                     let mut constraint = self.linear(row, true)?;
@@ -249,20 +362,38 @@ impl<'a> Node<'a> {
     }
 
     fn arrays(&self, row: &Linear) -> (Vec<*mut ffi::SCIP_VAR>, Vec<f64>) {
-        row.parts.iter().map(|&(variable, weight)| (self.session.transformed(variable), weight)).unzip()
+        row.parts
+            .iter()
+            .map(|&(variable, weight)| (self.session.transformed(variable), weight))
+            .unzip()
     }
 
     /// The caller releases the constraint. Only a global one takes part in checking solutions.
     fn linear(&self, row: &Linear, local: bool) -> Result<*mut ffi::SCIP_CONS> {
         let (mut variables, mut weights) = self.arrays(row);
-        let (scip, name, count, mut made) =
-            (self.session.scip, c"lemma".as_ptr(), variables.len() as c_int, null_mut());
-        let (lower, upper, check, local) = (clamp(row.lower), clamp(row.upper), c_uint::from(!local), local.into());
+        let (scip, name, count, mut made) = (
+            self.session.scip,
+            c"lemma".as_ptr(),
+            variables.len() as c_int,
+            null_mut(),
+        );
+        let (lower, upper, check, local) = (
+            clamp(row.lower),
+            clamp(row.upper),
+            c_uint::from(!local),
+            local.into(),
+        );
         // SAFETY: see the module's note; SCIP copies the arrays, which have `count` entries.
         ok(unsafe {
-            let (variables, weights, create) =
-                (variables.as_mut_ptr(), weights.as_mut_ptr(), ffi::SCIPcreateConsLinear);
-            create(scip, &mut made, name, count, variables, weights, lower, upper, 1, 1, 1, check, 1, local, 0, 0, 0, 0)
+            let (variables, weights, create) = (
+                variables.as_mut_ptr(),
+                weights.as_mut_ptr(),
+                ffi::SCIPcreateConsLinear,
+            );
+            create(
+                scip, &mut made, name, count, variables, weights, lower, upper, 1, 1, 1, check, 1,
+                local, 0, 0, 0, 0,
+            )
         })?;
         Ok(made)
     }

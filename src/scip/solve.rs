@@ -98,21 +98,32 @@ impl Scip {
             interrupter: unsafe { Interrupter::new(scip) },
             failure: RefCell::new(None),
         };
-        let slots: Vec<Slot> = handlers.iter().map(|&handler| Slot::new(&session, handler)).collect();
+        let slots: Vec<Slot> = handlers
+            .iter()
+            .map(|&handler| Slot::new(&session, handler))
+            .collect();
         let watch = Watch::new(&session, monitor);
         // Declared last, so that it is dropped first even when unwinding.
         let instance = self;
         error::take_unreliable();
         // SAFETY: the slots and the watch stay in place until the instance is freed.
         unsafe {
-            slots.iter().enumerate().try_for_each(|(rank, slot)| slot.include(rank))?;
+            slots
+                .iter()
+                .enumerate()
+                .try_for_each(|(rank, slot)| slot.include(rank))?;
             watch.include()?;
         }
         // SAFETY: the instance holds a problem.
-        let solved = session.interrupter.while_polling(stop, || ok(unsafe { ffi::SCIPsolve(scip) }));
+        let solved = session
+            .interrupter
+            .while_polling(stop, || ok(unsafe { ffi::SCIPsolve(scip) }));
         let report = solved.map(|()| Report {
             // SAFETY: the instance is live.
-            ending: ending(unsafe { ffi::SCIPgetStatus(scip) }, session.interrupter.has_fired()),
+            ending: ending(
+                unsafe { ffi::SCIPgetStatus(scip) },
+                session.interrupter.has_fired(),
+            ),
             progress: watch.progress(),
             unreliable: error::take_unreliable(),
         });
@@ -121,9 +132,11 @@ impl Scip {
             Some(Failure::Panic(payload)) => resume_unwind(payload),
             Some(Failure::Error(error)) => Err(error),
             // An interrupted LP can surface as an error.
-            None if report.is_err() && session.interrupter.has_fired() => {
-                Ok(Report { ending: Ending::Stopped, progress: Progress::default(), unreliable: false })
-            }
+            None if report.is_err() && session.interrupter.has_fired() => Ok(Report {
+                ending: Ending::Stopped,
+                progress: Progress::default(),
+                unreliable: false,
+            }),
             None => report,
         }
     }
@@ -133,8 +146,12 @@ impl Scip {
 fn ending(status: ffi::SCIP_STATUS, interrupted: bool) -> Ending {
     match status {
         _ if interrupted => Ending::Stopped,
-        ffi::SCIP_Status_SCIP_STATUS_OPTIMAL | ffi::SCIP_Status_SCIP_STATUS_INFEASIBLE => Ending::Exhausted,
-        ffi::SCIP_Status_SCIP_STATUS_UNBOUNDED | ffi::SCIP_Status_SCIP_STATUS_INFORUNBD => Ending::Unbounded,
+        ffi::SCIP_Status_SCIP_STATUS_OPTIMAL | ffi::SCIP_Status_SCIP_STATUS_INFEASIBLE => {
+            Ending::Exhausted
+        }
+        ffi::SCIP_Status_SCIP_STATUS_UNBOUNDED | ffi::SCIP_Status_SCIP_STATUS_INFORUNBD => {
+            Ending::Unbounded
+        }
         _ => Ending::Stopped,
     }
 }

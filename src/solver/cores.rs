@@ -11,7 +11,12 @@ use crate::term::TermId;
 
 /// A part of `core` that still cannot hold together with the assertions and `fixed`. No member can be left out of
 /// it, unless `budget` ran out or a search gave up.
-pub(crate) fn shrink(kernel: &mut Kernel, fixed: &[TermId], mut core: Vec<TermId>, budget: Duration) -> Vec<TermId> {
+pub(crate) fn shrink(
+    kernel: &mut Kernel,
+    fixed: &[TermId],
+    mut core: Vec<TermId>,
+    budget: Duration,
+) -> Vec<TermId> {
     let (limit, start) = (kernel.settings.time_limit, Instant::now());
     let mut needed = Vec::new();
     let mut block = core.len().div_ceil(2);

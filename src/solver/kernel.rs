@@ -57,12 +57,15 @@ impl Kernel {
     }
 
     pub fn push(&mut self) {
-        self.scopes.push((self.assertions.len(), self.theories.len()));
+        self.scopes
+            .push((self.assertions.len(), self.theories.len()));
     }
 
     /// Drops what was asserted and attached since the last open `push`. Returns false if there is none.
     pub fn pop(&mut self) -> bool {
-        let Some((assertions, theories)) = self.scopes.pop() else { return false };
+        let Some((assertions, theories)) = self.scopes.pop() else {
+            return false;
+        };
         self.assertions.truncate(assertions);
         self.theories_version += u64::from(theories < self.theories.len());
         self.theories.truncate(theories);
@@ -76,24 +79,43 @@ impl Kernel {
 
     /// Looks for a model of the assertions and the assumptions, which are any formulas, with the least `objective`.
     /// The time limit of the settings counts from this call.
-    pub fn solve(&mut self, assumptions: &[TermId], objective: Option<TermId>, observer: Observer) -> Outcome {
+    pub fn solve(
+        &mut self,
+        assumptions: &[TermId],
+        objective: Option<TermId>,
+        observer: Observer,
+    ) -> Outcome {
         let limits = Limits::starting_now(&self.settings, &self.cancel);
         let formulas = [&self.assertions, assumptions].concat();
-        let watched = self.theories.iter().flat_map(|attached| attached.watched.iter().copied());
-        let roots: Vec<TermId> = formulas.iter().copied().chain(objective).chain(watched).collect();
-        let reduction = match self.extender.reduce(&mut self.terms, &roots, self.assertions.len()) {
+        let watched = self
+            .theories
+            .iter()
+            .flat_map(|attached| attached.watched.iter().copied());
+        let roots: Vec<TermId> = formulas
+            .iter()
+            .copied()
+            .chain(objective)
+            .chain(watched)
+            .collect();
+        let reduction = match self
+            .extender
+            .reduce(&mut self.terms, &roots, self.assertions.len())
+        {
             Ok(reduction) => reduction,
             Err(reason) => return Outcome::unknown(reason),
         };
         let mut images = reduction.roots.iter().copied();
         let mut take = |count: usize| images.by_ref().take(count).collect::<Vec<_>>();
-        let (mut reduced, assumed, goal) =
-            (take(self.assertions.len()), take(assumptions.len()), take(objective.iter().len()));
+        let (mut reduced, assumed, goal) = (
+            take(self.assertions.len()),
+            take(assumptions.len()),
+            take(objective.iter().len()),
+        );
         reduced.extend(&reduction.lemmas);
-        let own = self
-            .theories
-            .iter()
-            .map(|attached| Attached { theory: attached.theory.boxed(), watched: take(attached.watched.len()) });
+        let own = self.theories.iter().map(|attached| Attached {
+            theory: attached.theory.boxed(),
+            watched: take(attached.watched.len()),
+        });
         let own: Vec<Attached> = own.collect();
         let theories = [&own[..], &reduction.theories].concat();
         // The reduction's theories are new each time.
@@ -102,19 +124,42 @@ impl Kernel {
         let task = Task {
             terms: &self.terms,
             formulas: &reduced,
-            permanent: self.scopes.first().map_or(self.assertions.len(), |scope| scope.0),
+            permanent: self
+                .scopes
+                .first()
+                .map_or(self.assertions.len(), |scope| scope.0),
             assumptions: &assumed,
             objective: goal.first().copied(),
             theories_version: self.theories_version - made,
         };
-        let input = Input { terms: &self.terms, formulas: &formulas, objective, reduction: &reduction };
+        let input = Input {
+            terms: &self.terms,
+            formulas: &formulas,
+            objective,
+            reduction: &reduction,
+        };
         let board = Board::new(input, theories.clone(), &self.settings, observer);
-        let goal = Goal { assertions: [&reduced[..], &assumed].concat(), objective: task.objective, theories };
-        let has_core = race::run(&mut self.exact, &task, &goal, &self.settings, &board, &limits);
+        let goal = Goal {
+            assertions: [&reduced[..], &assumed].concat(),
+            objective: task.objective,
+            theories,
+        };
+        let has_core = race::run(
+            &mut self.exact,
+            &task,
+            &goal,
+            &self.settings,
+            &board,
+            &limits,
+        );
         let mut outcome = board.into_outcome();
         if outcome.status == Status::Unsat {
             outcome.core = if has_core {
-                self.exact.core.iter().map(|place| assumptions[*place]).collect()
+                self.exact
+                    .core
+                    .iter()
+                    .map(|place| assumptions[*place])
+                    .collect()
             } else {
                 assumptions.to_vec()
             };

@@ -29,13 +29,21 @@ impl Conflict {
     pub(super) fn everything(model: &Model) -> Conflict {
         let mut requirements = Requirement::by_kind(model).concat();
         requirements.sort_unstable();
-        Conflict { requirements, explanation: None, complete: false }
+        Conflict {
+            requirements,
+            explanation: None,
+            complete: false,
+        }
     }
 
     /// The requirements with equal kinds joined: each kind, and its names.
     pub fn by_kind(&self, model: &Model) -> Vec<(String, Vec<String>)> {
         let mut kinds: Vec<(String, Vec<String>)> = Vec::new();
-        for (kind, name) in self.requirements.iter().map(|requirement| requirement.describe(model)) {
+        for (kind, name) in self
+            .requirements
+            .iter()
+            .map(|requirement| requirement.describe(model))
+        {
             match kinds.last_mut().filter(|last| last.0 == kind) {
                 Some(last) => last.1.push(name),
                 None => kinds.push((kind, vec![name])),
@@ -46,12 +54,25 @@ impl Conflict {
 }
 
 /// The conflict behind a shortage that the model has.
-pub(super) fn of_shortage(model: &Model, shortage: Shortage, sentence: String, limits: &Limits) -> Conflict {
+pub(super) fn of_shortage(
+    model: &Model,
+    shortage: Shortage,
+    sentence: String,
+    limits: &Limits,
+) -> Conflict {
     let (kept, complete) = shrink(model, limits, |part| Some(shortage.of(part).is_some()));
     // The totals of the whole model say how much is missing.
     let totals = matches!(shortage, Shortage::Total(..));
-    let explanation = if totals { Some(sentence) } else { shortage.of(&restrict(model, &kept)) };
-    Conflict { requirements: kept.into_iter().collect(), explanation, complete }
+    let explanation = if totals {
+        Some(sentence)
+    } else {
+        shortage.of(&restrict(model, &kept))
+    };
+    Conflict {
+        requirements: kept.into_iter().collect(),
+        explanation,
+        complete,
+    }
 }
 
 /// The conflict of a model that a search refuted in the time `taken`.
@@ -60,17 +81,32 @@ pub(super) fn by_search(model: &Model, taken: Duration, limits: &Limits) -> Conf
         if counting::find(part).is_some() {
             return Some(true);
         }
-        match search(part, &limits.within(SHORTEST_TRY.max(taken * 2)), FIRST_STEPS, &|_| ()).status {
+        match search(
+            part,
+            &limits.within(SHORTEST_TRY.max(taken * 2)),
+            FIRST_STEPS,
+            &|_| (),
+        )
+        .status
+        {
             Status::Unknown => None,
             status => Some(status == Status::Unsat),
         }
     });
     let explanation = counting::find(&restrict(model, &kept)).map(|(_, sentence)| sentence);
-    Conflict { requirements: kept.into_iter().collect(), explanation, complete }
+    Conflict {
+        requirements: kept.into_iter().collect(),
+        explanation,
+        complete,
+    }
 }
 
 /// `refuted` says whether a part is infeasible, or `None` if it ran out of time.
-fn shrink(model: &Model, limits: &Limits, refuted: impl Fn(&Model) -> Option<bool>) -> (BTreeSet<Requirement>, bool) {
+fn shrink(
+    model: &Model,
+    limits: &Limits,
+    refuted: impl Fn(&Model) -> Option<bool>,
+) -> (BTreeSet<Requirement>, bool) {
     let mut groups = VecDeque::from(Requirement::by_kind(model));
     let mut kept: BTreeSet<Requirement> = groups.iter().flatten().copied().collect();
     let mut complete = true;
@@ -78,7 +114,9 @@ fn shrink(model: &Model, limits: &Limits, refuted: impl Fn(&Model) -> Option<boo
         if limits.stopped() {
             return (kept, false);
         }
-        group.iter().for_each(|requirement| _ = kept.remove(requirement));
+        group
+            .iter()
+            .for_each(|requirement| _ = kept.remove(requirement));
         let result = refuted(&restrict(model, &kept));
         if result == Some(true) {
             continue;

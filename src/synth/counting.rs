@@ -33,14 +33,26 @@ pub(super) enum Shortage {
 /// The first shortage of the model, with its sentence.
 pub(super) fn find(model: &Model) -> Option<(Shortage, String)> {
     let count = Count::new(model);
-    let supplies = || std::iter::once(Supply::Slots).chain((0..model.resources.len()).map(Supply::Resource));
+    let supplies =
+        || std::iter::once(Supply::Slots).chain((0..model.resources.len()).map(Supply::Resource));
     let mut zones = count.units.hosts.clone();
     zones.push((0..model.cabinets.len()).collect());
-    zones.sort_by_cached_key(|zone| (Reverse(zone.count_ones(..)), zone.ones().collect::<Vec<_>>()));
+    zones.sort_by_cached_key(|zone| {
+        (
+            Reverse(zone.count_ones(..)),
+            zone.ones().collect::<Vec<_>>(),
+        )
+    });
     zones.dedup();
-    let totals = zones.iter().flat_map(|zone| supplies().map(|supply| Shortage::Total(supply, zone.clone())));
-    let all = [Shortage::Host].into_iter().chain(totals).chain([Shortage::Crowd]);
-    all.chain(supplies().map(Shortage::Large)).find_map(|shortage| count.of(&shortage).map(|text| (shortage, text)))
+    let totals = zones
+        .iter()
+        .flat_map(|zone| supplies().map(|supply| Shortage::Total(supply, zone.clone())));
+    let all = [Shortage::Host]
+        .into_iter()
+        .chain(totals)
+        .chain([Shortage::Crowd]);
+    all.chain(supplies().map(Shortage::Large))
+        .find_map(|shortage| count.of(&shortage).map(|text| (shortage, text)))
 }
 
 impl Shortage {
@@ -59,7 +71,11 @@ struct Count<'m> {
 impl<'m> Count<'m> {
     fn new(model: &'m Model) -> Count<'m> {
         let units = Units::new(model);
-        Count { model, demands: Demands::new(model, &units), units }
+        Count {
+            model,
+            demands: Demands::new(model, &units),
+            units,
+        }
     }
 
     fn of(&self, shortage: &Shortage) -> Option<String> {
@@ -75,7 +91,10 @@ impl<'m> Count<'m> {
     }
 
     fn name(&self, unit: usize) -> String {
-        let names: Vec<&str> = self.units.jobs[unit].iter().map(|&job| self.model.jobs[job].name.as_str()).collect();
+        let names: Vec<&str> = self.units.jobs[unit]
+            .iter()
+            .map(|&job| self.model.jobs[job].name.as_str())
+            .collect();
         names.join(" with ")
     }
 
@@ -88,34 +107,60 @@ impl<'m> Count<'m> {
 
     /// What a cabinet has, and what of that is taken whatever it hosts; `None` if it is unlimited.
     fn stock(&self, cabinet: usize, supply: Supply) -> Option<(u64, u64)> {
-        let Supply::Resource(resource) = supply else { return Some((self.model.cabinets[cabinet].slots, 0)) };
-        let fixed = self.demands.fixed[cabinet].get(&resource).copied().unwrap_or(0);
-        Some((*self.model.cabinets[cabinet].capacity.get(&resource)?, fixed))
+        let Supply::Resource(resource) = supply else {
+            return Some((self.model.cabinets[cabinet].slots, 0));
+        };
+        let fixed = self.demands.fixed[cabinet]
+            .get(&resource)
+            .copied()
+            .unwrap_or(0);
+        Some((
+            *self.model.cabinets[cabinet].capacity.get(&resource)?,
+            fixed,
+        ))
     }
 
     /// What the unit needs by itself.
     fn need(&self, unit: usize, supply: Supply) -> u64 {
         match supply {
-            Supply::Slots => self.units.jobs[unit].iter().map(|&job| self.model.jobs[job].load()).sum(),
-            Supply::Resource(resource) => self.demands.sets[resource].get(&[unit][..]).copied().unwrap_or(0),
+            Supply::Slots => self.units.jobs[unit]
+                .iter()
+                .map(|&job| self.model.jobs[job].load())
+                .sum(),
+            Supply::Resource(resource) => self.demands.sets[resource]
+                .get(&[unit][..])
+                .copied()
+                .unwrap_or(0),
         }
     }
 
     fn total(&self, supply: Supply, zone: &FixedBitSet) -> Option<String> {
-        let add = |(have, need), cabinet| self.stock(cabinet, supply).map(|stock| (have + stock.0, need + stock.1));
+        let add = |(have, need), cabinet| {
+            self.stock(cabinet, supply)
+                .map(|stock| (have + stock.0, need + stock.1))
+        };
         let (have, mut need) = zone.ones().try_fold((0, 0), add)?;
         let confined = |unit: &usize| self.units.hosts[*unit].is_subset(zone);
         need += match supply {
-            Supply::Slots => (0..self.units.len()).filter(confined).map(|unit| self.need(unit, supply)).sum::<u64>(),
-            Supply::Resource(resource) => {
-                self.demands.sets[resource].iter().filter(|(set, _)| set.iter().any(confined)).map(|set| set.1).sum()
-            }
+            Supply::Slots => (0..self.units.len())
+                .filter(confined)
+                .map(|unit| self.need(unit, supply))
+                .sum::<u64>(),
+            Supply::Resource(resource) => self.demands.sets[resource]
+                .iter()
+                .filter(|(set, _)| set.iter().any(confined))
+                .map(|set| set.1)
+                .sum(),
         };
         (need > have).then(|| {
-            let (need, names) =
-                (self.amount(need, supply), zone.ones().map(|at| self.model.cabinets[at].name.as_str()));
+            let (need, names) = (
+                self.amount(need, supply),
+                zone.ones().map(|at| self.model.cabinets[at].name.as_str()),
+            );
             if zone.count_ones(..) == self.model.cabinets.len() {
-                return format!("the model needs at least {need}, and all cabinets together have {have}");
+                return format!(
+                    "the model needs at least {need}, and all cabinets together have {have}"
+                );
             }
             let names = names.collect::<Vec<_>>().join(", ");
             format!("what can only be on {names} needs at least {need}, and only {have} is there")
@@ -123,9 +168,16 @@ impl<'m> Count<'m> {
     }
 
     fn large(&self, supply: Supply) -> Option<String> {
-        let room = |cabinet| self.stock(cabinet, supply).map(|(capacity, fixed)| capacity.saturating_sub(fixed));
-        let rooms: Vec<u64> = (0..self.model.cabinets.len()).map(room).collect::<Option<_>>()?;
-        let mut needs: Vec<u64> = (0..self.units.len()).map(|unit| self.need(unit, supply)).collect();
+        let room = |cabinet| {
+            self.stock(cabinet, supply)
+                .map(|(capacity, fixed)| capacity.saturating_sub(fixed))
+        };
+        let rooms: Vec<u64> = (0..self.model.cabinets.len())
+            .map(room)
+            .collect::<Option<_>>()?;
+        let mut needs: Vec<u64> = (0..self.units.len())
+            .map(|unit| self.need(unit, supply))
+            .collect();
         needs.sort_unstable_by_key(|&need| Reverse(need));
         (1..=needs.len().min(MOST_LARGE * rooms.len() + 1)).find_map(|count| {
             // A cabinet takes the most of the largest needs if it takes the smallest of them.
@@ -144,10 +196,16 @@ impl<'m> Count<'m> {
 
     fn crowd(&self) -> Option<String> {
         let Count { model, units, .. } = self;
-        let exclusions = Exclusions::new(model, units, model.cabinets.iter().map(|cabinet| cabinet.slots).max()?);
+        let exclusions = Exclusions::new(
+            model,
+            units,
+            model.cabinets.iter().map(|cabinet| cabinet.slots).max()?,
+        );
         if let Some(unit) = exclusions.torn.ones().next() {
             let jobs = model.job_names(units.jobs[unit].iter().copied());
-            return Some(format!("{jobs} must be on one cabinet, but the lists, modes or schedules forbid it"));
+            return Some(format!(
+                "{jobs} must be on one cabinet, but the lists, modes or schedules forbid it"
+            ));
         }
         exclusions.cliques.into_iter().find_map(|mut clique| {
             clique.sort_by_key(|&unit| units.hosts[unit].count_ones(..));
@@ -156,9 +214,19 @@ impl<'m> Count<'m> {
                 hosts.union_with(&units.hosts[unit]);
                 hosts.count_ones(..) <= before
             })?;
-            let names = clique[..=have].iter().map(|&unit| self.name(unit)).collect::<Vec<_>>().join(", ");
-            let cabinets = if have == 1 { "1 cabinet".to_owned() } else { format!("{have} cabinets") };
-            Some(format!("the lists, modes or schedules keep {names} apart, and they have only {cabinets}"))
+            let names = clique[..=have]
+                .iter()
+                .map(|&unit| self.name(unit))
+                .collect::<Vec<_>>()
+                .join(", ");
+            let cabinets = if have == 1 {
+                "1 cabinet".to_owned()
+            } else {
+                format!("{have} cabinets")
+            };
+            Some(format!(
+                "the lists, modes or schedules keep {names} apart, and they have only {cabinets}"
+            ))
         })
     }
 }

@@ -22,8 +22,11 @@ pub(crate) enum Encoding {
 
 impl Encoding {
     /// Each with the end of its files' names.
-    pub const ALL: [(Encoding, &str); 3] =
-        [(Encoding::Opb, ".opb"), (Encoding::Direct, ".direct.smt2"), (Encoding::Boolean, ".boolean.smt2")];
+    pub const ALL: [(Encoding, &str); 3] = [
+        (Encoding::Opb, ".opb"),
+        (Encoding::Direct, ".direct.smt2"),
+        (Encoding::Boolean, ".boolean.smt2"),
+    ];
 }
 
 pub(crate) struct Export<'m> {
@@ -36,8 +39,15 @@ pub(crate) struct Export<'m> {
 impl<'m> Export<'m> {
     pub fn new(model: &'m Model, lemmas: &[Lemma]) -> Export<'m> {
         let (layout, mut program) = encode(model, &|| false).expect("nothing stops the encoding");
-        lemmas.iter().for_each(|lemma| lemma.add_to(&layout, &mut program));
-        Export { model, layout, program, lemmas: lemmas.len() }
+        lemmas
+            .iter()
+            .for_each(|lemma| lemma.add_to(&layout, &mut program));
+        Export {
+            model,
+            layout,
+            program,
+            lemmas: lemmas.len(),
+        }
     }
 
     pub fn write(&self, encoding: Encoding, out: &mut dyn Write) -> io::Result<()> {
@@ -49,25 +59,54 @@ impl<'m> Export<'m> {
 
     /// The rows, and those by which each input of a disjunction implies it.
     fn rows(&self) -> impl Iterator<Item = Cow<'_, Row>> {
-        let implications = self.program.variables.iter().enumerate().flat_map(|(any, variable)| {
-            let inputs = if let Variable::Any(inputs) = variable { &inputs[..] } else { &[] };
-            inputs.iter().map(move |&input| Row { parts: vec![(input, 1), (any, -1)], limit: 0, equal: false })
-        });
-        self.program.rows.iter().map(Cow::Borrowed).chain(implications.map(Cow::Owned))
+        let implications = self
+            .program
+            .variables
+            .iter()
+            .enumerate()
+            .flat_map(|(any, variable)| {
+                let inputs = if let Variable::Any(inputs) = variable {
+                    &inputs[..]
+                } else {
+                    &[]
+                };
+                inputs.iter().map(move |&input| Row {
+                    parts: vec![(input, 1), (any, -1)],
+                    limit: 0,
+                    equal: false,
+                })
+            });
+        self.program
+            .rows
+            .iter()
+            .map(Cow::Borrowed)
+            .chain(implications.map(Cow::Owned))
     }
 
     /// Comments that say what the variables mean. Names hold no line breaks.
     fn legend(&self, mark: char, out: &mut dyn Write) -> io::Result<()> {
-        writeln!(out, "{mark} The placement of an architecture, with {} scheduling lemmas.", self.lemmas)?;
+        writeln!(
+            out,
+            "{mark} The placement of an architecture, with {} scheduling lemmas.",
+            self.lemmas
+        )?;
         for (variable, number) in self.program.variables.iter().zip(1..) {
             match *variable {
                 Variable::Place { unit, cabinet } => {
-                    let jobs = self.model.job_names(self.layout.units.jobs[unit].iter().copied());
-                    writeln!(out, "{mark} x{number}: {jobs} on {}", self.model.cabinets[cabinet].name)?;
+                    let jobs = self
+                        .model
+                        .job_names(self.layout.units.jobs[unit].iter().copied());
+                    writeln!(
+                        out,
+                        "{mark} x{number}: {jobs} on {}",
+                        self.model.cabinets[cabinet].name
+                    )?;
                 }
-                Variable::Open(cabinet) => {
-                    writeln!(out, "{mark} x{number}: {} is used", self.model.cabinets[cabinet].name)?
-                }
+                Variable::Open(cabinet) => writeln!(
+                    out,
+                    "{mark} x{number}: {} is used",
+                    self.model.cabinets[cabinet].name
+                )?,
                 Variable::Any(_) => {}
             }
         }
@@ -75,11 +114,22 @@ impl<'m> Export<'m> {
     }
 
     fn opb(&self, out: &mut dyn Write) -> io::Result<()> {
-        writeln!(out, "* #variable= {} #constraint= {}", self.program.variables.len().max(1), self.rows().count())?;
+        writeln!(
+            out,
+            "* #variable= {} #constraint= {}",
+            self.program.variables.len().max(1),
+            self.rows().count()
+        )?;
         self.legend('*', out)?;
-        if let Some(open) = self.program.objective.as_ref().filter(|open| !open.is_empty()) {
+        if let Some(open) = self
+            .program
+            .objective
+            .as_ref()
+            .filter(|open| !open.is_empty())
+        {
             write!(out, "min: ")?;
-            open.iter().try_for_each(|variable| write!(out, "+1 x{} ", variable + 1))?;
+            open.iter()
+                .try_for_each(|variable| write!(out, "+1 x{} ", variable + 1))?;
             writeln!(out, ";")?;
         }
         for row in self.rows() {
@@ -89,9 +139,9 @@ impl<'m> Export<'m> {
                 continue;
             }
             let (sign, relation) = if row.equal { (1, "=") } else { (-1, ">=") };
-            row.parts
-                .iter()
-                .try_for_each(|(variable, weight)| write!(out, "{:+} x{} ", sign * weight, variable + 1))?;
+            row.parts.iter().try_for_each(|(variable, weight)| {
+                write!(out, "{:+} x{} ", sign * weight, variable + 1)
+            })?;
             writeln!(out, "{relation} {} ;", sign * row.limit)?;
         }
         Ok(())
@@ -104,7 +154,10 @@ impl<'m> Export<'m> {
             if boolean {
                 writeln!(out, "(declare-fun x{number} () Bool)")?;
             } else {
-                writeln!(out, "(declare-fun x{number} () Int)\n(assert (<= 0 x{number} 1))")?;
+                writeln!(
+                    out,
+                    "(declare-fun x{number} () Int)\n(assert (<= 0 x{number} 1))"
+                )?;
             }
         }
         let sum = |parts: &[(usize, i64)]| {
@@ -121,22 +174,46 @@ impl<'m> Export<'m> {
                     1 => format!("(not x{})", variable + 1),
                     _ => format!("x{}", variable + 1),
                 };
-                writeln!(out, "(assert {})", apply("or", "false", row.parts.iter().map(literal).collect()))?;
+                writeln!(
+                    out,
+                    "(assert {})",
+                    apply("or", "false", row.parts.iter().map(literal).collect())
+                )?;
             } else {
                 let relation = if row.equal { "=" } else { "<=" };
-                writeln!(out, "(assert ({relation} {} {}))", sum(&row.parts), number(row.limit))?;
+                writeln!(
+                    out,
+                    "(assert ({relation} {} {}))",
+                    sum(&row.parts),
+                    number(row.limit)
+                )?;
             }
         }
         if let Some(open) = &self.program.objective {
-            writeln!(out, "(minimize {})", sum(&open.iter().map(|&variable| (variable, 1)).collect::<Vec<_>>()))?;
+            writeln!(
+                out,
+                "(minimize {})",
+                sum(&open
+                    .iter()
+                    .map(|&variable| (variable, 1))
+                    .collect::<Vec<_>>())
+            )?;
         }
         writeln!(out, "(check-sat)")?;
-        if self.program.objective.is_some() { writeln!(out, "(get-objectives)") } else { Ok(()) }
+        if self.program.objective.is_some() {
+            writeln!(out, "(get-objectives)")
+        } else {
+            Ok(())
+        }
     }
 }
 
 fn number(value: i64) -> String {
-    if value < 0 { format!("(- {})", -value) } else { value.to_string() }
+    if value < 0 {
+        format!("(- {})", -value)
+    } else {
+        value.to_string()
+    }
 }
 
 /// SMT-LIB's operators take at least two arguments.

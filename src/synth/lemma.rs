@@ -18,12 +18,21 @@ impl Lemma {
     /// For each of the jobs, itself and harder ones. No job is in two buckets, so one from each has no schedule.
     fn buckets(&self, layout: &Layout) -> Vec<Vec<usize>> {
         let mut buckets: Vec<Vec<usize>> = self.jobs.iter().map(|&job| vec![job]).collect();
-        for (index, job) in layout.jobs.iter().enumerate().filter(|(index, _)| !self.jobs.contains(index)) {
+        for (index, job) in layout
+            .jobs
+            .iter()
+            .enumerate()
+            .filter(|(index, _)| !self.jobs.contains(index))
+        {
             let harder = |bucket: &&mut Vec<usize>| {
                 let easier = &layout.jobs[bucket[0]];
                 job.rate % easier.rate == 0 && job.cost >= easier.cost
             };
-            if let Some(bucket) = buckets.iter_mut().filter(harder).min_by_key(|bucket| bucket.len()) {
+            if let Some(bucket) = buckets
+                .iter_mut()
+                .filter(harder)
+                .min_by_key(|bucket| bucket.len())
+            {
                 bucket.push(index);
             }
         }
@@ -35,17 +44,25 @@ impl Lemma {
         let buckets = self.buckets(layout);
         let instance = |cabinet: usize| {
             let variables = |bucket: &Vec<usize>| {
-                let variables = layout.places.on(cabinet, layout.units.set(bucket.iter().copied()));
+                let variables = layout
+                    .places
+                    .on(cabinet, layout.units.set(bucket.iter().copied()));
                 (!variables.is_empty()).then_some(variables)
             };
             buckets.iter().map(variables).collect()
         };
-        (0..layout.slots.len()).filter(|&cabinet| layout.slots[cabinet] <= self.slots).filter_map(instance).collect()
+        (0..layout.slots.len())
+            .filter(|&cabinet| layout.slots[cabinet] <= self.slots)
+            .filter_map(instance)
+            .collect()
     }
 
     pub(super) fn add_to(&self, layout: &Layout, program: &mut Program) {
         for sets in self.instances(layout) {
-            let mut hosted: Vec<usize> = sets.into_iter().filter_map(|set| program.any(set)).collect();
+            let mut hosted: Vec<usize> = sets
+                .into_iter()
+                .filter_map(|set| program.any(set))
+                .collect();
             hosted.sort_unstable();
             hosted.dedup();
             let all_but_one = hosted.len() - 1;

@@ -97,13 +97,19 @@ impl Architecture {
     /// The jobs of each cabinet.
     pub fn jobs_by_cabinet(&self, model: &Model) -> Vec<Vec<usize>> {
         let mut jobs = vec![Vec::new(); model.cabinets.len()];
-        self.placement.iter().enumerate().for_each(|(job, &cabinet)| jobs[cabinet].push(job));
+        self.placement
+            .iter()
+            .enumerate()
+            .for_each(|(job, &cabinet)| jobs[cabinet].push(job));
         jobs
     }
 
     /// How many cabinets have a job on them.
     pub fn cabinets_used(&self, model: &Model) -> usize {
-        self.jobs_by_cabinet(model).iter().filter(|jobs| !jobs.is_empty()).count()
+        self.jobs_by_cabinet(model)
+            .iter()
+            .filter(|jobs| !jobs.is_empty())
+            .count()
     }
 }
 
@@ -117,6 +123,9 @@ impl Job {
 impl Model {
     /// The names of the jobs, with commas between them.
     pub fn job_names(&self, jobs: impl IntoIterator<Item = usize>) -> String {
-        jobs.into_iter().map(|job| self.jobs[job].name.as_str()).collect::<Vec<_>>().join(", ")
+        jobs.into_iter()
+            .map(|job| self.jobs[job].name.as_str())
+            .collect::<Vec<_>>()
+            .join(", ")
     }
 }

@@ -29,26 +29,49 @@ pub(crate) struct Limits {
 impl Limits {
     /// The time limit counts from now.
     pub fn new(settings: Settings, cancel: Cancel) -> Limits {
-        let deadline = settings.time_limit.and_then(|limit| Instant::now().checked_add(limit));
-        Limits { settings, cancel, deadline }
+        let deadline = settings
+            .time_limit
+            .and_then(|limit| Instant::now().checked_add(limit));
+        Limits {
+            settings,
+            cancel,
+            deadline,
+        }
     }
 
     pub(super) fn within(&self, time: Duration) -> Limits {
-        let deadline = self.deadline.into_iter().chain(Instant::now().checked_add(time)).min();
-        Limits { deadline, ..self.clone() }
+        let deadline = self
+            .deadline
+            .into_iter()
+            .chain(Instant::now().checked_add(time))
+            .min();
+        Limits {
+            deadline,
+            ..self.clone()
+        }
     }
 
     pub(super) fn stopped(&self) -> bool {
-        self.cancel.is_cancelled() || self.deadline.is_some_and(|deadline| Instant::now() >= deadline)
+        self.cancel.is_cancelled()
+            || self
+                .deadline
+                .is_some_and(|deadline| Instant::now() >= deadline)
     }
 
     fn reason(&self) -> String {
-        if self.cancel.is_cancelled() { "interrupted" } else { "time limit" }.to_owned()
+        if self.cancel.is_cancelled() {
+            "interrupted"
+        } else {
+            "time limit"
+        }
+        .to_owned()
     }
 
     fn settings(&self) -> Settings {
         let mut settings = self.settings.clone();
-        settings.time_limit = self.deadline.map(|deadline| deadline.saturating_duration_since(Instant::now()));
+        settings.time_limit = self
+            .deadline
+            .map(|deadline| deadline.saturating_duration_since(Instant::now()));
         settings
     }
 }
@@ -91,11 +114,19 @@ impl Synthesis {
 pub(crate) type News<'n> = &'n (dyn Fn(&Synthesis) + Sync);
 
 /// Finds an architecture, or a conflict, on whose shrinking it spends at most `conflict_time`.
-pub(crate) fn synthesize(model: &Model, limits: &Limits, conflict_time: Duration, news: News) -> Synthesis {
+pub(crate) fn synthesize(
+    model: &Model,
+    limits: &Limits,
+    conflict_time: Duration,
+    news: News,
+) -> Synthesis {
     let began = Instant::now();
     let shortage = counting::find(model);
-    let mut known =
-        if shortage.is_some() { Synthesis::new(Status::Unsat) } else { search(model, limits, FIRST_STEPS, news) };
+    let mut known = if shortage.is_some() {
+        Synthesis::new(Status::Unsat)
+    } else {
+        search(model, limits, FIRST_STEPS, news)
+    };
     if known.status == Status::Unsat {
         known.conflict = Some(Conflict::everything(model));
         news(&known);
@@ -112,17 +143,31 @@ pub(crate) fn synthesize(model: &Model, limits: &Limits, conflict_time: Duration
 pub(super) fn search(model: &Model, limits: &Limits, mut steps: u64, news: News) -> Synthesis {
     let mut known = Synthesis::new(Status::Unknown);
     let Some((layout, mut program)) = encode(model, &|| limits.stopped()) else {
-        return Synthesis { reason: Some(limits.reason()), ..known };
+        return Synthesis {
+            reason: Some(limits.reason()),
+            ..known
+        };
     };
     let layout = Arc::new(layout);
     loop {
         let theory = Schedulability::new(layout.clone(), steps, limits.clone());
-        let result = Round { model, layout: &layout, theory: &theory, limits, news }.run(&program, &mut known);
+        let result = Round {
+            model,
+            layout: &layout,
+            theory: &theory,
+            limits,
+            news,
+        }
+        .run(&program, &mut known);
         let notes = std::mem::take(&mut *theory.notes());
         let decided = known.status != Status::Unknown && known.reason.is_none();
-        let repeat = result.is_ok() && !decided && notes.timed_out && steps < u64::MAX && !limits.stopped();
+        let repeat =
+            result.is_ok() && !decided && notes.timed_out && steps < u64::MAX && !limits.stopped();
         if repeat {
-            notes.lemmas.iter().for_each(|lemma| lemma.add_to(&layout, &mut program));
+            notes
+                .lemmas
+                .iter()
+                .for_each(|lemma| lemma.add_to(&layout, &mut program));
         }
         known.lemmas.extend(notes.lemmas);
         if !repeat {
@@ -148,10 +193,16 @@ impl Round<'_> {
         let failure = |error: Error| error.to_string();
         let shared = Mutex::new((known.clone(), Ok(())));
         let solver = Solver::new().cancelled_by(self.limits.cancel.clone());
-        let variables = state(&solver, program, self.limits).map_err(failure)?.ok_or_else(|| self.limits.reason())?;
+        let variables = state(&solver, program, self.limits)
+            .map_err(failure)?
+            .ok_or_else(|| self.limits.reason())?;
         let places = &variables[..self.layout.places.list.len()];
-        solver.attach(self.theory.clone(), places.iter().copied()).map_err(failure)?;
-        solver.set_settings(self.limits.settings()).map_err(failure)?;
+        solver
+            .attach(self.theory.clone(), places.iter().copied())
+            .map_err(failure)?;
+        solver
+            .set_settings(self.limits.settings())
+            .map_err(failure)?;
         let mut query = solver.query().on_incumbent(|found| {
             let (known, fault) = &mut *shared.lock().unwrap_or_else(PoisonError::into_inner);
             let placed = found.values(places.iter().copied()).map_err(failure);
@@ -164,14 +215,21 @@ impl Round<'_> {
         }
         let answer = query.solve().map_err(failure)?;
         let fault;
-        (*known, fault) = shared.lock().unwrap_or_else(PoisonError::into_inner).clone();
+        (*known, fault) = shared
+            .lock()
+            .unwrap_or_else(PoisonError::into_inner)
+            .clone();
         fault?;
-        let bound = answer.objectives.first().and_then(|optimum| optimum.bound.as_ref()?.ceil().to_i64());
+        let bound = answer
+            .objectives
+            .first()
+            .and_then(|optimum| optimum.bound.as_ref()?.ceil().to_i64());
         known.bound = bound.map(|bound| bound.max(0) as usize);
         if answer.status != Status::Unknown {
             known.status = answer.status;
         }
-        (known.evidence, known.engine, known.reason) = (answer.evidence, answer.engine, answer.reason);
+        (known.evidence, known.engine, known.reason) =
+            (answer.evidence, answer.engine, answer.reason);
         known.statistics.nodes += answer.statistics.nodes;
         known.statistics.cuts += answer.statistics.cuts;
         known.statistics.conflicts += answer.statistics.conflicts;
@@ -182,26 +240,50 @@ impl Round<'_> {
     /// Checks the architecture with these values of the places, and keeps it if it is the best.
     fn accept(&self, places: Vec<bool>, known: &mut Synthesis) -> Result<(), String> {
         let placement = self.layout.placement(places);
-        let start = self.theory.notes().starts.get(&placement).cloned().ok_or("a placement has no schedule")?;
+        let start = self
+            .theory
+            .notes()
+            .starts
+            .get(&placement)
+            .cloned()
+            .ok_or("a placement has no schedule")?;
         let architecture = Architecture { placement, start };
         if let Some(violation) = verify::violations(self.model, &architecture).first() {
             return Err(format!("the checker rejects an architecture: {violation}"));
         }
-        let found = [Some(architecture), known.architecture.take()].into_iter().flatten();
-        known.architecture = found.min_by_key(|architecture| architecture.cabinets_used(self.model));
+        let found = [Some(architecture), known.architecture.take()]
+            .into_iter()
+            .flatten();
+        known.architecture =
+            found.min_by_key(|architecture| architecture.cabinets_used(self.model));
         known.status = Status::Sat;
-        let lemmas = known.lemmas.iter().chain(&self.theory.notes().lemmas).cloned().collect();
-        (self.news)(&Synthesis { lemmas, ..known.clone() });
+        let lemmas = known
+            .lemmas
+            .iter()
+            .chain(&self.theory.notes().lemmas)
+            .cloned()
+            .collect();
+        (self.news)(&Synthesis {
+            lemmas,
+            ..known.clone()
+        });
         Ok(())
     }
 }
 
 fn sum<'s>(solver: &'s Solver, parts: impl Iterator<Item = (Bool<'s>, i64)>) -> Int<'s> {
-    parts.map(|(variable, coefficient)| variable.to_int() * coefficient).chain([solver.constant(0)]).sum()
+    parts
+        .map(|(variable, coefficient)| variable.to_int() * coefficient)
+        .chain([solver.constant(0)])
+        .sum()
 }
 
 /// Asserts the program and returns its variables, or `None` if the limits stop it.
-fn state<'s>(solver: &'s Solver, program: &Program, limits: &Limits) -> Result<Option<Vec<Bool<'s>>>, Error> {
+fn state<'s>(
+    solver: &'s Solver,
+    program: &Program,
+    limits: &Limits,
+) -> Result<Option<Vec<Bool<'s>>>, Error> {
     let mut variables: Vec<Bool> = Vec::with_capacity(program.variables.len());
     for (index, variable) in program.variables.iter().enumerate() {
         if index % 1024 == 0 && limits.stopped() {
@@ -216,9 +298,16 @@ fn state<'s>(solver: &'s Solver, program: &Program, limits: &Limits) -> Result<O
         if limits.stopped() {
             return Ok(None);
         }
-        let parts = row.parts.iter().map(|&(variable, coefficient)| (variables[variable], coefficient));
+        let parts = row
+            .parts
+            .iter()
+            .map(|&(variable, coefficient)| (variables[variable], coefficient));
         solver.assert(if row.is_clause() {
-            Bool::any(parts.map(|(variable, coefficient)| if coefficient > 0 { !variable } else { variable }))
+            Bool::any(
+                parts.map(
+                    |(variable, coefficient)| if coefficient > 0 { !variable } else { variable },
+                ),
+            )
         } else if row.equal {
             sum(solver, parts).eq(row.limit)
         } else {

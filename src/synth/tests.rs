@@ -4,7 +4,9 @@ use std::time::Duration;
 use fastrand::Rng;
 
 use super::encode::encode;
-use super::model::{Amounts, Architecture, Cabinet, Home, Job, Link, Memory, Model, NETWORK, Subscriber};
+use super::model::{
+    Amounts, Architecture, Cabinet, Home, Job, Link, Memory, Model, NETWORK, Subscriber,
+};
 use super::requirement::restrict;
 use super::solve::{FIRST_STEPS, search};
 use super::theory::{Finding, examine};
@@ -15,7 +17,14 @@ use crate::{Cancel, Engine, Settings, Status};
 const RAM: usize = NETWORK.len();
 
 fn limits(engine: Engine) -> Limits {
-    Limits::new(Settings { engine, threads: 1, ..Settings::default() }, Cancel::default())
+    Limits::new(
+        Settings {
+            engine,
+            threads: 1,
+            ..Settings::default()
+        },
+        Cancel::default(),
+    )
 }
 
 fn some(random: &mut Rng, of: usize, most: usize) -> Vec<usize> {
@@ -25,46 +34,101 @@ fn some(random: &mut Rng, of: usize, most: usize) -> Vec<usize> {
 
 /// Up to 3 cabinets, often alike, and up to 5 jobs, with a little of everything.
 fn random_model(random: &mut Rng) -> Model {
-    let mut model = Model { minimize: random.bool(), ..Model::default() };
-    model.resources = NETWORK.iter().chain(&["ram"]).map(|name| (*name).to_owned()).collect();
+    let mut model = Model {
+        minimize: random.bool(),
+        ..Model::default()
+    };
+    model.resources = NETWORK
+        .iter()
+        .chain(&["ram"])
+        .map(|name| (*name).to_owned())
+        .collect();
     let (cabinets, jobs) = (random.usize(2..=3), random.usize(3..=5));
     for index in 0..cabinets {
         let typical = [8, 2, 8, 2, 9, 10].into_iter().enumerate();
-        let capacity = typical
-            .filter_map(|(at, amount)| Some((at, random.u64(amount / 2..=amount * 2))).filter(|_| random.bool()));
+        let capacity = typical.filter_map(|(at, amount)| {
+            Some((at, random.u64(amount / 2..=amount * 2))).filter(|_| random.bool())
+        });
         let (name, capacity) = (format!("C{index}"), capacity.collect());
-        let fresh = Cabinet { name, slots: [12, 24, 24, 16][random.usize(..4)], capacity, spare: random.u8(..6) == 0 };
+        let fresh = Cabinet {
+            name,
+            slots: [12, 24, 24, 16][random.usize(..4)],
+            capacity,
+            spare: random.u8(..6) == 0,
+        };
         let twin = model.cabinets.last().filter(|_| random.bool());
-        model.cabinets.push(twin.map_or(fresh.clone(), |twin| Cabinet { name: fresh.name, ..twin.clone() }));
+        model
+            .cabinets
+            .push(twin.map_or(fresh.clone(), |twin| Cabinet {
+                name: fresh.name,
+                ..twin.clone()
+            }));
     }
     for index in 0..jobs {
-        let (name, rate, cost) = (format!("J{index}"), [1, 2, 2, 3, 4, 4][random.usize(..6)], random.u64(0..=4));
+        let (name, rate, cost) = (
+            format!("J{index}"),
+            [1, 2, 2, 3, 4, 4][random.usize(..6)],
+            random.u64(0..=4),
+        );
         let allowed = (random.u8(..8) == 0).then(|| some(random, cabinets, 2));
-        model.jobs.push(Job { name, rate, cost, needs: Amounts::from([(RAM, random.u64(..5))]), allowed });
+        model.jobs.push(Job {
+            name,
+            rate,
+            cost,
+            needs: Amounts::from([(RAM, random.u64(..5))]),
+            allowed,
+        });
     }
     for index in 0..random.usize(..3) {
-        let homes = [Home::On(0), Home::With(some(random, jobs, 2)), Home::Readers(some(random, jobs, 3))];
+        let homes = [
+            Home::On(0),
+            Home::With(some(random, jobs, 2)),
+            Home::Readers(some(random, jobs, 3)),
+        ];
         let (name, home) = (format!("M{index}"), homes[random.usize(..3)].clone());
-        model.memories.push(Memory { name, needs: Amounts::from([(RAM, random.u64(..4))]), home });
+        model.memories.push(Memory {
+            name,
+            needs: Amounts::from([(RAM, random.u64(..4))]),
+            home,
+        });
     }
     for index in 0..random.usize(..3) {
         let mut message = |_| {
             let jobs = some(random, jobs, 3).into_iter();
-            jobs.map(|job| Subscriber { job, buffer: random.u64(..5), queue: random.u8(..10) == 0 }).collect()
+            jobs.map(|job| Subscriber {
+                job,
+                buffer: random.u64(..5),
+                queue: random.u8(..10) == 0,
+            })
+            .collect()
         };
         let (name, messages) = (format!("L{index}"), (0..2).map(&mut message).collect());
-        model.links.push(Link { name, publisher: random.usize(..jobs), bandwidth: random.u64(..6), messages });
+        model.links.push(Link {
+            name,
+            publisher: random.usize(..jobs),
+            bandwidth: random.u64(..6),
+            messages,
+        });
     }
-    let mut lists = |most, length| (0..random.usize(..=most)).map(|_| some(random, jobs, length)).collect();
+    let mut lists = |most, length| {
+        (0..random.usize(..=most))
+            .map(|_| some(random, jobs, length))
+            .collect()
+    };
     (model.separate, model.together, model.spare_sets) = (lists(1, 3), lists(1, 2), lists(2, 3));
     model
 }
 
 /// Tries every start on a map of the slots, a bit for each.
 fn has_schedule(jobs: &[&Job], slots: u64, busy: u64) -> bool {
-    let Some((job, rest)) = jobs.split_first() else { return true };
+    let Some((job, rest)) = jobs.split_first() else {
+        return true;
+    };
     let period = slots / job.rate;
-    let runs = |start| (0..job.rate * job.cost).map(move |at| (start + at / job.cost * period + at % job.cost) % slots);
+    let runs = |start| {
+        (0..job.rate * job.cost)
+            .map(move |at| (start + at / job.cost * period + at % job.cost) % slots)
+    };
     let mut maps = (0..period).map(|start| runs(start).fold(0, |map, slot| map | 1 << slot));
     slots.is_multiple_of(job.rate)
         && job.cost <= period
@@ -75,16 +139,31 @@ fn has_schedule(jobs: &[&Job], slots: u64, busy: u64) -> bool {
 fn brute_force(model: &Model) -> Option<usize> {
     let cabinets = model.cabinets.len();
     let used = |code: usize| {
-        let placement = (0..model.jobs.len() as u32).map(|job| code / cabinets.pow(job) % cabinets).collect();
-        let architecture = Architecture { placement, start: Vec::new() };
+        let placement = (0..model.jobs.len() as u32)
+            .map(|job| code / cabinets.pow(job) % cabinets)
+            .collect();
+        let architecture = Architecture {
+            placement,
+            start: Vec::new(),
+        };
         let scheduled = |(cabinet, jobs): (&Cabinet, Vec<usize>)| {
-            has_schedule(&jobs.iter().map(|&job| &model.jobs[job]).collect::<Vec<_>>(), cabinet.slots, 0)
+            has_schedule(
+                &jobs.iter().map(|&job| &model.jobs[job]).collect::<Vec<_>>(),
+                cabinet.slots,
+                0,
+            )
         };
         let valid = placement_violations(model, &architecture.placement).is_empty()
-            && model.cabinets.iter().zip(architecture.jobs_by_cabinet(model)).all(scheduled);
+            && model
+                .cabinets
+                .iter()
+                .zip(architecture.jobs_by_cabinet(model))
+                .all(scheduled);
         valid.then(|| architecture.cabinets_used(model))
     };
-    (0..cabinets.pow(model.jobs.len() as u32)).filter_map(used).min()
+    (0..cabinets.pow(model.jobs.len() as u32))
+        .filter_map(used)
+        .min()
 }
 
 fn agree_with_brute_force(engine: Engine, seed: u64, rounds: usize) {
@@ -95,16 +174,39 @@ fn agree_with_brute_force(engine: Engine, seed: u64, rounds: usize) {
         let synthesis = synthesize(&model, &limits(engine), Duration::MAX, &|_| ());
         let Some(fewest) = brute_force(&model) else {
             assert_eq!(synthesis.status, Status::Unsat, "{model:?}");
-            assert_eq!(search(&model, &limits(engine), FIRST_STEPS, &|_| ()).status, Status::Unsat, "{model:?}");
-            let conflict = synthesis.conflict.unwrap().requirements.into_iter().collect();
+            assert_eq!(
+                search(&model, &limits(engine), FIRST_STEPS, &|_| ()).status,
+                Status::Unsat,
+                "{model:?}"
+            );
+            let conflict = synthesis
+                .conflict
+                .unwrap()
+                .requirements
+                .into_iter()
+                .collect();
             assert_eq!(brute_force(&restrict(&model, &conflict)), None, "{model:?}");
             continue;
         };
-        assert_eq!(synthesis.status, if model.minimize { Status::Optimal } else { Status::Sat }, "{model:?}");
-        assert!(!model.minimize || synthesis.architecture.unwrap().cabinets_used(&model) == fewest, "{model:?}");
+        assert_eq!(
+            synthesis.status,
+            if model.minimize {
+                Status::Optimal
+            } else {
+                Status::Sat
+            },
+            "{model:?}"
+        );
+        assert!(
+            !model.minimize || synthesis.architecture.unwrap().cabinets_used(&model) == fewest,
+            "{model:?}"
+        );
         feasible += 1;
     }
-    assert!(feasible > rounds / 4 && feasible < rounds * 7 / 8, "{feasible} of {rounds}");
+    assert!(
+        feasible > rounds / 4 && feasible < rounds * 7 / 8,
+        "{feasible} of {rounds}"
+    );
 }
 
 #[test]
@@ -127,14 +229,29 @@ fn strengthened_lemmas_rule_out_no_schedule() {
     let mut random = Rng::with_seed(4);
     let mut strengthened = 0;
     for _ in 0..4000 {
-        let model = Model { together: Vec::new(), memories: Vec::new(), ..random_model(&mut random) };
+        let model = Model {
+            together: Vec::new(),
+            memories: Vec::new(),
+            ..random_model(&mut random)
+        };
         let layout = encode(&model, &|| false).unwrap().0;
-        let jobs: Vec<usize> = (0..model.jobs.len()).filter(|&job| layout.variable(job, 0).is_some()).collect();
-        let Finding::Refuted(lemma) = examine(&layout, &jobs, layout.slots[0], u64::MAX, &|| false) else { continue };
+        let jobs: Vec<usize> = (0..model.jobs.len())
+            .filter(|&job| layout.variable(job, 0).is_some())
+            .collect();
+        let Finding::Refuted(lemma) = examine(&layout, &jobs, layout.slots[0], u64::MAX, &|| false)
+        else {
+            continue;
+        };
         for sets in lemma.instances(&layout) {
-            let places: Vec<_> = sets.iter().map(|set| layout.places.list[*random.choice(set).unwrap()]).collect();
+            let places: Vec<_> = sets
+                .iter()
+                .map(|set| layout.places.list[*random.choice(set).unwrap()])
+                .collect();
             let jobs: Vec<&Job> = places.iter().map(|place| &model.jobs[place.0]).collect();
-            assert!(!has_schedule(&jobs, layout.slots[places[0].1], 0), "{model:?}");
+            assert!(
+                !has_schedule(&jobs, layout.slots[places[0].1], 0),
+                "{model:?}"
+            );
             strengthened += usize::from(places[0].1 != 0 && sets.iter().any(|set| set.len() > 1));
         }
     }
@@ -154,8 +271,14 @@ fn a_time_out_of_the_scheduler_decides_nothing() {
     let tight = gaps(&[33, 31, 35, 24, 38, 37, 22, 21, 56, 29, 40, 30]);
     let overfull = gaps(&[43, 42, 41, 40, 39, 38, 37, 36, 35]);
     for (model, status) in [(tight, Status::Sat), (overfull, Status::Unsat)] {
-        let (layout, jobs) = (encode(&model, &|| false).unwrap().0, Vec::from_iter(0..model.jobs.len()));
-        assert!(matches!(examine(&layout, &jobs, 400, 1, &|| false), Finding::Open));
+        let (layout, jobs) = (
+            encode(&model, &|| false).unwrap().0,
+            Vec::from_iter(0..model.jobs.len()),
+        );
+        assert!(matches!(
+            examine(&layout, &jobs, 400, 1, &|| false),
+            Finding::Open
+        ));
         for engine in [Engine::Auto, Engine::Exact, Engine::Scip] {
             assert_eq!(search(&model, &limits(engine), 1, &|_| ()).status, status);
         }
@@ -165,8 +288,12 @@ fn a_time_out_of_the_scheduler_decides_nothing() {
 #[test]
 fn a_conflict_holds_only_what_it_needs() {
     let model = gaps(&[1, 60, 61, 2, 62, 63, 64]);
-    let conflict = synthesize(&model, &limits(Engine::Auto), Duration::MAX, &|_| ()).conflict.unwrap();
-    let names = ["tick", "J1", "J2", "J4", "J5", "J6"].map(str::to_owned).to_vec();
+    let conflict = synthesize(&model, &limits(Engine::Auto), Duration::MAX, &|_| ())
+        .conflict
+        .unwrap();
+    let names = ["tick", "J1", "J2", "J4", "J5", "J6"]
+        .map(str::to_owned)
+        .to_vec();
     assert_eq!(conflict.by_kind(&model), [("job".to_owned(), names)]);
     assert!(conflict.complete);
 }
@@ -178,11 +305,30 @@ fn the_checker_judges_starts_as_a_map_of_the_slots_does() {
     for _ in 0..2000 {
         let mut model = gaps(&[1]);
         model.cabinets[0].slots = 24;
-        model.jobs.iter_mut().for_each(|job| (job.rate, job.cost) = (random.u64(1..=4), random.u64(..4)));
-        let start: Vec<u64> = model.jobs.iter().map(|job| random.u64(..24 / job.rate)).collect();
-        let holds = |at: usize, slot: u64| (slot + 24 - start[at]) % (24 / model.jobs[at].rate) < model.jobs[at].cost;
+        model
+            .jobs
+            .iter_mut()
+            .for_each(|job| (job.rate, job.cost) = (random.u64(1..=4), random.u64(..4)));
+        let start: Vec<u64> = model
+            .jobs
+            .iter()
+            .map(|job| random.u64(..24 / job.rate))
+            .collect();
+        let holds = |at: usize, slot: u64| {
+            (slot + 24 - start[at]) % (24 / model.jobs[at].rate) < model.jobs[at].cost
+        };
         let apart = (0..24).all(|slot| !holds(0, slot) || !holds(1, slot));
-        assert_eq!(violations(&model, &Architecture { placement: vec![0, 0], start }).is_empty(), apart);
+        assert_eq!(
+            violations(
+                &model,
+                &Architecture {
+                    placement: vec![0, 0],
+                    start
+                }
+            )
+            .is_empty(),
+            apart
+        );
         accepted += usize::from(apart);
     }
     assert!((500..1800).contains(&accepted), "{accepted}");
@@ -202,12 +348,22 @@ fn recipe(harmonic: bool, flaw: Option<Flaw>) -> Recipe {
 
 #[test]
 fn generated_models_are_feasible_unless_flawed() {
-    let flawed = Flaw::TABLE.iter().map(|&(flaw, ..)| (recipe(true, Some(flaw)), Status::Unsat));
-    for (recipe, status) in
-        [true, false].map(|harmonic| (recipe(harmonic, None), Status::Sat)).into_iter().chain(flawed)
+    let flawed = Flaw::TABLE
+        .iter()
+        .map(|&(flaw, ..)| (recipe(true, Some(flaw)), Status::Unsat));
+    for (recipe, status) in [true, false]
+        .map(|harmonic| (recipe(harmonic, None), Status::Sat))
+        .into_iter()
+        .chain(flawed)
     {
         assert_eq!(
-            synthesize(&generate(&recipe), &limits(Engine::Auto), Duration::ZERO, &|_| ()).status,
+            synthesize(
+                &generate(&recipe),
+                &limits(Engine::Auto),
+                Duration::ZERO,
+                &|_| ()
+            )
+            .status,
             status,
             "{recipe:?}"
         );
@@ -218,7 +374,11 @@ fn generated_models_are_feasible_unless_flawed() {
 fn the_solver_refutes_the_flaws_without_counting() {
     for &(flaw, ..) in Flaw::TABLE {
         let model = generate(&recipe(true, Some(flaw)));
-        assert_eq!(search(&model, &limits(Engine::Auto), FIRST_STEPS, &|_| ()).status, Status::Unsat, "{flaw:?}");
+        assert_eq!(
+            search(&model, &limits(Engine::Auto), FIRST_STEPS, &|_| ()).status,
+            Status::Unsat,
+            "{flaw:?}"
+        );
     }
 }
 
@@ -226,14 +386,33 @@ fn the_solver_refutes_the_flaws_without_counting() {
 fn a_seed_decides_the_model() {
     let model = generate(&recipe(true, None));
     assert_eq!(generate(&recipe(true, None)), model);
-    assert_ne!(generate(&Recipe { seed: 2, ..recipe(true, None) }), model);
+    assert_ne!(
+        generate(&Recipe {
+            seed: 2,
+            ..recipe(true, None)
+        }),
+        model
+    );
 }
 
 #[test]
 fn messages_are_aggregated_at_the_papers_scale() {
-    let model = generate(&Recipe { cabinets: 22, ..recipe(true, None) });
-    assert_eq!((model.jobs.len(), model.memories.len(), model.links.len()), (257, 282, 2000));
-    assert!(model.links.iter().map(|link| link.messages.len()).sum::<usize>() > 19_000);
+    let model = generate(&Recipe {
+        cabinets: 22,
+        ..recipe(true, None)
+    });
+    assert_eq!(
+        (model.jobs.len(), model.memories.len(), model.links.len()),
+        (257, 282, 2000)
+    );
+    assert!(
+        model
+            .links
+            .iter()
+            .map(|link| link.messages.len())
+            .sum::<usize>()
+            > 19_000
+    );
     assert!(encode(&model, &|| false).unwrap().1.variables.len() < 50_000);
 }
 
@@ -241,6 +420,14 @@ fn messages_are_aggregated_at_the_papers_scale() {
 fn the_family_has_13_of_60_satisfiable_and_varied_flaws() {
     let flaws: Vec<_> = (0..60).map(Member::flaw).collect();
     assert_eq!(flaws.iter().filter(|flaw| flaw.is_none()).count(), 13);
-    assert_eq!(flaws.iter().flatten().map(|flaw| flaw.1).collect::<BTreeSet<_>>().len(), Flaw::TABLE.len());
+    assert_eq!(
+        flaws
+            .iter()
+            .flatten()
+            .map(|flaw| flaw.1)
+            .collect::<BTreeSet<_>>()
+            .len(),
+        Flaw::TABLE.len()
+    );
     assert!(!Member::new(0, 60, 0).lemmas.is_empty());
 }

@@ -45,29 +45,53 @@ pub(super) struct Schedulability {
 }
 
 fn task(layout: &Layout, job: usize, slots: u64) -> Task {
-    Task { period: slots / layout.jobs[job].rate, cost: layout.jobs[job].cost }
+    Task {
+        period: slots / layout.jobs[job].rate,
+        cost: layout.jobs[job].cost,
+    }
 }
 
 /// Schedules jobs on so many slots, or explains why they have no schedule.
-pub(super) fn examine(layout: &Layout, jobs: &[usize], slots: u64, steps: u64, stopped: &dyn Fn() -> bool) -> Finding {
-    let mut jobs: Vec<usize> = jobs.iter().copied().filter(|&job| layout.jobs[job].cost > 0).collect();
+pub(super) fn examine(
+    layout: &Layout,
+    jobs: &[usize],
+    slots: u64,
+    steps: u64,
+    stopped: &dyn Fn() -> bool,
+) -> Finding {
+    let mut jobs: Vec<usize> = jobs
+        .iter()
+        .copied()
+        .filter(|&job| layout.jobs[job].cost > 0)
+        .collect();
     jobs.sort_by_key(|&job| task(layout, job, slots).rank());
     let tasks: Vec<Task> = jobs.iter().map(|&job| task(layout, job, slots)).collect();
     // Even a search that never steps back takes a number of steps that grows with the tasks.
     let steps = steps.saturating_add(4 * (tasks.len() as u64).pow(2));
     let proved = match schedule::schedule(&tasks, &mut Budget::new(steps, stopped)) {
-        Schedule::Found(starts) => return Finding::Scheduled(jobs.into_iter().zip(starts).collect()),
+        Schedule::Found(starts) => {
+            return Finding::Scheduled(jobs.into_iter().zip(starts).collect());
+        }
         result => result == Schedule::Impossible,
     };
     match schedule::unschedulable_set(&tasks, proved, &mut Budget::new(steps, stopped)) {
-        Some(set) => Finding::Refuted(Lemma { slots, jobs: set.into_iter().map(|position| jobs[position]).collect() }),
+        Some(set) => Finding::Refuted(Lemma {
+            slots,
+            jobs: set.into_iter().map(|position| jobs[position]).collect(),
+        }),
         None => Finding::Open,
     }
 }
 
 impl Schedulability {
     pub fn new(layout: Arc<Layout>, steps: u64, limits: Limits) -> Schedulability {
-        Schedulability { layout, steps, limits, notes: Arc::default(), findings: FxHashMap::default() }
+        Schedulability {
+            layout,
+            steps,
+            limits,
+            notes: Arc::default(),
+            findings: FxHashMap::default(),
+        }
     }
 
     pub fn notes(&self) -> MutexGuard<'_, Notes> {
@@ -79,19 +103,35 @@ impl Schedulability {
             self.findings.clear();
         }
         let slots = self.layout.slots[cabinet];
-        let examine = || examine(&self.layout, jobs, slots, self.steps, &|| self.limits.stopped());
-        self.findings.entry((slots, jobs.to_vec())).or_insert_with(examine).clone()
+        let examine = || {
+            examine(&self.layout, jobs, slots, self.steps, &|| {
+                self.limits.stopped()
+            })
+        };
+        self.findings
+            .entry((slots, jobs.to_vec()))
+            .or_insert_with(examine)
+            .clone()
     }
 
     /// Says that the jobs are not all on the cabinet.
     fn forbid(&self, jobs: &[usize], cabinet: usize, lemmas: &mut Lemmas) {
-        let variables = self.layout.places.on(cabinet, self.layout.units.set(jobs.iter().copied()));
-        lemmas.add_any(variables.into_iter().map(|variable| Bound::at_most(variable, 0)));
+        let variables = self
+            .layout
+            .places
+            .on(cabinet, self.layout.units.set(jobs.iter().copied()));
+        lemmas.add_any(
+            variables
+                .into_iter()
+                .map(|variable| Bound::at_most(variable, 0)),
+        );
     }
 
     fn teach(&self, lemma: Lemma, lemmas: &mut Lemmas) {
         for sets in lemma.instances(&self.layout) {
-            let none = |set: Vec<usize>| Constraint::new(set.into_iter().map(|at| (at, 1)), Relation::AtMost, 0);
+            let none = |set: Vec<usize>| {
+                Constraint::new(set.into_iter().map(|at| (at, 1)), Relation::AtMost, 0)
+            };
             lemmas.add_any(sets.into_iter().map(none));
         }
         self.notes().lemmas.insert(lemma);
@@ -100,18 +140,25 @@ impl Schedulability {
 
 impl Theory for Schedulability {
     fn check(&mut self, values: &[Rational], lemmas: &mut Lemmas) -> Judgement {
-        let placement = self.layout.placement(values.iter().map(|value| !value.is_zero()));
+        let placement = self
+            .layout
+            .placement(values.iter().map(|value| !value.is_zero()));
         // What one clone has accepted, no other may leave undecided.
         if self.notes().starts.contains_key(&placement) {
             return Judgement::Satisfied;
         }
         let mut hosted = vec![Vec::new(); self.layout.slots.len()];
-        placement.iter().enumerate().for_each(|(job, &cabinet)| hosted[cabinet].push(job));
+        placement
+            .iter()
+            .enumerate()
+            .for_each(|(job, &cabinet)| hosted[cabinet].push(job));
         let mut starts = vec![0; placement.len()];
         let (mut refuted, mut open) = (false, Vec::new());
         for (cabinet, jobs) in hosted.iter().enumerate() {
             match self.finding(cabinet, jobs) {
-                Finding::Scheduled(found) => found.into_iter().for_each(|(job, start)| starts[job] = start),
+                Finding::Scheduled(found) => found
+                    .into_iter()
+                    .for_each(|(job, start)| starts[job] = start),
                 Finding::Refuted(lemma) => {
                     self.forbid(&lemma.jobs, cabinet, lemmas);
                     self.teach(lemma, lemmas);
@@ -126,7 +173,8 @@ impl Theory for Schedulability {
             self.notes().starts.insert(placement, starts);
             Judgement::Satisfied
         } else {
-            open.into_iter().for_each(|cabinet| self.forbid(&hosted[cabinet], cabinet, lemmas));
+            open.into_iter()
+                .for_each(|cabinet| self.forbid(&hosted[cabinet], cabinet, lemmas));
             self.notes().timed_out = true;
             Judgement::Undecided
         }
@@ -137,8 +185,9 @@ impl Theory for Schedulability {
         let layout = &*self.layout;
         let gauge = |(cabinet, &slots): (usize, &u64)| {
             let jobs = (0..layout.jobs.len()).filter(|&job| layout.jobs[job].cost > 0);
-            let mut guests: Vec<(usize, Task)> =
-                jobs.filter_map(|job| Some((layout.variable(job, cabinet)?, task(layout, job, slots)))).collect();
+            let mut guests: Vec<(usize, Task)> = jobs
+                .filter_map(|job| Some((layout.variable(job, cabinet)?, task(layout, job, slots))))
+                .collect();
             guests.sort_by_key(|(_, task)| task.rank());
             let (variables, tasks): (Vec<usize>, Vec<Task>) = guests.into_iter().unzip();
             let average = tasks.iter().map(Task::share).sum::<f64>() / tasks.len().max(1) as f64;

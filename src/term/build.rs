@@ -13,7 +13,11 @@ impl Terms {
     /// A constant of sort `Int` if it is whole, else `Real`.
     pub fn constant(&mut self, value: impl Into<Rational>) -> TermId {
         let value = value.into();
-        let sort = if value.is_integer() { Sort::INT } else { Sort::REAL };
+        let sort = if value.is_integer() {
+            Sort::INT
+        } else {
+            Sort::REAL
+        };
         self.number(value, sort)
     }
 
@@ -45,11 +49,18 @@ impl Terms {
         self.connective(Op::Or, args, TermId::FALSE, TermId::TRUE)
     }
 
-    fn connective(&mut self, op: Op, args: &[TermId], neutral: TermId, absorbing: TermId) -> TermId {
+    fn connective(
+        &mut self,
+        op: Op,
+        args: &[TermId],
+        neutral: TermId,
+        absorbing: TermId,
+    ) -> TermId {
         if args.contains(&absorbing) {
             return absorbing;
         }
-        let args: SmallVec<[TermId; 8]> = args.iter().copied().filter(|arg| *arg != neutral).collect();
+        let args: SmallVec<[TermId; 8]> =
+            args.iter().copied().filter(|arg| *arg != neutral).collect();
         match args[..] {
             [] => neutral,
             [only] => only,
@@ -100,7 +111,11 @@ impl Terms {
             TermId::TRUE => then,
             TermId::FALSE => otherwise,
             _ if then == otherwise => then,
-            _ => self.intern(Op::Ite, self.sort(then).max(self.sort(otherwise)), &[condition, then, otherwise]),
+            _ => self.intern(
+                Op::Ite,
+                self.sort(then).max(self.sort(otherwise)),
+                &[condition, then, otherwise],
+            ),
         }
     }
 
@@ -126,12 +141,20 @@ impl Terms {
 
     /// The sum, which is real if any part is.
     pub fn add(&mut self, args: &[TermId]) -> TermId {
-        let sort = if args.iter().any(|arg| self.sort(*arg) == Sort::REAL) { Sort::REAL } else { Sort::INT };
+        let sort = if args.iter().any(|arg| self.sort(*arg) == Sort::REAL) {
+            Sort::REAL
+        } else {
+            Sort::INT
+        };
         if let [only] = args {
             return *only;
         }
         if args.iter().all(|arg| self.as_number(*arg).is_some()) {
-            let sum = args.iter().filter_map(|arg| self.as_number(*arg)).cloned().sum();
+            let sum = args
+                .iter()
+                .filter_map(|arg| self.as_number(*arg))
+                .cloned()
+                .sum();
             return self.number(sum, sort);
         }
         self.intern(Op::Add, sort, args)
@@ -139,7 +162,11 @@ impl Terms {
 
     /// `factor * term`, which is real if the term is real or the factor is not whole.
     pub fn scale(&mut self, factor: &Rational, term: TermId) -> TermId {
-        let sort = if factor.is_integer() { self.sort(term) } else { Sort::REAL };
+        let sort = if factor.is_integer() {
+            self.sort(term)
+        } else {
+            Sort::REAL
+        };
         if let Some(value) = self.as_number(term) {
             return self.number(factor * value, sort);
         }
@@ -163,7 +190,9 @@ impl Terms {
 
     /// `Op::Div` or `Op::Mod` of an integer term by a whole number other than 0.
     pub fn divide(&mut self, op: Op, term: TermId, divisor: &Rational) -> TermId {
-        debug_assert!(matches!(op, Op::Div | Op::Mod) && divisor.is_integer() && !divisor.is_zero());
+        debug_assert!(
+            matches!(op, Op::Div | Op::Mod) && divisor.is_integer() && !divisor.is_zero()
+        );
         if let Some(value) = self.as_number(term) {
             let (quotient, remainder) = value.numerator().div_rem_euclid(&divisor.numerator());
             return self.constant(if op == Op::Div { quotient } else { remainder });
@@ -191,7 +220,9 @@ impl Terms {
     }
 
     pub fn select(&mut self, array: TermId, index: TermId) -> TermId {
-        let (_, element) = self.array_parts(self.sort(array)).expect("select reads an array");
+        let (_, element) = self
+            .array_parts(self.sort(array))
+            .expect("select reads an array");
         self.intern(Op::Select, element, &[array, index])
     }
 
@@ -224,7 +255,12 @@ impl Terms {
         if self.args(term) == args {
             return term;
         }
-        let number = |terms: &Terms, at: usize| terms.as_number(args[at]).expect("a constant operand").clone();
+        let number = |terms: &Terms, at: usize| {
+            terms
+                .as_number(args[at])
+                .expect("a constant operand")
+                .clone()
+        };
         match self.op(term) {
             Op::Not => self.not(args[0]),
             Op::And => self.and(args),

@@ -27,25 +27,37 @@ impl Terms {
     pub fn combine(&self, weighted: impl IntoIterator<Item = (TermId, Rational)>) -> LinearForm {
         let mut form = LinearForm::default();
         let mut open = BinaryHeap::new();
-        let mut file = |term: TermId, weight: Rational, open: &mut BinaryHeap<(TermId, Rational)>| {
-            let (term, weight) = match (self.op(term), self.args(term)) {
-                (Op::Scale, &[factor, inner]) => (inner, self.as_number(factor).map_or(Rational::ZERO, |k| k * weight)),
-                _ => (term, weight),
+        let mut file =
+            |term: TermId, weight: Rational, open: &mut BinaryHeap<(TermId, Rational)>| {
+                let (term, weight) = match (self.op(term), self.args(term)) {
+                    (Op::Scale, &[factor, inner]) => (
+                        inner,
+                        self.as_number(factor)
+                            .map_or(Rational::ZERO, |k| k * weight),
+                    ),
+                    _ => (term, weight),
+                };
+                match self.as_number(term) {
+                    Some(value) => form.constant.add_product(value, &weight),
+                    None if matches!(self.op(term), Op::Add | Op::Scale | Op::ToReal) => {
+                        open.push((term, weight))
+                    }
+                    None => form.parts.push((term, weight)),
+                }
             };
-            match self.as_number(term) {
-                Some(value) => form.constant.add_product(value, &weight),
-                None if matches!(self.op(term), Op::Add | Op::Scale | Op::ToReal) => open.push((term, weight)),
-                None => form.parts.push((term, weight)),
-            }
-        };
-        weighted.into_iter().for_each(|(term, weight)| file(term, weight, &mut open));
+        weighted
+            .into_iter()
+            .for_each(|(term, weight)| file(term, weight, &mut open));
         while let Some((term, mut weight)) = open.pop() {
             while open.peek().is_some_and(|next| next.0 == term) {
                 weight += open.pop().map_or(Rational::ZERO, |next| next.1);
             }
             match self.op(term) {
                 Op::Scale => file(term, weight, &mut open),
-                _ => self.args(term).iter().for_each(|arg| file(*arg, weight.clone(), &mut open)),
+                _ => self
+                    .args(term)
+                    .iter()
+                    .for_each(|arg| file(*arg, weight.clone(), &mut open)),
             }
         }
         merge_parts(&mut form.parts);
@@ -54,7 +66,11 @@ impl Terms {
 
     /// The term for a linear form. Equal forms give the same term.
     pub fn sum(&mut self, form: &LinearForm) -> TermId {
-        let mut args: Vec<TermId> = form.parts.iter().map(|(leaf, weight)| self.scale(weight, *leaf)).collect();
+        let mut args: Vec<TermId> = form
+            .parts
+            .iter()
+            .map(|(leaf, weight)| self.scale(weight, *leaf))
+            .collect();
         if !form.constant.is_zero() {
             args.push(self.constant(form.constant.clone()));
         }
@@ -63,7 +79,9 @@ impl Terms {
 
     /// Whether the leaves are all integers.
     pub fn over_integers(&self, form: &LinearForm) -> bool {
-        form.parts.iter().all(|(leaf, _)| self.sort(*leaf) == Sort::INT)
+        form.parts
+            .iter()
+            .all(|(leaf, _)| self.sort(*leaf) == Sort::INT)
     }
 }
 

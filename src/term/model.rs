@@ -25,7 +25,9 @@ impl Value {
             SortKind::Bool => Value::Bool(false),
             SortKind::Int | SortKind::Real => Value::Number(Rational::ZERO),
             SortKind::Declared(_) => Value::Element(0),
-            SortKind::Array { element, .. } => ArrayValue::new(Value::default_of(terms, element), BTreeMap::new()),
+            SortKind::Array { element, .. } => {
+                ArrayValue::new(Value::default_of(terms, element), BTreeMap::new())
+            }
         }
     }
 
@@ -51,10 +53,15 @@ pub(crate) struct ArrayValue {
 
 impl ArrayValue {
     /// The array that holds `default` wherever `entries` says nothing, as a canonical value.
-    #[allow(clippy::new_ret_no_self, reason = "arrays are only ever handled as values")]
+    #[allow(
+        clippy::new_ret_no_self,
+        reason = "arrays are only ever handled as values"
+    )]
     pub fn new(mut default: Value, mut entries: BTreeMap<Value, Value>) -> Value {
         if let Some(at_false) = entries.remove(&Value::Bool(false)) {
-            entries.entry(Value::Bool(true)).or_insert(std::mem::replace(&mut default, at_false));
+            entries
+                .entry(Value::Bool(true))
+                .or_insert(std::mem::replace(&mut default, at_false));
         }
         entries.retain(|_, element| *element != default);
         Value::Array(Arc::new(ArrayValue { default, entries }))
@@ -113,8 +120,15 @@ impl Model {
             }
             self.variables[symbol.index()] = Some(value);
         } else {
-            let fresh = || Interpretation { table: BTreeMap::new(), otherwise: Extension::Constant(value.clone()) };
-            self.functions.entry(symbol).or_insert_with(fresh).table.insert(args, value);
+            let fresh = || Interpretation {
+                table: BTreeMap::new(),
+                otherwise: Extension::Constant(value.clone()),
+            };
+            self.functions
+                .entry(symbol)
+                .or_insert_with(fresh)
+                .table
+                .insert(args, value);
         }
     }
 }

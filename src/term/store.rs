@@ -63,14 +63,24 @@ impl Terms {
         let start = self.arguments.len() as u32;
         self.arguments.extend_from_slice(args);
         let end = u32::try_from(self.arguments.len()).expect("fewer than 2^32 term arguments");
-        self.nodes.push(Node { op, sort, start, end });
-        self.unique.insert_unique(spread(hash), (hash, id), |entry| spread(entry.0));
+        self.nodes.push(Node {
+            op,
+            sort,
+            start,
+            end,
+        });
+        self.unique
+            .insert_unique(spread(hash), (hash, id), |entry| spread(entry.0));
         id
     }
 
     /// A store with the same sorts and symbols, and no terms.
     pub fn declarations(&self) -> Terms {
-        Terms { sorts: self.sorts.clone(), symbols: self.symbols.clone(), ..Terms::default() }
+        Terms {
+            sorts: self.sorts.clone(),
+            symbols: self.symbols.clone(),
+            ..Terms::default()
+        }
     }
 
     /// How many terms there are; every id's index is below it.
@@ -128,10 +138,14 @@ impl Terms {
 
     pub fn array_sort(&mut self, index: Sort, element: Sort) -> Sort {
         let kind = SortKind::Array { index, element };
-        let position = self.sorts.iter().position(|known| *known == kind).unwrap_or_else(|| {
-            self.sorts.push(kind);
-            self.sorts.len() - 1
-        });
+        let position = self
+            .sorts
+            .iter()
+            .position(|known| *known == kind)
+            .unwrap_or_else(|| {
+                self.sorts.push(kind);
+                self.sorts.len() - 1
+            });
         Sort(position as u32)
     }
 
@@ -149,7 +163,11 @@ impl Terms {
 
     /// A new function, different from all others whatever its name.
     pub fn declare(&mut self, name: &str, parameters: &[Sort], result: Sort) -> Symbol {
-        self.symbols.push(Signature { name: name.to_owned(), parameters: parameters.to_vec(), result });
+        self.symbols.push(Signature {
+            name: name.to_owned(),
+            parameters: parameters.to_vec(),
+            result,
+        });
         Symbol(self.symbols.len() as u32 - 1)
     }
 

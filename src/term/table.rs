@@ -20,13 +20,19 @@ impl Rows {
     }
 
     pub fn contains(&self, tuple: &[Rational]) -> bool {
-        self.0.binary_search_by(|row| row.as_slice().cmp(tuple)).is_ok()
+        self.0
+            .binary_search_by(|row| row.as_slice().cmp(tuple))
+            .is_ok()
     }
 }
 
 impl Terms {
     /// The formula that the tuple is one of the rows, as a disjunction of conjunctions of equalities.
-    pub fn one_of_rows<'r>(&mut self, tuple: &[TermId], rows: impl IntoIterator<Item = &'r Vec<Rational>>) -> TermId {
+    pub fn one_of_rows<'r>(
+        &mut self,
+        tuple: &[TermId],
+        rows: impl IntoIterator<Item = &'r Vec<Rational>>,
+    ) -> TermId {
         let mut cases = Vec::new();
         for row in rows {
             let equation = |(cell, value): (&TermId, &Rational)| {

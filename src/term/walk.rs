@@ -44,7 +44,8 @@ impl<T> std::ops::Index<TermId> for TermMap<T> {
     type Output = T;
     #[inline]
     fn index(&self, term: TermId) -> &T {
-        self.get(term).expect("arguments are visited before the terms that use them")
+        self.get(term)
+            .expect("arguments are visited before the terms that use them")
     }
 }
 
@@ -55,14 +56,21 @@ impl Terms {
     }
 
     /// The same, leaving out the terms that `wanted` rejects and whatever lies only under them.
-    pub fn reachable_where(&self, roots: &[TermId], mut wanted: impl FnMut(TermId) -> bool) -> Vec<TermId> {
+    pub fn reachable_where(
+        &self,
+        roots: &[TermId],
+        mut wanted: impl FnMut(TermId) -> bool,
+    ) -> Vec<TermId> {
         // A small walk keeps a set, so that it does not pay for the size of the store; a large one moves to flags.
         let (mut few, mut many) = (FxHashSet::default(), Vec::new());
         let mut found = Vec::new();
         let mut pending = roots.to_vec();
         while let Some(term) = pending.pop() {
-            let new =
-                if many.is_empty() { few.insert(term) } else { !std::mem::replace(&mut many[term.index()], true) };
+            let new = if many.is_empty() {
+                few.insert(term)
+            } else {
+                !std::mem::replace(&mut many[term.index()], true)
+            };
             if new && wanted(term) {
                 found.push(term);
                 pending.extend_from_slice(self.args(term));
@@ -79,11 +87,18 @@ impl Terms {
     /// Replaces each key of `replacements` under `root` by its value.
     pub fn substitute(&mut self, root: TermId, replacements: &[(TermId, TermId)]) -> TermId {
         // A term that is older than every key cannot hold one.
-        let Some(oldest) = replacements.iter().map(|pair| pair.0).min() else { return root };
+        let Some(oldest) = replacements.iter().map(|pair| pair.0).min() else {
+            return root;
+        };
         let mut images: FxHashMap<TermId, TermId> = replacements.iter().copied().collect();
-        for term in self.reachable_where(&[root], |term| term > oldest && !images.contains_key(&term)) {
-            let args: SmallVec<[TermId; 8]> =
-                self.args(term).iter().map(|arg| *images.get(arg).unwrap_or(arg)).collect();
+        for term in
+            self.reachable_where(&[root], |term| term > oldest && !images.contains_key(&term))
+        {
+            let args: SmallVec<[TermId; 8]> = self
+                .args(term)
+                .iter()
+                .map(|arg| *images.get(arg).unwrap_or(arg))
+                .collect();
             images.insert(term, self.rebuild(term, &args));
         }
         images.get(&root).copied().unwrap_or(root)

@@ -50,13 +50,18 @@ impl Gauge {
     /// `measure` is given the positions in `variables` of those that are true, in increasing order. It returns 0 if
     /// the theory is likely to accept them, and otherwise about how many of them have to become false.
     pub fn new(variables: Vec<usize>, measure: impl FnMut(&[usize]) -> f64 + 'static) -> Gauge {
-        Gauge { variables, measure: Box::new(measure) }
+        Gauge {
+            variables,
+            measure: Box::new(measure),
+        }
     }
 }
 
 impl std::fmt::Debug for Gauge {
     fn fmt(&self, f: &mut std::fmt::Formatter) -> std::fmt::Result {
-        f.debug_struct("Gauge").field("variables", &self.variables).finish_non_exhaustive()
+        f.debug_struct("Gauge")
+            .field("variables", &self.variables)
+            .finish_non_exhaustive()
     }
 }
 
@@ -117,20 +122,35 @@ impl Constraint {
         relation: Relation,
         limit: impl Into<Rational>,
     ) -> Constraint {
-        let mut parts = parts.into_iter().map(|(variable, coefficient)| (variable, coefficient.into())).collect();
+        let mut parts = parts
+            .into_iter()
+            .map(|(variable, coefficient)| (variable, coefficient.into()))
+            .collect();
         crate::term::merge_parts(&mut parts);
-        Constraint { parts, relation, limit: limit.into() }
+        Constraint {
+            parts,
+            relation,
+            limit: limit.into(),
+        }
     }
 
     pub(crate) fn holds(&self, values: &[Rational]) -> bool {
-        let sum = self.parts.iter().map(|(variable, coefficient)| coefficient * &values[*variable]).sum();
+        let sum = self
+            .parts
+            .iter()
+            .map(|(variable, coefficient)| coefficient * &values[*variable])
+            .sum();
         self.relation.holds(&sum, &self.limit)
     }
 }
 
 impl From<Bound> for Constraint {
     fn from(bound: Bound) -> Constraint {
-        let relation = if bound.upper { Relation::AtMost } else { Relation::AtLeast };
+        let relation = if bound.upper {
+            Relation::AtMost
+        } else {
+            Relation::AtLeast
+        };
         Constraint::new([(bound.variable, 1)], relation, bound.limit)
     }
 }
@@ -146,12 +166,20 @@ pub struct Bound {
 impl Bound {
     /// `variable >= limit`.
     pub fn at_least(variable: usize, limit: impl Into<Rational>) -> Bound {
-        Bound { variable, upper: false, limit: limit.into() }
+        Bound {
+            variable,
+            upper: false,
+            limit: limit.into(),
+        }
     }
 
     /// `variable <= limit`.
     pub fn at_most(variable: usize, limit: impl Into<Rational>) -> Bound {
-        Bound { variable, upper: true, limit: limit.into() }
+        Bound {
+            variable,
+            upper: true,
+            limit: limit.into(),
+        }
     }
 }
 
@@ -169,7 +197,8 @@ impl Lemmas {
 
     /// Adds that at least one of the constraints always holds.
     pub fn add_any<C: Into<Constraint>>(&mut self, constraints: impl IntoIterator<Item = C>) {
-        self.clauses.push(constraints.into_iter().map(Into::into).collect());
+        self.clauses
+            .push(constraints.into_iter().map(Into::into).collect());
     }
 }
 
@@ -196,9 +225,11 @@ impl Propagation {
     /// Whether the node's bounds imply this one.
     pub fn entails(&self, bound: &Bound) -> bool {
         if bound.upper {
-            self.upper(bound.variable).is_some_and(|upper| *upper <= bound.limit)
+            self.upper(bound.variable)
+                .is_some_and(|upper| *upper <= bound.limit)
         } else {
-            self.lower(bound.variable).is_some_and(|lower| *lower >= bound.limit)
+            self.lower(bound.variable)
+                .is_some_and(|lower| *lower >= bound.limit)
         }
     }
 
@@ -206,7 +237,8 @@ impl Propagation {
     /// the engine learns.
     pub fn imply(&mut self, bound: Bound, reasons: impl IntoIterator<Item = Bound>) {
         if !self.entails(&bound) {
-            self.derived.push((Some(bound), reasons.into_iter().collect()));
+            self.derived
+                .push((Some(bound), reasons.into_iter().collect()));
         }
     }
 
@@ -235,6 +267,9 @@ pub(crate) struct Attached {
 
 impl Clone for Attached {
     fn clone(&self) -> Attached {
-        Attached { theory: self.theory.boxed(), watched: self.watched.clone() }
+        Attached {
+            theory: self.theory.boxed(),
+            watched: self.watched.clone(),
+        }
     }
 }

@@ -22,7 +22,10 @@ pub(crate) struct Indicator {
 impl Indicator {
     /// The theory of these clauses, and the column of each of its variables.
     pub fn new(clauses: &[Vec<Side>]) -> (Indicator, Vec<u32>) {
-        let mut theory = Indicator { due: (0..clauses.len()).collect(), ..Indicator::default() };
+        let mut theory = Indicator {
+            due: (0..clauses.len()).collect(),
+            ..Indicator::default()
+        };
         let (mut columns, mut numbers) = (Vec::new(), FxHashMap::default());
         for (at, sides) in clauses.iter().enumerate() {
             let bound = |side: &Side| {
@@ -32,7 +35,11 @@ impl Indicator {
                     columns.len() - 1
                 });
                 theory.variables[variable].0.push(at);
-                Bound { variable, upper: side.upper, limit: side.limit.clone() }
+                Bound {
+                    variable,
+                    upper: side.upper,
+                    limit: side.limit.clone(),
+                }
             };
             theory.clauses.push(sides.iter().map(bound).collect());
         }
@@ -43,10 +50,18 @@ impl Indicator {
 /// The bound of the node that rules out `bound`.
 fn refutation(node: &Propagation, bound: &Bound) -> Option<Bound> {
     let limit = match bound.upper {
-        true => node.lower(bound.variable).filter(|lower| **lower > bound.limit),
-        false => node.upper(bound.variable).filter(|upper| **upper < bound.limit),
+        true => node
+            .lower(bound.variable)
+            .filter(|lower| **lower > bound.limit),
+        false => node
+            .upper(bound.variable)
+            .filter(|upper| **upper < bound.limit),
     };
-    Some(Bound { variable: bound.variable, upper: !bound.upper, limit: limit?.clone() })
+    Some(Bound {
+        variable: bound.variable,
+        upper: !bound.upper,
+        limit: limit?.clone(),
+    })
 }
 
 impl Theory for Indicator {
@@ -56,7 +71,11 @@ impl Theory for Indicator {
             false => values[bound.variable] >= bound.limit,
         };
         let mut judgement = Judgement::Satisfied;
-        for clause in self.clauses.iter().filter(|clause| !clause.iter().any(holds)) {
+        for clause in self
+            .clauses
+            .iter()
+            .filter(|clause| !clause.iter().any(holds))
+        {
             lemmas.add_any(clause.iter().cloned());
             judgement = Judgement::Violated;
         }
@@ -74,12 +93,19 @@ impl Theory for Indicator {
         self.due.dedup();
         self.due.retain(|at| {
             let clause = &self.clauses[*at];
-            let mut open = clause.iter().filter(|bound| refutation(node, bound).is_none());
-            let (last, None) = (open.next(), open.next()) else { return false };
+            let mut open = clause
+                .iter()
+                .filter(|bound| refutation(node, bound).is_none());
+            let (last, None) = (open.next(), open.next()) else {
+                return false;
+            };
             if last.is_some_and(|bound| node.entails(bound)) {
                 return false;
             }
-            let reasons: Vec<Bound> = clause.iter().filter_map(|bound| refutation(node, bound)).collect();
+            let reasons: Vec<Bound> = clause
+                .iter()
+                .filter_map(|bound| refutation(node, bound))
+                .collect();
             match last {
                 Some(bound) => node.imply(bound.clone(), reasons),
                 None => node.conflict(reasons),

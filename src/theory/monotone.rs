@@ -37,7 +37,11 @@ impl Monotone {
     /// The instance for the applications whose variables start at `from` and `to`, as a disjunction.
     pub fn instance(&self, from: usize, to: usize) -> Vec<Constraint> {
         let change = |at: usize, sign: i32| [(to + at, sign), (from + at, -sign)];
-        let against = if self.rise == Rise::Strict { Relation::AtMost } else { Relation::Less };
+        let against = if self.rise == Rise::Strict {
+            Relation::AtMost
+        } else {
+            Relation::Less
+        };
         let mut clause = Vec::new();
         for (at, direction) in self.directions.iter().enumerate() {
             let signs: &[i32] = match direction {
@@ -46,14 +50,25 @@ impl Monotone {
                 Direction::Same => &[1, -1],
                 Direction::Any => &[],
             };
-            clause.extend(signs.iter().map(|sign| Constraint::new(change(at, *sign), against, 0)));
+            clause.extend(
+                signs
+                    .iter()
+                    .map(|sign| Constraint::new(change(at, *sign), against, 0)),
+            );
         }
         let gain = change(self.directions.len(), 1);
         clause.push(match self.rise {
             Rise::Weak => Constraint::new(gain, Relation::AtLeast, 0),
             Rise::Strict => Constraint::new(gain, Relation::Greater, 0),
             Rise::Distance => {
-                let distance = change(0, if self.directions[0] == Direction::Up { -1 } else { 1 });
+                let distance = change(
+                    0,
+                    if self.directions[0] == Direction::Up {
+                        -1
+                    } else {
+                        1
+                    },
+                );
                 Constraint::new(gain.into_iter().chain(distance), Relation::AtLeast, 0)
             }
         });
@@ -61,12 +76,22 @@ impl Monotone {
     }
 
     /// Pairs of applications, by their first variables, such that all instances hold if theirs do.
-    pub fn deciding_pairs(&self, mut starts: Vec<usize>, value: impl Fn(usize) -> Rational) -> Vec<(usize, usize)> {
+    pub fn deciding_pairs(
+        &self,
+        mut starts: Vec<usize>,
+        value: impl Fn(usize) -> Rational,
+    ) -> Vec<(usize, usize)> {
         if self.directions.len() > 1 {
-            return starts.iter().flat_map(|a| starts.iter().filter(move |b| a != *b).map(|b| (*a, *b))).collect();
+            return starts
+                .iter()
+                .flat_map(|a| starts.iter().filter(move |b| a != *b).map(|b| (*a, *b)))
+                .collect();
         }
         starts.sort_by_cached_key(|start| value(*start));
-        starts.windows(2).flat_map(|pair| [(pair[0], pair[1]), (pair[1], pair[0])]).collect()
+        starts
+            .windows(2)
+            .flat_map(|pair| [(pair[0], pair[1]), (pair[1], pair[0])])
+            .collect()
     }
 }
 
@@ -74,11 +99,17 @@ impl Theory for Monotone {
     fn check(&mut self, values: &[Rational], lemmas: &mut Lemmas) -> Judgement {
         let flag = values.len() - 1;
         let starts: Vec<usize> = (0..flag).step_by(self.directions.len() + 1).collect();
-        let pairs =
-            if values[flag].is_zero() { Vec::new() } else { self.deciding_pairs(starts, |at| values[at].clone()) };
+        let pairs = if values[flag].is_zero() {
+            Vec::new()
+        } else {
+            self.deciding_pairs(starts, |at| values[at].clone())
+        };
         let instances = pairs.into_iter().map(|(from, to)| self.instance(from, to));
         let mut judgement = Judgement::Satisfied;
-        for violated in instances.filter(|clause| !clause.iter().any(|option| option.holds(values))).take(flag) {
+        for violated in instances
+            .filter(|clause| !clause.iter().any(|option| option.holds(values)))
+            .take(flag)
+        {
             lemmas.add_any(violated.into_iter().chain([Bound::at_most(flag, 0).into()]));
             judgement = Judgement::Violated;
         }

@@ -32,25 +32,43 @@ impl Membership {
     /// The table has a row and a column.
     pub fn new(rows: Arc<Rows>) -> Membership {
         let column = |column: usize| {
-            let mut values: Vec<Rational> = rows.rows().iter().map(|row| row[column].clone()).collect();
+            let mut values: Vec<Rational> =
+                rows.rows().iter().map(|row| row[column].clone()).collect();
             values.sort_unstable();
             values.dedup();
             values
         };
         let values: Vec<Vec<Rational>> = (0..rows.rows()[0].len()).map(column).collect();
         let cells = rows.rows().iter().flat_map(|row| row.iter().zip(&values));
-        let ranks = cells.map(|(cell, column)| column.partition_point(|value| value < cell) as u32).collect();
-        Membership { table: Arc::new(Ranked { rows, values, ranks }), positive: true, negative: true }
+        let ranks = cells
+            .map(|(cell, column)| column.partition_point(|value| value < cell) as u32)
+            .collect();
+        Membership {
+            table: Arc::new(Ranked {
+                rows,
+                values,
+                ranks,
+            }),
+            positive: true,
+            negative: true,
+        }
     }
 
     /// The same table, with the flag enforced only when it is true, only when it is false, or both.
     pub fn enforcing(&self, positive: bool, negative: bool) -> Membership {
-        Membership { table: self.table.clone(), positive, negative }
+        Membership {
+            table: self.table.clone(),
+            positive,
+            negative,
+        }
     }
 
     /// The least and the greatest value of each column.
     pub fn ranges(&self) -> impl Iterator<Item = (&Rational, &Rational)> {
-        self.table.values.iter().map(|column| (&column[0], &column[column.len() - 1]))
+        self.table
+            .values
+            .iter()
+            .map(|column| (&column[0], &column[column.len() - 1]))
     }
 }
 
@@ -70,25 +88,44 @@ impl Ranked {
     fn window(&self, column: usize, lower: Option<&Rational>, upper: Option<&Rational>) -> Window {
         let values = &self.values[column];
         let start = values.partition_point(|value| lower.is_some_and(|lower| value < lower));
-        start as u32..values.partition_point(|value| upper.is_none_or(|upper| value <= upper)) as u32
+        start as u32
+            ..values.partition_point(|value| upper.is_none_or(|upper| value <= upper)) as u32
     }
 
     fn windows(&self, node: &Propagation) -> Vec<Window> {
-        (0..self.flag()).map(|column| self.window(column, node.lower(column), node.upper(column))).collect()
+        (0..self.flag())
+            .map(|column| self.window(column, node.lower(column), node.upper(column)))
+            .collect()
     }
 
     fn inside<'a>(&'a self, windows: &'a [Window]) -> impl Iterator<Item = &'a [u32]> {
-        self.rows().filter(move |row| row.iter().zip(windows).all(|(rank, window)| window.contains(rank)))
+        self.rows().filter(move |row| {
+            row.iter()
+                .zip(windows)
+                .all(|(rank, window)| window.contains(rank))
+        })
     }
 
     /// Widens windows that hold none of the `excluded` rows as far as that stays so, one column after the other.
     fn widen(&self, windows: &mut [Window], excluded: impl Fn(&[u32]) -> bool, first: usize) {
-        let misses = |row: &[u32]| row.iter().zip(&*windows).filter(|(rank, window)| !window.contains(rank)).count();
-        let mut rows: Vec<(&[u32], usize)> = self.rows().filter(|row| excluded(row)).map(|r| (r, misses(r))).collect();
+        let misses = |row: &[u32]| {
+            row.iter()
+                .zip(&*windows)
+                .filter(|(rank, window)| !window.contains(rank))
+                .count()
+        };
+        let mut rows: Vec<(&[u32], usize)> = self
+            .rows()
+            .filter(|row| excluded(row))
+            .map(|r| (r, misses(r)))
+            .collect();
         for column in (first..self.flag()).chain(0..first) {
             let old = windows[column].clone();
             let mut new = 0..self.values[column].len() as u32;
-            for (row, _) in rows.iter().filter(|(row, misses)| *misses == 1 && !old.contains(&row[column])) {
+            for (row, _) in rows
+                .iter()
+                .filter(|(row, misses)| *misses == 1 && !old.contains(&row[column]))
+            {
                 if row[column] < old.start {
                     new.start = new.start.max(row[column] + 1);
                 } else {
@@ -117,11 +154,16 @@ impl Ranked {
             // Any bound that lies beyond the nearest excluded value will do; the node's own is the last resort.
             let values = &self.values[column];
             if let (true, Some(lower)) = (window.start > 0, node.lower(column)) {
-                let limit = values.get(window.start as usize).map_or(lower, |next| next.min(lower));
+                let limit = values
+                    .get(window.start as usize)
+                    .map_or(lower, |next| next.min(lower));
                 reasons.push(Bound::at_least(column, limit.clone()));
             }
-            if let (true, Some(upper)) = ((window.end as usize) < values.len(), node.upper(column)) {
-                let limit = values[..window.end as usize].last().map_or(upper, |previous| previous.max(upper));
+            if let (true, Some(upper)) = ((window.end as usize) < values.len(), node.upper(column))
+            {
+                let limit = values[..window.end as usize]
+                    .last()
+                    .map_or(upper, |previous| previous.max(upper));
                 reasons.push(Bound::at_most(column, limit.clone()));
             }
         }
@@ -135,9 +177,17 @@ impl Ranked {
         self.widen(&mut windows, |_| true, first);
         let mut lemma = vec![Bound::at_most(self.flag(), 0)];
         for (column, window) in windows.into_iter().enumerate() {
-            lemma.extend(window.start.checked_sub(1).map(|rank| Bound::at_most(column, self.value(column, rank))));
-            lemma
-                .extend(self.values[column].get(window.end as usize).map(|next| Bound::at_least(column, next.clone())));
+            lemma.extend(
+                window
+                    .start
+                    .checked_sub(1)
+                    .map(|rank| Bound::at_most(column, self.value(column, rank))),
+            );
+            lemma.extend(
+                self.values[column]
+                    .get(window.end as usize)
+                    .map(|next| Bound::at_least(column, next.clone())),
+            );
         }
         lemma
     }
@@ -151,7 +201,8 @@ impl Theory for Membership {
             (true, false) if self.positive => lemmas.add_any(table.outside_empty_box(tuple, 0)),
             (false, true) if self.negative => {
                 let differs = tuple.iter().enumerate().flat_map(|(column, value)| {
-                    [Relation::Less, Relation::Greater].map(|side| Constraint::new([(column, 1)], side, value.clone()))
+                    [Relation::Less, Relation::Greater]
+                        .map(|side| Constraint::new([(column, 1)], side, value.clone()))
                 });
                 lemmas.add_any(differs.chain([Bound::at_least(flag, 1).into()]));
             }
@@ -170,7 +221,10 @@ impl Theory for Membership {
         let mut spans: Option<Vec<(u32, u32)>> = None;
         for row in table.inside(&windows) {
             let spans = spans.get_or_insert_with(|| vec![(u32::MAX, 0); flag]);
-            spans.iter_mut().zip(row).for_each(|(span, rank)| *span = (span.0.min(*rank), span.1.max(*rank)));
+            spans
+                .iter_mut()
+                .zip(row)
+                .for_each(|(span, rank)| *span = (span.0.min(*rank), span.1.max(*rank)));
         }
         let Some(spans) = spans else {
             let reasons = table.reasons(node, &windows, |_| true, 0);
@@ -185,10 +239,19 @@ impl Theory for Membership {
         }
         for (column, (least, most)) in spans.into_iter().enumerate() {
             for upper in [false, true] {
-                let bound =
-                    Bound { variable: column, upper, limit: table.value(column, if upper { most } else { least }) };
+                let bound = Bound {
+                    variable: column,
+                    upper,
+                    limit: table.value(column, if upper { most } else { least }),
+                };
                 if !node.entails(&bound) {
-                    let beyond = |row: &[u32]| if upper { row[column] > most } else { row[column] < least };
+                    let beyond = |row: &[u32]| {
+                        if upper {
+                            row[column] > most
+                        } else {
+                            row[column] < least
+                        }
+                    };
                     let reasons = table.reasons(node, &windows, beyond, column);
                     node.imply(bound, reasons.into_iter().chain([member.clone()]));
                 }
@@ -207,7 +270,9 @@ impl Theory for Membership {
             let mut ranks: Vec<u32> = possible.iter().map(|row| row[column]).collect();
             ranks.sort_unstable();
             let steps = (1..ranks.len()).filter(|at| ranks[at - 1] < ranks[*at]);
-            steps.map(|at| (at.min(ranks.len() - at), column, ranks[at - 1])).max()
+            steps
+                .map(|at| (at.min(ranks.len() - at), column, ranks[at - 1]))
+                .max()
         };
         let (_, column, rank) = (0..table.flag()).filter_map(halving).max()?;
         Some(Bound::at_most(column, table.value(column, rank)))

@@ -20,7 +20,10 @@ impl Run {
     /// The objects that `--json` printed, after a run without an error.
     pub fn objects(&self) -> Vec<Value> {
         assert_eq!(self.code, Some(0), "{self:?}");
-        self.stdout.lines().map(|line| serde_json::from_str(line).expect(line)).collect()
+        self.stdout
+            .lines()
+            .map(|line| serde_json::from_str(line).expect(line))
+            .collect()
     }
 
     /// The only such object.
@@ -35,7 +38,10 @@ impl Run {
 pub fn command(args: &[impl AsRef<OsStr>]) -> Command {
     let mut command = Command::new(env!("CARGO_BIN_EXE_imt"));
     command.args(args).current_dir(env!("CARGO_MANIFEST_DIR"));
-    command.stdin(Stdio::piped()).stdout(Stdio::piped()).stderr(Stdio::piped());
+    command
+        .stdin(Stdio::piped())
+        .stdout(Stdio::piped())
+        .stderr(Stdio::piped());
     command
 }
 
@@ -52,7 +58,11 @@ pub fn imt_with_input(args: &[impl AsRef<OsStr>], input: impl AsRef<[u8]>) -> Ru
         child.wait_with_output().unwrap()
     });
     let text = |bytes| String::from_utf8(bytes).unwrap();
-    Run { code: output.status.code(), stdout: text(output.stdout), stderr: text(output.stderr) }
+    Run {
+        code: output.status.code(),
+        stdout: text(output.stdout),
+        stderr: text(output.stderr),
+    }
 }
 
 /// A temporary folder for a test's files.
@@ -69,7 +79,10 @@ impl Folder {
 
     /// The path of a file in it, as an argument.
     pub fn path(&self, name: &str) -> String {
-        PathBuf::from_iter([self.root(), name.as_ref()]).to_str().unwrap().to_owned()
+        PathBuf::from_iter([self.root(), name.as_ref()])
+            .to_str()
+            .unwrap()
+            .to_owned()
     }
 
     /// Writes a file and returns its path.

@@ -36,14 +36,20 @@ struct Generator {
 
 impl Generator {
     fn number(&mut self, depth: u32) -> Number {
-        let coefficient = |this: &mut Self| this.random.i64(-3..=3) + this.scale * this.random.i64(-1..=1);
+        let coefficient =
+            |this: &mut Self| this.random.i64(-3..=3) + this.scale * this.random.i64(-1..=1);
         match self.random.u8(..if depth == 0 { 3 } else { 8 }) {
             0 => Number::Variable(self.random.usize(..VARIABLES)),
             1 => Number::Image(self.random.usize(..VARIABLES)),
             2 => Number::Sum(Vec::new(), self.random.i64(-1..=3)),
             3 => Number::Remainder(Box::new(self.number(depth - 1)), self.random.i64(2..5)),
             4 | 5 => Number::Choice(Box::new(self.formula(depth - 1)), self.pair(depth - 1)),
-            _ => Number::Sum((0..2).map(|_| (coefficient(self), self.number(depth - 1))).collect(), coefficient(self)),
+            _ => Number::Sum(
+                (0..2)
+                    .map(|_| (coefficient(self), self.number(depth - 1)))
+                    .collect(),
+                coefficient(self),
+            ),
         }
     }
 
@@ -71,10 +77,18 @@ impl Point {
             Number::Variable(at) => self.0[*at],
             Number::Image(at) => self.0[VARIABLES + self.0[*at] as usize],
             Number::Sum(parts, constant) => {
-                parts.iter().map(|(a, part)| i128::from(*a) * self.number(part)).sum::<i128>() + i128::from(*constant)
+                parts
+                    .iter()
+                    .map(|(a, part)| i128::from(*a) * self.number(part))
+                    .sum::<i128>()
+                    + i128::from(*constant)
             }
-            Number::Remainder(inner, divisor) => self.number(inner).rem_euclid(i128::from(*divisor)),
-            Number::Choice(condition, cases) => self.number(&cases[usize::from(!self.holds(condition))]),
+            Number::Remainder(inner, divisor) => {
+                self.number(inner).rem_euclid(i128::from(*divisor))
+            }
+            Number::Choice(condition, cases) => {
+                self.number(&cases[usize::from(!self.holds(condition))])
+            }
         }
     }
 
@@ -97,25 +111,44 @@ struct Builder<'s> {
 
 impl<'s> Builder<'s> {
     fn new(solver: &'s Solver, unbounded: bool) -> Builder<'s> {
-        let variable = |_| if unbounded { solver.int("") * 2 - solver.int("") * 3 } else { solver.int("") };
+        let variable = |_| {
+            if unbounded {
+                solver.int("") * 2 - solver.int("") * 3
+            } else {
+                solver.int("")
+            }
+        };
         let variables: Vec<Int> = (0..VARIABLES).map(variable).collect();
         let function = solver.function::<Int, Int>("f");
         let table = (0..DOMAIN).map(|at| function(solver.constant(at)));
-        variables.iter().copied().chain(table).for_each(|term| solver.assert(term.between(0, DOMAIN - 1)).unwrap());
-        Builder { solver, images: variables.iter().map(|variable| function(*variable)).collect(), variables }
+        variables
+            .iter()
+            .copied()
+            .chain(table)
+            .for_each(|term| solver.assert(term.between(0, DOMAIN - 1)).unwrap());
+        Builder {
+            solver,
+            images: variables
+                .iter()
+                .map(|variable| function(*variable))
+                .collect(),
+            variables,
+        }
     }
 
     fn number(&self, number: &Number) -> Int<'s> {
         match number {
             Number::Variable(at) => self.variables[*at],
             Number::Image(at) => self.images[*at],
-            Number::Sum(parts, constant) => {
-                parts.iter().fold(self.solver.constant(*constant), |sum, (a, part)| sum + self.number(part) * *a)
-            }
+            Number::Sum(parts, constant) => parts
+                .iter()
+                .fold(self.solver.constant(*constant), |sum, (a, part)| {
+                    sum + self.number(part) * *a
+                }),
             Number::Remainder(inner, divisor) => self.number(inner).rem_euclid(*divisor),
-            Number::Choice(condition, cases) => {
-                self.formula(condition).ite(self.number(&cases[0]), self.number(&cases[1]))
-            }
+            Number::Choice(condition, cases) => self
+                .formula(condition)
+                .ite(self.number(&cases[0]), self.number(&cases[1])),
         }
     }
 
@@ -134,20 +167,29 @@ fn solver(engine: Engine, threads: usize) -> Solver {
     let mut settings = Settings::default();
     (settings.engine, settings.threads) = (engine, threads);
     // SCIP alone need not end on unbounded variables.
-    settings.time_limit = Some(Duration::from_millis(if engine == Engine::Scip { 200 } else { 60_000 }));
+    settings.time_limit = Some(Duration::from_millis(if engine == Engine::Scip {
+        200
+    } else {
+        60_000
+    }));
     Solver::with_settings(settings)
 }
 
 /// Returns how many of the problems the engine decided.
 fn compare(engine: Engine, threads: usize, count: u64) -> u64 {
     let decided = (0..count).filter(|seed| {
-        let mut generator =
-            Generator { random: Rng::with_seed(*seed), scale: [0, 0, 10_000_019, 1 << 40][*seed as usize % 4] };
+        let mut generator = Generator {
+            random: Rng::with_seed(*seed),
+            scale: [0, 0, 10_000_019, 1 << 40][*seed as usize % 4],
+        };
         let formulas: Vec<Formula> = (0..3).map(|_| generator.formula(2)).collect();
         let objective = generator.number(2);
-        let digits =
-            |code: i64| (0..VARIABLES as u32 + DOMAIN as u32).map(move |at| i128::from(code / DOMAIN.pow(at) % DOMAIN));
-        let points = (0..DOMAIN.pow(VARIABLES as u32 + DOMAIN as u32)).map(|code| Point(digits(code).collect()));
+        let digits = |code: i64| {
+            (0..VARIABLES as u32 + DOMAIN as u32)
+                .map(move |at| i128::from(code / DOMAIN.pow(at) % DOMAIN))
+        };
+        let points = (0..DOMAIN.pow(VARIABLES as u32 + DOMAIN as u32))
+            .map(|code| Point(digits(code).collect()));
         let best = points
             .filter(|point| formulas.iter().all(|formula| point.holds(formula)))
             .map(|point| point.number(&objective))
@@ -155,12 +197,21 @@ fn compare(engine: Engine, threads: usize, count: u64) -> u64 {
 
         let solver = solver(engine, threads);
         let builder = Builder::new(&solver, seed % 3 == 0);
-        formulas.iter().for_each(|formula| solver.assert(builder.formula(formula)).unwrap());
+        formulas
+            .iter()
+            .for_each(|formula| solver.assert(builder.formula(formula)).unwrap());
         let answer = solver.minimize(builder.number(&objective)).unwrap();
         match answer.status {
-            Status::Optimal => assert_eq!(answer.objective().cloned(), best.map(Rational::from), "seed {seed}"),
+            Status::Optimal => assert_eq!(
+                answer.objective().cloned(),
+                best.map(Rational::from),
+                "seed {seed}"
+            ),
             Status::Unsat => assert_eq!(best, None, "seed {seed}"),
-            Status::Sat => assert!(best.is_some_and(|best| answer.objective() >= Some(&best.into())), "seed {seed}"),
+            Status::Sat => assert!(
+                best.is_some_and(|best| answer.objective() >= Some(&best.into())),
+                "seed {seed}"
+            ),
             other => assert_eq!(other, Status::Unknown, "seed {seed}"),
         }
         matches!(answer.status, Status::Optimal | Status::Unsat)
@@ -188,9 +239,14 @@ fn the_race_agrees_with_brute_force() {
 fn an_optimum_that_is_only_approached_is_named_so() {
     let solver = solver(Engine::Exact, 1);
     let (x, n) = (solver.real("x"), solver.int("n"));
-    solver.assert((x * 3).gt(n.to_real()) & (n * 2).ge(1) | x.ge(1)).unwrap();
+    solver
+        .assert((x * 3).gt(n.to_real()) & (n * 2).ge(1) | x.ge(1))
+        .unwrap();
     let answer = solver.minimize(x).unwrap();
-    assert_eq!((answer.status, answer.evidence), (Status::Optimal, Evidence::Exact));
+    assert_eq!(
+        (answer.status, answer.evidence),
+        (Status::Optimal, Evidence::Exact)
+    );
     assert_eq!(answer.objectives[0].bound, Some(Rational::new(1, 3)));
     assert!(answer.value(x).unwrap() > Rational::new(1, 3));
 }
@@ -198,11 +254,18 @@ fn an_optimum_that_is_only_approached_is_named_so() {
 #[test]
 fn a_ray_must_respect_functions_and_disjunctions() {
     let solver = solver(Engine::Exact, 1);
-    let (x, y, z, f) = (solver.int("x"), solver.int("y"), solver.int("z"), solver.function::<Int, Int>("f"));
+    let (x, y, z, f) = (
+        solver.int("x"),
+        solver.int("y"),
+        solver.int("z"),
+        solver.function::<Int, Int>("f"),
+    );
     solver.assert(x.le(y) & y.le(x) & f(y).le(3)).unwrap();
     assert_eq!(solver.maximize(f(x)).unwrap().objective(), Some(&3.into()));
     // The second case has a real ray and no integer point.
-    solver.assert(x.le(5) | (x * 3 - z * 3).between(1, 2)).unwrap();
+    solver
+        .assert(x.le(5) | (x * 3 - z * 3).between(1, 2))
+        .unwrap();
     assert_eq!(solver.maximize(x).unwrap().objective(), Some(&5.into()));
     assert_eq!(solver.minimize(x + f(y)).unwrap().status, Status::Unbounded);
 }
@@ -214,14 +277,21 @@ fn a_theory_is_not_assumed_to_accept_what_lies_closer_to_a_strict_bound() {
     impl imt::Theory for AtLeastAQuarter {
         fn check(&mut self, values: &[Rational], lemmas: &mut imt::Lemmas) -> imt::Judgement {
             lemmas.add(imt::Bound::at_least(0, Rational::new(1, 4)));
-            if values[0] >= Rational::new(1, 4) { imt::Judgement::Satisfied } else { imt::Judgement::Violated }
+            if values[0] >= Rational::new(1, 4) {
+                imt::Judgement::Satisfied
+            } else {
+                imt::Judgement::Violated
+            }
         }
     }
     let solver = solver(Engine::Exact, 1);
     let x = solver.real("x");
     solver.assert(x.gt(0)).unwrap();
     solver.attach(AtLeastAQuarter, [x]).unwrap();
-    assert_eq!(solver.minimize(x).unwrap().objectives[0].bound, Some(Rational::new(1, 4)));
+    assert_eq!(
+        solver.minimize(x).unwrap().objectives[0].bound,
+        Some(Rational::new(1, 4))
+    );
 }
 
 #[test]
@@ -239,5 +309,9 @@ fn an_infimum_that_a_theory_cannot_vouch_for_is_not_chased_for_ever() {
     solver.attach(Anything, [x]).unwrap();
     let answer = solver.minimize(x).unwrap();
     assert_eq!(answer.status, Status::Sat);
-    assert!(answer.reason.is_some_and(|reason| reason.contains("strict bound")));
+    assert!(
+        answer
+            .reason
+            .is_some_and(|reason| reason.contains("strict bound"))
+    );
 }

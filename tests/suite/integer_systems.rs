@@ -30,9 +30,15 @@ impl System {
         let mut row = |_| {
             let coefficients: Vec<i64> = (0..size).map(|_| random.i64(-scale..=scale)).collect();
             let lower = random.i64(-2 * scale..=2 * scale);
-            (coefficients, lower, lower + random.i64(0..=scale) * random.i64(0..3))
+            (
+                coefficients,
+                lower,
+                lower + random.i64(0..=scale) * random.i64(0..3),
+            )
         };
-        let rows = (0..size - 1 + usize::from(scale % 2 == 0)).map(&mut row).collect();
+        let rows = (0..size - 1 + usize::from(scale % 2 == 0))
+            .map(&mut row)
+            .collect();
         System { size, rows }
     }
 
@@ -41,18 +47,37 @@ impl System {
         (0..side.pow(self.size as u32)).any(|code| {
             let value = |at: usize| code / side.pow(at as u32) % side - RADIUS;
             self.rows.iter().all(|(coefficients, lower, upper)| {
-                (lower..=upper).contains(&&coefficients.iter().enumerate().map(|(at, a)| a * value(at)).sum::<i64>())
+                (lower..=upper).contains(
+                    &&coefficients
+                        .iter()
+                        .enumerate()
+                        .map(|(at, a)| a * value(at))
+                        .sum::<i64>(),
+                )
             })
         })
     }
 
     /// The first `reals` variables are real.
-    fn solve(&self, disguise: Disguise, reals: usize, disabled: &[Technique], random: &mut Rng) -> Status {
+    fn solve(
+        &self,
+        disguise: Disguise,
+        reals: usize,
+        disabled: &[Technique],
+        random: &mut Rng,
+    ) -> Status {
         let mut settings = Settings::default();
-        (settings.engine, settings.threads, settings.disabled) = (Engine::Exact, 1, disabled.to_vec());
+        (settings.engine, settings.threads, settings.disabled) =
+            (Engine::Exact, 1, disabled.to_vec());
         settings.time_limit = Some(Duration::from_secs(60));
         let solver = Solver::with_settings(settings);
-        let variable = |at: usize| if at < reals { solver.real("") } else { solver.int("").to_real() };
+        let variable = |at: usize| {
+            if at < reals {
+                solver.real("")
+            } else {
+                solver.int("").to_real()
+            }
+        };
         let (u, v) = (variable(usize::MAX), variable(usize::MAX));
         let mut disguised = |at: usize| match disguise {
             Disguise::None => variable(at),
@@ -65,19 +90,35 @@ impl System {
         };
         let values: Vec<Real> = (0..self.size).map(&mut disguised).collect();
         if disguise == Disguise::Sheared {
-            solver.assert((u * 101 - v * 100).ge(values[0] + 7) & (u * 100 - v * 101).le(values[1] - 9)).unwrap();
+            solver
+                .assert(
+                    (u * 101 - v * 100).ge(values[0] + 7) & (u * 100 - v * 101).le(values[1] - 9),
+                )
+                .unwrap();
         }
-        values.iter().for_each(|value| solver.assert(value.between(-RADIUS, RADIUS)).unwrap());
+        values
+            .iter()
+            .for_each(|value| solver.assert(value.between(-RADIUS, RADIUS)).unwrap());
         for (coefficients, lower, upper) in &self.rows {
-            let sum: Real = values.iter().zip(coefficients).map(|(value, a)| *value * *a).sum();
-            solver.assert(sum.between(Rational::from(*lower), Rational::from(*upper))).unwrap();
+            let sum: Real = values
+                .iter()
+                .zip(coefficients)
+                .map(|(value, a)| *value * *a)
+                .sum();
+            solver
+                .assert(sum.between(Rational::from(*lower), Rational::from(*upper)))
+                .unwrap();
         }
         solver.check().unwrap().status
     }
 }
 
 fn expected(system: &System) -> Status {
-    if system.has_integer_point() { Status::Sat } else { Status::Unsat }
+    if system.has_integer_point() {
+        Status::Sat
+    } else {
+        Status::Unsat
+    }
 }
 
 #[test]
@@ -88,7 +129,11 @@ fn unbounded_disguises_keep_the_answer() {
         let system = System::random(&mut random);
         satisfiable += usize::from(system.has_integer_point());
         for disguise in [Disguise::None, Disguise::Slacked, Disguise::Sheared] {
-            assert_eq!(system.solve(disguise, 0, &[], &mut random), expected(&system), "{disguise:?} {system:?}");
+            assert_eq!(
+                system.solve(disguise, 0, &[], &mut random),
+                expected(&system),
+                "{disguise:?} {system:?}"
+            );
         }
     }
     assert!((40..260).contains(&satisfiable), "{satisfiable}");
@@ -97,7 +142,12 @@ fn unbounded_disguises_keep_the_answer() {
 #[test]
 fn flipped_systems_agree_with_plain_branching_on_the_box() {
     let mut random = Rng::with_seed(2);
-    let layers = [Technique::Bounding, Technique::UnitCube, Technique::InternalBranching, Technique::Diophantine];
+    let layers = [
+        Technique::Bounding,
+        Technique::UnitCube,
+        Technique::InternalBranching,
+        Technique::Diophantine,
+    ];
     for _ in 0..300 {
         let system = System::random(&mut random);
         let plain = system.solve(
@@ -106,9 +156,16 @@ fn flipped_systems_agree_with_plain_branching_on_the_box() {
             &[&layers[..], &[Technique::Gomory, Technique::CutsFromProofs]].concat(),
             &mut random,
         );
-        assert!(plain == Status::Sat || (plain == Status::Unsat && !system.has_integer_point()), "{system:?}");
+        assert!(
+            plain == Status::Sat || (plain == Status::Unsat && !system.has_integer_point()),
+            "{system:?}"
+        );
         for disguise in [Disguise::Slacked, Disguise::Sheared] {
-            assert_eq!(system.solve(disguise, 1, &[], &mut random), plain, "{disguise:?} {system:?}");
+            assert_eq!(
+                system.solve(disguise, 1, &[], &mut random),
+                plain,
+                "{disguise:?} {system:?}"
+            );
         }
     }
 }
@@ -145,7 +202,17 @@ fn the_reduction_alone_decides_unbounded_systems() {
     let mut random = Rng::with_seed(4);
     for _ in 0..300 {
         let system = System::random(&mut random);
-        let disabled = [Diophantine, InternalBranching, CutsFromProofs, Gomory, UnitCube];
-        assert_eq!(system.solve(Disguise::Sheared, 0, &disabled, &mut random), expected(&system), "{system:?}");
+        let disabled = [
+            Diophantine,
+            InternalBranching,
+            CutsFromProofs,
+            Gomory,
+            UnitCube,
+        ];
+        assert_eq!(
+            system.solve(Disguise::Sheared, 0, &disabled, &mut random),
+            expected(&system),
+            "{system:?}"
+        );
     }
 }

@@ -9,9 +9,16 @@ use crate::term::{Sort, TermId};
 fn relaxed_optimum(sketch: &Sketch) -> Rational {
     let mut mip = sketch.lowered();
     assert!(mip.clauses.is_empty() && mip.applications.is_empty());
-    mip.program.columns.iter_mut().for_each(|column| column.integer = false);
-    let (start, bench) = (vec![0.0; mip.program.columns.len()], Bench::new(&sketch.terms, &sketch.goal));
-    mip.program.value(&bench.repair(&mip.program, &start).unwrap())
+    mip.program
+        .columns
+        .iter_mut()
+        .for_each(|column| column.integer = false);
+    let (start, bench) = (
+        vec![0.0; mip.program.columns.len()],
+        Bench::new(&sketch.terms, &sketch.goal),
+    );
+    mip.program
+        .value(&bench.repair(&mip.program, &start).unwrap())
 }
 
 fn is_tight(sketch: &Sketch, optimum: i64) {
@@ -33,7 +40,10 @@ fn a_look_up_with_two_arguments_gets_its_hull() {
     let arguments = sketch.ints(2, 0, 3);
     let value = sketch.terms.apply(f, &arguments);
     sketch.minimize(&[(1, value), (-2, arguments[0]), (-1, arguments[1])]);
-    is_tight(&sketch, cells().map(|(a, b)| cost(a, b) - 2 * a - b).min().unwrap());
+    is_tight(
+        &sketch,
+        cells().map(|(a, b)| cost(a, b) - 2 * a - b).min().unwrap(),
+    );
 }
 
 #[test]
@@ -41,7 +51,10 @@ fn a_disjunction_of_rows_and_a_product_on_it_get_their_hull() {
     let mut sketch = Sketch::default();
     let (kind, price) = (sketch.int(), sketch.int());
     let rows = [(0, 70), (0, 130), (1, 51), (1, 90), (2, 137)].map(|(a, b)| {
-        let cells = [sketch.equal(&[(1, kind)], a), sketch.equal(&[(1, price)], b)];
+        let cells = [
+            sketch.equal(&[(1, kind)], a),
+            sketch.equal(&[(1, price)], b),
+        ];
         sketch.terms.and(&cells)
     });
     sketch.assert(|sketch| sketch.terms.or(&rows));
@@ -97,11 +110,17 @@ fn a_semi_continuous_variable_and_an_ordered_set_need_no_strict_row() {
 fn a_large_m_goes_to_the_indicator_theory() {
     for (most, clauses) in [(1000, 0), (100_000_000, 1)] {
         let mut sketch = Sketch::default();
-        let (x, open) = (sketch.ints(1, 0, most)[0], sketch.terms.variable("open", Sort::BOOL));
+        let (x, open) = (
+            sketch.ints(1, 0, most)[0],
+            sketch.terms.variable("open", Sort::BOOL),
+        );
         let (none, fee) = (sketch.at_most(&[(1, x)], 0), sketch.terms.indicator(open));
         sketch.assert(|sketch| sketch.terms.or(&[open, none]));
         sketch.minimize(&[(-1, x), (most + 1, fee)]);
-        assert_eq!((sketch.lowered().clauses.len(), sketch.answer()), (clauses, optimal(0)));
+        assert_eq!(
+            (sketch.lowered().clauses.len(), sketch.answer()),
+            (clauses, optimal(0))
+        );
     }
 }
 
@@ -111,9 +130,14 @@ fn elements_of_a_declared_sort_obey_congruence() {
     for (n, expected) in [(5, Answer::Unsat), (6, optimal(0))] {
         let mut sketch = Sketch::default();
         let sort = sketch.terms.declare_sort("U");
-        let (f, a) = (sketch.terms.declare("f", &[sort], sort), sketch.terms.variable("a", sort));
+        let (f, a) = (
+            sketch.terms.declare("f", &[sort], sort),
+            sketch.terms.variable("a", sort),
+        );
         let chain: Vec<TermId> =
-            std::iter::successors(Some(a), |last| Some(sketch.terms.apply(f, &[*last]))).take(7).collect();
+            std::iter::successors(Some(a), |last| Some(sketch.terms.apply(f, &[*last])))
+                .take(7)
+                .collect();
         sketch.assert(|sketch| sketch.terms.equal(chain[3], a));
         sketch.assert(|sketch| sketch.terms.equal(chain[n], a));
         sketch.assert(|sketch| sketch.terms.distinct(&[chain[1], a]));
@@ -140,10 +164,20 @@ fn deep_and_shared_terms_take_no_stack_and_little_room() {
         let next = sketch.int();
         sum = sketch.terms.add(&[sum, next]);
         let operands = [formula, sketch.at_most(&[(1, sum)], 0)];
-        formula = if level % 2 == 0 { sketch.terms.or(&operands) } else { sketch.terms.and(&operands) };
+        formula = if level % 2 == 0 {
+            sketch.terms.or(&operands)
+        } else {
+            sketch.terms.and(&operands)
+        };
     }
     sketch.goal.assertions.push(formula);
-    let coefficients: usize = sketch.lowered().program.rows.iter().map(|row| row.parts.len()).sum();
+    let coefficients: usize = sketch
+        .lowered()
+        .program
+        .rows
+        .iter()
+        .map(|row| row.parts.len())
+        .sum();
     assert!(coefficients < 50 * DEPTH, "{coefficients}");
 }
 
@@ -155,7 +189,9 @@ fn ordered_sets_that_share_members_get_no_columns() {
         sketch.within(flow, 0, 5);
         sketch.at_most(&[(1, flow)], 0)
     });
-    zeros.windows(2).for_each(|pair| sketch.assert(|sketch| sketch.terms.or(pair)));
+    zeros
+        .windows(2)
+        .for_each(|pair| sketch.assert(|sketch| sketch.terms.or(pair)));
     sketch.minimize(&[(-2, flows[0]), (-3, flows[1]), (-2, flows[2])]);
     let mip = sketch.lowered();
     assert_eq!((mip.program.columns.len(), mip.clauses.len()), (3, 2));

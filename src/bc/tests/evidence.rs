@@ -66,7 +66,10 @@ fn a_huge_value_of_the_objective_is_out_of_scale() {
 #[test]
 fn a_point_within_the_relative_tolerance_does_not_prune_the_optimum() {
     let mut sketch = Sketch::default();
-    let (time, late) = (sketch.ints(1, 5_000_000, 5_000_020)[0], sketch.ints(1, 0, 1)[0]);
+    let (time, late) = (
+        sketch.ints(1, 5_000_000, 5_000_020)[0],
+        sketch.ints(1, 0, 1)[0],
+    );
     sketch.assert(|sketch| sketch.at_most(&[(1, time), (-3, late)], 5_000_000));
     sketch.minimize(&[(-1, time)]);
     assert_eq!(sketch.answer(), optimal(-5_000_003));
@@ -79,7 +82,10 @@ fn real_values_come_out_exact() {
     sketch.assert(|sketch| sketch.equal(&[(99_991, x)], 1));
     sketch.assert(|sketch| sketch.at_most(&[(1, x), (-99_989, y)], -1));
     sketch.minimize(&[(1, y)]);
-    assert_eq!(sketch.answer(), Answer::Optimal(Rational::new(99_992, 99_991i64 * 99_989)));
+    assert_eq!(
+        sketch.answer(),
+        Answer::Optimal(Rational::new(99_992, 99_991i64 * 99_989))
+    );
 }
 
 #[test]
@@ -93,7 +99,10 @@ fn strict_inequalities_have_models_from_a_margin_and_proofs_from_the_closure() {
     };
     assert_eq!(strict(1_000_000).answer(), optimal(0));
     assert_eq!(strict(-1_000_000).answer(), Answer::Unsat);
-    assert_ne!(Bench::new(&strict(1).terms, &strict(1).goal).run(&without(&[])), Answer::Unsat);
+    assert_ne!(
+        Bench::new(&strict(1).terms, &strict(1).goal).run(&without(&[])),
+        Answer::Unsat
+    );
 }
 
 #[test]
@@ -121,7 +130,10 @@ fn a_margin_that_is_lost_in_a_large_objective_is_no_optimum() {
 fn a_ray_is_found_in_the_one_branch_that_has_it() {
     let mut sketch = Sketch::default();
     let (x, y) = (sketch.int(), sketch.int());
-    let branches = [sketch.at_most(&[(1, x)], 5), sketch.equal(&[(2, x), (-3, y)], 1)];
+    let branches = [
+        sketch.at_most(&[(1, x)], 5),
+        sketch.equal(&[(2, x), (-3, y)], 1),
+    ];
     sketch.assert(|sketch| sketch.terms.or(&branches));
     sketch.minimize(&[(-1, x)]);
     assert_eq!(sketch.answer(), Answer::Unbounded);
@@ -130,7 +142,11 @@ fn a_ray_is_found_in_the_one_branch_that_has_it() {
 #[test]
 fn an_unbounded_relaxation_that_congruence_bounds_is_not_unbounded() {
     let mut sketch = Sketch::default();
-    let (f, x, y) = (sketch.terms.declare("f", &[Sort::INT], Sort::INT), sketch.int(), sketch.int());
+    let (f, x, y) = (
+        sketch.terms.declare("f", &[Sort::INT], Sort::INT),
+        sketch.int(),
+        sketch.int(),
+    );
     let [at_x, at_y] = [x, y].map(|argument| sketch.terms.apply(f, &[argument]));
     sketch.assert(|sketch| sketch.terms.equal(x, y));
     sketch.assert(|sketch| sketch.at_most(&[(1, at_y)], 3));
@@ -152,7 +168,10 @@ fn a_search_that_is_told_to_stop_claims_nothing() {
     let mut sketch = Sketch::default();
     let x = sketch.ints(3, 0, 9);
     sketch.assert(|sketch| sketch.equal(&[(7, x[0]), (11, x[1]), (13, x[2])], 19));
-    let bench = Bench { most_work: 0, ..Bench::new(&sketch.terms, &sketch.goal) };
+    let bench = Bench {
+        most_work: 0,
+        ..Bench::new(&sketch.terms, &sketch.goal)
+    };
     assert_eq!(bench.run(&without(&[])), Answer::Open(Verdict::Stopped));
 }
 
@@ -162,12 +181,21 @@ fn the_long_rows_alone_show_a_shortage_and_nothing_else() {
         let mut sketch = Sketch::default();
         let x: Vec<_> = sketch.ints(120, 0, 1).into_iter().map(|x| (1, x)).collect();
         for (at, a) in x.iter().enumerate() {
-            x[..at].iter().for_each(|b| sketch.assert(|sketch| sketch.at_most(&[*a, (-2, b.1)], 0)));
+            x[..at]
+                .iter()
+                .for_each(|b| sketch.assert(|sketch| sketch.at_most(&[*a, (-2, b.1)], 0)));
         }
-        x.chunks(4).for_each(|chunk| sketch.assert(|sketch| sketch.equal(chunk, 2)));
+        x.chunks(4)
+            .for_each(|chunk| sketch.assert(|sketch| sketch.equal(chunk, 2)));
         sketch.assert(|sketch| sketch.at_most(&x, capacity));
-        let (floats, bench) = (Floats::new(&sketch.lowered().program), Bench::new(&sketch.terms, &sketch.goal));
-        assert_eq!(point::long_rows_conflict(&floats, &without(&[]), &bench), conflict);
+        let (floats, bench) = (
+            Floats::new(&sketch.lowered().program),
+            Bench::new(&sketch.terms, &sketch.goal),
+        );
+        assert_eq!(
+            point::long_rows_conflict(&floats, &without(&[]), &bench),
+            conflict
+        );
     }
 }
 
@@ -176,14 +204,28 @@ fn a_point_of_a_plain_program_is_found() {
     let mut sketch = Sketch::default();
     let x = sketch.ints(3, 0, 9);
     sketch.assert(|sketch| sketch.equal(&[(7, x[0]), (11, x[1]), (13, x[2])], 31));
-    let (program, bench) = (sketch.lowered().program, Bench::new(&sketch.terms, &sketch.goal));
+    let (program, bench) = (
+        sketch.lowered().program,
+        Bench::new(&sketch.terms, &sketch.goal),
+    );
     let point = find_point(&program, 100, &without(&[]), &bench).unwrap();
-    assert_eq!(point.iter().map(|value| value.round()).collect::<Vec<_>>(), [1.0; 3]);
+    assert_eq!(
+        point.iter().map(|value| value.round()).collect::<Vec<_>>(),
+        [1.0; 3]
+    );
 }
 
 #[test]
 fn computed_values_are_read_as_simple_fractions() {
-    for (numerator, denominator) in [(0, 1), (1, 3), (-22, 7), (2917, 2), (355, 113), (-1, 1024), (123_456_789, 10)] {
+    for (numerator, denominator) in [
+        (0, 1),
+        (1, 3),
+        (-22, 7),
+        (2917, 2),
+        (355, 113),
+        (-1, 1024),
+        (123_456_789, 10),
+    ] {
         let value = f64::from(numerator) / f64::from(denominator) + 1e-13;
         assert_eq!(simplest(value), Some(Rational::new(numerator, denominator)));
     }

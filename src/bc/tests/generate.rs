@@ -39,7 +39,11 @@ impl Generator {
     }
 
     fn number(&mut self) -> TermId {
-        if self.random.u8(..5) == 0 { self.constant() } else { self.pick(|own| &own.numbers) }
+        if self.random.u8(..5) == 0 {
+            self.constant()
+        } else {
+            self.pick(|own| &own.numbers)
+        }
     }
 
     fn constant(&mut self) -> TermId {
@@ -48,7 +52,11 @@ impl Generator {
 
     fn formula(&mut self) -> TermId {
         let formula = self.pick(|own| &own.formulas);
-        if self.random.bool() { formula } else { self.terms.not(formula) }
+        if self.random.bool() {
+            formula
+        } else {
+            self.terms.not(formula)
+        }
     }
 
     fn leaf(&mut self, symbol: Symbol, args: &[TermId]) -> TermId {
@@ -62,11 +70,19 @@ impl Generator {
     fn sum(&mut self) -> TermId {
         let mut parts = Vec::new();
         for _ in 0..self.random.usize(2..5) {
-            let pool: fn(&Generator) -> &Vec<TermId> =
-                if self.size > 9 { |own| &own.leaves } else { |own| &own.numbers };
-            let weight = (self.size - self.random.i64(..=self.size.min(9)).rem_euclid(9)) * self.random.i64(-1..=1);
+            let pool: fn(&Generator) -> &Vec<TermId> = if self.size > 9 {
+                |own| &own.leaves
+            } else {
+                |own| &own.numbers
+            };
+            let weight = (self.size - self.random.i64(..=self.size.min(9)).rem_euclid(9))
+                * self.random.i64(-1..=1);
             let part = self.pick(pool);
-            let part = if self.terms.sort(part) == Sort::BOOL { self.terms.indicator(part) } else { part };
+            let part = if self.terms.sort(part) == Sort::BOOL {
+                self.terms.indicator(part)
+            } else {
+                part
+            };
             parts.push(self.terms.scale(&weight.into(), part));
         }
         self.terms.add(&parts)
@@ -74,15 +90,26 @@ impl Generator {
 
     fn add_number(&mut self) {
         let (a, b, condition) = (self.number(), self.number(), self.formula());
-        let (one, divisor) = (self.constant(), Rational::from([-3, 2, 3][self.random.usize(..3)]));
+        let (one, divisor) = (
+            self.constant(),
+            Rational::from([-3, 2, 3][self.random.usize(..3)]),
+        );
         let term = match self.random.u8(..10) {
             0..=2 if self.leaves.len() < MOST_LEAVES => {
-                let argument = if self.random.bool() { a } else { self.terms.add(&[a, one]) };
+                let argument = if self.random.bool() {
+                    a
+                } else {
+                    self.terms.add(&[a, one])
+                };
                 self.leaf(self.functions[0], &[argument])
             }
             3 if self.leaves.len() < MOST_LEAVES => self.leaf(self.functions[1], &[a, b]),
             0 | 4 | 5 => self.terms.ite(condition, a, b),
-            6 => self.terms.divide(if self.random.bool() { Op::Div } else { Op::Mod }, a, &divisor),
+            6 => self.terms.divide(
+                if self.random.bool() { Op::Div } else { Op::Mod },
+                a,
+                &divisor,
+            ),
             1 => self.terms.abs(a),
             _ => self.sum(),
         };
@@ -94,7 +121,10 @@ impl Generator {
         let mut rows = Vec::new();
         for _ in 0..self.random.usize(2..6) {
             let cells = [self.constant(), self.constant()];
-            let mut row = vec![self.terms.equal(columns[0], cells[0]), self.terms.equal(columns[1], cells[1])];
+            let mut row = vec![
+                self.terms.equal(columns[0], cells[0]),
+                self.terms.equal(columns[1], cells[1]),
+            ];
             row.extend((self.random.u8(..6) == 0).then(|| self.formula()));
             rows.push(self.terms.and(&row));
         }
@@ -126,12 +156,17 @@ impl Generator {
     fn hidden_zero(&mut self, assertions: &mut Vec<TermId>) -> TermId {
         let [zero, other] = ["zero", "other"].map(|name| self.terms.variable(name, Sort::INT));
         let opposite = self.terms.scale(&Rational::from(-2), other);
-        assertions.extend([self.terms.equal(zero, other), self.terms.equal(zero, opposite)]);
+        assertions.extend([
+            self.terms.equal(zero, other),
+            self.terms.equal(zero, opposite),
+        ]);
         zero
     }
 
     fn goal(&mut self) -> Goal {
-        let mut assertions: Vec<TermId> = (0..self.random.usize(1..4)).map(|_| self.formula()).collect();
+        let mut assertions: Vec<TermId> = (0..self.random.usize(1..4))
+            .map(|_| self.formula())
+            .collect();
         if self.random.u8(..3) == 0 {
             assertions.push(self.table());
         }
@@ -146,13 +181,27 @@ impl Generator {
         let (zero, hiding) = (self.hidden_zero(&mut assertions), self.random.u8(..3));
         for leaf in self.leaves.clone() {
             if self.terms.sort(leaf) == Sort::INT {
-                let shown = if self.random.u8(..2) < hiding { self.terms.add(&[leaf, zero]) } else { leaf };
-                let (least, most) = (self.terms.constant(*RANGE.start()), self.terms.constant(*RANGE.end()));
-                assertions.extend([self.terms.at_most(least, shown), self.terms.at_most(shown, most)]);
+                let shown = if self.random.u8(..2) < hiding {
+                    self.terms.add(&[leaf, zero])
+                } else {
+                    leaf
+                };
+                let (least, most) = (
+                    self.terms.constant(*RANGE.start()),
+                    self.terms.constant(*RANGE.end()),
+                );
+                assertions.extend([
+                    self.terms.at_most(least, shown),
+                    self.terms.at_most(shown, most),
+                ]);
             }
         }
         let objective = (self.random.u8(..4) > 0).then(|| self.sum());
-        Goal { assertions, objective, theories: Vec::new() }
+        Goal {
+            assertions,
+            objective,
+            theories: Vec::new(),
+        }
     }
 }
 
@@ -160,11 +209,25 @@ impl Problem {
     /// `size` is the greatest coefficient; the others are close to it.
     pub fn new(seed: u64, size: i64) -> Problem {
         let mut terms = Terms::default();
-        let functions = [terms.declare("f", &[Sort::INT], Sort::INT), terms.declare("g", &[Sort::INT; 2], Sort::INT)];
-        let numbers = vec![terms.variable("x", Sort::INT), terms.variable("y", Sort::INT)];
+        let functions = [
+            terms.declare("f", &[Sort::INT], Sort::INT),
+            terms.declare("g", &[Sort::INT; 2], Sort::INT),
+        ];
+        let numbers = vec![
+            terms.variable("x", Sort::INT),
+            terms.variable("y", Sort::INT),
+        ];
         let formulas = vec![terms.variable("p", Sort::BOOL)];
         let (random, leaves) = (Rng::with_seed(seed), [&numbers[..], &formulas].concat());
-        let mut generator = Generator { random, terms, leaves, numbers, formulas, functions, size };
+        let mut generator = Generator {
+            random,
+            terms,
+            leaves,
+            numbers,
+            formulas,
+            functions,
+            size,
+        };
         if generator.random.bool() {
             for at in RANGE {
                 let at = generator.terms.constant(at);
@@ -177,23 +240,40 @@ impl Problem {
             generator.add_formula();
         }
         let goal = generator.goal();
-        Problem { terms: generator.terms, goal, leaves: generator.leaves }
+        Problem {
+            terms: generator.terms,
+            goal,
+            leaves: generator.leaves,
+        }
     }
 
     /// All models, with their values.
     pub fn models(&self) -> Vec<(Rational, Model)> {
         let mut partial = vec![Model::default()];
         for &leaf in &self.leaves {
-            partial = partial.into_iter().flat_map(|model| self.extensions(model, leaf)).collect();
+            partial = partial
+                .into_iter()
+                .flat_map(|model| self.extensions(model, leaf))
+                .collect();
         }
         let mut goal = self.goal.clone();
-        partial.into_iter().filter_map(|model| Some((value_of(&self.terms, &mut goal, &model)?, model))).collect()
+        partial
+            .into_iter()
+            .filter_map(|model| Some((value_of(&self.terms, &mut goal, &model)?, model)))
+            .collect()
     }
 
     fn extensions(&self, model: Model, leaf: TermId) -> Vec<Model> {
-        let Op::Apply(symbol) = self.terms.op(leaf) else { unreachable!("a leaf is an application") };
+        let Op::Apply(symbol) = self.terms.op(leaf) else {
+            unreachable!("a leaf is an application")
+        };
         let mut evaluator = Evaluator::new(&self.terms, &model);
-        let args: Vec<Value> = self.terms.args(leaf).iter().map(|arg| evaluator.value(*arg).unwrap().clone()).collect();
+        let args: Vec<Value> = self
+            .terms
+            .args(leaf)
+            .iter()
+            .map(|arg| evaluator.value(*arg).unwrap().clone())
+            .collect();
         let values: Vec<Value> = match model.functions.get(&symbol) {
             Some(function) if function.table.contains_key(&args) => return vec![model],
             _ if self.terms.sort(leaf) == Sort::BOOL => vec![Value::Bool(false), Value::Bool(true)],
@@ -208,6 +288,10 @@ impl Problem {
     }
 
     pub fn answer(&self) -> Answer {
-        self.models().into_iter().map(|(value, _)| value).min().map_or(Answer::Unsat, Answer::Optimal)
+        self.models()
+            .into_iter()
+            .map(|(value, _)| value)
+            .min()
+            .map_or(Answer::Unsat, Answer::Optimal)
     }
 }

@@ -49,13 +49,24 @@ impl<'a> Bench<'a> {
         self.run_with(super::solve, settings)
     }
 
-    fn run_with(&self, solve: fn(&Terms, &Goal, &Settings, &dyn Referee) -> Verdict, settings: &Settings) -> Answer {
+    fn run_with(
+        &self,
+        solve: fn(&Terms, &Goal, &Settings, &dyn Referee) -> Verdict,
+        settings: &Settings,
+    ) -> Answer {
         let goal = self.goal.lock().unwrap().clone();
         let verdict = solve(self.terms, &goal, settings, self);
         let best = self.incumbent().map(|best| best.value.clone());
         match (verdict, best) {
             (Verdict::Exhausted(_), Some(value)) => {
-                assert!(self.bounds.lock().unwrap().iter().all(|bound| *bound <= value), "a bound passed {value}");
+                assert!(
+                    self.bounds
+                        .lock()
+                        .unwrap()
+                        .iter()
+                        .all(|bound| *bound <= value),
+                    "a bound passed {value}"
+                );
                 Answer::Optimal(value)
             }
             (Verdict::Exhausted(_), None) => Answer::Unsat,
@@ -68,11 +79,15 @@ impl<'a> Bench<'a> {
 /// The objective's value, or 0 without one, if the model satisfies the goal.
 fn value_of(terms: &Terms, goal: &mut Goal, model: &Model) -> Option<Rational> {
     let mut evaluator = Evaluator::new(terms, model);
-    goal.assertions.iter().all(|assertion| evaluator.holds(*assertion)).then_some(())?;
+    goal.assertions
+        .iter()
+        .all(|assertion| evaluator.holds(*assertion))
+        .then_some(())?;
     let mut number = |term: &TermId| evaluator.value(*term).unwrap().to_number();
     for attached in &mut goal.theories {
         let values: Vec<Rational> = attached.watched.iter().map(&mut number).collect();
-        (attached.theory.check(&values, &mut Lemmas::default()) == Judgement::Satisfied).then_some(())?;
+        (attached.theory.check(&values, &mut Lemmas::default()) == Judgement::Satisfied)
+            .then_some(())?;
     }
     Some(goal.objective.as_ref().map_or(Rational::ZERO, number))
 }
@@ -88,7 +103,9 @@ impl Referee for Bench<'_> {
     }
 
     fn offer(&self, model: Model) -> bool {
-        let Some(value) = value_of(self.terms, &mut self.goal.lock().unwrap(), &model) else { return false };
+        let Some(value) = value_of(self.terms, &mut self.goal.lock().unwrap(), &model) else {
+            return false;
+        };
         let mut best = self.best.lock().unwrap();
         if best.as_ref().is_none_or(|best| value < best.value) {
             *best = Some(Arc::new(Incumbent { model, value }));
@@ -123,12 +140,18 @@ enum Answer {
 }
 
 fn without(disabled: &[Technique]) -> Settings {
-    Settings { disabled: disabled.to_vec(), ..Settings::default() }
+    Settings {
+        disabled: disabled.to_vec(),
+        ..Settings::default()
+    }
 }
 
 /// With everything on, and with SCIP's presolving and heuristics off.
 fn both_settings() -> [Settings; 2] {
-    [without(&[]), without(&[Technique::ScipPresolve, Technique::ScipHeuristics])]
+    [
+        without(&[]),
+        without(&[Technique::ScipPresolve, Technique::ScipHeuristics]),
+    ]
 }
 
 /// A problem that a test writes out.
@@ -148,19 +171,27 @@ impl Sketch {
     }
 
     fn within(&mut self, term: TermId, least: i64, most: i64) -> TermId {
-        let formulas = [self.at_most(&[(-1, term)], -least), self.at_most(&[(1, term)], most)];
+        let formulas = [
+            self.at_most(&[(-1, term)], -least),
+            self.at_most(&[(1, term)], most),
+        ];
         self.goal.assertions.extend(formulas);
         term
     }
 
     fn ints(&mut self, count: usize, least: i64, most: i64) -> Vec<TermId> {
         let variables: Vec<TermId> = (0..count).map(|_| self.int()).collect();
-        variables.into_iter().map(|variable| self.within(variable, least, most)).collect()
+        variables
+            .into_iter()
+            .map(|variable| self.within(variable, least, most))
+            .collect()
     }
 
     fn sum(&mut self, parts: &[(i64, TermId)]) -> TermId {
-        let parts: Vec<TermId> =
-            parts.iter().map(|(weight, term)| self.terms.scale(&(*weight).into(), *term)).collect();
+        let parts: Vec<TermId> = parts
+            .iter()
+            .map(|(weight, term)| self.terms.scale(&(*weight).into(), *term))
+            .collect();
         self.terms.add(&parts)
     }
 
@@ -185,14 +216,22 @@ impl Sketch {
 
     /// The answer, which must not depend on presolving and heuristics.
     fn answer(&self) -> Answer {
-        let [with, without] = both_settings().map(|settings| Bench::new(&self.terms, &self.goal).run(&settings));
+        let [with, without] =
+            both_settings().map(|settings| Bench::new(&self.terms, &self.goal).run(&settings));
         assert_eq!(with, without);
         with
     }
 
     fn lowered(&self) -> Mip {
         let referee = &Bench::new(&self.terms, &self.goal);
-        Task { terms: &self.terms, goal: &self.goal, settings: &without(&[]), referee }.lower(Rational::ZERO).unwrap()
+        Task {
+            terms: &self.terms,
+            goal: &self.goal,
+            settings: &without(&[]),
+            referee,
+        }
+        .lower(Rational::ZERO)
+        .unwrap()
     }
 }
 

@@ -17,8 +17,14 @@ impl Theory for NoMultiple {
             return Judgement::Satisfied;
         }
         if self.explains {
-            let cases = [(Relation::Less, 0), (Relation::Equal, 1), (Relation::AtLeast, 2)];
-            lemmas.add_any(cases.map(|(way, step)| Constraint::new([(0, 1)], way, &values[0] + Rational::from(step))));
+            let cases = [
+                (Relation::Less, 0),
+                (Relation::Equal, 1),
+                (Relation::AtLeast, 2),
+            ];
+            lemmas.add_any(cases.map(|(way, step)| {
+                Constraint::new([(0, 1)], way, &values[0] + Rational::from(step))
+            }));
         }
         Judgement::Violated
     }
@@ -27,7 +33,8 @@ impl Theory for NoMultiple {
 /// Returns how many of the problems have a model.
 fn agree(problems: impl Iterator<Item = (u64, Problem)>) -> usize {
     let satisfiable = problems.filter(|(seed, problem)| {
-        let answer = Bench::new(&problem.terms, &problem.goal).run_with(crate::safe::solve, &without(&[]));
+        let answer =
+            Bench::new(&problem.terms, &problem.goal).run_with(crate::safe::solve, &without(&[]));
         assert_eq!(answer, problem.answer(), "seed {seed}");
         answer != Answer::Unsat
     });
@@ -36,7 +43,13 @@ fn agree(problems: impl Iterator<Item = (u64, Problem)>) -> usize {
 
 #[test]
 fn functions_and_formulas_with_small_and_huge_coefficients() {
-    let size = |seed: u64| if seed.is_multiple_of(3) { 10i64.pow(2 + seed as u32 % 10) } else { 3 };
+    let size = |seed: u64| {
+        if seed.is_multiple_of(3) {
+            10i64.pow(2 + seed as u32 % 10)
+        } else {
+            3
+        }
+    };
     assert!(agree((0..150).map(|seed| (seed, Problem::new(seed, size(seed))))) >= 30);
 }
 
@@ -44,8 +57,13 @@ fn functions_and_formulas_with_small_and_huge_coefficients() {
 fn an_attached_theory_with_and_without_lemmas() {
     let problems = (500..600).filter_map(|seed| {
         let mut problem = Problem::new(seed, 3);
-        let theory = Box::new(NoMultiple { explains: seed % 2 == 0 });
-        problem.goal.theories.push(Attached { theory, watched: vec![problem.goal.objective?] });
+        let theory = Box::new(NoMultiple {
+            explains: seed % 2 == 0,
+        });
+        problem.goal.theories.push(Attached {
+            theory,
+            watched: vec![problem.goal.objective?],
+        });
         Some((seed, problem))
     });
     assert!(agree(problems) >= 10);

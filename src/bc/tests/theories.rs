@@ -7,7 +7,9 @@ use super::{Answer, Bench, Sketch, optimal, without};
 use crate::num::Rational;
 use crate::search::{Technique, Verdict};
 use crate::term::TermId;
-use crate::theory::{Attached, Bound, Constraint, Judgement, Lemmas, Propagation, Relation, Theory};
+use crate::theory::{
+    Attached, Bound, Constraint, Judgement, Lemmas, Propagation, Relation, Theory,
+};
 
 /// A theory with nothing but a check.
 #[derive(Clone)]
@@ -15,17 +17,35 @@ struct Predicate<F>(F);
 
 impl<F: Fn(&[i64]) -> Judgement + Send + Sync> Theory for Predicate<F> {
     fn check(&mut self, values: &[Rational], _: &mut Lemmas) -> Judgement {
-        self.0(&values.iter().map(|value| value.to_i64().unwrap()).collect::<Vec<_>>())
+        self.0(
+            &values
+                .iter()
+                .map(|value| value.to_i64().unwrap())
+                .collect::<Vec<_>>(),
+        )
     }
 }
 
 impl Sketch {
     fn attach(&mut self, theory: impl Theory + Clone + 'static, watched: &[TermId]) {
-        self.goal.theories.push(Attached { theory: Box::new(theory), watched: watched.to_vec() });
+        self.goal.theories.push(Attached {
+            theory: Box::new(theory),
+            watched: watched.to_vec(),
+        });
     }
 
-    fn require(&mut self, watched: &[TermId], test: impl Fn(&[i64]) -> bool + Clone + Send + Sync + 'static) {
-        let judge = move |values: &[i64]| if test(values) { Judgement::Satisfied } else { Judgement::Violated };
+    fn require(
+        &mut self,
+        watched: &[TermId],
+        test: impl Fn(&[i64]) -> bool + Clone + Send + Sync + 'static,
+    ) {
+        let judge = move |values: &[i64]| {
+            if test(values) {
+                Judgement::Satisfied
+            } else {
+                Judgement::Violated
+            }
+        };
         self.attach(Predicate(judge), watched);
     }
 }
@@ -50,7 +70,8 @@ fn symmetry_of_the_rows_does_not_hide_the_one_model() {
 fn components_that_only_a_theory_links_are_not_solved_apart() {
     let mut sketch = Sketch::default();
     let x = sketch.ints(4, 0, 4);
-    x.chunks(2).for_each(|pair| sketch.assert(|sketch| sketch.at_most(&[(2, pair[0]), (3, pair[1])], 12)));
+    x.chunks(2)
+        .for_each(|pair| sketch.assert(|sketch| sketch.at_most(&[(2, pair[0]), (3, pair[1])], 12)));
     sketch.require(&[x[0], x[2]], |values| values[0] * values[1] == 2);
     sketch.minimize(&[(-1, x[0]), (-1, x[1]), (-1, x[2]), (-1, x[3])]);
     assert_eq!(sketch.answer(), optimal(-8));
@@ -80,7 +101,13 @@ fn an_undecided_assignment_rules_out_a_proof() {
     let mut sketch = Sketch::default();
     let x = sketch.ints(1, 0, 5);
     sketch.attach(
-        Predicate(|values: &[i64]| if values[0] == 0 { Judgement::Undecided } else { Judgement::Satisfied }),
+        Predicate(|values: &[i64]| {
+            if values[0] == 0 {
+                Judgement::Undecided
+            } else {
+                Judgement::Satisfied
+            }
+        }),
         &x,
     );
     sketch.minimize(&ones(&x));
@@ -109,7 +136,8 @@ struct Parabola(Method, Arc<AtomicUsize>);
 
 impl Parabola {
     fn uses(&self, method: Method) -> bool {
-        self.1.fetch_add(usize::from(self.0 == method), Ordering::Relaxed);
+        self.1
+            .fetch_add(usize::from(self.0 == method), Ordering::Relaxed);
         self.0 == method
     }
 }
@@ -129,7 +157,10 @@ impl Theory for Parabola {
             lemmas.add(secant(x));
         }
         if self.uses(Method::Disjunctions) {
-            lemmas.add_any([Bound::at_most(0, x - 1).into(), Constraint::new([(0, -x), (1, 1)], Relation::AtLeast, 0)]);
+            lemmas.add_any([
+                Bound::at_most(0, x - 1).into(),
+                Constraint::new([(0, -x), (1, 1)], Relation::AtLeast, 0),
+            ]);
         }
         Judgement::Violated
     }
@@ -137,7 +168,10 @@ impl Theory for Parabola {
     fn propagate(&mut self, node: &mut Propagation) {
         let least = node.lower(0).unwrap().clone();
         if self.uses(Method::Propagate) {
-            node.imply(Bound::at_least(1, &least * &least), [Bound::at_least(0, least)]);
+            node.imply(
+                Bound::at_least(1, &least * &least),
+                [Bound::at_least(0, least)],
+            );
         }
     }
 
@@ -148,13 +182,22 @@ impl Theory for Parabola {
     }
 
     fn branch(&mut self, node: &Propagation, _: &[Rational]) -> Option<Bound> {
-        self.uses(Method::Branch).then_some(Bound::at_most(0, (node.lower(0)? + node.upper(0)?) / Rational::from(2)))
+        self.uses(Method::Branch).then_some(Bound::at_most(
+            0,
+            (node.lower(0)? + node.upper(0)?) / Rational::from(2),
+        ))
     }
 }
 
 #[test]
 fn each_method_of_a_theory_is_used_and_keeps_the_optimum() {
-    for method in [Method::Rows, Method::Disjunctions, Method::Propagate, Method::Separate, Method::Branch] {
+    for method in [
+        Method::Rows,
+        Method::Disjunctions,
+        Method::Propagate,
+        Method::Separate,
+        Method::Branch,
+    ] {
         let (mut sketch, uses) = (Sketch::default(), Arc::new(AtomicUsize::new(0)));
         let (x, y) = (sketch.ints(1, 0, 9)[0], sketch.ints(1, 0, 81)[0]);
         sketch.attach(Parabola(method, uses.clone()), &[x, y]);

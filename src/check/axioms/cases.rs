@@ -65,8 +65,17 @@ pub(super) fn always_holds<'a>(
         }
     }
     let (region, work) = (Region::whole(terms, variables), WORK.0 + open.len());
-    Cases { terms, model, evaluator, open, points: FxHashMap::default(), ranges: FxHashMap::default(), region, work }
-        .holds(body, 0)
+    Cases {
+        terms,
+        model,
+        evaluator,
+        open,
+        points: FxHashMap::default(),
+        ranges: FxHashMap::default(),
+        region,
+        work,
+    }
+    .holds(body, 0)
 }
 
 impl Cases<'_, '_> {
@@ -74,15 +83,26 @@ impl Cases<'_, '_> {
         if self.region.is_empty() {
             return true;
         }
-        let Some(span) = self.span(Scope { terms: self.terms, arguments: None }, body, 0) else { return false };
+        let Some(span) = self.span(
+            Scope {
+                terms: self.terms,
+                arguments: None,
+            },
+            body,
+            0,
+        ) else {
+            return false;
+        };
         match (span.truth(), span.split) {
             (Some(truth), _) => truth,
-            (None, Some((_, form))) if depth < SPLIT_DEPTH => [true, false].into_iter().all(|side| {
-                let saved = self.region.narrow(&form, side);
-                let holds = self.holds(body, depth + 1);
-                self.region.restore(saved);
-                holds
-            }),
+            (None, Some((_, form))) if depth < SPLIT_DEPTH => {
+                [true, false].into_iter().all(|side| {
+                    let saved = self.region.narrow(&form, side);
+                    let holds = self.holds(body, depth + 1);
+                    self.region.restore(saved);
+                    holds
+                })
+            }
             _ => false,
         }
     }
@@ -101,7 +121,10 @@ impl Cases<'_, '_> {
         let mut spans = Vec::with_capacity(operands.len());
         for operand in operands {
             let span = self.span(scope, *operand, depth + 1)?;
-            if matches!((op, span.truth()), (Op::And, Some(false)) | (Op::Or, Some(true))) {
+            if matches!(
+                (op, span.truth()),
+                (Op::And, Some(false)) | (Op::Or, Some(true))
+            ) {
                 return Some(span);
             }
             spans.push(span);
@@ -111,9 +134,14 @@ impl Cases<'_, '_> {
             Op::True | Op::False => Span::constant(i32::from(op == Op::True)),
             Op::Number(_) => Span::constant(scope.terms.as_number(term)?.clone()),
             Op::Bound(_) => match scope.arguments {
-                Some((parameters, values)) => self.sum([(&values[parameters.iter().position(|p| *p == term)?], &one)]),
+                Some((parameters, values)) => {
+                    self.sum([(&values[parameters.iter().position(|p| *p == term)?], &one)])
+                }
                 None if self.terms.array_parts(self.terms.sort(term)).is_some() => return None,
-                None => self.linear(LinearForm { parts: vec![(term, one)], constant: Rational::ZERO }),
+                None => self.linear(LinearForm {
+                    parts: vec![(term, one)],
+                    constant: Rational::ZERO,
+                }),
             },
             Op::Not => self.sum([(&Span::constant(1), &one), (&spans[0], &minus)]),
             Op::And | Op::Or => connective(op == Op::And, &spans),
@@ -121,8 +149,11 @@ impl Cases<'_, '_> {
             Op::Equal => self.equal(&spans[0], &spans[1], depth),
             Op::Distinct => {
                 self.work = self.work.checked_sub(spans.len() * spans.len())?;
-                let pairs = (0..spans.len()).flat_map(|second| (0..second).map(move |first| (first, second)));
-                let equal: Vec<Span> = pairs.map(|(a, b)| self.equal(&spans[a], &spans[b], depth)).collect();
+                let pairs = (0..spans.len())
+                    .flat_map(|second| (0..second).map(move |first| (first, second)));
+                let equal: Vec<Span> = pairs
+                    .map(|(a, b)| self.equal(&spans[a], &spans[b], depth))
+                    .collect();
                 self.difference(&Span::constant(1), &connective(false, &equal))
             }
             Op::Add | Op::ToReal => self.sum(spans.iter().map(|span| (span, &one))),
@@ -134,12 +165,25 @@ impl Cases<'_, '_> {
             }
             _ => return None,
         })
-        .map(|span| if scope.terms.sort(term) == Sort::BOOL { settle(span, depth) } else { span })
+        .map(|span| {
+            if scope.terms.sort(term) == Sort::BOOL {
+                settle(span, depth)
+            } else {
+                span
+            }
+        })
     }
 
     fn linear(&self, form: LinearForm) -> Span {
         let range = self.region.range(&form);
-        range.as_point().cloned().map_or(Span { exact: Some(form), range, ..Span::default() }, Span::constant)
+        range.as_point().cloned().map_or(
+            Span {
+                exact: Some(form),
+                range,
+                ..Span::default()
+            },
+            Span::constant,
+        )
     }
 
     fn sum<'s>(&self, weighted: impl IntoIterator<Item = (&'s Span, &'s Rational)>) -> Span {
@@ -149,13 +193,20 @@ impl Cases<'_, '_> {
                 inexact.push((span, factor));
                 continue;
             };
-            form.parts.extend(exact.parts.iter().map(|(variable, weight)| (*variable, weight * factor)));
+            form.parts.extend(
+                exact
+                    .parts
+                    .iter()
+                    .map(|(variable, weight)| (*variable, weight * factor)),
+            );
             form.constant.add_product(&exact.constant, factor);
         }
         merge_parts(&mut form.parts);
         let mut sum = self.linear(form);
         if !inexact.is_empty() {
-            inexact.iter().for_each(|(span, factor)| sum.range.add_scaled(&span.range, factor));
+            inexact
+                .iter()
+                .for_each(|(span, factor)| sum.range.add_scaled(&span.range, factor));
             (sum.exact, sum.split) = (None, shallowest(inexact.iter().map(|(span, _)| *span)));
         }
         sum
@@ -166,16 +217,30 @@ impl Cases<'_, '_> {
     }
 
     fn equal(&self, a: &Span, b: &Span, depth: usize) -> Span {
-        connective(true, &[at_most_zero(self.difference(a, b), depth), at_most_zero(self.difference(b, a), depth)])
+        connective(
+            true,
+            &[
+                at_most_zero(self.difference(a, b), depth),
+                at_most_zero(self.difference(b, a), depth),
+            ],
+        )
     }
 
     /// The range of both branches. Where the condition is one comparison, each is read in its own side of the region.
-    fn either_range(&mut self, scope: Scope, condition: &Span, args: &[TermId], depth: usize) -> Option<Interval> {
+    fn either_range(
+        &mut self,
+        scope: Scope,
+        condition: &Span,
+        args: &[TermId],
+        depth: usize,
+    ) -> Option<Interval> {
         let comparison = condition.split.as_ref().filter(|_| condition.is_split);
         let [then, otherwise] = [(args[1], true), (args[2], false)].map(|(branch, side)| {
             let saved = comparison.map(|(_, form)| self.region.narrow(form, side));
             let span = self.span(scope, branch, depth + 1);
-            saved.into_iter().for_each(|saved| self.region.restore(saved));
+            saved
+                .into_iter()
+                .for_each(|saved| self.region.restore(saved));
             span
         });
         Some(then?.range.hull(otherwise?.range))
@@ -189,9 +254,19 @@ impl Cases<'_, '_> {
         }
         // In a formula of one argument that rests on one variable, the range rests on that argument's range alone.
         let key = match scope.arguments {
-            Some((_, [Span { exact: Some(form), .. }])) if form.parts.len() == 1 => {
-                Some((std::ptr::from_ref(scope.terms), term, form.clone(), self.region.range(form)))
-            }
+            Some((
+                _,
+                [
+                    Span {
+                        exact: Some(form), ..
+                    },
+                ],
+            )) if form.parts.len() == 1 => Some((
+                std::ptr::from_ref(scope.terms),
+                term,
+                form.clone(),
+                self.region.range(form),
+            )),
             _ => None,
         };
         let range = match key.as_ref().and_then(|key| self.ranges.get(key)) {
@@ -199,22 +274,34 @@ impl Cases<'_, '_> {
             None => self.either_range(scope, &condition, args, depth)?,
         };
         self.ranges.extend(key.map(|key| (key, range.clone())));
-        Some(
-            range.as_point().cloned().map_or(Span { range, split: condition.split, ..Span::default() }, Span::constant),
-        )
+        Some(range.as_point().cloned().map_or(
+            Span {
+                range,
+                split: condition.split,
+                ..Span::default()
+            },
+            Span::constant,
+        ))
     }
 
     fn floor(&self, span: &Span, depth: usize) -> Span {
         let ends = span.range.low.as_ref().zip(span.range.high.as_ref());
         let Some((low, high)) = ends.map(|(low, high)| (low.floor(), high.floor())) else {
-            return Span { split: span.split.clone(), ..Span::default() };
+            return Span {
+                split: span.split.clone(),
+                ..Span::default()
+            };
         };
         if low == high {
             return Span::constant(low);
         }
         let middle = Span::constant(((&low + &high) / Rational::from(2)).floor() + Rational::ONE);
         let split = at_most_zero(self.difference(&middle, span), depth).split;
-        Span { range: Interval::closed(low, high), split, ..Span::default() }
+        Span {
+            range: Interval::closed(low, high),
+            split,
+            ..Span::default()
+        }
     }
 
     fn divide(&self, op: Op, dividend: &Span, divisor: &Rational, depth: usize) -> Span {
@@ -236,23 +323,40 @@ impl Cases<'_, '_> {
         let mut rest = points.as_slice();
         for (position, arg) in args.iter().enumerate() {
             let key = |point: &(Vec<Rational>, Rational)| Delta::from(point.0[position].clone());
-            rest = &rest[rest.partition_point(|point| arg.range.low.as_ref().is_some_and(|low| key(point) < *low))..];
-            rest =
-                &rest[..rest.partition_point(|point| arg.range.high.as_ref().is_none_or(|high| key(point) <= *high))];
+            rest = &rest[rest.partition_point(|point| {
+                arg.range.low.as_ref().is_some_and(|low| key(point) < *low)
+            })..];
+            rest = &rest[..rest.partition_point(|point| {
+                arg.range
+                    .high
+                    .as_ref()
+                    .is_none_or(|high| key(point) <= *high)
+            })];
             if !rest.is_empty() && arg.range.as_point().is_none() {
                 let middle = Span::constant(rest[rest.len() / 2].0[position].clone());
-                return Some(Span { split: self.equal(arg, &middle, depth).split, ..Span::default() });
+                return Some(Span {
+                    split: self.equal(arg, &middle, depth).split,
+                    ..Span::default()
+                });
             }
         }
         if let Some((_, value)) = rest.first() {
             return Some(Span::constant(value.clone()));
         }
         let elsewhere = match self.terms.op(term) {
-            Op::Apply(symbol) => match self.model.functions.get(&symbol).map(|function| &function.otherwise) {
+            Op::Apply(symbol) => match self
+                .model
+                .functions
+                .get(&symbol)
+                .map(|function| &function.otherwise)
+            {
                 Some(Extension::Formula(formula)) => {
                     // A formula is trusted to stay in its own sort, which must be the function's.
                     let (own, wanted) = (formula.terms.sort(formula.body), self.terms.sort(term));
-                    let scope = Scope { terms: &formula.terms, arguments: Some((&formula.parameters, args)) };
+                    let scope = Scope {
+                        terms: &formula.terms,
+                        arguments: Some((&formula.parameters, args)),
+                    };
                     let fits = own == wanted || (own, wanted) == (Sort::INT, Sort::REAL);
                     return self.span(scope, formula.body, depth + 1).filter(|_| fits);
                 }
@@ -262,33 +366,52 @@ impl Cases<'_, '_> {
             Op::Select => self.array(term)?.default.clone(),
             _ => Value::Bool(false),
         };
-        number(&elsewhere).filter(|_| self.evaluator.has_sort(&elsewhere, self.terms.sort(term))).map(Span::constant)
+        number(&elsewhere)
+            .filter(|_| self.evaluator.has_sort(&elsewhere, self.terms.sort(term)))
+            .map(Span::constant)
     }
 
     /// The value of the array that a read is from, which must not depend on the variables.
     fn array(&mut self, read: TermId) -> Option<&crate::term::ArrayValue> {
         let array = Some(self.terms.args(read)[0]).filter(|array| !self.open.contains(array))?;
-        if let Value::Array(value) = self.evaluator.value(array)? { Some(value) } else { None }
+        if let Value::Array(value) = self.evaluator.value(array)? {
+            Some(value)
+        } else {
+            None
+        }
     }
 
     fn points(&mut self, term: TermId) -> Option<Points> {
         if let Some(points) = self.points.get(&term) {
             return Some(points.clone());
         }
-        let entry = |args: &[Value], value| Some((args.iter().map(number).collect::<Option<_>>()?, number(value)?));
+        let entry = |args: &[Value], value| {
+            Some((
+                args.iter().map(number).collect::<Option<_>>()?,
+                number(value)?,
+            ))
+        };
         let mut pieces = 0;
         let points: Vec<_> = match self.terms.op(term) {
-            Op::Member(table) => {
-                self.terms.table(table).rows().iter().map(|row| (row.clone(), Rational::ONE)).collect()
-            }
+            Op::Member(table) => self
+                .terms
+                .table(table)
+                .rows()
+                .iter()
+                .map(|row| (row.clone(), Rational::ONE))
+                .collect(),
             Op::Apply(symbol) => {
                 let function = self.model.functions.get(&symbol);
-                if let Some(Extension::Formula(formula)) = function.map(|function| &function.otherwise) {
+                if let Some(Extension::Formula(formula)) =
+                    function.map(|function| &function.otherwise)
+                {
                     pieces = formula.terms.len();
                 }
                 let listed = function.iter().flat_map(|function| &function.table);
                 let fits = |value| self.evaluator.has_sort(value, self.terms.sort(term));
-                listed.map(|(args, value)| entry(args, value).filter(|_| fits(value))).collect::<Option<_>>()?
+                listed
+                    .map(|(args, value)| entry(args, value).filter(|_| fits(value)))
+                    .collect::<Option<_>>()?
             }
             _ => {
                 let listed = self.array(term)?.entries.iter();

@@ -50,7 +50,9 @@ fn deciding_under<'a>(
     depth: usize,
 ) -> Evaluator<'a> {
     let mut evaluator = Evaluator::new(terms, model);
-    bindings.iter().for_each(|(variable, value)| evaluator.bind(*variable, value.clone()));
+    bindings
+        .iter()
+        .for_each(|(variable, value)| evaluator.bind(*variable, value.clone()));
     let mut quantifiers = Vec::new();
     let outside = terms.reachable_where(roots, |term| {
         quantifiers.extend((terms.op(term) == Op::Forall).then_some(term));
@@ -61,13 +63,26 @@ fn deciding_under<'a>(
     }
     // A second evaluator, since looking into a body leaves "no value" on whatever rests on a quantifier.
     let mut inside = Evaluator::new(terms, model);
-    bindings.iter().for_each(|(variable, value)| inside.bind(*variable, value.clone()));
+    bindings
+        .iter()
+        .for_each(|(variable, value)| inside.bind(*variable, value.clone()));
     for quantifier in quantifiers {
         let (variables, body) = prefix(terms, quantifier);
-        let mut witnesses = model.witnesses.iter().filter(|witness| witness.iter().map(|w| &w.0).eq(&variables));
+        let mut witnesses = model
+            .witnesses
+            .iter()
+            .filter(|witness| witness.iter().map(|w| &w.0).eq(&variables));
         let refutes = |witness: &Vec<(TermId, Value)>| {
-            let mut inner = deciding_under(terms, model, &[body], &[bindings, witness].concat(), depth + 1);
-            witness.iter().all(|(variable, value)| inner.has_sort(value, terms.sort(*variable)))
+            let mut inner = deciding_under(
+                terms,
+                model,
+                &[body],
+                &[bindings, witness].concat(),
+                depth + 1,
+            );
+            witness
+                .iter()
+                .all(|(variable, value)| inner.has_sort(value, terms.sort(*variable)))
                 && inner.value(body) == Some(&Value::Bool(false))
         };
         if depth < NESTING && witnesses.any(refutes) {
@@ -80,9 +95,14 @@ fn deciding_under<'a>(
     for term in outside {
         let args = terms.args(term);
         let settling = match terms.op(term) {
-            Op::And => args.iter().copied().find(|arg| evaluator.value(*arg) == Some(&Value::Bool(false))),
+            Op::And => args
+                .iter()
+                .copied()
+                .find(|arg| evaluator.value(*arg) == Some(&Value::Bool(false))),
             Op::Or => args.iter().copied().find(|arg| evaluator.holds(*arg)),
-            Op::Ite => evaluator.value(args[0]).map(|condition| args[if condition.is_true() { 1 } else { 2 }]),
+            Op::Ite => evaluator
+                .value(args[0])
+                .map(|condition| args[if condition.is_true() { 1 } else { 2 }]),
             _ => None,
         };
         if let Some(value) = settling.and_then(|arg| evaluator.value(arg).cloned()) {
@@ -95,7 +115,9 @@ fn deciding_under<'a>(
 /// The variables of a quantifier and of those directly inside it, and the innermost body.
 pub(crate) fn prefix(terms: &Terms, mut formula: TermId) -> (Vec<TermId>, TermId) {
     let mut variables = Vec::new();
-    while let (Op::Forall, Some((body, bound))) = (terms.op(formula), terms.args(formula).split_last()) {
+    while let (Op::Forall, Some((body, bound))) =
+        (terms.op(formula), terms.args(formula).split_last())
+    {
         variables.extend_from_slice(bound);
         formula = *body;
     }

@@ -18,11 +18,17 @@ pub(super) struct Interval {
 
 impl Interval {
     pub fn closed(low: Rational, high: Rational) -> Interval {
-        Interval { low: Some(low.into()), high: Some(high.into()) }
+        Interval {
+            low: Some(low.into()),
+            high: Some(high.into()),
+        }
     }
 
     pub fn as_point(&self) -> Option<&Rational> {
-        self.low.as_ref().filter(|low| self.high.as_ref() == Some(low)).map(|low| &low.real)
+        self.low
+            .as_ref()
+            .filter(|low| self.high.as_ref() == Some(low))
+            .map(|low| &low.real)
     }
 
     /// Whether all its numbers are at most 0, or none is.
@@ -30,19 +36,32 @@ impl Interval {
         if self.high.as_ref().is_some_and(|high| *high <= Delta::ZERO) {
             return Some(true);
         }
-        self.low.as_ref().filter(|low| **low > Delta::ZERO).map(|_| false)
+        self.low
+            .as_ref()
+            .filter(|low| **low > Delta::ZERO)
+            .map(|_| false)
     }
 
     /// Adds `factor` times any number of `other`.
     pub fn add_scaled(&mut self, other: &Interval, factor: &Rational) {
-        let (low, high) = if factor.is_negative() { (&other.high, &other.low) } else { (&other.low, &other.high) };
+        let (low, high) = if factor.is_negative() {
+            (&other.high, &other.low)
+        } else {
+            (&other.low, &other.high)
+        };
         for (end, addend) in [(&mut self.low, low), (&mut self.high, high)] {
-            *end = end.take().zip(addend.as_ref()).map(|(end, addend)| &end + &addend.scaled(factor));
+            *end = end
+                .take()
+                .zip(addend.as_ref())
+                .map(|(end, addend)| &end + &addend.scaled(factor));
         }
     }
 
     pub fn hull(self, other: Interval) -> Interval {
-        Interval { low: self.low.min(other.low), high: self.high.zip(other.high).map(|(a, b)| a.max(b)) }
+        Interval {
+            low: self.low.min(other.low),
+            high: self.high.zip(other.high).map(|(a, b)| a.max(b)),
+        }
     }
 
     fn intersect(&mut self, other: Interval) {
@@ -55,9 +74,21 @@ type Parts = Vec<(TermId, Rational)>;
 
 /// The parts as coprime whole numbers, the first positive, and the factor that gives the original.
 fn primitive(parts: &[(TermId, Rational)]) -> (Parts, Rational) {
-    let size = parts.iter().fold(parts[0].1.abs(), |size, part| size.gcd(&part.1));
-    let factor = if parts[0].1.is_negative() { -size } else { size };
-    (parts.iter().map(|(variable, weight)| (*variable, weight / &factor)).collect(), factor)
+    let size = parts
+        .iter()
+        .fold(parts[0].1.abs(), |size, part| size.gcd(&part.1));
+    let factor = if parts[0].1.is_negative() {
+        -size
+    } else {
+        size
+    };
+    (
+        parts
+            .iter()
+            .map(|(variable, weight)| (*variable, weight / &factor))
+            .collect(),
+        factor,
+    )
 }
 
 pub(super) struct Region<'a> {
@@ -72,13 +103,25 @@ pub(super) struct Saved(usize, Interval);
 impl<'a> Region<'a> {
     /// All values. Booleans count as 0 and 1, and the elements of a declared sort as integers.
     pub fn whole(terms: &'a Terms, variables: &[TermId]) -> Region<'a> {
-        let flags = variables.iter().filter(|variable| terms.sort(**variable) == Sort::BOOL);
-        let limit = |flag: &TermId| (vec![(*flag, Rational::ONE)], Interval::closed(Rational::ZERO, Rational::ONE));
-        Region { terms, limits: flags.map(limit).collect() }
+        let flags = variables
+            .iter()
+            .filter(|variable| terms.sort(**variable) == Sort::BOOL);
+        let limit = |flag: &TermId| {
+            (
+                vec![(*flag, Rational::ONE)],
+                Interval::closed(Rational::ZERO, Rational::ONE),
+            )
+        };
+        Region {
+            terms,
+            limits: flags.map(limit).collect(),
+        }
     }
 
     fn is_whole_valued(&self, parts: &[(TermId, Rational)]) -> bool {
-        parts.iter().all(|(variable, _)| self.terms.sort(*variable) != Sort::REAL)
+        parts
+            .iter()
+            .all(|(variable, _)| self.terms.sort(*variable) != Sort::REAL)
     }
 
     /// An interval that holds every value of the form in the region.
@@ -89,7 +132,9 @@ impl<'a> Region<'a> {
         };
         let constant = || Interval::closed(form.constant.clone(), form.constant.clone());
         let mut range = constant();
-        form.parts.iter().for_each(|(variable, weight)| scaled(&[(*variable, Rational::ONE)], weight, &mut range));
+        form.parts.iter().for_each(|(variable, weight)| {
+            scaled(&[(*variable, Rational::ONE)], weight, &mut range)
+        });
         if form.parts.len() > 1 {
             let ((parts, factor), mut direct) = (primitive(&form.parts), constant());
             scaled(&parts, &factor, &mut direct);
@@ -103,24 +148,39 @@ impl<'a> Region<'a> {
         let (parts, factor) = primitive(&form.parts);
         let upper = factor.is_positive() == at_most_zero;
         let inwards = if upper { -1 } else { 1 };
-        let mut end = Delta::nudged(-&form.constant / factor, if at_most_zero { 0 } else { inwards });
+        let mut end = Delta::nudged(
+            -&form.constant / factor,
+            if at_most_zero { 0 } else { inwards },
+        );
         if self.is_whole_valued(&parts) {
             end = if upper { end.floor() } else { end.ceil() }.into();
         }
-        let position = self.limits.iter().position(|limit| limit.0 == parts).unwrap_or_else(|| {
-            self.limits.push((parts, Interval::default()));
-            self.limits.len() - 1
-        });
+        let position = self
+            .limits
+            .iter()
+            .position(|limit| limit.0 == parts)
+            .unwrap_or_else(|| {
+                self.limits.push((parts, Interval::default()));
+                self.limits.len() - 1
+            });
         let interval = &mut self.limits[position].1;
         let saved = Saved(position, interval.clone());
-        let (low, high) = if upper { (None, Some(end)) } else { (Some(end), None) };
+        let (low, high) = if upper {
+            (None, Some(end))
+        } else {
+            (Some(end), None)
+        };
         interval.intersect(Interval { low, high });
         saved
     }
 
     pub fn restore(&mut self, Saved(position, interval): Saved) {
         self.limits[position].1 = interval;
-        while self.limits.last().is_some_and(|(_, last)| last.low.is_none() && last.high.is_none()) {
+        while self
+            .limits
+            .last()
+            .is_some_and(|(_, last)| last.low.is_none() && last.high.is_none())
+        {
             self.limits.pop();
         }
     }
@@ -130,21 +190,44 @@ impl<'a> Region<'a> {
         // Each stands for `parts <= limit`.
         let mut inequalities: Vec<(Parts, Delta)> = Vec::new();
         for (parts, interval) in &self.limits {
-            let negated = || parts.iter().map(|(variable, weight)| (*variable, -weight)).collect();
-            inequalities.extend(interval.high.iter().map(|high| (parts.clone(), high.clone())));
+            let negated = || {
+                parts
+                    .iter()
+                    .map(|(variable, weight)| (*variable, -weight))
+                    .collect()
+            };
+            inequalities.extend(
+                interval
+                    .high
+                    .iter()
+                    .map(|high| (parts.clone(), high.clone())),
+            );
             inequalities.extend(interval.low.iter().map(|low| (negated(), -low)));
         }
         while let Some(first) = inequalities.iter().map(|(parts, _)| parts[0].0).min() {
-            let (with, without): (Vec<_>, _) = inequalities.into_iter().partition(|(parts, _)| parts[0].0 == first);
-            let (above, below): (Vec<_>, Vec<_>) = with.into_iter().partition(|(parts, _)| parts[0].1.is_positive());
+            let (with, without): (Vec<_>, _) = inequalities
+                .into_iter()
+                .partition(|(parts, _)| parts[0].0 == first);
+            let (above, below): (Vec<_>, Vec<_>) = with
+                .into_iter()
+                .partition(|(parts, _)| parts[0].1.is_positive());
             inequalities = without;
             if inequalities.len() + above.len() * below.len() > INEQUALITIES {
                 return false;
             }
-            for (upper, lower) in above.iter().flat_map(|upper| below.iter().map(move |lower| (upper, lower))) {
+            for (upper, lower) in above
+                .iter()
+                .flat_map(|upper| below.iter().map(move |lower| (upper, lower)))
+            {
                 let (mut parts, mut limit) = (Parts::new(), Delta::ZERO);
-                for ((addends, end), factor) in [(upper, -&lower.0[0].1), (lower, upper.0[0].1.clone())] {
-                    parts.extend(addends.iter().map(|(variable, weight)| (*variable, weight * &factor)));
+                for ((addends, end), factor) in
+                    [(upper, -&lower.0[0].1), (lower, upper.0[0].1.clone())]
+                {
+                    parts.extend(
+                        addends
+                            .iter()
+                            .map(|(variable, weight)| (*variable, weight * &factor)),
+                    );
                     limit.add_scaled(end, &factor);
                 }
                 merge_parts(&mut parts);

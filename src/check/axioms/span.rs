@@ -20,7 +20,14 @@ impl Span {
     pub fn constant(value: impl Into<Rational>) -> Span {
         let constant = value.into();
         let range = Interval::closed(constant.clone(), constant.clone());
-        Span { exact: Some(LinearForm { parts: Vec::new(), constant }), range, ..Span::default() }
+        Span {
+            exact: Some(LinearForm {
+                parts: Vec::new(),
+                constant,
+            }),
+            range,
+            ..Span::default()
+        }
     }
 
     pub fn truth(&self) -> Option<bool> {
@@ -28,13 +35,23 @@ impl Span {
     }
 
     pub fn open_question(split: Option<(usize, LinearForm)>) -> Span {
-        Span { range: Interval::closed(Rational::ZERO, Rational::ONE), split, ..Span::default() }
+        Span {
+            range: Interval::closed(Rational::ZERO, Rational::ONE),
+            split,
+            ..Span::default()
+        }
     }
 }
 
 /// Splitting the shallowest term first descends all functions' trees evenly, so that most pairs of pieces never meet.
-pub(super) fn shallowest<'s>(spans: impl IntoIterator<Item = &'s Span>) -> Option<(usize, LinearForm)> {
-    spans.into_iter().filter_map(|span| span.split.as_ref()).min_by_key(|split| split.0).cloned()
+pub(super) fn shallowest<'s>(
+    spans: impl IntoIterator<Item = &'s Span>,
+) -> Option<(usize, LinearForm)> {
+    spans
+        .into_iter()
+        .filter_map(|span| span.split.as_ref())
+        .min_by_key(|split| split.0)
+        .cloned()
 }
 
 /// The truth of `span <= 0`.
@@ -63,8 +80,9 @@ pub(super) fn connective(all: bool, spans: &[Span]) -> Span {
 pub(super) fn settle(span: Span, depth: usize) -> Span {
     match span.truth() {
         Some(truth) => Span::constant(i32::from(truth)),
-        None => {
-            Span { is_split: span.is_split, ..Span::open_question(span.exact.map(|flag| (depth, flag)).or(span.split)) }
-        }
+        None => Span {
+            is_split: span.is_split,
+            ..Span::open_question(span.exact.map(|flag| (depth, flag)).or(span.split))
+        },
     }
 }

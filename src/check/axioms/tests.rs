@@ -14,9 +14,13 @@ fn number(value: i64) -> Value {
 
 /// A function with a few listed points and two linear pieces, and its values.
 fn random_function(random: &mut Rng) -> (Interpretation, impl Fn(i64) -> i64 + use<>) {
-    let listed: Vec<(i64, i64)> =
-        (0..random.i64(0..3)).map(|at| (3 * at - random.i64(0..3), random.i64(-2..3))).collect();
-    let (corner, lines) = (random.i64(-3..4), [(); 2].map(|()| (random.i64(-1..2), random.i64(-2..3))));
+    let listed: Vec<(i64, i64)> = (0..random.i64(0..3))
+        .map(|at| (3 * at - random.i64(0..3), random.i64(-2..3)))
+        .collect();
+    let (corner, lines) = (
+        random.i64(-3..4),
+        [(); 2].map(|()| (random.i64(-1..2), random.i64(-2..3))),
+    );
     let mut terms = Terms::default();
     let x = terms.bound_variable(Sort::INT);
     let [left, right] = lines.map(|(slope, offset)| {
@@ -26,11 +30,21 @@ fn random_function(random: &mut Rng) -> (Interpretation, impl Fn(i64) -> i64 + u
     let limit = terms.constant(corner);
     let condition = terms.at_most(x, limit);
     let body = terms.ite(condition, left, right);
-    let table = listed.iter().map(|(at, value)| (vec![number(*at)], number(*value))).collect();
-    let otherwise = Extension::Formula(Arc::new(Formula { terms, parameters: vec![x], body }));
+    let table = listed
+        .iter()
+        .map(|(at, value)| (vec![number(*at)], number(*value)))
+        .collect();
+    let otherwise = Extension::Formula(Arc::new(Formula {
+        terms,
+        parameters: vec![x],
+        body,
+    }));
     (Interpretation { table, otherwise }, move |x| {
         let (slope, offset) = lines[usize::from(x > corner)];
-        listed.iter().find(|point| point.0 == x).map_or(slope * x + offset, |point| point.1)
+        listed
+            .iter()
+            .find(|point| point.0 == x)
+            .map_or(slope * x + offset, |point| point.1)
     })
 }
 
@@ -45,10 +59,15 @@ fn verdicts_on_piecewise_functions_agree_with_sampling() {
         let mut model = Model::default();
         model.functions.insert(symbol, function);
         let k = random.i64(-3..4);
-        let (x, y, constant, nine) =
-            (t.bound_variable(Sort::INT), t.bound_variable(Sort::INT), t.constant(k), t.constant(9));
+        let (x, y, constant, nine) = (
+            t.bound_variable(Sort::INT),
+            t.bound_variable(Sort::INT),
+            t.constant(k),
+            t.constant(9),
+        );
         let (size, remainder) = (t.abs(x), t.divide(Op::Mod, x, &Rational::from(3)));
-        let [fx, fy, of_size, of_remainder] = [x, y, size, remainder].map(|arg| t.apply(symbol, &[arg]));
+        let [fx, fy, of_size, of_remainder] =
+            [x, y, size, remainder].map(|arg| t.apply(symbol, &[arg]));
         let ffx = t.apply(symbol, &[fx]);
         let implications = [
             (t.at_most(x, y), t.at_most(fx, fy)),
@@ -64,15 +83,24 @@ fn verdicts_on_piecewise_functions_agree_with_sampling() {
             &|x, _| x < k || f(f(x)) != k,
             &|x, _| f(x.rem_euclid(3)) <= k,
         ];
-        for (kind, ((premise, conclusion), meaning)) in implications.into_iter().zip(meanings).enumerate() {
+        for (kind, ((premise, conclusion), meaning)) in
+            implications.into_iter().zip(meanings).enumerate()
+        {
             let body = t.implies(premise, conclusion);
             let axiom = t.forall(&[x, y], body);
             let expected = (-20..20).all(|x| (-20..20).all(|y| meaning(x, y)));
-            assert_eq!(satisfies(&t, &model, &[axiom]), expected, "seed {seed}, kind {kind}");
+            assert_eq!(
+                satisfies(&t, &model, &[axiom]),
+                expected,
+                "seed {seed}, kind {kind}"
+            );
             true_cases[kind] += i32::from(expected);
         }
     }
-    assert!(true_cases.iter().all(|count| (10..1400).contains(count)), "{true_cases:?}");
+    assert!(
+        true_cases.iter().all(|count| (10..1400).contains(count)),
+        "{true_cases:?}"
+    );
 }
 
 #[test]
@@ -95,7 +123,11 @@ fn only_a_real_witness_refutes_a_quantifier() {
     let body = t.or(&sides);
     let axiom = t.forall(&[x], body);
     let denial = t.not(axiom);
-    for (witness, expected) in [(Rational::ONE, true), (Rational::ZERO, false), (Rational::new(1, 2), false)] {
+    for (witness, expected) in [
+        (Rational::ONE, true),
+        (Rational::ZERO, false),
+        (Rational::new(1, 2), false),
+    ] {
         let mut model = Model::default();
         model.witnesses.push(vec![(x, Value::Number(witness))]);
         assert_eq!(satisfies(&t, &model, &[denial]), expected);

@@ -27,10 +27,17 @@ pub(super) fn run(arguments: &Arguments, watch: &Watch, source: &Source) -> Resu
 }
 
 /// Runs the commands of a stream, whose writer may wait for each response.
-pub(super) fn converse(arguments: &Arguments, watch: &Watch, stream: impl BufRead) -> Result<(), Failure> {
+pub(super) fn converse(
+    arguments: &Arguments,
+    watch: &Watch,
+    stream: impl BufRead,
+) -> Result<(), Failure> {
     let mut session = Session::new(arguments, watch, input::STANDARD_INPUT, true);
     let mut feed = Feed::new(stream);
-    while let Some(text) = feed.next_commands().map_err(|error| input::unreadable(session.name, &error))? {
+    while let Some(text) = feed
+        .next_commands()
+        .map_err(|error| input::unreadable(session.name, &error))?
+    {
         session.execute(&text)?;
         session.place = session.place.after(&text.as_bytes()[session.placed..]);
         session.placed = 0;
@@ -89,8 +96,16 @@ struct Session<'a> {
 }
 
 impl<'a> Session<'a> {
-    fn new(arguments: &Arguments, watch: &'a Watch, name: &'a str, interactive: bool) -> Session<'a> {
-        let (style, settings) = (Style::new(arguments, Format::Smt2), arguments.options.settings());
+    fn new(
+        arguments: &Arguments,
+        watch: &'a Watch,
+        name: &'a str,
+        interactive: bool,
+    ) -> Session<'a> {
+        let (style, settings) = (
+            Style::new(arguments, Format::Smt2),
+            arguments.options.settings(),
+        );
         let mut kernel = Kernel::default();
         (kernel.settings, kernel.cancel) = (settings.clone(), watch.cancel());
         Session {
@@ -112,7 +127,10 @@ impl<'a> Session<'a> {
 
     fn finish(&self) -> ! {
         if self.checks == 0 && !self.interactive {
-            output::note(&format!("note: {} has no (check-sat), so nothing was solved", self.name));
+            output::note(&format!(
+                "note: {} has no (check-sat), so nothing was solved",
+                self.name
+            ));
         }
         self.watch.exit()
     }
@@ -127,8 +145,11 @@ impl<'a> Session<'a> {
                 answer::expect(self.watch, &self.style, "reading");
                 expecting = true;
             }
-            let mut reader =
-                Reader { lexer: &mut lexer, environment: &mut self.environment, terms: &mut self.kernel.terms };
+            let mut reader = Reader {
+                lexer: &mut lexer,
+                environment: &mut self.environment,
+                terms: &mut self.kernel.terms,
+            };
             let response = match reader.command() {
                 None => return Ok(()),
                 Some(Ok(Command::CheckSat(assumptions))) => {
@@ -169,7 +190,10 @@ impl<'a> Session<'a> {
 
     fn locate(&mut self, text: &str, offset: usize, cause: &str) -> String {
         let offset = offset.max(self.placed);
-        (self.place, self.placed) = (self.place.after(&text.as_bytes()[self.placed..offset]), offset);
+        (self.place, self.placed) = (
+            self.place.after(&text.as_bytes()[self.placed..offset]),
+            offset,
+        );
         format!("{}:{}: {cause}", self.name, self.place)
     }
 
@@ -183,9 +207,14 @@ impl<'a> Session<'a> {
             output::note(&format!("error: {message}"));
         }
         let word = Lexer::new(&text[start..]).upcoming();
-        let only_asks = ["get-", "set-", "check-", "echo", "eval", "pop"].iter().any(|prefix| word.starts_with(prefix));
+        let only_asks = ["get-", "set-", "check-", "echo", "eval", "pop"]
+            .iter()
+            .any(|prefix| word.starts_with(prefix));
         if !only_asks && (self.style.json || error.out_of_scope && !self.interactive) {
-            self.stack.doubt.get_or_insert((format!("part of the input was refused: {message}"), self.stack.depth));
+            self.stack.doubt.get_or_insert((
+                format!("part of the input was refused: {message}"),
+                self.stack.depth,
+            ));
         }
     }
 
@@ -193,14 +222,33 @@ impl<'a> Session<'a> {
         let stack = &mut self.stack;
         match command {
             Command::Noted => return Response::Success,
-            Command::Assert { formula, name: Some(name) } if self.options.produce_unsat_cores => {
+            Command::Assert {
+                formula,
+                name: Some(name),
+            } if self.options.produce_unsat_cores => {
                 stack.tracked.push((name, formula, stack.depth));
             }
             Command::Assert { formula, .. } => self.kernel.assert(formula),
-            Command::AssertSoft { formula, weight, id } => {
-                stack.objectives.add_soft(formula, weight, &if id.is_empty() { id.into() } else { print::symbol(id) });
+            Command::AssertSoft {
+                formula,
+                weight,
+                id,
+            } => {
+                stack.objectives.add_soft(
+                    formula,
+                    weight,
+                    &if id.is_empty() {
+                        id.into()
+                    } else {
+                        print::symbol(id)
+                    },
+                );
             }
-            Command::Objective { term, maximize, label } => stack.objectives.add(term, maximize, &print::tidy(label)),
+            Command::Objective {
+                term,
+                maximize,
+                label,
+            } => stack.objectives.add(term, maximize, &print::tidy(label)),
             Command::Push(count) => {
                 stack.depth += count;
                 for _ in 0..count {
@@ -214,18 +262,29 @@ impl<'a> Session<'a> {
                     self.kernel.pop();
                     stack.objectives.pop();
                 }
-                stack.tracked.truncate(stack.tracked.partition_point(|entry| entry.2 <= stack.depth));
+                stack.tracked.truncate(
+                    stack
+                        .tracked
+                        .partition_point(|entry| entry.2 <= stack.depth),
+                );
                 stack.doubt.take_if(|doubt| doubt.1 > stack.depth);
             }
             Command::ResetAssertions => {
-                let (terms, settings) = (std::mem::take(&mut self.kernel.terms), self.kernel.settings.clone());
+                let (terms, settings) = (
+                    std::mem::take(&mut self.kernel.terms),
+                    self.kernel.settings.clone(),
+                );
                 self.restart(terms, settings);
             }
             Command::Reset => {
                 self.restart(Terms::default(), self.settings.clone());
                 // The writer of this command still waits for its response.
                 let awaited = std::mem::take(&mut self.options).print_success;
-                return if awaited { Response::Text("success".to_owned()) } else { Response::Given };
+                return if awaited {
+                    Response::Text("success".to_owned())
+                } else {
+                    Response::Given
+                };
             }
             Command::Exit => {
                 self.respond("", 0, Response::Success);
@@ -239,7 +298,8 @@ impl<'a> Session<'a> {
 
     fn restart(&mut self, terms: Terms, settings: Settings) {
         (self.kernel, self.stack, self.checked) = (Kernel::default(), Stack::default(), None);
-        (self.kernel.terms, self.kernel.settings, self.kernel.cancel) = (terms, settings, self.watch.cancel());
+        (self.kernel.terms, self.kernel.settings, self.kernel.cancel) =
+            (terms, settings, self.watch.cancel());
     }
 
     fn check(&mut self, assumptions: &[Written], requests: &[&str]) -> Result<(), Failure> {
@@ -250,20 +310,31 @@ impl<'a> Session<'a> {
         };
         let check = Check {
             watch: self.watch,
-            style: Style { requests: requests.iter().map_while(request).collect(), ..self.style.clone() },
+            style: Style {
+                requests: requests.iter().map_while(request).collect(),
+                ..self.style.clone()
+            },
             presenter: &self.environment,
             timeout: self.options.timeout,
             doubt: self.stack.doubt.as_ref().map(|doubt| doubt.0.as_str()),
         };
         let tracked = self.stack.tracked.iter().map(|entry| entry.1);
-        let assumed: Vec<TermId> = tracked.chain(assumptions.iter().map(|assumption| assumption.term)).collect();
+        let assumed: Vec<TermId> = tracked
+            .chain(assumptions.iter().map(|assumption| assumption.term))
+            .collect();
         self.stack.objectives.priority = self.options.priority;
         let start = self.watch.elapsed();
         let report = check.run(&mut self.kernel, &mut self.stack.objectives, &assumed)?;
         self.style.since = self.watch.elapsed();
-        let assumptions =
-            assumptions.iter().map(|assumption| (print::tidy(assumption.text), assumption.term)).collect();
-        self.checked = Some(Checked { report, assumptions, took: self.style.since - start });
+        let assumptions = assumptions
+            .iter()
+            .map(|assumption| (print::tidy(assumption.text), assumption.term))
+            .collect();
+        self.checked = Some(Checked {
+            report,
+            assumptions,
+            took: self.style.since - start,
+        });
         self.checks += 1;
         Ok(())
     }
@@ -272,15 +343,27 @@ impl<'a> Session<'a> {
 impl Presenter for Environment {
     fn json(&self, terms: &Terms, model: &Model) -> String {
         let member = |symbol| {
-            let print::Definition { name, parameters, body, .. } = print::definition(terms, model, symbol);
+            let print::Definition {
+                name,
+                parameters,
+                body,
+                ..
+            } = print::definition(terms, model, symbol);
             let value = match model.variable(symbol) {
                 _ if parameters != "()" => format!("(lambda {parameters} {body})"),
                 _ if !terms.signature(symbol).result.is_numeric() => body,
-                value => value.map(|value| value.to_number()).unwrap_or_default().to_string(),
+                value => value
+                    .map(|value| value.to_number())
+                    .unwrap_or_default()
+                    .to_string(),
             };
             format!("{}:{}", json_string(name), json_string(&value))
         };
-        self.visible().into_iter().map(member).collect::<Vec<_>>().join(",")
+        self.visible()
+            .into_iter()
+            .map(member)
+            .collect::<Vec<_>>()
+            .join(",")
     }
 
     fn solution(&self, terms: &Terms, model: &Model) -> String {

@@ -9,8 +9,11 @@ use crate::format::smtlib::print;
 use crate::search::Statistics;
 use crate::solver::objectives::Priority;
 
-const PRIORITIES: [(&str, Priority); 3] =
-    [("lex", Priority::Lexicographic), ("box", Priority::Box), ("pareto", Priority::Pareto)];
+const PRIORITIES: [(&str, Priority); 3] = [
+    ("lex", Priority::Lexicographic),
+    ("box", Priority::Box),
+    ("pareto", Priority::Pareto),
+];
 /// What Z3 writes for no timeout, besides 0.
 const NO_TIMEOUT: u64 = u32::MAX as u64;
 
@@ -44,9 +47,17 @@ impl Session<'_> {
     }
 
     pub(super) fn set_option(&mut self, name: &str, value: &str) -> Response {
-        let needs = |what: &str| Response::Error(format!("{} needs {what}, not {}", quote(name), quote(value)));
+        let needs = |what: &str| {
+            Response::Error(format!(
+                "{} needs {what}, not {}",
+                quote(name),
+                quote(value)
+            ))
+        };
         if let Some(flag) = self.flag(name) {
-            let Ok(truth) = value.parse() else { return needs("`true` or `false`") };
+            let Ok(truth) = value.parse() else {
+                return needs("`true` or `false`");
+            };
             *flag = truth;
             return Response::Success;
         }
@@ -57,8 +68,13 @@ impl Session<'_> {
             }
             (":random-seed", Ok(seed)) => self.kernel.settings.seed = seed,
             (":verbosity", Ok(level)) => self.options.verbosity = level,
-            (":timeout" | ":opt.timeout" | ":random-seed" | ":verbosity", _) => return needs("a numeral"),
-            (":opt.priority", _) => match PRIORITIES.iter().find(|known| known.0 == value.trim_matches('"')) {
+            (":timeout" | ":opt.timeout" | ":random-seed" | ":verbosity", _) => {
+                return needs("a numeral");
+            }
+            (":opt.priority", _) => match PRIORITIES
+                .iter()
+                .find(|known| known.0 == value.trim_matches('"'))
+            {
                 Some((_, priority)) => self.options.priority = *priority,
                 None => return needs("`lex`, `box` or `pareto`"),
             },
@@ -78,18 +94,22 @@ impl Session<'_> {
         }
         let options = &self.options;
         Response::Text(match name {
-            ":timeout" | ":opt.timeout" => {
-                options.timeout.map_or(NO_TIMEOUT, |limit| limit.as_millis() as u64).to_string()
-            }
+            ":timeout" | ":opt.timeout" => options
+                .timeout
+                .map_or(NO_TIMEOUT, |limit| limit.as_millis() as u64)
+                .to_string(),
             ":random-seed" => self.kernel.settings.seed.to_string(),
             ":verbosity" => options.verbosity.to_string(),
-            ":opt.priority" => {
-                PRIORITIES.iter().filter(|known| known.1 == options.priority).map(|known| known.0).collect()
-            }
+            ":opt.priority" => PRIORITIES
+                .iter()
+                .filter(|known| known.1 == options.priority)
+                .map(|known| known.0)
+                .collect(),
             ":regular-output-channel" => print::string("stdout"),
-            ":diagnostic-output-channel" => {
-                options.diagnostic_channel.clone().unwrap_or_else(|| print::string("stderr"))
-            }
+            ":diagnostic-output-channel" => options
+                .diagnostic_channel
+                .clone()
+                .unwrap_or_else(|| print::string("stderr")),
             ":produce-proofs" => "false".to_owned(),
             _ => return Response::Unsupported,
         })
@@ -104,8 +124,13 @@ impl Session<'_> {
             (":error-behavior", _) => "continued-execution".to_owned(),
             (":assertion-stack-levels", _) => self.stack.depth.to_string(),
             (":all-statistics", _) => {
-                let Statistics { nodes, cuts, conflicts, pivots, .. } =
-                    report.map(|report| report.statistics).unwrap_or_default();
+                let Statistics {
+                    nodes,
+                    cuts,
+                    conflicts,
+                    pivots,
+                    ..
+                } = report.map(|report| report.statistics).unwrap_or_default();
                 let time = self.watch.elapsed().as_secs_f64();
                 return Response::Text(format!(
                     "(:nodes {nodes} :cuts {cuts} :conflicts {conflicts} :pivots {pivots} :time {time:.3})"
@@ -118,7 +143,9 @@ impl Session<'_> {
                 reason => print::string(reason.unwrap_or("")),
             },
             (":evidence" | ":reason-unknown", None) => {
-                return Response::Unavailable("there has been no check since the assertions changed".to_owned());
+                return Response::Unavailable(
+                    "there has been no check since the assertions changed".to_owned(),
+                );
             }
             _ => return Response::Unsupported,
         };

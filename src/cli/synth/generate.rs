@@ -68,16 +68,33 @@ struct ModelArguments {
 
 fn percent(text: &str) -> Result<f64, &'static str> {
     let number = text.trim_end_matches('%').parse().ok();
-    number.filter(|number| (0.0..=100.0).contains(number)).ok_or("expected a percentage from 0 to 100")
+    number
+        .filter(|number| (0.0..=100.0).contains(number))
+        .ok_or("expected a percentage from 0 to 100")
 }
 
 pub(in crate::cli) fn generate(arguments: &GenerateArguments) -> Result<(), Failure> {
     let seed = arguments.seed;
     match arguments.what {
         What::Family { ref folder, count } => family(folder, count.into(), seed),
-        What::Model(ModelArguments { ref file, cabinets, load, slack, non_harmonic, minimize, flaw }) => {
-            let recipe =
-                Recipe { seed, cabinets: cabinets.into(), load, slack, harmonic: !non_harmonic, minimize, flaw };
+        What::Model(ModelArguments {
+            ref file,
+            cabinets,
+            load,
+            slack,
+            non_harmonic,
+            minimize,
+            flaw,
+        }) => {
+            let recipe = Recipe {
+                seed,
+                cabinets: cabinets.into(),
+                load,
+                slack,
+                harmonic: !non_harmonic,
+                minimize,
+                flaw,
+            };
             let text = to_json(&crate::synth::generate(&recipe));
             match file.as_ref().filter(|path| path.as_os_str() != "-") {
                 Some(path) => output::write_file(path, text.as_bytes())?,
@@ -89,7 +106,12 @@ pub(in crate::cli) fn generate(arguments: &GenerateArguments) -> Result<(), Fail
 }
 
 fn family(folder: &Path, count: usize, seed: u64) -> Result<(), Failure> {
-    let failure = |error| Failure::Input(format!("cannot make the folder {}: {error}", folder.display()));
+    let failure = |error| {
+        Failure::Input(format!(
+            "cannot make the folder {}: {error}",
+            folder.display()
+        ))
+    };
     std::fs::create_dir_all(folder).map_err(failure)?;
     let mut expected = String::from("path\tstatus\toptimum\n");
     for index in 0..count {
@@ -98,7 +120,10 @@ fn family(folder: &Path, count: usize, seed: u64) -> Result<(), Failure> {
         for (encoding, ending) in Encoding::ALL {
             let name = format!("{}{ending}", member.name);
             write_export(&export, encoding, &folder.join(&name))?;
-            expected += &format!("{name}\t{}\t\n", if member.satisfiable { "sat" } else { "unsat" });
+            expected += &format!(
+                "{name}\t{}\t\n",
+                if member.satisfiable { "sat" } else { "unsat" }
+            );
         }
     }
     output::write_file(&folder.join("EXPECTED.tsv"), expected.as_bytes())

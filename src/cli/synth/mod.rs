@@ -17,31 +17,52 @@ use crate::synth::{Encoding, Export, Fault, Model, read_answer, read_model, viol
 const LISTED: usize = 50;
 
 fn describe(fault: &Fault, name: &str, text: &str) -> String {
-    format!("{}\n  help: {}", ReadError::new(fault.at, &*fault.message).describe(name, text), fault.suggestion)
+    format!(
+        "{}\n  help: {}",
+        ReadError::new(fault.at, &*fault.message).describe(name, text),
+        fault.suggestion
+    )
 }
 
 fn refuse(faults: &[Fault], name: &str, text: &str) -> Failure {
-    Failure::Input(faults.iter().map(|fault| describe(fault, name, text)).collect::<Vec<_>>().join("\nerror: "))
+    Failure::Input(
+        faults
+            .iter()
+            .map(|fault| describe(fault, name, text))
+            .collect::<Vec<_>>()
+            .join("\nerror: "),
+    )
 }
 
 /// Reads a model, and prints the warnings about it.
 fn load(name: &str, text: &str) -> Result<Model, Failure> {
     let (model, warnings) = read_model(text).map_err(|faults| refuse(&faults, name, text))?;
-    warnings.iter().for_each(|warning| output::note(&format!("warning: {}", describe(warning, name, text))));
+    warnings
+        .iter()
+        .for_each(|warning| output::note(&format!("warning: {}", describe(warning, name, text))));
     Ok(model)
 }
 
 fn write_export(export: &Export, encoding: Encoding, path: &Path) -> Result<(), Failure> {
     let mut bytes = Vec::new();
-    export.write(encoding, &mut bytes).map_err(|error| Failure::Input(error.to_string()))?;
+    export
+        .write(encoding, &mut bytes)
+        .map_err(|error| Failure::Input(error.to_string()))?;
     output::write_file(path, &bytes)
 }
 
 /// Whether a file is meant as a model rather than as a problem in one of the solver's formats.
 pub(super) fn is_model(name: &str, text: &str) -> bool {
-    let named = name.to_lowercase().rsplit('.').take(2).any(|part| part == "json" || part == "toml");
+    let named = name
+        .to_lowercase()
+        .rsplit('.')
+        .take(2)
+        .any(|part| part == "json" || part == "toml");
     let declares = |line: &str| {
-        let rest = line.trim_start().trim_start_matches(['[', ' ']).strip_prefix("cabinets");
+        let rest = line
+            .trim_start()
+            .trim_start_matches(['[', ' '])
+            .strip_prefix("cabinets");
         rest.is_some_and(|rest| rest.trim_start().starts_with(['=', ']']))
     };
     named || text.trim_start().starts_with('{') || text.lines().any(declares)
@@ -51,14 +72,23 @@ pub(super) fn is_model(name: &str, text: &str) -> bool {
 pub(super) fn check(name: &str, text: &str, answer: &Path) -> Result<(), Failure> {
     let model = load(name, text)?;
     let (name, text) = read_text(answer)?;
-    let (architecture, claimed) = read_answer(&model, &text).map_err(|faults| refuse(&faults, &name, &text))?;
+    let (architecture, claimed) =
+        read_answer(&model, &text).map_err(|faults| refuse(&faults, &name, &text))?;
     let mut found = violations(&model, &architecture);
     let used = architecture.cabinets_used(&model);
     if found.is_empty() {
-        if let Some(claimed) = claimed.filter(|claimed| model.minimize && claimed.parse().ok() != Some(used as f64)) {
-            output::note(&format!("warning: {name} states another objective, {claimed:?}"));
+        if let Some(claimed) =
+            claimed.filter(|claimed| model.minimize && claimed.parse().ok() != Some(used as f64))
+        {
+            output::note(&format!(
+                "warning: {name} states another objective, {claimed:?}"
+            ));
         }
-        output::print(&if model.minimize { format!("feasible\nobjective {used}\n") } else { "feasible\n".to_owned() });
+        output::print(&if model.minimize {
+            format!("feasible\nobjective {used}\n")
+        } else {
+            "feasible\n".to_owned()
+        });
         return Ok(());
     }
     if found.len() > LISTED {

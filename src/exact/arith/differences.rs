@@ -61,7 +61,9 @@ impl Differences {
         let mut nodes = vec![NONE; simplex.len() as usize];
         let (mut size, mut fitting, mut unit) = (1, 0, Rational::ONE);
         for atom in atoms {
-            let Some(ends) = ends(simplex, atom.variable) else { continue };
+            let Some(ends) = ends(simplex, atom.variable) else {
+                continue;
+            };
             for variable in ends.into_iter().flatten() {
                 if nodes[variable as usize] == NONE {
                     nodes[variable as usize] = size as u32;
@@ -98,9 +100,20 @@ impl Differences {
     }
 
     /// The nodes and the weight of the edge that a bound is.
-    fn edge(&self, simplex: &Simplex, variable: Var, side: Side, limit: &Delta) -> Option<(u32, u32, i64)> {
+    fn edge(
+        &self,
+        simplex: &Simplex,
+        variable: Var,
+        side: Side,
+        limit: &Delta,
+    ) -> Option<(u32, u32, i64)> {
         let node = |end: Option<Var>| {
-            end.map_or(Some(0), |variable| self.nodes.get(variable as usize).copied().filter(|node| *node != NONE))
+            end.map_or(Some(0), |variable| {
+                self.nodes
+                    .get(variable as usize)
+                    .copied()
+                    .filter(|node| *node != NONE)
+            })
         };
         let [plus, minus] = ends(simplex, variable)?;
         let whole = (&limit.real * &self.scale)
@@ -128,14 +141,24 @@ impl Differences {
     }
 
     /// Adds an edge that shortens a path and closes no negative cycle.
-    fn insert(&mut self, edge: Edge, weight: i64, sat: &mut Sat, mut imply: impl FnMut(Lit, Implication, &mut Sat)) {
+    fn insert(
+        &mut self,
+        edge: Edge,
+        weight: i64,
+        sat: &mut Sat,
+        mut imply: impl FnMut(Lit, Implication, &mut Sat),
+    ) {
         let (size, from, to) = (self.size, edge.from as usize, edge.to as usize);
-        let (onward, direct) = (&self.distances[to * size..][..size], &self.distances[from * size..][..size]);
+        let (onward, direct) = (
+            &self.distances[to * size..][..size],
+            &self.distances[from * size..][..size],
+        );
         self.targets.clear();
         let nearer = (0..)
             .zip(onward.iter().zip(direct))
             .filter(|(_, (onward, direct))| **onward < FAR && weight + **onward < **direct);
-        self.targets.extend(nearer.map(|(target, (onward, _))| (target, weight + onward)));
+        self.targets
+            .extend(nearer.map(|(target, (onward, _))| (target, weight + onward)));
         for source in 0..size {
             let lead = self.distances[source * size + from];
             if lead == FAR || lead + weight >= self.distances[source * size + to] {
@@ -149,7 +172,12 @@ impl Differences {
                 }
                 let previous = std::mem::replace(&mut self.latest[cell], self.changes.len() as u32);
                 let old_distance = std::mem::replace(&mut self.distances[cell], distance);
-                self.changes.push(Change { cell: cell as u32, edge: self.edges.len() as u32, previous, old_distance });
+                self.changes.push(Change {
+                    cell: cell as u32,
+                    edge: self.edges.len() as u32,
+                    previous,
+                    old_distance,
+                });
                 if distance <= self.loosest[cell] {
                     for &(threshold, literal) in &self.watchers[cell] {
                         if distance <= threshold && sat.is_open(literal) {
@@ -167,7 +195,9 @@ impl Differences {
     pub(super) fn explain(&self, change: u32, because: &mut Vec<Lit>) {
         let mut pending: smallvec::SmallVec<[u32; 16]> = smallvec::smallvec![change];
         while let Some(change) = pending.pop() {
-            let Some(&Change { cell, edge, .. }) = self.changes.get(change as usize) else { continue };
+            let Some(&Change { cell, edge, .. }) = self.changes.get(change as usize) else {
+                continue;
+            };
             let (edge, size) = (self.edges[edge as usize], self.size as u32);
             because.push(edge.reason);
             for part in [cell / size * size + edge.from, edge.to * size + cell % size] {
@@ -185,7 +215,9 @@ impl Differences {
 fn ends(simplex: &Simplex, variable: Var) -> Option<[Option<Var>; 2]> {
     match simplex.definition(variable) {
         [] => Some([Some(variable), None]),
-        [(plus, up), (minus, down)] if up.is_one() && down.to_i64() == Some(-1) => Some([Some(*plus), Some(*minus)]),
+        [(plus, up), (minus, down)] if up.is_one() && down.to_i64() == Some(-1) => {
+            Some([Some(*plus), Some(*minus)])
+        }
         _ => None,
     }
 }
@@ -199,17 +231,30 @@ impl Arithmetic {
     /// Whether the closure has checked every bound, so that the simplex would find no conflict.
     #[inline]
     pub fn is_closed(&self) -> bool {
-        self.differences.as_ref().is_some_and(|differences| differences.foreign.is_none())
+        self.differences
+            .as_ref()
+            .is_some_and(|differences| differences.foreign.is_none())
     }
 
     pub fn propagate_differences(&mut self, sat: &mut Sat) -> Result<(), Conflict> {
-        let Some(closure) = &mut self.differences else { return Ok(()) };
+        let Some(closure) = &mut self.differences else {
+            return Ok(());
+        };
         for atom in &self.atoms[closure.atoms_seen..] {
-            let Some((from, to, weight)) = closure.edge(&self.simplex, atom.variable, Side::Upper, &atom.limit) else {
+            let Some((from, to, weight)) =
+                closure.edge(&self.simplex, atom.variable, Side::Upper, &atom.limit)
+            else {
                 continue;
             };
-            let forward = if atom.equality { (weight - 1, !atom.literal) } else { (weight, atom.literal) };
-            for (from, to, watcher) in [(from, to, forward), (to, from, (-weight - 1, !atom.literal))] {
+            let forward = if atom.equality {
+                (weight - 1, !atom.literal)
+            } else {
+                (weight, atom.literal)
+            };
+            for (from, to, watcher) in [
+                (from, to, forward),
+                (to, from, (-weight - 1, !atom.literal)),
+            ] {
                 let cell = from as usize * closure.size + to as usize;
                 closure.watchers[cell].push(watcher);
                 closure.loosest[cell] = closure.loosest[cell].max(watcher.0);
@@ -218,13 +263,17 @@ impl Arithmetic {
         closure.atoms_seen = self.atoms.len();
         while let Some(bound) = self.simplex.bounds.get(closure.bounds_seen) {
             let place = closure.bounds_seen;
-            let Some((from, to, weight)) = closure.edge(&self.simplex, bound.variable, bound.side, &bound.limit) else {
+            let Some((from, to, weight)) =
+                closure.edge(&self.simplex, bound.variable, bound.side, &bound.limit)
+            else {
                 closure.foreign.get_or_insert(place);
                 closure.bounds_seen += 1;
                 continue;
             };
-            let (forward, backward) =
-                (from as usize * closure.size + to as usize, to as usize * closure.size + from as usize);
+            let (forward, backward) = (
+                from as usize * closure.size + to as usize,
+                to as usize * closure.size + from as usize,
+            );
             if closure.distances[backward] + weight < 0 {
                 let mut because = vec![Lit(bound.reason)];
                 closure.explain(closure.latest[backward], &mut because);
@@ -238,8 +287,9 @@ impl Arithmetic {
                     time: closure.changes.len() as u32,
                     bound: place as u32,
                 };
-                closure
-                    .insert(edge, weight, sat, |literal, implication, sat| self.rows.imply(literal, implication, sat));
+                closure.insert(edge, weight, sat, |literal, implication, sat| {
+                    self.rows.imply(literal, implication, sat)
+                });
             }
             closure.bounds_seen += 1;
         }

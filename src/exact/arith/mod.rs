@@ -21,12 +21,20 @@ pub struct Expression {
 
 impl Expression {
     pub fn of(variable: Var) -> Expression {
-        Expression { parts: vec![(variable, Rational::ONE)], constant: Rational::ZERO }
+        Expression {
+            parts: vec![(variable, Rational::ONE)],
+            constant: Rational::ZERO,
+        }
     }
 
     /// Adds `other * factor`. The parts may then repeat; atoms merge them.
     pub fn add(&mut self, other: &Expression, factor: &Rational) {
-        self.parts.extend(other.parts.iter().map(|(variable, coefficient)| (*variable, coefficient * factor)));
+        self.parts.extend(
+            other
+                .parts
+                .iter()
+                .map(|(variable, coefficient)| (*variable, coefficient * factor)),
+        );
         self.constant.add_product(&other.constant, factor);
     }
 
@@ -83,24 +91,37 @@ impl Arithmetic {
     }
 
     pub fn open_level(&mut self) {
-        self.levels.push([self.simplex.bounds.len(), self.disequalities.len(), self.rows.implications.len()]);
+        self.levels.push([
+            self.simplex.bounds.len(),
+            self.disequalities.len(),
+            self.rows.implications.len(),
+        ]);
     }
 
     pub fn backtrack(&mut self, level: usize) {
-        let Some(&[bounds, disequalities, implications]) = self.levels.get(level) else { return };
+        let Some(&[bounds, disequalities, implications]) = self.levels.get(level) else {
+            return;
+        };
         self.levels.truncate(level);
         self.simplex.retract(bounds);
-        self.differences.iter_mut().for_each(|closure| closure.retract(bounds));
+        self.differences
+            .iter_mut()
+            .for_each(|closure| closure.retract(bounds));
         self.disequalities.truncate(disequalities);
         self.rows.implications.truncate(implications);
         self.rows.seen = self.rows.seen.min(bounds);
         self.reached.clear();
-        self.late.iter_mut().for_each(|(_, passed)| *passed = passed.filter(|at| *at <= level));
+        self.late
+            .iter_mut()
+            .for_each(|(_, passed)| *passed = passed.filter(|at| *at <= level));
     }
 
     #[inline]
     fn atom_index(&self, literal: Lit) -> Option<usize> {
-        self.atom_of.get(literal.variable()).filter(|index| **index != NO_ATOM).map(|index| *index as usize)
+        self.atom_of
+            .get(literal.variable())
+            .filter(|index| **index != NO_ATOM)
+            .map(|index| *index as usize)
     }
 
     #[inline]
@@ -114,7 +135,12 @@ impl Arithmetic {
 
     /// The variable of an atom's literal and its bounds on it, by side; a disequality has none.
     pub fn meaning(&self, literal: Lit) -> Option<(Var, [Option<Delta>; 2])> {
-        let Atom { variable, ref limit, equality, .. } = self.atoms[self.atom_index(literal)?];
+        let Atom {
+            variable,
+            ref limit,
+            equality,
+            ..
+        } = self.atoms[self.atom_index(literal)?];
         let limits = match (equality, literal.is_positive()) {
             (false, true) => [None, Some(limit.clone())],
             (false, false) => [Some(self.just_above(variable, limit.clone())), None],
@@ -135,8 +161,9 @@ impl Arithmetic {
     }
 
     pub fn pass_late_literals(&mut self, sat: &mut Sat) -> Result<(), Conflict> {
-        self.late
-            .retain(|(literal, passed)| sat.is_true(*literal) && passed.is_none_or(|at| at > sat.level_of(*literal)));
+        self.late.retain(|(literal, passed)| {
+            sat.is_true(*literal) && passed.is_none_or(|at| at > sat.level_of(*literal))
+        });
         for at in 0..self.late.len() {
             if let (literal, None) = self.late[at] {
                 self.assert(literal, sat)?;
@@ -149,19 +176,38 @@ impl Arithmetic {
     /// Takes in a true literal.
     #[inline]
     pub fn assert(&mut self, literal: Lit, sat: &mut Sat) -> Result<(), Conflict> {
-        let Some(index) = self.atom_index(literal).filter(|_| self.needed[literal.index()]) else { return Ok(()) };
-        let Atom { variable, ref limit, equality, .. } = self.atoms[index];
+        let Some(index) = self
+            .atom_index(literal)
+            .filter(|_| self.needed[literal.index()])
+        else {
+            return Ok(());
+        };
+        let Atom {
+            variable,
+            ref limit,
+            equality,
+            ..
+        } = self.atoms[index];
         let limit = limit.clone();
         match (equality, literal.is_positive()) {
             (false, true) => self.tighten(variable, Side::Upper, &limit, literal, sat),
-            (false, false) => self.tighten(variable, Side::Lower, &self.just_above(variable, limit), literal, sat),
+            (false, false) => self.tighten(
+                variable,
+                Side::Lower,
+                &self.just_above(variable, limit),
+                literal,
+                sat,
+            ),
             (true, true) => {
                 self.tighten(variable, Side::Upper, &limit, literal, sat)?;
                 self.tighten(variable, Side::Lower, &limit, literal, sat)
             }
             (true, false) => {
                 self.disequalities.push(index as u32);
-                if [Side::Lower, Side::Upper].iter().any(|side| self.simplex.limit(variable, *side) == Some(&limit)) {
+                if [Side::Lower, Side::Upper]
+                    .iter()
+                    .any(|side| self.simplex.limit(variable, *side) == Some(&limit))
+                {
                     self.reach(index, sat)?;
                 }
                 Ok(())
@@ -196,12 +242,17 @@ impl Arithmetic {
         if self.simplex.bounds.len() == count || self.atoms_on[variable as usize].len() == 1 {
             return Ok(());
         }
-        let old = self.simplex.bound_then(variable, side, count).map(|bound| &bound.limit);
+        let old = self
+            .simplex
+            .bound_then(variable, side, count)
+            .map(|bound| &bound.limit);
         let mut touched = None;
         for &index in self.atoms_between(variable, side, limit, old) {
             let atom = &self.atoms[index as usize];
             match atom.decided_by(side, limit) {
-                Some(implied) if sat.is_open(implied) => sat.assign(implied, Reason::Binary(!reason)),
+                Some(implied) if sat.is_open(implied) => {
+                    sat.assign(implied, Reason::Binary(!reason))
+                }
                 None if atom.equality => touched = Some(index as usize),
                 _ => {}
             }
@@ -211,7 +262,12 @@ impl Arithmetic {
 
     /// A bound lies on the limit of an equality.
     fn reach(&mut self, index: usize, sat: &mut Sat) -> Result<(), Conflict> {
-        let Atom { variable, literal, split, .. } = self.atoms[index];
+        let Atom {
+            variable,
+            literal,
+            split,
+            ..
+        } = self.atoms[index];
         if sat.is_true(literal) {
             return Ok(());
         }
@@ -220,7 +276,8 @@ impl Arithmetic {
             if sat.is_false(literal) {
                 return Err(sat.fail([!literal, lower, upper]));
             }
-            self.rows.imply(literal, propagate::Implication::Fixed([lower, upper]), sat);
+            self.rows
+                .imply(literal, propagate::Implication::Fixed([lower, upper]), sat);
         } else if sat.is_false(literal) && !split && self.needed[(!literal).index()] {
             self.reached.push(index as u32);
         }
@@ -229,8 +286,11 @@ impl Arithmetic {
 
     /// The literals of a variable's two bounds.
     pub fn fixing_reasons(&self, variable: Var) -> [Lit; 2] {
-        [Side::Lower, Side::Upper]
-            .map(|side| self.simplex.bound(variable, side).map_or(Lit::TRUE, |bound| Lit(bound.reason)))
+        [Side::Lower, Side::Upper].map(|side| {
+            self.simplex
+                .bound(variable, side)
+                .map_or(Lit::TRUE, |bound| Lit(bound.reason))
+        })
     }
 
     pub fn simplex_conflict(&self, sat: &mut Sat) -> Conflict {
@@ -242,7 +302,11 @@ impl Arithmetic {
     pub fn current_truth(&self, literal: Lit) -> Option<bool> {
         let atom = &self.atoms[self.atom_index(literal)?];
         let value = self.simplex.value(atom.variable);
-        Some(if atom.equality { value == atom.limit } else { value <= atom.limit })
+        Some(if atom.equality {
+            value == atom.limit
+        } else {
+            value <= atom.limit
+        })
     }
 }
 

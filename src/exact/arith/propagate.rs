@@ -16,7 +16,12 @@ pub enum Implication {
     /// The path behind a change in the closure of differences.
     Path(u32),
     /// The other variables of a slack's definition, at the given end of their part of it, bound `target`.
-    Row { slack: Var, target: Var, end: Side, bounds: u32 },
+    Row {
+        slack: Var,
+        target: Var,
+        end: Side,
+        bounds: u32,
+    },
 }
 
 #[derive(Default)]
@@ -36,7 +41,8 @@ impl Rows {
         self.is_pending.resize(simplex.len() as usize, false);
         // Over the reals it costs more than it saves.
         if simplex.is_integer(slack) && simplex.definition(slack).len() <= LONGEST_PROPAGATED {
-            parts(simplex, slack).for_each(|(variable, _)| self.uses[variable as usize].push(slack));
+            parts(simplex, slack)
+                .for_each(|(variable, _)| self.uses[variable as usize].push(slack));
         }
     }
 
@@ -82,28 +88,36 @@ impl Arithmetic {
     /// With every part but one at its `end`, the last is bounded on the other side.
     fn propagate_row(&mut self, slack: Var, end: Side, sat: &mut Sat) {
         let simplex = &self.simplex;
-        let limit =
-            |variable: Var, coefficient: &Integer| simplex.limit(variable, end.times(coefficient.is_positive()));
-        let mut unlimited =
-            parts(simplex, slack).filter(|(variable, coefficient)| limit(*variable, coefficient).is_none());
+        let limit = |variable: Var, coefficient: &Integer| {
+            simplex.limit(variable, end.times(coefficient.is_positive()))
+        };
+        let mut unlimited = parts(simplex, slack)
+            .filter(|(variable, coefficient)| limit(*variable, coefficient).is_none());
         let only = unlimited.next().map(|part| part.0);
         sat.steps += 1;
         if unlimited.next().is_some() {
             return;
         }
         let open = |variable: Var| {
-            let atoms = self.atoms_on.get(variable as usize).map_or(&[][..], Vec::as_slice);
-            atoms.len() > 8 || atoms.iter().any(|index| sat.is_open(self.atoms[*index as usize].literal))
+            let atoms = self
+                .atoms_on
+                .get(variable as usize)
+                .map_or(&[][..], Vec::as_slice);
+            atoms.len() > 8
+                || atoms
+                    .iter()
+                    .any(|index| sat.is_open(self.atoms[*index as usize].literal))
         };
         let mut total = None;
         let mut found = smallvec::SmallVec::<[(Lit, Var); 8]>::new();
-        for (target, coefficient) in
-            parts(simplex, slack).filter(|part| only.is_none_or(|only| only == part.0) && open(part.0))
+        for (target, coefficient) in parts(simplex, slack)
+            .filter(|part| only.is_none_or(|only| only == part.0) && open(part.0))
         {
             let total: &Delta = total.get_or_insert_with(|| {
                 let mut total = Delta::ZERO;
                 for (variable, coefficient) in parts(simplex, slack) {
-                    limit(variable, coefficient).inspect(|limit| total.add_multiple(limit, coefficient));
+                    limit(variable, coefficient)
+                        .inspect(|limit| total.add_multiple(limit, coefficient));
                 }
                 total
             });
@@ -118,25 +132,52 @@ impl Arithmetic {
             let old = simplex.limit(target, side);
             if old.is_none_or(|old| side.excludes(&derived, old)) {
                 let atoms = self.atoms_between(target, side, &derived, old).iter();
-                let implied = atoms.filter_map(|index| self.atoms[*index as usize].decided_by(side, &derived));
-                found.extend(implied.filter(|literal| sat.is_open(*literal)).map(|literal| (literal, target)));
+                let implied = atoms
+                    .filter_map(|index| self.atoms[*index as usize].decided_by(side, &derived));
+                found.extend(
+                    implied
+                        .filter(|literal| sat.is_open(*literal))
+                        .map(|literal| (literal, target)),
+                );
             }
         }
         sat.steps += simplex.definition(slack).len() as u64 * if total.is_some() { 4 } else { 1 };
         let bounds = simplex.bounds.len() as u32;
         for (literal, target) in found {
-            self.rows.imply(literal, Implication::Row { slack, target, end, bounds }, sat);
+            self.rows.imply(
+                literal,
+                Implication::Row {
+                    slack,
+                    target,
+                    end,
+                    bounds,
+                },
+                sat,
+            );
         }
     }
 
     pub fn explain(&self, implication: usize, because: &mut Vec<Lit>) {
         match self.rows.implications[implication] {
             Implication::Fixed(reasons) => because.extend(reasons),
-            Implication::Path(change) => self.differences.iter().for_each(|closure| closure.explain(change, because)),
-            Implication::Row { slack, target, end, bounds } => {
-                for (variable, coefficient) in parts(&self.simplex, slack).filter(|part| part.0 != target) {
-                    let bound =
-                        self.simplex.bound_then(variable, end.times(coefficient.is_positive()), bounds as usize);
+            Implication::Path(change) => self
+                .differences
+                .iter()
+                .for_each(|closure| closure.explain(change, because)),
+            Implication::Row {
+                slack,
+                target,
+                end,
+                bounds,
+            } => {
+                for (variable, coefficient) in
+                    parts(&self.simplex, slack).filter(|part| part.0 != target)
+                {
+                    let bound = self.simplex.bound_then(
+                        variable,
+                        end.times(coefficient.is_positive()),
+                        bounds as usize,
+                    );
                     because.push(Lit(bound.expect("a bound outlives what it implies").reason));
                 }
             }

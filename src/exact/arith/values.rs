@@ -19,24 +19,39 @@ impl Arithmetic {
     /// How far the current value is from the limit of an atom.
     pub fn room(&self, literal: Lit) -> Rational {
         let atom = self.atom_index(literal).map(|index| &self.atoms[index]);
-        atom.map_or(Rational::ZERO, |atom| (self.simplex.value(atom.variable).real - &atom.limit.real).abs())
+        atom.map_or(Rational::ZERO, |atom| {
+            (self.simplex.value(atom.variable).real - &atom.limit.real).abs()
+        })
     }
 
     /// The expression that a disequality keeps from being 0.
     pub fn excluded_difference(&self, literal: Lit) -> Option<Expression> {
         let atom = &self.atoms[self.atom_index(literal)?];
-        let parts = self.simplex.expansion(atom.variable).into_iter().map(|(variable, a)| (variable, a.into()));
-        Some(Expression { parts: parts.collect(), constant: -&atom.limit.real })
+        let parts = self
+            .simplex
+            .expansion(atom.variable)
+            .into_iter()
+            .map(|(variable, a)| (variable, a.into()));
+        Some(Expression {
+            parts: parts.collect(),
+            constant: -&atom.limit.real,
+        })
     }
 
     /// The literals of the bounds that would fail with these values for some structural variables.
     pub fn broken_by(&self, point: &[(Var, Delta)]) -> Vec<Lit> {
-        let moved: FxHashMap<Var, &Delta> = point.iter().map(|(variable, value)| (*variable, value)).collect();
+        let moved: FxHashMap<Var, &Delta> = point
+            .iter()
+            .map(|(variable, value)| (*variable, value))
+            .collect();
         let broken = self.simplex.bounds.iter().filter(|bound| {
             let mut value = Delta::ZERO;
             for (variable, coefficient) in &self.simplex.expansion(bound.variable) {
                 value.add_multiple(
-                    moved.get(variable).copied().unwrap_or(self.simplex.stored_value(*variable)),
+                    moved
+                        .get(variable)
+                        .copied()
+                        .unwrap_or(self.simplex.stored_value(*variable)),
                     coefficient,
                 );
             }
@@ -48,26 +63,36 @@ impl Arithmetic {
     /// Tries to give the expressions different values, and to satisfy the disequalities, by moving single variables.
     pub fn spread(&mut self, expressions: &[&Expression], steps: &mut u64) {
         let (mut taken, mut crowded) = (FxHashSet::default(), Vec::new());
-        let (constants, others): (Vec<&Expression>, Vec<_>) =
-            expressions.iter().partition(|expression| expression.parts.is_empty());
+        let (constants, others): (Vec<&Expression>, Vec<_>) = expressions
+            .iter()
+            .partition(|expression| expression.parts.is_empty());
         for expression in constants.into_iter().chain(others) {
             if !taken.insert(self.evaluate(expression)) {
                 crowded.extend(expression.parts.last().map(|part| (part.0, None)));
             }
         }
-        let violated = self.disequalities().filter(|(variable, excluded)| self.simplex.value(*variable) == **excluded);
+        let violated = self
+            .disequalities()
+            .filter(|(variable, excluded)| self.simplex.value(*variable) == **excluded);
         crowded.extend(violated.map(|(variable, excluded)| (variable, Some(excluded.clone()))));
-        let mut distance =
-            taken.iter().map(|value| value.real.abs().ceil()).max().unwrap_or_default().min(Rational::from(1 << 20));
+        let mut distance = taken
+            .iter()
+            .map(|value| value.real.abs().ceil())
+            .max()
+            .unwrap_or_default()
+            .min(Rational::from(1 << 20));
         for (variable, excluded) in crowded {
             if excluded.is_some_and(|excluded| self.simplex.value(variable) != excluded) {
                 continue;
             }
             distance += Rational::ONE;
-            let Some(lever) = self.simplex.lever(variable) else { continue };
+            let Some(lever) = self.simplex.lever(variable) else {
+                continue;
+            };
             let rates = self.simplex.rates(lever);
             *steps += 20 * rates.len() as u64;
-            _ = self.simplex.try_shift(&rates, &distance) || self.simplex.try_shift(&rates, &-&distance);
+            _ = self.simplex.try_shift(&rates, &distance)
+                || self.simplex.try_shift(&rates, &-&distance);
         }
     }
 
@@ -75,7 +100,8 @@ impl Arithmetic {
     pub fn choose_delta(&self, mut apart: Vec<Delta>) -> Rational {
         let mut delta = Rational::ONE;
         let strict = |variable| {
-            self.simplex.is_structural(variable) && !self.simplex.stored_value(variable).infinitesimal.is_zero()
+            self.simplex.is_structural(variable)
+                && !self.simplex.stored_value(variable).infinitesimal.is_zero()
         };
         if !(0..self.simplex.len()).any(strict) {
             return delta;
@@ -89,10 +115,16 @@ impl Arithmetic {
                 }
             }
         };
-        self.simplex.bounds.iter().for_each(|bound| keep_order(&self.simplex.value(bound.variable), &bound.limit));
-        self.disequalities().for_each(|(variable, excluded)| keep_order(&self.simplex.value(variable), excluded));
+        self.simplex
+            .bounds
+            .iter()
+            .for_each(|bound| keep_order(&self.simplex.value(bound.variable), &bound.limit));
+        self.disequalities()
+            .for_each(|(variable, excluded)| keep_order(&self.simplex.value(variable), excluded));
         apart.sort_unstable();
-        apart.windows(2).for_each(|pair| keep_order(&pair[0], &pair[1]));
+        apart
+            .windows(2)
+            .for_each(|pair| keep_order(&pair[0], &pair[1]));
         delta
     }
 }

@@ -22,7 +22,12 @@ impl Encoder<'_> {
             let fresh = !self.known.literals.contains(term);
             if fresh && self.terms.op(term) == if value { Op::And } else { Op::Or } {
                 self.settle(term, value);
-                pending.extend(self.terms.args(term).iter().map(|arg| self.without_negation(*arg, value)));
+                pending.extend(
+                    self.terms
+                        .args(term)
+                        .iter()
+                        .map(|arg| self.without_negation(*arg, value)),
+                );
             } else if fresh && (self.is_gate(term) || self.weighted(term).is_some()) {
                 self.settle(term, value);
                 self.define_formula(term, value);
@@ -39,7 +44,11 @@ impl Encoder<'_> {
     }
 
     fn without_negation(&self, term: TermId, value: bool) -> (TermId, bool) {
-        if self.terms.op(term) == Op::Not { (self.terms.args(term)[0], !value) } else { (term, value) }
+        if self.terms.op(term) == Op::Not {
+            (self.terms.args(term)[0], !value)
+        } else {
+            (term, value)
+        }
     }
 
     fn is_gate(&self, term: TermId) -> bool {
@@ -82,7 +91,9 @@ impl Encoder<'_> {
                 self.search.sat.new_literal()
             }
             (Op::Apply(_), _) => self.search.sat.new_literal(),
-            _ if self.is_gate(term) || self.weighted(term).is_some() => self.search.sat.new_literal(),
+            _ if self.is_gate(term) || self.weighted(term).is_some() => {
+                self.search.sat.new_literal()
+            }
             (Op::Equal, &[a, b]) => self.equality(a, b),
             (Op::AtMost, &[a, b]) => self.comparison(a, b, Relation::AtMost),
             (op, _) => unreachable!("{op:?} is removed before encoding"),
@@ -105,14 +116,25 @@ impl Encoder<'_> {
         let mut literals = Vec::new();
         for clause in self.clauses(term, value) {
             literals.clear();
-            literals.extend(clause.into_iter().map(|(part, wanted)| self.demand(part, wanted)));
+            literals.extend(
+                clause
+                    .into_iter()
+                    .map(|(part, wanted)| self.demand(part, wanted)),
+            );
             literals.push(!gate);
             self.search.require(&literals);
         }
-        if self.known.demanded[term] != 3 && self.terms.op(term) != Op::Equal && self.search.style == Style::Guided {
+        if self.known.demanded[term] != 3
+            && self.terms.op(term) != Op::Equal
+            && self.search.style == Style::Guided
+        {
             for clause in self.clauses(term, !value) {
                 literals.clear();
-                literals.extend(clause.into_iter().map(|(part, wanted)| self.literal(part).signed(wanted)));
+                literals.extend(
+                    clause
+                        .into_iter()
+                        .map(|(part, wanted)| self.literal(part).signed(wanted)),
+                );
                 literals.push(gate);
                 self.search.add_implied(&mut literals);
             }
@@ -124,14 +146,19 @@ impl Encoder<'_> {
         let args = self.terms.args(term);
         let pair = |a: (TermId, bool), b: (TermId, bool)| Clause::from_slice(&[a, b]);
         match self.terms.op(term) {
-            Op::Equal => [true, false].map(|side| pair((args[0], !side), (args[1], side == value))).into(),
+            Op::Equal => [true, false]
+                .map(|side| pair((args[0], !side), (args[1], side == value)))
+                .into(),
             Op::Ite => vec![
                 pair((args[0], false), (args[1], value)),
                 pair((args[0], true), (args[2], value)),
                 pair((args[1], value), (args[2], value)),
             ],
             op if (op == Op::Or) == value => vec![args.iter().map(|arg| (*arg, value)).collect()],
-            _ => args.iter().map(|arg| Clause::from_slice(&[(*arg, value)])).collect(),
+            _ => args
+                .iter()
+                .map(|arg| Clause::from_slice(&[(*arg, value)]))
+                .collect(),
         }
     }
 }

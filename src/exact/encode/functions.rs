@@ -27,12 +27,19 @@ impl Encoder<'_> {
     }
 
     fn suits_graph(&self, a: TermId, b: TermId) -> bool {
-        let whole = |term: TermId| self.terms.as_number(term).is_some_and(|value| value.is_integer());
+        let whole = |term: TermId| {
+            self.terms
+                .as_number(term)
+                .is_some_and(|value| value.is_integer())
+        };
         let argument = |term: TermId| self.known.uses.get(term).is_some_and(|uses| uses.1);
-        let sum = |term: TermId| matches!(self.terms.op(term), Op::Add | Op::Scale | Op::ToReal) && !argument(term);
+        let sum = |term: TermId| {
+            matches!(self.terms.op(term), Op::Add | Op::Scale | Op::ToReal) && !argument(term)
+        };
         // A class without a member that arithmetic knows takes any value, so it must not mix integers and reals.
         let same_sort = self.terms.sort(a) == self.terms.sort(b) || whole(a) || whole(b);
-        let wanted = self.is_application(a) || self.is_application(b) || (argument(a) && argument(b));
+        let wanted =
+            self.is_application(a) || self.is_application(b) || (argument(a) && argument(b));
         same_sort && wanted && !sum(a) && !sum(b)
     }
 
@@ -42,7 +49,12 @@ impl Encoder<'_> {
             if !self.known.nodes.contains(term) {
                 let waiting = pending.len();
                 if self.is_application(term) {
-                    pending.extend(self.terms.args(term).iter().filter(|arg| !self.known.nodes.contains(**arg)));
+                    pending.extend(
+                        self.terms
+                            .args(term)
+                            .iter()
+                            .filter(|arg| !self.known.nodes.contains(**arg)),
+                    );
                 }
                 if pending.len() > waiting {
                     continue;
@@ -66,8 +78,15 @@ impl Encoder<'_> {
         let node = match op {
             Op::True | Op::False => return if op == Op::True { TRUE } else { FALSE },
             Op::Apply(symbol) if self.is_application(term) => {
-                let arguments: Vec<NodeId> = self.terms.args(term).iter().map(|arg| self.known.nodes[*arg]).collect();
-                self.search.graph.add_application(symbol.index() as u32, &arguments)
+                let arguments: Vec<NodeId> = self
+                    .terms
+                    .args(term)
+                    .iter()
+                    .map(|arg| self.known.nodes[*arg])
+                    .collect();
+                self.search
+                    .graph
+                    .add_application(symbol.index() as u32, &arguments)
             }
             _ => self.search.graph.add_leaf(matches!(op, Op::Number(_))),
         };
@@ -109,6 +128,8 @@ impl Encoder<'_> {
                 .map(|expression| search.share(known.nodes[*term], expression.clone()))
                 .is_none()
         });
-        known.private_equalities.retain(|sides| search.interface_equality(*sides).is_none());
+        known
+            .private_equalities
+            .retain(|sides| search.interface_equality(*sides).is_none());
     }
 }

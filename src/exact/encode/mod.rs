@@ -51,7 +51,12 @@ pub struct Encoder<'a> {
 
 impl<'a> Encoder<'a> {
     /// An encoder for terms under `roots`.
-    pub fn new(terms: &'a mut Terms, known: &'a mut Encoding, search: &'a mut Search, roots: &[TermId]) -> Encoder<'a> {
+    pub fn new(
+        terms: &'a mut Terms,
+        known: &'a mut Encoding,
+        search: &'a mut Search,
+        roots: &[TermId],
+    ) -> Encoder<'a> {
         search.backtrack(0);
         for term in terms.reachable_where(roots, |term| !known.uses.contains(term)) {
             known.uses.slot(term).get_or_insert_default();
@@ -61,7 +66,12 @@ impl<'a> Encoder<'a> {
                 *in_function |= matches!(terms.op(term), Op::Apply(_));
             }
         }
-        Encoder { terms, known, search, tasks: Vec::new() }
+        Encoder {
+            terms,
+            known,
+            search,
+            tasks: Vec::new(),
+        }
     }
 
     /// Encodes the definitions that are waiting. After a stop the encoding is incomplete and of no further use.

@@ -13,8 +13,15 @@ impl Encoding {
         let delta = search.choose_delta();
         let number = |expression| search.arithmetic.evaluate(expression).at(&delta);
         // A class that arithmetic does not know gets a value above all that it does.
-        let above = search.shared_expressions().map(|expression| number(expression).floor()).max().unwrap_or_default();
-        let (mut numbered, mut counts) = (FxHashMap::<NodeId, u32>::default(), FxHashMap::<Sort, u32>::default());
+        let above = search
+            .shared_expressions()
+            .map(|expression| number(expression).floor())
+            .max()
+            .unwrap_or_default();
+        let (mut numbered, mut counts) = (
+            FxHashMap::<NodeId, u32>::default(),
+            FxHashMap::<Sort, u32>::default(),
+        );
         let mut value = |term: TermId| {
             let sort = terms.sort(term);
             let Some(&node) = self.nodes.get(term) else {
@@ -31,7 +38,9 @@ impl Encoding {
                 return Value::Number(number(expression));
             }
             let count = counts.entry(sort.max(Sort::REAL)).or_default();
-            let position = *numbered.entry(root).or_insert_with(|| std::mem::replace(count, *count + 1));
+            let position = *numbered
+                .entry(root)
+                .or_insert_with(|| std::mem::replace(count, *count + 1));
             if sort.is_numeric() {
                 Value::Number(&above + Rational::from(position + 1))
             } else {
@@ -41,7 +50,11 @@ impl Encoding {
         let mut model = Model::default();
         for &term in &self.symbols {
             if let Op::Apply(symbol) = terms.op(term) {
-                model.set(symbol, terms.args(term).iter().map(|arg| value(*arg)).collect(), value(term));
+                model.set(
+                    symbol,
+                    terms.args(term).iter().map(|arg| value(*arg)).collect(),
+                    value(term),
+                );
             }
         }
         model

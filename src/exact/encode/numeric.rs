@@ -22,8 +22,14 @@ pub struct Weighted {
 impl Encoder<'_> {
     /// The condition and the two numbers of an `ite` over numbers.
     fn switch(&self, term: TermId) -> Option<(TermId, &Rational, &Rational)> {
-        let (Op::Ite, &[condition, a, b]) = (self.terms.op(term), self.terms.args(term)) else { return None };
-        Some((condition, self.terms.as_number(a)?, self.terms.as_number(b)?))
+        let (Op::Ite, &[condition, a, b]) = (self.terms.op(term), self.terms.args(term)) else {
+            return None;
+        };
+        Some((
+            condition,
+            self.terms.as_number(a)?,
+            self.terms.as_number(b)?,
+        ))
     }
 
     pub fn weighted_sum(&self, form: LinearForm) -> Option<Weighted> {
@@ -39,16 +45,28 @@ impl Encoder<'_> {
         if unit.is_zero() || (total / &unit).bits() > WEIGHT_BITS {
             return None;
         }
-        let parts = parts.into_iter().map(|(condition, weight)| Some((condition, (weight / &unit).to_i64()?)));
-        Some(Weighted { parts: parts.collect::<Option<_>>()?, unit, constant })
+        let parts = parts
+            .into_iter()
+            .map(|(condition, weight)| Some((condition, (weight / &unit).to_i64()?)));
+        Some(Weighted {
+            parts: parts.collect::<Option<_>>()?,
+            unit,
+            constant,
+        })
     }
 
     /// The left side less the right of a comparison, if it is pseudo-Boolean.
     pub(super) fn weighted(&self, atom: TermId) -> Option<Weighted> {
-        let (Op::AtMost | Op::Equal, &[a, b]) = (self.terms.op(atom), self.terms.args(atom)) else { return None };
-        let plausible =
-            |side: &TermId| self.terms.sort(*side).is_numeric() && !matches!(self.terms.op(*side), Op::Apply(_));
-        [a, b].iter().all(plausible).then(|| self.weighted_sum(self.terms.difference(a, b)))?
+        let (Op::AtMost | Op::Equal, &[a, b]) = (self.terms.op(atom), self.terms.args(atom)) else {
+            return None;
+        };
+        let plausible = |side: &TermId| {
+            self.terms.sort(*side).is_numeric() && !matches!(self.terms.op(*side), Op::Apply(_))
+        };
+        [a, b]
+            .iter()
+            .all(plausible)
+            .then(|| self.weighted_sum(self.terms.difference(a, b)))?
     }
 
     /// Makes `gate` imply that a comparison has this value, if it is pseudo-Boolean.
@@ -56,7 +74,14 @@ impl Encoder<'_> {
         if self.search.arithmetic.is_atom(gate) {
             return;
         }
-        let Some(Weighted { parts, unit, constant }) = self.weighted(atom) else { return };
+        let Some(Weighted {
+            parts,
+            unit,
+            constant,
+        }) = self.weighted(atom)
+        else {
+            return;
+        };
         let limit = -constant / unit;
         let at_least = |encoder: &mut Self, sign: i64, least: Rational, gate: Lit| {
             let mut least = least;
@@ -65,7 +90,10 @@ impl Encoder<'_> {
                 least -= Rational::from((sign * weight).min(0));
                 weighted.push((weight.abs(), encoder.demand(formula, sign * weight > 0)));
             }
-            let degree = least.clamp(Rational::ZERO, Rational::from(1i64 << WEIGHT_BITS)).to_i64().unwrap_or_default();
+            let degree = least
+                .clamp(Rational::ZERO, Rational::from(1i64 << WEIGHT_BITS))
+                .to_i64()
+                .unwrap_or_default();
             encoder.search.require_weighted(weighted, degree, gate);
         };
         let (above, below) = (limit.floor() + Rational::ONE, -limit.ceil() + Rational::ONE);
@@ -95,7 +123,10 @@ impl Encoder<'_> {
     }
 
     fn sum(&mut self, form: LinearForm) -> Expression {
-        let mut sum = Expression { parts: Vec::with_capacity(form.parts.len()), constant: form.constant };
+        let mut sum = Expression {
+            parts: Vec::with_capacity(form.parts.len()),
+            constant: form.constant,
+        };
         for (leaf, coefficient) in form.parts {
             if !self.known.expressions.contains(leaf) {
                 let expression = self.new_leaf(leaf);
@@ -110,12 +141,22 @@ impl Encoder<'_> {
         self.tasks.push(Task::Term(leaf));
         if let Some((_, on, off)) = self.switch(leaf) {
             let (step, constant) = (on - off, off.clone());
-            return Expression { parts: vec![(self.search.bounded_variable(Rational::ONE), step)], constant };
+            return Expression {
+                parts: vec![(self.search.bounded_variable(Rational::ONE), step)],
+                constant,
+            };
         }
         if let Some((least, step, steps)) = self.progression(leaf) {
-            return Expression { parts: vec![(self.search.bounded_variable(steps), step)], constant: least };
+            return Expression {
+                parts: vec![(self.search.bounded_variable(steps), step)],
+                constant: least,
+            };
         }
-        Expression::of(self.search.arithmetic.add_variable(self.terms.sort(leaf) == Sort::INT))
+        Expression::of(
+            self.search
+                .arithmetic
+                .add_variable(self.terms.sort(leaf) == Sort::INT),
+        )
     }
 
     /// For a small tree of `ite` over whole numbers: its least value, a step that reaches all others, and the number
@@ -125,7 +166,9 @@ impl Encoder<'_> {
         for _ in 0..64 {
             let Some(term) = pending.pop() else {
                 let least: &Rational = values.iter().copied().min()?;
-                let step = values.iter().fold(Rational::ZERO, |step, value| step.gcd(&(*value - least)));
+                let step = values
+                    .iter()
+                    .fold(Rational::ZERO, |step, value| step.gcd(&(*value - least)));
                 let span = values.iter().copied().max()? - least;
                 return (self.terms.sort(tree) == Sort::INT && !step.is_zero())
                     .then(|| (least.clone(), step.clone(), span / step));
@@ -146,14 +189,22 @@ impl Encoder<'_> {
             (Op::Ite, _) => self.define_choice(term),
             (Op::Div, &[dividend, divisor]) => {
                 let divisor = self.terms.as_number(divisor).cloned().unwrap_or_default();
-                let remainder = self.sum(self.terms.combine([(dividend, Rational::ONE), (term, -&divisor)]));
+                let remainder = self.sum(
+                    self.terms
+                        .combine([(dividend, Rational::ONE), (term, -&divisor)]),
+                );
                 self.require_below(remainder, &divisor.abs());
             }
             (Op::Mod, &[dividend, divisor]) => {
                 let divisor = self.terms.as_number(divisor).cloned().unwrap_or_default();
                 let quotient = self.terms.divide(Op::Div, dividend, &divisor);
-                let parts = [(dividend, Rational::ONE), (quotient, -&divisor), (term, Rational::from(-1))];
-                let (excess, remainder) = (self.sum(self.terms.combine(parts)), self.expression(term));
+                let parts = [
+                    (dividend, Rational::ONE),
+                    (quotient, -&divisor),
+                    (term, Rational::from(-1)),
+                ];
+                let (excess, remainder) =
+                    (self.sum(self.terms.combine(parts)), self.expression(term));
                 let exact = self.search.compare(excess, Relation::Equal);
                 self.search.require(&[exact]);
                 self.require_below(remainder, &divisor.abs());
@@ -188,12 +239,16 @@ impl Encoder<'_> {
         }
         let mut pending = vec![(tree, Vec::new())];
         while let Some((term, mut clause)) = pending.pop() {
-            let private = self.known.uses.get(term).is_some_and(|uses| uses.0 == 1) && clause.len() < DEEPEST_FLATTENED;
+            let private = self.known.uses.get(term).is_some_and(|uses| uses.0 == 1)
+                && clause.len() < DEEPEST_FLATTENED;
             if let (Op::Ite, &[condition, a, b]) = (self.terms.op(term), self.terms.args(term))
                 && (term == tree || private)
             {
                 for (branch, value) in [(a, false), (b, true)] {
-                    pending.push((branch, [&clause[..], &[self.demand(condition, value)]].concat()));
+                    pending.push((
+                        branch,
+                        [&clause[..], &[self.demand(condition, value)]].concat(),
+                    ));
                 }
             } else {
                 clause.push(self.equality(tree, term));

@@ -43,7 +43,9 @@ impl Graph {
             for mut node in [a, b] {
                 while node != meeting {
                     let (target, cause) = self.edges[node as usize];
-                    if std::mem::replace(&mut scratch.read[node as usize], explanation) != explanation {
+                    if std::mem::replace(&mut scratch.read[node as usize], explanation)
+                        != explanation
+                    {
                         self.open_cause(node, target, cause, &mut scratch.pairs, because);
                     }
                     node = target;
@@ -59,7 +61,9 @@ impl Graph {
         loop {
             assert!(a != NONE || b != NONE, "only equal nodes are explained");
             if a != NONE {
-                if std::mem::replace(&mut scratch.walked[a as usize], scratch.clock) == scratch.clock {
+                if std::mem::replace(&mut scratch.walked[a as usize], scratch.clock)
+                    == scratch.clock
+                {
                     return a;
                 }
                 a = self.edges[a as usize].0;
@@ -68,17 +72,32 @@ impl Graph {
         }
     }
 
-    fn open_cause(&self, a: NodeId, b: NodeId, cause: Cause, pairs: &mut Vec<[NodeId; 2]>, because: &mut Vec<Lit>) {
+    fn open_cause(
+        &self,
+        a: NodeId,
+        b: NodeId,
+        cause: Cause,
+        pairs: &mut Vec<[NodeId; 2]>,
+        because: &mut Vec<Lit>,
+    ) {
         match cause {
             Cause::Literal(literal) => because.push(literal),
             Cause::Sides(equality) => pairs.push([equality, TRUE]),
             Cause::Congruence { crossed } => {
                 let (left, right) = (self.arguments(a), self.arguments(b));
-                pairs.extend((0..left.len()).map(|at| [left[at], right[at ^ usize::from(crossed)]]));
+                pairs
+                    .extend((0..left.len()).map(|at| [left[at], right[at ^ usize::from(crossed)]]));
             }
-            Cause::Reflexive(equality) => pairs.push([self.arguments(equality)[0], self.arguments(equality)[1]]),
+            Cause::Reflexive(equality) => {
+                pairs.push([self.arguments(equality)[0], self.arguments(equality)[1]])
+            }
             Cause::Apart(equality, constants) => {
-                pairs.extend(self.arguments(equality).iter().zip(constants).map(|(side, constant)| [*side, constant]));
+                pairs.extend(
+                    self.arguments(equality)
+                        .iter()
+                        .zip(constants)
+                        .map(|(side, constant)| [*side, constant]),
+                );
             }
         }
     }

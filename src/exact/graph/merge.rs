@@ -20,9 +20,17 @@ impl Graph {
     }
 
     /// Assigns a literal because two nodes are equal.
-    pub fn imply(&mut self, literal: Lit, equal: [NodeId; 2], sat: &mut Sat) -> Result<(), Conflict> {
+    pub fn imply(
+        &mut self,
+        literal: Lit,
+        equal: [NodeId; 2],
+        sat: &mut Sat,
+    ) -> Result<(), Conflict> {
         if sat.is_open(literal) {
-            sat.assign(literal, Reason::Theory(2 * self.implications.len() as u32 + 1));
+            sat.assign(
+                literal,
+                Reason::Theory(2 * self.implications.len() as u32 + 1),
+            );
             self.implications.push(equal);
         } else if sat.is_false(literal) {
             let mut because = vec![!literal];
@@ -32,12 +40,22 @@ impl Graph {
         Ok(())
     }
 
-    fn merge(&mut self, mut a: NodeId, mut b: NodeId, cause: Cause, sat: &mut Sat) -> Result<(), Conflict> {
+    fn merge(
+        &mut self,
+        mut a: NodeId,
+        mut b: NodeId,
+        cause: Cause,
+        sat: &mut Sat,
+    ) -> Result<(), Conflict> {
         if self.root(a) == self.root(b) {
             return Ok(());
         }
-        let weight =
-            |node: NodeId| (self.nodes[self.root(node) as usize].constant, self.nodes[self.root(node) as usize].size);
+        let weight = |node: NodeId| {
+            (
+                self.nodes[self.root(node) as usize].constant,
+                self.nodes[self.root(node) as usize].size,
+            )
+        };
         if weight(a) > weight(b) {
             (a, b) = (b, a);
         }
@@ -47,8 +65,16 @@ impl Graph {
         }
         self.make_tree_root(a);
         self.edges[a as usize] = (b, cause);
-        let (old, new) = (self.nodes[absorbed as usize].shared, self.nodes[root as usize].shared);
-        self.changes.push(Change::Merge { absorbed, root, edge: [a, b], shared: new });
+        let (old, new) = (
+            self.nodes[absorbed as usize].shared,
+            self.nodes[root as usize].shared,
+        );
+        self.changes.push(Change::Merge {
+            absorbed,
+            root,
+            edge: [a, b],
+            shared: new,
+        });
         if new == NONE {
             self.nodes[root as usize].shared = old;
         } else if old != NONE {
@@ -91,7 +117,9 @@ impl Graph {
     /// Files an application under the current classes of its arguments.
     #[inline]
     fn enter(&mut self, node: NodeId) {
-        let mix = |hash: u64, word: u32| (hash.rotate_left(23) ^ u64::from(word)).wrapping_mul(0x9e37_79b9_7f4a_7c15);
+        let mix = |hash: u64, word: u32| {
+            (hash.rotate_left(23) ^ u64::from(word)).wrapping_mul(0x9e37_79b9_7f4a_7c15)
+        };
         let function = self.nodes[node as usize].function;
         let arguments = self.arguments(node);
         let (hash, found, crossed);
@@ -106,7 +134,10 @@ impl Graph {
             hash = (mix(mix(0, left.min(right)), left.max(right)) >> 32) as u32;
             found = self.signatures.find(hash, |other| {
                 self.nodes[other as usize].function == EQUALITY && {
-                    let sides = [self.root(self.arguments(other)[0]), self.root(self.arguments(other)[1])];
+                    let sides = [
+                        self.root(self.arguments(other)[0]),
+                        self.root(self.arguments(other)[1]),
+                    ];
                     sides == [left, right] || sides == [right, left]
                 }
             });
@@ -116,7 +147,11 @@ impl Graph {
             hash = (classes.clone().fold(mix(1, function), mix) >> 32) as u32;
             found = self.signatures.find(hash, |other| {
                 self.nodes[other as usize].function == function
-                    && self.arguments(other).iter().map(|argument| self.root(*argument)).eq(classes.clone())
+                    && self
+                        .arguments(other)
+                        .iter()
+                        .map(|argument| self.root(*argument))
+                        .eq(classes.clone())
             });
             crossed = false;
         }
@@ -167,7 +202,13 @@ impl Graph {
         self.nodes[a as usize].next = std::mem::replace(&mut self.nodes[b as usize].next, after_a);
     }
 
-    pub(super) fn unmerge(&mut self, absorbed: NodeId, root: NodeId, [a, b]: [NodeId; 2], shared: NodeId) {
+    pub(super) fn unmerge(
+        &mut self,
+        absorbed: NodeId,
+        root: NodeId,
+        [a, b]: [NodeId; 2],
+        shared: NodeId,
+    ) {
         self.splice(absorbed, root);
         self.set_roots(absorbed, absorbed);
         self.nodes[root as usize].size -= self.nodes[absorbed as usize].size;

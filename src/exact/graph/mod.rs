@@ -123,7 +123,9 @@ impl Graph {
         self.arguments.extend_from_slice(arguments);
         self.nodes[node as usize].function = function;
         self.nodes[node as usize].arguments = start..self.arguments.len() as u32;
-        arguments.iter().for_each(|argument| self.parents[*argument as usize].push(node));
+        arguments
+            .iter()
+            .for_each(|argument| self.parents[*argument as usize].push(node));
         self.unentered.push(node);
         node
     }
@@ -131,7 +133,8 @@ impl Graph {
     /// Ties a new Boolean node to the positive literal of a new variable.
     pub fn tie(&mut self, node: NodeId, literal: Lit) {
         self.nodes[node as usize].literal = Some(literal);
-        self.node_of.resize(self.node_of.len().max(literal.variable() + 1), NONE);
+        self.node_of
+            .resize(self.node_of.len().max(literal.variable() + 1), NONE);
         self.node_of[literal.variable()] = node;
     }
 
@@ -162,7 +165,9 @@ impl Graph {
 
     /// The applications, with their functions; of congruent ones, at least one.
     pub fn applications(&self) -> impl Iterator<Item = (NodeId, u32)> {
-        let listed = (0..).zip(&self.nodes).filter(|(_, node)| node.function != NONE && !node.shadowed);
+        let listed = (0..)
+            .zip(&self.nodes)
+            .filter(|(_, node)| node.function != NONE && !node.shadowed);
         listed.map(|(id, node)| (id, node.function))
     }
 
@@ -180,11 +185,17 @@ impl Graph {
     }
 
     pub fn open_level(&mut self) {
-        self.levels.push([self.changes.len(), self.signatures.len(), self.implications.len()]);
+        self.levels.push([
+            self.changes.len(),
+            self.signatures.len(),
+            self.implications.len(),
+        ]);
     }
 
     pub fn backtrack(&mut self, level: usize) {
-        let Some(&[changes, signatures, implications]) = self.levels.get(level) else { return };
+        let Some(&[changes, signatures, implications]) = self.levels.get(level) else {
+            return;
+        };
         self.levels.truncate(level);
         self.signatures.truncate(signatures);
         self.implications.truncate(implications);
@@ -192,7 +203,12 @@ impl Graph {
         self.shared_equalities.clear();
         while self.changes.len() > changes {
             match self.changes.pop() {
-                Some(Change::Merge { absorbed, root, edge, shared }) => self.unmerge(absorbed, root, edge, shared),
+                Some(Change::Merge {
+                    absorbed,
+                    root,
+                    edge,
+                    shared,
+                }) => self.unmerge(absorbed, root, edge, shared),
                 Some(Change::Shadow(node)) => self.nodes[node as usize].shadowed = false,
                 Some(Change::Add(node)) => self.unentered.push(node),
                 None => {}

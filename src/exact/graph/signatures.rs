@@ -21,7 +21,10 @@ pub struct Signatures {
 
 impl Default for Signatures {
     fn default() -> Signatures {
-        Signatures { heads: vec![END; 64], entries: Vec::new() }
+        Signatures {
+            heads: vec![END; 64],
+            entries: Vec::new(),
+        }
     }
 }
 
@@ -53,7 +56,11 @@ impl Signatures {
             self.heads = vec![END; 4 * self.heads.len()];
             (0..self.entries.len()).for_each(|place| self.link(place));
         }
-        self.entries.push(Entry { hash, node, next: END });
+        self.entries.push(Entry {
+            hash,
+            node,
+            next: END,
+        });
         self.link(self.entries.len() - 1);
     }
 

@@ -43,7 +43,12 @@ impl History {
 }
 
 impl Relaxation {
-    pub fn branch(&mut self, choice: Choice, nodes: u64, meter: &mut Meter) -> Result<Branched, Stopped> {
+    pub fn branch(
+        &mut self,
+        choice: Choice,
+        nodes: u64,
+        meter: &mut Meter,
+    ) -> Result<Branched, Stopped> {
         let mut history = History(vec![[(0, 0); 2]; self.columns as usize]);
         let mut path: Vec<Branch> = Vec::new();
         let mut feasible = self.check(meter)?;
@@ -52,29 +57,58 @@ impl Relaxation {
             meter.spend(20 + u64::from(self.columns))?;
             if feasible {
                 let simplex = &self.simplex;
-                let fractional = (0..self.columns)
-                    .filter(|column| simplex.is_integer(*column) && !simplex.stored_value(*column).is_integer());
+                let fractional = (0..self.columns).filter(|column| {
+                    simplex.is_integer(*column) && !simplex.stored_value(*column).is_integer()
+                });
                 if let Some(last) = path.last() {
                     let (count, total) = &mut history.0[last.column as usize][last.side as usize];
-                    (*count, *total) = (*count + 1, (*total + fractional.clone().count() as u32).min(1 << 26));
+                    (*count, *total) = (
+                        *count + 1,
+                        (*total + fractional.clone().count() as u32).min(1 << 26),
+                    );
                 }
                 let column = if choice == Choice::Last {
                     fractional.max()
                 } else {
                     fractional.min_by_key(|column| history.score(*column))
                 };
-                let Some(column) = column else { return Ok(Branched::Point(self.rounded())) };
+                let Some(column) = column else {
+                    return Ok(Branched::Point(self.rounded()));
+                };
                 let value = simplex.stored_value(column);
                 let floor = value.floor();
-                let side = if value.real.round() == floor { Side::Upper } else { Side::Lower };
-                path.push(Branch { column, floor, side, bounds: simplex.bounds.len(), first: None });
+                let side = if value.real.round() == floor {
+                    Side::Upper
+                } else {
+                    Side::Lower
+                };
+                path.push(Branch {
+                    column,
+                    floor,
+                    side,
+                    bounds: simplex.bounds.len(),
+                    first: None,
+                });
             } else if let Some(faces) = self.backjump(&mut path) {
                 return Ok(Branched::Refuted(faces));
             }
-            let Some(Branch { column, floor, side, .. }) = path.last() else { break };
-            let limit = if *side == Side::Upper { floor.clone() } else { floor + Rational::ONE };
+            let Some(Branch {
+                column,
+                floor,
+                side,
+                ..
+            }) = path.last()
+            else {
+                break;
+            };
+            let limit = if *side == Side::Upper {
+                floor.clone()
+            } else {
+                floor + Rational::ONE
+            };
             let reason = (self.faces.len() + path.len() - 1) as u32;
-            feasible = self.simplex.tighten(*column, *side, &limit.into(), reason) && self.simplex.check(meter)?;
+            feasible = self.simplex.tighten(*column, *side, &limit.into(), reason)
+                && self.simplex.check(meter)?;
         }
         Ok(Branched::OutOfNodes)
     }
@@ -87,13 +121,20 @@ impl Relaxation {
             self.simplex.retract(branch.bounds);
             conflict.sort_unstable();
             conflict.dedup();
-            if conflict.pop_if(|last| *last as usize == self.faces.len() + path.len()).is_none() {
+            if conflict
+                .pop_if(|last| *last as usize == self.faces.len() + path.len())
+                .is_none()
+            {
                 continue;
             }
             match branch.first.take() {
                 Some(first) => conflict.extend(first),
                 None => {
-                    path.push(Branch { side: branch.side.opposite(), first: Some(conflict), ..branch });
+                    path.push(Branch {
+                        side: branch.side.opposite(),
+                        first: Some(conflict),
+                        ..branch
+                    });
                     return None;
                 }
             }

@@ -20,13 +20,21 @@ pub enum Decision {
 }
 
 /// With [`Technique::Bounding`] and enough `nodes`, the answer is never `Open`.
-pub fn decide(mut system: System, settings: &Settings, nodes: u64, meter: &mut Meter) -> Result<Decision, Stopped> {
+pub fn decide(
+    mut system: System,
+    settings: &Settings,
+    nodes: u64,
+    meter: &mut Meter,
+) -> Result<Decision, Stopped> {
     if settings.uses(Technique::Diophantine)
         && let Some(refutation) = system.eliminate(settings.uses(Technique::Tightening), meter)?
     {
         return Ok(Decision::Refuted(refutation.reasons));
     }
-    let (cube, bounding) = (settings.uses(Technique::UnitCube), settings.uses(Technique::Bounding));
+    let (cube, bounding) = (
+        settings.uses(Technique::UnitCube),
+        settings.uses(Technique::Bounding),
+    );
     if probe::suits(&system)
         && let Some(point) = probe::probe(&mut system, cube, bounding, nodes, meter)?
     {
@@ -39,7 +47,11 @@ pub fn decide(mut system: System, settings: &Settings, nodes: u64, meter: &mut M
     if cube && let Some(point) = relaxation.cube(&Rational::ONE, meter)? {
         return Ok(Decision::Point(system.original_point(point)));
     }
-    let internal = if settings.uses(Technique::InternalBranching) { INTERNAL_NODES } else { 1 };
+    let internal = if settings.uses(Technique::InternalBranching) {
+        INTERNAL_NODES
+    } else {
+        1
+    };
     match relaxation.branch(Choice::History, internal, meter)? {
         Branched::Point(point) => Ok(Decision::Point(system.original_point(point))),
         Branched::Refuted(faces) => Ok(Decision::Refuted(relaxation.reasons(&system, &faces))),
@@ -63,7 +75,9 @@ fn decide_bounded(
         Branched::Refuted(faces) => return Ok(Decision::Refuted(reduced.reasons(&system, &faces))),
         Branched::OutOfNodes => None,
     };
-    Ok(point.map_or(Decision::Open, |point| Decision::Point(system.original_point(point))))
+    Ok(point.map_or(Decision::Open, |point| {
+        Decision::Point(system.original_point(point))
+    }))
 }
 
 /// Rounds from ever less deep inside a bounded relaxation, and then branches.

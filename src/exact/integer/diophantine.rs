@@ -17,16 +17,27 @@ pub struct Refutation {
 
 /// The greatest number of which all coefficients are whole multiples.
 pub fn content(parts: &Parts) -> Rational {
-    parts.iter().fold(Rational::ZERO, |common, part| if part.1 == common { common } else { common.gcd(&part.1) })
+    parts.iter().fold(Rational::ZERO, |common, part| {
+        if part.1 == common {
+            common
+        } else {
+            common.gcd(&part.1)
+        }
+    })
 }
 
 impl System {
     /// Removes every equation, also those that tightening makes.
-    pub fn eliminate(&mut self, tighten: bool, meter: &mut Meter) -> Result<Option<Refutation>, Stopped> {
+    pub fn eliminate(
+        &mut self,
+        tighten: bool,
+        meter: &mut Meter,
+    ) -> Result<Option<Refutation>, Stopped> {
         let ranges = self.ranges();
         loop {
-            let mut equations: Vec<usize> =
-                (0..self.constraints.len()).filter(|row| self.constraints[*row].is_equation()).collect();
+            let mut equations: Vec<usize> = (0..self.constraints.len())
+                .filter(|row| self.constraints[*row].is_equation())
+                .collect();
             equations.sort_by_key(|row| self.constraints[*row].parts.len());
             for row in equations {
                 if let Some(refutation) = self.eliminate_equation(row, &ranges, meter)? {
@@ -38,7 +49,11 @@ impl System {
                     return Ok(Some(self.refutation(row)));
                 }
             }
-            if !self.constraints.iter().any(|constraint| constraint.is_equation()) {
+            if !self
+                .constraints
+                .iter()
+                .any(|constraint| constraint.is_equation())
+            {
                 return Ok(None);
             }
         }
@@ -48,7 +63,9 @@ impl System {
     fn ranges(&self) -> Vec<usize> {
         let mut ranges = vec![usize::MAX; self.origins.len()];
         for constraint in &self.constraints {
-            if let ([(column, _)], [Some(lower), Some(upper)]) = (&constraint.parts[..], &constraint.limits) {
+            if let ([(column, _)], [Some(lower), Some(upper)]) =
+                (&constraint.parts[..], &constraint.limits)
+            {
                 ranges[*column as usize] = (&upper.0.real - &lower.0.real).ceil().bits();
             }
         }
@@ -58,10 +75,19 @@ impl System {
     fn refutation(&self, row: usize) -> Refutation {
         let constraint = &self.constraints[row];
         let common = content(&constraint.parts);
-        let direction = constraint.parts.iter().map(|(column, weight)| (*column, weight / &common)).collect();
+        let direction = constraint
+            .parts
+            .iter()
+            .map(|(column, weight)| (*column, weight / &common))
+            .collect();
         // A constant rests on every equation in it; tightening has put what it rests on into the limits.
-        let equations = self.reasons(row, Side::Lower).filter(|_| constraint.parts.is_empty());
-        Refutation { reasons: equations.chain(constraint.limit_reasons()).collect(), direction }
+        let equations = self
+            .reasons(row, Side::Lower)
+            .filter(|_| constraint.parts.is_empty());
+        Refutation {
+            reasons: equations.chain(constraint.limit_reasons()).collect(),
+            direction,
+        }
     }
 
     fn eliminate_equation(
@@ -79,7 +105,11 @@ impl System {
             // A real goes first. Of the integers, one with a wide range leaves the least behind.
             let cost = |(column, weight): &&(u32, Rational)| {
                 let column = *column as usize;
-                (self.integer[column].then(|| weight.abs()), Reverse(ranges[column]), self.occurrences[column].len())
+                (
+                    self.integer[column].then(|| weight.abs()),
+                    Reverse(ranges[column]),
+                    self.occurrences[column].len(),
+                )
             };
             let (Some((column, pivot)), Some((value, _))) =
                 (equation.parts.iter().min_by_key(cost), &equation.limits[0])
@@ -87,14 +117,22 @@ impl System {
                 return Ok(None);
             };
             let others = equation.parts.iter().filter(|part| part.0 != *column);
-            let (column, sum): (u32, Parts) =
-                (*column, others.map(|(other, weight)| (*other, -weight / pivot)).collect());
+            let (column, sum): (u32, Parts) = (
+                *column,
+                others
+                    .map(|(other, weight)| (*other, -weight / pivot))
+                    .collect(),
+            );
             if self.integer[column as usize] && sum.iter().any(|part| !part.1.is_integer()) {
                 self.shear_rounded(column, sum);
                 continue;
             }
             let constant = (&value.real - &equation.constant) / pivot;
-            let mut labels: Parts = equation.labels.iter().map(|(label, weight)| (*label, -weight / pivot)).collect();
+            let mut labels: Parts = equation
+                .labels
+                .iter()
+                .map(|(label, weight)| (*label, -weight / pivot))
+                .collect();
             labels.push((self.labels.len() as u32, pivot.recip()));
             self.labels.push(Label {
                 reasons: equation.limit_reasons().collect(),
@@ -108,7 +146,9 @@ impl System {
 
     /// One step of Euclid's algorithm on a row, whose other coefficients become remainders by that of `column`.
     pub fn shear_rounded(&mut self, column: u32, quotients: Parts) {
-        let rounded = quotients.into_iter().map(|(other, quotient)| (other, quotient.round()));
+        let rounded = quotients
+            .into_iter()
+            .map(|(other, quotient)| (other, quotient.round()));
         self.shear(column, rounded.filter(|part| !part.1.is_zero()).collect());
     }
 
@@ -121,7 +161,9 @@ impl System {
         let constant = Delta::from(constraint.constant.clone());
         if constraint.parts.is_empty() {
             let excludes = |side: Side| {
-                constraint.limits[side as usize].as_ref().is_some_and(|limit| side.excludes(&limit.0, &constant))
+                constraint.limits[side as usize]
+                    .as_ref()
+                    .is_some_and(|limit| side.excludes(&limit.0, &constant))
             };
             let holds = !excludes(Side::Lower) && !excludes(Side::Upper);
             if holds {
@@ -136,16 +178,18 @@ impl System {
                 !self.labels[*label as usize].whole || !(weight / &step).is_integer()
             };
             for (limit, upper) in constraint.limits.iter_mut().zip([false, true]) {
-                let Some((limit, reasons)) = limit else { continue };
+                let Some((limit, reasons)) = limit else {
+                    continue;
+                };
                 let steps = (&*limit - &constant).scaled(&step.recip());
                 if !steps.is_integer() {
-                    *limit = (if upper { steps.floor() } else { steps.ceil() } * &step + &constant.real).into();
+                    *limit = (if upper { steps.floor() } else { steps.ceil() } * &step
+                        + &constant.real)
+                        .into();
                     reasons.extend(
-                        constraint
-                            .labels
-                            .iter()
-                            .filter(matters)
-                            .flat_map(|label| self.labels[label.0 as usize].reasons.iter().copied()),
+                        constraint.labels.iter().filter(matters).flat_map(|label| {
+                            self.labels[label.0 as usize].reasons.iter().copied()
+                        }),
                     );
                     reasons.sort_unstable();
                     reasons.dedup();

@@ -21,27 +21,45 @@ pub fn cut(variable: Var, arithmetic: &mut Arithmetic, sat: &mut Sat) -> Option<
         return None;
     }
     let above = Rational::ONE - &below;
-    let (mut lemma, mut sum) = (Vec::new(), Expression { parts: Vec::new(), constant: Rational::from(-1) });
+    let (mut lemma, mut sum) = (
+        Vec::new(),
+        Expression {
+            parts: Vec::new(),
+            constant: Rational::from(-1),
+        },
+    );
     for entry in &row.entries {
-        let (rate, current) =
-            (Rational::new(entry.coefficient.clone(), row.denominator.clone()), simplex.stored_value(entry.variable));
+        let (rate, current) = (
+            Rational::new(entry.coefficient.clone(), row.denominator.clone()),
+            simplex.stored_value(entry.variable),
+        );
         let whole = simplex.is_integer(entry.variable) && current.is_integer();
         if whole && rate.is_integer() {
             continue;
         }
-        let bound = [Side::Lower, Side::Upper]
-            .into_iter()
-            .find_map(|side| simplex.bound(entry.variable, side).filter(|bound| bound.limit == *current))?;
+        let bound = [Side::Lower, Side::Upper].into_iter().find_map(|side| {
+            simplex
+                .bound(entry.variable, side)
+                .filter(|bound| bound.limit == *current)
+        })?;
         if !current.infinitesimal.is_zero() {
             return None;
         }
         lemma.push(!Lit(bound.reason));
         if simplex.is_fixed(entry.variable) {
-            lemma.extend(arithmetic.fixing_reasons(entry.variable).map(|reason| !reason));
+            lemma.extend(
+                arithmetic
+                    .fixing_reasons(entry.variable)
+                    .map(|reason| !reason),
+            );
             continue;
         }
         // The basic variable rises at this rate with the distance from the bound.
-        let rise = if bound.side == Side::Lower { rate } else { -rate };
+        let rise = if bound.side == Side::Lower {
+            rate
+        } else {
+            -rate
+        };
         let weight = if whole {
             (fraction(&rise) / &above).min(fraction(&-&rise) / &below)
         } else if rise.is_positive() {
@@ -49,13 +67,25 @@ pub fn cut(variable: Var, arithmetic: &mut Arithmetic, sat: &mut Sat) -> Option<
         } else {
             -rise / &below
         };
-        let weight = if bound.side == Side::Lower { weight } else { -weight };
+        let weight = if bound.side == Side::Lower {
+            weight
+        } else {
+            -weight
+        };
         sum.constant -= &weight * &current.real;
-        sum.parts
-            .extend(simplex.expansion(entry.variable).into_iter().map(|(part, a)| (part, Rational::from(a) * &weight)));
+        sum.parts.extend(
+            simplex
+                .expansion(entry.variable)
+                .into_iter()
+                .map(|(part, a)| (part, Rational::from(a) * &weight)),
+        );
     }
     merge_parts(&mut sum.parts);
-    let small = sum.parts.is_empty() || normalize(&sum.parts).0.iter().all(|part| part.1.bits() <= MOST_BITS);
+    let small = sum.parts.is_empty()
+        || normalize(&sum.parts)
+            .0
+            .iter()
+            .all(|part| part.1.bits() <= MOST_BITS);
     (small && sum.parts.len() <= LONGEST_CUT).then(|| {
         lemma.push(arithmetic.compare(sum, Relation::AtLeast, sat));
         lemma

@@ -48,12 +48,17 @@ pub fn reduce(
         let common = content(parts);
         weights.push(common.to_f64() / width);
         for (column, weight) in parts {
-            vectors[columns.partition_point(|other| other < column)][row] = (weight / &common).numerator();
+            vectors[columns.partition_point(|other| other < column)][row] =
+                (weight / &common).numerator();
         }
     }
     (0..count).for_each(|at| vectors[at][height + at] = Integer::ONE);
     let rank = rank_modulo_prime(&vectors, height);
-    let lightest = weights.iter().copied().filter(|weight| *weight > 0.0).fold(1.0, f64::min);
+    let lightest = weights
+        .iter()
+        .copied()
+        .filter(|weight| *weight > 0.0)
+        .fold(1.0, f64::min);
     let mut plain = lightest * 1e-3;
     let mut lattice = Lattice { vectors, weights };
     let mut independent = false;
@@ -61,34 +66,60 @@ pub fn reduce(
         lattice.weights.truncate(height);
         lattice.weights.resize(height + count, plain);
         let finished = lattice.run(meter)?;
-        independent =
-            lattice.vectors.iter().filter(|vector| vector[..height].iter().any(|entry| !entry.is_zero())).count()
-                == rank;
-        let moving = lattice.vectors.iter().filter(|vector| vector[..height].iter().any(|entry| !entry.is_zero()));
-        let longest = moving.flat_map(|vector| &vector[height..]).map(|entry| entry.to_f64().abs()).fold(0.0, f64::max);
+        independent = lattice
+            .vectors
+            .iter()
+            .filter(|vector| vector[..height].iter().any(|entry| !entry.is_zero()))
+            .count()
+            == rank;
+        let moving = lattice
+            .vectors
+            .iter()
+            .filter(|vector| vector[..height].iter().any(|entry| !entry.is_zero()));
+        let longest = moving
+            .flat_map(|vector| &vector[height..])
+            .map(|entry| entry.to_f64().abs())
+            .fold(0.0, f64::max);
         if !finished || (independent && longest * plain < 1e-2 * lightest) {
             break;
         }
         plain *= FADING;
     }
     let sparse = |vector: &Vec<Integer>| {
-        let entries = columns.iter().zip(&vector[height..]).filter(|entry| !entry.1.is_zero());
-        entries.map(|(column, entry)| (*column, entry.into())).collect()
+        let entries = columns
+            .iter()
+            .zip(&vector[height..])
+            .filter(|entry| !entry.1.is_zero());
+        entries
+            .map(|(column, entry)| (*column, entry.into()))
+            .collect()
     };
-    Ok((columns.iter().copied().zip(lattice.vectors.iter().map(sparse)).collect(), independent))
+    Ok((
+        columns
+            .iter()
+            .copied()
+            .zip(lattice.vectors.iter().map(sparse))
+            .collect(),
+        independent,
+    ))
 }
 
 fn dot(a: &[f64], b: &[f64]) -> f64 {
     // Separate sums let the compiler use vector instructions.
     let mut sums = [0.0; 8];
     for (a, b) in a.chunks(8).zip(b.chunks(8)) {
-        sums.iter_mut().zip(a.iter().zip(b)).for_each(|(sum, (x, y))| *sum += x * y);
+        sums.iter_mut()
+            .zip(a.iter().zip(b))
+            .for_each(|(sum, (x, y))| *sum += x * y);
     }
     sums.iter().sum()
 }
 
 fn subtract(target: &mut [f64], factor: f64, other: &[f64]) {
-    target.iter_mut().zip(other).for_each(|(value, other)| *value -= factor * other);
+    target
+        .iter_mut()
+        .zip(other)
+        .for_each(|(value, other)| *value -= factor * other);
 }
 
 impl Lattice {
@@ -96,7 +127,9 @@ impl Lattice {
     fn run(&mut self, meter: &mut Meter) -> Result<bool, Stopped> {
         for _ in 0..MOST_PASSES {
             meter.spend((self.vectors.len().pow(2) * self.weights.len() / 20) as u64)?;
-            let Some(mut pass) = self.orthogonalize() else { break };
+            let Some(mut pass) = self.orthogonalize() else {
+                break;
+            };
             pass.run(meter)?;
             if !pass.changed {
                 return Ok(true);
@@ -110,8 +143,11 @@ impl Lattice {
     fn combine(&mut self, combinations: &[Vec<f64>], meter: &mut Meter) -> Result<(), Stopped> {
         let base = Integer::ONE.shifted(WORD_BITS);
         for place in 0..self.weights.len() {
-            let mut rests: Vec<Integer> =
-                self.vectors.iter_mut().map(|vector| std::mem::take(&mut vector[place])).collect();
+            let mut rests: Vec<Integer> = self
+                .vectors
+                .iter_mut()
+                .map(|vector| std::mem::take(&mut vector[place]))
+                .collect();
             let mut shift = 0;
             while rests.iter().any(|rest| !rest.is_zero()) {
                 let take_word = |rest: &mut Integer| {
@@ -130,7 +166,11 @@ impl Lattice {
                         .zip(factors)
                         .map(|(word, factor)| i128::from(*word) * i128::from(*factor as i64))
                         .sum();
-                    vector[place] += if shift == 0 { sum.into() } else { Integer::from(sum).shifted(shift) };
+                    vector[place] += if shift == 0 {
+                        sum.into()
+                    } else {
+                        Integer::from(sum).shifted(shift)
+                    };
                 }
                 shift += WORD_BITS;
                 meter.spend((words.len() * (10 + words.len() / 5)) as u64)?;
@@ -149,8 +189,11 @@ impl Lattice {
         };
         let mut orthogonal: Vec<Vec<f64>> = Vec::new();
         for (at, vector) in self.vectors.iter().enumerate() {
-            let mut rest: Vec<f64> =
-                vector.iter().zip(&self.weights).map(|(entry, weight)| entry.to_f64() * weight).collect();
+            let mut rest: Vec<f64> = vector
+                .iter()
+                .zip(&self.weights)
+                .map(|(entry, weight)| entry.to_f64() * weight)
+                .collect();
             let length = dot(&rest, &rest);
             let mut shares = vec![0.0; count];
             for (earlier, other) in orthogonal.iter().enumerate() {
@@ -158,7 +201,9 @@ impl Lattice {
                 subtract(&mut rest, shares[earlier], other);
             }
             // Where all has cancelled, what is left is rounding error of about this size.
-            pass.squares.push(Some(dot(&rest, &rest).max(length * 1e-32)).filter(|square| square.is_normal())?);
+            pass.squares.push(
+                Some(dot(&rest, &rest).max(length * 1e-32)).filter(|square| square.is_normal())?,
+            );
             pass.shares.push(shares);
             pass.combinations[at][at] = 1.0;
             orthogonal.push(rest);
@@ -175,7 +220,8 @@ impl Pass {
             if at >= count || !self.shorten(at, at - 1) {
                 break;
             }
-            if self.squares[at] < (LOVASZ - self.shares[at][at - 1].powi(2)) * self.squares[at - 1] {
+            if self.squares[at] < (LOVASZ - self.shares[at][at - 1].powi(2)) * self.squares[at - 1]
+            {
                 self.swap(at);
                 at = (at - 1).max(1);
             } else if (0..at - 1).rev().all(|earlier| self.shorten(at, earlier)) {
@@ -201,7 +247,9 @@ impl Pass {
         subtract(&mut after[0][..earlier], multiple, &before[earlier]);
         let (before, after) = self.combinations.split_at_mut(at);
         subtract(&mut after[0], multiple, &before[earlier]);
-        after[0].iter().fold(true, |small, factor| small & (factor.abs() <= LARGEST_FACTOR))
+        after[0].iter().fold(true, |small, factor| {
+            small & (factor.abs() <= LARGEST_FACTOR)
+        })
     }
 
     /// Exchanges a vector with the one before it.
@@ -209,7 +257,8 @@ impl Pass {
         let share = self.shares[at][at - 1];
         let square = self.squares[at] + share * share * self.squares[at - 1];
         let turned = share * self.squares[at - 1] / square;
-        (self.squares[at - 1], self.squares[at]) = (square, self.squares[at - 1] * (self.squares[at] / square));
+        (self.squares[at - 1], self.squares[at]) =
+            (square, self.squares[at - 1] * (self.squares[at] / square));
         self.combinations.swap(at - 1, at);
         self.shares.swap(at - 1, at);
         self.shares[at][at - 1] = turned;
@@ -230,7 +279,9 @@ fn rank_modulo_prime(vectors: &[Vec<Integer>], height: usize) -> usize {
         for (place, pivot) in &pivots {
             let (keep, take) = (pivot[*place], PRIME - rest[*place]);
             if take != PRIME {
-                rest.iter_mut().zip(pivot).for_each(|(entry, other)| *entry = (*entry * keep + other * take) % PRIME);
+                rest.iter_mut()
+                    .zip(pivot)
+                    .for_each(|(entry, other)| *entry = (*entry * keep + other * take) % PRIME);
             }
         }
         if let Some(place) = rest.iter().position(|entry| *entry != 0) {

@@ -72,7 +72,11 @@ pub struct Integers {
 }
 
 fn fractional(arithmetic: &Arithmetic) -> impl Iterator<Item = Var> {
-    arithmetic.integers.iter().copied().filter(|variable| !arithmetic.simplex.stored_value(*variable).is_integer())
+    arithmetic
+        .integers
+        .iter()
+        .copied()
+        .filter(|variable| !arithmetic.simplex.stored_value(*variable).is_integer())
 }
 
 fn negated(reasons: impl IntoIterator<Item = Lit>) -> Vec<Lit> {
@@ -83,29 +87,49 @@ impl Integers {
     pub fn new(settings: &Settings) -> Integers {
         let (random, settings) = (fastrand::Rng::with_seed(settings.seed), settings.clone());
         let [internal, equations, proofs] = [(); 3].map(|()| Backoff::default());
-        Integers { settings, random, splits: 0, exhausted: 0, internal, equations, proofs }
+        Integers {
+            settings,
+            random,
+            splits: 0,
+            exhausted: 0,
+            internal,
+            equations,
+            proofs,
+        }
     }
 
     /// Makes the nonbasic integers whole, and says whether all are.
-    pub fn settle(&mut self, arithmetic: &mut Arithmetic, meter: &mut Meter) -> Result<bool, Stopped> {
+    pub fn settle(
+        &mut self,
+        arithmetic: &mut Arithmetic,
+        meter: &mut Meter,
+    ) -> Result<bool, Stopped> {
         meter.spend(arithmetic.integers.len() as u64)?;
         if fractional(arithmetic).next().is_none() {
             return Ok(true);
         }
         let simplex = &arithmetic.simplex;
-        let adrift =
-            (0..simplex.len()).filter(|variable| simplex.is_integer(*variable) && !simplex.is_basic(*variable));
+        let adrift = (0..simplex.len())
+            .filter(|variable| simplex.is_integer(*variable) && !simplex.is_basic(*variable));
         let adrift = adrift.filter(|variable| !simplex.stored_value(*variable).is_integer());
-        let targets: Vec<_> =
-            adrift.map(|variable| (variable, simplex.stored_value(variable).floor().into())).collect();
+        let targets: Vec<_> = adrift
+            .map(|variable| (variable, simplex.stored_value(variable).floor().into()))
+            .collect();
         arithmetic.simplex.reseat(&targets, meter)?;
         Ok(fractional(arithmetic).next().is_none())
     }
 
     /// Whether the next check runs the internal layers, which need the supporting atoms.
     pub fn wants_support(&self, meter: &Meter) -> bool {
-        let internal = [Technique::UnitCube, Technique::InternalBranching, Technique::Bounding];
-        self.internal.is_due(meter) && internal.iter().any(|technique| self.settings.uses(*technique))
+        let internal = [
+            Technique::UnitCube,
+            Technique::InternalBranching,
+            Technique::Bounding,
+        ];
+        self.internal.is_due(meter)
+            && internal
+                .iter()
+                .any(|technique| self.settings.uses(*technique))
     }
 
     /// A split or a cut that excludes the value of a fractional variable.
@@ -131,7 +155,11 @@ impl Integers {
             meter.statistics.cuts += 1;
             return Ok(Finding::Lemmas(vec![lemma]));
         }
-        Ok(Finding::Split(split(Expression::of(variable), arithmetic, sat)))
+        Ok(Finding::Split(split(
+            Expression::of(variable),
+            arithmetic,
+            sat,
+        )))
     }
 
     /// A fractional variable: mostly one with the narrowest range, ties broken by chance.
@@ -139,11 +167,23 @@ impl Integers {
         let simplex = &arithmetic.simplex;
         let narrow = self.random.u8(..8) > 0;
         let range = |variable: Var| {
-            Some((&simplex.limit(variable, Side::Upper)?.real - &simplex.limit(variable, Side::Lower)?.real).bits())
+            Some(
+                (&simplex.limit(variable, Side::Upper)?.real
+                    - &simplex.limit(variable, Side::Lower)?.real)
+                    .bits(),
+            )
         };
-        let key =
-            |variable: Var| (range(variable).filter(|_| narrow).unwrap_or(usize::MAX), self.random.u32(..), variable);
-        fractional(arithmetic).map(key).min().map_or(0, |best| best.2)
+        let key = |variable: Var| {
+            (
+                range(variable).filter(|_| narrow).unwrap_or(usize::MAX),
+                self.random.u32(..),
+                variable,
+            )
+        };
+        fractional(arithmetic)
+            .map(key)
+            .min()
+            .map_or(0, |best| best.2)
     }
 
     /// Runs the internal layers on the supporting atoms around a fractional variable.
@@ -156,24 +196,43 @@ impl Integers {
         meter: &mut Meter,
     ) -> Result<Option<Finding>, Stopped> {
         let start = meter.steps();
-        let bounds = support.iter().filter_map(|literal| Some((*literal, arithmetic.meaning(*literal)?)));
+        let bounds = support
+            .iter()
+            .filter_map(|literal| Some((*literal, arithmetic.meaning(*literal)?)));
         let bounds = bounds.flat_map(|(literal, (variable, limits))| {
-            SIDES.into_iter().zip(limits).filter_map(move |(side, limit)| Some((variable, side, limit?, literal)))
+            SIDES
+                .into_iter()
+                .zip(limits)
+                .filter_map(move |(side, limit)| Some((variable, side, limit?, literal)))
         });
         let system = System::around(seed, &arithmetic.simplex, bounds);
         let conjunction = support.iter().all(|literal| sat.level_of(*literal) == 0);
         let growth = 1 << self.exhausted.min(30);
-        let budget = if conjunction { CONJUNCTION_BUDGET } else { FIRST_BUDGET }.saturating_mul(growth);
-        let nodes = if conjunction { FIRST_NODES * growth * growth.min(1 << 10) } else { FIRST_NODES * growth };
-        Ok(match meter.within(budget, |meter| decide::decide(system, &self.settings, nodes, meter))? {
-            Some(Decision::Point(point)) => Some(Finding::Point(point)),
-            Some(Decision::Refuted(reasons)) => Some(Finding::Lemmas(vec![negated(reasons)])),
-            Some(Decision::Open) | None => {
-                self.exhausted += 1;
-                self.internal.wait(start, if conjunction { 1 } else { 3 }, meter);
-                None
-            }
-        })
+        let budget = if conjunction {
+            CONJUNCTION_BUDGET
+        } else {
+            FIRST_BUDGET
+        }
+        .saturating_mul(growth);
+        let nodes = if conjunction {
+            FIRST_NODES * growth * growth.min(1 << 10)
+        } else {
+            FIRST_NODES * growth
+        };
+        Ok(
+            match meter.within(budget, |meter| {
+                decide::decide(system, &self.settings, nodes, meter)
+            })? {
+                Some(Decision::Point(point)) => Some(Finding::Point(point)),
+                Some(Decision::Refuted(reasons)) => Some(Finding::Lemmas(vec![negated(reasons)])),
+                Some(Decision::Open) | None => {
+                    self.exhausted += 1;
+                    self.internal
+                        .wait(start, if conjunction { 1 } else { 3 }, meter);
+                    None
+                }
+            },
+        )
     }
 
     /// Eliminates the equations in force, branches included, for a conflict or for bounds that the values miss.
@@ -188,15 +247,20 @@ impl Integers {
             return Ok(None);
         }
         let start = meter.steps();
-        let bounds = arithmetic
-            .simplex
-            .bounds
-            .iter()
-            .map(|bound| (bound.variable, bound.side, bound.limit.clone(), Lit(bound.reason)));
+        let bounds = arithmetic.simplex.bounds.iter().map(|bound| {
+            (
+                bound.variable,
+                bound.side,
+                bound.limit.clone(),
+                Lit(bound.reason),
+            )
+        });
         let mut system = System::around(seed, &arithmetic.simplex, bounds);
         let budget = FIRST_BUDGET + start / 4;
         let mut lemmas = Vec::new();
-        match meter.within(budget, |meter| system.eliminate(self.settings.uses(Technique::Tightening), meter))? {
+        match meter.within(budget, |meter| {
+            system.eliminate(self.settings.uses(Technique::Tightening), meter)
+        })? {
             Some(Some(refutation)) => lemmas.push(negated(refutation.reasons)),
             Some(None) => lemmas = tightened_bounds(&system, arithmetic, sat),
             None => {}
@@ -221,18 +285,27 @@ impl Integers {
             return Ok(None);
         }
         let (start, simplex) = (meter.steps(), &arithmetic.simplex);
-        let defining = simplex.bounds.iter().filter(|bound| is_defining(simplex, bound.variable, &bound.limit));
-        let equations =
-            defining.flat_map(|bound| SIDES.map(|side| (bound.variable, side, bound.limit.clone(), Lit::TRUE)));
+        let defining = simplex
+            .bounds
+            .iter()
+            .filter(|bound| is_defining(simplex, bound.variable, &bound.limit));
+        let equations = defining.flat_map(|bound| {
+            SIDES.map(|side| (bound.variable, side, bound.limit.clone(), Lit::TRUE))
+        });
         let mut system = System::around(seed, simplex, equations);
-        let refutation = meter.within(FIRST_BUDGET + start / 8, |meter| system.eliminate(false, meter))?.flatten();
+        let refutation = meter
+            .within(FIRST_BUDGET + start / 8, |meter| {
+                system.eliminate(false, meter)
+            })?
+            .flatten();
         self.proofs.wait(start, 2, meter);
         let sum = refutation.map(|refutation| Expression {
             parts: system.original_sum(refutation.direction),
             constant: Rational::ZERO,
         });
         // A proof with long coefficients makes a row that slows every later pivot.
-        let largest = |parts: &[(Var, Rational)]| parts.iter().map(|part| part.1.bits()).max().unwrap_or(0);
+        let largest =
+            |parts: &[(Var, Rational)]| parts.iter().map(|part| part.1.bits()).max().unwrap_or(0);
         let allowed = 8 + system
             .constraints
             .iter()
@@ -241,7 +314,9 @@ impl Integers {
             .max()
             .unwrap_or(0)
             .min(32);
-        let useful = |sum: &Expression| largest(&sum.parts) <= allowed && !arithmetic.evaluate(sum).is_integer();
+        let useful = |sum: &Expression| {
+            largest(&sum.parts) <= allowed && !arithmetic.evaluate(sum).is_integer()
+        };
         Ok(sum.filter(useful).map(|sum| split(sum, arithmetic, sat)))
     }
 }
@@ -270,7 +345,13 @@ fn tightened_bounds(system: &System, arithmetic: &mut Arithmetic, sat: &mut Sat)
                 && side.excludes(limit, &arithmetic.simplex.value(constraint.origin))
             {
                 let mut lemma = negated(reasons.iter().copied());
-                lemma.push(arithmetic.bound(constraint.origin, side, limit.real.clone(), false, sat));
+                lemma.push(arithmetic.bound(
+                    constraint.origin,
+                    side,
+                    limit.real.clone(),
+                    false,
+                    sat,
+                ));
                 lemmas.push(lemma);
             }
         }

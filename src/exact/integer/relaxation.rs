@@ -21,8 +21,15 @@ pub struct Face {
 impl Face {
     /// The limit for the centre of a cube with edges of this length.
     pub fn inset(&self, simplex: &Simplex, edge: &Rational) -> Delta {
-        let parts = simplex.expansion(self.variable).into_iter().filter(|part| simplex.is_integer(part.0));
-        let reach = parts.map(|part| Rational::from(part.1.abs())).sum::<Rational>() * edge / Rational::from(2);
+        let parts = simplex
+            .expansion(self.variable)
+            .into_iter()
+            .filter(|part| simplex.is_integer(part.0));
+        let reach = parts
+            .map(|part| Rational::from(part.1.abs()))
+            .sum::<Rational>()
+            * edge
+            / Rational::from(2);
         let outward = if self.side == Side::Upper { 1 } else { -1 };
         let mut limit = self.limit.clone();
         // A whole sum that misses its limit by less than 1 meets it.
@@ -50,36 +57,59 @@ impl Relaxation {
     /// The relaxation of the chosen constraints, with no bound in force yet.
     pub fn new(system: &System, chosen: impl Fn(usize) -> bool) -> Relaxation {
         let mut simplex = Simplex::default();
-        system.integer.iter().for_each(|integer| _ = simplex.add_structural(*integer));
+        system
+            .integer
+            .iter()
+            .for_each(|integer| _ = simplex.add_structural(*integer));
         let (columns, mut faces) = (simplex.len(), Vec::new());
         for (row, constraint) in system.constraints.iter().enumerate() {
-            if !chosen(row) || constraint.parts.is_empty() || constraint.limits.iter().all(Option::is_none) {
+            if !chosen(row)
+                || constraint.parts.is_empty()
+                || constraint.limits.iter().all(Option::is_none)
+            {
                 continue;
             }
             let (sum, factor) = normalize(&constraint.parts);
             let variable = simplex.variable_for(sum);
             for row_side in [Side::Lower, Side::Upper] {
                 if let Some((limit, _)) = &constraint.limits[row_side as usize] {
-                    let limit = (limit - &constraint.constant.clone().into()).scaled(&factor.recip());
+                    let limit =
+                        (limit - &constraint.constant.clone().into()).scaled(&factor.recip());
                     let side = row_side.times(factor.is_positive());
-                    faces.push(Face { variable, side, limit, row, row_side, factor: factor.clone() });
+                    faces.push(Face {
+                        variable,
+                        side,
+                        limit,
+                        row,
+                        row_side,
+                        factor: factor.clone(),
+                    });
                 }
             }
         }
-        Relaxation { simplex, columns, faces }
+        Relaxation {
+            simplex,
+            columns,
+            faces,
+        }
     }
 
     /// Puts the faces in force at the limits that `moved` gives, and checks them.
-    pub fn impose(&mut self, moved: impl Fn(&Simplex, &Face) -> Delta, meter: &mut Meter) -> Result<bool, Stopped> {
+    pub fn impose(
+        &mut self,
+        moved: impl Fn(&Simplex, &Face) -> Delta,
+        meter: &mut Meter,
+    ) -> Result<bool, Stopped> {
         meter.spend(10 * self.faces.len() as u64)?;
         Ok(self.put_in_force(moved) && self.simplex.check(meter)?)
     }
 
     fn put_in_force(&mut self, moved: impl Fn(&Simplex, &Face) -> Delta) -> bool {
         self.simplex.retract(0);
-        (0..)
-            .zip(&self.faces)
-            .all(|(place, face)| self.simplex.tighten(face.variable, face.side, &moved(&self.simplex, face), place))
+        (0..).zip(&self.faces).all(|(place, face)| {
+            self.simplex
+                .tighten(face.variable, face.side, &moved(&self.simplex, face), place)
+        })
     }
 
     pub fn check(&mut self, meter: &mut Meter) -> Result<bool, Stopped> {
@@ -89,19 +119,26 @@ impl Relaxation {
     /// The literals behind some faces.
     pub fn reasons(&self, system: &System, faces: &[u32]) -> Vec<Lit> {
         let faces = faces.iter().map(|place| &self.faces[*place as usize]);
-        faces.flat_map(|face| system.reasons(face.row, face.row_side)).collect()
+        faces
+            .flat_map(|face| system.reasons(face.row, face.row_side))
+            .collect()
     }
 
     /// Drops the faces that the bounds on single columns imply.
     pub fn remove_redundant_faces(&mut self) {
         let mut boxes = vec![[None, None]; self.columns as usize];
-        for face in self.faces.iter().filter(|face| face.variable < self.columns) {
+        for face in self
+            .faces
+            .iter()
+            .filter(|face| face.variable < self.columns)
+        {
             boxes[face.variable as usize][face.side as usize] = Some(face.limit.clone());
         }
         let implied = |face: &Face| {
             let mut extreme = Delta::ZERO;
             for (column, coefficient) in self.simplex.definition(face.variable) {
-                let corner = &boxes[*column as usize][face.side.times(coefficient.is_positive()) as usize];
+                let corner =
+                    &boxes[*column as usize][face.side.times(coefficient.is_positive()) as usize];
                 extreme.add_multiple(corner.as_ref()?, coefficient);
             }
             Some(face.variable >= self.columns && !face.side.excludes(&face.limit, &extreme))
@@ -114,7 +151,13 @@ impl Relaxation {
         let value = |column: Var| self.simplex.stored_value(column);
         let rounded = |column: Var| (value(column) + &Rational::new(1, 2).into()).floor().into();
         (0..self.columns)
-            .map(|column| if self.simplex.is_integer(column) { rounded(column) } else { value(column).clone() })
+            .map(|column| {
+                if self.simplex.is_integer(column) {
+                    rounded(column)
+                } else {
+                    value(column).clone()
+                }
+            })
             .collect()
     }
 
@@ -124,8 +167,9 @@ impl Relaxation {
         proposal: impl Iterator<Item = f64>,
         meter: &mut Meter,
     ) -> Result<Option<Vec<Delta>>, Stopped> {
-        let point: Vec<Delta> =
-            proposal.map(|value| Rational::from_f64(value.round()).unwrap_or_default().into()).collect();
+        let point: Vec<Delta> = proposal
+            .map(|value| Rational::from_f64(value.round()).unwrap_or_default().into())
+            .collect();
         if self.admits(&point) {
             return Ok(Some(point));
         }
@@ -135,7 +179,9 @@ impl Relaxation {
             let simplex = &mut self.simplex;
             feasible = feasible
                 && (!simplex.is_integer(column)
-                    || [Side::Lower, Side::Upper].into_iter().all(|side| simplex.tighten(column, side, value, 0)));
+                    || [Side::Lower, Side::Upper]
+                        .into_iter()
+                        .all(|side| simplex.tighten(column, side, value, 0)));
         }
         Ok((feasible && self.simplex.check(meter)?).then(|| self.rounded()))
     }
@@ -153,8 +199,15 @@ impl Relaxation {
 
     /// Looks for a cube with edges of this length inside the relaxation, and rounds its centre. With the length 1
     /// that is always a solution.
-    pub fn cube(&mut self, edge: &Rational, meter: &mut Meter) -> Result<Option<Vec<Delta>>, Stopped> {
+    pub fn cube(
+        &mut self,
+        edge: &Rational,
+        meter: &mut Meter,
+    ) -> Result<Option<Vec<Delta>>, Stopped> {
         let inset = |simplex: &Simplex, face: &Face| face.inset(simplex, edge);
-        Ok(self.impose(inset, meter)?.then(|| self.rounded()).filter(|point| self.admits(point)))
+        Ok(self
+            .impose(inset, meter)?
+            .then(|| self.rounded())
+            .filter(|point| self.admits(point)))
     }
 }

@@ -44,11 +44,17 @@ impl Constraint {
     }
 
     pub fn limit_reasons(&self) -> impl Iterator<Item = Lit> {
-        self.limits.iter().flatten().flat_map(|limit| limit.1.iter().copied())
+        self.limits
+            .iter()
+            .flatten()
+            .flat_map(|limit| limit.1.iter().copied())
     }
 
     pub fn coefficient(&self, column: u32) -> Option<&Rational> {
-        self.parts.binary_search_by_key(&column, |part| part.0).ok().map(|place| &self.parts[place].1)
+        self.parts
+            .binary_search_by_key(&column, |part| part.0)
+            .ok()
+            .map(|place| &self.parts[place].1)
     }
 }
 
@@ -78,23 +84,40 @@ pub struct System {
 
 impl System {
     /// The given bounds on the variables that are connected, through them, with the structural variable `seed`.
-    pub fn around(seed: Var, simplex: &Simplex, bounds: impl Iterator<Item = (Var, Side, Delta, Lit)>) -> System {
-        let (mut limited, mut place_of) = (Vec::<(Var, [Option<Limit>; 2])>::new(), FxHashMap::default());
+    pub fn around(
+        seed: Var,
+        simplex: &Simplex,
+        bounds: impl Iterator<Item = (Var, Side, Delta, Lit)>,
+    ) -> System {
+        let (mut limited, mut place_of) = (
+            Vec::<(Var, [Option<Limit>; 2])>::new(),
+            FxHashMap::default(),
+        );
         for (variable, side, limit, reason) in bounds {
             let place = *place_of.entry(variable).or_insert_with(|| {
                 limited.push((variable, [None, None]));
                 limited.len() - 1
             });
             let slot = &mut limited[place].1[side as usize];
-            if slot.as_ref().is_none_or(|old| side.excludes(&limit, &old.0)) {
+            if slot
+                .as_ref()
+                .is_none_or(|old| side.excludes(&limit, &old.0))
+            {
                 *slot = Some((limit, smallvec![reason]));
             }
         }
         let mut uses = FxHashMap::<Var, Vec<usize>>::default();
         for (place, (variable, _)) in limited.iter().enumerate() {
-            simplex.expansion(*variable).iter().for_each(|part| uses.entry(part.0).or_default().push(place));
+            simplex
+                .expansion(*variable)
+                .iter()
+                .for_each(|part| uses.entry(part.0).or_default().push(place));
         }
-        let mut system = System { origins: vec![seed], steps: 20 * limited.len() as u64, ..System::default() };
+        let mut system = System {
+            origins: vec![seed],
+            steps: 20 * limited.len() as u64,
+            ..System::default()
+        };
         let mut columns = FxHashMap::from_iter([(seed, 0)]);
         while let Some(&variable) = system.origins.get(system.integer.len()) {
             system.integer.push(simplex.is_integer(variable));
@@ -107,8 +130,11 @@ impl System {
                             system.origins.len() as u32 - 1
                         })
                     };
-                    let mut parts: Parts =
-                        simplex.expansion(origin).into_iter().map(|(x, a)| (column(x), a.into())).collect();
+                    let mut parts: Parts = simplex
+                        .expansion(origin)
+                        .into_iter()
+                        .map(|(x, a)| (column(x), a.into()))
+                        .collect();
                     parts.sort_unstable_by_key(|part| part.0);
                     system.constraints.push(Constraint {
                         origin,
@@ -128,7 +154,10 @@ impl System {
     fn index(&mut self) {
         self.occurrences = vec![Vec::new(); self.origins.len()];
         for (row, constraint) in (0..).zip(&self.constraints) {
-            constraint.parts.iter().for_each(|part| self.occurrences[part.0 as usize].push(row));
+            constraint
+                .parts
+                .iter()
+                .for_each(|part| self.occurrences[part.0 as usize].push(row));
             self.steps += 5 * constraint.parts.len() as u64;
         }
     }
@@ -146,8 +175,17 @@ impl System {
     /// The literals that a constraint's current form and one of its limits rest on.
     pub fn reasons(&self, row: usize, side: Side) -> impl Iterator<Item = Lit> {
         let constraint = &self.constraints[row];
-        let equations = constraint.labels.iter().flat_map(|label| &self.labels[label.0 as usize].reasons);
-        equations.chain(constraint.limits[side as usize].iter().flat_map(|limit| &limit.1)).copied()
+        let equations = constraint
+            .labels
+            .iter()
+            .flat_map(|label| &self.labels[label.0 as usize].reasons);
+        equations
+            .chain(
+                constraint.limits[side as usize]
+                    .iter()
+                    .flat_map(|limit| &limit.1),
+            )
+            .copied()
     }
 
     /// Replaces a column by the sum of others, a constant and the labels that it equals.
@@ -156,7 +194,11 @@ impl System {
         self.add_to_rows(column, &sum, |constraint, coefficient| {
             constraint.parts.retain(|part| part.0 != column);
             constraint.constant.add_product(coefficient, &constant);
-            constraint.labels.extend(labels.iter().map(|(label, weight)| (*label, weight * coefficient)));
+            constraint.labels.extend(
+                labels
+                    .iter()
+                    .map(|(label, weight)| (*label, weight * coefficient)),
+            );
             steps += 3 * constraint.labels.len() as u64;
             merge_parts(&mut constraint.labels);
         });
@@ -165,16 +207,28 @@ impl System {
         self.changes.push(Change::Solve(column, sum, constant));
     }
 
-    fn add_to_rows(&mut self, column: u32, sum: &Parts, mut finish: impl FnMut(&mut Constraint, &Rational)) {
+    fn add_to_rows(
+        &mut self,
+        column: u32,
+        sum: &Parts,
+        mut finish: impl FnMut(&mut Constraint, &Rational),
+    ) {
         let mut rows = std::mem::take(&mut self.occurrences[column as usize]);
         rows.sort_unstable();
         rows.dedup();
         rows.retain(|&row| {
             let constraint = &mut self.constraints[row as usize];
-            let Some(coefficient) = constraint.coefficient(column).cloned() else { return false };
-            let new = sum.iter().filter(|part| constraint.coefficient(part.0).is_none());
+            let Some(coefficient) = constraint.coefficient(column).cloned() else {
+                return false;
+            };
+            let new = sum
+                .iter()
+                .filter(|part| constraint.coefficient(part.0).is_none());
             new.for_each(|part| self.occurrences[part.0 as usize].push(row));
-            constraint.parts.extend(sum.iter().map(|(other, weight)| (*other, weight * &coefficient)));
+            constraint.parts.extend(
+                sum.iter()
+                    .map(|(other, weight)| (*other, weight * &coefficient)),
+            );
             self.steps += constraint.parts.len() as u64 * (4 + coefficient.bits() as u64 / 8);
             merge_parts(&mut constraint.parts);
             finish(constraint, &coefficient);
@@ -189,14 +243,28 @@ impl System {
         for constraint in &mut self.constraints {
             let (inside, outside): (Parts, Parts) = std::mem::take(&mut constraint.parts)
                 .into_iter()
-                .partition(|part| basis.binary_search_by_key(&part.0, |vector| vector.0).is_ok());
+                .partition(|part| {
+                    basis
+                        .binary_search_by_key(&part.0, |vector| vector.0)
+                        .is_ok()
+                });
             constraint.parts = outside;
-            inside.iter().for_each(|(column, weight)| dense[*column as usize] = weight.clone());
+            inside
+                .iter()
+                .for_each(|(column, weight)| dense[*column as usize] = weight.clone());
             for (column, vector) in &basis {
-                constraint.parts.push((*column, vector.iter().map(|(old, entry)| entry * &dense[*old as usize]).sum()));
+                constraint.parts.push((
+                    *column,
+                    vector
+                        .iter()
+                        .map(|(old, entry)| entry * &dense[*old as usize])
+                        .sum(),
+                ));
                 self.steps += vector.len() as u64;
             }
-            inside.iter().for_each(|part| dense[part.0 as usize] = Rational::ZERO);
+            inside
+                .iter()
+                .for_each(|part| dense[part.0 as usize] = Rational::ZERO);
             merge_parts(&mut constraint.parts);
         }
         self.changes.push(Change::Basis(basis));
@@ -220,10 +288,14 @@ impl System {
                     values[*column as usize] = total(&values, constant.clone().into(), sum)
                 }
                 Change::Basis(basis) => {
-                    let amounts: Vec<Delta> =
-                        basis.iter().map(|vector| std::mem::take(&mut values[vector.0 as usize])).collect();
+                    let amounts: Vec<Delta> = basis
+                        .iter()
+                        .map(|vector| std::mem::take(&mut values[vector.0 as usize]))
+                        .collect();
                     for ((_, vector), amount) in basis.iter().zip(amounts) {
-                        vector.iter().for_each(|(old, entry)| values[*old as usize].add_scaled(&amount, entry));
+                        vector.iter().for_each(|(old, entry)| {
+                            values[*old as usize].add_scaled(&amount, entry)
+                        });
                     }
                 }
             }
@@ -242,6 +314,9 @@ impl System {
                 merge_parts(&mut parts);
             }
         }
-        parts.into_iter().map(|(column, weight)| (self.origins[column as usize], weight)).collect()
+        parts
+            .into_iter()
+            .map(|(column, weight)| (self.origins[column as usize], weight))
+            .collect()
     }
 }

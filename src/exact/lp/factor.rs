@@ -37,23 +37,44 @@ pub(super) struct Factor {
 impl Factor {
     /// Factors an independent part of the `wanted` variables, and completes it with activities. `columns` holds
     /// the column of every variable, the activities last. Returns `None` when stopped.
-    pub fn new(columns: &[Sparse], height: usize, wanted: &[usize], stopped: &dyn Fn() -> bool) -> Option<Factor> {
+    pub fn new(
+        columns: &[Sparse],
+        height: usize,
+        wanted: &[usize],
+        stopped: &dyn Fn() -> bool,
+    ) -> Option<Factor> {
         let width = columns.len() - height;
         let mut active = Active::new(columns, height, wanted);
-        let mut factor = Factor { basic: (width..width + height).collect(), steps: Vec::new(), updates: Vec::new() };
+        let mut factor = Factor {
+            basic: (width..width + height).collect(),
+            steps: Vec::new(),
+            updates: Vec::new(),
+        };
         let mut home = vec![None; columns.len()];
         let mut pivoted = vec![false; height];
-        let mut activities = wanted.iter().filter(|variable| **variable >= width).map(|at| (at - width, *at));
+        let mut activities = wanted
+            .iter()
+            .filter(|variable| **variable >= width)
+            .map(|at| (at - width, *at));
         while let Some((row, variable)) = activities.next().or_else(|| active.choose()) {
             let step = active.eliminate(row, variable, stopped)?;
             (factor.basic[row], home[variable], pivoted[row]) = (variable, Some(row as u32), true);
             factor.steps.push(step);
         }
         for step in &mut factor.steps {
-            step.upper.retain_mut(|(variable, _)| home[*variable as usize].map(|row| *variable = row).is_some());
+            step.upper.retain_mut(|(variable, _)| {
+                home[*variable as usize]
+                    .map(|row| *variable = row)
+                    .is_some()
+            });
         }
         let missing = (0..height).filter(|row| !pivoted[*row]);
-        factor.steps.extend(missing.map(|row| Step { row, pivot: -Rational::ONE, upper: vec![], lower: vec![] }));
+        factor.steps.extend(missing.map(|row| Step {
+            row,
+            pivot: -Rational::ONE,
+            upper: vec![],
+            lower: vec![],
+        }));
         Some(factor)
     }
 
@@ -63,9 +84,18 @@ impl Factor {
 
     /// Makes `variable`, whose solved column is `solved`, the basic variable of `row`.
     pub fn replace(&mut self, row: usize, variable: usize, solved: &[Rational]) {
-        let others = solved.iter().enumerate().filter(|(at, value)| *at != row && !value.is_zero());
-        let rest = others.map(|(at, value)| (at as u32, value.clone())).collect();
-        self.updates.push(Update { row, pivot: solved[row].clone(), rest });
+        let others = solved
+            .iter()
+            .enumerate()
+            .filter(|(at, value)| *at != row && !value.is_zero());
+        let rest = others
+            .map(|(at, value)| (at as u32, value.clone()))
+            .collect();
+        self.updates.push(Update {
+            row,
+            pivot: solved[row].clone(),
+            rest,
+        });
         self.basic[row] = variable;
     }
 
@@ -86,7 +116,11 @@ impl Factor {
     }
 
     /// Replaces `c` by the `y` with `y B = c`.
-    pub fn solve_transposed(&self, vector: &mut [Rational], stopped: &dyn Fn() -> bool) -> Option<()> {
+    pub fn solve_transposed(
+        &self,
+        vector: &mut [Rational],
+        stopped: &dyn Fn() -> bool,
+    ) -> Option<()> {
         for update in self.updates.iter().rev() {
             gather(vector, update.row, &update.rest, stopped)?;
             divide(&mut vector[update.row], &update.pivot);
@@ -114,7 +148,12 @@ fn interrupted(value: &Rational, stopped: &dyn Fn() -> bool) -> bool {
 }
 
 /// Subtracts `vector[from]` times `entries` from `vector`.
-fn scatter(vector: &mut [Rational], from: usize, entries: &Sparse, stopped: &dyn Fn() -> bool) -> Option<()> {
+fn scatter(
+    vector: &mut [Rational],
+    from: usize,
+    entries: &Sparse,
+    stopped: &dyn Fn() -> bool,
+) -> Option<()> {
     if entries.is_empty() || vector[from].is_zero() {
         return Some(());
     }
@@ -126,7 +165,12 @@ fn scatter(vector: &mut [Rational], from: usize, entries: &Sparse, stopped: &dyn
 }
 
 /// Subtracts the product of `entries` and `vector` from `vector[into]`.
-fn gather(vector: &mut [Rational], into: usize, entries: &Sparse, stopped: &dyn Fn() -> bool) -> Option<()> {
+fn gather(
+    vector: &mut [Rational],
+    into: usize,
+    entries: &Sparse,
+    stopped: &dyn Fn() -> bool,
+) -> Option<()> {
     let mut sum = Rational::ZERO;
     for (at, value) in entries {
         if !vector[*at as usize].is_zero() {
@@ -152,7 +196,8 @@ struct Active {
 
 impl Active {
     fn new(columns: &[Sparse], height: usize, wanted: &[usize]) -> Active {
-        let (mut rows, mut holders) = (vec![Sparse::new(); height], vec![Vec::new(); columns.len()]);
+        let (mut rows, mut holders) =
+            (vec![Sparse::new(); height], vec![Vec::new(); columns.len()]);
         for &variable in wanted {
             for (row, value) in &columns[variable] {
                 rows[*row as usize].push((variable as u32, value.clone()));
@@ -160,13 +205,25 @@ impl Active {
             }
         }
         let counts: Vec<u32> = holders.iter().map(|rows| rows.len() as u32).collect();
-        let sparsest = wanted.iter().map(|variable| Reverse((counts[*variable], *variable as u32))).collect();
+        let sparsest = wanted
+            .iter()
+            .map(|variable| Reverse((counts[*variable], *variable as u32)))
+            .collect();
         let singletons = (0..height).filter(|row| rows[*row].len() == 1).collect();
-        Active { rows, holders, counts, sparsest, singletons, slots: vec![0; columns.len()] }
+        Active {
+            rows,
+            holders,
+            counts,
+            sparsest,
+            singletons,
+            slots: vec![0; columns.len()],
+        }
     }
 
     fn position(&self, row: usize, variable: usize) -> Option<usize> {
-        self.rows[row].iter().position(|(held, _)| *held as usize == variable)
+        self.rows[row]
+            .iter()
+            .position(|(held, _)| *held as usize == variable)
     }
 
     fn choose(&mut self) -> Option<(usize, usize)> {
@@ -180,20 +237,28 @@ impl Active {
             if count > 0 && count == self.counts[variable] {
                 let rows = self.holders[variable].iter().map(|row| *row as usize);
                 let entries = rows.filter_map(|row| Some((row, self.position(row, variable)?)));
-                let best = entries.min_by_key(|(row, at)| (self.rows[*row].len(), self.rows[*row][*at].1.bits()));
+                let best = entries
+                    .min_by_key(|(row, at)| (self.rows[*row].len(), self.rows[*row][*at].1.bits()));
                 return best.map(|(row, _)| (row, variable));
             }
         }
         None
     }
 
-    fn eliminate(&mut self, row: usize, variable: usize, stopped: &dyn Fn() -> bool) -> Option<Step> {
+    fn eliminate(
+        &mut self,
+        row: usize,
+        variable: usize,
+        stopped: &dyn Fn() -> bool,
+    ) -> Option<Step> {
         let at = self.position(row, variable).expect("a pivot is an entry");
         let mut upper = std::mem::take(&mut self.rows[row]);
         let pivot = upper.swap_remove(at).1;
         let mut lower = Sparse::new();
         for other in std::mem::take(&mut self.holders[variable]) {
-            let Some(at) = self.position(other as usize, variable) else { continue };
+            let Some(at) = self.position(other as usize, variable) else {
+                continue;
+            };
             let multiple = self.rows[other as usize].swap_remove(at).1 / &pivot;
             if !upper.is_empty() {
                 self.add_multiple(other, &upper, &-&multiple);
@@ -209,9 +274,15 @@ impl Active {
         self.counts[variable] = 0;
         for (held, _) in &upper {
             self.counts[*held as usize] -= 1;
-            self.sparsest.push(Reverse((self.counts[*held as usize], *held)));
+            self.sparsest
+                .push(Reverse((self.counts[*held as usize], *held)));
         }
-        Some(Step { row, pivot, upper, lower })
+        Some(Step {
+            row,
+            pivot,
+            upper,
+            lower,
+        })
     }
 
     fn add_multiple(&mut self, row: u32, source: &Sparse, multiple: &Rational) {

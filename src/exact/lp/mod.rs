@@ -22,10 +22,16 @@ use crate::num::Rational;
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub(crate) enum Solution {
     /// The best values of the columns, and multipliers of the rows that prove them best.
-    Optimal { values: Vec<Rational>, multipliers: Vec<Rational> },
+    Optimal {
+        values: Vec<Rational>,
+        multipliers: Vec<Rational>,
+    },
     /// The weighted sum of the rows cannot hold within the bounds of the columns. If two sides of one variable
     /// cross, the multipliers are all 0.
     Infeasible { multipliers: Vec<Rational> },
     /// Feasible values, and a direction from them in which the objective falls for ever.
-    Unbounded { values: Vec<Rational>, ray: Vec<Rational> },
+    Unbounded {
+        values: Vec<Rational>,
+        ray: Vec<Rational>,
+    },
 }

@@ -18,32 +18,62 @@ pub(crate) fn repair(
     stopped: &dyn Fn() -> bool,
 ) -> Option<Vec<Rational>> {
     let mut columns = program.columns.clone();
-    for (column, value) in columns.iter_mut().zip(point).filter(|(column, _)| column.integer) {
+    for (column, value) in columns
+        .iter_mut()
+        .zip(point)
+        .filter(|(column, _)| column.integer)
+    {
         let whole = Rational::from_f64(value.round())?;
         narrow(column, Some(whole.clone()), Some(whole))?;
     }
-    let mut rows = program.rows.iter().try_fold(Vec::new(), |kept, row| absorb(kept, row, &mut columns))?;
+    let mut rows = program
+        .rows
+        .iter()
+        .try_fold(Vec::new(), |kept, row| absorb(kept, row, &mut columns))?;
     // Each pass may fix more columns; go on while that pays.
     loop {
         let before = rows.len();
-        rows = rows.iter().try_fold(Vec::new(), |kept, row| absorb(kept, row, &mut columns))?;
+        rows = rows
+            .iter()
+            .try_fold(Vec::new(), |kept, row| absorb(kept, row, &mut columns))?;
         if rows.len() * 20 >= before * 19 {
             break;
         }
     }
-    let mut values: Vec<Rational> = columns.iter().map(|column| column.lower.clone().unwrap_or_default()).collect();
-    let mut open: Vec<bool> = columns.iter().map(|column| fixed(column).is_none()).collect();
-    rows.iter().flat_map(|row| &row.parts).for_each(|(column, _)| open[*column as usize] = true);
+    let mut values: Vec<Rational> = columns
+        .iter()
+        .map(|column| column.lower.clone().unwrap_or_default())
+        .collect();
+    let mut open: Vec<bool> = columns
+        .iter()
+        .map(|column| fixed(column).is_none())
+        .collect();
+    rows.iter()
+        .flat_map(|row| &row.parts)
+        .for_each(|(column, _)| open[*column as usize] = true);
     let kept: Vec<usize> = (0..columns.len()).filter(|at| open[*at]).collect();
     let mut renumbered = vec![0; columns.len()];
-    kept.iter().enumerate().for_each(|(new, old)| renumbered[*old] = new as u32);
-    rows.iter_mut().flat_map(|row| &mut row.parts).for_each(|(column, _)| *column = renumbered[*column as usize]);
-    let columns = kept.iter().map(|at| std::mem::take(&mut columns[*at])).collect();
-    let rest = LinearProgram { columns, rows, offset: Rational::ZERO };
+    kept.iter()
+        .enumerate()
+        .for_each(|(new, old)| renumbered[*old] = new as u32);
+    rows.iter_mut()
+        .flat_map(|row| &mut row.parts)
+        .for_each(|(column, _)| *column = renumbered[*column as usize]);
+    let columns = kept
+        .iter()
+        .map(|at| std::mem::take(&mut columns[*at]))
+        .collect();
+    let rest = LinearProgram {
+        columns,
+        rows,
+        offset: Rational::ZERO,
+    };
     let near: Vec<f64> = kept.iter().map(|at| point[*at]).collect();
     match solve(&rest, &propose(&rest, &near), stopped)? {
         Solution::Optimal { values: found, .. } | Solution::Unbounded { values: found, .. } => {
-            kept.iter().zip(found).for_each(|(at, value)| values[*at] = value);
+            kept.iter()
+                .zip(found)
+                .for_each(|(at, value)| values[*at] = value);
             Some(values)
         }
         Solution::Infeasible { .. } => None,
@@ -51,7 +81,10 @@ pub(crate) fn repair(
 }
 
 fn fixed(column: &Column) -> Option<&Rational> {
-    column.lower.as_ref().filter(|_| column.lower == column.upper)
+    column
+        .lower
+        .as_ref()
+        .filter(|_| column.lower == column.upper)
 }
 
 /// Intersects the bounds of a column with others. Returns `None` if nothing is left.
@@ -70,17 +103,26 @@ fn absorb(mut kept: Vec<Row>, row: &Row, columns: &mut [Column]) -> Option<Vec<R
             None => parts.push((*column, coefficient.clone())),
         }
     }
-    let [lower, upper] = [&row.lower, &row.upper].map(|side| side.as_ref().map(|side| side - &constant));
+    let [lower, upper] =
+        [&row.lower, &row.upper].map(|side| side.as_ref().map(|side| side - &constant));
     match &parts[..] {
         [] if lower.as_ref().is_some_and(Rational::is_positive) => return None,
         [] if upper.as_ref().is_some_and(Rational::is_negative) => return None,
         [] => {}
         [(column, coefficient)] => {
             let [lower, upper] = [lower, upper].map(|side| side.map(|side| side / coefficient));
-            let (lower, upper) = if coefficient.is_negative() { (upper, lower) } else { (lower, upper) };
+            let (lower, upper) = if coefficient.is_negative() {
+                (upper, lower)
+            } else {
+                (lower, upper)
+            };
             narrow(&mut columns[*column as usize], lower, upper)?;
         }
-        _ => kept.push(Row { parts, lower, upper }),
+        _ => kept.push(Row {
+            parts,
+            lower,
+            upper,
+        }),
     }
     Some(kept)
 }

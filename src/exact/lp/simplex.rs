@@ -14,12 +14,27 @@ const PATIENCE: usize = 200;
 
 /// Solves `program` without integrality, from a place for each variable; variables beyond `start` begin with the
 /// activities basic. The basic ones need not form a basis. Returns `None` when stopped.
-pub(crate) fn solve(program: &LinearProgram, start: &[Place], stopped: &dyn Fn() -> bool) -> Option<Solution> {
-    let columns = program.columns.iter().map(|column| (column.lower.as_ref(), column.upper.as_ref()));
-    let rows = program.rows.iter().map(|row| (row.lower.as_ref(), row.upper.as_ref()));
+pub(crate) fn solve(
+    program: &LinearProgram,
+    start: &[Place],
+    stopped: &dyn Fn() -> bool,
+) -> Option<Solution> {
+    let columns = program
+        .columns
+        .iter()
+        .map(|column| (column.lower.as_ref(), column.upper.as_ref()));
+    let rows = program
+        .rows
+        .iter()
+        .map(|row| (row.lower.as_ref(), row.upper.as_ref()));
     let sides: Vec<Sides> = columns.chain(rows).collect();
-    if sides.iter().any(|sides| matches!(sides, (Some(lower), Some(upper)) if lower > upper)) {
-        return Some(Solution::Infeasible { multipliers: vec![Rational::ZERO; program.rows.len()] });
+    if sides
+        .iter()
+        .any(|sides| matches!(sides, (Some(lower), Some(upper)) if lower > upper))
+    {
+        return Some(Solution::Infeasible {
+            multipliers: vec![Rational::ZERO; program.rows.len()],
+        });
     }
     Simplex::new(program, sides, start, stopped)?.run()
 }
@@ -52,57 +67,127 @@ impl<'a> Simplex<'a> {
             }
             columns[width + at].push((at as u32, -Rational::ONE));
         }
-        let place = |at: usize| start.get(at).copied().unwrap_or(if at < width { Place::Lower } else { Place::Basic });
-        let wanted: Vec<usize> = (0..width + height).filter(|at| place(*at) == Place::Basic).collect();
+        let place = |at: usize| {
+            start.get(at).copied().unwrap_or(if at < width {
+                Place::Lower
+            } else {
+                Place::Basic
+            })
+        };
+        let wanted: Vec<usize> = (0..width + height)
+            .filter(|at| place(*at) == Place::Basic)
+            .collect();
         let factor = Factor::new(&columns, height, &wanted, stopped)?;
         let resting = sides.iter().enumerate().map(|(at, &(lower, upper))| {
-            if place(at) == Place::Upper { upper.or(lower) } else { lower.or(upper) }.cloned().unwrap_or_default()
+            if place(at) == Place::Upper {
+                upper.or(lower)
+            } else {
+                lower.or(upper)
+            }
+            .cloned()
+            .unwrap_or_default()
         });
         let mut values: Vec<Rational> = resting.collect();
-        factor.basic.iter().for_each(|variable| values[*variable] = Rational::ZERO);
+        factor
+            .basic
+            .iter()
+            .for_each(|variable| values[*variable] = Rational::ZERO);
         let mut rest = vec![Rational::ZERO; height];
-        for (column, value) in columns.iter().zip(&values).filter(|(_, value)| !value.is_zero()) {
-            column.iter().for_each(|(row, coefficient)| rest[*row as usize] -= coefficient * value);
+        for (column, value) in columns
+            .iter()
+            .zip(&values)
+            .filter(|(_, value)| !value.is_zero())
+        {
+            column
+                .iter()
+                .for_each(|(row, coefficient)| rest[*row as usize] -= coefficient * value);
         }
         factor.solve(&mut rest, stopped)?;
-        factor.basic.iter().zip(rest).for_each(|(variable, value)| values[*variable] = value);
-        Some(Simplex { program, stopped, sides, columns, values, factor, stall: 0 })
+        factor
+            .basic
+            .iter()
+            .zip(rest)
+            .for_each(|(variable, value)| values[*variable] = value);
+        Some(Simplex {
+            program,
+            stopped,
+            sides,
+            columns,
+            values,
+            factor,
+            stall: 0,
+        })
     }
 
     fn run(mut self) -> Option<Solution> {
         let width = self.program.columns.len();
         while !(self.stopped)() {
-            let feasible = self.factor.basic.iter().all(|variable| self.violation(*variable) == 0);
+            let feasible = self
+                .factor
+                .basic
+                .iter()
+                .all(|variable| self.violation(*variable) == 0);
             let cost = |variable: usize| match self.program.columns.get(variable) {
                 Some(column) if feasible => column.cost.clone(),
                 _ => self.violation(variable).into(),
             };
-            let mut multipliers: Vec<Rational> = self.factor.basic.iter().map(|variable| cost(*variable)).collect();
-            self.factor.solve_transposed(&mut multipliers, self.stopped)?;
+            let mut multipliers: Vec<Rational> = self
+                .factor
+                .basic
+                .iter()
+                .map(|variable| cost(*variable))
+                .collect();
+            self.factor
+                .solve_transposed(&mut multipliers, self.stopped)?;
             let Some((entering, rising)) = self.price(&multipliers, feasible) else {
                 self.values.truncate(width);
                 return (!(self.stopped)()).then_some(match feasible {
-                    true => Solution::Optimal { values: self.values, multipliers },
+                    true => Solution::Optimal {
+                        values: self.values,
+                        multipliers,
+                    },
                     false => Solution::Infeasible { multipliers },
                 });
             };
             let mut solved = vec![Rational::ZERO; self.program.rows.len()];
-            self.columns[entering].iter().for_each(|(row, value)| solved[*row as usize] = value.clone());
+            self.columns[entering]
+                .iter()
+                .for_each(|(row, value)| solved[*row as usize] = value.clone());
             self.factor.solve(&mut solved, self.stopped)?;
             let Some((length, leaving)) = self.ratio_test(entering, rising, &solved) else {
                 let mut ray = vec![Rational::ZERO; self.values.len()];
-                advance(&mut ray, &self.factor.basic, entering, &solved, &Rational::from(if rising { 1 } else { -1 }));
+                advance(
+                    &mut ray,
+                    &self.factor.basic,
+                    entering,
+                    &solved,
+                    &Rational::from(if rising { 1 } else { -1 }),
+                );
                 ray.truncate(width);
                 self.values.truncate(width);
-                return Some(Solution::Unbounded { values: self.values, ray });
+                return Some(Solution::Unbounded {
+                    values: self.values,
+                    ray,
+                });
             };
             self.stall = if length.is_zero() { self.stall + 1 } else { 0 };
-            advance(&mut self.values, &self.factor.basic, entering, &solved, &if rising { length } else { -length });
+            advance(
+                &mut self.values,
+                &self.factor.basic,
+                entering,
+                &solved,
+                &if rising { length } else { -length },
+            );
             if let Some(row) = leaving {
                 self.factor.replace(row, entering, &solved);
             }
             if self.factor.updates() >= UPDATES_PER_FACTOR {
-                self.factor = Factor::new(&self.columns, solved.len(), &self.factor.basic, self.stopped)?;
+                self.factor = Factor::new(
+                    &self.columns,
+                    solved.len(),
+                    &self.factor.basic,
+                    self.stopped,
+                )?;
             }
         }
         None
@@ -111,13 +196,17 @@ impl<'a> Simplex<'a> {
     /// -1 below the lower side, 1 above the upper side, else 0.
     fn violation(&self, variable: usize) -> i32 {
         let ((lower, upper), value) = (self.sides[variable], &self.values[variable]);
-        i32::from(upper.is_some_and(|upper| value > upper)) - i32::from(lower.is_some_and(|lower| value < lower))
+        i32::from(upper.is_some_and(|upper| value > upper))
+            - i32::from(lower.is_some_and(|lower| value < lower))
     }
 
     /// A variable that improves the objective, and whether it does so by rising. Also `None` when stopped.
     fn price(&self, multipliers: &[Rational], feasible: bool) -> Option<(usize, bool)> {
         let mut basic = vec![false; self.values.len()];
-        self.factor.basic.iter().for_each(|variable| basic[*variable] = true);
+        self.factor
+            .basic
+            .iter()
+            .for_each(|variable| basic[*variable] = true);
         let mut best: Option<(f64, usize, bool)> = None;
         for (variable, &(lower, upper)) in self.sides.iter().enumerate() {
             if basic[variable] || (lower.is_some() && lower == upper) {
@@ -132,7 +221,8 @@ impl<'a> Simplex<'a> {
                 gain.add_product(coefficient, &multipliers[*row as usize]);
             }
             let rising = gain.is_positive();
-            if gain.is_zero() || Some(&self.values[variable]) == if rising { upper } else { lower } {
+            if gain.is_zero() || Some(&self.values[variable]) == if rising { upper } else { lower }
+            {
                 continue;
             }
             if self.stall > PATIENCE {
@@ -147,27 +237,57 @@ impl<'a> Simplex<'a> {
     }
 
     /// How far `entering` can move, and the row that stops it, if it is not stopped by its own side.
-    fn ratio_test(&self, entering: usize, rising: bool, solved: &[Rational]) -> Option<(Rational, Option<usize>)> {
-        let own = if rising { self.sides[entering].1 } else { self.sides[entering].0 };
+    fn ratio_test(
+        &self,
+        entering: usize,
+        rising: bool,
+        solved: &[Rational],
+    ) -> Option<(Rational, Option<usize>)> {
+        let own = if rising {
+            self.sides[entering].1
+        } else {
+            self.sides[entering].0
+        };
         let own = own.map(|side| ((side - &self.values[entering]).abs(), 0, None));
-        let blocking = solved.iter().enumerate().filter(|(_, rate)| !rate.is_zero()).filter_map(|(row, rate)| {
-            let variable = self.factor.basic[row];
-            let (lower, upper) = self.sides[variable];
-            let side = match (rate.is_negative() == rising, self.violation(variable)) {
-                (true, 0) | (false, 1) => upper,
-                (false, 0) | (true, -1) => lower,
-                _ => None,
-            }?;
-            // A fixed variable never comes back, so among equals it leaves first.
-            let rank = if lower == upper && self.stall <= PATIENCE { 0 } else { variable + 1 };
-            Some((((side - &self.values[variable]) / rate).abs(), rank, Some(row)))
-        });
-        blocking.chain(own).min().map(|(length, _, row)| (length, row))
+        let blocking = solved
+            .iter()
+            .enumerate()
+            .filter(|(_, rate)| !rate.is_zero())
+            .filter_map(|(row, rate)| {
+                let variable = self.factor.basic[row];
+                let (lower, upper) = self.sides[variable];
+                let side = match (rate.is_negative() == rising, self.violation(variable)) {
+                    (true, 0) | (false, 1) => upper,
+                    (false, 0) | (true, -1) => lower,
+                    _ => None,
+                }?;
+                // A fixed variable never comes back, so among equals it leaves first.
+                let rank = if lower == upper && self.stall <= PATIENCE {
+                    0
+                } else {
+                    variable + 1
+                };
+                Some((
+                    ((side - &self.values[variable]) / rate).abs(),
+                    rank,
+                    Some(row),
+                ))
+            });
+        blocking
+            .chain(own)
+            .min()
+            .map(|(length, _, row)| (length, row))
     }
 }
 
 /// Moves `entering` by `step`, and the basic variables with it.
-fn advance(values: &mut [Rational], basic: &[usize], entering: usize, solved: &[Rational], step: &Rational) {
+fn advance(
+    values: &mut [Rational],
+    basic: &[usize],
+    entering: usize,
+    solved: &[Rational],
+    step: &Rational,
+) {
     values[entering] += step;
     for (variable, rate) in basic.iter().zip(solved).filter(|(_, rate)| !rate.is_zero()) {
         values[*variable] -= rate * step;

@@ -13,49 +13,107 @@ fn random_program(random: &mut fastrand::Rng) -> LinearProgram {
     let sides = |random: &mut fastrand::Rng| {
         let lower = number(random) - Rational::ONE;
         let upper = &lower + number(random).abs() * Rational::from(2);
-        ((random.u8(..4) > 0).then_some(lower), (random.u8(..4) > 0).then_some(upper))
+        (
+            (random.u8(..4) > 0).then_some(lower),
+            (random.u8(..4) > 0).then_some(upper),
+        )
     };
     let width = random.u32(1..14);
     let mut program = LinearProgram::default();
     for _ in 0..width {
         let (lower, upper) = sides(random);
-        program.columns.push(Column { integer: false, lower, upper, cost: number(random) });
+        program.columns.push(Column {
+            integer: false,
+            lower,
+            upper,
+            cost: number(random),
+        });
     }
     for _ in 0..random.u32(..12) {
         let (lower, upper) = sides(random);
-        let parts = (0..width).map(|at| (at, if random.bool() { number(random) } else { Rational::ZERO }));
-        program.rows.push(Row { parts: parts.filter(|part| !part.1.is_zero()).collect(), lower, upper });
+        let parts = (0..width).map(|at| {
+            (
+                at,
+                if random.bool() {
+                    number(random)
+                } else {
+                    Rational::ZERO
+                },
+            )
+        });
+        program.rows.push(Row {
+            parts: parts.filter(|part| !part.1.is_zero()).collect(),
+            lower,
+            upper,
+        });
     }
     program
 }
 
 /// Each variable's value at `values` with its sides.
-fn variables(program: &LinearProgram, values: &[Rational]) -> Vec<(Rational, Option<Rational>, Option<Rational>)> {
-    let columns =
-        program.columns.iter().zip(values).map(|(c, value)| (value.clone(), c.lower.clone(), c.upper.clone()));
-    let activity = |row: &Row| row.parts.iter().map(|(at, coefficient)| coefficient * &values[*at as usize]).sum();
-    columns.chain(program.rows.iter().map(|row| (activity(row), row.lower.clone(), row.upper.clone()))).collect()
+fn variables(
+    program: &LinearProgram,
+    values: &[Rational],
+) -> Vec<(Rational, Option<Rational>, Option<Rational>)> {
+    let columns = program
+        .columns
+        .iter()
+        .zip(values)
+        .map(|(c, value)| (value.clone(), c.lower.clone(), c.upper.clone()));
+    let activity = |row: &Row| {
+        row.parts
+            .iter()
+            .map(|(at, coefficient)| coefficient * &values[*at as usize])
+            .sum()
+    };
+    columns
+        .chain(
+            program
+                .rows
+                .iter()
+                .map(|row| (activity(row), row.lower.clone(), row.upper.clone())),
+        )
+        .collect()
 }
 
 fn feasible(program: &LinearProgram, values: &[Rational]) -> bool {
     variables(program, values)
         .into_iter()
-        .all(|(value, lower, upper)| lower.is_none_or(|side| side <= value) && upper.is_none_or(|side| value <= side))
+        .all(|(value, lower, upper)| {
+            lower.is_none_or(|side| side <= value) && upper.is_none_or(|side| value <= side)
+        })
 }
 
 fn cost(program: &LinearProgram, values: &[Rational]) -> Rational {
-    program.columns.iter().zip(values).map(|(column, value)| &column.cost * value).sum()
+    program
+        .columns
+        .iter()
+        .zip(values)
+        .map(|(column, value)| &column.cost * value)
+        .sum()
 }
 
 /// The lower bound that `multipliers` prove for `weight` times the objective.
 fn dual_bound(program: &LinearProgram, multipliers: &[Rational], weight: i32) -> Rational {
-    let mut reduced: Vec<Rational> = program.columns.iter().map(|c| &c.cost * Rational::from(weight)).collect();
+    let mut reduced: Vec<Rational> = program
+        .columns
+        .iter()
+        .map(|c| &c.cost * Rational::from(weight))
+        .collect();
     for (row, multiplier) in program.rows.iter().zip(multipliers) {
-        row.parts.iter().for_each(|(at, coefficient)| reduced[*at as usize] -= coefficient * multiplier);
+        row.parts
+            .iter()
+            .for_each(|(at, coefficient)| reduced[*at as usize] -= coefficient * multiplier);
     }
-    let weights = reduced.iter().chain(multipliers).zip(variables(program, &reduced));
+    let weights = reduced
+        .iter()
+        .chain(multipliers)
+        .zip(variables(program, &reduced));
     let used = weights.filter(|(weight, _)| !weight.is_zero());
-    used.map(|(weight, (_, lower, upper))| weight * if weight.is_positive() { lower } else { upper }.unwrap()).sum()
+    used.map(|(weight, (_, lower, upper))| {
+        weight * if weight.is_positive() { lower } else { upper }.unwrap()
+    })
+    .sum()
 }
 
 #[test]
@@ -64,12 +122,19 @@ fn every_answer_is_proved_from_any_start() {
     let mut seen = [0; 3];
     for _ in 0..3000 {
         let program = random_program(&mut random);
-        let start: Vec<Place> =
-            (0..random.usize(..26)).map(|_| [Place::Basic, Place::Lower, Place::Upper][random.usize(..3)]).collect();
+        let start: Vec<Place> = (0..random.usize(..26))
+            .map(|_| [Place::Basic, Place::Lower, Place::Upper][random.usize(..3)])
+            .collect();
         match solve(&program, &start, &|| false).unwrap() {
-            Solution::Optimal { values, multipliers } => {
+            Solution::Optimal {
+                values,
+                multipliers,
+            } => {
                 assert!(feasible(&program, &values));
-                assert_eq!(dual_bound(&program, &multipliers, 1), cost(&program, &values));
+                assert_eq!(
+                    dual_bound(&program, &multipliers, 1),
+                    cost(&program, &values)
+                );
                 seen[0] += 1;
             }
             Solution::Infeasible { multipliers } => {
@@ -79,7 +144,10 @@ fn every_answer_is_proved_from_any_start() {
             Solution::Unbounded { values, ray } => {
                 assert!(feasible(&program, &values) && cost(&program, &ray).is_negative());
                 for (rate, lower, upper) in variables(&program, &ray) {
-                    assert!((lower.is_none() || !rate.is_negative()) && (upper.is_none() || !rate.is_positive()));
+                    assert!(
+                        (lower.is_none() || !rate.is_negative())
+                            && (upper.is_none() || !rate.is_positive())
+                    );
                 }
                 seen[2] += 1;
             }
@@ -94,14 +162,28 @@ fn repair_agrees_with_solving_the_fixed_program() {
     let mut repaired = 0;
     for _ in 0..2000 {
         let mut program = random_program(&mut random);
-        let point: Vec<f64> = program.columns.iter().map(|_| f64::from(random.i32(-1..=1)) + 1e-9).collect();
-        program.columns.iter_mut().for_each(|column| column.integer = random.u8(..3) == 0);
+        let point: Vec<f64> = program
+            .columns
+            .iter()
+            .map(|_| f64::from(random.i32(-1..=1)) + 1e-9)
+            .collect();
+        program
+            .columns
+            .iter_mut()
+            .for_each(|column| column.integer = random.u8(..3) == 0);
         let mut fixed = program.clone();
         for at in (0..point.len()).filter(|at| program.columns[*at].integer) {
             let whole = Rational::from_f64(point[at].round());
-            fixed.rows.push(Row { parts: vec![(at as u32, Rational::ONE)], lower: whole.clone(), upper: whole });
+            fixed.rows.push(Row {
+                parts: vec![(at as u32, Rational::ONE)],
+                lower: whole.clone(),
+                upper: whole,
+            });
         }
-        match (solve(&fixed, &[], &|| false).unwrap(), repair(&program, &point, &guess_places, &|| false)) {
+        match (
+            solve(&fixed, &[], &|| false).unwrap(),
+            repair(&program, &point, &guess_places, &|| false),
+        ) {
             (Solution::Infeasible { .. }, found) => assert_eq!(found, None),
             (Solution::Unbounded { .. }, found) => assert!(feasible(&fixed, &found.unwrap())),
             (Solution::Optimal { values, .. }, found) => {
@@ -117,12 +199,25 @@ fn repair_agrees_with_solving_the_fixed_program() {
 
 #[test]
 fn a_long_chain_is_repaired_exactly_and_can_be_stopped() {
-    let column = Column { lower: Some(Rational::ZERO), cost: Rational::ONE, ..Column::default() };
-    let step =
-        |at: u32| Row { parts: vec![(at, (-3).into()), (at + 1, 3.into())], lower: Some(Rational::ONE), upper: None };
-    let program =
-        LinearProgram { columns: vec![column; 10_001], rows: (0..10_000).map(step).collect(), offset: Rational::ZERO };
+    let column = Column {
+        lower: Some(Rational::ZERO),
+        cost: Rational::ONE,
+        ..Column::default()
+    };
+    let step = |at: u32| Row {
+        parts: vec![(at, (-3).into()), (at + 1, 3.into())],
+        lower: Some(Rational::ONE),
+        upper: None,
+    };
+    let program = LinearProgram {
+        columns: vec![column; 10_001],
+        rows: (0..10_000).map(step).collect(),
+        offset: Rational::ZERO,
+    };
     let point: Vec<f64> = (0..=10_000).map(|at| f64::from(at) / 3.0).collect();
-    assert_eq!(repair(&program, &point, &guess_places, &|| false).unwrap()[10_000], Rational::new(10_000, 3));
+    assert_eq!(
+        repair(&program, &point, &guess_places, &|| false).unwrap()[10_000],
+        Rational::new(10_000, 3)
+    );
     assert_eq!(repair(&program, &point, &guess_places, &|| true), None);
 }

@@ -21,10 +21,26 @@ pub struct Costs {
 }
 
 impl Costs {
-    pub fn new(Weighted { parts, unit, mut constant }: Weighted, encoder: &mut Encoder) -> Costs {
-        constant.add_product(&unit, &parts.iter().map(|part| part.1.min(0)).sum::<i64>().into());
-        let parts = parts.into_iter().map(|(formula, weight)| (weight.abs(), !encoder.demand(formula, weight < 0)));
-        Costs { parts: parts.collect(), unit, constant }
+    pub fn new(
+        Weighted {
+            parts,
+            unit,
+            mut constant,
+        }: Weighted,
+        encoder: &mut Encoder,
+    ) -> Costs {
+        constant.add_product(
+            &unit,
+            &parts.iter().map(|part| part.1.min(0)).sum::<i64>().into(),
+        );
+        let parts = parts
+            .into_iter()
+            .map(|(formula, weight)| (weight.abs(), !encoder.demand(formula, weight < 0)));
+        Costs {
+            parts: parts.collect(),
+            unit,
+            constant,
+        }
     }
 }
 
@@ -57,7 +73,10 @@ impl Optimizer<'_, '_> {
             counters: FxHashMap::default(),
             postponed: Vec::new(),
         };
-        costs.parts.iter().for_each(|(weight, literal)| *relaxed.weights.entry(*literal).or_default() += weight);
+        costs
+            .parts
+            .iter()
+            .for_each(|(weight, literal)| *relaxed.weights.entry(*literal).or_default() += weight);
         let mut turn = SLICE / 3;
         for from_below in [false, true].into_iter().cycle() {
             let end = self.meter.steps() + turn;
@@ -88,21 +107,36 @@ impl Optimizer<'_, '_> {
     fn new_ceiling(&mut self, costs: &Costs) -> Ceiling {
         let search = &mut self.instance.search;
         let total: i64 = costs.parts.iter().map(|part| part.0).sum();
-        let savings = costs.parts.iter().map(|(weight, literal)| (*weight, !*literal)).collect();
+        let savings = costs
+            .parts
+            .iter()
+            .map(|(weight, literal)| (*weight, !*literal))
+            .collect();
         let (mut parts, degree) = search.simplified(savings, 0);
         parts.iter().for_each(|part| search.pin(part.1));
         let guard = search.sat.new_literal();
         parts.push((total + 1, !guard));
-        Ceiling { guard, handle: search.sat.add_linear(parts, degree), limit: total + 1 }
+        Ceiling {
+            guard,
+            handle: search.sat.add_linear(parts, degree),
+            limit: total + 1,
+        }
     }
 
     /// Follows the referee's incumbent, and says whether there is one.
     fn lower_ceiling(&mut self, costs: &Costs, ceiling: &mut Ceiling) -> bool {
-        let Some(incumbent) = self.incumbent() else { return false };
-        let cost = ((&incumbent.value - &costs.constant) / &costs.unit).to_i64().unwrap_or(ceiling.limit);
+        let Some(incumbent) = self.incumbent() else {
+            return false;
+        };
+        let cost = ((&incumbent.value - &costs.constant) / &costs.unit)
+            .to_i64()
+            .unwrap_or(ceiling.limit);
         if cost < ceiling.limit {
             self.instance.search.backtrack(0);
-            self.instance.search.sat.raise_degree(ceiling.handle, ceiling.limit - cost);
+            self.instance
+                .search
+                .sat
+                .raise_degree(ceiling.handle, ceiling.limit - cost);
             ceiling.limit = cost;
         }
         true
@@ -123,7 +157,12 @@ impl Optimizer<'_, '_> {
             Answer::Model => {
                 self.offer()?;
                 if relaxed.postponed.is_empty() {
-                    let next = relaxed.weights.values().copied().filter(|weight| *weight < relaxed.threshold).max();
+                    let next = relaxed
+                        .weights
+                        .values()
+                        .copied()
+                        .filter(|weight| *weight < relaxed.threshold)
+                        .max();
                     relaxed.threshold = next.map_or(1, |weight| weight / 2 + 1);
                 }
                 self.add_counters(relaxed);
@@ -135,7 +174,8 @@ impl Optimizer<'_, '_> {
                     .map(|literal| !*literal)
                     .filter(|literal| relaxed.weights.contains_key(literal))
                     .collect();
-                let Some(weight) = costly.iter().map(|literal| relaxed.weights[literal]).min() else {
+                let Some(weight) = costly.iter().map(|literal| relaxed.weights[literal]).min()
+                else {
                     return Err(Halt::Infeasible(core));
                 };
                 relaxed.relax(costly, weight);
@@ -183,9 +223,15 @@ impl Relaxed {
         self.bound += weight;
         for literal in &core {
             let left = self.weights[literal] - weight;
-            _ = if left == 0 { self.weights.remove(literal) } else { self.weights.insert(*literal, left) };
-            if let Some((literals, most)) =
-                self.counters.get(literal).filter(|(literals, most)| most + 1 < literals.len())
+            _ = if left == 0 {
+                self.weights.remove(literal)
+            } else {
+                self.weights.insert(*literal, left)
+            };
+            if let Some((literals, most)) = self
+                .counters
+                .get(literal)
+                .filter(|(literals, most)| most + 1 < literals.len())
             {
                 self.postponed.push((literals.clone(), most + 1, weight));
             }

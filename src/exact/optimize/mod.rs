@@ -51,7 +51,12 @@ impl Optimizer<'_, '_> {
                 _ => self.offer().map(|()| Verdict::Exhausted(Evidence::Exact)),
             };
         };
-        let Instance { simplifier, encoding, search, .. } = &mut *self.instance;
+        let Instance {
+            simplifier,
+            encoding,
+            search,
+            ..
+        } = &mut *self.instance;
         let form = simplifier.terms.linear_form(objective);
         let mut encoder = Encoder::new(&mut simplifier.terms, encoding, search, &[objective]);
         if let Some(weighted) = encoder.weighted_sum(form) {
@@ -67,7 +72,11 @@ impl Optimizer<'_, '_> {
     /// Replaces the demands.
     fn demand(&mut self, demands: impl IntoIterator<Item = Lit>) {
         let demands: Vec<Lit> = demands.into_iter().collect();
-        let same = self.assumptions[self.given..].iter().zip(&demands).take_while(|(old, new)| old == new).count();
+        let same = self.assumptions[self.given..]
+            .iter()
+            .zip(&demands)
+            .take_while(|(old, new)| old == new)
+            .count();
         if self.assumptions[self.given..] != demands {
             self.instance.search.backtrack(self.given + same);
             self.assumptions.truncate(self.given);
@@ -76,7 +85,9 @@ impl Optimizer<'_, '_> {
     }
 
     fn search(&mut self, budget: u64) -> Result<Answer, Stopped> {
-        self.instance.search.solve(&self.assumptions, budget, self.meter)
+        self.instance
+            .search
+            .solve(&self.assumptions, budget, self.meter)
     }
 
     fn incumbent(&self) -> Option<Arc<Incumbent>> {
@@ -85,10 +96,22 @@ impl Optimizer<'_, '_> {
 
     /// Hands the current model to the referee.
     fn offer(&mut self) -> Result<(), Halt> {
-        let Instance { simplifier, encoding, search, .. } = &mut *self.instance;
+        let Instance {
+            simplifier,
+            encoding,
+            search,
+            ..
+        } = &mut *self.instance;
         let model = simplifier.lift(&encoding.model(&simplifier.terms, search));
-        search.sat.restarts.aim_at(&search.sat.trail, search.sat.variables());
+        search
+            .sat
+            .restarts
+            .aim_at(&search.sat.trail, search.sat.variables());
         self.meter.spend(10 * simplifier.seen() as u64).ok();
-        if self.meter.referee.offer(model) { Ok(()) } else { Err(Halt::Refused) }
+        if self.meter.referee.offer(model) {
+            Ok(())
+        } else {
+            Err(Halt::Refused)
+        }
     }
 }

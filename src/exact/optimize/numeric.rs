@@ -30,12 +30,26 @@ struct Descent {
 }
 
 impl Optimizer<'_, '_> {
-    pub(super) fn minimize_expression(&mut self, mut objective: Expression) -> Result<Verdict, Halt> {
-        let Some((goal, factor)) = self.instance.search.arithmetic.scaled_variable(&mut objective) else {
+    pub(super) fn minimize_expression(
+        &mut self,
+        mut objective: Expression,
+    ) -> Result<Verdict, Halt> {
+        let Some((goal, factor)) = self
+            .instance
+            .search
+            .arithmetic
+            .scaled_variable(&mut objective)
+        else {
             return self.run(None);
         };
         let side = Side::Lower.times(factor.is_positive());
-        let mut descent = Descent { objective, best: None, floor: None, step: Rational::ZERO, grain: factor.abs() };
+        let mut descent = Descent {
+            objective,
+            best: None,
+            floor: None,
+            step: Rational::ZERO,
+            grain: factor.abs(),
+        };
         let discrete = !self.instance.search.arithmetic.integers.is_empty();
         let mut chase = (0, None);
         loop {
@@ -46,19 +60,37 @@ impl Optimizer<'_, '_> {
             let demands = self.demands(&descent, target.as_ref());
             self.demand(demands);
             let start = self.meter.steps();
-            match (self.search(if target.is_some() { SLICE + start / 50 } else { SLICE })?, target) {
+            match (
+                self.search(if target.is_some() {
+                    SLICE + start / 50
+                } else {
+                    SLICE
+                })?,
+                target,
+            ) {
                 (Answer::Model, _) => {
                     let Gain { value, beyond } = self.improve(goal, side)?;
-                    let Some(value) = value else { return Ok(Verdict::Unbounded(Evidence::Exact)) };
-                    let beyond = beyond.filter(|beyond| !beyond.infinitesimal.is_zero() && *beyond != value);
-                    chase = (if beyond.is_some() && beyond == chase.1 { chase.0 + 1 } else { 0 }, beyond);
+                    let Some(value) = value else {
+                        return Ok(Verdict::Unbounded(Evidence::Exact));
+                    };
+                    let beyond =
+                        beyond.filter(|beyond| !beyond.infinitesimal.is_zero() && *beyond != value);
+                    chase = (
+                        if beyond.is_some() && beyond == chase.1 {
+                            chase.0 + 1
+                        } else {
+                            0
+                        },
+                        beyond,
+                    );
                     if chase.0 > LONGEST_CHASE {
                         let reason = "the objective nears a strict bound, and a theory judges only single points";
                         return Ok(Verdict::GaveUp(reason.to_owned()));
                     }
                     let value = &value.scaled(&factor) + &descent.objective.constant.clone().into();
                     if discrete && let Some(best) = &descent.best {
-                        descent.step = (&best.real - &value.real).max(descent.grain.clone()) * Rational::from(2);
+                        descent.step = (&best.real - &value.real).max(descent.grain.clone())
+                            * Rational::from(2);
                     }
                     descent.note(value);
                 }
@@ -73,11 +105,19 @@ impl Optimizer<'_, '_> {
     }
 
     fn demands(&mut self, descent: &Descent, target: Option<&Rational>) -> Vec<Lit> {
-        let improving = descent
-            .best
-            .as_ref()
-            .map(|best| (&best.real, if best.infinitesimal.is_positive() { Relation::AtMost } else { Relation::Less }));
-        let demanded = target.map(|target| (target, Relation::AtMost)).or(improving);
+        let improving = descent.best.as_ref().map(|best| {
+            (
+                &best.real,
+                if best.infinitesimal.is_positive() {
+                    Relation::AtMost
+                } else {
+                    Relation::Less
+                },
+            )
+        });
+        let demanded = target
+            .map(|target| (target, Relation::AtMost))
+            .or(improving);
         let literal = demanded.map(|(limit, relation)| {
             let mut excess = descent.objective.clone();
             excess.constant -= limit;
@@ -111,7 +151,10 @@ impl Descent {
     /// The value to probe for, at most halfway down to the floor.
     fn target(&self) -> Option<Rational> {
         let best = &self.best.as_ref()?.real;
-        let halfway = self.floor.as_ref().map(|floor| (best - floor) / Rational::from(2));
+        let halfway = self
+            .floor
+            .as_ref()
+            .map(|floor| (best - floor) / Rational::from(2));
         let step = halfway.map_or(self.step.clone(), |halfway| halfway.min(self.step.clone()));
         let grains = (step / &self.grain).floor();
         (grains > Rational::ONE).then(|| best - grains * &self.grain)

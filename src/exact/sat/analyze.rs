@@ -59,29 +59,45 @@ impl Sat {
             Reason::Linear(handle) => self.explain_linear(handle, Some(literal), out),
             Reason::Theory(tag) => {
                 theories.explain(tag, out);
-                out[start..].iter_mut().for_each(|because| *because = !*because);
+                out[start..]
+                    .iter_mut()
+                    .for_each(|because| *because = !*because);
                 self.steps += 10;
             }
         }
         self.steps += 1 + (out.len() - start) as u64;
         let position = |literal: &Lit| self.assignments[literal.variable()].position;
-        debug_assert!(out[start..].iter().all(|other| self.is_false(*other) && position(other) < position(&literal)));
+        debug_assert!(
+            out[start..]
+                .iter()
+                .all(|other| self.is_false(*other) && position(other) < position(&literal))
+        );
     }
 
     /// Learns a clause from [`Sat::conflict`], backjumps and asserts it; or sets `refuted`.
     pub fn learn(&mut self, theories: &mut impl Explain) {
         debug_assert!(self.conflict.iter().all(|literal| self.is_false(*literal)));
-        let level = self.conflict.iter().map(|literal| self.level_of(*literal)).max().unwrap_or(0);
+        let level = self
+            .conflict
+            .iter()
+            .map(|literal| self.level_of(*literal))
+            .max()
+            .unwrap_or(0);
         if level == 0 {
             self.refuted = true;
             return;
         }
         self.conflicts += 1;
         self.backtrack(level);
-        self.restarts.note_trail(&self.trail[..self.level_starts[level - 1]], self.assignments.len());
+        self.restarts.note_trail(
+            &self.trail[..self.level_starts[level - 1]],
+            self.assignments.len(),
+        );
         let mut scratch = std::mem::take(&mut self.analysis);
         scratch.marks.resize(self.variables(), Mark::Unseen);
-        scratch.level_stamps.resize(scratch.level_stamps.len().max(level + 1), 0);
+        scratch
+            .level_stamps
+            .resize(scratch.level_stamps.len().max(level + 1), 0);
         self.resolve(&mut scratch, theories);
         let glue = self.minimize(&mut scratch, theories);
         scratch.unmark_all();
@@ -110,7 +126,11 @@ impl Sat {
                 if scratch.marks[literal.variable()] == Mark::Unseen && self.level_of(literal) > 0 {
                     scratch.mark(literal, Mark::Seen);
                     self.order.bump(literal.variable());
-                    if self.level_of(literal) == self.level() { open += 1 } else { scratch.learned.push(literal) }
+                    if self.level_of(literal) == self.level() {
+                        open += 1
+                    } else {
+                        scratch.learned.push(literal)
+                    }
                 }
             }
             position -= 1;
@@ -134,15 +154,27 @@ impl Sat {
     /// Stamps the levels of the literals, and counts them.
     fn count_levels(&self, literals: &[Lit], stamps: &mut [u64], stamp: &mut u64) -> u32 {
         *stamp += 1;
-        let fresh = |literal: &&Lit| std::mem::replace(&mut stamps[self.level_of(**literal)], *stamp) != *stamp;
+        let fresh = |literal: &&Lit| {
+            std::mem::replace(&mut stamps[self.level_of(**literal)], *stamp) != *stamp
+        };
         literals.iter().filter(fresh).count() as u32
     }
 
     fn update_glue(&mut self, clause: u32, scratch: &mut Scratch) {
         let header = self.clauses.header(clause);
         if header.glue > 2 {
-            let glue = self.count_levels(self.clauses.literals(clause), &mut scratch.level_stamps, &mut scratch.stamp);
-            self.clauses.set_header(clause, Header { glue: glue.min(header.glue), ..header });
+            let glue = self.count_levels(
+                self.clauses.literals(clause),
+                &mut scratch.level_stamps,
+                &mut scratch.stamp,
+            );
+            self.clauses.set_header(
+                clause,
+                Header {
+                    glue: glue.min(header.glue),
+                    ..header
+                },
+            );
         }
     }
 
@@ -151,14 +183,21 @@ impl Sat {
         let mut learned = std::mem::take(&mut scratch.learned);
         self.count_levels(&learned, &mut scratch.level_stamps, &mut scratch.stamp);
         let asserted = learned[0];
-        learned.retain(|literal| *literal == asserted || !self.is_implied(*literal, scratch, theories));
+        learned.retain(|literal| {
+            *literal == asserted || !self.is_implied(*literal, scratch, theories)
+        });
         let glue = self.count_levels(&learned, &mut scratch.level_stamps, &mut scratch.stamp);
         scratch.learned = learned;
         glue
     }
 
     /// Whether every path back from a false literal of the clause ends in another one.
-    fn is_implied(&mut self, root: Lit, scratch: &mut Scratch, theories: &mut impl Explain) -> bool {
+    fn is_implied(
+        &mut self,
+        root: Lit,
+        scratch: &mut Scratch,
+        theories: &mut impl Explain,
+    ) -> bool {
         let mut next = Some(root);
         loop {
             if let Some(literal) = next.take() {
@@ -183,7 +222,9 @@ impl Sat {
                 return true;
             };
             let literal = *literal;
-            let unsettled = |other: &Lit| scratch.marks[other.variable()] != Mark::Seen && self.level_of(*other) > 0;
+            let unsettled = |other: &Lit| {
+                scratch.marks[other.variable()] != Mark::Seen && self.level_of(*other) > 0
+            };
             next = unread.map(|at| scratch.reasons[at]).find(unsettled);
             if next.is_none() {
                 scratch.frames.pop();

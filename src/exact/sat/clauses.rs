@@ -42,7 +42,10 @@ impl Clauses {
 
     pub fn header(&self, clause: u32) -> Header {
         let word = self.words[clause as usize + 1].0;
-        Header { glue: word >> 2, grace: word & 3 }
+        Header {
+            glue: word >> 2,
+            grace: word & 3,
+        }
     }
 
     pub fn set_header(&mut self, clause: u32, header: Header) {
@@ -58,9 +61,19 @@ impl Clauses {
             self.words.extend_from_slice(literals);
             self.set_header(clause, header);
         }
-        self.watches[literals[0].index()].push(Watch { blocker: literals[1], clause });
-        self.watches[literals[1].index()].push(Watch { blocker: literals[0], clause });
-        if clause == BINARY { Reason::Binary(literals[1]) } else { Reason::Clause(clause) }
+        self.watches[literals[0].index()].push(Watch {
+            blocker: literals[1],
+            clause,
+        });
+        self.watches[literals[1].index()].push(Watch {
+            blocker: literals[0],
+            clause,
+        });
+        if clause == BINARY {
+            Reason::Binary(literals[1])
+        } else {
+            Reason::Clause(clause)
+        }
     }
 }
 
@@ -70,14 +83,22 @@ impl Sat {
     pub fn add_clause(&mut self, literals: &mut Vec<Lit>, permanent: bool) -> Result<(), Conflict> {
         literals.sort_unstable();
         literals.dedup();
-        if literals.windows(2).any(|pair| pair[0] == !pair[1]) || literals.iter().any(|lit| self.is_fact(*lit)) {
+        if literals.windows(2).any(|pair| pair[0] == !pair[1])
+            || literals.iter().any(|lit| self.is_fact(*lit))
+        {
             return Ok(());
         }
         literals.retain(|literal| !self.is_fact(!*literal));
         if self.level() > 0 {
-            literals.sort_by_key(|literal| self.is_false(*literal).then(|| Reverse(self.level_of(*literal))));
+            literals.sort_by_key(|literal| {
+                self.is_false(*literal)
+                    .then(|| Reverse(self.level_of(*literal)))
+            });
         }
-        let header = Header { glue: if permanent { 0 } else { literals.len() as u32 }, grace: 1 };
+        let header = Header {
+            glue: if permanent { 0 } else { literals.len() as u32 },
+            grace: 1,
+        };
         match literals[..] {
             [] => {
                 self.refuted = true;

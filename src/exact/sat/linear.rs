@@ -27,7 +27,12 @@ pub struct Constraints {
 impl Constraints {
     pub fn undo(&mut self, trail: &[Lit], keep: usize) {
         for literal in trail.get(keep..self.head).unwrap_or_default() {
-            for &(constraint, weight) in self.occurrences.get((!*literal).index()).into_iter().flatten() {
+            for &(constraint, weight) in self
+                .occurrences
+                .get((!*literal).index())
+                .into_iter()
+                .flatten()
+            {
                 self.slacks[constraint as usize].0 += weight;
             }
         }
@@ -44,14 +49,20 @@ impl Sat {
         let handle = self.linear.constraints.len() as u32;
         let spare = parts.iter().map(|part| part.0).sum::<i64>() - degree;
         let mut slack = spare;
-        self.linear.occurrences.resize(self.values.len(), Vec::new());
+        self.linear
+            .occurrences
+            .resize(self.values.len(), Vec::new());
         for &(weight, literal) in &parts {
             self.linear.occurrences[literal.index()].push((handle, weight));
-            if self.is_false(literal) && (self.assignments[literal.variable()].position as usize) < self.linear.head {
+            if self.is_false(literal)
+                && (self.assignments[literal.variable()].position as usize) < self.linear.head
+            {
                 slack -= weight;
             }
         }
-        self.linear.slacks.push((slack, parts.first().map_or(0, |part| part.0)));
+        self.linear
+            .slacks
+            .push((slack, parts.first().map_or(0, |part| part.0)));
         self.linear.constraints.push(Constraint { parts, spare });
         self.raise_degree(handle, 0);
         handle
@@ -76,7 +87,12 @@ impl Sat {
             let falsified = !self.trail[linear.head];
             linear.head += 1;
             linear.tight.clear();
-            for &(constraint, weight) in linear.occurrences.get(falsified.index()).into_iter().flatten() {
+            for &(constraint, weight) in linear
+                .occurrences
+                .get(falsified.index())
+                .into_iter()
+                .flatten()
+            {
                 let (slack, largest) = &mut linear.slacks[constraint as usize];
                 *slack -= weight;
                 self.steps += 1;
@@ -116,8 +132,14 @@ impl Sat {
     /// Appends false literals that force `implied`, or that violate the constraint: the heaviest that suffice.
     pub(super) fn explain_linear(&self, handle: u32, implied: Option<Lit>, out: &mut Vec<Lit>) {
         let Constraint { parts, spare } = &self.linear.constraints[handle as usize];
-        let before = implied.map_or(u32::MAX, |literal| self.assignments[literal.variable()].position);
-        let mut slack = spare - parts.iter().find(|part| Some(part.1) == implied).map_or(0, |part| part.0);
+        let before = implied.map_or(u32::MAX, |literal| {
+            self.assignments[literal.variable()].position
+        });
+        let mut slack = spare
+            - parts
+                .iter()
+                .find(|part| Some(part.1) == implied)
+                .map_or(0, |part| part.0);
         for &(weight, literal) in parts {
             if slack < 0 {
                 break;

@@ -76,7 +76,11 @@ impl Sat {
     pub fn new_literal(&mut self) -> Lit {
         let variable = self.assignments.len();
         self.values.extend([0, 0]);
-        self.assignments.push(Assignment { level: 0, position: 0, reason: Reason::None });
+        self.assignments.push(Assignment {
+            level: 0,
+            position: 0,
+            reason: Reason::None,
+        });
         self.phases.push(false);
         self.clauses.watches.extend([Vec::new(), Vec::new()]);
         self.order.add_variable();
@@ -122,15 +126,19 @@ impl Sat {
         debug_assert!(self.is_open(literal));
         self.values[literal.index()] = 1;
         self.values[(!literal).index()] = -1;
-        self.assignments[literal.variable()] =
-            Assignment { level: self.level() as u32, position: self.trail.len() as u32, reason };
+        self.assignments[literal.variable()] = Assignment {
+            level: self.level() as u32,
+            position: self.trail.len() as u32,
+            reason,
+        };
         self.trail.push(literal);
     }
 
     /// Records that these true literals cannot hold together.
     pub fn fail(&mut self, because: impl IntoIterator<Item = Lit>) -> Conflict {
         self.conflict.clear();
-        self.conflict.extend(because.into_iter().map(|literal| !literal));
+        self.conflict
+            .extend(because.into_iter().map(|literal| !literal));
         Conflict
     }
 
@@ -139,7 +147,9 @@ impl Sat {
     }
 
     pub fn backtrack(&mut self, level: usize) {
-        let Some(&keep) = self.level_starts.get(level) else { return };
+        let Some(&keep) = self.level_starts.get(level) else {
+            return;
+        };
         self.linear.undo(&self.trail, keep);
         self.steps += (self.trail.len() - keep) as u64;
         for literal in self.trail.drain(keep..) {

@@ -12,7 +12,12 @@ pub struct Order {
 
 impl Default for Order {
     fn default() -> Order {
-        Order { activity: Vec::new(), heap: Vec::new(), places: Vec::new(), increment: 1.0 }
+        Order {
+            activity: Vec::new(),
+            heap: Vec::new(),
+            places: Vec::new(),
+            increment: 1.0,
+        }
     }
 }
 
@@ -40,7 +45,9 @@ impl Order {
     pub fn pop(&mut self) {
         let removed = self.heap.swap_remove(0);
         self.places[removed as usize] = ABSENT;
-        let Some(&moved) = self.heap.first() else { return };
+        let Some(&moved) = self.heap.first() else {
+            return;
+        };
         let activity = self.activity[moved as usize];
         let mut place = 0;
         while let Some(&left) = self.heap.get(2 * place + 1) {
@@ -67,7 +74,9 @@ impl Order {
     pub fn decay(&mut self, factor: f64) {
         self.increment /= factor;
         if self.increment > 1e100 {
-            self.activity.iter_mut().for_each(|activity| *activity *= 1e-100);
+            self.activity
+                .iter_mut()
+                .for_each(|activity| *activity *= 1e-100);
             self.increment *= 1e-100;
         }
     }

@@ -51,9 +51,15 @@ impl Sat {
                 continue;
             }
             (literals[0], literals[1]) = (other, falsified);
-            if let Some(found) = literals[2..].iter().position(|literal| self.values[literal.index()] >= 0) {
+            if let Some(found) = literals[2..]
+                .iter()
+                .position(|literal| self.values[literal.index()] >= 0)
+            {
                 literals.swap(1, found + 2);
-                self.clauses.watches[literals[1].index()].push(Watch { blocker: other, clause: watch.clause });
+                self.clauses.watches[literals[1].index()].push(Watch {
+                    blocker: other,
+                    clause: watch.clause,
+                });
                 kept -= 1;
             } else if self.values[other.index()] < 0 {
                 self.conflict.clear();

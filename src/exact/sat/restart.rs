@@ -46,7 +46,8 @@ impl Restarts {
         self.conflicts += 1;
         self.since_restart += 1;
         self.recent_glue += (f64::from(glue) - self.recent_glue) / self.conflicts.min(32) as f64;
-        self.average_glue += (f64::from(glue) - self.average_glue) / self.conflicts.min(8192) as f64;
+        self.average_glue +=
+            (f64::from(glue) - self.average_glue) / self.conflicts.min(8192) as f64;
     }
 
     /// Shows an assignment that has no conflict.
@@ -66,12 +67,16 @@ impl Restarts {
     }
 
     pub fn target(&self, variable: usize) -> Option<bool> {
-        self.target.get(variable).filter(|sign| self.stable() && **sign != 0).map(|sign| *sign > 0)
+        self.target
+            .get(variable)
+            .filter(|sign| self.stable() && **sign != 0)
+            .map(|sign| *sign > 0)
     }
 
     /// Whether to restart now; a `true` is taken as done.
     pub fn take_due(&mut self) -> bool {
-        let switch = self.conflicts - self.last_switch >= FIRST_MODE_LENGTH * (self.switches / 2 + 1);
+        let switch =
+            self.conflicts - self.last_switch >= FIRST_MODE_LENGTH * (self.switches / 2 + 1);
         let due = if self.stable() {
             self.since_restart >= STABLE_INTERVAL * luby(self.stable_restarts)
         } else {
@@ -98,9 +103,12 @@ impl Sat {
         let Some(next) = self.next_open() else { return };
         let repeated = |level: &usize| {
             let decision = self.trail.get(self.level_starts[*level]);
-            decision.is_some_and(|decision| self.order.precedes(decision.variable(), next.variable()))
+            decision
+                .is_some_and(|decision| self.order.precedes(decision.variable(), next.variable()))
         };
-        let level = (floor..self.level()).find(|level| !repeated(level)).unwrap_or(self.level());
+        let level = (floor..self.level())
+            .find(|level| !repeated(level))
+            .unwrap_or(self.level());
         self.backtrack(level);
     }
 }

@@ -49,11 +49,18 @@ impl Search {
     }
 
     pub fn shared_expressions(&self) -> impl Iterator<Item = &Expression> {
-        self.combination.shared.iter().filter_map(|node| self.expression(*node))
+        self.combination
+            .shared
+            .iter()
+            .filter_map(|node| self.expression(*node))
     }
 
     pub fn choose_delta(&self) -> Rational {
-        self.arithmetic.choose_delta(self.shared_expressions().map(|shared| self.arithmetic.evaluate(shared)).collect())
+        self.arithmetic.choose_delta(
+            self.shared_expressions()
+                .map(|shared| self.arithmetic.evaluate(shared))
+                .collect(),
+        )
     }
 
     /// The graph's literal for the equality of two nodes.
@@ -61,11 +68,18 @@ impl Search {
         if sides[0] == sides[1] {
             return Lit::TRUE;
         }
-        *self.combination.in_graph.entry(ordered(sides)).or_insert_with(|| {
-            let (node, literal) = (self.graph.add_application(EQUALITY, &sides), self.sat.new_literal());
-            self.graph.tie(node, literal);
-            literal
-        })
+        *self
+            .combination
+            .in_graph
+            .entry(ordered(sides))
+            .or_insert_with(|| {
+                let (node, literal) = (
+                    self.graph.add_application(EQUALITY, &sides),
+                    self.sat.new_literal(),
+                );
+                self.graph.tie(node, literal);
+                literal
+            })
     }
 
     fn arithmetic_equality(&mut self, sides: [NodeId; 2]) -> Option<Lit> {
@@ -75,7 +89,9 @@ impl Search {
         let difference = self.expression(sides[0])?.minus(self.expression(sides[1])?);
         let literal = self.compare(difference, Relation::Equal);
         self.pin(literal);
-        self.combination.in_arithmetic.insert(ordered(sides), literal);
+        self.combination
+            .in_arithmetic
+            .insert(ordered(sides), literal);
         Some(literal)
     }
 
@@ -83,7 +99,10 @@ impl Search {
     pub fn interface_equality(&mut self, sides: [NodeId; 2]) -> Option<Lit> {
         let (numeric, symbolic) = (self.arithmetic_equality(sides)?, self.equality(sides));
         if self.combination.tied.insert(ordered(sides)) {
-            self.lemmas.extend([(vec![!numeric, symbolic], true), (vec![numeric, !symbolic], true)]);
+            self.lemmas.extend([
+                (vec![!numeric, symbolic], true),
+                (vec![numeric, !symbolic], true),
+            ]);
             self.sat.phases[symbolic.variable()] = true;
         }
         Some(numeric)
@@ -101,18 +120,32 @@ impl Search {
     /// Moves variables off the values that they share by chance, where no bound stands in the way. Each coincidence
     /// that is left may cost a split.
     pub(super) fn spread_values(&mut self) {
-        let classes = self.combination.shared.iter().filter(|node| self.graph.shared(**node) == Some(**node));
-        let expressions: Vec<&Expression> =
-            classes.filter_map(|node| self.combination.expressions[*node as usize].as_ref()).collect();
+        let classes = self
+            .combination
+            .shared
+            .iter()
+            .filter(|node| self.graph.shared(**node) == Some(**node));
+        let expressions: Vec<&Expression> = classes
+            .filter_map(|node| self.combination.expressions[*node as usize].as_ref())
+            .collect();
         self.arithmetic.spread(&expressions, &mut self.sat.steps);
     }
 
     /// For each class whose value an earlier class has too, the root of the first.
     fn coincidences(&self) -> FxHashMap<NodeId, NodeId> {
-        let (mut first_with, mut coincident) = (FxHashMap::<Delta, NodeId>::default(), FxHashMap::default());
-        for &node in self.combination.shared.iter().filter(|node| self.graph.shared(**node) == Some(**node)) {
-            let (root, value) =
-                (self.graph.root(node), self.expression(node).map(|shared| self.arithmetic.evaluate(shared)));
+        let (mut first_with, mut coincident) =
+            (FxHashMap::<Delta, NodeId>::default(), FxHashMap::default());
+        for &node in self
+            .combination
+            .shared
+            .iter()
+            .filter(|node| self.graph.shared(**node) == Some(**node))
+        {
+            let (root, value) = (
+                self.graph.root(node),
+                self.expression(node)
+                    .map(|shared| self.arithmetic.evaluate(shared)),
+            );
             let first = *first_with.entry(value.unwrap_or_default()).or_insert(root);
             if first != root {
                 coincident.insert(root, first);
@@ -123,11 +156,26 @@ impl Search {
 
     /// Pairs of applications of one function, in different classes, whose arguments have equal values.
     fn overlapping(&self, class: impl Fn(NodeId) -> NodeId) -> Vec<[NodeId; 2]> {
-        let (mut points, mut pairs) = (FxHashMap::<(u32, SmallVec<[NodeId; 3]>), NodeId>::default(), Vec::new());
-        for (node, function) in self.graph.applications().filter(|application| application.1 != EQUALITY) {
-            match points.entry((function, self.graph.arguments(node).iter().map(|argument| class(*argument)).collect()))
-            {
-                Entry::Occupied(other) if self.graph.root(*other.get()) != self.graph.root(node) => {
+        let (mut points, mut pairs) = (
+            FxHashMap::<(u32, SmallVec<[NodeId; 3]>), NodeId>::default(),
+            Vec::new(),
+        );
+        for (node, function) in self
+            .graph
+            .applications()
+            .filter(|application| application.1 != EQUALITY)
+        {
+            match points.entry((
+                function,
+                self.graph
+                    .arguments(node)
+                    .iter()
+                    .map(|argument| class(*argument))
+                    .collect(),
+            )) {
+                Entry::Occupied(other)
+                    if self.graph.root(*other.get()) != self.graph.root(node) =>
+                {
                     pairs.push([*other.get(), node])
                 }
                 Entry::Occupied(_) => {}
@@ -153,10 +201,28 @@ impl Search {
             return true;
         }
         self.sat.steps += 5 * u64::from(self.graph.len());
-        let class = |node: NodeId| coincident.get(&self.graph.root(node)).copied().unwrap_or(self.graph.root(node));
-        let mut disputed: Vec<[NodeId; 2]> = self.false_equalities().filter(|[a, b]| class(*a) == class(*b)).collect();
-        for [a, b] in self.overlapping(class).into_iter().filter(|[a, b]| class(*a) != class(*b)) {
-            disputed.extend(self.graph.arguments(a).iter().zip(self.graph.arguments(b)).map(|(x, y)| [*x, *y]));
+        let class = |node: NodeId| {
+            coincident
+                .get(&self.graph.root(node))
+                .copied()
+                .unwrap_or(self.graph.root(node))
+        };
+        let mut disputed: Vec<[NodeId; 2]> = self
+            .false_equalities()
+            .filter(|[a, b]| class(*a) == class(*b))
+            .collect();
+        for [a, b] in self
+            .overlapping(class)
+            .into_iter()
+            .filter(|[a, b]| class(*a) != class(*b))
+        {
+            disputed.extend(
+                self.graph
+                    .arguments(a)
+                    .iter()
+                    .zip(self.graph.arguments(b))
+                    .map(|(x, y)| [*x, *y]),
+            );
         }
         let consistent = disputed.is_empty();
         for [a, b] in disputed {
@@ -174,16 +240,33 @@ impl Search {
     /// at one point stay equal, and the sides of a false equality stay apart.
     pub fn arrangement(&self) -> Vec<Expression> {
         let coincident = self.coincidences();
-        let class = |node: NodeId| coincident.get(&self.graph.root(node)).copied().unwrap_or(self.graph.root(node));
-        let functions = self.graph.applications().filter(|application| application.1 != EQUALITY);
-        let arguments = functions.flat_map(|(node, _)| self.graph.arguments(node)).filter_map(|argument| {
-            Some((self.arithmetic.evaluate(self.class_expression(*argument)?), self.graph.root(*argument)))
-        });
+        let class = |node: NodeId| {
+            coincident
+                .get(&self.graph.root(node))
+                .copied()
+                .unwrap_or(self.graph.root(node))
+        };
+        let functions = self
+            .graph
+            .applications()
+            .filter(|application| application.1 != EQUALITY);
+        let arguments = functions
+            .flat_map(|(node, _)| self.graph.arguments(node))
+            .filter_map(|argument| {
+                Some((
+                    self.arithmetic.evaluate(self.class_expression(*argument)?),
+                    self.graph.root(*argument),
+                ))
+            });
         let mut arguments: Vec<(Delta, NodeId)> = arguments.collect();
         arguments.sort_unstable();
         arguments.dedup();
         let neighbours = arguments.windows(2).map(|pair| [pair[0].1, pair[1].1]);
-        let pairs = neighbours.chain(self.overlapping(class)).chain(self.false_equalities());
-        pairs.filter_map(|[a, b]| Some(self.class_expression(a)?.minus(self.class_expression(b)?))).collect()
+        let pairs = neighbours
+            .chain(self.overlapping(class))
+            .chain(self.false_equalities());
+        pairs
+            .filter_map(|[a, b]| Some(self.class_expression(a)?.minus(self.class_expression(b)?)))
+            .collect()
     }
 }

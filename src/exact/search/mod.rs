@@ -47,7 +47,11 @@ struct Explainer<'a>(&'a Arithmetic, &'a mut Graph);
 impl Explain for Explainer<'_> {
     fn explain(&mut self, tag: u32, because: &mut Vec<Lit>) {
         let implication = tag as usize / 2;
-        if tag.is_multiple_of(2) { self.0.explain(implication, because) } else { self.1.explain(implication, because) }
+        if tag.is_multiple_of(2) {
+            self.0.explain(implication, because)
+        } else {
+            self.1.explain(implication, because)
+        }
     }
 }
 

@@ -19,8 +19,13 @@ pub struct Support {
 impl Search {
     /// Notes a clause that every model must satisfy.
     pub(super) fn note_clause(&mut self, literals: &[Lit]) {
-        if literals.iter().any(|literal| self.arithmetic.is_atom(*literal)) {
-            literals.iter().for_each(|literal| self.arithmetic.need(*literal, &self.sat));
+        if literals
+            .iter()
+            .any(|literal| self.arithmetic.is_atom(*literal))
+        {
+            literals
+                .iter()
+                .for_each(|literal| self.arithmetic.need(*literal, &self.sat));
             self.support.literals.extend_from_slice(literals);
             self.support.ends.push(self.support.literals.len() as u32);
         }
@@ -29,7 +34,9 @@ impl Search {
     /// Makes every model honour a literal that is true.
     pub fn pin(&mut self, literal: Lit) {
         if self.arithmetic.is_atom(literal) {
-            let Support { pinned, is_pinned, .. } = &mut self.support;
+            let Support {
+                pinned, is_pinned, ..
+            } = &mut self.support;
             is_pinned.resize(2 * self.sat.variables(), false);
             if !std::mem::replace(&mut is_pinned[literal.index()], true) {
                 pinned.push(literal);
@@ -41,17 +48,27 @@ impl Search {
     /// True literals of atoms that, with the other literals of a full assignment, satisfy the problem. Where a clause
     /// leaves a choice, it takes one that the current values satisfy with room to spare.
     pub fn supporting_atoms(&mut self, assumptions: &[Lit]) -> Vec<Lit> {
-        let Search { sat, arithmetic, support, .. } = self;
+        let Search {
+            sat,
+            arithmetic,
+            support,
+            ..
+        } = self;
         sat.steps += support.literals.len() as u64;
         let mut chosen = vec![false; 2 * sat.variables()];
         let given = support.pinned.iter().chain(assumptions);
-        given.filter(|literal| sat.is_true(**literal)).for_each(|literal| chosen[literal.index()] = true);
+        given
+            .filter(|literal| sat.is_true(**literal))
+            .for_each(|literal| chosen[literal.index()] = true);
         let starts = [0].into_iter().chain(support.ends.iter().copied());
         let mut open = Vec::new();
         for (start, end) in starts.zip(&support.ends) {
             let clause = &support.literals[start as usize..*end as usize];
             let mut satisfying = clause.iter().filter(|literal| sat.is_true(**literal));
-            if satisfying.clone().all(|literal| arithmetic.is_atom(*literal)) {
+            if satisfying
+                .clone()
+                .all(|literal| arithmetic.is_atom(*literal))
+            {
                 match (satisfying.next(), satisfying.next()) {
                     (Some(only), None) => chosen[only.index()] = true,
                     _ => open.push(clause),
@@ -66,6 +83,10 @@ impl Search {
                 }
             }
         }
-        sat.trail.iter().copied().filter(|literal| chosen[literal.index()] && arithmetic.is_atom(*literal)).collect()
+        sat.trail
+            .iter()
+            .copied()
+            .filter(|literal| chosen[literal.index()] && arithmetic.is_atom(*literal))
+            .collect()
     }
 }

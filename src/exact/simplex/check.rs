@@ -45,12 +45,15 @@ impl Simplex {
     }
 
     fn distance_to(&self, variable: Var, side: Side) -> Delta {
-        self.limit(variable, side).map_or(Delta::ZERO, |limit| limit - &self.values[variable as usize])
+        self.limit(variable, side)
+            .map_or(Delta::ZERO, |limit| limit - &self.values[variable as usize])
     }
 
     #[inline]
     fn queue_if_violated(&mut self, variable: Var) {
-        if !self.variables[variable as usize].queued && self.is_bounded(variable) && self.violation(variable).is_some()
+        if !self.variables[variable as usize].queued
+            && self.is_bounded(variable)
+            && self.violation(variable).is_some()
         {
             self.variables[variable as usize].queued = true;
             self.violated.push(Reverse(variable));
@@ -72,9 +75,13 @@ impl Simplex {
         loop {
             self.queue_implicit_slacks();
             meter.spend(2 + std::mem::take(&mut self.tableau.steps))?;
-            let Some(Reverse(leaving)) = self.violated.pop() else { return Ok(true) };
+            let Some(Reverse(leaving)) = self.violated.pop() else {
+                return Ok(true);
+            };
             self.variables[leaving as usize].queued = false;
-            let Some(side) = self.violation(leaving) else { continue };
+            let Some(side) = self.violation(leaving) else {
+                continue;
+            };
             let row = self.build_row(leaving);
             patience = patience.saturating_sub(1);
             let Some(place) = self.choose_entering(row, side, patience == 0) else {
@@ -84,8 +91,10 @@ impl Simplex {
             };
             let solved = &self.tableau.rows[row as usize];
             let entry = &solved.entries[place];
-            let (entering, rate) =
-                (entry.variable, Rational::new(solved.denominator.clone(), entry.coefficient.clone()));
+            let (entering, rate) = (
+                entry.variable,
+                Rational::new(solved.denominator.clone(), entry.coefficient.clone()),
+            );
             self.shift(entering, &self.distance_to(leaving, side).scaled(&rate));
             self.pivot(row, place);
             self.queue_if_violated(entering);
@@ -115,21 +124,32 @@ impl Simplex {
     /// The place in a row of a variable that can pull the basic one back over its bound on `side`.
     fn choose_entering(&self, row: u32, side: Side, bland: bool) -> Option<usize> {
         let entries = self.tableau.rows[row as usize].entries.iter().enumerate();
-        let able =
-            entries.filter(|(_, entry)| self.has_room(entry.variable, side.times(entry.coefficient.is_negative())));
+        let able = entries.filter(|(_, entry)| {
+            self.has_room(entry.variable, side.times(entry.coefficient.is_negative()))
+        });
         let cost = |variable: Var| {
             let spread = self.tableau.columns[variable as usize].len();
-            if bland { (false, 0) } else { (self.is_bounded(variable), spread) }
+            if bland {
+                (false, 0)
+            } else {
+                (self.is_bounded(variable), spread)
+            }
         };
-        able.min_by_key(|(_, entry)| (cost(entry.variable), entry.variable)).map(|(place, _)| place)
+        able.min_by_key(|(_, entry)| (cost(entry.variable), entry.variable))
+            .map(|(place, _)| place)
     }
 
     fn explain_row(&mut self, row: u32, side: Side) {
         let mut conflict = std::mem::take(&mut self.conflict);
         conflict.clear();
         let row = &self.tableau.rows[row as usize];
-        let blocked = row.entries.iter().map(|entry| (entry.variable, side.times(entry.coefficient.is_negative())));
-        let bounds = blocked.chain([(row.basic, side)]).filter_map(|(variable, side)| self.bound(variable, side));
+        let blocked = row
+            .entries
+            .iter()
+            .map(|entry| (entry.variable, side.times(entry.coefficient.is_negative())));
+        let bounds = blocked
+            .chain([(row.basic, side)])
+            .filter_map(|(variable, side)| self.bound(variable, side));
         conflict.extend(bounds.map(|bound| bound.reason));
         debug_assert_eq!(conflict.len(), row.entries.len() + 1);
         self.conflict = conflict;
@@ -175,12 +195,14 @@ impl Simplex {
         let solved = &self.tableau.rows[row as usize];
         let (leaving, entering) = (solved.basic, solved.entries[place].variable);
         for at in (0..self.tableau.columns[entering as usize].len()).rev() {
-            let other = self.tableau.rows[self.tableau.columns[entering as usize][at].row as usize].basic;
+            let other =
+                self.tableau.rows[self.tableau.columns[entering as usize][at].row as usize].basic;
             if other != leaving {
                 self.release_row(other);
             }
         }
-        self.tableau.pivot(row, place, !self.variables[leaving as usize].constant);
+        self.tableau
+            .pivot(row, place, !self.variables[leaving as usize].constant);
         self.variables[leaving as usize].state = State::Nonbasic;
         self.variables[entering as usize].state = State::Row(row);
         self.release_row(entering);
@@ -191,18 +213,23 @@ impl Simplex {
         self.save(variable);
         self.values[variable as usize] = &self.values[variable as usize] + change;
         let words = (change.real.bits() / 64) as u64;
-        self.tableau.steps += self.tableau.columns[variable as usize].len() as u64 * (3 + 100 * words);
+        self.tableau.steps +=
+            self.tableau.columns[variable as usize].len() as u64 * (3 + 100 * words);
         for at in 0..self.tableau.columns[variable as usize].len() {
             let cell = self.tableau.columns[variable as usize][at];
             let basic = self.tableau.rows[cell.row as usize].basic;
             self.save(basic);
-            let (coefficient, denominator) =
-                (self.tableau.coefficient(cell), &self.tableau.rows[cell.row as usize].denominator);
+            let (coefficient, denominator) = (
+                self.tableau.coefficient(cell),
+                &self.tableau.rows[cell.row as usize].denominator,
+            );
             if denominator.is_one() {
                 self.values[basic as usize].add_multiple(change, coefficient);
             } else {
-                self.values[basic as usize]
-                    .add_scaled(change, &Rational::new(coefficient.clone(), denominator.clone()));
+                self.values[basic as usize].add_scaled(
+                    change,
+                    &Rational::new(coefficient.clone(), denominator.clone()),
+                );
             }
             self.queue_if_violated(basic);
         }
@@ -213,7 +240,8 @@ impl Simplex {
     fn save(&mut self, variable: Var) {
         let flags = &mut self.variables[variable as usize];
         if !std::mem::replace(&mut flags.saved, true) {
-            self.saved.push((variable, Some(self.values[variable as usize].clone())));
+            self.saved
+                .push((variable, Some(self.values[variable as usize].clone())));
         }
         if !flags.moved && !self.short_uses[variable as usize].is_empty() {
             flags.moved = true;
@@ -223,9 +251,15 @@ impl Simplex {
 
     /// Accepts the current values, which satisfy every bound.
     pub(super) fn commit(&mut self) {
-        self.saved.drain(..).for_each(|(variable, _)| self.variables[variable as usize].saved = false);
-        self.moved.drain(..).for_each(|variable| self.variables[variable as usize].moved = false);
-        self.violated.drain().for_each(|Reverse(variable)| self.variables[variable as usize].queued = false);
+        self.saved
+            .drain(..)
+            .for_each(|(variable, _)| self.variables[variable as usize].saved = false);
+        self.moved
+            .drain(..)
+            .for_each(|variable| self.variables[variable as usize].moved = false);
+        self.violated
+            .drain()
+            .for_each(|Reverse(variable)| self.variables[variable as usize].queued = false);
     }
 
     fn roll_back(&mut self) {

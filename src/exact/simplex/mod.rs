@@ -41,13 +41,21 @@ impl Side {
     /// The side of `x` that bounds this side of a positive or negative multiple of `x`.
     #[inline]
     pub fn times(self, positive: bool) -> Side {
-        if (self == Side::Upper) == positive { Side::Upper } else { Side::Lower }
+        if (self == Side::Upper) == positive {
+            Side::Upper
+        } else {
+            Side::Lower
+        }
     }
 
     /// Whether `value` lies strictly beyond a `limit` on this side.
     #[inline]
     pub fn excludes(self, limit: &Delta, value: &Delta) -> bool {
-        if self == Side::Upper { value > limit } else { value < limit }
+        if self == Side::Upper {
+            value > limit
+        } else {
+            value < limit
+        }
     }
 }
 
@@ -110,10 +118,25 @@ pub struct Simplex {
 
 /// Scales a sum without repeats or zeros into a [`Sum`]; the original is the factor times the result.
 pub fn normalize(parts: &[(Var, Rational)]) -> (Sum, Rational) {
-    let factor =
-        parts.iter().fold(Rational::ZERO, |common, part| if part.1 == common { common } else { common.gcd(&part.1) });
-    let factor = if parts[0].1.is_negative() { -factor } else { factor };
-    (parts.iter().map(|(variable, coefficient)| (*variable, (coefficient / &factor).numerator())).collect(), factor)
+    let factor = parts.iter().fold(Rational::ZERO, |common, part| {
+        if part.1 == common {
+            common
+        } else {
+            common.gcd(&part.1)
+        }
+    });
+    let factor = if parts[0].1.is_negative() {
+        -factor
+    } else {
+        factor
+    };
+    (
+        parts
+            .iter()
+            .map(|(variable, coefficient)| (*variable, (coefficient / &factor).numerator()))
+            .collect(),
+        factor,
+    )
 }
 
 impl Simplex {
@@ -146,7 +169,8 @@ impl Simplex {
         let slack = self.add_structural(sum.iter().all(|part| self.is_integer(part.0)));
         self.variables[slack as usize].state = State::Implicit;
         if sum.len() <= LONGEST_IMPLICIT {
-            sum.iter().for_each(|part| self.short_uses[part.0 as usize].push(slack));
+            sum.iter()
+                .for_each(|part| self.short_uses[part.0 as usize].push(slack));
         }
         self.definitions[slack as usize] = sum.clone();
         self.slacks.insert(sum, slack);
@@ -178,7 +202,11 @@ impl Simplex {
 
     /// A variable as a sum of structural ones.
     pub fn expansion(&self, variable: Var) -> Sum {
-        if self.is_structural(variable) { vec![(variable, Integer::ONE)] } else { self.definition(variable).to_vec() }
+        if self.is_structural(variable) {
+            vec![(variable, Integer::ONE)]
+        } else {
+            self.definition(variable).to_vec()
+        }
     }
 
     /// The row of a basic variable that has one, as every basic structural variable does.
@@ -213,7 +241,8 @@ impl Simplex {
 
     #[inline]
     pub fn bound(&self, variable: Var, side: Side) -> Option<&Bound> {
-        self.bounds.get(self.variables[variable as usize].bounds[side as usize] as usize)
+        self.bounds
+            .get(self.variables[variable as usize].bounds[side as usize] as usize)
     }
 
     #[inline]
@@ -236,20 +265,27 @@ impl Simplex {
     }
 
     pub fn is_fixed(&self, variable: Var) -> bool {
-        self.limit(variable, Side::Lower).is_some_and(|lower| Some(lower) == self.limit(variable, Side::Upper))
+        self.limit(variable, Side::Lower)
+            .is_some_and(|lower| Some(lower) == self.limit(variable, Side::Upper))
     }
 
     /// The side whose bound excludes a value.
     #[inline]
     pub fn excluding_side(&self, variable: Var, value: &Delta) -> Option<Side> {
-        let excludes = |side: &Side| self.limit(variable, *side).is_some_and(|limit| side.excludes(limit, value));
+        let excludes = |side: &Side| {
+            self.limit(variable, *side)
+                .is_some_and(|limit| side.excludes(limit, value))
+        };
         [Side::Lower, Side::Upper].into_iter().find(excludes)
     }
 
     /// Adds a bound unless one as tight is there. Returns false, with a conflict, if it crosses the other side.
     #[must_use]
     pub fn tighten(&mut self, variable: Var, side: Side, limit: &Delta, reason: u32) -> bool {
-        if self.limit(variable, side).is_some_and(|old| !side.excludes(limit, old)) {
+        if self
+            .limit(variable, side)
+            .is_some_and(|old| !side.excludes(limit, old))
+        {
             return true;
         }
         if let Some(other) = self.bound(variable, side.opposite())
@@ -260,7 +296,13 @@ impl Simplex {
         }
         let slot = &mut self.variables[variable as usize].bounds[side as usize];
         let previous = std::mem::replace(slot, self.bounds.len() as u32);
-        self.bounds.push(Bound { variable, side, limit: limit.clone(), reason, previous });
+        self.bounds.push(Bound {
+            variable,
+            side,
+            limit: limit.clone(),
+            reason,
+            previous,
+        });
         true
     }
 
@@ -285,10 +327,16 @@ impl Simplex {
 
     /// Takes away the bounds of all but the constants, to be put back by [`Simplex::restore_bounds`].
     pub fn take_bounds(&mut self) -> Vec<Bound> {
-        self.bounds.iter().for_each(|bound| self.variables[bound.variable as usize].bounds = [NONE; 2]);
+        self.bounds
+            .iter()
+            .for_each(|bound| self.variables[bound.variable as usize].bounds = [NONE; 2]);
         self.checked = 0;
         let taken = std::mem::take(&mut self.bounds);
-        for bound in taken.iter().filter(|bound| self.variables[bound.variable as usize].constant).collect::<Vec<_>>() {
+        for bound in taken
+            .iter()
+            .filter(|bound| self.variables[bound.variable as usize].constant)
+            .collect::<Vec<_>>()
+        {
             _ = self.tighten(bound.variable, bound.side, &bound.limit, bound.reason);
         }
         taken
@@ -305,17 +353,25 @@ impl Simplex {
     /// The values of the structural variables.
     pub fn point(&self) -> Vec<(Var, Delta)> {
         let structural = (0..self.len()).filter(|variable| self.is_structural(*variable));
-        structural.map(|variable| (variable, self.values[variable as usize].clone())).collect()
+        structural
+            .map(|variable| (variable, self.values[variable as usize].clone()))
+            .collect()
     }
 
     /// Moves to a point, given by structural variable, that satisfies every bound.
     pub fn move_to(&mut self, point: impl IntoIterator<Item = (Var, Delta)>) {
-        point.into_iter().for_each(|(variable, value)| self.values[variable as usize] = value);
+        point
+            .into_iter()
+            .for_each(|(variable, value)| self.values[variable as usize] = value);
         for slack in 0..self.len() {
-            if !self.is_structural(slack) && self.variables[slack as usize].state != State::Implicit {
+            if !self.is_structural(slack) && self.variables[slack as usize].state != State::Implicit
+            {
                 self.values[slack as usize] = self.evaluate(slack);
             }
         }
-        debug_assert!((0..self.len()).all(|variable| self.excluding_side(variable, &self.value(variable)).is_none()));
+        debug_assert!((0..self.len()).all(|variable| {
+            self.excluding_side(variable, &self.value(variable))
+                .is_none()
+        }));
     }
 }

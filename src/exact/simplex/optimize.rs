@@ -17,7 +17,12 @@ const PATIENCE: usize = 30;
 
 impl Simplex {
     /// Pushes a variable as far to one side as the bounds allow, after a successful check.
-    pub fn optimize(&mut self, goal: Var, side: Side, meter: &mut Meter) -> Result<Optimum, Stopped> {
+    pub fn optimize(
+        &mut self,
+        goal: Var,
+        side: Side,
+        meter: &mut Meter,
+    ) -> Result<Optimum, Stopped> {
         self.pinned = Some(goal);
         let result = self.climb(goal, side, meter);
         self.pinned = None;
@@ -30,17 +35,36 @@ impl Simplex {
         let mut stalled = 0;
         loop {
             let improving = self.improving(goal, side, stalled > PATIENCE);
-            let step = improving.map(|(entering, towards)| (entering, towards, self.blocker(entering, towards)));
+            let step = improving
+                .map(|(entering, towards)| (entering, towards, self.blocker(entering, towards)));
             let Some((entering, towards, Some((distance, blocker)))) = step else {
-                return Ok(if step.is_none() { Optimum::Reached } else { Optimum::Unbounded });
+                return Ok(if step.is_none() {
+                    Optimum::Reached
+                } else {
+                    Optimum::Unbounded
+                });
             };
-            stalled = if distance == Delta::ZERO { stalled + 1 } else { 0 };
-            self.shift(entering, &if towards == Side::Upper { distance } else { -&distance });
+            stalled = if distance == Delta::ZERO {
+                stalled + 1
+            } else {
+                0
+            };
+            self.shift(
+                entering,
+                &if towards == Side::Upper {
+                    distance
+                } else {
+                    -&distance
+                },
+            );
             if blocker != entering {
                 let row = self.build_row(blocker);
                 let entries = &self.tableau.rows[row as usize].entries;
                 let place = entries.iter().position(|entry| entry.variable == entering);
-                self.pivot(row, place.expect("a blocker depends on the entering variable"));
+                self.pivot(
+                    row,
+                    place.expect("a blocker depends on the entering variable"),
+                );
                 meter.statistics.pivots += 1;
             }
             self.commit();
@@ -72,13 +96,23 @@ impl Simplex {
         let mut rates = vec![(nonbasic, Rational::ONE)];
         for &cell in &self.tableau.columns[nonbasic as usize] {
             let row = &self.tableau.rows[cell.row as usize];
-            rates.push((row.basic, Rational::new(self.tableau.coefficient(cell).clone(), row.denominator.clone())));
+            rates.push((
+                row.basic,
+                Rational::new(
+                    self.tableau.coefficient(cell).clone(),
+                    row.denominator.clone(),
+                ),
+            ));
         }
         let mut implicit = Vec::new();
         for (variable, rate) in &rates {
             for &slack in &self.short_uses[*variable as usize] {
-                if self.variables[slack as usize].state == State::Implicit && self.is_bounded(slack) {
-                    let parts = self.definition(slack).iter().filter(|part| part.0 == *variable);
+                if self.variables[slack as usize].state == State::Implicit && self.is_bounded(slack)
+                {
+                    let parts = self
+                        .definition(slack)
+                        .iter()
+                        .filter(|part| part.0 == *variable);
                     implicit.extend(parts.map(|part| (slack, rate * Rational::from(&part.1))));
                 }
             }
@@ -95,7 +129,11 @@ impl Simplex {
         let distances = rates.iter().filter_map(|(variable, rate)| {
             let side = towards.times(rate.is_positive());
             let gap = self.limit(*variable, side)? - &self.value(*variable);
-            let speed = if towards == Side::Upper { rate.recip() } else { -rate.recip() };
+            let speed = if towards == Side::Upper {
+                rate.recip()
+            } else {
+                -rate.recip()
+            };
             Some((gap.scaled(&speed), *variable))
         });
         distances.min()
@@ -103,13 +141,22 @@ impl Simplex {
 
     /// A nonbasic variable with room to move without end, which is likely to move the given one.
     pub fn lever(&self, variable: Var) -> Option<Var> {
-        let loose = |other: &Var| [Side::Lower, Side::Upper].iter().any(|side| self.bound(*other, *side).is_none());
+        let loose = |other: &Var| {
+            [Side::Lower, Side::Upper]
+                .iter()
+                .any(|side| self.bound(*other, *side).is_none())
+        };
         let levers = |part: Var| {
-            let entries = self.row(part).map(|row| row.entries.iter().map(|entry| entry.variable));
+            let entries = self
+                .row(part)
+                .map(|row| row.entries.iter().map(|entry| entry.variable));
             entries.map_or(Some(part).filter(loose), |mut entries| entries.find(loose))
         };
         if self.is_basic(variable) {
-            self.expansion(variable).iter().rev().find_map(|part| levers(part.0))
+            self.expansion(variable)
+                .iter()
+                .rev()
+                .find_map(|part| levers(part.0))
         } else {
             levers(variable)
         }
@@ -122,8 +169,10 @@ impl Simplex {
         let harmless = rates.iter().all(|(variable, rate)| {
             let old = self.value(*variable);
             let new = &old + &change.scaled(rate);
-            let whole =
-                new.is_integer() || !old.is_integer() || !self.is_integer(*variable) || !self.is_structural(*variable);
+            let whole = new.is_integer()
+                || !old.is_integer()
+                || !self.is_integer(*variable)
+                || !self.is_structural(*variable);
             whole && self.excluding_side(*variable, &new).is_none()
         });
         if harmless {
@@ -138,6 +187,7 @@ impl Simplex {
         for (variable, target) in targets {
             self.shift(*variable, &(target - &self.values[*variable as usize]));
         }
-        self.finish_check(meter).map(|feasible| debug_assert!(feasible))
+        self.finish_check(meter)
+            .map(|feasible| debug_assert!(feasible))
     }
 }

@@ -80,9 +80,19 @@ impl Tableau {
 
     #[inline]
     fn push_entry(&mut self, row: u32, variable: Var, coefficient: Integer) {
-        let (entries, column) = (&mut self.rows[row as usize].entries, &mut self.columns[variable as usize]);
-        column.push(Cell { row, place_in_row: entries.len() as u32 });
-        entries.push(Entry { variable, place_in_column: column.len() as u32 - 1, coefficient });
+        let (entries, column) = (
+            &mut self.rows[row as usize].entries,
+            &mut self.columns[variable as usize],
+        );
+        column.push(Cell {
+            row,
+            place_in_row: entries.len() as u32,
+        });
+        entries.push(Entry {
+            variable,
+            place_in_column: column.len() as u32 - 1,
+            coefficient,
+        });
     }
 
     #[inline]
@@ -90,12 +100,14 @@ impl Tableau {
         let entries = &mut self.rows[row as usize].entries;
         let entry = entries.swap_remove(place);
         if let Some(moved) = entries.get(place) {
-            self.columns[moved.variable as usize][moved.place_in_column as usize].place_in_row = place as u32;
+            self.columns[moved.variable as usize][moved.place_in_column as usize].place_in_row =
+                place as u32;
         }
         let column = &mut self.columns[entry.variable as usize];
         column.swap_remove(entry.place_in_column as usize);
         if let Some(moved) = column.get(entry.place_in_column as usize) {
-            self.rows[moved.row as usize].entries[moved.place_in_row as usize].place_in_column = entry.place_in_column;
+            self.rows[moved.row as usize].entries[moved.place_in_row as usize].place_in_column =
+                entry.place_in_column;
         }
         entry.coefficient
     }
@@ -109,7 +121,10 @@ impl Tableau {
         let leaving = std::mem::replace(&mut solved.basic, entering);
         let mut coefficient = std::mem::replace(&mut solved.denominator, pivot.abs());
         if pivot.is_positive() {
-            solved.entries.iter_mut().for_each(|entry| entry.coefficient = -&entry.coefficient);
+            solved
+                .entries
+                .iter_mut()
+                .for_each(|entry| entry.coefficient = -&entry.coefficient);
         } else {
             coefficient = -coefficient;
         }
@@ -133,11 +148,17 @@ impl Tableau {
 
     fn with_source(&mut self, source: u32, work: impl FnOnce(&mut Tableau)) {
         let entries = &self.rows[source as usize].entries;
-        entries.iter().enumerate().for_each(|(place, entry)| self.places[entry.variable as usize] = place as u32);
+        entries
+            .iter()
+            .enumerate()
+            .for_each(|(place, entry)| self.places[entry.variable as usize] = place as u32);
         self.matched.clear();
         self.matched.resize(entries.len(), false);
         work(self);
-        self.rows[source as usize].entries.iter().for_each(|entry| self.places[entry.variable as usize] = ABSENT);
+        self.rows[source as usize]
+            .entries
+            .iter()
+            .for_each(|entry| self.places[entry.variable as usize] = ABSENT);
     }
 
     /// Replaces the entry at `cell` by the row `source`, which defines its variable.
@@ -148,11 +169,15 @@ impl Tableau {
             let common = scale.gcd(&factor);
             (scale, factor) = (scale / &common, factor / &common);
         }
-        let Ok([target, defining]) = self.rows.get_disjoint_mut([cell.row as usize, source as usize]) else {
+        let Ok([target, defining]) = self
+            .rows
+            .get_disjoint_mut([cell.row as usize, source as usize])
+        else {
             unreachable!("a basic variable does not stand in its own row")
         };
         let words = (scale.bits().max(factor.bits()) / 32) as u64;
-        self.steps += (2 + target.entries.len() + defining.entries.len()) as u64 * (1 + words * (6 + words / 4));
+        self.steps += (2 + target.entries.len() + defining.entries.len()) as u64
+            * (1 + words * (6 + words / 4));
         let mut cancelled = false;
         for entry in &mut target.entries {
             let place = self.places[entry.variable as usize];
@@ -174,7 +199,10 @@ impl Tableau {
         }
         if cancelled {
             for place in (0..self.rows[cell.row as usize].entries.len()).rev() {
-                if self.rows[cell.row as usize].entries[place].coefficient.is_zero() {
+                if self.rows[cell.row as usize].entries[place]
+                    .coefficient
+                    .is_zero()
+                {
                     self.remove_entry(cell.row, place);
                 }
             }
@@ -198,7 +226,9 @@ impl Row {
             }
             let smaller = common.gcd(&remainder);
             let excess = common / &smaller;
-            self.entries[..place].iter_mut().for_each(|entry| entry.coefficient *= &excess);
+            self.entries[..place]
+                .iter_mut()
+                .for_each(|entry| entry.coefficient *= &excess);
             self.entries[place].coefficient /= &smaller;
             common = smaller;
         }

@@ -19,7 +19,9 @@ impl Reader<'_> {
     }
 
     pub(super) fn variable(&mut self) -> Read<u32> {
-        let Token::Name(name) = self.at.token else { return Err(self.expected("a variable")) };
+        let Token::Name(name) = self.at.token else {
+            return Err(self.expected("a variable"));
+        };
         self.advance();
         Ok(self.draft.column(name, Kind::Real))
     }
@@ -29,7 +31,9 @@ impl Reader<'_> {
     }
 
     fn relation(&mut self) -> Option<Relation> {
-        let Token::Relation(relation) = self.at.token else { return None };
+        let Token::Relation(relation) = self.at.token else {
+            return None;
+        };
         self.advance();
         Some(relation)
     }
@@ -43,7 +47,11 @@ impl Reader<'_> {
             if matches!(self.at.token, Token::Sign("[" | "*" | "^")) {
                 return Err(ReadError::unsupported(self.at.start, "quadratic terms"));
             }
-            if sign.is_none() && (!first || matches!(self.at.token, Token::Relation(_)) || self.section().is_some()) {
+            if sign.is_none()
+                && (!first
+                    || matches!(self.at.token, Token::Relation(_))
+                    || self.section().is_some())
+            {
                 merge_parts(&mut parts);
                 return Ok((parts, constant));
             }
@@ -51,11 +59,21 @@ impl Reader<'_> {
             if let Token::Number(digits) = self.at.token {
                 coefficient = number(digits, self.at.start)?;
                 self.advance();
-                let starts_more = self.at.starts_line && (self.section().is_some() || self.at.label().is_some());
-                has_variable = self.takes("*") || matches!(self.at.token, Token::Name(_)) && !starts_more;
+                let starts_more =
+                    self.at.starts_line && (self.section().is_some() || self.at.label().is_some());
+                has_variable =
+                    self.takes("*") || matches!(self.at.token, Token::Name(_)) && !starts_more;
             }
-            let coefficient = if sign == Some(true) { -coefficient } else { coefficient };
-            if has_variable { parts.push((self.variable()?, coefficient)) } else { constant += coefficient }
+            let coefficient = if sign == Some(true) {
+                -coefficient
+            } else {
+                coefficient
+            };
+            if has_variable {
+                parts.push((self.variable()?, coefficient))
+            } else {
+                constant += coefficient
+            }
         }
     }
 
@@ -67,7 +85,10 @@ impl Reader<'_> {
             _ => return Err(self.expected("a number")),
         };
         self.advance();
-        (limit.value, limit.negative) = (limit.value.map(|size| if negative { -size } else { size }), negative);
+        (limit.value, limit.negative) = (
+            limit.value.map(|size| if negative { -size } else { size }),
+            negative,
+        );
         Ok(limit)
     }
 
@@ -91,19 +112,35 @@ impl Reader<'_> {
         let found = self.limit().ok().zip(self.relation());
         let after = self.at;
         let constant_only = self.limit().is_ok() && self.at_break();
-        self.at = if constant_only || found.is_none() { start } else { after };
-        found.filter(|_| !constant_only).map(|(limit, relation)| (limit, relation.mirrored()))
+        self.at = if constant_only || found.is_none() {
+            start
+        } else {
+            after
+        };
+        found
+            .filter(|_| !constant_only)
+            .map(|(limit, relation)| (limit, relation.mirrored()))
     }
 
     /// Reads the relation and the limit on the right, and sets both sides.
-    pub(super) fn sides(&mut self, left: Option<(Limit, Relation)>, sides: &mut [Option<Rational>; 2]) -> Read<()> {
+    pub(super) fn sides(
+        &mut self,
+        left: Option<(Limit, Relation)>,
+        sides: &mut [Option<Rational>; 2],
+    ) -> Read<()> {
         let (offset, [lower, upper]) = (self.at.start, sides);
-        left.iter().try_for_each(|(limit, relation)| limit.apply(*relation, lower, upper))?;
+        left.iter()
+            .try_for_each(|(limit, relation)| limit.apply(*relation, lower, upper))?;
         match (self.relation(), left) {
             (None, None) => Err(self.expected("`+`, `-`, `<=`, `>=` or `=`")),
             (None, Some(_)) => Ok(()),
-            (Some(right), Some((_, left))) if right == Relation::Equal || right != left.mirrored() => {
-                Err(ReadError::new(offset, "the two relations of a range must both be `<=` or both be `>=`"))
+            (Some(right), Some((_, left)))
+                if right == Relation::Equal || right != left.mirrored() =>
+            {
+                Err(ReadError::new(
+                    offset,
+                    "the two relations of a range must both be `<=` or both be `>=`",
+                ))
             }
             (Some(right), _) => self.limit()?.apply(right, lower, upper),
         }

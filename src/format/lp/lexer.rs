@@ -41,7 +41,11 @@ pub(super) struct Cursor<'t> {
 }
 
 pub(super) fn is_name_byte(byte: u8) -> bool {
-    byte > b' ' && !matches!(byte, b'+' | b'-' | b'<' | b'>' | b'=' | b':' | b'*' | b'^' | b'\\' | b'[' | b']' | 0x7f)
+    byte > b' '
+        && !matches!(
+            byte,
+            b'+' | b'-' | b'<' | b'>' | b'=' | b':' | b'*' | b'^' | b'\\' | b'[' | b']' | 0x7f
+        )
 }
 
 /// Brackets may follow the start of a name, as in `x[-1,2]`.
@@ -60,7 +64,17 @@ fn name_length(bytes: &[u8]) -> usize {
 
 impl<'t> Cursor<'t> {
     pub fn new(text: &'t str) -> Cursor<'t> {
-        Cursor { starts_line: true, ..Cursor { text, token: Token::End, start: 0, end: 0, starts_line: true }.next() }
+        Cursor {
+            starts_line: true,
+            ..Cursor {
+                text,
+                token: Token::End,
+                start: 0,
+                end: 0,
+                starts_line: true,
+            }
+            .next()
+        }
     }
 
     #[must_use]
@@ -78,7 +92,9 @@ impl<'t> Cursor<'t> {
                 rest => break rest,
             }
         };
-        let piece = |length: usize, token: fn(&'t str) -> Token<'t>| (length, token(&text[start..start + length]));
+        let piece = |length: usize, token: fn(&'t str) -> Token<'t>| {
+            (length, token(&text[start..start + length]))
+        };
         let (length, token) = match rest {
             [] => (0, Token::End),
             [b'<', b'-', b'>', ..] => piece(3, Token::Sign),
@@ -93,7 +109,13 @@ impl<'t> Cursor<'t> {
             [first, ..] if is_name_byte(*first) => piece(name_length(rest), Token::Name),
             _ => piece(1, Token::Sign),
         };
-        Cursor { text, token, start, end: start + length, starts_line }
+        Cursor {
+            text,
+            token,
+            start,
+            end: start + length,
+            starts_line,
+        }
     }
 
     pub fn is_word(&self, word: &str) -> bool {
@@ -128,30 +150,50 @@ impl<'t> Cursor<'t> {
 
     /// The section whose keyword this is, if it reads as one, and the token after the keyword.
     pub fn keyword(&self) -> Option<(Section, Cursor<'t>)> {
-        let Token::Name(word) = self.token else { return None };
+        let Token::Name(word) = self.token else {
+            return None;
+        };
         let mut lower = [0; 16];
         let lower = lower.get_mut(..word.len())?;
         lower.copy_from_slice(word.as_bytes());
         lower.make_ascii_lowercase();
         let second = self.next();
-        let past_colon = |cursor: Cursor<'t>| if cursor.token == Token::Sign(":") { cursor.next() } else { cursor };
-        let pair = |word: &str, section| second.is_word(word).then(|| (section, past_colon(second.next())));
+        let past_colon = |cursor: Cursor<'t>| {
+            if cursor.token == Token::Sign(":") {
+                cursor.next()
+            } else {
+                cursor
+            }
+        };
+        let pair = |word: &str, section| {
+            second
+                .is_word(word)
+                .then(|| (section, past_colon(second.next())))
+        };
         let section = match &*lower {
             b"subject" => return pair("to", Section::Constraints),
             b"such" => return pair("that", Section::Constraints),
             b"lazy" => return pair("constraints", Section::Constraints),
             b"user" => return pair("cuts", Section::Constraints),
-            b"general" if second.is_word("constraints") => Section::Unsupported("general constraints"),
+            b"general" if second.is_word("constraints") => {
+                Section::Unsupported("general constraints")
+            }
             b"semi" if second.token == Token::Sign("-") => {
                 let integer = second.next().is_word("integer");
                 return (integer || second.next().is_word("continuous"))
                     .then(|| (Section::Semicontinuous { integer }, second.next().next()));
             }
-            b"min" | b"minimize" | b"minimise" | b"minimum" => Section::Objective { maximize: false },
-            b"max" | b"maximize" | b"maximise" | b"maximum" => Section::Objective { maximize: true },
+            b"min" | b"minimize" | b"minimise" | b"minimum" => {
+                Section::Objective { maximize: false }
+            }
+            b"max" | b"maximize" | b"maximise" | b"maximum" => {
+                Section::Objective { maximize: true }
+            }
             b"st" | b"s.t." | b"st." => Section::Constraints,
             b"bound" | b"bounds" => Section::Bounds,
-            b"gen" | b"general" | b"generals" | b"int" | b"integer" | b"integers" => Section::General,
+            b"gen" | b"general" | b"generals" | b"int" | b"integer" | b"integers" => {
+                Section::General
+            }
             b"bin" | b"binary" | b"binaries" => Section::Binary,
             b"semi" | b"semis" => Section::Semicontinuous { integer: false },
             b"sos" | b"sos1" | b"sos2" => Section::Sets,

@@ -14,10 +14,16 @@ pub(super) struct Reader<'t> {
 }
 
 pub(in crate::format) fn read(text: &str) -> Read<Program> {
-    let mut reader =
-        Reader { at: Cursor::new(text), draft: Draft::default(), binaries: Vec::new(), crossed: Vec::new() };
+    let mut reader = Reader {
+        at: Cursor::new(text),
+        draft: Draft::default(),
+        binaries: Vec::new(),
+        crossed: Vec::new(),
+    };
     let first = reader.at.keyword();
-    let other_dialect = text.lines().any(|line| line.ends_with(';') && !line.contains('\\'));
+    let other_dialect = text
+        .lines()
+        .any(|line| line.ends_with(';') && !line.contains('\\'));
     if other_dialect && first.is_none_or(|first| first.1.token == Token::Sign(":")) {
         return Err(ReadError::unsupported(
             reader.at.start,
@@ -59,13 +65,19 @@ impl<'t> Reader<'t> {
             Token::End => return Some((Section::End, self.at)),
             _ => self.at.keyword()?,
         };
-        let is_column = matches!(self.at.token, Token::Name(name) if self.draft.names.contains_key(name));
-        let used =
-            !next.starts_line && (matches!(next.token, Token::Relation(_) | Token::Sign(":")) || next.is_word("free"));
-        let in_sum = !next.starts_line && matches!(next.token, Token::Sign("+" | "-")) && !self.at.is_flush_left();
+        let is_column =
+            matches!(self.at.token, Token::Name(name) if self.draft.names.contains_key(name));
+        let used = !next.starts_line
+            && (matches!(next.token, Token::Relation(_) | Token::Sign(":"))
+                || next.is_word("free"));
+        let in_sum = !next.starts_line
+            && matches!(next.token, Token::Sign("+" | "-"))
+            && !self.at.is_flush_left();
         let in_sum = in_sum && section != Section::Constraints;
-        let is_name =
-            used || in_sum || is_column && !self.at.is_flush_left() || matches!(section, Section::Objective { .. });
+        let is_name = used
+            || in_sum
+            || is_column && !self.at.is_flush_left()
+            || matches!(section, Section::Objective { .. });
         (!is_name).then_some((section, next))
     }
 
@@ -73,12 +85,21 @@ impl<'t> Reader<'t> {
         let mut current = None;
         loop {
             match (self.section(), current) {
-                (Some((Section::Unsupported(what), _)), _) => return Err(ReadError::unsupported(self.at.start, what)),
+                (Some((Section::Unsupported(what), _)), _) => {
+                    return Err(ReadError::unsupported(self.at.start, what));
+                }
                 (Some((Section::End, next)), _) => {
                     if self.at.token == Token::End {
-                        self.draft.warn(self.at.start, "the file ends without `End`; is it cut short?");
+                        self.draft.warn(
+                            self.at.start,
+                            "the file ends without `End`; is it cut short?",
+                        );
                     } else if next.token != Token::End {
-                        return Err(ReadError::expected(next.text, next.start, "nothing after `End`"));
+                        return Err(ReadError::expected(
+                            next.text,
+                            next.start,
+                            "nothing after `End`",
+                        ));
                     }
                     return Ok(());
                 }
@@ -102,18 +123,28 @@ impl<'t> Reader<'t> {
     fn objective(&mut self, maximize: bool) -> Read<()> {
         self.takes(":");
         if self.at.is_word("multi") && self.at.next().next().is_word("objectives") {
-            return Err(ReadError::unsupported(self.at.start, "several objectives in an LP file"));
+            return Err(ReadError::unsupported(
+                self.at.start,
+                "several objectives in an LP file",
+            ));
         }
         if self.section().is_none() {
             self.label();
             let (parts, constant) = self.sum()?;
-            self.draft.program.objective = Some(Objective { maximize, parts, constant });
+            self.draft.program.objective = Some(Objective {
+                maximize,
+                parts,
+                constant,
+            });
         }
         Ok(())
     }
 
     fn constraint(&mut self) -> Read<()> {
-        let mut row = Row { name: self.label().unwrap_or("").to_owned(), ..Row::default() };
+        let mut row = Row {
+            name: self.label().unwrap_or("").to_owned(),
+            ..Row::default()
+        };
         loop {
             let (start, left) = (self.at.start, self.left_limit());
             let (parts, constant) = self.sum()?;
@@ -122,12 +153,18 @@ impl<'t> Reader<'t> {
             [row.lower, row.upper] = sides.map(|side| side.map(|side| side - &constant));
             row.parts = parts;
             if self.at.token == Token::Sign("<->") {
-                return Err(ReadError::unsupported(self.at.start, "indicators in both directions (`<->`)"));
+                return Err(ReadError::unsupported(
+                    self.at.start,
+                    "indicators in both directions (`<->`)",
+                ));
             }
             if !self.takes("->") {
                 break;
             }
-            row.guard = match (&row.parts[..], row.lower.as_ref().and_then(Rational::to_i64)) {
+            row.guard = match (
+                &row.parts[..],
+                row.lower.as_ref().and_then(Rational::to_i64),
+            ) {
                 ([(column, one)], Some(value @ 0..=1))
                     if one.is_one() && row.lower == row.upper && row.guard == Guard::Always =>
                 {
@@ -175,8 +212,10 @@ impl<'t> Reader<'t> {
         let (offset, known) = (self.at.start, self.draft.names.len());
         let column = self.variable()?;
         if column as usize >= known {
-            let message =
-                format!("{} occurs nowhere before; it is taken as a new variable", quote(&self.column(column).name));
+            let message = format!(
+                "{} occurs nowhere before; it is taken as a new variable",
+                quote(&self.column(column).name)
+            );
             self.draft.warn(offset, message);
         }
         if section == Section::Binary {
@@ -199,8 +238,13 @@ impl<'t> Reader<'t> {
 
     /// The start of a set or one of its members.
     fn set(&mut self) -> Read<()> {
-        let named = self.at.label().and_then(|(name, next)| Some((name, Self::set_header(next)?)));
-        if let Some((name, (order, next))) = named.or_else(|| Some(("", Self::set_header(self.at)?))) {
+        let named = self
+            .at
+            .label()
+            .and_then(|(name, next)| Some((name, Self::set_header(next)?)));
+        if let Some((name, (order, next))) =
+            named.or_else(|| Some(("", Self::set_header(self.at)?)))
+        {
             self.draft.open_set(name, order);
             self.at = next;
             return Ok(());
@@ -216,14 +260,26 @@ impl<'t> Reader<'t> {
     fn finish(mut self) -> Program {
         for column in std::mem::take(&mut self.binaries) {
             let Column { lower, upper, .. } = self.column(column);
-            *lower = Some(lower.take().map_or(Rational::ZERO, |lower| lower.max(Rational::ZERO)));
-            *upper = Some(upper.take().map_or(Rational::ONE, |upper| upper.min(Rational::ONE)));
+            *lower = Some(
+                lower
+                    .take()
+                    .map_or(Rational::ZERO, |lower| lower.max(Rational::ZERO)),
+            );
+            *upper = Some(
+                upper
+                    .take()
+                    .map_or(Rational::ONE, |upper| upper.min(Rational::ONE)),
+            );
         }
         for (column, offset) in std::mem::take(&mut self.crossed) {
-            let Column { name, lower, upper, .. } = self.column(column);
+            let Column {
+                name, lower, upper, ..
+            } = self.column(column);
             if *lower == Some(Rational::ZERO) && upper.as_ref().is_some_and(Rational::is_negative) {
-                let message =
-                    format!("{} has a negative upper bound and the lower bound 0, so it has no value", quote(name));
+                let message = format!(
+                    "{} has a negative upper bound and the lower bound 0, so it has no value",
+                    quote(name)
+                );
                 self.draft.warn(offset, message);
             }
         }

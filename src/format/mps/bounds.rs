@@ -21,24 +21,36 @@ impl<'t> Reader<'t> {
         let needs_value = match kind.as_str() {
             "UP" | "LO" | "FX" | "LI" | "UI" => true,
             "FR" | "MI" | "PL" | "BV" | "SC" | "SI" => false,
-            _ => return Err(fields[0].error(format!("unknown bound type {}", quote(fields[0].text)))),
+            _ => {
+                return Err(fields[0].error(format!("unknown bound type {}", quote(fields[0].text))));
+            }
         };
         let is_column = |field: Field| self.draft.names.contains_key(field.text);
         // The vector's name may be missing, and so may a value that is not needed.
         let (vector, name, value) = match fields[1..] {
             [vector, name, value] => (Some(vector), name, Some(value)),
-            [name, value] if needs_value || is_column(name) && !is_column(value) => (None, name, Some(value)),
+            [name, value] if needs_value || is_column(name) && !is_column(value) => {
+                (None, name, Some(value))
+            }
             [vector, name] => (Some(vector), name, None),
             [name] if !needs_value => (None, name, None),
-            _ => return Err(fields[0].error("expected a bound's type, a vector's name, a column and a value")),
+            _ => {
+                return Err(fields[0]
+                    .error("expected a bound's type, a vector's name, a column and a value"));
+            }
         };
         let limit = value.map(Field::limit).transpose()?;
         if !self.counts(vector) {
             return Ok(());
         }
         if !self.draft.names.contains_key(name.text) {
-            self.draft
-                .warn(name.offset, format!("{} is not in COLUMNS; it is taken as a new column", quote(name.text)));
+            self.draft.warn(
+                name.offset,
+                format!(
+                    "{} is not in COLUMNS; it is taken as a new column",
+                    quote(name.text)
+                ),
+            );
             self.given.push(Given::default());
         }
         let at = self.draft.column(name.text, Kind::Real) as usize;
@@ -55,8 +67,12 @@ impl<'t> Reader<'t> {
             ("BV", _) => (column.lower, column.upper) = (Some(Rational::ZERO), Some(Rational::ONE)),
             ("PL", _) | (_, None) => column.upper = None,
             ("LO" | "LI", Some(limit)) => column.lower = limit.as_lower()?,
-            ("FX", Some(limit)) => limit.apply(Relation::Equal, &mut column.lower, &mut column.upper)?,
-            (_, Some(limit)) => (column.upper, given.upper) = (limit.as_upper()?, Some(limit.offset)),
+            ("FX", Some(limit)) => {
+                limit.apply(Relation::Equal, &mut column.lower, &mut column.upper)?
+            }
+            (_, Some(limit)) => {
+                (column.upper, given.upper) = (limit.as_upper()?, Some(limit.offset))
+            }
         }
         Ok(())
     }
@@ -68,9 +84,9 @@ impl<'t> Reader<'t> {
             if column.kind == Kind::Integer && !given.any {
                 column.upper = Some(Rational::ONE);
             }
-            if let Some(offset) =
-                given.upper.filter(|_| !given.lower && column.upper.as_ref().is_some_and(Rational::is_negative))
-            {
+            if let Some(offset) = given.upper.filter(|_| {
+                !given.lower && column.upper.as_ref().is_some_and(Rational::is_negative)
+            }) {
                 column.lower = None;
                 let message = format!(
                     "{} has a negative upper bound and no lower one, so it is not bounded below",

@@ -32,8 +32,9 @@ impl Field<'_> {
     }
 
     pub fn limit(self) -> Read<Limit> {
-        Limit::read(self.text, self.offset)
-            .or_else(|error| Limit::read(&self.text.replace(['d', 'D'], "e"), self.offset).map_err(|_| error))
+        Limit::read(self.text, self.offset).or_else(|error| {
+            Limit::read(&self.text.replace(['d', 'D'], "e"), self.offset).map_err(|_| error)
+        })
     }
 
     pub fn error(self, message: impl Into<Box<str>>) -> ReadError {
@@ -45,22 +46,35 @@ pub(super) type Fields<'t> = SmallVec<[Field<'t>; 6]>;
 
 /// The fields that are not blank, of a line that starts at `offset`.
 pub(super) fn split(line: &str, offset: usize, layout: Layout) -> Read<Fields<'_>> {
-    let field = |text| Field { text, offset: offset + (str::as_ptr(text) as usize - line.as_ptr() as usize) };
+    let field = |text| Field {
+        text,
+        offset: offset + (str::as_ptr(text) as usize - line.as_ptr() as usize),
+    };
     if layout == Layout::Free {
         return Ok(line.split_ascii_whitespace().map(field).collect());
     }
     /// For each field, where it starts and where the gap after it does, counted from 0.
     const COLUMNS: [(usize, usize); 6] = [(1, 3), (4, 12), (14, 22), (24, 36), (39, 47), (49, 61)];
-    let place = |column: usize| line.char_indices().nth(column).map_or(line.len(), |letter| letter.0);
+    let place = |column: usize| {
+        line.char_indices()
+            .nth(column)
+            .map_or(line.len(), |letter| letter.0)
+    };
     let (mut fields, mut gap) = (Fields::new(), 0);
-    for (start, end) in
-        COLUMNS.map(|(start, end)| (place(start), place(end))).into_iter().chain([(line.len(), line.len())])
+    for (start, end) in COLUMNS
+        .map(|(start, end)| (place(start), place(end)))
+        .into_iter()
+        .chain([(line.len(), line.len())])
     {
         let stray = line[gap..start].trim_ascii();
         if !stray.is_empty() {
             return Err(field(stray).error("this lies outside the columns of fixed MPS"));
         }
-        fields.extend(Some(line[start..end].trim_ascii()).filter(|text| !text.is_empty()).map(field));
+        fields.extend(
+            Some(line[start..end].trim_ascii())
+                .filter(|text| !text.is_empty())
+                .map(field),
+        );
         gap = end;
     }
     Ok(fields)

@@ -17,17 +17,31 @@ pub(super) struct Line<'t> {
 
 impl Line<'_> {
     pub fn into_row(self, relation: Relation) -> Read<Row> {
-        let side = self.side.unwrap_or(Limit { value: Some(Rational::ZERO), negative: false, huge: false, offset: 0 });
+        let side = self.side.unwrap_or(Limit {
+            value: Some(Rational::ZERO),
+            negative: false,
+            huge: false,
+            offset: 0,
+        });
         let (mut lower, mut upper) = (None, None);
         side.apply(relation, &mut lower, &mut upper)?;
         if let Some(range) = self.range {
-            let (side, width) = (side.finite()?, range.value.filter(|_| !range.huge).map(|width| width.abs()));
+            let (side, width) = (
+                side.finite()?,
+                range.value.filter(|_| !range.huge).map(|width| width.abs()),
+            );
             if relation == Relation::AtMost || relation == Relation::Equal && range.negative {
                 lower = width.map(|width| side - width);
             } else {
                 upper = width.map(|width| side + width);
             }
         }
-        Ok(Row { name: self.name.to_owned(), parts: self.parts, lower, upper, guard: self.guard })
+        Ok(Row {
+            name: self.name.to_owned(),
+            parts: self.parts,
+            lower,
+            upper,
+            guard: self.guard,
+        })
     }
 }

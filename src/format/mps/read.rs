@@ -45,7 +45,13 @@ pub(super) struct Reader<'t> {
 pub(in crate::format) fn read(text: &str) -> Read<Program> {
     let line_of = |error: &ReadError| text[..error.offset].rfind('\n');
     read_as(text, Layout::Free).or_else(|free| {
-        read_as(text, Layout::Fixed).map_err(|fixed| if line_of(&fixed) > line_of(&free) { fixed } else { free })
+        read_as(text, Layout::Fixed).map_err(|fixed| {
+            if line_of(&fixed) > line_of(&free) {
+                fixed
+            } else {
+                free
+            }
+        })
     })
 }
 
@@ -66,18 +72,27 @@ fn read_as(text: &str, layout: Layout) -> Read<Program> {
         }
         if reader.section == Section::End {
             if text.starts_with("*SENSE:Maximize") && !reader.maximize {
-                reader.draft.warn(0, "a comment has no meaning, so the objective is minimized; use OBJSENSE");
+                reader.draft.warn(
+                    0,
+                    "a comment has no meaning, so the objective is minimized; use OBJSENSE",
+                );
             }
             return reader.finish(&text[next..], next);
         }
     }
-    Err(ReadError::new(text.len(), "the file ends before `ENDATA`; is it cut short?"))
+    Err(ReadError::new(
+        text.len(),
+        "the file ends before `ENDATA`; is it cut short?",
+    ))
 }
 
 impl<'t> Reader<'t> {
     /// Takes the line if it starts a section. A line of data may start in the first column too.
     fn header(&mut self, fields: &[Field<'t>], flush_left: bool) -> Read<bool> {
-        let opening = matches!(self.section, Section::Name | Section::Sense | Section::ObjectiveName);
+        let opening = matches!(
+            self.section,
+            Section::Name | Section::Sense | Section::ObjectiveName
+        );
         if !(fields.len() == 1 || opening || flush_left && fields.len() == 2) {
             return Ok(false);
         }
@@ -93,7 +108,10 @@ impl<'t> Reader<'t> {
                 ));
             }
             "QCMATRIX" | "CSECTION" => {
-                return Err(ReadError::unsupported(fields[0].offset, &format!("quadratic rows ({word})")));
+                return Err(ReadError::unsupported(
+                    fields[0].offset,
+                    &format!("quadratic rows ({word})"),
+                ));
             }
             _ if fields.len() > 1 => return Ok(false),
             "ROWS" | "LAZYCONS" | "USERCUTS" | "DELAYEDROWS" | "MODELCUTS" => Section::Rows,
@@ -105,7 +123,10 @@ impl<'t> Reader<'t> {
             "INDICATORS" => Section::Indicators,
             "ENDATA" => Section::End,
             "GENCONS" | "PWLOBJ" | "SCENARIOS" => {
-                return Err(ReadError::unsupported(fields[0].offset, &format!("sections {word}")));
+                return Err(ReadError::unsupported(
+                    fields[0].offset,
+                    &format!("sections {word}"),
+                ));
             }
             _ if flush_left && !matches!(self.section, Section::Sense | Section::ObjectiveName) => {
                 return Err(fields[0].error(format!("unknown section {}", quote(fields[0].text))));
@@ -122,7 +143,9 @@ impl<'t> Reader<'t> {
     fn data(&mut self, fields: &[Field<'t>]) -> Read<()> {
         // A `$` where a row's name would be starts a comment.
         let comments = |at: usize| {
-            fields.get(at).is_some_and(|field| field.text.starts_with('$') && !self.row_names.contains_key(field.text))
+            fields.get(at).is_some_and(|field| {
+                field.text.starts_with('$') && !self.row_names.contains_key(field.text)
+            })
         };
         let end = match self.section {
             Section::Rows => Some(2),
@@ -131,7 +154,11 @@ impl<'t> Reader<'t> {
         };
         let fields = &fields[..end.filter(|at| comments(*at)).unwrap_or(fields.len())];
         let wanted = match (self.section, fields) {
-            (Section::Sense, [sense]) if ["MAX", "MAXIMIZE", "MIN", "MINIMIZE"].iter().any(|word| sense.is(word)) => {
+            (Section::Sense, [sense])
+                if ["MAX", "MAXIMIZE", "MIN", "MINIMIZE"]
+                    .iter()
+                    .any(|word| sense.is(word)) =>
+            {
                 self.maximize = sense.is("MAX") || sense.is("MAXIMIZE");
                 return Ok(());
             }
@@ -151,8 +178,12 @@ impl<'t> Reader<'t> {
                 return self.coefficients(*column, entries);
             }
             (Section::Columns, _) => "a column, and one or two rows with their values",
-            (Section::Sides | Section::Ranges, _) if (2..=5).contains(&fields.len()) => return self.sides(fields),
-            (Section::Sides | Section::Ranges, _) => "a vector's name, and one or two rows with their values",
+            (Section::Sides | Section::Ranges, _) if (2..=5).contains(&fields.len()) => {
+                return self.sides(fields);
+            }
+            (Section::Sides | Section::Ranges, _) => {
+                "a vector's name, and one or two rows with their values"
+            }
             (Section::Bounds, _) => return self.bound(fields),
             (Section::Sets, _) => return self.set_line(fields),
             (Section::Indicators, [word, row, column, value]) if word.is("IF") => {
@@ -170,18 +201,29 @@ impl<'t> Reader<'t> {
             "L" | "l" => Some(Relation::AtMost),
             "G" | "g" => Some(Relation::AtLeast),
             "E" | "e" => Some(Relation::Equal),
-            other => return Err(kind.error(format!("unknown row type {}; expected N, L, G or E", quote(other)))),
+            other => {
+                return Err(kind.error(format!(
+                    "unknown row type {}; expected N, L, G or E",
+                    quote(other)
+                )));
+            }
         };
         if self.row_names.insert(name.text, self.rows.len()).is_some() {
             return Err(name.error(format!("the row {} is declared twice", quote(name.text))));
         }
-        self.rows.push(Line { name: name.text, relation, ..Line::default() });
+        self.rows.push(Line {
+            name: name.text,
+            relation,
+            ..Line::default()
+        });
         Ok(())
     }
 
     pub fn row(&mut self, name: Field) -> Read<&mut Line<'t>> {
-        let at =
-            self.row_names.get(name.text).ok_or_else(|| name.error(format!("unknown row {}", quote(name.text))))?;
+        let at = self
+            .row_names
+            .get(name.text)
+            .ok_or_else(|| name.error(format!("unknown row {}", quote(name.text))))?;
         Ok(&mut self.rows[*at])
     }
 
@@ -190,8 +232,10 @@ impl<'t> Reader<'t> {
             "INTORG" => self.in_integers = true,
             "INTEND" => self.in_integers = false,
             "SOSORG" => {
-                self.draft
-                    .open_set(fields[fields.len().saturating_sub(3)].text, if fields[0].is("S2") { 2 } else { 1 });
+                self.draft.open_set(
+                    fields[fields.len().saturating_sub(3)].text,
+                    if fields[0].is("S2") { 2 } else { 1 },
+                );
                 self.in_set = true;
             }
             "SOSEND" => self.in_set = false,
@@ -201,7 +245,14 @@ impl<'t> Reader<'t> {
     }
 
     fn coefficients(&mut self, name: Field<'t>, entries: &[Field]) -> Read<()> {
-        let column = self.draft.column(name.text, if self.in_integers { Kind::Integer } else { Kind::Real });
+        let column = self.draft.column(
+            name.text,
+            if self.in_integers {
+                Kind::Integer
+            } else {
+                Kind::Real
+            },
+        );
         if column as usize >= self.given.len() {
             self.given.resize(column as usize + 1, Given::default());
             if self.in_set {
@@ -227,13 +278,19 @@ impl<'t> Reader<'t> {
     /// Whether a line belongs to the first vector of its section, which is the only one that counts.
     pub fn counts(&mut self, vector: Option<Field<'t>>) -> bool {
         let Some(vector) = vector else { return true };
-        let [first, skipped] = self.vectors.entry(self.section).or_insert([vector.text, ""]);
+        let [first, skipped] = self
+            .vectors
+            .entry(self.section)
+            .or_insert([vector.text, ""]);
         if *first == vector.text {
             return true;
         }
         if std::mem::replace(skipped, vector.text) != vector.text {
-            let message =
-                format!("the vector {} is left out: only the first, {}, counts", quote(vector.text), quote(first));
+            let message = format!(
+                "the vector {} is left out: only the first, {}, counts",
+                quote(vector.text),
+                quote(first)
+            );
             self.draft.warn(vector.offset, message);
         }
         false
@@ -241,14 +298,31 @@ impl<'t> Reader<'t> {
 
     fn sides(&mut self, fields: &[Field<'t>]) -> Read<()> {
         let (vector, entries) = fields.split_at(fields.len() % 2);
-        let (counts, ranges) = (self.counts(vector.first().copied()), self.section == Section::Ranges);
+        let (counts, ranges) = (
+            self.counts(vector.first().copied()),
+            self.section == Section::Ranges,
+        );
         for entry in entries.chunks_exact(2) {
             let (row, limit) = (self.row(entry[0])?, entry[1].limit()?);
-            let (slot, value) = (if ranges { &mut row.range } else { &mut row.side }, limit.value.clone());
-            if counts && slot.replace(limit).is_some_and(|earlier| earlier.value != value) {
+            let (slot, value) = (
+                if ranges {
+                    &mut row.range
+                } else {
+                    &mut row.side
+                },
+                limit.value.clone(),
+            );
+            if counts
+                && slot
+                    .replace(limit)
+                    .is_some_and(|earlier| earlier.value != value)
+            {
                 self.draft.warn(
                     entry[0].offset,
-                    format!("the row {} has a second value; the last counts", quote(entry[0].text)),
+                    format!(
+                        "the row {} has a second value; the last counts",
+                        quote(entry[0].text)
+                    ),
                 );
             }
         }
@@ -258,9 +332,14 @@ impl<'t> Reader<'t> {
     /// `tail` is what follows `ENDATA`, at `offset`.
     fn finish(mut self, tail: &str, offset: usize) -> Read<Program> {
         // Some writers put the quadratic part in a second block.
-        if let Some(at) = ["\nQMATRIX", "\nQUADOBJ", "\nQSECTION", "\nQCMATRIX"].iter().find_map(|word| tail.find(word))
+        if let Some(at) = ["\nQMATRIX", "\nQUADOBJ", "\nQSECTION", "\nQCMATRIX"]
+            .iter()
+            .find_map(|word| tail.find(word))
         {
-            return Err(ReadError::unsupported(offset + at + 1, "quadratic objectives and rows"));
+            return Err(ReadError::unsupported(
+                offset + at + 1,
+                "quadratic objectives and rows",
+            ));
         }
         self.settle_bounds();
         let objective_name = match self.objective_name.take() {
@@ -279,7 +358,11 @@ impl<'t> Reader<'t> {
                 && (line.name != NO_OBJECTIVE || !line.parts.is_empty())
             {
                 let constant = line.side.map_or(Ok(Rational::ZERO), |side| side.finite())?;
-                program.objective = Some(Objective { maximize: self.maximize, parts: line.parts, constant: -constant });
+                program.objective = Some(Objective {
+                    maximize: self.maximize,
+                    parts: line.parts,
+                    constant: -constant,
+                });
             }
         }
         Ok(program)

@@ -9,7 +9,9 @@ use crate::num::Rational;
 
 fn is_name(name: &str) -> bool {
     let marker = name.trim_matches('\'').eq_ignore_ascii_case("MARKER")
-        || ["S1", "S2"].iter().any(|word| name.eq_ignore_ascii_case(word));
+        || ["S1", "S2"]
+            .iter()
+            .any(|word| name.eq_ignore_ascii_case(word));
     !marker
         && !name.starts_with(['$', '*'])
         && !name.contains(|letter: char| letter.is_whitespace() || letter.is_control())
@@ -32,16 +34,27 @@ pub(in crate::format) fn write(program: &mut Program) -> Result<String, String> 
     program.expand_soft_rows()?;
     program.remove_fractions()?;
     program.split_ranges(|row| row.guard == Guard::Always && row.lower < row.upper);
-    let goal = if program.objective.is_some() { "obj" } else { NO_OBJECTIVE };
+    let goal = if program.objective.is_some() {
+        "obj"
+    } else {
+        NO_OBJECTIVE
+    };
     program.rename(is_name, goal);
     let objective = program.objective.clone().unwrap_or_default();
     let mut out = format!(
         "NAME          problem\n{}ROWS\n N  {goal}\n",
-        if objective.maximize { "OBJSENSE\n    MAX\n" } else { "" }
+        if objective.maximize {
+            "OBJSENSE\n    MAX\n"
+        } else {
+            ""
+        }
     );
     let (mut sides, mut ranges, mut indicators) = (String::new(), String::new(), String::new());
     let mut entries: Vec<Vec<(&str, &Rational)>> = vec![Vec::new(); program.columns.len()];
-    objective.parts.iter().for_each(|(column, cost)| entries[*column as usize].push((goal, cost)));
+    objective
+        .parts
+        .iter()
+        .for_each(|(column, cost)| entries[*column as usize].push((goal, cost)));
     if !objective.constant.is_zero() {
         line(&mut sides, "", "RHS", goal, &exact(&-&objective.constant));
     }
@@ -49,14 +62,25 @@ pub(in crate::format) fn write(program: &mut Program) -> Result<String, String> 
         let kind = match (&row.lower, &row.upper) {
             (Some(lower), Some(upper)) if lower == upper => "E",
             (Some(lower), Some(upper)) => {
-                line(&mut ranges, "", "RANGE", &row.name, &exact(&(upper - lower)));
+                line(
+                    &mut ranges,
+                    "",
+                    "RANGE",
+                    &row.name,
+                    &exact(&(upper - lower)),
+                );
                 "G"
             }
             (Some(_), None) => "G",
             (None, _) => "L",
         };
         line(&mut out, kind, &row.name, "", "");
-        if let Some(side) = row.lower.as_ref().or(row.upper.as_ref()).filter(|side| !side.is_zero()) {
+        if let Some(side) = row
+            .lower
+            .as_ref()
+            .or(row.upper.as_ref())
+            .filter(|side| !side.is_zero())
+        {
             line(&mut sides, "", "RHS", &row.name, &exact(side));
         }
         if let Guard::Indicator((column, value)) = row.guard {
@@ -68,18 +92,26 @@ pub(in crate::format) fn write(program: &mut Program) -> Result<String, String> 
                 if value { "1" } else { "0" },
             );
         }
-        row.parts.iter().for_each(|(column, coefficient)| entries[*column as usize].push((&row.name, coefficient)));
+        row.parts.iter().for_each(|(column, coefficient)| {
+            entries[*column as usize].push((&row.name, coefficient))
+        });
     }
     out += "COLUMNS\n";
     let (mut bounds, mut sets, mut in_integers) = (String::new(), String::new(), false);
-    let marker =
-        |opens: bool| format!("    MARKER    'MARKER'                 '{}'\n", if opens { "INTORG" } else { "INTEND" });
+    let marker = |opens: bool| {
+        format!(
+            "    MARKER    'MARKER'                 '{}'\n",
+            if opens { "INTORG" } else { "INTEND" }
+        )
+    };
     for (column, entries) in program.columns.iter().zip(&entries) {
         if in_integers == (column.kind == Kind::Real) {
             in_integers = !in_integers;
             out += &marker(in_integers);
         }
-        entries.iter().for_each(|(row, coefficient)| line(&mut out, "", &column.name, row, &exact(coefficient)));
+        entries.iter().for_each(|(row, coefficient)| {
+            line(&mut out, "", &column.name, row, &exact(coefficient))
+        });
         if entries.is_empty() {
             line(&mut out, "", &column.name, goal, "0");
         }
@@ -89,11 +121,22 @@ pub(in crate::format) fn write(program: &mut Program) -> Result<String, String> 
     for set in &program.sets {
         line(&mut sets, &format!("S{}", set.order), &set.name, "", "");
         for (weight, (column, _)) in (1..).zip(&set.members) {
-            line(&mut sets, "", &program.columns[*column as usize].name, &format!("{weight}"), "");
+            line(
+                &mut sets,
+                "",
+                &program.columns[*column as usize].name,
+                &format!("{weight}"),
+                "",
+            );
         }
     }
     let _ = write!(out, "RHS\n{sides}");
-    for (name, body) in [("RANGES", ranges), ("BOUNDS", bounds), ("SOS", sets), ("INDICATORS", indicators)] {
+    for (name, body) in [
+        ("RANGES", ranges),
+        ("BOUNDS", bounds),
+        ("SOS", sets),
+        ("INDICATORS", indicators),
+    ] {
         section(&mut out, name, &body);
     }
     Ok(out + "ENDATA\n")
@@ -106,7 +149,9 @@ fn write_bounds(out: &mut String, column: &Column) {
         (None, None, false) => return bound("FR", ""),
         (Some(lower), Some(upper), false) if lower == upper => return bound("FX", &exact(lower)),
         (None, ..) => bound("MI", ""),
-        (Some(lower), upper, _) if !lower.is_zero() || upper.as_ref().is_some_and(Rational::is_negative) => {
+        (Some(lower), upper, _)
+            if !lower.is_zero() || upper.as_ref().is_some_and(Rational::is_negative) =>
+        {
             bound("LO", &exact(lower))
         }
         _ => {}

@@ -50,7 +50,9 @@ impl<'t> Reader<'t> {
     }
 
     fn skip_line(&mut self) {
-        self.at = self.text[self.at..].find('\n').map_or(self.text.len(), |length| self.at + length);
+        self.at = self.text[self.at..]
+            .find('\n')
+            .map_or(self.text.len(), |length| self.at + length);
     }
 
     /// Between statements a comment may start anywhere.
@@ -95,7 +97,8 @@ impl<'t> Reader<'t> {
     }
 
     fn name(&mut self) -> &'t str {
-        let continues = |byte: &u8| byte.is_ascii_graphic() && !b"+-*~;:<>=!".contains(byte) || *byte > 0x7f;
+        let continues =
+            |byte: &u8| byte.is_ascii_graphic() && !b"+-*~;:<>=!".contains(byte) || *byte > 0x7f;
         let start = self.at;
         while self.rest().first().is_some_and(continues) && !starts_relation(self.rest()) {
             self.at += 1;
@@ -153,9 +156,15 @@ impl<'t> Reader<'t> {
     }
 
     /// Reads a relation and its number, as limits on a sum without its constant.
-    fn sides(&mut self, parts: &Parts, constant: Rational) -> Read<(Option<Rational>, Option<Rational>)> {
+    fn sides(
+        &mut self,
+        parts: &Parts,
+        constant: Rational,
+    ) -> Read<(Option<Rational>, Option<Rational>)> {
         let start = self.at;
-        let Some(relation) = [">=", "≥", "<=", "≤", "=", ">", "<", "!=", "≠"].into_iter().find(|sign| self.takes(sign))
+        let Some(relation) = [">=", "≥", "<=", "≤", "=", ">", "<", "!=", "≠"]
+            .into_iter()
+            .find(|sign| self.takes(sign))
         else {
             return Err(self.expected("a term, `>=`, `<=` or `=`"));
         };
@@ -167,14 +176,27 @@ impl<'t> Reader<'t> {
             "=" => Ok((Some(side.clone()), Some(side))),
             ">" if whole => Ok((Some(side.floor() + Rational::ONE), None)),
             "<" if whole => Ok((None, Some(side.ceil() - Rational::ONE))),
-            ">" | "<" => Err(ReadError::unsupported(start, "strict inequalities with fractional coefficients")),
+            ">" | "<" => Err(ReadError::unsupported(
+                start,
+                "strict inequalities with fractional coefficients",
+            )),
             _ => Err(ReadError::unsupported(start, "disequalities")),
         }
     }
 
     fn use_weights(&mut self, offset: usize) -> Read<()> {
-        if !self.weighted && self.draft.program.objective.replace(Objective::default()).is_some() {
-            return Err(ReadError::new(offset, "a file has either an objective or soft constraints, not both"));
+        if !self.weighted
+            && self
+                .draft
+                .program
+                .objective
+                .replace(Objective::default())
+                .is_some()
+        {
+            return Err(ReadError::new(
+                offset,
+                "a file has either an objective or soft constraints, not both",
+            ));
         }
         self.weighted = true;
         Ok(())
@@ -184,16 +206,33 @@ impl<'t> Reader<'t> {
         match word {
             "soft" if self.draft.program.top.is_none() => {
                 self.use_weights(offset)?;
-                self.draft.program.top = if self.peek() == Some(b';') { None } else { Some(self.signed()?) };
+                self.draft.program.top = if self.peek() == Some(b';') {
+                    None
+                } else {
+                    Some(self.signed()?)
+                };
             }
             "min" | "max" if self.draft.program.objective.is_none() => {
                 let (parts, constant) = self.sum()?;
-                self.draft.program.objective = Some(Objective { maximize: word == "max", parts, constant });
+                self.draft.program.objective = Some(Objective {
+                    maximize: word == "max",
+                    parts,
+                    constant,
+                });
             }
             "soft" | "min" | "max" => {
-                return Err(ReadError::new(offset, "a file has at most one of `min:`, `max:` and `soft:`"));
+                return Err(ReadError::new(
+                    offset,
+                    "a file has at most one of `min:`, `max:` and `soft:`",
+                ));
             }
-            _ => return Err(ReadError::expected(self.text, offset, "`min:`, `max:`, `soft:` or a constraint")),
+            _ => {
+                return Err(ReadError::expected(
+                    self.text,
+                    offset,
+                    "`min:`, `max:`, `soft:` or a constraint",
+                ));
+            }
         }
         Ok(())
     }
@@ -206,7 +245,8 @@ impl<'t> Reader<'t> {
             let size = self.unsigned()?;
             self.literals(size.is_some())?;
             // Only a sign sets a constant apart from a stray number.
-            let stray = || size.is_none() || sign.is_none() || matches!(self.rest(), [b'0'..=b'9', ..]);
+            let stray =
+                || size.is_none() || sign.is_none() || matches!(self.rest(), [b'0'..=b'9', ..]);
             match (sign, &size) {
                 (None, None) if self.factors.is_empty() => break,
                 (None, Some(_))
@@ -241,18 +281,26 @@ impl<'t> Reader<'t> {
             if !self.at_name() {
                 self.factors.sort_unstable();
                 self.factors.dedup();
-                return if starred || negated { Err(self.expected("a variable")) } else { Ok(()) };
+                return if starred || negated {
+                    Err(self.expected("a variable"))
+                } else {
+                    Ok(())
+                };
             }
             let name = self.name();
-            self.factors.push((self.draft.column(name, Kind::Boolean), !negated));
+            self.factors
+                .push((self.draft.column(name, Kind::Boolean), !negated));
         }
     }
 
     fn product(&mut self) -> u32 {
         let columns = &mut self.draft.program.columns;
-        *self.products.entry(self.factors.clone()).or_insert_with_key(|factors| {
-            columns.push(Column::new("", Kind::Product(factors.clone())));
-            columns.len() as u32 - 1
-        })
+        *self
+            .products
+            .entry(self.factors.clone())
+            .or_insert_with_key(|factors| {
+                columns.push(Column::new("", Kind::Product(factors.clone())));
+                columns.len() as u32 - 1
+            })
     }
 }

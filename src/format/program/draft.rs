@@ -37,30 +37,59 @@ pub(in crate::format) struct Limit {
 
 impl Limit {
     pub fn read(text: &str, offset: usize) -> Read<Limit> {
-        let (negative, word) = (text.starts_with('-'), text.strip_prefix(['+', '-']).unwrap_or(text));
+        let (negative, word) = (
+            text.starts_with('-'),
+            text.strip_prefix(['+', '-']).unwrap_or(text),
+        );
         if word.eq_ignore_ascii_case("inf") || word.eq_ignore_ascii_case("infinity") {
-            return Ok(Limit { value: None, negative, huge: true, offset });
+            return Ok(Limit {
+                value: None,
+                negative,
+                huge: true,
+                offset,
+            });
         }
         let value = number(text, offset)?;
-        let huge =
-            value.to_i64().is_none() && text.contains(['e', 'E']) && value.abs() >= Rational::from(10i128.pow(20));
-        Ok(Limit { value: Some(value), negative, huge, offset })
+        let huge = value.to_i64().is_none()
+            && text.contains(['e', 'E'])
+            && value.abs() >= Rational::from(10i128.pow(20));
+        Ok(Limit {
+            value: Some(value),
+            negative,
+            huge,
+            offset,
+        })
     }
 
     pub fn finite(&self) -> Read<Rational> {
-        self.value.clone().ok_or_else(|| ReadError::new(self.offset, "no value can meet this infinite limit"))
+        self.value
+            .clone()
+            .ok_or_else(|| ReadError::new(self.offset, "no value can meet this infinite limit"))
     }
 
     pub fn as_lower(&self) -> Read<Option<Rational>> {
-        if self.huge && self.negative { Ok(None) } else { self.finite().map(Some) }
+        if self.huge && self.negative {
+            Ok(None)
+        } else {
+            self.finite().map(Some)
+        }
     }
 
     pub fn as_upper(&self) -> Read<Option<Rational>> {
-        if self.huge && !self.negative { Ok(None) } else { self.finite().map(Some) }
+        if self.huge && !self.negative {
+            Ok(None)
+        } else {
+            self.finite().map(Some)
+        }
     }
 
     /// Sets the sides that `relation` with this limit on its right names.
-    pub fn apply(&self, relation: Relation, lower: &mut Option<Rational>, upper: &mut Option<Rational>) -> Read<()> {
+    pub fn apply(
+        &self,
+        relation: Relation,
+        lower: &mut Option<Rational>,
+        upper: &mut Option<Rational>,
+    ) -> Read<()> {
         match relation {
             Relation::AtMost => *upper = self.as_upper()?,
             Relation::AtLeast => *lower = self.as_lower()?,
@@ -71,12 +100,18 @@ impl Limit {
 }
 
 pub(in crate::format) fn number(text: &str, offset: usize) -> Read<Rational> {
-    text.parse().map_err(|error| ReadError::new(offset, format!("{}: {error}", quote(text))))
+    text.parse()
+        .map_err(|error| ReadError::new(offset, format!("{}: {error}", quote(text))))
 }
 
 /// The length of the unsigned decimal or fraction at the start of a text, which a name may follow at once.
 pub(in crate::format) fn number_length(bytes: &[u8]) -> usize {
-    let run = |from: usize| from + bytes[from..].iter().take_while(|byte| matches!(byte, b'0'..=b'9' | b'.')).count();
+    let run = |from: usize| {
+        from + bytes[from..]
+            .iter()
+            .take_while(|byte| matches!(byte, b'0'..=b'9' | b'.'))
+            .count()
+    };
     let mut end = run(0);
     loop {
         end = match bytes[end..] {
@@ -107,17 +142,26 @@ impl<'t> Draft<'t> {
     }
 
     pub fn open_set(&mut self, name: &str, order: usize) {
-        self.program.sets.push(OrderedSet { name: name.to_owned(), order, members: Vec::new() });
+        self.program.sets.push(OrderedSet {
+            name: name.to_owned(),
+            order,
+            members: Vec::new(),
+        });
         self.members = FxHashSet::default();
     }
 
     /// Adds a column to the last set.
     pub fn add_member(&mut self, column: u32, weight: Rational, offset: usize) -> Read<()> {
         let set = self.program.sets.last_mut();
-        let set = set.ok_or_else(|| ReadError::new(offset, "expected `S1` or `S2` before the members of a set"))?;
+        let set = set.ok_or_else(|| {
+            ReadError::new(offset, "expected `S1` or `S2` before the members of a set")
+        })?;
         if !self.members.insert(column) {
             let name = quote(&self.program.columns[column as usize].name);
-            return Err(ReadError::new(offset, format!("{name} is in this set twice")));
+            return Err(ReadError::new(
+                offset,
+                format!("{name} is in this set twice"),
+            ));
         }
         set.members.push((column, weight));
         Ok(())

@@ -35,12 +35,20 @@ impl Program {
             let sides = encoding.sides(terms, row);
             let formula = match &row.guard {
                 Guard::Always => {
-                    encoding.assertions.extend(sides.into_iter().flatten().map(|side| (side, Origin::Row(at))));
+                    encoding.assertions.extend(
+                        sides
+                            .into_iter()
+                            .flatten()
+                            .map(|side| (side, Origin::Row(at))),
+                    );
                     continue;
                 }
                 &Guard::Indicator((column, value)) => {
                     let value = terms.constant(i32::from(value));
-                    let (active, holds) = (terms.equal(encoding.values[column as usize], value), both(terms, sides));
+                    let (active, holds) = (
+                        terms.equal(encoding.values[column as usize], value),
+                        both(terms, sides),
+                    );
                     terms.implies(active, holds)
                 }
                 Guard::Soft(cost) => {
@@ -59,11 +67,15 @@ impl Program {
         }
         if let Some(top) = &self.top {
             let (cost, top) = (terms.add(&costs), terms.constant(top.clone()));
-            encoding.assertions.push((terms.less(cost, top), Origin::Top));
+            encoding
+                .assertions
+                .push((terms.less(cost, top), Origin::Top));
         }
         if let Some(objective) = &self.objective {
             costs.extend(encoding.products(terms, &objective.parts));
-            costs.extend((!objective.constant.is_zero()).then(|| terms.constant(objective.constant.clone())));
+            costs.extend(
+                (!objective.constant.is_zero()).then(|| terms.constant(objective.constant.clone())),
+            );
             encoding.objective = Some(terms.add(&costs));
         }
         encoding
@@ -72,12 +84,20 @@ impl Program {
 
 type Sides = [Option<TermId>; 2];
 
-fn between(terms: &mut Terms, lower: &Option<Rational>, value: TermId, upper: &Option<Rational>) -> Sides {
+fn between(
+    terms: &mut Terms,
+    lower: &Option<Rational>,
+    value: TermId,
+    upper: &Option<Rational>,
+) -> Sides {
     let [lower, upper] = [lower, upper].map(|side| side.clone().map(|side| terms.constant(side)));
     if lower == upper {
         return [lower.map(|only| terms.equal(value, only)), None];
     }
-    [lower.map(|lower| terms.at_most(lower, value)), upper.map(|upper| terms.at_most(value, upper))]
+    [
+        lower.map(|lower| terms.at_most(lower, value)),
+        upper.map(|upper| terms.at_most(value, upper)),
+    ]
 }
 
 fn both(terms: &mut Terms, sides: Sides) -> TermId {
@@ -112,13 +132,25 @@ impl Encoding {
             let lower = column.lower.clone().map(|lower| lower.min(Rational::ZERO));
             let upper = column.upper.clone().map(|upper| upper.max(Rational::ZERO));
             let hull = between(terms, &lower, variable, &upper);
-            self.assertions.extend(hull.into_iter().flatten().map(|side| (side, Origin::Bounds(at))));
+            self.assertions.extend(
+                hull.into_iter()
+                    .flatten()
+                    .map(|side| (side, Origin::Bounds(at))),
+            );
         }
-        self.assertions.extend(sides.into_iter().flatten().map(|side| (side, Origin::Bounds(at))));
+        self.assertions.extend(
+            sides
+                .into_iter()
+                .flatten()
+                .map(|side| (side, Origin::Bounds(at))),
+        );
     }
 
     fn products(&self, terms: &mut Terms, parts: &Parts) -> Vec<TermId> {
-        parts.iter().map(|(column, coefficient)| terms.scale(coefficient, self.values[*column as usize])).collect()
+        parts
+            .iter()
+            .map(|(column, coefficient)| terms.scale(coefficient, self.values[*column as usize]))
+            .collect()
     }
 
     fn sides(&self, terms: &mut Terms, row: &Row) -> Sides {
@@ -132,20 +164,34 @@ impl Encoding {
     fn ordered_set(&self, terms: &mut Terms, columns: &[Column], set: &OrderedSet) -> TermId {
         let (zero, one) = (terms.constant(0), terms.constant(1));
         let is_zero = |&(column, _): &(u32, Rational)| {
-            let never_negative = columns[column as usize].lower.as_ref().is_some_and(|lower| !lower.is_negative());
+            let never_negative = columns[column as usize]
+                .lower
+                .as_ref()
+                .is_some_and(|lower| !lower.is_negative());
             let value = self.values[column as usize];
-            if never_negative { terms.at_most(value, zero) } else { terms.equal(value, zero) }
+            if never_negative {
+                terms.at_most(value, zero)
+            } else {
+                terms.equal(value, zero)
+            }
         };
         let zeros: Vec<TermId> = set.members.iter().map(is_zero).collect();
         let mut conditions = Vec::new();
         for start in 0..set.order {
-            let rivals: Vec<TermId> = zeros.iter().copied().skip(start).step_by(set.order).collect();
+            let rivals: Vec<TermId> = zeros
+                .iter()
+                .copied()
+                .skip(start)
+                .step_by(set.order)
+                .collect();
             conditions.push(match rivals.len() {
                 0 | 1 => TermId::TRUE,
                 2 => terms.or(&rivals),
                 _ => {
-                    let used: Vec<TermId> = rivals.iter().map(|is_zero| terms.not(*is_zero)).collect();
-                    let counts: Vec<TermId> = used.iter().map(|used| terms.indicator(*used)).collect();
+                    let used: Vec<TermId> =
+                        rivals.iter().map(|is_zero| terms.not(*is_zero)).collect();
+                    let counts: Vec<TermId> =
+                        used.iter().map(|used| terms.indicator(*used)).collect();
                     let count = terms.add(&counts);
                     terms.at_most(count, one)
                 }

@@ -32,11 +32,19 @@ pub(crate) struct Extractor<'a> {
 impl<'a> Extractor<'a> {
     pub fn new(terms: &'a mut Terms, declared: &[Symbol]) -> Extractor<'a> {
         let (columns, implying, asserted) = Default::default();
-        let mut extractor =
-            Extractor { terms, program: Program::default(), columns, implying, pending: Vec::new(), asserted };
+        let mut extractor = Extractor {
+            terms,
+            program: Program::default(),
+            columns,
+            implying,
+            pending: Vec::new(),
+            asserted,
+        };
         for &symbol in declared {
             let signature = extractor.terms.signature(symbol);
-            if signature.parameters.is_empty() && (signature.result == Sort::BOOL || signature.result.is_numeric()) {
+            if signature.parameters.is_empty()
+                && (signature.result == Sort::BOOL || signature.result.is_numeric())
+            {
                 let name = signature.name.clone();
                 let variable = extractor.terms.apply(symbol, &[]);
                 extractor.add_column(variable, &name);
@@ -51,17 +59,27 @@ impl<'a> Extractor<'a> {
     }
 
     pub fn assert_soft(&mut self, formula: TermId, weight: Rational) -> Extracted<()> {
-        let (formula, cost) =
-            if weight.is_negative() { (self.terms.not(formula), -&weight) } else { (formula, weight.clone()) };
+        let (formula, cost) = if weight.is_negative() {
+            (self.terms.not(formula), -&weight)
+        } else {
+            (formula, weight.clone())
+        };
         self.program.objective.get_or_insert_default().constant += weight.min(Rational::ZERO);
         let row = Row::clause([self.literal(formula)]);
-        self.program.rows.push(Row { guard: Guard::Soft(cost), ..row });
+        self.program.rows.push(Row {
+            guard: Guard::Soft(cost),
+            ..row
+        });
         self.settle()
     }
 
     pub fn optimize(&mut self, term: TermId, maximize: bool) -> Extracted<()> {
         let (parts, constant) = self.parts(self.terms.linear_form(term))?;
-        self.program.objective = Some(Objective { maximize, parts, constant });
+        self.program.objective = Some(Objective {
+            maximize,
+            parts,
+            constant,
+        });
         self.settle()
     }
 
@@ -72,11 +90,18 @@ impl<'a> Extractor<'a> {
     fn add_column(&mut self, term: TermId, name: &str) -> u32 {
         let column = match self.terms.sort(term) {
             Sort::BOOL => Column::new(name, Kind::Boolean),
-            Sort::INT => Column { lower: None, ..Column::new(name, Kind::Integer) },
-            _ => Column { lower: None, ..Column::new(name, Kind::Real) },
+            Sort::INT => Column {
+                lower: None,
+                ..Column::new(name, Kind::Integer)
+            },
+            _ => Column {
+                lower: None,
+                ..Column::new(name, Kind::Real)
+            },
         };
         self.program.columns.push(column);
-        self.columns.insert(term, self.program.columns.len() as u32 - 1);
+        self.columns
+            .insert(term, self.program.columns.len() as u32 - 1);
         self.program.columns.len() as u32 - 1
     }
 
@@ -91,7 +116,11 @@ impl<'a> Extractor<'a> {
 
     /// A formula without its `not`, and whether it had none.
     fn unsigned(&self, formula: TermId) -> (TermId, bool) {
-        if self.terms.op(formula) == Op::Not { (self.terms.args(formula)[0], false) } else { (formula, true) }
+        if self.terms.op(formula) == Op::Not {
+            (self.terms.args(formula)[0], false)
+        } else {
+            (formula, true)
+        }
     }
 
     fn as_literal(&self, formula: TermId) -> Option<Literal> {
@@ -112,18 +141,29 @@ impl<'a> Extractor<'a> {
     }
 
     fn clause(&mut self, guard: Option<Literal>, formulas: &[TermId]) {
-        let literals: Vec<Literal> = formulas.iter().map(|formula| self.literal(*formula)).collect();
-        self.program.rows.push(Row::clause(literals.into_iter().chain(guard.map(|(column, value)| (column, !value)))));
+        let literals: Vec<Literal> = formulas
+            .iter()
+            .map(|formula| self.literal(*formula))
+            .collect();
+        self.program.rows.push(Row::clause(
+            literals
+                .into_iter()
+                .chain(guard.map(|(column, value)| (column, !value))),
+        ));
     }
 
     fn require(&mut self, guard: Option<Literal>, formula: TermId) -> Extracted<()> {
         let (atom, positive) = self.unsigned(formula);
         let args = self.terms.args(atom).to_vec();
         let terms = &mut *self.terms;
-        let signed = |terms: &mut Terms, part: TermId| if positive { part } else { terms.not(part) };
+        let signed =
+            |terms: &mut Terms, part: TermId| if positive { part } else { terms.not(part) };
         let both_ways = |terms: &mut Terms, condition: TermId, then: TermId, otherwise: TermId| {
             let (then, otherwise) = (signed(terms, then), signed(terms, otherwise));
-            let cases = [terms.implies(condition, then), terms.or(&[condition, otherwise])];
+            let cases = [
+                terms.implies(condition, then),
+                terms.or(&[condition, otherwise]),
+            ];
             terms.and(&cases)
         };
         let restated = match terms.op(atom) {
@@ -151,9 +191,14 @@ impl<'a> Extractor<'a> {
                 let sides = [terms.less(args[0], args[1]), terms.less(args[1], args[0])];
                 terms.or(&sides)
             }
-            op @ (Op::Equal | Op::AtMost) => return self.relation(guard, &args, op == Op::Equal, positive),
+            op @ (Op::Equal | Op::AtMost) => {
+                return self.relation(guard, &args, op == Op::Equal, positive);
+            }
             Op::Distinct if args.len() <= MAX_DISTINCT => {
-                let pairs = args.iter().enumerate().flat_map(|(at, a)| args[..at].iter().map(move |b| [*a, *b]));
+                let pairs = args
+                    .iter()
+                    .enumerate()
+                    .flat_map(|(at, a)| args[..at].iter().map(move |b| [*a, *b]));
                 let different: Vec<TermId> = pairs.map(|pair| terms.distinct(&pair)).collect();
                 let all = terms.and(&different);
                 signed(terms, all)
@@ -168,14 +213,24 @@ impl<'a> Extractor<'a> {
         for &part in parts.iter().rev() {
             // A shared conjunction under many guards is written once, under its own.
             let nested = guard.is_some() && self.terms.op(self.unsigned(part).0) != Op::AtMost;
-            if nested { self.clause(guard, &[part]) } else { self.pending.push((guard, part)) }
+            if nested {
+                self.clause(guard, &[part])
+            } else {
+                self.pending.push((guard, part))
+            }
         }
     }
 
     fn any(&mut self, guard: Option<Literal>, parts: &[TermId]) {
         if let (None, &[a, b]) = (guard, parts)
-            && let Some(((column, value), other)) = self.as_literal(a).zip(Some(b)).or(self.as_literal(b).zip(Some(a)))
-            && matches!(self.terms.op(self.unsigned(other).0), Op::AtMost | Op::Equal)
+            && let Some(((column, value), other)) = self
+                .as_literal(a)
+                .zip(Some(b))
+                .or(self.as_literal(b).zip(Some(a)))
+            && matches!(
+                self.terms.op(self.unsigned(other).0),
+                Op::AtMost | Op::Equal
+            )
         {
             return self.pending.push((Some((column, !value)), other));
         }
@@ -183,19 +238,35 @@ impl<'a> Extractor<'a> {
     }
 
     /// `a = b`, `a <= b`, or with `positive` false `a > b`.
-    fn relation(&mut self, guard: Option<Literal>, args: &[TermId], equal: bool, positive: bool) -> Extracted<()> {
+    fn relation(
+        &mut self,
+        guard: Option<Literal>,
+        args: &[TermId],
+        equal: bool,
+        positive: bool,
+    ) -> Extracted<()> {
         let (parts, constant) = self.parts(self.terms.difference(args[0], args[1]))?;
-        let mut row = Row { parts, guard: guard.map_or(Guard::Always, Guard::Indicator), ..Row::default() };
+        let mut row = Row {
+            parts,
+            guard: guard.map_or(Guard::Always, Guard::Indicator),
+            ..Row::default()
+        };
         if positive {
             (row.lower, row.upper) = (equal.then(|| -&constant), Some(-constant));
-        } else if row.parts.iter().all(|part| self.program.columns[part.0 as usize].kind != Kind::Real) {
+        } else if row
+            .parts
+            .iter()
+            .all(|part| self.program.columns[part.0 as usize].kind != Kind::Real)
+        {
             let scale = common_denominator(row.parts.iter().map(|part| &part.1));
             row.lower = Some(((-constant * &scale).floor() + Rational::ONE) / scale);
         } else {
             return Err("strict inequalities over real numbers".to_owned());
         }
         match (&row.parts[..], guard) {
-            ([(column, factor)], None) if self.program.columns[*column as usize].kind != Kind::Boolean => {
+            ([(column, factor)], None)
+                if self.program.columns[*column as usize].kind != Kind::Boolean =>
+            {
                 let mut sides = [row.lower, row.upper].map(|side| side.map(|side| side / factor));
                 sides.rotate_left(usize::from(factor.is_negative()));
                 let ([lower, upper], column) = (sides, &mut self.program.columns[*column as usize]);
@@ -208,11 +279,16 @@ impl<'a> Extractor<'a> {
     }
 
     fn parts(&mut self, form: LinearForm) -> Extracted<(Parts, Rational)> {
-        let LinearForm { parts: leaves, mut constant } = form;
+        let LinearForm {
+            parts: leaves,
+            mut constant,
+        } = form;
         let mut parts = Parts::new();
         for (leaf, weight) in leaves {
-            if let (Op::Ite, &[condition, then, otherwise]) = (self.terms.op(leaf), self.terms.args(leaf))
-                && let (Some(then), Some(otherwise)) = (self.terms.as_number(then), self.terms.as_number(otherwise))
+            if let (Op::Ite, &[condition, then, otherwise]) =
+                (self.terms.op(leaf), self.terms.args(leaf))
+                && let (Some(then), Some(otherwise)) =
+                    (self.terms.as_number(then), self.terms.as_number(otherwise))
             {
                 let mut values = [otherwise * &weight, then * &weight];
                 let (column, positive) = self.equivalent(condition);
@@ -220,7 +296,13 @@ impl<'a> Extractor<'a> {
                 parts.push((column, &values[1] - &values[0]));
                 constant += &values[0];
             } else {
-                parts.push((self.columns.get(&leaf).copied().map_or_else(|| self.define(leaf), Ok)?, weight));
+                parts.push((
+                    self.columns
+                        .get(&leaf)
+                        .copied()
+                        .map_or_else(|| self.define(leaf), Ok)?,
+                    weight,
+                ));
             }
         }
         merge_parts(&mut parts);
@@ -246,14 +328,28 @@ impl<'a> Extractor<'a> {
                 terms.ite(args[0], then, otherwise)
             }
             op @ (Op::Div | Op::Mod | Op::ToInt) => {
-                let divisor =
-                    args.get(1).and_then(|divisor| terms.as_number(*divisor)).cloned().unwrap_or(Rational::ONE);
-                let quotient = if op == Op::Mod { terms.divide(Op::Div, args[0], &divisor) } else { leaf };
+                let divisor = args
+                    .get(1)
+                    .and_then(|divisor| terms.as_number(*divisor))
+                    .cloned()
+                    .unwrap_or(Rational::ONE);
+                let quotient = if op == Op::Mod {
+                    terms.divide(Op::Div, args[0], &divisor)
+                } else {
+                    leaf
+                };
                 let multiple = terms.scale(&divisor, quotient);
-                let (remainder, zero, size) =
-                    (terms.subtract(args[0], multiple), terms.constant(0), terms.constant(divisor.abs()));
+                let (remainder, zero, size) = (
+                    terms.subtract(args[0], multiple),
+                    terms.constant(0),
+                    terms.constant(divisor.abs()),
+                );
                 let range = [terms.at_most(zero, remainder), terms.less(remainder, size)];
-                if op == Op::Mod { terms.equal(leaf, remainder) } else { terms.and(&range) }
+                if op == Op::Mod {
+                    terms.equal(leaf, remainder)
+                } else {
+                    terms.and(&range)
+                }
             }
             _ => return Err(self.obstacle(leaf)),
         };

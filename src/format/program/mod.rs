@@ -94,7 +94,13 @@ pub(crate) struct Program {
 impl Column {
     pub fn new(name: &str, kind: Kind) -> Column {
         let upper = matches!(kind, Kind::Boolean | Kind::Product(_)).then_some(Rational::ONE);
-        Column { name: name.to_owned(), kind, lower: Some(Rational::ZERO), upper, semicontinuous: false }
+        Column {
+            name: name.to_owned(),
+            kind,
+            lower: Some(Rational::ZERO),
+            upper,
+            semicontinuous: false,
+        }
     }
 }
 
@@ -106,16 +112,29 @@ impl Program {
             Format::Lp => lp::read(text),
             _ => opb::read(text),
         }?;
-        program.sets.iter_mut().for_each(|set| set.members.sort_by(|a, b| a.1.cmp(&b.1)));
+        program
+            .sets
+            .iter_mut()
+            .for_each(|set| set.members.sort_by(|a, b| a.1.cmp(&b.1)));
         Ok(program)
     }
 
     /// The first number of a row or a bound that has as many digits as a rounded one would.
     pub fn long_decimal(&self) -> Option<&Rational> {
-        let of_rows =
-            self.rows.iter().flat_map(|row| row.parts.iter().map(|part| &part.1).chain(&row.lower).chain(&row.upper));
-        let bounds = self.columns.iter().flat_map(|column| column.lower.iter().chain(&column.upper));
-        of_rows.chain(bounds).find(|number| !number.is_integer() && number.numerator().to_f64().abs() >= 1e8)
+        let of_rows = self.rows.iter().flat_map(|row| {
+            row.parts
+                .iter()
+                .map(|part| &part.1)
+                .chain(&row.lower)
+                .chain(&row.upper)
+        });
+        let bounds = self
+            .columns
+            .iter()
+            .flat_map(|column| column.lower.iter().chain(&column.upper));
+        of_rows
+            .chain(bounds)
+            .find(|number| !number.is_integer() && number.numerator().to_f64().abs() >= 1e8)
     }
 
     /// Rewrites the program as far as the format needs, and returns its text. Columns keep their places. An error

@@ -68,7 +68,9 @@ impl<'t> Reader<'_, 't> {
         let (start, mark) = (self.lexer.skip_blanks(), self.environment.mark());
         let result = match self.lexer.next() {
             Ok(Token::End) => return None,
-            Ok(Token::Open) => self.command_body().and_then(|command| self.lexer.close().map(|()| command)),
+            Ok(Token::Open) => self
+                .command_body()
+                .and_then(|command| self.lexer.close().map(|()| command)),
             Ok(_) => Err(self.lexer.expected("`(` and a command")),
             Err(error) => Err(error),
         };
@@ -87,39 +89,67 @@ impl<'t> Reader<'_, 't> {
     }
 
     fn command_body(&mut self) -> Read<Command<'t>> {
-        let Token::Symbol(word) = self.lexer.next()? else { return Err(self.lexer.expected("a command")) };
+        let Token::Symbol(word) = self.lexer.next()? else {
+            return Err(self.lexer.expected("a command"));
+        };
         let offset = self.lexer.start;
         Ok(match word {
             "declare-fun" | "declare-const" | "define-fun" | "define-const" => {
                 self.introduce(word).map(|()| Command::Noted)?
             }
-            "declare-sort" | "define-sort" => self.introduce_sort(word == "define-sort").map(|()| Command::Noted)?,
+            "declare-sort" | "define-sort" => self
+                .introduce_sort(word == "define-sort")
+                .map(|()| Command::Noted)?,
             "assert" => {
                 let labelled = self.environment.labels.len();
                 let formula = self.term_of(Sort::BOOL, word)?;
-                let label = self.environment.labels[labelled..].last().filter(|label| label.1 == formula);
-                Command::Assert { formula, name: label.map(|label| label.0.clone()) }
+                let label = self.environment.labels[labelled..]
+                    .last()
+                    .filter(|label| label.1 == formula);
+                Command::Assert {
+                    formula,
+                    name: label.map(|label| label.0.clone()),
+                }
             }
             "assert-soft" => self.soft_constraint()?,
             "minimize" | "maximize" => self.objective(word)?,
             "push" => match self.lexer.count_or(1)? {
                 count if count <= MAX_SCOPES - self.environment.depth() => Command::Push(count),
-                _ => return Err(ReadError::unsupported(offset, &format!("more than {MAX_SCOPES} open scopes"))),
+                _ => {
+                    return Err(ReadError::unsupported(
+                        offset,
+                        &format!("more than {MAX_SCOPES} open scopes"),
+                    ));
+                }
             },
             "pop" => match (self.lexer.count_or(1)?, self.environment.depth()) {
                 (count, depth) if count <= depth => Command::Pop(count),
-                (count, depth) => return Err(ReadError::new(offset, format!("cannot pop {count} of {depth} scopes"))),
+                (count, depth) => {
+                    return Err(ReadError::new(
+                        offset,
+                        format!("cannot pop {count} of {depth} scopes"),
+                    ));
+                }
             },
             "check-sat" | "check-sat-assuming" | "get-value" => self.question(word)?,
-            "check-sat-using" => self.lexer.expression().map(|_| Command::CheckSat(Vec::new()))?,
+            "check-sat-using" => self
+                .lexer
+                .expression()
+                .map(|_| Command::CheckSat(Vec::new()))?,
             "eval" => {
                 let term = self.term()?;
                 self.skip_rest()?;
                 Command::Evaluate(term)
             }
             "set-logic" => self.lexer.symbol().map(|_| Command::Noted)?,
-            "set-info" => self.lexer.keyword().and_then(|_| self.skip_rest()).map(|()| Command::Noted)?,
-            "set-option" => Command::SetOption(self.lexer.keyword()?, self.lexer.attribute_value()?),
+            "set-info" => self
+                .lexer
+                .keyword()
+                .and_then(|_| self.skip_rest())
+                .map(|()| Command::Noted)?,
+            "set-option" => {
+                Command::SetOption(self.lexer.keyword()?, self.lexer.attribute_value()?)
+            }
             "get-option" => Command::GetOption(self.lexer.keyword()?),
             "get-info" => Command::GetInfo(self.lexer.keyword()?),
             "echo" => match self.lexer.next()? {
@@ -135,9 +165,15 @@ impl<'t> Reader<'_, 't> {
             "get-unsat-core" => Command::GetUnsatCore,
             "get-unsat-assumptions" => Command::GetUnsatAssumptions,
             "exit" => Command::Exit,
-            "define-fun-rec" | "define-funs-rec" => return Err(ReadError::unsupported(offset, "recursive functions")),
-            "declare-datatype" | "declare-datatypes" => return Err(ReadError::unsupported(offset, "datatypes")),
-            _ if word.starts_with("get-") || matches!(word, "simplify" | "apply" | "display" | "help" | "labels") => {
+            "define-fun-rec" | "define-funs-rec" => {
+                return Err(ReadError::unsupported(offset, "recursive functions"));
+            }
+            "declare-datatype" | "declare-datatypes" => {
+                return Err(ReadError::unsupported(offset, "datatypes"));
+            }
+            _ if word.starts_with("get-")
+                || matches!(word, "simplify" | "apply" | "display" | "help" | "labels") =>
+            {
                 self.skip_rest().map(|()| Command::Unsupported)?
             }
             _ => return Err(self.lexer.error(format!("unknown command {}", quote(word)))),
@@ -184,7 +220,10 @@ impl<'t> Reader<'_, 't> {
 
     fn written(&mut self) -> Read<Written<'t>> {
         let start = self.lexer.skip_blanks();
-        Ok(Written { term: self.term()?, text: self.lexer.since(start) })
+        Ok(Written {
+            term: self.term()?,
+            text: self.lexer.since(start),
+        })
     }
 
     /// A command that takes terms: in a list of their own, or, as Z3 allows for `check-sat`, without one.
@@ -195,7 +234,10 @@ impl<'t> Reader<'_, 't> {
         }
         let mut items = Vec::new();
         while !self.lexer.sees(b')') {
-            let call = Call { name: word, offset: self.lexer.end };
+            let call = Call {
+                name: word,
+                offset: self.lexer.end,
+            };
             let item = self.written()?;
             if word != "get-value" {
                 self.require(call, &[item.term], Sort::BOOL)?;
@@ -205,7 +247,11 @@ impl<'t> Reader<'_, 't> {
         if listed {
             self.lexer.close()?;
         }
-        Ok(if word == "get-value" { Command::GetValue(items) } else { Command::CheckSat(items) })
+        Ok(if word == "get-value" {
+            Command::GetValue(items)
+        } else {
+            Command::CheckSat(items)
+        })
     }
 
     fn soft_constraint(&mut self) -> Read<Command<'t>> {
@@ -218,17 +264,28 @@ impl<'t> Reader<'_, 't> {
                     let offset = self.lexer.skip_blanks();
                     let term = self.term()?;
                     let value = self.terms.as_number(term).cloned();
-                    weight = value.ok_or_else(|| ReadError::new(offset, "a weight must be a number"))?;
+                    weight =
+                        value.ok_or_else(|| ReadError::new(offset, "a weight must be a number"))?;
                 }
                 _ => return Err(self.lexer.expected("`:weight` or `:id`")),
             }
         }
-        Ok(Command::AssertSoft { formula, weight, id })
+        Ok(Command::AssertSoft {
+            formula,
+            weight,
+            id,
+        })
     }
 
     fn objective(&mut self, word: &str) -> Read<Command<'t>> {
-        let call = Call { name: word, offset: self.lexer.skip_blanks() };
-        let Written { term, text: mut label } = self.written()?;
+        let call = Call {
+            name: word,
+            offset: self.lexer.skip_blanks(),
+        };
+        let Written {
+            term,
+            text: mut label,
+        } = self.written()?;
         self.require(call, &[term], Sort::REAL)?;
         while !self.lexer.sees(b')') {
             if self.lexer.keyword()? != ":id" {
@@ -237,6 +294,10 @@ impl<'t> Reader<'_, 't> {
             self.lexer.symbol()?;
             label = self.lexer.since(self.lexer.start);
         }
-        Ok(Command::Objective { term, maximize: word == "maximize", label })
+        Ok(Command::Objective {
+            term,
+            maximize: word == "maximize",
+            label,
+        })
     }
 }

@@ -22,7 +22,12 @@ pub(crate) struct Feed<R> {
 
 impl<R: BufRead> Feed<R> {
     pub fn new(source: R) -> Feed<R> {
-        Feed { source, pending: Vec::new(), within: Within::Code, depth: 0 }
+        Feed {
+            source,
+            pending: Vec::new(),
+            within: Within::Code,
+            depth: 0,
+        }
     }
 
     /// The commands that have arrived, waiting only while there is none. At the end of the stream, what is left.
@@ -33,7 +38,8 @@ impl<R: BufRead> Feed<R> {
                 other => other?,
             };
             if bytes.is_empty() {
-                return Ok((!self.pending.is_empty()).then(|| text::narrow(std::mem::take(&mut self.pending))));
+                return Ok((!self.pending.is_empty())
+                    .then(|| text::narrow(std::mem::take(&mut self.pending))));
             }
             let mut whole = None;
             for (at, &byte) in bytes.iter().enumerate() {
@@ -44,7 +50,9 @@ impl<R: BufRead> Feed<R> {
                     (Within::Code, b'"' | b'|') => self.within = Within::Until(byte),
                     (Within::Code, b'(') => self.depth += 1,
                     (Within::Code, b')') if self.depth > 1 => self.depth -= 1,
-                    (Within::Code, b')') => (self.depth, whole) = (0, Some(self.pending.len() + at + 1)),
+                    (Within::Code, b')') => {
+                        (self.depth, whole) = (0, Some(self.pending.len() + at + 1))
+                    }
                     _ => {}
                 }
             }
@@ -54,7 +62,10 @@ impl<R: BufRead> Feed<R> {
             text::check_size(self.pending.len() as u64)?;
             if let Some(length) = whole {
                 let rest = self.pending.split_off(length);
-                return Ok(Some(text::narrow(std::mem::replace(&mut self.pending, rest))));
+                return Ok(Some(text::narrow(std::mem::replace(
+                    &mut self.pending,
+                    rest,
+                ))));
             }
         }
     }

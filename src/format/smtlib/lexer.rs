@@ -44,7 +44,11 @@ pub(crate) struct Lexer<'t> {
 
 impl<'t> Lexer<'t> {
     pub fn new(text: &'t str) -> Lexer<'t> {
-        Lexer { text, start: 0, end: 0 }
+        Lexer {
+            text,
+            start: 0,
+            end: 0,
+        }
     }
 
     /// Moves past spaces and comments, and returns the offset of the next token.
@@ -55,7 +59,9 @@ impl<'t> Lexer<'t> {
             match bytes.get(self.end) {
                 Some(b' ' | b'\t'..=b'\r') => self.end += 1,
                 Some(b';') => {
-                    self.end = self.text[self.end..].find(['\n', '\r']).map_or(bytes.len(), |at| self.end + at)
+                    self.end = self.text[self.end..]
+                        .find(['\n', '\r'])
+                        .map_or(bytes.len(), |at| self.end + at)
                 }
                 // A no-break space, as in text copied from a page, and the mark of a file that was appended.
                 Some(0xc2) if bytes[self.end + 1] == 0xa0 => self.end += 2,
@@ -69,14 +75,19 @@ impl<'t> Lexer<'t> {
     pub(super) fn next(&mut self) -> Read<Token<'t>> {
         self.start = self.skip_blanks();
         let bytes = self.text.as_bytes();
-        let Some(&first) = bytes.get(self.start) else { return Ok(Token::End) };
+        let Some(&first) = bytes.get(self.start) else {
+            return Ok(Token::End);
+        };
         self.end += 1;
         match first {
             b'(' => Ok(Token::Open),
             b')' => Ok(Token::Close),
             _ if is_word_byte(first) => {
                 let rest = &bytes[self.end..];
-                self.end += rest.iter().position(|byte| !is_word_byte(*byte)).unwrap_or(rest.len());
+                self.end += rest
+                    .iter()
+                    .position(|byte| !is_word_byte(*byte))
+                    .unwrap_or(rest.len());
                 let word = self.since(self.start);
                 Ok(match first {
                     b'0'..=b'9' => Token::Number(word),
@@ -90,7 +101,10 @@ impl<'t> Lexer<'t> {
 
     fn delimited(&mut self, mark: u8) -> Read<Token<'t>> {
         if mark != b'|' && mark != b'"' {
-            return Err(self.error(format!("unexpected character {}", quote(self.since(self.start)))));
+            return Err(self.error(format!(
+                "unexpected character {}",
+                quote(self.since(self.start))
+            )));
         }
         loop {
             let Some(length) = self.text[self.end..].find(char::from(mark)) else {
@@ -133,11 +147,19 @@ impl<'t> Lexer<'t> {
     }
 
     pub(super) fn open(&mut self) -> Read<()> {
-        if self.next()? == Token::Open { Ok(()) } else { Err(self.expected("`(`")) }
+        if self.next()? == Token::Open {
+            Ok(())
+        } else {
+            Err(self.expected("`(`"))
+        }
     }
 
     pub(super) fn close(&mut self) -> Read<()> {
-        if self.next()? == Token::Close { Ok(()) } else { Err(self.expected("`)`")) }
+        if self.next()? == Token::Close {
+            Ok(())
+        } else {
+            Err(self.expected("`)`"))
+        }
     }
 
     pub(super) fn symbol(&mut self) -> Read<&'t str> {
@@ -148,7 +170,11 @@ impl<'t> Lexer<'t> {
     }
 
     pub(super) fn keyword(&mut self) -> Read<&'t str> {
-        if let Token::Keyword(name) = self.next()? { Ok(name) } else { Err(self.expected("a keyword")) }
+        if let Token::Keyword(name) = self.next()? {
+            Ok(name)
+        } else {
+            Err(self.expected("a keyword"))
+        }
     }
 
     /// Reads a count, or gives `default` before a `)`.
@@ -157,7 +183,9 @@ impl<'t> Lexer<'t> {
             return Ok(default);
         }
         self.next()?;
-        self.since(self.start).parse().map_err(|_| self.expected("a count"))
+        self.since(self.start)
+            .parse()
+            .map_err(|_| self.expected("a count"))
     }
 
     /// Reads one token or one list with all that is in it.
@@ -180,7 +208,11 @@ impl<'t> Lexer<'t> {
 
     /// The value that may follow a keyword; empty if there is none.
     pub(super) fn attribute_value(&mut self) -> Read<&'t str> {
-        if self.sees(b')') || self.sees(b':') { Ok("") } else { self.expression() }
+        if self.sees(b')') || self.sees(b':') {
+            Ok("")
+        } else {
+            self.expression()
+        }
     }
 
     /// Moves past the faulty command at `start`, or past the stray text there.

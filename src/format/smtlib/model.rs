@@ -12,7 +12,9 @@ use super::lexer::Token;
 use super::names::Meaning;
 use super::{Environment, Lexer, Problem, Reader};
 use crate::format::{Read, ReadError, quote};
-use crate::term::{Extension, Formula, Interpretation, Model, Op, Sort, SortKind, Symbol, TermId, Terms, Value};
+use crate::term::{
+    Extension, Formula, Interpretation, Model, Op, Sort, SortKind, Symbol, TermId, Terms, Value,
+};
 
 /// How often the definitions are read, since one may use another that comes after it.
 const PASSES: usize = 16;
@@ -30,14 +32,23 @@ struct Definition {
 }
 
 /// The model, and the declared symbols that it leaves out.
-pub(crate) fn read(text: &str, problem: &Problem, evaluate: Evaluate) -> Read<(Model, Vec<Symbol>)> {
+pub(crate) fn read(
+    text: &str,
+    problem: &Problem,
+    evaluate: Evaluate,
+) -> Read<(Model, Vec<Symbol>)> {
     let name = |symbol: Symbol| problem.terms.signature(symbol).name.as_str();
     let visible = problem.environment.visible().into_iter().rev();
-    let mut wanted: FxHashMap<&str, Symbol> =
-        visible.map(|symbol| (name(symbol).trim_start_matches('|'), symbol)).collect();
+    let mut wanted: FxHashMap<&str, Symbol> = visible
+        .map(|symbol| (name(symbol).trim_start_matches('|'), symbol))
+        .collect();
     let (mut terms, mut environment) = (problem.terms.declarations(), Environment::default());
     environment.sorts = problem.environment.sorts.clone();
-    let mut reader = Reader { lexer: &mut Lexer::new(text), environment: &mut environment, terms: &mut terms };
+    let mut reader = Reader {
+        lexer: &mut Lexer::new(text),
+        environment: &mut environment,
+        terms: &mut terms,
+    };
     let mut model = reader.elements()?;
     let (mut waiting, mut definitions) = (entries(text)?, Vec::new());
     for pass in 1..=PASSES {
@@ -58,17 +69,36 @@ pub(crate) fn read(text: &str, problem: &Problem, evaluate: Evaluate) -> Read<(M
     }
     let asked: Vec<TermId> = definitions
         .iter()
-        .flat_map(|each| each.cases.iter().flat_map(|(point, value)| point.iter().chain([value])).chain([&each.rest]))
+        .flat_map(|each| {
+            each.cases
+                .iter()
+                .flat_map(|(point, value)| point.iter().chain([value]))
+                .chain([&each.rest])
+        })
         .copied()
         .collect();
     let mut values = evaluate(&terms, &model, &asked).into_iter();
-    for Definition { symbol, offset, cases, parameters, rest } in definitions {
+    for Definition {
+        symbol,
+        offset,
+        cases,
+        parameters,
+        rest,
+    } in definitions
+    {
         wanted.remove(name(symbol).trim_start_matches('|'));
-        let fault = || ReadError::new(offset, format!("the definition of {} is not a value", quote(name(symbol))));
+        let fault = || {
+            ReadError::new(
+                offset,
+                format!("the definition of {} is not a value", quote(name(symbol))),
+            )
+        };
         let mut table = BTreeMap::new();
         for (point, _) in cases {
             let point: Option<Vec<Value>> = values.by_ref().take(point.len()).collect();
-            table.entry(point.ok_or_else(fault)?).or_insert(values.next().flatten().ok_or_else(fault)?);
+            table
+                .entry(point.ok_or_else(fault)?)
+                .or_insert(values.next().flatten().ok_or_else(fault)?);
         }
         let otherwise = match values.next().flatten() {
             value if parameters.is_empty() => {
@@ -76,11 +106,25 @@ pub(crate) fn read(text: &str, problem: &Problem, evaluate: Evaluate) -> Read<(M
                 continue;
             }
             Some(value) => Extension::Constant(value),
-            None => Extension::Formula(Arc::new(Formula { terms: terms.clone(), parameters, body: rest })),
+            None => Extension::Formula(Arc::new(Formula {
+                terms: terms.clone(),
+                parameters,
+                body: rest,
+            })),
         };
-        model.functions.insert(symbol, Interpretation { table, otherwise });
+        model
+            .functions
+            .insert(symbol, Interpretation { table, otherwise });
     }
-    Ok((model, problem.environment.visible().into_iter().filter(|symbol| wanted.contains_key(name(*symbol))).collect()))
+    Ok((
+        model,
+        problem
+            .environment
+            .visible()
+            .into_iter()
+            .filter(|symbol| wanted.contains_key(name(*symbol)))
+            .collect(),
+    ))
 }
 
 /// Where the name of each definition starts, and whether it is a pair of `get-value`. Of several models, the last.
@@ -138,16 +182,20 @@ impl Reader<'_, '_> {
                     self.lexer.open().and_then(|()| self.lexer.close())?;
                     (name, Some(self.sort()?))
                 }
-                Token::Symbol(name) | Token::Quoted(name) => {
-                    (name, name.rsplit_once("!val!").and_then(|parts| self.environment.sorts.plain(parts.0)))
-                }
+                Token::Symbol(name) | Token::Quoted(name) => (
+                    name,
+                    name.rsplit_once("!val!")
+                        .and_then(|parts| self.environment.sorts.plain(parts.0)),
+                ),
                 _ => continue,
             };
-            if let Some(sort) = sort.filter(|sort| matches!(self.terms.sort_kind(*sort), SortKind::Declared(_)))
+            if let Some(sort) =
+                sort.filter(|sort| matches!(self.terms.sort_kind(*sort), SortKind::Declared(_)))
                 && self.environment.meaning(name) == Meaning::Unknown
             {
                 let symbol = self.terms.declare(name, &[], sort);
-                self.environment.define(name, Meaning::Term(self.terms.apply(symbol, &[])));
+                self.environment
+                    .define(name, Meaning::Term(self.terms.apply(symbol, &[])));
                 model.set(symbol, Vec::new(), Value::Element(count));
                 count += 1;
             }
@@ -155,11 +203,17 @@ impl Reader<'_, '_> {
     }
 
     /// Reads one entry. One that is not `wanted` is kept only for the others to use.
-    fn entry(&mut self, is_pair: bool, wanted: &FxHashMap<&str, Symbol>) -> Read<Option<Definition>> {
+    fn entry(
+        &mut self,
+        is_pair: bool,
+        wanted: &FxHashMap<&str, Symbol>,
+    ) -> Read<Option<Definition>> {
         let name = self.lexer.symbol()?;
         let (offset, symbol) = (self.lexer.start, wanted.get(name).copied());
         let meaning = match symbol {
-            Some(symbol) if is_pair => Meaning::Term(self.term_of(self.terms.signature(symbol).result, name)?),
+            Some(symbol) if is_pair => {
+                Meaning::Term(self.term_of(self.terms.signature(symbol).result, name)?)
+            }
             None if is_pair => return Ok(None),
             _ => self.definition(name)?,
         };
@@ -167,23 +221,45 @@ impl Reader<'_, '_> {
         if self.environment.meaning(name) != meaning {
             self.define(name, offset, meaning)?;
         }
-        let Some(symbol) = symbol else { return Ok(None) };
+        let Some(symbol) = symbol else {
+            return Ok(None);
+        };
         let signature = self.terms.signature(symbol).clone();
-        let parameters: Vec<TermId> =
-            signature.parameters.iter().map(|sort| self.terms.bound_variable(*sort)).collect();
-        let divisor = signature.name.starts_with('|').then(|| self.terms.constant(0));
+        let parameters: Vec<TermId> = signature
+            .parameters
+            .iter()
+            .map(|sort| self.terms.bound_variable(*sort))
+            .collect();
+        let divisor = signature
+            .name
+            .starts_with('|')
+            .then(|| self.terms.constant(0));
         let call = super::operators::Call { name, offset };
-        let body = self.apply(meaning, call, &[&parameters[..], divisor.as_slice()].concat())?;
+        let body = self.apply(
+            meaning,
+            call,
+            &[&parameters[..], divisor.as_slice()].concat(),
+        )?;
         let mut rest = self.convert(call, body, signature.result)?;
         let mut cases = Vec::new();
-        while let (Op::Ite, &[condition, then, otherwise]) = (self.terms.op(rest), self.terms.args(rest))
+        while let (Op::Ite, &[condition, then, otherwise]) =
+            (self.terms.op(rest), self.terms.args(rest))
             && let Some(point) = self.point(condition, &parameters)
-            && point.iter().chain([&then]).all(|part| self.is_closed(*part))
+            && point
+                .iter()
+                .chain([&then])
+                .all(|part| self.is_closed(*part))
         {
             cases.push((point, then));
             rest = otherwise;
         }
-        Ok(Some(Definition { symbol, offset, cases, parameters, rest }))
+        Ok(Some(Definition {
+            symbol,
+            offset,
+            cases,
+            parameters,
+            rest,
+        }))
     }
 
     /// The terms that a condition sets the parameters equal to, if it says just that.
@@ -193,16 +269,26 @@ impl Reader<'_, '_> {
         } else {
             std::slice::from_ref(&condition)
         };
-        let value = |(test, parameter): (&TermId, &TermId)| match (self.terms.op(*test), self.terms.args(*test)) {
+        let value = |(test, parameter): (&TermId, &TermId)| match (
+            self.terms.op(*test),
+            self.terms.args(*test),
+        ) {
             (Op::Equal, [a, b] | [b, a]) if a == parameter => Some(*b),
             (Op::Not, [only]) if only == parameter => Some(TermId::FALSE),
-            _ => (test == parameter && self.terms.sort(*test) == Sort::BOOL).then_some(TermId::TRUE),
+            _ => {
+                (test == parameter && self.terms.sort(*test) == Sort::BOOL).then_some(TermId::TRUE)
+            }
         };
-        (tests.len() == parameters.len()).then(|| tests.iter().zip(parameters).map(value).collect())?
+        (tests.len() == parameters.len())
+            .then(|| tests.iter().zip(parameters).map(value).collect())?
     }
 
     fn is_closed(&self, term: TermId) -> bool {
         self.terms.as_number(term).is_some()
-            || !self.terms.reachable(&[term]).iter().any(|part| matches!(self.terms.op(*part), Op::Bound(_)))
+            || !self
+                .terms
+                .reachable(&[term])
+                .iter()
+                .any(|part| matches!(self.terms.op(*part), Op::Bound(_)))
     }
 }

@@ -87,8 +87,13 @@ impl Default for Environment {
             labels: Vec::new(),
             global: false,
         };
-        let builtins = Builtin::TABLE.iter().map(|&(spelling, builtin)| (spelling, Meaning::Builtin(builtin)));
-        let constants = [("true", Meaning::Term(TermId::TRUE)), ("false", Meaning::Term(TermId::FALSE))];
+        let builtins = Builtin::TABLE
+            .iter()
+            .map(|&(spelling, builtin)| (spelling, Meaning::Builtin(builtin)));
+        let constants = [
+            ("true", Meaning::Term(TermId::TRUE)),
+            ("false", Meaning::Term(TermId::FALSE)),
+        ];
         for (spelling, meaning) in builtins.chain(constants) {
             let name = environment.name(spelling);
             environment.replace(name, meaning);
@@ -100,9 +105,16 @@ impl Default for Environment {
 impl Environment {
     #[inline]
     pub(super) fn name(&mut self, spelling: &str) -> Name {
-        let Environment { spellings, entries, index, .. } = self;
+        let Environment {
+            spellings,
+            entries,
+            index,
+            ..
+        } = self;
         let hash = FxBuildHasher.hash_one(spelling.as_bytes());
-        let spelled = |id: &u32| &spellings.as_bytes()[entries[*id as usize].start..entries[*id as usize].end];
+        let spelled = |id: &u32| {
+            &spellings.as_bytes()[entries[*id as usize].start..entries[*id as usize].end]
+        };
         if let Some(id) = index.find(hash, |id| spelled(id) == spelling.as_bytes()) {
             return Name(*id);
         }
@@ -158,8 +170,17 @@ impl Environment {
     }
 
     pub(super) fn mark(&self) -> Mark {
-        let (definitions, declared, labels) = (self.definitions.len(), self.declared.len(), self.labels.len());
-        Mark { definitions, declared, labels, sorts: self.sorts.count() }
+        let (definitions, declared, labels) = (
+            self.definitions.len(),
+            self.declared.len(),
+            self.labels.len(),
+        );
+        Mark {
+            definitions,
+            declared,
+            labels,
+            sorts: self.sorts.count(),
+        }
     }
 
     /// Forgets all that was bound, and all that was declared since the mark.
@@ -178,7 +199,8 @@ impl Environment {
     pub(super) fn reset_assertions(&mut self) {
         self.pop(self.depth());
         if !self.global {
-            self.retired.extend(self.definitions.drain(..).map(|definition| definition.0));
+            self.retired
+                .extend(self.definitions.drain(..).map(|definition| definition.0));
             self.labels.clear();
             self.sorts.retire();
         }
@@ -187,14 +209,21 @@ impl Environment {
     /// Frees a name from before `reset-assertions`, and returns what it meant.
     pub(super) fn release(&mut self, spelling: &str) -> Option<Meaning> {
         let name = (!self.retired.is_empty()).then(|| self.name(spelling))?;
-        self.retired.remove(&name).then(|| self.replace(name, Meaning::Unknown))
+        self.retired
+            .remove(&name)
+            .then(|| self.replace(name, Meaning::Unknown))
     }
 
     /// The symbols that a model shows: the declared ones, then the functions for division by 0.
     pub fn visible(&self) -> Vec<Symbol> {
         let mut by_zero: Vec<Symbol> = self.by_zero.values().copied().collect();
         by_zero.sort_unstable();
-        self.declared.iter().copied().filter(|symbol| !self.superseded.contains(symbol)).chain(by_zero).collect()
+        self.declared
+            .iter()
+            .copied()
+            .filter(|symbol| !self.superseded.contains(symbol))
+            .chain(by_zero)
+            .collect()
     }
 
     /// How many scopes are open.

@@ -60,9 +60,18 @@ impl Builtin {
     pub fn indexed(name: &str) -> Option<Builtin> {
         match name {
             "divisible" => Some(Divisible),
-            "pble" | "at-most" => Some(Count { above: true, below: false }),
-            "pbge" | "at-least" => Some(Count { above: false, below: true }),
-            "pbeq" => Some(Count { above: true, below: true }),
+            "pble" | "at-most" => Some(Count {
+                above: true,
+                below: false,
+            }),
+            "pbge" | "at-least" => Some(Count {
+                above: false,
+                below: true,
+            }),
+            "pbeq" => Some(Count {
+                above: true,
+                below: true,
+            }),
             _ => None,
         }
     }
@@ -98,8 +107,13 @@ impl Call<'_> {
         if (least..=most).contains(&given) {
             return Ok(());
         }
-        let (bound, plural) = (if least < most { "at least " } else { "" }, if least == 1 { "" } else { "s" });
-        Err(self.error(&format!("takes {bound}{least} argument{plural}, not {given}")))
+        let (bound, plural) = (
+            if least < most { "at least " } else { "" },
+            if least == 1 { "" } else { "s" },
+        );
+        Err(self.error(&format!(
+            "takes {bound}{least} argument{plural}, not {given}"
+        )))
     }
 }
 
@@ -108,12 +122,16 @@ impl Call<'_> {
 pub(super) fn unknown_name(offset: usize, name: &str) -> ReadError {
     let starts = |prefixes: &[&str]| prefixes.iter().any(|prefix| name.starts_with(prefix));
     let what = match name {
-        "extract" | "concat" | "zero_extend" | "sign_extend" | "int2bv" | "int_to_bv" => "bit-vectors",
+        "extract" | "concat" | "zero_extend" | "sign_extend" | "int2bv" | "int_to_bv" => {
+            "bit-vectors"
+        }
         _ if starts(&["bv", "#b", "#x"]) => "bit-vectors",
         _ if starts(&["fp.", "to_fp"]) => "floating-point numbers",
         _ if starts(&["str.", "re."]) => "strings",
         _ if starts(&["seq.", "set.", "bag."]) => "sequences, sets and bags",
-        "^" | "**" | "exp" | "sin" | "cos" | "tan" | "sqrt" | "iand" | "int.pow2" => "non-linear terms",
+        "^" | "**" | "exp" | "sin" | "cos" | "tan" | "sqrt" | "iand" | "int.pow2" => {
+            "non-linear terms"
+        }
         "lambda" | "as-array" | "map" => "higher-order functions",
         "match" | "is" => "datatypes",
         _ => return ReadError::new(offset, format!("{} is not declared", quote(name))),
@@ -133,7 +151,11 @@ impl Reader<'_, '_> {
                 call.check_arity(args.len(), (count, count))?;
                 let mut converted = Operands::new();
                 for (at, arg) in args.iter().enumerate() {
-                    converted.push(self.convert(call, *arg, self.terms.signature(symbol).parameters[at])?);
+                    converted.push(self.convert(
+                        call,
+                        *arg,
+                        self.terms.signature(symbol).parameters[at],
+                    )?);
                 }
                 Ok(self.terms.apply(symbol, &converted))
             }
@@ -156,7 +178,10 @@ impl Reader<'_, '_> {
 
     #[cold]
     fn mismatch(&self, call: Call, term: TermId, wanted: &str) -> ReadError {
-        call.error(&format!("needs a term of sort {wanted}, not {}", print::sort(self.terms, self.terms.sort(term))))
+        call.error(&format!(
+            "needs a term of sort {wanted}, not {}",
+            print::sort(self.terms, self.terms.sort(term))
+        ))
     }
 
     /// Checks that all terms have a sort, where `Real` stands for both numeric sorts.
@@ -171,20 +196,31 @@ impl Reader<'_, '_> {
     }
 
     fn check_sorts(&self, builtin: Builtin, call: Call, args: &[TermId]) -> Read<()> {
-        let like = |term: TermId| if self.terms.sort(term) == Sort::INT { Sort::REAL } else { self.terms.sort(term) };
+        let like = |term: TermId| {
+            if self.terms.sort(term) == Sort::INT {
+                Sort::REAL
+            } else {
+                self.terms.sort(term)
+            }
+        };
         match builtin {
             Not | And | Or | Xor | Implies => self.require(call, args, Sort::BOOL),
             Equal | Distinct => self.require(call, args, like(args[0])),
-            Ite => {
-                self.require(call, &args[..1], Sort::BOOL).and_then(|()| self.require(call, &args[2..], like(args[1])))
-            }
+            Ite => self
+                .require(call, &args[..1], Sort::BOOL)
+                .and_then(|()| self.require(call, &args[2..], like(args[1]))),
             Div | Mod | Divisible => self.require(call, args, Sort::INT),
             Select | Store | ConstantArray(_) | Count { .. } => Ok(()),
             _ => self.require(call, args, Sort::REAL),
         }
     }
 
-    pub(super) fn operate(&mut self, builtin: Builtin, call: Call, args: &[TermId]) -> Read<TermId> {
+    pub(super) fn operate(
+        &mut self,
+        builtin: Builtin,
+        call: Call,
+        args: &[TermId],
+    ) -> Read<TermId> {
         call.check_arity(args.len(), builtin.arity())?;
         self.check_sorts(builtin, call, args)?;
         let terms = &mut *self.terms;
@@ -192,10 +228,14 @@ impl Reader<'_, '_> {
             Not => terms.not(args[0]),
             And => terms.and(args),
             Or => terms.or(args),
-            Xor => args[1..].iter().fold(args[0], |sum, arg| terms.distinct(&[sum, *arg])),
+            Xor => args[1..]
+                .iter()
+                .fold(args[0], |sum, arg| terms.distinct(&[sum, *arg])),
             Implies => {
                 let mut literals = Operands::from_slice(args);
-                literals[..args.len() - 1].iter_mut().for_each(|premise| *premise = terms.not(*premise));
+                literals[..args.len() - 1]
+                    .iter_mut()
+                    .for_each(|premise| *premise = terms.not(*premise));
                 terms.or(&literals)
             }
             Equal => chain(terms, args, Terms::equal),
@@ -209,11 +249,15 @@ impl Reader<'_, '_> {
             Subtract => {
                 let mut parts = Operands::from_slice(args);
                 let minus = Rational::from(-1);
-                parts[usize::from(args.len() > 1)..].iter_mut().for_each(|part| *part = terms.scale(&minus, *part));
+                parts[usize::from(args.len() > 1)..]
+                    .iter_mut()
+                    .for_each(|part| *part = terms.scale(&minus, *part));
                 terms.add(&parts)
             }
             Multiply | Divide | Div | Mod => {
-                return args[1..].iter().try_fold(args[0], |left, right| self.product(builtin, call, left, *right));
+                return args[1..].iter().try_fold(args[0], |left, right| {
+                    self.product(builtin, call, left, *right)
+                });
             }
             Abs => terms.abs(args[0]),
             ToReal => terms.as_real(args[0]),
@@ -224,7 +268,10 @@ impl Reader<'_, '_> {
             }
             Divisible => {
                 let zero = terms.constant(0);
-                if terms.as_number(args[0]).is_none_or(|index| !index.is_positive()) {
+                if terms
+                    .as_number(args[0])
+                    .is_none_or(|index| !index.is_positive())
+                {
                     return Err(call.error("needs a positive index"));
                 }
                 let remainder = self.product(Mod, call, args[1], args[0])?;
@@ -233,7 +280,9 @@ impl Reader<'_, '_> {
             Count { above, below } => return self.count(call, args, above, below),
             Select | Store => return self.access(call, args),
             ConstantArray(sort) => {
-                let (_, element) = terms.array_parts(sort).ok_or_else(|| call.error("needs an array sort"))?;
+                let (_, element) = terms
+                    .array_parts(sort)
+                    .ok_or_else(|| call.error("needs an array sort"))?;
                 let element = self.convert(call, args[0], element)?;
                 self.terms.constant_array(sort, element)
             }
@@ -241,14 +290,33 @@ impl Reader<'_, '_> {
     }
 
     fn count(&mut self, call: Call, args: &[TermId], above: bool, below: bool) -> Read<TermId> {
-        let numbers: Vec<Rational> = args.iter().map_while(|arg| self.terms.as_number(*arg).cloned()).collect();
+        let numbers: Vec<Rational> = args
+            .iter()
+            .map_while(|arg| self.terms.as_number(*arg).cloned())
+            .collect();
         let (weights, formulas) = (&numbers[1..], &args[numbers.len()..]);
         self.require(call, formulas, Sort::BOOL)?;
-        if weights.len() != if call.name.starts_with("pb") { formulas.len() } else { 0 } {
-            return Err(call.error(&format!("has {} weights for {} formulas", weights.len(), formulas.len())));
+        if weights.len()
+            != if call.name.starts_with("pb") {
+                formulas.len()
+            } else {
+                0
+            }
+        {
+            return Err(call.error(&format!(
+                "has {} weights for {} formulas",
+                weights.len(),
+                formulas.len()
+            )));
         }
-        let mut parts: Operands = formulas.iter().map(|formula| self.terms.indicator(*formula)).collect();
-        parts.iter_mut().zip(weights).for_each(|(part, weight)| *part = self.terms.scale(weight, *part));
+        let mut parts: Operands = formulas
+            .iter()
+            .map(|formula| self.terms.indicator(*formula))
+            .collect();
+        parts
+            .iter_mut()
+            .zip(weights)
+            .for_each(|(part, weight)| *part = self.terms.scale(weight, *part));
         let sum = self.terms.add(&parts);
         Ok(match (above, below) {
             (true, true) => self.terms.equal(sum, args[0]),
@@ -262,7 +330,9 @@ impl Reader<'_, '_> {
         let parts = self.terms.array_parts(self.terms.sort(args[0]));
         let (index, element) = parts.ok_or_else(|| self.mismatch(call, args[0], "Array"))?;
         let index = self.convert(call, args[1], index)?;
-        let Some(stored) = args.get(2) else { return Ok(self.terms.select(args[0], index)) };
+        let Some(stored) = args.get(2) else {
+            return Ok(self.terms.select(args[0], index));
+        };
         let stored = self.convert(call, *stored, element)?;
         Ok(self.terms.store(args[0], index, stored))
     }
@@ -270,10 +340,17 @@ impl Reader<'_, '_> {
 
 /// The relation between each argument and the next.
 #[inline]
-fn chain(terms: &mut Terms, args: &[TermId], relate: impl Fn(&mut Terms, TermId, TermId) -> TermId) -> TermId {
+fn chain(
+    terms: &mut Terms,
+    args: &[TermId],
+    relate: impl Fn(&mut Terms, TermId, TermId) -> TermId,
+) -> TermId {
     if let [a, b] = *args {
         return relate(terms, a, b);
     }
-    let links: Operands = args.windows(2).map(|pair| relate(terms, pair[0], pair[1])).collect();
+    let links: Operands = args
+        .windows(2)
+        .map(|pair| relate(terms, pair[0], pair[1]))
+        .collect();
     terms.and(&links)
 }

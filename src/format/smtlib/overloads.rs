@@ -10,18 +10,26 @@ use crate::term::{Sort, TermId};
 /// The most meanings of one name.
 const MAX_MEANINGS: usize = 1000;
 /// The names that every logic has.
-const CORE: [&str; 10] = ["true", "false", "not", "and", "or", "xor", "=>", "=", "distinct", "ite"];
+const CORE: [&str; 10] = [
+    "true", "false", "not", "and", "or", "xor", "=>", "=", "distinct", "ite",
+];
 
 impl Reader<'_, '_> {
     /// Gives a name a meaning in the current scope, which must differ in its sorts from those that it has.
     pub(super) fn define(&mut self, name: &str, offset: usize, meaning: Meaning) -> Read<()> {
         let taken = || ReadError::new(offset, format!("{} is already declared", quote(name)));
-        for old in self.environment.release(name).map(|old| self.candidates(old)).unwrap_or_default() {
+        for old in self
+            .environment
+            .release(name)
+            .map(|old| self.candidates(old))
+            .unwrap_or_default()
+        {
             self.environment.superseded.extend(match old {
                 Meaning::Function(symbol) => Some(symbol),
-                Meaning::Term(term) => {
-                    self.terms.as_variable(term).filter(|symbol| self.terms.signature(*symbol).name == name)
-                }
+                Meaning::Term(term) => self
+                    .terms
+                    .as_variable(term)
+                    .filter(|symbol| self.terms.signature(*symbol).name == name),
                 _ => None,
             });
         }
@@ -31,7 +39,9 @@ impl Reader<'_, '_> {
             Meaning::Unknown | Meaning::Builtin(_) => meaning,
             known => {
                 let (mut all, sorts) = (self.candidates(known), self.sorts_of(meaning));
-                if all.len() >= MAX_MEANINGS || all.iter().any(|other| self.sorts_of(*other) == sorts) {
+                if all.len() >= MAX_MEANINGS
+                    || all.iter().any(|other| self.sorts_of(*other) == sorts)
+                {
                     return Err(taken());
                 }
                 all.push(meaning);
@@ -71,11 +81,19 @@ impl Reader<'_, '_> {
     pub(super) fn qualified(&mut self, name: &str, offset: usize, sort: Sort) -> Read<Meaning> {
         let meaning = self.environment.meaning(name);
         let mut candidates = self.candidates(meaning);
-        candidates.retain(|candidate| self.sorts_of(*candidate).last().is_none_or(|result| *result == sort));
+        candidates.retain(|candidate| {
+            self.sorts_of(*candidate)
+                .last()
+                .is_none_or(|result| *result == sort)
+        });
         match candidates[..] {
             [] => Err(ReadError::new(
                 offset,
-                format!("{} does not have the sort {}", quote(name), super::print::sort(self.terms, sort)),
+                format!(
+                    "{} does not have the sort {}",
+                    quote(name),
+                    super::print::sort(self.terms, sort)
+                ),
             )),
             [only] => Ok(only),
             _ => Ok(self.overload(candidates)),
@@ -86,7 +104,8 @@ impl Reader<'_, '_> {
     pub(super) fn resolve(&self, meaning: Meaning, call: Call, args: &[TermId]) -> Read<Meaning> {
         for widen in [false, true] {
             let fits = |(arg, wanted): (&TermId, &Sort)| {
-                self.terms.sort(*arg) == *wanted || widen && (self.terms.sort(*arg), *wanted) == (Sort::INT, Sort::REAL)
+                self.terms.sort(*arg) == *wanted
+                    || widen && (self.terms.sort(*arg), *wanted) == (Sort::INT, Sort::REAL)
             };
             let mut candidates = self.candidates(meaning);
             candidates.retain(|candidate| {

@@ -15,9 +15,16 @@ const RESERVED: [&str; 8] = ["_", "!", "as", "let", "exists", "forall", "match",
 /// The name, in bars unless it is a simple symbol. It must hold no bar itself.
 pub(crate) fn symbol(name: &str) -> Cow<'_, str> {
     let simple = |byte: u8| byte.is_ascii_alphanumeric() || b"~!@$%^&*_-+=<>.?/".contains(&byte);
-    let plain =
-        name.bytes().all(simple) && !matches!(name.as_bytes(), [] | [b'0'..=b'9', ..] | [b'-', b'0'..=b'9', ..]);
-    if plain && !RESERVED.contains(&name) { name.into() } else { format!("|{name}|").into() }
+    let plain = name.bytes().all(simple)
+        && !matches!(
+            name.as_bytes(),
+            [] | [b'0'..=b'9', ..] | [b'-', b'0'..=b'9', ..]
+        );
+    if plain && !RESERVED.contains(&name) {
+        name.into()
+    } else {
+        format!("|{name}|").into()
+    }
 }
 
 pub(crate) fn string(text: &str) -> String {
@@ -49,7 +56,9 @@ pub(crate) fn sort(terms: &Terms, of: Sort) -> String {
         SortKind::Int => "Int".to_owned(),
         SortKind::Real => "Real".to_owned(),
         SortKind::Declared(name) => name.clone(),
-        SortKind::Array { index, element } => format!("(Array {} {})", sort(terms, *index), sort(terms, *element)),
+        SortKind::Array { index, element } => {
+            format!("(Array {} {})", sort(terms, *index), sort(terms, *element))
+        }
     }
 }
 
@@ -61,7 +70,11 @@ pub(crate) fn number(value: &Rational, real: bool) -> String {
         true => top.to_string(),
         false => format!("(/ {top}.0 {}.0)", value.denominator()),
     };
-    if value.is_negative() { format!("(- {size})") } else { size }
+    if value.is_negative() {
+        format!("(- {size})")
+    } else {
+        size
+    }
 }
 
 pub(crate) fn value(terms: &Terms, held: &Value, of: Sort) -> String {
@@ -70,14 +83,29 @@ pub(crate) fn value(terms: &Terms, held: &Value, of: Sort) -> String {
         Value::Number(amount) => number(amount, of == Sort::REAL),
         Value::Element(index) => {
             let name = sort(terms, of);
-            format!("(as {} {name})", symbol(&format!("@{}_{index}", name.replace('|', ""))))
+            format!(
+                "(as {} {name})",
+                symbol(&format!("@{}_{index}", name.replace('|', "")))
+            )
         }
         Value::Array(array) => {
-            let (index, element) = terms.array_parts(of).expect("an array value has an array sort");
+            let (index, element) = terms
+                .array_parts(of)
+                .expect("an array value has an array sort");
             let mut out = "(store ".repeat(array.entries.len());
-            let _ = write!(out, "((as const {}) {})", sort(terms, of), value(terms, &array.default, element));
+            let _ = write!(
+                out,
+                "((as const {}) {})",
+                sort(terms, of),
+                value(terms, &array.default, element)
+            );
             for (at, stored) in &array.entries {
-                let _ = write!(out, " {} {})", value(terms, at, index), value(terms, stored, element));
+                let _ = write!(
+                    out,
+                    " {} {})",
+                    value(terms, at, index),
+                    value(terms, stored, element)
+                );
             }
             out
         }
@@ -97,8 +125,14 @@ pub(crate) fn definition<'a>(terms: &'a Terms, model: &Model, of: Symbol) -> Def
     let result = |held: &Value| value(terms, held, signature.result);
     // A function for division by 0 is shown as Z3 shows it, with the divisor as a second parameter.
     let by_zero = signature.name.strip_prefix('|');
-    let sorts = signature.parameters.iter().chain(by_zero.map(|_| &signature.result)).enumerate();
-    let parameters: Vec<String> = sorts.map(|(at, of)| format!("(x!{at} {})", sort(terms, *of))).collect();
+    let sorts = signature
+        .parameters
+        .iter()
+        .chain(by_zero.map(|_| &signature.result))
+        .enumerate();
+    let parameters: Vec<String> = sorts
+        .map(|(at, of)| format!("(x!{at} {})", sort(terms, *of)))
+        .collect();
     let body = match (model.variable(of), model.functions.get(&of)) {
         (Some(held), _) => result(held),
         (None, None) => result(&Value::default_of(terms, signature.result)),
@@ -109,34 +143,62 @@ pub(crate) fn definition<'a>(terms: &'a Terms, model: &Model, of: Symbol) -> Def
                     continue;
                 }
                 let args = point.iter().zip(&signature.parameters).enumerate();
-                let tests: Vec<String> =
-                    args.map(|(at, (arg, of))| format!("(= x!{at} {})", value(terms, arg, *of))).collect();
-                let test = if let [only] = &tests[..] { only.clone() } else { format!("(and {})", tests.join(" ")) };
+                let tests: Vec<String> = args
+                    .map(|(at, (arg, of))| format!("(= x!{at} {})", value(terms, arg, *of)))
+                    .collect();
+                let test = if let [only] = &tests[..] {
+                    only.clone()
+                } else {
+                    format!("(and {})", tests.join(" "))
+                };
                 let _ = write!(out, "(ite {test} {} ", result(held));
                 open += 1;
             }
             out += &match &function.otherwise {
                 Extension::Constant(held) => result(held),
                 Extension::Formula(formula) => {
-                    let names = formula.parameters.iter().enumerate().map(|(at, term)| (*term, format!("x!{at}")));
+                    let names = formula
+                        .parameters
+                        .iter()
+                        .enumerate()
+                        .map(|(at, term)| (*term, format!("x!{at}")));
                     let body = term(&formula.terms, formula.body, names.collect());
-                    let widen = signature.result == Sort::REAL && formula.terms.sort(formula.body) == Sort::INT;
-                    if widen { format!("(to_real {body})") } else { body }
+                    let widen = signature.result == Sort::REAL
+                        && formula.terms.sort(formula.body) == Sort::INT;
+                    if widen {
+                        format!("(to_real {body})")
+                    } else {
+                        body
+                    }
                 }
             };
             out + &")".repeat(open)
         }
     };
     let name = by_zero.unwrap_or(&signature.name);
-    Definition { name, parameters: format!("({})", parameters.join(" ")), sort: sort(terms, signature.result), body }
+    Definition {
+        name,
+        parameters: format!("({})", parameters.join(" ")),
+        sort: sort(terms, signature.result),
+        body,
+    }
 }
 
 /// The response to `get-model`.
 pub(crate) fn model(terms: &Terms, model: &Model, symbols: &[Symbol]) -> String {
     let mut out = String::from("(\n");
     for of in symbols {
-        let Definition { name, parameters, sort, body } = definition(terms, model, *of);
-        let _ = writeln!(out, "  (define-fun {} {parameters} {sort} {body})", symbol(name));
+        let Definition {
+            name,
+            parameters,
+            sort,
+            body,
+        } = definition(terms, model, *of);
+        let _ = writeln!(
+            out,
+            "  (define-fun {} {parameters} {sort} {body})",
+            symbol(name)
+        );
     }
     out + ")"
 }

@@ -46,22 +46,34 @@ pub(crate) fn term(terms: &Terms, root: TermId, mut names: FxHashMap<TermId, Str
                     ]);
                 }
             }
-            Step::Term(term, real) => match (terms.as_number(term), names.get(&term), terms.op(term)) {
-                (Some(amount), ..) => out += &number(amount, real || terms.sort(term) == Sort::REAL),
-                _ if real && terms.sort(term) == Sort::INT => {
-                    steps.extend([Step::Text(")".into()), Step::Term(term, false), Step::Text("(to_real ".into())]);
+            Step::Term(term, real) => {
+                match (terms.as_number(term), names.get(&term), terms.op(term)) {
+                    (Some(amount), ..) => {
+                        out += &number(amount, real || terms.sort(term) == Sort::REAL)
+                    }
+                    _ if real && terms.sort(term) == Sort::INT => {
+                        steps.extend([
+                            Step::Text(")".into()),
+                            Step::Term(term, false),
+                            Step::Text("(to_real ".into()),
+                        ]);
+                    }
+                    (_, Some(name), _) => out += name,
+                    (.., Op::Bound(_)) => out += &local(term),
+                    (.., Op::Forall) => {
+                        let (body, variables) = terms
+                            .args(term)
+                            .split_last()
+                            .expect("a quantifier has a body");
+                        let sorted = variables.iter().map(|each| {
+                            format!("({} {})", local(*each), sort(terms, terms.sort(*each)))
+                        });
+                        let _ = write!(out, "(forall ({}) ", sorted.collect::<Vec<_>>().join(" "));
+                        steps.extend([Step::Text(")".into()), Step::Scope(*body)]);
+                    }
+                    _ => open_application(terms, term, &mut out, &mut steps),
                 }
-                (_, Some(name), _) => out += name,
-                (.., Op::Bound(_)) => out += &local(term),
-                (.., Op::Forall) => {
-                    let (body, variables) = terms.args(term).split_last().expect("a quantifier has a body");
-                    let sorted =
-                        variables.iter().map(|each| format!("({} {})", local(*each), sort(terms, terms.sort(*each))));
-                    let _ = write!(out, "(forall ({}) ", sorted.collect::<Vec<_>>().join(" "));
-                    steps.extend([Step::Text(")".into()), Step::Scope(*body)]);
-                }
-                _ => open_application(terms, term, &mut out, &mut steps),
-            },
+            }
         }
     }
     out
@@ -74,12 +86,19 @@ fn shared_parts(terms: &Terms, root: TermId, names: &FxHashMap<TermId, String>) 
         if terms.args(term).is_empty() || names.contains_key(&term) {
             continue;
         }
-        let again = *seen.entry(term).and_modify(|again| *again = true).or_insert(false);
+        let again = *seen
+            .entry(term)
+            .and_modify(|again| *again = true)
+            .or_insert(false);
         if !again && terms.op(term) != Op::Forall {
             pending.extend(terms.args(term));
         }
     }
-    let mut shared: Vec<TermId> = seen.into_iter().filter(|entry| entry.1).map(|entry| entry.0).collect();
+    let mut shared: Vec<TermId> = seen
+        .into_iter()
+        .filter(|entry| entry.1)
+        .map(|entry| entry.0)
+        .collect();
     shared.sort_unstable();
     shared
 }
@@ -92,7 +111,10 @@ fn open_application(terms: &Terms, term: TermId, out: &mut String, steps: &mut V
         Op::False => "false".into(),
         Op::Apply(function) => {
             let name = &terms.signature(function).name;
-            match super::products::BY_ZERO.iter().find(|known| known.1 == name) {
+            match super::products::BY_ZERO
+                .iter()
+                .find(|known| known.1 == name)
+            {
                 Some((operator, _, of)) => {
                     closing = if *of == Sort::REAL { " 0.0)" } else { " 0)" };
                     (*operator).into()
@@ -124,8 +146,15 @@ fn open_application(terms: &Terms, term: TermId, out: &mut String, steps: &mut V
         return *out += &head;
     }
     let _ = write!(out, "({head}");
-    let arithmetic = matches!(op, Op::Equal | Op::Distinct | Op::AtMost | Op::Add | Op::Scale);
+    let arithmetic = matches!(
+        op,
+        Op::Equal | Op::Distinct | Op::AtMost | Op::Add | Op::Scale
+    );
     let real = arithmetic && args.iter().any(|arg| terms.sort(*arg) == Sort::REAL);
     steps.push(Step::Text(closing.into()));
-    steps.extend(args.iter().rev().flat_map(|arg| [Step::Term(*arg, real), Step::Text(" ".into())]));
+    steps.extend(
+        args.iter()
+            .rev()
+            .flat_map(|arg| [Step::Term(*arg, real), Step::Text(" ".into())]),
+    );
 }

@@ -21,32 +21,57 @@ impl<'t> Problem<'t> {
         let mut problem = Problem::default();
         let mut lexer = Lexer::new(text);
         while lexer.skip_blanks() < text.len() && lexer.upcoming() != "exit" {
-            problem.checks.extend(lexer.upcoming().starts_with("check-sat").then_some(lexer.end));
+            problem.checks.extend(
+                lexer
+                    .upcoming()
+                    .starts_with("check-sat")
+                    .then_some(lexer.end),
+            );
             lexer.skip_command(lexer.end);
         }
-        let Problem { terms, environment, commands, checks } = &mut problem;
-        let mut reader = Reader { lexer: &mut Lexer::new(text), environment, terms };
+        let Problem {
+            terms,
+            environment,
+            commands,
+            checks,
+        } = &mut problem;
+        let mut reader = Reader {
+            lexer: &mut Lexer::new(text),
+            environment,
+            terms,
+        };
         let mut scopes = Vec::new();
         loop {
             let offset = reader.lexer.skip_blanks();
             match reader.command().transpose()? {
                 None | Some(Command::Exit) => return Ok(problem),
                 Some(Command::CheckSat(assumptions)) if checks.last() == Some(&offset) => {
-                    commands.extend(
-                        assumptions
-                            .iter()
-                            .map(|assumed| (offset, Command::Assert { formula: assumed.term, name: None })),
-                    );
+                    commands.extend(assumptions.iter().map(|assumed| {
+                        (
+                            offset,
+                            Command::Assert {
+                                formula: assumed.term,
+                                name: None,
+                            },
+                        )
+                    }));
                     return Ok(problem);
                 }
-                Some(command @ (Command::Assert { .. } | Command::AssertSoft { .. } | Command::Objective { .. })) => {
-                    commands.push((offset, command))
-                }
+                Some(
+                    command @ (Command::Assert { .. }
+                    | Command::AssertSoft { .. }
+                    | Command::Objective { .. }),
+                ) => commands.push((offset, command)),
                 Some(Command::Push(count)) => scopes.resize(scopes.len() + count, commands.len()),
-                Some(Command::Pop(count)) => {
-                    commands.truncate(scopes.drain(scopes.len() - count..).next().unwrap_or(commands.len()))
+                Some(Command::Pop(count)) => commands.truncate(
+                    scopes
+                        .drain(scopes.len() - count..)
+                        .next()
+                        .unwrap_or(commands.len()),
+                ),
+                Some(Command::Reset | Command::ResetAssertions) => {
+                    (*commands, scopes) = Default::default()
                 }
-                Some(Command::Reset | Command::ResetAssertions) => (*commands, scopes) = Default::default(),
                 Some(Command::SetOption(":global-declarations" | ":global-decls", value)) => {
                     reader.environment.global = value == "true"
                 }
@@ -66,7 +91,11 @@ impl<'t> Problem<'t> {
         for (offset, command) in self.commands {
             let step = match command {
                 Command::Assert { formula, .. } => extractor.assert(formula),
-                Command::AssertSoft { formula, weight, id } if *objective.get_or_insert(Some(id)) == Some(id) => {
+                Command::AssertSoft {
+                    formula,
+                    weight,
+                    id,
+                } if *objective.get_or_insert(Some(id)) == Some(id) => {
                     extractor.assert_soft(formula, weight)
                 }
                 Command::Objective { term, maximize, .. } if objective.replace(None).is_none() => {

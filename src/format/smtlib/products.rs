@@ -12,22 +12,37 @@ use crate::term::{Op, Sort, TermId};
 const MAX_BITS: usize = 1 << 20;
 
 /// Each kind of division, and the name and the sort of its function for the divisor 0. No script can spell the names.
-pub(super) const BY_ZERO: [(&str, &str, Sort); 3] =
-    [("/", "|/0", Sort::REAL), ("div", "|div0", Sort::INT), ("mod", "|mod0", Sort::INT)];
+pub(super) const BY_ZERO: [(&str, &str, Sort); 3] = [
+    ("/", "|/0", Sort::REAL),
+    ("div", "|div0", Sort::INT),
+    ("mod", "|mod0", Sort::INT),
+];
 
 impl Reader<'_, '_> {
     /// `*`, `/`, `div` or `mod` of two terms of the right sorts.
-    pub(super) fn product(&mut self, builtin: Builtin, call: Call, left: TermId, right: TermId) -> Read<TermId> {
+    pub(super) fn product(
+        &mut self,
+        builtin: Builtin,
+        call: Call,
+        left: TermId,
+        right: TermId,
+    ) -> Read<TermId> {
         self.check_growth(call, 0)?;
         let commutes = builtin == Builtin::Multiply;
-        let (left, right) =
-            if commutes && self.terms.as_number(left).is_some() { (right, left) } else { (left, right) };
-        let real = builtin == Builtin::Divide || [left, right].iter().any(|side| self.terms.sort(*side) == Sort::REAL);
+        let (left, right) = if commutes && self.terms.as_number(left).is_some() {
+            (right, left)
+        } else {
+            (left, right)
+        };
+        let real = builtin == Builtin::Divide
+            || [left, right]
+                .iter()
+                .any(|side| self.terms.sort(*side) == Sort::REAL);
         let linear = match self.terms.as_number(right).cloned() {
             Some(constant) => Some(self.by_constant(builtin, left, &constant)),
-            None => {
-                self.by_term(builtin, left, right).or_else(|| commutes.then(|| self.by_term(builtin, right, left))?)
-            }
+            None => self
+                .by_term(builtin, left, right)
+                .or_else(|| commutes.then(|| self.by_term(builtin, right, left))?),
         };
         let Some(term) = linear else {
             let what = format!(
@@ -36,9 +51,15 @@ impl Reader<'_, '_> {
                 if commutes { "both sides" } else { "its right" }
             );
             let sort = if real { Sort::REAL } else { Sort::INT };
-            return self.defer(builtin, [left, right], sort).ok_or_else(|| ReadError::unsupported(call.offset, &what));
+            return self
+                .defer(builtin, [left, right], sort)
+                .ok_or_else(|| ReadError::unsupported(call.offset, &what));
         };
-        if self.terms.as_number(term).is_some_and(|value| value.bits() > MAX_BITS) {
+        if self
+            .terms
+            .as_number(term)
+            .is_some_and(|value| value.bits() > MAX_BITS)
+        {
             return Err(ReadError::unsupported(
                 call.offset,
                 &format!("products of more than {MAX_BITS} binary digits"),
@@ -64,9 +85,16 @@ impl Reader<'_, '_> {
             Builtin::Div => 1,
             _ => 2,
         }];
-        let symbol =
-            *self.environment.by_zero.entry(builtin).or_insert_with(|| self.terms.declare(name, &[sort], sort));
-        let term = if sort == Sort::REAL { self.terms.as_real(term) } else { term };
+        let symbol = *self
+            .environment
+            .by_zero
+            .entry(builtin)
+            .or_insert_with(|| self.terms.declare(name, &[sort], sort));
+        let term = if sort == Sort::REAL {
+            self.terms.as_real(term)
+        } else {
+            term
+        };
         self.terms.apply(symbol, &[term])
     }
 
@@ -78,16 +106,23 @@ impl Reader<'_, '_> {
         }
         // The operation moves down to the constants. Conditions stay as they are.
         let mut images = FxHashMap::default();
-        for part in self.terms.reachable_where(&[operand], |part| self.terms.sort(part) != Sort::BOOL) {
+        for part in self
+            .terms
+            .reachable_where(&[operand], |part| self.terms.sort(part) != Sort::BOOL)
+        {
             let args = Operands::from_slice(self.terms.args(part));
             let image = match self.terms.op(part) {
-                Op::Number(_) => self.by_constant(builtin, term, &self.terms.as_number(part)?.clone()),
+                Op::Number(_) => {
+                    self.by_constant(builtin, term, &self.terms.as_number(part)?.clone())
+                }
                 Op::Ite => self.terms.ite(args[0], images[&args[1]], images[&args[2]]),
                 Op::ToReal => images[&args[0]],
-                Op::Scale if builtin == Builtin::Multiply => self.terms.rebuild(part, &[args[0], images[&args[1]]]),
-                Op::Add if builtin == Builtin::Multiply => {
-                    self.terms.add(&args.iter().map(|arg| images[arg]).collect::<Operands>())
+                Op::Scale if builtin == Builtin::Multiply => {
+                    self.terms.rebuild(part, &[args[0], images[&args[1]]])
                 }
+                Op::Add if builtin == Builtin::Multiply => self
+                    .terms
+                    .add(&args.iter().map(|arg| images[arg]).collect::<Operands>()),
                 _ => return None,
             };
             images.insert(part, image);

@@ -54,14 +54,23 @@ impl Sorts {
     }
 
     fn get(&self, name: &str) -> Option<Constructor> {
-        let plain = |body| Some(Constructor::Alias { parameters: Vec::new(), body });
-        self.constructors.get(name).or(self.retired.get(name)).cloned().or_else(|| match name {
-            "Bool" => plain(Sort::BOOL),
-            "Int" => plain(Sort::INT),
-            "Real" => plain(Sort::REAL),
-            "Array" => Some(Constructor::Array),
-            _ => None,
-        })
+        let plain = |body| {
+            Some(Constructor::Alias {
+                parameters: Vec::new(),
+                body,
+            })
+        };
+        self.constructors
+            .get(name)
+            .or(self.retired.get(name))
+            .cloned()
+            .or_else(|| match name {
+                "Bool" => plain(Sort::BOOL),
+                "Int" => plain(Sort::INT),
+                "Real" => plain(Sort::REAL),
+                "Array" => Some(Constructor::Array),
+                _ => None,
+            })
     }
 
     /// The sort with this name, if it takes no arguments.
@@ -73,27 +82,52 @@ impl Sorts {
     }
 
     /// `None` if the sort would be too large.
-    fn construct(&mut self, terms: &mut Terms, constructor: Constructor, args: Vec<Sort>) -> Option<Sort> {
-        let size = 1 + args.iter().map(|arg| self.origins.get(arg).map_or(1, |origin| origin.2)).sum::<usize>();
+    fn construct(
+        &mut self,
+        terms: &mut Terms,
+        constructor: Constructor,
+        args: Vec<Sort>,
+    ) -> Option<Sort> {
+        let size = 1 + args
+            .iter()
+            .map(|arg| self.origins.get(arg).map_or(1, |origin| origin.2))
+            .sum::<usize>();
         let sort = match &constructor {
-            Constructor::Alias { parameters, body } => return self.instantiate(terms, *body, parameters, &args),
+            Constructor::Alias { parameters, body } => {
+                return self.instantiate(terms, *body, parameters, &args);
+            }
             _ if size > MAX_SIZE => return None,
             Constructor::Array => terms.array_sort(args[0], args[1]),
-            Constructor::Family { id, .. } => *self.instances.entry((*id, args.clone())).or_insert_with(|| {
-                let args: Vec<String> = args.iter().map(|arg| print::sort(terms, *arg)).collect();
-                terms.declare_sort(&format!("({} {})", self.families[*id], args.join(" ")))
-            }),
+            Constructor::Family { id, .. } => *self
+                .instances
+                .entry((*id, args.clone()))
+                .or_insert_with(|| {
+                    let args: Vec<String> =
+                        args.iter().map(|arg| print::sort(terms, *arg)).collect();
+                    terms.declare_sort(&format!("({} {})", self.families[*id], args.join(" ")))
+                }),
         };
         self.origins.insert(sort, (constructor, args, size));
         Some(sort)
     }
 
-    fn instantiate(&mut self, terms: &mut Terms, sort: Sort, parameters: &[Sort], args: &[Sort]) -> Option<Sort> {
+    fn instantiate(
+        &mut self,
+        terms: &mut Terms,
+        sort: Sort,
+        parameters: &[Sort],
+        args: &[Sort],
+    ) -> Option<Sort> {
         if let Some(at) = parameters.iter().position(|parameter| *parameter == sort) {
             return Some(args[at]);
         }
-        let Some((constructor, parts, _)) = self.origins.get(&sort).cloned() else { return Some(sort) };
-        let parts = parts.iter().map(|part| self.instantiate(terms, *part, parameters, args)).collect::<Option<_>>()?;
+        let Some((constructor, parts, _)) = self.origins.get(&sort).cloned() else {
+            return Some(sort);
+        };
+        let parts = parts
+            .iter()
+            .map(|part| self.instantiate(terms, *part, parameters, args))
+            .collect::<Option<_>>()?;
         self.construct(terms, constructor, parts)
     }
 }
@@ -101,7 +135,9 @@ impl Sorts {
 fn unknown_sort(offset: usize, name: &str) -> ReadError {
     let what = match name {
         "BitVec" => "bit-vectors",
-        "FloatingPoint" | "Float16" | "Float32" | "Float64" | "Float128" | "RoundingMode" => "floating-point numbers",
+        "FloatingPoint" | "Float16" | "Float32" | "Float64" | "Float128" | "RoundingMode" => {
+            "floating-point numbers"
+        }
         "String" | "RegLan" | "RegEx" => "strings",
         "Seq" => "sequences",
         "Set" | "Bag" => "sets and bags",
@@ -124,14 +160,22 @@ impl Reader<'_, '_> {
             _ => return Err(self.lexer.expected("a sort")),
         };
         let offset = self.lexer.start;
-        let too_large = || ReadError::unsupported(offset, &format!("sorts of more than {MAX_SIZE} parts"));
+        let too_large =
+            || ReadError::unsupported(offset, &format!("sorts of more than {MAX_SIZE} parts"));
         if applied && name == "_" {
             return Err(unknown_sort(offset, self.lexer.symbol()?));
         }
-        if let Some((_, sort)) = placeholders.iter().find(|placeholder| placeholder.0 == name && !applied) {
+        if let Some((_, sort)) = placeholders
+            .iter()
+            .find(|placeholder| placeholder.0 == name && !applied)
+        {
             return Ok(*sort);
         }
-        let constructor = self.environment.sorts.get(name).ok_or_else(|| unknown_sort(offset, name))?;
+        let constructor = self
+            .environment
+            .sorts
+            .get(name)
+            .ok_or_else(|| unknown_sort(offset, name))?;
         let mut args = Vec::new();
         while applied && !self.lexer.closes() {
             if depth > MAX_SIZE {
@@ -147,17 +191,26 @@ impl Reader<'_, '_> {
         if args.len() != arity {
             return Err(ReadError::new(
                 offset,
-                format!("the sort {} takes {arity} sorts, not {}", quote(name), args.len()),
+                format!(
+                    "the sort {} takes {arity} sorts, not {}",
+                    quote(name),
+                    args.len()
+                ),
             ));
         }
-        self.environment.sorts.construct(self.terms, constructor, args).ok_or_else(too_large)
+        self.environment
+            .sorts
+            .construct(self.terms, constructor, args)
+            .ok_or_else(too_large)
     }
 
     /// Reads the rest of `declare-sort` or, if `is_alias`, of `define-sort`.
     pub(super) fn introduce_sort(&mut self, is_alias: bool) -> Read<()> {
         let name = self.lexer.symbol()?;
         if self.environment.sorts.constructors.contains_key(name) || name == "Bool" {
-            return Err(self.lexer.error(format!("the sort {} is already declared", quote(name))));
+            return Err(self
+                .lexer
+                .error(format!("the sort {} is already declared", quote(name))));
         }
         let constructor = if is_alias {
             self.lexer.open()?;
@@ -167,18 +220,33 @@ impl Reader<'_, '_> {
                 placeholders.push((parameter, self.terms.declare_sort(parameter)));
             }
             let body = self.sort_within(&placeholders, 0)?;
-            Constructor::Alias { parameters: placeholders.iter().map(|placeholder| placeholder.1).collect(), body }
+            Constructor::Alias {
+                parameters: placeholders
+                    .iter()
+                    .map(|placeholder| placeholder.1)
+                    .collect(),
+                body,
+            }
         } else {
             let (written, families) = (print::symbol(name), &mut self.environment.sorts.families);
             match self.lexer.count_or(0)? {
-                0 => Constructor::Alias { parameters: Vec::new(), body: self.terms.declare_sort(&written) },
+                0 => Constructor::Alias {
+                    parameters: Vec::new(),
+                    body: self.terms.declare_sort(&written),
+                },
                 arity => {
                     families.push(written.into_owned());
-                    Constructor::Family { id: families.len() - 1, arity }
+                    Constructor::Family {
+                        id: families.len() - 1,
+                        arity,
+                    }
                 }
             }
         };
-        self.environment.sorts.constructors.insert(name.to_owned(), constructor);
+        self.environment
+            .sorts
+            .constructors
+            .insert(name.to_owned(), constructor);
         self.environment.sorts.order.push(name.to_owned());
         Ok(())
     }

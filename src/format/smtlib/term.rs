@@ -15,11 +15,24 @@ const MAX_DEPTH: usize = 10_000_000;
 
 /// An open parenthesis that waits for a term. `base` is the height of the operand stack when it was opened.
 enum Frame<'t> {
-    Application { head: Meaning, call: Call<'t>, base: usize },
-    Binding { base: usize },
-    LetBody { bound: usize },
+    Application {
+        head: Meaning,
+        call: Call<'t>,
+        base: usize,
+    },
+    Binding {
+        base: usize,
+    },
+    LetBody {
+        bound: usize,
+    },
     Annotated,
-    Quantified { universal: bool, base: usize, bound: usize, offset: usize },
+    Quantified {
+        universal: bool,
+        base: usize,
+        bound: usize,
+        offset: usize,
+    },
 }
 
 #[derive(Default)]
@@ -63,21 +76,34 @@ impl<'t> Reader<'_, 't> {
             (Meaning::Term(term), _) => Ok(term),
             // Z3 and others read `-5` as a number.
             (Meaning::Unknown, [b'-', b'0'..=b'9', ..]) => self.numeral(name),
-            (head, _) => self.apply(head, Call { name, offset: self.lexer.start }, &[]),
+            (head, _) => self.apply(
+                head,
+                Call {
+                    name,
+                    offset: self.lexer.start,
+                },
+                &[],
+            ),
         }
     }
 
     fn numeral(&mut self, digits: &str) -> Read<TermId> {
-        let value: Rational =
-            digits.parse().map_err(|error| self.lexer.error(format!("{}: {error}", quote(digits))))?;
+        let value: Rational = digits
+            .parse()
+            .map_err(|error| self.lexer.error(format!("{}: {error}", quote(digits))))?;
         let whole = value.is_integer() && digits.bytes().all(|byte| byte != b'.');
-        Ok(self.terms.number(value, if whole { Sort::INT } else { Sort::REAL }))
+        Ok(self
+            .terms
+            .number(value, if whole { Sort::INT } else { Sort::REAL }))
     }
 
     /// Reads what follows a `(`, up to the first term inside. Returns the whole term if there is none.
     fn begin(&mut self, stacks: &mut Stacks<'t>) -> Read<Option<TermId>> {
         if stacks.frames.len() >= MAX_DEPTH {
-            return Err(ReadError::unsupported(self.lexer.start, &format!("terms nested over {MAX_DEPTH} deep")));
+            return Err(ReadError::unsupported(
+                self.lexer.start,
+                &format!("terms nested over {MAX_DEPTH} deep"),
+            ));
         }
         let (base, bound) = (stacks.operands.len(), self.environment.bound());
         let token = self.lexer.next()?;
@@ -90,7 +116,12 @@ impl<'t> Reader<'_, 't> {
             Token::Symbol("!") => Frame::Annotated,
             Token::Symbol(word @ ("forall" | "exists")) => {
                 stacks.operands.extend(self.sorted_variables()?);
-                Frame::Quantified { universal: word == "forall", base, bound, offset }
+                Frame::Quantified {
+                    universal: word == "forall",
+                    base,
+                    bound,
+                    offset,
+                }
             }
             Token::Symbol("as") => {
                 let (name, sort) = (self.lexer.symbol()?, self.sort()?);
@@ -101,7 +132,9 @@ impl<'t> Reader<'_, 't> {
             Token::Symbol("_") => return Err(unknown_name(offset, self.lexer.symbol()?)),
             _ => {
                 let (head, name) = match token {
-                    Token::Symbol(name) | Token::Quoted(name) => (self.environment.meaning(name), name),
+                    Token::Symbol(name) | Token::Quoted(name) => {
+                        (self.environment.meaning(name), name)
+                    }
                     Token::Open => self.qualified_head(stacks)?,
                     _ => return Err(self.lexer.expected("a function")),
                 };
@@ -132,10 +165,13 @@ impl<'t> Reader<'_, 't> {
         let name = self.lexer.symbol()?;
         let head = match (kind, name) {
             ("_", _) => {
-                let builtin = Builtin::indexed(name).ok_or_else(|| unknown_name(self.lexer.start, name))?;
+                let builtin =
+                    Builtin::indexed(name).ok_or_else(|| unknown_name(self.lexer.start, name))?;
                 loop {
                     self.lexer.next()?;
-                    stacks.operands.push(self.numeral(self.lexer.since(self.lexer.start))?);
+                    stacks
+                        .operands
+                        .push(self.numeral(self.lexer.since(self.lexer.start))?);
                     if self.lexer.sees(b')') {
                         break Meaning::Builtin(builtin);
                     }
@@ -172,12 +208,18 @@ impl<'t> Reader<'_, 't> {
     fn next_binding(&mut self, stacks: &mut Stacks, base: usize) -> Read<Frame<'t>> {
         if !self.lexer.closes() {
             self.lexer.open()?;
-            stacks.names.push(self.environment.name(self.lexer.symbol()?));
+            stacks
+                .names
+                .push(self.environment.name(self.lexer.symbol()?));
             return Ok(Frame::Binding { base });
         }
         let bound = self.environment.bound();
         let first = stacks.names.len() - (stacks.operands.len() - base);
-        for (name, term) in stacks.names.drain(first..).zip(stacks.operands.drain(base..)) {
+        for (name, term) in stacks
+            .names
+            .drain(first..)
+            .zip(stacks.operands.drain(base..))
+        {
             self.environment.bind(name, term);
         }
         Ok(Frame::LetBody { bound })
@@ -207,17 +249,36 @@ impl<'t> Reader<'_, 't> {
                 term
             }
             Frame::Annotated => self.annotations(term)?,
-            Frame::Quantified { universal, base, bound, offset } => {
+            Frame::Quantified {
+                universal,
+                base,
+                bound,
+                offset,
+            } => {
                 self.lexer.close()?;
                 self.environment.unbind(bound);
                 let outer = self.environment.variables.len() - (stacks.operands.len() - base);
                 self.environment.variables.truncate(outer);
-                let body =
-                    self.convert(Call { name: if universal { "forall" } else { "exists" }, offset }, term, Sort::BOOL)?;
-                let body = if universal { body } else { self.terms.not(body) };
+                let body = self.convert(
+                    Call {
+                        name: if universal { "forall" } else { "exists" },
+                        offset,
+                    },
+                    term,
+                    Sort::BOOL,
+                )?;
+                let body = if universal {
+                    body
+                } else {
+                    self.terms.not(body)
+                };
                 let formula = self.terms.forall(&stacks.operands[base..], body);
                 stacks.operands.truncate(base);
-                if universal { formula } else { self.terms.not(formula) }
+                if universal {
+                    formula
+                } else {
+                    self.terms.not(formula)
+                }
             }
         };
         stacks.frames.pop();
@@ -225,7 +286,13 @@ impl<'t> Reader<'_, 't> {
     }
 
     #[inline]
-    fn finish_application(&mut self, stacks: &mut Stacks, head: Meaning, call: Call, base: usize) -> Read<TermId> {
+    fn finish_application(
+        &mut self,
+        stacks: &mut Stacks,
+        head: Meaning,
+        call: Call,
+        base: usize,
+    ) -> Read<TermId> {
         let term = self.apply(head, call, &stacks.operands[base..]);
         stacks.operands.truncate(base);
         term
@@ -251,10 +318,17 @@ impl<'t> Reader<'_, 't> {
     /// A name outlives the quantifier or the definition around it, so its term may not use their variables.
     fn check_closed(&self, term: TermId) -> Read<()> {
         let variables = &self.environment.variables;
-        let Some(&oldest) = variables.first() else { return Ok(()) };
+        let Some(&oldest) = variables.first() else {
+            return Ok(());
+        };
         let parts = self.terms.reachable_where(&[term], |part| part >= oldest);
-        if parts.iter().any(|part| variables.binary_search(part).is_ok() || self.deferred(*part).is_some()) {
-            return Err(self.lexer.error("a named term may not use a parameter or a quantified variable"));
+        if parts
+            .iter()
+            .any(|part| variables.binary_search(part).is_ok() || self.deferred(*part).is_some())
+        {
+            return Err(self
+                .lexer
+                .error("a named term may not use a parameter or a quantified variable"));
         }
         Ok(())
     }

@@ -41,7 +41,10 @@ impl Fresh {
         result: Sort,
         args: &[TermId],
     ) -> TermId {
-        let symbol = *self.symbols.entry(purpose).or_insert_with(|| terms.declare("", parameters, result));
+        let symbol = *self
+            .symbols
+            .entry(purpose)
+            .or_insert_with(|| terms.declare("", parameters, result));
         terms.apply(symbol, args)
     }
 
@@ -51,6 +54,8 @@ impl Fresh {
 
     /// The sort of the identities of arrays.
     pub fn identities(&mut self, terms: &mut Terms) -> Sort {
-        *self.identities.get_or_insert_with(|| terms.declare_sort("ArrayIdentity"))
+        *self
+            .identities
+            .get_or_insert_with(|| terms.declare_sort("ArrayIdentity"))
     }
 }

@@ -43,7 +43,12 @@ pub(crate) struct Reduction {
 impl Extender {
     /// The first `asserted` roots are formulas that hold; the rest are any terms that are not arrays. An error is
     /// the reason for `unknown`.
-    pub fn reduce(&mut self, terms: &mut Terms, roots: &[TermId], asserted: usize) -> Result<Reduction, String> {
+    pub fn reduce(
+        &mut self,
+        terms: &mut Terms,
+        roots: &[TermId],
+        asserted: usize,
+    ) -> Result<Reduction, String> {
         let mut problem = Problem::new(terms, roots, asserted);
         let (mut axioms, mut arrays) = Default::default();
         let features = self.features(terms, roots);
@@ -56,12 +61,28 @@ impl Extender {
         if features & ARRAYS != 0 {
             arrays = arrays::eliminate(terms, &mut self.fresh, &mut problem)?;
         }
-        let Problem { roots, lemmas, theories, .. } = problem;
-        Ok(Reduction { roots, lemmas, theories, changed: features != 0, axioms, arrays })
+        let Problem {
+            roots,
+            lemmas,
+            theories,
+            ..
+        } = problem;
+        Ok(Reduction {
+            roots,
+            lemmas,
+            theories,
+            changed: features != 0,
+            axioms,
+            arrays,
+        })
     }
 
     fn features(&mut self, terms: &Terms, roots: &[TermId]) -> u8 {
-        let new: Vec<TermId> = roots.iter().copied().filter(|root| !self.features.contains(*root)).collect();
+        let new: Vec<TermId> = roots
+            .iter()
+            .copied()
+            .filter(|root| !self.features.contains(*root))
+            .collect();
         for term in terms.reachable_where(&new, |term| !self.features.contains(term)) {
             let own = match terms.op(term) {
                 _ if terms.array_parts(terms.sort(term)).is_some() => ARRAYS,
@@ -70,7 +91,10 @@ impl Extender {
                 Op::Or if tables::may_be_table(terms, term) => TABLES,
                 _ => 0,
             };
-            let all = terms.args(term).iter().fold(own, |all, arg| all | self.features[*arg]);
+            let all = terms
+                .args(term)
+                .iter()
+                .fold(own, |all, arg| all | self.features[*arg]);
             self.features.insert(term, all);
         }
         roots.iter().fold(0, |all, root| all | self.features[*root])

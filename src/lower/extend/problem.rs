@@ -19,15 +19,27 @@ pub(super) struct Polarity {
 }
 
 impl Polarity {
-    pub const POSITIVE: Polarity = Polarity { positive: true, negative: false };
-    pub const BOTH: Polarity = Polarity { positive: true, negative: true };
+    pub const POSITIVE: Polarity = Polarity {
+        positive: true,
+        negative: false,
+    };
+    pub const BOTH: Polarity = Polarity {
+        positive: true,
+        negative: true,
+    };
 
     pub fn flipped(self) -> Polarity {
-        Polarity { positive: self.negative, negative: self.positive }
+        Polarity {
+            positive: self.negative,
+            negative: self.positive,
+        }
     }
 
     pub fn join(self, other: Polarity) -> Polarity {
-        Polarity { positive: self.positive || other.positive, negative: self.negative || other.negative }
+        Polarity {
+            positive: self.positive || other.positive,
+            negative: self.negative || other.negative,
+        }
     }
 
     /// The polarity that a term of this polarity gives its argument at a position.
@@ -60,7 +72,13 @@ pub(super) struct Survey {
 impl Problem {
     pub fn new(terms: &Terms, roots: &[TermId], asserted: usize) -> Problem {
         let term_limit = terms.len() + GROWTH;
-        Problem { roots: roots.to_vec(), asserted, lemmas: Vec::new(), theories: Vec::new(), term_limit }
+        Problem {
+            roots: roots.to_vec(),
+            asserted,
+            lemmas: Vec::new(),
+            theories: Vec::new(),
+            term_limit,
+        }
     }
 
     /// The formulas that hold.
@@ -71,7 +89,11 @@ impl Problem {
     /// The terms that must keep their values.
     pub fn observed(&self) -> Vec<TermId> {
         let watched = self.theories.iter().flat_map(|attached| &attached.watched);
-        self.roots[self.asserted..].iter().chain(watched).copied().collect()
+        self.roots[self.asserted..]
+            .iter()
+            .chain(watched)
+            .copied()
+            .collect()
     }
 
     pub fn all(&self) -> Vec<TermId> {
@@ -81,22 +103,46 @@ impl Problem {
     pub fn survey(&self, terms: &Terms) -> Survey {
         let order = terms.reachable(&self.all());
         let mut polarities: FxHashMap<TermId, Polarity> = FxHashMap::default();
-        polarities.extend(self.assertions().into_iter().map(|formula| (formula, Polarity::POSITIVE)));
-        polarities.extend(self.observed().into_iter().map(|term| (term, Polarity::BOTH)));
+        polarities.extend(
+            self.assertions()
+                .into_iter()
+                .map(|formula| (formula, Polarity::POSITIVE)),
+        );
+        polarities.extend(
+            self.observed()
+                .into_iter()
+                .map(|term| (term, Polarity::BOTH)),
+        );
         for &term in order.iter().rev() {
             let own = polarities.get(&term).copied().unwrap_or(Polarity::BOTH);
-            for (position, arg) in terms.args(term).iter().enumerate().filter(|arg| terms.sort(*arg.1) == Sort::BOOL) {
+            for (position, arg) in terms
+                .args(term)
+                .iter()
+                .enumerate()
+                .filter(|arg| terms.sort(*arg.1) == Sort::BOOL)
+            {
                 let known = polarities.entry(*arg).or_default();
                 *known = known.join(own.of_argument(terms, term, position));
             }
         }
-        Survey { order, polarities, facts: facts(terms, &self.assertions()).into_iter().collect() }
+        Survey {
+            order,
+            polarities,
+            facts: facts(terms, &self.assertions()).into_iter().collect(),
+        }
     }
 
     /// Replaces every root, lemma and watched term by its image.
     pub fn replace(&mut self, image: impl Fn(TermId) -> TermId) {
-        let watched = self.theories.iter_mut().flat_map(|attached| &mut attached.watched);
-        self.roots.iter_mut().chain(&mut self.lemmas).chain(watched).for_each(|term| *term = image(*term));
+        let watched = self
+            .theories
+            .iter_mut()
+            .flat_map(|attached| &mut attached.watched);
+        self.roots
+            .iter_mut()
+            .chain(&mut self.lemmas)
+            .chain(watched)
+            .for_each(|term| *term = image(*term));
     }
 }
 
@@ -104,7 +150,11 @@ impl Problem {
 /// stated both ways, then replacing it by the value given here leaves the assertions false.
 pub(super) fn facts(terms: &Terms, assertions: &[TermId]) -> Vec<(TermId, bool)> {
     let (mut seen, mut facts) = (FxHashSet::default(), Vec::new());
-    let mut pending: Vec<(TermId, bool)> = assertions.iter().rev().map(|formula| (*formula, true)).collect();
+    let mut pending: Vec<(TermId, bool)> = assertions
+        .iter()
+        .rev()
+        .map(|formula| (*formula, true))
+        .collect();
     while let Some((formula, value)) = pending.pop() {
         if seen.insert(formula) {
             let args = terms.args(formula).iter().rev();

@@ -40,10 +40,19 @@ pub(super) fn reduce(terms: &mut Terms, fresh: &mut Fresh, problem: &mut Problem
             _ => continue,
         };
         let tuple: Vec<TermId> = tuple.into_iter().map(|cell| images.of(cell)).collect();
-        let fixed: Vec<(usize, &Rational)> =
-            tuple.iter().enumerate().filter_map(|(column, cell)| Some((column, terms.as_number(*cell)?))).collect();
-        let fits = |row: &&Vec<Rational>| fixed.iter().all(|(column, value)| row[*column] == **value);
-        let few: Vec<&Vec<Rational>> = rows.rows().iter().filter(fits).take(WRITTEN_OUT + 1).collect();
+        let fixed: Vec<(usize, &Rational)> = tuple
+            .iter()
+            .enumerate()
+            .filter_map(|(column, cell)| Some((column, terms.as_number(*cell)?)))
+            .collect();
+        let fits =
+            |row: &&Vec<Rational>| fixed.iter().all(|(column, value)| row[*column] == **value);
+        let few: Vec<&Vec<Rational>> = rows
+            .rows()
+            .iter()
+            .filter(fits)
+            .take(WRITTEN_OUT + 1)
+            .collect();
         if few.len() <= WRITTEN_OUT {
             images.set(term, terms.one_of_rows(&tuple, few));
             continue;
@@ -54,7 +63,9 @@ pub(super) fn reduce(terms: &mut Terms, fresh: &mut Fresh, problem: &mut Problem
         };
         images.set(term, member);
         // The entry keeps the rows alive, so no other table takes their address.
-        let theory = indexed.entry(Arc::as_ptr(&rows)).or_insert_with(|| Membership::new(rows));
+        let theory = indexed
+            .entry(Arc::as_ptr(&rows))
+            .or_insert_with(|| Membership::new(rows));
         let polarity = survey.polarities[&term];
         if polarity.positive {
             for (cell, (least, most)) in tuple.iter().zip(theory.ranges()) {
@@ -65,7 +76,10 @@ pub(super) fn reduce(terms: &mut Terms, fresh: &mut Fresh, problem: &mut Problem
             }
         }
         let theory = Box::new(theory.enforcing(polarity.positive, polarity.negative));
-        theories.push(Attached { theory, watched: tuple.into_iter().chain([member]).collect() });
+        theories.push(Attached {
+            theory,
+            watched: tuple.into_iter().chain([member]).collect(),
+        });
     }
     problem.replace(|term| images.of(term));
     problem.lemmas.extend(lemmas);
@@ -74,9 +88,15 @@ pub(super) fn reduce(terms: &mut Terms, fresh: &mut Fresh, problem: &mut Problem
 
 /// The terms that a conjunction of equations sets to numbers, in order, and those numbers.
 fn row_of(terms: &Terms, formula: TermId) -> Option<(Vec<TermId>, Vec<Rational>)> {
-    let equations = if terms.op(formula) == Op::And { terms.args(formula) } else { std::slice::from_ref(&formula) };
+    let equations = if terms.op(formula) == Op::And {
+        terms.args(formula)
+    } else {
+        std::slice::from_ref(&formula)
+    };
     let cell = |equation: &TermId| match (terms.op(*equation), terms.args(*equation)) {
-        (Op::Equal, &[a, b]) => [(a, b), (b, a)].iter().find_map(|(x, k)| Some((*x, terms.as_number(*k)?.clone()))),
+        (Op::Equal, &[a, b]) => [(a, b), (b, a)]
+            .iter()
+            .find_map(|(x, k)| Some((*x, terms.as_number(*k)?.clone()))),
         _ => None,
     };
     let mut cells: Vec<(TermId, Rational)> = equations.iter().map(cell).collect::<Option<_>>()?;
@@ -86,7 +106,15 @@ fn row_of(terms: &Terms, formula: TermId) -> Option<(Vec<TermId>, Vec<Rational>)
 
 fn recognize(terms: &Terms, disjunction: TermId) -> Option<(Vec<TermId>, Arc<Rows>)> {
     let (tuple, _) = row_of(terms, terms.args(disjunction)[0])?;
-    let row = |case: &TermId| row_of(terms, *case).filter(|(cells, _)| *cells == tuple).map(|(_, row)| row);
-    let rows = terms.args(disjunction).iter().map(row).collect::<Option<_>>()?;
+    let row = |case: &TermId| {
+        row_of(terms, *case)
+            .filter(|(cells, _)| *cells == tuple)
+            .map(|(_, row)| row)
+    };
+    let rows = terms
+        .args(disjunction)
+        .iter()
+        .map(row)
+        .collect::<Option<_>>()?;
     Some((tuple, Arc::new(Rows::new(rows))))
 }

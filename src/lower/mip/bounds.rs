@@ -28,7 +28,11 @@ pub(super) fn infer(flat: &mut Flat, options: &Options) -> Result<(), Halt> {
         return Ok(());
     }
     let size = flat.steps.len() + flat.sums.iter().map(|sum| sum.parts.len()).sum::<usize>();
-    let mut inference = Inference { flat, work_left: 200_000 + 6 * size, progress: true };
+    let mut inference = Inference {
+        flat,
+        work_left: 200_000 + 6 * size,
+        progress: true,
+    };
     for _ in 0..MOST_ROUNDS {
         if !std::mem::take(&mut inference.progress) || inference.work_left == 0 {
             break;
@@ -40,19 +44,25 @@ pub(super) fn infer(flat: &mut Flat, options: &Options) -> Result<(), Halt> {
 
 /// Whether the problem is linear constraints over variables, and nothing else.
 pub(super) fn is_plain(flat: &Flat) -> bool {
-    flat.definitions.iter().all(|definition| matches!(definition, Definition::Leaf(_, None) | Definition::Alias(_)))
+    flat.definitions
+        .iter()
+        .all(|definition| matches!(definition, Definition::Leaf(_, None) | Definition::Alias(_)))
         && flat.facts.iter().all(|fact| is_row(flat, *fact))
 }
 
 /// Whether a fact is wholly said by the ranges of the columns and the sums.
 pub(super) fn is_row(flat: &Flat, fact: Formula) -> bool {
-    let test = flat.atom(fact).map(|atom| flat.allowed(atom, fact.is_positive()).1);
+    let test = flat
+        .atom(fact)
+        .map(|atom| flat.allowed(atom, fact.is_positive()).1);
     matches!(test, Some(Test::NonPositive | Test::Zero))
 }
 
 fn record_rows(flat: &mut Flat) -> Result<(), Halt> {
     for at in 0..flat.facts.len() {
-        let Some(atom) = flat.atom(flat.facts[at]) else { continue };
+        let Some(atom) = flat.atom(flat.facts[at]) else {
+            continue;
+        };
         let (sum, (allowed, _)) = (atom.sum, flat.allowed(atom, flat.facts[at].is_positive()));
         let range = match flat.sums[sum].parts[..] {
             [(column, _)] => &mut flat.ranges[column as usize],
@@ -69,11 +79,17 @@ fn record_rows(flat: &mut Flat) -> Result<(), Halt> {
 /// The range of an expression where a condition holds. It is empty if the condition cannot hold.
 pub(super) fn range_given(flat: &Flat, expr: &Expr, condition: Formula) -> Interval {
     let range = flat.range(expr);
-    let Some(atom) = flat.atom(condition).filter(|_| !expr.parts.is_empty()) else { return range };
+    let Some(atom) = flat.atom(condition).filter(|_| !expr.parts.is_empty()) else {
+        return range;
+    };
     match flat.find(&expr.parts) {
-        Some((sum, factor)) if sum == atom.sum => {
-            range.meet(&flat.allowed(atom, condition.is_positive()).0.times(&factor).shifted(&expr.constant))
-        }
+        Some((sum, factor)) if sum == atom.sum => range.meet(
+            &flat
+                .allowed(atom, condition.is_positive())
+                .0
+                .times(&factor)
+                .shifted(&expr.constant),
+        ),
         _ => range,
     }
 }
@@ -84,11 +100,16 @@ impl Inference<'_> {
             if at % 64 == 0 && (options.stop)() {
                 return Err(Halt::Stopped);
             }
-            for (column, range) in self.implied(self.flat.facts[at], DEPTH).ok_or(Halt::Infeasible)? {
+            for (column, range) in self
+                .implied(self.flat.facts[at], DEPTH)
+                .ok_or(Halt::Infeasible)?
+            {
                 self.tighten(column as usize, &range)?;
             }
         }
-        let cells = options.range_propagation.then(|| functions::cells(self.flat));
+        let cells = options
+            .range_propagation
+            .then(|| functions::cells(self.flat));
         for column in 0..self.flat.definitions.len() {
             if let Some(range) = self.defined_range(column, cells.as_ref()) {
                 self.tighten(column, &range)?;
@@ -104,14 +125,21 @@ impl Inference<'_> {
 
     fn tighten(&mut self, column: usize, range: &Interval) -> Result<(), Halt> {
         let (integer, known) = (self.flat.integer[column], &mut self.flat.ranges[column]);
-        let range = if integer { range.rounded() } else { range.clone() };
+        let range = if integer {
+            range.rounded()
+        } else {
+            range.clone()
+        };
         if known.meet(&range).is_empty() {
             return Err(Halt::Infeasible);
         }
         let worthwhile = |new: Option<Rational>, old: &Option<Rational>| {
-            let clear =
-                |new: &Rational, old: &Rational| integer || (new - old).abs().to_f64() > 0.05 * old.abs().to_f64();
-            new.filter(|new| new.bits() <= MOST_BITS && old.as_ref().is_none_or(|old| clear(new, old)))
+            let clear = |new: &Rational, old: &Rational| {
+                integer || (new - old).abs().to_f64() > 0.05 * old.abs().to_f64()
+            };
+            new.filter(|new| {
+                new.bits() <= MOST_BITS && old.as_ref().is_none_or(|old| clear(new, old))
+            })
         };
         let tighter = known.meet(&Interval {
             lower: worthwhile(range.lower, &known.lower),
@@ -127,17 +155,30 @@ impl Inference<'_> {
         let flat = &*self.flat;
         match &flat.definitions[column] {
             Definition::Ite(condition, then, otherwise) => {
-                let branches = [range_given(flat, then, *condition), range_given(flat, otherwise, !*condition)];
-                branches.into_iter().filter(|range| !range.is_empty()).reduce(|a, b| a.hull(&b))
+                let branches = [
+                    range_given(flat, then, *condition),
+                    range_given(flat, otherwise, !*condition),
+                ];
+                branches
+                    .into_iter()
+                    .filter(|range| !range.is_empty())
+                    .reduce(|a, b| a.hull(&b))
             }
             Definition::Leaf(_, Some(application)) if self.work_left > 0 => {
-                let columns = functions::cells_in_range(flat, cells?, application, &mut self.work_left)?;
-                columns.iter().map(|cell| flat.ranges[*cell as usize].clone()).reduce(|a, b| a.hull(&b))
+                let columns =
+                    functions::cells_in_range(flat, cells?, application, &mut self.work_left)?;
+                columns
+                    .iter()
+                    .map(|cell| flat.ranges[*cell as usize].clone())
+                    .reduce(|a, b| a.hull(&b))
             }
             Definition::Alias(expr) => Some(flat.range(expr)),
             Definition::Floor(expr) => {
                 let Interval { lower, upper } = flat.range(expr);
-                Some(Interval { lower: lower.as_ref().map(Rational::floor), upper })
+                Some(Interval {
+                    lower: lower.as_ref().map(Rational::floor),
+                    upper,
+                })
             }
             _ => None,
         }
@@ -149,8 +190,10 @@ impl Inference<'_> {
         }
         match self.flat.nodes[formula.node()] {
             Node::Atom(ref atom) => {
-                let (implied, length) =
-                    (by_atom(self.flat, atom, formula.is_positive()), self.flat.sums[atom.sum].parts.len());
+                let (implied, length) = (
+                    by_atom(self.flat, atom, formula.is_positive()),
+                    self.flat.sums[atom.sum].parts.len(),
+                );
                 self.spend(length);
                 implied
             }
@@ -164,8 +207,14 @@ impl Inference<'_> {
                 }
             }
             Node::Ite(condition, then, otherwise) => {
-                let (then, otherwise) = (then.signed(formula.is_positive()), otherwise.signed(formula.is_positive()));
-                self.by_any([condition, then, !condition, otherwise].chunks(2), depth - 1)
+                let (then, otherwise) = (
+                    then.signed(formula.is_positive()),
+                    otherwise.signed(formula.is_positive()),
+                );
+                self.by_any(
+                    [condition, then, !condition, otherwise].chunks(2),
+                    depth - 1,
+                )
             }
         }
     }
@@ -182,15 +231,25 @@ impl Inference<'_> {
             }
             later.0 == kept.0
         });
-        all.iter().all(|(_, range)| !range.is_empty()).then_some(all)
+        all.iter()
+            .all(|(_, range)| !range.is_empty())
+            .then_some(all)
     }
 
-    fn by_any<'f>(&mut self, branches: impl Iterator<Item = &'f [Formula]>, depth: usize) -> Implied {
+    fn by_any<'f>(
+        &mut self,
+        branches: impl Iterator<Item = &'f [Formula]>,
+        depth: usize,
+    ) -> Implied {
         let mut common: Implied = None;
         for branch in branches {
-            let Some(implied) = self.by_all(branch, depth) else { continue };
+            let Some(implied) = self.by_all(branch, depth) else {
+                continue;
+            };
             let widen = |(column, range): (u32, Interval)| {
-                let at = implied.binary_search_by_key(&column, |entry| entry.0).ok()?;
+                let at = implied
+                    .binary_search_by_key(&column, |entry| entry.0)
+                    .ok()?;
                 Some((column, range.hull(&implied[at].1)))
             };
             let hull: Vec<_> = match common {
@@ -212,8 +271,12 @@ fn by_atom(flat: &Flat, atom: &Atom, positive: bool) -> Implied {
         ((_, Test::NonZero), [(column, _)]) if flat.integer[*column as usize] => {
             let mut range = flat.ranges[*column as usize].clone();
             match &mut range {
-                Interval { lower: Some(end), .. } if *end == atom.limit => *end += Rational::ONE,
-                Interval { upper: Some(end), .. } if *end == atom.limit => *end -= Rational::ONE,
+                Interval {
+                    lower: Some(end), ..
+                } if *end == atom.limit => *end += Rational::ONE,
+                Interval {
+                    upper: Some(end), ..
+                } if *end == atom.limit => *end -= Rational::ONE,
                 _ => return Some(Vec::new()),
             }
             (!range.is_empty()).then(|| vec![(*column, range)])
@@ -245,8 +308,10 @@ impl Activity {
 }
 
 fn by_row(flat: &Flat, parts: &Parts, allowed: &Interval) -> Implied {
-    let shares: Vec<Interval> =
-        parts.iter().map(|(column, weight)| flat.ranges[*column as usize].times(weight)).collect();
+    let shares: Vec<Interval> = parts
+        .iter()
+        .map(|(column, weight)| flat.ranges[*column as usize].times(weight))
+        .collect();
     let (mut least, mut most) = (Activity::default(), Activity::default());
     for share in &shares {
         least.add(&share.lower);
@@ -255,13 +320,23 @@ fn by_row(flat: &Flat, parts: &Parts, allowed: &Interval) -> Implied {
     let mut implied = Vec::new();
     for ((column, weight), share) in parts.iter().zip(&shares) {
         let room = Interval {
-            lower: allowed.lower.as_ref().and_then(|lower| Some(lower - most.without(&share.upper)?)),
-            upper: allowed.upper.as_ref().and_then(|upper| Some(upper - least.without(&share.lower)?)),
+            lower: allowed
+                .lower
+                .as_ref()
+                .and_then(|lower| Some(lower - most.without(&share.upper)?)),
+            upper: allowed
+                .upper
+                .as_ref()
+                .and_then(|upper| Some(upper - least.without(&share.lower)?)),
         };
         let tighter = share.meet(&room);
         if tighter != *share {
             let range = tighter.times(&weight.recip());
-            let range = if flat.integer[*column as usize] { range.rounded() } else { range };
+            let range = if flat.integer[*column as usize] {
+                range.rounded()
+            } else {
+                range
+            };
             if range.is_empty() {
                 return None;
             }

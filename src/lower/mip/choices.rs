@@ -46,7 +46,10 @@ impl Choices {
 
     /// Takes from the budget, if it has that much.
     pub fn afford(&mut self, cost: usize) -> bool {
-        self.budget.checked_sub(cost).map(|left| self.budget = left).is_some()
+        self.budget
+            .checked_sub(cost)
+            .map(|left| self.budget = left)
+            .is_some()
     }
 
     pub fn view(&self, column: u32) -> Option<&View> {
@@ -70,9 +73,15 @@ impl Encoder<'_> {
                 let first = self.add_literal(recipes.swap_remove(0));
                 vec![first, !first]
             }
-            _ => recipes.into_iter().map(|recipe| self.add_literal(recipe)).collect(),
+            _ => recipes
+                .into_iter()
+                .map(|recipe| self.add_literal(recipe))
+                .collect(),
         };
-        self.row(count(members.iter().copied()), &Interval::point(Rational::ONE));
+        self.row(
+            count(members.iter().copied()),
+            &Interval::point(Rational::ONE),
+        );
         self.choices.groups.push(members);
         self.choices.groups.len() - 1
     }
@@ -82,12 +91,25 @@ impl Encoder<'_> {
         self.equate(self.choices.expr(&view), &Expr::column(column));
         let members = self.choices.groups[view.group].clone();
         let mut by_value: BTreeMap<&Rational, Vec<Literal>> = BTreeMap::new();
-        members.iter().zip(&view.values).for_each(|(member, value)| by_value.entry(value).or_default().push(*member));
-        let known = self.choices.view(column).is_some().then(|| self.domain(column, 0)).flatten();
+        members
+            .iter()
+            .zip(&view.values)
+            .for_each(|(member, value)| by_value.entry(value).or_default().push(*member));
+        let known = self
+            .choices
+            .view(column)
+            .is_some()
+            .then(|| self.domain(column, 0))
+            .flatten();
         for (value, members) in by_value {
             match &known {
-                _ if !self.flat.ranges[column as usize].contains(value) => self.non_positive(count(members)),
-                Some(domain) => self.equate(count(members), &domain.get(value).unwrap_or(&Literal::FALSE).expr()),
+                _ if !self.flat.ranges[column as usize].contains(value) => {
+                    self.non_positive(count(members))
+                }
+                Some(domain) => self.equate(
+                    count(members),
+                    &domain.get(value).unwrap_or(&Literal::FALSE).expr(),
+                ),
                 None => {}
             }
         }
@@ -100,13 +122,22 @@ impl Encoder<'_> {
             return Some(());
         }
         let range = &self.flat.ranges[column as usize];
-        let values: Vec<Rational> = range.integers(most).filter(|_| self.flat.integer[column as usize])?.collect();
-        self.choices.afford(LITERAL_COST * values.len()).then_some(())?;
+        let values: Vec<Rational> = range
+            .integers(most)
+            .filter(|_| self.flat.integer[column as usize])?
+            .collect();
+        self.choices
+            .afford(LITERAL_COST * values.len())
+            .then_some(())?;
         let group = if self.flat.is_binary(column) {
-            self.choices.groups.push(vec![!Literal::of(column), Literal::of(column)]);
+            self.choices
+                .groups
+                .push(vec![!Literal::of(column), Literal::of(column)]);
             self.choices.groups.len() - 1
         } else {
-            let recipe = |value: &Rational| Recipe::Within(Expr::column(column), Interval::point(value.clone()));
+            let recipe = |value: &Rational| {
+                Recipe::Within(Expr::column(column), Interval::point(value.clone()))
+            };
             self.add_group(values.iter().map(recipe).collect())
         };
         self.attach(column, View { group, values }, false);
@@ -115,7 +146,10 @@ impl Encoder<'_> {
 
     /// Whether [`enumerate`](Self::enumerate) would succeed, budget aside.
     pub fn is_enumerable(&self, column: u32, most: usize) -> bool {
-        let few = || self.flat.integer[column as usize] && self.flat.ranges[column as usize].integers(most).is_some();
+        let few = || {
+            self.flat.integer[column as usize]
+                && self.flat.ranges[column as usize].integers(most).is_some()
+        };
         self.choices.view(column).is_some() || few()
     }
 
@@ -126,7 +160,10 @@ impl Encoder<'_> {
         self.enumerate(column, most)?;
         let view = self.choices.view(column)?.clone();
         let mut positions: BTreeMap<Rational, Vec<usize>> = BTreeMap::new();
-        view.values.into_iter().enumerate().for_each(|(at, value)| positions.entry(value).or_default().push(at));
+        view.values
+            .into_iter()
+            .enumerate()
+            .for_each(|(at, value)| positions.entry(value).or_default().push(at));
         let mut literal = |positions: Vec<usize>| match positions[..] {
             [only] => self.choices.groups[view.group][only],
             _ => {
@@ -135,7 +172,12 @@ impl Encoder<'_> {
                 self.subset(view.group, chosen)
             }
         };
-        let domain: Domain = Rc::new(positions.into_iter().map(|(value, at)| (value, literal(at))).collect());
+        let domain: Domain = Rc::new(
+            positions
+                .into_iter()
+                .map(|(value, at)| (value, literal(at)))
+                .collect(),
+        );
         self.choices.domains.insert(column, domain.clone());
         Some(domain)
     }
@@ -143,9 +185,17 @@ impl Encoder<'_> {
     /// The literal that is true exactly when one of the chosen literals of a group is.
     pub fn subset(&mut self, group: usize, chosen: Vec<bool>) -> Literal {
         let positive = 2 * chosen.iter().filter(|chosen| **chosen).count() <= chosen.len();
-        let key = (group, chosen.into_iter().map(|chosen| chosen == positive).collect::<Vec<bool>>());
+        let key = (
+            group,
+            chosen
+                .into_iter()
+                .map(|chosen| chosen == positive)
+                .collect::<Vec<bool>>(),
+        );
         let members = self.choices.groups[group].iter().zip(&key.1);
-        let members: Vec<Literal> = members.filter_map(|(member, chosen)| chosen.then_some(*member)).collect();
+        let members: Vec<Literal> = members
+            .filter_map(|(member, chosen)| chosen.then_some(*member))
+            .collect();
         let literal = match (&members[..], self.choices.subsets.get(&key)) {
             ([], _) => Literal::FALSE,
             ([literal], _) | (_, Some(literal)) => *literal,
@@ -163,9 +213,13 @@ impl Encoder<'_> {
     /// The values of an expression without fixed columns, if it depends on nothing but the group.
     pub fn values_over(&mut self, group: usize, expr: &Expr) -> Option<Vec<Rational>> {
         let size = self.choices.groups[group].len();
-        let over_group =
-            |(column, _): &(u32, Rational)| self.choices.view(*column).is_some_and(|view| view.group == group);
-        (expr.parts.iter().all(over_group) && self.choices.afford(size * expr.parts.len())).then_some(())?;
+        let over_group = |(column, _): &(u32, Rational)| {
+            self.choices
+                .view(*column)
+                .is_some_and(|view| view.group == group)
+        };
+        (expr.parts.iter().all(over_group) && self.choices.afford(size * expr.parts.len()))
+            .then_some(())?;
         let mut values = vec![expr.constant.clone(); size];
         for (column, weight) in &expr.parts {
             values
@@ -179,7 +233,10 @@ impl Encoder<'_> {
     /// The view of an expression without fixed columns, if it depends on one group.
     pub fn tabulate(&mut self, expr: &Expr) -> Option<View> {
         let group = self.choices.view(expr.parts.first()?.0)?.group;
-        Some(View { group, values: self.values_over(group, expr)? })
+        Some(View {
+            group,
+            values: self.values_over(group, expr)?,
+        })
     }
 
     /// Writes out the columns that are looked up from a choice, so that SCIP sees the knapsacks behind them.
@@ -189,7 +246,12 @@ impl Encoder<'_> {
         }
         let mut inlined = Expr::constant(expr.constant);
         for (column, weight) in expr.parts {
-            let size = self.choices.views.get(&column).filter(|entry| entry.1).map(|entry| entry.0.values.len());
+            let size = self
+                .choices
+                .views
+                .get(&column)
+                .filter(|entry| entry.1)
+                .map(|entry| entry.0.values.len());
             match size.is_some_and(|size| self.choices.afford(size)) {
                 true => inlined.push(&weight, &self.choices.expr(&self.choices.views[&column].0)),
                 false => inlined.parts.push((column, weight)),

@@ -23,19 +23,35 @@ impl Encoder<'_> {
         }
         if let [(column, weight)] = &expr.parts[..] {
             if self.flat.is_binary(*column) {
-                let (at_zero, at_one) = (test.passes(&expr.constant), test.passes(&(&expr.constant + weight)));
-                return Some(if at_zero == at_one { Literal::TRUE } else { Literal::of(*column) }.signed(at_one));
+                let (at_zero, at_one) = (
+                    test.passes(&expr.constant),
+                    test.passes(&(&expr.constant + weight)),
+                );
+                return Some(
+                    if at_zero == at_one {
+                        Literal::TRUE
+                    } else {
+                        Literal::of(*column)
+                    }
+                    .signed(at_one),
+                );
             }
             let most = 2 * self.literals.mentions(*column) + 4;
-            if let Some(domain) =
-                matches!(test, Test::Zero | Test::NonZero).then(|| self.domain(*column, most)).flatten()
+            if let Some(domain) = matches!(test, Test::Zero | Test::NonZero)
+                .then(|| self.domain(*column, most))
+                .flatten()
             {
-                let literal = domain.get(&-(&expr.constant / weight)).unwrap_or(&Literal::FALSE);
+                let literal = domain
+                    .get(&-(&expr.constant / weight))
+                    .unwrap_or(&Literal::FALSE);
                 return Some(literal.signed(test == Test::Zero));
             }
         }
         let view = self.tabulate(expr)?;
-        Some(self.subset(view.group, view.values.iter().map(|value| test.passes(value)).collect()))
+        Some(self.subset(
+            view.group,
+            view.values.iter().map(|value| test.passes(value)).collect(),
+        ))
     }
 
     /// Where the guard is true, the test passes. The expression has no fixed columns.
@@ -44,15 +60,24 @@ impl Encoder<'_> {
             return self.clause(vec![!guard, literal], &[]);
         }
         match test {
-            Test::NonPositive | Test::Negative => self.at_least_one(vec![!guard], vec![(expr.clone(), test)]),
+            Test::NonPositive | Test::Negative => {
+                self.at_least_one(vec![!guard], vec![(expr.clone(), test)])
+            }
             Test::Zero => match [0, 1].map(|pivot| self.matches(expr, pivot)) {
                 [Some(forth), Some(back)] => {
-                    forth.into_iter().chain(back).for_each(|(own, other)| self.clause(vec![!guard, !own, other], &[]));
+                    forth
+                        .into_iter()
+                        .chain(back)
+                        .for_each(|(own, other)| self.clause(vec![!guard, !own, other], &[]));
                 }
-                _ => [expr.clone(), expr.negated()].into_iter().for_each(|expr| self.guard(guard, expr, None)),
+                _ => [expr.clone(), expr.negated()]
+                    .into_iter()
+                    .for_each(|expr| self.guard(guard, expr, None)),
             },
             Test::NonZero => match self.matches(expr, 0) {
-                Some(pairs) => pairs.into_iter().for_each(|(own, other)| self.clause(vec![!guard, !own, !other], &[])),
+                Some(pairs) => pairs
+                    .into_iter()
+                    .for_each(|(own, other)| self.clause(vec![!guard, !own, !other], &[])),
                 None => {
                     let sides = [expr.clone(), expr.negated()].map(|expr| self.negative(expr));
                     self.at_least_one(vec![!guard], sides.into());
@@ -67,20 +92,38 @@ impl Encoder<'_> {
         if !self.is_matchable(expr) {
             return None;
         }
-        let ((own, own_weight), (other, other_weight)) = (&expr.parts[pivot], &expr.parts[1 - pivot]);
-        let (own, other) = (self.domain(*own, FEW_VALUES)?, self.domain(*other, FEW_VALUES)?);
+        let ((own, own_weight), (other, other_weight)) =
+            (&expr.parts[pivot], &expr.parts[1 - pivot]);
+        let (own, other) = (
+            self.domain(*own, FEW_VALUES)?,
+            self.domain(*other, FEW_VALUES)?,
+        );
         self.choices.afford(4 * own.len()).then_some(())?;
-        let partner = |value: &Rational| other.get(&-((value * own_weight + &expr.constant) / other_weight)).copied();
-        Some(own.iter().map(|(value, literal)| (*literal, partner(value).unwrap_or(Literal::FALSE))).collect())
+        let partner = |value: &Rational| {
+            other
+                .get(&-((value * own_weight + &expr.constant) / other_weight))
+                .copied()
+        };
+        Some(
+            own.iter()
+                .map(|(value, literal)| (*literal, partner(value).unwrap_or(Literal::FALSE)))
+                .collect(),
+        )
     }
 
     pub fn is_matchable(&self, expr: &Expr) -> bool {
-        expr.parts.len() == 2 && expr.parts.iter().all(|(column, _)| self.is_enumerable(*column, FEW_VALUES))
+        expr.parts.len() == 2
+            && expr
+                .parts
+                .iter()
+                .all(|(column, _)| self.is_enumerable(*column, FEW_VALUES))
     }
 
     /// `expr < 0`, which over the integers is not strict.
     fn negative(&self, mut expr: Expr) -> (Expr, Test) {
-        let Some(step) = self.flat.step(&expr.parts) else { return (expr, Test::Negative) };
+        let Some(step) = self.flat.step(&expr.parts) else {
+            return (expr, Test::Negative);
+        };
         expr.constant = (&expr.constant / &step).floor() * &step + step;
         (expr, Test::NonPositive)
     }
@@ -90,14 +133,24 @@ impl Encoder<'_> {
     pub fn ordered_pair(&self, literals: &[Literal], formulas: &[Formula]) -> Option<[Expr; 2]> {
         let member = |formula: &Formula| {
             let (expr, test) = self.flat.comparison(*formula)?;
-            let [(column, weight)] = &expr.parts[..] else { return None };
-            let real = !self.flat.integer[*column as usize] && weight.is_positive() && expr.constant.is_zero();
+            let [(column, weight)] = &expr.parts[..] else {
+                return None;
+            };
+            let real = !self.flat.integer[*column as usize]
+                && weight.is_positive()
+                && expr.constant.is_zero();
             let Interval { lower, upper } = self.flat.range(&expr);
-            let open = lower.is_some_and(|lower| lower.is_zero()) && upper.is_none_or(|upper| upper.is_positive());
+            let open = lower.is_some_and(|lower| lower.is_zero())
+                && upper.is_none_or(|upper| upper.is_positive());
             (real && open && test == Test::NonPositive).then_some(expr)
         };
-        let [first, second] = formulas else { return None };
-        literals.iter().all(|literal| *literal == Literal::FALSE).then_some(())?;
+        let [first, second] = formulas else {
+            return None;
+        };
+        literals
+            .iter()
+            .all(|literal| *literal == Literal::FALSE)
+            .then_some(())?;
         Some([member(first)?, member(second)?])
     }
 
@@ -113,9 +166,17 @@ impl Encoder<'_> {
             }
             let strict = test == Test::Negative;
             self.strict |= strict;
-            let expr = if strict { expr.shifted(&self.options.margin) } else { expr };
+            let expr = if strict {
+                expr.shifted(&self.options.margin)
+            } else {
+                expr
+            };
             let largest = if strict { LARGEST_STRICT_M } else { LARGEST_M };
-            let small = self.flat.range(&expr).upper.is_some_and(|most| is_small(&most, &expr, largest));
+            let small = self
+                .flat
+                .range(&expr)
+                .upper
+                .is_some_and(|most| is_small(&most, &expr, largest));
             if small { &mut linear } else { &mut disjunctive }.push(expr);
         }
         if literals.is_empty() && linear.is_empty() && disjunctive.len() == 1 {
@@ -124,9 +185,16 @@ impl Encoder<'_> {
         while let Some(expr) = linear.pop() {
             // The last inequality needs no literal of its own if at most one other can stand in for it.
             if linear.is_empty() && disjunctive.is_empty() && literals.len() <= 1 {
-                return self.guard(literals.pop().map_or(Literal::TRUE, |other| !other), expr, None);
+                return self.guard(
+                    literals.pop().map_or(Literal::TRUE, |other| !other),
+                    expr,
+                    None,
+                );
             }
-            let literal = self.add_literal(Recipe::Within(expr.clone(), Interval::at_most(Rational::ZERO)));
+            let literal = self.add_literal(Recipe::Within(
+                expr.clone(),
+                Interval::at_most(Rational::ZERO),
+            ));
             self.guard(literal, expr, None);
             literals.push(literal);
         }
@@ -136,7 +204,10 @@ impl Encoder<'_> {
     /// Where the guard is true, `expr <= 0`. Where it is false, `expr` is known to be at most `otherwise`.
     pub fn guard(&mut self, guard: Literal, expr: Expr, otherwise: Option<Rational>) {
         let range = self.flat.range(&expr);
-        match (decide(&range, Test::NonPositive), range.upper.into_iter().chain(otherwise).min()) {
+        match (
+            decide(&range, Test::NonPositive),
+            range.upper.into_iter().chain(otherwise).min(),
+        ) {
             _ if guard == Literal::FALSE => {}
             (Some(true), _) => {}
             (Some(false), _) => self.clause(vec![!guard], &[]),
@@ -155,15 +226,23 @@ pub(super) fn is_small_m(most: &Rational) -> bool {
 
 fn is_small(most: &Rational, expr: &Expr, largest: f64) -> bool {
     let most = most.to_f64().abs();
-    expr.parts.iter().all(|(_, weight)| most <= largest * weight.to_f64().abs())
+    expr.parts
+        .iter()
+        .all(|(_, weight)| most <= largest * weight.to_f64().abs())
 }
 
 /// The outcome of a test, if it is the same throughout a range.
 fn decide(range: &Interval, test: Test) -> Option<bool> {
     match test {
-        Test::Zero | Test::NonZero if !range.contains(&Rational::ZERO) => Some(test == Test::NonZero),
+        Test::Zero | Test::NonZero if !range.contains(&Rational::ZERO) => {
+            Some(test == Test::NonZero)
+        }
         Test::Zero | Test::NonZero => range.as_point().map(|value| test.passes(value)),
         _ if range.upper.as_ref().is_some_and(|upper| test.passes(upper)) => Some(true),
-        _ => range.lower.as_ref().is_some_and(|lower| !test.passes(lower)).then_some(false),
+        _ => range
+            .lower
+            .as_ref()
+            .is_some_and(|lower| !test.passes(lower))
+            .then_some(false),
     }
 }

@@ -17,10 +17,16 @@ impl Encoder<'_> {
         for column in 0..self.flat.definitions.len() as u32 {
             self.poll()?;
             match self.flat.definitions[column as usize].clone() {
-                Definition::Leaf(_, Some(application)) if !self.look_up(&application, &cells) => open.push(application),
+                Definition::Leaf(_, Some(application)) if !self.look_up(&application, &cells) => {
+                    open.push(application)
+                }
                 Definition::Truth(formula) => self.define_truth(column, formula),
                 Definition::Ite(condition, then, otherwise) => {
-                    self.define_ite(column, condition, [self.flat.unfixed(&then), self.flat.unfixed(&otherwise)]);
+                    self.define_ite(
+                        column,
+                        condition,
+                        [self.flat.unfixed(&then), self.flat.unfixed(&otherwise)],
+                    );
                 }
                 Definition::Alias(expr) => {
                     if let Some(view) = self.tabulate(&self.flat.unfixed(&expr)) {
@@ -38,7 +44,13 @@ impl Encoder<'_> {
         self.known_literal(formula)?;
         let (expr, test) = self.flat.comparison(formula)?;
         let View { group, values } = self.tabulate(&expr)?;
-        Some(View { group, values: values.iter().map(|value| i32::from(test.passes(value)).into()).collect() })
+        Some(View {
+            group,
+            values: values
+                .iter()
+                .map(|value| i32::from(test.passes(value)).into())
+                .collect(),
+        })
     }
 
     fn define_truth(&mut self, column: u32, formula: Formula) {
@@ -58,10 +70,25 @@ impl Encoder<'_> {
     }
 
     fn ite_view(&mut self, condition: Formula, branches: &[Expr; 2]) -> Option<View> {
-        let View { group, values: truths } = self.truth_view(condition)?;
-        let (then, otherwise) = (self.values_over(group, &branches[0])?, self.values_over(group, &branches[1])?);
-        let pick = |(truth, (then, otherwise)): (&Rational, _)| if truth.is_zero() { otherwise } else { then };
-        Some(View { group, values: truths.iter().zip(then.into_iter().zip(otherwise)).map(pick).collect() })
+        let View {
+            group,
+            values: truths,
+        } = self.truth_view(condition)?;
+        let (then, otherwise) = (
+            self.values_over(group, &branches[0])?,
+            self.values_over(group, &branches[1])?,
+        );
+        let pick = |(truth, (then, otherwise)): (&Rational, _)| {
+            if truth.is_zero() { otherwise } else { then }
+        };
+        Some(View {
+            group,
+            values: truths
+                .iter()
+                .zip(then.into_iter().zip(otherwise))
+                .map(pick)
+                .collect(),
+        })
     }
 
     /// With bounded branches these are McCormick's rows for the product of a 0-1 column and the branches' difference.
@@ -75,18 +102,40 @@ impl Encoder<'_> {
         }
         let guards = [self.literal(condition), self.literal(!condition)];
         let conditions = [condition, !condition];
-        for (needed, sign) in [(pressure.up, Rational::ONE), (pressure.down, -Rational::ONE)] {
+        for (needed, sign) in [
+            (pressure.up, Rational::ONE),
+            (pressure.down, -Rational::ONE),
+        ] {
             if !needed {
                 continue;
             }
-            let (own, branches) =
-                (Expr::column(column).times(&sign), branches.each_ref().map(|expr| expr.times(&sign)));
+            let (own, branches) = (
+                Expr::column(column).times(&sign),
+                branches.each_ref().map(|expr| expr.times(&sign)),
+            );
             for (taken, other) in [(0, 1), (1, 0)] {
-                let gap = range_given(&self.flat, &branches[other].clone().minus(&branches[taken]), conditions[other]);
-                self.guard(guards[taken], own.clone().minus(&branches[taken]), gap.upper);
+                let gap = range_given(
+                    &self.flat,
+                    &branches[other].clone().minus(&branches[taken]),
+                    conditions[other],
+                );
+                self.guard(
+                    guards[taken],
+                    own.clone().minus(&branches[taken]),
+                    gap.upper,
+                );
             }
             let ranges = [0, 1].map(|at| range_given(&self.flat, &branches[at], conditions[at]));
-            if let [Interval { upper: Some(then), .. }, Interval { upper: Some(otherwise), .. }] = ranges {
+            if let [
+                Interval {
+                    upper: Some(then), ..
+                },
+                Interval {
+                    upper: Some(otherwise),
+                    ..
+                },
+            ] = ranges
+            {
                 let gap = then - &otherwise;
                 if !gap.is_zero() && is_small_m(&gap) {
                     self.non_positive(own.plus(&-gap, &guards[0].expr()).shifted(&-otherwise));

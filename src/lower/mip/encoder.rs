@@ -20,16 +20,28 @@ pub(super) struct Literal {
 }
 
 impl Literal {
-    pub const TRUE: Literal = Literal { column: None, positive: true };
-    pub const FALSE: Literal = Literal { column: None, positive: false };
+    pub const TRUE: Literal = Literal {
+        column: None,
+        positive: true,
+    };
+    pub const FALSE: Literal = Literal {
+        column: None,
+        positive: false,
+    };
 
     pub fn of(column: u32) -> Literal {
-        Literal { column: Some(column), positive: true }
+        Literal {
+            column: Some(column),
+            positive: true,
+        }
     }
 
     /// Itself if `positive`, else its complement.
     pub fn signed(self, positive: bool) -> Literal {
-        Literal { positive: self.positive == positive, ..self }
+        Literal {
+            positive: self.positive == positive,
+            ..self
+        }
     }
 
     /// Adds `weight` times this literal's value to an expression, which is left unmerged.
@@ -37,7 +49,16 @@ impl Literal {
         if self.positive == self.column.is_none() {
             expr.constant += weight;
         }
-        expr.parts.extend(self.column.map(|column| (column, if self.positive { weight.clone() } else { -weight })));
+        expr.parts.extend(self.column.map(|column| {
+            (
+                column,
+                if self.positive {
+                    weight.clone()
+                } else {
+                    -weight
+                },
+            )
+        }));
     }
 
     pub fn expr(self) -> Expr {
@@ -45,7 +66,11 @@ impl Literal {
     }
 
     fn side(self) -> Option<Side> {
-        Some(Side { column: self.column?, upper: !self.positive, limit: i32::from(self.positive).into() })
+        Some(Side {
+            column: self.column?,
+            upper: !self.positive,
+            limit: i32::from(self.positive).into(),
+        })
     }
 }
 
@@ -58,12 +83,18 @@ impl std::ops::Not for Literal {
 
 /// How many of the literals are true.
 pub(super) fn count(literals: impl IntoIterator<Item = Literal>) -> Expr {
-    weighted(literals.into_iter().map(|literal| (literal, &Rational::ONE)))
+    weighted(
+        literals
+            .into_iter()
+            .map(|literal| (literal, &Rational::ONE)),
+    )
 }
 
 pub(super) fn weighted<'a>(literals: impl IntoIterator<Item = (Literal, &'a Rational)>) -> Expr {
     let mut sum = Expr::default();
-    literals.into_iter().for_each(|(literal, weight)| literal.add_to(&mut sum, weight));
+    literals
+        .into_iter()
+        .for_each(|(literal, weight)| literal.add_to(&mut sum, weight));
     sum.merged()
 }
 
@@ -107,7 +138,9 @@ impl<'a> Encoder<'a> {
         let mut guarded = Vec::new();
         facts.retain(|fact| !bounds::is_row(&self.flat, *fact) && !self.table(*fact, &mut guarded));
         let open = self.define_columns()?;
-        guarded.into_iter().for_each(|(selector, formula)| self.any(vec![!selector], vec![formula]));
+        guarded
+            .into_iter()
+            .for_each(|(selector, formula)| self.any(vec![!selector], vec![formula]));
         for fact in self.all_different(facts)? {
             self.literals.pending.push((Literal::TRUE, fact));
         }
@@ -119,16 +152,38 @@ impl<'a> Encoder<'a> {
             self.poll()?;
             let sum = &self.flat.sums[sum];
             if sum.range != Interval::default() {
-                let (range, expr) = (sum.range.clone(), Expr { parts: sum.parts.clone(), constant: Rational::ZERO });
+                let (range, expr) = (
+                    sum.range.clone(),
+                    Expr {
+                        parts: sum.parts.clone(),
+                        constant: Rational::ZERO,
+                    },
+                );
                 let expr = self.inline(expr);
                 self.row(expr, &range);
             }
         }
         self.rows.extend(encoded);
         let program = self.program();
-        let Encoder { mut flat, clauses, recipes, strict, .. } = self;
+        let Encoder {
+            mut flat,
+            clauses,
+            recipes,
+            strict,
+            ..
+        } = self;
         let watched = std::mem::take(&mut flat.watched);
-        Ok(Mip { program, clauses, applications, differences, watched, strict, plain, flat, recipes })
+        Ok(Mip {
+            program,
+            clauses,
+            applications,
+            differences,
+            watched,
+            strict,
+            plain,
+            flat,
+            recipes,
+        })
     }
 
     fn program(&mut self) -> LinearProgram {
@@ -139,14 +194,31 @@ impl<'a> Encoder<'a> {
             upper: range.upper.clone(),
             cost: Rational::ZERO,
         };
-        let mut columns: Vec<Column> = self.flat.ranges.iter().zip(&self.flat.integer).map(column).collect();
-        objective.parts.into_iter().for_each(|(column, cost)| columns[column as usize].cost = cost);
-        LinearProgram { columns, rows: std::mem::take(&mut self.rows), offset: objective.constant }
+        let mut columns: Vec<Column> = self
+            .flat
+            .ranges
+            .iter()
+            .zip(&self.flat.integer)
+            .map(column)
+            .collect();
+        objective
+            .parts
+            .into_iter()
+            .for_each(|(column, cost)| columns[column as usize].cost = cost);
+        LinearProgram {
+            columns,
+            rows: std::mem::take(&mut self.rows),
+            offset: objective.constant,
+        }
     }
 
     pub fn poll(&mut self) -> Result<(), Halt> {
         self.polls += 1;
-        if self.polls.is_multiple_of(64) && (self.options.stop)() { Err(Halt::Stopped) } else { Ok(()) }
+        if self.polls.is_multiple_of(64) && (self.options.stop)() {
+            Err(Halt::Stopped)
+        } else {
+            Ok(())
+        }
     }
 
     pub fn add_column(&mut self, integer: bool, range: Interval, recipe: Recipe) -> u32 {
@@ -162,7 +234,11 @@ impl<'a> Encoder<'a> {
     pub fn row(&mut self, expr: Expr, range: &Interval) {
         if !expr.parts.is_empty() || !range.contains(&expr.constant) {
             let Interval { lower, upper } = range.shifted(&-expr.constant);
-            self.rows.push(Row { parts: expr.parts, lower, upper });
+            self.rows.push(Row {
+                parts: expr.parts,
+                lower,
+                upper,
+            });
         }
     }
 
@@ -179,7 +255,8 @@ impl<'a> Encoder<'a> {
         literals.retain(|literal| *literal != Literal::FALSE);
         literals.sort_unstable();
         literals.dedup();
-        if literals.contains(&Literal::TRUE) || literals.windows(2).any(|pair| pair[0] == !pair[1]) {
+        if literals.contains(&Literal::TRUE) || literals.windows(2).any(|pair| pair[0] == !pair[1])
+        {
             return;
         }
         if non_positive.is_empty() {
@@ -194,7 +271,11 @@ impl<'a> Encoder<'a> {
                 (true, false) => limit.ceil(),
                 (false, _) => limit,
             };
-            sides.push(Side { column, upper, limit });
+            sides.push(Side {
+                column,
+                upper,
+                limit,
+            });
         }
         self.clauses.push(sides);
     }
@@ -207,8 +288,15 @@ impl<'a> Encoder<'a> {
         }
         let (sum, factor) = self.flat.intern(&expr.parts);
         if !self.sum_columns.contains_key(&sum) {
-            let expr = Expr { parts: self.flat.sums[sum].parts.clone(), constant: Rational::ZERO };
-            let column = self.add_column(self.flat.is_whole(&expr), self.flat.range(&expr), Recipe::Sum(expr.clone()));
+            let expr = Expr {
+                parts: self.flat.sums[sum].parts.clone(),
+                constant: Rational::ZERO,
+            };
+            let column = self.add_column(
+                self.flat.is_whole(&expr),
+                self.flat.range(&expr),
+                Recipe::Sum(expr.clone()),
+            );
             self.equate(expr, &Expr::column(column));
             self.sum_columns.insert(sum, column);
         }

@@ -19,16 +19,27 @@ impl Expr {
     }
 
     pub fn constant(constant: Rational) -> Expr {
-        Expr { parts: Vec::new(), constant }
+        Expr {
+            parts: Vec::new(),
+            constant,
+        }
     }
 
     pub fn column(column: u32) -> Expr {
-        Expr { parts: vec![(column, Rational::ONE)], constant: Rational::ZERO }
+        Expr {
+            parts: vec![(column, Rational::ONE)],
+            constant: Rational::ZERO,
+        }
     }
 
     /// Adds `weight * other` without restoring the order; finish with [`merged`](Expr::merged).
     pub fn push(&mut self, weight: &Rational, other: &Expr) {
-        self.parts.extend(other.parts.iter().map(|(column, coefficient)| (*column, coefficient * weight)));
+        self.parts.extend(
+            other
+                .parts
+                .iter()
+                .map(|(column, coefficient)| (*column, coefficient * weight)),
+        );
         self.constant.add_product(weight, &other.constant);
     }
 
@@ -61,7 +72,9 @@ impl Expr {
 
     pub fn value(&self, point: &[Rational]) -> Rational {
         let mut value = self.constant.clone();
-        self.parts.iter().for_each(|(column, weight)| value.add_product(weight, &point[*column as usize]));
+        self.parts
+            .iter()
+            .for_each(|(column, weight)| value.add_product(weight, &point[*column as usize]));
         value
     }
 }
@@ -75,7 +88,10 @@ pub(super) struct Interval {
 
 impl Interval {
     pub fn between(lower: impl Into<Rational>, upper: impl Into<Rational>) -> Interval {
-        Interval { lower: Some(lower.into()), upper: Some(upper.into()) }
+        Interval {
+            lower: Some(lower.into()),
+            upper: Some(upper.into()),
+        }
     }
 
     pub fn point(value: Rational) -> Interval {
@@ -83,11 +99,17 @@ impl Interval {
     }
 
     pub fn at_most(upper: Rational) -> Interval {
-        Interval { lower: None, upper: Some(upper) }
+        Interval {
+            lower: None,
+            upper: Some(upper),
+        }
     }
 
     pub fn at_least(lower: Rational) -> Interval {
-        Interval { lower: Some(lower), upper: None }
+        Interval {
+            lower: Some(lower),
+            upper: None,
+        }
     }
 
     pub fn ends(&self) -> Option<(&Rational, &Rational)> {
@@ -95,7 +117,8 @@ impl Interval {
     }
 
     pub fn as_point(&self) -> Option<&Rational> {
-        self.ends().and_then(|(lower, upper)| (lower == upper).then_some(lower))
+        self.ends()
+            .and_then(|(lower, upper)| (lower == upper).then_some(lower))
     }
 
     pub fn is_empty(&self) -> bool {
@@ -103,7 +126,8 @@ impl Interval {
     }
 
     pub fn contains(&self, value: &Rational) -> bool {
-        self.lower.as_ref().is_none_or(|lower| lower <= value) && self.upper.as_ref().is_none_or(|upper| value <= upper)
+        self.lower.as_ref().is_none_or(|lower| lower <= value)
+            && self.upper.as_ref().is_none_or(|upper| value <= upper)
     }
 
     pub fn meet(&self, other: &Interval) -> Interval {
@@ -115,20 +139,38 @@ impl Interval {
 
     pub fn hull(&self, other: &Interval) -> Interval {
         Interval {
-            lower: self.lower.as_ref().zip(other.lower.as_ref()).map(|(a, b)| a.min(b).clone()),
-            upper: self.upper.as_ref().zip(other.upper.as_ref()).map(|(a, b)| a.max(b).clone()),
+            lower: self
+                .lower
+                .as_ref()
+                .zip(other.lower.as_ref())
+                .map(|(a, b)| a.min(b).clone()),
+            upper: self
+                .upper
+                .as_ref()
+                .zip(other.upper.as_ref())
+                .map(|(a, b)| a.max(b).clone()),
         }
     }
 
     /// The weight is not 0.
     pub fn times(&self, weight: &Rational) -> Interval {
-        let (lower, upper) = if weight.is_negative() { (&self.upper, &self.lower) } else { (&self.lower, &self.upper) };
-        Interval { lower: lower.as_ref().map(|end| end * weight), upper: upper.as_ref().map(|end| end * weight) }
+        let (lower, upper) = if weight.is_negative() {
+            (&self.upper, &self.lower)
+        } else {
+            (&self.lower, &self.upper)
+        };
+        Interval {
+            lower: lower.as_ref().map(|end| end * weight),
+            upper: upper.as_ref().map(|end| end * weight),
+        }
     }
 
     pub fn plus(&self, other: &Interval) -> Interval {
         let add = |a: &Option<Rational>, b: &Option<Rational>| Some(a.as_ref()? + b.as_ref()?);
-        Interval { lower: add(&self.lower, &other.lower), upper: add(&self.upper, &other.upper) }
+        Interval {
+            lower: add(&self.lower, &other.lower),
+            upper: add(&self.upper, &other.upper),
+        }
     }
 
     pub fn shifted(&self, offset: &Rational) -> Interval {
@@ -137,7 +179,10 @@ impl Interval {
 
     /// The least interval with the same whole numbers.
     pub fn rounded(&self) -> Interval {
-        Interval { lower: self.lower.as_ref().map(Rational::ceil), upper: self.upper.as_ref().map(Rational::floor) }
+        Interval {
+            lower: self.lower.as_ref().map(Rational::ceil),
+            upper: self.upper.as_ref().map(Rational::floor),
+        }
     }
 
     /// The whole numbers of an interval with whole ends, if there are at most `most`.

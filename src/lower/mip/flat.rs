@@ -165,30 +165,51 @@ impl Flat {
 
     pub fn is_binary(&self, column: u32) -> bool {
         let ends = self.ranges[column as usize].ends();
-        self.integer[column as usize] && ends.is_some_and(|(lower, upper)| lower.is_zero() && upper.is_one())
+        self.integer[column as usize]
+            && ends.is_some_and(|(lower, upper)| lower.is_zero() && upper.is_one())
     }
 
     /// The greatest number of which the sum is always a multiple, if its columns are integer.
     pub fn step(&self, parts: &Parts) -> Option<Rational> {
         let gcd = |step: Rational, weight: &Rational| {
-            if step.is_one() && weight.is_integer() { step } else { step.gcd(weight) }
+            if step.is_one() && weight.is_integer() {
+                step
+            } else {
+                step.gcd(weight)
+            }
         };
-        let integer = parts.iter().all(|(column, _)| self.integer[*column as usize]);
-        integer.then(|| parts.iter().fold(Rational::ZERO, |step, (_, weight)| gcd(step, weight)))
+        let integer = parts
+            .iter()
+            .all(|(column, _)| self.integer[*column as usize]);
+        integer.then(|| {
+            parts
+                .iter()
+                .fold(Rational::ZERO, |step, (_, weight)| gcd(step, weight))
+        })
     }
 
     pub fn is_whole(&self, expr: &Expr) -> bool {
-        let whole = |(column, weight): &(u32, Rational)| self.integer[*column as usize] && weight.is_integer();
+        let whole = |(column, weight): &(u32, Rational)| {
+            self.integer[*column as usize] && weight.is_integer()
+        };
         expr.constant.is_integer() && expr.parts.iter().all(whole)
     }
 
     /// The sum and the factor whose product is `parts`, which is not empty.
     pub fn intern(&mut self, parts: &Parts) -> (usize, Rational) {
         let (parts, factor, hash) = normalize(parts);
-        let id = self.sum_ids.find(hash, |&(_, id)| self.sums[id].parts == parts).map(|entry| entry.1);
+        let id = self
+            .sum_ids
+            .find(hash, |&(_, id)| self.sums[id].parts == parts)
+            .map(|entry| entry.1);
         let id = id.unwrap_or_else(|| {
-            self.sum_ids.insert_unique(hash, (hash, self.sums.len()), |entry| entry.0);
-            self.sums.push(Sum { step: self.step(&parts), parts, range: Interval::default() });
+            self.sum_ids
+                .insert_unique(hash, (hash, self.sums.len()), |entry| entry.0);
+            self.sums.push(Sum {
+                step: self.step(&parts),
+                parts,
+                range: Interval::default(),
+            });
             self.sums.len() - 1
         });
         (id, factor)
@@ -197,24 +218,48 @@ impl Flat {
     /// Like [`intern`](Flat::intern), for a sum that is already known.
     pub fn find(&self, parts: &Parts) -> Option<(usize, Rational)> {
         let (parts, factor, hash) = normalize(parts);
-        Some((self.sum_ids.find(hash, |&(_, id)| self.sums[id].parts == parts)?.1, factor))
+        Some((
+            self.sum_ids
+                .find(hash, |&(_, id)| self.sums[id].parts == parts)?
+                .1,
+            factor,
+        ))
     }
 
     /// `expr <= 0`, or `expr = 0`.
     pub fn compare(&mut self, expr: &Expr, equal: bool) -> Formula {
         if expr.parts.is_empty() {
-            return Formula::TRUE.signed(if equal { Test::Zero } else { Test::NonPositive }.passes(&expr.constant));
+            return Formula::TRUE
+                .signed(if equal { Test::Zero } else { Test::NonPositive }.passes(&expr.constant));
         }
         let (sum, factor) = self.intern(&expr.parts);
         let limit = -(&expr.constant / &factor);
         let (relation, limit, positive) = match &self.sums[sum].step {
             Some(step) if equal && !(&limit / step).is_integer() => return !Formula::TRUE,
             _ if equal => (Relation::Equal, limit, true),
-            Some(step) if factor.is_positive() => (Relation::AtMost, (&limit / step).floor() * step, true),
-            Some(step) => (Relation::AtMost, (&limit / step).ceil() * step - step, false),
-            None => (if factor.is_positive() { Relation::AtMost } else { Relation::AtLeast }, limit, true),
+            Some(step) if factor.is_positive() => {
+                (Relation::AtMost, (&limit / step).floor() * step, true)
+            }
+            Some(step) => (
+                Relation::AtMost,
+                (&limit / step).ceil() * step - step,
+                false,
+            ),
+            None => (
+                if factor.is_positive() {
+                    Relation::AtMost
+                } else {
+                    Relation::AtLeast
+                },
+                limit,
+                true,
+            ),
         };
-        let atom = Atom { sum, relation, limit };
+        let atom = Atom {
+            sum,
+            relation,
+            limit,
+        };
         let known = self.atoms.get(&atom).copied();
         let formula = known.unwrap_or_else(|| {
             let formula = self.add_node(Node::Atom(atom.clone()));
@@ -239,7 +284,9 @@ impl Flat {
             (Relation::Equal, false, _) => (Interval::default(), Test::NonZero),
             (Relation::AtMost, true, _) => (Interval::at_most(limit), Test::NonPositive),
             (Relation::AtLeast, true, _) => (Interval::at_least(limit), Test::NonPositive),
-            (Relation::AtMost, false, Some(step)) => (Interval::at_least(limit + step), Test::NonPositive),
+            (Relation::AtMost, false, Some(step)) => {
+                (Interval::at_least(limit + step), Test::NonPositive)
+            }
             (Relation::AtMost, false, None) => (Interval::at_least(limit), Test::Negative),
             (Relation::AtLeast, false, _) => (Interval::at_most(limit), Test::Negative),
         }
@@ -249,9 +296,15 @@ impl Flat {
     pub fn comparison(&self, formula: Formula) -> Option<(Expr, Test)> {
         let atom = self.atom(formula)?;
         let (allowed, test) = self.allowed(atom, formula.is_positive());
-        let sum = self.unfixed(&Expr { parts: self.sums[atom.sum].parts.clone(), constant: Rational::ZERO });
+        let sum = self.unfixed(&Expr {
+            parts: self.sums[atom.sum].parts.clone(),
+            constant: Rational::ZERO,
+        });
         match allowed {
-            Interval { lower: Some(lower), upper: None } => Some((sum.negated().shifted(&lower), test)),
+            Interval {
+                lower: Some(lower),
+                upper: None,
+            } => Some((sum.negated().shifted(&lower), test)),
             _ => Some((sum.shifted(&-&atom.limit), test)),
         }
     }
@@ -269,11 +322,20 @@ impl Flat {
     }
 
     pub fn range(&self, expr: &Expr) -> Interval {
-        let add =
-            |sum: Interval, (column, weight): &(u32, Rational)| sum.plus(&self.ranges[*column as usize].times(weight));
-        let range = expr.parts.iter().fold(Interval::point(expr.constant.clone()), add);
-        match (expr.parts.len() > 1).then(|| self.find(&expr.parts)).flatten() {
-            Some((sum, factor)) => range.meet(&self.sums[sum].range.times(&factor).shifted(&expr.constant)),
+        let add = |sum: Interval, (column, weight): &(u32, Rational)| {
+            sum.plus(&self.ranges[*column as usize].times(weight))
+        };
+        let range = expr
+            .parts
+            .iter()
+            .fold(Interval::point(expr.constant.clone()), add);
+        match (expr.parts.len() > 1)
+            .then(|| self.find(&expr.parts))
+            .flatten()
+        {
+            Some((sum, factor)) => {
+                range.meet(&self.sums[sum].range.times(&factor).shifted(&expr.constant))
+            }
             None => range,
         }
     }
@@ -284,7 +346,8 @@ impl Flat {
         while let Some(next) = pending.pop() {
             match &self.nodes[next.node()] {
                 Node::And(operands)
-                    if next.is_positive() && (next.node() == formula.node() || !self.shared[next.node()]) =>
+                    if next.is_positive()
+                        && (next.node() == formula.node() || !self.shared[next.node()]) =>
                 {
                     pending.extend(operands.iter().rev());
                 }
@@ -303,20 +366,29 @@ impl Flat {
     }
 
     pub fn applications(&self) -> impl Iterator<Item = &Application> {
-        self.definitions.iter().filter_map(|definition| match definition {
-            Definition::Leaf(_, application) => application.as_ref(),
-            _ => None,
-        })
+        self.definitions
+            .iter()
+            .filter_map(|definition| match definition {
+                Definition::Leaf(_, application) => application.as_ref(),
+                _ => None,
+            })
     }
 }
 
 fn normalize(parts: &Parts) -> (Parts, Rational, u64) {
     let (first, size) = (&parts[0].1, parts[0].1.abs());
     let uniform = parts.iter().all(|(_, weight)| weight.abs() == size);
-    let factor = if uniform { first.clone() } else { Rational::from(first.signum()) };
+    let factor = if uniform {
+        first.clone()
+    } else {
+        Rational::from(first.signum())
+    };
     let parts: Parts = match factor.is_one() {
         true => parts.clone(),
-        false => parts.iter().map(|(column, weight)| (*column, weight / &factor)).collect(),
+        false => parts
+            .iter()
+            .map(|(column, weight)| (*column, weight / &factor))
+            .collect(),
     };
     let hash = FxBuildHasher.hash_one(&parts);
     (parts, factor, hash)

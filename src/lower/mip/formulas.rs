@@ -33,10 +33,19 @@ impl Literals {
             equalities: BTreeMap::new(),
         };
         literals.equate(Formula::TRUE, Literal::TRUE);
-        flat.facts.iter().for_each(|fact| literals.equate(*fact, Literal::TRUE));
-        for atom in (0..flat.nodes.len()).filter(|node| polarity.is_used(*node)).map(Formula::of) {
+        flat.facts
+            .iter()
+            .for_each(|fact| literals.equate(*fact, Literal::TRUE));
+        for atom in (0..flat.nodes.len())
+            .filter(|node| polarity.is_used(*node))
+            .map(Formula::of)
+        {
             if let Some((column, value)) = assignment(flat, atom) {
-                literals.equalities.entry(column).or_default().insert(value, atom);
+                literals
+                    .equalities
+                    .entry(column)
+                    .or_default()
+                    .insert(value, atom);
             }
         }
         literals
@@ -65,9 +74,12 @@ impl Literals {
 
 /// The column and the value, if the formula says just that the column has that value.
 pub(super) fn assignment(flat: &Flat, formula: Formula) -> Option<(u32, Rational)> {
-    flat.atom(formula).filter(|atom| formula.is_positive() && atom.relation == Relation::Equal)?;
+    flat.atom(formula)
+        .filter(|atom| formula.is_positive() && atom.relation == Relation::Equal)?;
     let (expr, _) = flat.comparison(formula)?;
-    let [(column, weight)] = &expr.parts[..] else { return None };
+    let [(column, weight)] = &expr.parts[..] else {
+        return None;
+    };
     Some((*column, -(&expr.constant / weight)))
 }
 
@@ -84,7 +96,9 @@ impl Encoder<'_> {
 
     /// A literal that implies the formula. Its complement is the literal of the negation.
     pub fn literal(&mut self, formula: Formula) -> Literal {
-        let literal = self.known_literal(formula).unwrap_or_else(|| self.add_literal(Recipe::Holds(formula)));
+        let literal = self
+            .known_literal(formula)
+            .unwrap_or_else(|| self.add_literal(Recipe::Holds(formula)));
         self.literals.adopt(formula, literal);
         if !std::mem::replace(&mut self.literals.implies[formula.index()], true) {
             self.literals.pending.push((literal, formula));
@@ -111,12 +125,21 @@ impl Encoder<'_> {
                 }
             }
             Node::And(_) if formula.is_positive() => {
-                self.flat.operands(formula).into_iter().for_each(|operand| self.any(vec![!guard], vec![operand]));
+                self.flat
+                    .operands(formula)
+                    .into_iter()
+                    .for_each(|operand| self.any(vec![!guard], vec![operand]));
             }
             Node::And(_) => self.any(vec![!guard], self.flat.operands(formula)),
             Node::Ite(condition, then, otherwise) => {
-                self.any(vec![!guard], vec![!condition, then.signed(formula.is_positive())]);
-                self.any(vec![!guard], vec![condition, otherwise.signed(formula.is_positive())]);
+                self.any(
+                    vec![!guard],
+                    vec![!condition, then.signed(formula.is_positive())],
+                );
+                self.any(
+                    vec![!guard],
+                    vec![condition, otherwise.signed(formula.is_positive())],
+                );
             }
         }
     }
@@ -132,7 +155,9 @@ impl Encoder<'_> {
             let tied = assignment(&self.flat, Formula::of(formula.node()))
                 .is_some_and(|(column, _)| self.literals.mentions(column) > 1);
             match self.known_literal(formula) {
-                None if !self.flat.shared[formula.node()] && !tied && members.is_none() => private.push(formula),
+                None if !self.flat.shared[formula.node()] && !tied && members.is_none() => {
+                    private.push(formula)
+                }
                 _ => literals.push(self.literal(formula)),
             }
         }
@@ -141,7 +166,9 @@ impl Encoder<'_> {
             return;
         }
         if let Some(members) = members {
-            return members.into_iter().for_each(|clause| self.clause([clause, literals.clone()].concat(), &[]));
+            return members
+                .into_iter()
+                .for_each(|clause| self.clause([clause, literals.clone()].concat(), &[]));
         }
         let mut inequalities = Vec::new();
         private.retain(|formula| match self.flat.comparison(*formula) {
@@ -153,7 +180,10 @@ impl Encoder<'_> {
         });
         while let Some(formula) = private.pop() {
             if private.is_empty() && inequalities.is_empty() && literals.len() <= 1 {
-                return self.literals.pending.push((literals.pop().map_or(Literal::TRUE, |other| !other), formula));
+                return self.literals.pending.push((
+                    literals.pop().map_or(Literal::TRUE, |other| !other),
+                    formula,
+                ));
             }
             literals.push(self.literal(formula));
         }
@@ -164,22 +194,41 @@ impl Encoder<'_> {
     /// comes a clause for each value of `t`: if `t` has it, so has one of the others.
     fn take_membership(&mut self, formulas: &mut Vec<Formula>) -> Option<Vec<Vec<Literal>>> {
         let equation = |formula: &Formula| {
-            self.flat.atom(*formula).filter(|atom| atom.relation == Relation::Equal && formula.is_positive())?;
-            Some((*formula, self.flat.comparison(*formula)?.0)).filter(|(_, expr)| self.is_matchable(expr))
+            self.flat
+                .atom(*formula)
+                .filter(|atom| atom.relation == Relation::Equal && formula.is_positive())?;
+            Some((*formula, self.flat.comparison(*formula)?.0))
+                .filter(|(_, expr)| self.is_matchable(expr))
         };
         let equations: Vec<(Formula, Expr)> = formulas.iter().filter_map(equation).collect();
-        let position = |expr: &Expr, column: u32| expr.parts.iter().position(|part| part.0 == column);
-        let common = |column: &u32| equations.iter().all(|(_, expr)| position(expr, *column).is_some());
-        let column = equations.get(1)?.1.parts.iter().map(|part| part.0).find(common)?;
+        let position =
+            |expr: &Expr, column: u32| expr.parts.iter().position(|part| part.0 == column);
+        let common = |column: &u32| {
+            equations
+                .iter()
+                .all(|(_, expr)| position(expr, *column).is_some())
+        };
+        let column = equations
+            .get(1)?
+            .1
+            .parts
+            .iter()
+            .map(|part| part.0)
+            .find(common)?;
         let mut clauses: Vec<Vec<Literal>> = Vec::new();
         for (_, expr) in &equations {
             let pairs = self.matches(expr, position(expr, column)?)?;
             if clauses.is_empty() {
                 clauses = pairs.iter().map(|(own, _)| vec![!*own]).collect();
             }
-            clauses.iter_mut().zip(pairs).for_each(|(clause, (_, other))| clause.push(other));
+            clauses
+                .iter_mut()
+                .zip(pairs)
+                .for_each(|(clause, (_, other))| clause.push(other));
         }
-        self.choices.afford(clauses.len() * formulas.len()).then_some(())?;
+        self.choices
+            .afford(clauses.len() * formulas.len())
+            .then_some(())?;
         let taken: FxHashMap<Formula, Expr> = equations.into_iter().collect();
         formulas.retain(|formula| !taken.contains_key(formula));
         Some(clauses)
@@ -188,16 +237,25 @@ impl Encoder<'_> {
     /// For a column with too many values to list: at most one of its `= k` literals is true, and that one pins it.
     pub fn tie_equalities(&mut self) {
         for (column, atoms) in std::mem::take(&mut self.literals.equalities) {
-            let literal = |(value, atom): (Rational, Formula)| Some((self.literals.get(atom)?, value));
-            let literals: Vec<(Literal, Rational)> = atoms.into_iter().filter_map(literal).collect();
-            if literals.len() < 2 || self.choices.view(column).is_some() || self.flat.is_binary(column) {
+            let literal =
+                |(value, atom): (Rational, Formula)| Some((self.literals.get(atom)?, value));
+            let literals: Vec<(Literal, Rational)> =
+                atoms.into_iter().filter_map(literal).collect();
+            if literals.len() < 2
+                || self.choices.view(column).is_some()
+                || self.flat.is_binary(column)
+            {
                 continue;
             }
             let any = count(literals.iter().map(|(literal, _)| *literal));
-            let rest = Expr::column(column).minus(&weighted(literals.iter().map(|(literal, value)| (*literal, value))));
+            let rest = Expr::column(column).minus(&weighted(
+                literals.iter().map(|(literal, value)| (*literal, value)),
+            ));
             let range = self.flat.ranges[column as usize].clone();
             for (end, sign) in [(range.upper, Rational::ONE), (range.lower, -Rational::ONE)] {
-                if let Some(end) = end.filter(|end| literals.iter().all(|(_, value)| is_small_m(&(value - end)))) {
+                if let Some(end) =
+                    end.filter(|end| literals.iter().all(|(_, value)| is_small_m(&(value - end))))
+                {
                     self.non_positive(rest.clone().plus(&end, &any).shifted(&-end).times(&sign));
                 }
             }

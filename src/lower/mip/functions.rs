@@ -29,25 +29,36 @@ pub(super) type Cells = FxHashMap<(Symbol, Vec<Rational>), u32>;
 
 impl Argument {
     fn expr(&self) -> Expr {
-        self.column.map(Expr::column).unwrap_or_default().shifted(&self.offset)
+        self.column
+            .map(Expr::column)
+            .unwrap_or_default()
+            .shifted(&self.offset)
     }
 
     fn constant(&self, flat: &Flat) -> Option<Rational> {
         self.column
-            .map_or(Some(&Rational::ZERO), |column| flat.ranges[column as usize].as_point())
+            .map_or(Some(&Rational::ZERO), |column| {
+                flat.ranges[column as usize].as_point()
+            })
             .map(|at| at + &self.offset)
     }
 }
 
 fn constants(flat: &Flat, application: &Application) -> Option<Vec<Rational>> {
-    application.arguments.iter().map(|argument| argument.constant(flat)).collect()
+    application
+        .arguments
+        .iter()
+        .map(|argument| argument.constant(flat))
+        .collect()
 }
 
 pub(super) fn cells(flat: &Flat) -> Cells {
     let mut cells = Cells::default();
     for application in flat.applications() {
         if let Some(tuple) = constants(flat, application) {
-            cells.entry((application.function, tuple)).or_insert(application.result);
+            cells
+                .entry((application.function, tuple))
+                .or_insert(application.result);
         }
     }
     cells
@@ -55,7 +66,9 @@ pub(super) fn cells(flat: &Flat) -> Cells {
 
 /// Every way to take one item from each list, the last varying fastest, if there are few.
 fn tuples<T: Clone>(lists: &[Vec<T>]) -> Option<impl Iterator<Item = Vec<T>>> {
-    let total = lists.iter().try_fold(1, |total: usize, list| Some(total * list.len()).filter(|n| *n <= MOST_CELLS))?;
+    let total = lists.iter().try_fold(1, |total: usize, list| {
+        Some(total * list.len()).filter(|n| *n <= MOST_CELLS)
+    })?;
     Some((0..total).map(move |index| {
         let mut stride = total;
         let pick = |list: &Vec<T>| {
@@ -77,11 +90,16 @@ pub(super) fn cells_in_range(
         (None, Some(column)) => {
             let values = flat.ranges[column as usize].integers(MOST_CELLS.min(cells.len()))?;
             *work = work.saturating_sub(values.len());
-            flat.integer[column as usize].then(|| values.map(|value| value + &argument.offset).collect())
+            flat.integer[column as usize]
+                .then(|| values.map(|value| value + &argument.offset).collect())
         }
         (constant, _) => Some(Vec::from_iter(constant)),
     };
-    let lists: Vec<Vec<Rational>> = application.arguments.iter().map(&mut values).collect::<Option<_>>()?;
+    let lists: Vec<Vec<Rational>> = application
+        .arguments
+        .iter()
+        .map(&mut values)
+        .collect::<Option<_>>()?;
     let cell = |tuple| {
         *work = work.saturating_sub(1);
         cells.get(&(application.function, tuple)).copied()
@@ -98,20 +116,35 @@ impl Encoder<'_> {
             self.equate(result, &Expr::column(cell));
             return cell != application.result;
         }
-        let Some((group, columns)) = self.options.range_propagation.then(|| self.select(application, cells)).flatten()
+        let Some((group, columns)) = self
+            .options
+            .range_propagation
+            .then(|| self.select(application, cells))
+            .flatten()
         else {
             return false;
         };
-        let ranges: Vec<Interval> = columns.iter().map(|column| self.flat.ranges[*column as usize].clone()).collect();
-        if let Some(values) = ranges.iter().map(|range| range.as_point().cloned()).collect() {
+        let ranges: Vec<Interval> = columns
+            .iter()
+            .map(|column| self.flat.ranges[*column as usize].clone())
+            .collect();
+        if let Some(values) = ranges
+            .iter()
+            .map(|range| range.as_point().cloned())
+            .collect()
+        {
             self.attach(application.result, View { group, values }, true);
             return true;
         }
         let members = self.choices.groups[group].clone().into_iter().zip(columns);
-        if ranges.iter().all(|range| range.ends().is_some_and(|(lower, upper)| is_small_m(lower) && is_small_m(upper)))
-        {
+        if ranges.iter().all(|range| {
+            range
+                .ends()
+                .is_some_and(|(lower, upper)| is_small_m(lower) && is_small_m(upper))
+        }) {
             let mut sum = Expr::default();
-            members.for_each(|(member, cell)| sum.push(&Rational::ONE, &self.product(member, cell)));
+            members
+                .for_each(|(member, cell)| sum.push(&Rational::ONE, &self.product(member, cell)));
             self.equate(sum, &result);
         } else {
             for (member, cell) in members {
@@ -125,9 +158,16 @@ impl Encoder<'_> {
 
     /// A choice that decides all arguments, with the cell for each of its literals.
     fn select(&mut self, application: &Application, cells: &Cells) -> Option<(usize, Vec<u32>)> {
-        let exprs: Vec<Expr> =
-            application.arguments.iter().map(|argument| self.flat.unfixed(&argument.expr())).collect();
-        let mut varying: Vec<u32> = exprs.iter().flat_map(|expr| &expr.parts).map(|part| part.0).collect();
+        let exprs: Vec<Expr> = application
+            .arguments
+            .iter()
+            .map(|argument| self.flat.unfixed(&argument.expr()))
+            .collect();
+        let mut varying: Vec<u32> = exprs
+            .iter()
+            .flat_map(|expr| &expr.parts)
+            .map(|part| part.0)
+            .collect();
         varying.sort_unstable();
         varying.dedup();
         // Nothing is added to the encoding until all cells are known to exist.
@@ -135,7 +175,12 @@ impl Encoder<'_> {
         for column in &varying {
             let range = &self.flat.ranges[*column as usize];
             let mut values: Vec<Rational> = match self.choices.view(*column) {
-                Some(view) => view.values.iter().filter(|value| range.contains(value)).cloned().collect(),
+                Some(view) => view
+                    .values
+                    .iter()
+                    .filter(|value| range.contains(value))
+                    .cloned()
+                    .collect(),
                 None => range
                     .integers(MOST_CELLS.min(cells.len()))
                     .filter(|_| self.flat.integer[*column as usize])?
@@ -147,19 +192,38 @@ impl Encoder<'_> {
             lists.push(values);
         }
         let cell = |values: &Vec<Rational>| {
-            let at = |expr: &Expr| expr.parts.first().and_then(|part| varying.binary_search(&part.0).ok());
-            let argument = |expr: &Expr| at(expr).map_or(&Rational::ZERO, |at| &values[at]) + &expr.constant;
-            cells.get(&(application.function, exprs.iter().map(argument).collect())).copied()
+            let at = |expr: &Expr| {
+                expr.parts
+                    .first()
+                    .and_then(|part| varying.binary_search(&part.0).ok())
+            };
+            let argument =
+                |expr: &Expr| at(expr).map_or(&Rational::ZERO, |at| &values[at]) + &expr.constant;
+            cells
+                .get(&(application.function, exprs.iter().map(argument).collect()))
+                .copied()
         };
-        let columns: Vec<u32> = tuples(&lists)?.map(|values| cell(&values)).collect::<Option<_>>()?;
+        let columns: Vec<u32> = tuples(&lists)?
+            .map(|values| cell(&values))
+            .collect::<Option<_>>()?;
         self.choices.afford(32 * columns.len()).then_some(())?;
         let any = *columns.first()?;
-        varying.iter().try_for_each(|column| self.enumerate(*column, MOST_CELLS))?;
-        let views: Vec<&View> = varying.iter().filter_map(|column| self.choices.view(*column)).collect();
+        varying
+            .iter()
+            .try_for_each(|column| self.enumerate(*column, MOST_CELLS))?;
+        let views: Vec<&View> = varying
+            .iter()
+            .filter_map(|column| self.choices.view(*column))
+            .collect();
         if views.iter().all(|view| view.group == views[0].group) {
             // A literal without a cell stands for a value out of range, and is never true.
-            let cell_at = |at: usize| cell(&views.iter().map(|view| view.values[at].clone()).collect()).unwrap_or(any);
-            return Some((views[0].group, (0..views[0].values.len()).map(cell_at).collect()));
+            let cell_at = |at: usize| {
+                cell(&views.iter().map(|view| view.values[at].clone()).collect()).unwrap_or(any)
+            };
+            return Some((
+                views[0].group,
+                (0..views[0].values.len()).map(cell_at).collect(),
+            ));
         }
         let mut literals = Vec::new();
         for (column, values) in varying.iter().zip(&lists) {
@@ -173,14 +237,21 @@ impl Encoder<'_> {
     fn join(&mut self, lists: &[Vec<Literal>]) -> Option<usize> {
         let ways: Vec<Vec<Literal>> = tuples(lists)?.collect();
         let all = |way: &Vec<Literal>| {
-            Recipe::Within(count(way.iter().copied()), Interval::at_least((way.len() as i64).into()))
+            Recipe::Within(
+                count(way.iter().copied()),
+                Interval::at_least((way.len() as i64).into()),
+            )
         };
         let group = self.add_group(ways.iter().map(all).collect());
         let mut marginals: BTreeMap<(usize, Literal), Vec<Literal>> = BTreeMap::new();
         for (way, member) in ways.into_iter().zip(&self.choices.groups[group]) {
-            way.into_iter().enumerate().for_each(|key| marginals.entry(key).or_default().push(*member));
+            way.into_iter()
+                .enumerate()
+                .for_each(|key| marginals.entry(key).or_default().push(*member));
         }
-        marginals.into_iter().for_each(|((_, literal), members)| self.equate(count(members), &literal.expr()));
+        marginals
+            .into_iter()
+            .for_each(|((_, literal), members)| self.equate(count(members), &literal.expr()));
         Some(group)
     }
 
@@ -190,34 +261,66 @@ impl Encoder<'_> {
         if let Some(value) = range.as_point() {
             return literal.expr().times(value);
         }
-        let (integer, hull) = (self.flat.integer[column as usize], range.hull(&Interval::point(Rational::ZERO)));
-        let product = Expr::column(self.add_column(integer, hull, Recipe::Product(literal.expr(), column)));
-        for (share, literal) in [(product.clone(), literal), (Expr::column(column).minus(&product), !literal)] {
-            for (end, sign) in range.upper.iter().zip([1]).chain(range.lower.iter().zip([-1])) {
-                self.non_positive(share.clone().plus(&-end, &literal.expr()).times(&sign.into()));
+        let (integer, hull) = (
+            self.flat.integer[column as usize],
+            range.hull(&Interval::point(Rational::ZERO)),
+        );
+        let product =
+            Expr::column(self.add_column(integer, hull, Recipe::Product(literal.expr(), column)));
+        for (share, literal) in [
+            (product.clone(), literal),
+            (Expr::column(column).minus(&product), !literal),
+        ] {
+            for (end, sign) in range
+                .upper
+                .iter()
+                .zip([1])
+                .chain(range.lower.iter().zip([-1]))
+            {
+                self.non_positive(
+                    share
+                        .clone()
+                        .plus(&-end, &literal.expr())
+                        .times(&sign.into()),
+                );
             }
         }
         product
     }
 
     /// The applications that can be congruent to another, and the difference variables between them.
-    pub fn interface(&mut self, open: Vec<Application>) -> Result<(Vec<Application>, Vec<Difference>), Halt> {
+    pub fn interface(
+        &mut self,
+        open: Vec<Application>,
+    ) -> Result<(Vec<Application>, Vec<Difference>), Halt> {
         let mut by_function: BTreeMap<Symbol, Vec<Application>> = BTreeMap::new();
         for mut application in open {
             for argument in &mut application.arguments {
                 if let Some(offset) = argument.constant(&self.flat) {
-                    *argument = Argument { column: None, offset };
+                    *argument = Argument {
+                        column: None,
+                        offset,
+                    };
                 }
             }
-            by_function.entry(application.function).or_default().push(application);
+            by_function
+                .entry(application.function)
+                .or_default()
+                .push(application);
         }
         let (mut kept, mut differences, mut pairs_left) = (Vec::new(), Vec::new(), MOST_PAIRS);
         let mut linked = FxHashSet::default();
         for mut applications in by_function.into_values() {
-            let is_cell = |application: &Application| application.arguments.iter().all(|at| at.column.is_none());
+            let is_cell = |application: &Application| {
+                application.arguments.iter().all(|at| at.column.is_none())
+            };
             applications.sort_by_key(|application| !is_cell(application));
             let mut matters = vec![false; applications.len()];
-            for (at, one) in applications.iter().enumerate().filter(|(_, one)| !is_cell(one)) {
+            for (at, one) in applications
+                .iter()
+                .enumerate()
+                .filter(|(_, one)| !is_cell(one))
+            {
                 let Some(left) = pairs_left.checked_sub(at) else {
                     matters.fill(true);
                     break;
@@ -226,22 +329,41 @@ impl Encoder<'_> {
                 for (other_at, other) in applications[..at].iter().enumerate() {
                     self.poll()?;
                     let arguments = one.arguments.iter().zip(&other.arguments);
-                    if arguments.clone().any(|(a, b)| self.always_differs(&a.expr().minus(&b.expr()))) {
+                    if arguments
+                        .clone()
+                        .any(|(a, b)| self.always_differs(&a.expr().minus(&b.expr())))
+                    {
                         continue;
                     }
                     (matters[at], matters[other_at]) = (true, true);
                     let columns = arguments.filter_map(|(a, b)| a.column.zip(b.column));
                     for (a, b) in columns.chain([(one.result, other.result)]) {
                         let (left, right) = (a.min(b), a.max(b));
-                        let fixed = [a, b].iter().any(|column| self.flat.ranges[*column as usize].as_point().is_some());
-                        if a != b && !fixed && differences.len() < MOST_DIFFERENCES && linked.insert((left, right)) {
-                            let (column, _) = self.column_of(&Expr::column(left).minus(&Expr::column(right)));
-                            differences.push(Difference { column, left, right });
+                        let fixed = [a, b]
+                            .iter()
+                            .any(|column| self.flat.ranges[*column as usize].as_point().is_some());
+                        if a != b
+                            && !fixed
+                            && differences.len() < MOST_DIFFERENCES
+                            && linked.insert((left, right))
+                        {
+                            let (column, _) =
+                                self.column_of(&Expr::column(left).minus(&Expr::column(right)));
+                            differences.push(Difference {
+                                column,
+                                left,
+                                right,
+                            });
                         }
                     }
                 }
             }
-            kept.extend(applications.into_iter().zip(matters).filter_map(|(one, matters)| matters.then_some(one)));
+            kept.extend(
+                applications
+                    .into_iter()
+                    .zip(matters)
+                    .filter_map(|(one, matters)| matters.then_some(one)),
+            );
         }
         Ok((kept, differences))
     }
@@ -249,7 +371,11 @@ impl Encoder<'_> {
     fn always_differs(&self, expr: &Expr) -> bool {
         let denied = || {
             let (sum, factor) = (!expr.parts.is_empty()).then(|| self.flat.find(&expr.parts))??;
-            let atom = Atom { sum, relation: Relation::Equal, limit: -(&expr.constant / &factor) };
+            let atom = Atom {
+                sum,
+                relation: Relation::Equal,
+                limit: -(&expr.constant / &factor),
+            };
             self.literals.get(*self.flat.atoms.get(&atom)?)
         };
         !self.flat.range(expr).contains(&Rational::ZERO) || denied() == Some(Literal::FALSE)

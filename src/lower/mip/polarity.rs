@@ -13,7 +13,10 @@ pub(super) struct Pressure {
     pub up: bool,
 }
 
-const BOTH: Pressure = Pressure { down: true, up: true };
+const BOTH: Pressure = Pressure {
+    down: true,
+    up: true,
+};
 
 pub(super) struct Polarity {
     pub columns: Vec<Pressure>,
@@ -29,10 +32,16 @@ impl Polarity {
 
     fn press(&mut self, parts: &[(u32, Rational)], pressure: Pressure) {
         for (column, weight) in parts {
-            let (down, up) =
-                if weight.is_positive() { (pressure.down, pressure.up) } else { (pressure.up, pressure.down) };
+            let (down, up) = if weight.is_positive() {
+                (pressure.down, pressure.up)
+            } else {
+                (pressure.up, pressure.down)
+            };
             let column = &mut self.columns[*column as usize];
-            *column = Pressure { down: column.down || down, up: column.up || up };
+            *column = Pressure {
+                down: column.down || down,
+                up: column.up || up,
+            };
         }
     }
 
@@ -45,14 +54,20 @@ impl Polarity {
 
     fn pass_node(&mut self, flat: &Flat, node: usize) {
         let formula = Formula::of(node);
-        let pressure = Pressure { down: self.wanted[(!formula).index()], up: self.wanted[formula.index()] };
+        let pressure = Pressure {
+            down: self.wanted[(!formula).index()],
+            up: self.wanted[formula.index()],
+        };
         // A node that is needed both ways is encoded twice.
         let count = u8::from(pressure.down) + u8::from(pressure.up);
         match &flat.nodes[node] {
             _ if count == 0 => {}
             Node::Atom(atom) => {
                 let on_sum = match atom.relation {
-                    Relation::AtMost => Pressure { down: pressure.up, up: pressure.down },
+                    Relation::AtMost => Pressure {
+                        down: pressure.up,
+                        up: pressure.down,
+                    },
                     Relation::AtLeast => pressure,
                     Relation::Equal => BOTH,
                 };
@@ -60,9 +75,9 @@ impl Polarity {
             }
             Node::And(operands) => {
                 let nested = |operand: &Formula| flat.is_conjunction(*operand);
-                operands
-                    .iter()
-                    .for_each(|operand| self.want(*operand, pressure, if nested(operand) { 1 } else { count }));
+                operands.iter().for_each(|operand| {
+                    self.want(*operand, pressure, if nested(operand) { 1 } else { count })
+                });
             }
             Node::Ite(condition, then, otherwise) => {
                 self.want(*condition, BOTH, 2);
@@ -93,10 +108,30 @@ pub(super) fn analyse(flat: &mut Flat) -> Polarity {
         wanted: vec![false; 2 * flat.nodes.len()],
         uses: vec![0; flat.nodes.len()],
     };
-    flat.facts.iter().for_each(|fact| polarity.want(*fact, Pressure { down: false, up: true }, 1));
-    polarity.press(&flat.objective.parts, Pressure { down: true, up: false });
-    let arguments = flat.applications().flat_map(|application| &application.arguments);
-    for column in arguments.filter_map(|argument| argument.column).chain(flat.watched.iter().flatten().copied()) {
+    flat.facts.iter().for_each(|fact| {
+        polarity.want(
+            *fact,
+            Pressure {
+                down: false,
+                up: true,
+            },
+            1,
+        )
+    });
+    polarity.press(
+        &flat.objective.parts,
+        Pressure {
+            down: true,
+            up: false,
+        },
+    );
+    let arguments = flat
+        .applications()
+        .flat_map(|application| &application.arguments);
+    for column in arguments
+        .filter_map(|argument| argument.column)
+        .chain(flat.watched.iter().flatten().copied())
+    {
         polarity.columns[column as usize] = BOTH;
     }
     for step in flat.steps.iter().rev() {

@@ -35,7 +35,12 @@ struct Purifier<'a> {
 
 pub(super) fn purify(input: &Input, stop: &dyn Fn() -> bool) -> Result<Flat, Halt> {
     let terms = input.terms;
-    let roots = [input.assertions, input.objective.as_slice(), &input.watched.concat()].concat();
+    let roots = [
+        input.assertions,
+        input.objective.as_slice(),
+        &input.watched.concat(),
+    ]
+    .concat();
     let order = terms.reachable(&roots);
     let mut uses = vec![(0, false); terms.len()];
     roots.iter().for_each(|root| uses[root.index()].0 += 1);
@@ -70,17 +75,26 @@ impl Purifier<'_> {
     fn visit(&mut self, term: TermId, stop: &dyn Fn() -> bool) -> Result<(), Halt> {
         let (terms, args) = (self.terms, self.terms.args(term));
         match (terms.op(term), terms.sort_kind(terms.sort(term))) {
-            (Op::Select | Op::Bound(_) | Op::Forall | Op::Member(_), _) | (_, SortKind::Array { .. }) => {
-                return Err(Halt::Unsupported("arrays, quantifiers and tables must be reduced before branch-and-cut"));
+            (Op::Select | Op::Bound(_) | Op::Forall | Op::Member(_), _)
+            | (_, SortKind::Array { .. }) => {
+                return Err(Halt::Unsupported(
+                    "arrays, quantifiers and tables must be reduced before branch-and-cut",
+                ));
             }
             (Op::Distinct, _) if args.len() > MOST_DISTINCT => {
-                return Err(Halt::Unsupported("a distinct has too many arguments for branch-and-cut"));
+                return Err(Halt::Unsupported(
+                    "a distinct has too many arguments for branch-and-cut",
+                ));
             }
             (Op::Distinct, _) => {
                 let mut pairs = Vec::new();
                 let exprs: Vec<Expr> = args.iter().map(|arg| self.expr(*arg)).collect();
                 for (at, expr) in exprs.iter().enumerate() {
-                    pairs.extend(exprs[..at].iter().map(|other| !self.flat.compare(&expr.clone().minus(other), true)));
+                    pairs.extend(
+                        exprs[..at]
+                            .iter()
+                            .map(|other| !self.flat.compare(&expr.clone().minus(other), true)),
+                    );
                     if stop() {
                         return Err(Halt::Stopped);
                     }
@@ -106,14 +120,22 @@ impl Purifier<'_> {
         let operand = |at: usize| self.formulas[args[at]];
         match self.terms.op(term) {
             Op::Not => !operand(0),
-            Op::And => self.flat.add_node(Node::And((0..args.len()).map(operand).collect())),
-            Op::Or => !self.flat.add_node(Node::And((0..args.len()).map(|at| !operand(at)).collect())),
-            Op::Ite => self.flat.add_node(Node::Ite(operand(0), operand(1), operand(2))),
+            Op::And => self
+                .flat
+                .add_node(Node::And((0..args.len()).map(operand).collect())),
+            Op::Or => !self
+                .flat
+                .add_node(Node::And((0..args.len()).map(|at| !operand(at)).collect())),
+            Op::Ite => self
+                .flat
+                .add_node(Node::Ite(operand(0), operand(1), operand(2))),
             Op::Equal if self.terms.sort(args[0]) == Sort::BOOL => {
-                self.flat.add_node(Node::Ite(operand(0), operand(1), !operand(1)))
+                self.flat
+                    .add_node(Node::Ite(operand(0), operand(1), !operand(1)))
             }
             op @ (Op::Equal | Op::AtMost) => {
-                let difference = self.combine(vec![(args[0], Rational::ONE), (args[1], -Rational::ONE)]);
+                let difference =
+                    self.combine(vec![(args[0], Rational::ONE), (args[1], -Rational::ONE)]);
                 self.flat.compare(&difference, op == Op::Equal)
             }
             Op::Apply(symbol) => {
@@ -167,7 +189,9 @@ impl Purifier<'_> {
                 sum.constant.add_product(&weight, value);
             } else if let Some(expr) = self.exprs.get(term) {
                 sum.push(&weight, expr);
-            } else if let (Op::Scale, Some(factor)) = (self.terms.op(term), self.terms.as_number(args[0])) {
+            } else if let (Op::Scale, Some(factor)) =
+                (self.terms.op(term), self.terms.as_number(args[0]))
+            {
                 pending.push((args[1], weight * factor));
             } else {
                 pending.extend(args.iter().map(|arg| (*arg, weight.clone())));
@@ -177,22 +201,50 @@ impl Purifier<'_> {
     }
 
     fn leaf(&mut self, term: TermId, function: Symbol) -> u32 {
-        let arguments: Vec<Argument> = self.terms.args(term).iter().map(|arg| self.argument(*arg)).collect();
+        let arguments: Vec<Argument> = self
+            .terms
+            .args(term)
+            .iter()
+            .map(|arg| self.argument(*arg))
+            .collect();
         let sort = self.terms.sort(term);
         let range = match sort {
             Sort::BOOL => Interval::between(0, 1),
             Sort::INT | Sort::REAL => Interval::default(),
-            _ => Interval::between(0, *self.elements.entry(sort).and_modify(|last| *last += 1).or_default()),
+            _ => Interval::between(
+                0,
+                *self
+                    .elements
+                    .entry(sort)
+                    .and_modify(|last| *last += 1)
+                    .or_default(),
+            ),
         };
         let result = self.flat.definitions.len() as u32;
-        let application = (!arguments.is_empty()).then_some(Application { function, arguments, result });
-        self.flat.define(sort != Sort::REAL, range, Definition::Leaf(term, application))
+        let application = (!arguments.is_empty()).then_some(Application {
+            function,
+            arguments,
+            result,
+        });
+        self.flat.define(
+            sort != Sort::REAL,
+            range,
+            Definition::Leaf(term, application),
+        )
     }
 
     fn argument(&mut self, term: TermId) -> Argument {
         let Expr { parts, constant } = self.expr(term);
-        let column = (!parts.is_empty()).then(|| self.column(Expr { parts, constant: Rational::ZERO }));
-        Argument { column, offset: constant }
+        let column = (!parts.is_empty()).then(|| {
+            self.column(Expr {
+                parts,
+                constant: Rational::ZERO,
+            })
+        });
+        Argument {
+            column,
+            offset: constant,
+        }
     }
 
     /// Branches that differ by a constant make a linear term.
@@ -203,40 +255,65 @@ impl Purifier<'_> {
             return otherwise.plus(&gap, &self.truth(condition));
         }
         let integer = self.flat.is_whole(&then) && self.flat.is_whole(&otherwise);
-        Expr::column(self.flat.define(integer, Interval::default(), Definition::Ite(condition, then, otherwise)))
+        Expr::column(self.flat.define(
+            integer,
+            Interval::default(),
+            Definition::Ite(condition, then, otherwise),
+        ))
     }
 
     fn truth(&mut self, formula: Formula) -> Expr {
         if formula.node() == Formula::TRUE.node() {
             return Expr::constant(i32::from(formula.is_positive()).into());
         }
-        let flag = self.flat.atom(formula).and_then(|atom| match self.flat.sums[atom.sum].parts[..] {
-            [(column, _)] if atom.relation == Relation::AtMost && atom.limit.is_zero() => Some(column),
-            _ => None,
-        });
+        let flag =
+            self.flat
+                .atom(formula)
+                .and_then(|atom| match self.flat.sums[atom.sum].parts[..] {
+                    [(column, _)] if atom.relation == Relation::AtMost && atom.limit.is_zero() => {
+                        Some(column)
+                    }
+                    _ => None,
+                });
         let (column, positive) = match flag.filter(|column| self.flat.is_binary(*column)) {
             Some(column) => (column, !formula.is_positive()),
             None => {
                 // The column stands for the formula as it is first met, which keeps a product a product.
-                let define = || self.flat.define(true, Interval::between(0, 1), Definition::Truth(formula));
+                let define = || {
+                    self.flat
+                        .define(true, Interval::between(0, 1), Definition::Truth(formula))
+                };
                 let column = *self.truths.entry(formula.node()).or_insert_with(define);
-                (column, matches!(self.flat.definitions[column as usize], Definition::Truth(first) if first == formula))
+                (
+                    column,
+                    matches!(self.flat.definitions[column as usize], Definition::Truth(first) if first == formula),
+                )
             }
         };
-        if positive { Expr::column(column) } else { Expr::column(column).negated().shifted(&Rational::ONE) }
+        if positive {
+            Expr::column(column)
+        } else {
+            Expr::column(column).negated().shifted(&Rational::ONE)
+        }
     }
 
     fn floor(&mut self, real: Expr) -> Expr {
         if let Some(column) = self.floors.get(&real) {
             return Expr::column(*column);
         }
-        let column = self.flat.define(true, Interval::default(), Definition::Floor(real.clone()));
+        let column = self
+            .flat
+            .define(true, Interval::default(), Definition::Floor(real.clone()));
         // Scaled to whole coefficients, the two rows read `0 <= dividend - divisor * quotient < divisor`.
         let fraction = real.clone().minus(&Expr::column(column));
-        let scale = self.flat.step(&fraction.parts).map_or(Rational::ONE, |step| step.recip());
+        let scale = self
+            .flat
+            .step(&fraction.parts)
+            .map_or(Rational::ONE, |step| step.recip());
         let shortfall = fraction.negated().times(&scale);
         self.roots.push(self.flat.compare(&shortfall, false));
-        self.roots.push(!self.flat.compare(&shortfall.shifted(&scale), false));
+        self.roots
+            .push(!self.flat.compare(&shortfall.shifted(&scale), false));
         self.floors.insert(real, column);
         Expr::column(column)
     }
@@ -252,8 +329,15 @@ impl Purifier<'_> {
             (_, Some(column)) => *column,
             _ => {
                 let integer = self.flat.is_whole(&expr);
-                let column = self.flat.define(integer, Interval::default(), Definition::Alias(expr.clone()));
-                self.roots.push(self.flat.compare(&expr.clone().minus(&Expr::column(column)), true));
+                let column = self.flat.define(
+                    integer,
+                    Interval::default(),
+                    Definition::Alias(expr.clone()),
+                );
+                self.roots.push(
+                    self.flat
+                        .compare(&expr.clone().minus(&Expr::column(column)), true),
+                );
                 self.aliases.insert(expr, column);
                 column
             }
@@ -261,23 +345,39 @@ impl Purifier<'_> {
     }
 
     fn finish(mut self, input: &Input) -> Flat {
-        self.flat.objective = input.objective.map(|term| self.expr(term)).unwrap_or_default();
+        self.flat.objective = input
+            .objective
+            .map(|term| self.expr(term))
+            .unwrap_or_default();
         for terms in &input.watched {
             let exprs: Vec<Expr> = terms.iter().map(|term| self.expr(*term)).collect();
             let columns = exprs.into_iter().map(|expr| self.column(expr)).collect();
             self.flat.watched.push(columns);
         }
         let mut pending = std::mem::take(&mut self.roots);
-        pending.extend(input.assertions.iter().rev().map(|term| self.formulas[*term]));
+        pending.extend(
+            input
+                .assertions
+                .iter()
+                .rev()
+                .map(|term| self.formulas[*term]),
+        );
         let mut seen = vec![false; 2 * self.flat.nodes.len()];
         while let Some(formula) = pending.pop() {
             match &self.flat.nodes[formula.node()] {
                 _ if std::mem::replace(&mut seen[formula.index()], true) => {}
-                Node::And(operands) if formula.is_positive() => pending.extend(operands.iter().rev()),
+                Node::And(operands) if formula.is_positive() => {
+                    pending.extend(operands.iter().rev())
+                }
                 _ => self.flat.facts.push(formula),
             }
         }
-        for Switch { condition, otherwise, gap } in switches::take(&mut self.flat) {
+        for Switch {
+            condition,
+            otherwise,
+            gap,
+        } in switches::take(&mut self.flat)
+        {
             let equation = otherwise.plus(&-gap, &self.truth(condition));
             let fact = self.flat.compare(&equation, true);
             self.flat.facts.push(fact);

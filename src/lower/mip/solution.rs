@@ -21,7 +21,9 @@ pub(super) enum Recipe {
 
 impl Argument {
     pub(crate) fn value(&self, point: &[Rational]) -> Rational {
-        self.column.map_or(&Rational::ZERO, |column| &point[column as usize]) + &self.offset
+        self.column
+            .map_or(&Rational::ZERO, |column| &point[column as usize])
+            + &self.offset
     }
 }
 
@@ -38,13 +40,25 @@ impl Mip {
     pub(crate) fn model(&self, terms: &Terms, point: &[Rational]) -> Model {
         let mut model = Model::default();
         for (definition, number) in self.flat.definitions.iter().zip(point) {
-            let Definition::Leaf(term, application) = definition else { continue };
-            let Op::Apply(symbol) = terms.op(*term) else { continue };
+            let Definition::Leaf(term, application) = definition else {
+                continue;
+            };
+            let Op::Apply(symbol) = terms.op(*term) else {
+                continue;
+            };
             let signature = terms.signature(symbol);
-            let arguments =
-                application.iter().flat_map(|application| &application.arguments).zip(&signature.parameters);
-            let arguments = arguments.map(|(argument, sort)| value_of(*sort, argument.value(point))).collect();
-            model.set(symbol, arguments, value_of(signature.result, number.clone()));
+            let arguments = application
+                .iter()
+                .flat_map(|application| &application.arguments)
+                .zip(&signature.parameters);
+            let arguments = arguments
+                .map(|(argument, sort)| value_of(*sort, argument.value(point)))
+                .collect();
+            model.set(
+                symbol,
+                arguments,
+                value_of(signature.result, number.clone()),
+            );
         }
         model
     }
@@ -58,14 +72,17 @@ impl Mip {
         let flat = &self.flat;
         let (mut point, mut truths) = (Vec::<Rational>::new(), Vec::new());
         let mut elements: FxHashMap<Sort, FxHashMap<u32, i64>> = FxHashMap::default();
-        let holds = |truths: &[bool], formula: &Formula| truths[formula.node()] == formula.is_positive();
+        let holds =
+            |truths: &[bool], formula: &Formula| truths[formula.node()] == formula.is_positive();
         for step in &flat.steps {
             match *step {
                 Step::Node(node) => truths.push(match &flat.nodes[node] {
                     Node::Atom(atom) => {
                         let parts = &flat.sums[atom.sum].parts;
-                        let sum: Rational =
-                            parts.iter().map(|(column, weight)| weight * &point[*column as usize]).sum();
+                        let sum: Rational = parts
+                            .iter()
+                            .map(|(column, weight)| weight * &point[*column as usize])
+                            .sum();
                         match atom.relation {
                             Relation::AtMost => sum <= atom.limit,
                             Relation::AtLeast => sum >= atom.limit,
@@ -73,9 +90,14 @@ impl Mip {
                         }
                     }
                     Node::And(operands) => operands.iter().all(|operand| holds(&truths, operand)),
-                    Node::Ite(test, then, otherwise) => {
-                        holds(&truths, if holds(&truths, test) { then } else { otherwise })
-                    }
+                    Node::Ite(test, then, otherwise) => holds(
+                        &truths,
+                        if holds(&truths, test) {
+                            then
+                        } else {
+                            otherwise
+                        },
+                    ),
                 }),
                 Step::Column(column) => point.push(match &flat.definitions[column] {
                     Definition::Leaf(term, _) => match evaluate(*term)? {
@@ -87,9 +109,12 @@ impl Mip {
                         value => value.to_number(),
                     },
                     Definition::Truth(formula) => i32::from(holds(&truths, formula)).into(),
-                    Definition::Ite(test, then, otherwise) => {
-                        if holds(&truths, test) { then } else { otherwise }.value(&point)
+                    Definition::Ite(test, then, otherwise) => if holds(&truths, test) {
+                        then
+                    } else {
+                        otherwise
                     }
+                    .value(&point),
                     Definition::Floor(expr) => expr.value(&point).floor(),
                     Definition::Alias(expr) => expr.value(&point),
                 }),
@@ -98,10 +123,13 @@ impl Mip {
         for recipe in &self.recipes {
             point.push(match recipe {
                 Recipe::Holds(formula) => i32::from(holds(&truths, formula)).into(),
-                Recipe::FirstThatHolds(formula, first) => {
-                    i32::from(holds(&truths, formula) && point[*first..].iter().all(Rational::is_zero)).into()
+                Recipe::FirstThatHolds(formula, first) => i32::from(
+                    holds(&truths, formula) && point[*first..].iter().all(Rational::is_zero),
+                )
+                .into(),
+                Recipe::Within(expr, range) => {
+                    i32::from(range.contains(&expr.value(&point))).into()
                 }
-                Recipe::Within(expr, range) => i32::from(range.contains(&expr.value(&point))).into(),
                 Recipe::Sum(expr) => expr.value(&point),
                 Recipe::Product(expr, column) => expr.value(&point) * &point[*column as usize],
             });

@@ -16,11 +16,16 @@ pub(super) struct Switch {
 
 /// Removes the facts `ite(c, s = a, s = b)`, and the pairs `c -> s = a`, `not c -> s = b`.
 pub(super) fn take(flat: &mut Flat) -> Vec<Switch> {
-    let equation =
-        |formula: Formula| flat.atom(formula).filter(|atom| formula.is_positive() && atom.relation == Relation::Equal);
+    let equation = |formula: Formula| {
+        flat.atom(formula)
+            .filter(|atom| formula.is_positive() && atom.relation == Relation::Equal)
+    };
     let switch = |condition, then: &Atom, otherwise: &Atom| Switch {
         condition,
-        otherwise: Expr { parts: flat.sums[otherwise.sum].parts.clone(), constant: -&otherwise.limit },
+        otherwise: Expr {
+            parts: flat.sums[otherwise.sum].parts.clone(),
+            constant: -&otherwise.limit,
+        },
         gap: &then.limit - &otherwise.limit,
     };
     let (mut switches, mut taken) = (Vec::new(), vec![false; flat.facts.len()]);
@@ -28,7 +33,9 @@ pub(super) fn take(flat: &mut Flat) -> Vec<Switch> {
     for (at, fact) in flat.facts.iter().enumerate() {
         let implications = match flat.nodes[fact.node()] {
             Node::Ite(test, then, otherwise) if fact.is_positive() => {
-                let branches = equation(then).zip(equation(otherwise)).filter(|(a, b)| a.sum == b.sum);
+                let branches = equation(then)
+                    .zip(equation(otherwise))
+                    .filter(|(a, b)| a.sum == b.sum);
                 switches.extend(branches.map(|(then, otherwise)| switch(test, then, otherwise)));
                 taken[at] = branches.is_some();
                 continue;
@@ -37,7 +44,9 @@ pub(super) fn take(flat: &mut Flat) -> Vec<Switch> {
             _ => continue,
         };
         for (condition, then) in implications {
-            let Some(then) = equation(then).filter(|_| !taken[at]) else { continue };
+            let Some(then) = equation(then).filter(|_| !taken[at]) else {
+                continue;
+            };
             if let Some((other, otherwise)) = halves.remove(&(!condition, then.sum)) {
                 switches.push(switch(condition, then, otherwise));
                 (taken[at], taken[other]) = (true, true);

@@ -28,7 +28,9 @@ impl Encoder<'_> {
         }
         let (mut rows, mut columns) = (Vec::new(), None::<Vec<u32>>);
         for branch in self.flat.operands(fact) {
-            let Some(row) = self.table_row(branch) else { continue };
+            let Some(row) = self.table_row(branch) else {
+                continue;
+            };
             let columns = columns.get_or_insert_with(|| row.cells.keys().copied().collect());
             columns.retain(|column| row.cells.contains_key(column));
             if columns.is_empty() {
@@ -38,17 +40,26 @@ impl Encoder<'_> {
         }
         let Some(columns) = columns else { return false };
         let first = self.flat.ranges.len();
-        let group = self.add_group(rows.iter().map(|row| Recipe::FirstThatHolds(row.formula, first)).collect());
+        let group = self.add_group(
+            rows.iter()
+                .map(|row| Recipe::FirstThatHolds(row.formula, first))
+                .collect(),
+        );
         for column in &columns {
             self.attach(
                 *column,
-                View { group, values: rows.iter().map(|row| row.cells[column].clone()).collect() },
+                View {
+                    group,
+                    values: rows.iter().map(|row| row.cells[column].clone()).collect(),
+                },
                 true,
             );
         }
         for (row, selector) in rows.iter().zip(self.choices.groups[group].clone()) {
-            let rest =
-                row.conjuncts.iter().filter(|(_, column)| column.is_none_or(|at| columns.binary_search(&at).is_err()));
+            let rest = row
+                .conjuncts
+                .iter()
+                .filter(|(_, column)| column.is_none_or(|at| columns.binary_search(&at).is_err()));
             guarded.extend(rest.map(|(formula, _)| (selector, *formula)));
         }
         true
@@ -57,12 +68,21 @@ impl Encoder<'_> {
     /// `None` for a branch that cannot hold.
     fn table_row(&mut self, formula: Formula) -> Option<TableRow> {
         let open = self.flat.is_conjunction(formula) && self.choices.afford(1);
-        let conjuncts = if open { self.flat.operands(formula) } else { vec![formula] };
+        let conjuncts = if open {
+            self.flat.operands(formula)
+        } else {
+            vec![formula]
+        };
         self.choices.afford(conjuncts.len());
-        let mut row = TableRow { formula, cells: BTreeMap::new(), conjuncts: Vec::new() };
+        let mut row = TableRow {
+            formula,
+            cells: BTreeMap::new(),
+            conjuncts: Vec::new(),
+        };
         for conjunct in conjuncts {
             let cell = assignment(&self.flat, conjunct);
-            row.conjuncts.push((conjunct, cell.as_ref().map(|cell| cell.0)));
+            row.conjuncts
+                .push((conjunct, cell.as_ref().map(|cell| cell.0)));
             if let Some((column, value)) = cell {
                 let whole = value.is_integer() || !self.flat.integer[column as usize];
                 let possible = whole && self.flat.ranges[column as usize].contains(&value);
@@ -100,8 +120,15 @@ impl Encoder<'_> {
                 if !self.choices.afford(clique.len()) {
                     break;
                 }
-                if clique.iter().all(|member| neighbours[candidate].contains(member)) {
-                    covered.extend(clique.iter().map(|member| (*member.min(candidate), *member.max(candidate))));
+                if clique
+                    .iter()
+                    .all(|member| neighbours[candidate].contains(member))
+                {
+                    covered.extend(
+                        clique
+                            .iter()
+                            .map(|member| (*member.min(candidate), *member.max(candidate))),
+                    );
                     clique.push(*candidate);
                 }
             }
@@ -112,22 +139,39 @@ impl Encoder<'_> {
 
     fn inequality_of_columns(&mut self, fact: Formula) -> Option<(u32, u32)> {
         let (expr, test) = self.flat.comparison(fact)?;
-        let [(left, a), (right, b)] = &expr.parts[..] else { return None };
+        let [(left, a), (right, b)] = &expr.parts[..] else {
+            return None;
+        };
         let plain = test == Test::NonZero && expr.constant.is_zero() && (a + b).is_zero();
         // With enough differing columns, literals pay even for a wider range.
         let most = 2 * FEW_VALUES;
-        (plain && self.is_enumerable(*left, most) && self.is_enumerable(*right, most)).then_some(())?;
-        self.domain(*left, most).and(self.domain(*right, most)).map(|_| (*left, *right))
+        (plain && self.is_enumerable(*left, most) && self.is_enumerable(*right, most))
+            .then_some(())?;
+        self.domain(*left, most)
+            .and(self.domain(*right, most))
+            .map(|_| (*left, *right))
     }
 
     fn clique(&mut self, columns: &[u32]) {
         let mut by_value: BTreeMap<Rational, Vec<Literal>> = BTreeMap::new();
-        for domain in columns.iter().filter_map(|column| self.domain(*column, 0)).collect::<Vec<_>>() {
-            domain.iter().for_each(|(value, literal)| by_value.entry(value.clone()).or_default().push(*literal));
+        for domain in columns
+            .iter()
+            .filter_map(|column| self.domain(*column, 0))
+            .collect::<Vec<_>>()
+        {
+            domain.iter().for_each(|(value, literal)| {
+                by_value.entry(value.clone()).or_default().push(*literal)
+            });
         }
         let permutation = by_value.len() == columns.len();
-        let range = Interval { lower: permutation.then_some(Rational::ONE), upper: Some(Rational::ONE) };
-        for literals in by_value.into_values().filter(|literals| permutation || literals.len() > 1) {
+        let range = Interval {
+            lower: permutation.then_some(Rational::ONE),
+            upper: Some(Rational::ONE),
+        };
+        for literals in by_value
+            .into_values()
+            .filter(|literals| permutation || literals.len() > 1)
+        {
             self.row(count(literals), &range);
         }
     }

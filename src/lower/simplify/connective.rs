@@ -6,18 +6,28 @@ use crate::term::{Op, Sort, TermId, Terms};
 
 /// A formula without its negation, and whether it had none.
 pub fn split_sign(terms: &Terms, formula: TermId) -> (TermId, bool) {
-    if terms.op(formula) == Op::Not { (terms.args(formula)[0], false) } else { (formula, true) }
+    if terms.op(formula) == Op::Not {
+        (terms.args(formula)[0], false)
+    } else {
+        (formula, true)
+    }
 }
 
 pub fn signed(terms: &mut Terms, formula: TermId, positive: bool) -> TermId {
-    if positive { formula } else { terms.not(formula) }
+    if positive {
+        formula
+    } else {
+        terms.not(formula)
+    }
 }
 
 /// `And` or `Or` over sorted arguments without repeats.
 pub fn junction(terms: &mut Terms, op: Op, args: &mut Vec<TermId>) -> TermId {
     args.sort_unstable();
     args.dedup();
-    let opposed = |arg: &TermId| terms.op(*arg) == Op::Not && args.binary_search(&terms.args(*arg)[0]).is_ok();
+    let opposed = |arg: &TermId| {
+        terms.op(*arg) == Op::Not && args.binary_search(&terms.args(*arg)[0]).is_ok()
+    };
     match (args.iter().any(opposed), op) {
         (true, _) => Terms::boolean(op == Op::Or),
         (false, Op::And) => terms.and(args),
@@ -27,7 +37,11 @@ pub fn junction(terms: &mut Terms, op: Op, args: &mut Vec<TermId>) -> TermId {
 
 pub fn choice(terms: &mut Terms, condition: TermId, then: TermId, otherwise: TermId) -> TermId {
     let (condition, positive) = split_sign(terms, condition);
-    let (then, otherwise) = if positive { (then, otherwise) } else { (otherwise, then) };
+    let (then, otherwise) = if positive {
+        (then, otherwise)
+    } else {
+        (otherwise, then)
+    };
     let (op, sign, other) = match (then, otherwise) {
         _ if then == otherwise => return then,
         (TermId::TRUE, _) => (Op::Or, true, otherwise),
@@ -72,7 +86,10 @@ pub fn common_equalities(terms: &mut Terms, facts: &[TermId]) -> Vec<TermId> {
     let mut implied = Vec::new();
     for &fact in facts {
         let cases = terms.args(fact);
-        if terms.op(fact) != Op::Or || cases.len() > 8 || cases.iter().all(|case| terms.op(*case) != Op::And) {
+        if terms.op(fact) != Op::Or
+            || cases.len() > 8
+            || cases.iter().all(|case| terms.op(*case) != Op::And)
+        {
             continue;
         }
         let classes: Vec<_> = cases.iter().map(|case| classes(terms, *case)).collect();
@@ -80,7 +97,10 @@ pub fn common_equalities(terms: &mut Terms, facts: &[TermId]) -> Vec<TermId> {
         members.sort_unstable();
         let mut first_with = FxHashMap::default();
         for member in members {
-            let key: Option<Vec<TermId>> = classes.iter().map(|class| class.get(&member).copied()).collect();
+            let key: Option<Vec<TermId>> = classes
+                .iter()
+                .map(|class| class.get(&member).copied())
+                .collect();
             let first = key.map_or(member, |key| *first_with.entry(key).or_insert(member));
             if first != member && terms.sort(first) == terms.sort(member) {
                 implied.push(terms.equal(first, member));
@@ -93,13 +113,23 @@ pub fn common_equalities(terms: &mut Terms, facts: &[TermId]) -> Vec<TermId> {
 /// Each side of an equality of a small conjunction, with a representative of its class.
 fn classes(terms: &Terms, case: TermId) -> FxHashMap<TermId, TermId> {
     let mut classes = FxHashMap::default();
-    let parts = if terms.op(case) == Op::And { terms.args(case) } else { &[case] };
+    let parts = if terms.op(case) == Op::And {
+        terms.args(case)
+    } else {
+        &[case]
+    };
     for &part in parts.iter().take(16) {
         if let (Op::Equal, &[a, b]) = (terms.op(part), terms.args(part))
             && terms.sort(a) != Sort::BOOL
         {
-            let (from, to) = (*classes.entry(a).or_insert(a), *classes.entry(b).or_insert(b));
-            classes.values_mut().filter(|class| **class == from).for_each(|class| *class = to);
+            let (from, to) = (
+                *classes.entry(a).or_insert(a),
+                *classes.entry(b).or_insert(b),
+            );
+            classes
+                .values_mut()
+                .filter(|class| **class == from)
+                .for_each(|class| *class = to);
         }
     }
     classes

@@ -17,7 +17,11 @@ pub struct Import {
 impl Import {
     pub fn copy(&mut self, input: &Terms, roots: &[TermId], own: &mut Terms) -> Vec<TermId> {
         for term in input.reachable_where(roots, |term| !self.copies.contains(term)) {
-            let args: SmallVec<[TermId; 8]> = input.args(term).iter().map(|arg| self.copies[*arg]).collect();
+            let args: SmallVec<[TermId; 8]> = input
+                .args(term)
+                .iter()
+                .map(|arg| self.copies[*arg])
+                .collect();
             let sort = self.sort(input.sort(term), own);
             let copy = match (input.op(term), input.as_number(term)) {
                 (_, Some(value)) => own.number(value.clone(), sort),
@@ -28,8 +32,12 @@ impl Import {
                 }
                 (Op::Apply(symbol), _) => {
                     let parameters = input.signature(symbol).parameters.iter();
-                    let parameters: SmallVec<[Sort; 8]> = parameters.map(|sort| self.sort(*sort, own)).collect();
-                    let function = *self.functions.entry(symbol).or_insert_with(|| own.declare("", &parameters, sort));
+                    let parameters: SmallVec<[Sort; 8]> =
+                        parameters.map(|sort| self.sort(*sort, own)).collect();
+                    let function = *self
+                        .functions
+                        .entry(symbol)
+                        .or_insert_with(|| own.declare("", &parameters, sort));
                     own.apply(function, &args)
                 }
                 (op, _) => own.intern(op, sort, &args),
@@ -41,6 +49,13 @@ impl Import {
     }
 
     fn sort(&mut self, sort: Sort, own: &mut Terms) -> Sort {
-        if sort <= Sort::REAL { sort } else { *self.sorts.entry(sort).or_insert_with(|| own.declare_sort("")) }
+        if sort <= Sort::REAL {
+            sort
+        } else {
+            *self
+                .sorts
+                .entry(sort)
+                .or_insert_with(|| own.declare_sort(""))
+        }
     }
 }

@@ -35,10 +35,15 @@ impl Lifter {
         if !(lift && self.trees.is_closed(x) && self.trees.is_closed(y)) {
             return terms.equal(x, y);
         }
-        let (xs, ys) = (self.trees.leaves[x].constants.clone(), self.trees.leaves[y].constants.clone());
+        let (xs, ys) = (
+            self.trees.leaves[x].constants.clone(),
+            self.trees.leaves[y].constants.clone(),
+        );
         let mut cases = Vec::new();
         for value in xs.iter().filter(|value| ys.binary_search(value).is_ok()) {
-            let mut both = [x, y].map(|side| self.compare(terms, side, None, value, true)).to_vec();
+            let mut both = [x, y]
+                .map(|side| self.compare(terms, side, None, value, true))
+                .to_vec();
             cases.push(junction(terms, Op::And, &mut both));
         }
         junction(terms, Op::Or, &mut cases)
@@ -57,7 +62,9 @@ impl Lifter {
         if !lift || self.work > MOST_WORK {
             return atom(terms, root, how, number);
         }
-        let formula = self.settled(terms, root, how, number).unwrap_or_else(|| self.lift(terms, root, how, number));
+        let formula = self
+            .settled(terms, root, how, number)
+            .unwrap_or_else(|| self.lift(terms, root, how, number));
         if how.is_none() && formula > TermId::FALSE {
             self.trees.tests.insert(formula, (root, number));
         }
@@ -91,8 +98,11 @@ impl Lifter {
                     .chain([none])
                     .zip(&results)
                     .filter(|case| *case.1 != TermId::FALSE);
-                let mut cases =
-                    cases.map(|(condition, result)| junction(terms, Op::And, &mut vec![condition, *result])).collect();
+                let mut cases = cases
+                    .map(|(condition, result)| {
+                        junction(terms, Op::And, &mut vec![condition, *result])
+                    })
+                    .collect();
                 junction(terms, Op::Or, &mut cases)
             };
             self.lifted.insert((tree, how, number), formula);
@@ -109,13 +119,24 @@ impl Lifter {
             return (switch, TermId::FALSE);
         }
         let mut untaken = switch.arms.iter().map(|arm| terms.not(arm.0)).collect();
-        self.switches.entry(tree).or_insert((switch, junction(terms, Op::And, &mut untaken))).clone()
+        self.switches
+            .entry(tree)
+            .or_insert((switch, junction(terms, Op::And, &mut untaken)))
+            .clone()
     }
 
     /// The comparison, if it needs no further lifting.
-    fn settled(&self, terms: &mut Terms, term: TermId, how: Comparison, number: TermId) -> Option<TermId> {
-        let worthwhile = |leaves: &&Leaves| !leaves.open || (how.is_none() && !leaves.constants.is_empty());
-        let Some(Leaves { constants, open }) = self.trees.leaves.get(term).filter(worthwhile) else {
+    fn settled(
+        &self,
+        terms: &mut Terms,
+        term: TermId,
+        how: Comparison,
+        number: TermId,
+    ) -> Option<TermId> {
+        let worthwhile =
+            |leaves: &&Leaves| !leaves.open || (how.is_none() && !leaves.constants.is_empty());
+        let Some(Leaves { constants, open }) = self.trees.leaves.get(term).filter(worthwhile)
+        else {
             return Some(atom(terms, term, how, number));
         };
         let value = terms.as_number(number)?;
@@ -123,17 +144,29 @@ impl Lifter {
             _ if *open => None,
             None => constants.binary_search(value).is_err().then_some(false),
             Some(upper) => {
-                let holds = |constant: &Rational| if upper { constant <= value } else { constant >= value };
-                Some(holds(constants.first()?)).filter(|first| Some(*first) == constants.last().map(holds))
+                let holds = |constant: &Rational| {
+                    if upper {
+                        constant <= value
+                    } else {
+                        constant >= value
+                    }
+                };
+                Some(holds(constants.first()?))
+                    .filter(|first| Some(*first) == constants.last().map(holds))
             }
         };
-        known.map(Terms::boolean).or_else(|| self.lifted.get(&(term, how, number)).copied())
+        known
+            .map(Terms::boolean)
+            .or_else(|| self.lifted.get(&(term, how, number)).copied())
     }
 }
 
 /// An integer's lower bound is written as the negation of an upper one, so that both share an atom.
 fn atom(terms: &mut Terms, term: TermId, how: Comparison, number: TermId) -> TermId {
-    let value = terms.as_number(number).filter(|_| terms.sort(term) == Sort::INT).cloned();
+    let value = terms
+        .as_number(number)
+        .filter(|_| terms.sort(term) == Sort::INT)
+        .cloned();
     match (how, value) {
         (None, Some(value)) if !value.is_integer() => TermId::FALSE,
         (None, _) => terms.equal(term, number),

@@ -32,7 +32,12 @@ impl Simplifier {
     pub fn new(input: &Terms, facts: &[TermId], thorough: bool) -> (Simplifier, Vec<TermId>) {
         let mut simplifier = Simplifier::default();
         simplifier.shared.thorough = thorough;
-        let Simplifier { terms, import, rounds, shared } = &mut simplifier;
+        let Simplifier {
+            terms,
+            import,
+            rounds,
+            shared,
+        } = &mut simplifier;
         let mut facts = import.copy(input, facts, terms);
         shared.facts.clone_from(&facts);
         let mut round = Round::default();
@@ -45,7 +50,9 @@ impl Simplifier {
                 break;
             }
             facts.extend(connective::common_equalities(terms, &facts));
-            let Some(solutions) = solve::solutions(terms, &facts) else { break };
+            let Some(solutions) = solve::solutions(terms, &facts) else {
+                break;
+            };
             round = Round::with(solutions);
         }
         (simplifier, facts)
@@ -81,10 +88,17 @@ impl Simplifier {
         let mut lifted = Model::default();
         let mut evaluator = Evaluator::new(&self.terms, model);
         for ((symbol, _), image) in self.import.variables.iter().zip(images) {
-            evaluator.value(image).inspect(|value| lifted.set(*symbol, Vec::new(), (*value).clone()));
+            evaluator
+                .value(image)
+                .inspect(|value| lifted.set(*symbol, Vec::new(), (*value).clone()));
         }
         for (symbol, copy) in &self.import.functions {
-            lifted.functions.extend(model.functions.get(copy).map(|function| (*symbol, function.clone())));
+            lifted.functions.extend(
+                model
+                    .functions
+                    .get(copy)
+                    .map(|function| (*symbol, function.clone())),
+            );
         }
         lifted
     }

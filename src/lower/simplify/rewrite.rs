@@ -36,10 +36,18 @@ pub struct Round {
 impl Round {
     /// A round that replaces variables by their solutions, which have no cycle.
     pub fn with(solutions: FxHashMap<TermId, TermId>) -> Round {
-        Round { solutions, ..Round::default() }
+        Round {
+            solutions,
+            ..Round::default()
+        }
     }
 
-    pub fn rewrite(&mut self, terms: &mut Terms, roots: &[TermId], shared: &mut Shared) -> Vec<TermId> {
+    pub fn rewrite(
+        &mut self,
+        terms: &mut Terms,
+        roots: &[TermId],
+        shared: &mut Shared,
+    ) -> Vec<TermId> {
         let new = terms.reachable_where(roots, |term| !self.images.contains(term));
         for used in new.iter().flat_map(|term| terms.args(*term)).chain(roots) {
             let count = self.uses.slot(*used);
@@ -52,19 +60,33 @@ impl Round {
                 self.operands(terms, term, &mut operands);
                 let waiting = pending.len();
                 pending.extend(
-                    operands.iter().rev().map(|operand| operand.0).filter(|operand| !self.images.contains(*operand)),
+                    operands
+                        .iter()
+                        .rev()
+                        .map(|operand| operand.0)
+                        .filter(|operand| !self.images.contains(*operand)),
                 );
                 if pending.len() > waiting {
                     continue;
                 }
                 args.clear();
-                args.extend(operands.iter().map(|(operand, positive)| signed(terms, self.images[*operand], *positive)));
+                args.extend(
+                    operands
+                        .iter()
+                        .map(|(operand, positive)| signed(terms, self.images[*operand], *positive)),
+                );
                 let image = match terms.op(term) {
-                    Op::Apply(_) if terms.args(term).is_empty() => args.first().copied().unwrap_or(term),
-                    Op::Distinct if args.len() > LARGEST_PAIRWISE && shared.facts.contains(&term) => {
+                    Op::Apply(_) if terms.args(term).is_empty() => {
+                        args.first().copied().unwrap_or(term)
+                    }
+                    Op::Distinct
+                        if args.len() > LARGEST_PAIRWISE && shared.facts.contains(&term) =>
+                    {
                         shared.tagged(terms, &args)
                     }
-                    _ => shared.normal_form(terms, term, &mut args, self.uses.get(term) != Some(&1)),
+                    _ => {
+                        shared.normal_form(terms, term, &mut args, self.uses.get(term) != Some(&1))
+                    }
                 };
                 self.images.insert(term, image);
             }
@@ -99,33 +121,56 @@ impl Round {
 }
 
 impl Shared {
-    fn normal_form(&mut self, terms: &mut Terms, term: TermId, args: &mut Vec<TermId>, shared: bool) -> TermId {
+    fn normal_form(
+        &mut self,
+        terms: &mut Terms,
+        term: TermId,
+        args: &mut Vec<TermId>,
+        shared: bool,
+    ) -> TermId {
         match terms.op(term) {
             op @ (Op::And | Op::Or) => junction(terms, op, args),
             Op::Equal => self.equality(terms, args[0], args[1]),
             Op::AtMost => self.at_most(terms, args[0], args[1]),
             Op::Distinct => {
-                let pairs = (0..args.len()).flat_map(|first| (0..first).map(move |second| (first, second)));
-                let equalities: Vec<TermId> = pairs.map(|(a, b)| self.equality(terms, args[a], args[b])).collect();
-                let mut apart = equalities.into_iter().map(|equal| terms.not(equal)).collect();
+                let pairs =
+                    (0..args.len()).flat_map(|first| (0..first).map(move |second| (first, second)));
+                let equalities: Vec<TermId> = pairs
+                    .map(|(a, b)| self.equality(terms, args[a], args[b]))
+                    .collect();
+                let mut apart = equalities
+                    .into_iter()
+                    .map(|equal| terms.not(equal))
+                    .collect();
                 junction(terms, Op::And, &mut apart)
             }
             Op::Ite if terms.sort(term).is_numeric() => {
-                let [then, otherwise] = [args[1], args[2]].map(|branch| self.flattened(terms, branch));
+                let [then, otherwise] =
+                    [args[1], args[2]].map(|branch| self.flattened(terms, branch));
                 let factor = self.thorough && self.size(then).max(self.size(otherwise)) <= 16;
-                let image = self.lifter.trees.choice(terms, args[0], then, otherwise, factor);
+                let image = self
+                    .lifter
+                    .trees
+                    .choice(terms, args[0], then, otherwise, factor);
                 self.measured(terms, image)
             }
             Op::Ite => choice(terms, args[0], args[1], args[2]),
             Op::Apply(_) => {
-                args.iter_mut().for_each(|arg| *arg = self.flattened(terms, *arg));
+                args.iter_mut()
+                    .for_each(|arg| *arg = self.flattened(terms, *arg));
                 terms.rebuild(term, args)
             }
             Op::Add | Op::Scale => {
                 let image = terms.rebuild(term, args);
-                let nested = args.iter().any(|arg| self.size(*arg) > LARGEST_SHARED_SUM / 2);
+                let nested = args
+                    .iter()
+                    .any(|arg| self.size(*arg) > LARGEST_SHARED_SUM / 2);
                 let image = self.measured(terms, image);
-                if shared && nested && self.size(image) > LARGEST_SHARED_SUM { self.named(terms, image) } else { image }
+                if shared && nested && self.size(image) > LARGEST_SHARED_SUM {
+                    self.named(terms, image)
+                } else {
+                    image
+                }
             }
             Op::ToReal => args[0],
             _ => terms.rebuild(term, args),
@@ -138,15 +183,24 @@ impl Shared {
 
     fn measured(&mut self, terms: &Terms, term: TermId) -> TermId {
         if matches!(terms.op(term), Op::Add | Op::Scale) {
-            let leaves = terms.args(term).iter().filter(|arg| terms.as_number(**arg).is_none());
-            self.sizes.insert(term, leaves.fold(0, |sum: u32, arg| sum.saturating_add(self.size(*arg))));
+            let leaves = terms
+                .args(term)
+                .iter()
+                .filter(|arg| terms.as_number(**arg).is_none());
+            self.sizes.insert(
+                term,
+                leaves.fold(0, |sum: u32, arg| sum.saturating_add(self.size(*arg))),
+            );
         }
         term
     }
 
     /// One term for all ways to write a sum.
     fn flattened(&mut self, terms: &mut Terms, term: TermId) -> TermId {
-        if !matches!(terms.op(term), Op::Add | Op::Scale | Op::ToReal | Op::Number(_)) {
+        if !matches!(
+            terms.op(term),
+            Op::Add | Op::Scale | Op::ToReal | Op::Number(_)
+        ) {
             return term;
         }
         let sum = terms.sum(&terms.linear_form(term));
@@ -165,7 +219,11 @@ impl Shared {
 
     /// The terms are pairwise different if some function numbers them.
     fn tagged(&mut self, terms: &mut Terms, args: &[TermId]) -> TermId {
-        let sort = if terms.sort(args[0]).is_numeric() { Sort::REAL } else { terms.sort(args[0]) };
+        let sort = if terms.sort(args[0]).is_numeric() {
+            Sort::REAL
+        } else {
+            terms.sort(args[0])
+        };
         let tag = terms.declare("", &[sort], Sort::INT);
         let mut numbered = Vec::new();
         for (position, arg) in args.iter().enumerate() {
@@ -186,7 +244,10 @@ impl Shared {
         let LinearForm { parts, constant } = terms.difference(a, b);
         match &parts[..] {
             [] => Terms::boolean(constant.is_zero()),
-            [(leaf, weight)] => self.lifter.compare(terms, *leaf, None, &(-constant / weight), self.thorough),
+            [(leaf, weight)] => {
+                self.lifter
+                    .compare(terms, *leaf, None, &(-constant / weight), self.thorough)
+            }
             [(x, up), (y, down)] if constant.is_zero() && *up == -down => {
                 self.lifter.equate(terms, *x, *y, self.thorough)
             }
@@ -206,23 +267,40 @@ impl Shared {
         let upper = parts.first().is_some_and(|part| part.1.is_positive());
         match &parts[..] {
             [] => Terms::boolean(!constant.is_positive()),
-            [(leaf, weight)] => self.lifter.compare(terms, *leaf, Some(upper), &(-constant / weight), self.thorough),
+            [(leaf, weight)] => self.lifter.compare(
+                terms,
+                *leaf,
+                Some(upper),
+                &(-constant / weight),
+                self.thorough,
+            ),
             _ => {
                 let (sum, value) = scaled_sides(terms, parts, &constant);
-                if upper { terms.at_most(sum, value) } else { terms.at_most(value, sum) }
+                if upper {
+                    terms.at_most(sum, value)
+                } else {
+                    terms.at_most(value, sum)
+                }
             }
         }
     }
 }
 
 /// The two sides of `parts + constant = 0`, turned so that the first coefficient is positive.
-fn scaled_sides(terms: &mut Terms, mut parts: Vec<(TermId, Rational)>, constant: &Rational) -> (TermId, TermId) {
+fn scaled_sides(
+    terms: &mut Terms,
+    mut parts: Vec<(TermId, Rational)>,
+    constant: &Rational,
+) -> (TermId, TermId) {
     let turn = parts[0].1.is_negative();
     if turn {
         parts.iter_mut().for_each(|part| part.1 = -&part.1);
     }
     (
-        terms.sum(&LinearForm { parts, constant: Rational::ZERO }),
+        terms.sum(&LinearForm {
+            parts,
+            constant: Rational::ZERO,
+        }),
         terms.constant(if turn { constant.clone() } else { -constant }),
     )
 }

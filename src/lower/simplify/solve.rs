@@ -24,18 +24,28 @@ pub fn solutions(terms: &mut Terms, facts: &[TermId]) -> Option<FxHashMap<TermId
     (found.len() > terms.len() / 20_000).then_some(found)
 }
 
-fn solve(terms: &mut Terms, fact: TermId, found: &FxHashMap<TermId, TermId>) -> Option<(TermId, TermId)> {
-    let free = |terms: &Terms, term: TermId| terms.as_variable(term).is_some() && !found.contains_key(&term);
+fn solve(
+    terms: &mut Terms,
+    fact: TermId,
+    found: &FxHashMap<TermId, TermId>,
+) -> Option<(TermId, TermId)> {
+    let free = |terms: &Terms, term: TermId| {
+        terms.as_variable(term).is_some() && !found.contains_key(&term)
+    };
     let (atom, positive) = split_sign(terms, fact);
     if free(terms, atom) {
         return Some((atom, Terms::boolean(positive)));
     }
-    let (Op::Equal, &[a, b]) = (terms.op(atom), terms.args(atom)) else { return None };
+    let (Op::Equal, &[a, b]) = (terms.op(atom), terms.args(atom)) else {
+        return None;
+    };
     if !positive && terms.sort(a) != Sort::BOOL {
         return None;
     }
     if !terms.sort(a).is_numeric() {
-        let (variable, other) = [(b, a), (a, b)].into_iter().find(|pair| free(terms, pair.0))?;
+        let (variable, other) = [(b, a), (a, b)]
+            .into_iter()
+            .find(|pair| free(terms, pair.0))?;
         return Some((variable, signed(terms, other, positive)));
     }
     let LinearForm { parts, constant } = terms.difference(a, b);
@@ -44,8 +54,14 @@ fn solve(terms: &mut Terms, fact: TermId, found: &FxHashMap<TermId, TermId>) -> 
     }
     for (variable, weight) in parts.iter().rev() {
         if free(terms, *variable) {
-            let others = parts.iter().filter(|part| part.0 != *variable).map(|(leaf, other)| (*leaf, -other / weight));
-            let solution = terms.sum(&LinearForm { parts: others.collect(), constant: -&constant / weight });
+            let others = parts
+                .iter()
+                .filter(|part| part.0 != *variable)
+                .map(|(leaf, other)| (*leaf, -other / weight));
+            let solution = terms.sum(&LinearForm {
+                parts: others.collect(),
+                constant: -&constant / weight,
+            });
             if terms.sort(*variable) == Sort::REAL || terms.sort(solution) == Sort::INT {
                 return Some((*variable, solution));
             }
@@ -57,9 +73,13 @@ fn solve(terms: &mut Terms, fact: TermId, found: &FxHashMap<TermId, TermId>) -> 
 /// Solves for an `ite` where two clauses give a variable a value under a condition and under its negation. That is
 /// how other tools remove `ite` terms, and it hides what the two values share.
 fn recover_choices(terms: &mut Terms, facts: &[TermId], found: &mut FxHashMap<TermId, TermId>) {
-    let is_equation = |term: TermId| terms.op(term) == Op::Equal && terms.sort(terms.args(term)[0]) == Sort::INT;
-    let (mut unless, mut choices, mut bounded) =
-        (FxHashMap::<(TermId, bool), Vec<TermId>>::default(), Vec::new(), FxHashSet::default());
+    let is_equation =
+        |term: TermId| terms.op(term) == Op::Equal && terms.sort(terms.args(term)[0]) == Sort::INT;
+    let (mut unless, mut choices, mut bounded) = (
+        FxHashMap::<(TermId, bool), Vec<TermId>>::default(),
+        Vec::new(),
+        FxHashSet::default(),
+    );
     for &fact in facts {
         let (inner, positive) = split_sign(terms, fact);
         match (terms.op(inner), terms.args(inner)) {
@@ -68,14 +88,24 @@ fn recover_choices(terms: &mut Terms, facts: &[TermId], found: &mut FxHashMap<Te
                 choices.push((condition, a, b))
             }
             (Op::Or, &[a, b]) if positive => {
-                for (guard, equation) in [(a, b), (b, a)].into_iter().filter(|pair| is_equation(pair.1)) {
+                for (guard, equation) in [(a, b), (b, a)]
+                    .into_iter()
+                    .filter(|pair| is_equation(pair.1))
+                {
                     let (condition, sign) = split_sign(terms, guard);
-                    let opposite = unless.get(&(condition, !sign)).into_iter().flatten().rev().take(MOST_PAIRED);
-                    choices.extend(
-                        opposite.map(
-                            |&other| if sign { (condition, other, equation) } else { (condition, equation, other) },
-                        ),
-                    );
+                    let opposite = unless
+                        .get(&(condition, !sign))
+                        .into_iter()
+                        .flatten()
+                        .rev()
+                        .take(MOST_PAIRED);
+                    choices.extend(opposite.map(|&other| {
+                        if sign {
+                            (condition, other, equation)
+                        } else {
+                            (condition, equation, other)
+                        }
+                    }));
                     unless.entry((condition, sign)).or_default().push(equation);
                 }
             }
@@ -83,24 +113,40 @@ fn recover_choices(terms: &mut Terms, facts: &[TermId], found: &mut FxHashMap<Te
         }
     }
     for (condition, a, b) in choices {
-        let [a, b] = [a, b].map(|equation| terms.difference(terms.args(equation)[0], terms.args(equation)[1]));
+        let [a, b] = [a, b]
+            .map(|equation| terms.difference(terms.args(equation)[0], terms.args(equation)[1]));
         let weight = |form: &LinearForm, leaf: TermId| {
-            form.parts.iter().find(|part| part.0 == leaf && part.1.abs().is_one()).map(|part| part.1.clone())
+            form.parts
+                .iter()
+                .find(|part| part.0 == leaf && part.1.abs().is_one())
+                .map(|part| part.1.clone())
         };
-        let free =
-            |leaf: &TermId| terms.as_variable(*leaf).is_some() && !found.contains_key(leaf) && !bounded.contains(leaf);
-        let candidates = a
-            .parts
-            .iter()
-            .map(|part| part.0)
-            .filter(|leaf| free(leaf) && weight(&a, *leaf).is_some() && weight(&b, *leaf).is_some());
-        let [variable] = candidates.collect::<Vec<_>>()[..] else { continue };
-        if a.parts.len().max(b.parts.len()) <= 8 && terms.over_integers(&a) && terms.over_integers(&b) {
+        let free = |leaf: &TermId| {
+            terms.as_variable(*leaf).is_some()
+                && !found.contains_key(leaf)
+                && !bounded.contains(leaf)
+        };
+        let candidates = a.parts.iter().map(|part| part.0).filter(|leaf| {
+            free(leaf) && weight(&a, *leaf).is_some() && weight(&b, *leaf).is_some()
+        });
+        let [variable] = candidates.collect::<Vec<_>>()[..] else {
+            continue;
+        };
+        if a.parts.len().max(b.parts.len()) <= 8
+            && terms.over_integers(&a)
+            && terms.over_integers(&b)
+        {
             let [then, otherwise] = [a, b].map(|form| {
                 let factor = -weight(&form, variable).unwrap_or_default();
-                let others =
-                    form.parts.iter().filter(|part| part.0 != variable).map(|(leaf, other)| (*leaf, other * &factor));
-                terms.sum(&LinearForm { parts: others.collect(), constant: &form.constant * &factor })
+                let others = form
+                    .parts
+                    .iter()
+                    .filter(|part| part.0 != variable)
+                    .map(|(leaf, other)| (*leaf, other * &factor));
+                terms.sum(&LinearForm {
+                    parts: others.collect(),
+                    constant: &form.constant * &factor,
+                })
             });
             found.insert(variable, terms.ite(condition, then, otherwise));
         }
@@ -118,7 +164,11 @@ fn break_cycles(terms: &Terms, solutions: &mut FxHashMap<TermId, TermId>) {
         let mut path = vec![(start, 0)];
         while let Some((term, next)) = path.last_mut() {
             let term = *term;
-            let child = solutions.get(&term).filter(|_| *next == 0).or(terms.args(term).get(*next)).copied();
+            let child = solutions
+                .get(&term)
+                .filter(|_| *next == 0)
+                .or(terms.args(term).get(*next))
+                .copied();
             *next += 1;
             let Some(child) = child.filter(|_| done.get(term) != Some(&true)) else {
                 done.insert(term, true);

@@ -41,7 +41,10 @@ impl Trees {
     fn leaves_of(&self, terms: &Terms, term: TermId) -> Leaves {
         self.leaves.get(term).cloned().unwrap_or_else(|| {
             let constant = terms.as_number(term).cloned();
-            Leaves { open: constant.is_none(), constants: constant.into_iter().collect() }
+            Leaves {
+                open: constant.is_none(),
+                constants: constant.into_iter().collect(),
+            }
         })
     }
 
@@ -50,24 +53,51 @@ impl Trees {
     }
 
     /// The normal form of an `ite`. With `factor`, what both branches share but for constants moves out of it.
-    pub fn choice(&mut self, terms: &mut Terms, condition: TermId, a: TermId, b: TermId, factor: bool) -> TermId {
+    pub fn choice(
+        &mut self,
+        terms: &mut Terms,
+        condition: TermId,
+        a: TermId,
+        b: TermId,
+        factor: bool,
+    ) -> TermId {
         let test = self.tests.get(condition).copied();
-        let (condition, positive) = if test.is_some() { (condition, true) } else { split_sign(terms, condition) };
+        let (condition, positive) = if test.is_some() {
+            (condition, true)
+        } else {
+            split_sign(terms, condition)
+        };
         let (a, b) = if positive { (a, b) } else { (b, a) };
-        let a = test.map_or(a, |(selector, number)| self.replace(terms, a, selector, number, ARM_DEPTH));
+        let a = test.map_or(a, |(selector, number)| {
+            self.replace(terms, a, selector, number, ARM_DEPTH)
+        });
         let [a, b] = [(a, 1), (b, 2)].map(|(branch, side)| {
             let repeats = terms.op(branch) == Op::Ite && terms.args(branch)[0] == condition;
-            if repeats { terms.args(branch)[side] } else { branch }
+            if repeats {
+                terms.args(branch)[side]
+            } else {
+                branch
+            }
         });
         if factor && terms.sort(a) == Sort::INT && terms.sort(b) == Sort::INT {
             let [(common, a_rest), (other, b_rest)] = [a, b].map(|branch| {
                 let LinearForm { parts, constant } = terms.linear_form(branch);
-                let (trees, common): (Vec<_>, Vec<_>) = parts.into_iter().partition(|part| self.is_closed(part.0));
-                (common, LinearForm { parts: trees, constant })
+                let (trees, common): (Vec<_>, Vec<_>) =
+                    parts.into_iter().partition(|part| self.is_closed(part.0));
+                (
+                    common,
+                    LinearForm {
+                        parts: trees,
+                        constant,
+                    },
+                )
             });
             if !common.is_empty() && common == other {
                 let (a, b) = (terms.sum(&a_rest), terms.sum(&b_rest));
-                let common = terms.sum(&LinearForm { parts: common, constant: Rational::ZERO });
+                let common = terms.sum(&LinearForm {
+                    parts: common,
+                    constant: Rational::ZERO,
+                });
                 let offset = self.tree(terms, condition, a, b);
                 return terms.add(&[common, offset]);
             }
@@ -75,11 +105,19 @@ impl Trees {
         self.tree(terms, condition, a, b)
     }
 
-    fn replace(&mut self, terms: &mut Terms, branch: TermId, selector: TermId, number: TermId, depth: u32) -> TermId {
+    fn replace(
+        &mut self,
+        terms: &mut Terms,
+        branch: TermId,
+        selector: TermId,
+        number: TermId,
+        depth: u32,
+    ) -> TermId {
         match (terms.op(branch), terms.args(branch)) {
             _ if branch == selector => number,
             (Op::Ite, &[condition, a, b]) if depth > 0 && branch > selector => {
-                let [a, b] = [a, b].map(|inner| self.replace(terms, inner, selector, number, depth - 1));
+                let [a, b] =
+                    [a, b].map(|inner| self.replace(terms, inner, selector, number, depth - 1));
                 self.tree(terms, condition, a, b)
             }
             _ => branch,
@@ -96,7 +134,11 @@ impl Trees {
             (large, small) = (small, large);
         }
         large.open |= small.open;
-        if small.constants.iter().any(|constant| large.constants.binary_search(constant).is_err()) {
+        if small
+            .constants
+            .iter()
+            .any(|constant| large.constants.binary_search(constant).is_err())
+        {
             let mut all = [&large.constants[..], &small.constants[..]].concat();
             all.sort();
             all.dedup();
@@ -114,8 +156,10 @@ impl Trees {
         let (mut arms, mut default, mut numbers) = (Vec::new(), tree, FxHashSet::default());
         let selector = self.tests.get(tree).map(|test| test.0);
         while let &[condition, then, otherwise] = terms.args(default) {
-            let continues =
-                self.tests.get(default).is_some_and(|test| Some(test.0) == selector && numbers.insert(test.1));
+            let continues = self
+                .tests
+                .get(default)
+                .is_some_and(|test| Some(test.0) == selector && numbers.insert(test.1));
             if default != tree && !continues {
                 break;
             }

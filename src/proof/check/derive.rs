@@ -32,17 +32,31 @@ impl Derivations {
         goal: Option<&Constraint>,
     ) -> Result<(), String> {
         let given = std::mem::take(&mut problem.constraints).into_iter();
-        let lines = given.map(|constraint| Some(Box::new(Line { constraint, assumptions: vec![], last_use: None })));
-        let mut all =
-            Derivations { lines: lines.collect(), sums: vec![Rational::ZERO; problem.integer.len()], problem };
+        let lines = given.map(|constraint| {
+            Some(Box::new(Line {
+                constraint,
+                assumptions: vec![],
+                last_use: None,
+            }))
+        });
+        let mut all = Derivations {
+            lines: lines.collect(),
+            sums: vec![Rational::ZERO; problem.integer.len()],
+            problem,
+        };
         let mut open = goal;
         reader.expect("DER")?;
         for _ in 0..reader.count()? {
             let line = all.derive(reader, best)?;
-            open = open.filter(|goal| !(line.assumptions.is_empty() && line.constraint.dominates(goal)));
+            open = open
+                .filter(|goal| !(line.assumptions.is_empty() && line.constraint.dominates(goal)));
             all.lines.push(Some(Box::new(line)));
         }
-        if open.is_some() { Err("no derivation without assumptions gives the claim".into()) } else { Ok(()) }
+        if open.is_some() {
+            Err("no derivation without assumptions gives the claim".into())
+        } else {
+            Ok(())
+        }
     }
 
     fn derive(&mut self, reader: &mut Reader, best: Option<&Rational>) -> Result<Line, String> {
@@ -58,7 +72,10 @@ impl Derivations {
             other => return Err(format!("{other:?} is not a rule")),
         };
         reader.expect("}")?;
-        let last_use = reader.word()?.parse::<i64>().map_err(|_| "expected the index of the last use, or -1")?;
+        let last_use = reader
+            .word()?
+            .parse::<i64>()
+            .map_err(|_| "expected the index of the last use, or -1")?;
         reader.skip_remark();
         assumptions.sort_unstable();
         assumptions.dedup();
@@ -67,13 +84,24 @@ impl Derivations {
         for at in used {
             self.lines[at].take_if(|line| line.last_use.is_some_and(|last| last <= here));
         }
-        Ok(Line { constraint, assumptions, last_use: usize::try_from(last_use).ok() })
+        Ok(Line {
+            constraint,
+            assumptions,
+            last_use: usize::try_from(last_use).ok(),
+        })
     }
 
     fn cutoff(&self, claim: &Constraint, best: Option<&Rational>) -> Result<Vec<usize>, String> {
         let step = Rational::from(i32::from(self.problem.is_whole(&self.problem.objective)));
-        let known = self.problem.objective_bound(Sense::AtMost, &(best.ok_or("`sol` needs a solution")? - step));
-        if known.dominates(claim) { Ok(Vec::new()) } else { Err("no listed solution gives this cutoff".into()) }
+        let known = self.problem.objective_bound(
+            Sense::AtMost,
+            &(best.ok_or("`sol` needs a solution")? - step),
+        );
+        if known.dominates(claim) {
+            Ok(Vec::new())
+        } else {
+            Err("no listed solution gives this cutoff".into())
+        }
     }
 
     fn combine(
@@ -83,7 +111,11 @@ impl Derivations {
         rounded: bool,
         used: &mut Vec<usize>,
     ) -> Result<Vec<usize>, String> {
-        let mut sum = Constraint { parts: Vec::new(), sense: Sense::Equal, side: Rational::ZERO };
+        let mut sum = Constraint {
+            parts: Vec::new(),
+            sense: Sense::Equal,
+            side: Rational::ZERO,
+        };
         let (mut touched, mut assumptions) = (Vec::new(), Vec::new());
         for (at, weight) in reader.parts(self.lines.len(), None)? {
             let line = live(&self.lines, at)?;
@@ -91,7 +123,11 @@ impl Derivations {
                 (0, _) => {}
                 (1, Sense::Equal | Sense::AtLeast) => sum.sense = Sense::AtLeast,
                 (-1, Sense::Equal | Sense::AtMost) => sum.sense = Sense::AtMost,
-                _ => return Err(format!("the multiplier of constraint {at} has the wrong sign")),
+                _ => {
+                    return Err(format!(
+                        "the multiplier of constraint {at} has the wrong sign"
+                    ));
+                }
             }
             sum.side.add_product(&line.constraint.side, &weight);
             for (variable, coefficient) in &line.constraint.parts {
@@ -104,26 +140,47 @@ impl Derivations {
         touched.retain(|variable| !self.sums[*variable].is_zero());
         touched.sort_unstable();
         touched.dedup();
-        sum.parts = touched.into_iter().map(|at| (at, std::mem::take(&mut self.sums[at]))).collect();
+        sum.parts = touched
+            .into_iter()
+            .map(|at| (at, std::mem::take(&mut self.sums[at])))
+            .collect();
         if rounded {
             sum.side = match sum.sense {
-                _ if !self.problem.is_whole(&sum.parts) => return Err("this sum cannot be rounded".into()),
+                _ if !self.problem.is_whole(&sum.parts) => {
+                    return Err("this sum cannot be rounded".into());
+                }
                 Sense::AtLeast => sum.side.ceil(),
                 Sense::AtMost => sum.side.floor(),
                 Sense::Equal if claim.sense == Sense::Equal => sum.side,
                 Sense::Equal => {
                     sum.sense = claim.sense;
-                    if claim.sense == Sense::AtLeast { sum.side.ceil() } else { sum.side.floor() }
+                    if claim.sense == Sense::AtLeast {
+                        sum.side.ceil()
+                    } else {
+                        sum.side.floor()
+                    }
                 }
             };
         }
-        if sum.dominates(claim) { Ok(assumptions) } else { Err("the sum does not give this constraint".into()) }
+        if sum.dominates(claim) {
+            Ok(assumptions)
+        } else {
+            Err("the sum does not give this constraint".into())
+        }
     }
 
-    fn unsplit(&self, reader: &mut Reader, claim: &Constraint, used: &mut Vec<usize>) -> Result<Vec<usize>, String> {
+    fn unsplit(
+        &self,
+        reader: &mut Reader,
+        claim: &Constraint,
+        used: &mut Vec<usize>,
+    ) -> Result<Vec<usize>, String> {
         let (mut assumptions, mut sides) = (Vec::new(), Vec::new());
         for _ in 0..2 {
-            let (result, assumed) = (reader.index(self.lines.len())?, reader.index(self.lines.len())?);
+            let (result, assumed) = (
+                reader.index(self.lines.len())?,
+                reader.index(self.lines.len())?,
+            );
             let line = live(&self.lines, result)?;
             if !line.constraint.dominates(claim) {
                 return Err(format!("constraint {result} does not give this constraint"));
@@ -139,10 +196,16 @@ impl Derivations {
             && self.problem.is_whole(&below.parts)
             && below.side.is_integer()
             && &below.side + Rational::ONE == above.side;
-        if covering { Ok(assumptions) } else { Err("the two cases do not cover all solutions".into()) }
+        if covering {
+            Ok(assumptions)
+        } else {
+            Err("the two cases do not cover all solutions".into())
+        }
     }
 }
 
 fn live(lines: &[Option<Box<Line>>], at: usize) -> Result<&Line, String> {
-    lines[at].as_deref().ok_or_else(|| format!("constraint {at} is used after its declared last use"))
+    lines[at]
+        .as_deref()
+        .ok_or_else(|| format!("constraint {at} is used after its declared last use"))
 }

@@ -36,12 +36,20 @@ pub(crate) struct Flaw {
 }
 
 /// Checks `certificate` against `program`, whose columns have these `names`.
-pub(crate) fn verify(program: &LinearProgram, names: &[String], certificate: &mut dyn BufRead) -> Result<Proved, Flaw> {
+pub(crate) fn verify(
+    program: &LinearProgram,
+    names: &[String],
+    certificate: &mut dyn BufRead,
+) -> Result<Proved, Flaw> {
     let mut reader = Reader::new(certificate);
     verify_sections(program, names, &mut reader).map_err(|cause| reader.flaw(cause))
 }
 
-fn verify_sections(program: &LinearProgram, names: &[String], reader: &mut Reader) -> Result<Proved, String> {
+fn verify_sections(
+    program: &LinearProgram,
+    names: &[String],
+    reader: &mut Reader,
+) -> Result<Proved, String> {
     let problem = Problem::read(reader, program, names)?;
     reader.expect("RTP")?;
     let range = match reader.word()? {
@@ -51,11 +59,23 @@ fn verify_sections(program: &LinearProgram, names: &[String], reader: &mut Reade
     };
     // From here on a maximization is read as the minimization of the opposite.
     let opposite = |side: Option<Rational>| side.map(|value| -value);
-    let range = range.map(|(low, high)| if problem.maximize { (opposite(high), opposite(low)) } else { (low, high) });
+    let range = range.map(|(low, high)| {
+        if problem.maximize {
+            (opposite(high), opposite(low))
+        } else {
+            (low, high)
+        }
+    });
     let best = problem.read_solutions(reader)?;
     let goal = match (&range, &best) {
-        (None, None) => Some(Constraint { parts: Vec::new(), sense: Sense::AtLeast, side: Rational::ONE }),
-        (None, Some(_)) => return Err("the certificate claims infeasibility and lists a solution".into()),
+        (None, None) => Some(Constraint {
+            parts: Vec::new(),
+            sense: Sense::AtLeast,
+            side: Rational::ONE,
+        }),
+        (None, Some(_)) => {
+            return Err("the certificate claims infeasibility and lists a solution".into());
+        }
         (Some((_, Some(upper))), _) if best.as_ref().is_none_or(|best| best > upper) => {
             return Err("no solution reaches the claimed value".into());
         }
@@ -63,10 +83,17 @@ fn verify_sections(program: &LinearProgram, names: &[String], reader: &mut Reade
         (Some((Some(lower), _)), Some(best)) if lower > best => {
             return Err("a listed solution is better than the claimed bound".into());
         }
-        (Some((lower, _)), _) => lower.as_ref().map(|lower| problem.objective_bound(Sense::AtLeast, lower)),
+        (Some((lower, _)), _) => lower
+            .as_ref()
+            .map(|lower| problem.objective_bound(Sense::AtLeast, lower)),
     };
     Derivations::check(reader, problem, best.as_ref(), goal.as_ref())?;
     reader.expect_end()?;
     let shifted = |value: Option<Rational>| value.map(|value| value + &program.offset);
-    Ok(range.map_or(Proved::Infeasible, |(lower, _)| Proved::Range { lower: shifted(lower), upper: shifted(best) }))
+    Ok(
+        range.map_or(Proved::Infeasible, |(lower, _)| Proved::Range {
+            lower: shifted(lower),
+            upper: shifted(best),
+        }),
+    )
 }

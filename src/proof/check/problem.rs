@@ -21,7 +21,11 @@ type Normal = (Parts, Rational);
 
 impl Problem {
     /// Reads the sections from `VER` to `CON`.
-    pub fn read(reader: &mut Reader, program: &LinearProgram, names: &[String]) -> Result<Problem, String> {
+    pub fn read(
+        reader: &mut Reader,
+        program: &LinearProgram,
+        names: &[String],
+    ) -> Result<Problem, String> {
         reader.expect("VER")?;
         let version = reader.word()?;
         if !["1.0", "1.1"].contains(&version) {
@@ -50,8 +54,20 @@ impl Problem {
             other => return Err(format!("expected `min` or `max`, found {other:?}")),
         };
         let objective = reader.parts(width, None)?;
-        let costs = (0..width).map(|at| (at, if maximize { -&column(at).cost } else { column(at).cost.clone() }));
-        if !costs.filter(|part| !part.1.is_zero()).eq(objective.iter().cloned()) {
+        let costs = (0..width).map(|at| {
+            (
+                at,
+                if maximize {
+                    -&column(at).cost
+                } else {
+                    column(at).cost.clone()
+                },
+            )
+        });
+        if !costs
+            .filter(|part| !part.1.is_zero())
+            .eq(objective.iter().cloned())
+        {
             return Err("the objective is not the problem's".into());
         }
 
@@ -62,17 +78,34 @@ impl Problem {
         let mut constraints = Vec::new();
         for _ in 0..count {
             let constraint = reader.constraint(width, &objective)?;
-            let parts = constraint.parts.iter().map(|(at, value)| (columns[*at], value.clone())).collect();
-            let side = |excluded: Sense| (constraint.sense != excluded).then(|| constraint.side.clone());
+            let parts = constraint
+                .parts
+                .iter()
+                .map(|(at, value)| (columns[*at], value.clone()))
+                .collect();
+            let side =
+                |excluded: Sense| (constraint.sense != excluded).then(|| constraint.side.clone());
             for half in normalize(parts, &side(Sense::AtMost), &side(Sense::AtLeast)) {
-                missing.remove(expected.get(&half).ok_or("this constraint is not one of the problem's")?);
+                missing.remove(
+                    expected
+                        .get(&half)
+                        .ok_or("this constraint is not one of the problem's")?,
+                );
             }
             constraints.push(constraint);
         }
         if !missing.is_empty() {
-            return Err(format!("the certificate leaves out {} of the problem's inequalities", missing.len()));
+            return Err(format!(
+                "the certificate leaves out {} of the problem's inequalities",
+                missing.len()
+            ));
         }
-        Ok(Problem { integer, maximize, objective, constraints })
+        Ok(Problem {
+            integer,
+            maximize,
+            objective,
+            constraints,
+        })
     }
 
     /// Checks the `SOL` section, and returns the least value of the objective to minimize.
@@ -84,15 +117,30 @@ impl Problem {
             let mut values = vec![Rational::ZERO; self.integer.len()];
             for (variable, value) in reader.parts(self.integer.len(), None)? {
                 if self.integer[variable] && !value.is_integer() {
-                    return Err(format!("the solution gives the integer variable {variable} the value {value}"));
+                    return Err(format!(
+                        "the solution gives the integer variable {variable} the value {value}"
+                    ));
                 }
                 values[variable] = value;
             }
-            let sum = |parts: &Parts| parts.iter().map(|(at, factor)| factor * &values[*at]).sum::<Rational>();
-            if let Some(at) = self.constraints.iter().position(|each| !each.admits(&sum(&each.parts))) {
+            let sum = |parts: &Parts| {
+                parts
+                    .iter()
+                    .map(|(at, factor)| factor * &values[*at])
+                    .sum::<Rational>()
+            };
+            if let Some(at) = self
+                .constraints
+                .iter()
+                .position(|each| !each.admits(&sum(&each.parts)))
+            {
                 return Err(format!("the solution violates constraint {at}"));
             }
-            let value = if self.maximize { -sum(&self.objective) } else { sum(&self.objective) };
+            let value = if self.maximize {
+                -sum(&self.objective)
+            } else {
+                sum(&self.objective)
+            };
             best = best.into_iter().chain([value]).min();
         }
         Ok(best)
@@ -100,13 +148,23 @@ impl Problem {
 
     /// A bound on the objective to minimize, stated for the objective as the certificate has it.
     pub fn objective_bound(&self, sense: Sense, value: &Rational) -> Constraint {
-        let sense = if (sense == Sense::AtLeast) != self.maximize { Sense::AtLeast } else { Sense::AtMost };
-        Constraint { parts: self.objective.clone(), sense, side: if self.maximize { -value } else { value.clone() } }
+        let sense = if (sense == Sense::AtLeast) != self.maximize {
+            Sense::AtLeast
+        } else {
+            Sense::AtMost
+        };
+        Constraint {
+            parts: self.objective.clone(),
+            sense,
+            side: if self.maximize { -value } else { value.clone() },
+        }
     }
 
     /// Whether the sum is whole in every solution.
     pub fn is_whole(&self, parts: &Parts) -> bool {
-        parts.iter().all(|(variable, coefficient)| self.integer[*variable] && coefficient.is_integer())
+        parts
+            .iter()
+            .all(|(variable, coefficient)| self.integer[*variable] && coefficient.is_integer())
     }
 }
 
@@ -115,19 +173,35 @@ fn read_variables(reader: &mut Reader, names: &[String]) -> Result<Vec<usize>, S
     reader.expect("VAR")?;
     let count = reader.count()?;
     if count != names.len() {
-        return Err(format!("the certificate has {count} variables and the problem {}", names.len()));
+        return Err(format!(
+            "the certificate has {count} variables and the problem {}",
+            names.len()
+        ));
     }
     let mut unused: FxHashMap<&str, usize> = names.iter().map(String::as_str).zip(0..).collect();
-    let named: Vec<Option<usize>> =
-        (0..count).map(|_| Ok(unused.remove(reader.word()?))).collect::<Result<_, String>>()?;
-    Ok(named.into_iter().collect::<Option<_>>().unwrap_or_else(|| (0..count).collect()))
+    let named: Vec<Option<usize>> = (0..count)
+        .map(|_| Ok(unused.remove(reader.word()?)))
+        .collect::<Result<_, String>>()?;
+    Ok(named
+        .into_iter()
+        .collect::<Option<_>>()
+        .unwrap_or_else(|| (0..count).collect()))
 }
 
 fn inequalities(program: &LinearProgram) -> FxHashSet<Normal> {
     let columns = program.columns.iter().enumerate();
-    let bounds = columns.flat_map(|(at, column)| normalize(vec![(at, Rational::ONE)], &column.lower, &column.upper));
+    let bounds = columns.flat_map(|(at, column)| {
+        normalize(vec![(at, Rational::ONE)], &column.lower, &column.upper)
+    });
     let rows = program.rows.iter().flat_map(|row| {
-        normalize(row.parts.iter().map(|(at, value)| (*at as usize, value.clone())).collect(), &row.lower, &row.upper)
+        normalize(
+            row.parts
+                .iter()
+                .map(|(at, value)| (*at as usize, value.clone()))
+                .collect(),
+            &row.lower,
+            &row.upper,
+        )
     });
     bounds.chain(rows).collect()
 }
@@ -136,9 +210,19 @@ fn inequalities(program: &LinearProgram) -> FxHashSet<Normal> {
 fn normalize(mut parts: Parts, lower: &Option<Rational>, upper: &Option<Rational>) -> Vec<Normal> {
     parts.sort_unstable_by_key(|part| part.0);
     let size = parts.first().map_or(Rational::ONE, |part| part.1.abs());
-    let halves = [(lower, size.clone()), (upper, -size)].into_iter().filter_map(|(side, divisor)| {
-        let side = side.as_ref()? / &divisor;
-        Some((parts.iter().map(|(at, value)| (*at, value / &divisor)).collect::<Parts>(), side))
-    });
-    halves.filter(|(parts, side)| !parts.is_empty() || side.is_positive()).collect()
+    let halves = [(lower, size.clone()), (upper, -size)]
+        .into_iter()
+        .filter_map(|(side, divisor)| {
+            let side = side.as_ref()? / &divisor;
+            Some((
+                parts
+                    .iter()
+                    .map(|(at, value)| (*at, value / &divisor))
+                    .collect::<Parts>(),
+                side,
+            ))
+        });
+    halves
+        .filter(|(parts, side)| !parts.is_empty() || side.is_positive())
+        .collect()
 }

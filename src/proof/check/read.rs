@@ -45,18 +45,31 @@ pub(super) struct Reader<'a> {
 
 impl<'a> Reader<'a> {
     pub fn new(source: &'a mut dyn BufRead) -> Reader<'a> {
-        Reader { source, text: String::new(), line: 0, start: 0, end: 0 }
+        Reader {
+            source,
+            text: String::new(),
+            line: 0,
+            start: 0,
+            end: 0,
+        }
     }
 
     pub fn flaw(&self, cause: String) -> Flaw {
-        Flaw { line: self.line.max(1), column: self.start + 1, cause }
+        Flaw {
+            line: self.line.max(1),
+            column: self.start + 1,
+            cause,
+        }
     }
 
     /// Moves to the next word, past comment lines. Returns whether there is one.
     fn advance(&mut self) -> Result<bool, String> {
         loop {
             let bytes = self.text.as_bytes();
-            if let Some(skipped) = bytes[self.end..].iter().position(|byte| !byte.is_ascii_whitespace()) {
+            if let Some(skipped) = bytes[self.end..]
+                .iter()
+                .position(|byte| !byte.is_ascii_whitespace())
+            {
                 self.start = self.end + skipped;
                 let length = bytes[self.start..].iter().position(u8::is_ascii_whitespace);
                 self.end = length.map_or(bytes.len(), |length| self.start + length);
@@ -64,7 +77,12 @@ impl<'a> Reader<'a> {
             }
             self.text.clear();
             (self.start, self.end, self.line) = (0, 0, self.line + 1);
-            if self.source.read_line(&mut self.text).map_err(|error| error.to_string())? == 0 {
+            if self
+                .source
+                .read_line(&mut self.text)
+                .map_err(|error| error.to_string())?
+                == 0
+            {
                 return Ok(false);
             }
             if self.text.starts_with('%') {
@@ -74,7 +92,11 @@ impl<'a> Reader<'a> {
     }
 
     pub fn word(&mut self) -> Result<&str, String> {
-        if self.advance()? { Ok(self.last()) } else { Err("the certificate ends too early".into()) }
+        if self.advance()? {
+            Ok(self.last())
+        } else {
+            Err("the certificate ends too early".into())
+        }
     }
 
     fn last(&self) -> &str {
@@ -83,11 +105,19 @@ impl<'a> Reader<'a> {
 
     pub fn expect(&mut self, wanted: &str) -> Result<(), String> {
         let found = self.word()?;
-        if found == wanted { Ok(()) } else { Err(format!("expected `{wanted}`, found {found:?}")) }
+        if found == wanted {
+            Ok(())
+        } else {
+            Err(format!("expected `{wanted}`, found {found:?}"))
+        }
     }
 
     pub fn expect_end(&mut self) -> Result<(), String> {
-        if self.advance()? { Err("there is more after the last derivation".into()) } else { Ok(()) }
+        if self.advance()? {
+            Err("there is more after the last derivation".into())
+        } else {
+            Ok(())
+        }
     }
 
     /// Drops the rest of the line if it is a comment.
@@ -103,12 +133,18 @@ impl<'a> Reader<'a> {
     }
 
     fn last_count(&self) -> Result<usize, String> {
-        self.last().parse().map_err(|_| format!("expected a count or an index, found {:?}", self.last()))
+        self.last()
+            .parse()
+            .map_err(|_| format!("expected a count or an index, found {:?}", self.last()))
     }
 
     pub fn index(&mut self, end: usize) -> Result<usize, String> {
         let index = self.count()?;
-        if index < end { Ok(index) } else { Err(format!("the index {index} is not below {end}")) }
+        if index < end {
+            Ok(index)
+        } else {
+            Err(format!("the index {index} is not below {end}"))
+        }
     }
 
     pub fn number(&mut self) -> Result<Rational, String> {
@@ -117,12 +153,18 @@ impl<'a> Reader<'a> {
     }
 
     fn last_number(&self) -> Result<Rational, String> {
-        self.last().parse().map_err(|error: crate::num::NumberError| error.to_string())
+        self.last()
+            .parse()
+            .map_err(|error: crate::num::NumberError| error.to_string())
     }
 
     /// A number, or `None` for the word `infinity`.
     pub fn number_or(&mut self, infinity: &str) -> Result<Option<Rational>, String> {
-        if self.word()? == infinity { Ok(None) } else { self.last_number().map(Some) }
+        if self.word()? == infinity {
+            Ok(None)
+        } else {
+            self.last_number().map(Some)
+        }
     }
 
     /// A count and as many pairs of a distinct index below `end` and a number; or `OBJ`, if there is an `objective`.
@@ -142,7 +184,11 @@ impl<'a> Reader<'a> {
         Ok(parts)
     }
 
-    pub fn constraint(&mut self, variables: usize, objective: &Parts) -> Result<Constraint, String> {
+    pub fn constraint(
+        &mut self,
+        variables: usize,
+        objective: &Parts,
+    ) -> Result<Constraint, String> {
         self.word()?;
         let sense = match self.word()? {
             "L" => Sense::AtMost,
@@ -150,6 +196,10 @@ impl<'a> Reader<'a> {
             "G" => Sense::AtLeast,
             other => return Err(format!("expected `L`, `E` or `G`, found {other:?}")),
         };
-        Ok(Constraint { sense, side: self.number()?, parts: self.parts(variables, Some(objective))? })
+        Ok(Constraint {
+            sense,
+            side: self.number()?,
+            parts: self.parts(variables, Some(objective))?,
+        })
     }
 }

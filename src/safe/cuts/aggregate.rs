@@ -15,24 +15,43 @@ pub(super) const ROUND_WORK: u64 = 60_000;
 impl Search<'_> {
     pub(super) fn separate_gomory(&mut self, pool: &mut Pool, fractional: &[usize]) -> Step {
         let mut rounder = Rounder::new(&self.model, &self.relaxation.rows, &self.relaxation.point);
-        let basic = self.relaxation.lp.basic_columns().into_iter().enumerate().filter_map(|(position, column)| {
-            let column =
-                Some(self.relaxation.columns[column?]).filter(|column| fractional.binary_search(column).is_ok())?;
-            let distance = (rounder.point[column] - rounder.point[column].round()).abs();
-            (distance > 0.01).then(|| (distance + 0.2 * self.random.f64(), position))
-        });
+        let basic = self
+            .relaxation
+            .lp
+            .basic_columns()
+            .into_iter()
+            .enumerate()
+            .filter_map(|(position, column)| {
+                let column = Some(self.relaxation.columns[column?])
+                    .filter(|column| fractional.binary_search(column).is_ok())?;
+                let distance = (rounder.point[column] - rounder.point[column].round()).abs();
+                (distance > 0.01).then(|| (distance + 0.2 * self.random.f64(), position))
+            });
         let mut basic: Vec<(f64, usize)> = basic.collect();
         basic.sort_unstable_by(|a, b| b.0.total_cmp(&a.0));
         let (deadline, mut failures) = (self.effort.total + ROUND_WORK, 0);
         for (_, position) in basic.into_iter().take(MOST_TABLEAU_ROWS) {
-            let weights = self.relaxation.rows.iter().zip(self.relaxation.lp.inverse_row(position));
-            let weights = weights.filter(|(row, weight)| weight.abs() * rounder.slacks[**row].2 > 1e-10);
-            let rows: Vec<_> = weights.map(|(row, weight)| (*row, rounder.slacks[*row].0, weight)).collect();
+            let weights = self
+                .relaxation
+                .rows
+                .iter()
+                .zip(self.relaxation.lp.inverse_row(position));
+            let weights =
+                weights.filter(|(row, weight)| weight.abs() * rounder.slacks[**row].2 > 1e-10);
+            let rows: Vec<_> = weights
+                .map(|(row, weight)| (*row, rounder.slacks[*row].0, weight))
+                .collect();
             let mut sum = Sum::default();
             rounder.add(&mut self.model, &mut sum, &rows);
             sum.parts.retain(|part| part.1.abs() > 1e-11);
-            let cut = rounder.round(&mut self.model, &sum, true).and_then(|recipe| derive(&mut self.model, recipe));
-            failures = if self.offer_cut(pool, cut) { 0 } else { failures + 1 };
+            let cut = rounder
+                .round(&mut self.model, &sum, true)
+                .and_then(|recipe| derive(&mut self.model, recipe));
+            failures = if self.offer_cut(pool, cut) {
+                0
+            } else {
+                failures + 1
+            };
             self.spend(self.relaxation.pivot_cost())?;
             if self.effort.total > deadline || failures >= 20 {
                 break;
@@ -45,35 +64,63 @@ impl Search<'_> {
         let mut rounder = Rounder::new(&self.model, &self.relaxation.rows, &self.relaxation.point);
         let model = &self.model;
         let usable = |row: &usize| {
-            model.rows[*row].role == Role::Constraint && rounder.slacks[*row].1 < 0.1 * rounder.slacks[*row].2
+            model.rows[*row].role == Role::Constraint
+                && rounder.slacks[*row].1 < 0.1 * rounder.slacks[*row].2
         };
-        let mut starts: Vec<usize> = self.relaxation.rows.iter().copied().filter(usable).collect();
+        let mut starts: Vec<usize> = self
+            .relaxation
+            .rows
+            .iter()
+            .copied()
+            .filter(usable)
+            .collect();
         self.random.shuffle(&mut starts);
-        let inner = |column: usize| if model.integer[column] { 0.0 } else { rounder.distance(model, column) };
+        let inner = |column: usize| {
+            if model.integer[column] {
+                0.0
+            } else {
+                rounder.distance(model, column)
+            }
+        };
         let distances: Vec<f64> = (0..model.width()).map(inner).collect();
         let mut rows_of = vec![Vec::new(); model.width()];
         for &row in &starts {
-            let parts = model.rows[row].near.iter().filter(|part| distances[part.0 as usize] > AT_BOUND);
+            let parts = model.rows[row]
+                .near
+                .iter()
+                .filter(|part| distances[part.0 as usize] > AT_BOUND);
             parts.for_each(|(column, value)| rows_of[*column as usize].push((row, *value)));
         }
         let deadline = self.effort.total + ROUND_WORK;
         for start in starts {
             let (mut sum, mut next) = (Sum::default(), Some((start, 1.0)));
             while let Some((row, weight)) = next.filter(|_| sum.rows.len() < LONGEST_PATH) {
-                rounder.add(&mut self.model, &mut sum, &[(row, rounder.slacks[row].0, weight)]);
-                let cut =
-                    rounder.round(&mut self.model, &sum, false).and_then(|recipe| derive(&mut self.model, recipe));
+                rounder.add(
+                    &mut self.model,
+                    &mut sum,
+                    &[(row, rounder.slacks[row].0, weight)],
+                );
+                let cut = rounder
+                    .round(&mut self.model, &sum, false)
+                    .and_then(|recipe| derive(&mut self.model, recipe));
                 self.offer_cut(pool, cut);
                 let ways = sum.parts.iter().flat_map(|&(column, value)| {
-                    let unused =
-                        rows_of[column as usize].iter().filter(|way| sum.rows.iter().all(|used| used.0 != way.0));
-                    unused.take(20).map(move |(row, coefficient)| (column as usize, *row, -value / coefficient))
+                    let unused = rows_of[column as usize]
+                        .iter()
+                        .filter(|way| sum.rows.iter().all(|used| used.0 != way.0));
+                    unused.take(20).map(move |(row, coefficient)| {
+                        (column as usize, *row, -value / coefficient)
+                    })
                 });
-                let rated = ways.filter(|way| (1e-5..1e5).contains(&way.2.abs())).map(|(column, row, weight)| {
-                    let (slack, length) = (rounder.slacks[row], self.model.rows[row].near.len() as f64);
-                    let cost = 10.0 * slack.1 / slack.2 + 1e-3 * length + 0.02 * self.random.f64();
-                    ((distances[column], -cost), row, weight)
-                });
+                let rated = ways.filter(|way| (1e-5..1e5).contains(&way.2.abs())).map(
+                    |(column, row, weight)| {
+                        let (slack, length) =
+                            (rounder.slacks[row], self.model.rows[row].near.len() as f64);
+                        let cost =
+                            10.0 * slack.1 / slack.2 + 1e-3 * length + 0.02 * self.random.f64();
+                        ((distances[column], -cost), row, weight)
+                    },
+                );
                 next = rated
                     .max_by(|a, b| a.0.0.total_cmp(&b.0.0).then(a.0.1.total_cmp(&b.0.1)))
                     .map(|way| (way.1, way.2));

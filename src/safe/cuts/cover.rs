@@ -29,15 +29,23 @@ struct Knapsack {
 impl Knapsack {
     fn new(model: &Model, row: usize, side: usize, point: &[f64]) -> Option<Knapsack> {
         let row = &model.rows[row];
-        let mut knapsack =
-            Knapsack { items: Vec::new(), capacity: -signed(side, row.sides[side].as_ref()?), uppers: vec![] };
+        let mut knapsack = Knapsack {
+            items: Vec::new(),
+            capacity: -signed(side, row.sides[side].as_ref()?),
+            uppers: vec![],
+        };
         for (column, coefficient) in &row.parts {
             let (at, weight) = (*column as usize, -signed(side, coefficient));
             let origin = usize::from(weight.is_negative());
             knapsack.capacity -= &weight * model.bound(at, origin)?;
             if model.is_binary(at) {
                 let value = (point[at] - model.near[at][origin]).abs();
-                knapsack.items.push(Item { column: *column, origin, weight: weight.abs(), value });
+                knapsack.items.push(Item {
+                    column: *column,
+                    origin,
+                    weight: weight.abs(),
+                    value,
+                });
             } else if origin == UPPER {
                 knapsack.uppers.push(*column);
             }
@@ -47,13 +55,23 @@ impl Knapsack {
 
     /// Moves a minimal cover of the items that are `cheapest` to the front, and returns its size.
     fn cover(&mut self, cheapest: impl Fn(&Item) -> f64) -> Option<usize> {
-        let key = |item: &Item| if item.value > AT_BOUND { cheapest(item) } else { f64::INFINITY };
+        let key = |item: &Item| {
+            if item.value > AT_BOUND {
+                cheapest(item)
+            } else {
+                f64::INFINITY
+            }
+        };
         self.items.sort_by(|a, b| key(a).total_cmp(&key(b)));
         let mut excess = -&self.capacity;
-        let mut size = 1 + self.items.iter().take_while(|item| item.value > AT_BOUND).position(|item| {
-            excess += &item.weight;
-            excess.is_positive()
-        })?;
+        let mut size = 1 + self
+            .items
+            .iter()
+            .take_while(|item| item.value > AT_BOUND)
+            .position(|item| {
+                excess += &item.weight;
+                excess.is_positive()
+            })?;
         self.items[..size].sort_by(|a, b| b.value.total_cmp(&a.value));
         for at in (0..size).rev() {
             if self.items[at].weight < excess {
@@ -67,14 +85,31 @@ impl Knapsack {
 
     /// The rounding of the row by the heaviest item of the cover, with the cover complemented.
     fn recipe(&self, model: &Model, row: usize, side: usize, size: usize) -> Recipe {
-        let heaviest = self.items[..size].iter().fold(0.0, |most, item| item.weight.to_f64().max(most));
-        let at_upper = self.items.iter().enumerate().filter(|(at, item)| (item.origin == UPPER) != (*at < size));
-        let uppers = at_upper.map(|(_, item)| item.column).chain(self.uppers.iter().copied()).collect();
-        Recipe { rows: vec![(row, side, -SIGN[side] / (heaviest * model.rows[row].scale()))], uppers }
+        let heaviest = self.items[..size]
+            .iter()
+            .fold(0.0, |most, item| item.weight.to_f64().max(most));
+        let at_upper = self
+            .items
+            .iter()
+            .enumerate()
+            .filter(|(at, item)| (item.origin == UPPER) != (*at < size));
+        let uppers = at_upper
+            .map(|(_, item)| item.column)
+            .chain(self.uppers.iter().copied())
+            .collect();
+        Recipe {
+            rows: vec![(
+                row,
+                side,
+                -SIGN[side] / (heaviest * model.rows[row].scale()),
+            )],
+            uppers,
+        }
     }
 
     fn lift(&self, model: &Model, size: usize) -> Option<Inequality> {
-        let mut weights: Vec<&Rational> = self.items[..size].iter().map(|item| &item.weight).collect();
+        let mut weights: Vec<&Rational> =
+            self.items[..size].iter().map(|item| &item.weight).collect();
         weights.sort_unstable();
         // Cut the cover's weights down to the level at which they just fill the knapsack.
         let (mut rest, mut level) = (self.capacity.clone(), Rational::ZERO);
@@ -96,9 +131,14 @@ impl Knapsack {
             .collect();
         let (mut parts, mut side) = (Vec::new(), Rational::from(size - 1));
         for (at, item) in self.items.iter().enumerate() {
-            let lifted = sums.partition_point(|sum| *sum < item.weight).max(usize::from(at < size));
+            let lifted = sums
+                .partition_point(|sum| *sum < item.weight)
+                .max(usize::from(at < size));
             let coefficient = signed(item.origin, &lifted.into());
-            side.add_product(&coefficient, model.bound(item.column as usize, item.origin)?);
+            side.add_product(
+                &coefficient,
+                model.bound(item.column as usize, item.origin)?,
+            );
             parts.extend((lifted > 0).then_some((item.column, coefficient)));
         }
         Some(Inequality::side(&parts, true, &side))
@@ -113,19 +153,27 @@ impl Search<'_> {
                 continue;
             }
             for side in [LOWER, UPPER] {
-                let Some(mut knapsack) = Knapsack::new(&self.model, row, side, &self.relaxation.point) else {
+                let Some(mut knapsack) =
+                    Knapsack::new(&self.model, row, side, &self.relaxation.point)
+                else {
                     continue;
                 };
                 self.spend(knapsack.items.len() as u64 / 2)?;
-                let orders: [fn(&Item) -> f64; 2] =
-                    [|item| (1.0 - item.value) / item.weight.to_f64(), |item| -item.value * item.weight.to_f64()];
+                let orders: [fn(&Item) -> f64; 2] = [
+                    |item| (1.0 - item.value) / item.weight.to_f64(),
+                    |item| -item.value * item.weight.to_f64(),
+                ];
                 for order in orders {
-                    let Some(size) = knapsack.cover(order) else { break };
+                    let Some(size) = knapsack.cover(order) else {
+                        break;
+                    };
                     let cut = if self.model.certifying {
                         let recipe = knapsack.recipe(&self.model, row, side, size);
                         derive(&mut self.model, recipe)
                     } else {
-                        knapsack.lift(&self.model, size).map(|cut| (cut, Fact::NONE))
+                        knapsack
+                            .lift(&self.model, size)
+                            .map(|cut| (cut, Fact::NONE))
                     };
                     self.offer_cut(pool, cut);
                 }

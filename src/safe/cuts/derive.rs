@@ -42,7 +42,10 @@ struct Form {
 
 impl Form {
     fn new(model: &Model) -> Form {
-        Form { dense: vec![Rational::ZERO; model.width()], constant: Rational::ZERO }
+        Form {
+            dense: vec![Rational::ZERO; model.width()],
+            constant: Rational::ZERO,
+        }
     }
 
     fn add(&mut self, model: &Model, distance: &Distance, weight: &Rational) {
@@ -68,8 +71,13 @@ impl Form {
 
     /// The coefficients of the `columns`, and what their sum is when the whole form equals `value`.
     fn into_parts(mut self, columns: &[u32], value: &Rational) -> (Vec<(u32, Rational)>, Rational) {
-        let parts = columns.iter().map(|column| (*column, std::mem::take(&mut self.dense[*column as usize])));
-        (parts.filter(|part| !part.1.is_zero()).collect(), value - self.constant)
+        let parts = columns
+            .iter()
+            .map(|column| (*column, std::mem::take(&mut self.dense[*column as usize])));
+        (
+            parts.filter(|part| !part.1.is_zero()).collect(),
+            value - self.constant,
+        )
     }
 }
 
@@ -78,24 +86,44 @@ pub(super) fn derive(model: &mut Model, mut recipe: Recipe) -> Option<Cut> {
     let (mut weights, divisor) = whole_multiples(&model.rows, &weights, 1e-10);
     merge_parts(&mut weights);
     recipe.uppers.sort_unstable();
-    let (mut sum, mut total, mut distances, mut columns) = (Form::new(model), Rational::ZERO, Vec::new(), Vec::new());
+    let (mut sum, mut total, mut distances, mut columns) =
+        (Form::new(model), Rational::ZERO, Vec::new(), Vec::new());
     for (at, weight) in weights {
         let row = &model.rows[at];
         // The slack of an equation is 0, so it may be counted from the side that takes it out of the cut.
-        let side =
-            if row.is_equation() { weight.is_positive().into() } else { recipe.rows.iter().find(|it| it.0 == at)?.1 };
+        let side = if row.is_equation() {
+            weight.is_positive().into()
+        } else {
+            recipe.rows.iter().find(|it| it.0 == at)?.1
+        };
         total.add_product(&weight, row.sides[side].as_ref()?);
-        row.parts.iter().for_each(|(column, value)| sum.dense[*column as usize].add_product(value, &weight));
+        row.parts
+            .iter()
+            .for_each(|(column, value)| sum.dense[*column as usize].add_product(value, &weight));
         columns.extend(row.parts.iter().map(|part| part.0));
         let whole = row.whole && !row.is_equation();
-        distances.push(Distance { source: Source::Row(at), side, coefficient: -signed(side, &weight), whole });
+        distances.push(Distance {
+            source: Source::Row(at),
+            side,
+            coefficient: -signed(side, &weight),
+            whole,
+        });
     }
-    model.visits += (30 + 4 * divisor.bits() as u64) * columns.len() as u64 + 4 * model.width() as u64;
+    model.visits +=
+        (30 + 4 * divisor.bits() as u64) * columns.len() as u64 + 4 * model.width() as u64;
     columns.sort_unstable();
     columns.dedup();
     for (column, coefficient) in sum.into_parts(&columns, &Rational::ZERO).0 {
-        let wanted = if recipe.uppers.binary_search(&column).is_ok() { UPPER } else { LOWER };
-        let side = if model.bound(column as usize, wanted).is_some() { wanted } else { 1 - wanted };
+        let wanted = if recipe.uppers.binary_search(&column).is_ok() {
+            UPPER
+        } else {
+            LOWER
+        };
+        let side = if model.bound(column as usize, wanted).is_some() {
+            wanted
+        } else {
+            1 - wanted
+        };
         total -= &coefficient * model.bound(column as usize, side)?;
         let whole = model.integer[column as usize];
         distances.push(Distance {
@@ -107,10 +135,16 @@ pub(super) fn derive(model: &mut Model, mut recipe: Recipe) -> Option<Cut> {
     }
     let rounding = Rounding::new(&total, divisor)?;
     let mut cut = Form::new(model);
-    distances.iter().for_each(|distance| cut.add(model, distance, &rounding.coefficients(distance).0));
+    distances
+        .iter()
+        .for_each(|distance| cut.add(model, distance, &rounding.coefficients(distance).0));
     let (parts, side) = cut.into_parts(&columns, &(&rounding.gap * &rounding.quotient));
     let cut = Inequality::side(&parts, true, &side);
-    let fact = if model.certifying { rounding.certify(model, &distances, &columns, &cut) } else { Fact::NONE };
+    let fact = if model.certifying {
+        rounding.certify(model, &distances, &columns, &cut)
+    } else {
+        Fact::NONE
+    };
     Some((cut, fact))
 }
 
@@ -126,37 +160,80 @@ impl Rounding {
     fn new(total: &Rational, divisor: Rational) -> Option<Rounding> {
         let quotient = (total / Some(&divisor).filter(|divisor| divisor.is_positive())?).floor();
         let remainder = total - &quotient * &divisor;
-        remainder.is_positive().then(|| Rounding { gap: &divisor - &remainder, divisor, quotient, remainder })
+        remainder.is_positive().then(|| Rounding {
+            gap: &divisor - &remainder,
+            divisor,
+            quotient,
+            remainder,
+        })
     }
 
     /// A distance's coefficient in the cut and in the split.
     fn coefficients(&self, distance: &Distance) -> (Rational, Rational) {
         if !distance.whole {
-            return (distance.coefficient.clone().min(Rational::ZERO), Rational::ZERO);
+            return (
+                distance.coefficient.clone().min(Rational::ZERO),
+                Rational::ZERO,
+            );
         }
-        let (floor, rest) = distance.coefficient.numerator().div_rem_euclid(&self.divisor.numerator());
-        let (floor, excess) = (Rational::from(floor), (Rational::from(rest) - &self.remainder).max(Rational::ZERO));
-        (&self.gap * &floor + &excess, floor + Rational::from(excess.signum()))
+        let (floor, rest) = distance
+            .coefficient
+            .numerator()
+            .div_rem_euclid(&self.divisor.numerator());
+        let (floor, excess) = (
+            Rational::from(floor),
+            (Rational::from(rest) - &self.remainder).max(Rational::ZERO),
+        );
+        (
+            &self.gap * &floor + &excess,
+            floor + Rational::from(excess.signum()),
+        )
     }
 
-    fn certify(&self, model: &Model, distances: &[Distance], columns: &[u32], cut: &Inequality) -> Fact {
+    fn certify(
+        &self,
+        model: &Model,
+        distances: &[Distance],
+        columns: &[u32],
+        cut: &Inequality,
+    ) -> Fact {
         let (mut split, mut weighted) = (Form::new(model), [Vec::new(), Vec::new()]);
         for distance in distances {
             let (in_cut, in_split) = self.coefficients(distance);
             split.add(model, distance, &in_split);
-            let Source::Row(row) = distance.source else { continue };
-            let weights = [&distance.coefficient - &self.remainder * &in_split, &self.gap * &in_split];
-            for (case, weight) in weights.into_iter().enumerate().filter(|pair| pair.1 != in_cut) {
-                weighted[case].push((model.rows[row].facts[distance.side].clone(), weight - &in_cut));
+            let Source::Row(row) = distance.source else {
+                continue;
+            };
+            let weights = [
+                &distance.coefficient - &self.remainder * &in_split,
+                &self.gap * &in_split,
+            ];
+            for (case, weight) in weights
+                .into_iter()
+                .enumerate()
+                .filter(|pair| pair.1 != in_cut)
+            {
+                weighted[case].push((
+                    model.rows[row].facts[distance.side].clone(),
+                    weight - &in_cut,
+                ));
             }
         }
         let (parts, floor) = split.into_parts(columns, &self.quotient);
         let cases = Fact::split(&parts, &floor);
-        let [above, below] = [(LOWER, &self.remainder), (UPPER, &self.gap)].map(|(case, weight)| {
-            let mut weighted = std::mem::take(&mut weighted[case]);
-            weighted.push((cases[case].clone(), weight.clone()));
-            Fact::sum(cut.clone(), Premises { weighted, bounds: model.bounds_of(columns.iter().copied()) }, false)
-        });
+        let [above, below] =
+            [(LOWER, &self.remainder), (UPPER, &self.gap)].map(|(case, weight)| {
+                let mut weighted = std::mem::take(&mut weighted[case]);
+                weighted.push((cases[case].clone(), weight.clone()));
+                Fact::sum(
+                    cut.clone(),
+                    Premises {
+                        weighted,
+                        bounds: model.bounds_of(columns.iter().copied()),
+                    },
+                    false,
+                )
+            });
         Fact::cases((&above, &cases[LOWER]), (&below, &cases[UPPER]))
     }
 }

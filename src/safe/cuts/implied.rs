@@ -23,15 +23,28 @@ fn truth(model: &Model, point: &[f64], column: usize, side: usize) -> f64 {
 }
 
 fn key(change: &Change) -> ((u32, bool), Fact) {
-    ((change.column as u32, change.side == UPPER), change.limit.fact.clone())
+    (
+        (change.column as u32, change.side == UPPER),
+        change.limit.fact.clone(),
+    )
 }
 
 /// The claim from the model's bounds, with `changes` in the place of those on their sides.
 fn under<'a>(model: &Model, claim: &Inequality, changes: impl Iterator<Item = &'a Change>) -> Fact {
-    let mut bounds: Vec<_> = changes.map(key).chain(model.bounds_of(claim.parts.iter().map(|part| part.0))).collect();
+    let mut bounds: Vec<_> = changes
+        .map(key)
+        .chain(model.bounds_of(claim.parts.iter().map(|part| part.0)))
+        .collect();
     bounds.sort_by_key(|pair| pair.0);
     bounds.dedup_by_key(|pair| pair.0);
-    Fact::sum(claim.clone(), Premises { weighted: Vec::new(), bounds }, false)
+    Fact::sum(
+        claim.clone(),
+        Premises {
+            weighted: Vec::new(),
+            bounds,
+        },
+        false,
+    )
 }
 
 /// The line through a column's bound without the probe's case and its `implied` bound with it.
@@ -39,21 +52,42 @@ fn implied_bound(model: &Model, probe: &Probe, implied: &Change) -> Option<Cut> 
     let plain = model.bound(implied.column, implied.side)?;
     let slope = signed(probe.assumed.side, &(plain - &implied.limit.value));
     let side = plain + &slope * &probe.opposite.limit.value;
-    let parts = [(implied.column as u32, Rational::ONE), (probe.assumed.column as u32, slope)];
+    let parts = [
+        (implied.column as u32, Rational::ONE),
+        (probe.assumed.column as u32, slope),
+    ];
     let cut = Inequality::side(&parts, implied.side == UPPER, &side);
     if !model.certifying {
         return Some((cut, Fact::NONE));
     }
-    let (with, without) =
-        (under(model, &cut, [implied].into_iter()), under(model, &cut, [&probe.opposite].into_iter()));
-    Some((cut, Fact::cases((&with, &probe.assumed.limit.fact), (&without, &probe.opposite.limit.fact))))
+    let (with, without) = (
+        under(model, &cut, [implied].into_iter()),
+        under(model, &cut, [&probe.opposite].into_iter()),
+    );
+    Some((
+        cut,
+        Fact::cases(
+            (&with, &probe.assumed.limit.fact),
+            (&without, &probe.opposite.limit.fact),
+        ),
+    ))
 }
 
 /// At most one of the probes' cases holds, since each rules out the later ones.
 fn clique(model: &Model, members: &[Rc<Probe>]) -> Option<Cut> {
-    let parts: Vec<_> =
-        members.iter().map(|it| (it.assumed.column as u32, signed(it.assumed.side, &Rational::ONE))).collect();
-    let resting: Rational = members.iter().map(|it| signed(it.assumed.side, &it.opposite.limit.value)).sum();
+    let parts: Vec<_> = members
+        .iter()
+        .map(|it| {
+            (
+                it.assumed.column as u32,
+                signed(it.assumed.side, &Rational::ONE),
+            )
+        })
+        .collect();
+    let resting: Rational = members
+        .iter()
+        .map(|it| signed(it.assumed.side, &it.opposite.limit.value))
+        .sum();
     let cut = Inequality::side(&parts, true, &(resting + Rational::ONE));
     if !model.certifying {
         return Some((cut, Fact::NONE));
@@ -61,36 +95,72 @@ fn clique(model: &Model, members: &[Rc<Probe>]) -> Option<Cut> {
     let before = |end: usize| members[..end].iter().map(|member| &member.opposite);
     let mut fact = under(model, &cut, before(members.len() - 1));
     for (at, member) in members.iter().enumerate().rev().skip(1) {
-        let later = members[at + 1..].iter().map(|other| member.find(other.opposite.column, other.opposite.side));
-        let with = under(model, &cut, before(at).chain(later.collect::<Option<Vec<_>>>()?));
-        fact = Fact::cases((&with, &member.assumed.limit.fact), (&fact, &member.opposite.limit.fact));
+        let later = members[at + 1..]
+            .iter()
+            .map(|other| member.find(other.opposite.column, other.opposite.side));
+        let with = under(
+            model,
+            &cut,
+            before(at).chain(later.collect::<Option<Vec<_>>>()?),
+        );
+        fact = Fact::cases(
+            (&with, &member.assumed.limit.fact),
+            (&fact, &member.opposite.limit.fact),
+        );
     }
     Some((cut, fact))
 }
 
 impl Search<'_> {
     /// Returns whether probing has fixed one of the columns.
-    pub(super) fn separate_implications(&mut self, pool: &mut Pool, fractional: &[usize]) -> Step<bool> {
-        let binary: Vec<usize> = fractional.iter().copied().filter(|column| self.model.is_binary(*column)).collect();
-        let mut cases: Vec<(usize, usize)> = binary.iter().flat_map(|at| [(*at, LOWER), (*at, UPPER)]).collect();
+    pub(super) fn separate_implications(
+        &mut self,
+        pool: &mut Pool,
+        fractional: &[usize],
+    ) -> Step<bool> {
+        let binary: Vec<usize> = fractional
+            .iter()
+            .copied()
+            .filter(|column| self.model.is_binary(*column))
+            .collect();
+        let mut cases: Vec<(usize, usize)> = binary
+            .iter()
+            .flat_map(|at| [(*at, LOWER), (*at, UPPER)])
+            .collect();
         self.random.shuffle(&mut cases);
-        let (deadline, mut covered) = (self.effort.total + ROUND_WORK, vec![[false; 2]; self.model.width()]);
+        let (deadline, mut covered) = (
+            self.effort.total + ROUND_WORK,
+            vec![[false; 2]; self.model.width()],
+        );
         for (column, side) in cases {
-            let Some(probe) = self.probes.get(&mut self.model, column, side)? else { continue };
+            let Some(probe) = self.probes.get(&mut self.model, column, side)? else {
+                continue;
+            };
             let (model, point) = (&self.model, &self.relaxation.point);
             let share = truth(model, point, column, side);
-            let violated =
-                probe.implied.iter().filter(|it| !model.is_binary(it.column) && !model.entails(it)).filter(|it| {
+            let violated = probe
+                .implied
+                .iter()
+                .filter(|it| !model.is_binary(it.column) && !model.entails(it))
+                .filter(|it| {
                     let plain = model.near[it.column][it.side];
-                    (plain + share * (it.limit.value.to_f64() - plain) - point[it.column]) * SIGN[it.side] > 1e-4
+                    (plain + share * (it.limit.value.to_f64() - plain) - point[it.column])
+                        * SIGN[it.side]
+                        > 1e-4
                 });
-            let cuts: Vec<_> = violated.take(MOST_IMPLIED_BOUNDS).map(|it| implied_bound(model, &probe, it)).collect();
-            cuts.into_iter().for_each(|cut| _ = self.offer_cut(pool, cut));
+            let cuts: Vec<_> = violated
+                .take(MOST_IMPLIED_BOUNDS)
+                .map(|it| implied_bound(model, &probe, it))
+                .collect();
+            cuts.into_iter()
+                .for_each(|cut| _ = self.offer_cut(pool, cut));
             self.model.visits += 10 * probe.implied.len() as u64;
             if !covered[column][side]
                 && let Some(members) = self.grow_clique(probe)?
             {
-                members.iter().for_each(|member| covered[member.assumed.column][member.assumed.side] = true);
+                members
+                    .iter()
+                    .for_each(|member| covered[member.assumed.column][member.assumed.side] = true);
                 self.offer_cut(pool, clique(&self.model, &members));
             }
             self.spend(1)?;
@@ -104,9 +174,19 @@ impl Search<'_> {
     /// A violated clique that starts with `first`, grown greedily by value.
     fn grow_clique(&mut self, first: Rc<Probe>) -> Step<Option<Vec<Rc<Probe>>>> {
         let (model, point) = (&self.model, &self.relaxation.point);
-        let excluded = first.implied.iter().filter(|it| model.is_binary(it.column) && !model.entails(it));
-        let mut candidates: Vec<_> =
-            excluded.map(|it| (truth(model, point, it.column, 1 - it.side), it.column, 1 - it.side)).collect();
+        let excluded = first
+            .implied
+            .iter()
+            .filter(|it| model.is_binary(it.column) && !model.entails(it));
+        let mut candidates: Vec<_> = excluded
+            .map(|it| {
+                (
+                    truth(model, point, it.column, 1 - it.side),
+                    it.column,
+                    1 - it.side,
+                )
+            })
+            .collect();
         let mut total = truth(model, point, first.assumed.column, first.assumed.side);
         candidates.sort_by(|a, b| a.0.total_cmp(&b.0));
         let (mut members, mut extensions) = (vec![first], 0);
@@ -115,14 +195,22 @@ impl Search<'_> {
             if extensions > if total > 1.01 { MOST_EXTENSIONS } else { 0 } {
                 break;
             }
-            let Some(probe) = self.probes.get(&mut self.model, column, side)? else { continue };
+            let Some(probe) = self.probes.get(&mut self.model, column, side)? else {
+                continue;
+            };
             self.model.visits += 25 * candidates.len() as u64;
             // A probe may date from when the column had more values, and then exclude none of those that are left.
-            candidates.retain(|it| probe.find(it.1, 1 - it.2).is_some_and(|bound| !self.model.entails(bound)));
+            candidates.retain(|it| {
+                probe
+                    .find(it.1, 1 - it.2)
+                    .is_some_and(|bound| !self.model.entails(bound))
+            });
             total += value;
             members.push(probe);
         }
-        let intact = members.iter().all(|member| self.model.is_binary(member.assumed.column));
+        let intact = members
+            .iter()
+            .all(|member| self.model.is_binary(member.assumed.column));
         Ok((total > 1.01 && intact).then_some(members))
     }
 }

@@ -66,24 +66,44 @@ pub(super) struct Rounder {
 
 impl Rounder {
     pub fn new(model: &Model, rows: &[usize], point: &[f64]) -> Rounder {
-        let (mut slacks, mut links) =
-            (vec![(LOWER, 0.0, 1.0); model.rows.len()], vec![[None::<Link>; 2]; model.width()]);
+        let (mut slacks, mut links) = (
+            vec![(LOWER, 0.0, 1.0); model.rows.len()],
+            vec![[None::<Link>; 2]; model.width()],
+        );
         for &at in rows {
             let (row, (side, slack)) = (&model.rows[at], model.rows[at].tightest(point));
             slacks[at] = (side, slack.max(0.0), row.norm());
             let [a, b] = row.near[..] else { continue };
-            let (real, integer) = if model.integer[a.0 as usize] { (b, a) } else { (a, b) };
+            let (real, integer) = if model.integer[a.0 as usize] {
+                (b, a)
+            } else {
+                (a, b)
+            };
             if model.integer[integer.0 as usize] && !model.integer[real.0 as usize] {
-                for side in [LOWER, UPPER].into_iter().filter(|side| row.sides[*side].is_some()) {
-                    let distance = (row.activity(point) - row.near_sides[side]) * SIGN[side] / real.1.abs();
+                for side in [LOWER, UPPER]
+                    .into_iter()
+                    .filter(|side| row.sides[*side].is_some())
+                {
+                    let distance =
+                        (row.activity(point) - row.near_sides[side]) * SIGN[side] / real.1.abs();
                     let known = &mut links[real.0 as usize][usize::from(real.1 * SIGN[side] < 0.0)];
                     if known.is_none_or(|known| distance < known.distance - AT_BOUND) {
-                        *known = Some(Link { row: at, side, coefficient: real.1, distance });
+                        *known = Some(Link {
+                            row: at,
+                            side,
+                            coefficient: real.1,
+                            distance,
+                        });
                     }
                 }
             }
         }
-        Rounder { point: point.to_vec(), slacks, links, dense: vec![0.0; model.width()] }
+        Rounder {
+            point: point.to_vec(),
+            slacks,
+            links,
+            dense: vec![0.0; model.width()],
+        }
     }
 
     /// The distance of a column from its nearest bound on a side, and the link if that is the bound.
@@ -94,12 +114,16 @@ impl Rounder {
     }
 
     pub fn distance(&self, model: &Model, column: usize) -> f64 {
-        self.nearest(model, column, LOWER).0.min(self.nearest(model, column, UPPER).0)
+        self.nearest(model, column, LOWER)
+            .0
+            .min(self.nearest(model, column, UPPER).0)
     }
 
     /// Adds rows, each with its side and multiplier, to a sum.
     pub fn add(&mut self, model: &mut Model, sum: &mut Sum, rows: &[(usize, usize, f64)]) {
-        sum.parts.iter().for_each(|(column, value)| self.dense[*column as usize] = *value);
+        sum.parts
+            .iter()
+            .for_each(|(column, value)| self.dense[*column as usize] = *value);
         for &(row, _, weight) in rows {
             for &(column, value) in &model.rows[row].near {
                 let entry = &mut self.dense[column as usize];
@@ -107,7 +131,11 @@ impl Rounder {
                     sum.parts.push((column, 0.0));
                 }
                 let new = *entry + weight * value;
-                *entry = if new.abs() < 1e-11 * entry.abs() { 0.0 } else { new };
+                *entry = if new.abs() < 1e-11 * entry.abs() {
+                    0.0
+                } else {
+                    new
+                };
             }
             model.visits += 3 * model.rows[row].near.len() as u64;
         }
@@ -122,36 +150,73 @@ impl Rounder {
     pub fn round(&mut self, model: &mut Model, sum: &Sum, tableau: bool) -> Option<Recipe> {
         let attempts = [1.0, -1.0].into_iter().filter_map(|sign| {
             let mut sum = Sum {
-                rows: sum.rows.iter().map(|(row, side, weight)| (*row, *side, weight * sign)).collect(),
-                parts: sum.parts.iter().map(|(column, value)| (*column, value * sign)).collect(),
+                rows: sum
+                    .rows
+                    .iter()
+                    .map(|(row, side, weight)| (*row, *side, weight * sign))
+                    .collect(),
+                parts: sum
+                    .parts
+                    .iter()
+                    .map(|(column, value)| (*column, value * sign))
+                    .collect(),
             };
             let mut base = self.shift(model, &mut sum)?;
             model.visits += 20 * sum.parts.len() as u64 + 100 * base.integers.len() as u64;
             let (efficacy, divisor) = base.choose_divisor(tableau)?;
-            let chosen = base.integers.iter().filter_map(|term| term.column).filter(|column| column.1 == UPPER);
+            let chosen = base
+                .integers
+                .iter()
+                .filter_map(|term| term.column)
+                .filter(|column| column.1 == UPPER);
             base.uppers.extend(chosen.map(|column| column.0));
             sum.rows.iter_mut().for_each(|row| row.2 /= divisor);
-            Some((efficacy, Recipe { rows: sum.rows, uppers: base.uppers }))
+            Some((
+                efficacy,
+                Recipe {
+                    rows: sum.rows,
+                    uppers: base.uppers,
+                },
+            ))
         });
-        attempts.max_by(|a, b| a.0.total_cmp(&b.0)).map(|best| best.1)
+        attempts
+            .max_by(|a, b| a.0.total_cmp(&b.0))
+            .map(|best| best.1)
     }
 
     /// Writes every column as a distance from a bound. A link that serves as the bound joins the sum.
     fn shift(&mut self, model: &mut Model, sum: &mut Sum) -> Option<Base> {
         let mut links = Vec::new();
-        for &(column, value) in sum.parts.iter().filter(|part| !model.integer[part.0 as usize]) {
-            let [below, above] = [LOWER, UPPER].map(|side| self.nearest(model, column as usize, side));
-            let lower = if (below.0 - above.0).abs() <= AT_BOUND { value > 0.0 } else { below.0 < above.0 };
+        for &(column, value) in sum
+            .parts
+            .iter()
+            .filter(|part| !model.integer[part.0 as usize])
+        {
+            let [below, above] =
+                [LOWER, UPPER].map(|side| self.nearest(model, column as usize, side));
+            let lower = if (below.0 - above.0).abs() <= AT_BOUND {
+                value > 0.0
+            } else {
+                below.0 < above.0
+            };
             links.extend(
-                if lower { below.1 } else { above.1 }.map(|link| (link.row, link.side, -value / link.coefficient)),
+                if lower { below.1 } else { above.1 }
+                    .map(|link| (link.row, link.side, -value / link.coefficient)),
             );
         }
         self.add(model, sum, &links);
         let mut base = Base::default();
         for &(row, side, weight) in &sum.rows {
             let (slack, row) = (self.slacks[row], &model.rows[row]);
-            let value = if slack.0 == side { slack.1 } else { row.near_sides[UPPER] - row.near_sides[LOWER] - slack.1 };
-            let (scale, coefficient) = (if row.whole { row.scale() } else { 1.0 }, -weight * SIGN[side]);
+            let value = if slack.0 == side {
+                slack.1
+            } else {
+                row.near_sides[UPPER] - row.near_sides[LOWER] - slack.1
+            };
+            let (scale, coefficient) = (
+                if row.whole { row.scale() } else { 1.0 },
+                -weight * SIGN[side],
+            );
             base.side += weight * row.near_sides[side];
             if !row.is_equation() {
                 base.push(
@@ -166,16 +231,29 @@ impl Rounder {
             }
         }
         for &(at, coefficient) in &sum.parts {
-            let ([lower, upper], value, integer) =
-                (model.near[at as usize], self.point[at as usize], model.integer[at as usize]);
+            let ([lower, upper], value, integer) = (
+                model.near[at as usize],
+                self.point[at as usize],
+                model.integer[at as usize],
+            );
             let tie = (upper + lower - 2.0 * value).abs() <= AT_BOUND;
-            let side = usize::from(if tie { coefficient < 0.0 } else { upper - value < value - lower });
+            let side = usize::from(if tie {
+                coefficient < 0.0
+            } else {
+                upper - value < value - lower
+            });
             let bound = Some([lower, upper][side]).filter(|bound| bound.is_finite())?;
             base.side -= coefficient * bound;
-            base.uppers.extend((side == UPPER && !integer).then_some(at));
+            base.uppers
+                .extend((side == UPPER && !integer).then_some(at));
             let column = Some((at, side, upper - lower));
             base.push(
-                Term { coefficient: coefficient * SIGN[side], value: (value - bound).abs(), column, length: 1.0 },
+                Term {
+                    coefficient: coefficient * SIGN[side],
+                    value: (value - bound).abs(),
+                    column,
+                    length: 1.0,
+                },
                 integer,
             );
         }
@@ -197,18 +275,30 @@ impl Base {
     fn efficacy(&self, divisor: f64) -> f64 {
         let side = self.side / divisor;
         let fraction = side - side.floor();
-        if !(self.least_fraction..=1.0 - self.least_fraction).contains(&fraction) || side.abs() > 1e9 {
+        if !(self.least_fraction..=1.0 - self.least_fraction).contains(&fraction)
+            || side.abs() > 1e9
+        {
             return 0.0;
         }
         let stretch = 1.0 / (1.0 - fraction);
-        let (mut excess, mut square) =
-            (self.real_value * stretch / divisor - side.floor(), self.real_square * (stretch / divisor).powi(2));
+        let (mut excess, mut square) = (
+            self.real_value * stretch / divisor - side.floor(),
+            self.real_square * (stretch / divisor).powi(2),
+        );
         for term in &self.integers {
-            let (scaled, floor) = (term.coefficient / divisor, (term.coefficient / divisor).floor());
+            let (scaled, floor) = (
+                term.coefficient / divisor,
+                (term.coefficient / divisor).floor(),
+            );
             let rounded = floor + (scaled - floor - fraction).max(0.0) * stretch;
             excess += rounded * term.value;
             // Columns at their bounds only strengthen the cut, so they count for less.
-            square += (rounded * term.length).powi(2) * if term.value > AT_BOUND || rounded < 0.0 { 1.0 } else { 0.1 };
+            square += (rounded * term.length).powi(2)
+                * if term.value > AT_BOUND || rounded < 0.0 {
+                    1.0
+                } else {
+                    0.1
+                };
         }
         excess / square.sqrt().max(1e-9)
     }
@@ -217,30 +307,58 @@ impl Base {
         let term = &mut self.integers[at];
         if let Some((_, side, range)) = &mut term.column {
             self.side -= term.coefficient * *range;
-            (term.coefficient, term.value, *side) = (-term.coefficient, *range - term.value, 1 - *side);
+            (term.coefficient, term.value, *side) =
+                (-term.coefficient, *range - term.value, 1 - *side);
         }
     }
 
     /// The best divisor with its efficacy, after complementing the columns for which that helps.
     fn choose_divisor(&mut self, tableau: bool) -> Option<(f64, f64)> {
-        self.least_fraction = if tableau { LEAST_FRACTION } else { LEAST_PATH_FRACTION };
-        let mut inner: Vec<usize> = (0..self.integers.len()).filter(|at| self.integers[*at].value > AT_BOUND).collect();
+        self.least_fraction = if tableau {
+            LEAST_FRACTION
+        } else {
+            LEAST_PATH_FRACTION
+        };
+        let mut inner: Vec<usize> = (0..self.integers.len())
+            .filter(|at| self.integers[*at].value > AT_BOUND)
+            .collect();
         inner.sort_unstable_by(|a, b| self.integers[*b].value.total_cmp(&self.integers[*a].value));
         let mut divisors = if tableau { vec![1.0] } else { Vec::new() };
-        for size in inner.iter().map(|at| self.integers[*at].coefficient.abs()).filter(|size| !tableau && *size > 1e-6)
+        for size in inner
+            .iter()
+            .map(|at| self.integers[*at].coefficient.abs())
+            .filter(|size| !tableau && *size > 1e-6)
         {
-            if divisors.len() < MOST_DIVISORS && divisors.iter().all(|known| (known - size).abs() > 1e-9 * size) {
+            if divisors.len() < MOST_DIVISORS
+                && divisors
+                    .iter()
+                    .all(|known| (known - size).abs() > 1e-9 * size)
+            {
                 divisors.push(size);
             }
         }
-        divisors.extend(divisors.iter().copied().reduce(f64::max).filter(|_| !tableau).map(|largest| 2.0 * largest));
+        divisors.extend(
+            divisors
+                .iter()
+                .copied()
+                .reduce(f64::max)
+                .filter(|_| !tableau)
+                .map(|largest| 2.0 * largest),
+        );
         let best = |base: &Base, divisors: &[f64]| {
-            divisors.iter().rev().map(|divisor| (base.efficacy(*divisor), *divisor)).max_by(|a, b| a.0.total_cmp(&b.0))
+            divisors
+                .iter()
+                .rev()
+                .map(|divisor| (base.efficacy(*divisor), *divisor))
+                .max_by(|a, b| a.0.total_cmp(&b.0))
         };
         let (_, divisor) = best(self, &divisors).filter(|best| best.0 > 0.0)?;
         let (mut efficacy, divisor) = best(self, &[1.0, 2.0, 4.0, 8.0].map(|part| divisor / part))?;
         for at in inner.into_iter().take(30) {
-            if self.integers[at].column.is_some_and(|column| column.2 < 1e4) {
+            if self.integers[at]
+                .column
+                .is_some_and(|column| column.2 < 1e4)
+            {
                 self.complement(at);
                 match self.efficacy(divisor) {
                     better if better > efficacy + 1e-9 => efficacy = better,

@@ -40,16 +40,23 @@ pub(super) struct Pool {
 
 impl Pool {
     pub fn retire(self, model: &mut Model) {
-        self.spare.into_iter().for_each(|row| model.rows[row].retire());
+        self.spare
+            .into_iter()
+            .for_each(|row| model.rows[row].retire());
     }
 
     /// Keeps a cut if it is new, short enough and violated at `point`. Returns whether it did.
     fn offer(&mut self, model: &mut Model, cut: Cut, point: &[f64], longest: usize) -> bool {
         model.visits += 60 * cut.0.parts.len() as u64;
-        let Some(row) = shorten(model, cut, point) else { return false };
-        let hash = std::hash::BuildHasher::hash_one(&rustc_hash::FxBuildHasher, (&row.parts, &row.sides));
-        let kept =
-            row.tame && row.parts.len() <= longest && efficacy(&row, point) > EFFICACY && self.known.insert(hash);
+        let Some(row) = shorten(model, cut, point) else {
+            return false;
+        };
+        let hash =
+            std::hash::BuildHasher::hash_one(&rustc_hash::FxBuildHasher, (&row.parts, &row.sides));
+        let kept = row.tame
+            && row.parts.len() <= longest
+            && efficacy(&row, point) > EFFICACY
+            && self.known.insert(hash);
         if kept {
             self.spare.push(model.add_row(row));
         }
@@ -64,35 +71,64 @@ fn efficacy(row: &Row, point: &[f64]) -> f64 {
 /// The cut as a row of short numbers. Bounds make up for the rounding, so it stays valid.
 fn shorten(model: &Model, (cut, fact): Cut, point: &[f64]) -> Option<Row> {
     let row = Row::new(Role::Cut, cut.into(), [fact, Fact::NONE], &model.integer);
-    let smallest = row.parts.iter().fold(f64::INFINITY, |least, part| part.1.to_f64().abs().min(least));
+    let smallest = row.parts.iter().fold(f64::INFINITY, |least, part| {
+        part.1.to_f64().abs().min(least)
+    });
     if row.largest < 2f64.powi(DIGITS) && row.largest < smallest * 2f64.powi(SPREAD) || !row.tame {
         return Some(row);
     }
     let weight = power_of_two(DIGITS - 2 - row.largest.log2() as i32);
-    let mut short = Inequality { parts: Vec::new(), limit: row.sides[LOWER].as_ref()? * &weight };
+    let mut short = Inequality {
+        parts: Vec::new(),
+        limit: row.sides[LOWER].as_ref()? * &weight,
+    };
     for (column, coefficient) in &row.parts {
-        let (exact, [lower, upper], value) =
-            (coefficient * &weight, model.near[*column as usize], point[*column as usize]);
+        let (exact, [lower, upper], value) = (
+            coefficient * &weight,
+            model.near[*column as usize],
+            point[*column as usize],
+        );
         // A coefficient may rise if its column has a lower bound, and fall if it has an upper one.
-        let nearer = if upper - value < value - lower { UPPER } else { LOWER };
+        let nearer = if upper - value < value - lower {
+            UPPER
+        } else {
+            LOWER
+        };
         let negligible = exact.to_f64().abs() < 2f64.powi(DIGITS - 2 - SPREAD);
         let rounded = match model.bound(*column as usize, exact.is_positive().into()) {
             Some(_) if negligible => Rational::ZERO,
             _ => super::row::rounded(nearer, &exact),
         };
         if rounded != exact {
-            short.limit.add_product(&(&rounded - &exact), model.bound(*column as usize, usize::from(rounded < exact))?);
+            short.limit.add_product(
+                &(&rounded - &exact),
+                model.bound(*column as usize, usize::from(rounded < exact))?,
+            );
         }
-        short.parts.extend((!rounded.is_zero()).then_some((*column, rounded)));
+        short
+            .parts
+            .extend((!rounded.is_zero()).then_some((*column, rounded)));
     }
     short.limit = (short.limit * Rational::from(256)).floor() / Rational::from(256);
     let fact = if model.certifying {
         let bounds = model.bounds_of(row.parts.iter().map(|part| part.0));
-        Fact::sum(short.clone(), Premises { weighted: vec![(row.facts[LOWER].clone(), weight)], bounds }, false)
+        Fact::sum(
+            short.clone(),
+            Premises {
+                weighted: vec![(row.facts[LOWER].clone(), weight)],
+                bounds,
+            },
+            false,
+        )
     } else {
         Fact::NONE
     };
-    Some(Row::new(Role::Cut, short.into(), [fact, Fact::NONE], &model.integer))
+    Some(Row::new(
+        Role::Cut,
+        short.into(),
+        [fact, Fact::NONE],
+        &model.integer,
+    ))
 }
 
 impl Search<'_> {
@@ -115,9 +151,22 @@ impl Search<'_> {
     }
 
     fn select(&mut self, pool: &mut Pool) -> Vec<usize> {
-        let (rows, point, width) = (&self.model.rows, &self.relaxation.point, self.relaxation.columns.len() as f64);
-        let rated = pool.spare.iter().map(|at| (efficacy(&rows[*at], point), *at)).filter(|pair| pair.0 > EFFICACY);
-        let sparse = |(efficacy, at): (f64, usize)| (efficacy / (1.0 + 3.0 * rows[at].near.len() as f64 / width), at);
+        let (rows, point, width) = (
+            &self.model.rows,
+            &self.relaxation.point,
+            self.relaxation.columns.len() as f64,
+        );
+        let rated = pool
+            .spare
+            .iter()
+            .map(|at| (efficacy(&rows[*at], point), *at))
+            .filter(|pair| pair.0 > EFFICACY);
+        let sparse = |(efficacy, at): (f64, usize)| {
+            (
+                efficacy / (1.0 + 3.0 * rows[at].near.len() as f64 / width),
+                at,
+            )
+        };
         let mut rated: Vec<(f64, usize)> = rated.map(sparse).collect();
         rated.sort_unstable_by(|a, b| b.0.total_cmp(&a.0));
         let mut entries: Vec<Vec<(usize, f64)>> = vec![Vec::new(); point.len()];
@@ -125,11 +174,18 @@ impl Search<'_> {
         for (_, at) in rated.into_iter().take(3000) {
             let (row, norm, mut cosines) = (&rows[at], rows[at].norm(), vec![0.0; chosen.len()]);
             for (column, value) in &row.near {
-                entries[*column as usize].iter().for_each(|(other, its)| cosines[*other] += its * value / norm);
+                entries[*column as usize]
+                    .iter()
+                    .for_each(|(other, its)| cosines[*other] += its * value / norm);
                 self.model.visits += entries[*column as usize].len() as u64 + 2;
             }
-            if row.near.len() <= room && chosen.len() < 600 && cosines.iter().all(|cosine| *cosine < PARALLEL) {
-                row.near.iter().for_each(|(at, value)| entries[*at as usize].push((chosen.len(), value / norm)));
+            if row.near.len() <= room
+                && chosen.len() < 600
+                && cosines.iter().all(|cosine| *cosine < PARALLEL)
+            {
+                row.near.iter().for_each(|(at, value)| {
+                    entries[*at as usize].push((chosen.len(), value / norm))
+                });
                 room -= row.near.len();
                 chosen.push(at);
             }
@@ -137,20 +193,26 @@ impl Search<'_> {
         let taken: FxHashSet<usize> = chosen.iter().copied().collect();
         pool.spare.retain(|at| !taken.contains(at));
         let stale = pool.spare.len().saturating_sub(5000);
-        pool.spare.drain(..stale).for_each(|at| self.model.rows[at].retire());
+        pool.spare
+            .drain(..stale)
+            .for_each(|at| self.model.rows[at].retire());
         chosen
     }
 
     /// Takes the cuts out of the LP that have been slack for more than `patience` rounds.
     pub fn drop_slack_cuts(&mut self, pool: &mut Pool, patience: u32) {
-        let Some(basis) = self.relaxation.lp.basis() else { return };
+        let Some(basis) = self.relaxation.lp.basis() else {
+            return;
+        };
         pool.ages.resize(self.model.rows.len(), 0);
         for (position, row) in self.relaxation.rows.iter().enumerate() {
-            let slack =
-                basis.row(position) == crate::scip::lpi::Status::Basic && self.model.rows[*row].role == Role::Cut;
+            let slack = basis.row(position) == crate::scip::lpi::Status::Basic
+                && self.model.rows[*row].role == Role::Cut;
             pool.ages[*row] = if slack { pool.ages[*row] + 1 } else { 0 };
         }
-        let dropped = self.relaxation.remove_rows(&self.model, |row| pool.ages[row] > patience);
+        let dropped = self
+            .relaxation
+            .remove_rows(&self.model, |row| pool.ages[row] > patience);
         dropped.iter().for_each(|row| pool.ages[*row] = 0);
         pool.spare.extend(dropped);
     }

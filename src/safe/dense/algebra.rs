@@ -8,7 +8,9 @@ use crate::scip::lpi::Status;
 const NOISE: f64 = 1e-14;
 
 fn scatter(sum: &mut [f64], factor: f64, parts: &[(u32, f64)]) {
-    parts.iter().for_each(|(at, value)| sum[*at as usize] += factor * value);
+    parts
+        .iter()
+        .for_each(|(at, value)| sum[*at as usize] += factor * value);
 }
 
 pub(super) fn zeros(vector: &mut Vec<f64>, length: usize) {
@@ -20,19 +22,41 @@ impl DenseLp {
     /// The vertex of a basis, with all variables at 0 until a solve moves them to their bounds.
     pub(super) fn factor(&self, status: Vec<Status>) -> Option<Vertex> {
         let count = status.len();
-        let basic: Vec<usize> = (0..self.width()).filter(|at| status[*at] == Status::Basic).collect();
-        let binding: Vec<usize> = (self.width()..count).filter(|at| status[*at] != Status::Basic).collect();
+        let basic: Vec<usize> = (0..self.width())
+            .filter(|at| status[*at] == Status::Basic)
+            .collect();
+        let binding: Vec<usize> = (self.width()..count)
+            .filter(|at| status[*at] != Status::Basic)
+            .collect();
         (basic.len() == binding.len() && basic.len() <= MOST_BASIC).then_some(())?;
         let mut places = vec![0; count];
-        basic.iter().zip(0..).chain(binding.iter().zip(0..)).for_each(|(at, place)| places[*at] = place);
+        basic
+            .iter()
+            .zip(0..)
+            .chain(binding.iter().zip(0..))
+            .for_each(|(at, place)| places[*at] = place);
         let mut square = Square::zeros(basic.len());
         for (place, column) in basic.iter().enumerate() {
-            for (row, value) in self.entries[*column].iter().filter(|part| status[part.0 as usize] != Status::Basic) {
+            for (row, value) in self.entries[*column]
+                .iter()
+                .filter(|part| status[part.0 as usize] != Status::Basic)
+            {
                 square.row_mut(places[*row as usize] as usize)[place] = *value;
             }
         }
-        let (inverse, values, [reduced_costs, weights]) = (square.inverted()?, vec![0.0; count], Default::default());
-        let mut vertex = Vertex { status, basic, binding, places, inverse, values, reduced_costs, weights, age: 0 };
+        let (inverse, values, [reduced_costs, weights]) =
+            (square.inverted()?, vec![0.0; count], Default::default());
+        let mut vertex = Vertex {
+            status,
+            basic,
+            binding,
+            places,
+            inverse,
+            values,
+            reduced_costs,
+            weights,
+            age: 0,
+        };
 
         let (mut duals, mut reduced_costs) = (vec![0.0; vertex.basic.len()], Vec::new());
         vertex
@@ -42,8 +66,17 @@ impl DenseLp {
             .for_each(|(at, row)| add_multiple(&mut duals, self.costs[*at], row));
         self.price(&vertex, &duals, None, &mut reduced_costs);
         add_multiple(&mut reduced_costs, 1.0, &self.costs);
-        vertex.basic.iter().for_each(|column| reduced_costs[*column] = 0.0);
-        let weight = |at| if vertex.status[at] == Status::Basic { self.weight(&vertex, at, &mut duals) } else { 1.0 };
+        vertex
+            .basic
+            .iter()
+            .for_each(|column| reduced_costs[*column] = 0.0);
+        let weight = |at| {
+            if vertex.status[at] == Status::Basic {
+                self.weight(&vertex, at, &mut duals)
+            } else {
+                1.0
+            }
+        };
         (vertex.weights, vertex.reduced_costs) = ((0..count).map(weight).collect(), reduced_costs);
         Some(vertex)
     }
@@ -54,19 +87,38 @@ impl DenseLp {
         zeros(rates, vertex.inverse.stride());
         let is_row = variable >= self.width();
         let own = [(variable as u32, 1.0)];
-        for &(column, value) in if is_row { &self.entries[variable][..] } else { &own } {
+        for &(column, value) in if is_row {
+            &self.entries[variable][..]
+        } else {
+            &own
+        } {
             if vertex.status[column as usize] == Status::Basic {
-                add_multiple(rates, value, vertex.inverse.row(vertex.places[column as usize] as usize));
+                add_multiple(
+                    rates,
+                    value,
+                    vertex.inverse.row(vertex.places[column as usize] as usize),
+                );
             }
         }
         dot(rates, rates) + f64::from(u8::from(is_row))
     }
 
     /// How a basic variable with these `rates` moves with each variable outside the basis.
-    pub(super) fn price(&self, vertex: &Vertex, rates: &[f64], row: Option<usize>, slopes: &mut Vec<f64>) {
+    pub(super) fn price(
+        &self,
+        vertex: &Vertex,
+        rates: &[f64],
+        row: Option<usize>,
+        slopes: &mut Vec<f64>,
+    ) {
         zeros(slopes, self.entries.len());
         row.inspect(|row| scatter(slopes, 1.0, &self.entries[*row]));
-        for (row, rate) in vertex.binding.iter().zip(rates).filter(|pair| pair.1.abs() > NOISE) {
+        for (row, rate) in vertex
+            .binding
+            .iter()
+            .zip(rates)
+            .filter(|pair| pair.1.abs() > NOISE)
+        {
             slopes[*row] = *rate;
             scatter(slopes, -rate, &self.entries[*row]);
         }
@@ -74,7 +126,13 @@ impl DenseLp {
     }
 
     /// How all variables change when some outside the basis take these steps.
-    pub(super) fn effect(&self, vertex: &Vertex, steps: &[(usize, f64)], changes: &mut Vec<f64>, lack: &mut Vec<f64>) {
+    pub(super) fn effect(
+        &self,
+        vertex: &Vertex,
+        steps: &[(usize, f64)],
+        changes: &mut Vec<f64>,
+        lack: &mut Vec<f64>,
+    ) {
         zeros(changes, self.entries.len());
         for &(variable, step) in steps {
             match variable < self.width() {
@@ -83,9 +141,13 @@ impl DenseLp {
             }
         }
         zeros(lack, vertex.inverse.stride());
-        lack.iter_mut().zip(&vertex.binding).for_each(|(lack, row)| *lack = -changes[*row]);
+        lack.iter_mut()
+            .zip(&vertex.binding)
+            .for_each(|(lack, row)| *lack = -changes[*row]);
         self.follow(vertex, lack, changes);
-        steps.iter().for_each(|(variable, step)| changes[*variable] = *step);
+        steps
+            .iter()
+            .for_each(|(variable, step)| changes[*variable] = *step);
     }
 
     /// Adds to `changes` how the basic variables follow these steps of the binding rows.
@@ -108,7 +170,13 @@ impl DenseLp {
         rates: &[f64],
         changes: &[f64],
     ) {
-        let Vertex { basic, binding, places, inverse, .. } = vertex;
+        let Vertex {
+            basic,
+            binding,
+            places,
+            inverse,
+            ..
+        } = vertex;
         let (per_pivot, size) = (changes[leaving].recip(), binding.len());
         let [row_leaves, row_enters] = [leaving, entering].map(|variable| variable >= self.width());
         if !row_enters {
@@ -117,7 +185,11 @@ impl DenseLp {
             inverse.push_row();
         }
         // A row that leaves the basis takes the place of the one that enters, if any does.
-        let place = if row_enters { places[entering] as usize } else { size };
+        let place = if row_enters {
+            places[entering] as usize
+        } else {
+            size
+        };
         for (column, row) in basic.iter().zip(inverse.rows_mut()) {
             add_multiple(row, -changes[*column] * per_pivot, rates);
             if row_leaves {

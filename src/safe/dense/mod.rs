@@ -63,7 +63,10 @@ pub(super) struct Bookmark {
 
 impl From<Basis> for Bookmark {
     fn from(basis: Basis) -> Bookmark {
-        Bookmark { basis, vertex: Weak::new() }
+        Bookmark {
+            basis,
+            vertex: Weak::new(),
+        }
     }
 }
 
@@ -72,7 +75,15 @@ impl DenseLp {
     pub fn new(columns: &[(f64, [f64; 2])]) -> DenseLp {
         let (costs, bounds) = columns.iter().copied().unzip();
         let (entries, recent) = (vec![Vec::new(); columns.len()], VecDeque::new());
-        DenseLp { costs, bounds, entries, nonzeros: 0, vertex: None, recent, scratch: Default::default() }
+        DenseLp {
+            costs,
+            bounds,
+            entries,
+            nonzeros: 0,
+            vertex: None,
+            recent,
+            scratch: Default::default(),
+        }
     }
 
     fn width(&self) -> usize {
@@ -82,7 +93,9 @@ impl DenseLp {
     /// Appends a row, which joins the basis.
     pub fn add_row(&mut self, parts: Vec<(u32, f64)>, sides: [f64; 2]) {
         let row = self.entries.len();
-        parts.iter().for_each(|(column, value)| self.entries[*column as usize].push((row as u32, *value)));
+        parts
+            .iter()
+            .for_each(|(column, value)| self.entries[*column as usize].push((row as u32, *value)));
         self.nonzeros += parts.len();
         self.entries.push(parts);
         self.bounds.push(sides);
@@ -91,8 +104,15 @@ impl DenseLp {
             vertex.status.push(Status::Basic);
             vertex.places.push(0);
             vertex.reduced_costs.push(0.0);
-            vertex.values.push(self.entries[row].iter().map(|(at, value)| value * vertex.values[*at as usize]).sum());
-            vertex.weights.push(self.weight(&vertex, row, &mut Vec::new()));
+            vertex.values.push(
+                self.entries[row]
+                    .iter()
+                    .map(|(at, value)| value * vertex.values[*at as usize])
+                    .sum(),
+            );
+            vertex
+                .weights
+                .push(self.weight(&vertex, row, &mut Vec::new()));
             self.vertex = Some(vertex);
         }
     }
@@ -105,7 +125,9 @@ impl DenseLp {
 
     /// The values of the columns after a solve.
     pub fn values(&self) -> &[f64] {
-        self.vertex.as_ref().map_or(&[], |vertex| &vertex.values[..self.width()])
+        self.vertex
+            .as_ref()
+            .map_or(&[], |vertex| &vertex.values[..self.width()])
     }
 
     pub fn bookmark(&mut self) -> Option<Bookmark> {
@@ -113,11 +135,15 @@ impl DenseLp {
         if vertex.age > vertex.lifetime() {
             vertex = self.factor(vertex.status)?;
         }
-        let bytes = 8 * vertex.basic.len() * (vertex.basic.len() + 6) + 30 * vertex.status.len() + 200;
+        let bytes =
+            8 * vertex.basic.len() * (vertex.basic.len() + 6) + 30 * vertex.status.len() + 200;
         self.recent.truncate(KEPT_BYTES / bytes);
         let (columns, rows) = vertex.status.split_at(self.width());
         let (basis, kept) = (Basis::new(columns, rows), Rc::new(vertex.clone()));
-        let bookmark = Bookmark { basis, vertex: Rc::downgrade(&kept) };
+        let bookmark = Bookmark {
+            basis,
+            vertex: Rc::downgrade(&kept),
+        };
         self.recent.push_front(kept);
         self.vertex = Some(vertex);
         Some(bookmark)
@@ -125,11 +151,16 @@ impl DenseLp {
 
     /// Returns to a basis of this LP, to which rows may have been added.
     pub fn return_to(&mut self, bookmark: &Bookmark) {
-        self.vertex = bookmark.vertex.upgrade().map(Rc::unwrap_or_clone).or_else(|| {
-            let columns = (0..self.width()).map(|column| bookmark.basis.column(column));
-            let rows = (0..self.entries.len() - self.width()).map(|row| bookmark.basis.row(row));
-            self.factor(columns.chain(rows).collect())
-        });
+        self.vertex = bookmark
+            .vertex
+            .upgrade()
+            .map(Rc::unwrap_or_clone)
+            .or_else(|| {
+                let columns = (0..self.width()).map(|column| bookmark.basis.column(column));
+                let rows =
+                    (0..self.entries.len() - self.width()).map(|row| bookmark.basis.row(row));
+                self.factor(columns.chain(rows).collect())
+            });
     }
 }
 

@@ -62,17 +62,32 @@ impl DenseLp {
         let mut objective = self.settle(&mut vertex, &mut scratch)?;
         let (mut pivots, mut ray) = (0, None);
         let outcome = loop {
-            let Some(violation) = self.worst_violation(&vertex) else { break Outcome::Optimal };
+            let Some(violation) = self.worst_violation(&vertex) else {
+                break Outcome::Optimal;
+            };
             if objective > cutoff || pivots == limit {
-                break if objective > cutoff { Outcome::Cutoff } else { Outcome::OutOfPivots };
+                break if objective > cutoff {
+                    Outcome::Cutoff
+                } else {
+                    Outcome::OutOfPivots
+                };
             }
             let row = Some(violation.variable).filter(|variable| *variable >= self.width());
-            vertex.weights[violation.variable] = self.weight(&vertex, violation.variable, &mut scratch.rates);
+            vertex.weights[violation.variable] =
+                self.weight(&vertex, violation.variable, &mut scratch.rates);
             self.price(&vertex, &scratch.rates, row, &mut scratch.slopes);
             let Some(entering) = self.ratio_test(&vertex, violation, &mut scratch) else {
-                let rates = vertex.binding.iter().zip(&scratch.rates).map(|(row, rate)| (*row, -rate));
+                let rates = vertex
+                    .binding
+                    .iter()
+                    .zip(&scratch.rates)
+                    .map(|(row, rate)| (*row, -rate));
                 let weights = rates.chain(row.map(|row| (row, 1.0)));
-                ray = Some(weights.map(|(row, weight)| (row, weight * violation.direction)).collect());
+                ray = Some(
+                    weights
+                        .map(|(row, weight)| (row, weight * violation.direction))
+                        .collect(),
+                );
                 break Outcome::Infeasible;
             };
             pivots += 1;
@@ -86,13 +101,27 @@ impl DenseLp {
                 }
             }
         };
-        let duals = || vertex.binding.iter().map(|row| (*row, vertex.reduced_costs[*row])).collect();
+        let duals = || {
+            vertex
+                .binding
+                .iter()
+                .map(|row| (*row, vertex.reduced_costs[*row]))
+                .collect()
+        };
         let mut multipliers: Vec<(usize, f64)> = ray.unwrap_or_else(duals);
-        multipliers.iter_mut().for_each(|pair| pair.0 -= self.width());
+        multipliers
+            .iter_mut()
+            .for_each(|pair| pair.0 -= self.width());
         let objective = dot(&self.costs, &vertex.values);
-        (objective.is_finite() && multipliers.iter().all(|pair| pair.1.is_finite())).then_some(())?;
+        (objective.is_finite() && multipliers.iter().all(|pair| pair.1.is_finite()))
+            .then_some(())?;
         (self.vertex, self.scratch) = (Some(vertex), scratch);
-        Some(Solved { outcome, pivots, objective, multipliers })
+        Some(Solved {
+            outcome,
+            pivots,
+            objective,
+            multipliers,
+        })
     }
 
     /// Moves each variable outside the basis to the bound that its reduced cost asks for. Returns the objective.
@@ -109,9 +138,16 @@ impl DenseLp {
             if (lower.is_infinite() && cost > ADRIFT) || (upper.is_infinite() && cost < -ADRIFT) {
                 return None;
             }
-            vertex.status[variable] = if at_upper { Status::Upper } else { Status::Lower };
+            vertex.status[variable] = if at_upper {
+                Status::Upper
+            } else {
+                Status::Lower
+            };
             if self.resting_value(vertex, variable) != vertex.values[variable] {
-                scratch.steps.push((variable, self.resting_value(vertex, variable) - vertex.values[variable]));
+                scratch.steps.push((
+                    variable,
+                    self.resting_value(vertex, variable) - vertex.values[variable],
+                ));
             }
         }
         self.take_steps(vertex, scratch);
@@ -126,43 +162,88 @@ impl DenseLp {
 
     fn take_steps(&self, vertex: &mut Vertex, scratch: &mut Scratch) {
         if !scratch.steps.is_empty() {
-            self.effect(vertex, &scratch.steps, &mut scratch.products, &mut scratch.lack);
+            self.effect(
+                vertex,
+                &scratch.steps,
+                &mut scratch.products,
+                &mut scratch.lack,
+            );
             add_multiple(&mut vertex.values, 1.0, &scratch.products);
-            scratch.steps.iter().for_each(|(at, _)| vertex.values[*at] = self.resting_value(vertex, *at));
+            scratch
+                .steps
+                .iter()
+                .for_each(|(at, _)| vertex.values[*at] = self.resting_value(vertex, *at));
         }
     }
 
     fn worst_violation(&self, vertex: &Vertex) -> Option<Violation> {
         let (mut worst, mut score) = (None, 0.0);
         let mut consider = |variable: usize, value: f64, [lower, upper]: [f64; 2]| {
-            let amount = if lower - value > value - upper { lower - value } else { value - upper };
+            let amount = if lower - value > value - upper {
+                lower - value
+            } else {
+                value - upper
+            };
             if (amount > FEASIBILITY) & (amount * amount > score * vertex.weights[variable]) {
                 score = amount * amount / vertex.weights[variable];
-                worst = Some(Violation { variable, direction: if value < lower { 1.0 } else { -1.0 }, amount });
+                worst = Some(Violation {
+                    variable,
+                    direction: if value < lower { 1.0 } else { -1.0 },
+                    amount,
+                });
             }
         };
-        vertex.basic.iter().for_each(|column| consider(*column, vertex.values[*column], self.bounds[*column]));
-        let rows = vertex.values.iter().zip(&self.bounds).enumerate().skip(self.width());
+        vertex
+            .basic
+            .iter()
+            .for_each(|column| consider(*column, vertex.values[*column], self.bounds[*column]));
+        let rows = vertex
+            .values
+            .iter()
+            .zip(&self.bounds)
+            .enumerate()
+            .skip(self.width());
         rows.for_each(|(row, (value, bounds))| consider(row, *value, *bounds));
         worst
     }
 
     /// The variable to enter the basis, if any can remove the violation. Leaves in the scratch the steps of those
     /// that go to their other bound first.
-    fn ratio_test(&self, vertex: &Vertex, violation: Violation, scratch: &mut Scratch) -> Option<usize> {
-        let Scratch { slopes, steps, movable, candidates, .. } = scratch;
+    fn ratio_test(
+        &self,
+        vertex: &Vertex,
+        violation: Violation,
+        scratch: &mut Scratch,
+    ) -> Option<usize> {
+        let Scratch {
+            slopes,
+            steps,
+            movable,
+            candidates,
+            ..
+        } = scratch;
         let (width, direction, mut count) = (self.width(), violation.direction, 0);
         // Which variables can help is unpredictable, so they are sifted without a jump.
         movable.resize(slopes.len(), 0);
         let mut sift = |variable: usize, slope: f64, value: f64, [lower, upper]: [f64; 2]| {
             let slope = slope * direction;
             movable[count] = variable;
-            count +=
-                usize::from((slope > SMALLEST_PIVOT) & (value < upper) | (slope < -SMALLEST_PIVOT) & (value > lower));
+            count += usize::from(
+                (slope > SMALLEST_PIVOT) & (value < upper)
+                    | (slope < -SMALLEST_PIVOT) & (value > lower),
+            );
         };
-        let columns = slopes[..width].iter().zip(&vertex.values).zip(&self.bounds).enumerate();
-        columns.for_each(|(column, ((slope, value), bounds))| sift(column, *slope, *value, *bounds));
-        vertex.binding.iter().for_each(|row| sift(*row, slopes[*row], vertex.values[*row], self.bounds[*row]));
+        let columns = slopes[..width]
+            .iter()
+            .zip(&vertex.values)
+            .zip(&self.bounds)
+            .enumerate();
+        columns
+            .for_each(|(column, ((slope, value), bounds))| sift(column, *slope, *value, *bounds));
+        vertex
+            .binding
+            .iter()
+            .for_each(|row| sift(*row, slopes[*row], vertex.values[*row], self.bounds[*row]));
 
         let range = |variable: usize| self.bounds[variable][1] - self.bounds[variable][0];
         candidates.clear();
@@ -170,18 +251,28 @@ impl DenseLp {
             let (slope, inverse) = (slopes[variable].abs(), direction / slopes[variable]);
             let ratio = (vertex.reduced_costs[variable] * inverse).max(0.0);
             let (capacity, reach) = (slope * range(variable), ratio + OPTIMALITY * inverse.abs());
-            Candidate { variable, slope, capacity, ratio, reach }
+            Candidate {
+                variable,
+                slope,
+                capacity,
+                ratio,
+                reach,
+            }
         }));
         steps.clear();
         let mut remaining = violation.amount;
         while !candidates.is_empty() {
-            let reach =
-                candidates.iter().fold(f64::INFINITY, |least, it| if it.reach < least { it.reach } else { least });
+            let reach = candidates.iter().fold(f64::INFINITY, |least, it| {
+                if it.reach < least { it.reach } else { least }
+            });
             let mut steepest: Option<Candidate> = None;
             let flips = steps.len();
             for it in candidates.extract_if(.., |it| it.ratio <= reach) {
                 remaining -= it.capacity;
-                steps.push((it.variable, range(it.variable).copysign(slopes[it.variable] * direction)));
+                steps.push((
+                    it.variable,
+                    range(it.variable).copysign(slopes[it.variable] * direction),
+                ));
                 steepest = steepest.filter(|best| best.slope >= it.slope).or(Some(it));
             }
             if remaining <= FEASIBILITY || remaining.is_nan() {
@@ -193,38 +284,76 @@ impl DenseLp {
     }
 
     /// Returns the rise of the objective, or `None` without a change if the tableau's row and column disagree.
-    fn pivot(&self, vertex: &mut Vertex, violation: Violation, entering: usize, scratch: &mut Scratch) -> Option<f64> {
+    fn pivot(
+        &self,
+        vertex: &mut Vertex,
+        violation: Violation,
+        entering: usize,
+        scratch: &mut Scratch,
+    ) -> Option<f64> {
         let leaving = violation.variable;
-        self.effect(vertex, &[(entering, 1.0)], &mut scratch.changes, &mut scratch.lack);
+        self.effect(
+            vertex,
+            &[(entering, 1.0)],
+            &mut scratch.changes,
+            &mut scratch.lack,
+        );
         let pivot = scratch.changes[leaving];
         ((pivot - scratch.slopes[entering]).abs() < 1e-7 * pivot.abs()).then_some(())?;
 
         let mut gain = 0.0;
         for &(flipped, step) in &scratch.steps {
-            vertex.status[flipped] = if step > 0.0 { Status::Upper } else { Status::Lower };
+            vertex.status[flipped] = if step > 0.0 {
+                Status::Upper
+            } else {
+                Status::Lower
+            };
             gain += step * vertex.reduced_costs[flipped];
         }
         self.take_steps(vertex, scratch);
         vertex.status[entering] = Status::Basic;
-        vertex.status[leaving] = if violation.direction > 0.0 { Status::Lower } else { Status::Upper };
+        vertex.status[leaving] = if violation.direction > 0.0 {
+            Status::Lower
+        } else {
+            Status::Upper
+        };
         let target = self.resting_value(vertex, leaving);
         let step = (target - vertex.values[leaving]) / pivot;
         add_multiple(&mut vertex.values, step, &scratch.changes);
         vertex.values[leaving] = target;
         gain += step * vertex.reduced_costs[entering];
 
-        let price = (vertex.reduced_costs[entering] / pivot * violation.direction).max(0.0) * violation.direction;
+        let price = (vertex.reduced_costs[entering] / pivot * violation.direction).max(0.0)
+            * violation.direction;
         add_multiple(&mut vertex.reduced_costs, -price, &scratch.slopes);
-        (vertex.reduced_costs[entering], vertex.reduced_costs[leaving]) = (0.0, price);
+        (
+            vertex.reduced_costs[entering],
+            vertex.reduced_costs[leaving],
+        ) = (0.0, price);
 
         self.update_weights(vertex, [leaving, entering], scratch);
-        self.exchange(vertex, [leaving, entering], &scratch.rates, &scratch.changes);
+        self.exchange(
+            vertex,
+            [leaving, entering],
+            &scratch.rates,
+            &scratch.changes,
+        );
         vertex.age += 1;
         Some(gain)
     }
 
-    fn update_weights(&self, vertex: &mut Vertex, [leaving, entering]: [usize; 2], scratch: &mut Scratch) {
-        let Scratch { rates, changes, products, .. } = scratch;
+    fn update_weights(
+        &self,
+        vertex: &mut Vertex,
+        [leaving, entering]: [usize; 2],
+        scratch: &mut Scratch,
+    ) {
+        let Scratch {
+            rates,
+            changes,
+            products,
+            ..
+        } = scratch;
         zeros(products, changes.len());
         self.follow(vertex, rates, products);
         let (weight, per_pivot) = (vertex.weights[leaving], changes[leaving].recip());

@@ -5,20 +5,29 @@ const LANES: usize = 4;
 
 pub(super) fn add_multiple(sum: &mut [f64], factor: f64, other: &[f64]) {
     if factor != 0.0 {
-        sum.iter_mut().zip(other).for_each(|(sum, other)| *sum += factor * other);
+        sum.iter_mut()
+            .zip(other)
+            .for_each(|(sum, other)| *sum += factor * other);
     }
 }
 
 /// Separate sums let the compiler use vector instructions.
 #[inline]
 pub(super) fn dot(left: &[f64], right: &[f64]) -> f64 {
-    let ((lefts, left_rest), (rights, right_rest)) =
-        (left.as_chunks::<LANES>(), right[..left.len()].as_chunks::<LANES>());
+    let ((lefts, left_rest), (rights, right_rest)) = (
+        left.as_chunks::<LANES>(),
+        right[..left.len()].as_chunks::<LANES>(),
+    );
     let mut sums = [0.0; LANES];
     for (left, right) in lefts.iter().zip(rights) {
         sums = std::array::from_fn(|lane| sums[lane] + left[lane] * right[lane]);
     }
-    left_rest.iter().zip(right_rest).fold((sums[0] + sums[2]) + (sums[1] + sums[3]), |sum, (a, b)| sum + a * b)
+    left_rest
+        .iter()
+        .zip(right_rest)
+        .fold((sums[0] + sums[2]) + (sums[1] + sums[3]), |sum, (a, b)| {
+            sum + a * b
+        })
 }
 
 /// Each row ends in at least one spare 0.
@@ -31,7 +40,10 @@ pub(super) struct Square {
 impl Square {
     pub fn zeros(size: usize) -> Square {
         let stride = (size + 1).next_multiple_of(LANES);
-        Square { stride, entries: vec![0.0; size * stride] }
+        Square {
+            stride,
+            entries: vec![0.0; size * stride],
+        }
     }
 
     /// The length of a row with its spare entries.
@@ -70,7 +82,10 @@ impl Square {
     pub fn fit(&mut self, size: usize) {
         if !(size + 1..size + 2 * LANES).contains(&self.stride) {
             let mut fitted = Square::zeros(size);
-            fitted.rows_mut().zip(self.rows()).for_each(|(new, old)| new[..size].copy_from_slice(&old[..size]));
+            fitted
+                .rows_mut()
+                .zip(self.rows())
+                .for_each(|(new, old)| new[..size].copy_from_slice(&old[..size]));
             *self = fitted;
         }
     }
@@ -81,10 +96,13 @@ impl Square {
         let (mut swaps, mut pivot_row) = (Vec::with_capacity(count), vec![0.0; self.stride]);
         for at in 0..count {
             let size = |row: &usize| self.row(*row)[at].abs();
-            let best = (at..count).max_by(|a, b| size(a).total_cmp(&size(b))).filter(|row| size(row) > SINGULAR)?;
+            let best = (at..count)
+                .max_by(|a, b| size(a).total_cmp(&size(b)))
+                .filter(|row| size(row) > SINGULAR)?;
             swaps.push((at, best));
             pivot_row.copy_from_slice(self.row(best));
-            self.entries.copy_within(at * self.stride..(at + 1) * self.stride, best * self.stride);
+            self.entries
+                .copy_within(at * self.stride..(at + 1) * self.stride, best * self.stride);
             let factor = std::mem::replace(&mut pivot_row[at], 1.0).recip();
             pivot_row.iter_mut().for_each(|entry| *entry *= factor);
             for row in self.rows_mut() {
@@ -93,7 +111,8 @@ impl Square {
             }
             self.row_mut(at).copy_from_slice(&pivot_row);
         }
-        self.rows_mut().for_each(|row| swaps.iter().rev().for_each(|(a, b)| row.swap(*a, *b)));
+        self.rows_mut()
+            .for_each(|row| swaps.iter().rev().for_each(|(a, b)| row.swap(*a, *b)));
         Some(self)
     }
 }

@@ -9,7 +9,15 @@ fn random_row(random: &mut fastrand::Rng, width: usize) -> Row {
     let parts = (0..width as u32).map(|at| (at, f64::from(random.i32(-4..5) * random.i32(0..2))));
     let parts = parts.filter(|part| part.1 != 0.0).collect();
     let side = f64::from(random.i32(0..12));
-    (parts, [[-side, f64::INFINITY], [f64::NEG_INFINITY, side], [-3.0, side], [1.0, 1.0]][random.usize(..7) / 2])
+    (
+        parts,
+        [
+            [-side, f64::INFINITY],
+            [f64::NEG_INFINITY, side],
+            [-3.0, side],
+            [1.0, 1.0],
+        ][random.usize(..7) / 2],
+    )
 }
 
 /// The lower bound on the objective that multipliers prove; without costs, a positive one is absurd.
@@ -21,22 +29,41 @@ fn proved(costs: &[f64], bounds: &[[f64; 2]], rows: &[Row], multipliers: &[(usiz
     };
     for &(row, weight) in multipliers {
         total += least(weight, rows[row].1);
-        rows[row].0.iter().for_each(|(column, value)| reduced[*column as usize] -= weight * value);
+        rows[row]
+            .0
+            .iter()
+            .for_each(|(column, value)| reduced[*column as usize] -= weight * value);
     }
-    total + reduced.iter().zip(bounds).map(|(cost, sides)| least(*cost, *sides)).sum::<f64>()
+    total
+        + reduced
+            .iter()
+            .zip(bounds)
+            .map(|(cost, sides)| least(*cost, *sides))
+            .sum::<f64>()
 }
 
 /// Dives and returns at random. Counts the optimal and the infeasible LPs.
 fn walk(seed: u64, alarm: &Alarm, counts: &mut [u32; 2]) {
     let mut random = fastrand::Rng::with_seed(seed);
     let width = random.usize(2..25);
-    let kinds = [[0.0, 1.0], [-2.0, 5.0], [0.0, 9.0], [0.0, f64::INFINITY], [f64::NEG_INFINITY, f64::INFINITY]];
-    let columns: Vec<_> = (0..width).map(|_| (f64::from(random.i32(-3..6)), kinds[random.usize(..9) / 2])).collect();
+    let kinds = [
+        [0.0, 1.0],
+        [-2.0, 5.0],
+        [0.0, 9.0],
+        [0.0, f64::INFINITY],
+        [f64::NEG_INFINITY, f64::INFINITY],
+    ];
+    let columns: Vec<_> = (0..width)
+        .map(|_| (f64::from(random.i32(-3..6)), kinds[random.usize(..9) / 2]))
+        .collect();
     let (costs, mut bounds): (Vec<f64>, Vec<[f64; 2]>) = columns.iter().copied().unzip();
-    let mut rows: Vec<Row> = (0..random.usize(1..25)).map(|_| random_row(&mut random, width)).collect();
+    let mut rows: Vec<Row> = (0..random.usize(1..25))
+        .map(|_| random_row(&mut random, width))
+        .collect();
     let (mut sparse, mut dense) = (Lp::new(&columns, alarm), DenseLp::new(&columns));
     sparse.add_rows(rows.clone());
-    rows.iter().for_each(|row| dense.add_row(row.0.clone(), row.1));
+    rows.iter()
+        .for_each(|row| dense.add_row(row.0.clone(), row.1));
     if sparse.solve(10_000, f64::INFINITY).0 != Outcome::Optimal {
         return;
     }
@@ -44,16 +71,38 @@ fn walk(seed: u64, alarm: &Alarm, counts: &mut [u32; 2]) {
     let mut visited = Vec::new();
     for _ in 0..60 {
         dense.bounds[..width].copy_from_slice(&bounds);
-        bounds.iter().enumerate().for_each(|(column, sides)| sparse.set_bounds(column, *sides));
-        let solved = dense.solve(10_000, f64::INFINITY).unwrap_or_else(|| panic!("seed {seed} failed"));
-        assert_eq!(solved.outcome, sparse.solve(10_000, f64::INFINITY).0, "seed {seed}");
+        bounds
+            .iter()
+            .enumerate()
+            .for_each(|(column, sides)| sparse.set_bounds(column, *sides));
+        let solved = dense
+            .solve(10_000, f64::INFINITY)
+            .unwrap_or_else(|| panic!("seed {seed} failed"));
+        assert_eq!(
+            solved.outcome,
+            sparse.solve(10_000, f64::INFINITY).0,
+            "seed {seed}"
+        );
         counts[usize::from(solved.outcome == Outcome::Infeasible)] += 1;
         if solved.outcome == Outcome::Optimal {
-            assert!((solved.objective - sparse.objective()).abs() < 1e-5, "seed {seed}");
-            assert!((solved.objective - proved(&costs, &bounds, &rows, &solved.multipliers)).abs() < 1e-4);
-            visited.push((bounds.clone(), dense.values().to_vec(), dense.bookmark().unwrap()));
+            assert!(
+                (solved.objective - sparse.objective()).abs() < 1e-5,
+                "seed {seed}"
+            );
+            assert!(
+                (solved.objective - proved(&costs, &bounds, &rows, &solved.multipliers)).abs()
+                    < 1e-4
+            );
+            visited.push((
+                bounds.clone(),
+                dense.values().to_vec(),
+                dense.bookmark().unwrap(),
+            ));
         } else {
-            assert!(proved(&vec![0.0; width], &bounds, &rows, &solved.multipliers) > 0.0, "seed {seed}");
+            assert!(
+                proved(&vec![0.0; width], &bounds, &rows, &solved.multipliers) > 0.0,
+                "seed {seed}"
+            );
         }
         if random.u32(..15) == 0 {
             let row = random_row(&mut random, width);
@@ -62,8 +111,11 @@ fn walk(seed: u64, alarm: &Alarm, counts: &mut [u32; 2]) {
             rows.push(row);
         }
         let goes_on = solved.outcome == Outcome::Optimal && random.bool();
-        let (old_bounds, values, bookmark) =
-            &visited[if goes_on { visited.len() - 1 } else { random.usize(..visited.len()) }];
+        let (old_bounds, values, bookmark) = &visited[if goes_on {
+            visited.len() - 1
+        } else {
+            random.usize(..visited.len())
+        }];
         if !goes_on {
             dense.return_to(bookmark);
         }
@@ -80,6 +132,11 @@ fn walk(seed: u64, alarm: &Alarm, counts: &mut [u32; 2]) {
 #[test]
 fn it_agrees_with_the_sparse_solver_and_proves_what_it_says() {
     let mut counts = [0; 2];
-    Alarm::during(&|| false, |alarm| (0..150).for_each(|seed| walk(seed, alarm, &mut counts)));
-    assert!(counts.iter().all(|count| *count > 300), "too few LPs of each kind: {counts:?}");
+    Alarm::during(&|| false, |alarm| {
+        (0..150).for_each(|seed| walk(seed, alarm, &mut counts))
+    });
+    assert!(
+        counts.iter().all(|count| *count > 300),
+        "too few LPs of each kind: {counts:?}"
+    );
 }

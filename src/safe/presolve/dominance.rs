@@ -22,7 +22,15 @@ impl Round<'_> {
     fn shortfall(&self, row: &Row, upper: bool) -> Option<Rational> {
         let worst = |(at, factor): &(u32, Rational)| {
             let column = &self.program.columns[*at as usize];
-            Some(factor * if factor.is_positive() == upper { &column.upper } else { &column.lower }.as_ref()?)
+            Some(
+                factor
+                    * if factor.is_positive() == upper {
+                        &column.upper
+                    } else {
+                        &column.lower
+                    }
+                    .as_ref()?,
+            )
         };
         let gap = if upper { &row.upper } else { &row.lower }.as_ref()?
             - row.parts.iter().map(worst).sum::<Option<Rational>>()?;
@@ -31,21 +39,39 @@ impl Round<'_> {
 
     /// The literals of a row that is a clause, each as twice its column, plus 1 if it is negated.
     fn as_clause(&self, row: &Row) -> Option<Vec<u32>> {
-        let plain = |part: &(u32, Rational)| part.1.abs().is_one() && is_binary(&self.program.columns[part.0 as usize]);
-        let clause =
-            direction(row) != 0 && row.parts.iter().all(plain) && self.shortfall(row, direction(row) < 0)?.is_one();
-        clause.then(|| row.parts.iter().map(|part| 2 * part.0 + u32::from(part.1.signum() != direction(row))).collect())
+        let plain = |part: &(u32, Rational)| {
+            part.1.abs().is_one() && is_binary(&self.program.columns[part.0 as usize])
+        };
+        let clause = direction(row) != 0
+            && row.parts.iter().all(plain)
+            && self.shortfall(row, direction(row) < 0)?.is_one();
+        clause.then(|| {
+            row.parts
+                .iter()
+                .map(|part| 2 * part.0 + u32::from(part.1.signum() != direction(row)))
+                .collect()
+        })
     }
 
     pub fn drop_subsumed_clauses(&mut self) -> usize {
-        let mut clauses: Vec<Option<Vec<u32>>> = self.program.rows.iter().map(|row| self.as_clause(row)).collect();
+        let mut clauses: Vec<Option<Vec<u32>>> = self
+            .program
+            .rows
+            .iter()
+            .map(|row| self.as_clause(row))
+            .collect();
         let mut holders = vec![Vec::new(); 2 * self.frozen.len()];
         for (at, clause) in clauses.iter().enumerate() {
-            clause.iter().flatten().for_each(|literal| holders[*literal as usize].push(at));
+            clause
+                .iter()
+                .flatten()
+                .for_each(|literal| holders[*literal as usize].push(at));
         }
         let (mut kept, mut work) = (vec![true; clauses.len()], 0);
         for at in 0..clauses.len() {
-            let Some(short) = clauses[at].clone().filter(|_| work < BUDGET) else { continue };
+            let Some(short) = clauses[at].clone().filter(|_| work < BUDGET) else {
+                continue;
+            };
             for &other in short
                 .iter()
                 .map(|literal| &holders[*literal as usize])
@@ -54,7 +80,8 @@ impl Round<'_> {
                 .flatten()
             {
                 let implied = |long: &mut Vec<u32>| {
-                    long.len() > short.len() && short.iter().all(|it| long.binary_search(it).is_ok())
+                    long.len() > short.len()
+                        && short.iter().all(|it| long.binary_search(it).is_ok())
                 };
                 kept[other] &= clauses[other].take_if(implied).is_none();
                 work += 2;
@@ -68,9 +95,14 @@ impl Round<'_> {
     /// Fixes a column to 0 if some other is at least as good everywhere, and leaves no use or no room for it.
     pub fn fix_dominated(&mut self) -> usize {
         let rows = &self.program.rows;
-        let shortfalls: Vec<_> = rows.iter().map(|row| self.shortfall(row, direction(row) < 0)).collect();
+        let shortfalls: Vec<_> = rows
+            .iter()
+            .map(|row| self.shortfall(row, direction(row) < 0))
+            .collect();
         let packing = |row: &Row| {
-            let plain = |part: &(u32, Rational)| part.1.is_one() && is_binary(&self.program.columns[part.0 as usize]);
+            let plain = |part: &(u32, Rational)| {
+                part.1.is_one() && is_binary(&self.program.columns[part.0 as usize])
+            };
             row.upper == Some(Rational::ONE) && row.parts.iter().all(plain)
         };
         let packing: Vec<bool> = rows.iter().map(packing).collect();
@@ -79,8 +111,15 @@ impl Round<'_> {
             let (rows, columns) = (&self.program.rows, &self.program.columns);
             let open = |at: usize| !self.frozen[at] && is_binary(&columns[at]);
             // A column that replaces it must be in each row that it helps.
-            let helped = self.rows_of[worse].iter().filter(|(row, factor)| direction(&rows[*row]) != -factor.signum());
-            let Some(shortest) = helped.map(|entry| &rows[entry.0]).min_by_key(|row| row.parts.len()) else { continue };
+            let helped = self.rows_of[worse]
+                .iter()
+                .filter(|(row, factor)| direction(&rows[*row]) != -factor.signum());
+            let Some(shortest) = helped
+                .map(|entry| &rows[entry.0])
+                .min_by_key(|row| row.parts.len())
+            else {
+                continue;
+            };
             if !open(worse) || work > BUDGET {
                 continue;
             }
@@ -91,15 +130,19 @@ impl Round<'_> {
                     return false;
                 }
                 let (mut useless, mut excluded) = (!columns[worse].cost.is_negative(), false);
-                let replaces = merged(&self.rows_of[better], &self.rows_of[worse]).all(|(row, its, own)| {
-                    let way = direction(&rows[row]);
-                    if !own.is_zero() && way != -own.signum() {
-                        useless &= way != 0 && shortfalls[row].as_ref().is_some_and(|needed| its.abs() >= *needed);
-                    }
-                    excluded |= packing[row] && its == own;
-                    work += 1;
-                    its == own || its.cmp(own) as i32 == way
-                });
+                let replaces =
+                    merged(&self.rows_of[better], &self.rows_of[worse]).all(|(row, its, own)| {
+                        let way = direction(&rows[row]);
+                        if !own.is_zero() && way != -own.signum() {
+                            useless &= way != 0
+                                && shortfalls[row]
+                                    .as_ref()
+                                    .is_some_and(|needed| its.abs() >= *needed);
+                        }
+                        excluded |= packing[row] && its == own;
+                        work += 1;
+                        its == own || its.cmp(own) as i32 == way
+                    });
                 replaces && (useless || excluded)
             });
             if dominated {
@@ -118,7 +161,12 @@ fn merged<'a>(
 ) -> impl Iterator<Item = (usize, &'a Rational, &'a Rational)> {
     static ZERO: Rational = Rational::ZERO;
     std::iter::from_fn(move || {
-        let row = first.first().into_iter().chain(second.first()).map(|entry| entry.0).min()?;
+        let row = first
+            .first()
+            .into_iter()
+            .chain(second.first())
+            .map(|entry| entry.0)
+            .min()?;
         let take = |entries: &mut &'a [(usize, Rational)]| match entries.split_first() {
             Some(((at, value), rest)) if *at == row => {
                 *entries = rest;

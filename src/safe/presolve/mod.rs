@@ -34,9 +34,17 @@ impl Postsolve {
     /// The solution of the original program for one of the reduced program.
     pub fn restore(&self, values: &[Rational]) -> Vec<Rational> {
         let mut values = values.to_vec();
-        for Substitution { column, constant, parts } in self.0.iter().rev() {
-            values[*column] =
-                parts.iter().map(|(at, factor)| factor * &values[*at as usize]).sum::<Rational>() + constant;
+        for Substitution {
+            column,
+            constant,
+            parts,
+        } in self.0.iter().rev()
+        {
+            values[*column] = parts
+                .iter()
+                .map(|(at, factor)| factor * &values[*at as usize])
+                .sum::<Rational>()
+                + constant;
         }
         values
     }
@@ -48,10 +56,20 @@ pub(super) fn presolve(
     frozen: &[bool],
     tick: &dyn Fn(u64) -> bool,
 ) -> Step<(LinearProgram, Postsolve)> {
-    let mut round = Round { program: program.clone(), frozen, rows_of: Vec::new(), postsolve: Postsolve::default() };
+    let mut round = Round {
+        program: program.clone(),
+        frozen,
+        rows_of: Vec::new(),
+        postsolve: Postsolve::default(),
+    };
     let mut probings = 0;
     for number in 0..MOST_ROUNDS {
-        let size: usize = round.program.rows.iter().map(|row| row.parts.len() + 4).sum();
+        let size: usize = round
+            .program
+            .rows
+            .iter()
+            .map(|row| row.parts.len() + 4)
+            .sum();
         if tick(size as u64 / 3) {
             return Err(Halt::Stopped);
         }
@@ -61,10 +79,15 @@ pub(super) fn presolve(
         let merged = round.merge_parallel_rows() + round.drop_subsumed_clauses();
         round.rows_of = vec![Vec::new(); frozen.len()];
         for (at, row) in round.program.rows.iter().enumerate() {
-            row.parts.iter().for_each(|part| round.rows_of[part.0 as usize].push((at, part.1.clone())));
+            row.parts
+                .iter()
+                .for_each(|part| round.rows_of[part.0 as usize].push((at, part.1.clone())));
         }
-        let changes =
-            merged + round.fix_unlocked() + round.fix_dominated() + round.find_integers() + round.substitute_all();
+        let changes = merged
+            + round.fix_unlocked()
+            + round.fix_dominated()
+            + round.find_integers()
+            + round.substitute_all();
         if number > 0 && changes * 2000 <= round.program.rows.len() {
             break;
         }
@@ -91,7 +114,9 @@ impl Round<'_> {
             probes.sweep(&mut model, tick)?;
             let equations = std::mem::take(&mut probes.equations).into_iter();
             for row in equations
-                .map(|row| super::row::Row::new(Role::Constraint, row, Default::default(), &model.integer))
+                .map(|row| {
+                    super::row::Row::new(Role::Constraint, row, Default::default(), &model.integer)
+                })
                 .collect::<Vec<_>>()
             {
                 model.add_row(row);
@@ -100,13 +125,18 @@ impl Round<'_> {
             model.strengthen()?;
         }
         for (at, column) in self.program.columns.iter_mut().enumerate() {
-            [column.lower, column.upper] = [LOWER, UPPER].map(|side| model.bound(at, side).cloned());
+            [column.lower, column.upper] =
+                [LOWER, UPPER].map(|side| model.bound(at, side).cloned());
             if let Some(value) = model.fixed(at) {
                 self.program.offset += std::mem::take(&mut column.cost) * value;
             }
         }
-        self.program.rows =
-            model.rows.iter().filter(|row| row.role == Role::Constraint).map(|row| row.exact()).collect();
+        self.program.rows = model
+            .rows
+            .iter()
+            .filter(|row| row.role == Role::Constraint)
+            .map(|row| row.exact())
+            .collect();
         Ok(found)
     }
 
@@ -140,11 +170,18 @@ impl Round<'_> {
     /// Moves a column to its bound if neither a row nor the objective minds.
     fn fix_unlocked(&mut self) -> usize {
         let mut fixed = 0;
-        for at in (0..self.frozen.len()).filter(|at| self.is_movable(*at)).collect::<Vec<_>>() {
+        for at in (0..self.frozen.len())
+            .filter(|at| self.is_movable(*at))
+            .collect::<Vec<_>>()
+        {
             let free = |rising: bool| {
                 self.rows_of[at].iter().all(|(row, coefficient)| {
                     let row = &self.program.rows[*row];
-                    if coefficient.is_positive() == rising { row.upper.is_none() } else { row.lower.is_none() }
+                    if coefficient.is_positive() == rising {
+                        row.upper.is_none()
+                    } else {
+                        row.lower.is_none()
+                    }
                 })
             };
             let (falls, rises, column) = (free(false), free(true), &mut self.program.columns[at]);
@@ -164,26 +201,44 @@ impl Round<'_> {
     /// other columns are.
     fn find_integers(&mut self) -> usize {
         let LinearProgram { columns, rows, .. } = &self.program;
-        let reals = |row: &Row| row.parts.iter().filter(|part| !columns[part.0 as usize].integer).count();
+        let reals = |row: &Row| {
+            row.parts
+                .iter()
+                .filter(|part| !columns[part.0 as usize].integer)
+                .count()
+        };
         let mut reals: Vec<usize> = rows.iter().map(reals).collect();
         let mut found = 0;
         for at in 0..self.frozen.len() {
             let column = &self.program.columns[at];
             let whole = |(row, coefficient): &(usize, Rational)| {
-                let Row { parts, lower, upper } = &self.program.rows[*row];
+                let Row {
+                    parts,
+                    lower,
+                    upper,
+                } = &self.program.rows[*row];
                 let mut numbers = parts.iter().map(|part| &part.1).chain(lower).chain(upper);
                 reals[*row] == 1 && numbers.all(|number| (number / coefficient).is_integer())
             };
-            let equation =
-                |entry: &&(usize, Rational)| self.program.rows[entry.0].lower == self.program.rows[entry.0].upper;
+            let equation = |entry: &&(usize, Rational)| {
+                self.program.rows[entry.0].lower == self.program.rows[entry.0].upper
+            };
             let limited = || {
-                column.lower.iter().chain(&column.upper).all(Rational::is_integer) && self.rows_of[at].iter().all(whole)
+                column
+                    .lower
+                    .iter()
+                    .chain(&column.upper)
+                    .all(Rational::is_integer)
+                    && self.rows_of[at].iter().all(whole)
             };
             if !column.integer
-                && (self.rows_of[at].iter().filter(equation).any(whole) || (self.is_movable(at) && limited()))
+                && (self.rows_of[at].iter().filter(equation).any(whole)
+                    || (self.is_movable(at) && limited()))
             {
                 self.program.columns[at].integer = true;
-                self.rows_of[at].iter().for_each(|entry| reals[entry.0] -= 1);
+                self.rows_of[at]
+                    .iter()
+                    .for_each(|entry| reals[entry.0] -= 1);
                 found += 1;
             }
         }
@@ -200,16 +255,23 @@ impl Round<'_> {
                 continue;
             }
             let columns = &self.program.columns;
-            let whole = row.parts.iter().all(|part| columns[part.0 as usize].integer && part.1.is_integer())
+            let whole = row
+                .parts
+                .iter()
+                .all(|part| columns[part.0 as usize].integer && part.1.is_integer())
                 && row.lower.iter().all(Rational::is_integer);
             let suitable = row.parts.iter().filter(|(column, coefficient)| {
                 let (column, length) = (*column as usize, row.parts.len());
                 let (integer, count) = (columns[column].integer, self.rows_of[column].len());
-                let allowed = self.is_movable(column) && (!integer || whole && coefficient.abs().is_one());
-                let sparse = || count * length <= 2 * (count + length) && self.implies_bounds(row, column);
+                let allowed =
+                    self.is_movable(column) && (!integer || whole && coefficient.abs().is_one());
+                let sparse =
+                    || count * length <= 2 * (count + length) && self.implies_bounds(row, column);
                 allowed && (length == 2 || (count == 1 && !integer) || (length < 200 && sparse()))
             });
-            if let Some(&(column, _)) = suitable.min_by_key(|part| self.rows_of[part.0 as usize].len()) {
+            if let Some(&(column, _)) =
+                suitable.min_by_key(|part| self.rows_of[part.0 as usize].len())
+            {
                 work += self.substitute(at, column as usize);
             }
         }
@@ -222,38 +284,71 @@ impl Round<'_> {
         let extreme = |most: bool| -> Option<Rational> {
             let term = |(at, factor): &(u32, Rational)| {
                 let other = &self.program.columns[*at as usize];
-                Some(factor * if factor.is_positive() == most { &other.upper } else { &other.lower }.as_ref()?)
+                Some(
+                    factor
+                        * if factor.is_positive() == most {
+                            &other.upper
+                        } else {
+                            &other.lower
+                        }
+                        .as_ref()?,
+                )
             };
             Some(solved.parts.iter().map(term).sum::<Option<Rational>>()? + &solved.constant)
         };
         let bounds = &self.program.columns[column];
         bounds.lower <= extreme(false)
-            && bounds.upper.as_ref().is_none_or(|upper| extreme(true).is_some_and(|most| most <= *upper))
+            && bounds
+                .upper
+                .as_ref()
+                .is_none_or(|upper| extreme(true).is_some_and(|most| most <= *upper))
     }
 
     /// Removes a column by an equation, which then holds the column's bounds. Returns the work.
     fn substitute(&mut self, equation: usize, column: usize) -> usize {
         let solved = solve_for(&self.program.rows[equation], column);
         let gone = &mut self.program.columns[column];
-        let (lower, upper) = (gone.lower.replace(Rational::ZERO), gone.upper.replace(Rational::ZERO));
+        let (lower, upper) = (
+            gone.lower.replace(Rational::ZERO),
+            gone.upper.replace(Rational::ZERO),
+        );
         let cost = std::mem::take(&mut gone.cost);
-        self.program.rows[equation] = Row { parts: vec![(column as u32, Rational::ONE)], lower, upper };
+        self.program.rows[equation] = Row {
+            parts: vec![(column as u32, Rational::ONE)],
+            lower,
+            upper,
+        };
         let mut work = 0;
         for (at, _) in std::mem::take(&mut self.rows_of[column]) {
             let row = &mut self.program.rows[at];
-            let Some(place) = row.parts.iter().position(|part| part.0 as usize == column) else { continue };
+            let Some(place) = row.parts.iter().position(|part| part.0 as usize == column) else {
+                continue;
+            };
             let factor = row.parts.remove(place).1;
-            for (other, value) in
-                solved.parts.iter().filter(|new| row.parts.binary_search_by_key(&new.0, |it| it.0).is_err())
+            for (other, value) in solved
+                .parts
+                .iter()
+                .filter(|new| row.parts.binary_search_by_key(&new.0, |it| it.0).is_err())
             {
                 self.rows_of[*other as usize].push((at, value * &factor));
             }
             work += row.parts.len() + solved.parts.len();
-            row.parts.extend(solved.parts.iter().map(|(other, value)| (*other, value * &factor)));
+            row.parts.extend(
+                solved
+                    .parts
+                    .iter()
+                    .map(|(other, value)| (*other, value * &factor)),
+            );
             merge_parts(&mut row.parts);
-            row.lower.iter_mut().chain(&mut row.upper).for_each(|side| *side -= &factor * &solved.constant);
+            row.lower
+                .iter_mut()
+                .chain(&mut row.upper)
+                .for_each(|side| *side -= &factor * &solved.constant);
         }
-        solved.parts.iter().for_each(|(other, value)| self.program.columns[*other as usize].cost += value * &cost);
+        solved
+            .parts
+            .iter()
+            .for_each(|(other, value)| self.program.columns[*other as usize].cost += value * &cost);
         self.program.offset += cost * &solved.constant;
         self.postsolve.0.push(solved);
         work
@@ -261,7 +356,17 @@ impl Round<'_> {
 }
 
 fn solve_for(equation: &Row, column: usize) -> Substitution {
-    let (own, others): (Vec<_>, Vec<_>) = equation.parts.iter().partition(|part| part.0 as usize == column);
-    let parts = others.into_iter().map(|(at, value)| (*at, -value / &own[0].1)).collect();
-    Substitution { column, constant: equation.lower.clone().unwrap_or_default() / &own[0].1, parts }
+    let (own, others): (Vec<_>, Vec<_>) = equation
+        .parts
+        .iter()
+        .partition(|part| part.0 as usize == column);
+    let parts = others
+        .into_iter()
+        .map(|(at, value)| (*at, -value / &own[0].1))
+        .collect();
+    Substitution {
+        column,
+        constant: equation.lower.clone().unwrap_or_default() / &own[0].1,
+        parts,
+    }
 }

@@ -54,7 +54,10 @@ impl Basis {
             Status::Lower => AT_LOWER,
             Status::Upper => AT_UPPER,
         };
-        Basis { columns: columns.iter().map(code).collect(), rows: rows.iter().map(code).collect() }
+        Basis {
+            columns: columns.iter().map(code).collect(),
+            rows: rows.iter().map(code).collect(),
+        }
     }
 
     pub fn column(&self, column: usize) -> Status {
@@ -63,7 +66,9 @@ impl Basis {
 
     /// A row that was added later is basic.
     pub fn row(&self, row: usize) -> Status {
-        self.rows.get(row).map_or(Status::Basic, |code| status(*code))
+        self.rows
+            .get(row)
+            .map_or(Status::Basic, |code| status(*code))
     }
 }
 
@@ -88,7 +93,18 @@ pub(crate) struct Lp {
 }
 
 fn clamp([lower, upper]: [f64; 2]) -> (f64, f64) {
-    (if lower > -HUGE { lower.min(HUGE) } else { -INFINITY }, if upper < HUGE { upper.max(-HUGE) } else { INFINITY })
+    (
+        if lower > -HUGE {
+            lower.min(HUGE)
+        } else {
+            -INFINITY
+        },
+        if upper < HUGE {
+            upper.max(-HUGE)
+        } else {
+            INFINITY
+        },
+    )
 }
 
 impl Lp {
@@ -96,11 +112,26 @@ impl Lp {
     pub fn new(columns: &[(f64, [f64; 2])], alarm: &Alarm) -> Lp {
         let mut raw = null_mut();
         // SAFETY: the name is a C string, and SCIP accepts a null message handler, with which it prints nothing.
-        let code =
-            unsafe { ffi::SCIPlpiCreate(&mut raw, null_mut(), c"".as_ptr(), ffi::SCIP_ObjSen_SCIP_OBJSEN_MINIMIZE) };
-        let raw = NonNull::new(raw).filter(|_| code == OKAY).expect("memory for an LP");
-        let mut lp =
-            Lp { raw, alarm: alarm.clone(), width: 0, height: 0, intact: true, has_basis: false, outcome: None };
+        let code = unsafe {
+            ffi::SCIPlpiCreate(
+                &mut raw,
+                null_mut(),
+                c"".as_ptr(),
+                ffi::SCIP_ObjSen_SCIP_OBJSEN_MINIMIZE,
+            )
+        };
+        let raw = NonNull::new(raw)
+            .filter(|_| code == OKAY)
+            .expect("memory for an LP");
+        let mut lp = Lp {
+            raw,
+            alarm: alarm.clone(),
+            width: 0,
+            height: 0,
+            intact: true,
+            has_basis: false,
+            outcome: None,
+        };
         lp.set_integer(ffi::SCIP_LPParam_SCIP_LPPAR_PRESOLVING, 0);
         lp.set_integer(ffi::SCIP_LPParam_SCIP_LPPAR_TIMING, 0);
         lp.set_real(ffi::SCIP_LPParam_SCIP_LPPAR_FEASTOL, 1e-7);
@@ -113,11 +144,28 @@ impl Lp {
     pub fn add_columns(&mut self, columns: &[(f64, [f64; 2])]) {
         self.width += columns.len();
         let costs: Vec<f64> = columns.iter().map(|column| column.0).collect();
-        let (lower, upper): (Vec<f64>, Vec<f64>) = columns.iter().map(|column| clamp(column.1)).unzip();
-        let (count, costs, lower, upper) = (columns.len() as i32, costs.as_ptr(), lower.as_ptr(), upper.as_ptr());
+        let (lower, upper): (Vec<f64>, Vec<f64>) =
+            columns.iter().map(|column| clamp(column.1)).unzip();
+        let (count, costs, lower, upper) = (
+            columns.len() as i32,
+            costs.as_ptr(),
+            lower.as_ptr(),
+            upper.as_ptr(),
+        );
         // SAFETY: the three arrays have `count` entries; without nonzeros the matrix arrays may be null.
         self.change(|raw| unsafe {
-            ffi::SCIPlpiAddCols(raw, count, costs, lower, upper, null_mut(), 0, null(), null(), null())
+            ffi::SCIPlpiAddCols(
+                raw,
+                count,
+                costs,
+                lower,
+                upper,
+                null_mut(),
+                0,
+                null(),
+                null(),
+                null(),
+            )
         });
     }
 
@@ -138,18 +186,26 @@ impl Lp {
 
     /// Appends rows, each of which names a column at most once.
     pub fn add_rows(&mut self, rows: impl IntoIterator<Item = (Vec<(u32, f64)>, [f64; 2])>) {
-        let (mut starts, mut columns, mut values, mut sides) = (vec![], vec![], vec![], (vec![], vec![]));
+        let (mut starts, mut columns, mut values, mut sides) =
+            (vec![], vec![], vec![], (vec![], vec![]));
         for (parts, range) in rows {
             starts.push(columns.len() as i32);
             sides.extend([clamp(range)]);
             for (column, value) in parts.into_iter().filter(|part| part.1.abs() > 1e-15) {
-                assert!((column as usize) < self.width, "a row names a column that does not exist");
+                assert!(
+                    (column as usize) < self.width,
+                    "a row names a column that does not exist"
+                );
                 columns.push(column as i32);
                 values.push(value);
             }
         }
-        let (count, size, lower, upper) =
-            (starts.len() as i32, values.len() as i32, sides.0.as_ptr(), sides.1.as_ptr());
+        let (count, size, lower, upper) = (
+            starts.len() as i32,
+            values.len() as i32,
+            sides.0.as_ptr(),
+            sides.1.as_ptr(),
+        );
         self.height += starts.len();
         // SAFETY: `count` starts and sides and `size` entries are given, and all columns exist.
         self.change(|raw| unsafe {
@@ -176,14 +232,19 @@ impl Lp {
             return (0..self.height).map(Some).collect();
         }
         self.height = marks.iter().filter(|mark| **mark >= 0).count();
-        marks.into_iter().map(|mark| usize::try_from(mark).ok()).collect()
+        marks
+            .into_iter()
+            .map(|mark| usize::try_from(mark).ok())
+            .collect()
     }
 
     pub fn set_bounds(&mut self, column: usize, sides: [f64; 2]) {
         assert!(column < self.width, "no such column");
         let (lower, upper) = clamp(sides);
         // SAFETY: each pointer is to one value, and the column exists.
-        self.change(|raw| unsafe { ffi::SCIPlpiChgBounds(raw, 1, &(column as i32), &lower, &upper) });
+        self.change(|raw| unsafe {
+            ffi::SCIPlpiChgBounds(raw, 1, &(column as i32), &lower, &upper)
+        });
     }
 
     /// Runs the dual simplex from the last basis. Returns the number of pivots too.
@@ -191,13 +252,24 @@ impl Lp {
         if !self.intact || self.width == 0 {
             return (Outcome::Failed, 0);
         }
-        self.set_integer(ffi::SCIP_LPParam_SCIP_LPPAR_LPITLIM, pivots.min(i32::MAX as u32) as i32);
-        self.set_real(ffi::SCIP_LPParam_SCIP_LPPAR_OBJLIM, if cutoff.abs() < HUGE { cutoff } else { INFINITY });
+        self.set_integer(
+            ffi::SCIP_LPParam_SCIP_LPPAR_LPITLIM,
+            pivots.min(i32::MAX as u32) as i32,
+        );
+        self.set_real(
+            ffi::SCIP_LPParam_SCIP_LPPAR_OBJLIM,
+            if cutoff.abs() < HUGE {
+                cutoff
+            } else {
+                INFINITY
+            },
+        );
         let (raw, mut done) = (self.raw.as_ptr(), 0);
         // SAFETY: the LP is alive for as long as the alarm is aimed at it, and these calls take no arrays.
         let outcome = unsafe {
             self.alarm.aim(Some(self.raw));
-            let solved = ffi::SCIPlpiSolveDual(raw) == OKAY && ffi::SCIPlpiGetIterations(raw, &mut done) == OKAY;
+            let solved = ffi::SCIPlpiSolveDual(raw) == OKAY
+                && ffi::SCIPlpiGetIterations(raw, &mut done) == OKAY;
             self.alarm.aim(None);
             match () {
                 () if !solved => Outcome::Failed,
@@ -214,12 +286,22 @@ impl Lp {
     }
 
     /// Has `call` fill `length` numbers after a solve that left some. They are 0 where it does not.
-    fn fetch(&self, length: usize, call: impl FnOnce(*mut ffi::SCIP_LPI, *mut f64) -> ffi::SCIP_RETCODE) -> Vec<f64> {
+    fn fetch(
+        &self,
+        length: usize,
+        call: impl FnOnce(*mut ffi::SCIP_LPI, *mut f64) -> ffi::SCIP_RETCODE,
+    ) -> Vec<f64> {
         let mut numbers = vec![0.0; length];
-        if self.outcome.is_some_and(|outcome| outcome != Outcome::Failed) {
+        if self
+            .outcome
+            .is_some_and(|outcome| outcome != Outcome::Failed)
+        {
             call(self.raw.as_ptr(), numbers.as_mut_ptr());
         }
-        numbers.iter_mut().filter(|number| !number.is_finite()).for_each(|number| *number = 0.0);
+        numbers
+            .iter_mut()
+            .filter(|number| !number.is_finite())
+            .for_each(|number| *number = 0.0);
         numbers
     }
 
@@ -254,12 +336,18 @@ impl Lp {
             // SAFETY: there is room for an entry for each row, and a basis exists.
             unsafe { ffi::SCIPlpiGetBasisInd(self.raw.as_ptr(), basic.as_mut_ptr()) };
         }
-        basic.into_iter().map(|column| usize::try_from(column).ok()).collect()
+        basic
+            .into_iter()
+            .map(|column| usize::try_from(column).ok())
+            .collect()
     }
 
     /// The row of the inverse of an optimal basis for one of its positions.
     pub fn inverse_row(&self, position: usize) -> Vec<f64> {
-        assert!(position < self.height && self.outcome == Some(Outcome::Optimal), "no such position in a basis");
+        assert!(
+            position < self.height && self.outcome == Some(Outcome::Optimal),
+            "no such position in a basis"
+        );
         // SAFETY: the position exists, there is room for an entry for each row, and the sparse result may be null.
         self.fetch(self.height, |raw, into| unsafe {
             ffi::SCIPlpiGetBInvRow(raw, position as i32, into, null_mut(), null_mut())
@@ -272,18 +360,34 @@ impl Lp {
         // SAFETY: there is room for each column and each row, and a basis exists.
         let fetched = self.intact
             && self.has_basis
-            && unsafe { ffi::SCIPlpiGetBase(self.raw.as_ptr(), columns.as_mut_ptr(), rows.as_mut_ptr()) } == OKAY;
-        let [columns, rows] = [columns, rows].map(|codes| codes.into_iter().map(|code| code as u8).collect());
+            && unsafe {
+                ffi::SCIPlpiGetBase(self.raw.as_ptr(), columns.as_mut_ptr(), rows.as_mut_ptr())
+            } == OKAY;
+        let [columns, rows] =
+            [columns, rows].map(|codes| codes.into_iter().map(|code| code as u8).collect());
         fetched.then_some(Basis { columns, rows })
     }
 
     /// Returns to a basis of this LP, to which columns and rows may have been added. One that does not fit is ignored.
     pub fn set_basis(&mut self, basis: &Basis) {
         let padded = |codes: &[u8], with: u8, length: usize| -> Vec<i32> {
-            codes.iter().copied().chain(std::iter::repeat(with)).take(length).map(i32::from).collect()
+            codes
+                .iter()
+                .copied()
+                .chain(std::iter::repeat(with))
+                .take(length)
+                .map(i32::from)
+                .collect()
         };
-        let (columns, rows) = (padded(&basis.columns, AT_LOWER, self.width), padded(&basis.rows, BASIC, self.height));
-        let basic = columns.iter().chain(&rows).filter(|code| **code == i32::from(BASIC)).count();
+        let (columns, rows) = (
+            padded(&basis.columns, AT_LOWER, self.width),
+            padded(&basis.rows, BASIC, self.height),
+        );
+        let basic = columns
+            .iter()
+            .chain(&rows)
+            .filter(|code| **code == i32::from(BASIC))
+            .count();
         if basic == self.height && !basis.rows.contains(&AT_ZERO) {
             // SAFETY: there is a valid status for each column and each row.
             self.change(|raw| unsafe { ffi::SCIPlpiSetBase(raw, columns.as_ptr(), rows.as_ptr()) });

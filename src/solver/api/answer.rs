@@ -86,11 +86,16 @@ impl Model<'_> {
     }
 
     /// The values of many terms, with their shared parts evaluated once.
-    pub fn values<'t, T: Term<'t>>(&self, items: impl IntoIterator<Item = T>) -> Result<Vec<T::Value>, Error> {
+    pub fn values<'t, T: Term<'t>>(
+        &self,
+        items: impl IntoIterator<Item = T>,
+    ) -> Result<Vec<T::Value>, Error> {
         let handles: Vec<Handle> = items.into_iter().map(T::handle).collect();
         let values = match self.lent {
             Some(terms) => self.evaluate(terms, &handles),
-            None => self.solver.change(&[], |kernel, _| self.evaluate(&kernel.terms, &handles))?,
+            None => self
+                .solver
+                .change(&[], |kernel, _| self.evaluate(&kernel.terms, &handles))?,
         };
         Ok(values?.iter().map(FromValue::from_value).collect())
     }
@@ -101,9 +106,13 @@ impl Model<'_> {
         let value = |handle: &Handle| match *handle {
             Handle::Term(owner, _) if !std::ptr::eq(owner, self.solver) => Err(Error::ForeignTerm),
             Handle::Term(_, term) => {
-                let known = terms.as_variable(term).and_then(|symbol| model.variable(symbol));
+                let known = terms
+                    .as_variable(term)
+                    .and_then(|symbol| model.variable(symbol));
                 let known = known.or_else(|| evaluator.value(term)).cloned();
-                known.or_else(|| check::value(terms, model, term)).ok_or(Error::Quantified)
+                known
+                    .or_else(|| check::value(terms, model, term))
+                    .ok_or(Error::Quantified)
             }
             Handle::Truth(value) => Ok(Value::Bool(value)),
             Handle::Fraction(above, below, _) => Ok(Value::Number(Rational::new(above, below))),
@@ -148,15 +157,25 @@ impl FromValue for Integer {
 
 impl FromValue for u32 {
     fn from_value(value: &Value) -> u32 {
-        let Value::Element(number) = value else { unreachable!("an element's value is an element") };
+        let Value::Element(number) = value else {
+            unreachable!("an element's value is an element")
+        };
         *number
     }
 }
 
 impl<I: FromValue, E: FromValue> FromValue for ArrayValue<I, E> {
     fn from_value(value: &Value) -> Self {
-        let Value::Array(array) = value else { unreachable!("an array's value is an array") };
-        let entries = array.entries.iter().map(|(index, element)| (I::from_value(index), E::from_value(element)));
-        ArrayValue { default: E::from_value(&array.default), entries: entries.collect() }
+        let Value::Array(array) = value else {
+            unreachable!("an array's value is an array")
+        };
+        let entries = array
+            .entries
+            .iter()
+            .map(|(index, element)| (I::from_value(index), E::from_value(element)));
+        ArrayValue {
+            default: E::from_value(&array.default),
+            entries: entries.collect(),
+        }
     }
 }

@@ -12,7 +12,11 @@ use crate::term::{Op, Sort, TermId, Terms};
 
 /// Brings a result to its sort: the builders give a sum of whole constants the sort `Int`.
 fn of_sort(terms: &mut Terms, term: TermId, sort: Sort) -> TermId {
-    if sort == Sort::REAL { terms.as_real(term) } else { term }
+    if sort == Sort::REAL {
+        terms.as_real(term)
+    } else {
+        term
+    }
 }
 
 macro_rules! comparison {
@@ -20,7 +24,9 @@ macro_rules! comparison {
         #[doc = concat!("The formula `self ", $symbol, " other`.")]
         pub fn $name(self, other: impl IntoTerm<'s, Self>) -> Bool<'s> {
             let operands = [self.operand(), other.into_operand()];
-            Bool::build(&operands, |terms, args| terms.$builder(args[$first], args[$second]))
+            Bool::build(&operands, |terms, args| {
+                terms.$builder(args[$first], args[$second])
+            })
         }
     };
 }
@@ -151,7 +157,9 @@ impl<'s> Int<'s> {
         if divisor.is_zero() {
             return Int::wrap(Handle::Faulty(Fault::DivisionByZero));
         }
-        Int::build(&[self.operand()], |terms, args| terms.divide(op, args[0], &divisor.into()))
+        Int::build(&[self.operand()], |terms, args| {
+            terms.divide(op, args[0], &divisor.into())
+        })
     }
 }
 
@@ -166,6 +174,10 @@ impl<K: Into<Rational>> Div<K> for Real<'_> {
     type Output = Self;
     fn div(self, divisor: K) -> Self {
         let divisor: Rational = divisor.into();
-        if divisor.is_zero() { Real::wrap(Handle::Faulty(Fault::DivisionByZero)) } else { self.mul(divisor.recip()) }
+        if divisor.is_zero() {
+            Real::wrap(Handle::Faulty(Fault::DivisionByZero))
+        } else {
+            self.mul(divisor.recip())
+        }
     }
 }

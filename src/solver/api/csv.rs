@@ -18,14 +18,20 @@ impl Solver {
         columns: &[&str],
     ) -> Result<Table<'s, T>, Error> {
         let path = path.as_ref();
-        let text = text::read_file(path).map_err(|source| Error::Read { path: path.to_owned(), source })?;
-        let sort = self.with(|state| Ok(T::sort(state)))?;
-        let rows = csv::read(&text, columns, sort == Sort::INT).map_err(|(line, cause)| Error::Csv {
+        let text = text::read_file(path).map_err(|source| Error::Read {
             path: path.to_owned(),
-            line,
-            cause,
+            source,
         })?;
-        let cells = rows.into_iter().map(|row| row.into_iter().map(|number| Operand::Number(number, sort)));
+        let sort = self.with(|state| Ok(T::sort(state)))?;
+        let rows =
+            csv::read(&text, columns, sort == Sort::INT).map_err(|(line, cause)| Error::Csv {
+                path: path.to_owned(),
+                line,
+                cause,
+            })?;
+        let cells = rows
+            .into_iter()
+            .map(|row| row.into_iter().map(|number| Operand::Number(number, sort)));
         Ok(self.table_of(columns.len(), cells))
     }
 }

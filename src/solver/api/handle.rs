@@ -26,9 +26,10 @@ impl<'s> Operand<'s> {
     /// The operand as a term of `terms`, which are those of `solver`.
     pub fn resolve(&self, solver: Option<&Solver>, terms: &mut Terms) -> Result<TermId, Fault> {
         match *self {
-            Operand::Handle(Handle::Term(owner, term)) => {
-                solver.filter(|solver| std::ptr::eq(*solver, owner)).map(|_| term).ok_or(Fault::Foreign)
-            }
+            Operand::Handle(Handle::Term(owner, term)) => solver
+                .filter(|solver| std::ptr::eq(*solver, owner))
+                .map(|_| term)
+                .ok_or(Fault::Foreign),
             Operand::Handle(Handle::Truth(value)) => Ok(Terms::boolean(value)),
             Operand::Handle(Handle::Fraction(above, below, sort)) => {
                 Ok(terms.number(Rational::new(above, below), sort))
@@ -48,7 +49,10 @@ impl<'s> Operand<'s> {
 
 impl<'s> Handle<'s> {
     /// Applies a builder to operands, in the solver that they belong to. If all are constants, so is the result.
-    pub fn build(operands: &[Operand<'s>], make: impl FnOnce(&mut Terms, &[TermId]) -> TermId) -> Handle<'s> {
+    pub fn build(
+        operands: &[Operand<'s>],
+        make: impl FnOnce(&mut Terms, &[TermId]) -> TermId,
+    ) -> Handle<'s> {
         if let Some(solver) = operands.iter().find_map(Operand::solver) {
             return solver.build(operands, |state, args| make(&mut state.kernel.terms, args));
         }
@@ -78,7 +82,10 @@ pub(super) fn resolve_all(
     solver: Option<&Solver>,
     terms: &mut Terms,
 ) -> Result<SmallVec<[TermId; 4]>, Fault> {
-    operands.iter().map(|operand| operand.resolve(solver, terms)).collect()
+    operands
+        .iter()
+        .map(|operand| operand.resolve(solver, terms))
+        .collect()
 }
 
 impl std::fmt::Debug for Handle<'_> {

@@ -10,13 +10,22 @@ use crate::term::{TermId, Terms};
 impl<'s> Bool<'s> {
     /// The formula that this one implies `conclusion`.
     pub fn implies(self, conclusion: impl IntoTerm<'s, Self>) -> Bool<'s> {
-        Bool::build(&[self.operand(), conclusion.into_operand()], |terms, args| terms.implies(args[0], args[1]))
+        Bool::build(
+            &[self.operand(), conclusion.into_operand()],
+            |terms, args| terms.implies(args[0], args[1]),
+        )
     }
 
     /// The term `then` where this formula holds, and `otherwise` elsewhere.
     pub fn ite<T: Natural<'s>>(self, then: T, otherwise: impl IntoTerm<'s, T::Term>) -> T::Term {
-        let operands = [self.operand(), then.into_operand(), otherwise.into_operand()];
-        T::Term::build(&operands, |terms, args| terms.ite(args[0], args[1], args[2]))
+        let operands = [
+            self.operand(),
+            then.into_operand(),
+            otherwise.into_operand(),
+        ];
+        T::Term::build(&operands, |terms, args| {
+            terms.ite(args[0], args[1], args[2])
+        })
     }
 
     /// 1 where this formula holds, and 0 elsewhere.
@@ -45,7 +54,9 @@ impl<'s> Bool<'s> {
             // Equal constants are one term, so constants alone are settled by their ids.
             let constant = |arg: &TermId| terms.as_number(*arg).is_some() || *arg <= TermId::FALSE;
             if args.iter().all(constant) {
-                return Terms::boolean(args.iter().collect::<std::collections::BTreeSet<_>>().len() == args.len());
+                return Terms::boolean(
+                    args.iter().collect::<std::collections::BTreeSet<_>>().len() == args.len(),
+                );
             }
             terms.distinct(args)
         })

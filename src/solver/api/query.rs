@@ -35,8 +35,17 @@ pub struct Query<'s> {
 impl Solver {
     /// Starts to set up a search.
     pub fn query(&self) -> Query<'_> {
-        let (assumptions, objectives, error, time_limit, minimal_core, callback) = Default::default();
-        Query { solver: self, assumptions, objectives, error, time_limit, minimal_core, callback }
+        let (assumptions, objectives, error, time_limit, minimal_core, callback) =
+            Default::default();
+        Query {
+            solver: self,
+            assumptions,
+            objectives,
+            error,
+            time_limit,
+            minimal_core,
+            callback,
+        }
     }
 
     /// Looks for a model.
@@ -79,7 +88,10 @@ impl<'s> Query<'s> {
     }
 
     /// Adds soft constraints with their weights, as one objective: the least weight of those that do not hold.
-    pub fn prefer(self, weighted: impl IntoIterator<Item = (Bool<'s>, impl Into<Rational>)>) -> Self {
+    pub fn prefer(
+        self,
+        weighted: impl IntoIterator<Item = (Bool<'s>, impl Into<Rational>)>,
+    ) -> Self {
         let penalty = |(formula, weight): (Bool<'s>, _)| (!formula).to_int().to_real() * weight;
         self.minimize(weighted.into_iter().map(penalty).sum::<Real>())
     }
@@ -127,8 +139,14 @@ impl<'s> Query<'s> {
         let mut ended = false;
         std::iter::from_fn(move || {
             let answer = (!ended).then(|| self.run())?;
-            ended = !answer.as_ref().is_ok_and(|found| found.status == Status::Optimal && found.objectives.len() > 1);
-            Some(answer).filter(|answer| !answer.as_ref().is_ok_and(|found| found.status == Status::Unsat))
+            ended = !answer
+                .as_ref()
+                .is_ok_and(|found| found.status == Status::Optimal && found.objectives.len() > 1);
+            Some(answer).filter(|answer| {
+                !answer
+                    .as_ref()
+                    .is_ok_and(|found| found.status == Status::Unsat)
+            })
         })
     }
 
@@ -136,17 +154,28 @@ impl<'s> Query<'s> {
     /// is repeated or not allowed there is changed. Attached theories cannot be written.
     pub fn to_smtlib(self) -> Result<String, Error> {
         let boxed = self.objectives.priority == Priority::Box;
-        self.write(Format::Smt2, |terms, formulas, objectives| Ok(smtlib::script(terms, formulas, objectives, boxed)))
+        self.write(Format::Smt2, |terms, formulas, objectives| {
+            Ok(smtlib::script(terms, formulas, objectives, boxed))
+        })
     }
 
     /// The same in the OPB format, for a problem of Booleans and 0-1 integers with at most one objective.
     pub fn to_opb(self) -> Result<String, Error> {
         self.write(Format::Opb, |terms, formulas, objectives| {
-            let roots: Vec<TermId> = formulas.iter().copied().chain(objectives.iter().map(|goal| goal.0)).collect();
-            let variables: Vec<_> =
-                terms.reachable(&roots).iter().filter_map(|term| terms.as_variable(*term)).collect();
+            let roots: Vec<TermId> = formulas
+                .iter()
+                .copied()
+                .chain(objectives.iter().map(|goal| goal.0))
+                .collect();
+            let variables: Vec<_> = terms
+                .reachable(&roots)
+                .iter()
+                .filter_map(|term| terms.as_variable(*term))
+                .collect();
             let mut extractor = Extractor::new(terms, &variables);
-            formulas.iter().try_for_each(|formula| extractor.assert(*formula))?;
+            formulas
+                .iter()
+                .try_for_each(|formula| extractor.assert(*formula))?;
             match *objectives {
                 [] => {}
                 [(term, maximize)] => extractor.optimize(term, maximize)?,
@@ -162,30 +191,55 @@ impl<'s> Query<'s> {
         writer: impl FnOnce(&mut Terms, &[TermId], &[(TermId, bool)]) -> Result<String, String>,
     ) -> Result<String, Error> {
         self.error.map_or(Ok(()), Err)?;
-        let written = self.solver.change(&operands(self.assumptions), |kernel, assumed| {
-            if kernel.has_theories() {
-                return Err("attached theories".to_owned());
-            }
-            let formulas = [kernel.assertions(), assumed].concat();
-            let objectives = self.objectives.list(&mut kernel.terms).into_iter().map(|goal| (goal.term, goal.maximize));
-            writer(&mut kernel.terms, &formulas, &Vec::from_iter(objectives))
-        })?;
-        written.map_err(|what| Error::Inexpressible { format: format.name(), what })
+        let written = self
+            .solver
+            .change(&operands(self.assumptions), |kernel, assumed| {
+                if kernel.has_theories() {
+                    return Err("attached theories".to_owned());
+                }
+                let formulas = [kernel.assertions(), assumed].concat();
+                let objectives = self
+                    .objectives
+                    .list(&mut kernel.terms)
+                    .into_iter()
+                    .map(|goal| (goal.term, goal.maximize));
+                writer(&mut kernel.terms, &formulas, &Vec::from_iter(objectives))
+            })?;
+        written.map_err(|what| Error::Inexpressible {
+            format: format.name(),
+            what,
+        })
     }
 
     fn run(&mut self) -> Result<Answer<'s>, Error> {
         self.error.take().map_or(Ok(()), Err)?;
         let (solver, start) = (self.solver, Instant::now());
         solver.occupy(|kernel| {
-            let assumed = resolve_all(&operands(self.assumptions.iter().copied()), Some(solver), &mut kernel.terms)?;
+            let assumed = resolve_all(
+                &operands(self.assumptions.iter().copied()),
+                Some(solver),
+                &mut kernel.terms,
+            )?;
             kernel.settings.time_limit = self.time_limit.or(kernel.settings.time_limit);
-            let mut report = self.objectives.solve(kernel, &assumed, &mut |report, lent| {
-                if let (Some(_), Some(incumbent), Some(callback)) = (lent, &report.incumbent, &mut self.callback) {
-                    callback(&Model { solver, lent, incumbent: incumbent.clone() });
-                }
-            });
+            let mut report = self
+                .objectives
+                .solve(kernel, &assumed, &mut |report, lent| {
+                    if let (Some(_), Some(incumbent), Some(callback)) =
+                        (lent, &report.incumbent, &mut self.callback)
+                    {
+                        callback(&Model {
+                            solver,
+                            lent,
+                            incumbent: incumbent.clone(),
+                        });
+                    }
+                });
             if self.minimal_core && report.status == Status::Unsat {
-                let left = kernel.settings.time_limit.unwrap_or(Duration::MAX).saturating_sub(start.elapsed());
+                let left = kernel
+                    .settings
+                    .time_limit
+                    .unwrap_or(Duration::MAX)
+                    .saturating_sub(start.elapsed());
                 report.core = cores::shrink(kernel, &[], report.core, left);
             }
             Ok(self.answer(report, &assumed))
@@ -194,8 +248,21 @@ impl<'s> Query<'s> {
 
     fn answer(&self, report: Report, assumed: &[TermId]) -> Answer<'s> {
         let mut members: FxHashSet<TermId> = report.core.into_iter().collect();
-        let positions: Vec<usize> = (0..assumed.len()).filter(|at| members.remove(&assumed[*at])).collect();
-        let optimum = |Standing { status, value, bound, .. }| Some(Optimum { status, value: value?, bound });
+        let positions: Vec<usize> = (0..assumed.len())
+            .filter(|at| members.remove(&assumed[*at]))
+            .collect();
+        let optimum = |Standing {
+                           status,
+                           value,
+                           bound,
+                           ..
+                       }| {
+            Some(Optimum {
+                status,
+                value: value?,
+                bound,
+            })
+        };
         Answer {
             status: report.status,
             evidence: report.evidence,
@@ -205,7 +272,11 @@ impl<'s> Query<'s> {
             reason: report.reason,
             engine: report.engine,
             statistics: report.statistics,
-            model: report.incumbent.map(|incumbent| Model { solver: self.solver, lent: None, incumbent }),
+            model: report.incumbent.map(|incumbent| Model {
+                solver: self.solver,
+                lent: None,
+                incumbent,
+            }),
         }
     }
 }

@@ -48,7 +48,9 @@ impl State {
         *self.declared.entry(TypeId::of::<Tag>()).or_insert_with(|| {
             let name = type_name::<Tag>().rsplit("::").next().unwrap_or_default();
             let letters: String = name.chars().filter(char::is_ascii_alphabetic).collect();
-            self.kernel.terms.declare_sort(&format!("{letters}!{number}"))
+            self.kernel
+                .terms
+                .declare_sort(&format!("{letters}!{number}"))
         })
     }
 }
@@ -75,7 +77,10 @@ impl Solver {
     pub fn with_settings(settings: Settings) -> Solver {
         let mut state = Box::<State>::default();
         state.kernel.settings = settings;
-        Solver { cancel: state.kernel.cancel.clone(), state: Mutex::new(Some(state)) }
+        Solver {
+            cancel: state.kernel.cancel.clone(),
+            state: Mutex::new(Some(state)),
+        }
     }
 
     /// Replaces the settings for later searches.
@@ -100,7 +105,9 @@ impl Solver {
 
     /// Adds a constraint to the current scope.
     pub fn assert<'s>(&'s self, formula: impl IntoTerm<'s, Bool<'s>>) -> Result<(), Error> {
-        self.change(&[formula.into_operand()], |kernel, args| kernel.assert(args[0]))
+        self.change(&[formula.into_operand()], |kernel, args| {
+            kernel.assert(args[0])
+        })
     }
 
     /// Adds a theory to the current scope. Its variable `i` is the `i`-th watched term.
@@ -112,7 +119,12 @@ impl Solver {
         watched: impl IntoIterator<Item = T>,
     ) -> Result<(), Error> {
         let theory = Box::new(theory);
-        self.change(&operands(watched), |kernel, args| kernel.attach(Attached { theory, watched: args.to_vec() }))
+        self.change(&operands(watched), |kernel, args| {
+            kernel.attach(Attached {
+                theory,
+                watched: args.to_vec(),
+            })
+        })
     }
 
     /// Opens a scope.
@@ -122,19 +134,28 @@ impl Solver {
 
     /// Drops the constraints and theories of the innermost scope. Terms stay valid.
     pub fn pop(&self) -> Result<(), Error> {
-        self.change(&[], |kernel, _| kernel.pop())?.then_some(()).ok_or(Error::NoScope)
+        self.change(&[], |kernel, _| kernel.pop())?
+            .then_some(())
+            .ok_or(Error::NoScope)
     }
 
     fn lock(&self) -> MutexGuard<'_, Option<Box<State>>> {
         self.state.lock().unwrap_or_else(PoisonError::into_inner)
     }
 
-    pub(super) fn with<R>(&self, action: impl FnOnce(&mut State) -> Result<R, Fault>) -> Result<R, Fault> {
+    pub(super) fn with<R>(
+        &self,
+        action: impl FnOnce(&mut State) -> Result<R, Fault>,
+    ) -> Result<R, Fault> {
         action(self.lock().as_mut().ok_or(Fault::Busy)?)
     }
 
     /// Runs an action on the operands as terms of this solver.
-    fn resolved<R>(&self, operands: &[Operand], action: impl FnOnce(&mut State, &[TermId]) -> R) -> Result<R, Fault> {
+    fn resolved<R>(
+        &self,
+        operands: &[Operand],
+        action: impl FnOnce(&mut State, &[TermId]) -> R,
+    ) -> Result<R, Fault> {
         self.with(|state| {
             let args = resolve_all(operands, Some(self), &mut state.kernel.terms)?;
             Ok(action(state, &args))
@@ -149,13 +170,21 @@ impl Solver {
         Ok(self.resolved(operands, |state, args| action(&mut state.kernel, args))?)
     }
 
-    pub(super) fn build(&self, operands: &[Operand], make: impl FnOnce(&mut State, &[TermId]) -> TermId) -> Handle<'_> {
-        self.resolved(operands, make).map_or_else(Handle::Faulty, |term| Handle::Term(self, term))
+    pub(super) fn build(
+        &self,
+        operands: &[Operand],
+        make: impl FnOnce(&mut State, &[TermId]) -> TermId,
+    ) -> Handle<'_> {
+        self.resolved(operands, make)
+            .map_or_else(Handle::Faulty, |term| Handle::Term(self, term))
     }
 
     /// Runs an action that takes long or calls users' code, with the state taken out of the solver meanwhile. The
     /// action may change the settings for itself.
-    pub(super) fn occupy<R>(&self, action: impl FnOnce(&mut Kernel) -> Result<R, Error>) -> Result<R, Error> {
+    pub(super) fn occupy<R>(
+        &self,
+        action: impl FnOnce(&mut Kernel) -> Result<R, Error>,
+    ) -> Result<R, Error> {
         let mut state = self.lock().take().ok_or(Error::Busy)?;
         let settings = state.kernel.settings.clone();
         let result = catch_unwind(AssertUnwindSafe(|| action(&mut state.kernel)));

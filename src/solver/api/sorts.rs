@@ -1,5 +1,8 @@
 //! One Rust type for each sort, and the conversions from plain values to terms.
-#![allow(private_bounds, reason = "the private supertraits seal the public ones")]
+#![allow(
+    private_bounds,
+    reason = "the private supertraits seal the public ones"
+)]
 
 use std::marker::PhantomData;
 
@@ -188,12 +191,16 @@ natural!(i64 => Int, Integer => Int, Rational => Real, bool => Bool);
 impl<'s, I: Term<'s>, E: Term<'s>> Array<'s, I, E> {
     /// The element at an index.
     pub fn select(self, index: impl IntoTerm<'s, I>) -> E {
-        E::build(&[self.operand(), index.into_operand()], |terms, args| terms.select(args[0], args[1]))
+        E::build(&[self.operand(), index.into_operand()], |terms, args| {
+            terms.select(args[0], args[1])
+        })
     }
 
     /// The array that holds `element` at `index` and is this one elsewhere.
     pub fn store(self, index: impl IntoTerm<'s, I>, element: impl IntoTerm<'s, E>) -> Self {
         let operands = [self.operand(), index.into_operand(), element.into_operand()];
-        Self::build(&operands, |terms, args| terms.store(args[0], args[1], args[2]))
+        Self::build(&operands, |terms, args| {
+            terms.store(args[0], args[1], args[2])
+        })
     }
 }

@@ -91,7 +91,10 @@ impl Solver {
     }
 
     /// The array that holds `element` at every index.
-    pub fn constant_array<'s, I: Term<'s>, E: Term<'s>>(&'s self, element: impl IntoTerm<'s, E>) -> Array<'s, I, E> {
+    pub fn constant_array<'s, I: Term<'s>, E: Term<'s>>(
+        &'s self,
+        element: impl IntoTerm<'s, E>,
+    ) -> Array<'s, I, E> {
         Array::wrap(self.build(&[element.into_operand()], |state, args| {
             let sort = Array::<I, E>::sort(state);
             state.kernel.terms.constant_array(sort, args[0])
@@ -127,9 +130,15 @@ impl Solver {
         !self.forall(|variables| !body(variables))
     }
 
-    pub(super) fn quantify<'s>(&'s self, mut operands: Vec<Operand<'s>>, body: Bool<'s>) -> Bool<'s> {
+    pub(super) fn quantify<'s>(
+        &'s self,
+        mut operands: Vec<Operand<'s>>,
+        body: Bool<'s>,
+    ) -> Bool<'s> {
         let count = operands.len();
         operands.push(body.operand());
-        Bool::wrap(self.build(&operands, |state, args| state.kernel.terms.forall(&args[..count], args[count])))
+        Bool::wrap(self.build(&operands, |state, args| {
+            state.kernel.terms.forall(&args[..count], args[count])
+        }))
     }
 }

@@ -35,17 +35,27 @@ fn mismatch<'s>(expected: usize, found: usize) -> Bool<'s> {
 }
 
 fn placeholders<'s, T: Cell<'s>>(solver: &'s Solver, count: usize) -> Vec<T> {
-    (0..count).map(|_| T::bind(solver, &mut Vec::new())).collect()
+    (0..count)
+        .map(|_| T::bind(solver, &mut Vec::new()))
+        .collect()
 }
 
 /// The formula that `tuple` is one of the rows, which `cells` lists one after the other.
 fn membership(terms: &mut Terms, tuple: &[TermId], cells: &[TermId]) -> TermId {
     let (mut constant, mut cases) = (Vec::new(), Vec::new());
     for row in cells.chunks(tuple.len()) {
-        match row.iter().map(|cell| terms.as_number(*cell).cloned()).collect() {
+        match row
+            .iter()
+            .map(|cell| terms.as_number(*cell).cloned())
+            .collect()
+        {
             Some(numbers) => constant.push(numbers),
             None => {
-                let equations: Vec<TermId> = tuple.iter().zip(row).map(|(a, b)| terms.equal(*a, *b)).collect();
+                let equations: Vec<TermId> = tuple
+                    .iter()
+                    .zip(row)
+                    .map(|(a, b)| terms.equal(*a, *b))
+                    .collect();
                 cases.push(terms.and(&equations));
             }
         }
@@ -64,7 +74,11 @@ impl Solver {
         width: usize,
         rows: impl IntoIterator<Item = impl IntoIterator<Item = impl IntoTerm<'s, T>>>,
     ) -> Table<'s, T> {
-        self.table_of(width, rows.into_iter().map(|row| row.into_iter().map(|cell| cell.into_operand())))
+        self.table_of(
+            width,
+            rows.into_iter()
+                .map(|row| row.into_iter().map(|cell| cell.into_operand())),
+        )
     }
 
     pub(super) fn table_of<'s, T: Cell<'s>>(
@@ -78,7 +92,11 @@ impl Solver {
             let before = cells.len();
             cells.extend(row);
             if cells.len() - before != width {
-                return Table { solver: self, columns, membership: mismatch(width, cells.len() - before) };
+                return Table {
+                    solver: self,
+                    columns,
+                    membership: mismatch(width, cells.len() - before),
+                };
             }
             any_row = true;
         }
@@ -86,7 +104,11 @@ impl Solver {
             0 => Terms::boolean(any_row),
             _ => membership(&mut state.kernel.terms, &args[..width], &args[width..]),
         }));
-        Table { solver: self, columns, membership }
+        Table {
+            solver: self,
+            columns,
+            membership,
+        }
     }
 }
 
@@ -103,9 +125,16 @@ impl<'s, T: Cell<'s>> Table<'s, T> {
         if all.len() != width {
             return mismatch(width, all.len());
         }
-        all.extend(self.columns.iter().map(|column| column.operand()).chain([self.membership.operand()]));
+        all.extend(
+            self.columns
+                .iter()
+                .map(|column| column.operand())
+                .chain([self.membership.operand()]),
+        );
         Bool::wrap(self.solver.build(&all, |state, args| {
-            let pairs: Vec<(TermId, TermId)> = (0..width).map(|column| (args[width + column], args[column])).collect();
+            let pairs: Vec<(TermId, TermId)> = (0..width)
+                .map(|column| (args[width + column], args[column]))
+                .collect();
             state.kernel.terms.substitute(args[2 * width], &pairs)
         }))
     }
@@ -119,19 +148,29 @@ impl<'s, T: Cell<'s>> Table<'s, T> {
     pub fn select(&self, condition: impl FnOnce(&[T]) -> Bool<'s>) -> Self {
         // New placeholders keep a condition that uses this table again from meeting its own.
         let table = self.renamed();
-        Table { membership: table.membership & condition(&table.columns), ..table }
+        Table {
+            membership: table.membership & condition(&table.columns),
+            ..table
+        }
     }
 
     /// Each row of this table followed by each row of `other`.
     pub fn product(&self, other: &Self) -> Self {
         let other = other.renamed();
         let columns = [&self.columns[..], &other.columns].concat();
-        Table { solver: self.solver, columns, membership: self.membership & other.membership }
+        Table {
+            solver: self.solver,
+            columns,
+            membership: self.membership & other.membership,
+        }
     }
 
     /// The rows of both tables.
     pub fn union(&self, other: &Self) -> Self {
-        Table { membership: self.membership | other.contains(self.columns.iter().copied()), ..self.clone() }
+        Table {
+            membership: self.membership | other.contains(self.columns.iter().copied()),
+            ..self.clone()
+        }
     }
 
     /// The table with only the columns at these positions, in this order.
@@ -144,16 +183,37 @@ impl<'s, T: Cell<'s>> Table<'s, T> {
             match hidden.get_mut(position).map(Option::take) {
                 Some(Some(_)) => row.columns[position] = column,
                 Some(None) => repeats.push(!Bool::distinct([row.columns[position], column])),
-                None => return Table { solver, columns, membership: mismatch(self.width(), position + 1) },
+                None => {
+                    return Table {
+                        solver,
+                        columns,
+                        membership: mismatch(self.width(), position + 1),
+                    };
+                }
             }
         }
-        let (inside, hidden) = (self.contains(row.columns), operands(hidden.into_iter().flatten()));
-        let some = if hidden.is_empty() { inside } else { !solver.quantify(hidden, !inside) };
-        Table { solver, columns, membership: some & Bool::all(repeats) }
+        let (inside, hidden) = (
+            self.contains(row.columns),
+            operands(hidden.into_iter().flatten()),
+        );
+        let some = if hidden.is_empty() {
+            inside
+        } else {
+            !solver.quantify(hidden, !inside)
+        };
+        Table {
+            solver,
+            columns,
+            membership: some & Bool::all(repeats),
+        }
     }
 
     fn renamed(&self) -> Self {
         let columns: Vec<T> = placeholders(self.solver, self.width());
-        Table { solver: self.solver, membership: self.contains(columns.iter().copied()), columns }
+        Table {
+            solver: self.solver,
+            membership: self.contains(columns.iter().copied()),
+            columns,
+        }
     }
 }

@@ -35,7 +35,11 @@ impl Tally<'_> {
     /// Keeps a model if it is better: for box objectives in any one, else in the one that `stage` minimizes.
     fn consider(&mut self, terms: &Terms, incumbent: &Arc<Incumbent>, stage: Option<usize>) {
         let report = &mut self.report;
-        if report.incumbent.as_ref().is_some_and(|known| Arc::ptr_eq(known, incumbent)) {
+        if report
+            .incumbent
+            .as_ref()
+            .is_some_and(|known| Arc::ptr_eq(known, incumbent))
+        {
             return;
         }
         let mut evaluator = Evaluator::new(terms, &incumbent.model);
@@ -44,7 +48,8 @@ impl Tally<'_> {
             _ => evaluator.value(*cost).map(|value| value.to_number()),
         };
         let costs: Vec<Option<Rational>> = self.costs.iter().enumerate().map(cost).collect();
-        let improves = |standing: &Standing, cost: &Option<Rational>| match (&standing.value, cost) {
+        let improves = |standing: &Standing, cost: &Option<Rational>| match (&standing.value, cost)
+        {
             (Some(known), Some(cost)) => *cost < standing.signed(known),
             (known, _) => known.is_none(),
         };
@@ -54,7 +59,11 @@ impl Tally<'_> {
             improves(&report.objectives[judge], &costs[judge])
         });
         for (standing, cost) in report.objectives.iter_mut().zip(costs) {
-            if if boxed { improves(standing, &cost) } else { leads } {
+            if if boxed {
+                improves(standing, &cost)
+            } else {
+                leads
+            } {
                 standing.value = cost.map(|cost| standing.signed(&cost));
             }
         }
@@ -83,12 +92,37 @@ pub(super) fn run(
     let limit = kernel.settings.time_limit;
     let deadline = limit.and_then(|limit| Instant::now().checked_add(limit));
     let (mut report, mut costs) = (Report::unknown(None), Vec::new());
-    for Objective { label, term, maximize } in objectives.iter().cloned() {
-        report.objectives.push(Standing { label, maximize, status: Status::Unknown, value: None, bound: None });
-        costs.push(if maximize { kernel.terms.scale(&Rational::from(-1), term) } else { term });
+    for Objective {
+        label,
+        term,
+        maximize,
+    } in objectives.iter().cloned()
+    {
+        report.objectives.push(Standing {
+            label,
+            maximize,
+            status: Status::Unknown,
+            value: None,
+            bound: None,
+        });
+        costs.push(if maximize {
+            kernel.terms.scale(&Rational::from(-1), term)
+        } else {
+            term
+        });
     }
-    let tally = Tally { report, costs, priority, listener: &mut *listener };
-    let mut check = Check { kernel, assumptions, deadline, tally };
+    let tally = Tally {
+        report,
+        costs,
+        priority,
+        listener: &mut *listener,
+    };
+    let mut check = Check {
+        kernel,
+        assumptions,
+        deadline,
+        tally,
+    };
     check.tally.report.status = match objectives.len() {
         0 => check.search(&[], None, None).status,
         2.. if priority == Priority::Pareto => check.next_pareto_point(front),
@@ -100,12 +134,21 @@ pub(super) fn run(
 
 impl Check<'_> {
     /// One search under further `conditions`. `stage` is the objective that `cost` stands for.
-    fn search(&mut self, conditions: &[TermId], cost: Option<TermId>, stage: Option<usize>) -> Outcome {
-        self.kernel.settings.time_limit = self.deadline.map(|end| end.saturating_duration_since(Instant::now()));
+    fn search(
+        &mut self,
+        conditions: &[TermId],
+        cost: Option<TermId>,
+        stage: Option<usize>,
+    ) -> Outcome {
+        self.kernel.settings.time_limit = self
+            .deadline
+            .map(|end| end.saturating_duration_since(Instant::now()));
         let tally = &mut self.tally;
         let evidence = tally.report.evidence;
-        let outcome =
-            self.kernel.solve(&[self.assumptions, conditions].concat(), cost, &mut |event| match (event, stage) {
+        let outcome = self.kernel.solve(
+            &[self.assumptions, conditions].concat(),
+            cost,
+            &mut |event| match (event, stage) {
                 (Event::Incumbent(terms, incumbent), _) => tally.consider(terms, incumbent, stage),
                 (Event::Bound(bound, evidence), Some(stage)) => {
                     let standing = &mut tally.report.objectives[stage];
@@ -114,14 +157,23 @@ impl Check<'_> {
                     (tally.listener)(&tally.report, None);
                 }
                 _ => {}
-            });
+            },
+        );
         if let Some(incumbent) = &outcome.incumbent {
             tally.consider(&self.kernel.terms, incumbent, stage);
         }
         let report = &mut tally.report;
         report.evidence = evidence.min(outcome.evidence);
-        (report.engine, report.reason) = (outcome.engine, outcome.reason.clone().or(report.reason.take()));
-        report.core = outcome.core.iter().copied().filter(|term| !conditions.contains(term)).collect();
+        (report.engine, report.reason) = (
+            outcome.engine,
+            outcome.reason.clone().or(report.reason.take()),
+        );
+        report.core = outcome
+            .core
+            .iter()
+            .copied()
+            .filter(|term| !conditions.contains(term))
+            .collect();
         report.statistics.nodes += outcome.statistics.nodes;
         report.statistics.cuts += outcome.statistics.cuts;
         report.statistics.conflicts += outcome.statistics.conflicts;
@@ -131,7 +183,10 @@ impl Check<'_> {
 
     /// The status when a search that started from a model proves nothing.
     fn unproved(&mut self, reason: &str) -> Status {
-        self.tally.report.reason.get_or_insert_with(|| reason.to_owned());
+        self.tally
+            .report
+            .reason
+            .get_or_insert_with(|| reason.to_owned());
         Status::Sat
     }
 
@@ -147,11 +202,16 @@ impl Check<'_> {
                 return outcome.status;
             };
             // A model from an earlier search can refute what rests on floating point.
-            if outcome.status == Status::Unsat || outcome.bound.is_some_and(|bound| bound > reached) {
+            if outcome.status == Status::Unsat || outcome.bound.is_some_and(|bound| bound > reached)
+            {
                 (standing.status, standing.bound) = (Status::Sat, None);
                 return self.unproved("a floating-point search missed a known model");
             }
-            standing.status = if outcome.status == Status::Unknown { Status::Sat } else { outcome.status };
+            standing.status = if outcome.status == Status::Unknown {
+                Status::Sat
+            } else {
+                outcome.status
+            };
             let settled = standing.status == Status::Optimal && !standing.is_unattained();
             if standing.status != Status::Optimal && status != Status::Sat {
                 status = standing.status;
@@ -174,13 +234,26 @@ impl Check<'_> {
             let reached = terms.constant(standing.signed(standing.value.as_ref()?));
             Some(relate(terms, *cost, reached))
         };
-        self.tally.report.objectives.iter().zip(&self.tally.costs).filter_map(compare).collect()
+        self.tally
+            .report
+            .objectives
+            .iter()
+            .zip(&self.tally.costs)
+            .filter_map(compare)
+            .collect()
     }
 
     fn next_pareto_point(&mut self, front: &mut Front) -> Status {
-        let problem = [self.kernel.assertions().to_vec(), self.assumptions.to_vec(), self.tally.costs.clone()];
+        let problem = [
+            self.kernel.assertions().to_vec(),
+            self.assumptions.to_vec(),
+            self.tally.costs.clone(),
+        ];
         if front.problem != problem {
-            *front = Front { problem, exclusions: Vec::new() };
+            *front = Front {
+                problem,
+                exclusions: Vec::new(),
+            };
         }
         let status = self.search(&front.exclusions, None, None).status;
         if status == Status::Unsat {
@@ -189,18 +262,31 @@ impl Check<'_> {
         if status != Status::Sat {
             return status;
         }
-        let (no_worse, sum) = (self.compared(Terms::at_most), self.kernel.terms.add(&self.tally.costs));
+        let (no_worse, sum) = (
+            self.compared(Terms::at_most),
+            self.kernel.terms.add(&self.tally.costs),
+        );
         let outcome = self.search(&no_worse, Some(sum), None);
-        let attained = outcome.incumbent.is_some_and(|best| Some(&best.value) == outcome.bound.as_ref());
+        let attained = outcome
+            .incumbent
+            .is_some_and(|best| Some(&best.value) == outcome.bound.as_ref());
         let better = self.compared(Terms::less);
         let status = match outcome.status {
             Status::Optimal if attained => Status::Optimal,
-            Status::Optimal => self.unproved("the models near this one approach a Pareto point that none reaches"),
+            Status::Optimal => {
+                self.unproved("the models near this one approach a Pareto point that none reaches")
+            }
             Status::Unbounded => self.unproved("the objectives are unbounded from this model on"),
             _ => return self.unproved("a floating-point search missed a known model"),
         };
         front.exclusions.push(self.kernel.terms.or(&better));
-        for standing in self.tally.report.objectives.iter_mut().filter(|_| status == Status::Optimal) {
+        for standing in self
+            .tally
+            .report
+            .objectives
+            .iter_mut()
+            .filter(|_| status == Status::Optimal)
+        {
             (standing.status, standing.bound) = (status, standing.value.clone());
         }
         status

@@ -56,12 +56,14 @@ pub(crate) struct Objectives {
 
 impl Objectives {
     pub fn add(&mut self, term: TermId, maximize: bool, label: &str) {
-        self.entries.push((label.to_owned(), Entry::Term { term, maximize }));
+        self.entries
+            .push((label.to_owned(), Entry::Term { term, maximize }));
     }
 
     /// Soft constraints with one id form one objective, which ranks where the first of them was added.
     pub fn add_soft(&mut self, formula: TermId, weight: Rational, id: &str) {
-        self.entries.push((id.to_owned(), Entry::Soft { formula, weight }));
+        self.entries
+            .push((id.to_owned(), Entry::Soft { formula, weight }));
     }
 
     pub fn push(&mut self) {
@@ -69,7 +71,8 @@ impl Objectives {
     }
 
     pub fn pop(&mut self) {
-        self.entries.truncate(self.scopes.pop().unwrap_or(self.entries.len()));
+        self.entries
+            .truncate(self.scopes.pop().unwrap_or(self.entries.len()));
     }
 
     /// The objectives in their order of priority.
@@ -99,8 +102,20 @@ impl Objectives {
     }
 
     /// Checks the kernel's assertions under the assumptions. The kernel's time limit holds for all of it.
-    pub fn solve(&mut self, kernel: &mut Kernel, assumptions: &[TermId], listener: Listener) -> Report {
+    pub fn solve(
+        &mut self,
+        kernel: &mut Kernel,
+        assumptions: &[TermId],
+        listener: Listener,
+    ) -> Report {
         let objectives = self.list(&mut kernel.terms);
-        check::run(kernel, assumptions, &objectives, self.priority, &mut self.front, listener)
+        check::run(
+            kernel,
+            assumptions,
+            &objectives,
+            self.priority,
+            &mut self.front,
+            listener,
+        )
     }
 }

@@ -45,10 +45,22 @@ pub struct Board<'a> {
 }
 
 impl<'a> Board<'a> {
-    pub fn new(input: Input<'a>, theories: Vec<Attached>, settings: &Settings, observer: Observer<'a>) -> Board<'a> {
+    pub fn new(
+        input: Input<'a>,
+        theories: Vec<Attached>,
+        settings: &Settings,
+        observer: Observer<'a>,
+    ) -> Board<'a> {
         let (statistics, excuses) = (Statistics::default(), Vec::new());
-        let state =
-            State { incumbent: None, bound: None, decision: None, interruption: None, excuses, statistics, observer };
+        let state = State {
+            incumbent: None,
+            bound: None,
+            decision: None,
+            interruption: None,
+            excuses,
+            statistics,
+            observer,
+        };
         Board {
             input,
             exact: settings.exact,
@@ -67,45 +79,73 @@ impl<'a> Board<'a> {
     }
 
     pub fn interrupt(&self, reason: &str) {
-        self.lock().interruption.get_or_insert_with(|| reason.to_owned());
+        self.lock()
+            .interruption
+            .get_or_insert_with(|| reason.to_owned());
         self.stop.store(true, Ordering::Relaxed);
     }
 
     pub fn incumbent(&self) -> Option<Arc<Incumbent>> {
-        self.lock().incumbent.as_ref().map(|(incumbent, _)| incumbent.clone())
+        self.lock()
+            .incumbent
+            .as_ref()
+            .map(|(incumbent, _)| incumbent.clone())
     }
 
     fn theories_accept(&self, model: &Model) -> bool {
         let mut evaluator = Evaluator::new(self.input.terms, model);
-        self.theories.lock().unwrap_or_else(PoisonError::into_inner).iter_mut().all(|attached| {
-            let values: Option<Vec<Rational>> =
-                attached.watched.iter().map(|term| evaluator.value(*term).map(Value::to_number)).collect();
-            values.is_some_and(|values| attached.theory.check(&values, &mut Lemmas::default()) == Judgement::Satisfied)
-        })
+        self.theories
+            .lock()
+            .unwrap_or_else(PoisonError::into_inner)
+            .iter_mut()
+            .all(|attached| {
+                let values: Option<Vec<Rational>> = attached
+                    .watched
+                    .iter()
+                    .map(|term| evaluator.value(*term).map(Value::to_number))
+                    .collect();
+                values.is_some_and(|values| {
+                    attached.theory.check(&values, &mut Lemmas::default()) == Judgement::Satisfied
+                })
+            })
     }
 
     /// Whether a model of the reduced problem gives one of the input. The best is kept.
     pub fn offer(&self, model: Model, engine: &'static str) -> bool {
-        let Input { terms, formulas, objective, reduction } = self.input;
+        let Input {
+            terms,
+            formulas,
+            objective,
+            reduction,
+        } = self.input;
         if !self.theories_accept(&model) {
             return false;
         }
         let reduced = reduction.changed().then(|| model.clone());
         let checked = reduction.lift(terms, model).and_then(|model| {
             let value = objective.map_or(Some(Rational::ZERO), |term| {
-                check::value(terms, &model, term).as_ref().map(Value::to_number)
+                check::value(terms, &model, term)
+                    .as_ref()
+                    .map(Value::to_number)
             })?;
             check::satisfies(terms, &model, formulas).then_some((model, value))
         });
         let Some((model, value)) = checked else {
             // An engine takes a refusal for a proof that the point is no model, so it cannot go on after a wrong one.
-            if let Some(reason) = reduced.and_then(|model| reduction.blame(terms, &model, formulas.len())) {
+            if let Some(reason) =
+                reduced.and_then(|model| reduction.blame(terms, &model, formulas.len()))
+            {
                 self.interrupt(reason);
             }
             return false;
         };
         let mut state = self.lock();
-        if state.decision.is_none() && state.incumbent.as_ref().is_none_or(|(best, _)| value < best.value) {
+        if state.decision.is_none()
+            && state
+                .incumbent
+                .as_ref()
+                .is_none_or(|(best, _)| value < best.value)
+        {
             let incumbent = Arc::new(Incumbent { model, value });
             state.bound.take_if(|(bound, _)| *bound > incumbent.value);
             (state.observer)(Event::Incumbent(terms, &incumbent));
@@ -117,9 +157,19 @@ impl<'a> Board<'a> {
 
     pub fn raise_bound(&self, bound: Rational, evidence: Evidence, engine: &'static str) {
         let mut state = self.lock();
-        let bound = state.incumbent.as_ref().map_or(bound.clone(), |(best, _)| bound.min(best.value.clone()));
-        let better = state.bound.as_ref().is_none_or(|(old, old_evidence)| (&bound, evidence) > (old, *old_evidence));
-        if better && self.admits(evidence) && state.decision.is_none() && self.input.objective.is_some() {
+        let bound = state
+            .incumbent
+            .as_ref()
+            .map_or(bound.clone(), |(best, _)| bound.min(best.value.clone()));
+        let better = state
+            .bound
+            .as_ref()
+            .is_none_or(|(old, old_evidence)| (&bound, evidence) > (old, *old_evidence));
+        if better
+            && self.admits(evidence)
+            && state.decision.is_none()
+            && self.input.objective.is_some()
+        {
             (state.observer)(Event::Bound(&bound, evidence));
             state.bound = Some((bound, evidence));
             self.close_gap(&mut state, engine);
@@ -133,9 +183,14 @@ impl<'a> Board<'a> {
     /// An exact bound at the incumbent ends the search. A floating-point one waits for its engine's verdict, which
     /// knows whether the run had numerical trouble.
     fn close_gap(&self, state: &mut State, engine: &'static str) {
-        let Some((best, _)) = &state.incumbent else { return };
+        let Some((best, _)) = &state.incumbent else {
+            return;
+        };
         if self.input.objective.is_none()
-            || state.bound.as_ref().is_some_and(|bound| bound.1 == Evidence::Exact && bound.0 == best.value)
+            || state
+                .bound
+                .as_ref()
+                .is_some_and(|bound| bound.1 == Evidence::Exact && bound.0 == best.value)
         {
             self.decide(state, Verdict::Exhausted(Evidence::Exact), engine);
         }
@@ -153,7 +208,9 @@ impl<'a> Board<'a> {
             _ if state.decision.is_some() || state.interruption.is_some() => return false,
             Verdict::Stopped => return false,
             Verdict::GaveUp(reason) => reason.clone(),
-            Verdict::Exhausted(evidence) | Verdict::Unbounded(evidence) if !self.admits(*evidence) => {
+            Verdict::Exhausted(evidence) | Verdict::Unbounded(evidence)
+                if !self.admits(*evidence) =>
+            {
                 "only floating-point evidence was found".to_owned()
             }
             Verdict::Unbounded(_) | Verdict::Infimum(_)
@@ -181,10 +238,23 @@ impl<'a> Board<'a> {
     }
 
     pub fn into_outcome(self) -> Outcome {
-        let State { incumbent, bound, decision, interruption, excuses, statistics, .. } =
-            self.state.into_inner().unwrap_or_else(PoisonError::into_inner);
-        let engine =
-            decision.as_ref().map(|decision| decision.1).or(incumbent.as_ref().map(|best| best.1)).unwrap_or("exact");
+        let State {
+            incumbent,
+            bound,
+            decision,
+            interruption,
+            excuses,
+            statistics,
+            ..
+        } = self
+            .state
+            .into_inner()
+            .unwrap_or_else(PoisonError::into_inner);
+        let engine = decision
+            .as_ref()
+            .map(|decision| decision.1)
+            .or(incumbent.as_ref().map(|best| best.1))
+            .unwrap_or("exact");
         let incumbent = incumbent.map(|best| best.0);
         let mut reason = None;
         let (status, bound, evidence) = match (decision.map(|decision| decision.0), &incumbent) {
@@ -192,15 +262,34 @@ impl<'a> Board<'a> {
             (Some(Verdict::Exhausted(_)), Some(_)) if self.input.objective.is_none() => {
                 (Status::Sat, None, Evidence::Exact)
             }
-            (Some(Verdict::Exhausted(evidence)), Some(best)) => (Status::Optimal, Some(best.value.clone()), evidence),
+            (Some(Verdict::Exhausted(evidence)), Some(best)) => {
+                (Status::Optimal, Some(best.value.clone()), evidence)
+            }
             (Some(Verdict::Infimum(value)), _) => (Status::Optimal, Some(value), Evidence::Exact),
             (Some(Verdict::Unbounded(evidence)), _) => (Status::Unbounded, None, evidence),
             _ => {
                 reason = Some(interruption.unwrap_or_else(|| excuses.join("; ")));
                 let evidence = bound.as_ref().map_or(Evidence::Exact, |bound| bound.1);
-                (if incumbent.is_some() { Status::Sat } else { Status::Unknown }, bound.map(|bound| bound.0), evidence)
+                (
+                    if incumbent.is_some() {
+                        Status::Sat
+                    } else {
+                        Status::Unknown
+                    },
+                    bound.map(|bound| bound.0),
+                    evidence,
+                )
             }
         };
-        Outcome { status, incumbent, bound, evidence, engine, reason, core: Vec::new(), statistics }
+        Outcome {
+            status,
+            incumbent,
+            bound,
+            evidence,
+            engine,
+            reason,
+            core: Vec::new(),
+            statistics,
+        }
     }
 }

@@ -21,7 +21,11 @@ pub enum Worker {
 impl Worker {
     /// The worker that starts alone. Setting SCIP up takes as long as the exact engine needs for an easy problem.
     pub fn first(settings: &Settings) -> Worker {
-        if settings.engine == Engine::Scip { Worker::Scip } else { Worker::Exact }
+        if settings.engine == Engine::Scip {
+            Worker::Scip
+        } else {
+            Worker::Exact
+        }
     }
 
     /// The others, each with its share relative to the first.
@@ -29,11 +33,18 @@ impl Worker {
         let local = settings.engine == Engine::Auto && settings.uses(Technique::LocalSearch);
         let local = (local && heuristic::applies(task.terms, goal)).then(|| {
             // A theory that brings gauges counts on local search.
-            let steered = goal.theories.iter().any(|attached| !attached.theory.gauges().is_empty());
+            let steered = goal
+                .theories
+                .iter()
+                .any(|attached| !attached.theory.gauges().is_empty());
             (Worker::Local, if steered { 4.0 } else { 1.0 })
         });
         let engines = match settings.engine {
-            Engine::Auto => Worker::rivals(Shape::of(task.terms, goal), goal.objective.is_some(), settings),
+            Engine::Auto => Worker::rivals(
+                Shape::of(task.terms, goal),
+                goal.objective.is_some(),
+                settings,
+            ),
             Engine::Exact if settings.threads > 1 => vec![(Worker::Alternative, 1.0)],
             _ => Vec::new(),
         };
@@ -70,7 +81,11 @@ impl Worker {
 
     /// The engine that answers name.
     pub fn engine(self) -> &'static str {
-        if self == Worker::Scip { "scip" } else { "exact" }
+        if self == Worker::Scip {
+            "scip"
+        } else {
+            "exact"
+        }
     }
 
     pub fn run(

@@ -69,7 +69,10 @@ pub(super) fn run(
             for place in newcomers {
                 let kept = kept.take();
                 let thread = std::thread::Builder::new().stack_size(STACK_BYTES);
-                if thread.spawn_scoped(scope, move || race.work(place, kept)).is_err() {
+                if thread
+                    .spawn_scoped(scope, move || race.work(place, kept))
+                    .is_err()
+                {
                     board.interrupt("no thread could be started");
                     race.turns.leave(place);
                 }
@@ -85,22 +88,41 @@ pub(super) fn run(
 impl Race<'_, '_> {
     fn admit_others(&self) {
         if self.others.get().is_none() {
-            let others = self.others.get_or_init(|| Worker::others(self.task, self.goal, self.settings));
-            self.turns.admit(others.iter().map(|other| other.1), self.settings.threads.max(1));
+            let others = self
+                .others
+                .get_or_init(|| Worker::others(self.task, self.goal, self.settings));
+            self.turns.admit(
+                others.iter().map(|other| other.1),
+                self.settings.threads.max(1),
+            );
         }
     }
 
     fn work(&self, place: usize, kept: Option<&mut ExactEngine>) {
-        let other = place.checked_sub(1).and_then(|place| self.others.get()?.get(place));
+        let other = place
+            .checked_sub(1)
+            .and_then(|place| self.others.get()?.get(place));
         let worker = other.map_or(Worker::first(self.settings), |other| other.0);
-        let seat = Seat { race: self, place, worker, work: AtomicU64::new(0), turn_began: Mutex::new(Instant::now()) };
+        let seat = Seat {
+            race: self,
+            place,
+            worker,
+            work: AtomicU64::new(0),
+            turn_began: Mutex::new(Instant::now()),
+        };
         let verdict = catch_unwind(AssertUnwindSafe(|| match self.board.stopped() {
             true => Verdict::Stopped,
             false => worker.run(kept, self.task, self.goal, self.settings, &seat),
         }));
         let verdict = verdict.unwrap_or_else(|panic| {
-            let text = panic.downcast_ref::<&str>().copied().or(panic.downcast_ref::<String>().map(String::as_str));
-            Verdict::GaveUp(format!("a theory or an engine panicked: {}", text.unwrap_or("no message")))
+            let text = panic
+                .downcast_ref::<&str>()
+                .copied()
+                .or(panic.downcast_ref::<String>().map(String::as_str));
+            Verdict::GaveUp(format!(
+                "a theory or an engine panicked: {}",
+                text.unwrap_or("no message")
+            ))
         });
         if self.board.conclude(verdict, worker.engine()) && worker == Worker::Exact {
             self.won_by_kept.store(true, Ordering::Relaxed);
@@ -126,11 +148,20 @@ struct Seat<'a, 'b, 'c> {
 
 impl Referee for Seat<'_, '_, '_> {
     fn tick(&self, work: u64) -> bool {
-        let Race { turns, settings, .. } = self.race;
+        let Race {
+            turns, settings, ..
+        } = self.race;
         let work = self.work.fetch_add(work, Ordering::Relaxed) + work;
-        let mut began = self.turn_began.lock().unwrap_or_else(PoisonError::into_inner);
+        let mut began = self
+            .turn_began
+            .lock()
+            .unwrap_or_else(PoisonError::into_inner);
         let timed = settings.threads > 1 && self.worker != Worker::Local;
-        let used = if timed { began.elapsed().as_micros() as u64 } else { work };
+        let used = if timed {
+            began.elapsed().as_micros() as u64
+        } else {
+            work
+        };
         if used >= HEAD_START && !self.stopped() {
             self.race.admit_others();
         }
@@ -156,7 +187,9 @@ impl Referee for Seat<'_, '_, '_> {
     }
 
     fn raise_bound(&self, bound: Rational, evidence: Evidence) {
-        self.race.board.raise_bound(bound, evidence, self.worker.engine());
+        self.race
+            .board
+            .raise_bound(bound, evidence, self.worker.engine());
     }
 
     fn repair(&self, program: &LinearProgram, point: &[f64]) -> Option<Vec<Rational>> {

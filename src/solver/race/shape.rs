@@ -20,7 +20,12 @@ pub enum Shape {
 impl Shape {
     pub fn of(terms: &Terms, goal: &Goal) -> Shape {
         let (mut atoms, mut gates, mut integers, mut reals, mut functions) = (0, 0, 0, 0, 0);
-        let roots: Vec<TermId> = goal.assertions.iter().copied().chain(goal.objective).collect();
+        let roots: Vec<TermId> = goal
+            .assertions
+            .iter()
+            .copied()
+            .chain(goal.objective)
+            .collect();
         for term in terms.reachable(&roots) {
             match (terms.op(term), terms.args(term)) {
                 (Op::Apply(_), []) if terms.sort(term) == Sort::INT => integers += 1,
@@ -28,7 +33,8 @@ impl Shape {
                 (Op::Apply(_), []) if terms.sort(term) == Sort::BOOL => {}
                 (Op::Apply(_), _) => functions += 1,
                 (Op::AtMost | Op::Equal, [side, _]) if terms.sort(*side).is_numeric() => atoms += 1,
-                (Op::Ite, [_, a, b]) if terms.as_number(*a).is_some() && terms.as_number(*b).is_some() => {}
+                (Op::Ite, [_, a, b])
+                    if terms.as_number(*a).is_some() && terms.as_number(*b).is_some() => {}
                 (Op::Or, cases @ [_, _]) if cases.iter().all(|case| says_zero(terms, *case)) => {}
                 (Op::Or | Op::Ite | Op::Equal | Op::Distinct, cases) => gates += cases.len(),
                 (Op::Not, [inner]) if matches!(terms.op(*inner), Op::And | Op::Equal) => gates += 2,
@@ -50,9 +56,12 @@ impl Shape {
 fn says_zero(terms: &Terms, formula: TermId) -> bool {
     let is_member = |atom: &TermId| match (terms.op(*atom), terms.args(*atom)) {
         (Op::AtMost, [value, limit]) => {
-            matches!(terms.op(*value), Op::Apply(_)) && terms.as_number(*limit).is_some_and(|limit| limit.is_zero())
+            matches!(terms.op(*value), Op::Apply(_))
+                && terms.as_number(*limit).is_some_and(|limit| limit.is_zero())
         }
         _ => false,
     };
-    is_member(&formula) || (matches!(terms.op(formula), Op::And) && terms.args(formula).iter().take(2).any(is_member))
+    is_member(&formula)
+        || (matches!(terms.op(formula), Op::And)
+            && terms.args(formula).iter().take(2).any(is_member))
 }

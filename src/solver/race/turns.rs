@@ -43,8 +43,13 @@ impl State {
     /// Gives the idle cores to the waiting workers that are furthest behind.
     fn deal(&mut self) {
         while self.idle_cores > 0 && !self.closed {
-            let waiting = self.workers.iter_mut().filter(|worker| worker.place == Place::Waiting);
-            let Some(next) = waiting.min_by(|a, b| a.lead.total_cmp(&b.lead)) else { return };
+            let waiting = self
+                .workers
+                .iter_mut()
+                .filter(|worker| worker.place == Place::Waiting);
+            let Some(next) = waiting.min_by(|a, b| a.lead.total_cmp(&b.lead)) else {
+                return;
+            };
             next.place = Place::Running;
             self.idle_cores -= 1;
         }
@@ -54,8 +59,19 @@ impl State {
 impl Turns {
     /// The first worker starts alone.
     pub fn new() -> Turns {
-        let first = Worker { place: Place::Running, lead: 0.0, share: 1.0, started: false };
-        Turns { state: Mutex::new(State { workers: vec![first], ..State::default() }), changed: Condvar::new() }
+        let first = Worker {
+            place: Place::Running,
+            lead: 0.0,
+            share: 1.0,
+            started: false,
+        };
+        Turns {
+            state: Mutex::new(State {
+                workers: vec![first],
+                ..State::default()
+            }),
+            changed: Condvar::new(),
+        }
     }
 
     fn lock(&self) -> MutexGuard<'_, State> {
@@ -86,15 +102,20 @@ impl Turns {
         state.deal();
         if state.workers[worker].place == Place::Waiting {
             self.changed.notify_all();
-            drop(
-                self.changed.wait_while(state, |state| state.workers[worker].place == Place::Waiting && !state.closed),
-            );
+            drop(self.changed.wait_while(state, |state| {
+                state.workers[worker].place == Place::Waiting && !state.closed
+            }));
         }
     }
 
     /// Whether all workers but one have ended.
     pub fn is_last(&self) -> bool {
-        self.lock().workers.iter().filter(|worker| worker.place != Place::Done).count() == 1
+        self.lock()
+            .workers
+            .iter()
+            .filter(|worker| worker.place != Place::Done)
+            .count()
+            == 1
     }
 
     pub fn leave(&self, worker: usize) {
@@ -115,18 +136,23 @@ impl Turns {
     pub fn newcomers(&self, patience: Duration) -> Option<Vec<usize>> {
         let due = |worker: &Worker| worker.place == Place::Running && !worker.started;
         let over = |state: &State| {
-            state
-                .workers
-                .iter()
-                .all(|worker| worker.place == Place::Done || (state.closed && !worker.started && !due(worker)))
+            state.workers.iter().all(|worker| {
+                worker.place == Place::Done || (state.closed && !worker.started && !due(worker))
+            })
         };
         let waited = self
             .changed
-            .wait_timeout_while(self.lock(), patience, |state| !over(state) && !state.workers.iter().any(due));
+            .wait_timeout_while(self.lock(), patience, |state| {
+                !over(state) && !state.workers.iter().any(due)
+            });
         let (mut state, _) = waited.unwrap_or_else(PoisonError::into_inner);
-        let newcomers: Vec<usize> = (0..state.workers.len()).filter(|worker| due(&state.workers[*worker])).collect();
+        let newcomers: Vec<usize> = (0..state.workers.len())
+            .filter(|worker| due(&state.workers[*worker]))
+            .collect();
         let finished = over(&state);
-        newcomers.iter().for_each(|worker| state.workers[*worker].started = true);
+        newcomers
+            .iter()
+            .for_each(|worker| state.workers[*worker].started = true);
         (!finished).then_some(newcomers)
     }
 }

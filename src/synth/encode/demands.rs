@@ -26,32 +26,48 @@ impl Demands {
             }
         };
         for (job, &unit) in model.jobs.iter().zip(&units.of) {
-            job.needs.iter().for_each(|(&resource, &amount)| charge(&[unit], resource, amount));
+            job.needs
+                .iter()
+                .for_each(|(&resource, &amount)| charge(&[unit], resource, amount));
         }
         for memory in &model.memories {
             for (&resource, &amount) in &memory.needs {
                 match &memory.home {
                     Home::On(cabinet) => *fixed[*cabinet].entry(resource).or_default() += amount,
-                    Home::With(jobs) | Home::Readers(jobs) => charge(&units.set(jobs.clone()), resource, amount),
+                    Home::With(jobs) | Home::Readers(jobs) => {
+                        charge(&units.set(jobs.clone()), resource, amount)
+                    }
                 }
             }
         }
         for link in &model.links {
             let publisher = [units.of[link.publisher]];
-            let receivers = units.set(link.messages.iter().flatten().map(|subscriber| subscriber.job));
+            let receivers = units.set(
+                link.messages
+                    .iter()
+                    .flatten()
+                    .map(|subscriber| subscriber.job),
+            );
             charge(&publisher, SEND, link.bandwidth);
             charge(&publisher, LINKS_OUT, 1);
             charge(&receivers, RECEIVE, link.bandwidth);
             charge(&receivers, LINKS_IN, 1);
             for message in &link.messages {
-                let mut buffers: Vec<_> = message.iter().map(|one| (one.buffer, units.of[one.job])).collect();
+                let mut buffers: Vec<_> = message
+                    .iter()
+                    .map(|one| (one.buffer, units.of[one.job]))
+                    .collect();
                 buffers.sort_unstable();
                 let mut layer = Vec::new();
                 while let Some((buffer, unit)) = buffers.pop() {
                     if let Err(position) = layer.binary_search(&unit) {
                         layer.insert(position, unit);
                     }
-                    charge(&layer, BUFFER, buffer - buffers.last().map_or(0, |next| next.0));
+                    charge(
+                        &layer,
+                        BUFFER,
+                        buffer - buffers.last().map_or(0, |next| next.0),
+                    );
                 }
             }
         }
@@ -61,7 +77,12 @@ impl Demands {
     /// What a cabinet has left of a resource for the units, or `None` if it is unlimited there.
     pub fn room(&self, model: &Model, cabinet: usize, resource: usize) -> Option<i64> {
         let capacity = *model.cabinets[cabinet].capacity.get(&resource)?;
-        Some(capacity as i64 - self.fixed[cabinet].get(&resource).map_or(0, |&fixed| fixed as i64))
+        Some(
+            capacity as i64
+                - self.fixed[cabinet]
+                    .get(&resource)
+                    .map_or(0, |&fixed| fixed as i64),
+        )
     }
 
     /// The least that the units need of a resource: each set is paid for at least once.

@@ -37,22 +37,39 @@ impl Exclusions {
         let (mut neighbours, mut torn) = (vec![none.clone(); units.len()], none);
         let mut exclude = |a: usize, b: usize| match (units.of[a], units.of[b]) {
             (a, b) if a == b => torn.insert(a),
-            (a, b) => [(a, b), (b, a)].into_iter().for_each(|(from, to)| neighbours[from].insert(to)),
+            (a, b) => [(a, b), (b, a)]
+                .into_iter()
+                .for_each(|(from, to)| neighbours[from].insert(to)),
         };
         let mut lists = stated_lists(model);
         for list in &lists {
-            (1..list.len()).for_each(|last| list[..last].iter().for_each(|&job| exclude(job, list[last])));
+            (1..list.len()).for_each(|last| {
+                list[..last]
+                    .iter()
+                    .for_each(|&job| exclude(job, list[last]))
+            });
         }
         colliding_pairs(model, slots, exclude);
         let degrees = neighbours.iter().map(|row| row.count_ones(..)).collect();
-        let mut graph = Graph { open: neighbours.clone(), neighbours, degrees };
+        let mut graph = Graph {
+            open: neighbours.clone(),
+            neighbours,
+            degrees,
+        };
         lists.sort_by_key(|list| Reverse(list.len()));
-        let mut cliques: Vec<Vec<usize>> = lists.into_iter().filter_map(|list| graph.grow(units.set(list))).collect();
+        let mut cliques: Vec<Vec<usize>> = lists
+            .into_iter()
+            .filter_map(|list| graph.grow(units.set(list)))
+            .collect();
         let most = cliques.len() + CLIQUES_PER_UNIT * units.len();
         let mut order: Vec<usize> = (0..units.len()).collect();
         order.sort_by_key(|&unit| Reverse(graph.degrees[unit]));
         for unit in order {
-            while let Some(other) = graph.open[unit].ones().next().filter(|_| cliques.len() < most) {
+            while let Some(other) = graph.open[unit]
+                .ones()
+                .next()
+                .filter(|_| cliques.len() < most)
+            {
                 cliques.extend(graph.grow(vec![unit, other]));
             }
         }
@@ -64,14 +81,21 @@ impl Exclusions {
 impl Graph {
     /// Extends a clique as far as it goes, unless other cliques hold all its edges.
     fn grow(&mut self, mut clique: Vec<usize>) -> Option<Vec<usize>> {
-        clique.iter().any(|&a| clique.iter().any(|&b| self.open[a][b])).then_some(())?;
+        clique
+            .iter()
+            .any(|&a| clique.iter().any(|&b| self.open[a][b]))
+            .then_some(())?;
         let mut candidates = self.neighbours[clique[0]].clone();
-        clique.iter().for_each(|&unit| candidates.intersect_with(&self.neighbours[unit]));
+        clique
+            .iter()
+            .for_each(|&unit| candidates.intersect_with(&self.neighbours[unit]));
         while let Some(unit) = candidates.ones().max_by_key(|&unit| self.degrees[unit]) {
             candidates.intersect_with(&self.neighbours[unit]);
             clique.push(unit);
         }
-        clique.iter().for_each(|&a| clique.iter().for_each(|&b| self.open[a].remove(b)));
+        clique
+            .iter()
+            .for_each(|&a| clique.iter().for_each(|&b| self.open[a].remove(b)));
         clique.sort_unstable();
         Some(clique)
     }
@@ -82,15 +106,30 @@ fn stated_lists(model: &Model) -> Vec<Vec<usize>> {
     let mut pairs = BTreeSet::new();
     for message in model.links.iter().flat_map(|link| &link.messages) {
         for queued in message.iter().filter(|subscriber| subscriber.queue) {
-            pairs.extend(message.iter().filter(|other| !other.queue).map(|sampled| [queued.job, sampled.job]));
+            pairs.extend(
+                message
+                    .iter()
+                    .filter(|other| !other.queue)
+                    .map(|sampled| [queued.job, sampled.job]),
+            );
         }
     }
-    model.separate.iter().cloned().chain(pairs.into_iter().map(Vec::from)).collect()
+    model
+        .separate
+        .iter()
+        .cloned()
+        .chain(pairs.into_iter().map(Vec::from))
+        .collect()
 }
 
 fn colliding_pairs(model: &Model, slots: u64, mut found: impl FnMut(usize, usize)) {
     let mut rates = BTreeMap::<u64, Vec<(u64, usize)>>::new();
-    for (index, job) in model.jobs.iter().enumerate().filter(|(_, job)| job.cost > 0) {
+    for (index, job) in model
+        .jobs
+        .iter()
+        .enumerate()
+        .filter(|(_, job)| job.cost > 0)
+    {
         rates.entry(job.rate).or_default().push((job.cost, index));
     }
     rates.values_mut().for_each(|jobs| jobs.sort_unstable());
@@ -99,8 +138,13 @@ fn colliding_pairs(model: &Model, slots: u64, mut found: impl FnMut(usize, usize
             // The greatest common divisor of the periods is the slots over the least common multiple of the rates.
             let common = slots / (rate / gcd(rate, other_rate)).saturating_mul(other_rate);
             for &(cost, job) in jobs {
-                let colliding = others.iter().rev().take_while(|other| cost + other.0 > common);
-                colliding.filter(|other| other.1 != job).for_each(|other| found(job, other.1));
+                let colliding = others
+                    .iter()
+                    .rev()
+                    .take_while(|other| cost + other.0 > common);
+                colliding
+                    .filter(|other| other.1 != job)
+                    .for_each(|other| found(job, other.1));
             }
         }
     }

@@ -39,8 +39,16 @@ impl Layout {
     /// The cabinet of each job, from the values of the first variables.
     pub fn placement(&self, values: impl IntoIterator<Item = bool>) -> Vec<usize> {
         let mut placement = vec![0; self.jobs.len()];
-        for (&(unit, cabinet), _) in self.places.list.iter().zip(values).filter(|(_, value)| *value) {
-            self.units.jobs[unit].iter().for_each(|&job| placement[job] = cabinet);
+        for (&(unit, cabinet), _) in self
+            .places
+            .list
+            .iter()
+            .zip(values)
+            .filter(|(_, value)| *value)
+        {
+            self.units.jobs[unit]
+                .iter()
+                .for_each(|&job| placement[job] = cabinet);
         }
         placement
     }
@@ -54,15 +62,32 @@ pub(super) fn encode(model: &Model, stopped: &dyn Fn() -> bool) -> Option<(Layou
     let mut exclusions = BTreeMap::new();
     for &slots in &slots {
         (!stopped()).then_some(())?;
-        exclusions.entry(slots).or_insert_with(|| Exclusions::new(model, &units, slots));
+        exclusions
+            .entry(slots)
+            .or_insert_with(|| Exclusions::new(model, &units, slots));
     }
-    let largest = exclusions.values().next_back().and_then(|everywhere| everywhere.cliques.first());
+    let largest = exclusions
+        .values()
+        .next_back()
+        .and_then(|everywhere| everywhere.cliques.first());
     let largest = largest.map_or(&[][..], Vec::as_slice);
     let places = Places::new(model, &units, &demands, largest);
-    let layout = Layout { jobs: model.jobs.clone(), slots, units, places };
-    let mut encoder = Encoder { model, layout: &layout, demands: &demands, program: Program::default() };
+    let layout = Layout {
+        jobs: model.jobs.clone(),
+        slots,
+        units,
+        places,
+    };
+    let mut encoder = Encoder {
+        model,
+        layout: &layout,
+        demands: &demands,
+        program: Program::default(),
+    };
     encoder.place_units();
-    let open = model.minimize.then(|| encoder.count_cabinets(largest.len()));
+    let open = model
+        .minimize
+        .then(|| encoder.count_cabinets(largest.len()));
     for (cabinet, slots) in layout.slots.iter().enumerate() {
         (!stopped()).then_some(())?;
         encoder.limit_load(cabinet, open.as_ref().map(|open| open[cabinet]));
@@ -84,22 +109,40 @@ struct Encoder<'m> {
 impl Encoder<'_> {
     fn place_units(&mut self) {
         let places = &self.layout.places;
-        self.program.variables = places.list.iter().map(|&(unit, cabinet)| Variable::Place { unit, cabinet }).collect();
+        self.program.variables = places
+            .list
+            .iter()
+            .map(|&(unit, cabinet)| Variable::Place { unit, cabinet })
+            .collect();
         for unit in 0..self.layout.units.len() {
-            self.program
-                .exactly_one((0..self.model.cabinets.len()).filter_map(|cabinet| places.variable(unit, cabinet)));
+            self.program.exactly_one(
+                (0..self.model.cabinets.len()).filter_map(|cabinet| places.variable(unit, cabinet)),
+            );
         }
     }
 
     /// Gives each cabinet the variable that counts it.
     fn count_cabinets(&mut self, clique: usize) -> Vec<usize> {
-        let Encoder { model, layout, demands, program } = self;
+        let Encoder {
+            model,
+            layout,
+            demands,
+            program,
+        } = self;
         let cabinets = 0..model.cabinets.len();
-        let open: Vec<usize> = cabinets.clone().map(|cabinet| program.add(Variable::Open(cabinet))).collect();
+        let open: Vec<usize> = cabinets
+            .clone()
+            .map(|cabinet| program.add(Variable::Open(cabinet)))
+            .collect();
         for (variable, &(_, cabinet)) in layout.places.list.iter().enumerate() {
             program.at_most([(variable, 1), (open[cabinet], -1)], 0);
         }
-        for pair in layout.places.classes.iter().flat_map(|class| class.windows(2)) {
+        for pair in layout
+            .places
+            .classes
+            .iter()
+            .flat_map(|class| class.windows(2))
+        {
             program.at_most([(open[pair[1]], 1), (open[pair[0]], -1)], 0);
         }
         // The open cabinets together must have what the jobs need. These rows follow from the others, but only by a
@@ -107,16 +150,28 @@ impl Encoder<'_> {
         let mut fewest = clique.max(usize::from(!model.jobs.is_empty()));
         let mut cover = |need: u64, room: &dyn Fn(usize) -> Option<i64>| {
             let need = need as i64;
-            let mut rooms: Vec<i64> =
-                cabinets.clone().map(|at| room(at).map_or(need, |has| has.clamp(0, need))).collect();
-            program.at_most(open.iter().zip(&rooms).map(|(&open, room)| (open, -room)), -need);
+            let mut rooms: Vec<i64> = cabinets
+                .clone()
+                .map(|at| room(at).map_or(need, |has| has.clamp(0, need)))
+                .collect();
+            program.at_most(
+                open.iter().zip(&rooms).map(|(&open, room)| (open, -room)),
+                -need,
+            );
             rooms.sort_unstable();
-            let sums = rooms.iter().rev().scan(0, |sum, room| Some(std::mem::replace(sum, *sum + room)));
+            let sums = rooms
+                .iter()
+                .rev()
+                .scan(0, |sum, room| Some(std::mem::replace(sum, *sum + room)));
             fewest = fewest.max(sums.take_while(|&before| before < need).count());
         };
-        cover(model.jobs.iter().map(Job::load).sum(), &|cabinet| Some(layout.slots[cabinet] as i64));
+        cover(model.jobs.iter().map(Job::load).sum(), &|cabinet| {
+            Some(layout.slots[cabinet] as i64)
+        });
         for resource in 0..model.resources.len() {
-            cover(demands.least(resource), &|cabinet| demands.room(model, cabinet, resource));
+            cover(demands.least(resource), &|cabinet| {
+                demands.room(model, cabinet, resource)
+            });
         }
         program.at_most(open.iter().map(|&open| (open, -1)), -(fewest as i64));
         open
@@ -124,7 +179,9 @@ impl Encoder<'_> {
 
     fn limit_load(&mut self, cabinet: usize, open: Option<usize>) {
         let jobs = self.model.jobs.iter().enumerate();
-        let load = jobs.filter_map(|(index, job)| Some((self.layout.variable(index, cabinet)?, job.load() as i64)));
+        let load = jobs.filter_map(|(index, job)| {
+            Some((self.layout.variable(index, cabinet)?, job.load() as i64))
+        });
         let slots = self.layout.slots[cabinet] as i64;
         match open {
             Some(open) => self.program.at_most(load.chain([(open, -slots)]), 0),
@@ -135,10 +192,14 @@ impl Encoder<'_> {
     fn limit_resources(&mut self, cabinet: usize) {
         for &resource in self.model.cabinets[cabinet].capacity.keys() {
             let room = self.demands.room(self.model, cabinet, resource);
-            let Some(room) = room.filter(|&room| room < self.demands.least(resource) as i64) else { continue };
+            let Some(room) = room.filter(|&room| room < self.demands.least(resource) as i64) else {
+                continue;
+            };
             let mut parts = Vec::new();
             for (set, &amount) in &self.demands.sets[resource] {
-                let hosted = self.program.any(self.layout.places.on(cabinet, set.iter().copied()));
+                let hosted = self
+                    .program
+                    .any(self.layout.places.on(cabinet, set.iter().copied()));
                 parts.extend(hosted.map(|hosted| (hosted, amount as i64)));
             }
             self.program.at_most(parts, room);
@@ -147,12 +208,23 @@ impl Encoder<'_> {
 
     fn keep_apart(&mut self, cabinet: usize, exclusions: &Exclusions) {
         let places = &self.layout.places;
-        self.program.count_at_most(places.on(cabinet, exclusions.torn.ones()), 0);
+        self.program
+            .count_at_most(places.on(cabinet, exclusions.torn.ones()), 0);
         for clique in &exclusions.cliques {
-            self.program.count_at_most(places.on(cabinet, clique.iter().copied()), 1);
+            self.program
+                .count_at_most(places.on(cabinet, clique.iter().copied()), 1);
         }
-        for set in self.model.spare_sets.iter().filter(|_| self.model.cabinets[cabinet].spare) {
-            self.program.count_at_most(set.iter().filter_map(|&job| self.layout.variable(job, cabinet)), 1);
+        for set in self
+            .model
+            .spare_sets
+            .iter()
+            .filter(|_| self.model.cabinets[cabinet].spare)
+        {
+            self.program.count_at_most(
+                set.iter()
+                    .filter_map(|&job| self.layout.variable(job, cabinet)),
+                1,
+            );
         }
     }
 }

@@ -24,18 +24,33 @@ impl Places {
         let mut classes = BTreeMap::<_, Vec<usize>>::new();
         for (position, cabinet) in model.cabinets.iter().enumerate() {
             let guests: Vec<bool> = units.hosts.iter().map(|hosts| hosts[position]).collect();
-            let key = (cabinet.slots, cabinet.spare, &cabinet.capacity, &demands.fixed[position], guests);
+            let key = (
+                cabinet.slots,
+                cabinet.spare,
+                &cabinet.capacity,
+                &demands.fixed[position],
+                guests,
+            );
             classes.entry(key).or_default().push(position);
         }
         let classes: Vec<Vec<usize>> = classes.into_values().collect();
         let mut order: Vec<usize> = (0..units.len()).collect();
-        let load = |unit: usize| units.jobs[unit].iter().map(|&job| model.jobs[job].load()).sum::<u64>();
-        order.sort_by_cached_key(|&unit| (clique.binary_search(&unit).is_err(), Reverse(load(unit))));
+        let load = |unit: usize| {
+            units.jobs[unit]
+                .iter()
+                .map(|&job| model.jobs[job].load())
+                .sum::<u64>()
+        };
+        order.sort_by_cached_key(|&unit| {
+            (clique.binary_search(&unit).is_err(), Reverse(load(unit)))
+        });
         let mut hosts = units.hosts.clone();
         for class in &classes {
             let guests = order.iter().filter(|&&unit| units.hosts[unit][class[0]]);
             for (&unit, open) in guests.zip(1..class.len()) {
-                class[open..].iter().for_each(|&cabinet| hosts[unit].remove(cabinet));
+                class[open..]
+                    .iter()
+                    .for_each(|&cabinet| hosts[unit].remove(cabinet));
             }
         }
         let mut list = Vec::new();
@@ -46,7 +61,11 @@ impl Places {
                 list.push((unit, cabinet));
             }
         }
-        Places { list, variables, classes }
+        Places {
+            list,
+            variables,
+            classes,
+        }
     }
 
     pub fn variable(&self, unit: usize, cabinet: usize) -> Option<usize> {
@@ -55,6 +74,9 @@ impl Places {
 
     /// The variables of those units that can be on the cabinet.
     pub fn on(&self, cabinet: usize, units: impl IntoIterator<Item = usize>) -> Vec<usize> {
-        units.into_iter().filter_map(|unit| self.variable(unit, cabinet)).collect()
+        units
+            .into_iter()
+            .filter_map(|unit| self.variable(unit, cabinet))
+            .collect()
     }
 }

@@ -51,10 +51,12 @@ impl Program {
         if variables.len() < 2 {
             return variables.pop();
         }
-        Some(*self.known.entry(variables).or_insert_with_key(|variables| {
-            self.variables.push(Variable::Any(variables.clone()));
-            self.variables.len() - 1
-        }))
+        Some(
+            *self.known.entry(variables).or_insert_with_key(|variables| {
+                self.variables.push(Variable::Any(variables.clone()));
+                self.variables.len() - 1
+            }),
+        )
     }
 
     /// Adds the row, unless it always holds. A variable may be listed more than once.
@@ -63,17 +65,31 @@ impl Program {
         parts.sort_unstable();
         parts.dedup_by(|later, kept| (later.0 == kept.0).then(|| kept.1 += later.1).is_some());
         if parts.iter().map(|part| part.1.max(0)).sum::<i64>() > limit {
-            self.rows.push(Row { parts, limit, equal: false });
+            self.rows.push(Row {
+                parts,
+                limit,
+                equal: false,
+            });
         }
     }
 
     /// At most `limit` of the variables are 1.
     pub fn count_at_most(&mut self, variables: impl IntoIterator<Item = usize>, limit: usize) {
-        self.at_most(variables.into_iter().map(|variable| (variable, 1)), limit as i64);
+        self.at_most(
+            variables.into_iter().map(|variable| (variable, 1)),
+            limit as i64,
+        );
     }
 
     pub fn exactly_one(&mut self, variables: impl IntoIterator<Item = usize>) {
-        let parts = variables.into_iter().map(|variable| (variable, 1)).collect();
-        self.rows.push(Row { parts, limit: 1, equal: true });
+        let parts = variables
+            .into_iter()
+            .map(|variable| (variable, 1))
+            .collect();
+        self.rows.push(Row {
+            parts,
+            limit: 1,
+            equal: true,
+        });
     }
 }

@@ -27,7 +27,10 @@ impl Units {
                 hosts.intersect_with(&allowed.iter().copied().collect());
             }
             for (position, cabinet) in model.cabinets.iter().enumerate() {
-                if cabinet.slots % job.rate != 0 || job.load() > cabinet.slots || (cabinet.spare && !spared[index]) {
+                if cabinet.slots % job.rate != 0
+                    || job.load() > cabinet.slots
+                    || (cabinet.spare && !spared[index])
+                {
                     hosts.remove(position);
                 }
             }
@@ -58,11 +61,19 @@ fn merge(model: &Model) -> (Vec<Vec<usize>>, Vec<usize>) {
         }
         job
     };
-    let with = model.memories.iter().filter_map(|memory| match &memory.home {
-        Home::With(jobs) => Some(jobs),
-        _ => None,
-    });
-    for pair in model.together.iter().chain(with).flat_map(|list| list.windows(2)) {
+    let with = model
+        .memories
+        .iter()
+        .filter_map(|memory| match &memory.home {
+            Home::With(jobs) => Some(jobs),
+            _ => None,
+        });
+    for pair in model
+        .together
+        .iter()
+        .chain(with)
+        .flat_map(|list| list.windows(2))
+    {
         let (a, b) = (root(&mut parent, pair[0]), root(&mut parent, pair[1]));
         parent[a.max(b)] = a.min(b);
     }

@@ -24,8 +24,11 @@ pub(crate) struct Member {
 impl Member {
     /// The satisfiable members are spread evenly, and the others take the flaws in turn.
     pub(in crate::synth) fn flaw(index: usize) -> Option<(Flaw, &'static str)> {
-        let [before, after] = [index, index + 1].map(|members| (members * SATISFIABLE).div_ceil(SIZE));
-        (before == after).then(|| Flaw::TABLE[(index - before) % Flaw::TABLE.len()]).map(|(flaw, name, _)| (flaw, name))
+        let [before, after] =
+            [index, index + 1].map(|members| (members * SATISFIABLE).div_ceil(SIZE));
+        (before == after)
+            .then(|| Flaw::TABLE[(index - before) % Flaw::TABLE.len()])
+            .map(|(flaw, name, _)| (flaw, name))
     }
 
     /// The member `index` of a family of `count`.
@@ -43,8 +46,17 @@ impl Member {
         };
         let mut draft = Draft::new(&recipe);
         let lemmas = draft.record_lemmas(recipe.cabinets);
-        let name = format!("synthetic-{index:02}-{}-{}", recipe.cabinets, flaw.map_or("sat", |(_, name)| name));
-        Member { name, model: draft.model, lemmas, satisfiable: flaw.is_none() }
+        let name = format!(
+            "synthetic-{index:02}-{}-{}",
+            recipe.cabinets,
+            flaw.map_or("sat", |(_, name)| name)
+        );
+        Member {
+            name,
+            model: draft.model,
+            lemmas,
+            satisfiable: flaw.is_none(),
+        }
     }
 }
 
@@ -52,18 +64,25 @@ impl Draft {
     /// What the scheduler says of placements near the hidden one, as it would in a search. Unlike a search's lemmas,
     /// these depend on the seed alone.
     fn record_lemmas(&mut self, wanted: usize) -> Vec<Lemma> {
-        let Some((layout, _)) = encode(&self.model, &|| false) else { return Vec::new() };
+        let Some((layout, _)) = encode(&self.model, &|| false) else {
+            return Vec::new();
+        };
         let (count, mut lemmas) = (self.placement.len(), BTreeSet::new());
         for _ in 0..200 * wanted {
             let mut placement = self.placement.clone();
-            (0..count / 8).for_each(|_| placement.swap(self.random.usize(..count), self.random.usize(..count)));
+            (0..count / 8).for_each(|_| {
+                placement.swap(self.random.usize(..count), self.random.usize(..count))
+            });
             let cabinet = self.random.usize(..self.model.cabinets.len());
-            let jobs: Vec<usize> = (0..count).filter(|&job| placement[job] == cabinet).collect();
+            let jobs: Vec<usize> = (0..count)
+                .filter(|&job| placement[job] == cabinet)
+                .collect();
             let slots = layout.slots[cabinet];
             let fits = jobs.iter().map(|&job| layout.jobs[job].load()).sum::<u64>() <= slots;
             if fits
                 && lemmas.len() < wanted
-                && let Finding::Refuted(lemma) = examine(&layout, &jobs, slots, FIRST_STEPS, &|| false)
+                && let Finding::Refuted(lemma) =
+                    examine(&layout, &jobs, slots, FIRST_STEPS, &|| false)
             {
                 lemmas.insert(lemma);
             }

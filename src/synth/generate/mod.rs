@@ -51,25 +51,49 @@ pub(crate) fn generate(recipe: &Recipe) -> Model {
 
 impl Draft {
     fn new(recipe: &Recipe) -> Draft {
-        let resources = NETWORK.iter().chain(&["ram", "rom"]).map(|name| (*name).to_owned()).collect();
-        let cabinet = |at| Cabinet { name: format!("C{at}"), slots: SLOTS, capacity: Amounts::new(), spare: false };
+        let resources = NETWORK
+            .iter()
+            .chain(&["ram", "rom"])
+            .map(|name| (*name).to_owned())
+            .collect();
+        let cabinet = |at| Cabinet {
+            name: format!("C{at}"),
+            slots: SLOTS,
+            capacity: Amounts::new(),
+            spare: false,
+        };
         let cabinets = (0..recipe.cabinets).map(cabinet).collect();
-        let model = Model { resources, cabinets, minimize: recipe.minimize, ..Model::default() };
-        let mut draft = Draft { model, placement: Vec::new(), random: Rng::with_seed(recipe.seed) };
+        let model = Model {
+            resources,
+            cabinets,
+            minimize: recipe.minimize,
+            ..Model::default()
+        };
+        let mut draft = Draft {
+            model,
+            placement: Vec::new(),
+            random: Rng::with_seed(recipe.seed),
+        };
         // From 8 to 22 cabinets these run from 176 to 257 jobs, 72 to 282 memories, and 1,000 to 2,000 links.
         let size = recipe.cabinets;
         draft.add_jobs((22 * size).min(131 + 23 * size / 4).max(11 * size), recipe);
         draft.add_memories((15 * size).saturating_sub(48).max(4 * size));
         draft.add_links((125 * size).min(429 + 500 * size / 7));
         draft.add_lists();
-        for (cabinet, used) in usage(&draft.model, &draft.placement).into_iter().enumerate() {
+        for (cabinet, used) in usage(&draft.model, &draft.placement)
+            .into_iter()
+            .enumerate()
+        {
             let allow = |amount: u64| amount + (amount as f64 * recipe.slack / 100.0) as u64;
             let capacity = |resource| (resource, allow(used.get(&resource).copied().unwrap_or(0)));
             draft.model.cabinets[cabinet].capacity = (0..=ROM).map(capacity).collect();
         }
         for extra in (size..size + 2).filter(|_| recipe.minimize) {
             let copied = draft.model.cabinets[extra - size].clone();
-            draft.model.cabinets.push(Cabinet { name: format!("C{extra}"), ..copied });
+            draft.model.cabinets.push(Cabinet {
+                name: format!("C{extra}"),
+                ..copied
+            });
         }
         if let Some(flaw) = recipe.flaw {
             flaw.inflict(&mut draft);
@@ -85,17 +109,28 @@ impl Draft {
         }
         self.random.shuffle(&mut drawn);
         for (index, (cabinet, task)) in drawn.into_iter().enumerate() {
-            let needs = Amounts::from([(RAM, self.random.u64(16..=192)), (ROM, self.random.u64(8..=96))]);
+            let needs = Amounts::from([
+                (RAM, self.random.u64(16..=192)),
+                (ROM, self.random.u64(8..=96)),
+            ]);
             let allowed = (self.random.u8(..10) == 0).then(|| {
                 let others = self.random.usize(..4);
-                let mut allowed: Vec<usize> = (0..others).map(|_| self.random.usize(..recipe.cabinets)).collect();
+                let mut allowed: Vec<usize> = (0..others)
+                    .map(|_| self.random.usize(..recipe.cabinets))
+                    .collect();
                 allowed.push(cabinet);
                 allowed.sort_unstable();
                 allowed.dedup();
                 allowed
             });
             let (name, rate) = (format!("J{index}"), SLOTS / task.period);
-            self.model.jobs.push(Job { name, rate, cost: task.cost, needs, allowed });
+            self.model.jobs.push(Job {
+                name,
+                rate,
+                cost: task.cost,
+                needs,
+                allowed,
+            });
             self.placement.push(cabinet);
         }
     }
@@ -103,18 +138,35 @@ impl Draft {
     /// Tasks for one cabinet, one of them at the highest rate. Their costs grow for as long as they have a schedule.
     fn tasks(&mut self, count: usize, recipe: &Recipe) -> Vec<Task> {
         let rates: &[u64] = if recipe.harmonic { &HARMONIC } else { &MIXED };
-        let rate = |index| if index == 0 { rates[0] } else { rates[self.random.usize(..rates.len())] };
-        let mut tasks: Vec<Task> = (0..count).map(rate).map(|rate| Task { period: SLOTS / rate, cost: 50 }).collect();
+        let rate = |index| {
+            if index == 0 {
+                rates[0]
+            } else {
+                rates[self.random.usize(..rates.len())]
+            }
+        };
+        let mut tasks: Vec<Task> = (0..count)
+            .map(rate)
+            .map(|rate| Task {
+                period: SLOTS / rate,
+                cost: 50,
+            })
+            .collect();
         let step = |task: &Task| task.period.min(SLOTS / 20) / 400 * self.random.u64(1..=4);
         let steps: Vec<u64> = tasks.iter().map(step).collect();
         let mut failures = 0;
-        while failures < 40 * count && tasks.iter().map(Task::share).sum::<f64>() * 100.0 < recipe.load {
+        while failures < 40 * count
+            && tasks.iter().map(Task::share).sum::<f64>() * 100.0 < recipe.load
+        {
             let chosen = self.random.usize(..count);
             let step = self.random.u64(1..=steps[chosen]);
             tasks[chosen].cost += step;
             let mut sorted = tasks.clone();
             sorted.sort_by_key(Task::rank);
-            if !matches!(schedule(&sorted, &mut Budget::new(20_000, &|| false)), Schedule::Found(_)) {
+            if !matches!(
+                schedule(&sorted, &mut Budget::new(20_000, &|| false)),
+                Schedule::Found(_)
+            ) {
                 tasks[chosen].cost -= step;
                 failures += 1;
             }
@@ -124,8 +176,13 @@ impl Draft {
 
     /// From 1 to `most` different jobs, most often 1.
     fn some_jobs(&mut self, most: usize) -> Vec<usize> {
-        let count = (0..3).map(|_| self.random.usize(1..=most)).min().unwrap_or(1);
-        let mut jobs: Vec<usize> = (0..count).map(|_| self.random.usize(..self.placement.len())).collect();
+        let count = (0..3)
+            .map(|_| self.random.usize(1..=most))
+            .min()
+            .unwrap_or(1);
+        let mut jobs: Vec<usize> = (0..count)
+            .map(|_| self.random.usize(..self.placement.len()))
+            .collect();
         jobs.sort_unstable();
         jobs.dedup();
         jobs
@@ -139,7 +196,11 @@ impl Draft {
                 _ => Home::Readers(self.some_jobs(8)),
             };
             let needs = Amounts::from([(RAM, self.random.u64(4..=40))]);
-            self.model.memories.push(Memory { name: format!("M{index}"), needs, home });
+            self.model.memories.push(Memory {
+                name: format!("M{index}"),
+                needs,
+                home,
+            });
         }
     }
 
@@ -154,16 +215,28 @@ impl Draft {
                 buffer: self.random.u64(1..=32),
                 queue: Some(self.placement[job]) == queued,
             };
-            let messages = (0..length).map(|_| jobs.iter().map(&mut subscriber).collect()).collect();
-            let (publisher, bandwidth) = (self.random.usize(..self.placement.len()), self.random.u64(1..=60));
-            self.model.links.push(Link { name: format!("L{index}"), publisher, bandwidth, messages });
+            let messages = (0..length)
+                .map(|_| jobs.iter().map(&mut subscriber).collect())
+                .collect();
+            let (publisher, bandwidth) = (
+                self.random.usize(..self.placement.len()),
+                self.random.u64(1..=60),
+            );
+            self.model.links.push(Link {
+                name: format!("L{index}"),
+                publisher,
+                bandwidth,
+                messages,
+            });
         }
     }
 
     fn add_lists(&mut self) {
         let count = self.placement.len();
         for _ in 0..count / 3 {
-            let mut jobs: Vec<usize> = (0..self.random.usize(2..=3)).map(|_| self.random.usize(..count)).collect();
+            let mut jobs: Vec<usize> = (0..self.random.usize(2..=3))
+                .map(|_| self.random.usize(..count))
+                .collect();
             jobs.sort_by_key(|&job| self.placement[job]);
             jobs.dedup_by_key(|job| self.placement[*job]);
             if jobs.len() > 1 && self.model.separate.len() < count / 5 {

@@ -6,18 +6,30 @@ use super::tree::{self, Entry, Node, Value};
 use crate::synth::model::{Architecture, Model};
 
 /// Reads `placement` and `start`, which must name every job, and the `objective` that the answer claims, if any.
-pub(crate) fn read_answer(model: &Model, text: &str) -> Result<(Architecture, Option<String>), Vec<Fault>> {
+pub(crate) fn read_answer(
+    model: &Model,
+    text: &str,
+) -> Result<(Architecture, Option<String>), Vec<Fault>> {
     let root = tree::parse(text).map_err(|fault| vec![fault])?;
     let mut faults = Faults::default();
     let top = faults.entries(&root, "an answer");
-    let cabinets = Names::new("cabinet", model.cabinets.iter().map(|cabinet| cabinet.name.as_str()));
-    let placement =
-        by_job(model, top, "placement", &mut faults, |node, faults| cabinets.find(node, faults).unwrap_or(0));
-    let start = by_job(model, top, "start", &mut faults, |node, faults| faults.amount(Some(node), "a start", 0));
-    let objective = top.iter().find(|entry| entry.key == "objective").and_then(|entry| match &entry.node.value {
-        Value::Number(claim) | Value::Text(claim) => Some(claim.to_string()),
-        _ => None,
+    let cabinets = Names::new(
+        "cabinet",
+        model.cabinets.iter().map(|cabinet| cabinet.name.as_str()),
+    );
+    let placement = by_job(model, top, "placement", &mut faults, |node, faults| {
+        cabinets.find(node, faults).unwrap_or(0)
     });
+    let start = by_job(model, top, "start", &mut faults, |node, faults| {
+        faults.amount(Some(node), "a start", 0)
+    });
+    let objective =
+        top.iter()
+            .find(|entry| entry.key == "objective")
+            .and_then(|entry| match &entry.node.value {
+                Value::Number(claim) | Value::Text(claim) => Some(claim.to_string()),
+                _ => None,
+            });
     faults.or((Architecture { placement, start }, objective))
 }
 
@@ -29,7 +41,11 @@ fn by_job<T: Clone>(
     read: impl Fn(&Node, &mut Faults) -> T,
 ) -> Vec<T> {
     let Some(table) = top.iter().find(|entry| entry.key == key) else {
-        faults.add(0, format!("the answer has no {key:?}"), "only an answer with an architecture can be checked");
+        faults.add(
+            0,
+            format!("the answer has no {key:?}"),
+            "only an answer with an architecture can be checked",
+        );
         return Vec::new();
     };
     let jobs = Names::new("job", model.jobs.iter().map(|job| job.name.as_str()));
@@ -39,8 +55,17 @@ fn by_job<T: Clone>(
             values[job] = Some(read(&entry.node, faults));
         }
     }
-    for (job, _) in model.jobs.iter().zip(&values).filter(|(_, value)| value.is_none()) {
-        faults.add(table.at, format!("{key:?} leaves out the job {:?}", job.name), "add it");
+    for (job, _) in model
+        .jobs
+        .iter()
+        .zip(&values)
+        .filter(|(_, value)| value.is_none())
+    {
+        faults.add(
+            table.at,
+            format!("{key:?} leaves out the job {:?}", job.name),
+            "add it",
+        );
     }
     values.into_iter().flatten().collect()
 }

@@ -35,9 +35,15 @@ impl<'n, 't> Fields<'n, 't> {
 pub(super) fn nearest<'k>(word: &str, known: impl IntoIterator<Item = &'k str>) -> Option<&'k str> {
     let word = word.trim().to_lowercase();
     let reach = word.chars().count().div_ceil(3).min(4);
-    let candidates = known.into_iter().filter(|known| known.len().abs_diff(word.len()) <= 8 && known.len() <= 200);
-    let scored = candidates.map(|known| (strsim::osa_distance(&word, &known.to_lowercase()), known));
-    scored.filter(|(distance, _)| *distance <= reach).min_by_key(|(distance, _)| *distance).map(|(_, known)| known)
+    let candidates = known
+        .into_iter()
+        .filter(|known| known.len().abs_diff(word.len()) <= 8 && known.len() <= 200);
+    let scored =
+        candidates.map(|known| (strsim::osa_distance(&word, &known.to_lowercase()), known));
+    scored
+        .filter(|(distance, _)| *distance <= reach)
+        .min_by_key(|(distance, _)| *distance)
+        .map(|(_, known)| known)
 }
 
 /// Proposes the nearest of a few words, or else all of them.
@@ -54,7 +60,11 @@ impl Faults {
     }
 
     fn mismatch(&mut self, node: &Node, wanted: &str, suggestion: &str) {
-        self.add(node.at, format!("expected {wanted}, found {}", node.value.kind()), suggestion);
+        self.add(
+            node.at,
+            format!("expected {wanted}, found {}", node.value.kind()),
+            suggestion,
+        );
     }
 
     /// The entries of a table with any keys.
@@ -65,25 +75,47 @@ impl Faults {
         };
         let mut seen = FxHashSet::default();
         for entry in entries.iter().filter(|entry| !seen.insert(&*entry.key)) {
-            self.add(entry.at, format!("the key {:?} is repeated", entry.key), "keep one of the two");
+            self.add(
+                entry.at,
+                format!("the key {:?} is repeated", entry.key),
+                "keep one of the two",
+            );
         }
         entries
     }
 
     /// A table that may have only the `known` keys.
-    pub fn fields<'n, 't>(&mut self, node: &'n Node<'t>, what: &'static str, known: &[&str]) -> Fields<'n, 't> {
+    pub fn fields<'n, 't>(
+        &mut self,
+        node: &'n Node<'t>,
+        what: &'static str,
+        known: &[&str],
+    ) -> Fields<'n, 't> {
         let before = self.0.len();
         let entries = self.entries(node, what);
         for entry in entries.iter().filter(|entry| !known.contains(&&*entry.key)) {
-            self.add(entry.at, format!("{what} has no key {:?}", entry.key), one_of(&entry.key, known));
+            self.add(
+                entry.at,
+                format!("{what} has no key {:?}", entry.key),
+                one_of(&entry.key, known),
+            );
         }
-        Fields { at: node.at, what, entries, faulty: self.0.len() > before }
+        Fields {
+            at: node.at,
+            what,
+            entries,
+            faulty: self.0.len() > before,
+        }
     }
 
     pub fn required<'n, 't>(&mut self, fields: Fields<'n, 't>, key: &str) -> Option<&'n Node<'t>> {
         let node = fields.get(key);
         if node.is_none() && !fields.faulty {
-            self.add(fields.at, format!("{} needs the key {key:?}", fields.what), "add it");
+            self.add(
+                fields.at,
+                format!("{} needs the key {key:?}", fields.what),
+                "add it",
+            );
         }
         node
     }
@@ -92,7 +124,11 @@ impl Faults {
     pub fn list<'n, 't>(&mut self, node: Option<&'n Node<'t>>) -> &'n [Node<'t>] {
         let Some(node) = node else { return &[] };
         let Value::List(items) = &node.value else {
-            self.mismatch(node, "a list", "put the items between `[` and `]`, even if there is only one");
+            self.mismatch(
+                node,
+                "a list",
+                "put the items between `[` and `]`, even if there is only one",
+            );
             return &[];
         };
         items
@@ -110,9 +146,15 @@ impl Faults {
     pub fn choice(&mut self, node: Option<&Node>, what: &str, known: &[&str]) -> Option<usize> {
         let node = node?;
         let word = self.text(node)?;
-        let position = known.iter().position(|known| known.eq_ignore_ascii_case(word));
+        let position = known
+            .iter()
+            .position(|known| known.eq_ignore_ascii_case(word));
         if position.is_none() {
-            self.add(node.at, format!("unknown {what} {word:?}"), one_of(word, known));
+            self.add(
+                node.at,
+                format!("unknown {what} {word:?}"),
+                one_of(word, known),
+            );
         }
         position
     }
@@ -130,20 +172,35 @@ impl Faults {
     pub fn amount(&mut self, node: Option<&Node>, what: &str, least: u64) -> u64 {
         let Some(node) = node else { return least };
         let Value::Number(digits) = &node.value else {
-            self.mismatch(node, &format!("a number for {what}"), "write a whole number, without quotes or a unit");
+            self.mismatch(
+                node,
+                &format!("a number for {what}"),
+                "write a whole number, without quotes or a unit",
+            );
             return least;
         };
         let plain = digits.parse::<i64>().map(Rational::from).ok();
         let (problem, suggestion) = match plain.or_else(|| digits.parse::<Rational>().ok()) {
-            None => ("cannot be read as a number".to_owned(), "write a whole number, without a unit".to_owned()),
-            Some(number) if number.signum() < 0 => ("is negative".to_owned(), format!("write {least} or more")),
-            Some(number) if !number.is_integer() => {
-                ("is not a whole number".to_owned(), "use a smaller unit throughout the model".to_owned())
+            None => (
+                "cannot be read as a number".to_owned(),
+                "write a whole number, without a unit".to_owned(),
+            ),
+            Some(number) if number.signum() < 0 => {
+                ("is negative".to_owned(), format!("write {least} or more"))
             }
+            Some(number) if !number.is_integer() => (
+                "is not a whole number".to_owned(),
+                "use a smaller unit throughout the model".to_owned(),
+            ),
             Some(number) => match number.to_i64().map(i64::unsigned_abs) {
-                Some(amount) if amount < least => ("is 0".to_owned(), format!("write {least} or more")),
+                Some(amount) if amount < least => {
+                    ("is 0".to_owned(), format!("write {least} or more"))
+                }
                 Some(amount) if amount <= LARGEST => return amount,
-                _ => (format!("is above {LARGEST}"), "use a larger unit throughout the model".to_owned()),
+                _ => (
+                    format!("is above {LARGEST}"),
+                    "use a larger unit throughout the model".to_owned(),
+                ),
             },
         };
         self.add(node.at, format!("{what} {problem}"), suggestion);
@@ -161,17 +218,31 @@ pub(super) struct Names<'n> {
 impl<'n> Names<'n> {
     pub fn new(kind: &'static str, names: impl IntoIterator<Item = &'n str>) -> Names<'n> {
         let order: Vec<&str> = names.into_iter().collect();
-        Names { kind, positions: order.iter().copied().zip(0..).collect(), order }
+        Names {
+            kind,
+            positions: order.iter().copied().zip(0..).collect(),
+            order,
+        }
     }
 
     /// Gives the next position to the table's `name`.
     pub fn declare(&mut self, fields: Fields<'n, '_>, faults: &mut Faults) -> String {
-        let named = faults.required(fields, "name").and_then(|node| Some((node.at, faults.text(node)?)));
+        let named = faults
+            .required(fields, "name")
+            .and_then(|node| Some((node.at, faults.text(node)?)));
         if let Some((at, name)) = named {
             if name.trim().is_empty() || name.contains(char::is_control) {
-                faults.add(at, format!("{name:?} is no name for a {}", self.kind), "use visible characters");
+                faults.add(
+                    at,
+                    format!("{name:?} is no name for a {}", self.kind),
+                    "use visible characters",
+                );
             } else if self.positions.insert(name, self.order.len()).is_some() {
-                faults.add(at, format!("there is already a {} named {name:?}", self.kind), "rename one of the two");
+                faults.add(
+                    at,
+                    format!("there is already a {} named {name:?}", self.kind),
+                    "rename one of the two",
+                );
             }
         }
         let name = named.map_or("", |(_, name)| name);
@@ -182,16 +253,35 @@ impl<'n> Names<'n> {
     pub fn position(&self, name: &str, at: usize, faults: &mut Faults) -> Option<usize> {
         let position = self.positions.get(name).copied();
         if position.is_none() {
-            let near = (faults.0.len() < MOST_MISTAKES).then(|| nearest(name, self.order.iter().copied())).flatten();
+            let near = (faults.0.len() < MOST_MISTAKES)
+                .then(|| nearest(name, self.order.iter().copied()))
+                .flatten();
             let suggestion = match near {
                 Some(near) => format!("did you mean {near:?}?"),
                 None => {
-                    let first = self.order.iter().take(5).map(|name| format!("{name:?}")).collect::<Vec<_>>();
-                    let more = if self.order.len() > first.len() { ", ..." } else { "" };
-                    format!("the model's {}s are [{}{more}]", self.kind, first.join(", "))
+                    let first = self
+                        .order
+                        .iter()
+                        .take(5)
+                        .map(|name| format!("{name:?}"))
+                        .collect::<Vec<_>>();
+                    let more = if self.order.len() > first.len() {
+                        ", ..."
+                    } else {
+                        ""
+                    };
+                    format!(
+                        "the model's {}s are [{}{more}]",
+                        self.kind,
+                        first.join(", ")
+                    )
                 }
             };
-            faults.add(at, format!("there is no {} named {name:?}", self.kind), suggestion);
+            faults.add(
+                at,
+                format!("there is no {} named {name:?}", self.kind),
+                suggestion,
+            );
         }
         position
     }
@@ -204,12 +294,18 @@ impl<'n> Names<'n> {
     pub fn find_all(&self, node: &Node, strict: bool, faults: &mut Faults) -> Vec<usize> {
         let (mut found, mut seen) = (Vec::new(), FxHashSet::default());
         for item in faults.list(Some(node)) {
-            let Some(position) = self.find(item, faults) else { continue };
+            let Some(position) = self.find(item, faults) else {
+                continue;
+            };
             if seen.insert(position) {
                 found.push(position);
             } else if strict {
                 let name = self.order[position];
-                faults.add(item.at, format!("the {} {name:?} is in this list twice", self.kind), "remove one");
+                faults.add(
+                    item.at,
+                    format!("the {} {name:?} is in this list twice", self.kind),
+                    "remove one",
+                );
             }
         }
         found

@@ -13,7 +13,10 @@ pub(super) fn parse(text: &str) -> Result<Node<'_>, Fault> {
     let node = reader.node(0)?;
     match reader.peek() {
         None => Ok(node),
-        Some(_) => Err(reader.expected("the end of the file", "look for a bracket that closes too early")),
+        Some(_) => Err(reader.expected(
+            "the end of the file",
+            "look for a bracket that closes too early",
+        )),
     }
 }
 
@@ -41,18 +44,30 @@ impl<'t> Reader<'t> {
         let suggestion = match next {
             None => "the file is cut short, or a bracket is not closed",
             Some('/' | '#') => "JSON has no comments; remove it, or write the model in TOML",
-            Some('\'' | '\u{201c}' | '\u{201d}' | '\u{2018}') => "JSON puts text in straight double quotes",
+            Some('\'' | '\u{201c}' | '\u{201d}' | '\u{2018}') => {
+                "JSON puts text in straight double quotes"
+            }
             Some(_) => suggestion,
         };
-        let found = next.map_or("the end of the file".to_owned(), |next| format!("`{}`", next.escape_debug()));
-        Fault::new(self.at, format!("expected {what}, found {found}"), suggestion)
+        let found = next.map_or("the end of the file".to_owned(), |next| {
+            format!("`{}`", next.escape_debug())
+        });
+        Fault::new(
+            self.at,
+            format!("expected {what}, found {found}"),
+            suggestion,
+        )
     }
 
     fn node(&mut self, depth: usize) -> Result<Node<'t>, Fault> {
         let (next, at) = (self.peek(), self.at);
         let value = match next {
             Some('{' | '[') if depth == DEEPEST => {
-                return Err(Fault::new(at, format!("more than {DEEPEST} levels of nesting"), "a model needs only 7"));
+                return Err(Fault::new(
+                    at,
+                    format!("more than {DEEPEST} levels of nesting"),
+                    "a model needs only 7",
+                ));
             }
             Some('{') => Value::Table(self.items('}', |reader| reader.entry(depth))?),
             Some('[') => Value::List(self.items(']', |reader| reader.node(depth + 1))?),
@@ -62,16 +77,27 @@ impl<'t> Reader<'t> {
         Ok(Node { at, value })
     }
 
-    fn items<T>(&mut self, close: char, item: impl Fn(&mut Self) -> Result<T, Fault>) -> Result<Vec<T>, Fault> {
+    fn items<T>(
+        &mut self,
+        close: char,
+        item: impl Fn(&mut Self) -> Result<T, Fault>,
+    ) -> Result<Vec<T>, Fault> {
         self.at += 1;
         let mut items = Vec::new();
         while !self.take(close) {
             let comma = self.at;
             if !items.is_empty() && !self.take(',') {
-                return Err(self.expected(&format!("`,` or `{close}`"), "a comma may be missing before this"));
+                return Err(self.expected(
+                    &format!("`,` or `{close}`"),
+                    "a comma may be missing before this",
+                ));
             }
             if self.peek() == Some(close) {
-                return Err(Fault::new(comma, format!("a comma before `{close}`"), "remove it"));
+                return Err(Fault::new(
+                    comma,
+                    format!("a comma before `{close}`"),
+                    "remove it",
+                ));
             }
             items.push(item(self)?);
         }
@@ -86,7 +112,11 @@ impl<'t> Reader<'t> {
         if !self.take(':') {
             return Err(self.expected("`:`", "a colon stands between a key and its value"));
         }
-        Ok(Entry { key, at, node: self.node(depth + 1)? })
+        Ok(Entry {
+            key,
+            at,
+            node: self.node(depth + 1)?,
+        })
     }
 
     fn string(&mut self) -> Result<Cow<'t, str>, Fault> {
@@ -96,7 +126,13 @@ impl<'t> Reader<'t> {
             match bytes.get(end) {
                 Some(b'"') => break,
                 Some(b'\\') => (end, escapes) = (end + 2, true),
-                None | Some(b'\n') => return Err(Fault::new(start, "this text does not end", "close it with `\"`")),
+                None | Some(b'\n') => {
+                    return Err(Fault::new(
+                        start,
+                        "this text does not end",
+                        "close it with `\"`",
+                    ));
+                }
                 Some(_) => end += 1,
             }
         }
@@ -105,17 +141,33 @@ impl<'t> Reader<'t> {
             return Ok(self.text[start + 1..end].into());
         }
         let unescaped = serde_json::from_str::<String>(&self.text[start..=end]);
-        unescaped.map(Cow::from).map_err(|_| Fault::new(start, "a bad escape in this text", "write a backslash twice"))
+        unescaped.map(Cow::from).map_err(|_| {
+            Fault::new(
+                start,
+                "a bad escape in this text",
+                "write a backslash twice",
+            )
+        })
     }
 
     fn word(&mut self) -> Result<Value<'t>, Fault> {
         let rest = &self.text[self.at..];
-        let word = rest.split(|next: char| !next.is_ascii_alphanumeric() && !"+-.".contains(next)).next().unwrap_or("");
+        let word = rest
+            .split(|next: char| !next.is_ascii_alphanumeric() && !"+-.".contains(next))
+            .next()
+            .unwrap_or("");
         let value = match word {
             "null" => Value::Null,
             "true" | "false" => Value::Truth(word == "true"),
-            _ if word.starts_with(|first: char| first.is_ascii_digit() || first == '-') => Value::Number(word.into()),
-            _ => return Err(self.expected("a value", "put text in double quotes; true and false are in lower case")),
+            _ if word.starts_with(|first: char| first.is_ascii_digit() || first == '-') => {
+                Value::Number(word.into())
+            }
+            _ => {
+                return Err(self.expected(
+                    "a value",
+                    "put text in double quotes; true and false are in lower case",
+                ));
+            }
         };
         self.at += word.len();
         Ok(value)

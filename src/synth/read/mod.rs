@@ -22,7 +22,11 @@ pub(crate) struct Fault {
 
 impl Fault {
     fn new(at: usize, message: impl Into<String>, suggestion: impl Into<String>) -> Fault {
-        Fault { at, message: message.into(), suggestion: suggestion.into() }
+        Fault {
+            at,
+            message: message.into(),
+            suggestion: suggestion.into(),
+        }
     }
 }
 
@@ -31,6 +35,10 @@ impl fields::Faults {
     fn or<T>(mut self, value: T) -> Result<T, Vec<Fault>> {
         self.0.truncate(fields::MOST_MISTAKES);
         self.0.sort_by_key(|fault| fault.at);
-        if self.0.is_empty() { Ok(value) } else { Err(self.0) }
+        if self.0.is_empty() {
+            Ok(value)
+        } else {
+            Err(self.0)
+        }
     }
 }

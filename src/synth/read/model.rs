@@ -7,7 +7,16 @@ use super::fields::{Faults, Fields, MOST_MISTAKES, Names, nearest};
 use super::tree::{self, Node};
 use crate::synth::model::{Amounts, Cabinet, Home, Job, Link, Memory, Model, NETWORK, Subscriber};
 
-const KEYS: [&str; 8] = ["cabinets", "jobs", "memories", "links", "separate", "together", "spare_sets", "minimize"];
+const KEYS: [&str; 8] = [
+    "cabinets",
+    "jobs",
+    "memories",
+    "links",
+    "separate",
+    "together",
+    "spare_sets",
+    "minimize",
+];
 
 /// Reads a model in JSON or TOML. With it come warnings of what is allowed but probably not meant.
 pub(crate) fn read_model(text: &str) -> Result<(Model, Vec<Fault>), Vec<Fault>> {
@@ -18,7 +27,15 @@ pub(crate) fn read_model(text: &str) -> Result<(Model, Vec<Fault>), Vec<Fault>> 
         jobs: Names::new("job", []),
         memories: Names::new("memory", []),
         links: Names::new("link", []),
-        resources: NETWORK.iter().map(|name| Resource { name, at: 0, limited: false, needed: true }).collect(),
+        resources: NETWORK
+            .iter()
+            .map(|name| Resource {
+                name,
+                at: 0,
+                limited: false,
+                needed: true,
+            })
+            .collect(),
         positions: NETWORK.iter().copied().zip(0..).collect(),
     };
     let model = reader.model(&root);
@@ -58,7 +75,9 @@ impl<'n> Reader<'n> {
         }
         let jobs = self.each(jobs, |reader, node| reader.job(node, &lengths));
         let mut lists = |key, strict| {
-            self.each(top.get(key), |reader, node| reader.jobs.find_all(node, strict, &mut reader.faults))
+            self.each(top.get(key), |reader, node| {
+                reader.jobs.find_all(node, strict, &mut reader.faults)
+            })
         };
         Model {
             separate: lists("separate", true),
@@ -66,15 +85,30 @@ impl<'n> Reader<'n> {
             spare_sets: lists("spare_sets", true),
             memories: self.each(top.get("memories"), Reader::memory),
             links: self.each(top.get("links"), Reader::link),
-            minimize: self.faults.choice(top.get("minimize"), "objective", &["cabinets"]).is_some(),
-            resources: self.resources.iter().map(|resource| resource.name.to_owned()).collect(),
+            minimize: self
+                .faults
+                .choice(top.get("minimize"), "objective", &["cabinets"])
+                .is_some(),
+            resources: self
+                .resources
+                .iter()
+                .map(|resource| resource.name.to_owned())
+                .collect(),
             cabinets,
             jobs,
         }
     }
 
-    fn each<'t, T>(&mut self, list: Option<&'n Node<'t>>, read: impl Fn(&mut Self, &'n Node<'t>) -> T) -> Vec<T> {
-        self.faults.list(list).iter().map(|node| read(self, node)).collect()
+    fn each<'t, T>(
+        &mut self,
+        list: Option<&'n Node<'t>>,
+        read: impl Fn(&mut Self, &'n Node<'t>) -> T,
+    ) -> Vec<T> {
+        self.faults
+            .list(list)
+            .iter()
+            .map(|node| read(self, node))
+            .collect()
     }
 
     fn required_amount(&mut self, fields: Fields, key: &str, least: u64) -> u64 {
@@ -83,11 +117,16 @@ impl<'n> Reader<'n> {
     }
 
     fn required_job(&mut self, fields: Fields, key: &str) -> usize {
-        self.faults.required(fields, key).and_then(|node| self.jobs.find(node, &mut self.faults)).unwrap_or(0)
+        self.faults
+            .required(fields, key)
+            .and_then(|node| self.jobs.find(node, &mut self.faults))
+            .unwrap_or(0)
     }
 
     fn amounts(&mut self, fields: Fields<'n, '_>, key: &str) -> Amounts {
-        let Some(node) = fields.get(key) else { return Amounts::new() };
+        let Some(node) = fields.get(key) else {
+            return Amounts::new();
+        };
         let mut amounts = Amounts::new();
         for entry in self.faults.entries(node, "resources with their amounts") {
             if entry.key.contains(char::is_control) {
@@ -98,19 +137,30 @@ impl<'n> Reader<'n> {
                 );
             }
             let position = *self.positions.entry(&entry.key).or_insert_with(|| {
-                self.resources.push(Resource { name: &entry.key, at: entry.at, limited: false, needed: false });
+                self.resources.push(Resource {
+                    name: &entry.key,
+                    at: entry.at,
+                    limited: false,
+                    needed: false,
+                });
                 self.resources.len() - 1
             });
             let resource = &mut self.resources[position];
             resource.needed |= key == "needs";
             resource.limited |= key == "capacity";
-            amounts.insert(position, self.faults.amount(Some(&entry.node), &format!("{:?}", entry.key), 0));
+            amounts.insert(
+                position,
+                self.faults
+                    .amount(Some(&entry.node), &format!("{:?}", entry.key), 0),
+            );
         }
         amounts
     }
 
     fn cabinet(&mut self, node: &'n Node) -> Cabinet {
-        let fields = self.faults.fields(node, "a cabinet", &["name", "slots", "capacity", "spare"]);
+        let fields = self
+            .faults
+            .fields(node, "a cabinet", &["name", "slots", "capacity", "spare"]);
         Cabinet {
             name: self.cabinets.declare(fields, &mut self.faults),
             slots: self.required_amount(fields, "slots", 1),
@@ -121,56 +171,100 @@ impl<'n> Reader<'n> {
 
     /// `lengths` holds the slots of the cabinets.
     fn job(&mut self, node: &'n Node, lengths: &[u64]) -> Job {
-        let fields = self.faults.fields(node, "a job", &["name", "rate", "cost", "needs", "allowed"]);
+        let fields =
+            self.faults
+                .fields(node, "a job", &["name", "rate", "cost", "needs", "allowed"]);
         let name = self.jobs.declare(fields, &mut self.faults);
         let rate = self.required_amount(fields, "rate", 1);
         let fits = |rate: u64| lengths.iter().any(|slots| slots % rate == 0);
-        if let Some(node) = fields.get("rate").filter(|_| !lengths.is_empty() && !fits(rate)) {
-            let near =
-                (1..=1000).flat_map(|step| [rate + step, rate.saturating_sub(step).max(1)]).find(|&near| fits(near));
+        if let Some(node) = fields
+            .get("rate")
+            .filter(|_| !lengths.is_empty() && !fits(rate))
+        {
+            let near = (1..=1000)
+                .flat_map(|step| [rate + step, rate.saturating_sub(step).max(1)])
+                .find(|&near| fits(near));
             let suggestion = match near {
-                Some(near) => format!("the nearest rate that does is {near}; or change the cabinets' slots"),
+                Some(near) => {
+                    format!("the nearest rate that does is {near}; or change the cabinets' slots")
+                }
                 None => "make a cabinet's slots a multiple of the rate".to_owned(),
             };
-            self.faults.add(node.at, format!("the rate {rate} of job {name:?} divides no cabinet's slots"), suggestion);
+            self.faults.add(
+                node.at,
+                format!("the rate {rate} of job {name:?} divides no cabinet's slots"),
+                suggestion,
+            );
         }
         Job {
             name,
             rate,
             cost: self.required_amount(fields, "cost", 0),
             needs: self.amounts(fields, "needs"),
-            allowed: fields.get("allowed").map(|node| self.cabinets.find_all(node, false, &mut self.faults)),
+            allowed: fields
+                .get("allowed")
+                .map(|node| self.cabinets.find_all(node, false, &mut self.faults)),
         }
     }
 
     fn memory(&mut self, node: &'n Node) -> Memory {
-        let fields = self.faults.fields(node, "a memory", &["name", "needs", "on", "with", "readers"]);
+        let fields = self.faults.fields(
+            node,
+            "a memory",
+            &["name", "needs", "on", "with", "readers"],
+        );
         let name = self.memories.declare(fields, &mut self.faults);
         let home = match ["on", "with", "readers"].map(|key| fields.get(key)) {
-            [Some(on), None, None] => Home::On(self.cabinets.find(on, &mut self.faults).unwrap_or(0)),
+            [Some(on), None, None] => {
+                Home::On(self.cabinets.find(on, &mut self.faults).unwrap_or(0))
+            }
             [None, Some(with), None] => {
                 if matches!(&with.value, tree::Value::List(items) if items.is_empty()) {
-                    self.faults.add(with.at, format!("memory {name:?} is with no job"), "name at least one");
+                    self.faults.add(
+                        with.at,
+                        format!("memory {name:?} is with no job"),
+                        "name at least one",
+                    );
                 }
                 Home::With(self.jobs.find_all(with, false, &mut self.faults))
             }
-            [None, None, Some(readers)] => Home::Readers(self.jobs.find_all(readers, false, &mut self.faults)),
+            [None, None, Some(readers)] => {
+                Home::Readers(self.jobs.find_all(readers, false, &mut self.faults))
+            }
             given => {
-                let problem = if given.iter().all(Option::is_none) { "no place" } else { "more than one place" };
+                let problem = if given.iter().all(Option::is_none) {
+                    "no place"
+                } else {
+                    "more than one place"
+                };
                 let suggestion = "give it exactly one of \"on\", \"with\" and \"readers\"";
-                self.faults.add(fields.at, format!("memory {name:?} has {problem}"), suggestion);
+                self.faults.add(
+                    fields.at,
+                    format!("memory {name:?} has {problem}"),
+                    suggestion,
+                );
                 Home::Readers(Vec::new())
             }
         };
-        Memory { name, needs: self.amounts(fields, "needs"), home }
+        Memory {
+            name,
+            needs: self.amounts(fields, "needs"),
+            home,
+        }
     }
 
     fn link(&mut self, node: &'n Node) -> Link {
-        let fields = self.faults.fields(node, "a link", &["name", "publisher", "bandwidth", "messages"]);
+        let fields = self.faults.fields(
+            node,
+            "a link",
+            &["name", "publisher", "bandwidth", "messages"],
+        );
         let mut names = Names::new("message", []);
         let mut messages = Vec::new();
         for node in self.faults.list(fields.get("messages")) {
-            let message = self.faults.fields(node, "a message", &["name", "subscribers"]);
+            let message = self
+                .faults
+                .fields(node, "a message", &["name", "subscribers"]);
             if message.get("name").is_some() {
                 names.declare(message, &mut self.faults);
             }
@@ -179,29 +273,57 @@ impl<'n> Reader<'n> {
         Link {
             name: self.links.declare(fields, &mut self.faults),
             publisher: self.required_job(fields, "publisher"),
-            bandwidth: self.faults.amount(fields.get("bandwidth"), "\"bandwidth\"", 0),
+            bandwidth: self
+                .faults
+                .amount(fields.get("bandwidth"), "\"bandwidth\"", 0),
             messages,
         }
     }
 
     fn subscriber(&mut self, node: &'n Node) -> Subscriber {
-        let fields = self.faults.fields(node, "a subscriber", &["job", "buffer", "mode"]);
+        let fields = self
+            .faults
+            .fields(node, "a subscriber", &["job", "buffer", "mode"]);
         Subscriber {
             job: self.required_job(fields, "job"),
             buffer: self.faults.amount(fields.get("buffer"), "\"buffer\"", 0),
-            queue: self.faults.choice(fields.get("mode"), "mode", &["queue", "sampling"]) == Some(0),
+            queue: self
+                .faults
+                .choice(fields.get("mode"), "mode", &["queue", "sampling"])
+                == Some(0),
         }
     }
 
     /// Resources have free names, so a misspelt one is a limit on nothing, or a need without a limit.
     fn stray_resources(&self) -> Vec<Fault> {
-        let strays = self.resources.iter().skip(NETWORK.len()).filter(|stray| stray.needed != stray.limited);
+        let strays = self
+            .resources
+            .iter()
+            .skip(NETWORK.len())
+            .filter(|stray| stray.needed != stray.limited);
         let warning = |stray: &Resource| {
-            let meant = |other: &&Resource| if stray.needed { other.limited } else { other.needed };
-            let near = nearest(stray.name, self.resources.iter().filter(meant).map(|other| other.name))?;
-            let problem = if stray.needed { "no cabinet limits" } else { "nothing needs" };
+            let meant = |other: &&Resource| {
+                if stray.needed {
+                    other.limited
+                } else {
+                    other.needed
+                }
+            };
+            let near = nearest(
+                stray.name,
+                self.resources.iter().filter(meant).map(|other| other.name),
+            )?;
+            let problem = if stray.needed {
+                "no cabinet limits"
+            } else {
+                "nothing needs"
+            };
             let message = format!("{problem} the resource {:?}", stray.name);
-            Some(Fault::new(stray.at, message, format!("did you mean {near:?}?")))
+            Some(Fault::new(
+                stray.at,
+                message,
+                format!("did you mean {near:?}?"),
+            ))
         };
         strays.take(MOST_MISTAKES).filter_map(warning).collect()
     }

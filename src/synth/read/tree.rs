@@ -49,15 +49,24 @@ impl Value<'_> {
 pub(super) fn parse(text: &str) -> Result<Node<'_>, Fault> {
     let start = text.trim_start();
     if start.is_empty() {
-        return Err(Fault::new(0, "the file is empty", "write JSON or TOML into it"));
+        return Err(Fault::new(
+            0,
+            "the file is empty",
+            "write JSON or TOML into it",
+        ));
     }
-    let list_of_tables = start.strip_prefix('[').is_some_and(|rest| rest.trim_start().starts_with(['{', ']']));
+    let list_of_tables = start
+        .strip_prefix('[')
+        .is_some_and(|rest| rest.trim_start().starts_with(['{', ']']));
     if start.starts_with(['{', '/']) || list_of_tables {
         return super::json::parse(text);
     }
     // The parser limits the depth of nesting, and with it the recursion below.
     match DeTable::parse(text) {
-        Ok(table) => Ok(Node { at: 0, value: from_table(table.into_inner()) }),
+        Ok(table) => Ok(Node {
+            at: 0,
+            value: from_table(table.into_inner()),
+        }),
         Err(error) => Err(Fault::new(
             error.span().map_or(0, |span| span.start),
             format!("this is not valid TOML: {}", error.message().trim_end()),
@@ -67,8 +76,11 @@ pub(super) fn parse(text: &str) -> Result<Node<'_>, Fault> {
 }
 
 fn from_table(table: DeTable) -> Value {
-    let entry =
-        |(key, value): (Spanned<_>, _)| Entry { at: key.span().start, key: key.into_inner(), node: node(value) };
+    let entry = |(key, value): (Spanned<_>, _)| Entry {
+        at: key.span().start,
+        key: key.into_inner(),
+        node: node(value),
+    };
     let mut entries: Vec<Entry> = table.into_iter().map(entry).collect();
     entries.sort_by_key(|entry| entry.at);
     Value::Table(entries)

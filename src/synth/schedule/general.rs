@@ -38,7 +38,11 @@ impl Obstacles {
                 cycle = cycle / gcd(cycle, every) * every;
             }
             let cost = tasks[other].cost;
-            list.push(Obstacle { every, end: (start + cost) % every, leeway: every.checked_sub(cost + task.cost)? });
+            list.push(Obstacle {
+                every,
+                end: (start + cost) % every,
+                leeway: every.checked_sub(cost + task.cost)?,
+            });
         }
         Some(Obstacles { list, cycle })
     }
@@ -69,16 +73,27 @@ impl Obstacle {
     }
 }
 
-fn first_fit(tasks: &[Task], placed: &[(usize, u64)], task: usize, budget: &mut Budget) -> Result<Option<u64>, Spent> {
+fn first_fit(
+    tasks: &[Task],
+    placed: &[(usize, u64)],
+    task: usize,
+    budget: &mut Budget,
+) -> Result<Option<u64>, Spent> {
     budget.spend(2 * placed.len())?;
-    Obstacles::new(tasks, placed, tasks[task]).map_or(Ok(None), |obstacles| obstacles.first_free(0, budget))
+    Obstacles::new(tasks, placed, tasks[task])
+        .map_or(Ok(None), |obstacles| obstacles.first_free(0, budget))
 }
 
 /// Gives each task its first free start, and adds up the shares of those that have none.
 pub(super) fn overflow(tasks: &[Task]) -> f64 {
     let (mut placed, mut excess) = (Vec::with_capacity(tasks.len()), 0.0);
     for task in 0..tasks.len() {
-        match first_fit(tasks, &placed, task, &mut Budget::new(GLANCE + 64 * task as u64, &|| false)) {
+        match first_fit(
+            tasks,
+            &placed,
+            task,
+            &mut Budget::new(GLANCE + 64 * task as u64, &|| false),
+        ) {
             Ok(Some(start)) => placed.push((task, start)),
             _ => excess += tasks[task].share(),
         }
@@ -90,13 +105,18 @@ pub(super) fn search(tasks: &[Task], budget: &mut Budget) -> Result<Option<Vec<u
     let mut periods: Vec<u64> = tasks.iter().map(|task| task.period).collect();
     periods.dedup();
     for &lowest in &periods {
-        if let Ok(None) = budget.portion(8, |portion| harmonic::search(&chain(tasks, lowest), portion)) {
+        if let Ok(None) = budget.portion(8, |portion| {
+            harmonic::search(&chain(tasks, lowest), portion)
+        }) {
             return Ok(None);
         }
     }
     for (position, task) in tasks.iter().enumerate() {
         budget.spend(position)?;
-        if tasks[..position].iter().any(|other| other.cost + task.cost > gcd(other.period, task.period)) {
+        if tasks[..position]
+            .iter()
+            .any(|other| other.cost + task.cost > gcd(other.period, task.period))
+        {
             return Ok(None);
         }
     }
@@ -112,7 +132,12 @@ pub(super) fn search(tasks: &[Task], budget: &mut Budget) -> Result<Option<Vec<u
 
 /// A harmonic subset, from the period `lowest` upwards.
 fn chain(tasks: &[Task], mut lowest: u64) -> Vec<Task> {
-    let mut continues = |task: &&Task| task.period.is_multiple_of(lowest).then(|| lowest = task.period).is_some();
+    let mut continues = |task: &&Task| {
+        task.period
+            .is_multiple_of(lowest)
+            .then(|| lowest = task.period)
+            .is_some()
+    };
     tasks.iter().filter(&mut continues).copied().collect()
 }
 
@@ -147,7 +172,10 @@ struct Choice {
     postponed: Vec<(usize, usize)>,
 }
 
-pub(super) fn enumerate(tasks: &[Task], budget: &mut Budget) -> Result<Option<Vec<(usize, u64)>>, Spent> {
+pub(super) fn enumerate(
+    tasks: &[Task],
+    budget: &mut Budget,
+) -> Result<Option<Vec<(usize, u64)>>, Spent> {
     let mut placed = vec![(0, 0)];
     let mut waiting: Vec<bool> = (0..tasks.len()).map(|task| task > 0).collect();
     // For each task, how many of the placed ones it must not follow directly, since that has been tried.
@@ -155,14 +183,22 @@ pub(super) fn enumerate(tasks: &[Task], budget: &mut Budget) -> Result<Option<Ve
     let mut path = vec![Choice::default()];
     while let Some(choice) = path.last_mut() {
         let Some(task) = (choice.task..tasks.len()).find(|&task| waiting[task]) else {
-            choice.postponed.iter().for_each(|&(task, before)| waits[task] = before);
+            choice
+                .postponed
+                .iter()
+                .for_each(|&(task, before)| waits[task] = before);
             path.pop();
-            placed.pop().into_iter().for_each(|(task, _)| waiting[task] = true);
+            placed
+                .pop()
+                .into_iter()
+                .for_each(|(task, _)| waiting[task] = true);
             continue;
         };
         choice.task = task;
         let Some(start) = next_start(tasks, &placed, choice, waits[task], budget)? else {
-            choice.postponed.push((task, std::mem::replace(&mut waits[task], placed.len())));
+            choice
+                .postponed
+                .push((task, std::mem::replace(&mut waits[task], placed.len())));
             (choice.task, choice.from) = (task + 1, 0);
             continue;
         };
@@ -192,11 +228,22 @@ fn next_start(
     skipped: usize,
     budget: &mut Budget,
 ) -> Result<Option<u64>, Spent> {
-    let Some(obstacles) = Obstacles::new(tasks, placed, tasks[choice.task]) else { return Ok(None) };
+    let Some(obstacles) = Obstacles::new(tasks, placed, tasks[choice.task]) else {
+        return Ok(None);
+    };
     while let Some(start) = obstacles.first_free(choice.from, budget)? {
-        let room = obstacles.list.iter().map(|obstacle| obstacle.leeway - obstacle.lateness(start)).min();
+        let room = obstacles
+            .list
+            .iter()
+            .map(|obstacle| obstacle.leeway - obstacle.lateness(start))
+            .min();
         choice.from = start + room.unwrap_or(0) + 1;
-        if obstacles.list.iter().position(|obstacle| obstacle.lateness(start) == 0).is_some_and(|at| at >= skipped) {
+        if obstacles
+            .list
+            .iter()
+            .position(|obstacle| obstacle.lateness(start) == 0)
+            .is_some_and(|at| at >= skipped)
+        {
             return Ok(Some(start));
         }
     }

@@ -22,8 +22,19 @@ type Bins = SmallVec<[Bin; 32]>;
 
 /// Splits bins for the period `from` into those for its multiple `to`. Only the `keep` emptiest can be of use.
 fn split(bins: &Bins, from: u64, to: u64, keep: usize) -> Bins {
-    let copies = |bin: Bin| (0..to / from).map(move |copy| Bin { free: bin.free, end: bin.end + copy * from });
-    let mut finer: Bins = bins.iter().rev().copied().flat_map(copies).take(keep).collect();
+    let copies = |bin: Bin| {
+        (0..to / from).map(move |copy| Bin {
+            free: bin.free,
+            end: bin.end + copy * from,
+        })
+    };
+    let mut finer: Bins = bins
+        .iter()
+        .rev()
+        .copied()
+        .flat_map(copies)
+        .take(keep)
+        .collect();
     finer.reverse();
     finer
 }
@@ -39,18 +50,26 @@ fn fill(bins: &mut Bins, mut position: usize, cost: u64) {
 
 /// Puts each task into the fullest bin that takes it, and adds up what sticks out where none does.
 pub(super) fn overflow(tasks: &[Task]) -> f64 {
-    let Some(mut period) = tasks.first().map(|task| task.period) else { return 0.0 };
-    let mut bins: Bins = smallvec![Bin { free: period, end: period }];
+    let Some(mut period) = tasks.first().map(|task| task.period) else {
+        return 0.0;
+    };
+    let mut bins: Bins = smallvec![Bin {
+        free: period,
+        end: period
+    }];
     let mut excess = 0.0;
     for (done, task) in tasks.iter().enumerate() {
         if task.period != period {
             bins = split(&bins, period, task.period, tasks.len() - done);
             period = task.period;
         }
-        let position = bins.iter().position(|bin| bin.free >= task.cost).unwrap_or_else(|| {
-            excess += (task.cost - bins[bins.len() - 1].free) as f64 / period as f64;
-            bins.len() - 1
-        });
+        let position = bins
+            .iter()
+            .position(|bin| bin.free >= task.cost)
+            .unwrap_or_else(|| {
+                excess += (task.cost - bins[bins.len() - 1].free) as f64 / period as f64;
+                bins.len() - 1
+            });
         fill(&mut bins, position, task.cost);
     }
     excess
@@ -65,33 +84,54 @@ struct Choice {
 
 /// Tries every packing, but for those that differ only by equal bins or equal tasks.
 pub(super) fn search(tasks: &[Task], budget: &mut Budget) -> Result<Option<Vec<u64>>, Spent> {
-    let (Some(first), Some(last)) = (tasks.first(), tasks.last()) else { return Ok(Some(Vec::new())) };
+    let (Some(first), Some(last)) = (tasks.first(), tasks.last()) else {
+        return Ok(Some(Vec::new()));
+    };
     let runs: Vec<u64> = tasks.iter().map(|task| last.period / task.period).collect();
     let mut longest: Vec<usize> = (0..tasks.len()).collect();
     longest.sort_by_key(|&task| std::cmp::Reverse(tasks[task].cost));
-    let mut path = vec![Choice { bins: smallvec![Bin { free: first.period, end: first.period }], taken: None }];
+    let mut path = vec![Choice {
+        bins: smallvec![Bin {
+            free: first.period,
+            end: first.period
+        }],
+        taken: None,
+    }];
     while let Some((choice, earlier)) = path.split_last_mut() {
         let depth = earlier.len();
         let task = tasks[depth];
         budget.spend(tasks.len() + choice.bins.len())?;
-        let least = choice.taken.map_or(task.cost, |taken| choice.bins[taken].free + 1);
+        let least = choice
+            .taken
+            .map_or(task.cost, |taken| choice.bins[taken].free + 1);
         // Of two equal tasks, the second goes into the bin of the first or into one that was no fuller.
-        let twin = earlier.last().filter(|_| tasks[depth - 1] == task).map_or(0, |twin| twin.bin().free);
-        let fits = |bin: &Bin| bin.free >= least && (bin.free >= twin || bin.free + task.cost == twin);
+        let twin = earlier
+            .last()
+            .filter(|_| tasks[depth - 1] == task)
+            .map_or(0, |twin| twin.bin().free);
+        let fits =
+            |bin: &Bin| bin.free >= least && (bin.free >= twin || bin.free + task.cost == twin);
         choice.taken = choice.bins.iter().position(fits);
         let Some(taken) = choice.taken else {
             path.pop();
             continue;
         };
         let Some(next) = tasks.get(depth + 1) else {
-            return Ok(Some(path.iter().map(|choice| choice.bin().end - choice.bin().free).collect()));
+            return Ok(Some(
+                path.iter()
+                    .map(|choice| choice.bin().end - choice.bin().free)
+                    .collect(),
+            ));
         };
         let mut bins = choice.bins.clone();
         fill(&mut bins, taken, task.cost);
         if next.period != task.period {
             bins = split(&bins, task.period, next.period, tasks.len() - depth - 1);
         }
-        let waiting = longest.iter().filter(|&&later| later > depth).map(|&later| (tasks[later].cost, runs[later]));
+        let waiting = longest
+            .iter()
+            .filter(|&&later| later > depth)
+            .map(|&later| (tasks[later].cost, runs[later]));
         if has_room(&bins, runs[depth + 1], waiting) {
             path.push(Choice { bins, taken: None });
         }

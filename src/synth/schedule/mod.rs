@@ -76,17 +76,28 @@ pub(super) fn gcd(mut a: u64, mut b: u64) -> u64 {
 }
 
 fn is_harmonic(tasks: &[Task]) -> bool {
-    tasks.windows(2).all(|pair| pair[1].period == pair[0].period || pair[1].period % pair[0].period == 0)
+    tasks
+        .windows(2)
+        .all(|pair| pair[1].period == pair[0].period || pair[1].period % pair[0].period == 0)
 }
 
 /// Schedules tasks that are sorted by [`Task::rank`], cost at least 1, and have periods that divide one cycle.
 pub(super) fn schedule(tasks: &[Task], budget: &mut Budget) -> Schedule {
-    let cycle = tasks.iter().fold(1, |cycle, task| cycle / gcd(cycle, task.period) * task.period);
-    let load: u128 = tasks.iter().map(|task| u128::from(task.cost) * u128::from(cycle / task.period)).sum();
+    let cycle = tasks.iter().fold(1, |cycle, task| {
+        cycle / gcd(cycle, task.period) * task.period
+    });
+    let load: u128 = tasks
+        .iter()
+        .map(|task| u128::from(task.cost) * u128::from(cycle / task.period))
+        .sum();
     if load > u128::from(cycle) {
         return Schedule::Impossible;
     }
-    let search = if is_harmonic(tasks) { harmonic::search } else { general::search };
+    let search = if is_harmonic(tasks) {
+        harmonic::search
+    } else {
+        general::search
+    };
     match search(tasks, budget) {
         Ok(Some(starts)) => Schedule::Found(starts),
         Ok(None) => Schedule::Impossible,
@@ -96,12 +107,20 @@ pub(super) fn schedule(tasks: &[Task], budget: &mut Budget) -> Schedule {
 
 /// The part of the processor's time for which one quick pass finds no room. If it is 0, a schedule exists.
 pub(super) fn overflow(tasks: &[Task]) -> f64 {
-    if is_harmonic(tasks) { harmonic::overflow(tasks) } else { general::overflow(tasks) }
+    if is_harmonic(tasks) {
+        harmonic::overflow(tasks)
+    } else {
+        general::overflow(tasks)
+    }
 }
 
 /// The positions of a small set of the tasks that is proved to have no schedule. `proved` says whether that is known
 /// of them all; if not, the longest tasks are tried alone, since a search over few may end where one over all did not.
-pub(super) fn unschedulable_set(tasks: &[Task], proved: bool, budget: &mut Budget) -> Option<Vec<usize>> {
+pub(super) fn unschedulable_set(
+    tasks: &[Task],
+    proved: bool,
+    budget: &mut Budget,
+) -> Option<Vec<usize>> {
     let mut attempt = |positions: &[usize]| {
         let mut positions = positions.to_vec();
         positions.sort_unstable();

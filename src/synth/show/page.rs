@@ -13,7 +13,10 @@ const DENSE: u64 = 1000;
 const FULL: u64 = 95;
 
 fn escape(text: &str) -> String {
-    text.replace('&', "&amp;").replace('<', "&lt;").replace('>', "&gt;").replace('"', "&quot;")
+    text.replace('&', "&amp;")
+        .replace('<', "&lt;")
+        .replace('>', "&gt;")
+        .replace('"', "&quot;")
 }
 
 /// The page for the model whose file is called `title`.
@@ -22,22 +25,35 @@ pub(crate) fn page(title: &str, model: &Model, synthesis: &Synthesis) -> String 
     if let Some(architecture) = &synthesis.architecture {
         let overview = Overview::new(model, architecture);
         body += &resources(model, &overview);
-        for cabinet in (0..model.cabinets.len()).filter(|&cabinet| !overview.jobs[cabinet].is_empty()) {
+        for cabinet in
+            (0..model.cabinets.len()).filter(|&cabinet| !overview.jobs[cabinet].is_empty())
+        {
             body += &schedule(model, architecture, cabinet, overview.jobs[cabinet].clone());
         }
     }
     if let Some(conflict) = &synthesis.conflict {
         body += "<h2>Conflict</h2>\n";
         body.extend(
-            conflict.explanation.iter().map(|explanation| format!("<p>Reason: {}.</p>\n", escape(explanation))),
+            conflict
+                .explanation
+                .iter()
+                .map(|explanation| format!("<p>Reason: {}.</p>\n", escape(explanation))),
         );
         body += &format!("<p>{}</p>\n<dl>\n", conflict_lead(conflict.complete));
         for (kind, names) in conflict.by_kind(model) {
-            body += &format!("<dt>{}</dt><dd>{}</dd>\n", escape(&kind), escape(&names.join(", ")));
+            body += &format!(
+                "<dt>{}</dt><dd>{}</dd>\n",
+                escape(&kind),
+                escape(&names.join(", "))
+            );
         }
         body += "</dl>\n";
     }
-    let (title, headline, style) = (escape(title), escape(&headline(model, synthesis)), include_str!("page.css"));
+    let (title, headline, style) = (
+        escape(title),
+        escape(&headline(model, synthesis)),
+        include_str!("page.css"),
+    );
     format!(
         "<!DOCTYPE html>\n<html lang=\"en\">\n<head>\n<meta charset=\"utf-8\">\n\
          <meta name=\"viewport\" content=\"width=device-width, initial-scale=1\">\n<title>{title}</title>\n\
@@ -46,16 +62,25 @@ pub(crate) fn page(title: &str, model: &Model, synthesis: &Synthesis) -> String 
 }
 
 fn resources(model: &Model, overview: &Overview) -> String {
-    let titles: String = overview.columns.iter().map(|name| format!("<th>{}</th>", escape(name))).collect();
+    let titles: String = overview
+        .columns
+        .iter()
+        .map(|name| format!("<th>{}</th>", escape(name)))
+        .collect();
     let mut rows = String::new();
     for (position, cabinet) in model.cabinets.iter().enumerate() {
         let (mut name, jobs) = (escape(&cabinet.name), overview.jobs[position].len());
         if jobs > 0 {
             name = format!("<a href=\"#cabinet{position}\">{name}</a>");
         }
-        let spare = if cabinet.spare { " <small>spare</small>" } else { "" };
+        let spare = if cabinet.spare {
+            " <small>spare</small>"
+        } else {
+            ""
+        };
         let cells: String = overview.uses[position].iter().copied().map(meter).collect();
-        rows += &format!("<tr><th>{name}{spare}</th><td class=\"number\">{jobs}</td>{cells}</tr>\n");
+        rows +=
+            &format!("<tr><th>{name}{spare}</th><td class=\"number\">{jobs}</td>{cells}</tr>\n");
     }
     format!(
         "<h2>Resources</h2>\n<p class=\"note\">What each cabinet uses of what it has. Orange marks {FULL}% and more.</p>\n\
@@ -76,28 +101,58 @@ fn meter(used: Use) -> String {
     )
 }
 
-fn schedule(model: &Model, architecture: &Architecture, position: usize, mut jobs: Vec<usize>) -> String {
+fn schedule(
+    model: &Model,
+    architecture: &Architecture,
+    position: usize,
+    mut jobs: Vec<usize>,
+) -> String {
     let cabinet = &model.cabinets[position];
-    jobs.sort_by_key(|&job| (std::cmp::Reverse(model.jobs[job].rate), architecture.start[job]));
+    jobs.sort_by_key(|&job| {
+        (
+            std::cmp::Reverse(model.jobs[job].rate),
+            architecture.start[job],
+        )
+    });
     // The schedule repeats within the cycle if all rates have a common divisor; one repetition is drawn.
-    let repeats = jobs.iter().fold(0, |common, &job| gcd(common, model.jobs[job].rate));
+    let repeats = jobs
+        .iter()
+        .fold(0, |common, &job| gcd(common, model.jobs[job].rate));
     let span = cabinet.slots / repeats;
     let timeline = |runs: &str| {
-        format!("<td class=\"time\"><svg viewBox=\"0 0 {WIDTH} 1\" preserveAspectRatio=\"none\">{runs}</svg></td>")
+        format!(
+            "<td class=\"time\"><svg viewBox=\"0 0 {WIDTH} 1\" preserveAspectRatio=\"none\">{runs}</svg></td>"
+        )
     };
     let (mut rows, mut all) = (String::new(), String::new());
     for (row, &index) in jobs.iter().enumerate() {
         let (job, start) = (&model.jobs[index], architecture.start[index]);
         let runs = runs(job, start, cabinet.slots / job.rate, span, row);
         let numbers = [job.rate, cabinet.slots / job.rate, job.cost, start];
-        let numbers: String = numbers.iter().map(|number| format!("<td class=\"number\">{number}</td>")).collect();
-        rows += &format!("<tr><th>{}</th>{numbers}{}</tr>\n", escape(&job.name), timeline(&runs));
+        let numbers: String = numbers
+            .iter()
+            .map(|number| format!("<td class=\"number\">{number}</td>"))
+            .collect();
+        rows += &format!(
+            "<tr><th>{}</th>{numbers}{}</tr>\n",
+            escape(&job.name),
+            timeline(&runs)
+        );
         all += &runs;
     }
-    let titles = ["rate", "period", "cost", "start"].map(|title| format!("<th class=\"number\">{title}</th>")).concat();
-    let (name, mut count, all) = (escape(&cabinet.name), counted(jobs.len(), "job"), timeline(&all));
+    let titles = ["rate", "period", "cost", "start"]
+        .map(|title| format!("<th class=\"number\">{title}</th>"))
+        .concat();
+    let (name, mut count, all) = (
+        escape(&cabinet.name),
+        counted(jobs.len(), "job"),
+        timeline(&all),
+    );
     if repeats > 1 {
-        count += &format!("; this repeats {repeats} times in the cycle of {} slots", cabinet.slots);
+        count += &format!(
+            "; this repeats {repeats} times in the cycle of {} slots",
+            cabinet.slots
+        );
     }
     format!(
         "<section id=\"cabinet{position}\">\n<h2>{name} <small>{count}</small></h2>\n\
@@ -113,7 +168,11 @@ fn runs(job: &Job, start: u64, period: u64, span: u64, row: usize) -> String {
     let pattern = if span / period > DENSE || job.cost == 0 {
         format!("opacity=\"{:.3}\"", job.cost as f64 / period as f64)
     } else {
-        let (on, off, offset) = (scaled(job.cost), scaled(period - job.cost), scaled(period - start));
+        let (on, off, offset) = (
+            scaled(job.cost),
+            scaled(period - job.cost),
+            scaled(period - start),
+        );
         format!("stroke-dasharray=\"{on:.5} {off:.5}\" stroke-dashoffset=\"{offset:.5}\"")
     };
     // Steps of about the golden angle keep the colours of neighbours apart.

@@ -18,17 +18,31 @@ pub(crate) fn table(model: &Model, synthesis: &Synthesis) -> String {
         lines.extend(cabinets(model, architecture));
     }
     if let Some(conflict) = &synthesis.conflict {
-        lines.extend(conflict.explanation.iter().map(|explanation| format!("Reason: {explanation}.")));
+        lines.extend(
+            conflict
+                .explanation
+                .iter()
+                .map(|explanation| format!("Reason: {explanation}.")),
+        );
         lines.push(conflict_lead(conflict.complete).to_owned());
         let kinds = conflict.by_kind(model);
         for (kind, names) in kinds.iter().take(KINDS) {
-            lines.push(format!("  {kind}: {}", shortened(names.iter().map(String::as_str), NAMES_WIDTH)));
+            lines.push(format!(
+                "  {kind}: {}",
+                shortened(names.iter().map(String::as_str), NAMES_WIDTH)
+            ));
         }
         if kinds.len() > KINDS {
-            lines.push(format!("  and {} more, which --json and --report list", kinds.len() - KINDS));
+            lines.push(format!(
+                "  and {} more, which --json and --report list",
+                kinds.len() - KINDS
+            ));
         }
     }
-    lines.iter().map(|line| format!("{}\n", line.trim_end())).collect()
+    lines
+        .iter()
+        .map(|line| format!("{}\n", line.trim_end()))
+        .collect()
 }
 
 /// As many of the names as fit, but at least one, and the number of the others.
@@ -46,23 +60,53 @@ fn shortened<'n>(mut names: impl ExactSizeIterator<Item = &'n str>, width: usize
 fn cabinets(model: &Model, architecture: &Architecture) -> Vec<String> {
     let overview = Overview::new(model, architecture);
     let mut shown: Vec<usize> = (0..overview.columns.len()).collect();
-    shown[1..].sort_by_key(|&column| std::cmp::Reverse(overview.uses.iter().map(|row| row[column].percent()).max()));
+    shown[1..].sort_by_key(|&column| {
+        std::cmp::Reverse(overview.uses.iter().map(|row| row[column].percent()).max())
+    });
     shown.truncate(COLUMNS);
     shown.sort_unstable();
-    let cell = |used: Use| used.percent().map_or(used.amount.to_string(), |percent| format!("{percent}%"));
+    let cell = |used: Use| {
+        used.percent()
+            .map_or(used.amount.to_string(), |percent| format!("{percent}%"))
+    };
     let mut lines = vec![String::new(); model.cabinets.len() + 1];
     let mut add_column = |title: &str, cells: Vec<String>, right: bool| {
         let cells = || std::iter::once(title).chain(cells.iter().map(String::as_str));
-        let width = cells().map(|cell| cell.chars().count()).max().unwrap_or(0).min(200);
+        let width = cells()
+            .map(|cell| cell.chars().count())
+            .max()
+            .unwrap_or(0)
+            .min(200);
         for (line, cell) in lines.iter_mut().zip(cells()) {
-            *line += &if right { format!("{cell:>width$}  ") } else { format!("{cell:width$}  ") };
+            *line += &if right {
+                format!("{cell:>width$}  ")
+            } else {
+                format!("{cell:width$}  ")
+            };
         }
     };
-    add_column("cabinet", model.cabinets.iter().map(|cabinet| cabinet.name.clone()).collect(), false);
+    add_column(
+        "cabinet",
+        model
+            .cabinets
+            .iter()
+            .map(|cabinet| cabinet.name.clone())
+            .collect(),
+        false,
+    );
     for column in shown {
-        add_column(overview.columns[column], overview.uses.iter().map(|row| cell(row[column])).collect(), true);
+        add_column(
+            overview.columns[column],
+            overview.uses.iter().map(|row| cell(row[column])).collect(),
+            true,
+        );
     }
-    let names = |jobs: &Vec<usize>| shortened(jobs.iter().map(|&job| model.jobs[job].name.as_str()), JOBS_WIDTH);
+    let names = |jobs: &Vec<usize>| {
+        shortened(
+            jobs.iter().map(|&job| model.jobs[job].name.as_str()),
+            JOBS_WIDTH,
+        )
+    };
     add_column("jobs", overview.jobs.iter().map(names).collect(), false);
     lines
 }

@@ -46,7 +46,12 @@ impl<'a> Closure<'a> {
         let count = theory.zero() + 1;
         let mut closure = Closure {
             theory,
-            places: (0..count).map(|variable| Shifted { variable, offset: Rational::ZERO }).collect(),
+            places: (0..count)
+                .map(|variable| Shifted {
+                    variable,
+                    offset: Rational::ZERO,
+                })
+                .collect(),
             next: (0..count).collect(),
             sizes: vec![1; count],
             parents: vec![None; count],
@@ -54,7 +59,9 @@ impl<'a> Closure<'a> {
             calls: FxHashMap::default(),
         };
         for link in &theory.links {
-            let fixed = node.lower(link.difference).filter(|lower| Some(*lower) == node.upper(link.difference));
+            let fixed = node
+                .lower(link.difference)
+                .filter(|lower| Some(*lower) == node.upper(link.difference));
             if let Some(value) = fixed.filter(|_| closure.gap(link.left, link.right).is_none()) {
                 closure.merge(link.left, link.right, value, Cause::Fixed(link.difference));
             }
@@ -73,7 +80,11 @@ impl<'a> Closure<'a> {
         self.calls.clear();
         for (at, call) in theory.calls.iter().enumerate() {
             let first = *self.calls.entry(self.signature(call)).or_insert(at);
-            let (left, right, cause) = (call.result, theory.calls[first].result, Cause::Congruent(at, first));
+            let (left, right, cause) = (
+                call.result,
+                theory.calls[first].result,
+                Cause::Congruent(at, first),
+            );
             match self.gap(left, right) {
                 None => {
                     self.merge(left, right, &Rational::ZERO, cause);
@@ -92,11 +103,20 @@ impl<'a> Closure<'a> {
 
     pub fn place(&self, term: &Shifted) -> Shifted {
         let place = &self.places[term.variable];
-        Shifted { variable: place.variable, offset: &place.offset + &term.offset }
+        Shifted {
+            variable: place.variable,
+            offset: &place.offset + &term.offset,
+        }
     }
 
     pub fn signature(&self, call: &Call) -> Signature {
-        (call.function, call.arguments.iter().map(|argument| self.place(argument)).collect())
+        (
+            call.function,
+            call.arguments
+                .iter()
+                .map(|argument| self.place(argument))
+                .collect(),
+        )
     }
 
     /// `left - right`, if it is known.
@@ -127,27 +147,50 @@ impl<'a> Closure<'a> {
         }
     }
 
-    fn arguments(&self, one: usize, other: usize) -> impl Iterator<Item = (usize, usize)> + use<'a> {
+    fn arguments(
+        &self,
+        one: usize,
+        other: usize,
+    ) -> impl Iterator<Item = (usize, usize)> + use<'a> {
         let calls = &self.theory.calls;
-        calls[one].arguments.iter().zip(&calls[other].arguments).map(|(a, b)| (a.variable, b.variable))
+        calls[one]
+            .arguments
+            .iter()
+            .zip(&calls[other].arguments)
+            .map(|(a, b)| (a.variable, b.variable))
     }
 
     /// The bounds from which the difference of each pair follows. The two of a pair are in one class.
-    pub fn explain(&self, node: &Propagation, pairs: impl IntoIterator<Item = (usize, usize)>) -> Vec<Bound> {
-        let path = |from: usize| std::iter::successors(Some(from), |at| Some(self.parents[*at]?.0)).collect::<Vec<_>>();
-        let (mut pending, mut used, mut reasons) = (Vec::from_iter(pairs), FxHashSet::default(), Vec::new());
+    pub fn explain(
+        &self,
+        node: &Propagation,
+        pairs: impl IntoIterator<Item = (usize, usize)>,
+    ) -> Vec<Bound> {
+        let path = |from: usize| {
+            std::iter::successors(Some(from), |at| Some(self.parents[*at]?.0)).collect::<Vec<_>>()
+        };
+        let (mut pending, mut used, mut reasons) =
+            (Vec::from_iter(pairs), FxHashSet::default(), Vec::new());
         while let Some((left, right)) = pending.pop() {
             let (mut left, mut right) = (path(left), path(right));
             while !left.is_empty() && left.last() == right.last() {
                 left.pop();
                 right.pop();
             }
-            for child in left.into_iter().chain(right).filter(|child| used.insert(*child)) {
+            for child in left
+                .into_iter()
+                .chain(right)
+                .filter(|child| used.insert(*child))
+            {
                 match self.parents[child] {
-                    Some((_, Cause::Fixed(variable))) => {
-                        reasons.extend([true, false].into_iter().filter_map(|upper| end(node, variable, upper)))
+                    Some((_, Cause::Fixed(variable))) => reasons.extend(
+                        [true, false]
+                            .into_iter()
+                            .filter_map(|upper| end(node, variable, upper)),
+                    ),
+                    Some((_, Cause::Congruent(one, other))) => {
+                        pending.extend(self.arguments(one, other))
                     }
-                    Some((_, Cause::Congruent(one, other))) => pending.extend(self.arguments(one, other)),
                     None => {}
                 }
             }
@@ -158,21 +201,39 @@ impl<'a> Closure<'a> {
     /// Fixes the differences within each class, and lets congruent results share their bounds.
     pub fn propagate(&self, node: &mut Propagation) {
         for link in &self.theory.links {
-            let Some(gap) = self.gap(link.left, link.right) else { continue };
-            for bound in [Bound::at_least(link.difference, gap.clone()), Bound::at_most(link.difference, gap)] {
+            let Some(gap) = self.gap(link.left, link.right) else {
+                continue;
+            };
+            for bound in [
+                Bound::at_least(link.difference, gap.clone()),
+                Bound::at_most(link.difference, gap),
+            ] {
                 if !node.entails(&bound) {
                     node.imply(bound, self.explain(node, [(link.left, link.right)]));
                 }
             }
         }
         for &(left, right) in &self.merged {
-            for (from, to, upper) in
-                [(left, right, true), (left, right, false), (right, left, true), (right, left, false)]
-            {
-                let Some(known) = end(node, from, upper) else { continue };
-                let bound = Bound { variable: to, ..known.clone() };
+            for (from, to, upper) in [
+                (left, right, true),
+                (left, right, false),
+                (right, left, true),
+                (right, left, false),
+            ] {
+                let Some(known) = end(node, from, upper) else {
+                    continue;
+                };
+                let bound = Bound {
+                    variable: to,
+                    ..known.clone()
+                };
                 if !node.entails(&bound) {
-                    node.imply(bound, self.explain(node, [(left, right)]).into_iter().chain([known]));
+                    node.imply(
+                        bound,
+                        self.explain(node, [(left, right)])
+                            .into_iter()
+                            .chain([known]),
+                    );
                 }
             }
         }
@@ -181,6 +242,14 @@ impl<'a> Closure<'a> {
 
 /// The node's upper or lower bound on a variable.
 pub(super) fn end(node: &Propagation, variable: usize, upper: bool) -> Option<Bound> {
-    let limit = if upper { node.upper(variable) } else { node.lower(variable) };
-    Some(Bound { variable, upper, limit: limit?.clone() })
+    let limit = if upper {
+        node.upper(variable)
+    } else {
+        node.lower(variable)
+    };
+    Some(Bound {
+        variable,
+        upper,
+        limit: limit?.clone(),
+    })
 }

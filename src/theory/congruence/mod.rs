@@ -60,8 +60,13 @@ impl Congruence {
         is_integer: impl Fn(u32) -> bool,
         range_propagation: bool,
     ) -> (Congruence, Vec<u32>) {
-        let arguments = applications.iter().flat_map(|one| &one.arguments).filter_map(|argument| argument.column);
-        let mut operands: Vec<u32> = arguments.chain(applications.iter().map(|one| one.result)).collect();
+        let arguments = applications
+            .iter()
+            .flat_map(|one| &one.arguments)
+            .filter_map(|argument| argument.column);
+        let mut operands: Vec<u32> = arguments
+            .chain(applications.iter().map(|one| one.result))
+            .collect();
         operands.sort_unstable();
         operands.dedup();
         let zero = operands.len() + differences.len();
@@ -75,20 +80,39 @@ impl Congruence {
             arguments: one.arguments.iter().map(shifted).collect(),
             result: number(one.result),
         };
-        let mut links: Vec<Link> =
-            (0..operands.len()).map(|left| Link { difference: left, left, right: zero }).collect();
+        let mut links: Vec<Link> = (0..operands.len())
+            .map(|left| Link {
+                difference: left,
+                left,
+                right: zero,
+            })
+            .collect();
         for (difference, Difference { left, right, .. }) in (operands.len()..).zip(differences) {
-            links.push(Link { difference, left: number(*left), right: number(*right) });
+            links.push(Link {
+                difference,
+                left: number(*left),
+                right: number(*right),
+            });
         }
         let mut links_of = vec![Vec::new(); zero + 1];
         for (at, link) in links.iter().enumerate() {
             links_of[link.left].push(at);
             links_of[link.right].push(at);
         }
-        let columns: Vec<u32> = operands.iter().copied().chain(differences.iter().map(|one| one.column)).collect();
+        let columns: Vec<u32> = operands
+            .iter()
+            .copied()
+            .chain(differences.iter().map(|one| one.column))
+            .collect();
         let integer = columns.iter().map(|column| is_integer(*column)).collect();
         (
-            Congruence { calls: applications.iter().map(call).collect(), links, links_of, integer, range_propagation },
+            Congruence {
+                calls: applications.iter().map(call).collect(),
+                links,
+                links_of,
+                integer,
+                range_propagation,
+            },
             columns,
         )
     }
@@ -98,18 +122,36 @@ impl Congruence {
     }
 
     /// `left - right` in a relation to `limit`, as a bound on their difference variable if they have one.
-    fn compare(&self, left: usize, right: usize, relation: Relation, limit: Rational) -> Constraint {
-        let mut links = self.links_of[left.min(right)].iter().map(|at| &self.links[*at]);
+    fn compare(
+        &self,
+        left: usize,
+        right: usize,
+        relation: Relation,
+        limit: Rational,
+    ) -> Constraint {
+        let mut links = self.links_of[left.min(right)]
+            .iter()
+            .map(|at| &self.links[*at]);
         match links.find(|link| link.right == left.max(right)) {
-            Some(link) => Constraint::new([(link.difference, if link.left == left { 1 } else { -1 })], relation, limit),
+            Some(link) => Constraint::new(
+                [(link.difference, if link.left == left { 1 } else { -1 })],
+                relation,
+                limit,
+            ),
             None => Constraint::new([(left, 1), (right, -1)], relation, limit),
         }
     }
 
     fn lemma(&self, one: &Call, other: &Call) -> Vec<Constraint> {
         let mut lemma = Vec::new();
-        for (a, b) in one.arguments.iter().zip(&other.arguments).filter(|(a, b)| a.variable != b.variable) {
-            let compare = |relation| self.compare(a.variable, b.variable, relation, &b.offset - &a.offset);
+        for (a, b) in one
+            .arguments
+            .iter()
+            .zip(&other.arguments)
+            .filter(|(a, b)| a.variable != b.variable)
+        {
+            let compare =
+                |relation| self.compare(a.variable, b.variable, relation, &b.offset - &a.offset);
             lemma.extend([Relation::Less, Relation::Greater].map(compare));
         }
         lemma.push(self.compare(one.result, other.result, Relation::Equal, Rational::ZERO));
@@ -119,21 +161,31 @@ impl Congruence {
 
 impl Theory for Congruence {
     fn check(&mut self, values: &[Rational], lemmas: &mut Lemmas) -> Judgement {
-        let value = |argument: &Shifted| values.get(argument.variable).unwrap_or(&Rational::ZERO) + &argument.offset;
+        let value = |argument: &Shifted| {
+            values.get(argument.variable).unwrap_or(&Rational::ZERO) + &argument.offset
+        };
         let mut first_at: FxHashMap<(Symbol, Vec<Rational>), &Call> = FxHashMap::default();
         let mut clashes = 0;
         for call in &self.calls {
-            let first = *first_at.entry((call.function, call.arguments.iter().map(value).collect())).or_insert(call);
+            let first = *first_at
+                .entry((call.function, call.arguments.iter().map(value).collect()))
+                .or_insert(call);
             if values[first.result] != values[call.result] && clashes < MOST_LEMMAS {
                 lemmas.add_any(self.lemma(call, first));
                 clashes += 1;
             }
         }
-        if clashes == 0 { Judgement::Satisfied } else { Judgement::Violated }
+        if clashes == 0 {
+            Judgement::Satisfied
+        } else {
+            Judgement::Violated
+        }
     }
 
     fn propagate(&mut self, node: &mut Propagation) {
-        let Some(closure) = Closure::of(self, node) else { return };
+        let Some(closure) = Closure::of(self, node) else {
+            return;
+        };
         closure.propagate(node);
         if self.range_propagation {
             range::propagate(self, &closure, node);

@@ -22,10 +22,24 @@ struct Window<'a> {
 
 pub(super) fn propagate(theory: &Congruence, closure: &Closure, node: &mut Propagation) {
     for call in &theory.calls {
-        for (position, argument) in call.arguments.iter().enumerate().filter(|(_, at)| at.variable != theory.zero()) {
-            for link in theory.links_of[argument.variable].iter().map(|at| theory.links[*at]) {
+        for (position, argument) in call
+            .arguments
+            .iter()
+            .enumerate()
+            .filter(|(_, at)| at.variable != theory.zero())
+        {
+            for link in theory.links_of[argument.variable]
+                .iter()
+                .map(|at| theory.links[*at])
+            {
                 if theory.integer[link.difference] && closure.gap(link.left, link.right).is_none() {
-                    let window = Window { theory, closure, call, position, link };
+                    let window = Window {
+                        theory,
+                        closure,
+                        call,
+                        position,
+                        link,
+                    };
                     window.bound_result(node);
                     window.trim(node, false);
                     window.trim(node, true);
@@ -40,8 +54,14 @@ impl Window<'_> {
     fn argument_at(&self, difference: &Rational) -> Shifted {
         let Shifted { variable, offset } = &self.call.arguments[self.position];
         match *variable == self.link.left {
-            true => Shifted { variable: self.link.right, offset: offset + difference },
-            false => Shifted { variable: self.link.left, offset: offset - difference },
+            true => Shifted {
+                variable: self.link.right,
+                offset: offset + difference,
+            },
+            false => Shifted {
+                variable: self.link.left,
+                offset: offset - difference,
+            },
         }
     }
 
@@ -55,24 +75,55 @@ impl Window<'_> {
     /// The pairs of variables whose known differences make that so.
     fn pairs<'c>(&'c self, cell: &'c Call) -> impl Iterator<Item = (usize, usize)> + 'c {
         let anchor = self.argument_at(&Rational::ZERO).variable;
-        let own = move |at: usize| if at == self.position { anchor } else { self.call.arguments[at].variable };
-        cell.arguments.iter().enumerate().map(move |(at, argument)| (own(at), argument.variable))
+        let own = move |at: usize| {
+            if at == self.position {
+                anchor
+            } else {
+                self.call.arguments[at].variable
+            }
+        };
+        cell.arguments
+            .iter()
+            .enumerate()
+            .map(move |(at, argument)| (own(at), argument.variable))
     }
 
     fn bound_result(&self, node: &mut Propagation) -> Option<()> {
-        let (first, last) = (end(node, self.link.difference, false)?, end(node, self.link.difference, true)?);
-        let width = (&last.limit - &first.limit).to_i64().filter(|width| *width < WIDEST)?;
+        let (first, last) = (
+            end(node, self.link.difference, false)?,
+            end(node, self.link.difference, true)?,
+        );
+        let width = (&last.limit - &first.limit)
+            .to_i64()
+            .filter(|width| *width < WIDEST)?;
         let cell = |step: i64| self.cell(&(&first.limit + Rational::from(step)));
         let cells: Vec<&Call> = (0..=width).map(cell).collect::<Option<_>>()?;
         for upper in [false, true] {
-            let ends: Option<Vec<Bound>> = cells.iter().map(|cell| end(node, cell.result, upper)).collect();
+            let ends: Option<Vec<Bound>> = cells
+                .iter()
+                .map(|cell| end(node, cell.result, upper))
+                .collect();
             let limits = ends.into_iter().flatten().map(|end| end.limit);
-            let Some(limit) = (if upper { limits.max() } else { limits.min() }) else { continue };
-            let bound = Bound { variable: self.call.result, upper, limit };
+            let Some(limit) = (if upper { limits.max() } else { limits.min() }) else {
+                continue;
+            };
+            let bound = Bound {
+                variable: self.call.result,
+                upper,
+                limit,
+            };
             if !node.entails(&bound) {
-                let mut reasons = self.closure.explain(node, cells.iter().flat_map(|cell| self.pairs(cell)));
-                reasons.extend(cells.iter().map(|cell| Bound { variable: cell.result, ..bound.clone() }));
-                node.imply(bound, reasons.into_iter().chain([first.clone(), last.clone()]));
+                let mut reasons = self
+                    .closure
+                    .explain(node, cells.iter().flat_map(|cell| self.pairs(cell)));
+                reasons.extend(cells.iter().map(|cell| Bound {
+                    variable: cell.result,
+                    ..bound.clone()
+                }));
+                node.imply(
+                    bound,
+                    reasons.into_iter().chain([first.clone(), last.clone()]),
+                );
             }
         }
         Some(())
@@ -85,7 +136,13 @@ impl Window<'_> {
         let mut reasons = self.separation(node, cell.result)?;
         reasons.extend(self.closure.explain(node, self.pairs(cell)));
         let limit = &edge.limit + Rational::from(if upper { -1 } else { 1 });
-        node.imply(Bound { limit, ..edge.clone() }, reasons.into_iter().chain([edge]));
+        node.imply(
+            Bound {
+                limit,
+                ..edge.clone()
+            },
+            reasons.into_iter().chain([edge]),
+        );
         Some(())
     }
 
@@ -97,10 +154,14 @@ impl Window<'_> {
             (top.limit < bottom.limit).then(|| vec![top, bottom])
         };
         below(own, other).or_else(|| below(other, own)).or_else(|| {
-            let mut links = self.theory.links_of[own.min(other)].iter().map(|at| &self.theory.links[*at]);
+            let mut links = self.theory.links_of[own.min(other)]
+                .iter()
+                .map(|at| &self.theory.links[*at]);
             let difference = links.find(|link| link.right == own.max(other))?.difference;
             let positive = end(node, difference, false).filter(|lower| lower.limit.is_positive());
-            Some(vec![positive.or_else(|| end(node, difference, true).filter(|upper| upper.limit.is_negative()))?])
+            Some(vec![positive.or_else(|| {
+                end(node, difference, true).filter(|upper| upper.limit.is_negative())
+            })?])
         })
     }
 }

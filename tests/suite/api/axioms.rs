@@ -9,33 +9,65 @@ use super::{ENGINES, bounded, dot, optimum, points, solver_on, value, weighted};
 fn monotone_and_bounded_functions_agree_with_brute_force() {
     let functions = points(4, -3, 7);
     for seed in 0..80 {
-        let (mut random, solver) = (Rng::with_seed(seed), solver_on(ENGINES[usize::from(seed % 5 == 0)]));
+        let (mut random, solver) = (
+            Rng::with_seed(seed),
+            solver_on(ENGINES[usize::from(seed % 5 == 0)]),
+        );
         let (sign, strict) = (if random.bool() { 1 } else { -1 }, random.bool());
         let range = (!strict && random.bool()).then(|| (random.i64(0..2), random.i64(2..5)));
         let f = solver.function::<Int, Int>("f");
-        let rising = |x, y| if strict { (sign * f(x)).lt(sign * f(y)) } else { (sign * f(x)).le(sign * f(y)) };
-        solver.assert(solver.forall(|(x, y): (Int, Int)| x.lt(y).implies(rising(x, y)))).unwrap();
-        range.iter().for_each(|r| solver.assert(solver.forall(|x: Int| f(x).between(r.0, r.1))).unwrap());
+        let rising = |x, y| {
+            if strict {
+                (sign * f(x)).lt(sign * f(y))
+            } else {
+                (sign * f(x)).le(sign * f(y))
+            }
+        };
+        solver
+            .assert(solver.forall(|(x, y): (Int, Int)| x.lt(y).implies(rising(x, y))))
+            .unwrap();
+        range.iter().for_each(|r| {
+            solver
+                .assert(solver.forall(|x: Int| f(x).between(r.0, r.1)))
+                .unwrap()
+        });
         let (at, fixed) = (bounded(&solver, 2, 0, 3), random.usize(..4));
         let terms = [at[0], at[1], f(at[0]), f(at[1]), f(fixed.into())];
-        terms[2..].iter().for_each(|term| solver.assert(term.between(0, 4)).unwrap());
+        terms[2..]
+            .iter()
+            .for_each(|term| solver.assert(term.between(0, 4)).unwrap());
         let [cost, row] = [(); 2].map(|()| terms.map(|_| random.i64(-3..4)));
         solver.assert(weighted(&row, &terms).eq(2)).unwrap();
 
         let obeys = |f: &[i64]| {
-            f.windows(2).all(|pair| sign * (pair[1] - pair[0]) >= i64::from(strict))
-                && range.is_none_or(|(least, most)| f.iter().all(|value| (least..=most).contains(value)))
+            f.windows(2)
+                .all(|pair| sign * (pair[1] - pair[0]) >= i64::from(strict))
+                && range.is_none_or(|(least, most)| {
+                    f.iter().all(|value| (least..=most).contains(value))
+                })
         };
         let at = points(2, 0, 3);
         let candidates = functions.iter().filter(|f| obeys(f));
-        let candidates =
-            candidates.flat_map(|f| at.iter().map(|x| [x[0], x[1], f[x[0] as usize], f[x[1] as usize], f[fixed]]));
-        let feasible =
-            candidates.filter(|point| point[2..].iter().all(|v| (0..=4).contains(v)) && dot(&row, point) == 2);
+        let candidates = candidates.flat_map(|f| {
+            at.iter()
+                .map(|x| [x[0], x[1], f[x[0] as usize], f[x[1] as usize], f[fixed]])
+        });
+        let feasible = candidates.filter(|point| {
+            point[2..].iter().all(|v| (0..=4).contains(v)) && dot(&row, point) == 2
+        });
         let answer = solver.minimize(weighted(&cost, &terms)).unwrap();
-        assert_eq!(optimum(&answer), feasible.map(|point| dot(&cost, &point)).min(), "seed {seed}");
+        assert_eq!(
+            optimum(&answer),
+            feasible.map(|point| dot(&cost, &point)).min(),
+            "seed {seed}"
+        );
         if answer.status == Status::Optimal {
-            assert!(obeys(&Vec::from_iter((-9..12).map(|x| value(&answer, f(x.into()))))), "seed {seed}");
+            assert!(
+                obeys(&Vec::from_iter(
+                    (-9..12).map(|x| value(&answer, f(x.into())))
+                )),
+                "seed {seed}"
+            );
         }
     }
 }
@@ -46,14 +78,22 @@ fn cases_known_by_construction() {
     for engine in ENGINES {
         let s = &solver_on(engine);
         let (f, g) = (s.function::<Int, Int>("f"), s.function::<Int, Int>("g"));
-        let (r, steps) = (s.function::<Real, Real>("r"), s.function::<Real, Int>("steps"));
+        let (r, steps) = (
+            s.function::<Real, Real>("r"),
+            s.function::<Real, Int>("steps"),
+        );
         let h = s.function2::<Int, Int, Int>("h");
-        let (at, of, n) = (|x: i64| f(x.into()), |x: i64, y: i64| h(x.into(), y.into()), s.int("n"));
+        let (at, of, n) = (
+            |x: i64| f(x.into()),
+            |x: i64, y: i64| h(x.into(), y.into()),
+            s.int("n"),
+        );
         let weak = s.forall(|(x, y): (Int, Int)| x.le(y).implies(f(x).le(f(y))));
         let falling = s.forall(|(x, y): (Int, Int)| x.le(y).implies(f(x).ge(f(y))));
         let strict = s.forall(|x: Int| f(x).lt(f(x + 1)));
         let real = s.forall(|(x, y): (Real, Real)| x.lt(y).implies(r(x).lt(r(y))));
-        let locally = s.forall(|(x, y): (Int, Int)| (within(x) & within(y) & x.lt(y)).implies(f(x).lt(f(y))));
+        let locally =
+            s.forall(|(x, y): (Int, Int)| (within(x) & within(y) & x.lt(y)).implies(f(x).lt(f(y))));
         let capped = |most: i64| s.forall(|x: Int| within(x).implies(f(x).between(0, most)));
         let first = s.forall(|(x, y, z): (Int, Int, Int)| x.le(y).implies(h(x, z).le(h(y, z))));
         let second = s.forall(|(x, y, z): (Int, Int, Int)| x.le(y).implies(h(z, x).le(h(z, y))));
@@ -65,26 +105,52 @@ fn cases_known_by_construction() {
             (weak & falling & at(0).ne(f(n)), Unsat),
             (weak & falling & at(0).eq(3), Sat),
             (weak & s.forall(|x: Int| f(x).ge(x)) & at(5).eq(9), Sat),
-            (weak & s.forall(|x: Int| x.ge(10).implies(f(x).le(0))) & at(3).eq(1), Unsat),
+            (
+                weak & s.forall(|x: Int| x.ge(10).implies(f(x).le(0))) & at(3).eq(1),
+                Unsat,
+            ),
             (s.forall(|x: Int| f(x).between(n, 3)) & n.gt(3), Unsat),
-            (s.forall(|x: Int| f(x).eq(2 * x + n)) & at(4).eq(11) & f(n).eq(9), Sat),
-            (s.forall(|x: Int| f(x).le(g(x))) & at(1).eq(5) & g(n).eq(0), Sat),
+            (
+                s.forall(|x: Int| f(x).eq(2 * x + n)) & at(4).eq(11) & f(n).eq(9),
+                Sat,
+            ),
+            (
+                s.forall(|x: Int| f(x).le(g(x))) & at(1).eq(5) & g(n).eq(0),
+                Sat,
+            ),
             (s.forall(|x: Int| f(x).le(g(x))) & f(n).gt(g(n)), Unsat),
             (locally & capped(1000), Sat),
             (locally & capped(999), Unsat),
             (real & r(0.into()).eq(0) & r(10.into()).eq(1), Sat),
-            (real & s.forall(|x: Real| r(x).le(1)) & r(7.into()).eq(1), Unsat),
+            (
+                real & s.forall(|x: Real| r(x).le(1)) & r(7.into()).eq(1),
+                Unsat,
+            ),
             (real & s.forall(|x: Real| r(x).le(1)), Unknown),
             (s.forall(|x: Real| r(x).gt(x) & r(x).lt(x + 1)), Sat),
-            (s.forall(|(x, y): (Real, Real)| x.lt(y).implies(steps(x).lt(steps(y)))), Unsat),
+            (
+                s.forall(|(x, y): (Real, Real)| x.lt(y).implies(steps(x).lt(steps(y)))),
+                Unsat,
+            ),
             (first & of(0, 0).eq(5) & of(1, 1).eq(4), Sat),
             (first & second & of(0, 0).eq(5) & of(1, 1).eq(4), Unsat),
-            (first & second & of(0, 3).eq(5) & of(1, 1).eq(4) & of(2, 5).eq(7), Sat),
+            (
+                first & second & of(0, 3).eq(5) & of(1, 1).eq(4) & of(2, 5).eq(7),
+                Sat,
+            ),
             (!weak & at(0).eq(0), Sat),
             (!weak & strict, Unsat),
             (weak.ne(falling) & at(0).lt(at(1)), Sat),
-            (s.exists(|x: Int| x.gt(n) & s.exists(|y: Int| (x + y).eq(3) & f(y).eq(x))), Sat),
-            (s.forall(|x: Int| x.between(0, 20).implies(f(x + 1).eq(f(x) + x))) & at(0).eq(0) & at(21).eq(210), Sat),
+            (
+                s.exists(|x: Int| x.gt(n) & s.exists(|y: Int| (x + y).eq(3) & f(y).eq(x))),
+                Sat,
+            ),
+            (
+                s.forall(|x: Int| x.between(0, 20).implies(f(x + 1).eq(f(x) + x)))
+                    & at(0).eq(0)
+                    & at(21).eq(210),
+                Sat,
+            ),
             // No function does this, but no few instances show it.
             (s.forall(|x: Int| f(x).ge(0) & f(x).gt(f(x + 2))), Unknown),
         ];
@@ -92,7 +158,11 @@ fn cases_known_by_construction() {
             s.push().unwrap();
             s.assert(formula).unwrap();
             let answer = s.check().unwrap();
-            assert_eq!(answer.status, expected, "{engine:?}, case {position}: {:?}", answer.reason);
+            assert_eq!(
+                answer.status, expected,
+                "{engine:?}, case {position}: {:?}",
+                answer.reason
+            );
             assert!(expected != Unknown || answer.reason.unwrap().contains("local"));
             s.pop().unwrap();
         }
@@ -103,20 +173,37 @@ fn cases_known_by_construction() {
 fn a_strictly_monotone_real_function_is_interpolated() {
     let solver = solver_on(Engine::Exact);
     let f = solver.function::<Real, Real>("f");
-    solver.assert(solver.forall(|(x, y): (Real, Real)| x.lt(y).implies(f(x).gt(f(y))))).unwrap();
-    solver.assert(f(2.into()).eq(1) & f(5.into()).eq(0)).unwrap();
-    assert_eq!(solver.check().unwrap().value(f(3.into())).unwrap(), Rational::new(2, 3));
+    solver
+        .assert(solver.forall(|(x, y): (Real, Real)| x.lt(y).implies(f(x).gt(f(y)))))
+        .unwrap();
+    solver
+        .assert(f(2.into()).eq(1) & f(5.into()).eq(0))
+        .unwrap();
+    assert_eq!(
+        solver.check().unwrap().value(f(3.into())).unwrap(),
+        Rational::new(2, 3)
+    );
 }
 
 #[test]
 fn unbounded_is_claimed_only_for_local_axioms() {
     let solver = solver_on(Engine::Exact);
     let f = solver.function::<Int, Int>("f");
-    solver.assert(solver.forall(|(x, y): (Int, Int)| x.le(y).implies(f(x).le(f(y))))).unwrap();
-    assert_eq!(solver.maximize(f(0.into())).unwrap().status, Status::Unbounded);
+    solver
+        .assert(solver.forall(|(x, y): (Int, Int)| x.le(y).implies(f(x).le(f(y)))))
+        .unwrap();
+    assert_eq!(
+        solver.maximize(f(0.into())).unwrap().status,
+        Status::Unbounded
+    );
     // This bounds f(0) by 9, through a point that no term names.
-    solver.assert(solver.forall(|x: Int| (x.rem_euclid(1000).eq(999)).implies(f(x).le(9)))).unwrap();
-    assert_ne!(solver.maximize(f(0.into())).unwrap().status, Status::Unbounded);
+    solver
+        .assert(solver.forall(|x: Int| (x.rem_euclid(1000).eq(999)).implies(f(x).le(9))))
+        .unwrap();
+    assert_ne!(
+        solver.maximize(f(0.into())).unwrap().status,
+        Status::Unbounded
+    );
 }
 
 #[test]
@@ -124,10 +211,14 @@ fn many_applications_are_ordered_lazily() {
     for engine in ENGINES {
         let solver = solver_on(engine);
         let f = solver.function::<Int, Int>("f");
-        solver.assert(solver.forall(|(x, y): (Int, Int)| x.lt(y).implies(f(x).lt(f(y))))).unwrap();
+        solver
+            .assert(solver.forall(|(x, y): (Int, Int)| x.lt(y).implies(f(x).lt(f(y)))))
+            .unwrap();
         let points = bounded(&solver, 40, 0, 200);
         for (number, point) in (0i64..).zip(&points) {
-            solver.assert(point.between(5 * number, 5 * number + 1) & f(*point).between(0, 1000)).unwrap();
+            solver
+                .assert(point.between(5 * number, 5 * number + 1) & f(*point).between(0, 1000))
+                .unwrap();
         }
         let answer = solver.minimize(f(points[39]) - f(points[0])).unwrap();
         assert_eq!(optimum(&answer), Some(194));

@@ -13,19 +13,36 @@ const SLACK_KIB: usize = 48 << 10;
 
 fn resident_kib() -> usize {
     let status = std::fs::read_to_string("/proc/self/status").unwrap();
-    let line = status.lines().find(|line| line.starts_with("RssAnon:")).unwrap();
+    let line = status
+        .lines()
+        .find(|line| line.starts_with("RssAnon:"))
+        .unwrap();
     line.split_whitespace().nth(1).unwrap().parse().unwrap()
 }
 
 fn solve(number: usize) {
     let solver = solver_on([Engine::Scip, Engine::Exact, Engine::Auto, Engine::Exact][number % 4]);
     let (x, shift) = (bounded(&solver, 3, 0, 9), number as i64);
-    let (f, a) = (solver.function::<Int, Int>("f"), solver.variable::<Array<Int, Int>>("a"));
+    let (f, a) = (
+        solver.function::<Int, Int>("f"),
+        solver.variable::<Array<Int, Int>>("a"),
+    );
     // Terms that the search never sees make a solver that stays behind show at once.
     let _ballast = (0..10_000).fold(x[0], |sum, _| sum + x[1]);
-    solver.assert(solver.forall(|y: Int| f(y).between(0, 2))).unwrap();
-    solver.assert(weighted(&[3, 5, 7], &x).le(23) & a.store(x[0], 1).select(x[1]).between(0, 1)).unwrap();
-    assert_eq!(optimum(&solver.maximize(weighted(&[2, 4, 5], &x) + f(x[2]) + shift).unwrap()), Some(20 + shift));
+    solver
+        .assert(solver.forall(|y: Int| f(y).between(0, 2)))
+        .unwrap();
+    solver
+        .assert(weighted(&[3, 5, 7], &x).le(23) & a.store(x[0], 1).select(x[1]).between(0, 1))
+        .unwrap();
+    assert_eq!(
+        optimum(
+            &solver
+                .maximize(weighted(&[2, 4, 5], &x) + f(x[2]) + shift)
+                .unwrap()
+        ),
+        Some(20 + shift)
+    );
 }
 
 fn solve_on_threads(count: usize) {
@@ -52,7 +69,13 @@ fn alone() {
 #[test]
 fn memory_does_not_grow() {
     let arguments = ["--exact", "api::memory::alone", "--ignored"];
-    let output = Command::new(std::env::current_exe().unwrap()).args(arguments).output().unwrap();
+    let output = Command::new(std::env::current_exe().unwrap())
+        .args(arguments)
+        .output()
+        .unwrap();
     let text = String::from_utf8_lossy(&output.stdout);
-    assert!(output.status.success() && text.contains("1 passed"), "{text}");
+    assert!(
+        output.status.success() && text.contains("1 passed"),
+        "{text}"
+    );
 }

@@ -23,7 +23,11 @@ struct Even;
 impl Theory for Even {
     fn check(&mut self, values: &[Rational], _: &mut Lemmas) -> Judgement {
         let sum: Rational = values.iter().cloned().sum();
-        if sum.to_i64().unwrap() % 2 == 0 { Judgement::Satisfied } else { Judgement::Violated }
+        if sum.to_i64().unwrap() % 2 == 0 {
+            Judgement::Satisfied
+        } else {
+            Judgement::Violated
+        }
     }
 }
 
@@ -45,7 +49,11 @@ impl<'s> World<'s> {
 
     fn array(&self, random: &mut Rng) -> Array<'s, Int<'s>, Int<'s>> {
         let array = self.arrays[random.usize(..2)];
-        if random.bool() { array } else { array.store(self.variable(random), self.variable(random)) }
+        if random.bool() {
+            array
+        } else {
+            array.store(self.variable(random), self.variable(random))
+        }
     }
 
     fn term(&self, random: &mut Rng, depth: u32) -> Int<'s> {
@@ -56,7 +64,9 @@ impl<'s> World<'s> {
             4 => (self.function)(self.variable(random)),
             5 => self.array(random).select(self.variable(random)),
             6 => self.variable(random).rem_euclid(random.i64(2..4)),
-            _ => self.formula(random, depth - 1).ite(self.term(random, depth - 1), random.i64(-3..4)),
+            _ => self
+                .formula(random, depth - 1)
+                .ite(self.term(random, depth - 1), random.i64(-3..4)),
         }
     }
 
@@ -65,7 +75,9 @@ impl<'s> World<'s> {
             0 => self.flags[random.usize(..2)],
             1 | 2 => self.term(random, depth.min(1)).le(self.term(random, depth)),
             3 => self.term(random, depth).eq(self.term(random, depth.min(1))),
-            4 => self.table.contains([self.variable(random), self.variable(random)]),
+            4 => self
+                .table
+                .contains([self.variable(random), self.variable(random)]),
             5 => self.array(random).eq(self.array(random)),
             6 => !self.formula(random, depth - 1),
             7 => self.formula(random, depth - 1) & !self.formula(random, depth - 1),
@@ -81,9 +93,16 @@ impl<'s> World<'s> {
     fn constrain(&self, seed: u64) {
         let (f, random) = (&self.function, &mut Rng::with_seed(seed));
         match seed % 12 {
-            0 => self.solver.attach(Even, [self.variable(random), self.variable(random)]),
-            1 => self.solver.assert(self.solver.forall(|(x, y): (Int, Int)| x.le(y).implies(f(x).le(f(y))))),
-            2 => self.solver.assert(self.solver.forall(|x: Int| f(x).between(-2, 4))),
+            0 => self
+                .solver
+                .attach(Even, [self.variable(random), self.variable(random)]),
+            1 => self.solver.assert(
+                self.solver
+                    .forall(|(x, y): (Int, Int)| x.le(y).implies(f(x).le(f(y)))),
+            ),
+            2 => self
+                .solver
+                .assert(self.solver.forall(|x: Int| f(x).between(-2, 4))),
             _ => self.solver.assert(self.seeded(seed)),
         }
         .unwrap();
@@ -94,12 +113,25 @@ impl<'s> World<'s> {
         let assumed: Vec<Bool> = assumptions.iter().map(|seed| self.seeded(*seed)).collect();
         let mut query = self.solver.query().assuming(assumed.iter().copied());
         if let Some(mut random) = objective.map(Rng::with_seed) {
-            query = query.maximize(self.integers.iter().map(|variable| random.i64(-4..5) * *variable).sum::<Int>());
+            query = query.maximize(
+                self.integers
+                    .iter()
+                    .map(|variable| random.i64(-4..5) * *variable)
+                    .sum::<Int>(),
+            );
         }
         let answer = query.solve().unwrap();
         assert_ne!(answer.status, Status::Unknown, "{:?}", answer.reason);
         if answer.status == Status::Unsat {
-            assert_eq!(self.solver.query().assuming(answer.core.clone()).solve().unwrap().status, Status::Unsat);
+            assert_eq!(
+                self.solver
+                    .query()
+                    .assuming(answer.core.clone())
+                    .solve()
+                    .unwrap()
+                    .status,
+                Status::Unsat
+            );
         } else {
             assert!(answer.value(Bool::all(assumed)).unwrap());
         }
@@ -129,19 +161,31 @@ fn drive(engine: Engine, seeds: std::ops::Range<u64>) {
                     scopes.last_mut().unwrap().push(constraint);
                 }
                 _ => {
-                    let assumptions: Vec<u64> = (0..random.usize(..4)).map(|_| random.u64(..)).collect();
+                    let assumptions: Vec<u64> =
+                        (0..random.usize(..4)).map(|_| random.u64(..)).collect();
                     let objective = random.bool().then(|| random.u64(..));
                     let fresh_solver = solver_on(Engine::Exact);
                     let fresh = World::new(&fresh_solver);
-                    scopes.iter().flatten().for_each(|constraint| fresh.constrain(*constraint));
+                    scopes
+                        .iter()
+                        .flatten()
+                        .for_each(|constraint| fresh.constrain(*constraint));
                     let answer = world.ask(&assumptions, objective);
-                    assert_eq!(answer, fresh.ask(&assumptions, objective), "seed {seed}, step {step}");
+                    assert_eq!(
+                        answer,
+                        fresh.ask(&assumptions, objective),
+                        "seed {seed}, step {step}"
+                    );
                     statuses.push(answer.0);
                 }
             }
         }
     }
-    assert!([Status::Sat, Status::Optimal, Status::Unsat].iter().all(|status| statuses.contains(status)));
+    assert!(
+        [Status::Sat, Status::Optimal, Status::Unsat]
+            .iter()
+            .all(|status| statuses.contains(status))
+    );
 }
 
 #[test]

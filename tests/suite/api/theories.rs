@@ -4,7 +4,9 @@ use std::sync::Arc;
 use std::sync::atomic::{AtomicUsize, Ordering};
 
 use fastrand::Rng;
-use imt::{Bound, Constraint, Engine, Judgement, Lemmas, Propagation, Rational, Relation, Status, Theory};
+use imt::{
+    Bound, Constraint, Engine, Judgement, Lemmas, Propagation, Rational, Relation, Status, Theory,
+};
 
 use super::{ENGINES, bounded, dot, optimum, points, solver_on, weighted};
 
@@ -29,7 +31,8 @@ struct AllDifferent {
 
 impl AllDifferent {
     fn uses(&self, hook: Hook) -> bool {
-        self.calls.fetch_add(usize::from(self.hook == hook), Ordering::Relaxed);
+        self.calls
+            .fetch_add(usize::from(self.hook == hook), Ordering::Relaxed);
         self.hook == hook
     }
 }
@@ -40,36 +43,65 @@ fn pairs() -> impl Iterator<Item = (usize, usize)> {
 
 impl Theory for AllDifferent {
     fn check(&mut self, values: &[Rational], lemmas: &mut Lemmas) -> Judgement {
-        let Some((a, b)) = pairs().find(|(a, b)| values[*a] == values[*b]) else { return Judgement::Satisfied };
+        let Some((a, b)) = pairs().find(|(a, b)| values[*a] == values[*b]) else {
+            return Judgement::Satisfied;
+        };
         if !self.uses(Hook::CheckAlone) && self.uses(Hook::Lemmas) {
-            lemmas.add_any([Relation::Less, Relation::Greater].map(|side| Constraint::new([(a, 1), (b, -1)], side, 0)));
+            lemmas.add_any(
+                [Relation::Less, Relation::Greater]
+                    .map(|side| Constraint::new([(a, 1), (b, -1)], side, 0)),
+            );
         }
         Judgement::Violated
     }
 
     fn propagate(&mut self, node: &mut Propagation) {
         for (a, b) in pairs().filter(|_| self.uses(Hook::Propagation)) {
-            let Some(taken) = node.lower(a).filter(|lower| node.upper(a) == Some(lower)).cloned() else { continue };
-            let (above, below) = (Bound::at_least(b, taken.clone()), Bound::at_most(b, taken.clone()));
-            let fixed = [Bound::at_least(a, taken.clone()), Bound::at_most(a, taken.clone())].into_iter();
+            let Some(taken) = node
+                .lower(a)
+                .filter(|lower| node.upper(a) == Some(lower))
+                .cloned()
+            else {
+                continue;
+            };
+            let (above, below) = (
+                Bound::at_least(b, taken.clone()),
+                Bound::at_most(b, taken.clone()),
+            );
+            let fixed = [
+                Bound::at_least(a, taken.clone()),
+                Bound::at_most(a, taken.clone()),
+            ]
+            .into_iter();
             match (node.entails(&above), node.entails(&below)) {
                 (true, true) => node.conflict(fixed.chain([above, below])),
-                (true, false) => node.imply(Bound::at_least(b, taken + Rational::ONE), fixed.chain([above])),
-                (false, true) => node.imply(Bound::at_most(b, taken - Rational::ONE), fixed.chain([below])),
+                (true, false) => node.imply(
+                    Bound::at_least(b, taken + Rational::ONE),
+                    fixed.chain([above]),
+                ),
+                (false, true) => node.imply(
+                    Bound::at_most(b, taken - Rational::ONE),
+                    fixed.chain([below]),
+                ),
                 (false, false) => {}
             }
         }
     }
 
     fn separate(&mut self, values: &[f64], cuts: &mut Lemmas) {
-        for (a, b) in pairs().filter(|(a, b)| self.uses(Hook::Cuts) && values[*a] + values[*b] < 0.999) {
+        for (a, b) in
+            pairs().filter(|(a, b)| self.uses(Hook::Cuts) && values[*a] + values[*b] < 0.999)
+        {
             cuts.add(Constraint::new([(a, 1), (b, 1)], Relation::AtLeast, 1));
         }
     }
 
     fn branch(&mut self, node: &Propagation, values: &[Rational]) -> Option<Bound> {
-        let clashing = pairs().filter(|(a, b)| self.uses(Hook::Branching) && values[*a] == values[*b]);
-        clashing.map(|(a, _)| Bound::at_most(a, values[a].clone())).find(|bound| !node.entails(bound))
+        let clashing =
+            pairs().filter(|(a, b)| self.uses(Hook::Branching) && values[*a] == values[*b]);
+        clashing
+            .map(|(a, _)| Bound::at_most(a, values[a].clone()))
+            .find(|bound| !node.entails(bound))
     }
 }
 
@@ -80,14 +112,31 @@ fn agrees_with_brute_force(engine: Engine, hook: Hook) -> usize {
         let (mut random, solver) = (Rng::with_seed(seed), solver_on(engine));
         let variables = bounded(&solver, COUNT, 0, MOST);
         let mut weights = || [(); COUNT].map(|()| random.i64(-9..10));
-        let (cost, rows) = (weights(), [weights(), weights()].map(|row| (row, weights()[0])));
-        rows.iter().for_each(|(row, limit)| solver.assert(weighted(row, &variables).le(*limit)).unwrap());
-        solver.attach(AllDifferent { hook, calls: calls.clone() }, variables.iter().copied()).unwrap();
+        let (cost, rows) = (
+            weights(),
+            [weights(), weights()].map(|row| (row, weights()[0])),
+        );
+        rows.iter()
+            .for_each(|(row, limit)| solver.assert(weighted(row, &variables).le(*limit)).unwrap());
+        solver
+            .attach(
+                AllDifferent {
+                    hook,
+                    calls: calls.clone(),
+                },
+                variables.iter().copied(),
+            )
+            .unwrap();
         let feasible = points(COUNT, 0, MOST).into_iter().filter(|point| {
-            pairs().all(|(a, b)| point[a] != point[b]) && rows.iter().all(|(row, limit)| dot(row, point) <= *limit)
+            pairs().all(|(a, b)| point[a] != point[b])
+                && rows.iter().all(|(row, limit)| dot(row, point) <= *limit)
         });
         let answer = solver.minimize(weighted(&cost, &variables)).unwrap();
-        assert_eq!(optimum(&answer), feasible.map(|point| dot(&cost, &point)).min(), "{engine:?} {hook:?} {seed}");
+        assert_eq!(
+            optimum(&answer),
+            feasible.map(|point| dot(&cost, &point)).min(),
+            "{engine:?} {hook:?} {seed}"
+        );
     }
     calls.load(Ordering::Relaxed)
 }
@@ -126,10 +175,29 @@ fn an_undecided_assignment_supports_neither_unsat_nor_optimal() {
     for engine in ENGINES {
         let solver = solver_on(engine);
         let x = bounded(&solver, 1, 0, 5)[0];
-        solver.attach(Judge(|x| if x < 3 { Judgement::Satisfied } else { Judgement::Undecided }), [x]).unwrap();
+        solver
+            .attach(
+                Judge(|x| {
+                    if x < 3 {
+                        Judgement::Satisfied
+                    } else {
+                        Judgement::Undecided
+                    }
+                }),
+                [x],
+            )
+            .unwrap();
         let answer = solver.maximize(x).unwrap();
-        assert_eq!((answer.status, answer.objective()), (Status::Sat, Some(&2.into())), "{engine:?}");
-        assert_eq!(solver.query().assuming([x.ge(3)]).solve().unwrap().status, Status::Unknown, "{engine:?}");
+        assert_eq!(
+            (answer.status, answer.objective()),
+            (Status::Sat, Some(&2.into())),
+            "{engine:?}"
+        );
+        assert_eq!(
+            solver.query().assuming([x.ge(3)]).solve().unwrap().status,
+            Status::Unknown,
+            "{engine:?}"
+        );
     }
 }
 
@@ -139,7 +207,18 @@ fn a_theory_and_what_it_taught_leave_with_their_scope() {
         let solver = solver_on(engine);
         let x = bounded(&solver, 1, 0, 5)[0];
         solver.push().unwrap();
-        solver.attach(Judge(|x| if x == 1 { Judgement::Satisfied } else { Judgement::Violated }), [x]).unwrap();
+        solver
+            .attach(
+                Judge(|x| {
+                    if x == 1 {
+                        Judgement::Satisfied
+                    } else {
+                        Judgement::Violated
+                    }
+                }),
+                [x],
+            )
+            .unwrap();
         assert_eq!(optimum(&solver.maximize(x).unwrap()), Some(1));
         solver.pop().unwrap();
         assert_eq!(optimum(&solver.maximize(x).unwrap()), Some(5));
@@ -152,10 +231,15 @@ fn a_panic_in_a_theory_is_the_reason_for_unknown_and_leaves_the_solver_usable() 
         let solver = solver_on(engine);
         let x = bounded(&solver, 1, 0, 5)[0];
         solver.push().unwrap();
-        solver.attach(Judge(|_| panic!("a fault in the theory")), [x]).unwrap();
+        solver
+            .attach(Judge(|_| panic!("a fault in the theory")), [x])
+            .unwrap();
         let answer = solver.maximize(x).unwrap();
         assert_eq!(answer.status, Status::Unknown, "{engine:?}");
-        assert!(answer.reason.unwrap().contains("a fault in the theory"), "{engine:?}");
+        assert!(
+            answer.reason.unwrap().contains("a fault in the theory"),
+            "{engine:?}"
+        );
         solver.pop().unwrap();
         assert_eq!(optimum(&solver.maximize(x).unwrap()), Some(5));
     }

@@ -10,26 +10,64 @@ fn smtlib_holds_every_kind_of_term_and_any_name() {
     struct Real;
     let solver = Solver::new();
     let [x, y, z, w] = ["x", "x", "and", "a|b) (assert false"].map(|name| solver.int(name));
-    let (u, f) = (solver.variable::<Element<Real>>(""), solver.function::<Int, Int>("two words"));
+    let (u, f) = (
+        solver.variable::<Element<Real>>(""),
+        solver.function::<Int, Int>("two words"),
+    );
     let owner: Array<Int, Element<Real>> = solver.variable("let");
     let table: Table = solver.table(2, (0..100).map(|row| [row, row * 7 % 31]));
-    solver.assert(table.contains([x, y]) & owner.select(x).eq(u) & owner.select(99).ne(u)).unwrap();
-    solver.assert(solver.forall(|i: Int| f(i).le(9)) & z.le(f(w)) & (w.to_real() / 2).le(y.to_real())).unwrap();
-    let query = || solver.query().assuming([y.le(20)]).maximize(x + z).maximize(w);
+    solver
+        .assert(table.contains([x, y]) & owner.select(x).eq(u) & owner.select(99).ne(u))
+        .unwrap();
+    solver
+        .assert(solver.forall(|i: Int| f(i).le(9)) & z.le(f(w)) & (w.to_real() / 2).le(y.to_real()))
+        .unwrap();
+    let query = || {
+        solver
+            .query()
+            .assuming([y.le(20)])
+            .maximize(x + z)
+            .maximize(w)
+    };
     let answer = query().solve().unwrap();
-    assert_eq!(answer.objectives.iter().map(|goal| goal.value.to_string()).collect::<Vec<_>>(), ["107", "8"]);
+    assert_eq!(
+        answer
+            .objectives
+            .iter()
+            .map(|goal| goal.value.to_string())
+            .collect::<Vec<_>>(),
+        ["107", "8"]
+    );
     let read = imt_with_input(&["--json"], query().to_smtlib().unwrap()).json();
-    assert_eq!((&read["status"], &read["objectives"]), (&"optimal".into(), &serde_json::json!(["107", "8"])));
+    assert_eq!(
+        (&read["status"], &read["objectives"]),
+        (&"optimal".into(), &serde_json::json!(["107", "8"]))
+    );
 }
 
 #[test]
 fn opb_holds_a_program_of_zeros_and_ones() {
     let solver = Solver::new();
-    let (items, flags) = (bounded(&solver, 3, 0, 1), ["p", "p"].map(|name| solver.bool(name)));
-    solver.assert((weighted(&[3, 4, 5], &items) + Bool::count(flags)).ge(9) & (!flags[0] | items[1].eq(0))).unwrap();
-    let query = || solver.query().minimize(weighted(&[4, 6, 7], &items) + Bool::count(flags));
+    let (items, flags) = (
+        bounded(&solver, 3, 0, 1),
+        ["p", "p"].map(|name| solver.bool(name)),
+    );
+    solver
+        .assert(
+            (weighted(&[3, 4, 5], &items) + Bool::count(flags)).ge(9)
+                & (!flags[0] | items[1].eq(0)),
+        )
+        .unwrap();
+    let query = || {
+        solver
+            .query()
+            .minimize(weighted(&[4, 6, 7], &items) + Bool::count(flags))
+    };
     assert_eq!(optimum(&query().solve().unwrap()), Some(12));
-    assert_eq!(imt_with_input(&["--json", "--format", "opb"], query().to_opb().unwrap()).json()["objective"], "12");
+    assert_eq!(
+        imt_with_input(&["--json", "--format", "opb"], query().to_opb().unwrap()).json()["objective"],
+        "12"
+    );
 }
 
 #[test]

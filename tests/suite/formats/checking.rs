@@ -6,7 +6,10 @@ use crate::command::{Folder, imt, imt_with_input};
 fn assert_verdicts(problem: &str, rows: &[(&str, i32, &str)]) {
     for (solution, code, piece) in rows {
         let run = imt_with_input(&["check", problem, "-"], solution);
-        assert!(run.code == Some(*code) && (run.stdout.clone() + &run.stderr).contains(piece), "{solution}\n{run:?}");
+        assert!(
+            run.code == Some(*code) && (run.stdout.clone() + &run.stderr).contains(piece),
+            "{solution}\n{run:?}"
+        );
     }
 }
 
@@ -17,13 +20,25 @@ fn our_own_solutions_pass_in_both_styles() {
         (declare-const m (Array Int Bool))(declare-fun h (Int) Int)(assert (< (g u true) (g v true) (/ 1 0) -0.5))
         (assert (distinct (select m 1) (select m 2)))(assert (< (h 1) (h 5)))(check-sat)";
     let axioms = "(declare-fun h (Int) Int)(assert (forall ((a Int) (b Int)) (=> (< a b) (< (h a) (h b)))))(assert (= (h 3) 9))(check-sat)";
-    let examples = ["lookup.smt2", "knapsack.opb", "wishes.wbo", "blend.mps", "workshop.lp"]
-        .map(|name| format!("examples/{name}"));
-    for problem in examples.into_iter().chain([folder.file("a.smt2", theories), folder.file("b.smt2", axioms)]) {
+    let examples = [
+        "lookup.smt2",
+        "knapsack.opb",
+        "wishes.wbo",
+        "blend.mps",
+        "workshop.lp",
+    ]
+    .map(|name| format!("examples/{name}"));
+    for problem in examples.into_iter().chain([
+        folder.file("a.smt2", theories),
+        folder.file("b.smt2", axioms),
+    ]) {
         let json = imt(&["--json", "--solution", &folder.path("saved"), &problem]).stdout;
         for solution in [json, std::fs::read_to_string(folder.path("saved")).unwrap()] {
             let run = imt_with_input(&["check", &problem, "-"], &solution);
-            assert!(run.code == Some(0) && run.stderr.is_empty(), "{solution}\n{run:?}");
+            assert!(
+                run.code == Some(0) && run.stderr.is_empty(),
+                "{solution}\n{run:?}"
+            );
         }
     }
 }
@@ -34,9 +49,17 @@ fn points_are_judged_exactly() {
         "examples/blend.mps",
         &[
             ("=obj= 23\npoor 1\nrich 4\n", 0, "objective 24"),
-            ("solution status: optimal\nobjective value: 24\npoor   1 \t(obj:2)\nrich 4 (obj:5.5)", 0, "feasible"),
+            (
+                "solution status: optimal\nobjective value: 24\npoor   1 \t(obj:2)\nrich 4 (obj:5.5)",
+                0,
+                "feasible",
+            ),
             ("# Objective value = 24\npoor 1e0\nrich 4", 0, "feasible"),
-            ("Optimal - objective value 24\n 0 poor 1 0\n 1 rich 4 0", 0, "feasible"),
+            (
+                "Optimal - objective value 24\n 0 poor 1 0\n 1 rich 4 0",
+                0,
+                "feasible",
+            ),
             (
                 "Model status\nOptimal\n\n# Primal solution values\nFeasible\nObjective 24\nMIP_rel_gap 0\n# Columns 2\npoor 1\nrich 4\n# Rows 1\nmetal 31",
                 0,
@@ -47,8 +70,16 @@ fn points_are_judged_exactly() {
                 0,
                 "feasible",
             ),
-            ("{\"model\":{\"poor\":\"2/3\",\"rich\":4}}", 0, "objective 70/3"),
-            ("poor 0.666666666666\nrich 4", 1, "the row `metal` is 29.999999999998, below its limit 30"),
+            (
+                "{\"model\":{\"poor\":\"2/3\",\"rich\":4}}",
+                0,
+                "objective 70/3",
+            ),
+            (
+                "poor 0.666666666666\nrich 4",
+                1,
+                "the row `metal` is 29.999999999998, below its limit 30",
+            ),
             ("poor 1\nrich 4.000000001", 1, "not an integer"),
             ("poor -1\nrich 5", 1, "`poor` is -1, below its limit 0"),
             ("poor 1\nrick 4", 1, "2:1: `rick` is no variable"),
@@ -58,7 +89,11 @@ fn points_are_judged_exactly() {
     assert_verdicts(
         "examples/knapsack.opb",
         &[
-            ("c hello\no -17\ns SATISFIABLE\nv x1 -x2\nv x3 -x4\n", 0, "objective -17"),
+            (
+                "c hello\no -17\ns SATISFIABLE\nv x1 -x2\nv x3 -x4\n",
+                0,
+                "objective -17",
+            ),
             ("v x1 x2 -x3 -x4", 1, "the row number 2"),
             ("x1 2", 1, "not 0 or 1"),
             ("s UNSATISFIABLE\n", 1, "no solution"),
@@ -75,16 +110,29 @@ fn models_are_judged_exactly() {
     let z3 = "sat\n( ;; universe\n(declare-fun U!val!0 () U) (declare-fun U!val!1 () U) (forall ((x U)) (or (= x U!val!0) (= x U!val!1)))
         (define-fun a () U U!val!0) (define-fun b () U U!val!1) (define-fun n () Int 0)
         (define-fun f ((x!0 U)) Int (k!1 x!0)) (define-fun k!1 ((x!0 U)) Int (ite (= x!0 U!val!1) 1 (- 1))))";
-    let cvc5 = "((define-fun a () U (as @U_0 U)) (define-fun b () U (as @U_1 U)) (define-fun n () Int 0)
+    let cvc5 =
+        "((define-fun a () U (as @U_0 U)) (define-fun b () U (as @U_1 U)) (define-fun n () Int 0)
         (define-fun f ((_arg_1 U)) Int (ite (not (= (as @U_1 U) _arg_1)) (- 1) 1)))";
     assert_verdicts(
         &folder.file("a.smt2", script),
         &[
             (z3, 0, "feasible"),
             (cvc5, 0, "feasible"),
-            (&z3.replace("Int 0", "Int 1"), 1, "a.smt2:2:1: this assertion is false"),
-            (&cvc5.replace("() U (as @U_1", "() U (as @U_0"), 1, "infeasible"),
-            (&cvc5.replace("Int 0", "Real 0.5"), 1, "needs a term of sort Int"),
+            (
+                &z3.replace("Int 0", "Int 1"),
+                1,
+                "a.smt2:2:1: this assertion is false",
+            ),
+            (
+                &cvc5.replace("() U (as @U_1", "() U (as @U_0"),
+                1,
+                "infeasible",
+            ),
+            (
+                &cvc5.replace("Int 0", "Real 0.5"),
+                1,
+                "needs a term of sort Int",
+            ),
             ("unsat\n", 1, "no model"),
         ],
     );

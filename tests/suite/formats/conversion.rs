@@ -5,13 +5,20 @@ use crate::command::imt_with_input;
 
 fn convert(text: &str, from: &str, to: &str) -> Result<String, String> {
     let run = imt_with_input(&["convert", "-", "-", "--format", from, "--to", to], text);
-    if run.code == Some(0) { Ok(run.stdout) } else { Err(run.stderr) }
+    if run.code == Some(0) {
+        Ok(run.stdout)
+    } else {
+        Err(run.stderr)
+    }
 }
 
 fn assert_kept(text: &str, format: &str, targets: &[&str], expected: &str) {
     for target in targets {
         let converted = convert(text, format, target).unwrap();
-        let answer = imt_with_input(&["--json", "--engine=exact", "--format", target], &converted);
+        let answer = imt_with_input(
+            &["--json", "--engine=exact", "--format", target],
+            &converted,
+        );
         assert_eq!(outcome(&answer), expected, "{text}\nbecame\n{converted}");
     }
 }
@@ -23,11 +30,17 @@ fn random_pseudo_boolean_problems_keep_the_optimum_of_brute_force() {
         let (mut text, mut costs) = ("soft: 9 ;\n".to_owned(), [0; 16]);
         for weight in [0, 1, 2, 3, 4] {
             let mut sums = [0; 16];
-            text += &if weight > 0 { format!("[{weight}] ") } else { String::new() };
+            text += &if weight > 0 {
+                format!("[{weight}] ")
+            } else {
+                String::new()
+            };
             for _ in 0..3 {
                 let (coefficient, factors) = (
                     random.i32(-3..=3),
-                    Vec::from_iter((0..random.u8(1..3)).map(|_| (random.usize(..4), random.bool()))),
+                    Vec::from_iter(
+                        (0..random.u8(1..3)).map(|_| (random.usize(..4), random.bool())),
+                    ),
                 );
                 text += &format!("{coefficient:+} ");
                 factors.iter().for_each(|(variable, value)| {
@@ -35,18 +48,40 @@ fn random_pseudo_boolean_problems_keep_the_optimum_of_brute_force() {
                 });
                 for (point, sum) in sums.iter_mut().enumerate() {
                     *sum += coefficient
-                        * i32::from(factors.iter().all(|(variable, value)| (point >> variable & 1 == 1) == *value));
+                        * i32::from(
+                            factors
+                                .iter()
+                                .all(|(variable, value)| (point >> variable & 1 == 1) == *value),
+                        );
                 }
             }
             let (side, equal) = (random.i32(-1..=2), random.bool());
             text += &format!("{} {side} ;\n", if equal { "=" } else { ">=" });
-            for (cost, _) in costs.iter_mut().zip(sums).filter(|(_, sum)| *sum < side || equal && *sum > side) {
+            for (cost, _) in costs
+                .iter_mut()
+                .zip(sums)
+                .filter(|(_, sum)| *sum < side || equal && *sum > side)
+            {
                 *cost += if weight > 0 { weight } else { 9 };
             }
         }
-        let expected = costs.iter().min().filter(|best| **best < 9).map_or("unsat".to_owned(), i32::to_string);
-        assert_kept(&text, "wbo", &["wbo", "opb", "mps", "lp", "smt2"], &expected);
-        assert_kept(&convert(&text, "wbo", "smt2").unwrap(), "smt2", &["lp", "opb", "wbo"], &expected);
+        let expected = costs
+            .iter()
+            .min()
+            .filter(|best| **best < 9)
+            .map_or("unsat".to_owned(), i32::to_string);
+        assert_kept(
+            &text,
+            "wbo",
+            &["wbo", "opb", "mps", "lp", "smt2"],
+            &expected,
+        );
+        assert_kept(
+            &convert(&text, "wbo", "smt2").unwrap(),
+            "smt2",
+            &["lp", "opb", "wbo"],
+            &expected,
+        );
     }
 }
 
@@ -56,9 +91,19 @@ fn fractions_sets_and_odd_names_survive() {
 bounds\n end <= 10/3\n 2 <= let <= 3\n -5 <= e1 <= 7\n é|b <= 1\nbinary\n k\nsemi\n let\nsos\n S2:: é|b:1 k:2 e1:3\nend";
     assert_eq!(outcome(&run("lp", program)), "520/63");
     assert_kept(program, "lp", &["lp", "mps", "smt2"], "520/63");
-    assert_kept(&convert(program, "lp", "mps").unwrap(), "mps", &["lp"], "520/63");
+    assert_kept(
+        &convert(program, "lp", "mps").unwrap(),
+        "mps",
+        &["lp"],
+        "520/63",
+    );
     assert_kept("+1 x1 +1 x2 >= 1 ;", "opb", &["lp", "mps", "smt2"], "sat");
-    assert_kept("min: +2 ~a -3 b ;\n+1 ~a +1 ~b >= 1 ;", "opb", &["opb", "lp", "mps", "smt2"], "-1");
+    assert_kept(
+        "min: +2 ~a -3 b ;\n+1 ~a +1 ~b >= 1 ;",
+        "opb",
+        &["opb", "lp", "mps", "smt2"],
+        "-1",
+    );
 }
 
 #[test]
@@ -79,14 +124,37 @@ fn what_cannot_be_expressed_is_named() {
             "lp",
             "1:26: LP cannot express uninterpreted functions",
         ),
-        ("(declare-const r Real)(assert (> r 0))", "smt2", "mps", "MPS cannot express strict inequalities"),
-        ("(declare-const x Int)(minimize x)(maximize x)", "smt2", "lp", "several objectives"),
+        (
+            "(declare-const r Real)(assert (> r 0))",
+            "smt2",
+            "mps",
+            "MPS cannot express strict inequalities",
+        ),
+        (
+            "(declare-const x Int)(minimize x)(maximize x)",
+            "smt2",
+            "lp",
+            "several objectives",
+        ),
         ("(check-sat)(check-sat)", "smt2", "lp", "several checks"),
-        ("min\n x\nst\nend", "lp", "opb", "OPB cannot express continuous"),
-        ("min\n x\nst\ngeneral\n x\nend", "lp", "opb", "integers other than 0 and 1, such as `x`"),
+        (
+            "min\n x\nst\nend",
+            "lp",
+            "opb",
+            "OPB cannot express continuous",
+        ),
+        (
+            "min\n x\nst\ngeneral\n x\nend",
+            "lp",
+            "opb",
+            "integers other than 0 and 1, such as `x`",
+        ),
         ("min: -1 x1 ;", "opb", "wbo", "can be negative"),
     ];
     for (text, from, to, cause) in rows {
-        assert!(convert(text, from, to).is_err_and(|message| message.contains(cause)), "{text}");
+        assert!(
+            convert(text, from, to).is_err_and(|message| message.contains(cause)),
+            "{text}"
+        );
     }
 }

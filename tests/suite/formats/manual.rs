@@ -8,9 +8,11 @@ use crate::command::{Folder, imt};
 fn matches(pattern: &str, text: &str) -> bool {
     match pattern.split_once("...") {
         None => pattern == text,
-        Some((start, rest)) => text
-            .strip_prefix(start)
-            .is_some_and(|text| (0..=text.len()).filter_map(|at| text.get(at..)).any(|tail| matches(rest, tail))),
+        Some((start, rest)) => text.strip_prefix(start).is_some_and(|text| {
+            (0..=text.len())
+                .filter_map(|at| text.get(at..))
+                .any(|tail| matches(rest, tail))
+        }),
     }
 }
 
@@ -22,7 +24,10 @@ fn the_examples_print_what_the_pages_show() {
     let search_path = format!("{}:{}", binaries.display(), std::env::var("PATH").unwrap());
     for page in ["command-line.md", "formats.md"] {
         let text = std::fs::read_to_string(root.join("docs").join(page)).unwrap();
-        let blocks = text.split("```console\n$ ").skip(1).map(|block| block.split("\n```").next().unwrap());
+        let blocks = text
+            .split("```console\n$ ")
+            .skip(1)
+            .map(|block| block.split("\n```").next().unwrap());
         let examples: Vec<&str> = blocks.flat_map(|block| block.split("\n$ ")).collect();
         assert!(!examples.is_empty());
         for example in examples {
@@ -35,7 +40,10 @@ fn the_examples_print_what_the_pages_show() {
                 .current_dir(folder.root())
                 .output();
             let printed = String::from_utf8(output.unwrap().stdout).unwrap();
-            assert!(matches(shown, printed.trim_end()), "{page}: {line}\n{printed}");
+            assert!(
+                matches(shown, printed.trim_end()),
+                "{page}: {line}\n{printed}"
+            );
         }
     }
 }
@@ -44,8 +52,14 @@ fn the_examples_print_what_the_pages_show() {
 fn the_manual_page_and_the_completions_know_the_options() {
     let page = imt(&["manual"]).stdout;
     assert!(
-        [".TH imt 1", "time\\-limit", "IMT CONVERT", "Exit status"].iter().all(|piece| page.contains(piece)),
+        [".TH imt 1", "time\\-limit", "IMT CONVERT", "Exit status"]
+            .iter()
+            .all(|piece| page.contains(piece)),
         "{page}"
     );
-    assert!(imt(&["completions", "bash"]).stdout.contains("--memory-limit"));
+    assert!(
+        imt(&["completions", "bash"])
+            .stdout
+            .contains("--memory-limit")
+    );
 }

@@ -19,7 +19,14 @@ fn run(format: &str, text: &str) -> Run {
 /// The objective, or the status where there is no optimum.
 fn outcome(run: &Run) -> String {
     let answer = run.json();
-    answer[if answer["status"] == "optimal" { "objective" } else { "status" }].as_str().unwrap().to_owned()
+    answer[if answer["status"] == "optimal" {
+        "objective"
+    } else {
+        "status"
+    }]
+    .as_str()
+    .unwrap()
+    .to_owned()
 }
 
 /// Each row is an input and its outcome.
@@ -33,7 +40,10 @@ fn assert_outcomes(format: &str, rows: &[(&str, &str)]) {
 fn assert_refusals(format: &str, rows: &[(&str, &str)]) {
     for (text, expected) in rows {
         let run = run(format, text);
-        assert!(run.code == Some(1) && run.stderr.contains(&format!("error: <stdin>:{expected}")), "{text}\n{run:?}");
+        assert!(
+            run.code == Some(1) && run.stderr.contains(&format!("error: <stdin>:{expected}")),
+            "{text}\n{run:?}"
+        );
         assert!(!run.stdout.contains("\"sat\""), "{text}\n{run:?}");
     }
 }

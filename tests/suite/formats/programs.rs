@@ -12,11 +12,20 @@ fn opb_is_read() {
             ("min: +3*v7 -2*v8 ;\n+1*v7 -1*v8 >= +0;", "0"),
             ("min: 2 ~x1 3 x2 ;\n1 x1 -1 x2 = 0 ;", "2"),
             ("min: -5 x1 ~x2 x1 +1 x1 +1 x3 ~x3 ;\n+1 x1 x3 >= 1 ;", "-4"),
-            ("max: +2 x1\n* within a statement\n+3 x2 -1 ; * after it\n+1 x1 +1 x2 <= 1;", "2"),
+            (
+                "max: +2 x1\n* within a statement\n+3 x2 -1 ; * after it\n+1 x1 +1 x2 <= 1;",
+                "2",
+            ),
             ("min: ;\n+1 x1 >= 1 ;", "0"),
-            ("min: +1 x1 +2 x2 -4 x3 ;\n+1 x1 +1 x2 > 1 ;\n+2 x3 < 2 ;", "3"),
+            (
+                "min: +1 x1 +2 x2 -4 x3 ;\n+1 x1 +1 x2 > 1 ;\n+2 x3 < 2 ;",
+                "3",
+            ),
             ("min: +1 x1 -1 x2 ;\n+1 x1≥1 ;\n+1 x2 ≤ 0 ;", "1"),
-            ("min: +100000000000000000001 x1 +100000000000000000002 x2 ;\n+1 x1 +1 x2 >= 1 ;", "100000000000000000001"),
+            (
+                "min: +100000000000000000001 x1 +100000000000000000002 x2 ;\n+1 x1 +1 x2 >= 1 ;",
+                "100000000000000000001",
+            ),
             ("soft: ;\n[2] +1 x1 >= 1 ;\n[3] +1 x1 +1 x2 = 0 ;", "2"),
             ("soft: 2 ;\n[2] +1 x1 >= 1 ;\n[3] +1 ~x1 >= 1 ;", "unsat"),
         ],
@@ -75,7 +84,12 @@ fn mps_is_read() {
             "6",
         ),
     ];
-    assert_outcomes("mps", &rows.each_ref().map(|(text, optimum)| (text.as_str(), *optimum)));
+    assert_outcomes(
+        "mps",
+        &rows
+            .each_ref()
+            .map(|(text, optimum)| (text.as_str(), *optimum)),
+    );
     assert_refusals(
         "mps",
         &[
@@ -83,12 +97,21 @@ fn mps_is_read() {
             (&mps(1, "G", " y s 1"), "7:4: unknown row `s`"),
             (&mps(1, "G", " y r 1,5"), "7:6: `1,5`: not a number"),
             (&mps(1, "G", "BOUNDS\n XX B x 1"), "8:2: unknown bound type"),
-            (&mps(1, "G", "BOUNDS\n LO B x inf"), "8:9: no value can meet"),
+            (
+                &mps(1, "G", "BOUNDS\n LO B x inf"),
+                "8:9: no value can meet",
+            ),
             (&mps(1, "G", "QUADOBJ\n x x 1"), "7:1: quadratic"),
             (&mps(1, "G", "QCMATRIX r\n x x 1"), "7:1: quadratic rows"),
             (&mps(1, "G", "BOUND"), "7:1: unknown section `BOUND`"),
-            ("ROWS\n N c\n L c\nENDATA", "3:4: the row `c` is declared twice"),
-            ("ROWS\n N c\nCOLUMNS\n x c 1\n", "5:1: the file ends before `ENDATA`"),
+            (
+                "ROWS\n N c\n L c\nENDATA",
+                "3:4: the row `c` is declared twice",
+            ),
+            (
+                "ROWS\n N c\nCOLUMNS\n x c 1\n",
+                "5:1: the file ends before `ENDATA`",
+            ),
         ],
     );
 }
@@ -98,22 +121,46 @@ fn lp_is_read() {
     assert_outcomes(
         "lp",
         &[
-            ("MAXIMIZE 2x + 3y - 1 \\ note\nS.T. x + y =< 4\nc-2: y < 1.5 c3: x > 1\nEND", "17/2"),
+            (
+                "MAXIMIZE 2x + 3y - 1 \\ note\nS.T. x + y =< 4\nc-2: y < 1.5 c3: x > 1\nEND",
+                "17/2",
+            ),
             ("min\n obj: 2e1x + 2ex\nst\n x + ex + ex + 1 >= 2\nend", "1"),
-            ("min\n x\nst\n r: -5 <= x - y <= 3\nbounds\n x free\n y = 1\nend", "-4"),
+            (
+                "min\n x\nst\n r: -5 <= x - y <= 3\nbounds\n x free\n y = 1\nend",
+                "-4",
+            ),
             ("max\n x\nst\n 6 >= 2 x\nend", "3"),
-            ("max\n x + y\nst\nbounds\n -inf <= x <= -1\n 4 >= y >= 2\nend", "3"),
+            (
+                "max\n x + y\nst\nbounds\n -inf <= x <= -1\n 4 >= y >= 2\nend",
+                "3",
+            ),
             ("max\n x\nst\nbounds\n x <= -1\nend", "unsat"),
             ("max\n x\nst\n x <= 1e30\nend", "unbounded"),
-            ("max\n bin + end\nst\n st: bin + end <= 2.5\nbounds\n end <= 1\ngeneral\n bin\n end\nend", "2"),
-            ("max\n x[1,-2] + b\nst\n 2 x[1,-2] <= 7\ngenerals\n x[1,-2]\nbinaries\n b\nend", "4"),
-            ("max\n x - 2 b\nst\n b = 0 -> x <= 1\nbounds\n x <= 9\nbin\n b\nend", "7"),
-            ("min\n x\nst\n x >= 1\nbounds\n 3 <= x <= 5\nsemi-continuous\n x\nend", "3"),
+            (
+                "max\n bin + end\nst\n st: bin + end <= 2.5\nbounds\n end <= 1\ngeneral\n bin\n end\nend",
+                "2",
+            ),
+            (
+                "max\n x[1,-2] + b\nst\n 2 x[1,-2] <= 7\ngenerals\n x[1,-2]\nbinaries\n b\nend",
+                "4",
+            ),
+            (
+                "max\n x - 2 b\nst\n b = 0 -> x <= 1\nbounds\n x <= 9\nbin\n b\nend",
+                "7",
+            ),
+            (
+                "min\n x\nst\n x >= 1\nbounds\n 3 <= x <= 5\nsemi-continuous\n x\nend",
+                "3",
+            ),
             (
                 "max\n 3 a + b + 3 c + 2 d\nst\nbounds\n a <= 1\n b <= 1\n c <= 1\n d <= 1\nsos\n s: S2:: a:1 c:3 b:2 d:4\nend",
                 "5",
             ),
-            ("min\n a + b + c\nst\nbounds\n a >= -1\n b >= -2\n c >= -3\nsos\n S1:: a:1 b:2 c:3\nend", "-3"),
+            (
+                "min\n a + b + c\nst\nbounds\n a >= -1\n b >= -2\n c >= -3\nsos\n S1:: a:1 b:2 c:3\nend",
+                "-3",
+            ),
             ("min\n obj:\nst\n e: >= -1\n 0 <= 1\nend", "0"),
             ("min\nst\n x >= 1\nend", "sat"),
         ],
@@ -123,15 +170,33 @@ fn lp_is_read() {
         &[
             ("min\n x + [ x ^ 2 ] / 2\nst\nend", "2:6: quadratic terms"),
             ("min\n x\nst\n x * y >= 1\nend", "4:4: quadratic terms"),
-            ("min\n x y\nst\nend", "2:4: expected `+`, `-` or `Subject To`"),
-            ("min\n x\nst\n x >= 2 y\nend", "4:9: expected the end of the constraint"),
+            (
+                "min\n x y\nst\nend",
+                "2:4: expected `+`, `-` or `Subject To`",
+            ),
+            (
+                "min\n x\nst\n x >= 2 y\nend",
+                "4:9: expected the end of the constraint",
+            ),
             ("min\n x\nst\n x >= y\nend", "4:7: expected a number"),
             ("min\n x\nst\n 1 <= x >= 2\nend", "4:9: the two relations"),
-            ("min\n x\nst\n b = 2 -> x >= 1\nend", "4:2: an indicator has the form"),
+            (
+                "min\n x\nst\n b = 2 -> x >= 1\nend",
+                "4:2: an indicator has the form",
+            ),
             ("min\n x\nst\nbounds\n x 3\nend", "5:4: expected `<=`"),
-            ("min\n x\nst\nsos\n S1:: x:1 y:2 x:3\nend", "5:15: `x` is in this set twice"),
-            ("min\n x\nst\nend\n x >= 1", "5:2: expected nothing after `End`"),
-            ("max: 3x + 2y;\nc1: x + y <= 4;", "1:1: files in lp_solve's LP format"),
+            (
+                "min\n x\nst\nsos\n S1:: x:1 y:2 x:3\nend",
+                "5:15: `x` is in this set twice",
+            ),
+            (
+                "min\n x\nst\nend\n x >= 1",
+                "5:2: expected nothing after `End`",
+            ),
+            (
+                "max: 3x + 2y;\nc1: x + y <= 4;",
+                "1:1: files in lp_solve's LP format",
+            ),
             ("x + y >= 1", "1:1: expected `Minimize` or `Maximize`"),
         ],
     );
@@ -144,7 +209,14 @@ fn unsat_warns_of_numbers_that_look_rounded() {
         ("0.3", "1", "unsat", false),
         ("0.333333333333333", "0", "0", false),
     ] {
-        let run = run("lp", &format!("min\n x\nst\n {third} x = {side}\ngeneral\n x\nend"));
-        assert_eq!((outcome(&run).as_str(), run.stderr.contains(third)), (expected, warns), "{run:?}");
+        let run = run(
+            "lp",
+            &format!("min\n x\nst\n {third} x = {side}\ngeneral\n x\nend"),
+        );
+        assert_eq!(
+            (outcome(&run).as_str(), run.stderr.contains(third)),
+            (expected, warns),
+            "{run:?}"
+        );
     }
 }

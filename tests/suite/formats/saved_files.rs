@@ -27,10 +27,17 @@ fn encodings_and_line_ends_do_not_matter() {
             clean.replace(' ', "\t").trim_end().into(),
         ];
         for (at, bytes) in variants.iter().enumerate() {
-            let name =
-                if at % 2 == 0 { format!("my café.{}", extension.to_uppercase()) } else { "no extension".to_owned() };
+            let name = if at % 2 == 0 {
+                format!("my café.{}", extension.to_uppercase())
+            } else {
+                "no extension".to_owned()
+            };
             assert_eq!(
-                outcome(&imt(&["--json", "--engine=exact", &folder.file(&name, bytes)])),
+                outcome(&imt(&[
+                    "--json",
+                    "--engine=exact",
+                    &folder.file(&name, bytes)
+                ])),
                 optimum,
                 "{extension} {at}"
             );
@@ -54,7 +61,10 @@ fn compressed_files_are_unpacked_and_damaged_ones_refused() {
         assert_eq!(outcome(&imt(&["--json", &path])), "65/3");
         assert_eq!(outcome(&imt_with_input(&["--json"], &bytes)), "65/3");
         let run = imt(&[folder.file("short.mps", &bytes[..bytes.len() - 9])]);
-        assert!(run.code == Some(1) && run.stderr.contains("damaged or cut short"), "{packing} {run:?}");
+        assert!(
+            run.code == Some(1) && run.stderr.contains("damaged or cut short"),
+            "{packing} {run:?}"
+        );
     }
 }
 
@@ -69,7 +79,10 @@ fn what_is_no_problem_is_named() {
     ];
     for (name, bytes, cause) in rows {
         let run = imt(&[folder.file(name, bytes)]);
-        assert!(run.code == Some(1) && run.stderr.contains(cause) && run.stdout.is_empty(), "{run:?}");
+        assert!(
+            run.code == Some(1) && run.stderr.contains(cause) && run.stdout.is_empty(),
+            "{run:?}"
+        );
     }
     assert_eq!(imt(&[folder.path("missing.lp")]).code, Some(1));
 }

@@ -23,7 +23,10 @@ fn terms_have_their_standard_values() {
         ("(* (- x x (- 2)) x)", "14"),
         ("(* x (+ 1 (ite p 2 3)))", "21"),
         ("(div x (ite p 2 3))", "3"),
-        ("(* 123456789012345678901234567890 x)", "864197523086419752308641975230"),
+        (
+            "(* 123456789012345678901234567890 x)",
+            "864197523086419752308641975230",
+        ),
         ("(< 1 x 8 8)", "false"),
         ("(>= 9 x 7 r)", "true"),
         ("(distinct x 1 7)", "false"),
@@ -43,17 +46,33 @@ fn terms_have_their_standard_values() {
     ];
     let start = "(define-sort Row (X) (Array Int X))(define-fun times ((a Int) (b Int)) Int (* a b))
         (define-const same Int 2)(define-const same Bool true)(assert (and p (= x 7) (= r 2.5)))(check-sat)";
-    let questions: String = rows.iter().map(|(term, _)| format!("(get-value ({term}))")).collect();
-    let expected: String = rows.iter().map(|(term, value)| format!("(({term} {value}))\n")).collect();
-    assert_eq!(responses(&format!("{DECLARATIONS}{start}{questions}")), format!("sat\n{expected}"));
+    let questions: String = rows
+        .iter()
+        .map(|(term, _)| format!("(get-value ({term}))"))
+        .collect();
+    let expected: String = rows
+        .iter()
+        .map(|(term, value)| format!("(({term} {value}))\n"))
+        .collect();
+    assert_eq!(
+        responses(&format!("{DECLARATIONS}{start}{questions}")),
+        format!("sat\n{expected}")
+    );
 }
 
 #[test]
 fn division_by_zero_is_some_function_of_the_dividend() {
-    for (formula, status) in
-        [("(= (div x 0) 5 (mod x 0))", "sat"), ("(and (= r x) (distinct (/ r 0) (/ x 0.0)))", "unsat")]
-    {
-        assert_eq!(outcome(&run("smt2", &format!("{DECLARATIONS}(assert {formula})(check-sat)"))), status);
+    for (formula, status) in [
+        ("(= (div x 0) 5 (mod x 0))", "sat"),
+        ("(and (= r x) (distinct (/ r 0) (/ x 0.0)))", "unsat"),
+    ] {
+        assert_eq!(
+            outcome(&run(
+                "smt2",
+                &format!("{DECLARATIONS}(assert {formula})(check-sat)")
+            )),
+            status
+        );
     }
 }
 
@@ -62,7 +81,10 @@ fn faults_are_named_with_their_places() {
     let rows = [
         ("(assert (> (* x x) 0))", "2:13: non-linear terms"),
         ("(assert (> (div 1 x) 0))", "2:13: non-linear terms"),
-        ("(define-fun sq ((a Int)) Int (* a a))(assert (> (sq x) 0))", "2:50: non-linear terms"),
+        (
+            "(define-fun sq ((a Int)) Int (* a a))(assert (> (sq x) 0))",
+            "2:50: non-linear terms",
+        ),
         ("(declare-const v (_ BitVec 8))", "2:19: bit-vectors"),
         ("(assert (= #x01 #x02))", "2:12: bit-vectors"),
         ("(declare-const s String)", "2:18: strings"),
@@ -70,17 +92,44 @@ fn faults_are_named_with_their_places() {
         ("(define-fun-rec g () Int 1)", "2:2: recursive functions"),
         ("(assert (> y 0))", "2:12: `y` is not declared"),
         ("(assert (and |é| y))", "2:14: `é` is not declared"),
-        ("(assert (and (let ((y p)) y) y))", "2:30: `y` is not declared"),
-        ("(assert x)", "2:9: `assert` needs a term of sort Bool, not Int"),
-        ("(assert (= p 1))", "2:10: `=` needs a term of sort Bool, not Int"),
-        ("(assert (= (mod r 2) 0))", "2:13: `mod` needs a term of sort Int, not Real"),
-        ("(assert (= (f 1 2) 0))", "2:13: `f` takes 1 argument, not 2"),
+        (
+            "(assert (and (let ((y p)) y) y))",
+            "2:30: `y` is not declared",
+        ),
+        (
+            "(assert x)",
+            "2:9: `assert` needs a term of sort Bool, not Int",
+        ),
+        (
+            "(assert (= p 1))",
+            "2:10: `=` needs a term of sort Bool, not Int",
+        ),
+        (
+            "(assert (= (mod r 2) 0))",
+            "2:13: `mod` needs a term of sort Int, not Real",
+        ),
+        (
+            "(assert (= (f 1 2) 0))",
+            "2:13: `f` takes 1 argument, not 2",
+        ),
         ("(assert (= f 0))", "2:12: `f` takes 1 argument, not 0"),
-        ("(define-const c Int 0.5)", "2:21: `c` needs a term of sort Int, not Real"),
+        (
+            "(define-const c Int 0.5)",
+            "2:21: `c` needs a term of sort Int, not Real",
+        ),
         ("(declare-const x Int)", "2:16: `x` is already declared"),
-        ("(declare-const x Real)(assert (> x 0))", "2:34: `x` is declared with several sorts"),
-        ("(assert (forall ((k Int)) (! (> k 0) :named n)))", "2:45: a named term may not use"),
-        ("(assert (> x 1e99999))", "2:14: `1e99999`: an exponent beyond"),
+        (
+            "(declare-const x Real)(assert (> x 0))",
+            "2:34: `x` is declared with several sorts",
+        ),
+        (
+            "(assert (forall ((k Int)) (! (> k 0) :named n)))",
+            "2:45: a named term may not use",
+        ),
+        (
+            "(assert (> x 1e99999))",
+            "2:14: `1e99999`: an exponent beyond",
+        ),
         ("(assert (> x 12abc))", "2:14: `12abc`: not a number"),
         ("(assert p p)", "2:11: expected `)`, found `p`"),
         ("(assert |p)", "2:9: this `|` is never closed"),
@@ -90,16 +139,32 @@ fn faults_are_named_with_their_places() {
     let scripts = rows.map(|(text, _)| format!("{DECLARATIONS}{text}(check-sat)"));
     assert_refusals(
         "smt2",
-        &scripts.iter().zip(rows).map(|(script, row)| (script.as_str(), row.1)).collect::<Vec<_>>(),
+        &scripts
+            .iter()
+            .zip(rows)
+            .map(|(script, row)| (script.as_str(), row.1))
+            .collect::<Vec<_>>(),
     );
 }
 
 #[test]
 fn deep_and_shared_terms_are_read() {
     const DEPTH: usize = 200_000;
-    let nested = format!("(assert (= x {}0{}))", "(+ 1 ".repeat(DEPTH), ")".repeat(DEPTH));
-    let bound = format!("(assert {}(= x 0){})", "(let ((x (- x 1))) ".repeat(DEPTH), ")".repeat(DEPTH));
-    let shared = format!("(assert {}p{})", "(let ((p (and p (or p (> r 0))))) ".repeat(200), ")".repeat(200));
+    let nested = format!(
+        "(assert (= x {}0{}))",
+        "(+ 1 ".repeat(DEPTH),
+        ")".repeat(DEPTH)
+    );
+    let bound = format!(
+        "(assert {}(= x 0){})",
+        "(let ((x (- x 1))) ".repeat(DEPTH),
+        ")".repeat(DEPTH)
+    );
+    let shared = format!(
+        "(assert {}p{})",
+        "(let ((p (and p (or p (> r 0))))) ".repeat(200),
+        ")".repeat(200)
+    );
     let script = format!("{DECLARATIONS}{nested}{bound}{shared}(check-sat)(get-value (x))");
     assert_eq!(responses(&script), format!("sat\n((x {DEPTH}))\n"));
 }

@@ -8,16 +8,34 @@ use crate::command::{Folder, command, imt};
 #[test]
 fn scripts_get_their_responses() {
     let rows = [
-        ("(push 2)(assert (< x 0 x))(check-sat)(pop 1)(check-sat)(pop 1)(check-sat)", "unsat sat sat"),
-        ("(push)(declare-const y Int)(pop)(declare-const y Bool)(assert y)(check-sat)(eval y)", "sat true"),
-        ("(set-option :global-declarations true)(push)(define-const y Int 4)(pop)(check-sat)(eval y)", "sat 4"),
-        ("(assert false)(push 1)(reset-assertions)(declare-const x Int)(check-sat)", "sat"),
+        (
+            "(push 2)(assert (< x 0 x))(check-sat)(pop 1)(check-sat)(pop 1)(check-sat)",
+            "unsat sat sat",
+        ),
+        (
+            "(push)(declare-const y Int)(pop)(declare-const y Bool)(assert y)(check-sat)(eval y)",
+            "sat true",
+        ),
+        (
+            "(set-option :global-declarations true)(push)(define-const y Int 4)(pop)(check-sat)(eval y)",
+            "sat 4",
+        ),
+        (
+            "(assert false)(push 1)(reset-assertions)(declare-const x Int)(check-sat)",
+            "sat",
+        ),
         (
             "(reset-assertions)(declare-const x Bool)(assert (and x p))(check-sat)(get-model)",
             "sat ( (define-fun p () Bool true) (define-fun x () Bool true) )",
         ),
-        ("(assert false)(reset)(declare-const x Bool)(assert x)(check-sat)", "sat"),
-        ("(check-sat-assuming (p (< x 0 x)))(get-unsat-assumptions)(check-sat)", "unsat ((< x 0 x)) sat"),
+        (
+            "(assert false)(reset)(declare-const x Bool)(assert x)(check-sat)",
+            "sat",
+        ),
+        (
+            "(check-sat-assuming (p (< x 0 x)))(get-unsat-assumptions)(check-sat)",
+            "unsat ((< x 0 x)) sat",
+        ),
         (
             "(assert (and (! p :named a) (not (! (> x 0) :named |b c|))))(check-sat)(get-assignment)",
             "sat ((a true) (|b c| false))",
@@ -30,8 +48,14 @@ fn scripts_get_their_responses() {
             "(set-option :smt.magic 1)(get-option :magic)(get-info :magic)(get-proof)",
             "unsupported unsupported unsupported unsupported",
         ),
-        ("(echo \"a \"\"(b\"\"\")(get-info :name)", "\"a \"\"(b\"\"\" (:name \"imt\")"),
-        ("(assert (< x 0 x))(check-sat)(get-info :evidence)", "unsat (:evidence exact)"),
+        (
+            "(echo \"a \"\"(b\"\"\")(get-info :name)",
+            "\"a \"\"(b\"\"\" (:name \"imt\")",
+        ),
+        (
+            "(assert (< x 0 x))(check-sat)(get-info :evidence)",
+            "unsat (:evidence exact)",
+        ),
         (
             "(set-option :timeout 9000)(get-option :timeout)(push 3)(get-info :assertion-stack-levels)",
             "9000 (:assertion-stack-levels 3)",
@@ -43,8 +67,14 @@ fn scripts_get_their_responses() {
         ),
     ];
     for (script, expected) in rows {
-        let output = responses(&format!("(declare-const x Int)(declare-const p Bool){script}"));
-        assert_eq!(output.split_whitespace().collect::<Vec<_>>().join(" "), expected, "{script}");
+        let output = responses(&format!(
+            "(declare-const x Int)(declare-const p Bool){script}"
+        ));
+        assert_eq!(
+            output.split_whitespace().collect::<Vec<_>>().join(" "),
+            expected,
+            "{script}"
+        );
     }
 }
 
@@ -53,23 +83,41 @@ fn an_error_has_no_effect() {
     let script = "(declare-const x Int)\n(assert (and (! false :named a) (let ((x true)) y)))\n(pop 1)\n(get-model)
         (declare-const a Bool)(assert (= x 2))(check-sat)(eval x)(assert a)(eval x)";
     let output = responses(script);
-    let starts = ["(error \"<stdin>:2:49: ", "(error \"<stdin>:3:2: ", "(error \"<stdin>:4:1: ", "sat", "2", "(error "];
+    let starts = [
+        "(error \"<stdin>:2:49: ",
+        "(error \"<stdin>:3:2: ",
+        "(error \"<stdin>:4:1: ",
+        "sat",
+        "2",
+        "(error ",
+    ];
     assert_eq!(output.lines().count(), starts.len(), "{output}");
-    assert!(output.lines().zip(starts).all(|(line, start)| line.starts_with(start)), "{output}");
+    assert!(
+        output
+            .lines()
+            .zip(starts)
+            .all(|(line, start)| line.starts_with(start)),
+        "{output}"
+    );
 }
 
 #[test]
 fn a_file_is_not_called_sat_without_an_assertion_that_is_out_of_scope() {
-    let script =
-        "(declare-const x Int)(push)(assert (< (* x x) 0))(check-sat)(check-sat-assuming (false))(pop)(check-sat)";
+    let script = "(declare-const x Int)(push)(assert (< (* x x) 0))(check-sat)(check-sat-assuming (false))(pop)(check-sat)";
     let run = imt(&[Folder::new().file("a.smt2", script)]);
-    assert_eq!((run.code, run.stdout.lines().skip(1).collect()), (Some(1), vec!["unknown", "unsat", "sat"]));
+    assert_eq!(
+        (run.code, run.stdout.lines().skip(1).collect()),
+        (Some(1), vec!["unknown", "unsat", "sat"])
+    );
 }
 
 #[test]
 fn each_command_is_answered_before_the_next_is_sent() {
     let mut child = command(&["-in", "-smt2", "-T:60"]).spawn().unwrap();
-    let (mut input, mut lines) = (child.stdin.take().unwrap(), BufReader::new(child.stdout.take().unwrap()).lines());
+    let (mut input, mut lines) = (
+        child.stdin.take().unwrap(),
+        BufReader::new(child.stdout.take().unwrap()).lines(),
+    );
     let exchanges = [
         ("(set-option :print-success true)", "success"),
         ("(declare-const |x)| Int) ; (\n(assert (= |x)|", "success"),
@@ -97,7 +145,9 @@ fn cores_are_minimal() {
         let holds = |chosen: &[usize]| {
             let point = |code: i32| [0, code % 21 - 10, code / 21 - 10];
             (0..21 * 21).map(point).any(|v| {
-                chosen.iter().all(|at| v[bounds[*at][0] as usize] - v[bounds[*at][1] as usize] <= bounds[*at][2])
+                chosen.iter().all(|at| {
+                    v[bounds[*at][0] as usize] - v[bounds[*at][1] as usize] <= bounds[*at][2]
+                })
             })
         };
         let assertions: String = bounds
@@ -109,10 +159,18 @@ fn cores_are_minimal() {
             "(set-option :produce-unsat-cores true)(declare-const v0 Int)(declare-const v1 Int)(declare-const v2 Int){assertions}(check-sat)(get-unsat-core)"
         );
         let output = crate::command::imt_with_input(&["--engine", engine], script).stdout;
-        let Some(names) = output.strip_prefix("unsat\n") else { continue };
-        let core: Vec<usize> = names.split(['(', ')', ' ', 'n', '\n']).filter_map(|word| word.parse().ok()).collect();
+        let Some(names) = output.strip_prefix("unsat\n") else {
+            continue;
+        };
+        let core: Vec<usize> = names
+            .split(['(', ')', ' ', 'n', '\n'])
+            .filter_map(|word| word.parse().ok())
+            .collect();
         assert!(!holds(&core), "{bounds:?} {core:?}");
-        assert!((0..core.len()).all(|at| holds(&[&core[..at], &core[at + 1..]].concat())), "{bounds:?} {core:?}");
+        assert!(
+            (0..core.len()).all(|at| holds(&[&core[..at], &core[at + 1..]].concat())),
+            "{bounds:?} {core:?}"
+        );
         cores += 1;
     }
     assert!(cores >= 4);

@@ -21,7 +21,9 @@ pub(super) fn substitute(terms: &mut Terms, problem: &mut Problem) -> Vec<(Symbo
                 continue;
             }
             on_path.insert(term);
-            let children = definitions.get(&term).map_or(terms.args(term), std::slice::from_ref);
+            let children = definitions
+                .get(&term)
+                .map_or(terms.args(term), std::slice::from_ref);
             match children.get(next).copied() {
                 Some(child) if on_path.contains(&child) => {
                     // A cycle, whose last definition stays an equation.
@@ -57,10 +59,17 @@ pub(super) fn substitute(terms: &mut Terms, problem: &mut Problem) -> Vec<(Symbo
 fn candidates(terms: &Terms, problem: &Problem) -> FxHashMap<TermId, TermId> {
     let mut definitions = FxHashMap::default();
     for (fact, value) in facts(terms, &problem.assertions()) {
-        let (Op::Equal, true, &[older, newer]) = (terms.op(fact), value, terms.args(fact)) else { continue };
-        let free = |side: TermId| terms.as_variable(side).is_some() && !definitions.contains_key(&side);
+        let (Op::Equal, true, &[older, newer]) = (terms.op(fact), value, terms.args(fact)) else {
+            continue;
+        };
+        let free =
+            |side: TermId| terms.as_variable(side).is_some() && !definitions.contains_key(&side);
         if terms.array_parts(terms.sort(older)).is_some() {
-            definitions.extend([(newer, older), (older, newer)].into_iter().find(|(variable, _)| free(*variable)));
+            definitions.extend(
+                [(newer, older), (older, newer)]
+                    .into_iter()
+                    .find(|(variable, _)| free(*variable)),
+            );
         }
     }
     definitions

@@ -49,7 +49,9 @@ impl Pass<'_> {
                         pending.push(inner);
                     }
                     (Op::Ite, &[_, then, otherwise]) => pending.extend([then, otherwise]),
-                    (Op::Apply(symbol), _) => groups.unite(equation, *symbols.entry(symbol).or_insert(equation)),
+                    (Op::Apply(symbol), _) => {
+                        groups.unite(equation, *symbols.entry(symbol).or_insert(equation))
+                    }
                     _ => needed.push((equation, None)),
                 }
             }
@@ -65,7 +67,11 @@ impl Pass<'_> {
         }
         let truth_values = BTreeSet::from([Some(TermId::TRUE), Some(TermId::FALSE)]);
         for (equation, (premise, sides)) in equalities.into_iter().enumerate() {
-            for place in if self.index == Sort::BOOL { &truth_values } else { &places[groups.find(equation)] } {
+            for place in if self.index == Sort::BOOL {
+                &truth_values
+            } else {
+                &places[groups.find(equation)]
+            } {
                 let agree = self.agree_at(sides, *place)?;
                 if agree != premise {
                     lemmas.push(self.terms.implies(premise, agree));

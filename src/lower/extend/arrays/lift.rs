@@ -18,9 +18,22 @@ pub(super) struct Record {
 }
 
 /// The symbol of an application and the values of its arguments.
-fn point(terms: &Terms, evaluator: &mut Evaluator, application: TermId) -> Option<(Symbol, Vec<Value>)> {
-    let Op::Apply(symbol) = terms.op(application) else { return None };
-    Some((symbol, terms.args(application).iter().map(|arg| evaluator.value(*arg).cloned()).collect::<Option<_>>()?))
+fn point(
+    terms: &Terms,
+    evaluator: &mut Evaluator,
+    application: TermId,
+) -> Option<(Symbol, Vec<Value>)> {
+    let Op::Apply(symbol) = terms.op(application) else {
+        return None;
+    };
+    Some((
+        symbol,
+        terms
+            .args(application)
+            .iter()
+            .map(|arg| evaluator.value(*arg).cloned())
+            .collect::<Option<_>>()?,
+    ))
 }
 
 impl Record {
@@ -30,28 +43,35 @@ impl Record {
         let mut contents: FxHashMap<_, (Value, BTreeMap<Value, Value>)> = FxHashMap::default();
         for &(base, place, element) in &self.reads {
             let key = point(terms, &mut evaluator, base)?;
-            let (default, entries) = contents.entry(key).or_insert_with(|| (common.clone(), BTreeMap::new()));
+            let (default, entries) = contents
+                .entry(key)
+                .or_insert_with(|| (common.clone(), BTreeMap::new()));
             let element = evaluator.value(element)?.clone();
             match place {
                 Some(index) => drop(entries.insert(evaluator.value(index)?.clone(), element)),
                 None => *default = element,
             }
         }
-        let arrays: FxHashMap<_, Value> =
-            contents.into_iter().map(|(key, (default, entries))| (key, ArrayValue::new(default, entries))).collect();
+        let arrays: FxHashMap<_, Value> = contents
+            .into_iter()
+            .map(|(key, (default, entries))| (key, ArrayValue::new(default, entries)))
+            .collect();
 
         let mut settings = Vec::with_capacity(self.applications.len());
         for &(application, image) in &self.applications {
             let value = if terms.sort(application) == self.sort {
                 let read = arrays.get(&point(terms, &mut evaluator, image)?);
-                read.cloned().unwrap_or_else(|| Value::default_of(terms, self.sort))
+                read.cloned()
+                    .unwrap_or_else(|| Value::default_of(terms, self.sort))
             } else {
                 evaluator.value(image)?.clone()
             };
             settings.push((point(terms, &mut evaluator, application)?, value.clone()));
             evaluator.bind(application, value);
         }
-        settings.into_iter().for_each(|((symbol, args), value)| model.set(symbol, args, value));
+        settings
+            .into_iter()
+            .for_each(|((symbol, args), value)| model.set(symbol, args, value));
         Some(())
     }
 }

@@ -21,18 +21,30 @@ pub(super) struct Eliminated {
     sorts: Vec<lift::Record>,
 }
 
-pub(super) fn eliminate(terms: &mut Terms, fresh: &mut Fresh, problem: &mut Problem) -> Result<Eliminated, String> {
+pub(super) fn eliminate(
+    terms: &mut Terms,
+    fresh: &mut Fresh,
+    problem: &mut Problem,
+) -> Result<Eliminated, String> {
     cases::merge(terms, fresh, problem);
-    let mut eliminated = Eliminated { definitions: definitions::substitute(terms, problem), sorts: Vec::new() };
+    let mut eliminated = Eliminated {
+        definitions: definitions::substitute(terms, problem),
+        sorts: Vec::new(),
+    };
     loop {
         let survey = problem.survey(terms);
         // A sort is made after its parts, so the newest is part of no other.
         let sorts = survey.order.iter().map(|term| terms.sort(*term));
-        let Some((sort, (index, element))) = sorts.filter_map(|s| Some((s, terms.array_parts(s)?))).max() else {
+        let Some((sort, (index, element))) =
+            sorts.filter_map(|s| Some((s, terms.array_parts(s)?))).max()
+        else {
             return Ok(eliminated);
         };
         if index != Sort::BOOL && is_finite(terms, index) {
-            return Err("arrays whose indices are arrays of Booleans over Booleans are not supported".to_owned());
+            return Err(
+                "arrays whose indices are arrays of Booleans over Booleans are not supported"
+                    .to_owned(),
+            );
         }
         let pass = reads::Pass::new(terms, fresh, [sort, index, element], problem.term_limit);
         eliminated.sorts.push(pass.run(problem, &survey)?);
@@ -54,9 +66,15 @@ fn is_finite(terms: &Terms, sort: Sort) -> bool {
 impl Eliminated {
     /// `None` if the model gives some symbol a value outside its sort.
     pub fn lift(&self, terms: &Terms, model: &mut Model) -> Option<()> {
-        self.sorts.iter().rev().try_for_each(|record| record.lift(terms, model))?;
+        self.sorts
+            .iter()
+            .rev()
+            .try_for_each(|record| record.lift(terms, model))?;
         let mut evaluator = Evaluator::new(terms, model);
-        let values = self.definitions.iter().map(|(symbol, term)| Some((*symbol, evaluator.value(*term)?.clone())));
+        let values = self
+            .definitions
+            .iter()
+            .map(|(symbol, term)| Some((*symbol, evaluator.value(*term)?.clone())));
         for (symbol, value) in values.collect::<Option<Vec<_>>>()? {
             model.set(symbol, Vec::new(), value);
         }

@@ -30,11 +30,31 @@ pub(super) struct Pass<'a> {
 
 impl<'a> Pass<'a> {
     /// The sorts are those of the arrays, their indices and their elements.
-    pub fn new(terms: &'a mut Terms, fresh: &'a mut Fresh, sorts: [Sort; 3], term_limit: usize) -> Pass<'a> {
+    pub fn new(
+        terms: &'a mut Terms,
+        fresh: &'a mut Fresh,
+        sorts: [Sort; 3],
+        term_limit: usize,
+    ) -> Pass<'a> {
         let [sort, index, element] = sorts;
         let (reads, equalities, arguments) = Default::default();
-        let record = Record { sort, applications: Vec::new(), reads: Vec::new() };
-        Pass { terms, fresh, sort, index, element, term_limit, reads, equalities, arguments, record }
+        let record = Record {
+            sort,
+            applications: Vec::new(),
+            reads: Vec::new(),
+        };
+        Pass {
+            terms,
+            fresh,
+            sort,
+            index,
+            element,
+            term_limit,
+            reads,
+            equalities,
+            arguments,
+            record,
+        }
     }
 
     pub fn run(mut self, problem: &mut Problem, survey: &Survey) -> Result<Record, String> {
@@ -48,7 +68,9 @@ impl<'a> Pass<'a> {
                     self.equalities.push((TermId::TRUE, [args[0], args[1]]));
                     TermId::TRUE
                 }
-                Op::Equal if on_arrays => self.equality(args[0], args[1], survey.polarities[&term])?,
+                Op::Equal if on_arrays => {
+                    self.equality(args[0], args[1], survey.polarities[&term])?
+                }
                 Op::Distinct if on_arrays => {
                     let polarity = survey.polarities[&term].flipped();
                     let equal = pairs(&args).map(|(a, b)| self.equality(a, b, polarity));
@@ -57,7 +79,11 @@ impl<'a> Pass<'a> {
                     self.terms.not(any)
                 }
                 Op::Apply(symbol) if on_arrays || self.terms.sort(term) == self.sort => {
-                    let image = if on_arrays { self.flatten(symbol, &args) } else { self.terms.rebuild(term, &args) };
+                    let image = if on_arrays {
+                        self.flatten(symbol, &args)
+                    } else {
+                        self.terms.rebuild(term, &args)
+                    };
                     self.record.applications.push((term, image));
                     image
                 }
@@ -96,22 +122,34 @@ impl<'a> Pass<'a> {
     fn read_step(&mut self, array: TermId, place: Place) -> Result<TermId, TermId> {
         let known = |inner: TermId| self.reads.get(&(inner, place)).copied().ok_or(inner);
         Ok(match (self.terms.op(array), self.terms.args(array)) {
-            (Op::Store, &[inner, at, element]) => match place.map_or(TermId::FALSE, |i| equal(self.terms, i, at)) {
-                TermId::TRUE => element,
-                hit => self.terms.ite(hit, element, known(inner)?),
-            },
-            (Op::Ite, &[condition, then, otherwise]) => self.terms.ite(condition, known(then)?, known(otherwise)?),
+            (Op::Store, &[inner, at, element]) => {
+                match place.map_or(TermId::FALSE, |i| equal(self.terms, i, at)) {
+                    TermId::TRUE => element,
+                    hit => self.terms.ite(hit, element, known(inner)?),
+                }
+            }
+            (Op::Ite, &[condition, then, otherwise]) => {
+                self.terms.ite(condition, known(then)?, known(otherwise)?)
+            }
             (Op::Apply(symbol), args) => {
                 let args: Vec<TermId> = args.iter().copied().chain(place).collect();
                 let mut parameters = self.terms.signature(symbol).parameters.clone();
                 parameters.extend(place.map(|_| self.index));
-                let purpose = if place.is_some() { Purpose::Reader(symbol) } else { Purpose::Elsewhere(symbol) };
-                let element = self.fresh.apply(self.terms, purpose, &parameters, self.element, &args);
+                let purpose = if place.is_some() {
+                    Purpose::Reader(symbol)
+                } else {
+                    Purpose::Elsewhere(symbol)
+                };
+                let element =
+                    self.fresh
+                        .apply(self.terms, purpose, &parameters, self.element, &args);
                 self.record.reads.push((array, place, element));
                 element
             }
             (Op::ConstantArray, &[element]) => element,
-            _ => unreachable!("outer arrays and quantifiers are gone, so no other term is an array of this sort"),
+            _ => unreachable!(
+                "outer arrays and quantifiers are gone, so no other term is an array of this sort"
+            ),
         })
     }
 
@@ -126,14 +164,22 @@ impl<'a> Pass<'a> {
         let formula = if a == b {
             return Ok(TermId::TRUE);
         } else if self.index == Sort::BOOL {
-            let both = [self.agree_at(pair, Some(TermId::TRUE))?, self.agree_at(pair, Some(TermId::FALSE))?];
+            let both = [
+                self.agree_at(pair, Some(TermId::TRUE))?,
+                self.agree_at(pair, Some(TermId::FALSE))?,
+            ];
             return Ok(self.terms.and(&both));
         } else if polarity.negative {
-            let difference = self.fresh.variable(self.terms, Purpose::Difference(pair[0], pair[1]), self.index);
+            let difference = self.fresh.variable(
+                self.terms,
+                Purpose::Difference(pair[0], pair[1]),
+                self.index,
+            );
             self.agree_at(pair, Some(difference))?
         } else {
             let equation = self.terms.equal(a, b);
-            self.fresh.variable(self.terms, Purpose::Holds(equation), Sort::BOOL)
+            self.fresh
+                .variable(self.terms, Purpose::Holds(equation), Sort::BOOL)
         };
         if polarity.positive {
             self.equalities.push((formula, pair));
@@ -143,21 +189,35 @@ impl<'a> Pass<'a> {
 
     fn identity(&mut self, array: TermId) -> TermId {
         let sort = self.fresh.identities(self.terms);
-        self.fresh.variable(self.terms, Purpose::Identity(array), sort)
+        self.fresh
+            .variable(self.terms, Purpose::Identity(array), sort)
     }
 
     /// The application with identities in place of arrays.
     fn flatten(&mut self, symbol: Symbol, args: &[TermId]) -> TermId {
         let signature = self.terms.signature(symbol);
-        let (mut parameters, result, mut args) = (signature.parameters.clone(), signature.result, args.to_vec());
+        let (mut parameters, result, mut args) = (
+            signature.parameters.clone(),
+            signature.result,
+            args.to_vec(),
+        );
         for (position, (arg, parameter)) in args.iter_mut().zip(&mut parameters).enumerate() {
             if *parameter == self.sort {
-                self.arguments.entry((symbol, position)).or_default().insert(*arg);
+                self.arguments
+                    .entry((symbol, position))
+                    .or_default()
+                    .insert(*arg);
                 *arg = self.identity(*arg);
                 *parameter = self.terms.sort(*arg);
             }
         }
-        self.fresh.apply(self.terms, Purpose::Flattened(symbol, self.sort), &parameters, result, &args)
+        self.fresh.apply(
+            self.terms,
+            Purpose::Flattened(symbol, self.sort),
+            &parameters,
+            result,
+            &args,
+        )
     }
 
     /// Equal arguments must have one identity. Different ones may: the function then agrees on them.
@@ -175,5 +235,9 @@ impl<'a> Pass<'a> {
 }
 
 fn pairs(items: &[TermId]) -> impl Iterator<Item = (TermId, TermId)> {
-    (0..items.len()).flat_map(move |later| items[..later].iter().map(move |earlier| (*earlier, items[later])))
+    (0..items.len()).flat_map(move |later| {
+        items[..later]
+            .iter()
+            .map(move |earlier| (*earlier, items[later]))
+    })
 }

@@ -36,8 +36,14 @@ impl Clause {
     pub fn new(terms: &Terms, variables: &[TermId], literals: Vec<TermId>) -> Clause {
         let mut holding: FxHashSet<TermId> = variables.iter().copied().collect();
         let oldest = variables.iter().min();
-        let mut clause = Clause { variables: Vec::new(), open: Vec::new(), literals };
-        for term in terms.reachable_where(&clause.literals, |term| oldest.is_some_and(|oldest| term >= *oldest)) {
+        let mut clause = Clause {
+            variables: Vec::new(),
+            open: Vec::new(),
+            literals,
+        };
+        for term in terms.reachable_where(&clause.literals, |term| {
+            oldest.is_some_and(|oldest| term >= *oldest)
+        }) {
             if holding.contains(&term) {
                 clause.variables.push(term);
                 clause.open.push(term);
@@ -57,10 +63,19 @@ impl Clause {
     pub fn split(&self, terms: &mut Terms) -> Vec<Clause> {
         let mut fuel = 8 * self.open.len() + 64;
         let clauses = self.normal_form(terms, self.literals[0], 0, &mut fuel);
-        clauses.into_iter().map(|literals| Clause::new(terms, &self.variables, literals)).collect()
+        clauses
+            .into_iter()
+            .map(|literals| Clause::new(terms, &self.variables, literals))
+            .collect()
     }
 
-    fn normal_form(&self, terms: &mut Terms, formula: TermId, depth: usize, fuel: &mut usize) -> Vec<Vec<TermId>> {
+    fn normal_form(
+        &self,
+        terms: &mut Terms,
+        formula: TermId,
+        depth: usize,
+        fuel: &mut usize,
+    ) -> Vec<Vec<TermId>> {
         let (atom, positive) = atom_of(terms, formula);
         *fuel = fuel.saturating_sub(1);
         if depth > DEPTH || *fuel == 0 || !self.is_open(atom) {
@@ -70,10 +85,16 @@ impl Clause {
         let signed = |terms: &mut Terms, arg: TermId| if positive { arg } else { terms.not(arg) };
         let choice = |terms: &mut Terms, condition: TermId, then: TermId, otherwise: TermId| {
             let (then, otherwise) = (signed(terms, then), signed(terms, otherwise));
-            vec![terms.implies(condition, then), terms.or(&[condition, otherwise])]
+            vec![
+                terms.implies(condition, then),
+                terms.or(&[condition, otherwise]),
+            ]
         };
         let (conjunction, parts) = match terms.op(atom) {
-            op @ (Op::And | Op::Or) => ((op == Op::And) == positive, args.iter().map(|a| signed(terms, *a)).collect()),
+            op @ (Op::And | Op::Or) => (
+                (op == Op::And) == positive,
+                args.iter().map(|a| signed(terms, *a)).collect(),
+            ),
             Op::Ite => (true, choice(terms, args[0], args[1], args[2])),
             Op::Equal if terms.sort(args[0]) == Sort::BOOL => {
                 let opposite = terms.not(args[1]);
@@ -81,16 +102,29 @@ impl Clause {
             }
             _ => return vec![vec![formula]],
         };
-        let mut clauses = if conjunction { Vec::new() } else { vec![Vec::new()] };
+        let mut clauses = if conjunction {
+            Vec::new()
+        } else {
+            vec![Vec::new()]
+        };
         for part in parts {
             let mut own = self.normal_form(terms, part, depth + 1, fuel);
             if conjunction {
                 clauses.append(&mut own);
             } else if own.len() == 1 || (clauses.len() > 1 && clauses.len() * own.len() > PRODUCT) {
-                let literals = if own.len() == 1 { own.remove(0) } else { vec![part] };
-                clauses.iter_mut().for_each(|clause| clause.extend(&literals));
+                let literals = if own.len() == 1 {
+                    own.remove(0)
+                } else {
+                    vec![part]
+                };
+                clauses
+                    .iter_mut()
+                    .for_each(|clause| clause.extend(&literals));
             } else {
-                clauses = clauses.iter().flat_map(|a| own.iter().map(move |b| [&a[..], b].concat())).collect();
+                clauses = clauses
+                    .iter()
+                    .flat_map(|a| own.iter().map(move |b| [&a[..], b].concat()))
+                    .collect();
             }
         }
         clauses
@@ -101,7 +135,8 @@ impl Clause {
         let (atom, positive) = atom_of(terms, literal);
         let (form, strict) = match (terms.op(atom), terms.args(atom)) {
             (Op::Equal, &[a, b]) if terms.sort(a).is_numeric() => (terms.difference(a, b), None),
-            _ => comparison(terms, literal).map(|comparison| (comparison.form, Some(comparison.strict)))?,
+            _ => comparison(terms, literal)
+                .map(|comparison| (comparison.form, Some(comparison.strict)))?,
         };
         let (rising, rest) = solve(form, leaf)?;
         (!rest.parts.iter().any(|(other, _)| self.is_open(*other))).then(|| match strict {
@@ -114,18 +149,33 @@ impl Clause {
 }
 
 pub(super) fn atom_of(terms: &Terms, literal: TermId) -> (TermId, bool) {
-    if terms.op(literal) == Op::Not { (terms.args(literal)[0], false) } else { (literal, true) }
+    if terms.op(literal) == Op::Not {
+        (terms.args(literal)[0], false)
+    } else {
+        (literal, true)
+    }
 }
 
 pub(super) fn comparison(terms: &Terms, literal: TermId) -> Option<Comparison> {
     let (atom, positive) = atom_of(terms, literal);
-    let (Op::AtMost, &[a, b]) = (terms.op(atom), terms.args(atom)) else { return None };
-    Some(Comparison { form: if positive { terms.difference(b, a) } else { terms.difference(a, b) }, strict: !positive })
+    let (Op::AtMost, &[a, b]) = (terms.op(atom), terms.args(atom)) else {
+        return None;
+    };
+    Some(Comparison {
+        form: if positive {
+            terms.difference(b, a)
+        } else {
+            terms.difference(a, b)
+        },
+        strict: !positive,
+    })
 }
 
 /// Whether the form rises with `leaf`, and the value of the leaf that makes it 0.
 pub(super) fn solve(mut form: LinearForm, leaf: TermId) -> Option<(bool, LinearForm)> {
-    let (_, weight) = form.parts.remove(form.parts.iter().position(|part| part.0 == leaf)?);
+    let (_, weight) = form
+        .parts
+        .remove(form.parts.iter().position(|part| part.0 == leaf)?);
     let factor = -weight.recip();
     form.parts.iter_mut().for_each(|part| part.1 *= &factor);
     form.constant *= &factor;

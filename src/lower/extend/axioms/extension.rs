@@ -10,7 +10,9 @@ use super::shape::{Shape, join};
 use super::{Axiom, pointwise};
 use crate::check::Evaluator;
 use crate::num::Rational;
-use crate::term::{Extension, Formula, Interpretation, LinearForm, Sort, Symbol, TermId, Terms, Value};
+use crate::term::{
+    Extension, Formula, Interpretation, LinearForm, Sort, Symbol, TermId, Terms, Value,
+};
 use crate::theory::{Direction, Monotone, Rise};
 
 /// The most arguments of a function that gets a formula; the trees are built by recursion over them.
@@ -28,21 +30,39 @@ pub(super) fn extend(
 ) -> Option<Interpretation> {
     let mut table = BTreeMap::new();
     for &application in applications {
-        let args = terms.args(application).iter().map(|arg| evaluator.value(*arg).cloned()).collect::<Option<_>>()?;
+        let args = terms
+            .args(application)
+            .iter()
+            .map(|arg| evaluator.value(*arg).cloned())
+            .collect::<Option<_>>()?;
         table.insert(args, evaluator.value(application)?.clone());
     }
     let signature = terms.signature(function);
     let mut own = Terms::default();
     // The formula's own store knows no other sorts, and the formula never uses a parameter that has one.
     let known = |sort: Sort| if sort <= Sort::REAL { sort } else { Sort::INT };
-    let parameters = signature.parameters.iter().map(|sort| own.bound_variable(known(*sort))).collect();
-    let mut builder =
-        Builder { formula: Formula { terms: own, parameters, body: TermId::TRUE }, result: signature.result };
+    let parameters = signature
+        .parameters
+        .iter()
+        .map(|sort| own.bound_variable(known(*sort)))
+        .collect();
+    let mut builder = Builder {
+        formula: Formula {
+            terms: own,
+            parameters,
+            body: TermId::TRUE,
+        },
+        result: signature.result,
+    };
 
-    let related = axioms.iter().any(|axiom| !matches!(axiom.shape, Shape::Pointwise { .. }));
-    let numeric = signature.parameters.len() <= ARITY && signature.parameters.iter().all(|sort| sort.is_numeric());
+    let related = axioms
+        .iter()
+        .any(|axiom| !matches!(axiom.shape, Shape::Pointwise { .. }));
+    let numeric = signature.parameters.len() <= ARITY
+        && signature.parameters.iter().all(|sort| sort.is_numeric());
     let points: Vec<Point> = table.iter().collect();
-    let base = (related && numeric && signature.result <= Sort::REAL).then(|| builder.between(&points, axioms));
+    let base = (related && numeric && signature.result <= Sort::REAL)
+        .then(|| builder.between(&points, axioms));
     let first = points.first()?.1.clone();
     let mut formula = builder.formula;
     let simple = |axiom: &&Axiom| !matches!(axiom.shape, Shape::Pointwise { plain: false, .. });
@@ -50,12 +70,32 @@ pub(super) fn extend(
         base
     } else {
         let preferred = base.or_else(|| constant(&mut formula.terms, &first, signature.result))?;
-        pointwise::repair(terms, evaluator, &mut formula, preferred, signature.result, axioms).or(base)
+        pointwise::repair(
+            terms,
+            evaluator,
+            &mut formula,
+            preferred,
+            signature.result,
+            axioms,
+        )
+        .or(base)
     };
-    let Some(body) = body else { return Some(Interpretation { table, otherwise: Extension::Constant(first) }) };
+    let Some(body) = body else {
+        return Some(Interpretation {
+            table,
+            otherwise: Extension::Constant(first),
+        });
+    };
     formula.body = body;
-    let table = if base.is_some() { BTreeMap::new() } else { table };
-    Some(Interpretation { table, otherwise: Extension::Formula(Arc::new(formula)) })
+    let table = if base.is_some() {
+        BTreeMap::new()
+    } else {
+        table
+    };
+    Some(Interpretation {
+        table,
+        otherwise: Extension::Formula(Arc::new(formula)),
+    })
 }
 
 /// The term for a number or a truth value.
@@ -81,13 +121,22 @@ impl Builder {
         });
         let orders: Vec<&Monotone> = orders.collect();
         if let Some(strict) = orders.iter().find(|order| order.rise != Rise::Weak) {
-            let slope = Rational::from(if strict.directions[0] == Direction::Up { 1 } else { -1 });
-            let (before, after) = (self.line(points[0], &slope), self.lines(points, 0..points.len(), &slope));
+            let slope = Rational::from(if strict.directions[0] == Direction::Up {
+                1
+            } else {
+                -1
+            });
+            let (before, after) = (
+                self.line(points[0], &slope),
+                self.lines(points, 0..points.len(), &slope),
+            );
             return self.either_side(0, &points[0].0[0], before, after);
         }
         match orders.split_first() {
             Some((first, rest)) if self.formula.parameters.len() > 1 => {
-                let order = rest.iter().fold((*first).clone(), |all, order| join(&all, order));
+                let order = rest
+                    .iter()
+                    .fold((*first).clone(), |all, order| join(&all, order));
                 let mut by_value = points.to_vec();
                 by_value.sort_by_key(|point| point.1);
                 self.greatest_below(&by_value, &order)
@@ -97,11 +146,18 @@ impl Builder {
     }
 
     fn value(&mut self, point: Point) -> TermId {
-        constant(&mut self.formula.terms, point.1, self.result).expect("the result is a number or a truth value")
+        constant(&mut self.formula.terms, point.1, self.result)
+            .expect("the result is a number or a truth value")
     }
 
     /// `before` where the parameter at `position` is less than `start`, and `after` from there on.
-    fn either_side(&mut self, position: usize, start: &Value, before: TermId, after: TermId) -> TermId {
+    fn either_side(
+        &mut self,
+        position: usize,
+        start: &Value,
+        before: TermId,
+        after: TermId,
+    ) -> TermId {
         let terms = &mut self.formula.terms;
         let parameter = self.formula.parameters[position];
         let start = terms.number(start.to_number(), terms.sort(parameter));
@@ -122,30 +178,52 @@ impl Builder {
         if split == points.len() {
             return self.steps(points, position + 1);
         }
-        let (before, after) = (self.steps(&points[..split], position), self.steps(&points[split..], position));
+        let (before, after) = (
+            self.steps(&points[..split], position),
+            self.steps(&points[split..], position),
+        );
         self.either_side(position, &points[split].0[position], before, after)
     }
 
     fn line(&mut self, point: Point, slope: &Rational) -> TermId {
         let constant = point.1.to_number() - slope * point.0[0].to_number();
-        let parts = [(self.formula.parameters[0], slope.clone())].into_iter().filter(|part| !part.1.is_zero());
-        let line = self.formula.terms.sum(&LinearForm { parts: parts.collect(), constant });
-        if self.result == Sort::REAL { self.formula.terms.as_real(line) } else { line }
+        let parts = [(self.formula.parameters[0], slope.clone())]
+            .into_iter()
+            .filter(|part| !part.1.is_zero());
+        let line = self.formula.terms.sum(&LinearForm {
+            parts: parts.collect(),
+            constant,
+        });
+        if self.result == Sort::REAL {
+            self.formula.terms.as_real(line)
+        } else {
+            line
+        }
     }
 
     /// From each point of a range a line: to the next point if the values are real, and else of the given slope.
-    fn lines(&mut self, points: &[Point], range: std::ops::Range<usize>, slope: &Rational) -> TermId {
+    fn lines(
+        &mut self,
+        points: &[Point],
+        range: std::ops::Range<usize>,
+        slope: &Rational,
+    ) -> TermId {
         if range.len() > 1 {
             let split = range.start + range.len() / 2;
-            let (before, after) =
-                (self.lines(points, range.start..split, slope), self.lines(points, split..range.end, slope));
+            let (before, after) = (
+                self.lines(points, range.start..split, slope),
+                self.lines(points, split..range.end, slope),
+            );
             return self.either_side(0, &points[split].0[0], before, after);
         }
         let point = points[range.start];
         let to_next = points
             .get(range.end)
             .filter(|_| self.result == Sort::REAL)
-            .map(|next| (next.1.to_number() - point.1.to_number()) / (next.0[0].to_number() - point.0[0].to_number()));
+            .map(|next| {
+                (next.1.to_number() - point.1.to_number())
+                    / (next.0[0].to_number() - point.0[0].to_number())
+            });
         self.line(point, to_next.as_ref().unwrap_or(slope))
     }
 
@@ -156,12 +234,19 @@ impl Builder {
             return self.value(*only);
         }
         let (low, high) = points.split_at(points.len() / 2);
-        let (lesser, greater) = (self.greatest_below(low, order), self.greatest_below(high, order));
+        let (lesser, greater) = (
+            self.greatest_below(low, order),
+            self.greatest_below(high, order),
+        );
         let terms = &mut self.formula.terms;
         let mut cases = Vec::with_capacity(high.len());
         for (args, _) in high {
             let mut conditions = Vec::new();
-            for ((arg, parameter), direction) in args.iter().zip(&self.formula.parameters).zip(&order.directions) {
+            for ((arg, parameter), direction) in args
+                .iter()
+                .zip(&self.formula.parameters)
+                .zip(&order.directions)
+            {
                 let arg = terms.number(arg.to_number(), terms.sort(*parameter));
                 conditions.push(match direction {
                     Direction::Up => terms.at_most(arg, *parameter),

@@ -28,7 +28,11 @@ pub(super) fn expand(terms: &mut Terms, clause: &Clause, mut fuel: usize) -> Opt
         for row in choices.rows.into_iter().rev() {
             let pairs: Vec<(TermId, TermId)> = choices.variables.iter().copied().zip(row).collect();
             let instance = terms.substitute(disjunction, &pairs);
-            let literals = if terms.op(instance) == Op::Or { terms.args(instance).to_vec() } else { vec![instance] };
+            let literals = if terms.op(instance) == Op::Or {
+                terms.args(instance).to_vec()
+            } else {
+                vec![instance]
+            };
             if instance != TermId::TRUE {
                 pending.push(Clause::new(terms, &clause.variables, literals));
             }
@@ -43,16 +47,32 @@ fn fewest_choices(terms: &mut Terms, clause: &Clause, most: usize) -> Option<Cho
     let mut most = most + 1;
     for &variable in &clause.variables {
         if let Some(values) = forced(terms, clause, variable) {
-            return Some(Choices { variables: vec![variable], rows: values.into_iter().map(|v| vec![v]).collect() });
+            return Some(Choices {
+                variables: vec![variable],
+                rows: values.into_iter().map(|v| vec![v]).collect(),
+            });
         }
-        let Some((least, greatest)) = range(terms, clause, variable) else { continue };
-        let count = (greatest - &least + Rational::ONE).max(Rational::ZERO).to_i64();
+        let Some((least, greatest)) = range(terms, clause, variable) else {
+            continue;
+        };
+        let count = (greatest - &least + Rational::ONE)
+            .max(Rational::ZERO)
+            .to_i64();
         if let Some(count) = count.filter(|count| *count < most as i64) {
             most = count as usize;
-            best = Some((vec![variable], (0..count).map(|step| vec![&least + Rational::from(step)]).collect()));
+            best = Some((
+                vec![variable],
+                (0..count)
+                    .map(|step| vec![&least + Rational::from(step)])
+                    .collect(),
+            ));
         }
     }
-    for (variables, rows) in clause.literals.iter().filter_map(|literal| rows(terms, clause, *literal)) {
+    for (variables, rows) in clause
+        .literals
+        .iter()
+        .filter_map(|literal| rows(terms, clause, *literal))
+    {
         if rows.len() < most {
             most = rows.len();
             best = Some((variables, rows));
@@ -60,9 +80,15 @@ fn fewest_choices(terms: &mut Terms, clause: &Clause, most: usize) -> Option<Cho
     }
     let (variables, rows) = best?;
     let mut constants = |row: Vec<Rational>| {
-        row.into_iter().zip(&variables).map(|(value, variable)| terms.number(value, terms.sort(*variable))).collect()
+        row.into_iter()
+            .zip(&variables)
+            .map(|(value, variable)| terms.number(value, terms.sort(*variable)))
+            .collect()
     };
-    Some(Choices { rows: rows.into_iter().map(&mut constants).collect(), variables })
+    Some(Choices {
+        rows: rows.into_iter().map(&mut constants).collect(),
+        variables,
+    })
 }
 
 /// Both truth values, or the one term from which the clause says that the variable differs.
@@ -71,42 +97,78 @@ fn forced(terms: &mut Terms, clause: &Clause, variable: TermId) -> Option<Vec<Te
     if sort == Sort::BOOL {
         return Some(vec![TermId::FALSE, TermId::TRUE]);
     }
-    let value = clause.literals.iter().find_map(|literal| match clause.limit(terms, *literal, variable) {
-        Some(Limit::Differs(value)) => Some(value),
-        _ => None,
+    let value = clause.literals.iter().find_map(|literal| {
+        match clause.limit(terms, *literal, variable) {
+            Some(Limit::Differs(value)) => Some(value),
+            _ => None,
+        }
     })?;
     let value = terms.sum(&value);
-    Some(vec![if sort == Sort::INT { terms.floor(value) } else { terms.as_real(value) }])
+    Some(vec![if sort == Sort::INT {
+        terms.floor(value)
+    } else {
+        terms.as_real(value)
+    }])
 }
 
 /// The least and the greatest value of an integer variable at which its comparisons with constants are all false.
 fn range(terms: &Terms, clause: &Clause, variable: TermId) -> Option<(Rational, Rational)> {
     let (mut starts, mut ends) = (Vec::new(), Vec::new());
-    for limit in clause.literals.iter().filter_map(|literal| clause.limit(terms, *literal, variable)) {
+    for limit in clause
+        .literals
+        .iter()
+        .filter_map(|literal| clause.limit(terms, *literal, variable))
+    {
         match limit {
             Limit::Upper(form, true) if form.parts.is_empty() => starts.push(form.constant.ceil()),
-            Limit::Upper(form, false) if form.parts.is_empty() => starts.push(form.constant.floor() + Rational::ONE),
+            Limit::Upper(form, false) if form.parts.is_empty() => {
+                starts.push(form.constant.floor() + Rational::ONE)
+            }
             Limit::Lower(form, true) if form.parts.is_empty() => ends.push(form.constant.floor()),
-            Limit::Lower(form, false) if form.parts.is_empty() => ends.push(form.constant.ceil() - Rational::ONE),
+            Limit::Lower(form, false) if form.parts.is_empty() => {
+                ends.push(form.constant.ceil() - Rational::ONE)
+            }
             _ => {}
         }
     }
-    starts.into_iter().max().zip(ends.into_iter().min()).filter(|_| terms.sort(variable) == Sort::INT)
+    starts
+        .into_iter()
+        .max()
+        .zip(ends.into_iter().min())
+        .filter(|_| terms.sort(variable) == Sort::INT)
 }
 
 /// For a literal that denies a membership: the variables in its tuple, and their values in the rows that can match.
-fn rows(terms: &Terms, clause: &Clause, literal: TermId) -> Option<(Vec<TermId>, Vec<Vec<Rational>>)> {
+fn rows(
+    terms: &Terms,
+    clause: &Clause,
+    literal: TermId,
+) -> Option<(Vec<TermId>, Vec<Vec<Rational>>)> {
     let (atom, positive) = atom_of(terms, literal);
-    let (Op::Member(table), false) = (terms.op(atom), positive) else { return None };
+    let (Op::Member(table), false) = (terms.op(atom), positive) else {
+        return None;
+    };
     let tuple = terms.args(atom);
-    let first =
-        |column: &usize| clause.variables.contains(&tuple[*column]) && !tuple[..*column].contains(&tuple[*column]);
+    let first = |column: &usize| {
+        clause.variables.contains(&tuple[*column]) && !tuple[..*column].contains(&tuple[*column])
+    };
     let columns: Vec<usize> = (0..tuple.len()).filter(first).collect();
     let fits = |(cell, value): (&TermId, &Rational)| match terms.as_number(*cell) {
         Some(number) => number == value,
         None => value.is_integer() || terms.sort(*cell) == Sort::REAL,
     };
-    let matching = terms.table(table).rows().iter().filter(|row| tuple.iter().zip(row.iter()).all(fits));
-    let rows: BTreeSet<Vec<Rational>> = matching.map(|row| columns.iter().map(|c| row[*c].clone()).collect()).collect();
-    (!columns.is_empty()).then(|| (columns.iter().map(|column| tuple[*column]).collect(), rows.into_iter().collect()))
+    let matching = terms
+        .table(table)
+        .rows()
+        .iter()
+        .filter(|row| tuple.iter().zip(row.iter()).all(fits));
+    let rows: BTreeSet<Vec<Rational>> = matching
+        .map(|row| columns.iter().map(|c| row[*c].clone()).collect())
+        .collect();
+    (!columns.is_empty()).then(|| {
+        (
+            columns.iter().map(|column| tuple[*column]).collect(),
+            rows.into_iter().collect(),
+        )
+    })
 }

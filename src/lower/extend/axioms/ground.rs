@@ -33,10 +33,15 @@ pub(super) struct Ground<'a> {
 
 impl<'a> Ground<'a> {
     /// Takes the quantifiers out of the problem.
-    pub fn new(terms: &'a mut Terms, fresh: &'a mut Fresh, problem: &mut Problem) -> Result<Ground<'a>, String> {
+    pub fn new(
+        terms: &'a mut Terms,
+        fresh: &'a mut Fresh,
+        problem: &mut Problem,
+    ) -> Result<Ground<'a>, String> {
         let (assertions, observed) = (problem.assertions(), problem.observed());
         let facts = facts(terms, &assertions).into_iter().collect();
-        let (polarities, images, waiting, known, stated, lemmas, applications, indices, witnesses) = Default::default();
+        let (polarities, images, waiting, known, stated, lemmas, applications, indices, witnesses) =
+            Default::default();
         let mut ground = Ground {
             terms,
             fresh,
@@ -53,8 +58,12 @@ impl<'a> Ground<'a> {
             indices,
             witnesses,
         };
-        assertions.into_iter().try_for_each(|formula| ground.absorb(formula, Polarity::POSITIVE).map(drop))?;
-        observed.into_iter().try_for_each(|term| ground.absorb(term, Polarity::BOTH).map(drop))?;
+        assertions
+            .into_iter()
+            .try_for_each(|formula| ground.absorb(formula, Polarity::POSITIVE).map(drop))?;
+        observed
+            .into_iter()
+            .try_for_each(|term| ground.absorb(term, Polarity::BOTH).map(drop))?;
         problem.replace(|term| ground.images.of(term));
         Ok(ground)
     }
@@ -73,21 +82,29 @@ impl<'a> Ground<'a> {
             self.polarities.insert(term, old.join(polarity));
             new.extend((old == Polarity::default()).then_some(term));
             if self.terms.op(term) == Op::Forall {
-                self.waiting.extend((polarity.positive && !old.positive).then_some((term, true)));
-                self.waiting.extend((polarity.negative && !old.negative).then_some((term, false)));
+                self.waiting
+                    .extend((polarity.positive && !old.positive).then_some((term, true)));
+                self.waiting
+                    .extend((polarity.negative && !old.negative).then_some((term, false)));
             } else {
                 let args = self.terms.args(term).iter().enumerate();
-                pending.extend(args.map(|(position, arg)| (*arg, polarity.of_argument(self.terms, term, position))));
+                pending.extend(args.map(|(position, arg)| {
+                    (*arg, polarity.of_argument(self.terms, term, position))
+                }));
             }
         }
         new.sort_unstable();
         for term in new {
             match (self.terms.op(term), self.facts.get(&term)) {
-                (Op::Bound(_), _) => return Err("a quantified variable is used outside its quantifier".to_owned()),
-                (Op::Forall, Some(value)) => self.images.set(term, Terms::boolean(*value)),
-                (Op::Forall, None) => {
-                    self.images.set(term, self.fresh.variable(self.terms, Purpose::Holds(term), Sort::BOOL))
+                (Op::Bound(_), _) => {
+                    return Err("a quantified variable is used outside its quantifier".to_owned());
                 }
+                (Op::Forall, Some(value)) => self.images.set(term, Terms::boolean(*value)),
+                (Op::Forall, None) => self.images.set(
+                    term,
+                    self.fresh
+                        .variable(self.terms, Purpose::Holds(term), Sort::BOOL),
+                ),
                 _ => self.images.rebuild(self.terms, term),
             }
             self.note(self.images.of(term));
@@ -101,7 +118,10 @@ impl<'a> Ground<'a> {
                 self.applications.entry(function).or_default().push(term);
             }
             (Op::Select | Op::Store, &[array, index, ..]) if self.known.insert(term) => {
-                self.indices.entry(self.terms.sort(array)).or_default().push(index);
+                self.indices
+                    .entry(self.terms.sort(array))
+                    .or_default()
+                    .push(index);
             }
             _ => {}
         }
@@ -134,24 +154,41 @@ impl<'a> Ground<'a> {
     /// their witnesses on the way.
     pub fn next_quantifier(&mut self) -> Result<Option<(TermId, Vec<TermId>, TermId)>, String> {
         while let Some((quantifier, value)) = self.waiting.pop_front() {
-            let (flag, (variables, body)) = (self.images.of(quantifier), prefix(self.terms, quantifier));
+            let (flag, (variables, body)) =
+                (self.images.of(quantifier), prefix(self.terms, quantifier));
             if flag == Terms::boolean(!value) {
                 continue;
             }
-            let (own, inside) = (variables.iter().collect::<FxHashSet<_>>(), self.terms.reachable(&[body]));
+            let (own, inside) = (
+                variables.iter().collect::<FxHashSet<_>>(),
+                self.terms.reachable(&[body]),
+            );
             self.visits += inside.len();
             let rebinds = |term: &TermId| {
-                self.terms.args(*term).split_last().is_some_and(|(_, bound)| bound.iter().any(|v| own.contains(v)))
+                self.terms
+                    .args(*term)
+                    .split_last()
+                    .is_some_and(|(_, bound)| bound.iter().any(|v| own.contains(v)))
             };
-            if inside.iter().filter(|term| self.terms.op(**term) == Op::Forall).any(rebinds) {
-                return Err("a defined function with a quantifier is applied to its own result".to_owned());
+            if inside
+                .iter()
+                .filter(|term| self.terms.op(**term) == Op::Forall)
+                .any(rebinds)
+            {
+                return Err(
+                    "a defined function with a quantifier is applied to its own result".to_owned(),
+                );
             }
             if value {
                 return Ok(Some((flag, variables, body)));
             }
             let witness = |variable: TermId| {
                 let sort = self.terms.sort(variable);
-                (variable, self.fresh.variable(self.terms, Purpose::Witness(quantifier, variable), sort))
+                (
+                    variable,
+                    self.fresh
+                        .variable(self.terms, Purpose::Witness(quantifier, variable), sort),
+                )
             };
             let witnesses: Vec<(TermId, TermId)> = variables.into_iter().map(witness).collect();
             let instance = self.terms.substitute(body, &witnesses);
@@ -159,7 +196,11 @@ impl<'a> Ground<'a> {
             if refuted == TermId::TRUE {
                 // A quantifier that already has a flag keeps it.
                 let stated = facts(self.terms, &[counterexample]);
-                self.facts.extend(stated.into_iter().filter(|(fact, _)| !self.polarities.contains_key(fact)));
+                self.facts.extend(
+                    stated
+                        .into_iter()
+                        .filter(|(fact, _)| !self.polarities.contains_key(fact)),
+                );
             }
             self.add(refuted, counterexample)?;
             self.witnesses.push(witnesses);

@@ -31,11 +31,20 @@ impl Matcher {
     }
 
     /// Adds the instances that are new for the axiom with this number, except those of orders.
-    pub fn instantiate(&mut self, ground: &mut Ground, number: usize, axiom: &Axiom) -> Result<(), String> {
+    pub fn instantiate(
+        &mut self,
+        ground: &mut Ground,
+        number: usize,
+        axiom: &Axiom,
+    ) -> Result<(), String> {
         let body = ground.terms.or(&axiom.clause.literals);
         let offered = self.offered.entry(number).or_default();
         match &axiom.shape {
-            Shape::Pointwise { function, application, .. } => {
+            Shape::Pointwise {
+                function,
+                application,
+                ..
+            } => {
                 let variables = ground.terms.args(*application).to_vec();
                 if let (0, &[variable]) = (*offered, &variables[..]) {
                     for end in ends(ground.terms, &axiom.clause, variable) {
@@ -46,13 +55,18 @@ impl Matcher {
                 while let Some(point) = ground.applications[function].get(*offered) {
                     *offered += 1;
                     let args = ground.terms.args(*point).iter().copied();
-                    let pairs: Vec<(TermId, TermId)> = variables.iter().copied().zip(args).collect();
+                    let pairs: Vec<(TermId, TermId)> =
+                        variables.iter().copied().zip(args).collect();
                     let instance = ground.terms.substitute(body, &pairs);
                     ground.add(axiom.guard, instance)?;
                 }
             }
             // Two points show whether a strict order agrees with the function's other axioms.
-            Shape::Order { function, order, domain } if domain.is_empty() => {
+            Shape::Order {
+                function,
+                order,
+                domain,
+            } if domain.is_empty() => {
                 if order.rise != Rise::Weak {
                     let sort = ground.terms.signature(*function).parameters[0];
                     for point in [0, 1].map(|value| ground.terms.number(value.into(), sort)) {
@@ -62,11 +76,17 @@ impl Matcher {
                 seed_if_unused(ground, *function)?;
             }
             _ => {
-                let Some(&budget) = BUDGETS.get(self.round) else { return Ok(()) };
+                let Some(&budget) = BUDGETS.get(self.round) else {
+                    return Ok(());
+                };
                 let variables = &axiom.clause.variables;
-                let choices: Vec<Vec<TermId>> =
-                    variables.iter().map(|v| candidates(ground, &axiom.clause, *v)).collect();
-                let count = choices.iter().fold(1usize, |count, values| count.saturating_mul(values.len()));
+                let choices: Vec<Vec<TermId>> = variables
+                    .iter()
+                    .map(|v| candidates(ground, &axiom.clause, *v))
+                    .collect();
+                let count = choices
+                    .iter()
+                    .fold(1usize, |count, values| count.saturating_mul(values.len()));
                 if std::mem::replace(offered, count) == count {
                     return Ok(());
                 }
@@ -88,7 +108,9 @@ impl Matcher {
 /// Makes an application one of the problem's terms.
 fn seed(ground: &mut Ground, function: Symbol, args: &[TermId]) -> Result<(), String> {
     let application = ground.terms.apply(function, args);
-    ground.absorb(application, crate::lower::extend::problem::Polarity::BOTH).map(drop)
+    ground
+        .absorb(application, crate::lower::extend::problem::Polarity::BOTH)
+        .map(drop)
 }
 
 /// Even a function that the problem never applies must have some value.
@@ -97,13 +119,20 @@ fn seed_if_unused(ground: &mut Ground, function: Symbol) -> Result<(), String> {
         return Ok(());
     }
     let parameters = ground.terms.signature(function).parameters.clone();
-    let args: Vec<TermId> = parameters.into_iter().map(|sort| ground.any(sort)).collect();
+    let args: Vec<TermId> = parameters
+        .into_iter()
+        .map(|sort| ground.any(sort))
+        .collect();
     seed(ground, function, &args)
 }
 
 /// A numeric term as a value of a variable's sort.
 fn fitted(terms: &mut Terms, term: TermId, variable: TermId) -> TermId {
-    if terms.sort(variable) == Sort::INT { terms.floor(term) } else { terms.as_real(term) }
+    if terms.sort(variable) == Sort::INT {
+        terms.floor(term)
+    } else {
+        terms.as_real(term)
+    }
 }
 
 /// The outermost values of a variable at which its comparisons with other terms are false.
@@ -117,7 +146,9 @@ fn ends(terms: &mut Terms, clause: &Clause, variable: TermId) -> Vec<TermId> {
             Some(Limit::Lower(form, false)) => (form, &[-1, 0]),
             Some(Limit::Upper(form, false)) => (form, &[0, 1]),
             Some(Limit::Equal(form)) => (form, &[-1, 1]),
-            Some(Limit::Lower(form, true) | Limit::Upper(form, true) | Limit::Differs(form)) => (form, &[0]),
+            Some(Limit::Lower(form, true) | Limit::Upper(form, true) | Limit::Differs(form)) => {
+                (form, &[0])
+            }
             None => continue,
         };
         let end = terms.sum(&form);
@@ -137,30 +168,53 @@ fn candidates(ground: &mut Ground, clause: &Clause, variable: TermId) -> Vec<Ter
             let others: Vec<TermId> = match ground.terms.op(user) {
                 Op::Apply(function) if clause.is_open(arg) => {
                     let applications = ground.applications.get(&function).into_iter().flatten();
-                    applications.map(|application| ground.terms.args(*application)[position]).collect()
+                    applications
+                        .map(|application| ground.terms.args(*application)[position])
+                        .collect()
                 }
-                Op::Select if position == 1 && clause.is_open(arg) => {
-                    ground.indices.get(&ground.terms.sort(ground.terms.args(user)[0])).cloned().unwrap_or_default()
-                }
-                Op::Equal if arg == variable && !sort.is_numeric() => {
-                    ground.terms.args(user).iter().copied().filter(|side| !clause.is_open(*side)).collect()
-                }
+                Op::Select if position == 1 && clause.is_open(arg) => ground
+                    .indices
+                    .get(&ground.terms.sort(ground.terms.args(user)[0]))
+                    .cloned()
+                    .unwrap_or_default(),
+                Op::Equal if arg == variable && !sort.is_numeric() => ground
+                    .terms
+                    .args(user)
+                    .iter()
+                    .copied()
+                    .filter(|side| !clause.is_open(*side))
+                    .collect(),
                 _ => continue,
             };
             // The terms of inner quantifiers' variables are no values.
-            let closed =
-                |terms: &Terms, term| !terms.reachable(&[term]).iter().any(|t| matches!(terms.op(*t), Op::Bound(_)));
+            let closed = |terms: &Terms, term| {
+                !terms
+                    .reachable(&[term])
+                    .iter()
+                    .any(|t| matches!(terms.op(*t), Op::Bound(_)))
+            };
             if !sort.is_numeric() {
-                found.extend(others.into_iter().filter(|other| arg == variable && closed(ground.terms, *other)));
+                found.extend(
+                    others
+                        .into_iter()
+                        .filter(|other| arg == variable && closed(ground.terms, *other)),
+                );
             } else if ground.terms.sort(arg).is_numeric() {
                 let offset = ground.terms.difference(variable, arg);
                 for other in others.into_iter().filter(|_| offset.parts.is_empty()) {
-                    let value =
-                        if arg == variable { other } else { shifted(ground.terms, other, offset.constant.clone()) };
+                    let value = if arg == variable {
+                        other
+                    } else {
+                        shifted(ground.terms, other, offset.constant.clone())
+                    };
                     found.insert(fitted(ground.terms, value, variable));
                 }
             }
         }
     }
-    if found.is_empty() { vec![ground.any(sort)] } else { found.into_iter().collect() }
+    if found.is_empty() {
+        vec![ground.any(sort)]
+    } else {
+        found.into_iter().collect()
+    }
 }

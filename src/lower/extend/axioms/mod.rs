@@ -47,7 +47,11 @@ pub(super) struct Instantiated {
     pub may_not_extend: bool,
 }
 
-pub(super) fn instantiate(terms: &mut Terms, fresh: &mut Fresh, problem: &mut Problem) -> Result<Instantiated, String> {
+pub(super) fn instantiate(
+    terms: &mut Terms,
+    fresh: &mut Fresh,
+    problem: &mut Problem,
+) -> Result<Instantiated, String> {
     let mut ground = Ground::new(terms, fresh, problem)?;
     let mut axioms: Vec<Axiom> = Vec::new();
     let mut matcher = matching::Matcher::default();
@@ -71,33 +75,52 @@ pub(super) fn instantiate(terms: &mut Terms, fresh: &mut Fresh, problem: &mut Pr
     problem.lemmas.append(&mut ground.lemmas);
     problem.theories.extend(theories);
     let (applications, witnesses) = (ground.applications, ground.witnesses);
-    Ok(Instantiated { axioms, applications, witnesses, may_not_extend })
+    Ok(Instantiated {
+        axioms,
+        applications,
+        witnesses,
+        may_not_extend,
+    })
 }
 
 /// Makes an axiom of a clause that holds under `flag`, or else adds all its instances.
 fn admit(ground: &mut Ground, flag: TermId, clause: &Clause) -> Result<Option<Axiom>, String> {
-    let (literals, closed): (Vec<TermId>, Vec<TermId>) = clause.literals.iter().partition(|l| clause.is_open(**l));
+    let (literals, closed): (Vec<TermId>, Vec<TermId>) =
+        clause.literals.iter().partition(|l| clause.is_open(**l));
     let excuse = ground.terms.or(&closed);
     let excuse = ground.absorb(excuse, super::problem::Polarity::POSITIVE)?;
     let unexcused = ground.terms.not(excuse);
     let guard = ground.terms.and(&[flag, unexcused]);
     let clause = Clause::new(ground.terms, &clause.variables, literals);
     let shape = Shape::of(ground.terms, &clause);
-    let fuel = if matches!(shape, Shape::Other) { EXPANSION.1 } else { EXPANSION.0 };
+    let fuel = if matches!(shape, Shape::Other) {
+        EXPANSION.1
+    } else {
+        EXPANSION.0
+    };
     if let Some(instances) = finite::expand(ground.terms, &clause, fuel) {
-        instances.into_iter().try_for_each(|instance| ground.add(guard, instance))?;
+        instances
+            .into_iter()
+            .try_for_each(|instance| ground.add(guard, instance))?;
         return Ok(None);
     }
-    Ok(Some(Axiom { guard, clause, shape }))
+    Ok(Some(Axiom {
+        guard,
+        clause,
+        shape,
+    }))
 }
 
 impl Axiom {
     /// The functions that it applies to its variables.
     fn functions(&self, terms: &Terms) -> impl Iterator<Item = Symbol> {
-        self.clause
-            .open
-            .iter()
-            .filter_map(|term| if let Op::Apply(symbol) = terms.op(*term) { Some(symbol) } else { None })
+        self.clause.open.iter().filter_map(|term| {
+            if let Op::Apply(symbol) = terms.op(*term) {
+                Some(symbol)
+            } else {
+                None
+            }
+        })
     }
 }
 
@@ -107,16 +130,30 @@ impl Instantiated {
             return;
         }
         let mut evaluator = Evaluator::new(terms, model);
-        let mut value =
-            |(variable, constant): &(TermId, TermId)| Some((*variable, evaluator.value(*constant)?.clone()));
-        let witnesses = self.witnesses.iter().filter_map(|pairs| pairs.iter().map(&mut value).collect()).collect();
+        let mut value = |(variable, constant): &(TermId, TermId)| {
+            Some((*variable, evaluator.value(*constant)?.clone()))
+        };
+        let witnesses = self
+            .witnesses
+            .iter()
+            .filter_map(|pairs| pairs.iter().map(&mut value).collect())
+            .collect();
         let mut in_force: BTreeMap<Symbol, Vec<&Axiom>> = BTreeMap::new();
-        for axiom in self.axioms.iter().filter(|axiom| evaluator.holds(axiom.guard)) {
-            axiom.functions(terms).for_each(|function| in_force.entry(function).or_default().push(axiom));
+        for axiom in self
+            .axioms
+            .iter()
+            .filter(|axiom| evaluator.holds(axiom.guard))
+        {
+            axiom
+                .functions(terms)
+                .for_each(|function| in_force.entry(function).or_default().push(axiom));
         }
         let extended = in_force.iter().filter_map(|(function, axioms)| {
             let applications = self.applications.get(function)?;
-            Some((*function, extension::extend(terms, &mut evaluator, *function, applications, axioms)?))
+            Some((
+                *function,
+                extension::extend(terms, &mut evaluator, *function, applications, axioms)?,
+            ))
         });
         let extended: Vec<_> = extended.collect();
         model.functions.extend(extended);

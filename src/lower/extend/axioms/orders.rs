@@ -26,11 +26,27 @@ fn families(axioms: &[Axiom]) -> BTreeMap<Symbol, Family<'_>> {
     let mut families: BTreeMap<Symbol, Family> = BTreeMap::new();
     for axiom in axioms {
         match &axiom.shape {
-            Shape::Order { function, order, domain } if domain.is_empty() => {
-                families.entry(*function).or_default().orders.push((axiom.guard, order));
+            Shape::Order {
+                function,
+                order,
+                domain,
+            } if domain.is_empty() => {
+                families
+                    .entry(*function)
+                    .or_default()
+                    .orders
+                    .push((axiom.guard, order));
             }
-            Shape::Pointwise { function, application, plain: true } => {
-                families.entry(*function).or_default().bounds.push((axiom, *application));
+            Shape::Pointwise {
+                function,
+                application,
+                plain: true,
+            } => {
+                families
+                    .entry(*function)
+                    .or_default()
+                    .bounds
+                    .push((axiom, *application));
             }
             _ => {}
         }
@@ -44,12 +60,18 @@ pub(super) fn are_local(terms: &Terms, axioms: &[Axiom]) -> bool {
     let local = |(function, Family { orders, bounds }): (&Symbol, &Family)| {
         let signature = terms.signature(*function);
         // No piecewise linear function rises strictly and stays bounded, though other real functions do.
-        let squeezed = !bounds.is_empty() && orders.iter().any(|(_, order)| order.rise == Rise::Strict);
+        let squeezed =
+            !bounds.is_empty() && orders.iter().any(|(_, order)| order.rise == Rise::Strict);
         let joined = orders.len() <= 2 || orders.iter().all(|(guard, _)| *guard == TermId::TRUE);
-        let expressible = orders.is_empty() || signature.parameters.iter().all(|sort| sort.is_numeric());
+        let expressible =
+            orders.is_empty() || signature.parameters.iter().all(|sort| sort.is_numeric());
         !(squeezed && signature.result == Sort::REAL) && joined && expressible
     };
-    families.values().map(|family| family.orders.len() + family.bounds.len()).sum::<usize>() == axioms.len()
+    families
+        .values()
+        .map(|family| family.orders.len() + family.bounds.len())
+        .sum::<usize>()
+        == axioms.len()
         && families.iter().all(local)
 }
 
@@ -64,13 +86,21 @@ pub(super) fn instantiate(ground: &mut Ground, axioms: &[Axiom]) -> Result<Vec<A
         }
         // Orders in different arguments imply one in all of them, between points that neither relates alone.
         if let [(_, first), _, ..] = orders[..] {
-            let all = orders.iter().fold(first.clone(), |all, (_, order)| join(&all, order));
-            let guard = ground.terms.and(&orders.iter().map(|(guard, _)| *guard).collect::<Vec<_>>());
+            let all = orders
+                .iter()
+                .fold(first.clone(), |all, (_, order)| join(&all, order));
+            let guard = ground
+                .terms
+                .and(&orders.iter().map(|(guard, _)| *guard).collect::<Vec<_>>());
             theories.extend(order_applications(ground, function, guard, &all)?);
         }
     }
     for axiom in axioms {
-        if let Shape::Order { function, order, domain } = &axiom.shape
+        if let Shape::Order {
+            function,
+            order,
+            domain,
+        } = &axiom.shape
             && !domain.is_empty()
             && order.rise == Rise::Distance
         {
@@ -83,14 +113,22 @@ pub(super) fn instantiate(ground: &mut Ground, axioms: &[Axiom]) -> Result<Vec<A
 /// The arguments and then the value of each application.
 fn cells(ground: &Ground, function: Symbol) -> Vec<TermId> {
     let applications = ground.applications.get(&function).into_iter().flatten();
-    applications.flat_map(|application| ground.terms.args(*application).iter().chain([application])).copied().collect()
+    applications
+        .flat_map(|application| ground.terms.args(*application).iter().chain([application]))
+        .copied()
+        .collect()
 }
 
 /// A disjunction of constraints on `cells` as a formula. Each constraint compares a sum with 0.
 fn formula(terms: &mut Terms, cells: &[TermId], clause: &[Constraint]) -> TermId {
     let mut literals = Vec::with_capacity(clause.len());
     for constraint in clause {
-        let form = terms.combine(constraint.parts.iter().map(|(cell, weight)| (cells[*cell], weight.clone())));
+        let form = terms.combine(
+            constraint
+                .parts
+                .iter()
+                .map(|(cell, weight)| (cells[*cell], weight.clone())),
+        );
         let (sum, zero) = (terms.sum(&form), terms.constant(0));
         literals.push(match constraint.relation {
             Relation::Less => terms.less(sum, zero),
@@ -112,32 +150,57 @@ fn order_applications(
     let (mut cells, arity) = (cells(ground, function), order.directions.len());
     let starts: Vec<usize> = (0..cells.len()).step_by(arity + 1).collect();
     let number = |at: usize| ground.terms.as_number(cells[at]);
-    let (fixed, moving): (Vec<usize>, Vec<usize>) = starts.iter().partition(|at| arity == 1 && number(**at).is_some());
-    let mut pairs = order.deciding_pairs(fixed.clone(), |at| number(at).cloned().unwrap_or_default());
-    let numeric = ground.terms.signature(function).parameters.iter().all(|sort| sort.is_numeric());
+    let (fixed, moving): (Vec<usize>, Vec<usize>) = starts
+        .iter()
+        .partition(|at| arity == 1 && number(**at).is_some());
+    let mut pairs =
+        order.deciding_pairs(fixed.clone(), |at| number(at).cloned().unwrap_or_default());
+    let numeric = ground
+        .terms
+        .signature(function)
+        .parameters
+        .iter()
+        .all(|sort| sort.is_numeric());
     let lazy = numeric && moving.len() * (starts.len() + fixed.len()) > EAGER_PAIRS;
     if !lazy {
         for &one in &moving {
-            pairs.extend(starts.iter().filter(|other| **other != one).map(|other| (one, *other)));
+            pairs.extend(
+                starts
+                    .iter()
+                    .filter(|other| **other != one)
+                    .map(|other| (one, *other)),
+            );
             pairs.extend(fixed.iter().map(|other| (*other, one)));
         }
     }
     // An argument that is no number can only stay the same or be free.
     let plain = |(at, direction): (usize, &Direction)| {
-        if ground.terms.sort(cells[at]).is_numeric() { *direction } else { Direction::Any }
+        if ground.terms.sort(cells[at]).is_numeric() {
+            *direction
+        } else {
+            Direction::Any
+        }
     };
-    let numbers = Monotone { directions: order.directions.iter().enumerate().map(plain).collect(), rise: order.rise };
+    let numbers = Monotone {
+        directions: order.directions.iter().enumerate().map(plain).collect(),
+        rise: order.rise,
+    };
     for (from, to) in pairs {
         let mut premises = vec![guard];
         for at in (0..arity).filter(|at| order.directions[*at] != numbers.directions[*at]) {
             premises.push(ground.terms.equal(cells[from + at], cells[to + at]));
         }
-        let (premise, instance) =
-            (ground.terms.and(&premises), formula(ground.terms, &cells, &numbers.instance(from, to)));
+        let (premise, instance) = (
+            ground.terms.and(&premises),
+            formula(ground.terms, &cells, &numbers.instance(from, to)),
+        );
         ground.add(premise, instance)?;
     }
     cells.push(guard);
-    Ok(lazy.then(|| Attached { theory: Box::new(order.clone()), watched: cells }))
+    Ok(lazy.then(|| Attached {
+        theory: Box::new(order.clone()),
+        watched: cells,
+    }))
 }
 
 /// A strictly monotone function never reaches a bound. With integer values it passes every bound, and it cannot
@@ -155,7 +218,10 @@ fn limit_strict_order(
     }
     for (bound, application) in bounds {
         let both = ground.terms.and(&[guard, bound.guard]);
-        match bound.clause.limit(ground.terms, bound.clause.literals[0], *application) {
+        match bound
+            .clause
+            .limit(ground.terms, bound.clause.literals[0], *application)
+        {
             Some(Limit::Lower(limit, _) | Limit::Upper(limit, _)) if !whole => {
                 let limit = ground.terms.sum(&limit);
                 for value in ground.applications[&function].clone() {
@@ -187,7 +253,9 @@ fn keep_distances(
             .collect();
         outside.push(ground.terms.or(&literals));
     }
-    for (from, to) in (0..outside.len()).flat_map(|from| (0..outside.len()).map(move |to| (from, to))) {
+    for (from, to) in
+        (0..outside.len()).flat_map(|from| (0..outside.len()).map(move |to| (from, to)))
+    {
         let instance = formula(ground.terms, &cells, &order.instance(2 * from, 2 * to));
         let lemma = ground.terms.or(&[outside[from], outside[to], instance]);
         ground.add(guard, lemma)?;

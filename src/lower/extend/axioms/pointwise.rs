@@ -31,8 +31,14 @@ pub(super) fn repair(
     let mut conditions = Vec::new();
     for axiom in axioms {
         if let Shape::Pointwise { application, .. } = axiom.shape {
-            let pairs = terms.args(application).iter().copied().zip(formula.parameters.iter().copied());
-            let mut copies: FxHashMap<TermId, TermId> = pairs.filter(|pair| terms.sort(pair.0) <= Sort::REAL).collect();
+            let pairs = terms
+                .args(application)
+                .iter()
+                .copied()
+                .zip(formula.parameters.iter().copied());
+            let mut copies: FxHashMap<TermId, TermId> = pairs
+                .filter(|pair| terms.sort(pair.0) <= Sort::REAL)
+                .collect();
             copies.insert(application, value);
             conditions.push(copy(terms, evaluator, axiom, &mut formula.terms, copies)?);
         }
@@ -57,11 +63,20 @@ fn copy(
     own: &mut Terms,
     mut copies: FxHashMap<TermId, TermId>,
 ) -> Option<TermId> {
-    for &term in axiom.clause.open.iter().filter(|term| !matches!(terms.op(**term), Op::Bound(_) | Op::Apply(_))) {
+    for &term in axiom
+        .clause
+        .open
+        .iter()
+        .filter(|term| !matches!(terms.op(**term), Op::Bound(_) | Op::Apply(_)))
+    {
         let mut args = Vec::new();
         for &arg in terms.args(term) {
             let open = axiom.clause.is_open(arg);
-            args.push(if open { *copies.get(&arg)? } else { constant(own, evaluator.value(arg)?, terms.sort(arg))? });
+            args.push(if open {
+                *copies.get(&arg)?
+            } else {
+                constant(own, evaluator.value(arg)?, terms.sort(arg))?
+            });
         }
         let number = |at: usize| terms.as_number(terms.args(term)[at]);
         let copy = match terms.op(term) {
@@ -81,8 +96,12 @@ fn copy(
         };
         copies.insert(term, copy);
     }
-    let literals: Option<Vec<TermId>> =
-        axiom.clause.literals.iter().map(|literal| copies.get(literal).copied()).collect();
+    let literals: Option<Vec<TermId>> = axiom
+        .clause
+        .literals
+        .iter()
+        .map(|literal| copies.get(literal).copied())
+        .collect();
     Some(own.or(&literals?))
 }
 
@@ -98,11 +117,19 @@ fn candidates(own: &mut Terms, allowed: TermId, value: TermId) -> Vec<TermId> {
     let mut limits = Vec::new();
     for atom in own.reachable(&[allowed]) {
         if is_comparison(own, atom)
-            && let Some((_, limit)) = solve(own.difference(own.args(atom)[0], own.args(atom)[1]), value)
+            && let Some((_, limit)) =
+                solve(own.difference(own.args(atom)[0], own.args(atom)[1]), value)
         {
             let limit = own.sum(&limit);
-            let limit = if sort == Sort::INT { own.floor(limit) } else { limit };
-            if !limits.contains(&limit) && !own.reachable(&[limit]).contains(&value) && limits.len() < CANDIDATES {
+            let limit = if sort == Sort::INT {
+                own.floor(limit)
+            } else {
+                limit
+            };
+            if !limits.contains(&limit)
+                && !own.reachable(&[limit]).contains(&value)
+                && limits.len() < CANDIDATES
+            {
                 limits.push(limit);
             }
         }
@@ -118,7 +145,8 @@ fn candidates(own: &mut Terms, allowed: TermId, value: TermId) -> Vec<TermId> {
                 all.push(own.sum(&middle));
             }
         }
-        all.iter_mut().for_each(|candidate| *candidate = own.as_real(*candidate));
+        all.iter_mut()
+            .for_each(|candidate| *candidate = own.as_real(*candidate));
     }
     all
 }
@@ -134,7 +162,10 @@ fn with_value(own: &mut Terms, formula: TermId, value: TermId, choice: TermId) -
             let difference = own.difference(own.args(image)[0], own.args(image)[1]);
             let sign = difference.constant.signum();
             if difference.parts.is_empty() {
-                images.set(term, Terms::boolean(sign == 0 || (sign < 0 && own.op(image) == Op::AtMost)));
+                images.set(
+                    term,
+                    Terms::boolean(sign == 0 || (sign < 0 && own.op(image) == Op::AtMost)),
+                );
             }
         }
     }
