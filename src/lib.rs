@@ -3,6 +3,7 @@
 mod bc;
 mod check;
 mod cli;
+mod engines;
 mod exact;
 mod format;
 mod heuristic;
@@ -11,7 +12,6 @@ mod num;
 mod proof;
 mod safe;
 mod scip;
-mod search;
 mod solver;
 mod synth;
 mod term;
@@ -19,8 +19,8 @@ mod theory;
 
 #[doc(hidden)]
 pub use cli::run as run_command_line;
+pub use engines::{Cancel, Engine, Evidence, Settings, Statistics, Technique};
 pub use num::{Integer, NumberError, Rational};
-pub use search::{Cancel, Engine, Evidence, Settings, Statistics, Technique};
 pub use solver::Status;
 pub use solver::api::{
     Answer, Array, ArrayValue, Bool, Cell, Element, Error, Int, IntoTerm, Model, Natural, Numeric,

@@ -11,10 +11,10 @@ use super::scale::LARGEST_TOTAL_COST;
 use super::tuning::{self, Style};
 use super::{Task, repair};
 use crate::check::Evaluator;
+use crate::engines::{Evidence, Incumbent, Statistics};
 use crate::lower::mip::Mip;
 use crate::num::Rational;
 use crate::scip::{Action, Handler, Lock, Monitor, Node, Point, Progress, Result, Suggestion};
-use crate::search::{Evidence, Incumbent, Statistics};
 
 /// After this many rejected solutions of nodes the search is not getting anywhere.
 const MOST_REJECTIONS: u32 = 200;

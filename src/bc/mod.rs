@@ -23,9 +23,9 @@ use scale::Scale;
 use search::End;
 use tuning::Style;
 
+use crate::engines::{Evidence, Goal, Referee, Settings, Technique, Verdict};
 use crate::lower::mip::{self, Halt, Mip};
 use crate::num::Rational;
-use crate::search::{Evidence, Goal, Referee, Settings, Technique, Verdict};
 use crate::term::Terms;
 
 /// The search for models gives strict inequalities over the reals a margin of one in this many.

@@ -6,12 +6,12 @@ use std::ffi::CStr;
 use super::floats::Floats;
 use super::scale;
 use super::tuning::{self, Kind, Style};
+use crate::engines::{Referee, Settings};
 use crate::lower::linear::LinearProgram;
 use crate::scip::{
     Action, Ending, Handler, Linear, Lock, Monitor, Node, Param, Point, Progress, Report, Result,
     Scip, Suggestion,
 };
-use crate::search::{Referee, Settings};
 
 /// Below this many rows, presolving is quick enough.
 const MANY_ROWS: usize = 5000;

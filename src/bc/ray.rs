@@ -7,10 +7,10 @@
 use rustc_hash::FxHashMap;
 
 use super::repair::{self, equation};
+use crate::engines::Referee;
 use crate::lower::linear::{Column, LinearProgram, Row};
 use crate::lower::mip::Mip;
 use crate::num::Rational;
-use crate::search::Referee;
 
 /// The direction, with whole values in the integer columns. `point` must be a solution.
 pub(super) fn find(mip: &Mip, point: &[Rational], referee: &dyn Referee) -> Option<Vec<Rational>> {

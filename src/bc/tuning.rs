@@ -1,9 +1,9 @@
 //! SCIP's parameters, by the kind of problem. A plain program gets SCIP's defaults.
 
 use super::floats::{Floats, Variable};
+use crate::engines::{Settings, Technique};
 use crate::lower::mip::Mip;
 use crate::scip::{Effort, Family, Param, Result, Scip};
-use crate::search::{Settings, Technique};
 
 /// A priority above those of SCIP's default rules.
 const FIRST: Param = Param::Int(1_000_000);

@@ -8,8 +8,8 @@ use clap::builder::{PossibleValue, PossibleValuesParser, TypedValueParser};
 use clap::{ArgAction, Args, Parser, Subcommand};
 
 use super::output;
+use crate::engines::{Engine, Settings, Technique};
 use crate::format::Format;
-use crate::search::{Engine, Settings, Technique};
 
 /// Solves and optimizes linear arithmetic with Boolean structure and theories.
 #[derive(Parser)]

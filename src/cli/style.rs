@@ -5,10 +5,10 @@ use std::path::PathBuf;
 use std::time::Duration;
 
 use super::args::{Arguments, Options};
+use crate::engines::{Evidence, Statistics};
 use crate::format::smtlib::print;
 use crate::format::{Format, decimal};
 use crate::num::Rational;
-use crate::search::{Evidence, Statistics};
 use crate::solver::Status;
 use crate::solver::objectives::{Report, Standing};
 

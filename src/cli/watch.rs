@@ -12,7 +12,7 @@ use signal_hook::consts::{SIGINT, SIGTERM};
 
 use super::args::Options;
 use super::output;
-use crate::search::Cancel;
+use crate::engines::Cancel;
 use crate::solver::race::resident_mebibytes;
 
 const POLL: Duration = Duration::from_millis(10);

@@ -12,8 +12,8 @@ use super::meter::{Meter, Stopped};
 use super::optimize::{Halt, Optimizer};
 use super::sat::Lit;
 use super::search::{Search, Style, Watched};
+use crate::engines::{Evidence, Referee, Settings, Technique, Verdict};
 use crate::lower::simplify::{Simplifier, breaking_clauses};
-use crate::search::{Evidence, Referee, Settings, Technique, Verdict};
 use crate::term::{Sort, TermId, Terms};
 use crate::theory::{Attached, Relation};
 

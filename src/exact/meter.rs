@@ -1,6 +1,6 @@
 //! Counts the engine's work and passes on the order to stop.
 
-use crate::search::{Referee, Statistics};
+use crate::engines::{Referee, Statistics};
 
 /// The search was told to stop.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]

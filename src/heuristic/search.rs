@@ -4,8 +4,8 @@ use super::circuit::{Circuit, Sum};
 use super::theories::Theories;
 use super::walk::Walk;
 use super::{structure, surrogate, translate};
+use crate::engines::{Evidence, Goal, Incumbent, Referee, Settings, Technique, Verdict};
 use crate::num::Rational;
-use crate::search::{Evidence, Goal, Incumbent, Referee, Settings, Technique, Verdict};
 use crate::term::{Model, Terms, Value};
 
 /// The effort between two ticks, in about nanoseconds.

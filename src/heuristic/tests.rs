@@ -5,9 +5,11 @@ use fastrand::Rng;
 
 use super::{applies, solve};
 use crate::check::Evaluator;
+use crate::engines::{
+    Evidence, Goal, Incumbent, Referee, Settings, Statistics, Technique, Verdict,
+};
 use crate::lower::linear::LinearProgram;
 use crate::num::Rational;
-use crate::search::{Evidence, Goal, Incumbent, Referee, Settings, Statistics, Technique, Verdict};
 use crate::term::{Model, Sort, TermId, Terms, Value};
 use crate::theory::{Attached, Bound, Constraint, Gauge, Judgement, Lemmas, Relation, Theory};
 

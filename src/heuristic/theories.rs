@@ -2,8 +2,8 @@
 
 use super::circuit::{Literal, Sum, Threshold};
 use super::state::State;
+use crate::engines::Goal;
 use crate::num::Rational;
-use crate::search::Goal;
 use crate::theory::{CloneTheory, Constraint, Judgement, Lemmas, Relation};
 
 /// Each theory with the values of its watched terms.

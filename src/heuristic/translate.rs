@@ -6,8 +6,8 @@
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::circuit::{Circuit, Literal, Objective, Sum, Threshold};
+use crate::engines::Goal;
 use crate::num::Rational;
-use crate::search::Goal;
 use crate::term::{LinearForm, Op, Sort, TermId, TermMap, Terms};
 
 /// The most values of an integer variable.

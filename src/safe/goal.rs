@@ -4,11 +4,11 @@ use super::model::{Change, Model};
 use super::presolve::{Postsolve, presolve};
 use super::search::{Halt, Host, Search};
 use super::theories::Watcher;
+use crate::engines::{Evidence, Goal, Referee, Settings, Statistics, Technique, Verdict};
 use crate::lower::mip::{self, Mip};
 use crate::num::Rational;
 use crate::proof::Fact;
 use crate::scip::lpi::Alarm;
-use crate::search::{Evidence, Goal, Referee, Settings, Statistics, Technique, Verdict};
 use crate::term::Terms;
 use crate::theory::congruence::Congruence;
 

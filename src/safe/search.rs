@@ -9,18 +9,18 @@ use super::probe::Probes;
 use super::relaxation::Relaxation;
 use super::row::{UPPER, content};
 use super::theories::Theories;
+use crate::engines::Statistics;
 use crate::lower::linear::LinearProgram;
 use crate::num::Rational;
 use crate::proof::{Fact, Inequality};
 use crate::scip::lpi::{Alarm, Outcome};
-use crate::search::Statistics;
 
 /// The work after which an LP solve pauses to report.
 const LP_SLICE: u64 = 300_000;
 
 /// Whoever runs a search. Objective values are those of the program, offset included.
 pub(super) trait Host {
-    /// Reports work and says whether to stop, as [`Referee::tick`](crate::search::Referee::tick) does.
+    /// Reports work and says whether to stop, as [`Referee::tick`](crate::engines::Referee::tick) does.
     fn tick(&self, work: u64) -> bool;
     /// The value of the best known solution.
     fn incumbent(&self) -> Option<Rational>;

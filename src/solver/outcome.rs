@@ -2,8 +2,8 @@
 
 use std::sync::Arc;
 
+use crate::engines::{Evidence, Incumbent, Statistics};
 use crate::num::Rational;
-use crate::search::{Evidence, Incumbent, Statistics};
 use crate::term::TermId;
 
 /// What is known about a problem.

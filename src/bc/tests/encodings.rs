@@ -1,8 +1,8 @@
 //! The shapes that have a strong encoding get it, and it means the same.
 
 use super::{Answer, Bench, Sketch, optimal};
+use crate::engines::Referee;
 use crate::num::Rational;
-use crate::search::Referee;
 use crate::term::{Sort, TermId};
 
 /// The optimum of the linear relaxation, which must need no theory.

@@ -3,8 +3,8 @@
 use super::{Answer, Bench, Sketch, optimal, without};
 use crate::bc::floats::{Floats, simplest};
 use crate::bc::{find_point, point, scale};
+use crate::engines::Verdict;
 use crate::num::Rational;
-use crate::search::Verdict;
 use crate::term::Sort;
 
 fn gives_up(sketch: &Sketch, reason: &str) {

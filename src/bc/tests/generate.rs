@@ -4,8 +4,8 @@ use fastrand::Rng;
 
 use super::{Answer, value_of};
 use crate::check::Evaluator;
+use crate::engines::Goal;
 use crate::num::Rational;
-use crate::search::Goal;
 use crate::term::{Model, Op, Sort, Symbol, TermId, Terms, Value};
 
 /// Every integer variable and application lies in this range.

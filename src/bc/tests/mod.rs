@@ -12,10 +12,12 @@ use std::sync::{Arc, Mutex};
 
 use super::Task;
 use crate::check::Evaluator;
+use crate::engines::{
+    Evidence, Goal, Incumbent, Referee, Settings, Statistics, Technique, Verdict,
+};
 use crate::lower::linear::LinearProgram;
 use crate::lower::mip::Mip;
 use crate::num::Rational;
-use crate::search::{Evidence, Goal, Incumbent, Referee, Settings, Statistics, Technique, Verdict};
 use crate::term::{Model, Sort, TermId, Terms};
 use crate::theory::{Judgement, Lemmas};
 

@@ -4,9 +4,9 @@ use super::generate::Problem;
 use super::{Answer, Bench, without};
 use crate::bc::Task;
 use crate::check::Evaluator;
+use crate::engines::{Referee, Settings, Technique};
 use crate::lower::mip::{Halt, Side};
 use crate::num::Rational;
-use crate::search::{Referee, Settings, Technique};
 
 fn agrees_with_brute_force(settings: &Settings, first: u64) {
     let mut satisfiable = 0;

@@ -4,8 +4,8 @@ use std::sync::Arc;
 use std::sync::atomic::{AtomicUsize, Ordering};
 
 use super::{Answer, Bench, Sketch, optimal, without};
+use crate::engines::{Technique, Verdict};
 use crate::num::Rational;
-use crate::search::{Technique, Verdict};
 use crate::term::TermId;
 use crate::theory::{
     Attached, Bound, Constraint, Judgement, Lemmas, Propagation, Relation, Theory,

@@ -4,9 +4,9 @@ use std::time::Duration;
 
 use super::{Response, Session};
 use crate::cli::style::evidence_name;
+use crate::engines::Statistics;
 use crate::format::quote;
 use crate::format::smtlib::print;
-use crate::search::Statistics;
 use crate::solver::objectives::Priority;
 
 const PRIORITIES: [(&str, Priority); 3] = [

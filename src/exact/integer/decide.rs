@@ -4,11 +4,11 @@ use super::branching::{Branched, Choice};
 use super::probe;
 use super::relaxation::Relaxation;
 use super::system::System;
+use crate::engines::{Settings, Technique};
 use crate::exact::meter::{Meter, Stopped};
 use crate::exact::sat::Lit;
 use crate::exact::simplex::Var;
 use crate::num::{Delta, Rational};
-use crate::search::{Settings, Technique};
 
 const INTERNAL_NODES: u64 = 40;
 const NODES_BEFORE_DELEGATING: u64 = 300;

@@ -23,8 +23,8 @@ use super::arith::{Arithmetic, Expression};
 use super::meter::{Meter, Stopped};
 use super::sat::{Lit, Sat};
 use super::simplex::{Side, Simplex, Var};
+use crate::engines::{Settings, Technique};
 use crate::num::{Delta, Rational};
-use crate::search::{Settings, Technique};
 use crate::theory::Relation;
 
 const SIDES: [Side; 2] = [Side::Lower, Side::Upper];

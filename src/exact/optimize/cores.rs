@@ -7,11 +7,11 @@
 use rustc_hash::FxHashMap;
 
 use super::{Halt, Optimizer, SLICE};
+use crate::engines::{Evidence, Verdict};
 use crate::exact::encode::{Encoder, Weighted};
 use crate::exact::sat::Lit;
 use crate::exact::search::Answer;
 use crate::num::Rational;
-use crate::search::{Evidence, Verdict};
 
 /// The objective is `constant + unit * cost`, where the cost adds up the weights of the true literals.
 pub struct Costs {

@@ -13,7 +13,7 @@ use super::engine::Instance;
 use super::meter::{Meter, Stopped};
 use super::sat::Lit;
 use super::search::Answer;
-use crate::search::{Evidence, Incumbent, Verdict};
+use crate::engines::{Evidence, Incumbent, Verdict};
 use crate::term::TermId;
 
 /// How long a search runs before it looks for news from the other engines.

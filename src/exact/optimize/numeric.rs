@@ -6,12 +6,12 @@
 
 use super::cell::Gain;
 use super::{Halt, Optimizer, SLICE};
+use crate::engines::{Evidence, Verdict};
 use crate::exact::arith::Expression;
 use crate::exact::sat::Lit;
 use crate::exact::search::Answer;
 use crate::exact::simplex::Side;
 use crate::num::{Delta, Rational};
-use crate::search::{Evidence, Verdict};
 use crate::theory::Relation;
 
 /// How many models in a row may approach the same value that none can reach.

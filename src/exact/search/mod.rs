@@ -13,7 +13,7 @@ use super::arith::Arithmetic;
 use super::graph::Graph;
 use super::integer::Integers;
 use super::sat::{Explain, Lit, Sat};
-use crate::search::Settings;
+use crate::engines::Settings;
 
 pub struct Search {
     pub sat: Sat,

@@ -22,7 +22,9 @@ impl<'t> Reader<'t> {
             "UP" | "LO" | "FX" | "LI" | "UI" => true,
             "FR" | "MI" | "PL" | "BV" | "SC" | "SI" => false,
             _ => {
-                return Err(fields[0].error(format!("unknown bound type {}", quote(fields[0].text))));
+                return Err(
+                    fields[0].error(format!("unknown bound type {}", quote(fields[0].text)))
+                );
             }
         };
         let is_column = |field: Field| self.draft.names.contains_key(field.text);

@@ -6,8 +6,8 @@ use std::sync::Arc;
 use super::handle::Handle;
 use super::{Bool, Error, Solver, Term};
 use crate::check::{self, Evaluator};
+use crate::engines::{Evidence, Incumbent, Statistics};
 use crate::num::{Integer, Rational};
-use crate::search::{Evidence, Incumbent, Statistics};
 use crate::solver::Status;
 use crate::term::{Terms, Value};
 

@@ -10,7 +10,7 @@ use super::error::Fault;
 use super::handle::{Handle, Operand, resolve_all};
 use super::logic::operands;
 use super::{Bool, Error, IntoTerm, Numeric};
-use crate::search::{Cancel, Settings};
+use crate::engines::{Cancel, Settings};
 use crate::solver::kernel::Kernel;
 use crate::term::{Sort, TermId};
 use crate::theory::{Attached, Theory};

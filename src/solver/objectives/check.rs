@@ -8,8 +8,8 @@ use std::time::Instant;
 
 use super::{Listener, Objective, Priority, Report, Standing};
 use crate::check::Evaluator;
+use crate::engines::Incumbent;
 use crate::num::Rational;
-use crate::search::Incumbent;
 use crate::solver::kernel::{Event, Kernel};
 use crate::solver::{Outcome, Status};
 use crate::term::{TermId, Terms};

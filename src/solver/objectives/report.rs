@@ -2,8 +2,8 @@
 
 use std::sync::Arc;
 
+use crate::engines::{Evidence, Incumbent, Statistics};
 use crate::num::Rational;
-use crate::search::{Evidence, Incumbent, Statistics};
 use crate::solver::Status;
 use crate::term::TermId;
 

@@ -7,9 +7,9 @@ use std::sync::atomic::{AtomicBool, Ordering};
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 
 use crate::check::{self, Evaluator};
+use crate::engines::{Evidence, Incumbent, Settings, Statistics, Verdict};
 use crate::lower::extend::Reduction;
 use crate::num::Rational;
-use crate::search::{Evidence, Incumbent, Settings, Statistics, Verdict};
 use crate::solver::kernel::{Event, Observer};
 use crate::solver::{Outcome, Status};
 use crate::term::{Model, TermId, Terms, Value};

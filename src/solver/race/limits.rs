@@ -2,7 +2,7 @@
 
 use std::time::Instant;
 
-use crate::search::{Cancel, Settings};
+use crate::engines::{Cancel, Settings};
 
 pub struct Limits<'a> {
     deadline: Option<Instant>,

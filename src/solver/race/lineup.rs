@@ -1,9 +1,9 @@
 //! Which workers run on a goal, and their shares of the time.
 
 use super::shape::Shape;
+use crate::engines::{Engine, Goal, Referee, Settings, Technique, Verdict};
 use crate::exact::{ExactEngine, Task};
 use crate::heuristic;
-use crate::search::{Engine, Goal, Referee, Settings, Technique, Verdict};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Worker {

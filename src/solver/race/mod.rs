@@ -17,10 +17,10 @@ use lineup::Worker;
 use turns::Turns;
 
 use crate::bc;
+use crate::engines::{Engine, Evidence, Goal, Incumbent, Referee, Settings, Statistics, Verdict};
 use crate::exact::{ExactEngine, Task};
 use crate::lower::linear::LinearProgram;
 use crate::num::Rational;
-use crate::search::{Engine, Evidence, Goal, Incumbent, Referee, Settings, Statistics, Verdict};
 use crate::term::Model;
 
 /// How often the limits are looked at.

@@ -1,6 +1,6 @@
 //! Sorts problems into the kinds on which the engines differ.
 
-use crate::search::Goal;
+use crate::engines::Goal;
 use crate::term::{Op, Sort, TermId, Terms};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
