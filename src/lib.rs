@@ -8,6 +8,7 @@ mod exact;
 mod format;
 mod heuristic;
 mod lower;
+mod lp;
 mod num;
 mod proof;
 mod safe;

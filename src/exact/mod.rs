@@ -9,7 +9,6 @@ mod encode;
 mod engine;
 mod graph;
 mod integer;
-pub(crate) mod lp;
 mod meter;
 mod optimize;
 mod sat;

@@ -9,8 +9,8 @@ use super::model::OBJECTIVE;
 use super::node::Split;
 use super::row::{LOWER, Role, UPPER};
 use super::search::{Halt, Search, Step};
-use crate::exact::lp::{self, Place, Solution};
 use crate::lower::linear::{Column, LinearProgram};
+use crate::lp::{self, Place, Solution};
 use crate::num::Rational;
 
 /// The work between two calls of the exact simplex's stop callback, roughly.

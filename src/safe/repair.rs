@@ -1,7 +1,7 @@
 //! The exact repair of a near-solution, started from a floating-point basis of what remains after fixing.
 
-use crate::exact::lp::{self, Place, guess_places};
 use crate::lower::linear::LinearProgram;
+use crate::lp::{self, Place, guess_places};
 use crate::num::Rational;
 use crate::scip::lpi::{Alarm, Lp, Outcome, Status};
 
