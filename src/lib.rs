@@ -1,6 +1,5 @@
 //! A solver for ILP Modulo Theories.
 
-mod bc;
 mod check;
 mod cli;
 mod engines;

@@ -1,5 +1,6 @@
 //! What every engine is given and gives back. The engines know each other only through the [`Referee`].
 
+pub(crate) mod branch_and_cut;
 mod referee;
 mod settings;
 

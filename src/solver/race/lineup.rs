@@ -101,13 +101,15 @@ impl Worker {
             (Worker::Exact | Worker::Alternative, _) => {
                 ExactEngine::alternative().solve(task, &goal.theories, settings, referee)
             }
-            (Worker::Scip, _) => match crate::bc::solve(task.terms, goal, settings, referee) {
-                // Where SCIP's word does not count, the safe search takes its seat.
-                Verdict::GaveUp(_) if settings.engine == Engine::Auto && !settings.exact => {
-                    crate::safe::solve(task.terms, goal, settings, referee)
+            (Worker::Scip, _) => {
+                match crate::engines::branch_and_cut::solve(task.terms, goal, settings, referee) {
+                    // Where SCIP's word does not count, the safe search takes its seat.
+                    Verdict::GaveUp(_) if settings.engine == Engine::Auto && !settings.exact => {
+                        crate::safe::solve(task.terms, goal, settings, referee)
+                    }
+                    verdict => verdict,
                 }
-                verdict => verdict,
-            },
+            }
             (Worker::Local, _) => heuristic::solve(task.terms, goal, settings, referee),
             (Worker::Safe, _) => crate::safe::solve(task.terms, goal, settings, referee),
         }

@@ -16,7 +16,7 @@ pub(crate) use limits::{Limits, resident_mebibytes};
 use lineup::Worker;
 use turns::Turns;
 
-use crate::bc;
+use crate::engines::branch_and_cut;
 use crate::engines::{Engine, Evidence, Goal, Incumbent, Referee, Settings, Statistics, Verdict};
 use crate::exact::{ExactEngine, Task};
 use crate::lower::linear::LinearProgram;
@@ -198,7 +198,8 @@ impl Referee for Seat<'_, '_, '_> {
 
     fn find_point(&self, program: &LinearProgram, nodes: u64) -> Option<Vec<f64>> {
         let settings = self.race.settings;
-        (settings.engine == Engine::Auto).then(|| bc::find_point(program, nodes, settings, self))?
+        (settings.engine == Engine::Auto)
+            .then(|| branch_and_cut::find_point(program, nodes, settings, self))?
     }
 
     fn count(&self, more: Statistics) {

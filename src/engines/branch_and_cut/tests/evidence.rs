@@ -1,9 +1,9 @@
 //! When SCIP's word counts, and what `unbounded` rests on.
 
 use super::{Answer, Bench, Sketch, optimal, without};
-use crate::bc::floats::{Floats, simplest};
-use crate::bc::{find_point, point, scale};
 use crate::engines::Verdict;
+use crate::engines::branch_and_cut::floats::{Floats, simplest};
+use crate::engines::branch_and_cut::{find_point, point, scale};
 use crate::num::Rational;
 use crate::term::Sort;
 

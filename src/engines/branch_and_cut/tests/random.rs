@@ -2,8 +2,8 @@
 
 use super::generate::Problem;
 use super::{Answer, Bench, without};
-use crate::bc::Task;
 use crate::check::Evaluator;
+use crate::engines::branch_and_cut::Task;
 use crate::engines::{Referee, Settings, Technique};
 use crate::lower::mip::{Halt, Side};
 use crate::num::Rational;
