@@ -10,7 +10,6 @@ mod lower;
 mod lp;
 mod num;
 mod proof;
-mod safe;
 mod scip;
 mod solver;
 mod synth;

@@ -11,13 +11,13 @@ use std::sync::Arc;
 use super::answer::Check;
 use super::input::{Source, unreadable};
 use super::{Failure, output};
+use crate::engines::exact_mip::{self, Certificate, Claim};
 use crate::engines::{Evidence, Incumbent};
 use crate::format::program::{Guard, Kind, Program};
 use crate::format::{Format, decimal, text};
 use crate::lower::linear::{Column, LinearProgram, Row};
 use crate::num::Rational;
 use crate::proof::check::{Proved, verify};
-use crate::safe::{self, Certificate, Claim};
 use crate::solver::Status;
 use crate::solver::kernel::Kernel;
 use crate::solver::objectives::{Objectives, Report};
@@ -157,10 +157,10 @@ impl<'a> Request<'a> {
         let (watch, cancel) = (check.watch, check.watch.cancel());
         let stopped = || cancel.is_cancelled();
         let certified = match report.status {
-            Status::Unbounded => Err(safe::Failure::Unprovable(
+            Status::Unbounded => Err(exact_mip::Failure::Unprovable(
                 "VIPR cannot express that a problem is unbounded",
             )),
-            _ => safe::certify(claim, scratch, kernel.settings.seed, &stopped),
+            _ => exact_mip::certify(claim, scratch, kernel.settings.seed, &stopped),
         };
         if let Ok(certificate) = &certified {
             adopt(&mut report, certificate, &linear, &kernel.terms, symbols);
@@ -176,7 +176,7 @@ impl<'a> Request<'a> {
                 };
                 output::replace_with(path, fill).map_err(|error| {
                     if stopped() {
-                        safe::Failure::Stopped
+                        exact_mip::Failure::Stopped
                     } else {
                         error.into()
                     }
@@ -185,9 +185,9 @@ impl<'a> Request<'a> {
             check.publish(&report, &shown)?;
             let reason = match written {
                 Ok(()) => return Ok(()),
-                Err(safe::Failure::Io(error)) => return Err(output::unwritable(path, &error)),
-                Err(safe::Failure::Stopped) => watch.reason().unwrap_or("interrupted"),
-                Err(safe::Failure::Unprovable(reason)) => reason,
+                Err(exact_mip::Failure::Io(error)) => return Err(output::unwritable(path, &error)),
+                Err(exact_mip::Failure::Stopped) => watch.reason().unwrap_or("interrupted"),
+                Err(exact_mip::Failure::Unprovable(reason)) => reason,
             };
             output::note(&format!("warning: no certificate was written: {reason}"));
             Ok(())

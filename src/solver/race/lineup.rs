@@ -105,13 +105,15 @@ impl Worker {
                 match crate::engines::branch_and_cut::solve(task.terms, goal, settings, referee) {
                     // Where SCIP's word does not count, the safe search takes its seat.
                     Verdict::GaveUp(_) if settings.engine == Engine::Auto && !settings.exact => {
-                        crate::safe::solve(task.terms, goal, settings, referee)
+                        crate::engines::exact_mip::solve(task.terms, goal, settings, referee)
                     }
                     verdict => verdict,
                 }
             }
             (Worker::Local, _) => heuristic::solve(task.terms, goal, settings, referee),
-            (Worker::Safe, _) => crate::safe::solve(task.terms, goal, settings, referee),
+            (Worker::Safe, _) => {
+                crate::engines::exact_mip::solve(task.terms, goal, settings, referee)
+            }
         }
     }
 }

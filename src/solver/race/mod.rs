@@ -193,7 +193,7 @@ impl Referee for Seat<'_, '_, '_> {
     }
 
     fn repair(&self, program: &LinearProgram, point: &[f64]) -> Option<Vec<Rational>> {
-        crate::safe::repair(program, point, &|| self.stopped())
+        crate::engines::exact_mip::repair(program, point, &|| self.stopped())
     }
 
     fn find_point(&self, program: &LinearProgram, nodes: u64) -> Option<Vec<f64>> {

@@ -124,7 +124,7 @@ impl Referee for Bench<'_> {
     }
 
     fn repair(&self, program: &LinearProgram, point: &[f64]) -> Option<Vec<Rational>> {
-        crate::safe::repair(program, point, &|| false)
+        crate::engines::exact_mip::repair(program, point, &|| false)
     }
 
     fn count(&self, more: Statistics) {

@@ -33,8 +33,8 @@ impl Theory for NoMultiple {
 /// Returns how many of the problems have a model.
 fn agree(problems: impl Iterator<Item = (u64, Problem)>) -> usize {
     let satisfiable = problems.filter(|(seed, problem)| {
-        let answer =
-            Bench::new(&problem.terms, &problem.goal).run_with(crate::safe::solve, &without(&[]));
+        let answer = Bench::new(&problem.terms, &problem.goal)
+            .run_with(crate::engines::exact_mip::solve, &without(&[]));
         assert_eq!(answer, problem.answer(), "seed {seed}");
         answer != Answer::Unsat
     });
