@@ -3,7 +3,6 @@
 mod check;
 mod cli;
 mod engines;
-mod exact;
 mod format;
 mod heuristic;
 mod lower;

@@ -1,6 +1,7 @@
 //! What every engine is given and gives back. The engines know each other only through the [`Referee`].
 
 pub(crate) mod branch_and_cut;
+pub(crate) mod cdcl;
 pub(crate) mod exact_mip;
 mod referee;
 mod settings;

@@ -5,8 +5,8 @@ use std::sync::Arc;
 
 use super::race::{self, Board, Input, Limits};
 use super::{Outcome, Status};
+use crate::engines::cdcl::{ExactEngine, Task};
 use crate::engines::{Cancel, Evidence, Goal, Incumbent, Settings};
-use crate::exact::{ExactEngine, Task};
 use crate::lower::extend::Extender;
 use crate::num::Rational;
 use crate::term::{TermId, Terms};

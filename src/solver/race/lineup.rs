@@ -1,8 +1,8 @@
 //! Which workers run on a goal, and their shares of the time.
 
 use super::shape::Shape;
+use crate::engines::cdcl::{ExactEngine, Task};
 use crate::engines::{Engine, Goal, Referee, Settings, Technique, Verdict};
-use crate::exact::{ExactEngine, Task};
 use crate::heuristic;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]

@@ -17,8 +17,8 @@ use lineup::Worker;
 use turns::Turns;
 
 use crate::engines::branch_and_cut;
+use crate::engines::cdcl::{ExactEngine, Task};
 use crate::engines::{Engine, Evidence, Goal, Incumbent, Referee, Settings, Statistics, Verdict};
-use crate::exact::{ExactEngine, Task};
 use crate::lower::linear::LinearProgram;
 use crate::num::Rational;
 use crate::term::Model;

@@ -1,0 +1,195 @@
+//! Bound propagation along the definitions of slacks, with lazy explanations.
+//!
+//! A derived bound only assigns atoms that exist, so propagation always ends.
+
+use super::Arithmetic;
+use crate::engines::cdcl::sat::{Lit, Reason, Sat};
+use crate::engines::cdcl::simplex::{Side, Simplex, Var};
+use crate::num::{Delta, Integer, Rational};
+
+const LONGEST_PROPAGATED: usize = 64;
+
+#[derive(Clone, Copy)]
+pub enum Implication {
+    /// Two bounds meet at the value of an equality.
+    Fixed([Lit; 2]),
+    /// The path behind a change in the closure of differences.
+    Path(u32),
+    /// The other variables of a slack's definition, at the given end of their part of it, bound `target`.
+    Row {
+        slack: Var,
+        target: Var,
+        end: Side,
+        bounds: u32,
+    },
+}
+
+#[derive(Default)]
+pub struct Rows {
+    /// By variable, the slacks whose definitions it takes part in; a slack takes part in its own.
+    uses: Vec<Vec<Var>>,
+    pub implications: Vec<Implication>,
+    /// How many bounds have been propagated.
+    pub seen: usize,
+    pending: Vec<Var>,
+    is_pending: Vec<bool>,
+}
+
+impl Rows {
+    pub fn add(&mut self, slack: Var, simplex: &Simplex) {
+        self.uses.resize(simplex.len() as usize, Vec::new());
+        self.is_pending.resize(simplex.len() as usize, false);
+        // Over the reals it costs more than it saves.
+        if simplex.is_integer(slack) && simplex.definition(slack).len() <= LONGEST_PROPAGATED {
+            parts(simplex, slack)
+                .for_each(|(variable, _)| self.uses[variable as usize].push(slack));
+        }
+    }
+
+    pub fn imply(&mut self, literal: Lit, implication: Implication, sat: &mut Sat) {
+        sat.assign(literal, Reason::Theory(2 * self.implications.len() as u32));
+        self.implications.push(implication);
+    }
+}
+
+/// The definition of a slack as a sum that is 0.
+#[inline]
+fn parts(simplex: &Simplex, slack: Var) -> impl Iterator<Item = (Var, &Integer)> {
+    static MINUS_ONE: Integer = Integer::MINUS_ONE;
+    simplex
+        .definition(slack)
+        .iter()
+        .map(|(variable, coefficient)| (*variable, coefficient))
+        .chain([(slack, &MINUS_ONE)])
+}
+
+impl Arithmetic {
+    pub fn propagate_rows(&mut self, sat: &mut Sat) {
+        if self.is_closed() {
+            self.rows.seen = self.simplex.bounds.len();
+            return;
+        }
+        let rows = &mut self.rows;
+        for bound in &self.simplex.bounds[rows.seen..] {
+            for &slack in rows.uses.get(bound.variable as usize).into_iter().flatten() {
+                if !std::mem::replace(&mut rows.is_pending[slack as usize], true) {
+                    rows.pending.push(slack);
+                }
+            }
+        }
+        rows.seen = self.simplex.bounds.len();
+        while let Some(slack) = self.rows.pending.pop() {
+            self.rows.is_pending[slack as usize] = false;
+            self.propagate_row(slack, Side::Lower, sat);
+            self.propagate_row(slack, Side::Upper, sat);
+        }
+    }
+
+    /// With every part but one at its `end`, the last is bounded on the other side.
+    fn propagate_row(&mut self, slack: Var, end: Side, sat: &mut Sat) {
+        let simplex = &self.simplex;
+        let limit = |variable: Var, coefficient: &Integer| {
+            simplex.limit(variable, end.times(coefficient.is_positive()))
+        };
+        let mut unlimited = parts(simplex, slack)
+            .filter(|(variable, coefficient)| limit(*variable, coefficient).is_none());
+        let only = unlimited.next().map(|part| part.0);
+        sat.steps += 1;
+        if unlimited.next().is_some() {
+            return;
+        }
+        let open = |variable: Var| {
+            let atoms = self
+                .atoms_on
+                .get(variable as usize)
+                .map_or(&[][..], Vec::as_slice);
+            atoms.len() > 8
+                || atoms
+                    .iter()
+                    .any(|index| sat.is_open(self.atoms[*index as usize].literal))
+        };
+        let mut total = None;
+        let mut found = smallvec::SmallVec::<[(Lit, Var); 8]>::new();
+        for (target, coefficient) in parts(simplex, slack)
+            .filter(|part| only.is_none_or(|only| only == part.0) && open(part.0))
+        {
+            let total: &Delta = total.get_or_insert_with(|| {
+                let mut total = Delta::ZERO;
+                for (variable, coefficient) in parts(simplex, slack) {
+                    limit(variable, coefficient)
+                        .inspect(|limit| total.add_multiple(limit, coefficient));
+                }
+                total
+            });
+            let mut derived = limit(target, coefficient).cloned().unwrap_or_default();
+            if coefficient.is_unit() {
+                derived.add_multiple(total, &-coefficient);
+            } else {
+                derived.add_scaled(total, &Rational::new(-1, coefficient.clone()));
+            }
+            let side = end.times(coefficient.is_negative());
+            let derived = sharpened(derived, side, simplex.is_integer(target));
+            let old = simplex.limit(target, side);
+            if old.is_none_or(|old| side.excludes(&derived, old)) {
+                let atoms = self.atoms_between(target, side, &derived, old).iter();
+                let implied = atoms
+                    .filter_map(|index| self.atoms[*index as usize].decided_by(side, &derived));
+                found.extend(
+                    implied
+                        .filter(|literal| sat.is_open(*literal))
+                        .map(|literal| (literal, target)),
+                );
+            }
+        }
+        sat.steps += simplex.definition(slack).len() as u64 * if total.is_some() { 4 } else { 1 };
+        let bounds = simplex.bounds.len() as u32;
+        for (literal, target) in found {
+            self.rows.imply(
+                literal,
+                Implication::Row {
+                    slack,
+                    target,
+                    end,
+                    bounds,
+                },
+                sat,
+            );
+        }
+    }
+
+    pub fn explain(&self, implication: usize, because: &mut Vec<Lit>) {
+        match self.rows.implications[implication] {
+            Implication::Fixed(reasons) => because.extend(reasons),
+            Implication::Path(change) => self
+                .differences
+                .iter()
+                .for_each(|closure| closure.explain(change, because)),
+            Implication::Row {
+                slack,
+                target,
+                end,
+                bounds,
+            } => {
+                for (variable, coefficient) in
+                    parts(&self.simplex, slack).filter(|part| part.0 != target)
+                {
+                    let bound = self.simplex.bound_then(
+                        variable,
+                        end.times(coefficient.is_positive()),
+                        bounds as usize,
+                    );
+                    because.push(Lit(bound.expect("a bound outlives what it implies").reason));
+                }
+            }
+        }
+    }
+}
+
+/// A derived limit in the form of an asserted one: whole for an integer, else strict by exactly one δ or weak.
+fn sharpened(limit: Delta, side: Side, integer: bool) -> Delta {
+    match (integer, side) {
+        (true, Side::Upper) => limit.floor().into(),
+        (true, Side::Lower) => limit.ceil().into(),
+        (false, _) => Delta::nudged(limit.real, limit.infinitesimal.signum()),
+    }
+}

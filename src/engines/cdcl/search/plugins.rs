@@ -1,0 +1,306 @@
+//! Runs [`Theory`] objects inside the search. Whatever they derive becomes a clause.
+
+use super::Search;
+use crate::engines::cdcl::arith::Expression;
+use crate::engines::cdcl::sat::Lit;
+use crate::engines::cdcl::simplex::{Side, Var};
+use crate::num::Rational;
+use crate::theory::{Bound, CloneTheory, Constraint, Judgement, Lemmas, Propagation, Relation};
+
+/// A watched term. A numeric one has a structural variable of its own.
+#[derive(Clone, Copy)]
+pub enum Watched {
+    Boolean(Lit),
+    Numeric(Var),
+}
+
+struct Plugin {
+    theory: Box<dyn CloneTheory>,
+    watched: Vec<Watched>,
+    node: Propagation,
+    /// A theory that derives nothing is asked ever more rarely.
+    pause: u32,
+    skipped: u32,
+}
+
+#[derive(Default)]
+pub struct Plugins {
+    plugins: Vec<Plugin>,
+    /// An assignment was left behind without proof, so a refutation means nothing.
+    undecided: bool,
+    bits: rustc_hash::FxHashMap<Lit, Var>,
+}
+
+const LONGEST_PAUSE: u32 = 1024;
+
+impl Search {
+    pub fn add_plugin(&mut self, theory: Box<dyn CloneTheory>, watched: Vec<Watched>) {
+        let open = vec![None; watched.len()];
+        let node = Propagation {
+            lower: open.clone(),
+            upper: open,
+            derived: Vec::new(),
+        };
+        self.plugins.plugins.push(Plugin {
+            theory,
+            watched,
+            node,
+            pause: 0,
+            skipped: 0,
+        });
+    }
+
+    pub fn is_undecided(&self) -> bool {
+        self.plugins.undecided
+    }
+
+    pub fn watched_variables(&self) -> impl Iterator<Item = Var> {
+        let watched = self
+            .plugins
+            .plugins
+            .iter()
+            .flat_map(|plugin| &plugin.watched);
+        watched.filter_map(|watched| {
+            if let Watched::Numeric(variable) = watched {
+                Some(*variable)
+            } else {
+                None
+            }
+        })
+    }
+
+    /// Brings a plug-in's bounds up to date, and says whether any changed.
+    fn refresh(&mut self, plugin: &mut Plugin) -> bool {
+        self.sat.steps += plugin.watched.len() as u64;
+        let mut changed = false;
+        for (at, watched) in plugin.watched.iter().enumerate() {
+            for (side, slot) in [
+                (Side::Lower, &mut plugin.node.lower[at]),
+                (Side::Upper, &mut plugin.node.upper[at]),
+            ] {
+                let limit = match *watched {
+                    Watched::Boolean(literal) if side == Side::Lower => {
+                        Some(i32::from(self.sat.is_true(literal)).into())
+                    }
+                    Watched::Boolean(literal) => {
+                        Some(i32::from(!self.sat.is_false(literal)).into())
+                    }
+                    Watched::Numeric(variable) => self
+                        .arithmetic
+                        .simplex
+                        .limit(variable, side)
+                        .map(|limit| limit.real.clone()),
+                };
+                changed |= *slot != limit;
+                *slot = limit;
+            }
+        }
+        changed
+    }
+
+    pub(super) fn propagate_plugins(&mut self) {
+        if self.plugins.plugins.is_empty() {
+            return;
+        }
+        let mut plugins = std::mem::take(&mut self.plugins.plugins);
+        for plugin in &mut plugins {
+            plugin.skipped += 1;
+            if plugin.skipped <= plugin.pause / 8 || !self.refresh(plugin) {
+                continue;
+            }
+            plugin.theory.propagate(&mut plugin.node);
+            let derived = std::mem::take(&mut plugin.node.derived);
+            (plugin.skipped, plugin.pause) = (
+                0,
+                if derived.is_empty() {
+                    (plugin.pause + 1).min(LONGEST_PAUSE)
+                } else {
+                    0
+                },
+            );
+            for (implied, reasons) in derived {
+                let mut clause: Vec<Lit> = reasons
+                    .iter()
+                    .map(|reason| !self.reason_literal(plugin, reason))
+                    .collect();
+                clause.extend(implied.map(|bound| self.bound_literal(&plugin.watched, &bound)));
+                self.lemmas.push((clause, false));
+            }
+        }
+        self.plugins.plugins = plugins;
+    }
+
+    /// The true literal behind a bound that the node entails.
+    fn reason_literal(&mut self, plugin: &Plugin, bound: &Bound) -> Lit {
+        let side = if bound.upper {
+            Side::Upper
+        } else {
+            Side::Lower
+        };
+        match plugin.watched[bound.variable] {
+            Watched::Numeric(variable) if plugin.node.entails(bound) => {
+                self.arithmetic.fixing_reasons(variable)[side as usize]
+            }
+            _ => self.bound_literal(&plugin.watched, bound),
+        }
+    }
+
+    fn bound_literal(&mut self, watched: &[Watched], bound: &Bound) -> Lit {
+        self.constraint_literals(watched, &bound.clone().into())
+            .first()
+            .copied()
+            .unwrap_or(Lit::FALSE)
+    }
+
+    /// Literals whose disjunction says the same as a constraint.
+    fn constraint_literals(&mut self, watched: &[Watched], constraint: &Constraint) -> Vec<Lit> {
+        let boolean = |(variable, weight): &(usize, Rational)| match watched[*variable] {
+            Watched::Boolean(literal) => Some((literal, weight.clone())),
+            Watched::Numeric(_) => None,
+        };
+        let booleans: Option<Vec<_>> = constraint.parts.iter().map(boolean).collect();
+        if let Some(clause) =
+            booleans.and_then(|parts| as_clause(&parts, constraint.relation, &constraint.limit))
+        {
+            return clause;
+        }
+        let parts = constraint
+            .parts
+            .iter()
+            .map(|(variable, weight)| (self.numeric(watched[*variable]), weight.clone()));
+        let expression = Expression {
+            parts: parts.collect(),
+            constant: -&constraint.limit,
+        };
+        vec![self.compare(expression, constraint.relation)]
+    }
+
+    /// A variable with the value of a watched term.
+    fn numeric(&mut self, watched: Watched) -> Var {
+        let literal = match watched {
+            Watched::Numeric(variable) => return variable,
+            Watched::Boolean(literal) => literal,
+        };
+        *self.plugins.bits.entry(literal).or_insert_with(|| {
+            let bit = self.arithmetic.add_variable(true);
+            let [below, off, at_most_one] = [-1, 0, 1].map(|limit| {
+                self.arithmetic
+                    .bound(bit, Side::Upper, limit.into(), false, &mut self.sat)
+            });
+            let clauses = [
+                vec![!below],
+                vec![at_most_one],
+                vec![literal, off],
+                vec![!literal, !off],
+            ];
+            self.lemmas.extend(clauses.map(|clause| (clause, true)));
+            bit
+        })
+    }
+
+    /// Whether every theory accepts the current model.
+    pub(super) fn check_plugins(&mut self) -> bool {
+        if self.plugins.plugins.is_empty() {
+            return true;
+        }
+        let delta = self.choose_delta();
+        let mut plugins = std::mem::take(&mut self.plugins.plugins);
+        let accepted = plugins
+            .iter_mut()
+            .all(|plugin| self.check_plugin(plugin, &delta));
+        self.plugins.plugins = plugins;
+        accepted
+    }
+
+    fn check_plugin(&mut self, plugin: &mut Plugin, delta: &Rational) -> bool {
+        let value = |watched: &Watched| match *watched {
+            Watched::Boolean(literal) => i32::from(self.sat.is_true(literal)).into(),
+            Watched::Numeric(variable) => self.arithmetic.simplex.stored_value(variable).at(delta),
+        };
+        let values: Vec<Rational> = plugin.watched.iter().map(value).collect();
+        self.sat.steps += 100 + 10 * values.len() as u64;
+        let mut lemmas = Lemmas::default();
+        match plugin.theory.check(&values, &mut lemmas) {
+            Judgement::Satisfied => return true,
+            Judgement::Violated => {}
+            Judgement::Undecided => self.plugins.undecided = true,
+        }
+        self.refresh(plugin);
+        if let Some(bound) = plugin.theory.branch(&plugin.node, &values) {
+            let literal = self.bound_literal(&plugin.watched, &bound);
+            [literal, !literal]
+                .iter()
+                .for_each(|side| self.arithmetic.need(*side, &self.sat));
+            self.sat.bump(literal);
+            self.preferred = Some(literal);
+        }
+        if lemmas
+            .clauses
+            .iter()
+            .all(|lemma| lemma.iter().any(|constraint| constraint.holds(&values)))
+        {
+            if self
+                .preferred
+                .is_some_and(|literal| self.sat.is_open(literal))
+                && self.is_whole(&plugin.watched)
+            {
+                return false;
+            }
+            let sides = |(at, value): (usize, &Rational)| {
+                [Relation::Less, Relation::Greater]
+                    .map(|side| Constraint::new([(at, 1)], side, value.clone()))
+            };
+            lemmas.add_any(values.iter().enumerate().flat_map(sides));
+        }
+        for lemma in lemmas.clauses {
+            let clause = lemma
+                .iter()
+                .flat_map(|constraint| self.constraint_literals(&plugin.watched, constraint))
+                .collect();
+            self.lemmas.push((clause, true));
+        }
+        false
+    }
+
+    /// Whether splitting on bounds can single out an assignment.
+    fn is_whole(&self, watched: &[Watched]) -> bool {
+        watched.iter().all(
+            |watched| !matches!(watched, Watched::Numeric(variable) if !self.arithmetic.simplex.is_integer(*variable)),
+        )
+    }
+}
+
+/// The clause that a constraint on 0-1 values is, if it is one.
+fn as_clause(parts: &[(Lit, Rational)], relation: Relation, limit: &Rational) -> Option<Vec<Lit>> {
+    let rising = match relation {
+        Relation::Equal => return None,
+        Relation::AtLeast | Relation::Greater => true,
+        Relation::AtMost | Relation::Less => false,
+    };
+    let helps = |weight: &Rational| weight.is_positive() == rising;
+    let worst: Rational = parts
+        .iter()
+        .filter(|part| !helps(&part.1))
+        .map(|part| part.1.clone())
+        .sum();
+    if relation.holds(&worst, limit) {
+        return Some(vec![Lit::TRUE]);
+    }
+    let suffices = |weight: &Rational| {
+        relation.holds(
+            &if rising {
+                &worst + weight.abs()
+            } else {
+                &worst - weight.abs()
+            },
+            limit,
+        )
+    };
+    match parts {
+        [(_, weight)] if !suffices(weight) => Some(Vec::new()),
+        _ => parts
+            .iter()
+            .map(|(literal, weight)| suffices(weight).then(|| literal.signed(helps(weight))))
+            .collect(),
+    }
+}

@@ -1,0 +1,231 @@
+//! The main loop: propagate, learn, decide, and check full assignments, cheaper theories first.
+
+use super::{Explainer, Search, Style};
+use crate::engines::cdcl::integer::Finding;
+use crate::engines::cdcl::meter::{Meter, Stopped};
+use crate::engines::cdcl::sat::{Conflict, Lit, Reason};
+
+pub enum Answer {
+    /// The current assignment and values are a model.
+    Model,
+    /// These assumptions cannot hold together.
+    Refuted(Vec<Lit>),
+    /// The budget is spent.
+    Paused,
+}
+
+impl Search {
+    /// Searches under assumptions for about `budget` steps. The levels below those of the assumptions must be those
+    /// of an earlier call with the same assumptions, so backtrack to 0 when they change.
+    pub fn solve(
+        &mut self,
+        assumptions: &[Lit],
+        budget: u64,
+        meter: &mut Meter,
+    ) -> Result<Answer, Stopped> {
+        assumptions
+            .iter()
+            .for_each(|literal| self.arithmetic.need(*literal, &self.sat));
+        let deadline = meter.steps().saturating_add(budget);
+        loop {
+            meter.spend(1 + std::mem::take(&mut self.sat.steps))?;
+            if self.sat.refuted {
+                return Ok(Answer::Refuted(Vec::new()));
+            }
+            if self.propagate(meter)?.is_err() {
+                meter.statistics.conflicts += 1;
+                self.sat
+                    .learn(&mut Explainer(&self.arithmetic, &mut self.graph));
+                self.follow_backtrack();
+                continue;
+            }
+            if meter.steps() > deadline {
+                return Ok(Answer::Paused);
+            }
+            if self.sat.restarts.take_due() {
+                self.sat.restart(assumptions.len());
+                self.follow_backtrack();
+                continue;
+            }
+            if self.sat.reduction_due() {
+                self.sat.reduce();
+            }
+            let decision = match assumptions.get(self.sat.level()) {
+                Some(&assumption) if self.sat.is_false(assumption) => {
+                    return Ok(Answer::Refuted(self.sat.core(
+                        assumption,
+                        &mut Explainer(&self.arithmetic, &mut self.graph),
+                    )));
+                }
+                Some(&assumption) => Some(assumption),
+                None => self.next_decision(),
+            };
+            if let Some(literal) = decision {
+                self.open_level();
+                if self.sat.is_open(literal) {
+                    self.sat.assign(literal, Reason::None);
+                }
+            } else if self.check_assignment(assumptions, meter)? {
+                return Ok(Answer::Model);
+            }
+        }
+    }
+
+    fn next_decision(&mut self) -> Option<Lit> {
+        if let Some(literal) = self
+            .preferred
+            .take()
+            .filter(|literal| self.sat.is_open(*literal))
+        {
+            return Some(literal);
+        }
+        let literal = self.sat.next_open()?;
+        let variable = literal.variable();
+        let following = self.following == Some(self.sat.conflicts);
+        let target = if following {
+            None
+        } else {
+            self.sat.restarts.target(variable)
+        };
+        let guided = following || (self.style == Style::Guided && !self.arithmetic.is_closed());
+        let phase = target.or_else(|| {
+            guided
+                .then(|| self.arithmetic.current_truth(literal))
+                .flatten()
+        });
+        self.sat.steps += 5;
+        Some(literal.signed(phase.unwrap_or(self.sat.phases[variable])))
+    }
+
+    /// Runs everything that propagates, to a fixed point or a conflict.
+    fn propagate(&mut self, meter: &mut Meter) -> Result<Result<(), Conflict>, Stopped> {
+        loop {
+            if let Err(conflict) = self.propagate_cheaply() {
+                return Ok(Err(conflict));
+            }
+            let deferred =
+                self.arithmetic.is_closed() && self.sat.trail.len() < self.sat.variables();
+            if !deferred && !self.arithmetic.simplex.check(meter)? {
+                return Ok(Err(self.arithmetic.simplex_conflict(&mut self.sat)));
+            }
+            if self.sat.level() == 0 && !deferred {
+                self.arithmetic.simplex.drop_constants();
+            }
+            self.arithmetic
+                .split_reached(&mut self.sat, &mut self.lemmas);
+            self.propagate_plugins();
+            if self.lemmas.is_empty() {
+                return Ok(Ok(()));
+            }
+            meter.spend(std::mem::take(&mut self.sat.steps))?;
+        }
+    }
+
+    fn propagate_cheaply(&mut self) -> Result<(), Conflict> {
+        while let Some((mut lemma, essential)) = self.lemmas.pop() {
+            if essential {
+                self.note_clause(&lemma);
+            } else {
+                lemma
+                    .iter()
+                    .for_each(|literal| self.arithmetic.need(*literal, &self.sat));
+            }
+            self.sat.add_clause(&mut lemma, essential)?;
+            self.follow_backtrack();
+        }
+        loop {
+            self.sat.propagate()?;
+            let seen = self.sat.trail.len();
+            self.arithmetic.pass_late_literals(&mut self.sat)?;
+            while self.sat.theory_head < seen {
+                let literal = self.sat.trail[self.sat.theory_head];
+                self.sat.theory_head += 1;
+                self.arithmetic.assert(literal, &mut self.sat)?;
+                self.graph.assert(literal);
+            }
+            self.graph.propagate(&mut self.sat)?;
+            self.pass_equalities()?;
+            if self.sat.trail.len() == seen {
+                self.arithmetic.propagate_differences(&mut self.sat)?;
+            }
+            if self.sat.trail.len() == seen {
+                self.arithmetic.propagate_rows(&mut self.sat);
+            }
+            if self.sat.trail.len() == seen && !self.arithmetic.has_late_literals() {
+                return Ok(());
+            }
+        }
+    }
+
+    /// Whether a full assignment is a model. If not, it leaves the search something to do.
+    fn check_assignment(
+        &mut self,
+        assumptions: &[Lit],
+        meter: &mut Meter,
+    ) -> Result<bool, Stopped> {
+        if !self.check_integers(assumptions, meter)? {
+            return Ok(false);
+        }
+        self.spread_values();
+        self.arithmetic
+            .split_violated(&mut self.sat, &mut self.lemmas);
+        Ok(self.lemmas.is_empty() && self.check_combination() && self.check_plugins())
+    }
+
+    fn check_integers(&mut self, assumptions: &[Lit], meter: &mut Meter) -> Result<bool, Stopped> {
+        if self.integers.settle(&mut self.arithmetic, meter)? {
+            return Ok(true);
+        }
+        self.arithmetic
+            .split_violated(&mut self.sat, &mut self.lemmas);
+        if !self.lemmas.is_empty() {
+            return Ok(false);
+        }
+        let seed = self.integers.choose(&self.arithmetic);
+        let mut finding =
+            self.integers
+                .use_equations(seed, &mut self.arithmetic, &mut self.sat, meter)?;
+        if finding.is_none() && self.integers.wants_support(meter) {
+            let support = self.supporting_atoms(assumptions);
+            finding = self
+                .integers
+                .decide(seed, &support, &self.arithmetic, &self.sat, meter)?;
+        }
+        match finding.map_or_else(
+            || {
+                self.integers
+                    .split(seed, &mut self.arithmetic, &mut self.sat, meter)
+            },
+            Ok,
+        )? {
+            Finding::Lemmas(lemmas) => self
+                .lemmas
+                .extend(lemmas.into_iter().map(|lemma| (lemma, false))),
+            Finding::Split(literal) => {
+                [literal, !literal]
+                    .iter()
+                    .for_each(|side| self.arithmetic.need(*side, &self.sat));
+                self.sat.bump(literal);
+                self.preferred = Some(literal);
+            }
+            Finding::Point(point) => {
+                let broken = self.arithmetic.broken_by(&point);
+                match broken
+                    .iter()
+                    .map(|literal| self.sat.level_of(*literal))
+                    .min()
+                {
+                    Some(level) if level <= assumptions.len() => {
+                        broken.into_iter().for_each(|literal| self.pin(literal))
+                    }
+                    level => {
+                        self.backtrack(level.map_or(usize::MAX, |level| level - 1));
+                        self.arithmetic.simplex.move_to(point);
+                        self.following = Some(self.sat.conflicts);
+                    }
+                }
+            }
+        }
+        Ok(false)
+    }
+}

@@ -1,0 +1,280 @@
+//! Restores feasibility by pivoting violated variables to their bounds.
+
+use std::cmp::Reverse;
+
+use super::{LONGEST_IMPLICIT, Side, Simplex, State, Var};
+use crate::engines::cdcl::meter::{Meter, Stopped};
+use crate::num::{Delta, Rational};
+
+impl Simplex {
+    /// Whether the bounds have a real solution. If not, `conflict` says why.
+    pub fn check(&mut self, meter: &mut Meter) -> Result<bool, Stopped> {
+        if self.checked == self.bounds.len() {
+            return Ok(true);
+        }
+        for place in self.checked..self.bounds.len() {
+            self.admit(self.bounds[place].variable);
+        }
+        self.finish_check(meter)
+    }
+
+    pub(super) fn finish_check(&mut self, meter: &mut Meter) -> Result<bool, Stopped> {
+        let result = self.repair(meter);
+        if result == Ok(true) {
+            self.checked = self.bounds.len();
+            self.commit();
+        } else {
+            self.roll_back();
+        }
+        result
+    }
+
+    /// Takes in a variable's new bound.
+    fn admit(&mut self, variable: Var) {
+        let state = self.variables[variable as usize].state;
+        if state == State::Nonbasic {
+            if let Some(side) = self.excluding_side(variable, &self.values[variable as usize]) {
+                self.shift(variable, &self.distance_to(variable, side));
+            }
+            return;
+        }
+        if state == State::Implicit && self.definition(variable).len() > LONGEST_IMPLICIT {
+            self.build_row(variable);
+        }
+        self.queue_if_violated(variable);
+    }
+
+    fn distance_to(&self, variable: Var, side: Side) -> Delta {
+        self.limit(variable, side)
+            .map_or(Delta::ZERO, |limit| limit - &self.values[variable as usize])
+    }
+
+    #[inline]
+    fn queue_if_violated(&mut self, variable: Var) {
+        if !self.variables[variable as usize].queued
+            && self.is_bounded(variable)
+            && self.violation(variable).is_some()
+        {
+            self.variables[variable as usize].queued = true;
+            self.violated.push(Reverse(variable));
+        }
+    }
+
+    #[inline]
+    fn violation(&mut self, variable: Var) -> Option<Side> {
+        if self.variables[variable as usize].state == State::Implicit {
+            self.tableau.steps += 1 + self.definition(variable).len() as u64;
+            return self.excluding_side(variable, &self.evaluate(variable));
+        }
+        self.excluding_side(variable, &self.values[variable as usize])
+    }
+
+    fn repair(&mut self, meter: &mut Meter) -> Result<bool, Stopped> {
+        // Short columns keep the tableau sparse but may cycle; Bland's rule, which cannot, takes over in the end.
+        let mut patience = 200 + 4 * self.tableau.rows.len();
+        loop {
+            self.queue_implicit_slacks();
+            meter.spend(2 + std::mem::take(&mut self.tableau.steps))?;
+            let Some(Reverse(leaving)) = self.violated.pop() else {
+                return Ok(true);
+            };
+            self.variables[leaving as usize].queued = false;
+            let Some(side) = self.violation(leaving) else {
+                continue;
+            };
+            let row = self.build_row(leaving);
+            patience = patience.saturating_sub(1);
+            let Some(place) = self.choose_entering(row, side, patience == 0) else {
+                self.explain_row(row, side);
+                self.release_row(leaving);
+                return Ok(false);
+            };
+            let solved = &self.tableau.rows[row as usize];
+            let entry = &solved.entries[place];
+            let (entering, rate) = (
+                entry.variable,
+                Rational::new(solved.denominator.clone(), entry.coefficient.clone()),
+            );
+            self.shift(entering, &self.distance_to(leaving, side).scaled(&rate));
+            self.pivot(row, place);
+            self.queue_if_violated(entering);
+            meter.statistics.pivots += 1;
+        }
+    }
+
+    fn queue_implicit_slacks(&mut self) {
+        while let Some(variable) = self.moved.pop() {
+            self.variables[variable as usize].moved = false;
+            self.tableau.steps += self.short_uses[variable as usize].len() as u64 / 4;
+            for at in 0..self.short_uses[variable as usize].len() {
+                let slack = self.short_uses[variable as usize][at];
+                if self.variables[slack as usize].state == State::Implicit {
+                    self.queue_if_violated(slack);
+                }
+            }
+        }
+    }
+
+    /// Whether a nonbasic variable is not at its bound on this side.
+    #[inline]
+    pub(super) fn has_room(&self, variable: Var, side: Side) -> bool {
+        self.limit(variable, side) != Some(&self.values[variable as usize])
+    }
+
+    /// The place in a row of a variable that can pull the basic one back over its bound on `side`.
+    fn choose_entering(&self, row: u32, side: Side, bland: bool) -> Option<usize> {
+        let entries = self.tableau.rows[row as usize].entries.iter().enumerate();
+        let able = entries.filter(|(_, entry)| {
+            self.has_room(entry.variable, side.times(entry.coefficient.is_negative()))
+        });
+        let cost = |variable: Var| {
+            let spread = self.tableau.columns[variable as usize].len();
+            if bland {
+                (false, 0)
+            } else {
+                (self.is_bounded(variable), spread)
+            }
+        };
+        able.min_by_key(|(_, entry)| (cost(entry.variable), entry.variable))
+            .map(|(place, _)| place)
+    }
+
+    fn explain_row(&mut self, row: u32, side: Side) {
+        let mut conflict = std::mem::take(&mut self.conflict);
+        conflict.clear();
+        let row = &self.tableau.rows[row as usize];
+        let blocked = row
+            .entries
+            .iter()
+            .map(|entry| (entry.variable, side.times(entry.coefficient.is_negative())));
+        let bounds = blocked
+            .chain([(row.basic, side)])
+            .filter_map(|(variable, side)| self.bound(variable, side));
+        conflict.extend(bounds.map(|bound| bound.reason));
+        debug_assert_eq!(conflict.len(), row.entries.len() + 1);
+        self.conflict = conflict;
+    }
+
+    /// The row of a basic variable, built from the definition if it is implicit.
+    pub(super) fn build_row(&mut self, variable: Var) -> u32 {
+        if let State::Row(row) = self.variables[variable as usize].state {
+            return row;
+        }
+        let definition = &self.definitions[variable as usize];
+        let row = self.tableau.add_row(variable, definition);
+        for (part, _) in definition {
+            if let State::Row(source) = self.variables[*part as usize].state {
+                self.tableau.expand(source);
+            } else if self.variables[*part as usize].constant {
+                self.tableau.clear_column(*part);
+            }
+        }
+        self.values[variable as usize] = self.evaluate(variable);
+        let slack = &mut self.variables[variable as usize];
+        slack.state = State::Row(row);
+        if !std::mem::replace(&mut slack.saved, true) {
+            self.saved.push((variable, None));
+        }
+        row
+    }
+
+    /// Makes a basic slack implicit, unless it is one that keeps its row.
+    pub(super) fn release_row(&mut self, variable: Var) {
+        let length = self.definition(variable).len();
+        if let State::Row(row) = self.variables[variable as usize].state
+            && length > 0
+            && self.pinned != Some(variable)
+            && (length <= LONGEST_IMPLICIT || !self.is_bounded(variable))
+        {
+            self.tableau.remove_row(row);
+            self.variables[variable as usize].state = State::Implicit;
+        }
+    }
+
+    pub(super) fn pivot(&mut self, row: u32, place: usize) {
+        let solved = &self.tableau.rows[row as usize];
+        let (leaving, entering) = (solved.basic, solved.entries[place].variable);
+        for at in (0..self.tableau.columns[entering as usize].len()).rev() {
+            let other =
+                self.tableau.rows[self.tableau.columns[entering as usize][at].row as usize].basic;
+            if other != leaving {
+                self.release_row(other);
+            }
+        }
+        self.tableau
+            .pivot(row, place, !self.variables[leaving as usize].constant);
+        self.variables[leaving as usize].state = State::Nonbasic;
+        self.variables[entering as usize].state = State::Row(row);
+        self.release_row(entering);
+    }
+
+    /// Adds to a nonbasic variable, and moves the basic ones with it.
+    pub(super) fn shift(&mut self, variable: Var, change: &Delta) {
+        self.save(variable);
+        self.values[variable as usize] = &self.values[variable as usize] + change;
+        let words = (change.real.bits() / 64) as u64;
+        self.tableau.steps +=
+            self.tableau.columns[variable as usize].len() as u64 * (3 + 100 * words);
+        for at in 0..self.tableau.columns[variable as usize].len() {
+            let cell = self.tableau.columns[variable as usize][at];
+            let basic = self.tableau.rows[cell.row as usize].basic;
+            self.save(basic);
+            let (coefficient, denominator) = (
+                self.tableau.coefficient(cell),
+                &self.tableau.rows[cell.row as usize].denominator,
+            );
+            if denominator.is_one() {
+                self.values[basic as usize].add_multiple(change, coefficient);
+            } else {
+                self.values[basic as usize].add_scaled(
+                    change,
+                    &Rational::new(coefficient.clone(), denominator.clone()),
+                );
+            }
+            self.queue_if_violated(basic);
+        }
+    }
+
+    /// Notes that a variable is about to change.
+    #[inline]
+    fn save(&mut self, variable: Var) {
+        let flags = &mut self.variables[variable as usize];
+        if !std::mem::replace(&mut flags.saved, true) {
+            self.saved
+                .push((variable, Some(self.values[variable as usize].clone())));
+        }
+        if !flags.moved && !self.short_uses[variable as usize].is_empty() {
+            flags.moved = true;
+            self.moved.push(variable);
+        }
+    }
+
+    /// Accepts the current values, which satisfy every bound.
+    pub(super) fn commit(&mut self) {
+        self.saved
+            .drain(..)
+            .for_each(|(variable, _)| self.variables[variable as usize].saved = false);
+        self.moved
+            .drain(..)
+            .for_each(|variable| self.variables[variable as usize].moved = false);
+        self.violated
+            .drain()
+            .for_each(|Reverse(variable)| self.variables[variable as usize].queued = false);
+    }
+
+    fn roll_back(&mut self) {
+        for (variable, old) in &mut self.saved {
+            if let Some(old) = old {
+                self.values[*variable as usize] = std::mem::take(old);
+            }
+        }
+        for at in 0..self.saved.len() {
+            if let (slack, None) = self.saved[at]
+                && self.variables[slack as usize].state != State::Implicit
+            {
+                self.values[slack as usize] = self.evaluate(slack);
+            }
+        }
+        self.commit();
+    }
+}
