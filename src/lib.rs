@@ -4,7 +4,6 @@ mod check;
 mod cli;
 mod engines;
 mod format;
-mod heuristic;
 mod lower;
 mod lp;
 mod num;

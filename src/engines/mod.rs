@@ -3,6 +3,7 @@
 pub(crate) mod branch_and_cut;
 pub(crate) mod cdcl;
 pub(crate) mod exact_mip;
+pub(crate) mod local_search;
 mod referee;
 mod settings;
 

@@ -2,8 +2,8 @@
 
 use super::shape::Shape;
 use crate::engines::cdcl::{ExactEngine, Task};
+use crate::engines::local_search;
 use crate::engines::{Engine, Goal, Referee, Settings, Technique, Verdict};
-use crate::heuristic;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Worker {
@@ -31,7 +31,7 @@ impl Worker {
     /// The others, each with its share relative to the first.
     pub fn others(task: &Task, goal: &Goal, settings: &Settings) -> Vec<(Worker, f64)> {
         let local = settings.engine == Engine::Auto && settings.uses(Technique::LocalSearch);
-        let local = (local && heuristic::applies(task.terms, goal)).then(|| {
+        let local = (local && local_search::applies(task.terms, goal)).then(|| {
             // A theory that brings gauges counts on local search.
             let steered = goal
                 .theories
@@ -110,7 +110,7 @@ impl Worker {
                     verdict => verdict,
                 }
             }
-            (Worker::Local, _) => heuristic::solve(task.terms, goal, settings, referee),
+            (Worker::Local, _) => local_search::solve(task.terms, goal, settings, referee),
             (Worker::Safe, _) => {
                 crate::engines::exact_mip::solve(task.terms, goal, settings, referee)
             }
