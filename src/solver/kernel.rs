@@ -3,7 +3,7 @@
 
 use std::sync::Arc;
 
-use super::race::{self, Board, Input, Limits};
+use super::portfolio::{self, Board, Input, Limits};
 use super::{Outcome, Status};
 use crate::engines::cdcl::{ExactEngine, Task};
 use crate::engines::{Cancel, Evidence, Goal, Incumbent, Settings};
@@ -144,7 +144,7 @@ impl Kernel {
             objective: task.objective,
             theories,
         };
-        let has_core = race::run(
+        let has_core = portfolio::run(
             &mut self.exact,
             &task,
             &goal,

@@ -5,7 +5,7 @@ pub(crate) mod cores;
 pub(crate) mod kernel;
 pub(crate) mod objectives;
 mod outcome;
-pub(crate) mod race;
+pub(crate) mod portfolio;
 
 pub(crate) use outcome::Outcome;
 pub use outcome::Status;
