@@ -1,12 +1,12 @@
-//! What every engine is given and gives back. The engines know each other only through the [`Referee`].
+//! What every engine is given and gives back. The engines know each other only through the [`Coordinator`].
 
 pub(crate) mod branch_and_cut;
 pub(crate) mod cdcl;
+mod coordinator;
 pub(crate) mod exact_mip;
 pub(crate) mod local_search;
-mod referee;
 mod settings;
 
-pub use referee::{Evidence, Statistics};
-pub(crate) use referee::{Goal, Incumbent, Referee, Verdict};
+pub(crate) use coordinator::{Coordinator, Goal, Incumbent, Verdict};
+pub use coordinator::{Evidence, Statistics};
 pub use settings::{Cancel, Engine, Settings, Technique};

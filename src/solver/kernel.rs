@@ -3,9 +3,9 @@
 
 use std::sync::Arc;
 
-use super::portfolio::{self, Board, Input, Limits};
+use super::portfolio::{self, Input, Limits, SharedState};
 use super::{Outcome, Status};
-use crate::engines::cdcl::{ExactEngine, Task};
+use crate::engines::cdcl::{Cdcl, Task};
 use crate::engines::{Cancel, Evidence, Goal, Incumbent, Settings};
 use crate::lower::extend::Extender;
 use crate::num::Rational;
@@ -35,7 +35,7 @@ pub(crate) struct Kernel {
     /// Changes whenever the theories do.
     theories_version: u64,
     extender: Extender,
-    exact: ExactEngine,
+    exact: Cdcl,
 }
 
 impl Kernel {
@@ -74,7 +74,7 @@ impl Kernel {
 
     /// Drops what the exact engine keeps between searches, which a panic may have left half changed.
     pub fn forget_searches(&mut self) {
-        self.exact = ExactEngine::default();
+        self.exact = Cdcl::default();
     }
 
     /// Looks for a model of the assertions and the assumptions, which are any formulas, with the least `objective`.
@@ -138,7 +138,7 @@ impl Kernel {
             objective,
             reduction: &reduction,
         };
-        let board = Board::new(input, theories.clone(), &self.settings, observer);
+        let shared = SharedState::new(input, theories.clone(), &self.settings, observer);
         let goal = Goal {
             assertions: [&reduced[..], &assumed].concat(),
             objective: task.objective,
@@ -149,10 +149,10 @@ impl Kernel {
             &task,
             &goal,
             &self.settings,
-            &board,
+            &shared,
             &limits,
         );
-        let mut outcome = board.into_outcome();
+        let mut outcome = shared.into_outcome();
         if outcome.status == Status::Unsat {
             outcome.core = if has_core {
                 self.exact

@@ -118,7 +118,7 @@ impl<'a> Region<'a> {
         }
     }
 
-    fn is_whole_valued(&self, parts: &[(TermId, Rational)]) -> bool {
+    fn is_integer_valued(&self, parts: &[(TermId, Rational)]) -> bool {
         parts
             .iter()
             .all(|(variable, _)| self.terms.sort(*variable) != Sort::REAL)
@@ -152,7 +152,7 @@ impl<'a> Region<'a> {
             -&form.constant / factor,
             if at_most_zero { 0 } else { inwards },
         );
-        if self.is_whole_valued(&parts) {
+        if self.is_integer_valued(&parts) {
             end = if upper { end.floor() } else { end.ceil() }.into();
         }
         let position = self
@@ -237,7 +237,7 @@ impl<'a> Region<'a> {
                     }
                     continue;
                 }
-                if self.is_whole_valued(&parts) {
+                if self.is_integer_valued(&parts) {
                     let size = primitive(&parts).1.abs();
                     limit = (limit.scaled(&size.recip()).floor() * size).into();
                 }

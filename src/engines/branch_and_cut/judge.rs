@@ -1,6 +1,6 @@
-//! The last constraint handler, and SCIP's line to the referee: the rules Retire and Prune.
+//! The last constraint handler, and SCIP's line to the coordinator: the rules Retire and Prune.
 //!
-//! SCIP may take a candidate as its incumbent only if the referee holds a model that is as good, so the search is
+//! SCIP may take a candidate as its incumbent only if the coordinator holds a model that is as good, so the search is
 //! never pruned by a point that is feasible only within tolerance.
 
 use std::sync::Arc;
@@ -27,7 +27,7 @@ pub(super) struct Purpose {
     pub trusted: bool,
     /// The problem is a relaxation whose solutions need not be models, so the first such solution ends the run.
     pub relaxed: bool,
-    /// For one solution, whatever the referee holds.
+    /// For one solution, whatever the coordinator holds.
     pub any_solution: bool,
 }
 
@@ -97,7 +97,7 @@ impl<'a> Judge<'a> {
             true => self.record.solution.is_some(),
             false => self
                 .task
-                .referee
+                .coordinator
                 .incumbent()
                 .is_some_and(|best| self.floats.cost_of(&best.value) <= cost + tolerance),
         }
@@ -106,7 +106,7 @@ impl<'a> Judge<'a> {
     fn offer(&mut self, solution: Vec<Rational>) -> bool {
         let is_model = self
             .task
-            .referee
+            .coordinator
             .offer(self.mip.model(self.task.terms, &solution));
         if is_model {
             self.record.solution = Some(solution);
@@ -120,14 +120,14 @@ impl<'a> Judge<'a> {
         let value = self.mip.program.value(&solution);
         self.offer(solution);
         self.task
-            .referee
+            .coordinator
             .incumbent()
             .filter(|best| best.value <= value)
     }
 
     /// The best exact solution with the integer values of a point.
     fn repair(&self, point: &[f64]) -> Option<Vec<Rational>> {
-        self.task.referee.repair(
+        self.task.coordinator.repair(
             &repair::around(self.mip, &self.findings.real_lemmas.borrow(), point),
             point,
         )
@@ -147,7 +147,7 @@ impl<'a> Judge<'a> {
             self.offer(nearest);
         }
         if has_reals && !self.is_matched(cost, tolerance) {
-            let (solution, before) = (self.repair(point)?, self.task.referee.incumbent());
+            let (solution, before) = (self.repair(point)?, self.task.coordinator.incumbent());
             let after = self.attain(solution);
             if after
                 .as_ref()
@@ -198,7 +198,7 @@ impl<'a> Judge<'a> {
 
     /// Makes the real values of the incumbent exactly optimal. Returns false if they are not known to be.
     pub fn polish(&mut self) -> bool {
-        let Some(best) = self.task.referee.incumbent() else {
+        let Some(best) = self.task.coordinator.incumbent() else {
             return true;
         };
         if !self.has_reals()
@@ -221,7 +221,7 @@ impl<'a> Judge<'a> {
         let since = |now: u64, before: &mut u64| {
             now.saturating_sub(std::mem::replace(before, now.max(*before)))
         };
-        self.task.referee.count(Statistics {
+        self.task.coordinator.count(Statistics {
             nodes: since(progress.nodes, &mut self.reported.nodes),
             cuts: since(progress.cuts, &mut self.reported.cuts),
             conflicts: since(progress.conflicts, &mut self.reported.conflicts),
@@ -244,7 +244,7 @@ impl<'a> Judge<'a> {
             .then_some(())?;
         self.reported.bound = Some(bound);
         self.task
-            .referee
+            .coordinator
             .raise_bound(self.floats.objective_of(bound)?, Evidence::FloatingPoint);
         Some(())
     }
@@ -292,13 +292,13 @@ impl Monitor for Judge<'_> {
         self.work += work;
         self.record.ended |=
             self.purpose.style == Style::Sprint && self.work > tuning::sprint_work(self.mip);
-        self.record.ended || self.record.unbounded || self.task.referee.tick(work)
+        self.record.ended || self.record.unbounded || self.task.coordinator.tick(work)
     }
 
     fn suggest(&mut self) -> Option<Suggestion> {
         let best = self
             .task
-            .referee
+            .coordinator
             .incumbent()
             .filter(|_| !self.purpose.any_solution)?;
         let cutoff = self.floats.cost_of(&best.value);

@@ -1,6 +1,6 @@
 //! BC(T), branch-and-cut modulo theories (Manolios and Papavasileiou, 2013), on SCIP's own tree.
 //!
-//! Every model goes through the referee's exact check. That a search is exhausted is SCIP's word, and it is passed on
+//! Every model goes through the coordinator's exact check. That a search is exhausted is SCIP's word, and it is passed on
 //! only for a problem that passes the test of scale and a run without numerical trouble.
 
 mod floats;
@@ -23,7 +23,7 @@ use scale::Scale;
 use search::End;
 use tuning::Style;
 
-use crate::engines::{Evidence, Goal, Referee, Settings, Technique, Verdict};
+use crate::engines::{Coordinator, Evidence, Goal, Settings, Technique, Verdict};
 use crate::lower::mip::{self, Halt, Mip};
 use crate::num::Rational;
 use crate::term::Terms;
@@ -38,7 +38,7 @@ struct Task<'a> {
     terms: &'a Terms,
     goal: &'a Goal,
     settings: &'a Settings,
-    referee: &'a dyn Referee,
+    coordinator: &'a dyn Coordinator,
 }
 
 /// Searches for the best model of a goal.
@@ -46,13 +46,13 @@ pub(crate) fn solve(
     terms: &Terms,
     goal: &Goal,
     settings: &Settings,
-    referee: &dyn Referee,
+    coordinator: &dyn Coordinator,
 ) -> Verdict {
     let task = Task {
         terms,
         goal,
         settings,
-        referee,
+        coordinator,
     };
     task.solve().unwrap_or_else(|halt| match halt {
         Halt::Stopped => Verdict::Stopped,
@@ -100,14 +100,14 @@ impl Task<'_> {
             &mip::Options {
                 margin,
                 range_propagation,
-                stop: &|| self.referee.tick(20),
+                stop: &|| self.coordinator.tick(20),
             },
         )
     }
 
     /// Whether there is a model, and any model is optimal.
     fn is_solved(self, floats: &Floats) -> bool {
-        !floats.has_cost() && self.referee.incumbent().is_some()
+        !floats.has_cost() && self.coordinator.incumbent().is_some()
     }
 
     /// Searches a problem that every model solves. If it is `relaxed`, so do points that are not models.
@@ -117,7 +117,9 @@ impl Task<'_> {
         if let (Some(flaw), true) = (scale.flaw, relaxed || !scale.representable) {
             return out_of_scale(flaw);
         }
-        if scale.flaw.is_none() && point::long_rows_conflict(&floats, self.settings, self.referee) {
+        if scale.flaw.is_none()
+            && point::long_rows_conflict(&floats, self.settings, self.coordinator)
+        {
             return exhausted(&scale);
         }
         let mut purpose = Purpose {
@@ -179,7 +181,7 @@ impl Task<'_> {
             match (run.end, run.solution, scale) {
                 (End::Stopped, ..) => return Verdict::Stopped,
                 (End::Exhausted, None, Some(scale))
-                    if whole && self.referee.incumbent().is_none() =>
+                    if whole && self.coordinator.incumbent().is_none() =>
                 {
                     return exhausted(scale);
                 }
@@ -193,13 +195,13 @@ impl Task<'_> {
     }
 
     fn has_ray(self, mip: &Mip, solution: &[Rational]) -> bool {
-        ray::find(mip, solution, self.referee).is_some_and(|ray| {
+        ray::find(mip, solution, self.coordinator).is_some_and(|ray| {
             let further: Vec<Rational> = solution
                 .iter()
                 .zip(ray)
                 .map(|(value, step)| value + step)
                 .collect();
-            self.referee.offer(mip.model(self.terms, &further))
+            self.coordinator.offer(mip.model(self.terms, &further))
         })
     }
 }

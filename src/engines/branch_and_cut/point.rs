@@ -6,7 +6,7 @@ use std::ffi::CStr;
 use super::floats::Floats;
 use super::scale;
 use super::tuning::{self, Kind, Style};
-use crate::engines::{Referee, Settings};
+use crate::engines::{Coordinator, Settings};
 use crate::lower::linear::LinearProgram;
 use crate::scip::{
     Action, Ending, Handler, Linear, Lock, Monitor, Node, Param, Point, Progress, Report, Result,
@@ -19,7 +19,7 @@ const MANY_ROWS: usize = 5000;
 const SHORT_ROW: usize = 3;
 
 struct Finder<'a> {
-    referee: &'a dyn Referee,
+    coordinator: &'a dyn Coordinator,
     columns: u32,
     found: Option<Vec<f64>>,
 }
@@ -30,7 +30,7 @@ pub(crate) fn find_point(
     program: &LinearProgram,
     node_limit: u64,
     settings: &Settings,
-    referee: &dyn Referee,
+    coordinator: &dyn Coordinator,
 ) -> Option<Vec<f64>> {
     let floats = Floats::new(program);
     scale::assess(&floats, &[]).flaw.is_none().then_some(())?;
@@ -38,7 +38,7 @@ pub(crate) fn find_point(
         c"limits/totalnodes",
         Param::Long(i64::try_from(node_limit).unwrap_or(i64::MAX)),
     );
-    search(&floats, Style::Standard, limit, settings, referee)?.0
+    search(&floats, Style::Standard, limit, settings, coordinator)?.0
 }
 
 /// Whether a large problem without an objective is refuted by the LP of its long rows alone.
@@ -48,7 +48,7 @@ pub(crate) fn find_point(
 pub(super) fn long_rows_conflict(
     floats: &Floats,
     settings: &Settings,
-    referee: &dyn Referee,
+    coordinator: &dyn Coordinator,
 ) -> bool {
     let is_long = |row: &Linear| row.parts.len() > SHORT_ROW;
     let (rows, long) = (
@@ -59,7 +59,7 @@ pub(super) fn long_rows_conflict(
         || rows < MANY_ROWS
         || long == 0
         || 10 * long > rows
-        || referee.incumbent().is_some()
+        || coordinator.incumbent().is_some()
     {
         return false;
     }
@@ -69,7 +69,7 @@ pub(super) fn long_rows_conflict(
         Style::OneLp,
         limit,
         settings,
-        referee,
+        coordinator,
     )
     .is_some_and(|(point, report)| {
         point.is_none() && report.ending == Ending::Exhausted && !report.unreliable
@@ -82,14 +82,14 @@ fn search(
     style: Style,
     limit: (&CStr, Param),
     settings: &Settings,
-    referee: &dyn Referee,
+    coordinator: &dyn Coordinator,
 ) -> Option<(Option<Vec<f64>>, Report)> {
     let finder = RefCell::new(Finder {
-        referee,
+        coordinator,
         columns: floats.variables.len() as u32,
         found: None,
     });
-    let (mut scip, stop) = (Scip::new().ok()?, || referee.stopped());
+    let (mut scip, stop) = (Scip::new().ok()?, || coordinator.stopped());
     tuning::configure(
         &mut scip,
         floats,
@@ -134,7 +134,7 @@ impl Handler for Finder<'_> {
 
 impl Monitor for Finder<'_> {
     fn should_stop(&mut self, _: &Progress, work: u64) -> bool {
-        self.found.is_some() || self.referee.tick(work)
+        self.found.is_some() || self.coordinator.tick(work)
     }
 
     fn suggest(&mut self) -> Option<Suggestion> {

@@ -7,13 +7,17 @@
 use rustc_hash::FxHashMap;
 
 use super::repair::{self, equation};
-use crate::engines::Referee;
+use crate::engines::Coordinator;
 use crate::lower::linear::{Column, LinearProgram, Row};
 use crate::lower::mip::Mip;
 use crate::num::Rational;
 
 /// The direction, with whole values in the integer columns. `point` must be a solution.
-pub(super) fn find(mip: &Mip, point: &[Rational], referee: &dyn Referee) -> Option<Vec<Rational>> {
+pub(super) fn find(
+    mip: &Mip,
+    point: &[Rational],
+    coordinator: &dyn Coordinator,
+) -> Option<Vec<Rational>> {
     let floats: Vec<f64> = point.iter().map(Rational::to_f64).collect();
     let mut around = mip.program.clone();
     around
@@ -21,7 +25,7 @@ pub(super) fn find(mip: &Mip, point: &[Rational], referee: &dyn Referee) -> Opti
         .extend(repair::cases_taken(mip, &[], &floats, false));
     around.admits(point).then_some(())?;
     let cone = cone(mip, around);
-    let ray = referee
+    let ray = coordinator
         .repair(&cone, &vec![0.0; point.len()])
         .filter(|ray| cone.admits(ray))?;
     let step = ray

@@ -18,7 +18,7 @@ use crate::theory::indicator::Indicator;
 
 /// How a run ended.
 pub(super) enum End {
-    /// Nothing better than the referee's incumbent is left, and nothing speaks against believing that.
+    /// Nothing better than the coordinator's incumbent is left, and nothing speaks against believing that.
     Exhausted,
     Unbounded,
     Stopped,
@@ -63,7 +63,7 @@ fn run_once(task: Task, mip: &Mip, floats: &Floats, purpose: Purpose) -> Run {
     let ending = search(task, mip, floats, &findings, &judge);
     let mut judge = judge.into_inner();
     let end = match ending {
-        _ if task.referee.stopped() => End::Stopped,
+        _ if task.coordinator.stopped() => End::Stopped,
         _ if judge.record.unbounded => End::Unbounded,
         Err(error) => End::Trouble(error.to_string()),
         Ok((Ending::Stopped, _)) if !judge.record.ended => {
@@ -73,7 +73,7 @@ fn run_once(task: Task, mip: &Mip, floats: &Floats, purpose: Purpose) -> Run {
         Ok((ending, unreliable)) => match findings.doubt.get() {
             Some(doubt) => End::Incomplete(doubt),
             None if task
-                .referee
+                .coordinator
                 .incumbent()
                 .is_some_and(|best| floats.cost_of(&best.value).abs() > LARGEST_TOTAL_COST) =>
             {
@@ -103,7 +103,7 @@ fn run_once(task: Task, mip: &Mip, floats: &Floats, purpose: Purpose) -> Run {
 /// favour of that point.
 fn is_misled(task: Task, floats: &Floats, record: &Record) -> bool {
     let best = task
-        .referee
+        .coordinator
         .incumbent()
         .map_or(f64::INFINITY, |best| floats.cost_of(&best.value));
     record
@@ -127,7 +127,7 @@ fn search(
         theories: !hosts.is_empty(),
         style: judge.borrow().purpose.style,
     };
-    let (mut scip, stop) = (Scip::new()?, || task.referee.stopped());
+    let (mut scip, stop) = (Scip::new()?, || task.coordinator.stopped());
     tuning::configure(&mut scip, floats, kind, task.settings)?;
     if !floats.load(&mut scip, !kind.plain, &stop)? {
         return Ok((Ending::Stopped, false));

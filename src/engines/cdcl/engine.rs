@@ -12,7 +12,7 @@ use super::meter::{Meter, Stopped};
 use super::optimize::{Halt, Optimizer};
 use super::sat::Lit;
 use super::search::{Search, Style, Watched};
-use crate::engines::{Evidence, Referee, Settings, Technique, Verdict};
+use crate::engines::{Coordinator, Evidence, Settings, Technique, Verdict};
 use crate::lower::simplify::{Simplifier, breaking_clauses};
 use crate::term::{Sort, TermId, Terms};
 use crate::theory::{Attached, Relation};
@@ -41,19 +41,19 @@ pub(super) struct Instance {
 }
 
 #[derive(Default)]
-pub(crate) struct ExactEngine {
+pub(crate) struct Cdcl {
     instance: Option<Instance>,
     style: Style,
     /// After a refutation, the places of the assumptions that it needed.
     pub core: Vec<usize>,
 }
 
-impl ExactEngine {
+impl Cdcl {
     /// An engine that searches differently from the default one, to race it.
-    pub fn alternative() -> ExactEngine {
-        ExactEngine {
+    pub fn alternative() -> Cdcl {
+        Cdcl {
             style: Style::Lean,
-            ..ExactEngine::default()
+            ..Cdcl::default()
         }
     }
 
@@ -62,9 +62,9 @@ impl ExactEngine {
         task: &Task,
         theories: &[Attached],
         settings: &Settings,
-        referee: &dyn Referee,
+        coordinator: &dyn Coordinator,
     ) -> Verdict {
-        let mut meter = Meter::new(referee);
+        let mut meter = Meter::new(coordinator);
         self.core = (0..task.assumptions.len()).collect();
         let Ok((mut instance, assumptions, objective)) =
             self.load(task, theories, settings, &mut meter)

@@ -1,6 +1,6 @@
 //! Counts the engine's work and passes on the order to stop.
 
-use crate::engines::{Referee, Statistics};
+use crate::engines::{Coordinator, Statistics};
 
 /// The search was told to stop.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -11,7 +11,7 @@ const STEPS_PER_UNIT: u64 = 100;
 const STEPS_PER_TICK: u64 = 20_000;
 
 pub struct Meter<'a> {
-    pub referee: &'a dyn Referee,
+    pub coordinator: &'a dyn Coordinator,
     pub statistics: Statistics,
     steps: u64,
     reported: u64,
@@ -21,9 +21,9 @@ pub struct Meter<'a> {
 }
 
 impl<'a> Meter<'a> {
-    pub fn new(referee: &'a dyn Referee) -> Meter<'a> {
+    pub fn new(coordinator: &'a dyn Coordinator) -> Meter<'a> {
         Meter {
-            referee,
+            coordinator,
             statistics: Statistics::default(),
             steps: 0,
             reported: 0,
@@ -51,7 +51,7 @@ impl<'a> Meter<'a> {
     fn report(&mut self) -> Result<(), Stopped> {
         let work = (self.steps - self.reported) / STEPS_PER_UNIT;
         self.reported = self.steps;
-        self.halted |= self.referee.tick(work);
+        self.halted |= self.coordinator.tick(work);
         if self.halted || self.steps > self.limit {
             Err(Stopped)
         } else {
@@ -79,6 +79,6 @@ impl<'a> Meter<'a> {
 
 impl Drop for Meter<'_> {
     fn drop(&mut self) {
-        self.referee.count(self.statistics);
+        self.coordinator.count(self.statistics);
     }
 }

@@ -15,4 +15,4 @@ mod sat;
 mod search;
 mod simplex;
 
-pub(crate) use engine::{ExactEngine, Task};
+pub(crate) use engine::{Cdcl, Task};

@@ -66,7 +66,7 @@ pub(crate) fn certify<'a>(
 ) -> Result<Certificate<'a>, Failure> {
     let program = claim.program;
     let (writer, givens) = Writer::new(program, scratch);
-    let mut host = Notary {
+    let mut host = Certifier {
         program,
         best: None,
         writer,
@@ -110,7 +110,7 @@ pub(crate) fn certify<'a>(
     })
 }
 
-struct Notary<'a> {
+struct Certifier<'a> {
     program: &'a LinearProgram,
     /// The best solution after its value.
     best: Option<(Rational, Vec<Rational>)>,
@@ -118,7 +118,7 @@ struct Notary<'a> {
     stopped: &'a (dyn Fn() -> bool + Sync),
 }
 
-impl Host for Notary<'_> {
+impl Host for Certifier<'_> {
     fn tick(&self, _work: u64) -> bool {
         (self.stopped)()
     }

@@ -187,7 +187,7 @@ impl Combination {
             .map(|(row, weight)| (*row, weight / unit))
             .collect::<Vec<_>>();
         let (weights, denominator) =
-            whole_multiples(&model.rows, &relative, 1e-9 * (largest / unit).max(1.0));
+            integral_multiples(&model.rows, &relative, 1e-9 * (largest / unit).max(1.0));
         refute(
             model,
             &weights,
@@ -315,7 +315,7 @@ fn exact_bound(model: &Model, weights: &[(usize, Rational)], price: &Rational) -
 
 /// Turns multipliers of floating-point rows into whole multipliers of the exact rows over a small common
 /// denominator, by continued fractions. No coefficient of a weighted row moves by much more than `tolerance`.
-pub(super) fn whole_multiples(
+pub(super) fn integral_multiples(
     rows: &[Row],
     weights: &[(usize, f64)],
     tolerance: f64,

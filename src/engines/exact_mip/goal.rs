@@ -1,10 +1,10 @@
-//! The safe search as an engine: lowers a goal, presolves it, and answers to the referee.
+//! The safe search as an engine: lowers a goal, presolves it, and answers to the coordinator.
 
 use super::model::{Change, Model};
 use super::presolve::{Postsolve, presolve};
 use super::search::{Halt, Host, Search};
 use super::theories::Watcher;
-use crate::engines::{Evidence, Goal, Referee, Settings, Statistics, Technique, Verdict};
+use crate::engines::{Coordinator, Evidence, Goal, Settings, Statistics, Technique, Verdict};
 use crate::lower::mip::{self, Mip};
 use crate::num::Rational;
 use crate::proof::Fact;
@@ -18,7 +18,7 @@ pub(crate) fn solve(
     terms: &Terms,
     goal: &Goal,
     settings: &Settings,
-    referee: &dyn Referee,
+    coordinator: &dyn Coordinator,
 ) -> Verdict {
     let input = mip::Input {
         terms,
@@ -34,7 +34,7 @@ pub(crate) fn solve(
     let options = mip::Options {
         margin: Rational::ZERO,
         range_propagation,
-        stop: &|| referee.tick(20),
+        stop: &|| coordinator.tick(20),
     };
     let halt = match mip::lower(&input, &options) {
         Ok(mip) => search(
@@ -42,7 +42,7 @@ pub(crate) fn solve(
             &mip,
             watchers(&mip, goal, range_propagation),
             settings.seed,
-            referee,
+            coordinator,
         ),
         Err(mip::Halt::Stopped) => Halt::Stopped,
         Err(mip::Halt::Infeasible) => Halt::Closed(Fact::NONE),
@@ -88,7 +88,7 @@ fn search(
     mip: &Mip,
     watchers: Vec<Watcher>,
     seed: u64,
-    referee: &dyn Referee,
+    coordinator: &dyn Coordinator,
 ) -> Halt {
     let mut frozen = vec![false; mip.program.columns.len()];
     let watched = watchers
@@ -97,7 +97,8 @@ fn search(
     watched
         .chain(mip.clauses.iter().flatten().map(|side| side.column))
         .for_each(|at| frozen[at as usize] = true);
-    let (program, postsolve) = match presolve(&mip.program, &frozen, &|work| referee.tick(work)) {
+    let (program, postsolve) = match presolve(&mip.program, &frozen, &|work| coordinator.tick(work))
+    {
         Ok(presolved) => presolved,
         Err(halt) => return halt,
     };
@@ -109,9 +110,9 @@ fn search(
         terms,
         mip,
         postsolve,
-        referee,
+        coordinator,
     };
-    Alarm::during(&|| referee.stopped(), |alarm| {
+    Alarm::during(&|| coordinator.stopped(), |alarm| {
         let mut search = Search::new(&program, model, &mut host, alarm, seed);
         let bound = |side: &mip::Side| {
             Change::new(
@@ -136,30 +137,30 @@ struct Contestant<'a> {
     terms: &'a Terms,
     mip: &'a Mip,
     postsolve: Postsolve,
-    referee: &'a dyn Referee,
+    coordinator: &'a dyn Coordinator,
 }
 
 impl Host for Contestant<'_> {
     fn tick(&self, work: u64) -> bool {
-        self.referee.tick(work)
+        self.coordinator.tick(work)
     }
 
     fn incumbent(&self) -> Option<Rational> {
-        self.referee
+        self.coordinator
             .incumbent()
             .map(|incumbent| incumbent.value.clone())
     }
 
     fn offer(&mut self, values: &[Rational]) -> bool {
-        self.referee
+        self.coordinator
             .offer(self.mip.model(self.terms, &self.postsolve.restore(values)))
     }
 
     fn raise_bound(&self, bound: Rational) {
-        self.referee.raise_bound(bound, Evidence::Exact);
+        self.coordinator.raise_bound(bound, Evidence::Exact);
     }
 
     fn count(&self, statistics: Statistics) {
-        self.referee.count(statistics);
+        self.coordinator.count(statistics);
     }
 }

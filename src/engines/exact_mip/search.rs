@@ -20,7 +20,7 @@ const LP_SLICE: u64 = 300_000;
 
 /// Whoever runs a search. Objective values are those of the program, offset included.
 pub(super) trait Host {
-    /// Reports work and says whether to stop, as [`Referee::tick`](crate::engines::Referee::tick) does.
+    /// Reports work and says whether to stop, as [`Coordinator::tick`](crate::engines::Coordinator::tick) does.
     fn tick(&self, work: u64) -> bool;
     /// The value of the best known solution.
     fn incumbent(&self) -> Option<Rational>;

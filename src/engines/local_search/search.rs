@@ -4,7 +4,7 @@ use super::circuit::{Circuit, Sum};
 use super::theories::Theories;
 use super::walk::Walk;
 use super::{structure, surrogate, translate};
-use crate::engines::{Evidence, Goal, Incumbent, Referee, Settings, Technique, Verdict};
+use crate::engines::{Coordinator, Evidence, Goal, Incumbent, Settings, Technique, Verdict};
 use crate::num::Rational;
 use crate::term::{Model, Terms, Value};
 
@@ -20,20 +20,20 @@ pub(crate) fn solve(
     terms: &Terms,
     goal: &Goal,
     settings: &Settings,
-    referee: &dyn Referee,
+    coordinator: &dyn Coordinator,
 ) -> Verdict {
     if !settings.uses(Technique::LocalSearch) || !translate::applies(terms, goal) {
         return Verdict::GaveUp(
             "local search is off, or the problem is not over small integers".to_owned(),
         );
     }
-    let tick = |work| referee.tick(work);
+    let tick = |work| coordinator.tick(work);
     let circuit = translate::translate(terms, goal, &tick);
     let Some(mut circuit) =
         circuit.and_then(|mut circuit| structure::uncover(&mut circuit, &tick).map(|()| circuit))
     else {
         let gave_up = || Verdict::GaveUp("the numbers are too large for local search".to_owned());
-        return if referee.stopped() {
+        return if coordinator.stopped() {
             Verdict::Stopped
         } else {
             gave_up()
@@ -44,13 +44,13 @@ pub(crate) fn solve(
     }
     let mut walk = Walk::new(&mut circuit, settings.seed);
     let theories = Theories::new(goal, std::mem::take(&mut circuit.watched), &mut walk.state);
-    // The referee checks a model against all terms.
+    // The coordinator checks a model against all terms.
     let offer_effort = 500 * terms.len() as u64;
     Search {
         circuit,
         walk,
         theories,
-        referee,
+        coordinator,
         offer_effort,
         unoffered: None,
         best: None,
@@ -63,10 +63,10 @@ struct Search<'r> {
     circuit: Circuit,
     walk: Walk,
     theories: Theories,
-    referee: &'r dyn Referee,
+    coordinator: &'r dyn Coordinator,
     /// The least effort between two offers.
     offer_effort: u64,
-    /// The best solution, while the referee has not seen it.
+    /// The best solution, while the coordinator has not seen it.
     unoffered: Option<Vec<bool>>,
     /// The objective of the best solution, from anywhere.
     best: Option<Rational>,
@@ -103,13 +103,13 @@ impl Search<'_> {
             }
             let stopping = effort >= ticked + STRIDE && {
                 let work = (effort - std::mem::replace(&mut ticked, effort)) / 1000;
-                self.follow_referee();
-                self.referee.tick(work * self.weariness())
+                self.follow_coordinator();
+                self.coordinator.tick(work * self.weariness())
             };
             if (unbeatable || stopping || effort >= next_offer)
                 && let Some(values) = self.unoffered.take()
             {
-                if !self.referee.offer(self.model(&values)) {
+                if !self.coordinator.offer(self.model(&values)) {
                     return Verdict::GaveUp(
                         "a solution of the local search did not pass the check".to_owned(),
                     );
@@ -160,13 +160,13 @@ impl Search<'_> {
     }
 
     /// Continues from another worker's solution if that is better.
-    fn follow_referee(&mut self) {
+    fn follow_coordinator(&mut self) {
         let better = |incumbent: &std::sync::Arc<Incumbent>| {
             self.best
                 .as_ref()
                 .is_none_or(|best| incumbent.value < *best)
         };
-        if let Some(incumbent) = self.referee.incumbent().filter(better) {
+        if let Some(incumbent) = self.coordinator.incumbent().filter(better) {
             let literals =
                 self.circuit
                     .symbols

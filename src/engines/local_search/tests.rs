@@ -6,7 +6,7 @@ use fastrand::Rng;
 use super::{applies, solve};
 use crate::check::Evaluator;
 use crate::engines::{
-    Evidence, Goal, Incumbent, Referee, Settings, Statistics, Technique, Verdict,
+    Coordinator, Evidence, Goal, Incumbent, Settings, Statistics, Technique, Verdict,
 };
 use crate::lower::linear::LinearProgram;
 use crate::num::Rational;
@@ -38,7 +38,7 @@ fn value_of(terms: &Terms, goal: &Goal, model: &Model) -> Option<Rational> {
     Some(goal.objective.map_or(Rational::ZERO, number))
 }
 
-impl Referee for Judge<'_> {
+impl Coordinator for Judge<'_> {
     fn tick(&self, work: u64) -> bool {
         self.work_left.store(
             self.work_left.load(Ordering::Relaxed).saturating_sub(work),

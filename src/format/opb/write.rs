@@ -37,7 +37,7 @@ pub(in crate::format) fn write(program: &mut Program, weighted: bool) -> Result<
     if program.columns.is_empty() {
         program.add_column("", Kind::Boolean);
     }
-    program.rows.iter_mut().for_each(Row::make_whole);
+    program.rows.iter_mut().for_each(Row::make_integral);
     let costs: Vec<&Rational> = program
         .rows
         .iter()

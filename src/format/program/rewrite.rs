@@ -48,7 +48,7 @@ impl Row {
     }
 
     /// Scales the row so that its numbers are whole.
-    pub(in crate::format) fn make_whole(&mut self) {
+    pub(in crate::format) fn make_integral(&mut self) {
         let factor = common_denominator(self.numbers());
         let coefficients = self.parts.iter_mut().map(|part| &mut part.1);
         coefficients
@@ -154,7 +154,7 @@ impl Program {
         self.rows
             .iter_mut()
             .filter(|row| !row.numbers().all(is_decimal))
-            .for_each(Row::make_whole);
+            .for_each(Row::make_integral);
         Ok(())
     }
 

@@ -293,7 +293,7 @@ impl<'a> Encoder<'a> {
                 constant: Rational::ZERO,
             };
             let column = self.add_column(
-                self.flat.is_whole(&expr),
+                self.flat.is_integral(&expr),
                 self.flat.range(&expr),
                 Recipe::Sum(expr.clone()),
             );

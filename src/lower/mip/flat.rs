@@ -188,7 +188,7 @@ impl Flat {
         })
     }
 
-    pub fn is_whole(&self, expr: &Expr) -> bool {
+    pub fn is_integral(&self, expr: &Expr) -> bool {
         let whole = |(column, weight): &(u32, Rational)| {
             self.integer[*column as usize] && weight.is_integer()
         };

@@ -254,7 +254,7 @@ impl Purifier<'_> {
             let gap = &then.constant - &otherwise.constant;
             return otherwise.plus(&gap, &self.truth(condition));
         }
-        let integer = self.flat.is_whole(&then) && self.flat.is_whole(&otherwise);
+        let integer = self.flat.is_integral(&then) && self.flat.is_integral(&otherwise);
         Expr::column(self.flat.define(
             integer,
             Interval::default(),
@@ -328,7 +328,7 @@ impl Purifier<'_> {
             ([(column, weight)], _) if weight.is_one() && expr.constant.is_zero() => *column,
             (_, Some(column)) => *column,
             _ => {
-                let integer = self.flat.is_whole(&expr);
+                let integer = self.flat.is_integral(&expr);
                 let column = self.flat.define(
                     integer,
                     Interval::default(),

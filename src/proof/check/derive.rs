@@ -92,7 +92,7 @@ impl Derivations {
     }
 
     fn cutoff(&self, claim: &Constraint, best: Option<&Rational>) -> Result<Vec<usize>, String> {
-        let step = Rational::from(i32::from(self.problem.is_whole(&self.problem.objective)));
+        let step = Rational::from(i32::from(self.problem.is_integral(&self.problem.objective)));
         let known = self.problem.objective_bound(
             Sense::AtMost,
             &(best.ok_or("`sol` needs a solution")? - step),
@@ -146,7 +146,7 @@ impl Derivations {
             .collect();
         if rounded {
             sum.side = match sum.sense {
-                _ if !self.problem.is_whole(&sum.parts) => {
+                _ if !self.problem.is_integral(&sum.parts) => {
                     return Err("this sum cannot be rounded".into());
                 }
                 Sense::AtLeast => sum.side.ceil(),
@@ -193,7 +193,7 @@ impl Derivations {
         let (below, above) = (sides[0], sides[1]);
         let covering = (below.sense, above.sense) == (Sense::AtMost, Sense::AtLeast)
             && below.parts == above.parts
-            && self.problem.is_whole(&below.parts)
+            && self.problem.is_integral(&below.parts)
             && below.side.is_integer()
             && &below.side + Rational::ONE == above.side;
         if covering {

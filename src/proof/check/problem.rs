@@ -161,7 +161,7 @@ impl Problem {
     }
 
     /// Whether the sum is whole in every solution.
-    pub fn is_whole(&self, parts: &Parts) -> bool {
+    pub fn is_integral(&self, parts: &Parts) -> bool {
         parts
             .iter()
             .all(|(variable, coefficient)| self.integer[*variable] && coefficient.is_integer())

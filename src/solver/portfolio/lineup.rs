@@ -1,30 +1,30 @@
 //! Which workers run on a goal, and their shares of the time.
 
 use super::shape::Shape;
-use crate::engines::cdcl::{ExactEngine, Task};
+use crate::engines::cdcl::{Cdcl, Task};
 use crate::engines::local_search;
-use crate::engines::{Engine, Goal, Referee, Settings, Technique, Verdict};
+use crate::engines::{Coordinator, Engine, Goal, Settings, Technique, Verdict};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Worker {
     /// The exact engine that the solver keeps between checks.
-    Exact,
+    Cdcl,
     /// A second one that searches differently.
-    Alternative,
-    Scip,
+    AlternativeCdcl,
+    BranchAndCut,
     /// Branch-and-cut with exact evidence.
-    Safe,
+    ExactMip,
     /// Local search. It reports more work than it does while it finds nothing, and so gives up its share.
-    Local,
+    LocalSearch,
 }
 
 impl Worker {
     /// The worker that starts alone. Setting SCIP up takes as long as the exact engine needs for an easy problem.
     pub fn first(settings: &Settings) -> Worker {
         if settings.engine == Engine::Scip {
-            Worker::Scip
+            Worker::BranchAndCut
         } else {
-            Worker::Exact
+            Worker::Cdcl
         }
     }
 
@@ -37,7 +37,7 @@ impl Worker {
                 .theories
                 .iter()
                 .any(|attached| !attached.theory.gauges().is_empty());
-            (Worker::Local, if steered { 4.0 } else { 1.0 })
+            (Worker::LocalSearch, if steered { 4.0 } else { 1.0 })
         });
         let engines = match settings.engine {
             Engine::Auto => Worker::rivals(
@@ -45,7 +45,7 @@ impl Worker {
                 goal.objective.is_some(),
                 settings,
             ),
-            Engine::Exact if settings.threads > 1 => vec![(Worker::Alternative, 1.0)],
+            Engine::Exact if settings.threads > 1 => vec![(Worker::AlternativeCdcl, 1.0)],
             _ => Vec::new(),
         };
         local.into_iter().chain(engines).collect()
@@ -62,17 +62,20 @@ impl Worker {
             Shape::Formula => 0.15,
         };
         let mut rivals = match settings.exact {
-            true => vec![(Worker::Scip, relaxation / 2.0), (Worker::Safe, relaxation)],
-            false => vec![(Worker::Scip, relaxation)],
+            true => vec![
+                (Worker::BranchAndCut, relaxation / 2.0),
+                (Worker::ExactMip, relaxation),
+            ],
+            false => vec![(Worker::BranchAndCut, relaxation)],
         };
         if settings.threads > 1 && shape == Shape::Formula {
-            rivals.push((Worker::Alternative, 0.8));
+            rivals.push((Worker::AlternativeCdcl, 0.8));
         }
         // SCIP uses one core. The safe search is far quicker on small LPs, and shares the other with clause learning.
         if settings.threads > 1 && !settings.exact {
             match shape {
-                Shape::Program => rivals.push((Worker::Safe, 6.0)),
-                Shape::ZeroOne if optimizing => rivals.push((Worker::Safe, 1.5)),
+                Shape::Program => rivals.push((Worker::ExactMip, 6.0)),
+                Shape::ZeroOne if optimizing => rivals.push((Worker::ExactMip, 1.5)),
                 _ => {}
             }
         }
@@ -81,7 +84,7 @@ impl Worker {
 
     /// The engine that answers name.
     pub fn engine(self) -> &'static str {
-        if self == Worker::Scip {
+        if self == Worker::BranchAndCut {
             "scip"
         } else {
             "exact"
@@ -90,29 +93,34 @@ impl Worker {
 
     pub fn run(
         self,
-        kept: Option<&mut ExactEngine>,
+        kept: Option<&mut Cdcl>,
         task: &Task,
         goal: &Goal,
         settings: &Settings,
-        referee: &dyn Referee,
+        coordinator: &dyn Coordinator,
     ) -> Verdict {
         match (self, kept) {
-            (Worker::Exact, Some(engine)) => engine.solve(task, &goal.theories, settings, referee),
-            (Worker::Exact | Worker::Alternative, _) => {
-                ExactEngine::alternative().solve(task, &goal.theories, settings, referee)
+            (Worker::Cdcl, Some(engine)) => {
+                engine.solve(task, &goal.theories, settings, coordinator)
             }
-            (Worker::Scip, _) => {
-                match crate::engines::branch_and_cut::solve(task.terms, goal, settings, referee) {
-                    // Where SCIP's word does not count, the safe search takes its seat.
+            (Worker::Cdcl | Worker::AlternativeCdcl, _) => {
+                Cdcl::alternative().solve(task, &goal.theories, settings, coordinator)
+            }
+            (Worker::BranchAndCut, _) => {
+                match crate::engines::branch_and_cut::solve(task.terms, goal, settings, coordinator)
+                {
+                    // Where SCIP's word does not count, the safe search takes its handle.
                     Verdict::GaveUp(_) if settings.engine == Engine::Auto && !settings.exact => {
-                        crate::engines::exact_mip::solve(task.terms, goal, settings, referee)
+                        crate::engines::exact_mip::solve(task.terms, goal, settings, coordinator)
                     }
                     verdict => verdict,
                 }
             }
-            (Worker::Local, _) => local_search::solve(task.terms, goal, settings, referee),
-            (Worker::Safe, _) => {
-                crate::engines::exact_mip::solve(task.terms, goal, settings, referee)
+            (Worker::LocalSearch, _) => {
+                local_search::solve(task.terms, goal, settings, coordinator)
+            }
+            (Worker::ExactMip, _) => {
+                crate::engines::exact_mip::solve(task.terms, goal, settings, coordinator)
             }
         }
     }

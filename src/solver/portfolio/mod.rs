@@ -1,9 +1,9 @@
 //! Runs the engines on one goal, each on its own thread, while the calling thread watches the limits.
 
-mod board;
 mod limits;
 mod lineup;
 mod shape;
+mod shared;
 mod turns;
 
 use std::panic::{AssertUnwindSafe, catch_unwind};
@@ -11,14 +11,16 @@ use std::sync::atomic::{AtomicBool, AtomicU64, Ordering};
 use std::sync::{Arc, Mutex, OnceLock, PoisonError};
 use std::time::{Duration, Instant};
 
-pub(super) use board::{Board, Input};
 pub(crate) use limits::{Limits, resident_mebibytes};
 use lineup::Worker;
+pub(super) use shared::{Input, SharedState};
 use turns::Turns;
 
 use crate::engines::branch_and_cut;
-use crate::engines::cdcl::{ExactEngine, Task};
-use crate::engines::{Engine, Evidence, Goal, Incumbent, Referee, Settings, Statistics, Verdict};
+use crate::engines::cdcl::{Cdcl, Task};
+use crate::engines::{
+    Coordinator, Engine, Evidence, Goal, Incumbent, Settings, Statistics, Verdict,
+};
 use crate::lower::linear::LinearProgram;
 use crate::num::Rational;
 use crate::term::Model;
@@ -30,10 +32,10 @@ const HEAD_START: u64 = 5_000;
 /// SCIP recurses over some of its structures.
 const STACK_BYTES: usize = 256 << 20;
 
-struct Race<'a, 'b> {
+struct Portfolio<'a, 'b> {
     task: &'a Task<'a>,
     settings: &'a Settings,
-    board: &'a Board<'b>,
+    shared: &'a SharedState<'b>,
     turns: Turns,
     goal: &'a Goal,
     others: OnceLock<Vec<(Worker, f64)>>,
@@ -43,17 +45,17 @@ struct Race<'a, 'b> {
 
 /// Returns whether the verdict is that of `kept`, whose core then holds.
 pub(super) fn run(
-    kept: &mut ExactEngine,
+    kept: &mut Cdcl,
     task: &Task,
     goal: &Goal,
     settings: &Settings,
-    board: &Board,
+    shared: &SharedState,
     limits: &Limits,
 ) -> bool {
-    let race = Race {
+    let portfolio = Portfolio {
         task,
         settings,
-        board,
+        shared,
         turns: Turns::new(),
         goal,
         others: OnceLock::new(),
@@ -61,31 +63,31 @@ pub(super) fn run(
     };
     let mut kept = Some(kept);
     std::thread::scope(|scope| {
-        let race = &race;
-        while let Some(newcomers) = race.turns.newcomers(POLL) {
+        let portfolio = &portfolio;
+        while let Some(newcomers) = portfolio.turns.newcomers(POLL) {
             if let Some(reason) = limits.reached() {
-                board.interrupt(reason);
+                shared.interrupt(reason);
             }
             for place in newcomers {
                 let kept = kept.take();
                 let thread = std::thread::Builder::new().stack_size(STACK_BYTES);
                 if thread
-                    .spawn_scoped(scope, move || race.work(place, kept))
+                    .spawn_scoped(scope, move || portfolio.work(place, kept))
                     .is_err()
                 {
-                    board.interrupt("no thread could be started");
-                    race.turns.leave(place);
+                    shared.interrupt("no thread could be started");
+                    portfolio.turns.leave(place);
                 }
             }
-            if board.stopped() {
-                race.turns.close();
+            if shared.stopped() {
+                portfolio.turns.close();
             }
         }
     });
-    race.won_by_kept.into_inner()
+    portfolio.won_by_kept.into_inner()
 }
 
-impl Race<'_, '_> {
+impl Portfolio<'_, '_> {
     fn admit_others(&self) {
         if self.others.get().is_none() {
             let others = self
@@ -98,21 +100,21 @@ impl Race<'_, '_> {
         }
     }
 
-    fn work(&self, place: usize, kept: Option<&mut ExactEngine>) {
+    fn work(&self, place: usize, kept: Option<&mut Cdcl>) {
         let other = place
             .checked_sub(1)
             .and_then(|place| self.others.get()?.get(place));
         let worker = other.map_or(Worker::first(self.settings), |other| other.0);
-        let seat = Seat {
-            race: self,
+        let handle = WorkerHandle {
+            portfolio: self,
             place,
             worker,
             work: AtomicU64::new(0),
             turn_began: Mutex::new(Instant::now()),
         };
-        let verdict = catch_unwind(AssertUnwindSafe(|| match self.board.stopped() {
+        let verdict = catch_unwind(AssertUnwindSafe(|| match self.shared.stopped() {
             true => Verdict::Stopped,
-            false => worker.run(kept, self.task, self.goal, self.settings, &seat),
+            false => worker.run(kept, self.task, self.goal, self.settings, &handle),
         }));
         let verdict = verdict.unwrap_or_else(|panic| {
             let text = panic
@@ -124,10 +126,10 @@ impl Race<'_, '_> {
                 text.unwrap_or("no message")
             ))
         });
-        if self.board.conclude(verdict, worker.engine()) && worker == Worker::Exact {
+        if self.shared.conclude(verdict, worker.engine()) && worker == Worker::Cdcl {
             self.won_by_kept.store(true, Ordering::Relaxed);
         }
-        if self.board.stopped() {
+        if self.shared.stopped() {
             self.turns.close()
         } else {
             self.admit_others()
@@ -136,9 +138,9 @@ impl Race<'_, '_> {
     }
 }
 
-/// One worker's [`Referee`].
-struct Seat<'a, 'b, 'c> {
-    race: &'a Race<'b, 'c>,
+/// One worker's [`Coordinator`].
+struct WorkerHandle<'a, 'b, 'c> {
+    portfolio: &'a Portfolio<'b, 'c>,
     place: usize,
     worker: Worker,
     /// The work of this turn.
@@ -146,24 +148,24 @@ struct Seat<'a, 'b, 'c> {
     turn_began: Mutex<Instant>,
 }
 
-impl Referee for Seat<'_, '_, '_> {
+impl Coordinator for WorkerHandle<'_, '_, '_> {
     fn tick(&self, work: u64) -> bool {
-        let Race {
+        let Portfolio {
             turns, settings, ..
-        } = self.race;
+        } = self.portfolio;
         let work = self.work.fetch_add(work, Ordering::Relaxed) + work;
         let mut began = self
             .turn_began
             .lock()
             .unwrap_or_else(PoisonError::into_inner);
-        let timed = settings.threads > 1 && self.worker != Worker::Local;
+        let timed = settings.threads > 1 && self.worker != Worker::LocalSearch;
         let used = if timed {
             began.elapsed().as_micros() as u64
         } else {
             work
         };
         if used >= HEAD_START && !self.stopped() {
-            self.race.admit_others();
+            self.portfolio.admit_others();
         }
         if used >= turns::SLICE && !self.stopped() {
             turns.pass(self.place, used);
@@ -175,20 +177,21 @@ impl Referee for Seat<'_, '_, '_> {
 
     fn stopped(&self) -> bool {
         // Local search never ends by itself, so it does not outlast the engines.
-        self.race.board.stopped() || (self.worker == Worker::Local && self.race.turns.is_last())
+        self.portfolio.shared.stopped()
+            || (self.worker == Worker::LocalSearch && self.portfolio.turns.is_last())
     }
 
     fn offer(&self, model: Model) -> bool {
-        self.race.board.offer(model, self.worker.engine())
+        self.portfolio.shared.offer(model, self.worker.engine())
     }
 
     fn incumbent(&self) -> Option<Arc<Incumbent>> {
-        self.race.board.incumbent()
+        self.portfolio.shared.incumbent()
     }
 
     fn raise_bound(&self, bound: Rational, evidence: Evidence) {
-        self.race
-            .board
+        self.portfolio
+            .shared
             .raise_bound(bound, evidence, self.worker.engine());
     }
 
@@ -197,12 +200,12 @@ impl Referee for Seat<'_, '_, '_> {
     }
 
     fn find_point(&self, program: &LinearProgram, nodes: u64) -> Option<Vec<f64>> {
-        let settings = self.race.settings;
+        let settings = self.portfolio.settings;
         (settings.engine == Engine::Auto)
             .then(|| branch_and_cut::find_point(program, nodes, settings, self))?
     }
 
     fn count(&self, more: Statistics) {
-        self.race.board.count(more);
+        self.portfolio.shared.count(more);
     }
 }

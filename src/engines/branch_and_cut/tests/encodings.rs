@@ -1,7 +1,7 @@
 //! The shapes that have a strong encoding get it, and it means the same.
 
 use super::{Answer, Bench, Sketch, optimal};
-use crate::engines::Referee;
+use crate::engines::Coordinator;
 use crate::num::Rational;
 use crate::term::{Sort, TermId};
 

@@ -1,4 +1,4 @@
-//! Tests of the engine on its own, under a referee that does the bare minimum.
+//! Tests of the engine on its own, under a coordinator that does the bare minimum.
 
 mod encodings;
 mod evidence;
@@ -13,7 +13,7 @@ use std::sync::{Arc, Mutex};
 use super::Task;
 use crate::check::Evaluator;
 use crate::engines::{
-    Evidence, Goal, Incumbent, Referee, Settings, Statistics, Technique, Verdict,
+    Coordinator, Evidence, Goal, Incumbent, Settings, Statistics, Technique, Verdict,
 };
 use crate::lower::linear::LinearProgram;
 use crate::lower::mip::Mip;
@@ -53,7 +53,7 @@ impl<'a> Bench<'a> {
 
     fn run_with(
         &self,
-        solve: fn(&Terms, &Goal, &Settings, &dyn Referee) -> Verdict,
+        solve: fn(&Terms, &Goal, &Settings, &dyn Coordinator) -> Verdict,
         settings: &Settings,
     ) -> Answer {
         let goal = self.goal.lock().unwrap().clone();
@@ -94,7 +94,7 @@ fn value_of(terms: &Terms, goal: &mut Goal, model: &Model) -> Option<Rational> {
     Some(goal.objective.as_ref().map_or(Rational::ZERO, number))
 }
 
-impl Referee for Bench<'_> {
+impl Coordinator for Bench<'_> {
     fn tick(&self, work: u64) -> bool {
         self.work.fetch_add(work, Ordering::Relaxed);
         self.stopped()
@@ -225,12 +225,12 @@ impl Sketch {
     }
 
     fn lowered(&self) -> Mip {
-        let referee = &Bench::new(&self.terms, &self.goal);
+        let coordinator = &Bench::new(&self.terms, &self.goal);
         Task {
             terms: &self.terms,
             goal: &self.goal,
             settings: &without(&[]),
-            referee,
+            coordinator,
         }
         .lower(Rational::ZERO)
         .unwrap()

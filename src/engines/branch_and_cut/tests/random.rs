@@ -4,7 +4,7 @@ use super::generate::Problem;
 use super::{Answer, Bench, without};
 use crate::check::Evaluator;
 use crate::engines::branch_and_cut::Task;
-use crate::engines::{Referee, Settings, Technique};
+use crate::engines::{Coordinator, Settings, Technique};
 use crate::lower::mip::{Halt, Side};
 use crate::num::Rational;
 
@@ -87,7 +87,7 @@ fn every_model_extends_to_a_solution_of_the_same_value() {
             terms,
             goal,
             settings: &without(&[]),
-            referee: &Bench::new(terms, goal),
+            coordinator: &Bench::new(terms, goal),
         };
         let mip = match task.lower(Rational::ZERO) {
             Err(Halt::Infeasible) if models.is_empty() => continue,

@@ -155,7 +155,7 @@ impl System {
     /// Rounds a constraint's limits to values that it can take, and drops them if it is a constant. Returns false
     /// if no value is left.
     fn tighten(&mut self, row: usize, round: bool) -> bool {
-        let whole = self.is_whole(&self.constraints[row].parts);
+        let whole = self.is_integral(&self.constraints[row].parts);
         let constraint = &mut self.constraints[row];
         self.steps += 4 + 2 * constraint.parts.len() as u64;
         let constant = Delta::from(constraint.constant.clone());

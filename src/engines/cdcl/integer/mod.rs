@@ -115,7 +115,7 @@ impl Integers {
         let targets: Vec<_> = adrift
             .map(|variable| (variable, simplex.stored_value(variable).floor().into()))
             .collect();
-        arithmetic.simplex.reseat(&targets, meter)?;
+        arithmetic.simplex.rebase(&targets, meter)?;
         Ok(fractional(arithmetic).next().is_none())
     }
 

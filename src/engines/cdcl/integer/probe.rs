@@ -178,7 +178,7 @@ impl Relaxation {
             rows: rows.collect(),
             offset: Rational::ZERO,
         };
-        let Some(proposal) = meter.referee.find_point(&program, nodes) else {
+        let Some(proposal) = meter.coordinator.find_point(&program, nodes) else {
             return Ok(None);
         };
         self.complete(proposal.into_iter(), meter)

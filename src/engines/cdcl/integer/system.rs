@@ -162,7 +162,7 @@ impl System {
         }
     }
 
-    pub fn is_whole(&self, parts: &Parts) -> bool {
+    pub fn is_integral(&self, parts: &Parts) -> bool {
         parts.iter().all(|part| self.integer[part.0 as usize])
     }
 

@@ -123,7 +123,7 @@ impl Optimizer<'_, '_> {
         }
     }
 
-    /// Follows the referee's incumbent, and says whether there is one.
+    /// Follows the coordinator's incumbent, and says whether there is one.
     fn lower_ceiling(&mut self, costs: &Costs, ceiling: &mut Ceiling) -> bool {
         let Some(incumbent) = self.incumbent() else {
             return false;

@@ -22,7 +22,7 @@ const SLICE: u64 = 3_000_000;
 /// Why an optimization ends before its objective is settled.
 pub enum Halt {
     Stopped,
-    /// The referee refused a model.
+    /// The coordinator refused a model.
     Refused,
     /// These assumptions of the caller have no model.
     Infeasible(Vec<Lit>),
@@ -91,10 +91,10 @@ impl Optimizer<'_, '_> {
     }
 
     fn incumbent(&self) -> Option<Arc<Incumbent>> {
-        self.meter.referee.incumbent()
+        self.meter.coordinator.incumbent()
     }
 
-    /// Hands the current model to the referee.
+    /// Hands the current model to the coordinator.
     fn offer(&mut self) -> Result<(), Halt> {
         let Instance {
             simplifier,
@@ -108,7 +108,7 @@ impl Optimizer<'_, '_> {
             .restarts
             .aim_at(&search.sat.trail, search.sat.variables());
         self.meter.spend(10 * simplifier.seen() as u64).ok();
-        if self.meter.referee.offer(model) {
+        if self.meter.coordinator.offer(model) {
             Ok(())
         } else {
             Err(Halt::Refused)

@@ -128,7 +128,7 @@ impl Optimizer<'_, '_> {
 
     pub(super) fn raise_bound(&self, bound: Rational) {
         if !self.instance.search.is_undecided() {
-            self.meter.referee.raise_bound(bound, Evidence::Exact);
+            self.meter.coordinator.raise_bound(bound, Evidence::Exact);
         }
     }
 

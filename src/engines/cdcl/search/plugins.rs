@@ -242,7 +242,7 @@ impl Search {
             if self
                 .preferred
                 .is_some_and(|literal| self.sat.is_open(literal))
-                && self.is_whole(&plugin.watched)
+                && self.is_integral(&plugin.watched)
             {
                 return false;
             }
@@ -263,7 +263,7 @@ impl Search {
     }
 
     /// Whether splitting on bounds can single out an assignment.
-    fn is_whole(&self, watched: &[Watched]) -> bool {
+    fn is_integral(&self, watched: &[Watched]) -> bool {
         watched.iter().all(
             |watched| !matches!(watched, Watched::Numeric(variable) if !self.arithmetic.simplex.is_integer(*variable)),
         )

@@ -183,7 +183,7 @@ impl Simplex {
     }
 
     /// Moves nonbasic variables to the given values within their bounds, then checks again.
-    pub fn reseat(&mut self, targets: &[(Var, Delta)], meter: &mut Meter) -> Result<(), Stopped> {
+    pub fn rebase(&mut self, targets: &[(Var, Delta)], meter: &mut Meter) -> Result<(), Stopped> {
         for (variable, target) in targets {
             self.shift(*variable, &(target - &self.values[*variable as usize]));
         }

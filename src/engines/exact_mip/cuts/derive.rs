@@ -5,7 +5,7 @@
 //! `g = (d - r) ⌊a / d⌋ + max(0, a mod d - r)` and a real one `g = min(0, a)`. It is a split cut (Cook, Kannan and
 //! Schrijver, 1990), and its certificate proves it in both cases of that split.
 
-use super::super::dual::whole_multiples;
+use super::super::dual::integral_multiples;
 use super::super::model::Model;
 use super::super::row::{LOWER, UPPER, signed};
 use super::Cut;
@@ -83,7 +83,7 @@ impl Form {
 
 pub(super) fn derive(model: &mut Model, mut recipe: Recipe) -> Option<Cut> {
     let weights: Vec<(usize, f64)> = recipe.rows.iter().map(|row| (row.0, row.2)).collect();
-    let (mut weights, divisor) = whole_multiples(&model.rows, &weights, 1e-10);
+    let (mut weights, divisor) = integral_multiples(&model.rows, &weights, 1e-10);
     merge_parts(&mut weights);
     recipe.uppers.sort_unstable();
     let (mut sum, mut total, mut distances, mut columns) =

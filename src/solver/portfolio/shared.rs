@@ -35,7 +35,7 @@ struct State<'a> {
     observer: Observer<'a>,
 }
 
-pub struct Board<'a> {
+pub struct SharedState<'a> {
     input: Input<'a>,
     exact: bool,
     /// Clones that no engine has touched.
@@ -44,13 +44,13 @@ pub struct Board<'a> {
     stop: AtomicBool,
 }
 
-impl<'a> Board<'a> {
+impl<'a> SharedState<'a> {
     pub fn new(
         input: Input<'a>,
         theories: Vec<Attached>,
         settings: &Settings,
         observer: Observer<'a>,
-    ) -> Board<'a> {
+    ) -> SharedState<'a> {
         let (statistics, excuses) = (Statistics::default(), Vec::new());
         let state = State {
             incumbent: None,
@@ -61,7 +61,7 @@ impl<'a> Board<'a> {
             statistics,
             observer,
         };
-        Board {
+        SharedState {
             input,
             exact: settings.exact,
             theories: Mutex::new(theories),

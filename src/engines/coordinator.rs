@@ -34,17 +34,17 @@ pub(crate) struct Incumbent {
     pub value: Rational,
 }
 
-/// How an engine's search ended. Its models have gone to the referee before.
+/// How an engine's search ended. Its models have gone to the coordinator before.
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub(crate) enum Verdict {
-    /// Nothing is left to search: no model is better than the referee's incumbent, or, if it has none, no model
+    /// Nothing is left to search: no model is better than the coordinator's incumbent, or, if it has none, no model
     /// exists. Without an objective an accepted model ends the search in this way too.
     Exhausted(Evidence),
     /// Models come arbitrarily close to this value and none reaches it.
     Infimum(Rational),
-    /// There are models of arbitrarily low value, and the referee has one.
+    /// There are models of arbitrarily low value, and the coordinator has one.
     Unbounded(Evidence),
-    /// The referee said to stop.
+    /// The coordinator said to stop.
     Stopped,
     /// The engine can say no more, for this reason.
     GaveUp(String),
@@ -65,7 +65,7 @@ pub struct Statistics {
 }
 
 /// One engine's view of the solver. It is used from the engine's own thread.
-pub(crate) trait Referee: Sync {
+pub(crate) trait Coordinator: Sync {
     /// Reports `work` since the last call and says whether to stop. Call it at least every few milliseconds.
     ///
     /// A unit of work is about a microsecond, but counted from pivots, nodes or the like and never from a clock:
@@ -75,7 +75,7 @@ pub(crate) trait Referee: Sync {
     /// Whether to stop. It never blocks, and any thread may ask, such as one that interrupts a foreign library.
     fn stopped(&self) -> bool;
 
-    /// Offers a model of the goal. The referee checks it exactly against the input and the theories, and keeps it
+    /// Offers a model of the goal. The coordinator checks it exactly against the input and the theories, and keeps it
     /// if it is the best so far. Returns whether it is a model.
     fn offer(&self, model: Model) -> bool;
 
