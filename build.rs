@@ -1,4 +1,5 @@
-//! Tells the programs of this package where SCIP is at run time, and passes the place on to dependent crates.
+//! Tells the programs of this package where SCIP is at run time, and passes the place on to
+//! dependent crates.
 
 fn main() {
     let folder = std::env::var("DEP_SCIP_LIBDIR").expect(

@@ -24,7 +24,8 @@ impl<'a> Evaluator<'a> {
         }
     }
 
-    /// Gives a term, such as a quantified variable, a value of the caller's choice. Call it before evaluating.
+    /// Gives a term, such as a quantified variable, a value of the caller's choice. Call it before
+    /// evaluating.
     pub fn bind(&mut self, term: TermId, value: Value) {
         self.values.insert(term, Some(value));
     }
@@ -56,8 +57,8 @@ impl<'a> Evaluator<'a> {
         self.values[root].as_ref()
     }
 
-    /// The arguments. A chain of stores is one operation on its innermost array, with indices and elements from the
-    /// inside out, so that the array is copied once.
+    /// The arguments. A chain of stores is one operation on its innermost array, with indices and
+    /// elements from the inside out, so that the array is copied once.
     fn operands(&self, term: TermId) -> Cow<'a, [TermId]> {
         let (mut array, mut backwards) = (term, Vec::new());
         while let (Op::Store, &[inner, index, element]) =
@@ -140,7 +141,8 @@ impl<'a> Evaluator<'a> {
         })
     }
 
-    /// A model that gives a symbol a value outside its sort, such as a fraction for an integer, satisfies nothing.
+    /// A model that gives a symbol a value outside its sort, such as a fraction for an integer,
+    /// satisfies nothing.
     fn apply(&self, symbol: Symbol, args: &[&Value]) -> Option<Value> {
         let sort = self.terms.signature(symbol).result;
         let value = if args.is_empty() {

@@ -15,7 +15,8 @@ pub(super) struct Arguments {
     #[arg(value_name = "IN")]
     input: PathBuf,
 
-    /// The file to write, or `-` for standard output. It is compressed if it ends in .gz, .bz2, .xz or .zst
+    /// The file to write, or `-` for standard output. It is compressed if it ends in .gz, .bz2, .xz
+    /// or .zst
     #[arg(value_name = "OUT")]
     output: PathBuf,
 

@@ -10,7 +10,8 @@ use super::Failure;
 /// Whether the last line of the terminal shows progress.
 static PROGRESS_SHOWN: AtomicBool = AtomicBool::new(false);
 
-/// Ends the process at once. No destructor runs, neither ours nor SCIP's, which another thread may still be using.
+/// Ends the process at once. No destructor runs, neither ours nor SCIP's, which another thread may
+/// still be using.
 pub(super) fn exit(status: i32) -> ! {
     clear_progress();
     signal_hook::low_level::exit(status)

@@ -1,7 +1,7 @@
 //! `--proof`: writes a certificate after a solve, and verifies one for `imt check`.
 //!
-//! The ordinary solve comes first. The safe search then starts from its solution, on the problem as it was read, so
-//! only the bound is left to prove. The certificate appears whole or not at all.
+//! The ordinary solve comes first. The safe search then starts from its solution, on the problem as
+//! it was read, so only the bound is left to prove. The certificate appears whole or not at all.
 
 use std::fs::{self, File};
 use std::io::{self, BufRead, BufReader, BufWriter, ErrorKind};
@@ -114,7 +114,8 @@ pub(super) struct Request<'a> {
 }
 
 impl<'a> Request<'a> {
-    /// Fails at once, and not after the solve, if the problem is unsupported or the place cannot be written.
+    /// Fails at once, and not after the solve, if the problem is unsupported or the place cannot be
+    /// written.
     pub fn new(program: &Program, path: &'a Path) -> Result<Request<'a>, Failure> {
         let linear = Linear::new(program)?;
         let scratch = scratch_near(path).map_err(|error| output::unwritable(path, &error))?;
@@ -257,7 +258,8 @@ fn scratch_near(path: &Path) -> io::Result<File> {
     fs::remove_file(name).map(|()| file)
 }
 
-/// Verifies a certificate for the problem in `source`. It fails unless the certificate settles the problem.
+/// Verifies a certificate for the problem in `source`. It fails unless the certificate settles the
+/// problem.
 pub(super) fn check(source: &Source, path: &Path) -> Result<(), Failure> {
     if source.format == Format::Smt2 {
         return Err(unsupported("SMT-LIB"));

@@ -12,7 +12,8 @@ use crate::num::Rational;
 use crate::solver::Status;
 use crate::solver::objectives::{Report, Standing};
 
-/// A model as text, made while its terms were at hand. A part that the style does not print is empty.
+/// A model as text, made while its terms were at hand. A part that the style does not print is
+/// empty.
 #[derive(Default)]
 pub(super) struct Shown {
     pub json: String,

@@ -1,7 +1,8 @@
 //! The watchdog, which makes the limits and the signals hold in every phase.
 //!
-//! At a limit or a signal it cancels the search. If the process has still not ended after a short grace, it prints the
-//! answer that was last left with it and ends the process. One lock ensures that exactly one answer is printed.
+//! At a limit or a signal it cancels the search. If the process has still not ended after a short
+//! grace, it prints the answer that was last left with it and ends the process. One lock ensures
+//! that exactly one answer is printed.
 
 use std::io::IsTerminal;
 use std::sync::atomic::{AtomicBool, Ordering};
@@ -93,7 +94,8 @@ impl Watch {
         self.0.reason.get().copied()
     }
 
-    /// Leaves the answer to print if the run has to be cut off, and a few words on it for the progress line.
+    /// Leaves the answer to print if the run has to be cut off, and a few words on it for the
+    /// progress line.
     pub fn stand_by(
         &self,
         progress: String,

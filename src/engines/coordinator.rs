@@ -37,8 +37,9 @@ pub(crate) struct Incumbent {
 /// How an engine's search ended. Its models have gone to the coordinator before.
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub(crate) enum Verdict {
-    /// Nothing is left to search: no model is better than the coordinator's incumbent, or, if it has none, no model
-    /// exists. Without an objective an accepted model ends the search in this way too.
+    /// Nothing is left to search: no model is better than the coordinator's incumbent, or, if it
+    /// has none, no model exists. Without an objective an accepted model ends the search in this
+    /// way too.
     Exhausted(Evidence),
     /// Models come arbitrarily close to this value and none reaches it.
     Infimum(Rational),
@@ -66,17 +67,20 @@ pub struct Statistics {
 
 /// One engine's view of the solver. It is used from the engine's own thread.
 pub(crate) trait Coordinator: Sync {
-    /// Reports `work` since the last call and says whether to stop. Call it at least every few milliseconds.
+    /// Reports `work` since the last call and says whether to stop. Call it at least every few
+    /// milliseconds.
     ///
-    /// A unit of work is about a microsecond, but counted from pivots, nodes or the like and never from a clock:
-    /// with one thread the engines take turns by it, blocking in here, and the answer must not depend on timing.
+    /// A unit of work is about a microsecond, but counted from pivots, nodes or the like and never
+    /// from a clock: with one thread the engines take turns by it, blocking in here, and the answer
+    /// must not depend on timing.
     fn tick(&self, work: u64) -> bool;
 
-    /// Whether to stop. It never blocks, and any thread may ask, such as one that interrupts a foreign library.
+    /// Whether to stop. It never blocks, and any thread may ask, such as one that interrupts a
+    /// foreign library.
     fn stopped(&self) -> bool;
 
-    /// Offers a model of the goal. The coordinator checks it exactly against the input and the theories, and keeps it
-    /// if it is the best so far. Returns whether it is a model.
+    /// Offers a model of the goal. The coordinator checks it exactly against the input and the
+    /// theories, and keeps it if it is the best so far. Returns whether it is a model.
     fn offer(&self, model: Model) -> bool;
 
     /// The best model from any engine. It gives a value to every symbol of the goal.
@@ -85,10 +89,12 @@ pub(crate) trait Coordinator: Sync {
     /// Reports that no model has an objective below `bound`.
     fn raise_bound(&self, bound: Rational, evidence: Evidence);
 
-    /// Fixes the integer columns to the nearest whole values of `point`, and solves for the best real ones exactly.
+    /// Fixes the integer columns to the nearest whole values of `point`, and solves for the best
+    /// real ones exactly.
     fn repair(&self, program: &LinearProgram, point: &[f64]) -> Option<Vec<Rational>>;
 
-    /// Has SCIP look for a point of a program in this many nodes, if it may be used. The point is not checked.
+    /// Has SCIP look for a point of a program in this many nodes, if it may be used. The point is
+    /// not checked.
     fn find_point(&self, _program: &LinearProgram, _nodes: u64) -> Option<Vec<f64>> {
         None
     }

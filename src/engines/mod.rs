@@ -1,4 +1,5 @@
-//! What every engine is given and gives back. The engines know each other only through the [`Coordinator`].
+//! What every engine is given and gives back. The engines know each other only through the
+//! [`Coordinator`].
 
 pub(crate) mod branch_and_cut;
 pub(crate) mod cdcl;

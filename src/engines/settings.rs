@@ -93,7 +93,8 @@ impl Settings {
 pub struct Cancel(Arc<AtomicBool>);
 
 impl Cancel {
-    /// Ends the running check, and every later one until [`reset`](Cancel::reset), with the best solution so far.
+    /// Ends the running check, and every later one until [`reset`](Cancel::reset), with the best
+    /// solution so far.
     pub fn cancel(&self) {
         self.0.store(true, Ordering::Relaxed);
     }

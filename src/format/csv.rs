@@ -19,7 +19,8 @@ fn records(text: &str, delimiter: u8) -> impl Iterator<Item = (u64, StringRecord
         .trim(Trim::All)
         .delimiter(delimiter)
         .from_reader(text.as_bytes());
-    // Text in memory with rows of any length has no errors. A record's position is before the blank lines above it.
+    // Text in memory with rows of any length has no errors. A record's position is before the blank
+    // lines above it.
     let records = reader
         .into_records()
         .flatten()
@@ -168,7 +169,8 @@ fn may_group(cell: &str, mark: char) -> bool {
         })
 }
 
-/// The number without its thousands separators, where a second mark or a space leaves no doubt that they are such.
+/// The number without its thousands separators, where a second mark or a space leaves no doubt that
+/// they are such.
 fn ungrouped(cell: &str) -> Option<String> {
     let mark = cell
         .chars()
@@ -185,7 +187,8 @@ fn ungrouped(cell: &str) -> Option<String> {
 }
 
 fn number(cell: &str, delimiter: u8, whole: bool) -> Result<Rational, String> {
-    // Semicolons come from places where the comma is the decimal mark and the point separates thousands.
+    // Semicolons come from places where the comma is the decimal mark and the point separates
+    // thousands.
     if may_group(cell, ',') || (may_group(cell, '.') && (whole || delimiter == b';')) {
         return Err("could be a decimal or a number with a thousands separator; write it without the separator, or \
                     with another number of decimals"

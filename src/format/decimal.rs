@@ -7,7 +7,8 @@ pub(crate) fn terminating(number: &Rational) -> Option<String> {
     if number.is_integer() {
         return Some(number.to_string());
     }
-    // A power of ten that the denominator divides, if any does, has no more digits than the denominator has bits.
+    // A power of ten that the denominator divides, if any does, has no more digits than the
+    // denominator has bits.
     let places = number.denominator().bits();
     let scaled = number * Rational::from(Integer::from(10).pow(places));
     scaled.is_integer().then(|| with_point(&scaled, places))
@@ -18,7 +19,8 @@ pub(crate) fn exact(number: &Rational) -> String {
     terminating(number).unwrap_or_else(|| number.to_string())
 }
 
-/// The nearest decimal with about this many significant digits, and with all digits before the point.
+/// The nearest decimal with about this many significant digits, and with all digits before the
+/// point.
 pub(crate) fn rounded(number: &Rational, digits: usize) -> String {
     let magnitude = (number.numerator().bits() as f64 - number.denominator().bits() as f64)
         * std::f64::consts::LOG10_2;

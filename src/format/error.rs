@@ -87,7 +87,8 @@ impl fmt::Display for Place {
     }
 }
 
-/// A piece of the input as a message shows it: in backquotes, short, and without control characters.
+/// A piece of the input as a message shows it: in backquotes, short, and without control
+/// characters.
 pub(crate) fn quote(text: &str) -> String {
     const LONGEST: usize = 60;
     let mut shown = String::from('`');

@@ -1,7 +1,8 @@
-//! A seeded mutation fuzzer for each reader. Nothing may panic, every error must have a place in the text, and
-//! whatever a writer makes of an accepted input must be accepted too.
+//! A seeded mutation fuzzer for each reader. Nothing may panic, every error must have a place in
+//! the text, and whatever a writer makes of an accepted input must be accepted too.
 //!
-//! Each test tries a fixed number of inputs. With `IMT_FUZZ_SECONDS` it runs that long, from `IMT_FUZZ_SEED`.
+//! Each test tries a fixed number of inputs. With `IMT_FUZZ_SECONDS` it runs that long, from
+//! `IMT_FUZZ_SEED`.
 
 use std::panic::{AssertUnwindSafe, catch_unwind};
 use std::path::Path;

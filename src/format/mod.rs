@@ -1,4 +1,5 @@
-//! Readers and writers, one folder a format. Readers keep the input as it was written and never recurse over it.
+//! Readers and writers, one folder a format. Readers keep the input as it was written and never
+//! recurse over it.
 
 pub(crate) mod csv;
 pub(crate) mod decimal;

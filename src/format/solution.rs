@@ -1,5 +1,5 @@
-//! Reads a solution as names with values: our JSON, the `v` lines of the pseudo-Boolean competitions, and the
-//! solution files of MIPLIB, SCIP, Gurobi, HiGHS, CBC and CPLEX.
+//! Reads a solution as names with values: our JSON, the `v` lines of the pseudo-Boolean
+//! competitions, and the solution files of MIPLIB, SCIP, Gurobi, HiGHS, CBC and CPLEX.
 
 use serde_json::Value;
 

@@ -150,8 +150,8 @@ pub(crate) fn read_all(source: impl Read) -> io::Result<String> {
     decode(bytes)
 }
 
-/// Unpacks gzip, bzip2, xz and zstd, and reads UTF-8, UTF-16, UTF-32 or else Windows-1252 (which holds Latin-1).
-/// The text has no byte-order mark, and its lines end in `\n`.
+/// Unpacks gzip, bzip2, xz and zstd, and reads UTF-8, UTF-16, UTF-32 or else Windows-1252 (which
+/// holds Latin-1). The text has no byte-order mark, and its lines end in `\n`.
 pub(crate) fn decode(mut bytes: Vec<u8>) -> io::Result<String> {
     for _ in 0..MAX_LAYERS {
         let Some(packing) = Packing::of(&bytes) else {

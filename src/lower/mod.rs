@@ -1,4 +1,5 @@
-//! From terms to what the engines solve: simplification, reduction of arrays and axioms, and the two encodings.
+//! From terms to what the engines solve: simplification, reduction of arrays and axioms, and the
+//! two encodings.
 
 pub(crate) mod extend;
 pub(crate) mod linear;

@@ -1,7 +1,8 @@
 //! A sparse LU factorization of a basis over the rationals, with updates in product form.
 //!
-//! Pivots are chosen for sparsity alone (Markowitz, 1957), since exact arithmetic needs no stability. The basis
-//! holds one variable for each row, and a vector over the basis is indexed by those rows.
+//! Pivots are chosen for sparsity alone (Markowitz, 1957), since exact arithmetic needs no
+//! stability. The basis holds one variable for each row, and a vector over the basis is indexed by
+//! those rows.
 
 use std::cmp::Reverse;
 use std::collections::BinaryHeap;
@@ -35,8 +36,9 @@ pub(super) struct Factor {
 }
 
 impl Factor {
-    /// Factors an independent part of the `wanted` variables, and completes it with activities. `columns` holds
-    /// the column of every variable, the activities last. Returns `None` when stopped.
+    /// Factors an independent part of the `wanted` variables, and completes it with activities.
+    /// `columns` holds the column of every variable, the activities last. Returns `None` when
+    /// stopped.
     pub fn new(
         columns: &[Sparse],
         height: usize,

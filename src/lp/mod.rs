@@ -1,7 +1,7 @@
 //! Linear programs solved exactly, from a start that floating point has proposed.
 //!
-//! A *variable* is a column or, numbered after the columns, the activity of a row. Any start gives the right
-//! answer; a good one gives it in few pivots (Applegate, Cook, Dash and Espinoza, 2007).
+//! A *variable* is a column or, numbered after the columns, the activity of a row. Any start gives
+//! the right answer; a good one gives it in few pivots (Applegate, Cook, Dash and Espinoza, 2007).
 
 mod factor;
 mod repair;
@@ -26,8 +26,8 @@ pub(crate) enum Solution {
         values: Vec<Rational>,
         multipliers: Vec<Rational>,
     },
-    /// The weighted sum of the rows cannot hold within the bounds of the columns. If two sides of one variable
-    /// cross, the multipliers are all 0.
+    /// The weighted sum of the rows cannot hold within the bounds of the columns. If two sides of
+    /// one variable cross, the multipliers are all 0.
     Infeasible { multipliers: Vec<Rational> },
     /// Feasible values, and a direction from them in which the objective falls for ever.
     Unbounded {

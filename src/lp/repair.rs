@@ -7,8 +7,8 @@ use crate::num::Rational;
 /// Proposes a start for a program, given a point near its optimum.
 pub(crate) type Proposal<'a> = &'a dyn Fn(&LinearProgram, &[f64]) -> Vec<Place>;
 
-/// Fixes the integer columns to the rounded `point` and finds the best real values; if there is no best, some.
-/// Returns `None` if there are none, or when stopped.
+/// Fixes the integer columns to the rounded `point` and finds the best real values; if there is no
+/// best, some. Returns `None` if there are none, or when stopped.
 ///
 /// `propose` gives the start for the program that remains after fixing.
 pub(crate) fn repair(

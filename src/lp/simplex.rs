@@ -1,8 +1,8 @@
 //! The revised primal simplex with bounded variables.
 //!
-//! The rows always hold, and every variable outside the basis lies within its sides. While a basic variable does
-//! not, the objective is the sum of the violations. Pricing follows Dantzig, and Bland's rule (1977) after a long
-//! stall, so the search ends.
+//! The rows always hold, and every variable outside the basis lies within its sides. While a basic
+//! variable does not, the objective is the sum of the violations. Pricing follows Dantzig, and
+//! Bland's rule (1977) after a long stall, so the search ends.
 
 use super::factor::{Factor, Sparse};
 use super::{Place, Solution};
@@ -12,8 +12,9 @@ use crate::num::Rational;
 const UPDATES_PER_FACTOR: usize = 24;
 const PATIENCE: usize = 200;
 
-/// Solves `program` without integrality, from a place for each variable; variables beyond `start` begin with the
-/// activities basic. The basic ones need not form a basis. Returns `None` when stopped.
+/// Solves `program` without integrality, from a place for each variable; variables beyond `start`
+/// begin with the activities basic. The basic ones need not form a basis. Returns `None` when
+/// stopped.
 pub(crate) fn solve(
     program: &LinearProgram,
     start: &[Place],
@@ -200,7 +201,8 @@ impl<'a> Simplex<'a> {
             - i32::from(lower.is_some_and(|lower| value < lower))
     }
 
-    /// A variable that improves the objective, and whether it does so by rising. Also `None` when stopped.
+    /// A variable that improves the objective, and whether it does so by rising. Also `None` when
+    /// stopped.
     fn price(&self, multipliers: &[Rational], feasible: bool) -> Option<(usize, bool)> {
         let mut basic = vec![false; self.values.len()];
         self.factor
@@ -236,7 +238,8 @@ impl<'a> Simplex<'a> {
         best.map(|(_, variable, rising)| (variable, rising))
     }
 
-    /// How far `entering` can move, and the row that stops it, if it is not stopped by its own side.
+    /// How far `entering` can move, and the row that stops it, if it is not stopped by its own
+    /// side.
     fn ratio_test(
         &self,
         entering: usize,

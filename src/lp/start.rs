@@ -13,7 +13,8 @@ pub(crate) enum Place {
     Upper,
 }
 
-/// Calls basic whatever lies strictly between its sides at `point`. At a vertex these determine the vertex.
+/// Calls basic whatever lies strictly between its sides at `point`. At a vertex these determine the
+/// vertex.
 pub(crate) fn guess_places(program: &LinearProgram, point: &[f64]) -> Vec<Place> {
     let columns = program.columns.iter().zip(point);
     let columns =

@@ -1,5 +1,5 @@
-//! Numbers `real + infinitesimal * δ` for a positive δ that is as small as needed, which turn strict bounds into
-//! weak ones (Dutertre and de Moura, 2006).
+//! Numbers `real + infinitesimal * δ` for a positive δ that is as small as needed, which turn
+//! strict bounds into weak ones (Dutertre and de Moura, 2006).
 
 use std::ops::{Add, Neg, Sub};
 

@@ -1,4 +1,5 @@
-//! Fractions in lowest terms with a positive denominator, boxed exactly when a part does not fit an `i64`.
+//! Fractions in lowest terms with a positive denominator, boxed exactly when a part does not fit an
+//! `i64`.
 
 use std::cmp::Ordering;
 use std::fmt;
@@ -218,7 +219,8 @@ impl Rational {
         })
     }
 
-    /// The binary digits of both parts together: a measure of the cost of computing with this number.
+    /// The binary digits of both parts together: a measure of the cost of computing with this
+    /// number.
     pub(crate) fn bits(&self) -> usize {
         self.with_parts(|n, d| n.bits() + d.bits())
     }

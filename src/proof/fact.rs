@@ -1,7 +1,8 @@
 //! Inequalities with their derivations, kept until a certificate needs them.
 //!
-//! A derivation names its premises and leaves the arithmetic to the writer, so a fact that is never used costs
-//! little. A search that writes no certificate passes [`Fact::NONE`] around, which costs nothing.
+//! A derivation names its premises and leaves the arithmetic to the writer, so a fact that is never
+//! used costs little. A search that writes no certificate passes [`Fact::NONE`] around, which costs
+//! nothing.
 
 use std::cell::RefCell;
 use std::rc::Rc;
@@ -45,7 +46,8 @@ impl Inequality {
     }
 }
 
-/// Facts with positive weights, and bounds that may make up the difference between their sum and a claim.
+/// Facts with positive weights, and bounds that may make up the difference between their sum and a
+/// claim.
 #[derive(Default)]
 pub(crate) struct Premises {
     pub weighted: Vec<(Fact, Rational)>,
@@ -111,7 +113,8 @@ impl Fact {
         Fact::new(Inequality::side(costs, true, value), Rule::Cutoff)
     }
 
-    /// The assumptions that a whole-valued sum is at least `floor + 1`, and that it is at most `floor`.
+    /// The assumptions that a whole-valued sum is at least `floor + 1`, and that it is at most
+    /// `floor`.
     pub fn split(parts: &[(u32, Rational)], floor: &Rational) -> [Fact; 2] {
         [(false, floor + Rational::ONE), (true, floor.clone())].map(|(upper, side)| {
             Fact::new(
@@ -180,8 +183,8 @@ impl Fact {
         )
     }
 
-    /// The weaker of two results that differ only in their limits, or are absurd. Each is paired with its side of a
-    /// split, on which the conclusion no longer rests.
+    /// The weaker of two results that differ only in their limits, or are absurd. Each is paired
+    /// with its side of a split, on which the conclusion no longer rests.
     pub fn cases(first: (&Fact, &Fact), second: (&Fact, &Fact)) -> Fact {
         let (Some(a), Some(b)) = (&first.0.0, &second.0.0) else {
             return Fact::NONE;

@@ -1,7 +1,8 @@
 //! Writes facts as VIPR derivations, each once and after its premises.
 //!
-//! The format puts the solution and the number of derivations first, so derivations go to a scratch file until
-//! [`Writer::finish`]. Every sum is recomputed exactly on the way, and one that falls short is an error.
+//! The format puts the solution and the number of derivations first, so derivations go to a scratch
+//! file until [`Writer::finish`]. Every sum is recomputed exactly on the way, and one that falls
+//! short is an error.
 
 use std::fmt::Write as _;
 use std::fs::File;
@@ -190,8 +191,8 @@ impl Writer {
         Ok(())
     }
 
-    /// Adds bounds to the premises until their sum has the `target` coefficients, but for the `spared` column.
-    /// Returns all that was added up, and the sum less the target.
+    /// Adds bounds to the premises until their sum has the `target` coefficients, but for the
+    /// `spared` column. Returns all that was added up, and the sum less the target.
     fn complete(
         &mut self,
         premises: &Premises,
@@ -311,8 +312,9 @@ impl Writer {
         writeln!(self.scratch, "{text} {{ {reason} }}").map(|()| line)
     }
 
-    /// Writes the whole certificate. Without a `solution`, `conclusion` is absurd. With one, it is absurd or a
-    /// multiple of the claim that nothing is better; it is not used if there is no objective.
+    /// Writes the whole certificate. Without a `solution`, `conclusion` is absurd. With one, it is
+    /// absurd or a multiple of the claim that nothing is better; it is not used if there is no
+    /// objective.
     pub fn finish(
         mut self,
         program: &LinearProgram,

@@ -49,7 +49,8 @@ pub(super) fn take_unreliable() -> bool {
 /// `scip` is a live instance without a problem.
 pub(super) unsafe fn capture_messages(scip: *mut ffi::SCIP) -> Result<()> {
     static ERRORS: Once = Once::new();
-    // SAFETY: the callback needs no data, and `Once` keeps two threads from writing SCIP's global together.
+    // SAFETY: the callback needs no data, and `Once` keeps two threads from writing SCIP's global
+    // together.
     ERRORS.call_once(|| unsafe { ffi::SCIPmessageSetErrorPrinting(Some(on_error), null_mut()) });
     let mut handler = null_mut();
     // SAFETY: the instance takes its own reference to the new handler before ours is released.

@@ -1,8 +1,9 @@
-//! SCIP's constraint-handler interface as a Rust trait: check, both enforcements, locks, propagation with
-//! explanations, and separation.
+//! SCIP's constraint-handler interface as a Rust trait: check, both enforcements, locks,
+//! propagation with explanations, and separation.
 //!
-//! A handler that watches variables stands for one constraint, which SCIP cannot copy: a sub-SCIP then knows that
-//! it solves a relaxation. A handler that watches none only judges solutions, and hides from the rest of SCIP.
+//! A handler that watches variables stands for one constraint, which SCIP cannot copy: a sub-SCIP
+//! then knows that it solves a relaxation. A handler that watches none only judges solutions, and
+//! hides from the rest of SCIP.
 
 use std::cell::RefCell;
 use std::ffi::{CString, c_int, c_uint};
@@ -86,7 +87,8 @@ impl<'a> Slot<'a> {
         let name = CString::new(format!("theory{rank}")).unwrap_or_default();
         let (scip, name, priority) = (self.session.scip, name.as_ptr(), PRIORITY - rank as c_int);
         let (mut raw, mut constraint) = (null_mut(), null_mut());
-        // SAFETY: the callbacks cast the data back to this type. The instance releases the constraint.
+        // SAFETY: the callbacks cast the data back to this type. The instance releases the
+        // constraint.
         unsafe {
             ok(ffi::SCIPincludeConshdlrBasic(
                 scip,
@@ -151,10 +153,12 @@ impl<'a> Slot<'a> {
         }
     }
 
-    /// Runs one of the handler's methods at the current node. `idle` is the result for [`Action::None`].
+    /// Runs one of the handler's methods at the current node. `idle` is the result for
+    /// [`Action::None`].
     ///
     /// # Safety
-    /// The caller is a callback of `raw` in which bounds may change, and `constraints` has `count` entries.
+    /// The caller is a callback of `raw` in which bounds may change, and `constraints` has `count`
+    /// entries.
     unsafe fn act(
         raw: *mut SCIP_CONSHDLR,
         (constraints, count): (*mut *mut SCIP_CONS, c_int),
@@ -315,7 +319,8 @@ unsafe extern "C" fn on_separate(
     OKAY
 }
 
-/// It uses the stored reasons and not the handler, which may be the one that started the conflict analysis.
+/// It uses the stored reasons and not the handler, which may be the one that started the conflict
+/// analysis.
 unsafe extern "C" fn on_explain(
     _: *mut SCIP,
     raw: *mut SCIP_CONSHDLR,
@@ -351,7 +356,8 @@ unsafe extern "C" fn on_lock(
     positive: c_int,
     negative: c_int,
 ) -> SCIP_RETCODE {
-    // SAFETY: SCIP passes this callback's handler, and forwards locks from an original variable to its image.
+    // SAFETY: SCIP passes this callback's handler, and forwards locks from an original variable to
+    // its image.
     unsafe {
         let slot = slot_of(raw);
         for lock in &slot.locks {

@@ -42,8 +42,8 @@ pub(crate) enum Count {
 
 /// An instance that is being loaded. It stays on the thread that made it.
 pub(crate) struct Scip {
-    /// Owns the instance. On drop it releases one reference to each original variable and constraint, so the
-    /// reference from creating one is never released here.
+    /// Owns the instance. On drop it releases one reference to each original variable and
+    /// constraint, so the reference from creating one is never released here.
     model: Model<ProblemCreated>,
     pub(super) variables: Vec<*mut ffi::SCIP_VAR>,
 }
@@ -130,7 +130,8 @@ impl Scip {
             false => ffi::SCIP_Vartype_SCIP_VARTYPE_CONTINUOUS,
         };
         let (scip, mut variable) = (self.raw(), null_mut());
-        // SAFETY: the instance is in the problem stage, and SCIP names a variable whose name is null.
+        // SAFETY: the instance is in the problem stage, and SCIP names a variable whose name is
+        // null.
         unsafe {
             ok(ffi::SCIPcreateVarBasic(
                 scip,
@@ -177,7 +178,8 @@ impl Scip {
     pub fn add_exclusion(&mut self, pair: [Var; 2]) -> Result<()> {
         let mut variables = pair.map(|variable| self.variables[variable as usize]);
         let (scip, mut constraint) = (self.raw(), null_mut());
-        // SAFETY: the array has the given length and SCIP copies it; null weights mean the order of the array.
+        // SAFETY: the array has the given length and SCIP copies it; null weights mean the order of
+        // the array.
         unsafe {
             ok(ffi::SCIPcreateConsBasicSOS1(
                 scip,
@@ -191,8 +193,8 @@ impl Scip {
         }
     }
 
-    /// Hands a clause, a set packing or a set partitioning to SCIP's own handlers. A literal is a 0-1 variable and
-    /// whether it stands unnegated.
+    /// Hands a clause, a set packing or a set partitioning to SCIP's own handlers. A literal is a
+    /// 0-1 variable and whether it stands unnegated.
     pub fn add_count(
         &mut self,
         literals: impl Iterator<Item = (Var, bool)>,

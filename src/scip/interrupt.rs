@@ -1,7 +1,7 @@
 //! Stopping a search from any thread, in any phase.
 //!
-//! The flag for concurrent solving is shared with every sub-SCIP, and all of SCIP's loops poll it. The LP solver
-//! does not, so each running instance is also told to interrupt its LP.
+//! The flag for concurrent solving is shared with every sub-SCIP, and all of SCIP's loops poll it.
+//! The LP solver does not, so each running instance is also told to interrupt its LP.
 
 use std::sync::atomic::{AtomicBool, Ordering};
 use std::sync::mpsc::{RecvTimeoutError, channel};
@@ -24,8 +24,8 @@ pub(super) struct Interrupter {
     fired: AtomicBool,
 }
 
-// SAFETY: the store has its own lock. `SCIPinterruptLP` only sets flags and is meant to be called during a solve,
-// and the mutex keeps an instance from freeing its LP meanwhile.
+// SAFETY: the store has its own lock. `SCIPinterruptLP` only sets flags and is meant to be called
+// during a solve, and the mutex keeps an instance from freeing its LP meanwhile.
 unsafe impl Sync for Interrupter {}
 
 impl Interrupter {
@@ -70,7 +70,8 @@ impl Interrupter {
         self.fired.load(Ordering::SeqCst)
     }
 
-    /// Runs `search` while another thread interrupts it as soon as, and for as long as, `stop` holds.
+    /// Runs `search` while another thread interrupts it as soon as, and for as long as, `stop`
+    /// holds.
     pub fn while_polling<T>(
         &self,
         stop: &(dyn Fn() -> bool + Sync),

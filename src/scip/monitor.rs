@@ -1,4 +1,5 @@
-//! Following a search from outside: an event handler reports its progress, and a heuristic brings in solutions.
+//! Following a search from outside: an event handler reports its progress, and a heuristic brings
+//! in solutions.
 
 use std::cell::{Cell, RefCell};
 use std::ffi::{c_char, c_int, c_uint};
@@ -10,8 +11,8 @@ use super::error::{Result, ok};
 use super::instance::unclamp;
 use super::solve::Session;
 
-/// `SCIP_EVENTTYPE_` `PRESOLVEROUND`, `NODEFOCUSED`, `FIRSTLPSOLVED`, `LPSOLVED` and `BESTSOLFOUND`. The bindings
-/// lack these macros.
+/// `SCIP_EVENTTYPE_` `PRESOLVEROUND`, `NODEFOCUSED`, `FIRSTLPSOLVED`, `LPSOLVED` and
+/// `BESTSOLFOUND`. The bindings lack these macros.
 const EVENTS: u64 = 0x4_0000 | 0x8_0000 | 0x200_0000 | 0x400_0000 | 0x1000_0000;
 const OKAY: ffi::SCIP_RETCODE = ffi::SCIP_Retcode_SCIP_OKAY;
 
@@ -35,8 +36,8 @@ pub(crate) struct Suggestion {
 }
 
 pub(crate) trait Monitor {
-    /// Says whether to stop. Called at each round of presolving, node and LP, also those of sub-SCIPs. `work`
-    /// estimates the microseconds since the last call, from counts alone.
+    /// Says whether to stop. Called at each round of presolving, node and LP, also those of
+    /// sub-SCIPs. `work` estimates the microseconds since the last call, from counts alone.
     fn should_stop(&mut self, progress: &Progress, work: u64) -> bool;
 
     /// Called before presolving, before each node and between the rounds of cuts.
@@ -144,7 +145,8 @@ impl<'a> Watch<'a> {
         };
         let (scip, variables) = (self.session.scip, self.session.originals());
         let (mut solution, mut stored) = (null_mut(), 0);
-        // SAFETY: a heuristic may add solutions and lower the limit; SCIP only reads the arrays, of equal length.
+        // SAFETY: a heuristic may add solutions and lower the limit; SCIP only reads the arrays, of
+        // equal length.
         unsafe {
             if let Some(mut values) = suggestion
                 .values

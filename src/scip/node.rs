@@ -1,7 +1,8 @@
 //! What a handler can see and do at a node of the search.
 //!
-//! A [`Node`] or a [`Point`] exists only inside a callback, which is what makes the calls here sound: the
-//! transformed problem exists, and SCIP reports as an error whatever the current stage does not allow.
+//! A [`Node`] or a [`Point`] exists only inside a callback, which is what makes the calls here
+//! sound: the transformed problem exists, and SCIP reports as an error whatever the current stage
+//! does not allow.
 
 use std::ffi::{c_int, c_uint};
 use std::hash::BuildHasher;
@@ -17,7 +18,8 @@ use super::instance::{INFINITY, clamp, unclamp};
 use super::solve::Session;
 use super::{Limit, Linear, Var};
 
-/// The reasons of all propagations, each stored once. Any open node may ask for one, so none is ever dropped.
+/// The reasons of all propagations, each stored once. Any open node may ask for one, so none is
+/// ever dropped.
 #[derive(Default)]
 pub(super) struct Reasons {
     limits: Vec<Limit>,
@@ -26,7 +28,8 @@ pub(super) struct Reasons {
 }
 
 impl Reasons {
-    /// Beyond this many bounds new reasons are not kept, and conflict analysis treats their bounds as decisions.
+    /// Beyond this many bounds new reasons are not kept, and conflict analysis treats their bounds
+    /// as decisions.
     const CAPACITY: usize = 1 << 22;
 
     fn store(&mut self, reason: &[Limit]) -> c_int {
@@ -90,7 +93,8 @@ pub(crate) struct Point<'a> {
 
 impl Point<'_> {
     pub fn value(&self, variable: Var) -> f64 {
-        // SAFETY: see the module's note; an original variable has a value in every kind of solution.
+        // SAFETY: see the module's note; an original variable has a value in every kind of
+        // solution.
         unclamp(unsafe {
             ffi::SCIPgetSolVal(
                 self.session.scip,
@@ -209,7 +213,8 @@ impl<'a> Node<'a> {
         })
     }
 
-    /// Cuts off the node, since bounds that hold here cannot hold together, and lets SCIP learn from that.
+    /// Cuts off the node, since bounds that hold here cannot hold together, and lets SCIP learn
+    /// from that.
     pub fn conflict(&mut self, reason: &[Limit]) -> Result<Action> {
         let scip = self.session.scip;
         // SAFETY: see the module's note; the analysis is started before bounds are added to it.
@@ -286,7 +291,8 @@ impl<'a> Node<'a> {
     pub fn add_cut(&mut self, cut: &Linear) -> Result<Action> {
         let (mut variables, mut weights) = self.arrays(cut);
         let (scip, mut row, mut infeasible) = (self.session.scip, null_mut(), 0);
-        // SAFETY: see the module's note; SCIP copies the arrays, and the row is released on every path.
+        // SAFETY: see the module's note; SCIP copies the arrays, and the row is released on every
+        // path.
         unsafe {
             let (name, lower, upper) = (c"cut".as_ptr(), clamp(cut.lower), clamp(cut.upper));
             ok(ffi::SCIPcreateEmptyRowConshdlr(
@@ -324,8 +330,8 @@ impl<'a> Node<'a> {
         }
     }
 
-    /// Splits the node; the search prefers earlier children. Each bound must tighten its variable's domain without
-    /// emptying it. Call it only in enforcement.
+    /// Splits the node; the search prefers earlier children. Each bound must tighten its variable's
+    /// domain without emptying it. Call it only in enforcement.
     pub fn branch(&mut self, children: &[Child]) -> Result<Action> {
         let scip = self.session.scip;
         for (rank, child) in children.iter().enumerate() {

@@ -1,7 +1,8 @@
 //! Running a search with Rust callbacks.
 //!
-//! The instance is freed before [`Scip::solve`] returns, so SCIP never outlives what the callbacks borrow. A panic
-//! in a callback stops the search and goes on unwinding only after SCIP has returned.
+//! The instance is freed before [`Scip::solve`] returns, so SCIP never outlives what the callbacks
+//! borrow. A panic in a callback stops the search and goes on unwinding only after SCIP has
+//! returned.
 
 use std::any::Any;
 use std::cell::RefCell;
@@ -19,7 +20,8 @@ use super::{Scip, Var};
 /// How SCIP says that its search ended.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum Ending {
-    /// No solution is better than the best one accepted and the last cutoff; with neither, there is none.
+    /// No solution is better than the best one accepted and the last cutoff; with neither, there is
+    /// none.
     Exhausted,
     /// The relaxation is unbounded, so the problem is unbounded or infeasible.
     Unbounded,
@@ -64,8 +66,9 @@ impl Session {
         unsafe { ffi::SCIPvarGetTransVar(self.original(variable)) }
     }
 
-    /// Runs the body of a callback. If it fails or panics, or an earlier one did, the result is `fallback` and the
-    /// search winds down in the ordinary way: SCIP does not free its memory on the path of an error.
+    /// Runs the body of a callback. If it fails or panics, or an earlier one did, the result is
+    /// `fallback` and the search winds down in the ordinary way: SCIP does not free its memory on
+    /// the path of an error.
     pub fn guard<T>(&self, fallback: T, body: impl FnOnce() -> Result<T>) -> T {
         if self.failure.borrow().is_some() {
             return fallback;
@@ -82,7 +85,8 @@ impl Session {
 }
 
 impl Scip {
-    /// Searches. The handlers are asked in order, after all of SCIP's own. `stop` is polled from another thread.
+    /// Searches. The handlers are asked in order, after all of SCIP's own. `stop` is polled from
+    /// another thread.
     pub fn solve(
         mut self,
         handlers: &[&RefCell<dyn Handler + '_>],

@@ -1,5 +1,5 @@
-//! Makes unsatisfiable cores small, by deletion in blocks that halve, and by taking each smaller core that a search
-//! hands back (clause-set refinement; Marques-Silva and Lynce, 2011).
+//! Makes unsatisfiable cores small, by deletion in blocks that halve, and by taking each smaller
+//! core that a search hands back (clause-set refinement; Marques-Silva and Lynce, 2011).
 
 use std::time::{Duration, Instant};
 
@@ -9,8 +9,8 @@ use super::Status;
 use super::kernel::Kernel;
 use crate::term::TermId;
 
-/// A part of `core` that still cannot hold together with the assertions and `fixed`. No member can be left out of
-/// it, unless `budget` ran out or a search gave up.
+/// A part of `core` that still cannot hold together with the assertions and `fixed`. No member can
+/// be left out of it, unless `budget` ran out or a search gave up.
 pub(crate) fn shrink(
     kernel: &mut Kernel,
     fixed: &[TermId],

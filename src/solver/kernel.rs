@@ -1,5 +1,5 @@
-//! Scoped assertions and single-objective searches over untyped terms. The typed API, SMT-LIB sessions and the
-//! command line are all written on this.
+//! Scoped assertions and single-objective searches over untyped terms. The typed API, SMT-LIB
+//! sessions and the command line are all written on this.
 
 use std::sync::Arc;
 
@@ -61,7 +61,8 @@ impl Kernel {
             .push((self.assertions.len(), self.theories.len()));
     }
 
-    /// Drops what was asserted and attached since the last open `push`. Returns false if there is none.
+    /// Drops what was asserted and attached since the last open `push`. Returns false if there is
+    /// none.
     pub fn pop(&mut self) -> bool {
         let Some((assertions, theories)) = self.scopes.pop() else {
             return false;
@@ -72,13 +73,14 @@ impl Kernel {
         true
     }
 
-    /// Drops what the exact engine keeps between searches, which a panic may have left half changed.
+    /// Drops what the exact engine keeps between searches, which a panic may have left half
+    /// changed.
     pub fn forget_searches(&mut self) {
         self.exact = Cdcl::default();
     }
 
-    /// Looks for a model of the assertions and the assumptions, which are any formulas, with the least `objective`.
-    /// The time limit of the settings counts from this call.
+    /// Looks for a model of the assertions and the assumptions, which are any formulas, with the
+    /// least `objective`. The time limit of the settings counts from this call.
     pub fn solve(
         &mut self,
         assumptions: &[TermId],

@@ -28,8 +28,8 @@ pub(crate) struct Outcome {
     pub status: Status,
     /// The best checked model and its value; present for `Sat`, `Optimal` and `Unbounded`.
     pub incumbent: Option<Arc<Incumbent>>,
-    /// No model is below this. For `Optimal` it is the optimum, which is below the incumbent's value exactly when
-    /// it is not attained.
+    /// No model is below this. For `Optimal` it is the optimum, which is below the incumbent's
+    /// value exactly when it is not attained.
     pub bound: Option<Rational>,
     /// What the status and the bound rest on.
     pub evidence: Evidence,
@@ -37,7 +37,8 @@ pub(crate) struct Outcome {
     pub engine: &'static str,
     /// Why the search ended early; present for `Unknown`, and for `Sat` with an objective.
     pub reason: Option<String>,
-    /// For `Unsat`, assumptions that cannot hold together with the assertions; not always a minimal set.
+    /// For `Unsat`, assumptions that cannot hold together with the assertions; not always a minimal
+    /// set.
     pub core: Vec<TermId>,
     pub statistics: Statistics,
 }

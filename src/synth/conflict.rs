@@ -1,7 +1,8 @@
 //! Shrinks an infeasible model to a small set of its requirements that cannot hold together.
 //!
-//! Whole kinds of requirements are left out first, then halves, down to single ones. A requirement goes only when the
-//! rest is proved infeasible, so the set is a conflict whenever the shrinking stops.
+//! Whole kinds of requirements are left out first, then halves, down to single ones. A requirement
+//! goes only when the rest is proved infeasible, so the set is a conflict whenever the shrinking
+//! stops.
 
 use std::collections::{BTreeSet, VecDeque};
 use std::time::Duration;

@@ -1,8 +1,8 @@
-//! A model's 0-1 program with its scheduling lemmas, as OPB and in the two SMT-LIB encodings of Manolios and
-//! Papavasileiou, "ILP Modulo Theories" (2013), section 4.1.
+//! A model's 0-1 program with its scheduling lemmas, as OPB and in the two SMT-LIB encodings of
+//! Manolios and Papavasileiou, "ILP Modulo Theories" (2013), section 4.1.
 //!
-//! Every architecture, with cabinets that are alike in the right order, is a solution. A solution need not have a
-//! schedule, since only the lemmas so far are there.
+//! Every architecture, with cabinets that are alike in the right order, is a solution. A solution
+//! need not have a schedule, since only the lemmas so far are there.
 
 use std::borrow::Cow;
 use std::io::{self, Write};

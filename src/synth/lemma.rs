@@ -1,9 +1,10 @@
-//! Scheduling lemmas: sets of jobs that are proved to have no schedule, strengthened as by Hang, Manolios and
-//! Papavasileiou.
+//! Scheduling lemmas: sets of jobs that are proved to have no schedule, strengthened as by Hang,
+//! Manolios and Papavasileiou.
 //!
-//! A job is *harder* than another if its rate is a multiple of the other's and its cost is no smaller: it holds every
-//! slot that the other would. And a schedule on fewer slots can be stretched to one on more, so a lemma holds on every
-//! cabinet that is no stronger than the one where it was found.
+//! A job is *harder* than another if its rate is a multiple of the other's and its cost is no
+//! smaller: it holds every slot that the other would. And a schedule on fewer slots can be
+//! stretched to one on more, so a lemma holds on every cabinet that is no stronger than the one
+//! where it was found.
 
 use super::encode::{Layout, Program};
 
@@ -15,7 +16,8 @@ pub(crate) struct Lemma {
 }
 
 impl Lemma {
-    /// For each of the jobs, itself and harder ones. No job is in two buckets, so one from each has no schedule.
+    /// For each of the jobs, itself and harder ones. No job is in two buckets, so one from each has
+    /// no schedule.
     fn buckets(&self, layout: &Layout) -> Vec<Vec<usize>> {
         let mut buckets: Vec<Vec<usize>> = self.jobs.iter().map(|&job| vec![job]).collect();
         for (index, job) in layout
@@ -39,7 +41,8 @@ impl Lemma {
         buckets
     }
 
-    /// For each cabinet where the lemma says something, sets of variables of which one must be all 0.
+    /// For each cabinet where the lemma says something, sets of variables of which one must be all
+    /// 0.
     pub(super) fn instances(&self, layout: &Layout) -> Vec<Vec<Vec<usize>>> {
         let buckets = self.buckets(layout);
         let instance = |cabinet: usize| {

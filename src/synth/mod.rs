@@ -1,7 +1,9 @@
-//! Architecture synthesis: places jobs on cabinets so that every resource suffices and every cabinet has a static
-//! cyclic schedule. Placement is a 0-1 program, and schedulability a theory inside its search.
+//! Architecture synthesis: places jobs on cabinets so that every resource suffices and every
+//! cabinet has a static cyclic schedule. Placement is a 0-1 program, and schedulability a theory
+//! inside its search.
 //!
-//! It is written against the public API alone. Every architecture passes [`violations`] before anyone sees it.
+//! It is written against the public API alone. Every architecture passes [`violations`] before
+//! anyone sees it.
 
 mod conflict;
 mod counting;

@@ -114,7 +114,8 @@ impl Architecture {
 }
 
 impl Job {
-    /// The slots that the job holds in a cycle. One that can run somewhere holds at most [`LARGEST`].
+    /// The slots that the job holds in a cycle. One that can run somewhere holds at most
+    /// [`LARGEST`].
     pub fn load(&self) -> u64 {
         self.rate.saturating_mul(self.cost).min(LARGEST + 1)
     }

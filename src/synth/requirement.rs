@@ -1,4 +1,5 @@
-//! A model as a set of requirements, of which any can be left out. Leaving one out never loses an architecture.
+//! A model as a set of requirements, of which any can be left out. Leaving one out never loses an
+//! architecture.
 
 use std::collections::BTreeSet;
 
@@ -24,7 +25,8 @@ pub(crate) enum Requirement {
 }
 
 impl Requirement {
-    /// All of a model, by kind, with a kind for each resource. The kinds that make solving slowest come first.
+    /// All of a model, by kind, with a kind for each resource. The kinds that make solving slowest
+    /// come first.
     pub(super) fn by_kind(model: &Model) -> Vec<Vec<Requirement>> {
         let all = |count: usize, kind: fn(usize) -> Requirement| (0..count).map(kind).collect();
         let mut capacities = vec![Vec::new(); model.resources.len()];
@@ -82,8 +84,8 @@ impl Requirement {
     }
 }
 
-/// The model with only these requirements, and without its objective. A job that is left out leaves every list, and
-/// takes with it the links that it publishes.
+/// The model with only these requirements, and without its objective. A job that is left out leaves
+/// every list, and takes with it the links that it publishes.
 pub(super) fn restrict(model: &Model, kept: &BTreeSet<Requirement>) -> Model {
     let mut part = Model {
         resources: model.resources.clone(),

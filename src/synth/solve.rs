@@ -1,7 +1,7 @@
 //! Runs the solver on a model's program, with schedulability as its theory.
 //!
-//! The scheduler starts with few steps for each cabinet. If a search ends without a verdict because of that, it is
-//! repeated with more steps and with the proved lemmas alone.
+//! The scheduler starts with few steps for each cabinet. If a search ends without a verdict because
+//! of that, it is repeated with more steps and with the proved lemmas alone.
 
 use std::sync::{Arc, Mutex, PoisonError};
 use std::time::{Duration, Instant};
@@ -110,7 +110,8 @@ impl Synthesis {
     }
 }
 
-/// Is told what is known whenever that changes, for a caller that may have to answer before the search returns.
+/// Is told what is known whenever that changes, for a caller that may have to answer before the
+/// search returns.
 pub(crate) type News<'n> = &'n (dyn Fn(&Synthesis) + Sync);
 
 /// Finds an architecture, or a conflict, on whose shrinking it spends at most `conflict_time`.

@@ -1,7 +1,8 @@
 //! Schedulability as a [`Theory`] over the variables that place units.
 //!
-//! A placement is `Violated` only by a proved lemma. Where the scheduler runs out of steps the placement is
-//! `Undecided`, which steers the search past it and never supports `unsat` or `optimal`.
+//! A placement is `Violated` only by a proved lemma. Where the scheduler runs out of steps the
+//! placement is `Undecided`, which steers the search past it and never supports `unsat` or
+//! `optimal`.
 
 use std::collections::BTreeSet;
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError};

@@ -1,4 +1,5 @@
-//! Builders of terms. They trust their callers to have checked the sorts, and fold only what is constant.
+//! Builders of terms. They trust their callers to have checked the sorts, and fold only what is
+//! constant.
 
 use smallvec::SmallVec;
 

@@ -1,4 +1,5 @@
-//! Numeric terms as sums over their leaves: the terms that are not numbers, sums, multiples or `to_real`.
+//! Numeric terms as sums over their leaves: the terms that are not numbers, sums, multiples or
+//! `to_real`.
 
 use std::collections::BinaryHeap;
 
@@ -22,8 +23,8 @@ impl Terms {
         self.combine([(a, Rational::ONE), (b, Rational::from(-1))])
     }
 
-    /// The weighted sum of terms. The newest term is always opened first, so a shared sum is opened once, with the
-    /// total weight of all its uses.
+    /// The weighted sum of terms. The newest term is always opened first, so a shared sum is opened
+    /// once, with the total weight of all its uses.
     pub fn combine(&self, weighted: impl IntoIterator<Item = (TermId, Rational)>) -> LinearForm {
         let mut form = LinearForm::default();
         let mut open = BinaryHeap::new();

@@ -1,7 +1,8 @@
 //! Sorts and hash-consed terms behind 32-bit ids, and models.
 //!
-//! A term's arguments always have smaller ids than the term, so walking ids upwards visits arguments first and
-//! nothing here recurses. The builders fold constants and nothing else: the terms are the input as it was read.
+//! A term's arguments always have smaller ids than the term, so walking ids upwards visits
+//! arguments first and nothing here recurses. The builders fold constants and nothing else: the
+//! terms are the input as it was read.
 
 mod build;
 mod linear;

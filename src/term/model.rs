@@ -44,7 +44,8 @@ impl Value {
     }
 }
 
-/// No entry holds the default, and an array over Booleans has no entry for `false`. Other index sorts are infinite.
+/// No entry holds the default, and an array over Booleans has no entry for `false`. Other index
+/// sorts are infinite.
 #[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub(crate) struct ArrayValue {
     pub default: Value,

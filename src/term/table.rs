@@ -3,8 +3,8 @@
 use super::{TermId, Terms};
 use crate::num::Rational;
 
-/// Sorted rows of equal length, without repeats. A cell that is a variable plus an offset is not stored here: a
-/// membership with such rows is written as a disjunction with equalities.
+/// Sorted rows of equal length, without repeats. A cell that is a variable plus an offset is not
+/// stored here: a membership with such rows is written as a disjunction with equalities.
 #[derive(Debug)]
 pub(crate) struct Rows(Vec<Vec<Rational>>);
 
@@ -27,7 +27,8 @@ impl Rows {
 }
 
 impl Terms {
-    /// The formula that the tuple is one of the rows, as a disjunction of conjunctions of equalities.
+    /// The formula that the tuple is one of the rows, as a disjunction of conjunctions of
+    /// equalities.
     pub fn one_of_rows<'r>(
         &mut self,
         tuple: &[TermId],

@@ -61,7 +61,8 @@ impl Terms {
         roots: &[TermId],
         mut wanted: impl FnMut(TermId) -> bool,
     ) -> Vec<TermId> {
-        // A small walk keeps a set, so that it does not pay for the size of the store; a large one moves to flags.
+        // A small walk keeps a set, so that it does not pay for the size of the store; a large one
+        // moves to flags.
         let (mut few, mut many) = (FxHashSet::default(), Vec::new());
         let mut found = Vec::new();
         let mut pending = roots.to_vec();

@@ -1,38 +1,40 @@
 //! What a theory and an engine say to each other.
 //!
-//! A theory watches a list of terms and knows each by its position in the list, its *variable*. A Boolean term has
-//! the value 0 or 1. Whatever a theory derives must hold in every assignment that its `check` accepts and in which
-//! the integer terms are whole, since engines keep it for the rest of the search.
+//! A theory watches a list of terms and knows each by its position in the list, its *variable*. A
+//! Boolean term has the value 0 or 1. Whatever a theory derives must hold in every assignment that
+//! its `check` accepts and in which the integer terms are whole, since engines keep it for the rest
+//! of the search.
 
 use crate::num::Rational;
 use crate::term::TermId;
 
 /// A constraint on the watched terms that linear arithmetic does not express well.
 ///
-/// [`check`](Theory::check) alone makes a correct theory; the other methods make it fast. Each engine works on its
-/// own clone, on its own thread.
+/// [`check`](Theory::check) alone makes a correct theory; the other methods make it fast. Each
+/// engine works on its own clone, on its own thread.
 pub trait Theory: Send + Sync {
     /// Judges a full assignment, which satisfies all other constraints on integrality.
     ///
-    /// With [`Judgement::Violated`], add to `lemmas` what rules out this assignment and as many like it as you can.
-    /// If no lemma is false under `values`, the engine rules out this one assignment.
+    /// With [`Judgement::Violated`], add to `lemmas` what rules out this assignment and as many
+    /// like it as you can. If no lemma is false under `values`, the engine rules out this one
+    /// assignment.
     fn check(&mut self, values: &[Rational], lemmas: &mut Lemmas) -> Judgement;
 
-    /// Tightens bounds at a node of the search. It is called with the node's bounds alone, so there is nothing to
-    /// undo on backtracking.
+    /// Tightens bounds at a node of the search. It is called with the node's bounds alone, so there
+    /// is nothing to undo on backtracking.
     fn propagate(&mut self, _node: &mut Propagation) {}
 
     /// Adds to `cuts` lemmas that the fractional point `values` violates.
     fn separate(&mut self, _values: &[f64], _cuts: &mut Lemmas) {}
 
-    /// Proposes a bound to split on at a node whose assignment `check` has rejected. One side gets the bound, the
-    /// other its negation. A bound that the node has already decided is ignored.
+    /// Proposes a bound to split on at a node whose assignment `check` has rejected. One side gets
+    /// the bound, the other its negation. A bound that the node has already decided is ignored.
     fn branch(&mut self, _node: &Propagation, _values: &[Rational]) -> Option<Bound> {
         None
     }
 
-    /// Cheap estimates of how far an assignment is from satisfying the theory. They lead local search towards the
-    /// assignments that `check` accepts, and no answer rests on them.
+    /// Cheap estimates of how far an assignment is from satisfying the theory. They lead local
+    /// search towards the assignments that `check` accepts, and no answer rests on them.
     fn gauges(&self) -> Vec<Gauge> {
         Vec::new()
     }
@@ -47,8 +49,9 @@ pub struct Gauge {
 type Measure = Box<dyn FnMut(&[usize]) -> f64>;
 
 impl Gauge {
-    /// `measure` is given the positions in `variables` of those that are true, in increasing order. It returns 0 if
-    /// the theory is likely to accept them, and otherwise about how many of them have to become false.
+    /// `measure` is given the positions in `variables` of those that are true, in increasing order.
+    /// It returns 0 if the theory is likely to accept them, and otherwise about how many of them
+    /// have to become false.
     pub fn new(variables: Vec<usize>, measure: impl FnMut(&[usize]) -> f64 + 'static) -> Gauge {
         Gauge {
             variables,
@@ -73,8 +76,9 @@ pub enum Judgement {
     Satisfied,
     /// It is not.
     Violated,
-    /// The theory could not tell, as after a time-out. The search leaves the assignment behind, steered by any
-    /// lemmas, which need not be true; after that it reports neither `unsat` nor `optimal`.
+    /// The theory could not tell, as after a time-out. The search leaves the assignment behind,
+    /// steered by any lemmas, which need not be true; after that it reports neither `unsat` nor
+    /// `optimal`.
     Undecided,
 }
 
@@ -116,7 +120,8 @@ pub struct Constraint {
 }
 
 impl Constraint {
-    /// The sum of `coefficient * variable` over the pairs `(variable, coefficient)`, compared with `limit`.
+    /// The sum of `coefficient * variable` over the pairs `(variable, coefficient)`, compared with
+    /// `limit`.
     pub fn new<C: Into<Rational>>(
         parts: impl IntoIterator<Item = (usize, C)>,
         relation: Relation,
@@ -233,8 +238,8 @@ impl Propagation {
         }
     }
 
-    /// States that the `reasons`, which the node entails, imply `bound`. The fewer and weaker the reasons, the more
-    /// the engine learns.
+    /// States that the `reasons`, which the node entails, imply `bound`. The fewer and weaker the
+    /// reasons, the more the engine learns.
     pub fn imply(&mut self, bound: Bound, reasons: impl IntoIterator<Item = Bound>) {
         if !self.entails(&bound) {
             self.derived

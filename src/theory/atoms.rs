@@ -1,4 +1,5 @@
-//! What the built-in theories of branch-and-cut are stated in: the interface atoms over a program's columns.
+//! What the built-in theories of branch-and-cut are stated in: the interface atoms over a program's
+//! columns.
 
 use crate::num::Rational;
 use crate::term::Symbol;

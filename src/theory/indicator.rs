@@ -1,8 +1,8 @@
 //! Disjunctions of bounds.
 //!
-//! A guarded row `b -> a x <= c` whose big-M would be large or infinite arrives here as `b <= 0 or s <= c`, where the
-//! LP keeps `s = a x`. Every row of the LP is then valid everywhere, and the search branches and learns on bounds
-//! alone. Propagation is unit propagation.
+//! A guarded row `b -> a x <= c` whose big-M would be large or infinite arrives here as
+//! `b <= 0 or s <= c`, where the LP keeps `s = a x`. Every row of the LP is then valid everywhere,
+//! and the search branches and learns on bounds alone. Propagation is unit propagation.
 
 use rustc_hash::FxHashMap;
 
@@ -15,7 +15,8 @@ pub(crate) struct Indicator {
     clauses: Vec<Vec<Bound>>,
     /// For each variable, its clauses, and its bounds at the last propagation.
     variables: Vec<(Vec<usize>, [Option<Rational>; 2])>,
-    /// The clauses to look at even if no bound of theirs has changed: the search may have undone what they derived.
+    /// The clauses to look at even if no bound of theirs has changed: the search may have undone
+    /// what they derived.
     due: Vec<usize>,
 }
 

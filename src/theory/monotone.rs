@@ -1,7 +1,8 @@
-//! Monotonicity of one function, instantiated lazily: only the pairs of applications that an assignment puts out of
-//! order become lemmas (Sofronie-Stokkermans, 2005).
+//! Monotonicity of one function, instantiated lazily: only the pairs of applications that an
+//! assignment puts out of order become lemmas (Sofronie-Stokkermans, 2005).
 //!
-//! The variables are the arguments and then the value of each application, and last a flag that the axiom is in force.
+//! The variables are the arguments and then the value of each application, and last a flag that the
+//! axiom is in force.
 
 use super::{Bound, Constraint, Judgement, Lemmas, Relation, Theory};
 use crate::num::Rational;
@@ -34,7 +35,8 @@ pub(crate) struct Monotone {
 }
 
 impl Monotone {
-    /// The instance for the applications whose variables start at `from` and `to`, as a disjunction.
+    /// The instance for the applications whose variables start at `from` and `to`, as a
+    /// disjunction.
     pub fn instance(&self, from: usize, to: usize) -> Vec<Constraint> {
         let change = |at: usize, sign: i32| [(to + at, sign), (from + at, -sign)];
         let against = if self.rise == Rise::Strict {

@@ -1,5 +1,6 @@
-//! Membership of a tuple in a table of constants, after Manolios, Papavasileiou and Riedewald, "ILP Modulo Data"
-//! (2014): bounds follow from the rows that are still possible, and branches halve those rows.
+//! Membership of a tuple in a table of constants, after Manolios, Papavasileiou and Riedewald, "ILP
+//! Modulo Data" (2014): bounds follow from the rows that are still possible, and branches halve
+//! those rows.
 //!
 //! The variables are the tuple's cells and then one flag, which says that the tuple is a row.
 
@@ -106,7 +107,8 @@ impl Ranked {
         })
     }
 
-    /// Widens windows that hold none of the `excluded` rows as far as that stays so, one column after the other.
+    /// Widens windows that hold none of the `excluded` rows as far as that stays so, one column
+    /// after the other.
     fn widen(&self, windows: &mut [Window], excluded: impl Fn(&[u32]) -> bool, first: usize) {
         let misses = |row: &[u32]| {
             row.iter()
@@ -139,7 +141,8 @@ impl Ranked {
         }
     }
 
-    /// Few and weak bounds of the node that rule out the `excluded` rows, none of which lies in its windows.
+    /// Few and weak bounds of the node that rule out the `excluded` rows, none of which lies in its
+    /// windows.
     fn reasons(
         &self,
         node: &Propagation,
@@ -151,7 +154,8 @@ impl Ranked {
         self.widen(&mut wide, excluded, first);
         let mut reasons = Vec::new();
         for (column, window) in wide.into_iter().enumerate() {
-            // Any bound that lies beyond the nearest excluded value will do; the node's own is the last resort.
+            // Any bound that lies beyond the nearest excluded value will do; the node's own is the
+            // last resort.
             let values = &self.values[column];
             if let (true, Some(lower)) = (window.start > 0, node.lower(column)) {
                 let limit = values
@@ -170,7 +174,8 @@ impl Ranked {
         reasons
     }
 
-    /// The lemma that a member lies outside a large box without rows around `tuple`, which is not a row.
+    /// The lemma that a member lies outside a large box without rows around `tuple`, which is not a
+    /// row.
     fn outside_empty_box(&self, tuple: &[Rational], first: usize) -> Vec<Bound> {
         let point = |(column, value)| self.window(column, Some(value), Some(value));
         let mut windows: Vec<Window> = tuple.iter().enumerate().map(point).collect();

@@ -1,5 +1,5 @@
-//! Both engines against brute force, on formulas with a function, tiny and huge coefficients, and variables that
-//! have bounds of their own or none.
+//! Both engines against brute force, on formulas with a function, tiny and huge coefficients, and
+//! variables that have bounds of their own or none.
 
 use std::time::Duration;
 

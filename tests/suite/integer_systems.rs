@@ -1,4 +1,5 @@
-//! Conjunctions over integers and reals: small boxes that brute force decides, in unbounded disguises.
+//! Conjunctions over integers and reals: small boxes that brute force decides, in unbounded
+//! disguises.
 
 use std::time::Duration;
 

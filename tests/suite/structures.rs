@@ -63,7 +63,8 @@ fn an_unrolled_program_reaches_the_states_that_running_it_does() {
     const STATES: usize = 7;
     for seed in 0..60 {
         let mut random = Rng::with_seed(seed);
-        // Each state moves to the first of its two successors, or to the second on an input; the last one stays.
+        // Each state moves to the first of its two successors, or to the second on an input; the
+        // last one stays.
         let moves: Vec<[usize; 2]> = (0..STATES - 1)
             .map(|state| {
                 [

@@ -258,7 +258,8 @@ fn names_stay_text_in_the_report_and_the_exports() {
 
 #[test]
 fn an_export_holds_the_lemmas_that_refute_the_model() {
-    // No two of the jobs collide and they fill less than the cycle, but two gaps do not take three long jobs.
+    // No two of the jobs collide and they fill less than the cycle, but two gaps do not take three
+    // long jobs.
     let long = |name: &str| json!({"name": name, "rate": 1, "cost": 26});
     let jobs = [
         json!({"name": "tick", "rate": 2, "cost": 1}),

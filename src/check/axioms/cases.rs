@@ -1,8 +1,9 @@
-//! Shows that a formula holds for all values of its variables, by splitting their space until interval arithmetic
-//! settles each part. Under a model every function is piecewise linear, so the parts are its pieces.
+//! Shows that a formula holds for all values of its variables, by splitting their space until
+//! interval arithmetic settles each part. Under a model every function is piecewise linear, so the
+//! parts are its pieces.
 //!
-//! Truth values count as 0 and 1, and the elements of a declared sort as their numbers. Recursion and work are both
-//! limited; past a limit the formula is simply not shown.
+//! Truth values count as 0 and 1, and the elements of a declared sort as their numbers. Recursion
+//! and work are both limited; past a limit the formula is simply not shown.
 
 use std::rc::Rc;
 
@@ -50,7 +51,8 @@ struct Cases<'a, 'e> {
     work: usize,
 }
 
-/// Whether `body` is shown to hold for all values of `variables`. The evaluator gives the values of its other terms.
+/// Whether `body` is shown to hold for all values of `variables`. The evaluator gives the values of
+/// its other terms.
 pub(super) fn always_holds<'a>(
     terms: &'a Terms,
     model: &'a Model,
@@ -226,7 +228,8 @@ impl Cases<'_, '_> {
         )
     }
 
-    /// The range of both branches. Where the condition is one comparison, each is read in its own side of the region.
+    /// The range of both branches. Where the condition is one comparison, each is read in its own
+    /// side of the region.
     fn either_range(
         &mut self,
         scope: Scope,
@@ -252,7 +255,8 @@ impl Cases<'_, '_> {
         if let Some(truth) = condition.truth() {
             return self.span(scope, args[if truth { 1 } else { 2 }], depth + 1);
         }
-        // In a formula of one argument that rests on one variable, the range rests on that argument's range alone.
+        // In a formula of one argument that rests on one variable, the range rests on that
+        // argument's range alone.
         let key = match scope.arguments {
             Some((
                 _,
@@ -317,7 +321,8 @@ impl Cases<'_, '_> {
         remainder
     }
 
-    /// An application, a read or a membership: first among the listed points, then by what holds elsewhere.
+    /// An application, a read or a membership: first among the listed points, then by what holds
+    /// elsewhere.
     fn look_up(&mut self, term: TermId, args: &[Span], depth: usize) -> Option<Span> {
         let points = self.points(term)?;
         let mut rest = points.as_slice();

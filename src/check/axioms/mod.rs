@@ -1,8 +1,9 @@
 //! Checks formulas with quantifiers against a model's total functions.
 //!
-//! A universal formula counts as true only when a case analysis over all values of its variables shows it, and as
-//! false only when one of the model's witnesses refutes it. Otherwise it has no value. Nothing here knows how the
-//! model was found, or which kinds of axioms the solver recognizes.
+//! A universal formula counts as true only when a case analysis over all values of its variables
+//! shows it, and as false only when one of the model's witnesses refutes it. Otherwise it has no
+//! value. Nothing here knows how the model was found, or which kinds of axioms the solver
+//! recognizes.
 
 mod cases;
 mod region;
@@ -37,7 +38,8 @@ pub(crate) fn value(terms: &Terms, model: &Model, term: TermId) -> Option<Value>
     plain.or_else(|| deciding(terms, model, &[term]).value(term).cloned())
 }
 
-/// An evaluator that knows the values of the quantifiers under `roots`, as far as they can be shown.
+/// An evaluator that knows the values of the quantifiers under `roots`, as far as they can be
+/// shown.
 pub(crate) fn deciding<'a>(terms: &'a Terms, model: &'a Model, roots: &[TermId]) -> Evaluator<'a> {
     deciding_under(terms, model, roots, &[], 0)
 }
@@ -61,7 +63,8 @@ fn deciding_under<'a>(
     if quantifiers.is_empty() {
         return evaluator;
     }
-    // A second evaluator, since looking into a body leaves "no value" on whatever rests on a quantifier.
+    // A second evaluator, since looking into a body leaves "no value" on whatever rests on a
+    // quantifier.
     let mut inside = Evaluator::new(terms, model);
     bindings
         .iter()

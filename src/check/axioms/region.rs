@@ -1,7 +1,7 @@
 //! A convex set of values of the quantified variables, as intervals of linear forms.
 //!
-//! Emptiness is shown by Fourier–Motzkin elimination with rounding, which may miss an empty set of integers but never
-//! calls a set empty that is not.
+//! Emptiness is shown by Fourier–Motzkin elimination with rounding, which may miss an empty set of
+//! integers but never calls a set empty that is not.
 
 use crate::num::{Delta, Rational};
 use crate::term::{LinearForm, Sort, TermId, Terms, merge_parts};

@@ -43,7 +43,8 @@ impl Span {
     }
 }
 
-/// Splitting the shallowest term first descends all functions' trees evenly, so that most pairs of pieces never meet.
+/// Splitting the shallowest term first descends all functions' trees evenly, so that most pairs of
+/// pieces never meet.
 pub(super) fn shallowest<'s>(
     spans: impl IntoIterator<Item = &'s Span>,
 ) -> Option<(usize, LinearForm)> {

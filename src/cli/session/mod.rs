@@ -69,9 +69,11 @@ struct Checked {
 #[derive(Default)]
 struct Stack {
     objectives: Objectives,
-    /// Named assertions, which each check assumes so that a core can name them, with the depth of their scopes.
+    /// Named assertions, which each check assumes so that a core can name them, with the depth of
+    /// their scopes.
     tracked: Vec<(String, TermId, usize)>,
-    /// Why the input is more than what is asserted, with the depth of the scope in which it became so.
+    /// Why the input is more than what is asserted, with the depth of the scope in which it became
+    /// so.
     doubt: Option<(String, usize)>,
     depth: usize,
 }
@@ -197,8 +199,9 @@ impl<'a> Session<'a> {
         format!("{}:{}: {cause}", self.name, self.place)
     }
 
-    /// Reports a faulty command. By the standard it has no effect. But a later `sat` would mislead where nobody sees
-    /// the error beside it, or where the command was sound and only beyond us; such checks answer `unknown`.
+    /// Reports a faulty command. By the standard it has no effect. But a later `sat` would mislead
+    /// where nobody sees the error beside it, or where the command was sound and only beyond us;
+    /// such checks answer `unknown`.
     fn refuse(&mut self, text: &str, start: usize, error: &ReadError) {
         let message = self.locate(text, error.offset, &error.message);
         self.watch.note_bad_input();

@@ -26,7 +26,8 @@ pub(in crate::cli) struct SynthArguments {
     #[arg(long, value_name = "FILE.html")]
     report: Option<PathBuf>,
 
-    /// Write the 0-1 program with the lemmas that were learned, as NAME.opb, NAME.direct.smt2 or NAME.boolean.smt2
+    /// Write the 0-1 program with the lemmas that were learned, as NAME.opb, NAME.direct.smt2 or
+    /// NAME.boolean.smt2
     #[arg(long, value_name = "FILE", num_args = 1.., value_parser = export)]
     export: Vec<(PathBuf, Encoding)>,
 
@@ -132,7 +133,8 @@ impl Publisher {
         });
     }
 
-    /// The files come first, since a closed pipe ends the process. One that fails loses neither the rest nor the answer.
+    /// The files come first, since a closed pipe ends the process. One that fails loses neither the
+    /// rest nor the answer.
     fn publish(&self, synthesis: &Synthesis, elapsed: Duration) -> Result<(), Failure> {
         let SynthArguments {
             model: path,

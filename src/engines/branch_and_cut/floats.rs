@@ -4,7 +4,8 @@ use crate::lower::linear::{LinearProgram, Row};
 use crate::num::Rational;
 use crate::scip::{Count, Linear, Result, Scip};
 
-/// A bound or a side this far out is dropped. That only relaxes the problem, and such numbers often mean infinity.
+/// A bound or a side this far out is dropped. That only relaxes the problem, and such numbers often
+/// mean infinity.
 const FAR: f64 = 1e10;
 /// Coefficients up to this size are left as the user wrote them.
 const LARGE: f64 = 1e4;
@@ -29,12 +30,13 @@ pub(super) struct Floats {
     /// The exact objective is `offset + unit * cost`.
     offset: Rational,
     unit: Rational,
-    /// If the objective has only integer columns, its values are multiples of this, in units of cost.
+    /// If the objective has only integer columns, its values are multiples of this, in units of
+    /// cost.
     pub cost_step: Option<f64>,
 }
 
-/// What to divide coefficients by: their common factor if they are all large or all small, and then whatever keeps
-/// them within SCIP's range.
+/// What to divide coefficients by: their common factor if they are all large or all small, and then
+/// whatever keeps them within SCIP's range.
 fn divisor<'a>(weights: impl Iterator<Item = &'a Rational> + Clone) -> Rational {
     let largest = weights
         .clone()
@@ -183,8 +185,9 @@ impl Floats {
             .map_or(relative, |step| relative.min(step / 2.0))
     }
 
-    /// Loads the problem. If it was `encoded` from formulas, its clauses and set packings go straight to SCIP's
-    /// handlers for them, which otherwise get them from presolving. Returns false if it was stopped.
+    /// Loads the problem. If it was `encoded` from formulas, its clauses and set packings go
+    /// straight to SCIP's handlers for them, which otherwise get them from presolving. Returns
+    /// false if it was stopped.
     pub fn load(&self, scip: &mut Scip, encoded: bool, stop: &dyn Fn() -> bool) -> Result<bool> {
         for (at, variable) in self.variables.iter().enumerate() {
             let added = scip.add_variable(
@@ -193,7 +196,8 @@ impl Floats {
                 variable.upper,
                 variable.cost,
             )?;
-            // Branching on a column without bounds need never end, and fixing the others mostly makes it whole.
+            // Branching on a column without bounds need never end, and fixing the others mostly
+            // makes it whole.
             if encoded && (variable.upper - variable.lower).is_infinite() {
                 scip.branch_last(added)?;
             }
@@ -236,8 +240,8 @@ impl Floats {
     }
 }
 
-/// The fraction that a computed value most likely stands for: the first convergent of its continued fraction that is
-/// within rounding error.
+/// The fraction that a computed value most likely stands for: the first convergent of its continued
+/// fraction that is within rounding error.
 pub(super) fn simplest(value: f64) -> Option<Rational> {
     let tolerance = 1e-11 * value.abs().max(10.0);
     let (mut rest, mut last, mut before) = (value, (1.0, 0.0), (0.0, 1.0));

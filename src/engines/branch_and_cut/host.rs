@@ -1,7 +1,7 @@
 //! Runs one [`Theory`] as a constraint handler: the rules T-Learn, Propagate and Branch.
 //!
-//! The theory sees exact numbers. Values of integer columns are rounded; bounds of real columns are widened by SCIP's
-//! tolerance, so that rounding error never makes a conflict.
+//! The theory sees exact numbers. Values of integer columns are rounded; bounds of real columns are
+//! widened by SCIP's tolerance, so that rounding error never makes a conflict.
 
 use std::cell::{Cell, RefCell};
 
@@ -85,8 +85,8 @@ impl<'a> Host<'a> {
             .collect()
     }
 
-    /// `None` if the theory accepts the assignment, or would but for rounding error, which the judge then repairs.
-    /// Otherwise its lemmas.
+    /// `None` if the theory accepts the assignment, or would but for rounding error, which the
+    /// judge then repairs. Otherwise its lemmas.
     fn objections(
         &mut self,
         values: &[Rational],
@@ -227,7 +227,8 @@ impl<'a> Host<'a> {
             else {
                 continue;
             };
-            // Rows leave no trace in the bounds, so on a made-up point the same split would come again and again.
+            // Rows leave no trace in the bounds, so on a made-up point the same split would come
+            // again and again.
             if node.is_unbounded() && lemma.cases.iter().any(|case| case.parts.len() > 1) {
                 continue;
             }
@@ -245,7 +246,8 @@ impl<'a> Host<'a> {
         Ok(None)
     }
 
-    /// Rules out one assignment: the first variable that the node has not fixed is below, at or above its value.
+    /// Rules out one assignment: the first variable that the node has not fixed is below, at or
+    /// above its value.
     fn exclude(
         &mut self,
         node: &mut Node,

@@ -1,7 +1,7 @@
 //! The last constraint handler, and SCIP's line to the coordinator: the rules Retire and Prune.
 //!
-//! SCIP may take a candidate as its incumbent only if the coordinator holds a model that is as good, so the search is
-//! never pruned by a point that is feasible only within tolerance.
+//! SCIP may take a candidate as its incumbent only if the coordinator holds a model that is as
+//! good, so the search is never pruned by a point that is feasible only within tolerance.
 
 use std::sync::Arc;
 
@@ -25,7 +25,8 @@ pub(super) struct Purpose {
     pub style: Style,
     /// SCIP's word may count, so its bounds are worth reporting.
     pub trusted: bool,
-    /// The problem is a relaxation whose solutions need not be models, so the first such solution ends the run.
+    /// The problem is a relaxation whose solutions need not be models, so the first such solution
+    /// ends the run.
     pub relaxed: bool,
     /// For one solution, whatever the coordinator holds.
     pub any_solution: bool,
@@ -38,7 +39,8 @@ pub(super) struct Record {
     pub solution: Option<Vec<Rational>>,
     /// The least cost of a candidate that SCIP believed in and that was not a model of that cost.
     pub least_false: Option<f64>,
-    /// The judge ended the search, because it has a model where any will do or because it sees no progress.
+    /// The judge ended the search, because it has a model where any will do or because it sees no
+    /// progress.
     pub ended: bool,
     /// The LP of a node was unbounded, and no theory objected.
     pub unbounded: bool,
@@ -52,7 +54,8 @@ pub(super) struct Judge<'a> {
     pub purpose: Purpose,
     pub record: Record,
     rejections_left: u32,
-    /// The least cost that SCIP knows of, and the incumbent whose real values are optimal for its integer ones.
+    /// The least cost that SCIP knows of, and the incumbent whose real values are optimal for its
+    /// integer ones.
     known_cost: f64,
     polished: Option<Arc<Incumbent>>,
     last_rejected: Vec<f64>,
@@ -114,8 +117,9 @@ impl<'a> Judge<'a> {
         is_model
     }
 
-    /// Offers a solution, and returns the incumbent if that is then as good. A solution of the closure can stand for
-    /// a model with a worse value than its own, so it is not enough that the model is accepted.
+    /// Offers a solution, and returns the incumbent if that is then as good. A solution of the
+    /// closure can stand for a model with a worse value than its own, so it is not enough that the
+    /// model is accepted.
     fn attain(&mut self, solution: Vec<Rational>) -> Option<Arc<Incumbent>> {
         let value = self.mip.program.value(&solution);
         self.offer(solution);
@@ -196,7 +200,8 @@ impl<'a> Judge<'a> {
         Some(point.iter().map(Rational::to_f64).collect())
     }
 
-    /// Makes the real values of the incumbent exactly optimal. Returns false if they are not known to be.
+    /// Makes the real values of the incumbent exactly optimal. Returns false if they are not known
+    /// to be.
     pub fn polish(&mut self) -> bool {
         let Some(best) = self.task.coordinator.incumbent() else {
             return true;
@@ -229,7 +234,8 @@ impl<'a> Judge<'a> {
         });
     }
 
-    /// A bound that reaches the incumbent is held back: only the end of the search may close the gap.
+    /// A bound that reaches the incumbent is held back: only the end of the search may close the
+    /// gap.
     fn report_bound(&mut self, bound: f64) -> Option<()> {
         let bound = bound - self.floats.cost_tolerance(bound);
         let bound = match self.floats.cost_step.filter(|step| *step >= 1e-6) {

@@ -87,7 +87,8 @@ impl Lemma {
         Some(clause)
     }
 
-    /// Clauses of bounds that together say the lemma, if every case is a bound and at most one an equation.
+    /// Clauses of bounds that together say the lemma, if every case is a bound and at most one an
+    /// equation.
     pub fn as_clauses(&self) -> Option<Vec<Vec<Limit>>> {
         let (mut bounds, mut equation) = (Vec::new(), None);
         for case in &self.cases {
@@ -101,8 +102,8 @@ impl Lemma {
         Some(equation.map_or_else(|| vec![bounds.clone()], |sides| sides.map(with).into()))
     }
 
-    /// Cuts off the node, tightens it or splits it, so that the point is gone. `None` if the node's bounds satisfy
-    /// the lemma already.
+    /// Cuts off the node, tightens it or splits it, so that the point is gone. `None` if the node's
+    /// bounds satisfy the lemma already.
     pub fn enforce(
         &self,
         node: &mut Node,
@@ -143,7 +144,8 @@ impl Lemma {
     }
 }
 
-/// A child for each case, the least violated first. A bound on an integer is negated in the children after it.
+/// A child for each case, the least violated first. A bound on an integer is negated in the
+/// children after it.
 fn split(
     mut cases: Vec<&Linear>,
     node: &mut Node,
@@ -204,7 +206,8 @@ fn narrow<'a>(node: &Node, limits: impl Iterator<Item = &'a Limit>) -> Option<Ve
     Some(kept)
 }
 
-/// The constraint without a strict relation, and with coefficient 1 if it has one column. `None` if it cannot hold.
+/// The constraint without a strict relation, and with coefficient 1 if it has one column. `None` if
+/// it cannot hold.
 fn closed(
     mut parts: Vec<(u32, Rational)>,
     relation: Relation,

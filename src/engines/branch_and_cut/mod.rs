@@ -1,7 +1,8 @@
 //! BC(T), branch-and-cut modulo theories (Manolios and Papavasileiou, 2013), on SCIP's own tree.
 //!
-//! Every model goes through the coordinator's exact check. That a search is exhausted is SCIP's word, and it is passed on
-//! only for a problem that passes the test of scale and a run without numerical trouble.
+//! Every model goes through the coordinator's exact check. That a search is exhausted is SCIP's
+//! word, and it is passed on only for a problem that passes the test of scale and a run without
+//! numerical trouble.
 
 mod floats;
 mod host;
@@ -62,7 +63,8 @@ pub(crate) fn solve(
 }
 
 impl Task<'_> {
-    /// With strict inequalities over the reals, models come from a restriction, and proofs from the closure.
+    /// With strict inequalities over the reals, models come from a restriction, and proofs from the
+    /// closure.
     fn solve(self) -> Result<Verdict, Halt> {
         let mip = self.lower(Rational::new(1, MARGIN))?;
         if !mip.strict {
@@ -110,7 +112,8 @@ impl Task<'_> {
         !floats.has_cost() && self.coordinator.incumbent().is_some()
     }
 
-    /// Searches a problem that every model solves. If it is `relaxed`, so do points that are not models.
+    /// Searches a problem that every model solves. If it is `relaxed`, so do points that are not
+    /// models.
     fn decide(self, mip: &Mip, relaxed: bool) -> Verdict {
         let floats = Floats::new(&mip.program);
         let scale = scale::assess(&floats, &mip.clauses);
@@ -149,8 +152,9 @@ impl Task<'_> {
         }
     }
 
-    /// Follows up SCIP's word that the relaxation is unbounded: looks for a ray from the solution at hand, from any
-    /// solution, and from one far down. All solutions of `mip` are models; with `scale`, all models are solutions.
+    /// Follows up SCIP's word that the relaxation is unbounded: looks for a ray from the solution
+    /// at hand, from any solution, and from one far down. All solutions of `mip` are models; with
+    /// `scale`, all models are solutions.
     fn unbounded(
         self,
         mip: &Mip,

@@ -1,4 +1,5 @@
-//! Plain SCIP without a judge: as a source of points for a caller that checks them itself, and as an LP solver.
+//! Plain SCIP without a judge: as a source of points for a caller that checks them itself, and as
+//! an LP solver.
 
 use std::cell::RefCell;
 use std::ffi::CStr;
@@ -24,8 +25,8 @@ struct Finder<'a> {
     found: Option<Vec<f64>>,
 }
 
-/// Looks for a point of a well scaled program, feasible within SCIP's tolerances, in at most `node_limit` nodes.
-/// `None` says nothing about the program.
+/// Looks for a point of a well scaled program, feasible within SCIP's tolerances, in at most
+/// `node_limit` nodes. `None` says nothing about the program.
 pub(crate) fn find_point(
     program: &LinearProgram,
     node_limit: u64,
@@ -43,8 +44,8 @@ pub(crate) fn find_point(
 
 /// Whether a large problem without an objective is refuted by the LP of its long rows alone.
 ///
-/// Where a few capacity rows sit among very many implications, a shortage shows in this small LP long before
-/// presolving is through with the implications.
+/// Where a few capacity rows sit among very many implications, a shortage shows in this small LP
+/// long before presolving is through with the implications.
 pub(super) fn long_rows_conflict(
     floats: &Floats,
     settings: &Settings,

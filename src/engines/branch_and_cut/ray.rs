@@ -1,8 +1,9 @@
-//! Exact evidence of unboundedness: a solution and a direction along which every point is a solution with a lower
-//! objective value.
+//! Exact evidence of unboundedness: a solution and a direction along which every point is a
+//! solution with a lower objective value.
 //!
-//! The direction keeps each disjunction in the case that the solution takes, moves all applications of a function in
-//! step so that congruence is undisturbed, and does not move what a user's theory watches.
+//! The direction keeps each disjunction in the case that the solution takes, moves all applications
+//! of a function in step so that congruence is undisturbed, and does not move what a user's theory
+//! watches.
 
 use rustc_hash::FxHashMap;
 

@@ -1,4 +1,5 @@
-//! The polyhedron of solutions around a point: the program plus the case of each disjunction that the point takes.
+//! The polyhedron of solutions around a point: the program plus the case of each disjunction that
+//! the point takes.
 
 use std::borrow::Cow;
 
@@ -39,8 +40,8 @@ fn side_row(side: &Side) -> Row {
     }
 }
 
-/// For each clause and lemma, the case that the point satisfies with the most room. A satisfied case over integers
-/// comes first if `fixing` them, since it then restricts nothing.
+/// For each clause and lemma, the case that the point satisfies with the most room. A satisfied
+/// case over integers comes first if `fixing` them, since it then restricts nothing.
 pub(super) fn cases_taken(mip: &Mip, lemmas: &[Vec<Row>], point: &[f64], fixing: bool) -> Vec<Row> {
     let distance = |row: &Row| {
         let distance = violation(&linear(row), |column| point[column as usize]);

@@ -1,5 +1,5 @@
-//! The test of scale: whether SCIP's tolerances are fine enough for a problem. `docs/evidence.md` gives the reasons
-//! for each limit.
+//! The test of scale: whether SCIP's tolerances are fine enough for a problem. `docs/evidence.md`
+//! gives the reasons for each limit.
 
 use std::cmp::Reverse;
 use std::collections::BinaryHeap;
@@ -136,8 +136,8 @@ fn propagate(variables: &mut [Variable], rows: &[Linear]) {
     }
 }
 
-/// Whether two integer columns with wide ranges have coefficients in the ratio `p : q` with a large `p q`. Their
-/// whole solutions then lie so far apart that the row's activity is lost in rounding.
+/// Whether two integer columns with wide ranges have coefficients in the ratio `p : q` with a large
+/// `p q`. Their whole solutions then lie so far apart that the row's activity is lost in rounding.
 fn is_delicate(row: &Linear, variables: &[Variable]) -> bool {
     let is_wide = |variable: &Variable| variable.integer && variable.upper - variable.lower > WIDE;
     let weights = row
@@ -158,8 +158,9 @@ fn is_open(variable: &Variable) -> bool {
     variable.upper - variable.lower > LARGEST_REACH
 }
 
-/// Estimates how far chains of rows can push the columns that have no bounds, starting from values of size `start`.
-/// Each row passes on the greatest size that has reached it, scaled by its coefficients, and does so once.
+/// Estimates how far chains of rows can push the columns that have no bounds, starting from values
+/// of size `start`. Each row passes on the greatest size that has reached it, scaled by its
+/// coefficients, and does so once.
 fn reach(variables: &[Variable], rows: &[Linear], start: f64) -> f64 {
     let mut rows_of: Vec<Vec<(usize, f64)>> = vec![Vec::new(); variables.len()];
     // Sizes are positive, so their bits order as they do.

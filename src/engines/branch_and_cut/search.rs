@@ -18,7 +18,8 @@ use crate::theory::indicator::Indicator;
 
 /// How a run ended.
 pub(super) enum End {
-    /// Nothing better than the coordinator's incumbent is left, and nothing speaks against believing that.
+    /// Nothing better than the coordinator's incumbent is left, and nothing speaks against
+    /// believing that.
     Exhausted,
     Unbounded,
     Stopped,
@@ -99,8 +100,8 @@ fn run_once(task: Task, mip: &Mip, floats: &Floats, purpose: Purpose) -> Run {
     }
 }
 
-/// Whether SCIP believed in a point that beats every model. Its reductions may then have dropped the true optimum in
-/// favour of that point.
+/// Whether SCIP believed in a point that beats every model. Its reductions may then have dropped
+/// the true optimum in favour of that point.
 fn is_misled(task: Task, floats: &Floats, record: &Record) -> bool {
     let best = task
         .coordinator
@@ -132,7 +133,8 @@ fn search(
     if !floats.load(&mut scip, !kind.plain, &stop)? {
         return Ok((Ending::Stopped, false));
     }
-    // SCIP's handler of ordered sets adds cuts and better branches to what the indicator theory enforces.
+    // SCIP's handler of ordered sets adds cuts and better branches to what the indicator theory
+    // enforces.
     let is_zero = |side: &Side| {
         side.upper && side.limit.is_zero() && floats.variables[side.column as usize].lower == 0.0
     };

@@ -31,7 +31,8 @@ pub(super) struct Kind {
     pub style: Style,
 }
 
-/// The work that a sprint may do. SCIP's full set of techniques is worth less where theories hide constraints.
+/// The work that a sprint may do. SCIP's full set of techniques is worth less where theories hide
+/// constraints.
 pub(super) fn sprint_work(mip: &Mip) -> u64 {
     if mip.clauses.is_empty() && mip.applications.is_empty() {
         700_000
@@ -62,7 +63,8 @@ pub(super) fn configure(
     )?;
     match kind.style {
         Style::Standard if kind.theories && !floats.has_cost() => {
-            // Without an objective strong branching learns little, and heuristics rarely satisfy a theory.
+            // Without an objective strong branching learns little, and heuristics rarely satisfy a
+            // theory.
             scip.limit(Family::Heuristics, Effort::Fast)?;
             scip.limit(Family::Separation, Effort::Fast)?;
             scip.set(c"branching/inference/priority", FIRST)?;
@@ -137,7 +139,8 @@ fn safeguard(scip: &mut Scip, floats: &Floats, kind: Kind) -> Result<()> {
         scip.set(c"propagating/dualfix/maxprerounds", Param::Int(0))?;
     }
     if kind.theories && floats.has_cost() && floats.variables.iter().any(is_endless) {
-        // Conflicts learned from propagation have been seen to cut off the optimum of such a problem.
+        // Conflicts learned from propagation have been seen to cut off the optimum of such a
+        // problem.
         scip.set(c"conflict/useprop", Param::Bool(false))?;
     }
     if floats
@@ -146,7 +149,8 @@ fn safeguard(scip: &mut Scip, floats: &Floats, kind: Kind) -> Result<()> {
         .flat_map(|row| &row.parts)
         .any(|part| part.1.abs() > 1e6)
     {
-        // It steps through as many values as a coefficient is large, in a loop that nothing interrupts.
+        // It steps through as many values as a coefficient is large, in a loop that nothing
+        // interrupts.
         scip.set(
             c"constraints/linear/rangedrowpropagation",
             Param::Bool(false),

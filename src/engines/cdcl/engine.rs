@@ -1,8 +1,8 @@
 //! Keeps a search from one check to the next.
 //!
-//! Formulas that are likely to stay are *fixed*: simplified together and asserted for good. The others are encoded
-//! as definitions and assumed. What is learned rests on the fixed formulas alone, so the search is reused for as long
-//! as they are all still asserted.
+//! Formulas that are likely to stay are *fixed*: simplified together and asserted for good. The
+//! others are encoded as definitions and assumed. What is learned rests on the fixed formulas
+//! alone, so the search is reused for as long as they are all still asserted.
 
 use rustc_hash::FxHashSet;
 
@@ -106,7 +106,8 @@ impl Cdcl {
         }
     }
 
-    /// An instance that holds the task, with the literals to assume, the task's own last, and the objective.
+    /// An instance that holds the task, with the literals to assume, the task's own last, and the
+    /// objective.
     fn load(
         &mut self,
         task: &Task,
@@ -259,8 +260,8 @@ fn watch(expression: Expression, sort: Sort, search: &mut Search) -> Watched {
 }
 
 impl Instance {
-    /// `None` if this instance serves the task well. Otherwise the formulas to fix in a new one: those that have
-    /// lasted so far, if they are most of the problem, and else all.
+    /// `None` if this instance serves the task well. Otherwise the formulas to fix in a new one:
+    /// those that have lasted so far, if they are most of the problem, and else all.
     fn next_fixed(&self, task: &Task, settings: &Settings) -> Option<Vec<TermId>> {
         let lasted: Vec<TermId> = task
             .formulas

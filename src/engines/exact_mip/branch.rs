@@ -1,6 +1,8 @@
-//! Reliability branching (Achterberg, Koch and Martin, 2005), with inferences and cutoffs to break ties.
+//! Reliability branching (Achterberg, Koch and Martin, 2005), with inferences and cutoffs to break
+//! ties.
 //!
-//! Strong branching propagates too. A case that it refutes safely leaves the other case as a bound of the node.
+//! Strong branching propagates too. A case that it refutes safely leaves the other case as a bound
+//! of the node.
 
 use super::dual::Combination;
 use super::model::Change;

@@ -26,7 +26,8 @@ pub(crate) struct Claim<'a> {
     pub program: &'a LinearProgram,
     /// A solution to start from. It is ignored if it is none.
     pub start: Option<Vec<Rational>>,
-    /// Whether there is thought to be no solution, in which case the objective only gets in the way.
+    /// Whether there is thought to be no solution, in which case the objective only gets in the
+    /// way.
     pub infeasible: bool,
 }
 

@@ -1,4 +1,5 @@
-//! Diving (Berthold, 2006): round one column after another and solve again, in search of a solution.
+//! Diving (Berthold, 2006): round one column after another and solve again, in search of a
+//! solution.
 //!
 //! A dive proves nothing and leaves the bounds as they were.
 

@@ -1,8 +1,9 @@
 //! Safe use of an LP's multipliers (Neumaier and Shcherbina, 2004).
 //!
-//! Any multipliers of the right sign add up to a valid inequality. It is summed in floating point with a bound on
-//! the error of each coefficient, and then propagated: a conflict prunes the node, and a new bound is reduced-cost
-//! fixing. When an infinite bound or a tie defeats that, the sum is taken in exact numbers.
+//! Any multipliers of the right sign add up to a valid inequality. It is summed in floating point
+//! with a bound on the error of each coefficient, and then propagated: a conflict prunes the node,
+//! and a new bound is reduced-cost fixing. When an infinite bound or a tie defeats that, the sum is
+//! taken in exact numbers.
 
 use super::model::{Model, OBJECTIVE};
 use super::propagate::rounding_error;
@@ -20,7 +21,8 @@ pub(super) struct Combination {
     priced: bool,
     /// Each column with its coefficient and a bound on the error of that.
     parts: Vec<(u32, f64, f64)>,
-    /// If priced, a safe lower bound on the floating-point form of the objective; else a positive one is absurd.
+    /// If priced, a safe lower bound on the floating-point form of the objective; else a positive
+    /// one is absurd.
     pub bound: f64,
 }
 
@@ -109,7 +111,8 @@ impl Combination {
         side - self.bound + rounding_error(2, side.abs() + self.bound.abs())
     }
 
-    /// How many binary columns this would fix under the present cutoff, if the bounds were those it was summed under.
+    /// How many binary columns this would fix under the present cutoff, if the bounds were those it
+    /// was summed under.
     pub fn fixable(&self, model: &Model) -> usize {
         let slack = self.slack(model);
         self.parts
@@ -118,7 +121,8 @@ impl Combination {
             .count()
     }
 
-    /// Forgets the columns that are fixed, after which only [`fixable`](Combination::fixable) may be used.
+    /// Forgets the columns that are fixed, after which only [`fixable`](Combination::fixable) may
+    /// be used.
     pub fn without_fixed(mut self, model: &Model) -> Combination {
         self.parts
             .retain(|part| model.fixed(part.0 as usize).is_none());
@@ -214,8 +218,8 @@ fn shorten(rows: &[Row], weights: &mut Vec<(usize, f64)>, unit: f64) {
     });
 }
 
-/// The facts of weighted rows and the bounds of their columns, and of the objective's. Without a `divisor` the
-/// weights are scaled to whole numbers.
+/// The facts of weighted rows and the bounds of their columns, and of the objective's. Without a
+/// `divisor` the weights are scaled to whole numbers.
 fn premises(model: &Model, weights: &[(usize, Rational)], divisor: Option<&Rational>) -> Premises {
     let mut touched = vec![false; model.width()];
     let rows = weights
@@ -245,8 +249,9 @@ fn premises(model: &Model, weights: &[(usize, Rational)], divisor: Option<&Ratio
     }
 }
 
-/// Fails if the exact rows with these weights, less `price` times the objective, show that the node has nothing
-/// within the cutoff, or nothing below `best`. Only in that last case is the fact not absurd.
+/// Fails if the exact rows with these weights, less `price` times the objective, show that the node
+/// has nothing within the cutoff, or nothing below `best`. Only in that last case is the fact not
+/// absurd.
 pub(super) fn refute(
     model: &mut Model,
     weights: &[(usize, Rational)],
@@ -313,8 +318,9 @@ fn exact_bound(model: &Model, weights: &[(usize, Rational)], price: &Rational) -
     Some(bound)
 }
 
-/// Turns multipliers of floating-point rows into whole multipliers of the exact rows over a small common
-/// denominator, by continued fractions. No coefficient of a weighted row moves by much more than `tolerance`.
+/// Turns multipliers of floating-point rows into whole multipliers of the exact rows over a small
+/// common denominator, by continued fractions. No coefficient of a weighted row moves by much more
+/// than `tolerance`.
 pub(super) fn integral_multiples(
     rows: &[Row],
     weights: &[(usize, f64)],

@@ -1,4 +1,5 @@
-//! The exact simplex at a node, from the floating-point basis (Cook, Koch, Steffy and Wolter, 2013).
+//! The exact simplex at a node, from the floating-point basis (Cook, Koch, Steffy and Wolter,
+//! 2013).
 
 use std::cell::Cell;
 
@@ -33,7 +34,8 @@ impl Search<'_> {
         }
     }
 
-    /// Solves the node's LP exactly. Closes the node, or chooses a split, or changes something and returns `None`.
+    /// Solves the node's LP exactly. Closes the node, or chooses a split, or changes something and
+    /// returns `None`.
     pub fn decide_exactly(&mut self) -> Step<Option<Split>> {
         let Some(values) = self.solve_exactly()? else {
             return self
@@ -63,8 +65,8 @@ impl Search<'_> {
         }
     }
 
-    /// The optimal values of the node's LP, or `None` if it is unbounded. The rows that floating point found slack
-    /// are left out until they are violated.
+    /// The optimal values of the node's LP, or `None` if it is unbounded. The rows that floating
+    /// point found slack are left out until they are violated.
     fn solve_exactly(&mut self) -> Step<Option<Vec<Rational>>> {
         let basis = self.relaxation.bookmark().map(|bookmark| bookmark.basis);
         let (model, relaxation) = (&self.model, &self.relaxation);
@@ -151,7 +153,8 @@ impl Search<'_> {
         }
     }
 
-    /// Adds to `rows` the constraints that `values` violate, or all. Returns whether there were any.
+    /// Adds to `rows` the constraints that `values` violate, or all. Returns whether there were
+    /// any.
     fn add_missing(&self, rows: &mut Vec<usize>, values: Option<&[Rational]>) -> bool {
         let mut present = vec![false; self.model.rows.len()];
         rows.iter().for_each(|row| present[*row] = true);

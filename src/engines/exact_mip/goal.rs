@@ -12,8 +12,8 @@ use crate::scip::lpi::Alarm;
 use crate::term::Terms;
 use crate::theory::congruence::Congruence;
 
-/// Searches for the best model of a goal, with exact evidence. Strict inequalities over the reals are relaxed, and
-/// the search gives up where that matters.
+/// Searches for the best model of a goal, with exact evidence. Strict inequalities over the reals
+/// are relaxed, and the search gives up where that matters.
 pub(crate) fn solve(
     terms: &Terms,
     goal: &Goal,

@@ -1,5 +1,6 @@
-//! Lemmas as rows where they have a linear form, and else as clauses: disjunctions of bounds, which are propagated
-//! and branched on. A sum in a clause gets a column of its own, so every row holds at every node.
+//! Lemmas as rows where they have a linear form, and else as clauses: disjunctions of bounds, which
+//! are propagated and branched on. A sum in a clause gets a column of its own, so every row holds
+//! at every node.
 
 use super::model::{Change, Limit, Model};
 use super::node::Split;
@@ -56,7 +57,8 @@ impl Change {
 }
 
 impl Search<'_> {
-    /// Adds a disjunction of constraints over columns. Only one that stands alone may be an equation.
+    /// Adds a disjunction of constraints over columns. Only one that stands alone may be an
+    /// equation.
     pub fn learn(&mut self, lemma: &[Constraint]) {
         let parts = |case: &Constraint| {
             case.parts
@@ -137,7 +139,8 @@ impl Search<'_> {
         column
     }
 
-    /// The clause as a row, if each of its bounds is true, false, or puts an integer column at an end of its range.
+    /// The clause as a row, if each of its bounds is true, false, or puts an integer column at an
+    /// end of its range.
     fn as_row(&self, clause: &[Change]) -> Option<linear::Row> {
         let (mut parts, mut lower) = (Vec::new(), Rational::ONE);
         for bound in clause {
@@ -179,7 +182,8 @@ impl Search<'_> {
         Ok(changed)
     }
 
-    /// A split that a theory has proposed, or one on a clause that `values`, or else the LP's point, violate.
+    /// A split that a theory has proposed, or one on a clause that `values`, or else the LP's
+    /// point, violate.
     pub fn split_on_lemma(&mut self, values: Option<&[Rational]>) -> Option<Split> {
         let (model, point) = (&self.model, &self.relaxation.point);
         let shortfall =
@@ -212,7 +216,8 @@ impl Search<'_> {
         Some(bound.into_split(model))
     }
 
-    /// A split on any clause that the node has not satisfied yet, which may bound an unbounded relaxation.
+    /// A split on any clause that the node has not satisfied yet, which may bound an unbounded
+    /// relaxation.
     pub fn split_on_open_clause(&self) -> Option<Split> {
         let model = &self.model;
         let undecided = self

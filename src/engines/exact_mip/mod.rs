@@ -1,8 +1,9 @@
-//! Safe branch-and-cut: floating point proposes, and exact or outward-rounded arithmetic decides (Cook, Koch,
-//! Steffy and Wolter, 2013; Eifler and Gleixner, 2023).
+//! Safe branch-and-cut: floating point proposes, and exact or outward-rounded arithmetic decides
+//! (Cook, Koch, Steffy and Wolter, 2013; Eifler and Gleixner, 2023).
 //!
-//! SCIP's LP solver suggests points, multipliers and bases. No bound, cut or pruning rests on its word, so a search
-//! that ends has exact evidence, and can write each of its steps into a certificate.
+//! SCIP's LP solver suggests points, multipliers and bases. No bound, cut or pruning rests on its
+//! word, so a search that ends has exact evidence, and can write each of its steps into a
+//! certificate.
 
 mod branch;
 mod certify;

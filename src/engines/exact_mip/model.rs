@@ -1,7 +1,8 @@
 //! The rows, and the bounds at the current node with the trail that undoes them.
 //!
-//! Every row and bound holds for each solution of the node that beats the incumbent. Each bound is kept exactly and
-//! as a float that is rounded outwards. An `Err` holds the fact that closes the node.
+//! Every row and bound holds for each solution of the node that beats the incumbent. Each bound is
+//! kept exactly and as a float that is rounded outwards. An `Err` holds the fact that closes the
+//! node.
 
 use std::collections::VecDeque;
 
@@ -71,7 +72,8 @@ pub(super) struct Model {
     pub certifying: bool,
     /// Coefficients visited since the count was last taken.
     pub visits: u64,
-    /// For each bound the sides of rows that it weakens, numbered `2 * row + side`, with the coefficient's size.
+    /// For each bound the sides of rows that it weakens, numbered `2 * row + side`, with the
+    /// coefficient's size.
     pub watchers: Vec<[Vec<(u32, f64)>; 2]>,
     /// For each side of a row an estimate that is negative if it may propagate. It decides nothing.
     room: Vec<f64>,

@@ -1,4 +1,5 @@
-//! The work at one node: propagate, solve the LP, try to prove the node closed, and else choose a split.
+//! The work at one node: propagate, solve the LP, try to prove the node closed, and else choose a
+//! split.
 
 use super::dual::Combination;
 use super::model::{Change, Model, OBJECTIVE};
@@ -48,7 +49,8 @@ impl Search<'_> {
                 self.relaxation.multipliers(),
                 outcome != Outcome::Infeasible,
             );
-            // In a certificate every bound from reduced costs takes a line as long as the objective.
+            // In a certificate every bound from reduced costs takes a line as long as the
+            // objective.
             let fixing = |model: &Model, column: usize| {
                 model.depth() == 0 || (model.integer[column] && !model.certifying)
             };
@@ -113,7 +115,8 @@ impl Search<'_> {
             .collect()
     }
 
-    /// Works on the current node until it is closed or split. Raises `bound` to a safe bound on its objective.
+    /// Works on the current node until it is closed or split. Raises `bound` to a safe bound on its
+    /// objective.
     pub fn process(&mut self, bound: &mut f64) -> Step<Split> {
         self.statistics.nodes += 1;
         loop {
@@ -153,8 +156,8 @@ impl Search<'_> {
         }
     }
 
-    /// Makes a solution of the LP's point, whose integer columns are nearly whole. Returns whether that led to a
-    /// better incumbent or a lemma.
+    /// Makes a solution of the LP's point, whose integer columns are nearly whole. Returns whether
+    /// that led to a better incumbent or a lemma.
     pub fn try_point(&mut self) -> Step<bool> {
         // The repair knows no lemmas, so it would move real columns across them.
         if self.theories.is_active() && self.model.integer.contains(&false) {
@@ -178,8 +181,8 @@ impl Search<'_> {
         }
     }
 
-    /// Puts a solution of the program to the theories and the host. Returns whether that led to a better incumbent
-    /// or a lemma.
+    /// Puts a solution of the program to the theories and the host. Returns whether that led to a
+    /// better incumbent or a lemma.
     pub fn judge(&mut self, values: &[Rational]) -> Step<bool> {
         let values = &values[..self.program.columns.len()];
         if let Some(learned) = self.check_theories(values)? {

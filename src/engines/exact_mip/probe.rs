@@ -44,8 +44,8 @@ pub(super) fn remaining(cases: &[Change; 2], side: usize, refutation: &Fact) -> 
 }
 
 impl Probes {
-    /// What follows if a binary column is fixed by tightening its `side`. Returns `None` if the column is fixed,
-    /// which this call may have brought about.
+    /// What follows if a binary column is fixed by tightening its `side`. Returns `None` if the
+    /// column is fixed, which this call may have brought about.
     pub fn get(
         &mut self,
         model: &mut Model,
@@ -98,7 +98,8 @@ impl Probes {
         Ok(Some(probe))
     }
 
-    /// Probes the binary columns, those in most rows first, for as long as it pays. Returns the work.
+    /// Probes the binary columns, those in most rows first, for as long as it pays. Returns the
+    /// work.
     pub fn sweep(&mut self, model: &mut Model, tick: &dyn Fn(u64) -> bool) -> Step<u64> {
         let mut columns: Vec<usize> = (0..model.width())
             .filter(|at| model.is_binary(*at))
@@ -127,8 +128,8 @@ impl Probes {
         Ok(total)
     }
 
-    /// Tries both values of a column afresh, and keeps what holds in both cases. Returns whether anything did.
-    /// Marks the columns that are `tied` to this one by an equation.
+    /// Tries both values of a column afresh, and keeps what holds in both cases. Returns whether
+    /// anything did. Marks the columns that are `tied` to this one by an equation.
     fn both(&mut self, model: &mut Model, column: usize, tied: &mut [bool]) -> Result<bool, Fact> {
         let Some(up) = self.run(model, column, LOWER)? else {
             return Ok(true);

@@ -1,7 +1,7 @@
 //! Bounds from the activities of rows.
 //!
-//! Floating point does the work, with a bound on its rounding error (Higham, 2002, chapter 3) added to the slack.
-//! Where that error would hide something, the row is propagated in exact numbers.
+//! Floating point does the work, with a bound on its rounding error (Higham, 2002, chapter 3) added
+//! to the slack. Where that error would hide something, the row is propagated in exact numbers.
 
 use std::rc::Rc;
 
@@ -16,7 +16,8 @@ const PROGRESS: f64 = 0.05;
 /// A bound without its derivation: the column, the side and the value.
 pub(super) type Found = (usize, usize, Rational);
 
-/// An upper bound on the error of a sum of `terms` products of nearly exact factors, whose sizes add up to `size`.
+/// An upper bound on the error of a sum of `terms` products of nearly exact factors, whose sizes
+/// add up to `size`.
 pub(super) fn rounding_error(terms: usize, size: f64) -> f64 {
     (terms + 8) as f64 * f64::EPSILON * size
 }
@@ -28,7 +29,8 @@ fn coarse(side: usize, value: f64) -> Option<Rational> {
 }
 
 impl Model {
-    /// Propagates the rows that are awake, for a limited time. With `precise`, bounds on real columns are exact.
+    /// Propagates the rows that are awake, for a limited time. With `precise`, bounds on real
+    /// columns are exact.
     pub fn propagate(&mut self, precise: bool) -> Result<(), Fact> {
         for _ in 0..2000 + 8 * self.rows.len() {
             let Some((row, side)) = self.next_awake() else {
@@ -60,7 +62,8 @@ impl Model {
         Ok(())
     }
 
-    /// Applies the bounds that follow from `premises`, or fails if `found` is `None` since they are absurd.
+    /// Applies the bounds that follow from `premises`, or fails if `found` is `None` since they are
+    /// absurd.
     pub fn conclude(
         &mut self,
         found: Option<Vec<Found>>,
@@ -127,7 +130,8 @@ impl Model {
         ))
     }
 
-    /// What one side of a row implies, as for [`conclude`](Model::conclude); `None` if it takes exact numbers.
+    /// What one side of a row implies, as for [`conclude`](Model::conclude); `None` if it takes
+    /// exact numbers.
     fn scan(&self, row: usize, side: usize, precise: bool) -> Option<Option<Vec<Found>>> {
         let row = Some(&self.rows[row]).filter(|row| row.tame)?;
         let (mut slack, mut size, mut open) = (

@@ -1,6 +1,8 @@
-//! The floating-point LP that mirrors the model. It only proposes: nothing that it says is believed.
+//! The floating-point LP that mirrors the model. It only proposes: nothing that it says is
+//! believed.
 //!
-//! It leaves out the columns that were fixed when it was built, and rows that wait until they are violated.
+//! It leaves out the columns that were fixed when it was built, and rows that wait until they are
+//! violated.
 
 use super::dense::{Bookmark, DenseLp, Solved};
 use super::model::{Model, OBJECTIVE};
@@ -20,7 +22,8 @@ pub(super) struct Relaxation {
     dense: Option<DenseLp>,
     /// The multipliers of the last solve, if that was by the dense simplex.
     dense_multipliers: Option<Vec<(usize, f64)>>,
-    /// Rises with each solve of the dense simplex and falls with each failure, which ends its use below 0.
+    /// Rises with each solve of the dense simplex and falls with each failure, which ends its use
+    /// below 0.
     credit: i64,
     /// The model's column for each of the LP's, and the other way round.
     pub columns: Vec<usize>,
@@ -28,7 +31,8 @@ pub(super) struct Relaxation {
     /// The model's row for each of the LP's.
     pub rows: Vec<usize>,
     pub waiting: Vec<usize>,
-    /// The last solution over all columns, and its value in the floating-point form of the objective.
+    /// The last solution over all columns, and its value in the floating-point form of the
+    /// objective.
     pub point: Vec<f64>,
     pub value: f64,
     /// The cost and the bounds of each column as `lp` has them.
@@ -203,7 +207,8 @@ impl Relaxation {
         self.dense.as_ref().map_or(sparse, DenseLp::pivot_cost)
     }
 
-    /// Solves under the model's bounds, and stops early above `cutoff`. Returns the number of pivots too.
+    /// Solves under the model's bounds, and stops early above `cutoff`. Returns the number of
+    /// pivots too.
     pub fn solve(&mut self, model: &Model, pivots: u32, cutoff: f64) -> (Outcome, u32) {
         let cutoff = cutoff - self.offset;
         self.solve_densely(model, pivots, cutoff)

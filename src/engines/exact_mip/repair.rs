@@ -1,4 +1,5 @@
-//! The exact repair of a near-solution, started from a floating-point basis of what remains after fixing.
+//! The exact repair of a near-solution, started from a floating-point basis of what remains after
+//! fixing.
 
 use crate::lower::linear::LinearProgram;
 use crate::lp::{self, Place, guess_places};
@@ -8,8 +9,8 @@ use crate::scip::lpi::{Alarm, Lp, Outcome, Status};
 /// Below this many rows the exact simplex is quick enough from a guess.
 const FEW_ROWS: usize = 30;
 
-/// Fixes the integer columns to the rounded `point` and finds the best real values; if there is no best, some.
-/// Returns `None` if there are none, or when stopped.
+/// Fixes the integer columns to the rounded `point` and finds the best real values; if there is no
+/// best, some. Returns `None` if there are none, or when stopped.
 pub(crate) fn repair(
     program: &LinearProgram,
     point: &[f64],

@@ -1,4 +1,5 @@
-//! The root of the search: strengthening, probing, rounds of cuts, and restarts when many columns get fixed.
+//! The root of the search: strengthening, probing, rounds of cuts, and restarts when many columns
+//! get fixed.
 
 use super::cuts::Pool;
 use super::dual::{Combination, open_direction};
@@ -66,7 +67,8 @@ impl Search<'_> {
             .count()
     }
 
-    /// Whether the new incumbent would fix many columns at the root, or bound those that spoil the safe bounds.
+    /// Whether the new incumbent would fix many columns at the root, or bound those that spoil the
+    /// safe bounds.
     pub fn is_restart_due(&self) -> bool {
         let integers = self
             .relaxation
@@ -80,8 +82,8 @@ impl Search<'_> {
         })
     }
 
-    /// Finds the missing bounds of columns that have one, by pushing them all outwards in one LP. A safe bound needs
-    /// both bounds of each basic column.
+    /// Finds the missing bounds of columns that have one, by pushing them all outwards in one LP. A
+    /// safe bound needs both bounds of each basic column.
     fn bound_open_columns(&mut self) -> Step {
         let open = (0..)
             .zip(&self.model.near)

@@ -1,4 +1,5 @@
-//! A row in two forms: exact with coprime whole coefficients, and in floating point, scaled by a power of two.
+//! A row in two forms: exact with coprime whole coefficients, and in floating point, scaled by a
+//! power of two.
 
 use crate::lower::linear;
 use crate::num::{Integer, Rational};
@@ -10,8 +11,8 @@ pub(super) const UPPER: usize = 1;
 /// The factor that turns a side into the form `>=`.
 pub(super) const SIGN: [f64; 2] = [1.0, -1.0];
 
-/// Floating point sees only 0 and sizes from the inverse of this up to this, so no product of three overflows or
-/// underflows, and every error is relative.
+/// Floating point sees only 0 and sizes from the inverse of this up to this, so no product of three
+/// overflows or underflows, and every error is relative.
 pub(super) const RANGE: f64 = 1e60;
 
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -32,7 +33,8 @@ pub(super) struct Row {
     pub facts: [Fact; 2],
     /// Whether all its columns are integers. Its sides are then whole.
     pub whole: bool,
-    /// The floating-point form is the exact one over two to this power, within two units in the last place.
+    /// The floating-point form is the exact one over two to this power, within two units in the
+    /// last place.
     pub shift: i32,
     pub near: Vec<(u32, f64)>,
     pub near_sides: [f64; 2],

@@ -20,7 +20,8 @@ const LP_SLICE: u64 = 300_000;
 
 /// Whoever runs a search. Objective values are those of the program, offset included.
 pub(super) trait Host {
-    /// Reports work and says whether to stop, as [`Coordinator::tick`](crate::engines::Coordinator::tick) does.
+    /// Reports work and says whether to stop, as
+    /// [`Coordinator::tick`](crate::engines::Coordinator::tick) does.
     fn tick(&self, work: u64) -> bool;
     /// The value of the best known solution.
     fn incumbent(&self) -> Option<Rational>;
@@ -60,7 +61,8 @@ pub(super) struct Effort {
     pub total: u64,
     pub strong_branching: u64,
     pub diving: u64,
-    /// Ties with the incumbent that the exact simplex has failed to close in a row, and those to pass over now.
+    /// Ties with the incumbent that the exact simplex has failed to close in a row, and those to
+    /// pass over now.
     failed_ties: u32,
     ties_to_skip: u32,
 }
@@ -209,7 +211,8 @@ impl<'a> Search<'a> {
             .raise_bound(bound * &self.unit + &self.program.offset);
     }
 
-    /// Solves the LP in at most `pivots` pivots; with `limited`, only until it is well past the cutoff.
+    /// Solves the LP in at most `pivots` pivots; with `limited`, only until it is well past the
+    /// cutoff.
     pub fn solve_lp(&mut self, mut pivots: u32, limited: bool) -> Step<Outcome> {
         let cutoff = if limited {
             self.cutoff() + 1e-5 + 1e-8 * self.cutoff().abs()

@@ -1,5 +1,5 @@
-//! Rewrites the rows at the root: fixed columns and redundant sides go, and coefficients are tightened
-//! (Savelsbergh, 1994). No solution is lost, so every step has a derivation.
+//! Rewrites the rows at the root: fixed columns and redundant sides go, and coefficients are
+//! tightened (Savelsbergh, 1994). No solution is lost, so every step has a derivation.
 
 use super::model::Model;
 use super::row::{LOWER, Role, Row, UPPER, signed};
@@ -7,7 +7,8 @@ use crate::lower::linear;
 use crate::num::Rational;
 use crate::proof::{Fact, Inequality, Premises};
 
-/// The most coefficients of one row that a certificate tightens, since each takes lines as long as the row.
+/// The most coefficients of one row that a certificate tightens, since each takes lines as long as
+/// the row.
 const CERTIFIED_TIGHTENINGS: usize = 40;
 
 impl Model {
@@ -109,8 +110,9 @@ impl Model {
         }
     }
 
-    /// Cuts each integer coefficient down to the `excess` of the limit over the least activity: one step of such a
-    /// column from its worst bound satisfies the row anyway. Returns whether there was one.
+    /// Cuts each integer coefficient down to the `excess` of the limit over the least activity: one
+    /// step of such a column from its worst bound satisfies the row anyway. Returns whether there
+    /// was one.
     fn tighten(&self, claim: &mut Inequality, fact: &mut Fact, excess: &Rational) -> bool {
         let large =
             |part: &(u32, Rational)| self.integer[part.0 as usize] && part.1.abs() > *excess;

@@ -1,4 +1,5 @@
-//! Random programs against brute force, and the search with all its reductions against verified certificates.
+//! Random programs against brute force, and the search with all its reductions against verified
+//! certificates.
 
 use fastrand::Rng;
 
@@ -37,7 +38,8 @@ fn number(random: &mut Rng, scale: Scale) -> Rational {
     }
 }
 
-/// Integer columns come first and are bounded. The rows are drawn near a hidden point, so most programs are tight.
+/// Integer columns come first and are bounded. The rows are drawn near a hidden point, so most
+/// programs are tight.
 fn random_program(random: &mut Rng, integers: usize, reals: usize, scale: Scale) -> LinearProgram {
     let mut program = LinearProgram {
         offset: number(random, scale),
@@ -113,7 +115,8 @@ fn random_program(random: &mut Rng, integers: usize, reals: usize, scale: Scale)
     program
 }
 
-/// Clauses, packings, implications and fixed charges over 0-1 columns, as reductions and cuts look for them.
+/// Clauses, packings, implications and fixed charges over 0-1 columns, as reductions and cuts look
+/// for them.
 fn structured_program(random: &mut Rng, binaries: u32, reals: u32) -> LinearProgram {
     let column = |at: u32| Column {
         integer: at < binaries,
@@ -307,7 +310,8 @@ fn assert_solved(program: &LinearProgram, optimum: &Option<Rational>, lead: Opti
     assert_eq!(&best, optimum, "{program:?}");
 }
 
-/// Runs `check` on seeded programs; `IMT_TEST_SCALE` multiplies their number. Both answers must be common.
+/// Runs `check` on seeded programs; `IMT_TEST_SCALE` multiplies their number. Both answers must be
+/// common.
 fn for_programs(count: u64, check: impl Fn(&mut Rng, Scale) -> bool) {
     let count = count * std::env::var("IMT_TEST_SCALE").map_or(1, |scale| scale.parse().unwrap());
     let scales = [Scale::Small, Scale::Decimal, Scale::Wild];

@@ -1,4 +1,5 @@
-//! Theories in the safe search: they propagate at every node, separate at the root and judge every solution.
+//! Theories in the safe search: they propagate at every node, separate at the root and judge every
+//! solution.
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
@@ -135,7 +136,8 @@ impl Search<'_> {
         learned
     }
 
-    /// `None` if the clauses and the theories accept a solution of the rows; else whether a new lemma came of it.
+    /// `None` if the clauses and the theories accept a solution of the rows; else whether a new
+    /// lemma came of it.
     pub fn check_theories(&mut self, values: &[Rational]) -> Step<Option<bool>> {
         let holds = |bound: &Change| bound.holds_at(&values[bound.column]);
         if !self.theories.clauses[..self.theories.given]
@@ -176,7 +178,8 @@ impl Search<'_> {
         Ok(None)
     }
 
-    /// Of an equation among other cases a lemma keeps the half that `values` violate; the other follows on demand.
+    /// Of an equation among other cases a lemma keeps the half that `values` violate; the other
+    /// follows on demand.
     fn learn_all(&mut self, watcher: usize, lemmas: Lemmas, values: &[Rational]) -> bool {
         let mut learned = false;
         for mut lemma in lemmas.clauses {

@@ -1,7 +1,8 @@
-//! The branch-and-bound tree: plunges with warm starts, and jumps to the best bound when a plunge has drifted.
+//! The branch-and-bound tree: plunges with warm starts, and jumps to the best bound when a plunge
+//! has drifted.
 //!
-//! A node keeps the bounds that it derived, so returning to it is a replay. When both children of a node are closed,
-//! their facts close the node.
+//! A node keeps the bounds that it derived, so returning to it is a replay. When both children of a
+//! node are closed, their facts close the node.
 
 use std::cmp::Ordering;
 use std::collections::BinaryHeap;
@@ -88,7 +89,8 @@ impl Tree {
         at
     }
 
-    /// Closes a leaf, and returns the fact of the highest node that closes with it, and whether that is the root.
+    /// Closes a leaf, and returns the fact of the highest node that closes with it, and whether
+    /// that is the root.
     fn close(&mut self, mut at: usize, mut fact: Fact) -> (Fact, bool) {
         self.progress += 0.5f64.powi(self.nodes[at].depth.min(1000) as i32);
         while at != ROOT {

@@ -1,8 +1,8 @@
 //! A goal as thresholds over 0-1 variables.
 //!
-//! Rows, clauses, connectives and the objective all have one form: a sum of literals with positive weights that
-//! should reach a number. A *gate* is a threshold that gives its truth to a variable, which is then computed and not
-//! searched. Gates never form a cycle.
+//! Rows, clauses, connectives and the objective all have one form: a sum of literals with positive
+//! weights that should reach a number. A *gate* is a threshold that gives its truth to a variable,
+//! which is then computed and not searched. Gates never form a cycle.
 
 use crate::num::Rational;
 use crate::term::Symbol;
@@ -50,7 +50,8 @@ impl std::ops::Not for Literal {
     }
 }
 
-/// The weights of the true literals add up to at least `need`. Each variable occurs once, in increasing order.
+/// The weights of the true literals add up to at least `need`. Each variable occurs once, in
+/// increasing order.
 #[derive(Clone, Debug, Default, PartialEq, Eq, Hash)]
 pub(super) struct Threshold {
     pub parts: Vec<(Literal, i64)>,

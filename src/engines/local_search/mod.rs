@@ -1,7 +1,9 @@
-//! Local search for programs over 0-1 and small integer variables, as a third worker beside the engines.
+//! Local search for programs over 0-1 and small integer variables, as a third worker beside the
+//! engines.
 //!
-//! It finds solutions where an LP is too large and clause learning too blind, as in packing. It offers them to the
-//! coordinator like any engine. It refutes only what a weighted sum of rows refutes, and checks that sum exactly.
+//! It finds solutions where an LP is too large and clause learning too blind, as in packing. It
+//! offers them to the coordinator like any engine. It refutes only what a weighted sum of rows
+//! refutes, and checks that sum exactly.
 
 mod circuit;
 mod moves;

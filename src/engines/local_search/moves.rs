@@ -1,8 +1,8 @@
-//! The moves that keep every exactly-one group: a flip of a variable outside the groups, a group's change of its
-//! member, and two groups trading places.
+//! The moves that keep every exactly-one group: a flip of a variable outside the groups, a group's
+//! change of its member, and two groups trading places.
 //!
-//! To trade places, members need a notion of place. Members of different groups that share their long rows, such as
-//! all the items in one bin, get the same *column*.
+//! To trade places, members need a notion of place. Members of different groups that share their
+//! long rows, such as all the items in one bin, get the same *column*.
 
 use fastrand::Rng;
 use smallvec::{SmallVec, smallvec};

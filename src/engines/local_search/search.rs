@@ -10,9 +10,11 @@ use crate::term::{Model, Terms, Value};
 
 /// The effort between two ticks, in about nanoseconds.
 const STRIDE: u64 = 500_000;
-/// Gauges may be too strict. When only they are violated, the theories are asked at most once in so much effort.
+/// Gauges may be too strict. When only they are violated, the theories are asked at most once in so
+/// much effort.
 const SECOND_OPINION: u64 = 200_000_000;
-/// Each time that so much effort passes without success, work is charged once more, up to [`WEARIEST`] times.
+/// Each time that so much effort passes without success, work is charged once more, up to
+/// [`WEARIEST`] times.
 const PATIENCE: u64 = 100_000_000;
 const WEARIEST: u64 = 12;
 
@@ -124,8 +126,9 @@ impl Search<'_> {
         }
     }
 
-    /// By how much to overstate the work, so that a search without success leaves the time to the engines. They
-    /// rarely find the first solution of a large assignment problem, so there it keeps most of its share.
+    /// By how much to overstate the work, so that a search without success leaves the time to the
+    /// engines. They rarely find the first solution of a large assignment problem, so there it
+    /// keeps most of its share.
     fn weariness(&self) -> u64 {
         let most = if self.best.is_none() && self.walk.styles.assignment {
             2
@@ -143,7 +146,8 @@ impl Search<'_> {
         Some(&objective.offset - &objective.unit * Rational::from(gained))
     }
 
-    /// From now on only solutions below `value` count. Returns whether the objective's literals allow one.
+    /// From now on only solutions below `value` count. Returns whether the objective's literals
+    /// allow one.
     fn demand_below(&mut self, value: Rational) -> bool {
         let (Some(objective), Some(node)) = (&self.circuit.objective, self.walk.objective) else {
             return false;

@@ -205,7 +205,8 @@ impl State {
         change
     }
 
-    /// Flips the variables and the gates that follow. Returns the change of cost without the gauges.
+    /// Flips the variables and the gates that follow. Returns the change of cost without the
+    /// gauges.
     fn apply(&mut self, variables: &[u32]) -> f64 {
         self.trail.clear();
         let mut change: f64 = variables.iter().map(|&variable| self.flip(variable)).sum();
@@ -252,7 +253,8 @@ impl State {
         -(((watcher.gauge.measure)(&self.scratch).clamp(0.0, 1e9) * GAUGE_PARTS).ceil() as i64)
     }
 
-    /// What flipping the variables would change the cost by. If that is not below `bar`, it may be any such number.
+    /// What flipping the variables would change the cost by. If that is not below `bar`, it may be
+    /// any such number.
     pub fn try_out(&mut self, variables: &[u32], bar: f64) -> f64 {
         let mut change = self.apply(variables);
         if !self.watchers.is_empty() {

@@ -1,12 +1,13 @@
-//! Finds what a flat list of rows hides: fixed and equal variables, exactly-one groups, and variables that only stand
-//! for a disjunction of others. If the circuit has a solution, it keeps one that is as good.
+//! Finds what a flat list of rows hides: fixed and equal variables, exactly-one groups, and
+//! variables that only stand for a disjunction of others. If the circuit has a solution, it keeps
+//! one that is as good.
 
 use rustc_hash::FxHashSet;
 
 use super::circuit::{Circuit, Literal, Threshold};
 
-/// A disjunction of more inputs stays a variable of the search: its clauses, each with a weight of its own, show the
-/// way to making it false, and a gate would not.
+/// A disjunction of more inputs stays a variable of the search: its clauses, each with a weight of
+/// its own, show the way to making it false, and a gate would not.
 const WIDEST_GATE: usize = 24;
 
 /// Returns `None` if `tick` says to stop.
@@ -166,7 +167,8 @@ fn drop_repeats(circuit: &mut Circuit) {
     circuit.rows.retain(|_| first.next() == Some(true));
 }
 
-/// A clause and an at-most-one over the same literals become a group, where they share no variable with an earlier one.
+/// A clause and an at-most-one over the same literals become a group, where they share no variable
+/// with an earlier one.
 fn find_groups(circuit: &mut Circuit) {
     let at_most_one = |row: &&Threshold| {
         row.need + 1 == row.parts.len() as i64 && row.parts.iter().all(|p| p.1 == 1)
@@ -208,8 +210,9 @@ fn find_groups(circuit: &mut Circuit) {
     circuit.rows.retain(|row| !kept_by_groups.contains(row));
 }
 
-/// A literal that does no good but in clauses `input => literal` is best made true only when an input is. Inputs must
-/// be members of groups, or such literals themselves, which keeps gates from forming a cycle.
+/// A literal that does no good but in clauses `input => literal` is best made true only when an
+/// input is. Inputs must be members of groups, or such literals themselves, which keeps gates from
+/// forming a cycle.
 fn find_disjunctions(circuit: &mut Circuit) {
     let count = 2 * circuit.gates.len();
     let (mut inputs, mut outputs) = (vec![Vec::new(); count], vec![Vec::new(); count / 2]);

@@ -1,9 +1,11 @@
 //! How boldly the search leaves a local minimum.
 //!
-//! Tight packings want weights that grow slowly, so that little is torn up to mend one row; clauses and covers want
-//! the opposite. No one style suits all, so a search that stays without success moves on to the next.
+//! Tight packings want weights that grow slowly, so that little is torn up to mend one row; clauses
+//! and covers want the opposite. No one style suits all, so a search that stays without success
+//! moves on to the next.
 
-/// The effort, in about nanoseconds, that the first style gets without success; each later one gets as much more.
+/// The effort, in about nanoseconds, that the first style gets without success; each later one gets
+/// as much more.
 const TURN: u64 = 20_000_000;
 
 #[derive(Clone, Copy)]

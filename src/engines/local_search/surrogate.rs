@@ -1,8 +1,9 @@
 //! Refutes a circuit by one weighted sum of its rows, a surrogate constraint (Glover, 1968).
 //!
-//! Each group takes one of its members, and a member uses up some of each row's room. If, at some prices for the rows,
-//! the cheapest members together cost more than all room is worth, there is no solution. Prices are sought in floating
-//! point by multiplicative updates, as for fractional packing, and the proof is then checked in integers.
+//! Each group takes one of its members, and a member uses up some of each row's room. If, at some
+//! prices for the rows, the cheapest members together cost more than all room is worth, there is no
+//! solution. Prices are sought in floating point by multiplicative updates, as for fractional
+//! packing, and the proof is then checked in integers.
 
 use super::circuit::{Circuit, Literal, Threshold};
 
@@ -11,7 +12,8 @@ const PHASES: i32 = 8;
 const ROUNDS: usize = 80;
 /// The entries that may be visited in all.
 const EFFORT: usize = 150_000_000;
-/// A row also yields "at most k of the members that take more than a (k+1)-th of it", for k up to this.
+/// A row also yields "at most k of the members that take more than a (k+1)-th of it", for k up to
+/// this.
 const MOST_LARGE: i64 = 4;
 
 /// The amounts of the members that are taken add up to at most the room.
@@ -28,7 +30,8 @@ struct Problem {
     members: usize,
 }
 
-/// Whether the circuit is proved to have no solution. `tick` is told the work and says whether to stop.
+/// Whether the circuit is proved to have no solution. `tick` is told the work and says whether to
+/// stop.
 pub(super) fn refutes(circuit: &Circuit, tick: &dyn Fn(u64) -> bool) -> bool {
     let problem = Problem::new(circuit);
     if problem.rows.iter().any(|row| row.room < 0) {
@@ -69,7 +72,8 @@ pub(super) fn refutes(circuit: &Circuit, tick: &dyn Fn(u64) -> bool) -> bool {
                 return true;
             }
         }
-        // The plain sum of the dearest rows refutes by margins that floating point would take long to find.
+        // The plain sum of the dearest rows refutes by margins that floating point would take long
+        // to find.
         if round % 16 == 15
             && [0.3, 0.03]
                 .iter()
@@ -106,7 +110,8 @@ impl Packing {
 }
 
 impl Problem {
-    /// A variable outside the groups is a group of its two literals. A gate is taken to be as each row likes it.
+    /// A variable outside the groups is a group of its two literals. A gate is taken to be as each
+    /// row likes it.
     fn new(circuit: &Circuit) -> Problem {
         let mut problem = Problem {
             groups: Vec::new(),
@@ -212,7 +217,8 @@ impl Problem {
         self.rows.push(row);
     }
 
-    /// Spreads each group over its members, the more to the cheaper, and returns the cost of the cheapest ones.
+    /// Spreads each group over its members, the more to the cheaper, and returns the cost of the
+    /// cheapest ones.
     fn choose(&self, prices: &[f64], sharpness: f64, shares: &mut [f64]) -> f64 {
         shares.fill(0.0);
         for (row, price) in self.rows.iter().zip(prices) {
@@ -234,7 +240,8 @@ impl Problem {
         self.groups.iter().map(spread).sum()
     }
 
-    /// The exact test. Prices are from 0 to 2^40, amounts are below 2^62, and there are fewer than 2^24 of them.
+    /// The exact test. Prices are from 0 to 2^40, amounts are below 2^62, and there are fewer than
+    /// 2^24 of them.
     fn proves(&self, prices: impl Iterator<Item = i128>) -> bool {
         if self
             .rows

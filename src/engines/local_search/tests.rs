@@ -119,7 +119,8 @@ fn compare(
     }
 }
 
-/// Seven Booleans and an integer from -1 to 1, with the shapes that the search looks for among other formulas.
+/// Seven Booleans and an integer from -1 to 1, with the shapes that the search looks for among
+/// other formulas.
 fn random_goal(terms: &mut Terms, random: &mut Rng) -> (Goal, Vec<TermId>) {
     let mut variables: Vec<TermId> = (0..7).map(|_| terms.variable("b", Sort::BOOL)).collect();
     let integer = terms.variable("n", Sort::INT);

@@ -1,4 +1,5 @@
-//! The goal's theories in the local search: their gauges steer it, and their lemmas become new thresholds.
+//! The goal's theories in the local search: their gauges steer it, and their lemmas become new
+//! thresholds.
 
 use super::circuit::{Literal, Sum, Threshold};
 use super::state::State;
@@ -33,8 +34,9 @@ impl Theories {
         Theories(theories)
     }
 
-    /// Whether every theory accepts the assignment. If not, and with `learn`, the state gets a threshold that it
-    /// violates. These need not be true, since nothing is ever concluded from them.
+    /// Whether every theory accepts the assignment. If not, and with `learn`, the state gets a
+    /// threshold that it violates. These need not be true, since nothing is ever concluded from
+    /// them.
     pub fn accept(&mut self, state: &mut State, learn: bool) -> bool {
         self.0.iter_mut().all(|(theory, watched)| {
             let values: Vec<Rational> =

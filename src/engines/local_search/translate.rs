@@ -1,7 +1,7 @@
 //! From a goal's terms to a [`Circuit`] with the same solutions.
 //!
-//! The goal may have Boolean variables, and integer ones whose asserted bounds leave few values: these get a literal
-//! for each. Numbers may depend on formulas through an `ite` between constants.
+//! The goal may have Boolean variables, and integer ones whose asserted bounds leave few values:
+//! these get a literal for each. Numbers may depend on formulas through an `ite` between constants.
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
@@ -277,7 +277,8 @@ impl Translator<'_> {
         Some(())
     }
 
-    /// Thresholds that all hold exactly when the formula has this truth. A numeric equation must be true.
+    /// Thresholds that all hold exactly when the formula has this truth. A numeric equation must be
+    /// true.
     fn rows(&mut self, term: TermId, truth: bool) -> Option<Vec<Threshold>> {
         let args = self.terms.args(term);
         self.spend(args.len())?;

@@ -1,8 +1,8 @@
 //! One step of the search: focused, sampled and weighted.
 //!
-//! A step picks a violated threshold, tries a sample of the moves that help it, and makes the best. Where none lowers
-//! the cost, the threshold's weight grows until one does (Morris's breakout method, 1993). Weights fade again, so that
-//! they tell what is hard here and now.
+//! A step picks a violated threshold, tries a sample of the moves that help it, and makes the best.
+//! Where none lowers the cost, the threshold's weight grows until one does (Morris's breakout
+//! method, 1993). Weights fade again, so that they tell what is hard here and now.
 
 use fastrand::Rng;
 
@@ -40,8 +40,8 @@ pub(super) struct Walk {
 }
 
 impl Walk {
-    /// Takes the circuit's thresholds and groups. Each group starts at a random member, and each other variable as the
-    /// objective likes it.
+    /// Takes the circuit's thresholds and groups. Each group starts at a random member, and each
+    /// other variable as the objective likes it.
     pub fn new(circuit: &mut Circuit, seed: u64) -> Walk {
         let (mut state, mut random) = (State::default(), Rng::with_seed(seed));
         (0..circuit.gates.len()).for_each(|variable| _ = state.add_variable(variable == 0));
@@ -176,7 +176,8 @@ impl Walk {
         }
     }
 
-    /// Collects false literals of the threshold in random order: all of them, or enough from a long one.
+    /// Collects false literals of the threshold in random order: all of them, or enough from a long
+    /// one.
     fn gather(&mut self, node: usize) {
         let (parts, values) = (&self.state.thresholds[node].parts, &self.state.values);
         self.wanted.clear();

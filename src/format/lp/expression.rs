@@ -92,7 +92,8 @@ impl Reader<'_> {
         Ok(limit)
     }
 
-    /// Whether the statement ends here: a number is never followed on its line by more than the next labelled one.
+    /// Whether the statement ends here: a number is never followed on its line by more than the
+    /// next labelled one.
     pub(super) fn at_break(&self) -> bool {
         self.at.starts_line || self.at.label().is_some() || self.section().is_some()
     }

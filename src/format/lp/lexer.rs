@@ -130,7 +130,8 @@ impl<'t> Cursor<'t> {
         self.start == 0 || self.text.as_bytes()[self.start - 1] == b'\n'
     }
 
-    /// The name before a colon, and the token after that. Such a name may start with a digit or hold a `-`.
+    /// The name before a colon, and the token after that. Such a name may start with a digit or
+    /// hold a `-`.
     pub fn label(&self) -> Option<(&'t str, Cursor<'t>)> {
         let mut last = *self;
         while matches!(last.token, Token::Name(_) | Token::Number(_))

@@ -1,4 +1,5 @@
-//! Reads the LP format. Every term but the first needs its sign, so that no slip reads as another model.
+//! Reads the LP format. Every term but the first needs its sign, so that no slip reads as another
+//! model.
 
 use super::lexer::{Cursor, Section, Token};
 use crate::format::program::{Column, Draft, Guard, Kind, Objective, Program, Row};

@@ -79,7 +79,8 @@ impl<'t> Reader<'t> {
         Ok(())
     }
 
-    /// Two old rules: an integer column without any bound is binary, and a negative upper bound alone lifts the lower.
+    /// Two old rules: an integer column without any bound is binary, and a negative upper bound
+    /// alone lifts the lower.
     pub(super) fn settle_bounds(&mut self) {
         for (at, given) in self.given.iter().enumerate() {
             let column = &mut self.draft.program.columns[at];

@@ -1,4 +1,5 @@
-//! Reads MPS. A file is read as free MPS and, if that fails, as fixed MPS; a name with a blank always makes it fail.
+//! Reads MPS. A file is read as free MPS and, if that fails, as fixed MPS; a name with a blank
+//! always makes it fail.
 
 use rustc_hash::FxHashMap;
 
@@ -275,7 +276,8 @@ impl<'t> Reader<'t> {
         Ok(())
     }
 
-    /// Whether a line belongs to the first vector of its section, which is the only one that counts.
+    /// Whether a line belongs to the first vector of its section, which is the only one that
+    /// counts.
     pub fn counts(&mut self, vector: Option<Field<'t>>) -> bool {
         let Some(vector) = vector else { return true };
         let [first, skipped] = self

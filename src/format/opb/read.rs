@@ -1,4 +1,5 @@
-//! Reads OPB and WBO. A negated literal becomes one minus its variable, and each product a column of its own.
+//! Reads OPB and WBO. A negated literal becomes one minus its variable, and each product a column
+//! of its own.
 
 use rustc_hash::FxHashMap;
 

@@ -1,4 +1,5 @@
-//! Writes OPB and WBO as the competitions define them: whole numbers, `>=` and `=`, and the names `x1`, `x2`, ...
+//! Writes OPB and WBO as the competitions define them: whole numbers, `>=` and `=`, and the names
+//! `x1`, `x2`, ...
 
 use std::fmt::Write;
 
@@ -205,7 +206,8 @@ fn make_boolean(program: &mut Program) -> Result<(), String> {
     Ok(())
 }
 
-/// Each term of the objective becomes a soft constraint, and so does the constant that is then left.
+/// Each term of the objective becomes a soft constraint, and so does the constant that is then
+/// left.
 fn objective_to_soft_rows(program: &mut Program) -> Result<(), String> {
     let Objective {
         maximize,
@@ -265,8 +267,8 @@ fn remove_indicators(program: &mut Program) {
     }
 }
 
-/// Keeps the names of the form `x7` and numbers the others after them. Returns the highest number, and comments that
-/// give the old names.
+/// Keeps the names of the form `x7` and numbers the others after them. Returns the highest number,
+/// and comments that give the old names.
 fn number_variables(columns: &mut [Column]) -> (u64, String) {
     let number = |name: &str| {
         name.strip_prefix('x')

@@ -30,7 +30,8 @@ pub(in crate::format) struct Limit {
     /// `None` for the word `inf`.
     pub value: Option<Rational>,
     pub negative: bool,
-    /// Whether it means "no limit" on the side where that makes sense: `inf`, or `1e20` and more with an exponent.
+    /// Whether it means "no limit" on the side where that makes sense: `inf`, or `1e20` and more
+    /// with an exponent.
     pub huge: bool,
     pub offset: usize,
 }
@@ -104,7 +105,8 @@ pub(in crate::format) fn number(text: &str, offset: usize) -> Read<Rational> {
         .map_err(|error| ReadError::new(offset, format!("{}: {error}", quote(text))))
 }
 
-/// The length of the unsigned decimal or fraction at the start of a text, which a name may follow at once.
+/// The length of the unsigned decimal or fraction at the start of a text, which a name may follow
+/// at once.
 pub(in crate::format) fn number_length(bytes: &[u8]) -> usize {
     let run = |from: usize| {
         from + bytes[from..]

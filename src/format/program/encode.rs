@@ -128,7 +128,8 @@ impl Encoding {
             let zero = terms.constant(0);
             let choices = [terms.equal(variable, zero), both(terms, sides)];
             sides = [Some(terms.or(&choices)), None];
-            // The bounds that both choices share are stated too, for those who read bounds only off atoms.
+            // The bounds that both choices share are stated too, for those who read bounds only off
+            // atoms.
             let lower = column.lower.clone().map(|lower| lower.min(Rational::ZERO));
             let upper = column.upper.clone().map(|upper| upper.max(Rational::ZERO));
             let hull = between(terms, &lower, variable, &upper);
@@ -159,8 +160,8 @@ impl Encoding {
         between(terms, &row.lower, sum, &row.upper)
     }
 
-    /// Of the members whose places are equal modulo the order, at most one is not 0. For the order 2, a member that
-    /// is not 0 also needs all those before its neighbour to be 0.
+    /// Of the members whose places are equal modulo the order, at most one is not 0. For the order
+    /// 2, a member that is not 0 also needs all those before its neighbour to be 0.
     fn ordered_set(&self, terms: &mut Terms, columns: &[Column], set: &OrderedSet) -> TermId {
         let (zero, one) = (terms.constant(0), terms.constant(1));
         let is_zero = |&(column, _): &(u32, Rational)| {

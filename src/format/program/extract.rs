@@ -1,7 +1,8 @@
 //! Turns formulas into rows and columns, for `imt convert`.
 //!
-//! Boolean structure becomes clauses and indicators over new 0-1 columns, each of which implies its formula
-//! (Plaisted and Greenbaum, 1986). Each `ite`, `div`, `mod` and `to_int` gets a column that equations define.
+//! Boolean structure becomes clauses and indicators over new 0-1 columns, each of which implies its
+//! formula (Plaisted and Greenbaum, 1986). Each `ite`, `div`, `mod` and `to_int` gets a column that
+//! equations define.
 
 use rustc_hash::{FxHashMap, FxHashSet};
 

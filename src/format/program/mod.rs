@@ -1,4 +1,5 @@
-//! Rows and columns as a file of OPB, WBO, MPS or LP states them: exact, named, and in the file's order.
+//! Rows and columns as a file of OPB, WBO, MPS or LP states them: exact, named, and in the file's
+//! order.
 
 mod draft;
 mod encode;
@@ -137,8 +138,8 @@ impl Program {
             .find(|number| !number.is_integer() && number.numerator().to_f64().abs() >= 1e8)
     }
 
-    /// Rewrites the program as far as the format needs, and returns its text. Columns keep their places. An error
-    /// names, in the plural, what the format cannot express.
+    /// Rewrites the program as far as the format needs, and returns its text. Columns keep their
+    /// places. An error names, in the plural, what the format cannot express.
     pub fn write(&mut self, format: Format) -> Result<String, String> {
         match format {
             Format::Smt2 => Ok(smtlib::write(self)),

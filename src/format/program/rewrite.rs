@@ -158,7 +158,8 @@ impl Program {
         Ok(())
     }
 
-    /// Drops the rows without a side, and makes two rows of each with two different sides unless `keep` wants it.
+    /// Drops the rows without a side, and makes two rows of each with two different sides unless
+    /// `keep` wants it.
     pub(in crate::format) fn split_ranges(&mut self, keep: impl Fn(&Row) -> bool) {
         for row in std::mem::take(&mut self.rows) {
             match (&row.lower, &row.upper) {
@@ -177,7 +178,8 @@ impl Program {
         }
     }
 
-    /// Gives all columns, rows and sets different names that `allowed` accepts. No row gets the name `reserved`.
+    /// Gives all columns, rows and sets different names that `allowed` accepts. No row gets the
+    /// name `reserved`.
     pub(in crate::format) fn rename(&mut self, allowed: fn(&str) -> bool, reserved: &str) {
         make_unique(
             self.columns

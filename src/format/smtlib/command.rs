@@ -57,7 +57,8 @@ pub(crate) enum Command<'t> {
     SetOption(&'t str, &'t str),
     /// The string with its quotation marks.
     Echo(&'t str),
-    /// A command of the standard or of another solver that only asks for something which we do not give.
+    /// A command of the standard or of another solver that only asks for something which we do not
+    /// give.
     Unsupported,
     Exit,
 }
@@ -226,7 +227,8 @@ impl<'t> Reader<'_, 't> {
         })
     }
 
-    /// A command that takes terms: in a list of their own, or, as Z3 allows for `check-sat`, without one.
+    /// A command that takes terms: in a list of their own, or, as Z3 allows for `check-sat`,
+    /// without one.
     fn question(&mut self, word: &str) -> Read<Command<'t>> {
         let listed = word != "check-sat";
         if listed {

@@ -30,7 +30,8 @@ impl<R: BufRead> Feed<R> {
         }
     }
 
-    /// The commands that have arrived, waiting only while there is none. At the end of the stream, what is left.
+    /// The commands that have arrived, waiting only while there is none. At the end of the stream,
+    /// what is left.
     pub fn next_commands(&mut self) -> io::Result<Option<String>> {
         loop {
             let bytes = match self.source.fill_buf() {

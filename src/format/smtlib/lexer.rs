@@ -18,7 +18,8 @@ pub(super) enum Token<'t> {
     End,
 }
 
-/// Whether a byte may be part of a simple symbol. Like other solvers we take more than the standard's letters.
+/// Whether a byte may be part of a simple symbol. Like other solvers we take more than the
+/// standard's letters.
 const IN_WORD: [bool; 256] = {
     let mut table = [false; 256];
     let mut byte = b' ' as usize + 1;
@@ -63,7 +64,8 @@ impl<'t> Lexer<'t> {
                         .find(['\n', '\r'])
                         .map_or(bytes.len(), |at| self.end + at)
                 }
-                // A no-break space, as in text copied from a page, and the mark of a file that was appended.
+                // A no-break space, as in text copied from a page, and the mark of a file that was
+                // appended.
                 Some(0xc2) if bytes[self.end + 1] == 0xa0 => self.end += 2,
                 Some(0xef) if bytes[self.end..].starts_with("\u{feff}".as_bytes()) => self.end += 3,
                 _ => return self.end,

@@ -1,7 +1,7 @@
 //! Functions from `define-fun`, which are written out at each use.
 //!
-//! A body may multiply its parameters, since a use may give constants for them. Until then such a product is an
-//! application of a stand-in symbol, which never leaves the body.
+//! A body may multiply its parameters, since a use may give constants for them. Until then such a
+//! product is an application of a stand-in symbol, which never leaves the body.
 
 use std::sync::Arc;
 

@@ -1,7 +1,9 @@
-//! Reads the models that solvers print: the response to `get-model`, or to a `get-value` of variables.
+//! Reads the models that solvers print: the response to `get-model`, or to a `get-value` of
+//! variables.
 //!
-//! Each definition is read as a term without the problem's symbols, into a store of its own. A function's leading
-//! `ite` cases become its table, so that a long function is looked up and not walked.
+//! Each definition is read as a term without the problem's symbols, into a store of its own. A
+//! function's leading `ite` cases become its table, so that a long function is looked up and not
+//! walked.
 
 use std::collections::BTreeMap;
 use std::sync::Arc;
@@ -127,7 +129,8 @@ pub(crate) fn read(
     ))
 }
 
-/// Where the name of each definition starts, and whether it is a pair of `get-value`. Of several models, the last.
+/// Where the name of each definition starts, and whether it is a pair of `get-value`. Of several
+/// models, the last.
 fn entries(text: &str) -> Read<Vec<(usize, bool)>> {
     let (mut lexer, mut found) = (Lexer::new(text), None::<Vec<_>>);
     loop {
@@ -170,7 +173,8 @@ fn entry_at(mut lexer: Lexer, listed: bool) -> Option<(usize, bool)> {
 }
 
 impl Reader<'_, '_> {
-    /// Declares each element of a declared sort that the text names, and returns a model in which all are different.
+    /// Declares each element of a declared sort that the text names, and returns a model in which
+    /// all are different.
     fn elements(&mut self) -> Read<Model> {
         let (mut model, mut count) = (Model::default(), 0);
         loop {

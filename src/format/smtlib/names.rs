@@ -1,4 +1,5 @@
-//! What each name means. A name is hashed once for each use; bindings and scopes are undone from logs.
+//! What each name means. A name is hashed once for each use; bindings and scopes are undone from
+//! logs.
 
 use std::hash::BuildHasher;
 
@@ -194,8 +195,8 @@ impl Environment {
         self.sorts.truncate(mark.sorts);
     }
 
-    /// The standard drops the declarations here and Z3 keeps them. Scripts of both kinds work if they stay until they
-    /// are made again.
+    /// The standard drops the declarations here and Z3 keeps them. Scripts of both kinds work if
+    /// they stay until they are made again.
     pub(super) fn reset_assertions(&mut self) {
         self.pop(self.depth());
         if !self.global {

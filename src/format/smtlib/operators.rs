@@ -1,4 +1,5 @@
-//! Applies functions and the theories' operators, after checking the number and the sorts of their arguments.
+//! Applies functions and the theories' operators, after checking the number and the sorts of their
+//! arguments.
 
 use smallvec::SmallVec;
 
@@ -34,8 +35,9 @@ pub(super) enum Builtin {
     IsInt,
     /// The index comes first among the arguments.
     Divisible,
-    /// Z3's `pble`, `pbge` and `pbeq`, by whether they bound the sum above and below. The bound and the weights come
-    /// first among the arguments; without weights they are its `at-most` and `at-least`.
+    /// Z3's `pble`, `pbge` and `pbeq`, by whether they bound the sum above and below. The bound and
+    /// the weights come first among the arguments; without weights they are its `at-most` and
+    /// `at-least`.
     Count {
         above: bool,
         below: bool,
@@ -117,7 +119,8 @@ impl Call<'_> {
     }
 }
 
-/// The error for a name without a meaning, which names the theory that it comes from if there is one.
+/// The error for a name without a meaning, which names the theory that it comes from if there is
+/// one.
 #[cold]
 pub(super) fn unknown_name(offset: usize, name: &str) -> ReadError {
     let starts = |prefixes: &[&str]| prefixes.iter().any(|prefix| name.starts_with(prefix));

@@ -1,5 +1,6 @@
-//! Names with several meanings. As in Z3, cvc5 and OpenSMT, a name may be declared again with other sorts; a use is
-//! then resolved by the sorts of its arguments, and by `as` where these leave a choice.
+//! Names with several meanings. As in Z3, cvc5 and OpenSMT, a name may be declared again with other
+//! sorts; a use is then resolved by the sorts of its arguments, and by `as` where these leave a
+//! choice.
 
 use super::Reader;
 use super::names::Meaning;
@@ -15,7 +16,8 @@ const CORE: [&str; 10] = [
 ];
 
 impl Reader<'_, '_> {
-    /// Gives a name a meaning in the current scope, which must differ in its sorts from those that it has.
+    /// Gives a name a meaning in the current scope, which must differ in its sorts from those that
+    /// it has.
     pub(super) fn define(&mut self, name: &str, offset: usize, meaning: Meaning) -> Read<()> {
         let taken = || ReadError::new(offset, format!("{} is already declared", quote(name)));
         for old in self
@@ -100,7 +102,8 @@ impl Reader<'_, '_> {
         }
     }
 
-    /// The one meaning that takes these arguments as they are, or else the one that takes integers for reals.
+    /// The one meaning that takes these arguments as they are, or else the one that takes integers
+    /// for reals.
     pub(super) fn resolve(&self, meaning: Meaning, call: Call, args: &[TermId]) -> Read<Meaning> {
         for widen in [false, true] {
             let fits = |(arg, wanted): (&TermId, &Sort)| {

@@ -18,8 +18,8 @@ enum Step {
     Forget(Vec<TermId>),
 }
 
-/// A well-sorted term, with `let` for its shared parts so that its size is that of the graph. `names` stand for
-/// the terms that they belong to.
+/// A well-sorted term, with `let` for its shared parts so that its size is that of the graph.
+/// `names` stand for the terms that they belong to.
 pub(crate) fn term(terms: &Terms, root: TermId, mut names: FxHashMap<TermId, String>) -> String {
     let mut out = String::new();
     let mut steps = vec![Step::Scope(root)];

@@ -9,7 +9,8 @@ use crate::term::Terms;
 pub(crate) struct Problem<'t> {
     pub terms: Terms,
     pub environment: Environment,
-    /// The assertions, soft constraints and objectives in force, with their places. Assumptions count as assertions.
+    /// The assertions, soft constraints and objectives in force, with their places. Assumptions
+    /// count as assertions.
     pub commands: Vec<(usize, Command<'t>)>,
     /// The place of each check.
     pub checks: Vec<usize>,

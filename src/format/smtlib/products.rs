@@ -1,4 +1,5 @@
-//! Products and quotients, which are linear when one side is a constant or a choice among constants.
+//! Products and quotients, which are linear when one side is a constant or a choice among
+//! constants.
 
 use rustc_hash::FxHashMap;
 
@@ -11,7 +12,8 @@ use crate::term::{Op, Sort, TermId};
 /// The most binary digits of a constant that arithmetic in the input may produce.
 const MAX_BITS: usize = 1 << 20;
 
-/// Each kind of division, and the name and the sort of its function for the divisor 0. No script can spell the names.
+/// Each kind of division, and the name and the sort of its function for the divisor 0. No script
+/// can spell the names.
 pub(super) const BY_ZERO: [(&str, &str, Sort); 3] = [
     ("/", "|/0", Sort::REAL),
     ("div", "|div0", Sort::INT),
@@ -98,7 +100,8 @@ impl Reader<'_, '_> {
         self.terms.apply(symbol, &[term])
     }
 
-    /// The operation with an `operand` whose variables cancel, or that is made of `ite` over constants.
+    /// The operation with an `operand` whose variables cancel, or that is made of `ite` over
+    /// constants.
     fn by_term(&mut self, builtin: Builtin, term: TermId, operand: TermId) -> Option<TermId> {
         let form = self.terms.linear_form(operand);
         if form.parts.is_empty() {

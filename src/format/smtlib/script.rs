@@ -9,7 +9,8 @@ use super::print;
 use super::write::is_name;
 use crate::term::{Op, SortKind, Symbol, TermId, TermMap, Terms};
 
-/// A copy of the store in which every symbol has a name of its own that SMT-LIB allows, and tables are written out.
+/// A copy of the store in which every symbol has a name of its own that SMT-LIB allows, and tables
+/// are written out.
 struct Spelt {
     terms: Terms,
     images: TermMap<TermId>,

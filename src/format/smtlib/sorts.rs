@@ -13,7 +13,8 @@ const MAX_SIZE: usize = 200;
 #[derive(Clone)]
 enum Constructor {
     Array,
-    /// A declared sort with parameters; each list of arguments gives an uninterpreted sort of its own.
+    /// A declared sort with parameters; each list of arguments gives an uninterpreted sort of its
+    /// own.
     Family {
         id: usize,
         arity: usize,

@@ -13,7 +13,8 @@ use crate::term::{Sort, TermId};
 /// The deepest nesting of terms.
 const MAX_DEPTH: usize = 10_000_000;
 
-/// An open parenthesis that waits for a term. `base` is the height of the operand stack when it was opened.
+/// An open parenthesis that waits for a term. `base` is the height of the operand stack when it was
+/// opened.
 enum Frame<'t> {
     Application {
         head: Meaning,
@@ -97,7 +98,8 @@ impl<'t> Reader<'_, 't> {
             .number(value, if whole { Sort::INT } else { Sort::REAL }))
     }
 
-    /// Reads what follows a `(`, up to the first term inside. Returns the whole term if there is none.
+    /// Reads what follows a `(`, up to the first term inside. Returns the whole term if there is
+    /// none.
     fn begin(&mut self, stacks: &mut Stacks<'t>) -> Read<Option<TermId>> {
         if stacks.frames.len() >= MAX_DEPTH {
             return Err(ReadError::unsupported(
@@ -315,7 +317,8 @@ impl<'t> Reader<'_, 't> {
         Ok(term)
     }
 
-    /// A name outlives the quantifier or the definition around it, so its term may not use their variables.
+    /// A name outlives the quantifier or the definition around it, so its term may not use their
+    /// variables.
     fn check_closed(&self, term: TermId) -> Read<()> {
         let variables = &self.environment.variables;
         let Some(&oldest) = variables.first() else {

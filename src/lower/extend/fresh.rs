@@ -1,4 +1,5 @@
-//! The symbols that the reductions add. Each is made once for its purpose, so equal inputs reduce to equal terms.
+//! The symbols that the reductions add. Each is made once for its purpose, so equal inputs reduce
+//! to equal terms.
 
 use rustc_hash::FxHashMap;
 

@@ -1,7 +1,9 @@
-//! Reduces quantifiers, table membership and arrays, in this order, to arithmetic, functions and theories.
+//! Reduces quantifiers, table membership and arrays, in this order, to arithmetic, functions and
+//! theories.
 //!
-//! Every model of the input extends to a model of the reduced problem, so `unsat` and lower bounds carry over. The
-//! way back is [`Reduction::lift`]. It never fails for arrays and tables; for axioms it may.
+//! Every model of the input extends to a model of the reduced problem, so `unsat` and lower bounds
+//! carry over. The way back is [`Reduction::lift`]. It never fails for arrays and tables; for
+//! axioms it may.
 
 mod arrays;
 mod axioms;
@@ -41,8 +43,8 @@ pub(crate) struct Reduction {
 }
 
 impl Extender {
-    /// The first `asserted` roots are formulas that hold; the rest are any terms that are not arrays. An error is
-    /// the reason for `unknown`.
+    /// The first `asserted` roots are formulas that hold; the rest are any terms that are not
+    /// arrays. An error is the reason for `unknown`.
     pub fn reduce(
         &mut self,
         terms: &mut Terms,
@@ -107,15 +109,16 @@ impl Reduction {
         self.changed
     }
 
-    /// Turns a model of the reduced problem into a candidate for the input, in which every root keeps its value.
+    /// Turns a model of the reduced problem into a candidate for the input, in which every root
+    /// keeps its value.
     pub fn lift(&self, terms: &Terms, mut model: Model) -> Option<Model> {
         self.arrays.lift(terms, &mut model)?;
         self.axioms.lift(terms, &mut model);
         Some(model)
     }
 
-    /// For a model whose lifting did not pass the check: why, if it does satisfy the lemmas and the first `formulas`
-    /// roots. The point is then not refuted, and the answer is `unknown`.
+    /// For a model whose lifting did not pass the check: why, if it does satisfy the lemmas and the
+    /// first `formulas` roots. The point is then not refuted, and the answer is `unknown`.
     pub fn blame(&self, terms: &Terms, model: &Model, formulas: usize) -> Option<&'static str> {
         (satisfies(terms, model, &self.roots[..formulas]) && satisfies(terms, model, &self.lemmas)).then_some(
             if self.is_complete() {
@@ -127,7 +130,8 @@ impl Reduction {
         )
     }
 
-    /// Whether every model lifts, so that `unbounded` and an optimum that is not attained carry over to the input.
+    /// Whether every model lifts, so that `unbounded` and an optimum that is not attained carry
+    /// over to the input.
     pub fn is_complete(&self) -> bool {
         !self.axioms.may_not_extend
     }

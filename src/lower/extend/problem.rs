@@ -146,8 +146,9 @@ impl Problem {
     }
 }
 
-/// The formulas whose truth values the assertions state outright, each once, in the order of the input. If one is
-/// stated both ways, then replacing it by the value given here leaves the assertions false.
+/// The formulas whose truth values the assertions state outright, each once, in the order of the
+/// input. If one is stated both ways, then replacing it by the value given here leaves the
+/// assertions false.
 pub(super) fn facts(terms: &Terms, assertions: &[TermId]) -> Vec<(TermId, bool)> {
     let (mut seen, mut facts) = (FxHashSet::default(), Vec::new());
     let mut pending: Vec<(TermId, bool)> = assertions

@@ -1,7 +1,8 @@
 //! Reduces membership in tables.
 //!
-//! A small table becomes a disjunction of conjunctions of equalities, whose convex hull the MIP encoding builds. A
-//! large one goes to the table theory, and so does a large disjunction of that shape in the input.
+//! A small table becomes a disjunction of conjunctions of equalities, whose convex hull the MIP
+//! encoding builds. A large one goes to the table theory, and so does a large disjunction of that
+//! shape in the input.
 
 use std::sync::Arc;
 

@@ -1,5 +1,6 @@
-//! Bounds that hold in every model, inferred before anything is encoded: from rows, from definitions, and from the
-//! hull of the branches of a disjunction. The work is capped at a multiple of the problem's size.
+//! Bounds that hold in every model, inferred before anything is encoded: from rows, from
+//! definitions, and from the hull of the branches of a disjunction. The work is capped at a
+//! multiple of the problem's size.
 
 use super::expr::{Expr, Interval, Parts};
 use super::flat::{Atom, Definition, Flat, Formula, Node, Test};
@@ -13,7 +14,8 @@ const DEPTH: usize = 4;
 /// A longer bound is of no use to an encoding, and keeping it would let numbers grow without end.
 const MOST_BITS: usize = 64;
 
-/// Ranges, by increasing column, that are tighter than the known ones. `None` stands for a contradiction.
+/// Ranges, by increasing column, that are tighter than the known ones. `None` stands for a
+/// contradiction.
 type Implied = Option<Vec<(u32, Interval)>>;
 
 struct Inference<'a> {

@@ -1,7 +1,9 @@
-//! Finite choices: groups of literals of which exactly one is true, and columns that are functions of one choice.
+//! Finite choices: groups of literals of which exactly one is true, and columns that are functions
+//! of one choice.
 //!
-//! Whatever depends on a single choice is linear in its literals. That is its convex hull, and it needs no big-M.
-//! All of it is optional: once the budget is spent, callers fall back on the general encoding.
+//! Whatever depends on a single choice is linear in its literals. That is its convex hull, and it
+//! needs no big-M. All of it is optional: once the budget is spent, callers fall back on the
+//! general encoding.
 
 use std::collections::BTreeMap;
 use std::rc::Rc;
@@ -116,7 +118,8 @@ impl Encoder<'_> {
         self.choices.views.entry(column).or_insert((view, inline));
     }
 
-    /// Gives a column a view by a literal for each of its values, unless it has one or has more than `most` values.
+    /// Gives a column a view by a literal for each of its values, unless it has one or has more
+    /// than `most` values.
     pub fn enumerate(&mut self, column: u32, most: usize) -> Option<()> {
         if self.choices.view(column).is_some() {
             return Some(());
@@ -239,7 +242,8 @@ impl Encoder<'_> {
         })
     }
 
-    /// Writes out the columns that are looked up from a choice, so that SCIP sees the knapsacks behind them.
+    /// Writes out the columns that are looked up from a choice, so that SCIP sees the knapsacks
+    /// behind them.
     pub fn inline(&mut self, expr: Expr) -> Expr {
         if self.choices.views.is_empty() {
             return expr;

@@ -1,5 +1,5 @@
-//! Linear comparisons under a guard: through the literals of a choice where there is one, by a big-M where M is
-//! small, and as a disjunction of bounds otherwise.
+//! Linear comparisons under a guard: through the literals of a choice where there is one, by a
+//! big-M where M is small, and as a disjunction of bounds otherwise.
 
 use super::encoder::{Encoder, Literal};
 use super::expr::{Expr, Interval};
@@ -7,8 +7,8 @@ use super::flat::{Formula, Test};
 use super::solution::Recipe;
 use crate::num::Rational;
 
-/// The greatest M, as a multiple of a row's least coefficient. SCIP lets a 0-1 column be off by 1e-6, and M times
-/// that must stay well below one step of the row.
+/// The greatest M, as a multiple of a row's least coefficient. SCIP lets a 0-1 column be off by
+/// 1e-6, and M times that must stay well below one step of the row.
 const LARGEST_M: f64 = 1e5;
 /// The same for a strict row, whose step is the margin.
 const LARGEST_STRICT_M: f64 = 100.0;
@@ -86,8 +86,8 @@ impl Encoder<'_> {
         }
     }
 
-    /// For an equation between two columns with few values: the literal of each value of the column at `pivot`, with
-    /// the literal of the value that the other must then have.
+    /// For an equation between two columns with few values: the literal of each value of the column
+    /// at `pivot`, with the literal of the value that the other must then have.
     pub fn matches(&mut self, expr: &Expr, pivot: usize) -> Option<Vec<(Literal, Literal)>> {
         if !self.is_matchable(expr) {
             return None;
@@ -128,8 +128,9 @@ impl Encoder<'_> {
         (expr, Test::NonPositive)
     }
 
-    /// The columns of a disjunction that says only that one of two real columns, never negative, is 0. Such an ordered
-    /// set branches better without 0-1 columns, even where other sets would share them.
+    /// The columns of a disjunction that says only that one of two real columns, never negative,
+    /// is 0. Such an ordered set branches better without 0-1 columns, even where other sets would
+    /// share them.
     pub fn ordered_pair(&self, literals: &[Literal], formulas: &[Formula]) -> Option<[Expr; 2]> {
         let member = |formula: &Formula| {
             let (expr, test) = self.flat.comparison(*formula)?;
@@ -183,7 +184,8 @@ impl Encoder<'_> {
             return self.non_positive(disjunctive.swap_remove(0));
         }
         while let Some(expr) = linear.pop() {
-            // The last inequality needs no literal of its own if at most one other can stand in for it.
+            // The last inequality needs no literal of its own if at most one other can stand in for
+            // it.
             if linear.is_empty() && disjunctive.is_empty() && literals.len() <= 1 {
                 return self.guard(
                     literals.pop().map_or(Literal::TRUE, |other| !other),
@@ -201,7 +203,8 @@ impl Encoder<'_> {
         self.clause(literals, &disjunctive);
     }
 
-    /// Where the guard is true, `expr <= 0`. Where it is false, `expr` is known to be at most `otherwise`.
+    /// Where the guard is true, `expr <= 0`. Where it is false, `expr` is known to be at most
+    /// `otherwise`.
     pub fn guard(&mut self, guard: Literal, expr: Expr, otherwise: Option<Rational>) {
         let range = self.flat.range(&expr);
         match (

@@ -91,7 +91,8 @@ impl Encoder<'_> {
         })
     }
 
-    /// With bounded branches these are McCormick's rows for the product of a 0-1 column and the branches' difference.
+    /// With bounded branches these are McCormick's rows for the product of a 0-1 column and the
+    /// branches' difference.
     fn define_ite(&mut self, column: u32, condition: Formula, branches: [Expr; 2]) {
         let pressure = self.polarity.columns[column as usize];
         if !pressure.down && !pressure.up {

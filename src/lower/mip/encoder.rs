@@ -131,7 +131,8 @@ impl<'a> Encoder<'a> {
         }
     }
 
-    /// Tables come first and definitions next, because both give columns the finite form that later steps use.
+    /// Tables come first and definitions next, because both give columns the finite form that later
+    /// steps use.
     pub fn encode(mut self) -> Result<Mip, Halt> {
         let plain = bounds::is_plain(&self.flat);
         let mut facts: Vec<Formula> = self.flat.facts.clone();
@@ -230,7 +231,8 @@ impl<'a> Encoder<'a> {
         Literal::of(self.add_column(true, Interval::between(0, 1), recipe))
     }
 
-    /// Keeps a merged expression within a range. A row without columns is kept only if it is violated.
+    /// Keeps a merged expression within a range. A row without columns is kept only if it is
+    /// violated.
     pub fn row(&mut self, expr: Expr, range: &Interval) {
         if !expr.parts.is_empty() || !range.contains(&expr.constant) {
             let Interval { lower, upper } = range.shifted(&-expr.constant);
@@ -280,8 +282,8 @@ impl<'a> Encoder<'a> {
         self.clauses.push(sides);
     }
 
-    /// A column and a factor whose product is the expression less its constant. All uses of a sum share its column,
-    /// so what the search learns about the sum is a bound.
+    /// A column and a factor whose product is the expression less its constant. All uses of a sum
+    /// share its column, so what the search learns about the sum is a bound.
     pub fn column_of(&mut self, expr: &Expr) -> (u32, Rational) {
         if let [part] = &expr.parts[..] {
             return part.clone();

@@ -1,7 +1,7 @@
 //! The separate form of a problem: columns with definitions, and a formula graph over linear atoms.
 //!
-//! Atoms are normalized and shared, so `x = 3`, `2x = 6` and `3 - x = 0` are one node. Nodes and columns depend only
-//! on what precedes them in [`Flat::steps`].
+//! Atoms are normalized and shared, so `x = 3`, `2x = 6` and `3 - x = 0` are one node. Nodes and
+//! columns depend only on what precedes them in [`Flat::steps`].
 
 use std::hash::BuildHasher;
 
@@ -276,7 +276,8 @@ impl Flat {
         }
     }
 
-    /// The closure of the values that an atom or its negation allows its sum, and the test that says it exactly.
+    /// The closure of the values that an atom or its negation allows its sum, and the test that
+    /// says it exactly.
     pub fn allowed(&self, atom: &Atom, positive: bool) -> (Interval, Test) {
         let limit = atom.limit.clone();
         match (atom.relation, positive, &self.sums[atom.sum].step) {
@@ -340,7 +341,8 @@ impl Flat {
         }
     }
 
-    /// The operands of a conjunction or a disjunction, looking through those of the same kind that occur only there.
+    /// The operands of a conjunction or a disjunction, looking through those of the same kind that
+    /// occur only there.
     pub fn operands(&self, formula: Formula) -> Vec<Formula> {
         let (mut found, mut pending) = (Vec::new(), vec![Formula::of(formula.node())]);
         while let Some(next) = pending.pop() {

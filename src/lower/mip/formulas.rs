@@ -1,5 +1,6 @@
-//! Boolean structure as clauses. A literal implies its formula only once that direction is asked for, and a formula
-//! that occurs once is encoded under its parent's guard with no literal of its own.
+//! Boolean structure as clauses. A literal implies its formula only once that direction is asked
+//! for, and a formula that occurs once is encoded under its parent's guard with no literal of its
+//! own.
 
 use std::collections::BTreeMap;
 
@@ -190,8 +191,9 @@ impl Encoder<'_> {
         self.at_least_one(literals, inequalities);
     }
 
-    /// Takes out of a disjunction the equations `t = u`, `t = v`, ... between columns with few values. In their place
-    /// comes a clause for each value of `t`: if `t` has it, so has one of the others.
+    /// Takes out of a disjunction the equations `t = u`, `t = v`, ... between columns with few
+    /// values. In their place comes a clause for each value of `t`: if `t` has it, so has one of
+    /// the others.
     fn take_membership(&mut self, formulas: &mut Vec<Formula>) -> Option<Vec<Vec<Literal>>> {
         let equation = |formula: &Formula| {
             self.flat
@@ -234,7 +236,8 @@ impl Encoder<'_> {
         Some(clauses)
     }
 
-    /// For a column with too many values to list: at most one of its `= k` literals is true, and that one pins it.
+    /// For a column with too many values to list: at most one of its `= k` literals is true, and
+    /// that one pins it.
     pub fn tie_equalities(&mut self) {
         for (column, atoms) in std::mem::take(&mut self.literals.equalities) {
             let literal =

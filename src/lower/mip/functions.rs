@@ -1,8 +1,9 @@
 //! Applications of uninterpreted functions.
 //!
-//! An application to constants is a *cell*. An application whose arguments range over a few cells is a look-up, and
-//! gets the convex hull of those cells. The rest become interface atoms, with a difference variable for each pair
-//! that congruence might tie together (Manolios and Papavasileiou, 2013, section 4.2).
+//! An application to constants is a *cell*. An application whose arguments range over a few cells
+//! is a look-up, and gets the convex hull of those cells. The rest become interface atoms, with a
+//! difference variable for each pair that congruence might tie together (Manolios and
+//! Papavasileiou, 2013, section 4.2).
 
 use std::collections::BTreeMap;
 
@@ -108,7 +109,8 @@ pub(super) fn cells_in_range(
 }
 
 impl Encoder<'_> {
-    /// Ties an application to the cells that it ranges over. Returns false if it is a cell itself or no look-up.
+    /// Ties an application to the cells that it ranges over. Returns false if it is a cell itself
+    /// or no look-up.
     pub fn look_up(&mut self, application: &Application, cells: &Cells) -> bool {
         let result = Expr::column(application.result);
         if let Some(tuple) = constants(&self.flat, application) {
@@ -233,7 +235,8 @@ impl Encoder<'_> {
         Some((self.join(&literals)?, columns))
     }
 
-    /// A choice with a literal for each way to take one literal from each list, tied to them by its marginals.
+    /// A choice with a literal for each way to take one literal from each list, tied to them by its
+    /// marginals.
     fn join(&mut self, lists: &[Vec<Literal>]) -> Option<usize> {
         let ways: Vec<Vec<Literal>> = tuples(lists)?.collect();
         let all = |way: &Vec<Literal>| {
@@ -288,7 +291,8 @@ impl Encoder<'_> {
         product
     }
 
-    /// The applications that can be congruent to another, and the difference variables between them.
+    /// The applications that can be congruent to another, and the difference variables between
+    /// them.
     pub fn interface(
         &mut self,
         open: Vec<Application>,

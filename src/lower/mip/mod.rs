@@ -1,10 +1,10 @@
-//! From terms to an ILP Modulo Theories instance: linear constraints C, interface atoms I and an objective O
-//! (Manolios and Papavasileiou, 2013, definition 2 and section 3.2).
+//! From terms to an ILP Modulo Theories instance: linear constraints C, interface atoms I and an
+//! objective O (Manolios and Papavasileiou, 2013, definition 2 and section 3.2).
 //!
-//! The aim is the model that an expert would have written, since the strength of its linear relaxation decides the
-//! speed. No bound is invented: every model of the terms extends to a solution with the same objective value, and
-//! every solution gives a model whose value is no higher. Strict inequalities over the reals are the one exception;
-//! see [`Options::margin`].
+//! The aim is the model that an expert would have written, since the strength of its linear
+//! relaxation decides the speed. No bound is invented: every model of the terms extends to a
+//! solution with the same objective value, and every solution gives a model whose value is no
+//! higher. Strict inequalities over the reals are the one exception; see [`Options::margin`].
 
 mod bounds;
 mod choices;
@@ -36,8 +36,8 @@ pub(crate) struct Input<'a> {
 }
 
 pub(crate) struct Options<'a> {
-    /// A strict `a < b` over the reals becomes `a + margin <= b`. With 0 the instance is a relaxation, and with more
-    /// a restriction.
+    /// A strict `a < b` over the reals becomes `a + margin <= b`. With 0 the instance is a
+    /// relaxation, and with more a restriction.
     pub margin: Rational,
     /// Whether to bound `f(x)` by the values of `f` over the range of `x`.
     pub range_propagation: bool,

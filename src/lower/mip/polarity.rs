@@ -1,7 +1,9 @@
-//! Which half of each definition the problem needs (Plaisted and Greenbaum, 1986), extended to numeric terms.
+//! Which half of each definition the problem needs (Plaisted and Greenbaum, 1986), extended to
+//! numeric terms.
 //!
-//! A column that is only ever pushed down, as by the objective, needs only the rows that keep it from falling below
-//! its true value. This halves most encodings, and keeps `x = 0` in a special ordered set from needing `x != 0`.
+//! A column that is only ever pushed down, as by the objective, needs only the rows that keep it
+//! from falling below its true value. This halves most encodings, and keeps `x = 0` in a special
+//! ordered set from needing `x != 0`.
 
 use super::flat::{Definition, Flat, Formula, Node, Relation, Step};
 use crate::num::Rational;

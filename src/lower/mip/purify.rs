@@ -1,7 +1,9 @@
-//! Variable abstraction: a column for each variable, application, numeric `ite` and rounding, in one pass.
+//! Variable abstraction: a column for each variable, application, numeric `ite` and rounding, in
+//! one pass.
 //!
-//! An element of a declared sort becomes an integer. Only equality can tell elements apart, so they can be numbered
-//! in the order in which they first occur, and the i-th term of a sort lies in `0..=i`.
+//! An element of a declared sort becomes an integer. Only equality can tell elements apart, so they
+//! can be numbered in the order in which they first occur, and the i-th term of a sort lies in
+//! `0..=i`.
 
 use rustc_hash::FxHashMap;
 
@@ -12,7 +14,8 @@ use super::{Application, Argument, Halt, Input};
 use crate::num::Rational;
 use crate::term::{Op, Sort, SortKind, Symbol, TermId, TermMap, Terms};
 
-/// A shared sum gets a column of its own once copying it would take this many times its length, plus a constant.
+/// A shared sum gets a column of its own once copying it would take this many times its length,
+/// plus a constant.
 const MOST_COPIES: usize = 4;
 const SHORT_SUM: usize = 64;
 /// `distinct` is expanded into pairs.
@@ -278,7 +281,8 @@ impl Purifier<'_> {
         let (column, positive) = match flag.filter(|column| self.flat.is_binary(*column)) {
             Some(column) => (column, !formula.is_positive()),
             None => {
-                // The column stands for the formula as it is first met, which keeps a product a product.
+                // The column stands for the formula as it is first met, which keeps a product a
+                // product.
                 let define = || {
                     self.flat
                         .define(true, Interval::between(0, 1), Definition::Truth(formula))
@@ -304,7 +308,8 @@ impl Purifier<'_> {
         let column = self
             .flat
             .define(true, Interval::default(), Definition::Floor(real.clone()));
-        // Scaled to whole coefficients, the two rows read `0 <= dividend - divisor * quotient < divisor`.
+        // Scaled to whole coefficients, the two rows read `0 <= dividend - divisor * quotient <
+        // divisor`.
         let fraction = real.clone().minus(&Expr::column(column));
         let scale = self
             .flat

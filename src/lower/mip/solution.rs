@@ -63,7 +63,8 @@ impl Mip {
         model
     }
 
-    /// The solution that stands for a model, given the model's values of variables and applications.
+    /// The solution that stands for a model, given the model's values of variables and
+    /// applications.
     pub(crate) fn point(
         &self,
         terms: &Terms,

@@ -1,5 +1,5 @@
-//! Facts that give a sum one constant value or another by a condition, as counters in programs do. Such a fact is a
-//! single equation in the condition's truth value, from which bounds follow.
+//! Facts that give a sum one constant value or another by a condition, as counters in programs do.
+//! Such a fact is a single equation in the condition's truth value, from which bounds follow.
 
 use rustc_hash::FxHashMap;
 

@@ -1,4 +1,5 @@
-//! Two patterns among the facts that have much better forms than their clauses: tables and all-different cliques.
+//! Two patterns among the facts that have much better forms than their clauses: tables and
+//! all-different cliques.
 
 use std::collections::{BTreeMap, BTreeSet};
 
@@ -20,8 +21,9 @@ struct TableRow {
 }
 
 impl Encoder<'_> {
-    /// Encodes a disjunction in which every branch gives some columns constant values as a choice of one branch.
-    /// What else the branches say goes to `guarded`. Returns false, having done nothing, for any other fact.
+    /// Encodes a disjunction in which every branch gives some columns constant values as a choice
+    /// of one branch. What else the branches say goes to `guarded`. Returns false, having done
+    /// nothing, for any other fact.
     pub fn table(&mut self, fact: Formula, guarded: &mut Vec<(Literal, Formula)>) -> bool {
         if !self.flat.is_disjunction(fact) {
             return false;
@@ -94,8 +96,8 @@ impl Encoder<'_> {
         Some(row)
     }
 
-    /// Covers the facts `x != y` between columns with few values by cliques, and lets at most one column of a clique
-    /// have each value. Returns the other facts.
+    /// Covers the facts `x != y` between columns with few values by cliques, and lets at most one
+    /// column of a clique have each value. Returns the other facts.
     pub fn all_different(&mut self, facts: Vec<Formula>) -> Result<Vec<Formula>, Halt> {
         let (mut others, mut edges) = (Vec::new(), Vec::new());
         let mut neighbours: BTreeMap<u32, BTreeSet<u32>> = BTreeMap::new();

@@ -80,8 +80,9 @@ pub fn conjuncts(terms: &mut Terms, formulas: &[TermId]) -> Vec<TermId> {
     found
 }
 
-/// The equalities that every case of a disjunction implies by transitivity. Clause learning cannot find them, as
-/// their atoms do not occur, and a chain of such diamonds would take it exponential time.
+/// The equalities that every case of a disjunction implies by transitivity. Clause learning cannot
+/// find them, as their atoms do not occur, and a chain of such diamonds would take it exponential
+/// time.
 pub fn common_equalities(terms: &mut Terms, facts: &[TermId]) -> Vec<TermId> {
     let mut implied = Vec::new();
     for &fact in facts {

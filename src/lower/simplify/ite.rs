@@ -1,7 +1,7 @@
 //! Moves the comparison of a tree of `ite` with a number to its leaves.
 //!
-//! Programs that are unrolled into formulas hold deep trees of `ite` over constants. Lifted, they are Boolean
-//! structure and never reach the simplex (Kim, Somenzi and Jin, 2009).
+//! Programs that are unrolled into formulas hold deep trees of `ite` over constants. Lifted, they
+//! are Boolean structure and never reach the simplex (Kim, Somenzi and Jin, 2009).
 
 use std::sync::Arc;
 

@@ -1,8 +1,8 @@
 //! Simplifies formulas for the exact engine, in a store of terms of its own.
 //!
-//! The formulas that the engine will always hold are rewritten in rounds, each of which eliminates the variables that
-//! the last one left solved. Any later term goes through the same rounds, so it means the same in every model of
-//! those formulas.
+//! The formulas that the engine will always hold are rewritten in rounds, each of which eliminates
+//! the variables that the last one left solved. Any later term goes through the same rounds, so it
+//! means the same in every model of those formulas.
 
 mod connective;
 mod import;
@@ -28,7 +28,8 @@ pub(crate) struct Simplifier {
 }
 
 impl Simplifier {
-    /// Returns the simplifier and the conjuncts that `facts` come to. Unless `thorough`, it only flattens.
+    /// Returns the simplifier and the conjuncts that `facts` come to. Unless `thorough`, it only
+    /// flattens.
     pub fn new(input: &Terms, facts: &[TermId], thorough: bool) -> (Simplifier, Vec<TermId>) {
         let mut simplifier = Simplifier::default();
         simplifier.shared.thorough = thorough;
@@ -71,7 +72,8 @@ impl Simplifier {
         roots
     }
 
-    /// Formulas that define new variables of the terms that were simplified since the last call. They always hold.
+    /// Formulas that define new variables of the terms that were simplified since the last call.
+    /// They always hold.
     pub fn take_definitions(&mut self) -> Vec<TermId> {
         std::mem::take(&mut self.shared.definitions)
     }

@@ -1,4 +1,5 @@
-//! One pass over terms, arguments first, that puts in solutions and brings each term to its normal form.
+//! One pass over terms, arguments first, that puts in solutions and brings each term to its normal
+//! form.
 
 use rustc_hash::FxHashMap;
 
@@ -7,8 +8,8 @@ use super::ite::Lifter;
 use crate::num::Rational;
 use crate::term::{LinearForm, Op, Sort, TermId, TermMap, Terms};
 
-/// A shared sum with more summands than this inside another sum gets a variable, so that flattening every atom of a
-/// chain of partial sums stays linear.
+/// A shared sum with more summands than this inside another sum gets a variable, so that flattening
+/// every atom of a chain of partial sums stays linear.
 const LARGEST_SHARED_SUM: u32 = 128;
 /// Past this many terms, an asserted `distinct` is written with a function instead of all pairs.
 const LARGEST_PAIRWISE: usize = 200;
@@ -95,8 +96,8 @@ impl Round {
         roots.iter().map(|root| self.images[*root]).collect()
     }
 
-    /// What a term's image is made of, each with whether it is taken as it is or negated. A conjunction or a
-    /// disjunction takes in those below it that nothing else uses.
+    /// What a term's image is made of, each with whether it is taken as it is or negated. A
+    /// conjunction or a disjunction takes in those below it that nothing else uses.
     fn operands(&self, terms: &Terms, term: TermId, out: &mut Vec<(TermId, bool)>) {
         out.clear();
         out.extend(terms.args(term).iter().map(|arg| (*arg, true)));

@@ -1,7 +1,7 @@
 //! Finds the variables that facts define in terms of others.
 //!
-//! A numeric variable is solved only for a number or a single other leaf. A longer solution would lengthen every row
-//! that holds the variable, and the simplex eliminates it just as well.
+//! A numeric variable is solved only for a number or a single other leaf. A longer solution would
+//! lengthen every row that holds the variable, and the simplex eliminates it just as well.
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
@@ -70,8 +70,8 @@ fn solve(
     None
 }
 
-/// Solves for an `ite` where two clauses give a variable a value under a condition and under its negation. That is
-/// how other tools remove `ite` terms, and it hides what the two values share.
+/// Solves for an `ite` where two clauses give a variable a value under a condition and under its
+/// negation. That is how other tools remove `ite` terms, and it hides what the two values share.
 fn recover_choices(terms: &mut Terms, facts: &[TermId], found: &mut FxHashMap<TermId, TermId>) {
     let is_equation =
         |term: TermId| terms.op(term) == Op::Equal && terms.sort(terms.args(term)[0]) == Sort::INT;
@@ -153,7 +153,8 @@ fn recover_choices(terms: &mut Terms, facts: &[TermId], found: &mut FxHashMap<Te
     }
 }
 
-/// Walks from each variable into its solution, and drops the innermost solution on any way that leads back.
+/// Walks from each variable into its solution, and drops the innermost solution on any way that
+/// leads back.
 fn break_cycles(terms: &Terms, solutions: &mut FxHashMap<TermId, TermId>) {
     let mut variables: Vec<TermId> = solutions.keys().copied().collect();
     variables.sort_unstable();

@@ -1,9 +1,9 @@
-//! Breaks the symmetry between interchangeable constants of a declared sort (Déharbe, Fontaine, Merz and
-//! Woltzenlogel Paleo, 2011).
+//! Breaks the symmetry between interchangeable constants of a declared sort (Déharbe, Fontaine,
+//! Merz and Woltzenlogel Paleo, 2011).
 //!
-//! If the facts stay the same under every permutation of some constants, and a term must equal one of them, then it
-//! may as well equal one that is already in use, or the first that is not. The clauses that say so keep a model of
-//! these very facts, and hold for no other problem.
+//! If the facts stay the same under every permutation of some constants, and a term must equal one
+//! of them, then it may as well equal one that is already in use, or the first that is not. The
+//! clauses that say so keep a model of these very facts, and hold for no other problem.
 
 use std::collections::BTreeMap;
 
@@ -111,7 +111,8 @@ fn canonical(terms: &mut Terms, root: TermId, renaming: &[(TermId, TermId)]) -> 
     Some(images[root])
 }
 
-/// Takes the terms that bring in the fewest new constants first, since each constant in use is symmetry lost.
+/// Takes the terms that bring in the fewest new constants first, since each constant in use is
+/// symmetry lost.
 fn restrict(terms: &mut Terms, constants: &[TermId], ranged: Vec<TermId>) -> Vec<TermId> {
     let within = |term: TermId| {
         terms

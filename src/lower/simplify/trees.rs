@@ -1,7 +1,8 @@
-//! Builds trees of numeric `ite` terms, and keeps what is known of each: its constants, and whether it is a switch.
+//! Builds trees of numeric `ite` terms, and keeps what is known of each: its constants, and whether
+//! it is a switch.
 //!
-//! A *switch* is a chain of `ite` whose conditions compare one selector with different numbers, so that at most one
-//! holds. A program counter is one.
+//! A *switch* is a chain of `ite` whose conditions compare one selector with different numbers, so
+//! that at most one holds. A program counter is one.
 
 use std::sync::Arc;
 
@@ -33,7 +34,8 @@ pub struct Switch {
 #[derive(Default)]
 pub struct Trees {
     pub leaves: TermMap<Leaves>,
-    /// For a formula that says `selector = number`, and for a tree with such a condition: those two.
+    /// For a formula that says `selector = number`, and for a tree with such a condition: those
+    /// two.
     pub tests: TermMap<(TermId, TermId)>,
 }
 
@@ -52,7 +54,8 @@ impl Trees {
         self.leaves.get(term).is_some_and(|leaves| !leaves.open)
     }
 
-    /// The normal form of an `ite`. With `factor`, what both branches share but for constants moves out of it.
+    /// The normal form of an `ite`. With `factor`, what both branches share but for constants moves
+    /// out of it.
     pub fn choice(
         &mut self,
         terms: &mut Terms,

@@ -1,7 +1,7 @@
 //! The five rules of the `DER` section.
 //!
-//! Every accepted line holds for each solution that satisfies the line's assumptions and is better than the best
-//! listed solution.
+//! Every accepted line holds for each solution that satisfies the line's assumptions and is better
+//! than the best listed solution.
 
 use super::problem::Problem;
 use super::read::{Constraint, Reader, Sense};

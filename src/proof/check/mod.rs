@@ -1,5 +1,5 @@
-//! Verifies a VIPR certificate, and that it speaks of a given program. It trusts nothing in the certificate and
-//! uses no part of a search.
+//! Verifies a VIPR certificate, and that it speaks of a given program. It trusts nothing in the
+//! certificate and uses no part of a search.
 
 mod derive;
 mod problem;
@@ -19,7 +19,8 @@ use crate::num::Rational;
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub(crate) enum Proved {
     Infeasible,
-    /// No solution's objective is below `lower`, and one has the value `upper`. Both count the program's offset.
+    /// No solution's objective is below `lower`, and one has the value `upper`. Both count the
+    /// program's offset.
     Range {
         lower: Option<Rational>,
         upper: Option<Rational>,
@@ -79,7 +80,8 @@ fn verify_sections(
         (Some((_, Some(upper))), _) if best.as_ref().is_none_or(|best| best > upper) => {
             return Err("no solution reaches the claimed value".into());
         }
-        // The `sol` rule discards solutions that are no better than the best, so it proves nothing beyond that.
+        // The `sol` rule discards solutions that are no better than the best, so it proves nothing
+        // beyond that.
         (Some((Some(lower), _)), Some(best)) if lower > best => {
             return Err("a listed solution is better than the claimed bound".into());
         }

@@ -1,7 +1,7 @@
 //! The problem that a certificate states, compared with the program that it should be.
 //!
-//! Variables are matched by name if the names are the program's, and else by position. Constraints are compared as
-//! sets of inequalities, up to order and positive factors.
+//! Variables are matched by name if the names are the program's, and else by position. Constraints
+//! are compared as sets of inequalities, up to order and positive factors.
 
 use rustc_hash::{FxHashMap, FxHashSet};
 

@@ -1,4 +1,5 @@
-//! The words, numbers and constraints of a certificate. Nothing is reserved on the word of a count in the file.
+//! The words, numbers and constraints of a certificate. Nothing is reserved on the word of a count
+//! in the file.
 
 use std::io::BufRead;
 
@@ -167,7 +168,8 @@ impl<'a> Reader<'a> {
         }
     }
 
-    /// A count and as many pairs of a distinct index below `end` and a number; or `OBJ`, if there is an `objective`.
+    /// A count and as many pairs of a distinct index below `end` and a number; or `OBJ`, if there
+    /// is an `objective`.
     pub fn parts(&mut self, end: usize, objective: Option<&Parts>) -> Result<Parts, String> {
         if let ("OBJ", Some(objective)) = (self.word()?, objective) {
             return Ok(objective.clone());

@@ -4,7 +4,8 @@ use super::{Proved, verify};
 use crate::lower::linear::{Column, LinearProgram, Row};
 use crate::num::Rational;
 
-/// Minimize `x + y` over whole `x, y >= 0` and a real `z >= 0`, with `2x + 2y - z >= 3` and `x - y = 0`.
+/// Minimize `x + y` over whole `x, y >= 0` and a real `z >= 0`, with `2x + 2y - z >= 3` and
+/// `x - y = 0`.
 fn program() -> LinearProgram {
     let column = |integer: bool| Column {
         integer,

@@ -9,7 +9,8 @@ use russcip::ffi;
 
 struct Solving(NonNull<ffi::SCIP_LPI>);
 
-// SAFETY: the other thread only sets the solver's interrupt flag, which exists to be set during a solve.
+// SAFETY: the other thread only sets the solver's interrupt flag, which exists to be set during a
+// solve.
 unsafe impl Send for Solving {}
 
 /// Ends the running solve of any [`Lp`](super::Lp) that was made with it.

@@ -1,7 +1,7 @@
 //! SCIP's interface to its floating-point LP solver, without the rest of SCIP.
 //!
-//! Every array that crosses the boundary has the length that the LP's own size demands, and every index is checked.
-//! After a failed change the LP refuses all further calls.
+//! Every array that crosses the boundary has the length that the LP's own size demands, and every
+//! index is checked. After a failed change the LP refuses all further calls.
 
 mod alarm;
 
@@ -11,7 +11,8 @@ use russcip::ffi;
 
 pub(crate) use alarm::Alarm;
 
-/// Sides at least this large are passed on as infinite, or as this large if that would leave nothing.
+/// Sides at least this large are passed on as infinite, or as this large if that would leave
+/// nothing.
 const HUGE: f64 = 1e18;
 const INFINITY: f64 = 1e100;
 const OKAY: ffi::SCIP_RETCODE = ffi::SCIP_Retcode_SCIP_OKAY;
@@ -28,7 +29,8 @@ pub(crate) enum Outcome {
     Failed,
 }
 
-/// Where a column or the activity of a row is. A free one outside the basis counts as at its lower side.
+/// Where a column or the activity of a row is. A free one outside the basis counts as at its lower
+/// side.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum Status {
     Basic,
@@ -111,7 +113,8 @@ impl Lp {
     /// An LP without rows, from the cost and the sides of each column.
     pub fn new(columns: &[(f64, [f64; 2])], alarm: &Alarm) -> Lp {
         let mut raw = null_mut();
-        // SAFETY: the name is a C string, and SCIP accepts a null message handler, with which it prints nothing.
+        // SAFETY: the name is a C string, and SCIP accepts a null message handler, with which it
+        // prints nothing.
         let code = unsafe {
             ffi::SCIPlpiCreate(
                 &mut raw,
@@ -152,7 +155,8 @@ impl Lp {
             lower.as_ptr(),
             upper.as_ptr(),
         );
-        // SAFETY: the three arrays have `count` entries; without nonzeros the matrix arrays may be null.
+        // SAFETY: the three arrays have `count` entries; without nonzeros the matrix arrays may be
+        // null.
         self.change(|raw| unsafe {
             ffi::SCIPlpiAddCols(
                 raw,
@@ -265,7 +269,8 @@ impl Lp {
             },
         );
         let (raw, mut done) = (self.raw.as_ptr(), 0);
-        // SAFETY: the LP is alive for as long as the alarm is aimed at it, and these calls take no arrays.
+        // SAFETY: the LP is alive for as long as the alarm is aimed at it, and these calls take no
+        // arrays.
         let outcome = unsafe {
             self.alarm.aim(Some(self.raw));
             let solved = ffi::SCIPlpiSolveDual(raw) == OKAY
@@ -317,7 +322,8 @@ impl Lp {
         })
     }
 
-    /// The dual solution or, if the LP is infeasible, a Farkas ray. Positive entries stand for lower sides.
+    /// The dual solution or, if the LP is infeasible, a Farkas ray. Positive entries stand for
+    /// lower sides.
     pub fn multipliers(&self) -> Vec<f64> {
         // SAFETY: there is room for a value for each row, and the other results may be null.
         self.fetch(self.height, |raw, into| unsafe {
@@ -348,7 +354,8 @@ impl Lp {
             position < self.height && self.outcome == Some(Outcome::Optimal),
             "no such position in a basis"
         );
-        // SAFETY: the position exists, there is room for an entry for each row, and the sparse result may be null.
+        // SAFETY: the position exists, there is room for an entry for each row, and the sparse
+        // result may be null.
         self.fetch(self.height, |raw, into| unsafe {
             ffi::SCIPlpiGetBInvRow(raw, position as i32, into, null_mut(), null_mut())
         })
@@ -368,7 +375,8 @@ impl Lp {
         fetched.then_some(Basis { columns, rows })
     }
 
-    /// Returns to a basis of this LP, to which columns and rows may have been added. One that does not fit is ignored.
+    /// Returns to a basis of this LP, to which columns and rows may have been added. One that does
+    /// not fit is ignored.
     pub fn set_basis(&mut self, basis: &Basis) {
         let padded = |codes: &[u8], with: u8, length: usize| -> Vec<i32> {
             codes

@@ -17,7 +17,8 @@ use crate::term::{Terms, Value};
 pub struct Answer<'s> {
     /// What is known about the problem.
     pub status: Status,
-    /// What `Unsat`, `Optimal`, `Unbounded` and the bounds rest on. A model is always checked exactly.
+    /// What `Unsat`, `Optimal`, `Unbounded` and the bounds rest on. A model is always checked
+    /// exactly.
     pub evidence: Evidence,
     /// Why the search ended early.
     pub reason: Option<String>,
@@ -42,8 +43,8 @@ pub struct Optimum {
     pub status: Status,
     /// Its value in the model; for independent objectives, in the best model for this one.
     pub value: Rational,
-    /// No model is better than this. For `Optimal` it is the optimum, and it differs from `value` exactly when
-    /// models come arbitrarily close to it but none reaches it.
+    /// No model is better than this. For `Optimal` it is the optimum, and it differs from `value`
+    /// exactly when models come arbitrarily close to it but none reaches it.
     pub bound: Option<Rational>,
 }
 
@@ -64,7 +65,8 @@ impl<'s> Answer<'s> {
     }
 }
 
-/// A value for every term, checked exactly against the constraints. It stays valid when they change.
+/// A value for every term, checked exactly against the constraints. It stays valid when they
+/// change.
 #[derive(Clone)]
 pub struct Model<'s> {
     pub(super) solver: &'s Solver,

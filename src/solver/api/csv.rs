@@ -8,10 +8,12 @@ use crate::format::{csv, text};
 use crate::term::Sort;
 
 impl Solver {
-    /// The table of the named columns of a CSV file, in the order given. Other columns may hold anything.
+    /// The table of the named columns of a CSV file, in the order given. Other columns may hold
+    /// anything.
     ///
-    /// The header is the first row that has all the names. Commas, semicolons, tabs or bars may separate the cells,
-    /// and empty rows are skipped. A number that could be read in two ways, such as `1,234`, is an error.
+    /// The header is the first row that has all the names. Commas, semicolons, tabs or bars may
+    /// separate the cells, and empty rows are skipped. A number that could be read in two ways,
+    /// such as `1,234`, is an error.
     pub fn table_from_csv<'s, T: Cell<'s>>(
         &'s self,
         path: impl AsRef<Path>,

@@ -25,7 +25,8 @@ pub enum Error {
     /// A model was asked of an answer that has none.
     #[error("the answer has no model")]
     NoModel,
-    /// A value was asked of a quantified variable, or of a quantified formula that the model does not settle.
+    /// A value was asked of a quantified variable, or of a quantified formula that the model does
+    /// not settle.
     #[error("the model does not settle this quantified term")]
     Quantified,
     /// A row or a table has another number of columns than the table that it is used with.

@@ -1,4 +1,5 @@
-//! The untyped handle inside every typed term, and the one way in which terms are built from others.
+//! The untyped handle inside every typed term, and the one way in which terms are built from
+//! others.
 
 use smallvec::SmallVec;
 
@@ -48,7 +49,8 @@ impl<'s> Operand<'s> {
 }
 
 impl<'s> Handle<'s> {
-    /// Applies a builder to operands, in the solver that they belong to. If all are constants, so is the result.
+    /// Applies a builder to operands, in the solver that they belong to. If all are constants, so
+    /// is the result.
     pub fn build(
         operands: &[Operand<'s>],
         make: impl FnOnce(&mut Terms, &[TermId]) -> TermId,

@@ -1,7 +1,8 @@
 //! The typed modelling language, written on the kernel.
 //!
-//! A term is a small `Copy` handle that borrows its [`Solver`], which owns all memory. Building a term never fails
-//! on the spot: a term that cannot be built carries its [`Error`] to the first call that uses it.
+//! A term is a small `Copy` handle that borrows its [`Solver`], which owns all memory. Building a
+//! term never fails on the spot: a term that cannot be built carries its [`Error`] to the first
+//! call that uses it.
 
 mod answer;
 mod arithmetic;

@@ -19,7 +19,8 @@ type Callback<'s> = Box<dyn FnMut(&Model) + Send + 's>;
 
 /// A search that is being set up. It changes nothing in the solver's scopes.
 ///
-/// Several objectives are lexicographic: each is optimized among the models that are best for those before it.
+/// Several objectives are lexicographic: each is optimized among the models that are best for those
+/// before it.
 #[must_use]
 pub struct Query<'s> {
     solver: &'s Solver,
@@ -65,13 +66,15 @@ impl Solver {
 }
 
 impl<'s> Query<'s> {
-    /// Adds formulas that hold in this search alone. An `Unsat` answer names some of them as its core.
+    /// Adds formulas that hold in this search alone. An `Unsat` answer names some of them as its
+    /// core.
     pub fn assuming(mut self, formulas: impl IntoIterator<Item = Bool<'s>>) -> Self {
         self.assumptions.extend(formulas);
         self
     }
 
-    /// Spends further searches on the core of an `Unsat` answer, until no member can be left out or the time is up.
+    /// Spends further searches on the core of an `Unsat` answer, until no member can be left out or
+    /// the time is up.
     pub fn minimal_core(mut self) -> Self {
         self.minimal_core = true;
         self
@@ -87,7 +90,8 @@ impl<'s> Query<'s> {
         self.optimize(objective, true)
     }
 
-    /// Adds soft constraints with their weights, as one objective: the least weight of those that do not hold.
+    /// Adds soft constraints with their weights, as one objective: the least weight of those that
+    /// do not hold.
     pub fn prefer(
         self,
         weighted: impl IntoIterator<Item = (Bool<'s>, impl Into<Rational>)>,
@@ -108,7 +112,8 @@ impl<'s> Query<'s> {
         self
     }
 
-    /// Optimizes each objective by itself (box objectives). The answer's model is a best one for the first.
+    /// Optimizes each objective by itself (box objectives). The answer's model is a best one for
+    /// the first.
     pub fn independently(mut self) -> Self {
         self.objectives.priority = Priority::Box;
         self
@@ -120,8 +125,8 @@ impl<'s> Query<'s> {
         self
     }
 
-    /// Calls `callback` with each better model, from the engines' threads, one call at a time. It can read the
-    /// values of terms that were built before the search.
+    /// Calls `callback` with each better model, from the engines' threads, one call at a time. It
+    /// can read the values of terms that were built before the search.
     pub fn on_incumbent(mut self, callback: impl FnMut(&Model) + Send + 's) -> Self {
         self.callback = Some(Box::new(callback));
         self
@@ -132,8 +137,9 @@ impl<'s> Query<'s> {
         self.run()
     }
 
-    /// One `Optimal` answer for each Pareto point: a model that no model beats in one objective without losing in
-    /// another. Each takes a search, with the full time limit. An answer of another status is the last.
+    /// One `Optimal` answer for each Pareto point: a model that no model beats in one objective
+    /// without losing in another. Each takes a search, with the full time limit. An answer of
+    /// another status is the last.
     pub fn pareto(mut self) -> impl Iterator<Item = Result<Answer<'s>, Error>> {
         self.objectives.priority = Priority::Pareto;
         let mut ended = false;
@@ -150,8 +156,9 @@ impl<'s> Query<'s> {
         })
     }
 
-    /// The query and the solver's constraints as an SMT-LIB script. Assumptions become assertions, and a name that
-    /// is repeated or not allowed there is changed. Attached theories cannot be written.
+    /// The query and the solver's constraints as an SMT-LIB script. Assumptions become assertions,
+    /// and a name that is repeated or not allowed there is changed. Attached theories cannot be
+    /// written.
     pub fn to_smtlib(self) -> Result<String, Error> {
         let boxed = self.objectives.priority == Priority::Box;
         self.write(Format::Smt2, |terms, formulas, objectives| {
@@ -159,7 +166,8 @@ impl<'s> Query<'s> {
         })
     }
 
-    /// The same in the OPB format, for a problem of Booleans and 0-1 integers with at most one objective.
+    /// The same in the OPB format, for a problem of Booleans and 0-1 integers with at most one
+    /// objective.
     pub fn to_opb(self) -> Result<String, Error> {
         self.write(Format::Opb, |terms, formulas, objectives| {
             let roots: Vec<TermId> = formulas

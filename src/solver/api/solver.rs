@@ -29,7 +29,8 @@ use crate::theory::{Attached, Theory};
 /// # Ok::<(), imt::Error>(())
 /// ```
 pub struct Solver {
-    /// Empty during a search, so that a call from a callback or another thread fails instead of blocking.
+    /// Empty during a search, so that a call from a callback or another thread fails instead of
+    /// blocking.
     state: Mutex<Option<Box<State>>>,
     cancel: Cancel,
 }
@@ -42,7 +43,8 @@ pub(crate) struct State {
 }
 
 impl State {
-    /// The sort that a type names. Its name is the type's, made plain, with a number that keeps it apart from others.
+    /// The sort that a type names. Its name is the type's, made plain, with a number that keeps it
+    /// apart from others.
     pub fn declared_sort<Tag: 'static>(&mut self) -> Sort {
         let number = self.declared.len();
         *self.declared.entry(TypeId::of::<Tag>()).or_insert_with(|| {
@@ -93,7 +95,8 @@ impl Solver {
         self.cancel.clone()
     }
 
-    /// Lets `cancel` stop this solver's searches, in place of the solver's own handle. Several solvers may share it.
+    /// Lets `cancel` stop this solver's searches, in place of the solver's own handle. Several
+    /// solvers may share it.
     #[must_use]
     pub fn cancelled_by(mut self, cancel: Cancel) -> Solver {
         if let Some(state) = self.lock().as_mut() {
@@ -112,7 +115,8 @@ impl Solver {
 
     /// Adds a theory to the current scope. Its variable `i` is the `i`-th watched term.
     ///
-    /// To watch terms of several sorts, convert them with [`Bool::to_int`] and [`Int::to_real`](crate::Int::to_real).
+    /// To watch terms of several sorts, convert them with [`Bool::to_int`] and
+    /// [`Int::to_real`](crate::Int::to_real).
     pub fn attach<'s, T: Numeric<'s>>(
         &'s self,
         theory: impl Theory + Clone + 'static,
@@ -179,8 +183,8 @@ impl Solver {
             .map_or_else(Handle::Faulty, |term| Handle::Term(self, term))
     }
 
-    /// Runs an action that takes long or calls users' code, with the state taken out of the solver meanwhile. The
-    /// action may change the settings for itself.
+    /// Runs an action that takes long or calls users' code, with the state taken out of the solver
+    /// meanwhile. The action may change the settings for itself.
     pub(super) fn occupy<R>(
         &self,
         action: impl FnOnce(&mut Kernel) -> Result<R, Error>,

@@ -24,7 +24,8 @@ pub trait Numeric<'s>: Term<'s> {}
 /// What can stand for a term of type `T`: such a term, or a plain value of its sort.
 pub trait IntoTerm<'s, T>: IntoOperand<'s, T> {}
 
-/// What has one obvious sort: a term, `i64` and [`Integer`] as [`Int`], [`Rational`] as [`Real`], `bool` as [`Bool`].
+/// What has one obvious sort: a term, `i64` and [`Integer`] as [`Int`], [`Rational`] as [`Real`],
+/// `bool` as [`Bool`].
 pub trait Natural<'s>: IntoTerm<'s, Self::Term> {
     /// That sort.
     type Term: Term<'s>;
@@ -63,7 +64,8 @@ pub struct Real<'s>(Handle<'s>);
 #[must_use]
 pub struct Bool<'s>(Handle<'s>);
 
-/// A term of an uninterpreted sort, which any Rust type `Tag` names. Such terms can only be compared for equality.
+/// A term of an uninterpreted sort, which any Rust type `Tag` names. Such terms can only be
+/// compared for equality.
 #[must_use]
 pub struct Element<'s, Tag>(Handle<'s>, PhantomData<fn() -> Tag>);
 
@@ -185,7 +187,8 @@ macro_rules! natural {
         }
     )*};
 }
-// With one primitive integer type, the type of a literal is known at once, and so is the type of the result.
+// With one primitive integer type, the type of a literal is known at once, and so is the type of
+// the result.
 natural!(i64 => Int, Integer => Int, Rational => Real, bool => Bool);
 
 impl<'s, I: Term<'s>, E: Term<'s>> Array<'s, I, E> {

@@ -1,6 +1,7 @@
 //! Tables and their relational algebra.
 //!
-//! A table is a formula over one placeholder for each column, so no operation ever lists the rows of its result.
+//! A table is a formula over one placeholder for each column, so no operation ever lists the rows
+//! of its result.
 
 use std::sync::Arc;
 

@@ -1,7 +1,7 @@
 //! One check as a series of single-objective searches.
 //!
-//! A Pareto point is found in two: any model that no earlier point dominates or equals, then the least sum of the
-//! objectives among the models that are no worse in any (Benson, 1978).
+//! A Pareto point is found in two: any model that no earlier point dominates or equals, then the
+//! least sum of the objectives among the models that are no worse in any (Benson, 1978).
 
 use std::sync::Arc;
 use std::time::Instant;
@@ -32,7 +32,8 @@ struct Tally<'a> {
 }
 
 impl Tally<'_> {
-    /// Keeps a model if it is better: for box objectives in any one, else in the one that `stage` minimizes.
+    /// Keeps a model if it is better: for box objectives in any one, else in the one that `stage`
+    /// minimizes.
     fn consider(&mut self, terms: &Terms, incumbent: &Arc<Incumbent>, stage: Option<usize>) {
         let report = &mut self.report;
         if report
@@ -190,8 +191,8 @@ impl Check<'_> {
         Status::Sat
     }
 
-    /// Lexicographic and box objectives. An objective without a best value ends a lexicographic check, since no
-    /// model is then best for it.
+    /// Lexicographic and box objectives. An objective without a best value ends a lexicographic
+    /// check, since no model is then best for it.
     fn in_turn(&mut self) -> Status {
         let (mut status, mut conditions) = (Status::Optimal, Vec::new());
         for (stage, cost) in self.tally.costs.clone().into_iter().enumerate() {
@@ -227,7 +228,8 @@ impl Check<'_> {
         status
     }
 
-    /// For each objective, the formula that it is no worse than in the best model so far, or else that it is better.
+    /// For each objective, the formula that it is no worse than in the best model so far, or else
+    /// that it is better.
     fn compared(&mut self, relate: fn(&mut Terms, TermId, TermId) -> TermId) -> Vec<TermId> {
         let terms = &mut self.kernel.terms;
         let compare = |(standing, cost): (&Standing, &TermId)| {

@@ -22,13 +22,13 @@ pub enum Priority {
     Lexicographic,
     /// Each is optimized by itself.
     Box,
-    /// Each check finds another model that no model beats in one objective without losing in another, and answers
-    /// `Unsat` when none is left.
+    /// Each check finds another model that no model beats in one objective without losing in
+    /// another, and answers `Unsat` when none is left.
     Pareto,
 }
 
-/// Told the answer that would be given if the check ended now, whenever that improves. With a new model come the
-/// terms that it interprets.
+/// Told the answer that would be given if the check ended now, whenever that improves. With a new
+/// model come the terms that it interprets.
 pub(crate) type Listener<'a> = &'a mut (dyn FnMut(&Report, Option<&Terms>) + Send);
 
 #[derive(Clone)]
@@ -60,7 +60,8 @@ impl Objectives {
             .push((label.to_owned(), Entry::Term { term, maximize }));
     }
 
-    /// Soft constraints with one id form one objective, which ranks where the first of them was added.
+    /// Soft constraints with one id form one objective, which ranks where the first of them was
+    /// added.
     pub fn add_soft(&mut self, formula: TermId, weight: Rational, id: &str) {
         self.entries
             .push((id.to_owned(), Entry::Soft { formula, weight }));
@@ -101,7 +102,8 @@ impl Objectives {
         sums.into_iter().map(objective).collect()
     }
 
-    /// Checks the kernel's assertions under the assumptions. The kernel's time limit holds for all of it.
+    /// Checks the kernel's assertions under the assumptions. The kernel's time limit holds for all
+    /// of it.
     pub fn solve(
         &mut self,
         kernel: &mut Kernel,

@@ -35,7 +35,8 @@ impl Standing {
 #[derive(Clone, Debug)]
 pub(crate) struct Report {
     pub status: Status,
-    /// The best checked model; for box objectives, the best for the first. Its `value` is not the user's.
+    /// The best checked model; for box objectives, the best for the first. Its `value` is not the
+    /// user's.
     pub incumbent: Option<Arc<Incumbent>>,
     pub objectives: Vec<Standing>,
     /// The weakest evidence that the status or a bound rests on.

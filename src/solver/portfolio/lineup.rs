@@ -14,12 +14,14 @@ pub enum Worker {
     BranchAndCut,
     /// Branch-and-cut with exact evidence.
     ExactMip,
-    /// Local search. It reports more work than it does while it finds nothing, and so gives up its share.
+    /// Local search. It reports more work than it does while it finds nothing, and so gives up its
+    /// share.
     LocalSearch,
 }
 
 impl Worker {
-    /// The worker that starts alone. Setting SCIP up takes as long as the exact engine needs for an easy problem.
+    /// The worker that starts alone. Setting SCIP up takes as long as the exact engine needs for an
+    /// easy problem.
     pub fn first(settings: &Settings) -> Worker {
         if settings.engine == Engine::Scip {
             Worker::BranchAndCut
@@ -51,7 +53,8 @@ impl Worker {
         local.into_iter().chain(engines).collect()
     }
 
-    /// Every kind of problem leaves each engine some time, since the shape is only a guess at which is faster.
+    /// Every kind of problem leaves each engine some time, since the shape is only a guess at which
+    /// is faster.
     fn rivals(shape: Shape, optimizing: bool, settings: &Settings) -> Vec<(Worker, f64)> {
         let relaxation = match shape {
             Shape::Program => 12.0,
@@ -71,7 +74,8 @@ impl Worker {
         if settings.threads > 1 && shape == Shape::Formula {
             rivals.push((Worker::AlternativeCdcl, 0.8));
         }
-        // SCIP uses one core. The safe search is far quicker on small LPs, and shares the other with clause learning.
+        // SCIP uses one core. The safe search is far quicker on small LPs, and shares the other
+        // with clause learning.
         if settings.threads > 1 && !settings.exact {
             match shape {
                 Shape::Program => rivals.push((Worker::ExactMip, 6.0)),

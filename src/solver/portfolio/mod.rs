@@ -1,4 +1,5 @@
-//! Runs the engines on one goal, each on its own thread, while the calling thread watches the limits.
+//! Runs the engines on one goal, each on its own thread, while the calling thread watches the
+//! limits.
 
 mod limits;
 mod lineup;

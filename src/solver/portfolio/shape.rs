@@ -7,7 +7,8 @@ use crate::term::{Op, Sort, TermId, Terms};
 pub enum Shape {
     /// Linear constraints over Booleans alone.
     ZeroOne,
-    /// An objective over a conjunction of linear constraints, with few disjunctions other than ordered sets.
+    /// An objective over a conjunction of linear constraints, with few disjunctions other than
+    /// ordered sets.
     Program,
     /// An objective over integers, with Boolean structure or functions: the case that BC(T) is for.
     Planning,
@@ -52,7 +53,8 @@ impl Shape {
     }
 }
 
-/// Whether a formula has the form of one case of a special ordered set, which branch-and-cut handles well.
+/// Whether a formula has the form of one case of a special ordered set, which branch-and-cut
+/// handles well.
 fn says_zero(terms: &Terms, formula: TermId) -> bool {
     let is_member = |atom: &TermId| match (terms.op(*atom), terms.args(*atom)) {
         (Op::AtMost, [value, limit]) => {

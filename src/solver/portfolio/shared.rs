@@ -1,7 +1,7 @@
 //! What the engines have found so far, and the rule by which it becomes an answer.
 //!
-//! A model counts once it has passed the check against the input. A claim that nothing better exists counts with its
-//! evidence, and under [`Settings::exact`] only if that is exact.
+//! A model counts once it has passed the check against the input. A claim that nothing better
+//! exists counts with its evidence, and under [`Settings::exact`] only if that is exact.
 
 use std::sync::atomic::{AtomicBool, Ordering};
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
@@ -131,7 +131,8 @@ impl<'a> SharedState<'a> {
             check::satisfies(terms, &model, formulas).then_some((model, value))
         });
         let Some((model, value)) = checked else {
-            // An engine takes a refusal for a proof that the point is no model, so it cannot go on after a wrong one.
+            // An engine takes a refusal for a proof that the point is no model, so it cannot go on
+            // after a wrong one.
             if let Some(reason) =
                 reduced.and_then(|model| reduction.blame(terms, &model, formulas.len()))
             {
@@ -180,8 +181,8 @@ impl<'a> SharedState<'a> {
         evidence == Evidence::Exact || !self.exact
     }
 
-    /// An exact bound at the incumbent ends the search. A floating-point one waits for its engine's verdict, which
-    /// knows whether the run had numerical trouble.
+    /// An exact bound at the incumbent ends the search. A floating-point one waits for its engine's
+    /// verdict, which knows whether the run had numerical trouble.
     fn close_gap(&self, state: &mut State, engine: &'static str) {
         let Some((best, _)) = &state.incumbent else {
             return;

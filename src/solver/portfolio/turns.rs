@@ -1,8 +1,8 @@
 //! Shares a number of cores among workers by making them take turns.
 //!
-//! A worker holds a core until it has used a slice, then gives it to the waiting worker that is furthest behind its
-//! share. On one core, use is the work that workers report, so the order of turns does not depend on timing. On more,
-//! nothing is repeatable anyway, and use is time.
+//! A worker holds a core until it has used a slice, then gives it to the waiting worker that is
+//! furthest behind its share. On one core, use is the work that workers report, so the order of
+//! turns does not depend on timing. On more, nothing is repeatable anyway, and use is time.
 
 use std::sync::{Condvar, Mutex, MutexGuard, PoisonError};
 use std::time::Duration;
@@ -132,7 +132,8 @@ impl Turns {
         self.changed.notify_all();
     }
 
-    /// Waits at most so long for workers whose first turn has come. `None` means that all have ended.
+    /// Waits at most so long for workers whose first turn has come. `None` means that all have
+    /// ended.
     pub fn newcomers(&self, patience: Duration) -> Option<Vec<usize>> {
         let due = |worker: &Worker| worker.place == Place::Running && !worker.started;
         let over = |state: &State| {

@@ -1,8 +1,9 @@
-//! Everything that uses a resource, in one form: a cabinet that hosts any unit of a set pays an amount.
+//! Everything that uses a resource, in one form: a cabinet that hosts any unit of a set pays an
+//! amount.
 //!
-//! Equal sets are added up, and this is what keeps the program small: thousands of messages have the same few
-//! subscribers. The largest of the buffers b1 >= b2 >= b3 is paid in layers: b1 - b2 for the first subscriber, b2 - b3
-//! for any of the first two, and b3 for any of the three.
+//! Equal sets are added up, and this is what keeps the program small: thousands of messages have
+//! the same few subscribers. The largest of the buffers b1 >= b2 >= b3 is paid in layers: b1 - b2
+//! for the first subscriber, b2 - b3 for any of the first two, and b3 for any of the three.
 
 use std::collections::BTreeMap;
 

@@ -1,8 +1,9 @@
-//! Pairs of units that never share a cabinet, gathered into cliques: one row says what many pairs say, and more
-//! strongly.
+//! Pairs of units that never share a cabinet, gathered into cliques: one row says what many pairs
+//! say, and more strongly.
 //!
-//! A pair comes from a `separate` list, from the two modes of a message, or from the schedule: two jobs whose costs
-//! add up to more than the greatest common divisor of their periods always collide.
+//! A pair comes from a `separate` list, from the two modes of a message, or from the schedule: two
+//! jobs whose costs add up to more than the greatest common divisor of their periods always
+//! collide.
 
 use std::cmp::Reverse;
 use std::collections::{BTreeMap, BTreeSet};
@@ -13,7 +14,8 @@ use super::Units;
 use crate::synth::model::Model;
 use crate::synth::schedule::gcd;
 
-/// So many cliques a unit may come from the schedule alone. The theory finds the pairs that they leave out.
+/// So many cliques a unit may come from the schedule alone. The theory finds the pairs that they
+/// leave out.
 const CLIQUES_PER_UNIT: usize = 2;
 
 pub(in crate::synth) struct Exclusions {
@@ -135,7 +137,8 @@ fn colliding_pairs(model: &Model, slots: u64, mut found: impl FnMut(usize, usize
     rates.values_mut().for_each(|jobs| jobs.sort_unstable());
     for (&rate, jobs) in &rates {
         for (&other_rate, others) in rates.range(rate..) {
-            // The greatest common divisor of the periods is the slots over the least common multiple of the rates.
+            // The greatest common divisor of the periods is the slots over the least common
+            // multiple of the rates.
             let common = slots / (rate / gcd(rate, other_rate)).saturating_mul(other_rate);
             for &(cost, job) in jobs {
                 let colliding = others

@@ -1,8 +1,9 @@
-//! Placement as a 0-1 program (Hang, Manolios and Papavasileiou, "Synthesizing Cyber-Physical Architectural Models
-//! with Real-Time Constraints", 2011).
+//! Placement as a 0-1 program (Hang, Manolios and Papavasileiou, "Synthesizing Cyber-Physical
+//! Architectural Models with Real-Time Constraints", 2011).
 //!
-//! Up to the renaming of cabinets that are alike, the program's solutions are the placements that meet every
-//! requirement but the schedule. Of the schedule it knows the processor's load and the pairs that always collide.
+//! Up to the renaming of cabinets that are alike, the program's solutions are the placements that
+//! meet every requirement but the schedule. Of the schedule it knows the processor's load and the
+//! pairs that always collide.
 
 mod demands;
 mod exclusions;
@@ -145,8 +146,8 @@ impl Encoder<'_> {
         {
             program.at_most([(open[pair[1]], 1), (open[pair[0]], -1)], 0);
         }
-        // The open cabinets together must have what the jobs need. These rows follow from the others, but only by a
-        // sum over all cabinets, which clause learning does not find.
+        // The open cabinets together must have what the jobs need. These rows follow from the
+        // others, but only by a sum over all cabinets, which clause learning does not find.
         let mut fewest = clique.max(usize::from(!model.jobs.is_empty()));
         let mut cover = |need: u64, room: &dyn Fn(usize) -> Option<i64>| {
             let need = need as i64;

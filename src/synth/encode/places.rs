@@ -1,7 +1,8 @@
 //! The variables that put a unit on a cabinet, and the symmetry between cabinets that are alike.
 //!
-//! Among cabinets that nothing tells apart, any architecture can be renamed so that they are in the order of their
-//! first units, the empty ones last. Then the i-th unit is on one of the first i, and needs no variable for the others.
+//! Among cabinets that nothing tells apart, any architecture can be renamed so that they are in the
+//! order of their first units, the empty ones last. Then the i-th unit is on one of the first i,
+//! and needs no variable for the others.
 
 use std::cmp::Reverse;
 use std::collections::BTreeMap;

@@ -8,8 +8,8 @@ pub(in crate::synth) enum Variable {
     Place { unit: usize, cabinet: usize },
     /// The cabinet may have jobs.
     Open(usize),
-    /// One of these earlier variables is 1. Rows only ever gain by its being 0, so it is enough that each of them
-    /// implies it.
+    /// One of these earlier variables is 1. Rows only ever gain by its being 0, so it is enough
+    /// that each of them implies it.
     Any(Vec<usize>),
 }
 

@@ -1,5 +1,6 @@
-//! A synthetic family of 0-1 programs with recorded scheduling lemmas, like the benchmarks of "ILP Modulo Theories":
-//! of 60, 13 are satisfiable and 47 are not. Later members are larger and tighter.
+//! A synthetic family of 0-1 programs with recorded scheduling lemmas, like the benchmarks of "ILP
+//! Modulo Theories": of 60, 13 are satisfiable and 47 are not. Later members are larger and
+//! tighter.
 
 use std::collections::BTreeSet;
 
@@ -61,8 +62,8 @@ impl Member {
 }
 
 impl Draft {
-    /// What the scheduler says of placements near the hidden one, as it would in a search. Unlike a search's lemmas,
-    /// these depend on the seed alone.
+    /// What the scheduler says of placements near the hidden one, as it would in a search. Unlike a
+    /// search's lemmas, these depend on the seed alone.
     fn record_lemmas(&mut self, wanted: usize) -> Vec<Lemma> {
         let Some((layout, _)) = encode(&self.model, &|| false) else {
             return Vec::new();

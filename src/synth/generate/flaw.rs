@@ -1,4 +1,5 @@
-//! Ways to make a drafted model infeasible by construction. None of them breaks a single requirement by itself.
+//! Ways to make a drafted model infeasible by construction. None of them breaks a single
+//! requirement by itself.
 
 use super::{Draft, ROM, SLOTS};
 use crate::synth::model::{Amounts, Job, SEND};
@@ -83,7 +84,8 @@ impl Flaw {
 }
 
 impl Draft {
-    /// Scales the capacities down to a little less than is needed, for a resource whose total no placement changes.
+    /// Scales the capacities down to a little less than is needed, for a resource whose total no
+    /// placement changes.
     fn starve(&mut self, resource: usize) {
         let need: u64 = usage(&self.model, &self.placement)
             .iter()

@@ -1,7 +1,7 @@
 //! Seeded synthetic models at the scale of those in Hang, Manolios and Papavasileiou's paper.
 //!
-//! An architecture is drawn first, and every requirement is made to fit it, so a model is feasible by construction
-//! unless it is given a [`Flaw`].
+//! An architecture is drawn first, and every requirement is made to fit it, so a model is feasible
+//! by construction unless it is given a [`Flaw`].
 
 mod family;
 mod flaw;
@@ -28,7 +28,8 @@ pub(crate) struct Recipe {
     pub seed: u64,
     /// At least 2.
     pub cabinets: usize,
-    /// The percentage of each cabinet's slots that the hidden architecture fills, as far as a schedule is found.
+    /// The percentage of each cabinet's slots that the hidden architecture fills, as far as a
+    /// schedule is found.
     pub load: f64,
     /// By what percentage each capacity exceeds the hidden architecture's use.
     pub slack: f64,
@@ -74,7 +75,8 @@ impl Draft {
             placement: Vec::new(),
             random: Rng::with_seed(recipe.seed),
         };
-        // From 8 to 22 cabinets these run from 176 to 257 jobs, 72 to 282 memories, and 1,000 to 2,000 links.
+        // From 8 to 22 cabinets these run from 176 to 257 jobs, 72 to 282 memories, and 1,000 to
+        // 2,000 links.
         let size = recipe.cabinets;
         draft.add_jobs((22 * size).min(131 + 23 * size / 4).max(11 * size), recipe);
         draft.add_memories((15 * size).saturating_sub(48).max(4 * size));
@@ -135,7 +137,8 @@ impl Draft {
         }
     }
 
-    /// Tasks for one cabinet, one of them at the highest rate. Their costs grow for as long as they have a schedule.
+    /// Tasks for one cabinet, one of them at the highest rate. Their costs grow for as long as they
+    /// have a schedule.
     fn tasks(&mut self, count: usize, recipe: &Recipe) -> Vec<Task> {
         let rates: &[u64] = if recipe.harmonic { &HARMONIC } else { &MIXED };
         let rate = |index| {

@@ -5,7 +5,8 @@ use super::fields::{Faults, Names};
 use super::tree::{self, Entry, Node, Value};
 use crate::synth::model::{Architecture, Model};
 
-/// Reads `placement` and `start`, which must name every job, and the `objective` that the answer claims, if any.
+/// Reads `placement` and `start`, which must name every job, and the `objective` that the answer
+/// claims, if any.
 pub(crate) fn read_answer(
     model: &Model,
     text: &str,

@@ -1,5 +1,5 @@
-//! Takes typed values out of the tree. Whatever is wrong is noted and replaced by a harmless value, so that one
-//! reading finds every mistake.
+//! Takes typed values out of the tree. Whatever is wrong is noted and replaced by a harmless value,
+//! so that one reading finds every mistake.
 
 use rustc_hash::{FxHashMap, FxHashSet};
 

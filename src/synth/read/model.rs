@@ -294,7 +294,8 @@ impl<'n> Reader<'n> {
         }
     }
 
-    /// Resources have free names, so a misspelt one is a limit on nothing, or a need without a limit.
+    /// Resources have free names, so a misspelt one is a limit on nothing, or a need without a
+    /// limit.
     fn stray_resources(&self) -> Vec<Fault> {
         let strays = self
             .resources

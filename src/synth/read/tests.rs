@@ -55,7 +55,8 @@ fn json_and_toml_give_one_model_which_can_be_written_back() {
     assert_eq!(read_model(&crate::synth::to_json(&model)).unwrap().0, model);
 }
 
-/// What is replaced and by what, the text at the fault, and parts of its message and its suggestion.
+/// What is replaced and by what, the text at the fault, and parts of its message and its
+/// suggestion.
 const MISTAKES: &[[&str; 5]] = &[
     [
         r#""slots": 100"#,

@@ -1,9 +1,10 @@
 //! Schedules for any periods.
 //!
-//! Two tasks never collide exactly when `cost1 <= (start2 - start1) mod g <= g - cost2`, where g is the greatest
-//! common divisor of their periods (Korst and others, "Periodic Multiprocessor Scheduling", 1991). Any schedule can be
-//! pushed to the left until the first task starts at 0 and every other starts where an earlier placed one ends. The
-//! search lists those schedules, each once: a task takes one such start, or waits for a task that is placed later.
+//! Two tasks never collide exactly when `cost1 <= (start2 - start1) mod g <= g - cost2`, where g is
+//! the greatest common divisor of their periods (Korst and others, "Periodic Multiprocessor
+//! Scheduling", 1991). Any schedule can be pushed to the left until the first task starts at 0 and
+//! every other starts where an earlier placed one ends. The search lists those schedules, each
+//! once: a task takes one such start, or waits for a task that is placed later.
 
 use super::{Budget, Spent, Task, gcd, harmonic};
 
@@ -178,7 +179,8 @@ pub(super) fn enumerate(
 ) -> Result<Option<Vec<(usize, u64)>>, Spent> {
     let mut placed = vec![(0, 0)];
     let mut waiting: Vec<bool> = (0..tasks.len()).map(|task| task > 0).collect();
-    // For each task, how many of the placed ones it must not follow directly, since that has been tried.
+    // For each task, how many of the placed ones it must not follow directly, since that has been
+    // tried.
     let mut waits = vec![0; tasks.len()];
     let mut path = vec![Choice::default()];
     while let Some(choice) = path.last_mut() {
@@ -220,7 +222,8 @@ pub(super) fn enumerate(
     Ok(None)
 }
 
-/// The next start of the choice's task that directly follows a placed task, but none of the first `skipped`.
+/// The next start of the choice's task that directly follows a placed task, but none of the first
+/// `skipped`.
 fn next_start(
     tasks: &[Task],
     placed: &[(usize, u64)],

@@ -1,9 +1,10 @@
-//! Schedules where each period divides the next, as packing in a tree of bins (Eisenbrand and others, "Solving an
-//! Avionics Real-Time Scheduling Problem by Advanced IP-Methods", 2010).
+//! Schedules where each period divides the next, as packing in a tree of bins (Eisenbrand and
+//! others, "Solving an Avionics Real-Time Scheduling Problem by Advanced IP-Methods", 2010).
 //!
-//! The most frequent task starts at 0 and cuts time into frames that no other task can straddle. A task whose period
-//! is k frames runs in every k-th frame: in one of k bins. A schedule exists exactly when the tasks can be given bins
-//! so that no frame overflows, since in each frame they can then run in the order of their periods.
+//! The most frequent task starts at 0 and cuts time into frames that no other task can straddle. A
+//! task whose period is k frames runs in every k-th frame: in one of k bins. A schedule exists
+//! exactly when the tasks can be given bins so that no frame overflows, since in each frame they
+//! can then run in the order of their periods.
 
 use smallvec::{SmallVec, smallvec};
 
@@ -20,7 +21,8 @@ struct Bin {
 /// The bins for one period, the fullest first.
 type Bins = SmallVec<[Bin; 32]>;
 
-/// Splits bins for the period `from` into those for its multiple `to`. Only the `keep` emptiest can be of use.
+/// Splits bins for the period `from` into those for its multiple `to`. Only the `keep` emptiest can
+/// be of use.
 fn split(bins: &Bins, from: u64, to: u64, keep: usize) -> Bins {
     let copies = |bin: Bin| {
         (0..to / from).map(move |copy| Bin {
@@ -104,7 +106,8 @@ pub(super) fn search(tasks: &[Task], budget: &mut Budget) -> Result<Option<Vec<u
         let least = choice
             .taken
             .map_or(task.cost, |taken| choice.bins[taken].free + 1);
-        // Of two equal tasks, the second goes into the bin of the first or into one that was no fuller.
+        // Of two equal tasks, the second goes into the bin of the first or into one that was no
+        // fuller.
         let twin = earlier
             .last()
             .filter(|_| tasks[depth - 1] == task)
@@ -146,8 +149,9 @@ impl Choice {
     }
 }
 
-/// Whether, for each cost, the tasks that are at least so long fit into the gaps that are at least so wide. Each bin
-/// has `frames` frames in a cycle, and `waiting` gives each task's cost and runs in a cycle, the longest first.
+/// Whether, for each cost, the tasks that are at least so long fit into the gaps that are at least
+/// so wide. Each bin has `frames` frames in a cycle, and `waiting` gives each task's cost and runs
+/// in a cycle, the longest first.
 fn has_room(bins: &Bins, frames: u64, mut waiting: impl Iterator<Item = (u64, u64)>) -> bool {
     let mut widest = bins.iter().rev().peekable();
     let (mut room, mut demand) = (0, 0);

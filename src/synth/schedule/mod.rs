@@ -1,7 +1,7 @@
 //! Static cyclic schedules of one cabinet, without preemption.
 //!
-//! The problem is NP-hard, so every search has a budget of steps. `Impossible` is only ever the result of a complete
-//! search; running out of steps is `TimedOut`.
+//! The problem is NP-hard, so every search has a budget of steps. `Impossible` is only ever the
+//! result of a complete search; running out of steps is `TimedOut`.
 
 mod general;
 mod harmonic;
@@ -81,7 +81,8 @@ fn is_harmonic(tasks: &[Task]) -> bool {
         .all(|pair| pair[1].period == pair[0].period || pair[1].period % pair[0].period == 0)
 }
 
-/// Schedules tasks that are sorted by [`Task::rank`], cost at least 1, and have periods that divide one cycle.
+/// Schedules tasks that are sorted by [`Task::rank`], cost at least 1, and have periods that divide
+/// one cycle.
 pub(super) fn schedule(tasks: &[Task], budget: &mut Budget) -> Schedule {
     let cycle = tasks.iter().fold(1, |cycle, task| {
         cycle / gcd(cycle, task.period) * task.period
@@ -105,7 +106,8 @@ pub(super) fn schedule(tasks: &[Task], budget: &mut Budget) -> Schedule {
     }
 }
 
-/// The part of the processor's time for which one quick pass finds no room. If it is 0, a schedule exists.
+/// The part of the processor's time for which one quick pass finds no room. If it is 0, a schedule
+/// exists.
 pub(super) fn overflow(tasks: &[Task]) -> f64 {
     if is_harmonic(tasks) {
         harmonic::overflow(tasks)
@@ -114,8 +116,9 @@ pub(super) fn overflow(tasks: &[Task]) -> f64 {
     }
 }
 
-/// The positions of a small set of the tasks that is proved to have no schedule. `proved` says whether that is known
-/// of them all; if not, the longest tasks are tried alone, since a search over few may end where one over all did not.
+/// The positions of a small set of the tasks that is proved to have no schedule. `proved` says
+/// whether that is known of them all; if not, the longest tasks are tried alone, since a search
+/// over few may end where one over all did not.
 pub(super) fn unschedulable_set(
     tasks: &[Task],
     proved: bool,
@@ -128,7 +131,8 @@ pub(super) fn unschedulable_set(
         budget.portion(4, |portion| schedule(&chosen, portion))
     };
     let mut set: Vec<usize> = (0..tasks.len()).collect();
-    // Long tasks need wide gaps and frequent ones leave none, so the hardest have the largest of both.
+    // Long tasks need wide gaps and frequent ones leave none, so the hardest have the largest of
+    // both.
     let hardness = |task: Task| task.cost as f64 * task.share();
     set.sort_by(|&a, &b| hardness(tasks[b]).total_cmp(&hardness(tasks[a])));
     if !proved {

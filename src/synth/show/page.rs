@@ -7,7 +7,8 @@ use crate::synth::solve::Synthesis;
 
 /// The length of a timeline in its own units.
 const WIDTH: f64 = 1000.0;
-/// Above so many, single runs cannot be told apart, and a band is drawn whose strength is the job's share.
+/// Above so many, single runs cannot be told apart, and a band is drawn whose strength is the job's
+/// share.
 const DENSE: u64 = 1000;
 /// From this percentage on, a resource is marked as nearly full.
 const FULL: u64 = 95;
@@ -114,7 +115,8 @@ fn schedule(
             architecture.start[job],
         )
     });
-    // The schedule repeats within the cycle if all rates have a common divisor; one repetition is drawn.
+    // The schedule repeats within the cycle if all rates have a common divisor; one repetition is
+    // drawn.
     let repeats = jobs
         .iter()
         .fold(0, |common, &job| gcd(common, model.jobs[job].rate));
@@ -162,7 +164,8 @@ fn schedule(
     )
 }
 
-/// All runs of a job as one dashed line, whose pattern also wraps the last run around the end of the timeline.
+/// All runs of a job as one dashed line, whose pattern also wraps the last run around the end of
+/// the timeline.
 fn runs(job: &Job, start: u64, period: u64, span: u64, row: usize) -> String {
     let scaled = |time: u64| time as f64 * WIDTH / span as f64;
     let pattern = if span / period > DENSE || job.cost == 0 {

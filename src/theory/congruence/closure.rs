@@ -1,7 +1,7 @@
 //! Congruence closure with offsets (Nieuwenhuis and Oliveras, 2007), rebuilt from a node's bounds.
 //!
-//! A class is a set of variables with known differences. Its equations form a tree, and the path between two
-//! variables explains their difference.
+//! A class is a set of variables with known differences. Its equations form a tree, and the path
+//! between two variables explains their difference.
 
 use rustc_hash::{FxHashMap, FxHashSet};
 use smallvec::SmallVec;
@@ -160,7 +160,8 @@ impl<'a> Closure<'a> {
             .map(|(a, b)| (a.variable, b.variable))
     }
 
-    /// The bounds from which the difference of each pair follows. The two of a pair are in one class.
+    /// The bounds from which the difference of each pair follows. The two of a pair are in one
+    /// class.
     pub fn explain(
         &self,
         node: &Propagation,

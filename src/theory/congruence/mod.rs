@@ -1,9 +1,9 @@
-//! Uninterpreted functions over arguments of the form `variable + constant`, by the methods of Manolios and
-//! Papavasileiou (2013, section 4.2; 2015, section 3).
+//! Uninterpreted functions over arguments of the form `variable + constant`, by the methods of
+//! Manolios and Papavasileiou (2013, section 4.2; 2015, section 3).
 //!
-//! The search and the theory talk through difference variables: a bound on `d = x - y` is a difference constraint.
-//! Two applications that clash give the lemma `x < y or x > y or f(x) = f(y)`, and branching on it is the papers'
-//! three-way branching.
+//! The search and the theory talk through difference variables: a bound on `d = x - y` is a
+//! difference constraint. Two applications that clash give the lemma
+//! `x < y or x > y or f(x) = f(y)`, and branching on it is the papers' three-way branching.
 
 mod closure;
 mod range;
@@ -121,7 +121,8 @@ impl Congruence {
         self.integer.len()
     }
 
-    /// `left - right` in a relation to `limit`, as a bound on their difference variable if they have one.
+    /// `left - right` in a relation to `limit`, as a bound on their difference variable if they
+    /// have one.
     fn compare(
         &self,
         left: usize,

@@ -1,7 +1,7 @@
 //! Range propagation (Manolios and Papavasileiou, 2013, section 4.2).
 //!
-//! If `m <= x - y <= n` and `f(y + m)`, ..., `f(y + n)` all lie in `[l, u]`, so does `f(x)`; `y` may be the constant 0.
-//! The other way round, if `f(y + m)` cannot equal `f(x)`, then `x - y > m`.
+//! If `m <= x - y <= n` and `f(y + m)`, ..., `f(y + n)` all lie in `[l, u]`, so does `f(x)`; `y`
+//! may be the constant 0. The other way round, if `f(y + m)` cannot equal `f(x)`, then `x - y > m`.
 
 use super::closure::{Closure, end};
 use super::{Call, Congruence, Link, Shifted};

@@ -8,8 +8,9 @@ use super::{ENGINES, bounded, optimum, points, solver_on};
 type Bits<'s> = Array<'s, Int<'s>, Bool<'s>>;
 type Numbers<'s> = Array<'s, Int<'s>, Int<'s>>;
 
-/// Values of two indices from 0 to 2, and of two arrays. An array's low three bits are its elements at these
-/// indices. The next two say what it is elsewhere: all false, all true, or one of two other things.
+/// Values of two indices from 0 to 2, and of two arrays. An array's low three bits are its elements
+/// at these indices. The next two say what it is elsewhere: all false, all true, or one of two
+/// other things.
 type Values = [i64];
 type Meaning<T> = Box<dyn Fn(&Values) -> T>;
 
@@ -218,7 +219,8 @@ fn each_axiom_decides_its_case() {
 
 #[test]
 fn arrays_defined_by_cases_take_every_case() {
-    // Each step adds 1 to the first counter or doubles it into the second; the second array stays or follows.
+    // Each step adds 1 to the first counter or doubles it into the second; the second array stays
+    // or follows.
     let moves = |(a, b): (i64, i64)| [(a + 1, b), (a, b + 2 * a), (a, b)];
     let best = (0..6).fold(vec![(0, 0)], |states, _| {
         states.into_iter().flat_map(moves).collect()

@@ -1,12 +1,13 @@
-//! Drives one solver with random calls, and compares each answer with that of a fresh solver that is given only what
-//! is in scope.
+//! Drives one solver with random calls, and compares each answer with that of a fresh solver that
+//! is given only what is in scope.
 
 use fastrand::Rng;
 use imt::{Array, Bool, Engine, Int, Judgement, Lemmas, Rational, Solver, Status, Table, Theory};
 
 use super::{bounded, solver_on};
 
-/// The symbols of one solver. Formulas are made from seeds, so the same seed gives the same formula in another.
+/// The symbols of one solver. Formulas are made from seeds, so the same seed gives the same formula
+/// in another.
 struct World<'s> {
     solver: &'s Solver,
     integers: Vec<Int<'s>>,

@@ -1,4 +1,5 @@
-//! Runs the `console` examples of the manual. In the output that a page shows, `...` stands for any text.
+//! Runs the `console` examples of the manual. In the output that a page shows, `...` stands for any
+//! text.
 
 use std::path::Path;
 use std::process::Command;

@@ -114,7 +114,8 @@ fn an_infimum_is_not_passed_off_as_an_optimum() {
     gives_up(&sketch, "strict inequality");
 }
 
-/// The closure's optimum, `x = 1` with a floor of 0, is within tolerance of the best model, and is itself a worse one.
+/// The closure's optimum, `x = 1` with a floor of 0, is within tolerance of the best model, and is
+/// itself a worse one.
 #[test]
 fn a_margin_that_is_lost_in_a_large_objective_is_no_optimum() {
     let mut sketch = Sketch::default();

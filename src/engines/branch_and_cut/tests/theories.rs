@@ -1,4 +1,5 @@
-//! Theories in SCIP's tree: each of their methods, and each of SCIP's techniques that could overlook them.
+//! Theories in SCIP's tree: each of their methods, and each of SCIP's techniques that could
+//! overlook them.
 
 use std::sync::Arc;
 use std::sync::atomic::{AtomicUsize, Ordering};

@@ -1,8 +1,10 @@
-//! Shortest paths between all pairs of variables, for problems that are dense in bounds on differences.
+//! Shortest paths between all pairs of variables, for problems that are dense in bounds on
+//! differences.
 //!
-//! Scheduling and packing problems have few variables and an atom for most pairs. The closure finds every conflict
-//! and every implied atom among such bounds in machine words, and the simplex is then needed only for models.
-//! Each change of a distance is kept with its predecessor, so a path can be read as it was at any earlier time.
+//! Scheduling and packing problems have few variables and an atom for most pairs. The closure finds
+//! every conflict and every implied atom among such bounds in machine words, and the simplex is
+//! then needed only for models. Each change of a distance is kept with its predecessor, so a path
+//! can be read as it was at any earlier time.
 
 use super::propagate::Implication;
 use super::{Arithmetic, Atom};
@@ -11,7 +13,8 @@ use crate::engines::cdcl::simplex::{Side, Simplex, Var};
 use crate::num::{Delta, Rational};
 
 const MOST_NODES: usize = 256;
-/// A weight counts in units of δ, and a whole step is so many of them that no path can add up to one.
+/// A weight counts in units of δ, and a whole step is so many of them that no path can add up to
+/// one.
 const STEP: i64 = 1024;
 const LARGEST_WEIGHT: i64 = 1 << 52;
 const FAR: i64 = i64::MAX / 2;
@@ -41,7 +44,8 @@ pub struct Differences {
     nodes: Vec<u32>,
     /// Limits are multiplied by this to be whole.
     scale: Rational,
-    /// By cell `from * size + to`: the distance, its last change, and the distance at which it implies each atom.
+    /// By cell `from * size + to`: the distance, its last change, and the distance at which it
+    /// implies each atom.
     distances: Vec<i64>,
     latest: Vec<u32>,
     watchers: Vec<Vec<(i64, Lit)>>,
@@ -56,7 +60,8 @@ pub struct Differences {
 }
 
 impl Differences {
-    /// A closure for the problem, if its atoms are nearly all differences and many for their variables.
+    /// A closure for the problem, if its atoms are nearly all differences and many for their
+    /// variables.
     pub(super) fn for_problem(simplex: &Simplex, atoms: &[Atom]) -> Option<Differences> {
         let mut nodes = vec![NONE; simplex.len() as usize];
         let (mut size, mut fitting, mut unit) = (1, 0, Rational::ONE);
@@ -223,7 +228,8 @@ fn ends(simplex: &Simplex, variable: Var) -> Option<[Option<Var>; 2]> {
 }
 
 impl Arithmetic {
-    /// Decides, at level 0 and once a problem is encoded, whether to keep a closure of its differences.
+    /// Decides, at level 0 and once a problem is encoded, whether to keep a closure of its
+    /// differences.
     pub fn consider_differences(&mut self) {
         self.differences = Differences::for_problem(&self.simplex, &self.atoms);
     }

@@ -1,7 +1,9 @@
-//! Linear arithmetic as a theory of the clause learner: atoms, their bounds in the simplex, and what they imply.
+//! Linear arithmetic as a theory of the clause learner: atoms, their bounds in the simplex, and
+//! what they imply.
 //!
-//! An atom is `variable <= limit` or `variable = limit`. A literal that no constraint of the problem asks for is not
-//! passed to the simplex when it is assigned, since a model does not depend on it.
+//! An atom is `variable <= limit` or `variable = limit`. A literal that no constraint of the
+//! problem asks for is not passed to the simplex when it is assigned, since a model does not depend
+//! on it.
 
 mod atoms;
 mod differences;
@@ -67,7 +69,8 @@ pub struct Arithmetic {
     atoms_on: Vec<Vec<u32>>,
     /// By literal.
     needed: Vec<bool>,
-    /// Literals that became needed after they were assigned, with the level at which each was last passed on.
+    /// Literals that became needed after they were assigned, with the level at which each was last
+    /// passed on.
     late: Vec<(Lit, Option<usize>)>,
     /// The false equalities.
     disequalities: Vec<u32>,
@@ -150,7 +153,8 @@ impl Arithmetic {
         Some((variable, limits))
     }
 
-    /// Says that a model may depend on this literal being true. Other literals than atoms' are ignored.
+    /// Says that a model may depend on this literal being true. Other literals than atoms' are
+    /// ignored.
     pub fn need(&mut self, literal: Lit, sat: &Sat) {
         if self.atom_index(literal).is_some()
             && !std::mem::replace(&mut self.needed[literal.index()], true)
@@ -297,7 +301,8 @@ impl Arithmetic {
         sat.fail(self.simplex.conflict.iter().map(|reason| Lit(*reason)))
     }
 
-    /// For an atom's variable, its truth under the current values, so that deciding it moves nothing.
+    /// For an atom's variable, its truth under the current values, so that deciding it moves
+    /// nothing.
     #[inline]
     pub fn current_truth(&self, literal: Lit) -> Option<bool> {
         let atom = &self.atoms[self.atom_index(literal)?];
@@ -311,7 +316,8 @@ impl Arithmetic {
 }
 
 impl Atom {
-    /// The literal of this atom that a bound implies, for a bound that is not beyond the atom's limit.
+    /// The literal of this atom that a bound implies, for a bound that is not beyond the atom's
+    /// limit.
     #[inline]
     fn decided_by(&self, side: Side, limit: &Delta) -> Option<Lit> {
         if side == Side::Upper && !self.equality {

@@ -15,7 +15,8 @@ pub enum Implication {
     Fixed([Lit; 2]),
     /// The path behind a change in the closure of differences.
     Path(u32),
-    /// The other variables of a slack's definition, at the given end of their part of it, bound `target`.
+    /// The other variables of a slack's definition, at the given end of their part of it, bound
+    /// `target`.
     Row {
         slack: Var,
         target: Var,
@@ -185,7 +186,8 @@ impl Arithmetic {
     }
 }
 
-/// A derived limit in the form of an asserted one: whole for an integer, else strict by exactly one δ or weak.
+/// A derived limit in the form of an asserted one: whole for an integer, else strict by exactly one
+/// δ or weak.
 fn sharpened(limit: Delta, side: Side, integer: bool) -> Delta {
     match (integer, side) {
         (true, Side::Upper) => limit.floor().into(),

@@ -60,7 +60,8 @@ impl Arithmetic {
         broken.map(|bound| Lit(bound.reason)).collect()
     }
 
-    /// Tries to give the expressions different values, and to satisfy the disequalities, by moving single variables.
+    /// Tries to give the expressions different values, and to satisfy the disequalities, by moving
+    /// single variables.
     pub fn spread(&mut self, expressions: &[&Expression], steps: &mut u64) {
         let (mut taken, mut crowded) = (FxHashSet::default(), Vec::new());
         let (constants, others): (Vec<&Expression>, Vec<_>) = expressions
@@ -96,7 +97,8 @@ impl Arithmetic {
         }
     }
 
-    /// A δ under which every bound and disequality still holds, and the different ones of `apart` stay different.
+    /// A δ under which every bound and disequality still holds, and the different ones of `apart`
+    /// stay different.
     pub fn choose_delta(&self, mut apart: Vec<Delta>) -> Rational {
         let mut delta = Rational::ONE;
         let strict = |variable| {

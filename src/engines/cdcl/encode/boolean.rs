@@ -1,7 +1,8 @@
 //! Clauses for the connectives.
 //!
-//! Every gate is defined in both directions, which helps propagation, but only the directions that the problem
-//! depends on count as its constraints (Plaisted and Greenbaum, 1986): those decide which atoms a model must honour.
+//! Every gate is defined in both directions, which helps propagation, but only the directions that
+//! the problem depends on count as its constraints (Plaisted and Greenbaum, 1986): those decide
+//! which atoms a model must honour.
 
 use smallvec::SmallVec;
 

@@ -36,7 +36,8 @@ impl Encoder<'_> {
         let sum = |term: TermId| {
             matches!(self.terms.op(term), Op::Add | Op::Scale | Op::ToReal) && !argument(term)
         };
-        // A class without a member that arithmetic knows takes any value, so it must not mix integers and reals.
+        // A class without a member that arithmetic knows takes any value, so it must not mix
+        // integers and reals.
         let same_sort = self.terms.sort(a) == self.terms.sort(b) || whole(a) || whole(b);
         let wanted =
             self.is_application(a) || self.is_application(b) || (argument(a) && argument(b));

@@ -1,7 +1,9 @@
-//! Turns simplified terms into clauses, pseudo-Boolean constraints, arithmetic atoms and nodes of the graph.
+//! Turns simplified terms into clauses, pseudo-Boolean constraints, arithmetic atoms and nodes of
+//! the graph.
 //!
-//! A term gets its literal, expression or node at once, and its definition waits in a queue, so nothing recurses
-//! over the depth of a term. Encoding only adds definitions, which hold in every scope. It runs at level 0.
+//! A term gets its literal, expression or node at once, and its definition waits in a queue, so
+//! nothing recurses over the depth of a term. Encoding only adds definitions, which hold in every
+//! scope. It runs at level 0.
 
 mod boolean;
 mod functions;
@@ -30,7 +32,8 @@ pub struct Encoding {
     symbols: Vec<TermId>,
     /// How often a term is an argument, up to 2, and whether it is one of a function.
     uses: TermMap<(u8, bool)>,
-    /// Numeric nodes that arithmetic does not know yet, and equalities of the graph that it may come to know.
+    /// Numeric nodes that arithmetic does not know yet, and equalities of the graph that it may
+    /// come to know.
     private_nodes: Vec<TermId>,
     private_equalities: Vec<[NodeId; 2]>,
 }
@@ -74,7 +77,8 @@ impl<'a> Encoder<'a> {
         }
     }
 
-    /// Encodes the definitions that are waiting. After a stop the encoding is incomplete and of no further use.
+    /// Encodes the definitions that are waiting. After a stop the encoding is incomplete and of no
+    /// further use.
     pub fn drain(&mut self, meter: &mut Meter) -> Result<(), Stopped> {
         while let Some(task) = self.tasks.pop() {
             match task {

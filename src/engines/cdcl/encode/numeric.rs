@@ -1,4 +1,5 @@
-//! Sums, their leaves, and comparisons. A comparison of `ite` terms over two numbers is a pseudo-Boolean constraint.
+//! Sums, their leaves, and comparisons. A comparison of `ite` terms over two numbers is a
+//! pseudo-Boolean constraint.
 
 use super::{Encoder, Task};
 use crate::engines::cdcl::arith::Expression;
@@ -12,7 +13,8 @@ const DEEPEST_FLATTENED: usize = 6;
 /// The binary digits that the total weight of a pseudo-Boolean constraint may have.
 const WEIGHT_BITS: usize = 60;
 
-/// A constant plus `unit` times the weights of the formulas that hold. The weights are whole and have a small sum.
+/// A constant plus `unit` times the weights of the formulas that hold. The weights are whole and
+/// have a small sum.
 pub struct Weighted {
     pub parts: Vec<(TermId, i64)>,
     pub unit: Rational,
@@ -159,8 +161,9 @@ impl Encoder<'_> {
         )
     }
 
-    /// For a small tree of `ite` over whole numbers: its least value, a step that reaches all others, and the number
-    /// of steps to the greatest. The integer solver needs the step to see divisibility.
+    /// For a small tree of `ite` over whole numbers: its least value, a step that reaches all
+    /// others, and the number of steps to the greatest. The integer solver needs the step to see
+    /// divisibility.
     fn progression(&self, tree: TermId) -> Option<(Rational, Rational, Rational)> {
         let (mut pending, mut values) = (vec![tree], Vec::new());
         for _ in 0..64 {

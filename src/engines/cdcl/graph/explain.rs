@@ -1,6 +1,7 @@
 //! Reads the literals behind an equality off the forest of merges.
 //!
-//! The path between two nodes never changes while they are equal, so an explanation may be asked for at any time.
+//! The path between two nodes never changes while they are equal, so an explanation may be asked
+//! for at any time.
 
 use super::{Cause, Graph, NONE, NodeId, TRUE};
 use crate::engines::cdcl::sat::Lit;
@@ -55,7 +56,8 @@ impl Graph {
         self.scratch = scratch;
     }
 
-    /// Climbs from both nodes in turn, so that the walk is as long as the path and not as the tree is deep.
+    /// Climbs from both nodes in turn, so that the walk is as long as the path and not as the tree
+    /// is deep.
     fn common_ancestor(&self, mut a: NodeId, mut b: NodeId, scratch: &mut Scratch) -> NodeId {
         scratch.clock += 1;
         loop {

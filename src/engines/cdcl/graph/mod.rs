@@ -1,7 +1,8 @@
 //! Congruence closure with explanations and backtracking (Nieuwenhuis and Oliveras, 2007).
 //!
-//! An equality is an application like any other, of a symmetric function into the Booleans. It joins the class of
-//! `TRUE` when its sides meet, and one false equality makes every congruent one false.
+//! An equality is an application like any other, of a symmetric function into the Booleans. It
+//! joins the class of `TRUE` when its sides meet, and one false equality makes every congruent one
+//! false.
 
 mod explain;
 mod merge;

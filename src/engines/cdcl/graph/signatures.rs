@@ -1,8 +1,8 @@
 //! A hash table of applications by the classes of their arguments.
 //!
-//! Entries leave in the reverse order of their arrival, so chains are linked through one stack. An entry whose
-//! arguments have changed class stays where it is: it is compared afresh on each look-up, and is right again after
-//! backtracking.
+//! Entries leave in the reverse order of their arrival, so chains are linked through one stack. An
+//! entry whose arguments have changed class stays where it is: it is compared afresh on each
+//! look-up, and is right again after backtracking.
 
 use super::NodeId;
 

@@ -1,8 +1,9 @@
 //! Reduces any system to a bounded one (Bromberger, 2018).
 //!
-//! The Double-Bounded reduction drops the constraints whose direction is unbounded. The Mixed-Echelon-Hermite
-//! transformation then changes variables so that each column is bounded or stands in none of the constraints that
-//! are left, and branch-and-bound ends. With the bounded columns fixed, the dropped constraints hold a unit cube.
+//! The Double-Bounded reduction drops the constraints whose direction is unbounded. The
+//! Mixed-Echelon-Hermite transformation then changes variables so that each column is bounded or
+//! stands in none of the constraints that are left, and branch-and-bound ends. With the bounded
+//! columns fixed, the dropped constraints hold a unit cube.
 
 use super::lattice;
 use super::relaxation::{Face, Relaxation};
@@ -15,10 +16,11 @@ use crate::num::{Delta, Rational};
 const LARGEST_LATTICE: usize = 250;
 
 impl Relaxation {
-    /// By constraint, whether its direction is bounded: whether it is an equation of the recession cone.
+    /// By constraint, whether its direction is bounded: whether it is an equation of the recession
+    /// cone.
     ///
-    /// It asks for a ray that leaves every undecided face behind. The faces of a conflict have a positive
-    /// combination that is 0, so no ray leaves any of them.
+    /// It asks for a ray that leaves every undecided face behind. The faces of a conflict have a
+    /// positive combination that is 0, so no ray leaves any of them.
     pub fn bounded_rows(&mut self, rows: usize, meter: &mut Meter) -> Result<Vec<bool>, Stopped> {
         let mut bounded = self.two_sided();
         while self
@@ -63,7 +65,8 @@ impl Relaxation {
         by_row
     }
 
-    /// For each bounded constraint, about how far its sum can vary. The relaxation must be feasible.
+    /// For each bounded constraint, about how far its sum can vary. The relaxation must be
+    /// feasible.
     pub fn widths(
         &mut self,
         bounded: &[bool],
@@ -98,7 +101,8 @@ impl Relaxation {
 }
 
 impl System {
-    /// Changes variables so that the columns of the bounded constraints, given with their widths, are independent.
+    /// Changes variables so that the columns of the bounded constraints, given with their widths,
+    /// are independent.
     pub fn make_echelon(
         &mut self,
         mut widths: Vec<(usize, f64)>,
@@ -132,8 +136,8 @@ impl System {
         self.make_hermite(widths.iter().map(|width| width.0), meter)
     }
 
-    /// Gaussian elimination: each real column gets the narrowest constraint that holds it to itself. The widths of
-    /// the others grow to those of their integer parts.
+    /// Gaussian elimination: each real column gets the narrowest constraint that holds it to
+    /// itself. The widths of the others grow to those of their integer parts.
     fn clear_reals(
         &mut self,
         widths: &mut Vec<(usize, f64)>,
@@ -177,8 +181,8 @@ impl System {
             .collect()
     }
 
-    /// Euclid's algorithm on each row in turn leaves it one integer column that no earlier row holds, and
-    /// reduces its other coefficients by that one.
+    /// Euclid's algorithm on each row in turn leaves it one integer column that no earlier row
+    /// holds, and reduces its other coefficients by that one.
     pub fn make_hermite(
         &mut self,
         rows: impl Iterator<Item = usize>,

@@ -1,4 +1,5 @@
-//! Branch-and-bound inside the integer solver, depth first and with backjumping (Griggio, 2012, section 4).
+//! Branch-and-bound inside the integer solver, depth first and with backjumping (Griggio, 2012,
+//! section 4).
 
 use super::relaxation::Relaxation;
 use crate::engines::cdcl::meter::{Meter, Stopped};
@@ -29,7 +30,8 @@ struct Branch {
     first: Option<Vec<u32>>,
 }
 
-/// By column and side: how often it was branched on, and the fractional values that this left in all.
+/// By column and side: how often it was branched on, and the fractional values that this left in
+/// all.
 struct History(Vec<[(u32, u32); 2]>);
 
 impl History {
@@ -113,8 +115,8 @@ impl Relaxation {
         Ok(Branched::OutOfNodes)
     }
 
-    /// Turns the deepest branch that the conflict depends on and that has a side left. If there is none, returns
-    /// the resolvent of all conflicts.
+    /// Turns the deepest branch that the conflict depends on and that has a side left. If there is
+    /// none, returns the resolvent of all conflicts.
     fn backjump(&mut self, path: &mut Vec<Branch>) -> Option<Vec<u32>> {
         let mut conflict = std::mem::take(&mut self.simplex.conflict);
         while let Some(mut branch) = path.pop() {

@@ -1,4 +1,5 @@
-//! A small dense simplex in floating point. It only ever guesses: where to look, and how wide a region is.
+//! A small dense simplex in floating point. It only ever guesses: where to look, and how wide a
+//! region is.
 //!
 //! The primal method with steepest edges minimizes the sum of violations, or else an objective.
 
@@ -119,7 +120,8 @@ impl Dense {
         Ok(None)
     }
 
-    /// The greatest value of `sign * variable`, times `sign`, after a successful check; `None` if there seems to be none.
+    /// The greatest value of `sign * variable`, times `sign`, after a successful check; `None` if
+    /// there seems to be none.
     pub fn extreme(
         &mut self,
         variable: usize,
@@ -205,7 +207,8 @@ impl Dense {
             if rate.abs() > SMALLEST_PIVOT && pull * rate >= 0.0 {
                 let limit = self.limits[variable][usize::from((rate > 0.0) == (pull == 0.0))];
                 let reach = ((limit - self.values[variable]) / rate).max(0.0);
-                // Of limits that are met at nearly the same place, the one with the larger pivot wins.
+                // Of limits that are met at nearly the same place, the one with the larger pivot
+                // wins.
                 if reach + 0.1 * TOLERANCE / rate.abs() < urgency {
                     (distance, urgency, blocker) = (
                         reach,

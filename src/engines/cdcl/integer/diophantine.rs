@@ -8,8 +8,8 @@ use crate::engines::cdcl::sat::Lit;
 use crate::engines::cdcl::simplex::Side;
 use crate::num::{Delta, Rational};
 
-/// A sum of the current columns that is whole at every integer point, while the reasons keep it between two
-/// neighbouring integers.
+/// A sum of the current columns that is whole at every integer point, while the reasons keep it
+/// between two neighbouring integers.
 pub struct Refutation {
     pub reasons: Vec<Lit>,
     pub direction: Parts,
@@ -80,7 +80,8 @@ impl System {
             .iter()
             .map(|(column, weight)| (*column, weight / &common))
             .collect();
-        // A constant rests on every equation in it; tightening has put what it rests on into the limits.
+        // A constant rests on every equation in it; tightening has put what it rests on into the
+        // limits.
         let equations = self
             .reasons(row, Side::Lower)
             .filter(|_| constraint.parts.is_empty());
@@ -144,7 +145,8 @@ impl System {
         }
     }
 
-    /// One step of Euclid's algorithm on a row, whose other coefficients become remainders by that of `column`.
+    /// One step of Euclid's algorithm on a row, whose other coefficients become remainders by that
+    /// of `column`.
     pub fn shear_rounded(&mut self, column: u32, quotients: Parts) {
         let rounded = quotients
             .into_iter()
@@ -152,8 +154,8 @@ impl System {
         self.shear(column, rounded.filter(|part| !part.1.is_zero()).collect());
     }
 
-    /// Rounds a constraint's limits to values that it can take, and drops them if it is a constant. Returns false
-    /// if no value is left.
+    /// Rounds a constraint's limits to values that it can take, and drops them if it is a constant.
+    /// Returns false if no value is left.
     fn tighten(&mut self, row: usize, round: bool) -> bool {
         let whole = self.is_integral(&self.constraints[row].parts);
         let constraint = &mut self.constraints[row];

@@ -1,4 +1,5 @@
-//! Gomory's mixed-integer cuts, as lemmas over the bounds that they rest on (Dutertre and de Moura, 2006).
+//! Gomory's mixed-integer cuts, as lemmas over the bounds that they rest on (Dutertre and de Moura,
+//! 2006).
 
 use crate::engines::cdcl::arith::{Arithmetic, Expression};
 use crate::engines::cdcl::sat::{Lit, Sat};
@@ -11,7 +12,8 @@ use crate::theory::Relation;
 const MOST_BITS: usize = 16;
 const LONGEST_CUT: usize = 100;
 
-/// A cut from the row of a basic variable with a fractional value, if the row's variables sit at their bounds.
+/// A cut from the row of a basic variable with a fractional value, if the row's variables sit at
+/// their bounds.
 pub fn cut(variable: Var, arithmetic: &mut Arithmetic, sat: &mut Sat) -> Option<Vec<Lit>> {
     let simplex = &arithmetic.simplex;
     let (row, value) = (simplex.row(variable)?, simplex.stored_value(variable));

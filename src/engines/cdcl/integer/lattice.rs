@@ -1,8 +1,10 @@
-//! Lattice reduction (Lenstra, Lenstra and Lovász), with exact vectors and floating-point orthogonalization.
+//! Lattice reduction (Lenstra, Lenstra and Lovász), with exact vectors and floating-point
+//! orthogonalization.
 //!
-//! The length of an integer direction is how far it moves the constraints, each measured in its own width. In a
-//! reduced basis the region is nearly round, so rounding often lands inside it and the last columns have few values.
-//! Floating point only chooses the steps; each is unimodular, so the result is a basis whatever they are.
+//! The length of an integer direction is how far it moves the constraints, each measured in its own
+//! width. In a reduced basis the region is nearly round, so rounding often lands inside it and the
+//! last columns have few values. Floating point only chooses the steps; each is unimodular, so the
+//! result is a basis whatever they are.
 
 use super::diophantine::content;
 use super::system::Parts;
@@ -10,7 +12,8 @@ use crate::engines::cdcl::meter::{Meter, Stopped};
 use crate::num::Integer;
 
 const LOVASZ: f64 = 0.9;
-/// The plain length of a direction counts too, ever less, until those that move no constraint have come apart.
+/// The plain length of a direction counts too, ever less, until those that move no constraint have
+/// come apart.
 const FADING: f64 = 1e-6;
 const MOST_ROUNDS: usize = 30;
 const MOST_PASSES: usize = 300;
@@ -25,7 +28,8 @@ struct Lattice {
     weights: Vec<f64>,
 }
 
-/// A run of steps on the Gram-Schmidt data alone, as long as floating point can be trusted with them.
+/// A run of steps on the Gram-Schmidt data alone, as long as floating point can be trusted with
+/// them.
 struct Pass {
     /// Each vector's shares of the earlier orthogonal ones, and the squared lengths of those.
     shares: Vec<Vec<f64>>,
@@ -35,7 +39,8 @@ struct Pass {
     changed: bool,
 }
 
-/// A new basis for the sorted `columns`, and whether those of its vectors that move a row are independent there.
+/// A new basis for the sorted `columns`, and whether those of its vectors that move a row are
+/// independent there.
 pub fn reduce(
     columns: &[u32],
     rows: Vec<(Parts, f64)>,

@@ -1,8 +1,10 @@
-//! The layered solver for integers (Griggio, 2012), called when a full assignment has a real solution.
+//! The layered solver for integers (Griggio, 2012), called when a full assignment has a real
+//! solution.
 //!
-//! The internal layers in [`decide`] work on the atoms that the problem depends on, within a budget that grows
-//! whenever it runs out. In between, splits and cuts go to the clause learner, which gets as much time. So either
-//! may settle a conjunction, and the complete internal layers in the end do.
+//! The internal layers in [`decide`] work on the atoms that the problem depends on, within a budget
+//! that grows whenever it runs out. In between, splits and cuts go to the clause learner, which
+//! gets as much time. So either may settle a conjunction, and the complete internal layers in the
+//! end do.
 
 mod bounding;
 mod branching;
@@ -28,7 +30,8 @@ use crate::num::{Delta, Rational};
 use crate::theory::Relation;
 
 const SIDES: [Side; 2] = [Side::Lower, Side::Upper];
-/// The first budget of the internal layers, in steps, where there is a Boolean choice and where there is none.
+/// The first budget of the internal layers, in steps, where there is a Boolean choice and where
+/// there is none.
 const FIRST_BUDGET: u64 = 1_000_000;
 const CONJUNCTION_BUDGET: u64 = 300_000_000;
 const FIRST_NODES: u64 = 2000;
@@ -235,7 +238,8 @@ impl Integers {
         )
     }
 
-    /// Eliminates the equations in force, branches included, for a conflict or for bounds that the values miss.
+    /// Eliminates the equations in force, branches included, for a conflict or for bounds that the
+    /// values miss.
     pub fn use_equations(
         &mut self,
         seed: Var,
@@ -272,8 +276,8 @@ impl Integers {
         Ok((!lemmas.is_empty()).then_some(Finding::Lemmas(lemmas)))
     }
 
-    /// If the bounds that the values sit on, read as equations, have no integer solution, splits on the proof
-    /// (Dillig, Dillig and Aiken, 2009).
+    /// If the bounds that the values sit on, read as equations, have no integer solution, splits on
+    /// the proof (Dillig, Dillig and Aiken, 2009).
     fn split_on_proof(
         &mut self,
         seed: Var,

@@ -1,7 +1,8 @@
-//! Looks for an integer point in floating point first, where exact pivots would work on very long numbers.
+//! Looks for an integer point in floating point first, where exact pivots would work on very long
+//! numbers.
 //!
-//! It follows the same steps as the exact layers. All that it keeps is a change of basis, which is valid whatever
-//! guided it, and a point that has passed an exact check; it never refutes anything.
+//! It follows the same steps as the exact layers. All that it keeps is a change of basis, which is
+//! valid whatever guided it, and a point that has passed an exact check; it never refutes anything.
 
 use super::dense::Dense;
 use super::relaxation::{Face, Relaxation};
@@ -15,7 +16,8 @@ const WHOLE: f64 = 1e-6;
 const HERMITE_BUDGET: u64 = 50_000_000;
 const SIZES: std::ops::RangeInclusive<usize> = 16..=250;
 
-/// Whether a system is large and dense enough to gain from floating point, and small enough for a dense tableau.
+/// Whether a system is large and dense enough to gain from floating point, and small enough for a
+/// dense tableau.
 pub fn suits(system: &System) -> bool {
     let columns = system
         .occurrences
@@ -60,7 +62,8 @@ pub fn probe(
             .extend(&bounded, point, meter)?
             .map(|point| system.original_point(point)));
     }
-    // In Hermite normal form the simplest constraints become bounds on columns, and the region an ordinary program.
+    // In Hermite normal form the simplest constraints become bounds on columns, and the region an
+    // ordinary program.
     let mut rows: Vec<usize> = (0..bounded.len()).filter(|row| bounded[*row]).collect();
     let size = |system: &System, row: usize| {
         system.constraints[row]
@@ -93,8 +96,8 @@ pub fn probe(
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 enum Plan {
-    /// Fix the columns from last to first, each near the middle of what is left for it, as in Lenstra's algorithm.
-    /// That suits a round region.
+    /// Fix the columns from last to first, each near the middle of what is left for it, as in
+    /// Lenstra's algorithm. That suits a round region.
     Middle,
     /// Split on fractional columns of a vertex, which suits a region that lies in a corner.
     Vertex,
@@ -274,7 +277,8 @@ impl Relaxation {
         Ok(Some(widths))
     }
 
-    /// Short depth-first searches of a bounded relaxation, each from a fresh tableau, since rounding errors add up.
+    /// Short depth-first searches of a bounded relaxation, each from a fresh tableau, since
+    /// rounding errors add up.
     fn enumerate(&mut self, nodes: u64, meter: &mut Meter) -> Result<Option<Vec<Delta>>, Stopped> {
         let mut columns: Vec<usize> = self
             .faces

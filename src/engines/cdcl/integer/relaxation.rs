@@ -1,5 +1,5 @@
-//! The real relaxation of a [`System`], in a simplex of its own, and the unit cube test on it (Bromberger and
-//! Weidenbach, 2016).
+//! The real relaxation of a [`System`], in a simplex of its own, and the unit cube test on it
+//! (Bromberger and Weidenbach, 2016).
 
 use super::system::System;
 use crate::engines::cdcl::meter::{Meter, Stopped};
@@ -197,8 +197,8 @@ impl Relaxation {
         })
     }
 
-    /// Looks for a cube with edges of this length inside the relaxation, and rounds its centre. With the length 1
-    /// that is always a solution.
+    /// Looks for a cube with edges of this length inside the relaxation, and rounds its centre.
+    /// With the length 1 that is always a solution.
     pub fn cube(
         &mut self,
         edge: &Rational,

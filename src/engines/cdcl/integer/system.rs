@@ -1,7 +1,8 @@
-//! A conjunction of linear constraints that can be rewritten by changes of variables, and mapped back.
+//! A conjunction of linear constraints that can be rewritten by changes of variables, and mapped
+//! back.
 //!
-//! Every change keeps integer points integer in both directions. Each constraint remembers the literals that its
-//! current form rests on, so a conflict needs no mapping back at all.
+//! Every change keeps integer points integer in both directions. Each constraint remembers the
+//! literals that its current form rests on, so a conflict needs no mapping back at all.
 
 use rustc_hash::FxHashMap;
 use smallvec::{SmallVec, smallvec};
@@ -27,7 +28,8 @@ pub struct Constraint {
     pub constant: Rational,
     /// By side.
     pub limits: [Option<Limit>; 2],
-    /// Multiples of the labels of eliminated equations. A label is what the equation misses by, and so is 0.
+    /// Multiples of the labels of eliminated equations. A label is what the equation misses by, and
+    /// so is 0.
     pub labels: Parts,
 }
 
@@ -83,7 +85,8 @@ pub struct System {
 }
 
 impl System {
-    /// The given bounds on the variables that are connected, through them, with the structural variable `seed`.
+    /// The given bounds on the variables that are connected, through them, with the structural
+    /// variable `seed`.
     pub fn around(
         seed: Var,
         simplex: &Simplex,
@@ -166,7 +169,8 @@ impl System {
         parts.iter().all(|part| self.integer[part.0 as usize])
     }
 
-    /// Replaces a column by itself plus a sum of others, which is whole if the column is an integer.
+    /// Replaces a column by itself plus a sum of others, which is whole if the column is an
+    /// integer.
     pub fn shear(&mut self, column: u32, sum: Parts) {
         self.add_to_rows(column, &sum, |_, _| {});
         self.changes.push(Change::Shear(column, sum));
@@ -303,7 +307,8 @@ impl System {
         self.origins.iter().copied().zip(values).collect()
     }
 
-    /// A sum of the current columns as one of the simplex's variables. The basis must not have been changed.
+    /// A sum of the current columns as one of the simplex's variables. The basis must not have been
+    /// changed.
     pub fn original_sum(&self, mut parts: Parts) -> Vec<(Var, Rational)> {
         for change in self.changes.iter().rev() {
             if let Change::Shear(column, sum) = change

@@ -1,14 +1,17 @@
-//! Local search over a lattice: steps of one along a column, with weights that grow on the faces that stay violated.
+//! Local search over a lattice: steps of one along a column, with weights that grow on the faces
+//! that stay violated.
 //!
-//! Branching does badly where a region holds many points but lies in a corner of many faces at once. In a reduced
-//! basis a single step moves every face only a little, so a walk can feel its way there.
+//! Branching does badly where a region holds many points but lies in a corner of many faces at
+//! once. In a reduced basis a single step moves every face only a little, so a walk can feel its
+//! way there.
 
 use super::relaxation::Relaxation;
 use crate::engines::cdcl::meter::{Meter, Stopped};
 use crate::engines::cdcl::simplex::Side;
 
 impl Relaxation {
-    /// Moves the given columns of a point until it seems to satisfy every face, for at most so many steps.
+    /// Moves the given columns of a point until it seems to satisfy every face, for at most so many
+    /// steps.
     pub fn walk(
         &self,
         point: &mut [f64],

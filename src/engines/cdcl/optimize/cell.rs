@@ -1,8 +1,10 @@
-//! Optimizes over the cell of a model: the polyhedron around it in which every point with whole integers is a model.
+//! Optimizes over the cell of a model: the polyhedron around it in which every point with whole
+//! integers is a model.
 //!
-//! The cell keeps the supporting atoms, the side of each disequality, the arrangement that the functions see, and
-//! the values that users' theories watch. A ray inside it therefore respects all of these, and since its data are
-//! rational and it holds a model, the ray proves that the objective is unbounded.
+//! The cell keeps the supporting atoms, the side of each disequality, the arrangement that the
+//! functions see, and the values that users' theories watch. A ray inside it therefore respects all
+//! of these, and since its data are rational and it holds a model, the ray proves that the
+//! objective is unbounded.
 
 use super::{Halt, Optimizer};
 use crate::engines::cdcl::arith::Expression;
@@ -22,7 +24,8 @@ pub(super) struct Gain {
 }
 
 impl Optimizer<'_, '_> {
-    /// Offers the best model that it finds in the current one's cell. The search is left at level 0.
+    /// Offers the best model that it finds in the current one's cell. The search is left at level
+    /// 0.
     pub(super) fn improve(&mut self, goal: Var, side: Side) -> Result<Gain, Halt> {
         let (limits, pins) = limits(&mut self.instance.search, &self.assumptions[..self.given]);
         let bounds = self.instance.search.arithmetic.simplex.take_bounds();
@@ -63,8 +66,8 @@ impl Optimizer<'_, '_> {
         Ok(())
     }
 
-    /// Moves to the best point with the watched reals set free, for the search to put to the theories next. Models
-    /// that only have to be better would close in on it for ever.
+    /// Moves to the best point with the watched reals set free, for the search to put to the
+    /// theories next. Models that only have to be better would close in on it for ever.
     fn look_beyond(
         &mut self,
         limits: &[Limit],

@@ -1,8 +1,8 @@
 //! Minimizes a weighted count of true literals, from both ends in turn.
 //!
-//! From above, one pseudo-Boolean constraint demands a better model. From below, each set of literals that cannot
-//! all be false raises the bound and moves weight to a counter of them: the OLL method (Morgado, Dodaro and
-//! Marques-Silva, 2014), heaviest weights first.
+//! From above, one pseudo-Boolean constraint demands a better model. From below, each set of
+//! literals that cannot all be false raises the bound and moves weight to a counter of them: the
+//! OLL method (Morgado, Dodaro and Marques-Silva, 2014), heaviest weights first.
 
 use rustc_hash::FxHashMap;
 
@@ -13,7 +13,8 @@ use crate::engines::cdcl::search::Answer;
 use crate::engines::{Evidence, Verdict};
 use crate::num::Rational;
 
-/// The objective is `constant + unit * cost`, where the cost adds up the weights of the true literals.
+/// The objective is `constant + unit * cost`, where the cost adds up the weights of the true
+/// literals.
 pub struct Costs {
     parts: Vec<(i64, Lit)>,
     unit: Rational,

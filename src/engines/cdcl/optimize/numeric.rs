@@ -1,8 +1,9 @@
 //! Minimizes a linear expression.
 //!
-//! Each model is pushed to the best point of its cell, and the next has to be better. Over the reals that ends,
-//! as there are finitely many cells. Integers can improve in countless small steps, so the search also probes for
-//! larger ones, doubling the step after a success and halving it after a failure.
+//! Each model is pushed to the best point of its cell, and the next has to be better. Over the
+//! reals that ends, as there are finitely many cells. Integers can improve in countless small
+//! steps, so the search also probes for larger ones, doubling the step after a success and halving
+//! it after a failure.
 
 use super::cell::Gain;
 use super::{Halt, Optimizer, SLICE};

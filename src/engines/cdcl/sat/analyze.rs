@@ -1,4 +1,5 @@
-//! Conflict analysis: the first unique implication point, recursive minimization, and cores of assumptions.
+//! Conflict analysis: the first unique implication point, recursive minimization, and cores of
+//! assumptions.
 
 use std::ops::Range;
 
@@ -7,7 +8,8 @@ use super::{Lit, Reason, Sat};
 
 /// The theories' side of a lazy explanation.
 pub trait Explain {
-    /// Appends true literals, all assigned before the literal that was propagated with this tag, that imply it.
+    /// Appends true literals, all assigned before the literal that was propagated with this tag,
+    /// that imply it.
     fn explain(&mut self, tag: u32, because: &mut Vec<Lit>);
 }
 
@@ -233,7 +235,8 @@ impl Sat {
         }
     }
 
-    /// The false assumption `failed` and the decisions that imply its negation, which are all assumptions.
+    /// The false assumption `failed` and the decisions that imply its negation, which are all
+    /// assumptions.
     pub fn core(&mut self, failed: Lit, theories: &mut impl Explain) -> Vec<Lit> {
         let mut scratch = std::mem::take(&mut self.analysis);
         scratch.marks.resize(self.variables(), Mark::Unseen);

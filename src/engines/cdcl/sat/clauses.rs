@@ -1,6 +1,8 @@
-//! The clause store: one flat array for long clauses, while binary ones live in the watch lists alone.
+//! The clause store: one flat array for long clauses, while binary ones live in the watch lists
+//! alone.
 //!
-//! A clause is its length, its [`Header`] and then its literals, of which the first two are watched.
+//! A clause is its length, its [`Header`] and then its literals, of which the first two are
+//! watched.
 
 use std::cmp::Reverse;
 
@@ -16,7 +18,8 @@ pub struct Watch {
     pub clause: u32,
 }
 
-/// Glue is the number of decision levels in a learned clause; a clause that must be kept has glue 0.
+/// Glue is the number of decision levels in a learned clause; a clause that must be kept has glue
+/// 0.
 #[derive(Clone, Copy)]
 pub struct Header {
     pub glue: u32,
@@ -78,8 +81,8 @@ impl Clauses {
 }
 
 impl Sat {
-    /// Adds a clause at any level, backtracking to where it first propagates or fails. A clause that is not
-    /// `permanent` may be forgotten.
+    /// Adds a clause at any level, backtracking to where it first propagates or fails. A clause
+    /// that is not `permanent` may be forgotten.
     pub fn add_clause(&mut self, literals: &mut Vec<Lit>, permanent: bool) -> Result<(), Conflict> {
         literals.sort_unstable();
         literals.dedup();

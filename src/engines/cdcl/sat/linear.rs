@@ -1,4 +1,5 @@
-//! Cardinality and pseudo-Boolean constraints, propagated by counting their slack and explained by clauses.
+//! Cardinality and pseudo-Boolean constraints, propagated by counting their slack and explained by
+//! clauses.
 
 use std::cmp::Reverse;
 
@@ -15,7 +16,8 @@ struct Constraint {
 #[derive(Default)]
 pub struct Constraints {
     constraints: Vec<Constraint>,
-    /// By constraint: `spare` less the weight of the false literals that have been counted, and the largest weight.
+    /// By constraint: `spare` less the weight of the false literals that have been counted, and the
+    /// largest weight.
     slacks: Vec<(i64, i64)>,
     /// By literal: the constraints that hold it, with its weight.
     occurrences: Vec<Vec<(u32, i64)>>,
@@ -41,8 +43,9 @@ impl Constraints {
 }
 
 impl Sat {
-    /// Adds `sum of weight * literal >= degree` at level 0. The weights are positive, their sum fits with room to
-    /// spare, and no variable occurs twice. Returns a handle for [`Sat::raise_degree`].
+    /// Adds `sum of weight * literal >= degree` at level 0. The weights are positive, their sum
+    /// fits with room to spare, and no variable occurs twice. Returns a handle for
+    /// [`Sat::raise_degree`].
     pub fn add_linear(&mut self, mut parts: Vec<(i64, Lit)>, degree: i64) -> u32 {
         debug_assert_eq!(self.level(), 0);
         parts.sort_by_key(|part| Reverse(part.0));
@@ -129,7 +132,8 @@ impl Sat {
         Ok(())
     }
 
-    /// Appends false literals that force `implied`, or that violate the constraint: the heaviest that suffice.
+    /// Appends false literals that force `implied`, or that violate the constraint: the heaviest
+    /// that suffice.
     pub(super) fn explain_linear(&self, handle: u32, implied: Option<Lit>, out: &mut Vec<Lit>) {
         let Constraint { parts, spare } = &self.linear.constraints[handle as usize];
         let before = implied.map_or(u32::MAX, |literal| {

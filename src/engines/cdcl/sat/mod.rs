@@ -1,7 +1,8 @@
 //! Conflict-driven clause learning over clauses and pseudo-Boolean constraints.
 //!
-//! This is the state and its steps; the loop that runs them with the theories is in `exact::search`. A theory
-//! assigns literals with [`Reason::Theory`] and is asked for the reason only if a conflict needs it.
+//! This is the state and its steps; the loop that runs them with the theories is in
+//! `exact::search`. A theory assigns literals with [`Reason::Theory`] and is asked for the reason
+//! only if a conflict needs it.
 
 mod analyze;
 mod clauses;

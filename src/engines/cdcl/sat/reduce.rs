@@ -3,7 +3,8 @@
 use super::clauses::{BINARY, HEADER_WORDS, Header};
 use super::{Lit, Reason, Sat};
 
-/// Clauses up to the first glue are kept for good; those up to the second survive longer without use.
+/// Clauses up to the first glue are kept for good; those up to the second survive longer without
+/// use.
 const KEPT_GLUE: u32 = 2;
 const USEFUL_GLUE: u32 = 6;
 
@@ -25,7 +26,8 @@ impl Sat {
         self.conflicts >= self.clauses.last_reduction + interval
     }
 
-    /// Drops the worse half of the clauses that were not used lately, and those that are satisfied for good.
+    /// Drops the worse half of the clauses that were not used lately, and those that are satisfied
+    /// for good.
     pub fn reduce(&mut self) {
         self.clauses.reductions += 1;
         self.clauses.last_reduction = self.conflicts;

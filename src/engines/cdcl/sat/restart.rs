@@ -1,8 +1,8 @@
 //! When to restart, and which phase to prefer.
 //!
-//! The search alternates between a focused mode, which restarts whenever recent glue is above its long average, and
-//! a stable mode, which restarts rarely and steers towards the longest assignment without conflict (Biere and
-//! Fleury, 2020). The first suits refutations, the second models.
+//! The search alternates between a focused mode, which restarts whenever recent glue is above its
+//! long average, and a stable mode, which restarts rarely and steers towards the longest assignment
+//! without conflict (Biere and Fleury, 2020). The first suits refutations, the second models.
 
 use super::{Lit, Sat};
 

@@ -1,7 +1,8 @@
 //! Combines the graph with arithmetic through the model (de Moura and Bjørner, 2008).
 //!
-//! Equalities that the graph derives go to arithmetic at once. In the other direction, only a coincidence of values
-//! that breaks a function or a disequality makes an atom, which the search then decides.
+//! Equalities that the graph derives go to arithmetic at once. In the other direction, only a
+//! coincidence of values that breaks a function or a disequality makes an atom, which the search
+//! then decides.
 
 use std::collections::hash_map::Entry;
 
@@ -17,7 +18,8 @@ use crate::theory::Relation;
 
 #[derive(Default)]
 pub struct Combination {
-    /// The nodes that arithmetic knows, in the order of their arrival, and their expressions by node.
+    /// The nodes that arithmetic knows, in the order of their arrival, and their expressions by
+    /// node.
     shared: Vec<NodeId>,
     expressions: Vec<Option<Expression>>,
     /// By ordered pair of nodes: the graph's literal, arithmetic's, and whether they are tied.
@@ -95,7 +97,8 @@ impl Search {
         Some(literal)
     }
 
-    /// Makes both theories agree on an equality, if arithmetic knows both sides, and returns its literal.
+    /// Makes both theories agree on an equality, if arithmetic knows both sides, and returns its
+    /// literal.
     pub fn interface_equality(&mut self, sides: [NodeId; 2]) -> Option<Lit> {
         let (numeric, symbolic) = (self.arithmetic_equality(sides)?, self.equality(sides));
         if self.combination.tied.insert(ordered(sides)) {
@@ -117,8 +120,8 @@ impl Search {
         Ok(())
     }
 
-    /// Moves variables off the values that they share by chance, where no bound stands in the way. Each coincidence
-    /// that is left may cost a split.
+    /// Moves variables off the values that they share by chance, where no bound stands in the way.
+    /// Each coincidence that is left may cost a split.
     pub(super) fn spread_values(&mut self) {
         let classes = self
             .combination
@@ -154,7 +157,8 @@ impl Search {
         coincident
     }
 
-    /// Pairs of applications of one function, in different classes, whose arguments have equal values.
+    /// Pairs of applications of one function, in different classes, whose arguments have equal
+    /// values.
     fn overlapping(&self, class: impl Fn(NodeId) -> NodeId) -> Vec<[NodeId; 2]> {
         let (mut points, mut pairs) = (
             FxHashMap::<(u32, SmallVec<[NodeId; 3]>), NodeId>::default(),
@@ -236,8 +240,8 @@ impl Search {
         consistent
     }
 
-    /// Differences that must keep their sign for the current model to stay one: arguments keep their order, results
-    /// at one point stay equal, and the sides of a false equality stay apart.
+    /// Differences that must keep their sign for the current model to stay one: arguments keep
+    /// their order, results at one point stay equal, and the sides of a false equality stay apart.
     pub fn arrangement(&self) -> Vec<Expression> {
         let coincident = self.coincidences();
         let class = |node: NodeId| {

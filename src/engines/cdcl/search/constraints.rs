@@ -19,7 +19,8 @@ impl Search {
         self.sat.refuted |= self.sat.add_clause(literals, true).is_err();
     }
 
-    /// Adds, at level 0, that `gate` implies `sum of weight * literal >= degree`, for positive weights.
+    /// Adds, at level 0, that `gate` implies `sum of weight * literal >= degree`, for positive
+    /// weights.
     pub fn require_weighted(&mut self, parts: Vec<(i64, Lit)>, degree: i64, gate: Lit) {
         let (mut parts, degree) = self.simplified(parts, degree);
         if degree <= 0 {

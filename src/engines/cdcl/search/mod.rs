@@ -27,7 +27,8 @@ pub struct Search {
     lemmas: Vec<(Vec<Lit>, bool)>,
     /// The literal to decide next, if it is still open then.
     preferred: Option<Lit>,
-    /// The count of conflicts at which the simplex was moved to a model that decisions should follow.
+    /// The count of conflicts at which the simplex was moved to a model that decisions should
+    /// follow.
     following: Option<u64>,
     pub style: Style,
 }
@@ -38,7 +39,8 @@ pub enum Style {
     /// Decides an atom as the simplex's values make it, and defines every gate in both directions.
     #[default]
     Guided,
-    /// Decides an atom as it was last assigned, and defines only the directions that the problem depends on.
+    /// Decides an atom as it was last assigned, and defines only the directions that the problem
+    /// depends on.
     Lean,
 }
 

@@ -15,8 +15,9 @@ pub enum Answer {
 }
 
 impl Search {
-    /// Searches under assumptions for about `budget` steps. The levels below those of the assumptions must be those
-    /// of an earlier call with the same assumptions, so backtrack to 0 when they change.
+    /// Searches under assumptions for about `budget` steps. The levels below those of the
+    /// assumptions must be those of an earlier call with the same assumptions, so backtrack to 0
+    /// when they change.
     pub fn solve(
         &mut self,
         assumptions: &[Lit],

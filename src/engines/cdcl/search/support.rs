@@ -1,7 +1,8 @@
 //! Finds the few true atoms that an assignment really depends on.
 //!
-//! Any point that satisfies them is as good as the simplex's. So the optimizer and the integer solver work on these
-//! atoms alone, free of branches, cuts and the other true cases of a disjunction.
+//! Any point that satisfies them is as good as the simplex's. So the optimizer and the integer
+//! solver work on these atoms alone, free of branches, cuts and the other true cases of a
+//! disjunction.
 
 use super::Search;
 use crate::engines::cdcl::sat::Lit;
@@ -45,8 +46,9 @@ impl Search {
         }
     }
 
-    /// True literals of atoms that, with the other literals of a full assignment, satisfy the problem. Where a clause
-    /// leaves a choice, it takes one that the current values satisfy with room to spare.
+    /// True literals of atoms that, with the other literals of a full assignment, satisfy the
+    /// problem. Where a clause leaves a choice, it takes one that the current values satisfy with
+    /// room to spare.
     pub fn supporting_atoms(&mut self, assumptions: &[Lit]) -> Vec<Lit> {
         let Search {
             sat,

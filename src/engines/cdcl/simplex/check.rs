@@ -70,7 +70,8 @@ impl Simplex {
     }
 
     fn repair(&mut self, meter: &mut Meter) -> Result<bool, Stopped> {
-        // Short columns keep the tableau sparse but may cycle; Bland's rule, which cannot, takes over in the end.
+        // Short columns keep the tableau sparse but may cycle; Bland's rule, which cannot, takes
+        // over in the end.
         let mut patience = 200 + 4 * self.tableau.rows.len();
         loop {
             self.queue_implicit_slacks();

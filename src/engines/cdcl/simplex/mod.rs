@@ -1,11 +1,13 @@
 //! An incremental simplex over bounds, after Dutertre and de Moura (2006).
 //!
-//! A variable is *structural*, or a *slack* defined as a sum of structural ones. Only basic structural variables
-//! and the bounded slacks of long sums have rows in the tableau. Any other basic slack is *implicit*: its value
-//! comes from its definition and its row is built when it has to leave the basis. Problems have many more atoms than
-//! variables, so this keeps most of them out of every pivot.
+//! A variable is *structural*, or a *slack* defined as a sum of structural ones. Only basic
+//! structural variables and the bounded slacks of long sums have rows in the tableau. Any other
+//! basic slack is *implicit*: its value comes from its definition and its row is built when it has
+//! to leave the basis. Problems have many more atoms than variables, so this keeps most of them out
+//! of every pivot.
 //!
-//! After a check the values satisfy every bound; a check that fails puts back the values of the last that did not.
+//! After a check the values satisfy every bound; a check that fails puts back the values of the
+//! last that did not.
 
 mod check;
 mod optimize;
@@ -82,7 +84,8 @@ struct Variable {
     bounds: [u32; 2],
     state: State,
     integer: bool,
-    /// Fixed for good. While it is nonbasic it stands in no row, since it neither moves nor needs explaining.
+    /// Fixed for good. While it is nonbasic it stands in no row, since it neither moves nor needs
+    /// explaining.
     constant: bool,
     /// Whether it is in the lists `saved`, `moved` and `violated`.
     saved: bool,
@@ -116,7 +119,8 @@ pub struct Simplex {
     pub conflict: Vec<u32>,
 }
 
-/// Scales a sum without repeats or zeros into a [`Sum`]; the original is the factor times the result.
+/// Scales a sum without repeats or zeros into a [`Sum`]; the original is the factor times the
+/// result.
 pub fn normalize(parts: &[(Var, Rational)]) -> (Sum, Rational) {
     let factor = parts.iter().fold(Rational::ZERO, |common, part| {
         if part.1 == common {
@@ -279,7 +283,8 @@ impl Simplex {
         [Side::Lower, Side::Upper].into_iter().find(excludes)
     }
 
-    /// Adds a bound unless one as tight is there. Returns false, with a conflict, if it crosses the other side.
+    /// Adds a bound unless one as tight is there. Returns false, with a conflict, if it crosses the
+    /// other side.
     #[must_use]
     pub fn tighten(&mut self, variable: Var, side: Side, limit: &Delta, reason: u32) -> bool {
         if self
@@ -325,7 +330,8 @@ impl Simplex {
         }
     }
 
-    /// Takes away the bounds of all but the constants, to be put back by [`Simplex::restore_bounds`].
+    /// Takes away the bounds of all but the constants, to be put back by
+    /// [`Simplex::restore_bounds`].
     pub fn take_bounds(&mut self) -> Vec<Bound> {
         self.bounds
             .iter()

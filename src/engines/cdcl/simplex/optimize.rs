@@ -1,4 +1,5 @@
-//! Moves inside the feasible region: the primal simplex, and single steps that change one variable's value.
+//! Moves inside the feasible region: the primal simplex, and single steps that change one
+//! variable's value.
 
 use super::{Side, Simplex, State, Var};
 use crate::engines::cdcl::meter::{Meter, Stopped};
@@ -123,7 +124,8 @@ impl Simplex {
         rates
     }
 
-    /// How far a nonbasic variable can move to one side, and the least variable whose bound stops it there.
+    /// How far a nonbasic variable can move to one side, and the least variable whose bound stops
+    /// it there.
     fn blocker(&mut self, nonbasic: Var, towards: Side) -> Option<(Delta, Var)> {
         let rates = self.rates(nonbasic);
         let distances = rates.iter().filter_map(|(variable, rate)| {
@@ -162,8 +164,8 @@ impl Simplex {
         }
     }
 
-    /// Adds to a nonbasic variable with the given [`rates`](Simplex::rates), if no bound and no variable's
-    /// integrality is lost by it.
+    /// Adds to a nonbasic variable with the given [`rates`](Simplex::rates), if no bound and no
+    /// variable's integrality is lost by it.
     pub fn try_shift(&mut self, rates: &[(Var, Rational)], change: &Rational) -> bool {
         let change = Delta::from(change.clone());
         let harmless = rates.iter().all(|(variable, rate)| {

@@ -1,7 +1,9 @@
-//! A sparse tableau in integers. Each row is `denominator * basic = sum of coefficient * variable` without a common
-//! factor, so a pivot takes one greatest common divisor a row, where fractions would take several an entry.
+//! A sparse tableau in integers. Each row is `denominator * basic = sum of coefficient * variable`
+//! without a common factor, so a pivot takes one greatest common divisor a row, where fractions
+//! would take several an entry.
 //!
-//! Rows and columns point at each other's entries, so that either is walked or edited without a search.
+//! Rows and columns point at each other's entries, so that either is walked or edited without a
+//! search.
 
 use super::Var;
 use crate::num::Integer;
@@ -112,8 +114,8 @@ impl Tableau {
         entry.coefficient
     }
 
-    /// Solves a row for the variable at `place`, which then stands in no other row. The variable that leaves the
-    /// basis gets a column if it `can_move`.
+    /// Solves a row for the variable at `place`, which then stands in no other row. The variable
+    /// that leaves the basis gets a column if it `can_move`.
     pub fn pivot(&mut self, row: u32, place: usize, can_move: bool) {
         let entering = self.rows[row as usize].entries[place].variable;
         let pivot = self.remove_entry(row, place);
@@ -140,7 +142,8 @@ impl Tableau {
         });
     }
 
-    /// Replaces the basic variable of `source` in the row that was added last, the only one that holds it.
+    /// Replaces the basic variable of `source` in the row that was added last, the only one that
+    /// holds it.
     pub fn expand(&mut self, source: u32) {
         let cell = self.columns[self.rows[source as usize].basic as usize][0];
         self.with_source(source, |tableau| tableau.substitute(cell, source));
@@ -212,7 +215,8 @@ impl Tableau {
 }
 
 impl Row {
-    /// Divides by a guess of the factor, and mends the few entries before the one that proves the guess too large.
+    /// Divides by a guess of the factor, and mends the few entries before the one that proves the
+    /// guess too large.
     fn remove_common_factor(&mut self) {
         let mut common = self.denominator.clone();
         for place in 0..self.entries.len() {

@@ -1,5 +1,5 @@
-//! Sums of rows to round: rows of the tableau, which give Gomory's mixed-integer cuts, and paths along real columns
-//! that lie between their bounds (Marchand and Wolsey, 2001).
+//! Sums of rows to round: rows of the tableau, which give Gomory's mixed-integer cuts, and paths
+//! along real columns that lie between their bounds (Marchand and Wolsey, 2001).
 
 use super::super::row::Role;
 use super::super::search::{Search, Step};

@@ -1,5 +1,5 @@
-//! Covers of knapsack rows. A cover is rounded like any other sum; without a certificate it is also lifted, by the
-//! sequence-independent procedure of Letchford and Souli (2019).
+//! Covers of knapsack rows. A cover is rounded like any other sum; without a certificate it is also
+//! lifted, by the sequence-independent procedure of Letchford and Souli (2019).
 
 use super::super::model::Model;
 use super::super::row::{LOWER, Role, SIGN, UPPER, signed};

@@ -1,9 +1,10 @@
 //! The exact mixed-integer rounding that a recipe describes. Any recipe gives a valid cut or none.
 //!
-//! With whole multipliers the rows add up to an equation `Σ a t = b` over distances `t >= 0` from bounds and sides.
-//! For a divisor `d` and `r = b mod d`, the cut is `Σ g t <= (d - r) ⌊b / d⌋`, where a whole `t` has
-//! `g = (d - r) ⌊a / d⌋ + max(0, a mod d - r)` and a real one `g = min(0, a)`. It is a split cut (Cook, Kannan and
-//! Schrijver, 1990), and its certificate proves it in both cases of that split.
+//! With whole multipliers the rows add up to an equation `Σ a t = b` over distances `t >= 0` from
+//! bounds and sides. For a divisor `d` and `r = b mod d`, the cut is `Σ g t <= (d - r) ⌊b / d⌋`,
+//! where a whole `t` has `g = (d - r) ⌊a / d⌋ + max(0, a mod d - r)` and a real one `g = min(0,
+//! a)`. It is a split cut (Cook, Kannan and Schrijver, 1990), and its certificate proves it in both
+//! cases of that split.
 
 use super::super::dual::integral_multiples;
 use super::super::model::Model;
@@ -90,7 +91,8 @@ pub(super) fn derive(model: &mut Model, mut recipe: Recipe) -> Option<Cut> {
         (Form::new(model), Rational::ZERO, Vec::new(), Vec::new());
     for (at, weight) in weights {
         let row = &model.rows[at];
-        // The slack of an equation is 0, so it may be counted from the side that takes it out of the cut.
+        // The slack of an equation is 0, so it may be counted from the side that takes it out of
+        // the cut.
         let side = if row.is_equation() {
             weight.is_positive().into()
         } else {

@@ -1,5 +1,5 @@
-//! Cuts from probing: implied bounds, and cliques of binary columns of which at most one can move (Atamtürk,
-//! Nemhauser and Savelsbergh, 2000).
+//! Cuts from probing: implied bounds, and cliques of binary columns of which at most one can move
+//! (Atamtürk, Nemhauser and Savelsbergh, 2000).
 
 use std::rc::Rc;
 
@@ -199,7 +199,8 @@ impl Search<'_> {
                 continue;
             };
             self.model.visits += 25 * candidates.len() as u64;
-            // A probe may date from when the column had more values, and then exclude none of those that are left.
+            // A probe may date from when the column had more values, and then exclude none of those
+            // that are left.
             candidates.retain(|it| {
                 probe
                     .find(it.1, 1 - it.2)

@@ -1,5 +1,6 @@
-//! Looks, in floating point, for a mixed-integer rounding of a sum of rows that cuts off a point: the choice of
-//! bounds, variable bounds and divisor after Marchand and Wolsey (2001). The result is only a recipe.
+//! Looks, in floating point, for a mixed-integer rounding of a sum of rows that cuts off a point:
+//! the choice of bounds, variable bounds and divisor after Marchand and Wolsey (2001). The result
+//! is only a recipe.
 
 use super::super::model::Model;
 use super::super::row::{LOWER, SIGN, UPPER};
@@ -10,7 +11,8 @@ use super::derive::Recipe;
 pub(super) const AT_BOUND: f64 = 1e-6;
 /// Fractional parts nearer to a whole number than this give weak, ill-scaled cuts.
 const LEAST_FRACTION: f64 = 0.01;
-/// The same for a short sum, in which a tiny part is a small demand over a large capacity and not noise.
+/// The same for a short sum, in which a tiny part is a small demand over a large capacity and not
+/// noise.
 const LEAST_PATH_FRACTION: f64 = 1e-5;
 const MOST_DIVISORS: usize = 8;
 
@@ -106,7 +108,8 @@ impl Rounder {
         }
     }
 
-    /// The distance of a column from its nearest bound on a side, and the link if that is the bound.
+    /// The distance of a column from its nearest bound on a side, and the link if that is the
+    /// bound.
     fn nearest(&self, model: &Model, column: usize, side: usize) -> (f64, Option<Link>) {
         let plain = (self.point[column] - model.near[column][side]) * SIGN[side];
         let link = self.links[column][side].filter(|link| link.distance <= plain + AT_BOUND);
@@ -146,7 +149,8 @@ impl Rounder {
         sum.rows.extend(rows);
     }
 
-    /// The best rounding of the sum or of its opposite. A row of the tableau is already divided as it should be.
+    /// The best rounding of the sum or of its opposite. A row of the tableau is already divided as
+    /// it should be.
     pub fn round(&mut self, model: &mut Model, sum: &Sum, tableau: bool) -> Option<Recipe> {
         let attempts = [1.0, -1.0].into_iter().filter_map(|sign| {
             let mut sum = Sum {
@@ -184,7 +188,8 @@ impl Rounder {
             .map(|best| best.1)
     }
 
-    /// Writes every column as a distance from a bound. A link that serves as the bound joins the sum.
+    /// Writes every column as a distance from a bound. A link that serves as the bound joins the
+    /// sum.
     fn shift(&mut self, model: &mut Model, sum: &mut Sum) -> Option<Base> {
         let mut links = Vec::new();
         for &(column, value) in sum

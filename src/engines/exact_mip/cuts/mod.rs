@@ -1,5 +1,5 @@
-//! Cuts at the root. Floating point looks for them, and each is then derived in exact numbers (Eifler and Gleixner,
-//! 2024). The most violated ones that are not nearly parallel enter the LP.
+//! Cuts at the root. Floating point looks for them, and each is then derived in exact numbers
+//! (Eifler and Gleixner, 2024). The most violated ones that are not nearly parallel enter the LP.
 
 mod aggregate;
 mod cover;
@@ -132,7 +132,8 @@ fn shorten(model: &Model, (cut, fact): Cut, point: &[f64]) -> Option<Row> {
 }
 
 impl Search<'_> {
-    /// One round of cuts against the LP's optimal point. Returns whether the LP or a bound has changed.
+    /// One round of cuts against the LP's optimal point. Returns whether the LP or a bound has
+    /// changed.
     pub fn separate(&mut self, pool: &mut Pool, fractional: &[usize]) -> Step<bool> {
         self.separate_gomory(pool, fractional)?;
         self.separate_paths(pool)?;

@@ -81,8 +81,8 @@ impl DenseLp {
         Some(vertex)
     }
 
-    /// The squared length of a basic variable's row in the inverse of the whole basis. Leaves in `rates` how the
-    /// variable moves with each binding row.
+    /// The squared length of a basic variable's row in the inverse of the whole basis. Leaves in
+    /// `rates` how the variable moves with each binding row.
     pub(super) fn weight(&self, vertex: &Vertex, variable: usize, rates: &mut Vec<f64>) -> f64 {
         zeros(rates, vertex.inverse.stride());
         let is_row = variable >= self.width();
@@ -162,7 +162,8 @@ impl DenseLp {
         vertex.binding.iter().for_each(|row| changes[*row] = 0.0);
     }
 
-    /// Updates the inverse. `rates` belong to the variable that leaves the basis, `changes` to the one that enters.
+    /// Updates the inverse. `rates` belong to the variable that leaves the basis, `changes` to the
+    /// one that enters.
     pub(super) fn exchange(
         &self,
         vertex: &mut Vertex,

@@ -1,8 +1,9 @@
 //! A floating-point dual simplex for the nodes of a tree whose bases hold few columns.
 //!
-//! It keeps the inverse of the square in which the basic columns meet the binding rows, and nothing for the slack
-//! rows. A solve has almost no set-up, and going back to a recent basis is a copy, so that small LPs take a fraction
-//! of the time that a sparse solver needs. Like that solver, it only proposes.
+//! It keeps the inverse of the square in which the basic columns meet the binding rows, and nothing
+//! for the slack rows. A solve has almost no set-up, and going back to a recent basis is a copy, so
+//! that small LPs take a fraction of the time that a sparse solver needs. Like that solver, it only
+//! proposes.
 
 mod algebra;
 mod pivot;
@@ -27,7 +28,8 @@ pub(super) struct DenseLp {
     costs: Vec<f64>,
     /// By variable. Those of the columns may change between solves.
     pub bounds: Vec<[f64; 2]>,
-    /// By variable: the rows that hold a column, or the columns of a row, each with its coefficient.
+    /// By variable: the rows that hold a column, or the columns of a row, each with its
+    /// coefficient.
     entries: Vec<Vec<(u32, f64)>>,
     nonzeros: usize,
     /// `None` until a basis has been loaded, and after one was singular.
@@ -165,7 +167,8 @@ impl DenseLp {
 }
 
 impl Vertex {
-    /// The pivots after which rounding errors may have piled up, and a fresh inverse costs less than they did.
+    /// The pivots after which rounding errors may have piled up, and a fresh inverse costs less
+    /// than they did.
     fn lifetime(&self) -> usize {
         100 + 2 * self.basic.len()
     }

@@ -1,5 +1,5 @@
-//! The dual simplex, with steepest-edge pricing (Forrest and Goldfarb, 1992) and a ratio test that flips bounds and
-//! allows Harris's tolerance (Koberstein, 2005).
+//! The dual simplex, with steepest-edge pricing (Forrest and Goldfarb, 1992) and a ratio test that
+//! flips bounds and allows Harris's tolerance (Koberstein, 2005).
 
 use super::algebra::zeros;
 use super::square::{add_multiple, dot};
@@ -18,7 +18,8 @@ pub struct Solved {
     pub outcome: Outcome,
     pub pivots: u32,
     pub objective: f64,
-    /// Rows with their dual values or, if the LP is infeasible, a Farkas ray. Positive ones stand for lower sides.
+    /// Rows with their dual values or, if the LP is infeasible, a Farkas ray. Positive ones stand
+    /// for lower sides.
     pub multipliers: Vec<(usize, f64)>,
 }
 
@@ -55,8 +56,9 @@ struct Violation {
 }
 
 impl DenseLp {
-    /// Pivots from the last basis until the objective passes `cutoff`, at most `limit` times. Returns `None` if that
-    /// basis does not suit the dual simplex, or after numerical trouble; the next solve then needs a new one.
+    /// Pivots from the last basis until the objective passes `cutoff`, at most `limit` times.
+    /// Returns `None` if that basis does not suit the dual simplex, or after numerical trouble; the
+    /// next solve then needs a new one.
     pub fn solve(&mut self, limit: u32, cutoff: f64) -> Option<Solved> {
         let (mut vertex, mut scratch) = (self.vertex.take()?, std::mem::take(&mut self.scratch));
         let mut objective = self.settle(&mut vertex, &mut scratch)?;
@@ -124,7 +126,8 @@ impl DenseLp {
         })
     }
 
-    /// Moves each variable outside the basis to the bound that its reduced cost asks for. Returns the objective.
+    /// Moves each variable outside the basis to the bound that its reduced cost asks for. Returns
+    /// the objective.
     fn settle(&self, vertex: &mut Vertex, scratch: &mut Scratch) -> Option<f64> {
         scratch.steps.clear();
         for variable in (0..self.width()).chain(vertex.binding.iter().copied()) {
@@ -207,8 +210,8 @@ impl DenseLp {
         worst
     }
 
-    /// The variable to enter the basis, if any can remove the violation. Leaves in the scratch the steps of those
-    /// that go to their other bound first.
+    /// The variable to enter the basis, if any can remove the violation. Leaves in the scratch the
+    /// steps of those that go to their other bound first.
     fn ratio_test(
         &self,
         vertex: &Vertex,
@@ -283,7 +286,8 @@ impl DenseLp {
         None
     }
 
-    /// Returns the rise of the objective, or `None` without a change if the tableau's row and column disagree.
+    /// Returns the rise of the objective, or `None` without a change if the tableau's row and
+    /// column disagree.
     fn pivot(
         &self,
         vertex: &mut Vertex,

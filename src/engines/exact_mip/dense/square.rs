@@ -90,7 +90,8 @@ impl Square {
         }
     }
 
-    /// Gauss-Jordan elimination in place, with partial pivoting. Returns `None` if the matrix is singular.
+    /// Gauss-Jordan elimination in place, with partial pivoting. Returns `None` if the matrix is
+    /// singular.
     pub fn inverted(mut self) -> Option<Square> {
         let count = self.entries.len() / self.stride;
         let (mut swaps, mut pivot_row) = (Vec::with_capacity(count), vec![0.0; self.stride]);

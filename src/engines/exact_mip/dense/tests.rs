@@ -1,4 +1,5 @@
-//! The dense simplex against SCIP's LP solver, on random walks through the bounds of random programs.
+//! The dense simplex against SCIP's LP solver, on random walks through the bounds of random
+//! programs.
 
 use super::DenseLp;
 use crate::scip::lpi::{Alarm, Lp, Outcome};
@@ -20,7 +21,8 @@ fn random_row(random: &mut fastrand::Rng, width: usize) -> Row {
     )
 }
 
-/// The lower bound on the objective that multipliers prove; without costs, a positive one is absurd.
+/// The lower bound on the objective that multipliers prove; without costs, a positive one is
+/// absurd.
 fn proved(costs: &[f64], bounds: &[[f64; 2]], rows: &[Row], multipliers: &[(usize, f64)]) -> f64 {
     let (mut reduced, mut total) = (costs.to_vec(), 0.0);
     let least = |weight: f64, sides: [f64; 2]| match weight.abs() > 1e-7 {

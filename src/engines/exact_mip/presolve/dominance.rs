@@ -1,5 +1,5 @@
-//! Clauses that a shorter clause implies, and 0-1 columns that another can always replace (Gamrath, Koch, Martin,
-//! Miltenberger and Weninger, 2015).
+//! Clauses that a shorter clause implies, and 0-1 columns that another can always replace (Gamrath,
+//! Koch, Martin, Miltenberger and Weninger, 2015).
 
 use super::Round;
 use crate::lower::linear::{Column, Row};
@@ -92,7 +92,8 @@ impl Round<'_> {
         kept.len() - self.program.rows.len()
     }
 
-    /// Fixes a column to 0 if some other is at least as good everywhere, and leaves no use or no room for it.
+    /// Fixes a column to 0 if some other is at least as good everywhere, and leaves no use or no
+    /// room for it.
     pub fn fix_dominated(&mut self) -> usize {
         let rows = &self.program.rows;
         let shortfalls: Vec<_> = rows

@@ -1,8 +1,9 @@
-//! Reductions that keep an optimal solution but may lose others, so that no certificate can express them: dual
-//! fixing, substitution, dominance, implied integers and parallel rows
-//! (Achterberg, Bixby, Gu, Rothberg and Weninger, 2020).
+//! Reductions that keep an optimal solution but may lose others, so that no certificate can express
+//! them: dual fixing, substitution, dominance, implied integers and parallel rows (Achterberg,
+//! Bixby, Gu, Rothberg and Weninger, 2020).
 //!
-//! All are exact. Columns keep their numbers; one that is substituted stays behind, fixed to 0 and in no row.
+//! All are exact. Columns keep their numbers; one that is substituted stays behind, fixed to 0 and
+//! in no row.
 
 mod dominance;
 
@@ -98,14 +99,15 @@ pub(super) fn presolve(
 struct Round<'a> {
     program: LinearProgram,
     frozen: &'a [bool],
-    /// The rows of each column with its coefficients. Substitution keeps the rows complete, but not the numbers true.
+    /// The rows of each column with its coefficients. Substitution keeps the rows complete, but not
+    /// the numbers true.
     rows_of: Vec<Vec<(usize, Rational)>>,
     postsolve: Postsolve,
 }
 
 impl Round<'_> {
-    /// Leaves every row with coprime whole coefficients in rising order of columns. Probes if there is a clock
-    /// to report to, and returns whether that found equations.
+    /// Leaves every row with coprime whole coefficients in rising order of columns. Probes if there
+    /// is a clock to report to, and returns whether that found equations.
     fn strengthen(&mut self, probing: Option<&dyn Fn(u64) -> bool>) -> Step<bool> {
         let mut model = Model::new(&self.program, None)?;
         model.strengthen()?;
@@ -197,8 +199,8 @@ impl Round<'_> {
         fixed
     }
 
-    /// Declares a real column an integer if an equation makes it one, or if each of its limits is whole once the
-    /// other columns are.
+    /// Declares a real column an integer if an equation makes it one, or if each of its limits is
+    /// whole once the other columns are.
     fn find_integers(&mut self) -> usize {
         let LinearProgram { columns, rows, .. } = &self.program;
         let reals = |row: &Row| {

@@ -1,7 +1,8 @@
 //! Turns definitions by cases into plain ones.
 //!
-//! A transition system asserts disjunctions whose every case says what an array becomes. Such an array equals an
-//! `ite` over new Booleans that choose one case, and can then be substituted like any other.
+//! A transition system asserts disjunctions whose every case says what an array becomes. Such an
+//! array equals an `ite` over new Booleans that choose one case, and can then be substituted like
+//! any other.
 
 use rustc_hash::FxHashSet;
 
@@ -44,7 +45,8 @@ fn operands(terms: &Terms, formula: TermId, connective: Op) -> Vec<TermId> {
     found
 }
 
-/// If the formula equates an array variable with a term: that variable and term, in each way that it can be read.
+/// If the formula equates an array variable with a term: that variable and term, in each way that
+/// it can be read.
 fn readings(terms: &Terms, formula: TermId) -> impl Iterator<Item = (TermId, TermId)> {
     let sides = match (terms.op(formula), terms.args(formula)) {
         (Op::Equal, &[a, b]) if terms.array_parts(terms.sort(a)).is_some() => {

@@ -1,4 +1,5 @@
-//! Substitutes the array variables that asserted equations define, which spares their instances at every index.
+//! Substitutes the array variables that asserted equations define, which spares their instances at
+//! every index.
 
 use rustc_hash::{FxHashMap, FxHashSet};
 

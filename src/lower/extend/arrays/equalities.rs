@@ -1,8 +1,8 @@
 //! Instantiates the equations between arrays at the indices that matter to them.
 //!
-//! Equations that share a base form a group. Its indices are those that its sides write and those at which its bases
-//! are read. At all other indices the bases of a group hold one common element; only a group with a constant array
-//! needs terms for that.
+//! Equations that share a base form a group. Its indices are those that its sides write and those
+//! at which its bases are read. At all other indices the bases of a group hold one common element;
+//! only a group with a constant array needs terms for that.
 
 use std::collections::BTreeSet;
 

@@ -11,7 +11,8 @@ use crate::term::{ArrayValue, Model, Op, Sort, Symbol, TermId, Terms, Value};
 /// What the elimination of one sort replaced.
 pub(super) struct Record {
     pub sort: Sort,
-    /// Each variable or application that takes or gives such an array, arguments first, with its image.
+    /// Each variable or application that takes or gives such an array, arguments first, with its
+    /// image.
     pub applications: Vec<(TermId, TermId)>,
     /// Each read of a base, with the term for its element.
     pub reads: Vec<(TermId, Place, TermId)>,

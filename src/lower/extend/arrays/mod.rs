@@ -1,7 +1,8 @@
 //! Eliminates arrays by instantiation, after Bradley, Manna and Sipma (2006).
 //!
-//! Variables that an assertion defines are substituted first. Then the array sorts go one at a time, outermost first,
-//! so that the indices and elements of one may be arrays themselves. Every index sort but `Bool` is infinite.
+//! Variables that an assertion defines are substituted first. Then the array sorts go one at a
+//! time, outermost first, so that the indices and elements of one may be arrays themselves. Every
+//! index sort but `Bool` is infinite.
 
 mod cases;
 mod definitions;

@@ -1,5 +1,6 @@
-//! Removes the terms of one array sort by pushing each read down to the *bases*: the variables and applications of
-//! that sort. A read of a base is an application of its reader, a function with the index as one more argument.
+//! Removes the terms of one array sort by pushing each read down to the *bases*: the variables and
+//! applications of that sort. A read of a base is an application of its reader, a function with the
+//! index as one more argument.
 
 use std::collections::{BTreeMap, BTreeSet};
 
@@ -220,7 +221,8 @@ impl<'a> Pass<'a> {
         )
     }
 
-    /// Equal arguments must have one identity. Different ones may: the function then agrees on them.
+    /// Equal arguments must have one identity. Different ones may: the function then agrees on
+    /// them.
     fn tell_arguments_apart(&mut self, lemmas: &mut Vec<TermId>) -> Result<(), String> {
         for arrays in std::mem::take(&mut self.arguments).into_values() {
             for (a, b) in pairs(&Vec::from_iter(arrays)) {

@@ -1,7 +1,8 @@
 //! Extends a function from the points at which the problem applies it to all arguments.
 //!
-//! Between points, a function takes the value of the nearest point below, which keeps every weak order and every
-//! comparison between functions. A strictly monotone one is interpolated. The formulas are balanced trees.
+//! Between points, a function takes the value of the nearest point below, which keeps every weak
+//! order and every comparison between functions. A strictly monotone one is interpolated. The
+//! formulas are balanced trees.
 
 use std::collections::BTreeMap;
 use std::sync::Arc;
@@ -15,12 +16,14 @@ use crate::term::{
 };
 use crate::theory::{Direction, Monotone, Rise};
 
-/// The most arguments of a function that gets a formula; the trees are built by recursion over them.
+/// The most arguments of a function that gets a formula; the trees are built by recursion over
+/// them.
 const ARITY: usize = 16;
 
 type Point<'a> = (&'a Vec<Value>, &'a Value);
 
-/// The total function that agrees with the model on `applications` and is meant to satisfy the axioms.
+/// The total function that agrees with the model on `applications` and is meant to satisfy the
+/// axioms.
 pub(super) fn extend(
     terms: &Terms,
     evaluator: &mut Evaluator,
@@ -39,7 +42,8 @@ pub(super) fn extend(
     }
     let signature = terms.signature(function);
     let mut own = Terms::default();
-    // The formula's own store knows no other sorts, and the formula never uses a parameter that has one.
+    // The formula's own store knows no other sorts, and the formula never uses a parameter that has
+    // one.
     let known = |sort: Sort| if sort <= Sort::REAL { sort } else { Sort::INT };
     let parameters = signature
         .parameters
@@ -165,7 +169,8 @@ impl Builder {
         terms.ite(reached, after, before)
     }
 
-    /// The value of the nearest point below, argument by argument. The points agree before `position`.
+    /// The value of the nearest point below, argument by argument. The points agree before
+    /// `position`.
     fn steps(&mut self, points: &[Point], position: usize) -> TermId {
         if let [only] = points {
             return self.value(*only);
@@ -201,7 +206,8 @@ impl Builder {
         }
     }
 
-    /// From each point of a range a line: to the next point if the values are real, and else of the given slope.
+    /// From each point of a range a line: to the next point if the values are real, and else of the
+    /// given slope.
     fn lines(
         &mut self,
         points: &[Point],
@@ -227,8 +233,8 @@ impl Builder {
         self.line(point, to_next.as_ref().unwrap_or(slope))
     }
 
-    /// The greatest value of a point that lies below the arguments in the order, or else the least of all. The
-    /// points are sorted by value.
+    /// The greatest value of a point that lies below the arguments in the order, or else the least
+    /// of all. The points are sorted by value.
     fn greatest_below(&mut self, points: &[Point], order: &Monotone) -> TermId {
         if let [only] = points {
             return self.value(*only);

@@ -1,5 +1,6 @@
-//! Clauses that only finitely many values can falsify, which are replaced by all those instances: their variables
-//! are Boolean, range between constants, equal a term, or run over the rows of a table.
+//! Clauses that only finitely many values can falsify, which are replaced by all those instances:
+//! their variables are Boolean, range between constants, equal a term, or run over the rows of a
+//! table.
 
 use std::collections::BTreeSet;
 
@@ -13,8 +14,9 @@ struct Choices {
     rows: Vec<Vec<TermId>>,
 }
 
-/// All instances that are not plainly true, if it takes at most `fuel` substitutions to make them. The fewest choices
-/// go first, and each narrows the next, so a join of tables does not run over their product.
+/// All instances that are not plainly true, if it takes at most `fuel` substitutions to make them.
+/// The fewest choices go first, and each narrows the next, so a join of tables does not run over
+/// their product.
 pub(super) fn expand(terms: &mut Terms, clause: &Clause, mut fuel: usize) -> Option<Vec<TermId>> {
     let (mut pending, mut instances) = (vec![clause.clone()], Vec::new());
     while let Some(clause) = pending.pop() {
@@ -111,7 +113,8 @@ fn forced(terms: &mut Terms, clause: &Clause, variable: TermId) -> Option<Vec<Te
     }])
 }
 
-/// The least and the greatest value of an integer variable at which its comparisons with constants are all false.
+/// The least and the greatest value of an integer variable at which its comparisons with constants
+/// are all false.
 fn range(terms: &Terms, clause: &Clause, variable: TermId) -> Option<(Rational, Rational)> {
     let (mut starts, mut ends) = (Vec::new(), Vec::new());
     for limit in clause
@@ -138,7 +141,8 @@ fn range(terms: &Terms, clause: &Clause, variable: TermId) -> Option<(Rational, 
         .filter(|_| terms.sort(variable) == Sort::INT)
 }
 
-/// For a literal that denies a membership: the variables in its tuple, and their values in the rows that can match.
+/// For a literal that denies a membership: the variables in its tuple, and their values in the rows
+/// that can match.
 fn rows(
     terms: &Terms,
     clause: &Clause,

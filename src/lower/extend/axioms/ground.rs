@@ -9,7 +9,8 @@ use crate::lower::extend::fresh::{Fresh, Purpose};
 use crate::lower::extend::problem::{Images, Polarity, Problem, facts};
 use crate::term::{Op, Sort, Symbol, TermId, Terms};
 
-/// How many terms of quantifiers' bodies may be visited, which bounds the time that deep nesting takes.
+/// How many terms of quantifiers' bodies may be visited, which bounds the time that deep nesting
+/// takes.
 const VISITS: usize = 5_000_000;
 
 pub(super) struct Ground<'a> {
@@ -68,7 +69,8 @@ impl<'a> Ground<'a> {
         Ok(ground)
     }
 
-    /// Notes the applications and quantifiers of a term, and returns it with Booleans in place of the quantifiers.
+    /// Notes the applications and quantifiers of a term, and returns it with Booleans in place of
+    /// the quantifiers.
     pub fn absorb(&mut self, root: TermId, polarity: Polarity) -> Result<TermId, String> {
         if self.terms.len() > self.term_limit || self.visits > VISITS {
             return Err("the quantifiers need too many instances".to_owned());
@@ -150,8 +152,8 @@ impl<'a> Ground<'a> {
         !self.waiting.is_empty()
     }
 
-    /// The flag, the variables and the body of the next quantifier that can be true. Those that can be false get
-    /// their witnesses on the way.
+    /// The flag, the variables and the body of the next quantifier that can be true. Those that can
+    /// be false get their witnesses on the way.
     pub fn next_quantifier(&mut self) -> Result<Option<(TermId, Vec<TermId>, TermId)>, String> {
         while let Some((quantifier, value)) = self.waiting.pop_front() {
             let (flag, (variables, body)) =

@@ -1,8 +1,9 @@
 //! Chooses the instances of axioms from the problem's terms.
 //!
-//! A pointwise clause is instantiated at every application of its function. In a clause of no known shape each
-//! variable takes the arguments that its functions get elsewhere and the ends of its own range, as in Ge and de
-//! Moura (2009); since such instances can bring new terms without end, they have a budget.
+//! A pointwise clause is instantiated at every application of its function. In a clause of no known
+//! shape each variable takes the arguments that its functions get elsewhere and the ends of its own
+//! range, as in Ge and de Moura (2009); since such instances can bring new terms without end, they
+//! have a budget.
 
 use std::collections::BTreeSet;
 

@@ -1,8 +1,9 @@
 //! Replaces quantifiers by instances, as local theory extensions (Sofronie-Stokkermans, 2005).
 //!
-//! A Boolean stands for each quantifier. Where it can be false, the body is false at new constants; where it can be
-//! true, it implies instances at the problem's own terms. Instances are consequences, so `unsat` always stands. A
-//! model counts only once its functions are extended to all arguments and the checker accepts them.
+//! A Boolean stands for each quantifier. Where it can be false, the body is false at new constants;
+//! where it can be true, it implies instances at the problem's own terms. Instances are
+//! consequences, so `unsat` always stands. A model counts only once its functions are extended to
+//! all arguments and the checker accepts them.
 
 mod clause;
 mod extension;
@@ -24,8 +25,8 @@ use super::problem::Problem;
 use crate::check::Evaluator;
 use crate::term::{Model, Op, Symbol, TermId, Terms};
 
-/// A finite clause is written out at once if that takes so many substitutions at most; if it has no other shape,
-/// up to the second number.
+/// A finite clause is written out at once if that takes so many substitutions at most; if it has no
+/// other shape, up to the second number.
 const EXPANSION: (usize, usize) = (256, 50_000);
 
 /// A clause that holds wherever its guard, a formula without quantifiers, does.

@@ -1,7 +1,7 @@
 //! The instances of monotonicity axioms, and what they imply together with bounds.
 //!
-//! Applications to constants form a chain of linear constraints. The other pairs are written out while they are few,
-//! and left to the [`Monotone`] theory beyond that.
+//! Applications to constants form a chain of linear constraints. The other pairs are written out
+//! while they are few, and left to the [`Monotone`] theory beyond that.
 
 use std::collections::BTreeMap;
 
@@ -59,7 +59,8 @@ pub(super) fn are_local(terms: &Terms, axioms: &[Axiom]) -> bool {
     let families = families(axioms);
     let local = |(function, Family { orders, bounds }): (&Symbol, &Family)| {
         let signature = terms.signature(*function);
-        // No piecewise linear function rises strictly and stays bounded, though other real functions do.
+        // No piecewise linear function rises strictly and stays bounded, though other real
+        // functions do.
         let squeezed =
             !bounds.is_empty() && orders.iter().any(|(_, order)| order.rise == Rise::Strict);
         let joined = orders.len() <= 2 || orders.iter().all(|(guard, _)| *guard == TermId::TRUE);
@@ -84,7 +85,8 @@ pub(super) fn instantiate(ground: &mut Ground, axioms: &[Axiom]) -> Result<Vec<A
                 limit_strict_order(ground, function, *guard, &bounds)?;
             }
         }
-        // Orders in different arguments imply one in all of them, between points that neither relates alone.
+        // Orders in different arguments imply one in all of them, between points that neither
+        // relates alone.
         if let [(_, first), _, ..] = orders[..] {
             let all = orders
                 .iter()
@@ -203,8 +205,8 @@ fn order_applications(
     }))
 }
 
-/// A strictly monotone function never reaches a bound. With integer values it passes every bound, and it cannot
-/// have real arguments.
+/// A strictly monotone function never reaches a bound. With integer values it passes every bound,
+/// and it cannot have real arguments.
 fn limit_strict_order(
     ground: &mut Ground,
     function: Symbol,
@@ -235,8 +237,8 @@ fn limit_strict_order(
     Ok(())
 }
 
-/// Between two points of its domain, which is an interval, a strictly monotone integer function needs room for all
-/// the points between them.
+/// Between two points of its domain, which is an interval, a strictly monotone integer function
+/// needs room for all the points between them.
 fn keep_distances(
     ground: &mut Ground,
     function: Symbol,

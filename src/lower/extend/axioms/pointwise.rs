@@ -1,7 +1,7 @@
 //! Makes a function's formula satisfy the clauses that speak of one point at a time.
 //!
-//! If any value satisfies such clauses at a point, then one of the terms that they compare it with does, or a
-//! neighbour of one, or the middle of two. The formula tries these in turn.
+//! If any value satisfies such clauses at a point, then one of the terms that they compare it with
+//! does, or a neighbour of one, or the middle of two. The formula tries these in turn.
 
 use rustc_hash::FxHashMap;
 
@@ -17,8 +17,8 @@ use crate::term::{Formula, Op, Sort, TermId, Terms};
 /// The most values that are tried.
 const CANDIDATES: usize = 48;
 
-/// A body for the formula that is `preferred` wherever the pointwise axioms allow it. `None` if they cannot be
-/// written without other sorts.
+/// A body for the formula that is `preferred` wherever the pointwise axioms allow it. `None` if
+/// they cannot be written without other sorts.
 pub(super) fn repair(
     terms: &Terms,
     evaluator: &mut Evaluator,

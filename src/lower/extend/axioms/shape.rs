@@ -6,15 +6,15 @@ use crate::term::{Op, Sort, Symbol, TermId, Terms};
 use crate::theory::{Direction, Monotone, Rise};
 
 pub(super) enum Shape {
-    /// It speaks of one function at one point, whose arguments are the variables. It is `plain` if it only compares
-    /// that value with a term without variables.
+    /// It speaks of one function at one point, whose arguments are the variables. It is `plain` if
+    /// it only compares that value with a term without variables.
     Pointwise {
         function: Symbol,
         application: TermId,
         plain: bool,
     },
-    /// It says that a function is monotone where the `domain` literals, each on one variable, are false. Only a
-    /// strictly monotone function has such literals.
+    /// It says that a function is monotone where the `domain` literals, each on one variable, are
+    /// false. Only a strictly monotone function has such literals.
     Order {
         function: Symbol,
         order: Monotone,
@@ -46,7 +46,8 @@ impl Shape {
     }
 }
 
-/// The function of an application whose arguments are different variables that range over all its parameters' values.
+/// The function of an application whose arguments are different variables that range over all its
+/// parameters' values.
 fn on_variables(terms: &Terms, clause: &Clause, application: TermId) -> Option<Symbol> {
     let Op::Apply(function) = terms.op(application) else {
         return None;
@@ -178,7 +179,8 @@ fn order(terms: &Terms, clause: &Clause, a: TermId, b: TermId) -> Option<Shape> 
             ));
             continue;
         };
-        // The premise is the literal's negation. A strict conclusion needs a strict one; several arguments, weak ones.
+        // The premise is the literal's negation. A strict conclusion needs a strict one; several
+        // arguments, weak ones.
         let position = pairs
             .iter()
             .position(|pair| *pair == (above, below) || *pair == (below, above))?;
