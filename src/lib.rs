@@ -8,6 +8,9 @@ mod lower;
 mod lp;
 mod num;
 mod proof;
+#[cfg(test)]
+#[path = "../tests/support/property.rs"]
+mod property;
 mod scip;
 mod solver;
 mod synth;

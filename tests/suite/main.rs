@@ -6,5 +6,7 @@ mod engines;
 mod formats;
 mod integer_systems;
 mod proofs;
+#[path = "../support/property.rs"]
+mod property;
 mod structures;
 mod synthesis;
