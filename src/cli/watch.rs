@@ -14,7 +14,7 @@ use signal_hook::consts::{SIGINT, SIGTERM};
 use super::args::Options;
 use super::output;
 use crate::engines::Cancel;
-use crate::solver::portfolio::resident_mebibytes;
+use crate::engines::resident_mebibytes;
 
 const POLL: Duration = Duration::from_millis(10);
 const GRACE: Duration = Duration::from_millis(100);

@@ -11,16 +11,22 @@ use crate::theory::Attached;
 #[derive(Clone, Default)]
 pub(crate) struct Goal {
     pub assertions: Vec<TermId>,
+    /// How many of the first assertions are outside every scope, so that later goals have them too.
+    pub permanent: usize,
+    /// How many of the last assertions are assumptions, of which a refutation may name a core.
+    pub assumed: usize,
     /// A numeric term to minimize.
     pub objective: Option<TermId>,
     pub theories: Vec<Attached>,
+    /// Two goals with the same number have the same theories.
+    pub theories_version: u64,
 }
 
 /// What an `unsat`, `optimal` or `unbounded` rests on.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 #[non_exhaustive]
 pub enum Evidence {
-    /// SCIP's word, on a problem that passes the test of scale.
+    /// SCIP's verdict, on a problem that passes the test of scale.
     FloatingPoint,
     /// Exact arithmetic alone.
     Exact,
@@ -65,6 +71,15 @@ pub struct Statistics {
     pub pivots: u64,
 }
 
+impl Statistics {
+    pub(crate) fn add(&mut self, more: Statistics) {
+        self.nodes += more.nodes;
+        self.cuts += more.cuts;
+        self.conflicts += more.conflicts;
+        self.pivots += more.pivots;
+    }
+}
+
 /// One engine's view of the solver. It is used from the engine's own thread.
 pub(crate) trait Coordinator: Sync {
     /// Reports `work` since the last call and says whether to stop. Call it at least every few
@@ -99,6 +114,14 @@ pub(crate) trait Coordinator: Sync {
         None
     }
 
-    /// Adds to the statistics.
+    /// Adds to the statistics. Call it with each tick, so that they are current whenever the
+    /// process has to end.
     fn count(&self, more: Statistics);
+
+    /// A model of the goal that a test knows, for as long as the incumbent is worse. An engine
+    /// checks each of its inferences against it, and panics at the first that cuts it off.
+    #[cfg(test)]
+    fn debug_solution(&self) -> Option<Arc<Incumbent>> {
+        None
+    }
 }

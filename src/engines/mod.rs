@@ -1,13 +1,62 @@
-//! What every engine is given and gives back. The engines know each other only through the
-//! [`Coordinator`].
+//! The four engines, and what each is given, shares and returns.
+//!
+//! An engine is a folder here with a type that implements [`Search`]. No engine imports another:
+//! they meet only at the [`Coordinator`], and what two of them need lives in `lp`, `lower` or
+//! `theory`. To add one, name it in [`Kind`] and give it a share in `solver/portfolio/lineup.rs`.
 
 pub(crate) mod branch_and_cut;
 pub(crate) mod cdcl;
 mod coordinator;
 pub(crate) mod exact_mip;
+mod limits;
 pub(crate) mod local_search;
 mod settings;
 
 pub(crate) use coordinator::{Coordinator, Goal, Incumbent, Verdict};
 pub use coordinator::{Evidence, Statistics};
+pub(crate) use limits::{Limits, resident_mebibytes};
 pub use settings::{Cancel, Engine, Settings, Technique};
+
+use crate::term::Terms;
+
+/// An engine's search. It runs on a thread of its own.
+pub(crate) trait Search: Send {
+    /// Searches for the best model of a goal, and offers each that it finds to the coordinator.
+    fn solve(
+        &mut self,
+        terms: &Terms,
+        goal: &Goal,
+        settings: &Settings,
+        coordinator: &dyn Coordinator,
+    ) -> Verdict;
+}
+
+/// Which engine a worker runs.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub(crate) enum Kind {
+    BranchAndCut,
+    ExactMip,
+    #[default]
+    Cdcl,
+    LocalSearch,
+}
+
+impl Kind {
+    /// Its name in the log, and as `worker` in JSON.
+    pub fn name(self) -> &'static str {
+        match self {
+            Kind::BranchAndCut => "branch-and-cut",
+            Kind::ExactMip => "exact-mip",
+            Kind::Cdcl => "cdcl",
+            Kind::LocalSearch => "local-search",
+        }
+    }
+
+    /// What answers give as `engine`: whether SCIP or one of the exact searches is behind them.
+    pub fn engine(self) -> &'static str {
+        match self {
+            Kind::BranchAndCut => "scip",
+            _ => "exact",
+        }
+    }
+}

@@ -2,11 +2,12 @@
 //! sessions and the command line are all written on this.
 
 use std::sync::Arc;
+use std::time::Instant;
 
-use super::portfolio::{self, Input, Limits, SharedState};
+use super::portfolio::{self, Input, Ledger, SharedState};
 use super::{Outcome, Status};
-use crate::engines::cdcl::{Cdcl, Task};
-use crate::engines::{Cancel, Evidence, Goal, Incumbent, Settings};
+use crate::engines::cdcl::Cdcl;
+use crate::engines::{Cancel, Evidence, Goal, Incumbent, Limits, Settings};
 use crate::lower::extend::Extender;
 use crate::num::Rational;
 use crate::term::{TermId, Terms};
@@ -28,6 +29,16 @@ pub(crate) struct Kernel {
     pub terms: Terms,
     pub settings: Settings,
     pub cancel: Cancel,
+    /// The answers have no place for a label of evidence, as in SMT-LIB.
+    pub unlabelled: bool,
+    /// The objectives given to `solve` are the negations of the user's, which the log shows.
+    pub maximizing: bool,
+    pub ledger: Ledger,
+    /// A model of the next goal, with its value; see [`Coordinator::debug_solution`].
+    ///
+    /// [`Coordinator::debug_solution`]: crate::engines::Coordinator::debug_solution
+    #[cfg(test)]
+    pub debug_solution: Option<Arc<Incumbent>>,
     assertions: Vec<TermId>,
     theories: Vec<Attached>,
     /// For each open scope, how many assertions and theories came before it.
@@ -87,7 +98,22 @@ impl Kernel {
         objective: Option<TermId>,
         observer: Observer,
     ) -> Outcome {
-        let limits = Limits::starting_now(&self.settings, &self.cancel);
+        self.solve_within(&self.limits(), assumptions, objective, observer)
+    }
+
+    /// The limits of the settings, counted from now.
+    pub fn limits(&self) -> Limits {
+        Limits::new(&self.settings, &self.cancel, Instant::now())
+    }
+
+    /// As [`solve`](Kernel::solve), for one of several searches that share their limits.
+    pub fn solve_within(
+        &mut self,
+        limits: &Limits,
+        assumptions: &[TermId],
+        objective: Option<TermId>,
+        observer: Observer,
+    ) -> Outcome {
         let formulas = [&self.assertions, assumptions].concat();
         let watched = self
             .theories
@@ -123,17 +149,6 @@ impl Kernel {
         // The reduction's theories are new each time.
         let made = u64::from(!reduction.theories.is_empty());
         self.theories_version += 2 * made;
-        let task = Task {
-            terms: &self.terms,
-            formulas: &reduced,
-            permanent: self
-                .scopes
-                .first()
-                .map_or(self.assertions.len(), |scope| scope.0),
-            assumptions: &assumed,
-            objective: goal.first().copied(),
-            theories_version: self.theories_version - made,
-        };
         let input = Input {
             terms: &self.terms,
             formulas: &formulas,
@@ -143,17 +158,24 @@ impl Kernel {
         let shared = SharedState::new(input, theories.clone(), &self.settings, observer);
         let goal = Goal {
             assertions: [&reduced[..], &assumed].concat(),
-            objective: task.objective,
+            permanent: self
+                .scopes
+                .first()
+                .map_or(self.assertions.len(), |scope| scope.0),
+            assumed: assumed.len(),
+            objective: goal.first().copied(),
             theories,
+            theories_version: self.theories_version - made,
         };
-        let has_core = portfolio::run(
-            &mut self.exact,
-            &task,
-            &goal,
-            &self.settings,
-            &shared,
-            &limits,
-        );
+        let task = portfolio::Task {
+            terms: &self.terms,
+            goal: &goal,
+            settings: &self.settings,
+            ledger: &self.ledger,
+            #[cfg(test)]
+            debug_solution: self.debug_solution.clone().filter(|_| !reduction.changed()),
+        };
+        let has_core = portfolio::run(&mut self.exact, &task, &shared, limits);
         let mut outcome = shared.into_outcome();
         if outcome.status == Status::Unsat {
             outcome.core = if has_core {

@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use crate::engines::{Evidence, Incumbent, Statistics};
+use crate::engines::{Evidence, Incumbent, Kind, Statistics};
 use crate::num::Rational;
 use crate::term::TermId;
 
@@ -33,8 +33,8 @@ pub(crate) struct Outcome {
     pub bound: Option<Rational>,
     /// What the status and the bound rest on.
     pub evidence: Evidence,
-    /// `"scip"` or `"exact"`: the engine that ended the search, or else found the incumbent.
-    pub engine: &'static str,
+    /// The engine that ended the search, or else found the incumbent.
+    pub worker: Kind,
     /// Why the search ended early; present for `Unknown`, and for `Sat` with an objective.
     pub reason: Option<String>,
     /// For `Unsat`, assumptions that cannot hold together with the assertions; not always a minimal
@@ -50,7 +50,7 @@ impl Outcome {
             incumbent: None,
             bound: None,
             evidence: Evidence::Exact,
-            engine: "exact",
+            worker: Kind::default(),
             reason: Some(reason),
             core: Vec::new(),
             statistics: Statistics::default(),

@@ -43,23 +43,28 @@ struct Task<'a> {
 }
 
 /// Searches for the best model of a goal.
-pub(crate) fn solve(
-    terms: &Terms,
-    goal: &Goal,
-    settings: &Settings,
-    coordinator: &dyn Coordinator,
-) -> Verdict {
-    let task = Task {
-        terms,
-        goal,
-        settings,
-        coordinator,
-    };
-    task.solve().unwrap_or_else(|halt| match halt {
-        Halt::Stopped => Verdict::Stopped,
-        Halt::Infeasible => Verdict::Exhausted(Evidence::Exact),
-        Halt::Unsupported(reason) => Verdict::GaveUp(reason.to_owned()),
-    })
+pub(crate) struct BranchAndCut;
+
+impl crate::engines::Search for BranchAndCut {
+    fn solve(
+        &mut self,
+        terms: &Terms,
+        goal: &Goal,
+        settings: &Settings,
+        coordinator: &dyn Coordinator,
+    ) -> Verdict {
+        let task = Task {
+            terms,
+            goal,
+            settings,
+            coordinator,
+        };
+        task.solve().unwrap_or_else(|halt| match halt {
+            Halt::Stopped => Verdict::Stopped,
+            Halt::Infeasible => Verdict::Exhausted(Evidence::Exact),
+            Halt::Unsupported(reason) => Verdict::GaveUp(reason.to_owned()),
+        })
+    }
 }
 
 impl Task<'_> {

@@ -12,13 +12,13 @@ use super::meter::{Meter, Stopped};
 use super::optimize::{Halt, Optimizer};
 use super::sat::Lit;
 use super::search::{Search, Style, Watched};
-use crate::engines::{Coordinator, Evidence, Settings, Technique, Verdict};
+use crate::engines::{Coordinator, Evidence, Goal, Settings, Technique, Verdict};
 use crate::lower::simplify::{Simplifier, breaking_clauses};
 use crate::term::{Sort, TermId, Terms};
 use crate::theory::{Attached, Relation};
 
 /// A goal, with what the engine needs to know to reuse its work.
-pub(crate) struct Task<'a> {
+struct Task<'a> {
     pub terms: &'a Terms,
     /// The formulas that hold; the first `permanent` are outside every scope.
     pub formulas: &'a [TermId],
@@ -48,6 +48,29 @@ pub(crate) struct Cdcl {
     pub core: Vec<usize>,
 }
 
+impl crate::engines::Search for Cdcl {
+    fn solve(
+        &mut self,
+        terms: &Terms,
+        goal: &Goal,
+        settings: &Settings,
+        coordinator: &dyn Coordinator,
+    ) -> Verdict {
+        let (formulas, assumptions) = goal
+            .assertions
+            .split_at(goal.assertions.len() - goal.assumed);
+        let task = Task {
+            terms,
+            formulas,
+            permanent: goal.permanent,
+            assumptions,
+            objective: goal.objective,
+            theories_version: goal.theories_version,
+        };
+        self.run(&task, &goal.theories, settings, coordinator)
+    }
+}
+
 impl Cdcl {
     /// An engine that searches differently from the default one, to race it.
     pub fn alternative() -> Cdcl {
@@ -57,7 +80,7 @@ impl Cdcl {
         }
     }
 
-    pub fn solve(
+    fn run(
         &mut self,
         task: &Task,
         theories: &[Attached],

@@ -16,4 +16,4 @@ mod sat;
 mod search;
 mod simplex;
 
-pub(crate) use engine::{Cdcl, Task};
+pub(crate) use engine::Cdcl;

@@ -14,45 +14,50 @@ use crate::theory::congruence::Congruence;
 
 /// Searches for the best model of a goal, with exact evidence. Strict inequalities over the reals
 /// are relaxed, and the search gives up where that matters.
-pub(crate) fn solve(
-    terms: &Terms,
-    goal: &Goal,
-    settings: &Settings,
-    coordinator: &dyn Coordinator,
-) -> Verdict {
-    let input = mip::Input {
-        terms,
-        assertions: &goal.assertions,
-        objective: goal.objective,
-        watched: goal
-            .theories
-            .iter()
-            .map(|attached| &attached.watched[..])
-            .collect(),
-    };
-    let range_propagation = settings.uses(Technique::RangePropagation);
-    let options = mip::Options {
-        margin: Rational::ZERO,
-        range_propagation,
-        stop: &|| coordinator.tick(20),
-    };
-    let halt = match mip::lower(&input, &options) {
-        Ok(mip) => search(
+pub(crate) struct ExactMip;
+
+impl crate::engines::Search for ExactMip {
+    fn solve(
+        &mut self,
+        terms: &Terms,
+        goal: &Goal,
+        settings: &Settings,
+        coordinator: &dyn Coordinator,
+    ) -> Verdict {
+        let input = mip::Input {
             terms,
-            &mip,
-            watchers(&mip, goal, range_propagation),
-            settings.seed,
-            coordinator,
-        ),
-        Err(mip::Halt::Stopped) => Halt::Stopped,
-        Err(mip::Halt::Infeasible) => Halt::Closed(Fact::NONE),
-        Err(mip::Halt::Unsupported(reason)) => Halt::Abandoned(reason),
-    };
-    match halt {
-        Halt::Closed(_) | Halt::Solved => Verdict::Exhausted(Evidence::Exact),
-        Halt::Abandoned(reason) => Verdict::GaveUp(reason.to_owned()),
-        Halt::Failed(error) => Verdict::GaveUp(error.to_string()),
-        Halt::Stopped => Verdict::Stopped,
+            assertions: &goal.assertions,
+            objective: goal.objective,
+            watched: goal
+                .theories
+                .iter()
+                .map(|attached| &attached.watched[..])
+                .collect(),
+        };
+        let range_propagation = settings.uses(Technique::RangePropagation);
+        let options = mip::Options {
+            margin: Rational::ZERO,
+            range_propagation,
+            stop: &|| coordinator.tick(20),
+        };
+        let halt = match mip::lower(&input, &options) {
+            Ok(mip) => search(
+                terms,
+                &mip,
+                watchers(&mip, goal, range_propagation),
+                settings.seed,
+                coordinator,
+            ),
+            Err(mip::Halt::Stopped) => Halt::Stopped,
+            Err(mip::Halt::Infeasible) => Halt::Closed(Fact::NONE),
+            Err(mip::Halt::Unsupported(reason)) => Halt::Abandoned(reason),
+        };
+        match halt {
+            Halt::Closed(_) | Halt::Solved => Verdict::Exhausted(Evidence::Exact),
+            Halt::Abandoned(reason) => Verdict::GaveUp(reason.to_owned()),
+            Halt::Failed(error) => Verdict::GaveUp(error.to_string()),
+            Halt::Stopped => Verdict::Stopped,
+        }
     }
 }
 

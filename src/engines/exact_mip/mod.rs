@@ -31,5 +31,5 @@ mod theories;
 mod tree;
 
 pub(crate) use certify::{Certificate, Claim, Failure, certify};
-pub(crate) use goal::solve;
+pub(crate) use goal::ExactMip;
 pub(crate) use repair::repair;

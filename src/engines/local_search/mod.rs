@@ -18,5 +18,5 @@ mod theories;
 mod translate;
 mod walk;
 
-pub(crate) use search::solve;
+pub(crate) use search::LocalSearch;
 pub(crate) use translate::applies;

@@ -18,47 +18,53 @@ const SECOND_OPINION: u64 = 200_000_000;
 const PATIENCE: u64 = 100_000_000;
 const WEARIEST: u64 = 12;
 
-pub(crate) fn solve(
-    terms: &Terms,
-    goal: &Goal,
-    settings: &Settings,
-    coordinator: &dyn Coordinator,
-) -> Verdict {
-    if !settings.uses(Technique::LocalSearch) || !translate::applies(terms, goal) {
-        return Verdict::GaveUp(
-            "local search is off, or the problem is not over small integers".to_owned(),
-        );
-    }
-    let tick = |work| coordinator.tick(work);
-    let circuit = translate::translate(terms, goal, &tick);
-    let Some(mut circuit) =
-        circuit.and_then(|mut circuit| structure::uncover(&mut circuit, &tick).map(|()| circuit))
-    else {
-        let gave_up = || Verdict::GaveUp("the numbers are too large for local search".to_owned());
-        return if coordinator.stopped() {
-            Verdict::Stopped
-        } else {
-            gave_up()
+pub(crate) struct LocalSearch;
+
+impl crate::engines::Search for LocalSearch {
+    fn solve(
+        &mut self,
+        terms: &Terms,
+        goal: &Goal,
+        settings: &Settings,
+        coordinator: &dyn Coordinator,
+    ) -> Verdict {
+        if !settings.uses(Technique::LocalSearch) || !translate::applies(terms, goal) {
+            return Verdict::GaveUp(
+                "local search is off, or the problem is not over small integers".to_owned(),
+            );
+        }
+        let tick = |work| coordinator.tick(work);
+        let circuit = translate::translate(terms, goal, &tick);
+        let Some(mut circuit) = circuit
+            .and_then(|mut circuit| structure::uncover(&mut circuit, &tick).map(|()| circuit))
+        else {
+            let gave_up =
+                || Verdict::GaveUp("the numbers are too large for local search".to_owned());
+            return if coordinator.stopped() {
+                Verdict::Stopped
+            } else {
+                gave_up()
+            };
         };
-    };
-    if surrogate::refutes(&circuit, &tick) {
-        return Verdict::Exhausted(Evidence::Exact);
+        if surrogate::refutes(&circuit, &tick) {
+            return Verdict::Exhausted(Evidence::Exact);
+        }
+        let mut walk = Walk::new(&mut circuit, settings.seed);
+        let theories = Theories::new(goal, std::mem::take(&mut circuit.watched), &mut walk.state);
+        // The coordinator checks a model against all terms.
+        let offer_effort = 500 * terms.len() as u64;
+        Search {
+            circuit,
+            walk,
+            theories,
+            coordinator,
+            offer_effort,
+            unoffered: None,
+            best: None,
+            success: 0,
+        }
+        .run()
     }
-    let mut walk = Walk::new(&mut circuit, settings.seed);
-    let theories = Theories::new(goal, std::mem::take(&mut circuit.watched), &mut walk.state);
-    // The coordinator checks a model against all terms.
-    let offer_effort = 500 * terms.len() as u64;
-    Search {
-        circuit,
-        walk,
-        theories,
-        coordinator,
-        offer_effort,
-        unoffered: None,
-        best: None,
-        success: 0,
-    }
-    .run()
 }
 
 struct Search<'r> {

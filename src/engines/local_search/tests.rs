@@ -3,8 +3,9 @@ use std::sync::{Arc, Mutex};
 
 use fastrand::Rng;
 
-use super::{applies, solve};
+use super::{LocalSearch, applies};
 use crate::check::Evaluator;
+use crate::engines::Search;
 use crate::engines::{
     Coordinator, Evidence, Goal, Incumbent, Settings, Statistics, Technique, Verdict,
 };
@@ -88,7 +89,7 @@ fn run(
         work_left: work.into(),
         best: Mutex::default(),
     };
-    let verdict = solve(terms, goal, &Settings::default(), &judge);
+    let verdict = LocalSearch.solve(terms, goal, &Settings::default(), &judge);
     (verdict, judge.incumbent().map(|best| best.value.clone()))
 }
 
@@ -181,7 +182,7 @@ fn random_goal(terms: &mut Terms, random: &mut Rng) -> (Goal, Vec<TermId>) {
         Goal {
             assertions,
             objective,
-            theories: Vec::new(),
+            ..Goal::default()
         },
         variables,
     )
@@ -395,11 +396,11 @@ fn it_gives_up_on_other_goals_and_when_switched_off() {
         ..Settings::default()
     };
     assert!(matches!(
-        solve(&terms, &goal, &settings, &judge),
+        LocalSearch.solve(&terms, &goal, &settings, &judge),
         Verdict::GaveUp(_)
     ));
     assert_eq!(
-        solve(&terms, &goal, &Settings::default(), &judge),
+        LocalSearch.solve(&terms, &goal, &Settings::default(), &judge),
         Verdict::Exhausted(Evidence::Exact)
     );
 }

@@ -166,7 +166,7 @@ impl Check<'_> {
         let report = &mut tally.report;
         report.evidence = evidence.min(outcome.evidence);
         (report.engine, report.reason) = (
-            outcome.engine,
+            outcome.worker.engine(),
             outcome.reason.clone().or(report.reason.take()),
         );
         report.core = outcome

@@ -1,9 +1,12 @@
 //! Which workers run on a goal, and their shares of the time.
 
+use super::Task;
 use super::shape::Shape;
-use crate::engines::cdcl::{Cdcl, Task};
-use crate::engines::local_search;
-use crate::engines::{Coordinator, Engine, Goal, Settings, Technique, Verdict};
+use crate::engines::branch_and_cut::BranchAndCut;
+use crate::engines::cdcl::Cdcl;
+use crate::engines::exact_mip::ExactMip;
+use crate::engines::local_search::{self, LocalSearch};
+use crate::engines::{Engine, Kind, Search, Settings, Technique};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Worker {
@@ -31,7 +34,8 @@ impl Worker {
     }
 
     /// The others, each with its share relative to the first.
-    pub fn others(task: &Task, goal: &Goal, settings: &Settings) -> Vec<(Worker, f64)> {
+    pub fn others(task: &Task) -> Vec<(Worker, f64)> {
+        let Task { goal, settings, .. } = *task;
         let local = settings.engine == Engine::Auto && settings.uses(Technique::LocalSearch);
         let local = (local && local_search::applies(task.terms, goal)).then(|| {
             // A theory that brings gauges counts on local search.
@@ -86,46 +90,29 @@ impl Worker {
         rivals
     }
 
-    /// The engine that answers name.
-    pub fn engine(self) -> &'static str {
-        if self == Worker::BranchAndCut {
-            "scip"
-        } else {
-            "exact"
+    pub fn kind(self) -> Kind {
+        match self {
+            Worker::Cdcl | Worker::AlternativeCdcl => Kind::Cdcl,
+            Worker::BranchAndCut => Kind::BranchAndCut,
+            Worker::ExactMip => Kind::ExactMip,
+            Worker::LocalSearch => Kind::LocalSearch,
         }
     }
 
-    pub fn run(
-        self,
-        kept: Option<&mut Cdcl>,
-        task: &Task,
-        goal: &Goal,
-        settings: &Settings,
-        coordinator: &dyn Coordinator,
-    ) -> Verdict {
-        match (self, kept) {
-            (Worker::Cdcl, Some(engine)) => {
-                engine.solve(task, &goal.theories, settings, coordinator)
-            }
-            (Worker::Cdcl | Worker::AlternativeCdcl, _) => {
-                Cdcl::alternative().solve(task, &goal.theories, settings, coordinator)
-            }
-            (Worker::BranchAndCut, _) => {
-                match crate::engines::branch_and_cut::solve(task.terms, goal, settings, coordinator)
-                {
-                    // Where SCIP's word does not count, the safe search takes its handle.
-                    Verdict::GaveUp(_) if settings.engine == Engine::Auto && !settings.exact => {
-                        crate::engines::exact_mip::solve(task.terms, goal, settings, coordinator)
-                    }
-                    verdict => verdict,
-                }
-            }
-            (Worker::LocalSearch, _) => {
-                local_search::solve(task.terms, goal, settings, coordinator)
-            }
-            (Worker::ExactMip, _) => {
-                crate::engines::exact_mip::solve(task.terms, goal, settings, coordinator)
-            }
+    pub fn name(self) -> &'static str {
+        match self {
+            Worker::AlternativeCdcl => "cdcl-2",
+            _ => self.kind().name(),
+        }
+    }
+
+    pub fn engine(self) -> Box<dyn Search> {
+        match self {
+            Worker::Cdcl => Box::new(Cdcl::default()),
+            Worker::AlternativeCdcl => Box::new(Cdcl::alternative()),
+            Worker::BranchAndCut => Box::new(BranchAndCut),
+            Worker::ExactMip => Box::new(ExactMip),
+            Worker::LocalSearch => Box::new(LocalSearch),
         }
     }
 }

@@ -1,7 +1,7 @@
 //! Runs the engines on one goal, each on its own thread, while the calling thread watches the
 //! limits.
 
-mod limits;
+mod ledger;
 mod lineup;
 mod shape;
 mod shared;
@@ -12,19 +12,19 @@ use std::sync::atomic::{AtomicBool, AtomicU64, Ordering};
 use std::sync::{Arc, Mutex, OnceLock, PoisonError};
 use std::time::{Duration, Instant};
 
-pub(crate) use limits::{Limits, resident_mebibytes};
+pub(crate) use ledger::Ledger;
 use lineup::Worker;
 pub(super) use shared::{Input, SharedState};
 use turns::Turns;
 
 use crate::engines::branch_and_cut;
-use crate::engines::cdcl::{Cdcl, Task};
+use crate::engines::cdcl::Cdcl;
 use crate::engines::{
-    Coordinator, Engine, Evidence, Goal, Incumbent, Settings, Statistics, Verdict,
+    Coordinator, Engine, Evidence, Goal, Incumbent, Limits, Search, Settings, Statistics, Verdict,
 };
 use crate::lower::linear::LinearProgram;
 use crate::num::Rational;
-use crate::term::Model;
+use crate::term::{Model, Terms};
 
 /// How often the limits are looked at.
 const POLL: Duration = Duration::from_millis(5);
@@ -33,32 +33,32 @@ const HEAD_START: u64 = 5_000;
 /// SCIP recurses over some of its structures.
 const STACK_BYTES: usize = 256 << 20;
 
+pub(super) struct Task<'a> {
+    pub terms: &'a Terms,
+    pub goal: &'a Goal,
+    pub settings: &'a Settings,
+    pub ledger: &'a Ledger,
+    #[cfg(test)]
+    pub debug_solution: Option<Arc<Incumbent>>,
+}
+
 struct Portfolio<'a, 'b> {
     task: &'a Task<'a>,
     settings: &'a Settings,
     shared: &'a SharedState<'b>,
     turns: Turns,
-    goal: &'a Goal,
     others: OnceLock<Vec<(Worker, f64)>>,
     /// The kept exact engine ended the search.
     won_by_kept: AtomicBool,
 }
 
 /// Returns whether the verdict is that of `kept`, whose core then holds.
-pub(super) fn run(
-    kept: &mut Cdcl,
-    task: &Task,
-    goal: &Goal,
-    settings: &Settings,
-    shared: &SharedState,
-    limits: &Limits,
-) -> bool {
+pub(super) fn run(kept: &mut Cdcl, task: &Task, shared: &SharedState, limits: &Limits) -> bool {
     let portfolio = Portfolio {
         task,
-        settings,
+        settings: task.settings,
         shared,
         turns: Turns::new(),
-        goal,
         others: OnceLock::new(),
         won_by_kept: AtomicBool::new(false),
     };
@@ -91,9 +91,7 @@ pub(super) fn run(
 impl Portfolio<'_, '_> {
     fn admit_others(&self) {
         if self.others.get().is_none() {
-            let others = self
-                .others
-                .get_or_init(|| Worker::others(self.task, self.goal, self.settings));
+            let others = self.others.get_or_init(|| Worker::others(self.task));
             self.turns.admit(
                 others.iter().map(|other| other.1),
                 self.settings.threads.max(1),
@@ -115,9 +113,39 @@ impl Portfolio<'_, '_> {
         };
         let verdict = catch_unwind(AssertUnwindSafe(|| match self.shared.stopped() {
             true => Verdict::Stopped,
-            false => worker.run(kept, self.task, self.goal, self.settings, &handle),
+            false => {
+                let Task {
+                    terms,
+                    goal,
+                    settings,
+                    ..
+                } = *self.task;
+                let verdict = match kept.filter(|_| worker == Worker::Cdcl) {
+                    Some(kept) => kept.solve(terms, goal, settings, &handle),
+                    None => worker.engine().solve(terms, goal, settings, &handle),
+                };
+                match verdict {
+                    Verdict::GaveUp(_)
+                        if worker == Worker::BranchAndCut
+                            && settings.engine == Engine::Auto
+                            && !settings.exact =>
+                    {
+                        Worker::ExactMip
+                            .engine()
+                            .solve(terms, goal, settings, &handle)
+                    }
+                    verdict => verdict,
+                }
+            }
         }));
         let verdict = verdict.unwrap_or_else(|panic| {
+            #[cfg(test)]
+            if self.task.debug_solution.is_some() {
+                self.shared.interrupt("a worker panicked");
+                self.turns.close();
+                self.turns.leave(place);
+                std::panic::resume_unwind(panic);
+            }
             let text = panic
                 .downcast_ref::<&str>()
                 .copied()
@@ -127,7 +155,7 @@ impl Portfolio<'_, '_> {
                 text.unwrap_or("no message")
             ))
         });
-        if self.shared.conclude(verdict, worker.engine()) && worker == Worker::Cdcl {
+        if self.shared.conclude(verdict, worker.kind()) && worker == Worker::Cdcl {
             self.won_by_kept.store(true, Ordering::Relaxed);
         }
         if self.shared.stopped() {
@@ -183,7 +211,7 @@ impl Coordinator for WorkerHandle<'_, '_, '_> {
     }
 
     fn offer(&self, model: Model) -> bool {
-        self.portfolio.shared.offer(model, self.worker.engine())
+        self.portfolio.shared.offer(model, self.worker.kind())
     }
 
     fn incumbent(&self) -> Option<Arc<Incumbent>> {
@@ -193,7 +221,7 @@ impl Coordinator for WorkerHandle<'_, '_, '_> {
     fn raise_bound(&self, bound: Rational, evidence: Evidence) {
         self.portfolio
             .shared
-            .raise_bound(bound, evidence, self.worker.engine());
+            .raise_bound(bound, evidence, self.worker.kind());
     }
 
     fn repair(&self, program: &LinearProgram, point: &[f64]) -> Option<Vec<Rational>> {
@@ -208,5 +236,16 @@ impl Coordinator for WorkerHandle<'_, '_, '_> {
 
     fn count(&self, more: Statistics) {
         self.portfolio.shared.count(more);
+        self.portfolio
+            .task
+            .ledger
+            .book(self.worker.name(), Duration::ZERO, more);
+    }
+
+    #[cfg(test)]
+    fn debug_solution(&self) -> Option<Arc<Incumbent>> {
+        let known = self.portfolio.task.debug_solution.clone()?;
+        let worse = |best: Arc<Incumbent>| best.value > known.value;
+        self.incumbent().is_none_or(worse).then_some(known)
     }
 }

@@ -7,7 +7,7 @@ use std::sync::atomic::{AtomicBool, Ordering};
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 
 use crate::check::{self, Evaluator};
-use crate::engines::{Evidence, Incumbent, Settings, Statistics, Verdict};
+use crate::engines::{Evidence, Incumbent, Kind, Settings, Statistics, Verdict};
 use crate::lower::extend::Reduction;
 use crate::num::Rational;
 use crate::solver::kernel::{Event, Observer};
@@ -24,10 +24,10 @@ pub struct Input<'a> {
 }
 
 struct State<'a> {
-    incumbent: Option<(Arc<Incumbent>, &'static str)>,
+    incumbent: Option<(Arc<Incumbent>, Kind)>,
     bound: Option<(Rational, Evidence)>,
     /// The claim that ended the search, and whose it is.
-    decision: Option<(Verdict, &'static str)>,
+    decision: Option<(Verdict, Kind)>,
     /// Why the search was stopped, and why engines gave up.
     interruption: Option<String>,
     excuses: Vec<String>,
@@ -111,7 +111,7 @@ impl<'a> SharedState<'a> {
     }
 
     /// Whether a model of the reduced problem gives one of the input. The best is kept.
-    pub fn offer(&self, model: Model, engine: &'static str) -> bool {
+    pub fn offer(&self, model: Model, engine: Kind) -> bool {
         let Input {
             terms,
             formulas,
@@ -156,7 +156,7 @@ impl<'a> SharedState<'a> {
         true
     }
 
-    pub fn raise_bound(&self, bound: Rational, evidence: Evidence, engine: &'static str) {
+    pub fn raise_bound(&self, bound: Rational, evidence: Evidence, engine: Kind) {
         let mut state = self.lock();
         let bound = state
             .incumbent
@@ -183,7 +183,7 @@ impl<'a> SharedState<'a> {
 
     /// An exact bound at the incumbent ends the search. A floating-point one waits for its engine's
     /// verdict, which knows whether the run had numerical trouble.
-    fn close_gap(&self, state: &mut State, engine: &'static str) {
+    fn close_gap(&self, state: &mut State, engine: Kind) {
         let Some((best, _)) = &state.incumbent else {
             return;
         };
@@ -197,13 +197,13 @@ impl<'a> SharedState<'a> {
         }
     }
 
-    fn decide(&self, state: &mut State, verdict: Verdict, engine: &'static str) {
+    fn decide(&self, state: &mut State, verdict: Verdict, engine: Kind) {
         state.decision = Some((verdict, engine));
         self.stop.store(true, Ordering::Relaxed);
     }
 
     /// Takes an engine's last word, and says whether it is the one that ended the search.
-    pub fn conclude(&self, verdict: Verdict, engine: &'static str) -> bool {
+    pub fn conclude(&self, verdict: Verdict, engine: Kind) -> bool {
         let mut state = self.lock();
         let excuse = match &verdict {
             _ if state.decision.is_some() || state.interruption.is_some() => return false,
@@ -231,11 +231,7 @@ impl<'a> SharedState<'a> {
     }
 
     pub fn count(&self, more: Statistics) {
-        let total = &mut self.lock().statistics;
-        total.nodes += more.nodes;
-        total.cuts += more.cuts;
-        total.conflicts += more.conflicts;
-        total.pivots += more.pivots;
+        self.lock().statistics.add(more);
     }
 
     pub fn into_outcome(self) -> Outcome {
@@ -255,7 +251,7 @@ impl<'a> SharedState<'a> {
             .as_ref()
             .map(|decision| decision.1)
             .or(incumbent.as_ref().map(|best| best.1))
-            .unwrap_or("exact");
+            .unwrap_or_default();
         let incumbent = incumbent.map(|best| best.0);
         let mut reason = None;
         let (status, bound, evidence) = match (decision.map(|decision| decision.0), &incumbent) {
@@ -287,7 +283,7 @@ impl<'a> SharedState<'a> {
             incumbent,
             bound,
             evidence,
-            engine,
+            worker: engine,
             reason,
             core: Vec::new(),
             statistics,

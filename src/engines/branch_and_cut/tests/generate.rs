@@ -200,7 +200,7 @@ impl Generator {
         Goal {
             assertions,
             objective,
-            theories: Vec::new(),
+            ..Goal::default()
         }
     }
 }

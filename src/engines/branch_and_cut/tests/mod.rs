@@ -48,16 +48,12 @@ impl<'a> Bench<'a> {
     }
 
     fn run(&self, settings: &Settings) -> Answer {
-        self.run_with(super::solve, settings)
+        self.run_with(super::BranchAndCut, settings)
     }
 
-    fn run_with(
-        &self,
-        solve: fn(&Terms, &Goal, &Settings, &dyn Coordinator) -> Verdict,
-        settings: &Settings,
-    ) -> Answer {
+    fn run_with(&self, mut engine: impl crate::engines::Search, settings: &Settings) -> Answer {
         let goal = self.goal.lock().unwrap().clone();
-        let verdict = solve(self.terms, &goal, settings, self);
+        let verdict = engine.solve(self.terms, &goal, settings, self);
         let best = self.incumbent().map(|best| best.value.clone());
         match (verdict, best) {
             (Verdict::Exhausted(_), Some(value)) => {

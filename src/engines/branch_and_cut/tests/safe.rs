@@ -34,7 +34,7 @@ impl Theory for NoMultiple {
 fn agree(problems: impl Iterator<Item = (u64, Problem)>) -> usize {
     let satisfiable = problems.filter(|(seed, problem)| {
         let answer = Bench::new(&problem.terms, &problem.goal)
-            .run_with(crate::engines::exact_mip::solve, &without(&[]));
+            .run_with(crate::engines::exact_mip::ExactMip, &without(&[]));
         assert_eq!(answer, problem.answer(), "seed {seed}");
         answer != Answer::Unsat
     });
