@@ -110,6 +110,7 @@ impl<'a> Session<'a> {
         );
         let mut kernel = Kernel::default();
         (kernel.settings, kernel.cancel) = (settings.clone(), watch.cancel());
+        kernel.unlabelled = true;
         Session {
             watch,
             interactive: interactive && !style.json,
@@ -303,6 +304,7 @@ impl<'a> Session<'a> {
         (self.kernel, self.stack, self.checked) = (Kernel::default(), Stack::default(), None);
         (self.kernel.terms, self.kernel.settings, self.kernel.cancel) =
             (terms, settings, self.watch.cancel());
+        self.kernel.unlabelled = true;
     }
 
     fn check(&mut self, assumptions: &[Written], requests: &[&str]) -> Result<(), Failure> {

@@ -30,6 +30,9 @@ pub struct Answer<'s> {
     pub core_positions: Vec<usize>,
     /// `"scip"` or `"exact"`: the engine that ended the search, or else found the model.
     pub engine: &'static str,
+    /// Which search that was: `"branch-and-cut"` on SCIP, or one of the exact ones, `"exact-mip"`,
+    /// `"cdcl"` and `"local-search"`.
+    pub worker: &'static str,
     /// The work that was done.
     pub statistics: Statistics,
     pub(super) model: Option<Model<'s>>,

@@ -279,6 +279,7 @@ impl<'s> Query<'s> {
             core_positions: positions,
             reason: report.reason,
             engine: report.engine,
+            worker: report.worker,
             statistics: report.statistics,
             model: report.incumbent.map(|incumbent| Model {
                 solver: self.solver,

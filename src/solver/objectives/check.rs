@@ -146,6 +146,7 @@ impl Check<'_> {
             .map(|end| end.saturating_duration_since(Instant::now()));
         let tally = &mut self.tally;
         let evidence = tally.report.evidence;
+        self.kernel.maximizing = stage.is_some_and(|stage| tally.report.objectives[stage].maximize);
         let outcome = self.kernel.solve(
             &[self.assumptions, conditions].concat(),
             cost,
@@ -160,15 +161,15 @@ impl Check<'_> {
                 _ => {}
             },
         );
+        self.kernel.maximizing = false;
         if let Some(incumbent) = &outcome.incumbent {
             tally.consider(&self.kernel.terms, incumbent, stage);
         }
         let report = &mut tally.report;
         report.evidence = evidence.min(outcome.evidence);
-        (report.engine, report.reason) = (
-            outcome.worker.engine(),
-            outcome.reason.clone().or(report.reason.take()),
-        );
+        report.engine = outcome.worker.engine();
+        report.worker = outcome.worker.name();
+        report.reason = outcome.reason.clone().or(report.reason.take());
         report.core = outcome
             .core
             .iter()

@@ -42,6 +42,7 @@ pub(crate) struct Report {
     /// The weakest evidence that the status or a bound rests on.
     pub evidence: Evidence,
     pub engine: &'static str,
+    pub worker: &'static str,
     /// Why the check ended early.
     pub reason: Option<String>,
     /// For `Unsat`, assumptions that cannot hold together with the assertions.
@@ -58,6 +59,7 @@ impl Report {
             objectives: Vec::new(),
             evidence: Evidence::Exact,
             engine: "none",
+            worker: "none",
             reason,
             core: Vec::new(),
             statistics: Statistics::default(),
