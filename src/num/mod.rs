@@ -6,6 +6,7 @@ mod decimal;
 mod delta;
 mod integer;
 mod rational;
+pub(crate) mod sparse;
 #[cfg(test)]
 mod tests;
 

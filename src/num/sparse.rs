@@ -1,0 +1,226 @@
+//! Sparse vectors, and the affine forms and rows that are made of them.
+//!
+//! A vector is a plain list of pairs, so it costs nothing to build, slice or iterate. It is
+//! *merged* if its keys increase and no coefficient is 0. Each function says whether it needs that.
+
+use std::ops::AddAssign;
+
+use super::Rational;
+
+/// Coefficients, each after its key: by default exact numbers after their columns.
+pub(crate) type Sparse<K = u32, N = Rational> = Vec<(K, N)>;
+
+/// A coefficient, whose default is 0.
+pub(crate) trait Number: Default + PartialEq + for<'a> AddAssign<&'a Self> {
+    /// Adds `a * b`.
+    fn add_product(&mut self, a: &Self, b: &Self);
+}
+
+impl Number for Rational {
+    #[inline]
+    fn add_product(&mut self, a: &Rational, b: &Rational) {
+        Rational::add_product(self, a, b);
+    }
+}
+
+impl Number for f64 {
+    #[inline]
+    fn add_product(&mut self, a: &f64, b: &f64) {
+        *self += a * b;
+    }
+}
+
+impl Number for i64 {
+    #[inline]
+    fn add_product(&mut self, a: &i64, b: &i64) {
+        *self += a * b;
+    }
+}
+
+/// Sorts by key, adds up the coefficients of equal keys and drops those that come to 0.
+pub(crate) fn merge<K: Ord + Copy, N: Number>(parts: &mut Sparse<K, N>) {
+    parts.sort_unstable_by_key(|part| part.0);
+    parts.dedup_by(|later, kept| {
+        let same = later.0 == kept.0;
+        if same {
+            kept.1 += &later.1;
+        }
+        same
+    });
+    parts.retain(|part| part.1 != N::default());
+}
+
+/// The pairs as a merged vector.
+pub(crate) fn merged<K: Ord + Copy, N: Number>(
+    parts: impl IntoIterator<Item = (K, N)>,
+) -> Sparse<K, N> {
+    let mut parts = parts.into_iter().collect();
+    merge(&mut parts);
+    parts
+}
+
+/// The coefficient of a key in a merged vector.
+#[inline]
+pub(crate) fn coefficient<K: Ord + Copy, N>(parts: &[(K, N)], key: K) -> Option<&N> {
+    let place = parts.binary_search_by_key(&key, |part| part.0).ok()?;
+    Some(&parts[place].1)
+}
+
+/// The product with a dense vector.
+#[inline]
+pub(crate) fn dot<N: Number>(parts: &[(u32, N)], point: &[N]) -> N {
+    let mut sum = N::default();
+    for (column, coefficient) in parts {
+        sum.add_product(coefficient, &point[*column as usize]);
+    }
+    sum
+}
+
+/// Multiplies by a factor other than 0.
+pub(crate) fn scale<K>(parts: &mut [(K, Rational)], factor: &Rational) {
+    if !factor.is_one() {
+        parts.iter_mut().for_each(|part| part.1 *= factor);
+    }
+}
+
+/// The pairs of `factor * parts`. Extend a vector with them, and merge it, to add a multiple.
+pub(crate) fn scaled<K: Copy>(
+    parts: &[(K, Rational)],
+    factor: &Rational,
+) -> impl Iterator<Item = (K, Rational)> {
+    parts.iter().map(move |(key, value)| (*key, value * factor))
+}
+
+/// The greatest number of which all the numbers are integer multiples, or 0 if all are 0.
+pub(crate) fn gcd<'a>(numbers: impl IntoIterator<Item = &'a Rational>) -> Rational {
+    numbers.into_iter().fold(Rational::ZERO, |common, number| {
+        if *number == common || (common.is_one() && number.is_integer()) {
+            common
+        } else {
+            common.gcd(number)
+        }
+    })
+}
+
+/// The positive divisor that makes the coefficients coprime integers; 1 if there are none.
+pub(crate) fn content<K>(parts: &[(K, Rational)]) -> Rational {
+    let common = gcd(parts.iter().map(|part| &part.1));
+    if common.is_zero() {
+        Rational::ONE
+    } else {
+        common
+    }
+}
+
+/// The multiple whose coefficients are coprime integers, the first positive, and the factor that
+/// turns it into the original.
+pub(crate) fn primitive<K: Copy>(parts: &[(K, Rational)]) -> (Sparse<K>, Rational) {
+    let factor = match parts.first() {
+        Some((_, first)) if first.is_negative() => -content(parts),
+        _ => content(parts),
+    };
+    (scaled(parts, &factor.recip()).collect(), factor)
+}
+
+/// `parts + constant`. Every method but [`push`](Affine::push) returns merged parts if it is given
+/// such.
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+pub(crate) struct Affine<K = u32> {
+    pub parts: Sparse<K>,
+    pub constant: Rational,
+}
+
+impl<K> Default for Affine<K> {
+    fn default() -> Self {
+        Affine::constant(Rational::ZERO)
+    }
+}
+
+impl<K> Affine<K> {
+    pub fn constant(constant: Rational) -> Self {
+        let parts = Vec::new();
+        Affine { parts, constant }
+    }
+
+    /// `1 * key`.
+    pub fn of(key: K) -> Self {
+        Affine {
+            parts: vec![(key, Rational::ONE)],
+            constant: Rational::ZERO,
+        }
+    }
+
+    /// `self + offset`.
+    pub fn shifted(mut self, offset: &Rational) -> Self {
+        self.constant += offset;
+        self
+    }
+}
+
+impl<K: Ord + Copy> Affine<K> {
+    /// Merges the parts.
+    pub fn new(mut parts: Sparse<K>, constant: Rational) -> Self {
+        merge(&mut parts);
+        Affine { parts, constant }
+    }
+
+    /// Adds `factor * other` without merging; finish with [`merged`](Affine::merged).
+    pub fn push(&mut self, factor: &Rational, other: &Self) {
+        self.parts.extend(scaled(&other.parts, factor));
+        self.constant.add_product(factor, &other.constant);
+    }
+
+    pub fn merged(self) -> Self {
+        Affine::new(self.parts, self.constant)
+    }
+
+    /// `self + factor * other`.
+    pub fn plus(mut self, factor: &Rational, other: &Self) -> Self {
+        self.push(factor, other);
+        self.merged()
+    }
+
+    pub fn minus(self, other: &Self) -> Self {
+        self.plus(&-Rational::ONE, other)
+    }
+
+    pub fn times(&self, factor: &Rational) -> Self {
+        Affine::default().plus(factor, self)
+    }
+
+    pub fn negated(&self) -> Self {
+        self.times(&-Rational::ONE)
+    }
+}
+
+impl Affine {
+    pub fn value(&self, point: &[Rational]) -> Rational {
+        dot(&self.parts, point) + &self.constant
+    }
+}
+
+/// `lower <= parts <= upper`, with each column once and no coefficient 0.
+#[derive(Clone, Debug, Default, PartialEq, Eq)]
+pub(crate) struct TwoSided<N, Side> {
+    pub parts: Sparse<u32, N>,
+    pub lower: Side,
+    pub upper: Side,
+}
+
+/// An exact row. `None` is an infinite side.
+pub(crate) type Row = TwoSided<Rational, Option<Rational>>;
+
+/// A row in floating point. A side may be infinite.
+pub(crate) type FloatRow = TwoSided<f64, f64>;
+
+/// Whether a value lies between two sides, of which `None` is infinite.
+pub(crate) fn within(value: &Rational, lower: &Option<Rational>, upper: &Option<Rational>) -> bool {
+    lower.as_ref().is_none_or(|lower| lower <= value)
+        && upper.as_ref().is_none_or(|upper| value <= upper)
+}
+
+impl Row {
+    pub fn admits(&self, point: &[Rational]) -> bool {
+        within(&dot(&self.parts, point), &self.lower, &self.upper)
+    }
+}
