@@ -3,7 +3,8 @@
 
 fn main() {
     let folder = std::env::var("DEP_SCIP_LIBDIR").expect(
-        "SCIP was not set up: add `scip-sys`, from imt's own source, to `[patch.crates-io]` in the top Cargo.toml",
+        "SCIP was not set up: add `scip-sys`, from imt's own source, \
+         to `[patch.crates-io]` in the top Cargo.toml",
     );
     println!("cargo::rerun-if-changed=build.rs");
     // A packaged copy beside the program comes first, then the copy that the build used.

@@ -41,7 +41,7 @@ impl Integer {
     }
 
     #[inline]
-    fn with_big<T>(&self, f: impl FnOnce(&IBig) -> T) -> T {
+    pub(super) fn with_big<T>(&self, f: impl FnOnce(&IBig) -> T) -> T {
         match &self.0 {
             Small(word) => f(&IBig::from(*word)),
             Big(big) => f(big),

@@ -2,6 +2,7 @@
 //!
 //! Every value has one representation, so equality and hashing are structural.
 
+mod convert;
 mod decimal;
 mod delta;
 mod integer;
