@@ -31,8 +31,8 @@ impl FromStr for Rational {
     type Err = NumberError;
 
     fn from_str(text: &str) -> Result<Rational, NumberError> {
-        if let Ok(word) = text.parse::<i64>() {
-            return Ok(word.into());
+        if let Ok(limb) = text.parse::<i64>() {
+            return Ok(limb.into());
         }
         let Some((top, bottom)) = text.split_once('/') else {
             return decimal(text);
@@ -47,10 +47,8 @@ impl FromStr for Rational {
 }
 
 fn split_sign(text: &str) -> (bool, &str) {
-    text.strip_prefix('-').map_or_else(
-        || (false, text.strip_prefix('+').unwrap_or(text)),
-        |rest| (true, rest),
-    )
+    let rest = text.strip_prefix(['-', '+']).unwrap_or(text);
+    (text.starts_with('-'), rest)
 }
 
 fn all_digits(text: &str) -> bool {
@@ -60,13 +58,11 @@ fn all_digits(text: &str) -> bool {
 fn decimal(text: &str) -> Result<Rational, NumberError> {
     let (negative, text) = split_sign(text);
     let (mantissa, exponent) = text.split_once(['e', 'E']).unwrap_or((text, "0"));
-    let (whole, fraction) = mantissa.split_once('.').unwrap_or((mantissa, ""));
+    let (integral, fraction) = mantissa.split_once('.').unwrap_or((mantissa, ""));
     let (shrinks, exponent) = split_sign(exponent);
-    let length = whole.len() + fraction.len();
-    if length == 0
-        || exponent.is_empty()
-        || ![whole, fraction, exponent].into_iter().all(all_digits)
-    {
+    let length = integral.len() + fraction.len();
+    let only_digits = [integral, fraction, exponent].into_iter().all(all_digits);
+    if length == 0 || exponent.is_empty() || !only_digits {
         return Err(NumberError::Malformed);
     }
     if length > MAX_DIGITS {
@@ -78,22 +74,16 @@ fn decimal(text: &str) -> Result<Rational, NumberError> {
         .filter(|size| *size <= MAX_EXPONENT)
         .ok_or(NumberError::ExponentTooLarge)?;
     let digits = if length <= 18 {
-        whole
-            .bytes()
-            .chain(fraction.bytes())
-            .fold(0, |sum, digit| sum * 10 + i64::from(digit - b'0'))
-            .into()
+        let digits = integral.bytes().chain(fraction.bytes());
+        Integer::from(digits.fold(0, |sum, digit| sum * 10 + i64::from(digit - b'0')))
     } else {
         let digits =
-            UBig::from_str(&format!("{whole}{fraction}")).map_err(|_| NumberError::Malformed)?;
+            UBig::from_str(&format!("{integral}{fraction}")).map_err(|_| NumberError::Malformed)?;
         Integer::from_big(IBig::from(digits))
     };
     let digits = if negative { -digits } else { digits };
-    let scale = if shrinks {
-        -(exponent as i64)
-    } else {
-        exponent as i64
-    } - fraction.len() as i64;
+    let exponent = exponent as i64 * if shrinks { -1 } else { 1 };
+    let scale = exponent - fraction.len() as i64;
     let power = Integer::from(10).pow(scale.unsigned_abs() as usize);
     Ok(if scale < 0 {
         Rational::new(digits, power)

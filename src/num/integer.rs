@@ -7,9 +7,9 @@ use std::ops::{Add, Div, Mul, Neg, Sub};
 use dashu_base::{BitTest, DivRemEuclid, Gcd, Sign};
 use dashu_int::IBig;
 
-use super::{forward_operator, gcd_words};
+use super::{forward_operator, gcd_limbs};
 
-/// An exact integer of any size.
+/// An exact integer of any size. It converts to and from `num_bigint::BigInt`.
 #[derive(Clone, PartialEq, Eq, Hash)]
 pub struct Integer(Repr);
 
@@ -29,7 +29,7 @@ impl Integer {
 
     pub(super) fn from_big(value: IBig) -> Integer {
         match i64::try_from(&value) {
-            Ok(word) => Integer(Small(word)),
+            Ok(limb) => Integer(Small(limb)),
             Err(_) => Integer(Big(Box::new(value))),
         }
     }
@@ -43,7 +43,7 @@ impl Integer {
     #[inline]
     pub(super) fn with_big<T>(&self, f: impl FnOnce(&IBig) -> T) -> T {
         match &self.0 {
-            Small(word) => f(&IBig::from(*word)),
+            Small(limb) => f(&IBig::from(*limb)),
             Big(big) => f(big),
         }
     }
@@ -52,7 +52,7 @@ impl Integer {
     #[inline]
     pub fn to_i64(&self) -> Option<i64> {
         match self.0 {
-            Small(word) => Some(word),
+            Small(limb) => Some(limb),
             Big(_) => None,
         }
     }
@@ -60,7 +60,7 @@ impl Integer {
     /// The nearest floating-point number; infinite past its range.
     pub fn to_f64(&self) -> f64 {
         match &self.0 {
-            Small(word) => *word as f64,
+            Small(limb) => *limb as f64,
             Big(big) => big.to_f64().value(),
         }
     }
@@ -69,7 +69,7 @@ impl Integer {
     #[inline]
     pub fn signum(&self) -> i32 {
         match &self.0 {
-            Small(word) => word.signum() as i32,
+            Small(limb) => limb.signum() as i32,
             Big(big) if big.sign() == Sign::Negative => -1,
             Big(_) => 1,
         }
@@ -115,7 +115,7 @@ impl Integer {
     /// The length of the absolute value in binary digits.
     pub(crate) fn bits(&self) -> usize {
         match &self.0 {
-            Small(word) => (64 - word.unsigned_abs().leading_zeros()) as usize,
+            Small(limb) => (64 - limb.unsigned_abs().leading_zeros()) as usize,
             Big(big) => big.bit_len(),
         }
     }
@@ -124,7 +124,7 @@ impl Integer {
     #[inline]
     pub(crate) fn gcd(&self, other: &Integer) -> Integer {
         match (&self.0, &other.0) {
-            (Small(a), Small(b)) => Integer::from(gcd_words(a.unsigned_abs(), b.unsigned_abs())),
+            (Small(a), Small(b)) => Integer::from(gcd_limbs(a.unsigned_abs(), b.unsigned_abs())),
             _ => self.widened(other, |a, b| Integer::from_big(a.gcd(b).into())),
         }
     }
@@ -143,10 +143,8 @@ impl Integer {
         }
         self.widened(divisor, |a, b| {
             let (quotient, remainder) = a.div_rem_euclid(b);
-            (
-                Integer::from_big(quotient),
-                Integer::from_big(remainder.into()),
-            )
+            let remainder = Integer::from_big(remainder.into());
+            (Integer::from_big(quotient), remainder)
         })
     }
 
@@ -183,7 +181,10 @@ macro_rules! from_primitives {
         impl From<$type> for Integer {
             #[inline]
             fn from(value: $type) -> Integer {
-                i64::try_from(value).map_or_else(|_| Integer::from_big(IBig::from(value)), |word| Integer(Small(word)))
+                match i64::try_from(value) {
+                    Ok(limb) => Integer(Small(limb)),
+                    Err(_) => Integer::from_big(IBig::from(value)),
+                }
             }
         }
     )*};
@@ -197,9 +198,9 @@ macro_rules! operator {
             #[inline]
             fn $method(self, other: &Integer) -> Integer {
                 if let (Small(a), Small(b)) = (&self.0, &other.0)
-                    && let Some(word) = a.$checked(*b)
+                    && let Some(limb) = a.$checked(*b)
                 {
-                    return Integer(Small(word));
+                    return Integer(Small(limb));
                 }
                 self.widened(other, |a, b| Integer::from_big(a.$method(b)))
             }
@@ -248,7 +249,7 @@ impl PartialOrd for Integer {
 impl fmt::Display for Integer {
     fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
         match &self.0 {
-            Small(word) => word.fmt(f),
+            Small(limb) => limb.fmt(f),
             Big(big) => fmt::Display::fmt(big, f),
         }
     }

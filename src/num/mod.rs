@@ -1,4 +1,4 @@
-//! Exact numbers: machine words on the fast path, arbitrary precision past overflow.
+//! Exact numbers: one 64-bit limb on the fast path, arbitrary precision past overflow.
 //!
 //! Every value has one representation, so equality and hashing are structural.
 
@@ -56,9 +56,9 @@ macro_rules! forward_operator {
 }
 use forward_operator;
 
-/// The greatest common divisor of two words, by Stein's method after one Euclidean step.
+/// The greatest common divisor of two limbs, by Stein's method after one Euclidean step.
 #[inline]
-pub(crate) fn gcd_words(a: u64, b: u64) -> u64 {
+fn gcd_limbs(a: u64, b: u64) -> u64 {
     let (mut small, large) = (a.min(b), a.max(b));
     if small <= 1 {
         return if small == 0 { large } else { 1 };

@@ -7,9 +7,10 @@ use std::iter::Sum;
 use std::num::NonZeroI64;
 use std::ops::{Add, Div, Mul, Neg, Sub};
 
-use super::{Integer, forward_operator, gcd_words};
+use super::{Integer, forward_operator, gcd_limbs};
 
 /// An exact fraction of any size. It prints, and parses, as `3` or `-7/2`; decimals parse too.
+/// It converts to and from `num_rational::Ratio`.
 #[derive(Clone, PartialEq, Eq, Hash)]
 pub struct Rational(Repr);
 
@@ -54,10 +55,9 @@ impl Rational {
     /// From parts that are already coprime, the second positive.
     #[inline]
     fn reduced(numerator: Integer, denominator: Integer) -> Rational {
-        match (
-            numerator.to_i64(),
-            denominator.to_i64().and_then(NonZeroI64::new),
-        ) {
+        debug_assert!(denominator.is_positive());
+        let small_denominator = denominator.to_i64().and_then(NonZeroI64::new);
+        match (numerator.to_i64(), small_denominator) {
             (Some(n), Some(d)) => Rational(Small(n, d)),
             _ => Rational(Big(Box::new((numerator, denominator)))),
         }
@@ -124,25 +124,19 @@ impl Rational {
         if value.fract() == 0.0 && value.abs() < 9e18 {
             return Some(Rational::from(value as i64));
         }
-        let (field, fraction) = (
-            (value.to_bits() >> 52 & 0x7ff) as i64,
-            value.to_bits() as i64 & ((1 << 52) - 1),
-        );
+        let field = (value.to_bits() >> 52 & 0x7ff) as i64;
+        let fraction = value.to_bits() as i64 & ((1 << 52) - 1);
         let (mantissa, exponent) = if field == 0 {
             (fraction, -1074)
         } else {
             (fraction | 1 << 52, field - 1075)
         };
-        let (mantissa, exponent) = (
-            mantissa >> mantissa.trailing_zeros(),
-            exponent + mantissa.trailing_zeros() as i64,
-        );
+        let zeros = i64::from(mantissa.trailing_zeros());
+        let (mantissa, exponent) = (mantissa >> zeros, exponent + zeros);
         let mantissa = Integer::from(if value < 0.0 { -mantissa } else { mantissa });
         let (up, down) = (exponent.max(0) as usize, (-exponent).max(0) as usize);
-        Some(Rational::reduced(
-            mantissa.shifted(up),
-            Integer::ONE.shifted(down),
-        ))
+        let denominator = Integer::ONE.shifted(down);
+        Some(Rational::reduced(mantissa.shifted(up), denominator))
     }
 
     /// -1, 0 or 1.
@@ -225,7 +219,7 @@ impl Rational {
         self.with_parts(|n, d| n.bits() + d.bits())
     }
 
-    /// The greatest number of which both are whole multiples.
+    /// The greatest number of which both are integer multiples.
     pub(crate) fn gcd(&self, other: &Rational) -> Rational {
         self.with_parts(|a, b| other.with_parts(|c, d| Rational::reduced(a.gcd(c), b.lcm(d))))
     }
@@ -241,7 +235,7 @@ impl Rational {
     fn add_fractions(&self, other: &Rational, sign: i64) -> Rational {
         if let (Small(a, b), Small(c, d)) = (&self.0, &other.0) {
             let (b, d) = (b.get(), d.get());
-            let common = gcd_words(b as u64, d as u64) as i64;
+            let common = gcd_limbs(b as u64, d as u64) as i64;
             let (b_part, d_part) = if common == 1 {
                 (b, d)
             } else {
@@ -250,7 +244,7 @@ impl Rational {
             let top =
                 i128::from(*a) * i128::from(d_part) + i128::from(*c) * i128::from(b_part * sign);
             if let Ok(top) = i64::try_from(top) {
-                let shared = gcd_words(top.unsigned_abs(), common as u64) as i64;
+                let shared = gcd_limbs(top.unsigned_abs(), common as u64) as i64;
                 let (top, d) = if shared == 1 {
                     (top, d)
                 } else {
@@ -321,36 +315,25 @@ macro_rules! from_primitives {
 from_primitives!(i32, u32, i64, u64, usize, i128);
 
 macro_rules! operator {
-    ($trait:ident, $method:ident, $checked:ident, $assign_trait:ident, $assign_method:ident, $general:expr) => {
+    ($trait:ident $method:ident $checked:ident $assign:ident $assign_method:ident, $slow:expr) => {
         impl $trait for &Rational {
             type Output = Rational;
             #[inline]
             fn $method(self, other: &Rational) -> Rational {
                 if let (Small(a, UNIT), Small(b, UNIT)) = (&self.0, &other.0)
-                    && let Some(word) = a.$checked(*b)
+                    && let Some(limb) = a.$checked(*b)
                 {
-                    return Rational(Small(word, UNIT));
+                    return Rational(Small(limb, UNIT));
                 }
-                $general(self, other)
+                $slow(self, other)
             }
         }
-        forward_operator!(Rational, $trait, $method, $assign_trait, $assign_method);
+        forward_operator!(Rational, $trait, $method, $assign, $assign_method);
     };
 }
-operator!(Add, add, checked_add, AddAssign, add_assign, |a, b| {
-    Rational::add_fractions(a, b, 1)
-});
-operator!(Sub, sub, checked_sub, SubAssign, sub_assign, |a, b| {
-    Rational::add_fractions(a, b, -1)
-});
-operator!(
-    Mul,
-    mul,
-    checked_mul,
-    MulAssign,
-    mul_assign,
-    Rational::multiply_fractions
-);
+operator!(Add add checked_add AddAssign add_assign, |a, b| Rational::add_fractions(a, b, 1));
+operator!(Sub sub checked_sub SubAssign sub_assign, |a, b| Rational::add_fractions(a, b, -1));
+operator!(Mul mul checked_mul MulAssign mul_assign, Rational::multiply_fractions);
 
 impl Div for &Rational {
     type Output = Rational;
