@@ -14,6 +14,17 @@ pub(crate) struct Column {
     pub cost: Rational,
 }
 
+impl Column {
+    fn admits(&self, value: &Rational) -> bool {
+        within(value, &self.lower, &self.upper) && (!self.integer || value.is_integer())
+    }
+
+    /// The value, if the bounds leave just one.
+    pub fn fixed(&self) -> Option<&Rational> {
+        self.lower.as_ref().filter(|_| self.lower == self.upper)
+    }
+}
+
 /// Minimize `offset` plus the sum of `cost * column`.
 #[derive(Clone, Debug, Default)]
 pub(crate) struct LinearProgram {
@@ -44,9 +55,27 @@ impl LinearProgram {
 
     /// Whether a point is a solution.
     pub fn admits(&self, point: &[Rational]) -> bool {
-        let fits = |(column, value): (&Column, &Rational)| {
-            within(value, &column.lower, &column.upper) && (!column.integer || value.is_integer())
-        };
-        self.columns.iter().zip(point).all(fits) && self.rows.iter().all(|row| row.admits(point))
+        let mut columns = self.columns.iter().zip(point);
+        columns.all(|(column, value)| column.admits(value))
+            && self.rows.iter().all(|row| row.admits(point))
+    }
+}
+
+#[cfg(test)]
+impl LinearProgram {
+    /// Panics with the first bound or row by which some `step` has cut off a known solution.
+    pub fn assert_admits(&self, point: &[Rational], step: &str) {
+        for (at, (column, value)) in self.columns.iter().zip(point).enumerate() {
+            assert!(
+                column.admits(value),
+                "{step} cuts off the debug solution's {value} in column {at}: {column:?}"
+            );
+        }
+        for row in &self.rows {
+            assert!(
+                row.admits(point),
+                "{step} cuts off the debug solution {point:?} by the row {row:?}"
+            );
+        }
     }
 }

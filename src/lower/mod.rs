@@ -4,4 +4,5 @@
 pub(crate) mod extend;
 pub(crate) mod linear;
 pub(crate) mod mip;
+pub(crate) mod ordered;
 pub(crate) mod simplify;

@@ -10,9 +10,9 @@ mod start;
 #[cfg(test)]
 mod tests;
 
-pub(crate) use repair::repair;
+pub(crate) use repair::{repair, repair_under};
 pub(crate) use simplex::solve;
-pub(crate) use start::{Place, guess_places};
+pub(crate) use start::{Place, pivot_limit};
 
 use crate::num::Rational;
 

@@ -1,41 +1,57 @@
 //! Turns a solution that holds within tolerances into one that holds exactly.
 
+use super::start::{FEW_ROWS, guess_places, optimal_places};
 use super::{Place, Solution, solve};
-use crate::lower::linear::{Column, LinearProgram, Row};
+use crate::lower::linear::{Column, LinearProgram};
 use crate::num::Rational;
-
-/// Proposes a start for a program, given a point near its optimum.
-pub(crate) type Proposal<'a> = &'a dyn Fn(&LinearProgram, &[f64]) -> Vec<Place>;
+use crate::num::sparse::Row;
+use crate::scip::lpi::Alarm;
 
 /// Fixes the integer columns to the rounded `point` and finds the best real values; if there is no
 /// best, some. Returns `None` if there are none, or when stopped.
-///
-/// `propose` gives the start for the program that remains after fixing.
 pub(crate) fn repair(
     program: &LinearProgram,
     point: &[f64],
-    propose: Proposal,
+    stopped: &(dyn Fn() -> bool + Sync),
+) -> Option<Vec<Rational>> {
+    let propose =
+        |rest: &LinearProgram| Alarm::during(stopped, |alarm| optimal_places(rest, alarm));
+    complete(program, point, &propose, stopped)
+}
+
+/// As [`repair`], within a search that has an alarm.
+pub(crate) fn repair_under(
+    program: &LinearProgram,
+    point: &[f64],
+    alarm: &Alarm,
+    stopped: &dyn Fn() -> bool,
+) -> Option<Vec<Rational>> {
+    complete(program, point, &|rest| optimal_places(rest, alarm), stopped)
+}
+
+/// `propose` gives a start for the program that remains after fixing, if that is large.
+fn complete(
+    program: &LinearProgram,
+    point: &[f64],
+    propose: &dyn Fn(&LinearProgram) -> Option<Vec<Place>>,
     stopped: &dyn Fn() -> bool,
 ) -> Option<Vec<Rational>> {
     let mut columns = program.columns.clone();
-    for (column, value) in columns
-        .iter_mut()
-        .zip(point)
-        .filter(|(column, _)| column.integer)
-    {
-        let whole = Rational::from_f64(value.round())?;
-        narrow(column, Some(whole.clone()), Some(whole))?;
+    for (column, value) in columns.iter_mut().zip(point) {
+        if column.integer {
+            let rounded = Rational::from_f64(value.round())?;
+            narrow(column, Some(rounded.clone()), Some(rounded))?;
+        }
     }
-    let mut rows = program
-        .rows
-        .iter()
-        .try_fold(Vec::new(), |kept, row| absorb(kept, row, &mut columns))?;
-    // Each pass may fix more columns; go on while that pays.
+    let mut absorb_all = |rows: &[Row]| {
+        let mut rows = rows.iter();
+        rows.try_fold(Vec::new(), |kept, row| absorb(kept, row, &mut columns))
+    };
+    let mut rows = absorb_all(&program.rows)?;
+    // Each pass may fix more columns; go on while it removes a twentieth of the rows.
     loop {
         let before = rows.len();
-        rows = rows
-            .iter()
-            .try_fold(Vec::new(), |kept, row| absorb(kept, row, &mut columns))?;
+        rows = absorb_all(&rows)?;
         if rows.len() * 20 >= before * 19 {
             break;
         }
@@ -46,7 +62,7 @@ pub(crate) fn repair(
         .collect();
     let mut open: Vec<bool> = columns
         .iter()
-        .map(|column| fixed(column).is_none())
+        .map(|column| column.fixed().is_none())
         .collect();
     rows.iter()
         .flat_map(|row| &row.parts)
@@ -69,7 +85,11 @@ pub(crate) fn repair(
         offset: Rational::ZERO,
     };
     let near: Vec<f64> = kept.iter().map(|at| point[*at]).collect();
-    match solve(&rest, &propose(&rest, &near), stopped)? {
+    let proposed = (rest.rows.len() >= FEW_ROWS).then(|| propose(&rest));
+    let start = proposed
+        .flatten()
+        .unwrap_or_else(|| guess_places(&rest, &near));
+    match solve(&rest, &start, stopped)? {
         Solution::Optimal { values: found, .. } | Solution::Unbounded { values: found, .. } => {
             kept.iter()
                 .zip(found)
@@ -78,13 +98,6 @@ pub(crate) fn repair(
         }
         Solution::Infeasible { .. } => None,
     }
-}
-
-fn fixed(column: &Column) -> Option<&Rational> {
-    column
-        .lower
-        .as_ref()
-        .filter(|_| column.lower == column.upper)
 }
 
 /// Intersects the bounds of a column with others. Returns `None` if nothing is left.
@@ -98,7 +111,7 @@ fn narrow(column: &mut Column, lower: Option<Rational>, upper: Option<Rational>)
 fn absorb(mut kept: Vec<Row>, row: &Row, columns: &mut [Column]) -> Option<Vec<Row>> {
     let (mut constant, mut parts) = (Rational::ZERO, Vec::new());
     for (column, coefficient) in &row.parts {
-        match fixed(&columns[*column as usize]) {
+        match columns[*column as usize].fixed() {
             Some(value) => constant.add_product(coefficient, value),
             None => parts.push((*column, coefficient.clone())),
         }

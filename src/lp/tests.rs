@@ -182,7 +182,7 @@ fn repair_agrees_with_solving_the_fixed_program() {
         }
         match (
             solve(&fixed, &[], &|| false).unwrap(),
-            repair(&program, &point, &guess_places, &|| false),
+            repair(&program, &point, &|| false),
         ) {
             (Solution::Infeasible { .. }, found) => assert_eq!(found, None),
             (Solution::Unbounded { .. }, found) => assert!(feasible(&fixed, &found.unwrap())),
@@ -216,8 +216,37 @@ fn a_long_chain_is_repaired_exactly_and_can_be_stopped() {
     };
     let point: Vec<f64> = (0..=10_000).map(|at| f64::from(at) / 3.0).collect();
     assert_eq!(
-        repair(&program, &point, &guess_places, &|| false).unwrap()[10_000],
+        repair(&program, &point, &|| false).unwrap()[10_000],
         Rational::new(10_000, 3)
     );
-    assert_eq!(repair(&program, &point, &guess_places, &|| true), None);
+    assert_eq!(repair(&program, &point, &|| true), None);
+}
+
+#[test]
+fn repair_finds_the_optimum_of_a_degenerate_program() {
+    // Any assignment of 20 workers to 20 jobs is a vertex; the cheapest is the diagonal.
+    let column = |at: u32| Column {
+        lower: Some(Rational::ZERO),
+        cost: Rational::new((at / 20).abs_diff(at % 20) + 1, 3),
+        ..Column::default()
+    };
+    let once = |columns: Vec<u32>| Row {
+        parts: columns.into_iter().map(|at| (at, Rational::ONE)).collect(),
+        lower: Some(Rational::ONE),
+        upper: Some(Rational::ONE),
+    };
+    let rows = (0..20).flat_map(|a| {
+        [
+            (0..20).map(|b| 20 * a + b).collect(),
+            (0..20).map(|b| 20 * b + a).collect(),
+        ]
+    });
+    let program = LinearProgram {
+        columns: (0..400).map(column).collect(),
+        rows: rows.map(once).collect(),
+        offset: Rational::ZERO,
+    };
+    let values = repair(&program, &[0.05; 400], &|| false).unwrap();
+    assert!(program.admits(&values));
+    assert_eq!(program.value(&values), Rational::new(20, 3));
 }

@@ -84,7 +84,7 @@ impl Search<'_> {
                 .as_ref()
                 .zip(relaxation.positions[at])
                 .map(|(basis, at)| basis.column(at as usize));
-            start.push(place.map_or(Place::Lower, super::repair::place));
+            start.push(place.unwrap_or(Place::Lower));
         }
         model.rows[OBJECTIVE]
             .parts
@@ -97,9 +97,9 @@ impl Search<'_> {
             .map(|pair| pair.0)
             .collect();
         for (position, row) in relaxation.rows.iter().enumerate() {
-            let place = basis.as_ref().map_or(Place::Basic, |basis| {
-                super::repair::place(basis.row(position))
-            });
+            let place = basis
+                .as_ref()
+                .map_or(Place::Basic, |basis| basis.row(position));
             if place != Place::Basic || weighted.contains(row) {
                 rows.push(*row);
                 start.push(place);

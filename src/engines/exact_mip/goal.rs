@@ -3,14 +3,13 @@
 use super::model::{Change, Model};
 use super::presolve::{Postsolve, presolve};
 use super::search::{Halt, Host, Search};
-use super::theories::Watcher;
-use crate::engines::{Coordinator, Evidence, Goal, Settings, Statistics, Technique, Verdict};
-use crate::lower::mip::{self, Mip};
+
+use crate::engines::{Coordinator, Evidence, Goal, Settings, Statistics, Verdict};
+use crate::lower::mip::{self, Mip, Watcher};
 use crate::num::Rational;
 use crate::proof::Fact;
 use crate::scip::lpi::Alarm;
 use crate::term::Terms;
-use crate::theory::congruence::Congruence;
 
 /// Searches for the best model of a goal, with exact evidence. Strict inequalities over the reals
 /// are relaxed, and the search gives up where that matters.
@@ -24,68 +23,18 @@ impl crate::engines::Search for ExactMip {
         settings: &Settings,
         coordinator: &dyn Coordinator,
     ) -> Verdict {
-        let input = mip::Input {
-            terms,
-            assertions: &goal.assertions,
-            objective: goal.objective,
-            watched: goal
-                .theories
-                .iter()
-                .map(|attached| &attached.watched[..])
-                .collect(),
+        let mip = match goal.lower(terms, Rational::ZERO, settings, coordinator) {
+            Ok(mip) => mip,
+            Err(halt) => return halt.into(),
         };
-        let range_propagation = settings.uses(Technique::RangePropagation);
-        let options = mip::Options {
-            margin: Rational::ZERO,
-            range_propagation,
-            stop: &|| coordinator.tick(20),
-        };
-        let halt = match mip::lower(&input, &options) {
-            Ok(mip) => search(
-                terms,
-                &mip,
-                watchers(&mip, goal, range_propagation),
-                settings.seed,
-                coordinator,
-            ),
-            Err(mip::Halt::Stopped) => Halt::Stopped,
-            Err(mip::Halt::Infeasible) => Halt::Closed(Fact::NONE),
-            Err(mip::Halt::Unsupported(reason)) => Halt::Abandoned(reason),
-        };
-        match halt {
+        let watchers = mip.watchers(&goal.theories);
+        match search(terms, &mip, watchers, settings.seed, coordinator) {
             Halt::Closed(_) | Halt::Solved => Verdict::Exhausted(Evidence::Exact),
             Halt::Abandoned(reason) => Verdict::GaveUp(reason.to_owned()),
             Halt::Failed(error) => Verdict::GaveUp(error.to_string()),
             Halt::Stopped => Verdict::Stopped,
         }
     }
-}
-
-fn watchers(mip: &Mip, goal: &Goal, range_propagation: bool) -> Vec<Watcher> {
-    let attached = goal.theories.iter().zip(&mip.watched);
-    let mut watchers: Vec<Watcher> = attached
-        .map(|(attached, columns)| Watcher {
-            theory: attached.theory.boxed(),
-            columns: columns.clone(),
-        })
-        .collect();
-    if !mip.applications.is_empty() {
-        let is_integer = |column: u32| mip.program.columns[column as usize].integer;
-        let (theory, columns) = Congruence::new(
-            &mip.applications,
-            &mip.differences,
-            is_integer,
-            range_propagation,
-        );
-        watchers.insert(
-            0,
-            Watcher {
-                theory: Box::new(theory),
-                columns,
-            },
-        );
-    }
-    watchers
 }
 
 fn search(

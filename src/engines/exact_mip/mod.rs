@@ -14,13 +14,14 @@ mod dual;
 mod fallback;
 mod goal;
 mod lemmas;
+#[path = "../lowering.rs"]
+mod lowering;
 mod model;
 mod node;
 mod presolve;
 mod probe;
 mod propagate;
 mod relaxation;
-mod repair;
 mod root;
 mod row;
 mod search;
@@ -30,6 +31,6 @@ mod tests;
 mod theories;
 mod tree;
 
+pub(crate) use crate::lp::repair;
 pub(crate) use certify::{Certificate, Claim, Failure, certify};
 pub(crate) use goal::ExactMip;
-pub(crate) use repair::repair;

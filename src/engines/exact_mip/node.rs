@@ -4,6 +4,7 @@
 use super::dual::Combination;
 use super::model::{Change, Model, OBJECTIVE};
 use super::search::{Halt, Search, Step};
+use crate::lp;
 use crate::num::Rational;
 use crate::scip::lpi::Outcome;
 
@@ -171,7 +172,7 @@ impl Search<'_> {
             .map(|row| 10 * row.parts.len() as u64)
             .sum::<u64>();
         let Some(values) =
-            self.metered(|stopped| super::repair::repair_under(program, &point, alarm, stopped))?
+            self.metered(|stopped| lp::repair_under(program, &point, alarm, stopped))?
         else {
             return Ok(false);
         };

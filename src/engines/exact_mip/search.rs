@@ -11,6 +11,7 @@ use super::row::{UPPER, content};
 use super::theories::Theories;
 use crate::engines::Statistics;
 use crate::lower::linear::LinearProgram;
+use crate::lp;
 use crate::num::Rational;
 use crate::proof::{Fact, Inequality};
 use crate::scip::lpi::{Alarm, Outcome};
@@ -237,8 +238,7 @@ impl<'a> Search<'a> {
 
     /// Solves the LP to the end, from scratch if the first try fails.
     pub fn solve_lp_fully(&mut self, limited: bool) -> Step<Outcome> {
-        let pivots =
-            (10_000 + 20 * (self.relaxation.rows.len() + self.relaxation.columns.len())) as u32;
+        let pivots = lp::pivot_limit(self.relaxation.rows.len() + self.relaxation.columns.len());
         match self.solve_lp(pivots, limited)? {
             Outcome::Failed | Outcome::OutOfPivots => {
                 self.relaxation.forget_basis();

@@ -399,32 +399,3 @@ fn an_unbounded_or_stopped_search_gives_no_certificate() {
     ));
     assert!(matches!(attempt(true), Failure::Stopped));
 }
-
-#[test]
-fn repair_finds_the_optimum_of_a_degenerate_program() {
-    // Any assignment of 20 workers to 20 jobs is a vertex; the cheapest is the diagonal.
-    let column = |at: u32| Column {
-        lower: Some(Rational::ZERO),
-        cost: Rational::new((at / 20).abs_diff(at % 20) + 1, 3),
-        ..Column::default()
-    };
-    let once = |columns: Vec<u32>| Row {
-        parts: columns.into_iter().map(|at| (at, Rational::ONE)).collect(),
-        lower: Some(Rational::ONE),
-        upper: Some(Rational::ONE),
-    };
-    let rows = (0..20).flat_map(|a| {
-        [
-            (0..20).map(|b| 20 * a + b).collect(),
-            (0..20).map(|b| 20 * b + a).collect(),
-        ]
-    });
-    let program = LinearProgram {
-        columns: (0..400).map(column).collect(),
-        rows: rows.map(once).collect(),
-        offset: Rational::ZERO,
-    };
-    let values = super::repair(&program, &[0.05; 400], &|| false).unwrap();
-    assert!(program.admits(&values));
-    assert_eq!(program.value(&values), Rational::new(20, 3));
-}

@@ -6,18 +6,13 @@ use rustc_hash::{FxHashMap, FxHashSet};
 use super::model::Change;
 use super::row::{LOWER, UPPER, rounded};
 use super::search::{Halt, Search, Step};
+use crate::lower::mip::Watcher;
 use crate::num::Rational;
 use crate::proof::Fact;
-use crate::theory::{Constraint, Judgement, Lemmas, Propagation, Relation, Theory};
+use crate::theory::{Constraint, Judgement, Lemmas, Propagation, Relation};
 
 /// Real bounds can creep for ever, so rows and theories take turns only this often at a node.
 const MOST_TURNS: usize = 50;
-
-/// A theory and the column of each of its variables.
-pub(super) struct Watcher {
-    pub theory: Box<dyn Theory>,
-    pub columns: Vec<u32>,
-}
 
 #[derive(Default)]
 pub(super) struct Theories {

@@ -2,13 +2,20 @@
 //! definitions, and from the hull of the branches of a disjunction. The work is capped at a
 //! multiple of the problem's size.
 
-use super::expr::{Expr, Interval, Parts};
+use super::expr::{Expr, Interval};
 use super::flat::{Atom, Definition, Flat, Formula, Node, Test};
-use super::functions::{self, Cells};
+use super::functions::{self, Entries};
 use super::{Halt, Options};
 use crate::num::Rational;
+use crate::num::sparse::{self, Sparse};
 
+/// Bounds can creep for ever, so the rounds are capped, and so is the work: at a constant, and so
+/// much for each node, column and coefficient.
 const MOST_ROUNDS: usize = 40;
+const BASE_WORK: usize = 200_000;
+const WORK_PER_ENTRY: usize = 6;
+/// The share of its size by which a real bound must move to count, for the same reason.
+const PROGRESS: f64 = 0.05;
 /// How many alternations of connectives are looked through. It bounds the recursion.
 const DEPTH: usize = 4;
 /// A longer bound is of no use to an encoding, and keeping it would let numbers grow without end.
@@ -32,7 +39,7 @@ pub(super) fn infer(flat: &mut Flat, options: &Options) -> Result<(), Halt> {
     let size = flat.steps.len() + flat.sums.iter().map(|sum| sum.parts.len()).sum::<usize>();
     let mut inference = Inference {
         flat,
-        work_left: 200_000 + 6 * size,
+        work_left: BASE_WORK + WORK_PER_ENTRY * size,
         progress: true,
     };
     for _ in 0..MOST_ROUNDS {
@@ -52,7 +59,7 @@ pub(super) fn is_plain(flat: &Flat) -> bool {
         && flat.facts.iter().all(|fact| is_row(flat, *fact))
 }
 
-/// Whether a fact is wholly said by the ranges of the columns and the sums.
+/// Whether a fact is fully said by the ranges of the columns and the sums.
 pub(super) fn is_row(flat: &Flat, fact: Formula) -> bool {
     let test = flat
         .atom(fact)
@@ -85,13 +92,10 @@ pub(super) fn range_given(flat: &Flat, expr: &Expr, condition: Formula) -> Inter
         return range;
     };
     match flat.find(&expr.parts) {
-        Some((sum, factor)) if sum == atom.sum => range.meet(
-            &flat
-                .allowed(atom, condition.is_positive())
-                .0
-                .times(&factor)
-                .shifted(&expr.constant),
-        ),
+        Some((sum, factor)) if sum == atom.sum => {
+            let (allowed, _) = flat.allowed(atom, condition.is_positive());
+            range.meet(&allowed.times(&factor).shifted(&expr.constant))
+        }
         _ => range,
     }
 }
@@ -109,11 +113,11 @@ impl Inference<'_> {
                 self.tighten(column as usize, &range)?;
             }
         }
-        let cells = options
+        let entries = options
             .range_propagation
-            .then(|| functions::cells(self.flat));
+            .then(|| functions::entries(self.flat));
         for column in 0..self.flat.definitions.len() {
-            if let Some(range) = self.defined_range(column, cells.as_ref()) {
+            if let Some(range) = self.defined_range(column, entries.as_ref()) {
                 self.tighten(column, &range)?;
             }
         }
@@ -126,6 +130,8 @@ impl Inference<'_> {
     }
 
     fn tighten(&mut self, column: usize, range: &Interval) -> Result<(), Halt> {
+        #[cfg(test)]
+        self.flat.check_range(column, range);
         let (integer, known) = (self.flat.integer[column], &mut self.flat.ranges[column]);
         let range = if integer {
             range.rounded()
@@ -137,7 +143,7 @@ impl Inference<'_> {
         }
         let worthwhile = |new: Option<Rational>, old: &Option<Rational>| {
             let clear = |new: &Rational, old: &Rational| {
-                integer || (new - old).abs().to_f64() > 0.05 * old.abs().to_f64()
+                integer || (new - old).abs().to_f64() > PROGRESS * old.abs().to_f64()
             };
             new.filter(|new| {
                 new.bits() <= MOST_BITS && old.as_ref().is_none_or(|old| clear(new, old))
@@ -152,7 +158,7 @@ impl Inference<'_> {
         Ok(())
     }
 
-    fn defined_range(&mut self, column: usize, cells: Option<&Cells>) -> Option<Interval> {
+    fn defined_range(&mut self, column: usize, entries: Option<&Entries>) -> Option<Interval> {
         self.spend(1);
         let flat = &*self.flat;
         match &flat.definitions[column] {
@@ -168,10 +174,10 @@ impl Inference<'_> {
             }
             Definition::Leaf(_, Some(application)) if self.work_left > 0 => {
                 let columns =
-                    functions::cells_in_range(flat, cells?, application, &mut self.work_left)?;
+                    functions::entries_in_range(flat, entries?, application, &mut self.work_left)?;
                 columns
                     .iter()
-                    .map(|cell| flat.ranges[*cell as usize].clone())
+                    .map(|entry| flat.ranges[*entry as usize].clone())
                     .reduce(|a, b| a.hull(&b))
             }
             Definition::Alias(expr) => Some(flat.range(expr)),
@@ -192,11 +198,8 @@ impl Inference<'_> {
         }
         match self.flat.nodes[formula.node()] {
             Node::Atom(ref atom) => {
-                let (implied, length) = (
-                    by_atom(self.flat, atom, formula.is_positive()),
-                    self.flat.sums[atom.sum].parts.len(),
-                );
-                self.spend(length);
+                let implied = by_atom(self.flat, atom, formula.is_positive());
+                self.spend(self.flat.sums[atom.sum].parts.len());
                 implied
             }
             _ if depth == 0 => Some(Vec::new()),
@@ -209,14 +212,10 @@ impl Inference<'_> {
                 }
             }
             Node::Ite(condition, then, otherwise) => {
-                let (then, otherwise) = (
-                    then.signed(formula.is_positive()),
-                    otherwise.signed(formula.is_positive()),
-                );
-                self.by_any(
-                    [condition, then, !condition, otherwise].chunks(2),
-                    depth - 1,
-                )
+                let [then, otherwise] =
+                    [then, otherwise].map(|it| it.signed(formula.is_positive()));
+                let branches = [condition, then, !condition, otherwise];
+                self.by_any(branches.chunks(2), depth - 1)
             }
         }
     }
@@ -249,10 +248,7 @@ impl Inference<'_> {
                 continue;
             };
             let widen = |(column, range): (u32, Interval)| {
-                let at = implied
-                    .binary_search_by_key(&column, |entry| entry.0)
-                    .ok()?;
-                Some((column, range.hull(&implied[at].1)))
+                Some((column, range.hull(sparse::coefficient(&implied, column)?)))
             };
             let hull: Vec<_> = match common {
                 Some(common) => common.into_iter().filter_map(widen).collect(),
@@ -309,7 +305,7 @@ impl Activity {
     }
 }
 
-fn by_row(flat: &Flat, parts: &Parts, allowed: &Interval) -> Implied {
+fn by_row(flat: &Flat, parts: &Sparse, allowed: &Interval) -> Implied {
     let shares: Vec<Interval> = parts
         .iter()
         .map(|(column, weight)| flat.ranges[*column as usize].times(weight))

@@ -90,7 +90,7 @@ impl Encoder<'_> {
 
     /// Makes a column equal to a view. If it already has one, the two agree value by value.
     pub fn attach(&mut self, column: u32, view: View, inline: bool) {
-        self.equate(self.choices.expr(&view), &Expr::column(column));
+        self.equate(self.choices.expr(&view), &Expr::of(column));
         let members = self.choices.groups[view.group].clone();
         let mut by_value: BTreeMap<&Rational, Vec<Literal>> = BTreeMap::new();
         members
@@ -138,9 +138,8 @@ impl Encoder<'_> {
                 .push(vec![!Literal::of(column), Literal::of(column)]);
             self.choices.groups.len() - 1
         } else {
-            let recipe = |value: &Rational| {
-                Recipe::Within(Expr::column(column), Interval::point(value.clone()))
-            };
+            let recipe =
+                |value: &Rational| Recipe::Within(Expr::of(column), Interval::point(value.clone()));
             self.add_group(values.iter().map(recipe).collect())
         };
         self.attach(column, View { group, values }, false);

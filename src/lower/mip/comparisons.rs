@@ -5,6 +5,7 @@ use super::encoder::{Encoder, Literal};
 use super::expr::{Expr, Interval};
 use super::flat::{Formula, Test};
 use super::solution::Recipe;
+use crate::lower::ordered;
 use crate::num::Rational;
 
 /// The greatest M, as a multiple of a row's least coefficient. SCIP lets a 0-1 column be off by
@@ -23,18 +24,14 @@ impl Encoder<'_> {
         }
         if let [(column, weight)] = &expr.parts[..] {
             if self.flat.is_binary(*column) {
-                let (at_zero, at_one) = (
-                    test.passes(&expr.constant),
-                    test.passes(&(&expr.constant + weight)),
-                );
-                return Some(
-                    if at_zero == at_one {
-                        Literal::TRUE
-                    } else {
-                        Literal::of(*column)
-                    }
-                    .signed(at_one),
-                );
+                let at_zero = test.passes(&expr.constant);
+                let at_one = test.passes(&(&expr.constant + weight));
+                let literal = if at_zero == at_one {
+                    Literal::TRUE
+                } else {
+                    Literal::of(*column)
+                };
+                return Some(literal.signed(at_one));
             }
             let most = 2 * self.literals.mentions(*column) + 4;
             if let Some(domain) = matches!(test, Test::Zero | Test::NonZero)
@@ -92,12 +89,10 @@ impl Encoder<'_> {
         if !self.is_matchable(expr) {
             return None;
         }
-        let ((own, own_weight), (other, other_weight)) =
-            (&expr.parts[pivot], &expr.parts[1 - pivot]);
-        let (own, other) = (
-            self.domain(*own, FEW_VALUES)?,
-            self.domain(*other, FEW_VALUES)?,
-        );
+        let (own, own_weight) = &expr.parts[pivot];
+        let (other, other_weight) = &expr.parts[1 - pivot];
+        let own = self.domain(*own, FEW_VALUES)?;
+        let other = self.domain(*other, FEW_VALUES)?;
         self.choices.afford(4 * own.len()).then_some(())?;
         let partner = |value: &Rational| {
             other
@@ -134,12 +129,7 @@ impl Encoder<'_> {
     pub fn ordered_pair(&self, literals: &[Literal], formulas: &[Formula]) -> Option<[Expr; 2]> {
         let member = |formula: &Formula| {
             let (expr, test) = self.flat.comparison(*formula)?;
-            let [(column, weight)] = &expr.parts[..] else {
-                return None;
-            };
-            let real = !self.flat.integer[*column as usize]
-                && weight.is_positive()
-                && expr.constant.is_zero();
+            let real = !self.flat.integer[ordered::member(&expr.parts, &expr.constant)? as usize];
             let Interval { lower, upper } = self.flat.range(&expr);
             let open = lower.is_some_and(|lower| lower.is_zero())
                 && upper.is_none_or(|upper| upper.is_positive());

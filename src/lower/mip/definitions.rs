@@ -12,12 +12,12 @@ use crate::num::Rational;
 impl Encoder<'_> {
     /// Returns the applications that are left to the congruence theory.
     pub fn define_columns(&mut self) -> Result<Vec<Application>, Halt> {
-        let cells = functions::cells(&self.flat);
+        let entries = functions::entries(&self.flat);
         let mut open = Vec::new();
         for column in 0..self.flat.definitions.len() as u32 {
             self.poll()?;
             match self.flat.definitions[column as usize].clone() {
-                Definition::Leaf(_, Some(application)) if !self.look_up(&application, &cells) => {
+                Definition::Leaf(_, Some(application)) if !self.look_up(&application, &entries) => {
                     open.push(application)
                 }
                 Definition::Truth(formula) => self.define_truth(column, formula),
@@ -58,7 +58,7 @@ impl Encoder<'_> {
             return self.attach(column, view, true);
         }
         match self.known_literal(formula) {
-            Some(literal) => self.equate(Expr::column(column), &literal.expr()),
+            Some(literal) => self.equate(Expr::of(column), &literal.expr()),
             None => self.literals.adopt(formula, Literal::of(column)),
         }
         let pressure = self.polarity.columns[column as usize];
@@ -111,7 +111,7 @@ impl Encoder<'_> {
                 continue;
             }
             let (own, branches) = (
-                Expr::column(column).times(&sign),
+                Expr::of(column).times(&sign),
                 branches.each_ref().map(|expr| expr.times(&sign)),
             );
             for (taken, other) in [(0, 1), (1, 0)] {

@@ -49,16 +49,13 @@ impl Literal {
         if self.positive == self.column.is_none() {
             expr.constant += weight;
         }
-        expr.parts.extend(self.column.map(|column| {
-            (
-                column,
-                if self.positive {
-                    weight.clone()
-                } else {
-                    -weight
-                },
-            )
-        }));
+        let signed = if self.positive {
+            weight.clone()
+        } else {
+            -weight
+        };
+        expr.parts
+            .extend(self.column.map(|column| (column, signed)));
     }
 
     pub fn expr(self) -> Expr {
@@ -153,37 +150,24 @@ impl<'a> Encoder<'a> {
             self.poll()?;
             let sum = &self.flat.sums[sum];
             if sum.range != Interval::default() {
-                let (range, expr) = (
-                    sum.range.clone(),
-                    Expr {
-                        parts: sum.parts.clone(),
-                        constant: Rational::ZERO,
-                    },
-                );
+                let (range, expr) = (sum.range.clone(), sum.expr());
                 let expr = self.inline(expr);
                 self.row(expr, &range);
             }
         }
         self.rows.extend(encoded);
         let program = self.program();
-        let Encoder {
-            mut flat,
-            clauses,
-            recipes,
-            strict,
-            ..
-        } = self;
-        let watched = std::mem::take(&mut flat.watched);
         Ok(Mip {
             program,
-            clauses,
+            clauses: self.clauses,
             applications,
             differences,
-            watched,
-            strict,
+            watched: std::mem::take(&mut self.flat.watched),
+            strict: self.strict,
             plain,
-            flat,
-            recipes,
+            range_propagation: self.options.range_propagation,
+            flat: self.flat,
+            recipes: self.recipes,
         })
     }
 
@@ -290,16 +274,13 @@ impl<'a> Encoder<'a> {
         }
         let (sum, factor) = self.flat.intern(&expr.parts);
         if !self.sum_columns.contains_key(&sum) {
-            let expr = Expr {
-                parts: self.flat.sums[sum].parts.clone(),
-                constant: Rational::ZERO,
-            };
+            let expr = self.flat.sums[sum].expr();
             let column = self.add_column(
                 self.flat.is_integral(&expr),
                 self.flat.range(&expr),
                 Recipe::Sum(expr.clone()),
             );
-            self.equate(expr, &Expr::column(column));
+            self.equate(expr, &Expr::of(column));
             self.sum_columns.insert(sum, column);
         }
         (self.sum_columns[&sum], factor)

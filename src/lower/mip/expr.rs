@@ -1,83 +1,9 @@
 //! Linear expressions over columns, and intervals.
 
 use crate::num::Rational;
-use crate::term::merge_parts;
+use crate::num::sparse::{Affine, within};
 
-/// Columns in increasing order, each once, with coefficients other than 0.
-pub(super) type Parts = Vec<(u32, Rational)>;
-
-#[derive(Clone, Debug, Default, PartialEq, Eq, Hash)]
-pub(super) struct Expr {
-    pub parts: Parts,
-    pub constant: Rational,
-}
-
-impl Expr {
-    pub fn new(mut parts: Parts, constant: Rational) -> Expr {
-        merge_parts(&mut parts);
-        Expr { parts, constant }
-    }
-
-    pub fn constant(constant: Rational) -> Expr {
-        Expr {
-            parts: Vec::new(),
-            constant,
-        }
-    }
-
-    pub fn column(column: u32) -> Expr {
-        Expr {
-            parts: vec![(column, Rational::ONE)],
-            constant: Rational::ZERO,
-        }
-    }
-
-    /// Adds `weight * other` without restoring the order; finish with [`merged`](Expr::merged).
-    pub fn push(&mut self, weight: &Rational, other: &Expr) {
-        self.parts.extend(
-            other
-                .parts
-                .iter()
-                .map(|(column, coefficient)| (*column, coefficient * weight)),
-        );
-        self.constant.add_product(weight, &other.constant);
-    }
-
-    pub fn merged(self) -> Expr {
-        Expr::new(self.parts, self.constant)
-    }
-
-    /// `self + weight * other`.
-    pub fn plus(mut self, weight: &Rational, other: &Expr) -> Expr {
-        self.push(weight, other);
-        self.merged()
-    }
-
-    pub fn minus(self, other: &Expr) -> Expr {
-        self.plus(&-Rational::ONE, other)
-    }
-
-    pub fn times(&self, weight: &Rational) -> Expr {
-        Expr::default().plus(weight, self)
-    }
-
-    pub fn negated(&self) -> Expr {
-        self.times(&-Rational::ONE)
-    }
-
-    pub fn shifted(mut self, offset: &Rational) -> Expr {
-        self.constant += offset;
-        self
-    }
-
-    pub fn value(&self, point: &[Rational]) -> Rational {
-        let mut value = self.constant.clone();
-        self.parts
-            .iter()
-            .for_each(|(column, weight)| value.add_product(weight, &point[*column as usize]));
-        value
-    }
-}
+pub(super) type Expr = Affine;
 
 /// A closed interval; `None` is an infinite end.
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
@@ -126,8 +52,7 @@ impl Interval {
     }
 
     pub fn contains(&self, value: &Rational) -> bool {
-        self.lower.as_ref().is_none_or(|lower| lower <= value)
-            && self.upper.as_ref().is_none_or(|upper| value <= upper)
+        within(value, &self.lower, &self.upper)
     }
 
     pub fn meet(&self, other: &Interval) -> Interval {
@@ -138,17 +63,11 @@ impl Interval {
     }
 
     pub fn hull(&self, other: &Interval) -> Interval {
+        let lowers = self.lower.as_ref().zip(other.lower.as_ref());
+        let uppers = self.upper.as_ref().zip(other.upper.as_ref());
         Interval {
-            lower: self
-                .lower
-                .as_ref()
-                .zip(other.lower.as_ref())
-                .map(|(a, b)| a.min(b).clone()),
-            upper: self
-                .upper
-                .as_ref()
-                .zip(other.upper.as_ref())
-                .map(|(a, b)| a.max(b).clone()),
+            lower: lowers.map(|(a, b)| a.min(b).clone()),
+            upper: uppers.map(|(a, b)| a.max(b).clone()),
         }
     }
 
@@ -177,7 +96,7 @@ impl Interval {
         self.plus(&Interval::point(offset.clone()))
     }
 
-    /// The least interval with the same whole numbers.
+    /// The least interval with the same integers.
     pub fn rounded(&self) -> Interval {
         Interval {
             lower: self.lower.as_ref().map(Rational::ceil),
@@ -185,7 +104,7 @@ impl Interval {
         }
     }
 
-    /// The whole numbers of an interval with whole ends, if there are at most `most`.
+    /// The integers of an interval with integer ends, if there are at most `most`.
     pub fn integers(&self, most: usize) -> Option<impl ExactSizeIterator<Item = Rational> + use<>> {
         let (lower, upper) = self.ends()?;
         let count = usize::try_from((upper - lower).to_i64()?).ok()? + 1;

@@ -9,8 +9,9 @@ use hashbrown::HashTable;
 use rustc_hash::{FxBuildHasher, FxHashMap};
 
 use super::Application;
-use super::expr::{Expr, Interval, Parts};
+use super::expr::{Expr, Interval};
 use crate::num::Rational;
+use crate::num::sparse::{self, Sparse};
 use crate::term::TermId;
 
 /// A node or its negation.
@@ -94,11 +95,20 @@ impl Test {
 
 /// The first coefficient is positive, and 1 if all have the same size.
 pub(super) struct Sum {
-    pub parts: Parts,
+    pub parts: Sparse,
     /// If all columns are integer, the sum is a multiple of this.
     pub step: Option<Rational>,
     /// What the facts say about the sum, if it has several columns.
     pub range: Interval,
+}
+
+impl Sum {
+    pub fn expr(&self) -> Expr {
+        Expr {
+            parts: self.parts.clone(),
+            constant: Rational::ZERO,
+        }
+    }
 }
 
 #[derive(Clone, Debug)]
@@ -136,6 +146,9 @@ pub(super) struct Flat {
     pub watched: Vec<Vec<u32>>,
     /// For each node, whether it occurs more than once.
     pub shared: Vec<bool>,
+    /// The values of the defined columns in a known model.
+    #[cfg(test)]
+    pub debug_point: Option<Vec<Rational>>,
 }
 
 impl Flat {
@@ -170,33 +183,20 @@ impl Flat {
     }
 
     /// The greatest number of which the sum is always a multiple, if its columns are integer.
-    pub fn step(&self, parts: &Parts) -> Option<Rational> {
-        let gcd = |step: Rational, weight: &Rational| {
-            if step.is_one() && weight.is_integer() {
-                step
-            } else {
-                step.gcd(weight)
-            }
-        };
-        let integer = parts
-            .iter()
-            .all(|(column, _)| self.integer[*column as usize]);
-        integer.then(|| {
-            parts
-                .iter()
-                .fold(Rational::ZERO, |step, (_, weight)| gcd(step, weight))
-        })
+    pub fn step(&self, parts: &Sparse) -> Option<Rational> {
+        let integer = parts.iter().all(|part| self.integer[part.0 as usize]);
+        integer.then(|| sparse::gcd(parts.iter().map(|part| &part.1)))
     }
 
     pub fn is_integral(&self, expr: &Expr) -> bool {
-        let whole = |(column, weight): &(u32, Rational)| {
+        let integral = |(column, weight): &(u32, Rational)| {
             self.integer[*column as usize] && weight.is_integer()
         };
-        expr.constant.is_integer() && expr.parts.iter().all(whole)
+        expr.constant.is_integer() && expr.parts.iter().all(integral)
     }
 
     /// The sum and the factor whose product is `parts`, which is not empty.
-    pub fn intern(&mut self, parts: &Parts) -> (usize, Rational) {
+    pub fn intern(&mut self, parts: &Sparse) -> (usize, Rational) {
         let (parts, factor, hash) = normalize(parts);
         let id = self
             .sum_ids
@@ -216,14 +216,10 @@ impl Flat {
     }
 
     /// Like [`intern`](Flat::intern), for a sum that is already known.
-    pub fn find(&self, parts: &Parts) -> Option<(usize, Rational)> {
+    pub fn find(&self, parts: &Sparse) -> Option<(usize, Rational)> {
         let (parts, factor, hash) = normalize(parts);
-        Some((
-            self.sum_ids
-                .find(hash, |&(_, id)| self.sums[id].parts == parts)?
-                .1,
-            factor,
-        ))
+        let same = |&(_, id): &(u64, usize)| self.sums[id].parts == parts;
+        Some((self.sum_ids.find(hash, same)?.1, factor))
     }
 
     /// `expr <= 0`, or `expr = 0`.
@@ -245,15 +241,8 @@ impl Flat {
                 (&limit / step).ceil() * step - step,
                 false,
             ),
-            None => (
-                if factor.is_positive() {
-                    Relation::AtMost
-                } else {
-                    Relation::AtLeast
-                },
-                limit,
-                true,
-            ),
+            None if factor.is_positive() => (Relation::AtMost, limit, true),
+            None => (Relation::AtLeast, limit, true),
         };
         let atom = Atom {
             sum,
@@ -297,10 +286,7 @@ impl Flat {
     pub fn comparison(&self, formula: Formula) -> Option<(Expr, Test)> {
         let atom = self.atom(formula)?;
         let (allowed, test) = self.allowed(atom, formula.is_positive());
-        let sum = self.unfixed(&Expr {
-            parts: self.sums[atom.sum].parts.clone(),
-            constant: Rational::ZERO,
-        });
+        let sum = self.unfixed(&self.sums[atom.sum].expr());
         match allowed {
             Interval {
                 lower: Some(lower),
@@ -377,7 +363,7 @@ impl Flat {
     }
 }
 
-fn normalize(parts: &Parts) -> (Parts, Rational, u64) {
+fn normalize(parts: &Sparse) -> (Sparse, Rational, u64) {
     let (first, size) = (&parts[0].1, parts[0].1.abs());
     let uniform = parts.iter().all(|(_, weight)| weight.abs() == size);
     let factor = if uniform {
@@ -385,13 +371,8 @@ fn normalize(parts: &Parts) -> (Parts, Rational, u64) {
     } else {
         Rational::from(first.signum())
     };
-    let parts: Parts = match factor.is_one() {
-        true => parts.clone(),
-        false => parts
-            .iter()
-            .map(|(column, weight)| (*column, weight / &factor))
-            .collect(),
-    };
+    let mut parts = parts.clone();
+    sparse::scale(&mut parts, &factor.recip());
     let hash = FxBuildHasher.hash_one(&parts);
     (parts, factor, hash)
 }

@@ -251,7 +251,7 @@ impl Encoder<'_> {
                 continue;
             }
             let any = count(literals.iter().map(|(literal, _)| *literal));
-            let rest = Expr::column(column).minus(&weighted(
+            let rest = Expr::of(column).minus(&weighted(
                 literals.iter().map(|(literal, value)| (*literal, value)),
             ));
             let range = self.flat.ranges[column as usize].clone();

@@ -1,7 +1,7 @@
 //! Applications of uninterpreted functions.
 //!
-//! An application to constants is a *cell*. An application whose arguments range over a few cells
-//! is a look-up, and gets the convex hull of those cells. The rest become interface atoms, with a
+//! An application to constants is an *entry* of the function's table. An application whose arguments
+//! range over a few entries is a look-up, and gets the convex hull of those entries. The rest become interface atoms, with a
 //! difference variable for each pair that congruence might tie together (Manolios and
 //! Papavasileiou, 2013, section 4.2).
 
@@ -19,19 +19,19 @@ use super::{Application, Argument, Difference, Halt};
 use crate::num::Rational;
 use crate::term::Symbol;
 
-/// The most cells that one look-up ranges over.
-const MOST_CELLS: usize = 2048;
+/// The most entries that one look-up ranges over.
+const MOST_ENTRIES: usize = 2048;
 /// Beyond these, pairs get no difference variables and the search branches on rows instead.
 const MOST_DIFFERENCES: usize = 4000;
 const MOST_PAIRS: usize = 200_000;
 
 /// The column of the first application of each function to each tuple of constants.
-pub(super) type Cells = FxHashMap<(Symbol, Vec<Rational>), u32>;
+pub(super) type Entries = FxHashMap<(Symbol, Vec<Rational>), u32>;
 
 impl Argument {
     fn expr(&self) -> Expr {
         self.column
-            .map(Expr::column)
+            .map(Expr::of)
             .unwrap_or_default()
             .shifted(&self.offset)
     }
@@ -53,22 +53,22 @@ fn constants(flat: &Flat, application: &Application) -> Option<Vec<Rational>> {
         .collect()
 }
 
-pub(super) fn cells(flat: &Flat) -> Cells {
-    let mut cells = Cells::default();
+pub(super) fn entries(flat: &Flat) -> Entries {
+    let mut entries = Entries::default();
     for application in flat.applications() {
         if let Some(tuple) = constants(flat, application) {
-            cells
+            entries
                 .entry((application.function, tuple))
                 .or_insert(application.result);
         }
     }
-    cells
+    entries
 }
 
 /// Every way to take one item from each list, the last varying fastest, if there are few.
 fn tuples<T: Clone>(lists: &[Vec<T>]) -> Option<impl Iterator<Item = Vec<T>>> {
     let total = lists.iter().try_fold(1, |total: usize, list| {
-        Some(total * list.len()).filter(|n| *n <= MOST_CELLS)
+        Some(total * list.len()).filter(|n| *n <= MOST_ENTRIES)
     })?;
     Some((0..total).map(move |index| {
         let mut stride = total;
@@ -80,16 +80,16 @@ fn tuples<T: Clone>(lists: &[Vec<T>]) -> Option<impl Iterator<Item = Vec<T>>> {
     }))
 }
 
-/// The cells at all the whole arguments in range, if they all exist.
-pub(super) fn cells_in_range(
+/// The entries at all the integer arguments in range, if they all exist.
+pub(super) fn entries_in_range(
     flat: &Flat,
-    cells: &Cells,
+    entries: &Entries,
     application: &Application,
     work: &mut usize,
 ) -> Option<Vec<u32>> {
     let mut values = |argument: &Argument| match (argument.constant(flat), argument.column) {
         (None, Some(column)) => {
-            let values = flat.ranges[column as usize].integers(MOST_CELLS.min(cells.len()))?;
+            let values = flat.ranges[column as usize].integers(MOST_ENTRIES.min(entries.len()))?;
             *work = work.saturating_sub(values.len());
             flat.integer[column as usize]
                 .then(|| values.map(|value| value + &argument.offset).collect())
@@ -101,27 +101,27 @@ pub(super) fn cells_in_range(
         .iter()
         .map(&mut values)
         .collect::<Option<_>>()?;
-    let cell = |tuple| {
+    let entry = |tuple| {
         *work = work.saturating_sub(1);
-        cells.get(&(application.function, tuple)).copied()
+        entries.get(&(application.function, tuple)).copied()
     };
-    tuples(&lists)?.map(cell).collect()
+    tuples(&lists)?.map(entry).collect()
 }
 
 impl Encoder<'_> {
-    /// Ties an application to the cells that it ranges over. Returns false if it is a cell itself
+    /// Ties an application to the entries that it ranges over. Returns false if it is an entry itself
     /// or no look-up.
-    pub fn look_up(&mut self, application: &Application, cells: &Cells) -> bool {
-        let result = Expr::column(application.result);
+    pub fn look_up(&mut self, application: &Application, entries: &Entries) -> bool {
+        let result = Expr::of(application.result);
         if let Some(tuple) = constants(&self.flat, application) {
-            let cell = cells[&(application.function, tuple)];
-            self.equate(result, &Expr::column(cell));
-            return cell != application.result;
+            let entry = entries[&(application.function, tuple)];
+            self.equate(result, &Expr::of(entry));
+            return entry != application.result;
         }
         let Some((group, columns)) = self
             .options
             .range_propagation
-            .then(|| self.select(application, cells))
+            .then(|| self.select(application, entries))
             .flatten()
         else {
             return false;
@@ -146,11 +146,11 @@ impl Encoder<'_> {
         }) {
             let mut sum = Expr::default();
             members
-                .for_each(|(member, cell)| sum.push(&Rational::ONE, &self.product(member, cell)));
+                .for_each(|(member, entry)| sum.push(&Rational::ONE, &self.product(member, entry)));
             self.equate(sum, &result);
         } else {
-            for (member, cell) in members {
-                let gap = result.clone().minus(&Expr::column(cell));
+            for (member, entry) in members {
+                let gap = result.clone().minus(&Expr::of(entry));
                 self.guard(member, gap.negated(), None);
                 self.guard(member, gap, None);
             }
@@ -158,8 +158,12 @@ impl Encoder<'_> {
         true
     }
 
-    /// A choice that decides all arguments, with the cell for each of its literals.
-    fn select(&mut self, application: &Application, cells: &Cells) -> Option<(usize, Vec<u32>)> {
+    /// A choice that decides all arguments, with the entry for each of its literals.
+    fn select(
+        &mut self,
+        application: &Application,
+        entries: &Entries,
+    ) -> Option<(usize, Vec<u32>)> {
         let exprs: Vec<Expr> = application
             .arguments
             .iter()
@@ -172,7 +176,7 @@ impl Encoder<'_> {
             .collect();
         varying.sort_unstable();
         varying.dedup();
-        // Nothing is added to the encoding until all cells are known to exist.
+        // Nothing is added to the encoding until all entries are known to exist.
         let mut lists = Vec::new();
         for column in &varying {
             let range = &self.flat.ranges[*column as usize];
@@ -184,7 +188,7 @@ impl Encoder<'_> {
                     .cloned()
                     .collect(),
                 None => range
-                    .integers(MOST_CELLS.min(cells.len()))
+                    .integers(MOST_ENTRIES.min(entries.len()))
                     .filter(|_| self.flat.integer[*column as usize])?
                     .collect(),
             };
@@ -193,7 +197,7 @@ impl Encoder<'_> {
             values.dedup();
             lists.push(values);
         }
-        let cell = |values: &Vec<Rational>| {
+        let entry = |values: &Vec<Rational>| {
             let at = |expr: &Expr| {
                 expr.parts
                     .first()
@@ -201,30 +205,30 @@ impl Encoder<'_> {
             };
             let argument =
                 |expr: &Expr| at(expr).map_or(&Rational::ZERO, |at| &values[at]) + &expr.constant;
-            cells
+            entries
                 .get(&(application.function, exprs.iter().map(argument).collect()))
                 .copied()
         };
         let columns: Vec<u32> = tuples(&lists)?
-            .map(|values| cell(&values))
+            .map(|values| entry(&values))
             .collect::<Option<_>>()?;
         self.choices.afford(32 * columns.len()).then_some(())?;
         let any = *columns.first()?;
         varying
             .iter()
-            .try_for_each(|column| self.enumerate(*column, MOST_CELLS))?;
+            .try_for_each(|column| self.enumerate(*column, MOST_ENTRIES))?;
         let views: Vec<&View> = varying
             .iter()
             .filter_map(|column| self.choices.view(*column))
             .collect();
         if views.iter().all(|view| view.group == views[0].group) {
-            // A literal without a cell stands for a value out of range, and is never true.
-            let cell_at = |at: usize| {
-                cell(&views.iter().map(|view| view.values[at].clone()).collect()).unwrap_or(any)
+            // A literal without an entry stands for a value out of range, and is never true.
+            let entry_at = |at: usize| {
+                entry(&views.iter().map(|view| view.values[at].clone()).collect()).unwrap_or(any)
             };
             return Some((
                 views[0].group,
-                (0..views[0].values.len()).map(cell_at).collect(),
+                (0..views[0].values.len()).map(entry_at).collect(),
             ));
         }
         let mut literals = Vec::new();
@@ -269,10 +273,10 @@ impl Encoder<'_> {
             range.hull(&Interval::point(Rational::ZERO)),
         );
         let product =
-            Expr::column(self.add_column(integer, hull, Recipe::Product(literal.expr(), column)));
+            Expr::of(self.add_column(integer, hull, Recipe::Product(literal.expr(), column)));
         for (share, literal) in [
             (product.clone(), literal),
-            (Expr::column(column).minus(&product), !literal),
+            (Expr::of(column).minus(&product), !literal),
         ] {
             for (end, sign) in range
                 .upper
@@ -315,15 +319,15 @@ impl Encoder<'_> {
         let (mut kept, mut differences, mut pairs_left) = (Vec::new(), Vec::new(), MOST_PAIRS);
         let mut linked = FxHashSet::default();
         for mut applications in by_function.into_values() {
-            let is_cell = |application: &Application| {
+            let is_entry = |application: &Application| {
                 application.arguments.iter().all(|at| at.column.is_none())
             };
-            applications.sort_by_key(|application| !is_cell(application));
+            applications.sort_by_key(|application| !is_entry(application));
             let mut matters = vec![false; applications.len()];
             for (at, one) in applications
                 .iter()
                 .enumerate()
-                .filter(|(_, one)| !is_cell(one))
+                .filter(|(_, one)| !is_entry(one))
             {
                 let Some(left) = pairs_left.checked_sub(at) else {
                     matters.fill(true);
@@ -352,7 +356,7 @@ impl Encoder<'_> {
                             && linked.insert((left, right))
                         {
                             let (column, _) =
-                                self.column_of(&Expr::column(left).minus(&Expr::column(right)));
+                                self.column_of(&Expr::of(left).minus(&Expr::of(right)));
                             differences.push(Difference {
                                 column,
                                 left,

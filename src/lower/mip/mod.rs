@@ -9,6 +9,8 @@
 mod bounds;
 mod choices;
 mod comparisons;
+#[cfg(test)]
+pub(crate) mod debug;
 mod definitions;
 mod encoder;
 mod expr;
@@ -25,6 +27,8 @@ use crate::lower::linear::LinearProgram;
 use crate::num::Rational;
 use crate::term::{TermId, Terms};
 pub(crate) use crate::theory::atoms::{Application, Argument, Difference, Side};
+use crate::theory::congruence::Congruence;
+use crate::theory::{Attached, Theory};
 
 /// What to lower.
 pub(crate) struct Input<'a> {
@@ -67,12 +71,45 @@ pub(crate) struct Mip {
     pub strict: bool,
     /// Whether the terms were linear constraints and nothing else.
     pub plain: bool,
+    range_propagation: bool,
     flat: flat::Flat,
     recipes: Vec<solution::Recipe>,
 }
 
+/// A theory and the column of each of its variables.
+pub(crate) struct Watcher {
+    pub theory: Box<dyn Theory>,
+    pub columns: Vec<u32>,
+}
+
+impl Mip {
+    /// The theories that a solution must satisfy besides the rows and clauses: congruence, if it
+    /// is needed, and then those whose terms were [watched](Input::watched).
+    pub fn watchers(&self, attached: &[Attached]) -> Vec<Watcher> {
+        let mut watchers = Vec::new();
+        if !self.applications.is_empty() {
+            let (theory, columns) = Congruence::new(
+                &self.applications,
+                &self.differences,
+                |column| self.program.columns[column as usize].integer,
+                self.range_propagation,
+            );
+            let theory = Box::new(theory);
+            watchers.push(Watcher { theory, columns });
+        }
+        for (attached, columns) in attached.iter().zip(&self.watched) {
+            let (theory, columns) = (attached.theory.boxed(), columns.clone());
+            watchers.push(Watcher { theory, columns });
+        }
+        watchers
+    }
+}
+
 pub(crate) fn lower(input: &Input, options: &Options) -> Result<Mip, Halt> {
-    let mut flat = purify::purify(input, options.stop)?;
+    encode(purify::purify(input, options.stop)?, options)
+}
+
+fn encode(mut flat: flat::Flat, options: &Options) -> Result<Mip, Halt> {
     let polarity = polarity::analyse(&mut flat);
     bounds::infer(&mut flat, options)?;
     encoder::Encoder::new(flat, polarity, options).encode()

@@ -143,7 +143,7 @@ impl Purifier<'_> {
             }
             Op::Apply(symbol) => {
                 let column = self.leaf(term, symbol);
-                !self.flat.compare(&Expr::column(column), false)
+                !self.flat.compare(&Expr::of(column), false)
             }
             op => Formula::TRUE.signed(op == Op::True),
         }
@@ -153,7 +153,7 @@ impl Purifier<'_> {
     fn number(&mut self, term: TermId) -> Option<Expr> {
         let args = self.terms.args(term);
         Some(match self.terms.op(term) {
-            Op::Apply(symbol) => Expr::column(self.leaf(term, symbol)),
+            Op::Apply(symbol) => Expr::of(self.leaf(term, symbol)),
             Op::Ite => self.ite(self.formulas[args[0]], args[1], args[2]),
             Op::ToInt => {
                 let real = self.expr(args[0]);
@@ -258,7 +258,7 @@ impl Purifier<'_> {
             return otherwise.plus(&gap, &self.truth(condition));
         }
         let integer = self.flat.is_integral(&then) && self.flat.is_integral(&otherwise);
-        Expr::column(self.flat.define(
+        Expr::of(self.flat.define(
             integer,
             Interval::default(),
             Definition::Ite(condition, then, otherwise),
@@ -295,22 +295,22 @@ impl Purifier<'_> {
             }
         };
         if positive {
-            Expr::column(column)
+            Expr::of(column)
         } else {
-            Expr::column(column).negated().shifted(&Rational::ONE)
+            Expr::of(column).negated().shifted(&Rational::ONE)
         }
     }
 
     fn floor(&mut self, real: Expr) -> Expr {
         if let Some(column) = self.floors.get(&real) {
-            return Expr::column(*column);
+            return Expr::of(*column);
         }
         let column = self
             .flat
             .define(true, Interval::default(), Definition::Floor(real.clone()));
-        // Scaled to whole coefficients, the two rows read `0 <= dividend - divisor * quotient <
+        // Scaled to integer coefficients, the two rows read `0 <= dividend - divisor * quotient <
         // divisor`.
-        let fraction = real.clone().minus(&Expr::column(column));
+        let fraction = real.clone().minus(&Expr::of(column));
         let scale = self
             .flat
             .step(&fraction.parts)
@@ -320,11 +320,11 @@ impl Purifier<'_> {
         self.roots
             .push(!self.flat.compare(&shortfall.shifted(&scale), false));
         self.floors.insert(real, column);
-        Expr::column(column)
+        Expr::of(column)
     }
 
     fn alias(&mut self, expr: Expr) -> Expr {
-        Expr::column(self.column(expr))
+        Expr::of(self.column(expr))
     }
 
     /// A column that equals the expression.
@@ -341,7 +341,7 @@ impl Purifier<'_> {
                 );
                 self.roots.push(
                     self.flat
-                        .compare(&expr.clone().minus(&Expr::column(column)), true),
+                        .compare(&expr.clone().minus(&Expr::of(column)), true),
                 );
                 self.aliases.insert(expr, column);
                 column

@@ -3,9 +3,11 @@
 use rustc_hash::FxHashMap;
 
 use super::expr::{Expr, Interval};
-use super::flat::{Definition, Formula, Node, Relation, Step};
+use super::flat::{Definition, Flat, Formula, Node, Relation, Step};
 use super::{Argument, Mip};
+use crate::check::Evaluator;
 use crate::num::Rational;
+use crate::num::sparse;
 use crate::term::{Model, Op, Sort, TermId, Terms, Value};
 
 /// The value that a column of the encoder takes in a model.
@@ -63,71 +65,25 @@ impl Mip {
         model
     }
 
-    /// The solution that stands for a model, given the model's values of variables and
-    /// applications.
+    /// The solution that stands for a model. `None` if the model has a value of the wrong sort.
+    pub(crate) fn point_of(&self, terms: &Terms, model: &Model) -> Option<Vec<Rational>> {
+        let mut evaluator = Evaluator::new(terms, model);
+        self.point(terms, |term| evaluator.value(term).cloned())
+    }
+
     pub(crate) fn point(
         &self,
         terms: &Terms,
-        mut evaluate: impl FnMut(TermId) -> Option<Value>,
+        evaluate: impl FnMut(TermId) -> Option<Value>,
     ) -> Option<Vec<Rational>> {
-        let flat = &self.flat;
-        let (mut point, mut truths) = (Vec::<Rational>::new(), Vec::new());
-        let mut elements: FxHashMap<Sort, FxHashMap<u32, i64>> = FxHashMap::default();
-        let holds =
-            |truths: &[bool], formula: &Formula| truths[formula.node()] == formula.is_positive();
-        for step in &flat.steps {
-            match *step {
-                Step::Node(node) => truths.push(match &flat.nodes[node] {
-                    Node::Atom(atom) => {
-                        let parts = &flat.sums[atom.sum].parts;
-                        let sum: Rational = parts
-                            .iter()
-                            .map(|(column, weight)| weight * &point[*column as usize])
-                            .sum();
-                        match atom.relation {
-                            Relation::AtMost => sum <= atom.limit,
-                            Relation::AtLeast => sum >= atom.limit,
-                            Relation::Equal => sum == atom.limit,
-                        }
-                    }
-                    Node::And(operands) => operands.iter().all(|operand| holds(&truths, operand)),
-                    Node::Ite(test, then, otherwise) => holds(
-                        &truths,
-                        if holds(&truths, test) {
-                            then
-                        } else {
-                            otherwise
-                        },
-                    ),
-                }),
-                Step::Column(column) => point.push(match &flat.definitions[column] {
-                    Definition::Leaf(term, _) => match evaluate(*term)? {
-                        Value::Element(element) => {
-                            let numbers = elements.entry(terms.sort(*term)).or_default();
-                            let next = numbers.len() as i64;
-                            (*numbers.entry(element).or_insert(next)).into()
-                        }
-                        value => value.to_number(),
-                    },
-                    Definition::Truth(formula) => i32::from(holds(&truths, formula)).into(),
-                    Definition::Ite(test, then, otherwise) => if holds(&truths, test) {
-                        then
-                    } else {
-                        otherwise
-                    }
-                    .value(&point),
-                    Definition::Floor(expr) => expr.value(&point).floor(),
-                    Definition::Alias(expr) => expr.value(&point),
-                }),
-            }
-        }
+        let (mut point, truths) = self.flat.evaluate_by(terms, evaluate)?;
         for recipe in &self.recipes {
             point.push(match recipe {
-                Recipe::Holds(formula) => i32::from(holds(&truths, formula)).into(),
-                Recipe::FirstThatHolds(formula, first) => i32::from(
-                    holds(&truths, formula) && point[*first..].iter().all(Rational::is_zero),
-                )
-                .into(),
+                Recipe::Holds(formula) => i32::from(formula.holds(&truths)).into(),
+                Recipe::FirstThatHolds(formula, first) => {
+                    let is_first = point[*first..].iter().all(Rational::is_zero);
+                    i32::from(is_first && formula.holds(&truths)).into()
+                }
                 Recipe::Within(expr, range) => {
                     i32::from(range.contains(&expr.value(&point))).into()
                 }
@@ -136,5 +92,69 @@ impl Mip {
             });
         }
         Some(point)
+    }
+}
+
+impl Formula {
+    fn holds(self, truths: &[bool]) -> bool {
+        truths[self.node()] == self.is_positive()
+    }
+}
+
+impl Flat {
+    #[cfg(test)]
+    pub(super) fn evaluate(
+        &self,
+        terms: &Terms,
+        model: &Model,
+    ) -> Option<(Vec<Rational>, Vec<bool>)> {
+        let mut evaluator = Evaluator::new(terms, model);
+        self.evaluate_by(terms, |term| evaluator.value(term).cloned())
+    }
+
+    /// The value of each defined column, and the truth of each node, in a model.
+    fn evaluate_by(
+        &self,
+        terms: &Terms,
+        mut evaluate: impl FnMut(TermId) -> Option<Value>,
+    ) -> Option<(Vec<Rational>, Vec<bool>)> {
+        let (mut point, mut truths) = (Vec::<Rational>::new(), Vec::new());
+        let mut elements: FxHashMap<Sort, FxHashMap<u32, i64>> = FxHashMap::default();
+        for step in &self.steps {
+            match *step {
+                Step::Node(node) => truths.push(self.truth(node, &point, &truths)),
+                Step::Column(column) => point.push(match &self.definitions[column] {
+                    Definition::Leaf(term, _) => match evaluate(*term)? {
+                        Value::Element(element) => {
+                            let numbers = elements.entry(terms.sort(*term)).or_default();
+                            let next = numbers.len() as i64;
+                            (*numbers.entry(element).or_insert(next)).into()
+                        }
+                        value => value.to_number(),
+                    },
+                    Definition::Truth(formula) => i32::from(formula.holds(&truths)).into(),
+                    Definition::Ite(test, then, _) if test.holds(&truths) => then.value(&point),
+                    Definition::Ite(_, _, expr) | Definition::Alias(expr) => expr.value(&point),
+                    Definition::Floor(expr) => expr.value(&point).floor(),
+                }),
+            }
+        }
+        Some((point, truths))
+    }
+
+    fn truth(&self, node: usize, point: &[Rational], truths: &[bool]) -> bool {
+        match &self.nodes[node] {
+            Node::Atom(atom) => {
+                let sum = sparse::dot(&self.sums[atom.sum].parts, point);
+                match atom.relation {
+                    Relation::AtMost => sum <= atom.limit,
+                    Relation::AtLeast => sum >= atom.limit,
+                    Relation::Equal => sum == atom.limit,
+                }
+            }
+            Node::And(operands) => operands.iter().all(|operand| operand.holds(truths)),
+            Node::Ite(test, then, _) if test.holds(truths) => then.holds(truths),
+            Node::Ite(_, _, otherwise) => otherwise.holds(truths),
+        }
     }
 }

@@ -16,7 +16,7 @@ use crate::num::Rational;
 /// One branch of a disjunction, with what each of its conjuncts assigns.
 struct TableRow {
     formula: Formula,
-    cells: BTreeMap<u32, Rational>,
+    values: BTreeMap<u32, Rational>,
     conjuncts: Vec<(Formula, Option<u32>)>,
 }
 
@@ -33,8 +33,8 @@ impl Encoder<'_> {
             let Some(row) = self.table_row(branch) else {
                 continue;
             };
-            let columns = columns.get_or_insert_with(|| row.cells.keys().copied().collect());
-            columns.retain(|column| row.cells.contains_key(column));
+            let columns = columns.get_or_insert_with(|| row.values.keys().copied().collect());
+            columns.retain(|column| row.values.contains_key(column));
             if columns.is_empty() {
                 return false;
             }
@@ -52,7 +52,7 @@ impl Encoder<'_> {
                 *column,
                 View {
                     group,
-                    values: rows.iter().map(|row| row.cells[column].clone()).collect(),
+                    values: rows.iter().map(|row| row.values[column].clone()).collect(),
                 },
                 true,
             );
@@ -78,17 +78,18 @@ impl Encoder<'_> {
         self.choices.afford(conjuncts.len());
         let mut row = TableRow {
             formula,
-            cells: BTreeMap::new(),
+            values: BTreeMap::new(),
             conjuncts: Vec::new(),
         };
         for conjunct in conjuncts {
-            let cell = assignment(&self.flat, conjunct);
+            let assigned = assignment(&self.flat, conjunct);
             row.conjuncts
-                .push((conjunct, cell.as_ref().map(|cell| cell.0)));
-            if let Some((column, value)) = cell {
-                let whole = value.is_integer() || !self.flat.integer[column as usize];
-                let possible = whole && self.flat.ranges[column as usize].contains(&value);
-                if !possible || *row.cells.entry(column).or_insert_with(|| value.clone()) != value {
+                .push((conjunct, assigned.as_ref().map(|assigned| assigned.0)));
+            if let Some((column, value)) = assigned {
+                let integral = value.is_integer() || !self.flat.integer[column as usize];
+                let possible = integral && self.flat.ranges[column as usize].contains(&value);
+                if !possible || *row.values.entry(column).or_insert_with(|| value.clone()) != value
+                {
                     return None;
                 }
             }
