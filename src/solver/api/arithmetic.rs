@@ -3,6 +3,9 @@
 use std::iter::Sum;
 use std::ops::{Add, AddAssign, Div, Mul, Neg, Sub, SubAssign};
 
+use num_bigint::BigInt;
+use num_rational::BigRational;
+
 use super::error::Fault;
 use super::handle::{Handle, Operand};
 use super::sorts::{IntoOperand, Typed};
@@ -10,7 +13,7 @@ use super::{Bool, Int, IntoTerm, Real};
 use crate::num::{Integer, Rational};
 use crate::term::{Op, Sort, TermId, Terms};
 
-/// Brings a result to its sort: the builders give a sum of whole constants the sort `Int`.
+/// Brings a result to its sort: the builders give a sum of integer constants the sort `Int`.
 fn of_sort(terms: &mut Terms, term: TermId, sort: Sort) -> TermId {
     if sort == Sort::REAL {
         terms.as_real(term)
@@ -134,8 +137,8 @@ macro_rules! linear {
     };
 }
 // One primitive type on the left, so that the type of `2 * x` is known at once.
-linear!(Int, Sort::INT, Integer, [i64, Integer]);
-linear!(Real, Sort::REAL, Rational, [i64, Rational]);
+linear!(Int, Sort::INT, Integer, [i64, Integer, BigInt]);
+linear!(Real, Sort::REAL, Rational, [i64, Rational, BigRational]);
 
 impl<'s> Int<'s> {
     /// The same number as a real term.

@@ -6,6 +6,9 @@
 
 use std::marker::PhantomData;
 
+use num_bigint::{BigInt, BigUint};
+use num_rational::{BigRational, Rational32, Rational64};
+
 use super::answer::{ArrayValue, FromValue};
 use super::handle::{Handle, Operand};
 use super::solver::State;
@@ -178,7 +181,10 @@ macro_rules! numbers {
     )*};
 }
 numbers!(Int Sort::INT; i32, u32, i64, u64, usize, i128, Integer);
+numbers!(Int Sort::INT; BigInt, &BigInt, BigUint, &BigUint);
 numbers!(Real Sort::REAL; i32, u32, i64, u64, usize, i128, Integer, Rational);
+numbers!(Real Sort::REAL; BigInt, &BigInt, BigUint, &BigUint);
+numbers!(Real Sort::REAL; BigRational, &BigRational, Rational32, Rational64);
 
 macro_rules! natural {
     ($($type:ty => $term:ident),*) => {$(
@@ -190,6 +196,7 @@ macro_rules! natural {
 // With one primitive integer type, the type of a literal is known at once, and so is the type of
 // the result.
 natural!(i64 => Int, Integer => Int, Rational => Real, bool => Bool);
+natural!(BigInt => Int, BigRational => Real);
 
 impl<'s, I: Term<'s>, E: Term<'s>> Array<'s, I, E> {
     /// The element at an index.
