@@ -1,74 +1,99 @@
 //! Runs one check and prints its answer, also when the watchdog has to.
 
+use std::path::PathBuf;
 use std::sync::Arc;
 use std::time::Duration;
 
-use super::style::{Shown, Style};
+use super::failure::Failure;
+use super::options::Options;
+use super::output;
 use super::watch::Watch;
-use super::{Failure, output};
+use crate::engines::Limits;
+use crate::format::Format;
 use crate::solver::Status;
 use crate::solver::kernel::Kernel;
 use crate::solver::objectives::{Objectives, Report};
-use crate::term::{Model, TermId, Terms};
+use crate::solver::portfolio::Ledger;
+use crate::solver::present::{self, Effort, Presenter, Shown, Style};
+use crate::term::{TermId, Terms};
 
-/// Writes the models of one problem.
-pub(super) trait Presenter: Sync {
-    /// The members of a JSON object.
-    fn json(&self, terms: &Terms, model: &Model) -> String;
-    /// The text of a solution file, without the lines that depend on the objective.
-    fn solution(&self, terms: &Terms, model: &Model) -> String;
+/// Prints answers, their statistics and their solution files.
+#[derive(Clone)]
+pub(super) struct Printer {
+    pub style: Style,
+    solution: Option<PathBuf>,
+    /// The workers' accounts, with `--stats`.
+    ledger: Option<Ledger>,
+    /// When the script's last check ended; the time of an answer counts from here.
+    pub since: Duration,
+    /// When the search began, if it has.
+    started: Option<Duration>,
 }
 
-/// Has the watchdog answer `unknown` if the run ends before the next check does.
-pub(super) fn expect(watch: &Watch, style: &Style, progress: &str) {
-    stand_by(
-        watch,
-        style,
-        progress.to_owned(),
-        Report::unknown(None),
-        Arc::default(),
-    );
-}
-
-fn stand_by(watch: &Watch, style: &Style, progress: String, mut report: Report, shown: Arc<Shown>) {
-    let style = style.clone();
-    watch.stand_by(progress, move |reason, elapsed| {
-        report.reason = Some(reason.to_owned());
-        if let Err(failure) = publish(&style, &report, &shown, elapsed, true) {
-            output::fail(&failure);
+impl Printer {
+    pub fn new(options: &Options, solution: Option<PathBuf>, format: Format) -> Printer {
+        let style = Style {
+            format,
+            json: options.json,
+            saves: solution.is_some(),
+            requests: Vec::new(),
+        };
+        Printer {
+            style,
+            solution,
+            ledger: options.stats.then(Ledger::default),
+            since: Duration::ZERO,
+            started: None,
         }
-    });
-}
-
-fn publish(
-    style: &Style,
-    report: &Report,
-    shown: &Shown,
-    elapsed: Duration,
-    last: bool,
-) -> Result<(), Failure> {
-    let file = style
-        .solution
-        .as_ref()
-        .filter(|_| report.incumbent.is_some());
-    let saved = file.map_or(Ok(()), |path| {
-        output::write_file(path, style.solution_file(report, shown).as_bytes())
-    });
-    output::print(&style.answer(report, shown, elapsed, last));
-    if style.stats {
-        output::note(&style.statistics(report, elapsed));
     }
-    saved
+
+    /// Has the watchdog answer `unknown` if the run ends before the next check does.
+    pub fn expect(&self, watch: &Watch, progress: &str) {
+        let report = Report::unknown(None);
+        self.stand_by(watch, progress.to_owned(), report, Arc::default());
+    }
+
+    fn stand_by(&self, watch: &Watch, progress: String, mut report: Report, shown: Arc<Shown>) {
+        let printer = self.clone();
+        watch.stand_by(progress, move |reason, elapsed| {
+            report.reason = Some(reason.to_owned());
+            let responses = printer.style.responses(&report, &shown);
+            printer.print(&report, &shown, &responses, elapsed)
+        });
+    }
+
+    /// The answer is printed even if its solution file cannot be written.
+    fn print(
+        &self,
+        report: &Report,
+        shown: &Shown,
+        more: &str,
+        elapsed: Duration,
+    ) -> Result<(), Failure> {
+        let saved = match &self.solution {
+            Some(path) if report.incumbent.is_some() => {
+                output::write_file(path, self.style.solution_file(report, shown).as_bytes())
+            }
+            _ => Ok(()),
+        };
+        let effort = self.ledger.as_ref().map(Effort::of);
+        let time = elapsed.saturating_sub(self.since);
+        output::print(&(self.style.answer(report, shown, time, effort.as_ref()) + more));
+        if let Some(effort) = effort {
+            let solving = elapsed.saturating_sub(self.started.unwrap_or(elapsed));
+            output::note(&effort.lines(time.saturating_sub(solving), solving, ""));
+        }
+        saved
+    }
 }
 
 /// One check of the kernel's assertions.
 pub(super) struct Check<'a> {
     pub watch: &'a Watch,
-    pub style: Style,
+    pub printer: Printer,
     pub presenter: &'a dyn Presenter,
-    /// A limit of this check's own.
-    pub timeout: Option<Duration>,
-    /// Why a model would not be one of the whole input.
+    pub limits: Limits,
+    /// Why a model would not be one of the entire input.
     pub doubt: Option<&'a str>,
 }
 
@@ -80,12 +105,19 @@ impl Check<'_> {
         assumptions: &[TermId],
     ) -> Result<Report, Failure> {
         let (report, shown) = self.search(kernel, objectives, assumptions);
-        self.watch.answer(|| self.publish(&report, &shown))?;
+        self.watch.answer(|| self.print(&report, &shown))?;
         Ok(report)
     }
 
-    pub fn publish(&self, report: &Report, shown: &Shown) -> Result<(), Failure> {
-        publish(&self.style, report, shown, self.watch.elapsed(), false)
+    pub fn print(&self, report: &Report, shown: &Shown) -> Result<(), Failure> {
+        self.printer.print(report, shown, "", self.watch.elapsed())
+    }
+
+    /// The report's model as text.
+    pub fn show(&self, report: &Report, terms: &Terms) -> Arc<Shown> {
+        let best = report.incumbent.as_ref();
+        let shown = best.map(|best| self.printer.style.show(self.presenter, terms, &best.model));
+        Arc::new(shown.unwrap_or_default())
     }
 
     /// The check without its answer.
@@ -95,58 +127,41 @@ impl Check<'_> {
         objectives: &mut Objectives,
         assumptions: &[TermId],
     ) -> (Report, Arc<Shown>) {
-        let watch = self.watch;
-        self.style.started = watch.elapsed();
-        kernel.settings.time_limit = [watch.remaining(), self.timeout]
-            .into_iter()
-            .flatten()
-            .min();
-        expect(watch, &self.style, "no solution yet");
-        let mut latest = Arc::<Shown>::default();
-        let mut announced = None;
-        let mut report = objectives.solve(kernel, assumptions, &mut |report, terms| {
+        let (watch, printer) = (self.watch, &mut self.printer);
+        kernel.ledger.clear();
+        if let Some(ledger) = &mut printer.ledger {
+            *ledger = kernel.ledger.clone();
+        }
+        printer.started = Some(watch.elapsed());
+        printer.expect(watch, "no solution yet");
+        let printer = &self.printer;
+        let (mut latest, mut announced) = (Arc::default(), None);
+        let mut listen = |report: &Report, terms: Option<&Terms>| {
             if self.doubt.is_some() {
                 return;
             }
-            if let (Some(terms), Some(incumbent)) = (terms, &report.incumbent) {
-                latest = Arc::new(self.show(terms, &incumbent.model));
+            if let Some(terms) = terms {
+                latest = self.show(report, terms);
             }
-            stand_by(
-                watch,
-                &self.style,
-                Style::progress(report),
-                report.clone(),
-                latest.clone(),
-            );
-            if let Some(line) = self
-                .style
-                .improvement(report)
-                .filter(|line| announced.as_ref() != Some(line))
+            let progress = present::progress(report);
+            printer.stand_by(watch, progress, report.clone(), Arc::clone(&latest));
+            if let Some(line) = printer.style.improvement(report)
+                && announced.as_ref() != Some(&line)
             {
                 watch.remark(&line);
                 announced = Some(line);
             }
-        });
-        if let Some(doubt) = self.doubt.filter(|_| report.status != Status::Unsat) {
-            report = Report {
-                statistics: report.statistics,
-                ..Report::unknown(Some(doubt.to_owned()))
-            };
-        } else if let (Some(reason), Some(cause)) = (&mut report.reason, watch.reason()) {
-            cause.clone_into(reason);
+        };
+        let mut report = objectives.solve(kernel, &self.limits, assumptions, &mut listen);
+        match self.doubt {
+            Some(doubt) if report.status != Status::Unsat => {
+                report = Report {
+                    statistics: report.statistics,
+                    ..Report::unknown(Some(doubt.to_owned()))
+                }
+            }
+            _ => watch.explain(&mut report.reason),
         }
         (report, latest)
-    }
-
-    pub fn show(&self, terms: &Terms, model: &Model) -> Shown {
-        let json = self.style.json.then(|| self.presenter.json(terms, model));
-        let solution = self
-            .style
-            .shows_solution()
-            .then(|| self.presenter.solution(terms, model));
-        Shown {
-            json: json.unwrap_or_default(),
-            solution: solution.unwrap_or_default(),
-        }
     }
 }

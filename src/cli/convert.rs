@@ -4,9 +4,9 @@ use std::path::PathBuf;
 
 use clap::Args;
 
+use super::failure::Failure;
 use super::input::Source;
-use super::{Failure, output, program};
-use crate::format::smtlib::Problem;
+use super::output;
 use crate::format::{Format, ReadError, quote, text};
 
 #[derive(Args)]
@@ -31,12 +31,13 @@ pub(super) struct Arguments {
 
 pub(super) fn run(arguments: &Arguments) -> Result<(), Failure> {
     let path = &arguments.output;
-    let target = arguments.to.or_else(|| Format::of_path(path)).ok_or_else(|| {
-        Failure::Usage(format!(
-            "cannot tell a format from the name {}; use .smt2, .opb, .wbo, .mps or .lp, or give --to",
-            path.display()
-        ))
-    })?;
+    let name = path.display();
+    let Some(target) = arguments.to.or_else(|| Format::of_path(path)) else {
+        return Err(Failure::Usage(format!(
+            "cannot tell a format from the name {name}; \
+             use .smt2, .opb, .wbo, .mps or .lp, or give --to"
+        )));
+    };
     let source = Source::read(&arguments.input, arguments.format)?;
     let converted = convert(&source, target)?;
     if path.as_os_str() == "-" {
@@ -44,18 +45,15 @@ pub(super) fn run(arguments: &Arguments) -> Result<(), Failure> {
         return Ok(());
     }
     let bytes = text::pack(converted.into_bytes(), path);
-    output::write_file(
-        path,
-        &bytes.map_err(|error| {
-            Failure::Input(format!("cannot compress {}: {error}", path.display()))
-        })?,
-    )
+    let bytes =
+        bytes.map_err(|error| Failure::Input(format!("cannot compress {name}: {error}")))?;
+    output::write_file(path, &bytes)
 }
 
 fn convert(source: &Source, target: Format) -> Result<String, Failure> {
     let cannot = |what: &str| format!("{} cannot express {what}", target.name());
     let mut program = if source.format == Format::Smt2 {
-        let problem = Problem::read(&source.text).map_err(|error| source.fault(&error))?;
+        let problem = source.problem()?;
         if target == Format::Smt2 {
             return Ok(source.text.clone());
         }
@@ -63,7 +61,7 @@ fn convert(source: &Source, target: Format) -> Result<String, Failure> {
             .into_program()
             .map_err(|error| source.fault(&ReadError::new(error.offset, cannot(&error.message))))?
     } else {
-        program::read(source)?
+        source.program()?
     };
     let names: Vec<String> = program
         .columns

@@ -2,13 +2,17 @@
 
 use std::io::{self, BufRead, BufReader, Stdin};
 use std::path::Path;
+use std::time::Instant;
 
-use super::Failure;
+use super::failure::Failure;
+use super::output;
+use crate::format::program::Program;
+use crate::format::smtlib::Problem;
 use crate::format::{Format, ReadError, text};
 
 pub(super) const STANDARD_INPUT: &str = "<stdin>";
 
-/// The whole text of an input.
+/// The entire text of an input.
 pub(super) struct Source {
     pub name: String,
     pub text: String,
@@ -16,13 +20,9 @@ pub(super) struct Source {
 }
 
 pub(super) enum Input {
-    Whole(Source),
+    Text(Source),
     /// SMT-LIB commands that may still be on their way.
     Commands(BufReader<Stdin>),
-}
-
-pub(super) fn unreadable(name: &str, error: &io::Error) -> Failure {
-    Failure::Input(format!("cannot read {name}: {error}"))
 }
 
 /// The decoded text of a file, or of standard input for `-`, with its name for messages.
@@ -32,7 +32,7 @@ pub(super) fn read_text(path: &Path) -> Result<(String, String), Failure> {
     } else {
         (path.display().to_string(), text::read_file(path))
     };
-    let text = text.map_err(|error| unreadable(&name, &error))?;
+    let text = text.map_err(|error| Failure::unreadable(&name, &error))?;
     Ok((name, text))
 }
 
@@ -50,7 +50,26 @@ impl Source {
         let format = format.or_else(|| Format::of_content(&text));
         let format =
             format.ok_or_else(|| fault("cannot tell the format; name it with --format"))?;
+        log::info!("reading {name}: {}, {} bytes", format.name(), text.len());
         Ok(Source { name, text, format })
+    }
+
+    /// Reads the program, and tells the user where other solvers may read it differently.
+    pub fn program(&self) -> Result<Program, Failure> {
+        let start = Instant::now();
+        let program = Program::read(&self.text, self.format).map_err(|error| self.fault(&error))?;
+        for warning in &program.warnings {
+            output::warn(&warning.describe(&self.name, &self.text));
+        }
+        let (rows, columns) = (program.rows.len(), program.columns.len());
+        let seconds = start.elapsed().as_secs_f64();
+        log::info!("{rows} rows and {columns} columns, read in {seconds:.3} s");
+        Ok(program)
+    }
+
+    /// Reads a script as one problem.
+    pub fn problem(&self) -> Result<Problem<'_>, Failure> {
+        Problem::read(&self.text).map_err(|error| self.fault(&error))
     }
 
     pub fn fault(&self, error: &ReadError) -> Failure {
@@ -60,12 +79,12 @@ impl Source {
 
 pub(super) fn open(path: Option<&Path>, format: Option<Format>) -> Result<Input, Failure> {
     if let Some(path) = path {
-        return Source::read(path, format).map(Input::Whole);
+        return Source::read(path, format).map(Input::Text);
     }
     let mut stream = BufReader::with_capacity(1 << 16, io::stdin());
     let first = stream
         .fill_buf()
-        .map_err(|error| unreadable(STANDARD_INPUT, &error))?;
+        .map_err(|error| Failure::unreadable(STANDARD_INPUT, &error))?;
     // Compressed data, wide characters and the other formats are read to their end first.
     let start = String::from_utf8_lossy(first);
     let start = start.trim_start_matches('\u{feff}');
@@ -73,8 +92,10 @@ pub(super) fn open(path: Option<&Path>, format: Option<Format>) -> Result<Input,
     if text::is_narrow(first)
         && guess.map_or(!start.starts_with('*'), |format| format == Format::Smt2)
     {
+        log::info!("reading {STANDARD_INPUT}: SMT-LIB, command by command");
         return Ok(Input::Commands(stream));
     }
-    let text = text::read_all(stream).map_err(|error| unreadable(STANDARD_INPUT, &error))?;
-    Source::new(STANDARD_INPUT.to_owned(), text, format).map(Input::Whole)
+    let text =
+        text::read_all(stream).map_err(|error| Failure::unreadable(STANDARD_INPUT, &error))?;
+    Source::new(STANDARD_INPUT.to_owned(), text, format).map(Input::Text)
 }

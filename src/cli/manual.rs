@@ -5,7 +5,8 @@ use clap_complete::Shell;
 use clap_mangen::Man;
 
 use super::args::Arguments;
-use super::{Failure, output};
+use super::failure::Failure;
+use super::output;
 
 pub(super) fn print_page() -> Result<(), Failure> {
     let mut command = Arguments::command()
@@ -25,13 +26,8 @@ pub(super) fn print_page() -> Result<(), Failure> {
             man.render_description_section(&mut part)?;
             man.render_options_section(&mut part)?;
             let part = String::from_utf8_lossy(&part).replace(".SH ", ".SS ");
-            page.extend(
-                format!(
-                    ".SH \"IMT {}\"\n{part}",
-                    subcommand.get_name().to_uppercase()
-                )
-                .bytes(),
-            );
+            let name = subcommand.get_name().to_uppercase();
+            page.extend(format!(".SH \"IMT {name}\"\n{part}").bytes());
         }
         main.render_extra_section(&mut page)?;
         Ok(page)

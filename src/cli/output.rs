@@ -5,9 +5,10 @@ use std::io::{self, ErrorKind, Write};
 use std::path::{Path, PathBuf};
 use std::sync::atomic::{AtomicBool, Ordering};
 
-use super::Failure;
+use super::failure::Failure;
 
-/// Whether the last line of the terminal shows progress.
+/// Whether the last line of the terminal shows progress. It is set under the lock of standard
+/// error, so that no thread's line lands behind the progress.
 static PROGRESS_SHOWN: AtomicBool = AtomicBool::new(false);
 
 /// Ends the process at once. No destructor runs, neither ours nor SCIP's, which another thread may
@@ -41,12 +42,18 @@ pub(super) fn print(text: &str) {
 
 /// Writes a line to standard error, where a failure has nobody to be told to.
 pub(super) fn note(line: &str) {
+    let mut stream = io::stderr().lock();
     clear_progress();
-    let _ = io::stderr().write_all(format!("{line}\n").as_bytes());
+    let _ = stream.write_all(format!("{line}\n").as_bytes());
+}
+
+pub(super) fn warn(message: &str) {
+    note(&format!("warning: {message}"));
 }
 
 pub(super) fn show_progress(line: &str) {
-    let _ = io::stderr().write_all(format!("\r{line}\x1b[K").as_bytes());
+    let mut stream = io::stderr().lock();
+    let _ = stream.write_all(format!("\r{line}\x1b[K").as_bytes());
     PROGRESS_SHOWN.store(true, Ordering::Relaxed);
 }
 
@@ -56,28 +63,35 @@ fn clear_progress() {
     }
 }
 
-/// Writes a whole file or leaves the old one as it was.
+/// Writes all of a file or leaves the old one as it was.
 pub(super) fn write_file(path: &Path, bytes: &[u8]) -> Result<(), Failure> {
-    replace_with(path, |file| file.write_all(bytes)).map_err(|error| unwritable(path, &error))
-}
-
-pub(super) fn unwritable(path: &Path, error: &io::Error) -> Failure {
-    Failure::Input(format!("cannot write {}: {error}", path.display()))
+    replace_with(path, |file| file.write_all(bytes))
+        .map_err(|error| Failure::unwritable(path, &error))
 }
 
 /// Whether this is a device or a pipe, which cannot be replaced.
-pub(super) fn is_stream(path: &Path) -> bool {
+fn is_stream(path: &Path) -> bool {
     fs::metadata(path).is_ok_and(|old| !old.is_file())
         || path.starts_with("/dev") && !path.starts_with("/dev/shm")
 }
 
 /// A fresh name in the same folder.
-pub(super) fn draft_beside(path: &Path) -> PathBuf {
-    path.with_file_name(format!(
-        ".imt-{}-{:x}.part",
-        std::process::id(),
-        fastrand::u32(..)
-    ))
+fn draft_beside(path: &Path) -> PathBuf {
+    let (process, random) = (std::process::id(), fastrand::u32(..));
+    path.with_file_name(format!(".imt-{process}-{random:x}.part"))
+}
+
+/// A file without a name, on the disk of `path` if that is a plain file.
+pub(super) fn scratch_near(path: &Path) -> io::Result<File> {
+    if path.is_dir() || path.file_name().is_none() {
+        return Err(ErrorKind::IsADirectory.into());
+    }
+    let name = match is_stream(path) {
+        true => draft_beside(&std::env::temp_dir().join("scratch")),
+        false => draft_beside(path),
+    };
+    let file = File::create_new(&name)?;
+    fs::remove_file(name).map(|()| file)
 }
 
 /// As [`write_file`], with the content that `fill` writes.

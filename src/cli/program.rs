@@ -1,141 +1,107 @@
 //! Solves a file of rows and columns: OPB, WBO, MPS or LP.
 
-use std::fmt::Write;
+use std::fs::File;
+use std::io::BufWriter;
+use std::path::Path;
 
-use super::answer::{self, Check, Presenter};
-use super::args::Arguments;
+use super::answer::{Check, Printer};
+use super::failure::Failure;
 use super::input::Source;
-use super::style::{Style, json_string};
+use super::output;
 use super::watch::Watch;
-use super::{Failure, output};
+use crate::format::decimal;
 use crate::format::program::Program;
-use crate::format::{Format, decimal};
-use crate::num::Rational;
-use crate::solver::Status;
+use crate::solver::certify::{Certifier, Uncertified};
 use crate::solver::kernel::Kernel;
 use crate::solver::objectives::Objectives;
-use crate::term::{Model, Symbol, Terms};
+use crate::solver::present::Columns;
+use crate::solver::{Status, columns};
+use crate::term::Symbol;
 
-/// Reads the program, and tells the user where other solvers may read it differently.
-pub(super) fn read(source: &Source) -> Result<Program, Failure> {
-    let program =
-        Program::read(&source.text, source.format).map_err(|error| source.fault(&error))?;
-    for warning in &program.warnings {
-        output::note(&format!(
-            "warning: {}",
-            warning.describe(&source.name, &source.text)
-        ));
-    }
-    Ok(program)
-}
-
-pub(super) fn run(arguments: &Arguments, watch: &Watch, source: Source) -> Result<(), Failure> {
-    let style = Style::new(arguments, source.format);
-    answer::expect(watch, &style, "reading");
-    let program = read(&source)?;
-    let request = arguments
-        .proof
-        .as_ref()
-        .map(|path| super::proof::Request::new(&program, path))
-        .transpose()?;
-    let (mut kernel, mut objectives) = (Kernel::default(), Objectives::default());
-    (kernel.settings, kernel.cancel) = (arguments.options.settings(), watch.cancel());
-    let encoding = program.encode(&mut kernel.terms);
-    encoding
-        .assertions
-        .iter()
-        .for_each(|(formula, _)| kernel.assert(*formula));
-    if let (Some(term), Some(objective)) = (encoding.objective, &program.objective) {
-        objectives.add(term, objective.maximize, "");
-    }
-    let mut symbols: Vec<Symbol> = encoding
-        .variables
-        .iter()
-        .filter_map(|term| kernel.terms.as_variable(*term))
-        .collect();
-    let in_file_order = symbols.clone();
-    let boolean = matches!(source.format, Format::Opb | Format::Wbo);
-    if boolean {
-        // So x9 comes before x10.
-        let name = |symbol: &Symbol| &kernel.terms.signature(*symbol).name;
-        symbols.sort_unstable_by_key(|symbol| (name(symbol).len(), name(symbol)));
-    }
-    let long_decimal = program.long_decimal().map(decimal::exact);
-    drop((source, program, encoding));
-    let presenter = &Columns { symbols, boolean };
+/// `proof` is where a certificate is to be written.
+pub(super) fn run(
+    watch: &Watch,
+    printer: Printer,
+    source: Source,
+    proof: Option<&Path>,
+) -> Result<(), Failure> {
+    printer.expect(watch, "reading");
+    let program = source.program()?;
+    let request = proof.map(|path| Request::new(&program, path)).transpose()?;
+    let (mut kernel, mut objectives) = (watch.kernel(), Objectives::default());
+    let symbols = columns::load(&program, &mut kernel, &mut objectives);
     let check = Check {
         watch,
-        style,
-        presenter,
-        timeout: None,
+        printer,
+        presenter: &Columns::new(&kernel.terms, symbols.clone(), source.format),
+        limits: watch.limits(None),
         doubt: None,
     };
-    match request {
-        Some(request) => request.run(check, &mut kernel, &mut objectives, &in_file_order)?,
-        None => {
-            let report = check.run(&mut kernel, &mut objectives, &[])?;
-            if let Some(number) = long_decimal.filter(|_| report.status == Status::Unsat) {
-                output::note(&format!(
-                    "warning: numbers such as {number} are read exactly; if they were rounded, the intended model may have a solution"
-                ));
-            }
-        }
+    let long_decimal = program.long_decimal().map(decimal::exact);
+    drop((source, program));
+    if let Some(request) = request {
+        request.run(check, &mut kernel, &mut objectives, &symbols)?;
+    } else if check.run(&mut kernel, &mut objectives, &[])?.status == Status::Unsat
+        && let Some(number) = long_decimal
+    {
+        output::warn(&format!(
+            "numbers such as {number} are read exactly; \
+             if they were rounded, the intended model may have a solution"
+        ));
     }
     watch.exit()
 }
 
-struct Columns {
-    symbols: Vec<Symbol>,
-    boolean: bool,
+/// A certificate that has been asked for. It appears complete or not at all.
+struct Request<'a> {
+    certifier: Certifier,
+    path: &'a Path,
+    scratch: File,
 }
 
-impl Columns {
-    fn values<'a>(
-        &'a self,
-        terms: &'a Terms,
-        model: &'a Model,
-    ) -> impl Iterator<Item = (&'a str, Rational)> {
-        let value = |symbol: Symbol| {
-            model
-                .variable(symbol)
-                .map(|value| value.to_number())
-                .unwrap_or_default()
-        };
-        self.symbols
-            .iter()
-            .map(move |symbol| (terms.signature(*symbol).name.as_str(), value(*symbol)))
+impl<'a> Request<'a> {
+    /// Fails at once, and not after the solve, if the problem is unsupported or the place cannot be
+    /// written.
+    fn new(program: &Program, path: &'a Path) -> Result<Request<'a>, Failure> {
+        Ok(Request {
+            certifier: Certifier::new(program).map_err(Failure::uncertifiable)?,
+            scratch: output::scratch_near(path)
+                .map_err(|error| Failure::unwritable(path, &error))?,
+            path,
+        })
     }
-}
 
-impl Presenter for Columns {
-    fn json(&self, terms: &Terms, model: &Model) -> String {
-        let mut out = String::new();
-        for (name, value) in self.values(terms, model) {
-            let _ = write!(
-                out,
-                "{}{}:\"{value}\"",
-                if out.is_empty() { "" } else { "," },
-                json_string(name)
-            );
+    /// Solves, certifies and prints the answer. `symbols` are those of the columns.
+    fn run(
+        self,
+        mut check: Check,
+        kernel: &mut Kernel,
+        objectives: &mut Objectives,
+        symbols: &[Symbol],
+    ) -> Result<(), Failure> {
+        let (certifier, path, watch) = (&self.certifier, self.path, check.watch);
+        let (mut report, mut shown) = check.search(kernel, objectives, &[]);
+        let stopped = || watch.reason().is_some();
+        let certified = certifier.certify(kernel, symbols, &mut report, self.scratch, &stopped);
+        if certified.is_ok() {
+            shown = check.show(&report, &kernel.terms);
         }
-        out
-    }
-
-    fn solution(&self, terms: &Terms, model: &Model) -> String {
-        const PER_LINE: usize = 16;
-        let mut out = String::from(if self.boolean { "v" } else { "" });
-        for (at, (name, value)) in self.values(terms, model).enumerate() {
-            let _ = if self.boolean {
-                let gap = if at > 0 && at % PER_LINE == 0 {
-                    "\nv "
-                } else {
-                    " "
-                };
-                write!(out, "{gap}{}{name}", if value.is_zero() { "-" } else { "" })
-            } else {
-                writeln!(out, "{name} {}", decimal::exact(&value))
+        watch.answer(|| {
+            let written = certified.and_then(|certificate| {
+                let fill = |file: &mut File| certificate.write(&mut BufWriter::new(file), &stopped);
+                Ok(output::replace_with(path, fill)?)
+            });
+            check.print(&report, &shown)?;
+            let reason = match (written, watch.reason()) {
+                (Ok(()), _) => return Ok(()),
+                (Err(Uncertified::Unprovable(reason)), _) => reason,
+                (Err(Uncertified::Io(error)), None) => {
+                    return Err(Failure::unwritable(path, &error));
+                }
+                (Err(_), reason) => reason.unwrap_or("interrupted"),
             };
-        }
-        out + if self.boolean { "\n" } else { "" }
+            output::warn(&format!("no certificate was written: {reason}"));
+            Ok(())
+        })
     }
 }

@@ -11,105 +11,112 @@ use std::time::{Duration, Instant};
 
 use signal_hook::consts::{SIGINT, SIGTERM};
 
-use super::args::Options;
+use super::failure::Failure;
 use super::output;
-use crate::engines::Cancel;
-use crate::engines::resident_mebibytes;
+use crate::engines::{Cancel, Limits, Settings};
+use crate::solver::kernel::Kernel;
 
+/// How often the limits and the signals are looked at.
 const POLL: Duration = Duration::from_millis(10);
+/// How long a cancelled search has to answer by itself. The manual promises an end within 0.3 s.
 const GRACE: Duration = Duration::from_millis(100);
-/// How long a run is quiet before it shows progress, and how often it then does.
-const PROGRESS: (Duration, Duration) = (Duration::from_secs(1), Duration::from_millis(200));
+/// Memory can grow by much in the grace, so that ends early at this share of the limit.
+const MEMORY_IN_GRACE: f64 = 1.1;
+/// How long a run is quiet before it shows progress.
+const QUIET: Duration = Duration::from_secs(1);
+/// How often the progress line is drawn.
+const REDRAW: Duration = Duration::from_millis(200);
 
 /// Prints an answer, given why the run ends and how long it took.
-type LastWords = Box<dyn FnOnce(&str, Duration) + Send>;
+type Fallback = Box<dyn FnOnce(&str, Duration) -> Result<(), Failure> + Send>;
 
 #[derive(Default)]
 struct State {
-    last_words: Option<LastWords>,
+    fallback: Option<Fallback>,
     progress: String,
     exit_status: i32,
 }
 
-struct Shared {
+pub(super) struct Watch {
+    /// Those of the command line.
+    pub settings: Settings,
+    /// Is cancelled when the run must end.
+    pub cancel: Cancel,
     start: Instant,
-    deadline: Option<Instant>,
-    memory_limit: Option<u64>,
-    signalled: Arc<AtomicBool>,
-    cancel: Cancel,
+    limits: Limits,
     reason: OnceLock<&'static str>,
     state: Mutex<State>,
 }
 
-#[derive(Clone)]
-pub(super) struct Watch(Arc<Shared>);
-
 impl Watch {
-    /// The time limit counts from `start`.
-    pub fn start(options: &Options, start: Instant) -> Watch {
+    /// The time limit is for the entire run, and counts from `start`.
+    pub fn start(settings: Settings, start: Instant) -> Result<Arc<Watch>, Failure> {
         let signalled = Arc::new(AtomicBool::new(false));
         for signal in [SIGINT, SIGTERM] {
             // Without the handler the signal still ends the process.
             let _ = signal_hook::flag::register(signal, signalled.clone());
         }
-        let watch = Watch(Arc::new(Shared {
+        let cancel = Cancel::default();
+        let watch = Arc::new(Watch {
+            limits: Limits::new(&settings, &cancel, start),
+            settings,
+            cancel,
             start,
-            deadline: options.time_limit.map(|limit| start + limit),
-            memory_limit: options.memory_limit,
-            signalled,
-            cancel: Cancel::default(),
             reason: OnceLock::new(),
             state: Mutex::default(),
-        }));
-        let dog = watch.clone();
-        if let Err(error) = std::thread::Builder::new()
-            .name("watchdog".to_owned())
-            .spawn(move || dog.patrol())
-        {
-            output::fail(&super::Failure::Input(format!(
-                "cannot start a thread: {error}"
-            )));
+        });
+        let watchdog = watch.clone();
+        let thread = std::thread::Builder::new().name("watchdog".to_owned());
+        match thread.spawn(move || watchdog.patrol(&signalled)) {
+            Ok(_) => Ok(watch),
+            Err(error) => Err(Failure::Input(format!("cannot start a thread: {error}"))),
         }
-        watch
     }
 
-    /// Is cancelled when the run must end.
-    pub fn cancel(&self) -> Cancel {
-        self.0.cancel.clone()
+    /// An empty kernel with the run's settings.
+    pub fn kernel(&self) -> Kernel {
+        let mut kernel = Kernel::default();
+        kernel.settings = self.settings.clone();
+        kernel.cancel = self.cancel.clone();
+        kernel
+    }
+
+    /// The limits of the run, and at most `timeout` from now.
+    pub fn limits(&self, timeout: Option<Duration>) -> Limits {
+        self.limits.within(timeout.unwrap_or(Duration::MAX))
     }
 
     pub fn elapsed(&self) -> Duration {
-        self.0.start.elapsed()
-    }
-
-    /// What is left of the time limit.
-    pub fn remaining(&self) -> Option<Duration> {
-        self.0
-            .deadline
-            .map(|deadline| deadline.saturating_duration_since(Instant::now()))
+        self.start.elapsed()
     }
 
     /// Why the run must end, once it must.
     pub fn reason(&self) -> Option<&'static str> {
-        self.0.reason.get().copied()
+        self.reason.get().copied()
     }
 
-    /// Leaves the answer to print if the run has to be cut off, and a few words on it for the
-    /// progress line.
+    /// A search that the watchdog cancelled knows only that; this puts the cause in its `reason`.
+    pub fn explain(&self, reason: &mut Option<String>) {
+        if let (Some(reason), Some(cause)) = (reason, self.reason()) {
+            cause.clone_into(reason);
+        }
+    }
+
+    /// Leaves the answer to print if the run has to be cut off, and the text of the progress line.
     pub fn stand_by(
         &self,
         progress: String,
-        last_words: impl FnOnce(&str, Duration) + Send + 'static,
+        fallback: impl FnOnce(&str, Duration) -> Result<(), Failure> + Send + 'static,
     ) {
         let mut state = self.state();
         state.progress = progress;
-        state.last_words = Some(Box::new(last_words));
+        state.fallback = Some(Box::new(fallback));
     }
 
     /// Prints the answer in place of the one that stands by. The run is not cut off meanwhile.
     pub fn answer<T>(&self, print: impl FnOnce() -> T) -> T {
         let mut state = self.state();
-        state.last_words = None;
+        state.fallback = None;
         print()
     }
 
@@ -129,60 +136,46 @@ impl Watch {
     }
 
     fn state(&self) -> MutexGuard<'_, State> {
-        self.0.state.lock().unwrap_or_else(PoisonError::into_inner)
+        self.state.lock().unwrap_or_else(PoisonError::into_inner)
     }
 
-    fn cause(&self) -> Option<&'static str> {
-        if self.0.signalled.load(Ordering::Relaxed) {
-            Some("interrupted")
-        } else if self.remaining() == Some(Duration::ZERO) {
-            Some("time limit")
-        } else {
-            self.exceeds_memory(1.0).then_some("memory limit")
+    fn show_progress(&self) {
+        if let Ok(state) = self.state.try_lock()
+            && state.fallback.is_some()
+            && !state.progress.is_empty()
+        {
+            let seconds = self.elapsed().as_secs_f64();
+            output::show_progress(&format!("{seconds:6.1} s  {}", state.progress));
         }
     }
 
-    fn exceeds_memory(&self, share: f64) -> bool {
-        self.0.memory_limit.is_some_and(|limit| {
-            resident_mebibytes().is_some_and(|held| held as f64 > limit as f64 * share)
-        })
-    }
-
-    fn patrol(&self) {
-        let mut next_progress = std::io::stderr().is_terminal().then_some(PROGRESS.0);
+    fn patrol(&self, signalled: &AtomicBool) {
+        let mut next_progress = std::io::stderr().is_terminal().then_some(QUIET);
         let reason = loop {
-            std::thread::sleep(self.remaining().map_or(POLL, |left| left.min(POLL)));
-            if let Some(reason) = self.cause() {
+            std::thread::sleep(self.limits.remaining().map_or(POLL, |left| left.min(POLL)));
+            if signalled.load(Ordering::Relaxed) {
+                break "interrupted";
+            }
+            if let Some(reason) = self.limits.reached() {
                 break reason;
             }
             if next_progress.is_some_and(|due| self.elapsed() >= due) {
-                next_progress = Some(self.elapsed() + PROGRESS.1);
-                if let Ok(state) = self.0.state.try_lock()
-                    && state.last_words.is_some()
-                    && !state.progress.is_empty()
-                {
-                    output::show_progress(&format!(
-                        "{:6.1} s  {}",
-                        self.elapsed().as_secs_f64(),
-                        state.progress
-                    ));
-                }
+                next_progress = Some(self.elapsed() + REDRAW);
+                self.show_progress();
             }
         };
-        self.0.reason.get_or_init(|| reason);
-        self.0.cancel.cancel();
-        // Memory can grow by much in the grace, so that ends early when it does.
-        let end = self
-            .0
-            .deadline
-            .map_or(Instant::now(), |deadline| deadline.min(Instant::now()))
-            + GRACE;
-        while Instant::now() < end && !self.exceeds_memory(1.1) {
+        self.reason.get_or_init(|| reason);
+        self.cancel.cancel();
+        let cancelled = Instant::now();
+        while cancelled.elapsed() < GRACE && !self.limits.exceeds_memory(MEMORY_IN_GRACE) {
             std::thread::sleep(POLL / 2);
         }
         let mut state = self.state();
-        if let Some(last_words) = state.last_words.take() {
-            last_words(reason, self.elapsed());
+        if let Some(fallback) = state.fallback.take() {
+            log::info!("{reason}: answering with the best so far");
+            if let Err(failure) = fallback(reason, self.elapsed()) {
+                output::fail(&failure);
+            }
         }
         output::exit(state.exit_status)
     }

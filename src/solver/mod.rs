@@ -1,11 +1,16 @@
-//! The solver: scopes, objectives, running the engines, and the rule of evidence.
+//! The solver: scopes, objectives, running the engines, and what becomes of an answer: its
+//! certificate, its check and its text. Nothing here knows options, standard streams or exit.
 
 pub(crate) mod api;
+pub(crate) mod certify;
+pub(crate) mod columns;
 pub(crate) mod cores;
 pub(crate) mod kernel;
 pub(crate) mod objectives;
 mod outcome;
 pub(crate) mod portfolio;
+pub(crate) mod present;
+pub(crate) mod verify;
 
 pub(crate) use outcome::Outcome;
 pub use outcome::Status;

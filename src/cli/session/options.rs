@@ -2,9 +2,7 @@
 
 use std::time::Duration;
 
-use super::{Response, Session};
-use crate::cli::style::evidence_name;
-use crate::engines::Statistics;
+use super::state::{Response, State};
 use crate::format::quote;
 use crate::format::smtlib::print;
 use crate::solver::objectives::Priority;
@@ -17,22 +15,7 @@ const PRIORITIES: [(&str, Priority); 3] = [
 /// What Z3 writes for no timeout, besides 0.
 const NO_TIMEOUT: u64 = u32::MAX as u64;
 
-#[derive(Default)]
-pub(super) struct Options {
-    pub print_success: bool,
-    pub produce_unsat_cores: bool,
-    pub timeout: Option<Duration>,
-    pub priority: Priority,
-    /// These are only remembered: what they ask for is always there.
-    produce_models: bool,
-    produce_assignments: bool,
-    produce_assertions: bool,
-    produce_unsat_assumptions: bool,
-    verbosity: u64,
-    diagnostic_channel: Option<String>,
-}
-
-impl Session<'_> {
+impl State<'_> {
     fn flag(&mut self, name: &str) -> Option<&mut bool> {
         Some(match name {
             ":print-success" => &mut self.options.print_success,
@@ -48,11 +31,8 @@ impl Session<'_> {
 
     pub(super) fn set_option(&mut self, name: &str, value: &str) -> Response {
         let needs = |what: &str| {
-            Response::Error(format!(
-                "{} needs {what}, not {}",
-                quote(name),
-                quote(value)
-            ))
+            let (name, value) = (quote(name), quote(value));
+            Response::Error(format!("{name} needs {what}, not {value}"))
         };
         if let Some(flag) = self.flag(name) {
             let Ok(truth) = value.parse() else {
@@ -61,6 +41,7 @@ impl Session<'_> {
             *flag = truth;
             return Response::Success;
         }
+        let unquoted = value.trim_matches('"');
         match (name, value.parse::<u64>()) {
             (":timeout" | ":opt.timeout", Ok(0 | NO_TIMEOUT..)) => self.options.timeout = None,
             (":timeout" | ":opt.timeout", Ok(milliseconds)) => {
@@ -71,10 +52,7 @@ impl Session<'_> {
             (":timeout" | ":opt.timeout" | ":random-seed" | ":verbosity", _) => {
                 return needs("a numeral");
             }
-            (":opt.priority", _) => match PRIORITIES
-                .iter()
-                .find(|known| known.0 == value.trim_matches('"'))
-            {
+            (":opt.priority", _) => match PRIORITIES.iter().find(|known| known.0 == unquoted) {
                 Some((_, priority)) => self.options.priority = *priority,
                 None => return needs("`lex`, `box` or `pareto`"),
             },
@@ -124,19 +102,14 @@ impl Session<'_> {
             (":error-behavior", _) => "continued-execution".to_owned(),
             (":assertion-stack-levels", _) => self.stack.depth.to_string(),
             (":all-statistics", _) => {
-                let Statistics {
-                    nodes,
-                    cuts,
-                    conflicts,
-                    pivots,
-                    ..
-                } = report.map(|report| report.statistics).unwrap_or_default();
+                let work = report.map(|report| report.statistics).unwrap_or_default();
                 let time = self.watch.elapsed().as_secs_f64();
                 return Response::Text(format!(
-                    "(:nodes {nodes} :cuts {cuts} :conflicts {conflicts} :pivots {pivots} :time {time:.3})"
+                    "(:nodes {} :cuts {} :conflicts {} :pivots {} :time {time:.3})",
+                    work.nodes, work.cuts, work.conflicts, work.pivots
                 ));
             }
-            (":evidence", Some(report)) => evidence_name(report.evidence).to_owned(),
+            (":evidence", Some(report)) => report.evidence_name().to_owned(),
             (":reason-unknown", Some(report)) => match report.reason.as_deref() {
                 Some("time limit") => print::string("timeout"),
                 Some("memory limit") => "memout".to_owned(),

@@ -4,9 +4,10 @@ use std::path::{Path, PathBuf};
 
 use clap::{Args, Subcommand};
 
-use super::write_export;
-use crate::cli::args::choice;
-use crate::cli::{Failure, output};
+use super::files::write_export;
+use crate::cli::failure::Failure;
+use crate::cli::options::choice;
+use crate::cli::output;
 use crate::synth::{Encoding, Export, Flaw, Member, Recipe, to_json};
 
 #[derive(Args)]
@@ -75,42 +76,31 @@ fn percent(text: &str) -> Result<f64, &'static str> {
 
 pub(in crate::cli) fn generate(arguments: &GenerateArguments) -> Result<(), Failure> {
     let seed = arguments.seed;
-    match arguments.what {
-        What::Family { ref folder, count } => family(folder, count.into(), seed),
-        What::Model(ModelArguments {
-            ref file,
-            cabinets,
-            load,
-            slack,
-            non_harmonic,
-            minimize,
-            flaw,
-        }) => {
-            let recipe = Recipe {
-                seed,
-                cabinets: cabinets.into(),
-                load,
-                slack,
-                harmonic: !non_harmonic,
-                minimize,
-                flaw,
-            };
-            let text = to_json(&crate::synth::generate(&recipe));
-            match file.as_ref().filter(|path| path.as_os_str() != "-") {
-                Some(path) => output::write_file(path, text.as_bytes())?,
-                None => output::print(&text),
-            }
-            Ok(())
-        }
+    let model = match &arguments.what {
+        What::Family { folder, count } => return family(folder, (*count).into(), seed),
+        What::Model(model) => model,
+    };
+    let recipe = Recipe {
+        seed,
+        cabinets: model.cabinets.into(),
+        load: model.load,
+        slack: model.slack,
+        harmonic: !model.non_harmonic,
+        minimize: model.minimize,
+        flaw: model.flaw,
+    };
+    let text = to_json(&crate::synth::generate(&recipe));
+    match model.file.as_ref().filter(|path| path.as_os_str() != "-") {
+        Some(path) => output::write_file(path, text.as_bytes())?,
+        None => output::print(&text),
     }
+    Ok(())
 }
 
 fn family(folder: &Path, count: usize, seed: u64) -> Result<(), Failure> {
     let failure = |error| {
-        Failure::Input(format!(
-            "cannot make the folder {}: {error}",
-            folder.display()
-        ))
+        let name = folder.display();
+        Failure::Input(format!("cannot make the folder {name}: {error}"))
     };
     std::fs::create_dir_all(folder).map_err(failure)?;
     let mut expected = String::from("path\tstatus\toptimum\n");
@@ -120,10 +110,8 @@ fn family(folder: &Path, count: usize, seed: u64) -> Result<(), Failure> {
         for (encoding, ending) in Encoding::ALL {
             let name = format!("{}{ending}", member.name);
             write_export(&export, encoding, &folder.join(&name))?;
-            expected += &format!(
-                "{name}\t{}\t\n",
-                if member.satisfiable { "sat" } else { "unsat" }
-            );
+            let status = if member.satisfiable { "sat" } else { "unsat" };
+            expected += &format!("{name}\t{status}\t\n");
         }
     }
     output::write_file(&folder.join("EXPECTED.tsv"), expected.as_bytes())

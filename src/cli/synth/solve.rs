@@ -5,15 +5,17 @@ use std::sync::Arc;
 use std::time::{Duration, Instant};
 
 use clap::Args;
+use serde::Serialize;
 
-use super::{load, write_export};
-use crate::cli::args::{Options, seconds};
+use super::files::{load, write_export};
+use crate::cli::failure::Failure;
 use crate::cli::input::read_text;
-use crate::cli::style::{Style, json_string};
+use crate::cli::options::{Options, seconds};
+use crate::cli::output;
 use crate::cli::watch::Watch;
-use crate::cli::{Failure, output};
-use crate::format::Format;
 use crate::solver::objectives::{Report, Standing};
+use crate::solver::portfolio::Ledger;
+use crate::solver::present::{Effort, JsonAnswer, Members};
 use crate::synth::{Encoding, Export, Limits, Model, Synthesis, page, synthesize, table};
 use crate::{Rational, Settings, Status};
 
@@ -50,41 +52,26 @@ fn export(path: &str) -> Result<(PathBuf, Encoding), &'static str> {
 }
 
 pub(in crate::cli) fn synth(arguments: &SynthArguments, start: Instant) -> Result<(), Failure> {
-    let same = |a: &Path, b: &Path| {
-        a.canonicalize()
-            .is_ok_and(|a| b.canonicalize().is_ok_and(|b| a == b))
-    };
-    if arguments
-        .report
-        .as_ref()
-        .is_some_and(|report| same(report, &arguments.model))
-    {
-        return Err(Failure::Usage(
-            "the report would overwrite the model".to_owned(),
-        ));
+    let real = |path: &Path| path.canonicalize().ok();
+    let report = arguments.report.as_deref().and_then(real);
+    if report.is_some() && report == real(&arguments.model) {
+        let message = "the report would overwrite the model";
+        return Err(Failure::Usage(message.to_owned()));
     }
-    let watch = Watch::start(&arguments.options, start);
+    let watch = arguments.options.start(start)?;
     let unread = SynthArguments {
         report: None,
         export: Vec::new(),
         ..arguments.clone()
     };
-    let unread = Arc::new(Publisher {
-        arguments: unread,
-        model: Model::default(),
-        read: Duration::ZERO,
-    });
-    unread.stand_by(
-        &watch,
-        "reading".to_owned(),
-        Synthesis::new(Status::Unknown),
-    );
+    let unknown = Synthesis::new(Status::Unknown);
+    let unread = Publisher::new(unread, Model::default(), None);
+    unread.stand_by(&watch, "reading".to_owned(), unknown.clone());
     let model = read_text(&arguments.model).and_then(|(name, text)| load(&name, &text))?;
-    let publisher = Arc::new(Publisher {
-        arguments: arguments.clone(),
-        model,
-        read: watch.elapsed(),
-    });
+    let (jobs, cabinets, read) = (model.jobs.len(), model.cabinets.len(), watch.elapsed());
+    let seconds = read.as_secs_f64();
+    log::info!("{jobs} jobs and {cabinets} cabinets, read in {seconds:.3} s");
+    let publisher = Publisher::new(arguments.clone(), model, Some(read));
     let model = &publisher.model;
     let news = |known: &Synthesis| {
         let progress = match &known.architecture {
@@ -96,164 +83,128 @@ pub(in crate::cli) fn synth(arguments: &SynthArguments, start: Instant) -> Resul
         };
         publisher.stand_by(&watch, progress, known.clone());
     };
-    news(&Synthesis::new(Status::Unknown));
-    let limits = Limits::new(
-        Settings {
-            time_limit: watch.remaining(),
-            ..arguments.options.settings()
-        },
-        watch.cancel(),
-    );
+    news(&unknown);
+    let settings = Settings {
+        time_limit: watch.limits(None).remaining(),
+        ..watch.settings.clone()
+    };
+    let limits = Limits::new(settings, watch.cancel.clone());
     let mut synthesis = synthesize(model, &limits, arguments.conflict_time, &news);
-    if let (Some(reason), Some(cause)) = (&mut synthesis.reason, watch.reason()) {
-        cause.clone_into(reason);
-    }
+    watch.explain(&mut synthesis.reason);
     watch.answer(|| publisher.publish(&synthesis, watch.elapsed()))
+}
+
+/// The members that a synthesis adds to the JSON object.
+#[derive(Default, Serialize)]
+struct Found<'a> {
+    #[serde(skip_serializing_if = "Option::is_none")]
+    placement: Option<Members<&'a str>>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    start: Option<Members<u64>>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    conflict: Option<Vec<String>>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    explanation: Option<&'a str>,
+}
+
+impl<'a> Found<'a> {
+    fn new(model: &'a Model, synthesis: &'a Synthesis) -> Found<'a> {
+        let mut found = Found::default();
+        if let Some(architecture) = &synthesis.architecture {
+            let jobs = model.jobs.iter().map(|job| job.name.clone());
+            let cabinet = |at: &usize| model.cabinets[*at].name.as_str();
+            let cabinets = architecture.placement.iter().map(cabinet);
+            found.placement = Some(jobs.clone().zip(cabinets).collect());
+            found.start = Some(jobs.zip(architecture.start.iter().copied()).collect());
+        }
+        if let Some(conflict) = &synthesis.conflict {
+            let described = conflict.requirements.iter().map(|it| it.describe(model));
+            let texts = described.map(|(kind, name)| format!("{kind}: {name}"));
+            found.conflict = Some(texts.collect());
+            found.explanation = conflict.explanation.as_deref();
+        }
+        found
+    }
 }
 
 struct Publisher {
     arguments: SynthArguments,
     model: Model,
-    /// When the model had been read.
-    read: Duration,
+    /// When the model had been read, if it has.
+    read: Option<Duration>,
+    ledger: Ledger,
 }
 
 impl Publisher {
+    fn new(arguments: SynthArguments, model: Model, read: Option<Duration>) -> Arc<Publisher> {
+        Arc::new(Publisher {
+            arguments,
+            model,
+            read,
+            ledger: Ledger::default(),
+        })
+    }
+
     fn stand_by(self: &Arc<Self>, watch: &Watch, progress: String, mut known: Synthesis) {
         let publisher = self.clone();
         watch.stand_by(progress, move |reason, elapsed| {
-            if known.status == Status::Unknown
-                || (known.status == Status::Sat && publisher.model.minimize)
-            {
+            let improvable = known.status == Status::Sat && publisher.model.minimize;
+            if known.status == Status::Unknown || improvable {
                 known.reason = Some(reason.to_owned());
             }
-            publisher
-                .publish(&known, elapsed)
-                .unwrap_or_else(|failure| output::fail(&failure));
+            publisher.publish(&known, elapsed)
         });
     }
 
     /// The files come first, since a closed pipe ends the process. One that fails loses neither the
     /// rest nor the answer.
     fn publish(&self, synthesis: &Synthesis, elapsed: Duration) -> Result<(), Failure> {
-        let SynthArguments {
-            model: path,
-            report,
-            export,
-            options,
-            ..
-        } = &self.arguments;
-        let title = path
-            .file_name()
-            .filter(|name| *name != "-")
-            .map_or("Architecture".into(), |name| name.to_string_lossy());
-        let write_page = |path: &PathBuf| {
-            output::write_file(path, page(&title, &self.model, synthesis).as_bytes())
-        };
-        let mut saved: Vec<_> = report.iter().map(write_page).collect();
-        if !export.is_empty() {
-            let program = Export::new(&self.model, &synthesis.lemmas);
-            saved.extend(
-                export
-                    .iter()
-                    .map(|(path, encoding)| write_export(&program, *encoding, path)),
-            );
+        let (arguments, model) = (&self.arguments, &self.model);
+        let mut saved = Vec::new();
+        if let Some(path) = &arguments.report {
+            let name = arguments.model.file_name().filter(|name| *name != "-");
+            let title = name.map_or("Architecture".into(), |name| name.to_string_lossy());
+            let page = page(&title, model, synthesis);
+            saved.push(output::write_file(path, page.as_bytes()));
         }
-        let style = Style {
-            started: self.read,
-            ..Style::plain(options, Format::Opb)
-        };
-        let report = self.report(synthesis);
-        output::print(&if options.json {
-            let common = style.answer(&report, &Default::default(), elapsed, true);
-            format!(
-                "{}{}}}\n",
-                common.strip_suffix("}\n").unwrap_or(&common),
-                self.members(synthesis)
-            )
+        if !arguments.export.is_empty() {
+            let program = Export::new(model, &synthesis.lemmas);
+            for (path, encoding) in &arguments.export {
+                saved.push(write_export(&program, *encoding, path));
+            }
+        }
+        let effort = arguments.options.stats.then(|| Effort::of(&self.ledger));
+        output::print(&if arguments.options.json {
+            let (report, found) = (self.report(synthesis), Found::new(model, synthesis));
+            JsonAnswer::new(&report, elapsed, effort.as_ref(), found).line()
         } else {
-            table(&self.model, synthesis)
+            table(model, synthesis)
         });
-        if options.stats {
-            output::note(&format!(
-                "{}, scheduling lemmas {}",
-                style.statistics(&report, elapsed),
-                synthesis.lemmas.len()
-            ));
+        if let Some(effort) = effort {
+            let reading = self.read.unwrap_or(elapsed);
+            let lemmas = format!(", scheduling lemmas {}", synthesis.lemmas.len());
+            output::note(&effort.lines(reading, elapsed.saturating_sub(reading), &lemmas));
         }
         saved.into_iter().collect()
     }
 
     /// What a synthesis has in common with every answer.
     fn report(&self, synthesis: &Synthesis) -> Report {
-        let &Synthesis {
-            status,
-            evidence,
-            engine,
-            statistics,
-            ..
-        } = synthesis;
         let number = |count: usize| Rational::from(count as i64);
-        let value = synthesis
-            .architecture
-            .as_ref()
-            .map(|found| number(found.cabinets_used(&self.model)));
+        let best = synthesis.architecture.as_ref();
         let standing = Standing {
             label: "cabinets".to_owned(),
             maximize: false,
-            status,
-            value,
+            status: synthesis.status,
+            value: best.map(|best| number(best.cabinets_used(&self.model))),
             bound: synthesis.bound.map(number),
         };
-        let objectives = self
-            .model
-            .minimize
-            .then_some(standing)
-            .into_iter()
-            .collect();
         Report {
-            status,
-            objectives,
-            evidence,
-            engine,
-            statistics,
+            status: synthesis.status,
+            objectives: Vec::from_iter(self.model.minimize.then_some(standing)),
+            evidence: synthesis.evidence,
+            engine: synthesis.engine,
             ..Report::unknown(synthesis.reason.clone())
         }
-    }
-
-    /// The members that a synthesis adds to the JSON object, each after a comma.
-    fn members(&self, synthesis: &Synthesis) -> String {
-        let (model, mut out) = (&self.model, String::new());
-        let by_job = |value: &dyn Fn(usize) -> String| {
-            let members = model
-                .jobs
-                .iter()
-                .enumerate()
-                .map(|(at, job)| format!("{}:{}", json_string(&job.name), value(at)));
-            members.collect::<Vec<_>>().join(",")
-        };
-        if let Some(architecture) = &synthesis.architecture {
-            let placement =
-                by_job(&|job| json_string(&model.cabinets[architecture.placement[job]].name));
-            let start = by_job(&|job| architecture.start[job].to_string());
-            out += &format!(r#","placement":{{{placement}}},"start":{{{start}}}"#);
-        }
-        if let Some(conflict) = &synthesis.conflict {
-            let described = conflict
-                .requirements
-                .iter()
-                .map(|requirement| requirement.describe(model));
-            let texts: Vec<String> = described
-                .map(|(kind, name)| json_string(&format!("{kind}: {name}")))
-                .collect();
-            out += &format!(r#","conflict":[{}]"#, texts.join(","));
-            out.extend(
-                conflict
-                    .explanation
-                    .iter()
-                    .map(|sentence| format!(r#","explanation":{}"#, json_string(sentence))),
-            );
-        }
-        out
     }
 }

@@ -7,6 +7,7 @@ use rustc_hash::FxHashSet;
 use super::handle::resolve_all;
 use super::logic::operands;
 use super::{Answer, Bool, Error, Model, Numeric, Optimum, Real, Solver};
+use crate::engines::Limits;
 use crate::format::program::Extractor;
 use crate::format::{Format, smtlib};
 use crate::num::Rational;
@@ -221,34 +222,28 @@ impl<'s> Query<'s> {
 
     fn run(&mut self) -> Result<Answer<'s>, Error> {
         self.error.take().map_or(Ok(()), Err)?;
-        let (solver, start) = (self.solver, Instant::now());
+        let solver = self.solver;
         solver.occupy(|kernel| {
-            let assumed = resolve_all(
-                &operands(self.assumptions.iter().copied()),
-                Some(solver),
-                &mut kernel.terms,
-            )?;
-            kernel.settings.time_limit = self.time_limit.or(kernel.settings.time_limit);
-            let mut report = self
-                .objectives
-                .solve(kernel, &assumed, &mut |report, lent| {
-                    if let (Some(_), Some(incumbent), Some(callback)) =
-                        (lent, &report.incumbent, &mut self.callback)
-                    {
-                        callback(&Model {
-                            solver,
-                            lent,
-                            incumbent: incumbent.clone(),
-                        });
-                    }
-                });
+            let mut settings = kernel.settings.clone();
+            settings.time_limit = self.time_limit.or(settings.time_limit);
+            let limits = Limits::new(&settings, &kernel.cancel, Instant::now());
+            let assumptions = operands(self.assumptions.iter().copied());
+            let assumed = resolve_all(&assumptions, Some(solver), &mut kernel.terms)?;
+            let mut listen = |report: &Report, lent: Option<&Terms>| {
+                if let (Some(_), Some(incumbent), Some(callback)) =
+                    (lent, &report.incumbent, &mut self.callback)
+                {
+                    callback(&Model {
+                        solver,
+                        lent,
+                        incumbent: incumbent.clone(),
+                    });
+                }
+            };
+            let objectives = &mut self.objectives;
+            let mut report = objectives.solve(kernel, &limits, &assumed, &mut listen);
             if self.minimal_core && report.status == Status::Unsat {
-                let left = kernel
-                    .settings
-                    .time_limit
-                    .unwrap_or(Duration::MAX)
-                    .saturating_sub(start.elapsed());
-                report.core = cores::shrink(kernel, &[], report.core, left);
+                report.core = cores::shrink(kernel, &limits, &[], report.core);
             }
             Ok(self.answer(report, &assumed))
         })
@@ -259,16 +254,11 @@ impl<'s> Query<'s> {
         let positions: Vec<usize> = (0..assumed.len())
             .filter(|at| members.remove(&assumed[*at]))
             .collect();
-        let optimum = |Standing {
-                           status,
-                           value,
-                           bound,
-                           ..
-                       }| {
+        let optimum = |standing: Standing| {
             Some(Optimum {
-                status,
-                value: value?,
-                bound,
+                status: standing.status,
+                value: standing.value?,
+                bound: standing.bound,
             })
         };
         Answer {

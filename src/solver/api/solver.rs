@@ -12,6 +12,7 @@ use super::logic::operands;
 use super::{Bool, Error, IntoTerm, Numeric};
 use crate::engines::{Cancel, Settings};
 use crate::solver::kernel::Kernel;
+use crate::solver::portfolio::Ledger;
 use crate::term::{Sort, TermId};
 use crate::theory::{Attached, Theory};
 
@@ -106,6 +107,14 @@ impl Solver {
         self
     }
 
+    /// Books each worker's work in `ledger`, which another thread can read during a search.
+    pub(crate) fn booking_in(self, ledger: Ledger) -> Solver {
+        if let Some(state) = self.lock().as_mut() {
+            state.kernel.ledger = ledger;
+        }
+        self
+    }
+
     /// Adds a constraint to the current scope.
     pub fn assert<'s>(&'s self, formula: impl IntoTerm<'s, Bool<'s>>) -> Result<(), Error> {
         self.change(&[formula.into_operand()], |kernel, args| {
@@ -184,15 +193,13 @@ impl Solver {
     }
 
     /// Runs an action that takes long or calls users' code, with the state taken out of the solver
-    /// meanwhile. The action may change the settings for itself.
+    /// meanwhile.
     pub(super) fn occupy<R>(
         &self,
         action: impl FnOnce(&mut Kernel) -> Result<R, Error>,
     ) -> Result<R, Error> {
         let mut state = self.lock().take().ok_or(Error::Busy)?;
-        let settings = state.kernel.settings.clone();
         let result = catch_unwind(AssertUnwindSafe(|| action(&mut state.kernel)));
-        state.kernel.settings = settings;
         if result.is_err() {
             state.kernel.forget_searches();
         }

@@ -4,15 +4,22 @@
 //! least sum of the objectives among the models that are no worse in any (Benson, 1978).
 
 use std::sync::Arc;
-use std::time::Instant;
 
-use super::{Listener, Objective, Priority, Report, Standing};
+use super::objective::{Objective, Priority};
+use super::report::{Report, Standing};
 use crate::check::Evaluator;
-use crate::engines::Incumbent;
+use crate::engines::{Incumbent, Limits};
 use crate::num::Rational;
 use crate::solver::kernel::{Event, Kernel};
 use crate::solver::{Outcome, Status};
 use crate::term::{TermId, Terms};
+
+/// Told the answer that would be given if the check ended now, whenever that improves. With a new
+/// model come the terms that it interprets.
+pub(crate) type Listener<'a> = &'a mut (dyn FnMut(&Report, Option<&Terms>) + Send);
+
+/// The reason when a model of an earlier search refutes what rests on floating point.
+const MISSED: &str = "a floating-point search missed a known model";
 
 /// The Pareto points that have been given for one problem.
 #[derive(Clone, Default)]
@@ -36,11 +43,8 @@ impl Tally<'_> {
     /// minimizes.
     fn consider(&mut self, terms: &Terms, incumbent: &Arc<Incumbent>, stage: Option<usize>) {
         let report = &mut self.report;
-        if report
-            .incumbent
-            .as_ref()
-            .is_some_and(|known| Arc::ptr_eq(known, incumbent))
-        {
+        let known = report.incumbent.as_ref();
+        if known.is_some_and(|known| Arc::ptr_eq(known, incumbent)) {
             return;
         }
         let mut evaluator = Evaluator::new(terms, &incumbent.model);
@@ -60,11 +64,7 @@ impl Tally<'_> {
             improves(&report.objectives[judge], &costs[judge])
         });
         for (standing, cost) in report.objectives.iter_mut().zip(costs) {
-            if if boxed {
-                improves(standing, &cost)
-            } else {
-                leads
-            } {
+            if boxed && improves(standing, &cost) || !boxed && leads {
                 standing.value = cost.map(|cost| standing.signed(&cost));
             }
         }
@@ -75,65 +75,62 @@ impl Tally<'_> {
     }
 }
 
-struct Check<'a> {
+pub(super) struct Check<'a> {
     kernel: &'a mut Kernel,
+    limits: &'a Limits,
     assumptions: &'a [TermId],
-    deadline: Option<Instant>,
     tally: Tally<'a>,
 }
 
-pub(super) fn run(
-    kernel: &mut Kernel,
-    assumptions: &[TermId],
-    objectives: &[Objective],
-    priority: Priority,
-    front: &mut Front,
-    listener: Listener,
-) -> Report {
-    let limit = kernel.settings.time_limit;
-    let deadline = limit.and_then(|limit| Instant::now().checked_add(limit));
-    let (mut report, mut costs) = (Report::unknown(None), Vec::new());
-    for Objective {
-        label,
-        term,
-        maximize,
-    } in objectives.iter().cloned()
-    {
-        report.objectives.push(Standing {
-            label,
-            maximize,
-            status: Status::Unknown,
-            value: None,
-            bound: None,
-        });
-        costs.push(if maximize {
-            kernel.terms.scale(&Rational::from(-1), term)
-        } else {
-            term
-        });
+impl<'a> Check<'a> {
+    pub fn new(
+        kernel: &'a mut Kernel,
+        limits: &'a Limits,
+        assumptions: &'a [TermId],
+        listener: Listener<'a>,
+    ) -> Check<'a> {
+        let tally = Tally {
+            report: Report::unknown(None),
+            costs: Vec::new(),
+            priority: Priority::default(),
+            listener,
+        };
+        Check {
+            kernel,
+            limits,
+            assumptions,
+            tally,
+        }
     }
-    let tally = Tally {
-        report,
-        costs,
-        priority,
-        listener: &mut *listener,
-    };
-    let mut check = Check {
-        kernel,
-        assumptions,
-        deadline,
-        tally,
-    };
-    check.tally.report.status = match objectives.len() {
-        0 => check.search(&[], None, None).status,
-        2.. if priority == Priority::Pareto => check.next_pareto_point(front),
-        _ => check.in_turn(),
-    };
-    check.kernel.settings.time_limit = limit;
-    check.tally.report
-}
 
-impl Check<'_> {
+    pub fn run(
+        mut self,
+        objectives: Vec<Objective>,
+        priority: Priority,
+        front: &mut Front,
+    ) -> Report {
+        self.tally.priority = priority;
+        for objective in objectives {
+            self.tally.costs.push(match objective.maximize {
+                true => self.kernel.terms.scale(&Rational::from(-1), objective.term),
+                false => objective.term,
+            });
+            self.tally.report.objectives.push(Standing {
+                label: objective.label,
+                maximize: objective.maximize,
+                status: Status::Unknown,
+                value: None,
+                bound: None,
+            });
+        }
+        self.tally.report.status = match self.tally.costs.len() {
+            0 => self.search(&[], None, None).status,
+            2.. if priority == Priority::Pareto => self.next_pareto_point(front),
+            _ => self.in_turn(),
+        };
+        self.tally.report
+    }
+
     /// One search under further `conditions`. `stage` is the objective that `cost` stands for.
     fn search(
         &mut self,
@@ -141,54 +138,39 @@ impl Check<'_> {
         cost: Option<TermId>,
         stage: Option<usize>,
     ) -> Outcome {
-        self.kernel.settings.time_limit = self
-            .deadline
-            .map(|end| end.saturating_duration_since(Instant::now()));
-        let tally = &mut self.tally;
+        let (kernel, tally) = (&mut *self.kernel, &mut self.tally);
         let evidence = tally.report.evidence;
-        self.kernel.maximizing = stage.is_some_and(|stage| tally.report.objectives[stage].maximize);
-        let outcome = self.kernel.solve(
-            &[self.assumptions, conditions].concat(),
-            cost,
-            &mut |event| match (event, stage) {
-                (Event::Incumbent(terms, incumbent), _) => tally.consider(terms, incumbent, stage),
-                (Event::Bound(bound, evidence), Some(stage)) => {
-                    let standing = &mut tally.report.objectives[stage];
-                    standing.bound = Some(standing.signed(bound));
-                    tally.report.evidence = tally.report.evidence.min(evidence);
-                    (tally.listener)(&tally.report, None);
-                }
-                _ => {}
-            },
-        );
-        self.kernel.maximizing = false;
+        kernel.maximizing = stage.is_some_and(|stage| tally.report.objectives[stage].maximize);
+        let mut observe = |event: Event| match (event, stage) {
+            (Event::Incumbent(terms, incumbent), _) => tally.consider(terms, incumbent, stage),
+            (Event::Bound(bound, evidence), Some(stage)) => {
+                let standing = &mut tally.report.objectives[stage];
+                standing.bound = Some(standing.signed(bound));
+                tally.report.evidence = tally.report.evidence.min(evidence);
+                (tally.listener)(&tally.report, None);
+            }
+            _ => {}
+        };
+        let assumed = [self.assumptions, conditions].concat();
+        let outcome = kernel.solve_within(self.limits, &assumed, cost, &mut observe);
+        kernel.maximizing = false;
         if let Some(incumbent) = &outcome.incumbent {
-            tally.consider(&self.kernel.terms, incumbent, stage);
+            tally.consider(&kernel.terms, incumbent, stage);
         }
         let report = &mut tally.report;
         report.evidence = evidence.min(outcome.evidence);
-        report.engine = outcome.worker.engine();
-        report.worker = outcome.worker.name();
+        report.credit(outcome.worker);
         report.reason = outcome.reason.clone().or(report.reason.take());
-        report.core = outcome
-            .core
-            .iter()
-            .copied()
-            .filter(|term| !conditions.contains(term))
-            .collect();
-        report.statistics.nodes += outcome.statistics.nodes;
-        report.statistics.cuts += outcome.statistics.cuts;
-        report.statistics.conflicts += outcome.statistics.conflicts;
-        report.statistics.pivots += outcome.statistics.pivots;
+        report.core.clone_from(&outcome.core);
+        report.core.retain(|term| !conditions.contains(term));
+        report.statistics.add(outcome.statistics);
         outcome
     }
 
     /// The status when a search that started from a model proves nothing.
     fn unproved(&mut self, reason: &str) -> Status {
-        self.tally
-            .report
-            .reason
-            .get_or_insert_with(|| reason.to_owned());
+        let report = &mut self.tally.report;
+        report.reason.get_or_insert_with(|| reason.to_owned());
         Status::Sat
     }
 
@@ -203,11 +185,10 @@ impl Check<'_> {
             let Some(reached) = standing.value.as_ref().map(|value| standing.signed(value)) else {
                 return outcome.status;
             };
-            // A model from an earlier search can refute what rests on floating point.
             if outcome.status == Status::Unsat || outcome.bound.is_some_and(|bound| bound > reached)
             {
                 (standing.status, standing.bound) = (Status::Sat, None);
-                return self.unproved("a floating-point search missed a known model");
+                return self.unproved(MISSED);
             }
             standing.status = if outcome.status == Status::Unknown {
                 Status::Sat
@@ -237,13 +218,8 @@ impl Check<'_> {
             let reached = terms.constant(standing.signed(standing.value.as_ref()?));
             Some(relate(terms, *cost, reached))
         };
-        self.tally
-            .report
-            .objectives
-            .iter()
-            .zip(&self.tally.costs)
-            .filter_map(compare)
-            .collect()
+        let pairs = self.tally.report.objectives.iter().zip(&self.tally.costs);
+        pairs.filter_map(compare).collect()
     }
 
     fn next_pareto_point(&mut self, front: &mut Front) -> Status {
@@ -265,10 +241,8 @@ impl Check<'_> {
         if status != Status::Sat {
             return status;
         }
-        let (no_worse, sum) = (
-            self.compared(Terms::at_most),
-            self.kernel.terms.add(&self.tally.costs),
-        );
+        let no_worse = self.compared(Terms::at_most);
+        let sum = self.kernel.terms.add(&self.tally.costs);
         let outcome = self.search(&no_worse, Some(sum), None);
         let attained = outcome
             .incumbent
@@ -280,17 +254,13 @@ impl Check<'_> {
                 self.unproved("the models near this one approach a Pareto point that none reaches")
             }
             Status::Unbounded => self.unproved("the objectives are unbounded from this model on"),
-            _ => return self.unproved("a floating-point search missed a known model"),
+            _ => return self.unproved(MISSED),
         };
         front.exclusions.push(self.kernel.terms.or(&better));
-        for standing in self
-            .tally
-            .report
-            .objectives
-            .iter_mut()
-            .filter(|_| status == Status::Optimal)
-        {
-            (standing.status, standing.bound) = (status, standing.value.clone());
+        if status == Status::Optimal {
+            for standing in &mut self.tally.report.objectives {
+                (standing.status, standing.bound) = (status, standing.value.clone());
+            }
         }
         status
     }

@@ -3,33 +3,19 @@
 //! Every value here is in the user's sense; only the kernel sees a maximized term negated.
 
 mod check;
+mod objective;
 mod report;
 
 use rustc_hash::FxHashMap;
 
+use check::{Check, Front, Listener};
+pub(crate) use objective::{Objective, Priority};
 pub(crate) use report::{Report, Standing};
 
 use super::kernel::Kernel;
+use crate::engines::Limits;
 use crate::num::Rational;
 use crate::term::{TermId, Terms};
-
-/// How several objectives relate.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
-#[non_exhaustive]
-pub enum Priority {
-    /// Each is optimized among the models that are best for those before it.
-    #[default]
-    Lexicographic,
-    /// Each is optimized by itself.
-    Box,
-    /// Each check finds another model that no model beats in one objective without losing in
-    /// another, and answers `Unsat` when none is left.
-    Pareto,
-}
-
-/// Told the answer that would be given if the check ended now, whenever that improves. With a new
-/// model come the terms that it interprets.
-pub(crate) type Listener<'a> = &'a mut (dyn FnMut(&Report, Option<&Terms>) + Send);
 
 #[derive(Clone)]
 enum Entry {
@@ -37,21 +23,12 @@ enum Entry {
     Soft { formula: TermId, weight: Rational },
 }
 
-/// A numeric term, or the violated weight of a group of soft constraints.
-#[derive(Clone, Debug, PartialEq, Eq)]
-pub(crate) struct Objective {
-    /// The caller's label, or the group's id.
-    pub label: String,
-    pub term: TermId,
-    pub maximize: bool,
-}
-
 #[derive(Clone, Default)]
 pub(crate) struct Objectives {
     pub priority: Priority,
     entries: Vec<(String, Entry)>,
     scopes: Vec<usize>,
-    front: check::Front,
+    front: Front,
 }
 
 impl Objectives {
@@ -72,8 +49,9 @@ impl Objectives {
     }
 
     pub fn pop(&mut self) {
-        self.entries
-            .truncate(self.scopes.pop().unwrap_or(self.entries.len()));
+        if let Some(kept) = self.scopes.pop() {
+            self.entries.truncate(kept);
+        }
     }
 
     /// The objectives in their order of priority.
@@ -102,22 +80,16 @@ impl Objectives {
         sums.into_iter().map(objective).collect()
     }
 
-    /// Checks the kernel's assertions under the assumptions. The kernel's time limit holds for all
-    /// of it.
+    /// Checks the kernel's assertions under the assumptions. The limits hold for all its searches.
     pub fn solve(
         &mut self,
         kernel: &mut Kernel,
+        limits: &Limits,
         assumptions: &[TermId],
         listener: Listener,
     ) -> Report {
         let objectives = self.list(&mut kernel.terms);
-        check::run(
-            kernel,
-            assumptions,
-            &objectives,
-            self.priority,
-            &mut self.front,
-            listener,
-        )
+        let check = Check::new(kernel, limits, assumptions, listener);
+        check.run(objectives, self.priority, &mut self.front)
     }
 }

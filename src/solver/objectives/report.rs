@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use crate::engines::{Evidence, Incumbent, Statistics};
+use crate::engines::{Evidence, Incumbent, Kind, Statistics};
 use crate::num::Rational;
 use crate::solver::Status;
 use crate::term::TermId;
@@ -26,6 +26,15 @@ impl Standing {
         self.status == Status::Optimal && self.value != self.bound
     }
 
+    /// The optimum where it is known, attained or not, and else the best value so far.
+    pub fn headline(&self) -> Option<&Rational> {
+        match self.status {
+            Status::Optimal => self.bound.as_ref(),
+            Status::Unbounded => None,
+            _ => self.value.as_ref(),
+        }
+    }
+
     /// Turns a value into one that is minimized, or back.
     pub(super) fn signed(&self, value: &Rational) -> Rational {
         if self.maximize { -value } else { value.clone() }
@@ -41,6 +50,7 @@ pub(crate) struct Report {
     pub objectives: Vec<Standing>,
     /// The weakest evidence that the status or a bound rests on.
     pub evidence: Evidence,
+    /// The names of the engine and the worker that ended the check, or else found the model.
     pub engine: &'static str,
     pub worker: &'static str,
     /// Why the check ended early.
@@ -63,6 +73,29 @@ impl Report {
             reason,
             core: Vec::new(),
             statistics: Statistics::default(),
+        }
+    }
+
+    /// Names the worker that the answer comes from.
+    pub fn credit(&mut self, worker: Kind) {
+        self.engine = worker.engine();
+        self.worker = worker.name();
+    }
+
+    pub fn status_name(&self) -> &'static str {
+        match self.status {
+            Status::Sat => "sat",
+            Status::Optimal => "optimal",
+            Status::Unsat => "unsat",
+            Status::Unbounded => "unbounded",
+            Status::Unknown => "unknown",
+        }
+    }
+
+    pub fn evidence_name(&self) -> &'static str {
+        match self.evidence {
+            Evidence::Exact => "exact",
+            Evidence::FloatingPoint => "floating-point",
         }
     }
 }

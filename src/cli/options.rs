@@ -1,0 +1,112 @@
+//! The options of every command that searches, and parsers of values.
+
+use std::sync::Arc;
+use std::time::{Duration, Instant};
+
+use clap::builder::{PossibleValue, PossibleValuesParser, TypedValueParser};
+use clap::{ArgAction, Args};
+
+use super::failure::Failure;
+use super::logger;
+use super::watch::Watch;
+use crate::engines::{Engine, Settings, Technique};
+
+/// The options of every command that searches.
+#[derive(Args, Clone)]
+pub(super) struct Options {
+    /// End with the best solution so far after this many seconds in all
+    #[arg(long, value_name = "SECONDS", value_parser = seconds, allow_negative_numbers = true)]
+    time_limit: Option<Duration>,
+
+    /// End with the best solution so far when the process holds this many mebibytes
+    #[arg(long, value_name = "MIB", value_parser = clap::value_parser!(u64).range(1..))]
+    memory_limit: Option<u64>,
+
+    /// The engines that search
+    #[arg(long, default_value = "auto", value_parser = choice(ENGINES))]
+    engine: Engine,
+
+    /// Accept only exact evidence
+    #[arg(long)]
+    exact: bool,
+
+    /// How many workers run at once [default: 2 where the machine has them]
+    #[arg(long, value_name = "N", value_parser = clap::value_parser!(u32).range(1..))]
+    threads: Option<u32>,
+
+    /// The seed of all random choices
+    #[arg(long, value_name = "N", default_value_t = 0)]
+    seed: u64,
+
+    /// Switch a technique off; may be repeated
+    #[arg(long, value_name = "NAME", value_parser = choice(Technique::TABLE), value_delimiter = ',')]
+    disable: Vec<Technique>,
+
+    /// Print one JSON object for each solve, and nothing else
+    #[arg(long)]
+    pub json: bool,
+
+    /// Print nodes, cuts, conflicts and times on standard error, also for each worker
+    #[arg(long)]
+    pub stats: bool,
+
+    /// Log the search on standard error; given twice, also each worker's periodic figures
+    #[arg(short, long, action = ArgAction::Count)]
+    verbose: u8,
+}
+
+const ENGINES: &[(Engine, &str, &str)] = &[
+    (Engine::Auto, "auto", "All engines that suit the problem"),
+    (
+        Engine::Scip,
+        "scip",
+        "Branch-and-cut modulo theories on SCIP",
+    ),
+    (
+        Engine::Exact,
+        "exact",
+        "Clause learning with exact arithmetic",
+    ),
+];
+
+/// Takes a name from a table of values, names and descriptions.
+pub(super) fn choice<T: Copy + Send + Sync>(
+    table: &'static [(T, &str, &str)],
+) -> impl TypedValueParser<Value = T> {
+    let names = table
+        .iter()
+        .map(|(_, name, description)| PossibleValue::new(name).help(description));
+    PossibleValuesParser::new(names).try_map(|name| {
+        table
+            .iter()
+            .find(|row| row.1 == name)
+            .map(|row| row.0)
+            .ok_or("unknown")
+    })
+}
+
+pub(super) fn seconds(text: &str) -> Result<Duration, &'static str> {
+    const A_CENTURY: f64 = 3.2e9;
+    let amount = text.parse::<f64>().ok().filter(|amount| *amount >= 0.0);
+    amount
+        .map(|amount| Duration::from_secs_f64(amount.abs().min(A_CENTURY)))
+        .ok_or("expected a number of seconds, 0 or more")
+}
+
+impl Options {
+    /// Starts the log and the watchdog of a run that began at `start`.
+    pub fn start(&self, start: Instant) -> Result<Arc<Watch>, Failure> {
+        logger::install(self.verbose, start);
+        let defaults = Settings::default();
+        let settings = Settings {
+            engine: self.engine,
+            exact: self.exact,
+            threads: self.threads.map_or(defaults.threads, |n| n as usize),
+            seed: self.seed,
+            time_limit: self.time_limit,
+            memory_limit: self.memory_limit,
+            disabled: self.disable.clone(),
+        };
+        Watch::start(settings, start)
+    }
+}

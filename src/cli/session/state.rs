@@ -1,0 +1,116 @@
+//! What a session keeps between commands, and what a command has to say.
+
+use std::time::Duration;
+
+use crate::cli::watch::Watch;
+use crate::format::smtlib::Environment;
+use crate::solver::kernel::Kernel;
+use crate::solver::objectives::{Objectives, Priority, Report};
+use crate::term::TermId;
+
+pub(super) enum Response {
+    Success,
+    Text(String),
+    Unsupported,
+    /// The command is well formed, but cannot be answered now.
+    Unavailable(String),
+    /// The command is at fault.
+    Error(String),
+    /// Nothing is to be said.
+    Silent,
+}
+
+/// What `set-option` sets, besides the kernel's seed and the environment's scoping.
+#[derive(Default)]
+pub(super) struct Options {
+    pub print_success: bool,
+    pub produce_unsat_cores: bool,
+    pub timeout: Option<Duration>,
+    pub priority: Priority,
+    /// These are only remembered: what they ask for is always there.
+    pub produce_models: bool,
+    pub produce_assignments: bool,
+    pub produce_assertions: bool,
+    pub produce_unsat_assumptions: bool,
+    pub verbosity: u64,
+    pub diagnostic_channel: Option<String>,
+}
+
+/// The last check, which holds until the assertions change.
+pub(super) struct Checked {
+    pub report: Report,
+    pub assumptions: Vec<(String, TermId)>,
+    pub took: Duration,
+}
+
+/// A named assertion, which each check assumes so that a core can name it.
+pub(super) struct Tracked {
+    pub name: String,
+    pub formula: TermId,
+    /// That of its scope.
+    pub depth: usize,
+}
+
+/// What `push` saves and `reset-assertions` clears, besides the kernel's own.
+#[derive(Default)]
+pub(super) struct Stack {
+    pub objectives: Objectives,
+    pub tracked: Vec<Tracked>,
+    /// Why the input is more than what is asserted, with the depth of the scope in which it became
+    /// so.
+    pub doubt: Option<(String, usize)>,
+    pub depth: usize,
+}
+
+pub(super) struct State<'a> {
+    pub watch: &'a Watch,
+    pub kernel: Kernel,
+    pub environment: Environment,
+    pub options: Options,
+    pub stack: Stack,
+    pub checked: Option<Checked>,
+}
+
+fn kernel(watch: &Watch) -> Kernel {
+    let mut kernel = watch.kernel();
+    kernel.unlabelled = true;
+    kernel
+}
+
+impl<'a> State<'a> {
+    pub fn new(watch: &'a Watch) -> State<'a> {
+        State {
+            watch,
+            kernel: kernel(watch),
+            environment: Environment::default(),
+            options: Options::default(),
+            stack: Stack::default(),
+            checked: None,
+        }
+    }
+
+    pub fn push(&mut self) {
+        self.stack.depth += 1;
+        self.kernel.push();
+        self.stack.objectives.push();
+    }
+
+    pub fn pop(&mut self) {
+        let stack = &mut self.stack;
+        stack.depth -= 1;
+        self.kernel.pop();
+        stack.objectives.pop();
+        let is_kept = |entry: &Tracked| entry.depth <= stack.depth;
+        let kept = stack.tracked.partition_point(is_kept);
+        stack.tracked.truncate(kept);
+        stack.doubt.take_if(|doubt| doubt.1 > stack.depth);
+    }
+
+    /// Starts again with the settings of the command line, and returns the old kernel. The reader
+    /// sees to the environment.
+    pub fn restart(&mut self) -> Kernel {
+        self.stack = Stack::default();
+        self.checked = None;
+        std::mem::replace(&mut self.kernel, kernel(self.watch))
+    }
+}

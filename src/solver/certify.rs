@@ -1,0 +1,192 @@
+//! Certificates of a program's answer: makes one after a solve, and verifies one.
+//!
+//! The exact branch-and-cut starts from the solve's solution, on the program as it was read, so
+//! only the bound is left to prove.
+
+use std::fs::File;
+use std::io::{self, BufRead, Write};
+use std::sync::Arc;
+
+use super::kernel::Kernel;
+use super::objectives::Report;
+use super::{Status, columns};
+pub(crate) use crate::engines::exact_mip::Failure as Uncertified;
+use crate::engines::exact_mip::{self, Claim};
+use crate::engines::{self, Evidence, Incumbent};
+use crate::format::decimal;
+use crate::format::program::{Guard, Kind, Program};
+use crate::lower::linear::{Column, LinearProgram};
+use crate::num::Rational;
+use crate::num::sparse::Row;
+use crate::proof::check::{Proved, verify};
+use crate::term::{Model, Symbol, Terms};
+
+/// A program in the form that certificates speak of, which always minimizes.
+pub(crate) struct Certifier {
+    program: LinearProgram,
+    names: Vec<String>,
+    maximize: bool,
+}
+
+/// A finished proof that is still to be written out.
+pub(crate) struct Certificate<'a> {
+    proof: exact_mip::Certificate<'a>,
+    names: &'a [String],
+}
+
+impl Certificate<'_> {
+    /// Writes the VIPR file. Being stopped is an error.
+    pub fn write(self, out: &mut dyn Write, stopped: &dyn Fn() -> bool) -> io::Result<()> {
+        self.proof.write(self.names, out, stopped)
+    }
+}
+
+/// What a program has that certificates cannot express, in the plural.
+fn obstacle(program: &Program) -> Option<&'static str> {
+    let (mut kinds, mut guards) = (
+        program.columns.iter().map(|column| &column.kind),
+        program.rows.iter().map(|row| &row.guard),
+    );
+    let indicates = |guard: &Guard| matches!(guard, Guard::Indicator(_));
+    if kinds.any(|kind| matches!(kind, Kind::Product(_))) {
+        Some("products of variables")
+    } else if program.columns.iter().any(|column| column.semicontinuous) {
+        Some("semi-continuous variables")
+    } else if !program.sets.is_empty() {
+        Some("special ordered sets")
+    } else if guards.clone().any(indicates) {
+        Some("indicator constraints")
+    } else if program.top.is_some() || guards.any(|guard| *guard != Guard::Always) {
+        Some("soft constraints")
+    } else {
+        None
+    }
+}
+
+impl Certifier {
+    /// An error names, in the plural, what certificates cannot express.
+    pub fn new(read: &Program) -> Result<Certifier, &'static str> {
+        obstacle(read).map_or(Ok(()), Err)?;
+        let columns = read.columns.iter().map(|column| Column {
+            integer: column.kind != Kind::Real,
+            lower: column.lower.clone(),
+            upper: column.upper.clone(),
+            cost: Rational::ZERO,
+        });
+        let rows = read.rows.iter().map(|row| Row {
+            parts: row.parts.clone(),
+            lower: row.lower.clone(),
+            upper: row.upper.clone(),
+        });
+        let names = read.columns.iter().map(|column| column.name.clone());
+        let mut certifier = Certifier {
+            program: LinearProgram {
+                columns: columns.collect(),
+                rows: rows.collect(),
+                offset: Rational::ZERO,
+            },
+            names: names.collect(),
+            maximize: read.objective.as_ref().is_some_and(|goal| goal.maximize),
+        };
+        if let Some(objective) = &read.objective {
+            certifier.program.offset = certifier.signed(&objective.constant);
+            for (column, cost) in &objective.parts {
+                certifier.program.columns[*column as usize].cost = certifier.signed(cost);
+            }
+        }
+        Ok(certifier)
+    }
+
+    /// Turns a value of the user's objective into one that is minimized, or back.
+    fn signed(&self, value: &Rational) -> Rational {
+        if self.maximize { -value } else { value.clone() }
+    }
+
+    /// Proves the program's answer, and makes the report say what is proved, which overrules
+    /// floating point. `symbols` are those of the columns, and `scratch` is an empty file that can
+    /// be written and read.
+    pub fn certify(
+        &self,
+        kernel: &Kernel,
+        symbols: &[Symbol],
+        report: &mut Report,
+        scratch: File,
+        stopped: &(dyn Fn() -> bool + Sync),
+    ) -> Result<Certificate<'_>, Uncertified> {
+        if report.status == Status::Unbounded {
+            let reason = "VIPR cannot express that a problem is unbounded";
+            return Err(Uncertified::Unprovable(reason));
+        }
+        let point = |best: &Arc<Incumbent>| {
+            let value = |symbol: &Symbol| columns::value(&best.model, *symbol);
+            symbols.iter().map(value).collect()
+        };
+        let claim = Claim {
+            program: &self.program,
+            start: report.incumbent.as_ref().map(point),
+            infeasible: report.status == Status::Unsat,
+        };
+        log::info!("proving the answer for a certificate");
+        let proof = exact_mip::certify(claim, scratch, kernel.settings.seed, stopped)?;
+        log::info!("the proof is complete");
+        self.adopt(report, proof.solution.as_deref(), &kernel.terms, symbols);
+        let names = &self.names;
+        Ok(Certificate { proof, names })
+    }
+
+    /// `solution` is proved optimal, or else it is proved that there is none.
+    fn adopt(
+        &self,
+        report: &mut Report,
+        solution: Option<&[Rational]>,
+        terms: &Terms,
+        symbols: &[Symbol],
+    ) {
+        report.incumbent = solution.map(|point| {
+            let mut model = Model::default();
+            for (symbol, number) in symbols.iter().zip(point) {
+                columns::assign(&mut model, terms, *symbol, number.clone());
+            }
+            let value = self.program.value(point);
+            Arc::new(Incumbent { model, value })
+        });
+        report.status = match solution {
+            None => Status::Unsat,
+            Some(_) if report.objectives.is_empty() => Status::Sat,
+            Some(_) => Status::Optimal,
+        };
+        report.evidence = Evidence::Exact;
+        report.reason = None;
+        report.credit(engines::Kind::ExactMip);
+        let best = report.incumbent.as_ref();
+        let optimum = best.map(|best| self.signed(&best.value));
+        for standing in &mut report.objectives {
+            standing.status = report.status;
+            standing.value.clone_from(&optimum);
+            standing.bound.clone_from(&optimum);
+        }
+    }
+
+    /// What a certificate proves, if that settles the program. An error begins with `name`.
+    pub fn verify(&self, name: &str, certificate: &mut dyn BufRead) -> Result<String, String> {
+        let proved = verify(&self.program, &self.names, certificate);
+        let Proved::Range { lower, upper } = proved.map_err(|flaw| format!("{name}:{flaw}"))?
+        else {
+            return Ok("the problem is infeasible".to_owned());
+        };
+        let shown = |value: &Option<Rational>| match value {
+            Some(value) => decimal::exact(&self.signed(value)),
+            None => "none".to_owned(),
+        };
+        let (bound, solution) = (shown(&lower), shown(&upper));
+        if upper.is_some() && self.program.costs().is_empty() {
+            Ok("the problem is feasible".to_owned())
+        } else if lower.is_some() && lower == upper {
+            Ok(format!("the optimum is {bound}"))
+        } else {
+            Err(format!(
+                "{name}: the steps are valid but leave a gap: bound {bound}, solution {solution}"
+            ))
+        }
+    }
+}

@@ -1,0 +1,13 @@
+//! The text of an answer: JSON, or what each format's community expects.
+
+mod effort;
+mod json;
+mod model;
+mod style;
+mod text;
+
+pub(crate) use effort::Effort;
+pub(crate) use json::{JsonAnswer, Members};
+pub(crate) use model::{Columns, Presenter};
+pub(crate) use style::{Request, Shown, Style};
+pub(crate) use text::{progress, smtlib_objectives};

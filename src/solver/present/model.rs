@@ -1,0 +1,83 @@
+//! A model as the members of a JSON object, and as a solution in its format's style.
+
+use std::fmt::Write;
+
+use super::json::Members;
+use crate::format::smtlib::{Environment, print};
+use crate::format::{Format, decimal};
+use crate::solver::columns;
+use crate::term::{Model, Symbol, Terms};
+
+/// How many literals a `v` line holds.
+const PER_LINE: usize = 16;
+
+/// Writes the models of one problem.
+pub(crate) trait Presenter: Sync {
+    fn members(&self, terms: &Terms, model: &Model) -> Members;
+    /// The text of a solution file, without the lines that depend on the objective.
+    fn solution(&self, terms: &Terms, model: &Model) -> String;
+}
+
+/// The columns of a program, in the order in which they are shown.
+pub(crate) struct Columns {
+    symbols: Vec<Symbol>,
+    boolean: bool,
+}
+
+impl Columns {
+    pub fn new(terms: &Terms, mut symbols: Vec<Symbol>, format: Format) -> Columns {
+        let boolean = matches!(format, Format::Opb | Format::Wbo);
+        if boolean {
+            // So x9 comes before x10.
+            let name = |symbol: &Symbol| &terms.signature(*symbol).name;
+            symbols.sort_unstable_by_key(|symbol| (name(symbol).len(), name(symbol)));
+        }
+        Columns { symbols, boolean }
+    }
+}
+
+impl Presenter for Columns {
+    fn members(&self, terms: &Terms, model: &Model) -> Members {
+        let member = |&symbol: &Symbol| {
+            let name = terms.signature(symbol).name.clone();
+            (name, columns::value(model, symbol).to_string())
+        };
+        self.symbols.iter().map(member).collect()
+    }
+
+    fn solution(&self, terms: &Terms, model: &Model) -> String {
+        let mut out = String::from(if self.boolean { "v" } else { "" });
+        for (at, &symbol) in self.symbols.iter().enumerate() {
+            let (name, value) = (&terms.signature(symbol).name, columns::value(model, symbol));
+            let _ = if self.boolean {
+                let breaks = at > 0 && at % PER_LINE == 0;
+                let gap = if breaks { "\nv " } else { " " };
+                write!(out, "{gap}{}{name}", if value.is_zero() { "-" } else { "" })
+            } else {
+                writeln!(out, "{name} {}", decimal::exact(&value))
+            };
+        }
+        out + if self.boolean { "\n" } else { "" }
+    }
+}
+
+impl Presenter for Environment {
+    fn members(&self, terms: &Terms, model: &Model) -> Members {
+        let member = |symbol| {
+            let definition = print::definition(terms, model, symbol);
+            let value = if definition.parameters != "()" {
+                format!("(lambda {} {})", definition.parameters, definition.body)
+            } else if terms.signature(symbol).result.is_numeric() {
+                columns::value(model, symbol).to_string()
+            } else {
+                definition.body
+            };
+            (definition.name.to_owned(), value)
+        };
+        self.visible().into_iter().map(member).collect()
+    }
+
+    fn solution(&self, terms: &Terms, model: &Model) -> String {
+        print::model(terms, model, &self.visible())
+    }
+}

@@ -1,0 +1,118 @@
+//! Which text an answer gets.
+
+use std::time::Duration;
+
+use serde::Serialize;
+
+use super::effort::Effort;
+use super::json::{JsonAnswer, Members};
+use super::model::Presenter;
+use super::text;
+use crate::format::{Format, decimal};
+use crate::solver::objectives::Report;
+use crate::term::{Model, Terms};
+
+/// A model as text, made while its terms were at hand. A part that the style does not print is
+/// empty.
+#[derive(Default, Serialize)]
+pub(crate) struct Shown {
+    model: Members,
+    #[serde(skip)]
+    solution: String,
+}
+
+/// What a script asks for right after a check.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(crate) enum Request {
+    Model,
+    Objectives,
+}
+
+#[derive(Clone)]
+pub(crate) struct Style {
+    pub format: Format,
+    pub json: bool,
+    /// Whether a solution file will be asked for.
+    pub saves: bool,
+    pub requests: Vec<Request>,
+}
+
+/// The value of the first objective in the best model.
+fn value(report: &Report) -> Option<String> {
+    report
+        .objectives
+        .first()?
+        .value
+        .as_ref()
+        .map(decimal::exact)
+}
+
+fn objective_line(report: &Report) -> Option<String> {
+    value(report).map(|value| format!("o {value}\n"))
+}
+
+impl Style {
+    fn is_competition(&self) -> bool {
+        !self.json && matches!(self.format, Format::Opb | Format::Wbo)
+    }
+
+    pub fn show(&self, presenter: &dyn Presenter, terms: &Terms, model: &Model) -> Shown {
+        let mut shown = Shown::default();
+        if self.json {
+            shown.model = presenter.members(terms, model);
+        }
+        let requested = !self.json && self.requests.contains(&Request::Model);
+        if self.saves || self.is_competition() || requested {
+            shown.solution = presenter.solution(terms, model);
+        }
+        shown
+    }
+
+    /// The line that announces a better model at once.
+    pub fn improvement(&self, report: &Report) -> Option<String> {
+        self.is_competition().then(|| objective_line(report))?
+    }
+
+    pub fn answer(
+        &self,
+        report: &Report,
+        shown: &Shown,
+        time: Duration,
+        effort: Option<&Effort>,
+    ) -> String {
+        let model = report.incumbent.is_some().then_some(shown);
+        match self.format {
+            _ if self.json => JsonAnswer::new(report, time, effort, model).line(),
+            Format::Smt2 if model.is_some() => "sat\n".to_owned(),
+            Format::Smt2 => format!("{}\n", report.status_name()),
+            Format::Opb | Format::Wbo => text::competition(report, &shown.solution),
+            Format::Mps | Format::Lp => text::summary(report, time),
+        }
+    }
+
+    /// The responses to the requests, for a run that ends before it comes to them.
+    pub fn responses(&self, report: &Report, shown: &Shown) -> String {
+        if self.json || report.incumbent.is_none() {
+            return String::new();
+        }
+        let respond = |request: &Request| match request {
+            Request::Model => format!("{}\n", shown.solution),
+            Request::Objectives => text::smtlib_objectives(report) + "\n",
+        };
+        self.requests.iter().map(respond).collect()
+    }
+
+    pub fn solution_file(&self, report: &Report, shown: &Shown) -> String {
+        let solution = &shown.solution;
+        match self.format {
+            Format::Smt2 => format!("{solution}\n"),
+            Format::Opb | Format::Wbo => {
+                objective_line(report).unwrap_or_default() + &text::competition(report, solution)
+            }
+            Format::Mps | Format::Lp => {
+                let value = value(report).unwrap_or_else(|| "0".to_owned());
+                format!("=obj= {value}\n{solution}")
+            }
+        }
+    }
+}

@@ -1,0 +1,122 @@
+//! Judges a point of a program of rows and columns.
+
+use rustc_hash::FxHashMap;
+
+use super::findings::Findings;
+use crate::check::Evaluator;
+use crate::format::program::{Kind, Origin, Program};
+use crate::format::solution::{self, Solution};
+use crate::format::{Read, ReadError, decimal, quote};
+use crate::num::Rational;
+use crate::solver::columns;
+use crate::term::{Model, Terms, Value};
+
+/// The solution in `text`, and the value that it gives each column.
+fn read(program: &Program, text: &str) -> Read<(Solution, Vec<Option<Rational>>)> {
+    let columns = &program.columns;
+    let named = (0..columns.len()).filter(|at| !matches!(columns[*at].kind, Kind::Product(_)));
+    let places: FxHashMap<&str, usize> = named.map(|at| (&*columns[at].name, at)).collect();
+    let solution = solution::read(text, &|name| places.contains_key(name))?;
+    let boolean = columns.iter().any(|column| column.kind == Kind::Boolean);
+    // The competitions' solvers also list the variables that only the header counts.
+    let is_unused = |name: &str| {
+        let digits = name.strip_prefix('x');
+        boolean && digits.is_some_and(|digits| digits.parse::<u32>().is_ok())
+    };
+    let mut values = vec![None; columns.len()];
+    for entry in &solution.entries {
+        let value = entry.number()?;
+        let fault = match places.get(entry.name.as_str()) {
+            Some(at) if *values[*at].get_or_insert_with(|| value.clone()) == value => continue,
+            Some(_) => "has two values",
+            None if is_unused(&entry.name) => continue,
+            None => "is no variable of the problem",
+        };
+        let message = format!("{} {fault}", quote(&entry.name));
+        return Err(ReadError::new(entry.offset, message));
+    }
+    Ok((solution, values))
+}
+
+/// Judges the solution in `text`, to which an error refers.
+pub(crate) fn point(program: &Program, text: &str) -> Read<Findings> {
+    let (solution, values) = read(program, text)?;
+    let (mut terms, mut model) = (Terms::default(), Model::default());
+    let encoding = program.encode(&mut terms);
+    let mut findings = Findings {
+        claimed: solution.claimed,
+        ..Findings::default()
+    };
+    for ((column, variable), value) in program.columns.iter().zip(&encoding.variables).zip(values) {
+        let Some(symbol) = terms.as_variable(*variable) else {
+            continue;
+        };
+        if value.is_none() && !solution.sparse {
+            findings.missing.push(column.name.clone());
+        }
+        let value = value.unwrap_or_default();
+        let wanted = match column.kind {
+            Kind::Boolean if !value.is_zero() && !value.is_one() => "0 or 1",
+            Kind::Integer if !value.is_integer() => "an integer",
+            _ => {
+                columns::assign(&mut model, &terms, symbol, value);
+                continue;
+            }
+        };
+        let (name, value) = (quote(&column.name), decimal::exact(&value));
+        findings
+            .faults
+            .push(format!("{name} is {value}, not {wanted}"));
+    }
+    if !findings.faults.is_empty() {
+        return Ok(findings);
+    }
+    let mut evaluator = Evaluator::new(&terms, &model);
+    for (formula, origin) in &encoding.assertions {
+        if !evaluator.holds(*formula) {
+            let mut value = |column: u32| {
+                let value = evaluator.value(encoding.variables[column as usize]);
+                value.map(Value::to_number).unwrap_or_default()
+            };
+            findings.faults.push(describe(program, *origin, &mut value));
+        }
+    }
+    findings.faults.dedup();
+    let objective = encoding.objective.and_then(|term| evaluator.value(term));
+    findings.objectives.extend(objective.map(Value::to_number));
+    Ok(findings)
+}
+
+/// Says how a part of the program is violated, given the value of each column.
+fn describe(program: &Program, origin: Origin, value: &mut dyn FnMut(u32) -> Rational) -> String {
+    let title = |name: &str, at: usize| match name {
+        "" => format!("number {}", at + 1),
+        _ => quote(name),
+    };
+    let outside = |value: Rational, lower: &Option<Rational>, upper: &Option<Rational>| {
+        let (side, limit) = match lower {
+            Some(limit) if value < *limit => ("below", lower),
+            _ => ("above", upper),
+        };
+        let limit = limit.as_ref().map(decimal::exact).unwrap_or_default();
+        format!("{}, {side} its limit {limit}", decimal::exact(&value))
+    };
+    match origin {
+        Origin::Bounds(at) => {
+            let column = &program.columns[at];
+            let outside = outside(value(at as u32), &column.lower, &column.upper);
+            format!("{} is {outside}", quote(&column.name))
+        }
+        Origin::Row(at) => {
+            let row = &program.rows[at];
+            let product = |(column, factor): &(u32, Rational)| factor * value(*column);
+            let outside = outside(row.parts.iter().map(product).sum(), &row.lower, &row.upper);
+            format!("the row {} is {outside}", title(&row.name, at))
+        }
+        Origin::Set(at) => {
+            let title = title(&program.sets[at].name, at);
+            format!("the special ordered set {title} is violated")
+        }
+        Origin::Top => "the violated soft constraints cost too much".to_owned(),
+    }
+}
