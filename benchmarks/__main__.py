@@ -106,7 +106,7 @@ def _names(argument: str) -> list[str]:
 
 def _count(argument: str) -> int:
     if not argument.isdecimal() or int(argument) == 0:
-        raise ArgumentTypeError("expected a positive whole number")
+        raise ArgumentTypeError("expected a positive integer")
     return int(argument)
 
 

@@ -61,7 +61,7 @@ def from_smtlib(output: str) -> Answer:
 
 def _about_model(message: list[smtlib.Expression]) -> bool:
     """Whether this is a refusal of the `(get-objectives)` that the harness adds to a check."""
-    return any(word in str(message) for word in ("model", "objective"))
+    return any(topic in str(message) for topic in ("model", "objective"))
 
 
 def _add_objective(answer: Answer, value: smtlib.Expression) -> None:

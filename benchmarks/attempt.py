@@ -94,8 +94,8 @@ def _record(run: Run, solver: Solver, traits: Traits, measured: process.Measurem
         statuses = [*statuses, limit]
     elif "error" not in statuses and (measured.exit_code or len(statuses) < traits.checks):
         statuses = [*statuses, "error"]
-        last_words = measured.stderr.strip().rpartition("\n")[2]
-        note = f"exit status {measured.exit_code}: {last_words}"
+        last_line = measured.stderr.strip().rpartition("\n")[2]
+        note = f"exit status {measured.exit_code}: {last_line}"
     run.status = " ".join(statuses)
     run.objective, run.evidence = answer.objective, answer.evidence
     run.note = " ".join(note.split())[:NOTE_LENGTH]

@@ -58,8 +58,8 @@ class Solver:
             return [self.executable, "-m", module, str(file), limit, *options]
         head = self.synthesis_arguments if traits.format == "synthesis" else ()
         arguments = [
-            word.replace("{time_limit}", limit).replace("{file}", str(file))
-            for word in self.arguments
+            argument.replace("{time_limit}", limit).replace("{file}", str(file))
+            for argument in self.arguments
         ]
         return [self.executable, *head, *arguments, *options]
 
@@ -119,7 +119,7 @@ def _build(name: str, entry: dict[str, Any]) -> Solver:
     except TypeError as error:
         raise HarnessError(f"solver {name}: {str(error).partition('() ')[2]}") from error
     for key, value in entry.items():
-        is_list = isinstance(value, list) and all(isinstance(word, str) for word in value)
+        is_list = isinstance(value, list) and all(isinstance(item, str) for item in value)
         if key.endswith(("arguments", "options", "formats")) and not is_list:
             raise HarnessError(f"solver {name}: {key} must be a list of strings")
     if not solver.program and not (solver.driver and solver.package):

@@ -26,8 +26,8 @@ LICENCE_NAMES = ("license", "licence", "copying", "notice", "unlicense", "copyri
 
 def output(*command: object) -> str:
     """What a command prints when it is run in the repository."""
-    words = [str(word) for word in command]
-    return subprocess.run(words, cwd=ROOT, check=True, stdout=subprocess.PIPE, text=True).stdout
+    arguments = [str(part) for part in command]
+    return subprocess.run(arguments, cwd=ROOT, check=True, stdout=subprocess.PIPE, text=True).stdout
 
 
 def write(path: Path, text: str) -> None:

@@ -1,4 +1,4 @@
-//! A solver for ILP Modulo Theories.
+//! A solver for ILP Modulo Theories. Start at [`Solver`]; `docs/api.md` is the guide.
 
 mod check;
 mod cli;

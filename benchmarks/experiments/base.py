@@ -43,7 +43,7 @@ class Setting:
         self, base: str, name: str, layers: Iterable[str], files: Iterable[Instance]
     ) -> list[Job]:
         """The `imt` entry `base` with `layers` switched off, under the name `name`."""
-        switches = [word for layer in layers for word in ("--disable", layer)]
+        switches = [part for layer in layers for part in ("--disable", layer)]
         return [
             (replace(solver, name=name, options=[*solver.options, *switches]), file)
             for solver, file in self.jobs([base], files)

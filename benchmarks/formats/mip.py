@@ -18,16 +18,16 @@ def mps_sense(text: str) -> str:
     """Either "min" or "max", or empty if no column is in the objective."""
     section, objective, sense = "", None, "min"
     for line in text.splitlines():
-        words = line.split()
-        if not words or line.startswith("*"):
+        tokens = line.split()
+        if not tokens or line.startswith("*"):
             continue
-        if not line[0].isspace() and not words[0].upper().startswith(("MAX", "MIN")):
-            section = words[0].upper()
-        if section == "OBJSENSE" and words[-1].upper().startswith("MAX"):
+        if not line[0].isspace() and not tokens[0].upper().startswith(("MAX", "MIN")):
+            section = tokens[0].upper()
+        if section == "OBJSENSE" and tokens[-1].upper().startswith("MAX"):
             sense = "max"
-        elif section == "ROWS" and objective is None and words[0].upper() == "N":
-            objective = words[-1]
-        elif section == "COLUMNS" and objective in words[1:]:
+        elif section == "ROWS" and objective is None and tokens[0].upper() == "N":
+            objective = tokens[-1]
+        elif section == "COLUMNS" and objective in tokens[1:]:
             return sense
     return ""
 

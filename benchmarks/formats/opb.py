@@ -61,11 +61,11 @@ class Problem:
         """The standard linearization of the products."""
         rows = []
         for column, literals in self.products.items():
-            whole = {column: 1}
+            all_hold = {column: 1}
             for factor, sign in literals:
                 rows.append(Row({column: 1, factor: -1 if sign else 1}, None, 0 if sign else 1))
-                whole[factor] = whole.get(factor, 0) + (-1 if sign else 1)
-            rows.append(Row(whole, 1 - sum(sign for _, sign in literals), None))
+                all_hold[factor] = all_hold.get(factor, 0) + (-1 if sign else 1)
+            rows.append(Row(all_hold, 1 - sum(sign for _, sign in literals), None))
         return rows
 
     def big_m_rows(self) -> list[Row]:

@@ -37,15 +37,15 @@ def commands(text: str) -> Iterator[tuple[str, str]]:
 
 
 def declared_status(text: str) -> str:
-    """One word for each check, from `(set-info :status ...)`; empty if none is declared."""
-    words, current = [], "?"
+    """One status for each check, from `(set-info :status ...)`; empty if none is declared."""
+    statuses, current = [], "?"
     for head, command in commands(text):
         if head == "set-info" and (status := _STATUS.match(command[1:].partition(head)[2].strip())):
             current = status[1]
         elif head in CHECKS:
-            words.append(current)
+            statuses.append(current)
             current = "?"
-    return " ".join(words) if set(words) - {"?"} else ""
+    return " ".join(statuses) if set(statuses) - {"?"} else ""
 
 
 def plain(text: str, *, minimize_soft_groups: bool = False) -> str:

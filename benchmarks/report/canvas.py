@@ -12,7 +12,7 @@ INK, GRID = "#222", "#e2e2e2"
 
 @dataclass(frozen=True)
 class Axis:
-    """A range of values. A linear axis counts, so its ticks are whole numbers."""
+    """A range of values. A linear axis counts, so its ticks are integers."""
 
     label: str
     low: float

@@ -21,7 +21,7 @@ if sys.argv[1] == "--version":
 elif sys.argv[1] == "generate":
     generate_family(Path(sys.argv[3]))
 else:
-    file = next(word for word in sys.argv[1:] if Path(word).is_file())
+    file = next(argument for argument in sys.argv[1:] if Path(argument).is_file())
     lines = Path(file).read_text().splitlines()
     code = [line.removeprefix("; mock: ") for line in lines if line.startswith("; mock: ")]
     exec("\n".join(code) or "answer('sat', stats={'cuts': sys.argv.count('--disable')})")
