@@ -1,11 +1,10 @@
 //! The meaning of each operator.
 
 use std::borrow::Cow;
+use std::collections::BTreeSet;
 
 use crate::num::Rational;
-use crate::term::{
-    ArrayValue, Extension, Model, Op, Sort, SortKind, Symbol, TermId, TermMap, Terms, Value,
-};
+use crate::term::{Extension, Model, Op, Sort, SortKind, Symbol, TermId, TermMap, Terms, Value};
 
 /// Evaluates terms under one model, each shared term once.
 pub(crate) struct Evaluator<'a> {
@@ -95,31 +94,16 @@ impl<'a> Evaluator<'a> {
             Op::And => Value::Bool(values.iter().all(|value| value.is_true())),
             Op::Or => Value::Bool(values.iter().any(|value| value.is_true())),
             Op::Equal => Value::Bool(values[0] == values[1]),
-            Op::Distinct => Value::Bool(
-                values
-                    .iter()
-                    .collect::<std::collections::BTreeSet<_>>()
-                    .len()
-                    == values.len(),
-            ),
+            Op::Distinct => Value::Bool(BTreeSet::from_iter(&values).len() == values.len()),
             Op::Ite => values[if values[0].is_true() { 1 } else { 2 }].clone(),
             Op::AtMost => Value::Bool(number(0) <= number(1)),
             Op::Add => Value::Number((0..args.len()).map(number).sum()),
             Op::Scale => Value::Number(number(0) * number(1)),
-            Op::Div => Value::Number(
-                number(0)
-                    .numerator()
-                    .div_rem_euclid(&number(1).numerator())
-                    .0
-                    .into(),
-            ),
-            Op::Mod => Value::Number(
-                number(0)
-                    .numerator()
-                    .div_rem_euclid(&number(1).numerator())
-                    .1
-                    .into(),
-            ),
+            op @ (Op::Div | Op::Mod) => {
+                let (dividend, divisor) = (number(0).numerator(), number(1).numerator());
+                let (quotient, remainder) = dividend.div_rem_euclid(&divisor);
+                Value::Number(if op == Op::Div { quotient } else { remainder }.into())
+            }
             Op::ToReal => values[0].clone(),
             Op::ToInt => Value::Number(number(0).floor()),
             Op::Select => array(0)?.get(values[1]).clone(),
@@ -130,9 +114,12 @@ impl<'a> Evaluator<'a> {
                         .chunks(2)
                         .map(|written| (written[0].clone(), written[1].clone())),
                 );
-                ArrayValue::new(array(0)?.default.clone(), entries)
+                let (sort, default) = (self.terms.sort(term), array(0)?.default.clone());
+                self.model
+                    .universes
+                    .array(self.terms, sort, default, entries)
             }
-            Op::ConstantArray => ArrayValue::new(values[0].clone(), Default::default()),
+            Op::ConstantArray => Value::constant_array(values[0].clone()),
             Op::Member(table) => {
                 let tuple: Vec<Rational> = (0..args.len()).map(number).collect();
                 Value::Bool(self.terms.table(table).contains(&tuple))
@@ -195,9 +182,11 @@ impl<'a> Evaluator<'a> {
                         .iter()
                         .all(|(at, held)| self.has_sort(at, index) && self.has_sort(held, element))
             }
-            (Value::Bool(_), SortKind::Bool)
-            | (Value::Number(_), SortKind::Real)
-            | (Value::Element(_), SortKind::Declared(_)) => true,
+            (Value::Element(number), SortKind::Declared { .. }) => {
+                let size = self.model.universes.size(self.terms, sort);
+                size.is_none_or(|size| *number < size)
+            }
+            (Value::Bool(_), SortKind::Bool) | (Value::Number(_), SortKind::Real) => true,
             _ => false,
         }
     }

@@ -11,7 +11,7 @@ impl Terms {
         if value { TermId::TRUE } else { TermId::FALSE }
     }
 
-    /// A constant of sort `Int` if it is whole, else `Real`.
+    /// A constant of sort `Int` if it is an integer, else `Real`.
     pub fn constant(&mut self, value: impl Into<Rational>) -> TermId {
         let value = value.into();
         let sort = if value.is_integer() {
@@ -39,6 +39,14 @@ impl Terms {
             Op::False => TermId::TRUE,
             Op::Not => self.args(term)[0],
             _ => self.intern(Op::Not, Sort::BOOL, &[term]),
+        }
+    }
+
+    /// A formula without its negation, and whether it had none.
+    pub fn split_sign(&self, formula: TermId) -> (TermId, bool) {
+        match self.op(formula) {
+            Op::Not => (self.args(formula)[0], false),
+            _ => (formula, true),
         }
     }
 
@@ -161,7 +169,7 @@ impl Terms {
         self.intern(Op::Add, sort, args)
     }
 
-    /// `factor * term`, which is real if the term is real or the factor is not whole.
+    /// `factor * term`, which is real if the term is real or the factor is a fraction.
     pub fn scale(&mut self, factor: &Rational, term: TermId) -> TermId {
         let sort = if factor.is_integer() {
             self.sort(term)
@@ -189,7 +197,7 @@ impl Terms {
         self.ite(non_negative, term, negated)
     }
 
-    /// `Op::Div` or `Op::Mod` of an integer term by a whole number other than 0.
+    /// `Op::Div` or `Op::Mod` of an integer term by an integer other than 0.
     pub fn divide(&mut self, op: Op, term: TermId, divisor: &Rational) -> TermId {
         debug_assert!(
             matches!(op, Op::Div | Op::Mod) && divisor.is_integer() && !divisor.is_zero()

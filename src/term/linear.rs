@@ -5,13 +5,10 @@ use std::collections::BinaryHeap;
 
 use super::{Op, Sort, TermId, Terms};
 use crate::num::Rational;
+use crate::num::sparse::Affine;
 
 /// Leaves in increasing order, each once, with coefficients other than 0.
-#[derive(Clone, Debug, Default, PartialEq, Eq, Hash)]
-pub(crate) struct LinearForm {
-    pub parts: Vec<(TermId, Rational)>,
-    pub constant: Rational,
-}
+pub(crate) type LinearForm = Affine<TermId>;
 
 impl Terms {
     pub fn linear_form(&self, term: TermId) -> LinearForm {
@@ -61,8 +58,7 @@ impl Terms {
                     .for_each(|arg| file(*arg, weight.clone(), &mut open)),
             }
         }
-        merge_parts(&mut form.parts);
-        form
+        form.merged()
     }
 
     /// The term for a linear form. Equal forms give the same term.
@@ -86,15 +82,11 @@ impl Terms {
     }
 }
 
-/// Sorts weighted keys, adds up the weights of equal keys and drops those that come to 0.
-pub(crate) fn merge_parts<K: Ord + Copy>(parts: &mut Vec<(K, Rational)>) {
-    parts.sort_unstable_by_key(|part| part.0);
-    parts.dedup_by(|later, kept| {
-        let same = later.0 == kept.0;
-        if same {
-            kept.1 += &later.1;
-        }
-        same
-    });
-    parts.retain(|part| !part.1.is_zero());
+/// Whether the form rises with `leaf`, and the value of the leaf that makes it 0.
+pub(crate) fn solve_for(mut form: LinearForm, leaf: TermId) -> Option<(bool, LinearForm)> {
+    let (_, weight) = form
+        .parts
+        .remove(form.parts.iter().position(|part| part.0 == leaf)?);
+    let factor = -weight.recip();
+    Some((weight.is_positive(), form.times(&factor)))
 }

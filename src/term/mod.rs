@@ -7,14 +7,19 @@
 mod build;
 mod linear;
 mod model;
+mod poll;
 mod store;
 mod table;
+mod value;
 mod walk;
 
-pub(crate) use linear::{LinearForm, merge_parts};
-pub(crate) use model::{ArrayValue, Extension, Formula, Interpretation, Model, Value};
+pub(crate) use crate::num::sparse::merge as merge_parts;
+pub(crate) use linear::{LinearForm, solve_for};
+pub(crate) use model::{Extension, Formula, Interpretation, Model};
+pub(crate) use poll::Poll;
 pub(crate) use store::Terms;
 pub(crate) use table::Rows;
+pub(crate) use value::{ArrayValue, Universes, Value};
 pub(crate) use walk::TermMap;
 
 macro_rules! id {
@@ -68,8 +73,11 @@ pub(crate) enum SortKind {
     Bool,
     Int,
     Real,
-    /// An uninterpreted sort with its name.
-    Declared(String),
+    /// An uninterpreted sort. One of SMT-LIB may be finite, and one of the Rust API may not.
+    Declared {
+        name: String,
+        may_be_finite: bool,
+    },
     Array {
         index: Sort,
         element: Sort,

@@ -1,77 +1,11 @@
 //! Models: a value for every variable and a total interpretation for every function.
 
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, BTreeSet};
 use std::sync::Arc;
 
 use rustc_hash::FxHashMap;
 
-use super::{Sort, SortKind, Symbol, TermId, Terms};
-use crate::num::Rational;
-
-/// Values are canonical: two are equal exactly when they denote the same thing.
-#[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
-pub(crate) enum Value {
-    Bool(bool),
-    Number(Rational),
-    /// A numbered element of a declared sort, whose domain is infinite.
-    Element(u32),
-    Array(Arc<ArrayValue>),
-}
-
-impl Value {
-    /// The value of whatever a model leaves open.
-    pub fn default_of(terms: &Terms, sort: Sort) -> Value {
-        match *terms.sort_kind(sort) {
-            SortKind::Bool => Value::Bool(false),
-            SortKind::Int | SortKind::Real => Value::Number(Rational::ZERO),
-            SortKind::Declared(_) => Value::Element(0),
-            SortKind::Array { element, .. } => {
-                ArrayValue::new(Value::default_of(terms, element), BTreeMap::new())
-            }
-        }
-    }
-
-    pub fn is_true(&self) -> bool {
-        *self == Value::Bool(true)
-    }
-
-    /// The number of a numeric term's value; a Boolean counts as 0 or 1.
-    pub fn to_number(&self) -> Rational {
-        match self {
-            Value::Number(number) => number.clone(),
-            other => Rational::from(i32::from(other.is_true())),
-        }
-    }
-}
-
-/// No entry holds the default, and an array over Booleans has no entry for `false`. Other index
-/// sorts are infinite.
-#[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
-pub(crate) struct ArrayValue {
-    pub default: Value,
-    pub entries: BTreeMap<Value, Value>,
-}
-
-impl ArrayValue {
-    /// The array that holds `default` wherever `entries` says nothing, as a canonical value.
-    #[allow(
-        clippy::new_ret_no_self,
-        reason = "arrays are only ever handled as values"
-    )]
-    pub fn new(mut default: Value, mut entries: BTreeMap<Value, Value>) -> Value {
-        if let Some(at_false) = entries.remove(&Value::Bool(false)) {
-            entries
-                .entry(Value::Bool(true))
-                .or_insert(std::mem::replace(&mut default, at_false));
-        }
-        entries.retain(|_, element| *element != default);
-        Value::Array(Arc::new(ArrayValue { default, entries }))
-    }
-
-    pub fn get(&self, index: &Value) -> &Value {
-        self.entries.get(index).unwrap_or(&self.default)
-    }
-}
+use super::{Sort, Symbol, TermId, Terms, Universes, Value};
 
 /// A function's values at the arguments that its table does not list.
 #[derive(Clone, Debug)]
@@ -106,6 +40,7 @@ pub(crate) struct Model {
     pub functions: FxHashMap<Symbol, Interpretation>,
     /// Values for the variables of quantifiers, each list meant to refute one.
     pub witnesses: Vec<Vec<(TermId, Value)>>,
+    pub universes: Universes,
 }
 
 impl Model {
@@ -131,5 +66,38 @@ impl Model {
                 .table
                 .insert(args, value);
         }
+    }
+
+    /// Makes these the only elements of a declared sort, numbered anew in their order. Any other
+    /// element becomes the first. The model must hold no arrays and no formulas yet.
+    pub fn restrict(&mut self, terms: &Terms, sort: Sort, elements: BTreeSet<Value>) {
+        let numbers: BTreeMap<Value, u32> = elements.into_iter().zip(0..).collect();
+        let renumber = |value: &mut Value, own: Sort| {
+            if own != sort {
+                return true;
+            }
+            let number = numbers.get(value);
+            *value = Value::Element(number.copied().unwrap_or(0));
+            number.is_some()
+        };
+        for (symbol, value) in (0..).map(Symbol).zip(&mut self.variables) {
+            if let Some(value) = value {
+                renumber(value, terms.signature(symbol).result);
+            }
+        }
+        for (symbol, function) in &mut self.functions {
+            let signature = terms.signature(*symbol);
+            for (mut point, mut value) in std::mem::take(&mut function.table) {
+                let mut args = point.iter_mut().zip(&signature.parameters);
+                if args.all(|(arg, own)| renumber(arg, *own)) {
+                    renumber(&mut value, signature.result);
+                    function.table.insert(point, value);
+                }
+            }
+            if let Extension::Constant(value) = &mut function.otherwise {
+                renumber(value, signature.result);
+            }
+        }
+        self.universes.set(sort, numbers.len() as u32);
     }
 }

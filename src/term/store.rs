@@ -60,6 +60,7 @@ impl Terms {
             return id;
         }
         let id = TermId(self.nodes.len() as u32);
+        debug_assert!(args.iter().all(|arg| *arg < id));
         let start = self.arguments.len() as u32;
         self.arguments.extend_from_slice(args);
         let end = u32::try_from(self.arguments.len()).expect("fewer than 2^32 term arguments");
@@ -104,7 +105,7 @@ impl Terms {
         &self.arguments[node.start as usize..node.end as usize]
     }
 
-    /// A constant of sort `Int`, for which the value must be whole, or `Real`.
+    /// A constant of sort `Int`, for which the value must be an integer, or `Real`.
     pub fn number(&mut self, value: Rational, sort: Sort) -> TermId {
         debug_assert!(sort == Sort::REAL || (sort == Sort::INT && value.is_integer()));
         let numbers = &mut self.numbers;
@@ -131,26 +132,44 @@ impl Terms {
         }
     }
 
+    /// A new infinite sort.
     pub fn declare_sort(&mut self, name: &str) -> Sort {
-        self.sorts.push(SortKind::Declared(name.to_owned()));
+        self.add_sort(SortKind::Declared {
+            name: name.to_owned(),
+            may_be_finite: false,
+        })
+    }
+
+    /// A new sort that stands for any set but the empty one, as in SMT-LIB.
+    pub fn declare_sort_of_any_size(&mut self, name: &str) -> Sort {
+        self.add_sort(SortKind::Declared {
+            name: name.to_owned(),
+            may_be_finite: true,
+        })
+    }
+
+    fn add_sort(&mut self, kind: SortKind) -> Sort {
+        self.sorts.push(kind);
         Sort(self.sorts.len() as u32 - 1)
     }
 
     pub fn array_sort(&mut self, index: Sort, element: Sort) -> Sort {
         let kind = SortKind::Array { index, element };
-        let position = self
-            .sorts
-            .iter()
-            .position(|known| *known == kind)
-            .unwrap_or_else(|| {
-                self.sorts.push(kind);
-                self.sorts.len() - 1
-            });
-        Sort(position as u32)
+        match self.sorts.iter().position(|known| *known == kind) {
+            Some(position) => Sort(position as u32),
+            None => self.add_sort(kind),
+        }
     }
 
     pub fn sort_kind(&self, sort: Sort) -> &SortKind {
         &self.sorts[sort.index()]
+    }
+
+    pub fn is_declared(&self, sort: Sort) -> bool {
+        matches!(
+            self.sorts.get(sort.index()),
+            Some(SortKind::Declared { .. })
+        )
     }
 
     /// The index and element sorts of an array sort.

@@ -13,7 +13,7 @@ use super::region::{Interval, Region};
 use super::span::{Span, at_most_zero, connective, settle, shallowest};
 use crate::check::Evaluator;
 use crate::num::{Delta, Rational};
-use crate::term::{Extension, LinearForm, Model, Op, Sort, TermId, Terms, Value, merge_parts};
+use crate::term::{Extension, LinearForm, Model, Op, Sort, TermId, Terms, Value};
 
 const TERM_DEPTH: usize = 150;
 const SPLIT_DEPTH: usize = 600;
@@ -66,7 +66,8 @@ pub(super) fn always_holds<'a>(
             open.insert(term);
         }
     }
-    let (region, work) = (Region::whole(terms, variables), WORK.0 + open.len());
+    let region = Region::all(terms, &model.universes, variables);
+    let work = WORK.0 + open.len();
     Cases {
         terms,
         model,
@@ -140,10 +141,7 @@ impl Cases<'_, '_> {
                     self.sum([(&values[parameters.iter().position(|p| *p == term)?], &one)])
                 }
                 None if self.terms.array_parts(self.terms.sort(term)).is_some() => return None,
-                None => self.linear(LinearForm {
-                    parts: vec![(term, one)],
-                    constant: Rational::ZERO,
-                }),
+                None => self.linear(LinearForm::of(term)),
             },
             Op::Not => self.sum([(&Span::constant(1), &one), (&spans[0], &minus)]),
             Op::And | Op::Or => connective(op == Op::And, &spans),
@@ -195,16 +193,9 @@ impl Cases<'_, '_> {
                 inexact.push((span, factor));
                 continue;
             };
-            form.parts.extend(
-                exact
-                    .parts
-                    .iter()
-                    .map(|(variable, weight)| (*variable, weight * factor)),
-            );
-            form.constant.add_product(&exact.constant, factor);
+            form.push(factor, exact);
         }
-        merge_parts(&mut form.parts);
-        let mut sum = self.linear(form);
+        let mut sum = self.linear(form.merged());
         if !inexact.is_empty() {
             inexact
                 .iter()

@@ -51,10 +51,14 @@ fn deciding_under<'a>(
     bindings: &[(TermId, Value)],
     depth: usize,
 ) -> Evaluator<'a> {
-    let mut evaluator = Evaluator::new(terms, model);
-    bindings
-        .iter()
-        .for_each(|(variable, value)| evaluator.bind(*variable, value.clone()));
+    let bound = || {
+        let mut evaluator = Evaluator::new(terms, model);
+        for (variable, value) in bindings {
+            evaluator.bind(*variable, value.clone());
+        }
+        evaluator
+    };
+    let mut evaluator = bound();
     let mut quantifiers = Vec::new();
     let outside = terms.reachable_where(roots, |term| {
         quantifiers.extend((terms.op(term) == Op::Forall).then_some(term));
@@ -65,10 +69,7 @@ fn deciding_under<'a>(
     }
     // A second evaluator, since looking into a body leaves "no value" on whatever rests on a
     // quantifier.
-    let mut inside = Evaluator::new(terms, model);
-    bindings
-        .iter()
-        .for_each(|(variable, value)| inside.bind(*variable, value.clone()));
+    let mut inside = bound();
     for quantifier in quantifiers {
         let (variables, body) = prefix(terms, quantifier);
         let mut witnesses = model

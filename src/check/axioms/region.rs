@@ -3,8 +3,9 @@
 //! Emptiness is shown by Fourier–Motzkin elimination with rounding, which may miss an empty set of
 //! integers but never calls a set empty that is not.
 
+use crate::num::sparse::{self, Sparse};
 use crate::num::{Delta, Rational};
-use crate::term::{LinearForm, Sort, TermId, Terms, merge_parts};
+use crate::term::{LinearForm, Sort, TermId, Terms, Universes};
 
 /// The most inequalities that elimination may hold at once.
 const INEQUALITIES: usize = 400;
@@ -70,31 +71,10 @@ impl Interval {
     }
 }
 
-type Parts = Vec<(TermId, Rational)>;
-
-/// The parts as coprime whole numbers, the first positive, and the factor that gives the original.
-fn primitive(parts: &[(TermId, Rational)]) -> (Parts, Rational) {
-    let size = parts
-        .iter()
-        .fold(parts[0].1.abs(), |size, part| size.gcd(&part.1));
-    let factor = if parts[0].1.is_negative() {
-        -size
-    } else {
-        size
-    };
-    (
-        parts
-            .iter()
-            .map(|(variable, weight)| (*variable, weight / &factor))
-            .collect(),
-        factor,
-    )
-}
-
 pub(super) struct Region<'a> {
     terms: &'a Terms,
     /// Each primitive form once.
-    limits: Vec<(Parts, Interval)>,
+    limits: Vec<(Sparse<TermId>, Interval)>,
 }
 
 /// What undoes one narrowing.
@@ -102,20 +82,14 @@ pub(super) struct Saved(usize, Interval);
 
 impl<'a> Region<'a> {
     /// All values. Booleans count as 0 and 1, and the elements of a declared sort as integers.
-    pub fn whole(terms: &'a Terms, variables: &[TermId]) -> Region<'a> {
-        let flags = variables
-            .iter()
-            .filter(|variable| terms.sort(**variable) == Sort::BOOL);
-        let limit = |flag: &TermId| {
-            (
-                vec![(*flag, Rational::ONE)],
-                Interval::closed(Rational::ZERO, Rational::ONE),
-            )
+    pub fn all(terms: &'a Terms, universes: &Universes, variables: &[TermId]) -> Region<'a> {
+        let limit = |variable: &TermId| {
+            let size = universes.size(terms, terms.sort(*variable))?;
+            let numbers = Interval::closed(Rational::ZERO, (size - 1).into());
+            Some((vec![(*variable, Rational::ONE)], numbers))
         };
-        Region {
-            terms,
-            limits: flags.map(limit).collect(),
-        }
+        let limits = variables.iter().filter_map(limit).collect();
+        Region { terms, limits }
     }
 
     fn is_integer_valued(&self, parts: &[(TermId, Rational)]) -> bool {
@@ -136,7 +110,7 @@ impl<'a> Region<'a> {
             scaled(&[(*variable, Rational::ONE)], weight, &mut range)
         });
         if form.parts.len() > 1 {
-            let ((parts, factor), mut direct) = (primitive(&form.parts), constant());
+            let ((parts, factor), mut direct) = (sparse::primitive(&form.parts), constant());
             scaled(&parts, &factor, &mut direct);
             range.intersect(direct);
         }
@@ -145,7 +119,7 @@ impl<'a> Region<'a> {
 
     /// Keeps the points where `form <= 0`, or the others. The form has a variable.
     pub fn narrow(&mut self, form: &LinearForm, at_most_zero: bool) -> Saved {
-        let (parts, factor) = primitive(&form.parts);
+        let (parts, factor) = sparse::primitive(&form.parts);
         let upper = factor.is_positive() == at_most_zero;
         let inwards = if upper { -1 } else { 1 };
         let mut end = Delta::nudged(
@@ -188,21 +162,14 @@ impl<'a> Region<'a> {
     /// Whether the region is known to be empty.
     pub fn is_empty(&self) -> bool {
         // Each stands for `parts <= limit`.
-        let mut inequalities: Vec<(Parts, Delta)> = Vec::new();
+        let mut inequalities: Vec<(Sparse<TermId>, Delta)> = Vec::new();
         for (parts, interval) in &self.limits {
-            let negated = || {
-                parts
-                    .iter()
-                    .map(|(variable, weight)| (*variable, -weight))
-                    .collect()
-            };
-            inequalities.extend(
-                interval
-                    .high
-                    .iter()
-                    .map(|high| (parts.clone(), high.clone())),
-            );
-            inequalities.extend(interval.low.iter().map(|low| (negated(), -low)));
+            if let Some(high) = &interval.high {
+                inequalities.push((parts.clone(), high.clone()));
+            }
+            if let Some(low) = &interval.low {
+                inequalities.push((sparse::scaled(parts, &-Rational::ONE).collect(), -low));
+            }
         }
         while let Some(first) = inequalities.iter().map(|(parts, _)| parts[0].0).min() {
             let (with, without): (Vec<_>, _) = inequalities
@@ -219,18 +186,14 @@ impl<'a> Region<'a> {
                 .iter()
                 .flat_map(|upper| below.iter().map(move |lower| (upper, lower)))
             {
-                let (mut parts, mut limit) = (Parts::new(), Delta::ZERO);
+                let (mut parts, mut limit) = (Vec::new(), Delta::ZERO);
                 for ((addends, end), factor) in
                     [(upper, -&lower.0[0].1), (lower, upper.0[0].1.clone())]
                 {
-                    parts.extend(
-                        addends
-                            .iter()
-                            .map(|(variable, weight)| (*variable, weight * &factor)),
-                    );
+                    parts.extend(sparse::scaled(addends, &factor));
                     limit.add_scaled(end, &factor);
                 }
-                merge_parts(&mut parts);
+                sparse::merge(&mut parts);
                 if parts.is_empty() {
                     if limit < Delta::ZERO {
                         return true;
@@ -238,7 +201,7 @@ impl<'a> Region<'a> {
                     continue;
                 }
                 if self.is_integer_valued(&parts) {
-                    let size = primitive(&parts).1.abs();
+                    let size = sparse::content(&parts);
                     limit = (limit.scaled(&size.recip()).floor() * size).into();
                 }
                 inequalities.push((parts, limit));

@@ -21,10 +21,7 @@ impl Span {
         let constant = value.into();
         let range = Interval::closed(constant.clone(), constant.clone());
         Span {
-            exact: Some(LinearForm {
-                parts: Vec::new(),
-                constant,
-            }),
+            exact: Some(LinearForm::constant(constant)),
             range,
             ..Span::default()
         }

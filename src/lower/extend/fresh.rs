@@ -1,7 +1,7 @@
 //! The symbols that the reductions add. Each is made once for its purpose, so equal inputs reduce
 //! to equal terms.
 
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
 
 use crate::term::{Sort, Symbol, TermId, Terms};
 
@@ -25,6 +25,10 @@ pub(super) enum Purpose {
     Reader(Symbol),
     /// Its element at all indices that no term names.
     Elsewhere(Symbol),
+    /// Whether its arguments, of this number, are all the elements of a declared sort.
+    Covers(Sort, usize),
+    /// The element with this number in some list of a finite sort's elements.
+    Listed(Sort, usize),
 }
 
 #[derive(Default)]
@@ -51,6 +55,13 @@ impl Fresh {
 
     pub fn variable(&mut self, terms: &mut Terms, purpose: Purpose, sort: Sort) -> TermId {
         self.apply(terms, purpose, &[], sort, &[])
+    }
+
+    /// The symbols for [`Purpose::Covers`].
+    pub fn coverings(&self) -> FxHashSet<Symbol> {
+        let covers = |purpose: &Purpose| matches!(purpose, Purpose::Covers(..));
+        let symbols = self.symbols.iter().filter(|entry| covers(entry.0));
+        symbols.map(|entry| *entry.1).collect()
     }
 
     /// The sort of the identities of arrays.

@@ -1,5 +1,5 @@
 //! Reduces quantifiers, table membership and arrays, in this order, to arithmetic, functions and
-//! theories.
+//! theories. What they say of the sizes of declared sorts is enforced last.
 //!
 //! Every model of the input extends to a model of the reduced problem, so `unsat` and lower bounds
 //! carry over. The way back is [`Reduction::lift`]. It never fails for arrays and tables; for
@@ -10,9 +10,10 @@ mod axioms;
 mod fresh;
 mod problem;
 mod tables;
+mod universes;
 
 use fresh::Fresh;
-use problem::Problem;
+use problem::{Budget, Problem};
 
 use crate::check::satisfies;
 use crate::term::{Model, Op, TermId, TermMap, Terms};
@@ -40,28 +41,44 @@ pub(crate) struct Reduction {
     changed: bool,
     axioms: axioms::Instantiated,
     arrays: arrays::Eliminated,
+    coverings: universes::Coverings,
 }
 
 impl Extender {
-    /// The first `asserted` roots are formulas that hold; the rest are any terms that are not
-    /// arrays. An error is the reason for `unknown`.
     pub fn reduce(
         &mut self,
         terms: &mut Terms,
         roots: &[TermId],
         asserted: usize,
     ) -> Result<Reduction, String> {
-        let mut problem = Problem::new(terms, roots, asserted);
-        let (mut axioms, mut arrays) = Default::default();
+        self.reduce_until(terms, roots, asserted, &|| false)
+    }
+
+    /// The first `asserted` roots are formulas that hold; the rest are any terms that are not
+    /// arrays. An error is the reason for `unknown`. It comes soon after `stop` says so, and the
+    /// extender then stays valid, since it keeps only what is true of single terms.
+    pub fn reduce_until(
+        &mut self,
+        terms: &mut Terms,
+        roots: &[TermId],
+        asserted: usize,
+        stop: &dyn Fn() -> bool,
+    ) -> Result<Reduction, String> {
+        let budget = Budget::new(terms, stop);
+        let mut problem = Problem::new(roots, asserted, &budget);
+        let (mut axioms, mut arrays, mut coverings) = Default::default();
         let features = self.features(terms, roots);
         if features & QUANTIFIERS != 0 {
             axioms = axioms::instantiate(terms, &mut self.fresh, &mut problem)?;
         }
         if features & TABLES != 0 {
-            tables::reduce(terms, &mut self.fresh, &mut problem);
+            tables::reduce(terms, &mut self.fresh, &mut problem)?;
         }
         if features & ARRAYS != 0 {
             arrays = arrays::eliminate(terms, &mut self.fresh, &mut problem)?;
+        }
+        if features != 0 {
+            coverings = universes::enforce(terms, &self.fresh, &mut problem)?;
         }
         let Problem {
             roots,
@@ -76,6 +93,7 @@ impl Extender {
             changed: features != 0,
             axioms,
             arrays,
+            coverings,
         })
     }
 
@@ -112,6 +130,7 @@ impl Reduction {
     /// Turns a model of the reduced problem into a candidate for the input, in which every root
     /// keeps its value.
     pub fn lift(&self, terms: &Terms, mut model: Model) -> Option<Model> {
+        self.coverings.lift(terms, &mut model)?;
         self.arrays.lift(terms, &mut model)?;
         self.axioms.lift(terms, &mut model);
         Some(model)
@@ -120,14 +139,14 @@ impl Reduction {
     /// For a model whose lifting did not pass the check: why, if it does satisfy the lemmas and the
     /// first `formulas` roots. The point is then not refuted, and the answer is `unknown`.
     pub fn blame(&self, terms: &Terms, model: &Model, formulas: usize) -> Option<&'static str> {
-        (satisfies(terms, model, &self.roots[..formulas]) && satisfies(terms, model, &self.lemmas)).then_some(
-            if self.is_complete() {
-                "a model of the instances of the axioms could not be checked for all arguments"
-            } else {
-                "the axioms are not of a class known to be local, and a model of their instances did not extend to all \
-                 arguments"
-            },
-        )
+        let holds = |formulas: &[TermId]| satisfies(terms, model, formulas);
+        let reason = if self.is_complete() {
+            "a model of the instances of the axioms could not be checked for all arguments"
+        } else {
+            "the axioms are not of a class known to be local, and a model of their instances did \
+             not extend to all arguments"
+        };
+        (holds(&self.roots[..formulas]) && holds(&self.lemmas)).then_some(reason)
     }
 
     /// Whether every model lifts, so that `unbounded` and an optimum that is not attained carry

@@ -1,13 +1,42 @@
 //! The problem as it passes from one reduction to the next, and what each needs to know about it.
 
+use std::iter::repeat;
+
 use rustc_hash::{FxHashMap, FxHashSet};
 use smallvec::SmallVec;
 
-use crate::term::{Op, Sort, TermId, Terms};
+use crate::term::{Op, Poll, Sort, TermId, Terms};
 use crate::theory::Attached;
 
 /// How many terms a store may gain over the size of the input before a reduction gives up.
 const GROWTH: usize = 3_000_000;
+
+/// What the reductions of one search may use.
+pub(super) struct Budget<'a> {
+    /// The size of the store at which to give up.
+    term_limit: usize,
+    poll: Poll<'a>,
+}
+
+impl<'a> Budget<'a> {
+    pub fn new(terms: &Terms, stop: &'a dyn Fn() -> bool) -> Budget<'a> {
+        let (term_limit, poll) = (terms.len() + GROWTH, Poll::new(stop));
+        Budget { term_limit, poll }
+    }
+
+    /// Counts work, and fails if the search must stop.
+    pub fn spend(&self, steps: usize) -> Result<(), String> {
+        self.poll.spend(steps).ok_or_else(|| "stopped".to_owned())
+    }
+
+    /// Fails if a store of this size is too large. `what` is in the plural.
+    pub fn allow(&self, size: usize, what: &str) -> Result<(), String> {
+        if size > self.term_limit {
+            return Err(format!("the {what} need too many instances"));
+        }
+        Ok(())
+    }
+}
 
 /// In which ways the problem depends on a formula.
 #[derive(Clone, Copy, Default, PartialEq, Eq)]
@@ -53,13 +82,12 @@ impl Polarity {
     }
 }
 
-pub(super) struct Problem {
+pub(super) struct Problem<'a> {
     pub roots: Vec<TermId>,
     asserted: usize,
     pub lemmas: Vec<TermId>,
     pub theories: Vec<Attached>,
-    /// The size of the store at which to give up.
-    pub term_limit: usize,
+    pub budget: &'a Budget<'a>,
 }
 
 /// A problem's terms, arguments first, with what is known of each formula.
@@ -69,15 +97,14 @@ pub(super) struct Survey {
     pub facts: FxHashMap<TermId, bool>,
 }
 
-impl Problem {
-    pub fn new(terms: &Terms, roots: &[TermId], asserted: usize) -> Problem {
-        let term_limit = terms.len() + GROWTH;
+impl<'a> Problem<'a> {
+    pub fn new(roots: &[TermId], asserted: usize, budget: &'a Budget<'a>) -> Problem<'a> {
         Problem {
             roots: roots.to_vec(),
             asserted,
             lemmas: Vec::new(),
             theories: Vec::new(),
-            term_limit,
+            budget,
         }
     }
 
@@ -102,25 +129,16 @@ impl Problem {
 
     pub fn survey(&self, terms: &Terms) -> Survey {
         let order = terms.reachable(&self.all());
-        let mut polarities: FxHashMap<TermId, Polarity> = FxHashMap::default();
-        polarities.extend(
-            self.assertions()
-                .into_iter()
-                .map(|formula| (formula, Polarity::POSITIVE)),
-        );
-        polarities.extend(
-            self.observed()
-                .into_iter()
-                .map(|term| (term, Polarity::BOTH)),
-        );
+        let asserted = self
+            .assertions()
+            .into_iter()
+            .zip(repeat(Polarity::POSITIVE));
+        let observed = self.observed().into_iter().zip(repeat(Polarity::BOTH));
+        let mut polarities: FxHashMap<TermId, Polarity> = asserted.chain(observed).collect();
         for &term in order.iter().rev() {
             let own = polarities.get(&term).copied().unwrap_or(Polarity::BOTH);
-            for (position, arg) in terms
-                .args(term)
-                .iter()
-                .enumerate()
-                .filter(|arg| terms.sort(*arg.1) == Sort::BOOL)
-            {
+            let args = terms.args(term).iter().enumerate();
+            for (position, arg) in args.filter(|arg| terms.sort(*arg.1) == Sort::BOOL) {
                 let known = polarities.entry(*arg).or_default();
                 *known = known.join(own.of_argument(terms, term, position));
             }

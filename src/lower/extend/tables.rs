@@ -25,7 +25,11 @@ pub(super) fn may_be_table(terms: &Terms, disjunction: TermId) -> bool {
     rows.len() >= RECOGNIZED && row_of(terms, rows[0]).is_some()
 }
 
-pub(super) fn reduce(terms: &mut Terms, fresh: &mut Fresh, problem: &mut Problem) {
+pub(super) fn reduce(
+    terms: &mut Terms,
+    fresh: &mut Fresh,
+    problem: &mut Problem,
+) -> Result<(), String> {
     let survey = problem.survey(terms);
     let mut images = Images::default();
     let (mut lemmas, mut theories) = (Vec::new(), Vec::new());
@@ -40,6 +44,7 @@ pub(super) fn reduce(terms: &mut Terms, fresh: &mut Fresh, problem: &mut Problem
             },
             _ => continue,
         };
+        problem.budget.spend(rows.rows().len())?;
         let tuple: Vec<TermId> = tuple.into_iter().map(|cell| images.of(cell)).collect();
         let fixed: Vec<(usize, &Rational)> = tuple
             .iter()
@@ -85,6 +90,7 @@ pub(super) fn reduce(terms: &mut Terms, fresh: &mut Fresh, problem: &mut Problem
     problem.replace(|term| images.of(term));
     problem.lemmas.extend(lemmas);
     problem.theories.extend(theories);
+    Ok(())
 }
 
 /// The terms that a conjunction of equations sets to numbers, in order, and those numbers.

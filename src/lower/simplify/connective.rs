@@ -4,14 +4,10 @@ use rustc_hash::{FxHashMap, FxHashSet};
 
 use crate::term::{Op, Sort, TermId, Terms};
 
-/// A formula without its negation, and whether it had none.
-pub fn split_sign(terms: &Terms, formula: TermId) -> (TermId, bool) {
-    if terms.op(formula) == Op::Not {
-        (terms.args(formula)[0], false)
-    } else {
-        (formula, true)
-    }
-}
+/// The largest disjunction that is searched for common equalities, and how many conjuncts of each
+/// case are read; the work is quadratic in the latter.
+const MOST_CASES: usize = 8;
+const MOST_EQUALITIES: usize = 16;
 
 pub fn signed(terms: &mut Terms, formula: TermId, positive: bool) -> TermId {
     if positive {
@@ -36,7 +32,7 @@ pub fn junction(terms: &mut Terms, op: Op, args: &mut Vec<TermId>) -> TermId {
 }
 
 pub fn choice(terms: &mut Terms, condition: TermId, then: TermId, otherwise: TermId) -> TermId {
-    let (condition, positive) = split_sign(terms, condition);
+    let (condition, positive) = terms.split_sign(condition);
     let (then, otherwise) = if positive {
         (then, otherwise)
     } else {
@@ -55,7 +51,7 @@ pub fn choice(terms: &mut Terms, condition: TermId, then: TermId, otherwise: Ter
 }
 
 pub fn equivalence(terms: &mut Terms, a: TermId, b: TermId) -> TermId {
-    let ((a, a_positive), (b, b_positive)) = (split_sign(terms, a), split_sign(terms, b));
+    let ((a, a_positive), (b, b_positive)) = (terms.split_sign(a), terms.split_sign(b));
     let equal = terms.equal(a, b);
     signed(terms, equal, a_positive == b_positive)
 }
@@ -68,7 +64,7 @@ pub fn conjuncts(terms: &mut Terms, formulas: &[TermId]) -> Vec<TermId> {
         if formula == TermId::TRUE || !seen.insert(formula) {
             continue;
         }
-        let (inner, positive) = split_sign(terms, formula);
+        let (inner, positive) = terms.split_sign(formula);
         if terms.op(inner) == if positive { Op::And } else { Op::Or } {
             for at in (0..terms.args(inner).len()).rev() {
                 pending.push(signed(terms, terms.args(inner)[at], positive));
@@ -88,7 +84,7 @@ pub fn common_equalities(terms: &mut Terms, facts: &[TermId]) -> Vec<TermId> {
     for &fact in facts {
         let cases = terms.args(fact);
         if terms.op(fact) != Op::Or
-            || cases.len() > 8
+            || cases.len() > MOST_CASES
             || cases.iter().all(|case| terms.op(*case) != Op::And)
         {
             continue;
@@ -119,7 +115,7 @@ fn classes(terms: &Terms, case: TermId) -> FxHashMap<TermId, TermId> {
     } else {
         &[case]
     };
-    for &part in parts.iter().take(16) {
+    for &part in parts.iter().take(MOST_EQUALITIES) {
         if let (Op::Equal, &[a, b]) = (terms.op(part), terms.args(part))
             && terms.sort(a) != Sort::BOOL
         {

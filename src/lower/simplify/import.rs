@@ -3,7 +3,7 @@
 use rustc_hash::FxHashMap;
 use smallvec::SmallVec;
 
-use crate::term::{Op, Sort, Symbol, TermId, TermMap, Terms};
+use crate::term::{Op, Poll, Sort, Symbol, TermId, TermMap, Terms};
 
 #[derive(Default)]
 pub struct Import {
@@ -15,8 +15,15 @@ pub struct Import {
 }
 
 impl Import {
-    pub fn copy(&mut self, input: &Terms, roots: &[TermId], own: &mut Terms) -> Vec<TermId> {
+    pub fn copy(
+        &mut self,
+        input: &Terms,
+        roots: &[TermId],
+        own: &mut Terms,
+        poll: &Poll,
+    ) -> Option<Vec<TermId>> {
         for term in input.reachable_where(roots, |term| !self.copies.contains(term)) {
+            poll.spend(1)?;
             let args: SmallVec<[TermId; 8]> = input
                 .args(term)
                 .iter()
@@ -45,7 +52,7 @@ impl Import {
             self.copies.insert(term, copy);
             self.count += 1;
         }
-        roots.iter().map(|root| self.copies[*root]).collect()
+        Some(roots.iter().map(|root| self.copies[*root]).collect())
     }
 
     fn sort(&mut self, sort: Sort, own: &mut Terms) -> Sort {

@@ -1,7 +1,7 @@
 //! Moves the comparison of a tree of `ite` with a number to its leaves.
 //!
 //! Programs that are unrolled into formulas hold deep trees of `ite` over constants. Lifted, they
-//! are Boolean structure and never reach the simplex (Kim, Somenzi and Jin, 2009).
+//! are Boolean structure and never get to the simplex (Kim, Somenzi and Jin, 2009).
 
 use std::sync::Arc;
 
@@ -23,7 +23,7 @@ type Comparison = Option<bool>;
 #[derive(Default)]
 pub struct Lifter {
     pub trees: Trees,
-    work: usize,
+    pub work: usize,
     lifted: FxHashMap<(TermId, Comparison, TermId), TermId>,
     /// The long switches, each with the formula that none of its arms is taken.
     switches: FxHashMap<TermId, (Arc<Switch>, TermId)>,

@@ -1,4 +1,4 @@
-//! Simplifies formulas for the exact engine, in a store of terms of its own.
+//! Simplifies formulas for the clause learner, in a store of terms of its own.
 //!
 //! The formulas that the engine will always hold are rewritten in rounds, each of which eliminates
 //! the variables that the last one left solved. Any later term goes through the same rounds, so it
@@ -7,16 +7,19 @@
 mod connective;
 mod import;
 mod ite;
+#[cfg(test)]
+mod project;
 mod rewrite;
 mod solve;
 mod symmetry;
 mod trees;
 
 use crate::check::Evaluator;
-use crate::term::{Model, TermId, Terms};
+use crate::term::{Model, Poll, TermId, Terms};
 use rewrite::Round;
 pub(crate) use symmetry::breaking_clauses;
 
+/// Each round rewrites everything, so a long chain of solutions is left to the search.
 const MOST_ROUNDS: usize = 5;
 
 #[derive(Default)]
@@ -28,9 +31,24 @@ pub(crate) struct Simplifier {
 }
 
 impl Simplifier {
-    /// Returns the simplifier and the conjuncts that `facts` come to. Unless `thorough`, it only
-    /// flattens.
     pub fn new(input: &Terms, facts: &[TermId], thorough: bool) -> (Simplifier, Vec<TermId>) {
+        Simplifier::build(input, facts, thorough, &|| false).expect("nothing stops it")
+    }
+
+    pub fn simplify(&mut self, input: &Terms, roots: &[TermId]) -> Vec<TermId> {
+        self.simplify_until(input, roots, &|| false)
+            .expect("nothing stops it")
+    }
+
+    /// Returns the simplifier and the conjuncts that `facts` come to, or `None` soon after `stop`
+    /// says so. Unless `thorough`, it only flattens.
+    pub fn build(
+        input: &Terms,
+        facts: &[TermId],
+        thorough: bool,
+        stop: &dyn Fn() -> bool,
+    ) -> Option<(Simplifier, Vec<TermId>)> {
+        let poll = Poll::new(stop);
         let mut simplifier = Simplifier::default();
         simplifier.shared.thorough = thorough;
         let Simplifier {
@@ -39,11 +57,11 @@ impl Simplifier {
             rounds,
             shared,
         } = &mut simplifier;
-        let mut facts = import.copy(input, facts, terms);
+        let mut facts = import.copy(input, facts, terms, &poll)?;
         shared.facts.clone_from(&facts);
         let mut round = Round::default();
         loop {
-            let mut rewritten = round.rewrite(terms, &facts, shared);
+            let mut rewritten = round.rewrite(terms, &facts, shared, &poll)?;
             rewritten.append(&mut shared.definitions);
             facts = connective::conjuncts(terms, &rewritten);
             rounds.push(round);
@@ -56,20 +74,27 @@ impl Simplifier {
             };
             round = Round::with(solutions);
         }
-        (simplifier, facts)
+        Some((simplifier, facts))
     }
 
-    /// The simplified forms of further terms of the input.
-    pub fn simplify(&mut self, input: &Terms, roots: &[TermId]) -> Vec<TermId> {
-        let copies = self.import.copy(input, roots, &mut self.terms);
-        self.finish(copies)
+    /// The simplified forms of further terms of the input, or `None` soon after `stop` says so. It
+    /// stops between two terms, and so stays valid.
+    pub fn simplify_until(
+        &mut self,
+        input: &Terms,
+        roots: &[TermId],
+        stop: &dyn Fn() -> bool,
+    ) -> Option<Vec<TermId>> {
+        let poll = Poll::new(stop);
+        let copies = self.import.copy(input, roots, &mut self.terms, &poll)?;
+        self.finish(copies, &poll)
     }
 
-    fn finish(&mut self, mut roots: Vec<TermId>) -> Vec<TermId> {
+    fn finish(&mut self, mut roots: Vec<TermId>, poll: &Poll) -> Option<Vec<TermId>> {
         for round in &mut self.rounds {
-            roots = round.rewrite(&mut self.terms, &roots, &mut self.shared);
+            roots = round.rewrite(&mut self.terms, &roots, &mut self.shared, poll)?;
         }
-        roots
+        Some(roots)
     }
 
     /// Formulas that define new variables of the terms that were simplified since the last call.
@@ -86,21 +111,19 @@ impl Simplifier {
     /// Turns a model of the simplified terms into one of the input.
     pub fn lift(&mut self, model: &Model) -> Model {
         let variables = self.import.variables.iter().map(|pair| pair.1).collect();
-        let images = self.finish(variables);
+        let images = self.finish(variables, &Poll::new(&|| false));
+        let images = images.expect("nothing stops it");
         let mut lifted = Model::default();
         let mut evaluator = Evaluator::new(&self.terms, model);
         for ((symbol, _), image) in self.import.variables.iter().zip(images) {
-            evaluator
-                .value(image)
-                .inspect(|value| lifted.set(*symbol, Vec::new(), (*value).clone()));
+            if let Some(value) = evaluator.value(image) {
+                lifted.set(*symbol, Vec::new(), value.clone());
+            }
         }
         for (symbol, copy) in &self.import.functions {
-            lifted.functions.extend(
-                model
-                    .functions
-                    .get(copy)
-                    .map(|function| (*symbol, function.clone())),
-            );
+            if let Some(function) = model.functions.get(copy) {
+                lifted.functions.insert(*symbol, function.clone());
+            }
         }
         lifted
     }

@@ -6,13 +6,18 @@ use rustc_hash::FxHashMap;
 use super::connective::{choice, equivalence, junction, signed};
 use super::ite::Lifter;
 use crate::num::Rational;
-use crate::term::{LinearForm, Op, Sort, TermId, TermMap, Terms};
+use crate::num::sparse::{self, Sparse};
+use crate::term::{LinearForm, Op, Poll, Sort, TermId, TermMap, Terms};
 
 /// A shared sum with more summands than this inside another sum gets a variable, so that flattening
 /// every atom of a chain of partial sums stays linear.
 const LARGEST_SHARED_SUM: u32 = 128;
 /// Past this many terms, an asserted `distinct` is written with a function instead of all pairs.
 const LARGEST_PAIRWISE: usize = 200;
+/// The most summands in a branch of an `ite` that is searched for what the other branch shares.
+const LARGEST_FACTORED: u32 = 16;
+/// The most summands in an inequality that is flattened here. The encoder flattens the others.
+const LARGEST_FLATTENED: u32 = 8;
 
 /// What all rounds share.
 #[derive(Default)]
@@ -21,6 +26,9 @@ pub struct Shared {
     /// Formulas that always hold.
     pub facts: Vec<TermId>,
     pub definitions: Vec<TermId>,
+    /// The applications of fresh symbols, in order, each with a term that it equals.
+    #[cfg(test)]
+    pub fresh: Vec<(TermId, TermId)>,
     lifter: Lifter,
     /// For sums and multiples, an upper limit on the number of leaves.
     sizes: TermMap<u32>,
@@ -48,7 +56,8 @@ impl Round {
         terms: &mut Terms,
         roots: &[TermId],
         shared: &mut Shared,
-    ) -> Vec<TermId> {
+        poll: &Poll,
+    ) -> Option<Vec<TermId>> {
         let new = terms.reachable_where(roots, |term| !self.images.contains(term));
         for used in new.iter().flat_map(|term| terms.args(*term)).chain(roots) {
             let count = self.uses.slot(*used);
@@ -60,22 +69,16 @@ impl Round {
             if !self.images.contains(term) {
                 self.operands(terms, term, &mut operands);
                 let waiting = pending.len();
-                pending.extend(
-                    operands
-                        .iter()
-                        .rev()
-                        .map(|operand| operand.0)
-                        .filter(|operand| !self.images.contains(*operand)),
-                );
+                let backwards = operands.iter().rev().map(|operand| operand.0);
+                pending.extend(backwards.filter(|operand| !self.images.contains(*operand)));
                 if pending.len() > waiting {
                     continue;
                 }
                 args.clear();
-                args.extend(
-                    operands
-                        .iter()
-                        .map(|(operand, positive)| signed(terms, self.images[*operand], *positive)),
-                );
+                for (operand, positive) in &operands {
+                    args.push(signed(terms, self.images[*operand], *positive));
+                }
+                let lifted = shared.lifter.work;
                 let image = match terms.op(term) {
                     Op::Apply(_) if terms.args(term).is_empty() => {
                         args.first().copied().unwrap_or(term)
@@ -85,15 +88,21 @@ impl Round {
                     {
                         shared.tagged(terms, &args)
                     }
+                    Op::Distinct => shared.pairwise(terms, &args, poll)?,
                     _ => {
                         shared.normal_form(terms, term, &mut args, self.uses.get(term) != Some(&1))
                     }
                 };
                 self.images.insert(term, image);
+                let leaves: usize = args
+                    .iter()
+                    .map(|arg| shared.size(*arg).min(LARGEST_SHARED_SUM) as usize)
+                    .sum();
+                poll.spend(1 + leaves + shared.lifter.work - lifted)?;
             }
             pending.pop();
         }
-        roots.iter().map(|root| self.images[*root]).collect()
+        Some(roots.iter().map(|root| self.images[*root]).collect())
     }
 
     /// What a term's image is made of, each with whether it is taken as it is or negated. A
@@ -133,22 +142,11 @@ impl Shared {
             op @ (Op::And | Op::Or) => junction(terms, op, args),
             Op::Equal => self.equality(terms, args[0], args[1]),
             Op::AtMost => self.at_most(terms, args[0], args[1]),
-            Op::Distinct => {
-                let pairs =
-                    (0..args.len()).flat_map(|first| (0..first).map(move |second| (first, second)));
-                let equalities: Vec<TermId> = pairs
-                    .map(|(a, b)| self.equality(terms, args[a], args[b]))
-                    .collect();
-                let mut apart = equalities
-                    .into_iter()
-                    .map(|equal| terms.not(equal))
-                    .collect();
-                junction(terms, Op::And, &mut apart)
-            }
             Op::Ite if terms.sort(term).is_numeric() => {
                 let [then, otherwise] =
                     [args[1], args[2]].map(|branch| self.flattened(terms, branch));
-                let factor = self.thorough && self.size(then).max(self.size(otherwise)) <= 16;
+                let factor =
+                    self.thorough && self.size(then).max(self.size(otherwise)) <= LARGEST_FACTORED;
                 let image = self
                     .lifter
                     .trees
@@ -215,7 +213,29 @@ impl Shared {
         }
         let name = terms.variable("", terms.sort(sum));
         self.definitions.push(terms.equal(name, sum));
+        #[cfg(test)]
+        self.fresh.push((name, sum));
         name
+    }
+
+    /// That the terms differ, as a conjunction over their pairs.
+    fn pairwise(&mut self, terms: &mut Terms, args: &[TermId], poll: &Poll) -> Option<TermId> {
+        let mut apart = Vec::new();
+        for (at, later) in args.iter().enumerate() {
+            poll.spend(at)?;
+            apart.extend(
+                args[..at]
+                    .iter()
+                    .map(|earlier| self.equality(terms, *later, *earlier)),
+            );
+        }
+        for chunk in apart.chunks_mut(args.len()) {
+            poll.spend(chunk.len())?;
+            chunk
+                .iter_mut()
+                .for_each(|equal| *equal = terms.not(*equal));
+        }
+        Some(junction(terms, Op::And, &mut apart))
     }
 
     /// The terms are pairwise different if some function numbers them.
@@ -231,6 +251,8 @@ impl Shared {
             let arg = self.flattened(terms, *arg);
             let (image, number) = (terms.apply(tag, &[arg]), terms.constant(position));
             numbered.push(terms.equal(image, number));
+            #[cfg(test)]
+            self.fresh.push((image, number));
         }
         terms.and(&numbered)
     }
@@ -260,8 +282,7 @@ impl Shared {
     }
 
     fn at_most(&mut self, terms: &mut Terms, a: TermId, b: TermId) -> TermId {
-        // Long rows are flattened once, when they are encoded.
-        if self.size(a) + self.size(b) > 8 {
+        if self.size(a) + self.size(b) > LARGEST_FLATTENED {
             return terms.at_most(a, b);
         }
         let LinearForm { parts, constant } = terms.difference(a, b);
@@ -290,18 +311,14 @@ impl Shared {
 /// The two sides of `parts + constant = 0`, turned so that the first coefficient is positive.
 fn scaled_sides(
     terms: &mut Terms,
-    mut parts: Vec<(TermId, Rational)>,
+    mut parts: Sparse<TermId>,
     constant: &Rational,
 ) -> (TermId, TermId) {
-    let turn = parts[0].1.is_negative();
-    if turn {
-        parts.iter_mut().for_each(|part| part.1 = -&part.1);
-    }
-    (
-        terms.sum(&LinearForm {
-            parts,
-            constant: Rational::ZERO,
-        }),
-        terms.constant(if turn { constant.clone() } else { -constant }),
-    )
+    let sign = Rational::from(parts[0].1.signum());
+    sparse::scale(&mut parts, &sign);
+    let sum = terms.sum(&LinearForm {
+        parts,
+        constant: Rational::ZERO,
+    });
+    (sum, terms.constant(-constant * sign))
 }

@@ -5,11 +5,18 @@
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::connective::{signed, split_sign};
-use crate::term::{LinearForm, Op, Sort, TermId, TermMap, Terms};
+use super::connective::signed;
+use crate::num::sparse::coefficient;
+use crate::term::{LinearForm, Op, Sort, TermId, TermMap, Terms, solve_for};
 
 /// How many equations under the opposite condition one is compared with.
 const MOST_PAIRED: usize = 4;
+/// The most summands of an equation that becomes a branch of an `ite`.
+const LONGEST_BRANCH: usize = 8;
+/// A round rewrites all terms, so it must eliminate one variable for so many of them.
+const TERMS_PER_SOLUTION: usize = 20_000;
+/// How often, on average, a term may be walked again after a cycle is broken.
+const REVISITS: usize = 20;
 
 /// Solutions without a cycle, unless there are too few to pay for another round.
 pub fn solutions(terms: &mut Terms, facts: &[TermId]) -> Option<FxHashMap<TermId, TermId>> {
@@ -21,7 +28,7 @@ pub fn solutions(terms: &mut Terms, facts: &[TermId]) -> Option<FxHashMap<TermId
     }
     recover_choices(terms, facts, &mut found);
     break_cycles(terms, &mut found);
-    (found.len() > terms.len() / 20_000).then_some(found)
+    (found.len() > terms.len() / TERMS_PER_SOLUTION).then_some(found)
 }
 
 fn solve(
@@ -32,7 +39,7 @@ fn solve(
     let free = |terms: &Terms, term: TermId| {
         terms.as_variable(term).is_some() && !found.contains_key(&term)
     };
-    let (atom, positive) = split_sign(terms, fact);
+    let (atom, positive) = terms.split_sign(fact);
     if free(terms, atom) {
         return Some((atom, Terms::boolean(positive)));
     }
@@ -48,20 +55,14 @@ fn solve(
             .find(|pair| free(terms, pair.0))?;
         return Some((variable, signed(terms, other, positive)));
     }
-    let LinearForm { parts, constant } = terms.difference(a, b);
-    if parts.len() > 2 {
+    let form = terms.difference(a, b);
+    if form.parts.len() > 2 {
         return None;
     }
-    for (variable, weight) in parts.iter().rev() {
+    for (variable, _) in form.parts.iter().rev() {
         if free(terms, *variable) {
-            let others = parts
-                .iter()
-                .filter(|part| part.0 != *variable)
-                .map(|(leaf, other)| (*leaf, -other / weight));
-            let solution = terms.sum(&LinearForm {
-                parts: others.collect(),
-                constant: -&constant / weight,
-            });
+            let (_, solution) = solve_for(form.clone(), *variable)?;
+            let solution = terms.sum(&solution);
             if terms.sort(*variable) == Sort::REAL || terms.sort(solution) == Sort::INT {
                 return Some((*variable, solution));
             }
@@ -75,13 +76,10 @@ fn solve(
 fn recover_choices(terms: &mut Terms, facts: &[TermId], found: &mut FxHashMap<TermId, TermId>) {
     let is_equation =
         |term: TermId| terms.op(term) == Op::Equal && terms.sort(terms.args(term)[0]) == Sort::INT;
-    let (mut unless, mut choices, mut bounded) = (
-        FxHashMap::<(TermId, bool), Vec<TermId>>::default(),
-        Vec::new(),
-        FxHashSet::default(),
-    );
+    let mut unless = FxHashMap::<(TermId, bool), Vec<TermId>>::default();
+    let (mut choices, mut bounded) = (Vec::new(), FxHashSet::default());
     for &fact in facts {
-        let (inner, positive) = split_sign(terms, fact);
+        let (inner, positive) = terms.split_sign(fact);
         match (terms.op(inner), terms.args(inner)) {
             (Op::AtMost, sides) => bounded.extend(sides.iter().copied()),
             (Op::Ite, &[condition, a, b]) if positive && is_equation(a) && is_equation(b) => {
@@ -92,7 +90,7 @@ fn recover_choices(terms: &mut Terms, facts: &[TermId], found: &mut FxHashMap<Te
                     .into_iter()
                     .filter(|pair| is_equation(pair.1))
                 {
-                    let (condition, sign) = split_sign(terms, guard);
+                    let (condition, sign) = terms.split_sign(guard);
                     let opposite = unless
                         .get(&(condition, !sign))
                         .into_iter()
@@ -115,38 +113,29 @@ fn recover_choices(terms: &mut Terms, facts: &[TermId], found: &mut FxHashMap<Te
     for (condition, a, b) in choices {
         let [a, b] = [a, b]
             .map(|equation| terms.difference(terms.args(equation)[0], terms.args(equation)[1]));
-        let weight = |form: &LinearForm, leaf: TermId| {
-            form.parts
-                .iter()
-                .find(|part| part.0 == leaf && part.1.abs().is_one())
-                .map(|part| part.1.clone())
+        let unit = |form: &LinearForm, leaf: TermId| {
+            coefficient(&form.parts, leaf).is_some_and(|weight| weight.abs().is_one())
         };
         let free = |leaf: &TermId| {
             terms.as_variable(*leaf).is_some()
                 && !found.contains_key(leaf)
                 && !bounded.contains(leaf)
         };
-        let candidates = a.parts.iter().map(|part| part.0).filter(|leaf| {
-            free(leaf) && weight(&a, *leaf).is_some() && weight(&b, *leaf).is_some()
-        });
+        let candidates = a
+            .parts
+            .iter()
+            .map(|part| part.0)
+            .filter(|leaf| free(leaf) && unit(&a, *leaf) && unit(&b, *leaf));
         let [variable] = candidates.collect::<Vec<_>>()[..] else {
             continue;
         };
-        if a.parts.len().max(b.parts.len()) <= 8
+        if a.parts.len().max(b.parts.len()) <= LONGEST_BRANCH
             && terms.over_integers(&a)
             && terms.over_integers(&b)
         {
             let [then, otherwise] = [a, b].map(|form| {
-                let factor = -weight(&form, variable).unwrap_or_default();
-                let others = form
-                    .parts
-                    .iter()
-                    .filter(|part| part.0 != variable)
-                    .map(|(leaf, other)| (*leaf, other * &factor));
-                terms.sum(&LinearForm {
-                    parts: others.collect(),
-                    constant: &form.constant * &factor,
-                })
+                let (_, solution) = solve_for(form, variable).expect("both equations hold it");
+                terms.sum(&solution)
             });
             found.insert(variable, terms.ite(condition, then, otherwise));
         }
@@ -160,7 +149,7 @@ fn break_cycles(terms: &Terms, solutions: &mut FxHashMap<TermId, TermId>) {
     variables.sort_unstable();
     // True for a term that is done, false for one on the path.
     let mut done = TermMap::<bool>::default();
-    let mut budget = 20 * terms.len();
+    let mut budget = REVISITS * terms.len();
     for start in variables {
         let mut path = vec![(start, 0)];
         while let Some((term, next)) = path.last_mut() {

@@ -12,6 +12,8 @@ use crate::term::{Op, Sort, TermId, TermMap, Terms};
 
 /// The work on one canonical form, in arguments for each term.
 const EFFORT: usize = 50;
+/// The most terms that are restricted; ordering them takes quadratic time.
+const MOST_RANGED: usize = 2000;
 
 pub fn breaking_clauses(terms: &mut Terms, facts: &[TermId]) -> Vec<TermId> {
     let candidate = |fact: &TermId| {
@@ -123,7 +125,7 @@ fn restrict(terms: &mut Terms, constants: &[TermId], ranged: Vec<TermId>) -> Vec
     };
     let mut ranged: Vec<(TermId, Vec<TermId>)> = ranged
         .into_iter()
-        .take(2000)
+        .take(MOST_RANGED)
         .map(|term| (term, within(term)))
         .collect();
     let (mut used, mut clauses) = (Vec::new(), Vec::new());

@@ -8,7 +8,6 @@ use std::sync::Arc;
 
 use rustc_hash::FxHashSet;
 
-use super::connective::split_sign;
 use crate::num::Rational;
 use crate::term::{LinearForm, Op, Sort, TermId, TermMap, Terms};
 
@@ -68,7 +67,7 @@ impl Trees {
         let (condition, positive) = if test.is_some() {
             (condition, true)
         } else {
-            split_sign(terms, condition)
+            terms.split_sign(condition)
         };
         let (a, b) = if positive { (a, b) } else { (b, a) };
         let a = test.map_or(a, |(selector, number)| {

@@ -7,10 +7,13 @@ use crate::lower::extend::problem::{Images, Problem, facts};
 use crate::term::{Op, Symbol, TermId, Terms};
 
 /// Returns each substituted variable with a term that holds none of them.
-pub(super) fn substitute(terms: &mut Terms, problem: &mut Problem) -> Vec<(Symbol, TermId)> {
+pub(super) fn substitute(
+    terms: &mut Terms,
+    problem: &mut Problem,
+) -> Result<Vec<(Symbol, TermId)>, String> {
     let mut definitions = candidates(terms, problem);
     if definitions.is_empty() {
-        return Vec::new();
+        return Ok(Vec::new());
     }
     let (mut images, mut substituted) = (Images::default(), Vec::new());
     let (mut done, mut on_path) = (FxHashSet::default(), FxHashSet::default());
@@ -18,6 +21,7 @@ pub(super) fn substitute(terms: &mut Terms, problem: &mut Problem) -> Vec<(Symbo
         // A depth-first walk in which a defined variable has its definition as its one child.
         let mut path = vec![(root, 0)];
         while let Some((term, next)) = path.pop() {
+            problem.budget.spend(1)?;
             if done.contains(&term) {
                 continue;
             }
@@ -53,7 +57,7 @@ pub(super) fn substitute(terms: &mut Terms, problem: &mut Problem) -> Vec<(Symbo
         }
     }
     problem.replace(|term| images.of(term));
-    substituted
+    Ok(substituted)
 }
 
 /// At most one definition for each variable; they may be circular.

@@ -3,12 +3,17 @@
 //! Equations that share a base form a group. Its indices are those that its sides write and those
 //! at which its bases are read. At all other indices the bases of a group hold one common element;
 //! only a group with a constant array needs terms for that.
+//!
+//! There are no other indices if the group's own cover a finite sort. That matters only to a group
+//! with two constant arrays: with one, its element can serve as the common one.
 
 use std::collections::BTreeSet;
 
 use rustc_hash::FxHashMap;
 
-use super::reads::{Pass, Place};
+use super::lift::Place;
+use super::reads::Pass;
+use crate::lower::extend::universes::covers;
 use crate::term::{Op, Sort, TermId};
 
 /// Union–find over the equations, by their positions.
@@ -36,6 +41,7 @@ impl Pass<'_> {
         // The first equation under which each array, and each base's symbol, was seen.
         let (mut arrays, mut symbols) = (FxHashMap::default(), FxHashMap::default());
         let mut needed: Vec<(usize, Place)> = Vec::new();
+        let mut constants = Vec::new();
         for (equation, (_, sides)) in equalities.iter().enumerate() {
             let mut pending = sides.to_vec();
             while let Some(array) = pending.pop() {
@@ -52,7 +58,10 @@ impl Pass<'_> {
                     (Op::Apply(symbol), _) => {
                         groups.unite(equation, *symbols.entry(symbol).or_insert(equation))
                     }
-                    _ => needed.push((equation, None)),
+                    _ => {
+                        needed.push((equation, None));
+                        constants.push(equation);
+                    }
                 }
             }
         }
@@ -65,14 +74,28 @@ impl Pass<'_> {
         for (equation, place) in needed {
             places[groups.find(equation)].insert(place);
         }
-        let truth_values = BTreeSet::from([Some(TermId::TRUE), Some(TermId::FALSE)]);
+        if self.index == Sort::BOOL {
+            places.fill(BTreeSet::from([Some(TermId::TRUE), Some(TermId::FALSE)]));
+            constants.clear();
+        }
+        // For each group, the formula that there are no other indices than its own.
+        let mut covered = vec![TermId::FALSE; equalities.len()];
+        let mut counts = vec![0; equalities.len()];
+        for equation in constants {
+            let group = groups.find(equation);
+            counts[group] += 1;
+            if counts[group] == 2 {
+                let named: Vec<TermId> = places[group].iter().flatten().copied().collect();
+                covered[group] = covers(self.terms, self.fresh, self.budget, self.index, &named)?;
+            }
+        }
         for (equation, (premise, sides)) in equalities.into_iter().enumerate() {
-            for place in if self.index == Sort::BOOL {
-                &truth_values
-            } else {
-                &places[groups.find(equation)]
-            } {
-                let agree = self.agree_at(sides, *place)?;
+            let group = groups.find(equation);
+            for place in &places[group] {
+                let mut agree = self.agree_at(sides, *place)?;
+                if place.is_none() {
+                    agree = self.terms.or(&[agree, covered[group]]);
+                }
                 if agree != premise {
                     lemmas.push(self.terms.implies(premise, agree));
                 }

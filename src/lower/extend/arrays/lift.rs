@@ -4,9 +4,11 @@ use std::collections::BTreeMap;
 
 use rustc_hash::FxHashMap;
 
-use super::reads::Place;
 use crate::check::Evaluator;
-use crate::term::{ArrayValue, Model, Op, Sort, Symbol, TermId, Terms, Value};
+use crate::term::{Model, Op, Sort, Symbol, TermId, Terms, Value};
+
+/// An index, or `None` for all those that no term names.
+pub(super) type Place = Option<TermId>;
 
 /// What the elimination of one sort replaced.
 pub(super) struct Record {
@@ -27,14 +29,9 @@ fn point(
     let Op::Apply(symbol) = terms.op(application) else {
         return None;
     };
-    Some((
-        symbol,
-        terms
-            .args(application)
-            .iter()
-            .map(|arg| evaluator.value(*arg).cloned())
-            .collect::<Option<_>>()?,
-    ))
+    let value = |arg: &TermId| evaluator.value(*arg).cloned();
+    let args = terms.args(application).iter().map(value);
+    Some((symbol, args.collect::<Option<_>>()?))
 }
 
 impl Record {
@@ -53,10 +50,9 @@ impl Record {
                 None => *default = element,
             }
         }
-        let arrays: FxHashMap<_, Value> = contents
-            .into_iter()
-            .map(|(key, (default, entries))| (key, ArrayValue::new(default, entries)))
-            .collect();
+        let array = |(default, entries)| model.universes.array(terms, self.sort, default, entries);
+        let arrays = contents.into_iter().map(|(key, held)| (key, array(held)));
+        let arrays: FxHashMap<_, Value> = arrays.collect();
 
         let mut settings = Vec::with_capacity(self.applications.len());
         for &(application, image) in &self.applications {

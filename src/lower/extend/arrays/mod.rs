@@ -1,8 +1,7 @@
 //! Eliminates arrays by instantiation, after Bradley, Manna and Sipma (2006).
 //!
 //! Variables that an assertion defines are substituted first. Then the array sorts go one at a
-//! time, outermost first, so that the indices and elements of one may be arrays themselves. Every
-//! index sort but `Bool` is infinite.
+//! time, outermost first, so that the indices and elements of one may be arrays themselves.
 
 mod cases;
 mod definitions;
@@ -13,7 +12,7 @@ mod reads;
 use super::fresh::Fresh;
 use super::problem::Problem;
 use crate::check::Evaluator;
-use crate::term::{Model, Sort, SortKind, Symbol, TermId, Terms};
+use crate::term::{Model, Symbol, TermId, Terms};
 
 /// What it takes to give the arrays values again.
 #[derive(Default)]
@@ -29,7 +28,7 @@ pub(super) fn eliminate(
 ) -> Result<Eliminated, String> {
     cases::merge(terms, fresh, problem);
     let mut eliminated = Eliminated {
-        definitions: definitions::substitute(terms, problem),
+        definitions: definitions::substitute(terms, problem)?,
         sorts: Vec::new(),
     };
     loop {
@@ -41,27 +40,11 @@ pub(super) fn eliminate(
         else {
             return Ok(eliminated);
         };
-        if index != Sort::BOOL && is_finite(terms, index) {
-            return Err(
-                "arrays whose indices are arrays of Booleans over Booleans are not supported"
-                    .to_owned(),
-            );
-        }
-        let pass = reads::Pass::new(terms, fresh, [sort, index, element], problem.term_limit);
-        eliminated.sorts.push(pass.run(problem, &survey)?);
+        let mut pass = reads::Pass::new(terms, fresh, [sort, index, element], problem.budget);
+        pass.run(problem, &survey)?;
+        pass.instantiate_equalities(&mut problem.lemmas)?;
+        eliminated.sorts.push(pass.record);
     }
-}
-
-fn is_finite(terms: &Terms, sort: Sort) -> bool {
-    let mut pending = vec![sort];
-    while let Some(sort) = pending.pop() {
-        match *terms.sort_kind(sort) {
-            SortKind::Bool => {}
-            SortKind::Array { index, element } => pending.extend([index, element]),
-            _ => return false,
-        }
-    }
-    true
 }
 
 impl Eliminated {

@@ -6,21 +6,18 @@ use std::collections::{BTreeMap, BTreeSet};
 
 use rustc_hash::FxHashMap;
 
-use super::lift::Record;
+use super::lift::{Place, Record};
 use crate::lower::extend::fresh::{Fresh, Purpose};
-use crate::lower::extend::problem::{Images, Polarity, Problem, Survey, equal};
+use crate::lower::extend::problem::{Budget, Images, Polarity, Problem, Survey, equal};
 use crate::term::{Op, Sort, Symbol, TermId, Terms};
-
-/// An index, or `None` for all those that no term names.
-pub(super) type Place = Option<TermId>;
 
 pub(super) struct Pass<'a> {
     pub terms: &'a mut Terms,
-    fresh: &'a mut Fresh,
+    pub fresh: &'a mut Fresh,
     sort: Sort,
     pub index: Sort,
     element: Sort,
-    term_limit: usize,
+    pub budget: &'a Budget<'a>,
     reads: FxHashMap<(TermId, Place), TermId>,
     /// Each formula that must imply that two arrays are equal.
     pub equalities: Vec<(TermId, [TermId; 2])>,
@@ -35,7 +32,7 @@ impl<'a> Pass<'a> {
         terms: &'a mut Terms,
         fresh: &'a mut Fresh,
         sorts: [Sort; 3],
-        term_limit: usize,
+        budget: &'a Budget<'a>,
     ) -> Pass<'a> {
         let [sort, index, element] = sorts;
         let (reads, equalities, arguments) = Default::default();
@@ -50,7 +47,7 @@ impl<'a> Pass<'a> {
             sort,
             index,
             element,
-            term_limit,
+            budget,
             reads,
             equalities,
             arguments,
@@ -58,7 +55,8 @@ impl<'a> Pass<'a> {
         }
     }
 
-    pub fn run(mut self, problem: &mut Problem, survey: &Survey) -> Result<Record, String> {
+    /// Leaves the [`equalities`](Pass::equalities) to be instantiated.
+    pub fn run(&mut self, problem: &mut Problem, survey: &Survey) -> Result<(), String> {
         let mut images = Images::default();
         for &term in &survey.order {
             let args = images.of_arguments(self.terms, term);
@@ -93,18 +91,16 @@ impl<'a> Pass<'a> {
             images.set(term, image);
         }
         problem.replace(|term| images.of(term));
-        self.tell_arguments_apart(&mut problem.lemmas)?;
-        self.instantiate_equalities(&mut problem.lemmas)?;
-        Ok(self.record)
+        self.tell_arguments_apart(&mut problem.lemmas)
     }
 
     /// The element of an array at a place, as a term without arrays of this sort.
     pub fn read(&mut self, array: TermId, place: Place) -> Result<TermId, String> {
-        if self.terms.len() > self.term_limit || self.reads.len() > self.term_limit {
-            return Err("the arrays need too many instances".to_owned());
-        }
+        self.budget
+            .allow(self.terms.len().max(self.reads.len()), "arrays")?;
         let mut pending = vec![array];
         while let Some(&array) = pending.last() {
+            self.budget.spend(1)?;
             if !self.reads.contains_key(&(array, place)) {
                 match self.read_step(array, place) {
                     Ok(element) => self.reads.insert((array, place), element),

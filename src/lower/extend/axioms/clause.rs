@@ -3,7 +3,7 @@
 use rustc_hash::FxHashSet;
 
 use crate::num::Rational;
-use crate::term::{LinearForm, Op, Sort, TermId, Terms};
+use crate::term::{LinearForm, Op, Sort, TermId, Terms, solve_for};
 
 /// Past these limits a subformula stays one literal.
 const DEPTH: usize = 40;
@@ -76,7 +76,7 @@ impl Clause {
         depth: usize,
         fuel: &mut usize,
     ) -> Vec<Vec<TermId>> {
-        let (atom, positive) = atom_of(terms, formula);
+        let (atom, positive) = terms.split_sign(formula);
         *fuel = fuel.saturating_sub(1);
         if depth > DEPTH || *fuel == 0 || !self.is_open(atom) {
             return vec![vec![formula]];
@@ -132,13 +132,13 @@ impl Clause {
 
     /// What a literal says of `leaf`, if it holds no other term with a variable.
     pub fn limit(&self, terms: &Terms, literal: TermId, leaf: TermId) -> Option<Limit> {
-        let (atom, positive) = atom_of(terms, literal);
+        let (atom, positive) = terms.split_sign(literal);
         let (form, strict) = match (terms.op(atom), terms.args(atom)) {
             (Op::Equal, &[a, b]) if terms.sort(a).is_numeric() => (terms.difference(a, b), None),
             _ => comparison(terms, literal)
                 .map(|comparison| (comparison.form, Some(comparison.strict)))?,
         };
-        let (rising, rest) = solve(form, leaf)?;
+        let (rising, rest) = solve_for(form, leaf)?;
         (!rest.parts.iter().any(|(other, _)| self.is_open(*other))).then(|| match strict {
             Some(strict) if rising => Limit::Lower(rest, strict),
             Some(strict) => Limit::Upper(rest, strict),
@@ -148,16 +148,8 @@ impl Clause {
     }
 }
 
-pub(super) fn atom_of(terms: &Terms, literal: TermId) -> (TermId, bool) {
-    if terms.op(literal) == Op::Not {
-        (terms.args(literal)[0], false)
-    } else {
-        (literal, true)
-    }
-}
-
 pub(super) fn comparison(terms: &Terms, literal: TermId) -> Option<Comparison> {
-    let (atom, positive) = atom_of(terms, literal);
+    let (atom, positive) = terms.split_sign(literal);
     let (Op::AtMost, &[a, b]) = (terms.op(atom), terms.args(atom)) else {
         return None;
     };
@@ -171,20 +163,8 @@ pub(super) fn comparison(terms: &Terms, literal: TermId) -> Option<Comparison> {
     })
 }
 
-/// Whether the form rises with `leaf`, and the value of the leaf that makes it 0.
-pub(super) fn solve(mut form: LinearForm, leaf: TermId) -> Option<(bool, LinearForm)> {
-    let (_, weight) = form
-        .parts
-        .remove(form.parts.iter().position(|part| part.0 == leaf)?);
-    let factor = -weight.recip();
-    form.parts.iter_mut().for_each(|part| part.1 *= &factor);
-    form.constant *= &factor;
-    Some((weight.is_positive(), form))
-}
-
 /// `term + offset`.
 pub(super) fn shifted(terms: &mut Terms, term: TermId, offset: impl Into<Rational>) -> TermId {
-    let mut form = terms.linear_form(term);
-    form.constant += offset.into();
+    let form = terms.linear_form(term).shifted(&offset.into());
     terms.sum(&form)
 }

@@ -7,8 +7,8 @@
 use std::collections::BTreeMap;
 use std::sync::Arc;
 
-use super::shape::{Shape, join};
-use super::{Axiom, pointwise};
+use super::pointwise::{self, constant};
+use super::shape::{Axiom, Shape, join};
 use crate::check::Evaluator;
 use crate::num::Rational;
 use crate::term::{
@@ -102,15 +102,6 @@ pub(super) fn extend(
     })
 }
 
-/// The term for a number or a truth value.
-pub(super) fn constant(terms: &mut Terms, value: &Value, sort: Sort) -> Option<TermId> {
-    match value {
-        Value::Bool(truth) => Some(Terms::boolean(*truth)),
-        Value::Number(number) => Some(terms.number(number.clone(), sort)),
-        _ => None,
-    }
-}
-
 struct Builder {
     formula: Formula,
     result: Sort,
@@ -165,8 +156,8 @@ impl Builder {
         let terms = &mut self.formula.terms;
         let parameter = self.formula.parameters[position];
         let start = terms.number(start.to_number(), terms.sort(parameter));
-        let reached = terms.at_most(start, parameter);
-        terms.ite(reached, after, before)
+        let from_start = terms.at_most(start, parameter);
+        terms.ite(from_start, after, before)
     }
 
     /// The value of the nearest point below, argument by argument. The points agree before

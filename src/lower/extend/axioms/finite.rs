@@ -4,7 +4,8 @@
 
 use std::collections::BTreeSet;
 
-use super::clause::{Clause, Limit, atom_of};
+use super::clause::{Clause, Limit};
+use crate::lower::extend::problem::Budget;
 use crate::num::Rational;
 use crate::term::{Op, Sort, TermId, Terms};
 
@@ -17,17 +18,26 @@ struct Choices {
 /// All instances that are not plainly true, if it takes at most `fuel` substitutions to make them.
 /// The fewest choices go first, and each narrows the next, so a join of tables does not run over
 /// their product.
-pub(super) fn expand(terms: &mut Terms, clause: &Clause, mut fuel: usize) -> Option<Vec<TermId>> {
+pub(super) fn expand(
+    terms: &mut Terms,
+    budget: &Budget,
+    clause: &Clause,
+    mut fuel: usize,
+) -> Result<Option<Vec<TermId>>, String> {
     let (mut pending, mut instances) = (vec![clause.clone()], Vec::new());
     while let Some(clause) = pending.pop() {
         if clause.variables.is_empty() {
             instances.push(terms.or(&clause.literals));
             continue;
         }
-        let choices = fewest_choices(terms, &clause, fuel)?;
-        fuel = fuel.checked_sub(choices.rows.len())?;
+        let choices = fewest_choices(terms, &clause, fuel);
+        let Some(choices) = choices.filter(|choices| choices.rows.len() <= fuel) else {
+            return Ok(None);
+        };
+        fuel -= choices.rows.len();
         let disjunction = terms.or(&clause.literals);
         for row in choices.rows.into_iter().rev() {
+            budget.spend(clause.open.len())?;
             let pairs: Vec<(TermId, TermId)> = choices.variables.iter().copied().zip(row).collect();
             let instance = terms.substitute(disjunction, &pairs);
             let literals = if terms.op(instance) == Op::Or {
@@ -40,7 +50,7 @@ pub(super) fn expand(terms: &mut Terms, clause: &Clause, mut fuel: usize) -> Opt
             }
         }
     }
-    Some(instances)
+    Ok(Some(instances))
 }
 
 fn fewest_choices(terms: &mut Terms, clause: &Clause, most: usize) -> Option<Choices> {
@@ -148,7 +158,7 @@ fn rows(
     clause: &Clause,
     literal: TermId,
 ) -> Option<(Vec<TermId>, Vec<Vec<Rational>>)> {
-    let (atom, positive) = atom_of(terms, literal);
+    let (atom, positive) = terms.split_sign(literal);
     let (Op::Member(table), false) = (terms.op(atom), positive) else {
         return None;
     };

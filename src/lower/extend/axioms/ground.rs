@@ -6,7 +6,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 
 use crate::check::prefix;
 use crate::lower::extend::fresh::{Fresh, Purpose};
-use crate::lower::extend::problem::{Images, Polarity, Problem, facts};
+use crate::lower::extend::problem::{Budget, Images, Polarity, Problem, facts};
 use crate::term::{Op, Sort, Symbol, TermId, Terms};
 
 /// How many terms of quantifiers' bodies may be visited, which bounds the time that deep nesting
@@ -15,8 +15,8 @@ const VISITS: usize = 5_000_000;
 
 pub(super) struct Ground<'a> {
     pub terms: &'a mut Terms,
-    fresh: &'a mut Fresh,
-    term_limit: usize,
+    pub fresh: &'a mut Fresh,
+    pub budget: &'a Budget<'a>,
     visits: usize,
     facts: FxHashMap<TermId, bool>,
     polarities: FxHashMap<TermId, Polarity>,
@@ -34,10 +34,10 @@ pub(super) struct Ground<'a> {
 
 impl<'a> Ground<'a> {
     /// Takes the quantifiers out of the problem.
-    pub fn new(
+    pub fn new<'p: 'a>(
         terms: &'a mut Terms,
         fresh: &'a mut Fresh,
-        problem: &mut Problem,
+        problem: &mut Problem<'p>,
     ) -> Result<Ground<'a>, String> {
         let (assertions, observed) = (problem.assertions(), problem.observed());
         let facts = facts(terms, &assertions).into_iter().collect();
@@ -46,7 +46,7 @@ impl<'a> Ground<'a> {
         let mut ground = Ground {
             terms,
             fresh,
-            term_limit: problem.term_limit,
+            budget: problem.budget,
             visits: 0,
             facts,
             polarities,
@@ -59,12 +59,12 @@ impl<'a> Ground<'a> {
             indices,
             witnesses,
         };
-        assertions
-            .into_iter()
-            .try_for_each(|formula| ground.absorb(formula, Polarity::POSITIVE).map(drop))?;
-        observed
-            .into_iter()
-            .try_for_each(|term| ground.absorb(term, Polarity::BOTH).map(drop))?;
+        for formula in assertions {
+            ground.absorb(formula, Polarity::POSITIVE)?;
+        }
+        for term in observed {
+            ground.absorb(term, Polarity::BOTH)?;
+        }
         problem.replace(|term| ground.images.of(term));
         Ok(ground)
     }
@@ -72,11 +72,13 @@ impl<'a> Ground<'a> {
     /// Notes the applications and quantifiers of a term, and returns it with Booleans in place of
     /// the quantifiers.
     pub fn absorb(&mut self, root: TermId, polarity: Polarity) -> Result<TermId, String> {
-        if self.terms.len() > self.term_limit || self.visits > VISITS {
+        self.budget.allow(self.terms.len(), "quantifiers")?;
+        if self.visits > VISITS {
             return Err("the quantifiers need too many instances".to_owned());
         }
         let (mut new, mut pending) = (Vec::new(), vec![(root, polarity)]);
         while let Some((term, polarity)) = pending.pop() {
+            self.budget.spend(1)?;
             let old = self.polarities.get(&term).copied().unwrap_or_default();
             if old.join(polarity) == old {
                 continue;
@@ -156,16 +158,15 @@ impl<'a> Ground<'a> {
     /// be false get their witnesses on the way.
     pub fn next_quantifier(&mut self) -> Result<Option<(TermId, Vec<TermId>, TermId)>, String> {
         while let Some((quantifier, value)) = self.waiting.pop_front() {
-            let (flag, (variables, body)) =
-                (self.images.of(quantifier), prefix(self.terms, quantifier));
+            let flag = self.images.of(quantifier);
+            let (variables, body) = prefix(self.terms, quantifier);
             if flag == Terms::boolean(!value) {
                 continue;
             }
-            let (own, inside) = (
-                variables.iter().collect::<FxHashSet<_>>(),
-                self.terms.reachable(&[body]),
-            );
+            let own: FxHashSet<&TermId> = variables.iter().collect();
+            let inside = self.terms.reachable(&[body]);
             self.visits += inside.len();
+            self.budget.spend(inside.len())?;
             let rebinds = |term: &TermId| {
                 self.terms
                     .args(*term)
@@ -186,11 +187,8 @@ impl<'a> Ground<'a> {
             }
             let witness = |variable: TermId| {
                 let sort = self.terms.sort(variable);
-                (
-                    variable,
-                    self.fresh
-                        .variable(self.terms, Purpose::Witness(quantifier, variable), sort),
-                )
+                let purpose = Purpose::Witness(quantifier, variable);
+                (variable, self.fresh.variable(self.terms, purpose, sort))
             };
             let witnesses: Vec<(TermId, TermId)> = variables.into_iter().map(witness).collect();
             let instance = self.terms.substitute(body, &witnesses);

@@ -9,10 +9,10 @@ use std::collections::BTreeSet;
 
 use rustc_hash::FxHashMap;
 
-use super::Axiom;
 use super::clause::{Clause, Limit, shifted};
 use super::ground::Ground;
-use super::shape::Shape;
+use super::shape::{Axiom, Shape};
+use crate::lower::extend::problem::Polarity;
 use crate::term::{Op, Sort, Symbol, TermId, Terms};
 use crate::theory::Rise;
 
@@ -85,6 +85,7 @@ impl Matcher {
                     .iter()
                     .map(|v| candidates(ground, &axiom.clause, *v))
                     .collect();
+                ground.budget.spend(choices.iter().map(Vec::len).sum())?;
                 let count = choices
                     .iter()
                     .fold(1usize, |count, values| count.saturating_mul(values.len()));
@@ -109,9 +110,7 @@ impl Matcher {
 /// Makes an application one of the problem's terms.
 fn seed(ground: &mut Ground, function: Symbol, args: &[TermId]) -> Result<(), String> {
     let application = ground.terms.apply(function, args);
-    ground
-        .absorb(application, crate::lower::extend::problem::Polarity::BOTH)
-        .map(drop)
+    ground.absorb(application, Polarity::BOTH).map(drop)
 }
 
 /// Even a function that the problem never applies must have some value.
@@ -138,12 +137,12 @@ fn fitted(terms: &mut Terms, term: TermId, variable: TermId) -> TermId {
 
 /// The outermost values of a variable at which its comparisons with other terms are false.
 fn ends(terms: &mut Terms, clause: &Clause, variable: TermId) -> Vec<TermId> {
-    let whole = terms.sort(variable) == Sort::INT;
+    let integral = terms.sort(variable) == Sort::INT;
     let mut ends = Vec::new();
     for literal in &clause.literals {
         let (form, offsets): (_, &[i32]) = match clause.limit(terms, *literal, variable) {
-            Some(Limit::Lower(form, false)) if whole => (form, &[-1]),
-            Some(Limit::Upper(form, false)) if whole => (form, &[1]),
+            Some(Limit::Lower(form, false)) if integral => (form, &[-1]),
+            Some(Limit::Upper(form, false)) if integral => (form, &[1]),
             Some(Limit::Lower(form, false)) => (form, &[-1, 0]),
             Some(Limit::Upper(form, false)) => (form, &[0, 1]),
             Some(Limit::Equal(form)) => (form, &[-1, 1]),

@@ -5,6 +5,7 @@
 //! consequences, so `unsat` always stands. A model counts only once its functions are extended to
 //! all arguments and the checker accepts them.
 
+mod cardinality;
 mod clause;
 mod extension;
 mod finite;
@@ -18,23 +19,17 @@ use std::collections::BTreeMap;
 
 use clause::Clause;
 use ground::Ground;
-use shape::Shape;
+use shape::{Axiom, Shape};
 
 use super::fresh::Fresh;
-use super::problem::Problem;
+use super::problem::{Polarity, Problem};
 use crate::check::Evaluator;
-use crate::term::{Model, Op, Symbol, TermId, Terms};
+use crate::term::{Model, Symbol, TermId, Terms};
 
-/// A finite clause is written out at once if that takes so many substitutions at most; if it has no
-/// other shape, up to the second number.
-const EXPANSION: (usize, usize) = (256, 50_000);
-
-/// A clause that holds wherever its guard, a formula without quantifiers, does.
-struct Axiom {
-    guard: TermId,
-    clause: Clause,
-    shape: Shape,
-}
+/// A finite clause is written out if that takes so many substitutions at most.
+const SMALL_EXPANSION: usize = 256;
+/// The same for one of no known shape, which has no other complete instantiation.
+const LARGE_EXPANSION: usize = 50_000;
 
 /// What it takes to extend a model of the instances.
 #[derive(Default)]
@@ -89,17 +84,20 @@ fn admit(ground: &mut Ground, flag: TermId, clause: &Clause) -> Result<Option<Ax
     let (literals, closed): (Vec<TermId>, Vec<TermId>) =
         clause.literals.iter().partition(|l| clause.is_open(**l));
     let excuse = ground.terms.or(&closed);
-    let excuse = ground.absorb(excuse, super::problem::Polarity::POSITIVE)?;
+    let excuse = ground.absorb(excuse, Polarity::POSITIVE)?;
     let unexcused = ground.terms.not(excuse);
     let guard = ground.terms.and(&[flag, unexcused]);
     let clause = Clause::new(ground.terms, &clause.variables, literals);
+    if let Some(formula) = cardinality::equivalent(ground, &clause)? {
+        return ground.add(guard, formula).map(|()| None);
+    }
     let shape = Shape::of(ground.terms, &clause);
     let fuel = if matches!(shape, Shape::Other) {
-        EXPANSION.1
+        LARGE_EXPANSION
     } else {
-        EXPANSION.0
+        SMALL_EXPANSION
     };
-    if let Some(instances) = finite::expand(ground.terms, &clause, fuel) {
+    if let Some(instances) = finite::expand(ground.terms, ground.budget, &clause, fuel)? {
         instances
             .into_iter()
             .try_for_each(|instance| ground.add(guard, instance))?;
@@ -110,19 +108,6 @@ fn admit(ground: &mut Ground, flag: TermId, clause: &Clause) -> Result<Option<Ax
         clause,
         shape,
     }))
-}
-
-impl Axiom {
-    /// The functions that it applies to its variables.
-    fn functions(&self, terms: &Terms) -> impl Iterator<Item = Symbol> {
-        self.clause.open.iter().filter_map(|term| {
-            if let Op::Apply(symbol) = terms.op(*term) {
-                Some(symbol)
-            } else {
-                None
-            }
-        })
-    }
 }
 
 impl Instantiated {

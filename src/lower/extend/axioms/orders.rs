@@ -5,10 +5,9 @@
 
 use std::collections::BTreeMap;
 
-use super::Axiom;
 use super::clause::Limit;
 use super::ground::Ground;
-use super::shape::{Shape, join};
+use super::shape::{Axiom, Shape, join};
 use crate::term::{Sort, Symbol, TermId, Terms};
 use crate::theory::{Attached, Constraint, Direction, Monotone, Relation, Rise};
 
@@ -113,7 +112,7 @@ pub(super) fn instantiate(ground: &mut Ground, axioms: &[Axiom]) -> Result<Vec<A
 }
 
 /// The arguments and then the value of each application.
-fn cells(ground: &Ground, function: Symbol) -> Vec<TermId> {
+fn watched_terms(ground: &Ground, function: Symbol) -> Vec<TermId> {
     let applications = ground.applications.get(&function).into_iter().flatten();
     applications
         .flat_map(|application| ground.terms.args(*application).iter().chain([application]))
@@ -121,15 +120,15 @@ fn cells(ground: &Ground, function: Symbol) -> Vec<TermId> {
         .collect()
 }
 
-/// A disjunction of constraints on `cells` as a formula. Each constraint compares a sum with 0.
-fn formula(terms: &mut Terms, cells: &[TermId], clause: &[Constraint]) -> TermId {
+/// A disjunction of constraints on `watched` as a formula. Each constraint compares a sum with 0.
+fn formula(terms: &mut Terms, watched: &[TermId], clause: &[Constraint]) -> TermId {
     let mut literals = Vec::with_capacity(clause.len());
     for constraint in clause {
         let form = terms.combine(
             constraint
                 .parts
                 .iter()
-                .map(|(cell, weight)| (cells[*cell], weight.clone())),
+                .map(|(variable, weight)| (watched[*variable], weight.clone())),
         );
         let (sum, zero) = (terms.sum(&form), terms.constant(0));
         literals.push(match constraint.relation {
@@ -149,9 +148,9 @@ fn order_applications(
     guard: TermId,
     order: &Monotone,
 ) -> Result<Option<Attached>, String> {
-    let (mut cells, arity) = (cells(ground, function), order.directions.len());
-    let starts: Vec<usize> = (0..cells.len()).step_by(arity + 1).collect();
-    let number = |at: usize| ground.terms.as_number(cells[at]);
+    let (mut watched, arity) = (watched_terms(ground, function), order.directions.len());
+    let starts: Vec<usize> = (0..watched.len()).step_by(arity + 1).collect();
+    let number = |at: usize| ground.terms.as_number(watched[at]);
     let (fixed, moving): (Vec<usize>, Vec<usize>) = starts
         .iter()
         .partition(|at| arity == 1 && number(**at).is_some());
@@ -177,7 +176,7 @@ fn order_applications(
     }
     // An argument that is no number can only stay the same or be free.
     let plain = |(at, direction): (usize, &Direction)| {
-        if ground.terms.sort(cells[at]).is_numeric() {
+        if ground.terms.sort(watched[at]).is_numeric() {
             *direction
         } else {
             Direction::Any
@@ -190,22 +189,22 @@ fn order_applications(
     for (from, to) in pairs {
         let mut premises = vec![guard];
         for at in (0..arity).filter(|at| order.directions[*at] != numbers.directions[*at]) {
-            premises.push(ground.terms.equal(cells[from + at], cells[to + at]));
+            premises.push(ground.terms.equal(watched[from + at], watched[to + at]));
         }
         let (premise, instance) = (
             ground.terms.and(&premises),
-            formula(ground.terms, &cells, &numbers.instance(from, to)),
+            formula(ground.terms, &watched, &numbers.instance(from, to)),
         );
         ground.add(premise, instance)?;
     }
-    cells.push(guard);
+    watched.push(guard);
     Ok(lazy.then(|| Attached {
         theory: Box::new(order.clone()),
-        watched: cells,
+        watched,
     }))
 }
 
-/// A strictly monotone function never reaches a bound. With integer values it passes every bound,
+/// A strictly monotone function never attains a bound. With integer values it passes every bound,
 /// and it cannot have real arguments.
 fn limit_strict_order(
     ground: &mut Ground,
@@ -214,8 +213,8 @@ fn limit_strict_order(
     bounds: &[(&Axiom, TermId)],
 ) -> Result<(), String> {
     let signature = ground.terms.signature(function);
-    let whole = signature.result == Sort::INT;
-    if whole && signature.parameters[0] == Sort::REAL {
+    let integral = signature.result == Sort::INT;
+    if integral && signature.parameters[0] == Sort::REAL {
         ground.add(guard, TermId::FALSE)?;
     }
     for (bound, application) in bounds {
@@ -224,7 +223,7 @@ fn limit_strict_order(
             .clause
             .limit(ground.terms, bound.clause.literals[0], *application)
         {
-            Some(Limit::Lower(limit, _) | Limit::Upper(limit, _)) if !whole => {
+            Some(Limit::Lower(limit, _) | Limit::Upper(limit, _)) if !integral => {
                 let limit = ground.terms.sum(&limit);
                 for value in ground.applications[&function].clone() {
                     let apart = ground.terms.distinct(&[value, limit]);
@@ -246,9 +245,9 @@ fn keep_distances(
     order: &Monotone,
     domain: &[(TermId, TermId)],
 ) -> Result<(), String> {
-    let cells = cells(ground, function);
+    let watched = watched_terms(ground, function);
     let mut outside = Vec::new();
-    for point in cells.iter().step_by(2).take(EAGER_PAIRS.isqrt() * 4) {
+    for point in watched.iter().step_by(2).take(EAGER_PAIRS.isqrt() * 4) {
         let literals: Vec<TermId> = domain
             .iter()
             .map(|(variable, literal)| ground.terms.substitute(*literal, &[(*variable, *point)]))
@@ -258,7 +257,7 @@ fn keep_distances(
     for (from, to) in
         (0..outside.len()).flat_map(|from| (0..outside.len()).map(move |to| (from, to)))
     {
-        let instance = formula(ground.terms, &cells, &order.instance(2 * from, 2 * to));
+        let instance = formula(ground.terms, &watched, &order.instance(2 * from, 2 * to));
         let lemma = ground.terms.or(&[outside[from], outside[to], instance]);
         ground.add(guard, lemma)?;
     }

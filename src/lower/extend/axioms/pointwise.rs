@@ -5,14 +5,12 @@
 
 use rustc_hash::FxHashMap;
 
-use super::Axiom;
-use super::clause::{shifted, solve};
-use super::extension::constant;
-use super::shape::Shape;
+use super::clause::shifted;
+use super::shape::{Axiom, Shape};
 use crate::check::Evaluator;
 use crate::lower::extend::problem::Images;
 use crate::num::Rational;
-use crate::term::{Formula, Op, Sort, TermId, Terms};
+use crate::term::{Formula, Op, Sort, TermId, Terms, Value, solve_for};
 
 /// The most values that are tried.
 const CANDIDATES: usize = 48;
@@ -53,6 +51,15 @@ pub(super) fn repair(
         body = own.ite(condition, choice, body);
     }
     Some(body)
+}
+
+/// The term for a number or a truth value.
+pub(super) fn constant(terms: &mut Terms, value: &Value, sort: Sort) -> Option<TermId> {
+    match value {
+        Value::Bool(truth) => Some(Terms::boolean(*truth)),
+        Value::Number(number) => Some(terms.number(number.clone(), sort)),
+        _ => None,
+    }
 }
 
 /// The axiom's clause in another store, with the model's values for its terms without variables.
@@ -118,7 +125,7 @@ fn candidates(own: &mut Terms, allowed: TermId, value: TermId) -> Vec<TermId> {
     for atom in own.reachable(&[allowed]) {
         if is_comparison(own, atom)
             && let Some((_, limit)) =
-                solve(own.difference(own.args(atom)[0], own.args(atom)[1]), value)
+                solve_for(own.difference(own.args(atom)[0], own.args(atom)[1]), value)
         {
             let limit = own.sum(&limit);
             let limit = if sort == Sort::INT {

@@ -5,6 +5,26 @@ use crate::num::Rational;
 use crate::term::{Op, Sort, Symbol, TermId, Terms};
 use crate::theory::{Direction, Monotone, Rise};
 
+/// A clause that holds wherever its guard, a formula without quantifiers, does.
+pub(super) struct Axiom {
+    pub guard: TermId,
+    pub clause: Clause,
+    pub shape: Shape,
+}
+
+impl Axiom {
+    /// The functions that it applies to its variables.
+    pub fn functions(&self, terms: &Terms) -> impl Iterator<Item = Symbol> {
+        self.clause
+            .open
+            .iter()
+            .filter_map(|term| match terms.op(*term) {
+                Op::Apply(symbol) => Some(symbol),
+                _ => None,
+            })
+    }
+}
+
 pub(super) enum Shape {
     /// It speaks of one function at one point, whose arguments are the variables. It is `plain` if
     /// it only compares that value with a term without variables.
@@ -31,13 +51,8 @@ impl Shape {
                 Op::Apply(_) | Op::Select | Op::Forall | Op::Member(_)
             ) || terms.array_parts(terms.sort(*term)).is_some()
         };
-        let shape = match clause
-            .open
-            .iter()
-            .copied()
-            .filter(foreign)
-            .collect::<Vec<_>>()[..]
-        {
+        let foreign: Vec<TermId> = clause.open.iter().copied().filter(foreign).collect();
+        let shape = match foreign[..] {
             [application] => pointwise(terms, clause, application),
             [a, b] => order(terms, clause, a, b),
             _ => None,
