@@ -1,15 +1,26 @@
 //! Reads commands. Declarations and their scopes are handled here; the rest goes to the caller.
 
+use super::builtin::Call;
 use super::lexer::Token;
-use super::names::Meaning;
-use super::operators::Call;
-use super::{Environment, Reader};
+use super::names::{Environment, Meaning};
+use super::reader::Reader;
 use crate::format::{Read, ReadError, quote};
 use crate::num::Rational;
 use crate::term::{Sort, TermId};
 
 /// The most scopes that may be open.
 const MAX_SCOPES: usize = 1_000_000;
+
+/// Z3's commands that change no assertion.
+const Z3_REQUESTS: [&str; 7] = [
+    "simplify",
+    "apply",
+    "display",
+    "help",
+    "labels",
+    "model-add",
+    "model-del",
+];
 
 /// A term with the text that it was read from.
 #[derive(Clone, Copy, Debug)]
@@ -90,20 +101,22 @@ impl<'t> Reader<'_, 't> {
     }
 
     fn command_body(&mut self) -> Read<Command<'t>> {
-        let Token::Symbol(word) = self.lexer.next()? else {
+        let Token::Symbol(name) = self.lexer.next()? else {
             return Err(self.lexer.expected("a command"));
         };
         let offset = self.lexer.start;
-        Ok(match word {
+        Ok(match name {
             "declare-fun" | "declare-const" | "define-fun" | "define-const" => {
-                self.introduce(word).map(|()| Command::Noted)?
+                self.introduce(name).map(|()| Command::Noted)?
             }
-            "declare-sort" | "define-sort" => self
-                .introduce_sort(word == "define-sort")
-                .map(|()| Command::Noted)?,
+            "declare-sort" | "define-sort" => {
+                let sorts = &mut self.environment.sorts;
+                sorts.introduce(self.lexer, self.terms, name == "define-sort")?;
+                Command::Noted
+            }
             "assert" => {
                 let labelled = self.environment.labels.len();
-                let formula = self.term_of(Sort::BOOL, word)?;
+                let formula = self.term_of(Sort::BOOL, name)?;
                 let label = self.environment.labels[labelled..]
                     .last()
                     .filter(|label| label.1 == formula);
@@ -113,7 +126,7 @@ impl<'t> Reader<'_, 't> {
                 }
             }
             "assert-soft" => self.soft_constraint()?,
-            "minimize" | "maximize" => self.objective(word)?,
+            "minimize" | "maximize" => self.objective(name)?,
             "push" => match self.lexer.count_or(1)? {
                 count if count <= MAX_SCOPES - self.environment.depth() => Command::Push(count),
                 _ => {
@@ -132,7 +145,7 @@ impl<'t> Reader<'_, 't> {
                     ));
                 }
             },
-            "check-sat" | "check-sat-assuming" | "get-value" => self.question(word)?,
+            "check-sat" | "check-sat-assuming" | "get-value" => self.question(name)?,
             "check-sat-using" => self
                 .lexer
                 .expression()
@@ -169,15 +182,16 @@ impl<'t> Reader<'_, 't> {
             "define-fun-rec" | "define-funs-rec" => {
                 return Err(ReadError::unsupported(offset, "recursive functions"));
             }
+            "declare-sort-parameter" => {
+                return Err(ReadError::unsupported(offset, "sort parameters"));
+            }
             "declare-datatype" | "declare-datatypes" => {
                 return Err(ReadError::unsupported(offset, "datatypes"));
             }
-            _ if word.starts_with("get-")
-                || matches!(word, "simplify" | "apply" | "display" | "help" | "labels") =>
-            {
+            _ if name.starts_with("get-") || Z3_REQUESTS.contains(&name) => {
                 self.skip_rest().map(|()| Command::Unsupported)?
             }
-            _ => return Err(self.lexer.error(format!("unknown command {}", quote(word)))),
+            _ => return Err(self.lexer.error(format!("unknown command {}", quote(name)))),
         })
     }
 
@@ -229,19 +243,19 @@ impl<'t> Reader<'_, 't> {
 
     /// A command that takes terms: in a list of their own, or, as Z3 allows for `check-sat`,
     /// without one.
-    fn question(&mut self, word: &str) -> Read<Command<'t>> {
-        let listed = word != "check-sat";
+    fn question(&mut self, name: &str) -> Read<Command<'t>> {
+        let listed = name != "check-sat";
         if listed {
             self.lexer.open()?;
         }
         let mut items = Vec::new();
         while !self.lexer.sees(b')') {
             let call = Call {
-                name: word,
+                name: name,
                 offset: self.lexer.end,
             };
             let item = self.written()?;
-            if word != "get-value" {
+            if name != "get-value" {
                 self.require(call, &[item.term], Sort::BOOL)?;
             }
             items.push(item);
@@ -249,7 +263,7 @@ impl<'t> Reader<'_, 't> {
         if listed {
             self.lexer.close()?;
         }
-        Ok(if word == "get-value" {
+        Ok(if name == "get-value" {
             Command::GetValue(items)
         } else {
             Command::CheckSat(items)
@@ -279,9 +293,9 @@ impl<'t> Reader<'_, 't> {
         })
     }
 
-    fn objective(&mut self, word: &str) -> Read<Command<'t>> {
+    fn objective(&mut self, name: &str) -> Read<Command<'t>> {
         let call = Call {
-            name: word,
+            name: name,
             offset: self.lexer.skip_blanks(),
         };
         let Written {
@@ -298,7 +312,7 @@ impl<'t> Reader<'_, 't> {
         }
         Ok(Command::Objective {
             term,
-            maximize: word == "maximize",
+            maximize: name == "maximize",
             label,
         })
     }

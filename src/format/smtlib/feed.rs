@@ -1,4 +1,4 @@
-//! Cuts a stream into whole commands, so that each is answered before the next is awaited.
+//! Cuts a stream into complete commands, so that each is answered before the next is awaited.
 
 use std::io::{self, BufRead};
 
@@ -14,7 +14,7 @@ enum Within {
 
 pub(crate) struct Feed<R> {
     source: R,
-    /// Bytes that belong to no whole command yet.
+    /// Bytes that belong to no complete command yet.
     pending: Vec<u8>,
     within: Within,
     depth: usize,
@@ -42,7 +42,7 @@ impl<R: BufRead> Feed<R> {
                 return Ok((!self.pending.is_empty())
                     .then(|| text::narrow(std::mem::take(&mut self.pending))));
             }
-            let mut whole = None;
+            let mut complete = None;
             for (at, &byte) in bytes.iter().enumerate() {
                 match (self.within, byte) {
                     (Within::Until(last), _) if byte == last => self.within = Within::Code,
@@ -52,7 +52,7 @@ impl<R: BufRead> Feed<R> {
                     (Within::Code, b'(') => self.depth += 1,
                     (Within::Code, b')') if self.depth > 1 => self.depth -= 1,
                     (Within::Code, b')') => {
-                        (self.depth, whole) = (0, Some(self.pending.len() + at + 1))
+                        (self.depth, complete) = (0, Some(self.pending.len() + at + 1))
                     }
                     _ => {}
                 }
@@ -61,7 +61,7 @@ impl<R: BufRead> Feed<R> {
             let taken = bytes.len();
             self.source.consume(taken);
             text::check_size(self.pending.len() as u64)?;
-            if let Some(length) = whole {
+            if let Some(length) = complete {
                 let rest = self.pending.split_off(length);
                 return Ok(Some(text::narrow(std::mem::replace(
                     &mut self.pending,

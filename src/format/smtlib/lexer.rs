@@ -20,7 +20,7 @@ pub(super) enum Token<'t> {
 
 /// Whether a byte may be part of a simple symbol. Like other solvers we take more than the
 /// standard's letters.
-const IN_WORD: [bool; 256] = {
+const IN_SYMBOL: [bool; 256] = {
     let mut table = [false; 256];
     let mut byte = b' ' as usize + 1;
     while byte < 256 {
@@ -30,8 +30,8 @@ const IN_WORD: [bool; 256] = {
     table
 };
 
-pub(super) fn is_word_byte(byte: u8) -> bool {
-    IN_WORD[usize::from(byte)]
+fn is_symbol_byte(byte: u8) -> bool {
+    IN_SYMBOL[usize::from(byte)]
 }
 
 #[derive(Clone)]
@@ -84,17 +84,17 @@ impl<'t> Lexer<'t> {
         match first {
             b'(' => Ok(Token::Open),
             b')' => Ok(Token::Close),
-            _ if is_word_byte(first) => {
+            _ if is_symbol_byte(first) => {
                 let rest = &bytes[self.end..];
                 self.end += rest
                     .iter()
-                    .position(|byte| !is_word_byte(*byte))
+                    .position(|byte| !is_symbol_byte(*byte))
                     .unwrap_or(rest.len());
-                let word = self.since(self.start);
+                let token = self.since(self.start);
                 Ok(match first {
-                    b'0'..=b'9' => Token::Number(word),
-                    b':' => Token::Keyword(word),
-                    _ => Token::Symbol(word),
+                    b'0'..=b'9' => Token::Number(token),
+                    b':' => Token::Keyword(token),
+                    _ => Token::Symbol(token),
                 })
             }
             _ => self.delimited(first),

@@ -1,5 +1,10 @@
 //! SMT-LIB 2.6, with Z3's commands for optimization.
+//!
+//! The [`Reader`] gains its methods layer by layer, and each file uses only those before it:
+//! `reader` (sorts of arguments), `products`, `macros`, `overloads`, `operators`, `points`, `term`,
+//! `command`. Below them lie the tokens, the theories' names, printing, sorts and declarations.
 
+mod builtin;
 mod command;
 mod feed;
 mod lexer;
@@ -8,11 +13,11 @@ mod model;
 mod names;
 mod operators;
 mod overloads;
+mod points;
 pub(crate) mod print;
-mod print_term;
 mod problem;
 mod products;
-mod script;
+mod reader;
 mod sorts;
 mod term;
 mod write;
@@ -20,17 +25,9 @@ mod write;
 pub(crate) use command::{Command, Written};
 pub(crate) use feed::Feed;
 pub(crate) use lexer::Lexer;
-pub(crate) use model::read as read_model;
+pub(crate) use model::read_model;
 pub(crate) use names::Environment;
 pub(crate) use problem::Problem;
-pub(crate) use script::script;
+pub(crate) use reader::Reader;
+pub(crate) use write::script;
 pub(super) use write::write;
-
-use crate::term::Terms;
-
-/// Reads from one text into one store, under the declarations so far.
-pub(crate) struct Reader<'a, 't> {
-    pub lexer: &'a mut Lexer<'t>,
-    pub environment: &'a mut Environment,
-    pub terms: &'a mut Terms,
-}

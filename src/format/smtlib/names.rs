@@ -2,12 +2,13 @@
 //! logs.
 
 use std::hash::BuildHasher;
+use std::sync::Arc;
 
 use hashbrown::HashTable;
 use rustc_hash::{FxBuildHasher, FxHashMap, FxHashSet};
 
-use super::macros::Macros;
-use super::operators::Builtin;
+use super::builtin::Builtin;
+use super::lexer::Lexer;
 use super::sorts::Sorts;
 use crate::term::{Symbol, TermId};
 
@@ -28,6 +29,30 @@ struct Entry {
     start: usize,
     end: usize,
     meaning: Meaning,
+}
+
+/// A function from `define-fun`.
+pub(super) struct Macro {
+    pub parameters: Vec<TermId>,
+    /// The parts of the body that change with the arguments, each after its own parts.
+    pub steps: Vec<TermId>,
+    pub body: TermId,
+}
+
+#[derive(Default)]
+pub(super) struct Macros {
+    pub list: Vec<Arc<Macro>>,
+    /// The stand-ins for products that are not linear yet.
+    pub deferred: FxHashMap<Symbol, Builtin>,
+    /// Whether the body of a function with parameters is being read.
+    pub defining: bool,
+}
+
+/// A refused command that would have changed the problem.
+struct Refusal {
+    reason: String,
+    /// The depth of the scope that it ends with; `None` if only `reset` ends it.
+    depth: Option<usize>,
 }
 
 /// The lengths of the logs at one moment.
@@ -66,6 +91,8 @@ pub(crate) struct Environment {
     pub labels: Vec<(String, TermId)>,
     /// Whether declarations outlive their scopes.
     pub global: bool,
+    /// Of those in force, the one that lasts longest.
+    refusal: Option<Refusal>,
 }
 
 impl Default for Environment {
@@ -87,6 +114,7 @@ impl Default for Environment {
             declared: Vec::new(),
             labels: Vec::new(),
             global: false,
+            refusal: None,
         };
         let builtins = Builtin::TABLE
             .iter()
@@ -171,15 +199,10 @@ impl Environment {
     }
 
     pub(super) fn mark(&self) -> Mark {
-        let (definitions, declared, labels) = (
-            self.definitions.len(),
-            self.declared.len(),
-            self.labels.len(),
-        );
         Mark {
-            definitions,
-            declared,
-            labels,
+            definitions: self.definitions.len(),
+            declared: self.declared.len(),
+            labels: self.labels.len(),
             sorts: self.sorts.count(),
         }
     }
@@ -199,6 +222,7 @@ impl Environment {
     /// they stay until they are made again.
     pub(super) fn reset_assertions(&mut self) {
         self.pop(self.depth());
+        self.refusal.take_if(|refusal| refusal.depth.is_some());
         if !self.global {
             self.retired
                 .extend(self.definitions.drain(..).map(|definition| definition.0));
@@ -227,6 +251,27 @@ impl Environment {
             .collect()
     }
 
+    /// Notes that the command at the start of `text` was refused. Unless it only asks for something,
+    /// what is left is not the writer's problem until the command's scope ends.
+    pub fn refuse(&mut self, text: &str, message: &str) {
+        let command = Lexer::new(text).upcoming();
+        let starts = |prefixes: &[&str]| prefixes.iter().any(|prefix| command.starts_with(prefix));
+        if starts(&["get-", "set-", "check-"]) || matches!(command, "echo" | "eval" | "pop") {
+            return;
+        }
+        let global = self.global && starts(&["declare-", "define-"]);
+        let depth = (!global).then_some(self.depth());
+        if self.refusal.as_ref().is_none_or(|old| depth < old.depth) {
+            let reason = format!("part of the input was refused: {message}");
+            self.refusal = Some(Refusal { reason, depth });
+        }
+    }
+
+    /// Why a model of the assertions may be none of the input. A check can then only say `unsat`.
+    pub fn refusal(&self) -> Option<&str> {
+        self.refusal.as_ref().map(|refusal| refusal.reason.as_str())
+    }
+
     /// How many scopes are open.
     pub fn depth(&self) -> usize {
         self.scopes.len()
@@ -238,6 +283,8 @@ impl Environment {
 
     pub(super) fn pop(&mut self, count: usize) {
         let outermost = self.scopes.drain(self.scopes.len() - count..).next();
+        let depth = Some(self.depth());
+        self.refusal.take_if(|refusal| refusal.depth > depth);
         if let Some(mark) = outermost.filter(|_| !self.global) {
             self.restore(mark);
         }

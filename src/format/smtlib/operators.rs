@@ -1,148 +1,13 @@
 //! Applies functions and the theories' operators, after checking the number and the sorts of their
 //! arguments.
 
-use smallvec::SmallVec;
-
+use super::builtin::Builtin::{self, *};
+use super::builtin::{Call, unknown_name};
 use super::names::Meaning;
-use super::{Reader, print};
-use crate::format::{Read, ReadError, quote};
+use super::reader::{Operands, Reader};
+use crate::format::Read;
 use crate::num::Rational;
 use crate::term::{Sort, TermId, Terms};
-
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-pub(super) enum Builtin {
-    Not,
-    And,
-    Or,
-    Xor,
-    Implies,
-    Equal,
-    Distinct,
-    Ite,
-    AtMost,
-    Less,
-    AtLeast,
-    Greater,
-    Add,
-    Subtract,
-    Multiply,
-    Divide,
-    Div,
-    Mod,
-    Abs,
-    ToReal,
-    ToInt,
-    IsInt,
-    /// The index comes first among the arguments.
-    Divisible,
-    /// Z3's `pble`, `pbge` and `pbeq`, by whether they bound the sum above and below. The bound and
-    /// the weights come first among the arguments; without weights they are its `at-most` and
-    /// `at-least`.
-    Count {
-        above: bool,
-        below: bool,
-    },
-    Select,
-    Store,
-    ConstantArray(Sort),
-}
-use Builtin::*;
-
-impl Builtin {
-    #[rustfmt::skip]
-    pub const TABLE: &[(&str, Builtin)] = &[
-        ("not", Not), ("and", And), ("or", Or), ("xor", Xor), ("=>", Implies), ("=", Equal), ("distinct", Distinct),
-        ("ite", Ite), ("<=", AtMost), ("<", Less), (">=", AtLeast), (">", Greater), ("+", Add), ("-", Subtract),
-        ("*", Multiply), ("/", Divide), ("div", Div), ("mod", Mod), ("abs", Abs), ("to_real", ToReal),
-        ("to_int", ToInt), ("is_int", IsInt), ("select", Select), ("store", Store), ("implies", Implies),
-        ("iff", Equal),
-    ];
-
-    /// The operator of `(_ name index ...)`.
-    pub fn indexed(name: &str) -> Option<Builtin> {
-        match name {
-            "divisible" => Some(Divisible),
-            "pble" | "at-most" => Some(Count {
-                above: true,
-                below: false,
-            }),
-            "pbge" | "at-least" => Some(Count {
-                above: false,
-                below: true,
-            }),
-            "pbeq" => Some(Count {
-                above: true,
-                below: true,
-            }),
-            _ => None,
-        }
-    }
-
-    /// The fewest and the most arguments.
-    fn arity(self) -> (usize, usize) {
-        match self {
-            And | Or => (0, usize::MAX),
-            Xor | Distinct | Add | Subtract | Multiply | Count { .. } => (1, usize::MAX),
-            Implies | Equal | AtMost | Less | AtLeast | Greater | Divide | Div => (2, usize::MAX),
-            Not | Abs | ToReal | ToInt | IsInt | ConstantArray(_) => (1, 1),
-            Mod | Divisible | Select => (2, 2),
-            Ite | Store => (3, 3),
-        }
-    }
-}
-
-/// Where a function is applied, for messages.
-#[derive(Clone, Copy)]
-pub(super) struct Call<'t> {
-    pub name: &'t str,
-    pub offset: usize,
-}
-
-impl Call<'_> {
-    #[cold]
-    pub fn error(self, rest: &str) -> ReadError {
-        ReadError::new(self.offset, format!("{} {rest}", quote(self.name)))
-    }
-
-    #[inline]
-    pub fn check_arity(self, given: usize, (least, most): (usize, usize)) -> Read<()> {
-        if (least..=most).contains(&given) {
-            return Ok(());
-        }
-        let (bound, plural) = (
-            if least < most { "at least " } else { "" },
-            if least == 1 { "" } else { "s" },
-        );
-        Err(self.error(&format!(
-            "takes {bound}{least} argument{plural}, not {given}"
-        )))
-    }
-}
-
-/// The error for a name without a meaning, which names the theory that it comes from if there is
-/// one.
-#[cold]
-pub(super) fn unknown_name(offset: usize, name: &str) -> ReadError {
-    let starts = |prefixes: &[&str]| prefixes.iter().any(|prefix| name.starts_with(prefix));
-    let what = match name {
-        "extract" | "concat" | "zero_extend" | "sign_extend" | "int2bv" | "int_to_bv" => {
-            "bit-vectors"
-        }
-        _ if starts(&["bv", "#b", "#x"]) => "bit-vectors",
-        _ if starts(&["fp.", "to_fp"]) => "floating-point numbers",
-        _ if starts(&["str.", "re."]) => "strings",
-        _ if starts(&["seq.", "set.", "bag."]) => "sequences, sets and bags",
-        "^" | "**" | "exp" | "sin" | "cos" | "tan" | "sqrt" | "iand" | "int.pow2" => {
-            "non-linear terms"
-        }
-        "lambda" | "as-array" | "map" => "higher-order functions",
-        "match" | "is" => "datatypes",
-        _ => return ReadError::new(offset, format!("{} is not declared", quote(name))),
-    };
-    ReadError::unsupported(offset, &format!("{what} ({})", quote(name)))
-}
-
-pub(super) type Operands = SmallVec<[TermId; 8]>;
 
 impl Reader<'_, '_> {
     #[inline]
@@ -166,35 +31,6 @@ impl Reader<'_, '_> {
             Meaning::Overloaded(_) => self.apply(self.resolve(head, call, args)?, call, args),
             Meaning::Term(term) => call.check_arity(args.len(), (0, 0)).map(|()| term),
             Meaning::Unknown => Err(unknown_name(call.offset, call.name)),
-        }
-    }
-
-    /// The term as one of the wanted sort. An integer is taken for a real.
-    #[inline]
-    pub(super) fn convert(&mut self, call: Call, term: TermId, wanted: Sort) -> Read<TermId> {
-        match self.terms.sort(term) {
-            sort if sort == wanted => Ok(term),
-            Sort::INT if wanted == Sort::REAL => Ok(self.terms.as_real(term)),
-            _ => Err(self.mismatch(call, term, &print::sort(self.terms, wanted))),
-        }
-    }
-
-    #[cold]
-    fn mismatch(&self, call: Call, term: TermId, wanted: &str) -> ReadError {
-        call.error(&format!(
-            "needs a term of sort {wanted}, not {}",
-            print::sort(self.terms, self.terms.sort(term))
-        ))
-    }
-
-    /// Checks that all terms have a sort, where `Real` stands for both numeric sorts.
-    #[inline]
-    pub(super) fn require(&self, call: Call, args: &[TermId], wanted: Sort) -> Read<()> {
-        let fits = |sort: Sort| sort == wanted || (wanted == Sort::REAL && sort == Sort::INT);
-        match args.iter().find(|arg| !fits(self.terms.sort(**arg))) {
-            None => Ok(()),
-            Some(arg) if wanted == Sort::REAL => Err(self.mismatch(call, *arg, "Int or Real")),
-            Some(arg) => Err(self.mismatch(call, *arg, &print::sort(self.terms, wanted))),
         }
     }
 
@@ -299,13 +135,12 @@ impl Reader<'_, '_> {
             .collect();
         let (weights, formulas) = (&numbers[1..], &args[numbers.len()..]);
         self.require(call, formulas, Sort::BOOL)?;
-        if weights.len()
-            != if call.name.starts_with("pb") {
-                formulas.len()
-            } else {
-                0
-            }
-        {
+        let wanted = if call.name.starts_with("pb") {
+            formulas.len()
+        } else {
+            0
+        };
+        if weights.len() != wanted {
             return Err(call.error(&format!(
                 "has {} weights for {} formulas",
                 weights.len(),

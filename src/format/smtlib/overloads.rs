@@ -2,9 +2,10 @@
 //! sorts; a use is then resolved by the sorts of its arguments, and by `as` where these leave a
 //! choice.
 
-use super::Reader;
+use super::builtin::Call;
 use super::names::Meaning;
-use super::operators::Call;
+use super::print;
+use super::reader::Reader;
 use crate::format::{Read, ReadError, quote};
 use crate::term::{Sort, TermId};
 
@@ -20,12 +21,8 @@ impl Reader<'_, '_> {
     /// it has.
     pub(super) fn define(&mut self, name: &str, offset: usize, meaning: Meaning) -> Read<()> {
         let taken = || ReadError::new(offset, format!("{} is already declared", quote(name)));
-        for old in self
-            .environment
-            .release(name)
-            .map(|old| self.candidates(old))
-            .unwrap_or_default()
-        {
+        let released = self.environment.release(name);
+        for old in released.map_or(Vec::new(), |old| self.candidates(old)) {
             self.environment.superseded.extend(match old {
                 Meaning::Function(symbol) => Some(symbol),
                 Meaning::Term(term) => self
@@ -67,14 +64,18 @@ impl Reader<'_, '_> {
     }
 
     /// The sorts of the parameters, then that of the result.
-    fn sorts_of(&self, meaning: Meaning) -> Vec<Sort> {
+    pub(super) fn sorts_of(&self, meaning: Meaning) -> Vec<Sort> {
         match meaning {
             Meaning::Term(term) => vec![self.terms.sort(term)],
             Meaning::Function(symbol) => {
                 let signature = self.terms.signature(symbol);
                 [&signature.parameters[..], &[signature.result]].concat()
             }
-            Meaning::Macro(index) => self.macro_sorts(index),
+            Meaning::Macro(index) => {
+                let function = &self.environment.macros.list[index as usize];
+                let all = function.parameters.iter().chain([&function.body]);
+                all.map(|term| self.terms.sort(*term)).collect()
+            }
             Meaning::Unknown | Meaning::Builtin(_) | Meaning::Overloaded(_) => Vec::new(),
         }
     }
@@ -89,14 +90,10 @@ impl Reader<'_, '_> {
                 .is_none_or(|result| *result == sort)
         });
         match candidates[..] {
-            [] => Err(ReadError::new(
-                offset,
-                format!(
-                    "{} does not have the sort {}",
-                    quote(name),
-                    super::print::sort(self.terms, sort)
-                ),
-            )),
+            [] => {
+                let sort = print::sort(self.terms, sort);
+                Err(Call { name, offset }.error(&format!("does not have the sort {sort}")))
+            }
             [only] => Ok(only),
             _ => Ok(self.overload(candidates)),
         }

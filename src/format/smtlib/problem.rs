@@ -1,6 +1,9 @@
 //! A script as one problem: what holds at its last check.
 
-use super::{Command, Environment, Lexer, Reader};
+use super::command::Command;
+use super::lexer::Lexer;
+use super::names::Environment;
+use super::reader::Reader;
 use crate::format::program::{Extractor, Program};
 use crate::format::{Read, ReadError};
 use crate::term::Terms;
@@ -22,12 +25,9 @@ impl<'t> Problem<'t> {
         let mut problem = Problem::default();
         let mut lexer = Lexer::new(text);
         while lexer.skip_blanks() < text.len() && lexer.upcoming() != "exit" {
-            problem.checks.extend(
-                lexer
-                    .upcoming()
-                    .starts_with("check-sat")
-                    .then_some(lexer.end),
-            );
+            if lexer.upcoming().starts_with("check-sat") {
+                problem.checks.push(lexer.end);
+            }
             lexer.skip_command(lexer.end);
         }
         let Problem {
@@ -47,15 +47,10 @@ impl<'t> Problem<'t> {
             match reader.command().transpose()? {
                 None | Some(Command::Exit) => return Ok(problem),
                 Some(Command::CheckSat(assumptions)) if checks.last() == Some(&offset) => {
-                    commands.extend(assumptions.iter().map(|assumed| {
-                        (
-                            offset,
-                            Command::Assert {
-                                formula: assumed.term,
-                                name: None,
-                            },
-                        )
-                    }));
+                    for assumed in assumptions {
+                        let (formula, name) = (assumed.term, None);
+                        commands.push((offset, Command::Assert { formula, name }));
+                    }
                     return Ok(problem);
                 }
                 Some(
@@ -64,12 +59,10 @@ impl<'t> Problem<'t> {
                     | Command::Objective { .. }),
                 ) => commands.push((offset, command)),
                 Some(Command::Push(count)) => scopes.resize(scopes.len() + count, commands.len()),
-                Some(Command::Pop(count)) => commands.truncate(
-                    scopes
-                        .drain(scopes.len() - count..)
-                        .next()
-                        .unwrap_or(commands.len()),
-                ),
+                Some(Command::Pop(count)) => {
+                    let outermost = scopes.drain(scopes.len() - count..).next();
+                    commands.truncate(outermost.unwrap_or(commands.len()));
+                }
                 Some(Command::Reset | Command::ResetAssertions) => {
                     (*commands, scopes) = Default::default()
                 }

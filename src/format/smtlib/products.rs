@@ -1,24 +1,19 @@
 //! Products and quotients, which are linear when one side is a constant or a choice among
 //! constants.
+//!
+//! A function's body may multiply its parameters, since a use may give constants for them. Until
+//! then such a product is an application of a stand-in symbol, which never leaves the body.
 
 use rustc_hash::FxHashMap;
 
-use super::Reader;
-use super::operators::{Builtin, Call, Operands};
+use super::builtin::{BY_ZERO, Builtin, Call};
+use super::reader::{Operands, Reader};
 use crate::format::{Read, ReadError, quote};
 use crate::num::Rational;
 use crate::term::{Op, Sort, TermId};
 
 /// The most binary digits of a constant that arithmetic in the input may produce.
 const MAX_BITS: usize = 1 << 20;
-
-/// Each kind of division, and the name and the sort of its function for the divisor 0. No script
-/// can spell the names.
-pub(super) const BY_ZERO: [(&str, &str, Sort); 3] = [
-    ("/", "|/0", Sort::REAL),
-    ("div", "|div0", Sort::INT),
-    ("mod", "|mod0", Sort::INT),
-];
 
 impl Reader<'_, '_> {
     /// `*`, `/`, `div` or `mod` of two terms of the right sorts.
@@ -68,6 +63,24 @@ impl Reader<'_, '_> {
             ));
         }
         Ok(if real { self.terms.as_real(term) } else { term })
+    }
+
+    /// A stand-in for a product that is not linear yet, if a function's body is being read.
+    fn defer(&mut self, builtin: Builtin, sides: [TermId; 2], sort: Sort) -> Option<TermId> {
+        self.environment.macros.defining.then(|| {
+            let symbol = self
+                .terms
+                .declare("", &sides.map(|side| self.terms.sort(side)), sort);
+            self.environment.macros.deferred.insert(symbol, builtin);
+            self.terms.apply(symbol, &sides)
+        })
+    }
+
+    pub(super) fn deferred(&self, term: TermId) -> Option<Builtin> {
+        let Op::Apply(symbol) = self.terms.op(term) else {
+            return None;
+        };
+        self.environment.macros.deferred.get(&symbol).copied()
     }
 
     fn by_constant(&mut self, builtin: Builtin, term: TermId, constant: &Rational) -> TermId {

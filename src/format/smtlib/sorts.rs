@@ -2,8 +2,8 @@
 
 use rustc_hash::FxHashMap;
 
-use super::lexer::Token;
-use super::{Reader, print};
+use super::lexer::{Lexer, Token};
+use super::print;
 use crate::format::{Read, ReadError, quote};
 use crate::term::{Sort, Terms};
 
@@ -74,6 +74,11 @@ impl Sorts {
             })
     }
 
+    /// The sort of arrays, unless it would be too large.
+    pub fn array(&mut self, terms: &mut Terms, index: Sort, element: Sort) -> Option<Sort> {
+        self.construct(terms, Constructor::Array, vec![index, element])
+    }
+
     /// The sort with this name, if it takes no arguments.
     pub fn plain(&self, name: &str) -> Option<Sort> {
         match self.get(name)? {
@@ -105,7 +110,11 @@ impl Sorts {
                 .or_insert_with(|| {
                     let args: Vec<String> =
                         args.iter().map(|arg| print::sort(terms, *arg)).collect();
-                    terms.declare_sort(&format!("({} {})", self.families[*id], args.join(" ")))
+                    terms.declare_sort_of_any_size(&format!(
+                        "({} {})",
+                        self.families[*id],
+                        args.join(" ")
+                    ))
                 }),
         };
         self.origins.insert(sort, (constructor, args, size));
@@ -143,28 +152,32 @@ fn unknown_sort(offset: usize, name: &str) -> ReadError {
         "Seq" => "sequences",
         "Set" | "Bag" => "sets and bags",
         "FiniteField" => "finite fields",
+        "par" => "sort parameters",
         "->" => "higher-order functions",
         _ => return ReadError::new(offset, format!("unknown sort {}", quote(name))),
     };
     ReadError::unsupported(offset, &format!("{what} ({})", quote(name)))
 }
 
-impl Reader<'_, '_> {
-    pub(super) fn sort(&mut self) -> Read<Sort> {
-        self.sort_within(&[], 0)
-    }
-
-    fn sort_within(&mut self, placeholders: &[(&str, Sort)], depth: usize) -> Read<Sort> {
-        let (name, applied) = match self.lexer.next()? {
+impl Sorts {
+    /// Reads a sort that lies `depth` deep in another, and may use the parameters of an alias.
+    pub fn read(
+        &mut self,
+        lexer: &mut Lexer,
+        terms: &mut Terms,
+        placeholders: &[(&str, Sort)],
+        depth: usize,
+    ) -> Read<Sort> {
+        let (name, applied) = match lexer.next()? {
             Token::Symbol(name) | Token::Quoted(name) => (name, false),
-            Token::Open => (self.lexer.symbol()?, true),
-            _ => return Err(self.lexer.expected("a sort")),
+            Token::Open => (lexer.symbol()?, true),
+            _ => return Err(lexer.expected("a sort")),
         };
-        let offset = self.lexer.start;
+        let offset = lexer.start;
         let too_large =
             || ReadError::unsupported(offset, &format!("sorts of more than {MAX_SIZE} parts"));
         if applied && name == "_" {
-            return Err(unknown_sort(offset, self.lexer.symbol()?));
+            return Err(unknown_sort(offset, lexer.symbol()?));
         }
         if let Some((_, sort)) = placeholders
             .iter()
@@ -172,17 +185,13 @@ impl Reader<'_, '_> {
         {
             return Ok(*sort);
         }
-        let constructor = self
-            .environment
-            .sorts
-            .get(name)
-            .ok_or_else(|| unknown_sort(offset, name))?;
+        let constructor = self.get(name).ok_or_else(|| unknown_sort(offset, name))?;
         let mut args = Vec::new();
-        while applied && !self.lexer.closes() {
+        while applied && !lexer.closes() {
             if depth > MAX_SIZE {
                 return Err(too_large());
             }
-            args.push(self.sort_within(placeholders, depth + 1)?);
+            args.push(self.read(lexer, terms, placeholders, depth + 1)?);
         }
         let arity = match &constructor {
             Constructor::Array => 2,
@@ -199,28 +208,24 @@ impl Reader<'_, '_> {
                 ),
             ));
         }
-        self.environment
-            .sorts
-            .construct(self.terms, constructor, args)
+        self.construct(terms, constructor, args)
             .ok_or_else(too_large)
     }
 
     /// Reads the rest of `declare-sort` or, if `is_alias`, of `define-sort`.
-    pub(super) fn introduce_sort(&mut self, is_alias: bool) -> Read<()> {
-        let name = self.lexer.symbol()?;
-        if self.environment.sorts.constructors.contains_key(name) || name == "Bool" {
-            return Err(self
-                .lexer
-                .error(format!("the sort {} is already declared", quote(name))));
+    pub fn introduce(&mut self, lexer: &mut Lexer, terms: &mut Terms, is_alias: bool) -> Read<()> {
+        let name = lexer.symbol()?;
+        if self.constructors.contains_key(name) || name == "Bool" {
+            return Err(lexer.error(format!("the sort {} is already declared", quote(name))));
         }
         let constructor = if is_alias {
-            self.lexer.open()?;
+            lexer.open()?;
             let mut placeholders = Vec::new();
-            while !self.lexer.closes() {
-                let parameter = self.lexer.symbol()?;
-                placeholders.push((parameter, self.terms.declare_sort(parameter)));
+            while !lexer.closes() {
+                let parameter = lexer.symbol()?;
+                placeholders.push((parameter, terms.declare_sort(parameter)));
             }
-            let body = self.sort_within(&placeholders, 0)?;
+            let body = self.read(lexer, terms, &placeholders, 0)?;
             Constructor::Alias {
                 parameters: placeholders
                     .iter()
@@ -229,11 +234,11 @@ impl Reader<'_, '_> {
                 body,
             }
         } else {
-            let (written, families) = (print::symbol(name), &mut self.environment.sorts.families);
-            match self.lexer.count_or(0)? {
+            let (written, families) = (print::symbol(name), &mut self.families);
+            match lexer.count_or(0)? {
                 0 => Constructor::Alias {
                     parameters: Vec::new(),
-                    body: self.terms.declare_sort(&written),
+                    body: terms.declare_sort_of_any_size(&written),
                 },
                 arity => {
                     families.push(written.into_owned());
@@ -244,11 +249,8 @@ impl Reader<'_, '_> {
                 }
             }
         };
-        self.environment
-            .sorts
-            .constructors
-            .insert(name.to_owned(), constructor);
-        self.environment.sorts.order.push(name.to_owned());
+        self.constructors.insert(name.to_owned(), constructor);
+        self.order.push(name.to_owned());
         Ok(())
     }
 }

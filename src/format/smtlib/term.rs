@@ -2,10 +2,10 @@
 
 use smallvec::SmallVec;
 
-use super::Reader;
+use super::builtin::{Builtin, Call, unknown_name};
 use super::lexer::Token;
 use super::names::{Meaning, Name};
-use super::operators::{Builtin, Call, unknown_name};
+use super::reader::Reader;
 use crate::format::{Read, ReadError, quote};
 use crate::num::Rational;
 use crate::term::{Sort, TermId};
@@ -28,11 +28,11 @@ enum Frame<'t> {
         bound: usize,
     },
     Annotated,
-    Quantified {
-        universal: bool,
+    /// `forall`, `exists` or `lambda`.
+    Binder {
+        call: Call<'t>,
         base: usize,
         bound: usize,
-        offset: usize,
     },
 }
 
@@ -71,6 +71,16 @@ impl<'t> Reader<'_, 't> {
         self.convert(Call { name: user, offset }, term, sort)
     }
 
+    /// Reads the parameters, the sort and the body of a function.
+    pub(super) fn definition(&mut self, name: &str) -> Read<Meaning> {
+        let parameters = self.sorted_variables()?;
+        let sort = self.sort()?;
+        self.environment.macros.defining = !parameters.is_empty();
+        let body = self.term_of(sort, name)?;
+        self.environment.leave_term();
+        Ok(self.function(parameters, body))
+    }
+
     #[inline]
     fn constant(&mut self, name: &str) -> Read<TermId> {
         match (self.environment.meaning(name), name.as_bytes()) {
@@ -92,13 +102,13 @@ impl<'t> Reader<'_, 't> {
         let value: Rational = digits
             .parse()
             .map_err(|error| self.lexer.error(format!("{}: {error}", quote(digits))))?;
-        let whole = value.is_integer() && digits.bytes().all(|byte| byte != b'.');
+        let integral = value.is_integer() && digits.bytes().all(|byte| byte != b'.');
         Ok(self
             .terms
-            .number(value, if whole { Sort::INT } else { Sort::REAL }))
+            .number(value, if integral { Sort::INT } else { Sort::REAL }))
     }
 
-    /// Reads what follows a `(`, up to the first term inside. Returns the whole term if there is
+    /// Reads what follows a `(`, up to the first term inside. Returns the finished term if there is
     /// none.
     fn begin(&mut self, stacks: &mut Stacks<'t>) -> Read<Option<TermId>> {
         if stacks.frames.len() >= MAX_DEPTH {
@@ -116,14 +126,12 @@ impl<'t> Reader<'_, 't> {
                 self.next_binding(stacks, base)?
             }
             Token::Symbol("!") => Frame::Annotated,
-            Token::Symbol(word @ ("forall" | "exists")) => {
+            Token::Symbol(name @ ("forall" | "exists" | "lambda"))
+                if name != "lambda" || self.is_free(name) =>
+            {
                 stacks.operands.extend(self.sorted_variables()?);
-                Frame::Quantified {
-                    universal: word == "forall",
-                    base,
-                    bound,
-                    offset,
-                }
+                let call = Call { name, offset };
+                Frame::Binder { call, base, bound }
             }
             Token::Symbol("as") => {
                 let (name, sort) = (self.lexer.symbol()?, self.sort()?);
@@ -131,7 +139,7 @@ impl<'t> Reader<'_, 't> {
                 let meaning = self.qualified(name, offset, sort)?;
                 return self.apply(meaning, Call { name, offset }, &[]).map(Some);
             }
-            Token::Symbol("_") => return Err(unknown_name(offset, self.lexer.symbol()?)),
+            Token::Symbol("_") => return self.indexed_constant(offset).map(Some),
             _ => {
                 let (head, name) = match token {
                     Token::Symbol(name) | Token::Quoted(name) => {
@@ -152,6 +160,38 @@ impl<'t> Reader<'_, 't> {
         };
         stacks.frames.push(frame);
         Ok(None)
+    }
+
+    /// Whether a name that only some dialects reserve has no other meaning.
+    fn is_free(&mut self, name: &str) -> bool {
+        self.environment.meaning(name) == Meaning::Unknown
+    }
+
+    /// Reads what follows `(_` in a term. Only Z3's `as-array f)` has a meaning.
+    fn indexed_constant(&mut self, offset: usize) -> Read<TermId> {
+        let kind = self.lexer.symbol()?;
+        if kind != "as-array" {
+            return Err(unknown_name(offset, kind));
+        }
+        let call = Call {
+            name: self.lexer.symbol()?,
+            offset: self.lexer.start,
+        };
+        self.lexer.close()?;
+        match self.environment.meaning(call.name) {
+            Meaning::Unknown => Err(unknown_name(call.offset, call.name)),
+            function => self.as_array(function, Call { name: kind, offset }),
+        }
+    }
+
+    /// The array with the values of a defined function of one parameter.
+    pub(super) fn as_array(&mut self, function: Meaning, call: Call) -> Read<TermId> {
+        let [index, _] = self.sorts_of(function)[..] else {
+            return Err(call.error("needs a function of one parameter"));
+        };
+        let parameter = self.terms.bound_variable(index);
+        let body = self.apply(function, call, &[parameter])?;
+        self.tabulate(call, parameter, body)
     }
 
     /// Reads `_ name index ...)` or `as f sort)`. Indices become the first operands.
@@ -190,7 +230,7 @@ impl<'t> Reader<'_, 't> {
     }
 
     /// Reads `((x Int) ...)` and binds each name to a new variable.
-    pub(super) fn sorted_variables(&mut self) -> Read<Vec<TermId>> {
+    fn sorted_variables(&mut self) -> Read<Vec<TermId>> {
         self.lexer.open()?;
         let mut variables = Vec::new();
         while !self.lexer.closes() {
@@ -251,40 +291,33 @@ impl<'t> Reader<'_, 't> {
                 term
             }
             Frame::Annotated => self.annotations(term)?,
-            Frame::Quantified {
-                universal,
-                base,
-                bound,
-                offset,
-            } => {
+            Frame::Binder { call, base, bound } => {
                 self.lexer.close()?;
                 self.environment.unbind(bound);
-                let outer = self.environment.variables.len() - (stacks.operands.len() - base);
+                let variables = stacks.operands.drain(base..).collect::<Vec<_>>();
+                let outer = self.environment.variables.len() - variables.len();
                 self.environment.variables.truncate(outer);
-                let body = self.convert(
-                    Call {
-                        name: if universal { "forall" } else { "exists" },
-                        offset,
-                    },
-                    term,
-                    Sort::BOOL,
-                )?;
-                let body = if universal {
-                    body
-                } else {
-                    self.terms.not(body)
-                };
-                let formula = self.terms.forall(&stacks.operands[base..], body);
-                stacks.operands.truncate(base);
-                if universal {
-                    formula
-                } else {
-                    self.terms.not(formula)
-                }
+                self.bind_variables(call, &variables, term)?
             }
         };
         stacks.frames.pop();
         Ok(Some(finished))
+    }
+
+    fn bind_variables(&mut self, call: Call, variables: &[TermId], body: TermId) -> Read<TermId> {
+        if call.name == "lambda" {
+            let &[parameter] = variables else {
+                return Err(unknown_name(call.offset, call.name));
+            };
+            return self.tabulate(call, parameter, body);
+        }
+        let body = self.convert(call, body, Sort::BOOL)?;
+        if call.name == "forall" {
+            return Ok(self.terms.forall(variables, body));
+        }
+        let denial = self.terms.not(body);
+        let never = self.terms.forall(variables, denial);
+        Ok(self.terms.not(never))
     }
 
     #[inline]

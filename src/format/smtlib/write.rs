@@ -1,84 +1,183 @@
-//! Writes a program as a script.
+//! Writes a program, or any formulas and objectives, as a script that other solvers read too.
 
+use std::collections::BTreeSet;
 use std::fmt::Write;
 
-use super::operators::Builtin;
-use super::print;
-use crate::format::program::{Kind, Program};
-use crate::term::{Sort, TermId, Terms};
+use rustc_hash::{FxHashMap, FxHashSet};
 
-/// Names that start with `@` or `.` belong to solvers, and those with `?!` to our `let`.
-pub(super) fn is_name(name: &str) -> bool {
-    let taken =
-        Builtin::TABLE.iter().any(|builtin| builtin.0 == name) || matches!(name, "true" | "false");
-    !taken
+use super::builtin::{Builtin, foreign};
+use super::print;
+use crate::format::program::Program;
+use crate::term::{Op, Sort, SortKind, Symbol, TermId, TermMap, Terms};
+
+/// Whether a constant may have this name in a logic of arithmetic. Names that start with `@` or `.`
+/// belong to solvers, and those with `?!` to our `let`. Z3 refuses `_` and `as` even in bars.
+fn is_name(name: &str) -> bool {
+    let builtin = Builtin::TABLE.iter().any(|builtin| builtin.0 == name);
+    !builtin
+        && !matches!(name, "" | "true" | "false" | "_" | "as")
         && !name.starts_with(['@', '.'])
         && !name.starts_with("?!")
         && !name.contains(|letter: char| matches!(letter, '|' | '\\') || letter.is_control())
+}
+
+/// The same for any function in the logic `ALL`, where Z3 and Yices keep the operators of all their
+/// theories, and Z3 takes a binder for one even in bars.
+fn is_name_in_all_logics(name: &str) -> bool {
+    #[rustfmt::skip]
+    const TAKEN: [&str; 19] = [
+        "!", "let", "forall", "exists", "choice", "root-obj", "if", "~", "equals", "equiv", "rem",
+        "default", "const", "pi", "euler", "div0", "mod0", "/0", "divisible",
+    ];
+    is_name(name) && foreign(name).is_none() && !TAKEN.contains(&name)
 }
 
 pub(in crate::format) fn write(program: &mut Program) -> String {
     program.rename(is_name, "");
     let mut terms = Terms::default();
     let encoding = program.encode(&mut terms);
-    let formulas: Vec<TermId> = encoding
-        .assertions
-        .iter()
-        .map(|assertion| assertion.0)
+    let formulas = encoding.assertions.iter().map(|assertion| assertion.0);
+    let formulas: Vec<TermId> = formulas
         .filter(|formula| *formula != TermId::TRUE)
         .collect();
-    let roots: Vec<TermId> = formulas
-        .iter()
-        .chain(&encoding.variables)
-        .chain(&encoding.objective)
-        .copied()
-        .collect();
-    let sorts: Vec<Sort> = terms
-        .reachable(&roots)
-        .into_iter()
-        .filter(|term| {
-            terms
-                .as_number(*term)
-                .is_none_or(|number| !number.is_integer())
-        })
-        .map(|term| terms.sort(term))
-        .collect();
-    let logic = match (sorts.contains(&Sort::INT), sorts.contains(&Sort::REAL)) {
+    let roots = [
+        &formulas[..],
+        &encoding.variables,
+        encoding.objective.as_slice(),
+    ]
+    .concat();
+    let mut parts = terms.reachable(&roots);
+    parts.retain(|part| {
+        terms
+            .as_number(*part)
+            .is_none_or(|number| !number.is_integer())
+    });
+    let has = |sort: Sort| parts.iter().any(|part| terms.sort(*part) == sort);
+    let logic = match (has(Sort::INT), has(Sort::REAL)) {
         (_, false) => "QF_LIA",
         (false, true) => "QF_LRA",
         (true, true) => "QF_LIRA",
     };
-    let mut out = format!("(set-option :produce-models true)\n(set-logic {logic})\n");
-    for (column, variable) in program
-        .columns
+    // A column for a product is a formula of other columns.
+    let variables = encoding.variables.iter();
+    let mut symbols: Vec<Symbol> = variables
+        .filter_map(|term| terms.as_variable(*term))
+        .collect();
+    symbols.sort_unstable();
+    symbols.dedup();
+    let maximize = program
+        .objective
+        .as_ref()
+        .map(|objective| objective.maximize);
+    let objective = encoding.objective.zip(maximize);
+    commands(&terms, logic, &symbols, &formulas, objective.as_slice())
+}
+
+/// The script for one check. Each objective comes with whether it is maximized.
+pub(crate) fn script(
+    original: &Terms,
+    formulas: &[TermId],
+    objectives: &[(TermId, bool)],
+    boxed: bool,
+) -> String {
+    // In this copy every symbol has a name of its own that is allowed, and tables are written out.
+    let (mut terms, mut images) = (original.clone(), TermMap::default());
+    let (mut renamed, mut taken) = (FxHashMap::default(), FxHashSet::default());
+    let goals = objectives.iter().map(|objective| objective.0);
+    let roots: Vec<TermId> = formulas.iter().copied().chain(goals).collect();
+    for term in original.reachable(&roots) {
+        let args: Vec<TermId> = original.args(term).iter().map(|arg| images[*arg]).collect();
+        let image = match original.op(term) {
+            Op::Apply(symbol) => {
+                let declare = || declare_again(&mut terms, symbol, &mut taken);
+                let own = *renamed.entry(symbol).or_insert_with(declare);
+                terms.apply(own, &args)
+            }
+            Op::Member(table) => terms.one_of_rows(&args, original.table(table).rows()),
+            _ => terms.rebuild(term, &args),
+        };
+        images.insert(term, image);
+    }
+    let mut symbols: Vec<Symbol> = renamed.into_values().collect();
+    symbols.sort_unstable();
+    let formulas: Vec<TermId> = formulas.iter().map(|formula| images[*formula]).collect();
+    let objectives = objectives
         .iter()
-        .zip(&encoding.variables)
-        .filter(|pair| !matches!(pair.0.kind, Kind::Product(_)))
-    {
-        let _ = writeln!(
-            out,
-            "(declare-const {} {})",
-            print::symbol(&column.name),
-            print::sort(&terms, terms.sort(*variable))
-        );
-    }
-    for formula in formulas {
-        let _ = writeln!(
-            out,
-            "(assert {})",
-            print::term(&terms, formula, Default::default())
-        );
-    }
-    let Some((term, objective)) = encoding.objective.zip(program.objective.as_ref()) else {
-        return out + "(check-sat)\n";
-    };
-    let sense = if objective.maximize {
-        "maximize"
+        .map(|(term, maximize)| (images[*term], *maximize));
+    let objectives: Vec<(TermId, bool)> = objectives.collect();
+    let priority = if boxed {
+        "(set-option :opt.priority box)\n"
     } else {
-        "minimize"
+        ""
     };
-    out + &format!(
-        "({sense} {})\n(check-sat)\n(get-objectives)\n",
-        print::term(&terms, term, Default::default())
-    )
+    priority.to_owned() + &commands(&terms, "ALL", &symbols, &formulas, &objectives)
+}
+
+/// A symbol with the same sorts, and a name that is allowed and not `taken`.
+fn declare_again(terms: &mut Terms, symbol: Symbol, taken: &mut FxHashSet<String>) -> Symbol {
+    let mut signature = terms.signature(symbol).clone();
+    if !is_name_in_all_logics(&signature.name) {
+        signature.name = format!("v!{}", symbol.index());
+    }
+    while !taken.insert(signature.name.clone()) {
+        let _ = write!(signature.name, "!{}", symbol.index());
+    }
+    terms.declare(&signature.name, &signature.parameters, signature.result)
+}
+
+/// Declares the symbols and the sorts in use, and checks the formulas.
+fn commands(
+    terms: &Terms,
+    logic: &str,
+    symbols: &[Symbol],
+    formulas: &[TermId],
+    objectives: &[(TermId, bool)],
+) -> String {
+    let mut out = format!("(set-option :produce-models true)\n(set-logic {logic})\n");
+    let sense = |maximize: bool| if maximize { "maximize" } else { "minimize" };
+    let goals = objectives
+        .iter()
+        .map(|(term, maximize)| (sense(*maximize), *term));
+    let asserted = formulas.iter().map(|formula| ("assert", *formula));
+    let (names, roots): (Vec<&str>, Vec<TermId>) = asserted.chain(goals).unzip();
+
+    let parts = terms.reachable(&roots).into_iter();
+    let mut sorts: BTreeSet<Sort> = parts.map(|part| terms.sort(part)).collect();
+    for signature in symbols.iter().map(|symbol| terms.signature(*symbol)) {
+        sorts.extend(signature.parameters.iter().chain([&signature.result]));
+    }
+    // A sort is newer than its parts.
+    while let Some(sort) = sorts.pop_last() {
+        match terms.sort_kind(sort) {
+            SortKind::Array { index, element } => sorts.extend([*index, *element]),
+            SortKind::Declared { name, .. } => drop(writeln!(out, "(declare-sort {name} 0)")),
+            _ => {}
+        }
+    }
+    for signature in symbols.iter().map(|symbol| terms.signature(*symbol)) {
+        let (name, result) = (
+            print::symbol(&signature.name),
+            print::sort(terms, signature.result),
+        );
+        let parameters = signature
+            .parameters
+            .iter()
+            .map(|sort| print::sort(terms, *sort));
+        let _ = match &parameters.collect::<Vec<_>>()[..] {
+            [] => writeln!(out, "(declare-const {name} {result})"),
+            all => writeln!(out, "(declare-fun {name} ({}) {result})", all.join(" ")),
+        };
+    }
+    for (name, root) in names.into_iter().zip(roots) {
+        let _ = writeln!(
+            out,
+            "({name} {})",
+            print::term(terms, root, FxHashMap::default())
+        );
+    }
+    out += "(check-sat)\n";
+    if !objectives.is_empty() {
+        out += "(get-objectives)\n";
+    }
+    out
 }

@@ -5,7 +5,8 @@ use std::fmt::Write;
 
 use rustc_hash::FxHashMap;
 
-use super::print::{number, sort, symbol};
+use super::atoms::{number, sort, symbol};
+use crate::format::smtlib::builtin::BY_ZERO;
 use crate::term::{Op, Sort, TermId, Terms};
 
 enum Step {
@@ -111,10 +112,7 @@ fn open_application(terms: &Terms, term: TermId, out: &mut String, steps: &mut V
         Op::False => "false".into(),
         Op::Apply(function) => {
             let name = &terms.signature(function).name;
-            match super::products::BY_ZERO
-                .iter()
-                .find(|known| known.1 == name)
-            {
+            match BY_ZERO.iter().find(|known| known.1 == name) {
                 Some((operator, _, of)) => {
                     closing = if *of == Sort::REAL { " 0.0)" } else { " 0)" };
                     (*operator).into()

@@ -1,0 +1,155 @@
+//! The names that the theories give a meaning, ours and the others.
+
+use crate::format::{Read, ReadError, quote};
+use crate::term::Sort;
+
+/// Each kind of division, and the name and the sort of its function for the divisor 0. No script
+/// can spell the names.
+pub(super) const BY_ZERO: [(&str, &str, Sort); 3] = [
+    ("/", "|/0", Sort::REAL),
+    ("div", "|div0", Sort::INT),
+    ("mod", "|mod0", Sort::INT),
+];
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub(super) enum Builtin {
+    Not,
+    And,
+    Or,
+    Xor,
+    Implies,
+    Equal,
+    Distinct,
+    Ite,
+    AtMost,
+    Less,
+    AtLeast,
+    Greater,
+    Add,
+    Subtract,
+    Multiply,
+    Divide,
+    Div,
+    Mod,
+    Abs,
+    ToReal,
+    ToInt,
+    IsInt,
+    /// The index comes first among the arguments.
+    Divisible,
+    /// Z3's `pble`, `pbge` and `pbeq`, by whether they bound the sum above and below. The bound and
+    /// the weights come first among the arguments; without weights they are its `at-most` and
+    /// `at-least`.
+    Count {
+        above: bool,
+        below: bool,
+    },
+    Select,
+    Store,
+    ConstantArray(Sort),
+}
+use Builtin::*;
+
+impl Builtin {
+    #[rustfmt::skip]
+    pub const TABLE: &[(&str, Builtin)] = &[
+        ("not", Not), ("and", And), ("or", Or), ("xor", Xor), ("=>", Implies), ("=", Equal),
+        ("distinct", Distinct), ("ite", Ite), ("implies", Implies), ("iff", Equal),
+        ("<=", AtMost), ("<", Less), (">=", AtLeast), (">", Greater),
+        ("+", Add), ("-", Subtract), ("*", Multiply), ("/", Divide), ("div", Div), ("mod", Mod),
+        ("abs", Abs), ("to_real", ToReal), ("to_int", ToInt), ("is_int", IsInt),
+        ("select", Select), ("store", Store),
+    ];
+
+    /// The operator of `(_ name index ...)`.
+    pub fn indexed(name: &str) -> Option<Builtin> {
+        match name {
+            "divisible" => Some(Divisible),
+            "pble" | "at-most" => Some(Count {
+                above: true,
+                below: false,
+            }),
+            "pbge" | "at-least" => Some(Count {
+                above: false,
+                below: true,
+            }),
+            "pbeq" => Some(Count {
+                above: true,
+                below: true,
+            }),
+            _ => None,
+        }
+    }
+
+    /// The fewest and the most arguments.
+    pub fn arity(self) -> (usize, usize) {
+        match self {
+            And | Or => (0, usize::MAX),
+            Xor | Distinct | Add | Subtract | Multiply | Count { .. } => (1, usize::MAX),
+            Implies | Equal | AtMost | Less | AtLeast | Greater | Divide | Div => (2, usize::MAX),
+            Not | Abs | ToReal | ToInt | IsInt | ConstantArray(_) => (1, 1),
+            Mod | Divisible | Select => (2, 2),
+            Ite | Store => (3, 3),
+        }
+    }
+}
+
+/// Where a function is applied, for messages.
+#[derive(Clone, Copy)]
+pub(super) struct Call<'t> {
+    pub name: &'t str,
+    pub offset: usize,
+}
+
+impl Call<'_> {
+    #[cold]
+    pub fn error(self, rest: &str) -> ReadError {
+        ReadError::new(self.offset, format!("{} {rest}", quote(self.name)))
+    }
+
+    #[inline]
+    pub fn check_arity(self, given: usize, (least, most): (usize, usize)) -> Read<()> {
+        if (least..=most).contains(&given) {
+            return Ok(());
+        }
+        let (bound, plural) = (
+            if least < most { "at least " } else { "" },
+            if least == 1 { "" } else { "s" },
+        );
+        Err(self.error(&format!(
+            "takes {bound}{least} argument{plural}, not {given}"
+        )))
+    }
+}
+
+/// What a name is an operator of, in the plural, if that is beyond us.
+pub(super) fn foreign(name: &str) -> Option<&'static str> {
+    let starts = |prefixes: &[&str]| prefixes.iter().any(|prefix| name.starts_with(prefix));
+    Some(match name {
+        "extract" | "concat" | "zero_extend" | "sign_extend" | "int2bv" | "int_to_bv" => {
+            "bit-vectors"
+        }
+        _ if starts(&["bv", "#b", "#x"]) => "bit-vectors",
+        _ if starts(&["fp.", "to_fp"]) => "floating-point numbers",
+        _ if starts(&["str.", "re."]) => "strings",
+        _ if starts(&["seq.", "set.", "bag."]) => "sequences, sets and bags",
+        "union" | "intersection" | "setminus" | "complement" | "subset" => "operators on sets",
+        "^" | "**" | "exp" | "sqrt" | "iand" | "int.pow2" => "non-linear terms",
+        "sin" | "cos" | "tan" | "asin" | "acos" | "atan" | "sinh" | "cosh" | "tanh" | "asinh"
+        | "acosh" | "atanh" => "non-linear terms",
+        "lambda" | "as-array" | "map" => "higher-order functions",
+        "match" | "is" => "datatypes",
+        "par" => "sort parameters",
+        _ => return None,
+    })
+}
+
+/// The error for a name without a meaning, which names the theory that it comes from if there is
+/// one.
+#[cold]
+pub(super) fn unknown_name(offset: usize, name: &str) -> ReadError {
+    match foreign(name) {
+        Some(what) => ReadError::unsupported(offset, &format!("{what} ({})", quote(name))),
+        None => ReadError::new(offset, format!("{} is not declared", quote(name))),
+    }
+}

@@ -1,0 +1,308 @@
+//! Reads a model that is made of `define-fun`, or of the pairs of `get-value`.
+//!
+//! A function's leading `ite` cases become its table, so that a long function is looked up and not
+//! walked. The theories' operators keep their meanings here, even if the problem took their names.
+
+use std::collections::{BTreeMap, BTreeSet};
+use std::sync::Arc;
+
+use rustc_hash::FxHashMap;
+
+use super::entries::Entries;
+use crate::check::Evaluator;
+use crate::format::smtlib::builtin::Call;
+use crate::format::smtlib::lexer::Token;
+use crate::format::smtlib::names::Meaning;
+use crate::format::smtlib::points::{Cases, cases};
+use crate::format::smtlib::print;
+use crate::format::smtlib::reader::Reader;
+use crate::format::{Read, ReadError, quote};
+use crate::term::{
+    Extension, Formula, Interpretation, Model, Op, Sort, Symbol, TermId, Terms, Value,
+};
+
+/// How often the definitions are read, since one may use another that comes after it.
+const PASSES: usize = 16;
+
+/// The problem's symbols by their names.
+type Wanted = FxHashMap<String, Vec<Symbol>>;
+
+struct Definition {
+    symbol: Symbol,
+    offset: usize,
+    parameters: Vec<TermId>,
+    cases: Cases,
+    rest: TermId,
+}
+
+/// `sizes` are those of finite sorts that the text itself does not state.
+pub(super) fn read(
+    reader: &mut Reader,
+    entries: &Entries,
+    symbols: &[Symbol],
+    sizes: &[(Sort, u32)],
+) -> Read<Model> {
+    let mut wanted = Wanted::default();
+    for symbol in symbols {
+        let (name, _) = print::shown_name(reader.terms.signature(*symbol));
+        wanted.entry(name.to_owned()).or_default().push(*symbol);
+    }
+    reader.lexer.end = entries.start;
+    let (mut model, counts) = name_elements(reader, &wanted)?;
+    let mut sizes: Vec<_> = sizes.iter().map(|size| (entries.start, *size)).collect();
+    for &offset in &entries.universes {
+        sizes.push((offset, universe(reader, offset)?));
+    }
+    for (offset, (sort, size)) in sizes {
+        let named = counts.get(&sort).copied().unwrap_or(0);
+        if named > size {
+            let sort = quote(&print::sort(reader.terms, sort));
+            let message =
+                format!("{sort} has the size {size}, but the model names {named} elements");
+            return Err(ReadError::new(offset, message));
+        }
+        let least = model
+            .universes
+            .size(reader.terms, sort)
+            .map_or(size, |old| old.min(size));
+        model.universes.set(sort, least);
+    }
+    let definitions = read_all(reader, entries.definitions.clone(), &wanted)?;
+    let elements = model.clone();
+    let mut evaluator = Evaluator::new(reader.terms, &elements);
+    for definition in definitions {
+        definition.evaluate(reader.terms, &mut evaluator, &mut model)?;
+    }
+    Ok(model)
+}
+
+/// Declares each element of a declared sort that the text names. Returns a model in which all are
+/// different, and how many each sort has.
+fn name_elements(reader: &mut Reader, wanted: &Wanted) -> Read<(Model, FxHashMap<Sort, u32>)> {
+    let (mut model, mut counts) = (Model::default(), FxHashMap::default());
+    loop {
+        let head = reader.lexer.upcoming();
+        let (name, sort) = match reader.lexer.next()? {
+            Token::End => return Ok((model, counts)),
+            Token::Open if head == "as" || head == "declare-fun" => {
+                reader.lexer.next()?;
+                let Ok(name) = reader.lexer.clone().symbol() else {
+                    continue;
+                };
+                reader.lexer.next()?;
+                if head == "declare-fun" && reader.lexer.expression()?.len() > "()".len() {
+                    continue;
+                }
+                (name, reader.sort().ok())
+            }
+            Token::Symbol(name) | Token::Quoted(name) => {
+                let sort = name.rsplit_once("!val!").map(|parts| parts.0);
+                (
+                    name,
+                    sort.and_then(|sort| reader.environment.sorts.plain(sort)),
+                )
+            }
+            _ => continue,
+        };
+        let is_element =
+            !wanted.contains_key(name) || name.starts_with('@') || name.contains("!val!");
+        if let Some(sort) = sort.filter(|sort| is_element && reader.terms.is_declared(*sort))
+            && reader.environment.meaning(name) == Meaning::Unknown
+        {
+            let symbol = reader.terms.declare(name, &[], sort);
+            let term = reader.terms.apply(symbol, &[]);
+            reader.environment.define(name, Meaning::Term(term));
+            let count = counts.entry(sort).or_insert(0);
+            model.set(symbol, Vec::new(), Value::Element(*count));
+            *count += 1;
+        }
+    }
+}
+
+/// Reads `(forall ((x U)) (or (= x a) ...))`, and returns the sort with its size.
+fn universe(reader: &mut Reader, offset: usize) -> Read<(Sort, u32)> {
+    reader.lexer.end = offset;
+    let formula = reader.term()?;
+    let terms = &*reader.terms;
+    let fault = || {
+        ReadError::new(
+            offset,
+            "a formula in a model must list the elements of a sort",
+        )
+    };
+    let (Op::Forall, &[variable, body]) = (terms.op(formula), terms.args(formula)) else {
+        return Err(fault());
+    };
+    let listed = if terms.op(body) == Op::Or {
+        terms.args(body)
+    } else {
+        &[body]
+    };
+    let element = |case: &TermId| match (terms.op(*case), terms.args(*case)) {
+        (Op::Equal, &([own, other] | [other, own])) if own == variable => terms.as_variable(other),
+        _ => None,
+    };
+    let elements: Option<BTreeSet<Symbol>> = listed.iter().map(element).collect();
+    Ok((
+        terms.sort(variable),
+        elements.ok_or_else(fault)?.len() as u32,
+    ))
+}
+
+/// Reads the entries at these offsets. A fault in one that the problem does not need is no error.
+fn read_all(
+    reader: &mut Reader,
+    mut waiting: Vec<(usize, bool)>,
+    wanted: &Wanted,
+) -> Read<Vec<Definition>> {
+    let mut definitions = Vec::new();
+    for pass in 1.. {
+        let (before, mut fault) = (waiting.len(), None);
+        waiting.retain(|&(offset, is_pair)| {
+            reader.lexer.end = offset;
+            let name = reader.lexer.clone().symbol();
+            let result = entry(reader, is_pair, wanted);
+            reader.environment.leave_term();
+            let failed = result.is_err();
+            match result {
+                Ok(definition) => definitions.extend(definition),
+                Err(_) if name.is_ok_and(|name| !wanted.contains_key(name)) => {}
+                Err(error) => fault = fault.take().or(Some(error)),
+            }
+            failed
+        });
+        match fault {
+            None => break,
+            Some(error) if waiting.len() == before || pass == PASSES => return Err(error),
+            Some(_) => waiting.reverse(),
+        }
+    }
+    Ok(definitions)
+}
+
+/// Reads one entry. One that is not `wanted` is kept only for the others to use.
+fn entry(reader: &mut Reader, is_pair: bool, wanted: &Wanted) -> Read<Option<Definition>> {
+    let qualified = is_pair && reader.lexer.sees(b'(');
+    if qualified {
+        reader.lexer.open().and_then(|()| reader.lexer.next())?;
+    }
+    let call = Call {
+        name: reader.lexer.symbol()?,
+        offset: reader.lexer.start,
+    };
+    let mut symbols = wanted.get(call.name).cloned().unwrap_or_default();
+    if qualified {
+        let sort = reader.sort()?;
+        reader.lexer.close()?;
+        symbols.retain(|symbol| reader.terms.signature(*symbol).result == sort);
+    }
+    let meaning = match is_pair {
+        true if symbols.is_empty() => return Ok(None),
+        true => Meaning::Term(reader.term()?),
+        false => reader.definition(call.name)?,
+    };
+    reader.lexer.close()?;
+    let definition = match symbols[..] {
+        [] => None,
+        _ => Some(interpret(reader, call, meaning, &symbols)?),
+    };
+    let is_number = matches!(call.name.as_bytes(), [b'-', b'0'..=b'9', ..]);
+    if !is_number && !matches!(reader.environment.meaning(call.name), Meaning::Builtin(_)) {
+        // If the name is taken, it keeps its first meaning. Two values are noticed later.
+        let _ = reader.define(call.name, call.offset, meaning);
+    }
+    Ok(definition)
+}
+
+/// A meaning as that of the symbol with its sorts, or else of the first.
+fn interpret(
+    reader: &mut Reader,
+    call: Call,
+    meaning: Meaning,
+    symbols: &[Symbol],
+) -> Read<Definition> {
+    let sorts = reader.sorts_of(meaning);
+    let fits = |symbol: &&Symbol| {
+        let signature = reader.terms.signature(**symbol);
+        sorts == [print::shown_name(signature).1, vec![signature.result]].concat()
+    };
+    let symbol = *symbols.iter().find(fits).unwrap_or(&symbols[0]);
+    let signature = reader.terms.signature(symbol).clone();
+    let parameters = signature.parameters.iter();
+    let parameters: Vec<TermId> = parameters
+        .map(|sort| reader.terms.bound_variable(*sort))
+        .collect();
+    let is_array = parameters.is_empty() && reader.terms.array_parts(signature.result).is_some();
+    let body = if is_array && sorts.len() == 2 {
+        // Yices defines an array as a function.
+        reader.as_array(meaning, call)?
+    } else {
+        let divisor = signature
+            .name
+            .starts_with('|')
+            .then(|| reader.terms.constant(0));
+        reader.apply(
+            meaning,
+            call,
+            &[&parameters[..], divisor.as_slice()].concat(),
+        )?
+    };
+    let body = reader.convert(call, body, signature.result)?;
+    let (cases, rest) = cases(reader.terms, &parameters, body);
+    let offset = call.offset;
+    Ok(Definition {
+        symbol,
+        offset,
+        parameters,
+        cases,
+        rest,
+    })
+}
+
+impl Definition {
+    /// Adds it to the model.
+    fn evaluate(self, terms: &Terms, evaluator: &mut Evaluator, model: &mut Model) -> Read<()> {
+        let Definition {
+            symbol,
+            offset,
+            parameters,
+            cases,
+            rest,
+        } = self;
+        let name = || quote(print::shown_name(terms.signature(symbol)).0);
+        let no_value = || {
+            ReadError::new(
+                offset,
+                format!("the definition of {} is not a value", name()),
+            )
+        };
+        let mut value = |term: TermId| evaluator.value(term).cloned().ok_or_else(no_value);
+        let conflicts = if parameters.is_empty() {
+            let held = value(rest)?;
+            let differs = model.variable(symbol).is_some_and(|old| *old != held);
+            model.set(symbol, Vec::new(), held);
+            differs
+        } else {
+            let mut table = BTreeMap::new();
+            for (point, held) in cases {
+                let point = point.into_iter().map(&mut value).collect::<Read<_>>()?;
+                table.entry(point).or_insert(value(held)?);
+            }
+            let formula = |_| {
+                let (terms, body) = (terms.clone(), rest);
+                Extension::Formula(Arc::new(Formula {
+                    terms,
+                    parameters,
+                    body,
+                }))
+            };
+            let otherwise = value(rest).map_or_else(formula, Extension::Constant);
+            let function = Interpretation { table, otherwise };
+            model.functions.insert(symbol, function).is_some()
+        };
+        if conflicts {
+            return Err(ReadError::new(offset, format!("{} has two values", name())));
+        }
+        Ok(())
+    }
+}

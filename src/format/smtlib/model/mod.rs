@@ -1,0 +1,101 @@
+//! Reads the models that solvers print: the response to `get-model`, or to a `get-value` of
+//! variables, and our own JSON.
+
+mod definitions;
+mod entries;
+mod yices;
+
+use std::fmt::Write;
+
+use rustc_hash::FxHashMap;
+
+use super::lexer::Lexer;
+use super::names::Environment;
+use super::print;
+use super::problem::Problem;
+use super::reader::Reader;
+use crate::format::{Read, ReadError, quote};
+use crate::term::{Model, Sort, Symbol, TermId, Terms, Value};
+
+pub(crate) fn read_model(
+    text: &str,
+    problem: &Problem,
+    _: &dyn Fn(&Terms, &Model, &[TermId]) -> Vec<Option<Value>>,
+) -> Read<(Model, Vec<Symbol>)> {
+    problem.read_model(text)
+}
+
+impl Problem<'_> {
+    /// The model, and the declared symbols that it leaves out.
+    pub fn read_model(&self, text: &str) -> Read<(Model, Vec<Symbol>)> {
+        self.read_with_sizes(text, &[])
+    }
+
+    /// The same for the members of a JSON object, each with its offset, as [`print::members`] gives
+    /// them.
+    pub fn read_members<'m>(
+        &self,
+        members: impl IntoIterator<Item = (usize, &'m str, &'m str)>,
+    ) -> Read<(Model, Vec<Symbol>)> {
+        let symbols = self.environment.visible();
+        let keys = print::keys(&self.terms, &symbols);
+        let symbols: FxHashMap<String, Symbol> = keys.into_iter().zip(symbols).collect();
+        // The members become definitions. Each start in that text comes with its member's offset.
+        let (mut text, mut starts, mut sizes) = (String::from("("), Vec::new(), Vec::new());
+        for (offset, key, value) in members {
+            starts.push((text.len(), offset));
+            let fault = |what: &str| ReadError::new(offset, format!("{} {what}", quote(key)));
+            let Some(symbol) = symbols.get(key) else {
+                let sort = self
+                    .sized_sort(key)
+                    .ok_or_else(|| fault("is not declared in the problem"))?;
+                let size = value.parse().ok().filter(|size| *size > 0);
+                sizes.push((sort, size.ok_or_else(|| fault("is no size of a sort"))?));
+                continue;
+            };
+            let signature = self.terms.signature(*symbol);
+            let name = print::symbol(print::shown_name(signature).0);
+            let sort = print::sort(&self.terms, signature.result);
+            let function = print::split_lambda(value).filter(|_| !signature.parameters.is_empty());
+            let (parameters, body) = function.unwrap_or(("()", value));
+            let _ = writeln!(text, "(define-fun {name} {parameters} {sort} {body})");
+        }
+        self.read_with_sizes(&(text + ")"), &sizes)
+            .map_err(|mut error| {
+                let member = starts.iter().rfind(|start| start.0 <= error.offset);
+                error.offset = member.or(starts.first()).map_or(0, |start| start.1);
+                error
+            })
+    }
+
+    /// The declared sort `U` of a key `|U|`.
+    fn sized_sort(&self, key: &str) -> Option<Sort> {
+        let name = key.strip_prefix('|')?.strip_suffix('|')?;
+        let sort = self.with_reader(name, |reader| reader.sort()).ok()?;
+        self.terms.is_declared(sort).then_some(sort)
+    }
+
+    /// Reads a text with the problem's sorts and without its symbols, into a store of its own.
+    fn with_reader<T>(&self, text: &str, read: impl FnOnce(&mut Reader) -> T) -> T {
+        let mut environment = Environment::default();
+        environment.sorts = self.environment.sorts.clone();
+        read(&mut Reader {
+            lexer: &mut Lexer::new(text),
+            environment: &mut environment,
+            terms: &mut self.terms.declarations(),
+        })
+    }
+
+    fn read_with_sizes(&self, text: &str, sizes: &[(Sort, u32)]) -> Read<(Model, Vec<Symbol>)> {
+        let (entries, mut symbols) = (entries::find(text)?, self.environment.visible());
+        let model = self.with_reader(text, |reader| match &entries.equations[..] {
+            [] => definitions::read(reader, &entries, &symbols, sizes),
+            equations => yices::read(reader, equations, &symbols),
+        })?;
+        symbols.retain(|symbol| {
+            let by_zero = self.terms.signature(*symbol).name.starts_with('|');
+            !by_zero && model.variable(*symbol).is_none() && !model.functions.contains_key(symbol)
+        });
+        Ok((model, symbols))
+    }
+}

@@ -1,0 +1,156 @@
+//! Writes models: as the response to `get-model`, and as the members of a JSON object.
+
+use std::fmt::Write;
+
+use rustc_hash::FxHashMap;
+
+use super::atoms::{sort, symbol, value};
+use super::term::term;
+use crate::format::smtlib::lexer::Lexer;
+use crate::term::{Extension, Interpretation, Model, Signature, Sort, Symbol, Terms, Value};
+
+/// The parameters, the sort and the body that a model gives a symbol, as in `define-fun`.
+pub(crate) struct Definition<'a> {
+    pub name: &'a str,
+    pub parameters: String,
+    pub sort: String,
+    pub body: String,
+}
+
+/// The name and the parameters that a model shows. A function for division by 0 is shown as Z3
+/// shows it, with the divisor as a second parameter.
+pub(in crate::format::smtlib) fn shown_name(signature: &Signature) -> (&str, Vec<Sort>) {
+    match signature.name.strip_prefix('|') {
+        Some(name) => (name, vec![signature.result; 2]),
+        None => (&signature.name, signature.parameters.clone()),
+    }
+}
+
+pub(crate) fn definition<'a>(terms: &'a Terms, model: &Model, of: Symbol) -> Definition<'a> {
+    let signature = terms.signature(of);
+    let (name, sorts) = shown_name(signature);
+    let parameter = |(at, of): (usize, &Sort)| format!("(x!{at} {})", sort(terms, *of));
+    let parameters: Vec<String> = sorts.iter().enumerate().map(parameter).collect();
+    let result = |held: &Value| value(terms, held, signature.result);
+    let body = match (model.variable(of), model.functions.get(&of)) {
+        (Some(held), _) => result(held),
+        (None, None) => result(&Value::default_of(terms, signature.result)),
+        (None, Some(function)) => cases(terms, signature, function),
+    };
+    Definition {
+        name,
+        parameters: format!("({})", parameters.join(" ")),
+        sort: sort(terms, signature.result),
+        body,
+    }
+}
+
+/// A function's body: an `ite` for each point of its table, then what holds elsewhere.
+fn cases(terms: &Terms, signature: &Signature, function: &Interpretation) -> String {
+    let result = |held: &Value| value(terms, held, signature.result);
+    let (mut out, mut open) = (String::new(), 0);
+    for (point, held) in &function.table {
+        if matches!(&function.otherwise, Extension::Constant(usual) if usual == held) {
+            continue;
+        }
+        let args = point.iter().zip(&signature.parameters).enumerate();
+        let tests = args.map(|(at, (arg, of))| format!("(= x!{at} {})", value(terms, arg, *of)));
+        let _ = write!(out, "(ite {} {} ", junction("and", tests), result(held));
+        open += 1;
+    }
+    out += &match &function.otherwise {
+        Extension::Constant(held) => result(held),
+        Extension::Formula(formula) => {
+            let names = formula.parameters.iter().enumerate();
+            let names = names.map(|(at, term)| (*term, format!("x!{at}")));
+            let body = term(&formula.terms, formula.body, names.collect());
+            match (formula.terms.sort(formula.body), signature.result) {
+                (Sort::INT, Sort::REAL) => format!("(to_real {body})"),
+                _ => body,
+            }
+        }
+    };
+    out + &")".repeat(open)
+}
+
+/// `and` or `or` of one formula or more.
+fn junction(connective: &str, formulas: impl Iterator<Item = String>) -> String {
+    match &formulas.collect::<Vec<_>>()[..] {
+        [only] => only.clone(),
+        all => format!("({connective} {})", all.join(" ")),
+    }
+}
+
+/// The response to `get-model`. A finite sort's elements are listed in the formula that Z3 uses.
+pub(crate) fn model(terms: &Terms, model: &Model, symbols: &[Symbol]) -> String {
+    let mut out = String::from("(\n");
+    for (of, size) in model.universes.finite() {
+        let element = |number| format!("(= x {})", value(terms, &Value::Element(number), of));
+        let (name, cases) = (sort(terms, of), junction("or", (0..size).map(element)));
+        let _ = writeln!(out, "  (forall ((x {name})) {cases})");
+    }
+    for of in symbols {
+        let Definition {
+            name,
+            parameters,
+            sort,
+            body,
+        } = definition(terms, model, *of);
+        let name = symbol(name);
+        let _ = writeln!(out, "  (define-fun {name} {parameters} {sort} {body})");
+    }
+    out + ")"
+}
+
+/// The JSON key of each symbol: its name, or `|name| (parameters) sort` if another symbol has that
+/// name too. No name holds a bar.
+pub(in crate::format::smtlib) fn keys(terms: &Terms, symbols: &[Symbol]) -> Vec<String> {
+    let shown = symbols.iter().map(|of| terms.signature(*of));
+    let mut counts: FxHashMap<&str, usize> = FxHashMap::default();
+    for signature in shown.clone() {
+        *counts.entry(shown_name(signature).0).or_default() += 1;
+    }
+    let key = |signature: &Signature| {
+        let (name, parameters) = shown_name(signature);
+        if counts[name] == 1 {
+            return name.to_owned();
+        }
+        let parameters: Vec<String> = parameters.iter().map(|of| sort(terms, *of)).collect();
+        let result = sort(terms, signature.result);
+        format!("|{name}| ({}) {result}", parameters.join(" "))
+    };
+    shown.map(key).collect()
+}
+
+/// The keys and values of a model in JSON. The key `|U|` gives the size of a finite sort `U`.
+pub(crate) fn members(terms: &Terms, model: &Model, symbols: &[Symbol]) -> Vec<(String, String)> {
+    let member = |of: &Symbol| {
+        let signature = terms.signature(*of);
+        if signature.parameters.is_empty() && signature.result.is_numeric() {
+            return model
+                .variable(*of)
+                .map(Value::to_number)
+                .unwrap_or_default()
+                .to_string();
+        }
+        let Definition {
+            parameters, body, ..
+        } = definition(terms, model, *of);
+        if signature.parameters.is_empty() {
+            body
+        } else {
+            format!("(lambda {parameters} {body})")
+        }
+    };
+    let size = |(of, size): (Sort, u32)| (format!("|{}|", sort(terms, of)), size.to_string());
+    let values = keys(terms, symbols)
+        .into_iter()
+        .zip(symbols.iter().map(member));
+    values.chain(model.universes.finite().map(size)).collect()
+}
+
+/// The parameters and the body of `(lambda parameters body)`.
+pub(crate) fn split_lambda(text: &str) -> Option<(&str, &str)> {
+    let mut lexer = Lexer::new(text.trim_start().strip_prefix("(lambda")?);
+    Some((lexer.expression().ok()?, lexer.expression().ok()?))
+}
