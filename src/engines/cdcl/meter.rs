@@ -12,6 +12,7 @@ const STEPS_PER_TICK: u64 = 20_000;
 
 pub struct Meter<'a> {
     pub coordinator: &'a dyn Coordinator,
+    /// What the coordinator has not been told yet.
     pub statistics: Statistics,
     steps: u64,
     reported: u64,
@@ -51,6 +52,7 @@ impl<'a> Meter<'a> {
     fn report(&mut self) -> Result<(), Stopped> {
         let work = (self.steps - self.reported) / STEPS_PER_UNIT;
         self.reported = self.steps;
+        self.coordinator.count(std::mem::take(&mut self.statistics));
         self.halted |= self.coordinator.tick(work);
         if self.halted || self.steps > self.limit {
             Err(Stopped)

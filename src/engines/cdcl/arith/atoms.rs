@@ -1,6 +1,7 @@
 //! Makes atoms, one for each meaning, and splits disequalities on demand.
 
 use super::{Arithmetic, Atom, Expression, NO_ATOM};
+use crate::engines::cdcl::lemma::{Lemma, Origin};
 use crate::engines::cdcl::sat::{Lit, Sat};
 use crate::engines::cdcl::simplex::{Side, Sum, Var, normalize};
 use crate::num::{Delta, Rational};
@@ -133,7 +134,7 @@ impl Arithmetic {
     }
 
     /// Clauses `x = k or x < k or x > k` for the disequalities that a bound has reached.
-    pub fn split_reached(&mut self, sat: &mut Sat, lemmas: &mut Vec<(Vec<Lit>, bool)>) {
+    pub fn split_reached(&mut self, sat: &mut Sat, lemmas: &mut Vec<Lemma>) {
         while let Some(index) = self.reached.pop() {
             let Atom {
                 variable,
@@ -147,7 +148,7 @@ impl Arithmetic {
                 self.atoms[index as usize].split = true;
                 let [below, above] = [Side::Upper, Side::Lower]
                     .map(|side| self.bound(variable, side, limit.clone(), true, sat));
-                lemmas.push((vec![literal, below, above], true));
+                lemmas.push(Origin::Disequality.lemma(vec![literal, below, above]));
             }
         }
     }
@@ -163,7 +164,7 @@ impl Arithmetic {
     }
 
     /// The same clauses for the disequalities that the current values violate.
-    pub fn split_violated(&mut self, sat: &mut Sat, lemmas: &mut Vec<(Vec<Lit>, bool)>) {
+    pub fn split_violated(&mut self, sat: &mut Sat, lemmas: &mut Vec<Lemma>) {
         sat.steps += 4 * self.disequalities.len() as u64;
         let violated = |index: &&u32| {
             let atom = &self.atoms[**index as usize];

@@ -132,6 +132,10 @@ impl Arithmetic {
         self.atom_index(literal).is_some()
     }
 
+    pub fn atom_count(&self) -> usize {
+        self.atoms.len()
+    }
+
     pub fn has_late_literals(&self) -> bool {
         self.late.iter().any(|late| late.1.is_none())
     }

@@ -158,6 +158,11 @@ impl Arithmetic {
         }
     }
 
+    #[cfg(test)]
+    pub fn is_path(&self, implication: usize) -> bool {
+        matches!(self.rows.implications[implication], Implication::Path(_))
+    }
+
     pub fn explain(&self, implication: usize, because: &mut Vec<Lit>) {
         match self.rows.implications[implication] {
             Implication::Fixed(reasons) => because.extend(reasons),

@@ -89,18 +89,24 @@ impl Encoder<'_> {
             (Op::True | Op::False, _) => Lit::constant(term == TermId::TRUE),
             (Op::Apply(_), []) => {
                 self.known.symbols.push(term);
-                self.search.sat.new_literal()
+                self.new_literal(term)
             }
-            (Op::Apply(_), _) => self.search.sat.new_literal(),
-            _ if self.is_gate(term) || self.weighted(term).is_some() => {
-                self.search.sat.new_literal()
-            }
+            (Op::Apply(_), _) => self.new_literal(term),
+            _ if self.is_gate(term) || self.weighted(term).is_some() => self.new_literal(term),
             (Op::Equal, &[a, b]) => self.equality(a, b),
             (Op::AtMost, &[a, b]) => self.comparison(a, b, Relation::AtMost),
             (op, _) => unreachable!("{op:?} is removed before encoding"),
         };
         self.known.literals.insert(term, literal);
         literal.signed(value)
+    }
+
+    /// A new variable that stands for a formula.
+    pub(super) fn new_literal(&mut self, _formula: TermId) -> Lit {
+        let literal = self.search.sat.new_literal();
+        #[cfg(test)]
+        self.search.debug.define_formula(literal, _formula);
+        literal
     }
 
     pub(super) fn define_formula(&mut self, term: TermId, value: bool) {

@@ -62,6 +62,8 @@ impl Encoder<'_> {
                 }
                 let node = self.new_node(term);
                 self.known.nodes.insert(term, node);
+                #[cfg(test)]
+                self.search.debug.define_node(node, term);
             }
             pending.pop();
         }
@@ -113,7 +115,7 @@ impl Encoder<'_> {
         if self.is_application(term) && self.search.sat.is_open(literal) {
             return self.search.graph.tie(node, literal);
         }
-        let copy = self.search.sat.new_literal();
+        let copy = self.new_literal(term);
         self.search.graph.tie(node, copy);
         self.search.require(&[!copy, literal]);
         self.search.require(&[copy, !literal]);

@@ -96,6 +96,7 @@ impl Encoder<'_> {
                 .clamp(Rational::ZERO, Rational::from(1i64 << WEIGHT_BITS))
                 .to_i64()
                 .unwrap_or_default();
+
             encoder.search.require_weighted(weighted, degree, gate);
         };
         let (above, below) = (limit.floor() + Rational::ONE, -limit.ceil() + Rational::ONE);
@@ -132,6 +133,8 @@ impl Encoder<'_> {
         for (leaf, coefficient) in form.parts {
             if !self.known.expressions.contains(leaf) {
                 let expression = self.new_leaf(leaf);
+                #[cfg(test)]
+                self.search.debug.define_leaf(&expression, leaf);
                 self.known.expressions.insert(leaf, expression);
             }
             sum.add(&self.known.expressions[leaf], &coefficient);

@@ -22,6 +22,7 @@ use decide::Decision;
 use system::System;
 
 use super::arith::{Arithmetic, Expression};
+use super::lemma::Origin;
 use super::meter::{Meter, Stopped};
 use super::sat::{Lit, Sat};
 use super::simplex::{Side, Simplex, Var};
@@ -38,7 +39,7 @@ const FIRST_NODES: u64 = 2000;
 
 pub enum Finding {
     /// Clauses that hold over the integers, and that exclude the current values.
-    Lemmas(Vec<Vec<Lit>>),
+    Lemmas(Origin, Vec<Vec<Lit>>),
     /// An atom that the current values satisfy in neither sign, in the sign to try first.
     Split(Lit),
     /// Values for some variables, whole where they must be, that satisfy the supporting atoms.
@@ -156,7 +157,7 @@ impl Integers {
             && let Some(lemma) = gomory::cut(variable, arithmetic, sat)
         {
             meter.statistics.cuts += 1;
-            return Ok(Finding::Lemmas(vec![lemma]));
+            return Ok(Finding::Lemmas(Origin::Cut, vec![lemma]));
         }
         Ok(Finding::Split(split(
             Expression::of(variable),
@@ -227,7 +228,10 @@ impl Integers {
                 decide::decide(system, &self.settings, nodes, meter)
             })? {
                 Some(Decision::Point(point)) => Some(Finding::Point(point)),
-                Some(Decision::Refuted(reasons)) => Some(Finding::Lemmas(vec![negated(reasons)])),
+                Some(Decision::Refuted(reasons)) => Some(Finding::Lemmas(
+                    Origin::IntegerLayers,
+                    vec![negated(reasons)],
+                )),
                 Some(Decision::Open) | None => {
                     self.exhausted += 1;
                     self.internal
@@ -273,7 +277,7 @@ impl Integers {
         if lemmas.is_empty() {
             self.equations.wait(start, 4, meter);
         }
-        Ok((!lemmas.is_empty()).then_some(Finding::Lemmas(lemmas)))
+        Ok((!lemmas.is_empty()).then_some(Finding::Lemmas(Origin::Equations, lemmas)))
     }
 
     /// If the bounds that the values sit on, read as equations, have no integer solution, splits on

@@ -116,6 +116,8 @@ impl Optimizer<'_, '_> {
         let (mut parts, degree) = search.simplified(savings, 0);
         parts.iter().for_each(|part| search.pin(part.1));
         let guard = search.sat.new_literal();
+        #[cfg(test)]
+        search.debug.define_threshold(guard, &parts, degree);
         parts.push((total + 1, !guard));
         Ceiling {
             guard,
@@ -133,11 +135,15 @@ impl Optimizer<'_, '_> {
             .to_i64()
             .unwrap_or(ceiling.limit);
         if cost < ceiling.limit {
-            self.instance.search.backtrack(0);
-            self.instance
-                .search
+            let search = &mut self.instance.search;
+            search.backtrack(0);
+            search
                 .sat
                 .raise_degree(ceiling.handle, ceiling.limit - cost);
+            #[cfg(test)]
+            search
+                .debug
+                .raise_threshold(ceiling.guard, ceiling.limit - cost);
             ceiling.limit = cost;
         }
         true

@@ -8,8 +8,8 @@ mod numeric;
 
 use std::sync::Arc;
 
-use super::encode::Encoder;
-use super::engine::Instance;
+use super::arith::Expression;
+use super::instance::Instance;
 use super::meter::{Meter, Stopped};
 use super::sat::Lit;
 use super::search::Answer;
@@ -34,39 +34,73 @@ impl From<Stopped> for Halt {
     }
 }
 
-pub struct Optimizer<'a, 'r> {
-    pub instance: &'a mut Instance,
-    pub meter: &'a mut Meter<'r>,
-    /// The caller's assumptions, then the current demands.
-    pub assumptions: Vec<Lit>,
-    pub given: usize,
+enum Objective {
+    Costs(cores::Costs),
+    Linear(Expression),
 }
 
-impl Optimizer<'_, '_> {
+pub struct Optimizer<'a, 'r> {
+    instance: &'a mut Instance,
+    meter: &'a mut Meter<'r>,
+    /// The caller's assumptions, then the current demands.
+    assumptions: Vec<Lit>,
+    given: usize,
+}
+
+impl<'a, 'r> Optimizer<'a, 'r> {
+    pub fn new(instance: &'a mut Instance, meter: &'a mut Meter<'r>, given: &[Lit]) -> Self {
+        Optimizer {
+            instance,
+            meter,
+            assumptions: given.to_vec(),
+            given: given.len(),
+        }
+    }
+
     pub fn run(&mut self, objective: Option<TermId>) -> Result<Verdict, Halt> {
         self.instance.search.backtrack(0);
-        let Some(objective) = objective else {
-            return match self.search(u64::MAX)? {
-                Answer::Refuted(core) => Err(Halt::Infeasible(core)),
-                _ => self.offer().map(|()| Verdict::Exhausted(Evidence::Exact)),
-            };
+        let encoded = objective.map(|term| self.encode(term)).transpose()?;
+        #[cfg(test)]
+        self.adopt_debug_solution(objective);
+        match encoded {
+            None => self.satisfy(),
+            Some(Objective::Costs(costs)) => self.minimize_costs(costs),
+            Some(Objective::Linear(expression)) => self.minimize_expression(expression),
+        }
+    }
+
+    fn encode(&mut self, objective: TermId) -> Result<Objective, Stopped> {
+        let form = self.instance.simplifier.terms.linear_form(objective);
+        let mut encoder = self.instance.encoder(&[objective]);
+        let encoded = match encoder.weighted_sum(form) {
+            Some(weighted) => Objective::Costs(cores::Costs::new(weighted, &mut encoder)),
+            None => Objective::Linear(encoder.expression(objective)),
         };
+        encoder.finish(self.meter)?;
+        Ok(encoded)
+    }
+
+    #[cfg(test)]
+    fn adopt_debug_solution(&mut self, objective: Option<TermId>) {
+        let known = self.meter.coordinator.debug_solution();
         let Instance {
             simplifier,
-            encoding,
             search,
+            breaking,
             ..
         } = &mut *self.instance;
-        let form = simplifier.terms.linear_form(objective);
-        let mut encoder = Encoder::new(&mut simplifier.terms, encoding, search, &[objective]);
-        if let Some(weighted) = encoder.weighted_sum(form) {
-            let costs = cores::Costs::new(weighted, &mut encoder);
-            encoder.finish(self.meter)?;
-            return self.minimize_costs(costs);
+        search.adopt_debug_solution(known.as_deref(), simplifier, breaking, objective);
+        for &assumption in &self.assumptions {
+            search.debug_clause("an assumption", &[assumption]);
         }
-        let expression = encoder.expression(objective);
-        encoder.finish(self.meter)?;
-        self.minimize_expression(expression)
+    }
+
+    /// Looks for any model.
+    fn satisfy(&mut self) -> Result<Verdict, Halt> {
+        match self.search(u64::MAX)? {
+            Answer::Refuted(core) => Err(Halt::Infeasible(core)),
+            _ => self.offer().map(|()| Verdict::Exhausted(Evidence::Exact)),
+        }
     }
 
     /// Replaces the demands.
@@ -85,9 +119,13 @@ impl Optimizer<'_, '_> {
     }
 
     fn search(&mut self, budget: u64) -> Result<Answer, Stopped> {
-        self.instance
-            .search
-            .solve(&self.assumptions, budget, self.meter)
+        let search = &mut self.instance.search;
+        let answer = search.solve(&self.assumptions, budget, self.meter);
+        #[cfg(test)]
+        if let Ok(Answer::Refuted(core)) = &answer {
+            search.debug_core(core);
+        }
+        answer
     }
 
     fn incumbent(&self) -> Option<Arc<Incumbent>> {

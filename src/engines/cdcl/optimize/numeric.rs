@@ -41,7 +41,7 @@ impl Optimizer<'_, '_> {
             .arithmetic
             .scaled_variable(&mut objective)
         else {
-            return self.run(None);
+            return self.satisfy();
         };
         let side = Side::Lower.times(factor.is_positive());
         let mut descent = Descent {
@@ -129,6 +129,8 @@ impl Optimizer<'_, '_> {
 
     pub(super) fn raise_bound(&self, bound: Rational) {
         if !self.instance.search.is_undecided() {
+            #[cfg(test)]
+            self.instance.search.debug_bound(&bound);
             self.meter.coordinator.raise_bound(bound, Evidence::Exact);
         }
     }

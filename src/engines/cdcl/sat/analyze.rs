@@ -30,7 +30,7 @@ pub struct Scratch {
     /// A stack of the reasons that are being read.
     reasons: Vec<Lit>,
     frames: Vec<(Lit, Range<usize>)>,
-    learned: Vec<Lit>,
+    pub(super) learned: Vec<Lit>,
     /// By level, the last count of levels that met it.
     level_stamps: Vec<u64>,
     stamp: u64,
@@ -52,7 +52,12 @@ impl Scratch {
 impl Sat {
     /// Appends the false literals that forced the true `literal`.
     #[inline]
-    fn reason_of(&mut self, literal: Lit, theories: &mut impl Explain, out: &mut Vec<Lit>) {
+    pub(super) fn reason_of(
+        &mut self,
+        literal: Lit,
+        theories: &mut impl Explain,
+        out: &mut Vec<Lit>,
+    ) {
         let start = out.len();
         match self.assignments[literal.variable()].reason {
             Reason::None => {}

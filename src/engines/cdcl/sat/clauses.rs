@@ -81,6 +81,11 @@ impl Clauses {
 }
 
 impl Sat {
+    /// How many clauses of two or more literals there are.
+    pub fn clause_count(&self) -> usize {
+        self.clauses.watches.iter().map(Vec::len).sum::<usize>() / 2
+    }
+
     /// Adds a clause at any level, backtracking to where it first propagates or fails. A clause
     /// that is not `permanent` may be forgotten.
     pub fn add_clause(&mut self, literals: &mut Vec<Lit>, permanent: bool) -> Result<(), Conflict> {

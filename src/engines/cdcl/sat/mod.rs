@@ -1,11 +1,13 @@
 //! Conflict-driven clause learning over clauses and pseudo-Boolean constraints.
 //!
 //! This is the state and its steps; the loop that runs them with the theories is in
-//! `exact::search`. A theory assigns literals with [`Reason::Theory`] and is asked for the reason
+//! `cdcl::search`. A theory assigns literals with [`Reason::Theory`] and is asked for the reason
 //! only if a conflict needs it.
 
 mod analyze;
 mod clauses;
+#[cfg(test)]
+mod inspect;
 mod linear;
 mod literal;
 mod order;
@@ -50,6 +52,9 @@ pub struct Sat {
     /// How much of the trail the clauses have seen, and how much the theories have.
     head: usize,
     pub theory_head: usize,
+    /// How much of it has been checked against the debug solution.
+    #[cfg(test)]
+    pub debug_head: usize,
     clauses: clauses::Clauses,
     linear: linear::Constraints,
     order: order::Order,
@@ -162,6 +167,10 @@ impl Sat {
         self.level_starts.truncate(level);
         self.head = self.head.min(keep);
         self.theory_head = self.theory_head.min(keep);
+        #[cfg(test)]
+        {
+            self.debug_head = self.debug_head.min(keep);
+        }
     }
 
     /// The most active open variable, as its positive literal.

@@ -12,6 +12,7 @@ use smallvec::SmallVec;
 use super::Search;
 use crate::engines::cdcl::arith::Expression;
 use crate::engines::cdcl::graph::{EQUALITY, FALSE, NodeId};
+use crate::engines::cdcl::lemma::Origin;
 use crate::engines::cdcl::sat::{Conflict, Lit};
 use crate::num::{Delta, Rational};
 use crate::theory::Relation;
@@ -70,18 +71,15 @@ impl Search {
         if sides[0] == sides[1] {
             return Lit::TRUE;
         }
-        *self
-            .combination
-            .in_graph
-            .entry(ordered(sides))
-            .or_insert_with(|| {
-                let (node, literal) = (
-                    self.graph.add_application(EQUALITY, &sides),
-                    self.sat.new_literal(),
-                );
-                self.graph.tie(node, literal);
-                literal
-            })
+        let entry = self.combination.in_graph.entry(ordered(sides));
+        *entry.or_insert_with(|| {
+            let node = self.graph.add_application(EQUALITY, &sides);
+            let literal = self.sat.new_literal();
+            self.graph.tie(node, literal);
+            #[cfg(test)]
+            self.debug.define_equality(literal, sides);
+            literal
+        })
     }
 
     fn arithmetic_equality(&mut self, sides: [NodeId; 2]) -> Option<Lit> {
@@ -102,10 +100,9 @@ impl Search {
     pub fn interface_equality(&mut self, sides: [NodeId; 2]) -> Option<Lit> {
         let (numeric, symbolic) = (self.arithmetic_equality(sides)?, self.equality(sides));
         if self.combination.tied.insert(ordered(sides)) {
-            self.lemmas.extend([
-                (vec![!numeric, symbolic], true),
-                (vec![numeric, !symbolic], true),
-            ]);
+            let clauses = [vec![!numeric, symbolic], vec![numeric, !symbolic]];
+            self.lemmas
+                .extend(clauses.map(|clause| Origin::Interface.lemma(clause)));
             self.sat.phases[symbolic.variable()] = true;
         }
         Some(numeric)

@@ -22,6 +22,8 @@ impl Search {
     /// Adds, at level 0, that `gate` implies `sum of weight * literal >= degree`, for positive
     /// weights.
     pub fn require_weighted(&mut self, parts: Vec<(i64, Lit)>, degree: i64, gate: Lit) {
+        #[cfg(test)]
+        self.debug.define_threshold(gate, &parts, degree);
         let (mut parts, degree) = self.simplified(parts, degree);
         if degree <= 0 {
             return;
@@ -77,6 +79,22 @@ impl Search {
     /// The literal for `expression relation 0`.
     pub fn compare(&mut self, expression: Expression, relation: Relation) -> Lit {
         self.arithmetic.compare(expression, relation, &mut self.sat)
+    }
+
+    /// A structural variable that equals an expression.
+    pub fn variable_equal_to(&mut self, expression: Expression, integer: bool) -> Var {
+        if let [(variable, coefficient)] = &expression.parts[..]
+            && coefficient.is_one()
+            && expression.constant.is_zero()
+        {
+            return *variable;
+        }
+        let variable = self.arithmetic.add_variable(integer);
+        #[cfg(test)]
+        self.debug.define_sum(variable, &expression);
+        let equal = self.compare(expression.minus(&Expression::of(variable)), Relation::Equal);
+        self.require(&[equal]);
+        variable
     }
 
     /// A new integer variable from 0 to `most`.

@@ -2,6 +2,8 @@
 
 mod combine;
 mod constraints;
+#[cfg(test)]
+pub mod debug;
 mod plugins;
 mod run;
 mod support;
@@ -12,6 +14,7 @@ pub use run::Answer;
 use super::arith::Arithmetic;
 use super::graph::Graph;
 use super::integer::Integers;
+use super::lemma::Lemma;
 use super::sat::{Explain, Lit, Sat};
 use crate::engines::Settings;
 
@@ -23,14 +26,16 @@ pub struct Search {
     combination: combine::Combination,
     plugins: plugins::Plugins,
     support: support::Support,
-    /// Clauses that wait to be added, each with whether the problem depends on it.
-    lemmas: Vec<(Vec<Lit>, bool)>,
+    /// Clauses that wait to be added.
+    lemmas: Vec<Lemma>,
     /// The literal to decide next, if it is still open then.
     preferred: Option<Lit>,
     /// The count of conflicts at which the simplex was moved to a model that decisions should
     /// follow.
     following: Option<u64>,
     pub style: Style,
+    #[cfg(test)]
+    pub debug: debug::DebugSolution,
 }
 
 /// Two searches that differ enough to be worth racing.
@@ -71,6 +76,8 @@ impl Search {
             preferred: None,
             following: None,
             style,
+            #[cfg(test)]
+            debug: Default::default(),
         }
     }
 

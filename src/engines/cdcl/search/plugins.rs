@@ -2,6 +2,7 @@
 
 use super::Search;
 use crate::engines::cdcl::arith::Expression;
+use crate::engines::cdcl::lemma::Origin;
 use crate::engines::cdcl::sat::Lit;
 use crate::engines::cdcl::simplex::{Side, Var};
 use crate::num::Rational;
@@ -124,7 +125,7 @@ impl Search {
                     .map(|reason| !self.reason_literal(plugin, reason))
                     .collect();
                 clause.extend(implied.map(|bound| self.bound_literal(&plugin.watched, &bound)));
-                self.lemmas.push((clause, false));
+                self.lemmas.push(Origin::PluginPropagation.lemma(clause));
             }
         }
         self.plugins.plugins = plugins;
@@ -193,7 +194,10 @@ impl Search {
                 vec![literal, off],
                 vec![!literal, !off],
             ];
-            self.lemmas.extend(clauses.map(|clause| (clause, true)));
+            self.lemmas
+                .extend(clauses.map(|clause| Origin::Bit.lemma(clause)));
+            #[cfg(test)]
+            self.debug.define_bit(bit, literal);
             bit
         })
     }
@@ -228,11 +232,7 @@ impl Search {
         self.refresh(plugin);
         if let Some(bound) = plugin.theory.branch(&plugin.node, &values) {
             let literal = self.bound_literal(&plugin.watched, &bound);
-            [literal, !literal]
-                .iter()
-                .for_each(|side| self.arithmetic.need(*side, &self.sat));
-            self.sat.bump(literal);
-            self.preferred = Some(literal);
+            self.branch_on(literal);
         }
         if lemmas
             .clauses
@@ -257,7 +257,7 @@ impl Search {
                 .iter()
                 .flat_map(|constraint| self.constraint_literals(&plugin.watched, constraint))
                 .collect();
-            self.lemmas.push((clause, true));
+            self.lemmas.push(Origin::PluginCheck.lemma(clause));
         }
         false
     }

@@ -2,6 +2,7 @@
 
 use super::{Explainer, Search, Style};
 use crate::engines::cdcl::integer::Finding;
+use crate::engines::cdcl::lemma::Lemma;
 use crate::engines::cdcl::meter::{Meter, Stopped};
 use crate::engines::cdcl::sat::{Conflict, Lit, Reason};
 
@@ -24,19 +25,22 @@ impl Search {
         budget: u64,
         meter: &mut Meter,
     ) -> Result<Answer, Stopped> {
-        assumptions
-            .iter()
-            .for_each(|literal| self.arithmetic.need(*literal, &self.sat));
+        self.need(assumptions);
         let deadline = meter.steps().saturating_add(budget);
         loop {
             meter.spend(1 + std::mem::take(&mut self.sat.steps))?;
             if self.sat.refuted {
                 return Ok(Answer::Refuted(Vec::new()));
             }
-            if self.propagate(meter)?.is_err() {
+            let propagated = self.propagate(meter)?;
+            #[cfg(test)]
+            self.debug_propagation(propagated.is_err());
+            if propagated.is_err() {
                 meter.statistics.conflicts += 1;
                 self.sat
                     .learn(&mut Explainer(&self.arithmetic, &mut self.graph));
+                #[cfg(test)]
+                self.debug_learned();
                 self.follow_backtrack();
                 continue;
             }
@@ -70,6 +74,13 @@ impl Search {
                 return Ok(Answer::Model);
             }
         }
+    }
+
+    /// Makes a literal the next decision.
+    pub(super) fn branch_on(&mut self, literal: Lit) {
+        self.need(&[literal, !literal]);
+        self.sat.bump(literal);
+        self.preferred = Some(literal);
     }
 
     fn next_decision(&mut self) -> Option<Lit> {
@@ -123,15 +134,19 @@ impl Search {
     }
 
     fn propagate_cheaply(&mut self) -> Result<(), Conflict> {
-        while let Some((mut lemma, essential)) = self.lemmas.pop() {
-            if essential {
-                self.note_clause(&lemma);
+        while let Some(Lemma {
+            mut literals,
+            origin,
+        }) = self.lemmas.pop()
+        {
+            #[cfg(test)]
+            self.debug_lemma(origin, &literals);
+            if origin.is_essential() {
+                self.note_clause(&literals);
             } else {
-                lemma
-                    .iter()
-                    .for_each(|literal| self.arithmetic.need(*literal, &self.sat));
+                self.need(&literals);
             }
-            self.sat.add_clause(&mut lemma, essential)?;
+            self.sat.add_clause(&mut literals, origin.is_essential())?;
             self.follow_backtrack();
         }
         loop {
@@ -199,16 +214,10 @@ impl Search {
             },
             Ok,
         )? {
-            Finding::Lemmas(lemmas) => self
+            Finding::Lemmas(origin, clauses) => self
                 .lemmas
-                .extend(lemmas.into_iter().map(|lemma| (lemma, false))),
-            Finding::Split(literal) => {
-                [literal, !literal]
-                    .iter()
-                    .for_each(|side| self.arithmetic.need(*side, &self.sat));
-                self.sat.bump(literal);
-                self.preferred = Some(literal);
-            }
+                .extend(clauses.into_iter().map(|clause| origin.lemma(clause))),
+            Finding::Split(literal) => self.branch_on(literal),
             Finding::Point(point) => {
                 let broken = self.arithmetic.broken_by(&point);
                 match broken

@@ -18,15 +18,17 @@ pub struct Support {
 }
 
 impl Search {
+    /// Has arithmetic hear of these literals whenever they are true.
+    pub(super) fn need(&mut self, literals: &[Lit]) {
+        for &literal in literals {
+            self.arithmetic.need(literal, &self.sat);
+        }
+    }
+
     /// Notes a clause that every model must satisfy.
     pub(super) fn note_clause(&mut self, literals: &[Lit]) {
-        if literals
-            .iter()
-            .any(|literal| self.arithmetic.is_atom(*literal))
-        {
-            literals
-                .iter()
-                .for_each(|literal| self.arithmetic.need(*literal, &self.sat));
+        if literals.iter().any(|lit| self.arithmetic.is_atom(*lit)) {
+            self.need(literals);
             self.support.literals.extend_from_slice(literals);
             self.support.ends.push(self.support.literals.len() as u32);
         }
