@@ -10,7 +10,10 @@ mod coordinator;
 pub(crate) mod exact_mip;
 mod limits;
 pub(crate) mod local_search;
+mod lowering;
 mod settings;
+#[cfg(test)]
+mod tests;
 
 pub(crate) use coordinator::{Coordinator, Goal, Incumbent, Verdict};
 pub use coordinator::{Evidence, Statistics};
@@ -43,7 +46,7 @@ pub(crate) enum Kind {
 
 impl Kind {
     /// Its name in the log, and as `worker` in JSON.
-    pub fn name(self) -> &'static str {
+    pub const fn name(self) -> &'static str {
         match self {
             Kind::BranchAndCut => "branch-and-cut",
             Kind::ExactMip => "exact-mip",

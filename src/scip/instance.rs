@@ -1,17 +1,19 @@
 //! One SCIP instance: its parameters and its problem, which is always a minimization.
 
-use std::ffi::{CStr, c_int};
+use std::ffi::{CStr, c_char, c_int};
 use std::ptr::null_mut;
 
 use russcip::{Model, ProblemCreated, ffi};
 
 use super::error::{self, Error, Result, ok};
-use super::{Linear, MAJOR_VERSION, Var};
+use super::{MAJOR_VERSION, Var};
+use crate::num::sparse::FloatRow;
 
 /// The value of a parameter.
 #[derive(Clone, Copy, Debug)]
 pub(crate) enum Param {
     Bool(bool),
+    Char(u8),
     Int(i32),
     Long(i64),
     Real(f64),
@@ -86,6 +88,7 @@ impl Scip {
         ok(unsafe {
             match value {
                 Param::Bool(value) => ffi::SCIPsetBoolParam(scip, name, value.into()),
+                Param::Char(value) => ffi::SCIPsetCharParam(scip, name, value as c_char),
                 Param::Int(value) => ffi::SCIPsetIntParam(scip, name, value),
                 Param::Long(value) => ffi::SCIPsetLongintParam(scip, name, value),
                 Param::Real(value) => ffi::SCIPsetRealParam(scip, name, value),
@@ -151,7 +154,7 @@ impl Scip {
         Ok(self.variables.len() as Var - 1)
     }
 
-    pub fn add_row(&mut self, row: &Linear) -> Result<()> {
+    pub fn add_row(&mut self, row: &FloatRow) -> Result<()> {
         let (mut variables, mut weights): (Vec<_>, Vec<_>) = row
             .parts
             .iter()
@@ -237,6 +240,9 @@ impl Scip {
 
 /// SCIP's infinity, under its default settings.
 pub(super) const INFINITY: f64 = 1e20;
+
+/// SCIP takes numbers this close for equal.
+pub(super) const EPSILON: f64 = 1e-9;
 
 pub(super) fn clamp(value: f64) -> f64 {
     value.clamp(-INFINITY, INFINITY)

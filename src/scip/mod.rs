@@ -2,6 +2,8 @@
 
 #![allow(unsafe_code, reason = "this module is the boundary to C")]
 
+#[cfg(test)]
+mod audit;
 mod error;
 mod handler;
 mod instance;
@@ -33,14 +35,6 @@ pub(crate) struct Limit {
     pub variable: Var,
     pub upper: bool,
     pub value: f64,
-}
-
-/// `lower <= sum of weight * variable <= upper`; a side may be infinite.
-#[derive(Clone, Debug, PartialEq)]
-pub(crate) struct Linear {
-    pub parts: Vec<(Var, f64)>,
-    pub lower: f64,
-    pub upper: f64,
 }
 
 /// The version of the SCIP library that is loaded, such as `10.0.2`.

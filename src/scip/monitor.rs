@@ -25,6 +25,8 @@ pub(crate) struct Progress {
     pub pivots: u64,
     /// No solution is below this, unless it is above the cutoff.
     pub bound: Option<f64>,
+    /// The columns and the constraints that presolving has left, once it is over.
+    pub presolved: Option<(u32, u32)>,
 }
 
 /// A solution from elsewhere.
@@ -42,6 +44,12 @@ pub(crate) trait Monitor {
 
     /// Called before presolving, before each node and between the rounds of cuts.
     fn suggest(&mut self) -> Option<Suggestion>;
+
+    /// A solution that nothing may cut off at present. It is checked at each event.
+    #[cfg(test)]
+    fn debug_solution(&self) -> Option<Vec<f64>> {
+        None
+    }
 }
 
 pub(super) struct Watch<'a> {
@@ -112,6 +120,10 @@ impl<'a> Watch<'a> {
                 conflicts: ffi::SCIPgetNConflictConssApplied(scip) as u64,
                 pivots: ffi::SCIPgetNLPIterations(scip) as u64,
                 bound: Some(unclamp(ffi::SCIPgetDualbound(scip))).filter(|bound| bound.is_finite()),
+                presolved: Some((
+                    ffi::SCIPgetNVars(scip) as u32,
+                    ffi::SCIPgetNConss(scip) as u32,
+                )),
             }
         }
     }
@@ -250,6 +262,13 @@ unsafe extern "C" fn on_event(
         let Ok(mut monitor) = watch.monitor.try_borrow_mut() else {
             return Ok(());
         };
+        #[cfg(test)]
+        if let Some(solution) = monitor
+            .debug_solution()
+            .filter(|_| scip == watch.session.scip)
+        {
+            super::audit::check(watch.session, &solution)?;
+        }
         // SAFETY: this is an event of `scip`.
         if monitor.should_stop(&watch.progress(), unsafe { watch.work(scip) }) {
             watch.session.interrupter.interrupt();

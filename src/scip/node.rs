@@ -14,9 +14,10 @@ use rustc_hash::FxBuildHasher;
 
 use super::error::{Result, ok};
 use super::handler::Action;
-use super::instance::{INFINITY, clamp, unclamp};
+use super::instance::{EPSILON, INFINITY, clamp, unclamp};
 use super::solve::Session;
-use super::{Limit, Linear, Var};
+use super::{Limit, Var};
+use crate::num::sparse::FloatRow;
 
 /// The reasons of all propagations, each stored once. Any open node may ask for one, so none is
 /// ever dropped.
@@ -84,6 +85,33 @@ impl Session {
     }
 }
 
+/// A disjunction of bounds as SCIP requires it: for each variable the weakest bound of each side.
+/// `None` if two bounds of one variable cover all its values, or if no bound is left.
+pub(super) fn irredundant(
+    limits: &[Limit],
+    is_integer: impl Fn(Var) -> bool,
+) -> Option<Vec<Limit>> {
+    let mut kept = limits.to_vec();
+    let strength = |limit: &Limit| {
+        if limit.upper {
+            -limit.value
+        } else {
+            limit.value
+        }
+    };
+    kept.sort_by(|a, b| {
+        let order = (a.variable, a.upper).cmp(&(b.variable, b.upper));
+        order.then(strength(a).total_cmp(&strength(b)))
+    });
+    kept.dedup_by_key(|limit| (limit.variable, limit.upper));
+    let covers = |pair: &[Limit]| {
+        let (lower, upper) = (pair[0], pair[1]);
+        lower.variable == upper.variable
+            && lower.value - upper.value <= f64::from(is_integer(lower.variable)) + EPSILON
+    };
+    (!kept.is_empty() && !kept.windows(2).any(covers)).then_some(kept)
+}
+
 /// A candidate solution.
 pub(crate) struct Point<'a> {
     pub(super) session: &'a Session,
@@ -118,7 +146,7 @@ impl Point<'_> {
 #[derive(Clone, Debug, Default)]
 pub(crate) struct Child {
     pub limits: Vec<Limit>,
-    pub row: Option<Linear>,
+    pub row: Option<FloatRow>,
 }
 
 /// The node that SCIP is working on.
@@ -236,7 +264,7 @@ impl<'a> Node<'a> {
     }
 
     /// Adds a row that holds everywhere, for the rest of the search.
-    pub fn learn_row(&mut self, row: &Linear) -> Result<Action> {
+    pub fn learn_row(&mut self, row: &FloatRow) -> Result<Action> {
         let mut constraint = self.linear(row, false)?;
         // SAFETY: see the module's note; the problem takes its own reference.
         unsafe {
@@ -248,6 +276,11 @@ impl<'a> Node<'a> {
 
     /// Adds a disjunction of bounds that holds everywhere. It propagates, but is not enforced.
     pub fn learn_clause(&mut self, limits: &[Limit]) -> Result<()> {
+        // SAFETY: see the module's note.
+        let is_integer = |at| unsafe { ffi::SCIPvarIsIntegral(self.session.transformed(at)) != 0 };
+        let Some(limits) = irredundant(limits, is_integer) else {
+            return Ok(());
+        };
         let side = |limit: &Limit| match limit.upper {
             true => ffi::SCIP_BoundType_SCIP_BOUNDTYPE_UPPER,
             false => ffi::SCIP_BoundType_SCIP_BOUNDTYPE_LOWER,
@@ -288,7 +321,7 @@ impl<'a> Node<'a> {
     }
 
     /// Offers a cutting plane that holds everywhere. Call it only in separation.
-    pub fn add_cut(&mut self, cut: &Linear) -> Result<Action> {
+    pub fn add_cut(&mut self, cut: &FloatRow) -> Result<Action> {
         let (mut variables, mut weights) = self.arrays(cut);
         let (scip, mut row, mut infeasible) = (self.session.scip, null_mut(), 0);
         // SAFETY: see the module's note; SCIP copies the arrays, and the row is released on every
@@ -331,8 +364,12 @@ impl<'a> Node<'a> {
     }
 
     /// Splits the node; the search prefers earlier children. Each bound must tighten its variable's
-    /// domain without emptying it. Call it only in enforcement.
+    /// domain without emptying it. Without children the node is cut off, as SCIP takes no empty
+    /// branching. Call it only in enforcement.
     pub fn branch(&mut self, children: &[Child]) -> Result<Action> {
+        if children.is_empty() {
+            return Ok(Action::CutOff);
+        }
         let scip = self.session.scip;
         for (rank, child) in children.iter().enumerate() {
             let mut node = null_mut();
@@ -367,7 +404,7 @@ impl<'a> Node<'a> {
         Ok(Action::Branched)
     }
 
-    fn arrays(&self, row: &Linear) -> (Vec<*mut ffi::SCIP_VAR>, Vec<f64>) {
+    fn arrays(&self, row: &FloatRow) -> (Vec<*mut ffi::SCIP_VAR>, Vec<f64>) {
         row.parts
             .iter()
             .map(|&(variable, weight)| (self.session.transformed(variable), weight))
@@ -375,7 +412,7 @@ impl<'a> Node<'a> {
     }
 
     /// The caller releases the constraint. Only a global one takes part in checking solutions.
-    fn linear(&self, row: &Linear, local: bool) -> Result<*mut ffi::SCIP_CONS> {
+    fn linear(&self, row: &FloatRow, local: bool) -> Result<*mut ffi::SCIP_CONS> {
         let (mut variables, mut weights) = self.arrays(row);
         let (scip, name, count, mut made) = (
             self.session.scip,

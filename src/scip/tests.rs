@@ -5,6 +5,7 @@ use std::ffi::CStr;
 use std::panic::{AssertUnwindSafe, catch_unwind};
 
 use super::*;
+use crate::num::sparse::FloatRow;
 
 const VERTICES: u32 = 14;
 
@@ -66,8 +67,8 @@ impl Graph {
     }
 }
 
-fn at_most_one(a: Var, b: Var) -> Linear {
-    Linear {
+fn at_most_one(a: Var, b: Var) -> FloatRow {
+    FloatRow {
         parts: vec![(a, 1.0), (b, 1.0)],
         lower: f64::NEG_INFINITY,
         upper: 1.0,
@@ -108,6 +109,7 @@ impl Handler for Graph {
         match self.way {
             Way::Panic => panic!("the handler's own panic"),
             Way::Learn | Way::Cut => node.learn_row(&at_most_one(a, b)),
+            Way::BranchOnRows if open.is_empty() => node.branch(&[]),
             _ if open.is_empty() => node.conflict(&[fixed(a, true), fixed(b, true)]),
             Way::BranchOnRows => node.branch(&[Child {
                 limits: Vec::new(),
@@ -152,6 +154,7 @@ struct Log {
     restarted: bool,
     nodes: u64,
     most_nodes: Option<u64>,
+    debug_solution: Option<Vec<f64>>,
 }
 
 impl Monitor for Log {
@@ -163,6 +166,10 @@ impl Monitor for Log {
 
     fn suggest(&mut self) -> Option<Suggestion> {
         self.suggestion.take()
+    }
+
+    fn debug_solution(&self) -> Option<Vec<f64>> {
+        self.debug_solution.clone()
     }
 }
 
@@ -189,6 +196,38 @@ fn finds_the_optimum(seed: u64, way: Way, params: &[(&CStr, Param)]) -> Log {
         "seed {seed}, {way:?}"
     );
     log
+}
+
+#[test]
+fn a_clause_keeps_the_weakest_bound_of_each_side_and_a_tautology_is_dropped() {
+    let limit = |variable, upper, value| Limit {
+        variable,
+        upper,
+        value,
+    };
+    let kept = |limits: &[Limit]| node::irredundant(limits, |variable| variable == 0);
+    let given = [
+        limit(0, true, 1.0),
+        limit(1, false, 7.0),
+        limit(0, false, 5.0),
+        limit(0, true, 3.0),
+        limit(1, false, 6.0),
+    ];
+    assert_eq!(kept(&given), Some(vec![given[2], given[3], given[4]]));
+    assert_eq!(kept(&[limit(0, true, 3.0), limit(0, false, 4.0)]), None);
+    assert!(kept(&[limit(1, true, 3.0), limit(1, false, 4.0)]).is_some());
+    assert_eq!(kept(&[limit(1, true, 3.0), limit(1, false, 3.0)]), None);
+}
+
+#[test]
+#[should_panic(expected = "cuts off the debug solution")]
+fn a_learned_row_that_cuts_off_the_debug_solution_is_caught() {
+    let log = Log {
+        debug_solution: Some(vec![1.0; VERTICES as usize]),
+        ..Log::default()
+    };
+    let bare = [(c"misc/allowstrongdualreds", Param::Bool(false))];
+    solve(Graph::new(0, Way::Learn), &bare, log);
 }
 
 #[test]
@@ -283,7 +322,7 @@ fn another_thread_stops_a_search_that_would_not_end() {
             .map(|variable| (*variable, f64::from(random.u8(..100))))
             .collect();
         let half = (parts.iter().map(|part| part.1).sum::<f64>() / 2.0).floor();
-        scip.add_row(&Linear {
+        scip.add_row(&FloatRow {
             parts,
             lower: half,
             upper: half,

@@ -1,28 +1,16 @@
 //! Scoped assertions and single-objective searches over untyped terms. The typed API, SMT-LIB
 //! sessions and the command line are all written on this.
 
-use std::sync::Arc;
 use std::time::Instant;
 
+pub(crate) use super::outcome::Event;
+use super::outcome::{Observer, Outcome, Status};
 use super::portfolio::{self, Input, Ledger, SharedState};
-use super::{Outcome, Status};
 use crate::engines::cdcl::Cdcl;
-use crate::engines::{Cancel, Evidence, Goal, Incumbent, Limits, Settings};
+use crate::engines::{Cancel, Goal, Limits, Settings};
 use crate::lower::extend::Extender;
-use crate::num::Rational;
 use crate::term::{TermId, Terms};
 use crate::theory::Attached;
-
-/// News from a running search.
-pub(crate) enum Event<'a> {
-    /// A better checked model, with the terms that it interprets.
-    Incumbent(&'a Terms, &'a Arc<Incumbent>),
-    /// A better lower bound.
-    Bound(&'a Rational, Evidence),
-}
-
-/// Called from the engines' threads, one call at a time.
-pub(crate) type Observer<'a> = &'a mut (dyn FnMut(Event) + Send);
 
 #[derive(Default)]
 pub(crate) struct Kernel {
@@ -38,7 +26,10 @@ pub(crate) struct Kernel {
     ///
     /// [`Coordinator::debug_solution`]: crate::engines::Coordinator::debug_solution
     #[cfg(test)]
-    pub debug_solution: Option<Arc<Incumbent>>,
+    pub debug_solution: Option<std::sync::Arc<crate::engines::Incumbent>>,
+    /// The engine that starts, in place of the one that the settings choose.
+    #[cfg(test)]
+    pub first: Option<crate::engines::Kind>,
     assertions: Vec<TermId>,
     theories: Vec<Attached>,
     /// For each open scope, how many assertions and theories came before it.
@@ -46,7 +37,7 @@ pub(crate) struct Kernel {
     /// Changes whenever the theories do.
     theories_version: u64,
     extender: Extender,
-    exact: Cdcl,
+    cdcl: Cdcl,
 }
 
 impl Kernel {
@@ -84,10 +75,10 @@ impl Kernel {
         true
     }
 
-    /// Drops what the exact engine keeps between searches, which a panic may have left half
+    /// Drops what the clause learner keeps between searches, which a panic may have left half
     /// changed.
     pub fn forget_searches(&mut self) {
-        self.exact = Cdcl::default();
+        self.cdcl = Cdcl::default();
     }
 
     /// Looks for a model of the assertions and the assumptions, which are any formulas, with the
@@ -115,15 +106,12 @@ impl Kernel {
         observer: Observer,
     ) -> Outcome {
         let formulas = [&self.assertions, assumptions].concat();
-        let watched = self
-            .theories
-            .iter()
-            .flat_map(|attached| attached.watched.iter().copied());
+        let watched = self.theories.iter().flat_map(|attached| &attached.watched);
         let roots: Vec<TermId> = formulas
             .iter()
-            .copied()
-            .chain(objective)
+            .chain(&objective)
             .chain(watched)
+            .copied()
             .collect();
         let reduction = match self
             .extender
@@ -134,11 +122,9 @@ impl Kernel {
         };
         let mut images = reduction.roots.iter().copied();
         let mut take = |count: usize| images.by_ref().take(count).collect::<Vec<_>>();
-        let (mut reduced, assumed, goal) = (
-            take(self.assertions.len()),
-            take(assumptions.len()),
-            take(objective.iter().len()),
-        );
+        let mut reduced = take(self.assertions.len());
+        let assumed = take(assumptions.len());
+        let cost = take(objective.iter().len()).pop();
         reduced.extend(&reduction.lemmas);
         let own = self.theories.iter().map(|attached| Attached {
             theory: attached.theory.boxed(),
@@ -153,17 +139,17 @@ impl Kernel {
             terms: &self.terms,
             formulas: &formulas,
             objective,
+            maximizing: self.maximizing,
             reduction: &reduction,
         };
-        let shared = SharedState::new(input, theories.clone(), &self.settings, observer);
+        let shared = SharedState::new(input, theories.clone(), observer);
+        let outermost = self.scopes.first();
+        let permanent = outermost.map_or(self.assertions.len(), |scope| scope.0);
         let goal = Goal {
             assertions: [&reduced[..], &assumed].concat(),
-            permanent: self
-                .scopes
-                .first()
-                .map_or(self.assertions.len(), |scope| scope.0),
+            permanent,
             assumed: assumed.len(),
-            objective: goal.first().copied(),
+            objective: cost,
             theories,
             theories_version: self.theories_version - made,
         };
@@ -171,21 +157,20 @@ impl Kernel {
             terms: &self.terms,
             goal: &goal,
             settings: &self.settings,
+            needs_exact: self.unlabelled || reduction.changed(),
             ledger: &self.ledger,
+            #[cfg(test)]
+            first: self.first,
             #[cfg(test)]
             debug_solution: self.debug_solution.clone().filter(|_| !reduction.changed()),
         };
-        let has_core = portfolio::run(&mut self.exact, &task, &shared, limits);
+        let has_core = portfolio::run(&mut self.cdcl, &task, &shared, limits);
         let mut outcome = shared.into_outcome();
         if outcome.status == Status::Unsat {
-            outcome.core = if has_core {
-                self.exact
-                    .core
-                    .iter()
-                    .map(|place| assumptions[*place])
-                    .collect()
-            } else {
-                assumptions.to_vec()
+            let core = self.cdcl.core.iter().map(|place| assumptions[*place]);
+            outcome.core = match has_core {
+                true => core.collect(),
+                false => assumptions.to_vec(),
             };
         }
         outcome

@@ -1,10 +1,21 @@
-//! The result of one search.
+//! The news and the result of one search.
 
 use std::sync::Arc;
 
 use crate::engines::{Evidence, Incumbent, Kind, Statistics};
 use crate::num::Rational;
-use crate::term::TermId;
+use crate::term::{TermId, Terms};
+
+/// News from a running search.
+pub(crate) enum Event<'a> {
+    /// A better checked model, with the terms that it interprets.
+    Incumbent(&'a Terms, &'a Arc<Incumbent>),
+    /// A better lower bound.
+    Bound(&'a Rational, Evidence),
+}
+
+/// Called from the engines' threads, one call at a time.
+pub(crate) type Observer<'a> = &'a mut (dyn FnMut(Event) + Send);
 
 /// What is known about a problem.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]

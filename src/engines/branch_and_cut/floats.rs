@@ -1,8 +1,9 @@
 //! The lowered problem in floating point, and the way back to exact numbers.
 
-use crate::lower::linear::{LinearProgram, Row};
+use crate::lower::linear::LinearProgram;
 use crate::num::Rational;
-use crate::scip::{Count, Linear, Result, Scip};
+use crate::num::sparse::{self, FloatRow, Row};
+use crate::scip::{Count, Result, Scip};
 
 /// A bound or a side this far out is dropped. That only relaxes the problem, and such numbers often
 /// mean infinity.
@@ -26,7 +27,7 @@ impl Variable {
 
 pub(super) struct Floats {
     pub variables: Vec<Variable>,
-    pub rows: Vec<Linear>,
+    pub rows: Vec<FloatRow>,
     /// The exact objective is `offset + unit * cost`.
     offset: Rational,
     unit: Rational,
@@ -45,9 +46,7 @@ fn divisor<'a>(weights: impl Iterator<Item = &'a Rational> + Clone) -> Rational 
     if largest == 0.0 || (1.0 / LARGE..=LARGE).contains(&largest) {
         return Rational::ONE;
     }
-    let common = weights
-        .clone()
-        .fold(Rational::ZERO, |common, weight| common.gcd(weight));
+    let common = sparse::gcd(weights.clone());
     let largest = weights.map(Rational::abs).max().unwrap_or(Rational::ONE);
     match largest > Rational::ONE {
         true if (&largest / &common).to_f64() > 1e15 && largest.to_f64() > 1e15 => {
@@ -78,7 +77,7 @@ fn sides(lower: Option<&Rational>, upper: Option<&Rational>, divisor: &Rational)
     )
 }
 
-pub(super) fn linear(row: &Row) -> Linear {
+pub(super) fn linear(row: &Row) -> FloatRow {
     let divisor = divisor(row.parts.iter().map(|part| &part.1));
     let float = |weight: &Rational| {
         if divisor.is_one() {
@@ -88,7 +87,7 @@ pub(super) fn linear(row: &Row) -> Linear {
         }
     };
     let (lower, upper) = sides(row.lower.as_ref(), row.upper.as_ref(), &divisor);
-    Linear {
+    FloatRow {
         parts: row
             .parts
             .iter()
@@ -106,15 +105,9 @@ impl Floats {
             .iter()
             .filter(|column| !column.cost.is_zero());
         let unit = divisor(costly.clone().map(|column| &column.cost));
-        let step = || {
-            costly
-                .clone()
-                .fold(Rational::ZERO, |step, column| step.gcd(&column.cost))
-        };
-        let cost_step = costly
-            .clone()
-            .all(|column| column.integer)
-            .then(|| (step() / &unit).to_f64());
+        let step = || sparse::gcd(costly.clone().map(|column| &column.cost));
+        let integral = costly.clone().all(|column| column.integer);
+        let cost_step = integral.then(|| (step() / &unit).to_f64());
         let variables = program.columns.iter().map(|column| {
             let (lower, upper) =
                 sides(column.lower.as_ref(), column.upper.as_ref(), &Rational::ONE);
@@ -125,13 +118,9 @@ impl Floats {
                 cost: (&column.cost / &unit).to_f64(),
             }
         });
-        let (variables, rows) = (
-            variables.collect(),
-            program.rows.iter().map(linear).collect(),
-        );
         Floats {
-            variables,
-            rows,
+            variables: variables.collect(),
+            rows: program.rows.iter().map(linear).collect(),
             offset: program.offset.clone(),
             unit,
             cost_step,
@@ -139,7 +128,7 @@ impl Floats {
     }
 
     /// The linear relaxation of the rows that `keep` picks.
-    pub fn relaxation(&self, keep: impl Fn(&Linear) -> bool) -> Floats {
+    pub fn relaxation(&self, keep: impl Fn(&FloatRow) -> bool) -> Floats {
         Floats {
             variables: self
                 .variables
@@ -197,7 +186,7 @@ impl Floats {
                 variable.cost,
             )?;
             // Branching on a column without bounds need never end, and fixing the others mostly
-            // makes it whole.
+            // makes it integral.
             if encoded && (variable.upper - variable.lower).is_infinite() {
                 scip.branch_last(added)?;
             }
@@ -220,7 +209,7 @@ impl Floats {
     }
 
     /// What a row counts, and the coefficient of its unnegated literals.
-    fn count(&self, row: &Linear) -> Option<(Count, f64)> {
+    fn count(&self, row: &FloatRow) -> Option<(Count, f64)> {
         let is_literal = |&(variable, weight): &(u32, f64)| {
             let variable = &self.variables[variable as usize];
             weight.abs() == 1.0 && variable.is_binary() && variable.lower < variable.upper
@@ -246,12 +235,15 @@ pub(super) fn simplest(value: f64) -> Option<Rational> {
     let tolerance = 1e-11 * value.abs().max(10.0);
     let (mut rest, mut last, mut before) = (value, (1.0, 0.0), (0.0, 1.0));
     while last.1 < 1e9 && value.abs() < 1e15 {
-        let whole = rest.round();
-        (before, last) = (last, (whole * last.0 + before.0, whole * last.1 + before.1));
-        if (last.0 / last.1 - value).abs() <= tolerance || rest == whole {
+        let quotient = rest.round();
+        (before, last) = (
+            last,
+            (quotient * last.0 + before.0, quotient * last.1 + before.1),
+        );
+        if (last.0 / last.1 - value).abs() <= tolerance || rest == quotient {
             return Some(Rational::from_f64(last.0)? / Rational::from_f64(last.1)?);
         }
-        rest = 1.0 / (rest - whole);
+        rest = 1.0 / (rest - quotient);
         (last, before) = if last.1 < 0.0 {
             ((-last.0, -last.1), (-before.0, -before.1))
         } else {

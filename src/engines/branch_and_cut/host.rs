@@ -10,15 +10,11 @@ use rustc_hash::FxHashSet;
 use super::floats::{self, Variable};
 use super::lemma::{Lemma, TOLERANCE};
 use super::scale;
-use crate::lower::linear::Row;
+use super::tuning::{FAR_AWAY, MOST_WAITING};
 use crate::num::Rational;
+use crate::num::sparse::Row;
 use crate::scip::{Action, Handler, Limit, Lock, Node, Point, Result};
 use crate::theory::{Bound, Constraint, Judgement, Lemmas, Propagation, Relation, Theory};
-
-/// Stands in for the infinite values of an unbounded LP's solution.
-const FAR_AWAY: f64 = 1e8;
-/// The most lemmas from rejected candidates that wait to be added.
-const MOST_WAITING: usize = 1000;
 
 /// What the hosts tell the rest of the search.
 #[derive(Default)]
@@ -27,6 +23,9 @@ pub(super) struct Findings {
     pub doubt: Cell<Option<&'static str>>,
     /// The lemmas over real columns, which an exact repair must respect.
     pub real_lemmas: RefCell<Vec<Vec<Row>>>,
+    /// A solution that every lemma, cut and explanation must allow, whatever its cost.
+    #[cfg(test)]
+    pub debug_solution: Option<Vec<Rational>>,
 }
 
 pub(super) struct Host<'a> {
@@ -121,7 +120,15 @@ impl<'a> Host<'a> {
     }
 
     fn lemma(&self, constraints: &[Constraint]) -> Option<Lemma> {
-        Lemma::new(constraints, &self.columns, self.variables)
+        let lemma = Lemma::new(constraints, &self.columns, self.variables)?;
+        #[cfg(test)]
+        if let Some(solution) = &self.findings.debug_solution {
+            assert!(
+                lemma.tightened || lemma.rows.iter().any(|row| row.admits(solution)),
+                "the lemma {constraints:?} cuts off the debug solution"
+            );
+        }
+        Some(lemma)
     }
 
     /// Takes note that the search is about to rely on a lemma. Returns whether it is new.
@@ -190,6 +197,20 @@ impl<'a> Host<'a> {
             upper: bound.upper,
             value: limit.to_f64(),
         }
+    }
+
+    #[cfg(test)]
+    fn check_explanation(&self, bound: Option<&Bound>, reasons: &[Bound]) {
+        let Some(solution) = &self.findings.debug_solution else {
+            return;
+        };
+        let value = |column: &u32| solution[*column as usize].clone();
+        let values: Vec<Rational> = self.columns.iter().map(value).collect();
+        let holds = |bound: &Bound| Constraint::from(bound.clone()).holds(&values);
+        assert!(
+            bound.is_some_and(holds) || !reasons.iter().all(holds),
+            "the explanation of {bound:?} by {reasons:?} cuts off the debug solution"
+        );
     }
 
     /// Splits on the bound that the theory proposes, if the node has not decided it.
@@ -359,6 +380,8 @@ impl Handler for Host<'_> {
         self.settled = derived.is_empty();
         let mut action = Action::None;
         for (bound, reasons) in derived {
+            #[cfg(test)]
+            self.check_explanation(bound.as_ref(), &reasons);
             let reasons: Vec<Limit> = reasons.iter().map(|reason| self.limit(reason)).collect();
             action = action.max(match bound {
                 Some(bound) => node.infer(self.limit(&bound), &reasons)?,

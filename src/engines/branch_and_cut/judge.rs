@@ -8,22 +8,18 @@ use std::sync::Arc;
 use super::floats::{self, Floats};
 use super::host::Findings;
 use super::scale::LARGEST_TOTAL_COST;
-use super::tuning::{self, Style};
+use super::tuning::{self, MOST_REJECTIONS, Style};
 use super::{Task, repair};
-use crate::check::Evaluator;
 use crate::engines::{Evidence, Incumbent, Statistics};
 use crate::lower::mip::Mip;
 use crate::num::Rational;
 use crate::scip::{Action, Handler, Lock, Monitor, Node, Point, Progress, Result, Suggestion};
 
-/// After this many rejected solutions of nodes the search is not getting anywhere.
-const MOST_REJECTIONS: u32 = 200;
-
 /// What a run is for.
 #[derive(Clone, Copy, Default)]
 pub(super) struct Purpose {
     pub style: Style,
-    /// SCIP's word may count, so its bounds are worth reporting.
+    /// SCIP's verdict may count, so its bounds are worth reporting.
     pub trusted: bool,
     /// The problem is a relaxation whose solutions need not be models, so the first such solution
     /// ends the run.
@@ -193,10 +189,7 @@ impl<'a> Judge<'a> {
     }
 
     fn point_of(&self, incumbent: &Incumbent) -> Option<Vec<f64>> {
-        let mut evaluator = Evaluator::new(self.task.terms, &incumbent.model);
-        let point = self
-            .mip
-            .point(self.task.terms, |term| evaluator.value(term).cloned())?;
+        let point = self.mip.point_of(self.task.terms, &incumbent.model)?;
         Some(point.iter().map(Rational::to_f64).collect())
     }
 
@@ -290,6 +283,13 @@ impl Handler for Judge<'_> {
 
 impl Monitor for Judge<'_> {
     fn should_stop(&mut self, progress: &Progress, work: u64) -> bool {
+        if let (None, Some((columns, rows))) = (self.reported.presolved, progress.presolved) {
+            self.reported.presolved = progress.presolved;
+            let (all_columns, all_rows) = (self.floats.variables.len(), self.floats.rows.len());
+            log::info!(
+                "branch-and-cut: presolve turned {all_columns} columns and {all_rows} rows into {columns} and {rows}"
+            );
+        }
         self.count(progress);
         if let Some(bound) = progress.bound.filter(|_| self.floats.has_cost()) {
             self.report_bound(bound);
@@ -297,8 +297,21 @@ impl Monitor for Judge<'_> {
         self.record.ended |= !self.floats.has_cost() && self.is_matched(f64::INFINITY, 0.0);
         self.work += work;
         self.record.ended |=
-            self.purpose.style == Style::Sprint && self.work > tuning::sprint_work(self.mip);
+            self.purpose.style == Style::Dive && self.work > tuning::dive_work(self.mip);
         self.record.ended || self.record.unbounded || self.task.coordinator.tick(work)
+    }
+
+    #[cfg(test)]
+    fn debug_solution(&self) -> Option<Vec<f64>> {
+        self.task.coordinator.debug_solution()?;
+        // A rejected point cuts off nodes on trust, and the run then counts for nothing.
+        (self.findings.doubt.get().is_none() && self.record.least_false.is_none()).then_some(())?;
+        let solution = self
+            .findings
+            .debug_solution
+            .as_ref()
+            .filter(|_| self.purpose.trusted)?;
+        Some(solution.iter().map(Rational::to_f64).collect())
     }
 
     fn suggest(&mut self) -> Option<Suggestion> {

@@ -1,10 +1,10 @@
 //! A theory's lemma in SCIP's terms, and how to make a node obey it.
 
 use super::floats::{self, Variable};
-use crate::lower::linear::Row;
+use super::tuning::LEMMA_MARGIN;
 use crate::num::Rational;
-use crate::scip::{Action, Child, Limit, Linear, Node, Result};
-use crate::term::merge_parts;
+use crate::num::sparse::{self, FloatRow, Row};
+use crate::scip::{Action, Child, Limit, Node, Result};
 use crate::theory::{Constraint, Relation};
 
 /// SCIP's relative tolerance, with some room.
@@ -13,7 +13,7 @@ pub(super) const TOLERANCE: f64 = 2e-6;
 /// A disjunction of rows over columns.
 pub(super) struct Lemma {
     pub rows: Vec<Row>,
-    pub cases: Vec<Linear>,
+    pub cases: Vec<FloatRow>,
     /// A strict inequality over the reals was given a margin, so the lemma may cut off models.
     pub tightened: bool,
 }
@@ -36,11 +36,9 @@ impl Lemma {
             limit,
         } in constraints
         {
-            let mut parts = parts
-                .iter()
-                .map(|(variable, weight)| (columns[*variable], weight.clone()))
-                .collect();
-            merge_parts(&mut parts);
+            let on_column =
+                |(variable, weight): &(usize, Rational)| (columns[*variable], weight.clone());
+            let parts = sparse::merged(parts.iter().map(on_column));
             if parts.is_empty() && relation.holds(&Rational::ZERO, limit) {
                 return None;
             }
@@ -63,11 +61,11 @@ impl Lemma {
     }
 
     /// The lemma as one row, if it has one case or is a clause over 0-1 columns.
-    pub fn as_row(&self, variables: &[Variable]) -> Option<Linear> {
+    pub fn as_row(&self, variables: &[Variable]) -> Option<FloatRow> {
         if let [only] = &self.cases[..] {
             return Some(only.clone());
         }
-        let mut clause = Linear {
+        let mut clause = FloatRow {
             parts: Vec::new(),
             lower: 1.0,
             upper: f64::INFINITY,
@@ -147,7 +145,7 @@ impl Lemma {
 /// A child for each case, the least violated first. A bound on an integer is negated in the
 /// children after it.
 fn split(
-    mut cases: Vec<&Linear>,
+    mut cases: Vec<&FloatRow>,
     node: &mut Node,
     variables: &[Variable],
     value: impl Fn(u32) -> f64,
@@ -177,12 +175,8 @@ fn split(
         }
     }
     children.sort_by(|a, b| a.0.total_cmp(&b.0));
-    node.branch(
-        &children
-            .into_iter()
-            .map(|child| child.1)
-            .collect::<Vec<_>>(),
-    )
+    let children: Vec<Child> = children.into_iter().map(|child| child.1).collect();
+    node.branch(&children)
 }
 
 /// The limits that tighten the node, or `None` if they empty it.
@@ -214,40 +208,24 @@ fn closed(
     limit: &Rational,
     integer: bool,
 ) -> Option<Row> {
-    let step = parts
-        .iter()
-        .fold(Rational::ZERO, |step, part| step.gcd(&part.1));
-    let divisor = if integer || parts.len() == 1 {
-        step
-    } else {
-        Rational::ONE
+    let divisor = match integer || parts.len() == 1 {
+        true => sparse::content(&parts),
+        false => Rational::ONE,
     };
-    parts
-        .iter_mut()
-        .for_each(|part| part.1 = &part.1 / &divisor);
+    sparse::scale(&mut parts, &divisor.recip());
     let limit = limit / divisor;
-    let margin = || limit.abs().ceil().max(Rational::ONE) / Rational::from(8192);
+    let margin = || limit.abs().ceil().max(Rational::ONE) / Rational::from(LEMMA_MARGIN);
     let (lower, upper) = match (relation, integer) {
         (Relation::Equal, true) if !limit.is_integer() => return None,
         (Relation::Equal, _) => (Some(limit.clone()), Some(limit)),
-        (Relation::AtMost, _) => (None, Some(if integer { limit.floor() } else { limit })),
-        (Relation::AtLeast, _) => (Some(if integer { limit.ceil() } else { limit }), None),
-        (Relation::Less, _) => (
-            None,
-            Some(if integer {
-                limit.ceil() - Rational::ONE
-            } else {
-                &limit - margin()
-            }),
-        ),
-        (Relation::Greater, _) => (
-            Some(if integer {
-                limit.floor() + Rational::ONE
-            } else {
-                &limit + margin()
-            }),
-            None,
-        ),
+        (Relation::AtMost, true) => (None, Some(limit.floor())),
+        (Relation::AtMost, false) => (None, Some(limit)),
+        (Relation::AtLeast, true) => (Some(limit.ceil()), None),
+        (Relation::AtLeast, false) => (Some(limit), None),
+        (Relation::Less, true) => (None, Some(limit.ceil() - Rational::ONE)),
+        (Relation::Less, false) => (None, Some(&limit - margin())),
+        (Relation::Greater, true) => (Some(limit.floor() + Rational::ONE), None),
+        (Relation::Greater, false) => (Some(&limit + margin()), None),
     };
     Some(match &parts[..] {
         [(column, weight)] if weight.is_negative() => Row {
@@ -264,7 +242,7 @@ fn closed(
 }
 
 /// The bounds of a case with one column.
-fn limits(case: &Linear) -> Option<Vec<Limit>> {
+fn limits(case: &FloatRow) -> Option<Vec<Limit>> {
     let [(variable, _)] = case.parts[..] else {
         return None;
     };
@@ -282,19 +260,19 @@ fn limits(case: &Linear) -> Option<Vec<Limit>> {
     )
 }
 
-fn magnitude(row: &Linear) -> f64 {
+fn magnitude(row: &FloatRow) -> f64 {
     [row.lower, row.upper]
         .into_iter()
         .filter(|side| side.is_finite())
         .fold(1.0, |most, side| side.abs().max(most))
 }
 
-fn tolerance(row: &Linear) -> f64 {
+fn tolerance(row: &FloatRow) -> f64 {
     TOLERANCE / 2.0 * magnitude(row)
 }
 
 /// By how much a point violates a row, relative to its side.
-pub(super) fn violation(row: &Linear, value: impl Fn(u32) -> f64) -> f64 {
+pub(super) fn violation(row: &FloatRow, value: impl Fn(u32) -> f64) -> f64 {
     let activity: f64 = row
         .parts
         .iter()
@@ -304,7 +282,7 @@ pub(super) fn violation(row: &Linear, value: impl Fn(u32) -> f64) -> f64 {
 }
 
 /// The greatest or the least activity of a row at a node, with the bounds that give it.
-fn extreme(row: &Linear, node: &Node, most: bool) -> (f64, Vec<Limit>) {
+fn extreme(row: &FloatRow, node: &Node, most: bool) -> (f64, Vec<Limit>) {
     let limit = |&(variable, weight): &(u32, f64)| {
         let (bounds, upper) = (node.bounds(variable), (weight > 0.0) == most);
         Limit {

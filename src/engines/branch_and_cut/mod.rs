@@ -1,7 +1,7 @@
 //! BC(T), branch-and-cut modulo theories (Manolios and Papavasileiou, 2013), on SCIP's own tree.
 //!
 //! Every model goes through the coordinator's exact check. That a search is exhausted is SCIP's
-//! word, and it is passed on only for a problem that passes the test of scale and a run without
+//! verdict, and it is passed on only for a problem that passes the test of scale and a run without
 //! numerical trouble.
 
 mod floats;
@@ -22,17 +22,12 @@ use judge::Purpose;
 pub(crate) use point::find_point;
 use scale::Scale;
 use search::End;
-use tuning::Style;
+use tuning::{FAR_DOWN, MARGIN, Style};
 
-use crate::engines::{Coordinator, Evidence, Goal, Settings, Technique, Verdict};
-use crate::lower::mip::{self, Halt, Mip};
+use crate::engines::{Coordinator, Engine, Evidence, Goal, Search, Settings, Verdict};
+use crate::lower::mip::{Halt, Mip};
 use crate::num::Rational;
 use crate::term::Terms;
-
-/// The search for models gives strict inequalities over the reals a margin of one in this many.
-const MARGIN: i64 = 1024;
-/// A solution whose objective is this low probably lies on a ray.
-const FAR_DOWN: i64 = -1_000_000;
 
 #[derive(Clone, Copy)]
 struct Task<'a> {
@@ -42,10 +37,9 @@ struct Task<'a> {
     coordinator: &'a dyn Coordinator,
 }
 
-/// Searches for the best model of a goal.
 pub(crate) struct BranchAndCut;
 
-impl crate::engines::Search for BranchAndCut {
+impl Search for BranchAndCut {
     fn solve(
         &mut self,
         terms: &Terms,
@@ -59,11 +53,7 @@ impl crate::engines::Search for BranchAndCut {
             settings,
             coordinator,
         };
-        task.solve().unwrap_or_else(|halt| match halt {
-            Halt::Stopped => Verdict::Stopped,
-            Halt::Infeasible => Verdict::Exhausted(Evidence::Exact),
-            Halt::Unsupported(reason) => Verdict::GaveUp(reason.to_owned()),
-        })
+        task.solve().unwrap_or_else(Verdict::from)
     }
 }
 
@@ -90,26 +80,8 @@ impl Task<'_> {
     }
 
     fn lower(self, margin: Rational) -> Result<Mip, Halt> {
-        let input = mip::Input {
-            terms: self.terms,
-            assertions: &self.goal.assertions,
-            objective: self.goal.objective,
-            watched: self
-                .goal
-                .theories
-                .iter()
-                .map(|attached| &attached.watched[..])
-                .collect(),
-        };
-        let range_propagation = self.settings.uses(Technique::RangePropagation);
-        mip::lower(
-            &input,
-            &mip::Options {
-                margin,
-                range_propagation,
-                stop: &|| self.coordinator.tick(20),
-            },
-        )
+        self.goal
+            .lower(self.terms, margin, self.settings, self.coordinator)
     }
 
     /// Whether there is a model, and any model is optimal.
@@ -121,7 +93,12 @@ impl Task<'_> {
     /// models.
     fn decide(self, mip: &Mip, relaxed: bool) -> Verdict {
         let floats = Floats::new(&mip.program);
-        let scale = scale::assess(&floats, &mip.clauses);
+        let mut scale = scale::assess(&floats, &mip.clauses);
+        if self.settings.engine == Engine::Auto && scale::has_unbounded_disjunction(mip, &floats) {
+            scale
+                .flaw
+                .get_or_insert("a disjunction has a column without a bound");
+        }
         if let (Some(flaw), true) = (scale.flaw, relaxed || !scale.representable) {
             return out_of_scale(flaw);
         }
@@ -157,7 +134,7 @@ impl Task<'_> {
         }
     }
 
-    /// Follows up SCIP's word that the relaxation is unbounded: looks for a ray from the solution
+    /// Follows up SCIP's claim that the relaxation is unbounded: looks for a ray from the solution
     /// at hand, from any solution, and from one far down. All solutions of `mip` are models; with
     /// `scale`, all models are solutions.
     fn unbounded(
@@ -179,7 +156,7 @@ impl Task<'_> {
             .iter_mut()
             .for_each(|column| column.cost = Rational::ZERO);
         for row in [None, Some(far_down)] {
-            let whole = row.is_none();
+            let unrestricted = row.is_none();
             program.rows.extend(row);
             let purpose = Purpose {
                 style: Style::Careful,
@@ -190,7 +167,7 @@ impl Task<'_> {
             match (run.end, run.solution, scale) {
                 (End::Stopped, ..) => return Verdict::Stopped,
                 (End::Exhausted, None, Some(scale))
-                    if whole && self.coordinator.incumbent().is_none() =>
+                    if unrestricted && self.coordinator.incumbent().is_none() =>
                 {
                     return exhausted(scale);
                 }

@@ -6,18 +6,14 @@ use std::ffi::CStr;
 
 use super::floats::Floats;
 use super::scale;
-use super::tuning::{self, Kind, Style};
+use super::tuning::{self, Kind, MANY_ROWS, SHORT_ROW, Style};
 use crate::engines::{Coordinator, Settings};
 use crate::lower::linear::LinearProgram;
+use crate::num::sparse::FloatRow;
 use crate::scip::{
-    Action, Ending, Handler, Linear, Lock, Monitor, Node, Param, Point, Progress, Report, Result,
-    Scip, Suggestion,
+    Action, Ending, Handler, Lock, Monitor, Node, Param, Point, Progress, Report, Result, Scip,
+    Suggestion,
 };
-
-/// Below this many rows, presolving is quick enough.
-const MANY_ROWS: usize = 5000;
-/// A row with at most this many columns is short.
-const SHORT_ROW: usize = 3;
 
 struct Finder<'a> {
     coordinator: &'a dyn Coordinator,
@@ -51,7 +47,7 @@ pub(super) fn long_rows_conflict(
     settings: &Settings,
     coordinator: &dyn Coordinator,
 ) -> bool {
-    let is_long = |row: &Linear| row.parts.len() > SHORT_ROW;
+    let is_long = |row: &FloatRow| row.parts.len() > SHORT_ROW;
     let (rows, long) = (
         floats.rows.len(),
         floats.rows.iter().filter(|row| is_long(row)).count(),

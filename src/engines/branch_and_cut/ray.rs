@@ -9,11 +9,12 @@ use rustc_hash::FxHashMap;
 
 use super::repair::{self, equation};
 use crate::engines::Coordinator;
-use crate::lower::linear::{Column, LinearProgram, Row};
+use crate::lower::linear::{Column, LinearProgram};
 use crate::lower::mip::Mip;
 use crate::num::Rational;
+use crate::num::sparse::{self, Row};
 
-/// The direction, with whole values in the integer columns. `point` must be a solution.
+/// The direction, with integer values in the integer columns. `point` must be a solution.
 pub(super) fn find(
     mip: &Mip,
     point: &[Rational],
@@ -29,9 +30,7 @@ pub(super) fn find(
     let ray = coordinator
         .repair(&cone, &vec![0.0; point.len()])
         .filter(|ray| cone.admits(ray))?;
-    let step = ray
-        .iter()
-        .fold(Rational::ZERO, |step, value| step.gcd(value));
+    let step = sparse::gcd(&ray);
     Some(ray.iter().map(|value| value / &step).collect())
 }
 

@@ -7,20 +7,17 @@ use rustc_hash::FxHashMap;
 
 use super::floats::{self, linear};
 use super::lemma::violation;
-use crate::lower::linear::{Column, LinearProgram, Row};
+use crate::lower::linear::{Column, LinearProgram};
 use crate::lower::mip::{Mip, Side};
 use crate::num::Rational;
+use crate::num::sparse::{self, Row};
 
 /// `left - right = gap`, where either column may be missing.
 pub(super) fn equation(left: Option<u32>, right: Option<u32>, gap: Rational) -> Row {
-    let mut parts = left
-        .map(|at| (at, Rational::ONE))
-        .into_iter()
-        .chain(right.map(|at| (at, -Rational::ONE)))
-        .collect();
-    crate::term::merge_parts(&mut parts);
+    let left = left.map(|at| (at, Rational::ONE));
+    let right = right.map(|at| (at, -Rational::ONE));
     Row {
-        parts,
+        parts: sparse::merged(left.into_iter().chain(right)),
         lower: Some(gap.clone()),
         upper: Some(gap),
     }

@@ -5,8 +5,8 @@ use std::cmp::Reverse;
 use std::collections::BinaryHeap;
 
 use super::floats::{Floats, Variable, simplest};
-use crate::lower::mip::Side;
-use crate::scip::Linear;
+use crate::lower::mip::{Mip, Side};
+use crate::num::sparse::FloatRow;
 
 /// The greatest coefficient of a row, and the greatest ratio of two in one row.
 const LARGEST_COEFFICIENT: f64 = 1e8;
@@ -14,7 +14,7 @@ const SMALLEST_COEFFICIENT: f64 = 1e-8;
 /// The greatest side, bound, or value that the rows force on a column.
 const LARGEST_VALUE: f64 = 1e9;
 /// The greatest value that a column without bounds may be estimated to need.
-const LARGEST_REACH: f64 = 1e12;
+const LARGEST_ESTIMATE: f64 = 1e12;
 const LARGEST_COST: f64 = 1e10;
 /// The greatest value of the objective. This can be judged only during the search.
 pub(super) const LARGEST_TOTAL_COST: f64 = 1e11;
@@ -27,7 +27,7 @@ const PROPAGATION_ROUNDS: usize = 8;
 pub(super) struct Scale {
     /// Whether SCIP can so much as look for models.
     pub representable: bool,
-    /// Why SCIP's word does not count.
+    /// Why SCIP's verdict does not count.
     pub flaw: Option<&'static str>,
 }
 
@@ -67,7 +67,7 @@ pub(super) fn assess(floats: &Floats, clauses: &[Vec<Side>]) -> Scale {
         } else if floats.rows.iter().any(|row| is_delicate(row, &variables)) {
             Some("wide integer variables have coefficients in a delicate ratio")
         } else {
-            (reach(&variables, &floats.rows, forced) > LARGEST_REACH)
+            (estimate_size(&variables, &floats.rows, forced) > LARGEST_ESTIMATE)
                 .then_some("chains of constraints may push unbounded variables beyond 1e12")
         }
     };
@@ -77,8 +77,22 @@ pub(super) fn assess(floats: &Floats, clauses: &[Vec<Side>]) -> Scale {
     }
 }
 
+/// Whether a disjunction has a column with an infinite bound: among its bounds, or in a row beside
+/// a 0-1 column, which may be the literal of a case.
+pub(super) fn has_unbounded_disjunction(mip: &Mip, floats: &Floats) -> bool {
+    let variable = |column: u32| &floats.variables[column as usize];
+    let is_unbounded = |column| (variable(column).upper - variable(column).lower).is_infinite();
+    let may_be_case = |row: &FloatRow| {
+        let mut columns = row.parts.iter().map(|part| part.0);
+        columns.clone().any(is_unbounded) && columns.any(|column| variable(column).is_binary())
+    };
+    let mut sides = mip.clauses.iter().flatten();
+    sides.any(|side| is_unbounded(side.column))
+        || (!mip.plain && floats.rows.iter().any(may_be_case))
+}
+
 /// The part of the test that looks at one row, which a theory's lemmas must pass too.
-pub(super) fn row_flaw(row: &Linear) -> Option<&'static str> {
+pub(super) fn row_flaw(row: &FloatRow) -> Option<&'static str> {
     let sizes = row.parts.iter().map(|part| part.1.abs());
     let (least, most) = sizes.fold((f64::INFINITY, 0.0), |(least, most), size| {
         (size.min(least), size.max(most))
@@ -94,9 +108,9 @@ pub(super) fn row_flaw(row: &Linear) -> Option<&'static str> {
 }
 
 /// Tightens the bounds of the columns that have an infinite one.
-fn propagate(variables: &mut [Variable], rows: &[Linear]) {
+fn propagate(variables: &mut [Variable], rows: &[FloatRow]) {
     let open: Vec<bool> = variables.iter().map(is_open).collect();
-    let rows: Vec<&Linear> = rows
+    let rows: Vec<&FloatRow> = rows
         .iter()
         .filter(|row| row.parts.iter().any(|part| open[part.0 as usize]))
         .collect();
@@ -137,8 +151,9 @@ fn propagate(variables: &mut [Variable], rows: &[Linear]) {
 }
 
 /// Whether two integer columns with wide ranges have coefficients in the ratio `p : q` with a large
-/// `p q`. Their whole solutions then lie so far apart that the row's activity is lost in rounding.
-fn is_delicate(row: &Linear, variables: &[Variable]) -> bool {
+/// `p q`. Their integer solutions then lie so far apart that the row's activity is lost in
+/// rounding.
+fn is_delicate(row: &FloatRow, variables: &[Variable]) -> bool {
     let is_wide = |variable: &Variable| variable.integer && variable.upper - variable.lower > WIDE;
     let weights = row
         .parts
@@ -155,13 +170,13 @@ fn is_delicate(row: &Linear, variables: &[Variable]) -> bool {
 }
 
 fn is_open(variable: &Variable) -> bool {
-    variable.upper - variable.lower > LARGEST_REACH
+    variable.upper - variable.lower > LARGEST_ESTIMATE
 }
 
 /// Estimates how far chains of rows can push the columns that have no bounds, starting from values
 /// of size `start`. Each row passes on the greatest size that has reached it, scaled by its
 /// coefficients, and does so once.
-fn reach(variables: &[Variable], rows: &[Linear], start: f64) -> f64 {
+fn estimate_size(variables: &[Variable], rows: &[FloatRow], start: f64) -> f64 {
     let mut rows_of: Vec<Vec<(usize, f64)>> = vec![Vec::new(); variables.len()];
     // Sizes are positive, so their bits order as they do.
     let mut queue = BinaryHeap::new();
@@ -194,7 +209,7 @@ fn reach(variables: &[Variable], rows: &[Linear], start: f64) -> f64 {
                     waiting.map(|(row, weight)| ((size * weight).to_bits(), Reverse(*row))),
                 );
             }
-            if size > LARGEST_REACH && is_open(&variables[column as usize]) {
+            if size > LARGEST_ESTIMATE && is_open(&variables[column as usize]) {
                 return size;
             }
         }

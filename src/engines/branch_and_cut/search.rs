@@ -8,12 +8,10 @@ use super::host::{Findings, Host};
 use super::judge::{Judge, Purpose, Record};
 use super::scale::LARGEST_TOTAL_COST;
 use super::tuning::{self, Kind, Style};
-use crate::engines::Technique;
 use crate::lower::mip::{Mip, Side};
 use crate::num::Rational;
 use crate::scip::{Ending, Handler, Lock, Result, Scip};
 use crate::theory::Theory;
-use crate::theory::congruence::Congruence;
 use crate::theory::indicator::Indicator;
 
 /// How a run ended.
@@ -35,31 +33,39 @@ pub(super) struct Run {
     pub solution: Option<Vec<Rational>>,
 }
 
-/// Where the Boolean structure is the problem, a short sprint comes before the search proper.
+/// Where the Boolean structure is the problem, a short run of dives comes before the search proper.
 pub(super) fn run(task: Task, mip: &Mip, floats: &Floats, purpose: Purpose) -> Run {
     if purpose.style == Style::Standard
         && !mip.plain
         && task.goal.theories.is_empty()
-        && tuning::suits_sprint(floats)
+        && tuning::suits_dive(floats)
     {
-        let sprint = run_once(
+        let dives = run_once(
             task,
             mip,
             floats,
             Purpose {
-                style: Style::Sprint,
+                style: Style::Dive,
                 ..purpose
             },
         );
-        if sprint.solution.is_some() || matches!(sprint.end, End::Exhausted | End::Stopped) {
-            return sprint;
+        if dives.solution.is_some() || matches!(dives.end, End::Exhausted | End::Stopped) {
+            return dives;
         }
     }
     run_once(task, mip, floats, purpose)
 }
 
 fn run_once(task: Task, mip: &Mip, floats: &Floats, purpose: Purpose) -> Run {
-    let findings = Findings::default();
+    let findings = Findings {
+        #[cfg(test)]
+        debug_solution: task
+            .coordinator
+            .debug_solution()
+            .and_then(|known| mip.point_of(task.terms, &known.model))
+            .filter(|solution| !mip.strict || mip.program.admits(solution)),
+        ..Findings::default()
+    };
     let judge = RefCell::new(Judge::new(task, mip, floats, &findings, purpose));
     let ending = search(task, mip, floats, &findings, &judge);
     let mut judge = judge.into_inner();
@@ -130,6 +136,10 @@ fn search(
     };
     let (mut scip, stop) = (Scip::new()?, || task.coordinator.stopped());
     tuning::configure(&mut scip, floats, kind, task.settings)?;
+    #[cfg(test)]
+    if findings.debug_solution.is_some() {
+        tuning::keep_all_solutions(&mut scip)?;
+    }
     if !floats.load(&mut scip, !kind.plain, &stop)? {
         return Ok((Ending::Stopped, false));
     }
@@ -180,15 +190,8 @@ fn theories(task: Task, mip: &Mip) -> Vec<(Box<dyn Theory>, Vec<Lock>)> {
         let (theory, columns) = Indicator::new(&mip.clauses);
         theories.push((Box::new(theory), columns.into_iter().map(lock).collect()));
     }
-    if !mip.applications.is_empty() {
-        let is_integer = |column: u32| mip.program.columns[column as usize].integer;
-        let ranges = task.settings.uses(Technique::RangePropagation);
-        let (theory, columns) =
-            Congruence::new(&mip.applications, &mip.differences, is_integer, ranges);
-        theories.push((Box::new(theory), both_ways(&columns)));
-    }
-    for (attached, columns) in task.goal.theories.iter().zip(&mip.watched) {
-        theories.push((attached.theory.boxed(), both_ways(columns)));
+    for watcher in mip.watchers(&task.goal.theories) {
+        theories.push((watcher.theory, both_ways(&watcher.columns)));
     }
     theories
 }

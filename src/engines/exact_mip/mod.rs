@@ -14,8 +14,6 @@ mod dual;
 mod fallback;
 mod goal;
 mod lemmas;
-#[path = "../lowering.rs"]
-mod lowering;
 mod model;
 mod node;
 mod presolve;

@@ -1,118 +1,129 @@
 //! Which workers run on a goal, and their shares of the time.
 
 use super::Task;
-use super::shape::Shape;
+use super::shape::{Census, Shape};
+use super::trust::Trust;
 use crate::engines::branch_and_cut::BranchAndCut;
 use crate::engines::cdcl::Cdcl;
 use crate::engines::exact_mip::ExactMip;
 use crate::engines::local_search::{self, LocalSearch};
-use crate::engines::{Engine, Kind, Search, Settings, Technique};
+use crate::engines::{Engine, Kind, Search, Technique};
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Worker {
-    /// The exact engine that the solver keeps between checks.
-    Cdcl,
-    /// A second one that searches differently.
-    AlternativeCdcl,
-    BranchAndCut,
-    /// Branch-and-cut with exact evidence.
-    ExactMip,
-    /// Local search. It reports more work than it does while it finds nothing, and so gives up its
-    /// share.
-    LocalSearch,
+/// An engine in one configuration.
+#[derive(Clone, Copy)]
+pub struct Worker {
+    pub name: &'static str,
+    pub kind: Kind,
+    pub engine: fn() -> Box<dyn Search>,
 }
 
 impl Worker {
-    /// The worker that starts alone. Setting SCIP up takes as long as the exact engine needs for an
+    const fn new(kind: Kind, engine: fn() -> Box<dyn Search>) -> Worker {
+        let name = kind.name();
+        Worker { name, kind, engine }
+    }
+
+    /// The worker that starts alone. Setting SCIP up takes as long as clause learning needs for an
     /// easy problem.
-    pub fn first(settings: &Settings) -> Worker {
-        if settings.engine == Engine::Scip {
-            Worker::BranchAndCut
-        } else {
-            Worker::Cdcl
+    pub fn first(task: &Task) -> Worker {
+        #[cfg(test)]
+        if let Some(kind) = task.first {
+            let workers = [BRANCH_AND_CUT, EXACT_MIP, LOCAL_SEARCH, CDCL];
+            return workers.into_iter().find(|it| it.kind == kind).unwrap();
+        }
+        match task.settings.engine {
+            Engine::Scip => BRANCH_AND_CUT,
+            _ => CDCL,
         }
     }
+}
 
-    /// The others, each with its share relative to the first.
-    pub fn others(task: &Task) -> Vec<(Worker, f64)> {
-        let Task { goal, settings, .. } = *task;
-        let local = settings.engine == Engine::Auto && settings.uses(Technique::LocalSearch);
-        let local = (local && local_search::applies(task.terms, goal)).then(|| {
-            // A theory that brings gauges counts on local search.
-            let steered = goal
-                .theories
-                .iter()
-                .any(|attached| !attached.theory.gauges().is_empty());
-            (Worker::LocalSearch, if steered { 4.0 } else { 1.0 })
-        });
-        let engines = match settings.engine {
-            Engine::Auto => Worker::rivals(
-                Shape::of(task.terms, goal),
-                goal.objective.is_some(),
-                settings,
-            ),
-            Engine::Exact if settings.threads > 1 => vec![(Worker::AlternativeCdcl, 1.0)],
-            _ => Vec::new(),
-        };
-        local.into_iter().chain(engines).collect()
+pub const BRANCH_AND_CUT: Worker = Worker::new(Kind::BranchAndCut, || Box::new(BranchAndCut));
+pub const EXACT_MIP: Worker = Worker::new(Kind::ExactMip, || Box::new(ExactMip));
+const LOCAL_SEARCH: Worker = Worker::new(Kind::LocalSearch, || Box::new(LocalSearch));
+const CDCL: Worker = Worker::new(Kind::Cdcl, || Box::new(Cdcl::default()));
+const SECOND_CDCL: Worker = Worker {
+    name: "cdcl-2",
+    ..Worker::new(Kind::Cdcl, || Box::new(Cdcl::alternative()))
+};
+
+/// The share of branch-and-cut, against 1 for the first clause learner. It follows how much the
+/// linear relaxation tells, and is never 0, since the shape is only a guess at which is faster.
+fn relaxation_share(shape: Shape) -> f64 {
+    match shape {
+        Shape::Program => 12.0,
+        Shape::Planning | Shape::ZeroOneProgram => 3.0,
+        Shape::ZeroOneSystem => 1.0,
+        Shape::System => 0.3,
+        Shape::Formula => 0.15,
     }
+}
 
-    /// Every kind of problem leaves each engine some time, since the shape is only a guess at which
-    /// is faster.
-    fn rivals(shape: Shape, optimizing: bool, settings: &Settings) -> Vec<(Worker, f64)> {
-        let relaxation = match shape {
-            Shape::Program => 12.0,
-            Shape::Planning => 3.0,
-            Shape::ZeroOne if optimizing => 3.0,
-            Shape::ZeroOne => 1.0,
-            Shape::System => 0.3,
-            Shape::Formula => 0.15,
-        };
-        let mut rivals = match settings.exact {
-            true => vec![
-                (Worker::BranchAndCut, relaxation / 2.0),
-                (Worker::ExactMip, relaxation),
-            ],
-            false => vec![(Worker::BranchAndCut, relaxation)],
-        };
-        if settings.threads > 1 && shape == Shape::Formula {
-            rivals.push((Worker::AlternativeCdcl, 0.8));
+/// With it the first clause learner keeps a core to itself, and the second most of the other.
+const SECOND_CDCL_SHARE: f64 = 0.8;
+/// Local search reports more work than it does while it finds nothing, and so gives up its share.
+const LOCAL_SHARE: f64 = 1.0;
+/// A theory that brings gauges counts on local search.
+const STEERED_LOCAL_SHARE: f64 = 4.0;
+
+pub struct Lineup {
+    /// The workers after the first, each with its share relative to the first.
+    pub others: Vec<(Worker, f64)>,
+    pub trust: Trust,
+    /// The worker that takes over the share of SCIP when that has ended without deciding.
+    pub successor: Option<Worker>,
+}
+
+impl Lineup {
+    pub fn of(task: &Task) -> Lineup {
+        let settings = task.settings;
+        if settings.engine != Engine::Auto {
+            let second = settings.engine == Engine::Exact && settings.threads > 1;
+            return Lineup {
+                others: Vec::from_iter(second.then_some((SECOND_CDCL, 1.0))),
+                trust: Trust::of(settings, false),
+                successor: None,
+            };
         }
-        // SCIP uses one core. The safe search is far quicker on small LPs, and shares the other
+        let census = Census::of(task.terms, task.goal);
+        let has_theory = census.applications > 0 || !task.goal.theories.is_empty();
+        let trust = Trust::of(settings, task.needs_exact || has_theory);
+        let mut others = Vec::from_iter(local_share(task).map(|share| (LOCAL_SEARCH, share)));
+        others.extend(complete_workers(census.shape(), trust, settings.threads));
+        let has_exact_mip = others.iter().any(|other| other.0.kind == Kind::ExactMip);
+        Lineup {
+            others,
+            trust,
+            successor: (!has_exact_mip).then_some(EXACT_MIP),
+        }
+    }
+}
+
+fn local_share(task: &Task) -> Option<f64> {
+    let mut theories = task.goal.theories.iter();
+    if !task.settings.uses(Technique::LocalSearch) || !local_search::applies(task.terms, task.goal)
+    {
+        None
+    } else if theories.any(|attached| !attached.theory.gauges().is_empty()) {
+        Some(STEERED_LOCAL_SHARE)
+    } else {
+        Some(LOCAL_SHARE)
+    }
+}
+
+fn complete_workers(shape: Shape, trust: Trust, threads: usize) -> Vec<(Worker, f64)> {
+    let share = relaxation_share(shape);
+    let mut workers = match shape {
+        _ if trust == Trust::Never => vec![(BRANCH_AND_CUT, share / 2.0), (EXACT_MIP, share)],
+        // SCIP uses one core. The exact search is far quicker on small LPs, and shares the other
         // with clause learning.
-        if settings.threads > 1 && !settings.exact {
-            match shape {
-                Shape::Program => rivals.push((Worker::ExactMip, 6.0)),
-                Shape::ZeroOne if optimizing => rivals.push((Worker::ExactMip, 1.5)),
-                _ => {}
-            }
+        Shape::Program | Shape::ZeroOneProgram if threads > 1 => {
+            vec![(BRANCH_AND_CUT, share), (EXACT_MIP, share / 2.0)]
         }
-        rivals
+        _ => vec![(BRANCH_AND_CUT, share)],
+    };
+    if threads > 1 && shape == Shape::Formula {
+        workers.push((SECOND_CDCL, SECOND_CDCL_SHARE));
     }
-
-    pub fn kind(self) -> Kind {
-        match self {
-            Worker::Cdcl | Worker::AlternativeCdcl => Kind::Cdcl,
-            Worker::BranchAndCut => Kind::BranchAndCut,
-            Worker::ExactMip => Kind::ExactMip,
-            Worker::LocalSearch => Kind::LocalSearch,
-        }
-    }
-
-    pub fn name(self) -> &'static str {
-        match self {
-            Worker::AlternativeCdcl => "cdcl-2",
-            _ => self.kind().name(),
-        }
-    }
-
-    pub fn engine(self) -> Box<dyn Search> {
-        match self {
-            Worker::Cdcl => Box::new(Cdcl::default()),
-            Worker::AlternativeCdcl => Box::new(Cdcl::alternative()),
-            Worker::BranchAndCut => Box::new(BranchAndCut),
-            Worker::ExactMip => Box::new(ExactMip),
-            Worker::LocalSearch => Box::new(LocalSearch),
-        }
-    }
+    workers
 }

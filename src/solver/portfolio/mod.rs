@@ -1,35 +1,37 @@
-//! Runs the engines on one goal, each on its own thread, while the calling thread watches the
-//! limits.
+//! Runs workers on one goal, each on its own thread, while the calling thread watches the limits.
+//!
+//! [`lineup`] chooses the workers, [`turns`] shares the cores among them, and each reaches the
+//! [`shared`] incumbent and bound through its [`handle`].
 
+mod handle;
 mod ledger;
 mod lineup;
+mod logging;
+#[cfg(test)]
+mod planted;
 mod shape;
 mod shared;
+#[cfg(test)]
+mod tests;
+mod trust;
 mod turns;
 
 use std::panic::{AssertUnwindSafe, catch_unwind};
-use std::sync::atomic::{AtomicBool, AtomicU64, Ordering};
-use std::sync::{Arc, Mutex, OnceLock, PoisonError};
-use std::time::{Duration, Instant};
+use std::sync::OnceLock;
+use std::sync::atomic::{AtomicBool, Ordering};
+use std::time::Duration;
 
-pub(crate) use ledger::Ledger;
-use lineup::Worker;
+use handle::Handle;
+pub(crate) use ledger::{Account, Ledger};
+use lineup::{Lineup, Worker};
 pub(super) use shared::{Input, SharedState};
 use turns::Turns;
 
-use crate::engines::branch_and_cut;
-use crate::engines::cdcl::Cdcl;
-use crate::engines::{
-    Coordinator, Engine, Evidence, Goal, Incumbent, Limits, Search, Settings, Statistics, Verdict,
-};
-use crate::lower::linear::LinearProgram;
-use crate::num::Rational;
-use crate::term::{Model, Terms};
+use crate::engines::{Goal, Kind, Limits, Search, Settings, Verdict};
+use crate::term::Terms;
 
 /// How often the limits are looked at.
 const POLL: Duration = Duration::from_millis(5);
-/// The work that the first worker does alone.
-const HEAD_START: u64 = 5_000;
 /// SCIP recurses over some of its structures.
 const STACK_BYTES: usize = 256 << 20;
 
@@ -37,32 +39,41 @@ pub(super) struct Task<'a> {
     pub terms: &'a Terms,
     pub goal: &'a Goal,
     pub settings: &'a Settings,
+    /// The answer can carry no label of evidence, or the goal stands for a problem with a theory.
+    pub needs_exact: bool,
     pub ledger: &'a Ledger,
     #[cfg(test)]
-    pub debug_solution: Option<Arc<Incumbent>>,
+    pub first: Option<Kind>,
+    #[cfg(test)]
+    pub debug_solution: Option<std::sync::Arc<crate::engines::Incumbent>>,
 }
 
 struct Portfolio<'a, 'b> {
     task: &'a Task<'a>,
-    settings: &'a Settings,
     shared: &'a SharedState<'b>,
     turns: Turns,
-    others: OnceLock<Vec<(Worker, f64)>>,
-    /// The kept exact engine ended the search.
-    won_by_kept: AtomicBool,
+    /// Chosen only if the first worker does not decide at once.
+    lineup: OnceLock<Lineup>,
+    decided_by_kept: AtomicBool,
 }
 
-/// Returns whether the verdict is that of `kept`, whose core then holds.
-pub(super) fn run(kept: &mut Cdcl, task: &Task, shared: &SharedState, limits: &Limits) -> bool {
+/// `kept` is the clause learner that lasts from check to check. Returns whether the verdict is its
+/// own, so that its core holds.
+pub(super) fn run(
+    kept: &mut dyn Search,
+    task: &Task,
+    shared: &SharedState,
+    limits: &Limits,
+) -> bool {
     let portfolio = Portfolio {
         task,
-        settings: task.settings,
         shared,
         turns: Turns::new(),
-        others: OnceLock::new(),
-        won_by_kept: AtomicBool::new(false),
+        lineup: OnceLock::new(),
+        decided_by_kept: AtomicBool::new(false),
     };
-    let mut kept = Some(kept);
+    let mut kept = (Worker::first(task).kind == Kind::Cdcl).then_some(kept);
+    let mut figures = logging::Figures::start(task);
     std::thread::scope(|scope| {
         let portfolio = &portfolio;
         while let Some(newcomers) = portfolio.turns.newcomers(POLL) {
@@ -72,10 +83,8 @@ pub(super) fn run(kept: &mut Cdcl, task: &Task, shared: &SharedState, limits: &L
             for place in newcomers {
                 let kept = kept.take();
                 let thread = std::thread::Builder::new().stack_size(STACK_BYTES);
-                if thread
-                    .spawn_scoped(scope, move || portfolio.work(place, kept))
-                    .is_err()
-                {
+                let work = move || portfolio.work(place, kept);
+                if thread.spawn_scoped(scope, work).is_err() {
                     shared.interrupt("no thread could be started");
                     portfolio.turns.leave(place);
                 }
@@ -83,169 +92,73 @@ pub(super) fn run(kept: &mut Cdcl, task: &Task, shared: &SharedState, limits: &L
             if shared.stopped() {
                 portfolio.turns.close();
             }
+            figures.show_if_due();
         }
     });
-    portfolio.won_by_kept.into_inner()
+    portfolio.decided_by_kept.into_inner()
 }
 
 impl Portfolio<'_, '_> {
-    fn admit_others(&self) {
-        if self.others.get().is_none() {
-            let others = self.others.get_or_init(|| Worker::others(self.task));
-            self.turns.admit(
-                others.iter().map(|other| other.1),
-                self.settings.threads.max(1),
-            );
-        }
+    /// The first call, which is the first worker's, lets the others start.
+    fn lineup(&self) -> &Lineup {
+        self.lineup.get_or_init(|| {
+            let lineup = Lineup::of(self.task);
+            logging::lineup(&lineup, self.task.settings);
+            let shares = lineup.others.iter().map(|other| other.1);
+            self.turns.admit(shares, self.task.settings.threads.max(1));
+            lineup
+        })
     }
 
-    fn work(&self, place: usize, kept: Option<&mut Cdcl>) {
-        let other = place
-            .checked_sub(1)
-            .and_then(|place| self.others.get()?.get(place));
-        let worker = other.map_or(Worker::first(self.settings), |other| other.0);
-        let handle = WorkerHandle {
-            portfolio: self,
-            place,
-            worker,
-            work: AtomicU64::new(0),
-            turn_began: Mutex::new(Instant::now()),
+    fn work(&self, place: usize, kept: Option<&mut dyn Search>) {
+        let worker = match place.checked_sub(1) {
+            None => Worker::first(self.task),
+            Some(other) => self.lineup().others[other].0,
         };
-        let verdict = catch_unwind(AssertUnwindSafe(|| match self.shared.stopped() {
-            true => Verdict::Stopped,
-            false => {
-                let Task {
-                    terms,
-                    goal,
-                    settings,
-                    ..
-                } = *self.task;
-                let verdict = match kept.filter(|_| worker == Worker::Cdcl) {
-                    Some(kept) => kept.solve(terms, goal, settings, &handle),
-                    None => worker.engine().solve(terms, goal, settings, &handle),
-                };
-                match verdict {
-                    Verdict::GaveUp(_)
-                        if worker == Worker::BranchAndCut
-                            && settings.engine == Engine::Auto
-                            && !settings.exact =>
-                    {
-                        Worker::ExactMip
-                            .engine()
-                            .solve(terms, goal, settings, &handle)
-                    }
-                    verdict => verdict,
-                }
+        match kept {
+            Some(kept) => {
+                let decided = self.search(place, worker, kept);
+                self.decided_by_kept.store(decided, Ordering::Relaxed);
             }
-        }));
-        let verdict = verdict.unwrap_or_else(|panic| {
+            None => _ = self.search(place, worker, &mut *(worker.engine)()),
+        }
+        if !self.shared.stopped()
+            && let Some(successor) = self.lineup().successor
+            && worker.kind == Kind::BranchAndCut
+        {
+            log::info!("{} takes over from {}", successor.name, worker.name);
+            self.search(place, successor, &mut *(successor.engine)());
+        }
+        if self.shared.stopped() {
+            self.turns.close();
+        }
+        self.turns.leave(place);
+    }
+
+    /// Runs an engine to its end, and says whether it decided.
+    fn search(&self, place: usize, worker: Worker, engine: &mut dyn Search) -> bool {
+        if self.shared.stopped() {
+            return false;
+        }
+        let (task, handle) = (self.task, Handle::new(self, place, worker));
+        let solve = || engine.solve(task.terms, task.goal, task.settings, &handle);
+        let verdict = catch_unwind(AssertUnwindSafe(solve)).unwrap_or_else(|panic| {
+            let text = panic.downcast_ref::<String>().map(String::as_str);
+            let text = text.or(panic.downcast_ref::<&str>().copied());
+            let reason = format!(
+                "a theory or an engine panicked: {}",
+                text.unwrap_or("no message")
+            );
+            // The other workers must not cover up a fault that a test looks for.
             #[cfg(test)]
-            if self.task.debug_solution.is_some() {
-                self.shared.interrupt("a worker panicked");
+            if task.debug_solution.is_some() {
+                self.shared.interrupt(&reason);
                 self.turns.close();
                 self.turns.leave(place);
                 std::panic::resume_unwind(panic);
             }
-            let text = panic
-                .downcast_ref::<&str>()
-                .copied()
-                .or(panic.downcast_ref::<String>().map(String::as_str));
-            Verdict::GaveUp(format!(
-                "a theory or an engine panicked: {}",
-                text.unwrap_or("no message")
-            ))
+            Verdict::GaveUp(reason)
         });
-        if self.shared.conclude(verdict, worker.kind()) && worker == Worker::Cdcl {
-            self.won_by_kept.store(true, Ordering::Relaxed);
-        }
-        if self.shared.stopped() {
-            self.turns.close()
-        } else {
-            self.admit_others()
-        }
-        self.turns.leave(place);
-    }
-}
-
-/// One worker's [`Coordinator`].
-struct WorkerHandle<'a, 'b, 'c> {
-    portfolio: &'a Portfolio<'b, 'c>,
-    place: usize,
-    worker: Worker,
-    /// The work of this turn.
-    work: AtomicU64,
-    turn_began: Mutex<Instant>,
-}
-
-impl Coordinator for WorkerHandle<'_, '_, '_> {
-    fn tick(&self, work: u64) -> bool {
-        let Portfolio {
-            turns, settings, ..
-        } = self.portfolio;
-        let work = self.work.fetch_add(work, Ordering::Relaxed) + work;
-        let mut began = self
-            .turn_began
-            .lock()
-            .unwrap_or_else(PoisonError::into_inner);
-        let timed = settings.threads > 1 && self.worker != Worker::LocalSearch;
-        let used = if timed {
-            began.elapsed().as_micros() as u64
-        } else {
-            work
-        };
-        if used >= HEAD_START && !self.stopped() {
-            self.portfolio.admit_others();
-        }
-        if used >= turns::SLICE && !self.stopped() {
-            turns.pass(self.place, used);
-            self.work.store(0, Ordering::Relaxed);
-            *began = Instant::now();
-        }
-        self.stopped()
-    }
-
-    fn stopped(&self) -> bool {
-        // Local search never ends by itself, so it does not outlast the engines.
-        self.portfolio.shared.stopped()
-            || (self.worker == Worker::LocalSearch && self.portfolio.turns.is_last())
-    }
-
-    fn offer(&self, model: Model) -> bool {
-        self.portfolio.shared.offer(model, self.worker.kind())
-    }
-
-    fn incumbent(&self) -> Option<Arc<Incumbent>> {
-        self.portfolio.shared.incumbent()
-    }
-
-    fn raise_bound(&self, bound: Rational, evidence: Evidence) {
-        self.portfolio
-            .shared
-            .raise_bound(bound, evidence, self.worker.kind());
-    }
-
-    fn repair(&self, program: &LinearProgram, point: &[f64]) -> Option<Vec<Rational>> {
-        crate::engines::exact_mip::repair(program, point, &|| self.stopped())
-    }
-
-    fn find_point(&self, program: &LinearProgram, nodes: u64) -> Option<Vec<f64>> {
-        let settings = self.portfolio.settings;
-        (settings.engine == Engine::Auto)
-            .then(|| branch_and_cut::find_point(program, nodes, settings, self))?
-    }
-
-    fn count(&self, more: Statistics) {
-        self.portfolio.shared.count(more);
-        self.portfolio
-            .task
-            .ledger
-            .book(self.worker.name(), Duration::ZERO, more);
-    }
-
-    #[cfg(test)]
-    fn debug_solution(&self) -> Option<Arc<Incumbent>> {
-        let known = self.portfolio.task.debug_solution.clone()?;
-        let worse = |best: Arc<Incumbent>| best.value > known.value;
-        self.incumbent().is_none_or(worse).then_some(known)
+        handle.conclude(verdict)
     }
 }

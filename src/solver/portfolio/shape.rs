@@ -1,12 +1,22 @@
-//! Sorts problems into the kinds on which the engines differ.
+//! Counts what a goal is made of, and sorts it into the kinds on which the engines differ.
+
+use std::fmt;
 
 use crate::engines::Goal;
+use crate::lower::ordered::is_ordered_set;
 use crate::term::{Op, Sort, TermId, Terms};
+
+/// A problem counts as linear if it has this many comparisons for each case of a disjunction.
+const COMPARISONS_PER_CASE: usize = 4;
+/// A problem counts as discrete unless it has this many reals for each integer and application.
+const REALS_PER_INTEGER: usize = 4;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Shape {
-    /// Linear constraints over Booleans alone.
-    ZeroOne,
+    /// Linear constraints over Booleans alone, with an objective.
+    ZeroOneProgram,
+    /// The same without one.
+    ZeroOneSystem,
     /// An objective over a conjunction of linear constraints, with few disjunctions other than
     /// ordered sets.
     Program,
@@ -18,52 +28,79 @@ pub enum Shape {
     Formula,
 }
 
-impl Shape {
-    pub fn of(terms: &Terms, goal: &Goal) -> Shape {
-        let (mut atoms, mut gates, mut integers, mut reals, mut functions) = (0, 0, 0, 0, 0);
-        let roots: Vec<TermId> = goal
-            .assertions
-            .iter()
-            .copied()
-            .chain(goal.objective)
-            .collect();
+#[derive(Default)]
+pub struct Census {
+    booleans: usize,
+    integers: usize,
+    reals: usize,
+    /// Of functions; a constant of a declared sort counts too.
+    pub applications: usize,
+    comparisons: usize,
+    /// Of disjunctions, ordered sets aside.
+    cases: usize,
+    optimizing: bool,
+}
+
+impl Census {
+    pub fn of(terms: &Terms, goal: &Goal) -> Census {
+        let mut census = Census {
+            optimizing: goal.objective.is_some(),
+            ..Census::default()
+        };
+        let roots = [&goal.assertions, goal.objective.as_slice()].concat();
         for term in terms.reachable(&roots) {
-            match (terms.op(term), terms.args(term)) {
-                (Op::Apply(_), []) if terms.sort(term) == Sort::INT => integers += 1,
-                (Op::Apply(_), []) if terms.sort(term) == Sort::REAL => reals += 1,
-                (Op::Apply(_), []) if terms.sort(term) == Sort::BOOL => {}
-                (Op::Apply(_), _) => functions += 1,
-                (Op::AtMost | Op::Equal, [side, _]) if terms.sort(*side).is_numeric() => atoms += 1,
-                (Op::Ite, [_, a, b])
-                    if terms.as_number(*a).is_some() && terms.as_number(*b).is_some() => {}
-                (Op::Or, cases @ [_, _]) if cases.iter().all(|case| says_zero(terms, *case)) => {}
-                (Op::Or | Op::Ite | Op::Equal | Op::Distinct, cases) => gates += cases.len(),
-                (Op::Not, [inner]) if matches!(terms.op(*inner), Op::And | Op::Equal) => gates += 2,
-                _ => {}
-            }
+            census.count(terms, term);
         }
-        let linear = functions == 0 && 4 * gates <= atoms;
-        match goal.objective {
-            _ if integers + reals + functions == 0 && atoms > 0 => Shape::ZeroOne,
-            Some(_) if linear => Shape::Program,
-            Some(_) if integers + functions > reals / 4 => Shape::Planning,
-            None if linear => Shape::System,
+        census
+    }
+
+    fn count(&mut self, terms: &Terms, term: TermId) {
+        let is_number = |term: &TermId| terms.as_number(*term).is_some();
+        match (terms.op(term), terms.args(term)) {
+            (Op::Apply(_), []) if terms.sort(term) == Sort::INT => self.integers += 1,
+            (Op::Apply(_), []) if terms.sort(term) == Sort::REAL => self.reals += 1,
+            (Op::Apply(_), []) if terms.sort(term) == Sort::BOOL => self.booleans += 1,
+            (Op::Apply(_), _) => self.applications += 1,
+            (Op::AtMost | Op::Equal, [side, _]) if terms.sort(*side).is_numeric() => {
+                self.comparisons += 1
+            }
+            (Op::Ite, [_, a, b]) if is_number(a) && is_number(b) => {}
+            (Op::Or, _) if is_ordered_set(terms, term) => {}
+            (Op::Or | Op::Ite | Op::Equal | Op::Distinct, cases) => self.cases += cases.len(),
+            (Op::Not, [inner]) if matches!(terms.op(*inner), Op::And | Op::Equal) => {
+                self.cases += 2
+            }
+            _ => {}
+        }
+    }
+
+    pub fn shape(&self) -> Shape {
+        let discrete = self.integers + self.applications;
+        let zero_one = discrete + self.reals == 0 && self.comparisons > 0;
+        let linear =
+            self.applications == 0 && COMPARISONS_PER_CASE * self.cases <= self.comparisons;
+        match self.optimizing {
+            true if zero_one => Shape::ZeroOneProgram,
+            false if zero_one => Shape::ZeroOneSystem,
+            true if linear => Shape::Program,
+            false if linear => Shape::System,
+            true if discrete > self.reals / REALS_PER_INTEGER => Shape::Planning,
             _ => Shape::Formula,
         }
     }
 }
 
-/// Whether a formula has the form of one case of a special ordered set, which branch-and-cut
-/// handles well.
-fn says_zero(terms: &Terms, formula: TermId) -> bool {
-    let is_member = |atom: &TermId| match (terms.op(*atom), terms.args(*atom)) {
-        (Op::AtMost, [value, limit]) => {
-            matches!(terms.op(*value), Op::Apply(_))
-                && terms.as_number(*limit).is_some_and(|limit| limit.is_zero())
-        }
-        _ => false,
-    };
-    is_member(&formula)
-        || (matches!(terms.op(formula), Op::And)
-            && terms.args(formula).iter().take(2).any(is_member))
+impl fmt::Display for Census {
+    fn fmt(&self, out: &mut fmt::Formatter) -> fmt::Result {
+        write!(
+            out,
+            "{} Boolean, {} integer and {} real variables, ",
+            self.booleans, self.integers, self.reals
+        )?;
+        write!(
+            out,
+            "{} applications, {} linear constraints and bounds, {} cases of disjunctions",
+            self.applications, self.comparisons, self.cases
+        )
+    }
 }

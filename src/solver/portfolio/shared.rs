@@ -1,17 +1,22 @@
-//! What the engines have found so far, and the rule by which it becomes an answer.
+//! What the workers have found so far, and the rule by which it becomes an answer.
 //!
 //! A model counts once it has passed the check against the input. A claim that nothing better
-//! exists counts with its evidence, and under [`Settings::exact`] only if that is exact.
+//! exists counts as far as it is [trusted](Trust). One that has to wait is dropped for good if a
+//! better model turns up.
 
 use std::sync::atomic::{AtomicBool, Ordering};
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 
+use log::info;
+
+use super::lineup::Worker;
+use super::logging;
+use super::trust::{Grace, Trust};
 use crate::check::{self, Evaluator};
-use crate::engines::{Evidence, Incumbent, Kind, Settings, Statistics, Verdict};
+use crate::engines::{Evidence, Incumbent, Kind, Statistics, Verdict};
 use crate::lower::extend::Reduction;
 use crate::num::Rational;
-use crate::solver::kernel::{Event, Observer};
-use crate::solver::{Outcome, Status};
+use crate::solver::outcome::{Event, Observer, Outcome, Status};
 use crate::term::{Model, TermId, Terms, Value};
 use crate::theory::{Attached, Judgement, Lemmas};
 
@@ -20,58 +25,65 @@ pub struct Input<'a> {
     pub terms: &'a Terms,
     pub formulas: &'a [TermId],
     pub objective: Option<TermId>,
+    /// The objective is the negation of the user's.
+    pub maximizing: bool,
     pub reduction: &'a Reduction,
 }
 
-struct State<'a> {
-    incumbent: Option<(Arc<Incumbent>, Kind)>,
+#[derive(Default)]
+struct Findings {
+    incumbent: Option<(Arc<Incumbent>, Worker)>,
     bound: Option<(Rational, Evidence)>,
     /// The claim that ended the search, and whose it is.
-    decision: Option<(Verdict, Kind)>,
-    /// Why the search was stopped, and why engines gave up.
+    decision: Option<(Verdict, Worker)>,
+    /// A claim that counts when the grace is over.
+    pending: Option<(Verdict, Worker)>,
+    grace: Grace,
+    /// Why the search was stopped, and why workers gave up.
     interruption: Option<String>,
-    excuses: Vec<String>,
+    reasons: Vec<String>,
     statistics: Statistics,
-    observer: Observer<'a>,
 }
 
 pub struct SharedState<'a> {
     input: Input<'a>,
-    exact: bool,
     /// Clones that no engine has touched.
     theories: Mutex<Vec<Attached>>,
-    state: Mutex<State<'a>>,
+    findings: Mutex<Findings>,
+    /// Called only while `findings` is locked, so that news comes in order.
+    observer: Mutex<Observer<'a>>,
     stop: AtomicBool,
 }
 
-impl<'a> SharedState<'a> {
-    pub fn new(
-        input: Input<'a>,
-        theories: Vec<Attached>,
-        settings: &Settings,
-        observer: Observer<'a>,
-    ) -> SharedState<'a> {
-        let (statistics, excuses) = (Statistics::default(), Vec::new());
-        let state = State {
-            incumbent: None,
-            bound: None,
-            decision: None,
-            interruption: None,
-            excuses,
-            statistics,
-            observer,
-        };
-        SharedState {
-            input,
-            exact: settings.exact,
-            theories: Mutex::new(theories),
-            state: Mutex::new(state),
-            stop: AtomicBool::new(false),
-        }
+fn lock<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
+    mutex.lock().unwrap_or_else(PoisonError::into_inner)
+}
+
+impl Findings {
+    fn best_value(&self) -> Option<&Rational> {
+        Some(&self.incumbent.as_ref()?.0.value)
     }
 
-    fn lock(&self) -> MutexGuard<'_, State<'a>> {
-        self.state.lock().unwrap_or_else(PoisonError::into_inner)
+    fn is_over(&self) -> bool {
+        self.decision.is_some() || self.interruption.is_some()
+    }
+
+    fn note(&mut self, reason: String) {
+        if !self.reasons.contains(&reason) {
+            self.reasons.push(reason);
+        }
+    }
+}
+
+impl<'a> SharedState<'a> {
+    pub fn new(input: Input<'a>, theories: Vec<Attached>, observer: Observer<'a>) -> Self {
+        SharedState {
+            input,
+            theories: Mutex::new(theories),
+            findings: Mutex::default(),
+            observer: Mutex::new(observer),
+            stop: AtomicBool::new(false),
+        }
     }
 
     pub fn stopped(&self) -> bool {
@@ -79,214 +91,201 @@ impl<'a> SharedState<'a> {
     }
 
     pub fn interrupt(&self, reason: &str) {
-        self.lock()
-            .interruption
-            .get_or_insert_with(|| reason.to_owned());
+        let mut findings = lock(&self.findings);
+        if !findings.is_over() {
+            info!("stopped: {reason}");
+            findings.interruption = Some(reason.to_owned());
+        }
         self.stop.store(true, Ordering::Relaxed);
     }
 
     pub fn incumbent(&self) -> Option<Arc<Incumbent>> {
-        self.lock()
-            .incumbent
-            .as_ref()
-            .map(|(incumbent, _)| incumbent.clone())
+        Some(lock(&self.findings).incumbent.as_ref()?.0.clone())
     }
 
     fn theories_accept(&self, model: &Model) -> bool {
         let mut evaluator = Evaluator::new(self.input.terms, model);
-        self.theories
-            .lock()
-            .unwrap_or_else(PoisonError::into_inner)
-            .iter_mut()
-            .all(|attached| {
-                let values: Option<Vec<Rational>> = attached
-                    .watched
-                    .iter()
-                    .map(|term| evaluator.value(*term).map(Value::to_number))
-                    .collect();
-                values.is_some_and(|values| {
-                    attached.theory.check(&values, &mut Lemmas::default()) == Judgement::Satisfied
-                })
-            })
+        let mut number = |term: &TermId| evaluator.value(*term).map(Value::to_number);
+        lock(&self.theories).iter_mut().all(|attached| {
+            let values: Option<Vec<Rational>> = attached.watched.iter().map(&mut number).collect();
+            let judge = |values: Vec<_>| attached.theory.check(&values, &mut Lemmas::default());
+            values.map(judge) == Some(Judgement::Satisfied)
+        })
+    }
+
+    /// The model of the input that a model of the reduced problem stands for, if it is one.
+    fn checked(&self, model: Model) -> Option<Incumbent> {
+        let terms = self.input.terms;
+        let model = self.input.reduction.lift(terms, model)?;
+        let value = match self.input.objective {
+            Some(objective) => check::value(terms, &model, objective)?.to_number(),
+            None => Rational::ZERO,
+        };
+        check::satisfies(terms, &model, self.input.formulas).then_some(Incumbent { model, value })
     }
 
     /// Whether a model of the reduced problem gives one of the input. The best is kept.
-    pub fn offer(&self, model: Model, engine: Kind) -> bool {
-        let Input {
-            terms,
-            formulas,
-            objective,
-            reduction,
-        } = self.input;
+    pub(super) fn offer(&self, model: Model, worker: Worker) -> bool {
+        let input = &self.input;
         if !self.theories_accept(&model) {
             return false;
         }
-        let reduced = reduction.changed().then(|| model.clone());
-        let checked = reduction.lift(terms, model).and_then(|model| {
-            let value = objective.map_or(Some(Rational::ZERO), |term| {
-                check::value(terms, &model, term)
-                    .as_ref()
-                    .map(Value::to_number)
-            })?;
-            check::satisfies(terms, &model, formulas).then_some((model, value))
-        });
-        let Some((model, value)) = checked else {
+        let reduced = input.reduction.changed().then(|| model.clone());
+        let Some(checked) = self.checked(model) else {
             // An engine takes a refusal for a proof that the point is no model, so it cannot go on
             // after a wrong one.
-            if let Some(reason) =
-                reduced.and_then(|model| reduction.blame(terms, &model, formulas.len()))
-            {
+            let blame = |model| {
+                input
+                    .reduction
+                    .blame(input.terms, &model, input.formulas.len())
+            };
+            if let Some(reason) = reduced.and_then(blame) {
                 self.interrupt(reason);
             }
             return false;
         };
-        let mut state = self.lock();
-        if state.decision.is_none()
-            && state
-                .incumbent
-                .as_ref()
-                .is_none_or(|(best, _)| value < best.value)
-        {
-            let incumbent = Arc::new(Incumbent { model, value });
-            state.bound.take_if(|(bound, _)| *bound > incumbent.value);
-            (state.observer)(Event::Incumbent(terms, &incumbent));
-            state.incumbent = Some((incumbent, engine));
-            self.close_gap(&mut state, engine);
+        let mut findings = lock(&self.findings);
+        let better = findings
+            .best_value()
+            .is_none_or(|best| checked.value < *best);
+        if better && findings.decision.is_none() {
+            self.keep(&mut findings, Arc::new(checked), worker);
         }
         true
     }
 
-    pub fn raise_bound(&self, bound: Rational, evidence: Evidence, engine: Kind) {
-        let mut state = self.lock();
-        let bound = state
-            .incumbent
-            .as_ref()
-            .map_or(bound.clone(), |(best, _)| bound.min(best.value.clone()));
-        let better = state
-            .bound
-            .as_ref()
-            .is_none_or(|(old, old_evidence)| (&bound, evidence) > (old, *old_evidence));
-        if better
-            && self.admits(evidence)
-            && state.decision.is_none()
-            && self.input.objective.is_some()
-        {
-            (state.observer)(Event::Bound(&bound, evidence));
-            state.bound = Some((bound, evidence));
-            self.close_gap(&mut state, engine);
+    fn keep(&self, findings: &mut Findings, incumbent: Arc<Incumbent>, worker: Worker) {
+        let shown = || logging::value(&incumbent.value, self.input.maximizing);
+        match self.input.objective {
+            Some(_) => info!("solution {} by {}", shown(), worker.name),
+            None => info!("solution by {}", worker.name),
         }
+        if let Some((_, refuted)) = findings.pending.take() {
+            info!("that refutes the verdict of {}", refuted.name);
+            findings.note("SCIP's verdict was refuted".to_owned());
+            findings.bound.take_if(|bound| bound.1 != Evidence::Exact);
+        }
+        findings.bound.take_if(|bound| bound.0 > incumbent.value);
+        lock(&self.observer)(Event::Incumbent(self.input.terms, &incumbent));
+        findings.incumbent = Some((incumbent, worker));
+        self.close_gap(findings, worker);
     }
 
-    fn admits(&self, evidence: Evidence) -> bool {
-        evidence == Evidence::Exact || !self.exact
+    pub(super) fn raise_bound(&self, mut bound: Rational, evidence: Evidence, worker: Worker) {
+        let mut findings = lock(&self.findings);
+        if let Some(best) = findings.best_value() {
+            bound = bound.min(best.clone());
+        }
+        let beats = |old: &(Rational, Evidence)| (&bound, evidence) > (&old.0, old.1);
+        let better = findings.bound.as_ref().is_none_or(beats);
+        if better && findings.decision.is_none() && self.input.objective.is_some() {
+            let shown = || logging::value(&bound, self.input.maximizing);
+            info!(
+                "bound {} by {} ({})",
+                shown(),
+                worker.name,
+                logging::evidence(evidence)
+            );
+            lock(&self.observer)(Event::Bound(&bound, evidence));
+            findings.bound = Some((bound, evidence));
+            self.close_gap(&mut findings, worker);
+        }
     }
 
     /// An exact bound at the incumbent ends the search. A floating-point one waits for its engine's
     /// verdict, which knows whether the run had numerical trouble.
-    fn close_gap(&self, state: &mut State, engine: Kind) {
-        let Some((best, _)) = &state.incumbent else {
+    fn close_gap(&self, findings: &mut Findings, worker: Worker) {
+        let Some(best) = findings.best_value() else {
             return;
         };
-        if self.input.objective.is_none()
-            || state
-                .bound
-                .as_ref()
-                .is_some_and(|bound| bound.1 == Evidence::Exact && bound.0 == best.value)
-        {
-            self.decide(state, Verdict::Exhausted(Evidence::Exact), engine);
+        let closed = matches!(&findings.bound, Some((bound, Evidence::Exact)) if bound == best);
+        if closed || self.input.objective.is_none() {
+            self.decide(findings, (Verdict::Exhausted(Evidence::Exact), worker));
         }
     }
 
-    fn decide(&self, state: &mut State, verdict: Verdict, engine: Kind) {
-        state.decision = Some((verdict, engine));
+    fn decide(&self, findings: &mut Findings, decision: (Verdict, Worker)) {
+        findings.decision = Some(decision);
         self.stop.store(true, Ordering::Relaxed);
     }
 
-    /// Takes an engine's last word, and says whether it is the one that ended the search.
-    pub fn conclude(&self, verdict: Verdict, engine: Kind) -> bool {
-        let mut state = self.lock();
-        let excuse = match &verdict {
-            _ if state.decision.is_some() || state.interruption.is_some() => return false,
-            Verdict::Stopped => return false,
-            Verdict::GaveUp(reason) => reason.clone(),
-            Verdict::Exhausted(evidence) | Verdict::Unbounded(evidence)
-                if !self.admits(*evidence) =>
-            {
-                "only floating-point evidence was found".to_owned()
-            }
-            Verdict::Unbounded(_) | Verdict::Infimum(_)
-                if !self.input.reduction.is_complete() || state.incumbent.is_none() =>
-            {
+    /// Takes a worker's verdict, and says whether it is the one that ended the search.
+    pub(super) fn conclude(&self, verdict: Verdict, trust: Trust, worker: Worker) -> bool {
+        let mut findings = lock(&self.findings);
+        let is_lifted = self.input.reduction.is_complete() && findings.incumbent.is_some();
+        let reason = match (verdict, trust) {
+            _ if findings.is_over() => return false,
+            (Verdict::Stopped, _) => return false,
+            (Verdict::GaveUp(reason), _) => reason,
+            (_, Trust::Never) => "only floating-point evidence was found".to_owned(),
+            (Verdict::Unbounded(_) | Verdict::Infimum(_), _) if !is_lifted => {
                 "the axioms are not known to allow every model of their instances".to_owned()
             }
-            _ => {
-                self.decide(&mut state, verdict, engine);
+            (verdict, Trust::AfterGrace) => {
+                info!(
+                    "{} has finished; the exact engines may confirm or refute it",
+                    worker.name
+                );
+                findings.pending = Some((verdict, worker));
+                findings.grace.begin();
+                return false;
+            }
+            (verdict, Trust::AtOnce) => {
+                self.decide(&mut findings, (verdict, worker));
                 return true;
             }
         };
-        if !state.excuses.contains(&excuse) {
-            state.excuses.push(excuse);
-        }
+        info!("{} leaves: {reason}", worker.name);
+        findings.note(reason);
         false
     }
 
-    pub fn count(&self, more: Statistics) {
-        self.lock().statistics.add(more);
+    /// Counts a worker's turn towards the grace, and lets the pending verdict decide after it.
+    pub fn book_use(&self, kind: Kind, used: u64) {
+        let mut findings = lock(&self.findings);
+        if kind != Kind::LocalSearch {
+            findings.grace.book(kind != Kind::BranchAndCut, used);
+        }
+        if findings.grace.is_over()
+            && !findings.is_over()
+            && let Some(pending) = findings.pending.take()
+        {
+            self.decide(&mut findings, pending);
+        }
     }
 
+    pub fn count(&self, more: Statistics) {
+        lock(&self.findings).statistics.add(more);
+    }
+
+    /// Call it once all workers have ended.
     pub fn into_outcome(self) -> Outcome {
-        let State {
-            incumbent,
-            bound,
-            decision,
-            interruption,
-            excuses,
-            statistics,
-            ..
-        } = self
-            .state
-            .into_inner()
-            .unwrap_or_else(PoisonError::into_inner);
-        let engine = decision
-            .as_ref()
-            .map(|decision| decision.1)
-            .or(incumbent.as_ref().map(|best| best.1))
-            .unwrap_or_default();
-        let incumbent = incumbent.map(|best| best.0);
-        let mut reason = None;
-        let (status, bound, evidence) = match (decision.map(|decision| decision.0), &incumbent) {
-            (Some(Verdict::Exhausted(evidence)), None) => (Status::Unsat, None, evidence),
-            (Some(Verdict::Exhausted(_)), Some(_)) if self.input.objective.is_none() => {
-                (Status::Sat, None, Evidence::Exact)
-            }
-            (Some(Verdict::Exhausted(evidence)), Some(best)) => {
-                (Status::Optimal, Some(best.value.clone()), evidence)
-            }
-            (Some(Verdict::Infimum(value)), _) => (Status::Optimal, Some(value), Evidence::Exact),
-            (Some(Verdict::Unbounded(evidence)), _) => (Status::Unbounded, None, evidence),
-            _ => {
-                reason = Some(interruption.unwrap_or_else(|| excuses.join("; ")));
-                let evidence = bound.as_ref().map_or(Evidence::Exact, |bound| bound.1);
-                (
-                    if incumbent.is_some() {
-                        Status::Sat
-                    } else {
-                        Status::Unknown
-                    },
-                    bound.map(|bound| bound.0),
-                    evidence,
-                )
-            }
-        };
-        Outcome {
-            status,
-            incumbent,
-            bound,
-            evidence,
-            worker: engine,
-            reason,
-            core: Vec::new(),
-            statistics,
+        let findings = std::mem::take(&mut *lock(&self.findings));
+        // Exact engines that have all given up need no more grace.
+        let unrefuted = findings.pending.filter(|_| findings.interruption.is_none());
+        let reason = findings.interruption.unwrap_or(findings.reasons.join("; "));
+        let mut outcome = Outcome::unknown(reason);
+        outcome.statistics = findings.statistics;
+        if let Some((incumbent, finder)) = findings.incumbent {
+            (outcome.status, outcome.worker) = (Status::Sat, finder.kind);
+            outcome.incumbent = Some(incumbent);
         }
+        if let Some((verdict, worker)) = findings.decision.or(unrefuted) {
+            let best = outcome.incumbent.as_ref().map(|best| best.value.clone());
+            let optimizing = self.input.objective.is_some();
+            (outcome.status, outcome.bound, outcome.evidence) = match (verdict, best) {
+                (Verdict::Exhausted(evidence), None) => (Status::Unsat, None, evidence),
+                (Verdict::Exhausted(_), _) if !optimizing => (Status::Sat, None, Evidence::Exact),
+                (Verdict::Exhausted(evidence), best) => (Status::Optimal, best, evidence),
+                (Verdict::Infimum(value), _) => (Status::Optimal, Some(value), Evidence::Exact),
+                (Verdict::Unbounded(evidence), _) => (Status::Unbounded, None, evidence),
+                (Verdict::Stopped | Verdict::GaveUp(_), _) => unreachable!("these decide nothing"),
+            };
+            (outcome.worker, outcome.reason) = (worker.kind, None);
+            logging::decision(&outcome, worker);
+        } else if let Some((bound, evidence)) = findings.bound {
+            (outcome.bound, outcome.evidence) = (Some(bound), evidence);
+        }
+        outcome
     }
 }

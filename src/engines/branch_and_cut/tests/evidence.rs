@@ -1,9 +1,9 @@
-//! When SCIP's word counts, and what `unbounded` rests on.
+//! When SCIP's verdict counts, and what `unbounded` rests on.
 
 use super::{Answer, Bench, Sketch, optimal, without};
-use crate::engines::Verdict;
 use crate::engines::branch_and_cut::floats::{Floats, simplest};
 use crate::engines::branch_and_cut::{find_point, point, scale};
+use crate::engines::{Settings, Verdict};
 use crate::num::Rational;
 use crate::term::Sort;
 
@@ -21,6 +21,27 @@ fn a_huge_coefficient_is_out_of_scale() {
     sketch.assert(|sketch| sketch.at_most(&[(1, x), (-10_000_000_000, open)], 0));
     sketch.minimize(&[(1, x), (1000, open)]);
     gives_up(&sketch, "a coefficient is beyond");
+}
+
+#[test]
+fn beside_exact_engines_a_disjunction_over_unbounded_columns_gets_no_verdict() {
+    for (bounded, decides) in [(true, true), (false, false)] {
+        let mut sketch = Sketch::default();
+        let (x, y) = (sketch.ints(1, 0, 9)[0], sketch.int());
+        if bounded {
+            sketch.within(y, -50, 50);
+        }
+        let cases = [
+            sketch.at_most(&[(-1, x)], -5),
+            sketch.equal(&[(1, x), (-1, y)], 0),
+        ];
+        sketch.assert(|sketch| sketch.terms.or(&cases));
+        sketch.assert(|sketch| sketch.at_most(&[(-2, x), (-1, y)], -7));
+        sketch.minimize(&[(1, x)]);
+        let answer = Bench::new(&sketch.terms, &sketch.goal).run(&Settings::default());
+        assert_eq!(answer == optimal(3), decides, "{answer:?}");
+        assert_eq!(sketch.answer(), optimal(3));
+    }
 }
 
 #[test]
@@ -169,10 +190,8 @@ fn a_search_that_is_told_to_stop_claims_nothing() {
     let mut sketch = Sketch::default();
     let x = sketch.ints(3, 0, 9);
     sketch.assert(|sketch| sketch.equal(&[(7, x[0]), (11, x[1]), (13, x[2])], 19));
-    let bench = Bench {
-        most_work: 0,
-        ..Bench::new(&sketch.terms, &sketch.goal)
-    };
+    let mut bench = Bench::new(&sketch.terms, &sketch.goal);
+    bench.most_work = 0;
     assert_eq!(bench.run(&without(&[])), Answer::Open(Verdict::Stopped));
 }
 

@@ -1,144 +1,27 @@
-//! Tests of the engine on its own, under a coordinator that does the bare minimum.
+//! Tests of the engine on its own.
 
+mod conflicts;
 mod encodings;
 mod evidence;
-mod generate;
 mod random;
-mod safe;
 mod theories;
 
-use std::sync::atomic::{AtomicU64, Ordering};
-use std::sync::{Arc, Mutex};
-
-use super::Task;
-use crate::check::Evaluator;
-use crate::engines::{
-    Coordinator, Evidence, Goal, Incumbent, Settings, Statistics, Technique, Verdict,
-};
-use crate::lower::linear::LinearProgram;
+use super::{BranchAndCut, Task};
+use crate::engines::tests::{Answer, Bench};
+use crate::engines::{Engine, Goal, Settings, Technique};
 use crate::lower::mip::Mip;
 use crate::num::Rational;
-use crate::term::{Model, Sort, TermId, Terms};
-use crate::theory::{Judgement, Lemmas};
+use crate::term::{Sort, TermId, Terms};
 
-/// A search that needs more work than this has gone astray.
-const PATIENCE: u64 = 5_000_000;
-
-struct Bench<'a> {
-    terms: &'a Terms,
-    goal: Mutex<Goal>,
-    best: Mutex<Option<Arc<Incumbent>>>,
-    bounds: Mutex<Vec<Rational>>,
-    nodes: AtomicU64,
-    work: AtomicU64,
-    most_work: u64,
-}
-
-impl<'a> Bench<'a> {
-    fn new(terms: &'a Terms, goal: &Goal) -> Bench<'a> {
-        Bench {
-            terms,
-            goal: Mutex::new(goal.clone()),
-            best: Mutex::default(),
-            bounds: Mutex::default(),
-            nodes: AtomicU64::new(0),
-            work: AtomicU64::new(0),
-            most_work: PATIENCE,
-        }
-    }
-
+impl Bench<'_> {
     fn run(&self, settings: &Settings) -> Answer {
-        self.run_with(super::BranchAndCut, settings)
+        self.run_with(BranchAndCut, settings)
     }
-
-    fn run_with(&self, mut engine: impl crate::engines::Search, settings: &Settings) -> Answer {
-        let goal = self.goal.lock().unwrap().clone();
-        let verdict = engine.solve(self.terms, &goal, settings, self);
-        let best = self.incumbent().map(|best| best.value.clone());
-        match (verdict, best) {
-            (Verdict::Exhausted(_), Some(value)) => {
-                assert!(
-                    self.bounds
-                        .lock()
-                        .unwrap()
-                        .iter()
-                        .all(|bound| *bound <= value),
-                    "a bound passed {value}"
-                );
-                Answer::Optimal(value)
-            }
-            (Verdict::Exhausted(_), None) => Answer::Unsat,
-            (Verdict::Unbounded(Evidence::Exact), Some(_)) => Answer::Unbounded,
-            (other, _) => Answer::Open(other),
-        }
-    }
-}
-
-/// The objective's value, or 0 without one, if the model satisfies the goal.
-fn value_of(terms: &Terms, goal: &mut Goal, model: &Model) -> Option<Rational> {
-    let mut evaluator = Evaluator::new(terms, model);
-    goal.assertions
-        .iter()
-        .all(|assertion| evaluator.holds(*assertion))
-        .then_some(())?;
-    let mut number = |term: &TermId| evaluator.value(*term).unwrap().to_number();
-    for attached in &mut goal.theories {
-        let values: Vec<Rational> = attached.watched.iter().map(&mut number).collect();
-        (attached.theory.check(&values, &mut Lemmas::default()) == Judgement::Satisfied)
-            .then_some(())?;
-    }
-    Some(goal.objective.as_ref().map_or(Rational::ZERO, number))
-}
-
-impl Coordinator for Bench<'_> {
-    fn tick(&self, work: u64) -> bool {
-        self.work.fetch_add(work, Ordering::Relaxed);
-        self.stopped()
-    }
-
-    fn stopped(&self) -> bool {
-        self.work.load(Ordering::Relaxed) > self.most_work
-    }
-
-    fn offer(&self, model: Model) -> bool {
-        let Some(value) = value_of(self.terms, &mut self.goal.lock().unwrap(), &model) else {
-            return false;
-        };
-        let mut best = self.best.lock().unwrap();
-        if best.as_ref().is_none_or(|best| value < best.value) {
-            *best = Some(Arc::new(Incumbent { model, value }));
-        }
-        true
-    }
-
-    fn incumbent(&self) -> Option<Arc<Incumbent>> {
-        self.best.lock().unwrap().clone()
-    }
-
-    fn raise_bound(&self, bound: Rational, _: Evidence) {
-        self.bounds.lock().unwrap().push(bound);
-    }
-
-    fn repair(&self, program: &LinearProgram, point: &[f64]) -> Option<Vec<Rational>> {
-        crate::engines::exact_mip::repair(program, point, &|| false)
-    }
-
-    fn count(&self, more: Statistics) {
-        self.nodes.fetch_add(more.nodes, Ordering::Relaxed);
-    }
-}
-
-#[derive(Clone, Debug, PartialEq, Eq)]
-enum Answer {
-    /// Without an objective, 0.
-    Optimal(Rational),
-    Unsat,
-    Unbounded,
-    Open(Verdict),
 }
 
 fn without(disabled: &[Technique]) -> Settings {
     Settings {
+        engine: Engine::Scip,
         disabled: disabled.to_vec(),
         ..Settings::default()
     }

@@ -1,87 +1,85 @@
 //! The engine and its encoding against brute force.
 
-use super::generate::Problem;
 use super::{Answer, Bench, without};
-use crate::check::Evaluator;
 use crate::engines::branch_and_cut::Task;
-use crate::engines::{Coordinator, Settings, Technique};
+use crate::engines::tests::Problem;
+use crate::engines::{Coordinator, Technique};
 use crate::lower::mip::{Halt, Side};
 use crate::num::Rational;
+use crate::property;
 
-fn agrees_with_brute_force(settings: &Settings, first: u64) {
+/// A debug solution switches SCIP's dual reductions off, so half of the cases run without one.
+fn agrees_with_brute_force(disabled: &[Technique]) {
     let mut satisfiable = 0;
-    for seed in first..first + 60 {
-        let problem = Problem::new(seed, 3);
-        let expected = problem.answer();
-        satisfiable += usize::from(expected != Answer::Unsat);
-        assert_eq!(
-            Bench::new(&problem.terms, &problem.goal).run(settings),
-            expected,
-            "seed {seed}"
-        );
-    }
-    assert!(satisfiable >= 15, "only {satisfiable} problems had a model");
+    let cases = property::check(60, |random| {
+        let problem = Problem::new(random, 3);
+        let (mut bench, expected) = problem.bench();
+        bench.debug_solution.take_if(|_| random.bool());
+        satisfiable += u32::from(expected != Answer::Unsat);
+        assert_eq!(bench.run(&without(disabled)), expected);
+    });
+    assert!(5 * satisfiable >= cases, "{satisfiable} had a model");
 }
 
 #[test]
 fn with_all_techniques() {
-    agrees_with_brute_force(&without(&[]), 0);
+    agrees_with_brute_force(&[]);
 }
 
 #[test]
 fn without_presolving() {
-    agrees_with_brute_force(&without(&[Technique::ScipPresolve]), 100_000);
+    agrees_with_brute_force(&[Technique::ScipPresolve]);
 }
 
 #[test]
 fn without_heuristics_and_range_propagation() {
-    agrees_with_brute_force(
-        &without(&[Technique::ScipHeuristics, Technique::RangePropagation]),
-        200_000,
-    );
+    agrees_with_brute_force(&[Technique::ScipHeuristics, Technique::RangePropagation]);
 }
 
 #[test]
 fn without_presolving_and_heuristics() {
-    agrees_with_brute_force(
-        &without(&[Technique::ScipPresolve, Technique::ScipHeuristics]),
-        300_000,
-    );
+    agrees_with_brute_force(&[Technique::ScipPresolve, Technique::ScipHeuristics]);
 }
 
 #[test]
 fn large_and_nearly_equal_coefficients_never_give_a_wrong_answer() {
-    for seed in 0..60 {
-        let problem = Problem::new(seed, 10i64.pow(2 + seed as u32 % 10));
-        let answer = Bench::new(&problem.terms, &problem.goal).run(&without(&[]));
-        assert!(
-            matches!(answer, Answer::Open(_)) || answer == problem.answer(),
-            "seed {seed}: {answer:?}"
-        );
-    }
+    let mut decided = 0;
+    let cases = property::check(60, |random| {
+        let size = 10i64.pow(random.u32(2..12));
+        let problem = Problem::new(random, size);
+        let (mut bench, expected) = problem.bench();
+        bench.debug_solution = None;
+        match bench.run(&without(&[])) {
+            Answer::Open(_) => {}
+            answer => {
+                assert_eq!(answer, expected);
+                decided += 1;
+            }
+        }
+    });
+    assert!(2 * decided >= cases, "only {decided} were decided");
 }
 
 #[test]
 fn the_worst_model_as_a_start_changes_nothing() {
-    for seed in 0..60 {
-        let problem = Problem::new(seed, 3);
-        let Some((_, worst)) = problem
-            .models()
-            .into_iter()
-            .max_by_key(|(value, _)| value.clone())
-        else {
-            continue;
-        };
-        let bench = Bench::new(&problem.terms, &problem.goal);
-        assert!(bench.offer(worst));
-        assert_eq!(bench.run(&without(&[])), problem.answer(), "seed {seed}");
-    }
+    let mut started = 0;
+    let cases = property::check(60, |random| {
+        let problem = Problem::new(random, 3);
+        let (bench, expected) = problem.bench();
+        if let Some((_, worst)) = problem.models().into_iter().max_by(|a, b| a.0.cmp(&b.0)) {
+            assert!(bench.offer(worst));
+            assert_eq!(bench.run(&without(&[])), expected);
+            started += 1;
+        }
+    });
+    assert!(5 * started >= cases, "{started} had a model");
 }
 
 #[test]
 fn every_model_extends_to_a_solution_of_the_same_value() {
-    for seed in 0..150 {
-        let problem = Problem::new(seed, 3);
+    let mut extended = 0;
+    let cases = property::check(150, |random| {
+        let problem = Problem::new(random, 3);
         let (terms, goal, models) = (&problem.terms, &problem.goal, problem.models());
         let task = Task {
             terms,
@@ -90,24 +88,20 @@ fn every_model_extends_to_a_solution_of_the_same_value() {
             coordinator: &Bench::new(terms, goal),
         };
         let mip = match task.lower(Rational::ZERO) {
-            Err(Halt::Infeasible) if models.is_empty() => continue,
-            lowered => lowered.unwrap_or_else(|halt| panic!("seed {seed}: {halt:?}")),
+            Err(Halt::Infeasible) if models.is_empty() => return,
+            lowered => lowered.unwrap(),
         };
         for (value, model) in &models {
-            let mut evaluator = Evaluator::new(terms, model);
-            let point = mip
-                .point(terms, |term| evaluator.value(term).cloned())
-                .unwrap();
+            let point = mip.point_of(terms, model).unwrap();
             let holds = |side: &Side| match side.upper {
                 true => point[side.column as usize] <= side.limit,
                 false => point[side.column as usize] >= side.limit,
             };
-            assert!(mip.program.admits(&point), "seed {seed}");
-            assert!(
-                mip.clauses.iter().all(|clause| clause.iter().any(holds)),
-                "seed {seed}"
-            );
-            assert_eq!(mip.program.value(&point), *value, "seed {seed}");
+            assert!(mip.program.admits(&point));
+            assert!(mip.clauses.iter().all(|clause| clause.iter().any(holds)));
+            assert_eq!(mip.program.value(&point), *value);
+            extended += 1;
         }
-    }
+    });
+    assert!(extended >= cases, "only {extended} models were tried");
 }

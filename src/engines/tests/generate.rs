@@ -1,26 +1,27 @@
 //! Small random problems with functions and Boolean structure, and their answers by brute force.
 
-use fastrand::Rng;
+use std::sync::Arc;
 
-use super::{Answer, value_of};
+use super::{Answer, Bench, value_of};
 use crate::check::Evaluator;
-use crate::engines::Goal;
+use crate::engines::{Goal, Incumbent};
 use crate::num::Rational;
+use crate::property::Choices;
 use crate::term::{Model, Op, Sort, Symbol, TermId, Terms, Value};
 
 /// Every integer variable and application lies in this range.
 const RANGE: std::ops::RangeInclusive<i32> = -1..=1;
 const MOST_LEAVES: usize = 7;
 
-pub(super) struct Problem {
+pub(in crate::engines) struct Problem {
     pub terms: Terms,
     pub goal: Goal,
     /// The variables and applications to enumerate, arguments first.
     leaves: Vec<TermId>,
 }
 
-struct Generator {
-    random: Rng,
+struct Generator<'r> {
+    random: &'r mut Choices,
     terms: Terms,
     leaves: Vec<TermId>,
     numbers: Vec<TermId>,
@@ -30,8 +31,8 @@ struct Generator {
     size: i64,
 }
 
-impl Generator {
-    fn pick(&mut self, pool: fn(&Generator) -> &Vec<TermId>) -> TermId {
+impl Generator<'_> {
+    fn pick(&mut self, pool: for<'a> fn(&'a Generator) -> &'a Vec<TermId>) -> TermId {
         let count = pool(self).len();
         // The newer terms are the deeper ones.
         let at = self.random.usize(..count).max(self.random.usize(..count));
@@ -70,7 +71,7 @@ impl Generator {
     fn sum(&mut self) -> TermId {
         let mut parts = Vec::new();
         for _ in 0..self.random.usize(2..5) {
-            let pool: fn(&Generator) -> &Vec<TermId> = if self.size > 9 {
+            let pool: for<'a> fn(&'a Generator) -> &'a Vec<TermId> = if self.size > 9 {
                 |own| &own.leaves
             } else {
                 |own| &own.numbers
@@ -120,10 +121,10 @@ impl Generator {
         let columns = [self.number(), self.number()];
         let mut rows = Vec::new();
         for _ in 0..self.random.usize(2..6) {
-            let cells = [self.constant(), self.constant()];
+            let entries = [self.constant(), self.constant()];
             let mut row = vec![
-                self.terms.equal(columns[0], cells[0]),
-                self.terms.equal(columns[1], cells[1]),
+                self.terms.equal(columns[0], entries[0]),
+                self.terms.equal(columns[1], entries[1]),
             ];
             row.extend((self.random.u8(..6) == 0).then(|| self.formula()));
             rows.push(self.terms.and(&row));
@@ -207,7 +208,7 @@ impl Generator {
 
 impl Problem {
     /// `size` is the greatest coefficient; the others are close to it.
-    pub fn new(seed: u64, size: i64) -> Problem {
+    pub fn new(random: &mut Choices, size: i64) -> Problem {
         let mut terms = Terms::default();
         let functions = [
             terms.declare("f", &[Sort::INT], Sort::INT),
@@ -218,7 +219,7 @@ impl Problem {
             terms.variable("y", Sort::INT),
         ];
         let formulas = vec![terms.variable("p", Sort::BOOL)];
-        let (random, leaves) = (Rng::with_seed(seed), [&numbers[..], &formulas].concat());
+        let leaves = [&numbers[..], &formulas].concat();
         let mut generator = Generator {
             random,
             terms,
@@ -231,8 +232,8 @@ impl Problem {
         if generator.random.bool() {
             for at in RANGE {
                 let at = generator.terms.constant(at);
-                let cell = generator.leaf(functions[0], &[at]);
-                generator.numbers.insert(0, cell);
+                let application = generator.leaf(functions[0], &[at]);
+                generator.numbers.insert(0, application);
             }
         }
         for _ in 0..generator.random.usize(4..14) {
@@ -287,11 +288,14 @@ impl Problem {
         values.into_iter().map(extend).collect()
     }
 
-    pub fn answer(&self) -> Answer {
-        self.models()
-            .into_iter()
-            .map(|(value, _)| value)
-            .min()
-            .map_or(Answer::Unsat, Answer::Optimal)
+    /// A coordinator whose debug solution is a best model, and the answer that a search must give.
+    pub fn bench(&self) -> (Bench<'_>, Answer) {
+        let best = self.models().into_iter().min_by(|a, b| a.0.cmp(&b.0));
+        let answer = best
+            .as_ref()
+            .map_or(Answer::Unsat, |best| Answer::Optimal(best.0.clone()));
+        let mut bench = Bench::new(&self.terms, &self.goal);
+        bench.debug_solution = best.map(|(value, model)| Arc::new(Incumbent { model, value }));
+        (bench, answer)
     }
 }

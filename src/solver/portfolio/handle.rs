@@ -1,0 +1,162 @@
+//! One worker's [`Coordinator`]: it meters the worker, and passes on what the rule of trust allows.
+
+use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
+use std::time::{Duration, Instant};
+
+use super::Portfolio;
+use super::lineup::Worker;
+use super::trust::Trust;
+use crate::engines::{
+    Coordinator, Engine, Evidence, Incumbent, Kind, Statistics, Verdict, branch_and_cut,
+};
+use crate::lower::linear::LinearProgram;
+use crate::num::Rational;
+use crate::term::Model;
+
+/// The use, in microseconds, that the first worker has alone.
+const HEAD_START: u64 = 5_000;
+
+/// A worker's present turn on a core.
+struct Turn {
+    began: Instant,
+    work: u64,
+    /// The time of this turn that is in the ledger.
+    booked: Duration,
+}
+
+impl Turn {
+    fn new() -> Turn {
+        Turn {
+            began: Instant::now(),
+            work: 0,
+            booked: Duration::ZERO,
+        }
+    }
+}
+
+pub struct Handle<'a, 'b, 'c> {
+    portfolio: &'a Portfolio<'b, 'c>,
+    place: usize,
+    worker: Worker,
+    turn: Mutex<Turn>,
+}
+
+impl<'a, 'b, 'c> Handle<'a, 'b, 'c> {
+    pub fn new(portfolio: &'a Portfolio<'b, 'c>, place: usize, worker: Worker) -> Self {
+        let handle = Handle {
+            portfolio,
+            place,
+            worker,
+            turn: Mutex::new(Turn::new()),
+        };
+        handle.count(Statistics::default());
+        handle
+    }
+
+    fn turn(&self) -> MutexGuard<'_, Turn> {
+        self.turn.lock().unwrap_or_else(PoisonError::into_inner)
+    }
+
+    fn book(&self, turn: &mut Turn, more: Statistics) {
+        let time = turn.began.elapsed();
+        let news = time - std::mem::replace(&mut turn.booked, time);
+        self.portfolio
+            .task
+            .ledger
+            .book(self.worker.name, news, more);
+    }
+
+    /// How far a claim with this evidence is trusted.
+    fn trust(&self, evidence: Evidence) -> Trust {
+        match evidence {
+            Evidence::Exact => Trust::AtOnce,
+            Evidence::FloatingPoint => self.portfolio.lineup().trust,
+        }
+    }
+
+    /// Takes the worker's verdict, and says whether it ended the search.
+    pub fn conclude(&self, verdict: Verdict) -> bool {
+        self.count(Statistics::default());
+        let trust = match verdict {
+            Verdict::Exhausted(evidence) | Verdict::Unbounded(evidence) => self.trust(evidence),
+            _ => Trust::AtOnce,
+        };
+        self.portfolio.shared.conclude(verdict, trust, self.worker)
+    }
+}
+
+impl Coordinator for Handle<'_, '_, '_> {
+    fn tick(&self, work: u64) -> bool {
+        let (portfolio, mut turn) = (self.portfolio, self.turn());
+        turn.work += work;
+        let timed = portfolio.task.settings.threads > 1 && self.worker.kind != Kind::LocalSearch;
+        let used = match timed {
+            true => turn.began.elapsed().as_micros() as u64,
+            false => turn.work,
+        };
+        if used >= HEAD_START && !self.stopped() {
+            portfolio.lineup();
+        }
+        if used >= super::turns::SLICE {
+            portfolio.shared.book_use(self.worker.kind, used);
+            if !self.stopped() {
+                self.book(&mut turn, Statistics::default());
+                portfolio.turns.pass(self.place, used);
+                *turn = Turn::new();
+            }
+        }
+        self.stopped()
+    }
+
+    fn stopped(&self) -> bool {
+        // Local search never ends by itself, so it does not outlast the other workers.
+        let is_left_alone = self.worker.kind == Kind::LocalSearch && self.portfolio.turns.is_last();
+        self.portfolio.shared.stopped() || is_left_alone
+    }
+
+    fn offer(&self, model: Model) -> bool {
+        self.portfolio.shared.offer(model, self.worker)
+    }
+
+    fn incumbent(&self) -> Option<Arc<Incumbent>> {
+        self.portfolio.shared.incumbent()
+    }
+
+    fn raise_bound(&self, bound: Rational, evidence: Evidence) {
+        #[cfg(test)]
+        if let Some(known) = self.debug_solution() {
+            let name = self.worker.name;
+            assert!(
+                bound <= known.value,
+                "the bound {bound} of {name} cuts off the debug solution"
+            );
+        }
+        if self.trust(evidence) != Trust::Never {
+            self.portfolio
+                .shared
+                .raise_bound(bound, evidence, self.worker);
+        }
+    }
+
+    fn repair(&self, program: &LinearProgram, point: &[f64]) -> Option<Vec<Rational>> {
+        crate::lp::repair(program, point, &|| self.stopped())
+    }
+
+    fn find_point(&self, program: &LinearProgram, nodes: u64) -> Option<Vec<f64>> {
+        let settings = self.portfolio.task.settings;
+        (settings.engine == Engine::Auto).then_some(())?;
+        branch_and_cut::find_point(program, nodes, settings, self)
+    }
+
+    fn count(&self, more: Statistics) {
+        self.portfolio.shared.count(more);
+        self.book(&mut self.turn(), more);
+    }
+
+    #[cfg(test)]
+    fn debug_solution(&self) -> Option<Arc<Incumbent>> {
+        let known = self.portfolio.task.debug_solution.clone()?;
+        let is_worse = |best: Arc<Incumbent>| best.value > known.value;
+        self.incumbent().is_none_or(is_worse).then_some(known)
+    }
+}

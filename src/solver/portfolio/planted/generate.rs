@@ -1,0 +1,233 @@
+//! Formulas that are made to hold, and only just, in a model that is chosen first.
+
+use std::sync::Arc;
+
+use crate::check::Evaluator;
+use crate::engines::Incumbent;
+use crate::num::Rational;
+use crate::property::Choices;
+use crate::solver::kernel::Kernel;
+use crate::term::{Model, Sort, Symbol, TermId, Value};
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Family {
+    /// Free integers, two of them in a narrow cone with its tip at the model. Propagation runs
+    /// their bounds far out before it finds a node empty.
+    Cones,
+    /// Integers, reals and applications with at most one bound.
+    HalfBounded,
+    /// Coefficients from 1e-9 to 1e12, some nearly equal.
+    Magnitudes,
+    /// Half-bounded columns, in scopes that come and go.
+    Scopes,
+}
+
+pub struct Planter<'r> {
+    pub random: &'r mut Choices,
+    pub kernel: Kernel,
+    family: Family,
+    models: [Model; 2],
+    leaves: Vec<TermId>,
+}
+
+impl<'r> Planter<'r> {
+    pub fn new(random: &'r mut Choices, family: Family) -> Planter<'r> {
+        let mut planter = Planter {
+            random,
+            kernel: Kernel::default(),
+            family,
+            models: Default::default(),
+            leaves: Vec::new(),
+        };
+        for place in 0..planter.random.usize(3..6) {
+            let is_real = place > 1 && family != Family::Cones && planter.random.u8(..4) == 3;
+            let sort = if is_real { Sort::REAL } else { Sort::INT };
+            let symbol = planter.kernel.terms.declare("x", &[], sort);
+            planter.add_leaf(symbol, &[]);
+        }
+        if planter.random.u8(..3) == 2 {
+            let function = planter.kernel.terms.declare("f", &[Sort::INT], Sort::INT);
+            for place in 0..2 {
+                planter.add_leaf(function, &[planter.leaves[place]]);
+            }
+        }
+        planter
+    }
+
+    fn add_leaf(&mut self, symbol: Symbol, arguments: &[TermId]) {
+        let size = match self.family {
+            Family::Magnitudes => 10i64.pow(self.random.u32(..7)),
+            _ => 30,
+        };
+        for model in 0..self.models.len() {
+            let values = arguments
+                .iter()
+                .map(|it| Value::Number(self.value(model, *it)));
+            let values: Vec<Value> = values.collect();
+            let function = self.models[model].functions.get(&symbol);
+            if function.is_none_or(|function| !function.table.contains_key(&values)) {
+                let value = Value::Number(self.random.i64(-size / 4..=size).into());
+                self.models[model].set(symbol, values, value);
+            }
+        }
+        self.leaves.push(self.kernel.terms.apply(symbol, arguments));
+    }
+
+    fn value(&self, model: usize, term: TermId) -> Rational {
+        let mut evaluator = Evaluator::new(&self.kernel.terms, &self.models[model]);
+        evaluator.value(term).unwrap().to_number()
+    }
+
+    pub fn incumbent(&self, model: usize, objective: Option<TermId>) -> Arc<Incumbent> {
+        let assertions = self.kernel.assertions().iter();
+        assert!(
+            assertions
+                .map(|it| self.value(model, *it))
+                .all(|truth| truth.is_one())
+        );
+        Arc::new(Incumbent {
+            model: self.models[model].clone(),
+            value: objective.map_or(Rational::ZERO, |term| self.value(model, term)),
+        })
+    }
+
+    fn coefficient(&mut self) -> Rational {
+        let small = self.random.i64(1..6);
+        let size = match self.random.u8(..3) {
+            1 if self.family == Family::Magnitudes => {
+                (10i64.pow(self.random.u32(2..13)) - small).into()
+            }
+            2 if self.family == Family::Magnitudes => {
+                Rational::new(small, 10i64.pow(self.random.u32(1..10)))
+            }
+            _ => Rational::from(small),
+        };
+        if self.random.bool() { -size } else { size }
+    }
+
+    fn sum(&mut self, parts: &[(Rational, TermId)]) -> TermId {
+        let terms = &mut self.kernel.terms;
+        let scaled = parts
+            .iter()
+            .map(|(weight, leaf)| terms.scale(weight, *leaf));
+        let scaled: Vec<TermId> = scaled.collect();
+        terms.add(&scaled)
+    }
+
+    fn random_sum(&mut self, most: usize) -> TermId {
+        let mut leaves = self.leaves.clone();
+        self.random.shuffle(&mut leaves);
+        leaves.truncate(self.random.usize(1..=most));
+        let parts: Vec<_> = leaves
+            .iter()
+            .map(|leaf| (self.coefficient(), *leaf))
+            .collect();
+        self.sum(&parts)
+    }
+
+    /// That the term is at least its value in the model plus `excess`.
+    fn at_least(&mut self, model: usize, term: TermId, excess: i64) -> TermId {
+        let limit = self.value(model, term) + Rational::from(excess);
+        let limit = self.kernel.terms.constant(limit);
+        self.kernel.terms.at_most(limit, term)
+    }
+
+    /// A comparison that holds in the model with little room, or fails by little.
+    fn atom(&mut self, model: usize, holds: bool) -> TermId {
+        let sum = self.random_sum(2);
+        let excess = match holds {
+            true => -self.random.i64(0..3),
+            false => self.random.i64(1..9).pow(self.random.u32(1..3)),
+        };
+        if self.random.u8(..6) < 5 {
+            return self.at_least(model, sum, excess);
+        }
+        let limit = self.value(model, sum) + Rational::from(excess.max(0));
+        let limit = self.kernel.terms.constant(limit);
+        self.kernel.terms.equal(sum, limit)
+    }
+
+    fn case(&mut self, model: usize, holds: bool) -> TermId {
+        let mut atoms = vec![self.atom(model, holds)];
+        if self.random.bool() {
+            let holds = holds || self.random.bool();
+            atoms.push(self.atom(model, holds));
+        }
+        self.kernel.terms.and(&atoms)
+    }
+
+    /// One case holds in the model.
+    pub fn disjunction(&mut self, model: usize) -> TermId {
+        let cases = 0..self.random.usize(2..4);
+        let mut cases: Vec<TermId> = cases.map(|place| self.case(model, place == 0)).collect();
+        self.random.shuffle(&mut cases);
+        self.kernel.terms.or(&cases)
+    }
+
+    fn assert_cone(&mut self, model: usize) {
+        let (a, d) = (self.random.i64(1..7), self.random.i64(1..7));
+        let (b, c) = (d + self.random.i64(1..9), a + self.random.i64(0..9));
+        let (x, y) = (self.leaves[0], self.leaves[1]);
+        for (p, q) in [(a, -b), (-c, d)] {
+            let sum = self.sum(&[(p.into(), x), (q.into(), y)]);
+            let room = self.random.i64(0..2);
+            let row = self.at_least(model, sum, -room);
+            self.kernel.assert(row);
+        }
+    }
+
+    fn assert_bounds(&mut self, model: usize) {
+        for leaf in self.leaves.clone() {
+            let signs: &[i64] = match self.random.u8(..4) {
+                0 | 1 if self.family == Family::Magnitudes => &[1, -1],
+                0 | 2 => &[1],
+                1 => &[-1],
+                _ => &[],
+            };
+            for sign in signs {
+                let side = self.sum(&[((*sign).into(), leaf)]);
+                let room = self.random.i64(0..20);
+                let bound = self.at_least(model, side, -room);
+                self.kernel.assert(bound);
+            }
+        }
+    }
+
+    /// Asserts formulas that hold in a model.
+    pub fn assert_some(&mut self, model: usize) {
+        if self.family == Family::Cones {
+            self.assert_cone(model);
+        } else {
+            self.assert_bounds(model);
+        }
+        for _ in 0..self.random.usize(0..3) {
+            let (sum, room) = (self.random_sum(3), self.random.i64(0..3));
+            let row = self.at_least(model, sum, -room);
+            self.kernel.assert(row);
+        }
+        for _ in 0..self.random.usize(0..5) {
+            let disjunction = self.disjunction(model);
+            self.kernel.assert(disjunction);
+        }
+    }
+
+    /// None, a linear one, or the weight of some disjunctions that fail.
+    pub fn objective(&mut self) -> Option<TermId> {
+        match self.random.u8(..4) {
+            0 | 1 => None,
+            2 => Some(self.random_sum(3)),
+            _ => {
+                let penalty = |_| {
+                    let wish = self.disjunction(0);
+                    let missed = self.kernel.terms.not(wish);
+                    (
+                        self.random.i64(1..40).into(),
+                        self.kernel.terms.indicator(missed),
+                    )
+                };
+                let penalties: Vec<_> = (0..5).map(penalty).collect();
+                Some(self.sum(&penalties))
+            }
+        }
+    }
+}
