@@ -16,7 +16,7 @@ use crate::solver::{Outcome, Status};
 use crate::term::TermId;
 
 /// A search that takes longer counts as undecided. Branching on free integers need never end.
-const PATIENCE: Duration = Duration::from_millis(500);
+const PATIENCE: Duration = Duration::from_millis(250);
 
 /// The settings' engine, and the worker that starts if it is not theirs. Clause learning decides
 /// such small problems before the others start.
