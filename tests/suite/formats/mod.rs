@@ -6,6 +6,7 @@ mod limits;
 mod manual;
 mod objectives;
 mod programs;
+mod released;
 mod saved_files;
 mod scripts;
 mod sessions;
