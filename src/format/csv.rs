@@ -66,8 +66,12 @@ fn positions(header: &StringRecord, name: &str) -> Vec<usize> {
     }
 }
 
-/// The rows of the named columns. With `whole`, every number must be an integer.
-pub(crate) fn read(text: &str, names: &[&str], whole: bool) -> Result<Vec<Vec<Rational>>, Mistake> {
+/// The rows of the named columns. With `integral`, every number must be an integer.
+pub(crate) fn read(
+    text: &str,
+    names: &[&str],
+    integral: bool,
+) -> Result<Vec<Vec<Rational>>, Mistake> {
     let found = |record: &StringRecord| {
         names
             .iter()
@@ -134,12 +138,12 @@ pub(crate) fn read(text: &str, names: &[&str], whole: bool) -> Result<Vec<Vec<Ra
         if record.iter().any(|cell| cell.lines().skip(1).any(row_like)) {
             return Err((
                 line,
-                "a quoted cell runs on over whole rows; is a closing quote missing?".to_owned(),
+                "a quoted cell runs on over entire rows; is a closing quote missing?".to_owned(),
             ));
         }
         let cell = |(name, position): (&&str, &usize)| {
             let cell = unquoted(record.get(*position).unwrap_or_default());
-            number(cell, delimiter, whole).map_err(|cause| {
+            number(cell, delimiter, integral).map_err(|cause| {
                 (
                     line,
                     format!("column {}: {} {cause}", quote(name), quote(cell)),
@@ -175,31 +179,31 @@ fn ungrouped(cell: &str) -> Option<String> {
     let mark = cell
         .chars()
         .find(|letter| ",.' \u{a0}\u{202f}".contains(*letter))?;
-    let (whole, decimals) = cell.split_at(
+    let (before, decimals) = cell.split_at(
         cell.find(|c| c != mark && (c == ',' || c == '.'))
             .unwrap_or(cell.len()),
     );
-    let groups: Vec<&str> = whole.split(mark).collect();
+    let groups: Vec<&str> = before.split(mark).collect();
     let certain = groups.len() > 2 || !decimals.is_empty() || !matches!(mark, ',' | '.');
     let regular = may_group(&format!("{},000", groups[0]), ',')
         && groups[1..].iter().all(|group| group.len() == 3);
     (certain && regular).then(|| groups.concat() + decimals)
 }
 
-fn number(cell: &str, delimiter: u8, whole: bool) -> Result<Rational, String> {
+fn number(cell: &str, delimiter: u8, integral: bool) -> Result<Rational, String> {
     // Semicolons come from places where the comma is the decimal mark and the point separates
     // thousands.
-    if may_group(cell, ',') || (may_group(cell, '.') && (whole || delimiter == b';')) {
-        return Err("could be a decimal or a number with a thousands separator; write it without the separator, or \
-                    with another number of decimals"
-            .to_owned());
+    if may_group(cell, ',') || (may_group(cell, '.') && (integral || delimiter == b';')) {
+        let cause = "could be a decimal or a number with a thousands separator; write it without \
+                     the separator, or with another number of decimals";
+        return Err(cause.to_owned());
     }
     let plain = ungrouped(cell)
         .unwrap_or_else(|| cell.to_owned())
         .replacen('\u{2212}', "-", 1)
         .replacen(',', ".", 1);
     match plain.parse::<Rational>() {
-        Ok(number) if whole && !number.is_integer() => Err("is not a whole number".to_owned()),
+        Ok(number) if integral && !number.is_integer() => Err("is not a whole number".to_owned()),
         Ok(number) => Ok(number),
         Err(error) => Err(format!("cannot be read: {error}")),
     }

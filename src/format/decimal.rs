@@ -34,13 +34,13 @@ pub(crate) fn rounded(number: &Rational, digits: usize) -> String {
 fn with_point(scaled: &Rational, places: usize) -> String {
     let digits = scaled.abs().to_string();
     let digits = "0".repeat((places + 1).saturating_sub(digits.len())) + &digits;
-    let (whole, fraction) = digits.split_at(digits.len() - places);
+    let (integral, fraction) = digits.split_at(digits.len() - places);
     let (sign, fraction) = (
         if scaled.is_negative() { "-" } else { "" },
         fraction.trim_end_matches('0'),
     );
     format!(
-        "{sign}{whole}{}{fraction}",
+        "{sign}{integral}{}{fraction}",
         if fraction.is_empty() { "" } else { "." }
     )
 }

@@ -55,16 +55,11 @@ impl Format {
         let Some(line) = lines.next() else {
             return text.contains("#variable=").then_some(Format::Opb);
         };
-        let (word, rest) = line.split_at(
-            line.find(|letter: char| !letter.is_ascii_alphabetic())
-                .unwrap_or(line.len()),
-        );
-        match (
-            word.to_ascii_lowercase().as_str(),
-            rest.trim_start().bytes().next(),
-        ) {
+        let rest = line.trim_start_matches(|letter: char| letter.is_ascii_alphabetic());
+        let keyword = line[..line.len() - rest.len()].to_ascii_lowercase();
+        match (keyword.as_str(), rest.trim_start().bytes().next()) {
             ("", Some(b'(' | b';')) => Some(Format::Smt2),
-            ("", Some(b'\\')) => Some(Format::Lp),
+            ("", Some(b'\\' | b'/')) => Some(Format::Lp),
             ("soft", Some(b':')) | ("", Some(b'[')) => Some(Format::Wbo),
             ("min" | "max", Some(b':')) if text.contains(';') => Some(Format::Opb),
             ("", Some(b'+' | b'-' | b'~' | b'0'..=b'9')) | ("x", Some(b'0'..=b'9'))

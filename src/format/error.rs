@@ -32,7 +32,7 @@ impl ReadError {
         }
     }
 
-    /// An error at the word that starts at `offset`.
+    /// An error at the token that starts at `offset`.
     #[cold]
     pub fn expected(text: &str, offset: usize, what: &str) -> ReadError {
         let found = text[offset..]

@@ -1,9 +1,13 @@
 //! Readers and writers, one folder a format. Readers keep the input as it was written and never
 //! recurse over it.
+//!
+//! Imports run one way: `dispatch` uses the formats, they use `program`, and all use `text`,
+//! `error` and `decimal`. No format imports another.
 
 pub(crate) mod csv;
 pub(crate) mod decimal;
 mod detect;
+mod dispatch;
 mod error;
 #[cfg(test)]
 mod fuzz;

@@ -15,6 +15,15 @@ pub(crate) struct Entry {
 }
 
 impl Entry {
+    /// The entry whose name is a piece of the text.
+    fn new(text: &str, name: &str, value: &str) -> Entry {
+        Entry {
+            name: name.to_owned(),
+            value: value.to_owned(),
+            offset: offset_in(text, name),
+        }
+    }
+
     pub fn number(&self) -> Read<Rational> {
         match self.value.as_str() {
             "true" => Ok(Rational::ONE),
@@ -37,21 +46,39 @@ pub(crate) fn is_json(text: &str) -> bool {
     text.trim_start().starts_with('{')
 }
 
-/// `is_variable` tells a variable from a word of the file's header.
+/// How SCIP starts the names of the variables that it adds for indicators, products and soft
+/// constraints. Its solutions list them.
+const ADDED_BY_SCIP: [&str; 3] = ["indslack_", "andresultant_", "indicatorvar"];
+
+/// Where HiGHS's values start, after its status.
+const HIGHS_VALUES: &str = "# Primal solution values";
+
+/// `is_variable` tells a variable from a keyword of the file.
 pub(crate) fn read(text: &str, is_variable: &dyn Fn(&str) -> bool) -> Read<Solution> {
+    // A status is no number, and neither is a literal.
     let is_competition = |line: &str| {
-        line.starts_with("v ") && !is_variable("v")
-            || line.starts_with("s ") && line.contains(['A', 'O'])
+        let mut tokens = line.split_whitespace();
+        matches!(tokens.next(), Some("s" | "v"))
+            && tokens.next().is_some_and(|next| number(next, 0).is_err())
+            && !split_last(line.trim()).is_some_and(|(name, _)| is_variable(name))
     };
-    let solution = if is_json(text) {
+    let first = text.split_whitespace().next().unwrap_or("");
+    let mut solution = if is_json(text) && !is_variable(first) {
         return json(text);
-    } else if text.trim_start().starts_with("<?xml") || text.contains("<CPLEXSolution") {
+    } else if text.contains("<CPLEXSolution") || first.starts_with("<?xml") {
         cplex(text)
-    } else if text.lines().any(|line| is_competition(line.trim_start())) {
+    } else if text.contains(HIGHS_VALUES) {
+        highs(text)?
+    } else if first == "Columns" && text.contains("Index Status") {
+        highs_table(text)?
+    } else if text.lines().any(is_competition) {
         competition(text)
     } else {
         listing(text, is_variable)?
     };
+    let is_added = |name: &str| ADDED_BY_SCIP.iter().any(|start| name.starts_with(start));
+    let entries = &mut solution.entries;
+    entries.retain(|entry| !is_added(&entry.name) || is_variable(&entry.name));
     if solution.entries.is_empty() && !(solution.sparse && solution.claimed.is_some()) {
         return Err(ReadError::new(0, "the file holds no solution"));
     }
@@ -74,27 +101,26 @@ pub(crate) fn json(text: &str) -> Read<Solution> {
     let members = object["model"]
         .as_object()
         .ok_or_else(|| ReadError::new(offset, "the object has no `model`"))?;
-    let entry = |(name, value): (&String, &Value)| match value {
-        Value::String(value) => Ok(Entry {
-            name: name.clone(),
-            value: value.clone(),
+    let entry = |(name, value): (&String, &Value)| {
+        let value = match value {
+            Value::String(value) => value.clone(),
+            // A double holds a decimal of up to 15 digits exactly as it was written.
+            Value::Number(number) if number.is_f64() && number.to_string().len() > 16 => {
+                let name = quote(name);
+                let cause = "has too many digits for a JSON number; write it as a string";
+                return Err(ReadError::new(
+                    offset,
+                    format!("the value of {name} {cause}"),
+                ));
+            }
+            value => value.to_string(),
+        };
+        let name = name.clone();
+        Ok(Entry {
+            name,
+            value,
             offset,
-        }),
-        // A double holds a decimal of up to 15 digits exactly as it was written.
-        Value::Number(number) if number.is_f64() && number.to_string().len() > 16 => {
-            Err(ReadError::new(
-                offset,
-                format!(
-                    "the value of {} has too many digits for a JSON number; write it as a string",
-                    quote(name)
-                ),
-            ))
-        }
-        value => Ok(Entry {
-            name: name.clone(),
-            value: value.to_string(),
-            offset,
-        }),
+        })
     };
     let claimed = object["objective"]
         .as_str()
@@ -110,19 +136,17 @@ pub(crate) fn json(text: &str) -> Read<Solution> {
 fn competition(text: &str) -> Solution {
     let mut solution = Solution::default();
     for line in text.lines() {
-        let mut words = line.split_whitespace();
-        match words.next() {
-            Some("o") => solution.claimed = words.next().and_then(|value| value.parse().ok()),
-            Some("v") => solution.entries.extend(words.map(|word| {
-                let (name, value) = word
-                    .strip_prefix(['-', '~'])
-                    .map_or((word, "1"), |name| (name, "0"));
-                Entry {
-                    name: name.to_owned(),
-                    value: value.to_owned(),
-                    offset: offset_in(text, word),
-                }
-            })),
+        let mut tokens = line.split_whitespace();
+        match tokens.next() {
+            Some("o") => solution.claimed = tokens.next().and_then(|value| value.parse().ok()),
+            Some("v") => {
+                solution.entries.extend(tokens.map(
+                    |literal| match literal.strip_prefix(['-', '~']) {
+                        Some(name) => Entry::new(text, name, "0"),
+                        None => Entry::new(text, literal, "1"),
+                    },
+                ))
+            }
             _ => {}
         }
     }
@@ -139,13 +163,8 @@ fn cplex(text: &str) -> Solution {
             ("&apos;", "'"),
             ("&amp;", "&"),
         ];
-        Some(
-            entities
-                .iter()
-                .fold(value.to_owned(), |value, (entity, letter)| {
-                    value.replace(entity, letter)
-                }),
-        )
+        let replace = |value: String, (entity, letter)| value.replace(entity, letter);
+        Some(entities.into_iter().fold(value.to_owned(), replace))
     };
     let first = text.split("</CPLEXSolution>").next().unwrap_or(text);
     let entry = |tag: &str| {
@@ -167,36 +186,80 @@ fn cplex(text: &str) -> Solution {
     }
 }
 
+fn filled_lines(text: &str) -> impl Iterator<Item = &str> {
+    text.lines().map(str::trim).filter(|line| !line.is_empty())
+}
+
+/// What comes before the last token of a line, and that token.
+fn split_last(line: &str) -> Option<(&str, &str)> {
+    let (rest, last) = line.rsplit_once(char::is_whitespace)?;
+    Some((rest.trim_end(), last))
+}
+
+fn no_entry(text: &str, line: &str) -> ReadError {
+    let message = format!("expected a variable and its value, found {}", quote(line));
+    ReadError::new(offset_in(text, line), message)
+}
+
+/// HiGHS's raw style. Its sparse style negates the count of the columns and adds each one's index.
+fn highs(text: &str) -> Read<Solution> {
+    let mut lines = filled_lines(text).skip_while(|line| *line != HIGHS_VALUES);
+    let mut solution = Solution::default();
+    let count = lines.find_map(|line| {
+        if let Some(value) = line.strip_prefix("Objective ") {
+            solution.claimed = value.trim().parse().ok();
+        }
+        line.strip_prefix("# Columns")
+    });
+    let indexed = count.is_some_and(|count| count.contains('-'));
+    solution.sparse = count.is_some();
+    let later_parts = ["# Rows", "# Dual", "# Basis"];
+    for line in lines.take_while(|line| !later_parts.iter().any(|part| line.starts_with(part))) {
+        let pair = if indexed {
+            split_last(line).map(|pair| pair.0)
+        } else {
+            Some(line)
+        };
+        let (name, value) = pair
+            .and_then(split_last)
+            .ok_or_else(|| no_entry(text, line))?;
+        solution.entries.push(Entry::new(text, name, value));
+    }
+    Ok(solution)
+}
+
+/// HiGHS's table, whose lines start with an index, two bounds and the value, and end in the name.
+fn highs_table(text: &str) -> Read<Solution> {
+    let entry = |line: &str| {
+        let (rest, name) = split_last(line)?;
+        let mut numbers = rest
+            .split_whitespace()
+            .filter(|token| token.parse::<f64>().is_ok());
+        Some(Entry::new(text, name, numbers.nth(3)?))
+    };
+    let lines = filled_lines(text)
+        .skip(2)
+        .take_while(|line| *line != "Rows");
+    let entries = lines.map(|line| entry(line).ok_or_else(|| no_entry(text, line)));
+    Ok(Solution {
+        entries: entries.collect::<Read<_>>()?,
+        ..Solution::default()
+    })
+}
+
 /// A name and a value on each line.
 fn listing(text: &str, is_variable: &dyn Fn(&str) -> bool) -> Read<Solution> {
     let mut solution = Solution {
         sparse: true,
         ..Solution::default()
     };
-    // HiGHS starts with its status, and goes on with rows and dual values.
-    let start = text.find("# Primal solution values").unwrap_or(0);
-    let columns = text.find("\n# Columns").filter(|_| start > 0).unwrap_or(0);
-    let end = text[start..]
-        .find("\n# Rows")
-        .map_or(text.len(), |length| start + length);
-    for line in text[start..end]
-        .lines()
-        .map(str::trim)
-        .filter(|line| !line.is_empty())
-    {
-        let offset = offset_in(text, line);
-        let body = line
-            .rsplit_once("(obj:")
-            .map_or(line, |parts| parts.0.trim_end());
-        let (name, value) = body
-            .rsplit_once(char::is_whitespace)
-            .map_or(("", body), |(name, value)| (name.trim_end(), value));
-        let (lower, words) = (
-            line.to_ascii_lowercase(),
-            Vec::from_iter(body.split_whitespace()),
-        );
-        let (name, value) = match words[..] {
-            _ if is_variable(name) => (name, value),
+    for line in filled_lines(text) {
+        let cost = line.rsplit_once("(obj:").filter(|_| line.ends_with(')'));
+        let body = cost.map_or(line, |parts| parts.0.trim_end());
+        let (name, value) = split_last(body).unwrap_or(("", body));
+        let lower = line.to_ascii_lowercase();
+        let (name, value) = match Vec::from_iter(body.split_whitespace())[..] {
+            _ if !name.is_empty() && is_variable(name) => (name, value),
             // CBC adds an index and a reduced cost.
             [index, name, value, _] | ["**", index, name, value, _]
                 if index.parse::<usize>().is_ok() =>
@@ -207,28 +270,15 @@ fn listing(text: &str, is_variable: &dyn Fn(&str) -> bool) -> Read<Solution> {
                 solution.claimed = value.parse().ok();
                 continue;
             }
-            _ if line.starts_with('#')
-                || lower.starts_with("solution status")
-                || offset < columns =>
-            {
-                continue;
-            }
+            _ if line.starts_with('#') || lower.starts_with("solution status") => continue,
             _ if line == "=infeas=" || lower.starts_with("no solution") => {
+                let offset = offset_in(text, line);
                 return Err(ReadError::new(offset, "the file holds no solution"));
             }
             [name, value] => (name, value),
-            _ => {
-                return Err(ReadError::new(
-                    offset,
-                    format!("expected a variable and its value, found {}", quote(line)),
-                ));
-            }
+            _ => return Err(no_entry(text, line)),
         };
-        solution.entries.push(Entry {
-            name: name.to_owned(),
-            value: value.to_owned(),
-            offset,
-        });
+        solution.entries.push(Entry::new(text, name, value));
     }
     Ok(solution)
 }

@@ -208,6 +208,25 @@ pub(crate) fn narrow(bytes: Vec<u8>) -> String {
     })
 }
 
+/// The length of the blank other than ASCII's that starts the text, such as a no-break space, or 0.
+#[inline]
+pub(super) fn wide_blank(text: &[u8]) -> usize {
+    match text {
+        [0xc2, 0xa0, ..] => 2,
+        [0xe2, 0x80, 0x80..=0x8b | 0xaf, ..] | [0xe3, 0x80, 0x80, ..] => 3,
+        [0xef, 0xbb, 0xbf, ..] => 3,
+        _ => 0,
+    }
+}
+
+/// Whether the text starts with a character that is no part of a name, although it is not ASCII: a
+/// blank, or a typeset dash, minus, `≠`, `≤` or `≥`.
+#[inline]
+pub(super) fn ends_name(text: &[u8]) -> bool {
+    let dash = matches!(text, [0xe2, 0x80, 0x90..=0x95, ..] | [0xe2, 0x88, 0x92, ..]);
+    dash || matches!(text, [0xe2, 0x89, 0xa0 | 0xa4 | 0xa5, ..]) || wide_blank(text) > 0
+}
+
 fn utf16(bytes: &[u8], unit: fn([u8; 2]) -> u16) -> io::Result<String> {
     let (units, rest) = bytes.as_chunks();
     let text: Option<String> = char::decode_utf16(units.iter().copied().map(unit))

@@ -1,11 +1,11 @@
 //! The parts of statements: sums, limits and relations.
 
-use super::lexer::Token;
+use super::lexer::{Section, Token};
 use super::read::Reader;
-use crate::format::program::{Column, Kind, Limit, Parts, Relation, number};
+use crate::format::program::{Column, Kind, Limit, Relation, number};
 use crate::format::{Read, ReadError};
 use crate::num::Rational;
-use crate::term::merge_parts;
+use crate::num::sparse::{self, Sparse};
 
 impl Reader<'_> {
     /// Whether signs come next, and if so whether they make a minus.
@@ -39,8 +39,8 @@ impl Reader<'_> {
     }
 
     /// Terms, and their constant part.
-    pub(super) fn sum(&mut self) -> Read<(Parts, Rational)> {
-        let (mut parts, mut constant, start) = (Parts::new(), Rational::ZERO, self.at.start);
+    pub(super) fn sum(&mut self) -> Read<(Sparse, Rational)> {
+        let (mut parts, mut constant, start) = (Sparse::new(), Rational::ZERO, self.at.start);
         loop {
             let first = self.at.start == start;
             let sign = self.signs();
@@ -48,11 +48,9 @@ impl Reader<'_> {
                 return Err(ReadError::unsupported(self.at.start, "quadratic terms"));
             }
             if sign.is_none()
-                && (!first
-                    || matches!(self.at.token, Token::Relation(_))
-                    || self.section().is_some())
+                && (!first || matches!(self.at.token, Token::Relation(_)) || self.ends_sum())
             {
-                merge_parts(&mut parts);
+                sparse::merge(&mut parts);
                 return Ok((parts, constant));
             }
             let (mut coefficient, mut has_variable) = (Rational::ONE, true);
@@ -60,7 +58,7 @@ impl Reader<'_> {
                 coefficient = number(digits, self.at.start)?;
                 self.advance();
                 let starts_more =
-                    self.at.starts_line && (self.section().is_some() || self.at.label().is_some());
+                    self.at.starts_line && (self.ends_sum() || self.at.label().is_some());
                 has_variable =
                     self.takes("*") || matches!(self.at.token, Token::Name(_)) && !starts_more;
             }
@@ -78,6 +76,10 @@ impl Reader<'_> {
     }
 
     pub(super) fn limit(&mut self) -> Read<Limit> {
+        // In a row, a bare `inf` may be meant as the variable.
+        if self.at.is_infinity() && self.context.section == Section::Constraints {
+            self.doubt();
+        }
         let negative = self.signs() == Some(true);
         let mut limit = match self.at.token {
             Token::Number(text) => Limit::read(text, self.at.start)?,
@@ -85,42 +87,35 @@ impl Reader<'_> {
             _ => return Err(self.expected("a number")),
         };
         self.advance();
-        (limit.value, limit.negative) = (
-            limit.value.map(|size| if negative { -size } else { size }),
-            negative,
-        );
+        limit.value = limit.value.map(|size| if negative { -size } else { size });
+        limit.negative = negative;
         Ok(limit)
     }
 
     /// Whether the statement ends here: a number is never followed on its line by more than the
     /// next labelled one.
     pub(super) fn at_break(&self) -> bool {
-        self.at.starts_line || self.at.label().is_some() || self.section().is_some()
+        self.at.starts_line || self.at.label().is_some() || self.header().is_some()
     }
 
     /// Reads `limit relation` if that comes next and is followed by more than a number.
     pub(super) fn left_limit(&mut self) -> Option<(Limit, Relation)> {
-        let start = self.at;
-        let mut ahead = start;
-        while matches!(ahead.token, Token::Sign("+" | "-")) {
-            ahead = ahead.next();
-        }
-        if !(matches!(ahead.token, Token::Number(_)) || ahead.is_infinity())
-            || !matches!(ahead.next().token, Token::Relation(_))
-        {
+        if !self.at.is_left_limit() {
             return None;
         }
+        let (start, doubts) = (self.at, self.doubts.len());
         let found = self.limit().ok().zip(self.relation());
-        let after = self.at;
+        let after = (self.at, self.doubts.len());
         let constant_only = self.limit().is_ok() && self.at_break();
-        self.at = if constant_only || found.is_none() {
-            start
-        } else {
+        let found = found.filter(|_| !constant_only);
+        let (at, doubts) = if found.is_some() {
             after
+        } else {
+            (start, doubts)
         };
-        found
-            .filter(|_| !constant_only)
-            .map(|(limit, relation)| (limit, relation.mirrored()))
+        self.at = at;
+        self.doubts.truncate(doubts);
+        found.map(|(limit, relation)| (limit, relation.mirrored()))
     }
 
     /// Reads the relation and the limit on the right, and sets both sides.

@@ -1,6 +1,7 @@
 //! Tokens and section keywords.
 
 use crate::format::program::{Relation, number_length};
+use crate::format::text::{ends_name, wide_blank};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(super) enum Token<'t> {
@@ -51,35 +52,33 @@ pub(super) fn is_name_byte(byte: u8) -> bool {
 /// Brackets may follow the start of a name, as in `x[-1,2]`.
 fn name_length(bytes: &[u8]) -> usize {
     let mut depth = 0usize;
-    let continues = |&&byte: &&u8| {
-        match byte {
+    let ends = |&at: &usize| {
+        match bytes[at] {
             b'[' => depth += 1,
             b']' if depth > 0 => depth -= 1,
-            _ => return is_name_byte(byte) || depth > 0 && byte == b'-',
+            b'-' if depth > 0 => {}
+            b'/' => return bytes[at..].starts_with(b"/*"),
+            0x80.. => return ends_name(&bytes[at..]),
+            byte => return !is_name_byte(byte),
         }
-        true
+        false
     };
-    bytes.iter().take_while(continues).count()
+    (0..bytes.len()).find(ends).unwrap_or(bytes.len())
 }
 
 impl<'t> Cursor<'t> {
     pub fn new(text: &'t str) -> Cursor<'t> {
-        Cursor {
-            starts_line: true,
-            ..Cursor {
-                text,
-                token: Token::End,
-                start: 0,
-                end: 0,
-                starts_line: true,
-            }
-            .next()
-        }
+        Cursor::from(text, 0)
     }
 
     #[must_use]
     pub fn next(&self) -> Cursor<'t> {
-        let (text, mut start, mut starts_line) = (self.text, self.end, false);
+        Cursor::from(self.text, self.end)
+    }
+
+    /// The first token from an offset on.
+    fn from(text: &'t str, mut start: usize) -> Cursor<'t> {
+        let mut starts_line = start == 0;
         let rest = loop {
             start += match &text.as_bytes()[start..] {
                 [b'\n', ..] => {
@@ -87,7 +86,14 @@ impl<'t> Cursor<'t> {
                     1
                 }
                 [b' ' | b'\t'..=b'\r', ..] => 1,
-                [0xc2, 0xa0, ..] => 2,
+                rest @ [0x80..=0xff, ..] if wide_blank(rest) > 0 => wide_blank(rest),
+                rest @ [b'/', b'*', ..] => {
+                    let Some((comment, _)) = text[start + 2..].split_once("*/") else {
+                        break rest;
+                    };
+                    starts_line |= comment.contains('\n');
+                    comment.len() + 4
+                }
                 [b'\\', ..] => text[start..].find('\n').unwrap_or(text.len() - start),
                 rest => break rest,
             }
@@ -98,7 +104,7 @@ impl<'t> Cursor<'t> {
         let (length, token) = match rest {
             [] => (0, Token::End),
             [b'<', b'-', b'>', ..] => piece(3, Token::Sign),
-            [b'-', b'>', ..] => piece(2, Token::Sign),
+            [b'-', b'>', ..] | [b'/', b'*', ..] => piece(2, Token::Sign),
             [b'<', b'=', ..] | [b'=', b'<', ..] => (2, Token::Relation(Relation::AtMost)),
             [b'>', b'=', ..] | [b'=', b'>', ..] => (2, Token::Relation(Relation::AtLeast)),
             [b'=', b'=', ..] => (2, Token::Relation(Relation::Equal)),
@@ -106,6 +112,7 @@ impl<'t> Cursor<'t> {
             [b'>', ..] => (1, Token::Relation(Relation::AtLeast)),
             [b'=', ..] => (1, Token::Relation(Relation::Equal)),
             [b'0'..=b'9' | b'.', ..] => piece(number_length(rest), Token::Number),
+            [0x80..=0xff, ..] if ends_name(rest) => piece(3, Token::Sign),
             [first, ..] if is_name_byte(*first) => piece(name_length(rest), Token::Name),
             _ => piece(1, Token::Sign),
         };
@@ -118,16 +125,29 @@ impl<'t> Cursor<'t> {
         }
     }
 
-    pub fn is_word(&self, word: &str) -> bool {
-        matches!(self.token, Token::Name(name) if name.eq_ignore_ascii_case(word))
+    pub fn is_name(&self, name: &str) -> bool {
+        matches!(self.token, Token::Name(own) if own.eq_ignore_ascii_case(name))
     }
 
     pub fn is_infinity(&self) -> bool {
-        self.is_word("inf") || self.is_word("infinity")
+        self.is_name("inf") || self.is_name("infinity")
     }
 
-    pub fn is_flush_left(&self) -> bool {
-        self.start == 0 || self.text.as_bytes()[self.start - 1] == b'\n'
+    /// Whether a signed number and a relation start here, as in `-5 <= x`.
+    pub fn is_left_limit(&self) -> bool {
+        let mut ahead = *self;
+        while matches!(ahead.token, Token::Sign("+" | "-")) {
+            ahead = ahead.next();
+        }
+        (matches!(ahead.token, Token::Number(_)) || ahead.is_infinity())
+            && matches!(ahead.next().token, Token::Relation(_))
+    }
+
+    /// The bytes before the token on its line, if it is the first there.
+    pub fn indentation(&self) -> Option<usize> {
+        let before = self.text[..self.start].bytes().rev();
+        self.starts_line
+            .then(|| before.take_while(|byte| *byte != b'\n').count())
     }
 
     /// The name before a colon, and the token after that. Such a name may start with a digit or
@@ -151,12 +171,12 @@ impl<'t> Cursor<'t> {
 
     /// The section whose keyword this is, if it reads as one, and the token after the keyword.
     pub fn keyword(&self) -> Option<(Section, Cursor<'t>)> {
-        let Token::Name(word) = self.token else {
+        let Token::Name(name) = self.token else {
             return None;
         };
         let mut lower = [0; 16];
-        let lower = lower.get_mut(..word.len())?;
-        lower.copy_from_slice(word.as_bytes());
+        let lower = lower.get_mut(..name.len())?;
+        lower.copy_from_slice(name.as_bytes());
         lower.make_ascii_lowercase();
         let second = self.next();
         let past_colon = |cursor: Cursor<'t>| {
@@ -166,9 +186,9 @@ impl<'t> Cursor<'t> {
                 cursor
             }
         };
-        let pair = |word: &str, section| {
+        let pair = |name: &str, section| {
             second
-                .is_word(word)
+                .is_name(name)
                 .then(|| (section, past_colon(second.next())))
         };
         let section = match &*lower {
@@ -176,12 +196,12 @@ impl<'t> Cursor<'t> {
             b"such" => return pair("that", Section::Constraints),
             b"lazy" => return pair("constraints", Section::Constraints),
             b"user" => return pair("cuts", Section::Constraints),
-            b"general" if second.is_word("constraints") => {
-                Section::Unsupported("general constraints")
+            b"general" if second.is_name("constraints") && !second.starts_line => {
+                return pair("constraints", Section::Unsupported("general constraints"));
             }
             b"semi" if second.token == Token::Sign("-") => {
-                let integer = second.next().is_word("integer");
-                return (integer || second.next().is_word("continuous"))
+                let integer = second.next().is_name("integer");
+                return (integer || second.next().is_name("continuous"))
                     .then(|| (Section::Semicontinuous { integer }, second.next().next()));
             }
             b"min" | b"minimize" | b"minimise" | b"minimum" => {

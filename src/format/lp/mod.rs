@@ -3,6 +3,7 @@
 mod expression;
 mod lexer;
 mod read;
+mod sections;
 mod write;
 
 pub(super) use read::read;

@@ -2,6 +2,7 @@
 //! model.
 
 use super::lexer::{Cursor, Section, Token};
+use super::sections::{Context, Header};
 use crate::format::program::{Column, Draft, Guard, Kind, Objective, Program, Row};
 use crate::format::{Read, ReadError, quote};
 use crate::num::Rational;
@@ -9,37 +10,47 @@ use crate::num::Rational;
 pub(super) struct Reader<'t> {
     pub at: Cursor<'t>,
     pub draft: Draft<'t>,
+    pub context: Context<'t>,
+    /// Keywords that were taken as such where a variable would fit too, and their places.
+    pub doubts: Vec<(&'t str, usize)>,
     binaries: Vec<u32>,
+    /// The column of each indicator, and its place.
+    indicators: Vec<(u32, usize)>,
     /// Negative upper bounds that met the default lower one: the column and the place.
     crossed: Vec<(u32, usize)>,
 }
 
 pub(in crate::format) fn read(text: &str) -> Read<Program> {
-    let mut reader = Reader {
-        at: Cursor::new(text),
-        draft: Draft::default(),
-        binaries: Vec::new(),
-        crossed: Vec::new(),
-    };
-    let first = reader.at.keyword();
+    let start = Cursor::new(text);
+    let first = start.keyword();
     let other_dialect = text
         .lines()
         .any(|line| line.ends_with(';') && !line.contains('\\'));
     if other_dialect && first.is_none_or(|first| first.1.token == Token::Sign(":")) {
         return Err(ReadError::unsupported(
-            reader.at.start,
+            start.start,
             "files in lp_solve's LP format, with `;` after each statement,",
         ));
     }
-    match first {
-        Some((Section::Objective { maximize }, next)) => {
-            reader.at = next;
-            reader.objective(maximize)?;
-        }
-        Some((Section::Constraints, _)) => {}
-        _ => return Err(reader.expected("`Minimize` or `Maximize`")),
+    let Some((section @ (Section::Objective { .. } | Section::Constraints), next)) = first else {
+        let wanted = "`Minimize` or `Maximize`";
+        return Err(ReadError::expected(text, start.start, wanted));
+    };
+    let mut reader = Reader {
+        at: next,
+        draft: Draft::default(),
+        context: Context::new(section, &start),
+        doubts: Vec::new(),
+        binaries: Vec::new(),
+        indicators: Vec::new(),
+        crossed: Vec::new(),
+    };
+    if let Section::Objective { maximize } = section {
+        reader.objective(maximize)?;
     }
-    reader.sections()?;
+    // A keyword that was taken wrongly explains the errors after it.
+    let result = reader.sections();
+    reader.refuse_doubts().and(result)?;
     Ok(reader.finish())
 }
 
@@ -61,56 +72,107 @@ impl<'t> Reader<'t> {
     }
 
     /// The section that starts here. A keyword is a name where it is used as one.
-    pub fn section(&self) -> Option<(Section, Cursor<'t>)> {
-        let (section, next) = match self.at.token {
-            Token::End => return Some((Section::End, self.at)),
-            _ => self.at.keyword()?,
-        };
-        let is_column =
-            matches!(self.at.token, Token::Name(name) if self.draft.names.contains_key(name));
-        let used = !next.starts_line
-            && (matches!(next.token, Token::Relation(_) | Token::Sign(":"))
-                || next.is_word("free"));
-        let in_sum = !next.starts_line
-            && matches!(next.token, Token::Sign("+" | "-"))
-            && !self.at.is_flush_left();
-        let in_sum = in_sum && section != Section::Constraints;
-        let is_name = used
-            || in_sum
-            || is_column && !self.at.is_flush_left()
-            || matches!(section, Section::Objective { .. });
-        (!is_name).then_some((section, next))
+    pub fn header(&self) -> Option<Header<'t>> {
+        let is_column = |name: &str| self.draft.names.contains_key(name);
+        self.context.header(&self.at, is_column)
+    }
+
+    /// Whether a section starts here, where a term could.
+    pub fn ends_sum(&mut self) -> bool {
+        let within_row = self.context.section == Section::Constraints && !self.at.starts_line;
+        let header = self.header().filter(|_| !within_row);
+        if header.is_some_and(|header| header.doubtful) {
+            self.doubt();
+        }
+        header.is_some()
+    }
+
+    /// Notes that the keyword here could be a variable.
+    pub fn doubt(&mut self) {
+        if let Token::Name(name) = self.at.token {
+            self.doubts.push((name, self.at.start));
+        }
+    }
+
+    fn refuse_doubts(&self) -> Read<()> {
+        let mut doubts = self.doubts.iter();
+        match doubts.find(|doubt| self.draft.names.contains_key(doubt.0)) {
+            None => Ok(()),
+            Some(&(name, offset)) => {
+                let name = quote(name);
+                let message = format!("{name} could be the keyword or the variable here");
+                Err(ReadError::new(offset, message + "; rename the variable"))
+            }
+        }
     }
 
     fn sections(&mut self) -> Read<()> {
-        let mut current = None;
         loop {
-            match (self.section(), current) {
-                (Some((Section::Unsupported(what), _)), _) => {
+            let header = match self.context.section {
+                // The objective has ended, so no term can follow.
+                Section::Objective { .. } => Some(self.header_after_objective()?),
+                _ => self.header(),
+            };
+            let Some(header) = header else {
+                self.entry()?;
+                continue;
+            };
+            match header.section {
+                Section::Unsupported(what) => {
                     return Err(ReadError::unsupported(self.at.start, what));
                 }
-                (Some((Section::End, next)), _) => {
-                    if self.at.token == Token::End {
-                        self.draft.warn(
-                            self.at.start,
-                            "the file ends without `End`; is it cut short?",
-                        );
-                    } else if next.token != Token::End {
-                        return Err(ReadError::expected(
-                            next.text,
-                            next.start,
-                            "nothing after `End`",
-                        ));
-                    }
-                    return Ok(());
-                }
-                (Some((section, next)), _) => (current, self.at) = (Some(section), next),
-                (None, Some(Section::Constraints)) => self.constraint()?,
-                (None, Some(Section::Bounds)) => self.bound()?,
-                (None, Some(Section::Sets)) => self.set()?,
-                (None, Some(section)) => self.declaration(section)?,
-                (None, None) => return Err(self.expected("`+`, `-` or `Subject To`")),
+                Section::End => return self.end(header.next),
+                _ => self.open(header),
             }
+        }
+    }
+
+    fn header_after_objective(&self) -> Read<Header<'t>> {
+        let at_end = (self.at.token == Token::End).then_some((Section::End, self.at));
+        let found = at_end.or(self.at.keyword()).filter(|(section, next)| {
+            !matches!(section, Section::Objective { .. }) && next.token != Token::Sign(":")
+        });
+        let (section, next) = found.ok_or_else(|| self.expected("`+`, `-` or `Subject To`"))?;
+        Ok(Header {
+            section,
+            next,
+            doubtful: false,
+        })
+    }
+
+    fn open(&mut self, header: Header<'t>) {
+        if header.doubtful {
+            self.doubt();
+        }
+        if let Token::Name(name) = self.at.token
+            && header.doubtful
+            && self.context.is_out_of_line(&self.at)
+        {
+            let message = format!("{} is taken as a keyword, not as a variable", quote(name));
+            self.draft.warn(self.at.start, message);
+        }
+        self.context = Context::new(header.section, &self.at);
+        self.at = header.next;
+    }
+
+    fn end(&mut self, next: Cursor<'t>) -> Read<()> {
+        if self.at.token == Token::End {
+            let message = "the file ends without `End`; is it cut short?";
+            self.draft.warn(self.at.start, message);
+        }
+        self.at = next;
+        match next.token {
+            Token::End => Ok(()),
+            _ => Err(self.expected("nothing after `End`")),
+        }
+    }
+
+    fn entry(&mut self) -> Read<()> {
+        match self.context.section {
+            Section::Constraints => self.constraint(),
+            Section::Bounds => self.bound(),
+            Section::Sets => self.set(),
+            list => self.declaration(list),
         }
     }
 
@@ -123,13 +185,13 @@ impl<'t> Reader<'t> {
     /// An objective with neither a name nor a term stands for having none.
     fn objective(&mut self, maximize: bool) -> Read<()> {
         self.takes(":");
-        if self.at.is_word("multi") && self.at.next().next().is_word("objectives") {
+        if self.at.is_name("multi") && self.at.next().next().is_name("objectives") {
             return Err(ReadError::unsupported(
                 self.at.start,
                 "several objectives in an LP file",
             ));
         }
-        if self.section().is_none() {
+        if !self.ends_sum() {
             self.label();
             let (parts, constant) = self.sum()?;
             self.draft.program.objective = Some(Objective {
@@ -142,6 +204,19 @@ impl<'t> Reader<'t> {
     }
 
     fn constraint(&mut self) -> Read<()> {
+        if let Some((name, next)) = self.at.label() {
+            if Self::set_header(self.at)
+                .or(Self::set_header(next))
+                .is_some()
+            {
+                let message = "a special ordered set belongs in the `SOS` section";
+                return Err(ReadError::new(self.at.start, message));
+            }
+            if next.starts_line && self.at.keyword().is_some() {
+                let message = format!("{} is a row's name, since a colon follows", quote(name));
+                self.draft.warn(self.at.start, message);
+            }
+        }
         let mut row = Row {
             name: self.label().unwrap_or("").to_owned(),
             ..Row::default()
@@ -169,6 +244,7 @@ impl<'t> Reader<'t> {
                 ([(column, one)], Some(value @ 0..=1))
                     if one.is_one() && row.lower == row.upper && row.guard == Guard::Always =>
                 {
+                    self.indicators.push((*column, start));
                     Guard::Indicator((*column, value == 1))
                 }
                 _ => {
@@ -192,7 +268,7 @@ impl<'t> Reader<'t> {
         let column = self.variable()?;
         let Column { lower, upper, .. } = self.column(column);
         let mut sides = [lower.take(), upper.take()];
-        if left.is_none() && self.at.is_word("free") {
+        if left.is_none() && self.at.is_name("free") {
             self.advance();
             sides = [None, None];
         } else if left.is_none() && !matches!(self.at.token, Token::Relation(_)) {
@@ -211,6 +287,9 @@ impl<'t> Reader<'t> {
     /// One name of a section that lists variables.
     fn declaration(&mut self, section: Section) -> Read<()> {
         let (offset, known) = (self.at.start, self.draft.names.len());
+        if self.at.starts_line {
+            self.context.entries_indented = self.context.is_indented(&self.at);
+        }
         let column = self.variable()?;
         if column as usize >= known {
             let message = format!(
@@ -232,7 +311,7 @@ impl<'t> Reader<'t> {
 
     /// The order of the set whose members follow `S1::` or `S2::` here, and the token after that.
     fn set_header(at: Cursor<'t>) -> Option<(usize, Cursor<'t>)> {
-        let order = ["S1", "S2"].iter().position(|word| at.is_word(word))? + 1;
+        let order = ["S1", "S2"].iter().position(|name| at.is_name(name))? + 1;
         let (_, second) = at.label()?;
         (second.token == Token::Sign(":")).then(|| (order, second.next()))
     }
@@ -261,16 +340,11 @@ impl<'t> Reader<'t> {
     fn finish(mut self) -> Program {
         for column in std::mem::take(&mut self.binaries) {
             let Column { lower, upper, .. } = self.column(column);
-            *lower = Some(
-                lower
-                    .take()
-                    .map_or(Rational::ZERO, |lower| lower.max(Rational::ZERO)),
-            );
-            *upper = Some(
-                upper
-                    .take()
-                    .map_or(Rational::ONE, |upper| upper.min(Rational::ONE)),
-            );
+            *lower = lower.take().max(Some(Rational::ZERO));
+            *upper = upper.take().into_iter().chain([Rational::ONE]).min();
+        }
+        for (column, offset) in self.indicators.drain(..) {
+            self.draft.check_indicator(column, offset);
         }
         for (column, offset) in std::mem::take(&mut self.crossed) {
             let Column {

@@ -4,33 +4,37 @@ use std::fmt::Write;
 
 use super::lexer::{Cursor, is_name_byte};
 use crate::format::decimal::exact;
-use crate::format::program::{Column, Guard, Kind, Parts, Program};
+use crate::format::program::{Column, Guard, Kind, LONGEST_NAME, Program};
 use crate::num::Rational;
+use crate::num::sparse::Sparse;
+
+/// Besides the keywords of sections, these have a meaning alone or before another name.
+const RESERVED: [&str; 9] = [
+    "free",
+    "subject",
+    "such",
+    "lazy",
+    "user",
+    "multi",
+    "constraints",
+    "S1",
+    "S2",
+];
 
 fn is_name(name: &str) -> bool {
+    // HiGHS takes whatever `strtod` reads as a number, even the start of `inflow`.
     let as_number = matches!(
-        name.as_bytes(),
-        [b'0'..=b'9' | b'.' | b'/' | b';', ..] | [b'e' | b'E'] | [b'e' | b'E', b'0'..=b'9', ..]
+        name.to_ascii_lowercase().as_bytes(),
+        [b'0'..=b'9' | b'.', ..]
+            | [b'e']
+            | [b'e', b'0'..=b'9', ..]
+            | [b'i', b'n', b'f', ..]
+            | [b'n', b'a', b'n', ..]
     );
+    let plain = name.is_ascii() && name.bytes().all(is_name_byte) && !name.contains(['/', ';']);
     let cursor = Cursor::new(name);
-    let special = [
-        "free",
-        "subject",
-        "such",
-        "lazy",
-        "user",
-        "multi",
-        "constraints",
-        "S1",
-        "S2",
-    ]
-    .iter()
-    .any(|word| cursor.is_word(word));
-    let plain = name.is_ascii()
-        && name.len() <= 255
-        && name.bytes().all(is_name_byte)
-        && !name.ends_with(';');
-    plain && !as_number && !special && !cursor.is_infinity() && cursor.keyword().is_none()
+    let special = RESERVED.iter().any(|reserved| cursor.is_name(reserved));
+    plain && name.len() <= LONGEST_NAME && !as_number && !special && cursor.keyword().is_none()
 }
 
 /// Writes items after a space each, and breaks the line before it gets long.
@@ -48,34 +52,23 @@ fn wrap(out: &mut String, items: impl IntoIterator<Item = String>) {
 }
 
 fn signed(number: &Rational) -> String {
-    format!(
-        "{}{}",
-        if number.is_negative() { "" } else { "+" },
-        exact(number)
-    )
+    let sign = if number.is_negative() { "" } else { "+" };
+    format!("{sign}{}", exact(number))
 }
 
 /// An empty sum is written as 0 times some column.
-fn write_sum(out: &mut String, parts: &Parts, columns: &[Column]) {
-    wrap(
-        out,
-        parts.iter().map(|(column, coefficient)| {
-            format!("{} {}", signed(coefficient), columns[*column as usize].name)
-        }),
-    );
+fn write_sum(out: &mut String, parts: &Sparse, columns: &[Column]) {
+    let term = |(column, coefficient): &(u32, Rational)| {
+        format!("{} {}", signed(coefficient), columns[*column as usize].name)
+    };
+    wrap(out, parts.iter().map(term));
     if parts.is_empty() {
-        let _ = write!(
-            out,
-            " 0 {}",
-            columns.first().map_or("", |column| &column.name)
-        );
+        let _ = write!(out, " 0 {}", columns[0].name);
     }
 }
 
 pub(in crate::format) fn write(program: &mut Program) -> Result<String, String> {
-    program.expand_products();
-    program.expand_soft_rows()?;
-    program.remove_fractions()?;
+    program.make_portable()?;
     program.split_ranges(|_| false);
     program.rename(is_name, "obj");
     let Program {
@@ -85,62 +78,40 @@ pub(in crate::format) fn write(program: &mut Program) -> Result<String, String> 
         objective,
         ..
     } = &*program;
-    let mut out = String::from(
-        if objective
-            .as_ref()
-            .is_some_and(|objective| objective.maximize)
-        {
-            "Maximize"
-        } else {
-            "Minimize"
-        },
-    );
+    let maximize = objective.as_ref().is_some_and(|goal| goal.maximize);
+    let mut out = String::from(if maximize { "Maximize" } else { "Minimize" });
     if let Some(objective) = objective {
         out += "\n obj:";
         write_sum(&mut out, &objective.parts, columns);
-        wrap(
-            &mut out,
-            (!objective.constant.is_zero()).then(|| signed(&objective.constant)),
-        );
+        let constant = &objective.constant;
+        wrap(&mut out, (!constant.is_zero()).then(|| signed(constant)));
     }
     out += "\nSubject To\n";
     for row in rows {
         let _ = write!(out, " {}:", row.name);
         if let Guard::Indicator((column, value)) = row.guard {
-            let _ = write!(
-                out,
-                " {} = {} ->",
-                columns[column as usize].name,
-                u8::from(value)
-            );
+            let name = &columns[column as usize].name;
+            let _ = write!(out, " {name} = {} ->", u8::from(value));
         }
         write_sum(&mut out, &row.parts, columns);
-        let _ = match (&row.lower, &row.upper) {
-            (Some(lower), Some(_)) => writeln!(out, " = {}", exact(lower)),
-            (Some(lower), None) => writeln!(out, " >= {}", exact(lower)),
-            (None, upper) => writeln!(
-                out,
-                " <= {}",
-                upper.as_ref().map_or("inf".to_owned(), exact)
-            ),
+        let relation = match (&row.lower, &row.upper) {
+            (Some(_), Some(_)) => "=",
+            (Some(_), None) => ">=",
+            (None, _) => "<=",
         };
+        let side = row.lower.as_ref().or(row.upper.as_ref());
+        let _ = writeln!(out, " {relation} {}", side.map_or("inf".to_owned(), exact));
     }
     out += "Bounds\n";
-    for Column {
-        name, lower, upper, ..
-    } in columns
-    {
-        let side = |side: &Option<Rational>, infinite: &str| {
-            side.as_ref().map_or(infinite.to_owned(), exact)
-        };
-        let _ = match (lower, upper) {
-            (None, None) => writeln!(out, " {name} free"),
-            _ => writeln!(
-                out,
-                " {} <= {name} <= {}",
-                side(lower, "-inf"),
-                side(upper, "+inf")
-            ),
+    for column in columns {
+        let name = &column.name;
+        let _ = match [&column.lower, &column.upper].map(|side| side.as_ref().map(exact)) {
+            [None, None] => writeln!(out, " {name} free"),
+            [lower, upper] => {
+                let lower = lower.as_deref().unwrap_or("-inf");
+                let upper = upper.as_deref().unwrap_or("+inf");
+                writeln!(out, " {lower} <= {name} <= {upper}")
+            }
         };
     }
     let is_binary = |column: &Column| {
@@ -152,12 +123,14 @@ pub(in crate::format) fn write(program: &mut Program) -> Result<String, String> 
         ("Semi-Continuous", Vec::new()),
     ];
     for column in columns {
-        lists[usize::from(!is_binary(column))]
-            .1
-            .extend((column.kind != Kind::Real).then(|| column.name.clone()));
-        lists[2]
-            .1
-            .extend(column.semicontinuous.then(|| column.name.clone()));
+        if column.kind != Kind::Real {
+            lists[usize::from(!is_binary(column))]
+                .1
+                .push(column.name.clone());
+        }
+        if column.semicontinuous {
+            lists[2].1.push(column.name.clone());
+        }
     }
     for (title, names) in lists.into_iter().filter(|list| !list.1.is_empty()) {
         let _ = writeln!(out, "{title}");
@@ -167,11 +140,15 @@ pub(in crate::format) fn write(program: &mut Program) -> Result<String, String> 
     out.extend((!sets.is_empty()).then_some("SOS\n"));
     for set in sets {
         let _ = write!(out, " {}: S{}::", set.name, set.order);
+        let names = set
+            .members
+            .iter()
+            .map(|member| &columns[member.0 as usize].name);
         wrap(
             &mut out,
-            (1..).zip(&set.members).map(|(weight, (column, _))| {
-                format!("{}:{weight}", columns[*column as usize].name)
-            }),
+            names
+                .zip(1..)
+                .map(|(name, weight)| format!("{name}:{weight}")),
         );
         out.push('\n');
     }

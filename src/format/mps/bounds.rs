@@ -1,19 +1,10 @@
 //! The `BOUNDS` section, and the bounds of a column that it leaves out.
 
 use super::fields::Field;
-use super::read::Reader;
+use super::read::{Given, Reader};
 use crate::format::program::{Kind, Relation};
 use crate::format::{Read, quote};
 use crate::num::Rational;
-
-/// What the section has said of a column.
-#[derive(Clone, Copy, Default)]
-pub(super) struct Given {
-    any: bool,
-    lower: bool,
-    /// The place of its upper bound.
-    upper: Option<usize>,
-}
 
 impl<'t> Reader<'t> {
     pub(super) fn bound(&mut self, fields: &[Field<'t>]) -> Read<()> {
@@ -21,11 +12,7 @@ impl<'t> Reader<'t> {
         let needs_value = match kind.as_str() {
             "UP" | "LO" | "FX" | "LI" | "UI" => true,
             "FR" | "MI" | "PL" | "BV" | "SC" | "SI" => false,
-            _ => {
-                return Err(
-                    fields[0].error(format!("unknown bound type {}", quote(fields[0].text)))
-                );
-            }
+            _ => return Err(fields[0].unknown("bound type")),
         };
         let is_column = |field: Field| self.draft.names.contains_key(field.text);
         // The vector's name may be missing, and so may a value that is not needed.
@@ -46,13 +33,9 @@ impl<'t> Reader<'t> {
             return Ok(());
         }
         if !self.draft.names.contains_key(name.text) {
-            self.draft.warn(
-                name.offset,
-                format!(
-                    "{} is not in COLUMNS; it is taken as a new column",
-                    quote(name.text)
-                ),
-            );
+            let column = quote(name.text);
+            let message = format!("{column} is not in COLUMNS; it is taken as a new column");
+            self.draft.warn(name.offset, message);
             self.given.push(Given::default());
         }
         let at = self.draft.column(name.text, Kind::Real) as usize;
@@ -87,16 +70,19 @@ impl<'t> Reader<'t> {
             if column.kind == Kind::Integer && !given.any {
                 column.upper = Some(Rational::ONE);
             }
-            if let Some(offset) = given.upper.filter(|_| {
-                !given.lower && column.upper.as_ref().is_some_and(Rational::is_negative)
-            }) {
+            let Some(offset) = given.upper.filter(|_| !given.lower) else {
+                continue;
+            };
+            let reading = if column.upper.as_ref().is_some_and(Rational::is_negative) {
                 column.lower = None;
-                let message = format!(
-                    "{} has a negative upper bound and no lower one, so it is not bounded below",
-                    quote(&column.name)
-                );
-                self.draft.warn(offset, message);
-            }
+                "has a negative upper bound and no lower one, so it is not bounded below"
+            } else if column.semicontinuous && column.kind == Kind::Real {
+                "is semi-continuous without a lower bound, which is taken as 0; SCIP takes 1"
+            } else {
+                continue;
+            };
+            let message = format!("{} {reading}", quote(&column.name));
+            self.draft.warn(offset, message);
         }
     }
 }

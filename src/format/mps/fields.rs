@@ -3,7 +3,8 @@
 use smallvec::SmallVec;
 
 use crate::format::program::{Limit, number};
-use crate::format::{Read, ReadError};
+use crate::format::text::wide_blank;
+use crate::format::{Read, ReadError, quote};
 use crate::num::Rational;
 
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -21,8 +22,8 @@ pub(super) struct Field<'t> {
 }
 
 impl Field<'_> {
-    pub fn is(self, word: &str) -> bool {
-        self.text.eq_ignore_ascii_case(word)
+    pub fn is(self, keyword: &str) -> bool {
+        self.text.eq_ignore_ascii_case(keyword)
     }
 
     pub fn number(self) -> Read<Rational> {
@@ -40,9 +41,17 @@ impl Field<'_> {
     pub fn error(self, message: impl Into<Box<str>>) -> ReadError {
         ReadError::new(self.offset, message)
     }
+
+    pub fn unknown(self, what: &str) -> ReadError {
+        self.error(format!("unknown {what} {}", quote(self.text)))
+    }
 }
 
 pub(super) type Fields<'t> = SmallVec<[Field<'t>; 6]>;
+
+pub(super) fn is_blank(letter: char) -> bool {
+    letter.is_whitespace() || wide_blank(letter.encode_utf8(&mut [0; 4]).as_bytes()) > 0
+}
 
 /// The fields that are not blank, of a line that starts at `offset`.
 pub(super) fn split(line: &str, offset: usize, layout: Layout) -> Read<Fields<'_>> {
@@ -50,8 +59,11 @@ pub(super) fn split(line: &str, offset: usize, layout: Layout) -> Read<Fields<'_
         text,
         offset: offset + (str::as_ptr(text) as usize - line.as_ptr() as usize),
     };
-    if layout == Layout::Free {
+    if layout == Layout::Free && line.is_ascii() {
         return Ok(line.split_ascii_whitespace().map(field).collect());
+    } else if layout == Layout::Free {
+        let pieces = line.split(is_blank).filter(|piece| !piece.is_empty());
+        return Ok(pieces.map(field).collect());
     }
     /// For each field, where it starts and where the gap after it does, counted from 0.
     const COLUMNS: [(usize, usize); 6] = [(1, 3), (4, 12), (14, 22), (24, 36), (39, 47), (49, 61)];
@@ -70,11 +82,8 @@ pub(super) fn split(line: &str, offset: usize, layout: Layout) -> Read<Fields<'_
         if !stray.is_empty() {
             return Err(field(stray).error("this lies outside the columns of fixed MPS"));
         }
-        fields.extend(
-            Some(line[start..end].trim_ascii())
-                .filter(|text| !text.is_empty())
-                .map(field),
-        );
+        let text = line[start..end].trim_ascii();
+        fields.extend((!text.is_empty()).then(|| field(text)));
         gap = end;
     }
     Ok(fields)

@@ -1,15 +1,16 @@
 //! A row's type, right-hand side and range, and the two sides that they make.
 
 use crate::format::Read;
-use crate::format::program::{Guard, Limit, Parts, Relation, Row};
+use crate::format::program::{Guard, Limit, Relation, Row};
 use crate::num::Rational;
+use crate::num::sparse::Sparse;
 
 /// A row as its sections give it. One without a relation is free.
 #[derive(Default)]
 pub(super) struct Line<'t> {
     pub name: &'t str,
     pub relation: Option<Relation>,
-    pub parts: Parts,
+    pub parts: Sparse,
     pub side: Option<Limit>,
     pub range: Option<Limit>,
     pub guard: Guard,
@@ -26,10 +27,8 @@ impl Line<'_> {
         let (mut lower, mut upper) = (None, None);
         side.apply(relation, &mut lower, &mut upper)?;
         if let Some(range) = self.range {
-            let (side, width) = (
-                side.finite()?,
-                range.value.filter(|_| !range.huge).map(|width| width.abs()),
-            );
+            let side = side.finite()?;
+            let width = range.value.filter(|_| !range.huge).map(|width| width.abs());
             if relation == Relation::AtMost || relation == Relation::Equal && range.negative {
                 lower = width.map(|width| side - width);
             } else {

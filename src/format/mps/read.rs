@@ -1,16 +1,15 @@
 //! Reads MPS. A file is read as free MPS and, if that fails, as fixed MPS; a name with a blank
 //! always makes it fail.
 
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::NO_OBJECTIVE;
-use super::bounds::Given;
 use super::fields::{self, Field, Layout};
 use super::line::Line;
 use crate::format::program::{Draft, Kind, Objective, Program, Relation};
 use crate::format::{Read, ReadError, quote};
 use crate::num::Rational;
-use crate::term::merge_parts;
+use crate::num::sparse;
 
 #[derive(Clone, Copy, Default, PartialEq, Eq, Hash)]
 pub(super) enum Section {
@@ -28,10 +27,26 @@ pub(super) enum Section {
     End,
 }
 
+/// What the `BOUNDS` section has said of a column.
+#[derive(Clone, Copy, Default)]
+pub(super) struct Given {
+    pub any: bool,
+    pub lower: bool,
+    /// The place of its upper bound.
+    pub upper: Option<usize>,
+}
+
 #[derive(Default)]
 pub(super) struct Reader<'t> {
     pub draft: Draft<'t>,
     pub given: Vec<Given>,
+    /// That of the line that is being read.
+    pub indentation: usize,
+    /// The `S1` or `S2` that opened the last set, and its indentation.
+    pub set_header: Option<(&'t str, usize)>,
+    pub set_names: FxHashSet<&'t str>,
+    /// The column of each indicator, and its place.
+    pub indicators: Vec<(u32, usize)>,
     section: Section,
     rows: Vec<Line<'t>>,
     row_names: FxHashMap<&'t str, usize>,
@@ -62,10 +77,11 @@ fn read_as(text: &str, layout: Layout) -> Read<Program> {
         let offset = next;
         next += line.len();
         let mut fields = fields::split(line, offset, Layout::Free)?;
-        if line.starts_with('*') || fields.first().is_none_or(|first| first.text == "*") {
+        if line.starts_with('*') || reader.is_remark(&fields) {
             continue;
         }
-        if !reader.header(&fields, fields[0].offset == offset)? {
+        reader.indentation = fields[0].offset - offset;
+        if !reader.header(&fields)? {
             if layout == Layout::Fixed && !matches!(reader.section, Section::Sense) {
                 fields = fields::split(line, offset, layout)?;
             }
@@ -73,10 +89,8 @@ fn read_as(text: &str, layout: Layout) -> Read<Program> {
         }
         if reader.section == Section::End {
             if text.starts_with("*SENSE:Maximize") && !reader.maximize {
-                reader.draft.warn(
-                    0,
-                    "a comment has no meaning, so the objective is minimized; use OBJSENSE",
-                );
+                let message = "a comment has no meaning, so the objective is minimized";
+                reader.draft.warn(0, format!("{message}; use OBJSENSE"));
             }
             return reader.finish(&text[next..], next);
         }
@@ -88,31 +102,38 @@ fn read_as(text: &str, layout: Layout) -> Read<Program> {
 }
 
 impl<'t> Reader<'t> {
+    /// Whether a line is blank, or an indented comment. A column may be named `*`.
+    fn is_remark(&self, fields: &[Field]) -> bool {
+        let is_entry = matches!(fields, [_, row, value, ..] if self.section == Section::Columns
+            && fields[0].text == "*"
+            && self.row_names.contains_key(row.text)
+            && value.number().is_ok());
+        fields.first().is_none_or(|first| first.text == "*") && !is_entry
+    }
+
     /// Takes the line if it starts a section. A line of data may start in the first column too.
-    fn header(&mut self, fields: &[Field<'t>], flush_left: bool) -> Read<bool> {
+    fn header(&mut self, fields: &[Field<'t>]) -> Read<bool> {
+        let flush_left = self.indentation == 0;
         let opening = matches!(
             self.section,
             Section::Name | Section::Sense | Section::ObjectiveName
         );
-        if !(fields.len() == 1 || opening || flush_left && fields.len() == 2) {
+        let may_start = fields.len() == 1 || opening || flush_left && fields.len() == 2;
+        let awaits_name = self.section == Section::ObjectiveName && self.objective_name.is_none();
+        if !may_start || awaits_name && !flush_left {
             return Ok(false);
         }
-        let word = fields[0].text.to_ascii_uppercase();
-        let section = match word.as_str() {
+        let keyword = fields[0].text.to_ascii_uppercase();
+        let unsupported = |what: String| Err(ReadError::unsupported(fields[0].offset, &what));
+        let section = match keyword.as_str() {
             "NAME" if opening => Section::Name,
             "OBJSENSE" | "OBJSENS" | "OBJSEN" => Section::Sense,
             "OBJNAME" => Section::ObjectiveName,
             "QUADOBJ" | "QMATRIX" | "QSECTION" => {
-                return Err(ReadError::unsupported(
-                    fields[0].offset,
-                    &format!("quadratic objectives and rows ({word})"),
-                ));
+                return unsupported(format!("quadratic objectives and rows ({keyword})"));
             }
             "QCMATRIX" | "CSECTION" => {
-                return Err(ReadError::unsupported(
-                    fields[0].offset,
-                    &format!("quadratic rows ({word})"),
-                ));
+                return unsupported(format!("quadratic rows ({keyword})"));
             }
             _ if fields.len() > 1 => return Ok(false),
             "ROWS" | "LAZYCONS" | "USERCUTS" | "DELAYEDROWS" | "MODELCUTS" => Section::Rows,
@@ -124,13 +145,10 @@ impl<'t> Reader<'t> {
             "INDICATORS" => Section::Indicators,
             "ENDATA" => Section::End,
             "GENCONS" | "PWLOBJ" | "SCENARIOS" => {
-                return Err(ReadError::unsupported(
-                    fields[0].offset,
-                    &format!("sections {word}"),
-                ));
+                return unsupported(format!("sections {keyword}"));
             }
             _ if flush_left && !matches!(self.section, Section::Sense | Section::ObjectiveName) => {
-                return Err(fields[0].error(format!("unknown section {}", quote(fields[0].text))));
+                return Err(fields[0].unknown("section"));
             }
             _ => return Ok(false),
         };
@@ -142,23 +160,24 @@ impl<'t> Reader<'t> {
     }
 
     fn data(&mut self, fields: &[Field<'t>]) -> Read<()> {
-        // A `$` where a row's name would be starts a comment.
-        let comments = |at: usize| {
-            fields.get(at).is_some_and(|field| {
-                field.text.starts_with('$') && !self.row_names.contains_key(field.text)
-            })
+        // After the first two fields, a `$` starts a comment, unless it starts a known name.
+        let starts_comment = |field: &Field| {
+            field.text.starts_with('$')
+                && match self.section {
+                    Section::Rows => true,
+                    Section::Columns | Section::Sides | Section::Ranges => {
+                        !self.row_names.contains_key(field.text)
+                    }
+                    _ => !self.draft.names.contains_key(field.text),
+                }
         };
-        let end = match self.section {
-            Section::Rows => Some(2),
-            Section::Columns | Section::Sides | Section::Ranges => Some(3),
-            _ => None,
-        };
-        let fields = &fields[..end.filter(|at| comments(*at)).unwrap_or(fields.len())];
+        let comment = fields.iter().skip(2).position(starts_comment);
+        let fields = &fields[..comment.map_or(fields.len(), |at| at + 2)];
         let wanted = match (self.section, fields) {
             (Section::Sense, [sense])
                 if ["MAX", "MAXIMIZE", "MIN", "MINIMIZE"]
                     .iter()
-                    .any(|word| sense.is(word)) =>
+                    .any(|keyword| sense.is(keyword)) =>
             {
                 self.maximize = sense.is("MAX") || sense.is("MAXIMIZE");
                 return Ok(());
@@ -171,7 +190,7 @@ impl<'t> Reader<'t> {
             (Section::Rows, [kind, name]) => return self.add_row(*kind, *name),
             (Section::Rows, _) => "a row's type and name",
             (Section::Columns, [.., marker, kind])
-                if marker.is("'MARKER'") || marker.is("MARKER") && kind.number().is_err() =>
+                if (marker.is("'MARKER'") || marker.is("MARKER")) && kind.number().is_err() =>
             {
                 return self.marker(fields, *kind);
             }
@@ -187,7 +206,7 @@ impl<'t> Reader<'t> {
             }
             (Section::Bounds, _) => return self.bound(fields),
             (Section::Sets, _) => return self.set_line(fields),
-            (Section::Indicators, [word, row, column, value]) if word.is("IF") => {
+            (Section::Indicators, [keyword, row, column, value]) if keyword.is("IF") => {
                 return self.indicator(*row, *column, *value);
             }
             (Section::Indicators, _) => "`IF`, a row, a column, and 0 or 1",
@@ -224,7 +243,7 @@ impl<'t> Reader<'t> {
         let at = self
             .row_names
             .get(name.text)
-            .ok_or_else(|| name.error(format!("unknown row {}", quote(name.text))))?;
+            .ok_or_else(|| name.unknown("row"))?;
         Ok(&mut self.rows[*at])
     }
 
@@ -233,27 +252,24 @@ impl<'t> Reader<'t> {
             "INTORG" => self.in_integers = true,
             "INTEND" => self.in_integers = false,
             "SOSORG" => {
-                self.draft.open_set(
-                    fields[fields.len().saturating_sub(3)].text,
-                    if fields[0].is("S2") { 2 } else { 1 },
-                );
+                let name = fields[fields.len().saturating_sub(3)].text;
+                let order = if fields[0].is("S2") { 2 } else { 1 };
+                self.draft.open_set(name, order);
                 self.in_set = true;
             }
             "SOSEND" => self.in_set = false,
-            _ => return Err(kind.error(format!("unknown marker {}", quote(kind.text)))),
+            _ => return Err(kind.unknown("marker")),
         }
         Ok(())
     }
 
     fn coefficients(&mut self, name: Field<'t>, entries: &[Field]) -> Read<()> {
-        let column = self.draft.column(
-            name.text,
-            if self.in_integers {
-                Kind::Integer
-            } else {
-                Kind::Real
-            },
-        );
+        let kind = if self.in_integers {
+            Kind::Integer
+        } else {
+            Kind::Real
+        };
+        let column = self.draft.column(name.text, kind);
         if column as usize >= self.given.len() {
             self.given.resize(column as usize + 1, Given::default());
             if self.in_set {
@@ -300,32 +316,20 @@ impl<'t> Reader<'t> {
 
     fn sides(&mut self, fields: &[Field<'t>]) -> Read<()> {
         let (vector, entries) = fields.split_at(fields.len() % 2);
-        let (counts, ranges) = (
-            self.counts(vector.first().copied()),
-            self.section == Section::Ranges,
-        );
+        let counts = self.counts(vector.first().copied());
+        let ranges = self.section == Section::Ranges;
         for entry in entries.chunks_exact(2) {
             let (row, limit) = (self.row(entry[0])?, entry[1].limit()?);
-            let (slot, value) = (
-                if ranges {
-                    &mut row.range
-                } else {
-                    &mut row.side
-                },
-                limit.value.clone(),
-            );
-            if counts
-                && slot
-                    .replace(limit)
-                    .is_some_and(|earlier| earlier.value != value)
-            {
-                self.draft.warn(
-                    entry[0].offset,
-                    format!(
-                        "the row {} has a second value; the last counts",
-                        quote(entry[0].text)
-                    ),
-                );
+            let slot = if ranges {
+                &mut row.range
+            } else {
+                &mut row.side
+            };
+            let value = limit.value.clone();
+            if counts && slot.replace(limit).is_some_and(|old| old.value != value) {
+                let row = quote(entry[0].text);
+                let message = format!("the row {row} has a second value; the last counts");
+                self.draft.warn(entry[0].offset, message);
             }
         }
         Ok(())
@@ -336,7 +340,7 @@ impl<'t> Reader<'t> {
         // Some writers put the quadratic part in a second block.
         if let Some(at) = ["\nQMATRIX", "\nQUADOBJ", "\nQSECTION", "\nQCMATRIX"]
             .iter()
-            .find_map(|word| tail.find(word))
+            .find_map(|keyword| tail.find(keyword))
         {
             return Err(ReadError::unsupported(
                 offset + at + 1,
@@ -344,6 +348,9 @@ impl<'t> Reader<'t> {
             ));
         }
         self.settle_bounds();
+        for (column, offset) in self.indicators.drain(..) {
+            self.draft.check_indicator(column, offset);
+        }
         let objective_name = match self.objective_name.take() {
             Some(name) if self.row(name)?.relation.is_some() => {
                 return Err(name.error("the objective must be a row of type N"));
@@ -352,7 +359,7 @@ impl<'t> Reader<'t> {
         };
         let mut program = self.draft.program;
         for mut line in self.rows {
-            merge_parts(&mut line.parts);
+            sparse::merge(&mut line.parts);
             if let Some(relation) = line.relation {
                 program.rows.push(line.into_row(relation)?);
             } else if program.objective.is_none()

@@ -3,18 +3,29 @@
 use std::fmt::Write;
 
 use super::NO_OBJECTIVE;
+use super::fields::is_blank;
 use crate::format::decimal::exact;
-use crate::format::program::{Column, Guard, Kind, Program};
+use crate::format::program::{Column, Guard, Kind, LONGEST_NAME, Program};
 use crate::num::Rational;
 
+/// Names that some reader takes, in any case, for a marker, the start of a set, or a section.
+const RESERVED: [&str; 8] = [
+    "MARKER", "S1", "S2", "NAME", "OBJSENSE", "QCMATRIX", "QSECTION", "CSECTION",
+];
+
+/// The vectors that are written. HiGHS takes a vector for missing if a row or column has its name.
+const SIDES: &str = "RHS";
+const RANGES: &str = "RANGE";
+const BOUNDS: &str = "BOUND";
+
 fn is_name(name: &str) -> bool {
-    let marker = name.trim_matches('\'').eq_ignore_ascii_case("MARKER")
-        || ["S1", "S2"]
-            .iter()
-            .any(|word| name.eq_ignore_ascii_case(word));
-    !marker
+    let bare = name.trim_matches('\'');
+    let reserved = RESERVED.iter().any(|each| bare.eq_ignore_ascii_case(each));
+    !reserved
+        && ![SIDES, RANGES, BOUNDS].contains(&name)
+        && name.len() <= LONGEST_NAME
         && !name.starts_with(['$', '*'])
-        && !name.contains(|letter: char| letter.is_whitespace() || letter.is_control())
+        && !name.contains(|letter| is_blank(letter) || letter.is_control())
 }
 
 fn line(out: &mut String, kind: &str, first: &str, second: &str, value: &str) {
@@ -30,9 +41,7 @@ fn section(out: &mut String, name: &str, body: &str) {
 }
 
 pub(in crate::format) fn write(program: &mut Program) -> Result<String, String> {
-    program.expand_products();
-    program.expand_soft_rows()?;
-    program.remove_fractions()?;
+    program.make_portable()?;
     program.split_ranges(|row| row.guard == Guard::Always && row.lower < row.upper);
     let goal = if program.objective.is_some() {
         "obj"
@@ -41,68 +50,48 @@ pub(in crate::format) fn write(program: &mut Program) -> Result<String, String> 
     };
     program.rename(is_name, goal);
     let objective = program.objective.clone().unwrap_or_default();
-    let mut out = format!(
-        "NAME          problem\n{}ROWS\n N  {goal}\n",
-        if objective.maximize {
-            "OBJSENSE\n    MAX\n"
-        } else {
-            ""
-        }
-    );
+    let sense = if objective.maximize {
+        "OBJSENSE\n    MAX\n"
+    } else {
+        ""
+    };
+    let mut out = format!("NAME          problem\n{sense}ROWS\n N  {goal}\n");
     let (mut sides, mut ranges, mut indicators) = (String::new(), String::new(), String::new());
     let mut entries: Vec<Vec<(&str, &Rational)>> = vec![Vec::new(); program.columns.len()];
-    objective
-        .parts
-        .iter()
-        .for_each(|(column, cost)| entries[*column as usize].push((goal, cost)));
+    for (column, cost) in &objective.parts {
+        entries[*column as usize].push((goal, cost));
+    }
     if !objective.constant.is_zero() {
-        line(&mut sides, "", "RHS", goal, &exact(&-&objective.constant));
+        line(&mut sides, "", SIDES, goal, &exact(&-&objective.constant));
     }
     for row in &program.rows {
         let kind = match (&row.lower, &row.upper) {
             (Some(lower), Some(upper)) if lower == upper => "E",
             (Some(lower), Some(upper)) => {
-                line(
-                    &mut ranges,
-                    "",
-                    "RANGE",
-                    &row.name,
-                    &exact(&(upper - lower)),
-                );
+                line(&mut ranges, "", RANGES, &row.name, &exact(&(upper - lower)));
                 "G"
             }
             (Some(_), None) => "G",
             (None, _) => "L",
         };
         line(&mut out, kind, &row.name, "", "");
-        if let Some(side) = row
-            .lower
-            .as_ref()
-            .or(row.upper.as_ref())
-            .filter(|side| !side.is_zero())
-        {
-            line(&mut sides, "", "RHS", &row.name, &exact(side));
+        let side = row.lower.as_ref().or(row.upper.as_ref());
+        if let Some(side) = side.filter(|side| !side.is_zero()) {
+            line(&mut sides, "", SIDES, &row.name, &exact(side));
         }
         if let Guard::Indicator((column, value)) = row.guard {
-            line(
-                &mut indicators,
-                "IF",
-                &row.name,
-                &program.columns[column as usize].name,
-                if value { "1" } else { "0" },
-            );
+            let (name, value) = (&program.columns[column as usize].name, u8::from(value));
+            line(&mut indicators, "IF", &row.name, name, &value.to_string());
         }
-        row.parts.iter().for_each(|(column, coefficient)| {
-            entries[*column as usize].push((&row.name, coefficient))
-        });
+        for (column, coefficient) in &row.parts {
+            entries[*column as usize].push((&row.name, coefficient));
+        }
     }
     out += "COLUMNS\n";
     let (mut bounds, mut sets, mut in_integers) = (String::new(), String::new(), false);
     let marker = |opens: bool| {
-        format!(
-            "    MARKER    'MARKER'                 '{}'\n",
-            if opens { "INTORG" } else { "INTEND" }
-        )
+        let kind = if opens { "INTORG" } else { "INTEND" };
+        format!("    MARKER    'MARKER'                 '{kind}'\n")
     };
     for (column, entries) in program.columns.iter().zip(&entries) {
         if in_integers == (column.kind == Kind::Real) {
@@ -121,13 +110,8 @@ pub(in crate::format) fn write(program: &mut Program) -> Result<String, String> 
     for set in &program.sets {
         line(&mut sets, &format!("S{}", set.order), &set.name, "", "");
         for (weight, (column, _)) in (1..).zip(&set.members) {
-            line(
-                &mut sets,
-                "",
-                &program.columns[*column as usize].name,
-                &format!("{weight}"),
-                "",
-            );
+            let name = &program.columns[*column as usize].name;
+            line(&mut sets, "", name, &format!("{weight}"), "");
         }
     }
     let _ = write!(out, "RHS\n{sides}");
@@ -144,20 +128,23 @@ pub(in crate::format) fn write(program: &mut Program) -> Result<String, String> 
 
 /// States every bound on whose default readers disagree.
 fn write_bounds(out: &mut String, column: &Column) {
-    let mut bound = |kind: &str, value: &str| line(out, kind, "BOUND", &column.name, value);
+    let mut bound = |kind: &str, value: &str| line(out, kind, BOUNDS, &column.name, value);
     match (&column.lower, &column.upper, column.semicontinuous) {
         (None, None, false) => return bound("FR", ""),
         (Some(lower), Some(upper), false) if lower == upper => return bound("FX", &exact(lower)),
         (None, ..) => bound("MI", ""),
-        (Some(lower), upper, _)
-            if !lower.is_zero() || upper.as_ref().is_some_and(Rational::is_negative) =>
-        {
-            bound("LO", &exact(lower))
-        }
+        (Some(lower), ..) if !lower.is_zero() => bound("LO", &exact(lower)),
         _ => {}
     }
     match (&column.upper, column.semicontinuous) {
-        (upper, true) => bound("SC", &upper.as_ref().map_or("1e+30".to_owned(), exact)),
+        (upper, true) => {
+            let kind = if column.kind == Kind::Real {
+                "SC"
+            } else {
+                "SI"
+            };
+            bound(kind, &upper.as_ref().map_or("1e+30".to_owned(), exact))
+        }
         (Some(upper), false) => bound("UP", &exact(upper)),
         (None, false) if column.kind != Kind::Real => bound("PL", ""),
         (None, false) => {}

@@ -4,11 +4,12 @@
 use rustc_hash::FxHashMap;
 
 use crate::format::program::{
-    Column, Draft, Guard, Kind, Literal, Objective, Parts, Program, Row, number, number_length,
+    Column, Draft, Guard, Kind, Literal, Objective, Program, Row, number, number_length,
 };
-use crate::format::{Read, ReadError};
+use crate::format::text::{ends_name, wide_blank};
+use crate::format::{Read, ReadError, quote};
 use crate::num::Rational;
-use crate::term::merge_parts;
+use crate::num::sparse::{self, Sparse};
 
 struct Reader<'t> {
     text: &'t str,
@@ -18,6 +19,8 @@ struct Reader<'t> {
     factors: Vec<Literal>,
     /// Whether the objective is the cost of soft constraints.
     weighted: bool,
+    /// Whether some variable has a hyphen in its name.
+    hyphens: bool,
 }
 
 pub(in crate::format) fn read(text: &str) -> Read<Program> {
@@ -28,6 +31,7 @@ pub(in crate::format) fn read(text: &str) -> Read<Program> {
         products: FxHashMap::default(),
         factors: Vec::new(),
         weighted: false,
+        hyphens: false,
     };
     reader.skip_comments();
     while reader.peek().is_some() {
@@ -40,20 +44,25 @@ pub(in crate::format) fn read(text: &str) -> Read<Program> {
     Ok(reader.draft.program)
 }
 
-/// Whether the text starts with `≠`, `≤` or `≥`.
-fn starts_relation(text: &[u8]) -> bool {
-    matches!(text, [0xe2, 0x89, 0xa0 | 0xa4 | 0xa5, ..])
-}
-
 impl<'t> Reader<'t> {
     fn rest(&self) -> &'t [u8] {
         &self.text.as_bytes()[self.at..]
     }
 
+    /// Skips a comment. SCIP keeps a part of the objective in some.
     fn skip_line(&mut self) {
-        self.at = self.text[self.at..]
-            .find('\n')
-            .map_or(self.text.len(), |length| self.at + length);
+        let line = self.text[self.at..].split('\n').next().unwrap_or("");
+        let matters = line.contains("Obj. ")
+            && match Vec::from_iter(line.split_whitespace())[..] {
+                ["*", "Obj.", "scale", ":", scale] => scale != "1",
+                ["*", "Obj.", "offset", ":", offset] => !matches!(offset, "0" | "-0"),
+                _ => false,
+            };
+        if matters {
+            let message = "a comment has no meaning, so the objective is not scaled or shifted";
+            self.draft.warn(self.at, message);
+        }
+        self.at += line.len();
     }
 
     /// Between statements a comment may start anywhere.
@@ -73,17 +82,17 @@ impl<'t> Reader<'t> {
                     self.skip_line();
                 }
                 [b' ' | b'\t'..=b'\r', ..] => self.at += 1,
-                [0xc2, 0xa0, ..] => self.at += 2,
+                rest @ [0x80..=0xff, ..] if wide_blank(rest) > 0 => self.at += wide_blank(rest),
                 rest => return rest.first().copied(),
             }
         }
     }
 
     #[inline]
-    fn takes(&mut self, word: &str) -> bool {
+    fn takes(&mut self, token: &str) -> bool {
         self.peek();
-        let found = self.rest().starts_with(word.as_bytes());
-        self.at += if found { word.len() } else { 0 };
+        let found = self.rest().starts_with(token.as_bytes());
+        self.at += if found { token.len() } else { 0 };
         found
     }
 
@@ -94,24 +103,61 @@ impl<'t> Reader<'t> {
 
     fn at_name(&mut self) -> bool {
         let letter = |byte: u8| byte.is_ascii_alphabetic() || byte == b'_' || byte > 0x7f;
-        self.peek().is_some_and(letter) && !starts_relation(self.rest())
+        self.peek().is_some_and(letter) && !ends_name(self.rest())
     }
 
-    fn name(&mut self) -> &'t str {
-        let continues =
-            |byte: &u8| byte.is_ascii_graphic() && !b"+-*~;:<>=!".contains(byte) || *byte > 0x7f;
-        let start = self.at;
-        while self.rest().first().is_some_and(continues) && !starts_relation(self.rest()) {
+    /// With `hyphens`, one that has more of the name after it belongs to the name, as in VeriPB.
+    /// Between brackets it always does.
+    fn name(&mut self, hyphens: bool) -> &'t str {
+        let plain = |rest: &[u8]| match rest {
+            [0x80..=0xff, ..] => !ends_name(rest),
+            [byte, ..] => byte.is_ascii_graphic() && !b"+-*~;:<>=!".contains(byte),
+            [] => false,
+        };
+        let (start, mut depth) = (self.at, 0);
+        loop {
+            match self.rest() {
+                [b'[' | b'{', ..] => depth += 1,
+                [b']' | b'}', ..] => depth -= 1,
+                [b'-', rest @ ..] if depth > 0 || hyphens && plain(rest) => {}
+                rest if plain(rest) => {}
+                _ => return &self.text[start..self.at],
+            }
             self.at += 1;
         }
-        &self.text[start..self.at]
     }
 
-    /// Whether a sign comes next, and if so whether it is a minus.
+    /// A variable. Where a blank follows its coefficient, `x-1` is a name, unless the 1 is the
+    /// coefficient of what follows. In terms without blanks, such as `2x-3y`, a hyphen is a minus.
+    fn variable(&mut self, spaced: bool) -> u32 {
+        let start = self.at;
+        let mut name = self.name(false);
+        if spaced && self.rest().starts_with(b"-") {
+            let short = self.at;
+            self.at = start;
+            let long = self.name(true);
+            let subtracts = number(&long[name.len()..], 0).is_ok();
+            if subtracts && (self.at_name() || matches!(self.peek(), Some(b'~' | b'*'))) {
+                self.at = short;
+            } else if long != name {
+                name = long;
+                if !std::mem::replace(&mut self.hyphens, true) {
+                    let message = format!("{} is one name, not a difference", quote(name));
+                    self.draft.warn(start, message);
+                }
+            }
+        }
+        self.draft.column(name, Kind::Boolean)
+    }
+
+    /// Whether signs come next, and if so whether they make a minus.
     fn sign(&mut self) -> Option<bool> {
-        let sign = self.peek().filter(|byte| matches!(byte, b'+' | b'-'))?;
-        self.at += 1;
-        Some(sign == b'-')
+        let mut negative = None;
+        while let Some(sign @ (b'+' | b'-')) = self.peek() {
+            negative = Some(negative.unwrap_or(false) != (sign == b'-'));
+            self.at += 1;
+        }
+        negative
     }
 
     fn unsigned(&mut self) -> Read<Option<Rational>> {
@@ -132,15 +178,15 @@ impl<'t> Reader<'t> {
     fn statement(&mut self) -> Read<()> {
         let start = self.at;
         if self.at_name() {
-            let word = self.name();
+            let token = self.name(false);
             if self.takes(":") {
-                return self.header(&word.to_ascii_lowercase(), start);
+                return self.header(&token.to_ascii_lowercase(), start);
             }
             self.at = start;
         }
         let mut row = Row::default();
         if self.takes("@") {
-            row.name = self.name().to_owned();
+            row.name = self.name(true).to_owned();
         }
         if self.takes("[") {
             row.guard = Guard::Soft(self.signed()?);
@@ -159,7 +205,7 @@ impl<'t> Reader<'t> {
     /// Reads a relation and its number, as limits on a sum without its constant.
     fn sides(
         &mut self,
-        parts: &Parts,
+        parts: &Sparse,
         constant: Rational,
     ) -> Read<(Option<Rational>, Option<Rational>)> {
         let start = self.at;
@@ -170,13 +216,13 @@ impl<'t> Reader<'t> {
             return Err(self.expected("a term, `>=`, `<=` or `=`"));
         };
         let side = self.signed()? - constant;
-        let whole = parts.iter().all(|part| part.1.is_integer());
+        let integral = parts.iter().all(|part| part.1.is_integer());
         match relation {
             ">=" | "≥" => Ok((Some(side), None)),
             "<=" | "≤" => Ok((None, Some(side))),
             "=" => Ok((Some(side.clone()), Some(side))),
-            ">" if whole => Ok((Some(side.floor() + Rational::ONE), None)),
-            "<" if whole => Ok((None, Some(side.ceil() - Rational::ONE))),
+            ">" if integral => Ok((Some(side.floor() + Rational::ONE), None)),
+            "<" if integral => Ok((None, Some(side.ceil() - Rational::ONE))),
             ">" | "<" => Err(ReadError::unsupported(
                 start,
                 "strict inequalities with fractional coefficients",
@@ -186,14 +232,8 @@ impl<'t> Reader<'t> {
     }
 
     fn use_weights(&mut self, offset: usize) -> Read<()> {
-        if !self.weighted
-            && self
-                .draft
-                .program
-                .objective
-                .replace(Objective::default())
-                .is_some()
-        {
+        let objective = &mut self.draft.program.objective;
+        if !self.weighted && objective.replace(Objective::default()).is_some() {
             return Err(ReadError::new(
                 offset,
                 "a file has either an objective or soft constraints, not both",
@@ -203,8 +243,8 @@ impl<'t> Reader<'t> {
         Ok(())
     }
 
-    fn header(&mut self, word: &str, offset: usize) -> Read<()> {
-        match word {
+    fn header(&mut self, token: &str, offset: usize) -> Read<()> {
+        match token {
             "soft" if self.draft.program.top.is_none() => {
                 self.use_weights(offset)?;
                 self.draft.program.top = if self.peek() == Some(b';') {
@@ -216,7 +256,7 @@ impl<'t> Reader<'t> {
             "min" | "max" if self.draft.program.objective.is_none() => {
                 let (parts, constant) = self.sum()?;
                 self.draft.program.objective = Some(Objective {
-                    maximize: word == "max",
+                    maximize: token == "max",
                     parts,
                     constant,
                 });
@@ -239,12 +279,19 @@ impl<'t> Reader<'t> {
     }
 
     /// Terms, and their constant part.
-    fn sum(&mut self) -> Read<(Parts, Rational)> {
-        let (mut parts, mut constant) = (Parts::new(), Rational::ZERO);
+    fn sum(&mut self) -> Read<(Sparse, Rational)> {
+        let (mut parts, mut constant) = (Sparse::new(), Rational::ZERO);
         loop {
             let sign = self.sign();
+            let start = self.at;
             let size = self.unsigned()?;
+            let digits = &self.text[start..self.at];
             self.literals(size.is_some())?;
+            if self.factors.is_empty() && digits.contains(['e', 'E']) {
+                let digits = quote(digits.trim());
+                let message = format!("{digits} could be a constant or a term; add a blank");
+                return Err(ReadError::new(start, message));
+            }
             // Only a sign sets a constant apart from a stray number.
             let stray =
                 || size.is_none() || sign.is_none() || matches!(self.rest(), [b'0'..=b'9', ..]);
@@ -269,13 +316,15 @@ impl<'t> Reader<'t> {
                 _ => parts.push((self.product(), coefficient)),
             }
         }
-        merge_parts(&mut parts);
+        sparse::merge(&mut parts);
         Ok((parts, constant))
     }
 
     /// Reads the literals of one term into `factors`, each once.
     fn literals(&mut self, after_number: bool) -> Read<()> {
         self.factors.clear();
+        let end = self.at;
+        let spaced = after_number && self.peek() != Some(b'*') && self.at > end;
         loop {
             let starred = (after_number || !self.factors.is_empty()) && self.takes("*");
             let negated = self.takes("~");
@@ -288,9 +337,8 @@ impl<'t> Reader<'t> {
                     Ok(())
                 };
             }
-            let name = self.name();
-            self.factors
-                .push((self.draft.column(name, Kind::Boolean), !negated));
+            let column = self.variable(spaced);
+            self.factors.push((column, !negated));
         }
     }
 

@@ -27,7 +27,7 @@ impl Relation {
 /// A bound or a right-hand side of MPS or LP.
 #[derive(Clone, Debug)]
 pub(in crate::format) struct Limit {
-    /// `None` for the word `inf`.
+    /// `None` for `inf`.
     pub value: Option<Rational>,
     pub negative: bool,
     /// Whether it means "no limit" on the side where that makes sense: `inf`, or `1e20` and more
@@ -38,11 +38,9 @@ pub(in crate::format) struct Limit {
 
 impl Limit {
     pub fn read(text: &str, offset: usize) -> Read<Limit> {
-        let (negative, word) = (
-            text.starts_with('-'),
-            text.strip_prefix(['+', '-']).unwrap_or(text),
-        );
-        if word.eq_ignore_ascii_case("inf") || word.eq_ignore_ascii_case("infinity") {
+        let negative = text.starts_with('-');
+        let size = text.strip_prefix(['+', '-']).unwrap_or(text);
+        if size.eq_ignore_ascii_case("inf") || size.eq_ignore_ascii_case("infinity") {
             return Ok(Limit {
                 value: None,
                 negative,
@@ -167,6 +165,16 @@ impl<'t> Draft<'t> {
         }
         set.members.push((column, weight));
         Ok(())
+    }
+
+    /// Warns of an indicator that is not 0 or 1, once the bounds and types are all known.
+    pub fn check_indicator(&mut self, column: u32, offset: usize) {
+        let column = &self.program.columns[column as usize];
+        if !column.is_binary() {
+            let name = quote(&column.name);
+            let message = format!("{name} is not binary, so this holds only at that very value");
+            self.warn(offset, message);
+        }
     }
 
     pub fn warn(&mut self, offset: usize, message: impl Into<Box<str>>) {

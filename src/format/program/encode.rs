@@ -1,7 +1,8 @@
 //! A program as terms, one formula for each bound, row and set.
 
-use super::{Column, Guard, Kind, OrderedSet, Parts, Program, Row};
+use super::{Column, Guard, Kind, OrderedSet, Program, Row};
 use crate::num::Rational;
+use crate::num::sparse::Sparse;
 use crate::term::{Sort, TermId, Terms};
 
 /// What a formula stands for.
@@ -147,7 +148,7 @@ impl Encoding {
         );
     }
 
-    fn products(&self, terms: &mut Terms, parts: &Parts) -> Vec<TermId> {
+    fn products(&self, terms: &mut Terms, parts: &Sparse) -> Vec<TermId> {
         parts
             .iter()
             .map(|(column, coefficient)| terms.scale(coefficient, self.values[*column as usize]))

@@ -7,10 +7,11 @@
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::rewrite::common_denominator;
-use super::{Column, Guard, Kind, Literal, Objective, Parts, Program, Row};
+use super::{Column, Guard, Kind, Literal, Objective, Program, Row};
 use crate::format::quote;
 use crate::num::Rational;
-use crate::term::{LinearForm, Op, Sort, Symbol, TermId, Terms, merge_parts};
+use crate::num::sparse::{self, Sparse};
+use crate::term::{LinearForm, Op, Sort, Symbol, TermId, Terms};
 
 /// An error names, in the plural, what rows and columns cannot express.
 type Extracted<T> = Result<T, String>;
@@ -279,12 +280,12 @@ impl<'a> Extractor<'a> {
         Ok(())
     }
 
-    fn parts(&mut self, form: LinearForm) -> Extracted<(Parts, Rational)> {
+    fn parts(&mut self, form: LinearForm) -> Extracted<(Sparse, Rational)> {
         let LinearForm {
             parts: leaves,
             mut constant,
         } = form;
-        let mut parts = Parts::new();
+        let mut parts = Sparse::new();
         for (leaf, weight) in leaves {
             if let (Op::Ite, &[condition, then, otherwise]) =
                 (self.terms.op(leaf), self.terms.args(leaf))
@@ -306,7 +307,7 @@ impl<'a> Extractor<'a> {
                 ));
             }
         }
-        merge_parts(&mut parts);
+        sparse::merge(&mut parts);
         Ok((parts, constant))
     }
 

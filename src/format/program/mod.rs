@@ -4,17 +4,17 @@
 mod draft;
 mod encode;
 mod extract;
+mod rename;
 mod rewrite;
 
 pub(super) use draft::{Draft, Limit, Relation, number, number_length};
 pub(crate) use encode::Origin;
 pub(crate) use extract::Extractor;
+pub(super) use rename::LONGEST_NAME;
 
-use super::{Format, Read, ReadError, lp, mps, opb, smtlib};
+use super::ReadError;
 use crate::num::Rational;
-
-/// Columns in increasing order, each once, with coefficients other than 0.
-pub(crate) type Parts = Vec<(u32, Rational)>;
+use crate::num::sparse::Sparse;
 
 /// A 0-1 column and one of its values.
 pub(crate) type Literal = (u32, bool);
@@ -51,12 +51,12 @@ pub(crate) enum Guard {
     Soft(Rational),
 }
 
-/// `lower <= parts <= upper`.
+/// `lower <= parts <= upper`, with merged parts.
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
 pub(crate) struct Row {
     /// Empty if the file gives none.
     pub name: String,
-    pub parts: Parts,
+    pub parts: Sparse,
     pub lower: Option<Rational>,
     pub upper: Option<Rational>,
     pub guard: Guard,
@@ -75,7 +75,7 @@ pub(crate) struct OrderedSet {
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
 pub(crate) struct Objective {
     pub maximize: bool,
-    pub parts: Parts,
+    pub parts: Sparse,
     pub constant: Rational,
 }
 
@@ -103,32 +103,28 @@ impl Column {
             semicontinuous: false,
         }
     }
+
+    /// Whether it has no value but 0 and 1.
+    pub(super) fn is_binary(&self) -> bool {
+        let lower = self.lower.as_ref().map(Rational::ceil);
+        let upper = self.upper.as_ref().map(Rational::floor);
+        self.kind != Kind::Real
+            && lower.is_some_and(|lower| !lower.is_negative())
+            && upper.is_some_and(|upper| upper <= Rational::ONE)
+    }
+}
+
+impl Row {
+    fn numbers(&self) -> impl Iterator<Item = &Rational> {
+        let coefficients = self.parts.iter().map(|part| &part.1);
+        coefficients.chain(&self.lower).chain(&self.upper)
+    }
 }
 
 impl Program {
-    /// Reads any format but SMT-LIB.
-    pub fn read(text: &str, format: Format) -> Read<Program> {
-        let mut program = match format {
-            Format::Mps => mps::read(text),
-            Format::Lp => lp::read(text),
-            _ => opb::read(text),
-        }?;
-        program
-            .sets
-            .iter_mut()
-            .for_each(|set| set.members.sort_by(|a, b| a.1.cmp(&b.1)));
-        Ok(program)
-    }
-
     /// The first number of a row or a bound that has as many digits as a rounded one would.
     pub fn long_decimal(&self) -> Option<&Rational> {
-        let of_rows = self.rows.iter().flat_map(|row| {
-            row.parts
-                .iter()
-                .map(|part| &part.1)
-                .chain(&row.lower)
-                .chain(&row.upper)
-        });
+        let of_rows = self.rows.iter().flat_map(Row::numbers);
         let bounds = self
             .columns
             .iter()
@@ -136,16 +132,5 @@ impl Program {
         of_rows
             .chain(bounds)
             .find(|number| !number.is_integer() && number.numerator().to_f64().abs() >= 1e8)
-    }
-
-    /// Rewrites the program as far as the format needs, and returns its text. Columns keep their
-    /// places. An error names, in the plural, what the format cannot express.
-    pub fn write(&mut self, format: Format) -> Result<String, String> {
-        match format {
-            Format::Smt2 => Ok(smtlib::write(self)),
-            Format::Opb | Format::Wbo => opb::write(self, format == Format::Wbo),
-            Format::Mps => mps::write(self),
-            Format::Lp => lp::write(self),
-        }
     }
 }

@@ -1,37 +1,42 @@
-//! Rewrites a program without the things that a format has no words for. The answers stay the same.
+//! Rewrites a program without the things that a format cannot state. The answers stay the same.
 
-use rustc_hash::FxHashSet;
+use super::{Column, Guard, Kind, Literal, Program, Row};
+use crate::format::{decimal, quote};
+use crate::num::Rational;
+use crate::num::sparse::{self, Sparse};
 
-use super::{Column, Guard, Kind, Literal, Parts, Program, Row};
-use crate::format::decimal;
-use crate::num::{Integer, Rational};
-use crate::term::merge_parts;
-
-/// The least positive number whose multiples of these numbers are all whole.
-pub(in crate::format) fn common_denominator<'a>(
-    numbers: impl IntoIterator<Item = &'a Rational>,
-) -> Rational {
-    numbers
-        .into_iter()
-        .fold(Integer::ONE, |common, number| {
-            common.lcm(&number.denominator())
-        })
-        .into()
+/// The least positive integer whose products with these numbers are all integers.
+pub(super) fn common_denominator<'a>(numbers: impl IntoIterator<Item = &'a Rational>) -> Rational {
+    sparse::gcd(numbers.into_iter().chain([&Rational::ONE])).recip()
 }
 
 fn is_decimal(number: &Rational) -> bool {
     number.is_integer() || decimal::terminating(number).is_some()
 }
 
+impl Column {
+    /// Rounds the bounds of an integer inwards.
+    pub(in crate::format) fn round_bounds(&mut self) {
+        if self.kind != Kind::Real {
+            self.lower = self.lower.as_ref().map(Rational::ceil);
+            self.upper = self.upper.as_ref().map(Rational::floor);
+        }
+    }
+
+    fn has_crossed_bounds(&self) -> bool {
+        self.upper.is_some() && self.lower > self.upper
+    }
+}
+
 impl Row {
     /// That one of the literals holds.
     pub(in crate::format) fn clause(literals: impl IntoIterator<Item = Literal>) -> Row {
-        let mut parts: Parts = literals
+        let mut parts: Sparse = literals
             .into_iter()
             .map(|(column, value)| (column, if value { 1 } else { -1 }.into()))
             .collect();
         let negated = parts.iter().filter(|part| part.1.is_negative()).count();
-        merge_parts(&mut parts);
+        sparse::merge(&mut parts);
         Row {
             parts,
             lower: Some(Rational::ONE - Rational::from(negated)),
@@ -39,15 +44,7 @@ impl Row {
         }
     }
 
-    fn numbers(&self) -> impl Iterator<Item = &Rational> {
-        self.parts
-            .iter()
-            .map(|part| &part.1)
-            .chain(&self.lower)
-            .chain(&self.upper)
-    }
-
-    /// Scales the row so that its numbers are whole.
+    /// Scales the row so that its numbers are integers.
     pub(in crate::format) fn make_integral(&mut self) {
         let factor = common_denominator(self.numbers());
         let coefficients = self.parts.iter_mut().map(|part| &mut part.1);
@@ -64,21 +61,101 @@ impl Program {
         self.columns.len() as u32 - 1
     }
 
+    /// Leaves only what the readers of LP and MPS agree on.
+    pub(in crate::format) fn make_portable(&mut self) -> Result<(), String> {
+        for row in &self.rows {
+            if let Guard::Indicator((column, _)) = row.guard
+                && let column = &self.columns[column as usize]
+                && !column.is_binary()
+            {
+                let name = quote(&column.name);
+                return Err(format!("indicators that are not binary, such as {name}"));
+            }
+        }
+        self.expand_products();
+        self.expand_soft_rows()?;
+        for at in 0..self.columns.len() as u32 {
+            self.normalize_semicontinuous(at);
+        }
+        self.move_bounds_to_rows();
+        self.remove_fractions();
+        // An empty sum is written with some column.
+        if self.columns.is_empty() {
+            self.add_column("", Kind::Boolean);
+        }
+        Ok(())
+    }
+
+    /// Leaves a column semi-continuous only if it has a range of positive decimals. SCIP reads any
+    /// other as another problem.
+    fn normalize_semicontinuous(&mut self, at: u32) {
+        let column = &mut self.columns[at as usize];
+        if !std::mem::take(&mut column.semicontinuous) {
+            return;
+        }
+        column.round_bounds();
+        let zero = Some(Rational::ZERO);
+        if column.has_crossed_bounds() {
+            (column.lower, column.upper) = (zero.clone(), zero);
+            return;
+        }
+        let positive = column.lower > zero;
+        if positive && column.lower.iter().chain(&column.upper).all(is_decimal) {
+            column.semicontinuous = true;
+        } else if !sparse::within(&Rational::ZERO, &column.lower, &column.upper) {
+            // A new 0-1 column chooses between 0 and the range, whose far bound holds for both.
+            let near = if positive {
+                &mut column.lower
+            } else {
+                &mut column.upper
+            };
+            let near = near.replace(Rational::ZERO);
+            let switch = self.add_column("", Kind::Boolean);
+            for (on, side) in [(true, near), (false, zero)] {
+                self.rows.push(Row {
+                    parts: vec![(at, Rational::ONE)],
+                    lower: side.clone().filter(|_| on == positive),
+                    upper: side.filter(|_| on != positive),
+                    guard: Guard::Indicator((switch, on)),
+                    ..Row::default()
+                });
+            }
+        }
+    }
+
+    /// Makes rows of the bounds that are no decimals, and of those that leave no value, which some
+    /// readers refuse or repair.
+    fn move_bounds_to_rows(&mut self) {
+        for (at, column) in (0..).zip(&mut self.columns) {
+            column.round_bounds();
+            let [lower, upper] = if column.has_crossed_bounds() {
+                [
+                    column.lower.replace(Rational::ZERO),
+                    column.upper.replace(Rational::ONE),
+                ]
+            } else {
+                let sides = [&mut column.lower, &mut column.upper];
+                sides.map(|side| side.take_if(|side| !is_decimal(side)))
+            };
+            if lower.is_some() || upper.is_some() {
+                self.rows.push(Row {
+                    parts: vec![(at, Rational::ONE)],
+                    lower,
+                    upper,
+                    ..Row::default()
+                });
+            }
+        }
+    }
+
     /// Makes each product a variable that clauses tie to its factors.
-    pub(in crate::format) fn expand_products(&mut self) {
+    fn expand_products(&mut self) {
         for (at, column) in (0..).zip(&mut self.columns) {
             if let Kind::Product(factors) = &column.kind {
-                self.rows.extend(
-                    factors
-                        .iter()
-                        .map(|factor| Row::clause([(at, false), *factor])),
-                );
-                self.rows.push(Row::clause(
-                    factors
-                        .iter()
-                        .map(|&(factor, value)| (factor, !value))
-                        .chain([(at, true)]),
-                ));
+                let needs = |factor: &Literal| Row::clause([(at, false), *factor]);
+                self.rows.extend(factors.iter().map(needs));
+                let opposites = factors.iter().map(|&(factor, value)| (factor, !value));
+                self.rows.push(Row::clause(opposites.chain([(at, true)])));
                 column.kind = Kind::Boolean;
             }
         }
@@ -86,7 +163,7 @@ impl Program {
 
     /// Gives each soft row a variable in the objective that switches it off.
     pub(in crate::format) fn expand_soft_rows(&mut self) -> Result<(), String> {
-        let mut costs = Parts::new();
+        let mut costs = Sparse::new();
         for at in 0..self.rows.len() {
             if let Guard::Soft(cost) = self.rows[at].guard.clone() {
                 if cost.is_negative() {
@@ -112,29 +189,10 @@ impl Program {
     }
 
     /// Leaves only numbers that decimals can write. Other solvers would misread a fraction.
-    pub(in crate::format) fn remove_fractions(&mut self) -> Result<(), String> {
-        for (at, column) in (0..).zip(&mut self.columns) {
-            let [lower, upper] = [&mut column.lower, &mut column.upper]
-                .map(|side| side.take_if(|side| !is_decimal(side)));
-            if lower.is_some() || upper.is_some() {
-                if column.semicontinuous {
-                    return Err("a semi-continuous variable whose bound is no decimal".to_owned());
-                }
-                self.rows.push(Row {
-                    parts: vec![(at, Rational::ONE)],
-                    lower,
-                    upper,
-                    ..Row::default()
-                });
-            }
-        }
+    fn remove_fractions(&mut self) {
         if let Some(objective) = &mut self.objective
-            && !objective
-                .parts
-                .iter()
-                .map(|part| &part.1)
-                .chain([&objective.constant])
-                .all(is_decimal)
+            && let costs = objective.parts.iter().map(|part| &part.1)
+            && !costs.chain([&objective.constant]).all(is_decimal)
         {
             let total = self.columns.len() as u32;
             self.columns.push(Column {
@@ -155,7 +213,6 @@ impl Program {
             .iter_mut()
             .filter(|row| !row.numbers().all(is_decimal))
             .for_each(Row::make_integral);
-        Ok(())
     }
 
     /// Drops the rows without a side, and makes two rows of each with two different sides unless
@@ -176,61 +233,5 @@ impl Program {
                 _ => self.rows.push(row),
             }
         }
-    }
-
-    /// Gives all columns, rows and sets different names that `allowed` accepts. No row gets the
-    /// name `reserved`.
-    pub(in crate::format) fn rename(&mut self, allowed: fn(&str) -> bool, reserved: &str) {
-        make_unique(
-            self.columns
-                .iter_mut()
-                .map(|column| &mut column.name)
-                .collect(),
-            "x",
-            allowed,
-            "",
-        );
-        let rows = self.rows.iter_mut().map(|row| &mut row.name);
-        make_unique(
-            rows.chain(self.sets.iter_mut().map(|set| &mut set.name))
-                .collect(),
-            "c",
-            allowed,
-            reserved,
-        );
-    }
-}
-
-/// Names that are fine stay as they are.
-fn make_unique(mut names: Vec<&mut String>, stem: &str, allowed: fn(&str) -> bool, reserved: &str) {
-    let mut taken = FxHashSet::from_iter([String::new(), reserved.to_owned()]);
-    let fine: Vec<bool> = names
-        .iter()
-        .map(|name| allowed(name) && taken.insert(name.to_string()))
-        .collect();
-    for (at, name) in names.iter_mut().enumerate().filter(|(at, _)| !fine[*at]) {
-        let plain: String = name
-            .chars()
-            .take(200)
-            .map(|letter| {
-                if letter.is_ascii_alphanumeric() {
-                    letter
-                } else {
-                    '_'
-                }
-            })
-            .collect();
-        let base = if plain.is_empty() {
-            format!("{stem}{}", at + 1)
-        } else {
-            plain
-        };
-        let numbered = (0..).map(|count| format!("{stem}_{base}_{at}{}", "_".repeat(count)));
-        let mut candidates = [base.clone(), format!("{stem}_{base}")]
-            .into_iter()
-            .chain(numbered);
-        **name = candidates
-            .find(|candidate| allowed(candidate) && taken.insert(candidate.clone()))
-            .unwrap_or_default();
     }
 }

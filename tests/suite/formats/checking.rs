@@ -137,3 +137,46 @@ fn models_are_judged_exactly() {
         ],
     );
 }
+
+#[test]
+fn what_peers_add_to_a_solution_is_passed_over() {
+    let problem = "max\n Objective + v - s\nst\n v: s = 0 -> Objective + v <= 2\n\
+                   bounds\n Objective <= 9\n v <= 1\nbinary\n s\nend";
+    let highs = |rest: &str| format!("Model status\nOptimal\n\n# Primal solution values\n{rest}");
+    let table = "Columns\n Index Status Lower Upper Primal Dual Type Name\n\
+                 0 0 9 7 Continuous Objective\n 1 BS 0 inf 1 0 v\n 2 0 1 1 Integer s\nRows\n";
+    let folder = Folder::new();
+    assert_verdicts(
+        &folder.file("a.lp", problem),
+        &[
+            (
+                "Objective 9 (obj:1)\ns 1 (obj:-1)\nindslack_v 7 (obj:0)",
+                0,
+                "objective 8",
+            ),
+            ("Objective 9\nindslack_v 7", 1, "the row `v` is 9"),
+            ("v 1\ns 0", 0, "objective 1"),
+            (
+                &highs("Feasible\nObjective 8\n# Columns -2\nObjective 9 0\ns 1 2\n"),
+                0,
+                "objective 8",
+            ),
+            (
+                &highs("Feasible\nObjective 1\n# Columns 2\nObjective 0\nv 1\n# Rows 1\nv 5\n"),
+                0,
+                "objective 1",
+            ),
+            (
+                &highs("None\n\n# Dual solution values\nNone\n"),
+                1,
+                "no solution",
+            ),
+            (
+                &highs("Feasible\nObjective 0\nObjective_bound 8\n# Columns 0 sparse\n"),
+                0,
+                "objective 0",
+            ),
+            (table, 0, "objective 7"),
+        ],
+    );
+}

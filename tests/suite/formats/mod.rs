@@ -4,6 +4,7 @@ mod checking;
 mod conversion;
 mod limits;
 mod manual;
+mod names;
 mod objectives;
 mod programs;
 mod released;

@@ -16,6 +16,7 @@ fn opb_is_read() {
                 "max: +2 x1\n* within a statement\n+3 x2 -1 ; * after it\n+1 x1 +1 x2 <= 1;",
                 "2",
             ),
+            ("min: + 2 a + -3 b;\n 1 a + -1 b >= - -0;", "-1"),
             ("min: ;\n+1 x1 >= 1 ;", "0"),
             (
                 "min: +1 x1 +2 x2 -4 x3 ;\n+1 x1 +1 x2 > 1 ;\n+2 x3 < 2 ;",
@@ -71,7 +72,8 @@ fn mps_is_read() {
         (mps(1, "N", "BOUNDS\n FX B x 2.5"), "5/2"),
         (mps(1, "N", "BOUNDS\n LI B x 2.5"), "3"),
         (mps(-1, "N", "BOUNDS\n UI B x 2.5"), "-2"),
-        (mps(-1, "N", "BOUNDS\n BV B x"), "-1"),
+        (mps(-1, "N", "BOUNDS\n BV B x $ a note"), "-1"),
+        (mps(-1, "N", "RHS\n c 1 $ a note\nBOUNDS\n UP B x 4 $ a note"), "-5"),
         (mps(1, "N", "BOUNDS\n LO B x 2\n SC B x 5"), "0"),
         (mps(1, "G", "RHS\n r 1\nBOUNDS\n LO B x 2.5\n SC B x 5"), "5/2"),
         (mps(1, "G", "RHS\n r 1\nBOUNDS\n LO B x 2.5\n SI B x 5"), "3"),

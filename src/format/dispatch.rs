@@ -1,0 +1,30 @@
+//! Chooses the reader or writer of a program. Only this module knows all the formats.
+
+use super::program::Program;
+use super::{Format, Read, lp, mps, opb, smtlib};
+
+impl Program {
+    /// Reads any format but SMT-LIB.
+    pub fn read(text: &str, format: Format) -> Read<Program> {
+        let mut program = match format {
+            Format::Mps => mps::read(text),
+            Format::Lp => lp::read(text),
+            _ => opb::read(text),
+        }?;
+        for set in &mut program.sets {
+            set.members.sort_by(|a, b| a.1.cmp(&b.1));
+        }
+        Ok(program)
+    }
+
+    /// Rewrites the program as far as the format needs, and returns its text. Columns keep their
+    /// places. An error names, in the plural, what the format cannot express.
+    pub fn write(&mut self, format: Format) -> Result<String, String> {
+        match format {
+            Format::Smt2 => Ok(smtlib::write(self)),
+            Format::Opb | Format::Wbo => opb::write(self, format == Format::Wbo),
+            Format::Mps => mps::write(self),
+            Format::Lp => lp::write(self),
+        }
+    }
+}
