@@ -8,11 +8,12 @@ use std::cell::RefCell;
 use std::rc::Rc;
 
 use crate::num::Rational;
+use crate::num::sparse::Sparse;
 
 /// The sum of `coefficient * column` is at least `limit`. The columns are in rising order.
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub(crate) struct Inequality {
-    pub parts: Vec<(u32, Rational)>,
+    pub parts: Sparse,
     pub limit: Rational,
 }
 
@@ -113,7 +114,7 @@ impl Fact {
         Fact::new(Inequality::side(costs, true, value), Rule::Cutoff)
     }
 
-    /// The assumptions that a whole-valued sum is at least `floor + 1`, and that it is at most
+    /// The assumptions that an integral sum is at least `floor + 1`, and that it is at most
     /// `floor`.
     pub fn split(parts: &[(u32, Rational)], floor: &Rational) -> [Fact; 2] {
         [(false, floor + Rational::ONE), (true, floor.clone())].map(|(upper, side)| {
@@ -208,12 +209,8 @@ impl Rule {
         match std::mem::replace(self, Rule::Cutoff) {
             Rule::Sum { premises, .. } | Rule::Isolated { premises, .. } => {
                 if let Some(Premises { weighted, bounds }) = Rc::into_inner(premises) {
-                    into.extend(
-                        weighted
-                            .into_iter()
-                            .map(|pair| pair.0)
-                            .chain(bounds.into_iter().map(|pair| pair.1)),
-                    );
+                    into.extend(weighted.into_iter().map(|pair| pair.0));
+                    into.extend(bounds.into_iter().map(|pair| pair.1));
                 }
             }
             Rule::Resolved { weighted, .. } => into.extend(weighted.into_iter().map(|pair| pair.0)),

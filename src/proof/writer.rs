@@ -12,6 +12,7 @@ use std::rc::Rc;
 use super::fact::{Fact, Inequality, Premises, Rule, Step};
 use crate::lower::linear::LinearProgram;
 use crate::num::Rational;
+use crate::num::sparse::{self, Sparse};
 
 /// The lower and the upper side of each column and row, as far as they exist.
 pub(crate) struct Givens {
@@ -22,7 +23,8 @@ pub(crate) struct Givens {
 pub(crate) struct Writer {
     /// The `CON` section.
     constraints: String,
-    given: usize,
+    /// For each constraint of that section whether it is an equation.
+    equations: Vec<bool>,
     scratch: BufWriter<File>,
     /// For each line the last one that refers to it.
     last_use: Vec<usize>,
@@ -49,7 +51,7 @@ fn push_parts(text: &mut String, parts: &[(u32, Rational)], negated: bool) {
     }
 }
 
-fn nonzeros<'a>(values: impl Iterator<Item = &'a Rational>) -> Vec<(u32, Rational)> {
+fn nonzeros<'a>(values: impl Iterator<Item = &'a Rational>) -> Sparse {
     (0..)
         .zip(values)
         .filter(|(_, value)| !value.is_zero())
@@ -60,7 +62,7 @@ fn nonzeros<'a>(values: impl Iterator<Item = &'a Rational>) -> Vec<(u32, Rationa
 impl Writer {
     /// Starts a certificate for `program`. `scratch` is an empty file that can be written and read.
     pub fn new(program: &LinearProgram, scratch: File) -> (Writer, Givens) {
-        let (mut text, mut count) = (String::new(), 0);
+        let (mut text, mut equations) = (String::new(), Vec::new());
         let mut state =
             |parts: &[(u32, Rational)], lower: &Option<Rational>, upper: &Option<Rational>| {
                 let equation = lower == upper;
@@ -72,20 +74,20 @@ impl Writer {
                         } else {
                             ['G', 'L'][usize::from(negated)]
                         };
-                        let _ = write!(text, "c{count} {sense} {side}");
+                        let _ = write!(text, "c{} {sense} {side}", equations.len());
                         push_parts(&mut text, parts, false);
                         text.push('\n');
-                        count += 1;
+                        equations.push(equation);
                     }
                     Fact::new(
                         Inequality::side(parts, negated, side),
                         Rule::Written {
-                            line: count - 1,
+                            line: equations.len() - 1,
                             negated,
                         },
                     )
                 });
-                (facts, count)
+                (facts, equations.len())
             };
         let columns = (0..)
             .zip(&program.columns)
@@ -96,9 +98,10 @@ impl Writer {
             .iter()
             .map(|row| state(&row.parts, &row.lower, &row.upper).0)
             .collect();
+        let count = equations.len();
         let writer = Writer {
             constraints: format!("CON {count} {}\n{text}", counts.last().unwrap_or(&0)),
-            given: count,
+            equations,
             scratch: BufWriter::with_capacity(1 << 16, scratch),
             last_use: vec![0; count],
             sums: vec![Rational::ZERO; program.columns.len()],
@@ -248,7 +251,22 @@ impl Writer {
                         (line, if negated { -weight } else { weight.clone() })
                     })
                 });
-                let reason = self.combination(lines.collect::<io::Result<_>>()?, *rounded);
+                let mut lines: Sparse<usize> = lines.collect::<io::Result<_>>()?;
+                sparse::merge(&mut lines);
+                // VIPR rounds only inequalities, so a sum of equations is first stated as one.
+                let is_equation = |part: &(usize, _)| self.equations.get(part.0) == Some(&true);
+                if *rounded && lines.iter().all(is_equation) {
+                    let mut sum = Inequality {
+                        limit: Rational::ZERO,
+                        ..top.claim.clone()
+                    };
+                    for (fact, weight) in weighted {
+                        sum.limit.add_product(&step(fact)?.claim.limit, weight);
+                    }
+                    let reason = self.combination(lines, false);
+                    lines = vec![(self.line(&sum, false, false, &reason)?, Rational::ONE)];
+                }
+                let reason = self.combination(lines, *rounded);
                 (self.line(&top.claim, false, false, &reason)?, false)
             }
             Rule::Cases(facts) => {
@@ -266,10 +284,8 @@ impl Writer {
                     .iter()
                     .for_each(|line| self.last_use[*line] = self.last_use.len());
                 let [a, b, c, d] = lines;
-                (
-                    self.line(&top.claim, false, false, &format!("uns {a} {b} {c} {d}"))?,
-                    false,
-                )
+                let reason = format!("uns {a} {b} {c} {d}");
+                (self.line(&top.claim, false, false, &reason)?, false)
             }
             Rule::Written { .. } | Rule::Sum { .. } | Rule::Isolated { .. } => {
                 return Err(unsupported());
@@ -279,9 +295,8 @@ impl Writer {
         Ok(())
     }
 
-    /// The reason of the next line, which is this sum of earlier ones.
-    fn combination(&mut self, mut lines: Vec<(usize, Rational)>, rounded: bool) -> String {
-        crate::term::merge_parts(&mut lines);
+    /// The reason of the next line, which is this merged sum of earlier ones.
+    fn combination(&mut self, lines: Sparse<usize>, rounded: bool) -> String {
         let mut reason = format!("{} {}", if rounded { "rnd" } else { "lin" }, lines.len());
         for (line, weight) in lines {
             self.last_use[line] = self.last_use.len();
@@ -312,7 +327,7 @@ impl Writer {
         writeln!(self.scratch, "{text} {{ {reason} }}").map(|()| line)
     }
 
-    /// Writes the whole certificate. Without a `solution`, `conclusion` is absurd. With one, it is
+    /// Writes the certificate. Without a `solution`, `conclusion` is absurd. With one, it is
     /// absurd or a multiple of the claim that nothing is better; it is not used if there is no
     /// objective.
     pub fn finish(
@@ -324,12 +339,7 @@ impl Writer {
         stopped: &dyn Fn() -> bool,
     ) -> io::Result<()> {
         let costs = program.costs();
-        let value = solution.map(|values| {
-            costs
-                .iter()
-                .map(|(at, cost)| cost * &values[*at as usize])
-                .sum()
-        });
+        let value = solution.map(|values| sparse::dot(&costs, values));
         if value.is_none() || !costs.is_empty() {
             self.record(conclusion)?;
             let (line, negated) = place(step(conclusion)?).ok_or_else(unsupported)?;
@@ -352,22 +362,17 @@ impl Writer {
         if let Some(values) = solution {
             push_parts(&mut text, &nonzeros(values.iter()), false);
         }
-        writeln!(out, "{text}\nDER {}", self.last_use.len() - self.given)?;
+        let derived = &self.last_use[self.equations.len()..];
+        writeln!(out, "{text}\nDER {}", derived.len())?;
         let mut scratch = self.scratch.into_inner()?;
         scratch.rewind()?;
-        for (line, last_use) in BufReader::with_capacity(1 << 16, scratch)
-            .lines()
-            .zip(&self.last_use[self.given..])
-        {
+        let lines = BufReader::with_capacity(1 << 16, scratch).lines();
+        for (line, last_use) in lines.zip(derived) {
             if stopped() {
                 return Err(io::ErrorKind::TimedOut.into());
             }
-            writeln!(
-                out,
-                "{} {}",
-                line?,
-                if *last_use == 0 { -1 } else { *last_use as i64 }
-            )?;
+            let last_use = if *last_use == 0 { -1 } else { *last_use as i64 };
+            writeln!(out, "{} {last_use}", line?)?;
         }
         out.flush()
     }
@@ -385,12 +390,8 @@ fn heading(program: &LinearProgram, names: &[String], costs: &[(u32, Rational)])
     let mut text = format!("VER 1.1\nVAR {}\n", program.columns.len());
     for name in names {
         let plain = !name.is_empty() && !name.starts_with('%');
-        let _ = writeln!(
-            text,
-            "{}{}",
-            if plain { "" } else { "_" },
-            name.replace(char::is_whitespace, "_")
-        );
+        let prefix = if plain { "" } else { "_" };
+        let _ = writeln!(text, "{prefix}{}", name.replace(char::is_whitespace, "_"));
     }
     let integers: Vec<String> = (0..program.columns.len())
         .filter(|at| program.columns[*at].integer)

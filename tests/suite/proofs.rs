@@ -4,8 +4,8 @@ use std::fs;
 
 use crate::command::{Folder, Run, imt, imt_with_input};
 
-const PLAN: &str = "Maximize\n profit: 5 x + 4 y + 0.5 z + 1\nSubject To\n wood: 6 x + 4 y + z <= 24.5\n\
-                    time: x + 2 y <= 6\nBounds\n z <= 0.3\nGenerals\n x y\nEnd\n";
+const PLAN: &str = "Maximize\n profit: 5 x + 4 y + 0.5 z + 1\nSubject To
+ wood: 6 x + 4 y + z <= 24.5\ntime: x + 2 y <= 6\nBounds\n z <= 0.3\nGenerals\n x y\nEnd\n";
 
 fn pigeons(holes: usize) -> String {
     let name = |pigeon: usize, hole: usize| format!("x{}", pigeon * holes + hole + 1);
@@ -39,7 +39,8 @@ fn assert_refused(run: &Run, code: i32, cause: &str) {
 
 #[test]
 fn each_kind_of_answer_gets_a_certificate_that_verifies() {
-    let ranged = "NAME r\nROWS\n N cost\n G need\nCOLUMNS\n x cost 1 need 3\nRHS\n rhs need 1\nRANGES\n rng need 1\nENDATA\n";
+    let ranged = "NAME r\nROWS\n N cost\n G need\nCOLUMNS\n x cost 1 need 3\n\
+                  RHS\n rhs need 1\nRANGES\n rng need 1\nENDATA\n";
     for (name, text, status, statement) in [
         ("plan.lp", PLAN, "optimal", "the optimum is 21.15"),
         ("range.mps", ranged, "optimal", "the optimum is 1/3"),
@@ -86,8 +87,42 @@ fn each_kind_of_answer_gets_a_certificate_that_verifies() {
     }
 }
 
+/// For each `rnd` of a certificate, whether all that it adds up are equations.
+fn roundings(certificate: &str) -> Vec<bool> {
+    let tokens = certificate
+        .lines()
+        .map(|line| Vec::from_iter(line.split(' ')));
+    let lines = Vec::from_iter(tokens.filter(|line| matches!(line[..], [_, "E" | "G" | "L", ..])));
+    let rounds_equation = |line: &Vec<&str>| {
+        let reason = &line[line.iter().position(|token| *token == "rnd")? + 2..line.len() - 2];
+        let mut premises = reason.iter().step_by(2);
+        Some(premises.all(|at| lines[at.parse::<usize>().unwrap()][1] == "E"))
+    };
+    lines.iter().filter_map(rounds_equation).collect()
+}
+
 #[test]
-fn a_certificate_counts_only_whole_and_for_its_own_problem() {
+fn only_inequalities_are_rounded() {
+    assert!(roundings(include_str!("formats/released/parity.vipr")).contains(&true));
+    for rows in ["2 x = 1", "2 x - 2 y = 1", "3 x + 6 y = 9\n 2 y = 1"] {
+        let folder = Folder::new();
+        let text = format!("min\n x\nst\n {rows}\nbounds\n y >= 0\ngeneral\n x y\nend");
+        let (file, proof) = (folder.file("a.lp", text), folder.path("a.vipr"));
+        assert_eq!(
+            imt(&[&file, "--json", "--proof", &proof]).json()["status"],
+            "unsat"
+        );
+        assert_eq!(imt(&["check", &file, "--proof", &proof]).code, Some(0));
+        let roundings = roundings(&fs::read_to_string(proof).unwrap());
+        assert!(
+            !roundings.is_empty() && !roundings.contains(&true),
+            "{rows}"
+        );
+    }
+}
+
+#[test]
+fn a_certificate_counts_only_if_complete_and_for_its_own_problem() {
     let folder = Folder::new();
     let (file, proof) = (folder.file("plan.lp", PLAN), folder.path("plan.vipr"));
     assert_eq!(imt(&[&file, "--proof", &proof]).code, Some(0));
@@ -214,11 +249,11 @@ fn the_example_of_the_manual_runs() {
     let steps: Vec<&str> = block("console").split("$ imt ").skip(1).collect();
     assert_eq!(steps.len(), 2);
     for (command, shown) in steps.iter().map(|step| step.split_once('\n').unwrap()) {
-        let placed = |word: &str| {
-            if word.starts_with("plan.") {
-                folder.path(word)
+        let placed = |token: &str| {
+            if token.starts_with("plan.") {
+                folder.path(token)
             } else {
-                word.to_owned()
+                token.to_owned()
             }
         };
         let run = imt(&command.split(' ').map(placed).collect::<Vec<_>>());

@@ -63,7 +63,7 @@ impl Derivations {
         let constraint = reader.constraint(self.sums.len(), &self.problem.objective)?;
         reader.expect("{")?;
         let mut used = Vec::new();
-        let mut assumptions = match reader.word()? {
+        let mut assumptions = match reader.token()? {
             "asm" => vec![self.lines.len()],
             "sol" => self.cutoff(&constraint, best)?,
             "lin" => self.combine(reader, &constraint, false, &mut used)?,
@@ -73,7 +73,7 @@ impl Derivations {
         };
         reader.expect("}")?;
         let last_use = reader
-            .word()?
+            .token()?
             .parse::<i64>()
             .map_err(|_| "expected the index of the last use, or -1")?;
         reader.skip_remark();
@@ -152,6 +152,8 @@ impl Derivations {
                 Sense::AtLeast => sum.side.ceil(),
                 Sense::AtMost => sum.side.floor(),
                 Sense::Equal if claim.sense == Sense::Equal => sum.side,
+                // VIPR rounds only inequalities, but certificates of ours that round an
+                // equation exist, and the step is valid.
                 Sense::Equal => {
                     sum.sense = claim.sense;
                     if claim.sense == Sense::AtLeast {

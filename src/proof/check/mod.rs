@@ -53,7 +53,7 @@ fn verify_sections(
 ) -> Result<Proved, String> {
     let problem = Problem::read(reader, program, names)?;
     reader.expect("RTP")?;
-    let range = match reader.word()? {
+    let range = match reader.token()? {
         "infeas" => None,
         "range" => Some((reader.number_or("-inf")?, reader.number_or("inf")?)),
         other => return Err(format!("expected `infeas` or `range`, found {other:?}")),

@@ -27,7 +27,7 @@ impl Problem {
         names: &[String],
     ) -> Result<Problem, String> {
         reader.expect("VER")?;
-        let version = reader.word()?;
+        let version = reader.token()?;
         if !["1.0", "1.1"].contains(&version) {
             return Err(format!("VIPR version {version:?} is not supported"));
         }
@@ -48,7 +48,7 @@ impl Problem {
         }
 
         reader.expect("OBJ")?;
-        let maximize = match reader.word()? {
+        let maximize = match reader.token()? {
             "min" => false,
             "max" => true,
             other => return Err(format!("expected `min` or `max`, found {other:?}")),
@@ -113,7 +113,7 @@ impl Problem {
         reader.expect("SOL")?;
         let mut best = None;
         for _ in 0..reader.count()? {
-            reader.word()?;
+            reader.token()?;
             let mut values = vec![Rational::ZERO; self.integer.len()];
             for (variable, value) in reader.parts(self.integer.len(), None)? {
                 if self.integer[variable] && !value.is_integer() {
@@ -160,7 +160,7 @@ impl Problem {
         }
     }
 
-    /// Whether the sum is whole in every solution.
+    /// Whether the sum is an integer in every solution.
     pub fn is_integral(&self, parts: &Parts) -> bool {
         parts
             .iter()
@@ -180,7 +180,7 @@ fn read_variables(reader: &mut Reader, names: &[String]) -> Result<Vec<usize>, S
     }
     let mut unused: FxHashMap<&str, usize> = names.iter().map(String::as_str).zip(0..).collect();
     let named: Vec<Option<usize>> = (0..count)
-        .map(|_| Ok(unused.remove(reader.word()?)))
+        .map(|_| Ok(unused.remove(reader.token()?)))
         .collect::<Result<_, String>>()?;
     Ok(named
         .into_iter()

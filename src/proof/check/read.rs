@@ -1,13 +1,14 @@
-//! The words, numbers and constraints of a certificate. Nothing is reserved on the word of a count
-//! in the file.
+//! The tokens, numbers and constraints of a certificate. No memory is reserved for a count that the
+//! file states.
 
 use std::io::BufRead;
 
 use super::Flaw;
 use crate::num::Rational;
+use crate::num::sparse::Sparse;
 
-/// Sorted by variable, without zeros.
-pub(super) type Parts = Vec<(usize, Rational)>;
+/// Merged. The checker shares only the type with the engines, and does its own arithmetic.
+pub(super) type Parts = Sparse<usize>;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(super) enum Sense {
@@ -39,7 +40,7 @@ pub(super) struct Reader<'a> {
     source: &'a mut dyn BufRead,
     text: String,
     line: usize,
-    /// Where the last word starts and ends in `text`.
+    /// Where the last token starts and ends in `text`.
     start: usize,
     end: usize,
 }
@@ -63,7 +64,7 @@ impl<'a> Reader<'a> {
         }
     }
 
-    /// Moves to the next word, past comment lines. Returns whether there is one.
+    /// Moves to the next token, past comment lines. Returns whether there is one.
     fn advance(&mut self) -> Result<bool, String> {
         loop {
             let bytes = self.text.as_bytes();
@@ -86,13 +87,16 @@ impl<'a> Reader<'a> {
             {
                 return Ok(false);
             }
+            if self.line == 1 && self.text.starts_with('\u{feff}') {
+                self.text.remove(0);
+            }
             if self.text.starts_with('%') {
                 self.end = self.text.len();
             }
         }
     }
 
-    pub fn word(&mut self) -> Result<&str, String> {
+    pub fn token(&mut self) -> Result<&str, String> {
         if self.advance()? {
             Ok(self.last())
         } else {
@@ -105,7 +109,7 @@ impl<'a> Reader<'a> {
     }
 
     pub fn expect(&mut self, wanted: &str) -> Result<(), String> {
-        let found = self.word()?;
+        let found = self.token()?;
         if found == wanted {
             Ok(())
         } else {
@@ -121,15 +125,17 @@ impl<'a> Reader<'a> {
         }
     }
 
-    /// Drops the rest of the line if it is a comment.
+    /// Drops the rest of the line if it is a comment, or SCIP's mark of a global bound.
     pub fn skip_remark(&mut self) {
-        if self.text[self.end..].trim_start().starts_with('%') {
+        let rest = self.text[self.end..].trim_start();
+        let rest = rest.strip_prefix("global").map_or(rest, str::trim_start);
+        if rest.is_empty() || rest.starts_with('%') {
             self.end = self.text.len();
         }
     }
 
     pub fn count(&mut self) -> Result<usize, String> {
-        self.word()?;
+        self.token()?;
         self.last_count()
     }
 
@@ -149,7 +155,7 @@ impl<'a> Reader<'a> {
     }
 
     pub fn number(&mut self) -> Result<Rational, String> {
-        self.word()?;
+        self.token()?;
         self.last_number()
     }
 
@@ -159,9 +165,9 @@ impl<'a> Reader<'a> {
             .map_err(|error: crate::num::NumberError| error.to_string())
     }
 
-    /// A number, or `None` for the word `infinity`.
+    /// A number, or `None` for the token `infinity`.
     pub fn number_or(&mut self, infinity: &str) -> Result<Option<Rational>, String> {
-        if self.word()? == infinity {
+        if self.token()? == infinity {
             Ok(None)
         } else {
             self.last_number().map(Some)
@@ -171,8 +177,11 @@ impl<'a> Reader<'a> {
     /// A count and as many pairs of a distinct index below `end` and a number; or `OBJ`, if there
     /// is an `objective`.
     pub fn parts(&mut self, end: usize, objective: Option<&Parts>) -> Result<Parts, String> {
-        if let ("OBJ", Some(objective)) = (self.word()?, objective) {
+        if let ("OBJ", Some(objective)) = (self.token()?, objective) {
             return Ok(objective.clone());
+        }
+        if matches!(self.last(), "weak" | "incomplete") {
+            return Err("this derivation is not complete; run `viprcomp` on the file first".into());
         }
         let mut parts = Parts::new();
         for _ in 0..self.last_count()? {
@@ -191,8 +200,8 @@ impl<'a> Reader<'a> {
         variables: usize,
         objective: &Parts,
     ) -> Result<Constraint, String> {
-        self.word()?;
-        let sense = match self.word()? {
+        self.token()?;
+        let sense = match self.token()? {
             "L" => Sense::AtMost,
             "E" => Sense::Equal,
             "G" => Sense::AtLeast,

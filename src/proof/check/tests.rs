@@ -4,7 +4,7 @@ use super::{Proved, verify};
 use crate::lower::linear::{Column, LinearProgram, Row};
 use crate::num::Rational;
 
-/// Minimize `x + y` over whole `x, y >= 0` and a real `z >= 0`, with `2x + 2y - z >= 3` and
+/// Minimize `x + y` over integers `x, y >= 0` and a real `z >= 0`, with `2x + 2y - z >= 3` and
 /// `x - y = 0`.
 fn program() -> LinearProgram {
     let column = |integer: bool| Column {
@@ -37,8 +37,8 @@ fn program() -> LinearProgram {
     }
 }
 
-const PROBLEM: &str =
-    "VER 1.1\nVAR 3\nx y z\nINT 2\n0 1\nOBJ min\n2 0 1 1 1\nCON 5 3\nbx G 0 1 0 1\nby G 0 1 1 1\nbz G 0 1 2 1
+const PROBLEM: &str = "VER 1.1\nVAR 3\nx y z\nINT 2\n0 1\nOBJ min\n2 0 1 1 1\nCON 5 3
+bx G 0 1 0 1\nby G 0 1 1 1\nbz G 0 1 2 1
 cover G 3 3 0 2 1 2 2 -1\nsame E 0 2 0 1 1 -1\n";
 
 const BY_ROUNDING: &str =
@@ -78,7 +78,7 @@ fn good_certificates_are_accepted() {
         ("min\n2 0 1 1 1", "max\n2 0 -1 1 -1"),
         ("range 2 2", "range -2 -2"),
     ];
-    let good: [(&str, Edits); 17] = [
+    let good: [(&str, Edits); 19] = [
         (BY_ROUNDING, &[]),
         (BY_CASES, &[]),
         (BY_CUTOFF, &[]),
@@ -101,6 +101,8 @@ fn good_certificates_are_accepted() {
         ),
         (BY_ROUNDING, &[("SOL 1", "SOL 2\nworse 3 0 2 1 2 2 1/3")]),
         (BY_ROUNDING, &[("} -1", "} -1 % the end")]),
+        (BY_CUTOFF, &[("} -1", "} -1 global")]),
+        (BY_ROUNDING, &[("VER", "\u{feff}VER")]),
         (
             BY_ROUNDING,
             &[
