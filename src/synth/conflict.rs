@@ -1,58 +1,22 @@
 //! Shrinks an infeasible model to a small set of its requirements that cannot hold together.
 //!
-//! Whole kinds of requirements are left out first, then halves, down to single ones. A requirement
+//! Entire kinds of requirements are left out first, then halves, down to single ones. A requirement
 //! goes only when the rest is proved infeasible, so the set is a conflict whenever the shrinking
 //! stops.
 
 use std::collections::{BTreeSet, VecDeque};
 use std::time::Duration;
 
+use super::answer::Conflict;
 use super::counting::{self, Shortage};
+use super::limits::Limits;
 use super::model::Model;
 use super::requirement::{Requirement, restrict};
-use super::solve::{FIRST_STEPS, Limits, search};
+use super::search::{FIRST_STEPS, search};
 use crate::Status;
 
 /// The least time that one search of a part gets.
 const SHORTEST_TRY: Duration = Duration::from_millis(250);
-
-#[derive(Clone, Debug)]
-pub(crate) struct Conflict {
-    pub requirements: Vec<Requirement>,
-    /// The reason in a sentence, where counting shows it.
-    pub explanation: Option<String>,
-    /// Whether there was time to try leaving out each requirement.
-    pub complete: bool,
-}
-
-impl Conflict {
-    /// The conflict that every infeasible model has.
-    pub(super) fn everything(model: &Model) -> Conflict {
-        let mut requirements = Requirement::by_kind(model).concat();
-        requirements.sort_unstable();
-        Conflict {
-            requirements,
-            explanation: None,
-            complete: false,
-        }
-    }
-
-    /// The requirements with equal kinds joined: each kind, and its names.
-    pub fn by_kind(&self, model: &Model) -> Vec<(String, Vec<String>)> {
-        let mut kinds: Vec<(String, Vec<String>)> = Vec::new();
-        for (kind, name) in self
-            .requirements
-            .iter()
-            .map(|requirement| requirement.describe(model))
-        {
-            match kinds.last_mut().filter(|last| last.0 == kind) {
-                Some(last) => last.1.push(name),
-                None => kinds.push((kind, vec![name])),
-            }
-        }
-        kinds
-    }
-}
 
 /// The conflict behind a shortage that the model has.
 pub(super) fn of_shortage(
@@ -62,7 +26,7 @@ pub(super) fn of_shortage(
     limits: &Limits,
 ) -> Conflict {
     let (kept, complete) = shrink(model, limits, |part| Some(shortage.of(part).is_some()));
-    // The totals of the whole model say how much is missing.
+    // The totals of the entire model say how much is missing.
     let totals = matches!(shortage, Shortage::Total(..));
     let explanation = if totals {
         Some(sentence)
@@ -82,14 +46,8 @@ pub(super) fn by_search(model: &Model, taken: Duration, limits: &Limits) -> Conf
         if counting::find(part).is_some() {
             return Some(true);
         }
-        match search(
-            part,
-            &limits.within(SHORTEST_TRY.max(taken * 2)),
-            FIRST_STEPS,
-            &|_| (),
-        )
-        .status
-        {
+        let limits = limits.within(SHORTEST_TRY.max(taken * 2));
+        match search(part, &limits, FIRST_STEPS, &|_| ()).status {
             Status::Unknown => None,
             status => Some(status == Status::Unsat),
         }

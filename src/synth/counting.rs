@@ -186,10 +186,16 @@ impl<'m> Count<'m> {
                 Some(*sum)
             };
             let sums: Vec<u64> = needs[..count].iter().rev().scan(0, sum).collect();
-            let fit: usize = rooms.iter().map(|room| sums.partition_point(|sum| sum <= room)).sum();
+            let fit: usize = rooms
+                .iter()
+                .map(|room| sums.partition_point(|sum| sum <= room))
+                .sum();
             (fit < count).then(|| {
                 let least = self.amount(needs[count - 1], supply);
-                format!("the cabinets have room for {fit} of the jobs that need {least} or more, and there are {count}")
+                format!(
+                    "the cabinets have room for {fit} of the jobs that need {least} or more, \
+                     and there are {count}"
+                )
             })
         })
     }

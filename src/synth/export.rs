@@ -114,19 +114,23 @@ impl<'m> Export<'m> {
     }
 
     fn opb(&self, out: &mut dyn Write) -> io::Result<()> {
-        writeln!(
-            out,
-            "* #variable= {} #constraint= {}",
-            self.program.variables.len().max(1),
-            self.rows().count()
-        )?;
+        // `intsize` counts the bits of the largest sum of the magnitudes in one line.
+        let (mut rows, mut equations) = (0, 0);
+        let mut largest = self.program.objective.as_ref().map_or(0, Vec::len) as u64;
+        for row in self.rows() {
+            rows += 1;
+            equations += usize::from(row.equal && !row.parts.is_empty());
+            let numbers = row.parts.iter().map(|part| part.1).chain([row.limit]);
+            largest = largest.max(numbers.map(i64::unsigned_abs).sum());
+        }
+        let variables = self.program.variables.len().max(1);
+        write!(out, "* #variable= {variables} #constraint= {rows} ")?;
+        // The line that stands for an empty row takes two bits.
+        let bits = (largest | 2).ilog2() + 1;
+        writeln!(out, "#equal= {equations} intsize= {bits}")?;
         self.legend('*', out)?;
-        if let Some(open) = self
-            .program
-            .objective
-            .as_ref()
-            .filter(|open| !open.is_empty())
-        {
+        let objective = self.program.objective.as_ref();
+        if let Some(open) = objective.filter(|open| !open.is_empty()) {
             write!(out, "min: ")?;
             open.iter()
                 .try_for_each(|variable| write!(out, "+1 x{} ", variable + 1))?;
@@ -174,37 +178,19 @@ impl<'m> Export<'m> {
                     1 => format!("(not x{})", variable + 1),
                     _ => format!("x{}", variable + 1),
                 };
-                writeln!(
-                    out,
-                    "(assert {})",
-                    apply("or", "false", row.parts.iter().map(literal).collect())
-                )?;
+                let clause = apply("or", "false", row.parts.iter().map(literal).collect());
+                writeln!(out, "(assert {clause})")?;
             } else {
                 let relation = if row.equal { "=" } else { "<=" };
-                writeln!(
-                    out,
-                    "(assert ({relation} {} {}))",
-                    sum(&row.parts),
-                    number(row.limit)
-                )?;
+                let (left, right) = (sum(&row.parts), number(row.limit));
+                writeln!(out, "(assert ({relation} {left} {right}))")?;
             }
         }
-        if let Some(open) = &self.program.objective {
-            writeln!(
-                out,
-                "(minimize {})",
-                sum(&open
-                    .iter()
-                    .map(|&variable| (variable, 1))
-                    .collect::<Vec<_>>())
-            )?;
-        }
-        writeln!(out, "(check-sat)")?;
-        if self.program.objective.is_some() {
-            writeln!(out, "(get-objectives)")
-        } else {
-            Ok(())
-        }
+        let Some(open) = &self.program.objective else {
+            return writeln!(out, "(check-sat)");
+        };
+        let used = sum(&Vec::from_iter(open.iter().map(|&variable| (variable, 1))));
+        writeln!(out, "(minimize {used})\n(check-sat)\n(get-objectives)")
     }
 }
 

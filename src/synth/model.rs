@@ -2,7 +2,7 @@
 
 use std::collections::BTreeMap;
 
-/// The largest number that a model may hold. Sums of millions of them still fit a machine word.
+/// The largest number that a model may hold. Sums of millions of them still fit 64 bits.
 pub(crate) const LARGEST: u64 = 1_000_000_000_000;
 
 /// The resources that the network uses. They come first in [`Model::resources`], in this order.

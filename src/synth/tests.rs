@@ -1,17 +1,16 @@
 use std::collections::BTreeSet;
 use std::time::Duration;
 
-use fastrand::Rng;
-
 use super::encode::encode;
 use super::model::{
     Amounts, Architecture, Cabinet, Home, Job, Link, Memory, Model, NETWORK, Subscriber,
 };
 use super::requirement::restrict;
-use super::solve::{FIRST_STEPS, search};
+use super::search::{FIRST_STEPS, search};
 use super::theory::{Finding, examine};
 use super::verify::placement_violations;
 use super::{Flaw, Limits, Member, Recipe, generate, read_model, synthesize, violations};
+use crate::property::{self, Choices};
 use crate::{Cancel, Engine, Settings, Status};
 
 const RAM: usize = NETWORK.len();
@@ -27,13 +26,16 @@ fn limits(engine: Engine) -> Limits {
     )
 }
 
-fn some(random: &mut Rng, of: usize, most: usize) -> Vec<usize> {
+fn some(random: &mut Choices, of: usize, most: usize) -> Vec<usize> {
     let count = random.usize(1..=most);
-    random.choose_multiple(0..of, count)
+    let mut all = Vec::from_iter(0..of);
+    random.shuffle(&mut all);
+    all.truncate(count);
+    all
 }
 
 /// Up to 3 cabinets, often alike, and up to 5 jobs, with a little of everything.
-fn random_model(random: &mut Rng) -> Model {
+fn random_model(random: &mut Choices) -> Model {
     let mut model = Model {
         minimize: random.bool(),
         ..Model::default()
@@ -166,11 +168,10 @@ fn brute_force(model: &Model) -> Option<usize> {
         .min()
 }
 
-fn agree_with_brute_force(engine: Engine, seed: u64, rounds: usize) {
-    let mut random = Rng::with_seed(seed);
+fn agree_with_brute_force(engine: Engine, rounds: u32) {
     let mut feasible = 0;
-    for _ in 0..rounds {
-        let model = random_model(&mut random);
+    let rounds = property::check(rounds, |random| {
+        let model = random_model(random);
         let synthesis = synthesize(&model, &limits(engine), Duration::MAX, &|_| ());
         let Some(fewest) = brute_force(&model) else {
             assert_eq!(synthesis.status, Status::Unsat, "{model:?}");
@@ -186,7 +187,7 @@ fn agree_with_brute_force(engine: Engine, seed: u64, rounds: usize) {
                 .into_iter()
                 .collect();
             assert_eq!(brute_force(&restrict(&model, &conflict)), None, "{model:?}");
-            continue;
+            return;
         };
         assert_eq!(
             synthesis.status,
@@ -202,7 +203,7 @@ fn agree_with_brute_force(engine: Engine, seed: u64, rounds: usize) {
             "{model:?}"
         );
         feasible += 1;
-    }
+    });
     assert!(
         feasible > rounds / 4 && feasible < rounds * 7 / 8,
         "{feasible} of {rounds}"
@@ -211,28 +212,27 @@ fn agree_with_brute_force(engine: Engine, seed: u64, rounds: usize) {
 
 #[test]
 fn both_engines_together_agree_with_brute_force() {
-    agree_with_brute_force(Engine::Auto, 1, 300);
+    agree_with_brute_force(Engine::Auto, 300);
 }
 
 #[test]
 fn the_exact_engine_agrees_with_brute_force() {
-    agree_with_brute_force(Engine::Exact, 2, 400);
+    agree_with_brute_force(Engine::Exact, 400);
 }
 
 #[test]
 fn scip_agrees_with_brute_force() {
-    agree_with_brute_force(Engine::Scip, 3, 100);
+    agree_with_brute_force(Engine::Scip, 100);
 }
 
 #[test]
 fn strengthened_lemmas_rule_out_no_schedule() {
-    let mut random = Rng::with_seed(4);
     let mut strengthened = 0;
-    for _ in 0..4000 {
+    property::check(4000, |random| {
         let model = Model {
             together: Vec::new(),
             memories: Vec::new(),
-            ..random_model(&mut random)
+            ..random_model(random)
         };
         let layout = encode(&model, &|| false).unwrap().0;
         let jobs: Vec<usize> = (0..model.jobs.len())
@@ -240,7 +240,7 @@ fn strengthened_lemmas_rule_out_no_schedule() {
             .collect();
         let Finding::Refuted(lemma) = examine(&layout, &jobs, layout.slots[0], u64::MAX, &|| false)
         else {
-            continue;
+            return;
         };
         for sets in lemma.instances(&layout) {
             let places: Vec<_> = sets
@@ -254,7 +254,7 @@ fn strengthened_lemmas_rule_out_no_schedule() {
             );
             strengthened += usize::from(places[0].1 != 0 && sets.iter().any(|set| set.len() > 1));
         }
-    }
+    });
     assert!(strengthened > 50, "{strengthened}");
 }
 
@@ -262,7 +262,8 @@ fn strengthened_lemmas_rule_out_no_schedule() {
 fn gaps(costs: &[u64]) -> Model {
     let job = |(index, cost)| format!(r#", {{"name": "J{index}", "rate": 1, "cost": {cost}}}"#);
     let jobs: String = costs.iter().enumerate().map(job).collect();
-    let start = r#"{"cabinets": [{"name": "C", "slots": 400}], "jobs": [{"name": "tick", "rate": 4, "cost": 1}"#;
+    let start = r#"{"cabinets": [{"name": "C", "slots": 400}],
+        "jobs": [{"name": "tick", "rate": 4, "cost": 1}"#;
     read_model(&format!("{start}{jobs}]}}")).unwrap().0
 }
 
@@ -300,9 +301,8 @@ fn a_conflict_holds_only_what_it_needs() {
 
 #[test]
 fn the_checker_judges_starts_as_a_map_of_the_slots_does() {
-    let mut random = Rng::with_seed(5);
     let mut accepted = 0;
-    for _ in 0..2000 {
+    let cases = property::check(2000, |random| {
         let mut model = gaps(&[1]);
         model.cabinets[0].slots = 24;
         model
@@ -330,8 +330,11 @@ fn the_checker_judges_starts_as_a_map_of_the_slots_does() {
             apart
         );
         accepted += usize::from(apart);
-    }
-    assert!((500..1800).contains(&accepted), "{accepted}");
+    });
+    assert!(
+        (25..90).contains(&(accepted * 100 / cases as usize)),
+        "{accepted}"
+    );
 }
 
 fn recipe(harmonic: bool, flaw: Option<Flaw>) -> Recipe {

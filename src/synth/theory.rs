@@ -11,8 +11,8 @@ use rustc_hash::FxHashMap;
 
 use super::encode::Layout;
 use super::lemma::Lemma;
+use super::limits::Limits;
 use super::schedule::{self, Budget, Schedule, Task};
-use super::solve::Limits;
 use crate::{Bound, Constraint, Gauge, Judgement, Lemmas, Rational, Relation, Theory};
 
 /// How many findings a clone remembers before it forgets them all.

@@ -1,5 +1,5 @@
-//! Judges an architecture against the model as it was read. It follows the definitions word for
-//! word, and shares no code with the encoding or the scheduler.
+//! Judges an architecture against the model as it was read. It follows the definitions to the
+//! letter, and shares no code with the encoding or the scheduler.
 
 use std::collections::{BTreeMap, BTreeSet};
 

@@ -33,8 +33,8 @@ fn the_manuals_commands_print_what_it_shows() {
         let (line, target) = line
             .split_once(" > ")
             .map_or((line, None), |(line, target)| (line, Some(target)));
-        let line = line.split(' ').map(|word| {
-            word.replace(
+        let line = line.split(' ').map(|token| {
+            token.replace(
                 "examples/",
                 concat!(env!("CARGO_MANIFEST_DIR"), "/examples/"),
             )
@@ -328,5 +328,24 @@ fn the_familys_files_have_their_expected_answers() {
             row[1],
             "{row:?}"
         );
+    }
+}
+
+#[test]
+fn an_answer_names_its_worker() {
+    let model = |rate: u32| {
+        let job = |name| format!(r#"{{"name": "{name}", "rate": {rate}, "cost": 2}}"#);
+        let jobs = ["a", "b"].map(job).join(",");
+        format!(r#"{{"cabinets": [{{"name": "C", "slots": 12}}], "jobs": [{jobs}]}}"#)
+    };
+    let folder = Folder::new();
+    for (rate, engine, status, worker) in [
+        (2, "--engine=exact", "sat", "cdcl"),
+        (2, "--engine=scip", "sat", "branch-and-cut"),
+        (4, "--engine=auto", "unsat", "counting"),
+    ] {
+        let path = folder.file("model.json", model(rate));
+        let answer = imt(&["synth", &path, "--json", engine]).json();
+        assert_eq!([&answer["status"], &answer["worker"]], [status, worker]);
     }
 }

@@ -88,7 +88,8 @@ pub(in crate::cli) fn synth(arguments: &SynthArguments, start: Instant) -> Resul
         time_limit: watch.limits(None).remaining(),
         ..watch.settings.clone()
     };
-    let limits = Limits::new(settings, watch.cancel.clone());
+    let mut limits = Limits::new(settings, watch.cancel.clone());
+    limits.ledger = publisher.ledger.clone();
     let mut synthesis = synthesize(model, &limits, arguments.conflict_time, &news);
     watch.explain(&mut synthesis.reason);
     watch.answer(|| publisher.publish(&synthesis, watch.elapsed()))
@@ -204,6 +205,7 @@ impl Publisher {
             objectives: Vec::from_iter(self.model.minimize.then_some(standing)),
             evidence: synthesis.evidence,
             engine: synthesis.engine,
+            worker: synthesis.worker,
             ..Report::unknown(synthesis.reason.clone())
         }
     }

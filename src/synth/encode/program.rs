@@ -2,6 +2,8 @@
 
 use rustc_hash::FxHashMap;
 
+use crate::num::sparse::{self, Sparse};
+
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub(in crate::synth) enum Variable {
     /// The unit is on the cabinet.
@@ -16,7 +18,7 @@ pub(in crate::synth) enum Variable {
 /// The sum of `coefficient * variable` is at most the limit, or equal to it.
 #[derive(Clone, Debug)]
 pub(in crate::synth) struct Row {
-    pub parts: Vec<(usize, i64)>,
+    pub parts: Sparse<usize, i64>,
     pub limit: i64,
     pub equal: bool,
 }
@@ -61,9 +63,7 @@ impl Program {
 
     /// Adds the row, unless it always holds. A variable may be listed more than once.
     pub fn at_most(&mut self, parts: impl IntoIterator<Item = (usize, i64)>, limit: i64) {
-        let mut parts: Vec<(usize, i64)> = parts.into_iter().filter(|part| part.1 != 0).collect();
-        parts.sort_unstable();
-        parts.dedup_by(|later, kept| (later.0 == kept.0).then(|| kept.1 += later.1).is_some());
+        let parts = sparse::merged(parts);
         if parts.iter().map(|part| part.1.max(0)).sum::<i64>() > limit {
             self.rows.push(Row {
                 parts,

@@ -8,7 +8,7 @@ use super::{Draft, Flaw, Recipe};
 use crate::synth::encode::encode;
 use crate::synth::lemma::Lemma;
 use crate::synth::model::Model;
-use crate::synth::solve::FIRST_STEPS;
+use crate::synth::search::FIRST_STEPS;
 use crate::synth::theory::{Finding, examine};
 
 const SATISFIABLE: usize = 13;

@@ -1,124 +1,163 @@
 //! Writes a model as JSON, with one line for each cabinet, job, memory, link and list.
 
-use serde_json::{Value, json};
+use std::io::{self, Write};
+
+use serde::{Serialize, Serializer};
+use serde_json::ser::Formatter;
 
 use crate::synth::model::{Amounts, Home, Model, Subscriber};
 
-/// An object with the keys in this order, but for those without a value.
-fn object<'k>(entries: impl IntoIterator<Item = (&'k str, Option<String>)>) -> String {
-    let entries = entries
-        .into_iter()
-        .filter_map(|(key, value)| Some(format!("{}: {}", json!(key), value?)));
-    format!("{{{}}}", entries.collect::<Vec<_>>().join(", "))
+/// Objects and lists that are nested deeper than this stay on one line.
+const BROKEN_LEVELS: usize = 2;
+
+/// JSON whose objects keep their keys in order, which `serde_json`'s own values do not.
+#[derive(Serialize)]
+#[serde(untagged)]
+enum Json<'m> {
+    Truth(bool),
+    Number(u64),
+    Text(String),
+    List(Vec<Json<'m>>),
+    Object(#[serde(serialize_with = "in_order")] Vec<(&'m str, Json<'m>)>),
 }
 
-fn list(items: impl Iterator<Item = String>) -> Option<String> {
-    Some(format!("[{}]", items.collect::<Vec<_>>().join(", ")))
+use Json::{List, Number, Object, Text, Truth};
+
+fn in_order<S: Serializer>(entries: &[(&str, Json)], out: S) -> Result<S::Ok, S::Error> {
+    out.collect_map(entries.iter().map(|(key, value)| (key, value)))
 }
 
-fn plain(value: impl Into<Value>) -> Option<String> {
-    Some(value.into().to_string())
+fn list<'m, T>(items: &[T], item: impl FnMut(&T) -> Json<'m>) -> Json<'m> {
+    List(items.iter().map(item).collect())
+}
+
+fn object<'m, const N: usize>(
+    required: [(&'m str, Json<'m>); N],
+    optional: Option<(&'m str, Json<'m>)>,
+) -> Json<'m> {
+    Object(required.into_iter().chain(optional).collect())
 }
 
 pub(crate) fn to_json(model: &Model) -> String {
-    let job = |at: &usize| json!(model.jobs[*at].name).to_string();
-    let cabinet = |at: &usize| json!(model.cabinets[*at].name).to_string();
+    let name = |name: &str| ("name", Text(name.to_owned()));
+    let job = |at: &usize| Text(model.jobs[*at].name.clone());
+    let jobs = |jobs: &Vec<usize>| list(jobs, job);
+    let cabinet = |at: &usize| Text(model.cabinets[*at].name.clone());
     let amounts = |amounts: &Amounts| {
-        Some(object(amounts.iter().map(|(&resource, &amount)| {
-            (model.resources[resource].as_str(), plain(amount))
-        })))
+        let entry = |(at, amount): (&usize, &u64)| (&*model.resources[*at], Number(*amount));
+        Object(amounts.iter().map(entry).collect())
     };
-    let cabinets = model.cabinets.iter().map(|one| {
-        let (name, spare) = (plain(&*one.name), plain(true).filter(|_| one.spare));
-        object([
-            ("name", name),
-            ("slots", plain(one.slots)),
-            ("capacity", amounts(&one.capacity)),
-            ("spare", spare),
-        ])
+    let cabinets = list(&model.cabinets, |one| {
+        let (slots, capacity) = (Number(one.slots), amounts(&one.capacity));
+        let entries = [name(&one.name), ("slots", slots), ("capacity", capacity)];
+        object(entries, one.spare.then_some(("spare", Truth(true))))
     });
-    let jobs = model.jobs.iter().map(|one| {
-        let allowed = one
-            .allowed
-            .as_ref()
-            .and_then(|allowed| list(allowed.iter().map(cabinet)));
-        let timing = [
-            ("name", plain(&*one.name)),
-            ("rate", plain(one.rate)),
-            ("cost", plain(one.cost)),
-        ];
-        object(
-            timing
-                .into_iter()
-                .chain([("needs", amounts(&one.needs)), ("allowed", allowed)]),
-        )
+    let all_jobs = list(&model.jobs, |one| {
+        let (rate, cost) = (("rate", Number(one.rate)), ("cost", Number(one.cost)));
+        let entries = [name(&one.name), rate, cost, ("needs", amounts(&one.needs))];
+        let allowed = one.allowed.as_ref();
+        object(entries, allowed.map(|all| ("allowed", list(all, cabinet))))
     });
-    let memories = model.memories.iter().map(|one| {
+    let memories = list(&model.memories, |one| {
         let home = match &one.home {
-            Home::On(at) => ("on", Some(cabinet(at))),
-            Home::With(jobs) => ("with", list(jobs.iter().map(job))),
-            Home::Readers(jobs) => ("readers", list(jobs.iter().map(job))),
+            Home::On(at) => ("on", cabinet(at)),
+            Home::With(all) => ("with", jobs(all)),
+            Home::Readers(all) => ("readers", jobs(all)),
         };
-        object([
-            ("name", plain(&*one.name)),
-            ("needs", amounts(&one.needs)),
-            home,
-        ])
+        Object(vec![name(&one.name), ("needs", amounts(&one.needs)), home])
     });
     let subscriber = |one: &Subscriber| {
-        let mode = plain("queue").filter(|_| one.queue);
-        object([
-            ("job", Some(job(&one.job))),
-            ("buffer", plain(one.buffer)),
-            ("mode", mode),
-        ])
+        let entries = [("job", job(&one.job)), ("buffer", Number(one.buffer))];
+        object(entries, one.queue.then(|| ("mode", Text("queue".into()))))
     };
-    let links = model.links.iter().map(|one| {
+    let links = list(&model.links, |one| {
         let messages = one.messages.iter().enumerate().map(|(at, subscribers)| {
-            let name = plain(format!("{}.{at}", one.name));
-            object([
-                ("name", name),
-                ("subscribers", list(subscribers.iter().map(subscriber))),
-            ])
+            let subscribers = ("subscribers", list(subscribers, subscriber));
+            Object(vec![name(&format!("{}.{at}", one.name)), subscribers])
         });
-        let source = [
-            ("name", plain(&*one.name)),
-            ("publisher", Some(job(&one.publisher))),
-        ];
-        object(source.into_iter().chain([
-            ("bandwidth", plain(one.bandwidth)),
-            ("messages", list(messages)),
-        ]))
+        Object(vec![
+            name(&one.name),
+            ("publisher", job(&one.publisher)),
+            ("bandwidth", Number(one.bandwidth)),
+            ("messages", List(messages.collect())),
+        ])
     });
-    let lists = |lists: &[Vec<usize>]| {
-        lists
-            .iter()
-            .filter_map(|jobs| list(jobs.iter().map(job)))
-            .collect()
-    };
-    let sections: [(&str, Vec<String>); 7] = [
-        ("cabinets", cabinets.collect()),
-        ("jobs", jobs.collect()),
-        ("memories", memories.collect()),
-        ("links", links.collect()),
-        ("separate", lists(&model.separate)),
-        ("together", lists(&model.together)),
-        ("spare_sets", lists(&model.spare_sets)),
+    let sections = [
+        ("cabinets", cabinets),
+        ("jobs", all_jobs),
+        ("memories", memories),
+        ("links", links),
+        ("separate", list(&model.separate, jobs)),
+        ("together", list(&model.together, jobs)),
+        ("spare_sets", list(&model.spare_sets, jobs)),
     ];
-    let section = |(key, lines): (&str, Vec<String>)| match &lines[..] {
-        [] => format!("  \"{key}\": []"),
-        _ => format!("  \"{key}\": [\n    {}\n  ]", lines.join(",\n    ")),
-    };
     let objective = model
         .minimize
-        .then(|| "  \"minimize\": \"cabinets\"".to_owned());
-    format!(
-        "{{\n{}\n}}\n",
-        sections
-            .into_iter()
-            .map(section)
-            .chain(objective)
-            .collect::<Vec<_>>()
-            .join(",\n")
-    )
+        .then(|| ("minimize", Text("cabinets".into())));
+    let mut out = serde_json::Serializer::with_formatter(Vec::new(), Layout::default());
+    let written = object(sections, objective).serialize(&mut out);
+    written.expect("keys are text, and memory takes every write");
+    String::from_utf8(out.into_inner()).expect("JSON is UTF-8") + "\n"
+}
+
+#[derive(Default)]
+struct Layout {
+    depth: usize,
+    /// Whether nothing has been written since the last opening bracket.
+    empty: bool,
+}
+
+impl Layout {
+    fn open(&mut self, out: &mut (impl Write + ?Sized), bracket: &str) -> io::Result<()> {
+        (self.depth, self.empty) = (self.depth + 1, true);
+        write!(out, "{bracket}")
+    }
+
+    fn item(&mut self, out: &mut (impl Write + ?Sized), first: bool) -> io::Result<()> {
+        self.empty = false;
+        let comma = if first { "" } else { "," };
+        if self.depth <= BROKEN_LEVELS {
+            write!(out, "{comma}\n{}", "  ".repeat(self.depth))
+        } else {
+            write!(out, "{comma}{}", if first { "" } else { " " })
+        }
+    }
+
+    fn close(&mut self, out: &mut (impl Write + ?Sized), bracket: &str) -> io::Result<()> {
+        self.depth -= 1;
+        if !std::mem::take(&mut self.empty) && self.depth < BROKEN_LEVELS {
+            write!(out, "\n{}", "  ".repeat(self.depth))?;
+        }
+        write!(out, "{bracket}")
+    }
+}
+
+impl Formatter for Layout {
+    fn begin_array<W: Write + ?Sized>(&mut self, out: &mut W) -> io::Result<()> {
+        self.open(out, "[")
+    }
+
+    fn begin_array_value<W: Write + ?Sized>(&mut self, out: &mut W, first: bool) -> io::Result<()> {
+        self.item(out, first)
+    }
+
+    fn end_array<W: Write + ?Sized>(&mut self, out: &mut W) -> io::Result<()> {
+        self.close(out, "]")
+    }
+
+    fn begin_object<W: Write + ?Sized>(&mut self, out: &mut W) -> io::Result<()> {
+        self.open(out, "{")
+    }
+
+    fn begin_object_key<W: Write + ?Sized>(&mut self, out: &mut W, first: bool) -> io::Result<()> {
+        self.item(out, first)
+    }
+
+    fn begin_object_value<W: Write + ?Sized>(&mut self, out: &mut W) -> io::Result<()> {
+        write!(out, ": ")
+    }
+
+    fn end_object<W: Write + ?Sized>(&mut self, out: &mut W) -> io::Result<()> {
+        self.close(out, "}")
+    }
 }

@@ -2,7 +2,8 @@
 
 use super::Fault;
 use super::fields::{Faults, Names};
-use super::tree::{self, Entry, Node, Value};
+use super::syntax;
+use super::tree::{Entry, Node, Value};
 use crate::synth::model::{Architecture, Model};
 
 /// Reads `placement` and `start`, which must name every job, and the `objective` that the answer
@@ -11,7 +12,7 @@ pub(crate) fn read_answer(
     model: &Model,
     text: &str,
 ) -> Result<(Architecture, Option<String>), Vec<Fault>> {
-    let root = tree::parse(text).map_err(|fault| vec![fault])?;
+    let root = syntax::parse(text).map_err(|fault| vec![fault])?;
     let mut faults = Faults::default();
     let top = faults.entries(&root, "an answer");
     let cabinets = Names::new(

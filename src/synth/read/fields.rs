@@ -31,24 +31,27 @@ impl<'n, 't> Fields<'n, 't> {
     }
 }
 
-/// The known word that `word` is most likely a misspelling of.
-pub(super) fn nearest<'k>(word: &str, known: impl IntoIterator<Item = &'k str>) -> Option<&'k str> {
-    let word = word.trim().to_lowercase();
-    let reach = word.chars().count().div_ceil(3).min(4);
+/// The known name that `given` is most likely a misspelling of.
+pub(super) fn nearest<'k>(
+    given: &str,
+    known: impl IntoIterator<Item = &'k str>,
+) -> Option<&'k str> {
+    let given = given.trim().to_lowercase();
+    let most_edits = given.chars().count().div_ceil(3).min(4);
     let candidates = known
         .into_iter()
-        .filter(|known| known.len().abs_diff(word.len()) <= 8 && known.len() <= 200);
+        .filter(|known| known.len().abs_diff(given.len()) <= 8 && known.len() <= 200);
     let scored =
-        candidates.map(|known| (strsim::osa_distance(&word, &known.to_lowercase()), known));
+        candidates.map(|known| (strsim::osa_distance(&given, &known.to_lowercase()), known));
     scored
-        .filter(|(distance, _)| *distance <= reach)
+        .filter(|(distance, _)| *distance <= most_edits)
         .min_by_key(|(distance, _)| *distance)
         .map(|(_, known)| known)
 }
 
-/// Proposes the nearest of a few words, or else all of them.
-pub(super) fn one_of(word: &str, known: &[&str]) -> String {
-    match nearest(word, known.iter().copied()) {
+/// Proposes the nearest of a few names, or else all of them.
+pub(super) fn one_of(given: &str, known: &[&str]) -> String {
+    match nearest(given, known.iter().copied()) {
         Some(near) => format!("did you mean {near:?}?"),
         None => format!("use one of: {}", known.join(", ")),
     }
@@ -142,18 +145,18 @@ impl Faults {
         Some(text)
     }
 
-    /// The position of the text among the `known` words.
+    /// The position of the text among the `known` names.
     pub fn choice(&mut self, node: Option<&Node>, what: &str, known: &[&str]) -> Option<usize> {
         let node = node?;
-        let word = self.text(node)?;
+        let given = self.text(node)?;
         let position = known
             .iter()
-            .position(|known| known.eq_ignore_ascii_case(word));
+            .position(|known| known.eq_ignore_ascii_case(given));
         if position.is_none() {
             self.add(
                 node.at,
-                format!("unknown {what} {word:?}"),
-                one_of(word, known),
+                format!("unknown {what} {given:?}"),
+                one_of(given, known),
             );
         }
         position
@@ -168,7 +171,7 @@ impl Faults {
         truth
     }
 
-    /// A whole number from `least` up to [`LARGEST`], or `least` if it is absent.
+    /// An integer from `least` up to [`LARGEST`], or `least` if it is absent.
     pub fn amount(&mut self, node: Option<&Node>, what: &str, least: u64) -> u64 {
         let Some(node) = node else { return least };
         let Value::Number(digits) = &node.value else {

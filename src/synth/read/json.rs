@@ -72,7 +72,7 @@ impl<'t> Reader<'t> {
             Some('{') => Value::Table(self.items('}', |reader| reader.entry(depth))?),
             Some('[') => Value::List(self.items(']', |reader| reader.node(depth + 1))?),
             Some('"') => Value::Text(self.string()?),
-            _ => self.word()?,
+            _ => self.token()?,
         };
         Ok(Node { at, value })
     }
@@ -150,17 +150,17 @@ impl<'t> Reader<'t> {
         })
     }
 
-    fn word(&mut self) -> Result<Value<'t>, Fault> {
+    fn token(&mut self) -> Result<Value<'t>, Fault> {
         let rest = &self.text[self.at..];
-        let word = rest
+        let token = rest
             .split(|next: char| !next.is_ascii_alphanumeric() && !"+-.".contains(next))
             .next()
             .unwrap_or("");
-        let value = match word {
+        let value = match token {
             "null" => Value::Null,
-            "true" | "false" => Value::Truth(word == "true"),
-            _ if word.starts_with(|first: char| first.is_ascii_digit() || first == '-') => {
-                Value::Number(word.into())
+            "true" | "false" => Value::Truth(token == "true"),
+            _ if token.starts_with(|first: char| first.is_ascii_digit() || first == '-') => {
+                Value::Number(token.into())
             }
             _ => {
                 return Err(self.expected(
@@ -169,7 +169,7 @@ impl<'t> Reader<'t> {
                 ));
             }
         };
-        self.at += word.len();
+        self.at += token.len();
         Ok(value)
     }
 }

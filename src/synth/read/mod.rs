@@ -4,6 +4,7 @@ mod answer;
 mod fields;
 mod json;
 mod model;
+mod syntax;
 #[cfg(test)]
 mod tests;
 mod tree;

@@ -4,6 +4,7 @@ use rustc_hash::FxHashMap;
 
 use super::Fault;
 use super::fields::{Faults, Fields, MOST_MISTAKES, Names, nearest};
+use super::syntax;
 use super::tree::{self, Node};
 use crate::synth::model::{Amounts, Cabinet, Home, Job, Link, Memory, Model, NETWORK, Subscriber};
 
@@ -20,7 +21,7 @@ const KEYS: [&str; 8] = [
 
 /// Reads a model in JSON or TOML. With it come warnings of what is allowed but probably not meant.
 pub(crate) fn read_model(text: &str) -> Result<(Model, Vec<Fault>), Vec<Fault>> {
-    let root = tree::parse(text).map_err(|fault| vec![fault])?;
+    let root = syntax::parse(text).map_err(|fault| vec![fault])?;
     let mut reader = Reader {
         faults: Faults::default(),
         cabinets: Names::new("cabinet", []),

@@ -1,8 +1,11 @@
 use super::{read_answer, read_model};
+use crate::format::text;
+use crate::property;
 use crate::synth::model::Architecture;
 
 const JSON: &str = r#"{
-  "cabinets": [{"name": "left", "slots": 100, "capacity": {"ram": 64}}, {"name": "right", "slots": 1e2, "spare": true}],
+  "cabinets": [{"name": "left", "slots": 100, "capacity": {"ram": 64}},
+               {"name": "right", "slots": 1e2, "spare": true}],
   "jobs": [{"name": "pitch", "rate": 5, "cost": 4, "needs": {"ram": 8}, "allowed": ["left"]},
            {"name": "r\u00f6ll", "rate": 10, "cost": 2.0, "allowed": null}],
   "memories": [{"name": "trim", "needs": {"ram": 3}, "with": ["pitch"]}],
@@ -17,7 +20,8 @@ const TOML: &str = r#"
 minimize = "cabinets"
 separate = [["pitch", "röll"]]
 spare_sets = [["röll"]]
-cabinets = [{ name = "left", slots = 1_00, capacity.ram = 0x40 }, { name = "right", slots = 100, spare = true }]
+cabinets = [{ name = "left", slots = 1_00, capacity.ram = 0x40 },
+            { name = "right", slots = 100, spare = true }]
 memories = [{ name = "trim", needs = { ram = 3 }, with = ["pitch"] }]
 
 [[jobs]]
@@ -263,9 +267,8 @@ fn damaged_text_is_refused_at_a_place_in_it() {
         format!("jobs = {}", "[".repeat(200_000)),
     ];
     assert!(deep.iter().all(|text| read_model(text).is_err()));
-    let mut random = fastrand::Rng::with_seed(1);
-    for round in 0..4000 {
-        let mut text: Vec<char> = [JSON, TOML][round % 2].chars().collect();
+    property::check(4000, |random| {
+        let mut text: Vec<char> = [JSON, TOML][random.usize(..2)].chars().collect();
         for _ in 0..random.usize(1..4) {
             let (at, from) = (random.usize(..text.len()), random.usize(..text.len()));
             text[at] = text[from];
@@ -276,13 +279,14 @@ fn damaged_text_is_refused_at_a_place_in_it() {
             faults.iter().all(|fault| text.is_char_boundary(fault.at)),
             "{text}"
         );
-    }
+    });
 }
 
 #[test]
 fn an_answer_must_name_every_job() {
     let model = read_model(JSON).unwrap().0;
-    let answer = r#"{"objective": "2", "placement": {"pitch": "left", "röll": "right"}, "start": {"röll": 3, "pitch": 0}}"#;
+    let answer = r#"{"objective": "2", "placement": {"pitch": "left", "röll": "right"},
+        "start": {"röll": 3, "pitch": 0}}"#;
     let architecture = Architecture {
         placement: vec![0, 1],
         start: vec![0, 3],
@@ -294,4 +298,41 @@ fn an_answer_must_name_every_job() {
     let faults = read_answer(&model, &answer.replace(r#", "pitch": 0"#, "")).unwrap_err();
     assert!(faults[0].message.contains("leaves out the job \"pitch\""));
     assert!(read_answer(&model, r#"{"status": "unsat"}"#).is_err());
+}
+
+#[test]
+fn characters_that_look_right_are_named() {
+    let rows = [
+        ("rate = 5", "rate =\u{a0}5", "no-break space (U+00A0)"),
+        ("rate = 5", "rate\u{3000}= 5", "typeset space (U+3000)"),
+        ("rate = 5", "\u{200b}rate = 5", "invisible mark"),
+        ("rate = 5", "rate \u{ff1d} 5", "full-width"),
+        (
+            "name = \"bus\"",
+            "name = \u{201c}bus\u{201d}",
+            "curly quote",
+        ),
+        ("cost = +4", "cost = \u{2212}4", "dash"),
+    ];
+    for (old, new, cause) in rows {
+        let faults = read_model(&TOML.replace(old, new)).unwrap_err();
+        assert!(faults[0].message.contains(cause), "{faults:?}");
+    }
+    // In Shift JIS, the second byte of this name's last character is a backslash.
+    for clean in [JSON, TOML] {
+        let (before, after) = clean.split_once("bus").unwrap();
+        let bytes = [before.as_bytes(), b"\x90\xab\x94\x5c", after.as_bytes()].concat();
+        let faults = read_model(&text::decode(bytes).unwrap()).unwrap_err();
+        assert!(
+            faults[0].message.contains("encoding may be Shift JIS"),
+            "{faults:?}"
+        );
+    }
+}
+
+#[test]
+fn a_model_of_the_first_release_is_written_back_as_it_was() {
+    let packed = include_bytes!("../../../tests/suite/formats/released/model.json.gz");
+    let written = text::decode(packed.to_vec()).unwrap();
+    assert!(crate::synth::to_json(&read_model(&written).unwrap().0) == written);
 }

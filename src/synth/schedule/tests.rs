@@ -1,4 +1,5 @@
 use super::*;
+use crate::property;
 
 /// Tries every start of every task on a map of the slots.
 fn fits(tasks: &[Task], busy: &mut [bool]) -> bool {
@@ -19,9 +20,8 @@ fn hold(task: Task, start: u64, busy: &mut [bool]) -> bool {
 }
 
 fn agree_with_brute_force(cycle: usize, periods: &[u64], longest: u64) {
-    let mut random = fastrand::Rng::with_seed(1);
     let (mut found, mut impossible) = (0, 0);
-    for _ in 0..1500 {
+    property::check(1500, |random| {
         let count = random.usize(2..=5);
         let task = |_| Task {
             period: periods[random.usize(..periods.len())],
@@ -58,7 +58,7 @@ fn agree_with_brute_force(cycle: usize, periods: &[u64], longest: u64) {
             }
             Schedule::TimedOut => panic!("no budget was set"),
         }
-    }
+    });
     assert!(
         found > 200 && impossible > 200,
         "{found} found, {impossible} impossible"
@@ -78,9 +78,8 @@ fn other_periods_agree_with_brute_force() {
 
 #[test]
 fn the_complete_search_finds_what_the_bin_search_finds() {
-    let mut random = fastrand::Rng::with_seed(2);
     let mut found = 0;
-    for _ in 0..400 {
+    let cases = property::check(400, |random| {
         let task = |_| Task {
             period: 20 << random.u32(..3),
             cost: random.u64(2..=8),
@@ -98,8 +97,11 @@ fn the_complete_search_finds_what_the_bin_search_finds() {
             "{tasks:?}"
         );
         found += usize::from(exists);
-    }
-    assert!((50..350).contains(&found), "{found}");
+    });
+    assert!(
+        (12..88).contains(&(found * 100 / cases as usize)),
+        "{found}"
+    );
 }
 
 #[test]

@@ -6,8 +6,8 @@ mod table;
 pub(crate) use page::page;
 pub(crate) use table::table;
 
+use super::answer::Synthesis;
 use super::model::{Architecture, Model};
-use super::solve::Synthesis;
 use super::verify::usage;
 use crate::{Evidence, Status};
 
@@ -115,7 +115,7 @@ fn headline(model: &Model, synthesis: &Synthesis) -> String {
     }
 }
 
-/// The words before the requirements of a conflict.
+/// The sentence before the requirements of a conflict.
 fn conflict_lead(complete: bool) -> &'static str {
     if complete {
         "These requirements cannot hold together:"

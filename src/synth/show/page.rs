@@ -1,9 +1,9 @@
 //! The report: one HTML page without scripts or outside files. Every name goes through [`escape`].
 
 use super::{Overview, Use, conflict_lead, counted, headline};
+use crate::synth::answer::Synthesis;
 use crate::synth::model::{Architecture, Job, Model};
 use crate::synth::schedule::gcd;
-use crate::synth::solve::Synthesis;
 
 /// The length of a timeline in its own units.
 const WIDTH: f64 = 1000.0;
@@ -57,8 +57,10 @@ pub(crate) fn page(title: &str, model: &Model, synthesis: &Synthesis) -> String 
     );
     format!(
         "<!DOCTYPE html>\n<html lang=\"en\">\n<head>\n<meta charset=\"utf-8\">\n\
-         <meta name=\"viewport\" content=\"width=device-width, initial-scale=1\">\n<title>{title}</title>\n\
-         <style>\n{style}</style>\n</head>\n<body>\n<h1>{title}</h1>\n<p>{headline}</p>\n{body}</body>\n</html>\n"
+         <meta name=\"viewport\" content=\"width=device-width, initial-scale=1\">\n\
+         <title>{title}</title>\n\
+         <style>\n{style}</style>\n</head>\n<body>\n<h1>{title}</h1>\n\
+         <p>{headline}</p>\n{body}</body>\n</html>\n"
     )
 }
 
@@ -84,8 +86,10 @@ fn resources(model: &Model, overview: &Overview) -> String {
             &format!("<tr><th>{name}{spare}</th><td class=\"number\">{jobs}</td>{cells}</tr>\n");
     }
     format!(
-        "<h2>Resources</h2>\n<p class=\"note\">What each cabinet uses of what it has. Orange marks {FULL}% and more.</p>\n\
-         <div class=\"scroll\"><table>\n<thead><tr><th>cabinet</th><th class=\"number\">jobs</th>{titles}</tr></thead>\n\
+        "<h2>Resources</h2>\n<p class=\"note\">What each cabinet uses of what it has. \
+         Orange marks {FULL}% and more.</p>\n\
+         <div class=\"scroll\"><table>\n<thead><tr><th>cabinet</th>\
+         <th class=\"number\">jobs</th>{titles}</tr></thead>\n\
          <tbody>\n{rows}</tbody></table></div>\n"
     )
 }
@@ -123,7 +127,8 @@ fn schedule(
     let span = cabinet.slots / repeats;
     let timeline = |runs: &str| {
         format!(
-            "<td class=\"time\"><svg viewBox=\"0 0 {WIDTH} 1\" preserveAspectRatio=\"none\">{runs}</svg></td>"
+            "<td class=\"time\"><svg viewBox=\"0 0 {WIDTH} 1\" preserveAspectRatio=\"none\">\
+             {runs}</svg></td>"
         )
     };
     let (mut rows, mut all) = (String::new(), String::new());
@@ -158,9 +163,12 @@ fn schedule(
     }
     format!(
         "<section id=\"cabinet{position}\">\n<h2>{name} <small>{count}</small></h2>\n\
-         <div class=\"scroll\"><table class=\"schedule\">\n<thead><tr><th>job</th>{titles}<th class=\"time\">\
-         <div class=\"axis\"><span>slot 0</span><span>{span}</span></div></th></tr></thead>\n<tbody>\n\
-         <tr class=\"all\"><th colspan=\"5\">all jobs</th>{all}</tr>\n{rows}</tbody></table></div>\n</section>\n"
+         <div class=\"scroll\"><table class=\"schedule\">\n<thead><tr><th>job</th>{titles}\
+         <th class=\"time\">\
+         <div class=\"axis\"><span>slot 0</span><span>{span}</span></div>\
+         </th></tr></thead>\n<tbody>\n\
+         <tr class=\"all\"><th colspan=\"5\">all jobs</th>{all}</tr>\n\
+         {rows}</tbody></table></div>\n</section>\n"
     )
 }
 
@@ -181,7 +189,8 @@ fn runs(job: &Job, start: u64, period: u64, span: u64, row: usize) -> String {
     // Steps of about the golden angle keep the colours of neighbours apart.
     let hue = (215 + row * 137) % 360;
     format!(
-        "<line x2=\"{WIDTH}\" y1=\".5\" y2=\".5\" stroke=\"hsl({hue} 58% 50%)\" {pattern}><title>{}</title></line>",
+        "<line x2=\"{WIDTH}\" y1=\".5\" y2=\".5\" stroke=\"hsl({hue} 58% 50%)\" {pattern}>\
+         <title>{}</title></line>",
         escape(&job.name)
     )
 }

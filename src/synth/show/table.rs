@@ -1,8 +1,8 @@
 //! The short form, for a terminal.
 
 use super::{Overview, Use, conflict_lead, headline};
+use crate::synth::answer::Synthesis;
 use crate::synth::model::{Architecture, Model};
-use crate::synth::solve::Synthesis;
 
 /// The most columns of use; with more resources, the fullest are shown.
 const COLUMNS: usize = 9;

@@ -1,0 +1,81 @@
+//! What a synthesis finds: an architecture, or a conflict among the requirements.
+
+use super::lemma::Lemma;
+use super::model::{Architecture, Model};
+use super::requirement::Requirement;
+use crate::{Evidence, Status};
+
+/// What is known about a model.
+#[derive(Clone, Debug)]
+pub(crate) struct Synthesis {
+    pub status: Status,
+    /// It has passed the checker.
+    pub architecture: Option<Architecture>,
+    /// No architecture has fewer cabinets, if those are minimized.
+    pub bound: Option<usize>,
+    pub conflict: Option<Conflict>,
+    pub evidence: Evidence,
+    pub engine: &'static str,
+    /// The search that decided, or `"counting"` where none was needed.
+    pub worker: &'static str,
+    /// Why the search ended early.
+    pub reason: Option<String>,
+    /// The proved scheduling lemmas.
+    pub lemmas: Vec<Lemma>,
+}
+
+impl Synthesis {
+    pub fn new(status: Status) -> Synthesis {
+        Synthesis {
+            status,
+            architecture: None,
+            bound: None,
+            conflict: None,
+            evidence: Evidence::Exact,
+            engine: "exact",
+            worker: "none",
+            reason: None,
+            lemmas: Vec::new(),
+        }
+    }
+}
+
+/// Is told what is known whenever that changes, for a caller that may have to answer before the
+/// search returns.
+pub(crate) type News<'n> = &'n (dyn Fn(&Synthesis) + Sync);
+
+/// Requirements that cannot hold together.
+#[derive(Clone, Debug)]
+pub(crate) struct Conflict {
+    pub requirements: Vec<Requirement>,
+    /// The reason in a sentence, where counting shows it.
+    pub explanation: Option<String>,
+    /// Whether there was time to try leaving out each requirement.
+    pub complete: bool,
+}
+
+impl Conflict {
+    /// The conflict that every infeasible model has.
+    pub(super) fn everything(model: &Model) -> Conflict {
+        let mut requirements = Requirement::by_kind(model).concat();
+        requirements.sort_unstable();
+        Conflict {
+            requirements,
+            explanation: None,
+            complete: false,
+        }
+    }
+
+    /// The requirements with equal kinds joined: each kind, and its names.
+    pub fn by_kind(&self, model: &Model) -> Vec<(String, Vec<String>)> {
+        let mut kinds: Vec<(String, Vec<String>)> = Vec::new();
+        for requirement in &self.requirements {
+            let (kind, name) = requirement.describe(model);
+            match kinds.last_mut().filter(|last| last.0 == kind) {
+                Some(last) => last.1.push(name),
+                None => kinds.push((kind, vec![name])),
+            }
+        }
+        kinds
+    }
+}

@@ -1,0 +1,179 @@
+//! Runs the solver on a model's program, with schedulability as its theory.
+//!
+//! The scheduler starts with few steps for each cabinet. If a search ends without a verdict because
+//! of that, it is repeated with more steps and with the proved lemmas alone.
+
+use std::sync::{Arc, Mutex, PoisonError};
+
+use super::answer::{News, Synthesis};
+use super::encode::{Layout, Program, Variable, encode};
+use super::limits::Limits;
+use super::model::{Architecture, Model};
+use super::theory::Schedulability;
+use super::verify;
+use crate::{Bool, Error, Int, Solver, Status};
+
+/// The scheduler's first budget, a few milliseconds' worth.
+pub(super) const FIRST_STEPS: u64 = 200_000;
+/// By how much the budget grows. All earlier rounds together then get a fifteenth of the last
+/// one's.
+const GROWTH: u64 = 16;
+
+/// Searches with a first budget of so many `steps` for the scheduler.
+pub(super) fn search(model: &Model, limits: &Limits, mut steps: u64, news: News) -> Synthesis {
+    let mut known = Synthesis::new(Status::Unknown);
+    let Some((layout, mut program)) = encode(model, &|| limits.stopped()) else {
+        return Synthesis {
+            reason: Some(limits.reason()),
+            ..known
+        };
+    };
+    let layout = Arc::new(layout);
+    loop {
+        let theory = Schedulability::new(layout.clone(), steps, limits.clone());
+        let round = Round {
+            model,
+            layout: &layout,
+            theory: &theory,
+            limits,
+            news,
+        };
+        let result = round.run(&program, &mut known);
+        let notes = std::mem::take(&mut *theory.notes());
+        let decided = known.status != Status::Unknown && known.reason.is_none();
+        let repeat =
+            result.is_ok() && !decided && notes.timed_out && steps < u64::MAX && !limits.stopped();
+        if repeat {
+            notes
+                .lemmas
+                .iter()
+                .for_each(|lemma| lemma.add_to(&layout, &mut program));
+        }
+        known.lemmas.extend(notes.lemmas);
+        if !repeat {
+            known.reason = result.err().or(known.reason);
+            return known;
+        }
+        steps = steps.saturating_mul(GROWTH);
+    }
+}
+
+/// One search, with one budget for the scheduler.
+struct Round<'r> {
+    model: &'r Model,
+    layout: &'r Layout,
+    theory: &'r Schedulability,
+    limits: &'r Limits,
+    news: News<'r>,
+}
+
+impl Round<'_> {
+    /// Adds its findings to what is `known`. An error says why no further round is of use.
+    fn run(&self, program: &Program, known: &mut Synthesis) -> Result<(), String> {
+        let failure = |error: Error| error.to_string();
+        let shared = Mutex::new((known.clone(), Ok(())));
+        let solver = self.limits.solver();
+        let variables = state(&solver, program, self.limits)
+            .map_err(failure)?
+            .ok_or_else(|| self.limits.reason())?;
+        let places = &variables[..self.layout.places.list.len()];
+        solver
+            .attach(self.theory.clone(), places.iter().copied())
+            .map_err(failure)?;
+        solver
+            .set_settings(self.limits.settings())
+            .map_err(failure)?;
+        let mut query = solver.query().on_incumbent(|found| {
+            let (known, fault) = &mut *shared.lock().unwrap_or_else(PoisonError::into_inner);
+            let placed = found.values(places.iter().copied()).map_err(failure);
+            if let Err(error) = placed.and_then(|placed| self.accept(placed, known)) {
+                *fault = Err(format!("internal error: {error}"));
+            }
+        });
+        if let Some(open) = &program.objective {
+            query = query.minimize(sum(&solver, open.iter().map(|&open| (variables[open], 1))));
+        }
+        let answer = query.solve().map_err(failure)?;
+        let (found, fault) = shared
+            .lock()
+            .unwrap_or_else(PoisonError::into_inner)
+            .clone();
+        *known = found;
+        fault?;
+        let bound = answer
+            .objectives
+            .first()
+            .and_then(|optimum| optimum.bound.as_ref()?.ceil().to_i64());
+        known.bound = bound.map(|bound| bound.max(0) as usize);
+        if answer.status != Status::Unknown {
+            known.status = answer.status;
+        }
+        (known.engine, known.worker) = (answer.engine, answer.worker);
+        (known.evidence, known.reason) = (answer.evidence, answer.reason);
+        Ok(())
+    }
+
+    /// Checks the architecture with these values of the places, and keeps it if it is the best.
+    fn accept(&self, places: Vec<bool>, known: &mut Synthesis) -> Result<(), String> {
+        let placement = self.layout.placement(places);
+        let start = self.theory.notes().starts.get(&placement).cloned();
+        let start = start.ok_or("a placement has no schedule")?;
+        let architecture = Architecture { placement, start };
+        if let Some(violation) = verify::violations(self.model, &architecture).first() {
+            return Err(format!("the checker rejects an architecture: {violation}"));
+        }
+        let found = [Some(architecture), known.architecture.take()]
+            .into_iter()
+            .flatten();
+        known.architecture =
+            found.min_by_key(|architecture| architecture.cabinets_used(self.model));
+        known.status = Status::Sat;
+        let mut news = known.clone();
+        news.lemmas
+            .extend(self.theory.notes().lemmas.iter().cloned());
+        (self.news)(&news);
+        Ok(())
+    }
+}
+
+fn sum<'s>(solver: &'s Solver, parts: impl Iterator<Item = (Bool<'s>, i64)>) -> Int<'s> {
+    parts
+        .map(|(variable, coefficient)| variable.to_int() * coefficient)
+        .chain([solver.constant(0)])
+        .sum()
+}
+
+/// Asserts the program and returns its variables, or `None` if the limits stop it.
+fn state<'s>(
+    solver: &'s Solver,
+    program: &Program,
+    limits: &Limits,
+) -> Result<Option<Vec<Bool<'s>>>, Error> {
+    let mut variables: Vec<Bool> = Vec::with_capacity(program.variables.len());
+    for (index, variable) in program.variables.iter().enumerate() {
+        if index % 1024 == 0 && limits.stopped() {
+            return Ok(None);
+        }
+        variables.push(match variable {
+            Variable::Any(inputs) => Bool::any(inputs.iter().map(|&input| variables[input])),
+            _ => solver.bool(&format!("x{}", index + 1)),
+        });
+    }
+    for row in &program.rows {
+        if limits.stopped() {
+            return Ok(None);
+        }
+        let parts = row
+            .parts
+            .iter()
+            .map(|&(variable, coefficient)| (variables[variable], coefficient));
+        solver.assert(if row.is_clause() {
+            Bool::any(parts.map(|(variable, sign)| if sign > 0 { !variable } else { variable }))
+        } else if row.equal {
+            sum(solver, parts).eq(row.limit)
+        } else {
+            sum(solver, parts).le(row.limit)
+        })?;
+    }
+    Ok(Some(variables))
+}
