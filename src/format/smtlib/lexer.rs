@@ -41,6 +41,8 @@ pub(crate) struct Lexer<'t> {
     pub(super) start: usize,
     /// Where it ends.
     pub(super) end: usize,
+    /// Whether a name may start with a digit, as it does in the models of Yices.
+    pub(super) digits_in_names: bool,
 }
 
 impl<'t> Lexer<'t> {
@@ -49,6 +51,7 @@ impl<'t> Lexer<'t> {
             text,
             start: 0,
             end: 0,
+            digits_in_names: false,
         }
     }
 
@@ -167,6 +170,7 @@ impl<'t> Lexer<'t> {
     pub(super) fn symbol(&mut self) -> Read<&'t str> {
         match self.next()? {
             Token::Symbol(name) | Token::Quoted(name) => Ok(name),
+            Token::Number(name) if self.digits_in_names => Ok(name),
             _ => Err(self.expected("a name")),
         }
     }

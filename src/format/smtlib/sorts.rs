@@ -170,6 +170,7 @@ impl Sorts {
     ) -> Read<Sort> {
         let (name, applied) = match lexer.next()? {
             Token::Symbol(name) | Token::Quoted(name) => (name, false),
+            Token::Number(name) if lexer.digits_in_names => (name, false),
             Token::Open => (lexer.symbol()?, true),
             _ => return Err(lexer.expected("a sort")),
         };

@@ -79,8 +79,10 @@ impl Problem<'_> {
     fn with_reader<T>(&self, text: &str, read: impl FnOnce(&mut Reader) -> T) -> T {
         let mut environment = Environment::default();
         environment.sorts = self.environment.sorts.clone();
+        let mut lexer = Lexer::new(text);
+        lexer.digits_in_names = true;
         read(&mut Reader {
-            lexer: &mut Lexer::new(text),
+            lexer: &mut lexer,
             environment: &mut environment,
             terms: &mut self.terms.declarations(),
         })
