@@ -1,7 +1,8 @@
-//! The exact engine's special cases, each against an answer that is computed directly.
+//! The clause learner's special cases, each against an answer that is computed directly.
 
-use fastrand::Rng;
 use imt::{Bool, Element, Engine, Int, Rational, Real, Settings, Solver, Status, Technique};
+
+use crate::property;
 
 fn exact_solver(disabled: &[Technique]) -> Solver {
     let mut settings = Settings::default();
@@ -21,8 +22,7 @@ fn best_end(jobs: &[(i64, i64, i64)], now: i64) -> i64 {
 
 #[test]
 fn dense_differences_give_the_best_schedule() {
-    for seed in 0..40 {
-        let mut random = Rng::with_seed(seed);
+    property::check(40, |random| {
         let jobs: Vec<_> = (0..7)
             .map(|_| (random.i64(0..30), random.i64(1..12), random.i64(0..30)))
             .collect();
@@ -32,12 +32,13 @@ fn dense_differences_give_the_best_schedule() {
             jobs.iter().map(|_| solver.real("")).collect(),
         );
         // With strict gaps the optimum is the same, but only approached.
+        let strict = random.bool();
         let before = |a: usize, b: usize| {
             let done = starts[a] + Rational::new(jobs[a].1, 10);
-            if seed % 2 == 0 {
-                done.le(starts[b])
-            } else {
+            if strict {
                 done.lt(starts[b])
+            } else {
+                done.le(starts[b])
             }
         };
         for (a, (release, length, tail)) in jobs.iter().enumerate() {
@@ -50,19 +51,14 @@ fn dense_differences_give_the_best_schedule() {
             (0..a).for_each(|b| solver.assert(before(a, b) | before(b, a)).unwrap());
         }
         let bound = solver.minimize(end).unwrap().objectives[0].bound.clone();
-        assert_eq!(
-            bound,
-            Some(Rational::new(best_end(&jobs, 0), 10)),
-            "seed {seed}"
-        );
-    }
+        assert_eq!(bound, Some(Rational::new(best_end(&jobs, 0), 10)));
+    });
 }
 
 #[test]
 fn an_unrolled_program_reaches_the_states_that_running_it_does() {
     const STATES: usize = 7;
-    for seed in 0..60 {
-        let mut random = Rng::with_seed(seed);
+    property::check(60, |random| {
         // Each state moves to the first of its two successors, or to the second on an input; the
         // last one stays.
         let moves: Vec<[usize; 2]> = (0..STATES - 1)
@@ -106,10 +102,10 @@ fn an_unrolled_program_reaches_the_states_that_running_it_does() {
             assert_eq!(
                 status == Status::Sat,
                 reached.contains(&state),
-                "seed {seed}, state {state}"
+                "state {state}"
             );
         }
-    }
+    });
 }
 
 #[test]
@@ -147,8 +143,7 @@ fn breaking_symmetry_loses_no_model_now_or_later() {
 
 #[test]
 fn weighted_counts_reach_the_optimum_of_brute_force() {
-    for seed in 0..300 {
-        let mut random = Rng::with_seed(seed);
+    property::check(300, |random| {
         let mut weights = || (0..9).map(|_| random.i64(-9..=9)).collect::<Vec<_>>();
         let (rows, costs) = ([weights(), weights(), weights()], weights());
         let total = |weights: &[i64], bits: u32| {
@@ -178,16 +173,14 @@ fn weighted_counts_reach_the_optimum_of_brute_force() {
             .unwrap();
         assert_eq!(
             solver.minimize(sum(&costs)).unwrap().objective().cloned(),
-            best,
-            "seed {seed}"
+            best
         );
-    }
+    });
 }
 
 #[test]
 fn a_dense_unbounded_system_with_a_planted_point_is_solved() {
-    for seed in 0..6 {
-        let mut random = Rng::with_seed(seed);
+    property::check(6, |random| {
         let solver = exact_solver(&[]);
         let planted: Vec<(Int, i64)> = (0..20)
             .map(|_| (solver.int(""), random.i64(-50..50)))
@@ -205,8 +198,8 @@ fn a_dense_unbounded_system_with_a_planted_point_is_solved() {
             let value: i64 = planted.iter().zip(&row).map(|(pair, a)| pair.1 * a).sum();
             solver.assert(sum.ge(value - random.i64(0..2))).unwrap();
         }
-        assert_eq!(solver.check().unwrap().status, Status::Sat, "seed {seed}");
-    }
+        assert_eq!(solver.check().unwrap().status, Status::Sat);
+    });
 }
 
 #[test]

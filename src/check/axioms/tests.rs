@@ -2,10 +2,9 @@
 
 use std::sync::Arc;
 
-use fastrand::Rng;
-
 use super::satisfies;
 use crate::num::Rational;
+use crate::property::{self, Choices};
 use crate::term::{Extension, Formula, Interpretation, Model, Op, Sort, TermId, Terms, Value};
 
 fn number(value: i64) -> Value {
@@ -13,7 +12,7 @@ fn number(value: i64) -> Value {
 }
 
 /// A function with a few listed points and two linear pieces, and its values.
-fn random_function(random: &mut Rng) -> (Interpretation, impl Fn(i64) -> i64 + use<>) {
+fn random_function(random: &mut Choices) -> (Interpretation, impl Fn(i64) -> i64 + use<>) {
     let listed: Vec<(i64, i64)> = (0..random.i64(0..3))
         .map(|at| (3 * at - random.i64(0..3), random.i64(-2..3)))
         .collect();
@@ -51,9 +50,8 @@ fn random_function(random: &mut Rng) -> (Interpretation, impl Fn(i64) -> i64 + u
 #[test]
 fn verdicts_on_piecewise_functions_agree_with_sampling() {
     let mut true_cases = [0; 5];
-    for seed in 0..1500 {
-        let mut random = Rng::with_seed(seed);
-        let (function, f) = random_function(&mut random);
+    let cases = property::check(1500, |random| {
+        let (function, f) = random_function(random);
         let mut t = Terms::default();
         let symbol = t.declare("f", &[Sort::INT], Sort::INT);
         let mut model = Model::default();
@@ -89,16 +87,14 @@ fn verdicts_on_piecewise_functions_agree_with_sampling() {
             let body = t.implies(premise, conclusion);
             let axiom = t.forall(&[x, y], body);
             let expected = (-20..20).all(|x| (-20..20).all(|y| meaning(x, y)));
-            assert_eq!(
-                satisfies(&t, &model, &[axiom]),
-                expected,
-                "seed {seed}, kind {kind}"
-            );
-            true_cases[kind] += i32::from(expected);
+            assert_eq!(satisfies(&t, &model, &[axiom]), expected, "kind {kind}");
+            true_cases[kind] += u32::from(expected);
         }
-    }
+    });
     assert!(
-        true_cases.iter().all(|count| (10..1400).contains(count)),
+        true_cases
+            .iter()
+            .all(|count| (cases / 150..cases * 14 / 15).contains(count)),
         "{true_cases:?}"
     );
 }

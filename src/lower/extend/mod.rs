@@ -10,6 +10,8 @@ mod axioms;
 mod fresh;
 mod problem;
 mod tables;
+#[cfg(test)]
+mod tests;
 mod universes;
 
 use fresh::Fresh;

@@ -128,3 +128,31 @@ impl Simplifier {
         lifted
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use super::Simplifier;
+    use crate::term::{Sort, TermId, Terms};
+
+    #[test]
+    fn it_stops_within_one_large_term_and_stays_valid() {
+        let mut input = Terms::default();
+        let sort = input.declare_sort("U");
+        let variables: Vec<TermId> = (0..300).map(|_| input.variable("", sort)).collect();
+        let (distinct, flag) = (input.distinct(&variables), input.variable("", Sort::BOOL));
+        let formula = input.or(&[flag, distinct]);
+        assert!(Simplifier::build(&input, &[formula], true, &|| true).is_none());
+
+        let (mut simplifier, _) = Simplifier::build(&input, &[], true, &|| true).unwrap();
+        assert!(
+            simplifier
+                .simplify_until(&input, &[formula], &|| true)
+                .is_none()
+        );
+        assert!(simplifier.terms.len() < 10_000);
+        let images = simplifier
+            .simplify_until(&input, &[distinct], &|| false)
+            .unwrap();
+        assert_eq!(simplifier.terms.args(images[0]).len(), 300 * 299 / 2);
+    }
+}

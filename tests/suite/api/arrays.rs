@@ -1,9 +1,9 @@
 //! Arrays, against brute force and the cases that need each of their axioms.
 
-use fastrand::Rng;
 use imt::{Array, Bool, Engine, Int, Solver, Status};
 
 use super::{ENGINES, bounded, optimum, points, solver_on};
+use crate::property::{self, Choices};
 
 type Bits<'s> = Array<'s, Int<'s>, Bool<'s>>;
 type Numbers<'s> = Array<'s, Int<'s>, Int<'s>>;
@@ -14,14 +14,14 @@ type Numbers<'s> = Array<'s, Int<'s>, Int<'s>>;
 type Values = [i64];
 type Meaning<T> = Box<dyn Fn(&Values) -> T>;
 
-struct Generator<'s> {
+struct Generator<'s, 'r> {
     solver: &'s Solver,
     indices: Vec<Int<'s>>,
     arrays: [Bits<'s>; 2],
-    random: Rng,
+    random: &'r mut Choices,
 }
 
-impl<'s> Generator<'s> {
+impl<'s> Generator<'s, '_> {
     fn index(&mut self) -> (Int<'s>, Meaning<i64>) {
         match self.random.usize(..5) {
             which @ 0..2 => (self.indices[which], Box::new(move |values| values[which])),
@@ -118,8 +118,8 @@ fn random_formulas_agree_with_brute_force() {
         })
         .collect();
     let mut satisfiable = 0;
-    for seed in 0..300 {
-        let solver = solver_on(if seed % 10 == 0 {
+    let cases = property::check(300, |random| {
+        let solver = solver_on(if random.u8(..10) == 9 {
             Engine::Scip
         } else {
             Engine::Exact
@@ -132,7 +132,7 @@ fn random_formulas_agree_with_brute_force() {
             solver: &solver,
             indices,
             arrays,
-            random: Rng::with_seed(seed),
+            random,
         };
         let formulas: Vec<_> = (0..3).map(|_| generator.formula(3)).collect();
         formulas
@@ -143,12 +143,11 @@ fn random_formulas_agree_with_brute_force() {
             .any(|values| formulas.iter().all(|(_, meaning)| meaning(values)));
         assert_eq!(
             solver.check().unwrap().status,
-            if expected { Status::Sat } else { Status::Unsat },
-            "seed {seed}"
+            if expected { Status::Sat } else { Status::Unsat }
         );
-        satisfiable += i32::from(expected);
-    }
-    assert!((50..250).contains(&satisfiable));
+        satisfiable += u32::from(expected);
+    });
+    assert!((cases / 6..cases * 5 / 6).contains(&satisfiable));
 }
 
 #[test]

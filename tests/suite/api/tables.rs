@@ -1,11 +1,11 @@
 //! Tables, against loops over their rows.
 
-use fastrand::Rng;
 use imt::{Bool, Engine, Error, Int, Status, Table};
 
 use super::{ENGINES, bounded, dot, optimum, points, solver_on, value, weighted};
+use crate::property::{self, Choices};
 
-fn random_rows(random: &mut Rng, count: usize, width: usize, most: i64) -> Vec<Vec<i64>> {
+fn random_rows(random: &mut Choices, count: usize, width: usize, most: i64) -> Vec<Vec<i64>> {
     (0..count)
         .map(|_| (0..width).map(|_| random.i64(0..=most)).collect())
         .collect()
@@ -13,12 +13,13 @@ fn random_rows(random: &mut Rng, count: usize, width: usize, most: i64) -> Vec<V
 
 #[test]
 fn membership_at_every_polarity_agrees_with_brute_force() {
-    for seed in 0..90 {
-        let (mut random, solver) = (
-            Rng::with_seed(seed),
-            solver_on(ENGINES[usize::from(seed % 7 == 0)]),
+    property::check(90, |random| {
+        let solver = solver_on(ENGINES[usize::from(random.u8(..7) == 6)]);
+        let (count, kind) = (
+            random.choice([0, 5, 40, 450, 900]).unwrap(),
+            random.usize(..3),
         );
-        let rows = random_rows(&mut random, [0, 5, 40, 450, 900][seed as usize % 5], 3, 7);
+        let rows = random_rows(random, count, 3, 7);
         let table: Table = solver.table(3, rows.clone());
         let x = bounded(&solver, 3, -1, 8);
         let [cost, row] = [(); 2].map(|()| [(); 3].map(|()| random.i64(-5..6)));
@@ -27,9 +28,7 @@ fn membership_at_every_polarity_agrees_with_brute_force() {
             weighted(&row, &x).le(3),
         );
         solver
-            .assert(
-                [member & side, !member & x[0].between(0, 7), member.eq(side)][seed as usize % 3],
-            )
+            .assert([member & side, !member & x[0].between(0, 7), member.eq(side)][kind])
             .unwrap();
         let feasible = points(3, -1, 8).into_iter().filter(|x| {
             let (member, side) = (
@@ -40,23 +39,19 @@ fn membership_at_every_polarity_agrees_with_brute_force() {
                 member && side,
                 !member && (0..=7).contains(&x[0]),
                 member == side,
-            ][seed as usize % 3]
+            ][kind]
         });
         let answer = solver.minimize(weighted(&cost, &x)).unwrap();
-        assert_eq!(
-            optimum(&answer),
-            feasible.map(|x| dot(&cost, &x)).min(),
-            "seed {seed}"
-        );
-    }
+        assert_eq!(optimum(&answer), feasible.map(|x| dot(&cost, &x)).min());
+    });
 }
 
 #[test]
 fn the_algebra_agrees_with_loops_over_rows() {
-    for seed in 0..30 {
-        let (mut random, solver) = (Rng::with_seed(seed), solver_on(Engine::Exact));
-        let [a, b, c] = [4, if seed % 2 == 0 { 9 } else { 400 }, 3]
-            .map(|count| random_rows(&mut random, count, 2, 24));
+    property::check(30, |random| {
+        let solver = solver_on(Engine::Exact);
+        let [a, b, c] = [4, if random.bool() { 400 } else { 9 }, 3]
+            .map(|count| random_rows(random, count, 2, 24));
         let [ta, tb, tc]: [Table; 3] = [&a, &b, &c].map(|rows| solver.table(2, rows.clone()));
         let joined = ta
             .union(&tc)
@@ -77,8 +72,7 @@ fn the_algebra_agrees_with_loops_over_rows() {
             let answer = solver.query().assuming([formula]).solve().unwrap();
             assert_eq!(
                 answer.status,
-                if expected { Status::Sat } else { Status::Unsat },
-                "seed {seed}"
+                if expected { Status::Sat } else { Status::Unsat }
             );
         }
         let x = [solver.int("x"), solver.int("y")];
@@ -86,10 +80,9 @@ fn the_algebra_agrees_with_loops_over_rows() {
         let answer = solver.maximize(weighted(&[2, -1], &x)).unwrap();
         assert_eq!(
             optimum(&answer),
-            ends.iter().map(|end| dot(&[2, -1], end)).max(),
-            "seed {seed}"
+            ends.iter().map(|end| dot(&[2, -1], end)).max()
         );
-    }
+    });
 }
 
 #[test]
@@ -117,8 +110,8 @@ fn cells_can_be_variables_plus_offsets() {
 
 #[test]
 fn three_tables_of_a_thousand_rows_are_joined() {
-    let mut random = Rng::with_seed(3);
-    let tables = [(); 3].map(|()| random_rows(&mut random, 1000, 3, 999));
+    let random = &mut Choices::with_seed(3);
+    let tables = [(); 3].map(|()| random_rows(random, 1000, 3, 999));
     let after = |table: usize, row: &Vec<i64>| {
         tables[table]
             .iter()
@@ -152,7 +145,7 @@ fn three_tables_of_a_thousand_rows_are_joined() {
 
 #[test]
 fn a_long_disjunction_of_rows_keeps_its_meaning() {
-    let rows = random_rows(&mut Rng::with_seed(4), 2500, 2, 9999);
+    let rows = random_rows(&mut Choices::with_seed(4), 2500, 2, 9999);
     let solver = solver_on(Engine::Exact);
     let (x, y) = (solver.int("x"), solver.int("y"));
     solver
