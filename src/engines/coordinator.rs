@@ -104,7 +104,7 @@ pub(crate) trait Coordinator: Sync {
     /// Reports that no model has an objective below `bound`.
     fn raise_bound(&self, bound: Rational, evidence: Evidence);
 
-    /// Fixes the integer columns to the nearest whole values of `point`, and solves for the best
+    /// Fixes the integer columns to the nearest integers to `point`, and solves for the best
     /// real ones exactly.
     fn repair(&self, program: &LinearProgram, point: &[f64]) -> Option<Vec<Rational>>;
 

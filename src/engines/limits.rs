@@ -57,7 +57,7 @@ impl Limits {
 }
 
 /// The memory that the process holds, where the system tells.
-pub(crate) fn resident_mebibytes() -> Option<u64> {
+fn resident_mebibytes() -> Option<u64> {
     let status = std::fs::read_to_string("/proc/self/status").ok()?;
     let amount = status
         .lines()

@@ -17,7 +17,7 @@ mod tests;
 
 pub(crate) use coordinator::{Coordinator, Goal, Incumbent, Verdict};
 pub use coordinator::{Evidence, Statistics};
-pub(crate) use limits::{Limits, resident_mebibytes};
+pub(crate) use limits::Limits;
 pub use settings::{Cancel, Engine, Settings, Technique};
 
 use crate::term::Terms;

@@ -8,7 +8,7 @@ use std::time::Duration;
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 #[non_exhaustive]
 pub enum Engine {
-    /// Both, sharing solutions and bounds.
+    /// All, sharing solutions and bounds.
     #[default]
     Auto,
     /// Branch-and-cut modulo theories on SCIP.
@@ -43,7 +43,7 @@ techniques! {
     InternalBranching "internal-branching" "Bounded branch-and-bound inside the integer solver",
     RedundancyRemoval "redundancy-removal" "Dropping implied constraints before internal branching",
     CutsFromProofs "cuts-from-proofs" "Branches on the proofs that a vertex has no integer point",
-    Gomory "gomory" "Gomory's mixed-integer cuts in the exact engine",
+    Gomory "gomory" "Gomory's mixed-integer cuts in clause learning",
     UnitCube "unit-cube" "The unit cube test",
     Bounding "bounding" "The reduction of unbounded systems to bounded ones",
 }

@@ -113,12 +113,13 @@ impl Kernel {
             .chain(watched)
             .copied()
             .collect();
+        let (asserted, stop) = (self.assertions.len(), || limits.reached().is_some());
         let reduction = match self
             .extender
-            .reduce(&mut self.terms, &roots, self.assertions.len())
+            .reduce_until(&mut self.terms, &roots, asserted, &stop)
         {
             Ok(reduction) => reduction,
-            Err(reason) => return Outcome::unknown(reason),
+            Err(reason) => return Outcome::unknown(limits.reached().map_or(reason, str::to_owned)),
         };
         let mut images = reduction.roots.iter().copied();
         let mut take = |count: usize| images.by_ref().take(count).collect::<Vec<_>>();

@@ -1,8 +1,8 @@
 //! Property tests whose cases are made by ordinary code, and shrink all the same.
 //!
-//! A generator takes each decision from [`Choices`], which records it. When a case fails, `proptest`
-//! lowers the recorded choices while the failure lasts, as Hypothesis does (MacIver and Donaldson,
-//! 2020). So write generators in which a lower choice gives a simpler case.
+//! A generator takes each decision from [`Choices`], which records it. When a case fails,
+//! `proptest` lowers the recorded choices while the failure lasts, as Hypothesis does (MacIver and
+//! Donaldson, 2020). So write generators in which a lower choice gives a simpler case.
 //!
 //! Runs are seeded. `PROPTEST_CASES` and `PROPTEST_RNG_SEED` ask for more cases, or for others.
 

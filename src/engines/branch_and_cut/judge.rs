@@ -287,7 +287,8 @@ impl Monitor for Judge<'_> {
             self.reported.presolved = progress.presolved;
             let (all_columns, all_rows) = (self.floats.variables.len(), self.floats.rows.len());
             log::info!(
-                "branch-and-cut: presolve turned {all_columns} columns and {all_rows} rows into {columns} and {rows}"
+                "branch-and-cut: presolve: {all_columns} columns and {all_rows} rows \
+                 became {columns} and {rows}"
             );
         }
         self.count(progress);

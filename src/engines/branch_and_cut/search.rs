@@ -8,6 +8,7 @@ use super::host::{Findings, Host};
 use super::judge::{Judge, Purpose, Record};
 use super::scale::LARGEST_TOTAL_COST;
 use super::tuning::{self, Kind, Style};
+use crate::engines::Incumbent;
 use crate::lower::mip::{Mip, Side};
 use crate::num::Rational;
 use crate::scip::{Ending, Handler, Lock, Result, Scip};
@@ -73,36 +74,45 @@ fn run_once(task: Task, mip: &Mip, floats: &Floats, purpose: Purpose) -> Run {
         _ if task.coordinator.stopped() => End::Stopped,
         _ if judge.record.unbounded => End::Unbounded,
         Err(error) => End::Trouble(error.to_string()),
-        Ok((Ending::Stopped, _)) if !judge.record.ended => {
-            End::Trouble("SCIP stopped early".to_owned())
+        Ok((ending, unreliable)) => {
+            interpret(task, floats, &findings, &mut judge, ending, unreliable)
         }
-        Ok((Ending::Unbounded, _)) => End::Unbounded,
-        Ok((ending, unreliable)) => match findings.doubt.get() {
-            Some(doubt) => End::Incomplete(doubt),
-            None if task
-                .coordinator
-                .incumbent()
-                .is_some_and(|best| floats.cost_of(&best.value).abs() > LARGEST_TOTAL_COST) =>
-            {
-                End::Incomplete(
-                    "the value of the objective is beyond 1e11, outside the scale of floating point",
-                )
-            }
-            None if unreliable => End::Trouble("SCIP met numerical trouble".to_owned()),
-            None if ending == Ending::Stopped || is_misled(task, floats, &judge.record) => {
-                End::Trouble(
-                    "SCIP found a solution that holds only within its tolerances".to_owned(),
-                )
-            }
-            None if !judge.polish() => {
-                End::Trouble("SCIP's optimum could not be made exact".to_owned())
-            }
-            None => End::Exhausted,
-        },
     };
     Run {
         end,
         solution: judge.record.solution,
+    }
+}
+
+/// What SCIP's ending is worth, after all that was seen during the run.
+fn interpret(
+    task: Task,
+    floats: &Floats,
+    findings: &Findings,
+    judge: &mut Judge,
+    ending: Ending,
+    unreliable: bool,
+) -> End {
+    let trouble = |what: &str| End::Trouble(what.to_owned());
+    let is_huge = |best: &Incumbent| floats.cost_of(&best.value).abs() > LARGEST_TOTAL_COST;
+    if ending == Ending::Stopped && !judge.record.ended {
+        trouble("SCIP stopped early")
+    } else if ending == Ending::Unbounded {
+        End::Unbounded
+    } else if let Some(doubt) = findings.doubt.get() {
+        End::Incomplete(doubt)
+    } else if task.coordinator.incumbent().as_deref().is_some_and(is_huge) {
+        End::Incomplete(
+            "the value of the objective is beyond 1e11, outside the scale of floating point",
+        )
+    } else if unreliable {
+        trouble("SCIP met numerical trouble")
+    } else if ending == Ending::Stopped || is_misled(task, floats, &judge.record) {
+        trouble("SCIP found a solution that holds only within its tolerances")
+    } else if !judge.polish() {
+        trouble("SCIP's optimum could not be made exact")
+    } else {
+        End::Exhausted
     }
 }
 

@@ -16,7 +16,9 @@ const FLOATING: Verdict = Verdict::Exhausted(Evidence::FloatingPoint);
 fn outcome_of(script: impl FnOnce(&SharedState, &dyn Fn(i64))) -> Outcome {
     let mut terms = Terms::default();
     let x = terms.variable("x", Sort::INT);
-    let reduction = Extender::default().reduce(&mut terms, &[x], 0).unwrap();
+    let reduction = Extender::default()
+        .reduce_until(&mut terms, &[x], 0, &|| false)
+        .unwrap();
     let input = Input {
         terms: &terms,
         formulas: &[],

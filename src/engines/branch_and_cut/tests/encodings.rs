@@ -31,11 +31,11 @@ fn a_look_up_with_two_arguments_gets_its_hull() {
     let mut sketch = Sketch::default();
     let f = sketch.terms.declare("f", &[Sort::INT; 2], Sort::INT);
     let cost = |a: i64, b: i64| (7 * a + 5 * b) % 11;
-    let cells = || (0..4).flat_map(|a| (0..4).map(move |b| (a, b)));
+    let entrys = || (0..4).flat_map(|a| (0..4).map(move |b| (a, b)));
     for (a, b) in cells() {
         let arguments = [a, b].map(|value| sketch.terms.constant(value));
-        let cell = sketch.terms.apply(f, &arguments);
-        sketch.within(cell, cost(a, b), cost(a, b));
+        let entry = sketch.terms.apply(f, &arguments);
+        sketch.within(entry, cost(a, b), cost(a, b));
     }
     let arguments = sketch.ints(2, 0, 3);
     let value = sketch.terms.apply(f, &arguments);
@@ -51,7 +51,7 @@ fn a_disjunction_of_rows_and_a_product_on_it_get_their_hull() {
     let mut sketch = Sketch::default();
     let (kind, price) = (sketch.int(), sketch.int());
     let rows = [(0, 70), (0, 130), (1, 51), (1, 90), (2, 137)].map(|(a, b)| {
-        let cells = [
+        let entrys = [
             sketch.equal(&[(1, kind)], a),
             sketch.equal(&[(1, price)], b),
         ];

@@ -20,6 +20,8 @@ pub enum Family {
     Magnitudes,
     /// Half-bounded columns, in scopes that come and go.
     Scopes,
+    /// Arrays that are equal only because their index sort has no further element.
+    FiniteSorts,
 }
 
 pub struct Planter<'r> {
@@ -193,8 +195,41 @@ impl<'r> Planter<'r> {
         }
     }
 
+    /// Two arrays with different defaults and the same entries at all of a sort's few elements.
+    fn assert_covering(&mut self, model: usize) {
+        let size = self.random.u32(1..4);
+        let sort = self.kernel.terms.declare_sort_of_any_size("U");
+        self.models[model].universes.set(sort, size);
+        let mut entries = Vec::new();
+        for name in 0..size + self.random.u32(..2) {
+            let (symbol, element) = (self.kernel.terms.declare("e", &[], sort), name % size);
+            self.models[model].set(symbol, Vec::new(), Value::Element(element));
+            entries.push((
+                self.kernel.terms.apply(symbol, &[]),
+                self.leaves[element as usize % 2],
+            ));
+        }
+        let array_sort = self.kernel.terms.array_sort(sort, Sort::INT);
+        let [a, b] = [100, 200].map(|default| {
+            let terms = &mut self.kernel.terms;
+            let default = terms.constant(default);
+            let blank = terms.constant_array(array_sort, default);
+            self.random.shuffle(&mut entries);
+            entries
+                .iter()
+                .fold(blank, |array, entry| terms.store(array, entry.0, entry.1))
+        });
+        let mut cases = vec![self.kernel.terms.equal(a, b)];
+        cases.extend(self.random.bool().then(|| self.case(model, false)));
+        let covering = self.kernel.terms.or(&cases);
+        self.kernel.assert(covering);
+    }
+
     /// Asserts formulas that hold in a model.
     pub fn assert_some(&mut self, model: usize) {
+        if self.family == Family::FiniteSorts {
+            self.assert_covering(model);
+        }
         if self.family == Family::Cones {
             self.assert_cone(model);
         } else {

@@ -157,6 +157,11 @@ fn huge_and_tiny_coefficients() {
 }
 
 #[test]
+fn finite_sorts() {
+    run(Family::FiniteSorts, 20, [90, 40, 40, 90, 40]);
+}
+
+#[test]
 fn scopes() {
     run(Family::Scopes, 10, [90, 40, 40, 90, 40]);
 }
