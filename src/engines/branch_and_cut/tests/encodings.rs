@@ -31,8 +31,8 @@ fn a_look_up_with_two_arguments_gets_its_hull() {
     let mut sketch = Sketch::default();
     let f = sketch.terms.declare("f", &[Sort::INT; 2], Sort::INT);
     let cost = |a: i64, b: i64| (7 * a + 5 * b) % 11;
-    let entrys = || (0..4).flat_map(|a| (0..4).map(move |b| (a, b)));
-    for (a, b) in cells() {
+    let points = || (0..4).flat_map(|a| (0..4).map(move |b| (a, b)));
+    for (a, b) in points() {
         let arguments = [a, b].map(|value| sketch.terms.constant(value));
         let entry = sketch.terms.apply(f, &arguments);
         sketch.within(entry, cost(a, b), cost(a, b));
@@ -42,7 +42,7 @@ fn a_look_up_with_two_arguments_gets_its_hull() {
     sketch.minimize(&[(1, value), (-2, arguments[0]), (-1, arguments[1])]);
     is_tight(
         &sketch,
-        cells().map(|(a, b)| cost(a, b) - 2 * a - b).min().unwrap(),
+        points().map(|(a, b)| cost(a, b) - 2 * a - b).min().unwrap(),
     );
 }
 
@@ -51,11 +51,11 @@ fn a_disjunction_of_rows_and_a_product_on_it_get_their_hull() {
     let mut sketch = Sketch::default();
     let (kind, price) = (sketch.int(), sketch.int());
     let rows = [(0, 70), (0, 130), (1, 51), (1, 90), (2, 137)].map(|(a, b)| {
-        let entrys = [
+        let equations = [
             sketch.equal(&[(1, kind)], a),
             sketch.equal(&[(1, price)], b),
         ];
-        sketch.terms.and(&cells)
+        sketch.terms.and(&equations)
     });
     sketch.assert(|sketch| sketch.terms.or(&rows));
     let (second, zero) = (sketch.equal(&[(1, kind)], 1), sketch.terms.constant(0));
