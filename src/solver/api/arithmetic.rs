@@ -43,7 +43,11 @@ macro_rules! linear {
             comparison!(gt ">" less 1 0);
 
             /// The formula `lower <= self <= upper`.
-            pub fn between(self, lower: impl IntoTerm<'s, Self>, upper: impl IntoTerm<'s, Self>) -> Bool<'s> {
+            pub fn between(
+                self,
+                lower: impl IntoTerm<'s, Self>,
+                upper: impl IntoTerm<'s, Self>,
+            ) -> Bool<'s> {
                 self.ge(lower) & self.le(upper)
             }
 
@@ -63,7 +67,8 @@ macro_rules! linear {
         impl<'s, R: IntoTerm<'s, Self>> Sub<R> for $term<'s> {
             type Output = Self;
             fn sub(self, other: R) -> Self {
-                Self::build(&[self.operand(), other.into_operand()], |terms, args| terms.subtract(args[0], args[1]))
+                let operands = [self.operand(), other.into_operand()];
+                Self::build(&operands, |terms, args| terms.subtract(args[0], args[1]))
             }
         }
 

@@ -24,7 +24,7 @@ impl Solver {
             path: path.to_owned(),
             source,
         })?;
-        let sort = self.with(|state| Ok(T::sort(state)))?;
+        let sort = self.store.with(|state| Ok(T::sort(state)))?;
         let rows =
             csv::read(&text, columns, sort == Sort::INT).map_err(|(line, cause)| Error::Csv {
                 path: path.to_owned(),

@@ -3,15 +3,15 @@
 
 use smallvec::SmallVec;
 
-use super::Solver;
-use super::error::Fault;
+use super::error::{Error, Fault};
+use super::store::{State, Store};
 use crate::num::Rational;
 use crate::term::{Sort, TermId, Terms};
 
 /// A term of a solver, or a small constant that belongs to none, such as the sum of no terms.
 #[derive(Clone, Copy)]
 pub(crate) enum Handle<'s> {
-    Term(&'s Solver, TermId),
+    Term(&'s Store, TermId),
     Truth(bool),
     Fraction(i64, i64, Sort),
     Faulty(Fault),
@@ -24,13 +24,13 @@ pub(crate) enum Operand<'s> {
 }
 
 impl<'s> Operand<'s> {
-    /// The operand as a term of `terms`, which are those of `solver`.
-    pub fn resolve(&self, solver: Option<&Solver>, terms: &mut Terms) -> Result<TermId, Fault> {
+    /// The operand as a term of `terms`, which are those of `store`.
+    pub fn resolve(&self, store: Option<&Store>, terms: &mut Terms) -> Result<TermId, Fault> {
         match *self {
-            Operand::Handle(Handle::Term(owner, term)) => solver
-                .filter(|solver| std::ptr::eq(*solver, owner))
-                .map(|_| term)
-                .ok_or(Fault::Foreign),
+            Operand::Handle(Handle::Term(owner, term)) => match store {
+                Some(store) if std::ptr::eq(store, owner) => Ok(term),
+                _ => Err(Fault::Foreign),
+            },
             Operand::Handle(Handle::Truth(value)) => Ok(Terms::boolean(value)),
             Operand::Handle(Handle::Fraction(above, below, sort)) => {
                 Ok(terms.number(Rational::new(above, below), sort))
@@ -40,9 +40,9 @@ impl<'s> Operand<'s> {
         }
     }
 
-    fn solver(&self) -> Option<&'s Solver> {
+    fn store(&self) -> Option<&'s Store> {
         match self {
-            Operand::Handle(Handle::Term(solver, _)) => Some(solver),
+            Operand::Handle(Handle::Term(store, _)) => Some(store),
             _ => None,
         }
     }
@@ -55,8 +55,10 @@ impl<'s> Handle<'s> {
         operands: &[Operand<'s>],
         make: impl FnOnce(&mut Terms, &[TermId]) -> TermId,
     ) -> Handle<'s> {
-        if let Some(solver) = operands.iter().find_map(Operand::solver) {
-            return solver.build(operands, |state, args| make(&mut state.kernel.terms, args));
+        if let Some(store) = operands.iter().find_map(Operand::store) {
+            return Handle::build_in(store, operands, |state, args| {
+                make(&mut state.kernel.terms, args)
+            });
         }
         let mut scratch = Terms::default();
         match resolve_all(operands, None, &mut scratch) {
@@ -71,6 +73,15 @@ impl<'s> Handle<'s> {
         }
     }
 
+    pub fn build_in(
+        store: &'s Store,
+        operands: &[Operand],
+        make: impl FnOnce(&mut State, &[TermId]) -> TermId,
+    ) -> Handle<'s> {
+        resolved(store, operands, make)
+            .map_or_else(Handle::Faulty, |term| Handle::Term(store, term))
+    }
+
     pub fn number(value: &Rational, sort: Sort) -> Handle<'s> {
         match (value.numerator().to_i64(), value.denominator().to_i64()) {
             (Some(above), Some(below)) => Handle::Fraction(above, below, sort),
@@ -79,14 +90,26 @@ impl<'s> Handle<'s> {
     }
 }
 
+/// Runs an action on the operands as terms of a store.
+pub(super) fn resolved<R>(
+    store: &Store,
+    operands: &[Operand],
+    action: impl FnOnce(&mut State, &[TermId]) -> R,
+) -> Result<R, Fault> {
+    store.with(|state| {
+        let args = resolve_all(operands, Some(store), &mut state.kernel.terms)?;
+        Ok(action(state, &args))
+    })
+}
+
 pub(super) fn resolve_all(
     operands: &[Operand],
-    solver: Option<&Solver>,
+    store: Option<&Store>,
     terms: &mut Terms,
 ) -> Result<SmallVec<[TermId; 4]>, Fault> {
     operands
         .iter()
-        .map(|operand| operand.resolve(solver, terms))
+        .map(|operand| operand.resolve(store, terms))
         .collect()
 }
 
@@ -96,7 +119,7 @@ impl std::fmt::Debug for Handle<'_> {
             Handle::Term(_, term) => write!(f, "term {}", term.index()),
             Handle::Truth(value) => write!(f, "{value}"),
             Handle::Fraction(above, below, _) => write!(f, "{}", Rational::new(above, below)),
-            Handle::Faulty(fault) => write!(f, "error: {}", super::Error::from(fault)),
+            Handle::Faulty(fault) => write!(f, "error: {}", Error::from(fault)),
         }
     }
 }

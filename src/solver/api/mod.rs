@@ -13,13 +13,16 @@ mod logic;
 mod query;
 mod solver;
 mod sorts;
+mod store;
 mod symbols;
 mod table;
+mod value;
 
-pub use answer::{Answer, ArrayValue, Model, Optimum};
+pub use answer::{Answer, Model, Optimum};
 pub use error::Error;
 pub use query::Query;
 pub use solver::Solver;
 pub use sorts::{Array, Bool, Element, Int, IntoTerm, Natural, Numeric, Real, Term};
 pub use symbols::Variables;
 pub use table::{Cell, Table};
+pub use value::ArrayValue;

@@ -146,14 +146,11 @@ impl<'s> Query<'s> {
         let mut ended = false;
         std::iter::from_fn(move || {
             let answer = (!ended).then(|| self.run())?;
-            ended = !answer
-                .as_ref()
-                .is_ok_and(|found| found.status == Status::Optimal && found.objectives.len() > 1);
-            Some(answer).filter(|answer| {
-                !answer
-                    .as_ref()
-                    .is_ok_and(|found| found.status == Status::Unsat)
-            })
+            let found = answer.as_ref().ok();
+            let status = found.map(|found| found.status);
+            let several = found.is_some_and(|found| found.objectives.len() > 1);
+            ended = !(several && status == Some(Status::Optimal));
+            (status != Some(Status::Unsat)).then_some(answer)
         })
     }
 
@@ -171,20 +168,15 @@ impl<'s> Query<'s> {
     /// objective.
     pub fn to_opb(self) -> Result<String, Error> {
         self.write(Format::Opb, |terms, formulas, objectives| {
-            let roots: Vec<TermId> = formulas
-                .iter()
-                .copied()
-                .chain(objectives.iter().map(|goal| goal.0))
-                .collect();
-            let variables: Vec<_> = terms
-                .reachable(&roots)
-                .iter()
-                .filter_map(|term| terms.as_variable(*term))
-                .collect();
+            let mut roots = formulas.to_vec();
+            roots.extend(objectives.iter().map(|(term, _)| *term));
+            let used = terms.reachable(&roots);
+            let variable = |term: &TermId| terms.as_variable(*term);
+            let variables: Vec<_> = used.iter().filter_map(variable).collect();
             let mut extractor = Extractor::new(terms, &variables);
-            formulas
-                .iter()
-                .try_for_each(|formula| extractor.assert(*formula))?;
+            for formula in formulas {
+                extractor.assert(*formula)?;
+            }
             match *objectives {
                 [] => {}
                 [(term, maximize)] => extractor.optimize(term, maximize)?,
@@ -200,20 +192,16 @@ impl<'s> Query<'s> {
         writer: impl FnOnce(&mut Terms, &[TermId], &[(TermId, bool)]) -> Result<String, String>,
     ) -> Result<String, Error> {
         self.error.map_or(Ok(()), Err)?;
-        let written = self
-            .solver
-            .change(&operands(self.assumptions), |kernel, assumed| {
-                if kernel.has_theories() {
-                    return Err("attached theories".to_owned());
-                }
-                let formulas = [kernel.assertions(), assumed].concat();
-                let objectives = self
-                    .objectives
-                    .list(&mut kernel.terms)
-                    .into_iter()
-                    .map(|goal| (goal.term, goal.maximize));
-                writer(&mut kernel.terms, &formulas, &Vec::from_iter(objectives))
-            })?;
+        let assumptions = operands(self.assumptions);
+        let written = self.solver.change(&assumptions, |kernel, assumed| {
+            if kernel.has_theories() {
+                return Err("attached theories".to_owned());
+            }
+            let formulas = [kernel.assertions(), assumed].concat();
+            let objectives = self.objectives.list(&mut kernel.terms);
+            let goals = objectives.iter().map(|goal| (goal.term, goal.maximize));
+            writer(&mut kernel.terms, &formulas, &Vec::from_iter(goals))
+        })?;
         written.map_err(|what| Error::Inexpressible {
             format: format.name(),
             what,
@@ -223,12 +211,12 @@ impl<'s> Query<'s> {
     fn run(&mut self) -> Result<Answer<'s>, Error> {
         self.error.take().map_or(Ok(()), Err)?;
         let solver = self.solver;
-        solver.occupy(|kernel| {
+        solver.store.occupy(|kernel| {
             let mut settings = kernel.settings.clone();
             settings.time_limit = self.time_limit.or(settings.time_limit);
             let limits = Limits::new(&settings, &kernel.cancel, Instant::now());
             let assumptions = operands(self.assumptions.iter().copied());
-            let assumed = resolve_all(&assumptions, Some(solver), &mut kernel.terms)?;
+            let assumed = resolve_all(&assumptions, Some(&solver.store), &mut kernel.terms)?;
             let mut listen = |report: &Report, lent: Option<&Terms>| {
                 if let (Some(_), Some(incumbent), Some(callback)) =
                     (lent, &report.incumbent, &mut self.callback)

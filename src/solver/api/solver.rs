@@ -1,19 +1,14 @@
 //! The solver's state: its terms, constraints, theories and scopes.
 
-use std::any::{TypeId, type_name};
-use std::panic::{AssertUnwindSafe, catch_unwind, resume_unwind};
-use std::sync::{Mutex, MutexGuard, PoisonError};
-
-use rustc_hash::FxHashMap;
-
-use super::error::Fault;
-use super::handle::{Handle, Operand, resolve_all};
+use super::error::Error;
+use super::handle::{Handle, Operand, resolved};
 use super::logic::operands;
-use super::{Bool, Error, IntoTerm, Numeric};
+use super::sorts::{Bool, IntoTerm, Numeric};
+use super::store::{State, Store};
 use crate::engines::{Cancel, Settings};
 use crate::solver::kernel::Kernel;
 use crate::solver::portfolio::Ledger;
-use crate::term::{Sort, TermId};
+use crate::term::TermId;
 use crate::theory::{Attached, Theory};
 
 /// A problem and the means to solve it. Its terms borrow it, so all its methods take `&self`.
@@ -30,32 +25,8 @@ use crate::theory::{Attached, Theory};
 /// # Ok::<(), imt::Error>(())
 /// ```
 pub struct Solver {
-    /// Empty during a search, so that a call from a callback or another thread fails instead of
-    /// blocking.
-    state: Mutex<Option<Box<State>>>,
+    pub(super) store: Store,
     cancel: Cancel,
-}
-
-#[derive(Default)]
-pub(crate) struct State {
-    pub kernel: Kernel,
-    /// The uninterpreted sort of each tag type.
-    declared: FxHashMap<TypeId, Sort>,
-}
-
-impl State {
-    /// The sort that a type names. Its name is the type's, made plain, with a number that keeps it
-    /// apart from others.
-    pub fn declared_sort<Tag: 'static>(&mut self) -> Sort {
-        let number = self.declared.len();
-        *self.declared.entry(TypeId::of::<Tag>()).or_insert_with(|| {
-            let name = type_name::<Tag>().rsplit("::").next().unwrap_or_default();
-            let letters: String = name.chars().filter(char::is_ascii_alphabetic).collect();
-            self.kernel
-                .terms
-                .declare_sort(&format!("{letters}!{number}"))
-        })
-    }
 }
 
 impl Default for Solver {
@@ -82,7 +53,7 @@ impl Solver {
         state.kernel.settings = settings;
         Solver {
             cancel: state.kernel.cancel.clone(),
-            state: Mutex::new(Some(state)),
+            store: Store::new(state),
         }
     }
 
@@ -100,18 +71,15 @@ impl Solver {
     /// solvers may share it.
     #[must_use]
     pub fn cancelled_by(mut self, cancel: Cancel) -> Solver {
-        if let Some(state) = self.lock().as_mut() {
-            state.kernel.cancel = cancel.clone();
-        }
+        // No search is running in a solver that is passed by value.
+        let _ = self.change(&[], |kernel, _| kernel.cancel = cancel.clone());
         self.cancel = cancel;
         self
     }
 
     /// Books each worker's work in `ledger`, which another thread can read during a search.
     pub(crate) fn booking_in(self, ledger: Ledger) -> Solver {
-        if let Some(state) = self.lock().as_mut() {
-            state.kernel.ledger = ledger;
-        }
+        let _ = self.change(&[], |kernel, _| kernel.ledger = ledger);
         self
     }
 
@@ -152,35 +120,13 @@ impl Solver {
             .ok_or(Error::NoScope)
     }
 
-    fn lock(&self) -> MutexGuard<'_, Option<Box<State>>> {
-        self.state.lock().unwrap_or_else(PoisonError::into_inner)
-    }
-
-    pub(super) fn with<R>(
-        &self,
-        action: impl FnOnce(&mut State) -> Result<R, Fault>,
-    ) -> Result<R, Fault> {
-        action(self.lock().as_mut().ok_or(Fault::Busy)?)
-    }
-
-    /// Runs an action on the operands as terms of this solver.
-    fn resolved<R>(
-        &self,
-        operands: &[Operand],
-        action: impl FnOnce(&mut State, &[TermId]) -> R,
-    ) -> Result<R, Fault> {
-        self.with(|state| {
-            let args = resolve_all(operands, Some(self), &mut state.kernel.terms)?;
-            Ok(action(state, &args))
-        })
-    }
-
     pub(super) fn change<R>(
         &self,
         operands: &[Operand],
         action: impl FnOnce(&mut Kernel, &[TermId]) -> R,
     ) -> Result<R, Error> {
-        Ok(self.resolved(operands, |state, args| action(&mut state.kernel, args))?)
+        let action = |state: &mut State, args: &[TermId]| action(&mut state.kernel, args);
+        Ok(resolved(&self.store, operands, action)?)
     }
 
     pub(super) fn build(
@@ -188,22 +134,6 @@ impl Solver {
         operands: &[Operand],
         make: impl FnOnce(&mut State, &[TermId]) -> TermId,
     ) -> Handle<'_> {
-        self.resolved(operands, make)
-            .map_or_else(Handle::Faulty, |term| Handle::Term(self, term))
-    }
-
-    /// Runs an action that takes long or calls users' code, with the state taken out of the solver
-    /// meanwhile.
-    pub(super) fn occupy<R>(
-        &self,
-        action: impl FnOnce(&mut Kernel) -> Result<R, Error>,
-    ) -> Result<R, Error> {
-        let mut state = self.lock().take().ok_or(Error::Busy)?;
-        let result = catch_unwind(AssertUnwindSafe(|| action(&mut state.kernel)));
-        if result.is_err() {
-            state.kernel.forget_searches();
-        }
-        *self.lock() = Some(state);
-        result.unwrap_or_else(|panic| resume_unwind(panic))
+        Handle::build_in(&self.store, operands, make)
     }
 }

@@ -9,9 +9,9 @@ use std::marker::PhantomData;
 use num_bigint::{BigInt, BigUint};
 use num_rational::{BigRational, Rational32, Rational64};
 
-use super::answer::{ArrayValue, FromValue};
 use super::handle::{Handle, Operand};
-use super::solver::State;
+use super::store::State;
+use super::value::{ArrayValue, FromValue};
 use crate::num::{Integer, Rational};
 use crate::term::{Sort, TermId, Terms};
 
@@ -92,7 +92,10 @@ impl<Tag> std::fmt::Debug for Element<'_, Tag> {
 }
 
 macro_rules! sort {
-    ([$($generics:tt)*] $type:ty, $value:ty, |$handle:ident| $wrap:expr, |$state:pat_param| $sort:expr) => {
+    (
+        [$($generics:tt)*] $type:ty, $value:ty,
+        |$handle:ident| $wrap:expr, |$state:pat_param| $sort:expr
+    ) => {
         impl<'s, $($generics)*> Typed<'s> for $type {
             fn wrap($handle: Handle<'s>) -> Self {
                 $wrap
@@ -118,7 +121,8 @@ macro_rules! sort {
         impl<'s, $($generics)*> $type {
             /// The formula that the two are equal.
             pub fn eq(self, other: impl IntoTerm<'s, Self>) -> Bool<'s> {
-                Bool::build(&[self.operand(), other.into_operand()], |terms, args| terms.equal(args[0], args[1]))
+                let operands = [self.operand(), other.into_operand()];
+                Bool::build(&operands, |terms, args| terms.equal(args[0], args[1]))
             }
 
             /// The formula that the two differ.
@@ -131,7 +135,10 @@ macro_rules! sort {
 sort!([] Int<'s>, Integer, |handle| Int(handle), |_| Sort::INT);
 sort!([] Real<'s>, Rational, |handle| Real(handle), |_| Sort::REAL);
 sort!([] Bool<'s>, bool, |handle| Bool(handle), |_| Sort::BOOL);
-sort!([Tag: 'static] Element<'s, Tag>, u32, |handle| Element(handle, PhantomData), |state| state.declared_sort::<Tag>());
+sort!(
+    [Tag: 'static] Element<'s, Tag>, u32,
+    |handle| Element(handle, PhantomData), |state| state.declared_sort::<Tag>()
+);
 sort!([I: Term<'s>, E: Term<'s>] Array<'s, I, E>, ArrayValue<I::Value, E::Value>,
     |handle| Array(handle, PhantomData),
     |state| {

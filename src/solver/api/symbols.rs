@@ -1,7 +1,7 @@
 //! Variables, constants, functions and quantifiers.
 #![allow(private_bounds, reason = "the private supertrait seals the public one")]
 
-use super::handle::Operand;
+use super::handle::{Handle, Operand};
 use super::sorts::Typed;
 use super::{Array, Bool, Int, IntoTerm, Natural, Real, Solver, Term};
 
@@ -46,15 +46,15 @@ macro_rules! function {
             &'s self,
             name: &str,
         ) -> impl Fn($($type),*) -> R + Copy + use<'s, $($type,)* R> {
-            let symbol = self.with(|state| {
+            let symbol = self.store.with(|state| {
                 let (parameters, result) = ([$($type::sort(state)),*], R::sort(state));
                 Ok(state.kernel.terms.declare(name, &parameters, result))
             });
             move |$($arg),*| {
-                R::wrap(match symbol {
-                    Ok(symbol) => self.build(&[$($arg.operand()),*], |state, args| state.kernel.terms.apply(symbol, args)),
-                    Err(fault) => super::handle::Handle::Faulty(fault),
-                })
+                R::wrap(symbol.map_or_else(Handle::Faulty, |symbol| {
+                    let operands = [$($arg.operand()),*];
+                    self.build(&operands, |state, args| state.kernel.terms.apply(symbol, args))
+                }))
             }
         }
     };

@@ -45,18 +45,12 @@ fn placeholders<'s, T: Cell<'s>>(solver: &'s Solver, count: usize) -> Vec<T> {
 fn membership(terms: &mut Terms, tuple: &[TermId], cells: &[TermId]) -> TermId {
     let (mut constant, mut cases) = (Vec::new(), Vec::new());
     for row in cells.chunks(tuple.len()) {
-        match row
-            .iter()
-            .map(|cell| terms.as_number(*cell).cloned())
-            .collect()
-        {
+        let number = |cell: &TermId| terms.as_number(*cell).cloned();
+        match row.iter().map(number).collect() {
             Some(numbers) => constant.push(numbers),
             None => {
-                let equations: Vec<TermId> = tuple
-                    .iter()
-                    .zip(row)
-                    .map(|(a, b)| terms.equal(*a, *b))
-                    .collect();
+                let equate = |(a, b): (&TermId, &TermId)| terms.equal(*a, *b);
+                let equations: Vec<TermId> = tuple.iter().zip(row).map(equate).collect();
                 cases.push(terms.and(&equations));
             }
         }
@@ -126,12 +120,8 @@ impl<'s, T: Cell<'s>> Table<'s, T> {
         if all.len() != width {
             return mismatch(width, all.len());
         }
-        all.extend(
-            self.columns
-                .iter()
-                .map(|column| column.operand())
-                .chain([self.membership.operand()]),
-        );
+        all.extend(self.columns.iter().map(|column| column.operand()));
+        all.push(self.membership.operand());
         Bool::wrap(self.solver.build(&all, |state, args| {
             let pairs: Vec<(TermId, TermId)> = (0..width)
                 .map(|column| (args[width + column], args[column]))
@@ -193,10 +183,8 @@ impl<'s, T: Cell<'s>> Table<'s, T> {
                 }
             }
         }
-        let (inside, hidden) = (
-            self.contains(row.columns),
-            operands(hidden.into_iter().flatten()),
-        );
+        let inside = self.contains(row.columns);
+        let hidden = operands(hidden.into_iter().flatten());
         let some = if hidden.is_empty() {
             inside
         } else {
