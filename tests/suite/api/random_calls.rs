@@ -1,10 +1,10 @@
 //! Drives one solver with random calls, and compares each answer with that of a fresh solver that
 //! is given only what is in scope.
 
-use fastrand::Rng;
 use imt::{Array, Bool, Engine, Int, Judgement, Lemmas, Rational, Solver, Status, Table, Theory};
 
 use super::{bounded, solver_on};
+use crate::property::{self, Choices};
 
 /// The symbols of one solver. Formulas are made from seeds, so the same seed gives the same formula
 /// in another.
@@ -44,11 +44,11 @@ impl<'s> World<'s> {
         }
     }
 
-    fn variable(&self, random: &mut Rng) -> Int<'s> {
+    fn variable(&self, random: &mut Choices) -> Int<'s> {
         self.integers[random.usize(..self.integers.len())]
     }
 
-    fn array(&self, random: &mut Rng) -> Array<'s, Int<'s>, Int<'s>> {
+    fn array(&self, random: &mut Choices) -> Array<'s, Int<'s>, Int<'s>> {
         let array = self.arrays[random.usize(..2)];
         if random.bool() {
             array
@@ -57,7 +57,7 @@ impl<'s> World<'s> {
         }
     }
 
-    fn term(&self, random: &mut Rng, depth: u32) -> Int<'s> {
+    fn term(&self, random: &mut Choices, depth: u32) -> Int<'s> {
         match random.u32(..if depth == 0 { 2 } else { 8 }) {
             0 => self.variable(random),
             1 => random.i64(-3..4) * self.variable(random) + random.i64(-3..4),
@@ -71,7 +71,7 @@ impl<'s> World<'s> {
         }
     }
 
-    fn formula(&self, random: &mut Rng, depth: u32) -> Bool<'s> {
+    fn formula(&self, random: &mut Choices, depth: u32) -> Bool<'s> {
         match random.u32(..if depth == 0 { 6 } else { 9 }) {
             0 => self.flags[random.usize(..2)],
             1 | 2 => self.term(random, depth.min(1)).le(self.term(random, depth)),
@@ -87,12 +87,12 @@ impl<'s> World<'s> {
     }
 
     fn seeded(&self, seed: u64) -> Bool<'s> {
-        self.formula(&mut Rng::with_seed(seed), 2)
+        self.formula(&mut Choices::with_seed(seed), 2)
     }
 
     /// Adds a formula, an axiom or a theory.
     fn constrain(&self, seed: u64) {
-        let (f, random) = (&self.function, &mut Rng::with_seed(seed));
+        let (f, random) = (&self.function, &mut Choices::with_seed(seed));
         match seed % 12 {
             0 => self
                 .solver
@@ -113,7 +113,7 @@ impl<'s> World<'s> {
     fn ask(&self, assumptions: &[u64], objective: Option<u64>) -> (Status, Option<Rational>) {
         let assumed: Vec<Bool> = assumptions.iter().map(|seed| self.seeded(*seed)).collect();
         let mut query = self.solver.query().assuming(assumed.iter().copied());
-        if let Some(mut random) = objective.map(Rng::with_seed) {
+        if let Some(mut random) = objective.map(Choices::with_seed) {
             query = query.maximize(
                 self.integers
                     .iter()
@@ -140,10 +140,10 @@ impl<'s> World<'s> {
     }
 }
 
-fn drive(engine: Engine, seeds: std::ops::Range<u64>) {
+fn drive(engine: Engine, cases: u32) {
     let mut statuses = Vec::new();
-    for seed in seeds {
-        let (mut random, solver) = (Rng::with_seed(seed), solver_on(engine));
+    property::check(cases, |random| {
+        let solver = solver_on(engine);
         let world = World::new(&solver);
         let mut scopes: Vec<Vec<u64>> = vec![Vec::new()];
         for step in 0..30 {
@@ -175,13 +175,13 @@ fn drive(engine: Engine, seeds: std::ops::Range<u64>) {
                     assert_eq!(
                         answer,
                         fresh.ask(&assumptions, objective),
-                        "seed {seed}, step {step}"
+                        "step {step} of {scopes:?}"
                     );
                     statuses.push(answer.0);
                 }
             }
         }
-    }
+    });
     assert!(
         [Status::Sat, Status::Optimal, Status::Unsat]
             .iter()
@@ -190,16 +190,16 @@ fn drive(engine: Engine, seeds: std::ops::Range<u64>) {
 }
 
 #[test]
-fn the_exact_engine_answers_like_a_fresh_solver() {
-    drive(Engine::Exact, 0..12);
+fn clause_learning_answers_like_a_fresh_solver() {
+    drive(Engine::Exact, 12);
 }
 
 #[test]
 fn scip_answers_like_a_fresh_solver() {
-    drive(Engine::Scip, 100..104);
+    drive(Engine::Scip, 4);
 }
 
 #[test]
-fn both_engines_together_answer_like_a_fresh_solver() {
-    drive(Engine::Auto, 200..204);
+fn the_portfolio_answers_like_a_fresh_solver() {
+    drive(Engine::Auto, 4);
 }

@@ -64,10 +64,8 @@ fn opb_holds_a_program_of_zeros_and_ones() {
             .minimize(weighted(&[4, 6, 7], &items) + Bool::count(flags))
     };
     assert_eq!(optimum(&query().solve().unwrap()), Some(12));
-    assert_eq!(
-        imt_with_input(&["--json", "--format", "opb"], query().to_opb().unwrap()).json()["objective"],
-        "12"
-    );
+    let run = imt_with_input(&["--json", "--format", "opb"], query().to_opb().unwrap());
+    assert_eq!(run.json()["objective"], "12");
 }
 
 #[test]

@@ -5,6 +5,7 @@ use std::collections::BTreeSet;
 use serde_json::{Value, json};
 
 use super::{responses, run};
+use crate::property;
 
 fn values(answer: &Value) -> Vec<i32> {
     answer["objectives"]
@@ -17,13 +18,14 @@ fn values(answer: &Value) -> Vec<i32> {
 
 #[test]
 fn priorities_agree_with_brute_force() {
-    let mut random = fastrand::Rng::with_seed(2);
-    for _ in 0..8 {
+    property::check(8, |random| {
         let [a, b, c, d, e, f] = [(); 6].map(|()| random.i32(-3..=3));
         let (limit, wish) = (random.i32(0..6), random.i32(0..4));
         let problem = format!(
-            "(declare-const x Int)(declare-const y Int)(assert (and (<= 0 x 3) (<= 0 y 3) (<= (+ (* {a} x) (* {b} y)) {limit})))
-            (minimize (+ (* {c} x) (* {d} y)))(assert-soft (= x {wish}) :weight 2)(maximize (+ (* {e} x) (* {f} y)))(assert-soft (> y x))"
+            "(declare-const x Int)(declare-const y Int)
+            (assert (and (<= 0 x 3) (<= 0 y 3) (<= (+ (* {a} x) (* {b} y)) {limit})))
+            (minimize (+ (* {c} x) (* {d} y)))(assert-soft (= x {wish}) :weight 2)
+            (maximize (+ (* {e} x) (* {f} y)))(assert-soft (> y x))"
         );
         // The third objective is negated here, so that less is better in all.
         let points = (0..16)
@@ -79,20 +81,23 @@ fn priorities_agree_with_brute_force() {
         let (mut found, last) = solve("pareto", front.len() + 1);
         found.sort();
         assert_eq!((found, last), (front, json!("unsat")), "{problem}");
-    }
+    });
 }
 
 #[test]
 fn optima_that_no_model_has_print_as_in_z3() {
-    let script = "(set-option :opt.priority box)(declare-const x Real)(declare-const n Int)(assert (< 0 x 2.5))
-        (maximize x)(minimize x)(maximize n)(minimize n :id low)(check-sat)(get-objectives)";
-    let expected = "sat\n(objectives\n (x (+ (/ 5.0 2.0) (* (- 1.0) epsilon)))\n (x epsilon)\n (n oo)\n (low (* (- 1) oo))\n)\n";
+    let script = "(set-option :opt.priority box)(declare-const x Real)(declare-const n Int)
+        (assert (< 0 x 2.5))(maximize x)(minimize x)(maximize n)(minimize n :id low)
+        (check-sat)(get-objectives)";
+    let expected = "sat\n(objectives\n (x (+ (/ 5.0 2.0) (* (- 1.0) epsilon)))\n \
+        (x epsilon)\n (n oo)\n (low (* (- 1) oo))\n)\n";
     assert_eq!(responses(script), expected);
 }
 
 #[test]
 fn objectives_end_with_their_scopes() {
-    let script = "(declare-const x Real)(assert (< x 3))(push)(maximize x)(check-sat)(pop)(check-sat)(minimize x)(check-sat)";
+    let script = "(declare-const x Real)(assert (< x 3))(push)(maximize x)(check-sat)
+        (pop)(check-sat)(minimize x)(check-sat)";
     let answers = run("smt2", script).objects();
     let brief: Vec<Value> = answers
         .iter()
@@ -111,7 +116,8 @@ fn objectives_end_with_their_scopes() {
 /// The optimum is at `x = -3, y = 5`. Learning from propagation loses it under most seeds.
 #[test]
 fn scip_keeps_the_optimum_over_integers_without_bounds() {
-    let script = "(declare-const x Int) (declare-const y Int) (declare-fun f (Int) Int) (declare-fun g (Int Int) Int)
+    let script = "(declare-const x Int) (declare-const y Int)
+        (declare-fun f (Int) Int) (declare-fun g (Int Int) Int)
         (assert (distinct (+ (* (- 7) (f 0)) (* (- 4) (mod (+ y 5) 256))) 0))
         (assert (not (= (<= (+ (* (- 2) y) (* (- 5) x)) 5) (= (* 3 y) 10))))
         (assert (= (ite (<= y (+ x 1)) (> y x) (<= y x)) (distinct (+ (* 4 y) (* 7 x)) (- 1))))
