@@ -17,6 +17,8 @@ impl Log for Logger {
 
     fn log(&self, record: &Record) {
         if self.enabled(record.metadata()) {
+            // Under the lock, so that the times of several threads' lines never fall.
+            let _stream = std::io::stderr().lock();
             let seconds = self.start.elapsed().as_secs_f64();
             output::note(&format!("{seconds:8.3} s  {}", record.args()));
         }

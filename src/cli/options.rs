@@ -39,7 +39,8 @@ pub(super) struct Options {
     seed: u64,
 
     /// Switch a technique off; may be repeated
-    #[arg(long, value_name = "NAME", value_parser = choice(Technique::TABLE), value_delimiter = ',')]
+    #[arg(long, value_name = "NAME", value_delimiter = ',')]
+    #[arg(value_parser = choice(Technique::TABLE))]
     disable: Vec<Technique>,
 
     /// Print one JSON object for each solve, and nothing else

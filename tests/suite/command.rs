@@ -1,4 +1,6 @@
-//! Runs the `imt` command for the other tests.
+//! Runs the `imt` command for the other tests, and tests what it reports beside an answer.
+
+mod reporting;
 
 use std::ffi::OsStr;
 use std::io::Write;
@@ -63,6 +65,31 @@ pub fn imt_with_input(args: &[impl AsRef<OsStr>], input: impl AsRef<[u8]>) -> Ru
         stdout: text(output.stdout),
         stderr: text(output.stderr),
     }
+}
+
+/// A market split with slack: solutions are easy to find, and the best is very hard to prove.
+pub fn hard_problem() -> String {
+    let mut random = fastrand::Rng::with_seed(5);
+    let slack = |row: usize| {
+        (0..12)
+            .map(|bit| format!("+{} s{row}_{bit} ", 1 << bit))
+            .collect::<String>()
+    };
+    let mut text = format!("min: {};\n", (0..8).map(slack).collect::<String>());
+    for row in 0..8 {
+        let weights: Vec<u32> = (0..70).map(|_| random.u32(..100)).collect();
+        let terms: String = weights
+            .iter()
+            .enumerate()
+            .map(|(at, weight)| format!("+{weight} x{at} "))
+            .collect();
+        text += &format!(
+            "{terms}{}= {} ;\n",
+            slack(row),
+            weights.iter().sum::<u32>() / 2
+        );
+    }
+    text
 }
 
 /// A temporary folder for a test's files.

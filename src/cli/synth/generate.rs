@@ -31,7 +31,8 @@ enum What {
         folder: PathBuf,
 
         /// How many; of 60, 13 are satisfiable
-        #[arg(long, value_name = "N", default_value_t = 60, value_parser = clap::value_parser!(u16).range(1..))]
+        #[arg(long, value_name = "N", default_value_t = 60)]
+        #[arg(value_parser = clap::value_parser!(u16).range(1..))]
         count: u16,
     },
 }
@@ -43,7 +44,8 @@ struct ModelArguments {
     file: Option<PathBuf>,
 
     /// The number of cabinets, which sets the size of everything else
-    #[arg(long, value_name = "N", default_value_t = 8, value_parser = clap::value_parser!(u16).range(2..=500))]
+    #[arg(long, value_name = "N", default_value_t = 8)]
+    #[arg(value_parser = clap::value_parser!(u16).range(2..=500))]
     cabinets: u16,
 
     /// How full the cabinets' schedules are, as far as the rates allow

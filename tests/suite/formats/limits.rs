@@ -3,32 +3,7 @@
 use std::io::{BufRead, BufReader, Read, Write};
 use std::process::Command;
 
-use crate::command::{Folder, command, imt, imt_with_input};
-
-/// A market split with slack: solutions are easy to find, and the best is very hard to prove.
-fn hard_problem() -> String {
-    let mut random = fastrand::Rng::with_seed(5);
-    let slack = |row: usize| {
-        (0..12)
-            .map(|bit| format!("+{} s{row}_{bit} ", 1 << bit))
-            .collect::<String>()
-    };
-    let mut text = format!("min: {};\n", (0..8).map(slack).collect::<String>());
-    for row in 0..8 {
-        let weights: Vec<u32> = (0..70).map(|_| random.u32(..100)).collect();
-        let terms: String = weights
-            .iter()
-            .enumerate()
-            .map(|(at, weight)| format!("+{weight} x{at} "))
-            .collect();
-        text += &format!(
-            "{terms}{}= {} ;\n",
-            slack(row),
-            weights.iter().sum::<u32>() / 2
-        );
-    }
-    text
-}
+use crate::command::{Folder, command, hard_problem, imt, imt_with_input};
 
 #[test]
 fn a_signal_leaves_the_best_solution_so_far() {
