@@ -63,7 +63,7 @@ impl Source {
         }
         let (rows, columns) = (program.rows.len(), program.columns.len());
         let seconds = start.elapsed().as_secs_f64();
-        log::info!("{rows} rows and {columns} columns, read in {seconds:.3} s");
+        log::info!("rows {rows}, columns {columns}, read in {seconds:.3} s");
         Ok(program)
     }
 

@@ -235,7 +235,7 @@ impl<'a> Session<'a> {
         self.checks += 1;
         let start = watch.elapsed();
         log::info!(
-            "check {}: {} assertions and {} assumptions, read in {:.3} s",
+            "check {}: assertions {}, assumptions {}, read in {:.3} s",
             self.checks,
             state.kernel.assertions().len() + state.stack.tracked.len(),
             assumptions.len(),

@@ -70,7 +70,7 @@ pub(in crate::cli) fn synth(arguments: &SynthArguments, start: Instant) -> Resul
     let model = read_text(&arguments.model).and_then(|(name, text)| load(&name, &text))?;
     let (jobs, cabinets, read) = (model.jobs.len(), model.cabinets.len(), watch.elapsed());
     let seconds = read.as_secs_f64();
-    log::info!("{jobs} jobs and {cabinets} cabinets, read in {seconds:.3} s");
+    log::info!("jobs {jobs}, cabinets {cabinets}, read in {seconds:.3} s");
     let publisher = Publisher::new(arguments.clone(), model, Some(read));
     let model = &publisher.model;
     let news = |known: &Synthesis| {

@@ -56,11 +56,11 @@ fn work(answer: &Value) -> u64 {
     let workers = answer["workers"].as_array().unwrap();
     let total = |name: &&str| {
         let count = |counts: &Value| counts[name].as_u64().unwrap();
-        let total = workers.iter().map(count).sum();
+        let total: u64 = workers.iter().map(count).sum();
         assert_eq!(count(&answer["stats"]), total, "{answer}");
         total
     };
-    COUNTS.iter().map(total).sum::<u64>()
+    COUNTS.iter().map(total).sum()
 }
 
 /// Checks that standard error has the figures of the only answer, and returns their sum.
@@ -137,12 +137,12 @@ fn the_log_tells_of_reading_and_leaves_the_answer_alone() {
         (
             &["--format=opb"],
             program,
-            "OPB, 38 bytes\n1 rows and 2 columns, read in ",
+            "OPB, 38 bytes\nrows 1, columns 2, read in ",
         ),
         (
             &["-"],
             script,
-            "SMT-LIB, command by command\ncheck 1: 1 assertions ",
+            "SMT-LIB, command by command\ncheck 1: assertions 1, ",
         ),
         (&["synth", "-"], &model, "a synthesis model, "),
     ];
