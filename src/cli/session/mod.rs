@@ -15,6 +15,7 @@ use super::output;
 use super::watch::Watch;
 use crate::format::smtlib::{Command, Feed, Lexer, Reader, Written, print};
 use crate::format::{Place, ReadError};
+use crate::solver::objectives::Objectives;
 use crate::solver::present::Request;
 use crate::term::TermId;
 
@@ -134,25 +135,15 @@ impl<'a> Session<'a> {
         message
     }
 
-    /// Reports a faulty command. By the standard it has no effect. But a later `sat` would mislead
-    /// where nobody sees the error beside it, or where the command was sound and only beyond us;
-    /// such checks answer `unknown`.
+    /// Reports a faulty command. By the standard it has no effect, but a later `sat` would then be
+    /// about another problem, so the environment keeps the refusal.
     fn refuse(&mut self, text: &str, start: usize, error: &ReadError) {
         self.state.watch.note_bad_input();
         let message = self.say_error(text, error.offset, &error.message);
-        let json = self.printer.style.json;
-        if json || !self.interactive && !std::io::stdout().is_terminal() {
+        if self.printer.style.json || !self.interactive && !std::io::stdout().is_terminal() {
             output::note(&format!("error: {message}"));
         }
-        let word = Lexer::new(&text[start..]).upcoming();
-        let only_asks = ["get-", "set-", "check-", "echo", "eval", "pop"]
-            .iter()
-            .any(|prefix| word.starts_with(prefix));
-        if !only_asks && (json || error.out_of_scope && !self.interactive) {
-            let stack = &mut self.state.stack;
-            let reason = format!("part of the input was refused: {message}");
-            stack.doubt.get_or_insert((reason, stack.depth));
-        }
+        self.state.environment.refuse(&text[start..], &message);
     }
 
     fn perform(&mut self, command: Command) -> Response {
@@ -220,17 +211,22 @@ impl<'a> Session<'a> {
         };
         let mut printer = self.printer.clone();
         printer.style.requests = upcoming.iter().map_while(request).collect();
+        let doubt = state.environment.refusal();
         let check = Check {
             watch,
             printer,
             presenter: &state.environment,
             limits: watch.limits(state.options.timeout),
-            doubt: state.stack.doubt.as_ref().map(|doubt| doubt.0.as_str()),
+            doubt,
         };
         let tracked = state.stack.tracked.iter().map(|entry| entry.formula);
         let own = assumptions.iter().map(|assumption| assumption.term);
         let assumed: Vec<TermId> = tracked.chain(own).collect();
-        let objectives = &mut state.stack.objectives;
+        // After a refusal only `unsat` can be said, and Pareto points that run out must not say it.
+        let objectives = match doubt {
+            Some(_) => &mut Objectives::default(),
+            None => &mut state.stack.objectives,
+        };
         objectives.priority = state.options.priority;
         self.checks += 1;
         let start = watch.elapsed();

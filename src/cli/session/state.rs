@@ -56,9 +56,6 @@ pub(super) struct Tracked {
 pub(super) struct Stack {
     pub objectives: Objectives,
     pub tracked: Vec<Tracked>,
-    /// Why the input is more than what is asserted, with the depth of the scope in which it became
-    /// so.
-    pub doubt: Option<(String, usize)>,
     pub depth: usize,
 }
 
@@ -103,7 +100,6 @@ impl<'a> State<'a> {
         let is_kept = |entry: &Tracked| entry.depth <= stack.depth;
         let kept = stack.tracked.partition_point(is_kept);
         stack.tracked.truncate(kept);
-        stack.doubt.take_if(|doubt| doubt.1 > stack.depth);
     }
 
     /// Starts again with the settings of the command line, and returns the old kernel. The reader

@@ -63,18 +63,7 @@ impl Presenter for Columns {
 
 impl Presenter for Environment {
     fn members(&self, terms: &Terms, model: &Model) -> Members {
-        let member = |symbol| {
-            let definition = print::definition(terms, model, symbol);
-            let value = if definition.parameters != "()" {
-                format!("(lambda {} {})", definition.parameters, definition.body)
-            } else if terms.signature(symbol).result.is_numeric() {
-                columns::value(model, symbol).to_string()
-            } else {
-                definition.body
-            };
-            (definition.name.to_owned(), value)
-        };
-        self.visible().into_iter().map(member).collect()
+        Members::from_iter(print::members(terms, model, &self.visible()))
     }
 
     fn solution(&self, terms: &Terms, model: &Model) -> String {

@@ -3,12 +3,12 @@
 use std::sync::Arc;
 use std::sync::atomic::{AtomicUsize, Ordering};
 
+use fastrand::Rng;
 use imt::{
     Bound, Constraint, Engine, Judgement, Lemmas, Propagation, Rational, Relation, Status, Theory,
 };
 
 use super::{ENGINES, bounded, dot, optimum, points, solver_on, weighted};
-use crate::property;
 
 #[derive(Clone, Copy, Debug, PartialEq)]
 enum Hook {
@@ -108,8 +108,8 @@ impl Theory for AllDifferent {
 /// Returns how often the hook was called.
 fn agrees_with_brute_force(engine: Engine, hook: Hook) -> usize {
     let calls = Arc::new(AtomicUsize::new(0));
-    property::check(12, |random| {
-        let solver = solver_on(engine);
+    for seed in 0..12 {
+        let (mut random, solver) = (Rng::with_seed(seed), solver_on(engine));
         let variables = bounded(&solver, COUNT, 0, MOST);
         let mut weights = || [(); COUNT].map(|()| random.i64(-9..10));
         let (cost, rows) = (
@@ -135,9 +135,9 @@ fn agrees_with_brute_force(engine: Engine, hook: Hook) -> usize {
         assert_eq!(
             optimum(&answer),
             feasible.map(|point| dot(&cost, &point)).min(),
-            "{engine:?} {hook:?}: {cost:?} {rows:?}"
+            "{engine:?} {hook:?} {seed}"
         );
-    });
+    }
     calls.load(Ordering::Relaxed)
 }
 
@@ -147,8 +147,7 @@ macro_rules! hooks {
         fn $name() {
             for engine in ENGINES {
                 let unused = agrees_with_brute_force(engine, Hook::$hook) == 0;
-                let ignored = (engine, Hook::$hook) == (Engine::Exact, Hook::Cuts);
-                assert_eq!(unused, ignored, "{engine:?}");
+                assert_eq!(unused, (engine, Hook::$hook) == (Engine::Exact, Hook::Cuts), "{engine:?}");
             }
         }
     )*};

@@ -4,6 +4,7 @@ use serde_json::Value;
 
 use super::{Folder, Run, hard_problem, imt, imt_with_input};
 
+const MODEL: &str = concat!(env!("CARGO_MANIFEST_DIR"), "/examples/flight-control.toml");
 const COUNTS: [&str; 4] = ["nodes", "cuts", "conflicts", "pivots"];
 
 /// The output with each number of seconds as `S`.
@@ -45,7 +46,7 @@ fn an_answer_names_its_engine_and_its_worker() {
         (&proof, "exact", "exact-mip"),
     ];
     for (option, engine, worker) in rows {
-        let answer = imt(&["--json", option, "examples/workshop.lp"]).json();
+        let answer = imt(&["--json", option, "examples/blend.mps"]).json();
         assert_eq!(answer["engine"], engine, "{answer}");
         assert_eq!(answer["worker"], worker, "{answer}");
     }
@@ -108,8 +109,7 @@ fn each_check_has_statistics_of_its_own() {
 
 #[test]
 fn a_synthesis_has_statistics_by_worker() {
-    let model = imt(&["generate", "model", "--cabinets=3"]).stdout;
-    let run = imt_with_input(&["synth", "-", "--json", "--stats", "--threads=1"], model);
+    let run = imt(&["synth", MODEL, "--json", "--stats", "--threads=1"]);
     assert!(reported_work(&run) > 0, "{run:?}");
     let answer = run.json();
     let mut workers = answer["workers"].as_array().unwrap().iter();
@@ -130,7 +130,7 @@ fn messages(run: &Run) -> String {
 
 #[test]
 fn the_log_tells_of_reading_and_leaves_the_answer_alone() {
-    let model = imt(&["generate", "model", "--cabinets=2"]).stdout;
+    let model = std::fs::read_to_string(MODEL).unwrap();
     let program = "min: -1 x1 -1 x2 ;\n+1 x1 +1 x2 <= 1 ;\n";
     let script = "(declare-const p Bool)(assert p)(check-sat)";
     let rows: [(&[&str], &str, &str); 3] = [
