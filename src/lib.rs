@@ -4,6 +4,9 @@ mod check;
 mod cli;
 mod engines;
 mod format;
+#[cfg(any(test, fuzzing))]
+#[path = "../tests/fuzz/checks.rs"]
+pub mod fuzz;
 mod lower;
 mod lp;
 mod num;

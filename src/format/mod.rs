@@ -9,8 +9,6 @@ pub(crate) mod decimal;
 mod detect;
 mod dispatch;
 mod error;
-#[cfg(test)]
-mod fuzz;
 mod lp;
 mod mps;
 mod opb;

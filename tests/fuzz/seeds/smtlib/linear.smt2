@@ -1,0 +1,7 @@
+(declare-const x Int)
+(declare-const r Real)
+(declare-const b Bool)
+(declare-const c Bool)
+(assert (xor b (< (mod x 3) (ite c 1 x)) (ite b c (<= (* 2 r) (/ x 3)))))
+(assert-soft (= b c) :weight 2)
+(check-sat)

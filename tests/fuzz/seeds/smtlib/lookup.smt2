@@ -1,0 +1,1 @@
+../../../../examples/lookup.smt2
