@@ -2,10 +2,11 @@
 //!
 //! A theory watches a list of terms and knows each by its position in the list, its *variable*. A
 //! Boolean term has the value 0 or 1. Whatever a theory derives must hold in every assignment that
-//! its `check` accepts and in which the integer terms are whole, since engines keep it for the rest
-//! of the search.
+//! its `check` accepts and in which the integer terms are integral, since engines keep it for the
+//! rest of the search.
 
 use crate::num::Rational;
+use crate::num::sparse::{self, Sparse};
 use crate::term::TermId;
 
 /// A constraint on the watched terms that linear arithmetic does not express well.
@@ -114,7 +115,7 @@ impl Relation {
 /// A linear constraint on a theory's variables.
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub struct Constraint {
-    pub(crate) parts: Vec<(usize, Rational)>,
+    pub(crate) parts: Sparse<usize>,
     pub(crate) relation: Relation,
     pub(crate) limit: Rational,
 }
@@ -127,25 +128,25 @@ impl Constraint {
         relation: Relation,
         limit: impl Into<Rational>,
     ) -> Constraint {
-        let mut parts = parts
-            .into_iter()
-            .map(|(variable, coefficient)| (variable, coefficient.into()))
-            .collect();
-        crate::term::merge_parts(&mut parts);
+        let parts = parts.into_iter().map(|(x, a)| (x, a.into()));
         Constraint {
-            parts,
+            parts: sparse::merged(parts),
             relation,
             limit: limit.into(),
         }
     }
 
+    /// The cases in which the first variables do not have these values.
+    pub(crate) fn other_than(values: &[Rational]) -> impl Iterator<Item = Constraint> {
+        values.iter().enumerate().flat_map(|(at, value)| {
+            let sides = [Relation::Less, Relation::Greater];
+            sides.map(|side| Constraint::new([(at, 1)], side, value.clone()))
+        })
+    }
+
     pub(crate) fn holds(&self, values: &[Rational]) -> bool {
-        let sum = self
-            .parts
-            .iter()
-            .map(|(variable, coefficient)| coefficient * &values[*variable])
-            .sum();
-        self.relation.holds(&sum, &self.limit)
+        let products = self.parts.iter().map(|(x, a)| a * &values[*x]);
+        self.relation.holds(&products.sum(), &self.limit)
     }
 }
 
@@ -169,22 +170,30 @@ pub struct Bound {
 }
 
 impl Bound {
-    /// `variable >= limit`.
-    pub fn at_least(variable: usize, limit: impl Into<Rational>) -> Bound {
+    pub(crate) fn new(variable: usize, upper: bool, limit: Rational) -> Bound {
         Bound {
             variable,
-            upper: false,
-            limit: limit.into(),
+            upper,
+            limit,
         }
+    }
+
+    /// Whether its variable may have this value.
+    pub(crate) fn admits(&self, value: &Rational) -> bool {
+        match self.upper {
+            true => *value <= self.limit,
+            false => *value >= self.limit,
+        }
+    }
+
+    /// `variable >= limit`.
+    pub fn at_least(variable: usize, limit: impl Into<Rational>) -> Bound {
+        Bound::new(variable, false, limit.into())
     }
 
     /// `variable <= limit`.
     pub fn at_most(variable: usize, limit: impl Into<Rational>) -> Bound {
-        Bound {
-            variable,
-            upper: true,
-            limit: limit.into(),
-        }
+        Bound::new(variable, true, limit.into())
     }
 }
 
@@ -227,15 +236,15 @@ impl Propagation {
         self.upper[variable].as_ref()
     }
 
+    pub(crate) fn limit(&self, variable: usize, upper: bool) -> Option<&Rational> {
+        let limits = if upper { &self.upper } else { &self.lower };
+        limits[variable].as_ref()
+    }
+
     /// Whether the node's bounds imply this one.
     pub fn entails(&self, bound: &Bound) -> bool {
-        if bound.upper {
-            self.upper(bound.variable)
-                .is_some_and(|upper| *upper <= bound.limit)
-        } else {
-            self.lower(bound.variable)
-                .is_some_and(|lower| *lower >= bound.limit)
-        }
+        let limit = self.limit(bound.variable, bound.upper);
+        limit.is_some_and(|limit| bound.admits(limit))
     }
 
     /// States that the `reasons`, which the node entails, imply `bound`. The fewer and weaker the

@@ -36,11 +36,7 @@ impl Indicator {
                     columns.len() - 1
                 });
                 theory.variables[variable].0.push(at);
-                Bound {
-                    variable,
-                    upper: side.upper,
-                    limit: side.limit.clone(),
-                }
+                Bound::new(variable, side.upper, side.limit.clone())
             };
             theory.clauses.push(sides.iter().map(bound).collect());
         }
@@ -50,33 +46,15 @@ impl Indicator {
 
 /// The bound of the node that rules out `bound`.
 fn refutation(node: &Propagation, bound: &Bound) -> Option<Bound> {
-    let limit = match bound.upper {
-        true => node
-            .lower(bound.variable)
-            .filter(|lower| **lower > bound.limit),
-        false => node
-            .upper(bound.variable)
-            .filter(|upper| **upper < bound.limit),
-    };
-    Some(Bound {
-        variable: bound.variable,
-        upper: !bound.upper,
-        limit: limit?.clone(),
-    })
+    let limit = node.limit(bound.variable, !bound.upper)?;
+    (!bound.admits(limit)).then(|| Bound::new(bound.variable, !bound.upper, limit.clone()))
 }
 
 impl Theory for Indicator {
     fn check(&mut self, values: &[Rational], lemmas: &mut Lemmas) -> Judgement {
-        let holds = |bound: &Bound| match bound.upper {
-            true => values[bound.variable] <= bound.limit,
-            false => values[bound.variable] >= bound.limit,
-        };
+        let holds = |bound: &Bound| bound.admits(&values[bound.variable]);
         let mut judgement = Judgement::Satisfied;
-        for clause in self
-            .clauses
-            .iter()
-            .filter(|clause| !clause.iter().any(holds))
-        {
+        for clause in self.clauses.iter().filter(|it| !it.iter().any(holds)) {
             lemmas.add_any(clause.iter().cloned());
             judgement = Judgement::Violated;
         }
@@ -94,19 +72,15 @@ impl Theory for Indicator {
         self.due.dedup();
         self.due.retain(|at| {
             let clause = &self.clauses[*at];
-            let mut open = clause
-                .iter()
-                .filter(|bound| refutation(node, bound).is_none());
+            let mut open = clause.iter().filter(|it| refutation(node, it).is_none());
             let (last, None) = (open.next(), open.next()) else {
                 return false;
             };
             if last.is_some_and(|bound| node.entails(bound)) {
                 return false;
             }
-            let reasons: Vec<Bound> = clause
-                .iter()
-                .filter_map(|bound| refutation(node, bound))
-                .collect();
+            let refuted = clause.iter().filter_map(|bound| refutation(node, bound));
+            let reasons: Vec<Bound> = refuted.collect();
             match last {
                 Some(bound) => node.imply(bound.clone(), reasons),
                 None => node.conflict(reasons),

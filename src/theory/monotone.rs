@@ -52,25 +52,16 @@ impl Monotone {
                 Direction::Same => &[1, -1],
                 Direction::Any => &[],
             };
-            clause.extend(
-                signs
-                    .iter()
-                    .map(|sign| Constraint::new(change(at, *sign), against, 0)),
-            );
+            let moves = |sign: &i32| Constraint::new(change(at, *sign), against, 0);
+            clause.extend(signs.iter().map(moves));
         }
         let gain = change(self.directions.len(), 1);
         clause.push(match self.rise {
             Rise::Weak => Constraint::new(gain, Relation::AtLeast, 0),
             Rise::Strict => Constraint::new(gain, Relation::Greater, 0),
             Rise::Distance => {
-                let distance = change(
-                    0,
-                    if self.directions[0] == Direction::Up {
-                        -1
-                    } else {
-                        1
-                    },
-                );
+                let up = self.directions[0] == Direction::Up;
+                let distance = change(0, if up { -1 } else { 1 });
                 Constraint::new(gain.into_iter().chain(distance), Relation::AtLeast, 0)
             }
         });
@@ -108,10 +99,8 @@ impl Theory for Monotone {
         };
         let instances = pairs.into_iter().map(|(from, to)| self.instance(from, to));
         let mut judgement = Judgement::Satisfied;
-        for violated in instances
-            .filter(|clause| !clause.iter().any(|option| option.holds(values)))
-            .take(flag)
-        {
+        let fails = |clause: &Vec<Constraint>| !clause.iter().any(|case| case.holds(values));
+        for violated in instances.filter(fails).take(flag) {
             lemmas.add_any(violated.into_iter().chain([Bound::at_most(flag, 0).into()]));
             judgement = Judgement::Violated;
         }

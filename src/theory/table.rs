@@ -6,7 +6,7 @@
 
 use std::sync::Arc;
 
-use super::{Bound, Constraint, Judgement, Lemmas, Propagation, Relation, Theory};
+use super::{Bound, Constraint, Judgement, Lemmas, Propagation, Theory};
 use crate::num::Rational;
 use crate::term::Rows;
 
@@ -111,23 +111,16 @@ impl Ranked {
     /// after the other.
     fn widen(&self, windows: &mut [Window], excluded: impl Fn(&[u32]) -> bool, first: usize) {
         let misses = |row: &[u32]| {
-            row.iter()
-                .zip(&*windows)
-                .filter(|(rank, window)| !window.contains(rank))
-                .count()
+            let pairs = row.iter().zip(&*windows);
+            pairs.filter(|(rank, it)| !it.contains(rank)).count()
         };
-        let mut rows: Vec<(&[u32], usize)> = self
-            .rows()
-            .filter(|row| excluded(row))
-            .map(|r| (r, misses(r)))
-            .collect();
+        let rows = self.rows().filter(|row| excluded(row));
+        let mut rows: Vec<(&[u32], usize)> = rows.map(|row| (row, misses(row))).collect();
         for column in (first..self.flag()).chain(0..first) {
             let old = windows[column].clone();
             let mut new = 0..self.values[column].len() as u32;
-            for (row, _) in rows
-                .iter()
-                .filter(|(row, misses)| *misses == 1 && !old.contains(&row[column]))
-            {
+            let only_here = |it: &&(&[u32], usize)| it.1 == 1 && !old.contains(&it.0[column]);
+            for (row, _) in rows.iter().filter(only_here) {
                 if row[column] < old.start {
                     new.start = new.start.max(row[column] + 1);
                 } else {
@@ -158,16 +151,14 @@ impl Ranked {
             // last resort.
             let values = &self.values[column];
             if let (true, Some(lower)) = (window.start > 0, node.lower(column)) {
-                let limit = values
-                    .get(window.start as usize)
-                    .map_or(lower, |next| next.min(lower));
+                let next = values.get(window.start as usize);
+                let limit = next.map_or(lower, |next| next.min(lower));
                 reasons.push(Bound::at_least(column, limit.clone()));
             }
             if let (true, Some(upper)) = ((window.end as usize) < values.len(), node.upper(column))
             {
-                let limit = values[..window.end as usize]
-                    .last()
-                    .map_or(upper, |previous| previous.max(upper));
+                let previous = values[..window.end as usize].last();
+                let limit = previous.map_or(upper, |previous| previous.max(upper));
                 reasons.push(Bound::at_most(column, limit.clone()));
             }
         }
@@ -182,17 +173,10 @@ impl Ranked {
         self.widen(&mut windows, |_| true, first);
         let mut lemma = vec![Bound::at_most(self.flag(), 0)];
         for (column, window) in windows.into_iter().enumerate() {
-            lemma.extend(
-                window
-                    .start
-                    .checked_sub(1)
-                    .map(|rank| Bound::at_most(column, self.value(column, rank))),
-            );
-            lemma.extend(
-                self.values[column]
-                    .get(window.end as usize)
-                    .map(|next| Bound::at_least(column, next.clone())),
-            );
+            let below = window.start.checked_sub(1);
+            lemma.extend(below.map(|rank| Bound::at_most(column, self.value(column, rank))));
+            let above = self.values[column].get(window.end as usize);
+            lemma.extend(above.map(|next| Bound::at_least(column, next.clone())));
         }
         lemma
     }
@@ -205,10 +189,7 @@ impl Theory for Membership {
         match (claimed, table.rows.contains(tuple)) {
             (true, false) if self.positive => lemmas.add_any(table.outside_empty_box(tuple, 0)),
             (false, true) if self.negative => {
-                let differs = tuple.iter().enumerate().flat_map(|(column, value)| {
-                    [Relation::Less, Relation::Greater]
-                        .map(|side| Constraint::new([(column, 1)], side, value.clone()))
-                });
+                let differs = Constraint::other_than(tuple);
                 lemmas.add_any(differs.chain([Bound::at_least(flag, 1).into()]));
             }
             _ => return Judgement::Satisfied,
@@ -226,10 +207,9 @@ impl Theory for Membership {
         let mut spans: Option<Vec<(u32, u32)>> = None;
         for row in table.inside(&windows) {
             let spans = spans.get_or_insert_with(|| vec![(u32::MAX, 0); flag]);
-            spans
-                .iter_mut()
-                .zip(row)
-                .for_each(|(span, rank)| *span = (span.0.min(*rank), span.1.max(*rank)));
+            for (span, rank) in spans.iter_mut().zip(row) {
+                *span = (span.0.min(*rank), span.1.max(*rank));
+            }
         }
         let Some(spans) = spans else {
             let reasons = table.reasons(node, &windows, |_| true, 0);
@@ -244,18 +224,12 @@ impl Theory for Membership {
         }
         for (column, (least, most)) in spans.into_iter().enumerate() {
             for upper in [false, true] {
-                let bound = Bound {
-                    variable: column,
-                    upper,
-                    limit: table.value(column, if upper { most } else { least }),
-                };
+                let limit = table.value(column, if upper { most } else { least });
+                let bound = Bound::new(column, upper, limit);
                 if !node.entails(&bound) {
-                    let beyond = |row: &[u32]| {
-                        if upper {
-                            row[column] > most
-                        } else {
-                            row[column] < least
-                        }
+                    let beyond = |row: &[u32]| match upper {
+                        true => row[column] > most,
+                        false => row[column] < least,
                     };
                     let reasons = table.reasons(node, &windows, beyond, column);
                     node.imply(bound, reasons.into_iter().chain([member.clone()]));

@@ -59,9 +59,8 @@ impl<'a> Closure<'a> {
             calls: FxHashMap::default(),
         };
         for link in &theory.links {
-            let fixed = node
-                .lower(link.difference)
-                .filter(|lower| Some(*lower) == node.upper(link.difference));
+            let (lower, upper) = (node.lower(link.difference), node.upper(link.difference));
+            let fixed = lower.filter(|_| lower == upper);
             if let Some(value) = fixed.filter(|_| closure.gap(link.left, link.right).is_none()) {
                 closure.merge(link.left, link.right, value, Cause::Fixed(link.difference));
             }
@@ -80,14 +79,10 @@ impl<'a> Closure<'a> {
         self.calls.clear();
         for (at, call) in theory.calls.iter().enumerate() {
             let first = *self.calls.entry(self.signature(call)).or_insert(at);
-            let (left, right, cause) = (
-                call.result,
-                theory.calls[first].result,
-                Cause::Congruent(at, first),
-            );
+            let (left, right) = (call.result, theory.calls[first].result);
             match self.gap(left, right) {
                 None => {
-                    self.merge(left, right, &Rational::ZERO, cause);
+                    self.merge(left, right, &Rational::ZERO, Cause::Congruent(at, first));
                     self.merged.push((left, right));
                 }
                 Some(gap) if gap.is_zero() => {}
@@ -110,13 +105,8 @@ impl<'a> Closure<'a> {
     }
 
     pub fn signature(&self, call: &Call) -> Signature {
-        (
-            call.function,
-            call.arguments
-                .iter()
-                .map(|argument| self.place(argument))
-                .collect(),
-        )
+        let places = call.arguments.iter().map(|argument| self.place(argument));
+        (call.function, places.collect())
     }
 
     /// `left - right`, if it is known.
@@ -153,11 +143,8 @@ impl<'a> Closure<'a> {
         other: usize,
     ) -> impl Iterator<Item = (usize, usize)> + use<'a> {
         let calls = &self.theory.calls;
-        calls[one]
-            .arguments
-            .iter()
-            .zip(&calls[other].arguments)
-            .map(|(a, b)| (a.variable, b.variable))
+        let pairs = calls[one].arguments.iter().zip(&calls[other].arguments);
+        pairs.map(|(a, b)| (a.variable, b.variable))
     }
 
     /// The bounds from which the difference of each pair follows. The two of a pair are in one
@@ -178,17 +165,13 @@ impl<'a> Closure<'a> {
                 left.pop();
                 right.pop();
             }
-            for child in left
-                .into_iter()
-                .chain(right)
-                .filter(|child| used.insert(*child))
-            {
+            left.extend(right);
+            for child in left.into_iter().filter(|child| used.insert(*child)) {
                 match self.parents[child] {
-                    Some((_, Cause::Fixed(variable))) => reasons.extend(
-                        [true, false]
-                            .into_iter()
-                            .filter_map(|upper| end(node, variable, upper)),
-                    ),
+                    Some((_, Cause::Fixed(variable))) => {
+                        let ends = [true, false].map(|upper| end(node, variable, upper));
+                        reasons.extend(ends.into_iter().flatten())
+                    }
                     Some((_, Cause::Congruent(one, other))) => {
                         pending.extend(self.arguments(one, other))
                     }
@@ -205,10 +188,8 @@ impl<'a> Closure<'a> {
             let Some(gap) = self.gap(link.left, link.right) else {
                 continue;
             };
-            for bound in [
-                Bound::at_least(link.difference, gap.clone()),
-                Bound::at_most(link.difference, gap),
-            ] {
+            for upper in [false, true] {
+                let bound = Bound::new(link.difference, upper, gap.clone());
                 if !node.entails(&bound) {
                     node.imply(bound, self.explain(node, [(link.left, link.right)]));
                 }
@@ -224,17 +205,10 @@ impl<'a> Closure<'a> {
                 let Some(known) = end(node, from, upper) else {
                     continue;
                 };
-                let bound = Bound {
-                    variable: to,
-                    ..known.clone()
-                };
+                let bound = Bound::new(to, upper, known.limit.clone());
                 if !node.entails(&bound) {
-                    node.imply(
-                        bound,
-                        self.explain(node, [(left, right)])
-                            .into_iter()
-                            .chain([known]),
-                    );
+                    let reasons = self.explain(node, [(left, right)]);
+                    node.imply(bound, reasons.into_iter().chain([known]));
                 }
             }
         }
@@ -243,14 +217,6 @@ impl<'a> Closure<'a> {
 
 /// The node's upper or lower bound on a variable.
 pub(super) fn end(node: &Propagation, variable: usize, upper: bool) -> Option<Bound> {
-    let limit = if upper {
-        node.upper(variable)
-    } else {
-        node.lower(variable)
-    };
-    Some(Bound {
-        variable,
-        upper,
-        limit: limit?.clone(),
-    })
+    let limit = node.limit(variable, upper)?;
+    Some(Bound::new(variable, upper, limit.clone()))
 }

@@ -60,13 +60,9 @@ impl Congruence {
         is_integer: impl Fn(u32) -> bool,
         range_propagation: bool,
     ) -> (Congruence, Vec<u32>) {
-        let arguments = applications
-            .iter()
-            .flat_map(|one| &one.arguments)
-            .filter_map(|argument| argument.column);
-        let mut operands: Vec<u32> = arguments
-            .chain(applications.iter().map(|one| one.result))
-            .collect();
+        let arguments = applications.iter().flat_map(|one| &one.arguments);
+        let mut operands: Vec<u32> = arguments.filter_map(|argument| argument.column).collect();
+        operands.extend(applications.iter().map(|one| one.result));
         operands.sort_unstable();
         operands.dedup();
         let zero = operands.len() + differences.len();
@@ -99,22 +95,22 @@ impl Congruence {
             links_of[link.left].push(at);
             links_of[link.right].push(at);
         }
-        let columns: Vec<u32> = operands
-            .iter()
-            .copied()
-            .chain(differences.iter().map(|one| one.column))
-            .collect();
-        let integer = columns.iter().map(|column| is_integer(*column)).collect();
-        (
-            Congruence {
-                calls: applications.iter().map(call).collect(),
-                links,
-                links_of,
-                integer,
-                range_propagation,
-            },
-            columns,
-        )
+        let mut columns = operands.clone();
+        columns.extend(differences.iter().map(|one| one.column));
+        let theory = Congruence {
+            calls: applications.iter().map(call).collect(),
+            links,
+            links_of,
+            integer: columns.iter().map(|column| is_integer(*column)).collect(),
+            range_propagation,
+        };
+        (theory, columns)
+    }
+
+    /// The link between two variables, if they have one.
+    fn link(&self, a: usize, b: usize) -> Option<&Link> {
+        let mut links = self.links_of[a.min(b)].iter().map(|at| &self.links[*at]);
+        links.find(|link| link.right == a.max(b))
     }
 
     fn zero(&self) -> usize {
@@ -130,27 +126,19 @@ impl Congruence {
         relation: Relation,
         limit: Rational,
     ) -> Constraint {
-        let mut links = self.links_of[left.min(right)]
-            .iter()
-            .map(|at| &self.links[*at]);
-        match links.find(|link| link.right == left.max(right)) {
-            Some(link) => Constraint::new(
-                [(link.difference, if link.left == left { 1 } else { -1 })],
-                relation,
-                limit,
-            ),
+        match self.link(left, right) {
+            Some(link) => {
+                let sign = if link.left == left { 1 } else { -1 };
+                Constraint::new([(link.difference, sign)], relation, limit)
+            }
             None => Constraint::new([(left, 1), (right, -1)], relation, limit),
         }
     }
 
     fn lemma(&self, one: &Call, other: &Call) -> Vec<Constraint> {
         let mut lemma = Vec::new();
-        for (a, b) in one
-            .arguments
-            .iter()
-            .zip(&other.arguments)
-            .filter(|(a, b)| a.variable != b.variable)
-        {
+        let pairs = one.arguments.iter().zip(&other.arguments);
+        for (a, b) in pairs.filter(|(a, b)| a.variable != b.variable) {
             let compare =
                 |relation| self.compare(a.variable, b.variable, relation, &b.offset - &a.offset);
             lemma.extend([Relation::Less, Relation::Greater].map(compare));

@@ -22,16 +22,9 @@ struct Window<'a> {
 
 pub(super) fn propagate(theory: &Congruence, closure: &Closure, node: &mut Propagation) {
     for call in &theory.calls {
-        for (position, argument) in call
-            .arguments
-            .iter()
-            .enumerate()
-            .filter(|(_, at)| at.variable != theory.zero())
-        {
-            for link in theory.links_of[argument.variable]
-                .iter()
-                .map(|at| theory.links[*at])
-            {
+        let arguments = call.arguments.iter().map(|argument| argument.variable);
+        for (position, variable) in arguments.enumerate().filter(|it| it.1 != theory.zero()) {
+            for link in theory.links_of[variable].iter().map(|at| theory.links[*at]) {
                 if theory.integer[link.difference] && closure.gap(link.left, link.right).is_none() {
                     let window = Window {
                         theory,
@@ -66,83 +59,60 @@ impl Window<'_> {
     }
 
     /// The call that this one would then be congruent to.
-    fn cell(&self, difference: &Rational) -> Option<&Call> {
+    fn call_at(&self, difference: &Rational) -> Option<&Call> {
         let mut signature = self.closure.signature(self.call);
         signature.1[self.position] = self.closure.place(&self.argument_at(difference));
         Some(&self.theory.calls[*self.closure.calls.get(&signature)?])
     }
 
     /// The pairs of variables whose known differences make that so.
-    fn pairs<'c>(&'c self, cell: &'c Call) -> impl Iterator<Item = (usize, usize)> + 'c {
+    fn pairs<'c>(&'c self, candidate: &'c Call) -> impl Iterator<Item = (usize, usize)> + 'c {
         let anchor = self.argument_at(&Rational::ZERO).variable;
-        let own = move |at: usize| {
-            if at == self.position {
-                anchor
-            } else {
-                self.call.arguments[at].variable
-            }
+        let own = move |at: usize| match at == self.position {
+            true => anchor,
+            false => self.call.arguments[at].variable,
         };
-        cell.arguments
-            .iter()
-            .enumerate()
-            .map(move |(at, argument)| (own(at), argument.variable))
+        let arguments = candidate.arguments.iter().enumerate();
+        arguments.map(move |(at, argument)| (own(at), argument.variable))
     }
 
     fn bound_result(&self, node: &mut Propagation) -> Option<()> {
-        let (first, last) = (
-            end(node, self.link.difference, false)?,
-            end(node, self.link.difference, true)?,
-        );
-        let width = (&last.limit - &first.limit)
-            .to_i64()
-            .filter(|width| *width < WIDEST)?;
-        let cell = |step: i64| self.cell(&(&first.limit + Rational::from(step)));
-        let cells: Vec<&Call> = (0..=width).map(cell).collect::<Option<_>>()?;
+        let first = end(node, self.link.difference, false)?;
+        let last = end(node, self.link.difference, true)?;
+        let width = (&last.limit - &first.limit).to_i64();
+        let width = width.filter(|width| *width < WIDEST)?;
+        let candidate = |step: i64| self.call_at(&(&first.limit + Rational::from(step)));
+        let candidates: Vec<&Call> = (0..=width).map(candidate).collect::<Option<_>>()?;
         for upper in [false, true] {
-            let ends: Option<Vec<Bound>> = cells
-                .iter()
-                .map(|cell| end(node, cell.result, upper))
-                .collect();
+            let ends = candidates.iter().map(|it| end(node, it.result, upper));
+            let ends: Option<Vec<Bound>> = ends.collect();
             let limits = ends.into_iter().flatten().map(|end| end.limit);
             let Some(limit) = (if upper { limits.max() } else { limits.min() }) else {
                 continue;
             };
-            let bound = Bound {
-                variable: self.call.result,
-                upper,
-                limit,
-            };
+            let on = |call: &Call| Bound::new(call.result, upper, limit.clone());
+            let bound = on(self.call);
             if !node.entails(&bound) {
-                let mut reasons = self
-                    .closure
-                    .explain(node, cells.iter().flat_map(|cell| self.pairs(cell)));
-                reasons.extend(cells.iter().map(|cell| Bound {
-                    variable: cell.result,
-                    ..bound.clone()
-                }));
-                node.imply(
-                    bound,
-                    reasons.into_iter().chain([first.clone(), last.clone()]),
-                );
+                let pairs = candidates.iter().flat_map(|it| self.pairs(it));
+                let mut reasons = self.closure.explain(node, pairs);
+                reasons.extend(candidates.iter().map(|candidate| on(candidate)));
+                reasons.extend([first.clone(), last.clone()]);
+                node.imply(bound, reasons);
             }
         }
         Some(())
     }
 
-    /// Moves one end of the difference variable past a cell whose result differs from this call's.
+    /// Moves one end of the difference variable past a candidate whose result differs from this
+    /// call's.
     fn trim(&self, node: &mut Propagation, upper: bool) -> Option<()> {
         let edge = end(node, self.link.difference, upper)?;
-        let cell = self.cell(&edge.limit)?;
-        let mut reasons = self.separation(node, cell.result)?;
-        reasons.extend(self.closure.explain(node, self.pairs(cell)));
+        let candidate = self.call_at(&edge.limit)?;
+        let mut reasons = self.separation(node, candidate.result)?;
+        reasons.extend(self.closure.explain(node, self.pairs(candidate)));
         let limit = &edge.limit + Rational::from(if upper { -1 } else { 1 });
-        node.imply(
-            Bound {
-                limit,
-                ..edge.clone()
-            },
-            reasons.into_iter().chain([edge]),
-        );
+        let bound = Bound::new(edge.variable, upper, limit);
+        node.imply(bound, reasons.into_iter().chain([edge]));
         Some(())
     }
 
@@ -154,14 +124,10 @@ impl Window<'_> {
             (top.limit < bottom.limit).then(|| vec![top, bottom])
         };
         below(own, other).or_else(|| below(other, own)).or_else(|| {
-            let mut links = self.theory.links_of[own.min(other)]
-                .iter()
-                .map(|at| &self.theory.links[*at]);
-            let difference = links.find(|link| link.right == own.max(other))?.difference;
+            let difference = self.theory.link(own, other)?.difference;
             let positive = end(node, difference, false).filter(|lower| lower.limit.is_positive());
-            Some(vec![positive.or_else(|| {
-                end(node, difference, true).filter(|upper| upper.limit.is_negative())
-            })?])
+            let negative = || end(node, difference, true).filter(|it| it.limit.is_negative());
+            Some(vec![positive.or_else(negative)?])
         })
     }
 }

@@ -99,9 +99,9 @@ fn a_clash_gives_valid_lemmas_that_exclude_it() {
 
 #[test]
 fn every_explanation_holds_at_the_node_and_implies_its_bound() {
-    let (mut random, models, mut count) = (fastrand::Rng::with_seed(5), models(), 0);
+    let (models, mut count) = (models(), 0);
     let holds = |bound: &Bound, model: &[Rational]| Constraint::from(bound.clone()).holds(model);
-    for _ in 0..1000 {
+    let cases = crate::property::check(1000, |random| {
         let mut bounds = Vec::new();
         for variable in 0..9 {
             let (lower, width) = (random.i32(-1..=1), random.i32(0..3));
@@ -122,8 +122,8 @@ fn every_explanation_holds_at_the_node_and_implies_its_bound() {
             );
             count += 1;
         }
-    }
-    assert!(count > 1000);
+    });
+    assert!(count > cases);
 }
 
 #[test]
@@ -141,7 +141,7 @@ fn a_range_relative_to_another_variable_bounds_the_result_unless_switched_off() 
 }
 
 #[test]
-fn a_result_that_differs_from_a_cell_trims_the_argument() {
+fn a_result_that_differs_from_a_candidate_trims_the_argument() {
     assert!(derives(
         &derive(true, &[(0, 0, 9), (2, 4, 5), (5, 1, 3)]),
         Bound::at_least(0, 1)
