@@ -59,10 +59,14 @@ impl Instance {
             settings,
         } = *task;
         let thorough = settings.uses(Technique::Simplification);
-        let (mut simplifier, mut facts) = Simplifier::new(terms, fixed, thorough);
+        let coordinator = meter.coordinator;
+        let stop = &|| coordinator.stopped();
+        let (mut simplifier, mut facts) =
+            Simplifier::build(terms, fixed, thorough, stop).ok_or(Stopped)?;
         let mut watched = Vec::new();
         for attached in &goal.theories {
-            watched.extend(simplifier.simplify(terms, &attached.watched));
+            let images = simplifier.simplify_until(terms, &attached.watched, stop);
+            watched.extend(images.ok_or(Stopped)?);
         }
         facts.append(&mut simplifier.take_definitions());
         let alone = fixed.len() == goal.assertions.len() && goal.objective.is_none();
@@ -159,7 +163,9 @@ impl Instance {
         roots.extend(scoped.iter().filter(new));
         roots.extend(assumed.iter().chain(&task.goal.objective));
         self.fixed.extend(&roots[..lasting]);
-        let mut roots = self.simplifier.simplify(task.terms, &roots);
+        let stop = &|| meter.coordinator.stopped();
+        let images = self.simplifier.simplify_until(task.terms, &roots, stop);
+        let mut roots = images.ok_or(Stopped)?;
         let objective = task.goal.objective.and_then(|_| roots.pop());
         let definitions = self.simplifier.take_definitions();
         let mut encoder = self.encoder(&[&roots[..], &definitions].concat());

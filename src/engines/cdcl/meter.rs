@@ -84,3 +84,32 @@ impl Drop for Meter<'_> {
         self.coordinator.count(self.statistics);
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::engines::cdcl::tests::Bench;
+
+    #[test]
+    fn statistics_arrive_with_each_tick_and_only_once() {
+        let bench = Bench::default();
+        let counted = || bench.statistics.lock().unwrap().pivots;
+        let mut meter = Meter::new(&bench);
+        meter.statistics.pivots += 3;
+        meter.spend(STEPS_PER_TICK).unwrap();
+        assert_eq!(counted(), 3);
+        meter.statistics.pivots += 4;
+        drop(meter);
+        assert_eq!(counted(), 7);
+    }
+
+    #[test]
+    fn a_spent_budget_is_no_order_to_stop() {
+        let bench = Bench::default();
+        let mut meter = Meter::new(&bench);
+        let work = |meter: &mut Meter| meter.spend(STEPS_PER_TICK);
+        assert_eq!(meter.within(1, work), Ok(None));
+        assert_eq!(meter.within(STEPS_PER_TICK, work), Ok(Some(())));
+        assert_eq!(meter.within(1, |meter| meter.spend(1 << 40)), Err(Stopped));
+    }
+}

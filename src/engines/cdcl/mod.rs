@@ -1,8 +1,11 @@
-//! The exact engine: clause learning with linear arithmetic and functions, all in exact numbers.
+//! The clause learner: CDCL with linear arithmetic and functions, all in exact numbers.
 //!
-//! [`engine`] loads a task through [`encode`] into a [`search`], which joins the clause learner
-//! [`sat`] with [`arith`] on the [`simplex`], the layers of [`integer`] and the congruence closure
-//! in [`graph`]. [`optimize`] drives it.
+//! [`engine`] keeps an [`instance`], which loads a goal through [`encode`] into a [`search`]. That
+//! joins the Boolean core [`sat`] with [`arith`] on the [`simplex`], the layers of [`integer`] and
+//! the congruence closure in [`graph`]. [`optimize`] drives it, and [`tuning`] has its constants.
+//!
+//! A new inference enters as a [`lemma`], a propagation or a conflict. In tests, `search::debug`
+//! then checks it against a known model; a new kind of variable has to be defined there.
 
 mod arith;
 mod encode;

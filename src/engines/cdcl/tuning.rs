@@ -1,4 +1,7 @@
 //! The constants that steer the clause learner. No answer rests on their values.
+//!
+//! Budgets are in the steps of the meter, of about ten nanoseconds each. Limits that an algorithm
+//! needs to be right, such as those against overflow, stand beside it.
 
 // Keeping an instance between checks.
 
@@ -9,3 +12,137 @@ pub const REBUILD_RATIO: usize = 3;
 /// The terms allowed on top of that ratio, in either direction: small problems are not rebuilt.
 pub const GROWTH_ALLOWANCE: usize = 500;
 pub const CLUTTER_ALLOWANCE: usize = 2000;
+
+// Encoding.
+
+/// How many levels of `ite` share one variable. Each level adds a literal to the clauses below it.
+pub const DEEPEST_FLATTENED: usize = 6;
+/// The most nodes of a tree of `ite` that are searched for a common step of its values. Trees are
+/// walked without regard to sharing.
+pub const LARGEST_PROGRESSION: usize = 64;
+
+// Decisions and restarts.
+
+/// What a conflict multiplies all activities by, in effect. The focused mode forgets faster.
+pub const STABLE_DECAY: f64 = 0.95;
+pub const FOCUSED_DECAY: f64 = 0.92;
+/// The conflicts of the first turn of each mode. The n-th turns are n times as long.
+pub const FIRST_MODE_LENGTH: u64 = 2000;
+/// The conflicts that one unit of Luby's sequence stands for in the stable mode.
+pub const STABLE_INTERVAL: u64 = 256;
+/// The fewest conflicts between two restarts in the focused mode, since each has the theories
+/// backtrack too.
+pub const FOCUSED_INTERVAL: u64 = 20;
+/// The conflicts that the recent and the long average of glue look back over.
+pub const RECENT_WINDOW: u64 = 32;
+pub const AVERAGE_WINDOW: u64 = 8192;
+/// The focused mode restarts when recent glue is this many times its long average.
+pub const RESTART_MARGIN: f64 = 1.1;
+
+// Forgetting learned clauses.
+
+/// Clauses up to this glue are kept for good.
+pub const KEPT_GLUE: u32 = 2;
+/// Clauses up to this glue survive two reductions without use, and the others one.
+pub const USEFUL_GLUE: u32 = 6;
+/// The conflicts between reductions are the first number, plus the second times the square root of
+/// the reductions so far, so that a long search keeps more.
+pub const FIRST_REDUCTION: u64 = 1000;
+pub const REDUCTION_GROWTH: u64 = 600;
+
+// The simplex.
+
+/// Sums longer than this have rows while they are bounded. A shorter one is evaluated afresh
+/// whenever a part of it moves.
+pub const LONGEST_IMPLICIT: usize = 8;
+/// The pivots of a check, in all and for each row, before Bland's rule takes over against cycling.
+pub const PIVOTS_BEFORE_BLAND: usize = 200;
+pub const PIVOTS_PER_ROW: usize = 4;
+/// The degenerate pivots in a row before it does so in an optimization.
+pub const STALLS_BEFORE_BLAND: usize = 30;
+
+// Propagation.
+
+/// The longest sum that bounds are propagated along. Each new bound on a part reads all of it.
+pub const LONGEST_PROPAGATED: usize = 64;
+/// A variable with more atoms is taken to have an open one, without looking.
+pub const MOST_ATOMS_SCANNED: usize = 8;
+/// The most variables in the closure of differences, whose size and work are quadratic in them.
+pub const MOST_DIFFERENCE_NODES: usize = 256;
+/// The closure is kept if there are so many atoms for each variable, and one for so many pairs.
+pub const ATOMS_PER_NODE: usize = 4;
+pub const PAIRS_PER_ATOM: usize = 50;
+/// The farthest that the first of the variables with coinciding values is moved, which keeps
+/// numbers short.
+pub const FARTHEST_SPREAD: i64 = 1 << 20;
+/// A plug-in theory skips one more round of propagation for each so many in a row that derived
+/// nothing, counted up to the second number.
+pub const VAIN_CALLS_PER_SKIP: u32 = 8;
+pub const MOST_VAIN_CALLS: u32 = 1024;
+
+// Integers.
+
+/// The first budget of the internal layers where there is a Boolean choice, and where there is
+/// none, so that their answer is final. Both double whenever they run out.
+pub const FIRST_BUDGET: u64 = 1_000_000;
+pub const CONJUNCTION_BUDGET: u64 = 300_000_000;
+/// The first limit on the nodes of a bounded system. It grows with the budget.
+pub const FIRST_NODES: u64 = 2000;
+/// The nodes of branch-and-bound before the system is bounded, where it need not end.
+pub const INTERNAL_NODES: u64 = 40;
+/// The nodes on a bounded system before SCIP is asked for a point, which has a cost of setting up.
+pub const NODES_BEFORE_DELEGATING: u64 = 300;
+/// After a vain attempt, a layer waits for this multiple of what it cost.
+pub const INTERNAL_WAIT: u64 = 3;
+pub const CONJUNCTION_WAIT: u64 = 1;
+pub const EQUATIONS_WAIT: u64 = 4;
+pub const PROOFS_WAIT: u64 = 2;
+/// Beyond the first budget, an elimination may take one in so many of the steps so far.
+pub const EQUATIONS_SHARE: u64 = 4;
+pub const PROOFS_SHARE: u64 = 8;
+/// One split in so many is on a proof, one is a Gomory cut, and one is on a variable that is chosen
+/// regardless of its range.
+pub const PROOF_PERIOD: u64 = 3;
+pub const GOMORY_PERIOD: u64 = 4;
+pub const RANDOM_PERIOD: u8 = 8;
+/// A row with long coefficients, or with many, slows every later pivot. These are the limits for a
+/// Gomory cut.
+pub const MOST_CUT_BITS: usize = 16;
+pub const LONGEST_CUT: usize = 100;
+/// A split on a proof may have so many bits more than the system, of which so many count at most.
+pub const EXTRA_PROOF_BITS: usize = 8;
+pub const MOST_SYSTEM_BITS: usize = 32;
+
+// Lattice reduction.
+
+/// The most columns that it takes on, as it works on dense matrices.
+pub const LARGEST_LATTICE: usize = 250;
+/// The factor in Lovász's condition. Nearer to 1 gives a better basis for more swaps.
+pub const LOVASZ: f64 = 0.9;
+/// The plain length of a direction counts too, at first so much against the lightest constraint,
+/// and each round by the next factor less, until those that move no constraint have come apart and
+/// it is negligible.
+pub const FIRST_PLAIN_WEIGHT: f64 = 1e-3;
+pub const FADING: f64 = 1e-6;
+pub const NEGLIGIBLE_PLAIN_WEIGHT: f64 = 1e-2;
+/// Rounding errors can keep it from converging, so rounds, their passes, and the steps of a pass
+/// for each pair of vectors are limited.
+pub const MOST_ROUNDS: usize = 30;
+pub const MOST_PASSES: usize = 300;
+pub const STEPS_PER_PAIR: usize = 50;
+
+// Objectives.
+
+/// How long a search runs before it looks for news from the other engines.
+pub const SLICE: u64 = 3_000_000;
+/// Beyond that, a probe for a large improvement may take one in so many of the steps so far.
+pub const PROBE_SHARE: u64 = 50;
+/// How many models in a row may approach the same value that none attains, before it gives up.
+pub const LONGEST_CHASE: u32 = 200;
+/// The first turn of the search from above for a weighted count. Turns alternate with the search
+/// for cores, and each grows by one part in the second number.
+pub const FIRST_TURN: u64 = SLICE / 3;
+pub const TURN_GROWTH: u64 = 4;
+/// How often, and for how long, a core is searched again for a smaller one.
+pub const TRIM_ROUNDS: usize = 3;
+pub const TRIM_BUDGET: u64 = SLICE / 30;

@@ -1,11 +1,11 @@
 //! Makes atoms, one for each meaning, and splits disequalities on demand.
 
-use super::{Arithmetic, Atom, Expression, NO_ATOM};
+use super::{Arithmetic, Atom, NO_ATOM};
 use crate::engines::cdcl::lemma::{Lemma, Origin};
 use crate::engines::cdcl::sat::{Lit, Sat};
 use crate::engines::cdcl::simplex::{Side, Sum, Var, normalize};
+use crate::num::sparse::{self, Affine};
 use crate::num::{Delta, Rational};
-use crate::term::merge_parts;
 use crate::theory::Relation;
 
 impl Arithmetic {
@@ -19,8 +19,8 @@ impl Arithmetic {
     }
 
     /// A variable and a factor whose product is the expression less its constant, unless that is 0.
-    pub fn scaled_variable(&mut self, expression: &mut Expression) -> Option<(Var, Rational)> {
-        merge_parts(&mut expression.parts);
+    pub fn scaled_variable(&mut self, expression: &mut Affine) -> Option<(Var, Rational)> {
+        sparse::merge(&mut expression.parts);
         if expression.parts.is_empty() {
             return None;
         }
@@ -29,12 +29,7 @@ impl Arithmetic {
     }
 
     /// The literal for `expression relation 0`.
-    pub fn compare(
-        &mut self,
-        mut expression: Expression,
-        relation: Relation,
-        sat: &mut Sat,
-    ) -> Lit {
+    pub fn compare(&mut self, mut expression: Affine, relation: Relation, sat: &mut Sat) -> Lit {
         let Some((variable, factor)) = self.scaled_variable(&mut expression) else {
             return Lit::constant(relation.holds(&expression.constant, &Rational::ZERO));
         };
@@ -49,13 +44,8 @@ impl Arithmetic {
             Relation::AtLeast => (Side::Lower, false),
             Relation::Greater => (Side::Lower, true),
         };
-        self.bound(
-            variable,
-            side.times(factor.is_positive()),
-            limit,
-            strict,
-            sat,
-        )
+        let side = side.times(factor.is_positive());
+        self.bound(variable, side, limit, strict, sat)
     }
 
     /// The literal for a bound on a variable.
@@ -69,12 +59,10 @@ impl Arithmetic {
     ) -> Lit {
         // A lower bound is the negation of an upper one of the other strictness.
         let upper = side == Side::Upper;
-        let limit = Delta::nudged(limit, if strict == upper { -1 } else { 0 });
-        let limit = if self.simplex.is_integer(variable) {
-            limit.floor().into()
-        } else {
-            limit
-        };
+        let mut limit = Delta::nudged(limit, if strict == upper { -1 } else { 0 });
+        if self.simplex.is_integer(variable) {
+            limit = limit.floor().into();
+        }
         self.atom(variable, limit, false, sat).signed(upper)
     }
 
@@ -115,37 +103,32 @@ impl Arithmetic {
         new: &Delta,
         old: Option<&Delta>,
     ) -> &[u32] {
-        let list = self
-            .atoms_on
-            .get(variable as usize)
-            .map_or(&[][..], Vec::as_slice);
-        let (low, high) = if side == Side::Upper {
-            (Some(new), old)
-        } else {
-            (old, Some(new))
+        let (low, high) = match side {
+            Side::Upper => (Some(new), old),
+            Side::Lower => (old, Some(new)),
         };
-        let start = low.map_or(0, |low| {
-            list.partition_point(|index| self.atoms[*index as usize].limit < *low)
-        });
-        let list = &list[start..];
-        &list[..high.map_or(list.len(), |high| {
-            list.partition_point(|index| self.atoms[*index as usize].limit <= *high)
-        })]
+        let limit = |index: &u32| &self.atoms[*index as usize].limit;
+        let list = self.atoms_of(variable);
+        let list = &list[low.map_or(0, |low| list.partition_point(|it| limit(it) < low))..];
+        high.map_or(list, |high| {
+            &list[..list.partition_point(|it| limit(it) <= high)]
+        })
     }
 
-    /// Clauses `x = k or x < k or x > k` for the disequalities that a bound has reached.
-    pub fn split_reached(&mut self, sat: &mut Sat, lemmas: &mut Vec<Lemma>) {
-        while let Some(index) = self.reached.pop() {
-            let Atom {
-                variable,
-                ref limit,
-                literal,
-                split,
-                ..
-            } = self.atoms[index as usize];
-            if !split {
-                let limit = limit.real.clone();
-                self.atoms[index as usize].split = true;
+    #[inline]
+    pub(super) fn atoms_of(&self, variable: Var) -> &[u32] {
+        self.atoms_on
+            .get(variable as usize)
+            .map_or(&[], Vec::as_slice)
+    }
+
+    /// Clauses `x = k or x < k or x > k` for the disequalities whose value a bound lies on.
+    pub fn split_touched(&mut self, sat: &mut Sat, lemmas: &mut Vec<Lemma>) {
+        while let Some(index) = self.touched.pop() {
+            let atom = &mut self.atoms[index as usize];
+            if !std::mem::replace(&mut atom.split, true) {
+                let (variable, limit, literal) =
+                    (atom.variable, atom.limit.real.clone(), atom.literal);
                 let [below, above] = [Side::Upper, Side::Lower]
                     .map(|side| self.bound(variable, side, limit.clone(), true, sat));
                 lemmas.push(Origin::Disequality.lemma(vec![literal, below, above]));
@@ -155,32 +138,23 @@ impl Arithmetic {
 
     /// The variable and the excluded value of each disequality.
     pub fn disequalities(&self) -> impl Iterator<Item = (Var, &Delta)> {
-        self.disequalities.iter().map(|index| {
-            (
-                self.atoms[*index as usize].variable,
-                &self.atoms[*index as usize].limit,
-            )
-        })
+        let atoms = self
+            .disequalities
+            .iter()
+            .map(|it| &self.atoms[*it as usize]);
+        atoms.map(|atom| (atom.variable, &atom.limit))
     }
 
     /// The same clauses for the disequalities that the current values violate.
     pub fn split_violated(&mut self, sat: &mut Sat, lemmas: &mut Vec<Lemma>) {
         sat.steps += 4 * self.disequalities.len() as u64;
-        let violated = |index: &&u32| {
-            let atom = &self.atoms[**index as usize];
-            self.simplex.value(atom.variable) == atom.limit
-        };
-        self.reached = self
-            .disequalities
-            .iter()
-            .filter(violated)
-            .copied()
-            .collect();
-        debug_assert!(
-            self.reached
-                .iter()
-                .all(|index| !self.atoms[*index as usize].split)
-        );
-        self.split_reached(sat, lemmas);
+        self.touched.clone_from(&self.disequalities);
+        self.touched.retain(|index| {
+            let atom = &self.atoms[*index as usize];
+            let violated = self.simplex.value(atom.variable) == atom.limit;
+            debug_assert!(!(violated && atom.split));
+            violated
+        });
+        self.split_touched(sat, lemmas);
     }
 }

@@ -2,7 +2,7 @@
 //! differences.
 //!
 //! Scheduling and packing problems have few variables and an atom for most pairs. The closure finds
-//! every conflict and every implied atom among such bounds in machine words, and the simplex is
+//! every conflict and every implied atom among such bounds in 64-bit integers, and the simplex is
 //! then needed only for models. Each change of a distance is kept with its predecessor, so a path
 //! can be read as it was at any earlier time.
 
@@ -10,13 +10,15 @@ use super::propagate::Implication;
 use super::{Arithmetic, Atom};
 use crate::engines::cdcl::sat::{Conflict, Lit, Sat};
 use crate::engines::cdcl::simplex::{Side, Simplex, Var};
+use crate::engines::cdcl::tuning::{ATOMS_PER_NODE, MOST_DIFFERENCE_NODES, PAIRS_PER_ATOM};
 use crate::num::{Delta, Rational};
 
-const MOST_NODES: usize = 256;
-/// A weight counts in units of δ, and a whole step is so many of them that no path can add up to
-/// one.
+/// A weight counts in units of δ, and an integral step is so many of them that no path can add up
+/// to one.
 const STEP: i64 = 1024;
 const LARGEST_WEIGHT: i64 = 1 << 52;
+/// The most bits of the number that all limits are multiples of.
+const UNIT_BITS: usize = 40;
 const FAR: i64 = i64::MAX / 2;
 const NONE: u32 = u32::MAX;
 
@@ -32,7 +34,7 @@ struct Edge {
 }
 
 struct Change {
-    cell: u32,
+    pair: u32,
     edge: u32,
     previous: u32,
     old_distance: i64,
@@ -42,9 +44,9 @@ pub struct Differences {
     size: usize,
     /// By structural variable.
     nodes: Vec<u32>,
-    /// Limits are multiplied by this to be whole.
+    /// Limits are multiplied by this to be integral.
     scale: Rational,
-    /// By cell `from * size + to`: the distance, its last change, and the distance at which it
+    /// By pair `from * size + to`: the distance, its last change, and the distance at which it
     /// implies each atom.
     distances: Vec<i64>,
     latest: Vec<u32>,
@@ -77,11 +79,11 @@ impl Differences {
             }
             fitting += 1;
             unit = unit.gcd(&atom.limit.real);
-            if size > MOST_NODES || unit.bits() > 40 {
+            if size > MOST_DIFFERENCE_NODES || unit.bits() > UNIT_BITS {
                 return None;
             }
         }
-        let dense = fitting >= 4 * size && fitting * 50 >= size * size;
+        let dense = fitting >= ATOMS_PER_NODE * size && fitting * PAIRS_PER_ATOM >= size * size;
         if fitting < atoms.len() || !dense {
             return None;
         }
@@ -112,24 +114,17 @@ impl Differences {
         side: Side,
         limit: &Delta,
     ) -> Option<(u32, u32, i64)> {
-        let node = |end: Option<Var>| {
-            end.map_or(Some(0), |variable| {
-                self.nodes
-                    .get(variable as usize)
-                    .copied()
-                    .filter(|node| *node != NONE)
-            })
+        let node = |end: Option<Var>| match end {
+            None => Some(0),
+            Some(variable) => Some(*self.nodes.get(variable as usize)?).filter(|it| *it != NONE),
         };
         let [plus, minus] = ends(simplex, variable)?;
-        let whole = (&limit.real * &self.scale)
-            .to_i64()?
-            .checked_mul(STEP)
-            .filter(|whole| whole.unsigned_abs() < LARGEST_WEIGHT as u64)?;
-        let weight = whole + limit.infinitesimal.to_i64()?;
-        Some(if side == Side::Upper {
-            (node(minus)?, node(plus)?, weight)
-        } else {
-            (node(plus)?, node(minus)?, -weight)
+        let real = (&limit.real * &self.scale).to_i64()?.checked_mul(STEP)?;
+        (real.unsigned_abs() < LARGEST_WEIGHT as u64).then_some(())?;
+        let weight = real + limit.infinitesimal.to_i64()?;
+        Some(match side {
+            Side::Upper => (node(minus)?, node(plus)?, weight),
+            Side::Lower => (node(plus)?, node(minus)?, -weight),
         })
     }
 
@@ -139,8 +134,8 @@ impl Differences {
         self.foreign = self.foreign.filter(|place| *place < count);
         while let Some(edge) = self.edges.pop_if(|edge| edge.bound as usize >= count) {
             for change in self.changes.drain(edge.time as usize..) {
-                self.distances[change.cell as usize] = change.old_distance;
-                self.latest[change.cell as usize] = change.previous;
+                self.distances[change.pair as usize] = change.old_distance;
+                self.latest[change.pair as usize] = change.previous;
             }
         }
     }
@@ -154,16 +149,14 @@ impl Differences {
         mut imply: impl FnMut(Lit, Implication, &mut Sat),
     ) {
         let (size, from, to) = (self.size, edge.from as usize, edge.to as usize);
-        let (onward, direct) = (
-            &self.distances[to * size..][..size],
-            &self.distances[from * size..][..size],
-        );
+        debug_assert!(self.distances[to * size + from] + weight >= 0);
+        let [onward, direct] = [to, from].map(|node| &self.distances[node * size..][..size]);
         self.targets.clear();
-        let nearer = (0..)
-            .zip(onward.iter().zip(direct))
-            .filter(|(_, (onward, direct))| **onward < FAR && weight + **onward < **direct);
-        self.targets
-            .extend(nearer.map(|(target, (onward, _))| (target, weight + onward)));
+        for (target, (&onward, &direct)) in (0..).zip(onward.iter().zip(direct)) {
+            if onward < FAR && weight + onward < direct {
+                self.targets.push((target, weight + onward));
+            }
+        }
         for source in 0..size {
             let lead = self.distances[source * size + from];
             if lead == FAR || lead + weight >= self.distances[source * size + to] {
@@ -171,22 +164,22 @@ impl Differences {
             }
             sat.steps += self.targets.len() as u64 / 4;
             for &(target, rest) in &self.targets {
-                let (cell, distance) = (source * size + target as usize, lead + rest);
-                if distance >= self.distances[cell] {
+                let (pair, distance) = (source * size + target as usize, lead + rest);
+                if distance >= self.distances[pair] {
                     continue;
                 }
-                let previous = std::mem::replace(&mut self.latest[cell], self.changes.len() as u32);
-                let old_distance = std::mem::replace(&mut self.distances[cell], distance);
+                let previous = std::mem::replace(&mut self.latest[pair], self.changes.len() as u32);
+                let old_distance = std::mem::replace(&mut self.distances[pair], distance);
                 self.changes.push(Change {
-                    cell: cell as u32,
+                    pair: pair as u32,
                     edge: self.edges.len() as u32,
                     previous,
                     old_distance,
                 });
-                if distance <= self.loosest[cell] {
-                    for &(threshold, literal) in &self.watchers[cell] {
+                if distance <= self.loosest[pair] {
+                    for &(threshold, literal) in &self.watchers[pair] {
                         if distance <= threshold && sat.is_open(literal) {
-                            imply(literal, Implication::Path(self.latest[cell]), sat);
+                            imply(literal, Implication::Path(self.latest[pair]), sat);
                         }
                     }
                 }
@@ -200,12 +193,12 @@ impl Differences {
     pub(super) fn explain(&self, change: u32, because: &mut Vec<Lit>) {
         let mut pending: smallvec::SmallVec<[u32; 16]> = smallvec::smallvec![change];
         while let Some(change) = pending.pop() {
-            let Some(&Change { cell, edge, .. }) = self.changes.get(change as usize) else {
+            let Some(&Change { pair, edge, .. }) = self.changes.get(change as usize) else {
                 continue;
             };
             let (edge, size) = (self.edges[edge as usize], self.size as u32);
             because.push(edge.reason);
-            for part in [cell / size * size + edge.from, edge.to * size + cell % size] {
+            for part in [pair / size * size + edge.from, edge.to * size + pair % size] {
                 let mut then = self.latest[part as usize];
                 while then != NONE && then >= edge.time {
                     then = self.changes[then as usize].previous;
@@ -237,9 +230,7 @@ impl Arithmetic {
     /// Whether the closure has checked every bound, so that the simplex would find no conflict.
     #[inline]
     pub fn is_closed(&self) -> bool {
-        self.differences
-            .as_ref()
-            .is_some_and(|differences| differences.foreign.is_none())
+        matches!(&self.differences, Some(closure) if closure.foreign.is_none())
     }
 
     pub fn propagate_differences(&mut self, sat: &mut Sat) -> Result<(), Conflict> {
@@ -252,18 +243,15 @@ impl Arithmetic {
             else {
                 continue;
             };
-            let forward = if atom.equality {
-                (weight - 1, !atom.literal)
-            } else {
-                (weight, atom.literal)
+            let forward = match atom.equality {
+                true => (weight - 1, !atom.literal),
+                false => (weight, atom.literal),
             };
-            for (from, to, watcher) in [
-                (from, to, forward),
-                (to, from, (-weight - 1, !atom.literal)),
-            ] {
-                let cell = from as usize * closure.size + to as usize;
-                closure.watchers[cell].push(watcher);
-                closure.loosest[cell] = closure.loosest[cell].max(watcher.0);
+            let backward = (-weight - 1, !atom.literal);
+            for (from, to, watcher) in [(from, to, forward), (to, from, backward)] {
+                let pair = from as usize * closure.size + to as usize;
+                closure.watchers[pair].push(watcher);
+                closure.loosest[pair] = closure.loosest[pair].max(watcher.0);
             }
         }
         closure.atoms_seen = self.atoms.len();
@@ -276,10 +264,8 @@ impl Arithmetic {
                 closure.bounds_seen += 1;
                 continue;
             };
-            let (forward, backward) = (
-                from as usize * closure.size + to as usize,
-                to as usize * closure.size + from as usize,
-            );
+            let forward = from as usize * closure.size + to as usize;
+            let backward = to as usize * closure.size + from as usize;
             if closure.distances[backward] + weight < 0 {
                 let mut because = vec![Lit(bound.reason)];
                 closure.explain(closure.latest[backward], &mut because);

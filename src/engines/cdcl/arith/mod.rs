@@ -8,44 +8,13 @@
 mod atoms;
 mod differences;
 mod propagate;
+#[cfg(test)]
+mod tests;
 mod values;
 
 use super::sat::{Conflict, Lit, Reason, Sat};
 use super::simplex::{Side, Simplex, Var};
 use crate::num::{Delta, Rational};
-
-/// A sum of structural variables and a constant.
-#[derive(Clone, Debug, Default)]
-pub struct Expression {
-    pub parts: Vec<(Var, Rational)>,
-    pub constant: Rational,
-}
-
-impl Expression {
-    pub fn of(variable: Var) -> Expression {
-        Expression {
-            parts: vec![(variable, Rational::ONE)],
-            constant: Rational::ZERO,
-        }
-    }
-
-    /// Adds `other * factor`. The parts may then repeat; atoms merge them.
-    pub fn add(&mut self, other: &Expression, factor: &Rational) {
-        self.parts.extend(
-            other
-                .parts
-                .iter()
-                .map(|(variable, coefficient)| (*variable, coefficient * factor)),
-        );
-        self.constant.add_product(&other.constant, factor);
-    }
-
-    pub fn minus(&self, other: &Expression) -> Expression {
-        let mut difference = self.clone();
-        difference.add(other, &Rational::from(-1));
-        difference
-    }
-}
 
 #[derive(Clone)]
 struct Atom {
@@ -74,8 +43,8 @@ pub struct Arithmetic {
     late: Vec<(Lit, Option<usize>)>,
     /// The false equalities.
     disequalities: Vec<u32>,
-    /// False equalities that a bound has reached.
-    reached: Vec<u32>,
+    /// False equalities whose excluded value a bound lies on.
+    touched: Vec<u32>,
     rows: propagate::Rows,
     differences: Option<differences::Differences>,
     /// For each level above 0: the numbers of bounds, disequalities and implications before it.
@@ -107,24 +76,22 @@ impl Arithmetic {
         };
         self.levels.truncate(level);
         self.simplex.retract(bounds);
-        self.differences
-            .iter_mut()
-            .for_each(|closure| closure.retract(bounds));
+        if let Some(closure) = &mut self.differences {
+            closure.retract(bounds);
+        }
         self.disequalities.truncate(disequalities);
         self.rows.implications.truncate(implications);
         self.rows.seen = self.rows.seen.min(bounds);
-        self.reached.clear();
-        self.late
-            .iter_mut()
-            .for_each(|(_, passed)| *passed = passed.filter(|at| *at <= level));
+        self.touched.clear();
+        for (_, passed) in &mut self.late {
+            *passed = passed.filter(|at| *at <= level);
+        }
     }
 
     #[inline]
     fn atom_index(&self, literal: Lit) -> Option<usize> {
-        self.atom_of
-            .get(literal.variable())
-            .filter(|index| **index != NO_ATOM)
-            .map(|index| *index as usize)
+        let index = *self.atom_of.get(literal.variable())?;
+        (index != NO_ATOM).then_some(index as usize)
     }
 
     #[inline]
@@ -142,13 +109,9 @@ impl Arithmetic {
 
     /// The variable of an atom's literal and its bounds on it, by side; a disequality has none.
     pub fn meaning(&self, literal: Lit) -> Option<(Var, [Option<Delta>; 2])> {
-        let Atom {
-            variable,
-            ref limit,
-            equality,
-            ..
-        } = self.atoms[self.atom_index(literal)?];
-        let limits = match (equality, literal.is_positive()) {
+        let atom = &self.atoms[self.atom_index(literal)?];
+        let (variable, limit) = (atom.variable, &atom.limit);
+        let limits = match (atom.equality, literal.is_positive()) {
             (false, true) => [None, Some(limit.clone())],
             (false, false) => [Some(self.just_above(variable, limit.clone())), None],
             (true, true) => [Some(limit.clone()), Some(limit.clone())],
@@ -184,39 +147,28 @@ impl Arithmetic {
     /// Takes in a true literal.
     #[inline]
     pub fn assert(&mut self, literal: Lit, sat: &mut Sat) -> Result<(), Conflict> {
-        let Some(index) = self
-            .atom_index(literal)
-            .filter(|_| self.needed[literal.index()])
-        else {
+        let needed = |_: &usize| self.needed[literal.index()];
+        let Some(index) = self.atom_index(literal).filter(needed) else {
             return Ok(());
         };
-        let Atom {
-            variable,
-            ref limit,
-            equality,
-            ..
-        } = self.atoms[index];
-        let limit = limit.clone();
-        match (equality, literal.is_positive()) {
+        debug_assert!(sat.is_true(literal));
+        let atom = &self.atoms[index];
+        let (variable, limit) = (atom.variable, atom.limit.clone());
+        match (atom.equality, literal.is_positive()) {
             (false, true) => self.tighten(variable, Side::Upper, &limit, literal, sat),
-            (false, false) => self.tighten(
-                variable,
-                Side::Lower,
-                &self.just_above(variable, limit),
-                literal,
-                sat,
-            ),
+            (false, false) => {
+                let limit = self.just_above(variable, limit);
+                self.tighten(variable, Side::Lower, &limit, literal, sat)
+            }
             (true, true) => {
                 self.tighten(variable, Side::Upper, &limit, literal, sat)?;
                 self.tighten(variable, Side::Lower, &limit, literal, sat)
             }
             (true, false) => {
                 self.disequalities.push(index as u32);
-                if [Side::Lower, Side::Upper]
-                    .iter()
-                    .any(|side| self.simplex.limit(variable, *side) == Some(&limit))
-                {
-                    self.reach(index, sat)?;
+                let lies_on = |side| self.simplex.limit(variable, side) == Some(&limit);
+                if lies_on(Side::Lower) || lies_on(Side::Upper) {
+                    self.touch(index, sat)?;
                 }
                 Ok(())
             }
@@ -250,10 +202,8 @@ impl Arithmetic {
         if self.simplex.bounds.len() == count || self.atoms_on[variable as usize].len() == 1 {
             return Ok(());
         }
-        let old = self
-            .simplex
-            .bound_then(variable, side, count)
-            .map(|bound| &bound.limit);
+        let previous = self.simplex.bound_then(variable, side, count);
+        let old = previous.map(|bound| &bound.limit);
         let mut touched = None;
         for &index in self.atoms_between(variable, side, limit, old) {
             let atom = &self.atoms[index as usize];
@@ -265,17 +215,13 @@ impl Arithmetic {
                 _ => {}
             }
         }
-        touched.map_or(Ok(()), |index| self.reach(index, sat))
+        touched.map_or(Ok(()), |index| self.touch(index, sat))
     }
 
     /// A bound lies on the limit of an equality.
-    fn reach(&mut self, index: usize, sat: &mut Sat) -> Result<(), Conflict> {
-        let Atom {
-            variable,
-            literal,
-            split,
-            ..
-        } = self.atoms[index];
+    fn touch(&mut self, index: usize, sat: &mut Sat) -> Result<(), Conflict> {
+        let atom = &self.atoms[index];
+        let (variable, literal, split) = (atom.variable, atom.literal, atom.split);
         if sat.is_true(literal) {
             return Ok(());
         }
@@ -284,21 +230,18 @@ impl Arithmetic {
             if sat.is_false(literal) {
                 return Err(sat.fail([!literal, lower, upper]));
             }
-            self.rows
-                .imply(literal, propagate::Implication::Fixed([lower, upper]), sat);
+            let fixed = propagate::Implication::Fixed([lower, upper]);
+            self.rows.imply(literal, fixed, sat);
         } else if sat.is_false(literal) && !split && self.needed[(!literal).index()] {
-            self.reached.push(index as u32);
+            self.touched.push(index as u32);
         }
         Ok(())
     }
 
     /// The literals of a variable's two bounds.
     pub fn fixing_reasons(&self, variable: Var) -> [Lit; 2] {
-        [Side::Lower, Side::Upper].map(|side| {
-            self.simplex
-                .bound(variable, side)
-                .map_or(Lit::TRUE, |bound| Lit(bound.reason))
-        })
+        let bounds = Side::BOTH.map(|side| self.simplex.bound(variable, side));
+        bounds.map(|bound| bound.map_or(Lit::TRUE, |bound| Lit(bound.reason)))
     }
 
     pub fn simplex_conflict(&self, sat: &mut Sat) -> Conflict {
@@ -311,11 +254,8 @@ impl Arithmetic {
     pub fn current_truth(&self, literal: Lit) -> Option<bool> {
         let atom = &self.atoms[self.atom_index(literal)?];
         let value = self.simplex.value(atom.variable);
-        Some(if atom.equality {
-            value == atom.limit
-        } else {
-            value <= atom.limit
-        })
+        let order = value.cmp(&atom.limit);
+        Some(order.is_eq() || (order.is_lt() && !atom.equality))
     }
 }
 

@@ -5,9 +5,8 @@
 use super::Arithmetic;
 use crate::engines::cdcl::sat::{Lit, Reason, Sat};
 use crate::engines::cdcl::simplex::{Side, Simplex, Var};
+use crate::engines::cdcl::tuning::{LONGEST_PROPAGATED, MOST_ATOMS_SCANNED};
 use crate::num::{Delta, Integer, Rational};
-
-const LONGEST_PROPAGATED: usize = 64;
 
 #[derive(Clone, Copy)]
 pub enum Implication {
@@ -15,14 +14,17 @@ pub enum Implication {
     Fixed([Lit; 2]),
     /// The path behind a change in the closure of differences.
     Path(u32),
-    /// The other variables of a slack's definition, at the given end of their part of it, bound
-    /// `target`.
-    Row {
-        slack: Var,
-        target: Var,
-        end: Side,
-        bounds: u32,
-    },
+    Row(Derivation),
+}
+
+/// The other variables of a slack's definition, at the given end of their part of it, bound
+/// `target`, when there were so many `bounds`.
+#[derive(Clone, Copy)]
+pub struct Derivation {
+    slack: Var,
+    target: Var,
+    end: Side,
+    bounds: u32,
 }
 
 #[derive(Default)]
@@ -57,11 +59,8 @@ impl Rows {
 #[inline]
 fn parts(simplex: &Simplex, slack: Var) -> impl Iterator<Item = (Var, &Integer)> {
     static MINUS_ONE: Integer = Integer::MINUS_ONE;
-    simplex
-        .definition(slack)
-        .iter()
-        .map(|(variable, coefficient)| (*variable, coefficient))
-        .chain([(slack, &MINUS_ONE)])
+    let definition = simplex.definition(slack).iter().map(|(x, a)| (*x, a));
+    definition.chain([(slack, &MINUS_ONE)])
 }
 
 impl Arithmetic {
@@ -100,20 +99,14 @@ impl Arithmetic {
             return;
         }
         let open = |variable: Var| {
-            let atoms = self
-                .atoms_on
-                .get(variable as usize)
-                .map_or(&[][..], Vec::as_slice);
-            atoms.len() > 8
-                || atoms
-                    .iter()
-                    .any(|index| sat.is_open(self.atoms[*index as usize].literal))
+            let is_open = |index: &u32| sat.is_open(self.atoms[*index as usize].literal);
+            let atoms = self.atoms_of(variable);
+            atoms.len() > MOST_ATOMS_SCANNED || atoms.iter().any(is_open)
         };
         let mut total = None;
         let mut found = smallvec::SmallVec::<[(Lit, Var); 8]>::new();
-        for (target, coefficient) in parts(simplex, slack)
-            .filter(|part| only.is_none_or(|only| only == part.0) && open(part.0))
-        {
+        let wanted = |part: &(Var, _)| only.is_none_or(|only| only == part.0) && open(part.0);
+        for (target, coefficient) in parts(simplex, slack).filter(wanted) {
             let total: &Delta = total.get_or_insert_with(|| {
                 let mut total = Delta::ZERO;
                 for (variable, coefficient) in parts(simplex, slack) {
@@ -135,26 +128,20 @@ impl Arithmetic {
                 let atoms = self.atoms_between(target, side, &derived, old).iter();
                 let implied = atoms
                     .filter_map(|index| self.atoms[*index as usize].decided_by(side, &derived));
-                found.extend(
-                    implied
-                        .filter(|literal| sat.is_open(*literal))
-                        .map(|literal| (literal, target)),
-                );
+                let implied = implied.filter(|literal| sat.is_open(*literal));
+                found.extend(implied.map(|literal| (literal, target)));
             }
         }
         sat.steps += simplex.definition(slack).len() as u64 * if total.is_some() { 4 } else { 1 };
         let bounds = simplex.bounds.len() as u32;
         for (literal, target) in found {
-            self.rows.imply(
-                literal,
-                Implication::Row {
-                    slack,
-                    target,
-                    end,
-                    bounds,
-                },
-                sat,
-            );
+            let row = Derivation {
+                slack,
+                target,
+                end,
+                bounds,
+            };
+            self.rows.imply(literal, Implication::Row(row), sat);
         }
     }
 
@@ -166,24 +153,15 @@ impl Arithmetic {
     pub fn explain(&self, implication: usize, because: &mut Vec<Lit>) {
         match self.rows.implications[implication] {
             Implication::Fixed(reasons) => because.extend(reasons),
-            Implication::Path(change) => self
-                .differences
-                .iter()
-                .for_each(|closure| closure.explain(change, because)),
-            Implication::Row {
-                slack,
-                target,
-                end,
-                bounds,
-            } => {
-                for (variable, coefficient) in
-                    parts(&self.simplex, slack).filter(|part| part.0 != target)
-                {
-                    let bound = self.simplex.bound_then(
-                        variable,
-                        end.times(coefficient.is_positive()),
-                        bounds as usize,
-                    );
+            Implication::Path(change) => {
+                let closure = self.differences.as_ref().expect("a path lies in a closure");
+                closure.explain(change, because);
+            }
+            Implication::Row(row) => {
+                let others = parts(&self.simplex, row.slack).filter(|part| part.0 != row.target);
+                for (variable, coefficient) in others {
+                    let side = row.end.times(coefficient.is_positive());
+                    let bound = self.simplex.bound_then(variable, side, row.bounds as usize);
                     because.push(Lit(bound.expect("a bound outlives what it implies").reason));
                 }
             }
@@ -191,8 +169,8 @@ impl Arithmetic {
     }
 }
 
-/// A derived limit in the form of an asserted one: whole for an integer, else strict by exactly one
-/// δ or weak.
+/// A derived limit in the form of an asserted one: integral for an integer, else strict by exactly
+/// one δ or weak.
 fn sharpened(limit: Delta, side: Side, integer: bool) -> Delta {
     match (integer, side) {
         (true, Side::Upper) => limit.floor().into(),

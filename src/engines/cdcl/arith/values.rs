@@ -2,13 +2,15 @@
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::{Arithmetic, Expression};
+use super::Arithmetic;
 use crate::engines::cdcl::sat::Lit;
 use crate::engines::cdcl::simplex::Var;
+use crate::engines::cdcl::tuning::FARTHEST_SPREAD;
+use crate::num::sparse::Affine;
 use crate::num::{Delta, Rational};
 
 impl Arithmetic {
-    pub fn evaluate(&self, expression: &Expression) -> Delta {
+    pub fn evaluate(&self, expression: &Affine) -> Delta {
         let mut sum = Delta::from(expression.constant.clone());
         for (variable, coefficient) in &expression.parts {
             sum.add_scaled(self.simplex.stored_value(*variable), coefficient);
@@ -25,36 +27,23 @@ impl Arithmetic {
     }
 
     /// The expression that a disequality keeps from being 0.
-    pub fn excluded_difference(&self, literal: Lit) -> Option<Expression> {
+    pub fn excluded_difference(&self, literal: Lit) -> Option<Affine> {
         let atom = &self.atoms[self.atom_index(literal)?];
-        let parts = self
-            .simplex
-            .expansion(atom.variable)
-            .into_iter()
-            .map(|(variable, a)| (variable, a.into()));
-        Some(Expression {
-            parts: parts.collect(),
-            constant: -&atom.limit.real,
-        })
+        let parts = self.simplex.rational_expansion(atom.variable).collect();
+        Some(Affine::new(parts, -&atom.limit.real))
     }
 
     /// The literals of the bounds that would fail with these values for some structural variables.
     pub fn broken_by(&self, point: &[(Var, Delta)]) -> Vec<Lit> {
-        let moved: FxHashMap<Var, &Delta> = point
-            .iter()
-            .map(|(variable, value)| (*variable, value))
-            .collect();
+        let moved: FxHashMap<Var, &Delta> = point.iter().map(|(x, value)| (*x, value)).collect();
+        let value_of = |x| {
+            moved
+                .get(&x)
+                .copied()
+                .unwrap_or(self.simplex.stored_value(x))
+        };
         let broken = self.simplex.bounds.iter().filter(|bound| {
-            let mut value = Delta::ZERO;
-            for (variable, coefficient) in &self.simplex.expansion(bound.variable) {
-                value.add_multiple(
-                    moved
-                        .get(variable)
-                        .copied()
-                        .unwrap_or(self.simplex.stored_value(*variable)),
-                    coefficient,
-                );
-            }
+            let value = self.simplex.value_at(bound.variable, value_of);
             bound.side.excludes(&bound.limit, &value)
         });
         broken.map(|bound| Lit(bound.reason)).collect()
@@ -62,11 +51,10 @@ impl Arithmetic {
 
     /// Tries to give the expressions different values, and to satisfy the disequalities, by moving
     /// single variables.
-    pub fn spread(&mut self, expressions: &[&Expression], steps: &mut u64) {
+    pub fn spread(&mut self, expressions: &[&Affine], steps: &mut u64) {
         let (mut taken, mut crowded) = (FxHashSet::default(), Vec::new());
-        let (constants, others): (Vec<&Expression>, Vec<_>) = expressions
-            .iter()
-            .partition(|expression| expression.parts.is_empty());
+        let (constants, others): (Vec<&Affine>, Vec<_>) =
+            expressions.iter().partition(|it| it.parts.is_empty());
         for expression in constants.into_iter().chain(others) {
             if !taken.insert(self.evaluate(expression)) {
                 crowded.extend(expression.parts.last().map(|part| (part.0, None)));
@@ -76,12 +64,8 @@ impl Arithmetic {
             .disequalities()
             .filter(|(variable, excluded)| self.simplex.value(*variable) == **excluded);
         crowded.extend(violated.map(|(variable, excluded)| (variable, Some(excluded.clone()))));
-        let mut distance = taken
-            .iter()
-            .map(|value| value.real.abs().ceil())
-            .max()
-            .unwrap_or_default()
-            .min(Rational::from(1 << 20));
+        let farthest = taken.iter().map(|value| value.real.abs().ceil()).max();
+        let mut distance = farthest.unwrap_or_default().min(FARTHEST_SPREAD.into());
         for (variable, excluded) in crowded {
             if excluded.is_some_and(|excluded| self.simplex.value(variable) != excluded) {
                 continue;
@@ -117,16 +101,14 @@ impl Arithmetic {
                 }
             }
         };
-        self.simplex
-            .bounds
-            .iter()
-            .for_each(|bound| keep_order(&self.simplex.value(bound.variable), &bound.limit));
-        self.disequalities()
-            .for_each(|(variable, excluded)| keep_order(&self.simplex.value(variable), excluded));
+        for bound in &self.simplex.bounds {
+            keep_order(&self.simplex.value(bound.variable), &bound.limit);
+        }
+        for (variable, excluded) in self.disequalities() {
+            keep_order(&self.simplex.value(variable), excluded);
+        }
         apart.sort_unstable();
-        apart
-            .windows(2)
-            .for_each(|pair| keep_order(&pair[0], &pair[1]));
+        apart.windows(2).for_each(|it| keep_order(&it[0], &it[1]));
         delta
     }
 }

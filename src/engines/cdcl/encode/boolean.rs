@@ -4,13 +4,15 @@
 //! the problem depends on count as its constraints (Plaisted and Greenbaum, 1986): those decide
 //! which atoms a model must honour.
 
-use smallvec::SmallVec;
+use smallvec::{SmallVec, smallvec};
 
 use super::{Encoder, Task};
 use crate::engines::cdcl::sat::Lit;
 use crate::engines::cdcl::search::Style;
 use crate::term::{Op, Sort, TermId};
 use crate::theory::Relation;
+
+const BOTH_DIRECTIONS: u8 = 0b11;
 
 /// Formulas, each with the value that would satisfy the clause.
 type Clause = SmallVec<[(TermId, bool); 4]>;
@@ -23,12 +25,8 @@ impl Encoder<'_> {
             let fresh = !self.known.literals.contains(term);
             if fresh && self.terms.op(term) == if value { Op::And } else { Op::Or } {
                 self.settle(term, value);
-                pending.extend(
-                    self.terms
-                        .args(term)
-                        .iter()
-                        .map(|arg| self.without_negation(*arg, value)),
-                );
+                let args = self.terms.args(term).iter();
+                pending.extend(args.map(|arg| self.without_negation(*arg, value)));
             } else if fresh && (self.is_gate(term) || self.weighted(term).is_some()) {
                 self.settle(term, value);
                 self.define_formula(term, value);
@@ -41,7 +39,7 @@ impl Encoder<'_> {
 
     fn settle(&mut self, term: TermId, value: bool) {
         self.known.literals.insert(term, Lit::constant(value));
-        self.known.demanded.insert(term, 3);
+        self.known.demanded.insert(term, BOTH_DIRECTIONS);
     }
 
     fn without_negation(&self, term: TermId, value: bool) -> (TermId, bool) {
@@ -123,25 +121,19 @@ impl Encoder<'_> {
         let mut literals = Vec::new();
         for clause in self.clauses(term, value) {
             literals.clear();
-            literals.extend(
-                clause
-                    .into_iter()
-                    .map(|(part, wanted)| self.demand(part, wanted)),
-            );
+            for (part, wanted) in clause {
+                literals.push(self.demand(part, wanted));
+            }
             literals.push(!gate);
             self.search.require(&literals);
         }
-        if self.known.demanded[term] != 3
-            && self.terms.op(term) != Op::Equal
-            && self.search.style == Style::Guided
-        {
+        let one_sided = self.known.demanded[term] != BOTH_DIRECTIONS;
+        if one_sided && self.terms.op(term) != Op::Equal && self.search.style == Style::Guided {
             for clause in self.clauses(term, !value) {
                 literals.clear();
-                literals.extend(
-                    clause
-                        .into_iter()
-                        .map(|(part, wanted)| self.literal(part).signed(wanted)),
-                );
+                for (part, wanted) in clause {
+                    literals.push(self.literal(part).signed(wanted));
+                }
                 literals.push(gate);
                 self.search.add_implied(&mut literals);
             }
@@ -162,10 +154,7 @@ impl Encoder<'_> {
                 pair((args[1], value), (args[2], value)),
             ],
             op if (op == Op::Or) == value => vec![args.iter().map(|arg| (*arg, value)).collect()],
-            _ => args
-                .iter()
-                .map(|arg| Clause::from_slice(&[(*arg, value)]))
-                .collect(),
+            _ => args.iter().map(|arg| smallvec![(*arg, value)]).collect(),
         }
     }
 }

@@ -5,6 +5,7 @@
 use super::{Encoder, Task};
 use crate::engines::cdcl::graph::{FALSE, NodeId, TRUE};
 use crate::engines::cdcl::sat::Lit;
+use crate::num::Rational;
 use crate::term::{Op, Sort, TermId};
 use crate::theory::Relation;
 
@@ -27,18 +28,14 @@ impl Encoder<'_> {
     }
 
     fn suits_graph(&self, a: TermId, b: TermId) -> bool {
-        let whole = |term: TermId| {
-            self.terms
-                .as_number(term)
-                .is_some_and(|value| value.is_integer())
-        };
+        let integral = |term| self.terms.as_number(term).is_some_and(Rational::is_integer);
         let argument = |term: TermId| self.known.uses.get(term).is_some_and(|uses| uses.1);
         let sum = |term: TermId| {
             matches!(self.terms.op(term), Op::Add | Op::Scale | Op::ToReal) && !argument(term)
         };
         // A class without a member that arithmetic knows takes any value, so it must not mix
         // integers and reals.
-        let same_sort = self.terms.sort(a) == self.terms.sort(b) || whole(a) || whole(b);
+        let same_sort = self.terms.sort(a) == self.terms.sort(b) || integral(a) || integral(b);
         let wanted =
             self.is_application(a) || self.is_application(b) || (argument(a) && argument(b));
         same_sort && wanted && !sum(a) && !sum(b)
@@ -50,12 +47,8 @@ impl Encoder<'_> {
             if !self.known.nodes.contains(term) {
                 let waiting = pending.len();
                 if self.is_application(term) {
-                    pending.extend(
-                        self.terms
-                            .args(term)
-                            .iter()
-                            .filter(|arg| !self.known.nodes.contains(**arg)),
-                    );
+                    let args = self.terms.args(term).iter();
+                    pending.extend(args.filter(|arg| !self.known.nodes.contains(**arg)));
                 }
                 if pending.len() > waiting {
                     continue;
@@ -81,15 +74,10 @@ impl Encoder<'_> {
         let node = match op {
             Op::True | Op::False => return if op == Op::True { TRUE } else { FALSE },
             Op::Apply(symbol) if self.is_application(term) => {
-                let arguments: Vec<NodeId> = self
-                    .terms
-                    .args(term)
-                    .iter()
-                    .map(|arg| self.known.nodes[*arg])
-                    .collect();
-                self.search
-                    .graph
-                    .add_application(symbol.index() as u32, &arguments)
+                let args = self.terms.args(term).iter();
+                let arguments: Vec<NodeId> = args.map(|arg| self.known.nodes[*arg]).collect();
+                let function = symbol.index() as u32;
+                self.search.graph.add_application(function, &arguments)
             }
             _ => self.search.graph.add_leaf(matches!(op, Op::Number(_))),
         };
@@ -125,14 +113,12 @@ impl Encoder<'_> {
     pub(super) fn share_nodes(&mut self) {
         let Encoder { known, search, .. } = self;
         known.private_nodes.retain(|term| {
-            known
-                .expressions
-                .get(*term)
-                .map(|expression| search.share(known.nodes[*term], expression.clone()))
+            let shared = known.expressions.get(*term);
+            shared
+                .inspect(|&it| search.share(known.nodes[*term], it.clone()))
                 .is_none()
         });
-        known
-            .private_equalities
-            .retain(|sides| search.interface_equality(*sides).is_none());
+        let equalities = &mut known.private_equalities;
+        equalities.retain(|sides| search.interface_equality(*sides).is_none());
     }
 }

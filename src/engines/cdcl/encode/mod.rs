@@ -12,11 +12,11 @@ mod numeric;
 
 pub use numeric::Weighted;
 
-use super::arith::Expression;
 use super::graph::NodeId;
 use super::meter::{Meter, Stopped};
 use super::sat::Lit;
 use super::search::Search;
+use crate::num::sparse::Affine;
 use crate::term::{Op, TermId, TermMap, Terms};
 
 /// What each term has become.
@@ -26,7 +26,7 @@ pub struct Encoding {
     /// Bit 1: the literal implies the term. Bit 0: its negation implies the negation.
     demanded: TermMap<u8>,
     /// For the leaves of sums.
-    expressions: TermMap<Expression>,
+    expressions: TermMap<Affine>,
     nodes: TermMap<NodeId>,
     /// The encoded variables and applications.
     symbols: Vec<TermId>,

@@ -13,15 +13,10 @@ impl Encoding {
         let delta = search.choose_delta();
         let number = |expression| search.arithmetic.evaluate(expression).at(&delta);
         // A class that arithmetic does not know gets a value above all that it does.
-        let above = search
-            .shared_expressions()
-            .map(|expression| number(expression).floor())
-            .max()
-            .unwrap_or_default();
-        let (mut numbered, mut counts) = (
-            FxHashMap::<NodeId, u32>::default(),
-            FxHashMap::<Sort, u32>::default(),
-        );
+        let known = search.shared_expressions().map(|it| number(it).floor());
+        let above = known.max().unwrap_or_default();
+        let mut numbered = FxHashMap::<NodeId, u32>::default();
+        let mut counts = FxHashMap::<Sort, u32>::default();
         let mut value = |term: TermId| {
             let sort = terms.sort(term);
             let Some(&node) = self.nodes.get(term) else {
@@ -38,9 +33,8 @@ impl Encoding {
                 return Value::Number(number(expression));
             }
             let count = counts.entry(sort.max(Sort::REAL)).or_default();
-            let position = *numbered
-                .entry(root)
-                .or_insert_with(|| std::mem::replace(count, *count + 1));
+            let next = || std::mem::replace(count, *count + 1);
+            let position = *numbered.entry(root).or_insert_with(next);
             if sort.is_numeric() {
                 Value::Number(&above + Rational::from(position + 1))
             } else {
@@ -50,11 +44,8 @@ impl Encoding {
         let mut model = Model::default();
         for &term in &self.symbols {
             if let Op::Apply(symbol) = terms.op(term) {
-                model.set(
-                    symbol,
-                    terms.args(term).iter().map(|arg| value(*arg)).collect(),
-                    value(term),
-                );
+                let point = terms.args(term).iter().map(|arg| value(*arg)).collect();
+                model.set(symbol, point, value(term));
             }
         }
         model

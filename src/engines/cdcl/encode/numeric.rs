@@ -2,18 +2,17 @@
 //! pseudo-Boolean constraint.
 
 use super::{Encoder, Task};
-use crate::engines::cdcl::arith::Expression;
 use crate::engines::cdcl::sat::Lit;
+use crate::engines::cdcl::tuning::{DEEPEST_FLATTENED, LARGEST_PROGRESSION};
 use crate::num::Rational;
+use crate::num::sparse::{self, Affine};
 use crate::term::{LinearForm, Op, Sort, TermId};
 use crate::theory::Relation;
 
-/// How many levels of `ite` share one variable.
-const DEEPEST_FLATTENED: usize = 6;
 /// The binary digits that the total weight of a pseudo-Boolean constraint may have.
 const WEIGHT_BITS: usize = 60;
 
-/// A constant plus `unit` times the weights of the formulas that hold. The weights are whole and
+/// A constant plus `unit` times the weights of the formulas that hold. The weights are integers and
 /// have a small sum.
 pub struct Weighted {
     pub parts: Vec<(TermId, i64)>,
@@ -27,11 +26,8 @@ impl Encoder<'_> {
         let (Op::Ite, &[condition, a, b]) = (self.terms.op(term), self.terms.args(term)) else {
             return None;
         };
-        Some((
-            condition,
-            self.terms.as_number(a)?,
-            self.terms.as_number(b)?,
-        ))
+        let (on, off) = (self.terms.as_number(a)?, self.terms.as_number(b)?);
+        Some((condition, on, off))
     }
 
     pub fn weighted_sum(&self, form: LinearForm) -> Option<Weighted> {
@@ -47,11 +43,11 @@ impl Encoder<'_> {
         if unit.is_zero() || (total / &unit).bits() > WEIGHT_BITS {
             return None;
         }
-        let parts = parts
-            .into_iter()
-            .map(|(condition, weight)| Some((condition, (weight / &unit).to_i64()?)));
+        let scaled =
+            |(condition, weight): (_, Rational)| Some((condition, (weight / &unit).to_i64()?));
+        let parts = parts.into_iter().map(scaled).collect::<Option<_>>()?;
         Some(Weighted {
-            parts: parts.collect::<Option<_>>()?,
+            parts,
             unit,
             constant,
         })
@@ -62,13 +58,10 @@ impl Encoder<'_> {
         let (Op::AtMost | Op::Equal, &[a, b]) = (self.terms.op(atom), self.terms.args(atom)) else {
             return None;
         };
-        let plausible = |side: &TermId| {
-            self.terms.sort(*side).is_numeric() && !matches!(self.terms.op(*side), Op::Apply(_))
+        let plausible = |side| {
+            self.terms.sort(side).is_numeric() && !matches!(self.terms.op(side), Op::Apply(_))
         };
-        [a, b]
-            .iter()
-            .all(plausible)
-            .then(|| self.weighted_sum(self.terms.difference(a, b)))?
+        (plausible(a) && plausible(b)).then(|| self.weighted_sum(self.terms.difference(a, b)))?
     }
 
     /// Makes `gate` imply that a comparison has this value, if it is pseudo-Boolean.
@@ -76,26 +69,18 @@ impl Encoder<'_> {
         if self.search.arithmetic.is_atom(gate) {
             return;
         }
-        let Some(Weighted {
-            parts,
-            unit,
-            constant,
-        }) = self.weighted(atom)
-        else {
+        let Some(sum) = self.weighted(atom) else {
             return;
         };
-        let limit = -constant / unit;
-        let at_least = |encoder: &mut Self, sign: i64, least: Rational, gate: Lit| {
-            let mut least = least;
-            let mut weighted = Vec::with_capacity(parts.len() + 1);
-            for &(formula, weight) in &parts {
+        let limit = -sum.constant / sum.unit;
+        let at_least = |encoder: &mut Self, sign: i64, mut least: Rational, gate: Lit| {
+            let mut weighted = Vec::with_capacity(sum.parts.len() + 1);
+            for &(formula, weight) in &sum.parts {
                 least -= Rational::from((sign * weight).min(0));
                 weighted.push((weight.abs(), encoder.demand(formula, sign * weight > 0)));
             }
-            let degree = least
-                .clamp(Rational::ZERO, Rational::from(1i64 << WEIGHT_BITS))
-                .to_i64()
-                .unwrap_or_default();
+            let degree = least.clamp(Rational::ZERO, Rational::from(1i64 << WEIGHT_BITS));
+            let degree = degree.to_i64().unwrap_or_default();
 
             encoder.search.require_weighted(weighted, degree, gate);
         };
@@ -121,15 +106,13 @@ impl Encoder<'_> {
         self.search.compare(difference, relation)
     }
 
-    pub fn expression(&mut self, term: TermId) -> Expression {
+    pub fn expression(&mut self, term: TermId) -> Affine {
         self.sum(self.terms.linear_form(term))
     }
 
-    fn sum(&mut self, form: LinearForm) -> Expression {
-        let mut sum = Expression {
-            parts: Vec::with_capacity(form.parts.len()),
-            constant: form.constant,
-        };
+    fn sum(&mut self, form: LinearForm) -> Affine {
+        let mut sum = Affine::constant(form.constant);
+        sum.parts.reserve(form.parts.len());
         for (leaf, coefficient) in form.parts {
             if !self.known.expressions.contains(leaf) {
                 let expression = self.new_leaf(leaf);
@@ -137,44 +120,33 @@ impl Encoder<'_> {
                 self.search.debug.define_leaf(&expression, leaf);
                 self.known.expressions.insert(leaf, expression);
             }
-            sum.add(&self.known.expressions[leaf], &coefficient);
+            sum.push(&coefficient, &self.known.expressions[leaf]);
         }
         sum
     }
 
-    fn new_leaf(&mut self, leaf: TermId) -> Expression {
+    fn new_leaf(&mut self, leaf: TermId) -> Affine {
         self.tasks.push(Task::Term(leaf));
-        if let Some((_, on, off)) = self.switch(leaf) {
-            let (step, constant) = (on - off, off.clone());
-            return Expression {
-                parts: vec![(self.search.bounded_variable(Rational::ONE), step)],
-                constant,
-            };
-        }
-        if let Some((least, step, steps)) = self.progression(leaf) {
-            return Expression {
-                parts: vec![(self.search.bounded_variable(steps), step)],
-                constant: least,
-            };
-        }
-        Expression::of(
-            self.search
-                .arithmetic
-                .add_variable(self.terms.sort(leaf) == Sort::INT),
-        )
+        let switch = self.switch(leaf);
+        let switch = switch.map(|(_, on, off)| (off.clone(), on - off, Rational::ONE));
+        let Some((constant, step, steps)) = switch.or_else(|| self.progression(leaf)) else {
+            let integer = self.terms.sort(leaf) == Sort::INT;
+            return Affine::of(self.search.arithmetic.add_variable(integer));
+        };
+        let parts = vec![(self.search.bounded_variable(steps), step)];
+        Affine { parts, constant }
     }
 
-    /// For a small tree of `ite` over whole numbers: its least value, a step that reaches all
+    /// For a small tree of `ite` over integers: its least value, a step that leads to all
     /// others, and the number of steps to the greatest. The integer solver needs the step to see
     /// divisibility.
     fn progression(&self, tree: TermId) -> Option<(Rational, Rational, Rational)> {
         let (mut pending, mut values) = (vec![tree], Vec::new());
-        for _ in 0..64 {
+        for _ in 0..LARGEST_PROGRESSION {
             let Some(term) = pending.pop() else {
                 let least: &Rational = values.iter().copied().min()?;
-                let step = values
-                    .iter()
-                    .fold(Rational::ZERO, |step, value| step.gcd(&(*value - least)));
+                let gaps: Vec<Rational> = values.iter().map(|value| *value - least).collect();
+                let step = sparse::gcd(&gaps);
                 let span = values.iter().copied().max()? - least;
                 return (self.terms.sort(tree) == Sort::INT && !step.is_zero())
                     .then(|| (least.clone(), step.clone(), span / step));
@@ -195,10 +167,8 @@ impl Encoder<'_> {
             (Op::Ite, _) => self.define_choice(term),
             (Op::Div, &[dividend, divisor]) => {
                 let divisor = self.terms.as_number(divisor).cloned().unwrap_or_default();
-                let remainder = self.sum(
-                    self.terms
-                        .combine([(dividend, Rational::ONE), (term, -&divisor)]),
-                );
+                let parts = [(dividend, Rational::ONE), (term, -&divisor)];
+                let remainder = self.sum(self.terms.combine(parts));
                 self.require_below(remainder, &divisor.abs());
             }
             (Op::Mod, &[dividend, divisor]) => {
@@ -209,8 +179,8 @@ impl Encoder<'_> {
                     (quotient, -&divisor),
                     (term, Rational::from(-1)),
                 ];
-                let (excess, remainder) =
-                    (self.sum(self.terms.combine(parts)), self.expression(term));
+                let excess = self.sum(self.terms.combine(parts));
+                let remainder = self.expression(term);
                 let exact = self.search.compare(excess, Relation::Equal);
                 self.search.require(&[exact]);
                 self.require_below(remainder, &divisor.abs());
@@ -224,7 +194,7 @@ impl Encoder<'_> {
     }
 
     /// `0 <= expression < limit`.
-    fn require_below(&mut self, mut expression: Expression, limit: &Rational) {
+    fn require_below(&mut self, mut expression: Affine, limit: &Rational) {
         let lower = self.search.compare(expression.clone(), Relation::AtLeast);
         expression.constant -= limit;
         let upper = self.search.compare(expression, Relation::Less);
@@ -235,7 +205,7 @@ impl Encoder<'_> {
     /// One clause for each leaf of the tree of `ite` terms that only this one uses.
     fn define_choice(&mut self, tree: TermId) {
         if let Some((condition, ..)) = self.switch(tree) {
-            let bit = Expression::of(self.known.expressions[tree].parts[0].0);
+            let bit = Affine::of(self.known.expressions[tree].parts[0].0);
             let on = self.search.compare(bit, Relation::Greater);
             for value in [true, false] {
                 let reason = self.demand(condition, value);
@@ -251,10 +221,8 @@ impl Encoder<'_> {
                 && (term == tree || private)
             {
                 for (branch, value) in [(a, false), (b, true)] {
-                    pending.push((
-                        branch,
-                        [&clause[..], &[self.demand(condition, value)]].concat(),
-                    ));
+                    let otherwise = self.demand(condition, value);
+                    pending.push((branch, [&clause[..], &[otherwise]].concat()));
                 }
             } else {
                 clause.push(self.equality(tree, term));

@@ -44,9 +44,9 @@ impl Graph {
             for mut node in [a, b] {
                 while node != meeting {
                     let (target, cause) = self.edges[node as usize];
-                    if std::mem::replace(&mut scratch.read[node as usize], explanation)
-                        != explanation
-                    {
+                    let last_read =
+                        std::mem::replace(&mut scratch.read[node as usize], explanation);
+                    if last_read != explanation {
                         self.open_cause(node, target, cause, &mut scratch.pairs, because);
                     }
                     node = target;
@@ -63,9 +63,8 @@ impl Graph {
         loop {
             assert!(a != NONE || b != NONE, "only equal nodes are explained");
             if a != NONE {
-                if std::mem::replace(&mut scratch.walked[a as usize], scratch.clock)
-                    == scratch.clock
-                {
+                let last_walk = std::mem::replace(&mut scratch.walked[a as usize], scratch.clock);
+                if last_walk == scratch.clock {
                     return a;
                 }
                 a = self.edges[a as usize].0;
@@ -90,16 +89,10 @@ impl Graph {
                 pairs
                     .extend((0..left.len()).map(|at| [left[at], right[at ^ usize::from(crossed)]]));
             }
-            Cause::Reflexive(equality) => {
-                pairs.push([self.arguments(equality)[0], self.arguments(equality)[1]])
-            }
+            Cause::Reflexive(equality) => pairs.push(self.sides(equality)),
             Cause::Apart(equality, constants) => {
-                pairs.extend(
-                    self.arguments(equality)
-                        .iter()
-                        .zip(constants)
-                        .map(|(side, constant)| [*side, constant]),
-                );
+                let sides = self.sides(equality);
+                pairs.extend([0, 1].map(|at| [sides[at], constants[at]]));
             }
         }
     }

@@ -27,10 +27,9 @@ impl Graph {
         sat: &mut Sat,
     ) -> Result<(), Conflict> {
         if sat.is_open(literal) {
-            sat.assign(
-                literal,
-                Reason::Theory(2 * self.implications.len() as u32 + 1),
-            );
+            debug_assert_eq!(self.root(equal[0]), self.root(equal[1]));
+            let tag = 2 * self.implications.len() as u32 + 1;
+            sat.assign(literal, Reason::Theory(tag));
             self.implications.push(equal);
         } else if sat.is_false(literal) {
             let mut because = vec![!literal];
@@ -51,10 +50,8 @@ impl Graph {
             return Ok(());
         }
         let weight = |node: NodeId| {
-            (
-                self.nodes[self.root(node) as usize].constant,
-                self.nodes[self.root(node) as usize].size,
-            )
+            let root = &self.nodes[self.root(node) as usize];
+            (root.constant, root.size)
         };
         if weight(a) > weight(b) {
             (a, b) = (b, a);
@@ -65,10 +62,7 @@ impl Graph {
         }
         self.make_tree_root(a);
         self.edges[a as usize] = (b, cause);
-        let (old, new) = (
-            self.nodes[absorbed as usize].shared,
-            self.nodes[root as usize].shared,
-        );
+        let [old, new] = [absorbed, root].map(|class| self.nodes[class as usize].shared);
         self.changes.push(Change::Merge {
             absorbed,
             root,
@@ -117,8 +111,8 @@ impl Graph {
     /// Files an application under the current classes of its arguments.
     #[inline]
     fn enter(&mut self, node: NodeId) {
-        let mix = |hash: u64, word: u32| {
-            (hash.rotate_left(23) ^ u64::from(word)).wrapping_mul(0x9e37_79b9_7f4a_7c15)
+        let mix = |hash: u64, item: u32| {
+            (hash.rotate_left(23) ^ u64::from(item)).wrapping_mul(0x9e37_79b9_7f4a_7c15)
         };
         let function = self.nodes[node as usize].function;
         let arguments = self.arguments(node);
@@ -134,10 +128,7 @@ impl Graph {
             hash = (mix(mix(0, left.min(right)), left.max(right)) >> 32) as u32;
             found = self.signatures.find(hash, |other| {
                 self.nodes[other as usize].function == EQUALITY && {
-                    let sides = [
-                        self.root(self.arguments(other)[0]),
-                        self.root(self.arguments(other)[1]),
-                    ];
+                    let sides = self.sides(other).map(|side| self.root(side));
                     sides == [left, right] || sides == [right, left]
                 }
             });
@@ -146,12 +137,8 @@ impl Graph {
             let classes = arguments.iter().map(|argument| self.root(*argument));
             hash = (classes.clone().fold(mix(1, function), mix) >> 32) as u32;
             found = self.signatures.find(hash, |other| {
-                self.nodes[other as usize].function == function
-                    && self
-                        .arguments(other)
-                        .iter()
-                        .map(|argument| self.root(*argument))
-                        .eq(classes.clone())
+                let others = || self.arguments(other).iter().map(|it| self.root(*it));
+                self.nodes[other as usize].function == function && others().eq(classes.clone())
             });
             crossed = false;
         }

@@ -7,6 +7,8 @@
 mod explain;
 mod merge;
 mod signatures;
+#[cfg(test)]
+mod tests;
 
 use super::sat::Lit;
 
@@ -124,18 +126,19 @@ impl Graph {
         self.arguments.extend_from_slice(arguments);
         self.nodes[node as usize].function = function;
         self.nodes[node as usize].arguments = start..self.arguments.len() as u32;
-        arguments
-            .iter()
-            .for_each(|argument| self.parents[*argument as usize].push(node));
+        for &argument in arguments {
+            self.parents[argument as usize].push(node);
+        }
         self.unentered.push(node);
         node
     }
 
     /// Ties a new Boolean node to the positive literal of a new variable.
     pub fn tie(&mut self, node: NodeId, literal: Lit) {
+        debug_assert!(literal.is_positive() && self.nodes[node as usize].literal.is_none());
         self.nodes[node as usize].literal = Some(literal);
-        self.node_of
-            .resize(self.node_of.len().max(literal.variable() + 1), NONE);
+        let variables = self.node_of.len().max(literal.variable() + 1);
+        self.node_of.resize(variables, NONE);
         self.node_of[literal.variable()] = node;
     }
 
@@ -164,6 +167,14 @@ impl Graph {
         &self.arguments[range.start as usize..range.end as usize]
     }
 
+    /// The two arguments of an equality.
+    #[inline]
+    pub fn sides(&self, equality: NodeId) -> [NodeId; 2] {
+        debug_assert_eq!(self.nodes[equality as usize].function, EQUALITY);
+        let arguments = self.arguments(equality);
+        [arguments[0], arguments[1]]
+    }
+
     /// The applications, with their functions; of congruent ones, at least one.
     pub fn applications(&self) -> impl Iterator<Item = (NodeId, u32)> {
         let listed = (0..)
@@ -186,11 +197,9 @@ impl Graph {
     }
 
     pub fn open_level(&mut self) {
-        self.levels.push([
-            self.changes.len(),
-            self.signatures.len(),
-            self.implications.len(),
-        ]);
+        let (changes, implications) = (self.changes.len(), self.implications.len());
+        self.levels
+            .push([changes, self.signatures.len(), implications]);
     }
 
     pub fn backtrack(&mut self, level: usize) {

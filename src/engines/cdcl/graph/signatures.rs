@@ -56,11 +56,8 @@ impl Signatures {
             self.heads = vec![END; 4 * self.heads.len()];
             (0..self.entries.len()).for_each(|place| self.link(place));
         }
-        self.entries.push(Entry {
-            hash,
-            node,
-            next: END,
-        });
+        let next = END;
+        self.entries.push(Entry { hash, node, next });
         self.link(self.entries.len() - 1);
     }
 

@@ -7,13 +7,12 @@
 
 use super::lattice;
 use super::relaxation::{Face, Relaxation};
-use super::system::{Parts, System};
+use super::system::System;
 use crate::engines::cdcl::meter::{Meter, Stopped};
 use crate::engines::cdcl::simplex::{Optimum, Side, Simplex};
+use crate::engines::cdcl::tuning::LARGEST_LATTICE;
+use crate::num::sparse::Sparse;
 use crate::num::{Delta, Rational};
-
-/// The most columns that lattice reduction takes on.
-const LARGEST_LATTICE: usize = 250;
 
 impl Relaxation {
     /// By constraint, whether its direction is bounded: whether it is an equation of the recession
@@ -23,27 +22,18 @@ impl Relaxation {
     /// positive combination that is 0, so no ray leaves any of them.
     pub fn bounded_rows(&mut self, rows: usize, meter: &mut Meter) -> Result<Vec<bool>, Stopped> {
         let mut bounded = self.two_sided();
-        while self
-            .faces
-            .iter()
-            .any(|face| !bounded[face.variable as usize])
-        {
-            let recede = |_: &Simplex, face: &Face| {
-                let inward = if face.side == Side::Upper { -1 } else { 1 };
-                Rational::from(if bounded[face.variable as usize] {
-                    0
-                } else {
-                    inward
-                })
-                .into()
+        while !self.faces.iter().all(|it| bounded[it.variable as usize]) {
+            let recede = |_: &Simplex, face: &Face| match face.side {
+                _ if bounded[face.variable as usize] => Delta::ZERO,
+                Side::Upper => (-Rational::ONE).into(),
+                Side::Lower => Rational::ONE.into(),
             };
             if self.impose(recede, meter)? {
                 break;
             }
-            self.simplex
-                .conflict
-                .iter()
-                .for_each(|place| bounded[self.faces[*place as usize].variable as usize] = true);
+            for &place in &self.simplex.conflict {
+                bounded[self.faces[place as usize].variable as usize] = true;
+            }
         }
         Ok(self.by_row(&bounded, rows))
     }
@@ -51,17 +41,17 @@ impl Relaxation {
     /// By variable, whether it has faces on both sides.
     pub fn two_sided(&self) -> Vec<bool> {
         let mut sides = vec![[false; 2]; self.simplex.len() as usize];
-        self.faces
-            .iter()
-            .for_each(|face| sides[face.variable as usize][face.side as usize] = true);
+        for face in &self.faces {
+            sides[face.variable as usize][face.side as usize] = true;
+        }
         sides.iter().map(|both| both[0] && both[1]).collect()
     }
 
     pub fn by_row(&self, by_variable: &[bool], rows: usize) -> Vec<bool> {
         let mut by_row = vec![false; rows];
-        self.faces
-            .iter()
-            .for_each(|face| by_row[face.row] = by_variable[face.variable as usize]);
+        for face in &self.faces {
+            by_row[face.row] = by_variable[face.variable as usize];
+        }
         by_row
     }
 
@@ -74,26 +64,18 @@ impl Relaxation {
     ) -> Result<Vec<(usize, f64)>, Stopped> {
         self.check(meter)?;
         let mut widths: Vec<(usize, f64)> = Vec::new();
-        for place in 0..self.faces.len() {
-            let Face {
-                variable,
-                side,
-                row,
-                ..
-            } = self.faces[place];
+        for face in &self.faces {
+            let (variable, open, row) = (face.variable, face.side.opposite(), face.row);
             if !bounded[row] || widths.last().is_some_and(|last| last.0 == row) {
                 continue;
             }
-            let far = match self.simplex.limit(variable, side.opposite()).cloned() {
+            let far = match self.simplex.limit(variable, open).cloned() {
                 Some(limit) => limit,
-                None if self.simplex.optimize(variable, side.opposite(), meter)?
-                    == Optimum::Reached =>
-                {
+                None if self.simplex.optimize(variable, open, meter)? == Optimum::Reached => {
                     self.simplex.value(variable)
                 }
                 None => continue,
             };
-            let face = &self.faces[place];
             widths.push((row, face.width((far.real - &face.limit.real).to_f64())));
         }
         Ok(widths)
@@ -109,23 +91,18 @@ impl System {
         meter: &mut Meter,
     ) -> Result<(), Stopped> {
         self.clear_reals(&mut widths, meter)?;
-        let whole = |row: usize| {
-            self.constraints[row]
-                .parts
-                .iter()
-                .filter(|part| self.integer[part.0 as usize])
+        let integer_parts = |row: usize| {
+            let parts = self.constraints[row].parts.iter();
+            parts.filter(|part| self.integer[part.0 as usize])
         };
-        let mut columns: Vec<u32> = widths
-            .iter()
-            .flat_map(|(row, _)| whole(*row))
-            .map(|part| part.0)
-            .collect();
+        let parts = widths.iter().flat_map(|(row, _)| integer_parts(*row));
+        let mut columns: Vec<u32> = parts.map(|part| part.0).collect();
         columns.sort_unstable();
         columns.dedup();
         if columns.len() <= LARGEST_LATTICE {
             let rows = widths
                 .iter()
-                .map(|(row, width)| (whole(*row).cloned().collect(), *width));
+                .map(|(row, width)| (integer_parts(*row).cloned().collect(), *width));
             let (basis, independent) = lattice::reduce(&columns, rows.collect(), meter)?;
             self.change_basis(basis);
             if independent {
@@ -143,15 +120,12 @@ impl System {
         widths: &mut Vec<(usize, f64)>,
         meter: &mut Meter,
     ) -> Result<(), Stopped> {
-        for column in (0..self.origins.len() as u32)
-            .filter(|column| !self.integer[*column as usize])
-            .collect::<Vec<_>>()
-        {
-            let weight = |row: usize| {
-                self.constraints[row]
-                    .coefficient(column)
-                    .map(|weight| weight.abs().to_f64())
-            };
+        for column in 0..self.origins.len() as u32 {
+            if self.integer[column as usize] {
+                continue;
+            }
+            let weight =
+                |row: usize| Some(self.constraints[row].coefficient(column)?.abs().to_f64());
             let spans = widths
                 .iter()
                 .enumerate()
@@ -170,15 +144,16 @@ impl System {
     }
 
     /// The sum that cancels the chosen other columns of a constraint when it is added to `column`.
-    fn quotients(&self, row: usize, column: u32, chosen: impl Fn(u32) -> bool) -> Parts {
+    fn quotients(&self, row: usize, column: u32, chosen: impl Fn(u32) -> bool) -> Sparse {
         let constraint = &self.constraints[row];
+        let Some(pivot) = constraint.coefficient(column) else {
+            return Vec::new();
+        };
         let others = constraint
             .parts
             .iter()
-            .filter(|part| part.0 != column && chosen(part.0));
-        others
-            .filter_map(|(other, weight)| Some((*other, -weight / constraint.coefficient(column)?)))
-            .collect()
+            .filter(|it| it.0 != column && chosen(it.0));
+        others.map(|(other, it)| (*other, -it / pivot)).collect()
     }
 
     /// Euclid's algorithm on each row in turn leaves it one integer column that no earlier row
@@ -196,16 +171,12 @@ impl System {
                 .filter(|part| open[part.0 as usize])
                 .min_by_key(|part| part.1.abs())
             {
-                let quotients = self.quotients(row, column, |other| open[other as usize]);
+                let mut quotients = self.quotients(row, column, |other| open[other as usize]);
                 if quotients.is_empty() {
                     open[column as usize] = false;
-                    self.shear_rounded(
-                        column,
-                        self.quotients(row, column, |other| self.integer[other as usize]),
-                    );
-                } else {
-                    self.shear_rounded(column, quotients);
+                    quotients = self.quotients(row, column, |other| self.integer[other as usize]);
                 }
+                self.shear_rounded(column, quotients);
                 meter.spend(10 + std::mem::take(&mut self.steps))?;
             }
         }
@@ -221,34 +192,27 @@ impl System {
     ) -> Result<Option<Vec<Delta>>, Stopped> {
         let mut fixed = vec![false; self.origins.len()];
         for (constraint, _) in self.constraints.iter().zip(bounded).filter(|pair| *pair.1) {
-            constraint
-                .parts
-                .iter()
-                .for_each(|part| fixed[part.0 as usize] = true);
+            for (column, _) in &constraint.parts {
+                fixed[*column as usize] = true;
+            }
         }
         let mut rest = self.clone();
         for constraint in &mut rest.constraints {
             let mut known = Delta::ZERO;
-            let settled = constraint
-                .parts
-                .extract_if(.., |part| fixed[part.0 as usize]);
-            settled.for_each(|(column, weight)| known.add_scaled(&point[column as usize], &weight));
-            constraint
-                .limits
-                .iter_mut()
-                .flatten()
-                .for_each(|limit| limit.0 = &limit.0 - &known);
+            for (column, weight) in constraint.parts.extract_if(.., |it| fixed[it.0 as usize]) {
+                known.add_scaled(&point[column as usize], &weight);
+            }
+            for (limit, _) in constraint.limits.iter_mut().flatten() {
+                *limit = &*limit - &known;
+            }
         }
-        let Some(centre) =
-            Relaxation::new(&rest, |row| !bounded[row]).cube(&Rational::ONE, meter)?
-        else {
+        let mut dropped = Relaxation::new(&rest, |row| !bounded[row]);
+        let Some(centre) = dropped.cube(&Rational::ONE, meter)? else {
             return Ok(None);
         };
-        centre
-            .into_iter()
-            .enumerate()
-            .filter(|(column, _)| !fixed[*column])
-            .for_each(|(column, value)| point[column] = value);
+        for (column, value) in centre.into_iter().enumerate().filter(|it| !fixed[it.0]) {
+            point[column] = value;
+        }
         Ok(Some(point))
     }
 }

@@ -36,11 +36,9 @@ struct History(Vec<[(u32, u32); 2]>);
 
 impl History {
     fn score(&self, column: Var) -> u32 {
-        self.0[column as usize]
-            .iter()
-            .map(|(count, total)| (16 * total).checked_div(*count).unwrap_or(0))
-            .min()
-            .unwrap_or(0)
+        let mean = |(count, total): (u32, u32)| (16 * total).checked_div(count).unwrap_or(0);
+        let [down, up] = self.0[column as usize].map(mean);
+        down.min(up)
     }
 }
 
@@ -64,26 +62,19 @@ impl Relaxation {
                 });
                 if let Some(last) = path.last() {
                     let (count, total) = &mut history.0[last.column as usize][last.side as usize];
-                    (*count, *total) = (
-                        *count + 1,
-                        (*total + fractional.clone().count() as u32).min(1 << 26),
-                    );
+                    *count += 1;
+                    *total = (*total + fractional.clone().count() as u32).min(1 << 26);
                 }
-                let column = if choice == Choice::Last {
-                    fractional.max()
-                } else {
-                    fractional.min_by_key(|column| history.score(*column))
+                let column = match choice {
+                    Choice::Last => fractional.max(),
+                    Choice::History => fractional.min_by_key(|column| history.score(*column)),
                 };
                 let Some(column) = column else {
                     return Ok(Branched::Point(self.rounded()));
                 };
                 let value = simplex.stored_value(column);
                 let floor = value.floor();
-                let side = if value.real.round() == floor {
-                    Side::Upper
-                } else {
-                    Side::Lower
-                };
+                let side = Side::Upper.times(value.real.round() == floor);
                 path.push(Branch {
                     column,
                     floor,
@@ -94,22 +85,12 @@ impl Relaxation {
             } else if let Some(faces) = self.backjump(&mut path) {
                 return Ok(Branched::Refuted(faces));
             }
-            let Some(Branch {
-                column,
-                floor,
-                side,
-                ..
-            }) = path.last()
-            else {
-                break;
-            };
-            let limit = if *side == Side::Upper {
-                floor.clone()
-            } else {
-                floor + Rational::ONE
-            };
+            let Some(last) = path.last() else { break };
+            let limit = &last.floor + Rational::from(i32::from(last.side == Side::Lower));
             let reason = (self.faces.len() + path.len() - 1) as u32;
-            feasible = self.simplex.tighten(*column, *side, &limit.into(), reason)
+            feasible = self
+                .simplex
+                .tighten(last.column, last.side, &limit.into(), reason)
                 && self.simplex.check(meter)?;
         }
         Ok(Branched::OutOfNodes)
@@ -123,10 +104,8 @@ impl Relaxation {
             self.simplex.retract(branch.bounds);
             conflict.sort_unstable();
             conflict.dedup();
-            if conflict
-                .pop_if(|last| *last as usize == self.faces.len() + path.len())
-                .is_none()
-            {
+            let reason = (self.faces.len() + path.len()) as u32;
+            if conflict.pop_if(|last| *last == reason).is_none() {
                 continue;
             }
             match branch.first.take() {

@@ -7,11 +7,9 @@ use super::system::System;
 use crate::engines::cdcl::meter::{Meter, Stopped};
 use crate::engines::cdcl::sat::Lit;
 use crate::engines::cdcl::simplex::Var;
+use crate::engines::cdcl::tuning::{INTERNAL_NODES, NODES_BEFORE_DELEGATING};
 use crate::engines::{Settings, Technique};
 use crate::num::{Delta, Rational};
-
-const INTERNAL_NODES: u64 = 40;
-const NODES_BEFORE_DELEGATING: u64 = 300;
 
 pub enum Decision {
     Point(Vec<(Var, Delta)>),

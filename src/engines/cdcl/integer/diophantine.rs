@@ -2,28 +2,18 @@
 
 use std::cmp::Reverse;
 
-use super::system::{Label, Parts, System};
+use super::system::{Constraint, Label, System};
 use crate::engines::cdcl::meter::{Meter, Stopped};
 use crate::engines::cdcl::sat::Lit;
 use crate::engines::cdcl::simplex::Side;
+use crate::num::sparse::{self, Sparse, content};
 use crate::num::{Delta, Rational};
 
-/// A sum of the current columns that is whole at every integer point, while the reasons keep it
+/// A sum of the current columns that is integral at every integer point, while the reasons keep it
 /// between two neighbouring integers.
 pub struct Refutation {
     pub reasons: Vec<Lit>,
-    pub direction: Parts,
-}
-
-/// The greatest number of which all coefficients are whole multiples.
-pub fn content(parts: &Parts) -> Rational {
-    parts.iter().fold(Rational::ZERO, |common, part| {
-        if part.1 == common {
-            common
-        } else {
-            common.gcd(&part.1)
-        }
-    })
+    pub direction: Sparse,
 }
 
 impl System {
@@ -35,9 +25,8 @@ impl System {
     ) -> Result<Option<Refutation>, Stopped> {
         let ranges = self.ranges();
         loop {
-            let mut equations: Vec<usize> = (0..self.constraints.len())
-                .filter(|row| self.constraints[*row].is_equation())
-                .collect();
+            let mut equations: Vec<usize> = (0..self.constraints.len()).collect();
+            equations.retain(|row| self.constraints[*row].is_equation());
             equations.sort_by_key(|row| self.constraints[*row].parts.len());
             for row in equations {
                 if let Some(refutation) = self.eliminate_equation(row, &ranges, meter)? {
@@ -49,11 +38,7 @@ impl System {
                     return Ok(Some(self.refutation(row)));
                 }
             }
-            if !self
-                .constraints
-                .iter()
-                .any(|constraint| constraint.is_equation())
-            {
+            if !self.constraints.iter().any(Constraint::is_equation) {
                 return Ok(None);
             }
         }
@@ -74,12 +59,8 @@ impl System {
 
     fn refutation(&self, row: usize) -> Refutation {
         let constraint = &self.constraints[row];
-        let common = content(&constraint.parts);
-        let direction = constraint
-            .parts
-            .iter()
-            .map(|(column, weight)| (*column, weight / &common))
-            .collect();
+        let direction =
+            sparse::scaled(&constraint.parts, &content(&constraint.parts).recip()).collect();
         // A constant rests on every equation in it; tightening has put what it rests on into the
         // limits.
         let equations = self
@@ -106,8 +87,9 @@ impl System {
             // A real goes first. Of the integers, one with a wide range leaves the least behind.
             let cost = |(column, weight): &&(u32, Rational)| {
                 let column = *column as usize;
+                let size = self.integer[column].then(|| weight.abs());
                 (
-                    self.integer[column].then(|| weight.abs()),
+                    size,
                     Reverse(ranges[column]),
                     self.occurrences[column].len(),
                 )
@@ -117,27 +99,19 @@ impl System {
             else {
                 return Ok(None);
             };
-            let others = equation.parts.iter().filter(|part| part.0 != *column);
-            let (column, sum): (u32, Parts) = (
-                *column,
-                others
-                    .map(|(other, weight)| (*other, -weight / pivot))
-                    .collect(),
-            );
+            let (column, factor) = (*column, -pivot.recip());
+            let others = sparse::scaled(&equation.parts, &factor).filter(|part| part.0 != column);
+            let sum: Sparse = others.collect();
             if self.integer[column as usize] && sum.iter().any(|part| !part.1.is_integer()) {
                 self.shear_rounded(column, sum);
                 continue;
             }
             let constant = (&value.real - &equation.constant) / pivot;
-            let mut labels: Parts = equation
-                .labels
-                .iter()
-                .map(|(label, weight)| (*label, -weight / pivot))
-                .collect();
+            let mut labels: Sparse = sparse::scaled(&equation.labels, &factor).collect();
             labels.push((self.labels.len() as u32, pivot.recip()));
             self.labels.push(Label {
                 reasons: equation.limit_reasons().collect(),
-                whole: equation.whole && value.is_integer(),
+                integral: equation.integral && value.is_integer(),
             });
             self.solve(column, sum, constant, &labels);
             self.constraints[row].limits = [None, None];
@@ -147,25 +121,22 @@ impl System {
 
     /// One step of Euclid's algorithm on a row, whose other coefficients become remainders by that
     /// of `column`.
-    pub fn shear_rounded(&mut self, column: u32, quotients: Parts) {
-        let rounded = quotients
-            .into_iter()
-            .map(|(other, quotient)| (other, quotient.round()));
+    pub fn shear_rounded(&mut self, column: u32, quotients: Sparse) {
+        let rounded = quotients.into_iter().map(|(x, a)| (x, a.round()));
         self.shear(column, rounded.filter(|part| !part.1.is_zero()).collect());
     }
 
     /// Rounds a constraint's limits to values that it can take, and drops them if it is a constant.
     /// Returns false if no value is left.
     fn tighten(&mut self, row: usize, round: bool) -> bool {
-        let whole = self.is_integral(&self.constraints[row].parts);
+        let integral = self.is_integral(&self.constraints[row].parts);
         let constraint = &mut self.constraints[row];
         self.steps += 4 + 2 * constraint.parts.len() as u64;
         let constant = Delta::from(constraint.constant.clone());
         if constraint.parts.is_empty() {
             let excludes = |side: Side| {
-                constraint.limits[side as usize]
-                    .as_ref()
-                    .is_some_and(|limit| side.excludes(&limit.0, &constant))
+                let limit = constraint.limits[side as usize].as_ref();
+                limit.is_some_and(|limit| side.excludes(&limit.0, &constant))
             };
             let holds = !excludes(Side::Lower) && !excludes(Side::Upper);
             if holds {
@@ -173,11 +144,11 @@ impl System {
             }
             return holds;
         }
-        if round && whole {
+        if round && integral {
             let step = content(&constraint.parts);
-            // An equation that adds whole steps whether it holds or not is no reason.
+            // An equation that adds full steps whether it holds or not is no reason.
             let matters = |(label, weight): &&(u32, Rational)| {
-                !self.labels[*label as usize].whole || !(weight / &step).is_integer()
+                !self.labels[*label as usize].integral || !(weight / &step).is_integer()
             };
             for (limit, upper) in constraint.limits.iter_mut().zip([false, true]) {
                 let Some((limit, reasons)) = limit else {
@@ -185,14 +156,11 @@ impl System {
                 };
                 let steps = (&*limit - &constant).scaled(&step.recip());
                 if !steps.is_integer() {
-                    *limit = (if upper { steps.floor() } else { steps.ceil() } * &step
-                        + &constant.real)
-                        .into();
-                    reasons.extend(
-                        constraint.labels.iter().filter(matters).flat_map(|label| {
-                            self.labels[label.0 as usize].reasons.iter().copied()
-                        }),
-                    );
+                    let steps = if upper { steps.floor() } else { steps.ceil() };
+                    *limit = (steps * &step + &constant.real).into();
+                    for (label, _) in constraint.labels.iter().filter(matters) {
+                        reasons.extend_from_slice(&self.labels[*label as usize].reasons);
+                    }
                     reasons.sort_unstable();
                     reasons.dedup();
                 }

@@ -1,16 +1,13 @@
 //! Gomory's mixed-integer cuts, as lemmas over the bounds that they rest on (Dutertre and de Moura,
 //! 2006).
 
-use crate::engines::cdcl::arith::{Arithmetic, Expression};
+use crate::engines::cdcl::arith::Arithmetic;
 use crate::engines::cdcl::sat::{Lit, Sat};
 use crate::engines::cdcl::simplex::{Side, Var, normalize};
+use crate::engines::cdcl::tuning::{LONGEST_CUT, MOST_CUT_BITS};
 use crate::num::Rational;
-use crate::term::merge_parts;
+use crate::num::sparse::{self, Affine};
 use crate::theory::Relation;
-
-/// Cuts with longer coefficients slow every later pivot more than they help.
-const MOST_BITS: usize = 16;
-const LONGEST_CUT: usize = 100;
 
 /// A cut from the row of a basic variable with a fractional value, if the row's variables sit at
 /// their bounds.
@@ -23,71 +20,44 @@ pub fn cut(variable: Var, arithmetic: &mut Arithmetic, sat: &mut Sat) -> Option<
         return None;
     }
     let above = Rational::ONE - &below;
-    let (mut lemma, mut sum) = (
-        Vec::new(),
-        Expression {
-            parts: Vec::new(),
-            constant: Rational::from(-1),
-        },
-    );
+    let (mut lemma, mut sum) = (Vec::new(), Affine::constant(-Rational::ONE));
     for entry in &row.entries {
-        let (rate, current) = (
-            Rational::new(entry.coefficient.clone(), row.denominator.clone()),
-            simplex.stored_value(entry.variable),
-        );
-        let whole = simplex.is_integer(entry.variable) && current.is_integer();
-        if whole && rate.is_integer() {
+        let (rate, current) = (row.rate(entry), simplex.stored_value(entry.variable));
+        let integral = simplex.is_integer(entry.variable) && current.is_integer();
+        if integral && rate.is_integer() {
             continue;
         }
-        let bound = [Side::Lower, Side::Upper].into_iter().find_map(|side| {
-            simplex
-                .bound(entry.variable, side)
-                .filter(|bound| bound.limit == *current)
-        })?;
+        let bounds = Side::BOTH.map(|side| simplex.bound(entry.variable, side));
+        let bound = bounds
+            .into_iter()
+            .flatten()
+            .find(|it| it.limit == *current)?;
         if !current.infinitesimal.is_zero() {
             return None;
         }
         lemma.push(!Lit(bound.reason));
         if simplex.is_fixed(entry.variable) {
-            lemma.extend(
-                arithmetic
-                    .fixing_reasons(entry.variable)
-                    .map(|reason| !reason),
-            );
+            lemma.extend(arithmetic.fixing_reasons(entry.variable).map(|lit| !lit));
             continue;
         }
         // The basic variable rises at this rate with the distance from the bound.
-        let rise = if bound.side == Side::Lower {
-            rate
-        } else {
-            -rate
-        };
-        let weight = if whole {
+        let sign = Rational::from(if bound.side == Side::Lower { 1 } else { -1 });
+        let rise = rate * &sign;
+        let weight = if integral {
             (fraction(&rise) / &above).min(fraction(&-&rise) / &below)
         } else if rise.is_positive() {
             rise / &above
         } else {
             -rise / &below
         };
-        let weight = if bound.side == Side::Lower {
-            weight
-        } else {
-            -weight
-        };
+        let weight = weight * sign;
         sum.constant -= &weight * &current.real;
-        sum.parts.extend(
-            simplex
-                .expansion(entry.variable)
-                .into_iter()
-                .map(|(part, a)| (part, Rational::from(a) * &weight)),
-        );
+        let parts = simplex.rational_expansion(entry.variable);
+        sum.parts.extend(parts.map(|(part, a)| (part, a * &weight)));
     }
-    merge_parts(&mut sum.parts);
-    let small = sum.parts.is_empty()
-        || normalize(&sum.parts)
-            .0
-            .iter()
-            .all(|part| part.1.bits() <= MOST_BITS);
+    sparse::merge(&mut sum.parts);
+    let (coprime, _) = normalize(&sum.parts);
+    let small = coprime.iter().all(|part| part.1.bits() <= MOST_CUT_BITS);
     (small && sum.parts.len() <= LONGEST_CUT).then(|| {
         lemma.push(arithmetic.compare(sum, Relation::AtLeast, sat));
         lemma

@@ -6,20 +6,14 @@
 //! last columns have few values. Floating point only chooses the steps; each is unimodular, so the
 //! result is a basis whatever they are.
 
-use super::diophantine::content;
-use super::system::Parts;
 use crate::engines::cdcl::meter::{Meter, Stopped};
+use crate::engines::cdcl::tuning;
 use crate::num::Integer;
+use crate::num::sparse::{self, Sparse};
 
-const LOVASZ: f64 = 0.9;
-/// The plain length of a direction counts too, ever less, until those that move no constraint have
-/// come apart.
-const FADING: f64 = 1e-6;
-const MOST_ROUNDS: usize = 30;
-const MOST_PASSES: usize = 300;
 /// A pass ends when a combination has a larger number than this.
 const LARGEST_FACTOR: f64 = 1e5;
-const WORD_BITS: usize = 60;
+const LIMB_BITS: usize = 60;
 const PRIME: i64 = 2_147_483_629;
 
 struct Lattice {
@@ -34,7 +28,7 @@ struct Pass {
     /// Each vector's shares of the earlier orthogonal ones, and the squared lengths of those.
     shares: Vec<Vec<f64>>,
     squares: Vec<f64>,
-    /// The current vectors in terms of the lattice's, in whole numbers that are exact.
+    /// The current vectors in terms of the lattice's, in integers that are exact.
     combinations: Vec<Vec<f64>>,
     changed: bool,
 }
@@ -43,14 +37,14 @@ struct Pass {
 /// independent there.
 pub fn reduce(
     columns: &[u32],
-    rows: Vec<(Parts, f64)>,
+    rows: Vec<(Sparse, f64)>,
     meter: &mut Meter,
-) -> Result<(Vec<(u32, Parts)>, bool), Stopped> {
+) -> Result<(Vec<(u32, Sparse)>, bool), Stopped> {
     let (height, count) = (rows.len(), columns.len());
     let mut vectors = vec![vec![Integer::ZERO; height + count]; count];
     let mut weights = Vec::new();
     for (row, (parts, width)) in rows.iter().enumerate() {
-        let common = content(parts);
+        let common = sparse::gcd(parts.iter().map(|part| &part.1));
         weights.push(common.to_f64() / width);
         for (column, weight) in parts {
             vectors[columns.partition_point(|other| other < column)][row] =
@@ -59,54 +53,37 @@ pub fn reduce(
     }
     (0..count).for_each(|at| vectors[at][height + at] = Integer::ONE);
     let rank = rank_modulo_prime(&vectors, height);
-    let lightest = weights
-        .iter()
-        .copied()
-        .filter(|weight| *weight > 0.0)
-        .fold(1.0, f64::min);
-    let mut plain = lightest * 1e-3;
+    let positive = weights.iter().copied().filter(|weight| *weight > 0.0);
+    let lightest = positive.fold(1.0, f64::min);
+    let mut plain = lightest * tuning::FIRST_PLAIN_WEIGHT;
     let mut lattice = Lattice { vectors, weights };
     let mut independent = false;
-    for _ in 0..MOST_ROUNDS {
+    for _ in 0..tuning::MOST_ROUNDS {
         lattice.weights.truncate(height);
         lattice.weights.resize(height + count, plain);
         let finished = lattice.run(meter)?;
-        independent = lattice
-            .vectors
-            .iter()
-            .filter(|vector| vector[..height].iter().any(|entry| !entry.is_zero()))
-            .count()
-            == rank;
-        let moving = lattice
-            .vectors
-            .iter()
-            .filter(|vector| vector[..height].iter().any(|entry| !entry.is_zero()));
-        let longest = moving
-            .flat_map(|vector| &vector[height..])
-            .map(|entry| entry.to_f64().abs())
-            .fold(0.0, f64::max);
-        if !finished || (independent && longest * plain < 1e-2 * lightest) {
+        let moves = |vector: &&Vec<Integer>| vector[..height].iter().any(|it| !it.is_zero());
+        let moving = lattice.vectors.iter().filter(moves);
+        independent = moving.clone().count() == rank;
+        let entries = moving.flat_map(|vector| &vector[height..]);
+        let longest = entries.map(|it| it.to_f64().abs()).fold(0.0, f64::max);
+        let faded = longest * plain < tuning::NEGLIGIBLE_PLAIN_WEIGHT * lightest;
+        if !finished || (independent && faded) {
             break;
         }
-        plain *= FADING;
+        plain *= tuning::FADING;
     }
-    let sparse = |vector: &Vec<Integer>| {
-        let entries = columns
-            .iter()
-            .zip(&vector[height..])
-            .filter(|entry| !entry.1.is_zero());
-        entries
-            .map(|(column, entry)| (*column, entry.into()))
-            .collect()
-    };
-    Ok((
-        columns
-            .iter()
-            .copied()
-            .zip(lattice.vectors.iter().map(sparse))
-            .collect(),
-        independent,
-    ))
+    let basis = columns
+        .iter()
+        .zip(&lattice.vectors)
+        .map(|(column, vector)| {
+            let entries = vector[height..].iter().map(Into::into);
+            (
+                *column,
+                sparse::merged(columns.iter().copied().zip(entries)),
+            )
+        });
+    Ok((basis.collect(), independent))
 }
 
 fn dot(a: &[f64], b: &[f64]) -> f64 {
@@ -121,16 +98,15 @@ fn dot(a: &[f64], b: &[f64]) -> f64 {
 }
 
 fn subtract(target: &mut [f64], factor: f64, other: &[f64]) {
-    target
-        .iter_mut()
-        .zip(other)
-        .for_each(|(value, other)| *value -= factor * other);
+    for (value, other) in target.iter_mut().zip(other) {
+        *value -= factor * other;
+    }
 }
 
 impl Lattice {
     /// Returns false if floating point has lost its way.
     fn run(&mut self, meter: &mut Meter) -> Result<bool, Stopped> {
-        for _ in 0..MOST_PASSES {
+        for _ in 0..tuning::MOST_PASSES {
             meter.spend((self.vectors.len().pow(2) * self.weights.len() / 20) as u64)?;
             let Some(mut pass) = self.orthogonalize() else {
                 break;
@@ -144,41 +120,37 @@ impl Lattice {
         Ok(false)
     }
 
-    /// Replaces the vectors by whole combinations of them, one word of every entry at a time.
+    /// Replaces the vectors by integer combinations of them, one limb of every entry at a time.
     fn combine(&mut self, combinations: &[Vec<f64>], meter: &mut Meter) -> Result<(), Stopped> {
-        let base = Integer::ONE.shifted(WORD_BITS);
+        let base = Integer::ONE.shifted(LIMB_BITS);
         for place in 0..self.weights.len() {
-            let mut rests: Vec<Integer> = self
-                .vectors
-                .iter_mut()
-                .map(|vector| std::mem::take(&mut vector[place]))
-                .collect();
+            let take = |vector: &mut Vec<Integer>| std::mem::take(&mut vector[place]);
+            let mut rests: Vec<Integer> = self.vectors.iter_mut().map(take).collect();
             let mut shift = 0;
             while rests.iter().any(|rest| !rest.is_zero()) {
-                let take_word = |rest: &mut Integer| {
-                    let (quotient, word) = if rest.bits() <= WORD_BITS {
+                let take_limb = |rest: &mut Integer| {
+                    let (quotient, limb) = if rest.bits() <= LIMB_BITS {
                         (Integer::ZERO, rest.clone())
                     } else {
                         rest.div_rem_euclid(&base)
                     };
                     *rest = quotient;
-                    word.to_i64().unwrap_or_default()
+                    limb.to_i64().unwrap_or_default()
                 };
-                let words: Vec<i64> = rests.iter_mut().map(take_word).collect();
+                let limbs: Vec<i64> = rests.iter_mut().map(take_limb).collect();
                 for (vector, factors) in self.vectors.iter_mut().zip(combinations) {
-                    let sum: i128 = words
-                        .iter()
-                        .zip(factors)
-                        .map(|(word, factor)| i128::from(*word) * i128::from(*factor as i64))
-                        .sum();
+                    let product = |(&limb, &factor): (&i64, &f64)| {
+                        i128::from(limb) * i128::from(factor as i64)
+                    };
+                    let sum: i128 = limbs.iter().zip(factors).map(product).sum();
                     vector[place] += if shift == 0 {
                         sum.into()
                     } else {
                         Integer::from(sum).shifted(shift)
                     };
                 }
-                shift += WORD_BITS;
-                meter.spend((words.len() * (10 + words.len() / 5)) as u64)?;
+                shift += LIMB_BITS;
+                meter.spend((limbs.len() * (10 + limbs.len() / 5)) as u64)?;
             }
         }
         Ok(())
@@ -194,11 +166,8 @@ impl Lattice {
         };
         let mut orthogonal: Vec<Vec<f64>> = Vec::new();
         for (at, vector) in self.vectors.iter().enumerate() {
-            let mut rest: Vec<f64> = vector
-                .iter()
-                .zip(&self.weights)
-                .map(|(entry, weight)| entry.to_f64() * weight)
-                .collect();
+            let weighted = vector.iter().zip(&self.weights);
+            let mut rest: Vec<f64> = weighted.map(|(it, weight)| it.to_f64() * weight).collect();
             let length = dot(&rest, &rest);
             let mut shares = vec![0.0; count];
             for (earlier, other) in orthogonal.iter().enumerate() {
@@ -206,9 +175,8 @@ impl Lattice {
                 subtract(&mut rest, shares[earlier], other);
             }
             // Where all has cancelled, what is left is rounding error of about this size.
-            pass.squares.push(
-                Some(dot(&rest, &rest).max(length * 1e-32)).filter(|square| square.is_normal())?,
-            );
+            let square = dot(&rest, &rest).max(length * 1e-32);
+            pass.squares.push(square.is_normal().then_some(square)?);
             pass.shares.push(shares);
             pass.combinations[at][at] = 1.0;
             orthogonal.push(rest);
@@ -220,12 +188,13 @@ impl Lattice {
 impl Pass {
     fn run(&mut self, meter: &mut Meter) -> Result<(), Stopped> {
         let (count, mut at) = (self.squares.len(), 1);
-        for _ in 0..50 * count * count {
+        for _ in 0..tuning::STEPS_PER_PAIR * count * count {
             meter.spend(5 + count as u64 / 4)?;
             if at >= count || !self.shorten(at, at - 1) {
                 break;
             }
-            if self.squares[at] < (LOVASZ - self.shares[at][at - 1].powi(2)) * self.squares[at - 1]
+            if self.squares[at]
+                < (tuning::LOVASZ - self.shares[at][at - 1].powi(2)) * self.squares[at - 1]
             {
                 self.swap(at);
                 at = (at - 1).max(1);

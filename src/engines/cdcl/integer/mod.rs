@@ -16,33 +16,30 @@ mod lattice;
 mod probe;
 mod relaxation;
 mod system;
+#[cfg(test)]
+mod tests;
 mod walk;
 
 use decide::Decision;
 use system::System;
 
-use super::arith::{Arithmetic, Expression};
+use super::arith::Arithmetic;
 use super::lemma::Origin;
 use super::meter::{Meter, Stopped};
 use super::sat::{Lit, Sat};
-use super::simplex::{Side, Simplex, Var};
+use super::simplex::{Bound, Side, Simplex, Var};
+use crate::engines::cdcl::tuning;
 use crate::engines::{Settings, Technique};
+use crate::num::sparse::Affine;
 use crate::num::{Delta, Rational};
 use crate::theory::Relation;
-
-const SIDES: [Side; 2] = [Side::Lower, Side::Upper];
-/// The first budget of the internal layers, in steps, where there is a Boolean choice and where
-/// there is none.
-const FIRST_BUDGET: u64 = 1_000_000;
-const CONJUNCTION_BUDGET: u64 = 300_000_000;
-const FIRST_NODES: u64 = 2000;
 
 pub enum Finding {
     /// Clauses that hold over the integers, and that exclude the current values.
     Lemmas(Origin, Vec<Vec<Lit>>),
     /// An atom that the current values satisfy in neither sign, in the sign to try first.
     Split(Lit),
-    /// Values for some variables, whole where they must be, that satisfy the supporting atoms.
+    /// Values for some variables, integral where they must be, that satisfy the supporting atoms.
     Point(Vec<(Var, Delta)>),
 }
 
@@ -76,11 +73,8 @@ pub struct Integers {
 }
 
 fn fractional(arithmetic: &Arithmetic) -> impl Iterator<Item = Var> {
-    arithmetic
-        .integers
-        .iter()
-        .copied()
-        .filter(|variable| !arithmetic.simplex.stored_value(*variable).is_integer())
+    let integers = arithmetic.integers.iter().copied();
+    integers.filter(|variable| !arithmetic.simplex.stored_value(*variable).is_integer())
 }
 
 fn negated(reasons: impl IntoIterator<Item = Lit>) -> Vec<Lit> {
@@ -89,20 +83,18 @@ fn negated(reasons: impl IntoIterator<Item = Lit>) -> Vec<Lit> {
 
 impl Integers {
     pub fn new(settings: &Settings) -> Integers {
-        let (random, settings) = (fastrand::Rng::with_seed(settings.seed), settings.clone());
-        let [internal, equations, proofs] = [(); 3].map(|()| Backoff::default());
         Integers {
-            settings,
-            random,
+            settings: settings.clone(),
+            random: fastrand::Rng::with_seed(settings.seed),
             splits: 0,
             exhausted: 0,
-            internal,
-            equations,
-            proofs,
+            internal: Backoff::default(),
+            equations: Backoff::default(),
+            proofs: Backoff::default(),
         }
     }
 
-    /// Makes the nonbasic integers whole, and says whether all are.
+    /// Makes the nonbasic integers integral, and says whether all are.
     pub fn settle(
         &mut self,
         arithmetic: &mut Arithmetic,
@@ -113,27 +105,20 @@ impl Integers {
             return Ok(true);
         }
         let simplex = &arithmetic.simplex;
-        let adrift = (0..simplex.len())
-            .filter(|variable| simplex.is_integer(*variable) && !simplex.is_basic(*variable));
-        let adrift = adrift.filter(|variable| !simplex.stored_value(*variable).is_integer());
-        let targets: Vec<_> = adrift
-            .map(|variable| (variable, simplex.stored_value(variable).floor().into()))
-            .collect();
+        let nonbasic =
+            (0..simplex.len()).filter(|&x| simplex.is_integer(x) && !simplex.is_basic(x));
+        let adrift = nonbasic.filter(|&x| !simplex.stored_value(x).is_integer());
+        let floor = |x| (x, simplex.stored_value(x).floor().into());
+        let targets: Vec<_> = adrift.map(floor).collect();
         arithmetic.simplex.rebase(&targets, meter)?;
         Ok(fractional(arithmetic).next().is_none())
     }
 
     /// Whether the next check runs the internal layers, which need the supporting atoms.
     pub fn wants_support(&self, meter: &Meter) -> bool {
-        let internal = [
-            Technique::UnitCube,
-            Technique::InternalBranching,
-            Technique::Bounding,
-        ];
-        self.internal.is_due(meter)
-            && internal
-                .iter()
-                .any(|technique| self.settings.uses(*technique))
+        use Technique::{Bounding, InternalBranching, UnitCube};
+        let used = [UnitCube, InternalBranching, Bounding].map(|it| self.settings.uses(it));
+        self.internal.is_due(meter) && used.contains(&true)
     }
 
     /// A split or a cut that excludes the value of a fractional variable.
@@ -146,48 +131,36 @@ impl Integers {
     ) -> Result<Finding, Stopped> {
         self.splits += 1;
         meter.statistics.nodes += 1;
-        if self.splits.is_multiple_of(3)
+        if self.splits.is_multiple_of(tuning::PROOF_PERIOD)
             && let Some(literal) = self.split_on_proof(variable, arithmetic, sat, meter)?
         {
             meter.statistics.cuts += 1;
             return Ok(Finding::Split(literal));
         }
-        if self.splits.is_multiple_of(4)
+        if self.splits.is_multiple_of(tuning::GOMORY_PERIOD)
             && self.settings.uses(Technique::Gomory)
             && let Some(lemma) = gomory::cut(variable, arithmetic, sat)
         {
             meter.statistics.cuts += 1;
             return Ok(Finding::Lemmas(Origin::Cut, vec![lemma]));
         }
-        Ok(Finding::Split(split(
-            Expression::of(variable),
-            arithmetic,
-            sat,
-        )))
+        Ok(Finding::Split(split(Affine::of(variable), arithmetic, sat)))
     }
 
     /// A fractional variable: mostly one with the narrowest range, ties broken by chance.
     pub fn choose(&mut self, arithmetic: &Arithmetic) -> Var {
         let simplex = &arithmetic.simplex;
-        let narrow = self.random.u8(..8) > 0;
+        let narrow = self.random.u8(..tuning::RANDOM_PERIOD) > 0;
         let range = |variable: Var| {
-            Some(
-                (&simplex.limit(variable, Side::Upper)?.real
-                    - &simplex.limit(variable, Side::Lower)?.real)
-                    .bits(),
-            )
+            let [lower, upper] = Side::BOTH.map(|side| simplex.limit(variable, side));
+            Some((&upper?.real - &lower?.real).bits())
         };
         let key = |variable: Var| {
-            (
-                range(variable).filter(|_| narrow).unwrap_or(usize::MAX),
-                self.random.u32(..),
-                variable,
-            )
+            let range = range(variable).filter(|_| narrow).unwrap_or(usize::MAX);
+            (range, self.random.u32(..), variable)
         };
-        fractional(arithmetic)
-            .map(key)
-            .min()
-            .map_or(0, |best| best.2)
+        let best = fractional(arithmetic).map(key).min();
+        best.map_or(0, |best| best.2)
     }
 
     /// Runs the internal layers on the supporting atoms around a fractional variable.
@@ -200,46 +173,39 @@ impl Integers {
         meter: &mut Meter,
     ) -> Result<Option<Finding>, Stopped> {
         let start = meter.steps();
-        let bounds = support
-            .iter()
-            .filter_map(|literal| Some((*literal, arithmetic.meaning(*literal)?)));
-        let bounds = bounds.flat_map(|(literal, (variable, limits))| {
-            SIDES
-                .into_iter()
-                .zip(limits)
-                .filter_map(move |(side, limit)| Some((variable, side, limit?, literal)))
-        });
+        let meaning = |&literal| Some((literal, arithmetic.meaning(literal)?));
+        let bounds =
+            support
+                .iter()
+                .filter_map(meaning)
+                .flat_map(|(literal, (variable, limits))| {
+                    let limits = Side::BOTH.into_iter().zip(limits);
+                    limits.filter_map(move |(side, limit)| Some((variable, side, limit?, literal)))
+                });
         let system = System::around(seed, &arithmetic.simplex, bounds);
-        let conjunction = support.iter().all(|literal| sat.level_of(*literal) == 0);
-        let growth = 1 << self.exhausted.min(30);
-        let budget = if conjunction {
-            CONJUNCTION_BUDGET
-        } else {
-            FIRST_BUDGET
+        let growth: u64 = 1 << self.exhausted.min(30);
+        let (mut budget, mut nodes, mut wait) = (
+            tuning::FIRST_BUDGET,
+            tuning::FIRST_NODES * growth,
+            tuning::INTERNAL_WAIT,
+        );
+        if support.iter().all(|literal| sat.level_of(*literal) == 0) {
+            (budget, wait) = (tuning::CONJUNCTION_BUDGET, tuning::CONJUNCTION_WAIT);
+            nodes *= growth.min(1 << 10);
         }
-        .saturating_mul(growth);
-        let nodes = if conjunction {
-            FIRST_NODES * growth * growth.min(1 << 10)
-        } else {
-            FIRST_NODES * growth
-        };
-        Ok(
-            match meter.within(budget, |meter| {
-                decide::decide(system, &self.settings, nodes, meter)
-            })? {
-                Some(Decision::Point(point)) => Some(Finding::Point(point)),
-                Some(Decision::Refuted(reasons)) => Some(Finding::Lemmas(
-                    Origin::IntegerLayers,
-                    vec![negated(reasons)],
-                )),
-                Some(Decision::Open) | None => {
-                    self.exhausted += 1;
-                    self.internal
-                        .wait(start, if conjunction { 1 } else { 3 }, meter);
-                    None
-                }
-            },
-        )
+        let decide = |meter: &mut Meter| decide::decide(system, &self.settings, nodes, meter);
+        Ok(match meter.within(budget.saturating_mul(growth), decide)? {
+            Some(Decision::Point(point)) => Some(Finding::Point(point)),
+            Some(Decision::Refuted(reasons)) => Some(Finding::Lemmas(
+                Origin::IntegerLayers,
+                vec![negated(reasons)],
+            )),
+            Some(Decision::Open) | None => {
+                self.exhausted += 1;
+                self.internal.wait(start, wait, meter);
+                None
+            }
+        })
     }
 
     /// Eliminates the equations in force, branches included, for a conflict or for bounds that the
@@ -255,27 +221,19 @@ impl Integers {
             return Ok(None);
         }
         let start = meter.steps();
-        let bounds = arithmetic.simplex.bounds.iter().map(|bound| {
-            (
-                bound.variable,
-                bound.side,
-                bound.limit.clone(),
-                Lit(bound.reason),
-            )
-        });
+        let bounds = arithmetic.simplex.bounds.iter();
+        let bounds = bounds.map(|it| (it.variable, it.side, it.limit.clone(), Lit(it.reason)));
         let mut system = System::around(seed, &arithmetic.simplex, bounds);
-        let budget = FIRST_BUDGET + start / 4;
-        let mut lemmas = Vec::new();
-        match meter.within(budget, |meter| {
-            system.eliminate(self.settings.uses(Technique::Tightening), meter)
-        })? {
-            Some(Some(refutation)) => lemmas.push(negated(refutation.reasons)),
-            Some(None) => lemmas = tightened_bounds(&system, arithmetic, sat),
-            None => {}
-        }
+        let budget = tuning::FIRST_BUDGET + start / tuning::EQUATIONS_SHARE;
+        let tighten = self.settings.uses(Technique::Tightening);
+        let lemmas = match meter.within(budget, |meter| system.eliminate(tighten, meter))? {
+            Some(Some(refutation)) => vec![negated(refutation.reasons)],
+            Some(None) => tightened_bounds(&system, arithmetic, sat),
+            None => Vec::new(),
+        };
         meter.spend(system.steps)?;
         if lemmas.is_empty() {
-            self.equations.wait(start, 4, meter);
+            self.equations.wait(start, tuning::EQUATIONS_WAIT, meter);
         }
         Ok((!lemmas.is_empty()).then_some(Finding::Lemmas(Origin::Equations, lemmas)))
     }
@@ -293,39 +251,25 @@ impl Integers {
             return Ok(None);
         }
         let (start, simplex) = (meter.steps(), &arithmetic.simplex);
-        let defining = simplex
-            .bounds
-            .iter()
-            .filter(|bound| is_defining(simplex, bound.variable, &bound.limit));
-        let equations = defining.flat_map(|bound| {
-            SIDES.map(|side| (bound.variable, side, bound.limit.clone(), Lit::TRUE))
-        });
-        let mut system = System::around(seed, simplex, equations);
-        let refutation = meter
-            .within(FIRST_BUDGET + start / 8, |meter| {
-                system.eliminate(false, meter)
-            })?
-            .flatten();
-        self.proofs.wait(start, 2, meter);
-        let sum = refutation.map(|refutation| Expression {
-            parts: system.original_sum(refutation.direction),
-            constant: Rational::ZERO,
-        });
-        // A proof with long coefficients makes a row that slows every later pivot.
-        let largest =
-            |parts: &[(Var, Rational)]| parts.iter().map(|part| part.1.bits()).max().unwrap_or(0);
-        let allowed = 8 + system
-            .constraints
-            .iter()
-            .flat_map(|row| simplex.definition(row.origin))
-            .map(|part| part.1.bits())
-            .max()
-            .unwrap_or(0)
-            .min(32);
-        let useful = |sum: &Expression| {
-            largest(&sum.parts) <= allowed && !arithmetic.evaluate(sum).is_integer()
+        let bounds = simplex.bounds.iter();
+        let defining = bounds.filter(|bound| is_defining(simplex, bound.variable, &bound.limit));
+        let both =
+            |it: &Bound| Side::BOTH.map(|side| (it.variable, side, it.limit.clone(), Lit::TRUE));
+        let mut system = System::around(seed, simplex, defining.flat_map(both));
+        let budget = tuning::FIRST_BUDGET + start / tuning::PROOFS_SHARE;
+        let refutation = meter.within(budget, |meter| system.eliminate(false, meter))?;
+        self.proofs.wait(start, tuning::PROOFS_WAIT, meter);
+        let Some(refutation) = refutation.flatten() else {
+            return Ok(None);
         };
-        Ok(sum.filter(useful).map(|sum| split(sum, arithmetic, sat)))
+        let sum = Affine::new(system.original_sum(refutation.direction), Rational::ZERO);
+        let rows = system.constraints.iter().map(|row| row.origin);
+        let coefficients = rows.flat_map(|origin| simplex.definition(origin));
+        let bits = coefficients.map(|part| part.1.bits()).max().unwrap_or(0);
+        let allowed = tuning::EXTRA_PROOF_BITS + bits.min(tuning::MOST_SYSTEM_BITS);
+        let short = sum.parts.iter().all(|part| part.1.bits() <= allowed);
+        let useful = short && !arithmetic.evaluate(&sum).is_integer();
+        Ok(useful.then(|| split(sum, arithmetic, sat)))
     }
 }
 
@@ -335,8 +279,8 @@ fn is_defining(simplex: &Simplex, variable: Var, limit: &Delta) -> bool {
         && simplex.value(variable) == *limit
 }
 
-/// The side nearer to its value of a split on a sum that is whole at every integer point.
-fn split(mut sum: Expression, arithmetic: &mut Arithmetic, sat: &mut Sat) -> Lit {
+/// The side nearer to its value of a split on a sum that is integral at every integer point.
+fn split(mut sum: Affine, arithmetic: &mut Arithmetic, sat: &mut Sat) -> Lit {
     let value = arithmetic.evaluate(&sum);
     let floor = value.floor();
     let down = value.real.round() == floor;
@@ -348,18 +292,13 @@ fn split(mut sum: Expression, arithmetic: &mut Arithmetic, sat: &mut Sat) -> Lit
 fn tightened_bounds(system: &System, arithmetic: &mut Arithmetic, sat: &mut Sat) -> Vec<Vec<Lit>> {
     let mut lemmas = Vec::new();
     for constraint in &system.constraints {
-        for side in SIDES {
+        for side in Side::BOTH {
             if let Some((limit, reasons)) = &constraint.limits[side as usize]
                 && side.excludes(limit, &arithmetic.simplex.value(constraint.origin))
             {
                 let mut lemma = negated(reasons.iter().copied());
-                lemma.push(arithmetic.bound(
-                    constraint.origin,
-                    side,
-                    limit.real.clone(),
-                    false,
-                    sat,
-                ));
+                let limit = limit.real.clone();
+                lemma.push(arithmetic.bound(constraint.origin, side, limit, false, sat));
                 lemmas.push(lemma);
             }
         }

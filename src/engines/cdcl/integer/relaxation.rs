@@ -21,22 +21,16 @@ pub struct Face {
 impl Face {
     /// The limit for the centre of a cube with edges of this length.
     pub fn inset(&self, simplex: &Simplex, edge: &Rational) -> Delta {
-        let parts = simplex
-            .expansion(self.variable)
-            .into_iter()
-            .filter(|part| simplex.is_integer(part.0));
-        let reach = parts
-            .map(|part| Rational::from(part.1.abs()))
-            .sum::<Rational>()
-            * edge
-            / Rational::from(2);
+        let parts = simplex.rational_expansion(self.variable);
+        let integers = parts.filter(|part| simplex.is_integer(part.0));
+        let norm: Rational = integers.map(|part| part.1.abs()).sum();
         let outward = if self.side == Side::Upper { 1 } else { -1 };
         let mut limit = self.limit.clone();
-        // A whole sum that misses its limit by less than 1 meets it.
+        // An integral sum that misses its limit by less than 1 meets it.
         if simplex.is_integer(self.variable) && self.limit.is_integer() {
             limit.real += Rational::new(outward, 2) * edge;
         }
-        limit.real -= reach * Rational::from(outward);
+        limit.real -= norm * edge * Rational::new(outward, 2);
         limit
     }
 
@@ -57,21 +51,18 @@ impl Relaxation {
     /// The relaxation of the chosen constraints, with no bound in force yet.
     pub fn new(system: &System, chosen: impl Fn(usize) -> bool) -> Relaxation {
         let mut simplex = Simplex::default();
-        system
-            .integer
-            .iter()
-            .for_each(|integer| _ = simplex.add_structural(*integer));
+        for &integer in &system.integer {
+            simplex.add_structural(integer);
+        }
         let (columns, mut faces) = (simplex.len(), Vec::new());
         for (row, constraint) in system.constraints.iter().enumerate() {
-            if !chosen(row)
-                || constraint.parts.is_empty()
-                || constraint.limits.iter().all(Option::is_none)
-            {
+            let limited = constraint.limits.iter().any(Option::is_some);
+            if !chosen(row) || constraint.parts.is_empty() || !limited {
                 continue;
             }
             let (sum, factor) = normalize(&constraint.parts);
             let variable = simplex.variable_for(sum);
-            for row_side in [Side::Lower, Side::Upper] {
+            for row_side in Side::BOTH {
                 if let Some((limit, _)) = &constraint.limits[row_side as usize] {
                     let limit =
                         (limit - &constraint.constant.clone().into()).scaled(&factor.recip());
@@ -127,11 +118,7 @@ impl Relaxation {
     /// Drops the faces that the bounds on single columns imply.
     pub fn remove_redundant_faces(&mut self) {
         let mut boxes = vec![[None, None]; self.columns as usize];
-        for face in self
-            .faces
-            .iter()
-            .filter(|face| face.variable < self.columns)
-        {
+        for face in self.faces.iter().filter(|it| it.variable < self.columns) {
             boxes[face.variable as usize][face.side as usize] = Some(face.limit.clone());
         }
         let implied = |face: &Face| {
@@ -148,17 +135,12 @@ impl Relaxation {
 
     /// The current values, with the integer columns rounded.
     pub fn rounded(&self) -> Vec<Delta> {
-        let value = |column: Var| self.simplex.stored_value(column);
-        let rounded = |column: Var| (value(column) + &Rational::new(1, 2).into()).floor().into();
-        (0..self.columns)
-            .map(|column| {
-                if self.simplex.is_integer(column) {
-                    rounded(column)
-                } else {
-                    value(column).clone()
-                }
-            })
-            .collect()
+        let half = Delta::from(Rational::new(1, 2));
+        let rounded = |column: Var| match self.simplex.stored_value(column) {
+            value if self.simplex.is_integer(column) => (value + &half).floor().into(),
+            value => value.clone(),
+        };
+        (0..self.columns).map(rounded).collect()
     }
 
     /// Rounds the integer columns of a proposal, and finds real ones that go with them.
@@ -176,23 +158,19 @@ impl Relaxation {
         let mut feasible = (0..self.columns).any(|column| !self.simplex.is_integer(column))
             && self.put_in_force(|_, face| face.limit.clone());
         for (column, value) in (0..).zip(&point) {
-            let simplex = &mut self.simplex;
-            feasible = feasible
-                && (!simplex.is_integer(column)
-                    || [Side::Lower, Side::Upper]
-                        .into_iter()
-                        .all(|side| simplex.tighten(column, side, value, 0)));
+            if feasible && self.simplex.is_integer(column) {
+                let fix = |side| self.simplex.tighten(column, side, value, 0);
+                feasible = Side::BOTH.into_iter().all(fix);
+            }
         }
         Ok((feasible && self.simplex.check(meter)?).then(|| self.rounded()))
     }
 
     fn admits(&self, point: &[Delta]) -> bool {
         self.faces.iter().all(|face| {
-            let mut value = Delta::ZERO;
-            self.simplex
-                .expansion(face.variable)
-                .iter()
-                .for_each(|(column, a)| value.add_multiple(&point[*column as usize], a));
+            let value = self
+                .simplex
+                .value_at(face.variable, |it| &point[it as usize]);
             !face.side.excludes(&face.limit, &value)
         })
     }
@@ -205,9 +183,7 @@ impl Relaxation {
         meter: &mut Meter,
     ) -> Result<Option<Vec<Delta>>, Stopped> {
         let inset = |simplex: &Simplex, face: &Face| face.inset(simplex, edge);
-        Ok(self
-            .impose(inset, meter)?
-            .then(|| self.rounded())
-            .filter(|point| self.admits(point)))
+        let centre = self.impose(inset, meter)?.then(|| self.rounded());
+        Ok(centre.filter(|point| self.admits(point)))
     }
 }

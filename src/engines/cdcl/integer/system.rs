@@ -9,11 +9,8 @@ use smallvec::{SmallVec, smallvec};
 
 use crate::engines::cdcl::sat::Lit;
 use crate::engines::cdcl::simplex::{Side, Simplex, Var};
+use crate::num::sparse::{self, Sparse};
 use crate::num::{Delta, Rational};
-use crate::term::merge_parts;
-
-/// Coefficients by increasing column.
-pub type Parts = Vec<(u32, Rational)>;
 
 /// A bound on a constraint's origin, and the literals that imply it.
 pub type Limit = (Delta, SmallVec<[Lit; 2]>);
@@ -23,21 +20,21 @@ pub type Limit = (Delta, SmallVec<[Lit; 2]>);
 pub struct Constraint {
     pub origin: Var,
     /// Whether the origin is an integer.
-    pub whole: bool,
-    pub parts: Parts,
+    pub integral: bool,
+    pub parts: Sparse,
     pub constant: Rational,
     /// By side.
     pub limits: [Option<Limit>; 2],
     /// Multiples of the labels of eliminated equations. A label is what the equation misses by, and
     /// so is 0.
-    pub labels: Parts,
+    pub labels: Sparse,
 }
 
-/// Why a label is 0, and whether it is whole anyway.
+/// Why a label is 0, and whether it is integral anyway.
 #[derive(Clone)]
 pub struct Label {
     pub reasons: Vec<Lit>,
-    pub whole: bool,
+    pub integral: bool,
 }
 
 impl Constraint {
@@ -46,17 +43,12 @@ impl Constraint {
     }
 
     pub fn limit_reasons(&self) -> impl Iterator<Item = Lit> {
-        self.limits
-            .iter()
-            .flatten()
-            .flat_map(|limit| limit.1.iter().copied())
+        let limits = self.limits.iter().flatten();
+        limits.flat_map(|limit| limit.1.iter().copied())
     }
 
     pub fn coefficient(&self, column: u32) -> Option<&Rational> {
-        self.parts
-            .binary_search_by_key(&column, |part| part.0)
-            .ok()
-            .map(|place| &self.parts[place].1)
+        sparse::coefficient(&self.parts, column)
     }
 }
 
@@ -64,11 +56,11 @@ impl Constraint {
 #[derive(Clone)]
 enum Change {
     /// The column gains this sum of others.
-    Shear(u32, Parts),
+    Shear(u32, Sparse),
     /// The column, which is gone, is this sum and constant.
-    Solve(u32, Parts, Rational),
+    Solve(u32, Sparse, Rational),
     /// Each of the new columns adds its multiple of a vector over the old ones.
-    Basis(Vec<(u32, Parts)>),
+    Basis(Vec<(u32, Sparse)>),
 }
 
 #[derive(Clone, Default)]
@@ -92,29 +84,24 @@ impl System {
         simplex: &Simplex,
         bounds: impl Iterator<Item = (Var, Side, Delta, Lit)>,
     ) -> System {
-        let (mut limited, mut place_of) = (
-            Vec::<(Var, [Option<Limit>; 2])>::new(),
-            FxHashMap::default(),
-        );
+        let mut limited = Vec::<(Var, [Option<Limit>; 2])>::new();
+        let mut place_of = FxHashMap::default();
         for (variable, side, limit, reason) in bounds {
             let place = *place_of.entry(variable).or_insert_with(|| {
                 limited.push((variable, [None, None]));
                 limited.len() - 1
             });
             let slot = &mut limited[place].1[side as usize];
-            if slot
-                .as_ref()
-                .is_none_or(|old| side.excludes(&limit, &old.0))
-            {
+            let tighter = |old: &Limit| side.excludes(&limit, &old.0);
+            if slot.as_ref().is_none_or(tighter) {
                 *slot = Some((limit, smallvec![reason]));
             }
         }
         let mut uses = FxHashMap::<Var, Vec<usize>>::default();
         for (place, (variable, _)) in limited.iter().enumerate() {
-            simplex
-                .expansion(*variable)
-                .iter()
-                .for_each(|part| uses.entry(part.0).or_default().push(place));
+            for (part, _) in simplex.expansion(*variable) {
+                uses.entry(part).or_default().push(place);
+            }
         }
         let mut system = System {
             origins: vec![seed],
@@ -133,19 +120,15 @@ impl System {
                             system.origins.len() as u32 - 1
                         })
                     };
-                    let mut parts: Parts = simplex
-                        .expansion(origin)
-                        .into_iter()
-                        .map(|(x, a)| (column(x), a.into()))
-                        .collect();
-                    parts.sort_unstable_by_key(|part| part.0);
+                    let parts = simplex.rational_expansion(origin);
+                    let parts = sparse::merged(parts.map(|(x, a)| (column(x), a)));
                     system.constraints.push(Constraint {
                         origin,
                         parts,
                         constant: Rational::ZERO,
                         limits,
                         labels: Vec::new(),
-                        whole: simplex.is_integer(origin),
+                        integral: simplex.is_integer(origin),
                     });
                 }
             }
@@ -157,21 +140,27 @@ impl System {
     fn index(&mut self) {
         self.occurrences = vec![Vec::new(); self.origins.len()];
         for (row, constraint) in (0..).zip(&self.constraints) {
-            constraint
-                .parts
-                .iter()
-                .for_each(|part| self.occurrences[part.0 as usize].push(row));
+            for (column, _) in &constraint.parts {
+                self.occurrences[*column as usize].push(row);
+            }
             self.steps += 5 * constraint.parts.len() as u64;
         }
     }
 
-    pub fn is_integral(&self, parts: &Parts) -> bool {
+    pub fn is_integral(&self, parts: &Sparse) -> bool {
         parts.iter().all(|part| self.integer[part.0 as usize])
     }
 
-    /// Replaces a column by itself plus a sum of others, which is whole if the column is an
+    /// Whether a sum of other columns is integral wherever `column` has to be.
+    fn keeps_integers(&self, column: u32, sum: &Sparse) -> bool {
+        let integral = || self.is_integral(sum) && sum.iter().all(|part| part.1.is_integer());
+        sum.iter().all(|part| part.0 != column) && (!self.integer[column as usize] || integral())
+    }
+
+    /// Replaces a column by itself plus a sum of others, which is integral if the column is an
     /// integer.
-    pub fn shear(&mut self, column: u32, sum: Parts) {
+    pub fn shear(&mut self, column: u32, sum: Sparse) {
+        debug_assert!(self.keeps_integers(column, &sum));
         self.add_to_rows(column, &sum, |_, _| {});
         self.changes.push(Change::Shear(column, sum));
     }
@@ -179,32 +168,24 @@ impl System {
     /// The literals that a constraint's current form and one of its limits rest on.
     pub fn reasons(&self, row: usize, side: Side) -> impl Iterator<Item = Lit> {
         let constraint = &self.constraints[row];
-        let equations = constraint
-            .labels
-            .iter()
-            .flat_map(|label| &self.labels[label.0 as usize].reasons);
-        equations
-            .chain(
-                constraint.limits[side as usize]
-                    .iter()
-                    .flat_map(|limit| &limit.1),
-            )
-            .copied()
+        let of_label = |label: &(u32, _)| &self.labels[label.0 as usize].reasons;
+        let equations = constraint.labels.iter().flat_map(of_label);
+        let own = constraint.limits[side as usize].iter().flat_map(|it| &it.1);
+        equations.chain(own).copied()
     }
 
     /// Replaces a column by the sum of others, a constant and the labels that it equals.
-    pub fn solve(&mut self, column: u32, sum: Parts, constant: Rational, labels: &Parts) {
+    pub fn solve(&mut self, column: u32, sum: Sparse, constant: Rational, labels: &Sparse) {
+        debug_assert!(self.keeps_integers(column, &sum));
         let mut steps = 0;
         self.add_to_rows(column, &sum, |constraint, coefficient| {
             constraint.parts.retain(|part| part.0 != column);
             constraint.constant.add_product(coefficient, &constant);
-            constraint.labels.extend(
-                labels
-                    .iter()
-                    .map(|(label, weight)| (*label, weight * coefficient)),
-            );
+            constraint
+                .labels
+                .extend(sparse::scaled(labels, coefficient));
             steps += 3 * constraint.labels.len() as u64;
-            merge_parts(&mut constraint.labels);
+            sparse::merge(&mut constraint.labels);
         });
         self.steps += steps;
         self.occurrences[column as usize].clear();
@@ -214,7 +195,7 @@ impl System {
     fn add_to_rows(
         &mut self,
         column: u32,
-        sum: &Parts,
+        sum: &Sparse,
         mut finish: impl FnMut(&mut Constraint, &Rational),
     ) {
         let mut rows = std::mem::take(&mut self.occurrences[column as usize]);
@@ -227,14 +208,11 @@ impl System {
             };
             let new = sum
                 .iter()
-                .filter(|part| constraint.coefficient(part.0).is_none());
+                .filter(|it| constraint.coefficient(it.0).is_none());
             new.for_each(|part| self.occurrences[part.0 as usize].push(row));
-            constraint.parts.extend(
-                sum.iter()
-                    .map(|(other, weight)| (*other, weight * &coefficient)),
-            );
+            constraint.parts.extend(sparse::scaled(sum, &coefficient));
             self.steps += constraint.parts.len() as u64 * (4 + coefficient.bits() as u64 / 8);
-            merge_parts(&mut constraint.parts);
+            sparse::merge(&mut constraint.parts);
             finish(constraint, &coefficient);
             true
         });
@@ -242,34 +220,23 @@ impl System {
     }
 
     /// Moves some integer columns to another basis of their lattice.
-    pub fn change_basis(&mut self, basis: Vec<(u32, Parts)>) {
+    pub fn change_basis(&mut self, basis: Vec<(u32, Sparse)>) {
         let mut dense = vec![Rational::ZERO; self.origins.len()];
         for constraint in &mut self.constraints {
-            let (inside, outside): (Parts, Parts) = std::mem::take(&mut constraint.parts)
-                .into_iter()
-                .partition(|part| {
-                    basis
-                        .binary_search_by_key(&part.0, |vector| vector.0)
-                        .is_ok()
-                });
-            constraint.parts = outside;
-            inside
-                .iter()
-                .for_each(|(column, weight)| dense[*column as usize] = weight.clone());
+            let in_basis = |part: &mut (u32, _)| sparse::coefficient(&basis, part.0).is_some();
+            for (column, weight) in constraint.parts.extract_if(.., in_basis) {
+                dense[column as usize] = weight;
+            }
             for (column, vector) in &basis {
-                constraint.parts.push((
-                    *column,
-                    vector
-                        .iter()
-                        .map(|(old, entry)| entry * &dense[*old as usize])
-                        .sum(),
-                ));
+                constraint
+                    .parts
+                    .push((*column, sparse::dot(vector, &dense)));
                 self.steps += vector.len() as u64;
             }
-            inside
-                .iter()
-                .for_each(|part| dense[part.0 as usize] = Rational::ZERO);
-            merge_parts(&mut constraint.parts);
+            for (column, _) in &basis {
+                dense[*column as usize] = Rational::ZERO;
+            }
+            sparse::merge(&mut constraint.parts);
         }
         self.changes.push(Change::Basis(basis));
         self.index();
@@ -277,7 +244,7 @@ impl System {
 
     /// The values of the simplex's variables at a point of the current columns.
     pub fn original_point(&self, mut values: Vec<Delta>) -> Vec<(Var, Delta)> {
-        let total = |values: &[Delta], start: Delta, sum: &Parts| {
+        let total = |values: &[Delta], start: Delta, sum: &Sparse| {
             sum.iter().fold(start, |mut total, (column, weight)| {
                 total.add_scaled(&values[*column as usize], weight);
                 total
@@ -292,14 +259,12 @@ impl System {
                     values[*column as usize] = total(&values, constant.clone().into(), sum)
                 }
                 Change::Basis(basis) => {
-                    let amounts: Vec<Delta> = basis
-                        .iter()
-                        .map(|vector| std::mem::take(&mut values[vector.0 as usize]))
-                        .collect();
+                    let take = |vector: &(u32, _)| std::mem::take(&mut values[vector.0 as usize]);
+                    let amounts: Vec<Delta> = basis.iter().map(take).collect();
                     for ((_, vector), amount) in basis.iter().zip(amounts) {
-                        vector.iter().for_each(|(old, entry)| {
-                            values[*old as usize].add_scaled(&amount, entry)
-                        });
+                        for (old, entry) in vector {
+                            values[*old as usize].add_scaled(&amount, entry);
+                        }
                     }
                 }
             }
@@ -309,19 +274,16 @@ impl System {
 
     /// A sum of the current columns as one of the simplex's variables. The basis must not have been
     /// changed.
-    pub fn original_sum(&self, mut parts: Parts) -> Vec<(Var, Rational)> {
+    pub fn original_sum(&self, mut parts: Sparse) -> Vec<(Var, Rational)> {
         for change in self.changes.iter().rev() {
             if let Change::Shear(column, sum) = change
-                && let Ok(place) = parts.binary_search_by_key(column, |part| part.0)
+                && let Some(factor) = sparse::coefficient(&parts, *column).map(|it| -it)
             {
-                let factor = -&parts[place].1;
-                parts.extend(sum.iter().map(|(other, weight)| (*other, weight * &factor)));
-                merge_parts(&mut parts);
+                parts.extend(sparse::scaled(sum, &factor));
+                sparse::merge(&mut parts);
             }
         }
-        parts
-            .into_iter()
-            .map(|(column, weight)| (self.origins[column as usize], weight))
-            .collect()
+        let original = |(column, weight)| (self.origins[column as usize], weight);
+        parts.into_iter().map(original).collect()
     }
 }

@@ -6,10 +6,11 @@
 
 use rustc_hash::FxHashMap;
 
-use super::{Halt, Optimizer, SLICE};
+use super::{Halt, Optimizer};
 use crate::engines::cdcl::encode::{Encoder, Weighted};
 use crate::engines::cdcl::sat::Lit;
 use crate::engines::cdcl::search::Answer;
+use crate::engines::cdcl::tuning;
 use crate::engines::{Evidence, Verdict};
 use crate::num::Rational;
 
@@ -22,25 +23,14 @@ pub struct Costs {
 }
 
 impl Costs {
-    pub fn new(
-        Weighted {
-            parts,
-            unit,
-            mut constant,
-        }: Weighted,
-        encoder: &mut Encoder,
-    ) -> Costs {
-        constant.add_product(
-            &unit,
-            &parts.iter().map(|part| part.1.min(0)).sum::<i64>().into(),
-        );
-        let parts = parts
-            .into_iter()
-            .map(|(formula, weight)| (weight.abs(), !encoder.demand(formula, weight < 0)));
+    pub fn new(sum: Weighted, encoder: &mut Encoder) -> Costs {
+        let least: i64 = sum.parts.iter().map(|part| part.1.min(0)).sum();
+        let cost =
+            |(formula, weight): (_, i64)| (weight.abs(), !encoder.demand(formula, weight < 0));
         Costs {
-            parts: parts.collect(),
-            unit,
-            constant,
+            parts: sum.parts.into_iter().map(cost).collect(),
+            constant: sum.constant + &sum.unit * Rational::from(least),
+            unit: sum.unit,
         }
     }
 }
@@ -53,6 +43,7 @@ struct Ceiling {
 }
 
 /// The cost is at least `bound` plus the weights of the true literals here.
+#[derive(Default)]
 struct Relaxed {
     weights: FxHashMap<Lit, i64>,
     bound: i64,
@@ -67,18 +58,8 @@ struct Relaxed {
 impl Optimizer<'_, '_> {
     pub(super) fn minimize_costs(&mut self, costs: Costs) -> Result<Verdict, Halt> {
         let mut ceiling = self.new_ceiling(&costs);
-        let mut relaxed = Relaxed {
-            weights: FxHashMap::default(),
-            bound: 0,
-            threshold: i64::MAX,
-            counters: FxHashMap::default(),
-            postponed: Vec::new(),
-        };
-        costs
-            .parts
-            .iter()
-            .for_each(|(weight, literal)| *relaxed.weights.entry(*literal).or_default() += weight);
-        let mut turn = SLICE / 3;
+        let mut relaxed = Relaxed::new(&costs.parts);
+        let mut turn = tuning::FIRST_TURN;
         for from_below in [false, true].into_iter().cycle() {
             let end = self.meter.steps() + turn;
             while self.meter.steps() < end {
@@ -86,7 +67,7 @@ impl Optimizer<'_, '_> {
                 if known && relaxed.bound >= ceiling.limit {
                     return Ok(Verdict::Exhausted(Evidence::Exact));
                 }
-                let budget = (end - self.meter.steps()).min(SLICE);
+                let budget = (end - self.meter.steps()).min(tuning::SLICE);
                 if from_below && known {
                     self.extract_core(&mut relaxed, budget)?;
                     self.raise_bound(&costs.constant + &costs.unit * Rational::from(relaxed.bound));
@@ -100,7 +81,7 @@ impl Optimizer<'_, '_> {
                     Answer::Paused => {}
                 }
             }
-            turn += turn / 4;
+            turn += turn / tuning::TURN_GROWTH;
         }
         unreachable!("the turns alternate for ever")
     }
@@ -108,12 +89,8 @@ impl Optimizer<'_, '_> {
     fn new_ceiling(&mut self, costs: &Costs) -> Ceiling {
         let search = &mut self.instance.search;
         let total: i64 = costs.parts.iter().map(|part| part.0).sum();
-        let savings = costs
-            .parts
-            .iter()
-            .map(|(weight, literal)| (*weight, !*literal))
-            .collect();
-        let (mut parts, degree) = search.simplified(savings, 0);
+        let savings = costs.parts.iter().map(|&(weight, lit)| (weight, !lit));
+        let (mut parts, degree) = search.simplified(savings.collect(), 0);
         parts.iter().for_each(|part| search.pin(part.1));
         let guard = search.sat.new_literal();
         #[cfg(test)]
@@ -131,9 +108,8 @@ impl Optimizer<'_, '_> {
         let Some(incumbent) = self.incumbent() else {
             return false;
         };
-        let cost = ((&incumbent.value - &costs.constant) / &costs.unit)
-            .to_i64()
-            .unwrap_or(ceiling.limit);
+        let cost = (&incumbent.value - &costs.constant) / &costs.unit;
+        let cost = cost.to_i64().unwrap_or(ceiling.limit);
         if cost < ceiling.limit {
             let search = &mut self.instance.search;
             search.backtrack(0);
@@ -150,12 +126,8 @@ impl Optimizer<'_, '_> {
     }
 
     fn extract_core(&mut self, relaxed: &mut Relaxed, budget: u64) -> Result<(), Halt> {
-        let mut heavy: Vec<(i64, Lit)> = relaxed
-            .weights
-            .iter()
-            .map(|(literal, weight)| (-weight, *literal))
-            .filter(|pair| -pair.0 >= relaxed.threshold)
-            .collect();
+        let weights = relaxed.weights.iter().map(|(lit, weight)| (-weight, *lit));
+        let mut heavy: Vec<_> = weights.filter(|it| -it.0 >= relaxed.threshold).collect();
         heavy.sort_unstable();
         self.meter.spend(5 * relaxed.weights.len() as u64)?;
         self.demand(heavy.iter().map(|pair| !pair.1));
@@ -164,23 +136,16 @@ impl Optimizer<'_, '_> {
             Answer::Model => {
                 self.offer()?;
                 if relaxed.postponed.is_empty() {
-                    let next = relaxed
-                        .weights
-                        .values()
-                        .copied()
-                        .filter(|weight| *weight < relaxed.threshold)
-                        .max();
+                    let weights = relaxed.weights.values().copied();
+                    let next = weights.filter(|weight| *weight < relaxed.threshold).max();
                     relaxed.threshold = next.map_or(1, |weight| weight / 2 + 1);
                 }
                 self.add_counters(relaxed);
             }
             Answer::Refuted(core) => {
                 let core = self.trim(core)?;
-                let costly: Vec<Lit> = core
-                    .iter()
-                    .map(|literal| !*literal)
-                    .filter(|literal| relaxed.weights.contains_key(literal))
-                    .collect();
+                let mut costly: Vec<Lit> = core.iter().map(|literal| !*literal).collect();
+                costly.retain(|literal| relaxed.weights.contains_key(literal));
                 let Some(weight) = costly.iter().map(|literal| relaxed.weights[literal]).min()
                 else {
                     return Err(Halt::Infeasible(core));
@@ -193,12 +158,12 @@ impl Optimizer<'_, '_> {
 
     /// Searches again with the core alone, in reverse, while that shrinks it.
     fn trim(&mut self, mut core: Vec<Lit>) -> Result<Vec<Lit>, Halt> {
-        for _ in 0..3 {
+        for _ in 0..tuning::TRIM_ROUNDS {
             if core.len() <= 2 {
                 break;
             }
             self.demand(core.iter().copied());
-            match self.search(SLICE / 30)? {
+            match self.search(tuning::TRIM_BUDGET)? {
                 Answer::Refuted(smaller) if smaller.len() < core.len() => core = smaller,
                 _ => break,
             }
@@ -211,11 +176,8 @@ impl Optimizer<'_, '_> {
         for (literals, most, weight) in relaxed.postponed.drain(..) {
             search.backtrack(0);
             let exceeded = search.sat.new_literal();
-            search.require_weighted(
-                literals.iter().map(|literal| (1, !*literal)).collect(),
-                (literals.len() - most) as i64,
-                !exceeded,
-            );
+            let unset = literals.iter().map(|literal| (1, !*literal)).collect();
+            search.require_weighted(unset, (literals.len() - most) as i64, !exceeded);
             relaxed.weights.insert(exceeded, weight);
             relaxed.counters.insert(exceeded, (literals, most));
         }
@@ -223,6 +185,17 @@ impl Optimizer<'_, '_> {
 }
 
 impl Relaxed {
+    fn new(parts: &[(i64, Lit)]) -> Relaxed {
+        let mut relaxed = Relaxed {
+            threshold: i64::MAX,
+            ..Relaxed::default()
+        };
+        for &(weight, literal) in parts {
+            *relaxed.weights.entry(literal).or_default() += weight;
+        }
+        relaxed
+    }
+
     /// One of these literals is true: that costs `weight`, and each further one costs it again.
     fn relax(&mut self, mut core: Vec<Lit>, weight: i64) {
         core.sort_unstable();
@@ -230,15 +203,13 @@ impl Relaxed {
         self.bound += weight;
         for literal in &core {
             let left = self.weights[literal] - weight;
-            _ = if left == 0 {
-                self.weights.remove(literal)
-            } else {
-                self.weights.insert(*literal, left)
+            debug_assert!(left >= 0);
+            _ = match left {
+                0 => self.weights.remove(literal),
+                _ => self.weights.insert(*literal, left),
             };
-            if let Some((literals, most)) = self
-                .counters
-                .get(literal)
-                .filter(|(literals, most)| most + 1 < literals.len())
+            if let Some((literals, most)) = self.counters.get(literal)
+                && most + 1 < literals.len()
             {
                 self.postponed.push((literals.clone(), most + 1, weight));
             }
@@ -246,5 +217,82 @@ impl Relaxed {
         if core.len() > 1 {
             self.postponed.push((core, 1, weight));
         }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use std::sync::Arc;
+
+    use super::*;
+    use crate::engines::cdcl::instance::{Instance, Task};
+    use crate::engines::cdcl::meter::Meter;
+    use crate::engines::cdcl::optimize::Objective;
+    use crate::engines::cdcl::search::Style;
+    use crate::engines::cdcl::tests::Bench;
+    use crate::engines::{Incumbent, Settings};
+    use crate::property::{self, Choices};
+    use crate::term::{Model, Sort, Value};
+
+    const SIZE: usize = 7;
+
+    /// A weighted set cover, with the best of all assignments as its debug solution.
+    fn cover(random: &mut Choices) -> (Bench, Arc<Incumbent>) {
+        let mut bench = Bench::default();
+        let terms = &mut bench.terms;
+        let mut sets = [(); SIZE].map(|()| terms.variable("", Sort::BOOL));
+        for _ in 0..14 {
+            random.shuffle(&mut sets);
+            bench
+                .goal
+                .assertions
+                .push(terms.or(&sets[..random.usize(2..4)]));
+        }
+        let costs = sets.map(|set| {
+            let chosen = terms.indicator(set);
+            terms.scale(&random.i64(1..9).into(), chosen)
+        });
+        bench.goal.objective = Some(terms.add(&costs));
+        let models = (0..1 << SIZE).filter_map(|code| {
+            let mut model = Model::default();
+            for (at, set) in sets.iter().enumerate() {
+                let symbol = bench.terms.as_variable(*set)?;
+                model.set(symbol, Vec::new(), Value::Bool(code >> at & 1 == 1));
+            }
+            bench.judge(model)
+        });
+        let best = models.min_by_key(|it| it.value.clone()).unwrap();
+        bench.known = Some(best.clone());
+        (bench, best)
+    }
+
+    #[test]
+    fn cores_alone_raise_the_bound_to_the_optimum() {
+        let mut counters = 0;
+        let cases = property::check(40, |random| {
+            let ((bench, best), settings) = (cover(random), &Settings::default());
+            let task = Task {
+                terms: &bench.terms,
+                goal: &bench.goal,
+                settings,
+            };
+            let meter = &mut Meter::new(&bench);
+            let mut instance = Instance::new(&task, task.formulas(), Style::Guided, meter).unwrap();
+            let objective = instance.load(&task, meter).unwrap().objective;
+            let mut optimizer = Optimizer::new(&mut instance, meter, &[]);
+            let Ok(Objective::Costs(costs)) = optimizer.encode(objective.unwrap()) else {
+                panic!("the objective is a weighted count")
+            };
+            optimizer.adopt_debug_solution(objective);
+            let mut relaxed = Relaxed::new(&costs.parts);
+            for _ in 0..80 {
+                assert!(optimizer.extract_core(&mut relaxed, u64::MAX).is_ok());
+            }
+            let bound = costs.constant + costs.unit * Rational::from(relaxed.bound);
+            assert_eq!(bound, best.value);
+            assert_eq!(optimizer.incumbent().unwrap().value, best.value);
+            counters += relaxed.counters.len() as u32;
+        });
+        assert!(counters > 2 * cases);
     }
 }

@@ -2,22 +2,19 @@
 //!
 //! A demand is an assumption, so everything that is learned holds for later checks too.
 
-mod cell;
 mod cores;
 mod numeric;
+mod region;
 
 use std::sync::Arc;
 
-use super::arith::Expression;
 use super::instance::Instance;
 use super::meter::{Meter, Stopped};
 use super::sat::Lit;
 use super::search::Answer;
 use crate::engines::{Evidence, Incumbent, Verdict};
+use crate::num::sparse::Affine;
 use crate::term::TermId;
-
-/// How long a search runs before it looks for news from the other engines.
-const SLICE: u64 = 3_000_000;
 
 /// Why an optimization ends before its objective is settled.
 pub enum Halt {
@@ -36,7 +33,7 @@ impl From<Stopped> for Halt {
 
 enum Objective {
     Costs(cores::Costs),
-    Linear(Expression),
+    Linear(Affine),
 }
 
 pub struct Optimizer<'a, 'r> {
@@ -106,11 +103,8 @@ impl<'a, 'r> Optimizer<'a, 'r> {
     /// Replaces the demands.
     fn demand(&mut self, demands: impl IntoIterator<Item = Lit>) {
         let demands: Vec<Lit> = demands.into_iter().collect();
-        let same = self.assumptions[self.given..]
-            .iter()
-            .zip(&demands)
-            .take_while(|(old, new)| old == new)
-            .count();
+        let old = self.assumptions[self.given..].iter();
+        let same = old.zip(&demands).take_while(|(a, b)| a == b).count();
         if self.assumptions[self.given..] != demands {
             self.instance.search.backtrack(self.given + same);
             self.assumptions.truncate(self.given);
@@ -134,22 +128,12 @@ impl<'a, 'r> Optimizer<'a, 'r> {
 
     /// Hands the current model to the coordinator.
     fn offer(&mut self) -> Result<(), Halt> {
-        let Instance {
-            simplifier,
-            encoding,
-            search,
-            ..
-        } = &mut *self.instance;
-        let model = simplifier.lift(&encoding.model(&simplifier.terms, search));
-        search
-            .sat
-            .restarts
-            .aim_at(&search.sat.trail, search.sat.variables());
+        let (simplifier, search) = (&mut self.instance.simplifier, &mut self.instance.search);
+        let model = simplifier.lift(&self.instance.encoding.model(&simplifier.terms, search));
+        let sat = &mut search.sat;
+        sat.restarts.aim_at(&sat.trail, sat.variables());
         self.meter.spend(10 * simplifier.seen() as u64).ok();
-        if self.meter.coordinator.offer(model) {
-            Ok(())
-        } else {
-            Err(Halt::Refused)
-        }
+        let accepted = self.meter.coordinator.offer(model);
+        accepted.then_some(()).ok_or(Halt::Refused)
     }
 }

@@ -1,25 +1,23 @@
 //! Minimizes a linear expression.
 //!
-//! Each model is pushed to the best point of its cell, and the next has to be better. Over the
-//! reals that ends, as there are finitely many cells. Integers can improve in countless small
+//! Each model is pushed to the best point of its region, and the next has to be better. Over the
+//! reals that ends, as there are finitely many regions. Integers can improve in countless small
 //! steps, so the search also probes for larger ones, doubling the step after a success and halving
 //! it after a failure.
 
-use super::cell::Gain;
-use super::{Halt, Optimizer, SLICE};
-use crate::engines::cdcl::arith::Expression;
+use super::region::Gain;
+use super::{Halt, Optimizer};
 use crate::engines::cdcl::sat::Lit;
 use crate::engines::cdcl::search::Answer;
 use crate::engines::cdcl::simplex::Side;
+use crate::engines::cdcl::tuning::{LONGEST_CHASE, PROBE_SHARE, SLICE};
 use crate::engines::{Evidence, Verdict};
+use crate::num::sparse::Affine;
 use crate::num::{Delta, Rational};
 use crate::theory::Relation;
 
-/// How many models in a row may approach the same value that none can reach.
-const LONGEST_CHASE: u32 = 200;
-
 struct Descent {
-    objective: Expression,
+    objective: Affine,
     /// The least value so far; with a δ, one that models only approach.
     best: Option<Delta>,
     /// No model is at or below this.
@@ -31,16 +29,9 @@ struct Descent {
 }
 
 impl Optimizer<'_, '_> {
-    pub(super) fn minimize_expression(
-        &mut self,
-        mut objective: Expression,
-    ) -> Result<Verdict, Halt> {
-        let Some((goal, factor)) = self
-            .instance
-            .search
-            .arithmetic
-            .scaled_variable(&mut objective)
-        else {
+    pub(super) fn minimize_expression(&mut self, mut objective: Affine) -> Result<Verdict, Halt> {
+        let arithmetic = &mut self.instance.search.arithmetic;
+        let Some((goal, factor)) = arithmetic.scaled_variable(&mut objective) else {
             return self.satisfy();
         };
         let side = Side::Lower.times(factor.is_positive());
@@ -52,23 +43,18 @@ impl Optimizer<'_, '_> {
             grain: factor.abs(),
         };
         let discrete = !self.instance.search.arithmetic.integers.is_empty();
-        let mut chase = (0, None);
+        let (mut chased, mut chase_length) = (None, 0);
         loop {
             if let Some(incumbent) = self.incumbent() {
                 descent.note(incumbent.value.clone().into());
             }
             let target = descent.target();
-            let demands = self.demands(&descent, target.as_ref());
-            self.demand(demands);
-            let start = self.meter.steps();
-            match (
-                self.search(if target.is_some() {
-                    SLICE + start / 50
-                } else {
-                    SLICE
-                })?,
-                target,
-            ) {
+            let demand = self.improvement(&descent, target.as_ref());
+            self.demand(demand);
+            let extra = target
+                .as_ref()
+                .map_or(0, |_| self.meter.steps() / PROBE_SHARE);
+            match (self.search(SLICE + extra)?, target) {
                 (Answer::Model, _) => {
                     let Gain { value, beyond } = self.improve(goal, side)?;
                     let Some(value) = value else {
@@ -76,16 +62,11 @@ impl Optimizer<'_, '_> {
                     };
                     let beyond =
                         beyond.filter(|beyond| !beyond.infinitesimal.is_zero() && *beyond != value);
-                    chase = (
-                        if beyond.is_some() && beyond == chase.1 {
-                            chase.0 + 1
-                        } else {
-                            0
-                        },
-                        beyond,
-                    );
-                    if chase.0 > LONGEST_CHASE {
-                        let reason = "the objective nears a strict bound, and a theory judges only single points";
+                    let again = beyond.is_some() && beyond == chased;
+                    (chased, chase_length) = (beyond, if again { chase_length + 1 } else { 0 });
+                    if chase_length > LONGEST_CHASE {
+                        let reason = "the objective nears a strict bound, and a theory judges \
+                                      only single points";
                         return Ok(Verdict::GaveUp(reason.to_owned()));
                     }
                     let value = &value.scaled(&factor) + &descent.objective.constant.clone().into();
@@ -105,26 +86,20 @@ impl Optimizer<'_, '_> {
         }
     }
 
-    fn demands(&mut self, descent: &Descent, target: Option<&Rational>) -> Vec<Lit> {
-        let improving = descent.best.as_ref().map(|best| {
-            (
-                &best.real,
-                if best.infinitesimal.is_positive() {
-                    Relation::AtMost
-                } else {
-                    Relation::Less
-                },
-            )
-        });
-        let demanded = target
-            .map(|target| (target, Relation::AtMost))
-            .or(improving);
-        let literal = demanded.map(|(limit, relation)| {
-            let mut excess = descent.objective.clone();
-            excess.constant -= limit;
-            self.instance.search.compare(excess, relation)
-        });
-        literal.into_iter().collect()
+    /// The literal that demands the target, or else any improvement on the best so far.
+    fn improvement(&mut self, descent: &Descent, target: Option<&Rational>) -> Option<Lit> {
+        let best = descent.best.as_ref()?;
+        let weak = target.is_some() || best.infinitesimal.is_positive();
+        let relation = if weak {
+            Relation::AtMost
+        } else {
+            Relation::Less
+        };
+        let excess = descent
+            .objective
+            .clone()
+            .shifted(&-target.unwrap_or(&best.real));
+        Some(self.instance.search.compare(excess, relation))
     }
 
     pub(super) fn raise_bound(&self, bound: Rational) {
@@ -154,11 +129,10 @@ impl Descent {
     /// The value to probe for, at most halfway down to the floor.
     fn target(&self) -> Option<Rational> {
         let best = &self.best.as_ref()?.real;
-        let halfway = self
-            .floor
-            .as_ref()
-            .map(|floor| (best - floor) / Rational::from(2));
-        let step = halfway.map_or(self.step.clone(), |halfway| halfway.min(self.step.clone()));
+        let mut step = self.step.clone();
+        if let Some(floor) = &self.floor {
+            step = step.min((best - floor) / Rational::from(2));
+        }
         let grains = (step / &self.grain).floor();
         (grains > Rational::ONE).then(|| best - grains * &self.grain)
     }

@@ -5,6 +5,7 @@ use std::ops::Range;
 
 use super::clauses::Header;
 use super::{Lit, Reason, Sat};
+use crate::engines::cdcl::tuning::KEPT_GLUE;
 
 /// The theories' side of a lazy explanation.
 pub trait Explain {
@@ -66,45 +67,33 @@ impl Sat {
             Reason::Linear(handle) => self.explain_linear(handle, Some(literal), out),
             Reason::Theory(tag) => {
                 theories.explain(tag, out);
-                out[start..]
-                    .iter_mut()
-                    .for_each(|because| *because = !*because);
+                out[start..].iter_mut().for_each(|lit| *lit = !*lit);
                 self.steps += 10;
             }
         }
         self.steps += 1 + (out.len() - start) as u64;
-        let position = |literal: &Lit| self.assignments[literal.variable()].position;
-        debug_assert!(
-            out[start..]
-                .iter()
-                .all(|other| self.is_false(*other) && position(other) < position(&literal))
-        );
+        let earlier =
+            |&lit: &Lit| self.is_false(lit) && self.position(lit) < self.position(literal);
+        debug_assert!(out[start..].iter().all(earlier));
     }
 
     /// Learns a clause from [`Sat::conflict`], backjumps and asserts it; or sets `refuted`.
     pub fn learn(&mut self, theories: &mut impl Explain) {
         debug_assert!(self.conflict.iter().all(|literal| self.is_false(*literal)));
-        let level = self
-            .conflict
-            .iter()
-            .map(|literal| self.level_of(*literal))
-            .max()
-            .unwrap_or(0);
+        let levels = self.conflict.iter().map(|literal| self.level_of(*literal));
+        let level = levels.max().unwrap_or(0);
         if level == 0 {
             self.refuted = true;
             return;
         }
         self.conflicts += 1;
         self.backtrack(level);
-        self.restarts.note_trail(
-            &self.trail[..self.level_starts[level - 1]],
-            self.assignments.len(),
-        );
+        let consistent = &self.trail[..self.level_starts[level - 1]];
+        self.restarts.note_trail(consistent, self.assignments.len());
         let mut scratch = std::mem::take(&mut self.analysis);
         scratch.marks.resize(self.variables(), Mark::Unseen);
-        scratch
-            .level_stamps
-            .resize(scratch.level_stamps.len().max(level + 1), 0);
+        let levels = scratch.level_stamps.len().max(level + 1);
+        scratch.level_stamps.resize(levels, 0);
         self.resolve(&mut scratch, theories);
         let glue = self.minimize(&mut scratch, theories);
         scratch.unmark_all();
@@ -116,6 +105,7 @@ impl Sat {
             learned.swap(1, at);
             self.clauses.attach(learned, Header { glue, grace: 1 })
         });
+        debug_assert!(learned[1..].iter().all(|literal| self.is_false(*literal)));
         self.assign(learned[0], reason);
         self.analysis = scratch;
         self.restarts.note_conflict(glue);
@@ -159,41 +149,29 @@ impl Sat {
     }
 
     /// Stamps the levels of the literals, and counts them.
-    fn count_levels(&self, literals: &[Lit], stamps: &mut [u64], stamp: &mut u64) -> u32 {
-        *stamp += 1;
-        let fresh = |literal: &&Lit| {
-            std::mem::replace(&mut stamps[self.level_of(**literal)], *stamp) != *stamp
-        };
+    fn count_levels(&self, literals: &[Lit], scratch: &mut Scratch) -> u32 {
+        scratch.stamp += 1;
+        let (stamps, stamp) = (&mut scratch.level_stamps, scratch.stamp);
+        let fresh =
+            |lit: &&Lit| std::mem::replace(&mut stamps[self.level_of(**lit)], stamp) != stamp;
         literals.iter().filter(fresh).count() as u32
     }
 
     fn update_glue(&mut self, clause: u32, scratch: &mut Scratch) {
-        let header = self.clauses.header(clause);
-        if header.glue > 2 {
-            let glue = self.count_levels(
-                self.clauses.literals(clause),
-                &mut scratch.level_stamps,
-                &mut scratch.stamp,
-            );
-            self.clauses.set_header(
-                clause,
-                Header {
-                    glue: glue.min(header.glue),
-                    ..header
-                },
-            );
+        let Header { glue, grace } = self.clauses.header(clause);
+        if glue > KEPT_GLUE {
+            let glue = glue.min(self.count_levels(self.clauses.literals(clause), scratch));
+            self.clauses.set_header(clause, Header { glue, grace });
         }
     }
 
     /// Drops the literals that the others imply, and returns the glue.
     fn minimize(&mut self, scratch: &mut Scratch, theories: &mut impl Explain) -> u32 {
         let mut learned = std::mem::take(&mut scratch.learned);
-        self.count_levels(&learned, &mut scratch.level_stamps, &mut scratch.stamp);
+        self.count_levels(&learned, scratch);
         let asserted = learned[0];
-        learned.retain(|literal| {
-            *literal == asserted || !self.is_implied(*literal, scratch, theories)
-        });
-        let glue = self.count_levels(&learned, &mut scratch.level_stamps, &mut scratch.stamp);
+        learned.retain(|&lit| lit == asserted || !self.is_implied(lit, scratch, theories));
+        let glue = self.count_levels(&learned, scratch);
         scratch.learned = learned;
         glue
     }

@@ -9,7 +9,7 @@ use std::cmp::Reverse;
 use super::{Conflict, Lit, Reason, Sat};
 
 pub const BINARY: u32 = u32::MAX;
-pub const HEADER_WORDS: usize = 2;
+pub const HEADER_SLOTS: usize = 2;
 
 #[derive(Clone, Copy)]
 pub struct Watch {
@@ -29,7 +29,7 @@ pub struct Header {
 
 #[derive(Default)]
 pub struct Clauses {
-    pub words: Vec<Lit>,
+    pub arena: Vec<Lit>,
     /// By literal, the clauses to visit when it becomes false.
     pub watches: Vec<Vec<Watch>>,
     pub reductions: u64,
@@ -39,39 +39,33 @@ pub struct Clauses {
 impl Clauses {
     #[inline]
     pub fn literals(&self, clause: u32) -> &[Lit] {
-        let start = clause as usize + HEADER_WORDS;
-        &self.words[start..start + self.words[clause as usize].index()]
+        let start = clause as usize + HEADER_SLOTS;
+        &self.arena[start..start + self.arena[clause as usize].index()]
     }
 
     pub fn header(&self, clause: u32) -> Header {
-        let word = self.words[clause as usize + 1].0;
-        Header {
-            glue: word >> 2,
-            grace: word & 3,
-        }
+        let packed = self.arena[clause as usize + 1].0;
+        let (glue, grace) = (packed >> 2, packed & 3);
+        Header { glue, grace }
     }
 
-    pub fn set_header(&mut self, clause: u32, header: Header) {
-        self.words[clause as usize + 1] = Lit(header.glue << 2 | header.grace);
+    pub fn set_header(&mut self, clause: u32, Header { glue, grace }: Header) {
+        debug_assert!(grace < 4);
+        self.arena[clause as usize + 1] = Lit(glue << 2 | grace);
     }
 
     /// Stores and watches two or more literals, and returns the reason that they are for the first.
     pub fn attach(&mut self, literals: &[Lit], header: Header) -> Reason {
         let mut clause = BINARY;
         if literals.len() > 2 {
-            clause = self.words.len() as u32;
-            self.words.extend([Lit(literals.len() as u32), Lit(0)]);
-            self.words.extend_from_slice(literals);
+            clause = self.arena.len() as u32;
+            self.arena.extend([Lit(literals.len() as u32), Lit(0)]);
+            self.arena.extend_from_slice(literals);
             self.set_header(clause, header);
         }
-        self.watches[literals[0].index()].push(Watch {
-            blocker: literals[1],
-            clause,
-        });
-        self.watches[literals[1].index()].push(Watch {
-            blocker: literals[0],
-            clause,
-        });
+        for (watched, blocker) in [(literals[0], literals[1]), (literals[1], literals[0])] {
+            self.watches[watched.index()].push(Watch { blocker, clause });
+        }
         if clause == BINARY {
             Reason::Binary(literals[1])
         } else {
@@ -91,17 +85,13 @@ impl Sat {
     pub fn add_clause(&mut self, literals: &mut Vec<Lit>, permanent: bool) -> Result<(), Conflict> {
         literals.sort_unstable();
         literals.dedup();
-        if literals.windows(2).any(|pair| pair[0] == !pair[1])
-            || literals.iter().any(|lit| self.is_fact(*lit))
-        {
+        let tautology = literals.windows(2).any(|pair| pair[0] == !pair[1]);
+        if tautology || literals.iter().any(|literal| self.is_fact(*literal)) {
             return Ok(());
         }
         literals.retain(|literal| !self.is_fact(!*literal));
         if self.level() > 0 {
-            literals.sort_by_key(|literal| {
-                self.is_false(*literal)
-                    .then(|| Reverse(self.level_of(*literal)))
-            });
+            literals.sort_by_key(|&lit| self.is_false(lit).then(|| Reverse(self.level_of(lit))));
         }
         let header = Header {
             glue: if permanent { 0 } else { literals.len() as u32 },

@@ -29,12 +29,8 @@ pub struct Constraints {
 impl Constraints {
     pub fn undo(&mut self, trail: &[Lit], keep: usize) {
         for literal in trail.get(keep..self.head).unwrap_or_default() {
-            for &(constraint, weight) in self
-                .occurrences
-                .get((!*literal).index())
-                .into_iter()
-                .flatten()
-            {
+            let occurrences = self.occurrences.get((!*literal).index());
+            for &(constraint, weight) in occurrences.into_iter().flatten() {
                 self.slacks[constraint as usize].0 += weight;
             }
         }
@@ -47,25 +43,21 @@ impl Sat {
     /// fits with room to spare, and no variable occurs twice. Returns a handle for
     /// [`Sat::raise_degree`].
     pub fn add_linear(&mut self, mut parts: Vec<(i64, Lit)>, degree: i64) -> u32 {
-        debug_assert_eq!(self.level(), 0);
+        debug_assert!(self.level() == 0 && parts.iter().all(|part| part.0 > 0));
         parts.sort_by_key(|part| Reverse(part.0));
         let handle = self.linear.constraints.len() as u32;
         let spare = parts.iter().map(|part| part.0).sum::<i64>() - degree;
         let mut slack = spare;
-        self.linear
-            .occurrences
-            .resize(self.values.len(), Vec::new());
+        let literals = self.values.len();
+        self.linear.occurrences.resize(literals, Vec::new());
         for &(weight, literal) in &parts {
             self.linear.occurrences[literal.index()].push((handle, weight));
-            if self.is_false(literal)
-                && (self.assignments[literal.variable()].position as usize) < self.linear.head
-            {
+            if self.is_false(literal) && self.position(literal) < self.linear.head {
                 slack -= weight;
             }
         }
-        self.linear
-            .slacks
-            .push((slack, parts.first().map_or(0, |part| part.0)));
+        let largest = parts.first().map_or(0, |part| part.0);
+        self.linear.slacks.push((slack, largest));
         self.linear.constraints.push(Constraint { parts, spare });
         self.raise_degree(handle, 0);
         handle
@@ -90,12 +82,8 @@ impl Sat {
             let falsified = !self.trail[linear.head];
             linear.head += 1;
             linear.tight.clear();
-            for &(constraint, weight) in linear
-                .occurrences
-                .get(falsified.index())
-                .into_iter()
-                .flatten()
-            {
+            let occurrences = linear.occurrences.get(falsified.index());
+            for &(constraint, weight) in occurrences.into_iter().flatten() {
                 let (slack, largest) = &mut linear.slacks[constraint as usize];
                 *slack -= weight;
                 self.steps += 1;
@@ -136,19 +124,14 @@ impl Sat {
     /// that suffice.
     pub(super) fn explain_linear(&self, handle: u32, implied: Option<Lit>, out: &mut Vec<Lit>) {
         let Constraint { parts, spare } = &self.linear.constraints[handle as usize];
-        let before = implied.map_or(u32::MAX, |literal| {
-            self.assignments[literal.variable()].position
-        });
-        let mut slack = spare
-            - parts
-                .iter()
-                .find(|part| Some(part.1) == implied)
-                .map_or(0, |part| part.0);
+        let before = implied.map_or(usize::MAX, |literal| self.position(literal));
+        let own = parts.iter().find(|part| Some(part.1) == implied);
+        let mut slack = spare - own.map_or(0, |part| part.0);
         for &(weight, literal) in parts {
             if slack < 0 {
                 break;
             }
-            if self.is_false(literal) && self.assignments[literal.variable()].position < before {
+            if self.is_false(literal) && self.position(literal) < before {
                 out.push(literal);
                 slack -= weight;
             }

@@ -14,6 +14,8 @@ mod order;
 mod propagate;
 mod reduce;
 mod restart;
+#[cfg(test)]
+mod tests;
 
 pub use analyze::Explain;
 pub use literal::Lit;
@@ -22,9 +24,10 @@ pub use literal::Lit;
 #[derive(Clone, Copy, Debug)]
 pub struct Conflict;
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub enum Reason {
     /// A decision, or a fact at level 0.
+    #[default]
     None,
     /// The other, false, literal of a binary clause.
     Binary(Lit),
@@ -34,7 +37,7 @@ pub enum Reason {
     Theory(u32),
 }
 
-#[derive(Clone, Copy)]
+#[derive(Clone, Copy, Default)]
 struct Assignment {
     level: u32,
     position: u32,
@@ -82,11 +85,7 @@ impl Sat {
     pub fn new_literal(&mut self) -> Lit {
         let variable = self.assignments.len();
         self.values.extend([0, 0]);
-        self.assignments.push(Assignment {
-            level: 0,
-            position: 0,
-            reason: Reason::None,
-        });
+        self.assignments.push(Assignment::default());
         self.phases.push(false);
         self.clauses.watches.extend([Vec::new(), Vec::new()]);
         self.order.add_variable();
@@ -122,6 +121,12 @@ impl Sat {
         self.assignments[literal.variable()].level as usize
     }
 
+    /// The place of an assigned literal on the trail.
+    #[inline]
+    fn position(&self, literal: Lit) -> usize {
+        self.assignments[literal.variable()].position as usize
+    }
+
     /// Whether a literal is true at level 0.
     pub fn is_fact(&self, literal: Lit) -> bool {
         self.is_true(literal) && self.level_of(literal) == 0
@@ -143,8 +148,7 @@ impl Sat {
     /// Records that these true literals cannot hold together.
     pub fn fail(&mut self, because: impl IntoIterator<Item = Lit>) -> Conflict {
         self.conflict.clear();
-        self.conflict
-            .extend(because.into_iter().map(|literal| !literal));
+        self.conflict.extend(because.into_iter().map(|lit| !lit));
         Conflict
     }
 

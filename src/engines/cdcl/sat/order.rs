@@ -44,6 +44,7 @@ impl Order {
 
     pub fn pop(&mut self) {
         let removed = self.heap.swap_remove(0);
+        debug_assert_eq!(self.places[removed as usize], 0);
         self.places[removed as usize] = ABSENT;
         let Some(&moved) = self.heap.first() else {
             return;
@@ -74,9 +75,7 @@ impl Order {
     pub fn decay(&mut self, factor: f64) {
         self.increment /= factor;
         if self.increment > 1e100 {
-            self.activity
-                .iter_mut()
-                .for_each(|activity| *activity *= 1e-100);
+            self.activity.iter_mut().for_each(|it| *it *= 1e-100);
             self.increment *= 1e-100;
         }
     }

@@ -1,6 +1,6 @@
 //! Unit propagation with two watched literals.
 
-use super::clauses::{BINARY, HEADER_WORDS, Watch};
+use super::clauses::{BINARY, HEADER_SLOTS, Watch};
 use super::{Conflict, Lit, Reason, Sat};
 
 impl Sat {
@@ -42,24 +42,20 @@ impl Sat {
                 self.assign(watch.blocker, Reason::Binary(falsified));
                 continue;
             }
-            let start = watch.clause as usize + HEADER_WORDS;
-            let length = self.clauses.words[watch.clause as usize].index();
-            let literals = &mut self.clauses.words[start..start + length];
+            let start = watch.clause as usize + HEADER_SLOTS;
+            let length = self.clauses.arena[watch.clause as usize].index();
+            let literals = &mut self.clauses.arena[start..start + length];
+            debug_assert!(literals[..2].contains(&falsified));
             let other = Lit(literals[0].0 ^ literals[1].0 ^ falsified.0);
             watches[kept - 1].blocker = other;
             if self.values[other.index()] > 0 {
                 continue;
             }
             (literals[0], literals[1]) = (other, falsified);
-            if let Some(found) = literals[2..]
-                .iter()
-                .position(|literal| self.values[literal.index()] >= 0)
-            {
+            let usable = |literal: &Lit| self.values[literal.index()] >= 0;
+            if let Some(found) = literals[2..].iter().position(usable) {
                 literals.swap(1, found + 2);
-                self.clauses.watches[literals[1].index()].push(Watch {
-                    blocker: other,
-                    clause: watch.clause,
-                });
+                self.clauses.watches[literals[1].index()].push(watches[kept - 1]);
                 kept -= 1;
             } else if self.values[other.index()] < 0 {
                 self.conflict.clear();

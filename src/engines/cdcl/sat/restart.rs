@@ -5,10 +5,7 @@
 //! without conflict (Biere and Fleury, 2020). The first suits refutations, the second models.
 
 use super::{Lit, Sat};
-
-const FIRST_MODE_LENGTH: u64 = 2000;
-const STABLE_INTERVAL: u64 = 256;
-const FOCUSED_INTERVAL: u64 = 20;
+use crate::engines::cdcl::tuning;
 
 #[derive(Default)]
 pub struct Restarts {
@@ -39,15 +36,19 @@ impl Restarts {
     }
 
     pub(super) fn decay(&self) -> f64 {
-        if self.stable() { 0.95 } else { 0.92 }
+        if self.stable() {
+            tuning::STABLE_DECAY
+        } else {
+            tuning::FOCUSED_DECAY
+        }
     }
 
     pub(super) fn note_conflict(&mut self, glue: u32) {
         self.conflicts += 1;
         self.since_restart += 1;
-        self.recent_glue += (f64::from(glue) - self.recent_glue) / self.conflicts.min(32) as f64;
-        self.average_glue +=
-            (f64::from(glue) - self.average_glue) / self.conflicts.min(8192) as f64;
+        let pull = |mean: f64, window| (f64::from(glue) - mean) / self.conflicts.min(window) as f64;
+        self.recent_glue += pull(self.recent_glue, tuning::RECENT_WINDOW);
+        self.average_glue += pull(self.average_glue, tuning::AVERAGE_WINDOW);
     }
 
     /// Shows an assignment that has no conflict.
@@ -67,20 +68,19 @@ impl Restarts {
     }
 
     pub fn target(&self, variable: usize) -> Option<bool> {
-        self.target
-            .get(variable)
-            .filter(|sign| self.stable() && **sign != 0)
-            .map(|sign| *sign > 0)
+        let sign = *self.target.get(variable)?;
+        (self.stable() && sign != 0).then_some(sign > 0)
     }
 
     /// Whether to restart now; a `true` is taken as done.
     pub fn take_due(&mut self) -> bool {
-        let switch =
-            self.conflicts - self.last_switch >= FIRST_MODE_LENGTH * (self.switches / 2 + 1);
+        let mode_length = tuning::FIRST_MODE_LENGTH * (self.switches / 2 + 1);
+        let switch = self.conflicts - self.last_switch >= mode_length;
         let due = if self.stable() {
-            self.since_restart >= STABLE_INTERVAL * luby(self.stable_restarts)
+            self.since_restart >= tuning::STABLE_INTERVAL * luby(self.stable_restarts)
         } else {
-            self.since_restart >= FOCUSED_INTERVAL && self.recent_glue > 1.1 * self.average_glue
+            let worsening = self.recent_glue > tuning::RESTART_MARGIN * self.average_glue;
+            self.since_restart >= tuning::FOCUSED_INTERVAL && worsening
         };
         if !(due || switch) {
             return false;
@@ -103,12 +103,73 @@ impl Sat {
         let Some(next) = self.next_open() else { return };
         let repeated = |level: &usize| {
             let decision = self.trail.get(self.level_starts[*level]);
-            decision
-                .is_some_and(|decision| self.order.precedes(decision.variable(), next.variable()))
+            decision.is_some_and(|it| self.order.precedes(it.variable(), next.variable()))
         };
-        let level = (floor..self.level())
-            .find(|level| !repeated(level))
-            .unwrap_or(self.level());
-        self.backtrack(level);
+        let kept = (floor..self.level()).take_while(repeated).count();
+        self.backtrack(floor + kept);
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::engines::cdcl::sat::Reason;
+
+    #[test]
+    fn lubys_sequence_follows_its_definition() {
+        let mut sequence = vec![1];
+        for power in 1..8 {
+            sequence = [&sequence[..], &sequence, &[1 << power]].concat();
+        }
+        assert_eq!((0..255).map(luby).collect::<Vec<_>>(), sequence);
+    }
+
+    /// After how many conflicts of this glue a restart is due.
+    fn wait(restarts: &mut Restarts, glue: u32) -> u64 {
+        let due = |_: &u64| {
+            restarts.note_conflict(glue);
+            restarts.take_due()
+        };
+        (1..).find(due).unwrap()
+    }
+
+    #[test]
+    fn the_focused_mode_follows_glue_and_the_stable_mode_counts() {
+        let mut restarts = Restarts::default();
+        (0..500).for_each(|_| restarts.note_conflict(3));
+        assert!(!restarts.take_due());
+        assert_eq!(
+            [30, 30].map(|glue| wait(&mut restarts, glue)),
+            [1, tuning::FOCUSED_INTERVAL]
+        );
+        restarts.note_trail(&[Lit::FALSE], 1);
+        assert_eq!(restarts.target(0), None);
+        while !restarts.stable() {
+            wait(&mut restarts, 3);
+        }
+        assert_eq!(restarts.conflicts, tuning::FIRST_MODE_LENGTH);
+        let waits = [3, 30, 3].map(|glue| wait(&mut restarts, glue));
+        assert_eq!(
+            waits,
+            [1, 1, 2].map(|units| units * tuning::STABLE_INTERVAL)
+        );
+        restarts.note_trail(&[Lit::FALSE], 1);
+        assert_eq!(restarts.target(0), Some(false));
+    }
+
+    #[test]
+    fn a_restart_keeps_the_decisions_that_would_come_again() {
+        let mut sat = Sat::new();
+        let [a, b, c, d] = [(); 4].map(|()| sat.new_literal());
+        for decision in [a, b, c] {
+            sat.open_level();
+            sat.assign(decision, Reason::None);
+        }
+        [a, a, d].into_iter().for_each(|literal| sat.bump(literal));
+        let levels = [2, 0].map(|floor| {
+            sat.restart(floor);
+            sat.level()
+        });
+        assert_eq!(levels, [2, 1]);
     }
 }

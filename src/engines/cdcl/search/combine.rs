@@ -4,16 +4,14 @@
 //! coincidence of values that breaks a function or a disequality makes an atom, which the search
 //! then decides.
 
-use std::collections::hash_map::Entry;
-
 use rustc_hash::{FxHashMap, FxHashSet};
 use smallvec::SmallVec;
 
 use super::Search;
-use crate::engines::cdcl::arith::Expression;
-use crate::engines::cdcl::graph::{EQUALITY, FALSE, NodeId};
+use crate::engines::cdcl::graph::{EQUALITY, FALSE, Graph, NodeId};
 use crate::engines::cdcl::lemma::Origin;
 use crate::engines::cdcl::sat::{Conflict, Lit};
+use crate::num::sparse::Affine;
 use crate::num::{Delta, Rational};
 use crate::theory::Relation;
 
@@ -22,11 +20,22 @@ pub struct Combination {
     /// The nodes that arithmetic knows, in the order of their arrival, and their expressions by
     /// node.
     shared: Vec<NodeId>,
-    expressions: Vec<Option<Expression>>,
+    expressions: Vec<Option<Affine>>,
     /// By ordered pair of nodes: the graph's literal, arithmetic's, and whether they are tied.
     in_graph: FxHashMap<[NodeId; 2], Lit>,
     in_arithmetic: FxHashMap<[NodeId; 2], Lit>,
     tied: FxHashSet<[NodeId; 2]>,
+}
+
+impl Combination {
+    /// The root of each class that arithmetic knows, and what it knows it as.
+    fn classes(&self, graph: &Graph) -> impl Iterator<Item = (NodeId, &Affine)> {
+        let leaders = self
+            .shared
+            .iter()
+            .filter(|node| graph.shared(**node) == Some(**node));
+        leaders.filter_map(|&it| Some((graph.root(it), self.expressions[it as usize].as_ref()?)))
+    }
 }
 
 fn ordered([a, b]: [NodeId; 2]) -> [NodeId; 2] {
@@ -34,7 +43,7 @@ fn ordered([a, b]: [NodeId; 2]) -> [NodeId; 2] {
 }
 
 impl Search {
-    pub fn share(&mut self, node: NodeId, expression: Expression) {
+    pub fn share(&mut self, node: NodeId, expression: Affine) {
         let expressions = &mut self.combination.expressions;
         expressions.resize(expressions.len().max(node as usize + 1), None);
         expressions[node as usize] = Some(expression);
@@ -42,28 +51,25 @@ impl Search {
         self.graph.share(node);
     }
 
-    fn expression(&self, node: NodeId) -> Option<&Expression> {
+    fn expression(&self, node: NodeId) -> Option<&Affine> {
         self.combination.expressions.get(node as usize)?.as_ref()
     }
 
     /// What arithmetic knows a node's class as.
-    pub fn class_expression(&self, node: NodeId) -> Option<&Expression> {
+    pub fn class_expression(&self, node: NodeId) -> Option<&Affine> {
         self.expression(self.graph.shared(node)?)
     }
 
-    pub fn shared_expressions(&self) -> impl Iterator<Item = &Expression> {
-        self.combination
-            .shared
-            .iter()
-            .filter_map(|node| self.expression(*node))
+    pub fn shared_expressions(&self) -> impl Iterator<Item = &Affine> {
+        let shared = self.combination.shared.iter();
+        shared.filter_map(|node| self.expression(*node))
     }
 
     pub fn choose_delta(&self) -> Rational {
-        self.arithmetic.choose_delta(
-            self.shared_expressions()
-                .map(|shared| self.arithmetic.evaluate(shared))
-                .collect(),
-        )
+        let values = self
+            .shared_expressions()
+            .map(|it| self.arithmetic.evaluate(it));
+        self.arithmetic.choose_delta(values.collect())
     }
 
     /// The graph's literal for the equality of two nodes.
@@ -86,12 +92,14 @@ impl Search {
         if let Some(&literal) = self.combination.in_arithmetic.get(&ordered(sides)) {
             return Some(literal);
         }
-        let difference = self.expression(sides[0])?.minus(self.expression(sides[1])?);
+        let difference = self
+            .expression(sides[0])?
+            .clone()
+            .minus(self.expression(sides[1])?);
         let literal = self.compare(difference, Relation::Equal);
         self.pin(literal);
-        self.combination
-            .in_arithmetic
-            .insert(ordered(sides), literal);
+        let literals = &mut self.combination.in_arithmetic;
+        literals.insert(ordered(sides), literal);
         Some(literal)
     }
 
@@ -120,33 +128,17 @@ impl Search {
     /// Moves variables off the values that they share by chance, where no bound stands in the way.
     /// Each coincidence that is left may cost a split.
     pub(super) fn spread_values(&mut self) {
-        let classes = self
-            .combination
-            .shared
-            .iter()
-            .filter(|node| self.graph.shared(**node) == Some(**node));
-        let expressions: Vec<&Expression> = classes
-            .filter_map(|node| self.combination.expressions[*node as usize].as_ref())
-            .collect();
+        let classes = self.combination.classes(&self.graph);
+        let expressions: Vec<&Affine> = classes.map(|class| class.1).collect();
         self.arithmetic.spread(&expressions, &mut self.sat.steps);
     }
 
     /// For each class whose value an earlier class has too, the root of the first.
     fn coincidences(&self) -> FxHashMap<NodeId, NodeId> {
-        let (mut first_with, mut coincident) =
-            (FxHashMap::<Delta, NodeId>::default(), FxHashMap::default());
-        for &node in self
-            .combination
-            .shared
-            .iter()
-            .filter(|node| self.graph.shared(**node) == Some(**node))
-        {
-            let (root, value) = (
-                self.graph.root(node),
-                self.expression(node)
-                    .map(|shared| self.arithmetic.evaluate(shared)),
-            );
-            let first = *first_with.entry(value.unwrap_or_default()).or_insert(root);
+        let (mut first_with, mut coincident) = (FxHashMap::default(), FxHashMap::default());
+        for (root, expression) in self.combination.classes(&self.graph) {
+            let value = self.arithmetic.evaluate(expression);
+            let first = *first_with.entry(value).or_insert(root);
             if first != root {
                 coincident.insert(root, first);
             }
@@ -154,44 +146,36 @@ impl Search {
         coincident
     }
 
+    /// One node for all that are equal in the graph or have the same value.
+    fn value_class(&self, node: NodeId, coincident: &FxHashMap<NodeId, NodeId>) -> NodeId {
+        let root = self.graph.root(node);
+        coincident.get(&root).copied().unwrap_or(root)
+    }
+
+    /// The applications other than equalities, with their functions.
+    fn calls(&self) -> impl Iterator<Item = (NodeId, u32)> {
+        self.graph.applications().filter(|it| it.1 != EQUALITY)
+    }
+
     /// Pairs of applications of one function, in different classes, whose arguments have equal
     /// values.
     fn overlapping(&self, class: impl Fn(NodeId) -> NodeId) -> Vec<[NodeId; 2]> {
-        let (mut points, mut pairs) = (
-            FxHashMap::<(u32, SmallVec<[NodeId; 3]>), NodeId>::default(),
-            Vec::new(),
-        );
-        for (node, function) in self
-            .graph
-            .applications()
-            .filter(|application| application.1 != EQUALITY)
-        {
-            match points.entry((
-                function,
-                self.graph
-                    .arguments(node)
-                    .iter()
-                    .map(|argument| class(*argument))
-                    .collect(),
-            )) {
-                Entry::Occupied(other)
-                    if self.graph.root(*other.get()) != self.graph.root(node) =>
-                {
-                    pairs.push([*other.get(), node])
-                }
-                Entry::Occupied(_) => {}
-                Entry::Vacant(slot) => _ = slot.insert(node),
+        let (mut points, mut pairs) = (FxHashMap::default(), Vec::new());
+        for (node, function) in self.calls() {
+            let classes = self.graph.arguments(node).iter().map(|it| class(*it));
+            let point: (u32, SmallVec<[NodeId; 3]>) = (function, classes.collect());
+            let first = *points.entry(point).or_insert(node);
+            if self.graph.root(first) != self.graph.root(node) {
+                pairs.push([first, node]);
             }
         }
         pairs
     }
 
     fn false_equalities(&self) -> impl Iterator<Item = [NodeId; 2]> {
-        let equalities = self
-            .graph
-            .applications()
-            .filter(|(node, function)| *function == EQUALITY && self.graph.root(*node) == FALSE);
-        equalities.map(|(node, _)| [self.graph.arguments(node)[0], self.graph.arguments(node)[1]])
+        let equalities = self.graph.applications().filter(|it| it.1 == EQUALITY);
+        let false_ones = equalities.filter(|it| self.graph.root(it.0) == FALSE);
+        false_ones.map(|it| self.graph.sides(it.0))
     }
 
     /// Whether the values respect the functions and disequalities of the graph.
@@ -202,28 +186,12 @@ impl Search {
             return true;
         }
         self.sat.steps += 5 * u64::from(self.graph.len());
-        let class = |node: NodeId| {
-            coincident
-                .get(&self.graph.root(node))
-                .copied()
-                .unwrap_or(self.graph.root(node))
-        };
-        let mut disputed: Vec<[NodeId; 2]> = self
-            .false_equalities()
-            .filter(|[a, b]| class(*a) == class(*b))
-            .collect();
-        for [a, b] in self
-            .overlapping(class)
-            .into_iter()
-            .filter(|[a, b]| class(*a) != class(*b))
-        {
-            disputed.extend(
-                self.graph
-                    .arguments(a)
-                    .iter()
-                    .zip(self.graph.arguments(b))
-                    .map(|(x, y)| [*x, *y]),
-            );
+        let class = |node| self.value_class(node, &coincident);
+        let alike = |&[a, b]: &[NodeId; 2]| class(a) == class(b);
+        let mut disputed: Vec<_> = self.false_equalities().filter(alike).collect();
+        for calls in self.overlapping(class).iter().filter(|it| !alike(it)) {
+            let [left, right] = calls.map(|call| self.graph.arguments(call));
+            disputed.extend(left.iter().zip(right).map(|(x, y)| [*x, *y]));
         }
         let consistent = disputed.is_empty();
         for [a, b] in disputed {
@@ -239,35 +207,24 @@ impl Search {
 
     /// Differences that must keep their sign for the current model to stay one: arguments keep
     /// their order, results at one point stay equal, and the sides of a false equality stay apart.
-    pub fn arrangement(&self) -> Vec<Expression> {
+    pub fn arrangement(&self) -> Vec<Affine> {
         let coincident = self.coincidences();
-        let class = |node: NodeId| {
-            coincident
-                .get(&self.graph.root(node))
-                .copied()
-                .unwrap_or(self.graph.root(node))
+        let class = |node| self.value_class(node, &coincident);
+        let valued = |&node: &NodeId| {
+            let value = self.arithmetic.evaluate(self.class_expression(node)?);
+            Some((value, self.graph.root(node)))
         };
-        let functions = self
-            .graph
-            .applications()
-            .filter(|application| application.1 != EQUALITY);
-        let arguments = functions
-            .flat_map(|(node, _)| self.graph.arguments(node))
-            .filter_map(|argument| {
-                Some((
-                    self.arithmetic.evaluate(self.class_expression(*argument)?),
-                    self.graph.root(*argument),
-                ))
-            });
-        let mut arguments: Vec<(Delta, NodeId)> = arguments.collect();
+        let arguments = self.calls().flat_map(|call| self.graph.arguments(call.0));
+        let mut arguments: Vec<(Delta, NodeId)> = arguments.filter_map(valued).collect();
         arguments.sort_unstable();
         arguments.dedup();
         let neighbours = arguments.windows(2).map(|pair| [pair[0].1, pair[1].1]);
-        let pairs = neighbours
-            .chain(self.overlapping(class))
-            .chain(self.false_equalities());
+        let pairs = neighbours.chain(self.overlapping(class));
+        let of = |node| self.class_expression(node);
+        let difference = |[a, b]: [NodeId; 2]| Some(of(a)?.clone().minus(of(b)?));
         pairs
-            .filter_map(|[a, b]| Some(self.class_expression(a)?.minus(self.class_expression(b)?)))
+            .chain(self.false_equalities())
+            .filter_map(difference)
             .collect()
     }
 }

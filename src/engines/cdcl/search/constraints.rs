@@ -1,10 +1,10 @@
 //! Adds constraints and atoms to a search.
 
 use super::Search;
-use crate::engines::cdcl::arith::Expression;
 use crate::engines::cdcl::sat::Lit;
 use crate::engines::cdcl::simplex::{Side, Var};
 use crate::num::Rational;
+use crate::num::sparse::Affine;
 use crate::theory::Relation;
 
 impl Search {
@@ -16,6 +16,7 @@ impl Search {
 
     /// Adds, at level 0, a clause that no model has to be checked against.
     pub fn add_implied(&mut self, literals: &mut Vec<Lit>) {
+        debug_assert_eq!(self.sat.level(), 0);
         self.sat.refuted |= self.sat.add_clause(literals, true).is_err();
     }
 
@@ -28,17 +29,12 @@ impl Search {
         if degree <= 0 {
             return;
         }
-        parts
-            .iter_mut()
-            .for_each(|part| part.0 = part.0.min(degree));
+        for part in &mut parts {
+            part.0 = part.0.min(degree);
+        }
         if parts.iter().all(|part| part.0 == degree) {
-            return self.require(
-                &parts
-                    .iter()
-                    .map(|part| part.1)
-                    .chain([!gate])
-                    .collect::<Vec<_>>(),
-            );
+            let clause: Vec<Lit> = parts.iter().map(|part| part.1).chain([!gate]).collect();
+            return self.require(&clause);
         }
         parts.iter().for_each(|part| self.pin(part.1));
         parts.extend((gate != Lit::TRUE).then_some((degree, !gate)));
@@ -57,32 +53,30 @@ impl Search {
                 kept.0 += later.0;
             } else if later.1 == !kept.1 {
                 degree -= kept.0.min(later.0);
-                *kept = (
-                    kept.0.abs_diff(later.0) as i64,
-                    if kept.0 > later.0 { kept.1 } else { later.1 },
-                );
+                let heavier = if kept.0 > later.0 { kept.1 } else { later.1 };
+                *kept = ((kept.0 - later.0).abs(), heavier);
             }
             later.1.variable() == kept.1.variable()
         });
-        // A fact still has to reach the theories, which hear only of literals that something needs.
+        // A fact still has to get to the theories, which hear only of literals that something
+        // needs.
         let settled =
             |literal: Lit| !self.sat.is_open(literal) && !self.arithmetic.is_atom(literal);
-        degree -= parts
+        let facts = parts
             .iter()
-            .filter(|part| settled(part.1) && self.sat.is_true(part.1))
-            .map(|part| part.0)
-            .sum::<i64>();
+            .filter(|part| settled(part.1) && self.sat.is_true(part.1));
+        degree -= facts.map(|part| part.0).sum::<i64>();
         parts.retain(|part| part.0 > 0 && !settled(part.1));
         (parts, degree)
     }
 
     /// The literal for `expression relation 0`.
-    pub fn compare(&mut self, expression: Expression, relation: Relation) -> Lit {
+    pub fn compare(&mut self, expression: Affine, relation: Relation) -> Lit {
         self.arithmetic.compare(expression, relation, &mut self.sat)
     }
 
     /// A structural variable that equals an expression.
-    pub fn variable_equal_to(&mut self, expression: Expression, integer: bool) -> Var {
+    pub fn variable_equal_to(&mut self, expression: Affine, integer: bool) -> Var {
         if let [(variable, coefficient)] = &expression.parts[..]
             && coefficient.is_one()
             && expression.constant.is_zero()
@@ -92,7 +86,7 @@ impl Search {
         let variable = self.arithmetic.add_variable(integer);
         #[cfg(test)]
         self.debug.define_sum(variable, &expression);
-        let equal = self.compare(expression.minus(&Expression::of(variable)), Relation::Equal);
+        let equal = self.compare(expression.minus(&Affine::of(variable)), Relation::Equal);
         self.require(&[equal]);
         variable
     }
@@ -101,9 +95,8 @@ impl Search {
     pub fn bounded_variable(&mut self, most: Rational) -> Var {
         let variable = self.arithmetic.add_variable(true);
         for (side, limit) in [(Side::Lower, Rational::ZERO), (Side::Upper, most)] {
-            let bound = self
-                .arithmetic
-                .bound(variable, side, limit, false, &mut self.sat);
+            let sat = &mut self.sat;
+            let bound = self.arithmetic.bound(variable, side, limit, false, sat);
             self.require(&[bound]);
         }
         variable

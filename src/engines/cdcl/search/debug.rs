@@ -18,7 +18,6 @@ use rustc_hash::FxHashMap;
 
 use super::{Explainer, Search};
 use crate::check::Evaluator;
-use crate::engines::cdcl::arith::Expression;
 use crate::engines::cdcl::graph::NodeId;
 use crate::engines::cdcl::lemma::Origin;
 use crate::engines::cdcl::meter::Stopped;
@@ -26,6 +25,7 @@ use crate::engines::cdcl::sat::{Lit, Reason};
 use crate::engines::cdcl::simplex::{Side, Var};
 use crate::engines::{Coordinator, Incumbent, Verdict};
 use crate::lower::simplify::Simplifier;
+use crate::num::sparse::Affine;
 use crate::num::{Delta, Rational};
 use crate::term::{TermId, Value};
 
@@ -51,7 +51,7 @@ enum Quantity {
         offset: Rational,
         step: Rational,
     },
-    Sum(Expression),
+    Sum(Affine),
     Bit(Lit),
 }
 
@@ -109,7 +109,7 @@ impl DebugSolution {
         self.nodes.insert(node, term);
     }
 
-    pub fn define_leaf(&mut self, expression: &Expression, term: TermId) {
+    pub fn define_leaf(&mut self, expression: &Affine, term: TermId) {
         let (variable, step) = expression.parts[0].clone();
         let offset = expression.constant.clone();
         self.terms.push(term);
@@ -117,7 +117,7 @@ impl DebugSolution {
             .insert(variable, Quantity::Leaf { term, offset, step });
     }
 
-    pub fn define_sum(&mut self, variable: Var, sum: &Expression) {
+    pub fn define_sum(&mut self, variable: Var, sum: &Affine) {
         self.quantities.insert(variable, Quantity::Sum(sum.clone()));
     }
 
@@ -259,7 +259,7 @@ impl Search {
         }
         if let Some((variable, limits)) = self.arithmetic.meaning(positive) {
             let value = Delta::from(self.number(variable, solution));
-            let mut sides = [Side::Lower, Side::Upper].into_iter().zip(limits);
+            let mut sides = Side::BOTH.into_iter().zip(limits);
             return sides.all(|(side, limit)| limit.is_none_or(|it| !side.excludes(&it, &value)));
         }
         let (literal, condition) = &self.debug.conditions[&positive.variable()];

@@ -38,7 +38,7 @@ pub struct Search {
     pub debug: debug::DebugSolution,
 }
 
-/// Two searches that differ enough to be worth racing.
+/// Two searches that differ enough to be worth running side by side.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub enum Style {
     /// Decides an atom as the simplex's values make it, and defines every gate in both directions.

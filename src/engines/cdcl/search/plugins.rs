@@ -1,11 +1,12 @@
 //! Runs [`Theory`] objects inside the search. Whatever they derive becomes a clause.
 
 use super::Search;
-use crate::engines::cdcl::arith::Expression;
 use crate::engines::cdcl::lemma::Origin;
 use crate::engines::cdcl::sat::Lit;
 use crate::engines::cdcl::simplex::{Side, Var};
+use crate::engines::cdcl::tuning::{MOST_VAIN_CALLS, VAIN_CALLS_PER_SKIP};
 use crate::num::Rational;
+use crate::num::sparse::Affine;
 use crate::theory::{Bound, CloneTheory, Constraint, Judgement, Lemmas, Propagation, Relation};
 
 /// A watched term. A numeric one has a structural variable of its own.
@@ -32,8 +33,6 @@ pub struct Plugins {
     bits: rustc_hash::FxHashMap<Lit, Var>,
 }
 
-const LONGEST_PAUSE: u32 = 1024;
-
 impl Search {
     pub fn add_plugin(&mut self, theory: Box<dyn CloneTheory>, watched: Vec<Watched>) {
         let open = vec![None; watched.len()];
@@ -56,17 +55,10 @@ impl Search {
     }
 
     pub fn watched_variables(&self) -> impl Iterator<Item = Var> {
-        let watched = self
-            .plugins
-            .plugins
-            .iter()
-            .flat_map(|plugin| &plugin.watched);
-        watched.filter_map(|watched| {
-            if let Watched::Numeric(variable) = watched {
-                Some(*variable)
-            } else {
-                None
-            }
+        let watched = self.plugins.plugins.iter().flat_map(|it| &it.watched);
+        watched.filter_map(|watched| match watched {
+            Watched::Numeric(variable) => Some(*variable),
+            Watched::Boolean(_) => None,
         })
     }
 
@@ -75,22 +67,15 @@ impl Search {
         self.sat.steps += plugin.watched.len() as u64;
         let mut changed = false;
         for (at, watched) in plugin.watched.iter().enumerate() {
-            for (side, slot) in [
-                (Side::Lower, &mut plugin.node.lower[at]),
-                (Side::Upper, &mut plugin.node.upper[at]),
-            ] {
-                let limit = match *watched {
-                    Watched::Boolean(literal) if side == Side::Lower => {
-                        Some(i32::from(self.sat.is_true(literal)).into())
+            let slots = [&mut plugin.node.lower[at], &mut plugin.node.upper[at]];
+            for (side, slot) in Side::BOTH.into_iter().zip(slots) {
+                let limit = match (*watched, side) {
+                    (Watched::Boolean(lit), Side::Lower) => Some(bit(self.sat.is_true(lit))),
+                    (Watched::Boolean(lit), Side::Upper) => Some(bit(!self.sat.is_false(lit))),
+                    (Watched::Numeric(variable), _) => {
+                        let limit = self.arithmetic.simplex.limit(variable, side);
+                        limit.map(|limit| limit.real.clone())
                     }
-                    Watched::Boolean(literal) => {
-                        Some(i32::from(!self.sat.is_false(literal)).into())
-                    }
-                    Watched::Numeric(variable) => self
-                        .arithmetic
-                        .simplex
-                        .limit(variable, side)
-                        .map(|limit| limit.real.clone()),
                 };
                 changed |= *slot != limit;
                 *slot = limit;
@@ -106,24 +91,16 @@ impl Search {
         let mut plugins = std::mem::take(&mut self.plugins.plugins);
         for plugin in &mut plugins {
             plugin.skipped += 1;
-            if plugin.skipped <= plugin.pause / 8 || !self.refresh(plugin) {
+            if plugin.skipped <= plugin.pause / VAIN_CALLS_PER_SKIP || !self.refresh(plugin) {
                 continue;
             }
             plugin.theory.propagate(&mut plugin.node);
             let derived = std::mem::take(&mut plugin.node.derived);
-            (plugin.skipped, plugin.pause) = (
-                0,
-                if derived.is_empty() {
-                    (plugin.pause + 1).min(LONGEST_PAUSE)
-                } else {
-                    0
-                },
-            );
+            plugin.skipped = 0;
+            plugin.pause = (plugin.pause + 1).min(MOST_VAIN_CALLS) * u32::from(derived.is_empty());
             for (implied, reasons) in derived {
-                let mut clause: Vec<Lit> = reasons
-                    .iter()
-                    .map(|reason| !self.reason_literal(plugin, reason))
-                    .collect();
+                let negated = reasons.iter().map(|it| !self.reason_literal(plugin, it));
+                let mut clause: Vec<Lit> = negated.collect();
                 clause.extend(implied.map(|bound| self.bound_literal(&plugin.watched, &bound)));
                 self.lemmas.push(Origin::PluginPropagation.lemma(clause));
             }
@@ -133,11 +110,7 @@ impl Search {
 
     /// The true literal behind a bound that the node entails.
     fn reason_literal(&mut self, plugin: &Plugin, bound: &Bound) -> Lit {
-        let side = if bound.upper {
-            Side::Upper
-        } else {
-            Side::Lower
-        };
+        let side = Side::Upper.times(bound.upper);
         match plugin.watched[bound.variable] {
             Watched::Numeric(variable) if plugin.node.entails(bound) => {
                 self.arithmetic.fixing_reasons(variable)[side as usize]
@@ -147,10 +120,8 @@ impl Search {
     }
 
     fn bound_literal(&mut self, watched: &[Watched], bound: &Bound) -> Lit {
-        self.constraint_literals(watched, &bound.clone().into())
-            .first()
-            .copied()
-            .unwrap_or(Lit::FALSE)
+        let literals = self.constraint_literals(watched, &bound.clone().into());
+        literals.first().copied().unwrap_or(Lit::FALSE)
     }
 
     /// Literals whose disjunction says the same as a constraint.
@@ -165,15 +136,10 @@ impl Search {
         {
             return clause;
         }
-        let parts = constraint
-            .parts
-            .iter()
-            .map(|(variable, weight)| (self.numeric(watched[*variable]), weight.clone()));
-        let expression = Expression {
-            parts: parts.collect(),
-            constant: -&constraint.limit,
-        };
-        vec![self.compare(expression, constraint.relation)]
+        let numeric =
+            |(at, weight): &(usize, Rational)| (self.numeric(watched[*at]), weight.clone());
+        let parts = constraint.parts.iter().map(numeric).collect();
+        vec![self.compare(Affine::new(parts, -&constraint.limit), constraint.relation)]
     }
 
     /// A variable with the value of a watched term.
@@ -209,16 +175,14 @@ impl Search {
         }
         let delta = self.choose_delta();
         let mut plugins = std::mem::take(&mut self.plugins.plugins);
-        let accepted = plugins
-            .iter_mut()
-            .all(|plugin| self.check_plugin(plugin, &delta));
+        let accepted = plugins.iter_mut().all(|it| self.check_plugin(it, &delta));
         self.plugins.plugins = plugins;
         accepted
     }
 
     fn check_plugin(&mut self, plugin: &mut Plugin, delta: &Rational) -> bool {
         let value = |watched: &Watched| match *watched {
-            Watched::Boolean(literal) => i32::from(self.sat.is_true(literal)).into(),
+            Watched::Boolean(literal) => bit(self.sat.is_true(literal)),
             Watched::Numeric(variable) => self.arithmetic.simplex.stored_value(variable).at(delta),
         };
         let values: Vec<Rational> = plugin.watched.iter().map(value).collect();
@@ -234,29 +198,17 @@ impl Search {
             let literal = self.bound_literal(&plugin.watched, &bound);
             self.branch_on(literal);
         }
-        if lemmas
-            .clauses
-            .iter()
-            .all(|lemma| lemma.iter().any(|constraint| constraint.holds(&values)))
-        {
-            if self
-                .preferred
-                .is_some_and(|literal| self.sat.is_open(literal))
-                && self.is_integral(&plugin.watched)
-            {
+        let admits = |lemma: &Vec<Constraint>| lemma.iter().any(|case| case.holds(&values));
+        if lemmas.clauses.iter().all(admits) {
+            let branches = self.preferred.is_some_and(|lit| self.sat.is_open(lit));
+            if branches && self.is_integral(&plugin.watched) {
                 return false;
             }
-            let sides = |(at, value): (usize, &Rational)| {
-                [Relation::Less, Relation::Greater]
-                    .map(|side| Constraint::new([(at, 1)], side, value.clone()))
-            };
-            lemmas.add_any(values.iter().enumerate().flat_map(sides));
+            lemmas.add_any(Constraint::other_than(&values));
         }
         for lemma in lemmas.clauses {
-            let clause = lemma
-                .iter()
-                .flat_map(|constraint| self.constraint_literals(&plugin.watched, constraint))
-                .collect();
+            let literals = |case| self.constraint_literals(&plugin.watched, case);
+            let clause = lemma.iter().flat_map(literals).collect();
             self.lemmas.push(Origin::PluginCheck.lemma(clause));
         }
         false
@@ -264,10 +216,15 @@ impl Search {
 
     /// Whether splitting on bounds can single out an assignment.
     fn is_integral(&self, watched: &[Watched]) -> bool {
-        watched.iter().all(
-            |watched| !matches!(watched, Watched::Numeric(variable) if !self.arithmetic.simplex.is_integer(*variable)),
-        )
+        watched.iter().all(|watched| match watched {
+            Watched::Numeric(variable) => self.arithmetic.simplex.is_integer(*variable),
+            Watched::Boolean(_) => true,
+        })
     }
+}
+
+fn bit(truth: bool) -> Rational {
+    i32::from(truth).into()
 }
 
 /// The clause that a constraint on 0-1 values is, if it is one.
@@ -278,29 +235,18 @@ fn as_clause(parts: &[(Lit, Rational)], relation: Relation, limit: &Rational) ->
         Relation::AtMost | Relation::Less => false,
     };
     let helps = |weight: &Rational| weight.is_positive() == rising;
-    let worst: Rational = parts
-        .iter()
-        .filter(|part| !helps(&part.1))
-        .map(|part| part.1.clone())
-        .sum();
+    let weights = parts.iter().map(|part| &part.1);
+    let worst: Rational = weights.filter(|weight| !helps(weight)).cloned().sum();
     if relation.holds(&worst, limit) {
         return Some(vec![Lit::TRUE]);
     }
     let suffices = |weight: &Rational| {
-        relation.holds(
-            &if rising {
-                &worst + weight.abs()
-            } else {
-                &worst - weight.abs()
-            },
-            limit,
-        )
+        let gain = if rising { weight.abs() } else { -weight.abs() };
+        relation.holds(&(&worst + gain), limit)
     };
+    let case = |(lit, weight): &(Lit, _)| suffices(weight).then(|| lit.signed(helps(weight)));
     match parts {
         [(_, weight)] if !suffices(weight) => Some(Vec::new()),
-        _ => parts
-            .iter()
-            .map(|(literal, weight)| suffices(weight).then(|| literal.signed(helps(weight))))
-            .collect(),
+        _ => parts.iter().map(case).collect(),
     }
 }

@@ -5,6 +5,8 @@ use crate::engines::cdcl::integer::Finding;
 use crate::engines::cdcl::lemma::Lemma;
 use crate::engines::cdcl::meter::{Meter, Stopped};
 use crate::engines::cdcl::sat::{Conflict, Lit, Reason};
+use crate::engines::cdcl::simplex::Var;
+use crate::num::Delta;
 
 pub enum Answer {
     /// The current assignment and values are a model.
@@ -57,15 +59,14 @@ impl Search {
             }
             let decision = match assumptions.get(self.sat.level()) {
                 Some(&assumption) if self.sat.is_false(assumption) => {
-                    return Ok(Answer::Refuted(self.sat.core(
-                        assumption,
-                        &mut Explainer(&self.arithmetic, &mut self.graph),
-                    )));
+                    let mut theories = Explainer(&self.arithmetic, &mut self.graph);
+                    return Ok(Answer::Refuted(self.sat.core(assumption, &mut theories)));
                 }
                 Some(&assumption) => Some(assumption),
                 None => self.next_decision(),
             };
             if let Some(literal) = decision {
+                debug_assert!(self.lemmas.is_empty());
                 self.open_level();
                 if self.sat.is_open(literal) {
                     self.sat.assign(literal, Reason::None);
@@ -84,27 +85,19 @@ impl Search {
     }
 
     fn next_decision(&mut self) -> Option<Lit> {
-        if let Some(literal) = self
-            .preferred
-            .take()
-            .filter(|literal| self.sat.is_open(*literal))
+        if let Some(literal) = self.preferred.take()
+            && self.sat.is_open(literal)
         {
             return Some(literal);
         }
         let literal = self.sat.next_open()?;
         let variable = literal.variable();
         let following = self.following == Some(self.sat.conflicts);
-        let target = if following {
-            None
-        } else {
-            self.sat.restarts.target(variable)
-        };
+        let mut phase = self.sat.restarts.target(variable).filter(|_| !following);
         let guided = following || (self.style == Style::Guided && !self.arithmetic.is_closed());
-        let phase = target.or_else(|| {
-            guided
-                .then(|| self.arithmetic.current_truth(literal))
-                .flatten()
-        });
+        if phase.is_none() && guided {
+            phase = self.arithmetic.current_truth(literal);
+        }
         self.sat.steps += 5;
         Some(literal.signed(phase.unwrap_or(self.sat.phases[variable])))
     }
@@ -124,7 +117,7 @@ impl Search {
                 self.arithmetic.simplex.drop_constants();
             }
             self.arithmetic
-                .split_reached(&mut self.sat, &mut self.lemmas);
+                .split_touched(&mut self.sat, &mut self.lemmas);
             self.propagate_plugins();
             if self.lemmas.is_empty() {
                 return Ok(Ok(()));
@@ -197,45 +190,56 @@ impl Search {
         if !self.lemmas.is_empty() {
             return Ok(false);
         }
-        let seed = self.integers.choose(&self.arithmetic);
-        let mut finding =
-            self.integers
-                .use_equations(seed, &mut self.arithmetic, &mut self.sat, meter)?;
-        if finding.is_none() && self.integers.wants_support(meter) {
-            let support = self.supporting_atoms(assumptions);
-            finding = self
-                .integers
-                .decide(seed, &support, &self.arithmetic, &self.sat, meter)?;
-        }
-        match finding.map_or_else(
-            || {
-                self.integers
-                    .split(seed, &mut self.arithmetic, &mut self.sat, meter)
-            },
-            Ok,
-        )? {
-            Finding::Lemmas(origin, clauses) => self
-                .lemmas
-                .extend(clauses.into_iter().map(|clause| origin.lemma(clause))),
-            Finding::Split(literal) => self.branch_on(literal),
-            Finding::Point(point) => {
-                let broken = self.arithmetic.broken_by(&point);
-                match broken
-                    .iter()
-                    .map(|literal| self.sat.level_of(*literal))
-                    .min()
-                {
-                    Some(level) if level <= assumptions.len() => {
-                        broken.into_iter().for_each(|literal| self.pin(literal))
-                    }
-                    level => {
-                        self.backtrack(level.map_or(usize::MAX, |level| level - 1));
-                        self.arithmetic.simplex.move_to(point);
-                        self.following = Some(self.sat.conflicts);
-                    }
-                }
+        match self.integer_finding(assumptions, meter)? {
+            Finding::Lemmas(origin, clauses) => {
+                let lemmas = clauses.into_iter().map(|clause| origin.lemma(clause));
+                self.lemmas.extend(lemmas);
             }
+            Finding::Split(literal) => self.branch_on(literal),
+            Finding::Point(point) => self.follow_point(point, assumptions.len()),
         }
         Ok(false)
+    }
+
+    /// What the cheapest of the integer solver's layers that has anything to say finds.
+    fn integer_finding(&mut self, assumed: &[Lit], meter: &mut Meter) -> Result<Finding, Stopped> {
+        let Search {
+            integers,
+            arithmetic,
+            sat,
+            ..
+        } = self;
+        let seed = integers.choose(arithmetic);
+        if let Some(finding) = integers.use_equations(seed, arithmetic, sat, meter)? {
+            return Ok(finding);
+        }
+        let support = integers
+            .wants_support(meter)
+            .then(|| self.supporting_atoms(assumed));
+        let Search {
+            integers,
+            arithmetic,
+            sat,
+            ..
+        } = self;
+        if let Some(support) = support
+            && let Some(finding) = integers.decide(seed, &support, arithmetic, sat, meter)?
+        {
+            return Ok(finding);
+        }
+        integers.split(seed, arithmetic, sat, meter)
+    }
+
+    /// Backtracks until the simplex can move to a point. Bounds that the point breaks and that come
+    /// from the assumptions become part of the support instead.
+    fn follow_point(&mut self, point: Vec<(Var, Delta)>, assumed: usize) {
+        let broken = self.arithmetic.broken_by(&point);
+        let level = broken.iter().map(|lit| self.sat.level_of(*lit)).min();
+        if level.is_some_and(|level| level <= assumed) {
+            return broken.into_iter().for_each(|literal| self.pin(literal));
+        }
+        self.backtrack(level.map_or(usize::MAX, |level| level - 1));
+        self.arithmetic.simplex.move_to(point);
+        self.following = Some(self.sat.conflicts);
     }
 }

@@ -37,12 +37,10 @@ impl Search {
     /// Makes every model honour a literal that is true.
     pub fn pin(&mut self, literal: Lit) {
         if self.arithmetic.is_atom(literal) {
-            let Support {
-                pinned, is_pinned, ..
-            } = &mut self.support;
+            let is_pinned = &mut self.support.is_pinned;
             is_pinned.resize(2 * self.sat.variables(), false);
             if !std::mem::replace(&mut is_pinned[literal.index()], true) {
-                pinned.push(literal);
+                self.support.pinned.push(literal);
                 self.arithmetic.need(literal, &self.sat);
             }
         }
@@ -52,27 +50,18 @@ impl Search {
     /// problem. Where a clause leaves a choice, it takes one that the current values satisfy with
     /// room to spare.
     pub fn supporting_atoms(&mut self, assumptions: &[Lit]) -> Vec<Lit> {
-        let Search {
-            sat,
-            arithmetic,
-            support,
-            ..
-        } = self;
+        let (sat, arithmetic, support) = (&mut self.sat, &self.arithmetic, &self.support);
         sat.steps += support.literals.len() as u64;
         let mut chosen = vec![false; 2 * sat.variables()];
-        let given = support.pinned.iter().chain(assumptions);
-        given
-            .filter(|literal| sat.is_true(**literal))
-            .for_each(|literal| chosen[literal.index()] = true);
+        for literal in support.pinned.iter().chain(assumptions) {
+            chosen[literal.index()] = sat.is_true(*literal);
+        }
         let starts = [0].into_iter().chain(support.ends.iter().copied());
         let mut open = Vec::new();
         for (start, end) in starts.zip(&support.ends) {
             let clause = &support.literals[start as usize..*end as usize];
             let mut satisfying = clause.iter().filter(|literal| sat.is_true(**literal));
-            if satisfying
-                .clone()
-                .all(|literal| arithmetic.is_atom(*literal))
-            {
+            if satisfying.clone().all(|lit| arithmetic.is_atom(*lit)) {
                 match (satisfying.next(), satisfying.next()) {
                     (Some(only), None) => chosen[only.index()] = true,
                     _ => open.push(clause),
@@ -87,10 +76,7 @@ impl Search {
                 }
             }
         }
-        sat.trail
-            .iter()
-            .copied()
-            .filter(|literal| chosen[literal.index()] && arithmetic.is_atom(*literal))
-            .collect()
+        let supports = |literal: &Lit| chosen[literal.index()] && arithmetic.is_atom(*literal);
+        sat.trail.iter().copied().filter(supports).collect()
     }
 }

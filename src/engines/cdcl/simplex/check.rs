@@ -2,8 +2,10 @@
 
 use std::cmp::Reverse;
 
-use super::{LONGEST_IMPLICIT, Side, Simplex, State, Var};
+use super::tableau::Entry;
+use super::{Side, Simplex, State, Var};
 use crate::engines::cdcl::meter::{Meter, Stopped};
+use crate::engines::cdcl::tuning::{LONGEST_IMPLICIT, PIVOTS_BEFORE_BLAND, PIVOTS_PER_ROW};
 use crate::num::{Delta, Rational};
 
 impl Simplex {
@@ -72,7 +74,7 @@ impl Simplex {
     fn repair(&mut self, meter: &mut Meter) -> Result<bool, Stopped> {
         // Short columns keep the tableau sparse but may cycle; Bland's rule, which cannot, takes
         // over in the end.
-        let mut patience = 200 + 4 * self.tableau.rows.len();
+        let mut patience = PIVOTS_BEFORE_BLAND + PIVOTS_PER_ROW * self.tableau.rows.len();
         loop {
             self.queue_implicit_slacks();
             meter.spend(2 + std::mem::take(&mut self.tableau.steps))?;
@@ -92,10 +94,8 @@ impl Simplex {
             };
             let solved = &self.tableau.rows[row as usize];
             let entry = &solved.entries[place];
-            let (entering, rate) = (
-                entry.variable,
-                Rational::new(solved.denominator.clone(), entry.coefficient.clone()),
-            );
+            let entering = entry.variable;
+            let rate = Rational::new(solved.denominator.clone(), entry.coefficient.clone());
             self.shift(entering, &self.distance_to(leaving, side).scaled(&rate));
             self.pivot(row, place);
             self.queue_if_violated(entering);
@@ -130,30 +130,21 @@ impl Simplex {
         });
         let cost = |variable: Var| {
             let spread = self.tableau.columns[variable as usize].len();
-            if bland {
-                (false, 0)
-            } else {
-                (self.is_bounded(variable), spread)
-            }
+            (!bland).then(|| (self.is_bounded(variable), spread))
         };
         able.min_by_key(|(_, entry)| (cost(entry.variable), entry.variable))
             .map(|(place, _)| place)
     }
 
     fn explain_row(&mut self, row: u32, side: Side) {
-        let mut conflict = std::mem::take(&mut self.conflict);
-        conflict.clear();
         let row = &self.tableau.rows[row as usize];
-        let blocked = row
-            .entries
-            .iter()
-            .map(|entry| (entry.variable, side.times(entry.coefficient.is_negative())));
-        let bounds = blocked
-            .chain([(row.basic, side)])
-            .filter_map(|(variable, side)| self.bound(variable, side));
-        conflict.extend(bounds.map(|bound| bound.reason));
-        debug_assert_eq!(conflict.len(), row.entries.len() + 1);
-        self.conflict = conflict;
+        let blocking =
+            |entry: &Entry| (entry.variable, side.times(entry.coefficient.is_negative()));
+        self.conflict.clear();
+        for (variable, side) in row.entries.iter().map(blocking).chain([(row.basic, side)]) {
+            let bound = self.bound(variable, side).expect("only a bound blocks");
+            self.conflict.push(bound.reason);
+        }
     }
 
     /// The row of a basic variable, built from the definition if it is implicit.
@@ -196,14 +187,14 @@ impl Simplex {
         let solved = &self.tableau.rows[row as usize];
         let (leaving, entering) = (solved.basic, solved.entries[place].variable);
         for at in (0..self.tableau.columns[entering as usize].len()).rev() {
-            let other =
-                self.tableau.rows[self.tableau.columns[entering as usize][at].row as usize].basic;
+            let position = self.tableau.columns[entering as usize][at];
+            let other = self.tableau.rows[position.row as usize].basic;
             if other != leaving {
                 self.release_row(other);
             }
         }
-        self.tableau
-            .pivot(row, place, !self.variables[leaving as usize].constant);
+        let can_move = !self.variables[leaving as usize].constant;
+        self.tableau.pivot(row, place, can_move);
         self.variables[leaving as usize].state = State::Nonbasic;
         self.variables[entering as usize].state = State::Row(row);
         self.release_row(entering);
@@ -211,26 +202,21 @@ impl Simplex {
 
     /// Adds to a nonbasic variable, and moves the basic ones with it.
     pub(super) fn shift(&mut self, variable: Var, change: &Delta) {
+        debug_assert!(!self.is_basic(variable));
         self.save(variable);
         self.values[variable as usize] = &self.values[variable as usize] + change;
-        let words = (change.real.bits() / 64) as u64;
-        self.tableau.steps +=
-            self.tableau.columns[variable as usize].len() as u64 * (3 + 100 * words);
-        for at in 0..self.tableau.columns[variable as usize].len() {
-            let cell = self.tableau.columns[variable as usize][at];
-            let basic = self.tableau.rows[cell.row as usize].basic;
+        let limbs = (change.real.bits() / 64) as u64;
+        let rows = self.tableau.columns[variable as usize].len();
+        self.tableau.steps += rows as u64 * (3 + 100 * limbs);
+        for at in 0..rows {
+            let position = self.tableau.columns[variable as usize][at];
+            let basic = self.tableau.rows[position.row as usize].basic;
             self.save(basic);
-            let (coefficient, denominator) = (
-                self.tableau.coefficient(cell),
-                &self.tableau.rows[cell.row as usize].denominator,
-            );
-            if denominator.is_one() {
-                self.values[basic as usize].add_multiple(change, coefficient);
+            let (row, entry) = self.tableau.at(position);
+            if row.denominator.is_one() {
+                self.values[basic as usize].add_multiple(change, &entry.coefficient);
             } else {
-                self.values[basic as usize].add_scaled(
-                    change,
-                    &Rational::new(coefficient.clone(), denominator.clone()),
-                );
+                self.values[basic as usize].add_scaled(change, &row.rate(entry));
             }
             self.queue_if_violated(basic);
         }
@@ -252,15 +238,15 @@ impl Simplex {
 
     /// Accepts the current values, which satisfy every bound.
     pub(super) fn commit(&mut self) {
-        self.saved
-            .drain(..)
-            .for_each(|(variable, _)| self.variables[variable as usize].saved = false);
-        self.moved
-            .drain(..)
-            .for_each(|variable| self.variables[variable as usize].moved = false);
-        self.violated
-            .drain()
-            .for_each(|Reverse(variable)| self.variables[variable as usize].queued = false);
+        for (variable, _) in self.saved.drain(..) {
+            self.variables[variable as usize].saved = false;
+        }
+        for variable in self.moved.drain(..) {
+            self.variables[variable as usize].moved = false;
+        }
+        for Reverse(variable) in self.violated.drain() {
+            self.variables[variable as usize].queued = false;
+        }
     }
 
     fn roll_back(&mut self) {

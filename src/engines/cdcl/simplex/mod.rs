@@ -12,21 +12,23 @@
 mod check;
 mod optimize;
 mod tableau;
+#[cfg(test)]
+mod tests;
 
 pub use optimize::Optimum;
 pub use tableau::Row;
 
 use rustc_hash::FxHashMap;
 
+use crate::engines::cdcl::tuning::LONGEST_IMPLICIT;
+use crate::num::sparse::{self, Sparse};
 use crate::num::{Delta, Integer, Rational};
 
 pub type Var = u32;
 /// Coprime coefficients by increasing variable, the first positive.
-pub type Sum = Vec<(Var, Integer)>;
+pub type Sum = Sparse<Var, Integer>;
 
 const NONE: u32 = u32::MAX;
-/// Sums longer than this have rows while they are bounded.
-const LONGEST_IMPLICIT: usize = 8;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Side {
@@ -35,6 +37,8 @@ pub enum Side {
 }
 
 impl Side {
+    pub const BOTH: [Side; 2] = [Side::Lower, Side::Upper];
+
     #[inline]
     pub fn opposite(self) -> Side {
         self.times(false)
@@ -53,10 +57,9 @@ impl Side {
     /// Whether `value` lies strictly beyond a `limit` on this side.
     #[inline]
     pub fn excludes(self, limit: &Delta, value: &Delta) -> bool {
-        if self == Side::Upper {
-            value > limit
-        } else {
-            value < limit
+        match self {
+            Side::Upper => value > limit,
+            Side::Lower => value < limit,
         }
     }
 }
@@ -71,14 +74,15 @@ pub struct Bound {
     previous: u32,
 }
 
-#[derive(Clone, Copy, PartialEq, Eq)]
+#[derive(Clone, Copy, Default, PartialEq, Eq)]
 enum State {
+    #[default]
     Nonbasic,
     Row(u32),
     Implicit,
 }
 
-#[derive(Clone)]
+#[derive(Clone, Default)]
 struct Variable {
     /// Places in the stack of bounds, by side.
     bounds: [u32; 2],
@@ -122,39 +126,18 @@ pub struct Simplex {
 /// Scales a sum without repeats or zeros into a [`Sum`]; the original is the factor times the
 /// result.
 pub fn normalize(parts: &[(Var, Rational)]) -> (Sum, Rational) {
-    let factor = parts.iter().fold(Rational::ZERO, |common, part| {
-        if part.1 == common {
-            common
-        } else {
-            common.gcd(&part.1)
-        }
-    });
-    let factor = if parts[0].1.is_negative() {
-        -factor
-    } else {
-        factor
-    };
-    (
-        parts
-            .iter()
-            .map(|(variable, coefficient)| (*variable, (coefficient / &factor).numerator()))
-            .collect(),
-        factor,
-    )
+    let (coprime, factor) = sparse::primitive(parts);
+    let sum = coprime.into_iter().map(|(x, a)| (x, a.numerator()));
+    (sum.collect(), factor)
 }
 
 impl Simplex {
     pub fn add_structural(&mut self, integer: bool) -> Var {
-        let variable = Variable {
+        self.variables.push(Variable {
             bounds: [NONE; 2],
-            state: State::Nonbasic,
             integer,
-            constant: false,
-            saved: false,
-            moved: false,
-            queued: false,
-        };
-        self.variables.push(variable);
+            ..Variable::default()
+        });
         self.values.push(Delta::ZERO);
         self.definitions.push(Vec::new());
         self.short_uses.push(Vec::new());
@@ -164,6 +147,8 @@ impl Simplex {
 
     /// The variable that equals a sum of structural variables.
     pub fn variable_for(&mut self, sum: Sum) -> Var {
+        debug_assert!(sum.is_sorted_by(|a, b| a.0 < b.0) && sum[0].1.is_positive());
+        debug_assert!(sum.iter().all(|part| self.is_structural(part.0)));
         if let [(only, _)] = sum[..] {
             return only;
         }
@@ -213,6 +198,12 @@ impl Simplex {
         }
     }
 
+    pub fn rational_expansion(&self, variable: Var) -> impl Iterator<Item = (Var, Rational)> {
+        self.expansion(variable)
+            .into_iter()
+            .map(|(x, a)| (x, a.into()))
+    }
+
     /// The row of a basic variable that has one, as every basic structural variable does.
     pub fn row(&self, variable: Var) -> Option<&Row> {
         match self.variables[variable as usize].state {
@@ -236,17 +227,26 @@ impl Simplex {
     }
 
     fn evaluate(&self, slack: Var) -> Delta {
+        self.value_at(slack, |part| &self.values[part as usize])
+    }
+
+    /// A variable's value if the structural ones had these.
+    #[inline]
+    pub fn value_at<'v>(&self, variable: Var, point: impl Fn(Var) -> &'v Delta) -> Delta {
+        if self.is_structural(variable) {
+            return point(variable).clone();
+        }
         let mut sum = Delta::ZERO;
-        for (variable, coefficient) in self.definition(slack) {
-            sum.add_multiple(&self.values[*variable as usize], coefficient);
+        for (part, coefficient) in self.definition(variable) {
+            sum.add_multiple(point(*part), coefficient);
         }
         sum
     }
 
     #[inline]
     pub fn bound(&self, variable: Var, side: Side) -> Option<&Bound> {
-        self.bounds
-            .get(self.variables[variable as usize].bounds[side as usize] as usize)
+        let place = self.variables[variable as usize].bounds[side as usize];
+        self.bounds.get(place as usize)
     }
 
     #[inline]
@@ -276,21 +276,19 @@ impl Simplex {
     /// The side whose bound excludes a value.
     #[inline]
     pub fn excluding_side(&self, variable: Var, value: &Delta) -> Option<Side> {
-        let excludes = |side: &Side| {
-            self.limit(variable, *side)
-                .is_some_and(|limit| side.excludes(limit, value))
+        let excludes = |side: Side| {
+            self.limit(variable, side)
+                .is_some_and(|it| side.excludes(it, value))
         };
-        [Side::Lower, Side::Upper].into_iter().find(excludes)
+        Side::BOTH.into_iter().find(|side| excludes(*side))
     }
 
     /// Adds a bound unless one as tight is there. Returns false, with a conflict, if it crosses the
     /// other side.
     #[must_use]
     pub fn tighten(&mut self, variable: Var, side: Side, limit: &Delta, reason: u32) -> bool {
-        if self
-            .limit(variable, side)
-            .is_some_and(|old| !side.excludes(limit, old))
-        {
+        let old = self.limit(variable, side);
+        if old.is_some_and(|old| !side.excludes(limit, old)) {
             return true;
         }
         if let Some(other) = self.bound(variable, side.opposite())
@@ -333,17 +331,12 @@ impl Simplex {
     /// Takes away the bounds of all but the constants, to be put back by
     /// [`Simplex::restore_bounds`].
     pub fn take_bounds(&mut self) -> Vec<Bound> {
-        self.bounds
-            .iter()
-            .for_each(|bound| self.variables[bound.variable as usize].bounds = [NONE; 2]);
-        self.checked = 0;
-        let taken = std::mem::take(&mut self.bounds);
-        for bound in taken
-            .iter()
-            .filter(|bound| self.variables[bound.variable as usize].constant)
-            .collect::<Vec<_>>()
-        {
-            _ = self.tighten(bound.variable, bound.side, &bound.limit, bound.reason);
+        let taken = self.bounds.clone();
+        self.retract(0);
+        for bound in &taken {
+            if self.variables[bound.variable as usize].constant {
+                _ = self.tighten(bound.variable, bound.side, &bound.limit, bound.reason);
+            }
         }
         taken
     }
@@ -359,25 +352,20 @@ impl Simplex {
     /// The values of the structural variables.
     pub fn point(&self) -> Vec<(Var, Delta)> {
         let structural = (0..self.len()).filter(|variable| self.is_structural(*variable));
-        structural
-            .map(|variable| (variable, self.values[variable as usize].clone()))
-            .collect()
+        structural.map(|x| (x, self.value(x))).collect()
     }
 
     /// Moves to a point, given by structural variable, that satisfies every bound.
     pub fn move_to(&mut self, point: impl IntoIterator<Item = (Var, Delta)>) {
-        point
-            .into_iter()
-            .for_each(|(variable, value)| self.values[variable as usize] = value);
+        for (variable, value) in point {
+            self.values[variable as usize] = value;
+        }
         for slack in 0..self.len() {
             if !self.is_structural(slack) && self.variables[slack as usize].state != State::Implicit
             {
                 self.values[slack as usize] = self.evaluate(slack);
             }
         }
-        debug_assert!((0..self.len()).all(|variable| {
-            self.excluding_side(variable, &self.value(variable))
-                .is_none()
-        }));
+        debug_assert!((0..self.len()).all(|x| self.excluding_side(x, &self.value(x)).is_none()));
     }
 }

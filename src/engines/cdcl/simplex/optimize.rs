@@ -3,8 +3,9 @@
 
 use super::{Side, Simplex, State, Var};
 use crate::engines::cdcl::meter::{Meter, Stopped};
+use crate::engines::cdcl::tuning::STALLS_BEFORE_BLAND;
+use crate::num::sparse;
 use crate::num::{Delta, Rational};
-use crate::term::merge_parts;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Optimum {
@@ -12,9 +13,6 @@ pub enum Optimum {
     Reached,
     Unbounded,
 }
-
-/// Degenerate pivots in a row before Bland's rule takes over.
-const PATIENCE: usize = 30;
 
 impl Simplex {
     /// Pushes a variable as far to one side as the bounds allow, after a successful check.
@@ -35,37 +33,25 @@ impl Simplex {
     fn climb(&mut self, goal: Var, side: Side, meter: &mut Meter) -> Result<Optimum, Stopped> {
         let mut stalled = 0;
         loop {
-            let improving = self.improving(goal, side, stalled > PATIENCE);
-            let step = improving
-                .map(|(entering, towards)| (entering, towards, self.blocker(entering, towards)));
-            let Some((entering, towards, Some((distance, blocker)))) = step else {
-                return Ok(if step.is_none() {
-                    Optimum::Reached
-                } else {
-                    Optimum::Unbounded
-                });
+            let bland = stalled > STALLS_BEFORE_BLAND;
+            let Some((entering, towards)) = self.improving(goal, side, bland) else {
+                return Ok(Optimum::Reached);
             };
-            stalled = if distance == Delta::ZERO {
-                stalled + 1
-            } else {
-                0
+            let Some((distance, blocker)) = self.blocker(entering, towards) else {
+                return Ok(Optimum::Unbounded);
             };
-            self.shift(
-                entering,
-                &if towards == Side::Upper {
-                    distance
-                } else {
-                    -&distance
-                },
-            );
+            debug_assert!(distance >= Delta::ZERO);
+            stalled = (stalled + 1) * usize::from(distance == Delta::ZERO);
+            let change = match towards {
+                Side::Upper => distance,
+                Side::Lower => -&distance,
+            };
+            self.shift(entering, &change);
             if blocker != entering {
                 let row = self.build_row(blocker);
                 let entries = &self.tableau.rows[row as usize].entries;
                 let place = entries.iter().position(|entry| entry.variable == entering);
-                self.pivot(
-                    row,
-                    place.expect("a blocker depends on the entering variable"),
-                );
+                self.pivot(row, place.expect("a blocker depends on what enters"));
                 meter.statistics.pivots += 1;
             }
             self.commit();
@@ -79,10 +65,8 @@ impl Simplex {
             return self.has_room(goal, side).then_some((goal, side));
         }
         let row = self.build_row(goal);
-        let moves = self.tableau.rows[row as usize]
-            .entries
-            .iter()
-            .map(|entry| (entry, side.times(entry.coefficient.is_positive())));
+        let entries = self.tableau.rows[row as usize].entries.iter();
+        let moves = entries.map(|entry| (entry, side.times(entry.coefficient.is_positive())));
         let able = moves.filter(|(entry, towards)| self.has_room(entry.variable, *towards));
         let best = if bland {
             able.min_by_key(|(entry, _)| entry.variable)
@@ -95,31 +79,22 @@ impl Simplex {
     /// How fast each structural or bounded variable changes with a nonbasic one, itself included.
     pub fn rates(&mut self, nonbasic: Var) -> Vec<(Var, Rational)> {
         let mut rates = vec![(nonbasic, Rational::ONE)];
-        for &cell in &self.tableau.columns[nonbasic as usize] {
-            let row = &self.tableau.rows[cell.row as usize];
-            rates.push((
-                row.basic,
-                Rational::new(
-                    self.tableau.coefficient(cell).clone(),
-                    row.denominator.clone(),
-                ),
-            ));
+        for &position in &self.tableau.columns[nonbasic as usize] {
+            let (row, entry) = self.tableau.at(position);
+            rates.push((row.basic, row.rate(entry)));
         }
         let mut implicit = Vec::new();
         for (variable, rate) in &rates {
             for &slack in &self.short_uses[*variable as usize] {
                 if self.variables[slack as usize].state == State::Implicit && self.is_bounded(slack)
                 {
-                    let parts = self
-                        .definition(slack)
-                        .iter()
-                        .filter(|part| part.0 == *variable);
-                    implicit.extend(parts.map(|part| (slack, rate * Rational::from(&part.1))));
+                    let weight = sparse::coefficient(self.definition(slack), *variable);
+                    implicit.extend(weight.map(|weight| (slack, rate * Rational::from(weight))));
                 }
             }
         }
         self.tableau.steps += 10 * (rates.len() + implicit.len()) as u64;
-        merge_parts(&mut implicit);
+        sparse::merge(&mut implicit);
         rates.append(&mut implicit);
         rates
     }
@@ -131,10 +106,9 @@ impl Simplex {
         let distances = rates.iter().filter_map(|(variable, rate)| {
             let side = towards.times(rate.is_positive());
             let gap = self.limit(*variable, side)? - &self.value(*variable);
-            let speed = if towards == Side::Upper {
-                rate.recip()
-            } else {
-                -rate.recip()
+            let speed = match towards {
+                Side::Upper => rate.recip(),
+                Side::Lower => -rate.recip(),
             };
             Some((gap.scaled(&speed), *variable))
         });
@@ -144,24 +118,19 @@ impl Simplex {
     /// A nonbasic variable with room to move without end, which is likely to move the given one.
     pub fn lever(&self, variable: Var) -> Option<Var> {
         let loose = |other: &Var| {
-            [Side::Lower, Side::Upper]
+            Side::BOTH
                 .iter()
                 .any(|side| self.bound(*other, *side).is_none())
         };
-        let levers = |part: Var| {
-            let entries = self
-                .row(part)
-                .map(|row| row.entries.iter().map(|entry| entry.variable));
-            entries.map_or(Some(part).filter(loose), |mut entries| entries.find(loose))
+        let lever = |part: Var| match self.row(part) {
+            Some(row) => row.entries.iter().map(|entry| entry.variable).find(loose),
+            None => Some(part).filter(loose),
         };
-        if self.is_basic(variable) {
-            self.expansion(variable)
-                .iter()
-                .rev()
-                .find_map(|part| levers(part.0))
-        } else {
-            levers(variable)
+        if !self.is_basic(variable) {
+            return lever(variable);
         }
+        let parts = self.expansion(variable);
+        parts.iter().rev().find_map(|part| lever(part.0))
     }
 
     /// Adds to a nonbasic variable with the given [`rates`](Simplex::rates), if no bound and no
@@ -171,11 +140,9 @@ impl Simplex {
         let harmless = rates.iter().all(|(variable, rate)| {
             let old = self.value(*variable);
             let new = &old + &change.scaled(rate);
-            let whole = new.is_integer()
-                || !old.is_integer()
-                || !self.is_integer(*variable)
-                || !self.is_structural(*variable);
-            whole && self.excluding_side(*variable, &new).is_none()
+            let integer = self.is_integer(*variable) && self.is_structural(*variable);
+            let lost = integer && old.is_integer() && !new.is_integer();
+            !lost && self.excluding_side(*variable, &new).is_none()
         });
         if harmless {
             self.shift(rates[0].0, &change);

@@ -6,7 +6,7 @@
 //! search.
 
 use super::Var;
-use crate::num::Integer;
+use crate::num::{Integer, Rational};
 
 const ABSENT: u32 = u32::MAX;
 
@@ -25,8 +25,9 @@ pub struct Row {
     pub entries: Vec<Entry>,
 }
 
+/// Where an entry stands.
 #[derive(Clone, Copy)]
-pub struct Cell {
+pub struct Position {
     pub row: u32,
     pub place_in_row: u32,
 }
@@ -34,7 +35,7 @@ pub struct Cell {
 #[derive(Clone, Default)]
 pub struct Tableau {
     pub rows: Vec<Row>,
-    pub columns: Vec<Vec<Cell>>,
+    pub columns: Vec<Vec<Position>>,
     free_rows: Vec<u32>,
     /// By variable, its place in the row that is being substituted.
     places: Vec<u32>,
@@ -70,29 +71,28 @@ impl Tableau {
     }
 
     pub fn clear_column(&mut self, variable: Var) {
-        while let Some(&cell) = self.columns[variable as usize].last() {
-            self.remove_entry(cell.row, cell.place_in_row as usize);
+        while let Some(&position) = self.columns[variable as usize].last() {
+            self.remove_entry(position.row, position.place_in_row as usize);
         }
     }
 
+    /// The row at a position, and its entry there.
     #[inline]
-    pub fn coefficient(&self, cell: Cell) -> &Integer {
-        &self.rows[cell.row as usize].entries[cell.place_in_row as usize].coefficient
+    pub fn at(&self, position: Position) -> (&Row, &Entry) {
+        let row = &self.rows[position.row as usize];
+        (row, &row.entries[position.place_in_row as usize])
     }
 
     #[inline]
     fn push_entry(&mut self, row: u32, variable: Var, coefficient: Integer) {
-        let (entries, column) = (
-            &mut self.rows[row as usize].entries,
-            &mut self.columns[variable as usize],
-        );
-        column.push(Cell {
-            row,
-            place_in_row: entries.len() as u32,
-        });
+        debug_assert!(!coefficient.is_zero());
+        let entries = &mut self.rows[row as usize].entries;
+        let column = &mut self.columns[variable as usize];
+        let (place_in_row, place_in_column) = (entries.len() as u32, column.len() as u32);
+        column.push(Position { row, place_in_row });
         entries.push(Entry {
             variable,
-            place_in_column: column.len() as u32 - 1,
+            place_in_column,
             coefficient,
         });
     }
@@ -123,10 +123,9 @@ impl Tableau {
         let leaving = std::mem::replace(&mut solved.basic, entering);
         let mut coefficient = std::mem::replace(&mut solved.denominator, pivot.abs());
         if pivot.is_positive() {
-            solved
-                .entries
-                .iter_mut()
-                .for_each(|entry| entry.coefficient = -&entry.coefficient);
+            for entry in &mut solved.entries {
+                entry.coefficient = -&entry.coefficient;
+            }
         } else {
             coefficient = -coefficient;
         }
@@ -136,8 +135,8 @@ impl Tableau {
             self.rows[row as usize].remove_common_factor();
         }
         self.with_source(row, |tableau| {
-            while let Some(&cell) = tableau.columns[entering as usize].last() {
-                tableau.substitute(cell, row);
+            while let Some(&position) = tableau.columns[entering as usize].last() {
+                tableau.substitute(position, row);
             }
         });
     }
@@ -145,42 +144,40 @@ impl Tableau {
     /// Replaces the basic variable of `source` in the row that was added last, the only one that
     /// holds it.
     pub fn expand(&mut self, source: u32) {
-        let cell = self.columns[self.rows[source as usize].basic as usize][0];
-        self.with_source(source, |tableau| tableau.substitute(cell, source));
+        let column = &self.columns[self.rows[source as usize].basic as usize];
+        debug_assert_eq!(column.len(), 1);
+        let position = column[0];
+        self.with_source(source, |tableau| tableau.substitute(position, source));
     }
 
     fn with_source(&mut self, source: u32, work: impl FnOnce(&mut Tableau)) {
         let entries = &self.rows[source as usize].entries;
-        entries
-            .iter()
-            .enumerate()
-            .for_each(|(place, entry)| self.places[entry.variable as usize] = place as u32);
+        for (place, entry) in (0..).zip(entries) {
+            self.places[entry.variable as usize] = place;
+        }
         self.matched.clear();
         self.matched.resize(entries.len(), false);
         work(self);
-        self.rows[source as usize]
-            .entries
-            .iter()
-            .for_each(|entry| self.places[entry.variable as usize] = ABSENT);
+        for entry in &self.rows[source as usize].entries {
+            self.places[entry.variable as usize] = ABSENT;
+        }
     }
 
-    /// Replaces the entry at `cell` by the row `source`, which defines its variable.
-    fn substitute(&mut self, cell: Cell, source: u32) {
-        let mut factor = self.remove_entry(cell.row, cell.place_in_row as usize);
+    /// Replaces the entry at `position` by the row `source`, which defines its variable.
+    fn substitute(&mut self, position: Position, source: u32) {
+        let row = position.row as usize;
+        let mut factor = self.remove_entry(position.row, position.place_in_row as usize);
         let mut scale = self.rows[source as usize].denominator.clone();
         if !scale.is_one() {
             let common = scale.gcd(&factor);
             (scale, factor) = (scale / &common, factor / &common);
         }
-        let Ok([target, defining]) = self
-            .rows
-            .get_disjoint_mut([cell.row as usize, source as usize])
-        else {
+        let Ok([target, defining]) = self.rows.get_disjoint_mut([row, source as usize]) else {
             unreachable!("a basic variable does not stand in its own row")
         };
-        let words = (scale.bits().max(factor.bits()) / 32) as u64;
+        let limbs = (scale.bits().max(factor.bits()) / 32) as u64;
         self.steps += (2 + target.entries.len() + defining.entries.len()) as u64
-            * (1 + words * (6 + words / 4));
+            * (1 + limbs * (6 + limbs / 4));
         let mut cancelled = false;
         for entry in &mut target.entries {
             let place = self.places[entry.variable as usize];
@@ -197,24 +194,26 @@ impl Tableau {
         for place in 0..self.matched.len() {
             if !std::mem::take(&mut self.matched[place]) {
                 let entry = &self.rows[source as usize].entries[place];
-                self.push_entry(cell.row, entry.variable, &entry.coefficient * &factor);
+                self.push_entry(position.row, entry.variable, &entry.coefficient * &factor);
             }
         }
         if cancelled {
-            for place in (0..self.rows[cell.row as usize].entries.len()).rev() {
-                if self.rows[cell.row as usize].entries[place]
-                    .coefficient
-                    .is_zero()
-                {
-                    self.remove_entry(cell.row, place);
+            for place in (0..self.rows[row].entries.len()).rev() {
+                if self.rows[row].entries[place].coefficient.is_zero() {
+                    self.remove_entry(position.row, place);
                 }
             }
         }
-        self.rows[cell.row as usize].remove_common_factor();
+        self.rows[row].remove_common_factor();
     }
 }
 
 impl Row {
+    /// How fast the basic variable changes with that of an entry.
+    pub fn rate(&self, entry: &Entry) -> Rational {
+        Rational::new(entry.coefficient.clone(), self.denominator.clone())
+    }
+
     /// Divides by a guess of the factor, and mends the few entries before the one that proves the
     /// guess too large.
     fn remove_common_factor(&mut self) {
@@ -230,12 +229,71 @@ impl Row {
             }
             let smaller = common.gcd(&remainder);
             let excess = common / &smaller;
-            self.entries[..place]
-                .iter_mut()
-                .for_each(|entry| entry.coefficient *= &excess);
+            for entry in &mut self.entries[..place] {
+                entry.coefficient *= &excess;
+            }
             self.entries[place].coefficient /= &smaller;
             common = smaller;
         }
         self.denominator /= common;
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::property;
+
+    #[test]
+    fn pivots_keep_the_equations_the_links_and_lowest_terms() {
+        property::check(100, |random| {
+            let (mut tableau, scale) = (Tableau::default(), 1 << random.u32(1..50));
+            (0..8).for_each(|_| tableau.add_variable());
+            let mut point: Vec<Rational> = (0..4).map(|_| random.i64(-99..99).into()).collect();
+            for basic in 4..8 {
+                let parts = (0..4).map(|x| (x, Integer::from(random.i64(-scale..scale))));
+                let parts: Vec<_> = parts.filter(|part| !part.1.is_zero()).collect();
+                let products = parts
+                    .iter()
+                    .map(|(x, a)| Rational::from(a) * &point[*x as usize]);
+                point.push(products.sum());
+                tableau.add_row(basic, &parts);
+            }
+            for _ in 0..10 {
+                let row = random.u32(..4);
+                if let Some(place) = random.choice(0..tableau.rows[row as usize].entries.len()) {
+                    tableau.pivot(row, place, true);
+                }
+                for row in &tableau.rows {
+                    let term = |it: &Entry| row.rate(it) * &point[it.variable as usize];
+                    let sum: Rational = row.entries.iter().map(term).sum();
+                    assert_eq!(sum, point[row.basic as usize]);
+                    let divide = |common: Integer, it: &Entry| common.gcd(&it.coefficient);
+                    assert!(
+                        row.entries
+                            .iter()
+                            .fold(row.denominator.clone(), divide)
+                            .is_one()
+                    );
+                    assert!(tableau.columns[row.basic as usize].is_empty());
+                }
+                let mut linked = 0;
+                for (variable, column) in (0..).zip(&tableau.columns) {
+                    for (place, position) in (0..).zip(column) {
+                        let entry = tableau.at(*position).1;
+                        assert_eq!((entry.variable, entry.place_in_column), (variable, place));
+                        linked += 1;
+                    }
+                }
+                assert_eq!(
+                    linked,
+                    tableau
+                        .rows
+                        .iter()
+                        .map(|it| it.entries.len())
+                        .sum::<usize>()
+                );
+            }
+        });
     }
 }

@@ -1,14 +1,19 @@
-//! The engine as a whole under the debug solution, and what the tests of its parts share.
+//! The engine under the debug solution, and what the tests of its parts share.
 
 mod planted;
 
 use std::sync::atomic::{AtomicU64, Ordering};
 use std::sync::{Arc, Mutex};
 
+use super::arith::Arithmetic;
+use super::sat::Lit;
+use super::simplex::{Side, Var};
 use crate::check::Evaluator;
 use crate::engines::{Coordinator, Evidence, Goal, Incumbent, Statistics};
 use crate::lower::linear::LinearProgram;
-use crate::num::Rational;
+use crate::num::sparse::{self, Sparse};
+use crate::num::{Delta, Rational};
+use crate::property::Choices;
 use crate::term::{Model, TermId, Terms};
 use crate::theory::{Judgement, Lemmas};
 
@@ -82,4 +87,31 @@ impl Coordinator for Bench {
     fn debug_solution(&self) -> Option<Arc<Incumbent>> {
         self.known.clone().filter(|known| self.improves(known))
     }
+}
+
+/// Every integer point with so many coordinates, each from `-radius` to `radius`.
+pub fn points(dimension: u32, radius: i64) -> Vec<Vec<Delta>> {
+    let side = 2 * radius + 1;
+    let digit = |code: i64, at| Rational::from(code / side.pow(at) % side - radius).into();
+    let point = |code| (0..dimension).map(|at| digit(code, at)).collect();
+    (0..side.pow(dimension)).map(point).collect()
+}
+
+/// A sum of the first variables, with no coefficient 0.
+pub fn dense_sum(variables: Var, scale: i64, random: &mut Choices) -> Sparse {
+    let mut coefficient = || random.i64(1..=scale) * if random.bool() { -1 } else { 1 };
+    sparse::merged((0..variables).map(|variable| (variable, coefficient().into())))
+}
+
+/// Whether the literal of an atom, or a constant, holds at a point of the first variables.
+pub fn holds_at(literal: Lit, arithmetic: &Arithmetic, point: &[Delta]) -> bool {
+    let Some((variable, limits)) = arithmetic.meaning(Lit::positive(literal.variable())) else {
+        return literal == Lit::TRUE;
+    };
+    let value = arithmetic
+        .simplex
+        .value_at(variable, |it| &point[it as usize]);
+    let mut sides = Side::BOTH.into_iter().zip(limits);
+    sides.all(|(side, limit)| limit.is_none_or(|it| !side.excludes(&it, &value)))
+        == literal.is_positive()
 }

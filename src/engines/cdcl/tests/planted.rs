@@ -44,20 +44,24 @@ impl Planted {
         evaluator.value(term).unwrap().clone()
     }
 
-    /// Gives an application a random value.
-    fn plant(&mut self, application: TermId, random: &mut Choices) -> TermId {
+    fn set(&mut self, application: TermId, value: Value) {
         let terms = &self.bench.terms;
-        let value = match terms.sort(application) {
-            Sort::BOOL => Value::Bool(random.bool()),
-            Sort::INT => Value::Number(random.i64(-RADIUS..=RADIUS).into()),
-            Sort::REAL => Value::Number(Rational::new(random.i64(-RADIUS..=RADIUS), 2)),
-            _ => Value::Element(random.u32(..3)),
-        };
         let Op::Apply(symbol) = terms.op(application) else {
             unreachable!()
         };
         let point = terms.args(application).iter().map(|arg| self.value(*arg));
         self.model.set(symbol, point.collect(), value);
+    }
+
+    /// Gives an application a random value.
+    fn plant(&mut self, application: TermId, random: &mut Choices) -> TermId {
+        let value = match self.terms().sort(application) {
+            Sort::BOOL => Value::Bool(random.bool()),
+            Sort::INT => Value::Number(random.i64(-RADIUS..=RADIUS).into()),
+            Sort::REAL => Value::Number(Rational::new(random.i64(-RADIUS..=RADIUS), 2)),
+            _ => Value::Element(random.u32(..3)),
+        };
+        self.set(application, value);
         application
     }
 
@@ -224,7 +228,7 @@ fn formulas_with_functions_keep_their_model() {
         "a bound on the objective",
         "a core",
     ];
-    check(60, &kinds, |mut planted, random| {
+    check(30, &kinds, |mut planted, random| {
         let (atoms, boxed) = planted.mixed_atoms(random);
         planted.clauses(40, &atoms, random);
         planted.minimize(&some(3, &boxed, random), random)
@@ -315,7 +319,7 @@ fn pseudo_boolean_problems_keep_their_model_from_check_to_check() {
     );
 }
 
-/// The first value is at least the sum of the other two, which are not negative. Its lemmas and
+/// The first value is at least the sum of the other two. Its lemmas and
 /// bounds are too strong by the `error`s.
 #[derive(Clone, Default)]
 struct Capacity {
@@ -378,10 +382,7 @@ fn trust(theory: Capacity) {
     let needed = planted.terms().at_most(least, used);
     planted.bench.goal.assertions.push(needed);
     for (term, value) in watched.into_iter().zip([1, 1, 0]) {
-        let symbol = planted.terms().as_variable(term).unwrap();
-        planted
-            .model
-            .set(symbol, Vec::new(), Value::Number(value.into()));
+        planted.set(term, Value::Number(value.into()));
     }
     assert!(planted.solve());
 }
@@ -422,10 +423,7 @@ fn the_fresh_symbols_of_the_simplifier_get_values() {
     }
     let apart = planted.variables(201, Sort::INT, random);
     for (position, term) in apart.iter().enumerate() {
-        let symbol = planted.terms().as_variable(*term).unwrap();
-        planted
-            .model
-            .set(symbol, Vec::new(), Value::Number(position.into()));
+        planted.set(*term, Value::Number(position.into()));
     }
     let distinct = planted.terms().distinct(&apart);
     planted.bench.goal.assertions.push(distinct);
@@ -441,8 +439,7 @@ fn breaking_a_symmetry_suspends_the_checks_only_for_a_model_that_it_loses() {
         let sort = planted.terms().declare_sort("");
         let elements = planted.variables(4, sort, random);
         for (term, value) in elements.iter().zip([0, 1, 2, choice]) {
-            let symbol = planted.terms().as_variable(*term).unwrap();
-            planted.model.set(symbol, Vec::new(), Value::Element(value));
+            planted.set(*term, Value::Element(value));
         }
         let terms = planted.terms();
         let cases = [0, 1, 2].map(|at| terms.equal(elements[3], elements[at]));

@@ -1,54 +1,53 @@
-//! Optimizes over the cell of a model: the polyhedron around it in which every point with whole
-//! integers is a model.
+//! Optimizes over the region of a model: the polyhedron around it in which every point whose
+//! integers are integral is a model.
 //!
-//! The cell keeps the supporting atoms, the side of each disequality, the arrangement that the
+//! The region keeps the supporting atoms, the side of each disequality, the arrangement that the
 //! functions see, and the values that users' theories watch. A ray inside it therefore respects all
 //! of these, and since its data are rational and it holds a model, the ray proves that the
 //! objective is unbounded.
 
 use super::{Halt, Optimizer};
-use crate::engines::cdcl::arith::Expression;
 use crate::engines::cdcl::sat::Lit;
 use crate::engines::cdcl::search::Search;
-use crate::engines::cdcl::simplex::{Optimum, Side, Var};
+use crate::engines::cdcl::simplex::{Optimum, Side, Simplex, Var};
 use crate::num::Delta;
+use crate::num::sparse::Affine;
 
 type Limit = (Var, Side, Delta);
 
-/// The goal's values after a cell has been searched.
+/// The goal's values after a region has been searched.
 pub(super) struct Gain {
-    /// The best in the cell; `None` means that there is no bound.
+    /// The best in the region; `None` means that there is no bound.
     pub value: Option<Delta>,
     /// The best if the theories accepted any values of the reals that they watch.
     pub beyond: Option<Delta>,
 }
 
 impl Optimizer<'_, '_> {
-    /// Offers the best model that it finds in the current one's cell. The search is left at level
+    /// Offers the best model that it finds in the current one's region. The search is left at level
     /// 0.
     pub(super) fn improve(&mut self, goal: Var, side: Side) -> Result<Gain, Halt> {
         let (limits, pins) = limits(&mut self.instance.search, &self.assumptions[..self.given]);
-        let bounds = self.instance.search.arithmetic.simplex.take_bounds();
+        let bounds = self.simplex().take_bounds();
         self.confine(limits.iter().chain(&pins));
         let result = self.descend(goal, side).and_then(|value| {
-            let beyond = if value.is_some() && !pins.is_empty() {
-                self.look_beyond(&limits, goal, side)?
-            } else {
-                None
-            };
+            let mut beyond = None;
+            if value.is_some() && !pins.is_empty() {
+                beyond = self.look_beyond(&limits, goal, side)?;
+            }
             Ok(Gain { value, beyond })
         });
-        self.instance
-            .search
-            .arithmetic
-            .simplex
-            .restore_bounds(bounds);
+        self.simplex().restore_bounds(bounds);
         self.instance.search.backtrack(0);
         result
     }
 
+    fn simplex(&mut self) -> &mut Simplex {
+        &mut self.instance.search.arithmetic.simplex
+    }
+
     fn confine<'l>(&mut self, mut limits: impl Iterator<Item = &'l Limit>) {
-        let simplex = &mut self.instance.search.arithmetic.simplex;
+        let simplex = self.simplex();
         let holds =
             limits.all(|(variable, side, limit)| simplex.tighten(*variable, *side, limit, 0));
         debug_assert!(holds);
@@ -74,14 +73,12 @@ impl Optimizer<'_, '_> {
         goal: Var,
         side: Side,
     ) -> Result<Option<Delta>, Halt> {
-        self.instance.search.arithmetic.simplex.take_bounds();
+        self.simplex().take_bounds();
         self.confine(limits.iter());
         self.fix_integers()?;
         let simplex = &mut self.instance.search.arithmetic.simplex;
-        Ok(
-            (simplex.optimize(goal, side, self.meter)? == Optimum::Reached)
-                .then(|| simplex.value(goal)),
-        )
+        let bounded = simplex.optimize(goal, side, self.meter)? == Optimum::Reached;
+        Ok(bounded.then(|| simplex.value(goal)))
     }
 
     fn descend(&mut self, goal: Var, side: Side) -> Result<Option<Delta>, Halt> {
@@ -90,12 +87,8 @@ impl Optimizer<'_, '_> {
         simplex.check(self.meter)?;
         let start = simplex.point();
         let bounded = simplex.optimize(goal, side, self.meter)? == Optimum::Reached;
-        if !bounded
-            || arithmetic
-                .integers
-                .iter()
-                .any(|integer| !simplex.stored_value(*integer).is_integer())
-        {
+        let integral = |integer: &Var| simplex.stored_value(*integer).is_integer();
+        if !bounded || !arithmetic.integers.iter().all(integral) {
             simplex.move_to(start);
             self.fix_integers()?;
             let simplex = &mut self.instance.search.arithmetic.simplex;
@@ -103,27 +96,22 @@ impl Optimizer<'_, '_> {
                 simplex.optimize(goal, side, self.meter)?;
             }
         }
-        let value = self.instance.search.arithmetic.simplex.value(goal);
+        let value = self.simplex().value(goal);
         self.offer()?;
         Ok(bounded.then_some(value))
     }
 }
 
-/// The cell, with the limits that hold watched reals in place apart from the rest.
+/// The region, with the limits that hold watched reals in place apart from the rest.
 fn limits(search: &mut Search, assumptions: &[Lit]) -> (Vec<Limit>, Vec<Limit>) {
     let (mut limits, mut pins) = (Vec::new(), Vec::new());
     // A theory has accepted the watched values for one δ, and says nothing about any smaller one.
     let simplex = &search.arithmetic.simplex;
-    if search
-        .watched_variables()
-        .any(|variable| !simplex.value(variable).infinitesimal.is_zero())
-    {
+    let strict = |variable| !simplex.value(variable).infinitesimal.is_zero();
+    if search.watched_variables().any(strict) {
         let (delta, point) = (search.choose_delta(), simplex.point());
-        search.arithmetic.simplex.move_to(
-            point
-                .into_iter()
-                .map(|(variable, value)| (variable, value.at(&delta).into())),
-        );
+        let numbers = point.into_iter().map(|(x, it)| (x, it.at(&delta).into()));
+        search.arithmetic.simplex.move_to(numbers);
     }
     let mut differences = search.arrangement();
     for literal in search.supporting_atoms(assumptions) {
@@ -140,40 +128,28 @@ fn limits(search: &mut Search, assumptions: &[Lit]) -> (Vec<Limit>, Vec<Limit>) 
     }
     for variable in search.watched_variables() {
         let simplex = &search.arithmetic.simplex;
-        let list = if simplex.is_integer(variable) {
-            &mut limits
-        } else {
-            &mut pins
-        };
-        list.extend(
-            [Side::Lower, Side::Upper].map(|side| (variable, side, simplex.value(variable))),
-        );
+        let integer = simplex.is_integer(variable);
+        let list = if integer { &mut limits } else { &mut pins };
+        list.extend(Side::BOTH.map(|side| (variable, side, simplex.value(variable))));
     }
-    differences
-        .into_iter()
-        .for_each(|difference| keep_sign(difference, search, &mut limits));
+    for difference in differences {
+        keep_sign(difference, search, &mut limits);
+    }
     (limits, pins)
 }
 
-fn keep_sign(mut difference: Expression, search: &mut Search, limits: &mut Vec<Limit>) {
+fn keep_sign(mut difference: Affine, search: &mut Search, limits: &mut Vec<Limit>) {
     let Some((variable, factor)) = search.arithmetic.scaled_variable(&mut difference) else {
         return;
     };
     let simplex = &search.arithmetic.simplex;
-    let (zero, value) = (
-        Delta::from(-difference.constant / factor),
-        simplex.value(variable),
-    );
+    let zero = Delta::from(-difference.constant / factor);
+    let value = simplex.value(variable);
     if value == zero {
-        return limits
-            .extend([Side::Lower, Side::Upper].map(|side| (variable, side, zero.clone())));
+        return limits.extend(Side::BOTH.map(|side| (variable, side, zero.clone())));
     }
-    let (side, step) = if value > zero {
-        (Side::Lower, 1)
-    } else {
-        (Side::Upper, -1)
-    };
-    let strict = Delta::nudged(zero.real, step);
+    let side = Side::Lower.times(value > zero);
+    let strict = Delta::nudged(zero.real, if side == Side::Lower { 1 } else { -1 });
     let limit = match side {
         // The value may be closer than one δ, and is then as good a limit.
         _ if side.excludes(&strict, &value) => value,
