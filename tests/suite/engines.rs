@@ -1,10 +1,11 @@
-//! Both engines against brute force, on formulas with a function, tiny and huge coefficients, and
+//! The engines against brute force, on formulas with a function, tiny and huge coefficients, and
 //! variables that have bounds of their own or none.
 
 use std::time::Duration;
 
-use fastrand::Rng;
 use imt::{Bool, Engine, Evidence, Int, Rational, Settings, Solver, Status};
+
+use crate::property::{self, Choices};
 
 const VARIABLES: usize = 3;
 /// Variables, and the function at 0, 1 and 2, take these many values from 0.
@@ -29,12 +30,12 @@ enum Formula {
     Same(Box<[Formula; 2]>),
 }
 
-struct Generator {
-    random: Rng,
+struct Generator<'r> {
+    random: &'r mut Choices,
     scale: i64,
 }
 
-impl Generator {
+impl Generator<'_> {
     fn number(&mut self, depth: u32) -> Number {
         let coefficient =
             |this: &mut Self| this.random.i64(-3..=3) + this.scale * this.random.i64(-1..=1);
@@ -175,13 +176,13 @@ fn solver(engine: Engine, threads: usize) -> Solver {
     Solver::with_settings(settings)
 }
 
-/// Returns how many of the problems the engine decided.
-fn compare(engine: Engine, threads: usize, count: u64) -> u64 {
-    let decided = (0..count).filter(|seed| {
-        let mut generator = Generator {
-            random: Rng::with_seed(*seed),
-            scale: [0, 0, 10_000_019, 1 << 40][*seed as usize % 4],
-        };
+/// Returns the percentage of the problems that the engine decided.
+fn compare(engine: Engine, threads: usize, count: u32) -> u32 {
+    let mut decided = 0;
+    let count = property::check(count, |random| {
+        let scale = [0, 0, 10_000_019, 1 << 40][random.usize(..4)];
+        let unbounded = random.u8(..3) == 2;
+        let mut generator = Generator { random, scale };
         let formulas: Vec<Formula> = (0..3).map(|_| generator.formula(2)).collect();
         let objective = generator.number(2);
         let digits = |code: i64| {
@@ -196,32 +197,29 @@ fn compare(engine: Engine, threads: usize, count: u64) -> u64 {
             .min();
 
         let solver = solver(engine, threads);
-        let builder = Builder::new(&solver, seed % 3 == 0);
+        let builder = Builder::new(&solver, unbounded);
         formulas
             .iter()
             .for_each(|formula| solver.assert(builder.formula(formula)).unwrap());
         let answer = solver.minimize(builder.number(&objective)).unwrap();
-        match answer.status {
-            Status::Optimal => assert_eq!(
-                answer.objective().cloned(),
-                best.map(Rational::from),
-                "seed {seed}"
-            ),
-            Status::Unsat => assert_eq!(best, None, "seed {seed}"),
-            Status::Sat => assert!(
-                best.is_some_and(|best| answer.objective() >= Some(&best.into())),
-                "seed {seed}"
-            ),
-            other => assert_eq!(other, Status::Unknown, "seed {seed}"),
-        }
-        matches!(answer.status, Status::Optimal | Status::Unsat)
+        let (found, best) = (answer.objective().cloned(), best.map(Rational::from));
+        let right = match answer.status {
+            Status::Optimal | Status::Unsat => found == best,
+            Status::Sat => best.is_some() && found >= best,
+            other => other == Status::Unknown,
+        };
+        assert!(
+            right,
+            "{found:?} for {best:?}: {objective:?} under {formulas:?}"
+        );
+        decided += u32::from(matches!(answer.status, Status::Optimal | Status::Unsat));
     });
-    decided.count() as u64
+    100 * decided / count
 }
 
 #[test]
 fn the_exact_engine_agrees_with_brute_force() {
-    assert_eq!(compare(Engine::Exact, 1, 3000), 3000);
+    assert_eq!(compare(Engine::Exact, 1, 3000), 100);
 }
 
 #[test]
@@ -230,9 +228,9 @@ fn scip_agrees_with_brute_force_where_it_answers() {
 }
 
 #[test]
-fn the_race_agrees_with_brute_force() {
-    assert_eq!(compare(Engine::Auto, 2, 200), 200);
-    assert_eq!(compare(Engine::Auto, 1, 200), 200);
+fn the_portfolio_agrees_with_brute_force() {
+    assert_eq!(compare(Engine::Auto, 2, 200), 100);
+    assert_eq!(compare(Engine::Auto, 1, 200), 100);
 }
 
 #[test]

@@ -3,8 +3,9 @@
 
 use std::time::Duration;
 
-use fastrand::Rng;
 use imt::{Engine, Rational, Real, Settings, Solver, Status, Technique};
+
+use crate::property::{self, Choices};
 
 const RADIUS: i64 = 3;
 
@@ -25,7 +26,7 @@ enum Disguise {
 }
 
 impl System {
-    fn random(random: &mut Rng) -> System {
+    fn random(random: &mut Choices) -> System {
         let size = random.usize(2..=4);
         let scale = [4, 30, 1_000_000_007, 1 << 55][random.usize(..4)];
         let mut row = |_| {
@@ -65,7 +66,7 @@ impl System {
         disguise: Disguise,
         reals: usize,
         disabled: &[Technique],
-        random: &mut Rng,
+        random: &mut Choices,
     ) -> Status {
         let mut settings = Settings::default();
         (settings.engine, settings.threads, settings.disabled) =
@@ -124,38 +125,39 @@ fn expected(system: &System) -> Status {
 
 #[test]
 fn unbounded_disguises_keep_the_answer() {
-    let mut random = Rng::with_seed(1);
     let mut satisfiable = 0;
-    for _ in 0..300 {
-        let system = System::random(&mut random);
-        satisfiable += usize::from(system.has_integer_point());
+    let cases = property::check(300, |random| {
+        let system = System::random(random);
+        satisfiable += u32::from(system.has_integer_point());
         for disguise in [Disguise::None, Disguise::Slacked, Disguise::Sheared] {
             assert_eq!(
-                system.solve(disguise, 0, &[], &mut random),
+                system.solve(disguise, 0, &[], random),
                 expected(&system),
                 "{disguise:?} {system:?}"
             );
         }
-    }
-    assert!((40..260).contains(&satisfiable), "{satisfiable}");
+    });
+    assert!(
+        (cases / 8..cases * 7 / 8).contains(&satisfiable),
+        "{satisfiable}"
+    );
 }
 
 #[test]
 fn flipped_systems_agree_with_plain_branching_on_the_box() {
-    let mut random = Rng::with_seed(2);
     let layers = [
         Technique::Bounding,
         Technique::UnitCube,
         Technique::InternalBranching,
         Technique::Diophantine,
     ];
-    for _ in 0..300 {
-        let system = System::random(&mut random);
+    property::check(300, |random| {
+        let system = System::random(random);
         let plain = system.solve(
             Disguise::None,
             1,
             &[&layers[..], &[Technique::Gomory, Technique::CutsFromProofs]].concat(),
-            &mut random,
+            random,
         );
         assert!(
             plain == Status::Sat || (plain == Status::Unsat && !system.has_integer_point()),
@@ -163,18 +165,17 @@ fn flipped_systems_agree_with_plain_branching_on_the_box() {
         );
         for disguise in [Disguise::Slacked, Disguise::Sheared] {
             assert_eq!(
-                system.solve(disguise, 1, &[], &mut random),
+                system.solve(disguise, 1, &[], random),
                 plain,
                 "{disguise:?} {system:?}"
             );
         }
-    }
+    });
 }
 
 #[test]
 fn any_set_of_layers_is_right_on_a_box() {
     use Technique::*;
-    let mut random = Rng::with_seed(3);
     let layers = [
         Diophantine,
         Tightening,
@@ -186,23 +187,22 @@ fn any_set_of_layers_is_right_on_a_box() {
         Bounding,
         Simplification,
     ];
-    for _ in 0..1500 {
-        let system = System::random(&mut random);
+    property::check(1500, |random| {
+        let system = System::random(random);
         let disabled: Vec<Technique> = layers.into_iter().filter(|_| random.u8(..3) > 0).collect();
         assert_eq!(
-            system.solve(Disguise::None, 0, &disabled, &mut random),
+            system.solve(Disguise::None, 0, &disabled, random),
             expected(&system),
             "{disabled:?} {system:?}"
         );
-    }
+    });
 }
 
 #[test]
 fn the_reduction_alone_decides_unbounded_systems() {
     use Technique::*;
-    let mut random = Rng::with_seed(4);
-    for _ in 0..300 {
-        let system = System::random(&mut random);
+    property::check(300, |random| {
+        let system = System::random(random);
         let disabled = [
             Diophantine,
             InternalBranching,
@@ -211,9 +211,9 @@ fn the_reduction_alone_decides_unbounded_systems() {
             UnitCube,
         ];
         assert_eq!(
-            system.solve(Disguise::Sheared, 0, &disabled, &mut random),
+            system.solve(Disguise::Sheared, 0, &disabled, random),
             expected(&system),
             "{system:?}"
         );
-    }
+    });
 }
