@@ -157,3 +157,24 @@ fn the_log_tells_of_reading_and_leaves_the_answer_alone() {
         }
     }
 }
+
+#[test]
+fn the_log_tells_of_the_search_in_the_users_sense() {
+    let program = "Maximize\n 3 x + 2 y\nSubject To\n 2 x + 2 y <= 9\nGeneral\n x y\nEnd\n";
+    let log = |level| {
+        messages(&imt_with_input(
+            &["--engine=exact", "--threads=1", level],
+            program,
+        ))
+    };
+    let (brief, full) = (log("-v"), log("-vv"));
+    for line in [
+        "problem: ",
+        "solution 12 by cdcl",
+        "decided: optimal by cdcl",
+    ] {
+        assert!(brief.contains(&format!("\n{line}")), "{brief}");
+    }
+    let has_figures = |log: &str| log.lines().any(|line| line.ends_with(" pivots"));
+    assert!(has_figures(&full) && !has_figures(&brief), "{brief}{full}");
+}

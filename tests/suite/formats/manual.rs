@@ -23,7 +23,7 @@ fn the_examples_print_what_the_pages_show() {
     std::os::unix::fs::symlink(root.join("examples"), folder.path("examples")).unwrap();
     let binaries = Path::new(env!("CARGO_BIN_EXE_imt")).parent().unwrap();
     let search_path = format!("{}:{}", binaries.display(), std::env::var("PATH").unwrap());
-    for page in ["command-line.md", "formats.md"] {
+    for page in ["command-line.md", "formats.md", "smtlib.md"] {
         let text = std::fs::read_to_string(root.join("docs").join(page)).unwrap();
         let blocks = text
             .split("```console\n$ ")
