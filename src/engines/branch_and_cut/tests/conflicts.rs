@@ -16,23 +16,29 @@ fn cone(sketch: &mut Sketch, random: &mut Choices) -> [(TermId, i64); 2] {
     [x, y]
 }
 
+/// Without the guard on conflict analysis, about one in four of these is called unsatisfiable.
 #[test]
 fn the_tip_of_a_narrow_cone_is_not_cut_off() {
-    property::check(200, |random| {
+    property::check(40, |random| {
         let mut sketch = Sketch::default();
-        let [x, y] = cone(&mut sketch, random);
-        let z = (sketch.int(), random.i64(1..9));
-        for _ in 0..random.usize(1..4) {
-            let mut at_least = |parts: &[(i64, (TermId, i64))], miss: i64| {
-                let value: i64 = parts.iter().map(|(weight, at)| weight * at.1).sum();
-                let parts: Vec<_> = parts.iter().map(|(weight, at)| (-weight, at.0)).collect();
-                sketch.at_most(&parts, -value - miss)
-            };
-            let [first, second] = if random.bool() { [x, y] } else { [y, x] };
-            let holds = [at_least(&[(1, z)], 0), at_least(&[(-1, z)], 0)];
-            let far = at_least(&[(3, first), (-random.i64(1..3), z)], random.i64(1..40));
-            let near = [at_least(&[(1, second)], 1), at_least(&[(1, z)], 1)];
-            let cases = [sketch.terms.and(&holds), far, sketch.terms.and(&near)];
+        let mut tip = cone(&mut sketch, random);
+        random.shuffle(&mut tip);
+        let ([u, v], z) = (tip, (sketch.int(), random.i64(1..9)));
+        let mut at_least = |parts: &[(i64, (TermId, i64))], excess: i64| {
+            let value: i64 = parts.iter().map(|(weight, at)| weight * at.1).sum();
+            let parts: Vec<_> = parts.iter().map(|(weight, at)| (-weight, at.0)).collect();
+            sketch.at_most(&parts, -value - excess)
+        };
+        let beyond_the_tip = [
+            at_least(&[(3, u), (-1, z)], random.i64(1..16)),
+            at_least(&[(1, u)], random.i64(1..4)),
+        ];
+        let at_the_tip = [
+            [at_least(&[(3, v), (-1, z)], 0), at_least(&[(1, z)], 0)],
+            [at_least(&[(1, z)], 0), at_least(&[(-1, z)], 0)],
+        ];
+        for (beyond, at) in beyond_the_tip.into_iter().zip(at_the_tip) {
+            let cases = [beyond, sketch.terms.and(&at)];
             sketch.assert(|sketch| sketch.terms.or(&cases));
         }
         assert_eq!(sketch.answer(), optimal(0));

@@ -41,7 +41,8 @@ impl<'r> Planter<'r> {
             models: Default::default(),
             leaves: Vec::new(),
         };
-        for place in 0..planter.random.usize(3..6) {
+        let most = if family == Family::Cones { 3 } else { 5 };
+        for place in 0..planter.random.usize(3..=most) {
             let is_real = place > 1 && family != Family::Cones && planter.random.u8(..4) == 3;
             let sort = if is_real { Sort::REAL } else { Sort::INT };
             let symbol = planter.kernel.terms.declare("x", &[], sort);
@@ -120,10 +121,13 @@ impl<'r> Planter<'r> {
         let mut leaves = self.leaves.clone();
         self.random.shuffle(&mut leaves);
         leaves.truncate(self.random.usize(1..=most));
-        let parts: Vec<_> = leaves
-            .iter()
-            .map(|leaf| (self.coefficient(), *leaf))
-            .collect();
+        let mut parts = Vec::new();
+        for leaf in leaves {
+            // Lower bounds on the sum then push towards the cone's tip, and beyond.
+            let in_cone = self.family == Family::Cones && self.leaves[..2].contains(&leaf);
+            let weight = self.coefficient();
+            parts.push((if in_cone { weight.abs() } else { weight }, leaf));
+        }
         self.sum(&parts)
     }
 

@@ -143,7 +143,7 @@ fn in_scopes(planter: &mut Planter, tally: &mut Tally) {
 
 #[test]
 fn narrow_cones() {
-    run(Family::Cones, 60, [90, 50, 50, 90, 50]);
+    run(Family::Cones, 60, [90, 35, 60, 90, 60]);
 }
 
 #[test]
