@@ -131,7 +131,7 @@ pub(super) fn foreign(name: &str) -> Option<&'static str> {
         }
         _ if starts(&["bv", "#b", "#x"]) => "bit-vectors",
         _ if starts(&["fp.", "to_fp"]) => "floating-point numbers",
-        _ if starts(&["str.", "re."]) => "strings",
+        _ if starts(&["str.", "re.", "char.", "int.to."]) => "strings",
         _ if starts(&["seq.", "set.", "bag."]) => "sequences, sets and bags",
         "union" | "intersection" | "setminus" | "complement" | "subset" => "operators on sets",
         "^" | "**" | "exp" | "sqrt" | "iand" | "int.pow2" => "non-linear terms",

@@ -251,8 +251,8 @@ impl Environment {
             .collect()
     }
 
-    /// Notes that the command at the start of `text` was refused. Unless it only asks for something,
-    /// what is left is not the writer's problem until the command's scope ends.
+    /// Notes that the command at the start of `text` was refused. Unless it only asks for
+    /// something, what is left is not the writer's problem until the command's scope ends.
     pub fn refuse(&mut self, text: &str, message: &str) {
         let command = Lexer::new(text).upcoming();
         let starts = |prefixes: &[&str]| prefixes.iter().any(|prefix| command.starts_with(prefix));

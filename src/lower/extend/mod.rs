@@ -47,15 +47,6 @@ pub(crate) struct Reduction {
 }
 
 impl Extender {
-    pub fn reduce(
-        &mut self,
-        terms: &mut Terms,
-        roots: &[TermId],
-        asserted: usize,
-    ) -> Result<Reduction, String> {
-        self.reduce_until(terms, roots, asserted, &|| false)
-    }
-
     /// The first `asserted` roots are formulas that hold; the rest are any terms that are not
     /// arrays. An error is the reason for `unknown`. It comes soon after `stop` says so, and the
     /// extender then stays valid, since it keeps only what is true of single terms.

@@ -56,7 +56,7 @@ impl Problem<'_> {
             let signature = self.terms.signature(*symbol);
             let name = print::symbol(print::shown_name(signature).0);
             let sort = print::sort(&self.terms, signature.result);
-            let function = print::split_lambda(value).filter(|_| !signature.parameters.is_empty());
+            let function = split_lambda(value).filter(|_| !signature.parameters.is_empty());
             let (parameters, body) = function.unwrap_or(("()", value));
             let _ = writeln!(text, "(define-fun {name} {parameters} {sort} {body})");
         }
@@ -100,4 +100,10 @@ impl Problem<'_> {
         });
         Ok((model, symbols))
     }
+}
+
+/// The parameters and the body of `(lambda parameters body)`.
+fn split_lambda(text: &str) -> Option<(&str, &str)> {
+    let mut lexer = Lexer::new(text.trim_start().strip_prefix("(lambda")?);
+    Some((lexer.expression().ok()?, lexer.expression().ok()?))
 }

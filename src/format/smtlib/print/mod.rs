@@ -5,6 +5,6 @@ mod model;
 mod term;
 
 pub(crate) use atoms::{number, sort, string, symbol, tidy, value};
-pub(crate) use model::{Definition, definition, members, model, split_lambda};
 pub(super) use model::{keys, shown_name};
+pub(crate) use model::{members, model};
 pub(crate) use term::term;

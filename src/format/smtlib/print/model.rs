@@ -6,16 +6,7 @@ use rustc_hash::FxHashMap;
 
 use super::atoms::{sort, symbol, value};
 use super::term::term;
-use crate::format::smtlib::lexer::Lexer;
 use crate::term::{Extension, Interpretation, Model, Signature, Sort, Symbol, Terms, Value};
-
-/// The parameters, the sort and the body that a model gives a symbol, as in `define-fun`.
-pub(crate) struct Definition<'a> {
-    pub name: &'a str,
-    pub parameters: String,
-    pub sort: String,
-    pub body: String,
-}
 
 /// The name and the parameters that a model shows. A function for division by 0 is shown as Z3
 /// shows it, with the divisor as a second parameter.
@@ -26,9 +17,10 @@ pub(in crate::format::smtlib) fn shown_name(signature: &Signature) -> (&str, Vec
     }
 }
 
-pub(crate) fn definition<'a>(terms: &'a Terms, model: &Model, of: Symbol) -> Definition<'a> {
+/// The list of parameters and the body that a model gives a symbol.
+fn definition(terms: &Terms, model: &Model, of: Symbol) -> (String, String) {
     let signature = terms.signature(of);
-    let (name, sorts) = shown_name(signature);
+    let (_, sorts) = shown_name(signature);
     let parameter = |(at, of): (usize, &Sort)| format!("(x!{at} {})", sort(terms, *of));
     let parameters: Vec<String> = sorts.iter().enumerate().map(parameter).collect();
     let result = |held: &Value| value(terms, held, signature.result);
@@ -37,12 +29,7 @@ pub(crate) fn definition<'a>(terms: &'a Terms, model: &Model, of: Symbol) -> Def
         (None, None) => result(&Value::default_of(terms, signature.result)),
         (None, Some(function)) => cases(terms, signature, function),
     };
-    Definition {
-        name,
-        parameters: format!("({})", parameters.join(" ")),
-        sort: sort(terms, signature.result),
-        body,
-    }
+    (format!("({})", parameters.join(" ")), body)
 }
 
 /// A function's body: an `ite` for each point of its table, then what holds elsewhere.
@@ -90,13 +77,12 @@ pub(crate) fn model(terms: &Terms, model: &Model, symbols: &[Symbol]) -> String 
         let _ = writeln!(out, "  (forall ((x {name})) {cases})");
     }
     for of in symbols {
-        let Definition {
-            name,
-            parameters,
-            sort,
-            body,
-        } = definition(terms, model, *of);
-        let name = symbol(name);
+        let signature = terms.signature(*of);
+        let (name, sort) = (
+            symbol(shown_name(signature).0),
+            sort(terms, signature.result),
+        );
+        let (parameters, body) = definition(terms, model, *of);
         let _ = writeln!(out, "  (define-fun {name} {parameters} {sort} {body})");
     }
     out + ")"
@@ -133,9 +119,7 @@ pub(crate) fn members(terms: &Terms, model: &Model, symbols: &[Symbol]) -> Vec<(
                 .unwrap_or_default()
                 .to_string();
         }
-        let Definition {
-            parameters, body, ..
-        } = definition(terms, model, *of);
+        let (parameters, body) = definition(terms, model, *of);
         if signature.parameters.is_empty() {
             body
         } else {
@@ -147,10 +131,4 @@ pub(crate) fn members(terms: &Terms, model: &Model, symbols: &[Symbol]) -> Vec<(
         .into_iter()
         .zip(symbols.iter().map(member));
     values.chain(model.universes.finite().map(size)).collect()
-}
-
-/// The parameters and the body of `(lambda parameters body)`.
-pub(crate) fn split_lambda(text: &str) -> Option<(&str, &str)> {
-    let mut lexer = Lexer::new(text.trim_start().strip_prefix("(lambda")?);
-    Some((lexer.expression().ok()?, lexer.expression().ok()?))
 }
