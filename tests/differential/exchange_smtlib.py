@@ -28,9 +28,9 @@ _ ! as let forall exists match lambda true false and or not ite abs div mod to_r
 select store distinct implies iff rem pi exp bvadd concat if ~ a|b a\b @x .x ?!7 |x|
 """
 SOLVERS = {
-    "z3": ["z3", "-in", "-T:20"],
-    "yices": ["yices-smt2", "--incremental", "--timeout=20"],
-    "yices as SMT-LIB": ["yices-smt2", "--incremental", "--timeout=20", "--smt2-model-format"],
+    "z3": ["z3", "-in"],
+    "yices": ["yices-smt2", "--incremental"],
+    "yices as SMT-LIB": ["yices-smt2", "--incremental", "--smt2-model-format"],
 }
 READERS = ["z3", "yices"]
 START = "(set-option :produce-models true)(set-logic ALL)\n"
@@ -42,7 +42,12 @@ class Disagreement(Exception):
 
 def run(command: list[str], text: str = "") -> str:
     """Everything that a command prints."""
-    done = subprocess.run(command, input=text, capture_output=True, encoding="utf-8", check=False)
+    try:
+        done = subprocess.run(
+            command, input=text, capture_output=True, encoding="utf-8", check=False, timeout=30
+        )
+    except subprocess.TimeoutExpired as late:
+        raise Disagreement(f"{command} did not answer\n{text}") from late
     return done.stdout + done.stderr
 
 
@@ -263,7 +268,7 @@ def main() -> int:
                     outcome = exchange(options.imt, random.Random(seed), Path(folder))
                 except Disagreement as evidence:
                     outcome = "disagreed"
-                    print(f"===== {kind}, seed {seed}\n{evidence}")
+                    print(f"===== {kind}, seed {seed}\n{evidence}", flush=True)
                 tally[f"{kind} {outcome}"] += 1
     print(", ".join(f"{name}: {count}" for name, count in sorted(tally.items())))
     return int(any(name.endswith("disagreed") for name in tally))

@@ -56,7 +56,7 @@ fn dense_differences_give_the_best_schedule() {
 }
 
 #[test]
-fn an_unrolled_program_reaches_the_states_that_running_it_does() {
+fn an_unrolled_program_visits_the_states_that_running_it_does() {
     const STATES: usize = 7;
     property::check(60, |random| {
         // Each state moves to the first of its two successors, or to the second on an input; the
@@ -70,7 +70,7 @@ fn an_unrolled_program_reaches_the_states_that_running_it_does() {
             })
             .collect();
         let solver = exact_solver(&[]);
-        let (mut counter, mut reached) = (solver.bool("").ite(0, 1), vec![0, 1]);
+        let (mut counter, mut visited) = (solver.bool("").ite(0, 1), vec![0, 1]);
         for _ in 0..3 {
             let input = solver.bool("");
             let mut next = counter;
@@ -87,7 +87,7 @@ fn an_unrolled_program_reaches_the_states_that_running_it_does() {
                     .ite(input.ite(target(moves[1]), target(moves[0])), next);
             }
             counter = next;
-            reached = reached
+            visited = visited
                 .iter()
                 .flat_map(|state| moves.get(*state).copied().unwrap_or([*state; 2]))
                 .collect();
@@ -101,7 +101,7 @@ fn an_unrolled_program_reaches_the_states_that_running_it_does() {
                 .status;
             assert_eq!(
                 status == Status::Sat,
-                reached.contains(&state),
+                visited.contains(&state),
                 "state {state}"
             );
         }

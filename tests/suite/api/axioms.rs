@@ -1,18 +1,17 @@
 //! Quantified axioms, against brute force and answers known by construction.
 
-use fastrand::Rng;
-use imt::{Bool, Engine, Int, Rational, Real, Status};
+use std::time::{Duration, Instant};
+
+use imt::{Bool, Element, Engine, Int, Rational, Real, Status};
 
 use super::{ENGINES, bounded, dot, optimum, points, solver_on, value, weighted};
+use crate::property;
 
 #[test]
 fn monotone_and_bounded_functions_agree_with_brute_force() {
     let functions = points(4, -3, 7);
-    for seed in 0..80 {
-        let (mut random, solver) = (
-            Rng::with_seed(seed),
-            solver_on(ENGINES[usize::from(seed % 5 == 0)]),
-        );
+    property::check(80, |random| {
+        let solver = solver_on(ENGINES[usize::from(random.u8(..5) == 4)]);
         let (sign, strict) = (if random.bool() { 1 } else { -1 }, random.bool());
         let range = (!strict && random.bool()).then(|| (random.i64(0..2), random.i64(2..5)));
         let f = solver.function::<Int, Int>("f");
@@ -58,18 +57,14 @@ fn monotone_and_bounded_functions_agree_with_brute_force() {
         let answer = solver.minimize(weighted(&cost, &terms)).unwrap();
         assert_eq!(
             optimum(&answer),
-            feasible.map(|point| dot(&cost, &point)).min(),
-            "seed {seed}"
+            feasible.map(|point| dot(&cost, &point)).min()
         );
         if answer.status == Status::Optimal {
-            assert!(
-                obeys(&Vec::from_iter(
-                    (-9..12).map(|x| value(&answer, f(x.into())))
-                )),
-                "seed {seed}"
-            );
+            assert!(obeys(&Vec::from_iter(
+                (-9..12).map(|x| value(&answer, f(x.into())))
+            )));
         }
-    }
+    });
 }
 
 #[test]
@@ -222,6 +217,60 @@ fn many_applications_are_ordered_lazily() {
         }
         let answer = solver.minimize(f(points[39]) - f(points[0])).unwrap();
         assert_eq!(optimum(&answer), Some(194));
+    }
+}
+
+#[test]
+fn a_huge_instantiation_ends_at_a_limit_and_leaves_the_solver_usable() {
+    for engine in ENGINES {
+        let solver = solver_on(engine);
+        let (f, n) = (solver.function2::<Int, Int, Int>("f"), solver.int("n"));
+        solver.assert(n.eq(3)).unwrap();
+        solver.push().unwrap();
+        // Each has 40,000 instances. They are the same ones, so the limit on terms ends nothing.
+        for _ in 0..1000 {
+            let axiom = solver.forall(|(x, y): (Int, Int)| {
+                (x.between(0, 199) & y.between(0, 199)).implies(f(x, y).le(f(y, x) + n))
+            });
+            solver.assert(axiom).unwrap();
+        }
+        let (start, cancel) = (Instant::now(), solver.canceller());
+        let pause = Duration::from_millis(20);
+        let timed = solver.query().time_limit(pause).solve().unwrap();
+        let cancelled = std::thread::scope(|scope| {
+            scope.spawn(|| {
+                std::thread::sleep(pause);
+                cancel.cancel();
+            });
+            solver.check().unwrap()
+        });
+        assert!(start.elapsed() < Duration::from_secs(10));
+        for (answer, reason) in [(timed, "time limit"), (cancelled, "interrupted")] {
+            assert_eq!(
+                (answer.status, answer.reason.as_deref()),
+                (Status::Unknown, Some(reason))
+            );
+        }
+        cancel.reset();
+        solver.pop().unwrap();
+        let axiom = solver.forall(|(x, y): (Int, Int)| f(x, y).le(n));
+        solver.assert(axiom).unwrap();
+        assert_eq!(optimum(&solver.maximize(f(n, n)).unwrap()), Some(3));
+    }
+}
+
+#[test]
+fn a_sort_of_the_api_is_infinite() {
+    struct Thing;
+    let solver = solver_on(Engine::Exact);
+    let only: Element<Thing> = solver.variable("only");
+    let [zeros, ones] = [0, 1].map(|held| solver.constant_array::<Element<Thing>, Int>(held));
+    for formula in [
+        zeros.store(only, 1).eq(ones),
+        solver.forall(|x: Element<Thing>| x.eq(only)),
+    ] {
+        let answer = solver.query().assuming([formula]).solve().unwrap();
+        assert_eq!(answer.status, Status::Unsat);
     }
 }
 

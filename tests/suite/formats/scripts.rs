@@ -1,5 +1,8 @@
 //! SMT-LIB terms that are accepted, with their meanings, and those that are refused.
 
+mod finite_sorts;
+mod models;
+
 use super::{assert_refusals, outcome, responses, run};
 
 const DECLARATIONS: &str =
@@ -42,10 +45,17 @@ fn terms_have_their_standard_values() {
         ("(times 3 (times 2 x))", "42"),
         ("(select (store ((as const (Row Real)) 1) x 2) 7)", "2.0"),
         ("(= (f 7) (f (to_real x)) (f (* 2.8 r)))", "true"),
+        (
+            "(select (lambda ((i Int)) (ite (= i 2) 5 (ite (or (= x i) (= i 3)) 6 0))) 7)",
+            "6",
+        ),
+        ("(select (lambda ((b Bool)) (xor b p)) false)", "true"),
         ("(+ (as same Int) (ite (as same Bool) 1 0))", "3"),
     ];
-    let start = "(define-sort Row (X) (Array Int X))(define-fun times ((a Int) (b Int)) Int (* a b))
-        (define-const same Int 2)(define-const same Bool true)(assert (and p (= x 7) (= r 2.5)))(check-sat)";
+    let start = "(define-sort Row (X) (Array Int X))
+        (define-fun times ((a Int) (b Int)) Int (* a b))
+        (define-const same Int 2)(define-const same Bool true)
+        (assert (and p (= x 7) (= r 2.5)))(check-sat)";
     let questions: String = rows
         .iter()
         .map(|(term, _)| format!("(get-value ({term}))"))
@@ -88,6 +98,25 @@ fn faults_are_named_with_their_places() {
         ("(declare-const v (_ BitVec 8))", "2:19: bit-vectors"),
         ("(assert (= #x01 #x02))", "2:12: bit-vectors"),
         ("(declare-const s String)", "2:18: strings"),
+        ("(declare-sort-parameter A)", "2:2: sort parameters"),
+        ("(declare-const e (par (A) A))", "2:19: sort parameters"),
+        ("(assert (par (A) true))", "2:10: sort parameters"),
+        (
+            "(assert (select (lambda ((i Int)) (< i 0)) 1))",
+            "2:18: higher-order",
+        ),
+        (
+            "(assert (select (lambda ((i Int)) (= i r)) 1))",
+            "2:18: higher-order",
+        ),
+        (
+            "(assert (= (select (lambda ((i Int)) i) 1) 1))",
+            "2:21: higher-order",
+        ),
+        (
+            "(assert (= (select (_ as-array f) 1) 1))",
+            "2:21: higher-order",
+        ),
         ("(declare-datatypes () ())", "2:2: datatypes"),
         ("(define-fun-rec g () Int 1)", "2:2: recursive functions"),
         ("(assert (> y 0))", "2:12: `y` is not declared"),

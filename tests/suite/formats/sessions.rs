@@ -3,7 +3,8 @@
 use std::io::{BufRead, BufReader, Write};
 
 use super::responses;
-use crate::command::{Folder, command, imt};
+use crate::command::{Folder, command, imt, imt_with_input};
+use crate::property;
 
 #[test]
 fn scripts_get_their_responses() {
@@ -17,7 +18,8 @@ fn scripts_get_their_responses() {
             "sat true",
         ),
         (
-            "(set-option :global-declarations true)(push)(define-const y Int 4)(pop)(check-sat)(eval y)",
+            "(set-option :global-declarations true)(push)(define-const y Int 4)(pop)
+            (check-sat)(eval y)",
             "sat 4",
         ),
         (
@@ -37,11 +39,13 @@ fn scripts_get_their_responses() {
             "unsat ((< x 0 x)) sat",
         ),
         (
-            "(assert (and (! p :named a) (not (! (> x 0) :named |b c|))))(check-sat)(get-assignment)",
+            "(assert (and (! p :named a) (not (! (> x 0) :named |b c|))))
+            (check-sat)(get-assignment)",
             "sat ((a true) (|b c| false))",
         ),
         (
-            "(set-option :print-success true)(assert p)(get-option :print-success)(exit)(check-sat)",
+            "(set-option :print-success true)(assert p)(get-option :print-success)
+            (exit)(check-sat)",
             "success success true success",
         ),
         (
@@ -57,7 +61,8 @@ fn scripts_get_their_responses() {
             "unsat (:evidence exact)",
         ),
         (
-            "(set-option :timeout 9000)(get-option :timeout)(push 3)(get-info :assertion-stack-levels)",
+            "(set-option :timeout 9000)(get-option :timeout)
+            (push 3)(get-info :assertion-stack-levels)",
             "9000 (:assertion-stack-levels 3)",
         ),
         ("(assert (> x 1))(get-assertions)", "((not (<= x 1)))"),
@@ -80,11 +85,11 @@ fn scripts_get_their_responses() {
 
 #[test]
 fn an_error_has_no_effect() {
-    let script = "(declare-const x Int)\n(assert (and (! false :named a) (let ((x true)) y)))\n(pop 1)\n(get-model)
-        (declare-const a Bool)(assert (= x 2))(check-sat)(eval x)(assert a)(eval x)";
+    let script = "(declare-const x Int)\n(get-value ((! false :named a) (let ((x true)) y)))
+(pop 1)\n(get-model)(declare-const a Bool)(assert (= x 2))(check-sat)(eval x)(assert a)(eval x)";
     let output = responses(script);
     let starts = [
-        "(error \"<stdin>:2:49: ",
+        "(error \"<stdin>:2:48: ",
         "(error \"<stdin>:3:2: ",
         "(error \"<stdin>:4:1: ",
         "sat",
@@ -101,13 +106,78 @@ fn an_error_has_no_effect() {
     );
 }
 
+/// The responses other than errors, which are the same for a file and for a pipe.
+fn answers(script: &str) -> String {
+    let script = format!("(declare-const x Int)(declare-const p Bool){script}");
+    let from_file = imt(&[Folder::new().file("a.smt2", &script)]);
+    let [first, second] = [from_file, imt_with_input(&["-in"], &script)].map(|run| {
+        assert_eq!(run.code, Some(1), "{run:?}");
+        let lines = run
+            .stdout
+            .lines()
+            .filter(|line| !line.starts_with("(error "));
+        lines.collect::<Vec<_>>().join(" ")
+    });
+    assert_eq!(first, second, "{script}");
+    first
+}
+
 #[test]
-fn a_file_is_not_called_sat_without_an_assertion_that_is_out_of_scope() {
-    let script = "(declare-const x Int)(push)(assert (< (* x x) 0))(check-sat)(check-sat-assuming (false))(pop)(check-sat)";
-    let run = imt(&[Folder::new().file("a.smt2", script)]);
-    assert_eq!(
-        (run.code, run.stdout.lines().skip(1).collect()),
-        (Some(1), vec!["unknown", "unsat", "sat"])
+fn nothing_is_sat_in_the_scope_of_a_refused_command() {
+    for refused in [
+        "(assert (< (* x x) 0))",
+        "(assert (= (+ p p) 3))",
+        "(assert (= x (if (> x 0) 0 1)))",
+        "(assert-soft y)",
+        "(minimize p p)",
+        "(declare-fun m () (Array Int Int Int))",
+        "(declare-sort-parameter A)",
+        "(define-fun x () Int 1)",
+        "(asert false)",
+        "assert false",
+    ] {
+        let script = format!(
+            "(push){refused}(check-sat)(push)(pop)(check-sat)(get-value (x))
+            (check-sat-assuming (false))(pop)(check-sat)"
+        );
+        assert_eq!(answers(&script), "unknown unknown unsat sat", "{refused}");
+    }
+}
+
+#[test]
+fn a_refusal_lasts_as_long_as_its_command_would() {
+    let global = "(set-option :global-declarations true)(push)";
+    let rows = [
+        (
+            "(assert y)(push)(assert y)(pop)(check-sat)(reset-assertions)(check-sat)",
+            "unknown sat",
+        ),
+        ("(assert y)(check-sat)(reset)(check-sat)", "unknown sat"),
+        (
+            "(get-value (y))(check-sat-assuming (y))(set-info)(pop 2)(check-sat)",
+            "sat",
+        ),
+        (&format!("{global}(assert y)(pop)(check-sat)"), "sat"),
+        (
+            &format!(
+                "{global}(assert y)(define-const x Int 1)(pop)(check-sat)(reset-assertions)
+                (check-sat)(reset)(check-sat)"
+            ),
+            "unknown unknown sat",
+        ),
+        (
+            "(set-option :opt.priority pareto)(assert (= x 1))(assert y)(minimize x)(maximize x)
+            (check-sat)(check-sat)(check-sat)",
+            "unknown unknown unknown",
+        ),
+    ];
+    for (script, expected) in rows {
+        assert_eq!(answers(script), expected, "{script}");
+    }
+    let objectives = answers("(assert (< 0 x 7))(assert y)(maximize x)(check-sat)(get-objectives)");
+    assert!(
+        objectives.starts_with("unknown") && !objectives.contains('6'),
+        "{objectives}"
     );
 }
 
@@ -135,9 +205,9 @@ fn each_command_is_answered_before_the_next_is_sent() {
 
 #[test]
 fn cores_are_minimal() {
-    let mut random = fastrand::Rng::with_seed(4);
     let mut cores = 0;
-    for engine in ["exact", "scip"].repeat(5) {
+    let cases = property::check(12, |random| {
+        let engine = if random.bool() { "scip" } else { "exact" };
         let bounds: Vec<[i32; 3]> = (0..9)
             .map(|_| [random.i32(0..3), random.i32(0..3), random.i32(-2..2)])
             .filter(|row| row[0] != row[1])
@@ -156,15 +226,19 @@ fn cores_are_minimal() {
             .map(|(at, [a, b, c])| format!("(assert (! (<= (- v{a} v{b}) {c}) :named n{at}))"))
             .collect();
         let script = format!(
-            "(set-option :produce-unsat-cores true)(declare-const v0 Int)(declare-const v1 Int)(declare-const v2 Int){assertions}(check-sat)(get-unsat-core)"
+            "(set-option :produce-unsat-cores true)(declare-const v0 Int)(declare-const v1 Int)
+            (declare-const v2 Int){assertions}(check-sat)(get-unsat-core)"
         );
-        let output = crate::command::imt_with_input(&["--engine", engine], script).stdout;
+        let output = imt_with_input(&["--engine", engine], script).stdout;
         let Some(names) = output.strip_prefix("unsat\n") else {
-            continue;
+            return assert!(
+                holds(&Vec::from_iter(0..bounds.len())),
+                "{bounds:?} {output}"
+            );
         };
         let core: Vec<usize> = names
             .split(['(', ')', ' ', 'n', '\n'])
-            .filter_map(|word| word.parse().ok())
+            .filter_map(|token| token.parse().ok())
             .collect();
         assert!(!holds(&core), "{bounds:?} {core:?}");
         assert!(
@@ -172,6 +246,6 @@ fn cores_are_minimal() {
             "{bounds:?} {core:?}"
         );
         cores += 1;
-    }
-    assert!(cores >= 4);
+    });
+    assert!(4 * cores >= cases);
 }
