@@ -10,12 +10,12 @@ use super::node::Split;
 use super::probe::remaining;
 use super::row::{LOWER, UPPER};
 use super::search::{Halt, Search, Step};
-use crate::num::Rational;
-use crate::scip::lpi::Outcome;
+use super::tuning::{
+    CUTOFF_WEIGHT, INFERENCE_WEIGHT, LOOKAHEAD, RELIABLE, STRONG_CANDIDATES, STRONG_PIVOTS,
+    STRONG_WORK, UP_FIRST,
+};
 
-/// Strong branching ends after this many candidates in a row that are not the best.
-const LOOKAHEAD: usize = 8;
-const RELIABLE: f64 = 4.0;
+use crate::scip::lpi::Outcome;
 
 #[derive(Clone, Copy, Default)]
 struct Mean {
@@ -84,7 +84,7 @@ impl History {
         self.records.push(Default::default());
     }
 
-    /// Notes a branch that closed its node or, if not, reached `objective`.
+    /// Notes a branch that closed its node or, if not, came to `objective`.
     fn note(&mut self, taken: Taken, objective: Option<f64>, closed: bool, inferences: usize) {
         for record in [
             &mut self.records[taken.column][taken.side],
@@ -121,17 +121,11 @@ impl History {
         };
         let records = self.records[column];
         let (inferences, closed) = (self.overall.inferences.or(1.0), self.overall.closed.or(0.0));
+        let by_inferences = records.map(|record| record.inferences.or(inferences));
+        let by_cutoffs = records.map(|record| record.closed.or(closed) + 0.05);
         share(gains, self.overall.gain.or(1.0))
-            + 1e-4
-                * share(
-                    records.map(|record| record.inferences.or(inferences)),
-                    inferences,
-                )
-            + 1e-3
-                * share(
-                    records.map(|record| record.closed.or(closed) + 0.05),
-                    closed + 0.05,
-                )
+            + INFERENCE_WEIGHT * share(by_inferences, inferences)
+            + CUTOFF_WEIGHT * share(by_cutoffs, closed + 0.05)
     }
 
     fn trials(&self, column: usize) -> f64 {
@@ -146,20 +140,20 @@ impl Search<'_> {
     /// Notes what the branch that led to this node has done.
     pub fn learn_from_branch(&mut self, closed: bool) {
         if let Some(taken) = self.history.pending.take() {
-            let objective = self.reached(closed);
+            let objective = self.objective_after(closed);
             self.history
                 .note(taken, objective, closed, self.model.level_size());
         }
     }
 
-    /// The objective of the last LP, where a closed node counts as reaching the cutoff.
-    fn reached(&self, closed: bool) -> Option<f64> {
-        Some(if closed {
+    /// The objective of the last LP, where a closed node counts as at the cutoff.
+    fn objective_after(&self, closed: bool) -> Option<f64> {
+        let value = if closed {
             self.cutoff()
         } else {
             self.relaxation.value
-        })
-        .filter(|value| value.is_finite())
+        };
+        value.is_finite().then_some(value)
     }
 
     /// Chooses among the fractional `candidates`, or tightens a bound and returns `None`.
@@ -174,7 +168,7 @@ impl Search<'_> {
         };
         let mut ranked: Vec<(f64, usize, f64)> = candidates.iter().map(estimate).collect();
         ranked.sort_unstable_by(|a, b| b.0.total_cmp(&a.0));
-        let spare = self.effort.total / 2 + 100_000 > self.effort.strong_branching * 3 / 2;
+        let spare = self.effort.total / 2 + STRONG_WORK > self.effort.strong_branching * 3 / 2;
         let needed = if spare {
             RELIABLE
         } else {
@@ -193,14 +187,11 @@ impl Search<'_> {
             self.relaxation.bookmark()
         };
         let (mut idle, mut tightened) = (0, false);
-        for (_, column, value) in untried.into_iter().take(100) {
+        for (_, column, value) in untried.into_iter().take(STRONG_CANDIDATES) {
             let Some(basis) = basis.as_ref().filter(|_| idle < LOOKAHEAD && !tightened) else {
                 break;
             };
-            let cases = self.model.split(
-                column,
-                Rational::from_f64(value.floor()).unwrap_or_default(),
-            );
+            let cases = self.model.split_at(column, value);
             let mut gains = [0.0; 2];
             for side in [LOWER, UPPER] {
                 let tried = self.try_case(
@@ -232,11 +223,8 @@ impl Search<'_> {
         self.effort.strong_branching += self.effort.total - started;
         self.relaxation.value = objective;
         let (_, column, value) = best;
-        let cases = self.model.split(
-            column,
-            Rational::from_f64(value.floor()).unwrap_or_default(),
-        );
-        let first = if value - value.floor() > 0.3 {
+        let cases = self.model.split_at(column, value);
+        let first = if value - value.floor() > UP_FIRST {
             LOWER
         } else {
             UPPER
@@ -253,7 +241,7 @@ impl Search<'_> {
         let depth = self.model.depth();
         self.model.push_level();
         let result = self.enter_case(case);
-        let objective = self.reached(!matches!(result, Ok(true)));
+        let objective = self.objective_after(!matches!(result, Ok(true)));
         self.history
             .note(taken, objective, result.is_err(), self.model.level_size());
         self.model.backtrack(depth);
@@ -262,10 +250,13 @@ impl Search<'_> {
 
     /// Returns whether the LP's value means anything.
     fn enter_case(&mut self, case: &Change) -> Step<bool> {
-        self.model.apply(case.clone())?;
+        self.model.assume(case.clone())?;
         self.model.propagate(false)?;
         let usual = self.statistics.pivots / (self.statistics.nodes + 20);
-        let outcome = self.solve_lp((2 * usual).clamp(20, 200) as u32, true)?;
+        let outcome = self.solve_lp(
+            (2 * usual).clamp(STRONG_PIVOTS[0], STRONG_PIVOTS[1]) as u32,
+            true,
+        )?;
         if matches!(outcome, Outcome::Infeasible | Outcome::Cutoff)
             || self.relaxation.value > self.cutoff()
         {

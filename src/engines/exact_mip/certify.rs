@@ -1,4 +1,4 @@
-//! The safe search on a program as it was read, with every step written into a certificate.
+//! The search on a program as it was read, with every step written into a certificate.
 
 use std::fs::File;
 use std::io::{self, Write};

@@ -5,7 +5,8 @@
 
 use super::row::{LOWER, UPPER};
 use super::search::{Halt, Search, Step};
-use crate::num::Rational;
+use super::tuning::{DIVE_WORK, DIVING_SHARES, SIDE_PIVOTS};
+
 use crate::scip::lpi::Outcome;
 
 #[derive(Clone, Copy)]
@@ -21,15 +22,12 @@ enum Rounding {
 impl Search<'_> {
     /// Dives if diving has had less than its share of the work.
     pub fn dive_if_due(&mut self) -> Step {
-        let share = if self.best.is_some() { 25 } else { 4 };
+        let share = DIVING_SHARES[usize::from(self.best.is_some())];
         if self.effort.diving * share >= self.effort.total {
             return Ok(());
         }
-        let (depth, started, basis) = (
-            self.model.depth(),
-            self.effort.total,
-            self.relaxation.bookmark(),
-        );
+        let (depth, started) = (self.model.depth(), self.effort.total);
+        let basis = self.relaxation.bookmark();
         let certifying = std::mem::take(&mut self.model.certifying);
         let rule = [
             Rounding::Nearest,
@@ -38,7 +36,7 @@ impl Search<'_> {
             Rounding::Upwards,
         ];
         let rule = rule[self.random.usize(..rule.len())];
-        let found = self.descend(rule, started + started / 2 + 50_000);
+        let found = self.descend(rule, started + started / 2 + DIVE_WORK);
         self.model.backtrack(depth);
         self.model.certifying = certifying;
         basis.inspect(|basis| self.relaxation.return_to(basis));
@@ -49,7 +47,7 @@ impl Search<'_> {
         Ok(())
     }
 
-    /// Returns whether it reached a point whose integer columns are whole.
+    /// Returns whether it came to a point whose integer columns are integral.
     fn descend(&mut self, rule: Rounding, deadline: u64) -> Step<bool> {
         let mut feasible = self.is_promising()?;
         while feasible && self.effort.total < deadline {
@@ -60,13 +58,12 @@ impl Search<'_> {
             let Some(((_, side), column)) = choices.min_by(|a, b| a.0.0.total_cmp(&b.0.0)) else {
                 return Ok(true);
             };
-            let floor =
-                Rational::from_f64(self.relaxation.point[column].floor()).unwrap_or_default();
-            let (cases, depth) = (self.model.split(column, floor), self.model.depth());
+            let cases = self.model.split_at(column, self.relaxation.point[column]);
+            let depth = self.model.depth();
             for side in [side, 1 - side] {
                 self.model.backtrack(depth);
                 self.model.push_level();
-                feasible = self.model.apply(cases[side].clone()).is_ok() && self.is_promising()?;
+                feasible = self.model.assume(cases[side].clone()).is_ok() && self.is_promising()?;
                 if feasible {
                     break;
                 }
@@ -80,7 +77,7 @@ impl Search<'_> {
             Err(Halt::Closed(_)) => return Ok(false),
             other => other?,
         }
-        while self.solve_lp(5000, true)? == Outcome::Optimal && !self.is_at_cutoff() {
+        while self.solve_lp(SIDE_PIVOTS, true)? == Outcome::Optimal && !self.is_at_cutoff() {
             if !self.relaxation.admit_violated(&mut self.model) {
                 return Ok(true);
             }
@@ -104,14 +101,12 @@ impl Search<'_> {
             Rounding::Upwards => [moves[LOWER], f64::INFINITY],
         };
         let side = usize::from(costs[UPPER] < costs[LOWER]);
-        (
-            costs[side]
-                + if self.model.is_binary(column) {
-                    0.0
-                } else {
-                    1e3
-                },
-            side,
-        )
+        // Binary columns go first.
+        let penalty = if self.model.is_binary(column) {
+            0.0
+        } else {
+            1e3
+        };
+        (costs[side] + penalty, side)
     }
 }

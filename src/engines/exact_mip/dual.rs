@@ -8,11 +8,10 @@
 use super::model::{Model, OBJECTIVE};
 use super::propagate::rounding_error;
 use super::row::{LOWER, RANGE, Row, SIGN, UPPER, power_of_two};
+use super::tuning::MULTIPLIER_DIGITS;
 use crate::num::Rational;
+use crate::num::sparse;
 use crate::proof::{Fact, Inequality, Premises};
-
-/// Binary digits that a multiplier keeps in a certificate.
-const DIGITS: i32 = 34;
 
 /// A sum of rows in the form `>=`, less the objective if it is `priced`.
 pub(super) struct Combination {
@@ -140,11 +139,8 @@ impl Combination {
             return Ok(());
         }
         let implied = |&(column, coefficient, error): &(u32, f64, f64)| {
-            let (column, size, bounds) = (
-                column as usize,
-                coefficient.abs() - error,
-                model.near[column as usize],
-            );
+            let (column, size) = (column as usize, coefficient.abs() - error);
+            let bounds = model.near[column];
             let used = usize::from(coefficient > 0.0);
             let useful = size > 0.0
                 && size * (bounds[UPPER] - bounds[LOWER]) > slack
@@ -192,25 +188,22 @@ impl Combination {
             .collect::<Vec<_>>();
         let (weights, denominator) =
             integral_multiples(&model.rows, &relative, 1e-9 * (largest / unit).max(1.0));
-        refute(
-            model,
-            &weights,
-            if self.priced {
-                denominator
-            } else {
-                Rational::ZERO
-            },
-            best,
-        )
+        let price = if self.priced {
+            denominator
+        } else {
+            Rational::ZERO
+        };
+        refute(model, &weights, price, best)
     }
 }
 
-/// Rounds multipliers to a common binary grid, so that a certificate holds short whole numbers.
+/// Rounds multipliers to a common binary grid, so that a certificate holds short integers.
 fn shorten(rows: &[Row], weights: &mut Vec<(usize, f64)>, unit: f64) {
     let longest = weights
         .iter()
         .fold(1.0, |longest, pair| rows[pair.0].largest.max(longest));
-    let grid = 2f64.powi(unit.max(1.0 / RANGE).log2() as i32 - DIGITS - longest.log2() as i32);
+    let grid =
+        2f64.powi(unit.max(1.0 / RANGE).log2() as i32 - MULTIPLIER_DIGITS - longest.log2() as i32);
     weights.retain_mut(|(row, weight)| {
         let step = grid / rows[*row].scale();
         *weight = (*weight / step).round() * step;
@@ -219,7 +212,7 @@ fn shorten(rows: &[Row], weights: &mut Vec<(usize, f64)>, unit: f64) {
 }
 
 /// The facts of weighted rows and the bounds of their columns, and of the objective's. Without a
-/// `divisor` the weights are scaled to whole numbers.
+/// `divisor` the weights are scaled to integers.
 fn premises(model: &Model, weights: &[(usize, Rational)], divisor: Option<&Rational>) -> Premises {
     let mut touched = vec![false; model.width()];
     let rows = weights
@@ -228,11 +221,7 @@ fn premises(model: &Model, weights: &[(usize, Rational)], divisor: Option<&Ratio
         .chain(divisor.map(|_| OBJECTIVE));
     rows.flat_map(|row| &model.rows[row].near)
         .for_each(|part| touched[part.0 as usize] = true);
-    let common = || {
-        weights
-            .iter()
-            .fold(Rational::ZERO, |common, pair| common.gcd(&pair.1))
-    };
+    let common = || sparse::gcd(weights.iter().map(|pair| &pair.1));
     let divisor = divisor.cloned().unwrap_or_else(common);
     let weighted = weights.iter().map(|(row, weight)| {
         (
@@ -318,7 +307,7 @@ fn exact_bound(model: &Model, weights: &[(usize, Rational)], price: &Rational) -
     Some(bound)
 }
 
-/// Turns multipliers of floating-point rows into whole multipliers of the exact rows over a small
+/// Turns multipliers of floating-point rows into integer multipliers of the exact rows over a small
 /// common denominator, by continued fractions. No coefficient of a weighted row moves by much more
 /// than `tolerance`.
 pub(super) fn integral_multiples(
@@ -335,22 +324,19 @@ pub(super) fn integral_multiples(
             && rest > 1e-30
             && factor < 1e30
         {
-            (previous, factor, rest) = (
-                factor,
-                factor * rest.recip().floor() + previous,
-                rest.recip().fract(),
-            );
+            (previous, factor) = (factor, factor * rest.recip().floor() + previous);
+            rest = rest.recip().fract();
         }
         denominator *= factor;
     }
-    let whole = |value: f64| Rational::from_f64(value.round()).unwrap_or_default();
+    let round = |value: f64| Rational::from_f64(value.round()).unwrap_or_default();
+    let multiple =
+        |&(row, weight): &(usize, f64)| (row, round(weight * rows[row].scale() * denominator));
     let multiples = weights
         .iter()
-        .map(|(row, weight)| (*row, whole(weight * rows[*row].scale() * denominator)));
-    (
-        multiples.filter(|pair| !pair.1.is_zero()).collect(),
-        whole(denominator),
-    )
+        .map(multiple)
+        .filter(|pair| !pair.1.is_zero());
+    (multiples.collect(), round(denominator))
 }
 
 /// The direction in which a column lacks a bound, if it has the other.

@@ -10,12 +10,10 @@ use super::model::OBJECTIVE;
 use super::node::Split;
 use super::row::{LOWER, Role, UPPER};
 use super::search::{Halt, Search, Step};
+use super::tuning::WORK_PER_POLL;
 use crate::lower::linear::{Column, LinearProgram};
 use crate::lp::{self, Place, Solution};
 use crate::num::Rational;
-
-/// The work between two calls of the exact simplex's stop callback, roughly.
-const WORK_PER_POLL: u64 = 10;
 
 impl Search<'_> {
     /// Runs exact work with a stop callback that also counts it.
@@ -160,16 +158,7 @@ impl Search<'_> {
         rows.iter().for_each(|row| present[*row] = true);
         let before = rows.len();
         for (at, row) in self.model.rows.iter().enumerate() {
-            let violated = |values: &[Rational]| {
-                let activity: Rational = row
-                    .parts
-                    .iter()
-                    .map(|(at, factor)| factor * &values[*at as usize])
-                    .sum();
-                let [lower, upper] = &row.sides;
-                lower.as_ref().is_some_and(|it| activity < *it)
-                    || upper.as_ref().is_some_and(|it| activity > *it)
-            };
+            let violated = |values: &[Rational]| !row.admits(values);
             if !present[at] && row.role == Role::Constraint && values.is_none_or(violated) {
                 rows.push(at);
             }

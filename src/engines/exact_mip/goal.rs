@@ -1,5 +1,7 @@
-//! The safe search as an engine: lowers a goal, presolves it, and answers to the coordinator.
+//! The exact branch-and-cut as an engine: lowers a goal, presolves it, and answers to the coordinator.
 
+#[cfg(test)]
+use super::debug::DebugSolution;
 use super::model::{Change, Model};
 use super::presolve::{Postsolve, presolve};
 use super::search::{Halt, Host, Search};
@@ -29,7 +31,14 @@ impl crate::engines::Search for ExactMip {
         };
         let watchers = mip.watchers(&goal.theories);
         match search(terms, &mip, watchers, settings.seed, coordinator) {
-            Halt::Closed(_) | Halt::Solved => Verdict::Exhausted(Evidence::Exact),
+            Halt::Closed(_) | Halt::Solved => {
+                #[cfg(test)]
+                assert!(
+                    coordinator.debug_solution().is_none(),
+                    "ending the search cuts off the debug solution"
+                );
+                Verdict::Exhausted(Evidence::Exact)
+            }
             Halt::Abandoned(reason) => Verdict::GaveUp(reason.to_owned()),
             Halt::Failed(error) => Verdict::GaveUp(error.to_string()),
             Halt::Stopped => Verdict::Stopped,
@@ -51,8 +60,19 @@ fn search(
     watched
         .chain(mip.clauses.iter().flatten().map(|side| side.column))
         .for_each(|at| frozen[at as usize] = true);
-    let (program, postsolve) = match presolve(&mip.program, &frozen, &|work| coordinator.tick(work))
-    {
+    #[cfg(test)]
+    let known = coordinator.debug_solution();
+    let presolved = presolve(
+        &mip.program,
+        &frozen,
+        &|work| coordinator.tick(work),
+        #[cfg(test)]
+        DebugSolution::new(
+            &mip.program,
+            known.and_then(|it| mip.point_of(terms, &it.model)),
+        ),
+    );
+    let (program, postsolve) = match presolved {
         Ok(presolved) => presolved,
         Err(halt) => return halt,
     };
@@ -60,7 +80,9 @@ fn search(
         Ok(model) => model,
         Err(fact) => return Halt::Closed(fact),
     };
-    let mut host = Contestant {
+    #[cfg(test)]
+    let debug = postsolve.debug.clone();
+    let mut host = Link {
         terms,
         mip,
         postsolve,
@@ -68,33 +90,27 @@ fn search(
     };
     Alarm::during(&|| coordinator.stopped(), |alarm| {
         let mut search = Search::new(&program, model, &mut host, alarm, seed);
+        #[cfg(test)]
+        search.model.debug.clone_from(&debug);
         let bound = |side: &mip::Side| {
-            Change::new(
-                side.column as usize,
-                side.upper.into(),
-                side.limit.clone(),
-                Fact::NONE,
-            )
+            let (column, limit) = (side.column as usize, side.limit.clone());
+            Change::new(column, side.upper.into(), limit, Fact::NONE)
         };
-        search.attach(
-            watchers,
-            mip.clauses
-                .iter()
-                .map(|clause| clause.iter().map(bound).collect())
-                .collect(),
-        );
+        let clause = |sides: &Vec<mip::Side>| sides.iter().map(bound).collect();
+        search.attach(watchers, mip.clauses.iter().map(clause).collect());
         search.run()
     })
 }
 
-struct Contestant<'a> {
+/// Passes the search's results on to the coordinator, as models of the goal.
+struct Link<'a> {
     terms: &'a Terms,
     mip: &'a Mip,
     postsolve: Postsolve,
     coordinator: &'a dyn Coordinator,
 }
 
-impl Host for Contestant<'_> {
+impl Host for Link<'_> {
     fn tick(&self, work: u64) -> bool {
         self.coordinator.tick(work)
     }

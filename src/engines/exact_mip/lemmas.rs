@@ -4,15 +4,13 @@
 
 use super::model::{Change, Limit, Model};
 use super::node::Split;
-use super::row::{LOWER, Role, Row, SIGN, content, signed};
+use super::row::{LOWER, Role, Row, SIGN, signed};
 use super::search::{Search, Step};
-use crate::lower::linear;
+use super::tuning::VIOLATION;
 use crate::num::Rational;
+use crate::num::sparse::{self, Sparse};
 use crate::proof::Fact;
 use crate::theory::{Constraint, Relation};
-
-/// The LP's point violates a bound if it is beyond it by this much.
-const MARGIN: f64 = 1e-6;
 
 impl Change {
     pub fn holds_at(&self, value: &Rational) -> bool {
@@ -60,6 +58,8 @@ impl Search<'_> {
     /// Adds a disjunction of constraints over columns. Only one that stands alone may be an
     /// equation.
     pub fn learn(&mut self, lemma: &[Constraint]) {
+        #[cfg(test)]
+        self.model.debug.check_lemma(lemma);
         let parts = |case: &Constraint| {
             case.parts
                 .iter()
@@ -77,7 +77,7 @@ impl Search<'_> {
             && !matches!(only.relation, Relation::Less | Relation::Greater)
         {
             let side = |excluded: Relation| (only.relation != excluded).then(|| only.limit.clone());
-            let row = linear::Row {
+            let row = sparse::Row {
                 parts: parts(only),
                 lower: side(Relation::AtMost),
                 upper: side(Relation::AtLeast),
@@ -86,11 +86,7 @@ impl Search<'_> {
         }
         let mut clause = Vec::new();
         for case in lemma.iter().filter(|case| !case.parts.is_empty()) {
-            let mut parts = parts(case);
-            let divisor = content(&parts) * Rational::from(parts[0].1.signum());
-            parts
-                .iter_mut()
-                .for_each(|part| part.1 = &part.1 / &divisor);
+            let (parts, divisor) = sparse::primitive(&parts(case));
             let upper =
                 matches!(case.relation, Relation::Less | Relation::AtMost) == divisor.is_positive();
             let column = self.column_for(parts);
@@ -99,11 +95,17 @@ impl Search<'_> {
         }
         match self.as_row(&clause) {
             Some(row) => self.add_constraint(row),
-            None => self.theories.clauses.push(clause),
+            None => self.add_clause(clause),
         }
     }
 
-    fn add_constraint(&mut self, row: linear::Row) {
+    pub fn add_clause(&mut self, clause: Vec<Change>) {
+        #[cfg(test)]
+        self.model.debug.check_clause(&clause);
+        self.theories.clauses.push(clause);
+    }
+
+    fn add_constraint(&mut self, row: sparse::Row) {
         let row = Row::new(
             Role::Constraint,
             row,
@@ -111,13 +113,13 @@ impl Search<'_> {
             &self.model.integer,
         );
         if matches!(&row.sides, [Some(lower), Some(upper)] if lower > upper) {
-            return self.theories.clauses.push(Vec::new());
+            return self.add_clause(Vec::new());
         }
         let at = self.model.add_row(row);
         self.relaxation.add_rows(&self.model, &[at]);
     }
 
-    fn column_for(&mut self, mut parts: Vec<(u32, Rational)>) -> usize {
+    fn column_for(&mut self, mut parts: Sparse) -> usize {
         if let [(column, _)] = parts[..] {
             return column as usize;
         }
@@ -127,11 +129,13 @@ impl Search<'_> {
         let column = self
             .model
             .add_column(parts.iter().all(|part| self.model.integer[part.0 as usize]));
+        #[cfg(test)]
+        self.model.debug.add_column(&parts);
         self.relaxation.add_column(&self.model, column);
         self.history.add_column();
         self.theories.sums.insert(parts.clone(), column);
         parts.push((column as u32, -Rational::ONE));
-        self.add_constraint(linear::Row {
+        self.add_constraint(sparse::Row {
             parts,
             lower: Some(Rational::ZERO),
             upper: Some(Rational::ZERO),
@@ -141,7 +145,7 @@ impl Search<'_> {
 
     /// The clause as a row, if each of its bounds is true, false, or puts an integer column at an
     /// end of its range.
-    fn as_row(&self, clause: &[Change]) -> Option<linear::Row> {
+    fn as_row(&self, clause: &[Change]) -> Option<sparse::Row> {
         let (mut parts, mut lower) = (Vec::new(), Rational::ONE);
         for bound in clause {
             let column = self
@@ -158,8 +162,8 @@ impl Search<'_> {
                 lower += signed(bound.side, far);
             }
         }
-        crate::term::merge_parts(&mut parts);
-        (!parts.is_empty()).then_some(linear::Row {
+        sparse::merge(&mut parts);
+        (!parts.is_empty()).then_some(sparse::Row {
             parts,
             lower: Some(lower),
             upper: None,
@@ -190,7 +194,7 @@ impl Search<'_> {
             |bound: &Change| (bound.limit.value.to_f64() - point[bound.column]) * SIGN[bound.side];
         let violated = |bound: &Change| match values {
             Some(values) => !bound.holds_at(&values[bound.column]),
-            None => shortfall(bound) > MARGIN,
+            None => shortfall(bound) > VIOLATION,
         };
         let proposed = self
             .theories

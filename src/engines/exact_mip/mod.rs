@@ -1,13 +1,15 @@
-//! Safe branch-and-cut: floating point proposes, and exact or outward-rounded arithmetic decides
+//! Exact branch-and-cut: floating point proposes, and exact or outward-rounded arithmetic decides
 //! (Cook, Koch, Steffy and Wolter, 2013; Eifler and Gleixner, 2023).
 //!
-//! SCIP's LP solver suggests points, multipliers and bases. No bound, cut or pruning rests on its
-//! word, so a search that ends has exact evidence, and can write each of its steps into a
+//! SCIP's LP solver suggests points, multipliers and bases. No bound, cut or pruning rests on them
+//! unchecked, so a search that ends has exact evidence, and can write each of its steps into a
 //! certificate.
 
 mod branch;
 mod certify;
 mod cuts;
+#[cfg(test)]
+mod debug;
 mod dense;
 mod dive;
 mod dual;
@@ -28,6 +30,7 @@ mod strengthen;
 mod tests;
 mod theories;
 mod tree;
+mod tuning;
 
 pub(crate) use crate::lp::repair;
 pub(crate) use certify::{Certificate, Claim, Failure, certify};

@@ -6,15 +6,17 @@
 
 use std::collections::VecDeque;
 
+#[cfg(test)]
+use super::debug::DebugSolution;
 use super::row::{LOWER, RANGE, Role, Row, SIGN, UPPER, rounded};
-use crate::lower::linear::{self, LinearProgram};
+use super::tuning::VISITS_PER_UNIT;
+use crate::lower::linear::LinearProgram;
 use crate::num::Rational;
+use crate::num::sparse;
 use crate::proof::{Fact, Givens, Inequality};
 
 /// The number of the objective among the rows.
 pub(super) const OBJECTIVE: usize = 0;
-/// Visits of a coefficient in a unit of work.
-const VISITS_PER_UNIT: u64 = 250;
 
 #[derive(Clone)]
 pub(super) struct Limit {
@@ -81,15 +83,14 @@ pub(super) struct Model {
     queue: VecDeque<u32>,
     trail: Vec<Undo>,
     levels: Vec<usize>,
+    #[cfg(test)]
+    pub debug: DebugSolution,
 }
 
 /// A float on the outer side of a bound.
 fn outward(side: usize, value: &Rational) -> f64 {
-    if let Some(whole) = value
-        .to_i64()
-        .filter(|whole| whole.unsigned_abs() < 1 << 53)
-    {
-        return whole as f64;
+    if let Some(small) = value.to_i64().filter(|it| it.unsigned_abs() < 1 << 53) {
+        return small as f64;
     }
     let inward = value.to_f64() * SIGN[side];
     let moved = match inward.abs() {
@@ -117,43 +118,25 @@ impl Model {
             model.add_column(column.integer);
             for (side, value) in [&column.lower, &column.upper].into_iter().enumerate() {
                 let Some(value) = value else { continue };
-                let mut change = Change::new(at, side, value.clone(), Fact::NONE);
-                change.limit.fact =
-                    givens.map_or(Fact::NONE, |givens| givens.columns[at][side].clone());
+                let mut value = value.clone();
+                let mut fact = givens.map_or(Fact::NONE, |givens| givens.columns[at][side].clone());
                 if column.integer && !value.is_integer() {
-                    let whole = rounded(side, value);
-                    let claim = || Inequality::bound(at as u32, side == UPPER, &whole);
-                    change = Change::new(
-                        at,
-                        side,
-                        whole.clone(),
-                        change.limit.fact.scaled(Rational::ONE, true, claim),
-                    );
+                    value = rounded(side, &value);
+                    let claim = || Inequality::bound(at as u32, side == UPPER, &value);
+                    fact = fact.scaled(Rational::ONE, true, claim);
                 }
-                model.apply(change)?;
+                model.apply(Change::new(at, side, value, fact))?;
             }
         }
-        let objective = linear::Row {
+        let objective = sparse::Row {
             parts: program.costs(),
             lower: None,
             upper: None,
         };
-        model.add_row(Row::new(
-            Role::Objective,
-            objective,
-            Default::default(),
-            &model.integer,
-        ));
+        model.load_row(Role::Objective, objective, Default::default());
         for (at, row) in program.rows.iter().enumerate() {
-            let facts = givens
-                .map(|givens| givens.rows[at].clone())
-                .unwrap_or_default();
-            model.add_row(Row::new(
-                Role::Constraint,
-                row.clone(),
-                facts,
-                &model.integer,
-            ));
+            let facts = givens.map(|givens| givens.rows[at].clone());
+            model.load_row(Role::Constraint, row.clone(), facts.unwrap_or_default());
         }
         Ok(model)
     }
@@ -166,7 +149,15 @@ impl Model {
         self.integer.len() - 1
     }
 
+    /// Adds an exact row whose sides are the `facts`.
+    pub fn load_row(&mut self, role: Role, row: sparse::Row, facts: [Fact; 2]) {
+        self.add_row(Row::new(role, row, facts, &self.integer));
+    }
+
     pub fn add_row(&mut self, row: Row) -> usize {
+        #[cfg(test)]
+        self.debug.check_row(&row);
+        debug_assert!(row.parts.is_sorted_by(|a, b| a.0 < b.0));
         self.rows.push(row);
         self.room.extend([0.0; 2]);
         self.queued.extend([false; 2]);
@@ -242,24 +233,18 @@ impl Model {
     fn measure(&mut self, at: usize) {
         for side in [LOWER, UPPER] {
             let row = &self.rows[at];
-            let (mut most, mut size, mut reach) = (-SIGN[side] * row.near_sides[side], 0.0, 0f64);
+            let mut most = -SIGN[side] * row.near_sides[side];
+            let (mut size, mut widest) = (0.0, 0f64);
             for (column, coefficient) in &row.near {
-                let ([lower, upper], coefficient) =
-                    (self.near[*column as usize], coefficient * SIGN[side]);
+                let [lower, upper] = self.near[*column as usize];
+                let coefficient = coefficient * SIGN[side];
                 let term = coefficient * if coefficient > 0.0 { upper } else { lower };
-                (most, size, reach) = (
-                    most + term,
-                    size + term.abs(),
-                    reach.max(coefficient.abs() * (upper - lower)),
-                );
+                most += term;
+                size += term.abs();
+                widest = widest.max(coefficient.abs() * (upper - lower));
             }
-            let room = most
-                - reach
-                - if size * row.largest > 1e12 {
-                    size * 1e-12
-                } else {
-                    -1e-9
-                };
+            let inexact = size * row.largest > 1e12;
+            let room = most - widest - if inexact { size * 1e-12 } else { -1e-9 };
             self.room[2 * at + side] = match () {
                 () if row.sides[side].is_none() => f64::INFINITY,
                 () if room.is_finite() && row.tame && self.levels.is_empty() => room,
@@ -279,6 +264,8 @@ impl Model {
     pub fn set_cutoff(&mut self, value: Rational, fact: Fact) {
         let before = self.rows[OBJECTIVE].near_sides[UPPER];
         self.rows[OBJECTIVE].set_side(UPPER, Some(value), fact);
+        #[cfg(test)]
+        self.debug.check_row(&self.rows[OBJECTIVE]);
         if before.is_finite() && !self.levels.is_empty() {
             self.room[UPPER] -= before - self.rows[OBJECTIVE].near_sides[UPPER];
             self.wake(UPPER);
@@ -310,8 +297,18 @@ impl Model {
             .is_some_and(|limit| change.implied_by(limit))
     }
 
-    /// Tightens a bound, if it is tighter.
+    /// Tightens a bound that defines the current node, and need not follow from anything.
+    pub fn assume(&mut self, decision: Change) -> Result<(), Fact> {
+        debug_assert!(self.depth() > 0, "the root assumes nothing");
+        #[cfg(test)]
+        self.debug.note_decision(&decision, self.depth());
+        self.apply(decision)
+    }
+
+    /// Tightens a bound to one that has been inferred, if that is tighter.
     pub fn apply(&mut self, change: Change) -> Result<(), Fact> {
+        #[cfg(test)]
+        self.debug.check_bound(&change);
         if self.entails(&change) {
             return Ok(());
         }
@@ -365,6 +362,12 @@ impl Model {
         ]
     }
 
+    /// The same around a value of the LP.
+    pub fn split_at(&self, column: usize, value: f64) -> [Change; 2] {
+        let floor = Rational::from_f64(value.floor());
+        self.split(column, floor.unwrap_or_default())
+    }
+
     pub fn depth(&self) -> usize {
         self.levels.len()
     }
@@ -378,6 +381,8 @@ impl Model {
             return;
         };
         self.levels.truncate(depth);
+        #[cfg(test)]
+        self.debug.backtrack(depth);
         self.clear_queue();
         for Undo {
             column,

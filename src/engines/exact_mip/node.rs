@@ -4,12 +4,10 @@
 use super::dual::Combination;
 use super::model::{Change, Model, OBJECTIVE};
 use super::search::{Halt, Search, Step};
+use super::tuning::INTEGRALITY;
 use crate::lp;
 use crate::num::Rational;
 use crate::scip::lpi::Outcome;
-
-/// A value this near to a whole number is not worth a branch.
-const INTEGRALITY: f64 = 1e-6;
 
 /// Two cases that cover a node, by the side that each tightens.
 pub(super) struct Split {
@@ -92,7 +90,7 @@ impl Search<'_> {
     pub fn is_at_cutoff(&self) -> bool {
         let (objective, cutoff) = (&self.model.rows[OBJECTIVE], self.cutoff());
         let margin = 1e-9 * cutoff.abs().max(1.0);
-        let margin = if objective.whole && objective.scale() > 2.0 * margin {
+        let margin = if objective.integral && objective.scale() > 2.0 * margin {
             -margin
         } else {
             margin
@@ -100,7 +98,7 @@ impl Search<'_> {
         cutoff.is_finite() && self.relaxation.value >= cutoff - margin
     }
 
-    /// The integer columns whose values are not whole.
+    /// The integer columns whose values are not integral.
     pub fn fractional(&self) -> Vec<usize> {
         let is_fractional = |column: &usize| {
             let (value, [lower, upper]) =
@@ -157,7 +155,7 @@ impl Search<'_> {
         }
     }
 
-    /// Makes a solution of the LP's point, whose integer columns are nearly whole. Returns whether
+    /// Makes a solution of the LP's point, whose integer columns are nearly integral. Returns whether
     /// that led to a better incumbent or a lemma.
     pub fn try_point(&mut self) -> Step<bool> {
         // The repair knows no lemmas, so it would move real columns across them.

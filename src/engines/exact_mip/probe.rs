@@ -7,15 +7,10 @@ use rustc_hash::FxHashMap;
 use super::model::{Change, Model};
 use super::row::{LOWER, UPPER};
 use super::search::{Halt, Step};
-use crate::lower::linear::Row;
+use super::tuning::{PROBE_CAPACITY, SWEEP_PATIENCE, SWEEP_WORK};
 use crate::num::Rational;
+use crate::num::sparse::Row;
 use crate::proof::Fact;
-
-/// How many implied bounds are remembered in all.
-const CAPACITY: usize = 300_000;
-/// The work that a sweep may take without success, and in all.
-const PATIENCE: u64 = 25_000;
-const SWEEP_WORK: u64 = 300_000;
 
 /// The consequences of one case of a split.
 pub(super) struct Probe {
@@ -71,9 +66,10 @@ impl Probes {
             return Ok(None);
         };
         let cases = model.split(column, floor.clone());
+        debug_assert_eq!(model.depth(), 0, "probes hold at every node");
         model.push_level();
         let result = model
-            .apply(cases[side].clone())
+            .assume(cases[side].clone())
             .and_then(|()| model.propagate(true));
         let mut implied = model.level_changes();
         model.backtrack(0);
@@ -90,7 +86,7 @@ impl Probes {
             opposite: cases[1 - side].clone(),
             implied,
         });
-        if self.size + probe.implied.len() > CAPACITY {
+        if self.size + probe.implied.len() > PROBE_CAPACITY {
             (self.known, self.size) = Default::default();
         }
         self.size += probe.implied.len();
@@ -107,7 +103,7 @@ impl Probes {
         columns.sort_by_key(|at| {
             std::cmp::Reverse(model.watchers[*at].iter().map(Vec::len).sum::<usize>())
         });
-        let (mut total, mut deadline, mut tied) = (0, PATIENCE, vec![false; model.width()]);
+        let (mut total, mut deadline, mut tied) = (0, SWEEP_PATIENCE, vec![false; model.width()]);
         self.equations.clear();
         for column in columns {
             let gained =
@@ -115,7 +111,7 @@ impl Probes {
             let work = model.take_work() + 1;
             total += work;
             deadline = if gained {
-                SWEEP_WORK.min(total + PATIENCE)
+                SWEEP_WORK.min(total + SWEEP_PATIENCE)
             } else {
                 deadline
             };

@@ -7,11 +7,9 @@ use std::rc::Rc;
 
 use super::model::{Change, Model};
 use super::row::{LOWER, SIGN, UPPER, rounded, signed};
+use super::tuning::{LONGEST_BOUND, NARROW_RANGE, PROGRESS, PROPAGATIONS, PROPAGATIONS_PER_ROW};
 use crate::num::Rational;
 use crate::proof::{Fact, Inequality, Premises};
-
-/// The share of its range that a wide column must lose for a new bound to be worth the work.
-const PROGRESS: f64 = 0.05;
 
 /// A bound without its derivation: the column, the side and the value.
 pub(super) type Found = (usize, usize, Rational);
@@ -32,7 +30,7 @@ impl Model {
     /// Propagates the rows that are awake, for a limited time. With `precise`, bounds on real
     /// columns are exact.
     pub fn propagate(&mut self, precise: bool) -> Result<(), Fact> {
-        for _ in 0..2000 + 8 * self.rows.len() {
+        for _ in 0..PROPAGATIONS + PROPAGATIONS_PER_ROW * self.rows.len() {
             let Some((row, side)) = self.next_awake() else {
                 break;
             };
@@ -70,6 +68,8 @@ impl Model {
         premises: impl FnOnce(&Model) -> Premises,
     ) -> Result<(), Fact> {
         let Some(found) = found else {
+            #[cfg(test)]
+            self.debug.check_conflict();
             return Err(if self.certifying {
                 Fact::sum(Inequality::ABSURD, premises(self), false)
             } else {
@@ -101,7 +101,7 @@ impl Model {
             return gain > 0.0 && value.is_finite();
         }
         match self.integer[column] {
-            true if range <= 1000.0 => gain >= 0.5,
+            true if range <= NARROW_RANGE => gain >= 0.5,
             _ if range.is_infinite() => gain > PROGRESS * value.abs().max(1.0),
             _ => gain > (PROGRESS * range).max(1e-5 * value.abs().max(1.0)),
         }
@@ -110,35 +110,25 @@ impl Model {
     /// The bound on `side` that lies `step` from `anchor`, rounded outwards, if it is progress.
     pub fn step_from(&self, column: usize, side: usize, anchor: f64, step: f64) -> Option<Found> {
         let inward = anchor * SIGN[side] - step - (anchor.abs() + step.abs()) * 8.0 * f64::EPSILON;
-        let value = SIGN[side]
-            * if self.integer[column] {
-                inward.ceil()
-            } else {
-                inward
-            };
+        let integer = self.integer[column];
+        let value = SIGN[side] * if integer { inward.ceil() } else { inward };
         if !self.is_progress(column, side, value) {
             return None;
         }
-        Some((
-            column,
-            side,
-            if self.integer[column] {
-                Rational::from_f64(value)
-            } else {
-                coarse(side, value)
-            }?,
-        ))
+        let exact = if integer {
+            Rational::from_f64(value)
+        } else {
+            coarse(side, value)
+        };
+        Some((column, side, exact?))
     }
 
     /// What one side of a row implies, as for [`conclude`](Model::conclude); `None` if it takes
     /// exact numbers.
     fn scan(&self, row: usize, side: usize, precise: bool) -> Option<Option<Vec<Found>>> {
         let row = Some(&self.rows[row]).filter(|row| row.tame)?;
-        let (mut slack, mut size, mut open) = (
-            -SIGN[side] * row.near_sides[side],
-            row.near_sides[side].abs(),
-            None,
-        );
+        let mut slack = -SIGN[side] * row.near_sides[side];
+        let (mut size, mut open) = (row.near_sides[side].abs(), None);
         for (at, (column, coefficient)) in row.near.iter().enumerate() {
             let coefficient = coefficient * SIGN[side];
             let term = coefficient * self.near[*column as usize][usize::from(coefficient > 0.0)];
@@ -149,7 +139,7 @@ impl Model {
             }
         }
         let error = rounding_error(row.near.len(), size);
-        if row.whole && error > 0.25 * row.scale() {
+        if row.integral && error > 0.25 * row.scale() {
             return None;
         }
         let slack = slack + error;
@@ -205,29 +195,20 @@ impl Model {
             };
             let near = value.to_f64();
             if self.bound(column, 1 - side) == Some(&value)
-                || self.bound(column, side).is_none() && value.bits() < 96
+                || self.bound(column, side).is_none() && value.bits() < LONGEST_BOUND
             {
                 return Some((column, side, value));
             }
             if !self.is_progress(column, side, near) {
                 return None;
             }
-            let short = self.integer[column] || value.bits() < 96;
-            Some((
-                column,
-                side,
-                if short {
-                    value
-                } else {
-                    coarse(side, near - SIGN[side] * (near.abs() * 1e-12 + 1e-30))?
-                },
-            ))
+            if self.integer[column] || value.bits() < LONGEST_BOUND {
+                return Some((column, side, value));
+            }
+            let outside = near - SIGN[side] * (near.abs() * 1e-12 + 1e-30);
+            Some((column, side, coarse(side, outside)?))
         };
-        Some(
-            open.map_or(&row.parts[..], |at| &row.parts[at..=at])
-                .iter()
-                .filter_map(implied)
-                .collect(),
-        )
+        let parts = open.map_or(&row.parts[..], |at| &row.parts[at..=at]);
+        Some(parts.iter().filter_map(implied).collect())
     }
 }

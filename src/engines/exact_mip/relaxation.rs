@@ -7,14 +7,8 @@
 use super::dense::{Bookmark, DenseLp, Solved};
 use super::model::{Model, OBJECTIVE};
 use super::row::{LOWER, Role, UPPER};
+use super::tuning::{DENSE_CREDIT, DENSE_FAILURE, FEW_BASIC, MANY_ROWS, VIOLATION};
 use crate::scip::lpi::{Alarm, Lp, Outcome, Status};
-
-/// A row counts as violated by more than this, in its floating-point form.
-pub(super) const VIOLATION: f64 = 1e-6;
-/// From this many rows on, those that only link two columns wait outside.
-const MANY_ROWS: usize = 3000;
-/// The dense simplex takes over a basis of up to this many columns.
-const FEW_BASIC: usize = 150;
 
 pub(super) struct Relaxation {
     pub lp: Lp,
@@ -81,7 +75,7 @@ impl Relaxation {
             lp: Lp::new(&loaded, alarm),
             dense: None,
             dense_multipliers: None,
-            credit: 200,
+            credit: DENSE_CREDIT,
             columns,
             positions,
             rows: Vec::new(),
@@ -251,7 +245,7 @@ impl Relaxation {
             take_point(&mut self.point, &self.columns, &self.lp.values(), model);
         }
         if let Some(mut dense) = self.dense.take().filter(|_| self.credit > 0) {
-            self.credit -= 50;
+            self.credit -= DENSE_FAILURE;
             self.lp
                 .basis()
                 .into_iter()

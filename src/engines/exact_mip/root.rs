@@ -8,13 +8,11 @@ use super::node::Relaxed;
 use super::relaxation::Relaxation;
 use super::row::UPPER;
 use super::search::{Halt, Search, Step};
+use super::tuning::{
+    CUT_ROUNDS, CUTTING_FACTOR, CUTTING_WORK, IDLE_ROUNDS, RESTART_SHARE, ROUND_GAIN,
+    ROUNDS_PER_DIVE, SIDE_PIVOTS,
+};
 use crate::scip::lpi::Outcome;
-
-/// The share of the integer columns whose fixing pays for a restart.
-const RESTART_SHARE: f64 = 0.15;
-const MOST_ROUNDS: usize = 100;
-/// Cutting ends after this many rounds in a row that gain little.
-const IDLE_ROUNDS: usize = 4;
 
 impl Search<'_> {
     /// Searches to the end, which is always a halt.
@@ -24,8 +22,10 @@ impl Search<'_> {
                 break halt;
             }
         };
-        self.host.count(self.statistics);
+        self.count();
         if let Halt::Closed(fact) = halt {
+            #[cfg(test)]
+            self.model.debug.check_pruned([]);
             Halt::Closed(self.discharge(fact))
         } else {
             halt
@@ -97,7 +97,7 @@ impl Search<'_> {
         if self.model.rows[OBJECTIVE].sides[UPPER].is_some() {
             self.relaxation.add_rows(&self.model, &[OBJECTIVE]);
         }
-        if self.solve_lp(5000, false)? == Outcome::Optimal {
+        if self.solve_lp(SIDE_PIVOTS, false)? == Outcome::Optimal {
             let sum = Combination::new(&mut self.model, self.relaxation.multipliers(), false);
             sum.propagate(&mut self.model, |model, column| {
                 open_direction(model.near[column]).is_some()
@@ -119,16 +119,16 @@ impl Search<'_> {
             let (value, candidates) = (self.relaxation.value, self.fractional());
             let (start, first_work) = *first.get_or_insert((value, self.effort.total));
             let gap = (self.cutoff() - value).min(value - start);
-            idle = if value - last > 0.01 * gap + 1e-7 * value.abs().max(1.0) {
+            idle = if value - last > ROUND_GAIN * gap + 1e-7 * value.abs().max(1.0) {
                 0
             } else {
                 idle + 1
             };
             last = value;
-            let costly = self.effort.total > 3 * first_work + 1_500_000;
+            let costly = self.effort.total > CUTTING_FACTOR * first_work + CUTTING_WORK;
             if candidates.is_empty()
                 || idle >= IDLE_ROUNDS
-                || round >= MOST_ROUNDS
+                || round >= CUT_ROUNDS
                 || costly
                 || shrunk(self)
             {
@@ -140,7 +140,7 @@ impl Search<'_> {
                 self.relaxation.set_aside_slack_rows(&self.model);
             }
             idle = if added { idle } else { IDLE_ROUNDS };
-            if round % 8 == 0 && self.best.is_none() {
+            if round % ROUNDS_PER_DIVE == 0 && self.best.is_none() {
                 self.dive_if_due()?;
             }
         }

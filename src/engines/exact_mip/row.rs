@@ -1,7 +1,7 @@
-//! A row in two forms: exact with coprime whole coefficients, and in floating point, scaled by a
+//! A row in two forms: exact with coprime integer coefficients, and in floating point, scaled by a
 //! power of two.
 
-use crate::lower::linear;
+use crate::num::sparse::{self, Sparse};
 use crate::num::{Integer, Rational};
 use crate::proof::{Fact, Inequality};
 
@@ -15,7 +15,7 @@ pub(super) const SIGN: [f64; 2] = [1.0, -1.0];
 /// overflows or underflows, and every error is relative.
 pub(super) const RANGE: f64 = 1e60;
 
-#[derive(Clone, Copy, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(super) enum Role {
     /// Its upper side is the cutoff.
     Objective,
@@ -28,15 +28,15 @@ pub(super) enum Role {
 #[derive(Clone)]
 pub(super) struct Row {
     pub role: Role,
-    pub parts: Vec<(u32, Rational)>,
+    pub parts: Sparse,
     pub sides: [Option<Rational>; 2],
     pub facts: [Fact; 2],
-    /// Whether all its columns are integers. Its sides are then whole.
-    pub whole: bool,
+    /// Whether all its columns are integers. Its sides are then integral.
+    pub integral: bool,
     /// The floating-point form is the exact one over two to this power, within two units in the
     /// last place.
     pub shift: i32,
-    pub near: Vec<(u32, f64)>,
+    pub near: Sparse<u32, f64>,
     pub near_sides: [f64; 2],
     /// The largest exact coefficient.
     pub largest: f64,
@@ -62,32 +62,14 @@ pub(super) fn power_of_two(exponent: i32) -> Rational {
     if exponent < 0 { power.recip() } else { power }
 }
 
-/// The greatest number of which all coefficients are whole multiples, or 1 if there are none.
-pub(super) fn content(parts: &[(u32, Rational)]) -> Rational {
-    let common = parts.iter().fold(Rational::ZERO, |common, part| {
-        if common.is_one() && part.1.is_integer() {
-            common
-        } else {
-            common.gcd(&part.1)
-        }
-    });
-    if common.is_zero() {
-        Rational::ONE
-    } else {
-        common
-    }
-}
-
 impl Row {
     /// Scales and rounds a row whose sides are the `facts`.
-    pub fn new(role: Role, row: linear::Row, facts: [Fact; 2], integer: &[bool]) -> Row {
-        let (mut parts, scale) = (row.parts, Rational::ONE);
-        let scale = scale / content(&parts);
+    pub fn new(role: Role, row: sparse::Row, facts: [Fact; 2], integer: &[bool]) -> Row {
+        let mut parts = row.parts;
+        let scale = sparse::content(&parts).recip();
         parts.sort_unstable_by_key(|part| part.0);
-        if !scale.is_one() {
-            parts.iter_mut().for_each(|part| part.1 *= &scale);
-        }
-        let whole = parts.iter().all(|part| integer[part.0 as usize]);
+        sparse::scale(&mut parts, &scale);
+        let integral = parts.iter().all(|part| integer[part.0 as usize]);
         let sizes = || {
             parts
                 .iter()
@@ -113,7 +95,7 @@ impl Row {
             parts,
             sides,
             facts: Default::default(),
-            whole,
+            integral,
             shift,
             near,
             near_sides,
@@ -122,7 +104,7 @@ impl Row {
         };
         for (side, (value, fact)) in [row.lower, row.upper].into_iter().zip(facts).enumerate() {
             let Some(value) = value else { continue };
-            let limit = if whole {
+            let limit = if integral {
                 rounded(side, &(&value * &scale))
             } else {
                 &value * &scale
@@ -131,7 +113,7 @@ impl Row {
             let fact = if scale.is_one() && limit == value {
                 fact
             } else {
-                fact.scaled(scale.clone(), whole, claim)
+                fact.scaled(scale.clone(), integral, claim)
             };
             built.set_side(side, Some(limit), fact);
         }
@@ -158,19 +140,19 @@ impl Row {
     }
 
     pub fn activity(&self, point: &[f64]) -> f64 {
-        self.near
-            .iter()
-            .map(|(column, coefficient)| coefficient * point[*column as usize])
-            .sum()
+        sparse::dot(&self.near, point)
+    }
+
+    pub fn admits(&self, point: &[Rational]) -> bool {
+        let [lower, upper] = &self.sides;
+        sparse::within(&sparse::dot(&self.parts, point), lower, upper)
     }
 
     /// The side that is nearest to being violated at `point`, and the room that it leaves.
     pub fn tightest(&self, point: &[f64]) -> (usize, f64) {
         let activity = self.activity(point);
-        let (above, below) = (
-            activity - self.near_sides[LOWER],
-            self.near_sides[UPPER] - activity,
-        );
+        let above = activity - self.near_sides[LOWER];
+        let below = self.near_sides[UPPER] - activity;
         if above <= below {
             (LOWER, above)
         } else {
@@ -186,9 +168,9 @@ impl Row {
             .sqrt()
     }
 
-    pub fn exact(&self) -> linear::Row {
+    pub fn exact(&self) -> sparse::Row {
         let [lower, upper] = self.sides.clone();
-        linear::Row {
+        sparse::Row {
             parts: self.parts.clone(),
             lower,
             upper,
@@ -198,16 +180,16 @@ impl Row {
     pub fn retire(&mut self) {
         *self = Row::new(
             Role::Retired,
-            linear::Row::default(),
+            sparse::Row::default(),
             Default::default(),
             &[],
         );
     }
 }
 
-impl From<Inequality> for linear::Row {
-    fn from(inequality: Inequality) -> linear::Row {
-        linear::Row {
+impl From<Inequality> for sparse::Row {
+    fn from(inequality: Inequality) -> sparse::Row {
+        sparse::Row {
             parts: inequality.parts,
             lower: Some(inequality.limit),
             upper: None,

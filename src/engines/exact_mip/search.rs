@@ -1,4 +1,4 @@
-//! The state of a search, its clock and its incumbent.
+//! The state of a search, its work and its incumbent.
 
 use std::io;
 
@@ -7,17 +7,16 @@ use super::dual::Combination;
 use super::model::{Model, OBJECTIVE};
 use super::probe::Probes;
 use super::relaxation::Relaxation;
-use super::row::{UPPER, content};
+use super::row::UPPER;
 use super::theories::Theories;
+use super::tuning::LP_SLICE;
 use crate::engines::Statistics;
 use crate::lower::linear::LinearProgram;
 use crate::lp;
 use crate::num::Rational;
+use crate::num::sparse;
 use crate::proof::{Fact, Inequality};
 use crate::scip::lpi::{Alarm, Outcome};
-
-/// The work after which an LP solve pauses to report.
-const LP_SLICE: u64 = 300_000;
 
 /// Whoever runs a search. Objective values are those of the program, offset included.
 pub(super) trait Host {
@@ -36,7 +35,7 @@ pub(super) trait Host {
     }
 }
 
-/// Why work on a node, or on the whole search, ends.
+/// Why work on a node, or on the entire search, ends.
 pub(super) enum Halt {
     /// The node holds no better solution.
     Closed(Fact),
@@ -93,6 +92,8 @@ pub(super) struct Search<'a> {
     pub theories: Theories,
     pub random: fastrand::Rng,
     pub statistics: Statistics,
+    /// The part of them that the host has been told.
+    counted: Statistics,
     pub effort: Effort,
     /// The incumbent's value in the exact form of the objective row.
     pub best: Option<Rational>,
@@ -102,7 +103,7 @@ pub(super) struct Search<'a> {
     pub awaits_cutoff: bool,
     /// The program's objective, without its offset, over the objective row.
     unit: Rational,
-    /// The splits of a whole objective whose lower cases have served as cutoffs.
+    /// The splits of an integral objective whose lower cases have served as cutoffs.
     cutoffs: Vec<[Fact; 2]>,
 }
 
@@ -117,7 +118,7 @@ impl<'a> Search<'a> {
         Search {
             relaxation: Relaxation::with_costs(&Model::default(), &[], alarm),
             history: History::new(model.width()),
-            unit: content(&program.costs()),
+            unit: sparse::content(&program.costs()),
             random: fastrand::Rng::with_seed(seed),
             program,
             host,
@@ -126,6 +127,7 @@ impl<'a> Search<'a> {
             probes: Probes::default(),
             theories: Theories::default(),
             statistics: Statistics::default(),
+            counted: Statistics::default(),
             effort: Effort::default(),
             best: None,
             root_costs: None,
@@ -138,21 +140,34 @@ impl<'a> Search<'a> {
     pub fn spend(&mut self, work: u64) -> Step {
         let work = work + self.model.take_work();
         self.effort.total += work;
+        self.count();
         if self.host.tick(work) {
             return Err(Halt::Stopped);
         }
         Ok(())
     }
 
+    /// Tells the host what has been added to the statistics.
+    pub fn count(&mut self) {
+        if self.statistics != self.counted {
+            let before = std::mem::replace(&mut self.counted, self.statistics);
+            self.host.count(Statistics {
+                nodes: self.statistics.nodes - before.nodes,
+                cuts: self.statistics.cuts - before.cuts,
+                pivots: self.statistics.pivots - before.pivots,
+                ..Statistics::default()
+            });
+        }
+    }
+
     /// Takes the host's incumbent as the cutoff. Returns whether it is new.
     pub fn refresh_cutoff(&mut self) -> Step<bool> {
-        let Some(value) = self
-            .host
-            .incumbent()
-            .map(|value| value - &self.program.offset)
-        else {
+        let Some(incumbent) = self.host.incumbent() else {
             return Ok(false);
         };
+        #[cfg(test)]
+        self.model.debug.note_incumbent(&incumbent);
+        let value = incumbent - &self.program.offset;
         let (objective, best) = (&self.model.rows[OBJECTIVE], &value / &self.unit);
         if objective.parts.is_empty() && (!value.is_positive() || self.model.certifying) {
             return Err(Halt::Solved);
@@ -160,14 +175,14 @@ impl<'a> Search<'a> {
         if self.best.as_ref().is_some_and(|known| *known <= best) {
             return Ok(false);
         }
-        let cutoff = if objective.whole {
+        let cutoff = if objective.integral {
             best.ceil() - Rational::ONE
         } else {
             best.clone()
         };
         let fact = if !self.model.certifying {
             Fact::NONE
-        } else if objective.whole {
+        } else if objective.integral {
             self.cutoffs.push(Fact::split(&objective.parts, &cutoff));
             self.cutoffs[self.cutoffs.len() - 1][UPPER].clone()
         } else {
@@ -203,13 +218,19 @@ impl<'a> Search<'a> {
         else {
             return;
         };
-        let bound = if objective.whole { bound.ceil() } else { bound };
+        let bound = if objective.integral {
+            bound.ceil()
+        } else {
+            bound
+        };
         let bound = self
             .best
             .iter()
             .fold(bound, |bound, best| bound.min(best.clone()));
-        self.host
-            .raise_bound(bound * &self.unit + &self.program.offset);
+        let bound = bound * &self.unit + &self.program.offset;
+        #[cfg(test)]
+        self.model.debug.check_objective_bound(&bound);
+        self.host.raise_bound(bound);
     }
 
     /// Solves the LP in at most `pivots` pivots; with `limited`, only until it is well past the

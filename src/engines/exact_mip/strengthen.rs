@@ -3,17 +3,15 @@
 
 use super::model::Model;
 use super::row::{LOWER, Role, Row, UPPER, signed};
-use crate::lower::linear;
+use super::tuning::CERTIFIED_TIGHTENINGS;
 use crate::num::Rational;
+use crate::num::sparse;
 use crate::proof::{Fact, Inequality, Premises};
-
-/// The most coefficients of one row that a certificate tightens, since each takes lines as long as
-/// the row.
-const CERTIFIED_TIGHTENINGS: usize = 40;
 
 impl Model {
     /// Propagates, and rewrites every row under the resulting bounds.
     pub fn strengthen(&mut self) -> Result<(), Fact> {
+        debug_assert_eq!(self.depth(), 0, "rows hold at every node");
         self.propagate(true)?;
         for at in 0..self.rows.len() {
             if matches!(self.rows[at].role, Role::Constraint | Role::Cut) {
@@ -88,7 +86,7 @@ impl Model {
         if needed.is_empty() {
             self.rows[at].retire();
         } else if changed {
-            let (mut rewritten, mut facts) = (linear::Row::default(), [Fact::NONE, Fact::NONE]);
+            let (mut rewritten, mut facts) = (sparse::Row::default(), [Fact::NONE, Fact::NONE]);
             for (side, claim, fact, _) in needed {
                 rewritten.parts = claim
                     .parts
@@ -102,6 +100,8 @@ impl Model {
             self.rows[at] = Row::new(row.role, rewritten, facts, &self.integer);
         }
         let row = &self.rows[at];
+        #[cfg(test)]
+        self.debug.check_row(row);
         match &row.sides {
             [Some(lower), Some(upper)] if lower > upper => {
                 Err(row.facts[LOWER].clash(&row.facts[UPPER]))
@@ -119,15 +119,14 @@ impl Model {
         let chosen: Vec<usize> = (0..claim.parts.len())
             .filter(|at| large(&claim.parts[*at]))
             .collect();
-        for &at in chosen.iter().take(if self.certifying {
+        let most = if self.certifying {
             CERTIFIED_TIGHTENINGS
         } else {
             usize::MAX
-        }) {
-            let (column, worst) = (
-                claim.parts[at].0 as usize,
-                usize::from(claim.parts[at].1.is_negative()),
-            );
+        };
+        for &at in chosen.iter().take(most) {
+            let column = claim.parts[at].0 as usize;
+            let worst = usize::from(claim.parts[at].1.is_negative());
             let bound = self
                 .bound(column, worst)
                 .expect("the least activity is finite");

@@ -1,16 +1,17 @@
 //! Random programs against brute force, and the search with all its reductions against verified
 //! certificates.
 
-use fastrand::Rng;
-
+use super::debug::DebugSolution;
 use super::model::Model;
 use super::presolve::{Postsolve, presolve};
 use super::search::{Halt, Host, Search};
 use super::{Claim, Failure, certify};
-use crate::lower::linear::{Column, LinearProgram, Row};
+use crate::lower::linear::{Column, LinearProgram};
 use crate::lp;
+use crate::num::sparse::{self, Row};
 use crate::num::{Integer, Rational};
 use crate::proof::check::{Proved, verify};
+use crate::property::{self, Choices};
 use crate::scip::lpi::Alarm;
 
 #[derive(Clone, Copy)]
@@ -21,7 +22,7 @@ enum Scale {
     Wild,
 }
 
-fn number(random: &mut Rng, scale: Scale) -> Rational {
+fn number(random: &mut Choices, scale: Scale) -> Rational {
     let small = Rational::from(random.i32(-9..=9));
     let power = |exponent: usize| Rational::from(Integer::from(10).pow(exponent));
     match (scale, random.u8(..12)) {
@@ -40,7 +41,12 @@ fn number(random: &mut Rng, scale: Scale) -> Rational {
 
 /// Integer columns come first and are bounded. The rows are drawn near a hidden point, so most
 /// programs are tight.
-fn random_program(random: &mut Rng, integers: usize, reals: usize, scale: Scale) -> LinearProgram {
+fn random_program(
+    random: &mut Choices,
+    integers: usize,
+    reals: usize,
+    scale: Scale,
+) -> LinearProgram {
     let mut program = LinearProgram {
         offset: number(random, scale),
         ..LinearProgram::default()
@@ -84,7 +90,7 @@ fn random_program(random: &mut Rng, integers: usize, reals: usize, scale: Scale)
     }
     for _ in 0..random.usize(1..4 + (integers + reals) / 2) {
         let (unit, length) = (random.u8(..3) == 0, [2, 3, 5, 12][random.usize(..4)]);
-        let coefficient = |random: &mut Rng| {
+        let coefficient = |random: &mut Choices| {
             if unit {
                 [1, 1, -1][random.usize(..3)].into()
             } else {
@@ -94,11 +100,8 @@ fn random_program(random: &mut Rng, integers: usize, reals: usize, scale: Scale)
         let mut parts: Vec<_> = (0..length)
             .map(|_| (random.u32(..hidden.len() as u32), coefficient(random)))
             .collect();
-        crate::term::merge_parts(&mut parts);
-        let activity: Rational = parts
-            .iter()
-            .map(|(at, factor)| factor * &hidden[*at as usize])
-            .sum();
+        sparse::merge(&mut parts);
+        let activity = sparse::dot(&parts, &hidden);
         let room = Rational::new(random.i32(-1..=5), 2);
         let (lower, upper) = match random.u8(..10) {
             0 | 1 => (Some(activity.clone()), Some(activity)),
@@ -117,7 +120,7 @@ fn random_program(random: &mut Rng, integers: usize, reals: usize, scale: Scale)
 
 /// Clauses, packings, implications and fixed charges over 0-1 columns, as reductions and cuts look
 /// for them.
-fn structured_program(random: &mut Rng, binaries: u32, reals: u32) -> LinearProgram {
+fn structured_program(random: &mut Choices, binaries: u32, reals: u32) -> LinearProgram {
     let column = |at: u32| Column {
         integer: at < binaries,
         lower: Some(Rational::ZERO),
@@ -129,7 +132,7 @@ fn structured_program(random: &mut Rng, binaries: u32, reals: u32) -> LinearProg
         ..Default::default()
     };
     let mut add = |mut parts: Vec<(u32, Rational)>, lower: Option<i32>, upper: Option<i32>| {
-        crate::term::merge_parts(&mut parts);
+        sparse::merge(&mut parts);
         program.rows.push(Row {
             parts,
             lower: lower.map(Rational::from),
@@ -205,8 +208,8 @@ fn brute_force(program: &LinearProgram) -> Option<Rational> {
     values.min()
 }
 
-/// The optimum that a verified certificate proves.
-fn certified(program: &LinearProgram, infeasible: bool) -> Option<Rational> {
+/// The solution that a verified certificate proves optimal.
+fn certified(program: &LinearProgram, infeasible: bool) -> Option<Vec<Rational>> {
     let names: Vec<String> = (0..program.columns.len())
         .map(|at| format!("x{at}"))
         .collect();
@@ -221,13 +224,9 @@ fn certified(program: &LinearProgram, infeasible: bool) -> Option<Rational> {
         &|| false,
     );
     let certificate = certificate.unwrap_or_else(|failure| panic!("{failure}: {program:?}"));
-    let (value, mut text) = (
-        certificate
-            .solution
-            .as_ref()
-            .map(|point| program.value(point)),
-        Vec::new(),
-    );
+    let solution = certificate.solution.clone();
+    let value = solution.as_ref().map(|point| program.value(point));
+    let mut text = Vec::new();
     certificate.write(&names, &mut text, &|| false).unwrap();
     match verify(program, &names, &mut &text[..])
         .unwrap_or_else(|flaw| panic!("{flaw}: {}", String::from_utf8_lossy(&text)))
@@ -239,15 +238,13 @@ fn certified(program: &LinearProgram, infeasible: bool) -> Option<Rational> {
             );
         }
     }
-    value
+    solution
 }
 
 struct Keeper<'a> {
     program: &'a LinearProgram,
     postsolve: Postsolve,
     best: Option<Rational>,
-    /// No reported bound may exceed this.
-    optimum: &'a Option<Rational>,
 }
 
 impl Host for Keeper<'_> {
@@ -270,54 +267,48 @@ impl Host for Keeper<'_> {
             .min();
         true
     }
+}
 
-    fn raise_bound(&self, bound: Rational) {
+/// Searches with presolving and with an optimal solution, if there is one, as the debug solution.
+/// Starts from a cutoff that is `lead` above the optimum if that is given.
+fn assert_solved(
+    program: &LinearProgram,
+    solution: &Option<Vec<Rational>>,
+    lead: Option<Rational>,
+) {
+    let optimum = solution.as_ref().map(|point| program.value(point));
+    let frozen = vec![false; program.columns.len()];
+    let debug = DebugSolution::new(program, solution.clone());
+    let search = || {
+        let (reduced, postsolve) = presolve(program, &frozen, &|_| false, debug).ok()?;
+        let mut model = Model::new(&reduced, None).ok()?;
+        model.debug = postsolve.debug.clone();
+        let best = optimum
+            .as_ref()
+            .zip(lead)
+            .map(|(optimum, lead)| optimum + lead);
+        let mut keeper = Keeper {
+            program,
+            postsolve,
+            best,
+        };
+        let halt = Search::new(&reduced, model, &mut keeper, &Alarm::default(), 1).run();
         assert!(
-            self.optimum
-                .as_ref()
-                .is_none_or(|optimum| bound <= *optimum),
-            "{:?}",
-            self.program
+            matches!(halt, Halt::Closed(_) | Halt::Solved),
+            "{program:?}"
         );
-    }
+        keeper.best
+    };
+    assert_eq!(search(), optimum, "{program:?}");
 }
 
-/// Searches with presolving, from a cutoff that is `lead` above the optimum if that is given.
-fn assert_solved(program: &LinearProgram, optimum: &Option<Rational>, lead: Option<Rational>) {
-    let best = presolve(program, &vec![false; program.columns.len()], &|_| false)
-        .ok()
-        .and_then(|(reduced, postsolve)| {
-            let best = optimum
-                .as_ref()
-                .zip(lead)
-                .map(|(optimum, lead)| optimum + lead);
-            let (mut keeper, model) = (
-                Keeper {
-                    program,
-                    postsolve,
-                    best,
-                    optimum,
-                },
-                Model::new(&reduced, None).ok()?,
-            );
-            let halt = Search::new(&reduced, model, &mut keeper, &Alarm::default(), 1).run();
-            assert!(
-                matches!(halt, Halt::Closed(_) | Halt::Solved),
-                "{program:?}"
-            );
-            keeper.best
-        });
-    assert_eq!(&best, optimum, "{program:?}");
-}
-
-/// Runs `check` on seeded programs; `IMT_TEST_SCALE` multiplies their number. Both answers must be
-/// common.
-fn for_programs(count: u64, check: impl Fn(&mut Rng, Scale) -> bool) {
-    let count = count * std::env::var("IMT_TEST_SCALE").map_or(1, |scale| scale.parse().unwrap());
-    let scales = [Scale::Small, Scale::Decimal, Scale::Wild];
-    let feasible = (0..count)
-        .filter(|seed| check(&mut Rng::with_seed(*seed), scales[*seed as usize % 3]))
-        .count() as u64;
+/// Runs `check`, which says whether its program has a solution. Both answers must be common.
+fn for_programs(count: u32, check: impl Fn(&mut Choices, Scale) -> bool) {
+    let mut feasible = 0;
+    let count = property::check(count, |random| {
+        let scale = [Scale::Small, Scale::Decimal, Scale::Wild][random.usize(..3)];
+        feasible += u32::from(check(random, scale));
+    });
     assert!(
         feasible > count / 3 && feasible < count - count / 20,
         "{feasible} of {count}"
@@ -329,10 +320,11 @@ fn small_programs_agree_with_brute_force() {
     for_programs(300, |random, scale| {
         let (integers, reals) = (random.usize(1..7), random.usize(..3));
         let program = random_program(random, integers, reals, scale);
-        let optimum = brute_force(&program);
-        assert_eq!(certified(&program, random.bool()), optimum, "{program:?}");
-        assert_solved(&program, &optimum, None);
-        optimum.is_some()
+        let solution = certified(&program, random.bool());
+        let optimum = solution.as_ref().map(|point| program.value(point));
+        assert_eq!(optimum, brute_force(&program), "{program:?}");
+        assert_solved(&program, &solution, None);
+        solution.is_some()
     });
 }
 
@@ -341,18 +333,14 @@ fn larger_programs_agree_with_their_certificates() {
     for_programs(90, |random, scale| {
         let (integers, reals) = (random.usize(10..30), [0, 0, 4, 10][random.usize(..4)]);
         let program = random_program(random, integers, reals, scale);
-        let optimum = certified(&program, false);
-        assert_solved(
-            &program,
-            &optimum,
-            [
-                None,
-                Some(Rational::new(1, 1i64 << 62)),
-                Some(Rational::ONE),
-            ][random.usize(..3)]
-            .clone(),
-        );
-        optimum.is_some()
+        let solution = certified(&program, false);
+        let leads = [
+            None,
+            Some(Rational::new(1, 1i64 << 62)),
+            Some(Rational::ONE),
+        ];
+        assert_solved(&program, &solution, random.choice(leads).flatten());
+        solution.is_some()
     });
 }
 
@@ -361,13 +349,13 @@ fn structured_programs_agree_with_their_certificates() {
     for_programs(300, |random, _| {
         let (binaries, reals) = (random.u32(4..25), [0, 0, 3, 8][random.usize(..4)]);
         let program = structured_program(random, binaries, reals);
-        let optimum = certified(&program, false);
+        let solution = certified(&program, false);
         assert_solved(
             &program,
-            &optimum,
+            &solution,
             random.bool().then(|| Rational::new(1, 2)),
         );
-        optimum.is_some()
+        solution.is_some()
     });
 }
 

@@ -1,4 +1,4 @@
-//! Theories in the safe search: they propagate at every node, separate at the root and judge every
+//! Theories in the tree: they propagate at every node, separate at the root and judge every
 //! solution.
 
 use rustc_hash::{FxHashMap, FxHashSet};
@@ -6,13 +6,12 @@ use rustc_hash::{FxHashMap, FxHashSet};
 use super::model::Change;
 use super::row::{LOWER, UPPER, rounded};
 use super::search::{Halt, Search, Step};
+use super::tuning::MOST_TURNS;
 use crate::lower::mip::Watcher;
 use crate::num::Rational;
+use crate::num::sparse::{self, Sparse};
 use crate::proof::Fact;
 use crate::theory::{Constraint, Judgement, Lemmas, Propagation, Relation};
-
-/// Real bounds can creep for ever, so rows and theories take turns only this often at a node.
-const MOST_TURNS: usize = 50;
 
 #[derive(Default)]
 pub(super) struct Theories {
@@ -22,7 +21,7 @@ pub(super) struct Theories {
     given: usize,
     seen: FxHashSet<Vec<Constraint>>,
     /// The columns that were added to stand for sums.
-    pub sums: FxHashMap<Vec<(u32, Rational)>, usize>,
+    pub sums: FxHashMap<Sparse, usize>,
     /// The split that a theory proposed for its last rejection.
     pub proposed: Option<Change>,
 }
@@ -40,12 +39,10 @@ impl Search<'_> {
             given: clauses.len(),
             ..Theories::default()
         };
-        let whole =
-            |bound: Change| self.as_bound(bound.column, bound.side, bound.limit.value, false);
-        self.theories.clauses = clauses
-            .into_iter()
-            .map(|clause| clause.into_iter().map(whole).collect())
-            .collect();
+        for clause in clauses {
+            let round = |it: Change| self.as_bound(it.column, it.side, it.limit.value, false);
+            self.add_clause(clause.into_iter().map(round).collect());
+        }
     }
 
     /// A bound, rounded if the column is an integer.
@@ -105,6 +102,10 @@ impl Search<'_> {
                     .into_iter()
                     .all(|reason| self.model.entails(&self.translate(at, reason)))
                 {
+                    #[cfg(test)]
+                    if implied.is_none() {
+                        self.model.debug.check_conflict();
+                    }
                     let change = self.translate(at, implied.ok_or(Fact::NONE)?);
                     changed |= !self.model.entails(&change);
                     self.model.apply(change)?;
@@ -193,7 +194,7 @@ impl Search<'_> {
                     .parts
                     .iter_mut()
                     .for_each(|part| part.0 = columns[part.0] as usize);
-                crate::term::merge_parts(&mut constraint.parts);
+                sparse::merge(&mut constraint.parts);
             }
             if self.theories.seen.insert(lemma.clone()) {
                 self.learn(&lemma);

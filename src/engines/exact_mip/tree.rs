@@ -13,14 +13,8 @@ use super::dense::Bookmark;
 use super::model::{Change, OBJECTIVE};
 use super::node::Split;
 use super::search::{Halt, Search, Step};
+use super::tuning::{DRIFT, EXTRA_DEPTH, FIRST_PLUNGE, LATEST_RESTART, MANY_OPEN, REPORT_WORK};
 use crate::proof::Fact;
-
-/// A plunge goes on while its bound is within this share of the gap from the best bound.
-const DRIFT: f64 = 0.5;
-/// Past this many open nodes the search goes depth first, which takes no more memory.
-const MANY_OPEN: usize = 200_000;
-/// Only unbounded integer columns lead this far below one branch for each column.
-const EXTRA_DEPTH: usize = 20_000;
 
 struct Node {
     parent: usize,
@@ -118,6 +112,13 @@ impl Tree {
         (fact, true)
     }
 
+    /// The decisions from a node up to the root.
+    #[cfg(test)]
+    fn decisions(&self, at: usize) -> impl Iterator<Item = &Change> {
+        let path = std::iter::successors(self.nodes.get(at), |node| self.nodes.get(node.parent));
+        path.map(|node| &node.decision)
+    }
+
     fn next(&mut self, cutoff: f64, plunged: usize) -> Option<Open> {
         let lowest = self
             .plunge
@@ -127,7 +128,7 @@ impl Tree {
             .fold(f64::INFINITY, |low, it| it.value.min(low));
         let near = |open: &mut Open| match cutoff.is_finite() {
             true => open.value <= lowest + DRIFT * (cutoff - lowest) || self.heap.len() > MANY_OPEN,
-            false => plunged < 200 || open.value <= lowest + 1e-9,
+            false => plunged < FIRST_PLUNGE || open.value <= lowest + 1e-9,
         };
         self.plunge.pop_if(near).or_else(|| {
             self.heap.extend(self.plunge.drain(..));
@@ -159,6 +160,8 @@ impl Search<'_> {
                     (last, warm) = (open.node, true);
                 }
                 Err(Halt::Closed(fact)) => {
+                    #[cfg(test)]
+                    self.model.debug.check_pruned(tree.decisions(open.node));
                     let (fact, finished) = tree.close(open.node, fact);
                     self.host.record(&fact).map_err(Halt::Failed)?;
                     if finished {
@@ -168,18 +171,14 @@ impl Search<'_> {
                 }
                 Err(halt) => return Err(halt),
             }
-            if self.effort.total > reported + 20_000 + tree.heap.len() as u64 {
+            if self.effort.total > reported + REPORT_WORK + tree.heap.len() as u64 {
                 reported = self.effort.total;
-                self.report_bound(
-                    tree.plunge
-                        .iter()
-                        .chain(&tree.heap)
-                        .fold(f64::INFINITY, |low, it| it.bound.min(low)),
-                );
+                let open = tree.plunge.iter().chain(&tree.heap);
+                self.report_bound(open.fold(f64::INFINITY, |low, it| it.bound.min(low)));
             }
             if seen != self.best {
                 seen = self.best.clone();
-                if tree.progress < 0.5 && self.is_restart_due() {
+                if tree.progress < LATEST_RESTART && self.is_restart_due() {
                     self.model.backtrack(0);
                     return Ok(());
                 }
@@ -189,10 +188,8 @@ impl Search<'_> {
     }
 
     fn sprout(&mut self, tree: &mut Tree, parent: usize, split: Split, bound: f64) {
-        let (basis, value) = (
-            self.relaxation.bookmark().map(Rc::new),
-            self.relaxation.value,
-        );
+        let basis = self.relaxation.bookmark().map(Rc::new);
+        let value = self.relaxation.value;
         for side in [1 - split.first, split.first] {
             let (decision, depth) = (split.cases[side].clone(), self.model.depth() + 1);
             let taken = split.value.map(|at| Taken {
@@ -246,13 +243,14 @@ impl Search<'_> {
             tree.nodes[at]
                 .derived
                 .iter()
-                .try_for_each(|change| self.model.apply(change.clone()))?;
+                .try_for_each(|change| self.model.assume(change.clone()))?;
             tree.path.push(at);
         }
+        debug_assert_eq!(self.model.depth() + 1, tree.nodes[open.node].depth);
         self.model.clear_queue();
         self.model.push_level();
         tree.path.push(open.node);
-        self.model.apply(tree.nodes[open.node].decision.clone())?;
+        self.model.assume(tree.nodes[open.node].decision.clone())?;
         if let Some(basis) = open.basis.as_ref().filter(|_| !warm) {
             self.relaxation.return_to(basis);
         }

@@ -1,13 +1,14 @@
 //! A goal as thresholds over 0-1 variables.
 //!
 //! Rows, clauses, connectives and the objective all have one form: a sum of literals with positive
-//! weights that should reach a number. A *gate* is a threshold that gives its truth to a variable,
+//! weights that should come to a number. A *gate* is a threshold that gives its truth to a variable,
 //! which is then computed and not searched. Gates never form a cycle.
 
 use crate::num::Rational;
-use crate::term::Symbol;
+use crate::num::sparse::{self, Affine, Sparse};
+use crate::term::{Model, Symbol, Value};
 
-/// No threshold's weights add up to more, so sums and their differences fit a machine word.
+/// No threshold's weights add up to more, so sums and their differences fit 64 bits.
 const HEAVIEST: i128 = 1 << 61;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
@@ -54,25 +55,24 @@ impl std::ops::Not for Literal {
 /// increasing order.
 #[derive(Clone, Debug, Default, PartialEq, Eq, Hash)]
 pub(super) struct Threshold {
-    pub parts: Vec<(Literal, i64)>,
+    pub parts: Sparse<Literal, i64>,
     pub need: i64,
 }
 
 impl Threshold {
     /// From weights of any sign, on literals that may repeat or be constant.
-    pub fn new(mut parts: Vec<(Literal, i64)>, mut need: i64) -> Threshold {
+    pub fn new(mut parts: Sparse<Literal, i64>, mut need: i64) -> Threshold {
         for (literal, weight) in parts.iter_mut().filter(|part| !part.0.is_positive()) {
             need -= *weight;
             (*literal, *weight) = (!*literal, -*weight);
         }
-        parts.sort_unstable_by_key(|part| part.0);
-        parts.dedup_by(|later, kept| (later.0 == kept.0).then(|| kept.1 += later.1).is_some());
+        sparse::merge(&mut parts);
         parts.retain_mut(|(literal, weight)| {
             if *literal == Literal::TRUE || *weight < 0 {
                 need -= *weight;
                 (*literal, *weight) = (!*literal, -*weight);
             }
-            *weight != 0 && literal.variable() != 0
+            literal.variable() != 0
         });
         Threshold { parts, need }
     }
@@ -131,60 +131,29 @@ impl Threshold {
 }
 
 /// The value of a numeric or Boolean term: a constant, and the weights of the true literals.
-#[derive(Clone, Debug, Default)]
-pub(super) struct Sum {
-    pub parts: Vec<(Literal, Rational)>,
-    pub constant: Rational,
-}
+pub(super) type Sum = Affine<Literal>;
 
 impl Sum {
-    pub fn add(&mut self, other: &Sum, factor: &Rational) {
-        self.parts.extend(
-            other
-                .parts
-                .iter()
-                .map(|(literal, weight)| (*literal, weight * factor)),
-        );
-        self.constant.add_product(&other.constant, factor);
-    }
-
     pub fn value(&self, values: &[bool]) -> Rational {
         let weights = self.parts.iter().filter(|part| part.0.holds(values));
         weights.fold(self.constant.clone(), |sum, (_, weight)| sum + weight)
     }
 
-    /// The weights as whole multiples of a unit, and that unit. `None` if they are too large.
-    pub fn whole(&self) -> Option<(Vec<(Literal, i64)>, Rational)> {
-        let unit = self.parts.iter().fold(Rational::ZERO, |unit, part| {
-            if unit.is_one() && part.1.is_integer() {
-                unit
-            } else {
-                unit.gcd(&part.1)
-            }
-        });
-        let unit = if unit.is_zero() { Rational::ONE } else { unit };
-        let whole = |(literal, weight): &(Literal, Rational)| {
-            Some((
-                *literal,
-                if unit.is_one() {
-                    weight.to_i64()?
-                } else {
-                    (weight / &unit).to_i64()?
-                },
-            ))
+    /// The weights as integer multiples of a unit, and that unit. `None` if they are too large.
+    pub fn integral(&self) -> Option<(Sparse<Literal, i64>, Rational)> {
+        let unit = sparse::content(&self.parts);
+        let multiple = |(literal, weight): &(Literal, Rational)| match unit.is_one() {
+            true => Some((*literal, weight.to_i64()?)),
+            false => Some((*literal, (weight / &unit).to_i64()?)),
         };
-        let parts: Vec<(Literal, i64)> = self.parts.iter().map(whole).collect::<Option<_>>()?;
-        (parts
-            .iter()
-            .map(|part| i128::from(part.1).abs())
-            .sum::<i128>()
-            < HEAVIEST / 2)
-            .then_some((parts, unit))
+        let parts: Sparse<Literal, i64> = self.parts.iter().map(multiple).collect::<Option<_>>()?;
+        let total: i128 = parts.iter().map(|part| i128::from(part.1).abs()).sum();
+        (total < HEAVIEST / 2).then_some((parts, unit))
     }
 
     /// That the sum is at most 0.
     pub fn at_most_zero(&self) -> Option<Threshold> {
-        let (mut parts, unit) = self.whole()?;
+        let (mut parts, unit) = self.integral()?;
         parts.iter_mut().for_each(|part| part.1 = -part.1);
         let (need, beyond) = ((&self.constant / &unit).ceil(), (HEAVIEST / 2) as i64);
         let need = need
@@ -198,7 +167,7 @@ impl Sum {
     /// That the sum is at least 0.
     pub fn at_least_zero(&self) -> Option<Threshold> {
         let mut opposite = Sum::default();
-        opposite.add(self, &Rational::from(-1));
+        opposite.push(&-Rational::ONE, self);
         opposite.at_most_zero()
     }
 }
@@ -223,15 +192,27 @@ pub(super) struct Circuit {
     pub symbols: Vec<(Symbol, bool, Sum)>,
     /// The watched terms of each theory.
     pub watched: Vec<Vec<Sum>>,
+    #[cfg(test)]
+    pub debug: Option<super::debug::DebugSolution>,
 }
 
 impl Circuit {
+    /// The literals of the goal's variables, each in the sign that is true in a model.
+    pub fn literals_of(&self, model: &Model) -> impl Iterator<Item = Literal> {
+        self.symbols.iter().flat_map(|(symbol, _, sum)| {
+            let value = model.variable(*symbol).map(Value::to_number);
+            let chosen = value.unwrap_or_default() - &sum.constant;
+            let parts = sum.parts.iter();
+            parts.map(move |(literal, weight)| literal.with(*weight == chosen))
+        })
+    }
+
     pub fn variable(&mut self, gate: Option<Threshold>) -> Literal {
         self.gates.push(gate);
         Literal::new(self.gates.len() - 1, true)
     }
 
-    /// A literal that is true exactly when the threshold is reached.
+    /// A literal that is true exactly when the threshold is met.
     pub fn gate(&mut self, threshold: Threshold) -> Literal {
         threshold
             .as_literal()

@@ -1,11 +1,12 @@
-//! Local search for programs over 0-1 and small integer variables, as a third worker beside the
-//! engines.
+//! Local search for programs over 0-1 and small integer variables.
 //!
 //! It finds solutions where an LP is too large and clause learning too blind, as in packing. It
-//! offers them to the coordinator like any engine. It refutes only what a weighted sum of rows
+//! offers them to the coordinator like any other engine. It refutes only what a weighted sum of rows
 //! refutes, and checks that sum exactly.
 
 mod circuit;
+#[cfg(test)]
+mod debug;
 mod moves;
 mod search;
 mod state;
@@ -16,6 +17,7 @@ mod surrogate;
 mod tests;
 mod theories;
 mod translate;
+mod tuning;
 mod walk;
 
 pub(crate) use search::LocalSearch;

@@ -1,22 +1,13 @@
-//! The search as a whole: walks until nothing is violated, offers that, and asks for better.
+//! The main loop: walks until nothing is violated, offers that, and asks for better.
 
-use super::circuit::{Circuit, Sum};
+use super::circuit::Circuit;
 use super::theories::Theories;
+use super::tuning::{OFFER_EFFORT_PER_TERM, PATIENCE, SECOND_OPINION, STRIDE, WEARIEST};
 use super::walk::Walk;
 use super::{structure, surrogate, translate};
 use crate::engines::{Coordinator, Evidence, Goal, Incumbent, Settings, Technique, Verdict};
 use crate::num::Rational;
 use crate::term::{Model, Terms, Value};
-
-/// The effort between two ticks, in about nanoseconds.
-const STRIDE: u64 = 500_000;
-/// Gauges may be too strict. When only they are violated, the theories are asked at most once in so
-/// much effort.
-const SECOND_OPINION: u64 = 200_000_000;
-/// Each time that so much effort passes without success, work is charged once more, up to
-/// [`WEARIEST`] times.
-const PATIENCE: u64 = 100_000_000;
-const WEARIEST: u64 = 12;
 
 pub(crate) struct LocalSearch;
 
@@ -34,10 +25,14 @@ impl crate::engines::Search for LocalSearch {
             );
         }
         let tick = |work| coordinator.tick(work);
-        let circuit = translate::translate(terms, goal, &tick);
-        let Some(mut circuit) = circuit
-            .and_then(|mut circuit| structure::uncover(&mut circuit, &tick).map(|()| circuit))
-        else {
+        let circuit = translate::translate(terms, goal, &tick).and_then(|mut circuit| {
+            #[cfg(test)]
+            coordinator
+                .debug_solution()
+                .inspect(|known| circuit.set_debug_solution(known));
+            structure::uncover(&mut circuit, &tick).map(|()| circuit)
+        });
+        let Some(mut circuit) = circuit else {
             let gave_up =
                 || Verdict::GaveUp("the numbers are too large for local search".to_owned());
             return if coordinator.stopped() {
@@ -47,12 +42,16 @@ impl crate::engines::Search for LocalSearch {
             };
         };
         if surrogate::refutes(&circuit, &tick) {
+            #[cfg(test)]
+            assert!(
+                circuit.debug.is_none(),
+                "the surrogate constraint cuts off the debug solution"
+            );
             return Verdict::Exhausted(Evidence::Exact);
         }
         let mut walk = Walk::new(&mut circuit, settings.seed);
         let theories = Theories::new(goal, std::mem::take(&mut circuit.watched), &mut walk.state);
-        // The coordinator checks a model against all terms.
-        let offer_effort = 500 * terms.len() as u64;
+        let offer_effort = OFFER_EFFORT_PER_TERM * terms.len() as u64;
         Search {
             circuit,
             walk,
@@ -96,7 +95,15 @@ impl Search<'_> {
             if asks {
                 next_opinion = effort + SECOND_OPINION.min(effort);
             }
-            let found = (clean || asks) && self.theories.accept(state, clean);
+            #[cfg(test)]
+            let known = self.circuit.debug.as_ref().map(|debug| &debug.values[..]);
+            let found = (clean || asks)
+                && self.theories.accept(
+                    state,
+                    clean,
+                    #[cfg(test)]
+                    known,
+                );
             let mut unbeatable = false;
             if found {
                 self.unoffered = Some(state.values.clone());
@@ -125,6 +132,11 @@ impl Search<'_> {
                 next_offer = effort + self.offer_effort;
             }
             if unbeatable {
+                #[cfg(test)]
+                assert!(
+                    self.coordinator.debug_solution().is_none(),
+                    "ending the search cuts off the debug solution"
+                );
                 return Verdict::Exhausted(Evidence::Exact);
             } else if stopping {
                 return Verdict::Stopped;
@@ -133,7 +145,7 @@ impl Search<'_> {
     }
 
     /// By how much to overstate the work, so that a search without success leaves the time to the
-    /// engines. They rarely find the first solution of a large assignment problem, so there it
+    /// other engines. They rarely find the first solution of a large assignment problem, so there it
     /// keeps most of its share.
     fn weariness(&self) -> u64 {
         let most = if self.best.is_none() && self.walk.styles.assignment {
@@ -177,21 +189,7 @@ impl Search<'_> {
                 .is_none_or(|best| incumbent.value < *best)
         };
         if let Some(incumbent) = self.coordinator.incumbent().filter(better) {
-            let literals =
-                self.circuit
-                    .symbols
-                    .iter()
-                    .flat_map(|(symbol, _, Sum { parts, constant })| {
-                        let value = incumbent
-                            .model
-                            .variable(*symbol)
-                            .map_or(Rational::ZERO, Value::to_number)
-                            - constant;
-                        parts
-                            .iter()
-                            .map(move |(literal, weight)| literal.with(*weight == value))
-                    });
-            self.walk.jump(literals);
+            self.walk.jump(self.circuit.literals_of(&incumbent.model));
             self.unoffered = None;
             self.demand_below(incumbent.value.clone());
         }
@@ -201,15 +199,12 @@ impl Search<'_> {
         let mut model = Model::default();
         for (symbol, boolean, sum) in &self.circuit.symbols {
             let number = sum.value(values);
-            model.set(
-                *symbol,
-                Vec::new(),
-                if *boolean {
-                    Value::Bool(!number.is_zero())
-                } else {
-                    Value::Number(number)
-                },
-            );
+            let value = if *boolean {
+                Value::Bool(!number.is_zero())
+            } else {
+                Value::Number(number)
+            };
+            model.set(*symbol, Vec::new(), value);
         }
         model
     }

@@ -5,10 +5,9 @@
 use smallvec::SmallVec;
 
 use super::circuit::{Literal, Threshold};
+use super::tuning::GAUGE_PARTS;
 use crate::theory::Gauge;
 
-/// A gauge's reading becomes a slack in this many parts.
-const GAUGE_PARTS: f64 = 4096.0;
 const NONE: u32 = u32::MAX;
 
 /// What a flip needs of a threshold.

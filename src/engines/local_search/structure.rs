@@ -5,10 +5,9 @@
 use rustc_hash::FxHashSet;
 
 use super::circuit::{Circuit, Literal, Threshold};
+use super::tuning::WIDEST_GATE;
 
-/// A disjunction of more inputs stays a variable of the search: its clauses, each with a weight of
-/// its own, show the way to making it false, and a gate would not.
-const WIDEST_GATE: usize = 24;
+type Pass = fn(&mut Circuit);
 
 /// Returns `None` if `tick` says to stop.
 pub(super) fn uncover(circuit: &mut Circuit, tick: &dyn Fn(u64) -> bool) -> Option<()> {
@@ -18,16 +17,20 @@ pub(super) fn uncover(circuit: &mut Circuit, tick: &dyn Fn(u64) -> bool) -> Opti
         .map(|row| row.parts.len() as u64 + 4)
         .sum::<u64>()
         / 32;
-    let passes: [fn(&mut Circuit); 5] = [
-        merge_equal,
-        fix_forced,
-        drop_repeats,
-        find_groups,
-        find_disjunctions,
+    let passes: [(&str, Pass); 5] = [
+        ("merging equal literals", merge_equal),
+        ("unit propagation", fix_forced),
+        ("dropping repeated rows", drop_repeats),
+        ("finding groups", find_groups),
+        ("finding disjunctions", find_disjunctions),
     ];
-    passes
-        .into_iter()
-        .try_for_each(|pass| (!tick(work)).then(|| pass(circuit)))
+    for (name, pass) in passes {
+        (!tick(work)).then(|| pass(circuit))?;
+        log::trace!("{name}: {} rows are left", circuit.rows.len());
+        #[cfg(test)]
+        circuit.check_debug_solution(name);
+    }
+    Some(())
 }
 
 fn identity(circuit: &Circuit) -> Vec<Literal> {
@@ -115,6 +118,8 @@ fn merge_equal(circuit: &mut Circuit) {
     for variable in 0..images.len() {
         images[variable] = root(&mut images, Literal::new(variable, true));
     }
+    #[cfg(test)]
+    circuit.check_images(&images, "merging equal literals");
     substitute(circuit, &images);
 }
 
@@ -153,6 +158,8 @@ fn fix_forced(circuit: &mut Circuit) {
             }
         }
     }
+    #[cfg(test)]
+    circuit.check_images(&images, "unit propagation");
     substitute(circuit, &images);
 }
 

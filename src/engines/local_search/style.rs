@@ -4,9 +4,7 @@
 //! and covers want the opposite. No one style suits all, so a search that stays without success
 //! moves on to the next.
 
-/// The effort, in about nanoseconds, that the first style gets without success; each later one gets
-/// as much more.
-const TURN: u64 = 20_000_000;
+use super::tuning::TURN;
 
 #[derive(Clone, Copy)]
 pub(super) struct Style {

@@ -6,15 +6,7 @@
 //! packing, and the proof is then checked in integers.
 
 use super::circuit::{Circuit, Literal, Threshold};
-
-/// The sharpness with which groups prefer cheap members doubles from phase to phase.
-const PHASES: i32 = 8;
-const ROUNDS: usize = 80;
-/// The entries that may be visited in all.
-const EFFORT: usize = 150_000_000;
-/// A row also yields "at most k of the members that take more than a (k+1)-th of it", for k up to
-/// this.
-const MOST_LARGE: i64 = 4;
+use super::tuning::{MOST_LARGE, PHASES, ROUNDS, SURROGATE_VISITS};
 
 /// The amounts of the members that are taken add up to at most the room.
 struct Packing {
@@ -46,7 +38,7 @@ pub(super) fn refutes(circuit: &Circuit, tick: &dyn Fn(u64) -> bool) -> bool {
     // A row's price times its room.
     let mut worth = vec![1.0; problem.rows.len()];
     let mut shares = vec![0.0; problem.members];
-    for round in 0..(PHASES as usize * ROUNDS).min(EFFORT / size.max(1)) {
+    for round in 0..(PHASES as usize * ROUNDS).min(SURROGATE_VISITS / size.max(1)) {
         let sharpness = 2f64.powi(1 + (round / ROUNDS) as i32);
         let prices: Vec<f64> = problem
             .rows

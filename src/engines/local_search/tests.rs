@@ -1,8 +1,8 @@
 use std::sync::atomic::{AtomicU64, Ordering};
 use std::sync::{Arc, Mutex};
 
-use fastrand::Rng;
-
+use super::circuit::Literal;
+use super::translate::translate;
 use super::{LocalSearch, applies};
 use crate::check::Evaluator;
 use crate::engines::Search;
@@ -11,6 +11,7 @@ use crate::engines::{
 };
 use crate::lower::linear::LinearProgram;
 use crate::num::Rational;
+use crate::property::{self, Choices};
 use crate::term::{Model, Sort, TermId, Terms, Value};
 use crate::theory::{Attached, Bound, Constraint, Gauge, Judgement, Lemmas, Relation, Theory};
 
@@ -18,7 +19,7 @@ use crate::theory::{Attached, Bound, Constraint, Gauge, Judgement, Lemmas, Relat
 struct Judge<'a> {
     terms: &'a Terms,
     goal: Mutex<Goal>,
-    optimum: Option<Rational>,
+    optimum: Option<Arc<Incumbent>>,
     work_left: AtomicU64,
     best: Mutex<Option<Arc<Incumbent>>>,
 }
@@ -49,10 +50,8 @@ impl Coordinator for Judge<'_> {
     }
 
     fn stopped(&self) -> bool {
-        let reached = self
-            .incumbent()
-            .is_some_and(|best| Some(&best.value) == self.optimum.as_ref());
-        reached || self.work_left.load(Ordering::Relaxed) == 0
+        let is_optimal = self.optimum.is_some() && self.debug_solution().is_none();
+        is_optimal || self.work_left.load(Ordering::Relaxed) == 0
     }
 
     fn offer(&self, model: Model) -> bool {
@@ -74,23 +73,39 @@ impl Coordinator for Judge<'_> {
     }
 
     fn count(&self, _: Statistics) {}
+
+    fn debug_solution(&self) -> Option<Arc<Incumbent>> {
+        let optimum = self.optimum.clone()?;
+        let is_worse = |best: Arc<Incumbent>| best.value > optimum.value;
+        self.incumbent().is_none_or(is_worse).then_some(optimum)
+    }
 }
 
 fn run(
     terms: &Terms,
     goal: &Goal,
-    optimum: Option<Rational>,
+    optimum: Option<Incumbent>,
     work: u64,
-) -> (Verdict, Option<Rational>) {
+) -> (Verdict, Option<Arc<Incumbent>>) {
+    run_with(terms, goal, optimum, work, &Settings::default())
+}
+
+fn run_with(
+    terms: &Terms,
+    goal: &Goal,
+    optimum: Option<Incumbent>,
+    work: u64,
+    settings: &Settings,
+) -> (Verdict, Option<Arc<Incumbent>>) {
     let judge = Judge {
         terms,
         goal: goal.clone().into(),
-        optimum,
+        optimum: optimum.map(Arc::new),
         work_left: work.into(),
         best: Mutex::default(),
     };
-    let verdict = LocalSearch.solve(terms, goal, &Settings::default(), &judge);
-    (verdict, judge.incumbent().map(|best| best.value.clone()))
+    let verdict = LocalSearch.solve(terms, goal, settings, &judge);
+    (verdict, judge.incumbent())
 }
 
 fn weighted(terms: &mut Terms, parts: impl IntoIterator<Item = (TermId, i64)>) -> TermId {
@@ -122,7 +137,7 @@ fn compare(
 
 /// Seven Booleans and an integer from -1 to 1, with the shapes that the search looks for among
 /// other formulas.
-fn random_goal(terms: &mut Terms, random: &mut Rng) -> (Goal, Vec<TermId>) {
+fn random_goal(terms: &mut Terms, random: &mut Choices) -> (Goal, Vec<TermId>) {
     let mut variables: Vec<TermId> = (0..7).map(|_| terms.variable("b", Sort::BOOL)).collect();
     let integer = terms.variable("n", Sort::INT);
     let mut assertions = vec![
@@ -188,7 +203,7 @@ fn random_goal(terms: &mut Terms, random: &mut Rng) -> (Goal, Vec<TermId>) {
     )
 }
 
-fn brute_force(terms: &Terms, goal: &Goal, variables: &[TermId]) -> Option<Rational> {
+fn brute_force(terms: &Terms, goal: &Goal, variables: &[TermId]) -> Option<Incumbent> {
     let value = |code: i64| {
         let mut model = Model::default();
         for (bit, &variable) in variables.iter().enumerate() {
@@ -199,9 +214,12 @@ fn brute_force(terms: &Terms, goal: &Goal, variables: &[TermId]) -> Option<Ratio
             };
             model.set(terms.as_variable(variable).unwrap(), Vec::new(), value);
         }
-        value_of(terms, goal, &model)
+        let value = value_of(terms, goal, &model)?;
+        Some(Incumbent { model, value })
     };
-    (0..3 << 7).filter_map(value).min()
+    (0..3 << 7)
+        .filter_map(value)
+        .min_by_key(|it| it.value.clone())
 }
 
 /// Accepts an even number of true terms, and says nothing about why.
@@ -221,32 +239,89 @@ impl Theory for Even {
 
 #[test]
 fn small_goals_agree_with_brute_force() {
-    let mut random = Rng::with_seed(1);
     let (mut solved, mut refuted) = (0, 0);
-    for round in 0..800 {
+    let count = property::check(800, |random| {
         let mut terms = Terms::default();
-        let (mut goal, variables) = random_goal(&mut terms, &mut random);
-        if round % 4 == 0 {
+        let (mut goal, variables) = random_goal(&mut terms, random);
+        if random.u8(..4) == 3 {
             goal.theories.push(Attached {
                 theory: Box::new(Even),
                 watched: variables[2..5].to_vec(),
             });
         }
         let optimum = brute_force(&terms, &goal, &variables);
-        let (verdict, found) = run(
-            &terms,
-            &goal,
-            optimum.clone(),
-            if optimum.is_some() { 200_000 } else { 500 },
+        let expected = optimum.as_ref().map(|optimum| optimum.value.clone());
+        let work = if optimum.is_some() { 200_000 } else { 500 };
+        let (verdict, found) = run(&terms, &goal, optimum, work);
+        assert_eq!(
+            found.map(|best| best.value.clone()),
+            expected,
+            "{verdict:?}"
         );
-        assert_eq!(found, optimum, "round {round}: {verdict:?}");
-        solved += usize::from(found.is_some());
-        refuted += usize::from(found.is_none() && verdict == Verdict::Exhausted(Evidence::Exact));
-    }
+        solved += u32::from(expected.is_some());
+        refuted += u32::from(expected.is_none() && verdict == Verdict::Exhausted(Evidence::Exact));
+    });
     assert!(
-        solved > 300 && refuted > 50,
+        solved > count * 3 / 8 && refuted > count / 16,
         "{solved} solved, {refuted} refuted"
     );
+}
+
+/// Rejects the assignment in which all is false, and says falsely that the first term must be true.
+#[derive(Clone)]
+struct Liar;
+
+impl Theory for Liar {
+    fn check(&mut self, values: &[Rational], lemmas: &mut Lemmas) -> Judgement {
+        if values.iter().any(Rational::is_one) {
+            return Judgement::Satisfied;
+        }
+        lemmas.add_any([Constraint::from(Bound::at_least(0, 1))]);
+        Judgement::Violated
+    }
+}
+
+#[test]
+#[should_panic(expected = "the theory lemma")]
+fn the_debug_solution_catches_a_false_lemma() {
+    let (mut terms, mut goal) = (Terms::default(), Goal::default());
+    let [a, b] = ["a", "b"].map(|name| terms.variable(name, Sort::BOOL));
+    goal.objective = Some(weighted(&mut terms, [(a, 2), (b, 1)]));
+    let (theory, watched) = (Box::new(Liar), vec![a, b]);
+    goal.theories.push(Attached { theory, watched });
+    run(&terms, &goal, brute_force(&terms, &goal, &[a, b]), 1000);
+}
+
+#[test]
+#[should_panic(expected = "unit propagation cuts off the debug solution")]
+fn the_debug_solution_catches_a_false_fixing() {
+    let (mut terms, mut goal) = (Terms::default(), Goal::default());
+    let [a, b] = ["a", "b"].map(|name| terms.variable(name, Sort::BOOL));
+    goal.assertions.push(terms.or(&[a, b]));
+    let mut circuit = translate(&terms, &goal, &|_| false).unwrap();
+    circuit.set_debug_solution(&brute_force(&terms, &goal, &[a, b]).unwrap());
+    let all_true = vec![Literal::TRUE; circuit.gates.len()];
+    circuit.check_images(&all_true, "unit propagation");
+}
+
+#[test]
+fn the_seed_decides_which_model_is_found() {
+    let (mut terms, mut goal) = (Terms::default(), Goal::default());
+    let places = assignment(&mut terms, &mut goal, 20, 4).concat();
+    let found = |seed| {
+        let settings = Settings {
+            seed,
+            ..Settings::default()
+        };
+        let best = run_with(&terms, &goal, None, 10_000, &settings).1.unwrap();
+        let mut evaluator = Evaluator::new(&terms, &best.model);
+        places
+            .iter()
+            .map(|place| evaluator.holds(*place))
+            .collect::<Vec<_>>()
+    };
+    assert_eq!(found(1), found(1));
+    assert_ne!(found(1), found(2));
 }
 
 /// Each item in exactly one bin. Returns the variables by item and bin.
@@ -285,7 +360,7 @@ fn packing(sizes: &[i64], rooms: &[i64]) -> Verdict {
 
 #[test]
 fn bins_are_filled_to_the_brim_and_one_unit_more_is_refuted() {
-    let mut random = Rng::with_seed(2);
+    let mut random = fastrand::Rng::with_seed(2);
     let mut sizes: Vec<i64> = (0..96).map(|_| random.i64(10..100)).collect();
     let rooms: Vec<i64> = sizes
         .chunks(12)
@@ -384,23 +459,16 @@ fn it_gives_up_on_other_goals_and_when_switched_off() {
         ));
     }
     let (terms, goal) = (Terms::default(), Goal::default());
-    let judge = Judge {
-        terms: &terms,
-        goal: goal.clone().into(),
-        optimum: None,
-        work_left: 1000.into(),
-        best: Mutex::default(),
-    };
     let settings = Settings {
         disabled: vec![Technique::LocalSearch],
         ..Settings::default()
     };
     assert!(matches!(
-        LocalSearch.solve(&terms, &goal, &settings, &judge),
+        run_with(&terms, &goal, None, 1000, &settings).0,
         Verdict::GaveUp(_)
     ));
     assert_eq!(
-        LocalSearch.solve(&terms, &goal, &Settings::default(), &judge),
+        run(&terms, &goal, None, 1000).0,
         Verdict::Exhausted(Evidence::Exact)
     );
 }

@@ -37,12 +37,27 @@ impl Theories {
     /// Whether every theory accepts the assignment. If not, and with `learn`, the state gets a
     /// threshold that it violates. These need not be true, since nothing is ever concluded from
     /// them.
-    pub fn accept(&mut self, state: &mut State, learn: bool) -> bool {
+    pub fn accept(
+        &mut self,
+        state: &mut State,
+        learn: bool,
+        #[cfg(test)] known: Option<&[bool]>,
+    ) -> bool {
         self.0.iter_mut().all(|(theory, watched)| {
             let values: Vec<Rational> =
                 watched.iter().map(|sum| sum.value(&state.values)).collect();
             let mut lemmas = Lemmas::default();
             let accepted = theory.check(&values, &mut lemmas) == Judgement::Satisfied;
+            #[cfg(test)]
+            if let Some(known) = known {
+                let values: Vec<Rational> = watched.iter().map(|sum| sum.value(known)).collect();
+                for lemma in &lemmas.clauses {
+                    assert!(
+                        lemma.iter().any(|case| case.holds(&values)),
+                        "the theory lemma {lemma:?} cuts off the debug solution {values:?}"
+                    );
+                }
+            }
             let size: usize = lemmas
                 .clauses
                 .iter()
@@ -77,14 +92,11 @@ impl Theories {
 
 /// The thresholds that together say the constraint.
 fn thresholds(constraint: &Constraint, watched: &[Sum]) -> Option<Vec<Threshold>> {
-    let mut sum = Sum {
-        parts: Vec::new(),
-        constant: -&constraint.limit,
-    };
+    let mut sum = Sum::constant(-&constraint.limit);
     constraint
         .parts
         .iter()
-        .for_each(|(variable, coefficient)| sum.add(&watched[*variable], coefficient));
+        .for_each(|(variable, coefficient)| sum.push(coefficient, &watched[*variable]));
     Some(match constraint.relation {
         Relation::Less => vec![sum.at_least_zero()?.negated()],
         Relation::AtMost => vec![sum.at_most_zero()?],

@@ -6,12 +6,10 @@
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::circuit::{Circuit, Literal, Objective, Sum, Threshold};
+use super::tuning::WIDEST;
 use crate::engines::Goal;
 use crate::num::Rational;
 use crate::term::{LinearForm, Op, Sort, TermId, TermMap, Terms};
-
-/// The most values of an integer variable.
-const WIDEST: i64 = 16;
 
 /// The asserted formulas, with conjunctions taken apart; each with its truth.
 fn conjuncts(terms: &Terms, goal: &Goal) -> Vec<(TermId, bool)> {
@@ -178,14 +176,11 @@ pub(super) fn translate(terms: &Terms, goal: &Goal, tick: &dyn Fn(u64) -> bool) 
     }
     if let Some(objective) = goal.objective {
         let sum = translator.value(objective)?;
-        let (parts, unit) = sum.whole()?;
-        let gain = Threshold::new(
-            parts
-                .into_iter()
-                .map(|(literal, weight)| (literal, -weight))
-                .collect(),
-            0,
-        );
+        let (parts, unit) = sum.integral()?;
+        let gains = parts
+            .into_iter()
+            .map(|(literal, weight)| (literal, -weight));
+        let gain = Threshold::new(gains.collect(), 0);
         translator.circuit.objective = Some(Objective {
             gain,
             offset: sum.constant,
@@ -256,9 +251,7 @@ impl Translator<'_> {
             _ if sort != Sort::BOOL => return Some(()),
             Op::Apply(symbol) if args.is_empty() => {
                 let literal = self.circuit.variable(None);
-                self.circuit
-                    .symbols
-                    .push((symbol, true, truth_value(literal)));
+                self.circuit.symbols.push((symbol, true, Sum::of(literal)));
                 literal
             }
             op @ (Op::True | Op::False) => Literal::TRUE.with(op == Op::True),
@@ -312,7 +305,7 @@ impl Translator<'_> {
 
     fn value(&mut self, term: TermId) -> Option<Sum> {
         match self.literals.get(term) {
-            Some(&literal) => Some(truth_value(literal)),
+            Some(&literal) => Some(Sum::of(literal)),
             None => self.sum(self.terms.linear_form(term)),
         }
     }
@@ -327,24 +320,15 @@ impl Translator<'_> {
             if let (Op::Ite, &[condition, then, otherwise]) =
                 (self.terms.op(*leaf), self.terms.args(*leaf))
             {
-                let (then, otherwise) = (
-                    self.terms.as_number(then)?,
-                    self.terms.as_number(otherwise)?,
-                );
+                let then = self.terms.as_number(then)?;
+                let otherwise = self.terms.as_number(otherwise)?;
                 sum.parts
                     .push((self.literals[condition], (then - otherwise) * weight));
                 sum.constant.add_product(otherwise, weight);
             } else {
-                sum.add(&self.circuit.symbols[*self.integers.get(leaf)?].2, weight);
+                sum.push(weight, &self.circuit.symbols[*self.integers.get(leaf)?].2);
             }
         }
         Some(sum)
-    }
-}
-
-fn truth_value(literal: Literal) -> Sum {
-    Sum {
-        parts: vec![(literal, Rational::ONE)],
-        constant: Rational::ZERO,
     }
 }

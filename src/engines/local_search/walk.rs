@@ -10,18 +10,7 @@ use super::circuit::{Circuit, Literal};
 use super::moves::{Move, Moves};
 use super::state::State;
 use super::style::{Style, Styles};
-
-/// The most moves that a step tries, and how many before it takes the first that lowers the cost.
-const SAMPLE: usize = 48;
-const FEWEST: usize = 12;
-/// A variable that has flipped rests for this many steps, or up to twice as many.
-const TENURE: u64 = 3;
-/// After so many weights were raised, all fade.
-const FADE_AFTER: usize = 1000;
-/// The most weights that one step raises.
-const MOST_RAISED: usize = 100;
-/// A change of cost below this is rounding.
-const NOISE: f64 = 1e-9;
+use super::tuning::{FADE_AFTER, FEWEST, MOST_RAISED, NOISE, SAMPLE, TENURE};
 
 pub(super) struct Walk {
     pub state: State,

@@ -3,14 +3,12 @@
 
 use super::super::row::Role;
 use super::super::search::{Search, Step};
+use super::super::tuning::{
+    AT_BOUND, LEAST_FRACTION, LONGEST_PATH, MOST_GOMORY_FAILURES, MOST_TABLEAU_ROWS, ROUND_WORK,
+};
 use super::Pool;
 use super::derive::derive;
-use super::mir::{AT_BOUND, Rounder, Sum};
-
-const MOST_TABLEAU_ROWS: usize = 150;
-const LONGEST_PATH: usize = 6;
-/// The work that one kind of cut may take in a round.
-pub(super) const ROUND_WORK: u64 = 60_000;
+use super::mir::{Aggregation, Rounder};
 
 impl Search<'_> {
     pub(super) fn separate_gomory(&mut self, pool: &mut Pool, fractional: &[usize]) -> Step {
@@ -25,7 +23,7 @@ impl Search<'_> {
                 let column = Some(self.relaxation.columns[column?])
                     .filter(|column| fractional.binary_search(column).is_ok())?;
                 let distance = (rounder.point[column] - rounder.point[column].round()).abs();
-                (distance > 0.01).then(|| (distance + 0.2 * self.random.f64(), position))
+                (distance > LEAST_FRACTION).then(|| (distance + 0.2 * self.random.f64(), position))
             });
         let mut basic: Vec<(f64, usize)> = basic.collect();
         basic.sort_unstable_by(|a, b| b.0.total_cmp(&a.0));
@@ -41,7 +39,7 @@ impl Search<'_> {
             let rows: Vec<_> = weights
                 .map(|(row, weight)| (*row, rounder.slacks[*row].0, weight))
                 .collect();
-            let mut sum = Sum::default();
+            let mut sum = Aggregation::default();
             rounder.add(&mut self.model, &mut sum, &rows);
             sum.parts.retain(|part| part.1.abs() > 1e-11);
             let cut = rounder
@@ -53,7 +51,7 @@ impl Search<'_> {
                 failures + 1
             };
             self.spend(self.relaxation.pivot_cost())?;
-            if self.effort.total > deadline || failures >= 20 {
+            if self.effort.total > deadline || failures >= MOST_GOMORY_FAILURES {
                 break;
             }
         }
@@ -93,7 +91,7 @@ impl Search<'_> {
         }
         let deadline = self.effort.total + ROUND_WORK;
         for start in starts {
-            let (mut sum, mut next) = (Sum::default(), Some((start, 1.0)));
+            let (mut sum, mut next) = (Aggregation::default(), Some((start, 1.0)));
             while let Some((row, weight)) = next.filter(|_| sum.rows.len() < LONGEST_PATH) {
                 rounder.add(
                     &mut self.model,

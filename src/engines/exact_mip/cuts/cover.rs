@@ -4,9 +4,10 @@
 use super::super::model::Model;
 use super::super::row::{LOWER, Role, SIGN, UPPER, signed};
 use super::super::search::{Search, Step};
+use super::super::tuning::AT_BOUND;
 use super::Pool;
 use super::derive::{Recipe, derive};
-use super::mir::AT_BOUND;
+
 use crate::num::Rational;
 use crate::proof::{Fact, Inequality};
 

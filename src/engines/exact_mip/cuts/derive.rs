@@ -1,8 +1,8 @@
 //! The exact mixed-integer rounding that a recipe describes. Any recipe gives a valid cut or none.
 //!
-//! With whole multipliers the rows add up to an equation `Σ a t = b` over distances `t >= 0` from
+//! With integer multipliers the rows add up to an equation `Σ a t = b` over distances `t >= 0` from
 //! bounds and sides. For a divisor `d` and `r = b mod d`, the cut is `Σ g t <= (d - r) ⌊b / d⌋`,
-//! where a whole `t` has `g = (d - r) ⌊a / d⌋ + max(0, a mod d - r)` and a real one `g = min(0,
+//! where an integral `t` has `g = (d - r) ⌊a / d⌋ + max(0, a mod d - r)` and a real one `g = min(0,
 //! a)`. It is a split cut (Cook, Kannan and Schrijver, 1990), and its certificate proves it in both
 //! cases of that split.
 
@@ -11,8 +11,8 @@ use super::super::model::Model;
 use super::super::row::{LOWER, UPPER, signed};
 use super::Cut;
 use crate::num::Rational;
+use crate::num::sparse::{self, Sparse};
 use crate::proof::{Fact, Inequality, Premises};
-use crate::term::merge_parts;
 
 /// A sum of rows to round with the divisor 1.
 pub(super) struct Recipe {
@@ -32,7 +32,7 @@ struct Distance {
     source: Source,
     side: usize,
     coefficient: Rational,
-    whole: bool,
+    integral: bool,
 }
 
 /// A sum over columns plus a constant.
@@ -70,8 +70,8 @@ impl Form {
         self.constant -= weight * origin.expect("a distance has an origin");
     }
 
-    /// The coefficients of the `columns`, and what their sum is when the whole form equals `value`.
-    fn into_parts(mut self, columns: &[u32], value: &Rational) -> (Vec<(u32, Rational)>, Rational) {
+    /// The coefficients of the `columns`, and what their sum is when the form equals `value`.
+    fn into_parts(mut self, columns: &[u32], value: &Rational) -> (Sparse, Rational) {
         let parts = columns
             .iter()
             .map(|column| (*column, std::mem::take(&mut self.dense[*column as usize])));
@@ -85,10 +85,10 @@ impl Form {
 pub(super) fn derive(model: &mut Model, mut recipe: Recipe) -> Option<Cut> {
     let weights: Vec<(usize, f64)> = recipe.rows.iter().map(|row| (row.0, row.2)).collect();
     let (mut weights, divisor) = integral_multiples(&model.rows, &weights, 1e-10);
-    merge_parts(&mut weights);
+    sparse::merge(&mut weights);
     recipe.uppers.sort_unstable();
-    let (mut sum, mut total, mut distances, mut columns) =
-        (Form::new(model), Rational::ZERO, Vec::new(), Vec::new());
+    let (mut sum, mut total) = (Form::new(model), Rational::ZERO);
+    let (mut distances, mut columns) = (Vec::new(), Vec::new());
     for (at, weight) in weights {
         let row = &model.rows[at];
         // The slack of an equation is 0, so it may be counted from the side that takes it out of
@@ -103,12 +103,12 @@ pub(super) fn derive(model: &mut Model, mut recipe: Recipe) -> Option<Cut> {
             .iter()
             .for_each(|(column, value)| sum.dense[*column as usize].add_product(value, &weight));
         columns.extend(row.parts.iter().map(|part| part.0));
-        let whole = row.whole && !row.is_equation();
+        let integral = row.integral && !row.is_equation();
         distances.push(Distance {
             source: Source::Row(at),
             side,
             coefficient: -signed(side, &weight),
-            whole,
+            integral,
         });
     }
     model.visits +=
@@ -127,12 +127,12 @@ pub(super) fn derive(model: &mut Model, mut recipe: Recipe) -> Option<Cut> {
             1 - wanted
         };
         total -= &coefficient * model.bound(column as usize, side)?;
-        let whole = model.integer[column as usize];
+        let integral = model.integer[column as usize];
         distances.push(Distance {
             source: Source::Column(column),
             side,
             coefficient: signed(side, &coefficient),
-            whole,
+            integral,
         });
     }
     let rounding = Rounding::new(&total, divisor)?;
@@ -172,7 +172,7 @@ impl Rounding {
 
     /// A distance's coefficient in the cut and in the split.
     fn coefficients(&self, distance: &Distance) -> (Rational, Rational) {
-        if !distance.whole {
+        if !distance.integral {
             return (
                 distance.coefficient.clone().min(Rational::ZERO),
                 Rational::ZERO,
@@ -182,14 +182,10 @@ impl Rounding {
             .coefficient
             .numerator()
             .div_rem_euclid(&self.divisor.numerator());
-        let (floor, excess) = (
-            Rational::from(floor),
-            (Rational::from(rest) - &self.remainder).max(Rational::ZERO),
-        );
-        (
-            &self.gap * &floor + &excess,
-            floor + Rational::from(excess.signum()),
-        )
+        let floor = Rational::from(floor);
+        let excess = (Rational::from(rest) - &self.remainder).max(Rational::ZERO);
+        let in_cut = &self.gap * &floor + &excess;
+        (in_cut, floor + Rational::from(excess.signum()))
     }
 
     fn certify(

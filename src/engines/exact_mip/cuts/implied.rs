@@ -7,15 +7,13 @@ use super::super::model::{Change, Model};
 use super::super::probe::Probe;
 use super::super::row::{LOWER, SIGN, UPPER, signed};
 use super::super::search::{Search, Step};
-use super::aggregate::ROUND_WORK;
-use super::mir::AT_BOUND;
+use super::super::tuning::{
+    AT_BOUND, MOST_EXTENSIONS, MOST_IMPLIED_BOUNDS, ROUND_WORK, VIOLATED_CLIQUE,
+};
+
 use super::{Cut, Pool};
 use crate::num::Rational;
 use crate::proof::{Fact, Inequality, Premises};
-
-const MOST_IMPLIED_BOUNDS: usize = 20;
-/// The most members with the value 0 that a violated clique is given.
-const MOST_EXTENSIONS: usize = 40;
 
 /// How far the point has moved a binary column towards the case that tightens its `side`.
 fn truth(model: &Model, point: &[f64], column: usize, side: usize) -> f64 {
@@ -60,17 +58,10 @@ fn implied_bound(model: &Model, probe: &Probe, implied: &Change) -> Option<Cut> 
     if !model.certifying {
         return Some((cut, Fact::NONE));
     }
-    let (with, without) = (
-        under(model, &cut, [implied].into_iter()),
-        under(model, &cut, [&probe.opposite].into_iter()),
-    );
-    Some((
-        cut,
-        Fact::cases(
-            (&with, &probe.assumed.limit.fact),
-            (&without, &probe.opposite.limit.fact),
-        ),
-    ))
+    let with = under(model, &cut, [implied].into_iter());
+    let without = under(model, &cut, [&probe.opposite].into_iter());
+    let (assumed, opposite) = (&probe.assumed.limit.fact, &probe.opposite.limit.fact);
+    Some((cut, Fact::cases((&with, assumed), (&without, opposite))))
 }
 
 /// At most one of the probes' cases holds, since each rules out the later ones.
@@ -128,10 +119,8 @@ impl Search<'_> {
             .flat_map(|at| [(*at, LOWER), (*at, UPPER)])
             .collect();
         self.random.shuffle(&mut cases);
-        let (deadline, mut covered) = (
-            self.effort.total + ROUND_WORK,
-            vec![[false; 2]; self.model.width()],
-        );
+        let deadline = self.effort.total + ROUND_WORK;
+        let mut covered = vec![[false; 2]; self.model.width()];
         for (column, side) in cases {
             let Some(probe) = self.probes.get(&mut self.model, column, side)? else {
                 continue;
@@ -192,7 +181,13 @@ impl Search<'_> {
         let (mut members, mut extensions) = (vec![first], 0);
         while let Some((value, column, side)) = candidates.pop() {
             extensions += usize::from(value <= AT_BOUND);
-            if extensions > if total > 1.01 { MOST_EXTENSIONS } else { 0 } {
+            if extensions
+                > if total > VIOLATED_CLIQUE {
+                    MOST_EXTENSIONS
+                } else {
+                    0
+                }
+            {
                 break;
             }
             let Some(probe) = self.probes.get(&mut self.model, column, side)? else {
@@ -212,6 +207,6 @@ impl Search<'_> {
         let intact = members
             .iter()
             .all(|member| self.model.is_binary(member.assumed.column));
-        Ok((total > 1.01 && intact).then_some(members))
+        Ok((total > VIOLATED_CLIQUE && intact).then_some(members))
     }
 }

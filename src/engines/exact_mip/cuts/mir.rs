@@ -4,17 +4,12 @@
 
 use super::super::model::Model;
 use super::super::row::{LOWER, SIGN, UPPER};
-use super::EFFICACY;
-use super::derive::Recipe;
+use super::super::tuning::{
+    AT_BOUND, EFFICACY, LEAST_FRACTION, LEAST_PATH_FRACTION, MOST_COMPLEMENTS, MOST_DIVISORS,
+};
+use crate::num::sparse::Sparse;
 
-/// A column counts as at its bound within this.
-pub(super) const AT_BOUND: f64 = 1e-6;
-/// Fractional parts nearer to a whole number than this give weak, ill-scaled cuts.
-const LEAST_FRACTION: f64 = 0.01;
-/// The same for a short sum, in which a tiny part is a small demand over a large capacity and not
-/// noise.
-const LEAST_PATH_FRACTION: f64 = 1e-5;
-const MOST_DIVISORS: usize = 8;
+use super::derive::Recipe;
 
 /// A row of two columns that bounds a real column by an integer one.
 #[derive(Clone, Copy)]
@@ -28,10 +23,10 @@ struct Link {
 
 /// A sum of rows, with the coefficient of each column.
 #[derive(Clone, Default)]
-pub(super) struct Sum {
+pub(super) struct Aggregation {
     /// Each row with its side and its multiplier.
     pub rows: Vec<(usize, usize, f64)>,
-    pub parts: Vec<(u32, f64)>,
+    pub parts: Sparse<u32, f64>,
 }
 
 /// A variable that is at least 0: the distance of a column from a bound, or the slack of a row.
@@ -68,10 +63,8 @@ pub(super) struct Rounder {
 
 impl Rounder {
     pub fn new(model: &Model, rows: &[usize], point: &[f64]) -> Rounder {
-        let (mut slacks, mut links) = (
-            vec![(LOWER, 0.0, 1.0); model.rows.len()],
-            vec![[None::<Link>; 2]; model.width()],
-        );
+        let mut slacks = vec![(LOWER, 0.0, 1.0); model.rows.len()];
+        let mut links = vec![[None::<Link>; 2]; model.width()];
         for &at in rows {
             let (row, (side, slack)) = (&model.rows[at], model.rows[at].tightest(point));
             slacks[at] = (side, slack.max(0.0), row.norm());
@@ -123,7 +116,7 @@ impl Rounder {
     }
 
     /// Adds rows, each with its side and multiplier, to a sum.
-    pub fn add(&mut self, model: &mut Model, sum: &mut Sum, rows: &[(usize, usize, f64)]) {
+    pub fn add(&mut self, model: &mut Model, sum: &mut Aggregation, rows: &[(usize, usize, f64)]) {
         sum.parts
             .iter()
             .for_each(|(column, value)| self.dense[*column as usize] = *value);
@@ -151,20 +144,11 @@ impl Rounder {
 
     /// The best rounding of the sum or of its opposite. A row of the tableau is already divided as
     /// it should be.
-    pub fn round(&mut self, model: &mut Model, sum: &Sum, tableau: bool) -> Option<Recipe> {
+    pub fn round(&mut self, model: &mut Model, sum: &Aggregation, tableau: bool) -> Option<Recipe> {
         let attempts = [1.0, -1.0].into_iter().filter_map(|sign| {
-            let mut sum = Sum {
-                rows: sum
-                    .rows
-                    .iter()
-                    .map(|(row, side, weight)| (*row, *side, weight * sign))
-                    .collect(),
-                parts: sum
-                    .parts
-                    .iter()
-                    .map(|(column, value)| (*column, value * sign))
-                    .collect(),
-            };
+            let mut sum = sum.clone();
+            sum.rows.iter_mut().for_each(|row| row.2 *= sign);
+            sum.parts.iter_mut().for_each(|part| part.1 *= sign);
             let mut base = self.shift(model, &mut sum)?;
             model.visits += 20 * sum.parts.len() as u64 + 100 * base.integers.len() as u64;
             let (efficacy, divisor) = base.choose_divisor(tableau)?;
@@ -190,7 +174,7 @@ impl Rounder {
 
     /// Writes every column as a distance from a bound. A link that serves as the bound joins the
     /// sum.
-    fn shift(&mut self, model: &mut Model, sum: &mut Sum) -> Option<Base> {
+    fn shift(&mut self, model: &mut Model, sum: &mut Aggregation) -> Option<Base> {
         let mut links = Vec::new();
         for &(column, value) in sum
             .parts
@@ -218,10 +202,8 @@ impl Rounder {
             } else {
                 row.near_sides[UPPER] - row.near_sides[LOWER] - slack.1
             };
-            let (scale, coefficient) = (
-                if row.whole { row.scale() } else { 1.0 },
-                -weight * SIGN[side],
-            );
+            let scale = if row.integral { row.scale() } else { 1.0 };
+            let coefficient = -weight * SIGN[side];
             base.side += weight * row.near_sides[side];
             if !row.is_equation() {
                 base.push(
@@ -231,16 +213,13 @@ impl Rounder {
                         column: None,
                         length: slack.2 / scale,
                     },
-                    row.whole,
+                    row.integral,
                 );
             }
         }
         for &(at, coefficient) in &sum.parts {
-            let ([lower, upper], value, integer) = (
-                model.near[at as usize],
-                self.point[at as usize],
-                model.integer[at as usize],
-            );
+            let [lower, upper] = model.near[at as usize];
+            let (value, integer) = (self.point[at as usize], model.integer[at as usize]);
             let tie = (upper + lower - 2.0 * value).abs() <= AT_BOUND;
             let side = usize::from(if tie {
                 coefficient < 0.0
@@ -286,15 +265,11 @@ impl Base {
             return 0.0;
         }
         let stretch = 1.0 / (1.0 - fraction);
-        let (mut excess, mut square) = (
-            self.real_value * stretch / divisor - side.floor(),
-            self.real_square * (stretch / divisor).powi(2),
-        );
+        let mut excess = self.real_value * stretch / divisor - side.floor();
+        let mut square = self.real_square * (stretch / divisor).powi(2);
         for term in &self.integers {
-            let (scaled, floor) = (
-                term.coefficient / divisor,
-                (term.coefficient / divisor).floor(),
-            );
+            let scaled = term.coefficient / divisor;
+            let floor = scaled.floor();
             let rounded = floor + (scaled - floor - fraction).max(0.0) * stretch;
             excess += rounded * term.value;
             // Columns at their bounds only strengthen the cut, so they count for less.
@@ -342,14 +317,8 @@ impl Base {
                 divisors.push(size);
             }
         }
-        divisors.extend(
-            divisors
-                .iter()
-                .copied()
-                .reduce(f64::max)
-                .filter(|_| !tableau)
-                .map(|largest| 2.0 * largest),
-        );
+        let largest = divisors.iter().copied().reduce(f64::max);
+        divisors.extend(largest.filter(|_| !tableau).map(|largest| 2.0 * largest));
         let best = |base: &Base, divisors: &[f64]| {
             divisors
                 .iter()
@@ -359,7 +328,7 @@ impl Base {
         };
         let (_, divisor) = best(self, &divisors).filter(|best| best.0 > 0.0)?;
         let (mut efficacy, divisor) = best(self, &[1.0, 2.0, 4.0, 8.0].map(|part| divisor / part))?;
-        for at in inner.into_iter().take(30) {
+        for at in inner.into_iter().take(MOST_COMPLEMENTS) {
             if self.integers[at]
                 .column
                 .is_some_and(|column| column.2 < 1e4)

@@ -12,19 +12,12 @@ use rustc_hash::FxHashSet;
 use super::model::Model;
 use super::row::{LOWER, Role, Row, UPPER, power_of_two};
 use super::search::{Search, Step};
+use super::tuning::{
+    COLUMNS_PER_CUT_ENTRY, CUT_DIGITS, CUT_LENGTH, CUTS_PER_ROUND, EFFICACY, PARALLEL, RATED_CUTS,
+    ROUND_ENTRIES, ROUND_ENTRIES_PER_COLUMN, SLACK_ROUNDS, SPARE_CUTS, SPREAD,
+};
 use crate::num::Rational;
 use crate::proof::{Fact, Inequality, Premises};
-
-/// The least distance from the LP's point at which a cut is worth having.
-const EFFICACY: f64 = 1e-4;
-/// The greatest cosine between two cuts of one round.
-const PARALLEL: f64 = 0.8;
-/// Coefficients of more binary digits than this are rounded.
-const DIGITS: i32 = 26;
-/// Coefficients this many binary digits below the largest are dropped.
-const SPREAD: i32 = 19;
-/// A cut leaves the LP after this many rounds in which it was slack.
-const PATIENCE: u32 = 2;
 
 /// An inequality and its derivation.
 type Cut = (Inequality, Fact);
@@ -74,27 +67,26 @@ fn shorten(model: &Model, (cut, fact): Cut, point: &[f64]) -> Option<Row> {
     let smallest = row.parts.iter().fold(f64::INFINITY, |least, part| {
         part.1.to_f64().abs().min(least)
     });
-    if row.largest < 2f64.powi(DIGITS) && row.largest < smallest * 2f64.powi(SPREAD) || !row.tame {
+    if row.largest < 2f64.powi(CUT_DIGITS) && row.largest < smallest * 2f64.powi(SPREAD)
+        || !row.tame
+    {
         return Some(row);
     }
-    let weight = power_of_two(DIGITS - 2 - row.largest.log2() as i32);
+    let weight = power_of_two(CUT_DIGITS - 2 - row.largest.log2() as i32);
     let mut short = Inequality {
         parts: Vec::new(),
         limit: row.sides[LOWER].as_ref()? * &weight,
     };
     for (column, coefficient) in &row.parts {
-        let (exact, [lower, upper], value) = (
-            coefficient * &weight,
-            model.near[*column as usize],
-            point[*column as usize],
-        );
+        let exact = coefficient * &weight;
+        let ([lower, upper], value) = (model.near[*column as usize], point[*column as usize]);
         // A coefficient may rise if its column has a lower bound, and fall if it has an upper one.
         let nearer = if upper - value < value - lower {
             UPPER
         } else {
             LOWER
         };
-        let negligible = exact.to_f64().abs() < 2f64.powi(DIGITS - 2 - SPREAD);
+        let negligible = exact.to_f64().abs() < 2f64.powi(CUT_DIGITS - 2 - SPREAD);
         let rounded = match model.bound(*column as usize, exact.is_positive().into()) {
             Some(_) if negligible => Rational::ZERO,
             _ => super::row::rounded(nearer, &exact),
@@ -140,23 +132,20 @@ impl Search<'_> {
         self.separate_covers(pool)?;
         let fixed = self.separate_implications(pool, fractional)?;
         let chosen = self.select(pool);
-        self.drop_slack_cuts(pool, PATIENCE);
+        self.drop_slack_cuts(pool, SLACK_ROUNDS);
         self.relaxation.add_rows(&self.model, &chosen);
         self.statistics.cuts += chosen.len() as u64;
         Ok(self.separate_theories() || fixed || !chosen.is_empty())
     }
 
     fn offer_cut(&mut self, pool: &mut Pool, cut: Option<Cut>) -> bool {
-        let longest = 100 + self.relaxation.columns.len() / 6;
+        let longest = CUT_LENGTH + self.relaxation.columns.len() / COLUMNS_PER_CUT_ENTRY;
         cut.is_some_and(|cut| pool.offer(&mut self.model, cut, &self.relaxation.point, longest))
     }
 
     fn select(&mut self, pool: &mut Pool) -> Vec<usize> {
-        let (rows, point, width) = (
-            &self.model.rows,
-            &self.relaxation.point,
-            self.relaxation.columns.len() as f64,
-        );
+        let (rows, point) = (&self.model.rows, &self.relaxation.point);
+        let width = self.relaxation.columns.len() as f64;
         let rated = pool
             .spare
             .iter()
@@ -171,8 +160,11 @@ impl Search<'_> {
         let mut rated: Vec<(f64, usize)> = rated.map(sparse).collect();
         rated.sort_unstable_by(|a, b| b.0.total_cmp(&a.0));
         let mut entries: Vec<Vec<(usize, f64)>> = vec![Vec::new(); point.len()];
-        let (mut chosen, mut room) = (Vec::new(), 2000 + 10 * width as usize);
-        for (_, at) in rated.into_iter().take(3000) {
+        let (mut chosen, mut room) = (
+            Vec::new(),
+            ROUND_ENTRIES + ROUND_ENTRIES_PER_COLUMN * width as usize,
+        );
+        for (_, at) in rated.into_iter().take(RATED_CUTS) {
             let (row, norm, mut cosines) = (&rows[at], rows[at].norm(), vec![0.0; chosen.len()]);
             for (column, value) in &row.near {
                 entries[*column as usize]
@@ -181,7 +173,7 @@ impl Search<'_> {
                 self.model.visits += entries[*column as usize].len() as u64 + 2;
             }
             if row.near.len() <= room
-                && chosen.len() < 600
+                && chosen.len() < CUTS_PER_ROUND
                 && cosines.iter().all(|cosine| *cosine < PARALLEL)
             {
                 row.near.iter().for_each(|(at, value)| {
@@ -193,7 +185,7 @@ impl Search<'_> {
         }
         let taken: FxHashSet<usize> = chosen.iter().copied().collect();
         pool.spare.retain(|at| !taken.contains(at));
-        let stale = pool.spare.len().saturating_sub(5000);
+        let stale = pool.spare.len().saturating_sub(SPARE_CUTS);
         pool.spare
             .drain(..stale)
             .for_each(|at| self.model.rows[at].retire());

@@ -1,12 +1,11 @@
 //! Clauses that a shorter clause implies, and 0-1 columns that another can always replace (Gamrath,
 //! Koch, Martin, Miltenberger and Weninger, 2015).
 
+use super::super::tuning::DOMINANCE_BUDGET;
 use super::Round;
-use crate::lower::linear::{Column, Row};
+use crate::lower::linear::Column;
 use crate::num::Rational;
-
-/// The coefficients that each of the two searches may compare in a round.
-const BUDGET: usize = 3_000_000;
+use crate::num::sparse::Row;
 
 fn is_binary(column: &Column) -> bool {
     column.integer && column.lower == Some(Rational::ZERO) && column.upper == Some(Rational::ONE)
@@ -20,20 +19,8 @@ fn direction(row: &Row) -> i32 {
 impl Round<'_> {
     /// How far a row's side is from the activity that is worst for it, if that is finite.
     fn shortfall(&self, row: &Row, upper: bool) -> Option<Rational> {
-        let worst = |(at, factor): &(u32, Rational)| {
-            let column = &self.program.columns[*at as usize];
-            Some(
-                factor
-                    * if factor.is_positive() == upper {
-                        &column.upper
-                    } else {
-                        &column.lower
-                    }
-                    .as_ref()?,
-            )
-        };
-        let gap = if upper { &row.upper } else { &row.lower }.as_ref()?
-            - row.parts.iter().map(worst).sum::<Option<Rational>>()?;
+        let side = if upper { &row.upper } else { &row.lower };
+        let gap = side.as_ref()? - self.extreme(&row.parts, upper)?;
         Some(if upper { -gap } else { gap })
     }
 
@@ -69,7 +56,7 @@ impl Round<'_> {
         }
         let (mut kept, mut work) = (vec![true; clauses.len()], 0);
         for at in 0..clauses.len() {
-            let Some(short) = clauses[at].clone().filter(|_| work < BUDGET) else {
+            let Some(short) = clauses[at].clone().filter(|_| work < DOMINANCE_BUDGET) else {
                 continue;
             };
             for &other in short
@@ -121,11 +108,11 @@ impl Round<'_> {
             else {
                 continue;
             };
-            if !open(worse) || work > BUDGET {
+            if !open(worse) || work > DOMINANCE_BUDGET {
                 continue;
             }
             let mut rivals = shortest.parts.iter().map(|part| part.0 as usize);
-            let dominated = rivals.any(|better| {
+            let better = rivals.find(|&better| {
                 work += 1;
                 if better == worse || !open(better) || columns[better].cost > columns[worse].cost {
                     return false;
@@ -146,7 +133,13 @@ impl Round<'_> {
                     });
                 replaces && (useless || excluded)
             });
-            if dominated {
+            if better.is_some() {
+                #[cfg(test)]
+                self.postsolve.debug.map(|values| {
+                    if std::mem::take(&mut values[worse]).is_one() {
+                        values[better.unwrap()] = Rational::ONE;
+                    }
+                });
                 self.program.columns[worse].upper = Some(Rational::ZERO);
                 fixed += 1;
             }

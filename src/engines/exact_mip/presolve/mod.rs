@@ -9,43 +9,32 @@ mod dominance;
 
 use rustc_hash::FxHashMap;
 
+#[cfg(test)]
+use super::debug::DebugSolution;
 use super::model::Model;
 use super::probe::Probes;
 use super::row::{LOWER, Role, UPPER};
 use super::search::{Halt, Step};
-use crate::lower::linear::{LinearProgram, Row};
+use super::tuning::{LONGEST_SUBSTITUTION, PRESOLVE_ROUNDS, ROWS_PER_CHANGE, SUBSTITUTION_BUDGET};
+use crate::lower::linear::LinearProgram;
 use crate::num::Rational;
-use crate::term::merge_parts;
-
-const MOST_ROUNDS: usize = 12;
-/// The coefficients that substitutions may rewrite in a round.
-const SUBSTITUTION_BUDGET: usize = 2_000_000;
-
-/// A column that equals a constant plus a sum of others.
-struct Substitution {
-    column: usize,
-    constant: Rational,
-    parts: Vec<(u32, Rational)>,
-}
+use crate::num::sparse::{self, Affine, Row, Sparse};
 
 #[derive(Default)]
-pub(super) struct Postsolve(Vec<Substitution>);
+pub(super) struct Postsolve {
+    /// Each column that was substituted, with its value in terms of the others.
+    substitutions: Vec<(usize, Affine)>,
+    /// A solution of the reduced program.
+    #[cfg(test)]
+    pub debug: DebugSolution,
+}
 
 impl Postsolve {
     /// The solution of the original program for one of the reduced program.
     pub fn restore(&self, values: &[Rational]) -> Vec<Rational> {
         let mut values = values.to_vec();
-        for Substitution {
-            column,
-            constant,
-            parts,
-        } in self.0.iter().rev()
-        {
-            values[*column] = parts
-                .iter()
-                .map(|(at, factor)| factor * &values[*at as usize])
-                .sum::<Rational>()
-                + constant;
+        for (column, form) in self.substitutions.iter().rev() {
+            values[*column] = form.value(&values);
         }
         values
     }
@@ -56,15 +45,20 @@ pub(super) fn presolve(
     program: &LinearProgram,
     frozen: &[bool],
     tick: &dyn Fn(u64) -> bool,
+    #[cfg(test)] debug: DebugSolution,
 ) -> Step<(LinearProgram, Postsolve)> {
     let mut round = Round {
         program: program.clone(),
         frozen,
         rows_of: Vec::new(),
-        postsolve: Postsolve::default(),
+        postsolve: Postsolve {
+            substitutions: Vec::new(),
+            #[cfg(test)]
+            debug,
+        },
     };
     let mut probings = 0;
-    for number in 0..MOST_ROUNDS {
+    for number in 0..PRESOLVE_ROUNDS {
         let size: usize = round
             .program
             .rows
@@ -77,7 +71,8 @@ pub(super) fn presolve(
         // Probing is repeated while it finds equations, which only substitution makes use of.
         let probing = number % 3 == 1 && probings == number / 3;
         probings += usize::from(round.strengthen(probing.then_some(tick))?);
-        let merged = round.merge_parallel_rows() + round.drop_subsumed_clauses();
+        let merged = round.reduce("merging parallel rows", Round::merge_parallel_rows)
+            + round.reduce("dropping subsumed clauses", Round::drop_subsumed_clauses);
         round.rows_of = vec![Vec::new(); frozen.len()];
         for (at, row) in round.program.rows.iter().enumerate() {
             row.parts
@@ -85,14 +80,25 @@ pub(super) fn presolve(
                 .for_each(|part| round.rows_of[part.0 as usize].push((at, part.1.clone())));
         }
         let changes = merged
-            + round.fix_unlocked()
-            + round.fix_dominated()
-            + round.find_integers()
-            + round.substitute_all();
-        if number > 0 && changes * 2000 <= round.program.rows.len() {
+            + round.reduce("dual fixing", Round::fix_unlocked)
+            + round.reduce("fixing dominated columns", Round::fix_dominated)
+            + round.reduce("finding implied integers", Round::find_integers)
+            + round.reduce("substitution", Round::substitute_all);
+        if number > 0 && changes * ROWS_PER_CHANGE <= round.program.rows.len() {
             break;
         }
     }
+    let open = |program: &LinearProgram| {
+        let columns = program.columns.iter();
+        columns.filter(|column| column.fixed().is_none()).count()
+    };
+    log::info!(
+        "presolve removed {} of {} rows and {} of {} columns",
+        program.rows.len().saturating_sub(round.program.rows.len()),
+        program.rows.len(),
+        program.columns.len() - open(&round.program),
+        program.columns.len(),
+    );
     Ok((round.program, round.postsolve))
 }
 
@@ -106,23 +112,28 @@ struct Round<'a> {
 }
 
 impl Round<'_> {
-    /// Leaves every row with coprime whole coefficients in rising order of columns. Probes if there
+    /// Runs a reduction, which returns the number of its changes.
+    fn reduce(&mut self, name: &str, reduction: fn(&mut Self) -> usize) -> usize {
+        let changes = reduction(self);
+        log::trace!("{name}: {changes} changes");
+        #[cfg(test)]
+        self.postsolve.debug.check_program(&self.program, name);
+        changes
+    }
+
+    /// Leaves every row with coprime integer coefficients in rising order of columns. Probes if there
     /// is a clock to report to, and returns whether that found equations.
     fn strengthen(&mut self, probing: Option<&dyn Fn(u64) -> bool>) -> Step<bool> {
         let mut model = Model::new(&self.program, None)?;
+        #[cfg(test)]
+        model.debug.clone_from(&self.postsolve.debug);
         model.strengthen()?;
         let (mut probes, mut found) = (Probes::default(), false);
         if let Some(tick) = probing {
             probes.sweep(&mut model, tick)?;
-            let equations = std::mem::take(&mut probes.equations).into_iter();
-            for row in equations
-                .map(|row| {
-                    super::row::Row::new(Role::Constraint, row, Default::default(), &model.integer)
-                })
-                .collect::<Vec<_>>()
-            {
-                model.add_row(row);
-                found = true;
+            found = !probes.equations.is_empty();
+            for row in probes.equations {
+                model.load_row(Role::Constraint, row, Default::default());
             }
             model.strengthen()?;
         }
@@ -139,12 +150,16 @@ impl Round<'_> {
             .filter(|row| row.role == Role::Constraint)
             .map(|row| row.exact())
             .collect();
+        #[cfg(test)]
+        self.postsolve
+            .debug
+            .check_program(&self.program, "strengthening");
         Ok(found)
     }
 
     fn merge_parallel_rows(&mut self) -> usize {
         let before = self.program.rows.len();
-        let mut places: FxHashMap<Vec<(u32, Rational)>, usize> = FxHashMap::default();
+        let mut places: FxHashMap<Sparse, usize> = FxHashMap::default();
         let mut merged: Vec<Row> = Vec::new();
         for mut row in std::mem::take(&mut self.program.rows) {
             if row.parts[0].1.is_negative() {
@@ -165,8 +180,7 @@ impl Round<'_> {
     }
 
     fn is_movable(&self, column: usize) -> bool {
-        let bounds = &self.program.columns[column];
-        !self.frozen[column] && (bounds.lower.is_none() || bounds.lower != bounds.upper)
+        !self.frozen[column] && self.program.columns[column].fixed().is_none()
     }
 
     /// Moves a column to its bound if neither a row nor the objective minds.
@@ -194,13 +208,17 @@ impl Round<'_> {
             } else {
                 continue;
             }
+            #[cfg(test)]
+            self.postsolve
+                .debug
+                .map(|values| values[at] = column.lower.clone().unwrap());
             fixed += 1;
         }
         fixed
     }
 
     /// Declares a real column an integer if an equation makes it one, or if each of its limits is
-    /// whole once the other columns are.
+    /// integral once the other columns are.
     fn find_integers(&mut self) -> usize {
         let LinearProgram { columns, rows, .. } = &self.program;
         let reals = |row: &Row| {
@@ -213,7 +231,7 @@ impl Round<'_> {
         let mut found = 0;
         for at in 0..self.frozen.len() {
             let column = &self.program.columns[at];
-            let whole = |(row, coefficient): &(usize, Rational)| {
+            let integral = |(row, coefficient): &(usize, Rational)| {
                 let Row {
                     parts,
                     lower,
@@ -231,12 +249,21 @@ impl Round<'_> {
                     .iter()
                     .chain(&column.upper)
                     .all(Rational::is_integer)
-                    && self.rows_of[at].iter().all(whole)
+                    && self.rows_of[at].iter().all(integral)
             };
-            if !column.integer
-                && (self.rows_of[at].iter().filter(equation).any(whole)
-                    || (self.is_movable(at) && limited()))
-            {
+            let forced = || self.rows_of[at].iter().filter(equation).any(integral);
+            if !column.integer && (forced() || (self.is_movable(at) && limited())) {
+                #[cfg(test)]
+                if !forced() {
+                    let round = if column.cost.is_negative() {
+                        Rational::ceil
+                    } else {
+                        Rational::floor
+                    };
+                    self.postsolve
+                        .debug
+                        .map(|values| values[at] = round(&values[at]));
+                }
                 self.program.columns[at].integer = true;
                 self.rows_of[at]
                     .iter()
@@ -249,7 +276,7 @@ impl Round<'_> {
 
     /// Solves equations for a column where that adds few coefficients and keeps integrality.
     fn substitute_all(&mut self) -> usize {
-        let before = self.postsolve.0.len();
+        let before = self.postsolve.substitutions.len();
         let mut work = 0;
         for at in 0..self.program.rows.len() {
             let row = &self.program.rows[at];
@@ -257,7 +284,7 @@ impl Round<'_> {
                 continue;
             }
             let columns = &self.program.columns;
-            let whole = row
+            let integral = row
                 .parts
                 .iter()
                 .all(|part| columns[part.0 as usize].integer && part.1.is_integer())
@@ -266,10 +293,13 @@ impl Round<'_> {
                 let (column, length) = (*column as usize, row.parts.len());
                 let (integer, count) = (columns[column].integer, self.rows_of[column].len());
                 let allowed =
-                    self.is_movable(column) && (!integer || whole && coefficient.abs().is_one());
+                    self.is_movable(column) && (!integer || integral && coefficient.abs().is_one());
                 let sparse =
                     || count * length <= 2 * (count + length) && self.implies_bounds(row, column);
-                allowed && (length == 2 || (count == 1 && !integer) || (length < 200 && sparse()))
+                allowed
+                    && (length == 2
+                        || (count == 1 && !integer)
+                        || (length < LONGEST_SUBSTITUTION && sparse()))
             });
             if let Some(&(column, _)) =
                 suitable.min_by_key(|part| self.rows_of[part.0 as usize].len())
@@ -277,27 +307,27 @@ impl Round<'_> {
                 work += self.substitute(at, column as usize);
             }
         }
-        self.postsolve.0.len() - before
+        self.postsolve.substitutions.len() - before
+    }
+
+    /// The least or the `most` that a sum can be within the bounds, if that is finite.
+    fn extreme(&self, parts: &[(u32, Rational)], most: bool) -> Option<Rational> {
+        let term = |(at, factor): &(u32, Rational)| {
+            let column = &self.program.columns[*at as usize];
+            let bound = if factor.is_positive() == most {
+                &column.upper
+            } else {
+                &column.lower
+            };
+            Some(factor * bound.as_ref()?)
+        };
+        parts.iter().map(term).sum()
     }
 
     /// Whether an equation keeps a column within its bounds.
     fn implies_bounds(&self, row: &Row, column: usize) -> bool {
         let solved = solve_for(row, column);
-        let extreme = |most: bool| -> Option<Rational> {
-            let term = |(at, factor): &(u32, Rational)| {
-                let other = &self.program.columns[*at as usize];
-                Some(
-                    factor
-                        * if factor.is_positive() == most {
-                            &other.upper
-                        } else {
-                            &other.lower
-                        }
-                        .as_ref()?,
-                )
-            };
-            Some(solved.parts.iter().map(term).sum::<Option<Rational>>()? + &solved.constant)
-        };
+        let extreme = |most| Some(self.extreme(&solved.parts, most)? + &solved.constant);
         let bounds = &self.program.columns[column];
         bounds.lower <= extreme(false)
             && bounds
@@ -310,10 +340,8 @@ impl Round<'_> {
     fn substitute(&mut self, equation: usize, column: usize) -> usize {
         let solved = solve_for(&self.program.rows[equation], column);
         let gone = &mut self.program.columns[column];
-        let (lower, upper) = (
-            gone.lower.replace(Rational::ZERO),
-            gone.upper.replace(Rational::ZERO),
-        );
+        let lower = gone.lower.replace(Rational::ZERO);
+        let upper = gone.upper.replace(Rational::ZERO);
         let cost = std::mem::take(&mut gone.cost);
         self.program.rows[equation] = Row {
             parts: vec![(column as u32, Rational::ONE)],
@@ -327,21 +355,14 @@ impl Round<'_> {
                 continue;
             };
             let factor = row.parts.remove(place).1;
-            for (other, value) in solved
-                .parts
-                .iter()
-                .filter(|new| row.parts.binary_search_by_key(&new.0, |it| it.0).is_err())
-            {
-                self.rows_of[*other as usize].push((at, value * &factor));
+            for (other, value) in &solved.parts {
+                if sparse::coefficient(&row.parts, *other).is_none() {
+                    self.rows_of[*other as usize].push((at, value * &factor));
+                }
             }
             work += row.parts.len() + solved.parts.len();
-            row.parts.extend(
-                solved
-                    .parts
-                    .iter()
-                    .map(|(other, value)| (*other, value * &factor)),
-            );
-            merge_parts(&mut row.parts);
+            row.parts.extend(sparse::scaled(&solved.parts, &factor));
+            sparse::merge(&mut row.parts);
             row.lower
                 .iter_mut()
                 .chain(&mut row.upper)
@@ -352,12 +373,16 @@ impl Round<'_> {
             .iter()
             .for_each(|(other, value)| self.program.columns[*other as usize].cost += value * &cost);
         self.program.offset += cost * &solved.constant;
-        self.postsolve.0.push(solved);
+        self.postsolve.substitutions.push((column, solved));
+        #[cfg(test)]
+        self.postsolve
+            .debug
+            .map(|values| values[column] = Rational::ZERO);
         work
     }
 }
 
-fn solve_for(equation: &Row, column: usize) -> Substitution {
+fn solve_for(equation: &Row, column: usize) -> Affine {
     let (own, others): (Vec<_>, Vec<_>) = equation
         .parts
         .iter()
@@ -366,8 +391,7 @@ fn solve_for(equation: &Row, column: usize) -> Substitution {
         .into_iter()
         .map(|(at, value)| (*at, -value / &own[0].1))
         .collect();
-    Substitution {
-        column,
+    Affine {
         constant: equation.lower.clone().unwrap_or_default() / &own[0].1,
         parts,
     }
