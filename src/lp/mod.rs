@@ -1,8 +1,10 @@
-//! Linear programs solved exactly, from a start that floating point has proposed.
+//! Linear programs for every engine: a simplex in exact numbers, which starts from what floating
+//! point has proposed, and a [`dense`] one in floating point.
 //!
 //! A *variable* is a column or, numbered after the columns, the activity of a row. Any start gives
 //! the right answer; a good one gives it in few pivots (Applegate, Cook, Dash and Espinoza, 2007).
 
+pub(crate) mod dense;
 mod factor;
 mod repair;
 mod simplex;

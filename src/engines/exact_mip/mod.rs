@@ -10,7 +10,7 @@ mod certify;
 mod cuts;
 #[cfg(test)]
 mod debug;
-mod dense;
+
 mod dive;
 mod dual;
 mod fallback;

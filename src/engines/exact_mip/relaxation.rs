@@ -4,10 +4,10 @@
 //! It leaves out the columns that were fixed when it was built, and rows that wait until they are
 //! violated.
 
-use super::dense::{Bookmark, DenseLp, Solved};
 use super::model::{Model, OBJECTIVE};
 use super::row::{LOWER, Role, UPPER};
 use super::tuning::{DENSE_CREDIT, DENSE_FAILURE, FEW_BASIC, MANY_ROWS, VIOLATION};
+use crate::lp::dense::{Bookmark, DenseLp, Solved};
 use crate::scip::lpi::{Alarm, Lp, Outcome, Status};
 
 pub(super) struct Relaxation {

@@ -9,11 +9,11 @@ use std::collections::BinaryHeap;
 use std::rc::Rc;
 
 use super::branch::Taken;
-use super::dense::Bookmark;
 use super::model::{Change, OBJECTIVE};
 use super::node::Split;
 use super::search::{Halt, Search, Step};
 use super::tuning::{DRIFT, EXTRA_DEPTH, FIRST_PLUNGE, LATEST_RESTART, MANY_OPEN, REPORT_WORK};
+use crate::lp::dense::Bookmark;
 use crate::proof::Fact;
 
 struct Node {

@@ -34,7 +34,7 @@ pub fn decide(
         settings.uses(Technique::Bounding),
     );
     if probe::suits(&system)
-        && let Some(point) = probe::probe(&mut system, cube, bounding, nodes, meter)?
+        && let Some(point) = probe::probe(&mut system, settings, nodes, meter)?
     {
         return Ok(Decision::Point(point));
     }

@@ -9,15 +9,27 @@ use super::relaxation::{Face, Relaxation};
 use super::system::System;
 use crate::engines::cdcl::meter::{Meter, Stopped};
 use crate::engines::cdcl::simplex::{Side, Var};
-use crate::lower::linear::{Column, LinearProgram, Row};
+use crate::engines::{Settings, Technique};
+use crate::lower::linear::{Column, LinearProgram};
+use crate::num::sparse::Row;
 use crate::num::{Delta, Rational};
 
-const WHOLE: f64 = 1e-6;
+/// A value this near to an integer counts as one.
+const INTEGRALITY: f64 = 1e-6;
+/// The steps that the Hermite normal form may take. Its numbers can grow very long.
 const HERMITE_BUDGET: u64 = 50_000_000;
+/// The form is of no use to floating point if a row's coefficients add up to this.
+const LARGEST_HERMITE_ROW: f64 = 1e5;
+/// The numbers of columns, and the most columns times rows, that suit the dense simplex.
 const SIZES: std::ops::RangeInclusive<usize> = 16..=250;
+const LARGEST_AREA: usize = 500_000;
+/// For each node that it is allowed, the search takes so many steps of the walk, and it dives once
+/// more for so many nodes.
+const STEPS_PER_NODE: u64 = 25;
+const NODES_PER_DIVE: u64 = 200;
 
 /// Whether a system is large and dense enough to gain from floating point, and small enough for a
-/// dense tableau.
+/// dense inverse.
 pub fn suits(system: &System) -> bool {
     let columns = system
         .occurrences
@@ -30,34 +42,35 @@ pub fn suits(system: &System) -> bool {
         .map(|constraint| constraint.parts.len())
         .sum();
     SIZES.contains(&columns)
-        && system.origins.len() * system.constraints.len() < 500_000
+        && system.origins.len() * system.constraints.len() < LARGEST_AREA
         && 8 * entries >= columns * columns
 }
 
 pub fn probe(
     system: &mut System,
-    cube: bool,
-    bounding: bool,
+    settings: &Settings,
     nodes: u64,
     meter: &mut Meter,
 ) -> Result<Option<Vec<(Var, Delta)>>, Stopped> {
-    let mut whole = Relaxation::new(system, |_| true);
-    let point = if cube {
-        whole.guess_cube(&Rational::ONE, meter)?
+    let mut entire = Relaxation::new(system, |_| true);
+    let point = if settings.uses(Technique::UnitCube) {
+        entire.guess_cube(&Rational::ONE, meter)?
     } else {
         None
     };
-    if point.is_some() || !bounding {
+    if point.is_some() || !settings.uses(Technique::Bounding) {
         return Ok(point.map(|point| system.original_point(point)));
     }
-    let Some(bounded) = whole.guess_bounded_rows(system.constraints.len(), meter)? else {
+    let Some(bounded) = entire.guess_bounded_rows(system.constraints.len(), meter)? else {
         return Ok(None);
     };
     let Some(widths) = Relaxation::new(system, |row| bounded[row]).guess_widths(meter)? else {
         return Ok(None);
     };
     system.make_echelon(widths, meter)?;
-    if let Some(point) = Relaxation::new(system, |row| bounded[row]).enumerate(0, meter)? {
+    if let Some(point) =
+        Relaxation::new(system, |row| bounded[row]).enumerate(0, settings.seed, meter)?
+    {
         return Ok(system
             .extend(&bounded, point, meter)?
             .map(|point| system.original_point(point)));
@@ -79,14 +92,18 @@ pub fn probe(
             hermite.make_hermite(rows.iter().copied(), meter)
         })?
         .is_some();
-    let chosen = if formed && rows.iter().all(|row| size(&hermite, *row) < 1e5) {
+    let chosen = if formed
+        && rows
+            .iter()
+            .all(|row| size(&hermite, *row) < LARGEST_HERMITE_ROW)
+    {
         &hermite
     } else {
         &*system
     };
     let mut reduced = Relaxation::new(chosen, |row| bounded[row]);
     let point = reduced
-        .enumerate(nodes, meter)?
+        .enumerate(nodes, settings.seed, meter)?
         .map_or_else(|| reduced.delegate(nodes, meter), |point| Ok(Some(point)))?;
     let Some(point) = point else { return Ok(None) };
     Ok(chosen
@@ -122,7 +139,7 @@ impl Level {
             .map(|offset| middle.round() + offset)
             .into_iter();
         let mut intervals: Vec<[f64; 2]> = values
-            .filter(|value| (lower - WHOLE..=upper + WHOLE).contains(value))
+            .filter(|value| (lower - INTEGRALITY..=upper + INTEGRALITY).contains(value))
             .map(|value| [value; 2])
             .collect();
         intervals.sort_by(|a, b| (b[0] - middle).abs().total_cmp(&(a[0] - middle).abs()));
@@ -134,10 +151,8 @@ impl Level {
     }
 
     fn split(column: usize, dense: &Dense) -> Level {
-        let (value, limits) = (
-            dense.value(column),
-            [0, 1].map(|side| dense.limit(column, side)),
-        );
+        let value = dense.value(column);
+        let limits = [0, 1].map(|side| dense.limit(column, side));
         let (below, above) = ([limits[0], value.floor()], [value.ceil(), limits[1]]);
         Level {
             column,
@@ -148,6 +163,13 @@ impl Level {
                 vec![below, above]
             },
         }
+    }
+}
+
+impl Face {
+    /// The direction in which its variable moves away from it.
+    fn inward(&self) -> f64 {
+        if self.side == Side::Upper { -1.0 } else { 1.0 }
     }
 }
 
@@ -205,6 +227,15 @@ impl Relaxation {
         dense
     }
 
+    fn complete_from(
+        &mut self,
+        dense: &Dense,
+        meter: &mut Meter,
+    ) -> Result<Option<Vec<Delta>>, Stopped> {
+        let proposal = (0..self.columns as usize).map(|column| dense.value(column));
+        self.complete(proposal, meter)
+    }
+
     fn guess_cube(
         &mut self,
         edge: &Rational,
@@ -214,10 +245,7 @@ impl Relaxation {
         if dense.check(meter)? != Some(true) {
             return Ok(None);
         }
-        self.complete(
-            (0..self.columns as usize).map(|column| dense.value(column)),
-            meter,
-        )
+        self.complete_from(&dense, meter)
     }
 
     fn guess_bounded_rows(
@@ -229,30 +257,27 @@ impl Relaxation {
         let mut dense = Dense::new(self);
         loop {
             for face in &self.faces {
-                let (variable, inward) = (
-                    face.variable as usize,
-                    if face.side == Side::Upper { -1.0 } else { 1.0 },
-                );
-                dense.set_limit(
-                    variable,
-                    face.side as usize,
-                    if bounded[variable] {
-                        0.0
-                    } else {
-                        inward * dense.scale(variable)
-                    },
-                );
+                let variable = face.variable as usize;
+                let margin = if bounded[variable] {
+                    0.0
+                } else {
+                    dense.scale(variable)
+                };
+                dense.set_limit(variable, face.side as usize, face.inward() * margin);
             }
-            match dense.check(meter)? {
-                Some(true) => return Ok(Some(self.by_row(&bounded, rows))),
-                Some(false) if dense.conflict.iter().any(|variable| !bounded[*variable]) => {
-                    dense
-                        .conflict
-                        .iter()
-                        .for_each(|variable| bounded[*variable] = true);
-                }
-                _ => return Ok(None),
+            let Some(feasible) = dense.check(meter)? else {
+                return Ok(None);
+            };
+            if feasible {
+                return Ok(Some(self.by_row(&bounded, rows)));
             }
+            let conflict = dense.conflict();
+            if conflict.iter().all(|variable| bounded[*variable]) {
+                return Ok(None);
+            }
+            conflict
+                .iter()
+                .for_each(|variable| bounded[*variable] = true);
         }
     }
 
@@ -263,12 +288,7 @@ impl Relaxation {
             if dense.check(meter)? != Some(true) {
                 return Ok(None);
             }
-            let Some(far) = dense.extreme(
-                face.variable as usize,
-                if face.side == Side::Upper { -1.0 } else { 1.0 },
-                meter,
-            )?
-            else {
+            let Some(far) = dense.extreme(face.variable as usize, face.inward(), meter)? else {
                 return Ok(None);
             };
             widths.push((face.row, face.width(far - face.limit.real.to_f64())));
@@ -277,9 +297,14 @@ impl Relaxation {
         Ok(Some(widths))
     }
 
-    /// Short depth-first searches of a bounded relaxation, each from a fresh tableau, since
+    /// Short depth-first searches of a bounded relaxation, each from a fresh basis, since
     /// rounding errors add up.
-    fn enumerate(&mut self, nodes: u64, meter: &mut Meter) -> Result<Option<Vec<Delta>>, Stopped> {
+    fn enumerate(
+        &mut self,
+        nodes: u64,
+        seed: u64,
+        meter: &mut Meter,
+    ) -> Result<Option<Vec<Delta>>, Stopped> {
         let mut columns: Vec<usize> = self
             .faces
             .iter()
@@ -290,18 +315,18 @@ impl Relaxation {
         columns.sort_unstable_by(|a, b| b.cmp(a));
         columns.dedup();
         let fresh = self.dense(|face| face.limit.real.to_f64());
-        let mut random = fastrand::Rng::with_seed(nodes);
+        let mut random = fastrand::Rng::with_seed(seed ^ nodes);
         let mut vertex = fresh.clone();
         vertex.check(meter)?;
         let mut point: Vec<f64> = (0..self.columns as usize)
             .map(|column| vertex.value(column))
             .collect();
-        if self.walk(&mut point, &columns, 25 * nodes, meter)?
+        if self.walk(&mut point, &columns, STEPS_PER_NODE * nodes, seed, meter)?
             && let Some(point) = self.complete(point.into_iter(), meter)?
         {
             return Ok(Some(point));
         }
-        for run in 0..2 + nodes / 200 {
+        for run in 0..2 + nodes / NODES_PER_DIVE {
             if run > 1 {
                 random.shuffle(&mut columns);
             }
@@ -325,13 +350,10 @@ impl Relaxation {
             meter.statistics.nodes += 1;
             if dense.check(meter)? == Some(true) {
                 let fractional = columns.iter().find(|column| {
-                    (dense.value(**column) - dense.value(**column).round()).abs() > WHOLE
+                    (dense.value(**column) - dense.value(**column).round()).abs() > INTEGRALITY
                 });
                 match fractional {
-                    None => match self.complete(
-                        (0..self.columns as usize).map(|column| dense.value(column)),
-                        meter,
-                    )? {
+                    None => match self.complete_from(&dense, meter)? {
                         None => {}
                         point => return Ok(point),
                     },
@@ -356,5 +378,53 @@ impl Relaxation {
             }
         }
         Ok(None)
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::engines::Goal;
+    use crate::engines::cdcl::simplex::{Simplex, normalize};
+    use crate::engines::tests::Bench;
+    use crate::num::sparse;
+    use crate::term::Terms;
+
+    /// Dense slabs around a hidden point, wide enough to hold others, too thin for rounding.
+    fn slabs() -> System {
+        let (mut simplex, mut random) = (Simplex::default(), fastrand::Rng::with_seed(1));
+        (0..16).for_each(|_| _ = simplex.add_structural(true));
+        let hidden: Vec<Rational> = (0..16).map(|_| random.i32(-9..=9).into()).collect();
+        let mut bounds = Vec::new();
+        for _ in 0..24 {
+            let parts = sparse::merged((0..16).map(|at| (at, random.i32(-9..=9).into())));
+            let (sum, factor) = normalize(&parts);
+            let (variable, middle) = (
+                simplex.variable_for(sum),
+                sparse::dot(&parts, &hidden) / factor,
+            );
+            for (side, offset) in [(Side::Lower, -12), (Side::Upper, 12)] {
+                bounds.push((variable, side, (&middle + Rational::from(offset)).into(), 0));
+            }
+        }
+        System::around(0, &simplex, bounds.into_iter())
+    }
+
+    #[test]
+    fn the_seed_steers_the_search_for_a_point() {
+        let (terms, goal) = (Terms::default(), Goal::default());
+        let bench = Bench::new(&terms, &goal);
+        let search = |seed| {
+            let (mut system, mut meter) = (slabs(), Meter::new(&bench));
+            let settings = Settings {
+                seed,
+                ..Settings::default()
+            };
+            let point = probe(&mut system, &settings, 400, &mut meter).unwrap();
+            (point.expect("there is a point"), meter.steps())
+        };
+        let first = search(1);
+        assert_eq!(search(1), first);
+        assert!((2..6).any(|seed| search(seed) != first));
     }
 }

@@ -17,6 +17,7 @@ impl Relaxation {
         point: &mut [f64],
         columns: &[usize],
         steps: u64,
+        seed: u64,
         meter: &mut Meter,
     ) -> Result<bool, Stopped> {
         // Each face as `excess <= 0`, in units of its largest coefficient.
@@ -47,7 +48,7 @@ impl Relaxation {
         let work = rates.iter().map(Vec::len).sum::<usize>() as u64 / 2;
         let (mut weights, mut frozen_until) =
             (vec![1.0; excesses.len()], vec![[0; 2]; point.len()]);
-        let mut random = fastrand::Rng::with_seed(steps);
+        let mut random = fastrand::Rng::with_seed(seed ^ steps);
         for step in 1..=steps {
             if excesses.iter().all(|excess| *excess < 1e-9) {
                 return Ok(true);

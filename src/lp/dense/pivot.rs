@@ -6,11 +6,13 @@ use super::square::{add_multiple, dot};
 use super::{DenseLp, MOST_BASIC, Vertex};
 use crate::scip::lpi::{Outcome, Status};
 
-const FEASIBILITY: f64 = 1e-7;
+/// How far a variable may be beyond a bound, and a reduced cost on the wrong side of 0.
+pub(super) const FEASIBILITY: f64 = 1e-7;
 const OPTIMALITY: f64 = 1e-9;
 /// A reduced cost may point this far towards an infinite bound.
-const ADRIFT: f64 = 1e-7;
-const SMALLEST_PIVOT: f64 = 1e-9;
+pub(super) const ADRIFT: f64 = 1e-7;
+/// Smaller entries of the tableau would spoil the inverse as pivots.
+pub(super) const SMALLEST_PIVOT: f64 = 1e-9;
 /// Costs are not perturbed, so a degenerate LP can stall. A solve fails after this many pivots.
 const MOST_PIVOTS: u32 = 600;
 
@@ -24,6 +26,7 @@ pub struct Solved {
 }
 
 /// A variable that could enter the basis.
+#[derive(Clone)]
 struct Candidate {
     variable: usize,
     /// The size of its slope in the pivot row, and how much of the violation it can remove.
@@ -31,28 +34,28 @@ struct Candidate {
     capacity: f64,
     /// The dual step at which its reduced cost is 0, and that at which it is past the tolerance.
     ratio: f64,
-    reach: f64,
+    relaxed: f64,
 }
 
-#[derive(Default)]
+#[derive(Clone, Default)]
 pub(super) struct Scratch {
     rates: Vec<f64>,
     slopes: Vec<f64>,
-    changes: Vec<f64>,
+    pub changes: Vec<f64>,
     products: Vec<f64>,
-    lack: Vec<f64>,
-    steps: Vec<(usize, f64)>,
+    pub lack: Vec<f64>,
+    pub steps: Vec<(usize, f64)>,
     movable: Vec<usize>,
     candidates: Vec<Candidate>,
 }
 
 /// A basic variable outside its bounds.
 #[derive(Clone, Copy)]
-struct Violation {
-    variable: usize,
+pub(super) struct Violation {
+    pub variable: usize,
     /// 1 if it must rise, and -1 if it must fall.
-    direction: f64,
-    amount: f64,
+    pub direction: f64,
+    pub amount: f64,
 }
 
 impl DenseLp {
@@ -75,9 +78,7 @@ impl DenseLp {
                 };
             }
             let row = Some(violation.variable).filter(|variable| *variable >= self.width());
-            vertex.weights[violation.variable] =
-                self.weight(&vertex, violation.variable, &mut scratch.rates);
-            self.price(&vertex, &scratch.rates, row, &mut scratch.slopes);
+            self.load_row(&mut vertex, violation.variable, &mut scratch);
             let Some(entering) = self.ratio_test(&vertex, violation, &mut scratch) else {
                 let rates = vertex
                     .binding
@@ -126,6 +127,13 @@ impl DenseLp {
         })
     }
 
+    /// Leaves in the scratch the row of the tableau of a basic variable.
+    pub(super) fn load_row(&self, vertex: &mut Vertex, variable: usize, scratch: &mut Scratch) {
+        let row = Some(variable).filter(|variable| *variable >= self.width());
+        vertex.weights[variable] = self.weight(vertex, variable, &mut scratch.rates);
+        self.price(vertex, &scratch.rates, row, &mut scratch.slopes);
+    }
+
     /// Moves each variable outside the basis to the bound that its reduced cost asks for. Returns
     /// the objective.
     fn settle(&self, vertex: &mut Vertex, scratch: &mut Scratch) -> Option<f64> {
@@ -146,11 +154,12 @@ impl DenseLp {
             } else {
                 Status::Lower
             };
-            if self.resting_value(vertex, variable) != vertex.values[variable] {
-                scratch.steps.push((
-                    variable,
-                    self.resting_value(vertex, variable) - vertex.values[variable],
-                ));
+            let (value, target) = (
+                vertex.values[variable],
+                self.resting_value(vertex, variable),
+            );
+            if target != value {
+                scratch.steps.push((variable, target - value));
             }
         }
         self.take_steps(vertex, scratch);
@@ -253,24 +262,28 @@ impl DenseLp {
         candidates.extend(movable[..count].iter().map(|&variable| {
             let (slope, inverse) = (slopes[variable].abs(), direction / slopes[variable]);
             let ratio = (vertex.reduced_costs[variable] * inverse).max(0.0);
-            let (capacity, reach) = (slope * range(variable), ratio + OPTIMALITY * inverse.abs());
+            let (capacity, relaxed) = (slope * range(variable), ratio + OPTIMALITY * inverse.abs());
             Candidate {
                 variable,
                 slope,
                 capacity,
                 ratio,
-                reach,
+                relaxed,
             }
         }));
         steps.clear();
         let mut remaining = violation.amount;
         while !candidates.is_empty() {
-            let reach = candidates.iter().fold(f64::INFINITY, |least, it| {
-                if it.reach < least { it.reach } else { least }
+            let relaxed = candidates.iter().fold(f64::INFINITY, |least, it| {
+                if it.relaxed < least {
+                    it.relaxed
+                } else {
+                    least
+                }
             });
             let mut steepest: Option<Candidate> = None;
             let flips = steps.len();
-            for it in candidates.extract_if(.., |it| it.ratio <= reach) {
+            for it in candidates.extract_if(.., |it| it.ratio <= relaxed) {
                 remaining -= it.capacity;
                 steps.push((
                     it.variable,
@@ -288,7 +301,7 @@ impl DenseLp {
 
     /// Returns the rise of the objective, or `None` without a change if the tableau's row and
     /// column disagree.
-    fn pivot(
+    pub(super) fn pivot(
         &self,
         vertex: &mut Vertex,
         violation: Violation,
@@ -330,10 +343,8 @@ impl DenseLp {
         let price = (vertex.reduced_costs[entering] / pivot * violation.direction).max(0.0)
             * violation.direction;
         add_multiple(&mut vertex.reduced_costs, -price, &scratch.slopes);
-        (
-            vertex.reduced_costs[entering],
-            vertex.reduced_costs[leaving],
-        ) = (0.0, price);
+        vertex.reduced_costs[entering] = 0.0;
+        vertex.reduced_costs[leaving] = price;
 
         self.update_weights(vertex, [leaving, entering], scratch);
         self.exchange(

@@ -1,4 +1,5 @@
-//! A floating-point dual simplex for the nodes of a tree whose bases hold few columns.
+//! A floating-point simplex for LPs whose bases hold few columns: the dual method after a change
+//! of bounds, as at the nodes of a tree, and the primal one after a change of the objective.
 //!
 //! It keeps the inverse of the square in which the basic columns meet the binding rows, and nothing
 //! for the slack rows. A solve has almost no set-up, and going back to a recent basis is a copy, so
@@ -7,6 +8,7 @@
 
 mod algebra;
 mod pivot;
+mod primal;
 mod square;
 #[cfg(test)]
 mod tests;
@@ -14,8 +16,9 @@ mod tests;
 use std::collections::VecDeque;
 use std::rc::{Rc, Weak};
 
-pub(super) use pivot::Solved;
+pub(crate) use pivot::Solved;
 
+use crate::num::sparse::{self, Sparse};
 use crate::scip::lpi::{Basis, Status};
 
 /// A solve fails once its basis holds more columns than this.
@@ -24,13 +27,14 @@ const MOST_BASIC: usize = 400;
 const KEPT_BYTES: usize = 4 << 20;
 
 /// The variables are the columns, and then the activities of the rows.
-pub(super) struct DenseLp {
+#[derive(Clone)]
+pub(crate) struct DenseLp {
     costs: Vec<f64>,
     /// By variable. Those of the columns may change between solves.
     pub bounds: Vec<[f64; 2]>,
     /// By variable: the rows that hold a column, or the columns of a row, each with its
     /// coefficient.
-    entries: Vec<Vec<(u32, f64)>>,
+    entries: Vec<Sparse<u32, f64>>,
     nonzeros: usize,
     /// `None` until a basis has been loaded, and after one was singular.
     vertex: Option<Vertex>,
@@ -40,7 +44,7 @@ pub(super) struct DenseLp {
 
 /// A basis with all that follows from it.
 #[derive(Clone)]
-pub(super) struct Vertex {
+struct Vertex {
     status: Vec<Status>,
     /// The columns in the basis, and as many rows that are not.
     basic: Vec<usize>,
@@ -51,14 +55,14 @@ pub(super) struct Vertex {
     inverse: square::Square,
     values: Vec<f64>,
     reduced_costs: Vec<f64>,
-    /// The squared lengths of the rows of the whole basis's inverse.
+    /// The squared lengths of the rows of the full basis's inverse.
     weights: Vec<f64>,
     /// Pivots since the inverse was computed afresh.
     age: usize,
 }
 
 /// A basis to return to.
-pub(super) struct Bookmark {
+pub(crate) struct Bookmark {
     pub basis: Basis,
     vertex: Weak<Vertex>,
 }
@@ -93,7 +97,7 @@ impl DenseLp {
     }
 
     /// Appends a row, which joins the basis.
-    pub fn add_row(&mut self, parts: Vec<(u32, f64)>, sides: [f64; 2]) {
+    pub fn add_row(&mut self, parts: Sparse<u32, f64>, sides: [f64; 2]) {
         let row = self.entries.len();
         parts
             .iter()
@@ -106,15 +110,10 @@ impl DenseLp {
             vertex.status.push(Status::Basic);
             vertex.places.push(0);
             vertex.reduced_costs.push(0.0);
-            vertex.values.push(
-                self.entries[row]
-                    .iter()
-                    .map(|(at, value)| value * vertex.values[*at as usize])
-                    .sum(),
-            );
-            vertex
-                .weights
-                .push(self.weight(&vertex, row, &mut Vec::new()));
+            let activity = sparse::dot(&self.entries[row], &vertex.values);
+            vertex.values.push(activity);
+            let weight = self.weight(&vertex, row, &mut Vec::new());
+            vertex.weights.push(weight);
             self.vertex = Some(vertex);
         }
     }
@@ -130,6 +129,11 @@ impl DenseLp {
         self.vertex
             .as_ref()
             .map_or(&[], |vertex| &vertex.values[..self.width()])
+    }
+
+    /// The value of a variable after a solve, or 0 if that failed.
+    pub fn value(&self, variable: usize) -> f64 {
+        self.vertex.as_ref().map_or(0.0, |it| it.values[variable])
     }
 
     pub fn bookmark(&mut self) -> Option<Bookmark> {
@@ -153,16 +157,12 @@ impl DenseLp {
 
     /// Returns to a basis of this LP, to which rows may have been added.
     pub fn return_to(&mut self, bookmark: &Bookmark) {
-        self.vertex = bookmark
-            .vertex
-            .upgrade()
-            .map(Rc::unwrap_or_clone)
-            .or_else(|| {
-                let columns = (0..self.width()).map(|column| bookmark.basis.column(column));
-                let rows =
-                    (0..self.entries.len() - self.width()).map(|row| bookmark.basis.row(row));
-                self.factor(columns.chain(rows).collect())
-            });
+        let kept = bookmark.vertex.upgrade().map(Rc::unwrap_or_clone);
+        self.vertex = kept.or_else(|| {
+            let columns = (0..self.width()).map(|column| bookmark.basis.column(column));
+            let rows = (0..self.entries.len() - self.width()).map(|row| bookmark.basis.row(row));
+            self.factor(columns.chain(rows).collect())
+        });
     }
 }
 

@@ -7,7 +7,7 @@ use crate::scip::lpi::Status;
 /// Smaller entries of the tableau are rounding errors.
 const NOISE: f64 = 1e-14;
 
-fn scatter(sum: &mut [f64], factor: f64, parts: &[(u32, f64)]) {
+pub(super) fn scatter(sum: &mut [f64], factor: f64, parts: &[(u32, f64)]) {
     parts
         .iter()
         .for_each(|(at, value)| sum[*at as usize] += factor * value);
@@ -44,54 +44,50 @@ impl DenseLp {
                 square.row_mut(places[*row as usize] as usize)[place] = *value;
             }
         }
-        let (inverse, values, [reduced_costs, weights]) =
-            (square.inverted()?, vec![0.0; count], Default::default());
         let mut vertex = Vertex {
             status,
             basic,
             binding,
             places,
-            inverse,
-            values,
-            reduced_costs,
-            weights,
+            inverse: square.inverted()?,
+            values: vec![0.0; count],
+            reduced_costs: Vec::new(),
+            weights: vec![1.0; count],
             age: 0,
         };
-
-        let (mut duals, mut reduced_costs) = (vec![0.0; vertex.basic.len()], Vec::new());
-        vertex
-            .basic
-            .iter()
-            .zip(vertex.inverse.rows())
-            .for_each(|(at, row)| add_multiple(&mut duals, self.costs[*at], row));
-        self.price(&vertex, &duals, None, &mut reduced_costs);
-        add_multiple(&mut reduced_costs, 1.0, &self.costs);
-        vertex
-            .basic
-            .iter()
-            .for_each(|column| reduced_costs[*column] = 0.0);
-        let weight = |at| {
+        vertex.reduced_costs = self.reduced_costs(&vertex);
+        let mut rates = Vec::new();
+        for at in 0..count {
             if vertex.status[at] == Status::Basic {
-                self.weight(&vertex, at, &mut duals)
-            } else {
-                1.0
+                vertex.weights[at] = self.weight(&vertex, at, &mut rates);
             }
-        };
-        (vertex.weights, vertex.reduced_costs) = ((0..count).map(weight).collect(), reduced_costs);
+        }
         Some(vertex)
     }
 
-    /// The squared length of a basic variable's row in the inverse of the whole basis. Leaves in
+    pub(super) fn reduced_costs(&self, vertex: &Vertex) -> Vec<f64> {
+        let (mut duals, mut reduced_costs) = (vec![0.0; vertex.basic.len()], Vec::new());
+        for (column, row) in vertex.basic.iter().zip(vertex.inverse.rows()) {
+            add_multiple(&mut duals, self.costs[*column], row);
+        }
+        self.price(vertex, &duals, None, &mut reduced_costs);
+        add_multiple(&mut reduced_costs, 1.0, &self.costs);
+        vertex.basic.iter().for_each(|at| reduced_costs[*at] = 0.0);
+        reduced_costs
+    }
+
+    /// The squared length of a basic variable's row in the inverse of the full basis. Leaves in
     /// `rates` how the variable moves with each binding row.
     pub(super) fn weight(&self, vertex: &Vertex, variable: usize, rates: &mut Vec<f64>) -> f64 {
         zeros(rates, vertex.inverse.stride());
         let is_row = variable >= self.width();
         let own = [(variable as u32, 1.0)];
-        for &(column, value) in if is_row {
+        let parts = if is_row {
             &self.entries[variable][..]
         } else {
             &own
-        } {
+        };
+        for &(column, value) in parts {
             if vertex.status[column as usize] == Status::Basic {
                 add_multiple(
                     rates,
