@@ -8,8 +8,7 @@ use std::cmp::Reverse;
 use std::collections::BinaryHeap;
 
 use crate::num::Rational;
-
-pub(super) type Sparse = Vec<(u32, Rational)>;
+use crate::num::sparse::Sparse;
 
 /// One step of Gaussian elimination.
 struct Step {

@@ -4,12 +4,15 @@
 //! variable does not, the objective is the sum of the violations. Pricing follows Dantzig, and
 //! Bland's rule (1977) after a long stall, so the search ends.
 
-use super::factor::{Factor, Sparse};
+use super::factor::Factor;
 use super::{Place, Solution};
 use crate::lower::linear::LinearProgram;
 use crate::num::Rational;
+use crate::num::sparse::Sparse;
 
+/// Each update lengthens every later solve, so the basis is factored afresh after so many.
 const UPDATES_PER_FACTOR: usize = 24;
+/// The length of a stall, in pivots, after which Bland's rule takes over.
 const PATIENCE: usize = 200;
 
 /// Solves `program` without integrality, from a place for each variable; variables beyond `start`

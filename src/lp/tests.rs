@@ -1,16 +1,18 @@
 //! Every answer of the simplex carries its own proof, which these tests verify.
 
 use super::*;
-use crate::lower::linear::{Column, LinearProgram, Row};
+use crate::lower::linear::{Column, LinearProgram};
+use crate::num::sparse::{self, Row};
+use crate::property::{self, Choices};
 
-fn random_program(random: &mut fastrand::Rng) -> LinearProgram {
+fn random_program(random: &mut Choices) -> LinearProgram {
     let wild = random.u8(..4) == 0;
-    let number = |random: &mut fastrand::Rng| match random.u8(..6) {
+    let number = |random: &mut Choices| match random.u8(..6) {
         0 if wild => Rational::new(random.i64(..), random.i64(1..)),
         1 if wild => Rational::new(random.i32(-3..=3), 10i64.pow(15)),
         _ => Rational::from(random.i32(-3..=3)),
     };
-    let sides = |random: &mut fastrand::Rng| {
+    let sides = |random: &mut Choices| {
         let lower = number(random) - Rational::ONE;
         let upper = &lower + number(random).abs() * Rational::from(2);
         (
@@ -60,12 +62,7 @@ fn variables(
         .iter()
         .zip(values)
         .map(|(c, value)| (value.clone(), c.lower.clone(), c.upper.clone()));
-    let activity = |row: &Row| {
-        row.parts
-            .iter()
-            .map(|(at, coefficient)| coefficient * &values[*at as usize])
-            .sum()
-    };
+    let activity = |row: &Row| sparse::dot(&row.parts, values);
     columns
         .chain(
             program
@@ -118,10 +115,9 @@ fn dual_bound(program: &LinearProgram, multipliers: &[Rational], weight: i32) ->
 
 #[test]
 fn every_answer_is_proved_from_any_start() {
-    let mut random = fastrand::Rng::with_seed(7);
     let mut seen = [0; 3];
-    for _ in 0..3000 {
-        let program = random_program(&mut random);
+    property::check(3000, |random| {
+        let program = random_program(random);
         let start: Vec<Place> = (0..random.usize(..26))
             .map(|_| [Place::Basic, Place::Lower, Place::Upper][random.usize(..3)])
             .collect();
@@ -152,16 +148,15 @@ fn every_answer_is_proved_from_any_start() {
                 seen[2] += 1;
             }
         }
-    }
+    });
     assert!(seen.iter().all(|count| *count > 100), "{seen:?}");
 }
 
 #[test]
 fn repair_agrees_with_solving_the_fixed_program() {
-    let mut random = fastrand::Rng::with_seed(8);
     let mut repaired = 0;
-    for _ in 0..2000 {
-        let mut program = random_program(&mut random);
+    property::check(2000, |random| {
+        let mut program = random_program(random);
         let point: Vec<f64> = program
             .columns
             .iter()
@@ -173,11 +168,11 @@ fn repair_agrees_with_solving_the_fixed_program() {
             .for_each(|column| column.integer = random.u8(..3) == 0);
         let mut fixed = program.clone();
         for at in (0..point.len()).filter(|at| program.columns[*at].integer) {
-            let whole = Rational::from_f64(point[at].round());
+            let rounded = Rational::from_f64(point[at].round());
             fixed.rows.push(Row {
                 parts: vec![(at as u32, Rational::ONE)],
-                lower: whole.clone(),
-                upper: whole,
+                lower: rounded.clone(),
+                upper: rounded,
             });
         }
         match (
@@ -193,7 +188,7 @@ fn repair_agrees_with_solving_the_fixed_program() {
                 repaired += 1;
             }
         }
-    }
+    });
     assert!(repaired > 100);
 }
 

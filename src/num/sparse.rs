@@ -224,3 +224,44 @@ impl Row {
         within(&dot(&self.parts, point), &self.lower, &self.upper)
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use proptest::prelude::*;
+
+    use super::*;
+
+    fn fractions() -> impl Strategy<Value = Rational> {
+        (-6..=6, 1..=4).prop_map(|(top, bottom): (i32, i32)| Rational::new(top, bottom))
+    }
+
+    fn vectors() -> impl Strategy<Value = Sparse> {
+        proptest::collection::vec((0..4u32, fractions()), 0..8)
+    }
+
+    proptest! {
+        #[test]
+        fn merging_and_adding_keep_the_value(
+            a in vectors(),
+            b in vectors(),
+            factor in fractions(),
+            point in proptest::collection::vec(fractions(), 4),
+        ) {
+            let expected = dot(&a, &point) + &factor * (dot(&b, &point) + Rational::ONE);
+            let other = Affine::new(b, Rational::ONE);
+            let sum = Affine::new(a, Rational::ZERO).plus(&factor, &other);
+            prop_assert_eq!(sum.value(&point), expected);
+            prop_assert!(sum.parts.is_sorted_by(|a, b| a.0 < b.0));
+            prop_assert!(sum.parts.iter().all(|part| !part.1.is_zero()));
+        }
+
+        #[test]
+        fn the_primitive_multiple_has_coprime_integers(parts in vectors()) {
+            let parts = merged(parts);
+            let (multiple, factor) = primitive(&parts);
+            prop_assert_eq!(scaled(&multiple, &factor).collect::<Sparse>(), parts);
+            let common = multiple.iter().fold(Rational::ZERO, |it, part| it.gcd(&part.1));
+            prop_assert!(multiple.is_empty() || (common.is_one() && multiple[0].1.is_positive()));
+        }
+    }
+}

@@ -32,6 +32,5 @@ mod theories;
 mod tree;
 mod tuning;
 
-pub(crate) use crate::lp::repair;
 pub(crate) use certify::{Certificate, Claim, Failure, certify};
 pub(crate) use goal::ExactMip;

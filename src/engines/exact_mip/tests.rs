@@ -1,11 +1,14 @@
 //! Random programs against brute force, and the search with all its reductions against verified
 //! certificates.
 
+use std::cell::Cell;
+
 use super::debug::DebugSolution;
 use super::model::Model;
 use super::presolve::{Postsolve, presolve};
 use super::search::{Halt, Host, Search};
 use super::{Claim, Failure, certify};
+use crate::engines::Statistics;
 use crate::lower::linear::{Column, LinearProgram};
 use crate::lp;
 use crate::num::sparse::{self, Row};
@@ -386,4 +389,54 @@ fn an_unbounded_or_stopped_search_gives_no_certificate() {
         Failure::Unprovable("the linear relaxation is unbounded")
     ));
     assert!(matches!(attempt(true), Failure::Stopped));
+}
+
+/// Stops the search at the first tick that follows a count of pivots.
+#[derive(Default)]
+struct Counter(Cell<u64>);
+
+impl Host for Counter {
+    fn tick(&self, _work: u64) -> bool {
+        self.0.get() > 0
+    }
+
+    fn incumbent(&self) -> Option<Rational> {
+        None
+    }
+
+    fn offer(&mut self, _values: &[Rational]) -> bool {
+        false
+    }
+
+    fn count(&self, more: Statistics) {
+        self.0.set(self.0.get() + more.pivots);
+    }
+}
+
+#[test]
+fn work_is_counted_during_the_search_and_only_once() {
+    // Cover the edges of a cycle of five vertices.
+    let column = Column {
+        integer: true,
+        lower: Some(Rational::ZERO),
+        upper: Some(Rational::ONE),
+        cost: Rational::ONE,
+    };
+    let edge = |at: u32| Row {
+        parts: sparse::merged([(at, Rational::ONE), ((at + 1) % 5, Rational::ONE)]),
+        lower: Some(Rational::ONE),
+        upper: None,
+    };
+    let program = LinearProgram {
+        columns: vec![column; 5],
+        rows: (0..5).map(edge).collect(),
+        offset: Rational::ZERO,
+    };
+    let (mut counter, alarm) = (Counter::default(), Alarm::default());
+    let model = Model::new(&program, None).ok().unwrap();
+    let mut search = Search::new(&program, model, &mut counter, &alarm, 1);
+    assert!(matches!(search.run(), Halt::Stopped));
+    let pivots = search.statistics.pivots;
+    drop(search);
+    assert_eq!(counter.0.get(), pivots);
 }

@@ -9,8 +9,9 @@ use super::formulas::Literals;
 use super::polarity::Polarity;
 use super::solution::Recipe;
 use super::{Halt, Mip, Options, Side, bounds};
-use crate::lower::linear::{Column, LinearProgram, Row};
+use crate::lower::linear::{Column, LinearProgram};
 use crate::num::Rational;
+use crate::num::sparse::Row;
 
 /// A 0-1 column, its complement, or a constant.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]

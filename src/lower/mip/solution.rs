@@ -8,7 +8,7 @@ use super::{Argument, Mip};
 use crate::check::Evaluator;
 use crate::num::Rational;
 use crate::num::sparse;
-use crate::term::{Model, Op, Sort, TermId, Terms, Value};
+use crate::term::{Model, Op, Sort, Terms, Value};
 
 /// The value that a column of the encoder takes in a model.
 #[derive(Clone, Debug)]
@@ -67,16 +67,7 @@ impl Mip {
 
     /// The solution that stands for a model. `None` if the model has a value of the wrong sort.
     pub(crate) fn point_of(&self, terms: &Terms, model: &Model) -> Option<Vec<Rational>> {
-        let mut evaluator = Evaluator::new(terms, model);
-        self.point(terms, |term| evaluator.value(term).cloned())
-    }
-
-    pub(crate) fn point(
-        &self,
-        terms: &Terms,
-        evaluate: impl FnMut(TermId) -> Option<Value>,
-    ) -> Option<Vec<Rational>> {
-        let (mut point, truths) = self.flat.evaluate_by(terms, evaluate)?;
+        let (mut point, truths) = self.flat.evaluate(terms, model)?;
         for recipe in &self.recipes {
             point.push(match recipe {
                 Recipe::Holds(formula) => i32::from(formula.holds(&truths)).into(),
@@ -102,30 +93,21 @@ impl Formula {
 }
 
 impl Flat {
-    #[cfg(test)]
+    /// The value of each defined column, and the truth of each node, in a model.
     pub(super) fn evaluate(
         &self,
         terms: &Terms,
         model: &Model,
     ) -> Option<(Vec<Rational>, Vec<bool>)> {
         let mut evaluator = Evaluator::new(terms, model);
-        self.evaluate_by(terms, |term| evaluator.value(term).cloned())
-    }
-
-    /// The value of each defined column, and the truth of each node, in a model.
-    fn evaluate_by(
-        &self,
-        terms: &Terms,
-        mut evaluate: impl FnMut(TermId) -> Option<Value>,
-    ) -> Option<(Vec<Rational>, Vec<bool>)> {
         let (mut point, mut truths) = (Vec::<Rational>::new(), Vec::new());
         let mut elements: FxHashMap<Sort, FxHashMap<u32, i64>> = FxHashMap::default();
         for step in &self.steps {
             match *step {
                 Step::Node(node) => truths.push(self.truth(node, &point, &truths)),
                 Step::Column(column) => point.push(match &self.definitions[column] {
-                    Definition::Leaf(term, _) => match evaluate(*term)? {
-                        Value::Element(element) => {
+                    Definition::Leaf(term, _) => match evaluator.value(*term)? {
+                        &Value::Element(element) => {
                             let numbers = elements.entry(terms.sort(*term)).or_default();
                             let next = numbers.len() as i64;
                             (*numbers.entry(element).or_insert(next)).into()

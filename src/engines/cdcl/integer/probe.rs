@@ -385,6 +385,7 @@ impl Relaxation {
 mod tests {
     use super::*;
     use crate::engines::Goal;
+    use crate::engines::cdcl::sat::Lit;
     use crate::engines::cdcl::simplex::{Simplex, normalize};
     use crate::engines::tests::Bench;
     use crate::num::sparse;
@@ -404,7 +405,12 @@ mod tests {
                 sparse::dot(&parts, &hidden) / factor,
             );
             for (side, offset) in [(Side::Lower, -12), (Side::Upper, 12)] {
-                bounds.push((variable, side, (&middle + Rational::from(offset)).into(), 0));
+                bounds.push((
+                    variable,
+                    side,
+                    (&middle + Rational::from(offset)).into(),
+                    Lit::TRUE,
+                ));
             }
         }
         System::around(0, &simplex, bounds.into_iter())
