@@ -226,7 +226,8 @@ mod tests {
         }
     }
 
-    /// Minimizes an integer that is at least `least` under the theory, with 3 as the debug solution.
+    /// Minimizes an integer that is at least `least` under the theory, with 3 as the debug
+    /// solution.
     fn minimize(least: i32, theory: FromThree) -> Answer {
         let mut terms = Terms::default();
         let (x, least) = (terms.variable("x", Sort::INT), terms.constant(least));

@@ -1,4 +1,5 @@
-//! The exact branch-and-cut as an engine: lowers a goal, presolves it, and answers to the coordinator.
+//! The exact branch-and-cut as an engine: lowers a goal, presolves it, and answers to the
+//! coordinator.
 
 #[cfg(test)]
 use super::debug::DebugSolution;

@@ -155,8 +155,8 @@ impl Search<'_> {
         }
     }
 
-    /// Makes a solution of the LP's point, whose integer columns are nearly integral. Returns whether
-    /// that led to a better incumbent or a lemma.
+    /// Makes a solution of the LP's point, whose integer columns are nearly integral. Returns
+    /// whether that led to a better incumbent or a lemma.
     pub fn try_point(&mut self) -> Step<bool> {
         // The repair knows no lemmas, so it would move real columns across them.
         if self.theories.is_active() && self.model.integer.contains(&false) {

@@ -132,7 +132,8 @@ pub const MOST_EXTENSIONS: usize = 40;
 
 /// The trials of each case after which a column's history stands in for strong branching.
 pub const RELIABLE: f64 = 4.0;
-/// Strong branching tries so many candidates, and ends after so many in a row that are not the best.
+/// Strong branching tries so many candidates, and ends after so many in a row that are not the
+/// best.
 pub const STRONG_CANDIDATES: usize = 100;
 pub const LOOKAHEAD: usize = 8;
 /// The fewest and the most pivots that it allows a case.

@@ -1,8 +1,8 @@
 //! A goal as thresholds over 0-1 variables.
 //!
 //! Rows, clauses, connectives and the objective all have one form: a sum of literals with positive
-//! weights that should come to a number. A *gate* is a threshold that gives its truth to a variable,
-//! which is then computed and not searched. Gates never form a cycle.
+//! weights that should come to a number. A *gate* is a threshold that gives its truth to a
+//! variable, which is then computed and not searched. Gates never form a cycle.
 
 use crate::num::Rational;
 use crate::num::sparse::{self, Affine, Sparse};

@@ -1,8 +1,8 @@
 //! Local search for programs over 0-1 and small integer variables.
 //!
 //! It finds solutions where an LP is too large and clause learning too blind, as in packing. It
-//! offers them to the coordinator like any other engine. It refutes only what a weighted sum of rows
-//! refutes, and checks that sum exactly.
+//! offers them to the coordinator like any other engine. It refutes only what a weighted sum of
+//! rows refutes, and checks that sum exactly.
 
 mod circuit;
 #[cfg(test)]

@@ -145,8 +145,8 @@ impl Search<'_> {
     }
 
     /// By how much to overstate the work, so that a search without success leaves the time to the
-    /// other engines. They rarely find the first solution of a large assignment problem, so there it
-    /// keeps most of its share.
+    /// other engines. They rarely find the first solution of a large assignment problem, so there
+    /// it keeps most of its share.
     fn weariness(&self) -> u64 {
         let most = if self.best.is_none() && self.walk.styles.assignment {
             2

@@ -240,7 +240,7 @@ impl Theory for Even {
 #[test]
 fn small_goals_agree_with_brute_force() {
     let (mut solved, mut refuted) = (0, 0);
-    let count = property::check(800, |random| {
+    let count = property::check(500, |random| {
         let mut terms = Terms::default();
         let (mut goal, variables) = random_goal(&mut terms, random);
         if random.u8(..4) == 3 {

@@ -8,8 +8,8 @@ use crate::scip::lpi::Outcome;
 
 /// Limits that cross by more than this leave nothing.
 const TOLERANCE: f64 = 1e-7;
-/// The objective of a check is renewed after so many pivots, since free columns that enter the basis
-/// leave it degenerate. Each stage is twice as long as the last, up to the second number.
+/// The objective of a check is renewed after so many pivots, since free columns that enter the
+/// basis leave it degenerate. Each stage is twice as long as the last, up to the second number.
 const STAGES: [u32; 2] = [16, 512];
 /// The meter's steps in a microsecond.
 const STEPS: u64 = 100;

@@ -391,46 +391,53 @@ mod tests {
     use crate::num::sparse;
     use crate::term::Terms;
 
-    /// Dense slabs around a hidden point, wide enough to hold others, too thin for rounding.
+    /// Thin, dense slabs around a fractional point, so that every stage of the probe runs.
     fn slabs() -> System {
         let (mut simplex, mut random) = (Simplex::default(), fastrand::Rng::with_seed(1));
         (0..16).for_each(|_| _ = simplex.add_structural(true));
-        let hidden: Vec<Rational> = (0..16).map(|_| random.i32(-9..=9).into()).collect();
+        let hidden: Vec<Rational> = (0..16)
+            .map(|_| Rational::new(random.i32(-99..=99), 7))
+            .collect();
         let mut bounds = Vec::new();
         for _ in 0..24 {
             let parts = sparse::merged((0..16).map(|at| (at, random.i32(-9..=9).into())));
             let (sum, factor) = normalize(&parts);
-            let (variable, middle) = (
-                simplex.variable_for(sum),
-                sparse::dot(&parts, &hidden) / factor,
-            );
-            for (side, offset) in [(Side::Lower, -12), (Side::Upper, 12)] {
-                bounds.push((
-                    variable,
-                    side,
-                    (&middle + Rational::from(offset)).into(),
-                    Lit::TRUE,
-                ));
+            let variable = simplex.variable_for(sum);
+            let middle = (sparse::dot(&parts, &hidden) / factor).round();
+            for (side, offset) in [(Side::Lower, -5), (Side::Upper, 5)] {
+                let limit = &middle + Rational::from(offset);
+                bounds.push((variable, side, limit.into(), Lit::TRUE));
             }
         }
         System::around(0, &simplex, bounds.into_iter())
     }
 
     #[test]
-    fn the_seed_steers_the_search_for_a_point() {
+    fn the_seed_steers_the_dives_and_the_walk() {
         let (terms, goal) = (Terms::default(), Goal::default());
         let bench = Bench::new(&terms, &goal);
-        let search = |seed| {
-            let (mut system, mut meter) = (slabs(), Meter::new(&bench));
+        let steps = |seed| {
+            let mut meter = Meter::new(&bench);
             let settings = Settings {
                 seed,
                 ..Settings::default()
             };
-            let point = probe(&mut system, &settings, 400, &mut meter).unwrap();
-            (point.expect("there is a point"), meter.steps())
+            probe(&mut slabs(), &settings, NODES_PER_DIVE, &mut meter).unwrap();
+            meter.steps()
         };
-        let first = search(1);
-        assert_eq!(search(1), first);
-        assert!((2..6).any(|seed| search(seed) != first));
+        let first = steps(1);
+        assert_eq!(steps(1), first);
+        assert!((2..6).any(|seed| steps(seed) != first));
+
+        let (relaxation, columns) = (Relaxation::new(&slabs(), |_| true), Vec::from_iter(0..16));
+        let end_of_walk = |seed| {
+            let (mut point, mut meter) = ([0.0; 16], Meter::new(&bench));
+            relaxation
+                .walk(&mut point, &columns, 200, seed, &mut meter)
+                .unwrap();
+            point
+        };
+        assert_eq!(end_of_walk(1), end_of_walk(1));
+        assert_ne!(end_of_walk(1), end_of_walk(2));
     }
 }

@@ -121,8 +121,8 @@ impl Round<'_> {
         changes
     }
 
-    /// Leaves every row with coprime integer coefficients in rising order of columns. Probes if there
-    /// is a clock to report to, and returns whether that found equations.
+    /// Leaves every row with coprime integer coefficients in rising order of columns. Probes if
+    /// there is a clock to report to, and returns whether that found equations.
     fn strengthen(&mut self, probing: Option<&dyn Fn(u64) -> bool>) -> Step<bool> {
         let mut model = Model::new(&self.program, None)?;
         #[cfg(test)]
