@@ -3,12 +3,12 @@
 use std::sync::Arc;
 use std::sync::atomic::{AtomicUsize, Ordering};
 
-use fastrand::Rng;
 use imt::{
     Bound, Constraint, Engine, Judgement, Lemmas, Propagation, Rational, Relation, Status, Theory,
 };
 
 use super::{ENGINES, bounded, dot, optimum, points, solver_on, weighted};
+use crate::property;
 
 #[derive(Clone, Copy, Debug, PartialEq)]
 enum Hook {
@@ -105,40 +105,50 @@ impl Theory for AllDifferent {
     }
 }
 
+type Weights = [i64; COUNT];
+
+fn compare(engine: Engine, theory: AllDifferent, cost: Weights, rows: [(Weights, i64); 2]) {
+    let (solver, hook) = (solver_on(engine), theory.hook);
+    let variables = bounded(&solver, COUNT, 0, MOST);
+    for (row, limit) in &rows {
+        solver.assert(weighted(row, &variables).le(*limit)).unwrap();
+    }
+    solver.attach(theory, variables.iter().copied()).unwrap();
+    let feasible = points(COUNT, 0, MOST).into_iter().filter(|point| {
+        pairs().all(|(a, b)| point[a] != point[b])
+            && rows.iter().all(|(row, limit)| dot(row, point) <= *limit)
+    });
+    let best = feasible.map(|point| dot(&cost, &point)).min();
+    let answer = solver.minimize(weighted(&cost, &variables)).unwrap();
+    assert_eq!(
+        optimum(&answer),
+        best,
+        "{engine:?} {hook:?}: {cost:?} {rows:?}"
+    );
+}
+
 /// Returns how often the hook was called.
 fn agrees_with_brute_force(engine: Engine, hook: Hook) -> usize {
     let calls = Arc::new(AtomicUsize::new(0));
-    for seed in 0..12 {
-        let (mut random, solver) = (Rng::with_seed(seed), solver_on(engine));
-        let variables = bounded(&solver, COUNT, 0, MOST);
+    property::check(12, |random| {
         let mut weights = || [(); COUNT].map(|()| random.i64(-9..10));
-        let (cost, rows) = (
-            weights(),
-            [weights(), weights()].map(|row| (row, weights()[0])),
-        );
-        rows.iter()
-            .for_each(|(row, limit)| solver.assert(weighted(row, &variables).le(*limit)).unwrap());
-        solver
-            .attach(
-                AllDifferent {
-                    hook,
-                    calls: calls.clone(),
-                },
-                variables.iter().copied(),
-            )
-            .unwrap();
-        let feasible = points(COUNT, 0, MOST).into_iter().filter(|point| {
-            pairs().all(|(a, b)| point[a] != point[b])
-                && rows.iter().all(|(row, limit)| dot(row, point) <= *limit)
-        });
-        let answer = solver.minimize(weighted(&cost, &variables)).unwrap();
-        assert_eq!(
-            optimum(&answer),
-            feasible.map(|point| dot(&cost, &point)).min(),
-            "{engine:?} {hook:?} {seed}"
-        );
-    }
+        let (cost, calls) = (weights(), calls.clone());
+        let rows = [weights(), weights()].map(|row| (row, weights()[0]));
+        compare(engine, AllDifferent { hook, calls }, cost, rows);
+    });
     calls.load(Ordering::Relaxed)
+}
+
+#[test]
+fn an_integer_point_that_a_theory_propagates_against_is_not_tried_for_ever() {
+    let (hook, calls) = (Hook::Propagation, Arc::default());
+    let rows = [([5, -1, 3], 7), ([-9, 9, -6], -5)];
+    compare(
+        Engine::Exact,
+        AllDifferent { hook, calls },
+        [-9, -3, -8],
+        rows,
+    );
 }
 
 macro_rules! hooks {
@@ -147,7 +157,8 @@ macro_rules! hooks {
         fn $name() {
             for engine in ENGINES {
                 let unused = agrees_with_brute_force(engine, Hook::$hook) == 0;
-                assert_eq!(unused, (engine, Hook::$hook) == (Engine::Exact, Hook::Cuts), "{engine:?}");
+                let ignored = (engine, Hook::$hook) == (Engine::Exact, Hook::Cuts);
+                assert_eq!(unused, ignored, "{engine:?}");
             }
         }
     )*};

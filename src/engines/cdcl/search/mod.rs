@@ -11,12 +11,16 @@ mod support;
 pub use plugins::Watched;
 pub use run::Answer;
 
+use rustc_hash::FxHashSet;
+
 use super::arith::Arithmetic;
 use super::graph::Graph;
 use super::integer::Integers;
 use super::lemma::Lemma;
 use super::sat::{Explain, Lit, Sat};
+use super::simplex::Var;
 use crate::engines::Settings;
+use crate::num::Delta;
 
 pub struct Search {
     pub sat: Sat,
@@ -33,6 +37,8 @@ pub struct Search {
     /// The count of conflicts at which the simplex was moved to a model that decisions should
     /// follow.
     following: Option<u64>,
+    /// The points of the integer solver that were followed since the last conflict or model.
+    followed: FxHashSet<Vec<(Var, Delta)>>,
     pub style: Style,
     #[cfg(test)]
     pub debug: debug::DebugSolution,
@@ -75,6 +81,7 @@ impl Search {
             lemmas: Vec::new(),
             preferred: None,
             following: None,
+            followed: FxHashSet::default(),
             style,
             #[cfg(test)]
             debug: Default::default(),

@@ -72,6 +72,7 @@ impl Search {
                     self.sat.assign(literal, Reason::None);
                 }
             } else if self.check_assignment(assumptions, meter)? {
+                self.followed.clear();
                 return Ok(Answer::Model);
             }
         }
@@ -230,12 +231,17 @@ impl Search {
         integers.split(seed, arithmetic, sat, meter)
     }
 
-    /// Backtracks until the simplex can move to a point. Bounds that the point breaks and that come
-    /// from the assumptions become part of the support instead.
+    /// Backtracks until the simplex can move to a point, unless the bounds that it breaks would
+    /// only come back: they follow from the assumptions, or the same point was followed in vain
+    /// before, as when a theory propagates against it. Those join the support instead.
     fn follow_point(&mut self, point: Vec<(Var, Delta)>, assumed: usize) {
+        if self.following != Some(self.sat.conflicts) {
+            self.followed.clear();
+        }
+        let repeated = !self.followed.insert(point.clone());
         let broken = self.arithmetic.broken_by(&point);
         let level = broken.iter().map(|lit| self.sat.level_of(*lit)).min();
-        if level.is_some_and(|level| level <= assumed) {
+        if level.is_some_and(|level| repeated || level <= assumed) {
             return broken.into_iter().for_each(|literal| self.pin(literal));
         }
         self.backtrack(level.map_or(usize::MAX, |level| level - 1));

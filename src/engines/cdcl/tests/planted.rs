@@ -369,6 +369,23 @@ fn plug_in_theories_keep_their_model() {
     });
 }
 
+#[test]
+fn the_integer_layers_and_a_propagating_theory_end_together_on_a_box() {
+    property::check(40, |random| {
+        let mut planted = Planted::new(random);
+        let mut columns = planted.variables(3, Sort::INT, random);
+        planted.model = Model::default();
+        columns.iter().for_each(|it| planted.confine(*it, 3, 3));
+        for _ in 0..2 {
+            let sum = planted.sum(&columns, 9, random);
+            planted.confine(sum, random.i64(0..9), 99);
+            random.shuffle(&mut columns);
+            planted.attach(Capacity::default(), columns.clone());
+        }
+        assert!(planted.minimize(&columns, random));
+    });
+}
+
 /// Minimizes `x - y - z` under the theory, which has the optimum 0.
 fn trust(theory: Capacity) {
     let mut planted = Planted::default();
