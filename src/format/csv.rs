@@ -13,12 +13,8 @@ type Mistake = (u64, String);
 /// The records that are not empty, each with the line on which it starts.
 fn records(text: &str, delimiter: u8) -> impl Iterator<Item = (u64, StringRecord)> {
     let mut builder = ReaderBuilder::new();
-    let reader = builder
-        .has_headers(false)
-        .flexible(true)
-        .trim(Trim::All)
-        .delimiter(delimiter)
-        .from_reader(text.as_bytes());
+    builder.has_headers(false).flexible(true).trim(Trim::All);
+    let reader = builder.delimiter(delimiter).from_reader(text.as_bytes());
     // Text in memory with rows of any length has no errors. A record's position is before the blank
     // lines above it.
     let records = reader
@@ -99,14 +95,9 @@ pub(crate) fn read(
         [position] => Ok(position),
         [] => {
             let present: Vec<String> = header.iter().take(20).map(quote).collect();
-            Err((
-                header_line,
-                format!(
-                    "no column is named {}; this row has {}",
-                    quote(name),
-                    present.join(", ")
-                ),
-            ))
+            let (name, present) = (quote(name), present.join(", "));
+            let message = format!("no column is named {name}; this row has {present}");
+            Err((header_line, message))
         }
         _ => Err((
             header_line,
@@ -117,19 +108,10 @@ pub(crate) fn read(
 
     let mut rows = Vec::new();
     for (line, record) in records(text, delimiter).filter(|(line, _)| *line > header_line) {
-        if record
-            .iter()
-            .skip(header.len())
-            .any(|cell| !cell.is_empty())
-        {
-            return Err((
-                line,
-                format!(
-                    "the row has {} cells, but the header has {}",
-                    record.len(),
-                    header.len()
-                ),
-            ));
+        let (cells, width) = (record.len(), header.len());
+        if record.iter().skip(width).any(|cell| !cell.is_empty()) {
+            let message = format!("the row has {cells} cells, but the header has {width}");
+            return Err((line, message));
         }
         // A quote that is never closed would swallow the rows after it into one cell.
         let row_like = |part: &str| {
@@ -150,13 +132,8 @@ pub(crate) fn read(
                 )
             })
         };
-        rows.push(
-            names
-                .iter()
-                .zip(&columns)
-                .map(cell)
-                .collect::<Result<_, _>>()?,
-        );
+        let row = names.iter().zip(&columns).map(cell);
+        rows.push(row.collect::<Result<_, _>>()?);
     }
     Ok(rows)
 }

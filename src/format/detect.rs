@@ -31,12 +31,8 @@ impl Format {
     pub fn of_path(path: &Path) -> Option<Format> {
         let name = path.file_name()?.to_string_lossy().to_ascii_lowercase();
         let packed = |extension: &&str| matches!(*extension, "gz" | "bz2" | "xz" | "zst");
-        match name
-            .split_once('.')?
-            .1
-            .rsplit('.')
-            .find(|extension| !packed(extension))?
-        {
+        let mut extensions = name.split_once('.')?.1.rsplit('.');
+        match extensions.find(|extension| !packed(extension))? {
             "smt2" | "smt" => Some(Format::Smt2),
             "opb" | "pb" => Some(Format::Opb),
             "wbo" => Some(Format::Wbo),
@@ -68,11 +64,8 @@ impl Format {
                 Some(Format::Opb)
             }
             ("name" | "rows" | "objsense" | "objname", _) => Some(Format::Mps),
-            (
-                "min" | "minimize" | "minimise" | "minimum" | "max" | "maximize" | "maximise"
-                | "maximum",
-                _,
-            ) => Some(Format::Lp),
+            ("min" | "minimize" | "minimise" | "minimum", _) => Some(Format::Lp),
+            ("max" | "maximize" | "maximise" | "maximum", _) => Some(Format::Lp),
             ("subject" | "such" | "st", _) => Some(Format::Lp),
             _ => None,
         }

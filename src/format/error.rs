@@ -44,11 +44,8 @@ impl ReadError {
 
     /// `file:line:column: cause`, for the text that was read from its start.
     pub fn describe(&self, file: &str, text: &str) -> String {
-        format!(
-            "{file}:{}: {}",
-            Place::START.after(&text.as_bytes()[..self.offset]),
-            self.message
-        )
+        let place = Place::START.after(&text.as_bytes()[..self.offset]);
+        format!("{file}:{place}: {}", self.message)
     }
 }
 

@@ -174,11 +174,8 @@ fn cplex(text: &str) -> Solution {
             offset: offset_in(text, tag),
         })
     };
-    let entries = first
-        .split('<')
-        .filter(|tag| tag.starts_with("variable "))
-        .filter_map(entry)
-        .collect();
+    let tags = first.split('<').filter(|tag| tag.starts_with("variable "));
+    let entries = tags.filter_map(entry).collect();
     Solution {
         entries,
         claimed: attribute(first, "objectiveValue").and_then(|value| value.parse().ok()),

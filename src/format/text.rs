@@ -82,11 +82,8 @@ fn unpack_zstd(mut bytes: &[u8], out: &mut Vec<u8>) -> io::Result<()> {
 /// Compresses as the extension of the path asks, if it does.
 pub(crate) fn pack(bytes: Vec<u8>, path: &Path) -> io::Result<Vec<u8>> {
     let (source, mut out) = (&bytes[..], Vec::new());
-    match path
-        .extension()
-        .map(|extension| extension.to_string_lossy().to_ascii_lowercase())
-        .as_deref()
-    {
+    let extension = path.extension().map(std::ffi::OsStr::to_ascii_lowercase);
+    match extension.as_ref().and_then(|extension| extension.to_str()) {
         Some("gz") => fill(
             flate2::bufread::GzEncoder::new(source, flate2::Compression::default()),
             &mut out,
@@ -197,14 +194,8 @@ pub(crate) fn narrow(bytes: Vec<u8>) -> String {
                 .unwrap_or(char::from(*byte))
         };
         let chunks = error.as_bytes().utf8_chunks();
-        chunks
-            .flat_map(|chunk| {
-                chunk
-                    .valid()
-                    .chars()
-                    .chain(chunk.invalid().iter().map(letter))
-            })
-            .collect()
+        let both = chunks.map(|chunk| (chunk.valid().chars(), chunk.invalid().iter().map(letter)));
+        both.flat_map(|(valid, rest)| valid.chain(rest)).collect()
     })
 }
 

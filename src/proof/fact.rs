@@ -127,24 +127,14 @@ impl Fact {
 
     /// The claim follows from the premises, after rounding up if `rounded`.
     pub fn sum(claim: Inequality, premises: Premises, rounded: bool) -> Fact {
-        Fact::new(
-            claim,
-            Rule::Sum {
-                premises: Rc::new(premises),
-                rounded,
-            },
-        )
+        let premises = Rc::new(premises);
+        Fact::new(claim, Rule::Sum { premises, rounded })
     }
 
     /// A bound that follows from some multiple of the premises, which many bounds may share.
     pub fn isolated(bound: Inequality, premises: &Rc<Premises>, rounded: bool) -> Fact {
-        Fact::new(
-            bound,
-            Rule::Isolated {
-                premises: premises.clone(),
-                rounded,
-            },
-        )
+        let premises = premises.clone();
+        Fact::new(bound, Rule::Isolated { premises, rounded })
     }
 
     /// The claim follows from this fact times `weight`.
@@ -157,13 +147,8 @@ impl Fact {
         if !self.is_recorded() {
             return Fact::NONE;
         }
-        Fact::new(
-            claim(),
-            Rule::Resolved {
-                weighted: vec![(self.clone(), weight)],
-                rounded,
-            },
-        )
+        let weighted = vec![(self.clone(), weight)];
+        Fact::new(claim(), Rule::Resolved { weighted, rounded })
     }
 
     /// The absurdity that two opposite inequalities add up to.
@@ -175,13 +160,8 @@ impl Fact {
             (self.clone(), Rational::ONE),
             (other.clone(), Rational::ONE),
         ];
-        Fact::new(
-            Inequality::ABSURD,
-            Rule::Resolved {
-                weighted,
-                rounded: false,
-            },
-        )
+        let rounded = false;
+        Fact::new(Inequality::ABSURD, Rule::Resolved { weighted, rounded })
     }
 
     /// The weaker of two results that differ only in their limits, or are absurd. Each is paired

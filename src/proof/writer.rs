@@ -52,52 +52,42 @@ fn push_parts(text: &mut String, parts: &[(u32, Rational)], negated: bool) {
 }
 
 fn nonzeros<'a>(values: impl Iterator<Item = &'a Rational>) -> Sparse {
-    (0..)
-        .zip(values)
-        .filter(|(_, value)| !value.is_zero())
-        .map(|(at, value)| (at, value.clone()))
-        .collect()
+    let used = (0..).zip(values).filter(|(_, value)| !value.is_zero());
+    used.map(|(at, value)| (at, value.clone())).collect()
 }
 
 impl Writer {
     /// Starts a certificate for `program`. `scratch` is an empty file that can be written and read.
     pub fn new(program: &LinearProgram, scratch: File) -> (Writer, Givens) {
         let (mut text, mut equations) = (String::new(), Vec::new());
-        let mut state =
-            |parts: &[(u32, Rational)], lower: &Option<Rational>, upper: &Option<Rational>| {
-                let equation = lower == upper;
-                let facts = [(false, lower), (true, upper)].map(|(negated, side)| {
-                    let Some(side) = side else { return Fact::NONE };
-                    if !(equation && negated) {
-                        let sense = if equation {
-                            'E'
-                        } else {
-                            ['G', 'L'][usize::from(negated)]
-                        };
-                        let _ = write!(text, "c{} {sense} {side}", equations.len());
-                        push_parts(&mut text, parts, false);
-                        text.push('\n');
-                        equations.push(equation);
-                    }
-                    Fact::new(
-                        Inequality::side(parts, negated, side),
-                        Rule::Written {
-                            line: equations.len() - 1,
-                            negated,
-                        },
-                    )
-                });
-                (facts, equations.len())
-            };
+        let mut state = |parts: &[(u32, Rational)],
+                         lower: &Option<Rational>,
+                         upper: &Option<Rational>| {
+            let equation = lower == upper;
+            let facts = [(false, lower), (true, upper)].map(|(negated, side)| {
+                let Some(side) = side else { return Fact::NONE };
+                if !(equation && negated) {
+                    let sense = if equation {
+                        'E'
+                    } else {
+                        ['G', 'L'][usize::from(negated)]
+                    };
+                    let _ = write!(text, "c{} {sense} {side}", equations.len());
+                    push_parts(&mut text, parts, false);
+                    text.push('\n');
+                    equations.push(equation);
+                }
+                let (claim, line) = (Inequality::side(parts, negated, side), equations.len() - 1);
+                Fact::new(claim, Rule::Written { line, negated })
+            });
+            (facts, equations.len())
+        };
         let columns = (0..)
             .zip(&program.columns)
             .map(|(at, c)| state(&[(at, Rational::ONE)], &c.lower, &c.upper));
         let (columns, counts): (Vec<_>, Vec<_>) = columns.unzip();
-        let rows = program
-            .rows
-            .iter()
-            .map(|row| state(&row.parts, &row.lower, &row.upper).0)
-            .collect();
+        let rows = program.rows.iter();
+        let rows = Vec::from_iter(rows.map(|row| state(&row.parts, &row.lower, &row.upper).0));
         let count = equations.len();
         let writer = Writer {
             constraints: format!("CON {count} {}\n{text}", counts.last().unwrap_or(&0)),
@@ -159,11 +149,8 @@ impl Writer {
             Rule::Isolated { premises, rounded } => {
                 let (column, sign) = &claim.parts[0];
                 let (weighted, sum) = self.complete(premises, &[], Some(*column))?;
-                let size = sum
-                    .parts
-                    .first()
-                    .map(|part| &part.1 * sign)
-                    .filter(Rational::is_positive);
+                let size = sum.parts.first().map(|part| &part.1 * sign);
+                let size = size.filter(Rational::is_positive);
                 let weight = size.ok_or_else(unsupported)?.recip();
                 let limit = &sum.limit * &weight;
                 if (if *rounded { limit.ceil() } else { limit }) < claim.limit {
@@ -397,12 +384,8 @@ fn heading(program: &LinearProgram, names: &[String], costs: &[(u32, Rational)])
         .filter(|at| program.columns[*at].integer)
         .map(|at| at.to_string())
         .collect();
-    let _ = write!(
-        text,
-        "INT {}\n{}\nOBJ min",
-        integers.len(),
-        integers.join(" ")
-    );
+    let (count, list) = (integers.len(), integers.join(" "));
+    let _ = write!(text, "INT {count}\n{list}\nOBJ min");
     push_parts(&mut text, costs, false);
     text + "\n"
 }

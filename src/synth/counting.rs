@@ -202,11 +202,8 @@ impl<'m> Count<'m> {
 
     fn crowd(&self) -> Option<String> {
         let Count { model, units, .. } = self;
-        let exclusions = Exclusions::new(
-            model,
-            units,
-            model.cabinets.iter().map(|cabinet| cabinet.slots).max()?,
-        );
+        let longest = model.cabinets.iter().map(|cabinet| cabinet.slots).max()?;
+        let exclusions = Exclusions::new(model, units, longest);
         if let Some(unit) = exclusions.torn.ones().next() {
             let jobs = model.job_names(units.jobs[unit].iter().copied());
             return Some(format!(
@@ -220,11 +217,8 @@ impl<'m> Count<'m> {
                 hosts.union_with(&units.hosts[unit]);
                 hosts.count_ones(..) <= before
             })?;
-            let names = clique[..=have]
-                .iter()
-                .map(|&unit| self.name(unit))
-                .collect::<Vec<_>>()
-                .join(", ");
+            let names =
+                Vec::from_iter(clique[..=have].iter().map(|&unit| self.name(unit))).join(", ");
             let cabinets = if have == 1 {
                 "1 cabinet".to_owned()
             } else {

@@ -59,54 +59,39 @@ impl<'m> Export<'m> {
 
     /// The rows, and those by which each input of a disjunction implies it.
     fn rows(&self) -> impl Iterator<Item = Cow<'_, Row>> {
-        let implications = self
-            .program
-            .variables
-            .iter()
-            .enumerate()
-            .flat_map(|(any, variable)| {
-                let inputs = if let Variable::Any(inputs) = variable {
-                    &inputs[..]
-                } else {
-                    &[]
-                };
-                inputs.iter().map(move |&input| Row {
-                    parts: vec![(input, 1), (any, -1)],
-                    limit: 0,
-                    equal: false,
-                })
-            });
-        self.program
-            .rows
-            .iter()
-            .map(Cow::Borrowed)
-            .chain(implications.map(Cow::Owned))
+        let variables = self.program.variables.iter().enumerate();
+        let implications = variables.flat_map(|(any, variable)| {
+            let inputs = match variable {
+                Variable::Any(inputs) => &inputs[..],
+                _ => &[],
+            };
+            inputs.iter().map(move |&input| Row {
+                parts: vec![(input, 1), (any, -1)],
+                limit: 0,
+                equal: false,
+            })
+        });
+        let stated = self.program.rows.iter().map(Cow::Borrowed);
+        stated.chain(implications.map(Cow::Owned))
     }
 
     /// Comments that say what the variables mean. Names hold no line breaks.
     fn legend(&self, mark: char, out: &mut dyn Write) -> io::Result<()> {
-        writeln!(
-            out,
-            "{mark} The placement of an architecture, with {} scheduling lemmas.",
-            self.lemmas
-        )?;
+        let (cabinets, lemmas) = (&self.model.cabinets, self.lemmas);
+        let title = format!("The placement of an architecture, with {lemmas} scheduling lemmas.");
+        writeln!(out, "{mark} {title}")?;
         for (variable, number) in self.program.variables.iter().zip(1..) {
             match *variable {
                 Variable::Place { unit, cabinet } => {
                     let jobs = self
                         .model
                         .job_names(self.layout.units.jobs[unit].iter().copied());
-                    writeln!(
-                        out,
-                        "{mark} x{number}: {jobs} on {}",
-                        self.model.cabinets[cabinet].name
-                    )?;
+                    let name = &cabinets[cabinet].name;
+                    writeln!(out, "{mark} x{number}: {jobs} on {name}")?;
                 }
-                Variable::Open(cabinet) => writeln!(
-                    out,
-                    "{mark} x{number}: {} is used",
-                    self.model.cabinets[cabinet].name
-                )?,
+                Variable::Open(at) => {
+                    writeln!(out, "{mark} x{number}: {} is used", cabinets[at].name)?
+                }
                 Variable::Any(_) => {}
             }
         }

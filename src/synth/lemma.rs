@@ -20,21 +20,14 @@ impl Lemma {
     /// no schedule.
     fn buckets(&self, layout: &Layout) -> Vec<Vec<usize>> {
         let mut buckets: Vec<Vec<usize>> = self.jobs.iter().map(|&job| vec![job]).collect();
-        for (index, job) in layout
-            .jobs
-            .iter()
-            .enumerate()
-            .filter(|(index, _)| !self.jobs.contains(index))
-        {
+        let jobs = layout.jobs.iter().enumerate();
+        for (index, job) in jobs.filter(|(index, _)| !self.jobs.contains(index)) {
             let harder = |bucket: &&mut Vec<usize>| {
                 let easier = &layout.jobs[bucket[0]];
                 job.rate % easier.rate == 0 && job.cost >= easier.cost
             };
-            if let Some(bucket) = buckets
-                .iter_mut()
-                .filter(harder)
-                .min_by_key(|bucket| bucket.len())
-            {
+            let fitting = buckets.iter_mut().filter(harder);
+            if let Some(bucket) = fitting.min_by_key(|bucket| bucket.len()) {
                 bucket.push(index);
             }
         }

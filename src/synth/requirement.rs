@@ -98,12 +98,8 @@ pub(super) fn restrict(model: &Model, kept: &BTreeSet<Requirement>) -> Model {
     };
     part.cabinets = model.cabinets.iter().map(bare).collect();
     let mut renamed = vec![None; model.jobs.len()];
-    for (index, job) in model
-        .jobs
-        .iter()
-        .enumerate()
-        .filter(|(index, _)| kept.contains(&Requirement::Job(*index)))
-    {
+    let all = model.jobs.iter().enumerate();
+    for (index, job) in all.filter(|(index, _)| kept.contains(&Requirement::Job(*index))) {
         renamed[index] = Some(part.jobs.len());
         let allowed = job
             .allowed

@@ -60,11 +60,8 @@ pub(super) fn examine(
     steps: u64,
     stopped: &dyn Fn() -> bool,
 ) -> Finding {
-    let mut jobs: Vec<usize> = jobs
-        .iter()
-        .copied()
-        .filter(|&job| layout.jobs[job].cost > 0)
-        .collect();
+    let holds_slots = |&job: &usize| layout.jobs[job].cost > 0;
+    let mut jobs = Vec::from_iter(jobs.iter().copied().filter(holds_slots));
     jobs.sort_by_key(|&job| task(layout, job, slots).rank());
     let tasks: Vec<Task> = jobs.iter().map(|&job| task(layout, job, slots)).collect();
     // Even a search that never steps back takes a number of steps that grows with the tasks.
@@ -121,11 +118,8 @@ impl Schedulability {
             .layout
             .places
             .on(cabinet, self.layout.units.set(jobs.iter().copied()));
-        lemmas.add_any(
-            variables
-                .into_iter()
-                .map(|variable| Bound::at_most(variable, 0)),
-        );
+        let absent = |variable| Bound::at_most(variable, 0);
+        lemmas.add_any(variables.into_iter().map(absent));
     }
 
     fn teach(&self, lemma: Lemma, lemmas: &mut Lemmas) {

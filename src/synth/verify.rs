@@ -34,13 +34,8 @@ pub(crate) fn usage(model: &Model, placement: &[usize]) -> Vec<Amounts> {
     for link in &model.links {
         charge(placement[link.publisher], SEND, link.bandwidth);
         charge(placement[link.publisher], LINKS_OUT, 1);
-        for cabinet in hosts(
-            placement,
-            link.messages
-                .iter()
-                .flatten()
-                .map(|subscriber| subscriber.job),
-        ) {
+        let subscribers = link.messages.iter().flatten();
+        for cabinet in hosts(placement, subscribers.map(|subscriber| subscriber.job)) {
             charge(cabinet, RECEIVE, link.bandwidth);
             charge(cabinet, LINKS_IN, 1);
         }
@@ -76,11 +71,8 @@ pub(super) fn placement_violations(model: &Model, placement: &[usize]) -> Vec<St
     let mut found = Vec::new();
     for (index, (job, cabinet)) in model.jobs.iter().zip(placement).enumerate() {
         let host = &model.cabinets[*cabinet];
-        if job
-            .allowed
-            .as_ref()
-            .is_some_and(|allowed| !allowed.contains(cabinet))
-        {
+        let allowed = job.allowed.as_ref();
+        if allowed.is_some_and(|allowed| !allowed.contains(cabinet)) {
             found.push(format!(
                 "job {} is not allowed on cabinet {}",
                 job.name, host.name
@@ -95,11 +87,8 @@ pub(super) fn placement_violations(model: &Model, placement: &[usize]) -> Vec<St
     }
     for (cabinet, used) in model.cabinets.iter().zip(usage(model, placement)) {
         for (resource, amount) in used {
-            if let Some(capacity) = cabinet
-                .capacity
-                .get(&resource)
-                .filter(|capacity| amount > **capacity)
-            {
+            let capacity = cabinet.capacity.get(&resource);
+            if let Some(capacity) = capacity.filter(|capacity| amount > **capacity) {
                 let resource = &model.resources[resource];
                 found.push(format!(
                     "cabinet {} uses {amount} of {resource} but has {capacity}",
@@ -149,12 +138,8 @@ fn list_violations(model: &Model, placement: &[usize], found: &mut Vec<String>) 
             cabinet.name
         ));
     }
-    for (cabinet, jobs) in model
-        .spare_sets
-        .iter()
-        .flat_map(|set| sharing(set))
-        .filter(|(cabinet, _)| cabinet.spare)
-    {
+    let shared = model.spare_sets.iter().flat_map(|set| sharing(set));
+    for (cabinet, jobs) in shared.filter(|(cabinet, _)| cabinet.spare) {
         found.push(format!(
             "jobs {} of one spare set share the spare cabinet {}",
             names(&jobs),

@@ -144,12 +144,8 @@ pub(in crate::format) fn write(program: &mut Program) -> Result<String, String> 
             .members
             .iter()
             .map(|member| &columns[member.0 as usize].name);
-        wrap(
-            &mut out,
-            names
-                .zip(1..)
-                .map(|(name, weight)| format!("{name}:{weight}")),
-        );
+        let member = |(name, weight)| format!("{name}:{weight}");
+        wrap(&mut out, names.zip(1..).map(member));
         out.push('\n');
     }
     Ok(out + "End\n")

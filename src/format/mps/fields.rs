@@ -73,11 +73,8 @@ pub(super) fn split(line: &str, offset: usize, layout: Layout) -> Read<Fields<'_
             .map_or(line.len(), |letter| letter.0)
     };
     let (mut fields, mut gap) = (Fields::new(), 0);
-    for (start, end) in COLUMNS
-        .map(|(start, end)| (place(start), place(end)))
-        .into_iter()
-        .chain([(line.len(), line.len())])
-    {
+    let spans = COLUMNS.map(|(start, end)| (place(start), place(end)));
+    for (start, end) in spans.into_iter().chain([(line.len(), line.len())]) {
         let stray = line[gap..start].trim_ascii();
         if !stray.is_empty() {
             return Err(field(stray).error("this lies outside the columns of fixed MPS"));

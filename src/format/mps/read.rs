@@ -281,11 +281,9 @@ impl<'t> Reader<'t> {
             let repeated = parts.last().is_some_and(|last| last.0 == column);
             parts.push((column, entry[1].number()?));
             if repeated {
-                let message = format!(
-                    "{} has a second entry in the row {}; the two are added",
-                    quote(name.text),
-                    quote(entry[0].text)
-                );
+                let (name, row) = (quote(name.text), quote(entry[0].text));
+                let message =
+                    format!("{name} has a second entry in the row {row}; the two are added");
                 self.draft.warn(entry[0].offset, message);
             }
         }
@@ -304,11 +302,8 @@ impl<'t> Reader<'t> {
             return true;
         }
         if std::mem::replace(skipped, vector.text) != vector.text {
-            let message = format!(
-                "the vector {} is left out: only the first, {}, counts",
-                quote(vector.text),
-                quote(first)
-            );
+            let (name, first) = (quote(vector.text), quote(first));
+            let message = format!("the vector {name} is left out: only the first, {first}, counts");
             self.draft.warn(vector.offset, message);
         }
         false

@@ -268,11 +268,8 @@ impl<'t> Reader<'t> {
                 ));
             }
             _ => {
-                return Err(ReadError::expected(
-                    self.text,
-                    offset,
-                    "`min:`, `max:`, `soft:` or a constraint",
-                ));
+                let wanted = "`min:`, `max:`, `soft:` or a constraint";
+                return Err(ReadError::expected(self.text, offset, wanted));
             }
         }
         Ok(())
@@ -344,12 +341,10 @@ impl<'t> Reader<'t> {
 
     fn product(&mut self) -> u32 {
         let columns = &mut self.draft.program.columns;
-        *self
-            .products
-            .entry(self.factors.clone())
-            .or_insert_with_key(|factors| {
-                columns.push(Column::new("", Kind::Product(factors.clone())));
-                columns.len() as u32 - 1
-            })
+        let known = self.products.entry(self.factors.clone());
+        *known.or_insert_with_key(|factors| {
+            columns.push(Column::new("", Kind::Product(factors.clone())));
+            columns.len() as u32 - 1
+        })
     }
 }

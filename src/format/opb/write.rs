@@ -5,7 +5,7 @@ use std::fmt::Write;
 
 use rustc_hash::FxHashSet;
 
-use crate::format::program::{Column, Guard, Kind, Objective, Program, Row};
+use crate::format::program::{Column, Guard, Kind, Objective, Program, Row, common_denominator};
 use crate::format::quote;
 use crate::num::Rational;
 use crate::num::sparse::{self, Sparse};
@@ -36,11 +36,8 @@ pub(in crate::format) fn write(program: &mut Program, weighted: bool) -> Result<
     }
     program.rows.iter_mut().for_each(Row::make_integral);
     let goal = program.objective.iter().flat_map(|goal| &goal.parts);
-    if !goal
-        .map(|part| &part.1)
-        .chain(costs(program))
-        .all(Rational::is_integer)
-    {
+    let weights = goal.map(|part| &part.1).chain(costs(program));
+    if !common_denominator(weights).is_one() {
         return Err("objectives with fractional coefficients".to_owned());
     }
     let (count, renamings) = number_variables(&mut program.columns);

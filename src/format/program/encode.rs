@@ -36,12 +36,7 @@ impl Program {
             let sides = encoding.sides(terms, row);
             let formula = match &row.guard {
                 Guard::Always => {
-                    encoding.assertions.extend(
-                        sides
-                            .into_iter()
-                            .flatten()
-                            .map(|side| (side, Origin::Row(at))),
-                    );
+                    encoding.require(sides, Origin::Row(at));
                     continue;
                 }
                 &Guard::Indicator((column, value)) => {
@@ -134,18 +129,14 @@ impl Encoding {
             let lower = column.lower.clone().map(|lower| lower.min(Rational::ZERO));
             let upper = column.upper.clone().map(|upper| upper.max(Rational::ZERO));
             let hull = between(terms, &lower, variable, &upper);
-            self.assertions.extend(
-                hull.into_iter()
-                    .flatten()
-                    .map(|side| (side, Origin::Bounds(at))),
-            );
+            self.require(hull, Origin::Bounds(at));
         }
-        self.assertions.extend(
-            sides
-                .into_iter()
-                .flatten()
-                .map(|side| (side, Origin::Bounds(at))),
-        );
+        self.require(sides, Origin::Bounds(at));
+    }
+
+    fn require(&mut self, sides: Sides, origin: Origin) {
+        let present = sides.into_iter().flatten();
+        self.assertions.extend(present.map(|side| (side, origin)));
     }
 
     fn products(&self, terms: &mut Terms, parts: &Sparse) -> Vec<TermId> {
@@ -180,12 +171,7 @@ impl Encoding {
         let zeros: Vec<TermId> = set.members.iter().map(is_zero).collect();
         let mut conditions = Vec::new();
         for start in 0..set.order {
-            let rivals: Vec<TermId> = zeros
-                .iter()
-                .copied()
-                .skip(start)
-                .step_by(set.order)
-                .collect();
+            let rivals = Vec::from_iter(zeros.iter().copied().skip(start).step_by(set.order));
             conditions.push(match rivals.len() {
                 0 | 1 => TermId::TRUE,
                 2 => terms.or(&rivals),

@@ -147,11 +147,9 @@ impl<'a> Extractor<'a> {
             .iter()
             .map(|formula| self.literal(*formula))
             .collect();
-        self.program.rows.push(Row::clause(
-            literals
-                .into_iter()
-                .chain(guard.map(|(column, value)| (column, !value))),
-        ));
+        let unguarded = guard.map(|(column, value)| (column, !value));
+        let clause = Row::clause(literals.into_iter().chain(unguarded));
+        self.program.rows.push(clause);
     }
 
     fn require(&mut self, guard: Option<Literal>, formula: TermId) -> Extracted<()> {
@@ -298,13 +296,8 @@ impl<'a> Extractor<'a> {
                 parts.push((column, &values[1] - &values[0]));
                 constant += &values[0];
             } else {
-                parts.push((
-                    self.columns
-                        .get(&leaf)
-                        .copied()
-                        .map_or_else(|| self.define(leaf), Ok)?,
-                    weight,
-                ));
+                let known = self.columns.get(&leaf).copied();
+                parts.push((known.map_or_else(|| self.define(leaf), Ok)?, weight));
             }
         }
         sparse::merge(&mut parts);
@@ -330,22 +323,16 @@ impl<'a> Extractor<'a> {
                 terms.ite(args[0], then, otherwise)
             }
             op @ (Op::Div | Op::Mod | Op::ToInt) => {
-                let divisor = args
-                    .get(1)
-                    .and_then(|divisor| terms.as_number(*divisor))
-                    .cloned()
-                    .unwrap_or(Rational::ONE);
+                let divisor = args.get(1).and_then(|divisor| terms.as_number(*divisor));
+                let divisor = divisor.cloned().unwrap_or(Rational::ONE);
                 let quotient = if op == Op::Mod {
                     terms.divide(Op::Div, args[0], &divisor)
                 } else {
                     leaf
                 };
                 let multiple = terms.scale(&divisor, quotient);
-                let (remainder, zero, size) = (
-                    terms.subtract(args[0], multiple),
-                    terms.constant(0),
-                    terms.constant(divisor.abs()),
-                );
+                let remainder = terms.subtract(args[0], multiple);
+                let (zero, size) = (terms.constant(0), terms.constant(divisor.abs()));
                 let range = [terms.at_most(zero, remainder), terms.less(remainder, size)];
                 if op == Op::Mod {
                     terms.equal(leaf, remainder)

@@ -11,6 +11,7 @@ pub(super) use draft::{Draft, Limit, Relation, number, number_length};
 pub(crate) use encode::Origin;
 pub(crate) use extract::Extractor;
 pub(super) use rename::LONGEST_NAME;
+pub(super) use rewrite::common_denominator;
 
 use super::ReadError;
 use crate::num::Rational;

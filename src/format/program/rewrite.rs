@@ -6,7 +6,9 @@ use crate::num::Rational;
 use crate::num::sparse::{self, Sparse};
 
 /// The least positive integer whose products with these numbers are all integers.
-pub(super) fn common_denominator<'a>(numbers: impl IntoIterator<Item = &'a Rational>) -> Rational {
+pub(in crate::format) fn common_denominator<'a>(
+    numbers: impl IntoIterator<Item = &'a Rational>,
+) -> Rational {
     sparse::gcd(numbers.into_iter().chain([&Rational::ONE])).recip()
 }
 

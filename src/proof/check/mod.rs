@@ -92,10 +92,9 @@ fn verify_sections(
     Derivations::check(reader, problem, best.as_ref(), goal.as_ref())?;
     reader.expect_end()?;
     let shifted = |value: Option<Rational>| value.map(|value| value + &program.offset);
-    Ok(
-        range.map_or(Proved::Infeasible, |(lower, _)| Proved::Range {
-            lower: shifted(lower),
-            upper: shifted(best),
-        }),
-    )
+    let Some((lower, _)) = range else {
+        return Ok(Proved::Infeasible);
+    };
+    let (lower, upper) = (shifted(lower), shifted(best));
+    Ok(Proved::Range { lower, upper })
 }

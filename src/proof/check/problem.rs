@@ -55,14 +55,8 @@ impl Problem {
         };
         let objective = reader.parts(width, None)?;
         let costs = (0..width).map(|at| {
-            (
-                at,
-                if maximize {
-                    -&column(at).cost
-                } else {
-                    column(at).cost.clone()
-                },
-            )
+            let cost = &column(at).cost;
+            (at, if maximize { -cost } else { cost.clone() })
         });
         if !costs
             .filter(|part| !part.1.is_zero())
@@ -78,19 +72,13 @@ impl Problem {
         let mut constraints = Vec::new();
         for _ in 0..count {
             let constraint = reader.constraint(width, &objective)?;
-            let parts = constraint
-                .parts
-                .iter()
-                .map(|(at, value)| (columns[*at], value.clone()))
-                .collect();
+            let renumbered = |(at, value): &(usize, Rational)| (columns[*at], value.clone());
+            let parts = constraint.parts.iter().map(renumbered).collect();
             let side =
                 |excluded: Sense| (constraint.sense != excluded).then(|| constraint.side.clone());
             for half in normalize(parts, &side(Sense::AtMost), &side(Sense::AtLeast)) {
-                missing.remove(
-                    expected
-                        .get(&half)
-                        .ok_or("this constraint is not one of the problem's")?,
-                );
+                let known = expected.get(&half);
+                missing.remove(known.ok_or("this constraint is not one of the problem's")?);
             }
             constraints.push(constraint);
         }
@@ -129,11 +117,8 @@ impl Problem {
                     .map(|(at, factor)| factor * &values[*at])
                     .sum::<Rational>()
             };
-            if let Some(at) = self
-                .constraints
-                .iter()
-                .position(|each| !each.admits(&sum(&each.parts)))
-            {
+            let is_violated = |each: &Constraint| !each.admits(&sum(&each.parts));
+            if let Some(at) = self.constraints.iter().position(is_violated) {
                 return Err(format!("the solution violates constraint {at}"));
             }
             let value = if self.maximize {
@@ -194,14 +179,9 @@ fn inequalities(program: &LinearProgram) -> FxHashSet<Normal> {
         normalize(vec![(at, Rational::ONE)], &column.lower, &column.upper)
     });
     let rows = program.rows.iter().flat_map(|row| {
-        normalize(
-            row.parts
-                .iter()
-                .map(|(at, value)| (*at as usize, value.clone()))
-                .collect(),
-            &row.lower,
-            &row.upper,
-        )
+        let widened = |(at, value): &(u32, Rational)| (*at as usize, value.clone());
+        let parts = row.parts.iter().map(widened).collect();
+        normalize(parts, &row.lower, &row.upper)
     });
     bounds.chain(rows).collect()
 }
@@ -210,18 +190,12 @@ fn inequalities(program: &LinearProgram) -> FxHashSet<Normal> {
 fn normalize(mut parts: Parts, lower: &Option<Rational>, upper: &Option<Rational>) -> Vec<Normal> {
     parts.sort_unstable_by_key(|part| part.0);
     let size = parts.first().map_or(Rational::ONE, |part| part.1.abs());
-    let halves = [(lower, size.clone()), (upper, -size)]
-        .into_iter()
-        .filter_map(|(side, divisor)| {
-            let side = side.as_ref()? / &divisor;
-            Some((
-                parts
-                    .iter()
-                    .map(|(at, value)| (*at, value / &divisor))
-                    .collect::<Parts>(),
-                side,
-            ))
-        });
+    let sides = [(lower, size.clone()), (upper, -size)];
+    let halves = sides.into_iter().filter_map(|(side, divisor)| {
+        let side = side.as_ref()? / &divisor;
+        let divided = parts.iter().map(|(at, value)| (*at, value / &divisor));
+        Some((Parts::from_iter(divided), side))
+    });
     halves
         .filter(|(parts, side)| !parts.is_empty() || side.is_positive())
         .collect()

@@ -79,12 +79,8 @@ impl<'a> Reader<'a> {
             }
             self.text.clear();
             (self.start, self.end, self.line) = (0, 0, self.line + 1);
-            if self
-                .source
-                .read_line(&mut self.text)
-                .map_err(|error| error.to_string())?
-                == 0
-            {
+            let length = self.source.read_line(&mut self.text);
+            if length.map_err(|error| error.to_string())? == 0 {
                 return Ok(false);
             }
             if self.line == 1 && self.text.starts_with('\u{feff}') {

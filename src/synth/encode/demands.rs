@@ -43,12 +43,8 @@ impl Demands {
         }
         for link in &model.links {
             let publisher = [units.of[link.publisher]];
-            let receivers = units.set(
-                link.messages
-                    .iter()
-                    .flatten()
-                    .map(|subscriber| subscriber.job),
-            );
+            let subscribers = link.messages.iter().flatten();
+            let receivers = units.set(subscribers.map(|subscriber| subscriber.job));
             charge(&publisher, SEND, link.bandwidth);
             charge(&publisher, LINKS_OUT, 1);
             charge(&receivers, RECEIVE, link.bandwidth);
@@ -64,11 +60,8 @@ impl Demands {
                     if let Err(position) = layer.binary_search(&unit) {
                         layer.insert(position, unit);
                     }
-                    charge(
-                        &layer,
-                        BUFFER,
-                        buffer - buffers.last().map_or(0, |next| next.0),
-                    );
+                    let smaller = buffers.last().map_or(0, |next| next.0);
+                    charge(&layer, BUFFER, buffer - smaller);
                 }
             }
         }
@@ -78,12 +71,8 @@ impl Demands {
     /// What a cabinet has left of a resource for the units, or `None` if it is unlimited there.
     pub fn room(&self, model: &Model, cabinet: usize, resource: usize) -> Option<i64> {
         let capacity = *model.cabinets[cabinet].capacity.get(&resource)?;
-        Some(
-            capacity as i64
-                - self.fixed[cabinet]
-                    .get(&resource)
-                    .map_or(0, |&fixed| fixed as i64),
-        )
+        let fixed = self.fixed[cabinet].get(&resource);
+        Some(capacity as i64 - fixed.map_or(0, |&fixed| fixed as i64))
     }
 
     /// The least that the units need of a resource: each set is paid for at least once.

@@ -108,30 +108,18 @@ fn stated_lists(model: &Model) -> Vec<Vec<usize>> {
     let mut pairs = BTreeSet::new();
     for message in model.links.iter().flat_map(|link| &link.messages) {
         for queued in message.iter().filter(|subscriber| subscriber.queue) {
-            pairs.extend(
-                message
-                    .iter()
-                    .filter(|other| !other.queue)
-                    .map(|sampled| [queued.job, sampled.job]),
-            );
+            let sampling = message.iter().filter(|other| !other.queue);
+            pairs.extend(sampling.map(|sampled| [queued.job, sampled.job]));
         }
     }
-    model
-        .separate
-        .iter()
-        .cloned()
-        .chain(pairs.into_iter().map(Vec::from))
-        .collect()
+    let pairs = pairs.into_iter().map(Vec::from);
+    model.separate.iter().cloned().chain(pairs).collect()
 }
 
 fn colliding_pairs(model: &Model, slots: u64, mut found: impl FnMut(usize, usize)) {
     let mut rates = BTreeMap::<u64, Vec<(u64, usize)>>::new();
-    for (index, job) in model
-        .jobs
-        .iter()
-        .enumerate()
-        .filter(|(_, job)| job.cost > 0)
-    {
+    let jobs = model.jobs.iter().enumerate();
+    for (index, job) in jobs.filter(|(_, job)| job.cost > 0) {
         rates.entry(job.rate).or_default().push((job.cost, index));
     }
     rates.values_mut().for_each(|jobs| jobs.sort_unstable());

@@ -40,13 +40,8 @@ impl Layout {
     /// The cabinet of each job, from the values of the first variables.
     pub fn placement(&self, values: impl IntoIterator<Item = bool>) -> Vec<usize> {
         let mut placement = vec![0; self.jobs.len()];
-        for (&(unit, cabinet), _) in self
-            .places
-            .list
-            .iter()
-            .zip(values)
-            .filter(|(_, value)| *value)
-        {
+        let places = self.places.list.iter().zip(values);
+        for (&(unit, cabinet), _) in places.filter(|(_, value)| *value) {
             self.units.jobs[unit]
                 .iter()
                 .for_each(|&job| placement[job] = cabinet);
@@ -110,11 +105,8 @@ struct Encoder<'m> {
 impl Encoder<'_> {
     fn place_units(&mut self) {
         let places = &self.layout.places;
-        self.program.variables = places
-            .list
-            .iter()
-            .map(|&(unit, cabinet)| Variable::Place { unit, cabinet })
-            .collect();
+        let variable = |&(unit, cabinet): &(usize, usize)| Variable::Place { unit, cabinet };
+        self.program.variables = places.list.iter().map(variable).collect();
         for unit in 0..self.layout.units.len() {
             self.program.exactly_one(
                 (0..self.model.cabinets.len()).filter_map(|cabinet| places.variable(unit, cabinet)),
@@ -138,12 +130,8 @@ impl Encoder<'_> {
         for (variable, &(_, cabinet)) in layout.places.list.iter().enumerate() {
             program.at_most([(variable, 1), (open[cabinet], -1)], 0);
         }
-        for pair in layout
-            .places
-            .classes
-            .iter()
-            .flat_map(|class| class.windows(2))
-        {
+        let classes = layout.places.classes.iter();
+        for pair in classes.flat_map(|class| class.windows(2)) {
             program.at_most([(open[pair[1]], 1), (open[pair[0]], -1)], 0);
         }
         // The open cabinets together must have what the jobs need. These rows follow from the
@@ -215,17 +203,10 @@ impl Encoder<'_> {
             self.program
                 .count_at_most(places.on(cabinet, clique.iter().copied()), 1);
         }
-        for set in self
-            .model
-            .spare_sets
-            .iter()
-            .filter(|_| self.model.cabinets[cabinet].spare)
-        {
-            self.program.count_at_most(
-                set.iter()
-                    .filter_map(|&job| self.layout.variable(job, cabinet)),
-                1,
-            );
+        let spare = self.model.cabinets[cabinet].spare;
+        for set in self.model.spare_sets.iter().filter(|_| spare) {
+            let here = |&job: &usize| self.layout.variable(job, cabinet);
+            self.program.count_at_most(set.iter().filter_map(here), 1);
         }
     }
 }

@@ -53,12 +53,11 @@ impl Program {
         if variables.len() < 2 {
             return variables.pop();
         }
-        Some(
-            *self.known.entry(variables).or_insert_with_key(|variables| {
-                self.variables.push(Variable::Any(variables.clone()));
-                self.variables.len() - 1
-            }),
-        )
+        let any = self.known.entry(variables).or_insert_with_key(|variables| {
+            self.variables.push(Variable::Any(variables.clone()));
+            self.variables.len() - 1
+        });
+        Some(*any)
     }
 
     /// Adds the row, unless it always holds. A variable may be listed more than once.

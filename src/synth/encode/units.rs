@@ -61,19 +61,13 @@ fn merge(model: &Model) -> (Vec<Vec<usize>>, Vec<usize>) {
         }
         job
     };
-    let with = model
-        .memories
-        .iter()
-        .filter_map(|memory| match &memory.home {
-            Home::With(jobs) => Some(jobs),
-            _ => None,
-        });
-    for pair in model
-        .together
-        .iter()
-        .chain(with)
-        .flat_map(|list| list.windows(2))
-    {
+    let memories = model.memories.iter();
+    let with = memories.filter_map(|memory| match &memory.home {
+        Home::With(jobs) => Some(jobs),
+        _ => None,
+    });
+    let lists = model.together.iter().chain(with);
+    for pair in lists.flat_map(|list| list.windows(2)) {
         let (a, b) = (root(&mut parent, pair[0]), root(&mut parent, pair[1]));
         parent[a.max(b)] = a.min(b);
     }

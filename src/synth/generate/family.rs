@@ -47,11 +47,8 @@ impl Member {
         };
         let mut draft = Draft::new(&recipe);
         let lemmas = draft.record_lemmas(recipe.cabinets);
-        let name = format!(
-            "synthetic-{index:02}-{}-{}",
-            recipe.cabinets,
-            flaw.map_or("sat", |(_, name)| name)
-        );
+        let kind = flaw.map_or("sat", |(_, name)| name);
+        let name = format!("synthetic-{index:02}-{}-{kind}", recipe.cabinets);
         Member {
             name,
             model: draft.model,

@@ -70,11 +70,9 @@ impl Flaw {
             Flaw::Packing => {
                 let battery = draft.model.resources.len();
                 draft.model.resources.push("battery".to_owned());
-                draft
-                    .model
-                    .cabinets
-                    .iter_mut()
-                    .for_each(|cabinet| _ = cabinet.capacity.insert(battery, 100));
+                for cabinet in &mut draft.model.cabinets {
+                    cabinet.capacity.insert(battery, 100);
+                }
                 for job in &mut draft.model.jobs[..=2 * cabinets] {
                     job.needs.insert(battery, draft.random.u64(34..=40));
                 }
@@ -91,12 +89,8 @@ impl Draft {
             .iter()
             .filter_map(|used| used.get(&resource))
             .sum();
-        let have: u64 = self
-            .model
-            .cabinets
-            .iter()
-            .map(|cabinet| cabinet.capacity[&resource])
-            .sum();
+        let cabinets = self.model.cabinets.iter();
+        let have: u64 = cabinets.map(|cabinet| cabinet.capacity[&resource]).sum();
         let left = need * self.random.u64(970..=995) / 1000;
         for cabinet in &mut self.model.cabinets {
             cabinet
@@ -110,11 +104,8 @@ impl Draft {
         let mut frequent: Vec<usize> = (0..jobs.len()).collect();
         frequent.sort_by_key(|&job| std::cmp::Reverse((jobs[job].rate, jobs[job].cost)));
         frequent.truncate(self.model.cabinets.len());
-        let widest_gap = frequent
-            .iter()
-            .map(|&job| SLOTS / jobs[job].rate - jobs[job].cost)
-            .max()
-            .unwrap_or(0);
+        let gap = |&job: &usize| SLOTS / jobs[job].rate - jobs[job].cost;
+        let widest_gap = frequent.iter().map(gap).max().unwrap_or(0);
         let name = format!("J{}", jobs.len());
         self.model.jobs.push(Job {
             name,

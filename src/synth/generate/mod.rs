@@ -52,11 +52,8 @@ pub(crate) fn generate(recipe: &Recipe) -> Model {
 
 impl Draft {
     fn new(recipe: &Recipe) -> Draft {
-        let resources = NETWORK
-            .iter()
-            .chain(&["ram", "rom"])
-            .map(|name| (*name).to_owned())
-            .collect();
+        let names = NETWORK.into_iter().chain(["ram", "rom"]);
+        let resources = names.map(str::to_owned).collect();
         let cabinet = |at| Cabinet {
             name: format!("C{at}"),
             slots: SLOTS,

@@ -43,11 +43,8 @@ fn by_job<T: Clone>(
     read: impl Fn(&Node, &mut Faults) -> T,
 ) -> Vec<T> {
     let Some(table) = top.iter().find(|entry| entry.key == key) else {
-        faults.add(
-            0,
-            format!("the answer has no {key:?}"),
-            "only an answer with an architecture can be checked",
-        );
+        let suggestion = "only an answer with an architecture can be checked";
+        faults.add(0, format!("the answer has no {key:?}"), suggestion);
         return Vec::new();
     };
     let jobs = Names::new("job", model.jobs.iter().map(|job| job.name.as_str()));
@@ -57,17 +54,10 @@ fn by_job<T: Clone>(
             values[job] = Some(read(&entry.node, faults));
         }
     }
-    for (job, _) in model
-        .jobs
-        .iter()
-        .zip(&values)
-        .filter(|(_, value)| value.is_none())
-    {
-        faults.add(
-            table.at,
-            format!("{key:?} leaves out the job {:?}", job.name),
-            "add it",
-        );
+    let given = model.jobs.iter().zip(&values);
+    for (job, _) in given.filter(|(_, value)| value.is_none()) {
+        let message = format!("{key:?} leaves out the job {:?}", job.name);
+        faults.add(table.at, message, "add it");
     }
     values.into_iter().flatten().collect()
 }

@@ -63,11 +63,8 @@ impl Faults {
     }
 
     fn mismatch(&mut self, node: &Node, wanted: &str, suggestion: &str) {
-        self.add(
-            node.at,
-            format!("expected {wanted}, found {}", node.value.kind()),
-            suggestion,
-        );
+        let message = format!("expected {wanted}, found {}", node.value.kind());
+        self.add(node.at, message, suggestion);
     }
 
     /// The entries of a table with any keys.
@@ -78,11 +75,8 @@ impl Faults {
         };
         let mut seen = FxHashSet::default();
         for entry in entries.iter().filter(|entry| !seen.insert(&*entry.key)) {
-            self.add(
-                entry.at,
-                format!("the key {:?} is repeated", entry.key),
-                "keep one of the two",
-            );
+            let message = format!("the key {:?} is repeated", entry.key);
+            self.add(entry.at, message, "keep one of the two");
         }
         entries
     }
@@ -97,11 +91,8 @@ impl Faults {
         let before = self.0.len();
         let entries = self.entries(node, what);
         for entry in entries.iter().filter(|entry| !known.contains(&&*entry.key)) {
-            self.add(
-                entry.at,
-                format!("{what} has no key {:?}", entry.key),
-                one_of(&entry.key, known),
-            );
+            let message = format!("{what} has no key {:?}", entry.key);
+            self.add(entry.at, message, one_of(&entry.key, known));
         }
         Fields {
             at: node.at,
@@ -114,11 +105,8 @@ impl Faults {
     pub fn required<'n, 't>(&mut self, fields: Fields<'n, 't>, key: &str) -> Option<&'n Node<'t>> {
         let node = fields.get(key);
         if node.is_none() && !fields.faulty {
-            self.add(
-                fields.at,
-                format!("{} needs the key {key:?}", fields.what),
-                "add it",
-            );
+            let message = format!("{} needs the key {key:?}", fields.what);
+            self.add(fields.at, message, "add it");
         }
         node
     }
@@ -127,11 +115,8 @@ impl Faults {
     pub fn list<'n, 't>(&mut self, node: Option<&'n Node<'t>>) -> &'n [Node<'t>] {
         let Some(node) = node else { return &[] };
         let Value::List(items) = &node.value else {
-            self.mismatch(
-                node,
-                "a list",
-                "put the items between `[` and `]`, even if there is only one",
-            );
+            let suggestion = "put the items between `[` and `]`, even if there is only one";
+            self.mismatch(node, "a list", suggestion);
             return &[];
         };
         items
@@ -153,11 +138,8 @@ impl Faults {
             .iter()
             .position(|known| known.eq_ignore_ascii_case(given));
         if position.is_none() {
-            self.add(
-                node.at,
-                format!("unknown {what} {given:?}"),
-                one_of(given, known),
-            );
+            let message = format!("unknown {what} {given:?}");
+            self.add(node.at, message, one_of(given, known));
         }
         position
     }
@@ -175,11 +157,8 @@ impl Faults {
     pub fn amount(&mut self, node: Option<&Node>, what: &str, least: u64) -> u64 {
         let Some(node) = node else { return least };
         let Value::Number(digits) = &node.value else {
-            self.mismatch(
-                node,
-                &format!("a number for {what}"),
-                "write a whole number, without quotes or a unit",
-            );
+            let suggestion = "write a whole number, without quotes or a unit";
+            self.mismatch(node, &format!("a number for {what}"), suggestion);
             return least;
         };
         let plain = digits.parse::<i64>().map(Rational::from).ok();
@@ -235,17 +214,11 @@ impl<'n> Names<'n> {
             .and_then(|node| Some((node.at, faults.text(node)?)));
         if let Some((at, name)) = named {
             if name.trim().is_empty() || name.contains(char::is_control) {
-                faults.add(
-                    at,
-                    format!("{name:?} is no name for a {}", self.kind),
-                    "use visible characters",
-                );
+                let message = format!("{name:?} is no name for a {}", self.kind);
+                faults.add(at, message, "use visible characters");
             } else if self.positions.insert(name, self.order.len()).is_some() {
-                faults.add(
-                    at,
-                    format!("there is already a {} named {name:?}", self.kind),
-                    "rename one of the two",
-                );
+                let message = format!("there is already a {} named {name:?}", self.kind);
+                faults.add(at, message, "rename one of the two");
             }
         }
         let name = named.map_or("", |(_, name)| name);
@@ -262,29 +235,19 @@ impl<'n> Names<'n> {
             let suggestion = match near {
                 Some(near) => format!("did you mean {near:?}?"),
                 None => {
-                    let first = self
-                        .order
-                        .iter()
-                        .take(5)
-                        .map(|name| format!("{name:?}"))
-                        .collect::<Vec<_>>();
+                    let first = self.order.iter().take(5);
+                    let first = Vec::from_iter(first.map(|name| format!("{name:?}")));
                     let more = if self.order.len() > first.len() {
                         ", ..."
                     } else {
                         ""
                     };
-                    format!(
-                        "the model's {}s are [{}{more}]",
-                        self.kind,
-                        first.join(", ")
-                    )
+                    let (kind, first) = (self.kind, first.join(", "));
+                    format!("the model's {kind}s are [{first}{more}]")
                 }
             };
-            faults.add(
-                at,
-                format!("there is no {} named {name:?}", self.kind),
-                suggestion,
-            );
+            let message = format!("there is no {} named {name:?}", self.kind);
+            faults.add(at, message, suggestion);
         }
         position
     }
@@ -304,11 +267,8 @@ impl<'n> Names<'n> {
                 found.push(position);
             } else if strict {
                 let name = self.order[position];
-                faults.add(
-                    item.at,
-                    format!("the {} {name:?} is in this list twice", self.kind),
-                    "remove one",
-                );
+                let message = format!("the {} {name:?} is in this list twice", self.kind);
+                faults.add(item.at, message, "remove one");
             }
         }
         found

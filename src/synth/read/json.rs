@@ -52,22 +52,16 @@ impl<'t> Reader<'t> {
         let found = next.map_or("the end of the file".to_owned(), |next| {
             format!("`{}`", next.escape_debug())
         });
-        Fault::new(
-            self.at,
-            format!("expected {what}, found {found}"),
-            suggestion,
-        )
+        let message = format!("expected {what}, found {found}");
+        Fault::new(self.at, message, suggestion)
     }
 
     fn node(&mut self, depth: usize) -> Result<Node<'t>, Fault> {
         let (next, at) = (self.peek(), self.at);
         let value = match next {
             Some('{' | '[') if depth == DEEPEST => {
-                return Err(Fault::new(
-                    at,
-                    format!("more than {DEEPEST} levels of nesting"),
-                    "a model needs only 7",
-                ));
+                let message = format!("more than {DEEPEST} levels of nesting");
+                return Err(Fault::new(at, message, "a model needs only 7"));
             }
             Some('{') => Value::Table(self.items('}', |reader| reader.entry(depth))?),
             Some('[') => Value::List(self.items(']', |reader| reader.node(depth + 1))?),
@@ -93,11 +87,8 @@ impl<'t> Reader<'t> {
                 ));
             }
             if self.peek() == Some(close) {
-                return Err(Fault::new(
-                    comma,
-                    format!("a comma before `{close}`"),
-                    "remove it",
-                ));
+                let message = format!("a comma before `{close}`");
+                return Err(Fault::new(comma, message, "remove it"));
             }
             items.push(item(self)?);
         }
@@ -127,11 +118,8 @@ impl<'t> Reader<'t> {
                 Some(b'"') => break,
                 Some(b'\\') => (end, escapes) = (end + 2, true),
                 None | Some(b'\n') => {
-                    return Err(Fault::new(
-                        start,
-                        "this text does not end",
-                        "close it with `\"`",
-                    ));
+                    let message = "this text does not end";
+                    return Err(Fault::new(start, message, "close it with `\"`"));
                 }
                 Some(_) => end += 1,
             }
@@ -142,11 +130,8 @@ impl<'t> Reader<'t> {
         }
         let unescaped = serde_json::from_str::<String>(&self.text[start..=end]);
         unescaped.map(Cow::from).map_err(|_| {
-            Fault::new(
-                start,
-                "a bad escape in this text",
-                "write a backslash twice",
-            )
+            let message = "a bad escape in this text";
+            Fault::new(start, message, "write a backslash twice")
         })
     }
 

@@ -105,11 +105,8 @@ impl<'n> Reader<'n> {
         list: Option<&'n Node<'t>>,
         read: impl Fn(&mut Self, &'n Node<'t>) -> T,
     ) -> Vec<T> {
-        self.faults
-            .list(list)
-            .iter()
-            .map(|node| read(self, node))
-            .collect()
+        let nodes = self.faults.list(list);
+        nodes.iter().map(|node| read(self, node)).collect()
     }
 
     fn required_amount(&mut self, fields: Fields, key: &str, least: u64) -> u64 {
@@ -131,11 +128,8 @@ impl<'n> Reader<'n> {
         let mut amounts = Amounts::new();
         for entry in self.faults.entries(node, "resources with their amounts") {
             if entry.key.contains(char::is_control) {
-                self.faults.add(
-                    entry.at,
-                    format!("{:?} is no name for a resource", entry.key),
-                    "use visible characters",
-                );
+                let message = format!("{:?} is no name for a resource", entry.key);
+                self.faults.add(entry.at, message, "use visible characters");
             }
             let position = *self.positions.entry(&entry.key).or_insert_with(|| {
                 self.resources.push(Resource {
@@ -149,11 +143,8 @@ impl<'n> Reader<'n> {
             let resource = &mut self.resources[position];
             resource.needed |= key == "needs";
             resource.limited |= key == "capacity";
-            amounts.insert(
-                position,
-                self.faults
-                    .amount(Some(&entry.node), &format!("{:?}", entry.key), 0),
-            );
+            let what = format!("{:?}", entry.key);
+            amounts.insert(position, self.faults.amount(Some(&entry.node), &what, 0));
         }
         amounts
     }
@@ -191,11 +182,8 @@ impl<'n> Reader<'n> {
                 }
                 None => "make a cabinet's slots a multiple of the rate".to_owned(),
             };
-            self.faults.add(
-                node.at,
-                format!("the rate {rate} of job {name:?} divides no cabinet's slots"),
-                suggestion,
-            );
+            let message = format!("the rate {rate} of job {name:?} divides no cabinet's slots");
+            self.faults.add(node.at, message, suggestion);
         }
         Job {
             name,
@@ -209,11 +197,8 @@ impl<'n> Reader<'n> {
     }
 
     fn memory(&mut self, node: &'n Node) -> Memory {
-        let fields = self.faults.fields(
-            node,
-            "a memory",
-            &["name", "needs", "on", "with", "readers"],
-        );
+        let keys = ["name", "needs", "on", "with", "readers"];
+        let fields = self.faults.fields(node, "a memory", &keys);
         let name = self.memories.declare(fields, &mut self.faults);
         let home = match ["on", "with", "readers"].map(|key| fields.get(key)) {
             [Some(on), None, None] => {
@@ -221,11 +206,8 @@ impl<'n> Reader<'n> {
             }
             [None, Some(with), None] => {
                 if matches!(&with.value, tree::Value::List(items) if items.is_empty()) {
-                    self.faults.add(
-                        with.at,
-                        format!("memory {name:?} is with no job"),
-                        "name at least one",
-                    );
+                    let message = format!("memory {name:?} is with no job");
+                    self.faults.add(with.at, message, "name at least one");
                 }
                 Home::With(self.jobs.find_all(with, false, &mut self.faults))
             }
@@ -239,11 +221,8 @@ impl<'n> Reader<'n> {
                     "more than one place"
                 };
                 let suggestion = "give it exactly one of \"on\", \"with\" and \"readers\"";
-                self.faults.add(
-                    fields.at,
-                    format!("memory {name:?} has {problem}"),
-                    suggestion,
-                );
+                let message = format!("memory {name:?} has {problem}");
+                self.faults.add(fields.at, message, suggestion);
                 Home::Readers(Vec::new())
             }
         };
@@ -255,11 +234,8 @@ impl<'n> Reader<'n> {
     }
 
     fn link(&mut self, node: &'n Node) -> Link {
-        let fields = self.faults.fields(
-            node,
-            "a link",
-            &["name", "publisher", "bandwidth", "messages"],
-        );
+        let keys = ["name", "publisher", "bandwidth", "messages"];
+        let fields = self.faults.fields(node, "a link", &keys);
         let mut names = Names::new("message", []);
         let mut messages = Vec::new();
         for node in self.faults.list(fields.get("messages")) {
@@ -298,11 +274,8 @@ impl<'n> Reader<'n> {
     /// Resources have free names, so a misspelt one is a limit on nothing, or a need without a
     /// limit.
     fn stray_resources(&self) -> Vec<Fault> {
-        let strays = self
-            .resources
-            .iter()
-            .skip(NETWORK.len())
-            .filter(|stray| stray.needed != stray.limited);
+        let own = self.resources.iter().skip(NETWORK.len());
+        let strays = own.filter(|stray| stray.needed != stray.limited);
         let warning = |stray: &Resource| {
             let meant = |other: &&Resource| {
                 if stray.needed {
@@ -321,11 +294,8 @@ impl<'n> Reader<'n> {
                 "nothing needs"
             };
             let message = format!("{problem} the resource {:?}", stray.name);
-            Some(Fault::new(
-                stray.at,
-                message,
-                format!("did you mean {near:?}?"),
-            ))
+            let suggestion = format!("did you mean {near:?}?");
+            Some(Fault::new(stray.at, message, suggestion))
         };
         strays.take(MOST_MISTAKES).filter_map(warning).collect()
     }

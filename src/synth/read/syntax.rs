@@ -49,11 +49,8 @@ fn hidden_cause(line: &str) -> Option<(String, &'static str)> {
 fn parse_either(text: &str) -> Result<Node<'_>, Fault> {
     let start = text.trim_start();
     if start.is_empty() {
-        return Err(Fault::new(
-            0,
-            "the file is empty",
-            "write JSON or TOML into it",
-        ));
+        let suggestion = "write JSON or TOML into it";
+        return Err(Fault::new(0, "the file is empty", suggestion));
     }
     let list_of_tables = start
         .strip_prefix('[')

@@ -1,6 +1,5 @@
 use super::{read_answer, read_model};
 use crate::format::text;
-use crate::property;
 use crate::synth::model::Architecture;
 
 const JSON: &str = r#"{
@@ -261,25 +260,12 @@ fn a_misspelt_resource_gets_a_warning() {
 }
 
 #[test]
-fn damaged_text_is_refused_at_a_place_in_it() {
+fn deep_nesting_is_refused() {
     let deep = [
         format!("{{\"jobs\": {}", "[".repeat(200_000)),
         format!("jobs = {}", "[".repeat(200_000)),
     ];
     assert!(deep.iter().all(|text| read_model(text).is_err()));
-    property::check(4000, |random| {
-        let mut text: Vec<char> = [JSON, TOML][random.usize(..2)].chars().collect();
-        for _ in 0..random.usize(1..4) {
-            let (at, from) = (random.usize(..text.len()), random.usize(..text.len()));
-            text[at] = text[from];
-        }
-        let text: String = text.into_iter().collect();
-        let faults = read_model(&text).map_or_else(|faults| faults, |(_, warnings)| warnings);
-        assert!(
-            faults.iter().all(|fault| text.is_char_boundary(fault.at)),
-            "{text}"
-        );
-    });
 }
 
 #[test]

@@ -89,12 +89,8 @@ fn first_fit(
 pub(super) fn overflow(tasks: &[Task]) -> f64 {
     let (mut placed, mut excess) = (Vec::with_capacity(tasks.len()), 0.0);
     for task in 0..tasks.len() {
-        match first_fit(
-            tasks,
-            &placed,
-            task,
-            &mut Budget::new(GLANCE + 64 * task as u64, &|| false),
-        ) {
+        let mut glance = Budget::new(GLANCE + 64 * task as u64, &|| false);
+        match first_fit(tasks, &placed, task, &mut glance) {
             Ok(Some(start)) => placed.push((task, start)),
             _ => excess += tasks[task].share(),
         }

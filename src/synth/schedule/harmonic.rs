@@ -30,13 +30,8 @@ fn split(bins: &Bins, from: u64, to: u64, keep: usize) -> Bins {
             end: bin.end + copy * from,
         })
     };
-    let mut finer: Bins = bins
-        .iter()
-        .rev()
-        .copied()
-        .flat_map(copies)
-        .take(keep)
-        .collect();
+    let copied = bins.iter().rev().copied().flat_map(copies);
+    let mut finer: Bins = copied.take(keep).collect();
     finer.reverse();
     finer
 }
@@ -65,13 +60,11 @@ pub(super) fn overflow(tasks: &[Task]) -> f64 {
             bins = split(&bins, period, task.period, tasks.len() - done);
             period = task.period;
         }
-        let position = bins
-            .iter()
-            .position(|bin| bin.free >= task.cost)
-            .unwrap_or_else(|| {
-                excess += (task.cost - bins[bins.len() - 1].free) as f64 / period as f64;
-                bins.len() - 1
-            });
+        let fitting = bins.iter().position(|bin| bin.free >= task.cost);
+        let position = fitting.unwrap_or_else(|| {
+            excess += (task.cost - bins[bins.len() - 1].free) as f64 / period as f64;
+            bins.len() - 1
+        });
         fill(&mut bins, position, task.cost);
     }
     excess
@@ -120,11 +113,8 @@ pub(super) fn search(tasks: &[Task], budget: &mut Budget) -> Result<Option<Vec<u
             continue;
         };
         let Some(next) = tasks.get(depth + 1) else {
-            return Ok(Some(
-                path.iter()
-                    .map(|choice| choice.bin().end - choice.bin().free)
-                    .collect(),
-            ));
+            let bins = path.iter().map(|choice| choice.bin());
+            return Ok(Some(bins.map(|bin| bin.end - bin.free).collect()));
         };
         let mut bins = choice.bins.clone();
         fill(&mut bins, taken, task.cost);

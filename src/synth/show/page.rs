@@ -34,27 +34,18 @@ pub(crate) fn page(title: &str, model: &Model, synthesis: &Synthesis) -> String 
     }
     if let Some(conflict) = &synthesis.conflict {
         body += "<h2>Conflict</h2>\n";
-        body.extend(
-            conflict
-                .explanation
-                .iter()
-                .map(|explanation| format!("<p>Reason: {}.</p>\n", escape(explanation))),
-        );
+        if let Some(explanation) = &conflict.explanation {
+            body += &format!("<p>Reason: {}.</p>\n", escape(explanation));
+        }
         body += &format!("<p>{}</p>\n<dl>\n", conflict_lead(conflict.complete));
         for (kind, names) in conflict.by_kind(model) {
-            body += &format!(
-                "<dt>{}</dt><dd>{}</dd>\n",
-                escape(&kind),
-                escape(&names.join(", "))
-            );
+            let (kind, names) = (escape(&kind), escape(&names.join(", ")));
+            body += &format!("<dt>{kind}</dt><dd>{names}</dd>\n");
         }
         body += "</dl>\n";
     }
-    let (title, headline, style) = (
-        escape(title),
-        escape(&headline(model, synthesis)),
-        include_str!("page.css"),
-    );
+    let (title, headline) = (escape(title), escape(&headline(model, synthesis)));
+    let style = include_str!("page.css");
     format!(
         "<!DOCTYPE html>\n<html lang=\"en\">\n<head>\n<meta charset=\"utf-8\">\n\
          <meta name=\"viewport\" content=\"width=device-width, initial-scale=1\">\n\
@@ -65,11 +56,8 @@ pub(crate) fn page(title: &str, model: &Model, synthesis: &Synthesis) -> String 
 }
 
 fn resources(model: &Model, overview: &Overview) -> String {
-    let titles: String = overview
-        .columns
-        .iter()
-        .map(|name| format!("<th>{}</th>", escape(name)))
-        .collect();
+    let title = |name: &&str| format!("<th>{}</th>", escape(name));
+    let titles: String = overview.columns.iter().map(title).collect();
     let mut rows = String::new();
     for (position, cabinet) in model.cabinets.iter().enumerate() {
         let (mut name, jobs) = (escape(&cabinet.name), overview.jobs[position].len());
@@ -140,21 +128,15 @@ fn schedule(
             .iter()
             .map(|number| format!("<td class=\"number\">{number}</td>"))
             .collect();
-        rows += &format!(
-            "<tr><th>{}</th>{numbers}{}</tr>\n",
-            escape(&job.name),
-            timeline(&runs)
-        );
+        let (name, runs) = (escape(&job.name), timeline(&runs));
+        rows += &format!("<tr><th>{name}</th>{numbers}{runs}</tr>\n");
         all += &runs;
     }
     let titles = ["rate", "period", "cost", "start"]
         .map(|title| format!("<th class=\"number\">{title}</th>"))
         .concat();
-    let (name, mut count, all) = (
-        escape(&cabinet.name),
-        counted(jobs.len(), "job"),
-        timeline(&all),
-    );
+    let (name, all) = (escape(&cabinet.name), timeline(&all));
+    let mut count = counted(jobs.len(), "job");
     if repeats > 1 {
         count += &format!(
             "; this repeats {repeats} times in the cycle of {} slots",
@@ -179,11 +161,7 @@ fn runs(job: &Job, start: u64, period: u64, span: u64, row: usize) -> String {
     let pattern = if span / period > DENSE || job.cost == 0 {
         format!("opacity=\"{:.3}\"", job.cost as f64 / period as f64)
     } else {
-        let (on, off, offset) = (
-            scaled(job.cost),
-            scaled(period - job.cost),
-            scaled(period - start),
-        );
+        let [on, off, offset] = [job.cost, period - job.cost, period - start].map(scaled);
         format!("stroke-dasharray=\"{on:.5} {off:.5}\" stroke-dashoffset=\"{offset:.5}\"")
     };
     // Steps of about the golden angle keep the colours of neighbours apart.

@@ -18,12 +18,9 @@ pub(crate) fn table(model: &Model, synthesis: &Synthesis) -> String {
         lines.extend(cabinets(model, architecture));
     }
     if let Some(conflict) = &synthesis.conflict {
-        lines.extend(
-            conflict
-                .explanation
-                .iter()
-                .map(|explanation| format!("Reason: {explanation}.")),
-        );
+        if let Some(explanation) = &conflict.explanation {
+            lines.push(format!("Reason: {explanation}."));
+        }
         lines.push(conflict_lead(conflict.complete).to_owned());
         let kinds = conflict.by_kind(model);
         for (kind, names) in kinds.iter().take(KINDS) {
@@ -72,11 +69,8 @@ fn cabinets(model: &Model, architecture: &Architecture) -> Vec<String> {
     let mut lines = vec![String::new(); model.cabinets.len() + 1];
     let mut add_column = |title: &str, cells: Vec<String>, right: bool| {
         let cells = || std::iter::once(title).chain(cells.iter().map(String::as_str));
-        let width = cells()
-            .map(|cell| cell.chars().count())
-            .max()
-            .unwrap_or(0)
-            .min(200);
+        let widest = cells().map(|cell| cell.chars().count()).max();
+        let width = widest.unwrap_or(0).min(200);
         for (line, cell) in lines.iter_mut().zip(cells()) {
             *line += &if right {
                 format!("{cell:>width$}  ")
@@ -85,21 +79,11 @@ fn cabinets(model: &Model, architecture: &Architecture) -> Vec<String> {
             };
         }
     };
-    add_column(
-        "cabinet",
-        model
-            .cabinets
-            .iter()
-            .map(|cabinet| cabinet.name.clone())
-            .collect(),
-        false,
-    );
+    let names = model.cabinets.iter().map(|cabinet| cabinet.name.clone());
+    add_column("cabinet", names.collect(), false);
     for column in shown {
-        add_column(
-            overview.columns[column],
-            overview.uses.iter().map(|row| cell(row[column])).collect(),
-            true,
-        );
+        let cells = overview.uses.iter().map(|row| cell(row[column]));
+        add_column(overview.columns[column], cells.collect(), true);
     }
     let names = |jobs: &Vec<usize>| {
         shortened(

@@ -16,10 +16,13 @@ fn assert_verdicts(problem: &str, rows: &[(&str, i32, &str)]) {
 #[test]
 fn our_own_solutions_pass_in_both_styles() {
     let folder = Folder::new();
-    let theories = "(declare-sort |a sort| 0)(declare-const u |a sort|)(declare-const v |a sort|)(declare-fun g (|a sort| Bool) Real)
-        (declare-const m (Array Int Bool))(declare-fun h (Int) Int)(assert (< (g u true) (g v true) (/ 1 0) -0.5))
+    let theories = "(declare-sort |a sort| 0)(declare-const u |a sort|)\
+         (declare-const v |a sort|)(declare-fun g (|a sort| Bool) Real)
+        (declare-const m (Array Int Bool))(declare-fun h (Int) Int)(assert (< (g u true) \
+         (g v true) (/ 1 0) -0.5))
         (assert (distinct (select m 1) (select m 2)))(assert (< (h 1) (h 5)))(check-sat)";
-    let axioms = "(declare-fun h (Int) Int)(assert (forall ((a Int) (b Int)) (=> (< a b) (< (h a) (h b)))))(assert (= (h 3) 9))(check-sat)";
+    let axioms = "(declare-fun h (Int) Int)(assert (forall ((a Int) (b Int)) (=> (< a b) \
+         (< (h a) (h b)))))(assert (= (h 3) 9))(check-sat)";
     let examples = [
         "lookup.smt2",
         "knapsack.opb",
@@ -50,7 +53,8 @@ fn points_are_judged_exactly() {
         &[
             ("=obj= 23\npoor 1\nrich 4\n", 0, "objective 24"),
             (
-                "solution status: optimal\nobjective value: 24\npoor   1 \t(obj:2)\nrich 4 (obj:5.5)",
+                "solution status: optimal\nobjective value: 24\npoor   1 \t(obj:2)\n\
+                 rich 4 (obj:5.5)",
                 0,
                 "feasible",
             ),
@@ -61,12 +65,15 @@ fn points_are_judged_exactly() {
                 "feasible",
             ),
             (
-                "Model status\nOptimal\n\n# Primal solution values\nFeasible\nObjective 24\nMIP_rel_gap 0\n# Columns 2\npoor 1\nrich 4\n# Rows 1\nmetal 31",
+                "Model status\nOptimal\n\n# Primal solution values\nFeasible\nObjective 24\n\
+                 MIP_rel_gap 0\n# Columns 2\npoor 1\nrich 4\n# Rows 1\nmetal 31",
                 0,
                 "feasible",
             ),
             (
-                "<?xml version=\"1.0\"?><CPLEXSolution><variable name=\"poor\" index=\"0\" value=\"1\"/><variable name=\"rich\" value=\"4\"/>",
+                "<?xml version=\"1.0\"?><CPLEXSolution>\
+                 <variable name=\"poor\" index=\"0\" value=\"1\"/>\
+                 <variable name=\"rich\" value=\"4\"/>",
                 0,
                 "feasible",
             ),
@@ -106,10 +113,13 @@ fn points_are_judged_exactly() {
 #[test]
 fn models_are_judged_exactly() {
     let folder = Folder::new();
-    let script = "(declare-sort U 0)(declare-const a U)(declare-const b U)(declare-fun f (U) Int)(declare-const n Int)\n(assert (< (f a) n (f b)))";
-    let z3 = "sat\n( ;; universe\n(declare-fun U!val!0 () U) (declare-fun U!val!1 () U) (forall ((x U)) (or (= x U!val!0) (= x U!val!1)))
+    let script = "(declare-sort U 0)(declare-const a U)(declare-const b U)\
+         (declare-fun f (U) Int)(declare-const n Int)\n(assert (< (f a) n (f b)))";
+    let z3 = "sat\n( ;; universe\n(declare-fun U!val!0 () U) (declare-fun U!val!1 () U) \
+         (forall ((x U)) (or (= x U!val!0) (= x U!val!1)))
         (define-fun a () U U!val!0) (define-fun b () U U!val!1) (define-fun n () Int 0)
-        (define-fun f ((x!0 U)) Int (k!1 x!0)) (define-fun k!1 ((x!0 U)) Int (ite (= x!0 U!val!1) 1 (- 1))))";
+        (define-fun f ((x!0 U)) Int (k!1 x!0)) \
+         (define-fun k!1 ((x!0 U)) Int (ite (= x!0 U!val!1) 1 (- 1))))";
     let cvc5 =
         "((define-fun a () U (as @U_0 U)) (define-fun b () U (as @U_1 U)) (define-fun n () Int 0)
         (define-fun f ((_arg_1 U)) Int (ite (not (= (as @U_1 U) _arg_1)) (- 1) 1)))";

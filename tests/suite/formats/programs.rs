@@ -64,7 +64,10 @@ fn mps_is_read() {
         (mps(1, "E", "RHS\n B r 4\nRANGES\n R r -3"), "1"),
         (mps(-1, "E", "RHS\n B r 4\nRANGES\n R r 3"), "-7"),
         (mps(-1, "G", "BOUNDS\n UP B x 1e30"), "unbounded"),
-        (mps(-1, "G", "BOUNDS\n UP B x 1000000000000000000001"), "-1000000000000000000001"),
+        (
+            mps(-1, "G", "BOUNDS\n UP B x 1000000000000000000001"),
+            "-1000000000000000000001",
+        ),
         (mps(-1, "N", "BOUNDS\n UP B x -2"), "2"),
         (mps(1, "N", "BOUNDS\n LO B x 0\n UP B x -2"), "unsat"),
         (mps(1, "N", "BOUNDS\n MI B x"), "unbounded"),
@@ -73,16 +76,54 @@ fn mps_is_read() {
         (mps(1, "N", "BOUNDS\n LI B x 2.5"), "3"),
         (mps(-1, "N", "BOUNDS\n UI B x 2.5"), "-2"),
         (mps(-1, "N", "BOUNDS\n BV B x $ a note"), "-1"),
-        (mps(-1, "N", "RHS\n c 1 $ a note\nBOUNDS\n UP B x 4 $ a note"), "-5"),
-        (mps(1, "N", "BOUNDS\n LO B x 2\n SC B x 5"), "0"),
-        (mps(1, "G", "RHS\n r 1\nBOUNDS\n LO B x 2.5\n SC B x 5"), "5/2"),
-        (mps(1, "G", "RHS\n r 1\nBOUNDS\n LO B x 2.5\n SI B x 5"), "3"),
-        (mps(-1, "L", " M 'MARKER' 'INTORG'\n n c -1\n k c -1\nBOUNDS\n UP B k 4"), "-5"),
-        (mps(-1, "L", " b c 2\nBOUNDS\n BV B b\n UP B x 9\nINDICATORS\n IF r b 0"), "-7"),
-        (mps(-1, "N", " y c -2\nBOUNDS\n UP B x 1\n UP B y 1\nSOS\n S1 SOS s 1\n x 1\n y:2"), "-2"),
-        ("objsense max\nobjname b\nrows\n n a\n n b\n l r\ncolumns\nx a 1 b 2\nx r 1 $ note\nrhs\nB r 3\nendata".to_owned(), "6"),
         (
-            "NAME\nROWS\n N  the cost\n G  row 1\nCOLUMNS\n    my x      the cost            2.   row 1               1.\nRHS\n              row 1               3.\nENDATA".to_owned(),
+            mps(-1, "N", "RHS\n c 1 $ a note\nBOUNDS\n UP B x 4 $ a note"),
+            "-5",
+        ),
+        (mps(1, "N", "BOUNDS\n LO B x 2\n SC B x 5"), "0"),
+        (
+            mps(1, "G", "RHS\n r 1\nBOUNDS\n LO B x 2.5\n SC B x 5"),
+            "5/2",
+        ),
+        (
+            mps(1, "G", "RHS\n r 1\nBOUNDS\n LO B x 2.5\n SI B x 5"),
+            "3",
+        ),
+        (
+            mps(
+                -1,
+                "L",
+                " M 'MARKER' 'INTORG'\n n c -1\n k c -1\nBOUNDS\n UP B k 4",
+            ),
+            "-5",
+        ),
+        (
+            mps(
+                -1,
+                "L",
+                " b c 2\nBOUNDS\n BV B b\n UP B x 9\nINDICATORS\n IF r b 0",
+            ),
+            "-7",
+        ),
+        (
+            mps(
+                -1,
+                "N",
+                " y c -2\nBOUNDS\n UP B x 1\n UP B y 1\nSOS\n S1 SOS s 1\n x 1\n y:2",
+            ),
+            "-2",
+        ),
+        (
+            "objsense max\nobjname b\nrows\n n a\n n b\n l r\ncolumns\nx a 1 b 2\nx r 1 $ note\n\
+             rhs\nB r 3\nendata"
+                .to_owned(),
+            "6",
+        ),
+        (
+            "NAME\nROWS\n N  the cost\n G  row 1\n\
+             COLUMNS\n    my x      the cost            2.   row 1               1.\n\
+             RHS\n              row 1               3.\nENDATA"
+                .to_owned(),
             "6",
         ),
     ];
@@ -140,7 +181,8 @@ fn lp_is_read() {
             ("max\n x\nst\nbounds\n x <= -1\nend", "unsat"),
             ("max\n x\nst\n x <= 1e30\nend", "unbounded"),
             (
-                "max\n bin + end\nst\n st: bin + end <= 2.5\nbounds\n end <= 1\ngeneral\n bin\n end\nend",
+                "max\n bin + end\nst\n st: bin + end <= 2.5\nbounds\n end <= 1\n\
+             general\n bin\n end\nend",
                 "2",
             ),
             (
@@ -156,11 +198,13 @@ fn lp_is_read() {
                 "3",
             ),
             (
-                "max\n 3 a + b + 3 c + 2 d\nst\nbounds\n a <= 1\n b <= 1\n c <= 1\n d <= 1\nsos\n s: S2:: a:1 c:3 b:2 d:4\nend",
+                "max\n 3 a + b + 3 c + 2 d\nst\nbounds\n a <= 1\n b <= 1\n c <= 1\n d <= 1\n\
+             sos\n s: S2:: a:1 c:3 b:2 d:4\nend",
                 "5",
             ),
             (
-                "min\n a + b + c\nst\nbounds\n a >= -1\n b >= -2\n c >= -3\nsos\n S1:: a:1 b:2 c:3\nend",
+                "min\n a + b + c\nst\nbounds\n a >= -1\n b >= -2\n c >= -3\n\
+             sos\n S1:: a:1 b:2 c:3\nend",
                 "-3",
             ),
             ("min\n obj:\nst\n e: >= -1\n 0 <= 1\nend", "0"),
