@@ -7,8 +7,6 @@ use std::fmt;
 pub(crate) struct ReadError {
     pub offset: usize,
     pub message: Box<str>,
-    /// The input may be well formed, but it asks for something that the solver does not do.
-    pub out_of_scope: bool,
 }
 
 pub(crate) type Read<T> = Result<T, ReadError>;
@@ -19,17 +17,13 @@ impl ReadError {
         ReadError {
             offset,
             message: message.into(),
-            out_of_scope: false,
         }
     }
 
     /// `what` is in the plural, such as "bit-vectors".
     #[cold]
     pub fn unsupported(offset: usize, what: &str) -> ReadError {
-        ReadError {
-            out_of_scope: true,
-            ..ReadError::new(offset, format!("{what} are not supported"))
-        }
+        ReadError::new(offset, format!("{what} are not supported"))
     }
 
     /// An error at the token that starts at `offset`.

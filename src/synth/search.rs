@@ -18,6 +18,8 @@ pub(super) const FIRST_STEPS: u64 = 200_000;
 /// By how much the budget grows. All earlier rounds together then get a fifteenth of the last
 /// one's.
 const GROWTH: u64 = 16;
+/// Making a variable is too cheap to be worth reading the clock each time.
+const VARIABLES_PER_POLL: usize = 1024;
 
 /// Searches with a first budget of so many `steps` for the scheduler.
 pub(super) fn search(model: &Model, limits: &Limits, mut steps: u64, news: News) -> Synthesis {
@@ -151,7 +153,7 @@ fn state<'s>(
 ) -> Result<Option<Vec<Bool<'s>>>, Error> {
     let mut variables: Vec<Bool> = Vec::with_capacity(program.variables.len());
     for (index, variable) in program.variables.iter().enumerate() {
-        if index % 1024 == 0 && limits.stopped() {
+        if index % VARIABLES_PER_POLL == 0 && limits.stopped() {
             return Ok(None);
         }
         variables.push(match variable {

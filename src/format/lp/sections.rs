@@ -76,7 +76,10 @@ impl<'t> Context<'t> {
         match (self.section, next.token) {
             _ if matches!(section, Section::Objective { .. }) => None,
             (_, Token::Sign(":")) if !next.starts_line => None,
-            (_, Token::Relation(_)) if !(opens_rows && next.starts_line) => None,
+            (Section::Objective { .. }, Token::Relation(_)) if opens_rows && next.starts_line => {
+                doubtful
+            }
+            (_, Token::Relation(_)) => None,
             (Section::Bounds, _) if next.is_name("free") && !next.starts_line => None,
             (Section::Objective { .. }, Token::Sign("+" | "-")) => {
                 let takes_signs = opens_rows || section == Section::Bounds;
@@ -87,7 +90,6 @@ impl<'t> Context<'t> {
                 Section::Constraints if next.starts_line => doubtful,
                 _ => None,
             },
-            (Section::Constraints, Token::Relation(_)) => None,
             (Section::Objective { .. }, Token::End) => certain,
             (Section::Objective { .. }, _) => match next.keyword() {
                 None => certain,

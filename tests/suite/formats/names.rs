@@ -16,7 +16,7 @@ fn an_lp_keyword_is_a_variable_wherever_only_that_fits() {
         "Maximize\n obj: x\nSubject To\n@ + x <= 3\nEnd",
         "Maximize\n obj: x\nSubject To\n c: @\n + x <= 3\n @ - x >= -3\nEnd",
         "Maximize\n obj: x + 2\n @\n - x\nSubject To\n c: 2\n @\n <= 3\nEnd",
-        "Maximize\n obj: @\nSubject To\nBounds\n@ free\n@ <= 3\nEnd",
+        "Maximize\n obj: @\nSubject To\nBounds\n@ free\n@\n<= 3\nEnd",
         "Maximize\n obj: @ + x\nSubject To\n @: @ + x <= 3.5\nGenerals\n @\n x\nEnd",
         "Maximize\n obj: @ + x\nSubject To\n c: @ + x <= 3.5\nGenerals\n x @\nEnd",
     ];
