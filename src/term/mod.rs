@@ -13,7 +13,6 @@ mod table;
 mod value;
 mod walk;
 
-pub(crate) use crate::num::sparse::merge as merge_parts;
 pub(crate) use linear::{LinearForm, solve_for};
 pub(crate) use model::{Extension, Formula, Interpretation, Model};
 pub(crate) use poll::Poll;

@@ -251,7 +251,7 @@ impl<'t> Reader<'_, 't> {
         let mut items = Vec::new();
         while !self.lexer.sees(b')') {
             let call = Call {
-                name: name,
+                name,
                 offset: self.lexer.end,
             };
             let item = self.written()?;
@@ -295,7 +295,7 @@ impl<'t> Reader<'_, 't> {
 
     fn objective(&mut self, name: &str) -> Read<Command<'t>> {
         let call = Call {
-            name: name,
+            name,
             offset: self.lexer.skip_blanks(),
         };
         let Written {

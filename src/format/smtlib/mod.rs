@@ -25,7 +25,6 @@ mod write;
 pub(crate) use command::{Command, Written};
 pub(crate) use feed::Feed;
 pub(crate) use lexer::Lexer;
-pub(crate) use model::read_model;
 pub(crate) use names::Environment;
 pub(crate) use problem::Problem;
 pub(crate) use reader::Reader;

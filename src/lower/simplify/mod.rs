@@ -31,15 +31,6 @@ pub(crate) struct Simplifier {
 }
 
 impl Simplifier {
-    pub fn new(input: &Terms, facts: &[TermId], thorough: bool) -> (Simplifier, Vec<TermId>) {
-        Simplifier::build(input, facts, thorough, &|| false).expect("nothing stops it")
-    }
-
-    pub fn simplify(&mut self, input: &Terms, roots: &[TermId]) -> Vec<TermId> {
-        self.simplify_until(input, roots, &|| false)
-            .expect("nothing stops it")
-    }
-
     /// Returns the simplifier and the conjuncts that `facts` come to, or `None` soon after `stop`
     /// says so. Unless `thorough`, it only flattens.
     pub fn build(

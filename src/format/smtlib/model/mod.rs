@@ -15,15 +15,7 @@ use super::print;
 use super::problem::Problem;
 use super::reader::Reader;
 use crate::format::{Read, ReadError, quote};
-use crate::term::{Model, Sort, Symbol, TermId, Terms, Value};
-
-pub(crate) fn read_model(
-    text: &str,
-    problem: &Problem,
-    _: &dyn Fn(&Terms, &Model, &[TermId]) -> Vec<Option<Value>>,
-) -> Read<(Model, Vec<Symbol>)> {
-    problem.read_model(text)
-}
+use crate::term::{Model, Sort, Symbol};
 
 impl Problem<'_> {
     /// The model, and the declared symbols that it leaves out.
