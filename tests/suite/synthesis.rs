@@ -242,6 +242,10 @@ fn names_stay_text_in_the_report_and_the_exports() {
     assert_eq!(run.code, Some(0), "{run:?}");
     let page = read_to_string(report).unwrap();
     assert!(!page.contains("<script") && page.contains("&lt;script&gt;recorder&amp;;)"));
+    assert!(page.split("<svg").skip(1).all(|drawing| {
+        let inside = drawing.split_once('>').map_or("", |parts| parts.1);
+        inside.starts_with("<line")
+    }));
     assert_eq!(
         page.matches("<line").count(),
         6,

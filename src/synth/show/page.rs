@@ -128,8 +128,8 @@ fn schedule(
             .iter()
             .map(|number| format!("<td class=\"number\">{number}</td>"))
             .collect();
-        let (name, runs) = (escape(&job.name), timeline(&runs));
-        rows += &format!("<tr><th>{name}</th>{numbers}{runs}</tr>\n");
+        let (name, drawn) = (escape(&job.name), timeline(&runs));
+        rows += &format!("<tr><th>{name}</th>{numbers}{drawn}</tr>\n");
         all += &runs;
     }
     let titles = ["rate", "period", "cost", "start"]
