@@ -271,7 +271,8 @@ class Imt:
             # SCIP negates an objective to maximize in OPB, and says so only in a comment.
             sign = -1 if "not scaled" in run.stderr else 1
             return sign * Fraction(answer["objective"])
-        return None if answer["status"] == "unsat" else str(answer["status"])
+        # SCIP leaves an objective that is 0 out of OPB.
+        return {"unsat": None, "sat": Fraction(0)}.get(answer["status"], answer["status"])
 
     def objective(self, problem: Path, solution: Path) -> Fraction | str:
         """The objective of a solution that `imt check` accepts, or else its complaint."""
@@ -332,7 +333,7 @@ def main() -> int:
             for step, _, found in (each for each in steps if each[1] == "WRONG"):
                 kept = arguments.keep / f"program-{seed}"
                 shutil.copytree(folder, kept, dirs_exist_ok=True)
-                print(f"{kept}: {step}: {found}")
+                print(f"{kept}: {step}: {found}", flush=True)
     for (step, result), count in sorted(tally.items()):
         print(f"{count:6} {step}: {result}")
     return int(any(result == "WRONG" for _, result in tally))
