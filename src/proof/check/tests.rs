@@ -1,8 +1,9 @@
 //! Good certificates, and damaged ones that must be refused for the right reason.
 
 use super::{Proved, verify};
-use crate::lower::linear::{Column, LinearProgram, Row};
+use crate::lower::linear::{Column, LinearProgram};
 use crate::num::Rational;
+use crate::num::sparse::Row;
 
 /// Minimize `x + y` over integers `x, y >= 0` and a real `z >= 0`, with `2x + 2y - z >= 3` and
 /// `x - y = 0`.
