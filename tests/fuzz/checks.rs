@@ -253,6 +253,7 @@ mod tests {
         )*};
     }
     seeds! {
-        certificate csv lp mps opb smtlib smtlib_model solution synthesis_answer synthesis_model text
+        certificate csv lp mps opb smtlib smtlib_model solution
+        synthesis_answer synthesis_model text
     }
 }
