@@ -32,6 +32,15 @@ pub enum Evidence {
     Exact,
 }
 
+impl Evidence {
+    pub(crate) fn name(self) -> &'static str {
+        match self {
+            Evidence::Exact => "exact",
+            Evidence::FloatingPoint => "floating-point",
+        }
+    }
+}
+
 /// A checked model.
 #[derive(Debug)]
 pub(crate) struct Incumbent {

@@ -75,14 +75,12 @@ pub(super) unsafe fn capture_messages(scip: *mut ffi::SCIP) -> Result<()> {
 /// # Safety
 /// `message` is null or a C string.
 unsafe fn text(message: *const c_char) -> String {
-    // SAFETY: by the caller's promise.
     if message.is_null() {
-        String::new()
-    } else {
-        unsafe { CStr::from_ptr(message) }
-            .to_string_lossy()
-            .into_owned()
+        return String::new();
     }
+    // SAFETY: by the caller's promise.
+    let message = unsafe { CStr::from_ptr(message) };
+    message.to_string_lossy().into_owned()
 }
 
 unsafe extern "C" fn on_error(_: *mut c_void, _: *mut ffi::FILE, message: *const c_char) {

@@ -24,8 +24,7 @@ pub(crate) fn shrink(
         // One hard search must not use up the time of all the others.
         let half = limits.remaining().map(|left| limits.within(left / 2));
         let assumed = [fixed, &needed, &core[..rest]].concat();
-        let outcome =
-            kernel.solve_within(half.as_ref().unwrap_or(limits), &assumed, None, &mut |_| {});
+        let outcome = kernel.solve(half.as_ref().unwrap_or(limits), &assumed, None, &mut |_| {});
         if outcome.status == Status::Unsat {
             let used: FxHashSet<TermId> = outcome.core.into_iter().collect();
             core.truncate(rest);

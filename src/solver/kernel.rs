@@ -1,8 +1,6 @@
 //! Scoped assertions and single-objective searches over untyped terms. The typed API, SMT-LIB
 //! sessions and the command line are all written on this.
 
-use std::time::Instant;
-
 pub(crate) use super::outcome::Event;
 use super::outcome::{Observer, Outcome, Status};
 use super::portfolio::{self, Input, Ledger, SharedState};
@@ -82,23 +80,8 @@ impl Kernel {
     }
 
     /// Looks for a model of the assertions and the assumptions, which are any formulas, with the
-    /// least `objective`. The time limit of the settings counts from this call.
+    /// least `objective`.
     pub fn solve(
-        &mut self,
-        assumptions: &[TermId],
-        objective: Option<TermId>,
-        observer: Observer,
-    ) -> Outcome {
-        self.solve_within(&self.limits(), assumptions, objective, observer)
-    }
-
-    /// The limits of the settings, counted from now.
-    pub fn limits(&self) -> Limits {
-        Limits::new(&self.settings, &self.cancel, Instant::now())
-    }
-
-    /// As [`solve`](Kernel::solve), for one of several searches that share their limits.
-    pub fn solve_within(
         &mut self,
         limits: &Limits,
         assumptions: &[TermId],
@@ -116,7 +99,7 @@ impl Kernel {
         let (asserted, stop) = (self.assertions.len(), || limits.reached().is_some());
         let reduction = match self
             .extender
-            .reduce_until(&mut self.terms, &roots, asserted, &stop)
+            .reduce(&mut self.terms, &roots, asserted, &stop)
         {
             Ok(reduction) => reduction,
             Err(reason) => return Outcome::unknown(limits.reached().map_or(reason, str::to_owned)),

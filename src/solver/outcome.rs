@@ -33,6 +33,18 @@ pub enum Status {
     Unknown,
 }
 
+impl Status {
+    pub(crate) fn name(self) -> &'static str {
+        match self {
+            Status::Sat => "sat",
+            Status::Optimal => "optimal",
+            Status::Unsat => "unsat",
+            Status::Unbounded => "unbounded",
+            Status::Unknown => "unknown",
+        }
+    }
+}
+
 /// The objective is minimized.
 #[derive(Clone, Debug)]
 pub(crate) struct Outcome {

@@ -109,7 +109,7 @@ impl State<'_> {
                     work.nodes, work.cuts, work.conflicts, work.pivots
                 ));
             }
-            (":evidence", Some(report)) => report.evidence_name().to_owned(),
+            (":evidence", Some(report)) => report.evidence.name().to_owned(),
             (":reason-unknown", Some(report)) => match report.reason.as_deref() {
                 Some("time limit") => print::string("timeout"),
                 Some("memory limit") => "memout".to_owned(),

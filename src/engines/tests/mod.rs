@@ -28,6 +28,8 @@ pub(super) struct Bench<'a> {
     pub work: AtomicU64,
     pub most_work: u64,
     pub debug_solution: Option<Arc<Incumbent>>,
+    /// For a search that never ends by itself: it is stopped once it has done as well.
+    pub stops_at_debug_solution: bool,
 }
 
 impl<'a> Bench<'a> {
@@ -41,6 +43,7 @@ impl<'a> Bench<'a> {
             work: AtomicU64::new(0),
             most_work: PATIENCE,
             debug_solution: None,
+            stops_at_debug_solution: false,
         }
     }
 
@@ -65,7 +68,7 @@ impl<'a> Bench<'a> {
 }
 
 /// The objective's value, or 0 without one, if the model satisfies the goal.
-fn value_of(terms: &Terms, goal: &mut Goal, model: &Model) -> Option<Rational> {
+pub(super) fn value_of(terms: &Terms, goal: &mut Goal, model: &Model) -> Option<Rational> {
     let mut evaluator = Evaluator::new(terms, model);
     goal.assertions
         .iter()
@@ -87,7 +90,9 @@ impl Coordinator for Bench<'_> {
     }
 
     fn stopped(&self) -> bool {
+        let is_matched = || self.debug_solution.is_some() && self.debug_solution().is_none();
         self.work.load(Ordering::Relaxed) > self.most_work
+            || (self.stops_at_debug_solution && is_matched())
     }
 
     fn offer(&self, model: Model) -> bool {

@@ -50,7 +50,7 @@ impl Extender {
     /// The first `asserted` roots are formulas that hold; the rest are any terms that are not
     /// arrays. An error is the reason for `unknown`. It comes soon after `stop` says so, and the
     /// extender then stays valid, since it keeps only what is true of single terms.
-    pub fn reduce_until(
+    pub fn reduce(
         &mut self,
         terms: &mut Terms,
         roots: &[TermId],

@@ -152,7 +152,7 @@ impl<'a> Check<'a> {
             _ => {}
         };
         let assumed = [self.assumptions, conditions].concat();
-        let outcome = kernel.solve_within(self.limits, &assumed, cost, &mut observe);
+        let outcome = kernel.solve(self.limits, &assumed, cost, &mut observe);
         kernel.maximizing = false;
         if let Some(incumbent) = &outcome.incumbent {
             tally.consider(&kernel.terms, incumbent, stage);

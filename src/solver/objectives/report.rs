@@ -81,21 +81,4 @@ impl Report {
         self.engine = worker.engine();
         self.worker = worker.name();
     }
-
-    pub fn status_name(&self) -> &'static str {
-        match self.status {
-            Status::Sat => "sat",
-            Status::Optimal => "optimal",
-            Status::Unsat => "unsat",
-            Status::Unbounded => "unbounded",
-            Status::Unknown => "unknown",
-        }
-    }
-
-    pub fn evidence_name(&self) -> &'static str {
-        match self.evidence {
-            Evidence::Exact => "exact",
-            Evidence::FloatingPoint => "floating-point",
-        }
-    }
 }

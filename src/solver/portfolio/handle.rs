@@ -1,7 +1,7 @@
 //! One worker's [`Coordinator`]: it meters the worker, and passes on what the rule of trust allows.
 
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
-use std::time::{Duration, Instant};
+use std::time::Instant;
 
 use super::Portfolio;
 use super::lineup::Worker;
@@ -20,8 +20,6 @@ const HEAD_START: u64 = 5_000;
 struct Turn {
     began: Instant,
     work: u64,
-    /// The time of this turn that is in the ledger.
-    booked: Duration,
 }
 
 impl Turn {
@@ -29,7 +27,6 @@ impl Turn {
         Turn {
             began: Instant::now(),
             work: 0,
-            booked: Duration::ZERO,
         }
     }
 }
@@ -43,27 +40,22 @@ pub struct Handle<'a, 'b, 'c> {
 
 impl<'a, 'b, 'c> Handle<'a, 'b, 'c> {
     pub fn new(portfolio: &'a Portfolio<'b, 'c>, place: usize, worker: Worker) -> Self {
-        let handle = Handle {
+        portfolio.task.ledger.set_running(worker.name, true);
+        Handle {
             portfolio,
             place,
             worker,
             turn: Mutex::new(Turn::new()),
-        };
-        handle.count(Statistics::default());
-        handle
+        }
     }
 
     fn turn(&self) -> MutexGuard<'_, Turn> {
         self.turn.lock().unwrap_or_else(PoisonError::into_inner)
     }
 
-    fn book(&self, turn: &mut Turn, more: Statistics) {
-        let time = turn.began.elapsed();
-        let news = time - std::mem::replace(&mut turn.booked, time);
-        self.portfolio
-            .task
-            .ledger
-            .book(self.worker.name, news, more);
+    fn set_running(&self, running: bool) {
+        let ledger = self.portfolio.task.ledger;
+        ledger.set_running(self.worker.name, running);
     }
 
     /// How far a claim with this evidence is trusted.
@@ -76,7 +68,7 @@ impl<'a, 'b, 'c> Handle<'a, 'b, 'c> {
 
     /// Takes the worker's verdict, and says whether it ended the search.
     pub fn conclude(&self, verdict: Verdict) -> bool {
-        self.count(Statistics::default());
+        self.set_running(false);
         let trust = match verdict {
             Verdict::Exhausted(evidence) | Verdict::Unbounded(evidence) => self.trust(evidence),
             _ => Trust::AtOnce,
@@ -100,8 +92,9 @@ impl Coordinator for Handle<'_, '_, '_> {
         if used >= super::turns::SLICE {
             portfolio.shared.book_use(self.worker.kind, used);
             if !self.stopped() {
-                self.book(&mut turn, Statistics::default());
+                self.set_running(false);
                 portfolio.turns.pass(self.place, used);
+                self.set_running(true);
                 *turn = Turn::new();
             }
         }
@@ -150,7 +143,7 @@ impl Coordinator for Handle<'_, '_, '_> {
 
     fn count(&self, more: Statistics) {
         self.portfolio.shared.count(more);
-        self.book(&mut self.turn(), more);
+        self.portfolio.task.ledger.count(self.worker.name, more);
     }
 
     #[cfg(test)]

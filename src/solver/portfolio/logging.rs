@@ -9,7 +9,7 @@ use super::ledger::Ledger;
 use super::lineup::{Lineup, Worker};
 use super::shape::Census;
 use super::trust::Trust;
-use crate::engines::{Evidence, Settings};
+use crate::engines::Settings;
 use crate::num::Rational;
 use crate::solver::outcome::Outcome;
 
@@ -94,19 +94,7 @@ pub fn value(value: &Rational, maximizing: bool) -> String {
     }
 }
 
-pub fn evidence(evidence: Evidence) -> &'static str {
-    match evidence {
-        Evidence::Exact => "exact",
-        Evidence::FloatingPoint => "floating-point",
-    }
-}
-
 pub fn decision(outcome: &Outcome, worker: Worker) {
-    let status = || format!("{:?}", outcome.status).to_lowercase();
-    info!(
-        "decided: {} by {} ({})",
-        status(),
-        worker.name,
-        evidence(outcome.evidence)
-    );
+    let (status, evidence) = (outcome.status.name(), outcome.evidence.name());
+    info!("decided: {status} by {} ({evidence})", worker.name);
 }

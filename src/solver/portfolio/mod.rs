@@ -22,7 +22,7 @@ use std::sync::atomic::{AtomicBool, Ordering};
 use std::time::Duration;
 
 use handle::Handle;
-pub(crate) use ledger::{Account, Ledger};
+pub(crate) use ledger::Ledger;
 use lineup::{Lineup, Worker};
 pub(super) use shared::{Input, SharedState};
 use turns::Turns;

@@ -180,12 +180,7 @@ impl<'a> SharedState<'a> {
         let better = findings.bound.as_ref().is_none_or(beats);
         if better && findings.decision.is_none() && self.input.objective.is_some() {
             let shown = || logging::value(&bound, self.input.maximizing);
-            info!(
-                "bound {} by {} ({})",
-                shown(),
-                worker.name,
-                logging::evidence(evidence)
-            );
+            info!("bound {} by {} ({})", shown(), worker.name, evidence.name());
             lock(&self.observer)(Event::Bound(&bound, evidence));
             findings.bound = Some((bound, evidence));
             self.close_gap(&mut findings, worker);

@@ -1,9 +1,11 @@
 //! The rule of evidence: when SCIP's verdict counts.
 
+use std::time::Instant;
+
 use super::lineup::{BRANCH_AND_CUT, EXACT_MIP, Lineup};
 use super::trust::Trust;
 use super::{Input, SharedState, Task};
-use crate::engines::{Engine, Evidence, Goal, Kind, Verdict};
+use crate::engines::{Engine, Evidence, Goal, Kind, Limits, Verdict};
 use crate::lower::extend::Extender;
 use crate::solver::kernel::Kernel;
 use crate::solver::outcome::{Event, Outcome, Status};
@@ -17,7 +19,7 @@ fn outcome_of(script: impl FnOnce(&SharedState, &dyn Fn(i64))) -> Outcome {
     let mut terms = Terms::default();
     let x = terms.variable("x", Sort::INT);
     let reduction = Extender::default()
-        .reduce_until(&mut terms, &[x], 0, &|| false)
+        .reduce(&mut terms, &[x], 0, &|| false)
         .unwrap();
     let input = Input {
         terms: &terms,
@@ -106,7 +108,8 @@ fn an_exact_engine_confirms_scip_unless_that_runs_alone() {
         (Engine::Scip, Evidence::FloatingPoint, Kind::BranchAndCut),
     ] {
         let (mut kernel, cost) = coins(engine);
-        let outcome = kernel.solve(&[], Some(cost), &mut |_| {});
+        let limits = Limits::new(&kernel.settings, &kernel.cancel, Instant::now());
+        let outcome = kernel.solve(&limits, &[], Some(cost), &mut |_| {});
         assert_eq!(
             (outcome.status, outcome.bound),
             (Status::Optimal, Some(8.into()))

@@ -69,12 +69,12 @@ impl<'a, Found: Serialize> JsonAnswer<'a, Found> {
         let bounds = numbers(|standing| standing.bound.as_ref());
         let unattained = standings.iter().any(Standing::is_unattained);
         JsonAnswer {
-            status: report.status_name(),
+            status: report.status.name(),
             objective: objectives.first().cloned().flatten(),
             bound: bounds.first().cloned().flatten(),
             attained: unattained.then_some(false),
             several: (standings.len() > 1).then_some(Several { objectives, bounds }),
-            evidence: report.evidence_name(),
+            evidence: report.evidence.name(),
             engine: report.engine,
             worker: report.worker,
             seconds: seconds(time),

@@ -84,7 +84,7 @@ impl Style {
         match self.format {
             _ if self.json => JsonAnswer::new(report, time, effort, model).line(),
             Format::Smt2 if model.is_some() => "sat\n".to_owned(),
-            Format::Smt2 => format!("{}\n", report.status_name()),
+            Format::Smt2 => format!("{}\n", report.status.name()),
             Format::Opb | Format::Wbo => text::competition(report, &shown.solution),
             Format::Mps | Format::Lp => text::summary(report, time),
         }

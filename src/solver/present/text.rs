@@ -69,7 +69,7 @@ pub(super) fn competition(report: &Report, solution: &str) -> String {
     };
     let comment = match &report.reason {
         Some(reason) => format!("reason: {reason}"),
-        None => format!("evidence: {}", report.evidence_name()),
+        None => format!("evidence: {}", report.evidence.name()),
     };
     let solution = report.incumbent.as_ref().map_or("", |_| solution);
     format!("c {comment}\ns {status}\n{solution}")
@@ -90,11 +90,11 @@ pub(super) fn summary(report: &Report, time: Duration) -> String {
     let bound = first.and_then(|standing| standing.bound.as_ref());
     let known = |name: &str| (report.status != Status::Unknown).then(|| name.to_owned());
     let lines = [
-        ("status:", Some(report.status_name().to_owned())),
+        ("status:", Some(report.status.name().to_owned())),
         ("objective:", objective.map(readable)),
         ("bound:", bound.map(readable)),
         ("reason:", report.reason.clone()),
-        ("evidence:", known(report.evidence_name())),
+        ("evidence:", known(report.evidence.name())),
         ("engine:", known(report.engine)),
         ("seconds:", Some(format!("{:.3}", time.as_secs_f64()))),
     ];

@@ -6,11 +6,11 @@
 mod generate;
 
 use std::sync::Arc;
-use std::time::Duration;
+use std::time::{Duration, Instant};
 
 use generate::{Family, Planter};
 
-use crate::engines::{Engine, Evidence, Incumbent, Kind};
+use crate::engines::{Engine, Evidence, Incumbent, Kind, Limits};
 use crate::property::{self, Choices};
 use crate::solver::{Outcome, Status};
 use crate::term::TermId;
@@ -50,7 +50,8 @@ impl Tally {
             (kernel.settings.engine, kernel.first) = (engine, first);
             // A debug solution switches dual reductions off, and they need testing too.
             kernel.debug_solution = (is_best && planter.random.bool()).then(|| known.clone());
-            let outcome = kernel.solve(&[], objective, &mut |_| {});
+            let limits = Limits::new(&kernel.settings, &kernel.cancel, Instant::now());
+            let outcome = kernel.solve(&limits, &[], objective, &mut |_| {});
             let reason = outcome.reason.as_deref().unwrap_or("");
             assert!(
                 !reason.contains("panicked"),
