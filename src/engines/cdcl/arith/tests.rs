@@ -97,7 +97,8 @@ impl Theory {
             let start = self.sat.theory_head;
             let failed = self.propagate().is_err();
             assert!(!failed || !self.is_satisfiable(self.sat.conflict.iter().map(|it| !*it)));
-            for literal in self.sat.trail[start..].to_vec() {
+            let assigned = self.sat.trail[start..].to_vec();
+            for literal in assigned {
                 if self.sat.reason(literal) != Reason::None {
                     let clause = self.sat.reason_clause(literal, &mut self.arithmetic);
                     assert!(!self.is_satisfiable(clause.iter().map(|it| !*it)));

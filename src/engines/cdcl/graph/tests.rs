@@ -94,7 +94,8 @@ fn classes_conflicts_and_explanations_agree_with_a_plain_closure() {
                 };
                 assert!(!undo || refutes(&graph, &sat.conflict));
                 conflicts += u32::from(undo);
-                for literal in sat.trail[start + 1..].to_vec() {
+                let implied = sat.trail[start + 1..].to_vec();
+                for literal in implied {
                     let clause = sat.reason_clause(literal, &mut graph);
                     assert!(refutes(&graph, &clause));
                     explained += 1;
