@@ -92,10 +92,8 @@ impl<'a> Simplex<'a> {
             .unwrap_or_default()
         });
         let mut values: Vec<Rational> = resting.collect();
-        factor
-            .basic
-            .iter()
-            .for_each(|variable| values[*variable] = Rational::ZERO);
+        let basic = factor.basic.iter();
+        basic.for_each(|variable| values[*variable] = Rational::ZERO);
         let mut rest = vec![Rational::ZERO; height];
         for (column, value) in columns
             .iter()
@@ -107,9 +105,8 @@ impl<'a> Simplex<'a> {
                 .for_each(|(row, coefficient)| rest[*row as usize] -= coefficient * value);
         }
         factor.solve(&mut rest, stopped)?;
-        factor
-            .basic
-            .iter()
+        let basic = factor.basic.iter();
+        basic
             .zip(rest)
             .for_each(|(variable, value)| values[*variable] = value);
         Some(Simplex {
@@ -135,12 +132,8 @@ impl<'a> Simplex<'a> {
                 Some(column) if feasible => column.cost.clone(),
                 _ => self.violation(variable).into(),
             };
-            let mut multipliers: Vec<Rational> = self
-                .factor
-                .basic
-                .iter()
-                .map(|variable| cost(*variable))
-                .collect();
+            let basic = self.factor.basic.iter();
+            let mut multipliers: Vec<Rational> = basic.map(|variable| cost(*variable)).collect();
             self.factor
                 .solve_transposed(&mut multipliers, self.stopped)?;
             let Some((entering, rising)) = self.price(&multipliers, feasible) else {

@@ -60,10 +60,9 @@ pub(super) fn guess_places(program: &LinearProgram, point: &[f64]) -> Vec<Place>
     let columns =
         columns.map(|(column, value)| place(*value, value.abs(), &column.lower, &column.upper));
     let rows = program.rows.iter().map(|row| {
-        let terms = row
-            .parts
-            .iter()
-            .map(|(column, coefficient)| coefficient.to_f64() * point[*column as usize]);
+        let parts = row.parts.iter();
+        let terms =
+            parts.map(|(column, coefficient)| coefficient.to_f64() * point[*column as usize]);
         let (activity, size) = terms.fold((0.0, 0.0f64), |(sum, size), term| {
             (sum + term, size.max(term.abs()))
         });

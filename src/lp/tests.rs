@@ -92,11 +92,8 @@ fn cost(program: &LinearProgram, values: &[Rational]) -> Rational {
 
 /// The lower bound that `multipliers` prove for `weight` times the objective.
 fn dual_bound(program: &LinearProgram, multipliers: &[Rational], weight: i32) -> Rational {
-    let mut reduced: Vec<Rational> = program
-        .columns
-        .iter()
-        .map(|c| &c.cost * Rational::from(weight))
-        .collect();
+    let columns = program.columns.iter();
+    let mut reduced: Vec<Rational> = columns.map(|c| &c.cost * Rational::from(weight)).collect();
     for (row, multiplier) in program.rows.iter().zip(multipliers) {
         row.parts
             .iter()
@@ -157,9 +154,8 @@ fn repair_agrees_with_solving_the_fixed_program() {
     let mut repaired = 0;
     property::check(2000, |random| {
         let mut program = random_program(random);
-        let point: Vec<f64> = program
-            .columns
-            .iter()
+        let columns = program.columns.iter();
+        let point: Vec<f64> = columns
             .map(|_| f64::from(random.i32(-1..=1)) + 1e-9)
             .collect();
         program

@@ -194,15 +194,13 @@ impl Search<'_> {
             let cases = self.model.split_at(column, value);
             let mut gains = [0.0; 2];
             for side in [LOWER, UPPER] {
-                let tried = self.try_case(
-                    &cases[side],
-                    Taken {
-                        column,
-                        side,
-                        value,
-                        objective,
-                    },
-                );
+                let taken = Taken {
+                    column,
+                    side,
+                    value,
+                    objective,
+                };
+                let tried = self.try_case(&cases[side], taken);
                 self.relaxation.return_to(basis);
                 match tried {
                     Ok(gain) => gains[side] = gain,
@@ -224,11 +222,8 @@ impl Search<'_> {
         self.relaxation.value = objective;
         let (_, column, value) = best;
         let cases = self.model.split_at(column, value);
-        let first = if value - value.floor() > UP_FIRST {
-            LOWER
-        } else {
-            UPPER
-        };
+        let goes_up = value - value.floor() > UP_FIRST;
+        let first = if goes_up { LOWER } else { UPPER };
         Ok((!tightened).then_some(Split {
             cases,
             first,

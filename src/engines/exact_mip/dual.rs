@@ -84,15 +84,13 @@ impl Combination {
         }
         model.visits += 3 * model.width() as u64;
         bound -= rounding_error(weights.len() + parts.len(), size);
+        // This also turns a NaN into no bound.
+        let bound = bound.max(f64::NEG_INFINITY);
         Combination {
             weights,
             priced,
             parts,
-            bound: if bound.is_nan() {
-                f64::NEG_INFINITY
-            } else {
-                bound
-            },
+            bound,
         }
     }
 
@@ -155,11 +153,8 @@ impl Combination {
                 .copied()
                 .chain(self.priced.then_some((OBJECTIVE, -1.0)));
             let exact = weights.map(|(row, weight)| {
-                (
-                    row,
-                    Rational::from_f64(weight).unwrap_or_default()
-                        * power_of_two(-model.rows[row].shift),
-                )
+                let weight = Rational::from_f64(weight).unwrap_or_default();
+                (row, weight * power_of_two(-model.rows[row].shift))
             });
             premises(model, &exact.collect::<Vec<_>>(), None)
         })

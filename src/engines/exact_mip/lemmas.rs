@@ -4,7 +4,7 @@
 
 use super::model::{Change, Limit, Model};
 use super::node::Split;
-use super::row::{LOWER, Role, Row, SIGN, signed};
+use super::row::{Role, Row, SIGN, signed};
 use super::search::{Search, Step};
 use super::tuning::VIOLATION;
 use crate::num::Rational;
@@ -24,28 +24,21 @@ impl Change {
     fn negated(&self, model: &Model) -> Change {
         let (integer, side) = (model.integer[self.column], 1 - self.side);
         let value = &self.limit.value + signed(side, &i32::from(integer).into());
-        Change {
-            column: self.column,
-            side,
-            limit: Limit {
-                value,
-                strict: !integer && !self.limit.strict,
-                fact: Fact::NONE,
-            },
-        }
+        let mut negated = Change::new(self.column, side, value, Fact::NONE);
+        negated.limit.strict = !integer && !self.limit.strict;
+        negated
     }
 
     /// This bound first, and then its negation.
     fn into_split(self, model: &Model) -> Split {
         let (first, other) = (self.side, self.negated(model));
+        let mut cases = [self, other];
+        cases.rotate_left(first);
+        let value = None;
         Split {
-            cases: if first == LOWER {
-                [self, other]
-            } else {
-                [other, self]
-            },
+            cases,
             first,
-            value: None,
+            value,
         }
     }
 
@@ -202,11 +195,8 @@ impl Search<'_> {
             .take()
             .filter(|bound| bound.is_open(model));
         let bound = proposed.or_else(|| {
-            let broken = self
-                .theories
-                .clauses
-                .iter()
-                .filter(|clause| clause.iter().all(violated));
+            let clauses = self.theories.clauses.iter();
+            let broken = clauses.filter(|clause| clause.iter().all(violated));
             let nearest = broken.filter_map(|clause| {
                 clause
                     .iter()
@@ -224,11 +214,8 @@ impl Search<'_> {
     /// relaxation.
     pub fn split_on_open_clause(&self) -> Option<Split> {
         let model = &self.model;
-        let undecided = self
-            .theories
-            .clauses
-            .iter()
-            .filter(|clause| !clause.iter().any(|bound| model.entails(bound)));
+        let clauses = self.theories.clauses.iter();
+        let undecided = clauses.filter(|clause| !clause.iter().any(|bound| model.entails(bound)));
         undecided
             .flatten()
             .find(|bound| bound.is_open(model))

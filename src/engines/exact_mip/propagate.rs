@@ -45,9 +45,8 @@ impl Model {
                 let row = &model.rows[row];
                 let key =
                     |part: &(u32, Rational)| (part.0, part.1.is_positive() == (side == LOWER));
-                let bounds = row
-                    .parts
-                    .iter()
+                let parts = row.parts.iter();
+                let bounds = parts
                     .map(key)
                     .map(|key| (key, model.fact(key.0 as usize, key.1.into())));
                 Premises {
@@ -93,10 +92,8 @@ impl Model {
     /// Whether a bound near `value` is enough of a step forward.
     fn is_progress(&self, column: usize, side: usize, value: f64) -> bool {
         let [lower, upper] = self.near[column];
-        let (gain, range) = (
-            (value - self.near[column][side]) * SIGN[side],
-            upper - lower,
-        );
+        let gain = (value - self.near[column][side]) * SIGN[side];
+        let range = upper - lower;
         if gain.is_infinite() {
             return gain > 0.0 && value.is_finite();
         }

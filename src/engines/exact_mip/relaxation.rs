@@ -55,9 +55,8 @@ impl Relaxation {
             .iter()
             .zip(0..)
             .for_each(|(column, at)| positions[*column] = Some(at));
-        let point: Vec<f64> = model
-            .near
-            .iter()
+        let near = model.near.iter();
+        let point: Vec<f64> = near
             .map(|[lower, upper]| 0f64.max(*lower).min(*upper))
             .collect();
         let mut loaded: Vec<(f64, [f64; 2])> = columns
@@ -106,9 +105,8 @@ impl Relaxation {
             .count();
         if basic <= FEW_BASIC {
             let mut dense = DenseLp::new(&self.loaded);
-            self.rows
-                .iter()
-                .map(|at| self.translate(model, *at))
+            let rows = self.rows.iter();
+            rows.map(|at| self.translate(model, *at))
                 .for_each(|(parts, sides)| dense.add_row(parts, sides));
             dense.return_to(&basis.into());
             self.dense = Some(dense);

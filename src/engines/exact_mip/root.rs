@@ -70,10 +70,8 @@ impl Search<'_> {
     /// Whether the new incumbent would fix many columns at the root, or bound those that spoil the
     /// safe bounds.
     pub fn is_restart_due(&self) -> bool {
-        let integers = self
-            .relaxation
-            .columns
-            .iter()
+        let columns = self.relaxation.columns.iter();
+        let integers = columns
             .filter(|column| self.model.integer[**column])
             .count();
         self.root_costs.as_ref().is_some_and(|costs| {

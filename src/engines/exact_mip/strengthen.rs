@@ -43,9 +43,8 @@ impl Model {
 
     fn rewrite(&mut self, at: usize) -> Result<(), Fact> {
         let row = &self.rows[at];
-        let (fixed, free): (Vec<_>, Vec<_>) = row
-            .parts
-            .iter()
+        let parts = row.parts.iter();
+        let (fixed, free): (Vec<_>, Vec<_>) = parts
             .cloned()
             .partition(|part| self.fixed(part.0 as usize).is_some());
         let constant: Rational = fixed
@@ -59,9 +58,8 @@ impl Model {
                 continue;
             };
             let claim = Inequality::side(&free, side == UPPER, &(value - &constant));
-            let least: Option<Rational> = claim
-                .parts
-                .iter()
+            let parts = claim.parts.iter();
+            let least: Option<Rational> = parts
                 .map(|(at, a)| Some(a * self.bound(*at as usize, a.is_negative().into())?))
                 .sum();
             let excess = least.map(|least| &claim.limit - least);
@@ -88,11 +86,8 @@ impl Model {
         } else if changed {
             let (mut rewritten, mut facts) = (sparse::Row::default(), [Fact::NONE, Fact::NONE]);
             for (side, claim, fact, _) in needed {
-                rewritten.parts = claim
-                    .parts
-                    .iter()
-                    .map(|(column, value)| (*column, signed(side, value)))
-                    .collect();
+                let sign = signed(side, &Rational::ONE);
+                rewritten.parts = sparse::scaled(&claim.parts, &sign).collect();
                 *[&mut rewritten.lower, &mut rewritten.upper][side] =
                     Some(signed(side, &claim.limit));
                 facts[side] = fact;

@@ -120,9 +120,8 @@ impl Tree {
     }
 
     fn next(&mut self, cutoff: f64, plunged: usize) -> Option<Open> {
-        let lowest = self
-            .plunge
-            .iter()
+        let plunge = self.plunge.iter();
+        let lowest = plunge
             .take(1)
             .chain(self.heap.peek())
             .fold(f64::INFINITY, |low, it| it.value.min(low));

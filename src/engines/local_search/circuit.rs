@@ -117,6 +117,12 @@ impl Threshold {
         }
     }
 
+    /// For a clause with weights of 1: that at most one of its literals is true.
+    pub fn at_most_one(&self) -> Threshold {
+        let parts = self.parts.clone();
+        Threshold { parts, need: 2 }.negated()
+    }
+
     pub fn negated(&self) -> Threshold {
         let parts = self
             .parts

@@ -121,10 +121,8 @@ impl Moves {
         let Some(member) = self.member(literal) else {
             return (literal.variable() != 0).then(|| smallvec![literal.variable() as u32]);
         };
-        let (group, from) = (
-            &self.groups[member.group as usize],
-            self.chosen[member.group as usize],
-        );
+        let group = &self.groups[member.group as usize];
+        let from = self.chosen[member.group as usize];
         let mut to = member.literal;
         if to == from {
             to = Some(group[random.usize(1..group.len())])

@@ -88,11 +88,8 @@ impl State {
             ));
         }
         // Weighted by weight, so that many small entries do not make the large ones look dear.
-        let squares: f64 = threshold
-            .parts
-            .iter()
-            .map(|part| (part.1 as f64).powi(2))
-            .sum();
+        let parts = threshold.parts.iter();
+        let squares: f64 = parts.map(|part| (part.1 as f64).powi(2)).sum();
         let unit = (threshold.total() as f64).max(1.0) / squares.max(1.0);
         let slack = threshold.slack(&self.values);
         self.nodes.push(Node {
@@ -183,10 +180,8 @@ impl State {
     /// Flips one variable, and returns the change of cost.
     fn flip(&mut self, variable: u32) -> f64 {
         self.trail.push(variable);
-        let (value, uses) = (
-            &mut self.values[variable as usize],
-            &self.uses[variable as usize],
-        );
+        let value = &mut self.values[variable as usize];
+        let uses = &self.uses[variable as usize];
         *value = !*value;
         let sign = if *value { 1 } else { -1 };
         self.effort += 12 + 5 * uses.len() as u64;
@@ -223,10 +218,8 @@ impl State {
 
     /// The watchers of the variables on the trail.
     fn touched(&self) -> SmallVec<[usize; 4]> {
-        let watches = self
-            .trail
-            .iter()
-            .flat_map(|&variable| &self.watches[variable as usize]);
+        let trail = self.trail.iter();
+        let watches = trail.flat_map(|&variable| &self.watches[variable as usize]);
         let mut watchers: SmallVec<[usize; 4]> = watches.map(|watch| watch.0 as usize).collect();
         watchers.sort_unstable();
         watchers.dedup();
@@ -237,9 +230,8 @@ impl State {
     fn read(&mut self, index: usize, moved: bool) -> i64 {
         let watcher = &mut self.watchers[index];
         self.scratch.clone_from(&watcher.positions);
-        let watches = self
-            .trail
-            .iter()
+        let trail = self.trail.iter();
+        let watches = trail
             .filter(|_| moved)
             .flat_map(|&variable| &self.watches[variable as usize]);
         for &(_, position) in watches.filter(|watch| watch.0 as usize == index) {

@@ -132,11 +132,8 @@ fn fix_forced(circuit: &mut Circuit) {
             .iter()
             .for_each(|&(literal, weight)| uses[literal.index()].push((index, weight)));
     }
-    let mut spare: Vec<i64> = circuit
-        .rows
-        .iter()
-        .map(|row| row.total() - row.need)
-        .collect();
+    let rows = circuit.rows.iter();
+    let mut spare: Vec<i64> = rows.map(|row| row.total() - row.need).collect();
     // Each row's literals with the heaviest last, which is the order in which they are forced.
     let by_weight = |row: &Threshold| {
         let mut parts = row.parts.clone();
@@ -165,9 +162,8 @@ fn fix_forced(circuit: &mut Circuit) {
 
 fn drop_repeats(circuit: &mut Circuit) {
     let mut seen = FxHashSet::default();
-    let mut first = circuit
-        .rows
-        .iter()
+    let rows = circuit.rows.iter();
+    let mut first = rows
         .map(|row| seen.insert(row))
         .collect::<Vec<bool>>()
         .into_iter();
@@ -185,12 +181,8 @@ fn find_groups(circuit: &mut Circuit) {
             .map(|literal| !literal)
             .collect::<Vec<Literal>>()
     };
-    let exclusive: FxHashSet<Vec<Literal>> = circuit
-        .rows
-        .iter()
-        .filter(at_most_one)
-        .map(members)
-        .collect();
+    let rows = circuit.rows.iter();
+    let exclusive: FxHashSet<Vec<Literal>> = rows.filter(at_most_one).map(members).collect();
     let mut taken: Vec<bool> = circuit.gates.iter().map(Option::is_some).collect();
     let mut kept_by_groups = FxHashSet::default();
     for row in circuit
@@ -203,14 +195,7 @@ fn find_groups(circuit: &mut Circuit) {
             group
                 .iter()
                 .for_each(|literal| taken[literal.variable()] = true);
-            kept_by_groups.extend([
-                Threshold {
-                    need: 2,
-                    ..row.clone()
-                }
-                .negated(),
-                row.clone(),
-            ]);
+            kept_by_groups.extend([row.at_most_one(), row.clone()]);
             circuit.groups.push(group);
         }
     }
@@ -240,12 +225,8 @@ fn find_disjunctions(circuit: &mut Circuit) {
         .iter()
         .flat_map(|objective| objective.gain.literals())
         .for_each(|l| excluded[l.index()] = true);
-    let mut ready: Vec<usize> = circuit
-        .groups
-        .iter()
-        .flatten()
-        .map(|member| member.variable())
-        .collect();
+    let groups = circuit.groups.iter();
+    let mut ready: Vec<usize> = groups.flatten().map(|member| member.variable()).collect();
     let gated = (0..count / 2).filter(|&variable| circuit.gates[variable].is_some());
     let read = circuit.gates.iter().flatten().flat_map(Threshold::literals);
     let watched = circuit

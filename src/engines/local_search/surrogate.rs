@@ -40,9 +40,8 @@ pub(super) fn refutes(circuit: &Circuit, tick: &dyn Fn(u64) -> bool) -> bool {
     let mut shares = vec![0.0; problem.members];
     for round in 0..(PHASES as usize * ROUNDS).min(SURROGATE_VISITS / size.max(1)) {
         let sharpness = 2f64.powi(1 + (round / ROUNDS) as i32);
-        let prices: Vec<f64> = problem
-            .rows
-            .iter()
+        let rows = problem.rows.iter();
+        let prices: Vec<f64> = rows
             .zip(&worth)
             .map(|(row, worth)| worth / row.scale())
             .collect();
@@ -75,9 +74,8 @@ pub(super) fn refutes(circuit: &Circuit, tick: &dyn Fn(u64) -> bool) -> bool {
         }
         let mut fullest: f64 = 0.0;
         for (row, worth) in problem.rows.iter().zip(&mut worth) {
-            let used: f64 = row
-                .amounts
-                .iter()
+            let amounts = row.amounts.iter();
+            let used: f64 = amounts
                 .map(|&(member, amount)| amount as f64 * shares[member])
                 .sum();
             fullest = fullest.max(used / row.scale());

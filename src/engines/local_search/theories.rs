@@ -58,18 +58,15 @@ impl Theories {
                     );
                 }
             }
-            let size: usize = lemmas
-                .clauses
-                .iter()
+            let clauses = lemmas.clauses.iter();
+            let size: usize = clauses
                 .flatten()
                 .map(|constraint| constraint.parts.len())
                 .sum();
             state.effort += 2000 + 100 * (values.len() + size) as u64;
             if !accepted && learn {
-                let broken = lemmas
-                    .clauses
-                    .iter()
-                    .filter(|clause| !clause.iter().any(|one| one.holds(&values)));
+                let clauses = lemmas.clauses.iter();
+                let broken = clauses.filter(|clause| !clause.iter().any(|one| one.holds(&values)));
                 if broken
                     .filter_map(|clause| add_lemma(clause, watched, state))
                     .count()
@@ -93,10 +90,8 @@ impl Theories {
 /// The thresholds that together say the constraint.
 fn thresholds(constraint: &Constraint, watched: &[Sum]) -> Option<Vec<Threshold>> {
     let mut sum = Sum::constant(-&constraint.limit);
-    constraint
-        .parts
-        .iter()
-        .for_each(|(variable, coefficient)| sum.push(coefficient, &watched[*variable]));
+    let parts = constraint.parts.iter();
+    parts.for_each(|(variable, coefficient)| sum.push(coefficient, &watched[*variable]));
     Some(match constraint.relation {
         Relation::Less => vec![sum.at_least_zero()?.negated()],
         Relation::AtMost => vec![sum.at_most_zero()?],

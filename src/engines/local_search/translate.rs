@@ -13,12 +13,8 @@ use crate::term::{LinearForm, Op, Sort, TermId, TermMap, Terms};
 
 /// The asserted formulas, with conjunctions taken apart; each with its truth.
 fn conjuncts(terms: &Terms, goal: &Goal) -> Vec<(TermId, bool)> {
-    let mut pending: Vec<(TermId, bool)> = goal
-        .assertions
-        .iter()
-        .rev()
-        .map(|&term| (term, true))
-        .collect();
+    let assertions = goal.assertions.iter();
+    let mut pending: Vec<(TermId, bool)> = assertions.rev().map(|&term| (term, true)).collect();
     let (mut found, mut seen) = (Vec::new(), FxHashSet::default());
     while let Some((term, truth)) = pending.pop() {
         match (terms.op(term), truth) {
@@ -228,24 +224,12 @@ impl Translator<'_> {
                     .collect();
                 if width != 1 {
                     let one = Threshold::count(parts.iter().map(|part| part.0), 1);
-                    self.circuit.rows.extend([
-                        Threshold {
-                            need: 2,
-                            ..one.clone()
-                        }
-                        .negated(),
-                        one,
-                    ]);
+                    self.circuit.rows.extend([one.at_most_one(), one]);
                 }
                 self.integers.insert(term, self.circuit.symbols.len());
-                self.circuit.symbols.push((
-                    symbol,
-                    false,
-                    Sum {
-                        parts,
-                        constant: least.clone(),
-                    },
-                ));
+                let constant = least.clone();
+                let sum = Sum { parts, constant };
+                self.circuit.symbols.push((symbol, false, sum));
                 return Some(());
             }
             _ if sort != Sort::BOOL => return Some(()),

@@ -4,7 +4,7 @@ use super::bounds::range_given;
 use super::choices::View;
 use super::comparisons::is_small_m;
 use super::encoder::{Encoder, Literal};
-use super::expr::{Expr, Interval};
+use super::expr::Expr;
 use super::flat::{Definition, Formula};
 use super::{Application, Halt, functions};
 use crate::num::Rational;
@@ -74,10 +74,8 @@ impl Encoder<'_> {
             group,
             values: truths,
         } = self.truth_view(condition)?;
-        let (then, otherwise) = (
-            self.values_over(group, &branches[0])?,
-            self.values_over(group, &branches[1])?,
-        );
+        let then = self.values_over(group, &branches[0])?;
+        let otherwise = self.values_over(group, &branches[1])?;
         let pick = |(truth, (then, otherwise)): (&Rational, _)| {
             if truth.is_zero() { otherwise } else { then }
         };
@@ -110,10 +108,8 @@ impl Encoder<'_> {
             if !needed {
                 continue;
             }
-            let (own, branches) = (
-                Expr::of(column).times(&sign),
-                branches.each_ref().map(|expr| expr.times(&sign)),
-            );
+            let own = Expr::of(column).times(&sign);
+            let branches = branches.each_ref().map(|expr| expr.times(&sign));
             for (taken, other) in [(0, 1), (1, 0)] {
                 let gap = range_given(
                     &self.flat,
@@ -127,16 +123,7 @@ impl Encoder<'_> {
                 );
             }
             let ranges = [0, 1].map(|at| range_given(&self.flat, &branches[at], conditions[at]));
-            if let [
-                Interval {
-                    upper: Some(then), ..
-                },
-                Interval {
-                    upper: Some(otherwise),
-                    ..
-                },
-            ] = ranges
-            {
+            if let [Some(then), Some(otherwise)] = ranges.map(|range| range.upper) {
                 let gap = then - &otherwise;
                 if !gap.is_zero() && is_small_m(&gap) {
                     self.non_positive(own.plus(&-gap, &guards[0].expr()).shifted(&-otherwise));

@@ -180,13 +180,8 @@ impl<'a> Encoder<'a> {
             upper: range.upper.clone(),
             cost: Rational::ZERO,
         };
-        let mut columns: Vec<Column> = self
-            .flat
-            .ranges
-            .iter()
-            .zip(&self.flat.integer)
-            .map(column)
-            .collect();
+        let ranges = self.flat.ranges.iter();
+        let mut columns: Vec<Column> = ranges.zip(&self.flat.integer).map(column).collect();
         objective
             .parts
             .into_iter()

@@ -312,10 +312,8 @@ impl Flat {
         let add = |sum: Interval, (column, weight): &(u32, Rational)| {
             sum.plus(&self.ranges[*column as usize].times(weight))
         };
-        let range = expr
-            .parts
-            .iter()
-            .fold(Interval::point(expr.constant.clone()), add);
+        let parts = expr.parts.iter();
+        let range = parts.fold(Interval::point(expr.constant.clone()), add);
         match (expr.parts.len() > 1)
             .then(|| self.find(&expr.parts))
             .flatten()

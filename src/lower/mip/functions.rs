@@ -1,9 +1,9 @@
 //! Applications of uninterpreted functions.
 //!
-//! An application to constants is an *entry* of the function's table. An application whose arguments
-//! range over a few entries is a look-up, and gets the convex hull of those entries. The rest become interface atoms, with a
-//! difference variable for each pair that congruence might tie together (Manolios and
-//! Papavasileiou, 2013, section 4.2).
+//! An application to constants is an *entry* of the function's table. An application whose
+//! arguments range over a few entries is a look-up, and gets the convex hull of those entries. The
+//! rest become interface atoms, with a difference variable for each pair that congruence might tie
+//! together (Manolios and Papavasileiou, 2013, section 4.2).
 
 use std::collections::BTreeMap;
 
@@ -96,11 +96,8 @@ pub(super) fn entries_in_range(
         }
         (constant, _) => Some(Vec::from_iter(constant)),
     };
-    let lists: Vec<Vec<Rational>> = application
-        .arguments
-        .iter()
-        .map(&mut values)
-        .collect::<Option<_>>()?;
+    let arguments = application.arguments.iter();
+    let lists: Vec<Vec<Rational>> = arguments.map(&mut values).collect::<Option<_>>()?;
     let entry = |tuple| {
         *work = work.saturating_sub(1);
         entries.get(&(application.function, tuple)).copied()
@@ -109,8 +106,8 @@ pub(super) fn entries_in_range(
 }
 
 impl Encoder<'_> {
-    /// Ties an application to the entries that it ranges over. Returns false if it is an entry itself
-    /// or no look-up.
+    /// Ties an application to the entries that it ranges over. Returns false if it is an entry
+    /// itself or no look-up.
     pub fn look_up(&mut self, application: &Application, entries: &Entries) -> bool {
         let result = Expr::of(application.result);
         if let Some(tuple) = constants(&self.flat, application) {
@@ -164,9 +161,8 @@ impl Encoder<'_> {
         application: &Application,
         entries: &Entries,
     ) -> Option<(usize, Vec<u32>)> {
-        let exprs: Vec<Expr> = application
-            .arguments
-            .iter()
+        let arguments = application.arguments.iter();
+        let exprs: Vec<Expr> = arguments
             .map(|argument| self.flat.unfixed(&argument.expr()))
             .collect();
         let mut varying: Vec<u32> = exprs
@@ -268,10 +264,8 @@ impl Encoder<'_> {
         if let Some(value) = range.as_point() {
             return literal.expr().times(value);
         }
-        let (integer, hull) = (
-            self.flat.integer[column as usize],
-            range.hull(&Interval::point(Rational::ZERO)),
-        );
+        let integer = self.flat.integer[column as usize];
+        let hull = range.hull(&Interval::point(Rational::ZERO));
         let product =
             Expr::of(self.add_column(integer, hull, Recipe::Product(literal.expr(), column)));
         for (share, literal) in [

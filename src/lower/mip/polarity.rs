@@ -19,6 +19,11 @@ const BOTH: Pressure = Pressure {
     down: true,
     up: true,
 };
+const UP: Pressure = Pressure {
+    down: false,
+    ..BOTH
+};
+const DOWN: Pressure = Pressure { up: false, ..BOTH };
 
 pub(super) struct Polarity {
     pub columns: Vec<Pressure>,
@@ -40,10 +45,8 @@ impl Polarity {
                 (pressure.up, pressure.down)
             };
             let column = &mut self.columns[*column as usize];
-            *column = Pressure {
-                down: column.down || down,
-                up: column.up || up,
-            };
+            column.down |= down;
+            column.up |= up;
         }
     }
 
@@ -110,23 +113,10 @@ pub(super) fn analyse(flat: &mut Flat) -> Polarity {
         wanted: vec![false; 2 * flat.nodes.len()],
         uses: vec![0; flat.nodes.len()],
     };
-    flat.facts.iter().for_each(|fact| {
-        polarity.want(
-            *fact,
-            Pressure {
-                down: false,
-                up: true,
-            },
-            1,
-        )
-    });
-    polarity.press(
-        &flat.objective.parts,
-        Pressure {
-            down: true,
-            up: false,
-        },
-    );
+    for fact in &flat.facts {
+        polarity.want(*fact, UP, 1);
+    }
+    polarity.press(&flat.objective.parts, DOWN);
     let arguments = flat
         .applications()
         .flat_map(|application| &application.arguments);

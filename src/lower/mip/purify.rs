@@ -288,10 +288,9 @@ impl Purifier<'_> {
                         .define(true, Interval::between(0, 1), Definition::Truth(formula))
                 };
                 let column = *self.truths.entry(formula.node()).or_insert_with(define);
-                (
-                    column,
-                    matches!(self.flat.definitions[column as usize], Definition::Truth(first) if first == formula),
-                )
+                let definition = &self.flat.definitions[column as usize];
+                let same = matches!(definition, Definition::Truth(first) if *first == formula);
+                (column, same)
             }
         };
         if positive {

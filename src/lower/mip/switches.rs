@@ -22,10 +22,7 @@ pub(super) fn take(flat: &mut Flat) -> Vec<Switch> {
     };
     let switch = |condition, then: &Atom, otherwise: &Atom| Switch {
         condition,
-        otherwise: Expr {
-            parts: flat.sums[otherwise.sum].parts.clone(),
-            constant: -&otherwise.limit,
-        },
+        otherwise: flat.sums[otherwise.sum].expr().shifted(&-&otherwise.limit),
         gap: &then.limit - &otherwise.limit,
     };
     let (mut switches, mut taken) = (Vec::new(), vec![false; flat.facts.len()]);

@@ -48,19 +48,12 @@ impl Encoder<'_> {
                 .collect(),
         );
         for column in &columns {
-            self.attach(
-                *column,
-                View {
-                    group,
-                    values: rows.iter().map(|row| row.values[column].clone()).collect(),
-                },
-                true,
-            );
+            let values = rows.iter().map(|row| row.values[column].clone()).collect();
+            self.attach(*column, View { group, values }, true);
         }
         for (row, selector) in rows.iter().zip(self.choices.groups[group].clone()) {
-            let rest = row
-                .conjuncts
-                .iter()
+            let conjuncts = row.conjuncts.iter();
+            let rest = conjuncts
                 .filter(|(_, column)| column.is_none_or(|at| columns.binary_search(&at).is_err()));
             guarded.extend(rest.map(|(formula, _)| (selector, *formula)));
         }

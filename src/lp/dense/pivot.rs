@@ -80,11 +80,8 @@ impl DenseLp {
             let row = Some(violation.variable).filter(|variable| *variable >= self.width());
             self.load_row(&mut vertex, violation.variable, &mut scratch);
             let Some(entering) = self.ratio_test(&vertex, violation, &mut scratch) else {
-                let rates = vertex
-                    .binding
-                    .iter()
-                    .zip(&scratch.rates)
-                    .map(|(row, rate)| (*row, -rate));
+                let binding = vertex.binding.iter();
+                let rates = binding.zip(&scratch.rates).map(|(row, rate)| (*row, -rate));
                 let weights = rates.chain(row.map(|row| (row, 1.0)));
                 ray = Some(
                     weights
@@ -154,10 +151,8 @@ impl DenseLp {
             } else {
                 Status::Lower
             };
-            let (value, target) = (
-                vertex.values[variable],
-                self.resting_value(vertex, variable),
-            );
+            let value = vertex.values[variable];
+            let target = self.resting_value(vertex, variable);
             if target != value {
                 scratch.steps.push((variable, target - value));
             }
@@ -181,10 +176,8 @@ impl DenseLp {
                 &mut scratch.lack,
             );
             add_multiple(&mut vertex.values, 1.0, &scratch.products);
-            scratch
-                .steps
-                .iter()
-                .for_each(|(at, _)| vertex.values[*at] = self.resting_value(vertex, *at));
+            let steps = scratch.steps.iter();
+            steps.for_each(|(at, _)| vertex.values[*at] = self.resting_value(vertex, *at));
         }
     }
 
@@ -205,16 +198,10 @@ impl DenseLp {
                 });
             }
         };
-        vertex
-            .basic
-            .iter()
-            .for_each(|column| consider(*column, vertex.values[*column], self.bounds[*column]));
-        let rows = vertex
-            .values
-            .iter()
-            .zip(&self.bounds)
-            .enumerate()
-            .skip(self.width());
+        let basic = vertex.basic.iter();
+        basic.for_each(|column| consider(*column, vertex.values[*column], self.bounds[*column]));
+        let values = vertex.values.iter();
+        let rows = values.zip(&self.bounds).enumerate().skip(self.width());
         rows.for_each(|(row, (value, bounds))| consider(row, *value, *bounds));
         worst
     }
@@ -252,10 +239,8 @@ impl DenseLp {
             .enumerate();
         columns
             .for_each(|(column, ((slope, value), bounds))| sift(column, *slope, *value, *bounds));
-        vertex
-            .binding
-            .iter()
-            .for_each(|row| sift(*row, slopes[*row], vertex.values[*row], self.bounds[*row]));
+        let binding = vertex.binding.iter();
+        binding.for_each(|row| sift(*row, slopes[*row], vertex.values[*row], self.bounds[*row]));
 
         let range = |variable: usize| self.bounds[variable][1] - self.bounds[variable][0];
         candidates.clear();

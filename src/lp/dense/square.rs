@@ -14,10 +14,8 @@ pub(super) fn add_multiple(sum: &mut [f64], factor: f64, other: &[f64]) {
 /// Separate sums let the compiler use vector instructions.
 #[inline]
 pub(super) fn dot(left: &[f64], right: &[f64]) -> f64 {
-    let ((lefts, left_rest), (rights, right_rest)) = (
-        left.as_chunks::<LANES>(),
-        right[..left.len()].as_chunks::<LANES>(),
-    );
+    let (lefts, left_rest) = left.as_chunks::<LANES>();
+    let (rights, right_rest) = right[..left.len()].as_chunks::<LANES>();
     let mut sums = [0.0; LANES];
     for (left, right) in lefts.iter().zip(rights) {
         sums = std::array::from_fn(|lane| sums[lane] + left[lane] * right[lane]);

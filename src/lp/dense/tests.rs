@@ -165,10 +165,8 @@ fn explore(random: &mut Choices, alarm: &Alarm, counts: &mut [u32; 3]) {
         return;
     }
     for _ in 0..4 {
-        let (column, cost) = (
-            random.usize(..columns.len()),
-            [1.0, -1.0][random.usize(..2)],
-        );
+        let column = random.usize(..columns.len());
+        let cost = [1.0, -1.0][random.usize(..2)];
         columns[column].0 = cost;
         let (expected, least) = reference(&columns, &rows);
         columns[column].0 = 0.0;

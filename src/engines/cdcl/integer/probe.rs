@@ -31,16 +31,10 @@ const NODES_PER_DIVE: u64 = 200;
 /// Whether a system is large and dense enough to gain from floating point, and small enough for a
 /// dense inverse.
 pub fn suits(system: &System) -> bool {
-    let columns = system
-        .occurrences
-        .iter()
-        .filter(|rows| !rows.is_empty())
-        .count();
-    let entries: usize = system
-        .constraints
-        .iter()
-        .map(|constraint| constraint.parts.len())
-        .sum();
+    let occurrences = system.occurrences.iter();
+    let columns = occurrences.filter(|rows| !rows.is_empty()).count();
+    let constraints = system.constraints.iter();
+    let entries: usize = constraints.map(|constraint| constraint.parts.len()).sum();
     SIZES.contains(&columns)
         && system.origins.len() * system.constraints.len() < LARGEST_AREA
         && 8 * entries >= columns * columns
@@ -305,9 +299,8 @@ impl Relaxation {
         seed: u64,
         meter: &mut Meter,
     ) -> Result<Option<Vec<Delta>>, Stopped> {
-        let mut columns: Vec<usize> = self
-            .faces
-            .iter()
+        let faces = self.faces.iter();
+        let mut columns: Vec<usize> = faces
             .flat_map(|face| self.simplex.expansion(face.variable))
             .map(|part| part.0 as usize)
             .collect();

@@ -65,13 +65,8 @@ impl Search<'_> {
             model.rows[*row].role == Role::Constraint
                 && rounder.slacks[*row].1 < 0.1 * rounder.slacks[*row].2
         };
-        let mut starts: Vec<usize> = self
-            .relaxation
-            .rows
-            .iter()
-            .copied()
-            .filter(usable)
-            .collect();
+        let rows = self.relaxation.rows.iter();
+        let mut starts: Vec<usize> = rows.copied().filter(usable).collect();
         self.random.shuffle(&mut starts);
         let inner = |column: usize| {
             if model.integer[column] {

@@ -89,23 +89,17 @@ impl Knapsack {
         let heaviest = self.items[..size]
             .iter()
             .fold(0.0, |most, item| item.weight.to_f64().max(most));
-        let at_upper = self
-            .items
-            .iter()
+        let items = self.items.iter();
+        let at_upper = items
             .enumerate()
             .filter(|(at, item)| (item.origin == UPPER) != (*at < size));
         let uppers = at_upper
             .map(|(_, item)| item.column)
             .chain(self.uppers.iter().copied())
             .collect();
-        Recipe {
-            rows: vec![(
-                row,
-                side,
-                -SIGN[side] / (heaviest * model.rows[row].scale()),
-            )],
-            uppers,
-        }
+        let weight = -SIGN[side] / (heaviest * model.rows[row].scale());
+        let rows = vec![(row, side, weight)];
+        Recipe { rows, uppers }
     }
 
     fn lift(&self, model: &Model, size: usize) -> Option<Inequality> {

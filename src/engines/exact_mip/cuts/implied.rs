@@ -66,15 +66,8 @@ fn implied_bound(model: &Model, probe: &Probe, implied: &Change) -> Option<Cut> 
 
 /// At most one of the probes' cases holds, since each rules out the later ones.
 fn clique(model: &Model, members: &[Rc<Probe>]) -> Option<Cut> {
-    let parts: Vec<_> = members
-        .iter()
-        .map(|it| {
-            (
-                it.assumed.column as u32,
-                signed(it.assumed.side, &Rational::ONE),
-            )
-        })
-        .collect();
+    let part = |it: &Change| (it.column as u32, signed(it.side, &Rational::ONE));
+    let parts: Vec<_> = members.iter().map(|it| part(&it.assumed)).collect();
     let resting: Rational = members
         .iter()
         .map(|it| signed(it.assumed.side, &it.opposite.limit.value))
@@ -163,19 +156,10 @@ impl Search<'_> {
     /// A violated clique that starts with `first`, grown greedily by value.
     fn grow_clique(&mut self, first: Rc<Probe>) -> Step<Option<Vec<Rc<Probe>>>> {
         let (model, point) = (&self.model, &self.relaxation.point);
-        let excluded = first
-            .implied
-            .iter()
-            .filter(|it| model.is_binary(it.column) && !model.entails(it));
-        let mut candidates: Vec<_> = excluded
-            .map(|it| {
-                (
-                    truth(model, point, it.column, 1 - it.side),
-                    it.column,
-                    1 - it.side,
-                )
-            })
-            .collect();
+        let implied = first.implied.iter();
+        let excluded = implied.filter(|it| model.is_binary(it.column) && !model.entails(it));
+        let rate = |column, side| (truth(model, point, column, side), column, side);
+        let mut candidates: Vec<_> = excluded.map(|it| rate(it.column, 1 - it.side)).collect();
         let mut total = truth(model, point, first.assumed.column, first.assumed.side);
         candidates.sort_by(|a, b| a.0.total_cmp(&b.0));
         let (mut members, mut extensions) = (vec![first], 0);

@@ -152,20 +152,14 @@ impl Rounder {
             let mut base = self.shift(model, &mut sum)?;
             model.visits += 20 * sum.parts.len() as u64 + 100 * base.integers.len() as u64;
             let (efficacy, divisor) = base.choose_divisor(tableau)?;
-            let chosen = base
-                .integers
-                .iter()
+            let integers = base.integers.iter();
+            let chosen = integers
                 .filter_map(|term| term.column)
                 .filter(|column| column.1 == UPPER);
             base.uppers.extend(chosen.map(|column| column.0));
             sum.rows.iter_mut().for_each(|row| row.2 /= divisor);
-            Some((
-                efficacy,
-                Recipe {
-                    rows: sum.rows,
-                    uppers: base.uppers,
-                },
-            ))
+            let (rows, uppers) = (sum.rows, base.uppers);
+            Some((efficacy, Recipe { rows, uppers }))
         });
         attempts
             .max_by(|a, b| a.0.total_cmp(&b.0))
@@ -273,12 +267,8 @@ impl Base {
             let rounded = floor + (scaled - floor - fraction).max(0.0) * stretch;
             excess += rounded * term.value;
             // Columns at their bounds only strengthen the cut, so they count for less.
-            square += (rounded * term.length).powi(2)
-                * if term.value > AT_BOUND || rounded < 0.0 {
-                    1.0
-                } else {
-                    0.1
-                };
+            let matters = term.value > AT_BOUND || rounded < 0.0;
+            square += (rounded * term.length).powi(2) * if matters { 1.0 } else { 0.1 };
         }
         excess / square.sqrt().max(1e-9)
     }

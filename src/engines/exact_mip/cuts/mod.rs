@@ -146,9 +146,8 @@ impl Search<'_> {
     fn select(&mut self, pool: &mut Pool) -> Vec<usize> {
         let (rows, point) = (&self.model.rows, &self.relaxation.point);
         let width = self.relaxation.columns.len() as f64;
-        let rated = pool
-            .spare
-            .iter()
+        let spare = pool.spare.iter();
+        let rated = spare
             .map(|at| (efficacy(&rows[*at], point), *at))
             .filter(|pair| pair.0 > EFFICACY);
         let sparse = |(efficacy, at): (f64, usize)| {
@@ -160,10 +159,8 @@ impl Search<'_> {
         let mut rated: Vec<(f64, usize)> = rated.map(sparse).collect();
         rated.sort_unstable_by(|a, b| b.0.total_cmp(&a.0));
         let mut entries: Vec<Vec<(usize, f64)>> = vec![Vec::new(); point.len()];
-        let (mut chosen, mut room) = (
-            Vec::new(),
-            ROUND_ENTRIES + ROUND_ENTRIES_PER_COLUMN * width as usize,
-        );
+        let mut chosen = Vec::new();
+        let mut room = ROUND_ENTRIES + ROUND_ENTRIES_PER_COLUMN * width as usize;
         for (_, at) in rated.into_iter().take(RATED_CUTS) {
             let (row, norm, mut cosines) = (&rows[at], rows[at].norm(), vec![0.0; chosen.len()]);
             for (column, value) in &row.near {
