@@ -1,8 +1,8 @@
 //! A mixed-integer linear program in exact numbers.
 
 use crate::num::Rational;
-pub(crate) use crate::num::sparse::Row;
-use crate::num::sparse::{Sparse, within};
+
+use crate::num::sparse::{Row, Sparse, within};
 
 /// `None` is an infinite side.
 #[derive(Clone, Debug, Default, PartialEq, Eq)]

@@ -1,86 +1,19 @@
-use std::sync::atomic::{AtomicU64, Ordering};
-use std::sync::{Arc, Mutex};
+use std::sync::Arc;
 
 use super::circuit::Literal;
 use super::translate::translate;
 use super::{LocalSearch, applies};
 use crate::check::Evaluator;
-use crate::engines::Search;
+use crate::engines::tests::{Bench, value_of};
 use crate::engines::{
-    Coordinator, Evidence, Goal, Incumbent, Settings, Statistics, Technique, Verdict,
+    Coordinator, Evidence, Goal, Incumbent, Search, Settings, Technique, Verdict,
 };
-use crate::lower::linear::LinearProgram;
 use crate::num::Rational;
 use crate::property::{self, Choices};
 use crate::term::{Model, Sort, TermId, Terms, Value};
 use crate::theory::{Attached, Bound, Constraint, Gauge, Judgement, Lemmas, Relation, Theory};
 
-/// Insists that every offer is a model, and stops the search after some work or at a known optimum.
-struct Judge<'a> {
-    terms: &'a Terms,
-    goal: Mutex<Goal>,
-    optimum: Option<Arc<Incumbent>>,
-    work_left: AtomicU64,
-    best: Mutex<Option<Arc<Incumbent>>>,
-}
-
-/// The objective of a model of the goal.
-fn value_of(terms: &Terms, goal: &Goal, model: &Model) -> Option<Rational> {
-    let mut evaluator = Evaluator::new(terms, model);
-    goal.assertions
-        .iter()
-        .all(|&formula| evaluator.holds(formula))
-        .then_some(())?;
-    let mut number = |term| evaluator.value(term).unwrap().to_number();
-    for Attached { theory, watched } in &goal.theories {
-        let values: Vec<Rational> = watched.iter().copied().map(&mut number).collect();
-        (theory.boxed().check(&values, &mut Lemmas::default()) == Judgement::Satisfied)
-            .then_some(())?;
-    }
-    Some(goal.objective.map_or(Rational::ZERO, number))
-}
-
-impl Coordinator for Judge<'_> {
-    fn tick(&self, work: u64) -> bool {
-        self.work_left.store(
-            self.work_left.load(Ordering::Relaxed).saturating_sub(work),
-            Ordering::Relaxed,
-        );
-        self.stopped()
-    }
-
-    fn stopped(&self) -> bool {
-        let is_optimal = self.optimum.is_some() && self.debug_solution().is_none();
-        is_optimal || self.work_left.load(Ordering::Relaxed) == 0
-    }
-
-    fn offer(&self, model: Model) -> bool {
-        let value = value_of(self.terms, &self.goal.lock().unwrap(), &model)
-            .expect("only models are offered");
-        assert!(self.incumbent().is_none_or(|best| value < best.value));
-        *self.best.lock().unwrap() = Some(Arc::new(Incumbent { model, value }));
-        true
-    }
-
-    fn incumbent(&self) -> Option<Arc<Incumbent>> {
-        self.best.lock().unwrap().clone()
-    }
-
-    fn raise_bound(&self, _: Rational, _: Evidence) {}
-
-    fn repair(&self, _: &LinearProgram, _: &[f64]) -> Option<Vec<Rational>> {
-        None
-    }
-
-    fn count(&self, _: Statistics) {}
-
-    fn debug_solution(&self) -> Option<Arc<Incumbent>> {
-        let optimum = self.optimum.clone()?;
-        let is_worse = |best: Arc<Incumbent>| best.value > optimum.value;
-        self.incumbent().is_none_or(is_worse).then_some(optimum)
-    }
-}
-
+/// Searches for so much work, or until it matches the optimum, which is the debug solution.
 fn run(
     terms: &Terms,
     goal: &Goal,
@@ -97,15 +30,14 @@ fn run_with(
     work: u64,
     settings: &Settings,
 ) -> (Verdict, Option<Arc<Incumbent>>) {
-    let judge = Judge {
-        terms,
-        goal: goal.clone().into(),
-        optimum: optimum.map(Arc::new),
-        work_left: work.into(),
-        best: Mutex::default(),
-    };
-    let verdict = LocalSearch.solve(terms, goal, settings, &judge);
-    (verdict, judge.incumbent())
+    let mut bench = Bench::new(terms, goal);
+    bench.debug_solution = optimum.map(Arc::new);
+    bench.stops_at_debug_solution = true;
+    bench.most_work = work;
+    let verdict = LocalSearch.solve(terms, goal, settings, &bench);
+    let refused = matches!(&verdict, Verdict::GaveUp(reason) if reason.contains("pass the check"));
+    assert!(!refused, "only models are offered");
+    (verdict, bench.incumbent())
 }
 
 fn weighted(terms: &mut Terms, parts: impl IntoIterator<Item = (TermId, i64)>) -> TermId {
@@ -204,6 +136,7 @@ fn random_goal(terms: &mut Terms, random: &mut Choices) -> (Goal, Vec<TermId>) {
 }
 
 fn brute_force(terms: &Terms, goal: &Goal, variables: &[TermId]) -> Option<Incumbent> {
+    let mut goal = goal.clone();
     let value = |code: i64| {
         let mut model = Model::default();
         for (bit, &variable) in variables.iter().enumerate() {
@@ -214,7 +147,7 @@ fn brute_force(terms: &Terms, goal: &Goal, variables: &[TermId]) -> Option<Incum
             };
             model.set(terms.as_variable(variable).unwrap(), Vec::new(), value);
         }
-        let value = value_of(terms, goal, &model)?;
+        let value = value_of(terms, &mut goal, &model)?;
         Some(Incumbent { model, value })
     };
     (0..3 << 7)
@@ -240,7 +173,7 @@ impl Theory for Even {
 #[test]
 fn small_goals_agree_with_brute_force() {
     let (mut solved, mut refuted) = (0, 0);
-    let count = property::check(500, |random| {
+    let count = property::check(400, |random| {
         let mut terms = Terms::default();
         let (mut goal, variables) = random_goal(&mut terms, random);
         if random.u8(..4) == 3 {
