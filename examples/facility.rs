@@ -1,5 +1,6 @@
-//! Facility location, after section 2 of Manolios, Pais and Papavasileiou, "The Inez Mathematical Programming Modulo
-//! Theories Framework" (CAV 2015): first the greatest earnings, then the fewest factories that reach them.
+//! Facility location, after section 2 of Manolios, Pais and Papavasileiou, "The Inez Mathematical
+//! Programming Modulo Theories Framework" (CAV 2015): first the greatest earnings, then the fewest
+//! factories that reach them.
 
 use imt::{Bool, Error, Int, Solver};
 
@@ -7,7 +8,8 @@ use imt::{Bool, Error, Int, Solver};
 const REVENUE: [[i64; 4]; 3] = [[9, 6, 4, 8], [5, 9, 7, 8], [3, 6, 9, 8]];
 const DEMAND: [i64; 3] = [30, 20, 25];
 const CAPACITY: [i64; 4] = [40, 35, 30, 60];
-/// What a factory has cost at each location, at least and at most. The locations are ordered from cheap to dear.
+/// What a factory has cost at each location, at least and at most. The locations are ordered from
+/// cheap to dear.
 const HISTORY: [(i64, i64); 4] = [(50, 90), (40, 100), (70, 120), (110, 160)];
 
 fn main() -> Result<(), Error> {
@@ -28,7 +30,8 @@ fn main() -> Result<(), Error> {
         })
         .collect();
 
-    // The cost of building is not known, but it is bounded by history and grows with the location's number.
+    // The cost of building is not known, but it is bounded by history and grows with the location's
+    // number.
     let cost = solver.function::<Int, Int>("cost");
     for (l, (least, most)) in HISTORY.into_iter().enumerate() {
         solver.assert(cost(l.into()).between(least, most))?;

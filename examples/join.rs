@@ -1,4 +1,5 @@
-//! The cheapest journey of three flights, as a join of a CSV table with itself. The product is never built.
+//! The cheapest journey of three flights, as a join of a CSV table with itself. The product is
+//! never built.
 
 use imt::{Error, Int, Solver, Table};
 

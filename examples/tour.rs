@@ -1,4 +1,5 @@
-//! The travelling salesman, with subtour elimination as a theory (Dantzig, Fulkerson and Johnson, 1954).
+//! The travelling salesman, with subtour elimination as a theory (Dantzig, Fulkerson and Johnson,
+//! 1954).
 
 use imt::{Bool, Constraint, Error, Int, Judgement, Lemmas, Rational, Relation, Solver, Theory};
 
@@ -22,7 +23,8 @@ struct Connected {
 }
 
 impl Connected {
-    /// For each island that the used roads leave, demands two roads to the rest. Returns whether there is none.
+    /// For each island that the used roads leave, demands two roads to the rest. Returns whether
+    /// there is none.
     fn bridge_islands(&self, used: impl Fn(usize) -> bool, lemmas: &mut Lemmas) -> bool {
         let mut island: Vec<usize> = (0..TOWNS.len()).collect();
         for (_, &(a, b)) in self

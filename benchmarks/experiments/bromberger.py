@@ -36,7 +36,7 @@ FAMILIES = [
 
 
 def plan(setting: Setting) -> list[Job]:
-    """The solvers on the four families, and the exact engine without the reduction."""
+    """The solvers on the four families, and the clause learner without the reduction."""
     files = []
     for label, stand_in, flipped in FAMILIES:
         originals = setting.family(label, stand_in, QUICK_COUNT)

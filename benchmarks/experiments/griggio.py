@@ -41,7 +41,7 @@ ABLATIONS = {
 
 
 def plan(setting: Setting) -> list[Job]:
-    """The solvers on the four families, and the exact engine with each layer switched off."""
+    """The solvers on the four families, and the clause learner with each layer switched off."""
     files = [
         file
         for label, stand_in in FAMILIES.items()
@@ -76,7 +76,7 @@ def compare(runs: Sequence[Run]) -> list[Table]:
     return [
         comparison(rows, note),
         solver_table("Solvers (figure 2)", runs, ["imt", ENGINE, *SMT_PEERS]),
-        solver_table("Layers of the exact engine (figure 3)", runs, [ENGINE, *ABLATIONS]),
+        solver_table("Layers of the clause learner (figure 3)", runs, [ENGINE, *ABLATIONS]),
     ]
 
 

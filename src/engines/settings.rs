@@ -28,7 +28,8 @@ macro_rules! techniques {
 
         impl Technique {
             /// Every technique with its name on the command line and a description.
-            pub(crate) const TABLE: &[(Technique, &str, &str)] = &[$((Technique::$variant, $name, $doc),)*];
+            pub(crate) const TABLE: &[(Technique, &str, &str)] =
+                &[$((Technique::$variant, $name, $doc),)*];
         }
     };
 }

@@ -5,6 +5,7 @@
 mod convert;
 mod decimal;
 mod delta;
+mod groups;
 mod integer;
 mod rational;
 pub(crate) mod sparse;
@@ -13,6 +14,7 @@ mod tests;
 
 pub use decimal::NumberError;
 pub(crate) use delta::Delta;
+pub(crate) use groups::Groups;
 pub use integer::Integer;
 pub use rational::Rational;
 
@@ -58,7 +60,7 @@ use forward_operator;
 
 /// The greatest common divisor of two limbs, by Stein's method after one Euclidean step.
 #[inline]
-fn gcd_limbs(a: u64, b: u64) -> u64 {
+pub(crate) fn gcd_limbs(a: u64, b: u64) -> u64 {
     let (mut small, large) = (a.min(b), a.max(b));
     if small <= 1 {
         return if small == 0 { large } else { 1 };

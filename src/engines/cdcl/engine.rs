@@ -64,7 +64,7 @@ impl Cdcl {
         let give_up = |reason: &str| Verdict::GaveUp(reason.to_owned());
         Ok(match result {
             Err(Halt::Stopped) => return Err(Stopped),
-            Err(Halt::Refused) => give_up("a model of the exact engine did not pass the check"),
+            Err(Halt::Refused) => give_up("a model of the clause learner did not pass the check"),
             Ok(verdict @ Verdict::Unbounded(_)) => verdict,
             _ if !sound => give_up("a theory could not decide an assignment"),
             Ok(verdict) => verdict,

@@ -2,6 +2,7 @@
 
 use fixedbitset::FixedBitSet;
 
+use crate::num::Groups;
 use crate::synth::model::{Home, Model};
 
 pub(in crate::synth) struct Units {
@@ -53,14 +54,7 @@ impl Units {
 
 /// Union-find over the `together` lists and the memories' `with` lists.
 fn merge(model: &Model) -> (Vec<Vec<usize>>, Vec<usize>) {
-    let mut parent: Vec<usize> = (0..model.jobs.len()).collect();
-    let root = |parent: &mut [usize], mut job: usize| {
-        while parent[job] != job {
-            parent[job] = parent[parent[job]];
-            job = parent[job];
-        }
-        job
-    };
+    let mut groups = Groups::new(model.jobs.len());
     let memories = model.memories.iter();
     let with = memories.filter_map(|memory| match &memory.home {
         Home::With(jobs) => Some(jobs),
@@ -68,12 +62,11 @@ fn merge(model: &Model) -> (Vec<Vec<usize>>, Vec<usize>) {
     });
     let lists = model.together.iter().chain(with);
     for pair in lists.flat_map(|list| list.windows(2)) {
-        let (a, b) = (root(&mut parent, pair[0]), root(&mut parent, pair[1]));
-        parent[a.max(b)] = a.min(b);
+        groups.unite(pair[0], pair[1]);
     }
     let (mut jobs, mut of): (Vec<Vec<usize>>, Vec<usize>) = (Vec::new(), Vec::new());
-    for job in 0..parent.len() {
-        let first = root(&mut parent, job);
+    for job in 0..model.jobs.len() {
+        let first = groups.find(job);
         of.push(if first == job { jobs.len() } else { of[first] });
         jobs.resize(jobs.len().max(of[job] + 1), Vec::new());
         jobs[of[job]].push(job);

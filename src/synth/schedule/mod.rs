@@ -10,6 +10,7 @@ mod tests;
 
 use std::cmp::Reverse;
 
+pub(super) use crate::num::gcd_limbs as gcd;
 /// A job on one cabinet. It holds `cost` slots in every `period`.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub(super) struct Task {
@@ -66,13 +67,6 @@ impl<'s> Budget<'s> {
         self.steps += portion.steps;
         result
     }
-}
-
-pub(super) fn gcd(mut a: u64, mut b: u64) -> u64 {
-    while b != 0 {
-        (a, b) = (b, a % b);
-    }
-    a
 }
 
 fn is_harmonic(tasks: &[Task]) -> bool {

@@ -1,4 +1,4 @@
-//! Every hook of `Theory`, on both engines, against brute force.
+//! Every hook of `Theory`, on the engines, against brute force.
 
 use std::sync::Arc;
 use std::sync::atomic::{AtomicUsize, Ordering};

@@ -93,7 +93,7 @@ pub(super) fn presolve(
         columns.filter(|column| column.fixed().is_none()).count()
     };
     log::info!(
-        "presolve removed {} of {} rows and {} of {} columns",
+        "exact-mip: presolve removed {} of {} rows and {} of {} columns",
         program.rows.len().saturating_sub(round.program.rows.len()),
         program.rows.len(),
         program.columns.len() - open(&round.program),

@@ -14,30 +14,13 @@ use rustc_hash::FxHashMap;
 use super::lift::Place;
 use super::reads::Pass;
 use crate::lower::extend::universes::covers;
+use crate::num::Groups;
 use crate::term::{Op, Sort, TermId};
-
-/// Union–find over the equations, by their positions.
-struct Groups(Vec<usize>);
-
-impl Groups {
-    fn find(&mut self, mut member: usize) -> usize {
-        while self.0[member] != member {
-            self.0[member] = self.0[self.0[member]];
-            member = self.0[member];
-        }
-        member
-    }
-
-    fn unite(&mut self, a: usize, b: usize) {
-        let (a, b) = (self.find(a), self.find(b));
-        self.0[a] = b;
-    }
-}
 
 impl Pass<'_> {
     pub fn instantiate_equalities(&mut self, lemmas: &mut Vec<TermId>) -> Result<(), String> {
         let equalities = std::mem::take(&mut self.equalities);
-        let mut groups = Groups((0..equalities.len()).collect());
+        let mut groups = Groups::new(equalities.len());
         // The first equation under which each array, and each base's symbol, was seen.
         let (mut arrays, mut symbols) = (FxHashMap::default(), FxHashMap::default());
         let mut needed: Vec<(usize, Place)> = Vec::new();
