@@ -1,10 +1,13 @@
 """Reads what a solver printed."""
 
 import json
+import re
 from dataclasses import dataclass, field
 from fractions import Fraction
 
 from benchmarks.formats import smtlib
+
+_LOGGED_SOLUTION = re.compile(r"^ *([\d.]+) s  solution (-?\d[\d.e+-]*) by ", re.MULTILINE)
 
 
 @dataclass
@@ -38,6 +41,11 @@ def from_json(output: str) -> Answer:
             if isinstance(count, int):
                 answer.counters[name] = answer.counters.get(name, 0) + count
     return answer
+
+
+def incumbents(log: str) -> list[tuple[float, float]]:
+    """The time and the value of each solution in the log of `imt -v` or of a driver."""
+    return [(float(time), float(value)) for time, value in _LOGGED_SOLUTION.findall(log)]
 
 
 def from_smtlib(output: str) -> Answer:

@@ -7,7 +7,7 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from pathlib import Path
 
-from benchmarks import answers, instances, process
+from benchmarks import answers, instances, primal, process
 from benchmarks.formats import mip, smtlib
 from benchmarks.instances import Instance, Traits
 from benchmarks.results import Run
@@ -98,6 +98,7 @@ def _record(run: Run, solver: Solver, traits: Traits, measured: process.Measurem
         note = f"exit status {measured.exit_code}: {last_line}"
     run.status = " ".join(statuses)
     run.objective, run.evidence = answer.objective, answer.evidence
+    run.incumbents = primal.encode(answers.incumbents(measured.stderr), run.time_limit)
     run.note = " ".join(note.split())[:NOTE_LENGTH]
     run.wall, run.cpu = round(measured.wall, 4), round(measured.cpu, 4)
     run.seconds = run.wall

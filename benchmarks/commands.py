@@ -2,16 +2,17 @@
 
 import sys
 from argparse import Namespace
-from collections.abc import Collection, Iterable
+from collections.abc import Collection, Iterable, Sequence
 from pathlib import Path
 
-from benchmarks import instances, results, runner, scores, solvers, verdicts
+from benchmarks import instances, primal, results, runner, scores, solvers, verdicts
 from benchmarks.attempt import Limits
 from benchmarks.errors import HarnessError
 from benchmarks.experiments import catalogue
 from benchmarks.experiments.base import SMT_PEERS, Setting
 from benchmarks.generators import families
 from benchmarks.report import output, sections
+from benchmarks.results import Run
 from benchmarks.runner import Job
 from benchmarks.solvers import Solver
 
@@ -26,7 +27,7 @@ def run(options: Namespace) -> None:
     _check_redo(options.redo, jobs)
     limits = Limits(options.time_limit, options.memory_limit, options.jobs)
     runs = runner.run_all(jobs, limits, options.out, options.redo)
-    print(scores.summary(runs, families=False))
+    print(_summary(runs, families=False))
     _write_page(options.out)
     faults = sum(run.verdict in ("wrong", "disputed", "error") for run in runs)
     if options.strict and faults:
@@ -59,7 +60,7 @@ def summary(options: Namespace) -> None:
     runs = results.load(options.folder)
     verdicts.judge(runs)
     shown = [run for run in runs if not options.solvers or run.solver in options.solvers]
-    print(scores.summary(shown, families=True))
+    print(_summary(shown, families=True))
 
 
 def report(options: Namespace) -> None:
@@ -85,6 +86,15 @@ def list_solvers(options: Namespace) -> None:
     for name, entry in solvers.load(options.config).items():
         found = solvers.locate(entry)
         print(f"{name:<18}{found.version if found else 'not installed'}")
+
+
+def _summary(runs: Sequence[Run], *, families: bool) -> str:
+    tables = [scores.suite_table(runs), primal.table(runs)]
+    if families:
+        suites = scores.group(runs, lambda run: run.suite)
+        tables += [scores.family_table(*item) for item in suites.items()]
+    tables.append(scores.trouble_table(runs))
+    return "\n\n".join(table.text() for table in tables if table.rows)
 
 
 def _installed(config: Path | None, names: Collection[str]) -> dict[str, Solver]:

@@ -13,7 +13,7 @@ from typing import Any
 from benchmarks.errors import HarnessError
 
 FILE = "results.csv"
-SCHEMA = "1"
+SCHEMA = "2"
 
 # A spreadsheet would take a cell that starts like this for a formula.
 _FORMULA = re.compile(r"(?!-[\d.]+(e[+-]?\d+)?\Z)[=+\-@\t\r']")
@@ -46,6 +46,7 @@ class Run:
     version: str = ""
     machine: str = ""
     note: str = ""
+    incumbents: str = ""
 
     @property
     def suite(self) -> str:
@@ -64,6 +65,8 @@ class Run:
 
 
 HEADER = ["schema", *(column.name for column in fields(Run))]
+# Schema 1 lacks the last column.
+HEADERS = {"1": HEADER[:-1], SCHEMA: HEADER}
 
 
 def load(folder: Path) -> list[Run]:
@@ -75,10 +78,12 @@ def load(folder: Path) -> list[Run]:
     rows = list(csv.reader(io.StringIO(text, newline="")))
     if not text.endswith("\n"):
         rows = rows[:-1]
-    if rows[:1] != [HEADER] or any(row[:1] != [SCHEMA] for row in rows[1:]):
-        raise HarnessError(f"{path} is not a results table of schema {SCHEMA}")
+    schema = next((name for name, header in HEADERS.items() if rows[:1] == [header]), None)
+    if schema is None or any(row[:1] != [schema] for row in rows[1:]):
+        raise HarnessError(f"{path} is not a results table of schema {' or '.join(HEADERS)}")
+    missing = [""] * (len(HEADER) - len(rows[0]))
     try:
-        return [_decode(row[1:]) for row in rows[1:]]
+        return [_decode(row[1:] + missing) for row in rows[1:]]
     except ValueError as error:
         raise HarnessError(f"{path} has a damaged row: {error}") from error
 

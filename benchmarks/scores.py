@@ -90,15 +90,6 @@ def trouble_table(runs: Sequence[Run]) -> Table:
     return Table("Wrong answers, disputes and errors", header, rows, labels=len(header))
 
 
-def summary(runs: Sequence[Run], *, families: bool) -> str:
-    """The tables for the terminal."""
-    tables = [suite_table(runs)]
-    if families:
-        tables += [family_table(*item) for item in group(runs, lambda run: run.suite).items()]
-    tables.append(trouble_table(runs))
-    return "\n\n".join(table.text() for table in tables if table.rows)
-
-
 def cell(runs: Sequence[Run], files: int = 0) -> str:
     """The solved count and PAR-2, marked if the runs cover fewer than `files` files."""
     if not runs:

@@ -39,6 +39,7 @@ class Solver:
     options: Sequence[str] = ()
     incremental_arguments: Sequence[str] = ()
     synthesis_arguments: Sequence[str] = ()
+    log_arguments: Sequence[str] = ()
     version_arguments: Sequence[str] = ("--version",)
     output: str = "smtlib"
     optimizes: bool = True
@@ -52,6 +53,8 @@ class Solver:
     def command(self, file: Path, traits: Traits, time_limit: float) -> list[str]:
         """The command line that solves `file`."""
         options = [*self.options, *(self.incremental_arguments if traits.incremental else ())]
+        if traits.sense and traits.format not in ("smt2", "synthesis"):
+            options += self.log_arguments
         limit = f"{time_limit:g}"
         if self.driver:
             module = f"benchmarks.drivers.{self.driver}"

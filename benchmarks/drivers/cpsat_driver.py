@@ -1,5 +1,6 @@
 """Solves OPB, WBO, MPS and LP files with CP-SAT on one thread."""
 
+import re
 import subprocess
 import sys
 from typing import Any
@@ -14,6 +15,13 @@ STATUSES = {"OPTIMAL": "optimal", "FEASIBLE": "sat", "INFEASIBLE": "unsat"}
 LARGEST_SUM = 2**62
 # CP-SAT's default for `mip_max_bound`, to which it cuts every wider domain.
 LARGEST_BOUND = 1e7
+SOLUTION = re.compile(r"#\d+ +\S+ +best:(\S+)")
+
+
+def follow_log(task: Task, line: str) -> None:
+    """Passes on a solution from the log."""
+    if solution := SOLUTION.match(line):
+        task.found(float(solution[1]))
 
 
 def build(problem: opb.Problem) -> tuple[Any, list[Any]]:
@@ -53,6 +61,8 @@ def solve_pseudo_boolean(task: Task, problem: opb.Problem) -> None:
     solver: Any = cp_model.CpSolver()
     solver.parameters.num_workers = 1
     solver.parameters.max_time_in_seconds = task.time_limit
+    solver.parameters.log_search_progress, solver.parameters.log_to_stdout = True, False
+    solver.log_callback = lambda line: follow_log(task, line)
     task.start()
     outcome = solver.status_name(solver.solve(model))
     task.stop()

@@ -42,6 +42,9 @@ def main() -> None:
     highs.setOptionValue("time_limit", task.time_limit)
     # By default HiGHS calls a solution optimal within 0.01%, unlike every other solver here.
     highs.setOptionValue("mip_rel_gap", 0.0)
+    highs.cbMipImprovingSolution.subscribe(
+        lambda event: task.found(event.data_out.objective_function_value)
+    )
     loaded = problem is not None and build(highs, problem)
     task.start()
     if problem is None:

@@ -22,12 +22,15 @@ class Task:
         self.options = sys.argv[3:]
         self._started = time.monotonic()
         self._seconds = 0.0
+        self._offset = 0
 
     def pseudo_boolean(self) -> opb.Problem | None:
         """The problem, if the file is OPB or WBO."""
         if self.file.suffix not in (".opb", ".wbo"):
             return None
-        return opb.parse(self.file.read_text(encoding="latin-1"))
+        problem = opb.parse(self.file.read_text(encoding="latin-1"))
+        self._offset = problem.offset
+        return problem
 
     def start(self, grace: float = GRACE) -> None:
         """Starts the clock. SIGALRM ends a solver that overruns its limit."""
@@ -42,6 +45,11 @@ class Task:
         """Reads the clock for the last answer."""
         self.lap()
         signal.setitimer(signal.ITIMER_REAL, 0)
+
+    def found(self, objective: float) -> None:
+        """Logs a better solution, as `imt -v` does. No solver is told the constant of OPB."""
+        seconds, value = time.monotonic() - self._started, objective + self._offset
+        print(f"{seconds:.3f} s  solution {value} by the solver", file=sys.stderr, flush=True)
 
     def answer(self, status: str, objective: float | None = None, **fields: object) -> None:
         """Prints one answer."""

@@ -47,6 +47,10 @@ def main() -> None:
     task.start()
     if not problem:
         model.readProblem(str(task.file))
+    model.attachEventHandlerCallback(
+        lambda *_: task.found(model.getSolObjVal(model.getBestSol())),
+        [pyscipopt.SCIP_EVENTTYPE.BESTSOLFOUND],
+    )
     model.optimize()
     task.stop()
     status = STATUSES.get(model.getStatus(), "sat" if model.getNSols() else "unknown")

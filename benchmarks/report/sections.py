@@ -4,7 +4,7 @@ from collections.abc import Collection, Sequence
 from dataclasses import dataclass, field
 from pathlib import Path
 
-from benchmarks import results, scores, verdicts
+from benchmarks import primal, results, scores, verdicts
 from benchmarks.errors import HarnessError
 from benchmarks.experiments.base import Experiment
 from benchmarks.experiments.catalogue import EXPERIMENTS
@@ -63,7 +63,8 @@ def _load(folder: Path, solvers: Collection[str]) -> list[Run]:
 
 
 def _suites(runs: Sequence[Run]) -> list[Section]:
-    sections = [Section("Overview", tables=[scores.suite_table(runs)])]
+    overview = [scores.suite_table(runs), primal.table(runs)]
+    sections = [Section("Overview", tables=[table for table in overview if table.rows])]
     palette = _palette(runs)
     for suite, members in scores.group(runs, lambda run: run.suite).items():
         if names := _palette(members):

@@ -24,6 +24,7 @@ def test_drivers_find_the_optimum(harness, name):
         harness.instance(file, "", "optimal", optimum).write_text(text)
     harness.run(solvers=name)
     assert [run.verdict for run in harness.rows().values()] == ["solved"] * len(FILES)
+    assert harness.rows()["soft"].incumbents.endswith(":2")
 
 
 @pytest.mark.parametrize("name", ["z3", "yices", "cvc5"])

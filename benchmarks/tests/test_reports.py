@@ -56,7 +56,7 @@ def test_a_table_of_schema_1_is_summed_up_and_reported(harness):
 def test_a_torn_last_line_is_dropped_and_another_schema_refused(tmp_path):
     results.save(tmp_path, rows())
     with (tmp_path / results.FILE).open("a") as file:
-        file.write("2,suite/b")
+        file.write("9,suite/b")
     assert results.load(tmp_path) == rows()
     with (tmp_path / results.FILE).open("a") as file:
         file.write("\n")
