@@ -90,7 +90,9 @@ fn read_as(text: &str, layout: Layout) -> Read<Program> {
         if reader.section == Section::End {
             if text.starts_with("*SENSE:Maximize") && !reader.maximize {
                 let message = "a comment has no meaning, so the objective is minimized";
-                reader.draft.warn(0, format!("{message}; use OBJSENSE"));
+                reader
+                    .draft
+                    .warn(0, format!("{message}; use OBJSENSE or --maximize"));
             }
             return reader.finish(&text[next..], next);
         }
