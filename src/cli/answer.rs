@@ -1,6 +1,6 @@
 //! Runs one check and prints its answer, also when the watchdog has to.
 
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 use std::sync::Arc;
 use std::time::Duration;
 
@@ -14,7 +14,7 @@ use crate::solver::Status;
 use crate::solver::kernel::Kernel;
 use crate::solver::objectives::{Objectives, Report};
 use crate::solver::portfolio::Ledger;
-use crate::solver::present::{self, Effort, Presenter, Shown, Style};
+use crate::solver::present::{self, Effort, Notation, Presenter, Shown, Style};
 use crate::term::{TermId, Terms};
 
 /// Prints answers, their statistics and their solution files.
@@ -31,10 +31,16 @@ pub(super) struct Printer {
 }
 
 impl Printer {
-    pub fn new(options: &Options, solution: Option<PathBuf>, format: Format) -> Printer {
+    pub fn new(
+        options: &Options,
+        solution: Option<PathBuf>,
+        format: Format,
+        notation: Notation,
+    ) -> Printer {
         let style = Style {
             format,
             json: options.json,
+            notation,
             saves: solution.is_some(),
             requests: Vec::new(),
         };
@@ -62,6 +68,19 @@ impl Printer {
         });
     }
 
+    fn save(&self, path: &Path, report: &Report, shown: &Shown) -> Result<(), Failure> {
+        let text = self.style.solution_file(report, shown);
+        output::write_file(path, text.as_bytes())?;
+        if self.style.has_fraction(&text) {
+            output::note(&format!(
+                "note: {} holds exact fractions, which other solvers do not read; \
+                 --decimal writes decimals",
+                path.display()
+            ));
+        }
+        Ok(())
+    }
+
     /// The answer is printed even if its solution file cannot be written.
     fn print(
         &self,
@@ -71,9 +90,7 @@ impl Printer {
         elapsed: Duration,
     ) -> Result<(), Failure> {
         let saved = match &self.solution {
-            Some(path) if report.incumbent.is_some() => {
-                output::write_file(path, self.style.solution_file(report, shown).as_bytes())
-            }
+            Some(path) if report.incumbent.is_some() => self.save(path, report, shown),
             _ => Ok(()),
         };
         let effort = self.ledger.as_ref().map(Effort::of);

@@ -8,6 +8,7 @@ use clap::Args;
 
 use super::failure::Failure;
 use super::input::{self, Source};
+use super::sense::Sense;
 use super::{output, synth};
 use crate::format::{Format, text};
 use crate::solver::certify::Certifier;
@@ -32,25 +33,30 @@ pub(super) struct Arguments {
     /// The format of FILE; otherwise by its extension, then by its content
     #[arg(long, value_enum, ignore_case = true)]
     format: Option<Format>,
+
+    #[command(flatten)]
+    sense: Sense,
 }
 
 pub(super) fn run(arguments: &Arguments) -> Result<(), Failure> {
-    let file = &arguments.file;
+    let (file, sense) = (&arguments.file, arguments.sense);
     let Some(solution) = &arguments.solution else {
         let source = Source::read(file, arguments.format)?;
         let mut proofs = arguments.proof.iter();
-        return proofs.try_for_each(|proof| check_certificate(&source, proof));
+        return proofs.try_for_each(|proof| check_certificate(&source, sense, proof));
     };
     let (name, text) = input::read_text(file)?;
     let format = arguments.format.or_else(|| Format::of_path(file));
     if format.is_none() && synth::is_model(&name, &text) {
+        sense.suit(None)?;
         return synth::check(&name, &text, solution);
     }
     let source = Source::new(name, text, format)?;
+    sense.suit(Some(source.format))?;
     let (name, text) = input::read_text(solution)?;
     let findings = match source.format {
         Format::Smt2 => verify::model(&source.name, &source.text, source.problem()?, &text),
-        _ => verify::point(&source.program()?, &text),
+        _ => verify::point(&source.program(|read| sense.impose(read))?, &text),
     };
     let findings = findings.map_err(|error| Failure::Input(error.describe(&name, &text)))?;
     for warning in findings.warnings(&name) {
@@ -61,11 +67,13 @@ pub(super) fn run(arguments: &Arguments) -> Result<(), Failure> {
 }
 
 /// Fails unless the certificate settles the problem.
-fn check_certificate(source: &Source, path: &Path) -> Result<(), Failure> {
+fn check_certificate(source: &Source, sense: Sense, path: &Path) -> Result<(), Failure> {
     if source.format == Format::Smt2 {
         return Err(Failure::uncertifiable("SMT-LIB"));
     }
-    let certifier = Certifier::new(&source.program()?).map_err(Failure::uncertifiable)?;
+    sense.suit(Some(source.format))?;
+    let program = source.program(|read| sense.impose(read))?;
+    let certifier = Certifier::new(&program).map_err(Failure::uncertifiable)?;
     let name = path.display().to_string();
     let mut certificate = open(path).map_err(|error| Failure::unreadable(&name, &error))?;
     let statement = certifier.verify(&name, &mut certificate);

@@ -7,6 +7,7 @@ use clap::Args;
 use super::failure::Failure;
 use super::input::Source;
 use super::output;
+use super::sense::Sense;
 use crate::format::{Format, ReadError, quote, text};
 
 #[derive(Args)]
@@ -27,6 +28,9 @@ pub(super) struct Arguments {
     /// The format of OUT; otherwise by its extension
     #[arg(long, value_enum, ignore_case = true, value_name = "FORMAT")]
     to: Option<Format>,
+
+    #[command(flatten)]
+    sense: Sense,
 }
 
 pub(super) fn run(arguments: &Arguments) -> Result<(), Failure> {
@@ -39,7 +43,8 @@ pub(super) fn run(arguments: &Arguments) -> Result<(), Failure> {
         )));
     };
     let source = Source::read(&arguments.input, arguments.format)?;
-    let converted = convert(&source, target)?;
+    arguments.sense.suit(Some(source.format))?;
+    let converted = convert(&source, arguments.sense, target)?;
     if path.as_os_str() == "-" {
         output::print(&converted);
         return Ok(());
@@ -50,7 +55,7 @@ pub(super) fn run(arguments: &Arguments) -> Result<(), Failure> {
     output::write_file(path, &bytes)
 }
 
-fn convert(source: &Source, target: Format) -> Result<String, Failure> {
+fn convert(source: &Source, sense: Sense, target: Format) -> Result<String, Failure> {
     let cannot = |what: &str| format!("{} cannot express {what}", target.name());
     let mut program = if source.format == Format::Smt2 {
         let problem = source.problem()?;
@@ -61,7 +66,7 @@ fn convert(source: &Source, target: Format) -> Result<String, Failure> {
             .into_program()
             .map_err(|error| source.fault(&ReadError::new(error.offset, cannot(&error.message))))?
     } else {
-        source.program()?
+        source.program(|read| sense.impose(read))?
     };
     let names: Vec<String> = program
         .columns

@@ -22,8 +22,12 @@ impl Failure {
     }
 
     pub fn uncertifiable(what: &str) -> Failure {
+        Failure::inapplicable("--proof", what, "linear problems in OPB, MPS and LP")
+    }
+
+    pub fn inapplicable(option: &str, what: &str, covered: &str) -> Failure {
         Failure::Usage(format!(
-            "--proof is not supported for {what}; it covers linear problems in OPB, MPS and LP"
+            "{option} is not supported for {what}; it covers {covered}"
         ))
     }
 }

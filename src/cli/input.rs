@@ -55,9 +55,12 @@ impl Source {
     }
 
     /// Reads the program, and tells the user where other solvers may read it differently.
-    pub fn program(&self) -> Result<Program, Failure> {
+    /// `adjust` comes between the two.
+    pub fn program(&self, adjust: impl FnOnce(&mut Program)) -> Result<Program, Failure> {
         let start = Instant::now();
-        let program = Program::read(&self.text, self.format).map_err(|error| self.fault(&error))?;
+        let read = Program::read(&self.text, self.format);
+        let mut program = read.map_err(|error| self.fault(&error))?;
+        adjust(&mut program);
         for warning in &program.warnings {
             output::warn(&warning.describe(&self.name, &self.text));
         }

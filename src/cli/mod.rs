@@ -15,6 +15,7 @@ mod manual;
 mod options;
 mod output;
 mod program;
+mod sense;
 mod session;
 mod solve;
 mod synth;

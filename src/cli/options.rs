@@ -94,11 +94,16 @@ pub(super) fn seconds(text: &str) -> Result<Duration, &'static str> {
         .ok_or("expected a number of seconds, 0 or more")
 }
 
+pub(super) fn gap(text: &str) -> Result<f64, &'static str> {
+    let amount = text.parse::<f64>().ok().filter(|amount| *amount >= 0.0);
+    amount.ok_or("expected a number, 0 or more, such as 0.01")
+}
+
 impl Options {
-    /// Starts the log and the watchdog of a run that began at `start`.
-    pub fn start(&self, start: Instant) -> Result<Arc<Watch>, Failure> {
+    /// Starts the log and the watchdog of a run that began at `start`. `defaults` has the settings
+    /// that are not among these options.
+    pub fn start(&self, defaults: Settings, start: Instant) -> Result<Arc<Watch>, Failure> {
         logger::install(self.verbose, start);
-        let defaults = Settings::default();
         let settings = Settings {
             engine: self.engine,
             exact: self.exact,
@@ -107,6 +112,7 @@ impl Options {
             time_limit: self.time_limit,
             memory_limit: self.memory_limit,
             disabled: self.disable.clone(),
+            ..defaults
         };
         Watch::start(settings, start)
     }

@@ -8,6 +8,7 @@ use super::answer::{Check, Printer};
 use super::failure::Failure;
 use super::input::Source;
 use super::output;
+use super::solve::SolveArguments;
 use super::watch::Watch;
 use crate::format::decimal;
 use crate::format::program::Program;
@@ -18,15 +19,15 @@ use crate::solver::present::Columns;
 use crate::solver::{Status, columns};
 use crate::term::Symbol;
 
-/// `proof` is where a certificate is to be written.
 pub(super) fn run(
     watch: &Watch,
     printer: Printer,
     source: Source,
-    proof: Option<&Path>,
+    arguments: &SolveArguments,
 ) -> Result<(), Failure> {
     printer.expect(watch, "reading");
-    let program = source.program()?;
+    let program = source.program(|read| arguments.sense.impose(read))?;
+    let proof = arguments.proof.as_deref();
     let request = proof.map(|path| Request::new(&program, path)).transpose()?;
     let (mut kernel, mut objectives) = (watch.kernel(), Objectives::default());
     let symbols = columns::load(&program, &mut kernel, &mut objectives);

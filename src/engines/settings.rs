@@ -65,6 +65,11 @@ pub struct Settings {
     pub time_limit: Option<Duration>,
     /// The most memory that the process may hold, in mebibytes.
     pub memory_limit: Option<u64>,
+    /// Stop once the bound is within this share of the best value, with the status `Sat` and the
+    /// reason `gap limit`. 0 asks for the optimum.
+    pub gap: f64,
+    /// Stop in the same way once the bound is within this distance of the best value.
+    pub absolute_gap: f64,
     /// The techniques not to use.
     pub disabled: Vec<Technique>,
 }
@@ -78,6 +83,8 @@ impl Default for Settings {
             seed: 0,
             time_limit: None,
             memory_limit: None,
+            gap: 0.0,
+            absolute_gap: 0.0,
             disabled: Vec::new(),
         }
     }

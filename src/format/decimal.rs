@@ -2,6 +2,25 @@
 
 use crate::num::{Integer, Rational};
 
+/// The significant digits of a decimal that stands for a fraction: what a double can hold.
+const DIGITS: usize = 17;
+/// A decimal with a longer denominator is rounded even if it terminates.
+const EXACT_BITS: usize = 128;
+
+impl Rational {
+    /// The number as a decimal without an exponent: exact if a short one equals it, and else
+    /// rounded to about 17 significant digits.
+    ///
+    /// ```
+    /// assert_eq!(imt::Rational::new(-7, 8).to_decimal(), "-0.875");
+    /// assert_eq!(imt::Rational::new(16, 3).to_decimal(), "5.3333333333333333");
+    /// ```
+    pub fn to_decimal(&self) -> String {
+        let exact = (self.denominator().bits() <= EXACT_BITS).then(|| terminating(self));
+        exact.flatten().unwrap_or_else(|| rounded(self, DIGITS))
+    }
+}
+
 /// The decimal that equals the number, if there is one.
 pub(crate) fn terminating(number: &Rational) -> Option<String> {
     if number.is_integer() {

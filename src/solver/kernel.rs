@@ -1,6 +1,7 @@
 //! Scoped assertions and single-objective searches over untyped terms. The typed API, SMT-LIB
 //! sessions and the command line are all written on this.
 
+use super::gap::Gap;
 pub(crate) use super::outcome::Event;
 use super::outcome::{Observer, Outcome, Status};
 use super::portfolio::{self, Input, Ledger, SharedState};
@@ -126,7 +127,8 @@ impl Kernel {
             maximizing: self.maximizing,
             reduction: &reduction,
         };
-        let shared = SharedState::new(input, theories.clone(), observer);
+        let mut shared = SharedState::new(input, theories.clone(), observer);
+        shared.gap = Gap::of(&self.settings);
         let outermost = self.scopes.first();
         let permanent = outermost.map_or(self.assertions.len(), |scope| scope.0);
         let goal = Goal {

@@ -5,6 +5,7 @@ pub(crate) mod api;
 pub(crate) mod certify;
 pub(crate) mod columns;
 pub(crate) mod cores;
+mod gap;
 pub(crate) mod kernel;
 pub(crate) mod objectives;
 mod outcome;

@@ -2,6 +2,7 @@
 
 use std::sync::Arc;
 
+use super::gap::GAP_LIMIT;
 use crate::engines::{Evidence, Incumbent, Kind, Statistics};
 use crate::num::Rational;
 use crate::term::{TermId, Terms};
@@ -67,6 +68,11 @@ pub(crate) struct Outcome {
 }
 
 impl Outcome {
+    /// Whether the search stopped because its model was close enough to the bound.
+    pub fn is_within_gap(&self) -> bool {
+        self.reason.as_deref() == Some(GAP_LIMIT)
+    }
+
     pub fn unknown(reason: String) -> Outcome {
         Outcome {
             status: Status::Unknown,

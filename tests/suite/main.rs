@@ -5,6 +5,7 @@ mod command;
 mod engines;
 mod formats;
 mod integer_systems;
+mod options;
 mod proofs;
 #[path = "../support/property.rs"]
 mod property;

@@ -15,7 +15,7 @@ use crate::cli::output;
 use crate::cli::watch::Watch;
 use crate::solver::objectives::{Report, Standing};
 use crate::solver::portfolio::Ledger;
-use crate::solver::present::{Effort, JsonAnswer, Members};
+use crate::solver::present::{Effort, JsonAnswer, Members, Notation};
 use crate::synth::{Encoding, Export, Limits, Model, Synthesis, page, synthesize, table};
 use crate::{Rational, Settings, Status};
 
@@ -58,7 +58,7 @@ pub(in crate::cli) fn synth(arguments: &SynthArguments, start: Instant) -> Resul
         let message = "the report would overwrite the model";
         return Err(Failure::Usage(message.to_owned()));
     }
-    let watch = arguments.options.start(start)?;
+    let watch = arguments.options.start(Settings::default(), start)?;
     let unread = SynthArguments {
         report: None,
         export: Vec::new(),
@@ -177,7 +177,7 @@ impl Publisher {
         let effort = arguments.options.stats.then(|| Effort::of(&self.ledger));
         output::print(&if arguments.options.json {
             let (report, found) = (self.report(synthesis), Found::new(model, synthesis));
-            JsonAnswer::new(&report, elapsed, effort.as_ref(), found).line()
+            JsonAnswer::new(&report, elapsed, effort.as_ref(), Notation::Exact, found).line()
         } else {
             table(model, synthesis)
         });

@@ -11,6 +11,7 @@ use crate::engines::Limits;
 use crate::format::program::Extractor;
 use crate::format::{Format, smtlib};
 use crate::num::Rational;
+use crate::solver::gap::GAP_LIMIT;
 use crate::solver::kernel::Kernel;
 use crate::solver::objectives::{Objectives, Priority, Report, Standing};
 use crate::solver::{Status, cores};
@@ -140,7 +141,7 @@ impl<'s> Query<'s> {
 
     /// One `Optimal` answer for each Pareto point: a model that no model beats in one objective
     /// without losing in another. Each takes a search, with the full time limit. An answer of
-    /// another status is the last.
+    /// another status is the last, unless it is `Sat` at the gap limit.
     pub fn pareto(mut self) -> impl Iterator<Item = Result<Answer<'s>, Error>> {
         self.objectives.priority = Priority::Pareto;
         let mut ended = false;
@@ -149,7 +150,8 @@ impl<'s> Query<'s> {
             let found = answer.as_ref().ok();
             let status = found.map(|found| found.status);
             let several = found.is_some_and(|found| found.objectives.len() > 1);
-            ended = !(several && status == Some(Status::Optimal));
+            let within_gap = found.is_some_and(|found| found.reason.as_deref() == Some(GAP_LIMIT));
+            ended = !(several && (status == Some(Status::Optimal) || within_gap));
             (status != Some(Status::Unsat)).then_some(answer)
         })
     }

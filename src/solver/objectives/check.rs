@@ -175,11 +175,13 @@ impl<'a> Check<'a> {
     }
 
     /// Lexicographic and box objectives. An objective without a best value ends a lexicographic
-    /// check, since no model is then best for it.
+    /// check, since no model is then best for it. One that is within the gap goes on from the value
+    /// that was reached.
     fn in_turn(&mut self) -> Status {
         let (mut status, mut conditions) = (Status::Optimal, Vec::new());
         for (stage, cost) in self.tally.costs.clone().into_iter().enumerate() {
             let outcome = self.search(&conditions, Some(cost), Some(stage));
+            let within_gap = outcome.is_within_gap();
             let standing = &mut self.tally.report.objectives[stage];
             standing.bound = outcome.bound.as_ref().map(|bound| standing.signed(bound));
             let Some(reached) = standing.value.as_ref().map(|value| standing.signed(value)) else {
@@ -200,7 +202,7 @@ impl<'a> Check<'a> {
                 status = standing.status;
             }
             if self.tally.priority != Priority::Box {
-                if !settled {
+                if !settled && !within_gap {
                     break;
                 }
                 let best = self.kernel.terms.constant(reached);
@@ -244,6 +246,7 @@ impl<'a> Check<'a> {
         let no_worse = self.compared(Terms::at_most);
         let sum = self.kernel.terms.add(&self.tally.costs);
         let outcome = self.search(&no_worse, Some(sum), None);
+        let within_gap = outcome.is_within_gap();
         let attained = outcome
             .incumbent
             .is_some_and(|best| Some(&best.value) == outcome.bound.as_ref());
@@ -254,6 +257,7 @@ impl<'a> Check<'a> {
                 self.unproved("the models near this one approach a Pareto point that none reaches")
             }
             Status::Unbounded => self.unproved("the objectives are unbounded from this model on"),
+            _ if within_gap => Status::Sat,
             _ => return self.unproved(MISSED),
         };
         front.exclusions.push(self.kernel.terms.or(&better));

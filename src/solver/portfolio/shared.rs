@@ -16,6 +16,7 @@ use crate::check::{self, Evaluator};
 use crate::engines::{Evidence, Incumbent, Kind, Statistics, Verdict};
 use crate::lower::extend::Reduction;
 use crate::num::Rational;
+use crate::solver::gap::{GAP_LIMIT, Gap};
 use crate::solver::outcome::{Event, Observer, Outcome, Status};
 use crate::term::{Model, TermId, Terms, Value};
 use crate::theory::{Attached, Judgement, Lemmas};
@@ -47,6 +48,7 @@ struct Findings {
 
 pub struct SharedState<'a> {
     input: Input<'a>,
+    pub gap: Option<Gap>,
     /// Clones that no engine has touched.
     theories: Mutex<Vec<Attached>>,
     findings: Mutex<Findings>,
@@ -79,6 +81,7 @@ impl<'a> SharedState<'a> {
     pub fn new(input: Input<'a>, theories: Vec<Attached>, observer: Observer<'a>) -> Self {
         SharedState {
             input,
+            gap: None,
             theories: Mutex::new(theories),
             findings: Mutex::default(),
             observer: Mutex::new(observer),
@@ -91,7 +94,10 @@ impl<'a> SharedState<'a> {
     }
 
     pub fn interrupt(&self, reason: &str) {
-        let mut findings = lock(&self.findings);
+        self.halt(&mut lock(&self.findings), reason);
+    }
+
+    fn halt(&self, findings: &mut Findings, reason: &str) {
         if !findings.is_over() {
             info!("stopped: {reason}");
             findings.interruption = Some(reason.to_owned());
@@ -188,7 +194,8 @@ impl<'a> SharedState<'a> {
     }
 
     /// An exact bound at the incumbent ends the search. A floating-point one waits for its engine's
-    /// verdict, which knows whether the run had numerical trouble.
+    /// verdict, which knows whether the run had numerical trouble. For a gap limit any bound that
+    /// the answer would show is enough.
     fn close_gap(&self, findings: &mut Findings, worker: Worker) {
         let Some(best) = findings.best_value() else {
             return;
@@ -196,6 +203,10 @@ impl<'a> SharedState<'a> {
         let closed = matches!(&findings.bound, Some((bound, Evidence::Exact)) if bound == best);
         if closed || self.input.objective.is_none() {
             self.decide(findings, (Verdict::Exhausted(Evidence::Exact), worker));
+        } else if let (Some(gap), Some((bound, _))) = (&self.gap, &findings.bound)
+            && gap.admits(best, bound)
+        {
+            self.halt(findings, GAP_LIMIT);
         }
     }
 

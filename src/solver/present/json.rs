@@ -5,6 +5,7 @@ use std::time::Duration;
 use serde::{Serialize, Serializer};
 
 use super::effort::{Effort, seconds};
+use super::notation::Notation;
 use crate::num::Rational;
 use crate::solver::objectives::{Report, Standing};
 
@@ -58,11 +59,12 @@ impl<'a, Found: Serialize> JsonAnswer<'a, Found> {
         report: &'a Report,
         time: Duration,
         effort: Option<&'a Effort>,
+        notation: Notation,
         found: Found,
     ) -> Self {
         let standings = &report.objectives;
         let numbers = |pick: fn(&Standing) -> Option<&Rational>| -> Vec<_> {
-            let number = |standing| pick(standing).map(Rational::to_string);
+            let number = |standing| pick(standing).map(|number| notation.in_json(number));
             standings.iter().map(number).collect()
         };
         let objectives = numbers(Standing::headline);

@@ -3,11 +3,13 @@
 mod effort;
 mod json;
 mod model;
+mod notation;
 mod style;
 mod text;
 
 pub(crate) use effort::Effort;
 pub(crate) use json::{JsonAnswer, Members};
 pub(crate) use model::{Columns, Presenter};
+pub(crate) use notation::Notation;
 pub(crate) use style::{Request, Shown, Style};
 pub(crate) use text::{progress, smtlib_objectives};

@@ -3,8 +3,9 @@
 use std::fmt::Write;
 
 use super::json::Members;
+use super::notation::Notation;
+use crate::format::Format;
 use crate::format::smtlib::{Environment, print};
-use crate::format::{Format, decimal};
 use crate::solver::columns;
 use crate::term::{Model, Symbol, Terms};
 
@@ -13,9 +14,9 @@ const PER_LINE: usize = 16;
 
 /// Writes the models of one problem.
 pub(crate) trait Presenter: Sync {
-    fn members(&self, terms: &Terms, model: &Model) -> Members;
+    fn members(&self, terms: &Terms, model: &Model, notation: Notation) -> Members;
     /// The text of a solution file, without the lines that depend on the objective.
-    fn solution(&self, terms: &Terms, model: &Model) -> String;
+    fn solution(&self, terms: &Terms, model: &Model, notation: Notation) -> String;
 }
 
 /// The columns of a program, in the order in which they are shown.
@@ -37,15 +38,15 @@ impl Columns {
 }
 
 impl Presenter for Columns {
-    fn members(&self, terms: &Terms, model: &Model) -> Members {
+    fn members(&self, terms: &Terms, model: &Model, notation: Notation) -> Members {
         let member = |&symbol: &Symbol| {
             let name = terms.signature(symbol).name.clone();
-            (name, columns::value(model, symbol).to_string())
+            (name, notation.in_json(&columns::value(model, symbol)))
         };
         self.symbols.iter().map(member).collect()
     }
 
-    fn solution(&self, terms: &Terms, model: &Model) -> String {
+    fn solution(&self, terms: &Terms, model: &Model, notation: Notation) -> String {
         let mut out = String::from(if self.boolean { "v" } else { "" });
         for (at, &symbol) in self.symbols.iter().enumerate() {
             let (name, value) = (&terms.signature(symbol).name, columns::value(model, symbol));
@@ -54,7 +55,7 @@ impl Presenter for Columns {
                 let gap = if breaks { "\nv " } else { " " };
                 write!(out, "{gap}{}{name}", if value.is_zero() { "-" } else { "" })
             } else {
-                writeln!(out, "{name} {}", decimal::exact(&value))
+                writeln!(out, "{name} {}", notation.in_file(&value))
             };
         }
         out + if self.boolean { "\n" } else { "" }
@@ -62,11 +63,17 @@ impl Presenter for Columns {
 }
 
 impl Presenter for Environment {
-    fn members(&self, terms: &Terms, model: &Model) -> Members {
-        Members::from_iter(print::members(terms, model, &self.visible()))
+    fn members(&self, terms: &Terms, model: &Model, notation: Notation) -> Members {
+        let rewrite = |(name, value): (String, String)| {
+            let number = (notation == Notation::Decimal).then(|| value.parse().ok());
+            let decimal = number.flatten().map(|number| notation.in_json(&number));
+            (name, decimal.unwrap_or(value))
+        };
+        let members = print::members(terms, model, &self.visible());
+        members.into_iter().map(rewrite).collect()
     }
 
-    fn solution(&self, terms: &Terms, model: &Model) -> String {
+    fn solution(&self, terms: &Terms, model: &Model, _: Notation) -> String {
         print::model(terms, model, &self.visible())
     }
 }

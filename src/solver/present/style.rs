@@ -7,8 +7,9 @@ use serde::Serialize;
 use super::effort::Effort;
 use super::json::{JsonAnswer, Members};
 use super::model::Presenter;
+use super::notation::Notation;
 use super::text;
-use crate::format::{Format, decimal};
+use crate::format::Format;
 use crate::solver::objectives::Report;
 use crate::term::{Model, Terms};
 
@@ -32,26 +33,23 @@ pub(crate) enum Request {
 pub(crate) struct Style {
     pub format: Format,
     pub json: bool,
+    pub notation: Notation,
     /// Whether a solution file will be asked for.
     pub saves: bool,
     pub requests: Vec<Request>,
 }
 
-/// The value of the first objective in the best model.
-fn value(report: &Report) -> Option<String> {
-    report
-        .objectives
-        .first()?
-        .value
-        .as_ref()
-        .map(decimal::exact)
-}
-
-fn objective_line(report: &Report) -> Option<String> {
-    value(report).map(|value| format!("o {value}\n"))
-}
-
 impl Style {
+    /// The value of the first objective in the best model.
+    fn value(&self, report: &Report) -> Option<String> {
+        let value = report.objectives.first()?.value.as_ref()?;
+        Some(self.notation.in_file(value))
+    }
+
+    fn objective_line(&self, report: &Report) -> Option<String> {
+        self.value(report).map(|value| format!("o {value}\n"))
+    }
+
     fn is_competition(&self) -> bool {
         !self.json && matches!(self.format, Format::Opb | Format::Wbo)
     }
@@ -59,18 +57,18 @@ impl Style {
     pub fn show(&self, presenter: &dyn Presenter, terms: &Terms, model: &Model) -> Shown {
         let mut shown = Shown::default();
         if self.json {
-            shown.model = presenter.members(terms, model);
+            shown.model = presenter.members(terms, model, self.notation);
         }
         let requested = !self.json && self.requests.contains(&Request::Model);
         if self.saves || self.is_competition() || requested {
-            shown.solution = presenter.solution(terms, model);
+            shown.solution = presenter.solution(terms, model, self.notation);
         }
         shown
     }
 
     /// The line that announces a better model at once.
     pub fn improvement(&self, report: &Report) -> Option<String> {
-        self.is_competition().then(|| objective_line(report))?
+        self.is_competition().then(|| self.objective_line(report))?
     }
 
     pub fn answer(
@@ -82,11 +80,11 @@ impl Style {
     ) -> String {
         let model = report.incumbent.is_some().then_some(shown);
         match self.format {
-            _ if self.json => JsonAnswer::new(report, time, effort, model).line(),
+            _ if self.json => JsonAnswer::new(report, time, effort, self.notation, model).line(),
             Format::Smt2 if model.is_some() => "sat\n".to_owned(),
             Format::Smt2 => format!("{}\n", report.status.name()),
             Format::Opb | Format::Wbo => text::competition(report, &shown.solution),
-            Format::Mps | Format::Lp => text::summary(report, time),
+            Format::Mps | Format::Lp => text::summary(report, time, self.notation),
         }
     }
 
@@ -102,15 +100,22 @@ impl Style {
         self.requests.iter().map(respond).collect()
     }
 
+    /// Whether a solution file has a number that other solvers do not read.
+    pub fn has_fraction(&self, file: &str) -> bool {
+        let mut values = file.lines().filter_map(|line| line.rsplit(' ').next());
+        matches!(self.format, Format::Mps | Format::Lp) && values.any(|value| value.contains('/'))
+    }
+
     pub fn solution_file(&self, report: &Report, shown: &Shown) -> String {
         let solution = &shown.solution;
         match self.format {
             Format::Smt2 => format!("{solution}\n"),
             Format::Opb | Format::Wbo => {
-                objective_line(report).unwrap_or_default() + &text::competition(report, solution)
+                self.objective_line(report).unwrap_or_default()
+                    + &text::competition(report, solution)
             }
             Format::Mps | Format::Lp => {
-                let value = value(report).unwrap_or_else(|| "0".to_owned());
+                let value = self.value(report).unwrap_or_else(|| "0".to_owned());
                 format!("=obj= {value}\n{solution}")
             }
         }

@@ -3,6 +3,7 @@
 use std::fmt::Write;
 use std::time::Duration;
 
+use super::notation::Notation;
 use crate::format::decimal;
 use crate::format::smtlib::print;
 use crate::num::Rational;
@@ -75,16 +76,9 @@ pub(super) fn competition(report: &Report, solution: &str) -> String {
     format!("c {comment}\ns {status}\n{solution}")
 }
 
-fn readable(number: &Rational) -> String {
-    match (decimal::exact(number), decimal::rounded(number, 15)) {
-        (exact, rounded) if exact == rounded || number.is_integer() => exact,
-        (exact, rounded) if exact.len() <= 40 => format!("{rounded} (exactly {exact})"),
-        (_, rounded) => format!("{rounded} (rounded)"),
-    }
-}
-
 /// The answer to an MPS or LP file.
-pub(super) fn summary(report: &Report, time: Duration) -> String {
+pub(super) fn summary(report: &Report, time: Duration, notation: Notation) -> String {
+    let readable = |number| notation.for_people(number);
     let first = report.objectives.first();
     let objective = first.and_then(Standing::headline);
     let bound = first.and_then(|standing| standing.bound.as_ref());

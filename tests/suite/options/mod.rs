@@ -1,0 +1,31 @@
+//! What users of other LP and MIP solvers expect, tried through the command.
+
+mod decimals;
+mod gaps;
+mod senses;
+
+use imt::Rational;
+use serde_json::Value;
+
+use crate::command::{Run, imt_with_input};
+
+/// Solves an LP file on one thread, with JSON.
+fn solve(options: &[&str], text: &str) -> Run {
+    imt_with_input(
+        &[&["--json", "--threads=1", "--format=lp"], options].concat(),
+        text,
+    )
+}
+
+#[track_caller]
+fn number(value: &Value) -> Rational {
+    value.as_str().unwrap().parse().unwrap()
+}
+
+#[track_caller]
+fn assert_bad_usage(run: &Run, cause: &str) {
+    assert!(
+        run.code == Some(2) && run.stderr.contains(cause) && run.stdout.is_empty(),
+        "{run:?}"
+    );
+}
