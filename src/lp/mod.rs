@@ -4,6 +4,7 @@
 //! A *variable* is a column or, numbered after the columns, the activity of a row. Any start gives
 //! the right answer; a good one gives it in few pivots (Applegate, Cook, Dash and Espinoza, 2007).
 
+mod afresh;
 pub(crate) mod dense;
 mod factor;
 mod repair;
@@ -12,6 +13,7 @@ mod start;
 #[cfg(test)]
 mod tests;
 
+pub(crate) use afresh::solve_afresh;
 pub(crate) use repair::{repair, repair_under};
 pub(crate) use simplex::solve;
 pub(crate) use start::{Place, pivot_limit};
