@@ -10,12 +10,13 @@ use super::output;
 use super::watch::Watch;
 use crate::engines::Limits;
 use crate::format::Format;
-use crate::solver::Status;
+use crate::format::program::Program;
 use crate::solver::kernel::Kernel;
-use crate::solver::objectives::{Objectives, Report};
+use crate::solver::objectives::{Objectives, Ranking, Report};
 use crate::solver::portfolio::Ledger;
 use crate::solver::present::{self, Effort, Notation, Presenter, Shown, Style};
-use crate::term::{TermId, Terms};
+use crate::solver::{Status, duals};
+use crate::term::{Symbol, TermId, Terms};
 
 /// Prints answers, their statistics and their solution files.
 #[derive(Clone)]
@@ -112,9 +113,13 @@ pub(super) struct Check<'a> {
     pub limits: Limits,
     /// Why a model would not be one of the entire input.
     pub doubt: Option<&'a str>,
+    pub ranking: Option<Ranking>,
+    /// The program and the symbols of its columns, if its duals are wanted.
+    pub priced: Option<(&'a Program, &'a [Symbol])>,
 }
 
 impl Check<'_> {
+    /// Prints the answer, or those of the ranking, and returns the first.
     pub fn run(
         mut self,
         kernel: &mut Kernel,
@@ -122,8 +127,43 @@ impl Check<'_> {
         assumptions: &[TermId],
     ) -> Result<Report, Failure> {
         let (report, shown) = self.search(kernel, objectives, assumptions);
-        self.watch.answer(|| self.print(&report, &shown))?;
+        let best = self.conclude(report, &shown)?;
+        self.printer.solution = None;
+        while self.ranking.as_ref().is_some_and(|it| !it.is_over()) {
+            self.printer.since = self.watch.elapsed();
+            let (report, shown) = self.search(kernel, objectives, assumptions);
+            if report.status == Status::Unsat {
+                let note = "note: no other solution differs from these in a discrete variable";
+                self.watch.answer(|| output::note(note));
+            } else {
+                self.conclude(report, &shown)?;
+            }
+        }
+        Ok(best)
+    }
+
+    fn conclude(&self, mut report: Report, shown: &Arc<Shown>) -> Result<Report, Failure> {
+        self.add_duals(&mut report, shown);
+        self.watch.answer(|| self.print(&report, shown))?;
         Ok(report)
+    }
+
+    /// Does nothing unless they are wanted and there is a model.
+    pub fn add_duals(&self, report: &mut Report, shown: &Arc<Shown>) {
+        let (Some((program, symbols)), Some(best)) = (self.priced, &report.incumbent) else {
+            return;
+        };
+        let (watch, progress) = (self.watch, "computing the duals".to_owned());
+        self.printer
+            .stand_by(watch, progress, report.clone(), Arc::clone(shown));
+        let found = match report.status {
+            Status::Unbounded => Err("the objective is unbounded"),
+            _ => duals::of_model(program, symbols, &best.model, &|| watch.reason()),
+        };
+        match found {
+            Ok(duals) => report.duals = Some(Arc::new(duals)),
+            Err(cause) => output::warn(&format!("there are no duals: {cause}")),
+        }
     }
 
     pub fn print(&self, report: &Report, shown: &Shown) -> Result<(), Failure> {
@@ -151,6 +191,7 @@ impl Check<'_> {
         }
         printer.started = Some(watch.elapsed());
         printer.expect(watch, "no solution yet");
+        let mut ranking = self.ranking.take();
         let printer = &self.printer;
         let (mut latest, mut announced) = (Arc::default(), None);
         let mut listen = |report: &Report, terms: Option<&Terms>| {
@@ -169,7 +210,13 @@ impl Check<'_> {
                 announced = Some(line);
             }
         };
-        let mut report = objectives.solve(kernel, &self.limits, assumptions, &mut listen);
+        let mut report = match &mut ranking {
+            Some(ranking) => {
+                ranking.solve(objectives, kernel, &self.limits, assumptions, &mut listen)
+            }
+            None => objectives.solve(kernel, &self.limits, assumptions, &mut listen),
+        };
+        self.ranking = ranking;
         match self.doubt {
             Some(doubt) if report.status != Status::Unsat => {
                 report = Report {

@@ -18,6 +18,7 @@ mod program;
 mod sense;
 mod session;
 mod solve;
+mod start;
 mod synth;
 mod watch;
 

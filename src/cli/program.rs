@@ -9,39 +9,58 @@ use super::failure::Failure;
 use super::input::Source;
 use super::output;
 use super::solve::SolveArguments;
+use super::start::StartFile;
 use super::watch::Watch;
+use crate::engines::Limits;
 use crate::format::decimal;
 use crate::format::program::Program;
 use crate::solver::certify::{Certifier, Uncertified};
 use crate::solver::kernel::Kernel;
-use crate::solver::objectives::Objectives;
+use crate::solver::objectives::{Objectives, Ranking};
 use crate::solver::present::Columns;
-use crate::solver::{Status, columns};
+use crate::solver::start::{self, Violation};
+use crate::solver::{Status, columns, verify};
 use crate::term::Symbol;
+
+/// The search leaves the rest of the time limit to the duals.
+const SHARE_BEFORE_DUALS: f64 = 0.9;
 
 pub(super) fn run(
     watch: &Watch,
     printer: Printer,
     source: Source,
     arguments: &SolveArguments,
+    start: Option<StartFile>,
 ) -> Result<(), Failure> {
     printer.expect(watch, "reading");
     let program = source.program(|read| arguments.sense.impose(read))?;
     let proof = arguments.proof.as_deref();
     let request = proof.map(|path| Request::new(&program, path)).transpose()?;
     let (mut kernel, mut objectives) = (watch.kernel(), Objectives::default());
-    let symbols = columns::load(&program, &mut kernel, &mut objectives);
+    let loaded = columns::load(&program, &mut kernel, &mut objectives);
+    let (symbols, limits) = (&loaded.symbols, search_limits(watch, arguments));
+    if let Some(mut file) = start {
+        let start = file.parse(|text| start::of_program(&kernel.terms, symbols, text))?;
+        let describe = |found: Violation| verify::violation(&program, &loaded, found);
+        file.warn(start.install(&mut kernel, &objectives, &limits, &[], &describe));
+    }
+    let long_decimal = program.long_decimal().map(decimal::exact);
+    // The search gets the memory of the text, and of the program unless the duals need that.
+    let priced = arguments.duals.then_some(program);
+    let presenter = Columns::new(&kernel.terms, symbols.clone(), source.format);
+    drop(source);
+    let rank = |count| Ranking::new(&mut kernel.terms, symbols, count);
     let check = Check {
         watch,
         printer,
-        presenter: &Columns::new(&kernel.terms, symbols.clone(), source.format),
-        limits: watch.limits(None),
+        presenter: &presenter,
+        limits,
         doubt: None,
+        ranking: arguments.solutions().map(rank),
+        priced: priced.as_ref().map(|program| (program, &symbols[..])),
     };
-    let long_decimal = program.long_decimal().map(decimal::exact);
-    drop((source, program));
     if let Some(request) = request {
-        request.run(check, &mut kernel, &mut objectives, &symbols)?;
+        request.run(check, &mut kernel, &mut objectives, symbols)?;
     } else if check.run(&mut kernel, &mut objectives, &[])?.status == Status::Unsat
         && let Some(number) = long_decimal
     {
@@ -51,6 +70,11 @@ pub(super) fn run(
         ));
     }
     watch.exit()
+}
+
+fn search_limits(watch: &Watch, arguments: &SolveArguments) -> Limits {
+    let left = watch.limits(None).remaining().filter(|_| arguments.duals);
+    watch.limits(left.map(|left| left.mul_f64(SHARE_BEFORE_DUALS)))
 }
 
 /// A certificate that has been asked for. It appears complete or not at all.
@@ -87,6 +111,7 @@ impl<'a> Request<'a> {
         if certified.is_ok() {
             shown = check.show(&report, &kernel.terms);
         }
+        check.add_duals(&mut report, &shown);
         watch.answer(|| {
             let written = certified.and_then(|certificate| {
                 let fill = |file: &mut File| certificate.write(&mut BufWriter::new(file), &stopped);

@@ -10,6 +10,7 @@ use super::failure::Failure;
 use super::input::{self, Input};
 use super::options::{self, Options};
 use super::sense::Sense;
+use super::start::StartFile;
 use super::{program, session};
 use crate::engines::Settings;
 use crate::format::Format;
@@ -40,6 +41,19 @@ pub(super) struct SolveArguments {
     #[command(flatten)]
     pub sense: Sense,
 
+    /// Begin from this solution, whole or partial, in any form that `imt check` reads
+    #[arg(long, value_name = "FILE")]
+    start: Option<PathBuf>,
+
+    /// Print shadow prices and reduced costs; with integers, of the program that fixes them
+    #[arg(long)]
+    pub duals: bool,
+
+    /// Print the N best solutions that differ in a discrete variable, best first; implies --json
+    #[arg(long, value_name = "N", value_parser = clap::value_parser!(u32).range(1..))]
+    #[arg(conflicts_with = "proof")]
+    solutions: Option<u32>,
+
     /// Print and write values as decimals, rounded to 17 digits where need be
     #[arg(long)]
     decimal: bool,
@@ -55,9 +69,12 @@ pub(super) struct SolveArguments {
 
 impl SolveArguments {
     fn settings(&self) -> Result<Settings, Failure> {
-        if (self.gap > 0.0 || self.absolute_gap > 0.0) && self.proof.is_some() {
-            let message = "--proof needs the optimum, so it cannot be used with a gap";
-            return Err(Failure::Usage(message.to_owned()));
+        let exacting = self.proof.as_ref().map(|_| "--proof");
+        if let Some(option) = exacting.or(self.solutions.map(|_| "--solutions"))
+            && (self.gap > 0.0 || self.absolute_gap > 0.0)
+        {
+            let message = format!("{option} needs the optimum, so it cannot be used with a gap");
+            return Err(Failure::Usage(message));
         }
         Ok(Settings {
             gap: self.gap,
@@ -71,19 +88,35 @@ impl SolveArguments {
             true => Notation::Decimal,
             false => Notation::Exact,
         };
-        Printer::new(&self.options, self.solution.clone(), format, notation)
+        let mut printer = Printer::new(&self.options, self.solution.clone(), format, notation);
+        printer.style.json = self.is_json();
+        printer
+    }
+
+    fn is_json(&self) -> bool {
+        self.options.json || self.solutions.is_some()
+    }
+
+    /// How many solutions are wanted, if that is said.
+    pub fn solutions(&self) -> Option<usize> {
+        self.solutions.map(|count| count as usize)
     }
 
     /// Fails if an option means nothing for this format.
     fn suit(&self, format: Format) -> Result<(), Failure> {
         self.sense.suit(Some(format))?;
-        let has_responses = !self.options.json || self.solution.is_some();
+        let has_responses = !self.is_json() || self.solution.is_some();
         match format {
             Format::Smt2 if self.proof.is_some() => Err(Failure::uncertifiable("SMT-LIB")),
             Format::Smt2 if self.decimal && has_responses => Err(Failure::inapplicable(
                 "--decimal",
                 "SMT-LIB responses and model files",
                 "--json and the other formats",
+            )),
+            Format::Smt2 | Format::Opb | Format::Wbo if self.duals => Err(Failure::inapplicable(
+                "--duals",
+                format.name(),
+                "MPS and LP",
             )),
             _ => Ok(()),
         }
@@ -99,6 +132,12 @@ pub(super) fn run(arguments: &SolveArguments, start: Instant) -> Result<(), Fail
     let progress = if path.is_some() { "reading" } else { "" };
     let printer = arguments.printer(expected.unwrap_or(Format::Smt2));
     printer.expect(&watch, progress);
+    let first = arguments.start.as_deref();
+    if path.is_none() && first.is_some_and(|first| first.as_os_str() == "-") {
+        let message = "the problem and --start cannot both come from standard input";
+        return Err(Failure::Usage(message.to_owned()));
+    }
+    let first = first.map(StartFile::read).transpose()?;
     let input = input::open(path, expected)?;
     let format = match &input {
         Input::Text(source) => source.format,
@@ -108,9 +147,9 @@ pub(super) fn run(arguments: &SolveArguments, start: Instant) -> Result<(), Fail
     let printer = arguments.printer(format);
     match input {
         Input::Text(source) if format != Format::Smt2 => {
-            program::run(&watch, printer, source, arguments)
+            program::run(&watch, printer, source, arguments, first)
         }
-        Input::Text(source) => session::run(&watch, printer, &source),
-        Input::Commands(stream) => session::converse(&watch, printer, stream),
+        Input::Text(source) => session::run(&watch, printer, &source, arguments, first),
+        Input::Commands(stream) => session::converse(&watch, printer, stream, arguments, first),
     }
 }

@@ -1,18 +1,25 @@
 //! A program of rows and columns in the kernel, and the values of its columns in a model.
 
+use rustc_hash::FxHashSet;
+
 use super::kernel::Kernel;
 use super::objectives::Objectives;
-use crate::format::program::Program;
+use crate::format::program::{Origin, Program};
 use crate::num::Rational;
-use crate::term::{Model, Sort, Symbol, Terms, Value};
+use crate::term::{Model, Sort, Symbol, TermId, Terms, Value};
 
-/// Asserts a program, adds its objective, and returns the symbols of its columns in the file's
-/// order. A product has none.
-pub(crate) fn load(
-    program: &Program,
-    kernel: &mut Kernel,
-    objectives: &mut Objectives,
-) -> Vec<Symbol> {
+/// What a program has become in the kernel.
+pub(crate) struct Loaded {
+    /// Of the columns, in the file's order. A product has none.
+    pub symbols: Vec<Symbol>,
+    /// For each column its variable, or for a product the conjunction.
+    pub(super) variables: Vec<TermId>,
+    /// What each assertion stands for.
+    pub(super) origins: Vec<Origin>,
+}
+
+/// Asserts a program and adds its objective.
+pub(crate) fn load(program: &Program, kernel: &mut Kernel, objectives: &mut Objectives) -> Loaded {
     let encoding = program.encode(&mut kernel.terms);
     for (formula, _) in &encoding.assertions {
         kernel.assert(*formula);
@@ -21,7 +28,23 @@ pub(crate) fn load(
         objectives.add(term, objective.maximize, "");
     }
     let symbol = |term: &_| kernel.terms.as_variable(*term);
-    encoding.variables.iter().filter_map(symbol).collect()
+    Loaded {
+        symbols: encoding.variables.iter().filter_map(symbol).collect(),
+        variables: encoding.variables,
+        origins: encoding.assertions.iter().map(|entry| entry.1).collect(),
+    }
+}
+
+/// A different name for each of these rows or sets. One that is missing or repeated ends in `#` and
+/// its place, counted from 1.
+pub(super) fn distinct_names<'a>(names: impl Iterator<Item = &'a String>) -> Vec<String> {
+    let mut seen = FxHashSet::default();
+    let distinct = |(name, place): (&'a String, usize)| match !name.is_empty() && seen.insert(name)
+    {
+        true => name.clone(),
+        false => format!("{name}#{place}"),
+    };
+    names.zip(1..).map(distinct).collect()
 }
 
 /// The value of a variable as a number, which is 0 where the model gives none.

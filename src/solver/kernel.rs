@@ -5,10 +5,11 @@ use super::gap::Gap;
 pub(crate) use super::outcome::Event;
 use super::outcome::{Observer, Outcome, Status};
 use super::portfolio::{self, Input, Ledger, SharedState};
+use crate::check::{self, Evaluator};
 use crate::engines::cdcl::Cdcl;
 use crate::engines::{Cancel, Goal, Limits, Settings};
 use crate::lower::extend::Extender;
-use crate::term::{TermId, Terms};
+use crate::term::{Model, TermId, Terms};
 use crate::theory::Attached;
 
 #[derive(Default)]
@@ -21,6 +22,8 @@ pub(crate) struct Kernel {
     /// The objectives given to `solve` are the negations of the user's, which the log shows.
     pub maximizing: bool,
     pub ledger: Ledger,
+    /// The first incumbent of each search that it is a model of, until a check has ended.
+    pub start: Option<Model>,
     /// A model of the next goal, with its value; see [`Coordinator::debug_solution`].
     ///
     /// [`Coordinator::debug_solution`]: crate::engines::Coordinator::debug_solution
@@ -57,6 +60,11 @@ impl Kernel {
         !self.theories.is_empty()
     }
 
+    /// The terms that the theories watch.
+    pub fn watched(&self) -> impl Iterator<Item = TermId> {
+        self.theories.iter().flat_map(|it| &it.watched).copied()
+    }
+
     pub fn push(&mut self) {
         self.scopes
             .push((self.assertions.len(), self.theories.len()));
@@ -80,6 +88,16 @@ impl Kernel {
         self.cdcl = Cdcl::default();
     }
 
+    /// Whether this is a model of the assertions, the assumptions and the theories.
+    pub fn admits(&self, model: &Model, assumptions: &[TermId]) -> bool {
+        let formulas = [&self.assertions, assumptions].concat();
+        check::satisfies(&self.terms, model, &formulas)
+            && portfolio::theories_accept(
+                &mut self.theories.clone(),
+                Evaluator::new(&self.terms, model),
+            )
+    }
+
     /// Looks for a model of the assertions and the assumptions, which are any formulas, with the
     /// least `objective`.
     pub fn solve(
@@ -90,12 +108,11 @@ impl Kernel {
         observer: Observer,
     ) -> Outcome {
         let formulas = [&self.assertions, assumptions].concat();
-        let watched = self.theories.iter().flat_map(|attached| &attached.watched);
         let roots: Vec<TermId> = formulas
             .iter()
             .chain(&objective)
-            .chain(watched)
             .copied()
+            .chain(self.watched())
             .collect();
         let (asserted, stop) = (self.assertions.len(), || limits.reached().is_some());
         let reduction = match self
@@ -129,6 +146,11 @@ impl Kernel {
         };
         let mut shared = SharedState::new(input, theories.clone(), observer);
         shared.gap = Gap::of(&self.settings);
+        if let Some(start) = &self.start
+            && self.admits(start, assumptions)
+        {
+            shared.start_from(start.clone());
+        }
         let outermost = self.scopes.first();
         let permanent = outermost.map_or(self.assertions.len(), |scope| scope.0);
         let goal = Goal {

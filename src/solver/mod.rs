@@ -5,12 +5,14 @@ pub(crate) mod api;
 pub(crate) mod certify;
 pub(crate) mod columns;
 pub(crate) mod cores;
+pub(crate) mod duals;
 mod gap;
 pub(crate) mod kernel;
 pub(crate) mod objectives;
 mod outcome;
 pub(crate) mod portfolio;
 pub(crate) mod present;
+pub(crate) mod start;
 pub(crate) mod verify;
 
 pub(crate) use outcome::Outcome;

@@ -59,6 +59,8 @@ pub(crate) struct Outcome {
     pub evidence: Evidence,
     /// The engine that ended the search, or else found the incumbent.
     pub worker: Kind,
+    /// No worker decided or found a better model than the start, so `worker` means nothing.
+    pub is_start: bool,
     /// Why the search ended early; present for `Unknown`, and for `Sat` with an objective.
     pub reason: Option<String>,
     /// For `Unsat`, assumptions that cannot hold together with the assertions; not always a minimal
@@ -80,6 +82,7 @@ impl Outcome {
             bound: None,
             evidence: Evidence::Exact,
             worker: Kind::default(),
+            is_start: false,
             reason: Some(reason),
             core: Vec::new(),
             statistics: Statistics::default(),

@@ -85,6 +85,21 @@ impl Terms {
         found
     }
 
+    /// The terms under the roots that are a source or have one under them.
+    pub fn resting_on(
+        &self,
+        roots: &[TermId],
+        is_source: impl Fn(TermId) -> bool,
+    ) -> FxHashSet<TermId> {
+        let mut found = FxHashSet::default();
+        for term in self.reachable(roots) {
+            if is_source(term) || self.args(term).iter().any(|arg| found.contains(arg)) {
+                found.insert(term);
+            }
+        }
+        found
+    }
+
     /// Replaces each key of `replacements` under `root` by its value.
     pub fn substitute(&mut self, root: TermId, replacements: &[(TermId, TermId)]) -> TermId {
         // A term that is older than every key cannot hold one.

@@ -6,22 +6,35 @@ mod state;
 
 use std::io::{BufRead, IsTerminal};
 
+use rustc_hash::FxHashMap;
+
 use state::{Checked, Response, State, Tracked};
 
 use super::answer::{Check, Printer};
 use super::failure::Failure;
 use super::input::{STANDARD_INPUT, Source};
 use super::output;
+use super::solve::SolveArguments;
+use super::start::StartFile;
 use super::watch::Watch;
-use crate::format::smtlib::{Command, Feed, Lexer, Reader, Written, print};
+use crate::engines::Limits;
+use crate::format::smtlib::{Command, Feed, Lexer, Problem, Reader, Written, print};
 use crate::format::{Place, ReadError};
-use crate::solver::objectives::Objectives;
+use crate::solver::objectives::{Objectives, Priority, Ranking};
 use crate::solver::present::Request;
+use crate::solver::start::{self, Violation};
 use crate::term::TermId;
 
 /// Runs a script.
-pub(super) fn run(watch: &Watch, printer: Printer, source: &Source) -> Result<(), Failure> {
+pub(super) fn run(
+    watch: &Watch,
+    printer: Printer,
+    source: &Source,
+    arguments: &SolveArguments,
+    start: Option<StartFile>,
+) -> Result<(), Failure> {
     let mut session = Session::new(watch, printer, &source.name, false);
+    (session.start, session.solutions) = (start, arguments.solutions());
     session.execute(&source.text)?;
     session.finish()
 }
@@ -31,8 +44,11 @@ pub(super) fn converse(
     watch: &Watch,
     printer: Printer,
     stream: impl BufRead,
+    arguments: &SolveArguments,
+    start: Option<StartFile>,
 ) -> Result<(), Failure> {
     let mut session = Session::new(watch, printer, STANDARD_INPUT, true);
+    (session.start, session.solutions) = (start, arguments.solutions());
     let mut feed = Feed::new(stream);
     let unreadable = |error| Failure::unreadable(STANDARD_INPUT, &error);
     while let Some(text) = feed.next_commands().map_err(unreadable)? {
@@ -53,6 +69,10 @@ struct Session<'a> {
     /// The place of the offset `placed` in the text that is being run.
     place: Place,
     placed: usize,
+    start: Option<StartFile>,
+    /// With a start, where each formula was last asserted.
+    asserted_at: FxHashMap<TermId, Place>,
+    solutions: Option<usize>,
 }
 
 impl<'a> Session<'a> {
@@ -65,6 +85,9 @@ impl<'a> Session<'a> {
             checks: 0,
             place: Place::START,
             placed: 0,
+            start: None,
+            asserted_at: FxHashMap::default(),
+            solutions: None,
         }
     }
 
@@ -100,6 +123,10 @@ impl<'a> Session<'a> {
                     self.check(&assumptions, &lexer.upcoming_requests())?;
                 }
                 Some(Ok(command)) => {
+                    if let (Command::Assert { formula, .. }, Some(_)) = (&command, &self.start) {
+                        let place = self.locate(text, start);
+                        self.asserted_at.insert(*formula, place);
+                    }
                     let response = self.perform(command);
                     self.respond(text, start, response);
                 }
@@ -125,12 +152,18 @@ impl<'a> Session<'a> {
         }
     }
 
-    /// Returns the message, which begins with the place of `offset`.
-    fn say_error(&mut self, text: &str, offset: usize, cause: &str) -> String {
+    /// The place of an offset, or of a later one that has been located before.
+    fn locate(&mut self, text: &str, offset: usize) -> Place {
         let offset = offset.max(self.placed);
         self.place = self.place.after(&text.as_bytes()[self.placed..offset]);
         self.placed = offset;
-        let message = format!("{}:{}: {cause}", self.name, self.place);
+        self.place
+    }
+
+    /// Returns the message, which begins with the place of `offset`.
+    fn say_error(&mut self, text: &str, offset: usize, cause: &str) -> String {
+        let place = self.locate(text, offset);
+        let message = format!("{}:{place}: {cause}", self.name);
         self.say(&format!("(error {})", print::string(&message)));
         message
     }
@@ -202,7 +235,54 @@ impl<'a> Session<'a> {
         Response::Success
     }
 
+    /// Gives the next check the start, as far as its symbols are declared by now.
+    fn install_start(&mut self, limits: &Limits, assumed: &[TermId]) -> Result<(), Failure> {
+        let (Some(file), state) = (&mut self.start, &mut self.state) else {
+            return Ok(());
+        };
+        let mut problem = Problem {
+            terms: std::mem::take(&mut state.kernel.terms),
+            environment: std::mem::take(&mut state.environment),
+            ..Problem::default()
+        };
+        let start = file.parse(|text| start::of_script(&mut problem, text));
+        (state.kernel.terms, state.environment) = (problem.terms, problem.environment);
+        let describe = |found: Violation| match self.asserted_at.get(&found.formula) {
+            Some(place) => format!("the assertion at {}:{place} is false", self.name),
+            None => format!(
+                "the assumption {} is false",
+                start::written(found.terms, found.formula)
+            ),
+        };
+        let objectives = &state.stack.objectives;
+        file.warn(start?.install(&mut state.kernel, objectives, limits, assumed, &describe));
+        Ok(())
+    }
+
+    fn ranking(&mut self) -> Result<Option<Ranking>, Failure> {
+        let state = &mut self.state;
+        let (Some(count), None) = (self.solutions, state.environment.refusal()) else {
+            return Ok(None);
+        };
+        if state.options.priority != Priority::Lexicographic {
+            let what = "box and Pareto objectives";
+            return Err(Failure::inapplicable(
+                "--solutions",
+                what,
+                "lexicographic ones",
+            ));
+        }
+        let symbols = state.environment.visible();
+        Ok(Some(Ranking::new(&mut state.kernel.terms, &symbols, count)))
+    }
+
     fn check(&mut self, assumptions: &[Written], upcoming: &[&str]) -> Result<(), Failure> {
+        let tracked = self.state.stack.tracked.iter().map(|entry| entry.formula);
+        let own = assumptions.iter().map(|assumption| assumption.term);
+        let assumed: Vec<TermId> = tracked.chain(own).collect();
+        let limits = self.state.watch.limits(self.state.options.timeout);
+        self.install_start(&limits, &assumed)?;
+        let ranking = self.ranking()?;
         let (watch, state) = (self.state.watch, &mut self.state);
         let request = |name: &&str| match *name {
             "get-model" => Some(Request::Model),
@@ -216,12 +296,11 @@ impl<'a> Session<'a> {
             watch,
             printer,
             presenter: &state.environment,
-            limits: watch.limits(state.options.timeout),
+            limits,
             doubt,
+            ranking,
+            priced: None,
         };
-        let tracked = state.stack.tracked.iter().map(|entry| entry.formula);
-        let own = assumptions.iter().map(|assumption| assumption.term);
-        let assumed: Vec<TermId> = tracked.chain(own).collect();
         // After a refusal only `unsat` can be said, and Pareto points that run out must not say it.
         let objectives = match doubt {
             Some(_) => &mut Objectives::default(),

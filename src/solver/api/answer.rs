@@ -3,14 +3,17 @@
 
 use std::sync::Arc;
 
+use rustc_hash::FxHashMap;
+
 use super::handle::Handle;
 use super::value::FromValue;
-use super::{Bool, Error, Solver, Term};
+use super::{Bool, Error, Numeric, Solver, Term};
 use crate::check::{self, Evaluator};
 use crate::engines::{Evidence, Incumbent, Statistics};
 use crate::num::Rational;
 use crate::solver::Status;
-use crate::term::{Terms, Value};
+use crate::solver::duals::unconverted;
+use crate::term::{TermId, Terms, Value};
 
 /// The result of a search.
 #[derive(Clone, Debug)]
@@ -36,8 +39,14 @@ pub struct Answer<'s> {
     pub worker: &'static str,
     /// The work that was done.
     pub statistics: Statistics,
+    /// Why the query's start could not be used as it was.
+    pub start_warning: Option<String>,
     pub(super) model: Option<Model<'s>>,
+    pub(super) duals: Prices,
 }
+
+/// The dual value of each term that has one, or why none has.
+pub(super) type Prices = Result<FxHashMap<TermId, Rational>, &'static str>;
 
 /// What is known of one objective, in its own sense.
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -66,6 +75,19 @@ impl<'s> Answer<'s> {
     /// The value of the first objective in that model.
     pub fn objective(&self) -> Option<&Rational> {
         self.objectives.first().map(|optimum| &optimum.value)
+    }
+
+    /// The first objective's change for one more unit of whatever `term` is compared with: the
+    /// shadow price of the sum in a row, or the reduced cost of a variable. The query must have
+    /// asked for [`duals`](super::Query::duals).
+    pub fn dual(&self, term: impl Numeric<'s>) -> Result<Rational, Error> {
+        let solver = self.model()?.solver;
+        let prices = self.duals.as_ref().map_err(|cause| Error::NoDual(cause))?;
+        let term = solver.change(&[term.operand()], |kernel, args| {
+            unconverted(&kernel.terms, args[0])
+        })?;
+        let stranger = "the term is no numeric variable and no side of a comparison in the problem";
+        prices.get(&term).cloned().ok_or(Error::NoDual(stranger))
     }
 }
 

@@ -29,6 +29,9 @@ pub enum Error {
     /// not settle.
     #[error("the model does not settle this quantified term")]
     Quantified,
+    /// A dual value was asked of an answer that has none for this term, for this reason.
+    #[error("there is no dual value: {0}")]
+    NoDual(&'static str),
     /// A row or a table has another number of columns than the table that it is used with.
     #[error("a row or table of {found} columns is used with a table of {expected}")]
     Width {

@@ -4,6 +4,7 @@ use std::time::{Duration, Instant};
 
 use rustc_hash::FxHashSet;
 
+use super::answer::Prices;
 use super::handle::resolve_all;
 use super::logic::operands;
 use super::{Answer, Bool, Error, Model, Numeric, Optimum, Real, Solver};
@@ -13,9 +14,12 @@ use crate::format::{Format, smtlib};
 use crate::num::Rational;
 use crate::solver::gap::GAP_LIMIT;
 use crate::solver::kernel::Kernel;
-use crate::solver::objectives::{Objectives, Priority, Report, Standing};
-use crate::solver::{Status, cores};
+use crate::solver::objectives::{Objectives, Priority, Ranking, Report, Standing};
+use crate::solver::start::{Start, Violation, written};
+use crate::solver::{Status, cores, duals};
 use crate::term::{Sort, TermId, Terms};
+
+const NOT_ASKED: &str = "the query did not ask for duals";
 
 type Callback<'s> = Box<dyn FnMut(&Model) + Send + 's>;
 
@@ -28,26 +32,30 @@ pub struct Query<'s> {
     solver: &'s Solver,
     assumptions: Vec<Bool<'s>>,
     objectives: Objectives,
-    /// The first error in an objective.
+    /// The first error in an objective or a start.
     error: Option<Error>,
     time_limit: Option<Duration>,
     minimal_core: bool,
     callback: Option<Callback<'s>>,
+    start: Option<Start>,
+    duals: bool,
+    ranking: Option<Ranking>,
 }
 
 impl Solver {
     /// Starts to set up a search.
     pub fn query(&self) -> Query<'_> {
-        let (assumptions, objectives, error, time_limit, minimal_core, callback) =
-            Default::default();
         Query {
             solver: self,
-            assumptions,
-            objectives,
-            error,
-            time_limit,
-            minimal_core,
-            callback,
+            assumptions: Vec::new(),
+            objectives: Objectives::default(),
+            error: None,
+            time_limit: None,
+            minimal_core: false,
+            callback: None,
+            start: None,
+            duals: false,
+            ranking: None,
         }
     }
 
@@ -134,6 +142,69 @@ impl<'s> Query<'s> {
         self
     }
 
+    /// Begins from a model of these formulas, such as `x.eq(3)` and `!p`. What they leave open is
+    /// found by a short search. If that fails, the search goes on without them, and
+    /// [`Answer::start_warning`] says why.
+    pub fn start(mut self, formulas: impl IntoIterator<Item = Bool<'s>>) -> Self {
+        let start = self.start.get_or_insert_default();
+        let wished = self.solver.change(&operands(formulas), |kernel, formulas| {
+            formulas
+                .iter()
+                .for_each(|formula| start.wish(&kernel.terms, *formula))
+        });
+        self.error = self.error.or(wished.err());
+        self
+    }
+
+    /// Begins from an earlier model of this solver in the same way. Values that
+    /// [`start`](Query::start) gives afterwards replace the model's.
+    pub fn start_from(mut self, model: &Model) -> Self {
+        if !std::ptr::eq(model.solver, self.solver) {
+            self.error.get_or_insert(Error::ForeignTerm);
+        }
+        self.start.get_or_insert_default().model = model.incumbent.model.clone();
+        self
+    }
+
+    /// Also computes the values of [`Answer::dual`], for the linear program that is left when the
+    /// model's integers, truth values and choices among cases are fixed.
+    pub fn duals(mut self) -> Self {
+        self.duals = true;
+        self
+    }
+
+    /// The models that differ in an integer or Boolean variable of the problem, best first. Each
+    /// takes a search, with the full time limit and no gap. Those that are worse than the first are
+    /// `Sat`. An answer that has a `reason` or is `Unbounded` is the last.
+    pub fn solutions(mut self) -> impl Iterator<Item = Result<Answer<'s>, Error>> {
+        let assumptions = operands(self.assumptions.iter().copied());
+        let ranking = self.solver.change(&assumptions, |kernel, assumed| {
+            let objectives = self.objectives.list(&mut kernel.terms);
+            let mut roots = [kernel.assertions(), assumed].concat();
+            roots.extend(
+                objectives
+                    .iter()
+                    .map(|objective| objective.term)
+                    .chain(kernel.watched()),
+            );
+            let terms = &mut kernel.terms;
+            let used = terms.reachable(&roots).into_iter();
+            let symbols: Vec<_> = used.filter_map(|term| terms.as_variable(term)).collect();
+            Ranking::new(terms, &symbols, usize::MAX)
+        });
+        match ranking {
+            Ok(ranking) => self.ranking = Some(ranking),
+            Err(error) => self.error = self.error.or(Some(error)),
+        }
+        let mut ended = false;
+        std::iter::from_fn(move || {
+            let answer = (!ended).then(|| self.run())?;
+            ended = answer.is_err() || self.ranking.as_ref().is_none_or(Ranking::is_over);
+            let is_none = answer.as_ref().is_ok_and(|it| it.status == Status::Unsat);
+            (!is_none).then_some(answer)
+        })
+    }
+
     /// Runs the search.
     pub fn solve(mut self) -> Result<Answer<'s>, Error> {
         self.run()
@@ -214,11 +285,14 @@ impl<'s> Query<'s> {
         self.error.take().map_or(Ok(()), Err)?;
         let solver = self.solver;
         solver.store.occupy(|kernel| {
-            let mut settings = kernel.settings.clone();
-            settings.time_limit = self.time_limit.or(settings.time_limit);
-            let limits = Limits::new(&settings, &kernel.cancel, Instant::now());
+            let limits = self.limits(kernel);
             let assumptions = operands(self.assumptions.iter().copied());
             let assumed = resolve_all(&assumptions, Some(&solver.store), &mut kernel.terms)?;
+            let describe =
+                |found: Violation| format!("{} is false", written(found.terms, found.formula));
+            let start_warning = self.start.take().and_then(|start| {
+                start.install(kernel, &self.objectives, &limits, &assumed, &describe)
+            });
             let mut listen = |report: &Report, lent: Option<&Terms>| {
                 if let (Some(_), Some(incumbent), Some(callback)) =
                     (lent, &report.incumbent, &mut self.callback)
@@ -231,11 +305,46 @@ impl<'s> Query<'s> {
                 }
             };
             let objectives = &mut self.objectives;
-            let mut report = objectives.solve(kernel, &limits, &assumed, &mut listen);
+            let mut report = match &mut self.ranking {
+                Some(ranking) => ranking.solve(objectives, kernel, &limits, &assumed, &mut listen),
+                None => objectives.solve(kernel, &limits, &assumed, &mut listen),
+            };
             if self.minimal_core && report.status == Status::Unsat {
                 report.core = cores::shrink(kernel, &limits, &[], report.core);
             }
-            Ok(self.answer(report, &assumed))
+            let duals = self.prices(kernel, &report, &assumed);
+            Ok(Answer {
+                start_warning,
+                duals,
+                ..self.answer(report, &assumed)
+            })
+        })
+    }
+
+    /// From now on.
+    fn limits(&self, kernel: &Kernel) -> Limits {
+        let mut settings = kernel.settings.clone();
+        settings.time_limit = self.time_limit.or(settings.time_limit);
+        Limits::new(&settings, &kernel.cancel, Instant::now())
+    }
+
+    /// They get the time limit anew, so that a search that used it up has them too.
+    fn prices(&self, kernel: &mut Kernel, report: &Report, assumed: &[TermId]) -> Prices {
+        let best = report
+            .incumbent
+            .as_ref()
+            .filter(|_| self.duals)
+            .ok_or(NOT_ASKED)?;
+        if kernel.has_theories() {
+            return Err("a theory is attached");
+        } else if report.status == Status::Unbounded {
+            return Err("the objective is unbounded");
+        }
+        let objectives = self.objectives.list(&mut kernel.terms);
+        let objective = objectives.first().ok_or("the query has no objective")?;
+        let (formulas, limits) = ([kernel.assertions(), assumed].concat(), self.limits(kernel));
+        duals::of_formulas(&kernel.terms, &best.model, &formulas, objective, &|| {
+            limits.reached()
         })
     }
 
@@ -261,6 +370,8 @@ impl<'s> Query<'s> {
             engine: report.engine,
             worker: report.worker,
             statistics: report.statistics,
+            start_warning: None,
+            duals: Err(NOT_ASKED),
             model: report.incumbent.map(|incumbent| Model {
                 solver: self.solver,
                 lent: None,

@@ -111,10 +111,9 @@ impl<'a> Check<'a> {
     ) -> Report {
         self.tally.priority = priority;
         for objective in objectives {
-            self.tally.costs.push(match objective.maximize {
-                true => self.kernel.terms.scale(&Rational::from(-1), objective.term),
-                false => objective.term,
-            });
+            self.tally
+                .costs
+                .push(objective.cost(&mut self.kernel.terms));
             self.tally.report.objectives.push(Standing {
                 label: objective.label,
                 maximize: objective.maximize,
@@ -159,7 +158,9 @@ impl<'a> Check<'a> {
         }
         let report = &mut tally.report;
         report.evidence = evidence.min(outcome.evidence);
-        report.credit(outcome.worker);
+        if !outcome.is_start {
+            report.credit(outcome.worker);
+        }
         report.reason = outcome.reason.clone().or(report.reason.take());
         report.core.clone_from(&outcome.core);
         report.core.retain(|term| !conditions.contains(term));

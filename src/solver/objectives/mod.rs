@@ -4,12 +4,14 @@
 
 mod check;
 mod objective;
+mod ranking;
 mod report;
 
 use rustc_hash::FxHashMap;
 
 use check::{Check, Front, Listener};
 pub(crate) use objective::{Objective, Priority};
+pub(crate) use ranking::Ranking;
 pub(crate) use report::{Report, Standing};
 
 use super::kernel::Kernel;
@@ -90,6 +92,8 @@ impl Objectives {
     ) -> Report {
         let objectives = self.list(&mut kernel.terms);
         let check = Check::new(kernel, limits, assumptions, listener);
-        check.run(objectives, self.priority, &mut self.front)
+        let report = check.run(objectives, self.priority, &mut self.front);
+        kernel.start = None;
+        report
     }
 }

@@ -1,6 +1,7 @@
 //! An objective, and how several relate.
 
-use crate::term::TermId;
+use crate::num::Rational;
+use crate::term::{TermId, Terms};
 
 /// A numeric term, or the violated weight of a group of soft constraints.
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -9,6 +10,16 @@ pub(crate) struct Objective {
     pub label: String,
     pub term: TermId,
     pub maximize: bool,
+}
+
+impl Objective {
+    /// The term to minimize.
+    pub fn cost(&self, terms: &mut Terms) -> TermId {
+        match self.maximize {
+            true => terms.scale(&Rational::from(-1), self.term),
+            false => self.term,
+        }
+    }
 }
 
 /// How several objectives relate.

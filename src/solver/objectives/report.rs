@@ -5,6 +5,7 @@ use std::sync::Arc;
 use crate::engines::{Evidence, Incumbent, Kind, Statistics};
 use crate::num::Rational;
 use crate::solver::Status;
+use crate::solver::duals::Duals;
 use crate::term::TermId;
 
 /// What is known of one objective, in its own sense.
@@ -58,6 +59,9 @@ pub(crate) struct Report {
     /// For `Unsat`, assumptions that cannot hold together with the assertions.
     pub core: Vec<TermId>,
     pub statistics: Statistics,
+    /// Its place in a [ranking](super::Ranking), counted from 1.
+    pub rank: Option<usize>,
+    pub duals: Option<Arc<Duals>>,
 }
 
 impl Report {
@@ -73,6 +77,8 @@ impl Report {
             reason,
             core: Vec::new(),
             statistics: Statistics::default(),
+            rank: None,
+            duals: None,
         }
     }
 

@@ -24,7 +24,7 @@ use std::time::Duration;
 use handle::Handle;
 pub(crate) use ledger::Ledger;
 use lineup::{Lineup, Worker};
-pub(super) use shared::{Input, SharedState};
+pub(super) use shared::{Input, SharedState, theories_accept};
 use turns::Turns;
 
 use crate::engines::{Goal, Kind, Limits, Search, Settings, Verdict};

@@ -33,7 +33,8 @@ pub struct Input<'a> {
 
 #[derive(Default)]
 struct Findings {
-    incumbent: Option<(Arc<Incumbent>, Worker)>,
+    /// With its finder, unless it is the start.
+    incumbent: Option<(Arc<Incumbent>, Option<Worker>)>,
     bound: Option<(Rational, Evidence)>,
     /// The claim that ended the search, and whose it is.
     decision: Option<(Verdict, Worker)>,
@@ -59,6 +60,16 @@ pub struct SharedState<'a> {
 
 fn lock<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
     mutex.lock().unwrap_or_else(PoisonError::into_inner)
+}
+
+/// Whether each theory accepts the values of its watched terms.
+pub fn theories_accept(theories: &mut [Attached], mut evaluator: Evaluator) -> bool {
+    let mut number = |term: &TermId| evaluator.value(*term).map(Value::to_number);
+    theories.iter_mut().all(|attached| {
+        let values: Option<Vec<Rational>> = attached.watched.iter().map(&mut number).collect();
+        let judge = |values: Vec<_>| attached.theory.check(&values, &mut Lemmas::default());
+        values.map(judge) == Some(Judgement::Satisfied)
+    })
 }
 
 impl Findings {
@@ -109,31 +120,46 @@ impl<'a> SharedState<'a> {
         Some(lock(&self.findings).incumbent.as_ref()?.0.clone())
     }
 
-    fn theories_accept(&self, model: &Model) -> bool {
-        let mut evaluator = Evaluator::new(self.input.terms, model);
-        let mut number = |term: &TermId| evaluator.value(*term).map(Value::to_number);
-        lock(&self.theories).iter_mut().all(|attached| {
-            let values: Option<Vec<Rational>> = attached.watched.iter().map(&mut number).collect();
-            let judge = |values: Vec<_>| attached.theory.check(&values, &mut Lemmas::default());
-            values.map(judge) == Some(Judgement::Satisfied)
-        })
+    /// Makes a checked model of the input the first incumbent.
+    pub fn start_from(&self, model: Model) {
+        let Some(value) = self.value_in(&model) else {
+            return;
+        };
+        match self.input.objective {
+            Some(_) => info!(
+                "solution {} from the start",
+                logging::value(&value, self.input.maximizing)
+            ),
+            None => self.stop.store(true, Ordering::Relaxed),
+        }
+        let incumbent = Arc::new(Incumbent { model, value });
+        let mut findings = lock(&self.findings);
+        lock(&self.observer)(Event::Incumbent(self.input.terms, &incumbent));
+        findings.incumbent = Some((incumbent, None));
+    }
+
+    fn value_in(&self, model: &Model) -> Option<Rational> {
+        match self.input.objective {
+            Some(objective) => Some(check::value(self.input.terms, model, objective)?.to_number()),
+            None => Some(Rational::ZERO),
+        }
     }
 
     /// The model of the input that a model of the reduced problem stands for, if it is one.
     fn checked(&self, model: Model) -> Option<Incumbent> {
         let terms = self.input.terms;
         let model = self.input.reduction.lift(terms, model)?;
-        let value = match self.input.objective {
-            Some(objective) => check::value(terms, &model, objective)?.to_number(),
-            None => Rational::ZERO,
-        };
+        let value = self.value_in(&model)?;
         check::satisfies(terms, &model, self.input.formulas).then_some(Incumbent { model, value })
     }
 
     /// Whether a model of the reduced problem gives one of the input. The best is kept.
     pub(super) fn offer(&self, model: Model, worker: Worker) -> bool {
         let input = &self.input;
-        if !self.theories_accept(&model) {
+        if !theories_accept(
+            &mut lock(&self.theories),
+            Evaluator::new(input.terms, &model),
+        ) {
             return false;
         }
         let reduced = input.reduction.changed().then(|| model.clone());
@@ -173,7 +199,7 @@ impl<'a> SharedState<'a> {
         }
         findings.bound.take_if(|bound| bound.0 > incumbent.value);
         lock(&self.observer)(Event::Incumbent(self.input.terms, &incumbent));
-        findings.incumbent = Some((incumbent, worker));
+        findings.incumbent = Some((incumbent, Some(worker)));
         self.close_gap(findings, worker);
     }
 
@@ -273,8 +299,12 @@ impl<'a> SharedState<'a> {
         let mut outcome = Outcome::unknown(reason);
         outcome.statistics = findings.statistics;
         if let Some((incumbent, finder)) = findings.incumbent {
-            (outcome.status, outcome.worker) = (Status::Sat, finder.kind);
-            outcome.incumbent = Some(incumbent);
+            (outcome.status, outcome.incumbent) = (Status::Sat, Some(incumbent));
+            outcome.reason.take_if(|_| self.input.objective.is_none());
+            match finder {
+                Some(finder) => outcome.worker = finder.kind,
+                None => outcome.is_start = findings.decision.is_none() && unrefuted.is_none(),
+            }
         }
         if let Some((verdict, worker)) = findings.decision.or(unrefuted) {
             let best = outcome.incumbent.as_ref().map(|best| best.value.clone());

@@ -29,6 +29,8 @@ impl<V: Serialize> Serialize for Members<V> {
 #[derive(Serialize)]
 pub(crate) struct JsonAnswer<'a, Found> {
     status: &'static str,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    rank: Option<usize>,
     objective: Option<String>,
     bound: Option<String>,
     #[serde(skip_serializing_if = "Option::is_none")]
@@ -45,6 +47,14 @@ pub(crate) struct JsonAnswer<'a, Found> {
     effort: Option<&'a Effort>,
     #[serde(flatten)]
     found: Found,
+    #[serde(flatten)]
+    prices: Option<Prices>,
+}
+
+#[derive(Serialize)]
+struct Prices {
+    duals: Members,
+    reduced_costs: Members,
 }
 
 #[derive(Serialize)]
@@ -70,8 +80,13 @@ impl<'a, Found: Serialize> JsonAnswer<'a, Found> {
         let objectives = numbers(Standing::headline);
         let bounds = numbers(|standing| standing.bound.as_ref());
         let unattained = standings.iter().any(Standing::is_unattained);
+        let members = |named: &[(String, Rational)]| {
+            let member = |(name, value): &(String, _)| (name.clone(), notation.in_json(value));
+            named.iter().map(member).collect()
+        };
         JsonAnswer {
             status: report.status.name(),
+            rank: report.rank,
             objective: objectives.first().cloned().flatten(),
             bound: bounds.first().cloned().flatten(),
             attained: unattained.then_some(false),
@@ -83,6 +98,10 @@ impl<'a, Found: Serialize> JsonAnswer<'a, Found> {
             reason: report.reason.as_deref(),
             effort,
             found,
+            prices: report.duals.as_ref().map(|duals| Prices {
+                duals: members(&duals.rows),
+                reduced_costs: members(&duals.columns),
+            }),
         }
     }
 

@@ -10,6 +10,9 @@ use crate::num::Rational;
 use crate::solver::Status;
 use crate::solver::objectives::{Report, Standing};
 
+/// A longer name does not widen its table.
+const WIDEST_NAME: usize = 40;
+
 /// The best value, the bound and the gap of the objective that is being optimized.
 pub(crate) fn progress(report: &Report) -> String {
     let is_open = |standing: &&Standing| standing.status == Status::Unknown;
@@ -93,5 +96,19 @@ pub(super) fn summary(report: &Report, time: Duration, notation: Notation) -> St
         ("seconds:", Some(format!("{:.3}", time.as_secs_f64()))),
     ];
     let line = |(name, value): (&str, Option<String>)| Some(format!("{name:<10} {}\n", value?));
-    lines.into_iter().filter_map(line).collect()
+    let mut out: String = lines.into_iter().filter_map(line).collect();
+    if let Some(duals) = &report.duals {
+        out += &table("duals", &duals.rows, notation);
+        out += &table("reduced costs", &duals.columns, notation);
+    }
+    out
+}
+
+fn table(title: &str, named: &[(String, Rational)], notation: Notation) -> String {
+    let width = named.iter().map(|(name, _)| name.chars().count()).max();
+    let (mut out, width) = (format!("{title}:\n"), width.unwrap_or(0).min(WIDEST_NAME));
+    for (name, value) in named {
+        let _ = writeln!(out, "  {name:<width$}  {}", notation.for_people(value));
+    }
+    out
 }

@@ -5,5 +5,5 @@ mod program;
 mod script;
 
 pub(crate) use findings::Findings;
-pub(crate) use program::point;
+pub(crate) use program::{point, violation};
 pub(crate) use script::model;

@@ -8,8 +8,9 @@ use crate::format::program::{Kind, Origin, Program};
 use crate::format::solution::{self, Solution};
 use crate::format::{Read, ReadError, decimal, quote};
 use crate::num::Rational;
-use crate::solver::columns;
-use crate::term::{Model, Terms, Value};
+use crate::solver::columns::{self, Loaded};
+use crate::solver::start::Violation;
+use crate::term::{Model, TermId, Terms, Value};
 
 /// The solution in `text`, and the value that it gives each column.
 fn read(program: &Program, text: &str) -> Read<(Solution, Vec<Option<Rational>>)> {
@@ -74,11 +75,12 @@ pub(crate) fn point(program: &Program, text: &str) -> Read<Findings> {
     let mut evaluator = Evaluator::new(&terms, &model);
     for (formula, origin) in &encoding.assertions {
         if !evaluator.holds(*formula) {
-            let mut value = |column: u32| {
-                let value = evaluator.value(encoding.variables[column as usize]);
-                value.map(Value::to_number).unwrap_or_default()
-            };
-            findings.faults.push(describe(program, *origin, &mut value));
+            findings.faults.push(describe(
+                program,
+                *origin,
+                &encoding.variables,
+                &mut evaluator,
+            ));
         }
     }
     findings.faults.dedup();
@@ -87,8 +89,28 @@ pub(crate) fn point(program: &Program, text: &str) -> Read<Findings> {
     Ok(findings)
 }
 
-/// Says how a part of the program is violated, given the value of each column.
-fn describe(program: &Program, origin: Origin, value: &mut dyn FnMut(u32) -> Rational) -> String {
+/// Says how a start violates the program.
+pub(crate) fn violation(program: &Program, loaded: &Loaded, found: Violation) -> String {
+    let mut evaluator = Evaluator::new(found.terms, found.model);
+    describe(
+        program,
+        loaded.origins[found.position],
+        &loaded.variables,
+        &mut evaluator,
+    )
+}
+
+/// Says how a part of the program is violated, given the term of each column.
+fn describe(
+    program: &Program,
+    origin: Origin,
+    variables: &[TermId],
+    evaluator: &mut Evaluator,
+) -> String {
+    let mut value = |column: u32| {
+        let value = evaluator.value(variables[column as usize]);
+        value.map(Value::to_number).unwrap_or_default()
+    };
     let title = |name: &str, at: usize| match name {
         "" => format!("number {}", at + 1),
         _ => quote(name),

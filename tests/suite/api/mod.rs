@@ -9,6 +9,7 @@ mod facility;
 #[path = "../../../examples/join.rs"]
 mod join;
 mod memory;
+mod queries;
 mod random_calls;
 mod tables;
 mod theories;

@@ -1,8 +1,11 @@
 //! What users of other LP and MIP solvers expect, tried through the command.
 
 mod decimals;
+mod duals;
 mod gaps;
 mod senses;
+mod solutions;
+mod starts;
 
 use imt::Rational;
 use serde_json::Value;
@@ -15,6 +18,14 @@ fn solve(options: &[&str], text: &str) -> Run {
         &[&["--json", "--threads=1", "--format=lp"], options].concat(),
         text,
     )
+}
+
+/// A sum over `x0`, `x1`, ..., as LP and OPB write it.
+fn sum(weights: &[i64]) -> String {
+    let parts = weights.iter().enumerate();
+    parts
+        .map(|(at, weight)| format!("{weight:+} x{at} "))
+        .collect()
 }
 
 #[track_caller]

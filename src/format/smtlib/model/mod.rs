@@ -7,10 +7,10 @@ mod yices;
 
 use std::fmt::Write;
 
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::lexer::Lexer;
-use super::names::Environment;
+use super::names::{Environment, Meaning};
 use super::print;
 use super::problem::Problem;
 use super::reader::Reader;
@@ -58,6 +58,36 @@ impl Problem<'_> {
                 error.offset = member.or(starts.first()).map_or(0, |start| start.1);
                 error
             })
+    }
+
+    /// Tells the keys that [`read_members`](Problem::read_members) takes.
+    pub fn key_test(&self) -> impl Fn(&str) -> bool {
+        let keys = FxHashSet::from_iter(print::keys(&self.terms, &self.environment.visible()));
+        move |key| keys.contains(key) || self.sized_sort(key).is_some()
+    }
+
+    /// The names to which a model gives values and that are not declared, with their offsets. The
+    /// helpers that solvers define for themselves are left out.
+    pub fn undeclared<'m>(&mut self, text: &'m str) -> Read<Vec<(usize, &'m str)>> {
+        let name = |symbol| print::shown_name(self.terms.signature(symbol)).0;
+        let declared: FxHashSet<&str> = self.environment.visible().into_iter().map(name).collect();
+        let is_helper = |name: &str| {
+            name.contains(['!', '@']) || matches!(name, "div0" | "mod0" | "rem0" | "/0")
+        };
+        let (entries, mut lexer) = (entries::find(text)?, Lexer::new(text));
+        let definitions = entries.definitions.iter().map(|entry| (entry.0, false));
+        let equations = entries.equations.iter().map(|offset| (*offset, true));
+        let stranger = |(offset, is_equation)| {
+            lexer.end = offset;
+            if is_equation {
+                lexer.open().and_then(|()| lexer.symbol()).ok()?;
+            }
+            let name = lexer.symbol().ok()?;
+            let is_known =
+                declared.contains(name) || self.environment.meaning(name) != Meaning::Unknown;
+            (!is_known && !is_helper(name)).then_some((lexer.start, name))
+        };
+        Ok(definitions.chain(equations).filter_map(stranger).collect())
     }
 
     /// The declared sort `U` of a key `|U|`.

@@ -1,0 +1,143 @@
+//! The best models that differ in a discrete variable, best first: each is the optimum once the
+//! earlier ones are cut off by no-goods (Balas and Jeroslow, 1972).
+
+use rustc_hash::FxHashSet;
+
+use super::check::Listener;
+use super::{Objectives, Report};
+use crate::check::Evaluator;
+use crate::engines::Limits;
+use crate::num::Rational;
+use crate::solver::Status;
+use crate::solver::kernel::Kernel;
+use crate::term::{Model, Op, Sort, Symbol, TermId, Terms, Value};
+
+pub(crate) struct Ranking {
+    variables: Vec<TermId>,
+    /// For each model so far, the formula that some variable has another value.
+    exclusions: Vec<TermId>,
+    best: Option<Report>,
+    /// How many more are wanted.
+    wanted: usize,
+}
+
+impl Ranking {
+    /// For at most `count` models, which differ in an integer or Boolean variable among `symbols`.
+    pub fn new(terms: &mut Terms, symbols: &[Symbol], count: usize) -> Ranking {
+        let variable = |symbol: &Symbol| {
+            let signature = terms.signature(*symbol);
+            let is_discrete = matches!(signature.result, Sort::INT | Sort::BOOL);
+            (is_discrete && signature.parameters.is_empty()).then(|| terms.apply(*symbol, &[]))
+        };
+        Ranking {
+            variables: symbols.iter().filter_map(variable).collect(),
+            exclusions: Vec::new(),
+            best: None,
+            wanted: count,
+        }
+    }
+
+    /// Whether there are enough models, or the last check leaves the order of more unknown.
+    pub fn is_over(&self) -> bool {
+        self.wanted == 0
+    }
+
+    /// As [`Objectives::solve`], for the next model. It is `Unsat` when none is left.
+    pub fn solve(
+        &mut self,
+        objectives: &mut Objectives,
+        kernel: &mut Kernel,
+        limits: &Limits,
+        assumptions: &[TermId],
+        listener: Listener,
+    ) -> Report {
+        let assumed = [assumptions, &self.exclusions].concat();
+        let mut listen =
+            |report: &Report, terms: Option<&Terms>| listener(&self.place(report.clone()), terms);
+        // Models that are only near the best would come in no order.
+        let settings = kernel.settings.clone();
+        (kernel.settings.gap, kernel.settings.absolute_gap) = (0.0, 0.0);
+        let report = objectives.solve(kernel, limits, &assumed, &mut listen);
+        kernel.settings = settings;
+        let is_settled = report.reason.is_none() && report.status != Status::Unbounded;
+        let report = self.place(report);
+        match &report.incumbent {
+            Some(found) if is_settled => {
+                self.exclude(kernel, assumptions, &found.model);
+                self.best.get_or_insert_with(|| report.clone());
+                self.wanted -= 1;
+            }
+            _ => self.wanted = 0,
+        }
+        report
+    }
+
+    /// Makes a report on the models that are left into one on the entire problem.
+    fn place(&self, mut report: Report) -> Report {
+        report.rank = Some(self.exclusions.len() + 1);
+        let Some(best) = &self.best else {
+            return report;
+        };
+        report.evidence = report.evidence.min(best.evidence);
+        let mut pairs = report.objectives.iter().zip(&best.objectives);
+        if report.status == Status::Optimal && pairs.all(|(own, best)| own.bound == best.bound) {
+            return report;
+        }
+        let demote = |status: &mut Status| {
+            if matches!(status, Status::Optimal | Status::Unbounded) {
+                *status = Status::Sat;
+            }
+        };
+        demote(&mut report.status);
+        let mut optimum = best
+            .objectives
+            .first()
+            .and_then(|first| first.bound.clone());
+        for standing in &mut report.objectives {
+            demote(&mut standing.status);
+            standing.bound = optimum.take();
+        }
+        report
+    }
+
+    /// The variables that are at a bound differ by one row, which suits branch-and-cut. Each other
+    /// one adds two cases.
+    fn exclude(&mut self, kernel: &mut Kernel, assumptions: &[TermId], model: &Model) {
+        let stated = conjuncts(&kernel.terms, [kernel.assertions(), assumptions].concat());
+        let mut evaluator = Evaluator::new(&kernel.terms, model);
+        let value = |variable: &TermId| evaluator.value(*variable).map(Value::to_number);
+        let values: Vec<Option<Rational>> = self.variables.iter().map(value).collect();
+        let terms = &mut kernel.terms;
+        let (mut distances, mut cases) = (Vec::new(), Vec::new());
+        for (&variable, value) in self.variables.iter().zip(values) {
+            let value = value.unwrap_or_default();
+            if terms.sort(variable) == Sort::BOOL {
+                cases.push(terms.equal(variable, Terms::boolean(value.is_zero())));
+                continue;
+            }
+            let value = terms.constant(value);
+            let sides = [(value, variable), (variable, value)];
+            match sides
+                .into_iter()
+                .find(|(low, high)| stated.contains(&terms.at_most(*low, *high)))
+            {
+                Some((low, high)) => distances.push(terms.subtract(high, low)),
+                None => cases.extend(sides.map(|(low, high)| terms.less(low, high))),
+            }
+        }
+        let (one, distance) = (terms.constant(1), terms.add(&distances));
+        cases.push(terms.at_most(one, distance));
+        self.exclusions.push(terms.or(&cases));
+    }
+}
+
+/// The formulas, and the parts of the conjunctions among them.
+fn conjuncts(terms: &Terms, mut pending: Vec<TermId>) -> FxHashSet<TermId> {
+    let mut found = FxHashSet::default();
+    while let Some(formula) = pending.pop() {
+        if found.insert(formula) && terms.op(formula) == Op::And {
+            pending.extend(terms.args(formula));
+        }
+    }
+    found
+}
