@@ -26,8 +26,8 @@ pub use engines::{Cancel, Engine, Evidence, Settings, Statistics, Technique};
 pub use num::{Integer, NumberError, Rational};
 pub use solver::Status;
 pub use solver::api::{
-    Answer, Array, ArrayValue, Bool, Cell, Element, Error, Int, IntoTerm, Model, Natural, Numeric,
-    Optimum, Query, Real, Solver, Table, Term, Variables,
+    Answer, Array, ArrayValue, Bool, Cell, Element, Error, Explanation, Int, IntoTerm, Model,
+    Natural, Numeric, Optimum, Query, Real, Solver, Table, Term, Variables,
 };
 pub use theory::{Bound, Constraint, Gauge, Judgement, Lemmas, Propagation, Relation, Theory};
 

@@ -34,6 +34,8 @@ pub(super) enum Command {
     Convert(super::convert::Arguments),
     /// Judge a solution exactly; the exit status is 0 only if it is feasible
     Check(super::check::Arguments),
+    /// Say why there is no solution: requirements that conflict, none of which can be left out
+    Explain(super::explain::Arguments),
     /// Place jobs on cabinets, with a static cyclic schedule for each
     Synth(super::synth::SynthArguments),
     /// Write synthetic models and benchmarks

@@ -8,6 +8,7 @@ mod answer;
 mod args;
 mod check;
 mod convert;
+mod explain;
 mod failure;
 mod input;
 mod logger;
@@ -34,6 +35,7 @@ pub fn run() -> ! {
         None => solve::run(&arguments.solve, start),
         Some(Command::Convert(arguments)) => convert::run(arguments),
         Some(Command::Check(arguments)) => check::run(arguments),
+        Some(Command::Explain(arguments)) => explain::run(arguments, start),
         Some(Command::Manual) => manual::print_page(),
         Some(Command::Completions { shell }) => manual::print_completions(*shell),
         Some(Command::Synth(arguments)) => synth::synth(arguments, start),

@@ -64,12 +64,17 @@ pub(super) fn run(
     } else if check.run(&mut kernel, &mut objectives, &[])?.status == Status::Unsat
         && let Some(number) = long_decimal
     {
-        output::warn(&format!(
-            "numbers such as {number} are read exactly; \
-             if they were rounded, the intended model may have a solution"
-        ));
+        warn_of_rounding(&number);
     }
     watch.exit()
+}
+
+/// For a program without a solution that has this long decimal.
+pub(super) fn warn_of_rounding(number: &str) {
+    output::warn(&format!(
+        "numbers such as {number} are read exactly; \
+             if they were rounded, the intended model may have a solution"
+    ));
 }
 
 fn search_limits(watch: &Watch, arguments: &SolveArguments) -> Limits {

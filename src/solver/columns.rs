@@ -4,8 +4,8 @@ use rustc_hash::FxHashSet;
 
 use super::kernel::Kernel;
 use super::objectives::Objectives;
-use crate::format::program::{Origin, Program};
-use crate::num::Rational;
+use crate::format::program::{Origin, Program, Row};
+use crate::num::{Rational, sparse};
 use crate::term::{Model, Sort, Symbol, TermId, Terms, Value};
 
 /// What a program has become in the kernel.
@@ -45,6 +45,15 @@ pub(super) fn distinct_names<'a>(names: impl Iterator<Item = &'a String>) -> Vec
         false => format!("{name}#{place}"),
     };
     names.zip(1..).map(distinct).collect()
+}
+
+/// The row without its name and its guard.
+pub(super) fn plain(row: &Row) -> sparse::Row {
+    sparse::Row {
+        parts: row.parts.clone(),
+        lower: row.lower.clone(),
+        upper: row.upper.clone(),
+    }
 }
 
 /// The value of a variable as a number, which is 0 where the model gives none.

@@ -60,6 +60,17 @@ impl Kernel {
         !self.theories.is_empty()
     }
 
+    /// A kernel with the same terms, theories and settings, and no assertions.
+    pub fn unconstrained(&self) -> Kernel {
+        Kernel {
+            terms: self.terms.clone(),
+            settings: self.settings.clone(),
+            cancel: self.cancel.clone(),
+            theories: self.theories.clone(),
+            ..Kernel::default()
+        }
+    }
+
     /// The terms that the theories watch.
     pub fn watched(&self) -> impl Iterator<Item = TermId> {
         self.theories.iter().flat_map(|it| &it.watched).copied()

@@ -6,6 +6,7 @@ pub(crate) mod certify;
 pub(crate) mod columns;
 pub(crate) mod cores;
 pub(crate) mod duals;
+pub(crate) mod explain;
 mod gap;
 pub(crate) mod kernel;
 pub(crate) mod objectives;

@@ -195,7 +195,7 @@ impl<'t> Lexer<'t> {
     }
 
     /// Reads one token or one list with all that is in it.
-    pub(super) fn expression(&mut self) -> Read<&'t str> {
+    pub fn expression(&mut self) -> Read<&'t str> {
         let start = self.skip_blanks();
         let mut depth = 0usize;
         loop {

@@ -61,6 +61,23 @@ pub struct Optimum {
     pub bound: Option<Rational>,
 }
 
+/// Why there is no model: constraints and assumptions that cannot hold together.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct Explanation {
+    /// `Unsat` if there is a conflict, `Sat` if there is a model, and else `Unknown`.
+    pub status: Status,
+    /// What `Unsat` rests on.
+    pub evidence: Evidence,
+    /// Why the work ended early. An `Unsat` without it is irreducible: no member can be left out.
+    pub reason: Option<String>,
+    /// The constraints of the conflict, by their positions among those that are in force, in the
+    /// order in which they were asserted.
+    pub constraints: Vec<usize>,
+    /// Its assumptions, by their positions in the query.
+    pub assumptions: Vec<usize>,
+}
+
 impl<'s> Answer<'s> {
     /// The best model that was found.
     pub fn model(&self) -> Result<&Model<'s>, Error> {

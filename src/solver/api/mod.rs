@@ -18,7 +18,7 @@ mod symbols;
 mod table;
 mod value;
 
-pub use answer::{Answer, Model, Optimum};
+pub use answer::{Answer, Explanation, Model, Optimum};
 pub use error::Error;
 pub use query::Query;
 pub use solver::Solver;

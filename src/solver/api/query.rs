@@ -7,7 +7,7 @@ use rustc_hash::FxHashSet;
 use super::answer::Prices;
 use super::handle::resolve_all;
 use super::logic::operands;
-use super::{Answer, Bool, Error, Model, Numeric, Optimum, Real, Solver};
+use super::{Answer, Bool, Error, Explanation, Model, Numeric, Optimum, Real, Solver};
 use crate::engines::Limits;
 use crate::format::program::Extractor;
 use crate::format::{Format, smtlib};
@@ -16,7 +16,7 @@ use crate::solver::gap::GAP_LIMIT;
 use crate::solver::kernel::Kernel;
 use crate::solver::objectives::{Objectives, Priority, Ranking, Report, Standing};
 use crate::solver::start::{Start, Violation, written};
-use crate::solver::{Status, cores, duals};
+use crate::solver::{Status, cores, duals, explain};
 use crate::term::{Sort, TermId, Terms};
 
 const NOT_ASKED: &str = "the query did not ask for duals";
@@ -202,6 +202,34 @@ impl<'s> Query<'s> {
             ended = answer.is_err() || self.ranking.as_ref().is_none_or(Ranking::is_over);
             let is_none = answer.as_ref().is_ok_and(|it| it.status == Status::Unsat);
             (!is_none).then_some(answer)
+        })
+    }
+
+    /// Looks for an irreducible conflict among the solver's constraints and the assumptions.
+    /// Attached theories always hold, and objectives play no part.
+    pub fn explain(mut self) -> Result<Explanation, Error> {
+        self.error.take().map_or(Ok(()), Err)?;
+        let (store, assumptions) = (
+            &self.solver.store,
+            operands(self.assumptions.iter().copied()),
+        );
+        store.occupy(|kernel| {
+            let assumed = resolve_all(&assumptions, Some(store), &mut kernel.terms)?;
+            let (asserted, limits) = (kernel.assertions().len(), self.limits(kernel));
+            let (formulas, mut bare) = (
+                [kernel.assertions(), &assumed].concat(),
+                kernel.unconstrained(),
+            );
+            let found = explain::of_formulas(&mut bare, &limits, &formulas, None, &mut drop);
+            let (constraints, rest): (Vec<_>, Vec<_>) =
+                found.conflict.into_iter().partition(|at| *at < asserted);
+            Ok(Explanation {
+                status: found.report.status,
+                evidence: found.report.evidence,
+                reason: found.report.reason,
+                constraints,
+                assumptions: rest.into_iter().map(|at| at - asserted).collect(),
+            })
         })
     }
 

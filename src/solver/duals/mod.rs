@@ -5,11 +5,11 @@ mod formulas;
 
 pub(crate) use formulas::{of_formulas, unconverted};
 
-use super::columns;
+use super::columns::{self, plain};
 use crate::format::program::{Guard, Kind, Program, Row};
 use crate::lower::linear::{Column, LinearProgram};
 use crate::lp::{self, Solution};
-use crate::num::{Rational, sparse};
+use crate::num::Rational;
 use crate::term::{Model, Symbol};
 
 /// The objective's change, in its own sense, for one more unit of a side or a bound. Each comes
@@ -77,15 +77,6 @@ pub(crate) fn of_point(
         rows: rows.into_iter().zip(prices).collect(),
         columns: columns.zip(reduced).collect(),
     })
-}
-
-/// The row without its name and its guard.
-pub(super) fn plain(row: &Row) -> sparse::Row {
-    sparse::Row {
-        parts: row.parts.clone(),
-        lower: row.lower.clone(),
-        upper: row.upper.clone(),
-    }
 }
 
 fn is_enforced(row: &Row, point: &[Rational]) -> bool {

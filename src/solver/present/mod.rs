@@ -1,5 +1,6 @@
 //! The text of an answer: JSON, or what each format's community expects.
 
+mod conflict;
 mod effort;
 mod json;
 mod model;

@@ -11,7 +11,7 @@ use crate::solver::Status;
 use crate::solver::objectives::{Report, Standing};
 
 /// A longer name does not widen its table.
-const WIDEST_NAME: usize = 40;
+pub(super) const WIDEST_NAME: usize = 40;
 
 /// The best value, the bound and the gap of the objective that is being optimized.
 pub(crate) fn progress(report: &Report) -> String {

@@ -1,4 +1,4 @@
-//! Gaps, starts, duals and rankings.
+//! Gaps, starts, duals, rankings and explanations.
 
 use std::collections::BTreeSet;
 
@@ -202,4 +202,45 @@ fn the_solutions_are_all_the_models_in_their_order() {
         models.retain(|point| dot(&weights, point) <= side);
         assert_eq!(found, models);
     });
+}
+
+#[test]
+fn an_explanation_is_a_conflict_from_which_nothing_can_be_left_out() {
+    let mut conflicts = 0;
+    let cases = property::check(40, |choices| {
+        let solver = solver_on(choices.choice(ENGINES).unwrap());
+        let bits = Vec::from_iter((0..3).map(|_| solver.bool("p").to_int()));
+        let rows = Vec::from_iter((0..6).map(|_| (vector(choices), choices.i64(-3..=3))));
+        let formula = |at: usize| weighted(&rows[at].0, &bits).le(rows[at].1);
+        (0..4).for_each(|at| solver.assert(formula(at)).unwrap());
+        let found = solver
+            .query()
+            .assuming([4, 5].map(formula))
+            .explain()
+            .unwrap();
+        let is_feasible = |members: &[usize]| {
+            let holds = |point: &Vec<i64>| {
+                members
+                    .iter()
+                    .all(|at| dot(&rows[*at].0, point) <= rows[*at].1)
+            };
+            points(3, 0, 1).iter().any(holds)
+        };
+        let mut members = found.constraints;
+        members.extend(found.assumptions.iter().map(|at| at + 4));
+        assert_eq!(
+            found.status == Status::Sat,
+            is_feasible(&[0, 1, 2, 3, 4, 5])
+        );
+        assert_eq!(found.status == Status::Sat, is_feasible(&members));
+        for at in 0..members.len() {
+            assert!(is_feasible(&[&members[..at], &members[at + 1..]].concat()));
+        }
+        assert_eq!(
+            solver.check().unwrap().status == Status::Sat,
+            is_feasible(&[0, 1, 2, 3])
+        );
+        conflicts += u32::from(members.len() > 1);
+    });
+    assert!(4 * conflicts > cases);
 }

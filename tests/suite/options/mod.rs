@@ -1,5 +1,6 @@
 //! What users of other LP and MIP solvers expect, tried through the command.
 
+mod conflicts;
 mod decimals;
 mod duals;
 mod gaps;

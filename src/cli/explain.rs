@@ -1,0 +1,125 @@
+//! `imt explain`.
+
+use std::path::PathBuf;
+use std::time::{Duration, Instant};
+
+use clap::Args;
+
+use super::failure::Failure;
+use super::input::{self, Source};
+use super::options::Options;
+use super::watch::Watch;
+use super::{output, program, sense, synth};
+use crate::engines::Settings;
+use crate::format::{Format, decimal};
+use crate::solver::Status;
+use crate::solver::explain::{self, Explanation};
+use crate::solver::objectives::Report;
+use crate::solver::portfolio::Ledger;
+use crate::solver::present::Effort;
+
+#[derive(Args)]
+pub(super) struct Arguments {
+    /// The problem, or `-` for standard input
+    file: PathBuf,
+
+    /// The format of FILE; otherwise by its extension, then by its content
+    #[arg(long, value_enum, ignore_case = true)]
+    format: Option<Format>,
+
+    #[command(flatten)]
+    options: Options,
+}
+
+#[derive(Clone)]
+struct Printer {
+    json: bool,
+    /// The workers' accounts, with `--stats`.
+    ledger: Option<Ledger>,
+    /// When the input had been read, if it has.
+    read: Option<Duration>,
+}
+
+impl Printer {
+    fn print(&self, explanation: &Explanation, elapsed: Duration) {
+        let effort = self.ledger.as_ref().map(Effort::of);
+        output::print(&match self.json {
+            true => explanation.json(elapsed, effort.as_ref()),
+            false => explanation.text(),
+        });
+        if let Some(effort) = effort {
+            let reading = self.read.unwrap_or(elapsed);
+            output::note(&effort.lines(reading, elapsed.saturating_sub(reading), ""));
+        }
+    }
+
+    /// Leaves what is known with the watchdog.
+    fn stand_by(&self, watch: &Watch, mut explanation: Explanation) {
+        let progress = match explanation.conflict.len() {
+            0 => "no conflict yet".to_owned(),
+            count => format!("a conflict of {count}"),
+        };
+        let printer = self.clone();
+        watch.stand_by(progress, move |reason, elapsed| {
+            explanation.report.reason = Some(reason.to_owned());
+            printer.print(&explanation, elapsed);
+            Ok(())
+        });
+    }
+
+    /// Reading has ended. Returns what is to be told each smaller conflict.
+    fn begin(&mut self, watch: &Watch) -> impl FnMut(Explanation) {
+        self.read = Some(watch.elapsed());
+        self.stand_by(watch, nothing());
+        |explanation| self.stand_by(watch, explanation)
+    }
+}
+
+fn nothing() -> Explanation {
+    Explanation {
+        report: Report::unknown(None),
+        conflict: Vec::new(),
+    }
+}
+
+pub(super) fn run(arguments: &Arguments, start: Instant) -> Result<(), Failure> {
+    let options = &arguments.options;
+    let watch = options.start(Settings::default(), start)?;
+    let (mut kernel, limits) = (watch.kernel(), watch.limits(None));
+    let mut printer = Printer {
+        json: options.json,
+        ledger: options.stats.then(|| kernel.ledger.clone()),
+        read: None,
+    };
+    printer.stand_by(&watch, nothing());
+    let (name, text) = input::read_text(&arguments.file)?;
+    let format = arguments
+        .format
+        .or_else(|| Format::of_path(&arguments.file));
+    if format.is_none() && synth::is_model(&name, &text) {
+        let message = format!("{name} is a model for `imt synth`, which names a conflict itself");
+        return Err(Failure::Usage(message));
+    }
+    let source = Source::new(name, text, format)?;
+    let mut long_decimal = None;
+    let mut explanation = if source.format == Format::Smt2 {
+        let problem = source.problem()?;
+        explain::of_script(
+            &source.text,
+            problem,
+            &mut kernel,
+            &limits,
+            &mut printer.begin(&watch),
+        )
+    } else {
+        let program = source.program(sense::drop_advice)?;
+        long_decimal = program.long_decimal().map(decimal::exact);
+        explain::of_program(&program, &mut kernel, &limits, &mut printer.begin(&watch))
+    };
+    watch.explain(&mut explanation.report.reason);
+    watch.answer(|| printer.print(&explanation, watch.elapsed()));
+    if let (Status::Unsat, Some(number)) = (explanation.report.status, long_decimal) {
+        program::warn_of_rounding(&number);
+    }
+    watch.exit()
+}

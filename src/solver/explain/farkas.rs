@@ -1,0 +1,142 @@
+//! A conflict of a program's linear relaxation, from two linear programs and no deletion.
+//!
+//! The first finds the least total violation of the rows, and its multipliers refute some of them.
+//! The second finds the least amount by which all of those must be loosened. The multipliers of its
+//! basis are a vertex of the alternative polyhedron, so their sides and bounds are irreducible
+//! (Gleeson and Ryan, 1990), and any fewer of them are linearly independent.
+
+use super::program::Part;
+use crate::format::program::{self, Guard, Program};
+use crate::lower::linear::{Column, LinearProgram};
+use crate::lp::{self, Solution};
+use crate::num::Rational;
+use crate::num::sparse::{self, Row};
+use crate::solver::columns::plain;
+
+type Stopped<'a> = &'a (dyn Fn() -> bool + Sync);
+
+/// The sides of the conflict, which are none if the relaxation has a solution. `None` when
+/// stopped.
+pub(super) fn conflict(program: &Program, stopped: Stopped) -> Option<Vec<Part>> {
+    let columns: Vec<Column> = program.columns.iter().map(relaxed).collect();
+    let is_hard = |at: &usize| program.rows[*at].guard == Guard::Always;
+    let hard: Vec<usize> = (0..program.rows.len()).filter(is_hard).collect();
+    let rows: Vec<Row> = hard.iter().map(|at| plain(&program.rows[*at])).collect();
+    let cross =
+        |lower: &Option<Rational>, upper: &Option<Rational>| upper.is_some() && lower > upper;
+    if let Some(at) = columns.iter().position(|it| cross(&it.lower, &it.upper)) {
+        return Some(vec![Part::Lower(at), Part::Upper(at)]);
+    }
+    if let Some(at) = rows.iter().position(|it| cross(&it.lower, &it.upper)) {
+        return Some(vec![Part::Row(hard[at])]);
+    }
+    let Some(multipliers) = refutation(&elastic(&columns, &rows), stopped)? else {
+        return Some(Vec::new());
+    };
+    let used: Vec<usize> = (0..rows.len())
+        .filter(|at| !multipliers[*at].is_zero())
+        .collect();
+    let sides = used
+        .iter()
+        .map(|at| (&rows[*at], multipliers[*at].is_positive()));
+    let multipliers = refutation(&loosened(columns, sides), stopped)??;
+    let (mut parts, mut sum) = (Vec::new(), Vec::new());
+    for (at, multiplier) in used
+        .into_iter()
+        .zip(&multipliers)
+        .filter(|it| !it.1.is_zero())
+    {
+        parts.push(Part::Row(hard[at]));
+        sum.extend(sparse::scaled(&rows[at].parts, multiplier));
+    }
+    // The sum has a lower side, which its columns cannot reach.
+    let bound = |(column, weight): (u32, Rational)| match weight.is_positive() {
+        true => Part::Upper(column as usize),
+        false => Part::Lower(column as usize),
+    };
+    Some(
+        sparse::merged(sum)
+            .into_iter()
+            .map(bound)
+            .chain(parts)
+            .collect(),
+    )
+}
+
+fn relaxed(column: &program::Column) -> Column {
+    let (mut lower, mut upper) = (column.lower.clone(), column.upper.clone());
+    if column.semicontinuous {
+        lower = lower.map(|lower| lower.min(Rational::ZERO));
+        upper = upper.map(|upper| upper.max(Rational::ZERO));
+    }
+    Column {
+        lower,
+        upper,
+        ..Column::default()
+    }
+}
+
+/// Adds a column that measures a violation.
+fn add_slack(columns: &mut Vec<Column>) -> u32 {
+    columns.push(Column {
+        lower: Some(Rational::ZERO),
+        cost: Rational::ONE,
+        ..Column::default()
+    });
+    columns.len() as u32 - 1
+}
+
+/// Each side with a slack of its own.
+fn elastic(columns: &[Column], rows: &[Row]) -> LinearProgram {
+    let (mut columns, mut rows) = (columns.to_vec(), rows.to_vec());
+    for row in &mut rows {
+        for (side, sign) in [(&row.lower, 1), (&row.upper, -1)] {
+            row.parts.extend(
+                side.is_some()
+                    .then(|| (add_slack(&mut columns), sign.into())),
+            );
+        }
+    }
+    LinearProgram {
+        columns,
+        rows,
+        offset: Rational::ZERO,
+    }
+}
+
+/// The lower side of each row that comes with `true` and the upper side of the others, all with
+/// one slack.
+fn loosened<'a>(
+    mut columns: Vec<Column>,
+    sides: impl Iterator<Item = (&'a Row, bool)>,
+) -> LinearProgram {
+    let slack = add_slack(&mut columns);
+    let loosen = |(row, is_lower): (&Row, bool)| {
+        let mut row = row.clone();
+        row.parts
+            .push((slack, if is_lower { 1 } else { -1 }.into()));
+        *(if is_lower {
+            &mut row.upper
+        } else {
+            &mut row.lower
+        }) = None;
+        row
+    };
+    LinearProgram {
+        columns,
+        rows: sides.map(loosen).collect(),
+        offset: Rational::ZERO,
+    }
+}
+
+/// The multipliers that prove that the slacks cannot all be 0, if that is so. `None` when stopped.
+fn refutation(program: &LinearProgram, stopped: Stopped) -> Option<Option<Vec<Rational>>> {
+    let Solution::Optimal {
+        values,
+        multipliers,
+    } = lp::solve_afresh(program, stopped)?
+    else {
+        unreachable!("large slacks are a solution, and no slack is negative");
+    };
+    Some(program.value(&values).is_positive().then_some(multipliers))
+}

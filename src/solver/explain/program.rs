@@ -1,0 +1,159 @@
+//! A conflict among the rows, bounds and sets of a program. Integrality always holds.
+
+use rustc_hash::FxHashMap;
+
+use super::names::Names;
+use super::{Explanation, Listener, farkas, of_formulas};
+use crate::engines::{self, Limits};
+use crate::format::program::{Guard, Kind, Origin, Program};
+use crate::solver::Status;
+use crate::solver::kernel::Kernel;
+use crate::solver::objectives::Report;
+use crate::term::{TermId, Terms};
+
+/// A requirement, by its place in the program.
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+pub(super) enum Part {
+    Lower(usize),
+    Upper(usize),
+    Row(usize),
+    Set(usize),
+    Top,
+}
+
+/// `kernel` has no terms yet.
+pub(crate) fn of_program(
+    program: &Program,
+    kernel: &mut Kernel,
+    limits: &Limits,
+    listener: Listener,
+) -> Explanation {
+    let names = Names::of(program);
+    let linear = limits
+        .remaining()
+        .map_or(limits.clone(), |left| limits.within(left / 2));
+    let mut report = Report::unknown(None);
+    report.credit(engines::Kind::ExactMip);
+    let (parts, refutation) = match farkas::conflict(program, &|| linear.reached().is_some()) {
+        Some(none) if none.is_empty() && is_linear(program) => {
+            report.status = Status::Sat;
+            return Explanation {
+                report,
+                conflict: Vec::new(),
+            };
+        }
+        Some(mut parts) if !parts.is_empty() => {
+            report.status = Status::Unsat;
+            let is_irreducible = is_irreducible(program, &parts);
+            parts.retain(|part| part.is_stated(program));
+            if is_irreducible {
+                return Explanation {
+                    report,
+                    conflict: parts,
+                }
+                .map(|part| names.describe(part));
+            }
+            (parts, Some(report))
+        }
+        _ => (all_parts(program), None),
+    };
+    let formulas = formulas(program, &parts, &mut kernel.terms);
+    let describe = |found: Explanation<usize>| found.map(|at| names.describe(parts[at]));
+    let mut listen = |found| listener(describe(found));
+    describe(of_formulas(
+        kernel,
+        limits,
+        &formulas,
+        refutation,
+        &mut listen,
+    ))
+}
+
+impl Part {
+    /// Whether the file has it. The bounds of a Boolean are its kind.
+    fn is_stated(self, program: &Program) -> bool {
+        let is_number = |at: usize| matches!(program.columns[at].kind, Kind::Real | Kind::Integer);
+        match self {
+            Part::Lower(at) => is_number(at) && program.columns[at].lower.is_some(),
+            Part::Upper(at) => is_number(at) && program.columns[at].upper.is_some(),
+            Part::Row(at) => !matches!(program.rows[at].guard, Guard::Soft(_)),
+            Part::Set(_) => true,
+            Part::Top => program.top.is_some(),
+        }
+    }
+}
+
+/// Bounds come first and so are the last to go: they keep the searches easy.
+fn all_parts(program: &Program) -> Vec<Part> {
+    let bounds = (0..program.columns.len()).flat_map(|at| [Part::Lower(at), Part::Upper(at)]);
+    let rows = (0..program.rows.len()).map(Part::Row);
+    let sets = (0..program.sets.len()).map(Part::Set);
+    let all = bounds.chain(rows).chain(sets).chain([Part::Top]);
+    all.filter(|part| part.is_stated(program)).collect()
+}
+
+/// Whether the program is its own relaxation.
+fn is_linear(program: &Program) -> bool {
+    let mut columns = program.columns.iter();
+    columns.all(|column| column.kind == Kind::Real && !column.semicontinuous)
+        && program.rows.iter().all(|row| row.guard == Guard::Always)
+        && program.sets.is_empty()
+        && program.top.is_none()
+}
+
+/// Whether a conflict of the relaxation is irreducible in the program too. Without any one member
+/// the rest are independent. They then have a real solution whatever their sides, and with one
+/// side each they leave a cone that is wide enough for integers.
+fn is_irreducible(program: &Program, parts: &[Part]) -> bool {
+    let (mut used, mut is_cone) = (Vec::new(), true);
+    for part in parts {
+        match *part {
+            Part::Lower(at) | Part::Upper(at) if !program.columns[at].semicontinuous => {
+                used.push(at)
+            }
+            Part::Row(at) => {
+                let row = &program.rows[at];
+                used.extend(row.parts.iter().map(|part| part.0 as usize));
+                is_cone &= row.lower.is_none() || row.upper.is_none();
+            }
+            _ => return false,
+        }
+    }
+    let is_free = |kind: &Kind| *kind == Kind::Real || *kind == Kind::Integer && is_cone;
+    used.into_iter()
+        .all(|at| is_free(&program.columns[at].kind))
+}
+
+/// A formula for each part, which means the same without the others.
+fn formulas(program: &Program, parts: &[Part], terms: &mut Terms) -> Vec<TermId> {
+    let mut unbounded = program.clone();
+    for column in &mut unbounded.columns {
+        (column.lower, column.upper, column.semicontinuous) = (None, None, false);
+    }
+    let encoding = unbounded.encode(terms);
+    let mut sides: FxHashMap<Part, Vec<TermId>> = FxHashMap::default();
+    for (formula, origin) in encoding.assertions {
+        let part = match origin {
+            Origin::Bounds(_) => unreachable!("the bounds were taken out"),
+            Origin::Row(at) => Part::Row(at),
+            Origin::Set(at) => Part::Set(at),
+            Origin::Top => Part::Top,
+        };
+        sides.entry(part).or_default().push(formula);
+    }
+    let formula = |part: &Part| {
+        let (Part::Lower(at) | Part::Upper(at)) = *part else {
+            return terms.and(sides.get(part).map_or(&[], Vec::as_slice));
+        };
+        let (column, variable) = (&program.columns[at], encoding.variables[at]);
+        let [lower, upper, zero] = [&column.lower, &column.upper, &None]
+            .map(|bound| terms.constant(bound.clone().unwrap_or_default()));
+        let holds = match part {
+            Part::Lower(_) => terms.at_most(lower, variable),
+            _ => terms.at_most(variable, upper),
+        };
+        let is_off = column.semicontinuous.then(|| terms.equal(variable, zero));
+        terms.or(&[holds, is_off.unwrap_or(TermId::FALSE)])
+    };
+    parts.iter().map(formula).collect()
+}

@@ -1,0 +1,56 @@
+//! A conflict among the assertions that hold at a script's last check.
+
+use super::{Explanation, Listener, Requirement, of_formulas};
+use crate::engines::Limits;
+use crate::format::Place;
+use crate::format::smtlib::{Command, Lexer, Problem, print};
+use crate::solver::kernel::Kernel;
+
+/// How many characters of an assertion are shown.
+const SHOWN: usize = 100;
+
+fn abridged(text: &str) -> String {
+    match text.char_indices().nth(SHOWN) {
+        Some((end, _)) => format!("{}...", &text[..end]),
+        None => text.to_owned(),
+    }
+}
+
+/// `problem` was read from `script`, and `kernel` has no terms yet. An assertion without a name is
+/// known by its place, and an assumption by its text.
+pub(crate) fn of_script(
+    script: &str,
+    problem: Problem,
+    kernel: &mut Kernel,
+    limits: &Limits,
+    listener: Listener,
+) -> Explanation {
+    let (mut formulas, mut requirements) = (Vec::new(), Vec::new());
+    let (mut place, mut placed) = (Place::START, 0);
+    for (offset, command) in problem.commands {
+        let Command::Assert { formula, name } = command else {
+            continue;
+        };
+        place = place.after(&script.as_bytes()[placed..offset]);
+        placed = offset;
+        let (name, text) = if problem.checks.last() == Some(&offset) {
+            let text = print::term(&problem.terms, formula, Default::default());
+            (text, "assumed by the check".to_owned())
+        } else {
+            let text = Lexer::new(&script[offset..])
+                .expression()
+                .unwrap_or_default();
+            (
+                name.unwrap_or_else(|| place.to_string()),
+                abridged(&print::tidy(text)),
+            )
+        };
+        let kind = "assertion";
+        formulas.push(formula);
+        requirements.push(Requirement { kind, name, text });
+    }
+    (kernel.terms, kernel.unlabelled) = (problem.terms, true);
+    let describe = |found: Explanation<usize>| found.map(|at| requirements[at].clone());
+    let mut listen = |found| listener(describe(found));
+    describe(of_formulas(kernel, limits, &formulas, None, &mut listen))
+}
