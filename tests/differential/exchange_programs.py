@@ -108,7 +108,8 @@ class Program:
         values = [
             sum(column.cost * value for column, value in zip(self.columns, point, strict=True))
             for point in itertools.product(*(column.values() for column in self.columns))
-            if all(each.holds(point) for each in [*self.rows, *self.sets])
+            if all(row.holds(point) for row in self.rows)
+            and all(each.holds(point) for each in self.sets)
         ]
         best = (max if self.maximize else min)(values, default=None)
         return None if best is None else Fraction(best + self.constant)
@@ -154,7 +155,7 @@ def generate(rng: random.Random) -> Program:
             lower, upper, integer, semi = Fraction(0), Fraction(1), True, False
         program.columns.append(Column(name, lower, upper, integer, semi, rng.randint(-4, 4)))
     columns = list(enumerate(program.columns))
-    binaries = [at for at, c in columns if c.integer and (c.lower, c.upper) == (0, 1)]
+    binaries = [at for at, c in columns if c.integer and c.lower == 0 and c.upper == 1]
     point = [rng.choice(sorted(column.values()) or [Fraction(0)]) for _, column in columns]
     names = rng.sample(NAMES, 4)
     for name in names[1 : rng.randint(1, 4)]:
@@ -247,7 +248,7 @@ def agrees(found: Fraction | float | str | None, optimum: Fraction | None) -> bo
     """Whether a result is the optimum. `None` is infeasibility, and text a complaint."""
     if found is None or optimum is None or isinstance(found, str):
         return found is None and optimum is None
-    return abs(found - optimum) <= TOLERANCE
+    return abs(float(found) - float(optimum)) <= TOLERANCE
 
 
 @dataclass
@@ -291,7 +292,7 @@ def exchange(imt: Imt, program: Program, folder: Path) -> Iterator[tuple[str, st
     source.write_text(program.mps(), encoding="utf-8")
     yield judge("imt reads the source", imt.optimum(source))
     boolean = all(
-        c.integer and not c.semi and (c.lower, c.upper) == (0, 1) for c in program.columns
+        c.integer and not c.semi and c.lower == 0 and c.upper == 1 for c in program.columns
     )
     for suffix in [".lp", ".mps"] + [".opb"] * (boolean and not program.sets):
         path = folder / f"ours{suffix}"

@@ -174,7 +174,7 @@ class Script:
             "(Array Int Bool)": ("Int", "Bool"),
         }
         self.sorts = ["Bool", "Int", "Real", self.sort, *self.arrays]
-        signatures = [([], sort) for sort in self.sorts * 2]
+        signatures: list[tuple[list[str], str]] = [([], sort) for sort in self.sorts * 2]
         for _ in range(3):
             parameters = rng.choices(self.sorts[:5], k=rng.randint(1, 2))
             signatures.append((parameters, rng.choice(self.sorts[:4])))
