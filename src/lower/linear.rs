@@ -1,8 +1,7 @@
 //! A mixed-integer linear program in exact numbers.
 
-use crate::num::Rational;
-
 use crate::num::sparse::{Row, Sparse, within};
+use crate::num::{Rational, Total};
 
 /// `None` is an infinite side.
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
@@ -45,12 +44,38 @@ impl LinearProgram {
     }
 
     pub fn value(&self, point: &[Rational]) -> Rational {
-        self.columns
-            .iter()
-            .zip(point)
-            .map(|(column, value)| &column.cost * value)
-            .sum::<Rational>()
-            + &self.offset
+        Total::dot(&self.costs(), point).value() + &self.offset
+    }
+
+    /// The lower and the upper side of each column, and then of each row.
+    pub fn sides(&self) -> impl Iterator<Item = (&Option<Rational>, &Option<Rational>)> {
+        let columns = self.columns.iter().map(|it| (&it.lower, &it.upper));
+        columns.chain(self.rows.iter().map(|it| (&it.lower, &it.upper)))
+    }
+
+    /// Whether some lower side is above its upper one.
+    pub fn has_crossed_sides(&self) -> bool {
+        self.sides().any(|it| it.1.is_some() && it.0 > it.1)
+    }
+
+    /// Moves the sides of each column, and then of each row, outward by their amounts.
+    pub fn widen(&mut self, amounts: &[[Rational; 2]]) {
+        let columns = self.columns.iter_mut();
+        let columns = columns.map(|it| (&mut it.lower, &mut it.upper));
+        let rows = self.rows.iter_mut();
+        let rows = rows.map(|it| (&mut it.lower, &mut it.upper));
+        for ((lower, upper), amount) in columns.chain(rows).zip(amounts) {
+            lower.iter_mut().for_each(|side| *side -= &amount[0]);
+            upper.iter_mut().for_each(|side| *side += &amount[1]);
+        }
+    }
+
+    pub fn without_costs(&self) -> LinearProgram {
+        let mut program = self.clone();
+        program.offset = Rational::ZERO;
+        let columns = program.columns.iter_mut();
+        columns.for_each(|column| column.cost = Rational::ZERO);
+        program
     }
 
     /// Whether a point is a solution.

@@ -4,19 +4,25 @@
 //! A *variable* is a column or, numbered after the columns, the activity of a row. Any start gives
 //! the right answer; a good one gives it in few pivots (Applegate, Cook, Dash and Espinoza, 2007).
 
-mod afresh;
 pub(crate) mod dense;
+mod elimination;
 mod factor;
+mod floating;
+mod near;
+mod nucleus;
+mod refine;
 mod repair;
 mod simplex;
-mod start;
 #[cfg(test)]
 mod tests;
 
-pub(crate) use afresh::solve_afresh;
+pub(crate) use floating::{Proposal, pivot_limit, propose};
+pub(crate) use near::settle;
+pub(crate) use refine::{finish, solve_afresh};
 pub(crate) use repair::{repair, repair_under};
 pub(crate) use simplex::solve;
-pub(crate) use start::{Place, pivot_limit};
+
+pub(crate) use crate::scip::lpi::Status as Place;
 
 use crate::num::Rational;
 

@@ -1,7 +1,8 @@
 //! Turns a solution that holds within tolerances into one that holds exactly.
 
-use super::start::{FEW_ROWS, guess_places, optimal_places};
-use super::{Place, Solution, solve};
+use super::near::{TIGHT, guess_places};
+use super::refine::FEW_ROWS;
+use super::{Solution, finish, propose, solve};
 use crate::lower::linear::{Column, LinearProgram};
 use crate::num::Rational;
 use crate::num::sparse::Row;
@@ -14,9 +15,12 @@ pub(crate) fn repair(
     point: &[f64],
     stopped: &(dyn Fn() -> bool + Sync),
 ) -> Option<Vec<Rational>> {
-    let propose =
-        |rest: &LinearProgram| Alarm::during(stopped, |alarm| optimal_places(rest, alarm));
-    complete(program, point, &propose, stopped)
+    let large = |rest: &LinearProgram| {
+        Alarm::during(stopped, |alarm| {
+            finish(rest, &propose(rest, alarm)?, alarm, stopped)
+        })
+    };
+    complete(program, point, &large, stopped)
 }
 
 /// As [`repair`], within a search that has an alarm.
@@ -26,14 +30,15 @@ pub(crate) fn repair_under(
     alarm: &Alarm,
     stopped: &dyn Fn() -> bool,
 ) -> Option<Vec<Rational>> {
-    complete(program, point, &|rest| optimal_places(rest, alarm), stopped)
+    let large = |rest: &LinearProgram| finish(rest, &propose(rest, alarm)?, alarm, stopped);
+    complete(program, point, &large, stopped)
 }
 
-/// `propose` gives a start for the program that remains after fixing, if that is large.
+/// `large` solves the program that remains after fixing with the help of floating point.
 fn complete(
     program: &LinearProgram,
     point: &[f64],
-    propose: &dyn Fn(&LinearProgram) -> Option<Vec<Place>>,
+    large: &dyn Fn(&LinearProgram) -> Option<Solution>,
     stopped: &dyn Fn() -> bool,
 ) -> Option<Vec<Rational>> {
     let mut columns = program.columns.clone();
@@ -85,11 +90,9 @@ fn complete(
         offset: Rational::ZERO,
     };
     let near: Vec<f64> = kept.iter().map(|at| point[*at]).collect();
-    let proposed = (rest.rows.len() >= FEW_ROWS).then(|| propose(&rest));
-    let start = proposed
-        .flatten()
-        .unwrap_or_else(|| guess_places(&rest, &near));
-    match solve(&rest, &start, stopped)? {
+    let solved = (rest.rows.len() >= FEW_ROWS).then(|| large(&rest));
+    let from_guess = || solve(&rest, &guess_places(&rest, &near, TIGHT), stopped);
+    match solved.flatten().or_else(from_guess)? {
         Solution::Optimal { values: found, .. } | Solution::Unbounded { values: found, .. } => {
             kept.iter()
                 .zip(found)

@@ -4,14 +4,14 @@
 //! variable does not, the objective is the sum of the violations. Pricing follows Dantzig, and
 //! Bland's rule (1977) after a long stall, so the search ends.
 
+use std::cmp::Ordering;
+
 use super::factor::Factor;
 use super::{Place, Solution};
 use crate::lower::linear::LinearProgram;
-use crate::num::Rational;
 use crate::num::sparse::Sparse;
+use crate::num::{Rational, Total};
 
-/// Each update lengthens every later solve, so the basis is factored afresh after so many.
-const UPDATES_PER_FACTOR: usize = 24;
 /// The length of a stall, in pivots, after which Bland's rule takes over.
 const PATIENCE: usize = 200;
 
@@ -23,44 +23,57 @@ pub(crate) fn solve(
     start: &[Place],
     stopped: &dyn Fn() -> bool,
 ) -> Option<Solution> {
-    let columns = program
-        .columns
-        .iter()
-        .map(|column| (column.lower.as_ref(), column.upper.as_ref()));
-    let rows = program
-        .rows
-        .iter()
-        .map(|row| (row.lower.as_ref(), row.upper.as_ref()));
-    let sides: Vec<Sides> = columns.chain(rows).collect();
-    if sides
-        .iter()
-        .any(|sides| matches!(sides, (Some(lower), Some(upper)) if lower > upper))
-    {
+    if program.has_crossed_sides() {
         return Some(Solution::Infeasible {
             multipliers: vec![Rational::ZERO; program.rows.len()],
         });
     }
-    Simplex::new(program, sides, start, stopped)?.run()
+    let mut places = start.to_vec();
+    places.resize(places.len().max(program.columns.len()), Place::Lower);
+    places.resize(program.columns.len() + program.rows.len(), Place::Basic);
+    Simplex::new(program, &places, stopped)?.run()
+}
+
+/// The value of each variable outside the basis: its side, or else 0.
+pub(super) fn resting(program: &LinearProgram, places: &[Place]) -> Vec<Rational> {
+    let value = |((lower, upper), place): ((&Option<Rational>, &Option<Rational>), &Place)| {
+        let side = match place {
+            Place::Upper => upper.as_ref().or(lower.as_ref()),
+            _ => lower.as_ref().or(upper.as_ref()),
+        };
+        side.cloned().unwrap_or_default()
+    };
+    program.sides().zip(places).map(value).collect()
 }
 
 type Sides<'a> = (Option<&'a Rational>, Option<&'a Rational>);
 
-struct Simplex<'a> {
+/// No two sides of its program may cross.
+pub(super) struct Simplex<'a> {
     program: &'a LinearProgram,
     stopped: &'a dyn Fn() -> bool,
     sides: Vec<Sides<'a>>,
     columns: Vec<Sparse>,
-    values: Vec<Rational>,
+    pub values: Vec<Rational>,
     factor: Factor,
     /// Pivots since the point last moved.
     stall: usize,
 }
 
 impl<'a> Simplex<'a> {
-    fn new(
+    pub fn new(
         program: &'a LinearProgram,
-        sides: Vec<Sides<'a>>,
-        start: &[Place],
+        places: &[Place],
+        stopped: &'a dyn Fn() -> bool,
+    ) -> Option<Simplex<'a>> {
+        Simplex::at(program, places, resting(program, places), stopped)
+    }
+
+    /// The variables that stay outside the basis keep `values`, which lie within their sides.
+    pub fn at(
+        program: &'a LinearProgram,
+        places: &[Place],
+        mut values: Vec<Rational>,
         stopped: &'a dyn Fn() -> bool,
     ) -> Option<Simplex<'a>> {
         let (width, height) = (program.columns.len(), program.rows.len());
@@ -71,27 +84,10 @@ impl<'a> Simplex<'a> {
             }
             columns[width + at].push((at as u32, -Rational::ONE));
         }
-        let place = |at: usize| {
-            start.get(at).copied().unwrap_or(if at < width {
-                Place::Lower
-            } else {
-                Place::Basic
-            })
-        };
         let wanted: Vec<usize> = (0..width + height)
-            .filter(|at| place(*at) == Place::Basic)
+            .filter(|at| places[*at] == Place::Basic)
             .collect();
         let factor = Factor::new(&columns, height, &wanted, stopped)?;
-        let resting = sides.iter().enumerate().map(|(at, &(lower, upper))| {
-            if place(at) == Place::Upper {
-                upper.or(lower)
-            } else {
-                lower.or(upper)
-            }
-            .cloned()
-            .unwrap_or_default()
-        });
-        let mut values: Vec<Rational> = resting.collect();
         let basic = factor.basic.iter();
         basic.for_each(|variable| values[*variable] = Rational::ZERO);
         let mut rest = vec![Rational::ZERO; height];
@@ -109,10 +105,11 @@ impl<'a> Simplex<'a> {
         basic
             .zip(rest)
             .for_each(|(variable, value)| values[*variable] = value);
+        let sides = program.sides().map(|it| (it.0.as_ref(), it.1.as_ref()));
         Some(Simplex {
             program,
             stopped,
-            sides,
+            sides: sides.collect(),
             columns,
             values,
             factor,
@@ -120,14 +117,14 @@ impl<'a> Simplex<'a> {
         })
     }
 
-    fn run(mut self) -> Option<Solution> {
+    pub fn is_feasible(&self) -> bool {
+        self.factor.basic.iter().all(|at| self.violation(*at) == 0)
+    }
+
+    pub fn run(mut self) -> Option<Solution> {
         let width = self.program.columns.len();
         while !(self.stopped)() {
-            let feasible = self
-                .factor
-                .basic
-                .iter()
-                .all(|variable| self.violation(*variable) == 0);
+            let feasible = self.is_feasible();
             let cost = |variable: usize| match self.program.columns.get(variable) {
                 Some(column) if feasible => column.cost.clone(),
                 _ => self.violation(variable).into(),
@@ -178,7 +175,7 @@ impl<'a> Simplex<'a> {
             if let Some(row) = leaving {
                 self.factor.replace(row, entering, &solved);
             }
-            if self.factor.updates() >= UPDATES_PER_FACTOR {
+            if self.factor.is_stale() {
                 self.factor = Factor::new(
                     &self.columns,
                     solved.len(),
@@ -214,19 +211,20 @@ impl<'a> Simplex<'a> {
                 return None;
             }
             let cost = self.program.columns.get(variable).filter(|_| feasible);
-            let mut gain = cost.map_or(Rational::ZERO, |column| -&column.cost);
-            for (row, coefficient) in &self.columns[variable] {
-                gain.add_product(coefficient, &multipliers[*row as usize]);
-            }
-            let rising = gain.is_positive();
-            if gain.is_zero() || Some(&self.values[variable]) == if rising { upper } else { lower }
-            {
+            let cost = cost.map_or(&Rational::ZERO, |column| &column.cost);
+            let price = Total::dot(&self.columns[variable], multipliers);
+            let (rising, side) = match price.compare(cost) {
+                Ordering::Equal => continue,
+                Ordering::Greater => (true, upper),
+                Ordering::Less => (false, lower),
+            };
+            if Some(&self.values[variable]) == side {
                 continue;
             }
             if self.stall > PATIENCE {
                 return Some((variable, rising));
             }
-            let score = gain.to_f64().abs();
+            let score = price.excess(cost).abs();
             if best.is_none_or(|(most, ..)| score > most) {
                 best = Some((score, variable, rising));
             }

@@ -110,6 +110,32 @@ fn dual_bound(program: &LinearProgram, multipliers: &[Rational], weight: i32) ->
     .sum()
 }
 
+/// Verifies an answer, and says which of the three kinds it is.
+fn assert_proved(program: &LinearProgram, solution: Solution) -> usize {
+    match solution {
+        Solution::Optimal {
+            values,
+            multipliers,
+        } => {
+            assert!(feasible(program, &values));
+            assert_eq!(dual_bound(program, &multipliers, 1), cost(program, &values));
+            0
+        }
+        Solution::Infeasible { multipliers } => {
+            assert!(dual_bound(program, &multipliers, 0).is_positive());
+            1
+        }
+        Solution::Unbounded { values, ray } => {
+            assert!(feasible(program, &values) && cost(program, &ray).is_negative());
+            for (rate, lower, upper) in variables(program, &ray) {
+                assert!(lower.is_none() || !rate.is_negative());
+                assert!(upper.is_none() || !rate.is_positive());
+            }
+            2
+        }
+    }
+}
+
 #[test]
 fn every_answer_is_proved_from_any_start() {
     let mut seen = [0; 3];
@@ -118,35 +144,119 @@ fn every_answer_is_proved_from_any_start() {
         let start: Vec<Place> = (0..random.usize(..26))
             .map(|_| [Place::Basic, Place::Lower, Place::Upper][random.usize(..3)])
             .collect();
-        match solve(&program, &start, &|| false).unwrap() {
-            Solution::Optimal {
-                values,
-                multipliers,
-            } => {
-                assert!(feasible(&program, &values));
-                assert_eq!(
-                    dual_bound(&program, &multipliers, 1),
-                    cost(&program, &values)
-                );
-                seen[0] += 1;
-            }
-            Solution::Infeasible { multipliers } => {
-                assert!(dual_bound(&program, &multipliers, 0).is_positive());
-                seen[1] += 1;
-            }
-            Solution::Unbounded { values, ray } => {
-                assert!(feasible(&program, &values) && cost(&program, &ray).is_negative());
-                for (rate, lower, upper) in variables(&program, &ray) {
-                    assert!(
-                        (lower.is_none() || !rate.is_negative())
-                            && (upper.is_none() || !rate.is_positive())
-                    );
-                }
-                seen[2] += 1;
-            }
-        }
+        seen[assert_proved(&program, solve(&program, &start, &|| false).unwrap())] += 1;
     });
     assert!(seen.iter().all(|count| *count > 100), "{seen:?}");
+}
+
+fn from_floating_point(program: &LinearProgram) -> Option<Solution> {
+    let alarm = Default::default();
+    finish(program, &propose(program, &alarm)?, &alarm, &|| false)
+}
+
+#[test]
+fn every_answer_is_proved_from_floating_point() {
+    let mut seen = [0; 3];
+    property::check(1500, |random| {
+        let program = random_program(random);
+        if let Some(solution) = from_floating_point(&program) {
+            seen[assert_proved(&program, solution)] += 1;
+        }
+    });
+    assert!(seen[0] > 100 && seen[1] > 100, "{seen:?}");
+}
+
+/// Equations with long coefficients over free columns, and their solution.
+fn dense_system(random: &mut Choices) -> (LinearProgram, Vec<Rational>) {
+    let size = random.u32(6..14);
+    let mut long = || Rational::new(random.i64(..), 10i64.pow(18)) + Rational::new(1, 3);
+    let point: Vec<Rational> = (0..size).map(|_| long() / long()).collect();
+    let mut program = LinearProgram::default();
+    for at in 0..size {
+        let mut parts: Vec<_> = (0..size).map(|at| (at, long())).collect();
+        parts[at as usize].1 += Rational::from(200);
+        let side = Some(sparse::dot(&parts, &point));
+        program.rows.push(Row {
+            parts,
+            lower: side.clone(),
+            upper: side,
+        });
+        program.columns.push(Column {
+            cost: long(),
+            ..Column::default()
+        });
+    }
+    (program, point)
+}
+
+#[test]
+fn lifting_finds_the_planted_solution_of_a_dense_system_and_its_multipliers() {
+    property::check(10, |random| {
+        let (mut program, point) = dense_system(random);
+        let size = point.len();
+        let start = [vec![Place::Basic; size], vec![Place::Lower; size]].concat();
+        // A repeated row makes the matrix singular, and rational elimination goes on.
+        program
+            .rows
+            .extend(random.bool().then(|| program.rows[0].clone()));
+        let solution = solve(&program, &start, &|| false).unwrap();
+        assert!(matches!(&solution, Solution::Optimal { values, .. } if *values == point));
+        assert_proved(&program, solution);
+    });
+}
+
+#[test]
+fn refinement_leaves_no_exact_pivots_to_misses_that_floating_point_cannot_see() {
+    // Of two rows that differ by 1e-20, each part is held by the second.
+    let column = Column {
+        cost: Rational::ONE,
+        ..Column::default()
+    };
+    let hair = Rational::new(1, 10i128.pow(20));
+    let least = |at: u32, more: bool| Row {
+        parts: vec![(at, Rational::from(3))],
+        lower: Some(Rational::ONE + &hair * Rational::from(i32::from(more == (at % 2 == 0)))),
+        upper: None,
+    };
+    let program = LinearProgram {
+        columns: vec![column; 400],
+        rows: Vec::from_iter((0..400).flat_map(|at| [least(at, false), least(at, true)])),
+        offset: Rational::ZERO,
+    };
+    let (alarm, polls) = (Default::default(), std::cell::Cell::new(0));
+    let proposal = propose(&program, &alarm).unwrap();
+    let is_slow = || polls.replace(polls.get() + 1) > 100;
+    let Some(Solution::Optimal { values, .. }) = finish(&program, &proposal, &alarm, &is_slow)
+    else {
+        panic!("no optimum without a pivot for each part");
+    };
+    assert_eq!(
+        values,
+        vec![(Rational::ONE + hair) / Rational::from(3); 400]
+    );
+}
+
+#[test]
+fn a_settled_point_keeps_within_the_allowances_whenever_one_can() {
+    let mut settled = 0;
+    property::check(1000, |random| {
+        let program = random_program(random);
+        let mut amount = || Rational::new(random.i32(-4..3).max(0), 2);
+        let allowances: Vec<_> = program.sides().map(|_| [amount(), amount()]).collect();
+        let columns = program.columns.iter();
+        let point: Vec<f64> = columns
+            .map(|_| f64::from(random.i32(-9..9)) / 7.0)
+            .collect();
+        let mut wide = program.without_costs();
+        wide.widen(&allowances);
+        let found = settle(program, &allowances, &point, &|| false);
+        match solve(&wide, &[], &|| false).unwrap() {
+            Solution::Optimal { .. } => assert!(feasible(&wide, &found.unwrap())),
+            _ => return assert_eq!(found, None),
+        }
+        settled += 1;
+    });
+    assert!(settled > 100);
 }
 
 #[test]

@@ -65,6 +65,16 @@ impl Integer {
         }
     }
 
+    /// The quotient in floating point.
+    pub(super) fn ratio(&self, divisor: &Integer) -> f64 {
+        // Divide to 64 significant bits, so that neither number has to fit a float.
+        let scale = self.bits() as i64 - divisor.bits() as i64 - 64;
+        let (up, down) = ((-scale).max(0) as usize, scale.max(0) as usize);
+        let leading = (self.shifted(up) / divisor.shifted(down)).to_f64();
+        let scale = scale.clamp(-2000, 2000) as i32;
+        leading * 2f64.powi(scale / 2) * 2f64.powi(scale - scale / 2)
+    }
+
     /// -1, 0 or 1.
     #[inline]
     pub fn signum(&self) -> i32 {

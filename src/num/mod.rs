@@ -7,16 +7,19 @@ mod decimal;
 mod delta;
 mod groups;
 mod integer;
+pub(crate) mod padic;
 mod rational;
 pub(crate) mod sparse;
 #[cfg(test)]
 mod tests;
+mod total;
 
 pub use decimal::NumberError;
 pub(crate) use delta::Delta;
 pub(crate) use groups::Groups;
 pub use integer::Integer;
 pub use rational::Rational;
+pub(crate) use total::Total;
 
 /// Derives the owned and assigning forms of a binary operator from its `&T op &T` form.
 macro_rules! forward_operator {

@@ -7,7 +7,7 @@ use std::iter::Sum;
 use std::num::NonZeroI64;
 use std::ops::{Add, Div, Mul, Neg, Sub};
 
-use super::{Integer, forward_operator, gcd_limbs};
+use super::{Integer, Total, forward_operator, gcd_limbs};
 
 /// An exact fraction of any size. It prints, and parses, as `3` or `-7/2`; decimals parse too.
 /// It converts to and from `num_rational::Ratio`.
@@ -64,11 +64,16 @@ impl Rational {
     }
 
     #[inline]
-    fn with_parts<T>(&self, f: impl FnOnce(&Integer, &Integer) -> T) -> T {
+    pub(super) fn with_parts<T>(&self, f: impl FnOnce(&Integer, &Integer) -> T) -> T {
         match &self.0 {
             Small(n, d) => f(&Integer::from(*n), &Integer::from(d.get())),
             Big(parts) => f(&parts.0, &parts.1),
         }
+    }
+
+    #[inline]
+    pub(super) fn is_small(&self) -> bool {
+        matches!(self.0, Small(..))
     }
 
     /// The numerator in lowest terms, which carries the sign.
@@ -105,14 +110,7 @@ impl Rational {
     pub fn to_f64(&self) -> f64 {
         match &self.0 {
             Small(n, d) => *n as f64 / d.get() as f64,
-            Big(parts) => {
-                // Divide to 64 significant bits, so that neither part has to fit a float.
-                let scale = parts.0.bits() as i64 - parts.1.bits() as i64 - 64;
-                let (up, down) = ((-scale).max(0) as usize, scale.max(0) as usize);
-                let leading = (parts.0.shifted(up) / parts.1.shifted(down)).to_f64();
-                let scale = scale.clamp(-2000, 2000) as i32;
-                leading * 2f64.powi(scale / 2) * 2f64.powi(scale - scale / 2)
-            }
+            Big(parts) => parts.0.ratio(&parts.1),
         }
     }
 
@@ -137,6 +135,30 @@ impl Rational {
         let (up, down) = (exponent.max(0) as usize, (-exponent).max(0) as usize);
         let denominator = Integer::ONE.shifted(down);
         Some(Rational::reduced(mantissa.shifted(up), denominator))
+    }
+
+    /// The fraction that a computed value most likely stands for: the first convergent of its continued
+    /// fraction that is within rounding error.
+    pub(crate) fn simplest(value: f64) -> Option<Rational> {
+        let tolerance = 1e-11 * value.abs().max(10.0);
+        let (mut rest, mut last, mut before) = (value, (1.0, 0.0), (0.0, 1.0));
+        while last.1 < 1e9 && value.abs() < 1e15 {
+            let quotient = rest.round();
+            (before, last) = (
+                last,
+                (quotient * last.0 + before.0, quotient * last.1 + before.1),
+            );
+            if (last.0 / last.1 - value).abs() <= tolerance || rest == quotient {
+                return Some(Rational::from_f64(last.0)? / Rational::from_f64(last.1)?);
+            }
+            rest = 1.0 / (rest - quotient);
+            (last, before) = if last.1 < 0.0 {
+                ((-last.0, -last.1), (-before.0, -before.1))
+            } else {
+                (last, before)
+            };
+        }
+        Rational::from_f64(value)
     }
 
     /// -1, 0 or 1.
@@ -366,7 +388,9 @@ impl Neg for Rational {
 
 impl Sum for Rational {
     fn sum<I: Iterator<Item = Rational>>(items: I) -> Rational {
-        items.fold(Rational::ZERO, |sum, item| sum + item)
+        let mut total = Total::default();
+        items.for_each(|item| total.add(&item));
+        total.value()
     }
 }
 

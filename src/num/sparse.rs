@@ -5,7 +5,7 @@
 
 use std::ops::AddAssign;
 
-use super::Rational;
+use super::{Rational, Total};
 
 /// Coefficients, each after its key: by default exact numbers after their columns.
 pub(crate) type Sparse<K = u32, N = Rational> = Vec<(K, N)>;
@@ -221,7 +221,7 @@ pub(crate) fn within(value: &Rational, lower: &Option<Rational>, upper: &Option<
 
 impl Row {
     pub fn admits(&self, point: &[Rational]) -> bool {
-        within(&dot(&self.parts, point), &self.lower, &self.upper)
+        Total::dot(&self.parts, point).is_within(&self.lower, &self.upper)
     }
 }
 

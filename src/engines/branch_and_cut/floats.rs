@@ -163,7 +163,7 @@ impl Floats {
     }
 
     pub fn objective_of(&self, cost: f64) -> Option<Rational> {
-        Some(simplest(cost)? * &self.unit + &self.offset)
+        Some(Rational::simplest(cost)? * &self.unit + &self.offset)
     }
 
     /// Two costs this close are the same as far as SCIP can tell.
@@ -229,35 +229,11 @@ impl Floats {
     }
 }
 
-/// The fraction that a computed value most likely stands for: the first convergent of its continued
-/// fraction that is within rounding error.
-pub(super) fn simplest(value: f64) -> Option<Rational> {
-    let tolerance = 1e-11 * value.abs().max(10.0);
-    let (mut rest, mut last, mut before) = (value, (1.0, 0.0), (0.0, 1.0));
-    while last.1 < 1e9 && value.abs() < 1e15 {
-        let quotient = rest.round();
-        (before, last) = (
-            last,
-            (quotient * last.0 + before.0, quotient * last.1 + before.1),
-        );
-        if (last.0 / last.1 - value).abs() <= tolerance || rest == quotient {
-            return Some(Rational::from_f64(last.0)? / Rational::from_f64(last.1)?);
-        }
-        rest = 1.0 / (rest - quotient);
-        (last, before) = if last.1 < 0.0 {
-            ((-last.0, -last.1), (-before.0, -before.1))
-        } else {
-            (last, before)
-        };
-    }
-    Rational::from_f64(value)
-}
-
 /// The exact value that SCIP's value of a column stands for.
 pub(super) fn exact(value: f64, integer: bool) -> Option<Rational> {
     if integer {
         Rational::from_f64(value.round())
     } else {
-        simplest(value)
+        Rational::simplest(value)
     }
 }

@@ -144,16 +144,20 @@ impl<'a> Judge<'a> {
             .collect::<Option<_>>()?;
         let (has_reals, tolerance) = (self.has_reals(), self.floats.cost_tolerance(cost));
         if !has_reals || self.mip.program.admits(&nearest) {
-            self.offer(nearest);
+            self.offer(nearest.clone());
         }
         if has_reals && !self.is_matched(cost, tolerance) {
-            let (solution, before) = (self.repair(point)?, self.task.coordinator.incumbent());
-            let after = self.attain(solution);
+            let (solution, before) = (self.repair(point), self.task.coordinator.incumbent());
+            let after = solution.and_then(|solution| self.attain(solution));
             if after
                 .as_ref()
                 .is_some_and(|after| before.is_none_or(|before| !Arc::ptr_eq(&before, after)))
             {
                 self.polished = after;
+            }
+            if !self.is_matched(cost, tolerance) {
+                // It is no model, but rounded numbers may be to blame.
+                self.offer(nearest);
             }
         }
         self.is_matched(cost, tolerance).then_some(())

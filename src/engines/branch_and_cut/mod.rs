@@ -21,6 +21,7 @@ use floats::Floats;
 use judge::Purpose;
 pub(crate) use point::find_point;
 use scale::Scale;
+pub(crate) use scale::is_well_scaled;
 use search::End;
 use tuning::{FAR_DOWN, MARGIN, Style};
 

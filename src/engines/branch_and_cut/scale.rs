@@ -4,8 +4,10 @@
 use std::cmp::Reverse;
 use std::collections::BinaryHeap;
 
-use super::floats::{Floats, Variable, simplest};
+use super::floats::{Floats, Variable};
+use crate::lower::linear::LinearProgram;
 use crate::lower::mip::{Mip, Side};
+use crate::num::Rational;
 use crate::num::sparse::FloatRow;
 
 /// The greatest coefficient of a row, and the greatest ratio of two in one row.
@@ -29,6 +31,11 @@ pub(super) struct Scale {
     pub representable: bool,
     /// Why SCIP's verdict does not count.
     pub flaw: Option<&'static str>,
+}
+
+/// Whether a plain program passes the test.
+pub(crate) fn is_well_scaled(program: &LinearProgram) -> bool {
+    assess(&Floats::new(program), &[]).flaw.is_none()
 }
 
 pub(super) fn assess(floats: &Floats, clauses: &[Vec<Side>]) -> Scale {
@@ -163,7 +170,7 @@ fn is_delicate(row: &FloatRow, variables: &[Variable]) -> bool {
     let ratios = weights
         .clone()
         .zip(weights.skip(1))
-        .filter_map(|(a, b)| simplest(a.max(b) / a.min(b)));
+        .filter_map(|(a, b)| Rational::simplest(a.max(b) / a.min(b)));
     ratios
         .map(|ratio| ratio.numerator().to_f64() * ratio.denominator().to_f64())
         .any(|size| size > LARGEST_VALUE)

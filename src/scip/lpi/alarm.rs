@@ -15,7 +15,10 @@ unsafe impl Send for Solving {}
 
 /// Ends the running solve of any [`Lp`](super::Lp) that was made with it.
 #[derive(Clone, Default)]
-pub(crate) struct Alarm(Arc<Mutex<Option<Solving>>>);
+pub(crate) struct Alarm {
+    solving: Arc<Mutex<Option<Solving>>>,
+    rung: Arc<AtomicBool>,
+}
 
 impl Alarm {
     /// Runs `work` while a second thread watches `stopped`.
@@ -43,8 +46,14 @@ impl Alarm {
         })
     }
 
+    /// Whether the work is to stop: a poll that costs next to nothing.
+    pub fn has_rung(&self) -> bool {
+        self.rung.load(Ordering::Relaxed)
+    }
+
     fn ring(&self) {
-        if let Some(solving) = &*self.0.lock().unwrap_or_else(PoisonError::into_inner) {
+        self.rung.store(true, Ordering::Relaxed);
+        if let Some(solving) = &*self.solving.lock().unwrap_or_else(PoisonError::into_inner) {
             // SAFETY: the LP is withdrawn under this lock before its solve returns, so it is alive.
             unsafe { ffi::SCIPlpiInterrupt(solving.0.as_ptr(), 1) };
         }
@@ -55,6 +64,6 @@ impl Alarm {
     /// # Safety
     /// The LP stays alive until the next call.
     pub(super) unsafe fn aim(&self, target: Option<NonNull<ffi::SCIP_LPI>>) {
-        *self.0.lock().unwrap_or_else(PoisonError::into_inner) = target.map(Solving);
+        *self.solving.lock().unwrap_or_else(PoisonError::into_inner) = target.map(Solving);
     }
 }

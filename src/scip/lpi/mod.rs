@@ -143,6 +143,14 @@ impl Lp {
         lp
     }
 
+    /// Prices by the steepest edge from the first pivot on, and presolves if there is no basis.
+    pub fn expect_many_pivots(&mut self) {
+        let steepest = ffi::SCIP_Pricing_SCIP_PRICING_STEEPQSTART as i32;
+        self.set_integer(ffi::SCIP_LPParam_SCIP_LPPAR_PRICING, steepest);
+        let presolving = i32::from(!self.has_basis);
+        self.set_integer(ffi::SCIP_LPParam_SCIP_LPPAR_PRESOLVING, presolving);
+    }
+
     /// Appends columns that are in no row yet.
     pub fn add_columns(&mut self, columns: &[(f64, [f64; 2])]) {
         self.width += columns.len();

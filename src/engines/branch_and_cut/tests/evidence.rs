@@ -1,7 +1,7 @@
 //! When SCIP's verdict counts, and what `unbounded` rests on.
 
 use super::{Answer, Bench, Sketch, optimal, without};
-use crate::engines::branch_and_cut::floats::{Floats, simplest};
+use crate::engines::branch_and_cut::floats::Floats;
 use crate::engines::branch_and_cut::{find_point, point, scale};
 use crate::engines::{Settings, Verdict};
 use crate::num::Rational;
@@ -247,7 +247,10 @@ fn computed_values_are_read_as_simple_fractions() {
         (123_456_789, 10),
     ] {
         let value = f64::from(numerator) / f64::from(denominator) + 1e-13;
-        assert_eq!(simplest(value), Some(Rational::new(numerator, denominator)));
+        assert_eq!(
+            Rational::simplest(value),
+            Some(Rational::new(numerator, denominator))
+        );
     }
-    assert_eq!(simplest(f64::INFINITY), None);
+    assert_eq!(Rational::simplest(f64::INFINITY), None);
 }

@@ -1,0 +1,130 @@
+//! A program in floating point, whose optimal basis SCIP's LP solver proposes.
+//!
+//! Parts that share no column are solved one by one, since each pivot of that solver takes time in
+//! proportion to the entire program.
+
+use super::Place;
+use crate::lower::linear::{Column, LinearProgram};
+use crate::num::sparse::{Row, Sparse};
+use crate::num::{Groups, Rational};
+use crate::scip::lpi::{Alarm, Basis, Lp, Outcome};
+
+/// Larger costs and coefficients are not given to floating point.
+const LARGEST: f64 = 1e30;
+/// Parts are put together until they have so many variables, which is worth setting a solver up.
+const LEAST_BLOCK: usize = 500;
+
+/// The pivots after which a floating-point solve of an LP with so many rows and columns in all is
+/// taken to be lost.
+pub(crate) fn pivot_limit(variables: usize) -> u32 {
+    (10_000 + 20 * variables) as u32
+}
+
+pub(super) struct Floating {
+    costs: Vec<f64>,
+    rows: Vec<Sparse<u32, f64>>,
+    /// Of every variable.
+    pub sides: Vec<[f64; 2]>,
+}
+
+/// Where floating point has ended.
+pub(crate) struct Proposal {
+    /// Whether it takes the values for optimal, and not the program for infeasible.
+    pub feasible: bool,
+    pub(super) places: Vec<Place>,
+    pub values: Vec<f64>,
+    pub pivots: u64,
+}
+
+/// Solves in floating point. Returns `None` if that fails or is stopped, and for a program that
+/// seems unbounded.
+pub(crate) fn propose(program: &LinearProgram, alarm: &Alarm) -> Option<Proposal> {
+    Floating::new(program)?.solve(None, alarm)
+}
+
+impl Floating {
+    pub fn new(program: &LinearProgram) -> Option<Floating> {
+        let sides = |(lower, upper): (&Option<Rational>, &Option<Rational>)| {
+            [
+                lower.as_ref().map_or(f64::NEG_INFINITY, Rational::to_f64),
+                upper.as_ref().map_or(f64::INFINITY, Rational::to_f64),
+            ]
+        };
+        let cost = |column: &Column| column.cost.to_f64();
+        let row = |row: &Row| row.parts.iter().map(|it| (it.0, it.1.to_f64())).collect();
+        let floating = Floating {
+            costs: program.columns.iter().map(cost).collect(),
+            rows: program.rows.iter().map(row).collect(),
+            sides: program.sides().map(sides).collect(),
+        };
+        let coefficients = floating.rows.iter().flatten().map(|part| &part.1);
+        let mut numbers = floating.costs.iter().chain(coefficients);
+        let fits = numbers.all(|number| number.abs() <= LARGEST);
+        fits.then_some(floating)
+    }
+
+    /// The variables in groups that no row connects, each in their order.
+    fn blocks(&self) -> Vec<Vec<usize>> {
+        let (width, mut groups) = (self.costs.len(), Groups::new(self.sides.len()));
+        for (at, row) in self.rows.iter().enumerate() {
+            row.iter()
+                .for_each(|part| groups.unite(width + at, part.0 as usize));
+        }
+        let leaders: Vec<usize> = (0..self.sides.len()).map(|at| groups.find(at)).collect();
+        let mut variables: Vec<usize> = (0..self.sides.len()).collect();
+        variables.sort_by_key(|at| leaders[*at]);
+        let mut blocks: Vec<Vec<usize>> = Vec::new();
+        for part in variables.chunk_by(|a, b| leaders[*a] == leaders[*b]) {
+            match blocks.last_mut() {
+                // A row without columns cannot stand alone.
+                Some(last) if last.len() < LEAST_BLOCK || part[0] >= width => last.extend(part),
+                _ => blocks.push(part.to_vec()),
+            }
+        }
+        blocks.iter_mut().for_each(|block| block.sort_unstable());
+        blocks
+    }
+
+    pub fn solve(&self, start: Option<&[Place]>, alarm: &Alarm) -> Option<Proposal> {
+        let width = self.costs.len();
+        let mut proposal = Proposal {
+            feasible: true,
+            places: vec![Place::Basic; self.sides.len()],
+            values: vec![0.0; width],
+            pivots: 0,
+        };
+        let mut renumbered = vec![0; width];
+        for block in self.blocks() {
+            (!alarm.has_rung()).then_some(())?;
+            let (columns, rows) = block.split_at(block.partition_point(|at| *at < width));
+            (0..)
+                .zip(columns)
+                .for_each(|(new, at)| renumbered[*at] = new);
+            let column = |at: &usize| (self.costs[*at], self.sides[*at]);
+            let mut lp = Lp::new(&Vec::from_iter(columns.iter().map(column)), alarm);
+            lp.add_rows(rows.iter().map(|at| {
+                let parts = self.rows[at - width].iter();
+                let parts = parts.map(|it| (renumbered[it.0 as usize], it.1));
+                (parts.collect(), self.sides[*at])
+            }));
+            if let Some(start) = start {
+                let places = Vec::from_iter(block.iter().map(|at| start[*at]));
+                let (of_columns, of_rows) = places.split_at(columns.len());
+                lp.set_basis(&Basis::new(of_columns, of_rows));
+            }
+            lp.expect_many_pivots();
+            let (outcome, pivots) = lp.solve(pivot_limit(block.len()), f64::INFINITY);
+            matches!(outcome, Outcome::Optimal | Outcome::Infeasible).then_some(())?;
+            proposal.feasible &= outcome == Outcome::Optimal;
+            proposal.pivots += u64::from(pivots);
+            let basis = lp.basis()?;
+            for ((new, at), value) in columns.iter().enumerate().zip(lp.values()) {
+                (proposal.places[*at], proposal.values[*at]) = (basis.column(new), value);
+            }
+            for (new, at) in rows.iter().enumerate() {
+                proposal.places[*at] = basis.row(new);
+            }
+        }
+        Some(proposal)
+    }
+}
