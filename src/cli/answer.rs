@@ -10,13 +10,13 @@ use super::output;
 use super::watch::Watch;
 use crate::engines::Limits;
 use crate::format::Format;
-use crate::format::program::Program;
 use crate::solver::kernel::Kernel;
 use crate::solver::objectives::{Objectives, Ranking, Report};
 use crate::solver::portfolio::Ledger;
 use crate::solver::present::{self, Effort, Notation, Presenter, Shown, Style};
+use crate::solver::program::Problem;
 use crate::solver::{Status, duals};
-use crate::term::{Symbol, TermId, Terms};
+use crate::term::{TermId, Terms};
 
 /// Prints answers, their statistics and their solution files.
 #[derive(Clone)]
@@ -114,8 +114,10 @@ pub(super) struct Check<'a> {
     /// Why a model would not be one of the entire input.
     pub doubt: Option<&'a str>,
     pub ranking: Option<Ranking>,
-    /// The program and the symbols of its columns, if its duals are wanted.
-    pub priced: Option<(&'a Program, &'a [Symbol])>,
+    /// What to solve in place of the kernel's assertions.
+    pub problem: Option<&'a Problem>,
+    /// The program, if its duals are wanted.
+    pub priced: Option<&'a Problem>,
 }
 
 impl Check<'_> {
@@ -150,7 +152,7 @@ impl Check<'_> {
 
     /// Does nothing unless they are wanted and there is a model.
     pub fn add_duals(&self, report: &mut Report, shown: &Arc<Shown>) {
-        let (Some((program, symbols)), Some(best)) = (self.priced, &report.incumbent) else {
+        let (Some(problem), Some(best)) = (self.priced, &report.incumbent) else {
             return;
         };
         let (watch, progress) = (self.watch, "computing the duals".to_owned());
@@ -158,7 +160,7 @@ impl Check<'_> {
             .stand_by(watch, progress, report.clone(), Arc::clone(shown));
         let found = match report.status {
             Status::Unbounded => Err("the objective is unbounded"),
-            _ => duals::of_model(program, symbols, &best.model, &|| watch.reason()),
+            _ => duals::of_model(problem, &best.model, &|| watch.reason()),
         };
         match found {
             Ok(duals) => report.duals = Some(Arc::new(duals)),
@@ -210,11 +212,19 @@ impl Check<'_> {
                 announced = Some(line);
             }
         };
-        let mut report = match &mut ranking {
-            Some(ranking) => {
-                ranking.solve(objectives, kernel, &self.limits, assumptions, &mut listen)
+        let limits = &self.limits;
+        let mut report = match (&mut ranking, self.problem) {
+            (Some(ranking), Some(problem)) => {
+                let mut listen = |report: &Report, terms: Option<&Terms>| {
+                    listen(&problem.with_leeway(report.clone()), terms)
+                };
+                problem.with_leeway(ranking.solve(objectives, kernel, limits, &[], &mut listen))
             }
-            None => objectives.solve(kernel, &self.limits, assumptions, &mut listen),
+            (Some(ranking), _) => {
+                ranking.solve(objectives, kernel, limits, assumptions, &mut listen)
+            }
+            (_, Some(problem)) => problem.solve(kernel, limits, &mut listen),
+            _ => objectives.solve(kernel, limits, assumptions, &mut listen),
         };
         self.ranking = ranking;
         match self.doubt {

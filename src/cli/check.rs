@@ -9,8 +9,9 @@ use clap::Args;
 use super::failure::Failure;
 use super::input::{self, Source};
 use super::sense::Sense;
-use super::{output, synth};
+use super::{options, output, synth};
 use crate::format::{Format, text};
+use crate::num::Rational;
 use crate::solver::certify::Certifier;
 use crate::solver::verify;
 
@@ -34,6 +35,12 @@ pub(super) struct Arguments {
     #[arg(long, value_enum, ignore_case = true)]
     format: Option<Format>,
 
+    /// How far a row or bound of MPS or LP may be missed where rounded numbers explain that
+    /// [default: what the solution states, up to 1e-6, or else 0]
+    #[arg(long, value_name = "X", value_parser = options::tolerance)]
+    #[arg(allow_negative_numbers = true, conflicts_with = "proof")]
+    tolerance: Option<Rational>,
+
     #[command(flatten)]
     sense: Sense,
 }
@@ -56,7 +63,11 @@ pub(super) fn run(arguments: &Arguments) -> Result<(), Failure> {
     let (name, text) = input::read_text(solution)?;
     let findings = match source.format {
         Format::Smt2 => verify::model(&source.name, &source.text, source.problem()?, &text),
-        _ => verify::point(&source.program(|read| sense.impose(read))?, &text),
+        _ => verify::point(
+            &source.program(|read| sense.impose(read))?,
+            &text,
+            arguments.tolerance.as_ref(),
+        ),
     };
     let findings = findings.map_err(|error| Failure::Input(error.describe(&name, &text)))?;
     for warning in findings.warnings(&name) {

@@ -68,6 +68,12 @@ fn convert(source: &Source, sense: Sense, target: Format) -> Result<String, Fail
     } else {
         source.program(|read| sense.impose(read))?
     };
+    if program.is_rounded() && !matches!(target, Format::Mps | Format::Lp) {
+        output::warn(&format!(
+            "{} takes long decimals literally; if they were rounded, the answer may change",
+            target.name()
+        ));
+    }
     let names: Vec<String> = program
         .columns
         .iter()

@@ -7,16 +7,18 @@ use clap::Args;
 
 use super::failure::Failure;
 use super::input::{self, Source};
-use super::options::Options;
+use super::options::{self, Options};
 use super::watch::Watch;
 use super::{output, program, sense, synth};
 use crate::engines::Settings;
-use crate::format::{Format, decimal};
+use crate::format::Format;
+use crate::num::Rational;
 use crate::solver::Status;
 use crate::solver::explain::{self, Explanation};
 use crate::solver::objectives::Report;
 use crate::solver::portfolio::Ledger;
 use crate::solver::present::Effort;
+use crate::solver::program::default_tolerance;
 
 #[derive(Args)]
 pub(super) struct Arguments {
@@ -26,6 +28,12 @@ pub(super) struct Arguments {
     /// The format of FILE; otherwise by its extension, then by its content
     #[arg(long, value_enum, ignore_case = true)]
     format: Option<Format>,
+
+    /// How far a row or bound of MPS or LP may be missed where rounded numbers explain that; 0
+    /// reads them literally [default: 1e-6]
+    #[arg(long, value_name = "X")]
+    #[arg(value_parser = options::tolerance, allow_negative_numbers = true)]
+    tolerance: Option<Rational>,
 
     #[command(flatten)]
     options: Options,
@@ -101,7 +109,7 @@ pub(super) fn run(arguments: &Arguments, start: Instant) -> Result<(), Failure> 
         return Err(Failure::Usage(message));
     }
     let source = Source::new(name, text, format)?;
-    let mut long_decimal = None;
+    let mut is_taken_literally = false;
     let mut explanation = if source.format == Format::Smt2 {
         let problem = source.problem()?;
         explain::of_script(
@@ -113,13 +121,18 @@ pub(super) fn run(arguments: &Arguments, start: Instant) -> Result<(), Failure> 
         )
     } else {
         let program = source.program(sense::drop_advice)?;
-        long_decimal = program.long_decimal().map(decimal::exact);
-        explain::of_program(&program, &mut kernel, &limits, &mut printer.begin(&watch))
+        let tolerance = match watch.settings.exact {
+            true => Rational::ZERO,
+            false => (arguments.tolerance.clone()).unwrap_or_else(default_tolerance),
+        };
+        is_taken_literally = tolerance.is_zero() && program.is_rounded();
+        let listener = &mut printer.begin(&watch);
+        explain::of_program(program, tolerance, &mut kernel, &limits, listener)
     };
     watch.explain(&mut explanation.report.reason);
     watch.answer(|| printer.print(&explanation, watch.elapsed()));
-    if let (Status::Unsat, Some(number)) = (explanation.report.status, long_decimal) {
-        program::warn_of_rounding(&number);
+    if explanation.report.status == Status::Unsat && is_taken_literally {
+        program::warn_of_rounding();
     }
     watch.exit()
 }

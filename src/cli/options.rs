@@ -10,6 +10,7 @@ use super::failure::Failure;
 use super::logger;
 use super::watch::Watch;
 use crate::engines::{Engine, Settings, Technique};
+use crate::num::Rational;
 
 /// The options of every command that searches.
 #[derive(Args, Clone)]
@@ -97,6 +98,11 @@ pub(super) fn seconds(text: &str) -> Result<Duration, &'static str> {
 pub(super) fn gap(text: &str) -> Result<f64, &'static str> {
     let amount = text.parse::<f64>().ok().filter(|amount| *amount >= 0.0);
     amount.ok_or("expected a number, 0 or more, such as 0.01")
+}
+
+pub(super) fn tolerance(text: &str) -> Result<Rational, &'static str> {
+    let amount = text.parse::<Rational>().ok().filter(|it| !it.is_negative());
+    amount.ok_or("expected a number, 0 or more, such as 1e-6")
 }
 
 impl Options {

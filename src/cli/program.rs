@@ -3,6 +3,7 @@
 use std::fs::File;
 use std::io::BufWriter;
 use std::path::Path;
+use std::sync::Arc;
 
 use super::answer::{Check, Printer};
 use super::failure::Failure;
@@ -12,12 +13,14 @@ use super::solve::SolveArguments;
 use super::start::StartFile;
 use super::watch::Watch;
 use crate::engines::Limits;
-use crate::format::decimal;
+use crate::format::Format;
 use crate::format::program::Program;
+use crate::num::Rational;
 use crate::solver::certify::{Certifier, Uncertified};
 use crate::solver::kernel::Kernel;
 use crate::solver::objectives::{Objectives, Ranking};
 use crate::solver::present::Columns;
+use crate::solver::program::{Problem, default_tolerance};
 use crate::solver::start::{self, Violation};
 use crate::solver::{Status, columns, verify};
 use crate::term::Symbol;
@@ -37,19 +40,38 @@ pub(super) fn run(
     let proof = arguments.proof.as_deref();
     let request = proof.map(|path| Request::new(&program, path)).transpose()?;
     let (mut kernel, mut objectives) = (watch.kernel(), Objectives::default());
-    let loaded = columns::load(&program, &mut kernel, &mut objectives);
-    let (symbols, limits) = (&loaded.symbols, search_limits(watch, arguments));
-    if let Some(mut file) = start {
-        let start = file.parse(|text| start::of_program(&kernel.terms, symbols, text))?;
+    let limits = search_limits(watch, arguments);
+    // A `Problem` makes its own terms, if it needs any.
+    let is_problem = request.is_none() && matches!(source.format, Format::Mps | Format::Lp);
+    let is_loaded = !is_problem || start.is_some() || arguments.solutions().is_some();
+    let loaded = is_loaded.then(|| columns::load(&program, &mut kernel, &mut objectives));
+    let symbols = match &loaded {
+        Some(loaded) => loaded.symbols.clone(),
+        None => columns::declare(&program, &mut kernel.terms),
+    };
+    if let Some((mut file, loaded)) = start.zip(loaded) {
+        let start = file.parse(|text| start::of_program(&kernel.terms, &symbols, text))?;
         let describe = |found: Violation| verify::violation(&program, &loaded, found);
         file.warn(start.install(&mut kernel, &objectives, &limits, &[], &describe));
     }
-    let long_decimal = program.long_decimal().map(decimal::exact);
-    // The search gets the memory of the text, and of the program unless the duals need that.
-    let priced = arguments.duals.then_some(program);
     let presenter = Columns::new(&kernel.terms, symbols.clone(), source.format);
+    let tolerance = match arguments.is_literal(&watch.settings) {
+        true => Rational::ZERO,
+        false => (arguments.tolerance.clone()).unwrap_or_else(default_tolerance),
+    };
+    let is_taken_literally = tolerance.is_zero() && program.is_rounded();
+    let problem = Problem {
+        program: Arc::new(program),
+        symbols: symbols[..].into(),
+        tolerance,
+    };
+    // The search gets the memory of the text, and of the program unless that is needed.
+    let problem = Some(problem).filter(|_| is_problem || arguments.duals);
     drop(source);
-    let rank = |count| Ranking::new(&mut kernel.terms, symbols, count);
+    if let (Some(problem), Some(_)) = (&problem, arguments.solutions()) {
+        problem.choose_reading(&mut kernel, &mut objectives, &limits);
+    }
+    let rank = |count| Ranking::new(&mut kernel.terms, &symbols, count);
     let check = Check {
         watch,
         printer,
@@ -57,24 +79,25 @@ pub(super) fn run(
         limits,
         doubt: None,
         ranking: arguments.solutions().map(rank),
-        priced: priced.as_ref().map(|program| (program, &symbols[..])),
+        problem: problem.as_ref().filter(|_| is_problem),
+        priced: problem.as_ref().filter(|_| arguments.duals),
     };
     if let Some(request) = request {
-        request.run(check, &mut kernel, &mut objectives, symbols)?;
+        request.run(check, &mut kernel, &mut objectives, &symbols)?;
     } else if check.run(&mut kernel, &mut objectives, &[])?.status == Status::Unsat
-        && let Some(number) = long_decimal
+        && is_taken_literally
     {
-        warn_of_rounding(&number);
+        warn_of_rounding();
     }
     watch.exit()
 }
 
-/// For a program without a solution that has this long decimal.
-pub(super) fn warn_of_rounding(number: &str) {
-    output::warn(&format!(
-        "numbers such as {number} are read exactly; \
-             if they were rounded, the intended model may have a solution"
-    ));
+/// For a program with rounded numbers whose literal reading has no solution.
+pub(super) fn warn_of_rounding() {
+    output::warn(
+        "long decimals were read literally; \
+         if they were rounded, the intended model may have a solution",
+    );
 }
 
 fn search_limits(watch: &Watch, arguments: &SolveArguments) -> Limits {

@@ -11,9 +11,10 @@ use super::input::{self, Input};
 use super::options::{self, Options};
 use super::sense::Sense;
 use super::start::StartFile;
-use super::{program, session};
+use super::{output, program, session};
 use crate::engines::Settings;
 use crate::format::Format;
+use crate::num::Rational;
 use crate::solver::present::Notation;
 
 #[derive(Args)]
@@ -40,6 +41,12 @@ pub(super) struct SolveArguments {
 
     #[command(flatten)]
     pub sense: Sense,
+
+    /// How far a row or bound of MPS or LP may be missed where rounded numbers explain that; 0
+    /// reads them literally [default: 1e-6]
+    #[arg(long, value_name = "X")]
+    #[arg(value_parser = options::tolerance, allow_negative_numbers = true)]
+    pub tolerance: Option<Rational>,
 
     /// Begin from this solution, whole or partial, in any form that `imt check` reads
     #[arg(long, value_name = "FILE")]
@@ -97,6 +104,11 @@ impl SolveArguments {
         self.options.json || self.solutions.is_some()
     }
 
+    /// Whether an option other than the tolerance has rounded numbers read literally.
+    pub fn is_literal(&self, settings: &Settings) -> bool {
+        settings.exact || self.proof.is_some()
+    }
+
     /// How many solutions are wanted, if that is said.
     pub fn solutions(&self) -> Option<usize> {
         self.solutions.map(|count| count as usize)
@@ -144,6 +156,16 @@ pub(super) fn run(arguments: &SolveArguments, start: Instant) -> Result<(), Fail
         Input::Commands(_) => Format::Smt2,
     };
     arguments.suit(format)?;
+    let is_literal =
+        arguments.is_literal(&watch.settings) || !matches!(format, Format::Mps | Format::Lp);
+    if is_literal
+        && arguments
+            .tolerance
+            .as_ref()
+            .is_some_and(Rational::is_positive)
+    {
+        output::warn("--tolerance has no effect: it is for MPS and LP, without --exact or --proof");
+    }
     let printer = arguments.printer(format);
     match input {
         Input::Text(source) if format != Format::Smt2 => {

@@ -40,7 +40,12 @@ pub(crate) struct Solution {
     pub claimed: Option<Rational>,
     /// Whether the style of the file leaves out zeros.
     pub sparse: bool,
+    /// The tolerance that it says it has used.
+    pub tolerance: Option<Rational>,
 }
+
+/// Starts the line of a solution file that states its tolerance.
+pub(crate) const TOLERANCE_REMARK: &str = "# tolerance";
 
 pub(crate) fn is_json(text: &str) -> bool {
     text.trim_start().starts_with('{')
@@ -130,6 +135,10 @@ pub(crate) fn json(text: &str) -> Read<Solution> {
         entries: members.iter().map(entry).collect::<Read<_>>()?,
         claimed,
         sparse: false,
+        tolerance: match &object["tolerance"] {
+            Value::String(text) => text.parse().ok(),
+            other => other.to_string().parse().ok(),
+        },
     })
 }
 
@@ -180,6 +189,7 @@ fn cplex(text: &str) -> Solution {
         entries,
         claimed: attribute(first, "objectiveValue").and_then(|value| value.parse().ok()),
         sparse: true,
+        tolerance: None,
     }
 }
 
@@ -257,6 +267,10 @@ fn listing(text: &str, is_variable: &dyn Fn(&str) -> bool) -> Read<Solution> {
         let lower = line.to_ascii_lowercase();
         let (name, value) = match Vec::from_iter(body.split_whitespace())[..] {
             _ if !name.is_empty() && is_variable(name) => (name, value),
+            _ if name == TOLERANCE_REMARK => {
+                solution.tolerance = value.parse().ok();
+                continue;
+            }
             // CBC adds an index and a reduced cost.
             [index, name, value, _] | ["**", index, name, value, _]
                 if index.parse::<usize>().is_ok() =>

@@ -4,8 +4,8 @@ use rustc_hash::FxHashSet;
 
 use super::kernel::Kernel;
 use super::objectives::Objectives;
-use crate::format::program::{Origin, Program, Row};
-use crate::num::{Rational, sparse};
+use crate::format::program::{Column, Kind, Origin, Program};
+use crate::num::Rational;
 use crate::term::{Model, Sort, Symbol, TermId, Terms, Value};
 
 /// What a program has become in the kernel.
@@ -16,6 +16,19 @@ pub(crate) struct Loaded {
     pub(super) variables: Vec<TermId>,
     /// What each assertion stands for.
     pub(super) origins: Vec<Origin>,
+}
+
+/// The symbols that [`load`] would give the columns of an MPS or LP file, and nothing else.
+pub(crate) fn declare(program: &Program, terms: &mut Terms) -> Vec<Symbol> {
+    let symbol = |column: &Column| {
+        let sort = if column.kind == Kind::Real {
+            Sort::REAL
+        } else {
+            Sort::INT
+        };
+        terms.declare(&column.name, &[], sort)
+    };
+    program.columns.iter().map(symbol).collect()
 }
 
 /// Asserts a program and adds its objective.
@@ -45,15 +58,6 @@ pub(super) fn distinct_names<'a>(names: impl Iterator<Item = &'a String>) -> Vec
         false => format!("{name}#{place}"),
     };
     names.zip(1..).map(distinct).collect()
-}
-
-/// The row without its name and its guard.
-pub(super) fn plain(row: &Row) -> sparse::Row {
-    sparse::Row {
-        parts: row.parts.clone(),
-        lower: row.lower.clone(),
-        upper: row.upper.clone(),
-    }
 }
 
 /// The value of a variable as a number, which is 0 where the model gives none.

@@ -1,6 +1,8 @@
 //! Scoped assertions and single-objective searches over untyped terms. The typed API, SMT-LIB
 //! sessions and the command line are all written on this.
 
+use std::sync::Arc;
+
 use super::gap::Gap;
 pub(crate) use super::outcome::Event;
 use super::outcome::{Observer, Outcome, Status};
@@ -9,8 +11,12 @@ use crate::check::{self, Evaluator};
 use crate::engines::cdcl::Cdcl;
 use crate::engines::{Cancel, Goal, Limits, Settings};
 use crate::lower::extend::Extender;
+use crate::num::Rational;
 use crate::term::{Model, TermId, Terms};
 use crate::theory::Attached;
+
+/// Given a point that is no model and the best value so far, says whether the search is to end.
+pub(super) type NearMiss = dyn Fn(&Model, Option<&Rational>) -> bool + Send + Sync;
 
 #[derive(Default)]
 pub(crate) struct Kernel {
@@ -24,11 +30,12 @@ pub(crate) struct Kernel {
     pub ledger: Ledger,
     /// The first incumbent of each search that it is a model of, until a check has ended.
     pub start: Option<Model>,
+    pub(super) is_near_miss: Option<Arc<NearMiss>>,
     /// A model of the next goal, with its value; see [`Coordinator::debug_solution`].
     ///
     /// [`Coordinator::debug_solution`]: crate::engines::Coordinator::debug_solution
     #[cfg(test)]
-    pub debug_solution: Option<std::sync::Arc<crate::engines::Incumbent>>,
+    pub debug_solution: Option<Arc<crate::engines::Incumbent>>,
     /// The engine that starts, in place of the one that the settings choose.
     #[cfg(test)]
     pub first: Option<crate::engines::Kind>,
@@ -43,6 +50,16 @@ pub(crate) struct Kernel {
 }
 
 impl Kernel {
+    /// A kernel with the same settings and ledger, and no terms.
+    pub fn emptied(&self) -> Kernel {
+        Kernel {
+            settings: self.settings.clone(),
+            cancel: self.cancel.clone(),
+            ledger: self.ledger.clone(),
+            ..Kernel::default()
+        }
+    }
+
     pub fn assert(&mut self, formula: TermId) {
         self.assertions.push(formula);
     }
@@ -157,6 +174,7 @@ impl Kernel {
         };
         let mut shared = SharedState::new(input, theories.clone(), observer);
         shared.gap = Gap::of(&self.settings);
+        shared.is_near_miss = self.is_near_miss.as_deref();
         if let Some(start) = &self.start
             && self.admits(start, assumptions)
         {

@@ -13,6 +13,7 @@ pub(crate) mod objectives;
 mod outcome;
 pub(crate) mod portfolio;
 pub(crate) mod present;
+pub(crate) mod program;
 pub(crate) mod start;
 pub(crate) mod verify;
 

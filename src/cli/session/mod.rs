@@ -299,6 +299,7 @@ impl<'a> Session<'a> {
             limits,
             doubt,
             ranking,
+            problem: None,
             priced: None,
         };
         // After a refusal only `unsat` can be said, and Pareto points that run out must not say it.

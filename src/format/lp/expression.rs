@@ -2,7 +2,7 @@
 
 use super::lexer::{Section, Token};
 use super::read::Reader;
-use crate::format::program::{Column, Kind, Limit, Relation, number};
+use crate::format::program::{Column, Kind, Limit, Relation, Uncertainty, number, uncertainty};
 use crate::format::{Read, ReadError};
 use crate::num::Rational;
 use crate::num::sparse::{self, Sparse};
@@ -38,8 +38,9 @@ impl Reader<'_> {
         Some(relation)
     }
 
-    /// Terms, and their constant part.
-    pub(super) fn sum(&mut self) -> Read<(Sparse, Rational)> {
+    /// Terms, their constant part, and their uncertainty. That of the constant is on both sides.
+    pub(super) fn sum(&mut self) -> Read<(Sparse, Rational, Uncertainty)> {
+        let mut all = Uncertainty::default();
         let (mut parts, mut constant, start) = (Sparse::new(), Rational::ZERO, self.at.start);
         loop {
             let first = self.at.start == start;
@@ -51,11 +52,14 @@ impl Reader<'_> {
                 && (!first || matches!(self.at.token, Token::Relation(_)) || self.ends_sum())
             {
                 sparse::merge(&mut parts);
-                return Ok((parts, constant));
+                sparse::merge(&mut all.parts);
+                return Ok((parts, constant, all));
             }
             let (mut coefficient, mut has_variable) = (Rational::ONE, true);
+            let mut own = Rational::ZERO;
             if let Token::Number(digits) = self.at.token {
                 coefficient = number(digits, self.at.start)?;
+                own = uncertainty(digits, &coefficient);
                 self.advance();
                 let starts_more =
                     self.at.starts_line && (self.ends_sum() || self.at.label().is_some());
@@ -68,9 +72,12 @@ impl Reader<'_> {
                 coefficient
             };
             if has_variable {
-                parts.push((self.variable()?, coefficient))
+                let column = self.variable()?;
+                parts.push((column, coefficient));
+                all.parts.extend((!own.is_zero()).then_some((column, own)));
             } else {
-                constant += coefficient
+                constant += coefficient;
+                all.sides.iter_mut().for_each(|side| *side += &own);
             }
         }
     }
@@ -123,10 +130,12 @@ impl Reader<'_> {
         &mut self,
         left: Option<(Limit, Relation)>,
         sides: &mut [Option<Rational>; 2],
+        uncertainty: &mut Uncertainty,
     ) -> Read<()> {
-        let (offset, [lower, upper]) = (self.at.start, sides);
-        left.iter()
-            .try_for_each(|(limit, relation)| limit.apply(*relation, lower, upper))?;
+        let offset = self.at.start;
+        if let Some((limit, relation)) = &left {
+            limit.apply(*relation, sides.each_mut(), uncertainty)?;
+        }
         match (self.relation(), left) {
             (None, None) => Err(self.expected("`+`, `-`, `<=`, `>=` or `=`")),
             (None, Some(_)) => Ok(()),
@@ -138,7 +147,7 @@ impl Reader<'_> {
                     "the two relations of a range must both be `<=` or both be `>=`",
                 ))
             }
-            (Some(right), _) => self.limit()?.apply(right, lower, upper),
+            (Some(right), _) => self.limit()?.apply(right, sides.each_mut(), uncertainty),
         }
     }
 }

@@ -193,7 +193,7 @@ impl<'t> Reader<'t> {
         }
         if !self.ends_sum() {
             self.label();
-            let (parts, constant) = self.sum()?;
+            let (parts, constant, _) = self.sum()?;
             self.draft.program.objective = Some(Objective {
                 maximize,
                 parts,
@@ -223,9 +223,13 @@ impl<'t> Reader<'t> {
         };
         loop {
             let (start, left) = (self.at.start, self.left_limit());
-            let (parts, constant) = self.sum()?;
-            let mut sides = [None, None];
-            self.sides(left, &mut sides)?;
+            let (parts, constant, mut uncertainty) = self.sum()?;
+            let (mut sides, of_constant) = ([None, None], uncertainty.sides[0].clone());
+            self.sides(left, &mut sides, &mut uncertainty)?;
+            for (own, side) in uncertainty.sides.iter_mut().zip(&sides) {
+                side.iter().for_each(|_| *own += &of_constant);
+            }
+            row.uncertainty = uncertainty;
             [row.lower, row.upper] = sides.map(|side| side.map(|side| side - &constant));
             row.parts = parts;
             if self.at.token == Token::Sign("<->") {
@@ -266,21 +270,22 @@ impl<'t> Reader<'t> {
         let offset = self.at.start;
         let left = self.left_limit();
         let column = self.variable()?;
-        let Column { lower, upper, .. } = self.column(column);
-        let mut sides = [lower.take(), upper.take()];
+        let own = self.column(column);
+        let mut sides = [own.lower.take(), own.upper.take()];
+        let mut uncertainty = std::mem::take(&mut own.uncertainty);
         if left.is_none() && self.at.is_name("free") {
             self.advance();
-            sides = [None, None];
+            (sides, uncertainty) = Default::default();
         } else if left.is_none() && !matches!(self.at.token, Token::Relation(_)) {
             return Err(self.expected("`<=`, `>=`, `=` or `free`"));
         } else {
-            self.sides(left, &mut sides)?;
+            self.sides(left, &mut sides, &mut uncertainty)?;
         }
         if sides[1].as_ref().is_some_and(Rational::is_negative) {
             self.crossed.push((column, offset));
         }
-        let Column { lower, upper, .. } = self.column(column);
-        [*lower, *upper] = sides;
+        let own = self.column(column);
+        ([own.lower, own.upper], own.uncertainty) = (sides, uncertainty);
         Ok(())
     }
 

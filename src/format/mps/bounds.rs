@@ -46,17 +46,23 @@ impl<'t> Reader<'t> {
         if matches!(kind.as_str(), "LI" | "UI" | "BV" | "SI") {
             column.kind = Kind::Integer;
         }
+        let (sides, own) = (
+            [&mut column.lower, &mut column.upper],
+            &mut column.uncertainty,
+        );
         match (kind.as_str(), limit) {
             ("FR", _) => (column.lower, column.upper) = (None, None),
             ("MI", _) => column.lower = None,
-            ("BV", _) => (column.lower, column.upper) = (Some(Rational::ZERO), Some(Rational::ONE)),
-            ("PL", _) | (_, None) => column.upper = None,
-            ("LO" | "LI", Some(limit)) => column.lower = limit.as_lower()?,
-            ("FX", Some(limit)) => {
-                limit.apply(Relation::Equal, &mut column.lower, &mut column.upper)?
+            ("BV", _) => {
+                (column.lower, column.upper) = (Some(Rational::ZERO), Some(Rational::ONE));
+                column.uncertainty = Default::default();
             }
+            ("PL", _) | (_, None) => column.upper = None,
+            ("LO" | "LI", Some(limit)) => limit.apply(Relation::AtLeast, sides, own)?,
+            ("FX", Some(limit)) => limit.apply(Relation::Equal, sides, own)?,
             (_, Some(limit)) => {
-                (column.upper, given.upper) = (limit.as_upper()?, Some(limit.offset))
+                limit.apply(Relation::AtMost, sides, own)?;
+                given.upper = Some(limit.offset);
             }
         }
         Ok(())

@@ -1,9 +1,9 @@
 //! A row's type, right-hand side and range, and the two sides that they make.
 
 use crate::format::Read;
-use crate::format::program::{Guard, Limit, Relation, Row};
+use crate::format::program::{Guard, Limit, Relation, Row, Uncertainty};
 use crate::num::Rational;
-use crate::num::sparse::Sparse;
+use crate::num::sparse::{self, Sparse};
 
 /// A row as its sections give it. One without a relation is free.
 #[derive(Default)]
@@ -11,6 +11,7 @@ pub(super) struct Line<'t> {
     pub name: &'t str,
     pub relation: Option<Relation>,
     pub parts: Sparse,
+    pub uncertainty: Uncertainty,
     pub side: Option<Limit>,
     pub range: Option<Limit>,
     pub guard: Guard,
@@ -20,19 +21,18 @@ impl Line<'_> {
     pub fn into_row(self, relation: Relation) -> Read<Row> {
         let side = self.side.unwrap_or(Limit {
             value: Some(Rational::ZERO),
-            negative: false,
-            huge: false,
-            offset: 0,
+            ..Limit::default()
         });
-        let (mut lower, mut upper) = (None, None);
-        side.apply(relation, &mut lower, &mut upper)?;
+        let (mut lower, mut upper, mut uncertainty) = (None, None, self.uncertainty);
+        sparse::merge(&mut uncertainty.parts);
+        side.apply(relation, [&mut lower, &mut upper], &mut uncertainty)?;
         if let Some(range) = self.range {
-            let side = side.finite()?;
+            let (both, side) = (range.uncertainty + &side.uncertainty, side.finite()?);
             let width = range.value.filter(|_| !range.huge).map(|width| width.abs());
             if relation == Relation::AtMost || relation == Relation::Equal && range.negative {
-                lower = width.map(|width| side - width);
+                (lower, uncertainty.sides[0]) = (width.map(|width| side - width), both);
             } else {
-                upper = width.map(|width| side + width);
+                (upper, uncertainty.sides[1]) = (width.map(|width| side + width), both);
             }
         }
         Ok(Row {
@@ -41,6 +41,7 @@ impl Line<'_> {
             lower,
             upper,
             guard: self.guard,
+            uncertainty,
         })
     }
 }

@@ -6,7 +6,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 use super::NO_OBJECTIVE;
 use super::fields::{self, Field, Layout};
 use super::line::Line;
-use crate::format::program::{Draft, Kind, Objective, Program, Relation};
+use crate::format::program::{Draft, Kind, Objective, Program, Relation, uncertainty};
 use crate::format::{Read, ReadError, quote};
 use crate::num::Rational;
 use crate::num::sparse;
@@ -279,9 +279,12 @@ impl<'t> Reader<'t> {
             }
         }
         for entry in entries.chunks_exact(2) {
-            let parts = &mut self.row(entry[0])?.parts;
-            let repeated = parts.last().is_some_and(|last| last.0 == column);
-            parts.push((column, entry[1].number()?));
+            let (row, value) = (self.row(entry[0])?, entry[1].number()?);
+            let repeated = row.parts.last().is_some_and(|last| last.0 == column);
+            let own = row.relation.map(|_| uncertainty(entry[1].text, &value));
+            let own = own.filter(|own| !own.is_zero());
+            row.uncertainty.parts.extend(own.map(|own| (column, own)));
+            row.parts.push((column, value));
             if repeated {
                 let (name, row) = (quote(name.text), quote(entry[0].text));
                 let message =

@@ -2,7 +2,7 @@
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::{Column, Kind, OrderedSet, Program};
+use super::{Column, Kind, OrderedSet, Program, Uncertainty, uncertainty};
 use crate::format::{Read, ReadError, quote};
 use crate::num::Rational;
 
@@ -25,10 +25,11 @@ impl Relation {
 }
 
 /// A bound or a right-hand side of MPS or LP.
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, Default)]
 pub(in crate::format) struct Limit {
     /// `None` for `inf`.
     pub value: Option<Rational>,
+    pub uncertainty: Rational,
     pub negative: bool,
     /// Whether it means "no limit" on the side where that makes sense: `inf`, or `1e20` and more
     /// with an exponent.
@@ -42,10 +43,10 @@ impl Limit {
         let size = text.strip_prefix(['+', '-']).unwrap_or(text);
         if size.eq_ignore_ascii_case("inf") || size.eq_ignore_ascii_case("infinity") {
             return Ok(Limit {
-                value: None,
                 negative,
                 huge: true,
                 offset,
+                ..Limit::default()
             });
         }
         let value = number(text, offset)?;
@@ -53,6 +54,7 @@ impl Limit {
             && text.contains(['e', 'E'])
             && value.abs() >= Rational::from(10i128.pow(20));
         Ok(Limit {
+            uncertainty: uncertainty(text, &value),
             value: Some(value),
             negative,
             huge,
@@ -82,13 +84,19 @@ impl Limit {
         }
     }
 
-    /// Sets the sides that `relation` with this limit on its right names.
+    /// Sets the sides that `relation` with this limit on its right names, and their uncertainty.
     pub fn apply(
         &self,
         relation: Relation,
-        lower: &mut Option<Rational>,
-        upper: &mut Option<Rational>,
+        [lower, upper]: [&mut Option<Rational>; 2],
+        uncertainty: &mut Uncertainty,
     ) -> Read<()> {
+        let named = match relation {
+            Relation::AtMost => 1..2,
+            Relation::AtLeast => 0..1,
+            Relation::Equal => 0..2,
+        };
+        uncertainty.sides[named].fill(self.uncertainty.clone());
         match relation {
             Relation::AtMost => *upper = self.as_upper()?,
             Relation::AtLeast => *lower = self.as_lower()?,

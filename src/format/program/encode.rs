@@ -6,7 +6,7 @@ use crate::num::sparse::Sparse;
 use crate::term::{Sort, TermId, Terms};
 
 /// What a formula stands for.
-#[derive(Clone, Copy, Debug)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub(crate) enum Origin {
     Bounds(usize),
     Row(usize),

@@ -6,14 +6,17 @@ mod encode;
 mod extract;
 mod rename;
 mod rewrite;
+mod rounding;
 
 pub(super) use draft::{Draft, Limit, Relation, number, number_length};
 pub(crate) use encode::Origin;
 pub(crate) use extract::Extractor;
 pub(super) use rename::LONGEST_NAME;
 pub(super) use rewrite::common_denominator;
+pub(super) use rounding::uncertainty;
+pub(crate) use rounding::{Miss, Uncertainty};
 
-use super::ReadError;
+use super::{ReadError, quote};
 use crate::num::Rational;
 use crate::num::sparse::Sparse;
 
@@ -40,6 +43,7 @@ pub(crate) struct Column {
     pub upper: Option<Rational>,
     /// Whether 0 is allowed besides the values between the bounds.
     pub semicontinuous: bool,
+    pub uncertainty: Uncertainty,
 }
 
 /// When a row must hold.
@@ -61,6 +65,7 @@ pub(crate) struct Row {
     pub lower: Option<Rational>,
     pub upper: Option<Rational>,
     pub guard: Guard,
+    pub uncertainty: Uncertainty,
 }
 
 /// A special ordered set: at most `order` members are not 0, and they are neighbours.
@@ -101,7 +106,7 @@ impl Column {
             kind,
             lower: Some(Rational::ZERO),
             upper,
-            semicontinuous: false,
+            ..Column::default()
         }
     }
 
@@ -123,15 +128,19 @@ impl Row {
 }
 
 impl Program {
-    /// The first number of a row or a bound that has as many digits as a rounded one would.
-    pub fn long_decimal(&self) -> Option<&Rational> {
-        let of_rows = self.rows.iter().flat_map(Row::numbers);
-        let bounds = self
-            .columns
-            .iter()
-            .flat_map(|column| column.lower.iter().chain(&column.upper));
-        of_rows
-            .chain(bounds)
-            .find(|number| !number.is_integer() && number.numerator().to_f64().abs() >= 1e8)
+    /// Names a part of the program in a sentence.
+    pub fn title(&self, origin: Origin) -> String {
+        let title = |name: &str, at: usize| match name {
+            "" => format!("number {}", at + 1),
+            _ => quote(name),
+        };
+        match origin {
+            Origin::Bounds(at) => format!("a bound of {}", quote(&self.columns[at].name)),
+            Origin::Row(at) => format!("the row {}", title(&self.rows[at].name, at)),
+            Origin::Set(at) => {
+                format!("the special ordered set {}", title(&self.sets[at].name, at))
+            }
+            Origin::Top => "the limit on the violated soft constraints".to_owned(),
+        }
     }
 }

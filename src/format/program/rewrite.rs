@@ -1,6 +1,6 @@
 //! Rewrites a program without the things that a format cannot state. The answers stay the same.
 
-use super::{Column, Guard, Kind, Literal, Program, Row};
+use super::{Column, Guard, Kind, Literal, Program, Row, Uncertainty, uncertainty};
 use crate::format::{decimal, quote};
 use crate::num::Rational;
 use crate::num::sparse::{self, Sparse};
@@ -14,6 +14,13 @@ pub(in crate::format) fn common_denominator<'a>(
 
 fn is_decimal(number: &Rational) -> bool {
     number.is_integer() || decimal::terminating(number).is_some()
+}
+
+/// Whether a number of a row or bound with this uncertainty can be written as a decimal. An exact
+/// one must not pass for rounded.
+fn is_writable(number: &Rational, own: &Uncertainty) -> bool {
+    let is_honest = |text: String| !own.is_none() || uncertainty(&text, number).is_zero();
+    number.is_integer() || decimal::terminating(number).is_some_and(is_honest)
 }
 
 impl Column {
@@ -102,7 +109,8 @@ impl Program {
             return;
         }
         let positive = column.lower > zero;
-        if positive && column.lower.iter().chain(&column.upper).all(is_decimal) {
+        let mut sides = column.lower.iter().chain(&column.upper);
+        if positive && sides.all(|side| is_writable(side, &column.uncertainty)) {
             column.semicontinuous = true;
         } else if !sparse::within(&Rational::ZERO, &column.lower, &column.upper) {
             // A new 0-1 column chooses between 0 and the range, whose far bound holds for both.
@@ -125,7 +133,7 @@ impl Program {
         }
     }
 
-    /// Makes rows of the bounds that are no decimals, and of those that leave no value, which some
+    /// Makes rows of the bounds that no decimal can write, and of those that leave no value, which some
     /// readers refuse or repair.
     fn move_bounds_to_rows(&mut self) {
         for (at, column) in (0..).zip(&mut self.columns) {
@@ -137,7 +145,7 @@ impl Program {
                 ]
             } else {
                 let sides = [&mut column.lower, &mut column.upper];
-                sides.map(|side| side.take_if(|side| !is_decimal(side)))
+                sides.map(|side| side.take_if(|side| !is_writable(side, &column.uncertainty)))
             };
             if lower.is_some() || upper.is_some() {
                 self.rows.push(Row {
@@ -213,7 +221,7 @@ impl Program {
         }
         self.rows
             .iter_mut()
-            .filter(|row| !row.numbers().all(is_decimal))
+            .filter(|row| !row.numbers().all(|it| is_writable(it, &row.uncertainty)))
             .for_each(Row::make_integral);
     }
 

@@ -3,7 +3,7 @@
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::{Stop, of_point};
+use super::{Stop, matrix, of_fixed};
 use crate::check::Evaluator;
 use crate::format::program::{self, Column, Kind, Program, Row};
 use crate::num::Rational;
@@ -49,7 +49,11 @@ pub(crate) fn of_formulas(
             region.justify(term)?;
         }
     }
-    let duals = of_point(&region.program, &region.point, stop)?;
+    let duals = of_fixed(
+        &region.program,
+        matrix::around(&region.program, &region.point),
+        stop,
+    )?;
     let mut prices: FxHashMap<TermId, Rational> = FxHashMap::default();
     let mut add =
         |term, price: Rational| *prices.entry(unconverted(terms, term)).or_default() += price;

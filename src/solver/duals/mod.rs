@@ -5,12 +5,13 @@ mod formulas;
 
 pub(crate) use formulas::{of_formulas, unconverted};
 
-use super::columns::{self, plain};
-use crate::format::program::{Guard, Kind, Program, Row};
-use crate::lower::linear::{Column, LinearProgram};
+use super::columns;
+use super::program::{Problem, matrix};
+use crate::format::program::Program;
+use crate::lower::linear::LinearProgram;
 use crate::lp::{self, Solution};
 use crate::num::Rational;
-use crate::term::{Model, Symbol};
+use crate::term::Model;
 
 /// The objective's change, in its own sense, for one more unit of a side or a bound. Each comes
 /// with its name, in the program's order.
@@ -23,41 +24,33 @@ pub(crate) struct Duals {
 /// Says why the work must end, once it must.
 type Stop<'a> = &'a (dyn Fn() -> Option<&'static str> + Sync);
 
-/// The duals at a model of a program without products, whose columns have these symbols.
+/// The duals at a solution. If that uses the tolerance, the sides are as far out as it allows.
 pub(crate) fn of_model(
-    program: &Program,
-    symbols: &[Symbol],
+    problem: &Problem,
     model: &Model,
     stop: Stop,
 ) -> Result<Duals, &'static str> {
-    let value = |symbol: &Symbol| columns::value(model, *symbol);
-    of_point(program, &Vec::from_iter(symbols.iter().map(value)), stop)
+    let (program, point) = (&*problem.program, problem.point(model));
+    match problem.is_tolerant() && !program.misses(&point).is_empty() {
+        true => of_fixed(program, problem.eased(&point), stop),
+        false => of_fixed(program, matrix::around(program, &point), stop),
+    }
 }
 
-/// The duals at a solution. An error says why there are none.
-pub(crate) fn of_point(
+/// The duals of the linear program that a solution leaves. An error says why there are none.
+fn of_fixed(
     program: &Program,
-    point: &[Rational],
+    mut fixed: LinearProgram,
     stop: Stop,
 ) -> Result<Duals, &'static str> {
-    let mut fixed = LinearProgram {
-        columns: fixed_columns(program, point),
-        ..LinearProgram::default()
-    };
     let maximize = program.objective.as_ref().is_some_and(|goal| goal.maximize);
     let signed = |value: &Rational| if maximize { -value } else { value.clone() };
-    let mut reduced = vec![Rational::ZERO; program.columns.len()];
-    for (column, cost) in program.objective.iter().flat_map(|goal| &goal.parts) {
-        fixed.columns[*column as usize].cost = signed(cost);
-        reduced[*column as usize] = cost.clone();
-    }
+    let mut reduced = Vec::from_iter(fixed.columns.iter().map(|it| signed(&it.cost)));
     // A row of fixed columns could have any price, and gets none.
     let is_free = |part: &(u32, Rational)| fixed.columns[part.0 as usize].fixed().is_none();
-    let counts = |row: &Row| is_enforced(row, point) && row.parts.iter().any(is_free);
-    let kept: Vec<usize> = (0..program.rows.len())
-        .filter(|at| counts(&program.rows[*at]))
-        .collect();
-    fixed.rows = Vec::from_iter(kept.iter().map(|at| plain(&program.rows[*at])));
+    let rows = std::mem::take(&mut fixed.rows).into_iter().enumerate();
+    let kept: Vec<usize>;
+    (kept, fixed.rows) = rows.filter(|it| it.1.parts.iter().any(is_free)).unzip();
     let multipliers = match lp::solve_afresh(&fixed, &|| stop().is_some()) {
         Some(Solution::Optimal { multipliers, .. }) => multipliers,
         Some(Solution::Unbounded { .. }) => return Err("the objective is unbounded"),
@@ -77,33 +70,4 @@ pub(crate) fn of_point(
         rows: rows.into_iter().zip(prices).collect(),
         columns: columns.zip(reduced).collect(),
     })
-}
-
-fn is_enforced(row: &Row, point: &[Rational]) -> bool {
-    match row.guard {
-        Guard::Always => true,
-        Guard::Indicator((column, value)) => point[column as usize].is_one() == value,
-        Guard::Soft(_) => plain(row).admits(point),
-    }
-}
-
-/// Fixes the integers, and at 0 the semi-continuous columns and members of sets that are 0.
-fn fixed_columns(program: &Program, point: &[Rational]) -> Vec<Column> {
-    let mut is_switched: Vec<bool> = program.columns.iter().map(|it| it.semicontinuous).collect();
-    for (member, _) in program.sets.iter().flat_map(|set| &set.members) {
-        is_switched[*member as usize] = true;
-    }
-    let column = |at: usize| {
-        let (column, value) = (&program.columns[at], &point[at]);
-        let (lower, upper) = match column.kind != Kind::Real || is_switched[at] && value.is_zero() {
-            true => (Some(value.clone()), Some(value.clone())),
-            false => (column.lower.clone(), column.upper.clone()),
-        };
-        Column {
-            lower,
-            upper,
-            ..Column::default()
-        }
-    };
-    (0..point.len()).map(column).collect()
 }

@@ -11,7 +11,7 @@ use crate::lower::linear::{Column, LinearProgram};
 use crate::lp::{self, Solution};
 use crate::num::Rational;
 use crate::num::sparse::{self, Row};
-use crate::solver::columns::plain;
+use crate::solver::program::matrix::plain;
 
 type Stopped<'a> = &'a (dyn Fn() -> bool + Sync);
 
@@ -31,11 +31,13 @@ pub(super) fn conflict(program: &Program, stopped: Stopped) -> Option<Vec<Part>>
         return Some(vec![Part::Row(hard[at])]);
     }
     let Some(multipliers) = refutation(&elastic(&columns, &rows), stopped)? else {
+        log::info!("the linear relaxation has a solution");
         return Some(Vec::new());
     };
     let used: Vec<usize> = (0..rows.len())
         .filter(|at| !multipliers[*at].is_zero())
         .collect();
+    log::info!("the linear relaxation is refuted by {} rows", used.len());
     let sides = used
         .iter()
         .map(|at| (&rows[*at], multipliers[*at].is_positive()));

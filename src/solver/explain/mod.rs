@@ -5,6 +5,7 @@
 //! requirement goes only when the rest is refuted, so every step leaves a conflict.
 
 mod farkas;
+mod integers;
 mod names;
 mod program;
 mod script;

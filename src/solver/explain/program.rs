@@ -1,14 +1,19 @@
 //! A conflict among the rows, bounds and sets of a program. Integrality always holds.
 
+use std::sync::Arc;
+
 use rustc_hash::FxHashMap;
 
+use super::integers::stays_irreducible;
 use super::names::Names;
 use super::{Explanation, Listener, farkas, of_formulas};
 use crate::engines::{self, Limits};
 use crate::format::program::{Guard, Kind, Origin, Program};
-use crate::solver::Status;
+use crate::num::Rational;
 use crate::solver::kernel::Kernel;
 use crate::solver::objectives::Report;
+use crate::solver::program::{Problem, matrix};
+use crate::solver::{Status, columns};
 use crate::term::{TermId, Terms};
 
 /// A requirement, by its place in the program.
@@ -21,21 +26,53 @@ pub(super) enum Part {
     Top,
 }
 
-/// `kernel` has no terms yet.
+/// `kernel` has no terms yet. A program with a solution within the tolerance has no conflict, and
+/// one that rests on rounding alone is given only if no other is found.
 pub(crate) fn of_program(
-    program: &Program,
+    mut program: Program,
+    tolerance: Rational,
     kernel: &mut Kernel,
     limits: &Limits,
     listener: Listener,
 ) -> Explanation {
-    let names = Names::of(program);
+    program.objective = None;
+    let (program, mut spare) = (Arc::new(program), kernel.emptied());
+    let names = Names::of(&program);
+    let problem = Problem {
+        program: program.clone(),
+        symbols: columns::declare(&program, &mut spare.terms).into(),
+        tolerance,
+    };
+    if problem.is_tolerant() {
+        let mut report = problem.solve(&mut spare, limits, &mut |_, _| {});
+        if report.status != Status::Unsat {
+            report.incumbent = None;
+            let conflict = Vec::new();
+            return Explanation { report, conflict };
+        }
+        let loose = program.loosened(&problem.tolerance);
+        let found = conflict(&loose, &names, &mut kernel.emptied(), limits, listener);
+        if found.report.status != Status::Sat {
+            return found;
+        }
+    }
+    conflict(&program, &names, kernel, limits, listener)
+}
+
+fn conflict(
+    program: &Program,
+    names: &Names,
+    kernel: &mut Kernel,
+    limits: &Limits,
+    listener: Listener,
+) -> Explanation {
     let linear = limits
         .remaining()
         .map_or(limits.clone(), |left| limits.within(left / 2));
     let mut report = Report::unknown(None);
     report.credit(engines::Kind::ExactMip);
     let (parts, refutation) = match farkas::conflict(program, &|| linear.reached().is_some()) {
-        Some(none) if none.is_empty() && is_linear(program) => {
+        Some(none) if none.is_empty() && matrix::is_linear(program) => {
             report.status = Status::Sat;
             return Explanation {
                 report,
@@ -44,7 +81,7 @@ pub(crate) fn of_program(
         }
         Some(mut parts) if !parts.is_empty() => {
             report.status = Status::Unsat;
-            let is_irreducible = is_irreducible(program, &parts);
+            let is_irreducible = stays_irreducible(program, &parts);
             parts.retain(|part| part.is_stated(program));
             if is_irreducible {
                 return Explanation {
@@ -90,38 +127,6 @@ fn all_parts(program: &Program) -> Vec<Part> {
     let sets = (0..program.sets.len()).map(Part::Set);
     let all = bounds.chain(rows).chain(sets).chain([Part::Top]);
     all.filter(|part| part.is_stated(program)).collect()
-}
-
-/// Whether the program is its own relaxation.
-fn is_linear(program: &Program) -> bool {
-    let mut columns = program.columns.iter();
-    columns.all(|column| column.kind == Kind::Real && !column.semicontinuous)
-        && program.rows.iter().all(|row| row.guard == Guard::Always)
-        && program.sets.is_empty()
-        && program.top.is_none()
-}
-
-/// Whether a conflict of the relaxation is irreducible in the program too. Without any one member
-/// the rest are independent. They then have a real solution whatever their sides, and with one
-/// side each they leave a cone that is wide enough for integers.
-fn is_irreducible(program: &Program, parts: &[Part]) -> bool {
-    let (mut used, mut is_cone) = (Vec::new(), true);
-    for part in parts {
-        match *part {
-            Part::Lower(at) | Part::Upper(at) if !program.columns[at].semicontinuous => {
-                used.push(at)
-            }
-            Part::Row(at) => {
-                let row = &program.rows[at];
-                used.extend(row.parts.iter().map(|part| part.0 as usize));
-                is_cone &= row.lower.is_none() || row.upper.is_none();
-            }
-            _ => return false,
-        }
-    }
-    let is_free = |kind: &Kind| *kind == Kind::Real || *kind == Kind::Integer && is_cone;
-    used.into_iter()
-        .all(|at| is_free(&program.columns[at].kind))
 }
 
 /// A formula for each part, which means the same without the others.

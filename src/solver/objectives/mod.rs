@@ -9,7 +9,8 @@ mod report;
 
 use rustc_hash::FxHashMap;
 
-use check::{Check, Front, Listener};
+pub(crate) use check::Listener;
+use check::{Check, Front};
 pub(crate) use objective::{Objective, Priority};
 pub(crate) use ranking::Ranking;
 pub(crate) use report::{Report, Standing};

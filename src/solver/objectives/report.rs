@@ -6,6 +6,7 @@ use crate::engines::{Evidence, Incumbent, Kind, Statistics};
 use crate::num::Rational;
 use crate::solver::Status;
 use crate::solver::duals::Duals;
+use crate::solver::program::Leeway;
 use crate::term::TermId;
 
 /// What is known of one objective, in its own sense.
@@ -37,7 +38,7 @@ impl Standing {
     }
 
     /// Turns a value into one that is minimized, or back.
-    pub(super) fn signed(&self, value: &Rational) -> Rational {
+    pub fn signed(&self, value: &Rational) -> Rational {
         if self.maximize { -value } else { value.clone() }
     }
 }
@@ -62,6 +63,8 @@ pub(crate) struct Report {
     /// Its place in a [ranking](super::Ranking), counted from 1.
     pub rank: Option<usize>,
     pub duals: Option<Arc<Duals>>,
+    /// Where the model uses the tolerance for rounded numbers.
+    pub leeway: Option<Leeway>,
 }
 
 impl Report {
@@ -79,6 +82,7 @@ impl Report {
             statistics: Statistics::default(),
             rank: None,
             duals: None,
+            leeway: None,
         }
     }
 

@@ -47,11 +47,11 @@ impl Ledger {
     }
 
     /// Starts or stops a worker's clock.
-    pub(super) fn set_running(&self, worker: &'static str, running: bool) {
+    pub(in crate::solver) fn set_running(&self, worker: &'static str, running: bool) {
         self.update(worker, |account| account.set_running(running));
     }
 
-    pub(super) fn count(&self, worker: &'static str, more: Statistics) {
+    pub(in crate::solver) fn count(&self, worker: &'static str, more: Statistics) {
         self.update(worker, |account| account.statistics.add(more));
     }
 

@@ -17,6 +17,7 @@ use crate::engines::{Evidence, Incumbent, Kind, Statistics, Verdict};
 use crate::lower::extend::Reduction;
 use crate::num::Rational;
 use crate::solver::gap::{GAP_LIMIT, Gap};
+use crate::solver::kernel::NearMiss;
 use crate::solver::outcome::{Event, Observer, Outcome, Status};
 use crate::term::{Model, TermId, Terms, Value};
 use crate::theory::{Attached, Judgement, Lemmas};
@@ -50,6 +51,7 @@ struct Findings {
 pub struct SharedState<'a> {
     input: Input<'a>,
     pub gap: Option<Gap>,
+    pub is_near_miss: Option<&'a NearMiss>,
     /// Clones that no engine has touched.
     theories: Mutex<Vec<Attached>>,
     findings: Mutex<Findings>,
@@ -93,6 +95,7 @@ impl<'a> SharedState<'a> {
         SharedState {
             input,
             gap: None,
+            is_near_miss: None,
             theories: Mutex::new(theories),
             findings: Mutex::default(),
             observer: Mutex::new(observer),
@@ -162,8 +165,16 @@ impl<'a> SharedState<'a> {
         ) {
             return false;
         }
-        let reduced = input.reduction.changed().then(|| model.clone());
+        let is_needed = input.reduction.changed() || self.is_near_miss.is_some();
+        let reduced = is_needed.then(|| model.clone());
         let Some(checked) = self.checked(model) else {
+            if let Some((is_near_miss, model)) = self.is_near_miss.zip(reduced.as_ref()) {
+                let best = self.incumbent();
+                if is_near_miss(model, best.as_ref().map(|best| &best.value)) {
+                    self.interrupt("a better solution holds only within the tolerance");
+                }
+                return false;
+            }
             // An engine takes a refusal for a proof that the point is no model, so it cannot go on
             // after a wrong one.
             let blame = |model| {

@@ -44,11 +44,20 @@ pub(crate) struct JsonAnswer<'a, Found> {
     #[serde(skip_serializing_if = "Option::is_none")]
     reason: Option<&'a str>,
     #[serde(flatten)]
+    leeway: Option<Tolerated<'a>>,
+    #[serde(flatten)]
     effort: Option<&'a Effort>,
     #[serde(flatten)]
     found: Found,
     #[serde(flatten)]
     prices: Option<Prices>,
+}
+
+#[derive(Serialize)]
+struct Tolerated<'a> {
+    tolerance: String,
+    violation: String,
+    violated: &'a str,
 }
 
 #[derive(Serialize)]
@@ -96,6 +105,11 @@ impl<'a, Found: Serialize> JsonAnswer<'a, Found> {
             worker: report.worker,
             seconds: seconds(time),
             reason: report.reason.as_deref(),
+            leeway: report.leeway.as_ref().map(|leeway| Tolerated {
+                tolerance: notation.in_json(&leeway.tolerance),
+                violation: notation.in_json(&leeway.violation),
+                violated: &leeway.place,
+            }),
             effort,
             found,
             prices: report.duals.as_ref().map(|duals| Prices {

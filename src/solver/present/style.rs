@@ -9,7 +9,8 @@ use super::json::{JsonAnswer, Members};
 use super::model::Presenter;
 use super::notation::Notation;
 use super::text;
-use crate::format::Format;
+use crate::format::solution::TOLERANCE_REMARK;
+use crate::format::{Format, decimal};
 use crate::solver::objectives::Report;
 use crate::term::{Model, Terms};
 
@@ -116,7 +117,10 @@ impl Style {
             }
             Format::Mps | Format::Lp => {
                 let value = self.value(report).unwrap_or_else(|| "0".to_owned());
-                format!("=obj= {value}\n{solution}")
+                let tolerance = report.leeway.as_ref().map(|it| &it.tolerance);
+                let remark =
+                    tolerance.map(|it| format!("{TOLERANCE_REMARK} {}\n", decimal::exact(it)));
+                format!("=obj= {value}\n{}{solution}", remark.unwrap_or_default())
             }
         }
     }

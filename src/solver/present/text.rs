@@ -91,6 +91,10 @@ pub(super) fn summary(report: &Report, time: Duration, notation: Notation) -> St
         ("objective:", objective.map(readable)),
         ("bound:", bound.map(readable)),
         ("reason:", report.reason.clone()),
+        (
+            "tolerance:",
+            report.leeway.as_ref().map(ToString::to_string),
+        ),
         ("evidence:", known(report.evidence.name())),
         ("engine:", known(report.engine)),
         ("seconds:", Some(format!("{:.3}", time.as_secs_f64()))),

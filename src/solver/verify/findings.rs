@@ -2,6 +2,7 @@
 
 use crate::format::{decimal, quote};
 use crate::num::Rational;
+use crate::solver::program::Leeway;
 
 #[derive(Default)]
 pub(crate) struct Findings {
@@ -13,6 +14,10 @@ pub(crate) struct Findings {
     pub claimed: Option<Rational>,
     /// The variables without a value.
     pub missing: Vec<String>,
+    /// The misses that rounded numbers explain.
+    pub leeway: Option<Leeway>,
+    /// A tolerance that the solution states, and that is too large to take its word for.
+    pub refused_tolerance: Option<Rational>,
 }
 
 impl Findings {
@@ -24,7 +29,12 @@ impl Findings {
     pub fn lines(&self, listed: usize) -> String {
         if self.is_feasible() {
             let line = |value| format!("objective {value}\n");
-            return "feasible\n".to_owned() + &String::from_iter(self.objectives.iter().map(line));
+            let leeway = self
+                .leeway
+                .iter()
+                .map(|it| format!("within the tolerance {it}\n"));
+            let lines = self.objectives.iter().map(line).chain(leeway);
+            return "feasible\n".to_owned() + &String::from_iter(lines);
         }
         let (verdict, reasons) = match self.faults.is_empty() {
             false => ("infeasible", &self.faults),
@@ -53,6 +63,11 @@ impl Findings {
         {
             let claimed = decimal::exact(claimed);
             warnings.push(format!("{name} states another objective, {claimed}"));
+        }
+        if let Some(stated) = self.refused_tolerance.as_ref().map(decimal::exact) {
+            warnings.push(format!(
+                "{name} states the tolerance {stated}, which counts only with --tolerance"
+            ));
         }
         warnings
     }

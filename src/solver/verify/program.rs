@@ -1,6 +1,6 @@
 //! Judges a point of a program of rows and columns.
 
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::findings::Findings;
 use crate::check::Evaluator;
@@ -9,6 +9,7 @@ use crate::format::solution::{self, Solution};
 use crate::format::{Read, ReadError, decimal, quote};
 use crate::num::Rational;
 use crate::solver::columns::{self, Loaded};
+use crate::solver::program::{Leeway, default_tolerance};
 use crate::solver::start::Violation;
 use crate::term::{Model, TermId, Terms, Value};
 
@@ -39,9 +40,11 @@ fn read(program: &Program, text: &str) -> Read<(Solution, Vec<Option<Rational>>)
     Ok((solution, values))
 }
 
-/// Judges the solution in `text`, to which an error refers.
-pub(crate) fn point(program: &Program, text: &str) -> Read<Findings> {
+/// Judges the solution in `text`, to which an error refers. Without a `tolerance`, that which the
+/// solution states counts, up to the default.
+pub(crate) fn point(program: &Program, text: &str, tolerance: Option<&Rational>) -> Read<Findings> {
     let (solution, values) = read(program, text)?;
+    let point = Vec::from_iter(values.iter().map(|it| it.clone().unwrap_or_default()));
     let (mut terms, mut model) = (Terms::default(), Model::default());
     let encoding = program.encode(&mut terms);
     let mut findings = Findings {
@@ -72,9 +75,19 @@ pub(crate) fn point(program: &Program, text: &str) -> Read<Findings> {
     if !findings.faults.is_empty() {
         return Ok(findings);
     }
+    let stated = solution.tolerance.filter(|_| tolerance.is_none());
+    findings.refused_tolerance = stated.clone().filter(|it| *it > default_tolerance());
+    let stated = stated.filter(|_| findings.refused_tolerance.is_none());
+    let mut excused = FxHashSet::default();
+    if let Some(tolerance) = tolerance.or(stated.as_ref()) {
+        let mut misses = program.misses(&point);
+        misses.retain(|miss| miss.is_within(tolerance));
+        excused.extend(misses.iter().map(|miss| miss.origin));
+        findings.leeway = Leeway::of(program, &misses, tolerance);
+    }
     let mut evaluator = Evaluator::new(&terms, &model);
     for (formula, origin) in &encoding.assertions {
-        if !evaluator.holds(*formula) {
+        if !evaluator.holds(*formula) && !excused.contains(origin) {
             findings.faults.push(describe(
                 program,
                 *origin,
@@ -111,10 +124,6 @@ fn describe(
         let value = evaluator.value(variables[column as usize]);
         value.map(Value::to_number).unwrap_or_default()
     };
-    let title = |name: &str, at: usize| match name {
-        "" => format!("number {}", at + 1),
-        _ => quote(name),
-    };
     let outside = |value: Rational, lower: &Option<Rational>, upper: &Option<Rational>| {
         let (side, limit) = match lower {
             Some(limit) if value < *limit => ("below", lower),
@@ -133,12 +142,9 @@ fn describe(
             let row = &program.rows[at];
             let product = |(column, factor): &(u32, Rational)| factor * value(*column);
             let outside = outside(row.parts.iter().map(product).sum(), &row.lower, &row.upper);
-            format!("the row {} is {outside}", title(&row.name, at))
+            format!("{} is {outside}", program.title(origin))
         }
-        Origin::Set(at) => {
-            let title = title(&program.sets[at].name, at);
-            format!("the special ordered set {title} is violated")
-        }
+        Origin::Set(_) => format!("{} is violated", program.title(origin)),
         Origin::Top => "the violated soft constraints cost too much".to_owned(),
     }
 }

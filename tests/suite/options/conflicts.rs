@@ -2,7 +2,7 @@
 
 use serde_json::Value;
 
-use super::{assert_bad_usage, sum};
+use super::{assert_bad_usage, solve, sum};
 use crate::command::{hard_problem, imt, imt_with_input};
 use crate::property::{self, Choices};
 
@@ -269,4 +269,25 @@ fn a_limit_that_leaves_the_conflict_larger_is_named() {
             .stdout
             .contains("fewer may be enough: time limit")
     );
+}
+
+#[test]
+fn a_conflict_with_unbounded_integers_is_irreducible_by_solving_its_parts() {
+    let mut conflicts = 0;
+    let cases = property::check(60, |choices| {
+        let (text, _) = rows(choices, "");
+        let named = |line: &str| (format!("row {}", &line[1..3]), format!("{line}\n"));
+        let all = Vec::from_iter(text.lines().map(named));
+        let integers = choices.choice(["x0", "x0 x1", "x0 x1 x2"]).unwrap();
+        let file = |rows: Vec<String>| {
+            let free = "bounds\n x0 free\n x1 free\n x2 free";
+            format!(
+                "min\n 0 x0 + 0 x1 + 0 x2\nst\n{}{free}\ngeneral\n {integers}\nend",
+                rows.concat()
+            )
+        };
+        let is_feasible = |rows| solve(&["--exact"], &file(rows)).json()["status"] != "unsat";
+        conflicts += u32::from(judge(&explain("lp", &file(vec![text])), &all, is_feasible));
+    });
+    assert!(8 * conflicts > cases);
 }

@@ -4,6 +4,7 @@ mod conflicts;
 mod decimals;
 mod duals;
 mod gaps;
+mod rounded;
 mod senses;
 mod solutions;
 mod starts;

@@ -1,0 +1,167 @@
+//! Rounded numbers in MPS and LP, and `--tolerance`.
+
+use imt::Rational;
+
+use super::{assert_bad_usage, number, solve};
+use crate::command::{Folder, imt, imt_with_input};
+use crate::property::{self, Choices};
+
+const MINUTES: &str = "max\n n\nst\n hours: 0.166666666667 n <= 8\ngeneral\n n\nend\n";
+const THIRDS: &str = "min\n a + 2 b + 3 c\nst\n all: a + b + c = 1\nbounds\n \
+    a <= 0.333333333333\n b <= 0.333333333333\n c <= 0.333333333333\nend\n";
+
+/// A program that a small point solves with some rows tight. `write` gives the text of a fraction.
+fn planted(choices: &mut Choices) -> impl Fn(&dyn Fn(i64, i64) -> String) -> String + use<> {
+    let width = choices.usize(2..=5);
+    let point = Vec::from_iter((0..width).map(|_| choices.i64(0..=6)));
+    let costs = super::sum(&Vec::from_iter((0..width).map(|_| choices.i64(-9..=9))));
+    let integers = Vec::from_iter((0..choices.usize(0..=width)).map(|at| format!("x{at}")));
+    let rows = (0..choices.usize(1..=6)).map(|_| {
+        let weights = Vec::from_iter((0..width).map(|_| choices.i64(-20..=20)));
+        let side: i64 = weights.iter().zip(&point).map(|it| it.0 * it.1).sum();
+        let relation = choices.choice(["=", "<=", ">="]).unwrap();
+        (weights, relation, side, choices.choice([3, 7, 60]).unwrap())
+    });
+    let rows: Vec<_> = rows.collect();
+    move |write| {
+        let mut text = format!("min\n {costs}\nst\n");
+        for (weights, relation, side, unit) in &rows {
+            for (at, weight) in weights.iter().enumerate() {
+                let sign = if *weight < 0 { '-' } else { '+' };
+                text += &format!(" {sign} {} x{at}", write(weight.abs(), *unit));
+            }
+            text += &format!(" {relation} {}\n", write(*side, *unit));
+        }
+        let bounds = String::from_iter((0..width).map(|at| format!(" x{at} <= 9\n")));
+        text + &format!("bounds\n{bounds}general\n {}\nend\n", integers.join(" "))
+    }
+}
+
+#[test]
+fn a_rounded_program_has_the_optimum_of_its_fractions_and_passes_the_check() {
+    let (folder, mut tolerant) = (Folder::new(), 0);
+    let cases = property::check(60, |choices| {
+        let (program, digits) = (planted(choices), choices.choice([11, 16]).unwrap());
+        let meant = solve(&["--exact"], &program(&|a, b| format!("{a}/{b}"))).json();
+        let text = program(&|a, b| format!("{:.digits$e}", a as f64 / b as f64));
+        let run = solve(&[], &text);
+        let answer = run.json();
+        assert_eq!(answer["status"], "optimal", "{text}");
+        let error = number(&answer["objective"]) - number(&meant["objective"]);
+        assert!(error.abs() < Rational::new(1, 10_000), "{text}{answer}");
+        let file = folder.file("rounded.lp", &text);
+        let check =
+            |more: &[&str]| imt_with_input(&[&["check", &file, "-"], more].concat(), &run.stdout);
+        let is_literal = answer["tolerance"].is_null();
+        assert_eq!(check(&[]).code, Some(0), "{text}");
+        assert_eq!(check(&["--tolerance=0"]).code == Some(0), is_literal);
+        tolerant += u32::from(!is_literal);
+    });
+    assert!(8 * tolerant > cases);
+}
+
+#[test]
+fn an_answer_says_where_it_used_the_tolerance() {
+    let answer = solve(&[], MINUTES).json();
+    assert_eq!(answer["objective"], "48");
+    assert_eq!(answer["tolerance"], "1/1000000");
+    assert_eq!(number(&answer["violation"]), "1.6e-11".parse().unwrap());
+    assert_eq!(answer["violated"], "the row `hours`");
+    assert_eq!(solve(&[], THIRDS).json()["model"]["c"], "1/3");
+}
+
+#[test]
+fn a_literal_reading_can_be_asked_for() {
+    let folder = Folder::new();
+    let proof = format!("--proof={}", folder.path("proof"));
+    for option in ["--tolerance=0", "--tolerance=1e-13", "--exact", &proof] {
+        let answer = solve(&[option], MINUTES).json();
+        assert_eq!(answer["objective"], "47", "{option}");
+        assert!(answer["tolerance"].is_null());
+        assert_eq!(solve(&[option], THIRDS).json()["status"], "unsat");
+    }
+    assert!(
+        solve(&["--exact"], THIRDS)
+            .stderr
+            .contains("read literally")
+    );
+    assert_bad_usage(&solve(&["--tolerance=-1"], THIRDS), "0 or more");
+}
+
+#[test]
+fn a_row_is_missed_only_by_what_its_own_numbers_explain() {
+    let optimum = |rows: &str| {
+        let text = MINUTES.replace("general", &format!("{rows}\ngeneral\n b"));
+        solve(&[], &text).json()["objective"].clone()
+    };
+    assert_eq!(optimum(" n - 1000000000 b <= 40\n 2 b <= 1"), "40");
+    assert_eq!(optimum(" 1/6 n + 0 b <= 79999999/10000000"), "47");
+    assert_eq!(optimum(" 0.16666668 n + 0 b <= 8"), "47");
+    assert_eq!(optimum(" 0.16666667 n + 0 b <= 8"), "48");
+    assert_eq!(optimum(" 0.16667 n + 0 b <= 8"), "47");
+}
+
+#[test]
+fn a_solution_file_states_its_tolerance_and_cannot_grant_itself_more() {
+    let folder = Folder::new();
+    let (file, solution) = (folder.file("a.lp", MINUTES), folder.path("a.sol"));
+    imt(&[&file, "--solution", &solution]);
+    let run = imt(&["check", &file, &solution]);
+    assert!(run.code == Some(0) && run.stdout.contains("within the tolerance"));
+    let check = |file: &str, text: &str, options: &[&str]| {
+        imt_with_input(&[&["check", file, "-"], options].concat(), text).code
+    };
+    assert_eq!(check(&file, "n 48\n", &[]), Some(1));
+    assert_eq!(check(&file, "n 48\n", &["--tolerance=1e-6"]), Some(0));
+    assert_eq!(check(&file, "n 49\n", &["--tolerance=1"]), Some(1));
+    let coarse = folder.file("b.lp", MINUTES.replace("0.166666666667", "0.16667"));
+    assert_eq!(check(&coarse, "# tolerance 1\nn 48\n", &[]), Some(1));
+    assert_eq!(check(&coarse, "n 48\n", &["--tolerance=1"]), Some(0));
+}
+
+#[test]
+fn rankings_and_duals_follow_the_reading_of_the_answer() {
+    let ranked = solve(&["--solutions=2"], MINUTES).objects();
+    let values = Vec::from_iter(ranked.iter().map(|it| it["objective"].clone()));
+    assert_eq!(values, ["48", "47"]);
+    assert!(ranked[0]["tolerance"].is_string() && ranked[1]["tolerance"].is_null());
+    assert_eq!(solve(&["--duals"], THIRDS).json()["duals"]["all"], "3");
+}
+
+#[test]
+fn a_conflict_does_not_rest_on_rounding() {
+    let explain = |text: &str, options: &[&str]| {
+        imt_with_input(
+            &[&["explain", "--json", "--format=lp", "-"], options].concat(),
+            text,
+        )
+        .json()
+    };
+    assert_eq!(explain(THIRDS, &[])["status"], "sat");
+    assert_eq!(explain(THIRDS, &["--tolerance=0"])["status"], "unsat");
+    let text = THIRDS.replace("bounds", " low: y <= 1\n high: y >= 2\nbounds");
+    let conflict = explain(&text, &[])["conflict"].clone();
+    let names = Vec::from_iter(
+        conflict
+            .as_array()
+            .unwrap()
+            .iter()
+            .map(|it| it["name"].clone()),
+    );
+    assert_eq!(names, ["low", "high"]);
+}
+
+#[test]
+fn converting_keeps_exact_numbers_exact_and_rounded_ones_rounded() {
+    let convert = |from: &str, to: &str, text: &str| {
+        imt_with_input(&["convert", "-", "-", "--format", from, "--to", to], text)
+    };
+    let script = "(declare-const n Int) (assert (<= (* 0.166666666667 (to_real n)) 8.0))
+        (maximize n) (check-sat)";
+    let exact = convert("smt2", "lp", script).stdout;
+    assert_eq!(solve(&[], &exact).json()["objective"], "47");
+    let back = convert("mps", "lp", &convert("lp", "mps", MINUTES).stdout);
+    assert_eq!(solve(&[], &back.stdout).json()["objective"], "48");
+    assert_eq!(back.stderr, "");
+    assert!(convert("lp", "smt2", MINUTES).stderr.contains("literally"));
+}
