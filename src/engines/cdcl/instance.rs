@@ -39,6 +39,9 @@ pub struct Instance {
     settings: (u64, Vec<Technique>),
 }
 
+/// The work between two of the simplifier's polls, roughly.
+const WORK_PER_POLL: u64 = 500;
+
 /// What a task comes to in an instance.
 pub struct Loaded {
     /// The literals of the formulas that are not fixed, with the goal's own assumptions last.
@@ -60,7 +63,7 @@ impl Instance {
         } = *task;
         let thorough = settings.uses(Technique::Simplification);
         let coordinator = meter.coordinator;
-        let stop = &|| coordinator.stopped();
+        let stop = &|| coordinator.tick(WORK_PER_POLL);
         let (mut simplifier, mut facts) =
             Simplifier::build(terms, fixed, thorough, stop).ok_or(Stopped)?;
         let mut watched = Vec::new();
@@ -163,7 +166,7 @@ impl Instance {
         roots.extend(scoped.iter().filter(new));
         roots.extend(assumed.iter().chain(&task.goal.objective));
         self.fixed.extend(&roots[..lasting]);
-        let stop = &|| meter.coordinator.stopped();
+        let stop = &|| meter.coordinator.tick(WORK_PER_POLL);
         let images = self.simplifier.simplify_until(task.terms, &roots, stop);
         let mut roots = images.ok_or(Stopped)?;
         let objective = task.goal.objective.and_then(|_| roots.pop());
