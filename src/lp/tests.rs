@@ -215,7 +215,9 @@ fn refinement_leaves_no_exact_pivots_to_misses_that_floating_point_cannot_see() 
     let hair = Rational::new(1, 10i128.pow(20));
     let least = |at: u32, more: bool| Row {
         parts: vec![(at, Rational::from(3))],
-        lower: Some(Rational::ONE + &hair * Rational::from(i32::from(more == (at % 2 == 0)))),
+        lower: Some(
+            Rational::ONE + &hair * Rational::from(i32::from(more == (at.is_multiple_of(2)))),
+        ),
         upper: None,
     };
     let program = LinearProgram {

@@ -43,7 +43,7 @@ impl Change {
     }
 
     fn is_open(&self, model: &Model) -> bool {
-        !model.entails(self) && !model.entails(&self.negated(model))
+        !model.entails(self) && !model.refutes(self)
     }
 }
 
@@ -168,9 +168,7 @@ impl Search<'_> {
         let (model, mut changed) = (&mut self.model, false);
         for clause in &self.theories.clauses {
             model.visits += 20;
-            let mut possible = clause
-                .iter()
-                .filter(|bound| !model.entails(&bound.negated(model)));
+            let mut possible = clause.iter().filter(|bound| !model.refutes(bound));
             if let (only, None) = (possible.next().ok_or(Fact::NONE)?, possible.next()) {
                 changed |= !model.entails(only);
                 model.apply(only.clone())?;

@@ -4,6 +4,7 @@
 //! kept exactly and as a float that is rounded outwards. An `Err` holds the fact that closes the
 //! node.
 
+use std::cmp::Ordering;
 use std::collections::VecDeque;
 
 #[cfg(test)]
@@ -295,6 +296,14 @@ impl Model {
         self.limits[change.column][change.side]
             .as_ref()
             .is_some_and(|limit| change.implied_by(limit))
+    }
+
+    pub fn refutes(&self, change: &Change) -> bool {
+        let opposite = self.limits[change.column][1 - change.side].as_ref();
+        opposite.is_some_and(|limit| match limit.value.cmp(&change.limit.value) {
+            Ordering::Equal => limit.strict || change.limit.strict,
+            order => order.is_gt() == (change.side == UPPER),
+        })
     }
 
     /// Tightens a bound that defines the current node, and need not follow from anything.
