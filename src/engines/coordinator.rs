@@ -2,6 +2,7 @@
 
 use std::sync::Arc;
 
+use super::Lowered;
 use crate::lower::linear::LinearProgram;
 use crate::num::Rational;
 use crate::term::{Model, TermId};
@@ -120,6 +121,19 @@ pub(crate) trait Coordinator: Sync {
     /// Has SCIP look for a point of a program in this many nodes, if it may be used. The point is
     /// not checked.
     fn find_point(&self, _program: &LinearProgram, _nodes: u64) -> Option<Vec<f64>> {
+        None
+    }
+
+    /// The result of `lower`, from the first worker that asks. The others wait for it.
+    fn lower_once(&self, lower: &dyn Fn() -> Lowered) -> Lowered {
+        lower()
+    }
+
+    /// Passes on a solution of the linear relaxation of the [lowered](Goal::lower) goal.
+    fn share_relaxation(&self, _point: Vec<f64>) {}
+
+    /// The last such solution. It is a hint, and may even belong to another lowering.
+    fn relaxation(&self) -> Option<Arc<[f64]>> {
         None
     }
 

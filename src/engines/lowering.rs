@@ -1,5 +1,7 @@
 //! A goal as a mixed-integer program, for the engines that branch and cut.
 
+use std::sync::Arc;
+
 use crate::engines::{Coordinator, Evidence, Goal, Settings, Technique, Verdict};
 use crate::lower::mip::{self, Halt, Mip};
 use crate::num::Rational;
@@ -7,10 +9,38 @@ use crate::term::Terms;
 
 /// The work between two of the lowering's polls, roughly.
 const WORK_PER_POLL: u64 = 20;
+/// A margin is one in this many, well above the tolerance of floating point.
+const MARGIN: i64 = 1024;
+
+pub(crate) type Lowered = Result<Arc<Mip>, Halt>;
+
+/// What becomes of a strict inequality over the reals.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(crate) enum Strict {
+    /// It gets a [margin](mip::Options::margin), so that every solution is a model.
+    Margin,
+    /// It may hold with equality, so that every model is a solution.
+    Closure,
+}
 
 impl Goal {
-    /// Lowers the goal with this [margin](mip::Options::margin) on strict inequalities.
+    /// Most goals have no such inequality, and all workers then share one program.
     pub fn lower(
+        &self,
+        terms: &Terms,
+        strict: Strict,
+        settings: &Settings,
+        coordinator: &dyn Coordinator,
+    ) -> Lowered {
+        let lower = |margin| (self.lower_with(terms, margin, settings, coordinator)).map(Arc::new);
+        let shared = coordinator.lower_once(&|| lower(Rational::new(1, MARGIN)))?;
+        match shared.strict && strict == Strict::Closure {
+            true => lower(Rational::ZERO),
+            false => Ok(shared),
+        }
+    }
+
+    fn lower_with(
         &self,
         terms: &Terms,
         margin: Rational,

@@ -18,6 +18,7 @@ mod tests;
 pub(crate) use coordinator::{Coordinator, Goal, Incumbent, Verdict};
 pub use coordinator::{Evidence, Statistics};
 pub(crate) use limits::Limits;
+pub(crate) use lowering::{Lowered, Strict};
 pub use settings::{Cancel, Engine, Settings, Technique};
 
 use crate::term::Terms;

@@ -37,7 +37,7 @@ techniques! {
     RangePropagation "range-propagation" "Bounds on f(x) from the bounds of f over the range of x",
     ScipPresolve "scip-presolve" "SCIP's presolving",
     ScipHeuristics "scip-heuristics" "SCIP's primal heuristics",
-    LocalSearch "local-search" "Local search for solutions of 0-1 programs",
+    LocalSearch "local-search" "Local search for solutions of programs",
     Simplification "simplification" "Solving equalities and lifting ite before the search",
     Diophantine "diophantine" "Eliminating integer equations",
     Tightening "tightening" "Rounding bounds after that elimination",
@@ -47,6 +47,7 @@ techniques! {
     Gomory "gomory" "Gomory's mixed-integer cuts in clause learning",
     UnitCube "unit-cube" "The unit cube test",
     Bounding "bounding" "The reduction of unbounded systems to bounded ones",
+    Neighbourhoods "neighbourhoods" "Large-neighbourhood search around the best solution",
 }
 
 /// How to search, and for how long.

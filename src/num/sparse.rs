@@ -213,6 +213,17 @@ pub(crate) type Row = TwoSided<Rational, Option<Rational>>;
 /// A row in floating point. A side may be infinite.
 pub(crate) type FloatRow = TwoSided<f64, f64>;
 
+/// For each of so many columns its coefficients in the rows, each after its row.
+pub(crate) fn transposed(rows: &[FloatRow], columns: usize) -> Vec<Sparse<u32, f64>> {
+    let mut entries = vec![Vec::new(); columns];
+    for (at, row) in (0..).zip(rows) {
+        for &(column, weight) in &row.parts {
+            entries[column as usize].push((at, weight));
+        }
+    }
+    entries
+}
+
 /// Whether a value lies between two sides, of which `None` is infinite.
 pub(crate) fn within(value: &Rational, lower: &Option<Rational>, upper: &Option<Rational>) -> bool {
     lower.as_ref().is_none_or(|lower| lower <= value)

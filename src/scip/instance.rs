@@ -19,6 +19,27 @@ pub(crate) enum Param {
     Real(f64),
 }
 
+impl Param {
+    /// # Safety
+    /// `scip` is a live instance.
+    pub(super) unsafe fn set(self, scip: *mut ffi::SCIP, name: &CStr) -> Result<()> {
+        let name = name.as_ptr();
+        // SAFETY: SCIP checks the name, the type and the range.
+        ok(unsafe {
+            match self {
+                Param::Bool(value) => ffi::SCIPsetBoolParam(scip, name, value.into()),
+                Param::Char(value) => ffi::SCIPsetCharParam(scip, name, value as c_char),
+                Param::Int(value) => ffi::SCIPsetIntParam(scip, name, value),
+                Param::Long(value) => ffi::SCIPsetLongintParam(scip, name, value),
+                Param::Real(value) => ffi::SCIPsetRealParam(scip, name, value),
+            }
+        })
+    }
+}
+
+/// Parameters to set during the search, each after its work.
+pub(super) type Schedule = Vec<(u64, &'static CStr, Param)>;
+
 /// A family of plug-ins that can be scaled down together.
 #[derive(Clone, Copy, Debug)]
 pub(crate) enum Family {
@@ -48,6 +69,7 @@ pub(crate) struct Scip {
     /// constraint, so the reference from creating one is never released here.
     model: Model<ProblemCreated>,
     pub(super) variables: Vec<*mut ffi::SCIP_VAR>,
+    pub(super) schedule: Schedule,
 }
 
 impl Scip {
@@ -66,6 +88,7 @@ impl Scip {
         let mut scip = Scip {
             model: model.include_default_plugins().create_prob("imt"),
             variables: Vec::new(),
+            schedule: Vec::new(),
         };
         scip.set(c"display/verblevel", Param::Int(0))?;
         scip.set(c"misc/catchctrlc", Param::Bool(false))?;
@@ -83,17 +106,13 @@ impl Scip {
     }
 
     pub fn set(&mut self, name: &CStr, value: Param) -> Result<()> {
-        let (scip, name) = (self.raw(), name.as_ptr());
-        // SAFETY: the instance is live, and SCIP checks the name, the type and the range.
-        ok(unsafe {
-            match value {
-                Param::Bool(value) => ffi::SCIPsetBoolParam(scip, name, value.into()),
-                Param::Char(value) => ffi::SCIPsetCharParam(scip, name, value as c_char),
-                Param::Int(value) => ffi::SCIPsetIntParam(scip, name, value),
-                Param::Long(value) => ffi::SCIPsetLongintParam(scip, name, value),
-                Param::Real(value) => ffi::SCIPsetRealParam(scip, name, value),
-            }
-        })
+        // SAFETY: the instance is live.
+        unsafe { value.set(self.raw(), name) }
+    }
+
+    /// Sets a parameter once the search has done so much work.
+    pub fn set_after(&mut self, work: u64, name: &'static CStr, value: Param) {
+        self.schedule.push((work, name, value));
     }
 
     /// Makes SCIP branch on a variable only when no other is left to branch on.
@@ -117,6 +136,12 @@ impl Scip {
                 Family::Separation => ffi::SCIPsetSeparating(self.raw(), setting, 1),
             }
         })
+    }
+
+    /// Switches off the heuristics and separators that start searches of their own.
+    pub fn forbid_sub_searches(&mut self) -> Result<()> {
+        // SAFETY: the instance is live.
+        ok(unsafe { ffi::SCIPsetSubscipsOff(self.raw(), 1) })
     }
 
     /// Adds a variable. Variables are numbered from 0 in the order of these calls.
@@ -177,18 +202,22 @@ impl Scip {
         }
     }
 
-    /// Adds that at most one of two variables is not 0.
-    pub fn add_exclusion(&mut self, pair: [Var; 2]) -> Result<()> {
-        let mut variables = pair.map(|variable| self.variables[variable as usize]);
+    /// Adds that at most one of the members is not 0, or for the order 2, at most two neighbours.
+    pub fn add_ordered_set(&mut self, members: &[Var], order: u8) -> Result<()> {
+        let mut variables = Vec::from_iter(members.iter().map(|at| self.variables[*at as usize]));
+        let create = match order {
+            1 => ffi::SCIPcreateConsBasicSOS1,
+            _ => ffi::SCIPcreateConsBasicSOS2,
+        };
         let (scip, mut constraint) = (self.raw(), null_mut());
         // SAFETY: the array has the given length and SCIP copies it; null weights mean the order of
         // the array.
         unsafe {
-            ok(ffi::SCIPcreateConsBasicSOS1(
+            ok(create(
                 scip,
                 &mut constraint,
                 c"set".as_ptr(),
-                2,
+                variables.len() as c_int,
                 variables.as_mut_ptr(),
                 null_mut(),
             ))?;

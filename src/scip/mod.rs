@@ -9,8 +9,10 @@ mod handler;
 mod instance;
 mod interrupt;
 pub(crate) mod lpi;
+mod meter;
 mod monitor;
 mod node;
+mod root;
 mod solve;
 #[cfg(test)]
 mod tests;
@@ -20,6 +22,7 @@ use russcip::ffi;
 pub(crate) use error::Result;
 pub(crate) use handler::{Action, Handler, Lock};
 pub(crate) use instance::{Count, Effort, Family, Param, Scip};
+pub(crate) use meter::pivot_work;
 pub(crate) use monitor::{Monitor, Progress, Suggestion};
 pub(crate) use node::{Child, Node, Point};
 pub(crate) use solve::{Ending, Report};

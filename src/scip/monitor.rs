@@ -8,12 +8,19 @@ use std::ptr::null_mut;
 use russcip::ffi;
 
 use super::error::{Result, ok};
-use super::instance::unclamp;
+use super::instance::{Schedule, unclamp};
+use super::meter::{Meter, Occasion};
+use super::node::Point;
+use super::root;
 use super::solve::Session;
 
 /// `SCIP_EVENTTYPE_` `PRESOLVEROUND`, `NODEFOCUSED`, `FIRSTLPSOLVED`, `LPSOLVED` and
 /// `BESTSOLFOUND`. The bindings lack these macros.
-const EVENTS: u64 = 0x4_0000 | 0x8_0000 | 0x200_0000 | 0x400_0000 | 0x1000_0000;
+const EVENTS: u64 = PRESOLVE_ROUND | 0x8_0000 | 0x200_0000 | 0x400_0000 | BEST_SOLUTION;
+const PRESOLVE_ROUND: u64 = 0x4_0000;
+const BEST_SOLUTION: u64 = 0x1000_0000;
+/// The rounds of propagation between two polls. Probing, dives and strong branching raise no events.
+const PROPAGATIONS_PER_POLL: u64 = 16;
 const OKAY: ffi::SCIP_RETCODE = ffi::SCIP_Retcode_SCIP_OKAY;
 
 /// Totals since the start of the search.
@@ -45,6 +52,17 @@ pub(crate) trait Monitor {
     /// Called before presolving, before each node and between the rounds of cuts.
     fn suggest(&mut self) -> Option<Suggestion>;
 
+    /// Called with each solution that is the best so far.
+    fn note_solution(&mut self, _point: &Point) {}
+
+    /// Called with the optimum of the LP, at each node and between the rounds of cuts.
+    fn note_relaxation(&mut self, _point: &Point) {}
+
+    /// Whether to be called during the first LP too, which makes that a little slower.
+    fn shares_core(&self) -> bool {
+        false
+    }
+
     /// A solution that nothing may cut off at present. It is checked at each event.
     #[cfg(test)]
     fn debug_solution(&self) -> Option<Vec<f64>> {
@@ -55,19 +73,26 @@ pub(crate) trait Monitor {
 pub(super) struct Watch<'a> {
     session: &'a Session,
     monitor: &'a RefCell<dyn Monitor + 'a>,
-    /// The instance of the last event, and its number of pivots then.
-    last: Cell<(*mut ffi::SCIP, u64)>,
-    /// The same number for the main instance.
-    main_pivots: Cell<u64>,
+    meter: RefCell<Meter>,
+    work: Cell<u64>,
+    schedule: RefCell<Schedule>,
+    /// The rounds of propagation since the last poll.
+    propagations: Cell<u64>,
 }
 
 impl<'a> Watch<'a> {
-    pub fn new(session: &'a Session, monitor: &'a RefCell<dyn Monitor + 'a>) -> Watch<'a> {
+    pub fn new(
+        session: &'a Session,
+        monitor: &'a RefCell<dyn Monitor + 'a>,
+        schedule: Schedule,
+    ) -> Watch<'a> {
         Watch {
             session,
             monitor,
-            last: Cell::new((null_mut(), 0)),
-            main_pivots: Cell::new(0),
+            meter: RefCell::default(),
+            work: Cell::new(0),
+            schedule: RefCell::new(schedule),
+            propagations: Cell::new(0),
         }
     }
 
@@ -100,6 +125,26 @@ impl<'a> Watch<'a> {
                 run,
                 data,
             ))?;
+            if self.monitor.borrow().shares_core() {
+                let (name, run) = (c"instalments".as_ptr(), Some(on_root as _));
+                // Some of SCIP's heuristics solve an LP before the root does.
+                let (timing, next) = (ffi::SCIP_HEURTIMING_BEFORENODE, first - 1);
+                ok(ffi::SCIPincludeHeurBasic(
+                    scip,
+                    &mut heuristic,
+                    name,
+                    name,
+                    mark,
+                    next,
+                    0,
+                    0,
+                    0,
+                    timing,
+                    0,
+                    run,
+                    data,
+                ))?;
+            }
             ok(include_events(scip, data.cast()))
         }
     }
@@ -128,27 +173,38 @@ impl<'a> Watch<'a> {
         }
     }
 
+    /// Tells the monitor of the progress, and interrupts the search if it says so.
+    ///
     /// # Safety
-    /// `scip` is the main instance or one of its sub-SCIPs, in an event.
-    unsafe fn work(&self, scip: *mut ffi::SCIP) -> u64 {
-        // SAFETY: each counter is read only in the stages that have it.
-        let (size, pivots) = unsafe {
-            let size = (ffi::SCIPgetNVars(scip) + ffi::SCIPgetNConss(scip)) as u64;
-            if ffi::SCIPgetStage(scip) != ffi::SCIP_Stage_SCIP_STAGE_SOLVING {
-                return 100 + 2 * size;
+    /// `scip` is the main instance or one of its sub-SCIPs, in a callback.
+    unsafe fn poll(&self, scip: *mut ffi::SCIP, monitor: &mut dyn Monitor, occasion: Occasion) {
+        let is_main = scip == self.session.scip;
+        // SAFETY: by the caller's promise.
+        let work = unsafe { self.meter.borrow_mut().read(scip, is_main, occasion) };
+        self.work.set(self.work.get() + work);
+        let mut schedule = self.schedule.borrow_mut();
+        for (_, name, value) in schedule.extract_if(.., |it| it.0 <= self.work.get()) {
+            // SAFETY: the main instance is live.
+            (self.session).guard((), || unsafe { value.set(self.session.scip, name) });
+        }
+        if monitor.should_stop(&self.progress(), work) {
+            self.session.interrupter.interrupt();
+        }
+    }
+
+    /// The root's rounds of cuts raise no events, and can take most of a search.
+    fn between_rounds(&self) {
+        let (session, mut monitor) = (self.session, self.monitor.borrow_mut());
+        // SAFETY: the main instance is in its loop of cuts, so it has a node and an LP.
+        unsafe {
+            if ffi::SCIPgetLPSolstat(session.scip) == ffi::SCIP_LPSolStat_SCIP_LPSOLSTAT_OPTIMAL {
+                let solution = null_mut();
+                monitor.note_relaxation(&Point { session, solution });
             }
-            (
-                size,
-                (ffi::SCIPgetNLPIterations(scip) + ffi::SCIPgetNStrongbranchLPIterations(scip))
-                    as u64,
-            )
-        };
-        let before = match self.last.replace((scip, pivots)) {
-            _ if scip == self.session.scip => self.main_pivots.replace(pivots),
-            (same, before) if same == scip => before,
-            _ => 0,
-        };
-        40 + size / 8 + pivots.saturating_sub(before) * (20 + size / 40)
+            if ffi::SCIPgetDepth(session.scip) == 0 {
+                self.poll(session.scip, &mut *monitor, Occasion::Cuts);
+            }
+        }
     }
 
     fn take_suggestion(&self, heuristic: *mut ffi::SCIP_HEUR) -> Result<bool> {
@@ -214,8 +270,23 @@ unsafe fn include_events(
             ffi::SCIPsetEventhdlrCopy(scip, handler, Some(on_copy));
             ffi::SCIPsetEventhdlrInit(scip, handler, Some(on_init));
             ffi::SCIPsetEventhdlrExit(scip, handler, Some(on_exit));
+        } else {
+            return code;
         }
-        code
+        let (timing, run) = (ffi::SCIP_PROPTIMING_BEFORELP, Some(on_propagation as _));
+        let (first, data) = (c_int::MAX / 8, watch.cast());
+        ffi::SCIPincludePropBasic(
+            scip,
+            &mut null_mut(),
+            name,
+            name,
+            first,
+            1,
+            0,
+            timing,
+            run,
+            data,
+        )
     }
 }
 
@@ -252,7 +323,7 @@ unsafe extern "C" fn on_exit(
 unsafe extern "C" fn on_event(
     scip: *mut ffi::SCIP,
     handler: *mut ffi::SCIP_EVENTHDLR,
-    _: *mut ffi::SCIP_EVENT,
+    event: *mut ffi::SCIP_EVENT,
     _: *mut ffi::SCIP_EVENTDATA,
 ) -> ffi::SCIP_RETCODE {
     // SAFETY: SCIP passes the handler that this callback belongs to.
@@ -269,28 +340,88 @@ unsafe extern "C" fn on_event(
         {
             super::audit::check(watch.session, &solution)?;
         }
-        // SAFETY: this is an event of `scip`.
-        if monitor.should_stop(&watch.progress(), unsafe { watch.work(scip) }) {
-            watch.session.interrupter.interrupt();
+        // SAFETY: this is an event of `scip`, and one of that type has a solution.
+        unsafe {
+            if scip == watch.session.scip && ffi::SCIPeventGetType(event) == BEST_SOLUTION {
+                let (session, solution) = (watch.session, ffi::SCIPeventGetSol(event));
+                monitor.note_solution(&Point { session, solution });
+            }
+            let occasion = match ffi::SCIPeventGetType(event) {
+                PRESOLVE_ROUND => Occasion::Presolving,
+                _ => Occasion::Other,
+            };
+            watch.poll(scip, &mut *monitor, occasion);
         }
         Ok(())
     });
     OKAY
 }
 
+unsafe extern "C" fn on_propagation(
+    scip: *mut ffi::SCIP,
+    propagator: *mut ffi::SCIP_PROP,
+    _: ffi::SCIP_PROPTIMING,
+    result: *mut ffi::SCIP_RESULT,
+) -> ffi::SCIP_RETCODE {
+    // SAFETY: the data is a `Watch` that outlives `scip`, and `result` is SCIP's own.
+    unsafe {
+        *result = ffi::SCIP_Result_SCIP_DIDNOTRUN;
+        let watch = &*ffi::SCIPpropGetData(propagator).cast::<Watch>();
+        watch.propagations.set(watch.propagations.get() + 1);
+        if watch.propagations.get() >= PROPAGATIONS_PER_POLL
+            && let Ok(mut monitor) = watch.monitor.try_borrow_mut()
+        {
+            let occasion = Occasion::Propagations(watch.propagations.take());
+            watch.session.guard((), || {
+                watch.poll(scip, &mut *monitor, occasion);
+                Ok(())
+            });
+        }
+    }
+    OKAY
+}
+
+unsafe extern "C" fn on_root(
+    scip: *mut ffi::SCIP,
+    heuristic: *mut ffi::SCIP_HEUR,
+    _: ffi::SCIP_HEURTIMING,
+    _: c_uint,
+    result: *mut ffi::SCIP_RESULT,
+) -> ffi::SCIP_RETCODE {
+    // SAFETY: the data is the `Watch` that included the heuristic, to run before the root, and
+    // `result` is SCIP's own.
+    unsafe {
+        *result = ffi::SCIP_Result_SCIP_DIDNOTFIND;
+        let watch = &*ffi::SCIPheurGetData(heuristic).cast::<Watch>();
+        let pause = |pivots| {
+            watch.poll(
+                scip,
+                &mut *watch.monitor.borrow_mut(),
+                Occasion::Pivots(pivots),
+            );
+            !watch.session.interrupter.has_fired()
+        };
+        (watch.session).guard((), || root::solve_in_instalments(scip, pause));
+    }
+    OKAY
+}
+
 unsafe extern "C" fn on_heuristic(
     _: *mut ffi::SCIP,
     heuristic: *mut ffi::SCIP_HEUR,
-    _: ffi::SCIP_HEURTIMING,
+    timing: ffi::SCIP_HEURTIMING,
     _: c_uint,
     result: *mut ffi::SCIP_RESULT,
 ) -> ffi::SCIP_RETCODE {
     // SAFETY: the data is the `Watch` that included the heuristic, and `result` is SCIP's own.
     unsafe {
         let watch = &*ffi::SCIPheurGetData(heuristic).cast::<Watch>();
-        let found = watch
-            .session
-            .guard(false, || watch.take_suggestion(heuristic));
+        let found = watch.session.guard(false, || {
+            if timing == ffi::SCIP_HEURTIMING_DURINGLPLOOP {
+                watch.between_rounds();
+            }
+            watch.take_suggestion(heuristic)
+        });
         *result = if found {
             ffi::SCIP_Result_SCIP_FOUNDSOL
         } else {

@@ -120,6 +120,12 @@ pub(crate) struct Point<'a> {
 }
 
 impl Point<'_> {
+    /// The values of so many variables, if all are finite.
+    pub fn values(&self, count: Var) -> Option<Vec<f64>> {
+        let finite = |variable| Some(self.value(variable)).filter(|value| value.is_finite());
+        (0..count).map(finite).collect()
+    }
+
     pub fn value(&self, variable: Var) -> f64 {
         // SAFETY: see the module's note; an original variable has a value in every kind of
         // solution.

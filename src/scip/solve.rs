@@ -106,7 +106,7 @@ impl Scip {
             .iter()
             .map(|&handler| Slot::new(&session, handler))
             .collect();
-        let watch = Watch::new(&session, monitor);
+        let watch = Watch::new(&session, monitor, std::mem::take(&mut self.schedule));
         // Declared last, so that it is dropped first even when unwinding.
         let instance = self;
         error::take_unreliable();

@@ -2,6 +2,7 @@
 //! sessions and the command line are all written on this.
 
 use std::sync::Arc;
+use std::sync::atomic::AtomicBool;
 
 use super::gap::Gap;
 pub(crate) use super::outcome::Event;
@@ -16,7 +17,14 @@ use crate::term::{Model, TermId, Terms};
 use crate::theory::Attached;
 
 /// Given a point that is no model and the best value so far, says whether the search is to end.
-pub(super) type NearMiss = dyn Fn(&Model, Option<&Rational>) -> bool + Send + Sync;
+type Judge = dyn Fn(&Model, Option<&Rational>) -> bool + Send + Sync;
+
+/// Watches the points that hold within SCIP's tolerances and are no models.
+pub(super) struct NearMisses {
+    pub is_decisive: Box<Judge>,
+    /// SCIP has searched everything, and no engine has found it wrong.
+    pub are_all_seen: AtomicBool,
+}
 
 #[derive(Default)]
 pub(crate) struct Kernel {
@@ -30,7 +38,7 @@ pub(crate) struct Kernel {
     pub ledger: Ledger,
     /// The first incumbent of each search that it is a model of, until a check has ended.
     pub start: Option<Model>,
-    pub(super) is_near_miss: Option<Arc<NearMiss>>,
+    pub(super) near_misses: Option<Arc<NearMisses>>,
     /// A model of the next goal, with its value; see [`Coordinator::debug_solution`].
     ///
     /// [`Coordinator::debug_solution`]: crate::engines::Coordinator::debug_solution
@@ -174,7 +182,7 @@ impl Kernel {
         };
         let mut shared = SharedState::new(input, theories.clone(), observer);
         shared.gap = Gap::of(&self.settings);
-        shared.is_near_miss = self.is_near_miss.as_deref();
+        shared.near_misses = self.near_misses.as_deref();
         if let Some(start) = &self.start
             && self.admits(start, assumptions)
         {

@@ -129,20 +129,27 @@ impl Floats {
 
     /// The linear relaxation of the rows that `keep` picks.
     pub fn relaxation(&self, keep: impl Fn(&FloatRow) -> bool) -> Floats {
+        let real = |variable: &Variable| Variable {
+            integer: false,
+            ..*variable
+        };
+        let rows = self.rows.iter().filter(|row| keep(row)).cloned();
+        self.derived(self.variables.iter().map(real).collect(), rows.collect())
+    }
+
+    /// Another problem with the same unit of cost.
+    pub fn derived(&self, variables: Vec<Variable>, rows: Vec<FloatRow>) -> Floats {
         Floats {
-            variables: self
-                .variables
-                .iter()
-                .map(|variable| Variable {
-                    integer: false,
-                    ..*variable
-                })
-                .collect(),
-            rows: self.rows.iter().filter(|row| keep(row)).cloned().collect(),
+            variables,
+            rows,
             offset: self.offset.clone(),
             unit: self.unit.clone(),
             cost_step: None,
         }
+    }
+
+    pub fn entries(&self) -> usize {
+        self.rows.iter().map(|row| row.parts.len()).sum()
     }
 
     pub fn has_cost(&self) -> bool {

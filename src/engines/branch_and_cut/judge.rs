@@ -8,9 +8,9 @@ use std::sync::Arc;
 use super::floats::{self, Floats};
 use super::host::Findings;
 use super::scale::LARGEST_TOTAL_COST;
-use super::tuning::{self, MOST_REJECTIONS, Style};
+use super::tuning::{self, LONG_LP_ROWS, MOST_REJECTIONS, RELAXATION_WORK, Style};
 use super::{Task, repair};
-use crate::engines::{Evidence, Incumbent, Statistics};
+use crate::engines::{Engine, Evidence, Incumbent, Statistics};
 use crate::lower::mip::Mip;
 use crate::num::Rational;
 use crate::scip::{Action, Handler, Lock, Monitor, Node, Point, Progress, Result, Suggestion};
@@ -57,6 +57,8 @@ pub(super) struct Judge<'a> {
     last_rejected: Vec<f64>,
     reported: Progress,
     work: u64,
+    /// The work at which to pass on a solution of the LP again.
+    next_relaxation: u64,
 }
 
 impl<'a> Judge<'a> {
@@ -80,6 +82,7 @@ impl<'a> Judge<'a> {
             last_rejected: Vec::new(),
             reported: Progress::default(),
             work: 0,
+            next_relaxation: 0,
         }
     }
 
@@ -164,15 +167,16 @@ impl<'a> Judge<'a> {
     }
 
     fn accepts(&mut self, candidate: &Point) -> bool {
-        let mut columns = 0..self.floats.variables.len() as u32;
-        let point: Vec<f64> = columns
-            .clone()
-            .map(|column| candidate.value(column))
-            .collect();
-        if point.iter().any(|value| !value.is_finite()) {
-            self.record.ended |= columns.any(|column| candidate.is_fixed_at_infinity(column));
+        let columns = self.floats.variables.len() as u32;
+        let Some(point) = candidate.values(columns) else {
+            self.record.ended |= (0..columns).any(|column| candidate.is_fixed_at_infinity(column));
             return false;
-        }
+        };
+        self.accepts_values(point)
+    }
+
+    /// Whether there is a model as good as a point, once that has been made exact and offered.
+    pub fn accepts_values(&mut self, point: Vec<f64>) -> bool {
         if point == self.last_rejected && !point.is_empty() {
             return false;
         }
@@ -317,6 +321,22 @@ impl Monitor for Judge<'_> {
             .as_ref()
             .filter(|_| self.purpose.trusted)?;
         Some(solution.iter().map(Rational::to_f64).collect())
+    }
+
+    fn shares_core(&self) -> bool {
+        let settings = self.task.settings;
+        let is_large = self.floats.rows.len() >= LONG_LP_ROWS;
+        settings.threads == 1 && settings.engine == Engine::Auto && is_large
+    }
+
+    fn note_relaxation(&mut self, point: &Point) {
+        if self.work >= self.next_relaxation {
+            let columns = self.floats.variables.len() as u32;
+            self.next_relaxation = self.work + RELAXATION_WORK * u64::from(columns);
+            if let Some(values) = point.values(columns) {
+                self.task.coordinator.share_relaxation(values);
+            }
+        }
     }
 
     fn suggest(&mut self) -> Option<Suggestion> {

@@ -8,24 +8,29 @@ mod floats;
 mod host;
 mod judge;
 mod lemma;
+mod neighbourhoods;
 mod point;
 mod ray;
 mod repair;
 mod scale;
 mod search;
+mod sets;
 #[cfg(test)]
 mod tests;
 mod tuning;
 
+use std::sync::Arc;
+
 use floats::Floats;
 use judge::Purpose;
+pub(crate) use neighbourhoods::Neighbourhoods;
 pub(crate) use point::find_point;
 use scale::Scale;
 pub(crate) use scale::is_well_scaled;
 use search::End;
-use tuning::{FAR_DOWN, MARGIN, Style};
+use tuning::{FAR_DOWN, Style};
 
-use crate::engines::{Coordinator, Engine, Evidence, Goal, Search, Settings, Verdict};
+use crate::engines::{Coordinator, Engine, Evidence, Goal, Search, Settings, Strict, Verdict};
 use crate::lower::mip::{Halt, Mip};
 use crate::num::Rational;
 use crate::term::Terms;
@@ -62,7 +67,7 @@ impl Task<'_> {
     /// With strict inequalities over the reals, models come from a restriction, and proofs from the
     /// closure.
     fn solve(self) -> Result<Verdict, Halt> {
-        let mip = self.lower(Rational::new(1, MARGIN))?;
+        let mip = self.lower(Strict::Margin)?;
         if !mip.strict {
             return Ok(self.decide(&mip, false));
         }
@@ -77,12 +82,12 @@ impl Task<'_> {
                 _ => {}
             }
         }
-        Ok(self.decide(&self.lower(Rational::ZERO)?, true))
+        Ok(self.decide(&*self.lower(Strict::Closure)?, true))
     }
 
-    fn lower(self, margin: Rational) -> Result<Mip, Halt> {
+    fn lower(self, strict: Strict) -> Result<Arc<Mip>, Halt> {
         self.goal
-            .lower(self.terms, margin, self.settings, self.coordinator)
+            .lower(self.terms, strict, self.settings, self.coordinator)
     }
 
     /// Whether there is a model, and any model is optimal.

@@ -110,14 +110,8 @@ impl Handler for Finder<'_> {
     }
 
     fn check(&mut self, point: &Point) -> bool {
-        let values: Vec<f64> = (0..self.columns)
-            .map(|column| point.value(column))
-            .collect();
-        let finite = values.iter().all(|value| value.is_finite());
-        if finite {
-            self.found = Some(values);
-        }
-        finite
+        let values = point.values(self.columns);
+        values.map(|values| self.found = Some(values)).is_some()
     }
 
     fn enforce(&mut self, node: &mut Node) -> Result<Action> {

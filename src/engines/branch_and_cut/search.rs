@@ -7,11 +7,12 @@ use super::floats::Floats;
 use super::host::{Findings, Host};
 use super::judge::{Judge, Purpose, Record};
 use super::scale::LARGEST_TOTAL_COST;
+use super::sets::Sets;
 use super::tuning::{self, Kind, Style};
 use crate::engines::Incumbent;
-use crate::lower::mip::{Mip, Side};
+use crate::lower::mip::Mip;
 use crate::num::Rational;
-use crate::scip::{Ending, Handler, Lock, Result, Scip};
+use crate::scip::{Ending, Handler, Lock, Monitor, Report, Result, Scip};
 use crate::theory::Theory;
 use crate::theory::indicator::Indicator;
 
@@ -68,15 +69,25 @@ fn run_once(task: Task, mip: &Mip, floats: &Floats, purpose: Purpose) -> Run {
         ..Findings::default()
     };
     let judge = RefCell::new(Judge::new(task, mip, floats, &findings, purpose));
-    let ending = search(task, mip, floats, &findings, &judge);
+    let report = solve(
+        task,
+        mip,
+        floats,
+        &findings,
+        purpose.style,
+        Some(&judge),
+        &judge,
+    );
     let mut judge = judge.into_inner();
-    let end = match ending {
+    if let Ok(Some(report)) = &report {
+        judge.count(&report.progress);
+    }
+    let end = match report {
         _ if task.coordinator.stopped() => End::Stopped,
         _ if judge.record.unbounded => End::Unbounded,
         Err(error) => End::Trouble(error.to_string()),
-        Ok((ending, unreliable)) => {
-            interpret(task, floats, &findings, &mut judge, ending, unreliable)
-        }
+        Ok(None) => End::Stopped,
+        Ok(Some(report)) => interpret(task, floats, &findings, &mut judge, report),
     };
     Run {
         end,
@@ -90,9 +101,9 @@ fn interpret(
     floats: &Floats,
     findings: &Findings,
     judge: &mut Judge,
-    ending: Ending,
-    unreliable: bool,
+    report: Report,
 ) -> End {
+    let (ending, unreliable) = (report.ending, report.unreliable);
     let trouble = |what: &str| End::Trouble(what.to_owned());
     let is_huge = |best: &Incumbent| floats.cost_of(&best.value).abs() > LARGEST_TOTAL_COST;
     if ending == Ending::Stopped && !judge.record.ended {
@@ -128,21 +139,24 @@ fn is_misled(task: Task, floats: &Floats, record: &Record) -> bool {
         .is_some_and(|cost| cost + floats.cost_tolerance(cost) < best)
 }
 
-/// Returns SCIP's ending, and whether SCIP itself doubts it.
-fn search(
+/// Runs SCIP with the theories, and after them the judge if there is one. `None` if it was stopped
+/// while loading.
+pub(super) fn solve(
     task: Task,
     mip: &Mip,
     floats: &Floats,
     findings: &Findings,
-    judge: &RefCell<Judge>,
-) -> Result<(Ending, bool)> {
+    style: Style,
+    judge: Option<&RefCell<Judge>>,
+    monitor: &RefCell<dyn Monitor + '_>,
+) -> Result<Option<Report>> {
     let host =
         |(theory, locks)| RefCell::new(Host::new(theory, locks, &floats.variables, findings));
     let hosts: Vec<RefCell<Host>> = theories(task, mip).into_iter().map(host).collect();
     let kind = Kind {
         plain: mip.plain && hosts.is_empty(),
         theories: !hosts.is_empty(),
-        style: judge.borrow().purpose.style,
+        style,
     };
     let (mut scip, stop) = (Scip::new()?, || task.coordinator.stopped());
     tuning::configure(&mut scip, floats, kind, task.settings)?;
@@ -151,26 +165,16 @@ fn search(
         tuning::keep_all_solutions(&mut scip)?;
     }
     if !floats.load(&mut scip, !kind.plain, &stop)? {
-        return Ok((Ending::Stopped, false));
+        return Ok(None);
     }
-    // SCIP's handler of ordered sets adds cuts and better branches to what the indicator theory
-    // enforces.
-    let is_zero = |side: &Side| {
-        side.upper && side.limit.is_zero() && floats.variables[side.column as usize].lower == 0.0
-    };
-    for clause in &mip.clauses {
-        if let [first, second] = &clause[..]
-            && first.column != second.column
-            && clause.iter().all(is_zero)
-        {
-            scip.add_exclusion([first.column, second.column])?;
-        }
-    }
+    let sets = Sets::among(&mip.clauses, floats);
+    (sets.pairs.iter()).try_for_each(|pair| scip.add_ordered_set(pair, 1))?;
+    (sets.chains.iter()).try_for_each(|chain| scip.add_ordered_set(chain, 2))?;
     let mut handlers: Vec<&RefCell<dyn Handler>> = hosts.iter().map(|host| host as _).collect();
-    handlers.push(judge);
-    let report = scip.solve(&handlers, judge, &stop)?;
-    judge.borrow_mut().count(&report.progress);
-    Ok((report.ending, report.unreliable))
+    if let Some(judge) = judge {
+        handlers.push(judge);
+    }
+    scip.solve(&handlers, monitor, &stop).map(Some)
 }
 
 /// Each theory with a lock for each of its variables, the cheapest theory first.

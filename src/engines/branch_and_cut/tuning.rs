@@ -4,16 +4,14 @@
 use super::floats::{Floats, Variable};
 use crate::engines::{Settings, Technique};
 use crate::lower::mip::Mip;
-use crate::scip::{Effort, Family, Param, Result, Scip};
+use crate::scip::{Effort, Family, Param, Result, Scip, pivot_work};
 
 /// The work that dives get before the standard search starts.
 const DIVE_WORK: u64 = 700_000;
 /// More, as SCIP's full set of techniques is worth less where theories hide constraints.
 const DIVE_WORK_WITH_THEORIES: u64 = 4_000_000;
-/// The search for models gives strict inequalities over the reals a margin of one in this many,
-/// well above SCIP's tolerance.
-pub(super) const MARGIN: i64 = 1024;
-/// The same for a theory's lemma, relative to its side.
+/// A strict inequality over the reals in a theory's lemma gets a margin of one in this many, relative
+/// to its side.
 pub(super) const LEMMA_MARGIN: i64 = 8192;
 /// A solution whose objective is this low probably lies on a ray.
 pub(super) const FAR_DOWN: i64 = -1_000_000;
@@ -25,6 +23,8 @@ pub(super) const MOST_WAITING: usize = 1000;
 pub(super) const MOST_REJECTIONS: u32 = 200;
 /// Below this many rows presolving is quick, and the LP of the long rows is not worth a try.
 pub(super) const MANY_ROWS: usize = 5000;
+/// From this many rows on, the first LP can take seconds.
+pub(super) const LONG_LP_ROWS: usize = 1000;
 /// A row with at most this many columns is short, as implications are.
 pub(super) const SHORT_ROW: usize = 3;
 /// A column with a bound beyond this can make a term, with a coefficient that passes the test of
@@ -37,6 +37,58 @@ const LARGEST_RANGED_COEFFICIENT: f64 = 1e6;
 /// A priority above those of SCIP's default rules.
 const FIRST: Param = Param::Int(1_000_000);
 
+// The pace of a search that has a time limit.
+
+/// The work, for each entry of the matrix, that there must be time for if SCIP is to use its slow
+/// presolvers and look for symmetry. They then take about a tenth of it.
+const FULL_PRESOLVING_WORK: f64 = 100.0;
+/// The share of the limit after which probing ends. Presolving and restarts end after twice that.
+const PROBING_SHARE: f64 = 0.04;
+/// The share of the limit after which the root gets no more cuts.
+const CUTTING_SHARE: f64 = 0.2;
+
+// Large-neighbourhood search.
+
+/// The work, for each column, between two solutions of the LP that the tree passes on. Reading one
+/// then takes below a hundredth of the time.
+pub(super) const RELAXATION_WORK: u64 = 20;
+/// SCIP's tolerance, so that propagation calls violated what SCIP would.
+pub(super) const TOLERANCE: f64 = 1e-6;
+/// How often one propagation may tighten a column. Around a cycle of rows it need never end.
+pub(super) const MOST_TIGHTENINGS: u32 = 8;
+/// Fixing stops after as many visits as so many passes over the matrix make.
+pub(super) const MOST_PASSES: u64 = 100;
+/// Distances from the relaxation that differ by less are in random order.
+pub(super) const TIE: f64 = 0.02;
+/// The share of the integer columns that the first neighbourhood of a kind leaves open, and the
+/// most of them.
+pub(super) const FIRST_SHARE: f64 = 0.25;
+pub(super) const FIRST_OPEN: f64 = 500.0;
+/// The least relative change of that share, so that it can follow a search that gets harder.
+pub(super) const LEAST_STEP: f64 = 0.3;
+/// The weight of the past in a kind's rate of gain, and the share of the best rate that is added to
+/// it. The best kind gets about ten times the work of one that never gains.
+pub(super) const MEMORY: f64 = 0.7;
+pub(super) const OPTIMISM: f64 = 0.1;
+/// A kind whose first LP takes too long gets up to so many times the work.
+pub(super) const LONGEST_STRETCH: f64 = 32.0;
+/// After so many neighbourhoods without a smaller violation, a point is dropped for a new one.
+pub(super) const MOST_FAILURES: u32 = 20;
+/// The work of making an instance of SCIP and freeing it.
+pub(super) const SETUP_WORK: u64 = 5_000;
+
+/// The work that one neighbourhood may take. It outweighs the work of making it, and grows while
+/// small ones hold nothing better.
+pub(super) fn neighbourhood_work(size: u64, failures: u32, stretch: f64) -> u64 {
+    let factor = stretch.max(1.0 + f64::from(failures) / 5.0);
+    ((60_000 + size / 2) as f64 * factor) as u64
+}
+
+/// The work of choosing a neighbourhood, or of a dive, that visited so many entries.
+pub(super) fn fixing_work(size: u64, visits: u64) -> u64 {
+    size / 25 + visits / 100
+}
+
 /// How to search.
 #[derive(Clone, Copy, Default, PartialEq, Eq)]
 pub(super) enum Style {
@@ -48,6 +100,8 @@ pub(super) enum Style {
     Careful,
     /// The first LP and nothing else.
     OneLp,
+    /// Briefly, for solutions alone.
+    Neighbourhood { work: u64, seed: u32 },
 }
 
 /// What the parameters depend on.
@@ -97,7 +151,14 @@ pub(super) fn configure(
             scip.limit(Family::Separation, Effort::Fast)?;
             scip.set(c"branching/inference/priority", FIRST)?;
         }
-        Style::Standard => {}
+        Style::Standard => {
+            if let Some(limit) = settings
+                .time_limit
+                .filter(|_| floats.has_cost() && !kind.theories)
+            {
+                pace(scip, floats, limit.as_micros() as f64)?;
+            }
+        }
         Style::Dive => dive(scip)?,
         Style::Careful => {
             // Below this SoPlex complains on standard error, past SCIP's message handler.
@@ -105,6 +166,7 @@ pub(super) fn configure(
             scip.set(c"misc/allowstrongdualreds", Param::Bool(false))?;
             scip.set(c"presolving/donotmultaggr", Param::Bool(true))?;
         }
+        Style::Neighbourhood { work, seed } => neighbourhood(scip, floats, work, seed)?,
         Style::OneLp => {
             bare(scip)?;
             scip.set(c"limits/totalnodes", Param::Long(1))?;
@@ -123,11 +185,61 @@ pub(super) fn configure(
     Ok(())
 }
 
+/// Keeps presolving and the root's cuts to shares of the work that there is time for.
+fn pace(scip: &mut Scip, floats: &Floats, work: f64) -> Result<()> {
+    let entries = floats.entries() as f64;
+    if entries * FULL_PRESOLVING_WORK > work {
+        scip.limit(Family::Presolving, Effort::Fast)?;
+        scip.set(c"misc/usesymmetry", Param::Int(0))?;
+    }
+    if entries * 4.0 * FULL_PRESOLVING_WORK > work {
+        scip.set(c"presolving/sparsify/maxrounds", Param::Int(0))?;
+    }
+    let steps = [
+        // Nothing ends a round of probing, but without propagation it soon finds itself useless.
+        (PROBING_SHARE, c"propagating/probing/proprounds", 1),
+        (PROBING_SHARE, c"propagating/probing/maxprerounds", 0),
+        (PROBING_SHARE * 2.0, c"presolving/maxrounds", 0),
+        (PROBING_SHARE * 2.0, c"presolving/maxrestarts", 0),
+        (CUTTING_SHARE, c"separating/maxcutsroot", 0),
+    ];
+    for (share, name, value) in steps {
+        scip.set_after((share * work) as u64, name, Param::Int(value));
+    }
+    Ok(())
+}
+
 fn bare(scip: &mut Scip) -> Result<()> {
     [Family::Presolving, Family::Heuristics, Family::Separation]
         .into_iter()
         .try_for_each(|family| scip.limit(family, Effort::Off))?;
     scip.set(c"misc/usesymmetry", Param::Int(0))
+}
+
+fn neighbourhood(scip: &mut Scip, floats: &Floats, work: u64, seed: u32) -> Result<()> {
+    scip.limit(Family::Presolving, Effort::Fast)?;
+    scip.limit(Family::Separation, Effort::Fast)?;
+    scip.limit(Family::Heuristics, Effort::Fast)?;
+    scip.forbid_sub_searches()?;
+    scip.set_after(work / 4, c"presolving/maxrounds", Param::Int(0));
+    scip.set_after(work / 2, c"separating/maxcutsroot", Param::Int(0));
+    let pivots = work / pivot_work(floats.variables.len() as u64, floats.entries() as u64);
+    let seed = Param::Int((seed >> 2) as i32);
+    let params = [
+        (c"randomization/randomseedshift", seed),
+        (c"misc/usesymmetry", Param::Int(0)),
+        (c"presolving/maxrestarts", Param::Int(0)),
+        (c"separating/aggregation/freq", Param::Int(-1)),
+        (c"separating/maxroundsroot", Param::Int(5)),
+        (c"separating/maxrounds", Param::Int(0)),
+        (c"branching/pscost/priority", FIRST),
+        // Nothing else ends one long LP.
+        (c"lp/iterlim", Param::Long(2 * pivots as i64)),
+        (c"lp/rootiterlim", Param::Long(2 * pivots as i64)),
+    ];
+    params
+        .into_iter()
+        .try_for_each(|(name, value)| scip.set(name, value))
 }
 
 fn dive(scip: &mut Scip) -> Result<()> {

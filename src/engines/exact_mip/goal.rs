@@ -7,7 +7,7 @@ use super::model::{Change, Model};
 use super::presolve::{Postsolve, presolve};
 use super::search::{Halt, Host, Search};
 
-use crate::engines::{Coordinator, Evidence, Goal, Settings, Statistics, Verdict};
+use crate::engines::{Coordinator, Evidence, Goal, Settings, Statistics, Strict, Verdict};
 use crate::lower::mip::{self, Mip, Watcher};
 use crate::num::Rational;
 use crate::proof::Fact;
@@ -26,7 +26,7 @@ impl crate::engines::Search for ExactMip {
         settings: &Settings,
         coordinator: &dyn Coordinator,
     ) -> Verdict {
-        let mip = match goal.lower(terms, Rational::ZERO, settings, coordinator) {
+        let mip = match goal.lower(terms, Strict::Closure, settings, coordinator) {
             Ok(mip) => mip,
             Err(halt) => return halt.into(),
         };

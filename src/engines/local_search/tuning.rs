@@ -54,3 +54,26 @@ pub const SECOND_OPINION: u64 = 200_000_000;
 /// [`WEARIEST`] times.
 pub const PATIENCE: u64 = 100_000_000;
 pub const WEARIEST: u64 = 12;
+
+// The search over general integers and reals. Its effort is counted in visits to entries.
+
+/// A row of mean coefficient 1 holds if it is missed by no more. It is below the tolerance of an
+/// LP, since the exact repair must succeed.
+pub const TOLERANCE: f64 = 1e-7;
+/// No value goes beyond this, so that sums keep their small terms.
+pub const FAR: f64 = 1e9;
+/// A step tries the columns of so many violated rows, and of each at most so many.
+pub const SAMPLED_ROWS: usize = 4;
+pub const JUMP_SAMPLE: usize = 30;
+/// A column that has moved may not move back for up to so many more steps than [`TENURE`].
+pub const JUMP_TENURE: u64 = 10;
+/// The next solution must cost less by this share, or reals would creep.
+pub const LEAST_GAIN: f64 = 1e-5;
+/// The passes over the matrix that the first way of scoring gets without success. Each later turn
+/// is half as long again.
+pub const FIRST_TURN: u64 = 100;
+/// The passes between two offers grow to this: an exact repair and check take about as long.
+pub const OFFER_PASSES: u64 = 200;
+/// The visits in a microsecond, and between two ticks.
+pub const VISITS_PER_WORK: u64 = 100;
+pub const VISITS_PER_TICK: u64 = 100_000;

@@ -9,8 +9,8 @@ use crate::theory::{Attached, Constraint, Judgement, Lemmas, Relation, Theory};
 
 /// Rejects multiples of 3, with or without a reason.
 #[derive(Clone)]
-struct NoMultiple {
-    explains: bool,
+pub(super) struct NoMultiple {
+    pub explains: bool,
 }
 
 impl Theory for NoMultiple {

@@ -3,6 +3,7 @@
 
 mod exact_mip;
 mod generate;
+mod heuristics;
 
 use std::sync::atomic::{AtomicU64, Ordering};
 use std::sync::{Arc, Mutex};

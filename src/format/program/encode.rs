@@ -5,6 +5,9 @@ use crate::num::Rational;
 use crate::num::sparse::Sparse;
 use crate::term::{Sort, TermId, Terms};
 
+/// The most members of a set whose pairs are written out.
+const MOST_PAIRED: usize = 50;
+
 /// What a formula stands for.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub(crate) enum Origin {
@@ -153,7 +156,8 @@ impl Encoding {
     }
 
     /// Of the members whose places are equal modulo the order, at most one is not 0. For the order
-    /// 2, a member that is not 0 also needs all those before its neighbour to be 0.
+    /// 2, a member that is not 0 also needs all those before its neighbour to be 0. A short set of
+    /// order 2 is stated pair by pair instead, so that branch-and-cut needs no 0-1 columns for it.
     fn ordered_set(&self, terms: &mut Terms, columns: &[Column], set: &OrderedSet) -> TermId {
         let (zero, one) = (terms.constant(0), terms.constant(1));
         let is_zero = |&(column, _): &(u32, Rational)| {
@@ -170,6 +174,17 @@ impl Encoding {
         };
         let zeros: Vec<TermId> = set.members.iter().map(is_zero).collect();
         let mut conditions = Vec::new();
+        let is_weight = |member: &(u32, Rational)| {
+            let column = &columns[member.0 as usize];
+            column.kind == Kind::Real && column.lower == Some(Rational::ZERO)
+        };
+        if set.order == 2 && zeros.len() <= MOST_PAIRED && set.members.iter().all(is_weight) {
+            for (at, first) in zeros.iter().enumerate() {
+                let apart = zeros.iter().skip(at + 2);
+                conditions.extend(apart.map(|second| terms.or(&[*first, *second])));
+            }
+            return terms.and(&conditions);
+        }
         for start in 0..set.order {
             let rivals = Vec::from_iter(zeros.iter().copied().skip(start).step_by(set.order));
             conditions.push(match rivals.len() {

@@ -1,15 +1,19 @@
 //! One worker's [`Coordinator`]: it meters the worker, and passes on what the rule of trust allows.
 
+use std::panic::{AssertUnwindSafe, catch_unwind, resume_unwind};
+use std::sync::atomic::{AtomicU64, Ordering};
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 use std::time::Instant;
 
 use super::Portfolio;
 use super::lineup::Worker;
+use super::patience::LEAST_PROGRESS;
 use super::trust::Trust;
 use crate::engines::{
-    Coordinator, Engine, Evidence, Incumbent, Kind, Statistics, Verdict, branch_and_cut,
+    Coordinator, Engine, Evidence, Incumbent, Kind, Lowered, Statistics, Verdict, branch_and_cut,
 };
 use crate::lower::linear::LinearProgram;
+use crate::lower::mip::Halt;
 use crate::num::Rational;
 use crate::term::Model;
 
@@ -36,6 +40,8 @@ pub struct Handle<'a, 'b, 'c> {
     place: usize,
     worker: Worker,
     turn: Mutex<Turn>,
+    /// Its use since it last made progress.
+    fruitless: AtomicU64,
 }
 
 impl<'a, 'b, 'c> Handle<'a, 'b, 'c> {
@@ -46,6 +52,7 @@ impl<'a, 'b, 'c> Handle<'a, 'b, 'c> {
             place,
             worker,
             turn: Mutex::new(Turn::new()),
+            fruitless: AtomicU64::new(0),
         }
     }
 
@@ -56,6 +63,35 @@ impl<'a, 'b, 'c> Handle<'a, 'b, 'c> {
     fn set_running(&self, running: bool) {
         let ledger = self.portfolio.task.ledger;
         ledger.set_running(self.worker.name, running);
+    }
+
+    /// A heuristic never ends by itself, so it does not outlast the workers that can decide. One
+    /// that rests on floating point has no use once SCIP has searched everything.
+    fn is_needless(&self) -> bool {
+        let portfolio = self.portfolio;
+        let Some(lineup) = portfolio
+            .lineup
+            .get()
+            .filter(|_| self.worker.is_heuristic())
+        else {
+            return false;
+        };
+        let decides = |place: usize| place == 0 || !lineup.others[place - 1].0.is_heuristic();
+        (self.worker.patience.is_some() && portfolio.hints.is_exhausted())
+            || portfolio.turns.have_ended(decides)
+    }
+
+    /// What some use counts for.
+    fn charge(&self, used: u64) -> u64 {
+        let Some(patience) = self.worker.patience else {
+            return used;
+        };
+        let fruitless = self.fruitless.fetch_add(used, Ordering::Relaxed);
+        let (terms, gap) = (
+            self.portfolio.task.terms.len(),
+            self.portfolio.shared.relative_gap(),
+        );
+        (used as f64 * patience.weariness(fruitless, terms, gap)) as u64
     }
 
     /// How far a claim with this evidence is trusted.
@@ -69,6 +105,9 @@ impl<'a, 'b, 'c> Handle<'a, 'b, 'c> {
     /// Takes the worker's verdict, and says whether it ended the search.
     pub fn conclude(&self, verdict: Verdict) -> bool {
         self.set_running(false);
+        if matches!(verdict, Verdict::Exhausted(_)) {
+            self.portfolio.hints.set_exhausted();
+        }
         let trust = match verdict {
             Verdict::Exhausted(evidence) | Verdict::Unbounded(evidence) => self.trust(evidence),
             _ => Trust::AtOnce,
@@ -93,7 +132,7 @@ impl Coordinator for Handle<'_, '_, '_> {
             portfolio.shared.book_use(self.worker.kind, used);
             if !self.stopped() {
                 self.set_running(false);
-                portfolio.turns.pass(self.place, used);
+                portfolio.turns.pass(self.place, self.charge(used));
                 self.set_running(true);
                 *turn = Turn::new();
             }
@@ -102,13 +141,17 @@ impl Coordinator for Handle<'_, '_, '_> {
     }
 
     fn stopped(&self) -> bool {
-        // Local search never ends by itself, so it does not outlast the other workers.
-        let is_left_alone = self.worker.kind == Kind::LocalSearch && self.portfolio.turns.is_last();
-        self.portfolio.shared.stopped() || is_left_alone
+        self.portfolio.shared.stopped() || self.is_needless()
     }
 
     fn offer(&self, model: Model) -> bool {
-        self.portfolio.shared.offer(model, self.worker)
+        let value = || self.incumbent().map(|best| best.value.to_f64());
+        let (before, is_model) = (value(), self.portfolio.shared.offer(model, self.worker));
+        let is_progress = |(old, new): (f64, f64)| old - new > LEAST_PROGRESS * old.abs();
+        if is_model && before.zip(value()).is_none_or(is_progress) {
+            self.fruitless.store(0, Ordering::Relaxed);
+        }
+        is_model
     }
 
     fn incumbent(&self) -> Option<Arc<Incumbent>> {
@@ -139,6 +182,33 @@ impl Coordinator for Handle<'_, '_, '_> {
         let settings = self.portfolio.task.settings;
         (settings.engine == Engine::Auto).then_some(())?;
         branch_and_cut::find_point(program, nodes, settings, self)
+    }
+
+    fn lower_once(&self, lower: &dyn Fn() -> Lowered) -> Lowered {
+        let (hints, turns) = (&self.portfolio.hints, &self.portfolio.turns);
+        if hints.lowering.swap(true, Ordering::Relaxed) {
+            self.set_running(false);
+            turns.sleep(self.place, || hints.lowered.get().is_some());
+            self.set_running(true);
+            *self.turn() = Turn::new();
+        } else {
+            let lowered = catch_unwind(AssertUnwindSafe(lower));
+            let failed = Err(Halt::Unsupported("the encoding has failed"));
+            _ = hints
+                .lowered
+                .set(lowered.as_ref().map_or(failed, Clone::clone));
+            turns.wake();
+            return lowered.unwrap_or_else(|panic| resume_unwind(panic));
+        }
+        hints.lowered.get().cloned().unwrap_or(Err(Halt::Stopped))
+    }
+
+    fn share_relaxation(&self, point: Vec<f64>) {
+        self.portfolio.hints.set_relaxation(point);
+    }
+
+    fn relaxation(&self) -> Option<Arc<[f64]>> {
+        self.portfolio.hints.relaxation()
     }
 
     fn count(&self, more: Statistics) {

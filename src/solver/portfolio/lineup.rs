@@ -1,13 +1,14 @@
 //! Which workers run on a goal, and their shares of the time.
 
 use super::Task;
+use super::patience::Patience;
 use super::shape::{Census, Shape};
 use super::trust::Trust;
-use crate::engines::branch_and_cut::BranchAndCut;
+use crate::engines::branch_and_cut::{BranchAndCut, Neighbourhoods};
 use crate::engines::cdcl::Cdcl;
 use crate::engines::exact_mip::ExactMip;
-use crate::engines::local_search::{self, LocalSearch};
-use crate::engines::{Engine, Kind, Search, Technique};
+use crate::engines::local_search::{self, Jump, LocalSearch};
+use crate::engines::{Engine, Kind, Search, Settings, Technique};
 
 /// An engine in one configuration.
 #[derive(Clone, Copy)]
@@ -15,12 +16,24 @@ pub struct Worker {
     pub name: &'static str,
     pub kind: Kind,
     pub engine: fn() -> Box<dyn Search>,
+    /// For a heuristic that rests on floating point.
+    pub patience: Option<Patience>,
 }
 
 impl Worker {
     const fn new(kind: Kind, engine: fn() -> Box<dyn Search>) -> Worker {
         let name = kind.name();
-        Worker { name, kind, engine }
+        Worker {
+            name,
+            kind,
+            engine,
+            patience: None,
+        }
+    }
+
+    /// Whether it looks for models and goes on for ever.
+    pub fn is_heuristic(&self) -> bool {
+        self.kind == Kind::LocalSearch || self.patience.is_some()
     }
 
     /// The worker that starts alone. Setting SCIP up takes as long as clause learning needs for an
@@ -47,6 +60,17 @@ const SECOND_CDCL: Worker = Worker {
     ..Worker::new(Kind::Cdcl, || Box::new(Cdcl::alternative()))
 };
 
+const NEIGHBOURHOODS: Worker = Worker {
+    name: "neighbourhoods",
+    patience: Some(Patience::NEIGHBOURHOODS),
+    ..Worker::new(Kind::BranchAndCut, || Box::new(Neighbourhoods))
+};
+const JUMP: Worker = Worker {
+    name: "jump",
+    patience: Some(Patience::JUMP),
+    ..Worker::new(Kind::LocalSearch, || Box::new(Jump))
+};
+
 /// The share of branch-and-cut, against 1 for the first clause learner. It follows how much the
 /// linear relaxation tells, and is never 0, since the shape is only a guess at which is faster.
 fn relaxation_share(shape: Shape) -> f64 {
@@ -65,11 +89,15 @@ const SECOND_CDCL_SHARE: f64 = 0.8;
 const LOCAL_SHARE: f64 = 1.0;
 /// A theory that brings gauges counts on local search.
 const STEERED_LOCAL_SHARE: f64 = 4.0;
+/// On a program, as a multiple of the share of branch-and-cut, for as long as it makes progress.
+const NEIGHBOURHOOD_SHARE: f64 = 5.0;
 
 pub struct Lineup {
     /// The workers after the first, each with its share relative to the first.
     pub others: Vec<(Worker, f64)>,
     pub trust: Trust,
+    /// The share of branch-and-cut.
+    tree_share: f64,
     /// The worker that takes over the share of SCIP when that has ended without deciding.
     pub successor: Option<Worker>,
 }
@@ -82,6 +110,7 @@ impl Lineup {
             return Lineup {
                 others: Vec::from_iter(second.then_some((SECOND_CDCL, 1.0))),
                 trust: Trust::of(settings, false),
+                tree_share: 1.0,
                 successor: None,
             };
         }
@@ -90,12 +119,22 @@ impl Lineup {
         let trust = Trust::of(settings, task.needs_exact || has_theory);
         let mut others = Vec::from_iter(local_share(task).map(|share| (LOCAL_SEARCH, share)));
         others.extend(complete_workers(census.shape(), trust, settings.threads));
+        if census.has_discrete_variables() {
+            others.extend(heuristics(census.shape(), settings));
+        }
         let has_exact_mip = others.iter().any(|other| other.0.kind == Kind::ExactMip);
         Lineup {
             others,
             trust,
+            tree_share: relaxation_share(census.shape()),
             successor: (!has_exact_mip).then_some(EXACT_MIP),
         }
+    }
+
+    /// The share of each of the others, and the use of the first worker that it waits for.
+    pub fn claims(&self) -> impl Iterator<Item = (f64, f64)> {
+        let delay = |worker: &Worker| worker.patience.map_or(0.0, |it| it.delay / self.tree_share);
+        self.others.iter().map(move |it| (it.1, delay(&it.0)))
     }
 }
 
@@ -109,6 +148,27 @@ fn local_share(task: &Task) -> Option<f64> {
     } else {
         Some(LOCAL_SHARE)
     }
+}
+
+/// The searches for good solutions of a problem with an objective.
+fn heuristics(shape: Shape, settings: &Settings) -> impl Iterator<Item = (Worker, f64)> {
+    let share = relaxation_share(shape);
+    let workers = match shape {
+        Shape::Program => vec![
+            (Technique::LocalSearch, JUMP, share),
+            (
+                Technique::Neighbourhoods,
+                NEIGHBOURHOODS,
+                NEIGHBOURHOOD_SHARE * share,
+            ),
+        ],
+        Shape::ZeroOneProgram | Shape::Planning => {
+            vec![(Technique::Neighbourhoods, NEIGHBOURHOODS, share)]
+        }
+        _ => Vec::new(),
+    };
+    let used = workers.into_iter().filter(|it| settings.uses(it.0));
+    used.map(|(_, worker, share)| (worker, share))
 }
 
 fn complete_workers(shape: Shape, trust: Trust, threads: usize) -> Vec<(Worker, f64)> {

@@ -4,9 +4,11 @@
 //! [`shared`] incumbent and bound through its [`handle`].
 
 mod handle;
+mod hints;
 mod ledger;
 mod lineup;
 mod logging;
+mod patience;
 #[cfg(test)]
 mod planted;
 mod shape;
@@ -52,6 +54,7 @@ struct Portfolio<'a, 'b> {
     task: &'a Task<'a>,
     shared: &'a SharedState<'b>,
     turns: Turns,
+    hints: hints::Hints,
     /// Chosen only if the first worker does not decide at once.
     lineup: OnceLock<Lineup>,
     decided_by_kept: AtomicBool,
@@ -69,6 +72,7 @@ pub(super) fn run(
         task,
         shared,
         turns: Turns::new(),
+        hints: Default::default(),
         lineup: OnceLock::new(),
         decided_by_kept: AtomicBool::new(false),
     };
@@ -104,8 +108,8 @@ impl Portfolio<'_, '_> {
         self.lineup.get_or_init(|| {
             let lineup = Lineup::of(self.task);
             logging::lineup(&lineup, self.task.settings);
-            let shares = lineup.others.iter().map(|other| other.1);
-            self.turns.admit(shares, self.task.settings.threads.max(1));
+            self.turns
+                .admit(lineup.claims(), self.task.settings.threads.max(1));
             lineup
         })
     }
@@ -124,7 +128,7 @@ impl Portfolio<'_, '_> {
         }
         if !self.shared.stopped()
             && let Some(successor) = self.lineup().successor
-            && worker.kind == Kind::BranchAndCut
+            && worker.name == lineup::BRANCH_AND_CUT.name
         {
             log::info!("{} takes over from {}", successor.name, worker.name);
             self.search(place, successor, &mut *(successor.engine)());

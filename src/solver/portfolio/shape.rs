@@ -74,6 +74,10 @@ impl Census {
         }
     }
 
+    pub fn has_discrete_variables(&self) -> bool {
+        self.booleans + self.integers > 0
+    }
+
     pub fn shape(&self) -> Shape {
         let discrete = self.integers + self.applications;
         let zero_one = discrete + self.reals == 0 && self.comparisons > 0;

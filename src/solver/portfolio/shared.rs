@@ -17,7 +17,7 @@ use crate::engines::{Evidence, Incumbent, Kind, Statistics, Verdict};
 use crate::lower::extend::Reduction;
 use crate::num::Rational;
 use crate::solver::gap::{GAP_LIMIT, Gap};
-use crate::solver::kernel::NearMiss;
+use crate::solver::kernel::NearMisses;
 use crate::solver::outcome::{Event, Observer, Outcome, Status};
 use crate::term::{Model, TermId, Terms, Value};
 use crate::theory::{Attached, Judgement, Lemmas};
@@ -51,7 +51,7 @@ struct Findings {
 pub struct SharedState<'a> {
     input: Input<'a>,
     pub gap: Option<Gap>,
-    pub is_near_miss: Option<&'a NearMiss>,
+    pub near_misses: Option<&'a NearMisses>,
     /// Clones that no engine has touched.
     theories: Mutex<Vec<Attached>>,
     findings: Mutex<Findings>,
@@ -95,7 +95,7 @@ impl<'a> SharedState<'a> {
         SharedState {
             input,
             gap: None,
-            is_near_miss: None,
+            near_misses: None,
             theories: Mutex::new(theories),
             findings: Mutex::default(),
             observer: Mutex::new(observer),
@@ -121,6 +121,13 @@ impl<'a> SharedState<'a> {
 
     pub fn incumbent(&self) -> Option<Arc<Incumbent>> {
         Some(lock(&self.findings).incumbent.as_ref()?.0.clone())
+    }
+
+    /// The distance between the incumbent and the bound, as a share of the first.
+    pub fn relative_gap(&self) -> Option<f64> {
+        let findings = lock(&self.findings);
+        let (best, bound) = (findings.best_value()?, &findings.bound.as_ref()?.0);
+        Some((best - bound).to_f64() / best.abs().to_f64())
     }
 
     /// Makes a checked model of the input the first incumbent.
@@ -165,12 +172,12 @@ impl<'a> SharedState<'a> {
         ) {
             return false;
         }
-        let is_needed = input.reduction.changed() || self.is_near_miss.is_some();
+        let is_needed = input.reduction.changed() || self.near_misses.is_some();
         let reduced = is_needed.then(|| model.clone());
         let Some(checked) = self.checked(model) else {
-            if let Some((is_near_miss, model)) = self.is_near_miss.zip(reduced.as_ref()) {
+            if let Some((watch, model)) = self.near_misses.zip(reduced.as_ref()) {
                 let best = self.incumbent();
-                if is_near_miss(model, best.as_ref().map(|best| &best.value)) {
+                if (watch.is_decisive)(model, best.as_ref().map(|best| &best.value)) {
                     self.interrupt("a better solution holds only within the tolerance");
                 }
                 return false;
@@ -206,6 +213,7 @@ impl<'a> SharedState<'a> {
         if let Some((_, refuted)) = findings.pending.take() {
             info!("that refutes the verdict of {}", refuted.name);
             findings.note("SCIP's verdict was refuted".to_owned());
+            self.note_all_seen(false);
             findings.bound.take_if(|bound| bound.1 != Evidence::Exact);
         }
         findings.bound.take_if(|bound| bound.0 > incumbent.value);
@@ -271,9 +279,13 @@ impl<'a> SharedState<'a> {
                 );
                 findings.pending = Some((verdict, worker));
                 findings.grace.begin();
+                self.note_all_seen(true);
                 return false;
             }
             (verdict, Trust::AtOnce) => {
+                if worker.kind == Kind::BranchAndCut {
+                    self.note_all_seen(verdict == Verdict::Exhausted(Evidence::FloatingPoint));
+                }
                 self.decide(&mut findings, (verdict, worker));
                 return true;
             }
@@ -281,6 +293,12 @@ impl<'a> SharedState<'a> {
         info!("{} leaves: {reason}", worker.name);
         findings.note(reason);
         false
+    }
+
+    fn note_all_seen(&self, are_seen: bool) {
+        if let Some(watch) = self.near_misses {
+            watch.are_all_seen.store(are_seen, Ordering::Relaxed);
+        }
     }
 
     /// Counts a worker's turn towards the grace, and lets the pending verdict decide after it.

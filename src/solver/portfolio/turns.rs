@@ -14,6 +14,8 @@ pub const SLICE: u64 = 20_000;
 enum Place {
     Waiting,
     Running,
+    /// It needs no core until another worker wakes it.
+    Asleep,
     Done,
 }
 
@@ -79,11 +81,12 @@ impl Turns {
     }
 
     /// Brings in the other workers, with shares relative to that of the first, and the other cores.
-    pub fn admit(&self, shares: impl Iterator<Item = f64>, cores: usize) {
+    /// Each share comes with a lead that the worker starts from.
+    pub fn admit(&self, shares: impl Iterator<Item = (f64, f64)>, cores: usize) {
         let mut state = self.lock();
-        state.workers.extend(shares.map(|share| Worker {
+        state.workers.extend(shares.map(|(share, lead)| Worker {
             place: Place::Waiting,
-            lead: SLICE as f64 / share.min(1.0) / 2.0,
+            lead: lead + SLICE as f64 / share.min(1.0) / 2.0,
             share,
             started: false,
         }));
@@ -97,25 +100,47 @@ impl Turns {
         let mut state = self.lock();
         let own = &mut state.workers[worker];
         own.lead += used as f64 / own.share;
-        own.place = Place::Waiting;
+        self.release(state, worker, Place::Waiting);
+    }
+
+    /// Gives up the core until [`wake`](Self::wake) is called, unless what it waits for `is_ready`.
+    pub fn sleep(&self, worker: usize, is_ready: impl FnOnce() -> bool) {
+        let state = self.lock();
+        if !is_ready() {
+            self.release(state, worker, Place::Asleep);
+        }
+    }
+
+    pub fn wake(&self) {
+        let mut state = self.lock();
+        for worker in state
+            .workers
+            .iter_mut()
+            .filter(|it| it.place == Place::Asleep)
+        {
+            worker.place = Place::Waiting;
+        }
+        state.deal();
+        self.changed.notify_all();
+    }
+
+    fn release(&self, mut state: MutexGuard<State>, worker: usize, place: Place) {
+        state.workers[worker].place = place;
         state.idle_cores += 1;
         state.deal();
-        if state.workers[worker].place == Place::Waiting {
+        if state.workers[worker].place != Place::Running {
             self.changed.notify_all();
             drop(self.changed.wait_while(state, |state| {
-                state.workers[worker].place == Place::Waiting && !state.closed
+                state.workers[worker].place != Place::Running && !state.closed
             }));
         }
     }
 
-    /// Whether all workers but one have ended.
-    pub fn is_last(&self) -> bool {
-        self.lock()
-            .workers
-            .iter()
-            .filter(|worker| worker.place != Place::Done)
-            .count()
-            == 1
+    /// Whether all the workers that are `meant` have ended.
+    pub fn have_ended(&self, meant: impl Fn(usize) -> bool) -> bool {
+        let state = self.lock();
+        let mut workers = state.workers.iter().enumerate();
+        workers.all(|(at, worker)| worker.place == Place::Done || !meant(at))
     }
 
     pub fn leave(&self, worker: usize) {

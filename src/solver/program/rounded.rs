@@ -2,19 +2,22 @@
 //! tolerance. The literal answer stands unless the wider reading has another status or a clearly
 //! better optimum. `docs/rounded-numbers.md` has the rule.
 
+use std::sync::atomic::Ordering;
 use std::sync::{Arc, Mutex, PoisonError};
 use std::time::{Duration, Instant};
 
 use log::info;
 
 use super::near::floats;
-use super::{Problem, Run, matrix};
+use super::{Problem, Run, default_tolerance, matrix};
 use crate::engines::{Evidence, Limits, branch_and_cut};
+use crate::format::program::{Column, Guard, Kind, Row};
 use crate::lp::{self, Solution};
 use crate::num::Rational;
 use crate::scip::lpi::Alarm;
 use crate::solver::Status;
 use crate::solver::gap::GAP_LIMIT;
+use crate::solver::kernel::NearMisses;
 use crate::solver::objectives::Report;
 use crate::term::Model;
 
@@ -53,6 +56,25 @@ impl Problem {
         }
     }
 
+    /// Whether SCIP's tolerance covers this one. The encoding rounds the sides of rows over
+    /// integers, and infers bounds where there are disjunctions, both in exact numbers.
+    fn reaches_scip_unrounded(&self) -> bool {
+        let (columns, rows) = (&self.program.columns, &self.program.rows);
+        let is_open_real =
+            |it: &Column| it.kind == Kind::Real && (it.lower != it.upper || it.lower.is_none());
+        let has_real = |row: &Row| {
+            row.parts
+                .iter()
+                .any(|it| is_open_real(&columns[it.0 as usize]))
+        };
+        self.tolerance <= default_tolerance()
+            && self.program.sets.is_empty()
+            && (columns.iter())
+                .all(|it| !it.semicontinuous && (it.uncertainty.is_none() || is_open_real(it)))
+            && (rows.iter())
+                .all(|it| it.guard == Guard::Always && (it.uncertainty.is_none() || has_real(it)))
+    }
+
     /// The best solution within the tolerance that has the discrete choices of a point.
     fn rescue(&self, choices: &[Rational], limits: &Limits) -> Option<Vec<Rational>> {
         let limits = limits.within(LEAST_PATIENCE);
@@ -72,14 +94,15 @@ impl Run<'_> {
         let known = start.as_ref().map(|start| self.problem.point(start));
         let known = known.map(|start| self.report(start, Status::Sat));
         known.iter().for_each(|known| self.tell(known));
-        let (literal, rescued) = match self.rounded_linear(began) {
+        let (literal, rescued, is_covered) = match self.rounded_linear(began) {
             Some(Ok(answer)) => return self.announced(self.or_known(answer, known)),
-            Some(Err(literal)) => (self.announced(literal), None),
+            Some(Err(literal)) => (self.announced(literal), None, false),
             None => self.search_literally(start),
         };
         let rescued = rescued.map(|point| self.report(point, Status::Sat));
         let is_settled = match literal.status {
             Status::Unbounded => true,
+            Status::Optimal => is_covered && rescued.is_none(),
             _ => literal.incumbent.is_some() && literal.objectives.is_empty(),
         };
         let answer = if is_settled {
@@ -156,12 +179,12 @@ impl Run<'_> {
     }
 
     /// Searches until SCIP comes on a better solution that holds only within the tolerance, and
-    /// returns that too.
-    fn search_literally(&mut self, start: Option<Model>) -> (Report, Option<Vec<Rational>>) {
+    /// returns that too. The flag says that SCIP has searched all that the tolerance allows.
+    fn search_literally(&mut self, start: Option<Model>) -> (Report, Option<Vec<Rational>>, bool) {
         let (problem, limits) = (self.problem.clone(), self.limits.clone());
         let found = Arc::new(Mutex::new((0, None)));
         let (mut kernel, slot) = (self.fresh_kernel(start), found.clone());
-        kernel.is_near_miss = Some(Arc::new(move |model: &Model, best: Option<&Rational>| {
+        let is_decisive = Box::new(move |model: &Model, best: Option<&Rational>| {
             let is_better = |it: &Vec<Rational>| problem.beats(Some(&problem.cost(it)), best, 1.0);
             let (tries, rescued) = &mut *slot.lock().unwrap_or_else(PoisonError::into_inner);
             let point = problem.point(model);
@@ -172,7 +195,12 @@ impl Run<'_> {
                 *rescued = solution.filter(is_better).filter(uses_tolerance);
             }
             rescued.is_some()
-        }));
+        });
+        let watch = Arc::new(NearMisses {
+            is_decisive,
+            are_all_seen: false.into(),
+        });
+        kernel.near_misses = Some(watch.clone());
         let report = self.search(&self.problem.program, kernel, self.limits, &|_| true);
         let mut found = found.lock().unwrap_or_else(PoisonError::into_inner);
         let is_better = |it: &Vec<Rational>| {
@@ -180,7 +208,12 @@ impl Run<'_> {
             self.problem.beats(Some(&own), cost(&report), 1.0)
         };
         let rescued = found.1.take().filter(is_better);
-        (report, rescued)
+        let is_covered = found.0 == 0 && watch.are_all_seen.load(Ordering::Relaxed);
+        (
+            report,
+            rescued,
+            is_covered && self.problem.reaches_scip_unrounded(),
+        )
     }
 
     /// Searches the wider reading, and returns the answer that counts.

@@ -1,6 +1,6 @@
 //! OPB, WBO, MPS and LP inputs that are accepted, with their optima, and those that are refused.
 
-use super::{assert_outcomes, assert_refusals, outcome, run};
+use super::{assert_outcomes, assert_refusals};
 
 #[test]
 fn opb_is_read() {
@@ -246,23 +246,4 @@ fn lp_is_read() {
             ("x + y >= 1", "1:1: expected `Minimize` or `Maximize`"),
         ],
     );
-}
-
-#[test]
-fn unsat_warns_of_numbers_that_look_rounded() {
-    for (third, side, expected, warns) in [
-        ("0.333333333333333", "1", "unsat", true),
-        ("0.3", "1", "unsat", false),
-        ("0.333333333333333", "0", "0", false),
-    ] {
-        let run = run(
-            "lp",
-            &format!("min\n x\nst\n {third} x = {side}\ngeneral\n x\nend"),
-        );
-        assert_eq!(
-            (outcome(&run).as_str(), run.stderr.contains(third)),
-            (expected, warns),
-            "{run:?}"
-        );
-    }
 }

@@ -44,7 +44,8 @@ fn a_rounded_program_has_the_optimum_of_its_fractions_and_passes_the_check() {
         let (program, digits) = (planted(choices), choices.choice([11, 16]).unwrap());
         let meant = solve(&["--exact"], &program(&|a, b| format!("{a}/{b}"))).json();
         let text = program(&|a, b| format!("{:.digits$e}", a as f64 / b as f64));
-        let run = solve(&[], &text);
+        let engine = choices.choice(["--engine=auto", "--engine=scip"]).unwrap();
+        let run = solve(&[engine], &text);
         let answer = run.json();
         assert_eq!(answer["status"], "optimal", "{text}");
         let error = number(&answer["objective"]) - number(&meant["objective"]);
@@ -85,6 +86,8 @@ fn a_literal_reading_can_be_asked_for() {
             .stderr
             .contains("read literally")
     );
+    let short = solve(&["--exact"], &THIRDS.replace("0.333333333333", "0.3333"));
+    assert!(short.json()["status"] == "unsat" && short.stderr.is_empty());
     assert_bad_usage(&solve(&["--tolerance=-1"], THIRDS), "0 or more");
 }
 

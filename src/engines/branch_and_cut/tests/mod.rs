@@ -6,11 +6,12 @@ mod evidence;
 mod random;
 mod theories;
 
+use std::sync::Arc;
+
 use super::{BranchAndCut, Task};
 use crate::engines::tests::{Answer, Bench};
-use crate::engines::{Engine, Goal, Settings, Technique};
+use crate::engines::{Engine, Goal, Settings, Strict, Technique};
 use crate::lower::mip::Mip;
-use crate::num::Rational;
 use crate::term::{Sort, TermId, Terms};
 
 impl Bench<'_> {
@@ -111,7 +112,9 @@ impl Sketch {
             settings: &without(&[]),
             coordinator,
         }
-        .lower(Rational::ZERO)
+        .lower(Strict::Closure)
+        .map(Arc::into_inner)
+        .unwrap()
         .unwrap()
     }
 }

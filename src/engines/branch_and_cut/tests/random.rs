@@ -3,9 +3,8 @@
 use super::{Answer, Bench, without};
 use crate::engines::branch_and_cut::Task;
 use crate::engines::tests::Problem;
-use crate::engines::{Coordinator, Technique};
+use crate::engines::{Coordinator, Strict, Technique};
 use crate::lower::mip::{Halt, Side};
-use crate::num::Rational;
 use crate::property;
 
 /// A debug solution switches SCIP's dual reductions off, so half of the cases run without one.
@@ -87,7 +86,7 @@ fn every_model_extends_to_a_solution_of_the_same_value() {
             settings: &without(&[]),
             coordinator: &Bench::new(terms, goal),
         };
-        let mip = match task.lower(Rational::ZERO) {
+        let mip = match task.lower(Strict::Closure) {
             Err(Halt::Infeasible) if models.is_empty() => return,
             lowered => lowered.unwrap(),
         };

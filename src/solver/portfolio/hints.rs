@@ -1,0 +1,35 @@
+//! What workers pass to each other besides models and bounds.
+
+use std::sync::atomic::{AtomicBool, Ordering};
+use std::sync::{Arc, Mutex, OnceLock, PoisonError};
+
+use crate::engines::Lowered;
+
+#[derive(Default)]
+pub struct Hints {
+    /// Whether a worker has begun to lower the goal.
+    pub lowering: AtomicBool,
+    pub lowered: OnceLock<Lowered>,
+    relaxation: Mutex<Option<Arc<[f64]>>>,
+    exhausted: AtomicBool,
+}
+
+impl Hints {
+    pub fn set_relaxation(&self, point: Vec<f64>) {
+        *(self.relaxation.lock()).unwrap_or_else(PoisonError::into_inner) = Some(point.into());
+    }
+
+    pub fn relaxation(&self) -> Option<Arc<[f64]>> {
+        let relaxation = self.relaxation.lock();
+        relaxation.unwrap_or_else(PoisonError::into_inner).clone()
+    }
+
+    /// Notes that SCIP has found nothing better to exist, whether or not that counts.
+    pub fn set_exhausted(&self) {
+        self.exhausted.store(true, Ordering::Relaxed);
+    }
+
+    pub fn is_exhausted(&self) -> bool {
+        self.exhausted.load(Ordering::Relaxed)
+    }
+}
