@@ -32,6 +32,8 @@ pub(crate) struct Proposal {
     /// Whether it takes the values for optimal, and not the program for infeasible.
     pub feasible: bool,
     pub(super) places: Vec<Place>,
+    /// The basic variable that it could not bring within its sides.
+    pub(super) culprit: Option<usize>,
     pub values: Vec<f64>,
     pub pivots: u64,
 }
@@ -85,11 +87,27 @@ impl Floating {
         blocks
     }
 
+    /// The one basic variable that a Farkas ray over these rows leaves in its sum.
+    fn culprit(&self, rows: &[usize], ray: &[f64], places: &[Place]) -> Option<usize> {
+        let mut sum = Vec::new();
+        for (at, multiplier) in rows.iter().zip(ray) {
+            let parts = self.rows[at - self.costs.len()].iter();
+            sum.extend(parts.map(|it| (it.0 as usize, it.1 * multiplier)));
+            sum.push((*at, *multiplier));
+        }
+        sum.retain(|part| places[part.0] == Place::Basic);
+        sum.sort_by_key(|part| part.0);
+        let size = |parts: &[(usize, f64)]| parts.iter().map(|it| it.1).sum::<f64>().abs();
+        let variables = sum.chunk_by(|a, b| a.0 == b.0);
+        Some(variables.max_by(|a, b| size(a).total_cmp(&size(b)))?[0].0)
+    }
+
     pub fn solve(&self, start: Option<&[Place]>, alarm: &Alarm) -> Option<Proposal> {
         let width = self.costs.len();
         let mut proposal = Proposal {
             feasible: true,
             places: vec![Place::Basic; self.sides.len()],
+            culprit: None,
             values: vec![0.0; width],
             pivots: 0,
         };
@@ -123,6 +141,9 @@ impl Floating {
             }
             for (new, at) in rows.iter().enumerate() {
                 proposal.places[*at] = basis.row(new);
+            }
+            if outcome == Outcome::Infeasible {
+                proposal.culprit = self.culprit(rows, &lp.multipliers(), &proposal.places);
             }
         }
         Some(proposal)

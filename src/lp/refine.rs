@@ -40,7 +40,9 @@ pub(crate) fn finish(
         return solve(program, &[], stopped);
     }
     let (simplex, feasible) = refined(program, proposal, alarm, stopped)?;
-    if !feasible && let Some(multipliers) = refutation(program, alarm, stopped) {
+    let at_once = proposal.culprit.and_then(|it| simplex.refutation(it));
+    let elastic = || (!feasible).then(|| refutation(program, alarm, stopped))?;
+    if let Some(multipliers) = at_once.or_else(elastic) {
         return Some(Solution::Infeasible { multipliers });
     }
     simplex.run()

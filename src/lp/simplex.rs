@@ -121,6 +121,18 @@ impl<'a> Simplex<'a> {
         self.factor.basic.iter().all(|at| self.violation(*at) == 0)
     }
 
+    /// Multipliers that prove the program infeasible, if a basic variable misses a side and no
+    /// other can move it there.
+    pub fn refutation(&self, culprit: usize) -> Option<Vec<Rational>> {
+        let cost = |variable: &usize| i32::from(*variable == culprit) * self.violation(culprit);
+        let mut multipliers =
+            Vec::from_iter(self.factor.basic.iter().map(cost).map(Rational::from));
+        multipliers.iter().any(|it| !it.is_zero()).then_some(())?;
+        self.factor
+            .solve_transposed(&mut multipliers, self.stopped)?;
+        (self.price(&multipliers, false).is_none() && !(self.stopped)()).then_some(multipliers)
+    }
+
     pub fn run(mut self) -> Option<Solution> {
         let width = self.program.columns.len();
         while !(self.stopped)() {

@@ -1,6 +1,6 @@
 //! A conflict of a program's linear relaxation, from two linear programs and no deletion.
 //!
-//! The first finds the least total violation of the rows, and its multipliers refute some of them.
+//! The first is the relaxation itself, whose multipliers refute some of its rows.
 //! The second finds the least amount by which all of those must be loosened. The multipliers of its
 //! basis are a vertex of the alternative polyhedron, so their sides and bounds are irreducible
 //! (Gleeson and Ryan, 1990), and any fewer of them are linearly independent.
@@ -30,10 +30,16 @@ pub(super) fn conflict(program: &Program, stopped: Stopped) -> Option<Vec<Part>>
     if let Some(at) = rows.iter().position(|it| cross(&it.lower, &it.upper)) {
         return Some(vec![Part::Row(hard[at])]);
     }
-    let Some(multipliers) = refutation(&elastic(&columns, &rows), stopped)? else {
+    let relaxation = LinearProgram {
+        columns,
+        rows,
+        offset: Rational::ZERO,
+    };
+    let Solution::Infeasible { multipliers } = lp::solve_afresh(&relaxation, stopped)? else {
         log::info!("the linear relaxation has a solution");
         return Some(Vec::new());
     };
+    let LinearProgram { columns, rows, .. } = relaxation;
     let used: Vec<usize> = (0..rows.len())
         .filter(|at| !multipliers[*at].is_zero())
         .collect();
@@ -78,41 +84,18 @@ fn relaxed(column: &program::Column) -> Column {
     }
 }
 
-/// Adds a column that measures a violation.
-fn add_slack(columns: &mut Vec<Column>) -> u32 {
-    columns.push(Column {
-        lower: Some(Rational::ZERO),
-        cost: Rational::ONE,
-        ..Column::default()
-    });
-    columns.len() as u32 - 1
-}
-
-/// Each side with a slack of its own.
-fn elastic(columns: &[Column], rows: &[Row]) -> LinearProgram {
-    let (mut columns, mut rows) = (columns.to_vec(), rows.to_vec());
-    for row in &mut rows {
-        for (side, sign) in [(&row.lower, 1), (&row.upper, -1)] {
-            row.parts.extend(
-                side.is_some()
-                    .then(|| (add_slack(&mut columns), sign.into())),
-            );
-        }
-    }
-    LinearProgram {
-        columns,
-        rows,
-        offset: Rational::ZERO,
-    }
-}
-
 /// The lower side of each row that comes with `true` and the upper side of the others, all with
 /// one slack.
 fn loosened<'a>(
     mut columns: Vec<Column>,
     sides: impl Iterator<Item = (&'a Row, bool)>,
 ) -> LinearProgram {
-    let slack = add_slack(&mut columns);
+    let slack = columns.len() as u32;
+    columns.push(Column {
+        lower: Some(Rational::ZERO),
+        cost: Rational::ONE,
+        ..Column::default()
+    });
     let loosen = |(row, is_lower): (&Row, bool)| {
         let mut row = row.clone();
         row.parts
