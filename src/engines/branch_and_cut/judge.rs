@@ -8,7 +8,7 @@ use std::sync::Arc;
 use super::floats::{self, Floats};
 use super::host::Findings;
 use super::scale::LARGEST_TOTAL_COST;
-use super::tuning::{self, LONG_LP_ROWS, MOST_REJECTIONS, RELAXATION_WORK, Style};
+use super::tuning::{self, LONG_LP_ROWS, MOST_REJECTIONS, RELAXATION_WORK, Style, TOLERANCE};
 use super::{Task, repair};
 use crate::engines::{Engine, Evidence, Incumbent, Statistics};
 use crate::lower::mip::Mip;
@@ -238,14 +238,16 @@ impl<'a> Judge<'a> {
     /// A bound that reaches the incumbent is held back: only the end of the search may close the
     /// gap.
     fn report_bound(&mut self, bound: f64) -> Option<()> {
-        let bound = bound - self.floats.cost_tolerance(bound);
+        // The error of a large bound can exceed a step of the objective.
+        let bound = bound - TOLERANCE * bound.abs().max(1.0);
         let bound = match self.floats.cost_step.filter(|step| *step >= 1e-6) {
             Some(step) => (bound / step).ceil() * step,
             None => (bound * 1e6).floor() / 1e6,
         };
         let calm = self.purpose.trusted
             && self.findings.doubt.get().is_none()
-            && self.record.least_false.is_none();
+            && self.record.least_false.is_none()
+            && !(self.record.unbounded || self.record.ended);
         let news = self.reported.bound.is_none_or(|old| bound > old) && bound < self.known_cost;
         (calm && news && bound.abs() <= LARGEST_TOTAL_COST && !self.is_matched(bound, 0.0))
             .then_some(())?;

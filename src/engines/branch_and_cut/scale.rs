@@ -18,6 +18,8 @@ const LARGEST_VALUE: f64 = 1e9;
 /// The greatest value that a column without bounds may be estimated to need.
 const LARGEST_ESTIMATE: f64 = 1e12;
 const LARGEST_COST: f64 = 1e10;
+/// The LP solver sees no gain in moving a column that costs less.
+const FAINT_COST: f64 = 1e-6;
 /// The greatest value of the objective. This can be judged only during the search.
 pub(super) const LARGEST_TOTAL_COST: f64 = 1e11;
 /// An integer column with more values than this is wide.
@@ -54,6 +56,8 @@ pub(super) fn assess(floats: &Floats, clauses: &[Vec<Side>]) -> Scale {
         )
         .chain(limits);
     let forced = forced.fold(0.0, f64::max);
+    let is_faint =
+        |at: &Variable| at.cost != 0.0 && at.cost.abs() < FAINT_COST && at.upper - at.lower > WIDE;
     let mut variables = floats.variables.clone();
     let flaw = if forced > LARGEST_VALUE {
         Some("a bound or a right-hand side is beyond 1e9")
@@ -62,6 +66,8 @@ pub(super) fn assess(floats: &Floats, clauses: &[Vec<Side>]) -> Scale {
         .any(|at| at.cost != 0.0 && !(SMALLEST_COEFFICIENT..=LARGEST_COST).contains(&at.cost.abs()))
     {
         Some("a coefficient of the objective is beyond 1e10 or below 1e-8")
+    } else if variables.iter().any(is_faint) {
+        Some("a variable with a wide range has a coefficient below 1e-6 in the objective")
     } else if let Some(flaw) = floats.rows.iter().find_map(row_flaw) {
         Some(flaw)
     } else {

@@ -34,6 +34,8 @@ const WIDE_BOUND: f64 = 1e5;
 const HUGE_TERM: f64 = 1e9;
 /// Propagation of ranged rows takes as many steps as a coefficient is large.
 const LARGEST_RANGED_COEFFICIENT: f64 = 1e6;
+/// SCIP's own.
+pub(super) const TOLERANCE: f64 = 1e-6;
 /// A priority above those of SCIP's default rules.
 const FIRST: Param = Param::Int(1_000_000);
 
@@ -52,8 +54,6 @@ const CUTTING_SHARE: f64 = 0.2;
 /// The work, for each column, between two solutions of the LP that the tree passes on. Reading one
 /// then takes below a hundredth of the time.
 pub(super) const RELAXATION_WORK: u64 = 20;
-/// SCIP's tolerance, so that propagation calls violated what SCIP would.
-pub(super) const TOLERANCE: f64 = 1e-6;
 /// How often one propagation may tighten a column. Around a cycle of rows it need never end.
 pub(super) const MOST_TIGHTENINGS: u32 = 8;
 /// Fixing stops after as many visits as so many passes over the matrix make.
@@ -275,6 +275,13 @@ fn safeguard(scip: &mut Scip, floats: &Floats, kind: Kind) -> Result<()> {
     if !kind.plain && floats.variables.iter().any(is_free) {
         // It fixes a column at infinity if no row objects, and no model has such a value.
         scip.set(c"propagating/dualfix/maxprerounds", Param::Int(0))?;
+    }
+    let is_boundless =
+        |it: &Variable| it.integer && it.lower.is_infinite() && it.upper.is_infinite();
+    if floats.variables.iter().any(is_boundless) {
+        // With such a column, cuts by mixed-integer rounding have been seen to cut off solutions.
+        scip.set(c"separating/aggregation/freq", Param::Int(-1))?;
+        scip.set(c"separating/gomory/freq", Param::Int(-1))?;
     }
     let mut parts = floats.rows.iter().flat_map(|row| &row.parts);
     if parts.any(|part| part.1.abs() > LARGEST_RANGED_COEFFICIENT) {

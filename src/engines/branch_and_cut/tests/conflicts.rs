@@ -1,9 +1,12 @@
-//! Conflict analysis where propagation runs bounds far out: two rows form a narrow cone whose tip
+//! Conflict analysis and cuts where propagation runs bounds far out: two rows form a narrow cone whose tip
 //! holds the only solutions.
 
-use super::{Sketch, optimal};
+use std::sync::Arc;
+
+use super::{Bench, Sketch, optimal, without};
+use crate::engines::Incumbent;
 use crate::property::{self, Choices};
-use crate::term::TermId;
+use crate::term::{Model, TermId, Value};
 
 /// `x` and `y` are at most the tip, which is a solution, and have no lower bound.
 fn cone(sketch: &mut Sketch, random: &mut Choices) -> [(TermId, i64); 2] {
@@ -43,4 +46,28 @@ fn the_tip_of_a_narrow_cone_is_not_cut_off() {
         }
         assert_eq!(sketch.answer(), optimal(0));
     });
+}
+
+#[test]
+fn no_cut_over_columns_without_bounds_cuts_off_a_solution() {
+    let mut sketch = Sketch::default();
+    let x = [(); 5].map(|()| sketch.int());
+    sketch.assert(|it| it.at_most(&[(-4, x[0]), (3, x[1])], -61));
+    sketch.assert(|it| it.at_most(&[(8, x[0]), (-1, x[1])], 127));
+    sketch.assert(|it| it.at_most(&[(-1, x[0]), (-1, x[1]), (3, x[2])], -38));
+    sketch.assert(|it| it.at_most(&[(-2, x[1]), (2, x[2]), (-1, x[4])], -16));
+    let both = [
+        sketch.at_most(&[(-1, x[1]), (-4, x[3])], 27),
+        sketch.at_most(&[(-1, x[3])], 7),
+    ];
+    let cases = [sketch.terms.and(&both), sketch.at_most(&[(-1, x[2])], 6)];
+    sketch.assert(|it| it.terms.or(&cases));
+    let mut model = Model::default();
+    for (variable, value) in x.into_iter().zip([16, 1, -7, -7, 0]) {
+        let symbol = sketch.terms.as_variable(variable).unwrap();
+        model.set(symbol, Vec::new(), Value::Number(value.into()));
+    }
+    let (mut bench, value) = (Bench::new(&sketch.terms, &sketch.goal), 0.into());
+    bench.debug_solution = Some(Arc::new(Incumbent { model, value }));
+    assert_eq!(bench.run(&without(&[])), optimal(0));
 }

@@ -254,3 +254,15 @@ fn computed_values_are_read_as_simple_fractions() {
     }
     assert_eq!(Rational::simplest(f64::INFINITY), None);
 }
+
+#[test]
+fn a_faint_cost_on_a_column_without_bounds_is_out_of_scale() {
+    let mut sketch = Sketch::default();
+    let (far, near) = (sketch.real(), sketch.ints(1, 1, 5)[0]);
+    let faint = sketch.terms.scale(&Rational::new(-1, 10_000_000), far);
+    sketch.assert(|sketch| sketch.at_most(&[(1, near), (-1, far)], 0));
+    sketch.minimize(&[(1, near), (1, faint)]);
+    let mip = sketch.lowered();
+    let flaw = scale::assess(&Floats::new(&mip.program), &mip.clauses).flaw;
+    assert!(flaw.is_some_and(|flaw| flaw.contains("below 1e-6")));
+}
