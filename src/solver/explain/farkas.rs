@@ -15,9 +15,9 @@ use crate::solver::program::matrix::plain;
 
 type Stopped<'a> = &'a (dyn Fn() -> bool + Sync);
 
-/// The sides of the conflict, which are none if the relaxation has a solution. `None` when
-/// stopped.
-pub(super) fn conflict(program: &Program, stopped: Stopped) -> Option<Vec<Part>> {
+/// The sides of the conflict, which are none if the relaxation has a solution, and whether they are
+/// known to be irreducible. `None` when stopped before there is one.
+pub(super) fn conflict(program: &Program, stopped: Stopped) -> Option<(Vec<Part>, bool)> {
     let columns: Vec<Column> = program.columns.iter().map(relaxed).collect();
     let is_hard = |at: &usize| program.rows[*at].guard == Guard::Always;
     let hard: Vec<usize> = (0..program.rows.len()).filter(is_hard).collect();
@@ -25,10 +25,10 @@ pub(super) fn conflict(program: &Program, stopped: Stopped) -> Option<Vec<Part>>
     let cross =
         |lower: &Option<Rational>, upper: &Option<Rational>| upper.is_some() && lower > upper;
     if let Some(at) = columns.iter().position(|it| cross(&it.lower, &it.upper)) {
-        return Some(vec![Part::Lower(at), Part::Upper(at)]);
+        return Some((vec![Part::Lower(at), Part::Upper(at)], true));
     }
     if let Some(at) = rows.iter().position(|it| cross(&it.lower, &it.upper)) {
-        return Some(vec![Part::Row(hard[at])]);
+        return Some((vec![Part::Row(hard[at])], true));
     }
     let relaxation = LinearProgram {
         columns,
@@ -37,7 +37,7 @@ pub(super) fn conflict(program: &Program, stopped: Stopped) -> Option<Vec<Part>>
     };
     let Solution::Infeasible { multipliers } = lp::solve_afresh(&relaxation, stopped)? else {
         log::info!("the linear relaxation has a solution");
-        return Some(Vec::new());
+        return Some((Vec::new(), true));
     };
     let LinearProgram { columns, rows, .. } = relaxation;
     let used: Vec<usize> = (0..rows.len())
@@ -47,7 +47,10 @@ pub(super) fn conflict(program: &Program, stopped: Stopped) -> Option<Vec<Part>>
     let sides = used
         .iter()
         .map(|at| (&rows[*at], multipliers[*at].is_positive()));
-    let multipliers = refutation(&loosened(columns, sides), stopped)??;
+    let vertex = refutation(&loosened(columns, sides), stopped).flatten();
+    let is_irreducible = vertex.is_some();
+    let first = || used.iter().map(|at| multipliers[*at].clone()).collect();
+    let multipliers = vertex.unwrap_or_else(first);
     let (mut parts, mut sum) = (Vec::new(), Vec::new());
     for (at, multiplier) in used
         .into_iter()
@@ -62,13 +65,8 @@ pub(super) fn conflict(program: &Program, stopped: Stopped) -> Option<Vec<Part>>
         true => Part::Upper(column as usize),
         false => Part::Lower(column as usize),
     };
-    Some(
-        sparse::merged(sum)
-            .into_iter()
-            .map(bound)
-            .chain(parts)
-            .collect(),
-    )
+    let bounds = sparse::merged(sum).into_iter().map(bound);
+    Some((bounds.chain(parts).collect(), is_irreducible))
 }
 
 fn relaxed(column: &program::Column) -> Column {

@@ -72,16 +72,16 @@ fn conflict(
     let mut report = Report::unknown(None);
     report.credit(engines::Kind::ExactMip);
     let (parts, refutation) = match farkas::conflict(program, &|| linear.reached().is_some()) {
-        Some(none) if none.is_empty() && matrix::is_linear(program) => {
+        Some((none, _)) if none.is_empty() && matrix::is_linear(program) => {
             report.status = Status::Sat;
             return Explanation {
                 report,
                 conflict: Vec::new(),
             };
         }
-        Some(mut parts) if !parts.is_empty() => {
+        Some((mut parts, is_vertex)) if !parts.is_empty() => {
             report.status = Status::Unsat;
-            let is_irreducible = stays_irreducible(program, &parts);
+            let is_irreducible = is_vertex && stays_irreducible(program, &parts);
             parts.retain(|part| part.is_stated(program));
             if is_irreducible {
                 return Explanation {
