@@ -5,8 +5,8 @@
 
 use super::Place;
 use crate::lower::linear::{Column, LinearProgram};
-use crate::num::sparse::{Row, Sparse};
-use crate::num::{Groups, Rational};
+use crate::num::Groups;
+use crate::num::sparse::{Row, Sparse, float_sides};
 use crate::scip::lpi::{Alarm, Basis, Lp, Outcome};
 
 /// Larger costs and coefficients are not given to floating point.
@@ -46,12 +46,7 @@ pub(crate) fn propose(program: &LinearProgram, alarm: &Alarm) -> Option<Proposal
 
 impl Floating {
     pub fn new(program: &LinearProgram) -> Option<Floating> {
-        let sides = |(lower, upper): (&Option<Rational>, &Option<Rational>)| {
-            [
-                lower.as_ref().map_or(f64::NEG_INFINITY, Rational::to_f64),
-                upper.as_ref().map_or(f64::INFINITY, Rational::to_f64),
-            ]
-        };
+        let sides = |(lower, upper)| float_sides(lower, upper);
         let cost = |column: &Column| column.cost.to_f64();
         let row = |row: &Row| row.parts.iter().map(|it| (it.0, it.1.to_f64())).collect();
         let floating = Floating {

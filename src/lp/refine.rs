@@ -23,9 +23,18 @@ pub(crate) fn solve_afresh(
     program: &LinearProgram,
     stopped: &(dyn Fn() -> bool + Sync),
 ) -> Option<Solution> {
-    let large = |alarm: &Alarm| finish(program, &propose(program, alarm)?, alarm, stopped);
+    let large = |alarm: &Alarm| solve_large(program, alarm, stopped);
     let solved = (program.rows.len() >= FEW_ROWS).then(|| Alarm::during(stopped, large));
     solved.flatten().or_else(|| solve(program, &[], stopped))
+}
+
+/// Returns `None` if floating point proposes nothing, or when stopped.
+pub(super) fn solve_large(
+    program: &LinearProgram,
+    alarm: &Alarm,
+    stopped: &dyn Fn() -> bool,
+) -> Option<Solution> {
+    finish(program, &propose(program, alarm)?, alarm, stopped)
 }
 
 /// Solves `program` without integrality, from what floating point has proposed for it. Returns

@@ -1,8 +1,8 @@
 //! Turns a solution that holds within tolerances into one that holds exactly.
 
 use super::near::{TIGHT, guess_places};
-use super::refine::FEW_ROWS;
-use super::{Solution, finish, propose, solve};
+use super::refine::{FEW_ROWS, solve_large};
+use super::{Solution, solve};
 use crate::lower::linear::{Column, LinearProgram};
 use crate::num::Rational;
 use crate::num::sparse::Row;
@@ -15,11 +15,8 @@ pub(crate) fn repair(
     point: &[f64],
     stopped: &(dyn Fn() -> bool + Sync),
 ) -> Option<Vec<Rational>> {
-    let large = |rest: &LinearProgram| {
-        Alarm::during(stopped, |alarm| {
-            finish(rest, &propose(rest, alarm)?, alarm, stopped)
-        })
-    };
+    let large =
+        |rest: &LinearProgram| Alarm::during(stopped, |alarm| solve_large(rest, alarm, stopped));
     complete(program, point, &large, stopped)
 }
 
@@ -30,7 +27,7 @@ pub(crate) fn repair_under(
     alarm: &Alarm,
     stopped: &dyn Fn() -> bool,
 ) -> Option<Vec<Rational>> {
-    let large = |rest: &LinearProgram| finish(rest, &propose(rest, alarm)?, alarm, stopped);
+    let large = |rest: &LinearProgram| solve_large(rest, alarm, stopped);
     complete(program, point, &large, stopped)
 }
 

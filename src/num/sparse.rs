@@ -224,6 +224,14 @@ pub(crate) fn transposed(rows: &[FloatRow], columns: usize) -> Vec<Sparse<u32, f
     entries
 }
 
+/// Two sides in floating point, where `None` becomes infinite.
+pub(crate) fn float_sides(lower: &Option<Rational>, upper: &Option<Rational>) -> [f64; 2] {
+    [
+        lower.as_ref().map_or(f64::NEG_INFINITY, Rational::to_f64),
+        upper.as_ref().map_or(f64::INFINITY, Rational::to_f64),
+    ]
+}
+
 /// Whether a value lies between two sides, of which `None` is infinite.
 pub(crate) fn within(value: &Rational, lower: &Option<Rational>, upper: &Option<Rational>) -> bool {
     lower.as_ref().is_none_or(|lower| lower <= value)

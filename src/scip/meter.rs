@@ -1,7 +1,7 @@
 //! Estimates the time that SCIP takes from its counters, so that no search depends on a clock.
 //!
-//! A unit of work is about a microsecond. The weights are a least-squares fit to runs on MIPLIB
-//! programs, and are right within a factor of three on most.
+//! A unit of work is about a microsecond. The weights are rounded from a least-squares fit to runs
+//! on MIPLIB programs, which was right within a factor of three on most. That of cuts is raised.
 
 use russcip::ffi;
 

@@ -47,7 +47,7 @@ pub(super) struct Judge<'a> {
     mip: &'a Mip,
     floats: &'a Floats,
     findings: &'a Findings,
-    pub purpose: Purpose,
+    purpose: Purpose,
     pub record: Record,
     rejections_left: u32,
     /// The least cost that SCIP knows of, and the incumbent whose real values are optimal for its
@@ -197,8 +197,7 @@ impl<'a> Judge<'a> {
     }
 
     fn point_of(&self, incumbent: &Incumbent) -> Option<Vec<f64>> {
-        let point = self.mip.point_of(self.task.terms, &incumbent.model)?;
-        Some(point.iter().map(Rational::to_f64).collect())
+        self.mip.float_point_of(self.task.terms, &incumbent.model)
     }
 
     /// Makes the real values of the incumbent exactly optimal. Returns false if they are not known

@@ -100,7 +100,7 @@ pub(super) fn around<'a>(
     lemmas: &[Vec<Row>],
     point: &[f64],
 ) -> Cow<'a, LinearProgram> {
-    if mip.clauses.is_empty() && mip.applications.is_empty() && lemmas.is_empty() {
+    if !mip.has_theories() && lemmas.is_empty() {
         return Cow::Borrowed(&mip.program);
     }
     let mut program = mip.program.clone();

@@ -82,7 +82,7 @@ mod tests {
         let mut chains = 0;
         let cases = crate::property::check(500, |choices| {
             let mut order = Vec::from_iter(0..choices.u32(2..8));
-            (1..order.len()).for_each(|at| order.swap(at, choices.usize(..=at)));
+            choices.shuffle(&mut order);
             let mut pairs = Vec::new();
             for (at, a) in order.iter().enumerate() {
                 for (distance, b) in order[at + 1..].iter().enumerate() {

@@ -116,10 +116,10 @@ pub(super) struct Kind {
 
 /// The work that a search in the style of dives may do.
 pub(super) fn dive_work(mip: &Mip) -> u64 {
-    if mip.clauses.is_empty() && mip.applications.is_empty() {
-        DIVE_WORK
-    } else {
+    if mip.has_theories() {
         DIVE_WORK_WITH_THEORIES
+    } else {
+        DIVE_WORK
     }
 }
 

@@ -83,6 +83,11 @@ pub(crate) struct Watcher {
 }
 
 impl Mip {
+    /// Whether it has disjunctions or applications, which its rows do not enforce.
+    pub fn has_theories(&self) -> bool {
+        !self.clauses.is_empty() || !self.applications.is_empty()
+    }
+
     /// The theories that a solution must satisfy besides the rows and clauses: congruence, if it
     /// is needed, and then those whose terms were [watched](Input::watched).
     pub fn watchers(&self, attached: &[Attached]) -> Vec<Watcher> {

@@ -65,6 +65,12 @@ impl Mip {
         model
     }
 
+    /// As [`point_of`](Self::point_of), in floating point.
+    pub(crate) fn float_point_of(&self, terms: &Terms, model: &Model) -> Option<Vec<f64>> {
+        let point = self.point_of(terms, model)?;
+        Some(point.iter().map(Rational::to_f64).collect())
+    }
+
     /// The solution that stands for a model. `None` if the model has a value of the wrong sort.
     pub(crate) fn point_of(&self, terms: &Terms, model: &Model) -> Option<Vec<Rational>> {
         let (mut point, truths) = self.flat.evaluate(terms, model)?;

@@ -102,7 +102,7 @@ impl Run<'_> {
         let rescued = rescued.map(|point| self.report(point, Status::Sat));
         let is_settled = match literal.status {
             Status::Unbounded => true,
-            Status::Optimal => is_covered && rescued.is_none(),
+            Status::Optimal => is_covered,
             _ => literal.incumbent.is_some() && literal.objectives.is_empty(),
         };
         let answer = if is_settled {

@@ -30,7 +30,6 @@ use super::judge::{Judge, Purpose};
 use super::tuning::{self, MOST_FAILURES, TOLERANCE};
 use crate::engines::{Coordinator, Goal, Incumbent, Search, Settings, Strict, Verdict};
 use crate::lower::mip::Mip;
-use crate::num::Rational;
 use crate::term::Terms;
 
 pub(crate) struct Neighbourhoods;
@@ -59,9 +58,7 @@ impl Search for Neighbourhoods {
                 task,
                 mip: &mip,
                 program: &program,
-                has_theories: !mip.clauses.is_empty()
-                    || !mip.applications.is_empty()
-                    || !goal.theories.is_empty(),
+                has_theories: mip.has_theories() || !goal.theories.is_empty(),
                 random: Rng::with_seed(settings.seed),
                 failures: 0,
             };
@@ -148,10 +145,10 @@ impl Worker<'_> {
         self.failures = 0;
         while let Some(best) = coordinator.incumbent().filter(|_| !coordinator.stopped()) {
             if centre.as_ref().is_none_or(|it| !Arc::ptr_eq(&it.0, &best)) {
-                let Some(point) = self.mip.point_of(self.task.terms, &best.model) else {
+                let Some(point) = self.mip.float_point_of(self.task.terms, &best.model) else {
                     return;
                 };
-                centre = Some((best, point.iter().map(Rational::to_f64).collect()));
+                centre = Some((best, point));
             }
             let relaxation = coordinator.relaxation();
             let guides = Guides {

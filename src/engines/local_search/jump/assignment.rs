@@ -2,7 +2,6 @@
 
 use crate::engines::local_search::tuning::{FAR, TOLERANCE};
 use crate::lower::linear::{self, LinearProgram};
-use crate::num::Rational;
 use crate::num::sparse::{self, FloatRow, Sparse};
 
 pub(super) struct Column {
@@ -49,18 +48,11 @@ pub(super) struct Assignment {
     places: Vec<u32>,
 }
 
-fn sides(lower: &Option<Rational>, upper: &Option<Rational>) -> (f64, f64) {
-    (
-        lower.as_ref().map_or(f64::NEG_INFINITY, Rational::to_f64),
-        upper.as_ref().map_or(f64::INFINITY, Rational::to_f64),
-    )
-}
-
 impl Assignment {
     /// Each column is as near to 0 as it may be. `None` if a number is too large.
     pub fn new(program: &LinearProgram) -> Option<Assignment> {
         let column = |exact: &linear::Column| {
-            let (lower, upper) = sides(&exact.lower, &exact.upper);
+            let [lower, upper] = sparse::float_sides(&exact.lower, &exact.upper);
             let column = Column {
                 integer: exact.integer,
                 lower: lower.max(-FAR),
@@ -85,7 +77,7 @@ impl Assignment {
                 sum / parts.len() as f64
             };
             parts.iter_mut().for_each(|part| part.1 /= mean);
-            let (lower, upper) = sides(&exact.lower, &exact.upper);
+            let [lower, upper] = sparse::float_sides(&exact.lower, &exact.upper);
             let (lower, upper) = ((lower - fixed) / mean, (upper - fixed) / mean);
             let is_normal = parts.iter().all(|part| part.1.is_normal());
             (is_normal && fixed.is_finite()).then_some(FloatRow {

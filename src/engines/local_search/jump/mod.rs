@@ -16,7 +16,6 @@ use walk::Walk;
 use super::tuning::{FIRST_TURN, LEAST_GAIN, OFFER_PASSES, VISITS_PER_TICK, VISITS_PER_WORK};
 use crate::engines::{Coordinator, Goal, Incumbent, Search, Settings, Strict, Verdict};
 use crate::lower::mip::Mip;
-use crate::num::Rational;
 use crate::term::Terms;
 
 pub(crate) struct Jump;
@@ -30,8 +29,7 @@ impl Search for Jump {
         coordinator: &dyn Coordinator,
     ) -> Verdict {
         if let Ok(mip) = goal.lower(terms, Strict::Margin, settings, coordinator)
-            && mip.clauses.is_empty()
-            && mip.applications.is_empty()
+            && !mip.has_theories()
             && goal.theories.is_empty()
             && let Some(start) = Assignment::new(&mip.program)
         {
@@ -150,8 +148,7 @@ impl Run<'_> {
         let cost = (&best.value - &self.mip.program.offset).to_f64();
         (known.is_none_or(|it| !Arc::ptr_eq(&it, &best)) && cost <= self.walk.target)
             .then_some(())?;
-        let point = self.mip.point_of(self.terms, &best.model)?;
-        self.best = point.iter().map(Rational::to_f64).collect();
+        self.best = self.mip.float_point_of(self.terms, &best.model)?;
         self.restart();
         self.demand_less();
         Some(())
