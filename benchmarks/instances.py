@@ -22,6 +22,8 @@ FORMATS = {
     ".smt2": "smt2",
     ".opb": "opb",
     ".wbo": "wbo",
+    ".cnf": "cnf",
+    ".wcnf": "wcnf",
     ".mps": "mps",
     ".lp": "lp",
     ".json": "synthesis",
@@ -111,6 +113,8 @@ def inspect(format_name: str, text: str) -> Traits:
         case "opb" | "wbo":
             goal = re.search(r"^\s*(min|max|soft)\s*:", text, re.MULTILINE)
             return Traits(format_name, goal[1].replace("soft", "min") if goal else "")
+        case "cnf" | "wcnf":
+            return Traits(format_name, "min" if format_name == "wcnf" else "")
         case "mps":
             return Traits(format_name, mip.mps_sense(text))
         case "lp":

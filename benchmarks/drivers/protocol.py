@@ -7,7 +7,7 @@ import time
 from collections.abc import Sequence
 from pathlib import Path
 
-from benchmarks.formats import opb
+from benchmarks.formats import dimacs, opb
 
 # Time to hand over the best solution after the solver's own limit has passed.
 GRACE = 1.0
@@ -25,10 +25,13 @@ class Task:
         self._offset = 0
 
     def pseudo_boolean(self) -> opb.Problem | None:
-        """The problem, if the file is OPB or WBO."""
-        if self.file.suffix not in (".opb", ".wbo"):
+        """The problem, unless the file is MPS or LP."""
+        if self.file.suffix in (".mps", ".lp"):
             return None
-        problem = opb.parse(self.file.read_text(encoding="latin-1"))
+        text, weighted = self.file.read_text(encoding="latin-1"), self.file.suffix == ".wcnf"
+        if weighted or self.file.suffix == ".cnf":
+            return dimacs.problem(dimacs.clauses(text, weighted=weighted), weighted=weighted)
+        problem = opb.parse(text)
         self._offset = problem.offset
         return problem
 

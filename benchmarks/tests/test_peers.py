@@ -8,6 +8,8 @@ from benchmarks.generators.families import FAMILIES
 FILES = {
     "product.opb": ("min: +2*a -3 ~b +5 a ~b;\n+1*a +1*b >= 1;\n", "0"),
     "soft.wbo": ("soft: ;\n[2] +1 a >= 1;\n[3] +1 b = 1;\n-1 a -1 b >= -1;\n", "2"),
+    "old.wcnf": ("c a comment\np wcnf 2 3 9\n9 -1 -2 0\n2 1 0\n3 2 2 0\n", "2"),
+    "new.wcnf": ("h -1 -2 0\n4 1 0\n3 2 0\n2 -1 2 0\n", "4"),
     "fraction.lp": ("Maximize\n o: x\nSubject To\n c: 9/10 x <= 9.5\nGeneral\n x\nEnd\n", "10"),
 }
 
@@ -17,14 +19,17 @@ def require(name):
         pytest.skip(f"{name} is not installed")
 
 
-@pytest.mark.parametrize("name", ["scip", "highs", "cpsat"])
+@pytest.mark.parametrize("name", ["scip", "highs", "cpsat", "exact", "uwrmaxsat"])
 def test_drivers_find_the_optimum(harness, name):
     require(name)
-    for file, (text, optimum) in FILES.items():
+    files = [file for file in FILES if file.partition(".")[2] in solvers.load()[name].formats]
+    for file in files:
+        text, optimum = FILES[file]
         harness.instance(file, "", "optimal", optimum).write_text(text)
     harness.run(solvers=name)
-    assert [run.verdict for run in harness.rows().values()] == ["solved"] * len(FILES)
-    assert harness.rows()["soft"].incumbents.endswith(":2")
+    assert [run.verdict for run in harness.rows().values()] == ["solved"] * len(files)
+    if name not in ("exact", "uwrmaxsat"):
+        assert harness.rows()["soft"].incumbents.endswith(":2")
 
 
 @pytest.mark.parametrize("name", ["z3", "yices", "cvc5"])
