@@ -4,7 +4,9 @@ import re
 from collections.abc import Sequence
 from dataclasses import dataclass, field
 
-_TOKEN = re.compile(r"[<>]?=|[+-]?\s*\d+|[~A-Za-z_][^\s*<>=;+]*|[^\s*]")
+# A hyphen belongs to a name, unless it starts the coefficient of the next term.
+_NAME = r"[~A-Za-z_](?:[^\s*<>=;+-]|-(?!\d+[\s*]+[~A-Za-z_]))*"
+_TOKEN = re.compile(rf"[<>]?=|[+-]?\s*\d+|{_NAME}|[^\s*]")
 _LABEL = re.compile(r"\s*(?:(min|max|soft)\s*:|\[\s*\+?(\d+)\s*\])?")
 _RELATIONS = (">=", "<=", "=")
 

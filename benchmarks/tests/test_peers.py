@@ -6,7 +6,7 @@ from benchmarks import results, solvers
 from benchmarks.generators.families import FAMILIES
 
 FILES = {
-    "product.opb": ("min: +2*a -3 ~b +5 a ~b;\n+1*a +1*b >= 1;\n", "0"),
+    "product.opb": ("min: +2*a -3 ~b +5 a ~b;\n-1 ~a-1 ~b >= -1;\n", "0"),
     "soft.wbo": ("soft: ;\n[2] +1 a >= 1;\n[3] +1 b = 1;\n-1 a -1 b >= -1;\n", "2"),
     "old.wcnf": ("c a comment\np wcnf 2 3 9\n9 -1 -2 0\n2 1 0\n3 2 2 0\n", "2"),
     "new.wcnf": ("h -1 -2 0\n4 1 0\n3 2 0\n2 -1 2 0\n", "4"),

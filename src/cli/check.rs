@@ -82,6 +82,13 @@ fn check_certificate(source: &Source, sense: Sense, path: &Path) -> Result<(), F
     if source.format == Format::Smt2 {
         return Err(Failure::uncertifiable("SMT-LIB"));
     }
+    if path
+        .extension()
+        .is_some_and(|it| it.eq_ignore_ascii_case("pbp"))
+    {
+        let message = "--proof verifies VIPR; give a .pbp certificate to VeriPB's own checker";
+        return Err(Failure::Usage(message.to_owned()));
+    }
     sense.suit(Some(source.format))?;
     let program = source.program(|read| sense.impose(read))?;
     let certifier = Certifier::new(&program).map_err(Failure::uncertifiable)?;

@@ -39,7 +39,7 @@ pub(super) fn run(arguments: &Arguments) -> Result<(), Failure> {
     let Some(target) = arguments.to.or_else(|| Format::of_path(path)) else {
         return Err(Failure::Usage(format!(
             "cannot tell a format from the name {name}; \
-             use .smt2, .opb, .wbo, .mps or .lp, or give --to"
+             use .smt2, .opb, .wbo, .cnf, .wcnf, .mps or .lp, or give --to"
         )));
     };
     let source = Source::read(&arguments.input, arguments.format)?;

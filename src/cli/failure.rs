@@ -22,7 +22,11 @@ impl Failure {
     }
 
     pub fn uncertifiable(what: &str) -> Failure {
-        Failure::inapplicable("--proof", what, "linear problems in OPB, MPS and LP")
+        Failure::inapplicable(
+            "--proof",
+            what,
+            "linear problems in OPB, CNF, WCNF, MPS and LP",
+        )
     }
 
     pub fn inapplicable(option: &str, what: &str, covered: &str) -> Failure {

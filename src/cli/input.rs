@@ -93,7 +93,10 @@ pub(super) fn open(path: Option<&Path>, format: Option<Format>) -> Result<Input,
     let start = start.trim_start_matches('\u{feff}');
     let guess = format.or_else(|| Format::of_content(start));
     if text::is_narrow(first)
-        && guess.map_or(!start.starts_with('*'), |format| format == Format::Smt2)
+        && guess.map_or(
+            !start.starts_with(|it: char| it == '*' || it == 'c' || it.is_ascii_digit()),
+            |format| format == Format::Smt2,
+        )
     {
         log::info!("reading {STANDARD_INPUT}: SMT-LIB, command by command");
         return Ok(Input::Commands(stream));

@@ -1,4 +1,4 @@
-//! Solves a file of rows and columns: OPB, WBO, MPS or LP.
+//! Solves a file of rows and columns: any format but SMT-LIB.
 
 use std::fs::File;
 use std::io::BufWriter;
@@ -38,7 +38,9 @@ pub(super) fn run(
     printer.expect(watch, "reading");
     let program = source.program(|read| arguments.sense.impose(read))?;
     let proof = arguments.proof.as_deref();
-    let request = proof.map(|path| Request::new(&program, path)).transpose()?;
+    let request = proof
+        .map(|path| Request::new(&program, source.format, path))
+        .transpose()?;
     let (mut kernel, mut objectives) = (watch.kernel(), Objectives::default());
     let limits = search_limits(watch, arguments);
     // A `Problem` makes its own terms, if it needs any.
@@ -109,19 +111,23 @@ fn search_limits(watch: &Watch, arguments: &SolveArguments) -> Limits {
 struct Request<'a> {
     certifier: Certifier,
     path: &'a Path,
-    scratch: File,
 }
 
 impl<'a> Request<'a> {
     /// Fails at once, and not after the solve, if the problem is unsupported or the place cannot be
     /// written.
-    fn new(program: &Program, path: &'a Path) -> Result<Request<'a>, Failure> {
-        Ok(Request {
-            certifier: Certifier::new(program).map_err(Failure::uncertifiable)?,
-            scratch: output::scratch_near(path)
-                .map_err(|error| Failure::unwritable(path, &error))?,
-            path,
-        })
+    fn new(program: &Program, format: Format, path: &'a Path) -> Result<Request<'a>, Failure> {
+        let certifier = match path
+            .extension()
+            .is_some_and(|it| it.eq_ignore_ascii_case("pbp"))
+        {
+            true => Certifier::for_veripb(program, format),
+            false if format == Format::Wcnf => Err("WCNF unless their name ends in .pbp"),
+            false => Certifier::new(program),
+        };
+        let certifier = certifier.map_err(Failure::uncertifiable)?;
+        output::scratch_near(path).map_err(|error| Failure::unwritable(path, &error))?;
+        Ok(Request { certifier, path })
     }
 
     /// Solves, certifies and prints the answer. `symbols` are those of the columns.
@@ -135,7 +141,8 @@ impl<'a> Request<'a> {
         let (certifier, path, watch) = (&self.certifier, self.path, check.watch);
         let (mut report, mut shown) = check.search(kernel, objectives, &[]);
         let stopped = || watch.reason().is_some();
-        let certified = certifier.certify(kernel, symbols, &mut report, self.scratch, &stopped);
+        let scratch = || output::scratch_near(path);
+        let certified = certifier.certify(kernel, symbols, &mut report, &scratch, &stopped);
         if certified.is_ok() {
             shown = check.show(&report, &kernel.terms);
         }

@@ -69,7 +69,8 @@ pub(super) struct SolveArguments {
     #[arg(long, value_name = "FILE")]
     solution: Option<PathBuf>,
 
-    /// Write a VIPR certificate of the answer to this file; for linear OPB, MPS and LP
+    /// Write a certificate of the answer to this file: VeriPB for linear OPB, CNF and WCNF if it
+    /// ends in .pbp, and else VIPR for linear OPB, CNF, MPS and LP
     #[arg(long, value_name = "FILE")]
     pub proof: Option<PathBuf>,
 }
@@ -125,11 +126,9 @@ impl SolveArguments {
                 "SMT-LIB responses and model files",
                 "--json and the other formats",
             )),
-            Format::Smt2 | Format::Opb | Format::Wbo if self.duals => Err(Failure::inapplicable(
-                "--duals",
-                format.name(),
-                "MPS and LP",
-            )),
+            _ if self.duals && !matches!(format, Format::Mps | Format::Lp) => Err(
+                Failure::inapplicable("--duals", format.name(), "MPS and LP"),
+            ),
             _ => Ok(()),
         }
     }

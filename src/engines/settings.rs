@@ -48,6 +48,9 @@ techniques! {
     UnitCube "unit-cube" "The unit cube test",
     Bounding "bounding" "The reduction of unbounded systems to bounded ones",
     Neighbourhoods "neighbourhoods" "Large-neighbourhood search around the best solution",
+    CuttingPlanes "cutting-planes" "Learning inequalities from the conflicts of 0-1 problems",
+    Cliques "cliques" "Finding at-most-one constraints among binary clauses",
+    Symmetry "symmetry" "Finding and breaking the symmetries of 0-1 problems",
 }
 
 /// How to search, and for how long.

@@ -10,6 +10,10 @@ pub(crate) enum Format {
     Opb,
     /// Pseudo-Boolean constraints, some of them soft
     Wbo,
+    /// DIMACS clauses
+    Cnf,
+    /// DIMACS clauses, some of them soft
+    Wcnf,
     /// MPS, fixed or free
     Mps,
     /// CPLEX LP
@@ -22,9 +26,16 @@ impl Format {
             Format::Smt2 => "SMT-LIB",
             Format::Opb => "OPB",
             Format::Wbo => "WBO",
+            Format::Cnf => "CNF",
+            Format::Wcnf => "WCNF",
             Format::Mps => "MPS",
             Format::Lp => "LP",
         }
+    }
+
+    /// Whether its variables are all Boolean, and its answers are those of a competition.
+    pub fn is_boolean(self) -> bool {
+        matches!(self, Format::Opb | Format::Wbo | Format::Cnf | Format::Wcnf)
     }
 
     /// By the extension before those of compression, in any case.
@@ -36,13 +47,31 @@ impl Format {
             "smt2" | "smt" => Some(Format::Smt2),
             "opb" | "pb" => Some(Format::Opb),
             "wbo" => Some(Format::Wbo),
+            "cnf" | "dimacs" => Some(Format::Cnf),
+            "wcnf" => Some(Format::Wcnf),
             "mps" | "fmps" => Some(Format::Mps),
             "lp" => Some(Format::Lp),
             _ => None,
         }
     }
 
-    /// By the first line that is no comment of OPB or MPS.
+    /// Without a `p` line only hard clauses tell WCNF from CNF.
+    fn of_dimacs(text: &str) -> Option<Format> {
+        let mut lines = text.lines().map(|line| line.split_whitespace());
+        let is_hard = |line: &str| line.starts_with("h ") && line.trim_end().ends_with(" 0");
+        let first =
+            lines.find(|line| line.clone().next().is_some_and(|it| !it.starts_with('c')))?;
+        match Vec::from_iter(first.take(2))[..] {
+            ["p", "cnf"] => Some(Format::Cnf),
+            ["p", "wcnf"] => Some(Format::Wcnf),
+            [first, _] if first == "h" || first.parse::<u128>().is_ok() => {
+                text.lines().any(is_hard).then_some(Format::Wcnf)
+            }
+            _ => None,
+        }
+    }
+
+    /// By the first line that is no comment of OPB, MPS or DIMACS.
     pub fn of_content(text: &str) -> Option<Format> {
         let mut lines = text
             .lines()
@@ -67,7 +96,7 @@ impl Format {
             ("min" | "minimize" | "minimise" | "minimum", _) => Some(Format::Lp),
             ("max" | "maximize" | "maximise" | "maximum", _) => Some(Format::Lp),
             ("subject" | "such" | "st", _) => Some(Format::Lp),
-            _ => None,
+            _ => Format::of_dimacs(text),
         }
     }
 }

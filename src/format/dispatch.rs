@@ -1,7 +1,7 @@
 //! Chooses the reader or writer of a program. Only this module knows all the formats.
 
 use super::program::Program;
-use super::{Format, Read, lp, mps, opb, smtlib};
+use super::{Format, Read, dimacs, lp, mps, opb, smtlib};
 
 impl Program {
     /// Reads any format but SMT-LIB.
@@ -9,6 +9,7 @@ impl Program {
         let mut program = match format {
             Format::Mps => mps::read(text),
             Format::Lp => lp::read(text),
+            Format::Cnf | Format::Wcnf => dimacs::read(text, format == Format::Wcnf),
             _ => opb::read(text),
         }?;
         for set in &mut program.sets {
@@ -23,6 +24,7 @@ impl Program {
         match format {
             Format::Smt2 => Ok(smtlib::write(self)),
             Format::Opb | Format::Wbo => opb::write(self, format == Format::Wbo),
+            Format::Cnf | Format::Wcnf => dimacs::write(self, format == Format::Wcnf),
             Format::Mps => mps::write(self),
             Format::Lp => lp::write(self),
         }

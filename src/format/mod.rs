@@ -7,6 +7,7 @@
 pub(crate) mod csv;
 pub(crate) mod decimal;
 mod detect;
+mod dimacs;
 mod dispatch;
 mod error;
 mod lp;

@@ -1,5 +1,5 @@
-//! Reads a solution as names with values: our JSON, the `v` lines of the pseudo-Boolean
-//! competitions, and the solution files of MIPLIB, SCIP, Gurobi, HiGHS, CBC and CPLEX.
+//! Reads a solution as names with values: our JSON, the `v` lines of the pseudo-Boolean, SAT and
+//! MaxSAT competitions, and the solution files of MIPLIB, SCIP, Gurobi, HiGHS, CBC and CPLEX.
 
 use serde_json::Value;
 
@@ -60,11 +60,15 @@ const HIGHS_VALUES: &str = "# Primal solution values";
 
 /// `is_variable` tells a variable from a keyword of the file.
 pub(crate) fn read(text: &str, is_variable: &dyn Fn(&str) -> bool) -> Read<Solution> {
-    // A status is no number, and neither is a literal.
+    // A status is no number, and neither is a literal that has a name.
     let is_competition = |line: &str| {
         let mut tokens = line.split_whitespace();
-        matches!(tokens.next(), Some("s" | "v"))
-            && tokens.next().is_some_and(|next| number(next, 0).is_err())
+        let first = tokens.next();
+        let is_numbered = first == Some("v") && is_variable("x1");
+        matches!(first, Some("s" | "v"))
+            && tokens
+                .next()
+                .is_some_and(|next| is_numbered || number(next, 0).is_err())
             && !split_last(line.trim()).is_some_and(|(name, _)| is_variable(name))
     };
     let first = text.split_whitespace().next().unwrap_or("");
@@ -143,22 +147,36 @@ pub(crate) fn json(text: &str) -> Read<Solution> {
 }
 
 fn competition(text: &str) -> Solution {
-    let mut solution = Solution::default();
+    let (mut solution, mut literals) = (Solution::default(), Vec::new());
     for line in text.lines() {
         let mut tokens = line.split_whitespace();
         match tokens.next() {
             Some("o") => solution.claimed = tokens.next().and_then(|value| value.parse().ok()),
-            Some("v") => {
-                solution.entries.extend(tokens.map(
-                    |literal| match literal.strip_prefix(['-', '~']) {
-                        Some(name) => Entry::new(text, name, "0"),
-                        None => Entry::new(text, literal, "1"),
-                    },
-                ))
-            }
+            Some("v") => literals.extend(tokens),
             _ => {}
         }
     }
+    let numbered = |number: &dyn std::fmt::Display, token: &str, value: &str| Entry {
+        name: format!("x{number}"),
+        ..Entry::new(text, token, value)
+    };
+    let entry = |literal: &str| {
+        let negated = literal.strip_prefix(['-', '~']);
+        let (name, value) = negated.map_or((literal, "1"), |name| (name, "0"));
+        match name.parse::<u64>() {
+            Ok(0) => None,
+            Ok(number) => Some(numbered(&number, name, value)),
+            Err(_) => Some(Entry::new(text, name, value)),
+        }
+    };
+    solution.entries = match literals[..] {
+        [bits] if bits.bytes().all(|bit| matches!(bit, b'0' | b'1')) => {
+            let bits = (0..bits.len()).map(|at| (at + 1, &bits[at..=at]));
+            bits.map(|(number, bit)| numbered(&number, bit, bit))
+                .collect()
+        }
+        _ => literals.into_iter().filter_map(entry).collect(),
+    };
     solution
 }
 

@@ -86,9 +86,9 @@ pub(super) enum Rule {
     Cases([Fact; 4]),
 }
 
-pub(super) struct Step {
-    pub claim: Inequality,
-    pub rule: RefCell<Rule>,
+pub(crate) struct Step {
+    pub(super) claim: Inequality,
+    pub(super) rule: RefCell<Rule>,
 }
 
 /// A derived inequality, or nothing if no certificate is being written.

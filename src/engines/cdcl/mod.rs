@@ -3,6 +3,7 @@
 //! [`engine`] keeps an [`instance`], which loads a goal through [`encode`] into a [`search`]. That
 //! joins the Boolean core [`sat`] with [`arith`] on the [`simplex`], the layers of [`integer`] and
 //! the congruence closure in [`graph`]. [`optimize`] drives it, and [`tuning`] has its constants.
+//! A goal of 0-1 variables alone goes to [`zero_one`], which needs only the Boolean core.
 //!
 //! A new inference enters as a [`lemma`], a propagation or a conflict. In tests, `search::debug`
 //! then checks it against a known model; a new kind of variable has to be defined there.
@@ -22,5 +23,6 @@ mod simplex;
 #[cfg(test)]
 mod tests;
 mod tuning;
+pub(crate) mod zero_one;
 
 pub(crate) use engine::Cdcl;

@@ -49,6 +49,8 @@ pub const USEFUL_GLUE: u32 = 6;
 /// the reductions so far, so that a long search keeps more.
 pub const FIRST_REDUCTION: u64 = 1000;
 pub const REDUCTION_GROWTH: u64 = 600;
+/// The share of the learned inequalities that a reduction keeps. They cost more than clauses.
+pub const KEPT_LINEAR_PERCENT: usize = 50;
 
 // The simplex.
 
@@ -146,3 +148,37 @@ pub const TURN_GROWTH: u64 = 4;
 /// How often, and for how long, a core is searched again for a smaller one.
 pub const TRIM_ROUNDS: usize = 3;
 pub const TRIM_BUDGET: u64 = SLICE / 30;
+
+// 0-1 problems.
+
+/// The first turn of each way to search, and what it gains for each term of the problem. Each round
+/// of turns is longer by one part in the third number.
+pub const FIRST_ROUND: u64 = 100_000;
+pub const ROUND_PER_TERM: u64 = 10;
+pub const ROUND_GROWTH: u64 = 2;
+/// The steps that a step of presolving may take in any case, and for each term.
+pub const PRESOLVE_BUDGET: u64 = 10_000_000;
+pub const PRESOLVE_PER_TERM: u64 = 50;
+/// The search that comes before symmetry and elimination are tried, as a share of that budget.
+pub const SEARCH_BEFORE_REWRITING: u64 = 1;
+/// Vivification takes one step in so many.
+pub const VIVIFY_SHARE: u64 = 12;
+/// The fewest literals of a clique that replaces its binary clauses, and in how many a literal may
+/// be.
+pub const SMALLEST_CLIQUE: usize = 4;
+pub const CLIQUE_ROUNDS: usize = 4;
+/// The most literals that are compared as the next member of a clique.
+pub const CLIQUE_CANDIDATES: usize = 200;
+/// The fewest terms of an inequality that is reduced by the equations.
+pub const SHORTEST_REDUCED: usize = 8;
+/// A variable is not eliminated if it has more pairs of clauses, or gives a longer resolvent.
+pub const MOST_RESOLUTIONS: usize = 400;
+pub const LONGEST_RESOLVENT: usize = 24;
+/// How many of the variables that a symmetry moves are compared with their images.
+pub const LONGEST_BREAKER: usize = 40;
+/// The steps for showing that a core does not need a literal.
+pub const SHRINK_BUDGET: u64 = 20_000;
+/// The steps that checking a model costs for each term of the problem. Models are passed on only
+/// when the search has had the second number times as many.
+pub const CHECK_PER_TERM: u64 = 4;
+pub const SEARCH_PER_CHECK: u64 = 4;

@@ -1,13 +1,12 @@
 //! The search on a program as it was read, with every step written into a certificate.
 
-use std::fs::File;
-use std::io::{self, Write};
+use std::io;
 
 use super::model::Model;
 use super::search::{Halt, Host, Search};
 use crate::lower::linear::LinearProgram;
 use crate::num::Rational;
-use crate::proof::{Fact, Writer};
+use crate::proof::{Fact, Givens, Sink, Writer};
 use crate::scip::lpi::Alarm;
 
 /// Why no certificate was written.
@@ -22,6 +21,7 @@ pub(crate) enum Failure {
 }
 
 /// What a certificate is to be written for.
+#[derive(Clone)]
 pub(crate) struct Claim<'a> {
     pub program: &'a LinearProgram,
     /// A solution to start from. It is ignored if it is none.
@@ -32,41 +32,22 @@ pub(crate) struct Claim<'a> {
 }
 
 /// A finished proof that is still to be written out.
-pub(crate) struct Certificate<'a> {
+pub(crate) struct Certificate<S> {
     /// An optimal solution, or `None` if there is no solution.
     pub solution: Option<Vec<Rational>>,
-    program: &'a LinearProgram,
-    conclusion: Fact,
-    writer: Writer,
+    pub conclusion: Fact,
+    pub writer: Writer<S>,
 }
 
-impl Certificate<'_> {
-    /// Writes the VIPR file, in which the columns have these `names`. Being stopped is an error.
-    pub fn write(
-        self,
-        names: &[String],
-        out: &mut dyn Write,
-        stopped: &dyn Fn() -> bool,
-    ) -> io::Result<()> {
-        self.writer.finish(
-            self.program,
-            names,
-            (self.solution.as_deref(), &self.conclusion),
-            out,
-            stopped,
-        )
-    }
-}
-
-/// Solves a program with proof. `scratch` is an empty file that can be written and read.
-pub(crate) fn certify<'a>(
-    claim: Claim<'a>,
-    scratch: File,
+/// Solves a program with proof.
+pub(crate) fn certify<S: Sink>(
+    claim: Claim,
+    (sink, givens): (S, Givens),
     seed: u64,
     stopped: &(dyn Fn() -> bool + Sync),
-) -> Result<Certificate<'a>, Failure> {
+) -> Result<Certificate<S>, Failure> {
     let program = claim.program;
-    let (writer, givens) = Writer::new(program, scratch);
+    let writer = Writer::new(sink, program.columns.len());
     let mut host = Certifier {
         program,
         best: None,
@@ -105,21 +86,20 @@ pub(crate) fn certify<'a>(
     };
     Ok(Certificate {
         solution: host.best.map(|best| best.1),
-        program,
         conclusion,
         writer: host.writer,
     })
 }
 
-struct Certifier<'a> {
+struct Certifier<'a, S> {
     program: &'a LinearProgram,
     /// The best solution after its value.
     best: Option<(Rational, Vec<Rational>)>,
-    writer: Writer,
+    writer: Writer<S>,
     stopped: &'a (dyn Fn() -> bool + Sync),
 }
 
-impl Host for Certifier<'_> {
+impl<S: Sink> Host for Certifier<'_, S> {
     fn tick(&self, _work: u64) -> bool {
         (self.stopped)()
     }
@@ -130,9 +110,10 @@ impl Host for Certifier<'_> {
 
     fn offer(&mut self, values: &[Rational]) -> bool {
         let feasible = self.program.admits(values);
-        if feasible {
-            let offered = (self.program.value(values), values.to_vec());
-            self.best = self.best.take().into_iter().chain([offered]).min();
+        let value = self.program.value(values);
+        if feasible && self.best.as_ref().is_none_or(|best| value < best.0) {
+            self.writer.sink.note_solution(values);
+            self.best = Some((value, values.to_vec()));
         }
         feasible
     }

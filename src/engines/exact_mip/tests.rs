@@ -13,6 +13,7 @@ use crate::lower::linear::{Column, LinearProgram};
 use crate::lp;
 use crate::num::sparse::{self, Row};
 use crate::num::{Integer, Rational};
+use crate::proof::Vipr;
 use crate::proof::check::{Proved, verify};
 use crate::property::{self, Choices};
 use crate::scip::lpi::Alarm;
@@ -222,7 +223,7 @@ fn certified(program: &LinearProgram, infeasible: bool) -> Option<Vec<Rational>>
             start: None,
             infeasible,
         },
-        tempfile::tempfile().unwrap(),
+        Vipr::new(program, tempfile::tempfile().unwrap()),
         1,
         &|| false,
     );
@@ -230,7 +231,10 @@ fn certified(program: &LinearProgram, infeasible: bool) -> Option<Vec<Rational>>
     let solution = certificate.solution.clone();
     let value = solution.as_ref().map(|point| program.value(point));
     let mut text = Vec::new();
-    certificate.write(&names, &mut text, &|| false).unwrap();
+    let end = (solution.as_deref(), &certificate.conclusion);
+    (certificate.writer)
+        .finish(program, &names, end, &mut text, &|| false)
+        .unwrap();
     match verify(program, &names, &mut &text[..])
         .unwrap_or_else(|flaw| panic!("{flaw}: {}", String::from_utf8_lossy(&text)))
     {
@@ -380,9 +384,8 @@ fn an_unbounded_or_stopped_search_gives_no_certificate() {
             start: None,
             infeasible: false,
         };
-        certify(claim, tempfile::tempfile().unwrap(), 1, &|| stop)
-            .err()
-            .unwrap()
+        let sink = Vipr::new(claim.program, tempfile::tempfile().unwrap());
+        certify(claim, sink, 1, &|| stop).err().unwrap()
     };
     assert!(matches!(
         attempt(false),

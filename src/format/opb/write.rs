@@ -3,21 +3,15 @@
 
 use std::fmt::Write;
 
-use rustc_hash::FxHashSet;
-
-use crate::format::program::{Column, Guard, Kind, Objective, Program, Row, common_denominator};
-use crate::format::quote;
+use crate::format::program::{Column, Guard, Kind, Program, Row, common_denominator};
 use crate::num::Rational;
 use crate::num::sparse::{self, Sparse};
 
 /// With `weighted`, WBO.
 pub(in crate::format) fn write(program: &mut Program, weighted: bool) -> Result<String, String> {
-    if !program.sets.is_empty() {
-        return Err("special ordered sets".to_owned());
-    }
-    make_boolean(program)?;
+    program.make_boolean()?;
     if weighted {
-        objective_to_soft_rows(program)?
+        program.objective_to_soft_rows()?
     } else {
         program.expand_soft_rows()?
     }
@@ -40,7 +34,7 @@ pub(in crate::format) fn write(program: &mut Program, weighted: bool) -> Result<
     if !common_denominator(weights).is_one() {
         return Err("objectives with fractional coefficients".to_owned());
     }
-    let (count, renamings) = number_variables(&mut program.columns);
+    let (count, renamings) = program.number_variables('*');
     let mut out = format!("{}\n{renamings}", header(program, count));
     if weighted {
         let top = program.top.as_ref().map(|top| format!("{} ", top.ceil()));
@@ -132,56 +126,6 @@ fn sum(parts: &Sparse, negate: bool, columns: &[Column]) -> String {
     out
 }
 
-/// Checks that each column is 0 or 1, and states the bounds that leave it less as rows.
-fn make_boolean(program: &mut Program) -> Result<(), String> {
-    for (at, column) in (0..).zip(&mut program.columns) {
-        if column.semicontinuous || !column.is_binary() {
-            let what = if column.kind == Kind::Real || column.semicontinuous {
-                "continuous and semi-continuous variables"
-            } else {
-                "integers other than 0 and 1"
-            };
-            return Err(match column.name.as_str() {
-                "" => what.to_owned(),
-                name => format!("{what}, such as {}", quote(name)),
-            });
-        }
-        column.round_bounds();
-        program.rows.push(Row {
-            parts: vec![(at, Rational::ONE)],
-            lower: column.lower.clone().filter(|lower| !lower.is_zero()),
-            upper: column.upper.clone().filter(|upper| !upper.is_one()),
-            ..Row::default()
-        });
-    }
-    Ok(())
-}
-
-/// Each term of the objective becomes a soft constraint, and so does the constant that is then
-/// left.
-fn objective_to_soft_rows(program: &mut Program) -> Result<(), String> {
-    let Objective {
-        maximize,
-        parts,
-        mut constant,
-    } = program.objective.take().unwrap_or_default();
-    for (column, cost) in parts {
-        program.rows.push(Row {
-            guard: Guard::Soft(cost.abs()),
-            ..Row::clause([(column, cost.is_negative())])
-        });
-        constant += cost.min(Rational::ZERO);
-    }
-    if maximize || constant.is_negative() {
-        return Err("objectives that are maximized or can be negative".to_owned());
-    }
-    program.rows.extend(constant.is_positive().then(|| Row {
-        guard: Guard::Soft(constant),
-        ..Row::clause([])
-    }));
-    Ok(())
-}
-
 /// Where its indicator is off, a row is moved by as much as its 0-1 columns can miss it.
 fn remove_indicators(program: &mut Program) {
     for row in std::mem::take(&mut program.rows) {
@@ -210,34 +154,4 @@ fn remove_indicators(program: &mut Program) {
             });
         }
     }
-}
-
-/// Keeps the names of the form `x7` and numbers the others after them. Returns the highest number,
-/// and comments that give the old names.
-fn number_variables(columns: &mut [Column]) -> (u64, String) {
-    let number = |name: &str| {
-        let digits = name.strip_prefix('x')?;
-        digits
-            .parse::<u32>()
-            .ok()
-            .filter(|_| !digits.starts_with(['0', '+']))
-    };
-    let highest = columns
-        .iter()
-        .filter_map(|column| number(&column.name))
-        .max();
-    let mut count = u64::from(highest.unwrap_or(0));
-    let (mut comments, mut taken) = (String::new(), FxHashSet::default());
-    for column in columns {
-        let kept = number(&column.name).is_some_and(|number| taken.insert(number));
-        if kept || matches!(column.kind, Kind::Product(_)) {
-            continue;
-        }
-        count += 1;
-        let old = std::mem::replace(&mut column.name, format!("x{count}"));
-        if !old.is_empty() {
-            let _ = writeln!(comments, "* x{count} is {}", old.escape_debug());
-        }
-    }
-    (count, comments)
 }

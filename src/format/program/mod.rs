@@ -1,6 +1,7 @@
-//! Rows and columns as a file of OPB, WBO, MPS or LP states them: exact, named, and in the file's
-//! order.
+//! Rows and columns as a file of any format but SMT-LIB states them: exact, named, and in the
+//! file's order.
 
+mod boolean;
 mod draft;
 mod encode;
 mod extract;

@@ -159,7 +159,7 @@ impl Program {
     }
 
     /// Makes each product a variable that clauses tie to its factors.
-    fn expand_products(&mut self) {
+    pub(in crate::format) fn expand_products(&mut self) {
         for (at, column) in (0..).zip(&mut self.columns) {
             if let Kind::Product(factors) = &column.kind {
                 let needs = |factor: &Literal| Row::clause([(at, false), *factor]);

@@ -6,6 +6,7 @@ use super::shape::{Census, Shape};
 use super::trust::Trust;
 use crate::engines::branch_and_cut::{BranchAndCut, Neighbourhoods};
 use crate::engines::cdcl::Cdcl;
+use crate::engines::cdcl::zero_one::{Expansions, ZeroOne};
 use crate::engines::exact_mip::ExactMip;
 use crate::engines::local_search::{self, Jump, LocalSearch};
 use crate::engines::{Engine, Kind, Search, Settings, Technique};
@@ -46,6 +47,7 @@ impl Worker {
         }
         match task.settings.engine {
             Engine::Scip => BRANCH_AND_CUT,
+            _ if task.is_zero_one && task.is_first && task.goal.assumed == 0 => ZERO_ONE,
             _ => CDCL,
         }
     }
@@ -54,10 +56,18 @@ impl Worker {
 pub const BRANCH_AND_CUT: Worker = Worker::new(Kind::BranchAndCut, || Box::new(BranchAndCut));
 pub const EXACT_MIP: Worker = Worker::new(Kind::ExactMip, || Box::new(ExactMip));
 const LOCAL_SEARCH: Worker = Worker::new(Kind::LocalSearch, || Box::new(LocalSearch));
-const CDCL: Worker = Worker::new(Kind::Cdcl, || Box::new(Cdcl::default()));
+pub const CDCL: Worker = Worker::new(Kind::Cdcl, || Box::new(Cdcl::default()));
 const SECOND_CDCL: Worker = Worker {
     name: "cdcl-2",
     ..Worker::new(Kind::Cdcl, || Box::new(Cdcl::alternative()))
+};
+const ZERO_ONE: Worker = Worker {
+    name: "cdcl-01",
+    ..Worker::new(Kind::Cdcl, || Box::new(ZeroOne))
+};
+const EXPANSIONS: Worker = Worker {
+    name: "cdcl-digits",
+    ..Worker::new(Kind::Cdcl, || Box::new(Expansions))
 };
 
 const NEIGHBOURHOODS: Worker = Worker {
@@ -105,10 +115,21 @@ pub struct Lineup {
 impl Lineup {
     pub fn of(task: &Task) -> Lineup {
         let settings = task.settings;
+        let mut others = Vec::new();
+        if task.is_zero_one {
+            let is_running = Worker::first(task).name == ZERO_ONE.name;
+            others.extend((!is_running).then_some((ZERO_ONE, 1.0)));
+            others.extend(
+                settings
+                    .uses(Technique::Simplification)
+                    .then_some((EXPANSIONS, 1.0)),
+            );
+        }
         if settings.engine != Engine::Auto {
             let second = settings.engine == Engine::Exact && settings.threads > 1;
+            others.extend(second.then_some((SECOND_CDCL, 1.0)));
             return Lineup {
-                others: Vec::from_iter(second.then_some((SECOND_CDCL, 1.0))),
+                others,
                 trust: Trust::of(settings, false),
                 tree_share: 1.0,
                 successor: None,
@@ -117,7 +138,7 @@ impl Lineup {
         let census = Census::of(task.terms, task.goal);
         let has_theory = census.applications > 0 || !task.goal.theories.is_empty();
         let trust = Trust::of(settings, task.needs_exact || has_theory);
-        let mut others = Vec::from_iter(local_share(task).map(|share| (LOCAL_SEARCH, share)));
+        others.extend(local_share(task).map(|share| (LOCAL_SEARCH, share)));
         others.extend(complete_workers(census.shape(), trust, settings.threads));
         if census.has_discrete_variables() {
             others.extend(heuristics(census.shape(), settings));

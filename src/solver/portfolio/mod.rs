@@ -27,15 +27,15 @@ use handle::Handle;
 pub(crate) use ledger::Ledger;
 use lineup::{Lineup, Worker};
 pub(super) use shared::{Input, SharedState, theories_accept};
-use turns::Turns;
+pub(super) use turns::{SLICE, Turns};
 
-use crate::engines::{Goal, Kind, Limits, Search, Settings, Verdict};
+use crate::engines::{Goal, Limits, Search, Settings, Verdict};
 use crate::term::Terms;
 
 /// How often the limits are looked at.
 const POLL: Duration = Duration::from_millis(5);
 /// SCIP recurses over some of its structures.
-const STACK_BYTES: usize = 256 << 20;
+pub(super) const STACK_BYTES: usize = 256 << 20;
 
 pub(super) struct Task<'a> {
     pub terms: &'a Terms,
@@ -43,9 +43,13 @@ pub(super) struct Task<'a> {
     pub settings: &'a Settings,
     /// The answer can carry no label of evidence, or the goal stands for a problem with a theory.
     pub needs_exact: bool,
+    /// The 0-1 learner may take the goal.
+    pub is_zero_one: bool,
+    /// No search came before, so none is likely to follow that the clause learner should learn for.
+    pub is_first: bool,
     pub ledger: &'a Ledger,
     #[cfg(test)]
-    pub first: Option<Kind>,
+    pub first: Option<crate::engines::Kind>,
     #[cfg(test)]
     pub debug_solution: Option<std::sync::Arc<crate::engines::Incumbent>>,
 }
@@ -76,7 +80,7 @@ pub(super) fn run(
         lineup: OnceLock::new(),
         decided_by_kept: AtomicBool::new(false),
     };
-    let mut kept = (Worker::first(task).kind == Kind::Cdcl).then_some(kept);
+    let mut kept = (Worker::first(task).name == lineup::CDCL.name).then_some(kept);
     let mut figures = logging::Figures::start(task);
     std::thread::scope(|scope| {
         let portfolio = &portfolio;

@@ -22,18 +22,17 @@ pub(crate) trait Presenter: Sync {
 /// The columns of a program, in the order in which they are shown.
 pub(crate) struct Columns {
     symbols: Vec<Symbol>,
-    boolean: bool,
+    format: Format,
 }
 
 impl Columns {
     pub fn new(terms: &Terms, mut symbols: Vec<Symbol>, format: Format) -> Columns {
-        let boolean = matches!(format, Format::Opb | Format::Wbo);
-        if boolean {
+        if format.is_boolean() {
             // So x9 comes before x10.
             let name = |symbol: &Symbol| &terms.signature(*symbol).name;
             symbols.sort_unstable_by_key(|symbol| (name(symbol).len(), name(symbol)));
         }
-        Columns { symbols, boolean }
+        Columns { symbols, format }
     }
 }
 
@@ -47,18 +46,27 @@ impl Presenter for Columns {
     }
 
     fn solution(&self, terms: &Terms, model: &Model, notation: Notation) -> String {
-        let mut out = String::from(if self.boolean { "v" } else { "" });
+        let mut out = String::from(if self.format.is_boolean() { "v" } else { "" });
         for (at, &symbol) in self.symbols.iter().enumerate() {
             let (name, value) = (&terms.signature(symbol).name, columns::value(model, symbol));
-            let _ = if self.boolean {
-                let breaks = at > 0 && at % PER_LINE == 0;
-                let gap = if breaks { "\nv " } else { " " };
-                write!(out, "{gap}{}{name}", if value.is_zero() { "-" } else { "" })
+            let gap = if at > 0 && at % PER_LINE == 0 {
+                "\nv "
             } else {
-                writeln!(out, "{name} {}", notation.in_file(&value))
+                " "
+            };
+            let sign = if value.is_zero() { "-" } else { "" };
+            let _ = match self.format {
+                Format::Opb | Format::Wbo => write!(out, "{gap}{sign}{name}"),
+                Format::Cnf => write!(out, "{gap}{sign}{}", at + 1),
+                Format::Wcnf => write!(out, "{}{value}", if at == 0 { " " } else { "" }),
+                _ => writeln!(out, "{name} {}", notation.in_file(&value)),
             };
         }
-        out + if self.boolean { "\n" } else { "" }
+        out + match self.format {
+            Format::Cnf => " 0\n",
+            format if format.is_boolean() => "\n",
+            _ => "",
+        }
     }
 }
 

@@ -52,7 +52,7 @@ impl Style {
     }
 
     fn is_competition(&self) -> bool {
-        !self.json && matches!(self.format, Format::Opb | Format::Wbo)
+        !self.json && self.format.is_boolean()
     }
 
     pub fn show(&self, presenter: &dyn Presenter, terms: &Terms, model: &Model) -> Shown {
@@ -84,7 +84,9 @@ impl Style {
             _ if self.json => JsonAnswer::new(report, time, effort, self.notation, model).line(),
             Format::Smt2 if model.is_some() => "sat\n".to_owned(),
             Format::Smt2 => format!("{}\n", report.status.name()),
-            Format::Opb | Format::Wbo => text::competition(report, &shown.solution),
+            Format::Opb | Format::Wbo | Format::Cnf | Format::Wcnf => {
+                text::competition(report, &shown.solution)
+            }
             Format::Mps | Format::Lp => text::summary(report, time, self.notation),
         }
     }
@@ -111,7 +113,7 @@ impl Style {
         let solution = &shown.solution;
         match self.format {
             Format::Smt2 => format!("{solution}\n"),
-            Format::Opb | Format::Wbo => {
+            Format::Opb | Format::Wbo | Format::Cnf | Format::Wcnf => {
                 self.objective_line(report).unwrap_or_default()
                     + &text::competition(report, solution)
             }

@@ -63,7 +63,7 @@ fn smtlib_value(standing: &Standing) -> String {
     }
 }
 
-/// The lines of the pseudo-Boolean competitions. `solution` holds the `v` lines.
+/// The lines of the pseudo-Boolean, SAT and MaxSAT competitions. `solution` holds the `v` lines.
 pub(super) fn competition(report: &Report, solution: &str) -> String {
     let status = match report.status {
         Status::Optimal => "OPTIMUM FOUND",

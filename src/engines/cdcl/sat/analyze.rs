@@ -4,7 +4,7 @@
 use std::ops::Range;
 
 use super::clauses::Header;
-use super::{Lit, Reason, Sat};
+use super::{Lit, Reason, Sat, Weight};
 use crate::engines::cdcl::tuning::KEPT_GLUE;
 
 /// The theories' side of a lazy explanation.
@@ -12,6 +12,14 @@ pub trait Explain {
     /// Appends true literals, all assigned before the literal that was propagated with this tag,
     /// that imply it.
     fn explain(&mut self, tag: u32, because: &mut Vec<Lit>);
+}
+
+pub struct NoTheory;
+
+impl Explain for NoTheory {
+    fn explain(&mut self, _: u32, _: &mut Vec<Lit>) {
+        unreachable!("no theory has propagated")
+    }
 }
 
 #[derive(Clone, Copy, Default, PartialEq, Eq)]
@@ -50,7 +58,7 @@ impl Scratch {
     }
 }
 
-impl Sat {
+impl<N: Weight> Sat<N> {
     /// Appends the false literals that forced the true `literal`.
     #[inline]
     pub(super) fn reason_of(
@@ -82,6 +90,9 @@ impl Sat {
         debug_assert!(self.conflict.iter().all(|literal| self.is_false(*literal)));
         let levels = self.conflict.iter().map(|literal| self.level_of(*literal));
         let level = levels.max().unwrap_or(0);
+        if let Some(handle) = self.linear.violated.take() {
+            self.linear.constraints[handle as usize].used = true;
+        }
         if level == 0 {
             self.refuted = true;
             return;
@@ -92,18 +103,19 @@ impl Sat {
         self.restarts.note_trail(consistent, self.assignments.len());
         let mut scratch = std::mem::take(&mut self.analysis);
         scratch.marks.resize(self.variables(), Mark::Unseen);
-        let levels = scratch.level_stamps.len().max(level + 1);
+        let levels = scratch.level_stamps.len().max(level.max(self.floor) + 1);
         scratch.level_stamps.resize(levels, 0);
         self.resolve(&mut scratch, theories);
         let glue = self.minimize(&mut scratch, theories);
         scratch.unmark_all();
 
         let learned = &mut scratch.learned;
+        self.trace(|tracer| tracer.learn(learned));
         let second = (1..learned.len()).max_by_key(|at| self.level_of(learned[*at]));
         self.backtrack(second.map_or(0, |at| self.level_of(learned[at])));
         let reason = second.map_or(Reason::None, |at| {
             learned.swap(1, at);
-            self.clauses.attach(learned, Header { glue, grace: 1 })
+            self.clauses.attach(learned, Header::new(glue))
         });
         debug_assert!(learned[1..].iter().all(|literal| self.is_false(*literal)));
         self.assign(learned[0], reason);
@@ -140,11 +152,23 @@ impl Sat {
                 scratch.learned[0] = !pivot;
                 return;
             }
-            if let Reason::Clause(clause) = self.assignments[pivot.variable()].reason {
-                self.touch(clause);
-                self.update_glue(clause, scratch);
+            match self.assignments[pivot.variable()].reason {
+                Reason::Clause(clause) => {
+                    self.touch(clause);
+                    self.update_glue(clause, scratch);
+                }
+                Reason::Linear(handle) => self.linear.constraints[handle as usize].used = true,
+                _ => {}
             }
             self.reason_of(pivot, theories, &mut scratch.reasons);
+        }
+    }
+
+    #[inline]
+    fn band_of(&self, literal: Lit) -> usize {
+        match self.level_of(literal) {
+            0 => 0,
+            level => level.max(self.floor),
         }
     }
 
@@ -153,15 +177,16 @@ impl Sat {
         scratch.stamp += 1;
         let (stamps, stamp) = (&mut scratch.level_stamps, scratch.stamp);
         let fresh =
-            |lit: &&Lit| std::mem::replace(&mut stamps[self.level_of(**lit)], stamp) != stamp;
+            |lit: &&Lit| std::mem::replace(&mut stamps[self.band_of(**lit)], stamp) != stamp;
         literals.iter().filter(fresh).count() as u32
     }
 
     fn update_glue(&mut self, clause: u32, scratch: &mut Scratch) {
-        let Header { glue, grace } = self.clauses.header(clause);
-        if glue > KEPT_GLUE {
-            let glue = glue.min(self.count_levels(self.clauses.literals(clause), scratch));
-            self.clauses.set_header(clause, Header { glue, grace });
+        let header = self.clauses.header(clause);
+        if header.glue > KEPT_GLUE && header.glue != Header::OBSOLETE {
+            let levels = self.count_levels(self.clauses.literals(clause), scratch);
+            let glue = header.glue.min(levels);
+            self.clauses.set_header(clause, Header { glue, ..header });
         }
     }
 
@@ -188,7 +213,7 @@ impl Sat {
             if let Some(literal) = next.take() {
                 let hopeless = self.assignments[literal.variable()].reason == Reason::None
                     || scratch.marks[literal.variable()] == Mark::Needed
-                    || scratch.level_stamps[self.level_of(literal)] != scratch.stamp;
+                    || scratch.level_stamps[self.band_of(literal)] != scratch.stamp;
                 if hopeless {
                     while let Some((above, _)) = scratch.frames.pop() {
                         if above != root {
@@ -221,9 +246,23 @@ impl Sat {
     /// The false assumption `failed` and the decisions that imply its negation, which are all
     /// assumptions.
     pub fn core(&mut self, failed: Lit, theories: &mut impl Explain) -> Vec<Lit> {
+        self.decisions_behind(vec![failed], vec![failed], theories)
+    }
+
+    /// The decisions that imply [`Sat::conflict`].
+    pub fn conflict_core(&mut self, theories: &mut impl Explain) -> Vec<Lit> {
+        self.decisions_behind(self.conflict.clone(), Vec::new(), theories)
+    }
+
+    /// Adds to `core` the decisions that make the `pending` literals false.
+    fn decisions_behind(
+        &mut self,
+        mut pending: Vec<Lit>,
+        mut core: Vec<Lit>,
+        theories: &mut impl Explain,
+    ) -> Vec<Lit> {
         let mut scratch = std::mem::take(&mut self.analysis);
         scratch.marks.resize(self.variables(), Mark::Unseen);
-        let (mut core, mut pending) = (vec![failed], vec![failed]);
         while let Some(literal) = pending.pop() {
             if scratch.marks[literal.variable()] == Mark::Unseen && self.level_of(literal) > 0 {
                 scratch.mark(literal, Mark::Seen);

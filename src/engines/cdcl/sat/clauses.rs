@@ -6,7 +6,7 @@
 
 use std::cmp::Reverse;
 
-use super::{Conflict, Lit, Reason, Sat};
+use super::{Conflict, Lit, Reason, Sat, Weight};
 
 pub const BINARY: u32 = u32::MAX;
 pub const HEADER_SLOTS: usize = 2;
@@ -25,6 +25,20 @@ pub struct Header {
     pub glue: u32,
     /// How many more reductions the clause survives without being used.
     pub grace: u32,
+    pub vivified: bool,
+}
+
+impl Header {
+    /// The glue of a clause that goes at the next reduction.
+    pub const OBSOLETE: u32 = u32::MAX >> 3;
+
+    pub fn new(glue: u32) -> Header {
+        Header {
+            glue,
+            grace: 1,
+            vivified: false,
+        }
+    }
 }
 
 #[derive(Default)]
@@ -45,13 +59,24 @@ impl Clauses {
 
     pub fn header(&self, clause: u32) -> Header {
         let packed = self.arena[clause as usize + 1].0;
-        let (glue, grace) = (packed >> 2, packed & 3);
-        Header { glue, grace }
+        Header {
+            glue: packed >> 3,
+            grace: packed & 3,
+            vivified: packed & 4 != 0,
+        }
     }
 
-    pub fn set_header(&mut self, clause: u32, Header { glue, grace }: Header) {
-        debug_assert!(grace < 4);
-        self.arena[clause as usize + 1] = Lit(glue << 2 | grace);
+    pub fn set_header(&mut self, clause: u32, header: Header) {
+        debug_assert!(header.grace < 4);
+        let packed = header.glue << 3 | u32::from(header.vivified) << 2 | header.grace;
+        self.arena[clause as usize + 1] = Lit(packed);
+    }
+
+    /// The clauses of three or more literals.
+    pub fn all(&self) -> impl Iterator<Item = u32> {
+        let next =
+            |clause: &u32| Some(clause + HEADER_SLOTS as u32 + self.arena.get(*clause as usize)?.0);
+        std::iter::successors(Some(0), next).take_while(|it| (*it as usize) < self.arena.len())
     }
 
     /// Stores and watches two or more literals, and returns the reason that they are for the first.
@@ -74,15 +99,57 @@ impl Clauses {
     }
 }
 
-impl Sat {
+impl<N: Weight> Sat<N> {
     /// How many clauses of two or more literals there are.
     pub fn clause_count(&self) -> usize {
         self.clauses.watches.iter().map(Vec::len).sum::<usize>() / 2
     }
 
+    /// The literals that a binary clause makes true when this one is false.
+    pub fn partners(&self, literal: Lit) -> impl Iterator<Item = Lit> {
+        let watches = self.clauses.watches[literal.index()].iter();
+        watches
+            .filter(|it| it.clause == BINARY)
+            .map(|it| it.blocker)
+    }
+
+    /// The clauses of three or more literals that are kept for good.
+    pub fn permanent_clauses(&self) -> impl Iterator<Item = &[Lit]> {
+        let kept = self
+            .clauses
+            .all()
+            .filter(|it| self.clauses.header(*it).glue == 0);
+        kept.map(|clause| self.clauses.literals(clause))
+    }
+
+    /// Drops, at level 0, the binary clauses that `is_dropped` picks in either order.
+    pub fn remove_binary(&mut self, is_dropped: impl Fn(Lit, Lit) -> bool) {
+        for (literal, watches) in (0..).map(Lit).zip(&mut self.clauses.watches) {
+            watches.retain(|it| it.clause != BINARY || !is_dropped(literal, it.blocker));
+        }
+    }
+
+    /// Drops, at level 0, the longer clauses that `is_dropped` picks. The certificate keeps them.
+    pub fn remove_long(&mut self, is_dropped: impl Fn(&[Lit]) -> bool) {
+        self.settle_facts();
+        let clauses = &self.clauses;
+        let is_kept = |it: &u32| !is_dropped(clauses.literals(*it));
+        let kept: Vec<u32> = clauses.all().filter(is_kept).collect();
+        self.compact(&kept);
+    }
+
     /// Adds a clause at any level, backtracking to where it first propagates or fails. A clause
     /// that is not `permanent` may be forgotten.
     pub fn add_clause(&mut self, literals: &mut Vec<Lit>, permanent: bool) -> Result<(), Conflict> {
+        let glue = if permanent { 0 } else { literals.len() as u32 };
+        self.add_with(literals, Header::new(glue))
+    }
+
+    pub(super) fn add_with(
+        &mut self,
+        literals: &mut Vec<Lit>,
+        mut header: Header,
+    ) -> Result<(), Conflict> {
         literals.sort_unstable();
         literals.dedup();
         let tautology = literals.windows(2).any(|pair| pair[0] == !pair[1]);
@@ -93,10 +160,7 @@ impl Sat {
         if self.level() > 0 {
             literals.sort_by_key(|&lit| self.is_false(lit).then(|| Reverse(self.level_of(lit))));
         }
-        let header = Header {
-            glue: if permanent { 0 } else { literals.len() as u32 },
-            grace: 1,
-        };
+        header.glue = header.glue.min(literals.len() as u32);
         match literals[..] {
             [] => {
                 self.refuted = true;

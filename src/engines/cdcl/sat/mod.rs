@@ -1,4 +1,4 @@
-//! Conflict-driven clause learning over clauses and pseudo-Boolean constraints.
+//! Conflict-driven learning over clauses and pseudo-Boolean constraints.
 //!
 //! This is the state and its steps; the loop that runs them with the theories is in
 //! `cdcl::search`. A theory assigns literals with [`Reason::Theory`] and is asked for the reason
@@ -11,14 +11,22 @@ mod inspect;
 mod linear;
 mod literal;
 mod order;
+mod planes;
 mod propagate;
 mod reduce;
 mod restart;
+mod sum;
 #[cfg(test)]
 mod tests;
+mod trace;
+mod vivify;
+mod weight;
 
-pub use analyze::Explain;
+pub use analyze::{Explain, NoTheory};
+pub use linear::Inequality;
 pub use literal::Lit;
+pub use trace::Tracer;
+pub use weight::{NARROW_BITS, Weight, total};
 
 /// The literals of [`Sat::conflict`] are all false.
 #[derive(Clone, Copy, Debug)]
@@ -45,7 +53,7 @@ struct Assignment {
 }
 
 #[derive(Default)]
-pub struct Sat {
+pub struct Sat<N = i64> {
     /// By literal: 1 true, -1 false, 0 open.
     values: Vec<i8>,
     assignments: Vec<Assignment>,
@@ -59,12 +67,20 @@ pub struct Sat {
     #[cfg(test)]
     pub debug_head: usize,
     clauses: clauses::Clauses,
-    linear: linear::Constraints,
+    linear: linear::Constraints<N>,
     order: order::Order,
     /// By variable, the value that it last had.
     pub phases: Vec<bool>,
     pub restarts: restart::Restarts,
     analysis: analyze::Scratch,
+    planes: planes::Scratch<N>,
+    /// The bits that the weights of a learned inequality may add up to.
+    pub most_bits: usize,
+    /// The levels up to this one hold assumptions, and count as one towards glue.
+    pub floor: usize,
+    pub tracer: Option<Box<Tracer>>,
+    /// How many facts have lost their reasons.
+    settled: usize,
     pub conflict: Vec<Lit>,
     /// The empty clause has been derived.
     pub refuted: bool,
@@ -73,9 +89,12 @@ pub struct Sat {
     pub steps: u64,
 }
 
-impl Sat {
-    pub fn new() -> Sat {
-        let mut sat = Sat::default();
+impl<N: Weight> Sat<N> {
+    pub fn new() -> Sat<N> {
+        let mut sat = Sat {
+            most_bits: NARROW_BITS,
+            ..Sat::default()
+        };
         let truth = sat.new_literal();
         sat.assign(truth, Reason::None);
         sat
@@ -187,6 +206,11 @@ impl Sat {
             self.order.pop();
         }
         None
+    }
+
+    /// Never decides a variable again that no constraint has.
+    pub fn retire(&mut self, variable: usize) {
+        self.order.remove(variable);
     }
 
     /// Raises a variable in the order of decisions, as a conflict would.

@@ -38,6 +38,19 @@ impl Order {
         }
     }
 
+    pub fn remove(&mut self, variable: usize) {
+        if self.places[variable] != ABSENT {
+            let activity = std::mem::replace(&mut self.activity[variable], f64::INFINITY);
+            self.sift_up(self.places[variable] as usize);
+            self.pop();
+            self.activity[variable] = activity;
+        }
+    }
+
+    pub fn compare(&self, a: usize, b: usize) -> std::cmp::Ordering {
+        self.activity[a].total_cmp(&self.activity[b])
+    }
+
     pub fn top(&self) -> Option<usize> {
         self.heap.first().map(|variable| *variable as usize)
     }

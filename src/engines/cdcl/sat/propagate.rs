@@ -1,11 +1,12 @@
 //! Unit propagation with two watched literals.
 
 use super::clauses::{BINARY, HEADER_SLOTS, Watch};
-use super::{Conflict, Lit, Reason, Sat};
+use super::{Conflict, Lit, Reason, Sat, Weight};
 
-impl Sat {
+impl<N: Weight> Sat<N> {
     /// Propagates clauses and pseudo-Boolean constraints until neither has more to say.
     pub fn propagate(&mut self) -> Result<(), Conflict> {
+        self.linear.violated = None;
         loop {
             while let Some(&literal) = self.trail.get(self.head) {
                 self.head += 1;

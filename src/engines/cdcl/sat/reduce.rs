@@ -1,15 +1,15 @@
 //! Forgets learned clauses, by glue and recent use, and compacts the store.
 
-use super::clauses::{BINARY, Clauses, HEADER_SLOTS, Header};
-use super::{Reason, Sat};
+use super::clauses::{BINARY, Clauses, Header};
+use super::{Reason, Sat, Weight};
 use crate::engines::cdcl::tuning;
 
-impl Sat {
+impl<N: Weight> Sat<N> {
     /// Notes that a clause took part in a conflict.
     pub(super) fn touch(&mut self, clause: u32) {
-        let glue = self.clauses.header(clause).glue;
-        let grace = if glue <= tuning::USEFUL_GLUE { 2 } else { 1 };
-        self.clauses.set_header(clause, Header { glue, grace });
+        let header = self.clauses.header(clause);
+        let grace = 1 + u32::from(header.glue <= tuning::USEFUL_GLUE);
+        self.clauses.set_header(clause, Header { grace, ..header });
     }
 
     pub fn reduction_due(&self) -> bool {
@@ -23,33 +23,40 @@ impl Sat {
     pub fn reduce(&mut self) {
         self.clauses.reductions += 1;
         self.clauses.last_reduction = self.conflicts;
-        let (mut kept, mut candidates) = (Vec::new(), Vec::new());
-        let mut clause = 0;
-        while (clause as usize) < self.clauses.arena.len() {
-            let Header { glue, grace } = self.clauses.header(clause);
+        self.reduce_linear();
+        self.settle_facts();
+        let (mut kept, mut candidates, mut dropped) = (Vec::new(), Vec::new(), Vec::new());
+        for clause in Vec::from_iter(self.clauses.all()) {
+            let header @ Header { glue, grace, .. } = self.clauses.header(clause);
             let literals = self.clauses.literals(clause);
-            let length = literals.len();
             let locked = self.is_true(literals[0])
                 && self.assignments[literals[0].variable()].reason == Reason::Clause(clause);
-            if locked || !literals.iter().any(|literal| self.is_fact(*literal)) {
-                let (used, grace) = (grace > 0, grace.saturating_sub(1));
-                self.clauses.set_header(clause, Header { glue, grace });
-                if locked || glue <= tuning::KEPT_GLUE || used {
-                    kept.push(clause);
-                } else {
-                    candidates.push((glue, length, clause));
-                }
+            if locked {
+                kept.push(clause);
+            } else if glue == Header::OBSOLETE || literals.iter().any(|it| self.is_fact(*it)) {
+                dropped.extend((glue > 0).then_some(clause));
+            } else if glue <= tuning::KEPT_GLUE || grace > 0 {
+                kept.push(clause);
+            } else {
+                candidates.push((glue, literals.len(), clause));
             }
-            clause += (HEADER_SLOTS + length) as u32;
+            let grace = grace.saturating_sub(1);
+            self.clauses.set_header(clause, Header { grace, ..header });
         }
         candidates.sort_unstable();
-        candidates.truncate(candidates.len() / 2);
-        kept.extend(candidates.iter().map(|candidate| candidate.2));
+        let (better, worse) = candidates.split_at(candidates.len() / 2);
+        kept.extend(better.iter().map(|candidate| candidate.2));
+        if let Some(tracer) = &mut self.tracer {
+            dropped.extend(worse.iter().map(|candidate| candidate.2));
+            dropped
+                .iter()
+                .for_each(|it| tracer.forget(self.clauses.literals(*it)));
+        }
         kept.sort_unstable();
         self.compact(&kept);
     }
 
-    fn compact(&mut self, kept: &[u32]) {
+    pub(super) fn compact(&mut self, kept: &[u32]) {
         self.steps += self.clauses.arena.len() as u64 / 2;
         for watches in &mut self.clauses.watches {
             watches.retain(|watch| watch.clause == BINARY);

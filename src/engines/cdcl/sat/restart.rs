@@ -4,7 +4,7 @@
 //! long average, and a stable mode, which restarts rarely and steers towards the longest assignment
 //! without conflict (Biere and Fleury, 2020). The first suits refutations, the second models.
 
-use super::{Lit, Sat};
+use super::{Lit, Sat, Weight};
 use crate::engines::cdcl::tuning;
 
 #[derive(Default)]
@@ -97,7 +97,7 @@ impl Restarts {
     }
 }
 
-impl Sat {
+impl<N: Weight> Sat<N> {
     /// Restarts above the level `floor`, keeping the decisions that would be made again at once.
     pub fn restart(&mut self, floor: usize) {
         let Some(next) = self.next_open() else { return };
@@ -159,7 +159,7 @@ mod tests {
 
     #[test]
     fn a_restart_keeps_the_decisions_that_would_come_again() {
-        let mut sat = Sat::new();
+        let mut sat: Sat = Sat::new();
         let [a, b, c, d] = [(); 4].map(|()| sat.new_literal());
         for decision in [a, b, c] {
             sat.open_level();

@@ -5,14 +5,6 @@ use crate::property::{self, Choices};
 
 const VARIABLES: usize = 9;
 
-struct NoTheory;
-
-impl Explain for NoTheory {
-    fn explain(&mut self, _: u32, _: &mut Vec<Lit>) {
-        unreachable!("no theory has propagated")
-    }
-}
-
 struct Problem {
     sat: Sat,
     /// Weighted literals and a degree. A clause is one too.

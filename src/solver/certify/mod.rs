@@ -1,7 +1,10 @@
 //! Certificates of a program's answer: makes one after a solve, and verifies one.
 //!
-//! The exact branch-and-cut starts from the solve's solution, on the program as it was read, so
-//! only the bound is left to prove.
+//! An exact search starts from the solve's solution, on the program as it was read, so only the
+//! bound is left to prove.
+
+mod race;
+mod statement;
 
 use std::fs::File;
 use std::io::{self, BufRead, Write};
@@ -18,7 +21,9 @@ use crate::format::program::{Guard, Kind, Program};
 use crate::lower::linear::{Column, LinearProgram};
 use crate::num::Rational;
 use crate::num::sparse::Row;
+use crate::proof::Vipr;
 use crate::proof::check::{Proved, verify};
+use crate::proof::veripb::Statement;
 use crate::term::{Model, Symbol, Terms};
 
 /// A program in the form that certificates speak of, which always minimizes.
@@ -26,18 +31,26 @@ pub(crate) struct Certifier {
     program: LinearProgram,
     names: Vec<String>,
     maximize: bool,
+    /// For a certificate in VeriPB's format.
+    statement: Option<Statement>,
 }
 
 /// A finished proof that is still to be written out.
-pub(crate) struct Certificate<'a> {
-    proof: exact_mip::Certificate<'a>,
-    names: &'a [String],
+pub(crate) enum Certificate<'a> {
+    Vipr(Box<exact_mip::Certificate<Vipr>>, &'a Certifier),
+    Veripb(File),
 }
 
 impl Certificate<'_> {
-    /// Writes the VIPR file. Being stopped is an error.
+    /// Being stopped is an error.
     pub fn write(self, out: &mut dyn Write, stopped: &dyn Fn() -> bool) -> io::Result<()> {
-        self.proof.write(self.names, out, stopped)
+        match self {
+            Certificate::Vipr(proof, Certifier { program, names, .. }) => {
+                let end = (proof.solution.as_deref(), &proof.conclusion);
+                proof.writer.finish(program, names, end, out, stopped)
+            }
+            Certificate::Veripb(mut file) => io::copy(&mut file, out).and_then(|_| out.flush()),
+        }
     }
 }
 
@@ -66,7 +79,10 @@ fn obstacle(program: &Program) -> Option<&'static str> {
 impl Certifier {
     /// An error names, in the plural, what certificates cannot express.
     pub fn new(read: &Program) -> Result<Certifier, &'static str> {
-        obstacle(read).map_or(Ok(()), Err)?;
+        obstacle(read).map_or_else(|| Ok(Certifier::of_rows(read)), Err)
+    }
+
+    fn of_rows(read: &Program) -> Certifier {
         let columns = read.columns.iter().map(|column| Column {
             integer: column.kind != Kind::Real,
             lower: column.lower.clone(),
@@ -87,6 +103,7 @@ impl Certifier {
             },
             names: names.collect(),
             maximize: read.objective.as_ref().is_some_and(|goal| goal.maximize),
+            statement: None,
         };
         if let Some(objective) = &read.objective {
             certifier.program.offset = certifier.signed(&objective.constant);
@@ -94,7 +111,7 @@ impl Certifier {
                 certifier.program.columns[*column as usize].cost = certifier.signed(cost);
             }
         }
-        Ok(certifier)
+        certifier
     }
 
     /// Turns a value of the user's objective into one that is minimized, or back.
@@ -103,14 +120,14 @@ impl Certifier {
     }
 
     /// Proves the program's answer, and makes the report say what is proved, which overrules
-    /// floating point. `symbols` are those of the columns, and `scratch` is an empty file that can
-    /// be written and read.
+    /// floating point. `symbols` are those of the columns, and `scratch` makes empty files that
+    /// can be written and read.
     pub fn certify(
         &self,
         kernel: &Kernel,
         symbols: &[Symbol],
         report: &mut Report,
-        scratch: File,
+        scratch: &(dyn Fn() -> io::Result<File> + Sync),
         stopped: &(dyn Fn() -> bool + Sync),
     ) -> Result<Certificate<'_>, Uncertified> {
         if report.status == Status::Unbounded {
@@ -119,7 +136,7 @@ impl Certifier {
         }
         let point = |best: &Arc<Incumbent>| {
             let value = |symbol: &Symbol| columns::value(&best.model, *symbol);
-            symbols.iter().map(value).collect()
+            self.completed(symbols.iter().map(value).collect())
         };
         let claim = Claim {
             program: &self.program,
@@ -127,11 +144,30 @@ impl Certifier {
             infeasible: report.status == Status::Unsat,
         };
         log::info!("proving the answer for a certificate");
-        let proof = exact_mip::certify(claim, scratch, kernel.settings.seed, stopped)?;
+        let settings = &kernel.settings;
+        let (solution, certificate, prover) = if let Some(statement) = &self.statement {
+            let race = race::Race {
+                statement,
+                claim,
+                settings,
+                scratch,
+            };
+            let (solution, file, prover) = race.run(report.worker, stopped)?;
+            (solution, Certificate::Veripb(file), prover)
+        } else {
+            let sink = Vipr::new(&self.program, scratch()?);
+            let proof = exact_mip::certify(claim, sink, settings.seed, stopped)?;
+            let solution = proof.solution.clone();
+            (
+                solution,
+                Certificate::Vipr(Box::new(proof), self),
+                engines::Kind::ExactMip,
+            )
+        };
         log::info!("the proof is complete");
-        self.adopt(report, proof.solution.as_deref(), &kernel.terms, symbols);
-        let names = &self.names;
-        Ok(Certificate { proof, names })
+        self.adopt(report, solution.as_deref(), &kernel.terms, symbols);
+        report.credit(prover);
+        Ok(certificate)
     }
 
     /// `solution` is proved optimal, or else it is proved that there is none.
@@ -157,7 +193,6 @@ impl Certifier {
         };
         report.evidence = Evidence::Exact;
         report.reason = None;
-        report.credit(engines::Kind::ExactMip);
         let best = report.incumbent.as_ref();
         let optimum = best.map(|best| self.signed(&best.value));
         for standing in &mut report.objectives {

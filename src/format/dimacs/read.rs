@@ -1,0 +1,196 @@
+//! Reads clauses as rows.
+
+use crate::format::program::{Column, Draft, Guard, Kind, Literal, Objective, Program, Row};
+use crate::format::{Read, ReadError, quote};
+use crate::num::Rational;
+
+/// A file may number so many variables more than it has bytes. Each gets a value in the answer.
+const SPARE_VARIABLES: usize = 1 << 22;
+
+#[derive(Default)]
+struct Header {
+    variables: usize,
+    clauses: usize,
+    /// From this weight on a clause is hard.
+    top: Option<Rational>,
+    /// Whether clauses start with weights.
+    is_weighted: bool,
+    offset: usize,
+}
+
+struct Reader<'t> {
+    text: &'t str,
+    draft: Draft<'t>,
+    /// Whether clauses are soft unless they say otherwise.
+    weighted: bool,
+    header: Option<Header>,
+    /// The clause that has not ended yet.
+    open: Option<(Guard, usize)>,
+    literals: Vec<Literal>,
+    highest: usize,
+}
+
+/// With `weighted`, WCNF.
+pub(in crate::format) fn read(text: &str, weighted: bool) -> Read<Program> {
+    let mut reader = Reader {
+        text,
+        draft: Draft::default(),
+        weighted,
+        header: None,
+        open: None,
+        literals: Vec::new(),
+        highest: 0,
+    };
+    let mut lines = text.split(['\n', '\r']).map(str::trim);
+    // SATLIB ends its files with a `%` and a 0.
+    for line in lines.by_ref().take_while(|line| *line != "%") {
+        match line.bytes().next() {
+            None | Some(b'c' | b'C') => {}
+            Some(b'p' | b'P') => reader.header(line)?,
+            _ => line
+                .split_whitespace()
+                .try_for_each(|token| reader.token(token))?,
+        }
+    }
+    match lines.find(|line| !matches!(*line, "" | "0") && !line.starts_with('c')) {
+        Some(line) => Err(reader.expected(line, "the end of the input after `%`")),
+        None => reader.finish(),
+    }
+}
+
+impl Reader<'_> {
+    fn offset(&self, piece: &str) -> usize {
+        piece.as_ptr() as usize - self.text.as_ptr() as usize
+    }
+
+    fn expected(&self, piece: &str, what: &str) -> ReadError {
+        ReadError::expected(self.text, self.offset(piece), what)
+    }
+
+    fn variable(&self, digits: &str, token: &str, what: &str) -> Read<usize> {
+        let is_plain = !digits.is_empty() && digits.bytes().all(|byte| byte.is_ascii_digit());
+        match digits.parse() {
+            _ if !is_plain => Err(self.expected(token, what)),
+            Ok(number) if number <= (self.text.len() + SPARE_VARIABLES).min(1 << 30) => Ok(number),
+            _ => {
+                let message = format!(
+                    "{} is too high a number for a variable of this file",
+                    quote(token)
+                );
+                Err(ReadError::new(self.offset(token), message))
+            }
+        }
+    }
+
+    fn weight(&self, token: &str) -> Read<Rational> {
+        let weight = token.parse().ok();
+        let weight = weight.filter(|it: &Rational| it.is_integer() && !it.is_negative());
+        weight.ok_or_else(|| self.expected(token, "a weight: a whole number that is not negative"))
+    }
+
+    fn header(&mut self, line: &str) -> Read<()> {
+        let offset = self.offset(line);
+        if self.header.is_some() || self.open.is_some() || !self.draft.program.rows.is_empty() {
+            return Err(ReadError::new(
+                offset,
+                "a file has one `p` line, before its clauses",
+            ));
+        }
+        let (kind, variables, clauses, top) = match Vec::from_iter(line.split_whitespace())[..] {
+            ["p" | "P", kind, variables, clauses] => (kind, variables, clauses, None),
+            ["p" | "P", kind, variables, clauses, top] => (kind, variables, clauses, Some(top)),
+            _ => {
+                let message =
+                    "expected `p cnf VARIABLES CLAUSES` or `p wcnf VARIABLES CLAUSES TOP`";
+                return Err(ReadError::new(offset, message));
+            }
+        };
+        let is_weighted = kind.eq_ignore_ascii_case("wcnf");
+        if is_weighted && !self.weighted {
+            return Err(ReadError::new(
+                offset,
+                "this is WCNF; say so with --format wcnf",
+            ));
+        } else if !is_weighted && !kind.eq_ignore_ascii_case("cnf") {
+            return Err(self.expected(kind, "`cnf` or `wcnf`"));
+        } else if let Some(top) = top.filter(|_| !is_weighted) {
+            return Err(self.expected(top, "the end of the line"));
+        }
+        self.header = Some(Header {
+            variables: self.variable(variables, variables, "a count of variables")?,
+            clauses: clauses
+                .parse()
+                .map_err(|_| self.expected(clauses, "a count of clauses"))?,
+            top: top.map(|top| self.weight(top)).transpose()?,
+            is_weighted,
+            offset,
+        });
+        Ok(())
+    }
+
+    fn token(&mut self, token: &str) -> Read<()> {
+        if self.open.is_none() {
+            let has_weight = self.weighted && self.header.as_ref().is_none_or(|it| it.is_weighted);
+            let top = self.header.as_ref().and_then(|header| header.top.as_ref());
+            let guard = match token {
+                _ if !self.weighted => Guard::Always,
+                _ if !has_weight => Guard::Soft(Rational::ONE),
+                "h" | "H" => Guard::Always,
+                _ => match self.weight(token)? {
+                    weight if top.is_some_and(|top| weight >= *top) => Guard::Always,
+                    weight => Guard::Soft(weight),
+                },
+            };
+            self.open = Some((guard, self.offset(token)));
+            if has_weight {
+                return Ok(());
+            }
+        }
+        let digits = token.strip_prefix(['-', '+']).unwrap_or(token);
+        match self.variable(digits, token, "a literal or 0")? {
+            0 => self.draft.program.rows.push(Row {
+                guard: self.open.take().unwrap_or_default().0,
+                ..Row::clause(self.literals.drain(..))
+            }),
+            variable => {
+                self.highest = self.highest.max(variable);
+                self.literals
+                    .push((variable as u32 - 1, !token.starts_with('-')));
+            }
+        }
+        Ok(())
+    }
+
+    fn finish(mut self) -> Read<Program> {
+        if let Some((_, offset)) = self.open {
+            return Err(ReadError::new(offset, "this clause does not end with 0"));
+        }
+        let (highest, count) = (self.highest, self.draft.program.rows.len());
+        if let Some(Header {
+            variables,
+            clauses,
+            offset,
+            ..
+        }) = self.header
+        {
+            if clauses != count {
+                self.draft.warn(
+                    offset,
+                    format!("this says {clauses} clauses, but there are {count}"),
+                );
+            }
+            if variables < highest {
+                self.draft.warn(
+                    offset,
+                    format!("this says {variables} variables, but there are {highest}"),
+                );
+            }
+            self.highest = highest.max(variables);
+        }
+        let mut program = self.draft.program;
+        let column = |number| Column::new(&format!("x{number}"), Kind::Boolean);
+        program.columns = (1..=self.highest).map(column).collect();
+        program.objective = self.weighted.then(Objective::default);
+        Ok(program)
+    }
+}

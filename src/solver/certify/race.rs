@@ -1,0 +1,104 @@
+//! Has the learning search and the exact branch-and-cut each write a VeriPB certificate, and takes
+//! the first that is finished.
+
+use std::fs::File;
+use std::io;
+use std::sync::{Mutex, OnceLock, PoisonError};
+use std::time::{Duration, Instant};
+
+use super::Uncertified;
+use crate::engines::cdcl::zero_one;
+use crate::engines::exact_mip::{self, Claim};
+use crate::engines::{Kind, Settings};
+use crate::num::Rational;
+use crate::proof::veripb::{Log, Statement, Translator};
+use crate::solver::portfolio::{SLICE, STACK_BYTES, Turns};
+
+/// The share of the search that is unlike the one that found the answer.
+const SECOND_SHARE: f64 = 0.25;
+
+/// The best solution, the certificate, and who wrote it.
+pub type Proof = (Option<Vec<Rational>>, File, Kind);
+
+pub struct Race<'a> {
+    pub statement: &'a Statement,
+    pub claim: Claim<'a>,
+    pub settings: &'a Settings,
+    pub scratch: &'a (dyn Fn() -> io::Result<File> + Sync),
+}
+
+impl Race<'_> {
+    fn prove(&self, kind: Kind, stopped: &(dyn Fn() -> bool + Sync)) -> Result<Proof, Uncertified> {
+        let (statement, scratch) = (self.statement, (self.scratch)()?);
+        let start = self.claim.start.as_deref();
+        if start.is_some() && !statement.has_objective {
+            let file = Log::new(statement, scratch).finish(statement, start)?;
+            Ok((self.claim.start.clone(), file, kind))
+        } else if kind == Kind::Cdcl {
+            let end = zero_one::certify(statement, start, scratch, self.settings, stopped);
+            let (solution, file) = end.ok_or(Uncertified::Stopped)?;
+            Ok((solution, file?, kind))
+        } else {
+            let sink = Translator::new(statement, scratch);
+            let end = exact_mip::certify(self.claim.clone(), sink, self.settings.seed, stopped)?;
+            let file = end
+                .writer
+                .finish(statement, end.solution.as_deref(), &end.conclusion)?;
+            Ok((end.solution, file, kind))
+        }
+    }
+
+    pub fn run(
+        &self,
+        finder: &str,
+        stopped: &(dyn Fn() -> bool + Sync),
+    ) -> Result<Proof, Uncertified> {
+        let kinds = match [Kind::Cdcl, Kind::LocalSearch]
+            .map(Kind::name)
+            .contains(&finder)
+        {
+            true => [Kind::Cdcl, Kind::ExactMip],
+            false => [Kind::ExactMip, Kind::Cdcl],
+        };
+        let (turns, won, failure) = (&Turns::new(), OnceLock::new(), OnceLock::new());
+        turns.admit(
+            [(SECOND_SHARE, 0.0)].into_iter(),
+            self.settings.threads.max(1),
+        );
+        let work = |place: usize| {
+            let (own, began) = (std::thread::current().id(), Mutex::new(Instant::now()));
+            let is_over = || {
+                if std::thread::current().id() == own {
+                    let mut began = began.lock().unwrap_or_else(PoisonError::into_inner);
+                    let used = began.elapsed().as_micros() as u64;
+                    if used >= SLICE {
+                        turns.pass(place, used);
+                        *began = Instant::now();
+                    }
+                }
+                won.get().is_some() || stopped()
+            };
+            let prove = std::panic::AssertUnwindSafe(|| self.prove(kinds[place], &is_over));
+            match std::panic::catch_unwind(prove) {
+                Ok(Ok(proof)) => _ = (won.set(proof), turns.close()),
+                Ok(Err(error)) => _ = failure.set(error),
+                Err(_) => _ = failure.set(Uncertified::Unprovable("an engine panicked")),
+            }
+            turns.leave(place);
+        };
+        std::thread::scope(|scope| {
+            while let Some(newcomers) = turns.newcomers(Duration::from_secs(1)) {
+                for place in newcomers {
+                    let (thread, work) =
+                        (std::thread::Builder::new().stack_size(STACK_BYTES), &work);
+                    if let Err(error) = thread.spawn_scoped(scope, move || work(place)) {
+                        _ = failure.set(error.into());
+                        turns.leave(place);
+                    }
+                }
+            }
+        });
+        won.into_inner()
+            .ok_or_else(|| failure.into_inner().unwrap_or(Uncertified::Stopped))
+    }
+}
