@@ -16,7 +16,7 @@ pub(crate) struct Synthesis {
     pub conflict: Option<Conflict>,
     pub evidence: Evidence,
     pub engine: &'static str,
-    /// The search that decided, or `"counting"` where none was needed.
+    /// The search that decided, or `"counting"` or `"relaxation"` where none was needed.
     pub worker: &'static str,
     /// Why the search ended early.
     pub reason: Option<String>,
@@ -38,6 +38,17 @@ impl Synthesis {
             lemmas: Vec::new(),
         }
     }
+
+    pub(super) fn cabinets_used(&self, model: &Model) -> Option<usize> {
+        Some(self.architecture.as_ref()?.cabinets_used(model))
+    }
+
+    /// An architecture that meets the bound is the best.
+    pub(super) fn close_gap(&mut self, model: &Model) {
+        if self.bound.is_some() && self.cabinets_used(model) == self.bound {
+            (self.status, self.reason) = (Status::Optimal, None);
+        }
+    }
 }
 
 /// Is told what is known whenever that changes, for a caller that may have to answer before the
@@ -48,7 +59,7 @@ pub(crate) type News<'n> = &'n (dyn Fn(&Synthesis) + Sync);
 #[derive(Clone, Debug)]
 pub(crate) struct Conflict {
     pub requirements: Vec<Requirement>,
-    /// The reason in a sentence, where counting shows it.
+    /// The reason in a sentence, where counting or a relaxation shows it.
     pub explanation: Option<String>,
     /// Whether there was time to try leaving out each requirement.
     pub complete: bool,

@@ -7,10 +7,12 @@
 use std::collections::{BTreeSet, VecDeque};
 use std::time::Duration;
 
-use super::answer::Conflict;
+use super::answer::{Conflict, Synthesis};
 use super::counting::{self, Shortage};
 use super::limits::Limits;
 use super::model::Model;
+use super::relax::{Refutation, Relaxations};
+use super::solve::FEW_UNITS;
 use super::requirement::{Requirement, restrict};
 use super::search::{FIRST_STEPS, search};
 use crate::Status;
@@ -25,7 +27,7 @@ pub(super) fn of_shortage(
     sentence: String,
     limits: &Limits,
 ) -> Conflict {
-    let (kept, complete) = shrink(model, limits, |part| Some(shortage.of(part).is_some()));
+    let (kept, complete) = shrink(model, None, limits, |part| Some(shortage.of(part).is_some()));
     // The totals of the entire model say how much is missing.
     let totals = matches!(shortage, Shortage::Total(..));
     let explanation = if totals {
@@ -40,19 +42,31 @@ pub(super) fn of_shortage(
     }
 }
 
-/// The conflict of a model that a search refuted in the time `taken`.
-pub(super) fn by_search(model: &Model, taken: Duration, limits: &Limits) -> Conflict {
-    let (kept, complete) = shrink(model, limits, |part| {
+/// The conflict of a model that a relaxation or a search refuted in the time `taken`.
+pub(super) fn by_search(model: &Model, refutation: Option<Refutation>, taken: Duration, limits: &Limits) -> Conflict {
+    let patience = SHORTEST_TRY.max(taken * 2);
+    let (start, mut sentence) = refutation.map(|it| (it.requirements, it.sentence)).unzip();
+    let (kept, complete) = shrink(model, start, limits, |part| {
         if counting::find(part).is_some() {
             return Some(true);
         }
-        let limits = limits.within(SHORTEST_TRY.max(taken * 2));
-        match search(part, &limits, FIRST_STEPS, &|_| ()).status {
+        let mut relaxations = Relaxations::new(part, None, limits);
+        if let Some(refutation) = relaxations.refute(FEW_UNITS, patience, limits) {
+            sentence = Some(refutation.sentence);
+            return Some(true);
+        }
+        let start = Synthesis::new(Status::Unknown);
+        match search(part, start, &limits.within(patience), FIRST_STEPS, &|_| ()).status {
             Status::Unknown => None,
-            status => Some(status == Status::Unsat),
+            Status::Unsat => {
+ sentence = None;
+ Some(true)
+}
+            _ => Some(false),
         }
     });
-    let explanation = counting::find(&restrict(model, &kept)).map(|(_, sentence)| sentence);
+    let counted = counting::find(&restrict(model, &kept)).map(|(_, sentence)| sentence);
+    let explanation = counted.or(sentence);
     Conflict {
         requirements: kept.into_iter().collect(),
         explanation,
@@ -60,14 +74,18 @@ pub(super) fn by_search(model: &Model, taken: Duration, limits: &Limits) -> Conf
     }
 }
 
-/// `refuted` says whether a part is infeasible, or `None` if it ran out of time.
+/// Starts from a known conflict, or else from everything. `refuted` says whether a part is
+/// infeasible, or `None` if it ran out of time.
 fn shrink(
     model: &Model,
+    start: Option<BTreeSet<Requirement>>,
     limits: &Limits,
-    refuted: impl Fn(&Model) -> Option<bool>,
+    mut refuted: impl FnMut(&Model) -> Option<bool>,
 ) -> (BTreeSet<Requirement>, bool) {
     let mut groups = VecDeque::from(Requirement::by_kind(model));
-    let mut kept: BTreeSet<Requirement> = groups.iter().flatten().copied().collect();
+    let mut kept = start.unwrap_or_else(|| groups.iter().flatten().copied().collect());
+    groups.iter_mut().for_each(|group| group.retain(|it| kept.contains(it)));
+    groups.retain(|group| !group.is_empty());
     let mut complete = true;
     while let Some(mut group) = groups.pop_front() {
         if limits.stopped() {

@@ -11,7 +11,7 @@ use super::limits::Limits;
 use super::model::{Architecture, Model};
 use super::theory::Schedulability;
 use super::verify;
-use crate::{Bool, Error, Int, Solver, Status};
+use crate::{Bool, Error, Int, Settings, Solver, Status};
 
 /// The scheduler's first budget, a few milliseconds' worth.
 pub(super) const FIRST_STEPS: u64 = 200_000;
@@ -21,15 +21,30 @@ const GROWTH: u64 = 16;
 /// Making a variable is too cheap to be worth reading the clock each time.
 const VARIABLES_PER_POLL: usize = 1024;
 
-/// Searches with a first budget of so many `steps` for the scheduler.
-pub(super) fn search(model: &Model, limits: &Limits, mut steps: u64, news: News) -> Synthesis {
-    let mut known = Synthesis::new(Status::Unknown);
+/// Whether the program alone has a solution, schedules aside; `None` if that stays open.
+pub(super) fn has_placement(model: &Model, limits: &Limits) -> Option<bool> {
+    let (_, program) = encode(model, &|| limits.stopped())?;
+    let solver = limits.solver();
+    state(&solver, &program, limits).ok()??;
+    let settings = Settings { exact: true, ..limits.settings() };
+    solver.set_settings(settings).ok()?;
+    let status = solver.query().solve().ok()?.status;
+    (status != Status::Unknown).then_some(status != Status::Unsat)
+}
+
+/// Adds to what is `known`, with a first budget of so many `steps` for the scheduler.
+pub(super) fn search(model: &Model, mut known: Synthesis, limits: &Limits, mut steps: u64, news: News) -> Synthesis {
     let Some((layout, mut program)) = encode(model, &|| limits.stopped()) else {
         return Synthesis {
             reason: Some(limits.reason()),
             ..known
         };
     };
+    if let (Some(open), Some(bound)) = (program.objective.clone(), known.bound) {
+        program.at_most(open.iter().map(|it| (*it, -1)), -(bound as i64));
+        let best = known.cabinets_used(model).unwrap_or(open.len() + 1);
+        program.count_at_most(open, best - 1);
+    }
     let layout = Arc::new(layout);
     loop {
         let theory = Schedulability::new(layout.clone(), steps, limits.clone());
@@ -51,7 +66,8 @@ pub(super) fn search(model: &Model, limits: &Limits, mut steps: u64, news: News)
                 .iter()
                 .for_each(|lemma| lemma.add_to(&layout, &mut program));
         }
-        known.lemmas.extend(notes.lemmas);
+        let new = notes.lemmas.into_iter().filter(|it| !known.lemmas.contains(it));
+        known.lemmas.append(&mut new.collect());
         if !repeat {
             known.reason = result.err().or(known.reason);
             return known;
@@ -106,12 +122,18 @@ impl Round<'_> {
             .objectives
             .first()
             .and_then(|optimum| optimum.bound.as_ref()?.ceil().to_i64());
-        known.bound = bound.map(|bound| bound.max(0) as usize);
-        if answer.status != Status::Unknown {
-            known.status = answer.status;
+        let (bound, best) = (bound.map(|bound| bound.max(0) as usize), known.cabinets_used(self.model));
+        known.bound = known.bound.max(bound.map(|bound| best.map_or(bound, |best| best.min(bound))));
+        match answer.status {
+            Status::Unknown => {}
+            // The program asks for fewer cabinets than the best architecture has.
+            Status::Unsat if best.is_some() => (known.status, known.bound) = (Status::Optimal, best),
+            Status::Unsat => (known.status, known.bound) = (Status::Unsat, None),
+            status => known.status = status,
         }
         (known.engine, known.worker) = (answer.engine, answer.worker);
         (known.evidence, known.reason) = (answer.evidence, answer.reason);
+        known.close_gap(self.model);
         Ok(())
     }
 

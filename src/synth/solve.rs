@@ -1,13 +1,24 @@
-//! The steps of a synthesis: counting, the search, and the shrinking of a conflict.
+//! The steps of a synthesis: counting, relaxations, the search, and the shrinking of a conflict.
 
 use std::time::{Duration, Instant};
 
 use super::answer::{Conflict, News, Synthesis};
 use super::limits::Limits;
 use super::model::Model;
+use super::relax::{Refutation, Relaxations};
 use super::search::{FIRST_STEPS, search};
-use super::{conflict, counting};
+use super::{conflict, counting, fewest};
 use crate::Status;
+
+/// The small parts that are tried before the search, by their units for each cabinet, and for how
+/// long.
+pub(super) const FEW_UNITS: usize = 4;
+pub(super) const FIRST_LOOK: Duration = Duration::from_millis(500);
+/// The first turn of the search while parts are open. Those then get half as long, and each later
+/// turn is so many times longer.
+const FIRST_TURN: Duration = Duration::from_secs(3);
+const FIRST_MINIMIZING_TURN: Duration = Duration::from_secs(1);
+const TURN_GROWTH: u32 = 4;
 
 /// Finds an architecture, or a conflict, on whose shrinking it spends at most `conflict_time`.
 pub(crate) fn synthesize(
@@ -18,13 +29,13 @@ pub(crate) fn synthesize(
 ) -> Synthesis {
     let began = Instant::now();
     let shortage = counting::find(model);
-    let mut known = if shortage.is_some() {
-        Synthesis {
-            worker: "counting",
-            ..Synthesis::new(Status::Unsat)
-        }
-    } else {
-        search(model, limits, FIRST_STEPS, news)
+    let unsat = |worker| Synthesis { worker, ..Synthesis::new(Status::Unsat) };
+    let (mut known, refutation) = match shortage {
+        Some(_) => (unsat("counting"), None),
+        None => match decide(model, limits, news) {
+            Ok(known) => (known, None),
+            Err(refutation) => (unsat("relaxation"), Some(refutation)),
+        },
     };
     if known.status == Status::Unsat {
         known.conflict = Some(Conflict::everything(model));
@@ -32,8 +43,32 @@ pub(crate) fn synthesize(
         let limits = limits.within(conflict_time);
         known.conflict = Some(match shortage {
             Some((shortage, sentence)) => conflict::of_shortage(model, shortage, sentence, &limits),
-            None => conflict::by_search(model, began.elapsed(), &limits),
+            None => conflict::by_search(model, refutation, began.elapsed(), &limits),
         });
     }
     known
+}
+
+/// Gives turns to the relaxations and to the search.
+fn decide(model: &Model, limits: &Limits, news: News) -> Result<Synthesis, Refutation> {
+    let mut relaxations = Relaxations::new(model, None, limits);
+    let (mut units, mut look, mut turn) = (FEW_UNITS, FIRST_LOOK, FIRST_TURN);
+    if model.minimize {
+ turn = FIRST_MINIMIZING_TURN;
+}
+    let mut known = Synthesis::new(Status::Unknown);
+    known.bound = model.minimize.then(|| fewest::bound(model, limits));
+    news(&known);
+    loop {
+        relaxations.refute(units, look, limits).map_or(Ok(()), Err)?;
+        let is_last = !relaxations.has_suspects() && !model.minimize;
+        let within = if is_last { limits.clone() } else { limits.within(turn) };
+        known = search(model, known, &within, FIRST_STEPS, news);
+        if known.architecture.is_some() && known.reason.is_some() && within.stopped() {
+            return Ok(fewest::improve(model, known, limits, news));
+        } else if known.reason.is_none() || limits.stopped() || !within.stopped() {
+            return Ok(known);
+        }
+        (units, look, turn) = (usize::MAX, turn / 2, turn.saturating_mul(TURN_GROWTH));
+    }
 }

@@ -9,7 +9,7 @@ use super::requirement::restrict;
 use super::search::{FIRST_STEPS, search};
 use super::theory::{Finding, examine};
 use super::verify::placement_violations;
-use super::{Flaw, Limits, Member, Recipe, generate, read_model, synthesize, violations};
+use super::{Flaw, Limits, Member, Recipe, Synthesis, generate, read_model, synthesize, violations};
 use crate::property::{self, Choices};
 use crate::{Cancel, Engine, Settings, Status};
 
@@ -176,7 +176,7 @@ fn agree_with_brute_force(engine: Engine, rounds: u32) {
         let Some(fewest) = brute_force(&model) else {
             assert_eq!(synthesis.status, Status::Unsat, "{model:?}");
             assert_eq!(
-                search(&model, &limits(engine), FIRST_STEPS, &|_| ()).status,
+                search(&model, Synthesis::new(Status::Unknown), &limits(engine), FIRST_STEPS, &|_| ()).status,
                 Status::Unsat,
                 "{model:?}"
             );
@@ -281,7 +281,7 @@ fn a_time_out_of_the_scheduler_decides_nothing() {
             Finding::Open
         ));
         for engine in [Engine::Auto, Engine::Exact, Engine::Scip] {
-            assert_eq!(search(&model, &limits(engine), 1, &|_| ()).status, status);
+            assert_eq!(search(&model, Synthesis::new(Status::Unknown), &limits(engine), 1, &|_| ()).status, status);
         }
     }
 }
@@ -378,7 +378,7 @@ fn the_solver_refutes_the_flaws_without_counting() {
     for &(flaw, ..) in Flaw::TABLE {
         let model = generate(&recipe(true, Some(flaw)));
         assert_eq!(
-            search(&model, &limits(Engine::Auto), FIRST_STEPS, &|_| ()).status,
+            search(&model, Synthesis::new(Status::Unknown), &limits(Engine::Auto), FIRST_STEPS, &|_| ()).status,
             Status::Unsat,
             "{flaw:?}"
         );

@@ -156,6 +156,10 @@ pub const TRIM_BUDGET: u64 = SLICE / 30;
 pub const FIRST_ROUND: u64 = 100_000;
 pub const ROUND_PER_TERM: u64 = 10;
 pub const ROUND_GROWTH: u64 = 2;
+/// A turn that gains something doubles its next, up to so many times its share, and one that does
+/// not shortens it by the second factor.
+pub const MOST_FAVOUR: f64 = 6.0;
+pub const FAVOUR_DECAY: f64 = 0.7;
 /// The steps that a step of presolving may take in any case, and for each term.
 pub const PRESOLVE_BUDGET: u64 = 10_000_000;
 pub const PRESOLVE_PER_TERM: u64 = 50;
@@ -178,7 +182,15 @@ pub const LONGEST_RESOLVENT: usize = 24;
 pub const LONGEST_BREAKER: usize = 40;
 /// The steps for showing that a core does not need a literal.
 pub const SHRINK_BUDGET: u64 = 20_000;
+/// The steps for that in all, for each core.
+pub const SHRINK_TOTAL: u64 = 1_000_000;
 /// The steps that checking a model costs for each term of the problem. Models are passed on only
 /// when the search has had the second number times as many.
 pub const CHECK_PER_TERM: u64 = 4;
 pub const SEARCH_PER_CHECK: u64 = 4;
+/// How many literals that cost something the walk compares, to drop one.
+pub const WALK_SAMPLE: usize = 2000;
+/// A problem counts as clauses if at most one row in so many is none.
+pub const CLAUSES_PER_ROW: usize = 40;
+/// The most violated rows whose importance one step of the walk raises.
+pub const MOST_RAISED: usize = 100;

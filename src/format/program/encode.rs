@@ -36,7 +36,8 @@ impl Program {
         }
         let mut costs = Vec::new();
         for (at, row) in self.rows.iter().enumerate() {
-            let sides = encoding.sides(terms, row);
+            let clause = encoding.clause(terms, row);
+            let sides = clause.map_or_else(|| encoding.sides(terms, row), |it| [Some(it), None]);
             let formula = match &row.guard {
                 Guard::Always => {
                     encoding.require(sides, Origin::Row(at));
@@ -147,6 +148,17 @@ impl Encoding {
             .iter()
             .map(|(column, coefficient)| terms.scale(coefficient, self.values[*column as usize]))
             .collect()
+    }
+
+    /// A row that is a clause of Boolean columns, which is far smaller as a disjunction.
+    fn clause(&self, terms: &mut Terms, row: &Row) -> Option<TermId> {
+        let is_boolean = |part: &(u32, _)| terms.sort(self.variables[part.0 as usize]) == Sort::BOOL;
+        (row.lower.is_some() != row.upper.is_some() && row.parts.iter().all(is_boolean)).then_some(())?;
+        let literal = |(column, value): (u32, bool)| {
+            terms.equal(self.variables[column as usize], Terms::boolean(value))
+        };
+        let literals = Vec::from_iter(row.clauses()?.pop()?.into_iter().map(literal));
+        Some(terms.or(&literals))
     }
 
     fn sides(&self, terms: &mut Terms, row: &Row) -> Sides {

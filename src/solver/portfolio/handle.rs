@@ -19,6 +19,8 @@ use crate::term::Model;
 
 /// The use, in microseconds, that the first worker has alone.
 const HEAD_START: u64 = 5_000;
+/// On a 0-1 problem, use counts so many times while the other kind of search has the better bound.
+const BEHIND_FACTOR: u64 = 3;
 
 /// A worker's present turn on a core.
 struct Turn {
@@ -83,6 +85,9 @@ impl<'a, 'b, 'c> Handle<'a, 'b, 'c> {
 
     /// What some use counts for.
     fn charge(&self, used: u64) -> u64 {
+        let (task, kind) = (self.portfolio.task, self.worker.kind);
+        let is_behind = task.is_zero_one && self.portfolio.hints.is_behind(kind);
+        let used = if is_behind { BEHIND_FACTOR * used } else { used };
         let Some(patience) = self.worker.patience else {
             return used;
         };
@@ -167,6 +172,7 @@ impl Coordinator for Handle<'_, '_, '_> {
                 "the bound {bound} of {name} cuts off the debug solution"
             );
         }
+        self.portfolio.hints.note_bound(self.worker.kind, &bound);
         if self.trust(evidence) != Trust::Never {
             self.portfolio
                 .shared

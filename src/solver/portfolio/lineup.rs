@@ -93,6 +93,8 @@ fn relaxation_share(shape: Shape) -> f64 {
     }
 }
 
+/// On an objective, the 0-1 learner is worth so many times the share of the general one.
+const ZERO_ONE_STRENGTH: f64 = 3.0;
 /// With it the first clause learner keeps a core to itself, and the second most of the other.
 const SECOND_CDCL_SHARE: f64 = 0.8;
 /// Local search reports more work than it does while it finds nothing, and so gives up its share.
@@ -114,16 +116,13 @@ pub struct Lineup {
 
 impl Lineup {
     pub fn of(task: &Task) -> Lineup {
-        let settings = task.settings;
+        let (settings, census) = (task.settings, Census::of(task.terms, task.goal));
         let mut others = Vec::new();
+        let is_first = Worker::first(task).name == ZERO_ONE.name;
         if task.is_zero_one {
-            let is_running = Worker::first(task).name == ZERO_ONE.name;
-            others.extend((!is_running).then_some((ZERO_ONE, 1.0)));
-            others.extend(
-                settings
-                    .uses(Technique::Simplification)
-                    .then_some((EXPANSIONS, 1.0)),
-            );
+            let has_digits = settings.uses(Technique::Simplification) && census.may_have_digits();
+            others.extend((!is_first).then_some((ZERO_ONE, 1.0)));
+            others.extend(has_digits.then_some((EXPANSIONS, 1.0)));
         }
         if settings.engine != Engine::Auto {
             let second = settings.engine == Engine::Exact && settings.threads > 1;
@@ -135,19 +134,24 @@ impl Lineup {
                 successor: None,
             };
         }
-        let census = Census::of(task.terms, task.goal);
         let has_theory = census.applications > 0 || !task.goal.theories.is_empty();
         let trust = Trust::of(settings, task.needs_exact || has_theory);
+        let rivals = others.len();
         others.extend(local_share(task).map(|share| (LOCAL_SEARCH, share)));
         others.extend(complete_workers(census.shape(), trust, settings.threads));
         if census.has_discrete_variables() {
             others.extend(heuristics(census.shape(), settings));
         }
+        let mut tree_share = relaxation_share(census.shape());
+        if is_first && census.shape() == Shape::ZeroOneProgram {
+            others[rivals..].iter_mut().for_each(|other| other.1 /= ZERO_ONE_STRENGTH);
+            tree_share /= ZERO_ONE_STRENGTH;
+        }
         let has_exact_mip = others.iter().any(|other| other.0.kind == Kind::ExactMip);
         Lineup {
             others,
             trust,
-            tree_share: relaxation_share(census.shape()),
+            tree_share,
             successor: (!has_exact_mip).then_some(EXACT_MIP),
         }
     }

@@ -10,12 +10,14 @@ use crate::term::{Op, Sort, TermId, Terms};
 const COMPARISONS_PER_CASE: usize = 4;
 /// A problem counts as discrete unless it has this many reals for each integer and application.
 const REALS_PER_INTEGER: usize = 4;
+/// More digits make more integers than lattice reduction takes on.
+const MOST_DIGITS: usize = 5000;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Shape {
-    /// Linear constraints over Booleans alone, with an objective.
+    /// An objective over Booleans alone.
     ZeroOneProgram,
-    /// The same without one.
+    /// Linear constraints over Booleans alone, without an objective.
     ZeroOneSystem,
     /// An objective over a conjunction of linear constraints, with few disjunctions other than
     /// ordered sets.
@@ -74,13 +76,18 @@ impl Census {
         }
     }
 
+    /// Whether the variables may be the binary digits of a few integers.
+    pub fn may_have_digits(&self) -> bool {
+        self.booleans + self.integers <= MOST_DIGITS && self.cases <= self.comparisons
+    }
+
     pub fn has_discrete_variables(&self) -> bool {
         self.booleans + self.integers > 0
     }
 
     pub fn shape(&self) -> Shape {
         let discrete = self.integers + self.applications;
-        let zero_one = discrete + self.reals == 0 && self.comparisons > 0;
+        let zero_one = discrete + self.reals == 0 && (self.comparisons > 0 || self.optimizing);
         let linear =
             self.applications == 0 && COMPARISONS_PER_CASE * self.cases <= self.comparisons;
         match self.optimizing {

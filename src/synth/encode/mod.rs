@@ -163,6 +163,7 @@ impl Encoder<'_> {
             });
         }
         program.at_most(open.iter().map(|&open| (open, -1)), -(fewest as i64));
+        program.fewest = fewest;
         open
     }
 

@@ -37,6 +37,8 @@ pub(in crate::synth) struct Program {
     pub rows: Vec<Row>,
     /// The variables whose sum is to be least.
     pub objective: Option<Vec<usize>>,
+    /// That sum is at least this.
+    pub fewest: usize,
     known: FxHashMap<Vec<usize>, usize>,
 }
 

@@ -15,6 +15,7 @@ mod read;
 mod search;
 #[cfg(test)]
 mod tests;
+mod walk;
 
 pub(crate) use certify::certify;
 pub(crate) use expansions::Expansions;

@@ -6,6 +6,7 @@ use super::cores::Relaxation;
 use super::presolve::{self, Eliminated};
 use super::problem::Problem;
 use super::search::Search;
+use super::walk::Walk;
 use crate::engines::cdcl::meter::Meter;
 use crate::engines::cdcl::sat::{Inequality, Lit, NARROW_BITS, Tracer, Weight, total};
 use crate::engines::cdcl::search::Answer;
@@ -29,6 +30,15 @@ enum Aim {
     /// Decisions follow the best model, but for those that cost something.
     NearModel,
     Cores,
+    Walk,
+}
+
+struct Turn {
+    aim: Aim,
+    cuts: bool,
+    share: f64,
+    /// It multiplies the share while the turns move the bound or the best cost.
+    favour: f64,
 }
 
 struct Optimizer<'a, 'r, N> {
@@ -46,6 +56,7 @@ struct Optimizer<'a, 'r, N> {
     /// The constraints that demand it in the search.
     cutoffs: Vec<u32>,
     eliminated: Eliminated,
+    walk: Option<Walk>,
     /// The step from which the best values are due to be passed on, and whether they still must be.
     offer: (u64, bool),
     terms: u64,
@@ -84,6 +95,7 @@ impl<'a, 'r, N: Weight> Optimizer<'a, 'r, N> {
             limit: None,
             cutoffs: Vec::new(),
             eliminated: Eliminated::default(),
+            walk: None,
             offer: (0, false),
             terms: problem.terms(),
         }
@@ -117,22 +129,17 @@ impl<'a, 'r, N: Weight> Optimizer<'a, 'r, N> {
             budget,
             self.meter,
         )?;
-        let turns = self.turns();
+        let mut turns = self.turns();
         self.relaxation.relax_cardinalities(&mut self.search.sat);
         let mut rewriting = Some(self.meter.steps() + budget / tuning::SEARCH_BEFORE_REWRITING);
         let mut length = tuning::FIRST_ROUND + tuning::ROUND_PER_TERM * self.terms;
         while !self.is_over() {
-            for &(aim, cuts, share) in &turns {
-                self.search.cuts = cuts;
-                let (steps, conflicts) = (self.meter.steps(), self.search.sat.conflicts);
-                self.take_turn(aim, share * length)?;
-                log::trace!(
-                    "{aim:?} {cuts} steps {} conflicts {} bound {} limit {:?}",
-                    self.meter.steps() - steps,
-                    self.search.sat.conflicts - conflicts,
-                    self.relaxation.bound,
-                    self.limit.as_ref().map(|it| it.0.to_string())
-                );
+            for Turn { aim, cuts, share, favour } in &mut turns {
+                self.search.cuts = *cuts;
+                let before = self.standing();
+                self.take_turn(*aim, (*share * *favour * length as f64) as u64)?;
+                let factor = if self.standing() == before { tuning::FAVOUR_DECAY } else { 2.0 };
+                *favour = (*favour * factor).clamp(1.0, tuning::MOST_FAVOUR);
             }
             length += length / tuning::ROUND_GROWTH;
             if !self.is_over() && rewriting.take_if(|due| self.meter.steps() > *due).is_some() {
@@ -147,26 +154,20 @@ impl<'a, 'r, N: Weight> Optimizer<'a, 'r, N> {
         Ok(())
     }
 
-    /// Each aim, whether it has cutting planes, and its share.
-    fn turns(&mut self) -> Vec<(Aim, bool, u64)> {
-        let is_clausal = self.problem.rows.iter().all(|row| row.is_clause());
+    fn standing(&self) -> (N, Option<N>) {
+        (self.relaxation.bound.clone(), self.limit.as_ref().map(|it| it.0.clone()))
+    }
+
+    fn turns(&mut self) -> Vec<Turn> {
+        let is_clausal = self.problem.is_clausal();
         let has_rows = self.search.sat.permanent_linear().next().is_some();
         self.relaxation.uses_trees = is_clausal;
         let mut turns = match (self.costs.is_empty(), is_clausal) {
             (true, _) if !has_rows => vec![(Aim::Model, false, 1)],
             (true, true) => vec![(Aim::Model, false, 3), (Aim::Model, true, 1)],
             (true, false) => vec![(Aim::Model, true, 1), (Aim::Model, false, 1)],
-            (false, true) => vec![
-                (Aim::Cores, false, 8),
-                (Aim::NearModel, false, 1),
-                (Aim::Model, true, 1),
-            ],
-            (false, false) => vec![
-                (Aim::Model, true, 2),
-                (Aim::Cores, true, 2),
-                (Aim::NearModel, false, 1),
-                (Aim::Cores, false, 1),
-            ],
+            (false, true) => vec![(Aim::Cores, false, 4), (Aim::Walk, false, 2), (Aim::NearModel, false, 1), (Aim::Model, true, 1)],
+            (false, false) => vec![(Aim::NearModel, false, 1), (Aim::Cores, true, 2), (Aim::Model, true, 2), (Aim::Cores, false, 1)],
         };
         if let Ok(spec) = std::env::var("TURNS") {
             turns = spec
@@ -177,6 +178,7 @@ impl<'a, 'r, N: Weight> Optimizer<'a, 'r, N> {
                         match b[0] {
                             b'm' => Aim::Model,
                             b'n' => Aim::NearModel,
+ b'w' => Aim::Walk,
                             _ => Aim::Cores,
                         },
                         b[1] == b'p',
@@ -188,10 +190,9 @@ impl<'a, 'r, N: Weight> Optimizer<'a, 'r, N> {
         if let Ok(spec) = std::env::var("TREES") {
             self.relaxation.uses_trees = spec == "1";
         }
-        for turn in &mut turns {
-            turn.1 &= self.settings.uses(Technique::CuttingPlanes);
-        }
-        turns
+        let may_cut = self.settings.uses(Technique::CuttingPlanes);
+        let turn = |(aim, cuts, share): (Aim, bool, u8)| Turn { aim, cuts: cuts && may_cut, share: share.into(), favour: 1.0 };
+        turns.into_iter().map(turn).collect()
     }
 
     fn take_turn(&mut self, aim: Aim, length: u64) -> Result<(), Halt> {
@@ -200,17 +201,15 @@ impl<'a, 'r, N: Weight> Optimizer<'a, 'r, N> {
         while self.meter.steps() < end {
             self.exchange()?;
             let budget = end.saturating_sub(self.meter.steps()).min(tuning::SLICE);
-            let state = self
-                .limit
-                .as_ref()
-                .map(|it| (it.0.clone(), self.relaxation.bound.clone()));
-            if (demanded.replace(state.clone()) != Some(state)) && self.search.settle() {
-                self.demand_better(aim != Aim::Cores);
+            if demanded.replace(self.standing()) != demanded && self.search.settle() {
+                self.demand_better(matches!(aim, Aim::Model | Aim::NearModel));
                 self.set_wishes(aim);
             }
             if self.is_over() {
                 break;
-            } else if aim == Aim::Cores && self.limit.is_some() {
+            } else if aim == Aim::Walk {
+ if !self.walk(budget)? { break; }
+ } else if aim == Aim::Cores {
                 self.extract_cores(budget)?;
             } else {
                 self.solve(&[], budget)?;
@@ -219,7 +218,35 @@ impl<'a, 'r, N: Weight> Optimizer<'a, 'r, N> {
         self.pass_on()
     }
 
-    /// Returns a core, or `Ok` with whether there is a model.
+    /// Says whether the walk is worth going on with.
+    fn walk(&mut self, budget: u64) -> Result<bool, Halt> {
+        let (problem, sat) = (self.problem, &mut self.search.sat);
+        let walk = self.walk.get_or_insert_with(|| {
+            sat.steps += 3 * self.terms;
+            let start = if self.best.is_empty() { &sat.phases } else { &self.best };
+            Walk::new(problem, start[..=problem.variables].to_vec(), self.settings.seed)
+        });
+        let mut limit = self.limit.as_ref().map_or(f64::INFINITY, |it| it.0.widened().to_f64());
+        let (end, mut found) = (self.meter.steps() + budget, None);
+        while self.meter.steps() < end && walk.improve(limit, end, self.meter)? {
+            (limit, found) = (walk.cost, Some(walk.values.clone()));
+            self.meter.spend(1 + problem.variables as u64 / 64)?;
+            if limit < self.relaxation.bound.widened().to_f64() + 0.5 {
+                break;
+            }
+        }
+        let Some(values) = found else {
+            return Ok(true);
+        };
+        self.search.sat.steps += self.terms / 2;
+        let is_model = problem.admits(&values);
+        match is_model {
+            true => self.note(values),
+            false => self.walk = None,
+        }
+        Ok(is_model)
+    }
+
     fn solve(&mut self, assumptions: &[Lit], budget: u64) -> Result<Answer, Halt> {
         let answer = self.search.solve(assumptions, budget, self.meter)?;
         match &answer {
@@ -285,9 +312,9 @@ impl<'a, 'r, N: Weight> Optimizer<'a, 'r, N> {
                 .for_each(|(slot, value)| *slot = value);
             (self.limit, self.offer.1) = (Some((cost, 0)), false);
         }
-        if let Some((limit, _)) = self.limit.as_ref().filter(|_| !self.is_over()) {
-            let bound = self.relaxation.bound.clone().min(limit.clone());
-            coordinator.raise_bound(self.problem.value(bound.widened()), Evidence::Exact);
+        if self.relaxation.bound > N::ZERO && !self.is_over() {
+            let bound = self.problem.value(self.relaxation.bound.widened());
+            coordinator.raise_bound(bound, Evidence::Exact);
         }
         Ok(())
     }
@@ -387,12 +414,11 @@ impl<'a, 'r, N: Weight> Optimizer<'a, 'r, N> {
                 .cmp(&self.relaxation.weight(!*a))
         });
         let mut untried = core.len();
-        let budget = std::env::var("SHRINK").map_or(tuning::SHRINK_BUDGET, |s| s.parse().unwrap());
-        let end = self.meter.steps() + 50 * budget;
+        let end = self.meter.steps() + tuning::SHRINK_TOTAL;
         while untried > 0 && core.len() > 2 && self.meter.steps() < end {
             untried -= 1;
             let rest = [&core[..untried], &core[untried + 1..]].concat();
-            if let Answer::Refuted(mut smaller) = self.solve(&rest, budget)? {
+            if let Answer::Refuted(mut smaller) = self.solve(&rest, tuning::SHRINK_BUDGET)? {
                 smaller.sort_unstable();
                 let is_kept = |literal: &Lit| smaller.binary_search(literal).is_ok();
                 untried = core[..untried].iter().filter(|it| is_kept(it)).count();

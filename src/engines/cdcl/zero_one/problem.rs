@@ -1,6 +1,7 @@
 //! Inequalities over literals, costs, and the way back to the goal.
 
 use crate::engines::cdcl::sat::{Inequality, Lit, total};
+use crate::engines::cdcl::tuning;
 use crate::num::sparse::{self, Sparse};
 use crate::num::{Integer, Rational};
 use crate::proof::veripb::Line;
@@ -98,6 +99,12 @@ impl Problem {
         self.constant += constant;
     }
 
+    /// Whether nearly all rows are clauses.
+    pub fn is_clausal(&self) -> bool {
+        let others = self.rows.iter().filter(|row| !row.is_clause());
+        tuning::CLAUSES_PER_ROW * others.count() <= self.rows.len()
+    }
+
     pub fn terms(&self) -> u64 {
         let rows = self.rows.iter().map(|row| row.parts.len() + 1);
         (rows.sum::<usize>() + self.costs.len()) as u64
@@ -111,6 +118,13 @@ impl Problem {
             .iter()
             .map(|row| sum(&row.parts) + row.degree.abs());
         rows.fold(sum(&self.costs), Ord::max).bits()
+    }
+
+    /// Whether values by variable satisfy the rows.
+    pub fn admits(&self, values: &[bool]) -> bool {
+        let holds = |part: &&(Integer, Lit)| values[part.1.variable()] == part.1.is_positive();
+        let sum = |row: &Row| total(row.parts.iter().filter(holds).map(|part| &part.0));
+        self.rows.iter().all(|row| sum(row) >= row.degree)
     }
 
     pub fn value(&self, cost: Integer) -> Rational {

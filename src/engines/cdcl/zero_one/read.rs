@@ -215,9 +215,15 @@ impl Reader<'_> {
     }
 
     fn clause(&mut self, guard: Lit, formulas: impl IntoIterator<Item = (TermId, bool)>) {
-        let part = |(formula, truth)| (self.literal(formula, truth), Rational::ONE);
-        let parts: Vec<_> = formulas.into_iter().map(part).collect();
-        self.add(guard, problem::row(&parts, &Rational::ONE, false, 0).0);
+        let part = |(formula, truth)| (Integer::ONE, self.literal(formula, truth));
+        let mut parts: Vec<_> = formulas.into_iter().map(part).collect();
+        parts.sort_unstable_by_key(|part| part.1);
+        parts.dedup();
+        parts.retain(|part| part.1 != Lit::FALSE);
+        let is_true = parts.first().is_some_and(|part| part.1 == Lit::TRUE)
+            || parts.windows(2).any(|pair| pair[0].1 == !pair[1].1);
+        let degree = Integer::from(i32::from(!is_true));
+        self.add(guard, Row { parts, degree, line: 0 });
     }
 
     /// That `a <= b`, or `a < b`.

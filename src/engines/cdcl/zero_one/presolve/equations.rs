@@ -137,10 +137,12 @@ pub fn reduce<N: Weight>(
     for at in 1..sat.trail.len() {
         relations.push(equality(sat, sat.trail[at], None));
     }
-    let (count, lengths) = (
-        relations.len(),
-        Vec::from_iter(targets.iter().map(|it| it.parts.len())),
-    );
+    let longest_useful = |target: &Relation| match target.parts.keys().any(|it| is_bound[*it]) {
+        true => target.parts.len() / 2,
+        false => problem.terms() as usize / targets.len(),
+    };
+    let (count, lengths) = (relations.len(), Vec::from_iter(targets.iter().map(longest_useful)));
+    let given = Vec::from_iter(targets.iter().map(|it| it.parts.clone()));
     relations.extend(targets);
     eliminate(&mut relations, count, &is_bound, sat, meter)?;
     for (at, relation) in relations.iter().enumerate() {
@@ -150,7 +152,7 @@ pub fn reduce<N: Weight>(
             let is_useful = row.parts.iter().any(|part| part.0 > slack)
                 || at
                     .checked_sub(count)
-                    .is_some_and(|it| 2 * row.parts.len() < lengths[it]);
+                    .is_some_and(|it| row.parts.len() < lengths[it] && relation.parts != given[it]);
             if slack.is_negative() {
                 sat.refuted = true;
             } else if is_useful && row.degree.is_positive() && sum.bits() < sat.most_bits {

@@ -1,0 +1,95 @@
+//! The fewest cabinets: a bound from below, and searches on one cabinet fewer than the best so far.
+
+use std::time::Duration;
+
+use fastrand::Rng;
+use fixedbitset::FixedBitSet;
+
+use super::answer::{News, Synthesis};
+use super::encode::{Demands, Units, encode};
+use super::limits::Limits;
+use super::model::{Job, Model};
+use super::relax::Relaxations;
+use super::search::{FIRST_STEPS, search};
+use super::solve::{FEW_UNITS, FIRST_LOOK};
+use crate::Status;
+
+/// The first turn of the search on chosen cabinets. The search on all gets a part of that, and each
+/// turn without success makes the next twice as long.
+const FIRST_TURN: Duration = Duration::from_secs(4);
+const FULL_SEARCH_PARTS: u32 = 4;
+/// How much chance may add to the room that a choice of cabinets leaves, after the first choice.
+const NOISE: f64 = 0.02;
+
+/// By sums, and then by relaxations for as long as they refute.
+pub(super) fn bound(model: &Model, limits: &Limits) -> usize {
+    let mut bound = encode(model, &|| limits.stopped()).map_or(0, |it| it.1.fewest);
+    let limits = &limits.within(FIRST_LOOK);
+    let is_short = |count| Relaxations::new(model, Some(count), limits).refute(FEW_UNITS, FIRST_LOOK / 4, limits);
+    while (1..model.cabinets.len()).contains(&bound) && is_short(bound).is_some() {
+        bound += 1;
+    }
+    bound
+}
+
+/// Closes one cabinet after the other: that which leaves the most of the scarcest resource, and a
+/// cabinet for each job.
+fn choose(model: &Model, count: usize, noise: f64, random: &mut Rng) -> Option<FixedBitSet> {
+    let units = Units::new(model);
+    let demands = Demands::new(model, &units);
+    let load: u64 = model.jobs.iter().map(Job::load).sum();
+    let plenty = |open: &FixedBitSet| {
+        let of_resource = |resource| {
+            let rooms = open.ones().map(|at| demands.room(model, at, resource));
+            Some(rooms.sum::<Option<i64>>()? as f64 / demands.least(resource).max(1) as f64)
+        };
+        let slots: u64 = open.ones().map(|at| model.cabinets[at].slots).sum();
+        let shares = (0..model.resources.len()).filter_map(of_resource);
+        let shares = shares.chain([slots as f64 / load.max(1) as f64]);
+        // A smooth minimum, so that the other resources break ties.
+        shares.map(|share| share.powi(-16)).sum::<f64>().powf(-1.0 / 16.0)
+    };
+    let mut open = FixedBitSet::from_iter(0..model.cabinets.len());
+    while open.count_ones(..) > count {
+        let without = |cabinet| FixedBitSet::from_iter(open.ones().filter(|it| *it != cabinet));
+        let hosts_all = |rest: &FixedBitSet| units.hosts.iter().all(|hosts| !hosts.is_disjoint(rest));
+        let choices = open.ones().map(without).filter(hosts_all);
+        let rated = choices.map(|rest| (plenty(&rest) + noise * random.f64(), rest));
+        open = rated.max_by(|a, b| a.0.total_cmp(&b.0))?.1;
+    }
+    Some(open)
+}
+
+/// The model in which only these cabinets take jobs, and any architecture will do.
+fn confined(model: &Model, open: &FixedBitSet) -> Model {
+    let mut model = Model { minimize: false, ..model.clone() };
+    for job in &mut model.jobs {
+        let is_allowed = |at: &usize| job.allowed.as_ref().is_none_or(|list| list.contains(at));
+        job.allowed = Some(open.ones().filter(is_allowed).collect());
+    }
+    model
+}
+
+/// Goes on from an architecture until it is proved the best, or the limits are reached.
+pub(super) fn improve(model: &Model, mut known: Synthesis, limits: &Limits, news: News) -> Synthesis {
+    let (mut turn, mut random) = (FIRST_TURN, Rng::with_seed(limits.settings().seed));
+    while let Some(best) = known.cabinets_used(model).filter(|_| known.status == Status::Sat && !limits.stopped()) {
+        let noise = if turn == FIRST_TURN { 0.0 } else { NOISE };
+        let start = Synthesis::new(Status::Unknown);
+        let open = choose(model, best - 1, noise, &mut random);
+        let found = open.map(|open| search(&confined(model, &open), start, &limits.within(turn), FIRST_STEPS, &|_| ()));
+        if let Some(found) = found.filter(|found| found.architecture.is_some()) {
+            known = Synthesis { bound: known.bound, lemmas: known.lemmas, reason: known.reason, ..found };
+            known.close_gap(model);
+            news(&known);
+            continue;
+        }
+        let within = limits.within(turn / FULL_SEARCH_PARTS);
+        known = search(model, known, &within, FIRST_STEPS, news);
+        if !within.stopped() {
+            break;
+        }
+        turn = turn.saturating_mul(2);
+    }
+    known
+}

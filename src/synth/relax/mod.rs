@@ -1,0 +1,154 @@
+//! Refutes a model by a part of it: its hardest units, under a few kinds of requirements.
+//!
+//! A part is small, and its cabinets are alike or can be made so. [`parts`] chooses them,
+//! [`weights`] tries a packing bound, and the solver has the rest.
+
+mod packing;
+mod parts;
+mod weights;
+
+use std::collections::BTreeSet;
+use std::time::{Duration, Instant};
+
+use packing::{Kind, Packing};
+use parts::Part;
+
+use super::limits::Limits;
+use super::model::{Model, NETWORK};
+use super::requirement::Requirement;
+use super::search;
+
+/// The steps of the packing bound for one part at first, of about twenty nanoseconds each, and the
+/// time of the solver.
+const FIRST_STEPS: u64 = 2_000_000;
+const FIRST_TIME: Duration = Duration::from_millis(50);
+/// Pairs of kinds are tried only if there are at most so many kinds.
+const MOST_PAIRED: usize = 12;
+/// Ordering the units is quadratic, and a larger model is left to the search.
+const MOST_JOBS: usize = 2000;
+
+pub(super) struct Refutation {
+    /// They cannot hold together.
+    pub requirements: BTreeSet<Requirement>,
+    pub sentence: String,
+}
+
+struct Suspect {
+    /// Its place among the packings.
+    packing: usize,
+    part: Part,
+    /// The packing bound may still refute it.
+    is_unweighed: bool,
+    attempts: u32,
+}
+
+pub(super) struct Relaxations<'m> {
+    model: &'m Model,
+    /// The first has cabinets that are alike.
+    packings: Vec<Packing>,
+    suspects: Vec<Suspect>,
+}
+
+/// Each kind alone, each two, and all.
+fn combinations(packing: &Packing) -> Vec<Vec<Kind>> {
+    let is_limited = |at: &usize| packing.rooms.iter().any(|rooms| rooms[*at].is_some());
+    let resources = (0..packing.model.resources.len()).filter(is_limited).map(Kind::Resource);
+    let all = Vec::from_iter([Kind::Apart, Kind::Time].into_iter().chain(resources));
+    let mut sets = Vec::from_iter(all.iter().map(|kind| vec![*kind]));
+    for (at, &kind) in all.iter().enumerate().filter(|_| all.len() <= MOST_PAIRED) {
+        sets.extend(all[..at].iter().map(|other| vec![*other, kind]));
+    }
+    sets.extend((all.len() > 2).then_some(all));
+    sets
+}
+
+impl<'m> Relaxations<'m> {
+    /// With `cabinets`, the question is whether so many can do.
+    pub fn new(model: &'m Model, cabinets: Option<usize>, limits: &Limits) -> Relaxations<'m> {
+        let variants = [Some(cabinets.unwrap_or(model.cabinets.len())), None];
+        let count = if model.jobs.len() > MOST_JOBS { 0 } else { 2 - cabinets.iter().len() };
+        let packings = Vec::from_iter(variants[..count].iter().map(|it| Packing::new(model, *it)));
+        let mut suspects = Vec::new();
+        for (at, packing) in packings.iter().enumerate() {
+            for kinds in combinations(packing).iter().take_while(|_| !limits.stopped()) {
+                let suspect = |part| Suspect { packing: at, part, is_unweighed: true, attempts: 0 };
+                suspects.extend(parts::suspects(packing, kinds).into_iter().map(suspect));
+            }
+        }
+        log::debug!("relaxations: {} parts may be infeasible", suspects.len());
+        Relaxations { model, packings, suspects }
+    }
+
+    pub fn has_suspects(&self) -> bool {
+        !self.suspects.is_empty()
+    }
+
+    /// Tries for a while the parts with at most so many units for each cabinet, the smallest and
+    /// the least tried first.
+    pub fn refute(&mut self, units_per_cabinet: usize, time: Duration, limits: &Limits) -> Option<Refutation> {
+        let (began, most) = (Instant::now(), units_per_cabinet.saturating_mul(self.model.cabinets.len()));
+        while began.elapsed() < time && !limits.stopped() {
+            let open = self.suspects.iter().enumerate().filter(|it| it.1.part.units.len() <= most);
+            let effort = |it: &Suspect| (it.part.units.len() + 2 * it.part.kinds.len()).pow(2) << (2 * it.attempts);
+            let (at, _) = open.min_by_key(|it| effort(it.1))?;
+            let suspect = &mut self.suspects[at];
+            let (packing, factor) = (&self.packings[suspect.packing], 4u32.pow(suspect.attempts));
+            suspect.attempts = (suspect.attempts + 1).min(12);
+            if suspect.is_unweighed {
+                match weights::refute(packing, &suspect.part, &mut (FIRST_STEPS * u64::from(factor))) {
+                    Ok(Some(units)) => {
+                        suspect.part.units = units;
+                        return Some(self.describe(&self.suspects[at]));
+                    }
+                    result => suspect.is_unweighed = result.is_err(),
+                }
+            }
+            let limits = limits.within(time.min(FIRST_TIME * factor));
+            match search::has_placement(&suspect.part.model(packing), &limits) {
+                Some(false) => return Some(self.describe(&self.suspects[at])),
+                Some(true) => self.clear(at),
+                None => {}
+            }
+        }
+        None
+    }
+
+    /// Drops a part that is feasible, and those that ask for less.
+    fn clear(&mut self, at: usize) {
+        let Suspect { packing, part, .. } = self.suspects.swap_remove(at);
+        self.suspects.retain(|other| {
+            other.packing > packing
+                || other.part.kinds.iter().any(|kind| !part.kinds.contains(kind))
+                || other.part.units.iter().any(|unit| !part.units.contains(unit))
+        });
+    }
+
+    fn describe(&self, Suspect { packing, part, .. }: &Suspect) -> Refutation {
+        let (model, units) = (self.model, &self.packings[*packing].units);
+        let jobs = BTreeSet::from_iter(part.units.iter().flat_map(|unit| &units.jobs[*unit]).copied());
+        let counts = |resource| part.kinds.contains(&Kind::Resource(resource));
+        let has_links = part.kinds.contains(&Kind::Apart) || (0..NETWORK.len()).any(counts);
+        let touches = |at: usize| {
+            let subscribers = model.links[at].messages.iter().flatten().map(|it| &it.job);
+            has_links && subscribers.chain([&model.links[at].publisher]).any(|job| jobs.contains(job))
+        };
+        let mut requirements = BTreeSet::from_iter(Requirement::by_kind(model).concat());
+        requirements.retain(|requirement| match *requirement {
+            Requirement::Job(job) | Requirement::Allowed(job) => jobs.contains(&job),
+            Requirement::Capacity { resource, .. } => counts(resource),
+            Requirement::Separate(_) => part.kinds.contains(&Kind::Apart),
+            Requirement::Link(at) => touches(at),
+            _ => true,
+        });
+        let links = (0..model.links.len()).filter(|at| touches(*at));
+        requirements.extend(links.map(|at| Requirement::Job(model.links[at].publisher)));
+        let name = |kind: &Kind| match kind {
+            Kind::Apart => "the pairs that cannot share one",
+            Kind::Time => "their schedules",
+            Kind::Resource(resource) => &model.resources[*resource],
+        };
+        let names = Vec::from_iter(part.kinds.iter().map(name)).join(", ");
+        let sentence = format!("{} jobs cannot be divided among the cabinets, considering only {names}", jobs.len());
+        Refutation { requirements, sentence }
+    }
+}
