@@ -7,17 +7,17 @@
 use std::collections::{BTreeSet, VecDeque};
 use std::time::Duration;
 
-use super::answer::{Conflict, Synthesis};
+use super::answer::Conflict;
 use super::counting::{self, Shortage};
 use super::limits::Limits;
 use super::model::Model;
 use super::relax::{Refutation, Relaxations};
-use super::solve::FEW_UNITS;
 use super::requirement::{Requirement, restrict};
-use super::search::{FIRST_STEPS, search};
-use crate::Status;
+use super::search;
+use super::solve::FEW_UNITS;
 
-/// The least time that one search of a part gets.
+/// The time of a search of a part before its relaxations are tried, and the least time after them.
+const QUICK_TRY: Duration = Duration::from_millis(20);
 const SHORTEST_TRY: Duration = Duration::from_millis(250);
 
 /// The conflict behind a shortage that the model has.
@@ -27,7 +27,9 @@ pub(super) fn of_shortage(
     sentence: String,
     limits: &Limits,
 ) -> Conflict {
-    let (kept, complete) = shrink(model, None, limits, |part| Some(shortage.of(part).is_some()));
+    let (kept, complete) = shrink(model, None, limits, |part| {
+        Some(shortage.of(part).is_some())
+    });
     // The totals of the entire model say how much is missing.
     let totals = matches!(shortage, Shortage::Total(..));
     let explanation = if totals {
@@ -43,27 +45,27 @@ pub(super) fn of_shortage(
 }
 
 /// The conflict of a model that a relaxation or a search refuted in the time `taken`.
-pub(super) fn by_search(model: &Model, refutation: Option<Refutation>, taken: Duration, limits: &Limits) -> Conflict {
+pub(super) fn by_search(
+    model: &Model,
+    refutation: Option<Refutation>,
+    taken: Duration,
+    limits: &Limits,
+) -> Conflict {
     let patience = SHORTEST_TRY.max(taken * 2);
-    let (start, mut sentence) = refutation.map(|it| (it.requirements, it.sentence)).unzip();
+    let (start, sentence) = refutation.map(|it| (it.requirements, it.sentence)).unzip();
     let (kept, complete) = shrink(model, start, limits, |part| {
         if counting::find(part).is_some() {
             return Some(true);
         }
-        let mut relaxations = Relaxations::new(part, None, limits);
-        if let Some(refutation) = relaxations.refute(FEW_UNITS, patience, limits) {
-            sentence = Some(refutation.sentence);
-            return Some(true);
+        let mut is_feasible = search::is_feasible(part, &limits.within(QUICK_TRY));
+        if is_feasible.is_none() {
+            let mut relaxations = Relaxations::new(part, None, limits);
+            if relaxations.refute(FEW_UNITS, patience, limits).is_some() {
+                return Some(true);
+            }
+            is_feasible = search::is_feasible(part, &limits.within(patience));
         }
-        let start = Synthesis::new(Status::Unknown);
-        match search(part, start, &limits.within(patience), FIRST_STEPS, &|_| ()).status {
-            Status::Unknown => None,
-            Status::Unsat => {
- sentence = None;
- Some(true)
-}
-            _ => Some(false),
-        }
+        is_feasible.map(|it| !it)
     });
     let counted = counting::find(&restrict(model, &kept)).map(|(_, sentence)| sentence);
     let explanation = counted.or(sentence);
@@ -84,7 +86,9 @@ fn shrink(
 ) -> (BTreeSet<Requirement>, bool) {
     let mut groups = VecDeque::from(Requirement::by_kind(model));
     let mut kept = start.unwrap_or_else(|| groups.iter().flatten().copied().collect());
-    groups.iter_mut().for_each(|group| group.retain(|it| kept.contains(it)));
+    groups
+        .iter_mut()
+        .for_each(|group| group.retain(|it| kept.contains(it)));
     groups.retain(|group| !group.is_empty());
     let mut complete = true;
     while let Some(mut group) = groups.pop_front() {

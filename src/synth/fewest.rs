@@ -25,7 +25,9 @@ const NOISE: f64 = 0.02;
 pub(super) fn bound(model: &Model, limits: &Limits) -> usize {
     let mut bound = encode(model, &|| limits.stopped()).map_or(0, |it| it.1.fewest);
     let limits = &limits.within(FIRST_LOOK);
-    let is_short = |count| Relaxations::new(model, Some(count), limits).refute(FEW_UNITS, FIRST_LOOK / 4, limits);
+    let is_short = |count| {
+        Relaxations::new(model, Some(count), limits).refute(FEW_UNITS, FIRST_LOOK / 4, limits)
+    };
     while (1..model.cabinets.len()).contains(&bound) && is_short(bound).is_some() {
         bound += 1;
     }
@@ -47,12 +49,16 @@ fn choose(model: &Model, count: usize, noise: f64, random: &mut Rng) -> Option<F
         let shares = (0..model.resources.len()).filter_map(of_resource);
         let shares = shares.chain([slots as f64 / load.max(1) as f64]);
         // A smooth minimum, so that the other resources break ties.
-        shares.map(|share| share.powi(-16)).sum::<f64>().powf(-1.0 / 16.0)
+        shares
+            .map(|share| share.powi(-16))
+            .sum::<f64>()
+            .powf(-1.0 / 16.0)
     };
     let mut open = FixedBitSet::from_iter(0..model.cabinets.len());
     while open.count_ones(..) > count {
         let without = |cabinet| FixedBitSet::from_iter(open.ones().filter(|it| *it != cabinet));
-        let hosts_all = |rest: &FixedBitSet| units.hosts.iter().all(|hosts| !hosts.is_disjoint(rest));
+        let hosts_all =
+            |rest: &FixedBitSet| units.hosts.iter().all(|hosts| !hosts.is_disjoint(rest));
         let choices = open.ones().map(without).filter(hosts_all);
         let rated = choices.map(|rest| (plenty(&rest) + noise * random.f64(), rest));
         open = rated.max_by(|a, b| a.0.total_cmp(&b.0))?.1;
@@ -62,7 +68,10 @@ fn choose(model: &Model, count: usize, noise: f64, random: &mut Rng) -> Option<F
 
 /// The model in which only these cabinets take jobs, and any architecture will do.
 fn confined(model: &Model, open: &FixedBitSet) -> Model {
-    let mut model = Model { minimize: false, ..model.clone() };
+    let mut model = Model {
+        minimize: false,
+        ..model.clone()
+    };
     for job in &mut model.jobs {
         let is_allowed = |at: &usize| job.allowed.as_ref().is_none_or(|list| list.contains(at));
         job.allowed = Some(open.ones().filter(is_allowed).collect());
@@ -71,15 +80,36 @@ fn confined(model: &Model, open: &FixedBitSet) -> Model {
 }
 
 /// Goes on from an architecture until it is proved the best, or the limits are reached.
-pub(super) fn improve(model: &Model, mut known: Synthesis, limits: &Limits, news: News) -> Synthesis {
+pub(super) fn improve(
+    model: &Model,
+    mut known: Synthesis,
+    limits: &Limits,
+    news: News,
+) -> Synthesis {
     let (mut turn, mut random) = (FIRST_TURN, Rng::with_seed(limits.settings().seed));
-    while let Some(best) = known.cabinets_used(model).filter(|_| known.status == Status::Sat && !limits.stopped()) {
+    while let Some(best) = known
+        .cabinets_used(model)
+        .filter(|_| known.status == Status::Sat && !limits.stopped())
+    {
         let noise = if turn == FIRST_TURN { 0.0 } else { NOISE };
         let start = Synthesis::new(Status::Unknown);
         let open = choose(model, best - 1, noise, &mut random);
-        let found = open.map(|open| search(&confined(model, &open), start, &limits.within(turn), FIRST_STEPS, &|_| ()));
+        let found = open.map(|open| {
+            search(
+                &confined(model, &open),
+                start,
+                &limits.within(turn),
+                FIRST_STEPS,
+                &|_| (),
+            )
+        });
         if let Some(found) = found.filter(|found| found.architecture.is_some()) {
-            known = Synthesis { bound: known.bound, lemmas: known.lemmas, reason: known.reason, ..found };
+            known = Synthesis {
+                bound: known.bound,
+                lemmas: known.lemmas,
+                reason: known.reason,
+                ..found
+            };
             known.close_gap(model);
             news(&known);
             continue;

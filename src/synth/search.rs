@@ -21,19 +21,33 @@ const GROWTH: u64 = 16;
 /// Making a variable is too cheap to be worth reading the clock each time.
 const VARIABLES_PER_POLL: usize = 1024;
 
-/// Whether the program alone has a solution, schedules aside; `None` if that stays open.
-pub(super) fn has_placement(model: &Model, limits: &Limits) -> Option<bool> {
+/// `None` if that stays open. Without a job that needs a schedule, no theory is attached, and the
+/// 0-1 learner can take part.
+pub(super) fn is_feasible(model: &Model, limits: &Limits) -> Option<bool> {
+    let decided = |status| (status != Status::Unknown).then_some(status != Status::Unsat);
+    if model.jobs.iter().any(|job| job.cost > 0) {
+        let start = Synthesis::new(Status::Unknown);
+        return decided(search(model, start, limits, FIRST_STEPS, &|_| ()).status);
+    }
     let (_, program) = encode(model, &|| limits.stopped())?;
     let solver = limits.solver();
     state(&solver, &program, limits).ok()??;
-    let settings = Settings { exact: true, ..limits.settings() };
+    let settings = Settings {
+        exact: true,
+        ..limits.settings()
+    };
     solver.set_settings(settings).ok()?;
-    let status = solver.query().solve().ok()?.status;
-    (status != Status::Unknown).then_some(status != Status::Unsat)
+    decided(solver.query().solve().ok()?.status)
 }
 
 /// Adds to what is `known`, with a first budget of so many `steps` for the scheduler.
-pub(super) fn search(model: &Model, mut known: Synthesis, limits: &Limits, mut steps: u64, news: News) -> Synthesis {
+pub(super) fn search(
+    model: &Model,
+    mut known: Synthesis,
+    limits: &Limits,
+    mut steps: u64,
+    news: News,
+) -> Synthesis {
     let Some((layout, mut program)) = encode(model, &|| limits.stopped()) else {
         return Synthesis {
             reason: Some(limits.reason()),
@@ -66,7 +80,10 @@ pub(super) fn search(model: &Model, mut known: Synthesis, limits: &Limits, mut s
                 .iter()
                 .for_each(|lemma| lemma.add_to(&layout, &mut program));
         }
-        let new = notes.lemmas.into_iter().filter(|it| !known.lemmas.contains(it));
+        let new = notes
+            .lemmas
+            .into_iter()
+            .filter(|it| !known.lemmas.contains(it));
         known.lemmas.append(&mut new.collect());
         if !repeat {
             known.reason = result.err().or(known.reason);
@@ -122,12 +139,19 @@ impl Round<'_> {
             .objectives
             .first()
             .and_then(|optimum| optimum.bound.as_ref()?.ceil().to_i64());
-        let (bound, best) = (bound.map(|bound| bound.max(0) as usize), known.cabinets_used(self.model));
-        known.bound = known.bound.max(bound.map(|bound| best.map_or(bound, |best| best.min(bound))));
+        let (bound, best) = (
+            bound.map(|bound| bound.max(0) as usize),
+            known.cabinets_used(self.model),
+        );
+        known.bound = known
+            .bound
+            .max(bound.map(|bound| best.map_or(bound, |best| best.min(bound))));
         match answer.status {
             Status::Unknown => {}
             // The program asks for fewer cabinets than the best architecture has.
-            Status::Unsat if best.is_some() => (known.status, known.bound) = (Status::Optimal, best),
+            Status::Unsat if best.is_some() => {
+                (known.status, known.bound) = (Status::Optimal, best)
+            }
             Status::Unsat => (known.status, known.bound) = (Status::Unsat, None),
             status => known.status = status,
         }

@@ -29,7 +29,10 @@ pub(crate) fn synthesize(
 ) -> Synthesis {
     let began = Instant::now();
     let shortage = counting::find(model);
-    let unsat = |worker| Synthesis { worker, ..Synthesis::new(Status::Unsat) };
+    let unsat = |worker| Synthesis {
+        worker,
+        ..Synthesis::new(Status::Unsat)
+    };
     let (mut known, refutation) = match shortage {
         Some(_) => (unsat("counting"), None),
         None => match decide(model, limits, news) {
@@ -54,15 +57,21 @@ fn decide(model: &Model, limits: &Limits, news: News) -> Result<Synthesis, Refut
     let mut relaxations = Relaxations::new(model, None, limits);
     let (mut units, mut look, mut turn) = (FEW_UNITS, FIRST_LOOK, FIRST_TURN);
     if model.minimize {
- turn = FIRST_MINIMIZING_TURN;
-}
+        turn = FIRST_MINIMIZING_TURN;
+    }
     let mut known = Synthesis::new(Status::Unknown);
     known.bound = model.minimize.then(|| fewest::bound(model, limits));
     news(&known);
     loop {
-        relaxations.refute(units, look, limits).map_or(Ok(()), Err)?;
+        relaxations
+            .refute(units, look, limits)
+            .map_or(Ok(()), Err)?;
         let is_last = !relaxations.has_suspects() && !model.minimize;
-        let within = if is_last { limits.clone() } else { limits.within(turn) };
+        let within = if is_last {
+            limits.clone()
+        } else {
+            limits.within(turn)
+        };
         known = search(model, known, &within, FIRST_STEPS, news);
         if known.architecture.is_some() && known.reason.is_some() && within.stopped() {
             return Ok(fewest::improve(model, known, limits, news));

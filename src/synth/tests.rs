@@ -1,15 +1,20 @@
 use std::collections::BTreeSet;
 use std::time::Duration;
 
+use super::answer::Conflict;
 use super::encode::encode;
 use super::model::{
     Amounts, Architecture, Cabinet, Home, Job, Link, Memory, Model, NETWORK, Subscriber,
 };
+use super::relax::Relaxations;
 use super::requirement::restrict;
 use super::search::{FIRST_STEPS, search};
 use super::theory::{Finding, examine};
 use super::verify::placement_violations;
-use super::{Flaw, Limits, Member, Recipe, Synthesis, generate, read_model, synthesize, violations};
+use super::{
+    Flaw, Limits, Member, Recipe, Synthesis, generate, read_model, synthesize, violations,
+};
+use super::{counting, fewest};
 use crate::property::{self, Choices};
 use crate::{Cancel, Engine, Settings, Status};
 
@@ -176,7 +181,14 @@ fn agree_with_brute_force(engine: Engine, rounds: u32) {
         let Some(fewest) = brute_force(&model) else {
             assert_eq!(synthesis.status, Status::Unsat, "{model:?}");
             assert_eq!(
-                search(&model, Synthesis::new(Status::Unknown), &limits(engine), FIRST_STEPS, &|_| ()).status,
+                search(
+                    &model,
+                    Synthesis::new(Status::Unknown),
+                    &limits(engine),
+                    FIRST_STEPS,
+                    &|_| ()
+                )
+                .status,
                 Status::Unsat,
                 "{model:?}"
             );
@@ -281,7 +293,17 @@ fn a_time_out_of_the_scheduler_decides_nothing() {
             Finding::Open
         ));
         for engine in [Engine::Auto, Engine::Exact, Engine::Scip] {
-            assert_eq!(search(&model, Synthesis::new(Status::Unknown), &limits(engine), 1, &|_| ()).status, status);
+            assert_eq!(
+                search(
+                    &model,
+                    Synthesis::new(Status::Unknown),
+                    &limits(engine),
+                    1,
+                    &|_| ()
+                )
+                .status,
+                status
+            );
         }
     }
 }
@@ -378,7 +400,14 @@ fn the_solver_refutes_the_flaws_without_counting() {
     for &(flaw, ..) in Flaw::TABLE {
         let model = generate(&recipe(true, Some(flaw)));
         assert_eq!(
-            search(&model, Synthesis::new(Status::Unknown), &limits(Engine::Auto), FIRST_STEPS, &|_| ()).status,
+            search(
+                &model,
+                Synthesis::new(Status::Unknown),
+                &limits(Engine::Auto),
+                FIRST_STEPS,
+                &|_| ()
+            )
+            .status,
             Status::Unsat,
             "{flaw:?}"
         );
@@ -433,4 +462,105 @@ fn the_family_has_13_of_60_satisfiable_and_varied_flaws() {
         Flaw::TABLE.len()
     );
     assert!(!Member::new(0, 60, 0).lemmas.is_empty());
+}
+
+#[test]
+fn relaxations_refute_only_what_is_infeasible() {
+    let mut refuted = 0;
+    let cases = property::check(300, |random| {
+        let (model, limits) = (random_model(random), limits(Engine::Exact));
+        let fewest = brute_force(&model);
+        let mut relaxations = Relaxations::new(&model, None, &limits);
+        if let Some(refutation) = relaxations.refute(usize::MAX, Duration::MAX, &limits) {
+            assert_eq!(
+                brute_force(&restrict(&model, &refutation.requirements)),
+                None
+            );
+            refuted += 1;
+        }
+        let model = Model {
+            minimize: true,
+            ..model
+        };
+        assert!(fewest.is_none_or(|it| fewest::bound(&model, &limits) <= it));
+    });
+    assert!(refuted > cases / 10, "{refuted}");
+}
+
+/// A feasible model of 8 cabinets, and the conflict that it has after a change.
+fn conflict_after(change: impl FnOnce(&mut Model)) -> Vec<(String, usize)> {
+    let mut model = generate(&Recipe {
+        cabinets: 8,
+        ..recipe(true, None)
+    });
+    model.links.truncate(20);
+    model.together.clear();
+    change(&mut model);
+    assert!(counting::find(&model).is_none());
+    let mut relaxations = Relaxations::new(&model, None, &limits(Engine::Auto));
+    let refutation = relaxations
+        .refute(4, Duration::MAX, &limits(Engine::Auto))
+        .unwrap();
+    let requirements = Vec::from_iter(refutation.requirements);
+    let conflict = Conflict {
+        requirements,
+        explanation: None,
+        complete: false,
+    };
+    let kinds = conflict.by_kind(&model).into_iter();
+    kinds.map(|(kind, names)| (kind, names.len())).collect()
+}
+
+#[test]
+fn needs_that_add_up_but_do_not_fit_are_refuted() {
+    let conflict = conflict_after(|model| {
+        let battery = model.resources.len();
+        model.resources.push("battery".to_owned());
+        model
+            .cabinets
+            .iter_mut()
+            .for_each(|it| _ = it.capacity.insert(battery, 1000));
+        for (at, job) in (0..17).zip(&mut model.jobs) {
+            job.needs
+                .insert(battery, if at < 8 { 550 + at } else { 255 + at });
+        }
+    });
+    assert!(conflict.contains(&("capacity of battery".to_owned(), 8)));
+    assert!(conflict.contains(&("job".to_owned(), 17)));
+}
+
+#[test]
+fn an_odd_ring_of_separations_is_refuted() {
+    let conflict = conflict_after(|model| {
+        let list = |at: usize| (5..11).chain([at, (at + 1) % 5]).collect();
+        model.separate.extend((0..5).map(list));
+    });
+    assert!(conflict.iter().all(|it| !it.0.starts_with("capacity")));
+}
+
+#[test]
+fn one_cabinet_after_another_is_closed_until_the_bound_is_met() {
+    let model = generate(&Recipe {
+        minimize: true,
+        load: 60.0,
+        slack: 60.0,
+        ..recipe(true, None)
+    });
+    let limits = limits(Engine::Auto);
+    let start = Synthesis::new(Status::Unknown);
+    let spread = Model {
+        minimize: false,
+        ..model.clone()
+    };
+    let mut known = search(&spread, start.clone(), &limits, FIRST_STEPS, &|_| ());
+    known.bound = Some(fewest::bound(&model, &limits));
+    let first = known.cabinets_used(&model);
+    let best = fewest::improve(&model, known, &limits, &|_| ());
+    let direct = search(&model, start, &limits, FIRST_STEPS, &|_| ());
+    assert_eq!(
+        (best.status, best.cabinets_used(&model)),
+        (Status::Optimal, direct.bound)
+    );
+    assert!(direct.bound < first);
+    assert!(violations(&model, &best.architecture.unwrap()).is_empty());
 }

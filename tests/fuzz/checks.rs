@@ -35,9 +35,9 @@ fn accepts(bytes: &[u8], read: impl Fn(&str) -> Read<()>) -> bool {
 }
 
 fn write_and_read_back(program: &Program) {
-    use Format::{Lp, Mps, Opb, Smt2, Wbo};
+    use Format::{Cnf, Lp, Mps, Opb, Smt2, Wbo, Wcnf};
     program.encode(&mut Terms::default());
-    for format in [Smt2, Opb, Wbo, Mps, Lp] {
+    for format in [Smt2, Opb, Wbo, Cnf, Wcnf, Mps, Lp] {
         let Ok(text) = program.clone().write(format) else {
             continue;
         };
@@ -45,8 +45,12 @@ fn write_and_read_back(program: &Program) {
             Smt2 => Problem::read(&text).err(),
             _ => Program::read(&text, format).err(),
         };
-        // Writing out an exponent can pass the limit on digits.
-        let error = error.filter(|error| !error.message.contains("digits"));
+        // Writing out an exponent can pass the limit on digits, and a name that on variables.
+        let error = error.filter(|it| {
+            !["digits", "too high"]
+                .iter()
+                .any(|text| it.message.contains(text))
+        });
         assert!(error.is_none(), "{error:?} in\n{text}");
     }
 }
@@ -55,6 +59,11 @@ fn program(bytes: &[u8], format: Format) -> bool {
     accepts(bytes, |text| {
         Program::read(text, format).map(|program| write_and_read_back(&program))
     })
+}
+
+/// As CNF and as WCNF.
+pub fn dimacs(bytes: &[u8]) -> bool {
+    program(bytes, Format::Cnf) | program(bytes, Format::Wcnf)
 }
 
 pub fn lp(bytes: &[u8]) -> bool {
@@ -253,7 +262,7 @@ mod tests {
         )*};
     }
     seeds! {
-        certificate csv lp mps opb smtlib smtlib_model solution
+        certificate csv dimacs lp mps opb smtlib smtlib_model solution
         synthesis_answer synthesis_model text
     }
 }

@@ -152,9 +152,9 @@ pub const TRIM_BUDGET: u64 = SLICE / 30;
 // 0-1 problems.
 
 /// The first turn of each way to search, and what it gains for each term of the problem. Each round
-/// of turns is longer by one part in the third number.
-pub const FIRST_ROUND: u64 = 100_000;
-pub const ROUND_PER_TERM: u64 = 10;
+/// of turns is longer by one part in the third number. Tests take turns on small problems too.
+pub const FIRST_ROUND: u64 = if cfg!(test) { 20 } else { 100_000 };
+pub const ROUND_PER_TERM: u64 = if cfg!(test) { 0 } else { 10 };
 pub const ROUND_GROWTH: u64 = 2;
 /// A turn that gains something doubles its next, up to so many times its share, and one that does
 /// not shortens it by the second factor.
@@ -163,8 +163,8 @@ pub const FAVOUR_DECAY: f64 = 0.7;
 /// The steps that a step of presolving may take in any case, and for each term.
 pub const PRESOLVE_BUDGET: u64 = 10_000_000;
 pub const PRESOLVE_PER_TERM: u64 = 50;
-/// The search that comes before symmetry and elimination are tried, as a share of that budget.
-pub const SEARCH_BEFORE_REWRITING: u64 = 1;
+/// Symmetry and elimination are tried after the steps of so many first turns.
+pub const ROUNDS_BEFORE_REWRITING: u64 = 20;
 /// Vivification takes one step in so many.
 pub const VIVIFY_SHARE: u64 = 12;
 /// The fewest literals of a clique that replaces its binary clauses, and in how many a literal may

@@ -152,8 +152,10 @@ impl Encoding {
 
     /// A row that is a clause of Boolean columns, which is far smaller as a disjunction.
     fn clause(&self, terms: &mut Terms, row: &Row) -> Option<TermId> {
-        let is_boolean = |part: &(u32, _)| terms.sort(self.variables[part.0 as usize]) == Sort::BOOL;
-        (row.lower.is_some() != row.upper.is_some() && row.parts.iter().all(is_boolean)).then_some(())?;
+        let is_boolean =
+            |part: &(u32, _)| terms.sort(self.variables[part.0 as usize]) == Sort::BOOL;
+        (row.lower.is_some() != row.upper.is_some() && row.parts.iter().all(is_boolean))
+            .then_some(())?;
         let literal = |(column, value): (u32, bool)| {
             terms.equal(self.variables[column as usize], Terms::boolean(value))
         };

@@ -9,7 +9,7 @@ use std::time::{Duration, Instant};
 use super::Uncertified;
 use crate::engines::cdcl::zero_one;
 use crate::engines::exact_mip::{self, Claim};
-use crate::engines::{Kind, Settings};
+use crate::engines::{Engine, Kind, Settings};
 use crate::num::Rational;
 use crate::proof::veripb::{Log, Statement, Translator};
 use crate::solver::portfolio::{SLICE, STACK_BYTES, Turns};
@@ -53,16 +53,18 @@ impl Race<'_> {
         finder: &str,
         stopped: &(dyn Fn() -> bool + Sync),
     ) -> Result<Proof, Uncertified> {
-        let kinds = match [Kind::Cdcl, Kind::LocalSearch]
+        let is_learned = [Kind::Cdcl, Kind::LocalSearch]
             .map(Kind::name)
-            .contains(&finder)
-        {
-            true => [Kind::Cdcl, Kind::ExactMip],
-            false => [Kind::ExactMip, Kind::Cdcl],
+            .contains(&finder);
+        let kinds: &[Kind] = match self.settings.engine {
+            Engine::Exact => &[Kind::Cdcl],
+            Engine::Scip => &[Kind::ExactMip],
+            _ if is_learned => &[Kind::Cdcl, Kind::ExactMip],
+            _ => &[Kind::ExactMip, Kind::Cdcl],
         };
         let (turns, won, failure) = (&Turns::new(), OnceLock::new(), OnceLock::new());
         turns.admit(
-            [(SECOND_SHARE, 0.0)].into_iter(),
+            kinds[1..].iter().map(|_| (SECOND_SHARE, 0.0)),
             self.settings.threads.max(1),
         );
         let work = |place: usize| {

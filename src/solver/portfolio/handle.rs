@@ -87,7 +87,11 @@ impl<'a, 'b, 'c> Handle<'a, 'b, 'c> {
     fn charge(&self, used: u64) -> u64 {
         let (task, kind) = (self.portfolio.task, self.worker.kind);
         let is_behind = task.is_zero_one && self.portfolio.hints.is_behind(kind);
-        let used = if is_behind { BEHIND_FACTOR * used } else { used };
+        let used = if is_behind {
+            BEHIND_FACTOR * used
+        } else {
+            used
+        };
         let Some(patience) = self.worker.patience else {
             return used;
         };

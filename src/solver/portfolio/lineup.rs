@@ -93,8 +93,10 @@ fn relaxation_share(shape: Shape) -> f64 {
     }
 }
 
-/// On an objective, the 0-1 learner is worth so many times the share of the general one.
-const ZERO_ONE_STRENGTH: f64 = 3.0;
+/// On an objective, the 0-1 learner has so many times the share of the general one, and this head
+/// start. The relaxation of clauses tells least.
+const ZERO_ONE_STRENGTH: (f64, f64) = (3.0, 0.0);
+const CLAUSAL_STRENGTH: (f64, f64) = (8.0, 300_000.0);
 /// With it the first clause learner keeps a core to itself, and the second most of the other.
 const SECOND_CDCL_SHARE: f64 = 0.8;
 /// Local search reports more work than it does while it finds nothing, and so gives up its share.
@@ -110,6 +112,8 @@ pub struct Lineup {
     pub trust: Trust,
     /// The share of branch-and-cut.
     tree_share: f64,
+    /// The use that the first worker has before the others get a turn on its core.
+    head_start: f64,
     /// The worker that takes over the share of SCIP when that has ended without deciding.
     pub successor: Option<Worker>,
 }
@@ -131,6 +135,7 @@ impl Lineup {
                 others,
                 trust: Trust::of(settings, false),
                 tree_share: 1.0,
+                head_start: 0.0,
                 successor: None,
             };
         }
@@ -142,16 +147,20 @@ impl Lineup {
         if census.has_discrete_variables() {
             others.extend(heuristics(census.shape(), settings));
         }
-        let mut tree_share = relaxation_share(census.shape());
-        if is_first && census.shape() == Shape::ZeroOneProgram {
-            others[rivals..].iter_mut().for_each(|other| other.1 /= ZERO_ONE_STRENGTH);
-            tree_share /= ZERO_ONE_STRENGTH;
-        }
+        let (strength, head_start) = match census.shape() {
+            Shape::ZeroOneProgram if is_first && census.is_clausal() => CLAUSAL_STRENGTH,
+            Shape::ZeroOneProgram if is_first => ZERO_ONE_STRENGTH,
+            _ => (1.0, 0.0),
+        };
+        others[rivals..]
+            .iter_mut()
+            .for_each(|other| other.1 /= strength);
         let has_exact_mip = others.iter().any(|other| other.0.kind == Kind::ExactMip);
         Lineup {
             others,
             trust,
-            tree_share,
+            tree_share: relaxation_share(census.shape()) / strength,
+            head_start,
             successor: (!has_exact_mip).then_some(EXACT_MIP),
         }
     }
@@ -159,7 +168,9 @@ impl Lineup {
     /// The share of each of the others, and the use of the first worker that it waits for.
     pub fn claims(&self) -> impl Iterator<Item = (f64, f64)> {
         let delay = |worker: &Worker| worker.patience.map_or(0.0, |it| it.delay / self.tree_share);
-        self.others.iter().map(move |it| (it.1, delay(&it.0)))
+        self.others
+            .iter()
+            .map(move |it| (it.1, self.head_start + delay(&it.0)))
     }
 }
 

@@ -10,6 +10,8 @@ use crate::term::{Op, Sort, TermId, Terms};
 const COMPARISONS_PER_CASE: usize = 4;
 /// A problem counts as discrete unless it has this many reals for each integer and application.
 const REALS_PER_INTEGER: usize = 4;
+/// It counts as clauses if it has more cases than this for each comparison.
+const CASES_PER_COMPARISON: usize = 200;
 /// More digits make more integers than lattice reduction takes on.
 const MOST_DIGITS: usize = 5000;
 
@@ -79,6 +81,10 @@ impl Census {
     /// Whether the variables may be the binary digits of a few integers.
     pub fn may_have_digits(&self) -> bool {
         self.booleans + self.integers <= MOST_DIGITS && self.cases <= self.comparisons
+    }
+
+    pub fn is_clausal(&self) -> bool {
+        self.cases > CASES_PER_COMPARISON * self.comparisons
     }
 
     pub fn has_discrete_variables(&self) -> bool {

@@ -132,6 +132,8 @@ fn scripts_and_functions_never_rest_on_scip() {
             ..Goal::default()
         };
         let task = Task {
+            is_first: true,
+            is_zero_one: false,
             terms: &kernel.terms,
             goal: &goal,
             settings: &kernel.settings,

@@ -52,7 +52,9 @@ pub(super) struct Relaxations<'m> {
 /// Each kind alone, each two, and all.
 fn combinations(packing: &Packing) -> Vec<Vec<Kind>> {
     let is_limited = |at: &usize| packing.rooms.iter().any(|rooms| rooms[*at].is_some());
-    let resources = (0..packing.model.resources.len()).filter(is_limited).map(Kind::Resource);
+    let resources = (0..packing.model.resources.len())
+        .filter(is_limited)
+        .map(Kind::Resource);
     let all = Vec::from_iter([Kind::Apart, Kind::Time].into_iter().chain(resources));
     let mut sets = Vec::from_iter(all.iter().map(|kind| vec![*kind]));
     for (at, &kind) in all.iter().enumerate().filter(|_| all.len() <= MOST_PAIRED) {
@@ -66,17 +68,33 @@ impl<'m> Relaxations<'m> {
     /// With `cabinets`, the question is whether so many can do.
     pub fn new(model: &'m Model, cabinets: Option<usize>, limits: &Limits) -> Relaxations<'m> {
         let variants = [Some(cabinets.unwrap_or(model.cabinets.len())), None];
-        let count = if model.jobs.len() > MOST_JOBS { 0 } else { 2 - cabinets.iter().len() };
+        let count = if model.jobs.len() > MOST_JOBS {
+            0
+        } else {
+            2 - cabinets.iter().len()
+        };
         let packings = Vec::from_iter(variants[..count].iter().map(|it| Packing::new(model, *it)));
         let mut suspects = Vec::new();
         for (at, packing) in packings.iter().enumerate() {
-            for kinds in combinations(packing).iter().take_while(|_| !limits.stopped()) {
-                let suspect = |part| Suspect { packing: at, part, is_unweighed: true, attempts: 0 };
+            for kinds in combinations(packing)
+                .iter()
+                .take_while(|_| !limits.stopped())
+            {
+                let suspect = |part| Suspect {
+                    packing: at,
+                    part,
+                    is_unweighed: true,
+                    attempts: 0,
+                };
                 suspects.extend(parts::suspects(packing, kinds).into_iter().map(suspect));
             }
         }
         log::debug!("relaxations: {} parts may be infeasible", suspects.len());
-        Relaxations { model, packings, suspects }
+        Relaxations {
+            model,
+            packings,
+            suspects,
+        }
     }
 
     pub fn has_suspects(&self) -> bool {
@@ -85,17 +103,40 @@ impl<'m> Relaxations<'m> {
 
     /// Tries for a while the parts with at most so many units for each cabinet, the smallest and
     /// the least tried first.
-    pub fn refute(&mut self, units_per_cabinet: usize, time: Duration, limits: &Limits) -> Option<Refutation> {
-        let (began, most) = (Instant::now(), units_per_cabinet.saturating_mul(self.model.cabinets.len()));
+    pub fn refute(
+        &mut self,
+        units_per_cabinet: usize,
+        time: Duration,
+        limits: &Limits,
+    ) -> Option<Refutation> {
+        let (began, most) = (
+            Instant::now(),
+            units_per_cabinet.saturating_mul(self.model.cabinets.len()),
+        );
         while began.elapsed() < time && !limits.stopped() {
-            let open = self.suspects.iter().enumerate().filter(|it| it.1.part.units.len() <= most);
-            let effort = |it: &Suspect| (it.part.units.len() + 2 * it.part.kinds.len()).pow(2) << (2 * it.attempts);
+            let open = self
+                .suspects
+                .iter()
+                .enumerate()
+                .filter(|it| it.1.part.units.len() <= most);
+            let effort = |it: &Suspect| {
+                (it.part.units.len() + 2 * it.part.kinds.len()).pow(2) << (2 * it.attempts)
+            };
             let (at, _) = open.min_by_key(|it| effort(it.1))?;
             let suspect = &mut self.suspects[at];
             let (packing, factor) = (&self.packings[suspect.packing], 4u32.pow(suspect.attempts));
             suspect.attempts = (suspect.attempts + 1).min(12);
+            log::debug!(
+                "relaxation: {} units under {:?}",
+                suspect.part.units.len(),
+                suspect.part.kinds
+            );
             if suspect.is_unweighed {
-                match weights::refute(packing, &suspect.part, &mut (FIRST_STEPS * u64::from(factor))) {
+                match weights::refute(
+                    packing,
+                    &suspect.part,
+                    &mut (FIRST_STEPS * u64::from(factor)),
+                ) {
                     Ok(Some(units)) => {
                         suspect.part.units = units;
                         return Some(self.describe(&self.suspects[at]));
@@ -104,7 +145,7 @@ impl<'m> Relaxations<'m> {
                 }
             }
             let limits = limits.within(time.min(FIRST_TIME * factor));
-            match search::has_placement(&suspect.part.model(packing), &limits) {
+            match search::is_feasible(&suspect.part.model(packing), &limits) {
                 Some(false) => return Some(self.describe(&self.suspects[at])),
                 Some(true) => self.clear(at),
                 None => {}
@@ -118,19 +159,35 @@ impl<'m> Relaxations<'m> {
         let Suspect { packing, part, .. } = self.suspects.swap_remove(at);
         self.suspects.retain(|other| {
             other.packing > packing
-                || other.part.kinds.iter().any(|kind| !part.kinds.contains(kind))
-                || other.part.units.iter().any(|unit| !part.units.contains(unit))
+                || other
+                    .part
+                    .kinds
+                    .iter()
+                    .any(|kind| !part.kinds.contains(kind))
+                || other
+                    .part
+                    .units
+                    .iter()
+                    .any(|unit| !part.units.contains(unit))
         });
     }
 
     fn describe(&self, Suspect { packing, part, .. }: &Suspect) -> Refutation {
         let (model, units) = (self.model, &self.packings[*packing].units);
-        let jobs = BTreeSet::from_iter(part.units.iter().flat_map(|unit| &units.jobs[*unit]).copied());
+        let jobs = BTreeSet::from_iter(
+            part.units
+                .iter()
+                .flat_map(|unit| &units.jobs[*unit])
+                .copied(),
+        );
         let counts = |resource| part.kinds.contains(&Kind::Resource(resource));
         let has_links = part.kinds.contains(&Kind::Apart) || (0..NETWORK.len()).any(counts);
         let touches = |at: usize| {
             let subscribers = model.links[at].messages.iter().flatten().map(|it| &it.job);
-            has_links && subscribers.chain([&model.links[at].publisher]).any(|job| jobs.contains(job))
+            has_links
+                && subscribers
+                    .chain([&model.links[at].publisher])
+                    .any(|job| jobs.contains(job))
         };
         let mut requirements = BTreeSet::from_iter(Requirement::by_kind(model).concat());
         requirements.retain(|requirement| match *requirement {
@@ -148,7 +205,11 @@ impl<'m> Relaxations<'m> {
             Kind::Resource(resource) => &model.resources[*resource],
         };
         let names = Vec::from_iter(part.kinds.iter().map(name)).join(", ");
-        let sentence = format!("{} jobs cannot be divided among the cabinets, considering only {names}", jobs.len());
-        Refutation { requirements, sentence }
+        let sentence =
+            format!("some jobs cannot be divided among the cabinets, considering only {names}");
+        Refutation {
+            requirements,
+            sentence,
+        }
     }
 }

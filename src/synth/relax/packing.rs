@@ -36,15 +36,25 @@ impl Packing {
     pub fn new(given: &Model, alike: Option<usize>) -> Packing {
         let units = Units::new(given);
         let demands = Demands::new(given, &units);
-        let room = |cabinet| Vec::from_iter((0..given.resources.len()).map(|it| demands.room(given, cabinet, it)));
+        let room = |cabinet| {
+            Vec::from_iter((0..given.resources.len()).map(|it| demands.room(given, cabinet, it)))
+        };
         let mut rooms = Vec::from_iter((0..given.cabinets.len()).map(room));
         let slots = given.cabinets.iter().map(|it| it.slots).max().unwrap_or(1);
         let exclusions = Exclusions::new(given, &units, slots);
-        let leaders = |set: &Vec<usize>| Vec::from_iter(set.iter().map(|unit| units.jobs[*unit][0]));
+        let leaders =
+            |set: &Vec<usize>| Vec::from_iter(set.iter().map(|unit| units.jobs[*unit][0]));
         let mut model = Model {
             resources: given.resources.clone(),
             cabinets: given.cabinets.clone(),
-            jobs: given.jobs.iter().map(|job| Job { needs: Default::default(), ..job.clone() }).collect(),
+            jobs: given
+                .jobs
+                .iter()
+                .map(|job| Job {
+                    needs: Default::default(),
+                    ..job.clone()
+                })
+                .collect(),
             separate: exclusions.cliques.iter().map(leaders).collect(),
             together: units.jobs.clone(),
             spare_sets: given.spare_sets.clone(),
@@ -53,15 +63,29 @@ impl Packing {
         let mut charges = vec![Vec::new(); units.len()];
         for (resource, sets) in demands.sets.iter().enumerate() {
             for (set, &amount) in sets {
-                set.iter().for_each(|unit| charges[*unit].push((resource, amount, model.memories.len())));
+                set.iter()
+                    .for_each(|unit| charges[*unit].push((resource, amount, model.memories.len())));
                 let (needs, home) = ([(resource, amount)].into(), Home::Readers(leaders(set)));
-                model.memories.push(Memory { name: String::new(), needs, home });
+                model.memories.push(Memory {
+                    name: String::new(),
+                    needs,
+                    home,
+                });
             }
         }
         if let Some(count) = alike {
-            let best = |at: usize| rooms.iter().try_fold(0, |best, rooms| Some(rooms[at]?.max(best)));
+            let best = |at: usize| {
+                rooms
+                    .iter()
+                    .try_fold(0, |best, rooms| Some(rooms[at]?.max(best)))
+            };
             rooms = vec![(0..given.resources.len()).map(best).collect(); count];
-            let cabinet = Cabinet { name: String::new(), slots, capacity: Default::default(), spare: false };
+            let cabinet = Cabinet {
+                name: String::new(),
+                slots,
+                capacity: Default::default(),
+                spare: false,
+            };
             model.cabinets = vec![cabinet; count];
             for job in &mut model.jobs {
                 job.allowed = None;
@@ -73,14 +97,25 @@ impl Packing {
         }
         for (cabinet, rooms) in model.cabinets.iter_mut().zip(&rooms) {
             let limited = rooms.iter().enumerate();
-            cabinet.capacity = limited.filter_map(|(at, it)| Some((at, (*it)?.max(0) as u64))).collect();
+            cabinet.capacity = limited
+                .filter_map(|(at, it)| Some((at, (*it)?.max(0) as u64)))
+                .collect();
         }
         let mut rivals = vec![FixedBitSet::with_capacity(units.len()); units.len()];
         for clique in &exclusions.cliques {
-            clique.iter().for_each(|&unit| rivals[unit].extend(clique.iter().copied().filter(|it| *it != unit)));
+            clique.iter().for_each(|&unit| {
+                rivals[unit].extend(clique.iter().copied().filter(|it| *it != unit))
+            });
         }
         let sets = model.memories.len();
-        Packing { units: Units::new(&model), model, rivals, charges, rooms, sets }
+        Packing {
+            units: Units::new(&model),
+            model,
+            rivals,
+            charges,
+            rooms,
+            sets,
+        }
     }
 
     /// The most that a unit adds to a resource.
@@ -90,7 +125,9 @@ impl Packing {
     }
 
     pub fn jobs(&self, unit: usize) -> impl Iterator<Item = &Job> {
-        self.units.jobs[unit].iter().map(|job| &self.model.jobs[*job])
+        self.units.jobs[unit]
+            .iter()
+            .map(|job| &self.model.jobs[*job])
     }
 }
 
@@ -110,14 +147,19 @@ pub struct Bin<'a> {
 impl<'a> Bin<'a> {
     pub fn new(packing: &'a Packing, kinds: &'a [Kind], cabinet: usize) -> Bin<'a> {
         let room = |(at, room): (usize, &Option<i64>)| {
-            room.filter(|_| kinds.contains(&Kind::Resource(at))).unwrap_or(i64::MAX)
+            room.filter(|_| kinds.contains(&Kind::Resource(at)))
+                .unwrap_or(i64::MAX)
         };
         Bin {
             packing,
             kinds,
             cabinet,
             units: Vec::new(),
-            rooms: packing.rooms[cabinet].iter().enumerate().map(room).collect(),
+            rooms: packing.rooms[cabinet]
+                .iter()
+                .enumerate()
+                .map(room)
+                .collect(),
             payers: vec![0; packing.sets],
             steps: 0,
         }
@@ -134,7 +176,11 @@ impl<'a> Bin<'a> {
             return false;
         }
         for &(resource, amount, set) in &packing.charges[unit] {
-            self.rooms[resource] -= if self.payers[set] == 0 { amount as i64 } else { 0 };
+            self.rooms[resource] -= if self.payers[set] == 0 {
+                amount as i64
+            } else {
+                0
+            };
             self.payers[set] += 1;
         }
         self.steps += packing.charges[unit].len() as u64 / 4;
@@ -151,14 +197,21 @@ impl<'a> Bin<'a> {
         let unit = self.units.pop().expect("a unit was pushed");
         for &(resource, amount, set) in &self.packing.charges[unit] {
             self.payers[set] -= 1;
-            self.rooms[resource] += if self.payers[set] == 0 { amount as i64 } else { 0 };
+            self.rooms[resource] += if self.payers[set] == 0 {
+                amount as i64
+            } else {
+                0
+            };
         }
     }
 
     fn may_have_schedule(&mut self) -> bool {
         let slots = self.packing.model.cabinets[self.cabinet].slots;
         let jobs = self.units.iter().flat_map(|unit| self.packing.jobs(*unit));
-        let task = |job: &Job| Task { period: slots / job.rate, cost: job.cost };
+        let task = |job: &Job| Task {
+            period: slots / job.rate,
+            cost: job.cost,
+        };
         let mut tasks = Vec::from_iter(jobs.filter(|job| job.cost > 0).map(task));
         tasks.sort_by_key(Task::rank);
         self.steps += 20 * tasks.len() as u64;

@@ -6,6 +6,8 @@ use crate::synth::model::{Home, Job, Memory, Model};
 
 /// A greedy placement goes on for so many units for each cabinet. Longer parts are suspect anyway.
 const GREEDY_UNITS: usize = 5;
+/// One in so many of the units that are left is taken away at once.
+const BATCHES: usize = 12;
 
 pub struct Part {
     pub kinds: Vec<Kind>,
@@ -20,49 +22,79 @@ fn sizes(packing: &Packing, kind: Kind) -> Option<(Vec<f64>, f64)> {
         Kind::Apart => None,
         Kind::Resource(at) => {
             let room = packing.rooms.iter().filter_map(|rooms| rooms[at]).min()?;
-            Some((units.map(|unit| packing.need(unit, at) as f64).collect(), room as f64))
+            Some((
+                units.map(|unit| packing.need(unit, at) as f64).collect(),
+                room as f64,
+            ))
         }
         Kind::Time => {
             // A long job needs a wide gap between the frequent ones, however rarely it runs.
             let rate = model.jobs.iter().map(|job| job.rate).max()? / 2;
             let size = |job: &Job| job.cost as f64 * job.rate.max(rate) as f64;
             let slots = model.cabinets.iter().map(|cabinet| cabinet.slots).min()?;
-            Some((units.map(|unit| packing.jobs(unit).map(size).sum()).collect(), slots as f64))
+            Some((
+                units
+                    .map(|unit| packing.jobs(unit).map(size).sum())
+                    .collect(),
+                slots as f64,
+            ))
         }
     }
 }
 
-/// Takes away the easiest unit again and again: the one of whose cabinets the others can block the
+/// Takes away the easiest units again and again: those of whose cabinets the others can block the
 /// smallest share. Returns those that are left once that share can be all, the hardest first.
 fn hard_units(packing: &Packing, kinds: &[Kind]) -> Vec<usize> {
     let sizes = Vec::from_iter(kinds.iter().filter_map(|kind| sizes(packing, *kind)));
     let mut totals = Vec::from_iter(sizes.iter().map(|it| it.0.iter().sum::<f64>()));
     let is_apart = f64::from(u8::from(kinds.contains(&Kind::Apart)));
-    let mut rivals = Vec::from_iter(packing.rivals.iter().map(|it| is_apart * it.count_ones(..) as f64));
-    let hosts = Vec::from_iter(packing.units.hosts.iter().map(|it| it.count_ones(..) as f64));
+    let mut rivals = Vec::from_iter(
+        packing
+            .rivals
+            .iter()
+            .map(|it| is_apart * it.count_ones(..) as f64),
+    );
+    let hosts = Vec::from_iter(
+        packing
+            .units
+            .hosts
+            .iter()
+            .map(|it| it.count_ones(..) as f64),
+    );
     let (mut left, mut hard) = (Vec::from_iter(0..hosts.len()), Vec::new());
-    loop {
+    while !left.is_empty() {
         let pressure = |&unit: &usize| {
             let used = sizes.iter().zip(&totals).filter(|it| it.0.0[unit] > 0.0);
-            let blocked = used.map(|((needs, room), total)| (total - needs[unit]) / (room - needs[unit]).max(room / 8.0).max(1.0));
+            let blocked = used.map(|((needs, room), total)| {
+                (total - needs[unit]) / (room - needs[unit]).max(room / 8.0).max(1.0)
+            });
             (rivals[unit] + blocked.sum::<f64>()) / hosts[unit]
         };
-        let Some((place, least)) = left.iter().map(pressure).enumerate().min_by(|a, b| a.1.total_cmp(&b.1)) else {
-            hard.reverse();
-            return hard;
-        };
-        let unit = left.swap_remove(place);
-        hard.extend((least >= 1.0 || !hard.is_empty()).then_some(unit));
-        totals.iter_mut().zip(&sizes).for_each(|(total, it)| *total -= it.0[unit]);
-        packing.rivals[unit].ones().for_each(|other| rivals[other] -= is_apart);
+        let mut ranked = Vec::from_iter(left.iter().map(|unit| (pressure(unit), *unit)));
+        ranked.sort_by(|a, b| a.0.total_cmp(&b.0));
+        let (easiest, rest) = ranked.split_at(ranked.len().div_ceil(BATCHES));
+        left = rest.iter().map(|it| it.1).collect();
+        for &(pressure, unit) in easiest {
+            hard.extend((pressure >= 1.0 || !hard.is_empty()).then_some(unit));
+            totals
+                .iter_mut()
+                .zip(&sizes)
+                .for_each(|(total, it)| *total -= it.0[unit]);
+            packing.rivals[unit]
+                .ones()
+                .for_each(|other| rivals[other] -= is_apart);
+        }
     }
+    hard.reverse();
+    hard
 }
 
 /// How many of the units find a cabinet one after the other, on the first that fits or else on
 /// that with the fewest.
 fn placed_greedily(packing: &Packing, kinds: &[Kind], units: &[usize]) -> usize {
     let place = |spreads: bool| {
-        let mut bins = Vec::from_iter((0..packing.rooms.len()).map(|it| Bin::new(packing, kinds, it)));
+        let mut bins =
+            Vec::from_iter((0..packing.rooms.len()).map(|it| Bin::new(packing, kinds, it)));
         let fits = |unit: &&usize| {
             if spreads {
                 bins.sort_by_key(|bin| bin.units.len());
@@ -71,16 +103,26 @@ fn placed_greedily(packing: &Packing, kinds: &[Kind], units: &[usize]) -> usize 
         };
         units.iter().take_while(fits).count()
     };
-    Some(place(true)).filter(|count| *count == units.len()).unwrap_or_else(|| place(false))
+    Some(place(true))
+        .filter(|count| *count == units.len())
+        .unwrap_or_else(|| place(false))
 }
 
 /// The parts of growing length that no greedy placement shows to be feasible.
 pub fn suspects(packing: &Packing, kinds: &[Kind]) -> Vec<Part> {
     let (hard, cabinets) = (hard_units(packing, kinds), packing.rooms.len());
-    let placed = placed_greedily(packing, kinds, &hard[..hard.len().min(GREEDY_UNITS * cabinets)]);
-    let longer = |length: &usize| (*length < hard.len()).then(|| hard.len().min(length + length / 3 + 1));
+    let placed = placed_greedily(
+        packing,
+        kinds,
+        &hard[..hard.len().min(GREEDY_UNITS * cabinets)],
+    );
+    let longer =
+        |length: &usize| (*length < hard.len()).then(|| hard.len().min(length + length / 3 + 1));
     let lengths = std::iter::successors((placed < hard.len()).then_some(placed + 1), longer);
-    let part = |length: usize| Part { kinds: kinds.to_vec(), units: hard[..length].to_vec() };
+    let part = |length: usize| Part {
+        kinds: kinds.to_vec(),
+        units: hard[..length].to_vec(),
+    };
     lengths.map(part).collect()
 }
 
@@ -89,22 +131,35 @@ impl Part {
     pub fn model(&self, packing: &Packing) -> Model {
         let (whole, mut renamed) = (&packing.model, vec![None; packing.model.jobs.len()]);
         let mut jobs = Vec::new();
-        for &job in self.units.iter().flat_map(|unit| &packing.units.jobs[*unit]) {
+        for &job in self
+            .units
+            .iter()
+            .flat_map(|unit| &packing.units.jobs[*unit])
+        {
             renamed[job] = Some(jobs.len());
             let cost = whole.jobs[job].cost * u64::from(self.kinds.contains(&Kind::Time));
-            jobs.push(Job { cost, ..whole.jobs[job].clone() });
+            jobs.push(Job {
+                cost,
+                ..whole.jobs[job].clone()
+            });
         }
         let list = |jobs: &Vec<usize>| Vec::from_iter(jobs.iter().filter_map(|job| renamed[*job]));
         let counts = |resource: &usize| self.kinds.contains(&Kind::Resource(*resource));
         let memory = |memory: &Memory| match &memory.home {
-            Home::Readers(readers) if memory.needs.keys().any(counts) => {
-                Some(Memory { home: Home::Readers(list(readers)), ..memory.clone() })
-            }
+            Home::Readers(readers) if memory.needs.keys().any(counts) => Some(Memory {
+                home: Home::Readers(list(readers)),
+                ..memory.clone()
+            }),
             _ => None,
         };
-        let separate = whole.separate.iter().filter(|_| self.kinds.contains(&Kind::Apart));
+        let separate = whole
+            .separate
+            .iter()
+            .filter(|_| self.kinds.contains(&Kind::Apart));
         let mut cabinets = whole.cabinets.clone();
-        cabinets.iter_mut().for_each(|it| it.capacity.retain(|resource, _| counts(resource)));
+        cabinets
+            .iter_mut()
+            .for_each(|it| it.capacity.retain(|resource, _| counts(resource)));
         Model {
             resources: whole.resources.clone(),
             cabinets,

@@ -51,14 +51,23 @@ impl Heaviest<'_> {
 /// One cabinet of each class that the part cannot tell apart, and the size of the class.
 fn classes(packing: &Packing, part: &Part) -> Vec<(usize, u64)> {
     let mut classes = BTreeMap::new();
-    for (at, (cabinet, rooms)) in packing.model.cabinets.iter().zip(&packing.rooms).enumerate() {
+    for (at, (cabinet, rooms)) in packing
+        .model
+        .cabinets
+        .iter()
+        .zip(&packing.rooms)
+        .enumerate()
+    {
         let room = |kind: &Kind| match kind {
             Kind::Apart => None,
             Kind::Time => Some(cabinet.slots as i64),
             Kind::Resource(resource) => rooms[*resource],
         };
         let guests = part.units.iter().map(|unit| packing.units.hosts[*unit][at]);
-        let key = (Vec::from_iter(part.kinds.iter().map(room)), Vec::from_iter(guests));
+        let key = (
+            Vec::from_iter(part.kinds.iter().map(room)),
+            Vec::from_iter(guests),
+        );
         classes.entry(key).or_insert((at, 0)).1 += 1;
     }
     classes.into_values().collect()
@@ -67,22 +76,36 @@ fn classes(packing: &Packing, part: &Part) -> Vec<(usize, u64)> {
 /// The units with a weight, if there are such weights. An error means that `budget` ran out.
 pub fn refute(packing: &Packing, part: &Part, budget: &mut u64) -> Result<Option<Vec<usize>>, ()> {
     let (classes, count) = (classes(packing, part), part.units.len());
-    let shares = classes.iter().map(|class| (class.1 as f64, [0.0, count as f64]));
+    let shares = classes
+        .iter()
+        .map(|class| (class.1 as f64, [0.0, count as f64]));
     let columns = Vec::from_iter(std::iter::repeat_n((-1.0, [0.0, 1.0]), count).chain(shares));
     let mut lp = DenseLp::new(&columns);
     lp.return_to(&Basis::new(&vec![Place::Lower; columns.len()], &[]).into());
     let places = BTreeMap::from_iter(part.units.iter().copied().zip(0..));
     let mut weights = vec![0; packing.units.len()];
-    while let Some(solved) = lp.solve(MOST_PIVOTS, -1e-4).filter(|it| it.objective < -1e-4) {
-        *budget = budget.checked_sub(1 + 50 * lp.pivot_cost() * u64::from(solved.pivots)).ok_or(())?;
+    while let Some(solved) = lp
+        .solve(MOST_PIVOTS, -1e-4)
+        .filter(|it| it.objective < -1e-4)
+    {
+        *budget = budget
+            .checked_sub(1 + 50 * lp.pivot_cost() * u64::from(solved.pivots))
+            .ok_or(())?;
         let values = lp.values().to_vec();
-        places.iter().for_each(|(unit, at)| weights[*unit] = (values[*at as usize] * SCALE).round() as u64);
+        places
+            .iter()
+            .for_each(|(unit, at)| weights[*unit] = (values[*at as usize] * SCALE).round() as u64);
         let mut weighted = Vec::from_iter(part.units.iter().copied().filter(|it| weights[*it] > 0));
         weighted.sort_by_key(|unit| Reverse(weights[*unit]));
         let (mut hosted, mut has_grown) = (0, false);
         for (&(cabinet, size), column) in classes.iter().zip(count..) {
             let bin = Bin::new(packing, &part.kinds, cabinet);
-            let mut search = Heaviest { bin, weights: &weights, best: (0, Vec::new()), budget: *budget };
+            let mut search = Heaviest {
+                bin,
+                weights: &weights,
+                best: (0, Vec::new()),
+                budget: *budget,
+            };
             let end = search.extend(&weighted, 0);
             *budget = budget.saturating_sub(search.bin.steps);
             end.ok_or(())?;
@@ -90,7 +113,10 @@ pub fn refute(packing: &Packing, part: &Part, budget: &mut u64) -> Result<Option
             hosted += size * weight;
             if weight as f64 > values[column] * SCALE + count as f64 {
                 let parts = units.iter().map(|unit| (places[unit], 1.0));
-                lp.add_row(parts.chain([(column as u32, -1.0)]).collect(), [f64::NEG_INFINITY, 0.0]);
+                lp.add_row(
+                    parts.chain([(column as u32, -1.0)]).collect(),
+                    [f64::NEG_INFINITY, 0.0],
+                );
                 has_grown = true;
             }
         }

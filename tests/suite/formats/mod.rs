@@ -2,6 +2,7 @@
 
 mod checking;
 mod conversion;
+mod dimacs;
 mod limits;
 mod manual;
 mod names;

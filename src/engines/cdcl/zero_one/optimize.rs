@@ -131,14 +131,24 @@ impl<'a, 'r, N: Weight> Optimizer<'a, 'r, N> {
         )?;
         let mut turns = self.turns();
         self.relaxation.relax_cardinalities(&mut self.search.sat);
-        let mut rewriting = Some(self.meter.steps() + budget / tuning::SEARCH_BEFORE_REWRITING);
         let mut length = tuning::FIRST_ROUND + tuning::ROUND_PER_TERM * self.terms;
+        let mut rewriting = Some(self.meter.steps() + tuning::ROUNDS_BEFORE_REWRITING * length);
         while !self.is_over() {
-            for Turn { aim, cuts, share, favour } in &mut turns {
+            for Turn {
+                aim,
+                cuts,
+                share,
+                favour,
+            } in &mut turns
+            {
                 self.search.cuts = *cuts;
                 let before = self.standing();
                 self.take_turn(*aim, (*share * *favour * length as f64) as u64)?;
-                let factor = if self.standing() == before { tuning::FAVOUR_DECAY } else { 2.0 };
+                let factor = if self.standing() == before {
+                    tuning::FAVOUR_DECAY
+                } else {
+                    2.0
+                };
                 *favour = (*favour * factor).clamp(1.0, tuning::MOST_FAVOUR);
             }
             length += length / tuning::ROUND_GROWTH;
@@ -155,43 +165,40 @@ impl<'a, 'r, N: Weight> Optimizer<'a, 'r, N> {
     }
 
     fn standing(&self) -> (N, Option<N>) {
-        (self.relaxation.bound.clone(), self.limit.as_ref().map(|it| it.0.clone()))
+        (
+            self.relaxation.bound.clone(),
+            self.limit.as_ref().map(|it| it.0.clone()),
+        )
     }
 
     fn turns(&mut self) -> Vec<Turn> {
         let is_clausal = self.problem.is_clausal();
         let has_rows = self.search.sat.permanent_linear().next().is_some();
         self.relaxation.uses_trees = is_clausal;
-        let mut turns = match (self.costs.is_empty(), is_clausal) {
+        let turns = match (self.costs.is_empty(), is_clausal) {
             (true, _) if !has_rows => vec![(Aim::Model, false, 1)],
             (true, true) => vec![(Aim::Model, false, 3), (Aim::Model, true, 1)],
             (true, false) => vec![(Aim::Model, true, 1), (Aim::Model, false, 1)],
-            (false, true) => vec![(Aim::Cores, false, 4), (Aim::Walk, false, 2), (Aim::NearModel, false, 1), (Aim::Model, true, 1)],
-            (false, false) => vec![(Aim::NearModel, false, 1), (Aim::Cores, true, 2), (Aim::Model, true, 2), (Aim::Cores, false, 1)],
+            (false, true) => vec![
+                (Aim::Cores, false, 4),
+                (Aim::Walk, false, 2),
+                (Aim::NearModel, false, 1),
+                (Aim::Model, true, 1),
+            ],
+            (false, false) => vec![
+                (Aim::NearModel, false, 1),
+                (Aim::Cores, true, 2),
+                (Aim::Model, true, 2),
+                (Aim::Cores, false, 1),
+            ],
         };
-        if let Ok(spec) = std::env::var("TURNS") {
-            turns = spec
-                .split(',')
-                .map(|t| {
-                    let b = t.as_bytes();
-                    (
-                        match b[0] {
-                            b'm' => Aim::Model,
-                            b'n' => Aim::NearModel,
- b'w' => Aim::Walk,
-                            _ => Aim::Cores,
-                        },
-                        b[1] == b'p',
-                        t[2..].parse().unwrap(),
-                    )
-                })
-                .collect();
-        }
-        if let Ok(spec) = std::env::var("TREES") {
-            self.relaxation.uses_trees = spec == "1";
-        }
         let may_cut = self.settings.uses(Technique::CuttingPlanes);
-        let turn = |(aim, cuts, share): (Aim, bool, u8)| Turn { aim, cuts: cuts && may_cut, share: share.into(), favour: 1.0 };
+        let turn = |(aim, cuts, share): (Aim, bool, u8)| Turn {
+            aim,
+            cuts: cuts && may_cut,
+            share: share.into(),
+            favour: 1.0,
+        };
         turns.into_iter().map(turn).collect()
     }
 
@@ -208,8 +215,10 @@ impl<'a, 'r, N: Weight> Optimizer<'a, 'r, N> {
             if self.is_over() {
                 break;
             } else if aim == Aim::Walk {
- if !self.walk(budget)? { break; }
- } else if aim == Aim::Cores {
+                if !self.walk(budget)? {
+                    break;
+                }
+            } else if aim == Aim::Cores {
                 self.extract_cores(budget)?;
             } else {
                 self.solve(&[], budget)?;
@@ -223,10 +232,21 @@ impl<'a, 'r, N: Weight> Optimizer<'a, 'r, N> {
         let (problem, sat) = (self.problem, &mut self.search.sat);
         let walk = self.walk.get_or_insert_with(|| {
             sat.steps += 3 * self.terms;
-            let start = if self.best.is_empty() { &sat.phases } else { &self.best };
-            Walk::new(problem, start[..=problem.variables].to_vec(), self.settings.seed)
+            let start = if self.best.is_empty() {
+                &sat.phases
+            } else {
+                &self.best
+            };
+            Walk::new(
+                problem,
+                start[..=problem.variables].to_vec(),
+                self.settings.seed,
+            )
         });
-        let mut limit = self.limit.as_ref().map_or(f64::INFINITY, |it| it.0.widened().to_f64());
+        let mut limit = self
+            .limit
+            .as_ref()
+            .map_or(f64::INFINITY, |it| it.0.widened().to_f64());
         let (end, mut found) = (self.meter.steps() + budget, None);
         while self.meter.steps() < end && walk.improve(limit, end, self.meter)? {
             (limit, found) = (walk.cost, Some(walk.values.clone()));

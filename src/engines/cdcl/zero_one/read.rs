@@ -223,7 +223,14 @@ impl Reader<'_> {
         let is_true = parts.first().is_some_and(|part| part.1 == Lit::TRUE)
             || parts.windows(2).any(|pair| pair[0].1 == !pair[1].1);
         let degree = Integer::from(i32::from(!is_true));
-        self.add(guard, Row { parts, degree, line: 0 });
+        self.add(
+            guard,
+            Row {
+                parts,
+                degree,
+                line: 0,
+            },
+        );
     }
 
     /// That `a <= b`, or `a < b`.

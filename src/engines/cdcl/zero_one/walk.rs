@@ -87,19 +87,31 @@ impl Walk {
             ..Walk::default()
         };
         for row in &problem.rows {
-            let weights = row.parts.iter().map(|part| (&part.0).min(&row.degree).to_f64());
+            let weights = row
+                .parts
+                .iter()
+                .map(|part| (&part.0).min(&row.degree).to_f64());
             let mean = weights.clone().sum::<f64>() / row.parts.len() as f64;
             let (at, start) = (walk.rows.len(), walk.parts.len() as u32);
             let (mut surplus, mut largest) = (-row.degree.to_f64() / mean, 0.0f32);
             for (weight, &(_, literal)) in weights.map(|it| (it / mean) as f32).zip(&row.parts) {
                 surplus += f64::from(weight) * f64::from(u8::from(walk.holds(literal)));
                 largest = largest.max(weight);
-                let signed = if literal.is_positive() { weight } else { -weight };
+                let signed = if literal.is_positive() {
+                    weight
+                } else {
+                    -weight
+                };
                 walk.uses[literal.variable()].push((at as u32, signed));
                 walk.parts.push((weight, literal));
             }
             let (surplus, parts) = (surplus as f32, (start, walk.parts.len() as u32));
-            walk.rows.push(Row { surplus, largest, importance: 1.0, parts });
+            walk.rows.push(Row {
+                surplus,
+                largest,
+                importance: 1.0,
+                parts,
+            });
             walk.credit(at, 1.0);
             walk.violated.set(at, surplus < -NOISE);
         }
@@ -121,10 +133,19 @@ impl Walk {
     /// Adds to the scores so many times what each flip would do for a row.
     #[inline]
     fn credit(&mut self, row: usize, times: f32) {
-        let Row { surplus, largest, parts, .. } = self.rows[row];
+        let Row {
+            surplus,
+            largest,
+            parts,
+            ..
+        } = self.rows[row];
         if surplus < largest {
             for &(weight, literal) in &self.parts[parts.0 as usize..parts.1 as usize] {
-                let after = if self.holds(literal) { surplus - weight } else { surplus + weight };
+                let after = if self.holds(literal) {
+                    surplus - weight
+                } else {
+                    surplus + weight
+                };
                 let gain = after.min(0.0) - surplus.min(0.0);
                 self.scores[literal.variable()] += f64::from(times * gain);
                 self.is_fresh[literal.variable()] |= times < 0.0;
@@ -134,7 +155,10 @@ impl Walk {
     }
 
     fn flip(&mut self, variable: usize) {
-        let (uses, value) = (std::mem::take(&mut self.uses[variable]), !self.values[variable]);
+        let (uses, value) = (
+            std::mem::take(&mut self.uses[variable]),
+            !self.values[variable],
+        );
         for &(row, _) in &uses {
             self.credit(row as usize, -self.rows[row as usize].importance);
         }
@@ -148,7 +172,11 @@ impl Walk {
             }
             self.credit(at as usize, self.rows[at as usize].importance);
         }
-        let change = if value { self.costs[variable] } else { -self.costs[variable] };
+        let change = if value {
+            self.costs[variable]
+        } else {
+            -self.costs[variable]
+        };
         self.cost += change;
         self.paying.set(variable, change > 0.0);
         self.flips += 1;
@@ -175,8 +203,14 @@ impl Walk {
         while self.cost > limit - 0.5 && !self.paying.members.is_empty() {
             let paying = &self.paying.members;
             let (before, after) = paying.split_at(random.usize(..paying.len()));
-            let sample = after.iter().chain(before).take(WALK_SAMPLE).map(|it| *it as usize);
-            let chosen = self.best(sample.filter(|it| *it != spared)).unwrap_or(spared);
+            let sample = after
+                .iter()
+                .chain(before)
+                .take(WALK_SAMPLE)
+                .map(|it| *it as usize);
+            let chosen = self
+                .best(sample.filter(|it| *it != spared))
+                .unwrap_or(spared);
             self.steps += paying.len().min(WALK_SAMPLE) as u64 / 4;
             self.flip(chosen);
         }
@@ -186,18 +220,29 @@ impl Walk {
     pub fn improve(&mut self, limit: f64, end: u64, meter: &mut Meter) -> Result<bool, Stopped> {
         let mut random = Rng::with_seed(self.seed ^ self.flips << 20);
         self.save(limit, 0, &mut random);
-        while let Some(&row) = random.choice(&self.violated.members).filter(|_| meter.steps() < end) {
+        while let Some(&row) = random
+            .choice(&self.violated.members)
+            .filter(|_| meter.steps() < end)
+        {
             let (start, stop) = self.rows[row as usize].parts;
-            let literals = self.parts[start as usize..stop as usize].iter().map(|it| it.1);
+            let literals = self.parts[start as usize..stop as usize]
+                .iter()
+                .map(|it| it.1);
             let wanted = literals.filter(|it| !self.holds(*it)).map(Lit::variable);
             let is_allowed = |it: &usize| self.is_fresh[*it] && self.flipped[*it] != self.flips;
-            let Some(chosen) = self.best(wanted.clone().filter(is_allowed)).or_else(|| self.best(wanted)) else {
+            let Some(chosen) = self
+                .best(wanted.clone().filter(is_allowed))
+                .or_else(|| self.best(wanted))
+            else {
                 break;
             };
             self.flip(chosen);
             self.save(limit, chosen, &mut random);
             let count = self.violated.members.len();
-            for at in (0..count).take_while(|_| limit.is_finite()).take(MOST_RAISED) {
+            for at in (0..count)
+                .take_while(|_| limit.is_finite())
+                .take(MOST_RAISED)
+            {
                 let row = self.violated.members[at] as usize;
                 self.rows[row].importance += 1.0;
                 self.credit(row, 1.0);

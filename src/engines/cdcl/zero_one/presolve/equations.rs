@@ -141,7 +141,10 @@ pub fn reduce<N: Weight>(
         true => target.parts.len() / 2,
         false => problem.terms() as usize / targets.len(),
     };
-    let (count, lengths) = (relations.len(), Vec::from_iter(targets.iter().map(longest_useful)));
+    let (count, lengths) = (
+        relations.len(),
+        Vec::from_iter(targets.iter().map(longest_useful)),
+    );
     let given = Vec::from_iter(targets.iter().map(|it| it.parts.clone()));
     relations.extend(targets);
     eliminate(&mut relations, count, &is_bound, sat, meter)?;

@@ -211,3 +211,45 @@ pub fn generators(
     }
     Ok(())
 }
+
+#[cfg(test)]
+mod tests {
+    use std::collections::BTreeSet;
+
+    use super::*;
+    use crate::engines::cdcl::tests::Bench;
+
+    /// The size of the group that is found for a graph without colours.
+    fn group_size(count: u32, is_edge: impl Fn(u32, u32) -> bool) -> usize {
+        let around = |a| {
+            (0..count)
+                .filter(|b| a != *b && is_edge(a, *b))
+                .map(|b| (b, 1))
+                .collect()
+        };
+        let (edges, mut found): (Edges, _) = ((0..count).map(around).collect(), Vec::new());
+        let (colours, bench) = (vec![1; count as usize], Bench::default());
+        generators(&edges, colours, &mut found, &mut Meter::new(&bench)).unwrap();
+        let (mut group, mut pending) = (BTreeSet::new(), vec![Vec::from_iter(0..count)]);
+        while let Some(element) = pending.pop() {
+            let image =
+                |moves: &Moves, from| moves.iter().find(|it| it.0 == from).map_or(from, |it| it.1);
+            let product = |moves| Vec::from_iter(element.iter().map(|it| image(moves, *it)));
+            if group.insert(element.clone()) {
+                pending.extend(found.iter().map(product));
+            }
+        }
+        group.len()
+    }
+
+    #[test]
+    fn the_groups_of_known_graphs_have_their_sizes() {
+        assert_eq!(group_size(7, |a, b| matches!(a.abs_diff(b), 1 | 6)), 14);
+        assert_eq!(group_size(6, |a, b| a.abs_diff(b) == 1), 2);
+        assert_eq!(group_size(8, |a, b| (a ^ b).is_power_of_two()), 48);
+        assert_eq!(group_size(9, |a, b| a / 3 == b / 3 || a % 3 == b % 3), 72);
+        // A triangle and a square, which counting neighbours does not tell apart.
+        let is_edge = |a, b| (a < 4) == (b < 4) && (a >= 4 || (a + b) % 2 == 1);
+        assert_eq!(group_size(7, is_edge), 48);
+    }
+}
