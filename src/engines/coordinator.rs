@@ -16,6 +16,8 @@ pub(crate) struct Goal {
     pub permanent: usize,
     /// How many of the last assertions are assumptions, of which a refutation may name a core.
     pub assumed: usize,
+    /// How many of the assertions before those are instances of axioms, of which few may matter.
+    pub instances: usize,
     /// A numeric term to minimize.
     pub objective: Option<TermId>,
     pub theories: Vec<Attached>,

@@ -51,6 +51,8 @@ techniques! {
     CuttingPlanes "cutting-planes" "Learning inequalities from the conflicts of 0-1 problems",
     Cliques "cliques" "Finding at-most-one constraints among binary clauses",
     Symmetry "symmetry" "Finding and breaking the symmetries of 0-1 problems",
+    SmallDomains "small-domains" "Writing integers with few values as literals",
+    LazyInstances "lazy-instances" "Adding instances of axioms only when a model violates them",
 }
 
 /// How to search, and for how long.

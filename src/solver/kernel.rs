@@ -195,6 +195,7 @@ impl Kernel {
             assertions: [&reduced[..], &assumed].concat(),
             permanent,
             assumed: assumed.len(),
+            instances: reduction.lemmas.len(),
             objective: cost,
             theories,
             theories_version: self.theories_version - made,

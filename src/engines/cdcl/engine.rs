@@ -7,8 +7,10 @@ use super::meter::{Meter, Stopped};
 use super::optimize::{Halt, Optimizer};
 use super::sat::Lit;
 use super::search::Style;
-use crate::engines::{Coordinator, Evidence, Goal, Search, Settings, Verdict};
-use crate::term::Terms;
+use super::tuning::{FEWEST_LAZY, MOST_LAZY_ROUNDS};
+use crate::check::Evaluator;
+use crate::engines::{Coordinator, Evidence, Goal, Search, Settings, Technique, Verdict};
+use crate::term::{Model, TermId, Terms, Value};
 
 #[derive(Default)]
 pub(crate) struct Cdcl {
@@ -26,12 +28,13 @@ impl Search for Cdcl {
         settings: &Settings,
         coordinator: &dyn Coordinator,
     ) -> Verdict {
-        let task = Task {
-            terms,
-            goal,
-            settings,
+        let (task, meter) = (Task { terms, goal, settings }, &mut Meter::new(coordinator));
+        let is_lazy = goal.instances >= FEWEST_LAZY && self.style == Style::Guided && goal.objective.is_none()
+            && settings.uses(Technique::LazyInstances);
+        let verdict = match is_lazy {
+            true => self.run_lazily(&task, meter),
+            false => self.run(&task, &mut Vec::new(), meter).map(|it| it.expect("no formula is absent")),
         };
-        let verdict = self.run(&task, &mut Meter::new(coordinator));
         #[cfg(test)]
         super::search::debug::check_verdict(&verdict, coordinator);
         verdict.unwrap_or(Verdict::Stopped)
@@ -47,14 +50,43 @@ impl Cdcl {
         }
     }
 
-    fn run(&mut self, task: &Task, meter: &mut Meter) -> Result<Verdict, Stopped> {
+    /// Leaves out the instances of axioms until a model violates them.
+    fn run_lazily(&mut self, task: &Task, meter: &mut Meter) -> Result<Verdict, Stopped> {
+        let (mut goal, end) = (task.goal.clone(), task.formulas().len());
+        let mut waiting = Vec::from_iter(goal.assertions.drain(end - goal.instances..end));
+        let mut absent = FxHashSet::from_iter(waiting.iter().copied());
+        for round in 0.. {
+            let mut violated = waiting.clone();
+            if let Some(verdict) = self.run(&Task { goal: &goal, ..*task }, &mut violated, meter)? {
+                return Ok(verdict);
+            }
+            meter.spend(5 * task.terms.len() as u64)?;
+            let added = if round < MOST_LAZY_ROUNDS { &violated[..] } else { &waiting };
+            log::debug!("cdcl: {} of {} instances are added", added.len(), waiting.len());
+            added.iter().for_each(|instance| _ = absent.remove(instance));
+            goal.assertions.splice(..0, added.iter().copied());
+            goal.permanent += added.len();
+            waiting.retain(|instance| absent.contains(instance));
+        }
+        unreachable!("the last round has all instances")
+    }
+
+    /// `None` means that a model violates some of the `absent` formulas. Those are then left there.
+    fn run(&mut self, task: &Task, absent: &mut Vec<TermId>, meter: &mut Meter) -> Result<Option<Verdict>, Stopped> {
         self.core = (0..task.goal.assumed).collect();
         let mut instance = self.instance_for(task, meter)?;
         let Loaded {
             assumptions,
             objective,
         } = instance.load(task, meter)?;
-        let result = Optimizer::new(&mut instance, meter, &assumptions).run(objective);
+        let mut is_complete = |model: &Model| {
+            let mut evaluator = Evaluator::new(task.terms, model);
+            absent.retain(|formula| evaluator.value(*formula) != Some(&Value::Bool(true)));
+            absent.is_empty()
+        };
+        let mut optimizer = Optimizer::new(&mut instance, meter, &assumptions);
+        optimizer.is_complete = Some(&mut is_complete);
+        let result = optimizer.run(objective);
         let sound = !instance.search.is_undecided();
         // An objective's encoding may have been cut short.
         let incomplete = objective.is_some() && matches!(result, Err(Halt::Stopped));
@@ -62,7 +94,8 @@ impl Cdcl {
             self.instance = Some(instance);
         }
         let give_up = |reason: &str| Verdict::GaveUp(reason.to_owned());
-        Ok(match result {
+        Ok(Some(match result {
+            Err(Halt::Incomplete) => return Ok(None),
             Err(Halt::Stopped) => return Err(Stopped),
             Err(Halt::Refused) => give_up("a model of the clause learner did not pass the check"),
             Ok(verdict @ Verdict::Unbounded(_)) => verdict,
@@ -74,7 +107,7 @@ impl Cdcl {
                 self.core.retain(|place| core.contains(&own[*place]));
                 Verdict::Exhausted(Evidence::Exact)
             }
-        })
+        }))
     }
 
     /// The kept instance if it serves the task well, and else a new one.

@@ -93,7 +93,8 @@ impl Instance {
             let watched = watched.by_ref().take(attached.watched.len()).collect();
             instance.search.add_plugin(attached.theory.boxed(), watched);
         }
-        instance.search.arithmetic.consider_differences();
+        let has_functions = instance.search.graph.len() > 2;
+ instance.search.arithmetic.consider_differences(has_functions);
         if log::log_enabled!(log::Level::Info) {
             instance.log_size(terms, fixed, &facts);
         }

@@ -12,6 +12,10 @@ pub const REBUILD_RATIO: usize = 3;
 /// The terms allowed on top of that ratio, in either direction: small problems are not rebuilt.
 pub const GROWTH_ALLOWANCE: usize = 500;
 pub const CLUTTER_ALLOWANCE: usize = 2000;
+/// With so many instances of axioms, each waits until a model violates it, or so many rounds have
+/// passed.
+pub const FEWEST_LAZY: usize = if cfg!(test) { 4 } else { 100 };
+pub const MOST_LAZY_ROUNDS: usize = 40;
 
 // Encoding.
 
@@ -74,6 +78,8 @@ pub const MOST_DIFFERENCE_NODES: usize = 256;
 /// The closure is kept if there are so many atoms for each variable, and one for so many pairs.
 pub const ATOMS_PER_NODE: usize = 4;
 pub const PAIRS_PER_ATOM: usize = 50;
+/// The fewest variables for which sparse differences get potentials. The simplex propagates more.
+pub const FEWEST_POTENTIALS: usize = if cfg!(test) { 4 } else { 100 };
 /// The farthest that the first of the variables with coinciding values is moved, which keeps
 /// numbers short.
 pub const FARTHEST_SPREAD: i64 = 1 << 20;
@@ -194,3 +200,9 @@ pub const WALK_SAMPLE: usize = 2000;
 pub const CLAUSES_PER_ROW: usize = 40;
 /// The most violated rows whose importance one step of the walk raises.
 pub const MOST_RAISED: usize = 100;
+/// How deep in nested disjunctions the bounds of integers are looked for.
+pub const DOMAIN_DEPTH: usize = 3;
+/// A longer sum of integers is one inequality over their literals, and no clauses.
+pub const LONGEST_LADDER_SUM: usize = 8;
+/// Integers with more than two values are not written as literals if that takes more rows.
+pub const MOST_LADDER_ROWS: usize = 1_000_000;

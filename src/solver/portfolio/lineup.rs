@@ -97,6 +97,8 @@ fn relaxation_share(shape: Shape) -> f64 {
 /// start. The relaxation of clauses tells least.
 const ZERO_ONE_STRENGTH: (f64, f64) = (3.0, 0.0);
 const CLAUSAL_STRENGTH: (f64, f64) = (8.0, 300_000.0);
+/// Of the 0-1 learner on integers with few values. It leaves at once if they have many.
+const FINITE_SHARE: f64 = 2.0;
 /// With it the first clause learner keeps a core to itself, and the second most of the other.
 const SECOND_CDCL_SHARE: f64 = 0.8;
 /// Local search reports more work than it does while it finds nothing, and so gives up its share.
@@ -127,6 +129,10 @@ impl Lineup {
             let has_digits = settings.uses(Technique::Simplification) && census.may_have_digits();
             others.extend((!is_first).then_some((ZERO_ONE, 1.0)));
             others.extend(has_digits.then_some((EXPANSIONS, 1.0)));
+        }
+        let is_finite = census.may_be_finite() && task.goal.theories.is_empty() && !task.is_zero_one;
+        if is_finite && settings.engine != Engine::Scip && settings.uses(Technique::SmallDomains) {
+            others.push((ZERO_ONE, FINITE_SHARE));
         }
         if settings.engine != Engine::Auto {
             let second = settings.engine == Engine::Exact && settings.threads > 1;

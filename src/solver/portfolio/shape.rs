@@ -83,6 +83,11 @@ impl Census {
         self.booleans + self.integers <= MOST_DIGITS && self.cases <= self.comparisons
     }
 
+    /// Whether it has Boolean structure over integers alone.
+    pub fn may_be_finite(&self) -> bool {
+        self.reals + self.applications == 0 && matches!(self.shape(), Shape::Formula | Shape::Planning)
+    }
+
     pub fn is_clausal(&self) -> bool {
         self.cases > CASES_PER_COMPARISON * self.comparisons
     }

@@ -6,11 +6,12 @@
 //! then needed only for models. Each change of a distance is kept with its predecessor, so a path
 //! can be read as it was at any earlier time.
 
+use super::potentials::Potentials;
 use super::propagate::Implication;
 use super::{Arithmetic, Atom};
 use crate::engines::cdcl::sat::{Conflict, Lit, Sat};
 use crate::engines::cdcl::simplex::{Side, Simplex, Var};
-use crate::engines::cdcl::tuning::{ATOMS_PER_NODE, MOST_DIFFERENCE_NODES, PAIRS_PER_ATOM};
+use crate::engines::cdcl::tuning::{ATOMS_PER_NODE, FEWEST_POTENTIALS, MOST_DIFFERENCE_NODES, PAIRS_PER_ATOM};
 use crate::num::{Delta, Rational};
 
 /// A weight counts in units of δ, and an integral step is so many of them that no path can add up
@@ -40,12 +41,60 @@ struct Change {
     old_distance: i64,
 }
 
-pub struct Differences {
-    size: usize,
+/// The variables of a problem whose atoms are all differences.
+pub struct Nodes {
+    pub size: usize,
     /// By structural variable.
     nodes: Vec<u32>,
     /// Limits are multiplied by this to be integral.
-    scale: Rational,
+    pub scale: Rational,
+    /// Whether there are both integers and reals.
+    is_mixed: bool,
+}
+
+impl Nodes {
+    fn of(simplex: &Simplex, atoms: &[Atom]) -> Option<Nodes> {
+        let mut nodes = vec![NONE; simplex.len() as usize];
+        let (mut size, mut unit, mut kinds) = (1, Rational::ONE, [false; 2]);
+        for atom in atoms {
+            for variable in ends(simplex, atom.variable)?.into_iter().flatten() {
+                kinds[usize::from(simplex.is_integer(variable))] = true;
+                if nodes[variable as usize] == NONE {
+                    nodes[variable as usize] = size as u32;
+                    size += 1;
+                }
+            }
+            unit = unit.gcd(&atom.limit.real);
+            (unit.bits() <= UNIT_BITS).then_some(())?;
+        }
+        Some(Nodes { size, nodes, scale: unit.recip(), is_mixed: kinds == [true; 2] })
+    }
+
+    pub fn variables(&self) -> impl Iterator<Item = (Var, usize)> {
+        let listed = (0..).zip(&self.nodes).filter(|it| *it.1 != NONE);
+        listed.map(|(variable, node)| (variable, *node as usize))
+    }
+
+    /// The ends of the edge that a bound is, and its weight in steps and in δ.
+    pub fn edge(&self, simplex: &Simplex, variable: Var, side: Side, limit: &Delta) -> Option<([u32; 2], [i64; 2])> {
+        let node = |end: Option<Var>| match end {
+            None => Some(0),
+            Some(variable) => Some(*self.nodes.get(variable as usize)?).filter(|it| *it != NONE),
+        };
+        let [plus, minus] = ends(simplex, variable)?;
+        let steps = (&limit.real * &self.scale).to_i64()?;
+        (steps.unsigned_abs() < (LARGEST_WEIGHT / STEP) as u64).then_some(())?;
+        let weight = [steps, limit.infinitesimal.to_i64()?];
+        Some(match side {
+            Side::Upper => ([node(minus)?, node(plus)?], weight),
+            Side::Lower => ([node(plus)?, node(minus)?], weight.map(|it| -it)),
+        })
+    }
+}
+
+pub struct Differences {
+    size: usize,
+    nodes: Nodes,
     /// By pair `from * size + to`: the distance, its last change, and the distance at which it
     /// implies each atom.
     distances: Vec<i64>,
@@ -62,37 +111,13 @@ pub struct Differences {
 }
 
 impl Differences {
-    /// A closure for the problem, if its atoms are nearly all differences and many for their
-    /// variables.
-    pub(super) fn for_problem(simplex: &Simplex, atoms: &[Atom]) -> Option<Differences> {
-        let mut nodes = vec![NONE; simplex.len() as usize];
-        let (mut size, mut fitting, mut unit) = (1, 0, Rational::ONE);
-        for atom in atoms {
-            let Some(ends) = ends(simplex, atom.variable) else {
-                continue;
-            };
-            for variable in ends.into_iter().flatten() {
-                if nodes[variable as usize] == NONE {
-                    nodes[variable as usize] = size as u32;
-                    size += 1;
-                }
-            }
-            fitting += 1;
-            unit = unit.gcd(&atom.limit.real);
-            if size > MOST_DIFFERENCE_NODES || unit.bits() > UNIT_BITS {
-                return None;
-            }
-        }
-        let dense = fitting >= ATOMS_PER_NODE * size && fitting * PAIRS_PER_ATOM >= size * size;
-        if fitting < atoms.len() || !dense {
-            return None;
-        }
+    fn new(nodes: Nodes) -> Differences {
+        let size = nodes.size;
         let mut distances = vec![FAR; size * size];
         (0..size).for_each(|node| distances[node * size + node] = 0);
-        Some(Differences {
+        Differences {
             size,
             nodes,
-            scale: unit.recip(),
             distances,
             latest: vec![NONE; size * size],
             watchers: vec![Vec::new(); size * size],
@@ -103,7 +128,7 @@ impl Differences {
             bounds_seen: 0,
             foreign: None,
             targets: Vec::new(),
-        })
+        }
     }
 
     /// The nodes and the weight of the edge that a bound is.
@@ -114,18 +139,8 @@ impl Differences {
         side: Side,
         limit: &Delta,
     ) -> Option<(u32, u32, i64)> {
-        let node = |end: Option<Var>| match end {
-            None => Some(0),
-            Some(variable) => Some(*self.nodes.get(variable as usize)?).filter(|it| *it != NONE),
-        };
-        let [plus, minus] = ends(simplex, variable)?;
-        let real = (&limit.real * &self.scale).to_i64()?.checked_mul(STEP)?;
-        (real.unsigned_abs() < LARGEST_WEIGHT as u64).then_some(())?;
-        let weight = real + limit.infinitesimal.to_i64()?;
-        Some(match side {
-            Side::Upper => (node(minus)?, node(plus)?, weight),
-            Side::Lower => (node(plus)?, node(minus)?, -weight),
-        })
+        let ([from, to], [steps, deltas]) = self.nodes.edge(simplex, variable, side, limit)?;
+        Some((from, to, steps * STEP + deltas))
     }
 
     /// Forgets the edges of the bounds past the first `count`.
@@ -222,18 +237,34 @@ fn ends(simplex: &Simplex, variable: Var) -> Option<[Option<Var>; 2]> {
 
 impl Arithmetic {
     /// Decides, at level 0 and once a problem is encoded, whether to keep a closure of its
-    /// differences.
-    pub fn consider_differences(&mut self) {
-        self.differences = Differences::for_problem(&self.simplex, &self.atoms);
+    /// differences, or potentials. Those give equal values, which `has_functions` would pay for.
+    pub fn consider_differences(&mut self, has_functions: bool) {
+        let Some(nodes) = Nodes::of(&self.simplex, &self.atoms) else {
+            return;
+        };
+        let (atoms, size) = (self.atoms.len(), nodes.size);
+        let is_dense = atoms >= ATOMS_PER_NODE * size && atoms * PAIRS_PER_ATOM >= size * size;
+        if is_dense && size <= MOST_DIFFERENCE_NODES {
+            self.differences = Some(Differences::new(nodes));
+        } else if size >= FEWEST_POTENTIALS && !nodes.is_mixed && !has_functions {
+            self.potentials = Some(Potentials::new(nodes));
+        }
     }
 
-    /// Whether the closure has checked every bound, so that the simplex would find no conflict.
+    /// Whether the closure or the potentials have checked every bound, so that the simplex would
+    /// find no conflict.
     #[inline]
     pub fn is_closed(&self) -> bool {
-        matches!(&self.differences, Some(closure) if closure.foreign.is_none())
+        matches!(&self.differences, Some(closure) if closure.foreign.is_none()) || self.has_potentials()
+    }
+
+    #[inline]
+    pub fn has_potentials(&self) -> bool {
+        matches!(&self.potentials, Some(graph) if graph.foreign.is_none())
     }
 
     pub fn propagate_differences(&mut self, sat: &mut Sat) -> Result<(), Conflict> {
+        self.propagate_potentials(sat)?;
         let Some(closure) = &mut self.differences else {
             return Ok(());
         };

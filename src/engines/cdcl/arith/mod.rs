@@ -7,6 +7,7 @@
 
 mod atoms;
 mod differences;
+mod potentials;
 mod propagate;
 #[cfg(test)]
 mod tests;
@@ -47,6 +48,7 @@ pub struct Arithmetic {
     touched: Vec<u32>,
     rows: propagate::Rows,
     differences: Option<differences::Differences>,
+    potentials: Option<potentials::Potentials>,
     /// For each level above 0: the numbers of bounds, disequalities and implications before it.
     levels: Vec<[usize; 3]>,
     /// The structural variables that are integers.
@@ -78,6 +80,9 @@ impl Arithmetic {
         self.simplex.retract(bounds);
         if let Some(closure) = &mut self.differences {
             closure.retract(bounds);
+        }
+        if let Some(graph) = &mut self.potentials {
+            graph.retract(bounds);
         }
         self.disequalities.truncate(disequalities);
         self.rows.implications.truncate(implications);
@@ -252,7 +257,11 @@ impl Arithmetic {
     /// nothing.
     #[inline]
     pub fn current_truth(&self, literal: Lit) -> Option<bool> {
-        let atom = &self.atoms[self.atom_index(literal)?];
+        let index = self.atom_index(literal)?;
+        let atom = &self.atoms[index];
+        if let Some(graph) = self.potentials.as_ref().filter(|_| self.has_potentials()) {
+            return graph.truth(index, atom);
+        }
         let value = self.simplex.value(atom.variable);
         let order = value.cmp(&atom.limit);
         Some(order.is_eq() || (order.is_lt() && !atom.equality))

@@ -138,7 +138,7 @@ fn the_closure_of_differences_finds_and_explains_all_that_follows() {
             parts.extend(random.choice(0..plus).map(|minus| (minus, -Rational::ONE)));
             theory.atom(parts, [AtMost, Less][random.usize(..2)], random.i64(-4..=4));
         }
-        theory.arithmetic.consider_differences();
+        theory.arithmetic.consider_differences(false);
         assert!(theory.arithmetic.is_closed());
         explained += theory.wander(true, random);
     });

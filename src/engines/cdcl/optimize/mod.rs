@@ -14,13 +14,15 @@ use super::sat::Lit;
 use super::search::Answer;
 use crate::engines::{Evidence, Incumbent, Verdict};
 use crate::num::sparse::Affine;
-use crate::term::TermId;
+use crate::term::{Model, TermId};
 
 /// Why an optimization ends before its objective is settled.
 pub enum Halt {
     Stopped,
     /// The coordinator refused a model.
     Refused,
+    /// A model violates a formula that was left out.
+    Incomplete,
     /// These assumptions of the caller have no model.
     Infeasible(Vec<Lit>),
 }
@@ -42,6 +44,8 @@ pub struct Optimizer<'a, 'r> {
     /// The caller's assumptions, then the current demands.
     assumptions: Vec<Lit>,
     given: usize,
+    /// Says whether a model satisfies the formulas that were left out.
+    pub is_complete: Option<&'a mut dyn FnMut(&Model) -> bool>,
 }
 
 impl<'a, 'r> Optimizer<'a, 'r> {
@@ -51,6 +55,7 @@ impl<'a, 'r> Optimizer<'a, 'r> {
             meter,
             assumptions: given.to_vec(),
             given: given.len(),
+            is_complete: None,
         }
     }
 
@@ -133,6 +138,9 @@ impl<'a, 'r> Optimizer<'a, 'r> {
         let sat = &mut search.sat;
         sat.restarts.aim_at(&sat.trail, sat.variables());
         self.meter.spend(10 * simplifier.seen() as u64).ok();
+        if self.is_complete.as_mut().is_some_and(|it| !it(&model)) {
+ return Err(Halt::Incomplete);
+}
         let accepted = self.meter.coordinator.offer(model);
         accepted.then_some(()).ok_or(Halt::Refused)
     }

@@ -95,7 +95,8 @@ impl Search {
         let variable = literal.variable();
         let following = self.following == Some(self.sat.conflicts);
         let mut phase = self.sat.restarts.target(variable).filter(|_| !following);
-        let guided = following || (self.style == Style::Guided && !self.arithmetic.is_closed());
+        let has_values = !self.arithmetic.is_closed() || self.arithmetic.has_potentials();
+        let guided = following || (self.style == Style::Guided && has_values);
         if phase.is_none() && guided {
             phase = self.arithmetic.current_truth(literal);
         }
@@ -111,6 +112,9 @@ impl Search {
             }
             let deferred =
                 self.arithmetic.is_closed() && self.sat.trail.len() < self.sat.variables();
+            if !deferred {
+ self.arithmetic.adopt_potentials(&mut self.sat.steps);
+}
             if !deferred && !self.arithmetic.simplex.check(meter)? {
                 return Ok(Err(self.arithmetic.simplex_conflict(&mut self.sat)));
             }

@@ -11,7 +11,7 @@ use crate::num::{Delta, Rational};
 impl Simplex {
     /// Whether the bounds have a real solution. If not, `conflict` says why.
     pub fn check(&mut self, meter: &mut Meter) -> Result<bool, Stopped> {
-        if self.checked == self.bounds.len() {
+        if self.is_checked() {
             return Ok(true);
         }
         for place in self.checked..self.bounds.len() {

@@ -309,6 +309,10 @@ impl Simplex {
         true
     }
 
+    pub fn is_checked(&self) -> bool {
+        self.checked == self.bounds.len()
+    }
+
     /// Drops all but the first `count` bounds.
     pub fn retract(&mut self, count: usize) {
         for bound in self.bounds.drain(count..).rev() {

@@ -175,7 +175,7 @@ impl Search for Expansions {
         settings: &Settings,
         outer: &dyn Coordinator,
     ) -> Verdict {
-        let Ok(problem) = &read::problem(terms, goal, &mut Meter::new(outer)) else {
+        let Ok(Some(problem)) = &read::problem(terms, goal, &mut Meter::new(outer)) else {
             return Verdict::Stopped;
         };
         let expansions = &expansions(problem);

@@ -1,4 +1,4 @@
-//! The learner for problems whose variables are all 0 or 1.
+//! The learner for problems whose variables are all 0 or 1, or can be written so.
 //!
 //! [`read`] makes a [`problem`] of the goal, which [`presolve`] strengthens. [`search`] learns
 //! clauses or inequalities, and [`optimize`] alternates between better models and the [`cores`].
@@ -36,8 +36,11 @@ impl Search for ZeroOne {
         coordinator: &dyn Coordinator,
     ) -> Verdict {
         let meter = &mut Meter::new(coordinator);
-        let read = read::problem(terms, goal, meter).map_err(Halt::from);
-        match read.and_then(|problem| optimize::run(&problem, None, settings, meter)) {
+        let problem = match read::problem(terms, goal, meter) {
+            Ok(Some(problem)) => problem,
+            _ => return Verdict::Stopped,
+        };
+        match optimize::run(&problem, None, settings, meter) {
             Ok(_) => Verdict::Exhausted(Evidence::Exact),
             Err(halt) => halt.into(),
         }

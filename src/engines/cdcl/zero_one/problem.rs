@@ -9,10 +9,12 @@ use crate::term::{Model, Symbol, Value};
 
 pub type Row = Inequality<Integer>;
 
-/// A variable of the goal, with its values where a variable of the search is false and true.
+/// A variable of the goal. Its value is that whose place is the count of true variables from
+/// `first` on, of which there is one for each value but the least.
 pub struct Input {
     pub symbol: Symbol,
-    pub values: [Value; 2],
+    pub first: usize,
+    pub values: Vec<Value>,
 }
 
 #[derive(Default)]
@@ -139,16 +141,19 @@ impl Problem {
     /// `values` are by variable.
     pub fn model(&self, values: &[bool]) -> Model {
         let mut model = Model::default();
-        for (input, value) in self.inputs.iter().zip(&values[1..]) {
-            let value = input.values[usize::from(*value)].clone();
-            model.set(input.symbol, Vec::new(), value);
+        for input in &self.inputs {
+            let own = &values[input.first..][..input.values.len() - 1];
+            let value = &input.values[own.iter().filter(|it| **it).count()];
+            model.set(input.symbol, Vec::new(), value.clone());
         }
         model
     }
 
-    /// The values of the inputs.
+    /// The values of the inputs' variables.
     pub fn values(&self, model: &Model) -> impl Iterator<Item = bool> {
-        let inputs = self.inputs.iter();
-        inputs.map(|input| model.variable(input.symbol) == Some(&input.values[1]))
+        self.inputs.iter().flat_map(|input| {
+            let steps = input.values[1..].iter();
+            steps.map(|step| model.variable(input.symbol) >= Some(step))
+        })
     }
 }
