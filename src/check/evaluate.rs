@@ -36,14 +36,18 @@ impl<'a> Evaluator<'a> {
 
     /// The value of a term, or `None` if it rests on a quantifier.
     pub fn value(&mut self, root: TermId) -> Option<&Value> {
-        let mut pending = vec![root];
+        if let Some(value) = self.junction(root) {
+            self.values.insert(root, Some(Value::Bool(value)));
+        }
+        let mut pending: smallvec::SmallVec<[TermId; 16]> = smallvec::smallvec![root];
         while let Some(&term) = pending.last() {
             if !self.values.contains(term) {
                 let waiting = pending.len();
                 pending.extend(
                     self.operands(term)
                         .iter()
-                        .filter(|arg| !self.values.contains(**arg)),
+                        .filter(|arg| !self.values.contains(**arg))
+                        .copied(),
                 );
                 if pending.len() > waiting {
                     continue;
@@ -54,6 +58,25 @@ impl<'a> Evaluator<'a> {
             pending.pop();
         }
         self.values[root].as_ref()
+    }
+
+    /// A shortcut for a new conjunction or disjunction whose arguments all have values.
+    #[inline]
+    fn junction(&self, term: TermId) -> Option<bool> {
+        let op = self.terms.op(term);
+        (matches!(op, Op::And | Op::Or) && !self.values.contains(term)).then_some(())?;
+        let (args, mut holding) = (self.terms.args(term), 0);
+        for arg in args {
+            holding += usize::from(matches!(
+                self.values.get(*arg)?.as_ref()?,
+                Value::Bool(true)
+            ));
+        }
+        Some(if op == Op::Or {
+            holding > 0
+        } else {
+            holding == args.len()
+        })
     }
 
     /// The arguments. A chain of stores is one operation on its innermost array, with indices and

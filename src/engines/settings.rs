@@ -1,7 +1,7 @@
 //! The options of a search.
 
-use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering};
+use std::sync::{Arc, OnceLock};
 use std::time::Duration;
 
 /// Which engines search.
@@ -82,10 +82,13 @@ pub struct Settings {
 
 impl Default for Settings {
     fn default() -> Settings {
+        // Asking reads several files.
+        static CORES: OnceLock<usize> = OnceLock::new();
+        let cores = || std::thread::available_parallelism().map_or(1, |cores| cores.get().min(2));
         Settings {
             engine: Engine::Auto,
             exact: false,
-            threads: std::thread::available_parallelism().map_or(1, |cores| cores.get().min(2)),
+            threads: *CORES.get_or_init(cores),
             seed: 0,
             time_limit: None,
             memory_limit: None,

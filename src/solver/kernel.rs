@@ -9,8 +9,8 @@ pub(crate) use super::outcome::Event;
 use super::outcome::{Observer, Outcome, Status};
 use super::portfolio::{self, Input, Ledger, SharedState};
 use crate::check::{self, Evaluator};
-use crate::engines::cdcl::{Cdcl, zero_one};
-use crate::engines::{Cancel, Engine, Goal, Limits, Settings};
+use crate::engines::cdcl::Cdcl;
+use crate::engines::{Cancel, Goal, Limits, Settings};
 use crate::lower::extend::Extender;
 use crate::num::Rational;
 use crate::term::{Model, TermId, Terms};
@@ -205,8 +205,7 @@ impl Kernel {
             goal: &goal,
             settings: &self.settings,
             needs_exact: self.unlabelled || reduction.changed(),
-            is_zero_one: self.settings.engine != Engine::Scip
-                && zero_one::applies(&self.terms, &goal),
+            is_zero_one: Default::default(),
             is_first: !std::mem::replace(&mut self.has_searched, true),
             ledger: &self.ledger,
             #[cfg(test)]

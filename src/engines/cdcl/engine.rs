@@ -28,12 +28,23 @@ impl Search for Cdcl {
         settings: &Settings,
         coordinator: &dyn Coordinator,
     ) -> Verdict {
-        let (task, meter) = (Task { terms, goal, settings }, &mut Meter::new(coordinator));
-        let is_lazy = goal.instances >= FEWEST_LAZY && self.style == Style::Guided && goal.objective.is_none()
+        let (task, meter) = (
+            Task {
+                terms,
+                goal,
+                settings,
+            },
+            &mut Meter::new(coordinator),
+        );
+        let is_lazy = goal.instances >= FEWEST_LAZY
+            && self.style == Style::Guided
+            && goal.objective.is_none()
             && settings.uses(Technique::LazyInstances);
         let verdict = match is_lazy {
             true => self.run_lazily(&task, meter),
-            false => self.run(&task, &mut Vec::new(), meter).map(|it| it.expect("no formula is absent")),
+            false => self
+                .run(&task, &mut Vec::new(), meter)
+                .map(|it| it.expect("no formula is absent")),
         };
         #[cfg(test)]
         super::search::debug::check_verdict(&verdict, coordinator);
@@ -57,13 +68,30 @@ impl Cdcl {
         let mut absent = FxHashSet::from_iter(waiting.iter().copied());
         for round in 0.. {
             let mut violated = waiting.clone();
-            if let Some(verdict) = self.run(&Task { goal: &goal, ..*task }, &mut violated, meter)? {
+            if let Some(verdict) = self.run(
+                &Task {
+                    goal: &goal,
+                    ..*task
+                },
+                &mut violated,
+                meter,
+            )? {
                 return Ok(verdict);
             }
             meter.spend(5 * task.terms.len() as u64)?;
-            let added = if round < MOST_LAZY_ROUNDS { &violated[..] } else { &waiting };
-            log::debug!("cdcl: {} of {} instances are added", added.len(), waiting.len());
-            added.iter().for_each(|instance| _ = absent.remove(instance));
+            let added = if round < MOST_LAZY_ROUNDS {
+                &violated[..]
+            } else {
+                &waiting
+            };
+            log::debug!(
+                "cdcl: {} of {} instances are added",
+                added.len(),
+                waiting.len()
+            );
+            added
+                .iter()
+                .for_each(|instance| _ = absent.remove(instance));
             goal.assertions.splice(..0, added.iter().copied());
             goal.permanent += added.len();
             waiting.retain(|instance| absent.contains(instance));
@@ -72,7 +100,12 @@ impl Cdcl {
     }
 
     /// `None` means that a model violates some of the `absent` formulas. Those are then left there.
-    fn run(&mut self, task: &Task, absent: &mut Vec<TermId>, meter: &mut Meter) -> Result<Option<Verdict>, Stopped> {
+    fn run(
+        &mut self,
+        task: &Task,
+        absent: &mut Vec<TermId>,
+        meter: &mut Meter,
+    ) -> Result<Option<Verdict>, Stopped> {
         self.core = (0..task.goal.assumed).collect();
         let mut instance = self.instance_for(task, meter)?;
         let Loaded {

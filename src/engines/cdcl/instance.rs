@@ -4,7 +4,7 @@
 //! others are encoded as definitions and assumed. What is learned rests on the fixed formulas
 //! alone, so an instance is reused for as long as they are all still asserted.
 
-use rustc_hash::FxHashSet;
+use fixedbitset::FixedBitSet;
 
 use super::encode::{Encoder, Encoding};
 use super::meter::{Meter, Stopped};
@@ -34,7 +34,8 @@ pub struct Instance {
     pub search: Search,
     /// Facts that break a symmetry. They are right for the first task only.
     pub breaking: Vec<TermId>,
-    fixed: FxHashSet<TermId>,
+    /// By term.
+    fixed: FixedBitSet,
     theories_version: u64,
     settings: (u64, Vec<Technique>),
 }
@@ -47,6 +48,14 @@ pub struct Loaded {
     /// The literals of the formulas that are not fixed, with the goal's own assumptions last.
     pub assumptions: Vec<Lit>,
     pub objective: Option<TermId>,
+}
+
+fn set_of(terms: &Terms, formulas: &[TermId]) -> FixedBitSet {
+    let mut set = FixedBitSet::with_capacity(terms.len());
+    formulas
+        .iter()
+        .for_each(|formula| set.insert(formula.index()));
+    set
 }
 
 impl Instance {
@@ -84,7 +93,7 @@ impl Instance {
             encoding: Encoding::default(),
             search: Search::new(settings, style),
             breaking,
-            fixed: fixed.iter().copied().collect(),
+            fixed: set_of(terms, fixed),
             theories_version: goal.theories_version,
             settings: (settings.seed, settings.disabled.clone()),
         };
@@ -94,7 +103,10 @@ impl Instance {
             instance.search.add_plugin(attached.theory.boxed(), watched);
         }
         let has_functions = instance.search.graph.len() > 2;
- instance.search.arithmetic.consider_differences(has_functions);
+        instance
+            .search
+            .arithmetic
+            .consider_differences(has_functions);
         if log::log_enabled!(log::Level::Info) {
             instance.log_size(terms, fixed, &facts);
         }
@@ -161,12 +173,13 @@ impl Instance {
     pub fn load(&mut self, task: &Task, meter: &mut Meter) -> Result<Loaded, Stopped> {
         let (permanent, scoped) = task.formulas().split_at(task.goal.permanent);
         let assumed = &task.goal.assertions[task.formulas().len()..];
-        let new = |formula: &&TermId| !self.fixed.contains(formula);
+        let new = |formula: &&TermId| !self.fixed.contains(formula.index());
         let mut roots: Vec<TermId> = permanent.iter().filter(new).copied().collect();
         let lasting = roots.len();
         roots.extend(scoped.iter().filter(new));
         roots.extend(assumed.iter().chain(&task.goal.objective));
-        self.fixed.extend(&roots[..lasting]);
+        self.fixed
+            .extend(roots[..lasting].iter().map(|it| it.index()));
         let stop = &|| meter.coordinator.tick(WORK_PER_POLL);
         let images = self.simplifier.simplify_until(task.terms, &roots, stop);
         let mut roots = images.ok_or(Stopped)?;
@@ -194,15 +207,19 @@ impl Instance {
             settings,
         } = *task;
         let mut lasted = task.formulas().to_vec();
-        lasted.retain(|formula| self.fixed.contains(formula));
-        let intact = lasted.iter().collect::<FxHashSet<_>>().len() == self.fixed.len()
+        lasted.retain(|formula| self.fixed.contains(formula.index()));
+        let intact = self.fixed.is_subset(&set_of(terms, &lasted))
             && self.theories_version == goal.theories_version
             && (self.settings.0, &self.settings.1) == (settings.seed, &settings.disabled);
+        let seen = self.simplifier.seen();
+        let is_outgrown = |size| size > REBUILD_RATIO * seen + GROWTH_ALLOWANCE;
+        let is_cluttered = |size| seen > REBUILD_RATIO * size + CLUTTER_ALLOWANCE;
+        if intact && !is_outgrown(terms.len()) && !is_cluttered(lasted.len()) {
+            return None;
+        }
         let roots = [&goal.assertions, goal.objective.as_slice()].concat();
-        let (size, seen) = (terms.reachable(&roots).len(), self.simplifier.seen());
-        let outgrown = size > REBUILD_RATIO * seen + GROWTH_ALLOWANCE;
-        let cluttered = seen > REBUILD_RATIO * size + CLUTTER_ALLOWANCE;
-        if intact && !outgrown && !cluttered {
+        let size = terms.reachable(&roots).len();
+        if intact && !is_outgrown(size) && !is_cluttered(size) {
             None
         } else if 2 * terms.reachable(&lasted).len() >= size {
             Some(lasted)

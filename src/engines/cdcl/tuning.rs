@@ -74,7 +74,7 @@ pub const LONGEST_PROPAGATED: usize = 64;
 /// A variable with more atoms is taken to have an open one, without looking.
 pub const MOST_ATOMS_SCANNED: usize = 8;
 /// The most variables in the closure of differences, whose size and work are quadratic in them.
-pub const MOST_DIFFERENCE_NODES: usize = 256;
+pub const MOST_DIFFERENCE_NODES: usize = 512;
 /// The closure is kept if there are so many atoms for each variable, and one for so many pairs.
 pub const ATOMS_PER_NODE: usize = 4;
 pub const PAIRS_PER_ATOM: usize = 50;
@@ -202,7 +202,5 @@ pub const CLAUSES_PER_ROW: usize = 40;
 pub const MOST_RAISED: usize = 100;
 /// How deep in nested disjunctions the bounds of integers are looked for.
 pub const DOMAIN_DEPTH: usize = 3;
-/// A longer sum of integers is one inequality over their literals, and no clauses.
-pub const LONGEST_LADDER_SUM: usize = 8;
 /// Integers with more than two values are not written as literals if that takes more rows.
 pub const MOST_LADDER_ROWS: usize = 1_000_000;

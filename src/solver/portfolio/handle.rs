@@ -86,7 +86,7 @@ impl<'a, 'b, 'c> Handle<'a, 'b, 'c> {
     /// What some use counts for.
     fn charge(&self, used: u64) -> u64 {
         let (task, kind) = (self.portfolio.task, self.worker.kind);
-        let is_behind = task.is_zero_one && self.portfolio.hints.is_behind(kind);
+        let is_behind = task.is_zero_one() && self.portfolio.hints.is_behind(kind);
         let used = if is_behind {
             BEHIND_FACTOR * used
         } else {

@@ -47,7 +47,7 @@ impl Worker {
         }
         match task.settings.engine {
             Engine::Scip => BRANCH_AND_CUT,
-            _ if task.is_zero_one && task.is_first && task.goal.assumed == 0 => ZERO_ONE,
+            _ if task.is_first && task.goal.assumed == 0 && task.is_zero_one() => ZERO_ONE,
             _ => CDCL,
         }
     }
@@ -93,12 +93,13 @@ fn relaxation_share(shape: Shape) -> f64 {
     }
 }
 
-/// On an objective, the 0-1 learner has so many times the share of the general one, and this head
+/// On an objective or a formula, the 0-1 learner has so many times the share of the general one, and this head
 /// start. The relaxation of clauses tells least.
 const ZERO_ONE_STRENGTH: (f64, f64) = (3.0, 0.0);
 const CLAUSAL_STRENGTH: (f64, f64) = (8.0, 300_000.0);
-/// Of the 0-1 learner on integers with few values. It leaves at once if they have many.
-const FINITE_SHARE: f64 = 2.0;
+/// Of the 0-1 learner on integers with few values, against the larger of the two other shares. It
+/// leaves at once if they have many.
+const FINITE_SHARE: f64 = 3.0;
 /// With it the first clause learner keeps a core to itself, and the second most of the other.
 const SECOND_CDCL_SHARE: f64 = 0.8;
 /// Local search reports more work than it does while it finds nothing, and so gives up its share.
@@ -125,14 +126,18 @@ impl Lineup {
         let (settings, census) = (task.settings, Census::of(task.terms, task.goal));
         let mut others = Vec::new();
         let is_first = Worker::first(task).name == ZERO_ONE.name;
-        if task.is_zero_one {
+        if task.is_zero_one() {
             let has_digits = settings.uses(Technique::Simplification) && census.may_have_digits();
             others.extend((!is_first).then_some((ZERO_ONE, 1.0)));
             others.extend(has_digits.then_some((EXPANSIONS, 1.0)));
         }
-        let is_finite = census.may_be_finite() && task.goal.theories.is_empty() && !task.is_zero_one;
+        let is_finite =
+            census.may_be_finite() && task.goal.theories.is_empty() && !task.is_zero_one();
         if is_finite && settings.engine != Engine::Scip && settings.uses(Technique::SmallDomains) {
-            others.push((ZERO_ONE, FINITE_SHARE));
+            others.push((
+                ZERO_ONE,
+                FINITE_SHARE * relaxation_share(census.shape()).max(1.0),
+            ));
         }
         if settings.engine != Engine::Auto {
             let second = settings.engine == Engine::Exact && settings.threads > 1;
@@ -156,6 +161,7 @@ impl Lineup {
         let (strength, head_start) = match census.shape() {
             Shape::ZeroOneProgram if is_first && census.is_clausal() => CLAUSAL_STRENGTH,
             Shape::ZeroOneProgram if is_first => ZERO_ONE_STRENGTH,
+            Shape::Formula if is_first => ZERO_ONE_STRENGTH,
             _ => (1.0, 0.0),
         };
         others[rivals..]

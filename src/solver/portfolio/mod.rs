@@ -29,7 +29,8 @@ use lineup::{Lineup, Worker};
 pub(super) use shared::{Input, SharedState, theories_accept};
 pub(super) use turns::{SLICE, Turns};
 
-use crate::engines::{Goal, Limits, Search, Settings, Verdict};
+use crate::engines::cdcl::zero_one;
+use crate::engines::{Engine, Goal, Limits, Search, Settings, Verdict};
 use crate::term::Terms;
 
 /// How often the limits are looked at.
@@ -43,8 +44,8 @@ pub(super) struct Task<'a> {
     pub settings: &'a Settings,
     /// The answer can carry no label of evidence, or the goal stands for a problem with a theory.
     pub needs_exact: bool,
-    /// The 0-1 learner may take the goal.
-    pub is_zero_one: bool,
+    /// Empty until it is asked for.
+    pub is_zero_one: OnceLock<bool>,
     /// No search came before, so none is likely to follow that the clause learner should learn for.
     pub is_first: bool,
     pub ledger: &'a Ledger,
@@ -52,6 +53,14 @@ pub(super) struct Task<'a> {
     pub first: Option<crate::engines::Kind>,
     #[cfg(test)]
     pub debug_solution: Option<std::sync::Arc<crate::engines::Incumbent>>,
+}
+
+impl Task<'_> {
+    /// Whether the 0-1 learner may take the goal as it is.
+    fn is_zero_one(&self) -> bool {
+        let applies = || zero_one::applies(self.terms, self.goal);
+        self.settings.engine != Engine::Scip && *self.is_zero_one.get_or_init(applies)
+    }
 }
 
 struct Portfolio<'a, 'b> {

@@ -85,7 +85,8 @@ impl Census {
 
     /// Whether it has Boolean structure over integers alone.
     pub fn may_be_finite(&self) -> bool {
-        self.reals + self.applications == 0 && matches!(self.shape(), Shape::Formula | Shape::Planning)
+        self.reals + self.applications == 0
+            && matches!(self.shape(), Shape::Formula | Shape::Planning)
     }
 
     pub fn is_clausal(&self) -> bool {

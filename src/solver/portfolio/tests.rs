@@ -133,7 +133,7 @@ fn scripts_and_functions_never_rest_on_scip() {
         };
         let task = Task {
             is_first: true,
-            is_zero_one: false,
+            is_zero_one: false.into(),
             terms: &kernel.terms,
             goal: &goal,
             settings: &kernel.settings,

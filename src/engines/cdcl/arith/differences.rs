@@ -11,7 +11,9 @@ use super::propagate::Implication;
 use super::{Arithmetic, Atom};
 use crate::engines::cdcl::sat::{Conflict, Lit, Sat};
 use crate::engines::cdcl::simplex::{Side, Simplex, Var};
-use crate::engines::cdcl::tuning::{ATOMS_PER_NODE, FEWEST_POTENTIALS, MOST_DIFFERENCE_NODES, PAIRS_PER_ATOM};
+use crate::engines::cdcl::tuning::{
+    ATOMS_PER_NODE, FEWEST_POTENTIALS, MOST_DIFFERENCE_NODES, PAIRS_PER_ATOM,
+};
 use crate::num::{Delta, Rational};
 
 /// A weight counts in units of δ, and an integral step is so many of them that no path can add up
@@ -67,7 +69,12 @@ impl Nodes {
             unit = unit.gcd(&atom.limit.real);
             (unit.bits() <= UNIT_BITS).then_some(())?;
         }
-        Some(Nodes { size, nodes, scale: unit.recip(), is_mixed: kinds == [true; 2] })
+        Some(Nodes {
+            size,
+            nodes,
+            scale: unit.recip(),
+            is_mixed: kinds == [true; 2],
+        })
     }
 
     pub fn variables(&self) -> impl Iterator<Item = (Var, usize)> {
@@ -76,7 +83,13 @@ impl Nodes {
     }
 
     /// The ends of the edge that a bound is, and its weight in steps and in δ.
-    pub fn edge(&self, simplex: &Simplex, variable: Var, side: Side, limit: &Delta) -> Option<([u32; 2], [i64; 2])> {
+    pub fn edge(
+        &self,
+        simplex: &Simplex,
+        variable: Var,
+        side: Side,
+        limit: &Delta,
+    ) -> Option<([u32; 2], [i64; 2])> {
         let node = |end: Option<Var>| match end {
             None => Some(0),
             Some(variable) => Some(*self.nodes.get(variable as usize)?).filter(|it| *it != NONE),
@@ -255,7 +268,8 @@ impl Arithmetic {
     /// find no conflict.
     #[inline]
     pub fn is_closed(&self) -> bool {
-        matches!(&self.differences, Some(closure) if closure.foreign.is_none()) || self.has_potentials()
+        matches!(&self.differences, Some(closure) if closure.foreign.is_none())
+            || self.has_potentials()
     }
 
     #[inline]

@@ -60,7 +60,13 @@ impl Potentials {
         }
     }
 
-    fn edge(&self, simplex: &Simplex, variable: Var, side: Side, limit: &Delta) -> Option<([u32; 2], i128)> {
+    fn edge(
+        &self,
+        simplex: &Simplex,
+        variable: Var,
+        side: Side,
+        limit: &Delta,
+    ) -> Option<([u32; 2], i128)> {
         let (ends, [steps, deltas]) = self.nodes.edge(simplex, variable, side, limit)?;
         Some((ends, (i128::from(steps) << STEP_BITS) + i128::from(deltas)))
     }
@@ -88,9 +94,17 @@ impl Potentials {
 
     /// Lowers what follows a violated edge or, with `end` 1, raises what precedes it. Says whether
     /// that took at most so many `reads`. An error is a cycle.
-    fn repair(&mut self, edge: &Edge, end: usize, reads: u64, sat: &mut Sat) -> Result<bool, Conflict> {
+    fn repair(
+        &mut self,
+        edge: &Edge,
+        end: usize,
+        reads: u64,
+        sat: &mut Sat,
+    ) -> Result<bool, Conflict> {
         let (fixed, first) = (edge.ends[end], edge.ends[1 - end]);
-        self.moved.drain(..).for_each(|node| self.moves[node as usize].0 = 0);
+        self.moved
+            .drain(..)
+            .for_each(|node| self.moves[node as usize].0 = 0);
         self.queue.clear();
         self.moves[first as usize].0 = -self.slack(edge.ends, edge.weight);
         self.moved.push(first);
@@ -106,7 +120,8 @@ impl Potentials {
                 return Ok(false);
             }
             for &(other, place, weight) in around {
-                let slack = weight + sign * (self.values[node as usize] - self.values[other as usize]);
+                let slack =
+                    weight + sign * (self.values[node as usize] - self.values[other as usize]);
                 let needed = &mut self.moves[other as usize];
                 if distance - slack > needed.0 {
                     self.moved.extend((needed.0 == 0).then_some(other));
@@ -114,9 +129,11 @@ impl Potentials {
                     if other == fixed {
                         let earlier = |it: &&Edge| {
                             let node = it.ends[end];
-                            (node != first).then(|| &self.edges[self.moves[node as usize].1 as usize])
+                            (node != first)
+                                .then(|| &self.edges[self.moves[node as usize].1 as usize])
                         };
-                        let path = std::iter::successors(Some(&self.edges[place as usize]), earlier);
+                        let path =
+                            std::iter::successors(Some(&self.edges[place as usize]), earlier);
                         return Err(sat.fail(path.chain([edge]).map(|it| it.reason)));
                     }
                     self.queue.push((distance - slack, other));
@@ -151,12 +168,22 @@ impl Arithmetic {
             return Ok(());
         };
         for atom in &self.atoms[graph.atoms.len()..] {
-            graph.atoms.push(graph.edge(&self.simplex, atom.variable, Side::Upper, &atom.limit));
+            graph
+                .atoms
+                .push(graph.edge(&self.simplex, atom.variable, Side::Upper, &atom.limit));
         }
         while let Some(bound) = self.simplex.bounds.get(graph.bounds_seen) {
             let (place, reason) = (graph.bounds_seen, Lit(bound.reason));
             match graph.edge(&self.simplex, bound.variable, bound.side, &bound.limit) {
-                Some((ends, weight)) => graph.insert(Edge { ends, weight, reason, bound: place as u32 }, sat)?,
+                Some((ends, weight)) => graph.insert(
+                    Edge {
+                        ends,
+                        weight,
+                        reason,
+                        bound: place as u32,
+                    },
+                    sat,
+                )?,
                 None => _ = graph.foreign.get_or_insert(place),
             }
             graph.bounds_seen += 1;
@@ -176,7 +203,13 @@ impl Arithmetic {
             let steps = (units + (1 << (STEP_BITS - 1))) >> STEP_BITS;
             let real = Rational::from(steps) / &graph.nodes.scale;
             let infinitesimal = Rational::from(units - (steps << STEP_BITS));
-            (variable, Delta { real, infinitesimal })
+            (
+                variable,
+                Delta {
+                    real,
+                    infinitesimal,
+                },
+            )
         };
         self.simplex.move_to(graph.nodes.variables().map(value));
         *steps += 3 * u64::from(self.simplex.len());

@@ -139,8 +139,8 @@ impl<'a, 'r> Optimizer<'a, 'r> {
         sat.restarts.aim_at(&sat.trail, sat.variables());
         self.meter.spend(10 * simplifier.seen() as u64).ok();
         if self.is_complete.as_mut().is_some_and(|it| !it(&model)) {
- return Err(Halt::Incomplete);
-}
+            return Err(Halt::Incomplete);
+        }
         let accepted = self.meter.coordinator.offer(model);
         accepted.then_some(()).ok_or(Halt::Refused)
     }

@@ -113,8 +113,8 @@ impl Search {
             let deferred =
                 self.arithmetic.is_closed() && self.sat.trail.len() < self.sat.variables();
             if !deferred {
- self.arithmetic.adopt_potentials(&mut self.sat.steps);
-}
+                self.arithmetic.adopt_potentials(&mut self.sat.steps);
+            }
             if !deferred && !self.arithmetic.simplex.check(meter)? {
                 return Ok(Err(self.arithmetic.simplex_conflict(&mut self.sat)));
             }

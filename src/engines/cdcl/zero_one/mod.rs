@@ -4,6 +4,7 @@
 //! clauses or inequalities, and [`optimize`] alternates between better models and the [`cores`].
 //! Every inference can be written to a certificate, as [`certify`] does.
 
+mod bounds;
 mod certify;
 mod cores;
 mod counter;

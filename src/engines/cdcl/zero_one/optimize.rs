@@ -45,7 +45,7 @@ struct Optimizer<'a, 'r, N> {
     problem: &'a Problem,
     settings: &'a Settings,
     meter: &'a mut Meter<'r>,
-    search: Search<N>,
+    search: Search<'a, N>,
     costs: Vec<(N, Lit)>,
     relaxation: Relaxation<N>,
     /// Only literals of at least this weight are assumed false.
@@ -78,7 +78,7 @@ pub fn run(
 impl<'a, 'r, N: Weight> Optimizer<'a, 'r, N> {
     fn new(problem: &'a Problem, settings: &'a Settings, meter: &'a mut Meter<'r>) -> Self {
         let costs = Vec::from_iter(problem.costs.iter().map(|it| (N::of(&it.0), it.1)));
-        let mut search = Search::new();
+        let mut search = Search::new(problem);
         (0..problem.variables).for_each(|_| _ = search.sat.new_literal());
         for (_, literal) in &costs {
             search.sat.phases[literal.variable()] = !literal.is_positive();
@@ -176,6 +176,14 @@ impl<'a, 'r, N: Weight> Optimizer<'a, 'r, N> {
         let has_rows = self.search.sat.permanent_linear().next().is_some();
         self.relaxation.uses_trees = is_clausal;
         let turns = match (self.costs.is_empty(), is_clausal) {
+            (true, _) if self.problem.has_wide_ladder() => {
+                vec![(Aim::Model, false, 3), (Aim::Model, has_rows, 1)]
+            }
+            (false, _) if self.problem.has_wide_ladder() => vec![
+                (Aim::Model, false, 3),
+                (Aim::NearModel, false, 1),
+                (Aim::Cores, false, 1),
+            ],
             (true, _) if !has_rows => vec![(Aim::Model, false, 1)],
             (true, true) => vec![(Aim::Model, false, 3), (Aim::Model, true, 1)],
             (true, false) => vec![(Aim::Model, true, 1), (Aim::Model, false, 1)],

@@ -17,12 +17,51 @@ pub struct Input {
     pub values: Vec<Value>,
 }
 
+/// An integer with few values.
+pub struct Ladder {
+    /// In order, and at least one.
+    pub values: Vec<i128>,
+    /// For each value after the first, that the integer is no less.
+    pub rungs: Vec<Lit>,
+    /// For each value, that the integer has it, once that is needed.
+    pub equal: Vec<Option<Lit>>,
+}
+
+/// Ladders, by their places, with coefficients.
+pub type Parts = Vec<(usize, i128)>;
+
+impl Ladder {
+    /// That the integer is no less than the value at a place, which may be past the last.
+    pub fn reaches(&self, place: usize) -> Lit {
+        let rung = |place: usize| self.rungs.get(place).copied().unwrap_or(Lit::FALSE);
+        place.checked_sub(1).map_or(Lit::TRUE, rung)
+    }
+
+    /// That `factor` times the integer is at least `least`.
+    pub fn at_least(&self, factor: i128, least: i128) -> Lit {
+        let place = self
+            .values
+            .partition_point(|it| (factor * it < least) == (factor > 0));
+        self.reaches(place).signed(factor > 0)
+    }
+}
+
+/// Where the guard is true, the parts add up to at least so much.
+pub struct Sum {
+    pub guard: Lit,
+    pub parts: Parts,
+    pub least: i128,
+}
+
 #[derive(Default)]
 pub struct Problem {
     /// They are counted from 1, and the inputs come first.
     pub variables: usize,
     pub inputs: Vec<Input>,
     pub rows: Vec<Row>,
+    pub ladders: Vec<Ladder>,
+    /// Of three ladders or more.
+    pub sums: Vec<Sum>,
     /// The objective is `constant + unit * cost`, and the cost adds up the weights of the true
     /// literals. Each variable has at most one.
     pub costs: Vec<(Integer, Lit)>,
@@ -105,6 +144,18 @@ impl Problem {
     pub fn is_clausal(&self) -> bool {
         let others = self.rows.iter().filter(|row| !row.is_clause());
         tuning::CLAUSES_PER_ROW * others.count() <= self.rows.len()
+    }
+
+    /// Those that the sums depend on.
+    pub fn summed_literals(&self) -> impl Iterator<Item = Lit> {
+        let ladders = self.ladders.iter().filter(|_| !self.sums.is_empty());
+        let rungs = ladders.flat_map(|ladder| &ladder.rungs).copied();
+        rungs.chain(self.sums.iter().map(|sum| sum.guard))
+    }
+
+    /// Whether some integer has three values or more.
+    pub fn has_wide_ladder(&self) -> bool {
+        self.ladders.iter().any(|ladder| ladder.values.len() > 2)
     }
 
     pub fn terms(&self) -> u64 {

@@ -1,13 +1,16 @@
-//! The loop that propagates, learns and decides, with no theory.
+//! The loop that propagates, learns and decides.
 
+use super::bounds::Bounds;
+use super::problem::Problem;
 use crate::engines::cdcl::meter::{Meter, Stopped};
 use crate::engines::cdcl::sat::{Lit, NoTheory, Reason, Sat, Weight};
 use crate::engines::cdcl::search::Answer;
 use crate::engines::cdcl::tuning;
 
 #[derive(Default)]
-pub struct Search<N> {
+pub struct Search<'a, N> {
     pub sat: Sat<N>,
+    bounds: Bounds<'a>,
     /// Whether conflicts are analysed by cutting planes.
     pub cuts: bool,
     /// By variable, the value to decide on in place of the last one.
@@ -18,10 +21,11 @@ pub struct Search<N> {
     unvivified: (u64, u64),
 }
 
-impl<N: Weight> Search<N> {
-    pub fn new() -> Search<N> {
+impl<'a, N: Weight> Search<'a, N> {
+    pub fn new(problem: &'a Problem) -> Search<'a, N> {
         Search {
             sat: Sat::new(),
+            bounds: Bounds::new(problem),
             ..Search::default()
         }
     }
@@ -29,7 +33,7 @@ impl<N: Weight> Search<N> {
     /// Goes to level 0 and propagates. Says whether there may still be a model.
     pub fn settle(&mut self) -> bool {
         self.sat.backtrack(0);
-        self.sat.refuted = self.sat.refuted || self.sat.propagate().is_err();
+        self.sat.refuted = self.sat.refuted || self.bounds.propagate(&mut self.sat).is_err();
         !self.sat.refuted
     }
 
@@ -58,12 +62,12 @@ impl<N: Weight> Search<N> {
             let sat = &mut self.sat;
             if sat.refuted {
                 return Ok(Answer::Refuted(Vec::new()));
-            } else if sat.propagate().is_err() {
+            } else if self.bounds.propagate(sat).is_err() {
                 meter.statistics.conflicts += 1;
                 self.unvivified.1 += 1;
                 match self.cuts {
-                    true => sat.learn_inequality(&mut NoTheory),
-                    false => sat.learn(&mut NoTheory),
+                    true => sat.learn_inequality(&mut self.bounds),
+                    false => sat.learn(&mut self.bounds),
                 }
             } else if meter.steps() > deadline && sat.level() >= assumptions.len() {
                 return Ok(Answer::Paused);
@@ -73,7 +77,7 @@ impl<N: Weight> Search<N> {
                 self.tidy();
             } else if let Some(&assumption) = assumptions.get(sat.level()) {
                 if sat.is_false(assumption) {
-                    return Ok(Answer::Refuted(sat.core(assumption, &mut NoTheory)));
+                    return Ok(Answer::Refuted(sat.core(assumption, &mut self.bounds)));
                 }
                 sat.open_level();
                 if sat.is_open(assumption) {

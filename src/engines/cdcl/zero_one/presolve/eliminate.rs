@@ -113,7 +113,10 @@ pub fn run<N: Weight>(
     let counted = sat
         .permanent_linear()
         .flat_map(|row| row.parts.iter().map(|part| part.1));
-    for literal in counted.chain(problem.costs.iter().map(|part| part.1)) {
+    for literal in counted
+        .chain(problem.costs.iter().map(|part| part.1))
+        .chain(problem.summed_literals())
+    {
         is_free
             .get_mut(literal.variable())
             .into_iter()

@@ -56,7 +56,8 @@ pub fn rewrite<N: Weight>(
     budget: u64,
     meter: &mut Meter,
 ) -> Result<Eliminated, Stopped> {
-    if search.settle() && settings.uses(Technique::Symmetry) && search.sat.tracer.is_none() {
+    let is_plain = search.sat.tracer.is_none() && problem.sums.is_empty();
+    if search.settle() && settings.uses(Technique::Symmetry) && is_plain {
         symmetry::break_all(problem, &mut search.sat, budget, meter)?;
     }
     match search.settle() && settings.uses(Technique::Simplification) {

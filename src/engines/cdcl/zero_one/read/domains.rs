@@ -32,7 +32,11 @@ impl Range {
     const ALL: Range = Range::new(-INFINITE, INFINITE);
 
     const fn new(lower: i128, upper: i128) -> Range {
-        Range { lower, upper, values: None }
+        Range {
+            lower,
+            upper,
+            values: None,
+        }
     }
 
     fn meet(&self, other: &Range) -> Range {
@@ -40,24 +44,36 @@ impl Range {
         if let Some(mut values) = self.values.clone().or(other.values.clone()) {
             let is_listed = |it: &i128| other.values.as_ref().is_none_or(|list| list.contains(it));
             values.retain(|it| (both.lower..=both.upper).contains(it) && is_listed(it));
-            (both.lower, both.upper) = values.first().zip(values.last()).map_or((1, 0), |it| (*it.0, *it.1));
+            (both.lower, both.upper) = values
+                .first()
+                .zip(values.last())
+                .map_or((1, 0), |it| (*it.0, *it.1));
             both.values = Some(values);
         }
         both
     }
 
     fn listed(&self) -> Option<Vec<i128>> {
-        let all = || (self.upper - self.lower < MOST_VALUES as i128).then(|| (self.lower..=self.upper).collect());
+        let all = || {
+            (self.upper - self.lower < MOST_VALUES as i128)
+                .then(|| (self.lower..=self.upper).collect())
+        };
         self.values.clone().or_else(all)
     }
 
     fn join(&self, other: &Range) -> Range {
         let is_sparse = |it: &Range| it.values.is_some() || it.lower == it.upper;
-        let lists = (is_sparse(self) && is_sparse(other)).then(|| self.listed().zip(other.listed()));
+        let lists =
+            (is_sparse(self) && is_sparse(other)).then(|| self.listed().zip(other.listed()));
         let mut values = lists.flatten().map(|(a, b)| [a, b].concat());
-        values.iter_mut().for_each(|it| _ = (it.sort_unstable(), it.dedup()));
+        values
+            .iter_mut()
+            .for_each(|it| _ = (it.sort_unstable(), it.dedup()));
         values.take_if(|it| it.len() > MOST_VALUES);
-        Range { values, ..Range::new(self.lower.min(other.lower), self.upper.max(other.upper)) }
+        Range {
+            values,
+            ..Range::new(self.lower.min(other.lower), self.upper.max(other.upper))
+        }
     }
 }
 
@@ -67,19 +83,31 @@ pub struct Domains<'a> {
     terms: &'a Terms,
     known: Known,
     visits: usize,
+    /// Otherwise only comparisons with numbers count.
+    is_thorough: bool,
 }
 
 pub fn small(number: &Rational) -> Option<i128> {
-    number.to_i64().map(i128::from).filter(|it| it.abs() < LARGEST)
+    number
+        .to_i64()
+        .map(i128::from)
+        .filter(|it| it.abs() < LARGEST)
 }
 
 impl<'a> Domains<'a> {
     /// It looks into disjunctions that are nested up to `depth` deep.
     pub fn new(terms: &'a Terms, assertions: &[TermId], depth: usize) -> Domains<'a> {
-        let mut domains = Domains { terms, known: Known::default(), visits: 0 };
+        let mut domains = Domains {
+            terms,
+            known: Known::default(),
+            visits: 0,
+            is_thorough: depth > 0,
+        };
         let is_conjunction = |term| terms.op(term) == Op::And;
         let inner = terms.reachable_where(assertions, is_conjunction);
-        let all = assertions.iter().chain(inner.iter().flat_map(|it| terms.args(*it)));
+        let all = assertions
+            .iter()
+            .chain(inner.iter().flat_map(|it| terms.args(*it)));
         let facts = Vec::from_iter(all.filter(|it| !is_conjunction(**it)));
         for _ in 0..if depth == 0 { 1 } else { MOST_ROUNDS } {
             let mut is_new = false;
@@ -103,7 +131,11 @@ impl<'a> Domains<'a> {
     }
 
     fn range(&self, sum: &[(TermId, i128)], local: &Known) -> Range {
-        local.get(sum).or(self.known.get(sum)).cloned().unwrap_or(Range::ALL)
+        local
+            .get(sum)
+            .or(self.known.get(sum))
+            .cloned()
+            .unwrap_or(Range::ALL)
     }
 
     /// The most that a sum can be.
@@ -111,10 +143,17 @@ impl<'a> Domains<'a> {
         let of = |sum: &[(TermId, i128)], factor: i128| {
             let range = self.range(sum, local);
             let end = if factor > 0 { range.upper } else { range.lower };
-            if end.abs() < LARGEST { end * factor } else { INFINITE }
+            if end.abs() < LARGEST {
+                end * factor
+            } else {
+                INFINITE
+            }
         };
         let sign = parts.first().map_or(1, |part| part.1.signum());
-        let whole = of(&Sum::from_iter(parts.iter().map(|it| (it.0, sign * it.1))), sign);
+        let whole = of(
+            &Sum::from_iter(parts.iter().map(|it| (it.0, sign * it.1))),
+            sign,
+        );
         whole.min(parts.iter().map(|part| of(&[(part.0, 1)], part.1)).sum())
     }
 
@@ -128,8 +167,11 @@ impl<'a> Domains<'a> {
 
     /// Takes in `form >= least`.
     fn at_least(&self, form: &LinearForm, least: i128, local: &mut Known) -> Option<bool> {
-        let is_integer = |term| self.terms.sort(term) == Sort::INT && self.terms.as_variable(term).is_some();
-        let part = |(term, weight): &(TermId, Rational)| is_integer(*term).then_some((*term, small(weight)?));
+        let is_integer =
+            |term| self.terms.sort(term) == Sort::INT && self.terms.as_variable(term).is_some();
+        let part = |(term, weight): &(TermId, Rational)| {
+            is_integer(*term).then_some((*term, small(weight)?))
+        };
         let parts: Sum = form.parts.iter().map(part).collect::<Option<_>>()?;
         let least = least - small(&form.constant)?;
         let from = |weight: i128, least: i128| match weight > 0 {
@@ -140,20 +182,30 @@ impl<'a> Domains<'a> {
         for (at, &(variable, weight)) in parts.iter().enumerate() {
             let rest = self.most(&[&parts[..at], &parts[at + 1..]].concat(), local);
             if rest < INFINITE / 2 {
-                is_possible &= self.narrow(smallvec![(variable, 1)], &from(weight, least - rest), local);
+                is_possible &=
+                    self.narrow(smallvec![(variable, 1)], &from(weight, least - rest), local);
             }
         }
         if let [(_, first), _] = parts[..] {
-            let sum = parts.iter().map(|it| (it.0, it.1 * first.signum())).collect();
+            let sum = parts
+                .iter()
+                .map(|it| (it.0, it.1 * first.signum()))
+                .collect();
             is_possible &= self.narrow(sum, &from(first.signum(), least), local);
         }
         Some(is_possible)
     }
 
     /// Adds to `local` what follows if the formulas have these truths. Says whether they may.
-    fn conjoin(&mut self, mut pending: Vec<(TermId, bool)>, depth: usize, local: &mut Known) -> bool {
+    fn conjoin(
+        &mut self,
+        mut pending: Vec<(TermId, bool)>,
+        depth: usize,
+        local: &mut Known,
+    ) -> bool {
         let terms = self.terms;
-        let is_short = |side: &TermId| terms.sort(*side) == Sort::INT && terms.args(*side).len() <= LONGEST;
+        let is_short =
+            |side: &TermId| terms.sort(*side) == Sort::INT && terms.args(*side).len() <= LONGEST;
         pending.reverse();
         while let Some((formula, truth)) = pending.pop().filter(|_| self.visits < MOST_VISITS) {
             self.visits += 1;
@@ -161,15 +213,23 @@ impl<'a> Domains<'a> {
             let is_possible = match (terms.op(formula), terms.args(formula), truth) {
                 (Op::Not, &[inner], _) => (pending.push((inner, !truth)), true).1,
                 (Op::And, _, true) | (Op::Or, _, false) => (pending.extend(each.rev()), true).1,
-                (Op::And | Op::Or, ..) if depth > 0 => self.disjoin(each.map(|it| vec![it]), depth - 1, local),
+                (Op::And | Op::Or, ..) if depth > 0 => {
+                    self.disjoin(each.map(|it| vec![it]), depth - 1, local)
+                }
                 (Op::Ite, &[condition, a, b], _) if depth > 0 => {
-                    let cases = [(true, a), (false, b)].map(|it| vec![(condition, it.0), (it.1, truth)]);
+                    let cases =
+                        [(true, a), (false, b)].map(|it| vec![(condition, it.0), (it.1, truth)]);
                     self.disjoin(cases.into_iter(), depth - 1, local)
                 }
-                (op @ (Op::AtMost | Op::Equal), sides @ &[a, b], _) if sides.iter().all(is_short) => {
+                (op @ (Op::AtMost | Op::Equal), sides @ &[a, b], _)
+                    if sides.iter().all(is_short)
+                        && (self.is_thorough
+                            || sides.iter().any(|it| terms.as_number(*it).is_some())) =>
+                {
                     let gap = terms.difference(b, a);
                     let mut holds = |form: &LinearForm, least| {
-                        form.parts.len() > LONGEST || self.at_least(form, least, local) != Some(false)
+                        form.parts.len() > LONGEST
+                            || self.at_least(form, least, local) != Some(false)
                     };
                     match (op, truth) {
                         (Op::AtMost, true) => holds(&gap, 0),
@@ -187,15 +247,26 @@ impl<'a> Domains<'a> {
         true
     }
 
-    fn disjoin(&mut self, cases: impl Iterator<Item = Vec<(TermId, bool)>>, depth: usize, local: &mut Known) -> bool {
+    fn disjoin(
+        &mut self,
+        cases: impl Iterator<Item = Vec<(TermId, bool)>>,
+        depth: usize,
+        local: &mut Known,
+    ) -> bool {
         // While the cases are tried, what holds here stands with what is known.
-        let outer = Vec::from_iter(local.drain().map(|(sum, range)| (sum.clone(), self.known.insert(sum, range))));
+        let outer = Vec::from_iter(
+            local
+                .drain()
+                .map(|(sum, range)| (sum.clone(), self.known.insert(sum, range))),
+        );
         let mut joined: Option<Known> = None;
         for case in cases {
             let mut found = Known::default();
             if self.conjoin(case, depth, &mut found) {
                 let common = joined.get_or_insert_with(|| found.clone());
-                common.retain(|sum, range| found.get(sum).map(|it| *range = range.join(it)).is_some());
+                common.retain(|sum, range| {
+                    found.get(sum).map(|it| *range = range.join(it)).is_some()
+                });
                 if common.is_empty() {
                     break;
                 }

@@ -1,41 +1,16 @@
 //! Integers with few values as literals: one for each lower bound (Tamura and others, 2009), and on
-//! demand one for each value. Comparisons of up to three of them are clauses.
+//! demand one for each value. Comparisons of two of them are clauses.
 
 use std::collections::BTreeMap;
 
 use super::Reader;
 use super::domains::{MOST_VALUES, small};
 use crate::engines::cdcl::sat::Lit;
-use crate::engines::cdcl::zero_one::problem;
+use crate::engines::cdcl::zero_one::problem::{self, Ladder, Parts, Sum};
 use crate::term::{LinearForm, Op, TermId};
 
-/// The most clauses for one comparison.
-const MOST_CLAUSES: usize = 8000;
-
-pub struct Ladder {
-    /// In order, and at least one.
-    pub values: Vec<i128>,
-    /// For each value after the first, that the integer is no less.
-    pub rungs: Vec<Lit>,
-    equal: Vec<Option<Lit>>,
-}
-
-/// Ladders, by their places, with coefficients.
-pub type Parts = Vec<(usize, i128)>;
-
-impl Ladder {
-    /// That the integer is no less than the value at a place, which may be past the last.
-    fn reaches(&self, place: usize) -> Lit {
-        let rung = |place: usize| self.rungs.get(place).copied().unwrap_or(Lit::FALSE);
-        place.checked_sub(1).map_or(Lit::TRUE, rung)
-    }
-
-    /// That `factor` times the integer is at least `least`.
-    pub fn at_least(&self, factor: i128, least: i128) -> Lit {
-        let place = self.values.partition_point(|it| (factor * it < least) == (factor > 0));
-        self.reaches(place).signed(factor > 0)
-    }
-}
+/// The most pairs of values from which those of a sum are found.
+const MOST_PAIRS: usize = 100_000;
 
 fn sorted(mut values: Vec<i128>) -> Option<Vec<i128>> {
     values.sort_unstable();
@@ -47,29 +22,39 @@ fn sorted(mut values: Vec<i128>) -> Option<Vec<i128>> {
 impl Reader<'_> {
     pub(super) fn new_ladder(&mut self, values: Vec<i128>) -> usize {
         let rungs = Vec::from_iter(values[1..].iter().map(|_| self.problem.new_literal()));
-        rungs.windows(2).for_each(|pair| self.clause(&[pair[0], !pair[1]]));
+        rungs
+            .windows(2)
+            .for_each(|pair| self.clause(&[pair[0], !pair[1]]));
         self.ladder_of(values, rungs)
     }
 
     fn ladder_of(&mut self, values: Vec<i128>, rungs: Vec<Lit>) -> usize {
         self.has_wide_ladder |= values.len() > 2;
         let equal = vec![None; values.len()];
-        self.ladders.push(Ladder { values, rungs, equal });
-        self.ladders.len() - 1
+        self.problem.ladders.push(Ladder {
+            values,
+            rungs,
+            equal,
+        });
+        self.problem.ladders.len() - 1
     }
 
     /// That `factor` times an integer is `wanted`.
     pub(super) fn equals(&mut self, (at, factor): (usize, i128), wanted: i128) -> Lit {
-        let ladder = &self.ladders[at];
+        let ladder = &self.problem.ladders[at];
         let place = ladder.values.binary_search(&(wanted / factor)).ok();
         let Some(place) = place.filter(|_| wanted % factor == 0) else {
             return Lit::FALSE;
         };
-        match (ladder.equal[place], ladder.reaches(place), !ladder.reaches(place + 1)) {
+        match (
+            ladder.equal[place],
+            ladder.reaches(place),
+            !ladder.reaches(place + 1),
+        ) {
             (Some(known), ..) | (_, known, Lit::TRUE) | (_, Lit::TRUE, known) => known,
             (None, reached, unpassed) => {
                 let equal = self.problem.new_literal();
-                self.ladders[at].equal[place] = Some(equal);
+                self.problem.ladders[at].equal[place] = Some(equal);
                 self.clause(&[!equal, reached]);
                 self.clause(&[!equal, unpassed]);
                 self.clause(&[equal, !reached, !unpassed]);
@@ -79,13 +64,20 @@ impl Reader<'_> {
     }
 
     fn multiples(&self, (at, factor): (usize, i128)) -> Vec<i128> {
-        self.ladders[at].values.iter().map(|it| it * factor).collect()
+        self.problem.ladders[at]
+            .values
+            .iter()
+            .map(|it| it * factor)
+            .collect()
     }
 
     /// The ladders of a form, and its constant.
     pub(super) fn parts(&mut self, form: &LinearForm) -> Option<(Parts, i128)> {
         let part = |(leaf, weight): &(TermId, _)| Some((self.ladder(*leaf)?, small(weight)?));
-        Some((form.parts.iter().map(part).collect::<Option<_>>()?, small(&form.constant)?))
+        Some((
+            form.parts.iter().map(part).collect::<Option<_>>()?,
+            small(&form.constant)?,
+        ))
     }
 
     /// The ladder of a leaf. Only that of a choice between two numbers is made late.
@@ -105,8 +97,13 @@ impl Reader<'_> {
     pub(super) fn define_leaf(&mut self, leaf: TermId) -> Option<()> {
         let (terms, args) = (self.terms, self.terms.args(leaf));
         let ladder = if terms.op(leaf) == Op::Ite {
-            let cases = [(true, self.single(args[1])?), (false, self.single(args[2])?)];
-            let values = cases.iter().flat_map(|(_, (part, shift))| self.multiples(*part).into_iter().map(move |it| it + shift));
+            let cases = [
+                (true, self.single(args[1])?),
+                (false, self.single(args[2])?),
+            ];
+            let values = cases.iter().flat_map(|(_, (part, shift))| {
+                self.multiples(*part).into_iter().map(move |it| it + shift)
+            });
             let ladder = self.new_ladder(sorted(values.collect())?);
             for (truth, (part, shift)) in cases {
                 let guard = !self.literal(args[0], !truth);
@@ -114,12 +111,20 @@ impl Reader<'_> {
             }
             ladder
         } else {
-            let ((part, shift), divisor) = (self.single(args[0])?, small(terms.as_number(args[1])?)?);
-            let divide = if terms.op(leaf) == Op::Div { i128::div_euclid } else { i128::rem_euclid };
+            let ((part, shift), divisor) =
+                (self.single(args[0])?, small(terms.as_number(args[1])?)?);
+            let divide = if terms.op(leaf) == Op::Div {
+                i128::div_euclid
+            } else {
+                i128::rem_euclid
+            };
             let image = |value: &i128| divide(value + shift, divisor);
             let ladder = self.new_ladder(sorted(self.multiples(part).iter().map(image).collect())?);
             for value in self.multiples(part) {
-                let clause = [!self.equals(part, value), self.equals((ladder, 1), image(&value))];
+                let clause = [
+                    !self.equals(part, value),
+                    self.equals((ladder, 1), image(&value)),
+                ];
                 self.clause(&clause);
             }
             ladder
@@ -132,20 +137,23 @@ impl Reader<'_> {
     fn single(&mut self, term: TermId) -> Option<((usize, i128), i128)> {
         let (mut parts, constant) = self.parts(&self.terms.linear_form(term))?;
         self.shorten(&mut parts, 1)?;
-        Some((parts.pop().unwrap_or_else(|| (self.new_ladder(vec![0]), 1)), constant))
+        Some((
+            parts.pop().unwrap_or_else(|| (self.new_ladder(vec![0]), 1)),
+            constant,
+        ))
     }
 
     /// Replaces the two parts with the fewest values by their sum, until so many are left.
     fn shorten(&mut self, parts: &mut Parts, length: usize) -> Option<()> {
         loop {
-            parts.sort_by_key(|part| self.ladders[part.0].values.len());
+            parts.sort_by_key(|part| self.problem.ladders[part.0].values.len());
             if parts.len() <= length {
                 return Some(());
             }
             let pair = [parts[0], parts[1]];
             if !self.sums.contains_key(&pair) {
                 let [left, right] = pair.map(|part| self.multiples(part));
-                (left.len() * right.len() <= MOST_CLAUSES).then_some(())?;
+                (left.len() * right.len() <= MOST_PAIRS).then_some(())?;
                 let sums = left.iter().flat_map(|a| right.iter().map(move |b| a + b));
                 let sum = self.new_ladder(sorted(sums.collect())?);
                 self.equate(Lit::TRUE, vec![pair[0], pair[1], (sum, -1)], 0)?;
@@ -155,50 +163,63 @@ impl Reader<'_> {
         }
     }
 
-    /// Shortens a sum to three parts, and gives the last, and each choice of values for the others.
-    fn cases(&mut self, parts: &mut Parts) -> Option<((usize, i128), Vec<Vec<i128>>)> {
-        self.shorten(parts, 3)?;
-        let last = parts.pop()?;
-        let count: usize = parts.iter().map(|part| self.ladders[part.0].values.len()).product();
-        (count <= MOST_CLAUSES && !self.is_too_large()).then_some(())?;
-        let extend = |cases: Vec<Vec<i128>>, part: &(usize, i128)| {
-            let values = self.multiples(*part);
-            cases.iter().flat_map(|case| values.iter().map(|it| [&case[..], &[*it]].concat())).collect()
-        };
-        Some((last, parts.iter().fold(vec![Vec::new()], extend)))
-    }
-
     /// That the sum is at least `least`.
-    pub(super) fn bound(&mut self, guard: Lit, mut parts: Parts, least: i128) -> Option<()> {
-        let (last, cases) = self.cases(&mut parts)?;
-        for case in cases {
-            let beyond = |(part, value): (&(usize, i128), &i128)| self.ladders[part.0].at_least(part.1, value + 1);
-            let rest = self.ladders[last.0].at_least(last.1, least - case.iter().sum::<i128>());
-            self.clause(&Vec::from_iter(parts.iter().zip(&case).map(beyond).chain([rest, !guard])));
+    pub(super) fn bound(&mut self, guard: Lit, mut parts: Parts, least: i128) {
+        parts.sort_by_key(|part| self.problem.ladders[part.0].values.len());
+        let at_least = |own: &Self, part: (usize, i128), least| {
+            own.problem.ladders[part.0].at_least(part.1, least)
+        };
+        match parts[..] {
+            [only] => self.clause(&[!guard, at_least(self, only, least)]),
+            [first, second] => {
+                for value in self.multiples(first) {
+                    self.clause(&[
+                        !guard,
+                        at_least(self, first, value + 1),
+                        at_least(self, second, least - value),
+                    ]);
+                }
+            }
+            _ => self.problem.sums.push(Sum {
+                guard,
+                parts,
+                least,
+            }),
         }
-        Some(())
     }
 
     /// That the sum is `total` or, without `truth`, that it is not.
-    pub(super) fn match_values(&mut self, guard: Lit, mut parts: Parts, total: i128, truth: bool) -> Option<()> {
-        let (last, cases) = self.cases(&mut parts)?;
-        for case in cases {
-            let rest = self.equals(last, total - case.iter().sum::<i128>()).signed(truth);
-            let others = parts.iter().zip(&case).map(|(part, value)| !self.equals(*part, *value));
-            let clause = Vec::from_iter(others.chain([rest, !guard]));
-            self.clause(&clause);
+    pub(super) fn match_values(
+        &mut self,
+        guard: Lit,
+        mut parts: Parts,
+        total: i128,
+        truth: bool,
+    ) -> Option<()> {
+        self.shorten(&mut parts, 2)?;
+        let last = parts.pop()?;
+        for value in parts
+            .first()
+            .map_or(vec![0], |first| self.multiples(*first))
+        {
+            let premise = parts
+                .first()
+                .map_or(Lit::TRUE, |first| self.equals(*first, value));
+            let rest = self.equals(last, total - value).signed(truth);
+            self.clause(&[!guard, !premise, rest]);
         }
         Some(())
     }
 
     /// Bounds follow bounds. Between two integers, values follow values too.
     pub(super) fn equate(&mut self, guard: Lit, parts: Parts, total: i128) -> Option<()> {
-        if let [a, b] = parts[..] {
-            self.match_values(guard, vec![a, b], total, true)?;
+        if parts.len() == 2 {
+            self.match_values(guard, parts.clone(), total, true)?;
         }
         let opposite = parts.iter().map(|part| (part.0, -part.1)).collect();
-        self.bound(guard, parts, total)?;
-        self.bound(guard, opposite, -total)
+        self.bound(guard, parts, total);
+        self.bound(guard, opposite, -total);
+        Some(())
     }
 
     /// That no two of the terms are equal, or that some are.
@@ -207,7 +228,10 @@ impl Reader<'_> {
         for &arg in args {
             let (part, shift) = self.single(arg)?;
             for value in self.multiples(part) {
-                takers.entry(value + shift).or_default().push(self.equals(part, value));
+                takers
+                    .entry(value + shift)
+                    .or_default()
+                    .push(self.equals(part, value));
             }
             (!self.is_too_large()).then_some(())?;
         }

@@ -5,14 +5,13 @@ mod domains;
 mod integers;
 
 use domains::Domains;
-use integers::{Ladder, Parts};
 use rustc_hash::FxHashMap;
 
-use super::problem::{self, Input, Problem, Row};
+use super::problem::{self, Input, Ladder, Parts, Problem, Row};
 use crate::engines::Goal;
 use crate::engines::cdcl::meter::{Meter, Stopped};
 use crate::engines::cdcl::sat::Lit;
-use crate::engines::cdcl::tuning::{DOMAIN_DEPTH, LONGEST_LADDER_SUM, MOST_LADDER_ROWS};
+use crate::engines::cdcl::tuning::{DOMAIN_DEPTH, MOST_LADDER_ROWS};
 use crate::num::{Integer, Rational};
 use crate::term::{LinearForm, Op, Sort, TermId, TermMap, Terms, Value};
 
@@ -49,7 +48,6 @@ struct Reader<'a> {
     literals: TermMap<(Lit, [bool; 2])>,
     /// A literal, and a formula that it implies to have this truth.
     pending: Vec<(Lit, TermId, bool)>,
-    ladders: Vec<Ladder>,
     /// The ladders of leaves, and of sums of two parts.
     leaves: TermMap<usize>,
     sums: FxHashMap<[(usize, i128); 2], usize>,
@@ -65,8 +63,12 @@ pub fn problem(terms: &Terms, goal: &Goal, meter: &mut Meter) -> Result<Option<P
         terms,
         problem: Problem::default(),
         literals: TermMap::default(),
-        pending: Vec::from_iter(goal.assertions.iter().rev().map(|it| (Lit::TRUE, *it, true))),
-        ladders: Vec::new(),
+        pending: Vec::from_iter(
+            goal.assertions
+                .iter()
+                .rev()
+                .map(|it| (Lit::TRUE, *it, true)),
+        ),
         leaves: TermMap::default(),
         sums: FxHashMap::default(),
         has_wide_ladder: false,
@@ -82,15 +84,37 @@ pub fn problem(terms: &Terms, goal: &Goal, meter: &mut Meter) -> Result<Option<P
 }
 
 impl Reader<'_> {
-    fn read(&mut self, goal: &Goal, all: &[TermId], spend: &mut impl FnMut(u64) -> Option<()>) -> Option<()> {
+    fn read(
+        &mut self,
+        goal: &Goal,
+        all: &[TermId],
+        spend: &mut impl FnMut(u64) -> Option<()>,
+    ) -> Option<()> {
         let terms = self.terms;
-        let variables = all.iter().copied().filter(|it| matches!(terms.op(*it), Op::Apply(_)));
+        let variables = all
+            .iter()
+            .copied()
+            .filter(|it| matches!(terms.op(*it), Op::Apply(_)));
         let has_integers = variables.clone().any(|it| terms.sort(it) == Sort::INT);
-        let facts = if has_integers { &goal.assertions[..] } else { &[] };
-        let depth = if has_integers && applies(terms, goal) { 0 } else { DOMAIN_DEPTH };
+        let facts = if has_integers {
+            &goal.assertions[..]
+        } else {
+            &[]
+        };
+        let depth = if has_integers && applies(terms, goal) {
+            0
+        } else {
+            DOMAIN_DEPTH
+        };
         let domains = Domains::new(terms, facts, depth);
-        spend(if has_integers { 30 * all.len() as u64 } else { 0 })?;
-        variables.clone().try_for_each(|variable| self.declare(variable, &domains))?;
+        spend(if has_integers {
+            30 * all.len() as u64
+        } else {
+            0
+        })?;
+        variables
+            .clone()
+            .try_for_each(|variable| self.declare(variable, &domains))?;
         for &term in all.iter().filter(|it| terms.sort(**it) != Sort::BOOL) {
             match terms.op(term) {
                 Op::Ite if self.choice(term).is_some() => continue,
@@ -112,7 +136,8 @@ impl Reader<'_> {
     }
 
     fn new_steps(&mut self) -> u64 {
-        let rows = &self.problem.rows[std::mem::replace(&mut self.metered, self.problem.rows.len())..];
+        let rows =
+            &self.problem.rows[std::mem::replace(&mut self.metered, self.problem.rows.len())..];
         rows.iter().map(|row| 10 + 8 * row.parts.len() as u64).sum()
     }
 
@@ -123,19 +148,29 @@ impl Reader<'_> {
     fn declare(&mut self, term: TermId, domains: &Domains) -> Option<()> {
         let (symbol, first) = (self.terms.as_variable(term)?, self.problem.variables + 1);
         let values = if self.terms.sort(term) == Sort::BOOL {
-            self.literals.insert(term, (self.problem.new_literal(), [true; 2]));
+            self.literals
+                .insert(term, (self.problem.new_literal(), [true; 2]));
             vec![Value::Bool(false), Value::Bool(true)]
         } else {
-            let mut values = domains.values(term).filter(|it| it.len() <= 2 || !self.is_too_large())?;
+            let mut values = domains
+                .values(term)
+                .filter(|it| it.len() <= 2 || !self.is_too_large())?;
             if values.is_empty() {
                 self.clause(&[]);
                 values.push(0);
             }
             let ladder = self.new_ladder(values.clone());
             self.leaves.insert(term, ladder);
-            values.into_iter().map(|it| Value::Number(it.into())).collect()
+            values
+                .into_iter()
+                .map(|it| Value::Number(it.into()))
+                .collect()
         };
-        self.problem.inputs.push(Input { symbol, first, values });
+        self.problem.inputs.push(Input {
+            symbol,
+            first,
+            values,
+        });
         Some(())
     }
 
@@ -150,7 +185,11 @@ impl Reader<'_> {
             };
             self.literals.insert(formula, entry);
         }
-        let (literal, tied) = self.literals.slot(formula).as_mut().expect("it was just added");
+        let (literal, tied) = self
+            .literals
+            .slot(formula)
+            .as_mut()
+            .expect("it was just added");
         if !std::mem::replace(&mut tied[usize::from(truth)], true) {
             self.pending.push((literal.signed(truth), formula, truth));
         }
@@ -165,15 +204,19 @@ impl Reader<'_> {
             (Op::AtMost | Op::Equal, &[a, b]) if terms.sort(a).is_numeric() => (a, b),
             _ => return None,
         };
-        [a, b].iter().all(|side| terms.args(*side).len() <= 3).then_some(())?;
+        [a, b]
+            .iter()
+            .all(|side| terms.args(*side).len() <= 3)
+            .then_some(())?;
         let form = terms.difference(b, a);
         let is_variable = |it: (TermId, _)| terms.as_variable(it.0).is_some();
-        let is_plain = |leaf| self.leaves.contains(leaf) || self.choice(leaf).is_some_and(is_variable);
+        let is_plain =
+            |leaf| self.leaves.contains(leaf) || self.choice(leaf).is_some_and(is_variable);
         matches!(form.parts[..], [(leaf, _)] if is_plain(leaf)).then_some(())?;
         let (parts, constant) = self.parts(&form)?;
         Some(match terms.op(formula) {
             Op::Equal => self.equals(parts[0], -constant),
-            _ => self.ladders[parts[0].0].at_least(parts[0].1, -constant),
+            _ => self.problem.ladders[parts[0].0].at_least(parts[0].1, -constant),
         })
     }
 
@@ -188,15 +231,21 @@ impl Reader<'_> {
 
     /// Weighted literals and a constant that are never more than the form, and can equal it.
     fn sum(&mut self, form: &LinearForm) -> (Vec<(Lit, Rational)>, Rational) {
-        let (mut parts, mut constant) = (Vec::with_capacity(form.parts.len()), form.constant.clone());
+        let (mut parts, mut constant) =
+            (Vec::with_capacity(form.parts.len()), form.constant.clone());
         for (leaf, weight) in &form.parts {
             if let Some((condition, values)) = self.choice(*leaf) {
                 let [without, with] = values.map(|value| value * weight);
-                parts.push((self.literal(condition, with > without), (&with - &without).abs()));
+                parts.push((
+                    self.literal(condition, with > without),
+                    (&with - &without).abs(),
+                ));
                 constant += with.min(without);
             } else {
-                let Ladder { values, rungs, .. } = &self.ladders[self.leaves[*leaf]];
-                let steps = values.windows(2).map(|pair| weight * Rational::from(pair[1] - pair[0]));
+                let Ladder { values, rungs, .. } = &self.problem.ladders[self.leaves[*leaf]];
+                let steps = values
+                    .windows(2)
+                    .map(|pair| weight * Rational::from(pair[1] - pair[0]));
                 parts.extend(rungs.iter().copied().zip(steps));
                 constant += weight * Rational::from(values[0]);
             }
@@ -208,12 +257,20 @@ impl Reader<'_> {
     fn add(&mut self, guard: Lit, mut row: Row) {
         if !row.degree.is_positive() || guard == Lit::FALSE {
             return;
-        } else if row.parts.iter().any(|part| part.1.variable() == guard.variable()) {
+        } else if row
+            .parts
+            .iter()
+            .any(|part| part.1.variable() == guard.variable())
+        {
             let parts = row.parts.into_iter().chain([(row.degree.clone(), !guard)]);
             let parts = Vec::from_iter(parts.map(|part| (part.1, part.0.into())));
-            return self.add(Lit::TRUE, problem::row(&parts, &row.degree.into(), false, 0).0);
+            return self.add(
+                Lit::TRUE,
+                problem::row(&parts, &row.degree.into(), false, 0).0,
+            );
         }
-        row.parts.extend((guard != Lit::TRUE).then(|| (row.degree.clone(), !guard)));
+        row.parts
+            .extend((guard != Lit::TRUE).then(|| (row.degree.clone(), !guard)));
         self.problem.rows.push(row);
     }
 
@@ -223,7 +280,11 @@ impl Reader<'_> {
         parts.sort_unstable_by_key(|part| part.1);
         parts.dedup();
         if !literals.contains(&Lit::TRUE) && parts.windows(2).all(|it| it[0].1 != !it[1].1) {
-            self.problem.rows.push(Row { parts, degree: Integer::ONE, line: 0 });
+            self.problem.rows.push(Row {
+                parts,
+                degree: Integer::ONE,
+                line: 0,
+            });
         }
     }
 
@@ -233,16 +294,21 @@ impl Reader<'_> {
         self.clause(&literals);
     }
 
-    /// The ladders and the constant of a short form in which some leaf has three values or more.
+    /// The ladders and the constant of a form in which some leaf has three values or more.
     fn over_ladders(&mut self, form: &LinearForm) -> Option<(Parts, i128)> {
-        let is_wide = |part: &(TermId, _)| self.leaves.get(part.0).is_some_and(|it| self.ladders[*it].values.len() > 2);
-        (form.parts.len() <= LONGEST_LADDER_SUM && form.parts.iter().any(is_wide)).then(|| self.parts(form))?
+        let is_wide = |part: &(TermId, _)| {
+            self.leaves
+                .get(part.0)
+                .is_some_and(|it| self.problem.ladders[*it].values.len() > 2)
+        };
+        form.parts.iter().any(is_wide).then(|| self.parts(form))?
     }
 
     /// That the form is at least 0, or above it.
     fn compare(&mut self, guard: Lit, form: &LinearForm, strict: bool) {
-        let ladders = self.over_ladders(form);
-        if ladders.and_then(|it| self.bound(guard, it.0, i128::from(strict) - it.1)).is_none() {
+        if let Some((parts, constant)) = self.over_ladders(form) {
+            self.bound(guard, parts, i128::from(strict) - constant);
+        } else {
             let (parts, constant) = self.sum(form);
             self.add(guard, problem::row(&parts, &-constant, strict, 0).0);
         }
@@ -250,12 +316,20 @@ impl Reader<'_> {
 
     /// That the form is 0, or that it is not.
     fn compare_to_zero(&mut self, guard: Lit, form: &LinearForm, truth: bool) {
-        let is_done = self.over_ladders(form).and_then(|(parts, constant)| match truth {
-            true => self.equate(guard, parts, -constant),
-            false => self.match_values(guard, parts, -constant, false),
-        });
+        let is_done = self
+            .over_ladders(form)
+            .and_then(|(parts, constant)| match truth {
+                true => self.equate(guard, parts, -constant),
+                false => self.match_values(guard, parts, -constant, false),
+            });
         if is_done.is_none() {
-            let guards = [(); 2].map(|()| if truth { guard } else { self.problem.new_literal() });
+            let guards = [(); 2].map(|()| {
+                if truth {
+                    guard
+                } else {
+                    self.problem.new_literal()
+                }
+            });
             self.compare(guards[0], form, !truth);
             self.compare(guards[1], &form.negated(), !truth);
             self.clause(&[!guard, guards[0], guards[1]]);
@@ -267,9 +341,9 @@ impl Reader<'_> {
         let each = terms.args(formula).iter().map(|arg| (*arg, truth));
         match (terms.op(formula), terms.args(formula), truth) {
             (Op::Not, &[inner], _) => self.require(guard, inner, !truth)?,
-            (Op::And, _, true) | (Op::Or, _, false) if guard == Lit::TRUE => {
-                self.pending.extend(each.rev().map(|it| (guard, it.0, it.1)))
-            }
+            (Op::And, _, true) | (Op::Or, _, false) if guard == Lit::TRUE => self
+                .pending
+                .extend(each.rev().map(|it| (guard, it.0, it.1))),
             (Op::And, _, true) | (Op::Or, _, false) => each.for_each(|it| self.any(guard, [it])),
             (Op::And | Op::Or, ..) => self.any(guard, each),
             (Op::Ite, &[condition, then, otherwise], _) => {
@@ -283,7 +357,9 @@ impl Reader<'_> {
             (Op::AtMost, &[a, b], true) => self.compare(guard, &terms.difference(b, a), false),
             (Op::AtMost, &[a, b], false) => self.compare(guard, &terms.difference(a, b), true),
             (Op::Equal, &[a, b], _) => self.compare_to_zero(guard, &terms.difference(a, b), truth),
-            (Op::Distinct, args, _) if terms.sort(args[0]).is_numeric() => self.all_different(guard, args, truth)?,
+            (Op::Distinct, args, _) if terms.sort(args[0]).is_numeric() => {
+                self.all_different(guard, args, truth)?
+            }
             (Op::Apply(_) | Op::True | Op::False, ..) => self.any(guard, [(formula, truth)]),
             _ => return None,
         }
