@@ -61,6 +61,12 @@ impl Cdcl {
         }
     }
 
+    #[cfg(test)]
+    pub fn has_potentials(&self) -> bool {
+        let instance = self.instance.as_ref();
+        instance.is_some_and(|it| it.search.arithmetic.has_potentials())
+    }
+
     /// Leaves out the instances of axioms until a model violates them.
     fn run_lazily(&mut self, task: &Task, meter: &mut Meter) -> Result<Verdict, Stopped> {
         let (mut goal, end) = (task.goal.clone(), task.formulas().len());

@@ -277,6 +277,36 @@ fn dense_differences_keep_their_model() {
 }
 
 #[test]
+fn sparse_differences_keep_their_model() {
+    let mut with_potentials = 0;
+    check(40, &[], |mut planted, random| {
+        let sort = [Sort::INT, Sort::REAL][random.usize(..2)];
+        let times = planted.variables(30, sort, random);
+        let mut atoms = Vec::new();
+        for at in 0..80 {
+            let other = times[(at + random.usize(1..4)) % 30];
+            let difference = planted.terms().subtract(times[at % 30], other);
+            atoms.push(planted.comparison(difference, random));
+        }
+        planted.clauses(300, &atoms, random);
+        let is_decided = planted.solve();
+        with_potentials += u32::from(planted.engine.has_potentials());
+        is_decided
+    });
+    assert!(with_potentials >= 20, "{with_potentials}");
+}
+
+#[test]
+fn instances_that_wait_hold_in_the_model() {
+    check(40, &[], |mut planted, random| {
+        let (atoms, _) = planted.mixed_atoms(random);
+        planted.clauses(80, &atoms, random);
+        planted.bench.goal.instances = 70;
+        planted.solve() && planted.bench.best.get_mut().unwrap().is_some()
+    });
+}
+
+#[test]
 fn thin_integer_systems_keep_their_point() {
     let kinds = [
         "a cut",

@@ -3,6 +3,8 @@
 
 mod domains;
 mod integers;
+#[cfg(test)]
+mod tests;
 
 use domains::Domains;
 use rustc_hash::FxHashMap;
