@@ -7,7 +7,7 @@ use super::meter::{Meter, Stopped};
 use super::optimize::{Halt, Optimizer};
 use super::sat::Lit;
 use super::search::Style;
-use super::tuning::{FEWEST_LAZY, MOST_LAZY_ROUNDS};
+use super::tuning::{FEWEST_LAZY, LAZY_PART, MOST_LAZY_ROUNDS};
 use crate::check::Evaluator;
 use crate::engines::{Coordinator, Evidence, Goal, Search, Settings, Technique, Verdict};
 use crate::term::{Model, TermId, Terms, Value};
@@ -40,12 +40,14 @@ impl Search for Cdcl {
             && self.style == Style::Guided
             && goal.objective.is_none()
             && settings.uses(Technique::LazyInstances);
-        let verdict = match is_lazy {
-            true => self.run_lazily(&task, meter),
-            false => self
-                .run(&task, &mut Vec::new(), meter)
-                .map(|it| it.expect("no formula is absent")),
+        let early = match is_lazy {
+            true => self.run_lazily(&task, meter).transpose(),
+            false => None,
         };
+        let verdict = early.unwrap_or_else(|| {
+            let verdict = self.run(&task, &mut Vec::new(), meter)?;
+            Ok(verdict.expect("no formula is absent"))
+        });
         #[cfg(test)]
         super::search::debug::check_verdict(&verdict, coordinator);
         verdict.unwrap_or(Verdict::Stopped)
@@ -67,42 +69,37 @@ impl Cdcl {
         instance.is_some_and(|it| it.search.arithmetic.has_potentials())
     }
 
-    /// Leaves out the instances of axioms until a model violates them.
-    fn run_lazily(&mut self, task: &Task, meter: &mut Meter) -> Result<Verdict, Stopped> {
+    /// Leaves out the instances of axioms until a model violates them. `None` if too many do.
+    fn run_lazily(&mut self, task: &Task, meter: &mut Meter) -> Result<Option<Verdict>, Stopped> {
         let (mut goal, end) = (task.goal.clone(), task.formulas().len());
         let mut waiting = Vec::from_iter(goal.assertions.drain(end - goal.instances..end));
         let mut absent = FxHashSet::from_iter(waiting.iter().copied());
-        for round in 0.. {
+        for _ in 0..MOST_LAZY_ROUNDS {
             let mut violated = waiting.clone();
-            if let Some(verdict) = self.run(
-                &Task {
-                    goal: &goal,
-                    ..*task
-                },
-                &mut violated,
-                meter,
-            )? {
-                return Ok(verdict);
+            let partial = Task {
+                goal: &goal,
+                ..*task
+            };
+            if let Some(verdict) = self.run(&partial, &mut violated, meter)? {
+                return Ok(Some(verdict));
             }
             meter.spend(5 * task.terms.len() as u64)?;
-            let added = if round < MOST_LAZY_ROUNDS {
-                &violated[..]
-            } else {
-                &waiting
-            };
             log::debug!(
                 "cdcl: {} of {} instances are added",
-                added.len(),
+                violated.len(),
                 waiting.len()
             );
-            added
-                .iter()
-                .for_each(|instance| _ = absent.remove(instance));
-            goal.assertions.splice(..0, added.iter().copied());
-            goal.permanent += added.len();
+            violated.iter().for_each(|it| _ = absent.remove(it));
+            goal.permanent += violated.len();
+            goal.assertions.splice(..0, violated);
             waiting.retain(|instance| absent.contains(instance));
+            if (goal.instances - waiting.len()) as f64 > LAZY_PART * goal.instances as f64 {
+                break;
+            }
         }
-        unreachable!("the last round has all instances")
+        // Simplification does more with all formulas at once.
+        self.instance = None;
+        Ok(None)
     }
 
     /// `None` means that a model violates some of the `absent` formulas. Those are then left there.

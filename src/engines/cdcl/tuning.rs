@@ -13,9 +13,10 @@ pub const REBUILD_RATIO: usize = 3;
 pub const GROWTH_ALLOWANCE: usize = 500;
 pub const CLUTTER_ALLOWANCE: usize = 2000;
 /// With so many instances of axioms, each waits until a model violates it, or so many rounds have
-/// passed.
+/// passed, or this part of them has been needed.
 pub const FEWEST_LAZY: usize = if cfg!(test) { 4 } else { 100 };
 pub const MOST_LAZY_ROUNDS: usize = 40;
+pub const LAZY_PART: f64 = 0.25;
 
 // Encoding.
 

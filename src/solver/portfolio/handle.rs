@@ -6,7 +6,7 @@ use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 use std::time::Instant;
 
 use super::Portfolio;
-use super::lineup::Worker;
+use super::lineup::{Worker, ZERO_ONE};
 use super::patience::LEAST_PROGRESS;
 use super::trust::Trust;
 use crate::engines::{
@@ -21,6 +21,9 @@ use crate::term::Model;
 const HEAD_START: u64 = 5_000;
 /// On a 0-1 problem, use counts so many times while the other kind of search has the better bound.
 const BEHIND_FACTOR: u64 = 3;
+/// So does that of the 0-1 learner on integers without an objective, after this much. Where it is
+/// the better learner, it is so by far.
+const FINITE_TRIAL: u64 = 500_000;
 
 /// A worker's present turn on a core.
 struct Turn {
@@ -87,7 +90,11 @@ impl<'a, 'b, 'c> Handle<'a, 'b, 'c> {
     fn charge(&self, used: u64) -> u64 {
         let (task, kind) = (self.portfolio.task, self.worker.kind);
         let is_behind = task.is_zero_one() && self.portfolio.hints.is_behind(kind);
-        let used = if is_behind {
+        let is_spent = self.worker.name == ZERO_ONE.name
+            && !task.is_zero_one()
+            && task.goal.objective.is_none()
+            && self.fruitless.fetch_add(used, Ordering::Relaxed) > FINITE_TRIAL;
+        let used = if is_behind || is_spent {
             BEHIND_FACTOR * used
         } else {
             used

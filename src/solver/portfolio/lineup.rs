@@ -61,7 +61,7 @@ const SECOND_CDCL: Worker = Worker {
     name: "cdcl-2",
     ..Worker::new(Kind::Cdcl, || Box::new(Cdcl::alternative()))
 };
-const ZERO_ONE: Worker = Worker {
+pub const ZERO_ONE: Worker = Worker {
     name: "cdcl-01",
     ..Worker::new(Kind::Cdcl, || Box::new(ZeroOne))
 };
