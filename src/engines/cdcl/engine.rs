@@ -28,14 +28,12 @@ impl Search for Cdcl {
         settings: &Settings,
         coordinator: &dyn Coordinator,
     ) -> Verdict {
-        let (task, meter) = (
-            Task {
-                terms,
-                goal,
-                settings,
-            },
-            &mut Meter::new(coordinator),
-        );
+        let task = Task {
+            terms,
+            goal,
+            settings,
+        };
+        let meter = &mut Meter::new(coordinator);
         let is_lazy = goal.instances >= FEWEST_LAZY
             && self.style == Style::Guided
             && goal.objective.is_none()
@@ -73,7 +71,6 @@ impl Cdcl {
     fn run_lazily(&mut self, task: &Task, meter: &mut Meter) -> Result<Option<Verdict>, Stopped> {
         let (mut goal, end) = (task.goal.clone(), task.formulas().len());
         let mut waiting = Vec::from_iter(goal.assertions.drain(end - goal.instances..end));
-        let mut absent = FxHashSet::from_iter(waiting.iter().copied());
         for _ in 0..MOST_LAZY_ROUNDS {
             let mut violated = waiting.clone();
             let partial = Task {
@@ -89,10 +86,10 @@ impl Cdcl {
                 violated.len(),
                 waiting.len()
             );
-            violated.iter().for_each(|it| _ = absent.remove(it));
+            let added = FxHashSet::from_iter(violated.iter().copied());
+            waiting.retain(|instance| !added.contains(instance));
             goal.permanent += violated.len();
             goal.assertions.splice(..0, violated);
-            waiting.retain(|instance| absent.contains(instance));
             if (goal.instances - waiting.len()) as f64 > LAZY_PART * goal.instances as f64 {
                 break;
             }

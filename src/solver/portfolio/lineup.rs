@@ -93,8 +93,8 @@ fn relaxation_share(shape: Shape) -> f64 {
     }
 }
 
-/// On an objective or a formula, the 0-1 learner has so many times the share of the general one, and this head
-/// start. The relaxation of clauses tells least.
+/// On an objective or a formula, the 0-1 learner has so many times the share of the general one,
+/// and this head start. The relaxation of clauses tells least.
 const ZERO_ONE_STRENGTH: (f64, f64) = (3.0, 0.0);
 const CLAUSAL_STRENGTH: (f64, f64) = (8.0, 300_000.0);
 /// Of the 0-1 learner on integers with few values, against the larger of the two other shares. It
