@@ -2,9 +2,13 @@
 
 use std::borrow::Cow;
 use std::collections::BTreeSet;
+use std::sync::Arc;
 
 use crate::num::Rational;
-use crate::term::{Extension, Model, Op, Sort, SortKind, Symbol, TermId, TermMap, Terms, Value};
+use crate::term::{
+    Extension, Interpretation, Lambda, Model, Op, Sort, SortKind, Symbol, TermId, TermMap, Terms,
+    Value,
+};
 
 /// Evaluates terms under one model, each shared term once.
 pub(crate) struct Evaluator<'a> {
@@ -103,6 +107,9 @@ impl<'a> Evaluator<'a> {
             .iter()
             .map(|arg| self.values[*arg].as_ref())
             .collect::<Option<_>>()?;
+        if values.iter().any(|it| matches!(it, Value::Lambda(_))) {
+            return self.on_lambda(term, &values);
+        }
         let number = |at: usize| values[at].to_number();
         let array = |at: usize| match values[at] {
             Value::Array(array) => Some(array),
@@ -121,11 +128,17 @@ impl<'a> Evaluator<'a> {
             Op::Ite => values[if values[0].is_true() { 1 } else { 2 }].clone(),
             Op::AtMost => Value::Bool(number(0) <= number(1)),
             Op::Add => Value::Number((0..args.len()).map(number).sum()),
-            Op::Scale => Value::Number(number(0) * number(1)),
-            op @ (Op::Div | Op::Mod) => {
+            Op::Scale | Op::Product => Value::Number(number(0) * number(1)),
+            Op::Quotient if number(1).is_zero() => Value::Number(Rational::ZERO),
+            Op::Remainder if number(1).is_zero() => values[0].clone(),
+            Op::Quotient if self.terms.sort(term) == Sort::REAL => {
+                Value::Number(number(0) / number(1))
+            }
+            op @ (Op::Div | Op::Mod | Op::Quotient | Op::Remainder) => {
                 let (dividend, divisor) = (number(0).numerator(), number(1).numerator());
                 let (quotient, remainder) = dividend.div_rem_euclid(&divisor);
-                Value::Number(if op == Op::Div { quotient } else { remainder }.into())
+                let is_quotient = matches!(op, Op::Div | Op::Quotient);
+                Value::Number(if is_quotient { quotient } else { remainder }.into())
             }
             Op::ToReal => values[0].clone(),
             Op::ToInt => Value::Number(number(0).floor()),
@@ -147,8 +160,38 @@ impl<'a> Evaluator<'a> {
                 let tuple: Vec<Rational> = (0..args.len()).map(number).collect();
                 Value::Bool(self.terms.table(table).contains(&tuple))
             }
+            Op::Construct(number) => {
+                Value::Data(number, Arc::new(values.into_iter().cloned().collect()))
+            }
+            Op::Is(wanted) => {
+                Value::Bool(matches!(values[0], Value::Data(own, _) if *own == wanted))
+            }
+            Op::Field(selector) => match (values[0], self.terms.selected(selector)?) {
+                (Value::Data(own, fields), (wanted, at)) if *own == wanted => fields[at].clone(),
+                _ => self.apply(selector, &values)?,
+            },
             Op::Bound(_) | Op::Forall => return None,
         })
+    }
+
+    /// An array that a formula gives can be read, written and chosen. Its other uses have no value.
+    #[cold]
+    fn on_lambda(&self, term: TermId, values: &[&Value]) -> Option<Value> {
+        let is_plain = |value: &&Value| !matches!(value, Value::Lambda(_));
+        match (self.terms.op(term), values) {
+            (Op::Ite, _) => Some(values[if values[0].is_true() { 1 } else { 2 }].clone()),
+            (_, [_, rest @ ..]) if !rest.iter().all(is_plain) => None,
+            (Op::Select, [Value::Lambda(array), index]) => self
+                .look_up(&array.0, &[index])
+                .filter(|value| self.has_sort(value, self.terms.sort(term))),
+            (Op::Store, [Value::Lambda(array), written @ ..]) => {
+                let mut function = Interpretation::clone(&array.0);
+                let entry = |pair: &[&Value]| (vec![pair[0].clone()], pair[1].clone());
+                function.table.extend(written.chunks(2).map(entry));
+                Some(Value::Lambda(Lambda(Arc::new(function))))
+            }
+            _ => None,
+        }
     }
 
     /// A model that gives a symbol a value outside its sort, such as a fraction for an integer,
@@ -157,21 +200,19 @@ impl<'a> Evaluator<'a> {
         let sort = self.terms.signature(symbol).result;
         let value = if args.is_empty() {
             self.model.variable(symbol).cloned()
+        } else if let Some(function) = self.model.functions.get(&symbol) {
+            Some(self.look_up(function, args)?)
         } else {
-            self.look_up(symbol, args)?
+            None
         };
         let value = value.unwrap_or_else(|| Value::default_of(self.terms, sort));
         self.has_sort(&value, sort).then_some(value)
     }
 
-    /// The inner `None` is for a function that the model leaves open.
-    fn look_up(&self, symbol: Symbol, args: &[&Value]) -> Option<Option<Value>> {
-        let Some(function) = self.model.functions.get(&symbol) else {
-            return Some(None);
-        };
+    fn look_up(&self, function: &Interpretation, args: &[&Value]) -> Option<Value> {
         let point: Vec<Value> = args.iter().map(|arg| (*arg).clone()).collect();
         match (function.table.get(&point), &function.otherwise) {
-            (Some(value), _) | (None, Extension::Constant(value)) => Some(Some(value.clone())),
+            (Some(value), _) | (None, Extension::Constant(value)) => Some(value.clone()),
             (None, Extension::Formula(formula)) => {
                 let mut inner = Evaluator::new(&formula.terms, self.model);
                 formula
@@ -190,7 +231,7 @@ impl<'a> Evaluator<'a> {
                         otherwise
                     };
                 }
-                inner.value(piece).cloned().map(Some)
+                inner.value(piece).cloned()
             }
         }
     }
@@ -209,6 +250,15 @@ impl<'a> Evaluator<'a> {
                 let size = self.model.universes.size(self.terms, sort);
                 size.is_none_or(|size| *number < size)
             }
+            (Value::Data(number, fields), SortKind::Data(data)) => {
+                data.constructors.get(*number as usize).is_some_and(|made| {
+                    let mut pairs = fields.iter().zip(self.terms.field_sorts(made));
+                    fields.len() == made.fields.len()
+                        && pairs.all(|(field, own)| self.has_sort(field, own))
+                })
+            }
+            // Its elements are judged where they are read.
+            (Value::Lambda(_), SortKind::Array { .. }) => true,
             (Value::Bool(_), SortKind::Bool) | (Value::Number(_), SortKind::Real) => true,
             _ => false,
         }

@@ -44,9 +44,24 @@ pub(super) fn run(
     let (mut kernel, mut objectives) = (watch.kernel(), Objectives::default());
     let limits = search_limits(watch, arguments);
     // A `Problem` makes its own terms, if it needs any.
-    let is_problem = request.is_none() && matches!(source.format, Format::Mps | Format::Lp);
+    let is_matrix = matches!(source.format, Format::Mps | Format::Lp) && !program.is_quadratic();
+    let is_problem = request.is_none() && is_matrix;
+    if arguments.duals && !is_matrix {
+        return Err(Failure::inapplicable(
+            "--duals",
+            "quadratic terms",
+            "linear programs",
+        ));
+    }
     let is_loaded = !is_problem || start.is_some() || arguments.solutions().is_some();
     let loaded = is_loaded.then(|| columns::load(&program, &mut kernel, &mut objectives));
+    if let Some(cause) = program
+        .is_quadratic()
+        .then(|| objectives.refusal(&mut kernel, &limits, &[]))
+        .flatten()
+    {
+        return Err(Failure::Input(format!("{}: {cause}", source.name)));
+    }
     let symbols = match &loaded {
         Some(loaded) => loaded.symbols.clone(),
         None => columns::declare(&program, &mut kernel.terms),

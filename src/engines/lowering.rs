@@ -21,6 +21,8 @@ pub(crate) enum Strict {
     Margin,
     /// It may hold with equality, so that every model is a solution.
     Closure,
+    /// Its margin is a column, so that the models are the solutions in which that is not 0.
+    Column,
 }
 
 impl Goal {
@@ -33,17 +35,18 @@ impl Goal {
         coordinator: &dyn Coordinator,
     ) -> Lowered {
         let lower = |margin| (self.lower_with(terms, margin, settings, coordinator)).map(Arc::new);
-        let shared = coordinator.lower_once(&|| lower(Rational::new(1, MARGIN)))?;
-        match shared.strict && strict == Strict::Closure {
-            true => lower(Rational::ZERO),
-            false => Ok(shared),
+        let shared = coordinator.lower_once(&|| lower(Some(Rational::new(1, MARGIN))))?;
+        match strict {
+            Strict::Closure if shared.strict => lower(Some(Rational::ZERO)),
+            Strict::Column if shared.strict => lower(None),
+            _ => Ok(shared),
         }
     }
 
     fn lower_with(
         &self,
         terms: &Terms,
-        margin: Rational,
+        margin: Option<Rational>,
         settings: &Settings,
         coordinator: &dyn Coordinator,
     ) -> Result<Mip, Halt> {

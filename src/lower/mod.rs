@@ -2,6 +2,7 @@
 //! two encodings.
 
 pub(crate) mod extend;
+mod interval;
 pub(crate) mod linear;
 pub(crate) mod mip;
 pub(crate) mod ordered;

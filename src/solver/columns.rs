@@ -12,7 +12,7 @@ use crate::term::{Model, Sort, Symbol, TermId, Terms, Value};
 pub(crate) struct Loaded {
     /// Of the columns, in the file's order. A product has none.
     pub symbols: Vec<Symbol>,
-    /// For each column its variable, or for a product the conjunction.
+    /// For each column its variable, or for a product its term.
     pub(super) variables: Vec<TermId>,
     /// What each assertion stands for.
     pub(super) origins: Vec<Origin>,

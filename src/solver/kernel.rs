@@ -3,15 +3,19 @@
 
 use std::sync::Arc;
 use std::sync::atomic::AtomicBool;
+use std::time::Duration;
 
 use super::gap::Gap;
+use super::instances::{self, ROUNDS};
 pub(crate) use super::outcome::Event;
 use super::outcome::{Observer, Outcome, Status};
 use super::portfolio::{self, Input, Ledger, SharedState};
 use crate::check::{self, Evaluator};
 use crate::engines::cdcl::Cdcl;
 use crate::engines::{Cancel, Goal, Limits, Settings};
-use crate::lower::extend::Extender;
+use crate::format::quote;
+use crate::format::smtlib::print;
+use crate::lower::extend::{Extender, Reduction};
 use crate::num::Rational;
 use crate::term::{Model, TermId, Terms};
 use crate::theory::Attached;
@@ -25,6 +29,9 @@ pub(super) struct NearMisses {
     /// SCIP has searched everything, and no engine has found it wrong.
     pub are_all_seen: AtomicBool,
 }
+
+/// A reduced problem, and perhaps a model of it that gives none of the input.
+pub(super) type Stuck = (Reduction, Option<Model>);
 
 #[derive(Default)]
 pub(crate) struct Kernel {
@@ -53,7 +60,7 @@ pub(crate) struct Kernel {
     scopes: Vec<(usize, usize)>,
     /// Changes whenever the theories do.
     theories_version: u64,
-    extender: Extender,
+    pub(super) extender: Extender,
     cdcl: Cdcl,
     has_searched: bool,
 }
@@ -135,6 +142,45 @@ impl Kernel {
             )
     }
 
+    /// The problem with some assumptions and further `terms`, as the engines take it.
+    fn reduce(
+        &mut self,
+        limits: &Limits,
+        assumptions: &[TermId],
+        terms: &[TermId],
+    ) -> Result<Reduction, String> {
+        let mut roots = [&self.assertions, assumptions, terms].concat();
+        roots.extend(self.watched());
+        let (counts, stop) = ([self.assertions.len(), assumptions.len()], || {
+            limits.reached().is_some()
+        });
+        self.extender.reduce(&mut self.terms, &roots, counts, &stop)
+    }
+
+    /// Why the problem with these assumptions and objectives cannot be made linear.
+    pub fn refusal(
+        &mut self,
+        limits: &Limits,
+        assumptions: &[TermId],
+        objectives: &[TermId],
+    ) -> Option<String> {
+        let watched = Vec::from_iter(self.watched());
+        let has_products = |roots| self.extender.has_products(&self.terms, roots);
+        let all = [&self.assertions, assumptions, objectives, &watched];
+        all.map(has_products).contains(&true).then_some(())?;
+        let product = self
+            .reduce(limits, assumptions, objectives)
+            .ok()?
+            .unbounded?;
+        let shown = |term: &TermId| quote(&print::term(&self.terms, *term, Default::default()));
+        Some(format!(
+            "the non-linear term {} needs bounds on {}: \
+             a factor must be an integer within bounds, or have a few values",
+            shown(&product.term),
+            Vec::from_iter(product.culprits.iter().map(shown)).join(" or "),
+        ))
+    }
+
     /// Looks for a model of the assertions and the assumptions, which are any formulas, with the
     /// least `objective`.
     pub fn solve(
@@ -144,20 +190,45 @@ impl Kernel {
         objective: Option<TermId>,
         observer: Observer,
     ) -> Outcome {
-        let formulas = [&self.assertions, assumptions].concat();
-        let roots: Vec<TermId> = formulas
-            .iter()
-            .chain(&objective)
-            .copied()
-            .chain(self.watched())
-            .collect();
-        let (asserted, stop) = (self.assertions.len(), || limits.reached().is_some());
-        let reduction = match self
-            .extender
-            .reduce(&mut self.terms, &roots, asserted, &stop)
+        let mut guess = None;
+        if self.start.is_none()
+            && self
+                .extender
+                .has_long_distinct(&self.terms, &self.assertions)
         {
+            let share = limits.within(limits.remaining().map_or(Duration::MAX, |left| left / 2));
+            self.extender.in_order = true;
+            guess = self
+                .search(&share, assumptions, None, &mut |_| {})
+                .0
+                .incumbent;
+            self.extender.in_order = false;
+        }
+        let Some(guess) = guess else {
+            return instances::solve(self, limits, assumptions, objective, observer, ROUNDS);
+        };
+        self.start = Some(guess.model.clone());
+        let outcome = instances::solve(self, limits, assumptions, objective, observer, ROUNDS);
+        self.start = None;
+        outcome
+    }
+
+    /// One search, with the instances of axioms that are known. If more of them might decide it,
+    /// what it ended with comes too.
+    pub(super) fn search(
+        &mut self,
+        limits: &Limits,
+        assumptions: &[TermId],
+        objective: Option<TermId>,
+        observer: Observer,
+    ) -> (Outcome, Option<Stuck>) {
+        let formulas = [&self.assertions, assumptions].concat();
+        let reduction = match self.reduce(limits, assumptions, objective.as_slice()) {
             Ok(reduction) => reduction,
-            Err(reason) => return Outcome::unknown(limits.reached().map_or(reason, str::to_owned)),
+            Err(reason) => {
+                let reason = limits.reached().map_or(reason, str::to_owned);
+                return (Outcome::unknown(reason), None);
+            }
         };
         let mut images = reduction.roots.iter().copied();
         let mut take = |count: usize| images.by_ref().take(count).collect::<Vec<_>>();
@@ -214,14 +285,17 @@ impl Kernel {
             debug_solution: self.debug_solution.clone().filter(|_| !reduction.changed()),
         };
         let has_core = portfolio::run(&mut self.cdcl, &task, &shared, limits);
+        let unextended = shared.take_unextended();
         let mut outcome = shared.into_outcome();
         if outcome.status == Status::Unsat {
             let core = self.cdcl.core.iter().map(|place| assumptions[*place]);
-            outcome.core = match has_core {
+            outcome.core = match has_core && !reduction.needs_assumptions {
                 true => core.collect(),
                 false => assumptions.to_vec(),
             };
         }
-        outcome
+        let is_open = outcome.reason.is_some() && !outcome.is_within_gap();
+        let is_stuck = unextended.is_some() || is_open && !reduction.is_complete();
+        (outcome, is_stuck.then_some((reduction, unextended)))
     }
 }

@@ -8,6 +8,7 @@ pub(crate) mod cores;
 pub(crate) mod duals;
 pub(crate) mod explain;
 mod gap;
+mod instances;
 pub(crate) mod kernel;
 pub(crate) mod objectives;
 mod outcome;

@@ -210,6 +210,35 @@ impl Terms {
         self.intern(op, Sort::INT, &[term, divisor])
     }
 
+    /// `a * b`, which is real if either is.
+    pub fn multiply(&mut self, a: TermId, b: TermId) -> TermId {
+        let sort = self.sort(a).max(self.sort(b));
+        let product = match (self.as_number(a).cloned(), self.as_number(b).cloned()) {
+            (Some(factor), _) => self.scale(&factor, b),
+            (_, Some(factor)) => self.scale(&factor, a),
+            _ => self.intern(Op::Product, sort, &[a.min(b), a.max(b)]),
+        };
+        match sort {
+            Sort::REAL => self.as_real(product),
+            _ => product,
+        }
+    }
+
+    /// `Op::Quotient` or `Op::Remainder`, of a given sort.
+    pub fn quotient(&mut self, op: Op, sort: Sort, dividend: TermId, divisor: TermId) -> TermId {
+        match (self.as_number(divisor).cloned(), op) {
+            (None, _) => self.intern(op, sort, &[dividend, divisor]),
+            (Some(zero), Op::Quotient) if zero.is_zero() => self.number(zero, sort),
+            (Some(zero), _) if zero.is_zero() => dividend,
+            (Some(divisor), _) if sort == Sort::REAL => {
+                let ratio = self.scale(&divisor.recip(), dividend);
+                self.as_real(ratio)
+            }
+            (Some(divisor), Op::Quotient) => self.divide(Op::Div, dividend, &divisor),
+            (Some(divisor), _) => self.divide(Op::Mod, dividend, &divisor),
+        }
+    }
+
     /// SMT-LIB's `to_real`.
     pub fn as_real(&mut self, term: TermId) -> TermId {
         match self.as_number(term) {
@@ -264,13 +293,18 @@ impl Terms {
         if self.args(term) == args {
             return term;
         }
+        self.make(self.op(term), self.sort(term), args)
+    }
+
+    /// An operator with arguments, through its builder. The sort counts where they do not tell it.
+    pub fn make(&mut self, op: Op, sort: Sort, args: &[TermId]) -> TermId {
         let number = |terms: &Terms, at: usize| {
             terms
                 .as_number(args[at])
                 .expect("a constant operand")
                 .clone()
         };
-        match self.op(term) {
+        match op {
             Op::Not => self.not(args[0]),
             Op::And => self.and(args),
             Op::Or => self.or(args),
@@ -279,10 +313,14 @@ impl Terms {
             Op::AtMost => self.at_most(args[0], args[1]),
             Op::Add => self.add(args),
             Op::Scale => self.scale(&number(self, 0), args[1]),
-            op @ (Op::Div | Op::Mod) => self.divide(op, args[0], &number(self, 1)),
+            Op::Div | Op::Mod => self.divide(op, args[0], &number(self, 1)),
+            Op::Product => self.multiply(args[0], args[1]),
+            Op::Quotient | Op::Remainder => self.quotient(op, sort, args[0], args[1]),
+            Op::Is(constructor) => self.is(constructor, args[0]),
+            Op::Field(selector) => self.field(selector, args[0]),
             Op::ToReal => self.as_real(args[0]),
             Op::ToInt => self.floor(args[0]),
-            op => self.intern(op, self.sort(term), args),
+            _ => self.intern(op, sort, args),
         }
     }
 }

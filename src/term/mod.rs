@@ -5,6 +5,7 @@
 //! terms are the input as it was read.
 
 mod build;
+mod data;
 mod linear;
 mod model;
 mod poll;
@@ -13,12 +14,13 @@ mod table;
 mod value;
 mod walk;
 
+pub(crate) use data::{Constructor, Datatype};
 pub(crate) use linear::{LinearForm, solve_for};
 pub(crate) use model::{Extension, Formula, Interpretation, Model};
 pub(crate) use poll::Poll;
 pub(crate) use store::Terms;
 pub(crate) use table::Rows;
-pub(crate) use value::{ArrayValue, Universes, Value};
+pub(crate) use value::{Lambda, Universes, Value};
 pub(crate) use walk::TermMap;
 
 macro_rules! id {
@@ -81,6 +83,7 @@ pub(crate) enum SortKind {
         index: Sort,
         element: Sort,
     },
+    Data(std::sync::Arc<Datatype>),
 }
 
 #[derive(Clone, Debug)]
@@ -116,6 +119,13 @@ pub(crate) enum Op {
     Div,
     /// The remainder that goes with `Div`.
     Mod,
+    /// Two terms, of which neither is a number.
+    Product,
+    /// A term divided by one that is no number: as `Div` if the sort is `Int`, else exactly. It is 0
+    /// where the divisor is.
+    Quotient,
+    /// What an integer `Quotient` leaves of the dividend.
+    Remainder,
     ToReal,
     /// The floor of a real term.
     ToInt,
@@ -123,6 +133,13 @@ pub(crate) enum Op {
     Store,
     /// The array of the term's sort that holds its argument everywhere.
     ConstantArray,
+    /// The constructor with this number, of the term's sort.
+    Construct(u32),
+    /// Whether the constructor with this number made the argument.
+    Is(u32),
+    /// The field that this selector names. For the values of other constructors it is an
+    /// uninterpreted function.
+    Field(Symbol),
     /// A universally quantified variable; each has its own number.
     Bound(u32),
     /// The `Bound` variables, then the body.

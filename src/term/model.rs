@@ -69,7 +69,7 @@ impl Model {
     }
 
     /// Makes these the only elements of a declared sort, numbered anew in their order. Any other
-    /// element becomes the first. The model must hold no arrays and no formulas yet.
+    /// element becomes the first. The model must hold no arrays, data or formulas yet.
     pub fn restrict(&mut self, terms: &Terms, sort: Sort, elements: BTreeSet<Value>) {
         let numbers: BTreeMap<Value, u32> = elements.into_iter().zip(0..).collect();
         let renumber = |value: &mut Value, own: Sort| {

@@ -148,7 +148,15 @@ impl Terms {
         })
     }
 
-    fn add_sort(&mut self, kind: SortKind) -> Sort {
+    pub fn sorts(&self) -> impl Iterator<Item = Sort> + use<> {
+        (0..self.sorts.len() as u32).map(Sort)
+    }
+
+    pub(super) fn next_sort(&self) -> Sort {
+        Sort(self.sorts.len() as u32)
+    }
+
+    pub(super) fn add_sort(&mut self, kind: SortKind) -> Sort {
         self.sorts.push(kind);
         Sort(self.sorts.len() as u32 - 1)
     }

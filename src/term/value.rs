@@ -1,13 +1,14 @@
 //! The values of terms, and how many of them a sort has in a model.
 
-use std::cmp::Reverse;
+use std::cmp::{Ordering, Reverse};
 use std::collections::BTreeMap;
 use std::sync::Arc;
 
-use super::{Sort, SortKind, Terms};
+use super::{Interpretation, Sort, SortKind, Terms};
 use crate::num::Rational;
 
-/// Values are canonical: two are equal exactly when they denote the same thing.
+/// Values are canonical: two are equal exactly when they denote the same thing. A `Lambda` is the
+/// exception, so it is part of no other value and is never compared.
 #[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub(crate) enum Value {
     Bool(bool),
@@ -15,6 +16,39 @@ pub(crate) enum Value {
     /// A numbered element of a declared sort; see [`Universes`].
     Element(u32),
     Array(Arc<ArrayValue>),
+    /// The number of a constructor, and its fields.
+    Data(u32, Arc<Vec<Value>>),
+    Lambda(Lambda),
+}
+
+/// An array that holds the values of a function.
+#[derive(Clone, Debug)]
+pub(crate) struct Lambda(pub Arc<Interpretation>);
+
+impl Ord for Lambda {
+    fn cmp(&self, other: &Lambda) -> Ordering {
+        Arc::as_ptr(&self.0).cmp(&Arc::as_ptr(&other.0))
+    }
+}
+
+impl PartialOrd for Lambda {
+    fn partial_cmp(&self, other: &Lambda) -> Option<Ordering> {
+        Some(self.cmp(other))
+    }
+}
+
+impl PartialEq for Lambda {
+    fn eq(&self, other: &Lambda) -> bool {
+        self.cmp(other).is_eq()
+    }
+}
+
+impl Eq for Lambda {}
+
+impl std::hash::Hash for Lambda {
+    fn hash<H: std::hash::Hasher>(&self, state: &mut H) {
+        Arc::as_ptr(&self.0).hash(state);
+    }
 }
 
 impl Value {
@@ -26,6 +60,11 @@ impl Value {
             SortKind::Declared { .. } => Value::Element(0),
             SortKind::Array { element, .. } => {
                 Value::constant_array(Value::default_of(terms, element))
+            }
+            SortKind::Data(ref data) => {
+                let fields = terms.field_sorts(&data.constructors[0]);
+                let fields = fields.map(|field| Value::default_of(terms, field));
+                Value::Data(0, Arc::new(fields.collect()))
             }
         }
     }
@@ -62,6 +101,10 @@ impl ArrayValue {
     }
 }
 
+fn extended(row: &[Value], last: &Value) -> Vec<Value> {
+    row.iter().chain([last]).cloned().collect()
+}
+
 /// The declared sorts that are finite in a model, with their sizes. Their elements are numbered
 /// from 0. Every other declared sort is infinite.
 #[derive(Clone, Debug, Default)]
@@ -87,16 +130,34 @@ impl Universes {
                 1 => Some(1),
                 base => base.checked_pow(self.size(terms, index)?),
             },
+            SortKind::Data(ref data) => data.constructors.iter().try_fold(0u32, |sum, made| {
+                let times = |count: u32, field| count.checked_mul(self.size(terms, field)?);
+                sum.checked_add(terms.field_sorts(made).try_fold(1, times)?)
+            }),
         }
     }
 
     /// The values of a sort that has a size, always in one order.
-    fn values(&self, terms: &Terms, sort: Sort) -> Vec<Value> {
+    pub fn values(&self, terms: &Terms, sort: Sort) -> Vec<Value> {
         let size = self.size(terms, sort).expect("the sort is finite");
         match terms.array_parts(sort) {
             _ if size == 1 => vec![Value::default_of(terms, sort)],
             None if sort == Sort::BOOL => vec![Value::Bool(false), Value::Bool(true)],
-            None => (0..size).map(Value::Element).collect(),
+            None if terms.is_declared(sort) => (0..size).map(Value::Element).collect(),
+            None => {
+                let constructors = terms.datatype(sort).into_iter();
+                let mut all = Vec::new();
+                for (number, made) in (0..).zip(constructors.flat_map(|it| &it.constructors)) {
+                    let mut rows = vec![Vec::new()];
+                    for field in terms.field_sorts(made) {
+                        let longer = |value| rows.iter().map(move |row| extended(row, &value));
+                        let values = self.values(terms, field).into_iter();
+                        rows = values.flat_map(longer).collect();
+                    }
+                    all.extend(rows.into_iter().map(|row| Value::Data(number, row.into())));
+                }
+                all
+            }
             Some((index, element)) => {
                 let (indices, elements) = (self.values(terms, index), self.values(terms, element));
                 // The digits of a number choose the elements.

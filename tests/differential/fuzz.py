@@ -9,15 +9,23 @@ import json
 import subprocess
 import sys
 from collections import Counter
+from collections.abc import Callable
 from dataclasses import dataclass
 from fractions import Fraction
 from pathlib import Path
 
 from generate import Arithmetic, Extended
+from language import Data, Language, Products, Quantified
 from oracle import Answer, Oracle
 from script import Script
 
-GENERATORS = {"arithmetic": Arithmetic, "extended": Extended}
+GENERATORS: dict[str, Callable[[int], Arithmetic | Language]] = {
+    "arithmetic": Arithmetic,
+    "extended": Extended,
+    "products": Products,
+    "datatypes": Data,
+    "quantifiers": Quantified,
+}
 BATCH = 50
 HARMLESS = ("agreed", "open", "unknown")
 END = "end-of-check"
@@ -81,7 +89,8 @@ class Trial:
                 elif (answer := parse(output)).status == "unknown" or answer.reason:
                     verdicts[-1].append(f"unknown: {answer.reason}")
                 else:
-                    verdict = self.oracle.judge(script.declarations, formulas, check, answer)
+                    declarations = script.sorts + script.declarations
+                    verdict = self.oracle.judge(declarations, formulas, check, answer)
                     verdicts[-1].append(verdict)
         return verdicts
 

@@ -44,10 +44,12 @@ class Script:
 
     declarations: str
     steps: tuple[Step, ...]
+    sorts: str = ""
+    """The declarations of sorts, which come first."""
 
     def text(self, after_check: str = "") -> str:
         """The script in SMT-LIB."""
-        lines = [self.declarations]
+        lines = [self.sorts + self.declarations]
         for step in self.steps:
             if isinstance(step, Check):
                 lines.append(step.text(after_check))

@@ -13,7 +13,7 @@ use super::region::{Interval, Region};
 use super::span::{Span, at_most_zero, connective, settle, shallowest};
 use crate::check::Evaluator;
 use crate::num::{Delta, Rational};
-use crate::term::{Extension, LinearForm, Model, Op, Sort, TermId, Terms, Value};
+use crate::term::{Extension, Interpretation, LinearForm, Model, Op, Sort, TermId, Terms, Value};
 
 const TERM_DEPTH: usize = 150;
 const SPLIT_DEPTH: usize = 600;
@@ -23,7 +23,7 @@ const WORK: (usize, usize) = (2_000_000, 500);
 fn number(value: &Value) -> Option<Rational> {
     match value {
         Value::Element(element) => Some((*element).into()),
-        Value::Array(_) => None,
+        Value::Array(_) | Value::Data(..) | Value::Lambda(_) => None,
         other => Some(other.to_number()),
     }
 }
@@ -339,28 +339,18 @@ impl Cases<'_, '_> {
         if let Some((_, value)) = rest.first() {
             return Some(Span::constant(value.clone()));
         }
-        let elsewhere = match self.terms.op(term) {
-            Op::Apply(symbol) => match self
-                .model
-                .functions
-                .get(&symbol)
-                .map(|function| &function.otherwise)
-            {
-                Some(Extension::Formula(formula)) => {
-                    // A formula is trusted to stay in its own sort, which must be the function's.
-                    let (own, wanted) = (formula.terms.sort(formula.body), self.terms.sort(term));
-                    let scope = Scope {
-                        terms: &formula.terms,
-                        arguments: Some((&formula.parameters, args)),
-                    };
-                    let fits = own == wanted || (own, wanted) == (Sort::INT, Sort::REAL);
-                    return self.span(scope, formula.body, depth + 1).filter(|_| fits);
-                }
-                Some(Extension::Constant(value)) => value.clone(),
-                None => Value::default_of(self.terms, self.terms.sort(term)),
-            },
-            Op::Select => self.array(term)?.default.clone(),
-            _ => Value::Bool(false),
+        let elsewhere = match self.elsewhere(term)? {
+            Extension::Formula(formula) => {
+                // A formula is trusted to stay in its own sort, which must be the function's.
+                let (own, wanted) = (formula.terms.sort(formula.body), self.terms.sort(term));
+                let scope = Scope {
+                    terms: &formula.terms,
+                    arguments: Some((&formula.parameters, args)),
+                };
+                let fits = own == wanted || (own, wanted) == (Sort::INT, Sort::REAL);
+                return self.span(scope, formula.body, depth + 1).filter(|_| fits);
+            }
+            Extension::Constant(value) => value,
         };
         number(&elsewhere)
             .filter(|_| self.evaluator.has_sort(&elsewhere, self.terms.sort(term)))
@@ -368,52 +358,61 @@ impl Cases<'_, '_> {
     }
 
     /// The value of the array that a read is from, which must not depend on the variables.
-    fn array(&mut self, read: TermId) -> Option<&crate::term::ArrayValue> {
+    fn array(&mut self, read: TermId) -> Option<Value> {
         let array = Some(self.terms.args(read)[0]).filter(|array| !self.open.contains(array))?;
-        if let Value::Array(value) = self.evaluator.value(array)? {
-            Some(value)
-        } else {
-            None
-        }
+        self.evaluator.value(array).cloned()
+    }
+
+    /// What holds away from the listed points.
+    fn elsewhere(&mut self, term: TermId) -> Option<Extension> {
+        Some(match self.terms.op(term) {
+            Op::Apply(symbol) => match self.model.functions.get(&symbol) {
+                Some(function) => function.otherwise.clone(),
+                None => Extension::Constant(Value::default_of(self.terms, self.terms.sort(term))),
+            },
+            Op::Select => match self.array(term)? {
+                Value::Array(array) => Extension::Constant(array.default.clone()),
+                Value::Lambda(array) => array.0.otherwise.clone(),
+                _ => return None,
+            },
+            _ => Extension::Constant(Value::Bool(false)),
+        })
     }
 
     fn points(&mut self, term: TermId) -> Option<Points> {
         if let Some(points) = self.points.get(&term) {
             return Some(points.clone());
         }
-        let entry = |args: &[Value], value| {
+        let entry = |args: &[Value], value: &Value| {
             Some((
                 args.iter().map(number).collect::<Option<_>>()?,
                 number(value)?,
             ))
         };
-        let mut pieces = 0;
-        let points: Vec<_> = match self.terms.op(term) {
-            Op::Member(table) => self
-                .terms
-                .table(table)
-                .rows()
-                .iter()
-                .map(|row| (row.clone(), Rational::ONE))
-                .collect(),
-            Op::Apply(symbol) => {
-                let function = self.model.functions.get(&symbol);
-                if let Some(Extension::Formula(formula)) =
-                    function.map(|function| &function.otherwise)
-                {
-                    pieces = formula.terms.len();
-                }
-                let listed = function.iter().flat_map(|function| &function.table);
-                let fits = |value| self.evaluator.has_sort(value, self.terms.sort(term));
-                listed
-                    .map(|(args, value)| entry(args, value).filter(|_| fits(value)))
-                    .collect::<Option<_>>()?
+        let pieces = match self.elsewhere(term)? {
+            Extension::Formula(formula) => formula.terms.len(),
+            Extension::Constant(_) => 0,
+        };
+        let op = self.terms.op(term);
+        let array = (op == Op::Select).then(|| self.array(term)).flatten();
+        let listed = |function: Option<&Interpretation>| {
+            let fits = |value: &Value| self.evaluator.has_sort(value, self.terms.sort(term));
+            let table = function.iter().flat_map(|function| &function.table);
+            let entries = table.map(|(args, value)| entry(args, value).filter(|_| fits(value)));
+            entries.collect::<Option<_>>()
+        };
+        let points: Vec<_> = match (op, &array) {
+            (Op::Member(table), _) => {
+                let rows = self.terms.table(table).rows().iter();
+                rows.map(|row| (row.clone(), Rational::ONE)).collect()
             }
-            _ => {
-                let listed = self.array(term)?.entries.iter();
+            (Op::Apply(symbol), _) => listed(self.model.functions.get(&symbol))?,
+            (_, Some(Value::Lambda(array))) => listed(Some(&array.0))?,
+            (_, Some(Value::Array(array))) => {
                 let read = |(index, value)| Some((vec![number(index)?], number(value)?));
-                listed.map(read).collect::<Option<_>>()?
+                array.entries.iter().map(read).collect::<Option<_>>()?
             }
+            _ => return None,
         };
         self.work += WORK.1 * (pieces + points.len());
         Some(self.points.entry(term).or_insert(Rc::new(points)).clone())

@@ -1,21 +1,29 @@
 //! Checks formulas with quantifiers against a model's total functions.
 //!
-//! A universal formula counts as true only when a case analysis over all values of its variables
-//! shows it, and as false only when one of the model's witnesses refutes it. Otherwise it has no
-//! value. Nothing here knows how the model was found, or which kinds of axioms the solver
+//! A universal formula is false if one of the model's witnesses refutes it, and true if a case
+//! analysis over all values of its variables shows it. Failing both, it is a sentence of arithmetic
+//! under the model, which elimination decides if it is small. Otherwise it has no value.
+//! Nothing here knows how the model was found, or which kinds of axioms the solver
 //! recognizes.
 
 mod cases;
+mod eliminate;
 mod region;
+mod sentence;
 mod span;
 #[cfg(test)]
 mod tests;
+
+pub(crate) use eliminate::eliminate;
+pub(crate) use sentence::Sentence;
 
 use super::Evaluator;
 use crate::term::{Model, Op, TermId, Terms, Value};
 
 /// How deeply the quantifiers that witnesses refute may be nested.
 const NESTING: usize = 64;
+/// The steps that elimination may take for one quantifier.
+const ELIMINATION: usize = 400_000;
 
 /// Whether all formulas are known to be true in the model.
 pub(crate) fn satisfies(terms: &Terms, model: &Model, formulas: &[TermId]) -> bool {
@@ -93,6 +101,13 @@ fn deciding_under<'a>(
             evaluator.bind(quantifier, Value::Bool(false));
         } else if cases::always_holds(terms, model, &mut inside, &variables, body) {
             evaluator.bind(quantifier, Value::Bool(true));
+        } else {
+            let mut sentence = Sentence::new(terms, model);
+            let formula = sentence.formula(&mut inside, quantifier);
+            let truth = formula.and_then(|it| eliminate(&mut sentence.terms, it, ELIMINATION));
+            if let Some(truth @ (TermId::TRUE | TermId::FALSE)) = truth {
+                evaluator.bind(quantifier, Value::Bool(truth == TermId::TRUE));
+            }
         }
     }
     // An argument without a value does no harm where another settles the term.

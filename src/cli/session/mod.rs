@@ -120,7 +120,7 @@ impl<'a> Session<'a> {
                 None => return Ok(()),
                 Some(Ok(Command::CheckSat(assumptions))) => {
                     expecting = false;
-                    self.check(&assumptions, &lexer.upcoming_requests())?;
+                    self.check(text, start, &assumptions, &lexer.upcoming_requests())?;
                 }
                 Some(Ok(command)) => {
                     if let (Command::Assert { formula, .. }, Some(_)) = (&command, &self.start) {
@@ -171,12 +171,17 @@ impl<'a> Session<'a> {
     /// Reports a faulty command. By the standard it has no effect, but a later `sat` would then be
     /// about another problem, so the environment keeps the refusal.
     fn refuse(&mut self, text: &str, start: usize, error: &ReadError) {
+        let message = self.report_fault(text, error.offset, &error.message);
+        self.state.environment.refuse(&text[start..], &message);
+    }
+
+    fn report_fault(&mut self, text: &str, offset: usize, cause: &str) -> String {
         self.state.watch.note_bad_input();
-        let message = self.say_error(text, error.offset, &error.message);
+        let message = self.say_error(text, offset, cause);
         if self.printer.style.json || !self.interactive && !std::io::stdout().is_terminal() {
             output::note(&format!("error: {message}"));
         }
-        self.state.environment.refuse(&text[start..], &message);
+        message
     }
 
     fn perform(&mut self, command: Command) -> Response {
@@ -276,13 +281,25 @@ impl<'a> Session<'a> {
         Ok(Some(Ranking::new(&mut state.kernel.terms, &symbols, count)))
     }
 
-    fn check(&mut self, assumptions: &[Written], upcoming: &[&str]) -> Result<(), Failure> {
+    fn check(
+        &mut self,
+        text: &str,
+        offset: usize,
+        assumptions: &[Written],
+        upcoming: &[&str],
+    ) -> Result<(), Failure> {
         let tracked = self.state.stack.tracked.iter().map(|entry| entry.formula);
         let own = assumptions.iter().map(|assumption| assumption.term);
         let assumed: Vec<TermId> = tracked.chain(own).collect();
         let limits = self.state.watch.limits(self.state.options.timeout);
+        let state = &mut self.state;
+        let refusal = state
+            .stack
+            .objectives
+            .refusal(&mut state.kernel, &limits, &assumed);
+        let refusal = refusal.map(|cause| self.report_fault(text, offset, &cause));
         self.install_start(&limits, &assumed)?;
-        let ranking = self.ranking()?;
+        let ranking = self.ranking()?.filter(|_| refusal.is_none());
         let (watch, state) = (self.state.watch, &mut self.state);
         let request = |name: &&str| match *name {
             "get-model" => Some(Request::Model),
@@ -291,7 +308,7 @@ impl<'a> Session<'a> {
         };
         let mut printer = self.printer.clone();
         printer.style.requests = upcoming.iter().map_while(request).collect();
-        let doubt = state.environment.refusal();
+        let doubt = state.environment.refusal().or(refusal.as_deref());
         let check = Check {
             watch,
             printer,

@@ -15,6 +15,7 @@ mod repair;
 mod scale;
 mod search;
 mod sets;
+mod strict;
 #[cfg(test)]
 mod tests;
 mod tuning;
@@ -65,7 +66,7 @@ impl Search for BranchAndCut {
 
 impl Task<'_> {
     /// With strict inequalities over the reals, models come from a restriction, and proofs from the
-    /// closure.
+    /// closure, or else from the [`strict`] relaxation.
     fn solve(self) -> Result<Verdict, Halt> {
         let mip = self.lower(Strict::Margin)?;
         if !mip.strict {
@@ -82,7 +83,11 @@ impl Task<'_> {
                 _ => {}
             }
         }
-        Ok(self.decide(&*self.lower(Strict::Closure)?, true))
+        let verdict = self.decide(&*self.lower(Strict::Closure)?, true);
+        if !matches!(verdict, Verdict::GaveUp(_)) {
+            return Ok(verdict);
+        }
+        Ok(strict::decide(self, &*self.lower(Strict::Column)?).unwrap_or(verdict))
     }
 
     fn lower(self, strict: Strict) -> Result<Arc<Mip>, Halt> {

@@ -45,8 +45,17 @@ impl Reader<'_> {
         loop {
             let first = self.at.start == start;
             let sign = self.signs();
-            if matches!(self.at.token, Token::Sign("[" | "*" | "^")) {
-                return Err(ReadError::unsupported(self.at.start, "quadratic terms"));
+            if (first || sign.is_some()) && self.takes("[") {
+                let mut products = self.products()?;
+                if sign == Some(true) {
+                    sparse::scale(&mut products, &Rational::from(-1));
+                }
+                parts.append(&mut products);
+                continue;
+            }
+            if matches!(self.at.token, Token::Sign("*" | "^")) {
+                let message = "quadratic terms must stand between `[` and `]`";
+                return Err(ReadError::new(self.at.start, message));
             }
             if sign.is_none()
                 && (!first || matches!(self.at.token, Token::Relation(_)) || self.ends_sum())
@@ -80,6 +89,42 @@ impl Reader<'_> {
                 all.sides.iter_mut().for_each(|side| *side += &own);
             }
         }
+    }
+
+    /// Reads what follows `[`: squares and products, `]`, and perhaps `/ 2`.
+    fn products(&mut self) -> Read<Sparse> {
+        let mut parts = Sparse::new();
+        while !self.takes("]") {
+            let sign = self.signs();
+            if sign.is_none() && !parts.is_empty() {
+                return Err(self.expected("`+`, `-` or `]`"));
+            }
+            let mut weight = Rational::from(if sign == Some(true) { -1 } else { 1 });
+            if let Token::Number(digits) = self.at.token {
+                weight *= &number(digits, self.at.start)?;
+                self.advance();
+                self.takes("*");
+            }
+            let first = self.variable()?;
+            let second = if self.takes("*") {
+                self.variable()?
+            } else if self.takes("^") && self.at.token == Token::Number("2") {
+                self.advance();
+                first
+            } else {
+                return Err(self.expected("`*` and a variable, or `^ 2`"));
+            };
+            parts.push((self.draft.monomial(first, second), weight));
+        }
+        // A slash may be part of a name.
+        match (self.at.token, self.at.next().token) {
+            (Token::Name("/2"), _) => {}
+            (Token::Name("/"), Token::Number("2")) => self.advance(),
+            _ => return Ok(parts),
+        }
+        self.advance();
+        sparse::scale(&mut parts, &Rational::new(1, 2));
+        Ok(parts)
     }
 
     pub(super) fn limit(&mut self) -> Read<Limit> {

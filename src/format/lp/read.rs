@@ -363,6 +363,6 @@ impl<'t> Reader<'t> {
                 self.draft.warn(offset, message);
             }
         }
-        self.draft.program
+        self.draft.finish()
     }
 }

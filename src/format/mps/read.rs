@@ -24,6 +24,12 @@ pub(super) enum Section {
     Bounds,
     Sets,
     Indicators,
+    /// Entries of a symmetric matrix `Q`. A `QCMATRIX` lists all and adds `x'Qx`, a `QMATRIX` lists
+    /// all and adds half of that, and the others list one triangle and add half too.
+    Quadratic {
+        is_triangle: bool,
+        is_halved: bool,
+    },
     End,
 }
 
@@ -52,6 +58,9 @@ pub(super) struct Reader<'t> {
     row_names: FxHashMap<&'t str, usize>,
     maximize: bool,
     objective_name: Option<Field<'t>>,
+    /// The row that the quadratic section names, and the entries of those that name none.
+    quadratic_row: Option<Field<'t>>,
+    quadratic_costs: sparse::Sparse,
     in_integers: bool,
     in_set: bool,
     /// The vector of each section that counts, and the last one that was left out.
@@ -131,12 +140,16 @@ impl<'t> Reader<'t> {
             "NAME" if opening => Section::Name,
             "OBJSENSE" | "OBJSENS" | "OBJSEN" => Section::Sense,
             "OBJNAME" => Section::ObjectiveName,
-            "QUADOBJ" | "QMATRIX" | "QSECTION" => {
-                return unsupported(format!("quadratic objectives and rows ({keyword})"));
+            "QCMATRIX" if fields.len() == 1 => return Err(fields[0].error("expected a row")),
+            "QUADOBJ" | "QMATRIX" | "QSECTION" | "QCMATRIX" if fields.len() <= 2 => {
+                self.quadratic_row = fields.get(1).copied();
+                self.section = Section::Quadratic {
+                    is_triangle: !keyword.ends_with("MATRIX"),
+                    is_halved: keyword != "QCMATRIX",
+                };
+                return Ok(true);
             }
-            "QCMATRIX" | "CSECTION" => {
-                return unsupported(format!("quadratic rows ({keyword})"));
-            }
+            "CSECTION" => return unsupported(format!("cones ({keyword})")),
             _ if fields.len() > 1 => return Ok(false),
             "ROWS" | "LAZYCONS" | "USERCUTS" | "DELAYEDROWS" | "MODELCUTS" => Section::Rows,
             "COLUMNS" => Section::Columns,
@@ -207,6 +220,21 @@ impl<'t> Reader<'t> {
                 "a vector's name, and one or two rows with their values"
             }
             (Section::Bounds, _) => return self.bound(fields),
+            (
+                Section::Quadratic {
+                    is_triangle,
+                    is_halved,
+                },
+                [first, entries @ ..],
+            ) if matches!(entries.len(), 2 | 4) => {
+                return entries.chunks_exact(2).try_for_each(|entry| {
+                    let counts_twice = is_triangle && first.text != entry[0].text;
+                    let share =
+                        Rational::new(1 + i32::from(counts_twice), 1 + i32::from(is_halved));
+                    self.product([*first, entry[0]], entry[1].number()? * share)
+                });
+            }
+            (Section::Quadratic { .. }, _) => "two columns and a value",
             (Section::Sets, _) => return self.set_line(fields),
             (Section::Indicators, [keyword, row, column, value]) if keyword.is("IF") => {
                 return self.indicator(*row, *column, *value);
@@ -295,6 +323,23 @@ impl<'t> Reader<'t> {
         Ok(())
     }
 
+    fn product(&mut self, factors: [Field; 2], weight: Rational) -> Read<()> {
+        let column = |it: Field| {
+            self.draft
+                .names
+                .get(it.text)
+                .copied()
+                .ok_or_else(|| it.unknown("column"))
+        };
+        let [a, b] = factors.map(column);
+        let part = (self.draft.monomial(a?, b?), weight);
+        match self.quadratic_row {
+            Some(row) => self.row(row)?.parts.push(part),
+            None => self.quadratic_costs.push(part),
+        }
+        Ok(())
+    }
+
     /// Whether a line belongs to the first vector of its section, which is the only one that
     /// counts.
     pub fn counts(&mut self, vector: Option<Field<'t>>) -> bool {
@@ -344,7 +389,7 @@ impl<'t> Reader<'t> {
         {
             return Err(ReadError::unsupported(
                 offset + at + 1,
-                "quadratic objectives and rows",
+                "quadratic sections after `ENDATA`",
             ));
         }
         self.settle_bounds();
@@ -357,7 +402,7 @@ impl<'t> Reader<'t> {
             }
             name => name.map(|name| name.text),
         };
-        let mut program = self.draft.program;
+        let program = &mut self.draft.program;
         for mut line in self.rows {
             sparse::merge(&mut line.parts);
             if let Some(relation) = line.relation {
@@ -374,6 +419,11 @@ impl<'t> Reader<'t> {
                 });
             }
         }
-        Ok(program)
+        if !self.quadratic_costs.is_empty() {
+            let objective = program.objective.get_or_insert_default();
+            objective.maximize = self.maximize;
+            objective.parts.append(&mut self.quadratic_costs);
+        }
+        Ok(self.draft.finish())
     }
 }

@@ -4,7 +4,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::{Column, Kind, OrderedSet, Program, Uncertainty, uncertainty};
 use crate::format::{Read, ReadError, quote};
-use crate::num::Rational;
+use crate::num::{Rational, sparse};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(in crate::format) enum Relation {
@@ -137,6 +137,8 @@ pub(in crate::format) struct Draft<'t> {
     pub names: FxHashMap<&'t str, u32>,
     /// The members of the last set.
     members: FxHashSet<u32>,
+    /// The factors of each monomial, and its place among them.
+    monomials: FxHashMap<[u32; 2], u32>,
 }
 
 impl<'t> Draft<'t> {
@@ -147,6 +149,40 @@ impl<'t> Draft<'t> {
             columns.push(Column::new(name, kind));
             columns.len() as u32 - 1
         })
+    }
+
+    /// Stands for the column of a product, which gets its place in [`finish`](Draft::finish).
+    pub fn monomial(&mut self, a: u32, b: u32) -> u32 {
+        let next = self.monomials.len() as u32;
+        !*self.monomials.entry([a.min(b), a.max(b)]).or_insert(next)
+    }
+
+    /// The program, with the monomials as its last columns. With any, no number counts as rounded.
+    pub fn finish(self) -> Program {
+        let (mut program, mut monomials) = (self.program, Vec::from_iter(self.monomials));
+        if monomials.is_empty() {
+            return program;
+        }
+        let named = program.columns.len() as u32;
+        let rows = program.rows.iter_mut().map(|row| &mut row.parts);
+        for parts in rows.chain(program.objective.as_mut().map(|it| &mut it.parts)) {
+            let products = parts.iter_mut().filter(|part| part.0 >= named);
+            products.for_each(|part| part.0 = named + !part.0);
+            sparse::merge(parts);
+        }
+        monomials.sort_unstable_by_key(|monomial| monomial.1);
+        program
+            .columns
+            .extend(monomials.into_iter().map(|(factors, _)| Column {
+                kind: Kind::Monomial(factors),
+                ..Column::default()
+            }));
+        let columns = program.columns.iter_mut().map(|it| &mut it.uncertainty);
+        let rows = program.rows.iter_mut().map(|it| &mut it.uncertainty);
+        columns
+            .chain(rows)
+            .for_each(|it| *it = Uncertainty::default());
+        program
     }
 
     pub fn open_set(&mut self, name: &str, order: usize) {

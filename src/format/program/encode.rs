@@ -19,7 +19,7 @@ pub(crate) enum Origin {
 
 #[derive(Default)]
 pub(crate) struct Encoding {
-    /// For each column its variable, or for a product the conjunction.
+    /// For each column its variable, or for a product its term.
     pub variables: Vec<TermId>,
     /// For each column its numeric value.
     values: Vec<TermId>,
@@ -110,6 +110,10 @@ impl Encoding {
             Kind::Real => terms.variable(&column.name, Sort::REAL),
             Kind::Integer => terms.variable(&column.name, Sort::INT),
             Kind::Boolean => terms.variable(&column.name, Sort::BOOL),
+            Kind::Monomial(factors) => {
+                let [a, b] = factors.map(|factor| self.values[factor as usize]);
+                terms.multiply(a, b)
+            }
             Kind::Product(factors) => {
                 let literal = |&(factor, value): &(u32, bool)| {
                     terms.equal(self.variables[factor as usize], Terms::boolean(value))

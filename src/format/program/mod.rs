@@ -33,6 +33,8 @@ pub(crate) enum Kind {
     Boolean,
     /// 1 where all the literals hold, else 0. It has no name, and comes after its factors.
     Product(Vec<Literal>),
+    /// The product of two columns of any kind. It has no name or bounds, and follows all that do.
+    Monomial([u32; 2]),
 }
 
 /// `None` is an infinite side.
@@ -129,6 +131,10 @@ impl Row {
 }
 
 impl Program {
+    pub fn is_quadratic(&self) -> bool {
+        matches!(self.columns.last(), Some(last) if matches!(last.kind, Kind::Monomial(_)))
+    }
+
     /// Names a part of the program in a sentence.
     pub fn title(&self, origin: Origin) -> String {
         let title = |name: &str, at: usize| match name {

@@ -31,6 +31,9 @@ pub(super) enum Builtin {
     Divide,
     Div,
     Mod,
+    /// Z3's remainder, which has the sign of the divisor.
+    Rem,
+    Power,
     Abs,
     ToReal,
     ToInt,
@@ -54,9 +57,10 @@ impl Builtin {
     #[rustfmt::skip]
     pub const TABLE: &[(&str, Builtin)] = &[
         ("not", Not), ("and", And), ("or", Or), ("xor", Xor), ("=>", Implies), ("=", Equal),
-        ("distinct", Distinct), ("ite", Ite), ("implies", Implies), ("iff", Equal),
+        ("distinct", Distinct), ("ite", Ite), ("implies", Implies), ("iff", Equal), ("if", Ite),
         ("<=", AtMost), ("<", Less), (">=", AtLeast), (">", Greater),
         ("+", Add), ("-", Subtract), ("*", Multiply), ("/", Divide), ("div", Div), ("mod", Mod),
+        ("rem", Rem), ("^", Power), ("**", Power),
         ("abs", Abs), ("to_real", ToReal), ("to_int", ToInt), ("is_int", IsInt),
         ("select", Select), ("store", Store),
     ];
@@ -88,8 +92,10 @@ impl Builtin {
             Xor | Distinct | Add | Subtract | Multiply | Count { .. } => (1, usize::MAX),
             Implies | Equal | AtMost | Less | AtLeast | Greater | Divide | Div => (2, usize::MAX),
             Not | Abs | ToReal | ToInt | IsInt | ConstantArray(_) => (1, 1),
-            Mod | Divisible | Select => (2, 2),
-            Ite | Store => (3, 3),
+            Mod | Rem | Power | Divisible => (2, 2),
+            Select => (2, usize::MAX),
+            Store => (3, usize::MAX),
+            Ite => (3, 3),
         }
     }
 }
@@ -134,11 +140,10 @@ pub(super) fn foreign(name: &str) -> Option<&'static str> {
         _ if starts(&["str.", "re.", "char.", "int.to."]) => "strings",
         _ if starts(&["seq.", "set.", "bag."]) => "sequences, sets and bags",
         "union" | "intersection" | "setminus" | "complement" | "subset" => "operators on sets",
-        "^" | "**" | "exp" | "sqrt" | "iand" | "int.pow2" => "non-linear terms",
+        "exp" | "sqrt" | "iand" | "int.pow2" => "non-linear terms",
         "sin" | "cos" | "tan" | "asin" | "acos" | "atan" | "sinh" | "cosh" | "tanh" | "asinh"
         | "acosh" | "atanh" => "non-linear terms",
         "lambda" | "as-array" | "map" => "higher-order functions",
-        "match" | "is" => "datatypes",
         "par" => "sort parameters",
         _ => return None,
     })

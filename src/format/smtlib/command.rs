@@ -12,15 +12,7 @@ use crate::term::{Sort, TermId};
 const MAX_SCOPES: usize = 1_000_000;
 
 /// Z3's commands that change no assertion.
-const Z3_REQUESTS: [&str; 7] = [
-    "simplify",
-    "apply",
-    "display",
-    "help",
-    "labels",
-    "model-add",
-    "model-del",
-];
+const Z3_REQUESTS: [&str; 5] = ["simplify", "apply", "display", "help", "labels"];
 
 /// A term with the text that it was read from.
 #[derive(Clone, Copy, Debug)]
@@ -186,8 +178,11 @@ impl<'t> Reader<'_, 't> {
                 return Err(ReadError::unsupported(offset, "sort parameters"));
             }
             "declare-datatype" | "declare-datatypes" => {
-                return Err(ReadError::unsupported(offset, "datatypes"));
+                self.declare_datatypes(name == "declare-datatypes")?;
+                Command::Noted
             }
+            // Z3 writes how it would complete a model, after assertions that say it all.
+            "model-add" | "model-del" => self.skip_rest().map(|()| Command::Noted)?,
             _ if name.starts_with("get-") || Z3_REQUESTS.contains(&name) => {
                 self.skip_rest().map(|()| Command::Unsupported)?
             }

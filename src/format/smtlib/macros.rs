@@ -8,7 +8,7 @@ use super::builtin::{Builtin, Call};
 use super::names::{Macro, Meaning};
 use super::reader::{Operands, Reader};
 use crate::format::Read;
-use crate::term::{Op, TermId};
+use crate::term::{Op, Sort, TermId};
 
 impl Reader<'_, '_> {
     /// What a name with these parameters and this body means.
@@ -19,14 +19,10 @@ impl Reader<'_, '_> {
         let mut changing: FxHashSet<TermId> = parameters.iter().copied().collect();
         let mut steps = self.terms.reachable_where(&[body], |part| part > oldest);
         steps.retain(|part| {
-            let uses_parameter = self
-                .terms
-                .args(*part)
-                .iter()
-                .any(|arg| changing.contains(arg));
-            (uses_parameter || self.deferred(*part).is_some()) && changing.insert(*part)
+            let args = self.terms.args(*part);
+            args.iter().any(|arg| changing.contains(arg)) && changing.insert(*part)
         });
-        let list = &mut self.environment.macros.list;
+        let list = &mut self.environment.macros;
         list.push(Arc::new(Macro {
             parameters,
             steps,
@@ -36,7 +32,7 @@ impl Reader<'_, '_> {
     }
 
     pub(super) fn expand(&mut self, index: u32, call: Call, args: &[TermId]) -> Read<TermId> {
-        let definition = self.environment.macros.list[index as usize].clone();
+        let definition = self.environment.macros[index as usize].clone();
         let Macro {
             parameters,
             steps,
@@ -59,12 +55,16 @@ impl Reader<'_, '_> {
                 .iter()
                 .map(|arg| *images.get(arg).unwrap_or(arg))
                 .collect();
-            let image = match self.deferred(step) {
+            // Products may have become linear, and the size of folded constants is checked.
+            let builtin = match self.terms.op(step) {
+                Op::Scale | Op::Product => Some(Builtin::Multiply),
+                Op::Quotient if self.terms.sort(step) == Sort::REAL => Some(Builtin::Divide),
+                Op::Quotient => Some(Builtin::Div),
+                Op::Remainder => Some(Builtin::Mod),
+                _ => None,
+            };
+            let image = match builtin {
                 Some(builtin) => self.product(builtin, call, args[0], args[1])?,
-                // Constants fold here, so their size is checked as in any product.
-                None if self.terms.op(step) == Op::Scale => {
-                    self.product(Builtin::Multiply, call, args[0], args[1])?
-                }
                 None => self.terms.rebuild(step, &args),
             };
             images.insert(step, image);

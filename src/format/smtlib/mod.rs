@@ -1,14 +1,16 @@
 //! SMT-LIB 2.6, with Z3's commands for optimization.
 //!
 //! The [`Reader`] gains its methods layer by layer, and each file uses only those before it:
-//! `reader` (sorts of arguments), `products`, `macros`, `overloads`, `operators`, `points`, `term`,
-//! `command`. Below them lie the tokens, the theories' names, printing, sorts and declarations.
+//! `reader` (sorts of arguments), `products`, `macros`, `overloads`, `members`, `operators`,
+//! `points`, `term`, `datatypes`, `command`. Below them lie the tokens, the theories' names, printing, sorts and declarations.
 
 mod builtin;
 mod command;
+mod datatypes;
 mod feed;
 mod lexer;
 mod macros;
+mod members;
 mod model;
 mod names;
 mod operators;

@@ -10,7 +10,7 @@ use rustc_hash::{FxBuildHasher, FxHashMap, FxHashSet};
 use super::builtin::Builtin;
 use super::lexer::Lexer;
 use super::sorts::Sorts;
-use crate::term::{Symbol, TermId};
+use crate::term::{Sort, Symbol, TermId};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(super) enum Meaning {
@@ -20,6 +20,19 @@ pub(super) enum Meaning {
     Function(Symbol),
     Macro(u32),
     Overloaded(u32),
+    /// A name that a datatype brings. The sort has placeholders for its parameters, unless `as` has
+    /// given them.
+    Member(Sort, Role),
+}
+
+/// Constructors and their fields go by their numbers.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(super) enum Role {
+    Constructor(u32),
+    Tester(u32),
+    Selector(u16, u16),
+    /// Z3's `update-field`.
+    Updater(u16, u16),
 }
 
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
@@ -37,15 +50,6 @@ pub(super) struct Macro {
     /// The parts of the body that change with the arguments, each after its own parts.
     pub steps: Vec<TermId>,
     pub body: TermId,
-}
-
-#[derive(Default)]
-pub(super) struct Macros {
-    pub list: Vec<Arc<Macro>>,
-    /// The stand-ins for products that are not linear yet.
-    pub deferred: FxHashMap<Symbol, Builtin>,
-    /// Whether the body of a function with parameters is being read.
-    pub defining: bool,
 }
 
 /// A refused command that would have changed the problem.
@@ -81,7 +85,7 @@ pub(crate) struct Environment {
     /// The parameters and quantified variables around the term that is being read, oldest first.
     pub(super) variables: Vec<TermId>,
     pub(super) sorts: Sorts,
-    pub(super) macros: Macros,
+    pub(super) macros: Vec<Arc<Macro>>,
     pub(super) overloads: Vec<Vec<Meaning>>,
     /// The uninterpreted functions that give `/`, `div` and `mod` their values for the divisor 0.
     pub(super) by_zero: FxHashMap<Builtin, Symbol>,
@@ -108,7 +112,7 @@ impl Default for Environment {
             superseded: FxHashSet::default(),
             variables: Vec::new(),
             sorts: Sorts::default(),
-            macros: Macros::default(),
+            macros: Vec::new(),
             overloads: Vec::new(),
             by_zero: FxHashMap::default(),
             declared: Vec::new(),
@@ -195,7 +199,6 @@ impl Environment {
     pub(super) fn leave_term(&mut self) {
         self.unbind(0);
         self.variables.clear();
-        self.macros.defining = false;
     }
 
     pub(super) fn mark(&self) -> Mark {
@@ -239,7 +242,8 @@ impl Environment {
             .then(|| self.replace(name, Meaning::Unknown))
     }
 
-    /// The symbols that a model shows: the declared ones, then the functions for division by 0.
+    /// The symbols that a model shows: the declared ones, then the functions for division by 0,
+    /// then the selectors that leave some values open.
     pub fn visible(&self) -> Vec<Symbol> {
         let mut by_zero: Vec<Symbol> = self.by_zero.values().copied().collect();
         by_zero.sort_unstable();
@@ -248,6 +252,7 @@ impl Environment {
             .copied()
             .filter(|symbol| !self.superseded.contains(symbol))
             .chain(by_zero)
+            .chain(self.sorts.partial_selectors.iter().copied())
             .collect()
     }
 

@@ -3,7 +3,7 @@
 
 use super::builtin::Builtin::{self, *};
 use super::builtin::{Call, unknown_name};
-use super::names::Meaning;
+use super::names::{Meaning, Role};
 use super::reader::{Operands, Reader};
 use crate::format::Read;
 use crate::num::Rational;
@@ -27,6 +27,7 @@ impl Reader<'_, '_> {
                 }
                 Ok(self.terms.apply(symbol, &converted))
             }
+            Meaning::Member(sort, role) => self.member(sort, role, call, args),
             Meaning::Macro(index) => self.expand(index, call, args),
             Meaning::Overloaded(_) => self.apply(self.resolve(head, call, args)?, call, args),
             Meaning::Term(term) => call.check_arity(args.len(), (0, 0)).map(|()| term),
@@ -48,10 +49,29 @@ impl Reader<'_, '_> {
             Ite => self
                 .require(call, &args[..1], Sort::BOOL)
                 .and_then(|()| self.require(call, &args[2..], like(args[1]))),
-            Div | Mod | Divisible => self.require(call, args, Sort::INT),
+            Div | Mod | Rem | Divisible => self.require(call, args, Sort::INT),
             Select | Store | ConstantArray(_) | Count { .. } => Ok(()),
             _ => self.require(call, args, Sort::REAL),
         }
+    }
+
+    /// The arguments with 1 and 0 for the formulas that stand where numbers do, as Z3 reads them.
+    #[cold]
+    fn counted(&mut self, builtin: Builtin, args: &[TermId]) -> Option<Operands> {
+        let is_number = |arg: &TermId| self.terms.sort(*arg).is_numeric();
+        let kept = usize::from(builtin == Ite);
+        match builtin {
+            Not | And | Or | Xor | Implies => return None,
+            Equal | Distinct | Ite if !args[kept..].iter().any(is_number) => return None,
+            _ => {}
+        }
+        let mut counted = Operands::from_slice(args);
+        for arg in &mut counted[kept..] {
+            if self.terms.sort(*arg) == Sort::BOOL {
+                *arg = self.terms.indicator(*arg);
+            }
+        }
+        (counted[..] != *args).then_some(counted)
     }
 
     pub(super) fn operate(
@@ -61,7 +81,10 @@ impl Reader<'_, '_> {
         args: &[TermId],
     ) -> Read<TermId> {
         call.check_arity(args.len(), builtin.arity())?;
-        self.check_sorts(builtin, call, args)?;
+        if let Err(error) = self.check_sorts(builtin, call, args) {
+            let counted = self.counted(builtin, args).ok_or(error)?;
+            return self.operate(builtin, call, &counted);
+        }
         let terms = &mut *self.terms;
         Ok(match builtin {
             Not => terms.not(args[0]),
@@ -98,6 +121,16 @@ impl Reader<'_, '_> {
                     self.product(builtin, call, left, *right)
                 });
             }
+            Rem => {
+                let (zero, remainder) = (
+                    terms.constant(0),
+                    self.product(Mod, call, args[0], args[1])?,
+                );
+                let negated = self.terms.scale(&Rational::from(-1), remainder);
+                let keeps_sign = self.terms.at_most(zero, args[1]);
+                self.terms.ite(keeps_sign, remainder, negated)
+            }
+            Power => return self.power(call, args[0], args[1]),
             Abs => terms.abs(args[0]),
             ToReal => terms.as_real(args[0]),
             ToInt => terms.floor(args[0]),
@@ -117,7 +150,7 @@ impl Reader<'_, '_> {
                 self.terms.equal(remainder, zero)
             }
             Count { above, below } => return self.count(call, args, above, below),
-            Select | Store => return self.access(call, args),
+            Select | Store => return self.access(call, args, builtin == Store),
             ConstantArray(sort) => {
                 let (_, element) = terms
                     .array_parts(sort)
@@ -164,11 +197,18 @@ impl Reader<'_, '_> {
     }
 
     /// `select` or `store`.
-    fn access(&mut self, call: Call, args: &[TermId]) -> Read<TermId> {
+    fn access(&mut self, call: Call, args: &[TermId], stores: bool) -> Read<TermId> {
         let parts = self.terms.array_parts(self.terms.sort(args[0]));
         let (index, element) = parts.ok_or_else(|| self.mismatch(call, args[0], "Array"))?;
-        let index = self.convert(call, args[1], index)?;
-        let Some(stored) = args.get(2) else {
+        let several = self.terms.tuple_parts(index);
+        let end = 1 + several.as_ref().map_or(1, Vec::len);
+        let wanted = end + usize::from(stores);
+        call.check_arity(args.len(), (wanted, wanted))?;
+        let index = match several {
+            Some(_) => self.member(index, Role::Constructor(0), call, &args[1..end])?,
+            None => self.convert(call, args[1], index)?,
+        };
+        let Some(stored) = args.get(end) else {
             return Ok(self.terms.select(args[0], index));
         };
         let stored = self.convert(call, *stored, element)?;

@@ -3,7 +3,7 @@
 //! choice.
 
 use super::builtin::Call;
-use super::names::Meaning;
+use super::names::{Meaning, Role};
 use super::print;
 use super::reader::Reader;
 use crate::format::{Read, ReadError, quote};
@@ -51,14 +51,14 @@ impl Reader<'_, '_> {
         Ok(())
     }
 
-    fn candidates(&self, meaning: Meaning) -> Vec<Meaning> {
+    pub(super) fn candidates(&self, meaning: Meaning) -> Vec<Meaning> {
         match meaning {
             Meaning::Overloaded(index) => self.environment.overloads[index as usize].clone(),
             only => vec![only],
         }
     }
 
-    fn overload(&mut self, candidates: Vec<Meaning>) -> Meaning {
+    pub(super) fn overload(&mut self, candidates: Vec<Meaning>) -> Meaning {
         self.environment.overloads.push(candidates);
         Meaning::Overloaded(self.environment.overloads.len() as u32 - 1)
     }
@@ -72,10 +72,11 @@ impl Reader<'_, '_> {
                 [&signature.parameters[..], &[signature.result]].concat()
             }
             Meaning::Macro(index) => {
-                let function = &self.environment.macros.list[index as usize];
+                let function = &self.environment.macros[index as usize];
                 let all = function.parameters.iter().chain([&function.body]);
                 all.map(|term| self.terms.sort(*term)).collect()
             }
+            Meaning::Member(sort, role) => self.member_sorts(sort, role),
             Meaning::Unknown | Meaning::Builtin(_) | Meaning::Overloaded(_) => Vec::new(),
         }
     }
@@ -84,6 +85,13 @@ impl Reader<'_, '_> {
     pub(super) fn qualified(&mut self, name: &str, offset: usize, sort: Sort) -> Read<Meaning> {
         let meaning = self.environment.meaning(name);
         let mut candidates = self.candidates(meaning);
+        for candidate in &mut candidates {
+            if let Meaning::Member(generic, Role::Constructor(_)) = candidate
+                && self.environment.sorts.is_instance(sort, *generic)
+            {
+                *generic = sort;
+            }
+        }
         candidates.retain(|candidate| {
             self.sorts_of(*candidate)
                 .last()
@@ -104,7 +112,8 @@ impl Reader<'_, '_> {
     pub(super) fn resolve(&self, meaning: Meaning, call: Call, args: &[TermId]) -> Read<Meaning> {
         for widen in [false, true] {
             let fits = |(arg, wanted): (&TermId, &Sort)| {
-                self.terms.sort(*arg) == *wanted
+                let sorts = &self.environment.sorts;
+                sorts.unify(*wanted, self.terms.sort(*arg), &mut Vec::new())
                     || widen && (self.terms.sort(*arg), *wanted) == (Sort::INT, Sort::REAL)
             };
             let mut candidates = self.candidates(meaning);

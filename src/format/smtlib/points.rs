@@ -1,9 +1,9 @@
 //! Functions that are constant but at finitely many points, as models print them: `ite` cases on
-//! the parameters. Such a function of one parameter is an array that stores can build.
+//! the parameters. Such a function is an array that stores can build.
 
 use rustc_hash::FxHashSet;
 
-use super::builtin::{Call, unknown_name};
+use super::builtin::{Builtin, Call, unknown_name};
 use super::reader::Reader;
 use crate::format::Read;
 use crate::term::{Op, Sort, TermId, Terms};
@@ -45,12 +45,44 @@ fn point(terms: &Terms, condition: TermId, parameters: &[TermId]) -> Option<Vec<
 }
 
 impl Reader<'_, '_> {
-    /// The array that holds `body` at each value of `parameter`. The body may only compare the
-    /// parameter with other terms for equality.
-    pub(super) fn tabulate(&mut self, call: Call, parameter: TermId, body: TermId) -> Read<TermId> {
+    /// The array that holds `body` at each value of the parameters. The body may only compare one
+    /// parameter with other terms for equality, or list points of several.
+    pub(super) fn tabulate(
+        &mut self,
+        call: Call,
+        parameters: &[TermId],
+        body: TermId,
+    ) -> Read<TermId> {
+        let (mut cases, rest) = cases(self.terms, parameters, body);
+        let uses = |part: &TermId| parameters.contains(part);
+        let default = match *parameters {
+            [parameter] => self.split(call, parameter, rest, &mut cases)?,
+            [_, ..] if !self.terms.reachable(&[rest]).iter().any(uses) => rest,
+            _ => return Err(unknown_name(call.offset, "lambda")),
+        };
+        let indices = Vec::from_iter(parameters.iter().map(|it| self.terms.sort(*it)));
+        let (sorts, element) = (&mut self.environment.sorts, self.terms.sort(body));
+        let sort = sorts.array(self.terms, &indices, element);
+        let sort = sort.ok_or_else(|| call.error("has too large a sort"))?;
+        let mut array = self.terms.constant_array(sort, default);
+        for (point, value) in cases.into_iter().rev() {
+            let args = [&[array], &point[..], &[value]].concat();
+            array = self.operate(Builtin::Store, call, &args)?;
+        }
+        Ok(array)
+    }
+
+    /// Adds a case for each term that `rest` compares the parameter with, and returns its value at
+    /// all other points.
+    fn split(
+        &mut self,
+        call: Call,
+        parameter: TermId,
+        rest: TermId,
+        cases: &mut Cases,
+    ) -> Read<TermId> {
         let refused = || unknown_name(call.offset, "lambda");
-        let (index, element) = (self.terms.sort(parameter), self.terms.sort(body));
-        let (mut cases, rest) = cases(self.terms, &[parameter], body);
+        let index = self.terms.sort(parameter);
         let (mut open, mut tests) = (FxHashSet::from_iter([parameter]), Vec::new());
         for part in self.terms.reachable_where(&[rest], |part| part > parameter) {
             let args = self.terms.args(part);
@@ -80,14 +112,6 @@ impl Reader<'_, '_> {
             let at = self.convert(call, at, index)?;
             cases.push((vec![at], self.terms.substitute(rest, &[(parameter, at)])));
         }
-        let sort = self.environment.sorts.array(self.terms, index, element);
-        let sort = sort.ok_or_else(|| call.error("has too large a sort"))?;
-        let default = self.terms.substitute(rest, &elsewhere);
-        let mut array = self.terms.constant_array(sort, default);
-        for (point, value) in cases.into_iter().rev() {
-            let at = self.convert(call, point[0], index)?;
-            array = self.terms.store(array, at, value);
-        }
-        Ok(array)
+        Ok(self.terms.substitute(rest, &elsewhere))
     }
 }

@@ -1,8 +1,5 @@
-//! Products and quotients, which are linear when one side is a constant or a choice among
-//! constants.
-//!
-//! A function's body may multiply its parameters, since a use may give constants for them. Until
-//! then such a product is an application of a stand-in symbol, which never leaves the body.
+//! Products, quotients and powers. Those with a constant on one side, or a choice among constants,
+//! are linear as they are read.
 
 use rustc_hash::FxHashMap;
 
@@ -14,6 +11,8 @@ use crate::term::{Op, Sort, TermId};
 
 /// The most binary digits of a constant that arithmetic in the input may produce.
 const MAX_BITS: usize = 1 << 20;
+/// The greatest exponent of a base that is no constant.
+const MAX_EXPONENT: u64 = 64;
 
 impl Reader<'_, '_> {
     /// `*`, `/`, `div` or `mod` of two terms of the right sorts.
@@ -41,17 +40,7 @@ impl Reader<'_, '_> {
                 .by_term(builtin, left, right)
                 .or_else(|| commutes.then(|| self.by_term(builtin, right, left))?),
         };
-        let Some(term) = linear else {
-            let what = format!(
-                "non-linear terms ({} with a variable on {})",
-                quote(call.name),
-                if commutes { "both sides" } else { "its right" }
-            );
-            let sort = if real { Sort::REAL } else { Sort::INT };
-            return self
-                .defer(builtin, [left, right], sort)
-                .ok_or_else(|| ReadError::unsupported(call.offset, &what));
-        };
+        let term = linear.unwrap_or_else(|| self.nonlinear(builtin, left, right));
         if self
             .terms
             .as_number(term)
@@ -65,22 +54,53 @@ impl Reader<'_, '_> {
         Ok(if real { self.terms.as_real(term) } else { term })
     }
 
-    /// A stand-in for a product that is not linear yet, if a function's body is being read.
-    fn defer(&mut self, builtin: Builtin, sides: [TermId; 2], sort: Sort) -> Option<TermId> {
-        self.environment.macros.defining.then(|| {
-            let symbol = self
-                .terms
-                .declare("", &sides.map(|side| self.terms.sort(side)), sort);
-            self.environment.macros.deferred.insert(symbol, builtin);
-            self.terms.apply(symbol, &sides)
-        })
+    fn nonlinear(&mut self, builtin: Builtin, left: TermId, right: TermId) -> TermId {
+        let (op, sort) = match builtin {
+            Builtin::Multiply => return self.terms.multiply(left, right),
+            Builtin::Divide => (Op::Quotient, Sort::REAL),
+            Builtin::Div => (Op::Quotient, Sort::INT),
+            _ => (Op::Remainder, Sort::INT),
+        };
+        let (zero, open) = (self.terms.constant(0), self.by_zero(builtin, left));
+        let is_zero = self.terms.equal(right, zero);
+        let quotient = self.terms.quotient(op, sort, left, right);
+        self.terms.ite(is_zero, open, quotient)
     }
 
-    pub(super) fn deferred(&self, term: TermId) -> Option<Builtin> {
-        let Op::Apply(symbol) = self.terms.op(term) else {
-            return None;
+    /// `^` or `**`. A negative exponent divides 1 by the power, with `div` if all is `Int`.
+    pub(super) fn power(&mut self, call: Call, base: TermId, exponent: TermId) -> Read<TermId> {
+        let form = self.terms.linear_form(exponent);
+        let Some(count) = form.constant.to_i64().filter(|_| form.parts.is_empty()) else {
+            let what = format!(
+                "non-linear terms ({} with an exponent that is no whole number)",
+                quote(call.name)
+            );
+            return Err(ReadError::unsupported(call.offset, &what));
         };
-        self.environment.macros.deferred.get(&symbol).copied()
+        let sort = self.terms.sort(base).max(self.terms.sort(exponent));
+        let one = self.terms.number(Rational::ONE, sort);
+        let (mut power, size) = (one, count.unsigned_abs());
+        if self.terms.as_number(base).is_some() {
+            for digit in (0..u64::BITS - size.leading_zeros()).rev() {
+                power = self.product(Builtin::Multiply, call, power, power)?;
+                if size >> digit & 1 == 1 {
+                    power = self.product(Builtin::Multiply, call, power, base)?;
+                }
+            }
+        } else if size > MAX_EXPONENT {
+            let what = format!("powers of a variable beyond {MAX_EXPONENT}");
+            return Err(ReadError::unsupported(call.offset, &what));
+        } else {
+            // The base stays a factor of each product, since it has the fewest values.
+            for _ in 0..size {
+                power = self.product(Builtin::Multiply, call, power, base)?;
+            }
+        }
+        match (count < 0, sort) {
+            (false, _) => Ok(power),
+            (true, Sort::INT) => self.product(Builtin::Div, call, one, power),
+            (true, _) => self.product(Builtin::Divide, call, one, power),
+        }
     }
 
     fn by_constant(&mut self, builtin: Builtin, term: TermId, constant: &Rational) -> TermId {

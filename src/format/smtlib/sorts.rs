@@ -5,14 +5,27 @@ use rustc_hash::FxHashMap;
 use super::lexer::{Lexer, Token};
 use super::print;
 use crate::format::{Read, ReadError, quote};
-use crate::term::{Sort, Terms};
+use crate::term::{Sort, Symbol, Terms};
 
 /// The most names in one sort, with its abbreviations written out.
 const MAX_SIZE: usize = 200;
+/// The most fields of a datatype, with those of its fields.
+const MAX_WIDTH: usize = 10_000;
 
-#[derive(Clone)]
+/// A datatype's constructors, each with the names and the sorts of its fields.
+pub(super) type Layout = Vec<(crate::term::Constructor, Vec<(String, Sort)>)>;
+
+#[derive(Clone, PartialEq)]
 enum Constructor {
     Array,
+    /// The indices of an array that has several.
+    Indices,
+    /// A datatype, written over placeholders for its parameters.
+    Data {
+        id: usize,
+        parameters: Vec<Sort>,
+        layout: std::sync::Arc<Layout>,
+    },
     /// A declared sort with parameters; each list of arguments gives an uninterpreted sort of its
     /// own.
     Family {
@@ -36,6 +49,12 @@ pub(super) struct Sorts {
     instances: FxHashMap<(usize, Vec<Sort>), Sort>,
     /// How each sort with arguments was made, and its size.
     origins: FxHashMap<Sort, (Constructor, Vec<Sort>, usize)>,
+    /// The number of all fields in each sort that has any.
+    widths: FxHashMap<Sort, usize>,
+    /// The parameters of datatypes.
+    placeholders: Vec<Sort>,
+    /// The selectors of the datatypes with several constructors.
+    pub partial_selectors: Vec<Symbol>,
 }
 
 impl Sorts {
@@ -75,7 +94,11 @@ impl Sorts {
     }
 
     /// The sort of arrays, unless it would be too large.
-    pub fn array(&mut self, terms: &mut Terms, index: Sort, element: Sort) -> Option<Sort> {
+    pub fn array(&mut self, terms: &mut Terms, indices: &[Sort], element: Sort) -> Option<Sort> {
+        let index = match indices {
+            [only] => *only,
+            _ => self.construct(terms, Constructor::Indices, indices.to_vec())?,
+        };
         self.construct(terms, Constructor::Array, vec![index, element])
     }
 
@@ -94,31 +117,166 @@ impl Sorts {
         constructor: Constructor,
         args: Vec<Sort>,
     ) -> Option<Sort> {
-        let size = 1 + args
-            .iter()
-            .map(|arg| self.origins.get(arg).map_or(1, |origin| origin.2))
-            .sum::<usize>();
+        let mut size = 1 + args.iter().map(|arg| self.size(*arg)).sum::<usize>();
         let sort = match &constructor {
             Constructor::Alias { parameters, body } => {
                 return self.instantiate(terms, *body, parameters, &args);
             }
             _ if size > MAX_SIZE => return None,
             Constructor::Array => terms.array_sort(args[0], args[1]),
-            Constructor::Family { id, .. } => *self
-                .instances
-                .entry((*id, args.clone()))
-                .or_insert_with(|| {
-                    let args: Vec<String> =
-                        args.iter().map(|arg| print::sort(terms, *arg)).collect();
-                    terms.declare_sort_of_any_size(&format!(
-                        "({} {})",
-                        self.families[*id],
-                        args.join(" ")
-                    ))
-                }),
+            Constructor::Indices => terms.index_tuple(&args),
+            Constructor::Family { id, .. } | Constructor::Data { id, .. } => {
+                if let Some(known) = self.instances.get(&(*id, args.clone())) {
+                    return Some(*known).filter(|known| self.origins.contains_key(known));
+                }
+                let sort = self.declare_instance(terms, &constructor, *id, &args)?;
+                self.instances.insert((*id, args.clone()), sort);
+                sort
+            }
         };
+        let parts = terms.parts_of(sort);
+        let width = |part| 1 + self.widths.get(part).unwrap_or(&0);
+        let width: usize = parts.iter().map(width).sum();
+        size = parts
+            .iter()
+            .fold(size, |size, it| size.max(1 + self.size(*it)));
+        (size <= MAX_SIZE && width <= MAX_WIDTH).then_some(())?;
+        self.widths.insert(sort, width);
         self.origins.insert(sort, (constructor, args, size));
         Some(sort)
+    }
+
+    fn size(&self, sort: Sort) -> usize {
+        self.origins.get(&sort).map_or(1, |origin| origin.2)
+    }
+
+    fn declare_instance(
+        &mut self,
+        terms: &mut Terms,
+        constructor: &Constructor,
+        id: usize,
+        args: &[Sort],
+    ) -> Option<Sort> {
+        let written = Vec::from_iter(args.iter().map(|arg| print::sort(terms, *arg)));
+        let name = match args {
+            [] => self.families[id].clone(),
+            _ => format!("({} {})", self.families[id], written.join(" ")),
+        };
+        let Constructor::Data {
+            parameters, layout, ..
+        } = constructor
+        else {
+            return Some(terms.declare_sort_of_any_size(&name));
+        };
+        let mut layout = Layout::clone(layout);
+        for (_, sort) in layout.iter_mut().flat_map(|made| &mut made.1) {
+            *sort = self.instantiate(terms, *sort, parameters, args)?;
+        }
+        let sort = terms.declare_datatype(name, layout);
+        let constructors = &terms.datatype(sort)?.constructors;
+        if constructors.len() > 1 {
+            let selectors = constructors.iter().flat_map(|made| &made.fields);
+            self.partial_selectors.extend(selectors);
+        }
+        Some(sort)
+    }
+
+    /// A sort that stands for a parameter of a datatype.
+    pub fn placeholder(&mut self, terms: &mut Terms, name: &str) -> Sort {
+        let sort = terms.declare_sort(&print::symbol(name));
+        self.placeholders.push(sort);
+        sort
+    }
+
+    /// Declares a datatype, and returns it as written over its parameters.
+    pub fn declare_datatype(
+        &mut self,
+        terms: &mut Terms,
+        (name, offset): (&str, usize),
+        parameters: Vec<Sort>,
+        mut layout: Layout,
+    ) -> Read<Sort> {
+        self.check_new(name, offset)?;
+        for (made, fields) in &mut layout {
+            let mut told = Vec::new();
+            for (_, sort) in fields {
+                self.unify(*sort, *sort, &mut told);
+            }
+            made.is_generic = told.len() < parameters.len();
+        }
+        self.families.push(print::symbol(name).into_owned());
+        let constructor = Constructor::Data {
+            id: self.families.len() - 1,
+            parameters: parameters.clone(),
+            layout: layout.into(),
+        };
+        self.constructors
+            .insert(name.to_owned(), constructor.clone());
+        self.order.push(name.to_owned());
+        self.construct(terms, constructor, parameters)
+            .ok_or_else(|| too_large(offset))
+    }
+
+    /// The datatypes in force, as written over their parameters, oldest first.
+    pub fn datatypes(&self) -> Vec<Sort> {
+        let generic = |constructor: &Constructor| match constructor {
+            Constructor::Data { id, parameters, .. } => {
+                self.instances.get(&(*id, parameters.clone())).copied()
+            }
+            _ => None,
+        };
+        let all = self.constructors.values().chain(self.retired.values());
+        let mut sorts: Vec<Sort> = all.filter_map(generic).collect();
+        sorts.sort_unstable();
+        sorts
+    }
+
+    /// Whether `sort` is `pattern` with sorts for its placeholders, which `found` notes. `Int` and
+    /// `Real` together give a placeholder the second.
+    pub fn unify(&self, pattern: Sort, sort: Sort, found: &mut Vec<(Sort, Sort)>) -> bool {
+        if self.placeholders.binary_search(&pattern).is_ok() {
+            match found.iter_mut().find(|pair| pair.0 == pattern) {
+                Some((_, old)) if old.is_numeric() && sort.is_numeric() => *old = sort.max(*old),
+                Some((_, old)) => return *old == sort,
+                None => found.push((pattern, sort)),
+            }
+            return true;
+        }
+        match (self.origins.get(&pattern), self.origins.get(&sort)) {
+            (Some(one), Some(other)) if !one.1.is_empty() && one.1.len() == other.1.len() => {
+                let mut pairs = one.1.iter().zip(&other.1);
+                one.0 == other.0 && pairs.all(|(a, b)| self.unify(*a, *b, found))
+            }
+            _ => pattern == sort,
+        }
+    }
+
+    pub fn is_instance(&self, sort: Sort, generic: Sort) -> bool {
+        self.unify(generic, sort, &mut Vec::new())
+    }
+
+    /// The datatype with the sorts that were `found` for its placeholders, if there are all.
+    pub fn instance(
+        &mut self,
+        terms: &mut Terms,
+        generic: Sort,
+        found: &[(Sort, Sort)],
+    ) -> Option<Sort> {
+        let (constructor, mut args, _) = self.origins.get(&generic)?.clone();
+        for arg in &mut args {
+            if self.placeholders.binary_search(arg).is_ok() {
+                *arg = found.iter().find(|pair| pair.0 == *arg)?.1;
+            }
+        }
+        self.construct(terms, constructor, args)
+    }
+
+    fn check_new(&self, name: &str, offset: usize) -> Read<()> {
+        if self.constructors.contains_key(name) || name == "Bool" {
+            let message = format!("the sort {} is already declared", quote(name));
+            return Err(ReadError::new(offset, message));
+        }
+        Ok(())
     }
 
     fn instantiate(
@@ -140,6 +298,11 @@ impl Sorts {
             .collect::<Option<_>>()?;
         self.construct(terms, constructor, parts)
     }
+}
+
+fn too_large(offset: usize) -> ReadError {
+    let what = format!("sorts of more than {MAX_SIZE} parts or {MAX_WIDTH} fields");
+    ReadError::unsupported(offset, &what)
 }
 
 fn unknown_sort(offset: usize, name: &str) -> ReadError {
@@ -175,8 +338,7 @@ impl Sorts {
             _ => return Err(lexer.expected("a sort")),
         };
         let offset = lexer.start;
-        let too_large =
-            || ReadError::unsupported(offset, &format!("sorts of more than {MAX_SIZE} parts"));
+        let too_large = || too_large(offset);
         if applied && name == "_" {
             return Err(unknown_sort(offset, lexer.symbol()?));
         }
@@ -194,10 +356,17 @@ impl Sorts {
             }
             args.push(self.read(lexer, terms, placeholders, depth + 1)?);
         }
+        if let (Constructor::Array, [indices @ .., element]) = (&constructor, &args[..])
+            && indices.len() > 1
+        {
+            return self.array(terms, indices, *element).ok_or_else(too_large);
+        }
         let arity = match &constructor {
-            Constructor::Array => 2,
+            Constructor::Array | Constructor::Indices => 2,
             Constructor::Family { arity, .. } => *arity,
-            Constructor::Alias { parameters, .. } => parameters.len(),
+            Constructor::Alias { parameters, .. } | Constructor::Data { parameters, .. } => {
+                parameters.len()
+            }
         };
         if args.len() != arity {
             return Err(ReadError::new(
@@ -216,9 +385,7 @@ impl Sorts {
     /// Reads the rest of `declare-sort` or, if `is_alias`, of `define-sort`.
     pub fn introduce(&mut self, lexer: &mut Lexer, terms: &mut Terms, is_alias: bool) -> Read<()> {
         let name = lexer.symbol()?;
-        if self.constructors.contains_key(name) || name == "Bool" {
-            return Err(lexer.error(format!("the sort {} is already declared", quote(name))));
-        }
+        self.check_new(name, lexer.start)?;
         let constructor = if is_alias {
             lexer.open()?;
             let mut placeholders = Vec::new();

@@ -28,6 +28,13 @@ enum Frame<'t> {
         bound: usize,
     },
     Annotated,
+    /// The operands are the subject and the cases so far. `patterns` is the height of that stack.
+    Match {
+        call: Call<'t>,
+        base: usize,
+        bound: usize,
+        patterns: usize,
+    },
     /// `forall`, `exists` or `lambda`.
     Binder {
         call: Call<'t>,
@@ -42,6 +49,8 @@ struct Stacks<'t> {
     operands: SmallVec<[TermId; 32]>,
     /// The names of the bindings of each `let` that is still reading them.
     names: Vec<Name>,
+    /// The constructors in the patterns of each open `match`.
+    patterns: Vec<Option<u32>>,
 }
 
 impl<'t> Reader<'_, 't> {
@@ -75,7 +84,6 @@ impl<'t> Reader<'_, 't> {
     pub(super) fn definition(&mut self, name: &str) -> Read<Meaning> {
         let parameters = self.sorted_variables()?;
         let sort = self.sort()?;
-        self.environment.macros.defining = !parameters.is_empty();
         let body = self.term_of(sort, name)?;
         self.environment.leave_term();
         Ok(self.function(parameters, body))
@@ -133,6 +141,12 @@ impl<'t> Reader<'_, 't> {
                 let call = Call { name, offset };
                 Frame::Binder { call, base, bound }
             }
+            Token::Symbol(name @ "match") if self.is_free(name) => Frame::Match {
+                call: Call { name, offset },
+                base,
+                bound,
+                patterns: stacks.patterns.len(),
+            },
             Token::Symbol("as") => {
                 let (name, sort) = (self.lexer.symbol()?, self.sort()?);
                 self.lexer.close()?;
@@ -184,14 +198,14 @@ impl<'t> Reader<'_, 't> {
         }
     }
 
-    /// The array with the values of a defined function of one parameter.
+    /// The array with the values of a defined function.
     pub(super) fn as_array(&mut self, function: Meaning, call: Call) -> Read<TermId> {
-        let [index, _] = self.sorts_of(function)[..] else {
-            return Err(call.error("needs a function of one parameter"));
+        let [ref indices @ .., _] = self.sorts_of(function)[..] else {
+            return Err(call.error("needs a function"));
         };
-        let parameter = self.terms.bound_variable(index);
-        let body = self.apply(function, call, &[parameter])?;
-        self.tabulate(call, parameter, body)
+        let parameters = Vec::from_iter(indices.iter().map(|it| self.terms.bound_variable(*it)));
+        let body = self.apply(function, call, &parameters)?;
+        self.tabulate(call, &parameters, body)
     }
 
     /// Reads `_ name index ...)` or `as f sort)`. Indices become the first operands.
@@ -206,6 +220,7 @@ impl<'t> Reader<'_, 't> {
         }
         let name = self.lexer.symbol()?;
         let head = match (kind, name) {
+            ("_", "is" | "update-field") => self.indexed_member(name)?,
             ("_", _) => {
                 let builtin =
                     Builtin::indexed(name).ok_or_else(|| unknown_name(self.lexer.start, name))?;
@@ -230,7 +245,7 @@ impl<'t> Reader<'_, 't> {
     }
 
     /// Reads `((x Int) ...)` and binds each name to a new variable.
-    fn sorted_variables(&mut self) -> Read<Vec<TermId>> {
+    pub(super) fn sorted_variables(&mut self) -> Read<Vec<TermId>> {
         self.lexer.open()?;
         let mut variables = Vec::new();
         while !self.lexer.closes() {
@@ -291,6 +306,36 @@ impl<'t> Reader<'_, 't> {
                 term
             }
             Frame::Annotated => self.annotations(term)?,
+            Frame::Match {
+                call,
+                base,
+                bound,
+                patterns,
+            } => {
+                let is_subject = stacks.operands.len() == base;
+                stacks.operands.push(term);
+                if !is_subject {
+                    self.environment.unbind(bound);
+                    self.lexer.close()?;
+                } else if self.terms.datatype(self.terms.sort(term)).is_none() {
+                    return Err(self.mismatch(call, term, "datatype"));
+                } else {
+                    self.lexer.open()?;
+                }
+                if is_subject || !self.lexer.closes() {
+                    self.lexer.open()?;
+                    stacks.patterns.push(self.pattern(stacks.operands[base])?);
+                    return Ok(None);
+                }
+                self.lexer.close()?;
+                let all = Vec::from_iter(stacks.operands.drain(base..));
+                self.first_case(
+                    call,
+                    all[0],
+                    &stacks.patterns.split_off(patterns),
+                    &all[1..],
+                )?
+            }
             Frame::Binder { call, base, bound } => {
                 self.lexer.close()?;
                 self.environment.unbind(bound);
@@ -306,10 +351,7 @@ impl<'t> Reader<'_, 't> {
 
     fn bind_variables(&mut self, call: Call, variables: &[TermId], body: TermId) -> Read<TermId> {
         if call.name == "lambda" {
-            let &[parameter] = variables else {
-                return Err(unknown_name(call.offset, call.name));
-            };
-            return self.tabulate(call, parameter, body);
+            return self.tabulate(call, variables, body);
         }
         let body = self.convert(call, body, Sort::BOOL)?;
         if call.name == "forall" {
@@ -360,7 +402,7 @@ impl<'t> Reader<'_, 't> {
         let parts = self.terms.reachable_where(&[term], |part| part >= oldest);
         if parts
             .iter()
-            .any(|part| variables.binary_search(part).is_ok() || self.deferred(*part).is_some())
+            .any(|part| variables.binary_search(part).is_ok())
         {
             return Err(self
                 .lexer

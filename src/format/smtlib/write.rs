@@ -26,14 +26,19 @@ fn is_name(name: &str) -> bool {
 fn is_name_in_all_logics(name: &str) -> bool {
     #[rustfmt::skip]
     const TAKEN: [&str; 19] = [
-        "!", "let", "forall", "exists", "choice", "root-obj", "if", "~", "equals", "equiv", "rem",
+        "!", "let", "forall", "exists", "choice", "root-obj", "match", "~", "equals", "equiv", "is",
         "default", "const", "pi", "euler", "div0", "mod0", "/0", "divisible",
     ];
     is_name(name) && foreign(name).is_none() && !TAKEN.contains(&name)
 }
 
 pub(in crate::format) fn write(program: &mut Program) -> String {
-    program.rename(is_name, "");
+    let allowed = if program.is_quadratic() {
+        is_name_in_all_logics
+    } else {
+        is_name
+    };
+    program.rename(allowed, "");
     let mut terms = Terms::default();
     let encoding = program.encode(&mut terms);
     let formulas = encoding.assertions.iter().map(|assertion| assertion.0);
@@ -54,6 +59,7 @@ pub(in crate::format) fn write(program: &mut Program) -> String {
     });
     let has = |sort: Sort| parts.iter().any(|part| terms.sort(*part) == sort);
     let logic = match (has(Sort::INT), has(Sort::REAL)) {
+        _ if program.is_quadratic() => "ALL",
         (_, false) => "QF_LIA",
         (false, true) => "QF_LRA",
         (true, true) => "QF_LIRA",

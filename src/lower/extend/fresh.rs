@@ -25,6 +25,17 @@ pub(super) enum Purpose {
     Reader(Symbol),
     /// Its element at all indices that no term names.
     Elsewhere(Symbol),
+    /// A function with the parts of a datatype's values in place of these. It gives the part with
+    /// this number of its result.
+    Part(Symbol, Sort, usize),
+    /// Numbers the arguments of a `distinct`.
+    Place(TermId),
+    /// A binary digit of a term's distance from its least value.
+    Digit(TermId, usize),
+    /// The quotient of two terms, of a sort.
+    Quotient(TermId, TermId, Sort),
+    /// Stands for multiplication in a sort, where it cannot be made linear.
+    Product(Sort),
     /// Whether its arguments, of this number, are all the elements of a declared sort.
     Covers(Sort, usize),
     /// The element with this number in some list of a finite sort's elements.
@@ -55,6 +66,15 @@ impl Fresh {
 
     pub fn variable(&mut self, terms: &mut Terms, purpose: Purpose, sort: Sort) -> TermId {
         self.apply(terms, purpose, &[], sort, &[])
+    }
+
+    /// Some term of a sort.
+    pub fn any(&mut self, terms: &mut Terms, sort: Sort) -> TermId {
+        match sort {
+            Sort::BOOL => TermId::FALSE,
+            Sort::INT | Sort::REAL => terms.number(0.into(), sort),
+            _ => self.variable(terms, Purpose::Any(sort), sort),
+        }
     }
 
     /// The symbols for [`Purpose::Covers`].

@@ -1,24 +1,30 @@
-//! Reduces quantifiers, table membership and arrays, in this order, to arithmetic, functions and
-//! theories. What they say of the sizes of declared sorts is enforced last.
+//! Reduces quantifiers, products, table membership, and arrays with datatypes, in this order, to
+//! arithmetic, functions and theories. What they say of the sizes of declared sorts is enforced last.
 //!
 //! Every model of the input extends to a model of the reduced problem, so `unsat` and lower bounds
-//! carry over. The way back is [`Reduction::lift`]. It never fails for arrays and tables; for
-//! axioms it may.
+//! carry over. The way back is [`Reduction::lift`]. It can fail only for axioms, and for
+//! products without bounds.
 
 mod arrays;
 mod axioms;
+mod data;
+mod distinct;
 mod fresh;
 mod problem;
+mod products;
 mod tables;
 #[cfg(test)]
 mod tests;
 mod universes;
 
+use std::collections::BTreeSet;
+
 use fresh::Fresh;
 use problem::{Budget, Problem};
+pub(crate) use products::Unbounded;
 
-use crate::check::satisfies;
-use crate::term::{Model, Op, TermId, TermMap, Terms};
+use crate::check::{Evaluator, satisfies};
+use crate::term::{Model, Op, Sort, TermId, TermMap, Terms};
 use crate::theory::Attached;
 
 /// Keeps what it made for one search, so that the next gets the same terms again.
@@ -27,19 +33,46 @@ pub(crate) struct Extender {
     fresh: Fresh,
     /// For each term seen so far, which of the features below occur in it.
     features: TermMap<u8>,
+    learned: axioms::Learned,
+    /// The terms of a long `distinct` are to rise. Only a model then says anything of the input.
+    pub in_order: bool,
+}
+
+/// How a model of the instances of axioms is extended.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(crate) enum Guess {
+    /// Functions go in steps, arrays are constant elsewhere, and sorts are infinite.
+    Plain,
+    /// Arrays go in steps too, and sorts have only the values of the problem's terms.
+    Steps,
+    /// The same with lines in place of steps.
+    Lines,
+}
+
+/// A formula that must hold for all values of its variables.
+pub(crate) struct Obligation {
+    pub variables: Vec<TermId>,
+    pub body: TermId,
 }
 
 const QUANTIFIERS: u8 = 1;
 const TABLES: u8 = 2;
 const ARRAYS: u8 = 4;
+const PRODUCTS: u8 = 8;
+const LONG_DISTINCT: u8 = 16;
 
-/// A problem without arrays, quantifiers and `Member` that has a model if the input has one.
+/// A linear problem without arrays, datatypes, quantifiers and `Member` that has a model if the input
+/// has one.
 pub(crate) struct Reduction {
     /// The images of the roots, in their order.
     pub roots: Vec<TermId>,
     /// Formulas to assert beside the roots, for this search.
     pub lemmas: Vec<TermId>,
     pub theories: Vec<Attached>,
+    /// The first product that has no factor with bounds.
+    pub unbounded: Option<Unbounded>,
+    /// Whether the reduction holds only where all assumptions do.
+    pub needs_assumptions: bool,
     changed: bool,
     axioms: axioms::Instantiated,
     arrays: arrays::Eliminated,
@@ -47,14 +80,14 @@ pub(crate) struct Reduction {
 }
 
 impl Extender {
-    /// The first `asserted` roots are formulas that hold; the rest are any terms that are not
-    /// arrays. An error is the reason for `unknown`. It comes soon after `stop` says so, and the
+    /// The first `asserted` roots are formulas that hold, and `assumed` more are assumptions. The rest
+    /// are formulas and numbers. An error is the reason for `unknown`. It comes soon after `stop` says so, and the
     /// extender then stays valid, since it keeps only what is true of single terms.
     pub fn reduce(
         &mut self,
         terms: &mut Terms,
         roots: &[TermId],
-        asserted: usize,
+        [asserted, assumed]: [usize; 2],
         stop: &dyn Fn() -> bool,
     ) -> Result<Reduction, String> {
         let budget = Budget::new(terms, stop);
@@ -62,13 +95,21 @@ impl Extender {
         let (mut axioms, mut arrays, mut coverings) = Default::default();
         let features = self.features(terms, roots);
         if features & QUANTIFIERS != 0 {
-            axioms = axioms::instantiate(terms, &mut self.fresh, &mut problem)?;
+            axioms = axioms::instantiate(terms, &mut self.fresh, &mut problem, &self.learned)?;
+        }
+        let mut unbounded = None;
+        if features & PRODUCTS != 0 {
+            let assumed = problem.roots[asserted..][..assumed].to_vec();
+            unbounded = products::linearize(terms, &mut self.fresh, &mut problem, &assumed)?;
         }
         if features & TABLES != 0 {
             tables::reduce(terms, &mut self.fresh, &mut problem)?;
         }
         if features & ARRAYS != 0 {
             arrays = arrays::eliminate(terms, &mut self.fresh, &mut problem)?;
+        }
+        if features & LONG_DISTINCT != 0 {
+            distinct::reduce(terms, &mut self.fresh, &mut problem, self.in_order);
         }
         if features != 0 {
             coverings = universes::enforce(terms, &self.fresh, &mut problem)?;
@@ -83,11 +124,53 @@ impl Extender {
             roots,
             lemmas,
             theories,
+            unbounded,
+            needs_assumptions: features & PRODUCTS != 0,
             changed: features != 0,
             axioms,
             arrays,
             coverings,
         })
+    }
+
+    pub fn has_products(&mut self, terms: &Terms, roots: &[TermId]) -> bool {
+        self.features(terms, roots) & PRODUCTS != 0
+    }
+
+    pub fn has_long_distinct(&mut self, terms: &Terms, roots: &[TermId]) -> bool {
+        self.features(terms, roots) & LONG_DISTINCT != 0
+    }
+
+    /// Adds an instance of an axiom to later reductions, and says whether it is new.
+    pub fn learn(&mut self, terms: &mut Terms, axiom: &Obligation, values: Vec<TermId>) -> bool {
+        let pairs = Vec::from_iter(axiom.variables.iter().copied().zip(values));
+        let instance = terms.substitute(axiom.body, &pairs);
+        self.learned
+            .instances
+            .entry(axiom.body)
+            .or_default()
+            .insert(instance)
+    }
+
+    /// Lets later reductions match axioms against more terms, and says whether there are more.
+    pub fn deepen(&mut self) -> bool {
+        self.learned.deepen()
+    }
+
+    pub fn forget_instances(&mut self) {
+        self.learned = Default::default();
+    }
+
+    /// The axiom that a sort has at most `size` elements.
+    pub fn at_most(&mut self, terms: &mut Terms, sort: Sort, size: usize) -> TermId {
+        let (variable, mut cases) = (terms.bound_variable(sort), Vec::new());
+        for number in 0..size {
+            let purpose = fresh::Purpose::Listed(sort, number);
+            let element = self.fresh.variable(terms, purpose, sort);
+            cases.push(terms.equal(variable, element));
+        }
+        let body = terms.or(&cases);
+        terms.forall(&[variable], body)
     }
 
     fn features(&mut self, terms: &Terms, roots: &[TermId]) -> u8 {
@@ -98,8 +181,10 @@ impl Extender {
             .collect();
         for term in terms.reachable_where(&new, |term| !self.features.contains(term)) {
             let own = match terms.op(term) {
-                _ if terms.array_parts(terms.sort(term)).is_some() => ARRAYS,
+                _ if terms.is_composite(terms.sort(term)) => ARRAYS,
+                Op::Product | Op::Quotient | Op::Remainder => PRODUCTS,
                 Op::Forall | Op::Bound(_) => QUANTIFIERS,
+                Op::Distinct if distinct::is_long(terms, term) => LONG_DISTINCT,
                 Op::Member(_) => TABLES,
                 Op::Or if tables::may_be_table(terms, term) => TABLES,
                 _ => 0,
@@ -122,18 +207,47 @@ impl Reduction {
 
     /// Turns a model of the reduced problem into a candidate for the input, in which every root
     /// keeps its value.
-    pub fn lift(&self, terms: &Terms, mut model: Model) -> Option<Model> {
+    pub fn lift(&self, terms: &Terms, mut model: Model, guess: Guess) -> Option<Model> {
         self.coverings.lift(terms, &mut model)?;
+        if guess != Guess::Plain {
+            let roots = [&self.roots[..], &self.lemmas].concat();
+            universes::shrink(terms, &mut model, &self.quantified_sorts(terms), &roots);
+        }
         self.arrays.lift(terms, &mut model)?;
-        self.axioms.lift(terms, &mut model);
+        self.axioms.lift(terms, &mut model, guess);
         Some(model)
+    }
+
+    /// The guesses that are worth a try.
+    pub fn guesses(&self) -> &[Guess] {
+        match self.axioms.may_not_extend {
+            true => &[Guess::Plain, Guess::Steps, Guess::Lines],
+            false => &[Guess::Plain],
+        }
+    }
+
+    /// The axioms that a lifted model must satisfy.
+    pub fn obligations(&self, evaluator: &mut Evaluator) -> Vec<Obligation> {
+        self.axioms.obligations(evaluator)
+    }
+
+    /// The terms at which instances of axioms are likely to help.
+    pub fn points(&self) -> &BTreeSet<TermId> {
+        &self.axioms.points
+    }
+
+    /// The sorts that may be finite, and that axioms range over.
+    pub fn quantified_sorts(&self, terms: &Terms) -> BTreeSet<Sort> {
+        self.axioms.quantified_sorts(terms)
     }
 
     /// For a model whose lifting did not pass the check: why, if it does satisfy the lemmas and the
     /// first `formulas` roots. The point is then not refuted, and the answer is `unknown`.
     pub fn blame(&self, terms: &Terms, model: &Model, formulas: usize) -> Option<&'static str> {
         let holds = |formulas: &[TermId]| satisfies(terms, model, formulas);
-        let reason = if self.is_complete() {
+        let reason = if self.unbounded.is_some() {
+            "a product has no factor with bounds"
+        } else if self.is_complete() {
             "a model of the instances of the axioms could not be checked for all arguments"
         } else {
             "the axioms are not of a class known to be local, and a model of their instances did \
@@ -145,6 +259,6 @@ impl Reduction {
     /// Whether every model lifts, so that `unbounded` and an optimum that is not attained carry
     /// over to the input.
     pub fn is_complete(&self) -> bool {
-        !self.axioms.may_not_extend
+        !self.axioms.may_not_extend && self.unbounded.is_none()
     }
 }

@@ -53,7 +53,7 @@ fn a_reduction_stops_early_and_can_be_made_again() {
         let (mut terms, mut extender) = (Terms::default(), Extender::default());
         let roots = make(&mut terms);
         let mut untouched = terms.clone();
-        let stopped = extender.reduce(&mut terms, &roots, roots.len(), &|| true);
+        let stopped = extender.reduce(&mut terms, &roots, [roots.len(), 0], &|| true);
         assert!(stopped.is_err());
         let at_stop = terms.len();
         let [again, direct] = [
@@ -62,7 +62,7 @@ fn a_reduction_stops_early_and_can_be_made_again() {
         ]
         .map(|(mut extender, terms)| {
             let reduction = extender
-                .reduce(terms, &roots, roots.len(), &|| false)
+                .reduce(terms, &roots, [roots.len(), 0], &|| false)
                 .unwrap();
             (reduction.roots, reduction.lemmas, terms.len())
         });

@@ -1,18 +1,18 @@
 //! What arrays and axioms say about the sizes of sorts.
 //!
-//! A sort that SMT-LIB declares may be finite, and then so may arrays over it. [`covers`] says that
+//! A sort that SMT-LIB declares may be finite, and then so may what is made of it. [`covers`] says that
 //! some terms take all the values of a sort. For a declared sort it is a new predicate, which
 //! [`enforce`] makes imply that every term of that sort is among its arguments. A model in which
 //! one holds has those values as the sort's universe; in any other the sort is infinite.
 //!
 //! These formulas only imply what they stand for, so they must occur positively.
 
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, BTreeSet};
 
 use super::fresh::{Fresh, Purpose};
 use super::problem::{Budget, Problem};
 use crate::check::Evaluator;
-use crate::term::{Model, Op, Sort, SortKind, TermId, Terms};
+use crate::term::{Model, Op, Sort, SortKind, TermId, Terms, Universes};
 
 const WHAT: &str = "finite sorts";
 
@@ -69,7 +69,7 @@ fn covers_declared(terms: &mut Terms, fresh: &mut Fresh, sort: Sort, members: &[
     fresh.apply(terms, purpose, &parameters, Sort::BOOL, members)
 }
 
-fn may_be_finite(terms: &Terms, declared: Sort) -> bool {
+pub(super) fn may_be_finite(terms: &Terms, declared: Sort) -> bool {
     matches!(
         terms.sort_kind(declared),
         SortKind::Declared {
@@ -86,21 +86,50 @@ pub(super) fn has_at_most(terms: &mut Terms, fresh: &mut Fresh, sort: Sort, size
         let list: Vec<TermId> = (0..size).map(listed).collect();
         return covers_declared(terms, fresh, sort, &list);
     }
-    let Some((index, element)) = terms.array_parts(sort) else {
-        return Terms::boolean(sort == Sort::BOOL && size >= 2);
-    };
-    // There are `elements ^ indices` arrays, so one element makes one array over any indices.
-    let mut cases = vec![has_at_most(terms, fresh, element, 1)];
-    for indices in 1..=size.ilog2() {
-        let few_indices = has_at_most(terms, fresh, index, indices as usize);
-        if few_indices != TermId::FALSE {
-            let fitting =
-                (1..=size).take_while(|elements| elements.saturating_pow(indices) <= size);
-            let few_elements = has_at_most(terms, fresh, element, fitting.count());
-            cases.push(terms.and(&[few_indices, few_elements]));
-        }
+    let (mut declared, mut pending) = (BTreeSet::new(), vec![sort]);
+    while let Some(part) = pending.pop() {
+        declared.extend(may_be_finite(terms, part).then_some(part));
+        pending.extend(terms.parts_of(part));
+    }
+    let declared = Vec::from_iter(declared);
+    let mut cases = Vec::new();
+    for sizes in fitting(terms, sort, size, &declared, Universes::default()) {
+        let limit = |(own, most)| has_at_most(terms, fresh, own, most as usize);
+        let limits: Vec<TermId> = sizes.finite().map(limit).collect();
+        cases.push(terms.and(&limits));
     }
     terms.or(&cases)
+}
+
+/// Sizes for the `open` sorts, beside the `chosen` ones, with which a sort that is made of them has
+/// at most `size` values. Any others that do are no greater than one of these.
+fn fitting(
+    terms: &Terms,
+    sort: Sort,
+    size: usize,
+    open: &[Sort],
+    chosen: Universes,
+) -> Vec<Universes> {
+    let fits = |sizes: &Universes| {
+        sizes
+            .size(terms, sort)
+            .is_some_and(|own| own as usize <= size)
+    };
+    let mut least = chosen.clone();
+    open.iter().for_each(|own| least.set(*own, 1));
+    let (true, false, [first, rest @ ..]) = (fits(&least), fits(&chosen), open) else {
+        return Vec::from_iter(fits(&chosen).then_some(chosen));
+    };
+    let mut all = fitting(terms, sort, size, rest, chosen.clone());
+    for count in (1..=size as u32).rev() {
+        let mut sizes = chosen.clone();
+        sizes.set(*first, count);
+        all.extend(fitting(terms, sort, size, rest, sizes));
+        if rest.is_empty() && !all.is_empty() {
+            break;
+        }
+    }
+    all
 }
 
 fn is_among(terms: &mut Terms, term: TermId, members: &[TermId]) -> TermId {
@@ -167,5 +196,18 @@ impl Coverings {
             }
         }
         Some(())
+    }
+}
+
+/// Gives each of the sorts that is not finite yet only the values of the terms under `roots`.
+pub(super) fn shrink(terms: &Terms, model: &mut Model, sorts: &BTreeSet<Sort>, roots: &[TermId]) {
+    let all = terms.reachable(roots);
+    for &sort in sorts {
+        let mut evaluator = Evaluator::new(terms, model);
+        let own = all.iter().filter(|term| terms.sort(**term) == sort);
+        let values = BTreeSet::from_iter(own.filter_map(|term| evaluator.value(*term).cloned()));
+        if !values.is_empty() && model.universes.size(terms, sort).is_none() {
+            model.restrict(terms, sort, values);
+        }
     }
 }

@@ -2,10 +2,10 @@
 //! definitions, and from the hull of the branches of a disjunction. The work is capped at a
 //! multiple of the problem's size.
 
-use super::expr::{Expr, Interval};
 use super::flat::{Atom, Definition, Flat, Formula, Node, Test};
 use super::functions::{self, Entries};
-use super::{Halt, Options};
+use super::{Expr, Halt, Options};
+use crate::lower::interval::Interval;
 use crate::num::Rational;
 use crate::num::sparse::{self, Sparse};
 

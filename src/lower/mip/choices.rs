@@ -10,10 +10,11 @@ use std::rc::Rc;
 
 use rustc_hash::FxHashMap;
 
+use super::Expr;
 use super::encoder::{Encoder, Literal, count, weighted};
-use super::expr::{Expr, Interval};
 use super::flat::Flat;
 use super::solution::Recipe;
+use crate::lower::interval::Interval;
 use crate::num::Rational;
 
 /// A value for each literal of a group.

@@ -1,10 +1,11 @@
 //! Linear comparisons under a guard: through the literals of a choice where there is one, by a
 //! big-M where M is small, and as a disjunction of bounds otherwise.
 
+use super::Expr;
 use super::encoder::{Encoder, Literal};
-use super::expr::{Expr, Interval};
 use super::flat::{Formula, Test};
 use super::solution::Recipe;
+use crate::lower::interval::Interval;
 use crate::lower::ordered;
 use crate::num::Rational;
 
@@ -158,7 +159,7 @@ impl Encoder<'_> {
             let strict = test == Test::Negative;
             self.strict |= strict;
             let expr = if strict {
-                expr.shifted(&self.options.margin)
+                expr.plus(&Rational::ONE, &self.margin())
             } else {
                 expr
             };

@@ -1,8 +1,8 @@
 //! Checks a lowering against a known model, in tests.
 
-use super::expr::Interval;
 use super::flat::Flat;
 use super::{Halt, Input, Mip, Options, Side, purify};
+use crate::lower::interval::Interval;
 use crate::num::Rational;
 use crate::term::Model;
 
@@ -17,7 +17,7 @@ pub(crate) fn lower(input: &Input, options: &Options, model: &Model) -> Result<M
     match &lowered {
         Err(Halt::Infeasible) => panic!("the inferred bounds cut off the debug solution"),
         // A margin may rightly exclude the model.
-        Ok(mip) if !mip.strict || options.margin.is_zero() => {
+        Ok(mip) if !mip.strict || options.margin == Some(Rational::ZERO) => {
             check(mip, &mip.point_of(input.terms, model).expect("as above"));
         }
         _ => {}

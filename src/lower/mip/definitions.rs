@@ -4,9 +4,8 @@ use super::bounds::range_given;
 use super::choices::View;
 use super::comparisons::is_small_m;
 use super::encoder::{Encoder, Literal};
-use super::expr::Expr;
 use super::flat::{Definition, Formula};
-use super::{Application, Halt, functions};
+use super::{Application, Expr, Halt, functions};
 use crate::num::Rational;
 
 impl Encoder<'_> {

@@ -3,12 +3,12 @@
 use rustc_hash::FxHashMap;
 
 use super::choices::Choices;
-use super::expr::{Expr, Interval};
 use super::flat::{Flat, Formula};
 use super::formulas::Literals;
 use super::polarity::Polarity;
 use super::solution::Recipe;
-use super::{Halt, Mip, Options, Side, bounds};
+use super::{Expr, Halt, Mip, Options, Side, bounds};
+use crate::lower::interval::Interval;
 use crate::lower::linear::{Column, LinearProgram};
 use crate::num::Rational;
 use crate::num::sparse::Row;
@@ -103,6 +103,7 @@ pub(super) struct Encoder<'a> {
     pub choices: Choices,
     pub literals: Literals,
     pub strict: bool,
+    margin: Option<u32>,
     /// The column that equals each sum, where one was needed.
     sum_columns: FxHashMap<usize, u32>,
     rows: Vec<Row>,
@@ -121,6 +122,7 @@ impl<'a> Encoder<'a> {
             polarity,
             options,
             strict: false,
+            margin: None,
             sum_columns: FxHashMap::default(),
             rows: Vec::new(),
             clauses: Vec::new(),
@@ -165,6 +167,7 @@ impl<'a> Encoder<'a> {
             differences,
             watched: std::mem::take(&mut self.flat.watched),
             strict: self.strict,
+            margin: self.margin,
             plain,
             range_propagation: self.options.range_propagation,
             flat: self.flat,
@@ -205,6 +208,19 @@ impl<'a> Encoder<'a> {
     pub fn add_column(&mut self, integer: bool, range: Interval, recipe: Recipe) -> u32 {
         self.recipes.push(recipe);
         self.flat.add_column(integer, range)
+    }
+
+    /// See [`Options::margin`].
+    pub fn margin(&mut self) -> Expr {
+        if let Some(margin) = &self.options.margin {
+            return Expr::constant(margin.clone());
+        }
+        let slight = Recipe::Sum(Expr::constant(Rational::new(1, 1 << 20)));
+        let known = self.margin;
+        let column =
+            known.unwrap_or_else(|| self.add_column(false, Interval::between(0, 1), slight));
+        self.margin = Some(column);
+        Expr::of(column)
     }
 
     pub fn add_literal(&mut self, recipe: Recipe) -> Literal {

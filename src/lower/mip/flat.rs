@@ -9,7 +9,8 @@ use hashbrown::HashTable;
 use rustc_hash::{FxBuildHasher, FxHashMap};
 
 use super::Application;
-use super::expr::{Expr, Interval};
+use super::Expr;
+use crate::lower::interval::Interval;
 use crate::num::Rational;
 use crate::num::sparse::{self, Sparse};
 use crate::term::TermId;

@@ -6,13 +6,14 @@ use std::collections::BTreeMap;
 
 use rustc_hash::FxHashMap;
 
+use super::Expr;
 use super::Halt;
 use super::comparisons::is_small_m;
 use super::encoder::{Encoder, Literal, count, weighted};
-use super::expr::{Expr, Interval};
 use super::flat::{Flat, Formula, Node, Relation, Test};
 use super::polarity::Polarity;
 use super::solution::Recipe;
+use crate::lower::interval::Interval;
 use crate::num::Rational;
 
 pub(super) struct Literals {

@@ -12,10 +12,10 @@ use rustc_hash::{FxHashMap, FxHashSet};
 use super::choices::View;
 use super::comparisons::is_small_m;
 use super::encoder::{Encoder, Literal, count};
-use super::expr::{Expr, Interval};
 use super::flat::{Atom, Flat, Relation};
 use super::solution::Recipe;
-use super::{Application, Argument, Difference, Halt};
+use super::{Application, Argument, Difference, Expr, Halt};
+use crate::lower::interval::Interval;
 use crate::num::Rational;
 use crate::term::Symbol;
 

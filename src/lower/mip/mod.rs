@@ -13,7 +13,6 @@ mod comparisons;
 pub(crate) mod debug;
 mod definitions;
 mod encoder;
-mod expr;
 mod flat;
 mod formulas;
 mod functions;
@@ -41,8 +40,8 @@ pub(crate) struct Input<'a> {
 
 pub(crate) struct Options<'a> {
     /// A strict `a < b` over the reals becomes `a + margin <= b`. With 0 the instance is a
-    /// relaxation, and with more a restriction.
-    pub margin: Rational,
+    /// relaxation, and with more a restriction. With `None` the margin is a column from 0 to 1.
+    pub margin: Option<Rational>,
     /// Whether to bound `f(x)` by the values of `f` over the range of `x`.
     pub range_propagation: bool,
     pub stop: &'a dyn Fn() -> bool,
@@ -69,6 +68,8 @@ pub(crate) struct Mip {
     pub watched: Vec<Vec<u32>>,
     /// Whether the margin was used.
     pub strict: bool,
+    /// Its column, if it has one.
+    pub margin: Option<u32>,
     /// Whether the terms were linear constraints and nothing else.
     pub plain: bool,
     range_propagation: bool,
@@ -119,3 +120,6 @@ fn encode(mut flat: flat::Flat, options: &Options) -> Result<Mip, Halt> {
     bounds::infer(&mut flat, options)?;
     encoder::Encoder::new(flat, polarity, options).encode()
 }
+
+/// A linear expression over columns.
+type Expr = crate::num::sparse::Affine;

@@ -5,21 +5,19 @@
 //! can be numbered in the order in which they first occur, and the i-th term of a sort lies in
 //! `0..=i`.
 
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::expr::{Expr, Interval};
 use super::flat::{Definition, Flat, Formula, Node, Relation};
 use super::switches::{self, Switch};
-use super::{Application, Argument, Halt, Input};
-use crate::num::Rational;
+use super::{Application, Argument, Expr, Halt, Input};
+use crate::lower::interval::Interval;
+use crate::num::{Rational, sparse};
 use crate::term::{Op, Sort, SortKind, Symbol, TermId, TermMap, Terms};
 
 /// A shared sum gets a column of its own once copying it would take this many times its length,
 /// plus a constant.
 const MOST_COPIES: usize = 4;
 const SHORT_SUM: usize = 64;
-/// `distinct` is expanded into pairs.
-const MOST_DISTINCT: usize = 1500;
 
 struct Purifier<'a> {
     terms: &'a Terms,
@@ -34,6 +32,41 @@ struct Purifier<'a> {
     floors: FxHashMap<Expr, u32>,
     aliases: FxHashMap<Expr, u32>,
     elements: FxHashMap<Sort, i64>,
+    /// See [`grids`].
+    grids: FxHashMap<TermId, Rational>,
+}
+
+/// The real leaves that an asserted equation ties to a rounded value, as `is_int` does, each with a number of which it is a
+/// whole multiple. Strict comparisons of these can be rounded.
+fn grids(terms: &Terms, assertions: &[TermId]) -> FxHashMap<TermId, Rational> {
+    let mut grids = FxHashMap::default();
+    let is_stated = |term| matches!(terms.op(term), Op::And | Op::Equal);
+    let mut pending = assertions.to_vec();
+    let mut seen = FxHashSet::default();
+    while let Some(fact) = pending.pop() {
+        match terms.args(fact) {
+            _ if !is_stated(fact) || !seen.insert(fact) => {}
+            parts if terms.op(fact) == Op::And => pending.extend(parts),
+            &[a, b] if terms.sort(a).max(terms.sort(b)) == Sort::REAL => {
+                let form = terms.difference(a, b);
+                let mut reals = form
+                    .parts
+                    .iter()
+                    .filter(|it| terms.sort(it.0) == Sort::REAL);
+                let is_rounded = form.parts.iter().any(|it| terms.op(it.0) == Op::ToInt);
+                if let (true, Some((real, weight)), None) = (is_rounded, reals.next(), reals.next())
+                {
+                    let others = form.parts.iter().filter(|it| it.0 != *real).map(|it| &it.1);
+                    grids.insert(
+                        *real,
+                        sparse::gcd(others.chain([&form.constant])) / weight.abs(),
+                    );
+                }
+            }
+            _ => {}
+        }
+    }
+    grids
 }
 
 pub(super) fn purify(input: &Input, stop: &dyn Fn() -> bool) -> Result<Flat, Halt> {
@@ -64,6 +97,7 @@ pub(super) fn purify(input: &Input, stop: &dyn Fn() -> bool) -> Result<Flat, Hal
         floors: FxHashMap::default(),
         aliases: FxHashMap::default(),
         elements: FxHashMap::default(),
+        grids: grids(terms, input.assertions),
     };
     for (count, &term) in order.iter().enumerate() {
         if count % 256 == 0 && stop() {
@@ -82,11 +116,6 @@ impl Purifier<'_> {
             | (_, SortKind::Array { .. }) => {
                 return Err(Halt::Unsupported(
                     "arrays, quantifiers and tables must be reduced before branch-and-cut",
-                ));
-            }
-            (Op::Distinct, _) if args.len() > MOST_DISTINCT => {
-                return Err(Halt::Unsupported(
-                    "a distinct has too many arguments for branch-and-cut",
                 ));
             }
             (Op::Distinct, _) => {
@@ -153,7 +182,18 @@ impl Purifier<'_> {
     fn number(&mut self, term: TermId) -> Option<Expr> {
         let args = self.terms.args(term);
         Some(match self.terms.op(term) {
-            Op::Apply(symbol) => Expr::of(self.leaf(term, symbol)),
+            Op::Apply(symbol) => {
+                let leaf = Expr::of(self.leaf(term, symbol));
+                let Some(step) = self.grids.get(&term).cloned() else {
+                    return Some(leaf);
+                };
+                let count = Definition::Floor(leaf.times(&step.recip()));
+                let multiple =
+                    Expr::of(self.flat.define(true, Interval::default(), count)).times(&step);
+                self.roots
+                    .push(self.flat.compare(&leaf.minus(&multiple), true));
+                multiple
+            }
             Op::Ite => self.ite(self.formulas[args[0]], args[1], args[2]),
             Op::ToInt => {
                 let real = self.expr(args[0]);

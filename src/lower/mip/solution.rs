@@ -2,10 +2,10 @@
 
 use rustc_hash::FxHashMap;
 
-use super::expr::{Expr, Interval};
 use super::flat::{Definition, Flat, Formula, Node, Relation, Step};
-use super::{Argument, Mip};
+use super::{Argument, Expr, Mip};
 use crate::check::Evaluator;
+use crate::lower::interval::Interval;
 use crate::num::Rational;
 use crate::num::sparse;
 use crate::term::{Model, Op, Sort, Terms, Value};

@@ -3,7 +3,7 @@
 
 use rustc_hash::FxHashMap;
 
-use super::expr::Expr;
+use super::Expr;
 use super::flat::{Atom, Flat, Formula, Node, Relation};
 use crate::num::Rational;
 

@@ -7,10 +7,10 @@ use super::Halt;
 use super::choices::View;
 use super::comparisons::FEW_VALUES;
 use super::encoder::{Encoder, Literal, count};
-use super::expr::Interval;
 use super::flat::{Formula, Test};
 use super::formulas::assignment;
 use super::solution::Recipe;
+use crate::lower::interval::Interval;
 use crate::num::Rational;
 
 /// One branch of a disjunction, with what each of its conjuncts assigns.

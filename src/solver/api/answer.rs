@@ -159,6 +159,7 @@ impl Model<'_> {
                 let known = known.or_else(|| evaluator.value(term)).cloned();
                 known
                     .or_else(|| check::value(terms, model, term))
+                    .filter(|value| !matches!(value, Value::Lambda(_)))
                     .ok_or(Error::Quantified)
             }
             Handle::Truth(value) => Ok(Value::Bool(value)),

@@ -1,4 +1,4 @@
-//! The linear operators and comparisons of [`Int`] and [`Real`].
+//! The operators and comparisons of [`Int`] and [`Real`].
 
 use std::iter::Sum;
 use std::ops::{Add, AddAssign, Div, Mul, Neg, Sub, SubAssign};
@@ -49,6 +49,13 @@ macro_rules! linear {
                 upper: impl IntoTerm<'s, Self>,
             ) -> Bool<'s> {
                 self.ge(lower) & self.le(upper)
+            }
+
+            /// The product of two terms. The constraints must leave one of them finitely many
+            /// values, or a search fails with [`Error::Nonlinear`](crate::Error::Nonlinear).
+            pub fn times(self, other: impl IntoTerm<'s, Self>) -> Self {
+                let operands = [self.operand(), other.into_operand()];
+                Self::build(&operands, |terms, args| terms.multiply(args[0], args[1]))
             }
 
             /// The absolute value.

@@ -16,6 +16,10 @@ pub enum Error {
     /// A term divides by 0.
     #[error("a term divides by zero")]
     DivisionByZero,
+    /// No factor of a product is known to have finitely many values. The text names the terms that
+    /// need bounds.
+    #[error("{0}")]
+    Nonlinear(String),
     /// A constant that belongs to no solver outgrew 64 bits.
     #[error("a constant without a solver must fit 64 bits; make it with Solver::constant")]
     ConstantTooLarge,
@@ -26,7 +30,7 @@ pub enum Error {
     #[error("the answer has no model")]
     NoModel,
     /// A value was asked of a quantified variable, or of a quantified formula that the model does
-    /// not settle.
+    /// not settle, or of a whole array that axioms make a formula. Its elements have values.
     #[error("the model does not settle this quantified term")]
     Quantified,
     /// A dual value was asked of an answer that has none for this term, for this reason.

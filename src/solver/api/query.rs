@@ -316,6 +316,9 @@ impl<'s> Query<'s> {
             let limits = self.limits(kernel);
             let assumptions = operands(self.assumptions.iter().copied());
             let assumed = resolve_all(&assumptions, Some(&solver.store), &mut kernel.terms)?;
+            if let Some(cause) = self.objectives.refusal(kernel, &limits, &assumed) {
+                return Err(Error::Nonlinear(cause));
+            }
             let describe =
                 |found: Violation| format!("{} is false", written(found.terms, found.formula));
             let start_warning = self.start.take().and_then(|start| {

@@ -75,8 +75,10 @@ impl<'a> Names<'a> {
 
     fn column(&self, at: u32) -> String {
         let column = &self.program.columns[at as usize];
-        let Kind::Product(factors) = &column.kind else {
-            return column.name.clone();
+        let factors = match &column.kind {
+            Kind::Product(factors) => factors,
+            Kind::Monomial(factors) => return factors.map(|own| self.column(own)).join(" * "),
+            _ => return column.name.clone(),
         };
         let literal = |&(factor, value): &(u32, bool)| {
             let name = &self.program.columns[factor as usize].name;

@@ -204,6 +204,9 @@ impl<'a> Check<'a> {
             }
             if self.tally.priority != Priority::Box {
                 if !settled && !within_gap {
+                    if matches!(outcome.status, Status::Optimal | Status::Unbounded) {
+                        self.bound_from(stage + 1, &conditions);
+                    }
                     break;
                 }
                 let best = self.kernel.terms.constant(reached);
@@ -211,6 +214,27 @@ impl<'a> Check<'a> {
             }
         }
         status
+    }
+
+    /// Bounds each objective from `first` on by itself, where no model is best for them together.
+    /// The model stays.
+    fn bound_from(&mut self, first: usize, conditions: &[TermId]) {
+        let (assumed, tally) = ([self.assumptions, conditions].concat(), &mut self.tally);
+        for (stage, cost) in tally.costs.iter().enumerate().skip(first) {
+            let standing = &mut tally.report.objectives[stage];
+            self.kernel.maximizing = standing.maximize;
+            let outcome = self
+                .kernel
+                .solve(self.limits, &assumed, Some(*cost), &mut |_| {});
+            standing.bound = outcome.bound.map(|bound| standing.signed(&bound));
+            // A later lexicographic objective may be unbounded only where an earlier one is poor.
+            if outcome.status == Status::Unbounded && tally.priority == Priority::Pareto {
+                standing.status = Status::Unbounded;
+            }
+            tally.report.evidence = tally.report.evidence.min(outcome.evidence);
+            tally.report.statistics.add(outcome.statistics);
+        }
+        self.kernel.maximizing = false;
     }
 
     /// For each objective, the formula that it is no worse than in the best model so far, or else
@@ -266,6 +290,8 @@ impl<'a> Check<'a> {
             for standing in &mut self.tally.report.objectives {
                 (standing.status, standing.bound) = (status, standing.value.clone());
             }
+        } else if !within_gap {
+            self.bound_from(0, &[]);
         }
         status
     }

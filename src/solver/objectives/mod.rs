@@ -83,6 +83,19 @@ impl Objectives {
         sums.into_iter().map(objective).collect()
     }
 
+    /// Why the check cannot be made linear.
+    pub fn refusal(
+        &self,
+        kernel: &mut Kernel,
+        limits: &Limits,
+        assumptions: &[TermId],
+    ) -> Option<String> {
+        let terms = Vec::from_iter(self.entries.iter().map(|(_, entry)| match entry {
+            Entry::Term { term, .. } | Entry::Soft { formula: term, .. } => *term,
+        }));
+        kernel.refusal(limits, assumptions, &terms)
+    }
+
     /// Checks the kernel's assertions under the assumptions. The limits hold for all its searches.
     pub fn solve(
         &mut self,

@@ -7,7 +7,6 @@ use super::check::Listener;
 use super::{Objectives, Report};
 use crate::check::Evaluator;
 use crate::engines::Limits;
-use crate::num::Rational;
 use crate::solver::Status;
 use crate::solver::kernel::Kernel;
 use crate::term::{Model, Op, Sort, Symbol, TermId, Terms, Value};
@@ -22,12 +21,12 @@ pub(crate) struct Ranking {
 }
 
 impl Ranking {
-    /// For at most `count` models, which differ in an integer or Boolean variable among `symbols`.
+    /// For at most `count` models, which differ in a discrete variable among `symbols`.
     pub fn new(terms: &mut Terms, symbols: &[Symbol], count: usize) -> Ranking {
         let variable = |symbol: &Symbol| {
             let signature = terms.signature(*symbol);
-            let is_discrete = matches!(signature.result, Sort::INT | Sort::BOOL);
-            (is_discrete && signature.parameters.is_empty()).then(|| terms.apply(*symbol, &[]))
+            (is_discrete(terms, signature.result) && signature.parameters.is_empty())
+                .then(|| terms.apply(*symbol, &[]))
         };
         Ranking {
             variables: symbols.iter().filter_map(variable).collect(),
@@ -105,17 +104,19 @@ impl Ranking {
     fn exclude(&mut self, kernel: &mut Kernel, assumptions: &[TermId], model: &Model) {
         let stated = conjuncts(&kernel.terms, [kernel.assertions(), assumptions].concat());
         let mut evaluator = Evaluator::new(&kernel.terms, model);
-        let value = |variable: &TermId| evaluator.value(*variable).map(Value::to_number);
-        let values: Vec<Option<Rational>> = self.variables.iter().map(value).collect();
+        let value = |variable: &TermId| evaluator.value(*variable).cloned();
+        let values: Vec<Option<Value>> = self.variables.iter().map(value).collect();
         let terms = &mut kernel.terms;
         let (mut distances, mut cases) = (Vec::new(), Vec::new());
         for (&variable, value) in self.variables.iter().zip(values) {
-            let value = value.unwrap_or_default();
-            if terms.sort(variable) == Sort::BOOL {
-                cases.push(terms.equal(variable, Terms::boolean(value.is_zero())));
+            let sort = terms.sort(variable);
+            let Some(value) = value.and_then(|it| terms.literal(&it, sort, &|_, _| None)) else {
+                continue;
+            };
+            if sort != Sort::INT {
+                cases.push(terms.distinct(&[variable, value]));
                 continue;
             }
-            let value = terms.constant(value);
             let sides = [(value, variable), (variable, value)];
             match sides
                 .into_iter()
@@ -128,6 +129,17 @@ impl Ranking {
         let (one, distance) = (terms.constant(1), terms.add(&distances));
         cases.push(terms.at_most(one, distance));
         self.exclusions.push(terms.or(&cases));
+    }
+}
+
+/// Whether it is `Int`, `Bool`, or a datatype of such sorts.
+fn is_discrete(terms: &Terms, sort: Sort) -> bool {
+    match terms.datatype(sort) {
+        Some(_) => terms
+            .parts_of(sort)
+            .iter()
+            .all(|it| is_discrete(terms, *it)),
+        None => sort <= Sort::INT,
     }
 }
 

@@ -45,6 +45,7 @@ struct Findings {
     /// Why the search was stopped, and why workers gave up.
     interruption: Option<String>,
     reasons: Vec<String>,
+    unextended: Option<Model>,
     statistics: Statistics,
 }
 
@@ -158,9 +159,16 @@ impl<'a> SharedState<'a> {
     /// The model of the input that a model of the reduced problem stands for, if it is one.
     fn checked(&self, model: Model) -> Option<Incumbent> {
         let terms = self.input.terms;
-        let model = self.input.reduction.lift(terms, model)?;
-        let value = self.value_in(&model)?;
-        check::satisfies(terms, &model, self.input.formulas).then_some(Incumbent { model, value })
+        let guesses = self.input.reduction.guesses();
+        let mut copies = guesses
+            .iter()
+            .zip(std::iter::repeat_n(model, guesses.len()));
+        copies.find_map(|(guess, model)| {
+            let model = self.input.reduction.lift(terms, model, *guess)?;
+            let value = self.value_in(&model)?;
+            let holds = check::satisfies(terms, &model, self.input.formulas);
+            holds.then_some(Incumbent { model, value })
+        })
     }
 
     /// Whether a model of the reduced problem gives one of the input. The best is kept.
@@ -187,10 +195,14 @@ impl<'a> SharedState<'a> {
             let blame = |model| {
                 input
                     .reduction
-                    .blame(input.terms, &model, input.formulas.len())
+                    .blame(input.terms, model, input.formulas.len())
             };
-            if let Some(reason) = reduced.and_then(blame) {
-                self.interrupt(reason);
+            if let Some(reason) = reduced.as_ref().and_then(blame) {
+                let mut findings = lock(&self.findings);
+                if !findings.is_over() {
+                    findings.unextended = reduced;
+                }
+                self.halt(&mut findings, reason);
             }
             return false;
         };
@@ -317,6 +329,15 @@ impl<'a> SharedState<'a> {
 
     pub fn count(&self, more: Statistics) {
         lock(&self.findings).statistics.add(more);
+    }
+
+    /// The model of the reduced problem that stopped the search, since it gives none of the input.
+    pub fn take_unextended(&self) -> Option<Model> {
+        let mut findings = lock(&self.findings);
+        findings
+            .unextended
+            .take()
+            .filter(|_| findings.decision.is_none())
     }
 
     /// Call it once all workers have ended.

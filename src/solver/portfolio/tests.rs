@@ -19,7 +19,7 @@ fn outcome_of(script: impl FnOnce(&SharedState, &dyn Fn(i64))) -> Outcome {
     let mut terms = Terms::default();
     let x = terms.variable("x", Sort::INT);
     let reduction = Extender::default()
-        .reduce(&mut terms, &[x], 0, &|| false)
+        .reduce(&mut terms, &[x], [0, 0], &|| false)
         .unwrap();
     let input = Input {
         terms: &terms,

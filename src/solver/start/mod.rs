@@ -76,14 +76,6 @@ fn assignment(terms: &Terms, formula: TermId) -> Option<(Symbol, Value)> {
     })
 }
 
-fn literal(terms: &mut Terms, value: &Value, sort: Sort) -> Option<TermId> {
-    match value {
-        Value::Bool(truth) => Some(Terms::boolean(*truth)),
-        Value::Number(number) => Some(terms.number(number.clone(), sort)),
-        Value::Element(_) | Value::Array(_) => None,
-    }
-}
-
 impl Start {
     /// Asks for a first model in which the formula holds.
     pub fn wish(&mut self, terms: &Terms, formula: TermId) {
@@ -161,9 +153,13 @@ impl Start {
             let parameters = terms.signature(symbol).parameters.clone();
             let mut pin = |point: &[Value], value: &Value| {
                 let args = point.iter().zip(&parameters);
-                let args: Option<Vec<_>> =
-                    args.map(|(arg, sort)| literal(terms, arg, *sort)).collect();
-                let (term, value) = (terms.apply(symbol, &args?), literal(terms, value, sort)?);
+                let args: Option<Vec<_>> = args
+                    .map(|(arg, sort)| terms.literal(arg, *sort, &|_, _| None))
+                    .collect();
+                let (term, value) = (
+                    terms.apply(symbol, &args?),
+                    terms.literal(value, sort, &|_, _| None)?,
+                );
                 Some(terms.equal(term, value))
             };
             if let Some(function) = self.model.functions.get(&symbol) {

@@ -16,7 +16,8 @@ use crate::term::{Model, TermId, Terms, Value};
 /// The solution in `text`, and the value that it gives each column.
 fn read(program: &Program, text: &str) -> Read<(Solution, Vec<Option<Rational>>)> {
     let columns = &program.columns;
-    let named = (0..columns.len()).filter(|at| !matches!(columns[*at].kind, Kind::Product(_)));
+    let named = (0..columns.len())
+        .filter(|at| !matches!(columns[*at].kind, Kind::Product(_) | Kind::Monomial(_)));
     let places: FxHashMap<&str, usize> = named.map(|at| (&*columns[at].name, at)).collect();
     let solution = solution::read(text, &|name| places.contains_key(name))?;
     let boolean = columns.iter().any(|column| column.kind == Kind::Boolean);

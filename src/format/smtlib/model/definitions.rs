@@ -18,7 +18,7 @@ use crate::format::smtlib::print;
 use crate::format::smtlib::reader::Reader;
 use crate::format::{Read, ReadError, quote};
 use crate::term::{
-    Extension, Formula, Interpretation, Model, Op, Sort, Symbol, TermId, Terms, Value,
+    Extension, Formula, Interpretation, Lambda, Model, Op, Sort, Symbol, TermId, Terms, Value,
 };
 
 /// How often the definitions are read, since one may use another that comes after it.
@@ -196,11 +196,17 @@ fn entry(reader: &mut Reader, is_pair: bool, wanted: &Wanted) -> Read<Option<Def
         reader.lexer.close()?;
         symbols.retain(|symbol| reader.terms.signature(*symbol).result == sort);
     }
+    let start = reader.lexer.end;
     let meaning = match is_pair {
         true if symbols.is_empty() => return Ok(None),
-        true => Meaning::Term(reader.term()?),
-        false => reader.definition(call.name)?,
+        true => reader.term().map(Meaning::Term),
+        false => reader.definition(call.name),
     };
+    let meaning = meaning.or_else(|error| {
+        reader.environment.leave_term();
+        reader.lexer.end = start;
+        lambda(reader, is_pair).ok_or(error)
+    })?;
     reader.lexer.close()?;
     let definition = match symbols[..] {
         [] => None,
@@ -212,6 +218,29 @@ fn entry(reader: &mut Reader, is_pair: bool, wanted: &Wanted) -> Read<Option<Def
         let _ = reader.define(call.name, call.offset, meaning);
     }
     Ok(definition)
+}
+
+/// Reads an array that is a `lambda` with any body, as a function.
+fn lambda(reader: &mut Reader, is_pair: bool) -> Option<Meaning> {
+    if !is_pair {
+        reader
+            .lexer
+            .open()
+            .and_then(|()| reader.lexer.close())
+            .ok()?;
+        reader.sort().ok()?;
+    }
+    (reader.lexer.upcoming() == "lambda").then_some(())?;
+    reader
+        .lexer
+        .open()
+        .and_then(|()| reader.lexer.next())
+        .ok()?;
+    let parameters = reader.sorted_variables().ok()?;
+    let body = reader.term().ok()?;
+    reader.environment.leave_term();
+    reader.lexer.close().ok()?;
+    Some(reader.function(parameters, body))
 }
 
 /// A meaning as that of the symbol with its sorts, or else of the first.
@@ -227,15 +256,20 @@ fn interpret(
         sorts == [print::shown_name(signature).1, vec![signature.result]].concat()
     };
     let symbol = *symbols.iter().find(fits).unwrap_or(&symbols[0]);
-    let signature = reader.terms.signature(symbol).clone();
+    let mut signature = reader.terms.signature(symbol).clone();
+    // Yices defines an array as a function. One that stores cannot build stays a function.
+    let parts = reader.terms.array_parts(signature.result);
+    let parts = parts.filter(|_| signature.parameters.is_empty() && sorts.len() > 1);
+    let stored = parts.and_then(|_| reader.as_array(meaning, call).ok());
+    if let (Some((index, element)), None) = (parts, stored) {
+        (signature.parameters, signature.result) = (vec![index], element);
+    }
     let parameters = signature.parameters.iter();
     let parameters: Vec<TermId> = parameters
         .map(|sort| reader.terms.bound_variable(*sort))
         .collect();
-    let is_array = parameters.is_empty() && reader.terms.array_parts(signature.result).is_some();
-    let body = if is_array && sorts.len() == 2 {
-        // Yices defines an array as a function.
-        reader.as_array(meaning, call)?
+    let body = if let Some(array) = stored {
+        array
     } else {
         let divisor = signature
             .name
@@ -298,7 +332,17 @@ impl Definition {
             };
             let otherwise = value(rest).map_or_else(formula, Extension::Constant);
             let function = Interpretation { table, otherwise };
-            model.functions.insert(symbol, function).is_some()
+            if terms.signature(symbol).parameters.is_empty() {
+                let is_given = model.variable(symbol).is_some();
+                model.set(
+                    symbol,
+                    Vec::new(),
+                    Value::Lambda(Lambda(Arc::new(function))),
+                );
+                is_given
+            } else {
+                model.functions.insert(symbol, function).is_some()
+            }
         };
         if conflicts {
             return Err(ReadError::new(offset, format!("{} has two values", name())));

@@ -103,11 +103,16 @@ impl Problem<'_> {
         environment.sorts = self.environment.sorts.clone();
         let mut lexer = Lexer::new(text);
         lexer.digits_in_names = true;
-        read(&mut Reader {
+        let mut reader = Reader {
             lexer: &mut lexer,
             environment: &mut environment,
             terms: &mut self.terms.declarations(),
-        })
+        };
+        for sort in self.environment.sorts.datatypes() {
+            // Of datatypes from before `reset-assertions`, some names may be taken.
+            let _ = reader.define_members(sort, 0);
+        }
+        read(&mut reader)
     }
 
     fn read_with_sizes(&self, text: &str, sizes: &[(Sort, u32)]) -> Read<(Model, Vec<Symbol>)> {
@@ -118,7 +123,10 @@ impl Problem<'_> {
         })?;
         symbols.retain(|symbol| {
             let by_zero = self.terms.signature(*symbol).name.starts_with('|');
-            !by_zero && model.variable(*symbol).is_none() && !model.functions.contains_key(symbol)
+            let is_optional = by_zero || self.terms.selected(*symbol).is_some();
+            !is_optional
+                && model.variable(*symbol).is_none()
+                && !model.functions.contains_key(symbol)
         });
         Ok((model, symbols))
     }

@@ -5,7 +5,7 @@ use std::fmt::Write;
 
 use crate::format::smtlib::lexer::{Lexer, Token};
 use crate::num::Rational;
-use crate::term::{Sort, SortKind, Terms, Value};
+use crate::term::{Constructor, Sort, SortKind, Terms, Value};
 
 /// The standard's reserved words, with the names of its commands. Those that start with `get-`,
 /// `set-`, `declare-`, `define-` or `check-` are told by that, since solvers add their own.
@@ -62,6 +62,29 @@ pub(crate) fn sort(terms: &Terms, of: Sort) -> String {
         SortKind::Array { index, element } => {
             format!("(Array {} {})", sort(terms, *index), sort(terms, *element))
         }
+        SortKind::Data(data) => match terms.tuple_parts(of) {
+            Some(parts) => Vec::from_iter(parts.iter().map(|part| sort(terms, *part))).join(" "),
+            None => data.name.clone(),
+        },
+    }
+}
+
+/// A constructor, with its sort where its fields do not tell that. It is empty for the indices of
+/// an array.
+pub(super) fn constructor(terms: &Terms, of: Sort, number: u32) -> String {
+    let data = terms.datatype(of).expect("a constructor has a datatype");
+    let own = &data.constructors[number as usize];
+    let is_alike = |made: &Constructor| {
+        made.name == own.name && terms.field_sorts(made).eq(terms.field_sorts(own))
+    };
+    let all = terms.sorts().filter_map(|sort| terms.datatype(sort));
+    let mut others = all.filter(|other| other.name != data.name);
+    if data.name.is_empty() {
+        String::new()
+    } else if own.is_generic || others.any(|other| other.constructors.iter().any(is_alike)) {
+        format!("(as {} {})", symbol(&own.name), data.name)
+    } else {
+        symbol(&own.name).into_owned()
     }
 }
 
@@ -91,6 +114,20 @@ pub(crate) fn value(terms: &Terms, held: &Value, of: Sort) -> String {
                 symbol(&format!("@{}_{index}", name.replace('|', "")))
             )
         }
+        Value::Data(number, fields) => {
+            let made = terms
+                .datatype(of)
+                .map(|it| &it.constructors[*number as usize]);
+            let sorts = made.into_iter().flat_map(|made| terms.field_sorts(made));
+            let fields = fields.iter().zip(sorts);
+            let fields = Vec::from_iter(fields.map(|(field, own)| value(terms, field, own)));
+            match constructor(terms, of, *number) {
+                head if head.is_empty() => fields.join(" "),
+                head if fields.is_empty() => head,
+                head => format!("({head} {})", fields.join(" ")),
+            }
+        }
+        Value::Lambda(array) => super::model::lambda(terms, &array.0, of),
         Value::Array(array) => {
             let (index, element) = terms
                 .array_parts(of)

@@ -32,6 +32,23 @@ fn definition(terms: &Terms, model: &Model, of: Symbol) -> (String, String) {
     (format!("({})", parameters.join(" ")), body)
 }
 
+/// The array of a sort that holds the values of a function.
+pub(super) fn lambda(terms: &Terms, function: &Interpretation, of: Sort) -> String {
+    let (index, result) = terms.array_parts(of).expect("a lambda is an array");
+    let signature = Signature {
+        name: String::new(),
+        parameters: vec![index],
+        result,
+    };
+    let body = cases(terms, &signature, function);
+    format!("(lambda ((x!0 {})) {body})", sort(terms, index))
+}
+
+/// A selector is shown only where the model needs its values for other constructors.
+fn is_shown(terms: &Terms, model: &Model, of: Symbol) -> bool {
+    terms.selected(of).is_none() || model.functions.contains_key(&of)
+}
+
 /// A function's body: an `ite` for each point of its table, then what holds elsewhere.
 fn cases(terms: &Terms, signature: &Signature, function: &Interpretation) -> String {
     let result = |held: &Value| value(terms, held, signature.result);
@@ -76,7 +93,7 @@ pub(crate) fn model(terms: &Terms, model: &Model, symbols: &[Symbol]) -> String 
         let (name, cases) = (sort(terms, of), junction("or", (0..size).map(element)));
         let _ = writeln!(out, "  (forall ((x {name})) {cases})");
     }
-    for of in symbols {
+    for of in symbols.iter().filter(|of| is_shown(terms, model, **of)) {
         let signature = terms.signature(*of);
         let (name, sort) = (
             symbol(shown_name(signature).0),
@@ -127,8 +144,8 @@ pub(crate) fn members(terms: &Terms, model: &Model, symbols: &[Symbol]) -> Vec<(
         }
     };
     let size = |(of, size): (Sort, u32)| (format!("|{}|", sort(terms, of)), size.to_string());
-    let values = keys(terms, symbols)
-        .into_iter()
-        .zip(symbols.iter().map(member));
+    let keyed = keys(terms, symbols).into_iter().zip(symbols);
+    let shown = keyed.filter(|(_, of)| is_shown(terms, model, **of));
+    let values = shown.map(|(key, of)| (key, member(of)));
     values.chain(model.universes.finite().map(size)).collect()
 }

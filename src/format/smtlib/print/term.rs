@@ -5,7 +5,7 @@ use std::fmt::Write;
 
 use rustc_hash::FxHashMap;
 
-use super::atoms::{number, sort, symbol};
+use super::atoms::{constructor, number, sort, symbol};
 use crate::format::smtlib::builtin::BY_ZERO;
 use crate::term::{Op, Sort, TermId, Terms};
 
@@ -91,13 +91,14 @@ fn shared_parts(terms: &Terms, root: TermId, names: &FxHashMap<TermId, String>) 
             .entry(term)
             .and_modify(|again| *again = true)
             .or_insert(false);
-        if !again && terms.op(term) != Op::Forall {
+        // The indices of an array are no term, so what they share is found again.
+        if !again && terms.op(term) != Op::Forall || terms.tuple_parts(terms.sort(term)).is_some() {
             pending.extend(terms.args(term));
         }
     }
     let mut shared: Vec<TermId> = seen
         .into_iter()
-        .filter(|entry| entry.1)
+        .filter(|entry| entry.1 && terms.tuple_parts(terms.sort(entry.0)).is_none())
         .map(|entry| entry.0)
         .collect();
     shared.sort_unstable();
@@ -128,31 +129,47 @@ fn open_application(terms: &Terms, term: TermId, out: &mut String, steps: &mut V
         Op::Ite => "ite".into(),
         Op::AtMost => "<=".into(),
         Op::Add => "+".into(),
-        Op::Scale => "*".into(),
-        Op::Div => "div".into(),
-        Op::Mod => "mod".into(),
+        Op::Scale | Op::Product => "*".into(),
+        Op::Quotient if terms.sort(term) == Sort::REAL => "/".into(),
+        Op::Div | Op::Quotient => "div".into(),
+        Op::Mod | Op::Remainder => "mod".into(),
+        Op::Construct(number) => constructor(terms, terms.sort(term), number).into(),
+        Op::Is(number) => {
+            let data = terms.datatype(terms.sort(args[0]));
+            let name = data.map_or("", |data| &data.constructors[number as usize].name);
+            format!("(_ is {})", symbol(name)).into()
+        }
+        Op::Field(selector) => symbol(&terms.signature(selector).name),
         Op::ToReal => "to_real".into(),
         Op::ToInt => "to_int".into(),
         Op::Select => "select".into(),
         Op::Store => "store".into(),
         Op::ConstantArray => format!("(as const {})", sort(terms, terms.sort(term))).into(),
-        Op::Number(_) | Op::Bound(_) | Op::Forall | Op::Member(_) => {
-            unreachable!("no reader makes such an application")
+        // Only messages show one; scripts have its rows.
+        Op::Member(_) => "in-table".into(),
+        Op::Number(_) | Op::Bound(_) | Op::Forall => {
+            unreachable!("these are no applications")
         }
     };
     if args.is_empty() {
         return *out += &head;
     }
-    let _ = write!(out, "({head}");
+    let is_bare = head.is_empty();
+    if !is_bare {
+        let _ = write!(out, "({head}");
+        steps.push(Step::Text(closing.into()));
+    }
     let arithmetic = matches!(
         op,
-        Op::Equal | Op::Distinct | Op::AtMost | Op::Add | Op::Scale
+        Op::Equal | Op::Distinct | Op::AtMost | Op::Add | Op::Scale | Op::Product
     );
-    let real = arithmetic && args.iter().any(|arg| terms.sort(*arg) == Sort::REAL);
-    steps.push(Step::Text(closing.into()));
+    let real = arithmetic && args.iter().any(|arg| terms.sort(*arg) == Sort::REAL) || head == "/";
     steps.extend(
         args.iter()
             .rev()
             .flat_map(|arg| [Step::Term(*arg, real), Step::Text(" ".into())]),
     );
+    if is_bare {
+        steps.pop();
+    }
 }

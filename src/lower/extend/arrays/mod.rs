@@ -1,7 +1,7 @@
 //! Eliminates arrays by instantiation, after Bradley, Manna and Sipma (2006).
 //!
-//! Variables that an assertion defines are substituted first. Then the array sorts go one at a
-//! time, outermost first, so that the indices and elements of one may be arrays themselves.
+//! Variables that an assertion defines are substituted first. Then the array sorts and the
+//! datatypes go one at a time, outermost first, so that each may be made of the others.
 
 mod cases;
 mod definitions;
@@ -9,6 +9,7 @@ mod equalities;
 mod lift;
 mod reads;
 
+use super::data;
 use super::fresh::Fresh;
 use super::problem::Problem;
 use crate::check::Evaluator;
@@ -18,7 +19,12 @@ use crate::term::{Model, Symbol, TermId, Terms};
 #[derive(Default)]
 pub(super) struct Eliminated {
     definitions: Vec<(Symbol, TermId)>,
-    sorts: Vec<lift::Record>,
+    sorts: Vec<Record>,
+}
+
+enum Record {
+    Array(lift::Record),
+    Data(data::Record),
 }
 
 pub(super) fn eliminate(
@@ -35,15 +41,18 @@ pub(super) fn eliminate(
         let survey = problem.survey(terms);
         // A sort is made after its parts, so the newest is part of no other.
         let sorts = survey.order.iter().map(|term| terms.sort(*term));
-        let Some((sort, (index, element))) =
-            sorts.filter_map(|s| Some((s, terms.array_parts(s)?))).max()
-        else {
+        let Some(sort) = sorts.filter(|sort| terms.is_composite(*sort)).max() else {
             return Ok(eliminated);
+        };
+        let Some((index, element)) = terms.array_parts(sort) else {
+            let record = data::eliminate(terms, fresh, problem, sort, &survey.order)?;
+            eliminated.sorts.push(Record::Data(record));
+            continue;
         };
         let mut pass = reads::Pass::new(terms, fresh, [sort, index, element], problem.budget);
         pass.run(problem, &survey)?;
         pass.instantiate_equalities(&mut problem.lemmas)?;
-        eliminated.sorts.push(pass.record);
+        eliminated.sorts.push(Record::Array(pass.record));
     }
 }
 
@@ -53,7 +62,10 @@ impl Eliminated {
         self.sorts
             .iter()
             .rev()
-            .try_for_each(|record| record.lift(terms, model))?;
+            .try_for_each(|record| match record {
+                Record::Array(record) => record.lift(terms, model),
+                Record::Data(record) => record.lift(terms, model),
+            })?;
         let mut evaluator = Evaluator::new(terms, model);
         let values = self
             .definitions

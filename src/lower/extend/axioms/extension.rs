@@ -12,7 +12,7 @@ use super::shape::{Axiom, Shape, join};
 use crate::check::Evaluator;
 use crate::num::Rational;
 use crate::term::{
-    Extension, Formula, Interpretation, LinearForm, Sort, Symbol, TermId, Terms, Value,
+    Extension, Formula, Interpretation, LinearForm, Signature, Sort, TermId, Terms, Value,
 };
 use crate::theory::{Direction, Monotone, Rise};
 
@@ -22,25 +22,16 @@ const ARITY: usize = 16;
 
 type Point<'a> = (&'a Vec<Value>, &'a Value);
 
-/// The total function that agrees with the model on `applications` and is meant to satisfy the
-/// axioms.
+/// The total function that agrees with a table and is meant to satisfy the axioms. With `lines`, one
+/// of a single number is interpolated and extrapolated.
 pub(super) fn extend(
     terms: &Terms,
     evaluator: &mut Evaluator,
-    function: Symbol,
-    applications: &[TermId],
+    signature: &Signature,
+    table: BTreeMap<Vec<Value>, Value>,
     axioms: &[&Axiom],
+    lines: bool,
 ) -> Option<Interpretation> {
-    let mut table = BTreeMap::new();
-    for &application in applications {
-        let args = terms
-            .args(application)
-            .iter()
-            .map(|arg| evaluator.value(*arg).cloned())
-            .collect::<Option<_>>()?;
-        table.insert(args, evaluator.value(application)?.clone());
-    }
-    let signature = terms.signature(function);
     let mut own = Terms::default();
     // The formula's own store knows no other sorts, and the formula never uses a parameter that has
     // one.
@@ -65,9 +56,15 @@ pub(super) fn extend(
     let numeric = signature.parameters.len() <= ARITY
         && signature.parameters.iter().all(|sort| sort.is_numeric());
     let points: Vec<Point> = table.iter().collect();
-    let base = (related && numeric && signature.result <= Sort::REAL)
-        .then(|| builder.between(&points, axioms));
     let first = points.first()?.1.clone();
+    let has_slope = match signature.parameters[..] {
+        [only] => lines && Sort::INT <= only && only <= signature.result,
+        _ => false,
+    };
+    let base = (related && numeric && signature.result <= Sort::REAL).then(|| match has_slope {
+        true => builder.secants(&points),
+        false => builder.between(&points, axioms),
+    });
     let mut formula = builder.formula;
     let simple = |axiom: &&Axiom| !matches!(axiom.shape, Shape::Pointwise { plain: false, .. });
     let body = if axioms.iter().all(simple) || signature.result > Sort::REAL {
@@ -194,6 +191,30 @@ impl Builder {
             self.formula.terms.as_real(line)
         } else {
             line
+        }
+    }
+
+    /// The lines through neighbouring points, of which the outer ones go on for ever. Integers stay
+    /// level where the slope is a fraction.
+    fn secants(&mut self, points: &[Point]) -> TermId {
+        match *points {
+            [only] => self.value(only),
+            [a, b] => {
+                let run = b.0[0].to_number() - a.0[0].to_number();
+                let slope = (b.1.to_number() - a.1.to_number()) / run;
+                if slope.is_integer() || self.result == Sort::REAL {
+                    return self.line(a, &slope);
+                }
+                self.steps(points, 0)
+            }
+            _ => {
+                let split = points.len() / 2;
+                let (before, after) = (
+                    self.secants(&points[..=split]),
+                    self.secants(&points[split..]),
+                );
+                self.either_side(0, &points[split].0[0], before, after)
+            }
         }
     }
 

@@ -1,5 +1,5 @@
 //! Clauses that only finitely many values can falsify, which are replaced by all those instances:
-//! their variables are Boolean, range between constants, equal a term, or run over the rows of a
+//! their variables have a finite sort, range between constants, equal a term, or run over the rows of a
 //! table.
 
 use std::collections::BTreeSet;
@@ -7,7 +7,7 @@ use std::collections::BTreeSet;
 use super::clause::{Clause, Limit};
 use crate::lower::extend::problem::Budget;
 use crate::num::Rational;
-use crate::term::{Op, Sort, TermId, Terms};
+use crate::term::{Op, Sort, TermId, Terms, Universes};
 
 /// Values for some variables; no others can falsify the clause.
 struct Choices {
@@ -58,7 +58,7 @@ fn fewest_choices(terms: &mut Terms, clause: &Clause, most: usize) -> Option<Cho
     let mut best: Option<(Vec<TermId>, Vec<Vec<Rational>>)> = None;
     let mut most = most + 1;
     for &variable in &clause.variables {
-        if let Some(values) = forced(terms, clause, variable) {
+        if let Some(values) = forced(terms, clause, variable, most) {
             return Some(Choices {
                 variables: vec![variable],
                 rows: values.into_iter().map(|v| vec![v]).collect(),
@@ -103,11 +103,22 @@ fn fewest_choices(terms: &mut Terms, clause: &Clause, most: usize) -> Option<Cho
     })
 }
 
-/// Both truth values, or the one term from which the clause says that the variable differs.
-fn forced(terms: &mut Terms, clause: &Clause, variable: TermId) -> Option<Vec<TermId>> {
-    let sort = terms.sort(variable);
-    if sort == Sort::BOOL {
-        return Some(vec![TermId::FALSE, TermId::TRUE]);
+/// The values of a finite sort, or the one term from which the clause says that the variable differs.
+fn forced(
+    terms: &mut Terms,
+    clause: &Clause,
+    variable: TermId,
+    most: usize,
+) -> Option<Vec<TermId>> {
+    let (sort, universes) = (terms.sort(variable), Universes::default());
+    if !sort.is_numeric() {
+        universes
+            .size(terms, sort)
+            .filter(|size| (*size as usize) < most)?;
+        let values = universes.values(terms, sort).into_iter();
+        return values
+            .map(|value| terms.literal(&value, sort, &|_, _| None))
+            .collect();
     }
     let value = clause.literals.iter().find_map(|literal| {
         match clause.limit(terms, *literal, variable) {

@@ -1,6 +1,6 @@
 //! The part of the problem without quantifiers, which grows as instances are added.
 
-use std::collections::{BTreeMap, VecDeque};
+use std::collections::{BTreeMap, BTreeSet, VecDeque};
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
@@ -143,11 +143,18 @@ impl<'a> Ground<'a> {
 
     /// Some term of a sort.
     pub fn any(&mut self, sort: Sort) -> TermId {
-        if sort.is_numeric() {
-            self.terms.number(0.into(), sort)
-        } else {
-            self.fresh.variable(self.terms, Purpose::Any(sort), sort)
-        }
+        self.fresh.any(self.terms, sort)
+    }
+
+    /// The terms at which an instance is likely to help, oldest first: arguments and indices, and
+    /// all that are no numbers or formulas.
+    pub fn points(&self) -> BTreeSet<TermId> {
+        let applications = self.applications.values().flatten();
+        let args = applications.flat_map(|application| self.terms.args(*application));
+        let all = self.polarities.keys().map(|term| self.images.of(*term));
+        let others = all.filter(|term| self.terms.sort(*term) > Sort::REAL);
+        let indices = self.indices.values().flatten();
+        args.chain(indices).copied().chain(others).collect()
     }
 
     pub fn has_quantifiers(&self) -> bool {

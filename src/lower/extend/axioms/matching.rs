@@ -17,16 +17,25 @@ use crate::term::{Op, Sort, Symbol, TermId, Terms};
 use crate::theory::Rise;
 
 /// The most instances of one clause of no known shape, round by round.
-const BUDGETS: [usize; 4] = [20_000, 2_000, 500, 500];
+pub(super) const BUDGETS: [usize; 4] = [20_000, 2_000, 500, 500];
 
 #[derive(Default)]
 pub(super) struct Matcher {
     round: usize,
+    depth: usize,
     /// For each axiom, how many instances it has been offered.
     offered: FxHashMap<usize, usize>,
 }
 
 impl Matcher {
+    /// A clause of no known shape is instantiated when it is first met, and in `depth` more rounds.
+    pub fn new(depth: usize) -> Matcher {
+        Matcher {
+            depth,
+            ..Matcher::default()
+        }
+    }
+
     pub fn end_round(&mut self) {
         self.round += 1;
     }
@@ -77,7 +86,8 @@ impl Matcher {
                 seed_if_unused(ground, *function)?;
             }
             _ => {
-                let Some(&budget) = BUDGETS.get(self.round) else {
+                let is_due = *offered == 0 || self.round <= self.depth;
+                let Some(&budget) = BUDGETS.get(self.round).filter(|_| is_due) else {
                     return Ok(());
                 };
                 let variables = &axiom.clause.variables;

@@ -3,19 +3,21 @@
 //! A Boolean stands for each quantifier. Where it can be false, the body is false at new constants;
 //! where it can be true, it implies instances at the problem's own terms. Instances are
 //! consequences, so `unsat` always stands. A model counts only once its functions are extended to
-//! all arguments and the checker accepts them.
+//! all arguments and the checker accepts them. A clause of pure arithmetic has its variables
+//! eliminated instead, if it is small.
 
 mod cardinality;
 mod clause;
 mod extension;
 mod finite;
 mod ground;
+mod lift;
 mod matching;
 mod orders;
 mod pointwise;
 mod shape;
 
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, BTreeSet};
 
 use clause::Clause;
 use ground::Ground;
@@ -23,13 +25,32 @@ use shape::{Axiom, Shape};
 
 use super::fresh::Fresh;
 use super::problem::{Polarity, Problem};
-use crate::check::Evaluator;
-use crate::term::{Model, Symbol, TermId, Terms};
+use crate::check::eliminate;
+use crate::term::{Sort, Symbol, TermId, Terms};
 
 /// A finite clause is written out if that takes so many substitutions at most.
 const SMALL_EXPANSION: usize = 256;
 /// The same for one of no known shape, which has no other complete instantiation.
 const LARGE_EXPANSION: usize = 50_000;
+/// The steps that eliminating the variables of a clause may take.
+const ELIMINATION: usize = 20_000;
+
+/// What earlier models that did not extend have taught.
+#[derive(Default)]
+pub(super) struct Learned {
+    /// For the disjunction of a clause, the instances that they broke.
+    pub instances: BTreeMap<TermId, BTreeSet<TermId>>,
+    /// How often the terms of instances lead to further ones.
+    depth: usize,
+}
+
+impl Learned {
+    /// Says whether the depth could grow.
+    pub fn deepen(&mut self) -> bool {
+        self.depth += 1;
+        self.depth < matching::BUDGETS.len()
+    }
+}
 
 /// What it takes to extend a model of the instances.
 #[derive(Default)]
@@ -37,6 +58,12 @@ pub(super) struct Instantiated {
     axioms: Vec<Axiom>,
     /// The applications of each function in the problem and its instances.
     applications: BTreeMap<Symbol, Vec<TermId>>,
+    /// The indices at which the arrays of each sort are read or written.
+    indices: BTreeMap<Sort, Vec<TermId>>,
+    /// The disjunction of each axiom.
+    bodies: Vec<TermId>,
+    /// See [`Ground::points`].
+    pub points: BTreeSet<TermId>,
     /// For each quantifier that can be false, its variables with the constants that then refute it.
     witnesses: Vec<Vec<(TermId, TermId)>>,
     /// Whether some axiom is not known to be local.
@@ -47,10 +74,11 @@ pub(super) fn instantiate(
     terms: &mut Terms,
     fresh: &mut Fresh,
     problem: &mut Problem,
+    learned: &Learned,
 ) -> Result<Instantiated, String> {
     let mut ground = Ground::new(terms, fresh, problem)?;
-    let mut axioms: Vec<Axiom> = Vec::new();
-    let mut matcher = matching::Matcher::default();
+    let (mut axioms, mut bodies) = (Vec::new(), Vec::new());
+    let mut matcher = matching::Matcher::new(learned.depth);
     loop {
         while let Some((flag, variables, body)) = ground.next_quantifier()? {
             for clause in Clause::new(ground.terms, &variables, vec![body]).split(ground.terms) {
@@ -62,6 +90,13 @@ pub(super) fn instantiate(
             matcher.instantiate(&mut ground, number, axiom)?;
         }
         matcher.end_round();
+        for axiom in &axioms[bodies.len()..] {
+            let body = ground.terms.or(&axiom.clause.literals);
+            for instance in learned.instances.get(&body).into_iter().flatten() {
+                ground.add(axiom.guard, *instance)?;
+            }
+            bodies.push(body);
+        }
         if ground.lemmas.len() == before && !ground.has_quantifiers() {
             break;
         }
@@ -70,11 +105,17 @@ pub(super) fn instantiate(
     let may_not_extend = !orders::are_local(ground.terms, &axioms);
     problem.lemmas.append(&mut ground.lemmas);
     problem.theories.extend(theories);
-    let (applications, witnesses) = (ground.applications, ground.witnesses);
     Ok(Instantiated {
+        points: if may_not_extend {
+            ground.points()
+        } else {
+            BTreeSet::new()
+        },
         axioms,
-        applications,
-        witnesses,
+        bodies,
+        applications: ground.applications,
+        indices: ground.indices,
+        witnesses: ground.witnesses,
         may_not_extend,
     })
 }
@@ -103,46 +144,16 @@ fn admit(ground: &mut Ground, flag: TermId, clause: &Clause) -> Result<Option<Ax
             .try_for_each(|instance| ground.add(guard, instance))?;
         return Ok(None);
     }
+    if matches!(shape, Shape::Other) {
+        let body = ground.terms.or(&clause.literals);
+        let quantifier = ground.terms.forall(&clause.variables, body);
+        if let Some(formula) = eliminate(ground.terms, quantifier, ELIMINATION) {
+            return ground.add(guard, formula).map(|()| None);
+        }
+    }
     Ok(Some(Axiom {
         guard,
         clause,
         shape,
     }))
-}
-
-impl Instantiated {
-    pub fn lift(&self, terms: &Terms, model: &mut Model) {
-        if self.axioms.is_empty() && self.witnesses.is_empty() {
-            return;
-        }
-        let mut evaluator = Evaluator::new(terms, model);
-        let mut value = |(variable, constant): &(TermId, TermId)| {
-            Some((*variable, evaluator.value(*constant)?.clone()))
-        };
-        let witnesses = self
-            .witnesses
-            .iter()
-            .filter_map(|pairs| pairs.iter().map(&mut value).collect())
-            .collect();
-        let mut in_force: BTreeMap<Symbol, Vec<&Axiom>> = BTreeMap::new();
-        for axiom in self
-            .axioms
-            .iter()
-            .filter(|axiom| evaluator.holds(axiom.guard))
-        {
-            axiom
-                .functions(terms)
-                .for_each(|function| in_force.entry(function).or_default().push(axiom));
-        }
-        let extended = in_force.iter().filter_map(|(function, axioms)| {
-            let applications = self.applications.get(function)?;
-            Some((
-                *function,
-                extension::extend(terms, &mut evaluator, *function, applications, axioms)?,
-            ))
-        });
-        let extended: Vec<_> = extended.collect();
-        model.functions.extend(extended);
-        model.witnesses = witnesses;
-    }
 }

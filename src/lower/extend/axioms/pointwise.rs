@@ -55,11 +55,7 @@ pub(super) fn repair(
 
 /// The term for a number or a truth value.
 pub(super) fn constant(terms: &mut Terms, value: &Value, sort: Sort) -> Option<TermId> {
-    match value {
-        Value::Bool(truth) => Some(Terms::boolean(*truth)),
-        Value::Number(number) => Some(terms.number(number.clone(), sort)),
-        _ => None,
-    }
+    (sort <= Sort::REAL).then(|| terms.literal(value, sort, &|_, _| None))?
 }
 
 /// The axiom's clause in another store, with the model's values for its terms without variables.
@@ -85,22 +81,7 @@ fn copy(
                 constant(own, evaluator.value(arg)?, terms.sort(arg))?
             });
         }
-        let number = |at: usize| terms.as_number(terms.args(term)[at]);
-        let copy = match terms.op(term) {
-            Op::Not => own.not(args[0]),
-            Op::And => own.and(&args),
-            Op::Or => own.or(&args),
-            Op::Equal => own.equal(args[0], args[1]),
-            Op::Distinct => own.distinct(&args),
-            Op::Ite => own.ite(args[0], args[1], args[2]),
-            Op::AtMost => own.at_most(args[0], args[1]),
-            Op::Add => own.add(&args),
-            Op::Scale => own.scale(number(0)?, args[1]),
-            op @ (Op::Div | Op::Mod) => own.divide(op, args[0], number(1)?),
-            Op::ToReal => own.as_real(args[0]),
-            Op::ToInt => own.floor(args[0]),
-            _ => return None,
-        };
+        let copy = own.make(terms.op(term), terms.sort(term), &args);
         copies.insert(term, copy);
     }
     let literals: Option<Vec<TermId>> = axiom

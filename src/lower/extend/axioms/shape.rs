@@ -49,7 +49,8 @@ impl Shape {
             matches!(
                 terms.op(*term),
                 Op::Apply(_) | Op::Select | Op::Forall | Op::Member(_)
-            ) || terms.array_parts(terms.sort(*term)).is_some()
+            ) || terms.is_composite(terms.sort(*term))
+                || matches!(terms.op(*term), Op::Product | Op::Quotient | Op::Remainder)
         };
         let foreign: Vec<TermId> = clause.open.iter().copied().filter(foreign).collect();
         let shape = match foreign[..] {

@@ -1,9 +1,7 @@
-//! Linear expressions over columns, and intervals.
+//! Intervals of exact numbers.
 
 use crate::num::Rational;
-use crate::num::sparse::{Affine, within};
-
-pub(super) type Expr = Affine;
+use crate::num::sparse::within;
 
 /// A closed interval; `None` is an infinite end.
 #[derive(Clone, Debug, Default, PartialEq, Eq)]

@@ -1,0 +1,339 @@
+//! Makes products and quotients linear where one factor has finitely many values.
+//!
+//! A factor with a few values chooses among multiples of the other. A wider one is written in
+//! binary digits, each of which switches a multiple on. The envelope of McCormick (1976) is added
+//! for the relaxation. Any other product becomes an uninterpreted function, so `unsat` stands.
+
+mod bounds;
+
+use std::collections::BTreeSet;
+
+use bounds::Bounds;
+use rustc_hash::FxHashMap;
+
+use super::fresh::{Fresh, Purpose};
+use super::problem::{Images, Problem};
+use crate::lower::interval::Interval;
+use crate::num::{Rational, sparse};
+use crate::term::{LinearForm, Op, Sort, TermId, Terms};
+
+/// An integer with more values than this is written in digits.
+const MOST_CASES: usize = 12;
+/// The most lines that bound a square from below.
+const SECANTS: i64 = 32;
+
+/// A product or quotient that stays non-linear.
+#[derive(Clone)]
+pub(crate) struct Unbounded {
+    pub term: TermId,
+    /// The factors, of which one needs bounds, or a leaf of each that lacks them.
+    pub culprits: Vec<TermId>,
+}
+
+/// The values of a factor.
+enum Values {
+    Listed(Vec<Rational>),
+    /// The least of the integers, and the number of digits for the distance from it.
+    Digits(Rational, usize),
+}
+
+impl Values {
+    fn cost(&self) -> usize {
+        match self {
+            Values::Listed(values) => values.len().saturating_sub(1),
+            Values::Digits(_, count) => MOST_CASES + count,
+        }
+    }
+}
+
+/// A factor as a constant and multiples of terms with finitely many values.
+type Finite = (Rational, Vec<(Rational, TermId, Values)>);
+
+struct Pass<'a> {
+    terms: &'a mut Terms,
+    fresh: &'a mut Fresh,
+    bounds: Bounds,
+    images: Images,
+    lemmas: BTreeSet<TermId>,
+    /// The quotient of each dividend and divisor in a sort, and its product with the divisor.
+    quotients: FxHashMap<(TermId, TermId, Sort), [TermId; 2]>,
+    /// The term that is being replaced.
+    current: TermId,
+    unbounded: Option<Unbounded>,
+}
+
+/// The bounds come from the assertions and from the `assumed` formulas.
+pub(super) fn linearize(
+    terms: &mut Terms,
+    fresh: &mut Fresh,
+    problem: &mut Problem,
+    assumed: &[TermId],
+) -> Result<Option<Unbounded>, String> {
+    let (order, formulas) = (terms.reachable(&problem.all()), problem.assertions());
+    let bounds = Bounds::infer(
+        terms,
+        &[&formulas, assumed].concat(),
+        &order,
+        problem.budget,
+    )?;
+    let mut pass = Pass {
+        terms,
+        fresh,
+        bounds,
+        images: Images::default(),
+        lemmas: BTreeSet::new(),
+        quotients: FxHashMap::default(),
+        current: TermId::TRUE,
+        unbounded: None,
+    };
+    for term in order {
+        problem.budget.spend(1)?;
+        problem.budget.allow(pass.terms.len(), "products")?;
+        let image = pass.image(term);
+        pass.images.set(term, image);
+    }
+    problem.replace(|term| pass.images.of(term));
+    pass.lemmas.remove(&TermId::TRUE);
+    problem.lemmas.extend(pass.lemmas);
+    Ok(pass.unbounded)
+}
+
+impl Pass<'_> {
+    fn image(&mut self, term: TermId) -> TermId {
+        let (sort, args) = (self.terms.sort(term), self.terms.args(term).to_vec());
+        let images = self.images.of_arguments(self.terms, term);
+        let is_division = |arg| matches!(self.terms.op(arg), Op::Quotient | Op::Remainder);
+        self.current = term;
+        let image = match self.terms.op(term) {
+            Op::Product => self.product(args[0], args[1]),
+            Op::Quotient => self.quotient(args[0], args[1], sort)[0],
+            Op::Remainder => {
+                let [_, multiple] = self.quotient(args[0], args[1], sort);
+                self.terms.subtract(images[0], multiple)
+            }
+            // The case of the divisor 0 would bring a function.
+            Op::Ite if is_division(args[2]) && self.bounds.excludes(self.terms, args[0]) => {
+                self.lemmas.insert(self.terms.not(images[0]));
+                images[2]
+            }
+            _ => return self.terms.rebuild(term, &images),
+        };
+        match sort {
+            Sort::REAL => self.terms.as_real(image),
+            _ => image,
+        }
+    }
+
+    /// The image of a form.
+    fn sum(&mut self, form: &LinearForm) -> TermId {
+        let parts = form
+            .parts
+            .iter()
+            .map(|it| (self.images.of(it.0), it.1.clone()));
+        let image = self.terms.combine(parts).shifted(&form.constant);
+        self.terms.sum(&image)
+    }
+
+    fn values(&self, term: TermId) -> Option<Values> {
+        let domain = self.bounds.of_term(self.terms, term);
+        let (least, greatest) = domain.range.ends()?;
+        if domain.range.is_empty() || domain.values.is_some() {
+            return Some(Values::Listed(
+                domain.values.into_iter().flatten().collect(),
+            ));
+        }
+        (self.terms.sort(term) == Sort::INT).then_some(())?;
+        let (mut width, mut count) = (greatest - least, 0);
+        while width.is_positive() {
+            (width, count) = ((width / Rational::from(2)).floor(), count + 1);
+        }
+        let few = domain.range.integers(MOST_CASES).map(Iterator::collect);
+        Some(few.map_or(Values::Digits(least.clone(), count), Values::Listed))
+    }
+
+    /// Leaf by leaf if that can be, since products then share their parts. The error is a leaf
+    /// without bounds.
+    fn finite(&mut self, factor: TermId) -> Result<Finite, TermId> {
+        let form = self.terms.linear_form(factor);
+        let leaf = |(leaf, weight): &(TermId, Rational)| {
+            Ok((weight.clone(), *leaf, self.values(*leaf).ok_or(*leaf)?))
+        };
+        let leaves: Result<Vec<_>, TermId> = form.parts.iter().map(leaf).collect();
+        let parts = leaves.or_else(|culprit| {
+            let (parts, weight) = sparse::primitive(&form.parts);
+            let form = LinearForm::new(parts, Rational::ZERO);
+            let (whole, image) = (self.terms.sum(&form), self.sum(&form));
+            self.images.set(whole, image);
+            Ok::<_, TermId>(vec![(weight, whole, self.values(whole).ok_or(culprit)?)])
+        })?;
+        Ok((form.constant, parts))
+    }
+
+    fn product(&mut self, a: TermId, b: TermId) -> TermId {
+        let cost = |side: &Finite| side.1.iter().map(|part| part.2.cost()).sum::<usize>();
+        let ((constant, parts), other) = match (self.finite(a), self.finite(b)) {
+            (Ok(one), Ok(other)) if cost(&other) < cost(&one) => (other, a),
+            (Ok(one), _) => (one, b),
+            (_, Ok(other)) => (other, a),
+            (Err(one), Err(other)) => {
+                let (term, culprits) = (self.current, BTreeSet::from([one, other]));
+                let culprits = culprits.into_iter().collect();
+                self.unbounded.get_or_insert(Unbounded { term, culprits });
+                let sort = self.terms.sort(a).max(self.terms.sort(b));
+                let (purpose, args) = (Purpose::Product(sort), [a, b].map(|it| self.images.of(it)));
+                return self
+                    .fresh
+                    .apply(self.terms, purpose, &[sort; 2], sort, &args);
+            }
+        };
+        let mut addends = vec![self.terms.scale(&constant, self.images.of(other))];
+        addends.retain(|_| !constant.is_zero());
+        for (weight, factor, values) in parts {
+            let product = self.expand(factor, &values, other);
+            if values.cost() > 0 {
+                self.enclose(product, factor, other);
+            }
+            addends.push(self.terms.scale(&weight, product));
+        }
+        self.terms.add(&addends)
+    }
+
+    /// The product, with the lemmas that keep the factor among its values.
+    fn expand(&mut self, factor: TermId, values: &Values, other: TermId) -> TermId {
+        let (own, zero) = (self.images.of(factor), self.terms.constant(0));
+        let range = self.bounds.of_term(self.terms, factor).range;
+        self.confine(own, &range);
+        match values {
+            Values::Listed(values) => {
+                let form = self.terms.linear_form(other);
+                let weight = sparse::coefficient(&form.parts, factor).cloned();
+                let (mut product, mut cases) = (None, Vec::new());
+                for value in values.iter().rev() {
+                    let change = LinearForm::constant(value.clone()).minus(&LinearForm::of(factor));
+                    let rest = weight
+                        .iter()
+                        .fold(form.clone(), |it, by| it.plus(by, &change));
+                    let multiple = match value.is_zero() {
+                        true => zero,
+                        false => self.sum(&rest.times(value)),
+                    };
+                    let value = self.terms.constant(value.clone());
+                    let is_reached = self.terms.at_most(own, value);
+                    let choice = |later| self.terms.ite(is_reached, multiple, later);
+                    product = Some(product.map_or(multiple, choice));
+                    cases.push(self.terms.equal(own, value));
+                }
+                let is_dense = range.integers(values.len()).is_some();
+                if values.is_empty() || !is_dense || self.terms.sort(factor) != Sort::INT {
+                    self.lemmas.insert(self.terms.or(&cases));
+                }
+                product.unwrap_or(zero)
+            }
+            Values::Digits(least, count) => {
+                let (other, mut weight) = (self.images.of(other), Rational::ONE);
+                let mut digits = vec![self.terms.constant(least.clone())];
+                let mut multiples = vec![self.terms.scale(least, other)];
+                for at in 0..*count {
+                    let digit =
+                        self.fresh
+                            .variable(self.terms, Purpose::Digit(own, at), Sort::BOOL);
+                    let (one, switched) = (
+                        self.terms.indicator(digit),
+                        self.terms.ite(digit, other, zero),
+                    );
+                    digits.push(self.terms.scale(&weight, one));
+                    multiples.push(self.terms.scale(&weight, switched));
+                    weight = &weight + &weight;
+                }
+                let written = self.terms.add(&digits);
+                self.lemmas.insert(self.terms.equal(own, written));
+                self.terms.add(&multiples)
+            }
+        }
+    }
+
+    fn confine(&mut self, term: TermId, range: &Interval) {
+        let [lower, upper] =
+            [&range.lower, &range.upper].map(|end| Some(self.terms.constant(end.clone()?)));
+        self.lemmas
+            .extend(lower.map(|lower| self.terms.at_most(lower, term)));
+        self.lemmas
+            .extend(upper.map(|upper| self.terms.at_most(term, upper)));
+    }
+
+    /// States that the distances of the factors from ends of their ranges have a product of known
+    /// sign. For the square of an integer, so have those from any two neighbours.
+    fn enclose(&mut self, product: TermId, a: TermId, b: TermId) {
+        let [one, other] = [a, b].map(|side| self.bounds.of_term(self.terms, side).range);
+        let ends = |range: &Interval| {
+            let signed = [(range.lower.clone(), 1), (range.upper.clone(), -1)];
+            Vec::from_iter(
+                signed
+                    .into_iter()
+                    .filter_map(|(end, sign)| Some((end?, sign))),
+            )
+        };
+        let mut lines = Vec::new();
+        for (x, sign) in ends(&one) {
+            lines.extend(
+                ends(&other)
+                    .into_iter()
+                    .map(|(y, own)| (x.clone(), y, sign * own)),
+            );
+        }
+        if let Some((low, high)) = one
+            .ends()
+            .filter(|_| a == b && self.terms.sort(a) == Sort::INT)
+        {
+            let points =
+                (0..SECANTS).map(|at| (low + (high - low) * Rational::new(at, SECANTS)).floor());
+            lines.extend(points.map(|x| (&x + Rational::ONE, x, 1)));
+        }
+        let (a, b) = (self.images.of(a), self.images.of(b));
+        for (x, y, sign) in lines {
+            let form = self
+                .terms
+                .combine([(a, y.clone()), (b, x.clone())])
+                .shifted(&-(x * y));
+            let plane = self.terms.sum(&form);
+            let [low, high] = if sign > 0 {
+                [plane, product]
+            } else {
+                [product, plane]
+            };
+            self.lemmas.insert(self.terms.at_most(low, high));
+        }
+    }
+
+    /// A variable for the quotient, and its product with the divisor.
+    fn quotient(&mut self, dividend: TermId, divisor: TermId, sort: Sort) -> [TermId; 2] {
+        if let Some(known) = self.quotients.get(&(dividend, divisor, sort)) {
+            return *known;
+        }
+        let purpose = Purpose::Quotient(dividend, divisor, sort);
+        let quotient = self.fresh.variable(self.terms, purpose, sort);
+        self.bounds
+            .add_quotient(self.terms, quotient, [dividend, divisor]);
+        let multiple = self.product(quotient, divisor);
+        if let Some(unbounded) = &mut self.unbounded {
+            unbounded.culprits.retain(|culprit| *culprit != quotient);
+        }
+        self.quotients
+            .insert((dividend, divisor, sort), [quotient, multiple]);
+        let (dividend, divisor) = (self.images.of(dividend), self.images.of(divisor));
+        let terms = &mut *self.terms;
+        let (zero, remainder) = (terms.constant(0), terms.subtract(dividend, multiple));
+        let divides = match sort {
+            Sort::REAL => terms.equal(remainder, zero),
+            _ => {
+                let size = terms.abs(divisor);
+                let limits = [terms.at_most(zero, remainder), terms.less(remainder, size)];
+                terms.and(&limits)
+            }
+        };
+        let (by_zero, is_zero) = (terms.equal(divisor, zero), terms.equal(quotient, zero));
+        self.lemmas.insert(terms.implies(by_zero, is_zero));
+        self.lemmas.insert(terms.or(&[by_zero, divides]));
+        [quotient, multiple]
+    }
+}

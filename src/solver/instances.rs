@@ -1,0 +1,237 @@
+//! Model-based instantiation (Ge and de Moura, 2009), around the kernel's search.
+//!
+//! When a model of the instances does not extend, another kernel looks for values at which the
+//! extension breaks an axiom, and the search runs again with the instances there. In between, it
+//! tries ever larger finite sizes for the sorts that the axioms range over (Reynolds et al., 2013).
+
+use std::collections::{BTreeMap, BTreeSet};
+use std::sync::Arc;
+
+use super::kernel::Kernel;
+use super::outcome::{Observer, Outcome, Status};
+use crate::check::{Evaluator, Sentence};
+use crate::engines::{Engine, Incumbent, Limits, Statistics};
+use crate::lower::extend::{Obligation, Reduction};
+use crate::term::{Model, Sort, TermId, Value};
+
+/// How often a search may learn instances, and by what that is divided for a quantifier inside one.
+pub(super) const ROUNDS: usize = 64;
+const NESTED: usize = 8;
+/// After so many rounds, instances are also made at the terms of instances.
+const SHALLOW_ROUNDS: usize = 6;
+/// No round follows one whose instances are this many formulas.
+const MOST_LEMMAS: usize = 10_000;
+/// How many instances at the problem's own terms an axiom gets from one extension.
+const AT_POINTS: usize = 4;
+/// How many searches with finite sorts come between two with any.
+const FINITE_TRIES: usize = 4;
+
+/// The oldest of the problem's terms with each value of a sort.
+type Points = BTreeMap<Sort, BTreeMap<Value, TermId>>;
+
+struct Rounds<'a> {
+    kernel: &'a mut Kernel,
+    limits: &'a Limits,
+    /// The rounds of a search for a counterexample.
+    nested: usize,
+    /// No model is known in which the quantified sorts have fewer elements.
+    size: usize,
+    statistics: Statistics,
+}
+
+pub(super) fn solve(
+    kernel: &mut Kernel,
+    limits: &Limits,
+    assumptions: &[TermId],
+    objective: Option<TermId>,
+    observer: Observer,
+    rounds: usize,
+) -> Outcome {
+    let (mut outcome, mut stuck) = kernel.search(limits, assumptions, objective, observer);
+    if stuck.is_none() {
+        return outcome;
+    }
+    let start = kernel.start.clone();
+    let mut own = Rounds {
+        kernel,
+        limits,
+        nested: rounds / NESTED,
+        size: 1,
+        statistics: Statistics::default(),
+    };
+    for round in 0..rounds {
+        let Some((reduction, model)) =
+            stuck.filter(|it| it.0.lemmas.len() < MOST_LEMMAS && limits.reached().is_none())
+        else {
+            break;
+        };
+        let mut is_worthwhile = model.is_some_and(|model| own.learn(&reduction, &model));
+        if !is_worthwhile || round >= SHALLOW_ROUNDS {
+            is_worthwhile |= own.kernel.extender.deepen();
+        }
+        let size = own.size;
+        let mut best = outcome.incumbent.clone();
+        if best.is_none() {
+            best = own.try_finite(assumptions, &reduction.quantified_sorts(&own.kernel.terms));
+            is_worthwhile |= best.is_some() || own.size > size;
+        }
+        if let Some(reason) = limits.reached() {
+            outcome.reason = Some(reason.to_owned());
+            break;
+        } else if !is_worthwhile {
+            break;
+        }
+        own.kernel.start = best.map(|best| best.model.clone());
+        own.statistics.add(outcome.statistics);
+        let (next, model) = own.kernel.search(limits, assumptions, objective, observer);
+        stuck = model;
+        if next.incumbent.is_none() && outcome.incumbent.is_some() {
+            outcome.statistics = next.statistics;
+            continue;
+        }
+        let (worker, is_start) = (outcome.worker, outcome.is_start);
+        outcome = next;
+        if outcome.is_start {
+            (outcome.worker, outcome.is_start) = (worker, is_start);
+        }
+    }
+    outcome.statistics.add(own.statistics);
+    kernel.start = start;
+    kernel.extender.forget_instances();
+    outcome
+}
+
+impl Rounds<'_> {
+    /// Some model in which the sorts are finite.
+    fn try_finite(
+        &mut self,
+        assumptions: &[TermId],
+        sorts: &BTreeSet<Sort>,
+    ) -> Option<Arc<Incumbent>> {
+        for _ in (0..FINITE_TRIES).filter(|_| !sorts.is_empty()) {
+            let kernel = &mut *self.kernel;
+            let small = |sort: &Sort| kernel.extender.at_most(&mut kernel.terms, *sort, self.size);
+            let assumed =
+                Vec::from_iter(assumptions.iter().copied().chain(sorts.iter().map(small)));
+            let (outcome, stuck) = kernel.search(self.limits, &assumed, None, &mut |_| {});
+            self.statistics.add(outcome.statistics);
+            match stuck {
+                Some((reduction, Some(model))) if self.learn(&reduction, &model) => {}
+                None if outcome.status == Status::Unsat => self.size += 1,
+                _ => return outcome.incumbent,
+            }
+        }
+        None
+    }
+
+    /// Learns instances that the extensions of a model break, and says whether any is new.
+    fn learn(&mut self, reduction: &Reduction, model: &Model) -> bool {
+        let mut found = Vec::new();
+        for guess in reduction.guesses() {
+            let terms = &self.kernel.terms;
+            let Some(model) = reduction.lift(terms, model.clone(), *guess) else {
+                continue;
+            };
+            let (mut evaluator, mut points) = (Evaluator::new(terms, &model), Points::new());
+            for &term in reduction.points().iter().rev() {
+                let value = evaluator.value(term).cloned();
+                points
+                    .entry(terms.sort(term))
+                    .or_default()
+                    .extend(value.map(|it| (it, term)));
+            }
+            let mut own = Vec::new();
+            for axiom in reduction.obligations(&mut evaluator) {
+                let values = self.counterexamples(&model, &mut evaluator, &axiom, &points);
+                own.extend(values.map(|values| (axiom, values)));
+            }
+            found.push((points, own));
+        }
+        let (kernel, mut is_new) = (&mut *self.kernel, false);
+        for (points, own) in found {
+            let known = |value: &Value, sort: Sort| points.get(&sort)?.get(value).copied();
+            for (axiom, values) in own
+                .iter()
+                .flat_map(|it| it.1.iter().map(|row| (&it.0, row)))
+            {
+                let term = |(variable, value): (&TermId, &Value)| {
+                    let sort = kernel.terms.sort(*variable);
+                    known(value, sort).or_else(|| kernel.terms.literal(value, sort, &known))
+                };
+                if let Some(terms) = axiom.variables.iter().zip(values).map(term).collect() {
+                    is_new |= kernel.extender.learn(&mut kernel.terms, axiom, terms);
+                }
+            }
+        }
+        is_new
+    }
+
+    /// Values of an axiom's variables at which it fails: one list of any, and some of points.
+    fn counterexamples(
+        &self,
+        model: &Model,
+        evaluator: &mut Evaluator,
+        axiom: &Obligation,
+        points: &Points,
+    ) -> Option<Vec<Vec<Value>>> {
+        let terms = &self.kernel.terms;
+        let mut sentence = Sentence::new(terms, model);
+        let limits = sentence.free(&axiom.variables)?;
+        let holds = sentence.formula(evaluator, axiom.body)?;
+        let mut at_points = Vec::new();
+        for &variable in &axiom.variables {
+            if let Some(values) = points.get(&terms.sort(variable)) {
+                let cases = values
+                    .keys()
+                    .map(|value| sentence.has_value(variable, value));
+                let cases = cases.collect::<Option<Vec<_>>>()?;
+                at_points.push(sentence.terms.or(&cases));
+            }
+        }
+        let mut helper = self.kernel.emptied();
+        (helper.settings.engine, helper.settings.threads) = (Engine::Exact, 1);
+        helper.assert(limits);
+        helper.assert(sentence.terms.not(holds));
+        let mut found = Vec::new();
+        while found.len() <= AT_POINTS {
+            let assumed = if found.is_empty() {
+                &[]
+            } else {
+                &at_points[..]
+            };
+            helper.terms = std::mem::take(&mut sentence.terms);
+            let outcome = solve(
+                &mut helper,
+                self.limits,
+                assumed,
+                None,
+                &mut |_| {},
+                self.nested,
+            );
+            sentence.terms = std::mem::take(&mut helper.terms);
+            let Some(solution) = outcome.incumbent else {
+                break;
+            };
+            let solution = &mut Evaluator::new(&sentence.terms, &solution.model);
+            let values = axiom
+                .variables
+                .iter()
+                .map(|it| sentence.value(solution, *it));
+            // An element that no number stands for is still worth a search among the points.
+            let values = values.collect::<Option<Vec<_>>>().unwrap_or_default();
+            let same = axiom
+                .variables
+                .iter()
+                .zip(&values)
+                .map(|(it, value)| sentence.has_value(*it, value));
+            let same = same.collect::<Option<Vec<_>>>()?;
+            if !same.is_empty() {
+                let repeats = sentence.terms.and(&same);
+                helper.assert(sentence.terms.not(repeats));
+            }
+            found.push(values);
+        }
+        found.retain(|values| !values.is_empty());
+        Some(found)
+    }
+}
