@@ -6,12 +6,13 @@
 
 use std::collections::{BTreeMap, BTreeSet};
 use std::sync::Arc;
+use std::time::{Duration, Instant};
 
 use super::kernel::Kernel;
 use super::outcome::{Observer, Outcome, Status};
 use crate::check::{Evaluator, Sentence};
 use crate::engines::{Engine, Incumbent, Limits, Statistics};
-use crate::lower::extend::{Obligation, Reduction};
+use crate::lower::extend::{Learned, Obligation, Reduction};
 use crate::term::{Model, Sort, TermId, Value};
 
 /// How often a search may learn instances, and by what that is divided for a quantifier inside one.
@@ -23,19 +24,22 @@ const SHALLOW_ROUNDS: usize = 6;
 const MOST_LEMMAS: usize = 10_000;
 /// How many instances at the problem's own terms an axiom gets from one extension.
 const AT_POINTS: usize = 4;
-/// How many searches with finite sorts come between two with any.
-const FINITE_TRIES: usize = 4;
+/// The rounds may take this long, or this many times as long as the first search.
+const PATIENCE: (Duration, u32) = (Duration::from_secs(2), 20);
 
 /// The oldest of the problem's terms with each value of a sort.
 type Points = BTreeMap<Sort, BTreeMap<Value, TermId>>;
 
 struct Rounds<'a> {
     kernel: &'a mut Kernel,
-    limits: &'a Limits,
+    /// The end of the last round, and of the searches that only help.
+    patience: Limits,
     /// The rounds of a search for a counterexample.
     nested: usize,
     /// No model is known in which the quantified sorts have fewer elements.
     size: usize,
+    /// What the searches with that size have learned.
+    finite: Learned,
     statistics: Statistics,
 }
 
@@ -47,6 +51,7 @@ pub(super) fn solve(
     observer: Observer,
     rounds: usize,
 ) -> Outcome {
+    let began = Instant::now();
     let (mut outcome, mut stuck) = kernel.search(limits, assumptions, objective, observer);
     if stuck.is_none() {
         return outcome;
@@ -54,50 +59,47 @@ pub(super) fn solve(
     let start = kernel.start.clone();
     let mut own = Rounds {
         kernel,
-        limits,
+        patience: limits.within(PATIENCE.0.max(began.elapsed() * PATIENCE.1)),
         nested: rounds / NESTED,
         size: 1,
+        finite: Learned::default(),
         statistics: Statistics::default(),
     };
     for round in 0..rounds {
-        let Some((reduction, model)) =
-            stuck.filter(|it| it.0.lemmas.len() < MOST_LEMMAS && limits.reached().is_none())
-        else {
+        let Some((reduction, model)) = stuck.filter(|_| own.patience.reached().is_none()) else {
             break;
         };
         let mut is_worthwhile = model.is_some_and(|model| own.learn(&reduction, &model));
         if !is_worthwhile || round >= SHALLOW_ROUNDS {
-            is_worthwhile |= own.kernel.extender.deepen();
+            is_worthwhile |= own.kernel.extender.learned.deepen();
         }
-        let size = own.size;
+        is_worthwhile &= reduction.lemmas.len() < MOST_LEMMAS;
         let mut best = outcome.incumbent.clone();
         if best.is_none() {
-            best = own.try_finite(assumptions, &reduction.quantified_sorts(&own.kernel.terms));
-            is_worthwhile |= best.is_some() || own.size > size;
+            let sorts = reduction.quantified_sorts(&own.kernel.terms);
+            let tries = if is_worthwhile { 1 } else { rounds };
+            best = own.try_finite(assumptions, &sorts, tries);
+            is_worthwhile |= best.is_some();
         }
-        if let Some(reason) = limits.reached() {
-            outcome.reason = Some(reason.to_owned());
-            break;
-        } else if !is_worthwhile {
+        if !is_worthwhile {
             break;
         }
         own.kernel.start = best.map(|best| best.model.clone());
-        own.statistics.add(outcome.statistics);
-        let (next, model) = own.kernel.search(limits, assumptions, objective, observer);
+        let (mut next, model) = own.kernel.search(limits, assumptions, objective, observer);
         stuck = model;
-        if next.incumbent.is_none() && outcome.incumbent.is_some() {
-            outcome.statistics = next.statistics;
-            continue;
+        if next.incumbent.is_some() || outcome.incumbent.is_none() {
+            if next.is_start {
+                (next.worker, next.is_start) = (outcome.worker, outcome.is_start);
+            }
+            std::mem::swap(&mut outcome, &mut next);
         }
-        let (worker, is_start) = (outcome.worker, outcome.is_start);
-        outcome = next;
-        if outcome.is_start {
-            (outcome.worker, outcome.is_start) = (worker, is_start);
-        }
+        own.statistics.add(next.statistics);
     }
     outcome.statistics.add(own.statistics);
-    kernel.start = start;
-    kernel.extender.forget_instances();
+    if let Some((reason, cause)) = outcome.reason.as_mut().zip(limits.reached()) {
+        cause.clone_into(reason);
+    }
+    (kernel.start, kernel.extender.learned) = (start, Learned::default());
     outcome
 }
 
@@ -107,21 +109,25 @@ impl Rounds<'_> {
         &mut self,
         assumptions: &[TermId],
         sorts: &BTreeSet<Sort>,
+        tries: usize,
     ) -> Option<Arc<Incumbent>> {
-        for _ in (0..FINITE_TRIES).filter(|_| !sorts.is_empty()) {
-            let kernel = &mut *self.kernel;
-            let small = |sort: &Sort| kernel.extender.at_most(&mut kernel.terms, *sort, self.size);
-            let assumed =
-                Vec::from_iter(assumptions.iter().copied().chain(sorts.iter().map(small)));
-            let (outcome, stuck) = kernel.search(self.limits, &assumed, None, &mut |_| {});
+        std::mem::swap(&mut self.finite, &mut self.kernel.extender.learned);
+        let mut found = None;
+        for _ in (0..tries).filter(|_| !sorts.is_empty()) {
+            self.kernel.extender.learned.sizes = sorts.iter().map(|it| (*it, self.size)).collect();
+            let (outcome, stuck) =
+                self.kernel
+                    .search(&self.patience, assumptions, None, &mut |_| {});
             self.statistics.add(outcome.statistics);
+            found = outcome.incumbent;
             match stuck {
                 Some((reduction, Some(model))) if self.learn(&reduction, &model) => {}
                 None if outcome.status == Status::Unsat => self.size += 1,
-                _ => return outcome.incumbent,
+                _ => break,
             }
         }
-        None
+        std::mem::swap(&mut self.finite, &mut self.kernel.extender.learned);
+        found
     }
 
     /// Learns instances that the extensions of a model break, and says whether any is new.
@@ -159,7 +165,7 @@ impl Rounds<'_> {
                     known(value, sort).or_else(|| kernel.terms.literal(value, sort, &known))
                 };
                 if let Some(terms) = axiom.variables.iter().zip(values).map(term).collect() {
-                    is_new |= kernel.extender.learn(&mut kernel.terms, axiom, terms);
+                    is_new |= kernel.extender.learned.add(&mut kernel.terms, axiom, terms);
                 }
             }
         }
@@ -202,7 +208,7 @@ impl Rounds<'_> {
             helper.terms = std::mem::take(&mut sentence.terms);
             let outcome = solve(
                 &mut helper,
-                self.limits,
+                &self.patience,
                 assumed,
                 None,
                 &mut |_| {},

@@ -115,7 +115,9 @@ fn reals_have_values_between_the_integers() {
 fn only_a_real_witness_refutes_a_quantifier() {
     let mut t = Terms::default();
     let (x, zero, two) = (t.bound_variable(Sort::INT), t.constant(0), t.constant(2));
-    let sides = [t.at_most(x, zero), t.at_most(two, x)];
+    // Elimination cannot decide a square.
+    let square = t.multiply(x, x);
+    let sides = [t.at_most(square, zero), t.at_most(two, square)];
     let body = t.or(&sides);
     let axiom = t.forall(&[x], body);
     let denial = t.not(axiom);

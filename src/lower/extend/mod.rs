@@ -19,6 +19,7 @@ mod universes;
 
 use std::collections::BTreeSet;
 
+pub(crate) use axioms::Learned;
 use fresh::Fresh;
 use problem::{Budget, Problem};
 pub(crate) use products::Unbounded;
@@ -33,7 +34,7 @@ pub(crate) struct Extender {
     fresh: Fresh,
     /// For each term seen so far, which of the features below occur in it.
     features: TermMap<u8>,
-    learned: axioms::Learned,
+    pub learned: Learned,
     /// The terms of a long `distinct` are to rise. Only a model then says anything of the input.
     pub in_order: bool,
 }
@@ -139,38 +140,6 @@ impl Extender {
 
     pub fn has_long_distinct(&mut self, terms: &Terms, roots: &[TermId]) -> bool {
         self.features(terms, roots) & LONG_DISTINCT != 0
-    }
-
-    /// Adds an instance of an axiom to later reductions, and says whether it is new.
-    pub fn learn(&mut self, terms: &mut Terms, axiom: &Obligation, values: Vec<TermId>) -> bool {
-        let pairs = Vec::from_iter(axiom.variables.iter().copied().zip(values));
-        let instance = terms.substitute(axiom.body, &pairs);
-        self.learned
-            .instances
-            .entry(axiom.body)
-            .or_default()
-            .insert(instance)
-    }
-
-    /// Lets later reductions match axioms against more terms, and says whether there are more.
-    pub fn deepen(&mut self) -> bool {
-        self.learned.deepen()
-    }
-
-    pub fn forget_instances(&mut self) {
-        self.learned = Default::default();
-    }
-
-    /// The axiom that a sort has at most `size` elements.
-    pub fn at_most(&mut self, terms: &mut Terms, sort: Sort, size: usize) -> TermId {
-        let (variable, mut cases) = (terms.bound_variable(sort), Vec::new());
-        for number in 0..size {
-            let purpose = fresh::Purpose::Listed(sort, number);
-            let element = self.fresh.variable(terms, purpose, sort);
-            cases.push(terms.equal(variable, element));
-        }
-        let body = terms.or(&cases);
-        terms.forall(&[variable], body)
     }
 
     fn features(&mut self, terms: &Terms, roots: &[TermId]) -> u8 {

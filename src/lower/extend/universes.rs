@@ -79,11 +79,16 @@ pub(super) fn may_be_finite(terms: &Terms, declared: Sort) -> bool {
     )
 }
 
+/// The elements of a declared sort, where it [has at most](has_at_most) this size.
+pub(super) fn listed(terms: &mut Terms, fresh: &mut Fresh, sort: Sort, size: usize) -> Vec<TermId> {
+    let element = |number| fresh.variable(terms, Purpose::Listed(sort, number), sort);
+    (0..size).map(element).collect()
+}
+
 /// The formula that a sort has at most `size` values, which is at least 1.
 pub(super) fn has_at_most(terms: &mut Terms, fresh: &mut Fresh, sort: Sort, size: usize) -> TermId {
     if may_be_finite(terms, sort) {
-        let listed = |number| fresh.variable(terms, Purpose::Listed(sort, number), sort);
-        let list: Vec<TermId> = (0..size).map(listed).collect();
+        let list = listed(terms, fresh, sort, size);
         return covers_declared(terms, fresh, sort, &list);
     }
     let (mut declared, mut pending) = (BTreeSet::new(), vec![sort]);

@@ -7,8 +7,12 @@ use crate::engines::{Settings, Verdict};
 use crate::num::Rational;
 use crate::term::Sort;
 
+fn run(sketch: &Sketch) -> Answer {
+    Bench::new(&sketch.terms, &sketch.goal).run(&without(&[]))
+}
+
 fn gives_up(sketch: &Sketch, reason: &str) {
-    match Bench::new(&sketch.terms, &sketch.goal).run(&without(&[])) {
+    match run(sketch) {
         Answer::Open(Verdict::GaveUp(given)) => assert!(given.contains(reason), "{given}"),
         other => panic!("{other:?}"),
     }
@@ -132,7 +136,7 @@ fn an_infimum_is_not_passed_off_as_an_optimum() {
     let (x, zero) = (sketch.real(), sketch.terms.constant(0));
     sketch.assert(|sketch| sketch.terms.less(zero, x));
     sketch.minimize(&[(1, x)]);
-    gives_up(&sketch, "strict inequality");
+    assert_eq!(run(&sketch), Answer::Open(Verdict::Infimum(0.into())));
 }
 
 /// The closure's optimum, `x = 1` with a floor of 0, is within tolerance of the best model, and is
@@ -145,7 +149,7 @@ fn a_margin_that_is_lost_in_a_large_objective_is_no_optimum() {
     sketch.within(large, 100_000, 200_000);
     let floor = sketch.terms.floor(x);
     sketch.minimize(&[(1, large), (2, floor), (-1, x)]);
-    gives_up(&sketch, "strict inequality");
+    assert_eq!(run(&sketch), Answer::Open(Verdict::Infimum(99_999.into())));
 }
 
 #[test]

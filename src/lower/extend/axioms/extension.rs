@@ -194,8 +194,8 @@ impl Builder {
         }
     }
 
-    /// The lines through neighbouring points, of which the outer ones go on for ever. Integers stay
-    /// level where the slope is a fraction.
+    /// The lines through neighbouring points, of which the outer ones go on for ever. For integers a
+    /// slope is rounded towards 0, and a jump makes up for that.
     fn secants(&mut self, points: &[Point]) -> TermId {
         match *points {
             [only] => self.value(only),
@@ -205,7 +205,9 @@ impl Builder {
                 if slope.is_integer() || self.result == Sort::REAL {
                     return self.line(a, &slope);
                 }
-                self.steps(points, 0)
+                let whole = slope.abs().floor() * Rational::from(slope.signum());
+                let (before, after) = (self.line(a, &whole), self.line(b, &whole));
+                self.either_side(0, &b.0[0], before, after)
             }
             _ => {
                 let split = points.len() / 2;

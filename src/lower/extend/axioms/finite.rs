@@ -2,12 +2,15 @@
 //! their variables have a finite sort, range between constants, equal a term, or run over the rows of a
 //! table.
 
-use std::collections::BTreeSet;
+use std::collections::{BTreeMap, BTreeSet};
 
 use super::clause::{Clause, Limit};
 use crate::lower::extend::problem::Budget;
 use crate::num::Rational;
 use crate::term::{Op, Sort, TermId, Terms, Universes};
+
+/// The terms that take all the values of some declared sorts.
+pub(super) type Elements = BTreeMap<Sort, Vec<TermId>>;
 
 /// Values for some variables; no others can falsify the clause.
 struct Choices {
@@ -22,6 +25,7 @@ pub(super) fn expand(
     terms: &mut Terms,
     budget: &Budget,
     clause: &Clause,
+    elements: &Elements,
     mut fuel: usize,
 ) -> Result<Option<Vec<TermId>>, String> {
     let (mut pending, mut instances) = (vec![clause.clone()], Vec::new());
@@ -30,7 +34,7 @@ pub(super) fn expand(
             instances.push(terms.or(&clause.literals));
             continue;
         }
-        let choices = fewest_choices(terms, &clause, fuel);
+        let choices = fewest_choices(terms, &clause, elements, fuel);
         let Some(choices) = choices.filter(|choices| choices.rows.len() <= fuel) else {
             return Ok(None);
         };
@@ -53,12 +57,18 @@ pub(super) fn expand(
     Ok(Some(instances))
 }
 
-fn fewest_choices(terms: &mut Terms, clause: &Clause, most: usize) -> Option<Choices> {
+fn fewest_choices(
+    terms: &mut Terms,
+    clause: &Clause,
+    elements: &Elements,
+    most: usize,
+) -> Option<Choices> {
     // Values become terms only for the one that is chosen.
     let mut best: Option<(Vec<TermId>, Vec<Vec<Rational>>)> = None;
     let mut most = most + 1;
     for &variable in &clause.variables {
-        if let Some(values) = forced(terms, clause, variable, most) {
+        let listed = elements.get(&terms.sort(variable)).cloned();
+        if let Some(values) = listed.or_else(|| forced(terms, clause, variable, most)) {
             return Some(Choices {
                 variables: vec![variable],
                 rows: values.into_iter().map(|v| vec![v]).collect(),

@@ -23,8 +23,10 @@ use clause::Clause;
 use ground::Ground;
 use shape::{Axiom, Shape};
 
+use super::Obligation;
 use super::fresh::Fresh;
 use super::problem::{Polarity, Problem};
+use super::universes::{has_at_most, listed};
 use crate::check::eliminate;
 use crate::term::{Sort, Symbol, TermId, Terms};
 
@@ -37,14 +39,26 @@ const ELIMINATION: usize = 20_000;
 
 /// What earlier models that did not extend have taught.
 #[derive(Default)]
-pub(super) struct Learned {
+pub(crate) struct Learned {
     /// For the disjunction of a clause, the instances that they broke.
-    pub instances: BTreeMap<TermId, BTreeSet<TermId>>,
+    instances: BTreeMap<TermId, BTreeSet<TermId>>,
+    /// Sorts that are to have at most so many elements. Only a model then says anything of the input.
+    pub sizes: BTreeMap<Sort, usize>,
     /// How often the terms of instances lead to further ones.
     depth: usize,
 }
 
 impl Learned {
+    /// Adds the instance of an axiom at these values, and says whether it is new.
+    pub fn add(&mut self, terms: &mut Terms, axiom: &Obligation, values: Vec<TermId>) -> bool {
+        let pairs = Vec::from_iter(axiom.variables.iter().copied().zip(values));
+        let instance = terms.substitute(axiom.body, &pairs);
+        self.instances
+            .entry(axiom.body)
+            .or_default()
+            .insert(instance)
+    }
+
     /// Says whether the depth could grow.
     pub fn deepen(&mut self) -> bool {
         self.depth += 1;
@@ -78,11 +92,17 @@ pub(super) fn instantiate(
 ) -> Result<Instantiated, String> {
     let mut ground = Ground::new(terms, fresh, problem)?;
     let (mut axioms, mut bodies) = (Vec::new(), Vec::new());
+    let mut elements = BTreeMap::new();
+    for (&sort, &size) in &learned.sizes {
+        let is_small = has_at_most(ground.terms, ground.fresh, sort, size);
+        ground.add(TermId::TRUE, is_small)?;
+        elements.insert(sort, listed(ground.terms, ground.fresh, sort, size));
+    }
     let mut matcher = matching::Matcher::new(learned.depth);
     loop {
         while let Some((flag, variables, body)) = ground.next_quantifier()? {
             for clause in Clause::new(ground.terms, &variables, vec![body]).split(ground.terms) {
-                axioms.extend(admit(&mut ground, flag, &clause)?);
+                axioms.extend(admit(&mut ground, flag, &clause, &elements)?);
             }
         }
         let before = ground.lemmas.len();
@@ -121,7 +141,12 @@ pub(super) fn instantiate(
 }
 
 /// Makes an axiom of a clause that holds under `flag`, or else adds all its instances.
-fn admit(ground: &mut Ground, flag: TermId, clause: &Clause) -> Result<Option<Axiom>, String> {
+fn admit(
+    ground: &mut Ground,
+    flag: TermId,
+    clause: &Clause,
+    elements: &finite::Elements,
+) -> Result<Option<Axiom>, String> {
     let (literals, closed): (Vec<TermId>, Vec<TermId>) =
         clause.literals.iter().partition(|l| clause.is_open(**l));
     let excuse = ground.terms.or(&closed);
@@ -138,7 +163,7 @@ fn admit(ground: &mut Ground, flag: TermId, clause: &Clause) -> Result<Option<Ax
     } else {
         SMALL_EXPANSION
     };
-    if let Some(instances) = finite::expand(ground.terms, ground.budget, &clause, fuel)? {
+    if let Some(instances) = finite::expand(ground.terms, ground.budget, &clause, elements, fuel)? {
         instances
             .into_iter()
             .try_for_each(|instance| ground.add(guard, instance))?;
