@@ -23,7 +23,7 @@ impl Program {
     pub fn write(&mut self, format: Format) -> Result<String, String> {
         match format {
             Format::Smt2 => Ok(smtlib::write(self)),
-            _ if self.is_quadratic() => Err("products of variables here".to_owned()),
+            _ if self.is_quadratic() => Err("products of variables".to_owned()),
             Format::Opb | Format::Wbo => opb::write(self, format == Format::Wbo),
             Format::Cnf | Format::Wcnf => dimacs::write(self, format == Format::Wcnf),
             Format::Mps => mps::write(self),

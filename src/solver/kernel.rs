@@ -275,7 +275,7 @@ impl Kernel {
             terms: &self.terms,
             goal: &goal,
             settings: &self.settings,
-            needs_exact: self.unlabelled || reduction.changed(),
+            needs_exact: self.unlabelled || reduction.has_theories(),
             is_zero_one: Default::default(),
             is_first: !std::mem::replace(&mut self.has_searched, true),
             ledger: &self.ledger,
@@ -289,7 +289,7 @@ impl Kernel {
         let mut outcome = shared.into_outcome();
         if outcome.status == Status::Unsat {
             let core = self.cdcl.core.iter().map(|place| assumptions[*place]);
-            outcome.core = match has_core && !reduction.needs_assumptions {
+            outcome.core = match has_core && !reduction.needs_assumptions() {
                 true => core.collect(),
                 false => assumptions.to_vec(),
             };

@@ -357,7 +357,7 @@ impl<'a> Extractor<'a> {
                 )
             }
             Op::Forall => "quantifiers".to_owned(),
-            Op::Product | Op::Quotient | Op::Remainder => "products of variables here".to_owned(),
+            Op::Product | Op::Quotient | Op::Remainder => "products of variables".to_owned(),
             Op::Is(_) | Op::Field(_) => "datatypes".to_owned(),
             _ if self.terms.is_composite(self.terms.sort(term)) => "datatypes".to_owned(),
             Op::Member(_) => "tables".to_owned(),

@@ -2,6 +2,8 @@
 //!
 //! Its terms differ if some function numbers them, and they do not if two of them equal some value.
 
+use rustc_hash::FxHashSet;
+
 use super::fresh::{Fresh, Purpose};
 use super::problem::{Images, Problem};
 use crate::term::{Op, Sort, TermId, Terms};
@@ -40,6 +42,17 @@ pub(super) fn reduce(terms: &mut Terms, fresh: &mut Fresh, problem: &mut Problem
                 terms.equal(place, number)
             };
             problem.lemmas.push(terms.implies(holds, differs));
+        }
+        // The pairs that the problem compares are few, and worth stating.
+        let members = FxHashSet::from_iter(terms.args(term).to_vec());
+        for &other in survey.order.iter().filter(|_| polarity.positive) {
+            if let (Op::Equal | Op::AtMost, &[a, b]) = (terms.op(other), terms.args(other))
+                && members.contains(&a)
+                && members.contains(&b)
+            {
+                let differ = terms.distinct(&[images.of(a), images.of(b)]);
+                problem.lemmas.push(terms.implies(holds, differ));
+            }
         }
         if polarity.negative {
             let repeated = fresh.variable(terms, Purpose::Witness(term, term), sort);

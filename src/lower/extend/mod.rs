@@ -72,9 +72,7 @@ pub(crate) struct Reduction {
     pub theories: Vec<Attached>,
     /// The first product that has no factor with bounds.
     pub unbounded: Option<Unbounded>,
-    /// Whether the reduction holds only where all assumptions do.
-    pub needs_assumptions: bool,
-    changed: bool,
+    features: u8,
     axioms: axioms::Instantiated,
     arrays: arrays::Eliminated,
     coverings: universes::Coverings,
@@ -126,8 +124,7 @@ impl Extender {
             lemmas,
             theories,
             unbounded,
-            needs_assumptions: features & PRODUCTS != 0,
-            changed: features != 0,
+            features,
             axioms,
             arrays,
             coverings,
@@ -171,7 +168,17 @@ impl Extender {
 impl Reduction {
     /// Whether the reduced problem differs from the input.
     pub fn changed(&self) -> bool {
-        self.changed
+        self.features != 0
+    }
+
+    /// Whether the input has more than arithmetic.
+    pub fn has_theories(&self) -> bool {
+        self.features & !PRODUCTS != 0
+    }
+
+    /// Whether the reduction may hold only where all assumptions do.
+    pub fn needs_assumptions(&self) -> bool {
+        self.features & PRODUCTS != 0
     }
 
     /// Turns a model of the reduced problem into a candidate for the input, in which every root

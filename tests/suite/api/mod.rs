@@ -9,6 +9,7 @@ mod facility;
 #[path = "../../../examples/join.rs"]
 mod join;
 mod memory;
+mod products;
 mod queries;
 mod random_calls;
 mod tables;

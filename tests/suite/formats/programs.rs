@@ -144,8 +144,13 @@ fn mps_is_read() {
                 &mps(1, "G", "BOUNDS\n LO B x inf"),
                 "8:9: no value can meet",
             ),
-            (&mps(1, "G", "QUADOBJ\n x x 1"), "7:1: quadratic"),
-            (&mps(1, "G", "QCMATRIX r\n x x 1"), "7:1: quadratic rows"),
+            (
+                &mps(1, "G", "QUADOBJ\n x x 1"),
+                " the non-linear term `(* x x)`",
+            ),
+            (&mps(1, "G", "QUADOBJ\n x y 1"), "8:4: unknown column `y`"),
+            (&mps(1, "G", "QCMATRIX s\n x x 1"), "7:10: unknown row `s`"),
+            (&mps(1, "G", "CSECTION k"), "7:1: cones"),
             (&mps(1, "G", "BOUND"), "7:1: unknown section `BOUND`"),
             (
                 "ROWS\n N c\n L c\nENDATA",
@@ -214,7 +219,15 @@ fn lp_is_read() {
     assert_refusals(
         "lp",
         &[
-            ("min\n x + [ x ^ 2 ] / 2\nst\nend", "2:6: quadratic terms"),
+            (
+                "min\n x + [ x ^ 2 ] / 2\nst\nend",
+                " the non-linear term `(* x x)`",
+            ),
+            (
+                "min\n [ x ^ 3 ]\nst\nend",
+                "2:8: expected `*` and a variable, or `^ 2`",
+            ),
+            ("min\n [ x * y\nst\nend", "3:1: expected `+`, `-` or `]`"),
             ("min\n x\nst\n x * y >= 1\nend", "4:4: quadratic terms"),
             (
                 "min\n x y\nst\nend",
@@ -246,4 +259,33 @@ fn lp_is_read() {
             ("x + y >= 1", "1:1: expected `Minimize` or `Maximize`"),
         ],
     );
+}
+
+/// The least of `x^2 - 3 x y - x` with `x y <= 6`, over `0..=4`, is -16 at 2 and 3.
+#[test]
+fn quadratic_sections_have_their_conventional_factors() {
+    let lp = |objective: &str| {
+        let rest = "st\n r: - [ x * y ] >= -6\nbounds\n x <= 4\n y <= 4\ngeneral\n x y\nend";
+        format!("min\n {objective}\n{rest}")
+    };
+    let mps = |objective: &str| {
+        format!(
+            "NAME\nROWS\n N c\n L r\nCOLUMNS\n x c -1\n y c 0\nRHS\n B r 6\nBOUNDS\n UI B x 4\n \
+             UI B y 4\n{objective}\nQCMATRIX r\n x y 0.5\n y x 0.5\nENDATA"
+        )
+    };
+    for objective in [
+        "- x + [ 2 x ^ 2 - 6 x * y ] / 2",
+        "[2x^2-3x*y-3y*x]/2 - x",
+        "[x*x] - x - [3 x * y]",
+    ] {
+        assert_outcomes("lp", &[(&lp(objective), "-16")]);
+    }
+    for objective in [
+        "QUADOBJ\n x x 2\n x y -3",
+        "QSECTION c\n x x 2 y -3",
+        "QMATRIX\n x x 2\n x y -3\n y x -3",
+    ] {
+        assert_outcomes("mps", &[(&mps(objective), "-16")]);
+    }
 }

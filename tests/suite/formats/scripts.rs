@@ -1,7 +1,9 @@
 //! SMT-LIB terms that are accepted, with their meanings, and those that are refused.
 
+mod datatypes;
 mod finite_sorts;
 mod models;
+mod quantifiers;
 
 use super::{assert_refusals, outcome, responses, run};
 
@@ -29,6 +31,19 @@ fn terms_have_their_standard_values() {
         (
             "(* 123456789012345678901234567890 x)",
             "864197523086419752308641975230",
+        ),
+        ("(* x x r)", "(/ 245.0 2.0)"),
+        ("(div (- 20) x)", "(- 3)"),
+        ("(mod (- 20) (- x))", "1"),
+        ("(rem 20 (- x))", "(- 6)"),
+        ("(/ x r)", "(/ 14.0 5.0)"),
+        ("(** x 3)", "343"),
+        ("(^ r (- 2))", "(/ 4.0 25.0)"),
+        ("(if p 1 2)", "1"),
+        ("(+ p (> x 0) (* 3 p))", "5"),
+        (
+            "(select (store ((as const (Array Int Real Int)) 0) x r 4) 7 2.5)",
+            "4",
         ),
         ("(< 1 x 8 8)", "false"),
         ("(>= 9 x 7 r)", "true"),
@@ -89,11 +104,26 @@ fn division_by_zero_is_some_function_of_the_dividend() {
 #[test]
 fn faults_are_named_with_their_places() {
     let rows = [
-        ("(assert (> (* x x) 0))", "2:13: non-linear terms"),
-        ("(assert (> (div 1 x) 0))", "2:13: non-linear terms"),
+        (
+            "(assert (> (* x x) 0))",
+            "2:23: the non-linear term `(* x x)` needs bounds on `x`",
+        ),
+        (
+            "(assert (> (div x x) 0))",
+            "2:25: the non-linear term `(div x x)` needs bounds on `x`",
+        ),
+        (
+            "(assert (< 0 r 1))(minimize (* r r))",
+            "2:37: the non-linear term `(* r r)`",
+        ),
+        ("(assert (> (^ 2 x) 0))", "2:13: non-linear terms"),
+        (
+            "(assert (> (^ 2 100000000) 0))",
+            "2:13: products of more than",
+        ),
         (
             "(define-fun sq ((a Int)) Int (* a a))(assert (> (sq x) 0))",
-            "2:50: non-linear terms",
+            "2:59: the non-linear term",
         ),
         ("(declare-const v (_ BitVec 8))", "2:19: bit-vectors"),
         ("(assert (= #x01 #x02))", "2:12: bit-vectors"),
@@ -117,7 +147,23 @@ fn faults_are_named_with_their_places() {
             "(assert (= (select (_ as-array f) 1) 1))",
             "2:21: higher-order",
         ),
-        ("(declare-datatypes () ())", "2:2: datatypes"),
+        (
+            "(declare-datatype L ((nil) (cons (rest L))))",
+            "2:19: recursive datatypes (`L`)",
+        ),
+        (
+            "(declare-datatypes () ((A (a (b B))) (B (c (d (Array Int A))))))",
+            "2:39: recursive datatypes (`B`)",
+        ),
+        ("(declare-datatype E ())", "2:19: `E` needs from 1"),
+        (
+            "(declare-datatype E (a b))(assert (match a ((a true))))",
+            "2:36: `match` has no case for b",
+        ),
+        (
+            "(declare-datatype O (par (T) (no (so (v T)))))(assert (= no no))",
+            "2:58: `no` needs `as`",
+        ),
         ("(define-fun-rec g () Int 1)", "2:2: recursive functions"),
         ("(assert (> y 0))", "2:12: `y` is not declared"),
         ("(assert (and |é| y))", "2:14: `é` is not declared"),

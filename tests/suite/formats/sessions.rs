@@ -125,12 +125,11 @@ fn answers(script: &str) -> String {
 #[test]
 fn nothing_is_sat_in_the_scope_of_a_refused_command() {
     for refused in [
-        "(assert (< (* x x) 0))",
-        "(assert (= (+ p p) 3))",
-        "(assert (= x (if (> x 0) 0 1)))",
+        "(assert (< (sin x) 0))",
+        "(assert (= (and x x) p))",
         "(assert-soft y)",
         "(minimize p p)",
-        "(declare-fun m () (Array Int Int Int))",
+        "(declare-fun m () (Array Int))",
         "(declare-sort-parameter A)",
         "(define-fun x () Int 1)",
         "(asert false)",

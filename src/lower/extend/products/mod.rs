@@ -19,6 +19,8 @@ use crate::term::{LinearForm, Op, Sort, TermId, Terms};
 
 /// An integer with more values than this is written in digits.
 const MOST_CASES: usize = 12;
+/// The same where it is multiplied by itself, which makes each case a number.
+const MOST_SQUARES: usize = 128;
 /// The most lines that bound a square from below.
 const SECANTS: i64 = 32;
 
@@ -188,9 +190,16 @@ impl Pass<'_> {
         };
         let mut addends = vec![self.terms.scale(&constant, self.images.of(other))];
         addends.retain(|_| !constant.is_zero());
-        for (weight, factor, values) in parts {
+        for (weight, factor, mut values) in parts {
+            let range = self.bounds.of_term(self.terms, factor).range;
+            if let (Values::Digits(..), true) = (&values, factor == other)
+                && let Some(all) = range.integers(MOST_SQUARES)
+            {
+                values = Values::Listed(all.collect());
+            }
             let product = self.expand(factor, &values, other);
-            if values.cost() > 0 {
+            // A single choice gets these rows from its encoding.
+            if values.cost() > 1 {
                 self.enclose(product, factor, other);
             }
             addends.push(self.terms.scale(&weight, product));
@@ -204,6 +213,13 @@ impl Pass<'_> {
         let range = self.bounds.of_term(self.terms, factor).range;
         self.confine(own, &range);
         match values {
+            Values::Listed(_) if self.is_flag(factor) && self.is_flag(other) => {
+                let (other, one) = (self.images.of(other), self.terms.constant(1));
+                self.confine(other, &range);
+                let set = [own, other].map(|flag| self.terms.at_most(one, flag));
+                let both = self.terms.and(&set);
+                self.terms.indicator(both)
+            }
             Values::Listed(values) => {
                 let form = self.terms.linear_form(other);
                 let weight = sparse::coefficient(&form.parts, factor).cloned();
@@ -250,6 +266,11 @@ impl Pass<'_> {
                 self.terms.add(&multiples)
             }
         }
+    }
+
+    fn is_flag(&self, term: TermId) -> bool {
+        let range = self.bounds.of_term(self.terms, term).range;
+        self.terms.sort(term) == Sort::INT && range == Interval::between(0, 1)
     }
 
     fn confine(&mut self, term: TermId, range: &Interval) {

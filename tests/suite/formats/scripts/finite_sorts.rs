@@ -250,7 +250,7 @@ fn a_model_is_checked_in_its_own_universe() {
         ("(not filled)", two, "infeasible"),
         ("(not filled)", "", "feasible"),
         ("(forall ((x U)) (or (= x u) (= x v)))", two, "feasible"),
-        ("(forall ((x U)) (or (= x u) (= x v)))", three, "undecided"),
+        ("(forall ((x U)) (or (= x u) (= x v)))", three, "infeasible"),
         (
             "true",
             "(forall ((x U)) (= x (as @a U)))",
