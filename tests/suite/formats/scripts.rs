@@ -176,8 +176,8 @@ fn faults_are_named_with_their_places() {
             "2:9: `assert` needs a term of sort Bool, not Int",
         ),
         (
-            "(assert (= p 1))",
-            "2:10: `=` needs a term of sort Bool, not Int",
+            "(assert (and p 1))",
+            "2:10: `and` needs a term of sort Bool, not Int",
         ),
         (
             "(assert (= (mod r 2) 0))",
