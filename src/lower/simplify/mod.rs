@@ -4,6 +4,7 @@
 //! the variables that the last one left solved. Any later term goes through the same rounds, so it
 //! means the same in every model of those formulas.
 
+mod cases;
 mod connective;
 mod import;
 mod ite;
@@ -59,6 +60,7 @@ impl Simplifier {
             if !thorough || rounds.len() == MOST_ROUNDS {
                 break;
             }
+            cases::merge(terms, &mut facts);
             facts.extend(connective::common_equalities(terms, &facts));
             let Some(solutions) = solve::solutions(terms, &facts) else {
                 break;

@@ -5,7 +5,7 @@ use std::cmp::Reverse;
 use super::tableau::Entry;
 use super::{Side, Simplex, State, Var};
 use crate::engines::cdcl::meter::{Meter, Stopped};
-use crate::engines::cdcl::tuning::{LONGEST_IMPLICIT, PIVOTS_BEFORE_BLAND, PIVOTS_PER_ROW};
+use crate::engines::cdcl::tuning::{HASTY_PIVOTS, LONGEST_IMPLICIT};
 use crate::num::{Delta, Rational};
 
 impl Simplex {
@@ -63,7 +63,7 @@ impl Simplex {
     }
 
     #[inline]
-    fn violation(&mut self, variable: Var) -> Option<Side> {
+    pub(super) fn violation(&mut self, variable: Var) -> Option<Side> {
         if self.variables[variable as usize].state == State::Implicit {
             self.tableau.steps += 1 + self.definition(variable).len() as u64;
             return self.excluding_side(variable, &self.evaluate(variable));
@@ -72,9 +72,9 @@ impl Simplex {
     }
 
     fn repair(&mut self, meter: &mut Meter) -> Result<bool, Stopped> {
-        // Short columns keep the tableau sparse but may cycle; Bland's rule, which cannot, takes
-        // over in the end.
-        let mut patience = PIVOTS_BEFORE_BLAND + PIVOTS_PER_ROW * self.tableau.rows.len();
+        // A pivot to the broken bound is cheap, but may break others and go round in circles. After
+        // some of them, each bound that holds is kept.
+        let mut hasty = HASTY_PIVOTS;
         loop {
             self.queue_implicit_slacks();
             meter.spend(2 + std::mem::take(&mut self.tableau.steps))?;
@@ -86,8 +86,13 @@ impl Simplex {
                 continue;
             };
             let row = self.build_row(leaving);
-            patience = patience.saturating_sub(1);
-            let Some(place) = self.choose_entering(row, side, patience == 0) else {
+            hasty = hasty.saturating_sub(1);
+            let place = self.choose_entering(row, side);
+            if hasty == 0 && self.pull_back(leaving, side, meter)? {
+                continue;
+            }
+            let Some(place) = place.filter(|_| hasty > 0) else {
+                let row = self.build_row(leaving);
                 self.explain_row(row, side);
                 self.release_row(leaving);
                 return Ok(false);
@@ -123,14 +128,15 @@ impl Simplex {
     }
 
     /// The place in a row of a variable that can pull the basic one back over its bound on `side`.
-    fn choose_entering(&self, row: u32, side: Side, bland: bool) -> Option<usize> {
+    /// A short column keeps the tableau sparse.
+    fn choose_entering(&self, row: u32, side: Side) -> Option<usize> {
         let entries = self.tableau.rows[row as usize].entries.iter().enumerate();
         let able = entries.filter(|(_, entry)| {
             self.has_room(entry.variable, side.times(entry.coefficient.is_negative()))
         });
         let cost = |variable: Var| {
             let spread = self.tableau.columns[variable as usize].len();
-            (!bland).then(|| (self.is_bounded(variable), spread))
+            (self.is_bounded(variable), spread)
         };
         able.min_by_key(|(_, entry)| (cost(entry.variable), entry.variable))
             .map(|(place, _)| place)

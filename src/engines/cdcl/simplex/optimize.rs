@@ -23,40 +23,76 @@ impl Simplex {
         meter: &mut Meter,
     ) -> Result<Optimum, Stopped> {
         self.pinned = Some(goal);
-        let result = self.climb(goal, side, meter);
+        let result = self.climb(goal, side, false, meter);
         self.pinned = None;
         self.release_row(goal);
         self.commit();
         result
     }
 
-    fn climb(&mut self, goal: Var, side: Side, meter: &mut Meter) -> Result<Optimum, Stopped> {
+    /// A goal that `is_broken` goes no further than the bound that it misses.
+    fn climb(
+        &mut self,
+        goal: Var,
+        side: Side,
+        is_broken: bool,
+        meter: &mut Meter,
+    ) -> Result<Optimum, Stopped> {
         let mut stalled = 0;
-        loop {
+        while !is_broken || self.violation(goal).is_some() {
             let bland = stalled > STALLS_BEFORE_BLAND;
             let Some((entering, towards)) = self.improving(goal, side, bland) else {
                 return Ok(Optimum::Reached);
             };
-            let Some((distance, blocker)) = self.blocker(entering, towards) else {
+            let Some(moved) = self.advance(entering, towards, is_broken.then_some(goal), meter)
+            else {
                 return Ok(Optimum::Unbounded);
             };
-            debug_assert!(distance >= Delta::ZERO);
-            stalled = (stalled + 1) * usize::from(distance == Delta::ZERO);
-            let change = match towards {
-                Side::Upper => distance,
-                Side::Lower => -&distance,
-            };
-            self.shift(entering, &change);
-            if blocker != entering {
-                let row = self.build_row(blocker);
-                let entries = &self.tableau.rows[row as usize].entries;
-                let place = entries.iter().position(|entry| entry.variable == entering);
-                self.pivot(row, place.expect("a blocker depends on what enters"));
-                meter.statistics.pivots += 1;
+            stalled = (stalled + 1) * usize::from(!moved);
+            if !is_broken {
+                self.commit();
             }
-            self.commit();
             meter.spend(10 + std::mem::take(&mut self.tableau.steps))?;
         }
+        Ok(Optimum::Reached)
+    }
+
+    /// Brings a basic variable back over its bound on `side` without breaking any other bound. If it
+    /// cannot get there, its row says why.
+    pub(super) fn pull_back(
+        &mut self,
+        goal: Var,
+        side: Side,
+        meter: &mut Meter,
+    ) -> Result<bool, Stopped> {
+        let pinned = self.pinned.replace(goal);
+        let result = self.climb(goal, side.times(false), true, meter);
+        self.pinned = pinned;
+        result.map(|_| self.violation(goal).is_none())
+    }
+
+    /// Moves a nonbasic variable until a bound stops it, and says whether that was any distance.
+    fn advance(
+        &mut self,
+        entering: Var,
+        towards: Side,
+        pulled: Option<Var>,
+        meter: &mut Meter,
+    ) -> Option<bool> {
+        let (distance, blocker) = self.blocker(entering, towards, pulled)?;
+        let change = match towards {
+            Side::Upper => distance,
+            Side::Lower => -&distance,
+        };
+        self.shift(entering, &change);
+        if blocker != entering {
+            let row = self.build_row(blocker);
+            let entries = &self.tableau.rows[row as usize].entries;
+            let place = entries.iter().position(|entry| entry.variable == entering);
+            self.pivot(row, place.expect("a blocker depends on what enters"));
+            meter.statistics.pivots += 1;
+        }
+        Some(change != Delta::ZERO)
     }
 
     /// A nonbasic variable and the side to move it to, so that the goal moves to `side`.
@@ -100,11 +136,16 @@ impl Simplex {
     }
 
     /// How far a nonbasic variable can move to one side, and the least variable whose bound stops
-    /// it there.
-    fn blocker(&mut self, nonbasic: Var, towards: Side) -> Option<(Delta, Var)> {
+    /// it there. Of the bounds that are broken, only that of `pulled` does.
+    fn blocker(
+        &mut self,
+        nonbasic: Var,
+        towards: Side,
+        pulled: Option<Var>,
+    ) -> Option<(Delta, Var)> {
         let rates = self.rates(nonbasic);
         let distances = rates.iter().filter_map(|(variable, rate)| {
-            let side = towards.times(rate.is_positive());
+            let side = towards.times(rate.is_positive() != (pulled == Some(*variable)));
             let gap = self.limit(*variable, side)? - &self.value(*variable);
             let speed = match towards {
                 Side::Upper => rate.recip(),
@@ -112,7 +153,9 @@ impl Simplex {
             };
             Some((gap.scaled(&speed), *variable))
         });
-        distances.min()
+        distances
+            .filter(|(distance, _)| *distance >= Delta::ZERO)
+            .min()
     }
 
     /// A nonbasic variable with room to move without end, which is likely to move the given one.
