@@ -10,7 +10,7 @@ use rustc_hash::FxHashSet;
 use super::floats::{self, Variable};
 use super::lemma::{Lemma, TOLERANCE};
 use super::scale;
-use super::tuning::{FAR_AWAY, MOST_WAITING};
+use super::tuning::{COLUMNS_PER_WORK, FAR_AWAY, MOST_WAITING};
 use crate::num::Rational;
 use crate::num::sparse::Row;
 use crate::scip::{Action, Handler, Limit, Lock, Node, Point, Result};
@@ -21,6 +21,8 @@ use crate::theory::{Bound, Constraint, Judgement, Lemmas, Propagation, Relation,
 pub(super) struct Findings {
     /// Why the search may have cut off models.
     pub doubt: Cell<Option<&'static str>>,
+    /// The theories' work that has not been reported yet.
+    pub work: Cell<u64>,
     /// The lemmas over real columns, which an exact repair must respect.
     pub real_lemmas: RefCell<Vec<Vec<Row>>>,
     /// A solution that every lemma, cut and explanation must allow, whatever its cost.
@@ -376,6 +378,8 @@ impl Handler for Host<'_> {
             return Ok(Action::None);
         }
         self.theory.propagate(&mut self.node);
+        let work = self.columns.len() as u64 / COLUMNS_PER_WORK;
+        self.findings.work.update(|before| before + work);
         let derived = std::mem::take(&mut self.node.derived);
         self.settled = derived.is_empty();
         let mut action = Action::None;

@@ -308,6 +308,7 @@ impl Monitor for Judge<'_> {
         self.work += work;
         self.record.ended |=
             self.purpose.style == Style::Dive && self.work > tuning::dive_work(self.mip);
+        let work = work + self.findings.work.take();
         self.record.ended || self.record.unbounded || self.task.coordinator.tick(work)
     }
 

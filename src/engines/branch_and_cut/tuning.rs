@@ -10,6 +10,8 @@ use crate::scip::{Effort, Family, Param, Result, Scip, pivot_work};
 const DIVE_WORK: u64 = 700_000;
 /// More, as SCIP's full set of techniques is worth less where theories hide constraints.
 const DIVE_WORK_WITH_THEORIES: u64 = 4_000_000;
+/// A theory propagates over so many of its columns in a unit of work.
+pub(super) const COLUMNS_PER_WORK: u64 = 2;
 /// A strict inequality over the reals in a theory's lemma gets a margin of one in this many, relative
 /// to its side.
 pub(super) const LEMMA_MARGIN: i64 = 8192;

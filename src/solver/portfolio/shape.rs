@@ -97,6 +97,10 @@ impl Census {
         self.booleans + self.integers > 0
     }
 
+    pub fn size(&self) -> usize {
+        self.comparisons + self.cases + self.applications
+    }
+
     pub fn shape(&self) -> Shape {
         let discrete = self.integers + self.applications;
         let zero_one = discrete + self.reals == 0 && (self.comparisons > 0 || self.optimizing);
