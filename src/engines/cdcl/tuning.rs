@@ -62,8 +62,9 @@ pub const KEPT_LINEAR_PERCENT: usize = 50;
 /// Sums longer than this have rows while they are bounded. A shorter one is evaluated afresh
 /// whenever a part of it moves.
 pub const LONGEST_IMPLICIT: usize = 8;
-/// The pivots of a check before it turns to primal steps, which keep the bounds that hold.
-pub const HASTY_PIVOTS: usize = 50;
+/// How often a check may repair a bound anew before it turns to primal steps, which keep the bounds
+/// that hold.
+pub const HASTY_REPEATS: usize = 10;
 /// The degenerate pivots in a row before it does so in an optimization.
 pub const STALLS_BEFORE_BLAND: usize = 30;
 

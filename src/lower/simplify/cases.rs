@@ -114,3 +114,52 @@ fn linear(terms: &mut Terms, cases: &[Case]) -> Option<LinearForm> {
         .map(|(at, flag)| (terms.indicator(*flag), weight(at)));
     Some(LinearForm::new(parts.collect(), table[0].clone()))
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::check::satisfies;
+    use crate::property;
+    use crate::term::{Model, Sort, Value};
+
+    #[test]
+    fn merging_keeps_the_models() {
+        let mut merges = 0;
+        let count = property::check(100, |random| {
+            let mut terms = Terms::default();
+            let total = terms.variable("", Sort::INT);
+            let flags = [(); 2].map(|()| terms.variable("", Sort::BOOL));
+            let (weights, mut facts) = ([(); 2].map(|()| random.i64(-2..=2)), Vec::new());
+            // Some tables have a gap, a second entry or one that is out of line.
+            for row in (0..4)
+                .chain(random.bool().then_some(1))
+                .skip(random.usize(..9) / 8)
+            {
+                let slip = i64::from(random.u8(..12) == 0);
+                let value = terms.constant(weights[0] * (row & 1) + weights[1] * (row >> 1) + slip);
+                let unless = |at: usize| terms.equal(flags[at], Terms::boolean(row >> at & 1 == 0));
+                let [first, second] = [0, 1].map(unless);
+                let equation = terms.equal(total, value);
+                facts.push(terms.or(&[first, second, equation]));
+            }
+            let mut merged = facts.clone();
+            merge(&mut terms, &mut merged);
+            merges += u32::from(merged.len() == 1);
+            for (row, value) in (0..4).flat_map(|row| (-5..=5).map(move |value| (row, value))) {
+                let [first, second] = [row & 1, row >> 1].map(|bit| Value::Bool(bit == 1));
+                let (values, mut model) = (
+                    [first, second, Value::Number(value.into())],
+                    Model::default(),
+                );
+                for (variable, value) in [flags[0], flags[1], total].into_iter().zip(values) {
+                    model.set(terms.as_variable(variable).unwrap(), Vec::new(), value);
+                }
+                assert_eq!(
+                    satisfies(&terms, &model, &merged),
+                    satisfies(&terms, &model, &facts)
+                );
+            }
+        });
+        assert!(merges > count / 5 && merges < count);
+    }
+}

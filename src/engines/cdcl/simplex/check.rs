@@ -5,7 +5,7 @@ use std::cmp::Reverse;
 use super::tableau::Entry;
 use super::{Side, Simplex, State, Var};
 use crate::engines::cdcl::meter::{Meter, Stopped};
-use crate::engines::cdcl::tuning::{HASTY_PIVOTS, LONGEST_IMPLICIT};
+use crate::engines::cdcl::tuning::{HASTY_REPEATS, LONGEST_IMPLICIT};
 use crate::num::{Delta, Rational};
 
 impl Simplex {
@@ -72,9 +72,13 @@ impl Simplex {
     }
 
     fn repair(&mut self, meter: &mut Meter) -> Result<bool, Stopped> {
-        // A pivot to the broken bound is cheap, but may break others and go round in circles. After
-        // some of them, each bound that holds is kept.
-        let mut hasty = HASTY_PIVOTS;
+        // A pivot to the broken bound is cheap, but may break others and go round in circles. Once
+        // bounds keep breaking again, each that holds is kept.
+        let mut hasty = HASTY_REPEATS;
+        #[cfg(test)]
+        if self.is_careful {
+            hasty = 0;
+        }
         loop {
             self.queue_implicit_slacks();
             meter.spend(2 + std::mem::take(&mut self.tableau.steps))?;
@@ -86,7 +90,9 @@ impl Simplex {
                 continue;
             };
             let row = self.build_row(leaving);
-            hasty = hasty.saturating_sub(1);
+            let is_again = std::mem::replace(&mut self.variables[leaving as usize].repaired, true);
+            hasty = hasty.saturating_sub(is_again.into());
+            self.save(leaving);
             let place = self.choose_entering(row, side);
             if hasty == 0 && self.pull_back(leaving, side, meter)? {
                 continue;
@@ -245,7 +251,8 @@ impl Simplex {
     /// Accepts the current values, which satisfy every bound.
     pub(super) fn commit(&mut self) {
         for (variable, _) in self.saved.drain(..) {
-            self.variables[variable as usize].saved = false;
+            let flags = &mut self.variables[variable as usize];
+            (flags.saved, flags.repaired) = (false, false);
         }
         for variable in self.moved.drain(..) {
             self.variables[variable as usize].moved = false;

@@ -93,6 +93,8 @@ struct Variable {
     constant: bool,
     /// Whether it is in the lists `saved`, `moved` and `violated`.
     saved: bool,
+    /// This check has brought it back over a bound.
+    repaired: bool,
     moved: bool,
     queued: bool,
 }
@@ -119,6 +121,9 @@ pub struct Simplex {
     violated: std::collections::BinaryHeap<std::cmp::Reverse<Var>>,
     /// The slack that is being optimized, which keeps its row.
     pinned: Option<Var>,
+    /// Every check takes primal steps from the start.
+    #[cfg(test)]
+    is_careful: bool,
     /// The reasons of the bounds that cannot hold together.
     pub conflict: Vec<u32>,
 }

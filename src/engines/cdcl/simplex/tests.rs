@@ -43,7 +43,10 @@ fn is_feasible<'a>(simplex: &Simplex, limits: impl Iterator<Item = &'a Limit>) -
 }
 
 fn with_slacks(structural: Var, random: &mut Choices) -> Simplex {
-    let mut simplex = Simplex::default();
+    let mut simplex = Simplex {
+        is_careful: random.bool(),
+        ..Simplex::default()
+    };
     (0..structural).for_each(|_| _ = simplex.add_structural(false));
     for _ in 0..4 {
         simplex.variable_for(normalize(&dense_sum(structural, 4, random)).0);
@@ -79,7 +82,7 @@ fn impose(simplex: &mut Simplex, limits: &[Limit], meter: &mut Meter) -> bool {
 #[test]
 fn checks_conflicts_and_optima_agree_with_elimination() {
     let (mut conflicts, mut optima) = (0, 0);
-    let cases = property::check(150, |random| {
+    let cases = property::check(300, |random| {
         let (bench, mut limits) = (Bench::default(), Vec::new());
         let (meter, mut simplex) = (&mut Meter::new(&bench), with_slacks(STRUCTURAL, random));
         for _ in 0..9 {
