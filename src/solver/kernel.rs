@@ -12,7 +12,7 @@ use super::outcome::{Observer, Outcome, Status};
 use super::portfolio::{self, Input, Ledger, SharedState};
 use crate::check::{self, Evaluator};
 use crate::engines::cdcl::Cdcl;
-use crate::engines::{Cancel, Goal, Limits, Settings};
+use crate::engines::{Cancel, Goal, Kind, Limits, Settings};
 use crate::format::quote;
 use crate::format::smtlib::print;
 use crate::lower::extend::{Extender, Reduction};
@@ -53,7 +53,7 @@ pub(crate) struct Kernel {
     pub debug_solution: Option<Arc<crate::engines::Incumbent>>,
     /// The engine that starts, in place of the one that the settings choose.
     #[cfg(test)]
-    pub first: Option<crate::engines::Kind>,
+    pub first: Option<Kind>,
     assertions: Vec<TermId>,
     theories: Vec<Attached>,
     /// For each open scope, how many assertions and theories came before it.
@@ -190,27 +190,32 @@ impl Kernel {
         objective: Option<TermId>,
         observer: Observer,
     ) -> Outcome {
-        let mut guess = None;
-        if self.start.is_none()
-            && self
-                .extender
-                .has_long_distinct(&self.terms, &self.assertions)
-        {
-            let share = limits.within(limits.remaining().map_or(Duration::MAX, |left| left / 2));
-            self.extender.in_order = true;
-            guess = self
-                .search(&share, assumptions, None, &mut |_| {})
-                .0
-                .incumbent;
-            self.extender.in_order = false;
+        let guess = self.guess_in_order(limits, assumptions);
+        if let Some((model, _)) = &guess {
+            self.start = Some(model.clone());
         }
-        let Some(guess) = guess else {
-            return instances::solve(self, limits, assumptions, objective, observer, ROUNDS);
-        };
-        self.start = Some(guess.model.clone());
-        let outcome = instances::solve(self, limits, assumptions, objective, observer, ROUNDS);
-        self.start = None;
+        let mut outcome = instances::solve(self, limits, assumptions, objective, observer, ROUNDS);
+        if let Some((_, finder)) = guess {
+            self.start = None;
+            if std::mem::take(&mut outcome.is_start) {
+                outcome.worker = finder;
+            }
+        }
         outcome
+    }
+
+    /// A model in which the terms of each long `distinct` rise, which is far easier to find than
+    /// just any, with its finder.
+    fn guess_in_order(&mut self, limits: &Limits, assumptions: &[TermId]) -> Option<(Model, Kind)> {
+        let is_needed = self
+            .extender
+            .has_long_distinct(&self.terms, &self.assertions);
+        (is_needed && self.start.is_none()).then_some(())?;
+        let share = limits.within(limits.remaining().map_or(Duration::MAX, |left| left / 2));
+        self.extender.in_order = true;
+        let (outcome, _) = self.search(&share, assumptions, None, &mut |_| {});
+        self.extender.in_order = false;
+        Some((outcome.incumbent?.model.clone(), outcome.worker))
     }
 
     /// One search, with the instances of axioms that are known. If more of them might decide it,

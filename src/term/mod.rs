@@ -121,8 +121,8 @@ pub(crate) enum Op {
     Mod,
     /// Two terms, of which neither is a number.
     Product,
-    /// A term divided by one that is no number: as `Div` if the sort is `Int`, else exactly. It is 0
-    /// where the divisor is.
+    /// A term divided by one that is no number: as `Div` if the sort is `Int`, else exactly. It is
+    /// 0 where the divisor is.
     Quotient,
     /// What an integer `Quotient` leaves of the dividend.
     Remainder,

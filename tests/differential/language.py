@@ -12,7 +12,7 @@ ARRAYS = {
     "(Array Int Int Int)": (("Int", "Int"), "Int"),
     "(Array Int Int)": (("Int",), "Int"),
 }
-CONSTRUCTORS = {
+CONSTRUCTORS: dict[str, dict[str, tuple[tuple[str, str], ...]]] = {
     "Color": {"red": (), "green": (), "blue": ()},
     "Opt": {"none": (), "some": (("val", "Int"),), "tint": (("hue", "Color"), ("lit", "Bool"))},
     "Rec": {"rec": (("key", "Int"), ("opt", "Opt"), ("row", "(Array Color Int)"))},
@@ -141,6 +141,7 @@ class Products(Language):
         return self.random.choice([x, x, x, x, *others])
 
     def forms(self, sort: str) -> list[tuple[str, ...]]:
+        """The common templates and its own."""
         own: list[tuple[str, ...]] = []
         if sort == "Int":
             own += [(f"({it} {{}} {self.factor()})", "Int") for it in ("*", "*", "div", "mod")]
@@ -153,6 +154,7 @@ class Products(Language):
         return super().forms(sort) + own
 
     def facts(self) -> list[str]:
+        """The bounds of the factors."""
         random, facts = self.random, ["(or (= v1_0 0.0) (= v1_0 1.5) (= v1_0 (- 2.0)))"]
         for name in ("v0_0", "v0_1"):
             low = random.choice([0, 0, 1, -3, -20])
@@ -171,6 +173,7 @@ class Data(Language):
     preamble = DATATYPES
 
     def forms(self, sort: str) -> list[tuple[str, ...]]:
+        """The common templates and its own."""
         own: list[tuple[str, ...]] = []
         for datatype, constructors in CONSTRUCTORS.items():
             for name, fields in constructors.items():
@@ -184,6 +187,7 @@ class Data(Language):
         return super().forms(sort) + own
 
     def term(self, sort: str, depth: int) -> str:
+        """At times a `match`."""
         if depth <= 0 or self.random.random() < 0.93:
             return super().term(sort, depth)
         number, rest = self.name(), self.name()
@@ -212,6 +216,7 @@ class Quantified(Language):
         super().__init__(seed)
 
     def forms(self, sort: str) -> list[tuple[str, ...]]:
+        """The common templates and its own."""
         divisor = self.random.choice(["2", "3", "(- 2)"])
         own = [(f"({self.random.choice(['div', 'mod'])} {{}} {divisor})", "Int")]
         own = [self.random.choice([*own, ("(to_int {})", "Real")])] if sort == "Int" else []
@@ -233,6 +238,7 @@ class Quantified(Language):
         return f"({binder} ({variables}) {self.under(bound, body)})"
 
     def formula(self) -> str:
+        """Half of them have a quantifier."""
         choice = self.random.random()
         if choice < 0.5:
             return super().formula()

@@ -2,8 +2,8 @@
 //!
 //! As a variable rises, a formula can only become true at a lower limit that one of its comparisons
 //! sets, so those points are tried (Loos and Weispfenning, 1993). An integer under a rounding is
-//! first split by its remainder (Cooper, 1972), and a real one gets an integer for the rounded value
-//! (Weispfenning, 1999). Terms without the variable may be anything.
+//! first split by its remainder (Cooper, 1972), and a real one gets an integer for the rounded
+//! value (Weispfenning, 1999). Terms without the variable may be anything.
 
 use rustc_hash::{FxHashMap, FxHashSet};
 

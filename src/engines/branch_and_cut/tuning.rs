@@ -12,8 +12,8 @@ const DIVE_WORK: u64 = 700_000;
 const DIVE_WORK_WITH_THEORIES: u64 = 4_000_000;
 /// A theory propagates over so many of its columns in a unit of work.
 pub(super) const COLUMNS_PER_WORK: u64 = 2;
-/// A strict inequality over the reals in a theory's lemma gets a margin of one in this many, relative
-/// to its side.
+/// A strict inequality over the reals in a theory's lemma gets a margin of one in this many,
+/// relative to its side.
 pub(super) const LEMMA_MARGIN: i64 = 8192;
 /// A solution whose objective is this low probably lies on a ray.
 pub(super) const FAR_DOWN: i64 = -1_000_000;

@@ -2,7 +2,8 @@
 //!
 //! The [`Reader`] gains its methods layer by layer, and each file uses only those before it:
 //! `reader` (sorts of arguments), `products`, `macros`, `overloads`, `members`, `operators`,
-//! `points`, `term`, `datatypes`, `command`. Below them lie the tokens, the theories' names, printing, sorts and declarations.
+//! `points`, `term`, `datatypes`, `command`. Below them lie the tokens, the theories' names,
+//! printing, sorts and declarations.
 
 mod builtin;
 mod command;

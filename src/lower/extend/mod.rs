@@ -1,5 +1,6 @@
 //! Reduces quantifiers, products, table membership, and arrays with datatypes, in this order, to
-//! arithmetic, functions and theories. What they say of the sizes of declared sorts is enforced last.
+//! arithmetic, functions and theories. What they say of the sizes of declared sorts is enforced
+//! last.
 //!
 //! Every model of the input extends to a model of the reduced problem, so `unsat` and lower bounds
 //! carry over. The way back is [`Reduction::lift`]. It can fail only for axioms, and for
@@ -62,8 +63,8 @@ const ARRAYS: u8 = 4;
 const PRODUCTS: u8 = 8;
 const LONG_DISTINCT: u8 = 16;
 
-/// A linear problem without arrays, datatypes, quantifiers and `Member` that has a model if the input
-/// has one.
+/// A linear problem without arrays, datatypes, quantifiers and `Member` that has a model if the
+/// input has one.
 pub(crate) struct Reduction {
     /// The images of the roots, in their order.
     pub roots: Vec<TermId>,
@@ -79,9 +80,10 @@ pub(crate) struct Reduction {
 }
 
 impl Extender {
-    /// The first `asserted` roots are formulas that hold, and `assumed` more are assumptions. The rest
-    /// are formulas and numbers. An error is the reason for `unknown`. It comes soon after `stop` says so, and the
-    /// extender then stays valid, since it keeps only what is true of single terms.
+    /// The first `asserted` roots are formulas that hold, and `assumed` more are assumptions. The
+    /// rest are formulas and numbers. An error is the reason for `unknown`. It comes soon after
+    /// `stop` says so, and the extender then stays valid, since it keeps only what is true of
+    /// single terms.
     pub fn reduce(
         &mut self,
         terms: &mut Terms,

@@ -1,7 +1,7 @@
 //! What arrays and axioms say about the sizes of sorts.
 //!
-//! A sort that SMT-LIB declares may be finite, and then so may what is made of it. [`covers`] says that
-//! some terms take all the values of a sort. For a declared sort it is a new predicate, which
+//! A sort that SMT-LIB declares may be finite, and then so may what is made of it. [`covers`] says
+//! that some terms take all the values of a sort. For a declared sort it is a new predicate, which
 //! [`enforce`] makes imply that every term of that sort is among its arguments. A model in which
 //! one holds has those values as the sort's universe; in any other the sort is infinite.
 //!

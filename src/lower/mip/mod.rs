@@ -16,6 +16,7 @@ mod encoder;
 mod flat;
 mod formulas;
 mod functions;
+mod grids;
 mod polarity;
 mod purify;
 mod solution;

@@ -5,13 +5,14 @@
 //! can be numbered in the order in which they first occur, and the i-th term of a sort lies in
 //! `0..=i`.
 
-use rustc_hash::{FxHashMap, FxHashSet};
+use rustc_hash::FxHashMap;
 
 use super::flat::{Definition, Flat, Formula, Node, Relation};
+use super::grids::grids;
 use super::switches::{self, Switch};
 use super::{Application, Argument, Expr, Halt, Input};
 use crate::lower::interval::Interval;
-use crate::num::{Rational, sparse};
+use crate::num::Rational;
 use crate::term::{Op, Sort, SortKind, Symbol, TermId, TermMap, Terms};
 
 /// A shared sum gets a column of its own once copying it would take this many times its length,
@@ -34,39 +35,6 @@ struct Purifier<'a> {
     elements: FxHashMap<Sort, i64>,
     /// See [`grids`].
     grids: FxHashMap<TermId, Rational>,
-}
-
-/// The real leaves that an asserted equation ties to a rounded value, as `is_int` does, each with a number of which it is a
-/// whole multiple. Strict comparisons of these can be rounded.
-fn grids(terms: &Terms, assertions: &[TermId]) -> FxHashMap<TermId, Rational> {
-    let mut grids = FxHashMap::default();
-    let is_stated = |term| matches!(terms.op(term), Op::And | Op::Equal);
-    let mut pending = assertions.to_vec();
-    let mut seen = FxHashSet::default();
-    while let Some(fact) = pending.pop() {
-        match terms.args(fact) {
-            _ if !is_stated(fact) || !seen.insert(fact) => {}
-            parts if terms.op(fact) == Op::And => pending.extend(parts),
-            &[a, b] if terms.sort(a).max(terms.sort(b)) == Sort::REAL => {
-                let form = terms.difference(a, b);
-                let mut reals = form
-                    .parts
-                    .iter()
-                    .filter(|it| terms.sort(it.0) == Sort::REAL);
-                let is_rounded = form.parts.iter().any(|it| terms.op(it.0) == Op::ToInt);
-                if let (true, Some((real, weight)), None) = (is_rounded, reals.next(), reals.next())
-                {
-                    let others = form.parts.iter().filter(|it| it.0 != *real).map(|it| &it.1);
-                    grids.insert(
-                        *real,
-                        sparse::gcd(others.chain([&form.constant])) / weight.abs(),
-                    );
-                }
-            }
-            _ => {}
-        }
-    }
-    grids
 }
 
 pub(super) fn purify(input: &Input, stop: &dyn Fn() -> bool) -> Result<Flat, Halt> {

@@ -97,8 +97,8 @@ fn relaxation_share(shape: Shape) -> f64 {
 /// and this head start. The relaxation of clauses tells least.
 const ZERO_ONE_STRENGTH: (f64, f64) = (3.0, 0.0);
 const CLAUSAL_STRENGTH: (f64, f64) = (8.0, 300_000.0);
-/// About what it takes to set up a relaxation, for each part of a formula. Little of that is counted
-/// as use, so the learner gets as much in advance.
+/// About what it takes to set up a relaxation, for each part of a formula. Little of that is
+/// counted as use, so the learner gets as much in advance.
 const SETUP_WORK: f64 = 10.0;
 /// Of the 0-1 learner on integers with few values, against the larger of the two other shares. It
 /// leaves at once if they have many.

@@ -57,8 +57,8 @@ impl Simplex {
         Ok(Optimum::Reached)
     }
 
-    /// Brings a basic variable back over its bound on `side` without breaking any other bound. If it
-    /// cannot get there, its row says why.
+    /// Brings a basic variable back over its bound on `side` without breaking any other bound. If
+    /// it cannot get there, its row says why.
     pub(super) fn pull_back(
         &mut self,
         goal: Var,

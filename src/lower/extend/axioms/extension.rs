@@ -22,8 +22,8 @@ const ARITY: usize = 16;
 
 type Point<'a> = (&'a Vec<Value>, &'a Value);
 
-/// The total function that agrees with a table and is meant to satisfy the axioms. With `lines`, one
-/// of a single number is interpolated and extrapolated.
+/// The total function that agrees with a table and is meant to satisfy the axioms. With `lines`,
+/// one of a single number is interpolated and extrapolated.
 pub(super) fn extend(
     terms: &Terms,
     evaluator: &mut Evaluator,
@@ -194,8 +194,8 @@ impl Builder {
         }
     }
 
-    /// The lines through neighbouring points, of which the outer ones go on for ever. For integers a
-    /// slope is rounded towards 0, and a jump makes up for that.
+    /// The lines through neighbouring points, of which the outer ones go on for ever. For integers
+    /// a slope is rounded towards 0, and a jump makes up for that.
     fn secants(&mut self, points: &[Point]) -> TermId {
         match *points {
             [only] => self.value(only),

@@ -1,6 +1,6 @@
 //! Clauses that only finitely many values can falsify, which are replaced by all those instances:
-//! their variables have a finite sort, range between constants, equal a term, or run over the rows of a
-//! table.
+//! their variables have a finite sort, range between constants, equal a term, or run over the rows
+//! of a table.
 
 use std::collections::{BTreeMap, BTreeSet};
 
@@ -113,7 +113,8 @@ fn fewest_choices(
     })
 }
 
-/// The values of a finite sort, or the one term from which the clause says that the variable differs.
+/// The values of a finite sort, or the one term from which the clause says that the variable
+/// differs.
 fn forced(
     terms: &mut Terms,
     clause: &Clause,

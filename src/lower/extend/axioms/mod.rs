@@ -42,7 +42,8 @@ const ELIMINATION: usize = 20_000;
 pub(crate) struct Learned {
     /// For the disjunction of a clause, the instances that they broke.
     instances: BTreeMap<TermId, BTreeSet<TermId>>,
-    /// Sorts that are to have at most so many elements. Only a model then says anything of the input.
+    /// Sorts that are to have at most so many elements. Only a model then says anything of the
+    /// input.
     pub sizes: BTreeMap<Sort, usize>,
     /// How often the terms of instances lead to further ones.
     depth: usize,
