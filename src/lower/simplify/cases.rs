@@ -27,6 +27,8 @@ pub fn merge(terms: &mut Terms, facts: &mut Vec<TermId>) {
         tables.entry(sum).or_default().push(case);
     }
     let mut merged = FxHashSet::default();
+    // A single term with two values is as good a switch as its condition.
+    tables.retain(|sum, cases| sum.len() > 1 || cases.len() > 2);
     for (sum, cases) in tables {
         if let Some(form) = linear(terms, &cases) {
             merged.extend(cases.iter().map(|case| case.clause));
