@@ -55,10 +55,8 @@ pub(super) fn run(
     }
     let is_loaded = !is_problem || start.is_some() || arguments.solutions().is_some();
     let loaded = is_loaded.then(|| columns::load(&program, &mut kernel, &mut objectives));
-    if let Some(cause) = program
-        .is_quadratic()
-        .then(|| objectives.refusal(&mut kernel, &limits, &[]))
-        .flatten()
+    if program.is_quadratic()
+        && let Some(cause) = objectives.refusal(&mut kernel, &limits, &[])
     {
         return Err(Failure::Input(format!("{}: {cause}", source.name)));
     }

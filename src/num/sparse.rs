@@ -102,6 +102,11 @@ pub(crate) fn gcd<'a>(numbers: impl IntoIterator<Item = &'a Rational>) -> Ration
     })
 }
 
+/// The least positive integer whose products with these numbers are all integers.
+pub(crate) fn common_denominator<'a>(numbers: impl IntoIterator<Item = &'a Rational>) -> Rational {
+    gcd(numbers.into_iter().chain([&Rational::ONE])).recip()
+}
+
 /// The positive divisor that makes the coefficients coprime integers; 1 if there are none.
 pub(crate) fn content<K>(parts: &[(K, Rational)]) -> Rational {
     let common = gcd(parts.iter().map(|part| &part.1));

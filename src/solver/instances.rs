@@ -162,7 +162,7 @@ impl Rounds<'_> {
             {
                 let term = |(variable, value): (&TermId, &Value)| {
                     let sort = kernel.terms.sort(*variable);
-                    known(value, sort).or_else(|| kernel.terms.literal(value, sort, &known))
+                    known(value, sort).or_else(|| kernel.terms.literal_with(value, sort, &known))
                 };
                 if let Some(terms) = axiom.variables.iter().zip(values).map(term).collect() {
                     is_new |= kernel.extender.learned.add(&mut kernel.terms, axiom, terms);

@@ -20,16 +20,6 @@ pub(crate) struct Constructor {
     pub is_generic: bool,
 }
 
-impl Datatype {
-    /// The constructor that has a selector, and the selector's place among its fields.
-    pub fn locate(&self, selector: Symbol) -> Option<(u32, usize)> {
-        let place = |made: &Constructor| made.fields.iter().position(|own| *own == selector);
-        (0..)
-            .zip(&self.constructors)
-            .find_map(|(number, made)| Some((number, place(made)?)))
-    }
-}
-
 impl Terms {
     /// A new datatype. Each constructor comes without its fields, which follow it.
     pub fn declare_datatype(
@@ -97,11 +87,19 @@ impl Terms {
     /// For a selector, its constructor and its place there.
     pub fn selected(&self, symbol: Symbol) -> Option<(u32, usize)> {
         let sort = self.signature(symbol).parameters.first()?;
-        self.datatype(*sort)?.locate(symbol)
+        let place = |made: &Constructor| made.fields.iter().position(|own| *own == symbol);
+        (0..)
+            .zip(&self.datatype(*sort)?.constructors)
+            .find_map(|(number, made)| Some((number, place(made)?)))
     }
 
-    /// The term for a value. `other` gives those for elements and arrays.
-    pub fn literal(
+    /// The term for a value, unless that holds an element or an array.
+    pub fn literal(&mut self, value: &Value, sort: Sort) -> Option<TermId> {
+        self.literal_with(value, sort, &|_, _| None)
+    }
+
+    /// The same, where `other` gives the terms for elements and arrays.
+    pub fn literal_with(
         &mut self,
         value: &Value,
         sort: Sort,
@@ -113,7 +111,7 @@ impl Terms {
             Value::Data(number, fields) => {
                 let made = &self.datatype(sort)?.constructors[*number as usize];
                 let pairs = fields.iter().zip(Vec::from_iter(self.field_sorts(made)));
-                let fields = pairs.map(|(field, own)| self.literal(field, own, other));
+                let fields = pairs.map(|(field, own)| self.literal_with(field, own, other));
                 let fields = fields.collect::<Option<Vec<_>>>()?;
                 Some(self.construct(sort, *number, &fields))
             }

@@ -3,7 +3,7 @@
 use rustc_hash::{FxHashMap, FxHashSet};
 use smallvec::SmallVec;
 
-use super::{TermId, Terms};
+use super::{Op, TermId, Terms};
 
 /// A dense map from terms, for passes that touch most of a store.
 #[derive(Clone)]
@@ -95,6 +95,20 @@ impl Terms {
         for term in self.reachable(roots) {
             if is_source(term) || self.args(term).iter().any(|arg| found.contains(arg)) {
                 found.insert(term);
+            }
+        }
+        found
+    }
+
+    /// The formulas, and the parts of the conjunctions among them, each once.
+    pub fn conjuncts(&self, mut pending: Vec<TermId>) -> Vec<TermId> {
+        let (mut seen, mut found) = (FxHashSet::default(), Vec::new());
+        while let Some(formula) = pending.pop() {
+            if seen.insert(formula) {
+                found.push(formula);
+                if self.op(formula) == Op::And {
+                    pending.extend(self.args(formula));
+                }
             }
         }
         found

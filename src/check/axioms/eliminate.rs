@@ -326,10 +326,10 @@ impl Eliminator<'_> {
             let inner = self.terms.sum(&rest);
             whole.push((self.terms.floor(inner), Rational::ONE));
         } else if !rest.parts.is_empty() {
-            let (weights, one) = (rest.parts.iter().map(|part| &part.1), Rational::ONE);
-            let divisor = sparse::gcd(weights.chain([&rest.constant, &one])).recip();
+            let weights = rest.parts.iter().map(|part| &part.1);
+            let divisor = sparse::common_denominator(weights.chain([&rest.constant]));
             let inner = self.terms.sum(&rest.times(&divisor));
-            whole.push((self.terms.divide(Op::Div, inner, &divisor), one));
+            whole.push((self.terms.divide(Op::Div, inner, &divisor), Rational::ONE));
         }
         LinearForm::new(whole, offset)
     }

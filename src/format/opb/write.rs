@@ -3,9 +3,9 @@
 
 use std::fmt::Write;
 
-use crate::format::program::{Column, Guard, Kind, Program, Row, common_denominator};
+use crate::format::program::{Column, Guard, Kind, Program, Row};
 use crate::num::Rational;
-use crate::num::sparse::{self, Sparse};
+use crate::num::sparse::{self, Sparse, common_denominator};
 
 /// With `weighted`, WBO.
 pub(in crate::format) fn write(program: &mut Program, weighted: bool) -> Result<String, String> {

@@ -6,11 +6,10 @@
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::rewrite::common_denominator;
 use super::{Column, Guard, Kind, Literal, Objective, Program, Row};
 use crate::format::quote;
 use crate::num::Rational;
-use crate::num::sparse::{self, Sparse};
+use crate::num::sparse::{self, Sparse, common_denominator};
 use crate::term::{LinearForm, Op, Sort, Symbol, TermId, Terms};
 
 /// An error names, in the plural, what rows and columns cannot express.

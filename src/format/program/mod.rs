@@ -13,7 +13,6 @@ pub(super) use draft::{Draft, Limit, Relation, number, number_length};
 pub(crate) use encode::Origin;
 pub(crate) use extract::Extractor;
 pub(super) use rename::LONGEST_NAME;
-pub(super) use rewrite::common_denominator;
 pub(super) use rounding::uncertainty;
 pub(crate) use rounding::{Miss, Uncertainty};
 

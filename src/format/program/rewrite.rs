@@ -3,14 +3,7 @@
 use super::{Column, Guard, Kind, Literal, Program, Row, Uncertainty, uncertainty};
 use crate::format::{decimal, quote};
 use crate::num::Rational;
-use crate::num::sparse::{self, Sparse};
-
-/// The least positive integer whose products with these numbers are all integers.
-pub(in crate::format) fn common_denominator<'a>(
-    numbers: impl IntoIterator<Item = &'a Rational>,
-) -> Rational {
-    sparse::gcd(numbers.into_iter().chain([&Rational::ONE])).recip()
-}
+use crate::num::sparse::{self, Sparse, common_denominator};
 
 fn is_decimal(number: &Rational) -> bool {
     number.is_integer() || decimal::terminating(number).is_some()

@@ -8,7 +8,7 @@ use std::sync::Arc;
 use rustc_hash::FxHashMap;
 
 use super::fresh::{Fresh, Purpose};
-use super::problem::{Images, Problem};
+use super::problem::{Images, Problem, pairs};
 use crate::check::Evaluator;
 use crate::term::{Model, Op, Sort, Symbol, TermId, Terms, Value};
 
@@ -146,8 +146,8 @@ impl<'a> Pass<'a> {
                 self.terms.distinct(&numbers)
             }
             Op::Distinct => {
-                let pairs = (0..args.len()).flat_map(|b| (0..b).map(move |a| (a, b)));
-                let equal = Vec::from_iter(pairs.map(|(a, b)| self.equal(parts(a), parts(b))));
+                let equal = pairs(&args).map(|(a, b)| self.equal(a.terms(), b.terms()));
+                let equal = Vec::from_iter(equal);
                 let any = self.terms.or(&equal);
                 self.terms.not(any)
             }

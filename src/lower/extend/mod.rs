@@ -142,11 +142,13 @@ impl Extender {
     }
 
     fn features(&mut self, terms: &Terms, roots: &[TermId]) -> u8 {
-        let new: Vec<TermId> = roots
-            .iter()
-            .copied()
-            .filter(|root| !self.features.contains(*root))
-            .collect();
+        let (mut known, mut new) = (0, Vec::new());
+        for &root in roots {
+            match self.features.get(root) {
+                Some(own) => known |= own,
+                None => new.push(root),
+            }
+        }
         for term in terms.reachable_where(&new, |term| !self.features.contains(term)) {
             let own = match terms.op(term) {
                 _ if terms.is_composite(terms.sort(term)) => ARRAYS,
@@ -163,7 +165,8 @@ impl Extender {
                 .fold(own, |all, arg| all | self.features[*arg]);
             self.features.insert(term, all);
         }
-        roots.iter().fold(0, |all, root| all | self.features[*root])
+        new.iter()
+            .fold(known, |all, root| all | self.features[*root])
     }
 }
 

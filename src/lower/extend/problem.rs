@@ -223,3 +223,9 @@ pub(super) fn equal(terms: &mut Terms, a: TermId, b: TermId) -> TermId {
     }
     terms.equal(a, b)
 }
+
+/// Each item with each later one.
+pub(super) fn pairs<T>(items: &[T]) -> impl Iterator<Item = (&T, &T)> {
+    let with_earlier = |(at, later)| items[..at].iter().map(move |earlier| (earlier, later));
+    items.iter().enumerate().flat_map(with_earlier)
+}

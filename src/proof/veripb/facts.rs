@@ -112,7 +112,7 @@ impl Translator {
             let entry = self.entry(fact)?;
             terms.push((entry, weight / &entry.factor));
         }
-        let scale = sparse::gcd(terms.iter().map(|it| &it.1).chain([&Rational::ONE])).recip();
+        let scale = sparse::common_denominator(terms.iter().map(|it| &it.1));
         let (mut operations, mut guards) = (String::new(), Vec::new());
         for (at, (entry, weight)) in terms.iter().enumerate() {
             let (operand, plus) = (self.operand(entry), if at > 0 { " +" } else { "" });

@@ -9,7 +9,7 @@ use crate::check::Evaluator;
 use crate::engines::Limits;
 use crate::solver::Status;
 use crate::solver::kernel::Kernel;
-use crate::term::{Model, Op, Sort, Symbol, TermId, Terms, Value};
+use crate::term::{Model, Sort, Symbol, TermId, Terms, Value};
 
 pub(crate) struct Ranking {
     variables: Vec<TermId>,
@@ -102,7 +102,8 @@ impl Ranking {
     /// The variables that are at a bound differ by one row, which suits branch-and-cut. Each other
     /// one adds two cases.
     fn exclude(&mut self, kernel: &mut Kernel, assumptions: &[TermId], model: &Model) {
-        let stated = conjuncts(&kernel.terms, [kernel.assertions(), assumptions].concat());
+        let formulas = [kernel.assertions(), assumptions].concat();
+        let stated = FxHashSet::from_iter(kernel.terms.conjuncts(formulas));
         let mut evaluator = Evaluator::new(&kernel.terms, model);
         let value = |variable: &TermId| evaluator.value(*variable).cloned();
         let values: Vec<Option<Value>> = self.variables.iter().map(value).collect();
@@ -110,7 +111,7 @@ impl Ranking {
         let (mut distances, mut cases) = (Vec::new(), Vec::new());
         for (&variable, value) in self.variables.iter().zip(values) {
             let sort = terms.sort(variable);
-            let Some(value) = value.and_then(|it| terms.literal(&it, sort, &|_, _| None)) else {
+            let Some(value) = value.and_then(|it| terms.literal(&it, sort)) else {
                 continue;
             };
             if sort != Sort::INT {
@@ -141,15 +142,4 @@ fn is_discrete(terms: &Terms, sort: Sort) -> bool {
             .all(|it| is_discrete(terms, *it)),
         None => sort <= Sort::INT,
     }
-}
-
-/// The formulas, and the parts of the conjunctions among them.
-fn conjuncts(terms: &Terms, mut pending: Vec<TermId>) -> FxHashSet<TermId> {
-    let mut found = FxHashSet::default();
-    while let Some(formula) = pending.pop() {
-        if found.insert(formula) && terms.op(formula) == Op::And {
-            pending.extend(terms.args(formula));
-        }
-    }
-    found
 }

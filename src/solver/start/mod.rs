@@ -153,13 +153,9 @@ impl Start {
             let parameters = terms.signature(symbol).parameters.clone();
             let mut pin = |point: &[Value], value: &Value| {
                 let args = point.iter().zip(&parameters);
-                let args: Option<Vec<_>> = args
-                    .map(|(arg, sort)| terms.literal(arg, *sort, &|_, _| None))
-                    .collect();
-                let (term, value) = (
-                    terms.apply(symbol, &args?),
-                    terms.literal(value, sort, &|_, _| None)?,
-                );
+                let args: Option<Vec<_>> =
+                    args.map(|(arg, sort)| terms.literal(arg, *sort)).collect();
+                let (term, value) = (terms.apply(symbol, &args?), terms.literal(value, sort)?);
                 Some(terms.equal(term, value))
             };
             if let Some(function) = self.model.functions.get(&symbol) {

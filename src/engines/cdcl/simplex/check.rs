@@ -93,11 +93,12 @@ impl Simplex {
             let is_again = std::mem::replace(&mut self.variables[leaving as usize].repaired, true);
             hasty = hasty.saturating_sub(is_again.into());
             self.save(leaving);
-            let place = self.choose_entering(row, side);
-            if hasty == 0 && self.pull_back(leaving, side, meter)? {
-                continue;
-            }
-            let Some(place) = place.filter(|_| hasty > 0) else {
+            let place = match hasty {
+                0 if self.pull_back(leaving, side, meter)? => continue,
+                0 => None,
+                _ => self.choose_entering(row, side),
+            };
+            let Some(place) = place else {
                 let row = self.build_row(leaving);
                 self.explain_row(row, side);
                 self.release_row(leaving);

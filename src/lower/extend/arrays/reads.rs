@@ -8,7 +8,7 @@ use rustc_hash::FxHashMap;
 
 use super::lift::{Place, Record};
 use crate::lower::extend::fresh::{Fresh, Purpose};
-use crate::lower::extend::problem::{Budget, Images, Polarity, Problem, Survey, equal};
+use crate::lower::extend::problem::{Budget, Images, Polarity, Problem, Survey, equal, pairs};
 use crate::term::{Op, Sort, Symbol, TermId, Terms};
 
 pub(super) struct Pass<'a> {
@@ -72,7 +72,7 @@ impl<'a> Pass<'a> {
                 }
                 Op::Distinct if on_arrays => {
                     let polarity = survey.polarities[&term].flipped();
-                    let equal = pairs(&args).map(|(a, b)| self.equality(a, b, polarity));
+                    let equal = pairs(&args).map(|(&a, &b)| self.equality(a, b, polarity));
                     let equal = equal.collect::<Result<Vec<_>, _>>()?;
                     let any = self.terms.or(&equal);
                     self.terms.not(any)
@@ -221,7 +221,7 @@ impl<'a> Pass<'a> {
     /// them.
     fn tell_arguments_apart(&mut self, lemmas: &mut Vec<TermId>) -> Result<(), String> {
         for arrays in std::mem::take(&mut self.arguments).into_values() {
-            for (a, b) in pairs(&Vec::from_iter(arrays)) {
+            for (&a, &b) in pairs(&Vec::from_iter(arrays)) {
                 let equal = self.equality(a, b, Polarity::POSITIVE.flipped())?;
                 let identities = (self.identity(a), self.identity(b));
                 let identical = self.terms.equal(identities.0, identities.1);
@@ -230,12 +230,4 @@ impl<'a> Pass<'a> {
         }
         Ok(())
     }
-}
-
-fn pairs(items: &[TermId]) -> impl Iterator<Item = (TermId, TermId)> {
-    (0..items.len()).flat_map(move |later| {
-        items[..later]
-            .iter()
-            .map(move |earlier| (*earlier, items[later]))
-    })
 }

@@ -127,9 +127,7 @@ fn forced(
             .size(terms, sort)
             .filter(|size| (*size as usize) < most)?;
         let values = universes.values(terms, sort).into_iter();
-        return values
-            .map(|value| terms.literal(&value, sort, &|_, _| None))
-            .collect();
+        return values.map(|value| terms.literal(&value, sort)).collect();
     }
     let value = clause.literals.iter().find_map(|literal| {
         match clause.limit(terms, *literal, variable) {

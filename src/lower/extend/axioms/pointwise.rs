@@ -55,7 +55,7 @@ pub(super) fn repair(
 
 /// The term for a number or a truth value.
 pub(super) fn constant(terms: &mut Terms, value: &Value, sort: Sort) -> Option<TermId> {
-    (sort <= Sort::REAL).then(|| terms.literal(value, sort, &|_, _| None))?
+    (sort <= Sort::REAL).then(|| terms.literal(value, sort))?
 }
 
 /// The axiom's clause in another store, with the model's values for its terms without variables.

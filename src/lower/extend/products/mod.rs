@@ -25,7 +25,6 @@ const MOST_SQUARES: usize = 128;
 const SECANTS: i64 = 32;
 
 /// A product or quotient that stays non-linear.
-#[derive(Clone)]
 pub(crate) struct Unbounded {
     pub term: TermId,
     /// The factors, of which one needs bounds, or a leaf of each that lacks them.
@@ -188,8 +187,10 @@ impl Pass<'_> {
                     .apply(self.terms, purpose, &[sort; 2], sort, &args);
             }
         };
-        let mut addends = vec![self.terms.scale(&constant, self.images.of(other))];
-        addends.retain(|_| !constant.is_zero());
+        let mut addends = Vec::new();
+        if !constant.is_zero() {
+            addends.push(self.terms.scale(&constant, self.images.of(other)));
+        }
         for (weight, factor, mut values) in parts {
             let range = self.bounds.of_term(self.terms, factor).range;
             if let (Values::Digits(..), true) = (&values, factor == other)
