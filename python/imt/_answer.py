@@ -5,12 +5,38 @@ from __future__ import annotations
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 from fractions import Fraction
-from typing import Any, NamedTuple, TypeAlias
+from typing import Any, NamedTuple, TypeAlias, TypeVar
 
 from ._imt import Error, Model, Term
+from ._names import View
 from ._terms import Function, Operand
 
 Number: TypeAlias = int | Fraction
+
+
+_Result = TypeVar("_Result")
+_STATUSES = ("sat", "optimal", "unsat", "unbounded", "unknown")
+
+
+def returned(result: _Result, interrupt: BaseException | None) -> _Result:
+    """The result of a search. If Ctrl-C has stopped that, it is raised with the result instead."""
+    if interrupt is not None:
+        vars(interrupt)["answer"] = result
+        raise interrupt
+    return result
+
+
+class Outcome:
+    """Has a status, and refuses to be mistaken for it."""
+
+    def __eq__(self, other: object) -> bool:
+        # z3py's `sat` is an object that prints as a status.
+        if isinstance(other, (str, int, float, Fraction)) or repr(other) in _STATUSES:
+            raise TypeError(f"an answer is never {other!r}; compare its `status` or `objective`")
+        return NotImplemented
+
+    def __hash__(self) -> int:
+        return id(self)
 
 
 class Optimum(NamedTuple):
@@ -66,8 +92,8 @@ class FunctionValue:
         return self._answer[self._function(*arguments)]
 
 
-@dataclass(frozen=True)
-class Explanation:
+@dataclass(frozen=True, eq=False)
+class Explanation(Outcome):
     """Why there is no model.
 
     For the status "unsat", the formulas of `conflict` cannot hold together. Unless there is a
@@ -80,7 +106,7 @@ class Explanation:
     conflict: list[Term]
 
 
-class Answer:
+class Answer(Outcome):
     """The result of a search. `answer[term]` is a value in the best model, which is exact.
 
     Attributes:
@@ -93,7 +119,7 @@ class Answer:
         core: For "unsat", assumptions that cannot hold together with the constraints.
         engine, worker: Who ended the search, or else found the model.
         start_warning: Why the start could not be used as it was.
-        violation, violated: For a file with rounded numbers, the largest miss and its place.
+        violation, violated: If it rests on the tolerance, the largest miss and its place.
         duals, reduced_costs: For a file, by the names of its rows and columns.
     """
 
@@ -103,7 +129,7 @@ class Answer:
         self,
         fields: dict[str, Any],
         assumptions: Sequence[Term],
-        names: Mapping[str, Term | Function],
+        names: View,
         headline: int,
     ) -> None:
         self._model: Model | None = fields["model"]
@@ -157,7 +183,7 @@ class Answer:
         """The value of a term, a function or a name, or the values of a list or a dictionary."""
         model = self._found()
         if isinstance(key, str):
-            return self[self._names[key]]
+            return self[self._names.find(key)]
         if isinstance(key, Function):
             points, default = model.function(key._symbol)
             return FunctionValue({tuple(at): value for at, value in points}, default, key, self)
@@ -172,8 +198,8 @@ class Answer:
 
     @property
     def model(self) -> dict[str, Any]:
-        """The value of every variable and function, by its name."""
-        values: dict[str, Any] = self[self._names]
+        """The value of every variable and function, by its key in `Solver.symbols`."""
+        values: dict[str, Any] = self[self._names.listed()]
         return values
 
     def dual(self, term: Term) -> Number:

@@ -14,8 +14,6 @@ from ._solver import Solver
 from ._terms import Function
 
 if TYPE_CHECKING:
-    from fractions import Fraction
-
     from typing_extensions import Unpack
 
 Source: TypeAlias = str | os.PathLike[str] | IO[str] | IO[bytes]
@@ -39,7 +37,8 @@ def _solver_of(document: _imt.Document, settings: Any) -> Solver:
     solver._core, solver._priority = document.core(), document.priority or "lex"
     solver._goals = [Goal(*goal) for goal in document.goals()]
     for name, symbol in document.symbols():
-        solver._names[name] = Function(symbol) if isinstance(symbol, _imt.Symbol) else symbol
+        made = Function(symbol) if isinstance(symbol, _imt.Symbol) else symbol
+        solver._names.made.append((name, made))
     return solver
 
 
@@ -50,7 +49,7 @@ def read(
     objectives: bool = True,
     **settings: Unpack[Settings],
 ) -> Solver:
-    """A solver with the problem of a file, to be changed and solved. Its numbers are literal.
+    """A solver with the problem of a file, to be changed and solved.
 
     `solver["x"]` is a variable, and `solver.check()` optimizes the file's objectives, unless they
     are left out. Of a script, the problem is what holds at its last check.
@@ -65,15 +64,14 @@ def solve_file(
     source: Source,
     format: str | None = None,
     *,
-    tolerance: float | Fraction | None = None,
     maximize: bool | None = None,
     **options: Unpack[Options],
 ) -> Answer:
     """Solves a file of any format, as the `imt` command does. `answer["x"]` is a value.
 
-    For MPS and LP, `tolerance` is how far a row may be missed where its rounded numbers explain
-    that, `maximize` overrides the sense, and `duals=True` fills `duals` and `reduced_costs`. The
-    other options are those of a `Solver`'s search, with a start given by names.
+    For MPS and LP, `maximize` overrides the sense, and `duals=True` fills `duals` and
+    `reduced_costs`. The other options are those of a `Solver`'s search, with a start given by
+    names.
     """
     began, given = time.monotonic(), checked(options, Options)
     if "assuming" in given:
@@ -85,5 +83,5 @@ def solve_file(
     if (given.get("time_limit") or 0) > 0:
         given["time_limit"] = max(0, given["time_limit"] - (time.monotonic() - began))
     query = Query(solver, [], given)
-    query.search.follow(document, tolerance)
+    query.search.follow(document)
     return query.solve()

@@ -6,11 +6,13 @@ from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from typing import TYPE_CHECKING, Any, NamedTuple, TypedDict
 
 from . import _imt
-from ._answer import Answer, Explanation
+from ._answer import Answer, Explanation, returned
 from ._imt import Term, apply, flat
 from ._terms import Bool, Nested, Not, Operand, Sum
 
 if TYPE_CHECKING:
+    from fractions import Fraction
+
     from ._solver import Solver
     from .cluster import Cluster
 
@@ -47,6 +49,8 @@ class Settings(TypedDict, total=False):
     seed: int
     engine: str
     exact: bool
+    inexact: bool
+    tolerance: float | Fraction | None
     gap: float
     absolute_gap: float
     disable: Sequence[str]
@@ -106,7 +110,7 @@ class Query:
             self.search.start(None, flat([start]))
 
     def _answer(self, fields: dict[str, Any]) -> Answer:
-        return Answer(fields, self.assumptions, self.solver._names, self.headline)
+        return Answer(fields, self.assumptions, self.solver._names.view(), self.headline)
 
     def improved(self, fields: dict[str, Any]) -> None:
         """Passes a better answer to the callback."""
@@ -114,7 +118,8 @@ class Query:
 
     def solve(self) -> Answer:
         """Runs the search."""
-        return self._answer(self.search.solve(self, self.callback is not None))
+        fields = self.search.solve(self, self.callback is not None)
+        return returned(self._answer(fields), self.search.take_interrupt())
 
     def series(self) -> Iterator[Answer]:
         """Runs it for as long as it gives further answers."""
@@ -128,7 +133,8 @@ class Query:
         stated = self.solver.constraints
         status, evidence, reason, constraints, assumptions = self.search.explain(self)
         conflict = [stated[at] for at in constraints] + [self.assumptions[at] for at in assumptions]
-        return Explanation(status, evidence, reason, conflict)
+        found = Explanation(status, evidence, reason, conflict)
+        return returned(found, self.search.take_interrupt())
 
 
 def _assignment(term: Term, value: Operand) -> Term:

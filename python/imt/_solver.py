@@ -12,6 +12,7 @@ from . import _imt
 from ._answer import Answer, Explanation
 from ._imt import Term, flat
 from ._matrix import dot, listed
+from ._names import Names
 from ._query import Goal, Maximize, Minimize, Options, Prefer, Query, Settings, checked
 from ._table import Table
 from ._terms import Array, Bool, Function, Int, Nested, Operand, Real, Sort, names_of
@@ -24,6 +25,7 @@ if TYPE_CHECKING:
 class _Scope(NamedTuple):
     theories: builtins.int
     soft: builtins.int
+    symbols: builtins.int
     # Of the variables that were made in it, which outlive it.
     bounds: list[Term]
 
@@ -42,7 +44,9 @@ class Solver:
         memory_limit: Of the process, in mebibytes.
         gap, absolute_gap: Stop once the bound is this close to the best value.
         engine: "auto", "scip" or "exact".
-        exact: Accept only exact evidence.
+        exact: Read floats literally, and accept only exact evidence from any engine.
+        inexact: Let SCIP's unchecked verdict end the search.
+        tolerance: How far a row may be missed; by default 1e-6 with float data, and else 0.
         threads, seed: With one thread, the seed decides the answer.
         disable: The names of techniques not to use.
 
@@ -52,13 +56,15 @@ class Solver:
         start: An earlier answer, values by variable, or formulas that a first model satisfies.
         duals: Also compute the values of `Answer.dual`.
         callback: Is called with each better answer.
+
+    Ctrl-C stops a search and raises `KeyboardInterrupt`, whose `answer` is the best so far.
     """
 
     def __init__(self, **settings: Unpack[Settings]) -> None:
         self.settings = checked(settings, Settings)
         _imt.Settings(**self.settings)
         self._core = _imt.Core()
-        self._names: dict[str, Term | Function] = {}
+        self._names = Names()
         self._theories: list[Attached] = []
         self._scopes: list[_Scope] = []
         self._soft: list[tuple[str, Term, Operand]] = []
@@ -67,16 +73,17 @@ class Solver:
         self._priority = "lex"
 
     def __repr__(self) -> str:
-        return f"<imt.Solver with {len(self._names)} symbols and {len(self._scopes)} open scopes>"
+        symbols, scopes = len(self._names.made), len(self._scopes)
+        return f"<imt.Solver with {symbols} symbols and {scopes} open scopes>"
 
     def __getitem__(self, name: str) -> Any:
-        """The variable or function of this name. Of several, it is the last."""
-        return self._names[name]
+        """The variable or function of this name. `symbols` has the keys of those that share one."""
+        return self._names.view().find(name)
 
     @property
     def symbols(self) -> dict[str, Term | Function]:
-        """The variables and functions, by name."""
-        return dict(self._names)
+        """The variables and functions, by name. Two of one name are `x#1` and `x#2`."""
+        return self._names.view().listed()
 
     @property
     def constraints(self) -> list[Term]:
@@ -99,7 +106,7 @@ class Solver:
         bounds = self._core.restrict([(term, lower, upper)])
         if self._scopes:
             self._scopes[-1].bounds.extend(bounds)
-        self._names[name] = term
+        self._names.made.append((name, term))
         return term
 
     def int(self, name: str, lower: Operand | None = None, upper: Operand | None = None) -> Term:
@@ -123,7 +130,8 @@ class Solver:
         if len(sorts) < 2:
             raise TypeError("a function needs the sorts of its parameters and of its result")
         *parameters, result = map(names_of, sorts)
-        self._names[name] = function = Function(self._core.function(name, parameters, result))
+        function = Function(self._core.function(name, parameters, result))
+        self._names.made.append((name, function))
         return function
 
     def constant(self, value: Operand, sort: Sort | None = None) -> Term:
@@ -192,13 +200,14 @@ class Solver:
     def push(self) -> None:
         """Opens a scope."""
         self._core.push()
-        self._scopes.append(_Scope(len(self._theories), len(self._soft), []))
+        self._scopes.append(_Scope(len(self._theories), len(self._soft), len(self._names.made), []))
 
     def pop(self) -> None:
         """Drops what was added in the innermost scope. Variables stay, with their bounds."""
         self._core.pop()
         scope = self._scopes.pop()
         del self._theories[scope.theories :], self._soft[scope.soft :]
+        self._names.close(scope.symbols)
         self._core.add(scope.bounds)
         if self._scopes:
             self._scopes[-1].bounds.extend(scope.bounds)

@@ -9,6 +9,7 @@ from collections.abc import Mapping
 from typing import TYPE_CHECKING, Any
 
 from . import _imt
+from ._answer import Outcome, returned
 from ._files import Source, located
 from ._query import Settings, checked
 
@@ -16,7 +17,7 @@ if TYPE_CHECKING:
     from typing_extensions import Unpack
 
 
-class Synthesis:
+class Synthesis(Outcome):
     """An architecture, or a conflict. `str` gives a table, and a notebook shows the report.
 
     Attributes:
@@ -71,9 +72,10 @@ def synthesize(
     chosen = _imt.Settings(**checked(settings, Settings))
     if isinstance(model, Mapping):
         text = json.dumps(dict(model), indent=1, default=plain)
-        texts, doubts = _imt.synthesize("Architecture", text.encode(), chosen, conflict_time)
+        found = _imt.synthesize("Architecture", text.encode(), chosen, conflict_time)
     else:
-        texts, doubts = _imt.synthesize(*located(model), chosen, conflict_time)
+        found = _imt.synthesize(*located(model), chosen, conflict_time)
+    texts, doubts, interrupt = found
     for doubt in doubts:
         warnings.warn(doubt, stacklevel=2)
-    return Synthesis(*texts)
+    return returned(Synthesis(*texts), interrupt)

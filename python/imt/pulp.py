@@ -65,7 +65,7 @@ def _lines(problem: Any, names: dict[Any, str], integers: bool) -> Iterator[str]
 
 
 class IMT(pulp.LpSolver):
-    """Solves a PuLP problem, by the rule for rounded numbers.
+    """Solves a PuLP problem, by the rule for float data.
 
     It takes PuLP's `mip`, `msg`, `timeLimit`, `gapRel`, `gapAbs`, `threads`, `maxMemory`,
     `warmStart` and `logPath`, and the options of `imt.solve_file`. Afterwards
@@ -98,22 +98,27 @@ class IMT(pulp.LpSolver):
         if options.pop("warmStart", False):
             known = (column for column in columns if column.varValue is not None)
             options["start"] = {names[id(column)]: column.varValue for column in known}
-        with _log.shown(self.msg, options.pop("logPath", None)):
-            lp.solverModel = answer = solve_file(io.StringIO(text), "lp", **options)
-        _assign(answer, columns, _constraints(lp))
-        lp.assignStatus(*_STATUSES[answer.status])
+        try:
+            with _log.shown(self.msg, options.pop("logPath", None)):
+                _assign(solve_file(io.StringIO(text), "lp", **options), lp, columns)
+        except KeyboardInterrupt as interrupt:
+            if (answer := getattr(interrupt, "answer", None)) is not None:
+                _assign(answer, lp, columns)
+            raise
         status: int = lp.status
         return status
 
     actualResolve = actualSolve
 
 
-def _assign(answer: Answer, columns: list[Any], rows: list[Any]) -> None:
+def _assign(answer: Answer, problem: Any, columns: list[Any]) -> None:
     def entry(named: dict[str, Any] | None, name: str) -> float | None:
         return float(named[name]) if named else None
 
+    problem.solverModel = answer
+    problem.assignStatus(*_STATUSES[answer.status])
     values = answer.model if answer.has_model else None
     for at, column in enumerate(columns):
         column.varValue, column.dj = entry(values, f"x{at}"), entry(answer.reduced_costs, f"x{at}")
-    for at, row in enumerate(rows):
+    for at, row in enumerate(_constraints(problem)):
         row.pi, row.slack = entry(answer.duals, f"c{at}"), -row.value() if values else None

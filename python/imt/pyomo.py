@@ -33,13 +33,12 @@ _ENDS = {
     "gap limit": TerminationCondition.optimal,
     "time limit": TerminationCondition.maxTimeLimit,
     "memory limit": TerminationCondition.resourceInterrupt,
-    "interrupted": TerminationCondition.userInterrupt,
 }
 
 
 @SolverFactory.register("imt", doc="ILP Modulo Theories, with answers checked exactly")
 class IMT(OptSolver):
-    """Solves a Pyomo model, by the rule for rounded numbers.
+    """Solves a Pyomo model, by the rule for float data.
 
     `solve` takes Pyomo's `tee`, `logfile`, `timelimit`, `warmstart` and `load_solutions`, and fills
     the suffixes `dual` and `rc`. Its `options` are those of `imt.solve_file`. Afterwards `answer`
@@ -80,8 +79,12 @@ class IMT(OptSolver):
             columns = ((name, it) for name, it in symbols if it.ctype is environ.Var)
             options["start"] = {name: it.value for name, it in columns if it.value is not None}
         began = time.monotonic()
-        with _log.shown(self._tee, self._log_file):
-            self.answer = solve_file(self._problem_files[0], "lp", **options)
+        try:
+            with _log.shown(self._tee, self._log_file):
+                self.answer = solve_file(self._problem_files[0], "lp", **options)
+        except KeyboardInterrupt as interrupt:
+            self.answer = getattr(interrupt, "answer", None)
+            raise
         self.results = self._results_of(self.answer)
         self.results.solver.wallclock_time = time.monotonic() - began
         return Bunch(rc=0, log="")

@@ -155,8 +155,9 @@ class IMT(interface.IncrementalTrackingSolver, interface.UnsatCoreSolver):
     @clear_pending_pop
     def _add_assertion(self, formula: Any, named: str | None = None) -> Any:
         self._assert_is_boolean(formula)
-        term, mode = self._translate(formula), self.options.unsat_cores_mode
-        if mode == "all" or (mode == "named" and named is not None):
+        term = self._translate(formula)
+        # A core without the unnamed assertions could be satisfiable.
+        if self.options.unsat_cores_mode is not None:
             self._tracked[-1].append((named, formula))
         else:
             self._solver.add(term)
@@ -197,9 +198,17 @@ class IMT(interface.IncrementalTrackingSolver, interface.UnsatCoreSolver):
     def get_named_unsat_core(self) -> dict[str, Any]:
         """Assertions that cannot hold together, by their names."""
         self._check_unsat_core_config()
-        core = set(self._answer.core if self._answer is not None else ())
+        if self._answer is None or self._answer.status != "unsat":
+            raise exceptions.SolverStatusError("the last check found no conflict")
+        core = set(self._answer.core)
         members = [entry for entry in self._assumed if self._translate(entry[1]) in core]
-        return {name or f"_a_{at}": formula for at, (name, formula) in enumerate(members)}
+        named: dict[str, Any] = {}
+        for at, (name, formula) in enumerate(members):
+            key = name or f"_a_{at}"
+            while key in named:
+                key += f"_{at}"
+            named[key] = formula
+        return named
 
     def get_unsat_core(self) -> set[Any]:
         """The same without their names."""

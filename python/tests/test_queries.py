@@ -1,5 +1,8 @@
 import gc
+import io
+import itertools
 import logging
+import operator
 import os
 import signal
 import threading
@@ -9,6 +12,7 @@ from fractions import Fraction
 
 import pandas
 import pytest
+import z3
 
 import imt
 
@@ -139,7 +143,9 @@ def test_ctrl_c_keeps_the_best_model_while_other_threads_run(solver, hard):
         os.kill(os.getpid(), signal.SIGINT)
 
     threading.Thread(target=meddle).start()
-    answer = solver.minimize(hard, callback=lambda answer: found.set())
+    with pytest.raises(KeyboardInterrupt) as raised:
+        solver.minimize(hard, callback=lambda answer: found.set())
+    answer = raised.value.answer
     assert (answer.status, answer.reason, len(refusals)) == ("sat", "interrupted", 1)
     assert answer[hard] == answer.objective
 
@@ -149,7 +155,9 @@ def test_ctrl_c_reaches_a_callback_that_never_returns(solver, hard):
         os.kill(os.getpid(), signal.SIGINT)
         time.sleep(3600)
 
-    assert solver.minimize(hard, callback=stuck).reason == "interrupted"
+    with pytest.raises(KeyboardInterrupt) as raised:
+        solver.minimize(hard, callback=stuck)
+    assert raised.value.answer.reason == "interrupted"
 
 
 def test_the_log_goes_to_pythons_logger(solver, caplog):
@@ -195,3 +203,48 @@ def test_tables_join(solver, source, tmp_path):
     assert solver.check(parts.project(0).contains(machine - 6), price == 30).status == "unsat"
     with pytest.raises(imt.Error, match="columns"):
         parts.contains(price)
+
+
+def test_two_variables_of_one_name_never_hide_each_other(solver):
+    first, second, own = solver.int("x", 5, 5), solver.int("x", 3, 3), solver.int("x#2", 7, 7)
+    answer = solver.check()
+    assert answer.model == {"x#1": 5, "x#2#": 3, "x#2": 7}
+    assert [answer[key] for key in answer.model] == answer[first, second, own]
+    for ambiguous in (solver, answer):
+        with pytest.raises(imt.Error, match="2 symbols are named 'x'"):
+            ambiguous["x"]
+    for name in ("lp", "smt2"):
+        assert sorted(imt.solve_file(io.StringIO(solver.to_text(name))).model.values()) == [3, 5, 7]
+
+
+def test_a_name_means_the_variable_of_the_scope_that_was_open(solver):
+    answers = []
+    for value in range(3):
+        with solver.scope():
+            solver.add(solver.int("x") == value + 1)
+            answers.append(solver.check())
+    assert [answer["x"] for answer in answers] == [1, 2, 3]
+    assert list(answers[1].model) == ["x#1", "x"]
+
+
+@pytest.mark.parametrize("status", ["sat", "optimal", True, 0, z3.sat])
+def test_an_answer_is_not_compared_with_a_status(solver, status):
+    for answer in (solver.check(), solver.explain()):
+        for compare in (operator.eq, operator.ne):
+            with pytest.raises(TypeError, match="`status`"):
+                compare(answer, status)
+        assert answer in {answer, None}
+
+
+def test_solutions_differ_in_unused_variables_as_the_commands_do(solver):
+    a, b, bound = solver.bool("a"), solver.bool("b"), solver.int("i")
+    solver.add(a, imt.ForAll(bound, (bound >= 0) | (bound <= 0)))
+    found = [answer[a, b] for answer in itertools.islice(solver.solutions(), 5)]
+    assert sorted(found) == [[True, False], [True, True]]
+
+
+def test_scip_decides_only_on_request(solver):
+    solver.add(solver.int("x", 0, 3) >= 1)
+    assert solver.minimize(solver["x"], inexact=True).objective == 1
+    with pytest.raises(ValueError, match="together"):
+        solver.check(exact=True, inexact=True)

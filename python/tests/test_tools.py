@@ -1,6 +1,9 @@
 """PuLP, Pyomo and pySMT, each by its own conventions."""
 
+import logging
+import os
 import random
+import signal
 from fractions import Fraction
 
 import pulp
@@ -166,3 +169,35 @@ def test_pysmt_has_cores_and_quantifiers():
     assert smt.is_valid(smt.ForAll([x], smt.Exists([y], smt.LT(x, y))), solver_name="imt")
     with pytest.raises(ConvertExpressionError):
         smt.Solver(name="imt").add_assertion(smt.Equals(smt.BV(1, 8), smt.BV(2, 8)))
+
+
+@pytest.mark.usefixtures("registered")
+@pytest.mark.parametrize("mode", ["named", "all"])
+def test_a_core_of_pysmt_is_unsatisfiable_whatever_the_names(mode):
+    x, y = smt.Symbol("x", INT), smt.Symbol("y", INT)
+    cycle = [smt.LT(x, y), smt.LT(y, smt.Int(0)), smt.LT(smt.Int(0), x)]
+    with smt.UnsatCoreSolver(name="imt", unsat_cores_mode=mode) as solver:
+        for formula, name in zip(cycle, ["same", None, "same"], strict=True):
+            solver.add_assertion(formula, named=name)
+        assert not solver.solve()
+        assert solver.get_unsat_core() == set(cycle)
+
+
+def test_ctrl_c_ends_a_loop_over_pulp_and_leaves_the_best_values(market_split, caplog):
+    problem = pulp.LpProblem("split", pulp.LpMaximize)
+    x = [pulp.LpVariable(f"x{at}", cat="Binary") for at in range(70)]
+    problem += pulp.lpSum(pulp.lpDot(row, x) for row, _ in market_split)
+    for row, side in market_split:
+        problem += pulp.lpDot(row, x) <= side
+
+    class Press(logging.Handler):
+        def emit(self, record):
+            if record.getMessage().startswith("solution"):
+                logging.getLogger("imt").removeHandler(self)
+                os.kill(os.getpid(), signal.SIGINT)
+
+    logging.getLogger("imt").addHandler(Press())
+    with caplog.at_level(logging.INFO, "imt"), pytest.raises(KeyboardInterrupt):
+        problem.solve(imt.pulp.IMT(msg=False, timeLimit=60))
+    assert problem.sol_status == pulp.LpSolutionIntegerFeasible
+    assert problem.objective.value() == problem.solverModel.objective

@@ -160,7 +160,7 @@ impl Check<'_> {
             .stand_by(watch, progress, report.clone(), Arc::clone(shown));
         let found = match report.status {
             Status::Unbounded => Err("the objective is unbounded"),
-            _ => duals::of_model(problem, &best.model, &|| watch.reason()),
+            _ => duals::of_model(problem, &best.model, &watch.limits(None)),
         };
         match found {
             Ok(duals) => report.duals = Some(Arc::new(duals)),
@@ -214,12 +214,6 @@ impl Check<'_> {
         };
         let limits = &self.limits;
         let mut report = match (&mut ranking, self.problem) {
-            (Some(ranking), Some(problem)) => {
-                let mut listen = |report: &Report, terms: Option<&Terms>| {
-                    listen(&problem.with_leeway(report.clone()), terms)
-                };
-                problem.with_leeway(ranking.solve(objectives, kernel, limits, &[], &mut listen))
-            }
             (Some(ranking), _) => {
                 ranking.solve(objectives, kernel, limits, assumptions, &mut listen)
             }

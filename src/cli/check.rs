@@ -35,8 +35,8 @@ pub(super) struct Arguments {
     #[arg(long, value_enum, ignore_case = true)]
     format: Option<Format>,
 
-    /// How far a row or bound of MPS or LP may be missed where rounded numbers explain that
-    /// [default: what the solution states, up to 1e-6, or else 0]
+    /// How far a row or bound of MPS or LP may be missed [default: for float data what the solution
+    /// states, up to 1e-6, or else 0]
     #[arg(long, value_name = "X", value_parser = options::tolerance)]
     #[arg(allow_negative_numbers = true, conflicts_with = "proof")]
     tolerance: Option<Rational>,

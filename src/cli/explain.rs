@@ -14,12 +14,11 @@ use crate::engines::Settings;
 use crate::format::Format;
 use crate::format::program::Program;
 use crate::num::Rational;
-use crate::solver::Status;
 use crate::solver::explain::{self, Explanation};
 use crate::solver::objectives::Report;
 use crate::solver::portfolio::Ledger;
 use crate::solver::present::Effort;
-use crate::solver::program::default_tolerance;
+use crate::solver::{Status, floats};
 
 #[derive(Args)]
 pub(super) struct Arguments {
@@ -30,8 +29,8 @@ pub(super) struct Arguments {
     #[arg(long, value_enum, ignore_case = true)]
     format: Option<Format>,
 
-    /// How far a row or bound of MPS or LP may be missed where rounded numbers explain that; 0
-    /// reads them literally [default: 1e-6]
+    /// How far a row or bound of MPS or LP may be missed; 0 reads the file literally [default: 1e-6
+    /// for float data, else 0]
     #[arg(long, value_name = "X")]
     #[arg(value_parser = options::tolerance, allow_negative_numbers = true)]
     tolerance: Option<Rational>,
@@ -122,11 +121,9 @@ pub(super) fn run(arguments: &Arguments, start: Instant) -> Result<(), Failure> 
         )
     } else {
         let program = source.program(Program::drop_advice)?;
-        let tolerance = match watch.settings.exact {
-            true => Rational::ZERO,
-            false => (arguments.tolerance.clone()).unwrap_or_else(default_tolerance),
-        };
-        is_taken_literally = tolerance.is_zero() && program.is_rounded();
+        let (given, has_float_data) = (arguments.tolerance.as_ref(), program.has_float_data());
+        let tolerance = floats::tolerance(given, watch.settings.exact, || has_float_data);
+        is_taken_literally = tolerance.is_zero() && has_float_data;
         let listener = &mut printer.begin(&watch);
         explain::of_program(program, tolerance, &mut kernel, &limits, listener)
     };

@@ -27,9 +27,13 @@ pub(super) struct Options {
     #[arg(long, default_value = "auto", value_parser = choice(Engine::TABLE))]
     engine: Engine,
 
-    /// Accept only exact evidence
+    /// Read float data literally, and accept only exact evidence from `--engine scip` too
     #[arg(long)]
     exact: bool,
+
+    /// Let SCIP's unchecked verdict end the search; the evidence is then `floating-point`
+    #[arg(long, conflicts_with = "exact")]
+    inexact: bool,
 
     /// How many workers run at once [default: the cores that the process may use, up to 8]
     #[arg(long, value_name = "N", value_parser = clap::value_parser!(u32).range(1..))]
@@ -102,6 +106,7 @@ impl Options {
         let settings = Settings {
             engine: self.engine,
             exact: self.exact,
+            inexact: self.inexact,
             threads: self.threads.map_or(defaults.threads, |n| n as usize),
             seed: self.seed,
             time_limit: self.time_limit,

@@ -16,14 +16,13 @@ use crate::engines::Limits;
 use crate::format::Format;
 use crate::format::program::Program;
 use crate::format::replace::scratch_near;
-use crate::num::Rational;
 use crate::solver::certify::{Certifier, Uncertified};
 use crate::solver::kernel::Kernel;
 use crate::solver::objectives::{Objectives, Ranking};
 use crate::solver::present::Columns;
-use crate::solver::program::{Problem, default_tolerance};
+use crate::solver::program::Problem;
 use crate::solver::start::{self, Violation};
-use crate::solver::{Status, columns, verify};
+use crate::solver::{Status, columns, floats, verify};
 use crate::term::Symbol;
 
 /// The search leaves the rest of the time limit to the duals.
@@ -45,8 +44,9 @@ pub(super) fn run(
     let (mut kernel, mut objectives) = (watch.kernel(), Objectives::default());
     let limits = search_limits(watch, arguments);
     // A `Problem` makes its own terms, if it needs any.
-    let is_matrix = matches!(source.format, Format::Mps | Format::Lp) && !program.is_quadratic();
-    let is_problem = request.is_none() && is_matrix;
+    let is_numeric = matches!(source.format, Format::Mps | Format::Lp);
+    let is_matrix = is_numeric && !program.is_quadratic();
+    let is_problem = request.is_none() && is_matrix && arguments.solutions().is_none();
     if arguments.duals && !is_matrix {
         return Err(Failure::inapplicable(
             "--duals",
@@ -54,7 +54,7 @@ pub(super) fn run(
             "linear programs",
         ));
     }
-    let is_loaded = !is_problem || start.is_some() || arguments.solutions().is_some();
+    let is_loaded = !is_problem || start.is_some();
     let loaded = is_loaded.then(|| columns::load(&program, &mut kernel, &mut objectives));
     if program.is_quadratic()
         && let Some(cause) = objectives.refusal(&mut kernel, &limits, &[])
@@ -65,28 +65,25 @@ pub(super) fn run(
         Some(loaded) => loaded.symbols.clone(),
         None => columns::declare(&program, &mut kernel.terms),
     };
-    if let Some((mut file, loaded)) = start.zip(loaded) {
+    if let Some((mut file, loaded)) = start.zip(loaded.as_ref()) {
         let start = file.parse(|text| start::of_program(&kernel.terms, &symbols, text))?;
-        let describe = |found: Violation| verify::violation(&program, &loaded, found);
+        let describe = |found: Violation| verify::violation(&program, loaded, found);
         file.warn(start.install(&mut kernel, &objectives, &limits, &[], &describe));
     }
     let presenter = Columns::new(&kernel.terms, symbols.clone(), source.format);
-    let tolerance = match arguments.is_literal(&watch.settings) {
-        true => Rational::ZERO,
-        false => (arguments.tolerance.clone()).unwrap_or_else(default_tolerance),
-    };
-    let is_taken_literally = tolerance.is_zero() && program.is_rounded();
+    let has_float_data = is_numeric && program.has_float_data();
+    let is_literal = !is_numeric || arguments.is_literal(&watch.settings);
+    let tolerance = floats::tolerance(arguments.tolerance.as_ref(), is_literal, || has_float_data);
+    let is_taken_literally = tolerance.is_zero() && has_float_data;
     let problem = Problem {
         program: Arc::new(program),
         symbols: symbols[..].into(),
         tolerance,
     };
+    objectives.tolerant = loaded.and_then(|loaded| problem.rule(&loaded));
     // The search gets the memory of the text, and of the program unless that is needed.
     let problem = Some(problem).filter(|_| is_problem || arguments.duals);
     drop(source);
-    if let (Some(problem), Some(_)) = (&problem, arguments.solutions()) {
-        problem.choose_reading(&mut kernel, &mut objectives, &limits);
-    }
     let rank = |count| Ranking::new(&mut kernel.terms, &symbols, count);
     let check = Check {
         watch,
@@ -108,7 +105,7 @@ pub(super) fn run(
     watch.exit()
 }
 
-/// For a program with rounded numbers whose literal reading has no solution.
+/// For a program with float data whose literal reading has no solution.
 pub(super) fn warn_of_rounding() {
     output::warn(
         "long decimals were read literally; \

@@ -42,8 +42,8 @@ pub(super) struct SolveArguments {
     #[command(flatten)]
     pub sense: Sense,
 
-    /// How far a row or bound of MPS or LP may be missed where rounded numbers explain that; 0
-    /// reads them literally [default: 1e-6]
+    /// How far a row or bound of MPS or LP may be missed; 0 reads the file literally [default: 1e-6
+    /// for float data, else 0]
     #[arg(long, value_name = "X")]
     #[arg(value_parser = options::tolerance, allow_negative_numbers = true)]
     pub tolerance: Option<Rational>,

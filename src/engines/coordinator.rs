@@ -40,7 +40,7 @@ impl Goal {
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
 #[non_exhaustive]
 pub enum Evidence {
-    /// SCIP's verdict, on a problem that passes the test of scale.
+    /// SCIP's verdict, which counts only with `Settings::inexact` or `Engine::Scip`.
     FloatingPoint,
     /// Exact arithmetic alone.
     Exact,
@@ -147,6 +147,15 @@ pub(crate) trait Coordinator: Sync {
 
     /// Reports that no model is below both `bound` and the cutoff.
     fn raise_bound(&self, bound: Rational, evidence: Evidence);
+
+    /// How far the bound of a leaf may fall short of the cutoff, as a share of that. It is 0 unless
+    /// the problem has float data.
+    fn tolerance(&self) -> f64 {
+        0.0
+    }
+
+    /// Reports that a leaf was closed within the tolerance, so that the answer can say so.
+    fn note_tolerance(&self) {}
 
     /// Fixes the integer columns to the nearest integers to `point`, and solves for the best
     /// real ones exactly.

@@ -108,8 +108,11 @@ pub(crate) fn cores() -> usize {
 pub struct Settings {
     /// Which engines search.
     pub engine: Engine,
-    /// Accept only exact evidence.
+    /// Accept only exact evidence, also with [`Engine::Scip`] or `inexact`.
     pub exact: bool,
+    /// Let SCIP's verdict end the search and its bounds count, with the evidence
+    /// [`FloatingPoint`](super::Evidence::FloatingPoint).
+    pub inexact: bool,
     /// How many workers run at once: by default the cores that the process may use, up to 8. With
     /// 1, a seed decides the answer and the model.
     pub threads: usize,
@@ -134,6 +137,7 @@ impl Default for Settings {
         Settings {
             engine: Engine::Auto,
             exact: false,
+            inexact: false,
             threads: cores().min(MOST_DEFAULT_THREADS),
             seed: 0,
             time_limit: None,
@@ -147,6 +151,11 @@ impl Default for Settings {
 }
 
 impl Settings {
+    /// Whether SCIP's verdict and bounds count although nothing has checked them.
+    pub(crate) fn believes_scip(&self) -> bool {
+        !self.exact && (self.inexact || self.engine == Engine::Scip)
+    }
+
     pub(crate) fn uses(&self, technique: Technique) -> bool {
         !self.disabled.contains(&technique)
     }

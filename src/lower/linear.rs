@@ -59,14 +59,14 @@ impl LinearProgram {
     }
 
     /// Moves the sides of each column, and then of each row, outward by their amounts.
-    pub fn widen(&mut self, amounts: &[[Rational; 2]]) {
+    pub fn widen(&mut self, amounts: &[Rational]) {
         let columns = self.columns.iter_mut();
         let columns = columns.map(|it| (&mut it.lower, &mut it.upper));
         let rows = self.rows.iter_mut();
         let rows = rows.map(|it| (&mut it.lower, &mut it.upper));
         for ((lower, upper), amount) in columns.chain(rows).zip(amounts) {
-            lower.iter_mut().for_each(|side| *side -= &amount[0]);
-            upper.iter_mut().for_each(|side| *side += &amount[1]);
+            lower.iter_mut().for_each(|side| *side -= amount);
+            upper.iter_mut().for_each(|side| *side += amount);
         }
     }
 

@@ -35,6 +35,8 @@ pub(crate) struct Proposal {
     /// The basic variable that it could not bring within its sides.
     pub(super) culprit: Option<usize>,
     pub values: Vec<f64>,
+    /// Of the rows, with the signs of [`Solution`](super::Solution)'s.
+    pub multipliers: Vec<f64>,
     pub pivots: u64,
 }
 
@@ -104,6 +106,7 @@ impl Floating {
             places: vec![Place::Basic; self.sides.len()],
             culprit: None,
             values: vec![0.0; width],
+            multipliers: vec![0.0; self.rows.len()],
             pivots: 0,
         };
         let mut renumbered = vec![0; width];
@@ -134,11 +137,13 @@ impl Floating {
             for ((new, at), value) in columns.iter().enumerate().zip(lp.values()) {
                 (proposal.places[*at], proposal.values[*at]) = (basis.column(new), value);
             }
+            let multipliers = lp.multipliers();
             for (new, at) in rows.iter().enumerate() {
                 proposal.places[*at] = basis.row(new);
+                proposal.multipliers[at - width] = multipliers.get(new).copied().unwrap_or(0.0);
             }
             if outcome == Outcome::Infeasible {
-                proposal.culprit = self.culprit(rows, &lp.multipliers(), &proposal.places);
+                proposal.culprit = self.culprit(rows, &multipliers, &proposal.places);
             }
         }
         Some(proposal)

@@ -8,7 +8,6 @@ pub(crate) mod dense;
 mod elimination;
 mod factor;
 mod floating;
-mod near;
 mod nucleus;
 mod refine;
 mod repair;
@@ -17,8 +16,7 @@ mod simplex;
 mod tests;
 
 pub(crate) use floating::{Proposal, pivot_limit, propose};
-pub(crate) use near::settle;
-pub(crate) use refine::{finish, solve_afresh};
+pub(crate) use refine::{FEW_ROWS, finish, solve_afresh};
 pub(crate) use repair::{repair, repair_under};
 pub(crate) use simplex::solve;
 

@@ -15,7 +15,7 @@ const ROUNDS: usize = 4;
 /// A side this many times as far away as the largest miss is left out of a round.
 const FAR: f64 = 1e9;
 /// Below this many rows the exact simplex is quick enough without floating point.
-pub(super) const FEW_ROWS: usize = 30;
+pub(crate) const FEW_ROWS: usize = 30;
 
 /// As [`solve`], for a program of which nothing is known yet. Values and multipliers are those of a
 /// basis.

@@ -1,12 +1,14 @@
 //! Turns a solution that holds within tolerances into one that holds exactly.
 
-use super::near::{TIGHT, guess_places};
 use super::refine::{FEW_ROWS, solve_large};
-use super::{Solution, solve};
+use super::{Place, Solution, solve};
 use crate::lower::linear::{Column, LinearProgram};
 use crate::num::Rational;
 use crate::num::sparse::Row;
 use crate::scip::lpi::Alarm;
+
+/// A value counts as at a side within this share of its size.
+const TIGHT: f64 = 1e-7;
 
 /// Fixes the integer columns to the rounded `point` and finds the best real values; if there is no
 /// best, some. Returns `None` if there are none, or when stopped.
@@ -88,7 +90,7 @@ fn complete(
     };
     let near: Vec<f64> = kept.iter().map(|at| point[*at]).collect();
     let solved = (rest.rows.len() >= FEW_ROWS).then(|| large(&rest));
-    let from_guess = || solve(&rest, &guess_places(&rest, &near, TIGHT), stopped);
+    let from_guess = || solve(&rest, &guess_places(&rest, &near), stopped);
     match solved.flatten().or_else(from_guess)? {
         Solution::Optimal { values: found, .. } | Solution::Unbounded { values: found, .. } => {
             kept.iter()
@@ -138,4 +140,39 @@ fn absorb(mut kept: Vec<Row>, row: &Row, columns: &mut [Column]) -> Option<Vec<R
         }),
     }
     Some(kept)
+}
+
+/// Calls basic whatever lies strictly between its sides at `point`. At a vertex these determine the
+/// vertex.
+fn guess_places(program: &LinearProgram, point: &[f64]) -> Vec<Place> {
+    let room = |size: f64| TIGHT * size.max(1.0);
+    let columns = program.columns.iter().zip(point);
+    let columns = columns
+        .map(|(column, value)| place(*value, room(value.abs()), &column.lower, &column.upper));
+    let rows = program.rows.iter().map(|row| {
+        let parts = row.parts.iter();
+        let terms =
+            parts.map(|(column, coefficient)| coefficient.to_f64() * point[*column as usize]);
+        let (activity, size) = terms.fold((0.0, 0.0f64), |(sum, size), term| {
+            (sum + term, size.max(term.abs()))
+        });
+        place(activity, room(size), &row.lower, &row.upper)
+    });
+    columns.chain(rows).collect()
+}
+
+fn place(value: f64, room: f64, lower: &Option<Rational>, upper: &Option<Rational>) -> Place {
+    let above = lower
+        .as_ref()
+        .map_or(f64::INFINITY, |lower| value - lower.to_f64());
+    let below = upper
+        .as_ref()
+        .map_or(f64::INFINITY, |upper| upper.to_f64() - value);
+    if above.min(below) > room {
+        Place::Basic
+    } else if above <= below {
+        Place::Lower
+    } else {
+        Place::Upper
+    }
 }

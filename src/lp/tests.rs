@@ -239,29 +239,6 @@ fn refinement_leaves_no_exact_pivots_to_misses_that_floating_point_cannot_see() 
 }
 
 #[test]
-fn a_settled_point_keeps_within_the_allowances_whenever_one_can() {
-    let mut settled = 0;
-    property::check(1000, |random| {
-        let program = random_program(random);
-        let mut amount = || Rational::new(random.i32(-4..3).max(0), 2);
-        let allowances: Vec<_> = program.sides().map(|_| [amount(), amount()]).collect();
-        let columns = program.columns.iter();
-        let point: Vec<f64> = columns
-            .map(|_| f64::from(random.i32(-9..9)) / 7.0)
-            .collect();
-        let mut wide = program.without_costs();
-        wide.widen(&allowances);
-        let found = settle(program, &allowances, &point, &|| false);
-        match solve(&wide, &[], &|| false).unwrap() {
-            Solution::Optimal { .. } => assert!(feasible(&wide, &found.unwrap())),
-            _ => return assert_eq!(found, None),
-        }
-        settled += 1;
-    });
-    assert!(settled > 100);
-}
-
-#[test]
 fn repair_agrees_with_solving_the_fixed_program() {
     let mut repaired = 0;
     property::check(2000, |random| {

@@ -13,7 +13,23 @@ fn convergents(value: f64) -> impl Iterator<Item = (f64, f64)> {
     })
 }
 
+/// Whether a numerator and a denominator make a simple fraction. One float in 10,000 is near such
+/// a fraction by chance.
+#[cfg(any(test, feature = "python"))]
+fn is_simple((above, below): &(f64, f64)) -> bool {
+    const LARGEST_DENOMINATOR: f64 = 1e6;
+    const LARGEST_PRODUCT: f64 = 1e11;
+    *below <= LARGEST_DENOMINATOR && above.abs() * below <= LARGEST_PRODUCT
+}
+
 impl Rational {
+    /// Whether a float that [means](Rational::meant_by) this number is float data.
+    #[cfg(feature = "python")]
+    pub(crate) fn is_computed_float(&self) -> bool {
+        let parts = || (self.numerator().to_f64(), self.denominator().to_f64());
+        !self.is_integer() && (!is_simple(&parts()) || self.looks_computed())
+    }
+
     /// The fraction that a computed value most likely stands for: the first convergent that is
     /// within rounding error.
     pub(crate) fn simplest(value: f64) -> Option<Rational> {
@@ -32,20 +48,14 @@ impl Rational {
     /// within its last two bits, or else its shortest decimal.
     #[cfg(any(test, feature = "python"))]
     pub(crate) fn meant_by(value: f64) -> Option<Rational> {
-        const LARGEST_DENOMINATOR: f64 = 1e6;
-        /// Of numerator times denominator. One float in 10,000 is near such a fraction by chance.
-        const LARGEST_PRODUCT: f64 = 1e11;
         let is_short = value.abs() < 2f64.powi(53) || value.to_bits() as u32 == 0;
         if !value.is_finite() || value.fract() == 0.0 && is_short {
             return Rational::from_f64(value);
         }
-        let is_small = |(above, below): &(f64, f64)| {
-            *below <= LARGEST_DENOMINATOR && above.abs() * below <= LARGEST_PRODUCT
-        };
         let is_near = |(above, below): &(f64, f64)| {
             (above / below - value).abs() <= 4.0 * f64::EPSILON * value.abs()
         };
-        match convergents(value).take_while(is_small).find(is_near) {
+        match convergents(value).take_while(is_simple).find(is_near) {
             Some((above, below)) => Some(Rational::new(above as i64, below as i64)),
             None => format!("{value:e}").parse().ok(),
         }

@@ -2,6 +2,7 @@
 //!
 //! Every value has one representation, so equality and hashing are structural.
 
+mod computed;
 mod convert;
 mod decimal;
 mod delta;
@@ -15,6 +16,7 @@ pub(crate) mod sparse;
 mod tests;
 mod total;
 
+pub(crate) use computed::{Excuse, LARGE_TERM, Miss, largest};
 pub use decimal::NumberError;
 pub(crate) use delta::Delta;
 pub(crate) use groups::Groups;

@@ -53,8 +53,14 @@ impl Line {
     }
 }
 
-/// Ctrl-C cancels the work; any other exception does too, and is then raised. Work that outlasts a
-/// limit is left to end by itself, and the result is the limit's name. The work must
+pub(super) struct Attended<T> {
+    /// The name of a limit, if the work has outlasted that and is left to end by itself.
+    pub result: Result<T, &'static str>,
+    /// The `KeyboardInterrupt` that has stopped the work. The caller raises it with the answer.
+    pub interrupt: Option<PyErr>,
+}
+
+/// An exception cancels the work, and is raised unless it is Ctrl-C. The work must
 /// [hang up](Line::hang_up) when it ends.
 pub(super) fn attend<T: Send + 'static>(
     host: &Object,
@@ -62,7 +68,7 @@ pub(super) fn attend<T: Send + 'static>(
     cancel: &Cancel,
     limits: &Limits,
     work: impl FnOnce() -> T + Send + 'static,
-) -> PyResult<Result<T, &'static str>> {
+) -> PyResult<Attended<T>> {
     let (py, (sender, mut errands)) = (host.py(), mpsc::channel::<Errand>());
     lock(&line.0).sender = Some(sender);
     let mut failure = logger::follow_level(py).err();
@@ -98,7 +104,7 @@ pub(super) fn attend<T: Send + 'static>(
     };
     match failure.or(logger::flush(py).err()) {
         Some(failure) if !failure.is_instance_of::<PyKeyboardInterrupt>(py) => Err(failure),
-        _ => Ok(result),
+        interrupt => Ok(Attended { result, interrupt }),
     }
 }
 
@@ -107,7 +113,7 @@ pub(super) fn await_work<T: Send + 'static>(
     py: Python,
     (cancel, limits): (Cancel, Limits),
     work: impl FnOnce() -> T + Send + 'static,
-) -> PyResult<Result<T, &'static str>> {
+) -> PyResult<Attended<T>> {
     let line = Line::default();
     let own = line.clone();
     attend(py.None().bind(py), &line, &cancel, &limits, move || {

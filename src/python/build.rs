@@ -8,7 +8,7 @@ use pyo3::prelude::*;
 use pyo3::types::{PyBytes, PyDict, PyFloat, PyInt, PyString};
 use smallvec::SmallVec;
 
-use super::number::{self, Object, Plain};
+use super::number::{self, Number, Object, Plain};
 use super::sorts::{align, convert, formula, numeric};
 use super::store::{State, Store};
 use super::term::Term;
@@ -22,7 +22,7 @@ const DEEPEST_NESTING: usize = 50;
 pub(super) enum Operand<'py> {
     Term(Bound<'py, Term>),
     Truth(bool),
-    Number(Rational),
+    Number(Number),
 }
 
 impl<'py> Operand<'py> {
@@ -49,7 +49,7 @@ impl<'py> Operand<'py> {
         match self {
             Operand::Term(term) => term.get().resolve(store, state),
             Operand::Truth(truth) => Ok(Terms::boolean(*truth)),
-            Operand::Number(number) => Ok(state.kernel.terms.constant(number.clone())),
+            Operand::Number(number) => Ok(state.kernel.terms.constant(number.enter(store).clone())),
         }
     }
 }
@@ -203,7 +203,16 @@ pub(super) fn apply<'py>(
 ) -> PyResult<Object<'py>> {
     let make = |terms: &mut Terms, args: &mut [TermId]| operate(terms, operator, args);
     if let Some(store) = operands.iter().find_map(Operand::store) {
-        return store.build(py, &operands, make)?.into_bound_py_any(py);
+        let term = store.build(py, &operands, make)?;
+        if let ("forall", [variables @ .., _]) = (operator, &operands[..]) {
+            // Solutions differ in a quantified variable only if it also occurs free.
+            let state = &mut *store.terms(py)?;
+            for variable in store.resolve(state, variables)? {
+                let symbol = state.kernel.terms.as_variable(variable);
+                symbol.map(|symbol| state.kernel.declared.remove(&symbol));
+            }
+        }
+        return term.into_bound_py_any(py);
     }
     let mut state = State::default();
     let mut args = Store::default().resolve(&mut state, &operands)?;

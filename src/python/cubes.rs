@@ -88,6 +88,7 @@ impl Job {
             let (terms, splits, stated): (Terms, Vec<Split>, Statement) = read(packed)?;
             let mut own = Settings::default();
             (own.engine, own.exact, own.seed, own.disabled) = stated.settings;
+            own.inexact = !own.exact;
             let goal = Goal {
                 permanent: stated.assertions.len() - stated.instances,
                 assertions: stated.assertions,

@@ -3,14 +3,13 @@
 use std::io::Write;
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
+use std::sync::atomic::Ordering;
 
 use clap::ValueEnum;
-use pyo3::exceptions::{PyKeyboardInterrupt, PyValueError};
 use pyo3::prelude::*;
 use pyo3::pybacked::PyBackedBytes;
 
 use super::attend::await_work;
-use super::number::{self, Object};
 use super::settings::{Settings, choose};
 use super::solver::{Core, Symbol};
 use super::store::Store;
@@ -23,7 +22,7 @@ use crate::num::Rational;
 use crate::solver::columns;
 use crate::solver::kernel::Kernel;
 use crate::solver::objectives::Objectives;
-use crate::solver::program::{Problem, default_tolerance};
+use crate::solver::program::Problem;
 use crate::term::{self, TermId};
 
 /// The format of this name, or else that of the file's extension.
@@ -58,6 +57,9 @@ pub(super) struct Document {
     store: Arc<Store>,
     symbols: Vec<term::Symbol>,
     goals: Vec<(TermId, bool)>,
+    /// Whether it is MPS or LP, to which alone a tolerance applies, and whether it has float data.
+    pub is_numeric: bool,
+    pub has_float_data: bool,
     /// A linear program of an MPS or LP file.
     matrix: Option<Arc<Program>>,
     #[pyo3(get)]
@@ -67,40 +69,34 @@ pub(super) struct Document {
 }
 
 impl Document {
-    pub fn problem(
-        &self,
-        store: &Arc<Store>,
-        tolerance: Option<Object>,
-        is_exact: bool,
-    ) -> PyResult<Option<Problem>> {
-        let tolerance = tolerance
-            .as_ref()
-            .map_or(Ok(default_tolerance()), number::require)?;
-        if tolerance.is_negative() {
-            return Err(PyValueError::new_err("tolerance must be 0 or more"));
-        }
-        let matrix = self
+    /// Its matrix, if it is one and has this store.
+    pub fn problem(&self, store: &Arc<Store>, tolerance: Rational) -> Option<Problem> {
+        let program = self
             .matrix
             .clone()
-            .filter(|_| Arc::ptr_eq(store, &self.store));
-        Ok(matrix.map(|program| Problem {
+            .filter(|_| Arc::ptr_eq(store, &self.store))?;
+        Some(Problem {
             program,
             symbols: self.symbols[..].into(),
-            tolerance: if is_exact { Rational::ZERO } else { tolerance },
-        }))
+            tolerance,
+        })
     }
 
     fn finish(mut self, mut kernel: Kernel, objectives: &Objectives) -> Document {
         let objectives = objectives.list(&mut kernel.terms).into_iter();
         self.goals = objectives.map(|it| (it.term, it.maximize)).collect();
+        kernel.declared.extend(&self.symbols);
         self.store = Store::of(kernel);
+        self.store
+            .has_float_data
+            .store(self.has_float_data, Ordering::Relaxed);
         self
     }
 
     fn of_script(text: &str) -> Read<Document> {
         let script = smtlib::Problem::read(text)?;
         let (mut kernel, mut objectives) = (Kernel::default(), Objectives::default());
-        (kernel.terms, kernel.unlabelled) = (script.terms, true);
+        kernel.terms = script.terms;
         for (_, command) in script.commands {
             match command {
                 Command::Assert { formula, .. } => kernel.assert(formula),
@@ -123,13 +119,16 @@ impl Document {
 
     fn of_program(program: Program, format: Format, needs_terms: bool) -> Document {
         let (mut kernel, mut objectives) = (Kernel::default(), Objectives::default());
-        let is_matrix = matches!(format, Format::Mps | Format::Lp) && !program.is_quadratic();
+        let is_numeric = matches!(format, Format::Mps | Format::Lp);
+        let is_matrix = is_numeric && !program.is_quadratic();
         let symbols = match needs_terms || !is_matrix {
             true => columns::load(&program, &mut kernel, &mut objectives).symbols,
             false => columns::declare(&program, &mut kernel.terms),
         };
         let document = Document {
             symbols,
+            is_numeric,
+            has_float_data: is_numeric && program.has_float_data(),
             matrix: is_matrix.then(|| Arc::new(program)),
             ..Document::default()
         };
@@ -216,9 +215,12 @@ pub(super) fn read(
             ..Document::of_program(program, format, needs_terms)
         })
     };
-    let (cancel, limits) = Settings::limits(&Default::default());
-    match await_work(py, (cancel.clone(), limits), work)? {
-        Ok(read) if !cancel.is_cancelled() => read,
-        _ => Err(PyKeyboardInterrupt::new_err(())),
+    let attended = await_work(py, Settings::limits(&Default::default()), work)?;
+    match attended.interrupt {
+        Some(interrupt) => {
+            interrupt.value(py).setattr("answer", py.None())?;
+            Err(interrupt)
+        }
+        None => attended.result.map_err(error)?,
     }
 }

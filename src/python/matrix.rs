@@ -24,11 +24,16 @@ pub(super) fn rows(
     values: Vec<Object>,
     vector: Vec<Operand>,
 ) -> PyResult<Vec<Term>> {
+    let stranger = || PyTypeError::new_err("the vector holds no term");
+    let store = &vector
+        .iter()
+        .find_map(Operand::store)
+        .ok_or_else(stranger)?;
     let values = values.iter().map(number::require);
     let parts = columns
         .iter()
         .zip(values)
-        .map(|(at, value)| Ok((*at, value?)));
+        .map(|(at, value)| Ok((*at, value?.enter(store).clone())));
     let parts: Vec<_> = parts.collect::<PyResult<_>>()?;
     let is_sound = starts.is_sorted() && starts.last().is_none_or(|end| *end <= parts.len());
     if !is_sound || columns.iter().any(|column| *column >= vector.len()) {
@@ -36,11 +41,6 @@ pub(super) fn rows(
             "the indices of the matrix are out of range",
         ));
     }
-    let stranger = || PyTypeError::new_err("the vector holds no term");
-    let store = &vector
-        .iter()
-        .find_map(Operand::store)
-        .ok_or_else(stranger)?;
     let state = &mut *store.terms(py)?;
     let mut vector = store.resolve(state, &vector)?;
     for term in &mut vector {

@@ -1,5 +1,7 @@
 //! Numbers and values between Python and the solver.
 
+use std::sync::atomic::Ordering;
+
 use num_bigint::BigInt;
 use pyo3::IntoPyObjectExt;
 use pyo3::exceptions::{PyTypeError, PyValueError};
@@ -7,35 +9,61 @@ use pyo3::prelude::*;
 use pyo3::sync::PyOnceLock;
 use pyo3::types::{PyDict, PyFloat, PyInt, PyTuple, PyType};
 
+use super::store::Store;
 use crate::num::Rational;
 use crate::term::{Sort, Terms, Value};
 
 pub(super) type Object<'py> = Bound<'py, PyAny>;
 
-fn of_float(value: f64) -> PyResult<Rational> {
-    let refusal = || PyValueError::new_err(format!("{value} is not a number that a term can hold"));
-    Rational::meant_by(value).ok_or_else(refusal)
+/// A number as Python has given it.
+pub(super) struct Number {
+    pub value: Rational,
+    is_float: bool,
 }
 
-/// The value of an integer, a float, a `Fraction` or a `Decimal`, also of NumPy's.
-pub(super) fn read(object: &Object) -> PyResult<Option<Rational>> {
+impl Number {
+    fn of_float(float: f64) -> PyResult<Number> {
+        let refusal =
+            || PyValueError::new_err(format!("{float} is not a number that a term can hold"));
+        Ok(Number {
+            value: Rational::meant_by(float).ok_or_else(refusal)?,
+            is_float: true,
+        })
+    }
+
+    /// Its value, for a term of this store.
+    pub fn enter(&self, store: &Store) -> &Rational {
+        let is_known = || store.has_float_data.load(Ordering::Relaxed);
+        if self.is_float && !is_known() && self.value.is_computed_float() {
+            store.has_float_data.store(true, Ordering::Relaxed);
+        }
+        &self.value
+    }
+}
+
+/// An integer, a float, a `Fraction` or a `Decimal`, also of NumPy's.
+pub(super) fn read(object: &Object) -> PyResult<Option<Number>> {
+    let exact = |value| Number {
+        value,
+        is_float: false,
+    };
     if let Ok(float) = object.cast::<PyFloat>() {
-        return of_float(float.value()).map(Some);
+        return Number::of_float(float.value()).map(Some);
     } else if let Ok(small) = object.extract::<i64>() {
-        return Ok(Some(small.into()));
+        return Ok(Some(exact(small.into())));
     } else if let Ok(large) = object.extract::<BigInt>() {
-        return Ok(Some(large.into()));
+        return Ok(Some(exact(large.into())));
     } else if !object.hasattr("as_integer_ratio")? {
         return Ok(None);
     } else if object.hasattr("dtype")? {
         // A narrow float prints as its own shortest decimal.
-        return of_float(object.str()?.to_cow()?.parse()?).map(Some);
+        return Number::of_float(object.str()?.to_cow()?.parse()?).map(Some);
     }
     let (above, below): (BigInt, BigInt) = object.call_method0("as_integer_ratio")?.extract()?;
-    Ok((below != BigInt::ZERO).then(|| Rational::new(above, below)))
+    Ok((below != BigInt::ZERO).then(|| exact(Rational::new(above, below))))
 }
 
-pub(super) fn require(object: &Object) -> PyResult<Rational> {
+pub(super) fn require(object: &Object) -> PyResult<Number> {
     read(object)?.ok_or_else(|| unfit(object, "a number"))
 }
 
@@ -63,7 +91,7 @@ pub(super) fn write<'py>(py: Python<'py>, number: &Rational) -> PyResult<Object<
 /// The exact number that the solver takes `number` for.
 #[pyfunction]
 pub(super) fn exact<'py>(number: &Object<'py>) -> PyResult<Object<'py>> {
-    write(number.py(), &require(number)?)
+    write(number.py(), &require(number)?.value)
 }
 
 /// A value that needs no store any more.

@@ -1,11 +1,13 @@
 //! A query, which may be searched several times for ranked models or Pareto points.
 
+use std::sync::atomic::Ordering;
 use std::sync::{Arc, Mutex};
 
 use pyo3::prelude::*;
 use pyo3::types::PyDict;
 
 use super::answer::{self, Model};
+use super::attend::Attended;
 use super::build::Operand;
 use super::files::{self, Document};
 use super::number::Object;
@@ -14,7 +16,9 @@ use super::solver::Core;
 use super::sorts::numeric;
 use super::store::{Store, lock};
 use crate::engines;
+use crate::num::Rational;
 use crate::solver::api::untyped::{Reply, Request};
+use crate::solver::floats::{self, Tolerant};
 use crate::solver::kernel::Kernel;
 use crate::solver::objectives::{Listener, Priority, Report};
 use crate::solver::program::Problem;
@@ -25,10 +29,14 @@ use crate::term::Terms;
 pub(super) struct Search {
     store: Arc<Store>,
     settings: engines::Settings,
+    /// The one that was given.
+    tolerance: Option<Rational>,
     /// Empty after a search that was cut off.
     request: Request,
     /// What to solve in place of the kernel's assertions.
     problem: Option<Problem>,
+    /// The `KeyboardInterrupt` that has stopped the last search.
+    interrupt: Option<PyErr>,
 }
 
 /// A program has the duals of its rows by their names, or none.
@@ -45,7 +53,7 @@ fn solve_program(
     if let Some(best) = report.incumbent.as_ref().filter(|_| is_priced) {
         listener(&report, None);
         let limits = request.limits(kernel);
-        let found = duals::of_model(problem, &best.model, &|| limits.reached());
+        let found = duals::of_model(problem, &best.model, &limits);
         report.duals = found.ok().map(Arc::new);
     }
     Reply {
@@ -68,13 +76,14 @@ impl Search {
         longest.time_limit = settings
             .time_limit
             .map(|it| it.saturating_mul(1 + u32::from(request.duals)));
-        let done =
+        let Attended { result, interrupt } =
             self.store
                 .occupy(host, Settings::limits(&longest), is_called_back, |kernel| {
                     kernel.settings = settings;
                     (work(&mut request, kernel), request)
                 })?;
-        Ok(done.map(|(result, request)| {
+        self.interrupt = interrupt;
+        Ok(result.map(|(result, request)| {
             self.request = request;
             result
         }))
@@ -103,9 +112,22 @@ impl Search {
                 .objectives
                 .add(numeric(&mut state.kernel.terms, term)?, maximize, "");
         }
+        // The floats of the store may all belong to other problems, such as those of past scopes.
+        let has_float_data = || {
+            store.has_float_data.load(Ordering::Relaxed)
+                && request.has_number(&mut state.kernel, Rational::is_computed_float)
+        };
+        let tolerance = floats::tolerance(
+            settings.tolerance.as_ref(),
+            settings.search.exact,
+            has_float_data,
+        );
+        request.objectives.tolerant = Tolerant::new(tolerance, None);
         Ok(Search {
             store,
-            settings: settings.0.clone(),
+            settings: settings.search.clone(),
+            tolerance: settings.tolerance.clone(),
+            interrupt: None,
             request,
             problem: None,
         })
@@ -115,10 +137,18 @@ impl Search {
         (self.request.duals, self.request.minimal_core) = (duals, minimal_core);
     }
 
-    /// Solves the document's matrix, if it is one, by the rule for rounded numbers.
-    fn follow(&mut self, document: &Document, tolerance: Option<Object>) -> PyResult<()> {
-        self.problem = document.problem(&self.store, tolerance, self.settings.exact)?;
-        Ok(())
+    /// Solves the document as the command does.
+    fn follow(&mut self, document: &Document) {
+        let is_literal = self.settings.exact || !document.is_numeric;
+        let tolerance = floats::tolerance(self.tolerance.as_ref(), is_literal, || {
+            document.has_float_data
+        });
+        self.request.objectives.tolerant = Tolerant::new(tolerance.clone(), None);
+        self.problem = document.problem(&self.store, tolerance);
+    }
+
+    fn take_interrupt(&mut self) -> Option<PyErr> {
+        self.interrupt.take()
     }
 
     fn start(&mut self, py: Python, model: Option<&Model>, wishes: Vec<Operand>) -> PyResult<()> {

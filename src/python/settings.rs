@@ -6,10 +6,16 @@ use pyo3::exceptions::{PyTypeError, PyValueError};
 use pyo3::prelude::*;
 
 use super::cluster::Cluster;
+use super::number::{self, Object};
 use crate::engines::{self, Cancel, Engine, Limits, Technique};
+use crate::num::Rational;
 
 #[pyclass(frozen, module = "imt._imt")]
-pub(super) struct Settings(pub engines::Settings);
+pub(super) struct Settings {
+    pub search: engines::Settings,
+    /// For float data, if one is given.
+    pub tolerance: Option<Rational>,
+}
 
 /// The value of this name.
 pub(super) fn choose<T>(
@@ -58,14 +64,16 @@ impl Settings {
 impl Settings {
     #[new]
     #[pyo3(signature = (
-        *, engine = "auto", exact = false, threads = None, seed = 0, time_limit = None,
-        memory_limit = None, gap = 0.0, absolute_gap = 0.0, disable = Vec::new(),
-        cluster = None,
+        *, engine = "auto", exact = false, inexact = false, tolerance = None, threads = None,
+        seed = 0, time_limit = None, memory_limit = None, gap = 0.0, absolute_gap = 0.0,
+        disable = Vec::new(), cluster = None,
     ))]
     #[allow(clippy::too_many_arguments, reason = "they are Python's keywords")]
     fn new(
         engine: &str,
         exact: bool,
+        inexact: bool,
+        tolerance: Option<Object>,
         threads: Option<i64>,
         seed: u64,
         time_limit: Option<f64>,
@@ -92,13 +100,21 @@ impl Settings {
             ));
         }
         let defaults = engines::Settings::default();
-        Ok(Settings(engines::Settings {
+        if exact && inexact {
+            return Err(PyValueError::new_err(
+                "exact and inexact cannot be used together",
+            ));
+        }
+        let tolerance =
+            tolerance.map(|it| at_least(Rational::ZERO, "tolerance", number::require(&it)?.value));
+        let search = engines::Settings {
             engine: choose(
                 "engine",
                 engine,
                 Engine::TABLE.iter().map(|it| (it.1, it.0)),
             )?,
             exact,
+            inexact,
             threads: count("threads", threads)?.map_or(defaults.threads, |it| it as usize),
             seed,
             time_limit: time_limit.map(|it| seconds("time_limit", it)).transpose()?,
@@ -107,6 +123,10 @@ impl Settings {
             absolute_gap: at_least(0.0, "absolute_gap", absolute_gap)?,
             disabled: disable.iter().map(technique).collect::<PyResult<_>>()?,
             cluster: cluster.map(|it| Cluster::of(it.unbind())),
-        }))
+        };
+        Ok(Settings {
+            search,
+            tolerance: tolerance.transpose()?,
+        })
     }
 }

@@ -74,7 +74,7 @@ impl Core {
     fn variable(&self, py: Python, name: &str, sort: Vec<String>) -> PyResult<Term> {
         let mut state = self.0.idle(py)?;
         let sort = sorts::read(&mut state.kernel.terms, &mut sort.iter())?;
-        let term = state.kernel.terms.variable(name, sort);
+        let term = state.kernel.variable(name, sort);
         Ok(Term::new(&self.0, &state, term))
     }
 

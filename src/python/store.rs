@@ -1,11 +1,12 @@
 //! What a solver and its terms share, and who has it during a search.
 
 use std::panic::{AssertUnwindSafe, catch_unwind};
+use std::sync::atomic::AtomicBool;
 use std::sync::{Arc, Mutex, MutexGuard};
 
 use pyo3::prelude::*;
 
-use super::attend::{self, Line, POLL};
+use super::attend::{self, Attended, Line, POLL};
 use super::number::Object;
 use crate::engines::{Cancel, Limits};
 use crate::solver::kernel::Kernel;
@@ -55,6 +56,8 @@ pub(super) struct Store {
     /// Of the running search.
     pub cancel: Mutex<Cancel>,
     pub line: Line,
+    /// Whether some term was made from float data.
+    pub has_float_data: AtomicBool,
 }
 
 impl Store {
@@ -95,7 +98,7 @@ impl Store {
         (cancel, limits): (Cancel, Limits),
         is_called_back: bool,
         work: impl FnOnce(&mut Kernel) -> T + Send + 'static,
-    ) -> PyResult<Result<T, &'static str>> {
+    ) -> PyResult<Attended<T>> {
         let mut state = self.idle(host.py())?;
         let mut kernel = std::mem::take(&mut state.kernel);
         state.searches += 1;

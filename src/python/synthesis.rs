@@ -14,7 +14,8 @@ use super::{error, files};
 use crate::solver::Status;
 use crate::synth::{self, Fault, Limits, Synthesis};
 
-/// Returns the answer as JSON, as a table and as a page, and the warnings about the model.
+/// Returns the answer as JSON, as a table and as a page, the warnings about the model, and the
+/// `KeyboardInterrupt` that has stopped the search.
 #[pyfunction]
 pub(super) fn synthesize(
     py: Python,
@@ -22,7 +23,7 @@ pub(super) fn synthesize(
     content: Option<PyBackedBytes>,
     settings: &Settings,
     conflict_time: f64,
-) -> PyResult<([String; 3], Vec<String>)> {
+) -> PyResult<([String; 3], Vec<String>, Option<PyErr>)> {
     let (began, conflict_time) = (Instant::now(), seconds("conflict_time", conflict_time)?);
     let (name, text) = (path.display().to_string(), files::decode(&path, content)?);
     let describe =
@@ -34,18 +35,19 @@ pub(super) fn synthesize(
         Arc::new(model),
         Arc::new(Mutex::new(Synthesis::new(Status::Unknown))),
     );
-    let watch = Settings::limits(&settings.0);
+    let watch = Settings::limits(&settings.search);
     let (own, known, limits) = (
         model.clone(),
         latest.clone(),
-        Limits::new(settings.0.clone(), watch.0.clone()),
+        Limits::new(settings.search.clone(), watch.0.clone()),
     );
     let work = move || {
         synth::synthesize(&own, &limits, conflict_time, &|news| {
             lock(&known).clone_from(news)
         })
     };
-    let found = await_work(py, watch, work)?.unwrap_or_else(|reason| {
+    let attended = await_work(py, watch, work)?;
+    let found = attended.result.unwrap_or_else(|reason| {
         let mut known = lock(&latest).clone();
         known.cut_short(&model, reason);
         known
@@ -56,5 +58,5 @@ pub(super) fn synthesize(
         synth::table(&model, &found),
         synth::page(&title, &model, &found),
     ];
-    Ok((texts, describe(&warnings)))
+    Ok((texts, describe(&warnings), attended.interrupt))
 }

@@ -87,8 +87,9 @@ impl Term {
         let Operand::Number(factor) = &other else {
             return operator(this, "*", &[own, other]);
         };
-        this.get().store.build(this.py(), &[own], |terms, args| {
-            numeric(terms, args[0]).map(|term| terms.scale(factor, term))
+        let store = &this.get().store;
+        store.build(this.py(), &[own], |terms, args| {
+            numeric(terms, args[0]).map(|term| terms.scale(factor.enter(store), term))
         })
     }
 
@@ -109,7 +110,7 @@ impl Term {
             (Some(sum), Operand::Term(term)) => {
                 term.get().admit(store, state).map(|()| sum.0.clone())?
             }
-            (_, Operand::Number(zero)) if zero.is_zero() => Arc::default(),
+            (_, Operand::Number(zero)) if zero.value.is_zero() => Arc::default(),
             _ => Arc::new(Mutex::new(vec![part(&first)?])),
         };
         let mut list = lock(&parts);

@@ -1,6 +1,7 @@
 //! Scoped assertions and single-objective searches over untyped terms. The typed API, SMT-LIB
 //! sessions and the command line are all written on this.
 
+use std::collections::BTreeSet;
 use std::sync::Arc;
 use std::sync::atomic::AtomicBool;
 use std::time::Duration;
@@ -17,17 +18,32 @@ use crate::format::quote;
 use crate::format::smtlib::print;
 use crate::lower::extend::{Extender, Reduction};
 use crate::num::Rational;
-use crate::term::{Model, TermId, Terms};
+use crate::term::{Model, Sort, Symbol, TermId, Terms};
 use crate::theory::Attached;
 
 /// Given a point that is no model and the best value so far, says whether the search is to end.
-type Judge = dyn Fn(&Model, Option<&Rational>) -> bool + Send + Sync;
+type Judge = dyn Fn(&Terms, &Model, Option<&Rational>) -> bool + Send + Sync;
 
-/// Watches the points that hold within SCIP's tolerances and are no models.
-pub(super) struct NearMisses {
-    pub is_decisive: Box<Judge>,
+/// What the search of a problem with float data is told, and what it tells in return.
+pub(super) struct FloatWatch {
+    pub tolerance: f64,
+    /// Sees the points that hold within SCIP's tolerances and are no models.
+    pub is_decisive: Option<Box<Judge>>,
     /// SCIP has searched everything, and no engine has found it wrong.
-    pub are_all_seen: AtomicBool,
+    pub is_searched_by_scip: AtomicBool,
+    /// A leaf of the exact tree was closed within the tolerance.
+    pub has_closed_leaves: AtomicBool,
+}
+
+impl FloatWatch {
+    pub fn new(tolerance: &Rational) -> FloatWatch {
+        FloatWatch {
+            tolerance: tolerance.to_f64(),
+            is_decisive: None,
+            is_searched_by_scip: false.into(),
+            has_closed_leaves: false.into(),
+        }
+    }
 }
 
 /// A reduced problem, and perhaps a model of it that gives none of the input.
@@ -38,14 +54,14 @@ pub(crate) struct Kernel {
     pub terms: Terms,
     pub settings: Settings,
     pub cancel: Cancel,
-    /// The answers have no place for a label of evidence, as in SMT-LIB.
-    pub unlabelled: bool,
     /// The objectives given to `solve` are the negations of the user's, which the log shows.
     pub maximizing: bool,
     pub ledger: Ledger,
+    /// The variables that the user of an API has made, whether or not a formula has them.
+    pub declared: BTreeSet<Symbol>,
     /// The first incumbent of each search that it is a model of, until a check has ended.
     pub start: Option<Model>,
-    pub(super) near_misses: Option<Arc<NearMisses>>,
+    pub(super) float_watch: Option<Arc<FloatWatch>>,
     /// A model of the next goal, with its value; see [`Coordinator::debug_solution`].
     ///
     /// [`Coordinator::debug_solution`]: crate::engines::Coordinator::debug_solution
@@ -76,6 +92,13 @@ impl Kernel {
         }
     }
 
+    /// Makes a variable for the user of an API.
+    pub fn variable(&mut self, name: &str, sort: Sort) -> TermId {
+        let symbol = self.terms.declare(name, &[], sort);
+        self.declared.insert(symbol);
+        self.terms.apply(symbol, &[])
+    }
+
     pub fn assert(&mut self, formula: TermId) {
         self.assertions.push(formula);
     }
@@ -102,6 +125,27 @@ impl Kernel {
             theories: self.theories.clone(),
             ..Kernel::default()
         }
+    }
+
+    /// Works with other assertions in place of the kernel's. The terms that the work adds stay.
+    pub fn with_assertions<T>(
+        &mut self,
+        others: &[TermId],
+        work: impl FnOnce(&mut Kernel) -> T,
+    ) -> T {
+        if others == self.assertions {
+            return work(self);
+        }
+        let mut other = Kernel {
+            terms: std::mem::take(&mut self.terms),
+            start: self.start.take(),
+            assertions: others.to_vec(),
+            theories: self.theories.clone(),
+            ..self.emptied()
+        };
+        let result = work(&mut other);
+        self.terms = other.terms;
+        result
     }
 
     /// The terms that the theories watch.
@@ -259,7 +303,7 @@ impl Kernel {
         };
         let mut shared = SharedState::new(input, theories.clone(), observer);
         shared.gap = Gap::of(&self.settings);
-        shared.near_misses = self.near_misses.as_deref();
+        shared.float_watch = self.float_watch.as_deref();
         if let Some(start) = &self.start
             && self.admits(start, assumptions)
         {
@@ -280,7 +324,6 @@ impl Kernel {
             terms: &self.terms,
             goal: &goal,
             settings: &self.settings,
-            needs_exact: self.unlabelled || reduction.has_theories(),
             is_zero_one: Default::default(),
             is_first: !std::mem::replace(&mut self.has_searched, true),
             ledger: &self.ledger,

@@ -8,6 +8,7 @@ pub(crate) mod cores;
 pub(crate) mod cubes;
 pub(crate) mod duals;
 pub(crate) mod explain;
+pub(crate) mod floats;
 mod gap;
 mod instances;
 pub(crate) mod kernel;
@@ -16,6 +17,7 @@ mod outcome;
 pub(crate) mod portfolio;
 pub(crate) mod present;
 pub(crate) mod program;
+mod region;
 pub(crate) mod start;
 pub(crate) mod verify;
 

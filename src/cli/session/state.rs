@@ -68,17 +68,11 @@ pub(super) struct State<'a> {
     pub checked: Option<Checked>,
 }
 
-fn kernel(watch: &Watch) -> Kernel {
-    let mut kernel = watch.kernel();
-    kernel.unlabelled = true;
-    kernel
-}
-
 impl<'a> State<'a> {
     pub fn new(watch: &'a Watch) -> State<'a> {
         State {
             watch,
-            kernel: kernel(watch),
+            kernel: watch.kernel(),
             environment: Environment::default(),
             options: Options::default(),
             stack: Stack::default(),
@@ -107,6 +101,6 @@ impl<'a> State<'a> {
     pub fn restart(&mut self) -> Kernel {
         self.stack = Stack::default();
         self.checked = None;
-        std::mem::replace(&mut self.kernel, kernel(self.watch))
+        std::mem::replace(&mut self.kernel, self.watch.kernel())
     }
 }

@@ -28,13 +28,10 @@ use judge::Purpose;
 pub(crate) use neighbourhoods::Neighbourhoods;
 pub(crate) use point::find_point;
 use scale::Scale;
-pub(crate) use scale::is_well_scaled;
 use search::End;
 use tuning::{FAR_DOWN, Style};
 
-use crate::engines::{
-    Coordinator, Engine, Evidence, Goal, Search, Settings, Strict, Technique, Verdict,
-};
+use crate::engines::{Coordinator, Evidence, Goal, Search, Settings, Strict, Technique, Verdict};
 use crate::lower::mip::{Encoding, Halt, Mip};
 use crate::num::Rational;
 use crate::term::{Op, TermId, Terms};
@@ -114,7 +111,7 @@ impl Task<'_> {
             lowered => lowered?,
         };
         let floats = Floats::new(&mip.program);
-        let scale = self.assess(&mip, &floats);
+        let scale = scale::assess(&floats, &mip.clauses);
         if !scale.representable {
             return Ok(None);
         }
@@ -132,16 +129,6 @@ impl Task<'_> {
         })
     }
 
-    fn assess(self, mip: &Mip, floats: &Floats) -> Scale {
-        let mut scale = scale::assess(floats, &mip.clauses);
-        if self.settings.engine == Engine::Auto && scale::has_unbounded_disjunction(mip, floats) {
-            scale
-                .flaw
-                .get_or_insert("a disjunction has a column without a bound");
-        }
-        scale
-    }
-
     fn lower(self, strict: Strict) -> Result<Arc<Mip>, Halt> {
         self.goal
             .lower(self.terms, strict, self.settings, self.coordinator)
@@ -156,7 +143,7 @@ impl Task<'_> {
     /// models.
     fn decide(self, mip: &Mip, relaxed: bool) -> Verdict {
         let floats = Floats::new(&mip.program);
-        let scale = self.assess(mip, &floats);
+        let scale = scale::assess(&floats, &mip.clauses);
         if let (Some(flaw), true) = (scale.flaw, relaxed || !scale.representable) {
             return out_of_scale(flaw);
         }

@@ -5,8 +5,7 @@ use std::cmp::Reverse;
 use std::collections::BinaryHeap;
 
 use super::floats::{Floats, Variable};
-use crate::lower::linear::LinearProgram;
-use crate::lower::mip::{Mip, Side};
+use crate::lower::mip::Side;
 use crate::num::Rational;
 use crate::num::sparse::FloatRow;
 
@@ -33,11 +32,6 @@ pub(super) struct Scale {
     pub representable: bool,
     /// Why SCIP's verdict does not count.
     pub flaw: Option<&'static str>,
-}
-
-/// Whether a plain program passes the test.
-pub(crate) fn is_well_scaled(program: &LinearProgram) -> bool {
-    assess(&Floats::new(program), &[]).flaw.is_none()
 }
 
 pub(super) fn assess(floats: &Floats, clauses: &[Vec<Side>]) -> Scale {
@@ -88,20 +82,6 @@ pub(super) fn assess(floats: &Floats, clauses: &[Vec<Side>]) -> Scale {
         representable: forced < UNREPRESENTABLE,
         flaw,
     }
-}
-
-/// Whether a disjunction has a column with an infinite bound: among its bounds, or in a row beside
-/// a 0-1 column, which may be the literal of a case.
-pub(super) fn has_unbounded_disjunction(mip: &Mip, floats: &Floats) -> bool {
-    let variable = |column: u32| &floats.variables[column as usize];
-    let is_unbounded = |column| (variable(column).upper - variable(column).lower).is_infinite();
-    let may_be_case = |row: &FloatRow| {
-        let mut columns = row.parts.iter().map(|part| part.0);
-        columns.clone().any(is_unbounded) && columns.any(|column| variable(column).is_binary())
-    };
-    let mut sides = mip.clauses.iter().flatten();
-    sides.any(|side| is_unbounded(side.column))
-        || (!mip.plain && floats.rows.iter().any(may_be_case))
 }
 
 /// The part of the test that looks at one row, which a theory's lemmas must pass too.

@@ -23,6 +23,10 @@ pub(super) struct Combination {
     /// If priced, a safe lower bound on the floating-point form of the objective; else a positive
     /// one is absurd.
     pub bound: f64,
+    /// The same without the columns that lack the bound that their coefficients need, and the
+    /// largest of those coefficients.
+    finite_bound: f64,
+    residual: f64,
 }
 
 fn side_of(weight: f64) -> usize {
@@ -71,27 +75,45 @@ impl Combination {
         let parts: Vec<_> = touched
             .map(|(at, sum)| (at, sum.0, rounding_error(weights.len(), sum.1)))
             .collect();
+        let mut residual = None;
         for &(column, coefficient, error) in &parts {
             let bounds = model.near[column as usize];
-            let term = if coefficient.abs() > error {
+            let (term, product) = if coefficient.abs() > error {
                 let used = bounds[usize::from(coefficient > 0.0)];
-                size += (coefficient * used).abs();
-                coefficient * used + error * used.abs()
+                (coefficient * used + error * used.abs(), coefficient * used)
             } else {
-                2.0 * error * bounds[LOWER].abs().max(bounds[UPPER].abs())
+                (
+                    2.0 * error * bounds[LOWER].abs().max(bounds[UPPER].abs()),
+                    0.0,
+                )
             };
-            (bound, size) = (bound - term, size + term.abs());
+            if term.is_finite() {
+                (bound, size) = (bound - term, size + product.abs() + term.abs());
+            } else {
+                residual = Some(residual.unwrap_or(0.0f64).max(coefficient.abs() + error));
+            }
         }
         model.visits += 3 * model.width() as u64;
         bound -= rounding_error(weights.len() + parts.len(), size);
         // This also turns a NaN into no bound.
-        let bound = bound.max(f64::NEG_INFINITY);
+        let finite_bound = bound.max(f64::NEG_INFINITY);
         Combination {
             weights,
             priced,
             parts,
-            bound,
+            bound: residual.map_or(finite_bound, |_| f64::NEG_INFINITY),
+            finite_bound,
+            residual: residual.unwrap_or(0.0),
         }
+    }
+
+    /// Whether the reduced costs have the right signs and the bound reaches the cutoff, both within
+    /// a tolerance. `unit` is the value of 1 in the floating-point form of the objective.
+    pub fn closes_within(&self, cutoff: f64, unit: f64, tolerance: f64) -> bool {
+        let unit = unit.min(1.0);
+        self.priced
+            && self.residual <= tolerance * unit
+            && self.finite_bound >= cutoff - tolerance * cutoff.abs().max(unit)
     }
 
     /// An upper bound on how far the sum can exceed its side.

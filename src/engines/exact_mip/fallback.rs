@@ -10,10 +10,11 @@ use super::model::OBJECTIVE;
 use super::node::Split;
 use super::row::{LOWER, Role, UPPER};
 use super::search::{Halt, Search, Step};
-use super::tuning::WORK_PER_POLL;
+use super::tuning::{CONFIRMING_PARTS, CONFIRMING_WORK, WORK_PER_POLL};
 use crate::lower::linear::{Column, LinearProgram};
 use crate::lp::{self, Place, Solution};
 use crate::num::Rational;
+use crate::proof::Fact;
 
 impl Search<'_> {
     /// Runs exact work with a stop callback that also counts it.
@@ -21,7 +22,12 @@ impl Search<'_> {
         let (polls, stopped) = (Cell::new(0), Cell::new(false));
         let result = work(&|| {
             polls.set(polls.get() + 1);
-            stopped.set(stopped.get() || self.host.tick(WORK_PER_POLL));
+            let total = self.effort.total + polls.get() * WORK_PER_POLL;
+            let is_late = self
+                .effort
+                .deadline
+                .is_some_and(|deadline| total > deadline);
+            stopped.set(stopped.get() || is_late || self.host.tick(WORK_PER_POLL));
             stopped.get()
         });
         self.effort.total += polls.get() * WORK_PER_POLL;
@@ -30,6 +36,25 @@ impl Search<'_> {
         } else {
             Ok(result)
         }
+    }
+
+    /// As [`decide_exactly`](Search::decide_exactly), for a node of a problem with float data whose
+    /// bound is within the tolerance of the cutoff. Once exact values cost too much, it is closed
+    /// on that bound.
+    pub fn confirm_or_close(&mut self) -> Step<Option<Split>> {
+        let began = self.effort.total;
+        let budget = CONFIRMING_WORK.max(began / CONFIRMING_PARTS);
+        if let Some(left) = budget.checked_sub(self.effort.confirming) {
+            self.effort.deadline = Some(began + left);
+            let decided = self.decide_exactly();
+            self.effort.deadline = None;
+            self.effort.confirming += self.effort.total - began;
+            if !matches!(decided, Err(Halt::Stopped)) || self.host.tick(0) {
+                return decided;
+            }
+        }
+        self.host.note_tolerance();
+        Err(Halt::Closed(Fact::NONE))
     }
 
     /// Solves the node's LP exactly. Closes the node, or chooses a split, or changes something and

@@ -129,6 +129,14 @@ impl Host for Link<'_> {
         self.coordinator.raise_bound(bound, Evidence::Exact);
     }
 
+    fn tolerance(&self) -> f64 {
+        self.coordinator.tolerance()
+    }
+
+    fn note_tolerance(&self) {
+        self.coordinator.note_tolerance();
+    }
+
     fn count(&self, statistics: Statistics) {
         self.coordinator.count(statistics);
     }

@@ -98,6 +98,17 @@ impl Search<'_> {
         cutoff.is_finite() && self.relaxation.value >= cutoff - margin
     }
 
+    fn is_closed_within_tolerance(&self, dual: &Combination) -> bool {
+        let (objective, tolerance) = (&self.model.rows[OBJECTIVE], self.host.tolerance());
+        tolerance > 0.0
+            && self.is_at_cutoff()
+            && dual.closes_within(
+                self.cutoff(),
+                objective.scale() / self.unit.to_f64(),
+                tolerance,
+            )
+    }
+
     /// The integer columns whose values are not integral.
     pub fn fractional(&self) -> Vec<usize> {
         let is_fractional = |column: &usize| {
@@ -125,7 +136,10 @@ impl Search<'_> {
                 Relaxed::Doubtful => self.decide_exactly()?,
                 Relaxed::Solved(dual) => {
                     *bound = bound.max(dual.bound);
-                    self.decide()?
+                    match self.is_closed_within_tolerance(&dual) {
+                        true => self.confirm_or_close()?,
+                        false => self.decide()?,
+                    }
                 }
             };
             if let Some(split) = split {

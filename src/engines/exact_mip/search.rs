@@ -29,6 +29,11 @@ pub(super) trait Host {
     fn offer(&mut self, values: &[Rational]) -> bool;
     fn raise_bound(&self, _bound: Rational) {}
     fn count(&self, _statistics: Statistics) {}
+    /// As [`Coordinator::tolerance`](crate::engines::Coordinator::tolerance).
+    fn tolerance(&self) -> f64 {
+        0.0
+    }
+    fn note_tolerance(&self) {}
     /// Takes note of a fact that the certificate will need.
     fn record(&mut self, _fact: &Fact) -> io::Result<()> {
         Ok(())
@@ -61,6 +66,10 @@ pub(super) struct Effort {
     pub total: u64,
     pub strong_branching: u64,
     pub diving: u64,
+    /// Of the exact simplex at leaves that are closed within the tolerance anyway.
+    pub confirming: u64,
+    /// The total at which the exact simplex gives such a leaf up.
+    pub deadline: Option<u64>,
     /// Ties with the incumbent that the exact simplex has failed to close in a row, and those to
     /// pass over now.
     failed_ties: u32,
@@ -102,7 +111,7 @@ pub(super) struct Search<'a> {
     /// Whether some columns lack bounds that a first cutoff may give them.
     pub awaits_cutoff: bool,
     /// The program's objective, without its offset, over the objective row.
-    unit: Rational,
+    pub unit: Rational,
     /// The splits of an integral objective whose lower cases have served as cutoffs.
     cutoffs: Vec<[Fact; 2]>,
 }

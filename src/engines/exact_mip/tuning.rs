@@ -22,6 +22,11 @@ pub const VIOLATION: f64 = 1e-6;
 /// A column counts as at its bound within this.
 pub const AT_BOUND: f64 = 1e-6;
 
+/// With float data, the exact simplex may spend this much work, or one part in this many of all, on
+/// leaves whose bounds are within the tolerance of the cutoff.
+pub const CONFIRMING_WORK: u64 = 20_000;
+pub const CONFIRMING_PARTS: u64 = 5;
+
 // Presolving and probing.
 
 /// Presolving ends after so many rounds, or with one that makes at most one change in so many rows.

@@ -177,11 +177,6 @@ impl<'t> Draft<'t> {
                 kind: Kind::Monomial(factors),
                 ..Column::default()
             }));
-        let columns = program.columns.iter_mut().map(|it| &mut it.uncertainty);
-        let rows = program.rows.iter_mut().map(|it| &mut it.uncertainty);
-        columns
-            .chain(rows)
-            .for_each(|it| *it = Uncertainty::default());
         program
     }
 

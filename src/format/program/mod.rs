@@ -13,8 +13,8 @@ pub(super) use draft::{Draft, Limit, Relation, number, number_length};
 pub(crate) use encode::Origin;
 pub(crate) use extract::Extractor;
 pub(super) use rename::LONGEST_NAME;
+pub(crate) use rounding::Uncertainty;
 pub(super) use rounding::uncertainty;
-pub(crate) use rounding::{Miss, Uncertainty};
 
 use super::{ReadError, quote};
 use crate::num::Rational;

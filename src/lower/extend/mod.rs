@@ -177,11 +177,6 @@ impl Reduction {
         self.features != 0
     }
 
-    /// Whether the input has more than arithmetic.
-    pub fn has_theories(&self) -> bool {
-        self.features & !PRODUCTS != 0
-    }
-
     /// Whether the reduction may hold only where all assumptions do.
     pub fn needs_assumptions(&self) -> bool {
         self.features & PRODUCTS != 0

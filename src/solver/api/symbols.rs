@@ -81,7 +81,7 @@ impl Solver {
     pub fn variable<'s, T: Term<'s>>(&'s self, name: &str) -> T {
         T::wrap(self.build(&[], |state, _| {
             let sort = T::sort(state);
-            state.kernel.terms.variable(name, sort)
+            state.kernel.variable(name, sort)
         }))
     }
 

@@ -90,15 +90,28 @@ impl Default for Cover {
 }
 
 impl Cover {
-    /// `None` if the state does not fit the job, or its model does not pass the check.
+    /// `None` if the state does not fit the job, or its model does not pass the check. What rests
+    /// on SCIP's word is searched again, unless the job believes it.
     #[cfg(any(test, feature = "python"))]
     pub fn resume(saved: Saved, job: &Job, coordinator: &dyn Coordinator) -> Option<Cover> {
         let open = saved.open.iter().map(|cube| &cube.sides);
         let mut sides = (open.chain(saved.closed.trusted.iter().map(|it| &it.0))).flatten();
         let fits = sides.all(|side| (*side as usize) < 2 * job.splits.len());
-        (fits && (saved.best).is_none_or(|best| job.hand_in(&best, coordinator))).then(|| Cover {
-            waiting: saved.open,
-            closed: saved.closed,
+        (fits && (saved.best).is_none_or(|best| job.hand_in(&best, coordinator))).then_some(())?;
+        let (mut waiting, mut closed) = (saved.open, saved.closed);
+        if !job.settings.believes_scip() {
+            for cube in &mut waiting {
+                cube.bound.take_if(|bound| bound.1 != Evidence::Exact);
+            }
+            closed.count = closed.count.saturating_sub(closed.trusted.len() as u64);
+            waiting.extend(closed.trusted.drain(..).map(|(sides, _)| Cube {
+                sides,
+                ..Cube::default()
+            }));
+        }
+        Some(Cover {
+            waiting,
+            closed,
             ..Cover::default()
         })
     }

@@ -185,7 +185,8 @@ impl Job {
         leaves.retain(|term| matches!(terms.op(*term), Op::Apply(_)));
         let settings = Settings {
             engine: settings.engine,
-            exact: settings.exact,
+            exact: !settings.believes_scip(),
+            inexact: settings.believes_scip(),
             seed: settings.seed,
             disabled: settings.disabled.clone(),
             threads: 1,
@@ -316,7 +317,6 @@ impl Job {
             terms: &self.terms,
             goal,
             settings,
-            needs_exact: false,
             is_zero_one: Default::default(),
             is_first: true,
             ledger: &Ledger::default(),

@@ -1,15 +1,15 @@
-//! Duals for formulas. The comparisons of reals by which a model satisfies them become the rows of
-//! a program, and every term without a real variable keeps its value.
+//! Duals for formulas: those of the [`Region`] around a model.
 
-use rustc_hash::{FxHashMap, FxHashSet};
+use rustc_hash::FxHashMap;
 
-use super::{Stop, matrix, of_fixed};
+use super::of_fixed;
 use crate::check::Evaluator;
-use crate::format::program::{self, Column, Kind, Program, Row};
+use crate::engines::Limits;
 use crate::num::Rational;
-use crate::num::sparse::{self, Sparse};
+use crate::solver::floats::Rows;
 use crate::solver::objectives::Objective;
-use crate::term::{LinearForm, Model, Op, Sort, TermId, Terms, Value};
+use crate::solver::region::Region;
+use crate::term::{Model, Op, TermId, Terms};
 
 const NOT_LINEAR: &str = "a real occurs under a function, an array, a quantifier or a rounding";
 
@@ -20,39 +20,29 @@ pub(crate) fn of_formulas(
     model: &Model,
     formulas: &[TermId],
     objective: &Objective,
-    stop: Stop,
+    float_rows: Option<&Rows>,
+    limits: &Limits,
 ) -> Result<FxHashMap<TermId, Rational>, &'static str> {
     let roots = [formulas, &[objective.term]].concat();
-    let is_real = |term| {
-        terms.sort(term) == Sort::REAL && matches!(terms.op(term), Op::Apply(_) | Op::Select)
+    let evaluator = match float_rows {
+        Some(rows) => rows.lenient(terms, model).0,
+        None => Evaluator::new(terms, model),
     };
-    let mut region = Region {
-        terms,
-        evaluator: Evaluator::new(terms, model),
-        continuous: terms.resting_on(&roots, is_real),
-        done: FxHashSet::default(),
-        pending: formulas.to_vec(),
-        program: Program::default(),
-        point: Vec::new(),
-        columns: FxHashMap::default(),
-        sides: Vec::new(),
-    };
-    let (parts, constant) = region.parts(terms.linear_form(objective.term));
-    let maximize = objective.maximize;
-    region.program.objective = Some(program::Objective {
-        maximize,
-        parts,
-        constant,
-    });
-    while let Some(term) = region.pending.pop() {
-        if region.continuous.contains(&term) && region.done.insert(term) {
-            region.justify(term)?;
-        }
+    let mut region = Region::around(terms, evaluator, formulas, &[objective.term], &[]);
+    region.is_linear.then_some(()).ok_or(NOT_LINEAR)?;
+    if objective.maximize {
+        region.objectives[0] = region.objectives[0].negated();
     }
-    let duals = of_fixed(
-        &region.program,
-        matrix::around(&region.program, &region.point),
-        stop,
+    region.minimize(0);
+    let (rigid, tolerance) = float_rows
+        .map(|it| (it.rigidity(&region), it.tolerance.clone()))
+        .unwrap_or_default();
+    let (rows, columns) = of_fixed(
+        region.program,
+        &rigid,
+        objective.maximize,
+        &tolerance,
+        limits,
     )?;
     let mut prices: FxHashMap<TermId, Rational> = FxHashMap::default();
     let mut add =
@@ -68,10 +58,10 @@ pub(crate) fn of_formulas(
         }
     }
     for (leaf, column) in region.columns {
-        add(leaf, duals.columns[column as usize].1.clone());
+        add(leaf, columns[column as usize].clone());
     }
-    for (sides, (_, price)) in region.sides.into_iter().zip(duals.rows) {
-        if let Some([left, right]) = sides {
+    for (source, price) in region.sources.into_iter().zip(rows) {
+        if let Some([left, right]) = source.map(|it| it.sides) {
             add(right, -&price);
             add(left, price);
         }
@@ -85,105 +75,5 @@ pub(crate) fn unconverted(terms: &Terms, term: TermId) -> TermId {
     match terms.op(term) {
         Op::ToReal => terms.args(term)[0],
         _ => term,
-    }
-}
-
-/// The polyhedron around a model in which the formulas hold for the same reasons, with its faces.
-struct Region<'a> {
-    terms: &'a Terms,
-    evaluator: Evaluator<'a>,
-    /// The terms that rest on a real variable.
-    continuous: FxHashSet<TermId>,
-    /// Formulas that must keep their truth values, and leaves of sums that must keep their meaning.
-    pending: Vec<TermId>,
-    done: FxHashSet<TermId>,
-    program: Program,
-    point: Vec<Rational>,
-    columns: FxHashMap<TermId, u32>,
-    /// For each row that is a comparison, the two terms of which it is the difference.
-    sides: Vec<Option<[TermId; 2]>>,
-}
-
-impl Region<'_> {
-    fn number(&mut self, term: TermId) -> Rational {
-        self.evaluator
-            .value(term)
-            .map(Value::to_number)
-            .unwrap_or_default()
-    }
-
-    fn column(&mut self, leaf: TermId) -> u32 {
-        if let Some(column) = self.columns.get(&leaf) {
-            return *column;
-        }
-        let (column, value) = (self.point.len() as u32, self.number(leaf));
-        let is_free = self.continuous.contains(&leaf);
-        self.program.columns.push(Column {
-            kind: if is_free { Kind::Real } else { Kind::Integer },
-            ..Column::default()
-        });
-        self.point.push(value);
-        self.columns.insert(leaf, column);
-        self.pending.push(leaf);
-        column
-    }
-
-    fn parts(&mut self, form: LinearForm) -> (Sparse, Rational) {
-        let parts = form.parts.into_iter();
-        (
-            sparse::merged(parts.map(|(leaf, weight)| (self.column(leaf), weight))),
-            form.constant,
-        )
-    }
-
-    /// Adds the row `left <= right`, or the equation.
-    fn relate(&mut self, left: TermId, right: TermId, equal: bool, priced: bool) {
-        let (parts, constant) = self.parts(self.terms.difference(left, right));
-        self.program.rows.push(Row {
-            parts,
-            lower: equal.then(|| -&constant),
-            upper: Some(-constant),
-            ..Row::default()
-        });
-        self.sides.push(priced.then_some([left, right]));
-    }
-
-    fn justify(&mut self, term: TermId) -> Result<(), &'static str> {
-        let (terms, holds) = (self.terms, self.evaluator.holds(term));
-        match (terms.op(term), terms.args(term)) {
-            (Op::Apply(_), []) => {}
-            (op @ (Op::And | Op::Or), args) if (op == Op::Or) == holds => {
-                let deciding = args
-                    .iter()
-                    .filter(|arg| self.evaluator.holds(**arg) == holds);
-                let simplest = deciding.min_by_key(|arg| self.continuous.contains(arg));
-                self.pending.extend(simplest);
-            }
-            (Op::Not | Op::And | Op::Or | Op::Equal, args) if terms.sort(args[0]) == Sort::BOOL => {
-                self.pending.extend(args)
-            }
-            (op @ (Op::AtMost | Op::Equal), &[a, b]) if terms.sort(a).is_numeric() => {
-                let (low, high) = if self.number(a) <= self.number(b) {
-                    (a, b)
-                } else {
-                    (b, a)
-                };
-                self.relate(low, high, holds && op == Op::Equal, true);
-            }
-            (Op::Ite, &[condition, then, otherwise]) => {
-                let taken = if self.evaluator.holds(condition) {
-                    then
-                } else {
-                    otherwise
-                };
-                self.pending.push(condition);
-                match terms.sort(term) {
-                    Sort::BOOL => self.pending.push(taken),
-                    _ => self.relate(term, taken, true, false),
-                }
-            }
-            _ => return Err(NOT_LINEAR),
-        }
-        Ok(())
     }
 }

@@ -1,4 +1,4 @@
-//! Shadow prices and reduced costs, exactly, of the linear program that a solution leaves when its
+//! Shadow prices and reduced costs of the linear program that a solution leaves when its
 //! discrete choices are fixed.
 
 mod formulas;
@@ -6,8 +6,9 @@ mod formulas;
 pub(crate) use formulas::{of_formulas, unconverted};
 
 use super::columns;
+use super::floats::Linear;
 use super::program::{Problem, matrix};
-use crate::format::program::Program;
+use crate::engines::Limits;
 use crate::lower::linear::LinearProgram;
 use crate::lp::{self, Solution};
 use crate::num::Rational;
@@ -21,53 +22,59 @@ pub(crate) struct Duals {
     pub columns: Vec<(String, Rational)>,
 }
 
-/// Says why the work must end, once it must.
-type Stop<'a> = &'a (dyn Fn() -> Option<&'static str> + Sync);
-
-/// The duals at a solution. If that uses the tolerance, the sides are as far out as it allows.
+/// The duals at a solution. An error says why there are none.
 pub(crate) fn of_model(
     problem: &Problem,
     model: &Model,
-    stop: Stop,
+    limits: &Limits,
 ) -> Result<Duals, &'static str> {
-    let (program, point) = (&*problem.program, problem.point(model));
-    match problem.is_tolerant() && !program.misses(&point).is_empty() {
-        true => of_fixed(program, problem.eased(&point), stop),
-        false => of_fixed(program, matrix::around(program, &point), stop),
-    }
+    let program = &*problem.program;
+    let fixed = matrix::around(program, &problem.point(model));
+    let maximize = program.objective.as_ref().is_some_and(|goal| goal.maximize);
+    let (rows, columns) = of_fixed(fixed, &[], maximize, &problem.tolerance, limits)?;
+    let row_names = columns::distinct_names(program.rows.iter().map(|row| &row.name));
+    let column_names = program.columns.iter().map(|column| column.name.clone());
+    Ok(Duals {
+        rows: row_names.into_iter().zip(rows).collect(),
+        columns: column_names.zip(columns).collect(),
+    })
 }
 
-/// The duals of the linear program that a solution leaves. An error says why there are none.
+/// The prices of the rows and the reduced costs of the columns of the linear program that a
+/// solution leaves. `rigid` is as in [`Linear`].
 fn of_fixed(
-    program: &Program,
     mut fixed: LinearProgram,
-    stop: Stop,
-) -> Result<Duals, &'static str> {
-    let maximize = program.objective.as_ref().is_some_and(|goal| goal.maximize);
+    rigid: &[bool],
+    maximize: bool,
+    tolerance: &Rational,
+    limits: &Limits,
+) -> Result<(Vec<Rational>, Vec<Rational>), &'static str> {
     let signed = |value: &Rational| if maximize { -value } else { value.clone() };
     let mut reduced = Vec::from_iter(fixed.columns.iter().map(|it| signed(&it.cost)));
+    let mut prices = vec![Rational::ZERO; fixed.rows.len()];
     // A row of fixed columns could have any price, and gets none.
     let is_free = |part: &(u32, Rational)| fixed.columns[part.0 as usize].fixed().is_none();
     let rows = std::mem::take(&mut fixed.rows).into_iter().enumerate();
     let kept: Vec<usize>;
     (kept, fixed.rows) = rows.filter(|it| it.1.parts.iter().any(is_free)).unzip();
-    let multipliers = match lp::solve_afresh(&fixed, &|| stop().is_some()) {
+    let linear = Linear {
+        program: &fixed,
+        rigid: &Vec::from_iter(kept.iter().filter_map(|at| rigid.get(*at).copied())),
+        tolerance,
+    };
+    let tolerant = (tolerance.is_positive() && !kept.is_empty()).then(|| linear.solve(limits));
+    let exact = || lp::solve_afresh(&fixed, &|| limits.reached().is_some());
+    let multipliers = match tolerant.flatten().map(|it| it.solution).or_else(exact) {
         Some(Solution::Optimal { multipliers, .. }) => multipliers,
         Some(Solution::Unbounded { .. }) => return Err("the objective is unbounded"),
         Some(Solution::Infeasible { .. }) => return Err("no exact solution has these integers"),
-        None => return Err(stop().unwrap_or("interrupted")),
+        None => return Err(limits.reached().unwrap_or("interrupted")),
     };
-    let mut prices = vec![Rational::ZERO; program.rows.len()];
-    for (at, multiplier) in kept.into_iter().zip(&multipliers) {
+    for ((at, row), multiplier) in kept.into_iter().zip(&fixed.rows).zip(&multipliers) {
         prices[at] = signed(multiplier);
-        for (column, coefficient) in &program.rows[at].parts {
+        for (column, coefficient) in &row.parts {
             reduced[*column as usize] -= coefficient * &prices[at];
         }
     }
-    let rows = columns::distinct_names(program.rows.iter().map(|row| &row.name));
-    let columns = program.columns.iter().map(|column| column.name.clone());
-    Ok(Duals {
-        rows: rows.into_iter().zip(prices).collect(),
-        columns: columns.zip(reduced).collect(),
-    })
+    Ok((prices, reduced))
 }

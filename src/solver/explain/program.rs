@@ -26,8 +26,7 @@ pub(super) enum Part {
     Top,
 }
 
-/// `kernel` has no terms yet. A program with a solution within the tolerance has no conflict, and
-/// one that rests on rounding alone is given only if no other is found.
+/// `kernel` has no terms yet. With a tolerance, the conflict is one of the loosened program.
 pub(crate) fn of_program(
     mut program: Program,
     tolerance: Rational,
@@ -43,7 +42,7 @@ pub(crate) fn of_program(
         symbols: columns::declare(&program, &mut spare.terms).into(),
         tolerance,
     };
-    if problem.is_tolerant() {
+    if problem.tolerance.is_positive() {
         let mut report = problem.solve(&mut spare, limits, &mut |_, _| {});
         if report.status != Status::Unsat {
             report.incumbent = None;
@@ -51,10 +50,7 @@ pub(crate) fn of_program(
             return Explanation { report, conflict };
         }
         let loose = program.loosened(&problem.tolerance);
-        let found = conflict(&loose, &names, &mut kernel.emptied(), limits, listener);
-        if found.report.status != Status::Sat {
-            return found;
-        }
+        return conflict(&loose, &names, kernel, limits, listener);
     }
     conflict(&program, &names, kernel, limits, listener)
 }

@@ -49,7 +49,7 @@ pub(crate) fn of_script(
         formulas.push(formula);
         requirements.push(Requirement { kind, name, text });
     }
-    (kernel.terms, kernel.unlabelled) = (problem.terms, true);
+    kernel.terms = problem.terms;
     let describe = |found: Explanation<usize>| found.map(|at| requirements[at].clone());
     let mut listen = |found| listener(describe(found));
     describe(of_formulas(kernel, limits, &formulas, None, &mut listen))

@@ -15,6 +15,7 @@ pub(crate) use objective::{Objective, Priority};
 pub(crate) use ranking::Ranking;
 pub(crate) use report::{Report, Standing};
 
+use super::floats::Tolerant;
 use super::kernel::Kernel;
 use crate::engines::Limits;
 use crate::num::Rational;
@@ -29,6 +30,8 @@ enum Entry {
 #[derive(Clone, Default)]
 pub(crate) struct Objectives {
     pub priority: Priority,
+    /// Present if the problem has float data.
+    pub tolerant: Option<Tolerant>,
     entries: Vec<(String, Entry)>,
     scopes: Vec<usize>,
     front: Front,
@@ -98,6 +101,22 @@ impl Objectives {
 
     /// Checks the kernel's assertions under the assumptions. The limits hold for all its searches.
     pub fn solve(
+        &mut self,
+        kernel: &mut Kernel,
+        limits: &Limits,
+        assumptions: &[TermId],
+        listener: Listener,
+    ) -> Report {
+        let Some(mut rule) = self.tolerant.take() else {
+            return self.solve_literally(kernel, limits, assumptions, listener);
+        };
+        let report = rule.solve(self, kernel, limits, assumptions, listener);
+        self.tolerant = Some(rule);
+        report
+    }
+
+    /// The same without the rule for float data.
+    pub fn solve_literally(
         &mut self,
         kernel: &mut Kernel,
         limits: &Limits,

@@ -6,7 +6,7 @@ use crate::engines::{Evidence, Incumbent, Kind, Statistics};
 use crate::num::Rational;
 use crate::solver::Status;
 use crate::solver::duals::Duals;
-use crate::solver::program::Leeway;
+use crate::solver::floats::Leeway;
 use crate::term::TermId;
 
 /// What is known of one objective, in its own sense.
@@ -23,6 +23,16 @@ pub(crate) struct Standing {
 }
 
 impl Standing {
+    pub fn unknown(label: String, maximize: bool) -> Standing {
+        Standing {
+            label,
+            maximize,
+            status: Status::Unknown,
+            value: None,
+            bound: None,
+        }
+    }
+
     /// Whether the optimum is known, and no model reaches it.
     pub fn is_unattained(&self) -> bool {
         self.status == Status::Optimal && self.value != self.bound
@@ -63,7 +73,7 @@ pub(crate) struct Report {
     /// Its place in a [ranking](super::Ranking), counted from 1.
     pub rank: Option<usize>,
     pub duals: Option<Arc<Duals>>,
-    /// Where the model uses the tolerance for rounded numbers.
+    /// Where the model uses the tolerance for float data.
     pub leeway: Option<Leeway>,
 }
 

@@ -1,4 +1,4 @@
-//! One worker's [`Coordinator`]: it meters the worker, and passes on what the rule of trust allows.
+//! One worker's [`Coordinator`]: it meters the worker, and passes on the claims that count.
 
 use std::panic::{AssertUnwindSafe, catch_unwind, resume_unwind};
 use std::sync::atomic::{AtomicU64, Ordering};
@@ -7,10 +7,9 @@ use std::time::{Duration, Instant};
 
 use super::Portfolio;
 use super::crew::Post;
-use super::lineup::{CUBES, Worker, ZERO_ONE};
+use super::lineup::{Worker, ZERO_ONE};
 use super::patience::LEAST_PROGRESS;
 use super::shared::lock;
-use super::trust::Trust;
 use crate::engines::{
     Clause, Coordinator, Engine, Evidence, Incumbent, Kind, Lowered, Split, Statistics, Technique,
     Verdict, branch_and_cut,
@@ -149,16 +148,9 @@ impl<'a, 'b, 'c> Handle<'a, 'b, 'c> {
         }
     }
 
-    /// How far a claim with this evidence is trusted.
-    fn trust(&self, evidence: Evidence) -> Trust {
-        match evidence {
-            Evidence::Exact => Trust::AtOnce,
-            Evidence::FloatingPoint => match self.portfolio.lineup().trust {
-                // Each cube has had its own.
-                Trust::AfterGrace if self.worker.name == CUBES.name => Trust::AtOnce,
-                trust => trust,
-            },
-        }
+    /// Whether a claim with this evidence may become part of the answer.
+    fn counts(&self, evidence: Evidence) -> bool {
+        evidence == Evidence::Exact || self.portfolio.task.settings.believes_scip()
     }
 
     /// Takes the worker's verdict, and says whether it ended the search.
@@ -170,13 +162,21 @@ impl<'a, 'b, 'c> Handle<'a, 'b, 'c> {
         if matches!(verdict, Verdict::Exhausted(_)) {
             self.portfolio.hints.set_exhausted();
         }
-        let trust = match verdict {
-            Verdict::Exhausted(evidence) | Verdict::Unbounded(evidence) => self.trust(evidence),
-            _ => Trust::AtOnce,
+        let shared = self.portfolio.shared;
+        if verdict == Verdict::Exhausted(Evidence::FloatingPoint)
+            && self.worker.kind == Kind::BranchAndCut
+        {
+            shared.note_searched_by_scip(true);
+        }
+        let verdict = match verdict {
+            Verdict::Exhausted(evidence) | Verdict::Unbounded(evidence)
+                if !self.counts(evidence) =>
+            {
+                Verdict::GaveUp("only floating-point evidence was found".to_owned())
+            }
+            verdict => verdict,
         };
-        self.portfolio
-            .shared
-            .conclude(verdict, trust, self.author())
+        shared.conclude(verdict, self.author())
     }
 }
 
@@ -196,15 +196,12 @@ impl Coordinator for Handle<'_, '_, '_> {
         if used >= HEAD_START && !self.stopped() {
             portfolio.lineup();
         }
-        if used >= super::turns::SLICE {
-            portfolio.shared.book_use(self.worker.kind, used);
-            if !self.stopped() {
-                self.set_running(false);
-                self.rest(turn.began.elapsed());
-                portfolio.turns.pass(place, self.charge(used));
-                self.set_running(true);
-                *turn = Turn::new();
-            }
+        if used >= super::turns::SLICE && !self.stopped() {
+            self.set_running(false);
+            self.rest(turn.began.elapsed());
+            portfolio.turns.pass(place, self.charge(used));
+            self.set_running(true);
+            *turn = Turn::new();
         }
         self.stopped()
     }
@@ -246,10 +243,23 @@ impl Coordinator for Handle<'_, '_, '_> {
             );
         }
         self.portfolio.hints.note_bound(self.worker.kind, &bound);
-        if self.trust(evidence) != Trust::Never && !self.post.is_over() {
+        if self.counts(evidence) && !self.post.is_over() {
             self.portfolio
                 .shared
                 .raise_bound(bound, evidence, self.author());
+        }
+    }
+
+    fn tolerance(&self) -> f64 {
+        self.portfolio
+            .shared
+            .float_watch
+            .map_or(0.0, |it| it.tolerance)
+    }
+
+    fn note_tolerance(&self) {
+        if let Some(watch) = self.portfolio.shared.float_watch {
+            watch.has_closed_leaves.store(true, Ordering::Relaxed);
         }
     }
 

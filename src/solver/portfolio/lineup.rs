@@ -3,7 +3,6 @@
 use super::Task;
 use super::patience::Patience;
 use super::shape::{Census, Shape};
-use super::trust::Trust;
 use crate::engines::branch_and_cut::{BranchAndCut, Neighbourhoods};
 use crate::engines::cdcl::Cdcl;
 use crate::engines::cdcl::zero_one::{Expansions, ZeroOne};
@@ -130,7 +129,6 @@ const TWIN_SHARE: f64 = 0.3;
 pub struct Lineup {
     /// The workers after the first, each with its share relative to the first.
     pub others: Vec<(Worker, f64)>,
-    pub trust: Trust,
     /// The share of branch-and-cut.
     tree_share: f64,
     /// The use that the first worker has before the others get a turn on its core.
@@ -188,7 +186,6 @@ impl Lineup {
             others.extend(second.then_some((SECOND_CDCL, 1.0)));
             return Lineup {
                 others,
-                trust: Trust::of(settings, false),
                 tree_share: 1.0,
                 head_start: 0.0,
                 successor: None,
@@ -196,11 +193,9 @@ impl Lineup {
                 rota: Vec::new(),
             };
         }
-        let has_theory = census.applications > 0 || !task.goal.theories.is_empty();
-        let trust = Trust::of(settings, task.needs_exact || has_theory);
         let rivals = others.len();
         others.extend(local_share(task).map(|share| (LOCAL_SEARCH, share)));
-        others.extend(complete_workers(census.shape(), trust, task));
+        others.extend(complete_workers(census.shape(), task));
         if census.has_discrete_variables() {
             others.extend(heuristics(census.shape(), settings));
         }
@@ -217,7 +212,6 @@ impl Lineup {
         let has_exact_mip = others.iter().any(|other| other.0.kind == Kind::ExactMip);
         Lineup {
             others,
-            trust,
             tree_share: relaxation_share(census.shape()) / strength,
             head_start,
             successor: (!has_exact_mip).then_some(EXACT_MIP),
@@ -271,10 +265,13 @@ fn heuristics(shape: Shape, settings: &Settings) -> impl Iterator<Item = (Worker
     used.map(|(_, worker, share)| (worker, share))
 }
 
-fn complete_workers(shape: Shape, trust: Trust, task: &Task) -> Vec<(Worker, f64)> {
+fn complete_workers(shape: Shape, task: &Task) -> Vec<(Worker, f64)> {
     let (share, threads) = (relaxation_share(shape), task.settings.threads);
     let mut workers = match shape {
-        _ if trust == Trust::Never => vec![(BRANCH_AND_CUT, share / 2.0), (EXACT_MIP, share)],
+        // SCIP only supplies solutions, and the exact search has to prove.
+        _ if !task.settings.believes_scip() => {
+            vec![(BRANCH_AND_CUT, share / 2.0), (EXACT_MIP, share)]
+        }
         // SCIP uses one core. The exact search is far quicker on small LPs, and shares the other
         // with clause learning. Cubes soon show which of the two to favour.
         Shape::Program | Shape::ZeroOneProgram if threads > 1 || task.part.is_some() => {

@@ -8,7 +8,6 @@ use super::Task;
 use super::ledger::Ledger;
 use super::lineup::{Lineup, Worker};
 use super::shape::Census;
-use super::trust::Trust;
 use crate::engines::Settings;
 use crate::num::Rational;
 use crate::solver::outcome::Outcome;
@@ -79,9 +78,6 @@ pub fn lineup(lineup: &Lineup, settings: &Settings) {
         "workers: joined by {}, on {threads} thread{plural}",
         others.join(", ")
     );
-    if lineup.trust == Trust::Never {
-        info!("only an exact engine may decide");
-    }
 }
 
 /// A value of the minimized objective, in the user's sense.

@@ -17,7 +17,6 @@ mod shape;
 mod shared;
 #[cfg(test)]
 mod tests;
-mod trust;
 mod turns;
 
 use std::panic::{AssertUnwindSafe, catch_unwind};
@@ -47,8 +46,6 @@ pub(super) struct Task<'a> {
     pub terms: &'a Terms,
     pub goal: &'a Goal,
     pub settings: &'a Settings,
-    /// The answer can carry no label of evidence, or the goal stands for a problem with a theory.
-    pub needs_exact: bool,
     /// Empty until it is asked for.
     pub is_zero_one: OnceLock<bool>,
     /// No search came before, so none is likely to follow that the clause learner should learn for.
@@ -159,7 +156,7 @@ impl Portfolio<'_, '_> {
                 self.decided_by_kept.store(decided, Ordering::Relaxed);
             }
             (_, Some(cluster)) if worker.name == lineup::CUBES.name => {
-                self.search(post, worker, &self.for_cubes(), &mut *cluster.worker());
+                self.search(post, worker, settings, &mut *cluster.worker());
             }
             _ => _ = self.search(post, worker, settings, &mut *(worker.engine)()),
         }
@@ -184,20 +181,12 @@ impl Portfolio<'_, '_> {
         let worker = post.worker;
         log::info!("workers: joined by {}", worker.name);
         match worker.name == lineup::CUBES.name {
-            true => self.search(post, worker, &self.for_cubes(), &mut cubes::Threads(spare)),
+            true => self.search(post, worker, settings, &mut cubes::Threads(spare)),
             false => self.search(post, worker, settings, &mut *(worker.engine)()),
         };
         post.end();
         if self.shared.stopped() {
             self.turns.close();
-        }
-    }
-
-    /// The settings that give a cube the same rule of trust.
-    fn for_cubes(&self) -> Settings {
-        Settings {
-            exact: self.lineup().trust == trust::Trust::Never,
-            ..self.task.settings.clone()
         }
     }
 

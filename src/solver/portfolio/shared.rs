@@ -1,23 +1,21 @@
 //! What the workers have found so far, and the rule by which it becomes an answer.
 //!
 //! A model counts once it has passed the check against the input. A claim that nothing better
-//! exists counts as far as it is [trusted](Trust). One that has to wait is dropped for good if a
-//! better model turns up.
+//! exists arrives here only if its evidence counts, and the first one ends the search.
 
 use std::sync::atomic::{AtomicBool, Ordering};
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 
 use log::info;
 
-use super::lineup::{CUBES, Worker};
+use super::lineup::Worker;
 use super::logging;
-use super::trust::{Grace, Trust};
 use crate::check::{self, Evaluator};
-use crate::engines::{Evidence, Incumbent, Kind, Statistics, Verdict};
+use crate::engines::{Evidence, Incumbent, Statistics, Verdict};
 use crate::lower::extend::Reduction;
 use crate::num::Rational;
 use crate::solver::gap::{GAP_LIMIT, Gap};
-use crate::solver::kernel::NearMisses;
+use crate::solver::kernel::FloatWatch;
 use crate::solver::outcome::{Event, Observer, Outcome, Status};
 use crate::term::{Model, TermId, Terms, Value};
 use crate::theory::{Attached, Judgement, Lemmas};
@@ -39,9 +37,6 @@ struct Findings {
     bound: Option<(Rational, Evidence)>,
     /// The claim that ended the search, and whose it is.
     decision: Option<(Verdict, Worker)>,
-    /// A claim that counts when the grace is over.
-    pending: Option<(Verdict, Worker)>,
-    grace: Grace,
     /// Why the search was stopped, and why workers gave up.
     interruption: Option<String>,
     reasons: Vec<String>,
@@ -52,7 +47,7 @@ struct Findings {
 pub struct SharedState<'a> {
     input: Input<'a>,
     pub gap: Option<Gap>,
-    pub near_misses: Option<&'a NearMisses>,
+    pub(in crate::solver) float_watch: Option<&'a FloatWatch>,
     /// Clones that no engine has touched.
     theories: Mutex<Vec<Attached>>,
     findings: Mutex<Findings>,
@@ -96,7 +91,7 @@ impl<'a> SharedState<'a> {
         SharedState {
             input,
             gap: None,
-            near_misses: None,
+            float_watch: None,
             theories: Mutex::new(theories),
             findings: Mutex::default(),
             observer: Mutex::new(observer),
@@ -180,15 +175,16 @@ impl<'a> SharedState<'a> {
         ) {
             return false;
         }
-        let is_needed = input.reduction.changed() || self.near_misses.is_some();
+        let judge = self.float_watch.and_then(|it| it.is_decisive.as_ref());
+        let is_needed = input.reduction.changed() || judge.is_some();
         let reduced = is_needed.then(|| model.clone());
         let Some(checked) = self.checked(model) else {
-            if let Some((watch, model)) = self.near_misses.zip(reduced.as_ref()) {
+            if let Some((is_decisive, model)) = judge.zip(reduced.as_ref()) {
                 let best = self.incumbent();
-                if (watch.is_decisive)(model, best.as_ref().map(|best| &best.value)) {
+                if is_decisive(input.terms, model, best.as_ref().map(|best| &best.value)) {
                     self.interrupt("a better solution holds only within the tolerance");
+                    return false;
                 }
-                return false;
             }
             // An engine takes a refusal for a proof that the point is no model, so it cannot go on
             // after a wrong one.
@@ -197,7 +193,9 @@ impl<'a> SharedState<'a> {
                     .reduction
                     .blame(input.terms, model, input.formulas.len())
             };
-            if let Some(reason) = reduced.as_ref().and_then(blame) {
+            if let Some(reason) =
+                (reduced.as_ref().filter(|_| input.reduction.changed())).and_then(blame)
+            {
                 let mut findings = lock(&self.findings);
                 if !findings.is_over() {
                     findings.unextended = reduced;
@@ -222,12 +220,8 @@ impl<'a> SharedState<'a> {
             Some(_) => info!("solution {} by {}", shown(), worker.name),
             None => info!("solution by {}", worker.name),
         }
-        if let Some((_, refuted)) = findings.pending.take() {
-            info!("that refutes the verdict of {}", refuted.name);
-            findings.note("SCIP's verdict was refuted".to_owned());
-            self.note_all_seen(false);
-            findings.bound.take_if(|bound| bound.1 != Evidence::Exact);
-        }
+        // A better model after SCIP's end shows that it has overlooked something.
+        self.note_searched_by_scip(false);
         findings.bound.take_if(|bound| bound.0 > incumbent.value);
         lock(&self.observer)(Event::Incumbent(self.input.terms, &incumbent));
         findings.incumbent = Some((incumbent, Some(worker)));
@@ -273,32 +267,17 @@ impl<'a> SharedState<'a> {
     }
 
     /// Takes a worker's verdict, and says whether it is the one that ended the search.
-    pub(super) fn conclude(&self, verdict: Verdict, trust: Trust, worker: Worker) -> bool {
+    pub(super) fn conclude(&self, verdict: Verdict, worker: Worker) -> bool {
         let mut findings = lock(&self.findings);
         let is_lifted = self.input.reduction.is_complete() && findings.incumbent.is_some();
-        let reason = match (verdict, trust) {
+        let reason = match verdict {
             _ if findings.is_over() => return false,
-            (Verdict::Stopped, _) => return false,
-            (Verdict::GaveUp(reason), _) => reason,
-            (_, Trust::Never) => "only floating-point evidence was found".to_owned(),
-            (Verdict::Unbounded(_) | Verdict::Infimum(_), _) if !is_lifted => {
+            Verdict::Stopped => return false,
+            Verdict::GaveUp(reason) => reason,
+            Verdict::Unbounded(_) | Verdict::Infimum(_) if !is_lifted => {
                 "the axioms are not known to allow every model of their instances".to_owned()
             }
-            (verdict, Trust::AfterGrace) => {
-                info!(
-                    "{} has finished; the exact engines may confirm or refute it",
-                    worker.name
-                );
-                findings.pending = Some((verdict, worker));
-                findings.grace.begin();
-                self.note_all_seen(true);
-                return false;
-            }
-            (verdict, Trust::AtOnce) => {
-                // Cubes pass on only their models.
-                if worker.kind == Kind::BranchAndCut && worker.name != CUBES.name {
-                    self.note_all_seen(verdict == Verdict::Exhausted(Evidence::FloatingPoint));
-                }
+            verdict => {
                 self.decide(&mut findings, (verdict, worker));
                 return true;
             }
@@ -308,23 +287,11 @@ impl<'a> SharedState<'a> {
         false
     }
 
-    fn note_all_seen(&self, are_seen: bool) {
-        if let Some(watch) = self.near_misses {
-            watch.are_all_seen.store(are_seen, Ordering::Relaxed);
-        }
-    }
-
-    /// Counts a worker's turn towards the grace, and lets the pending verdict decide after it.
-    pub fn book_use(&self, kind: Kind, used: u64) {
-        let mut findings = lock(&self.findings);
-        if kind != Kind::LocalSearch {
-            findings.grace.book(kind != Kind::BranchAndCut, used);
-        }
-        if findings.grace.is_over()
-            && !findings.is_over()
-            && let Some(pending) = findings.pending.take()
-        {
-            self.decide(&mut findings, pending);
+    pub(super) fn note_searched_by_scip(&self, is_searched: bool) {
+        if let Some(watch) = self.float_watch {
+            watch
+                .is_searched_by_scip
+                .store(is_searched, Ordering::Relaxed);
         }
     }
 
@@ -344,8 +311,6 @@ impl<'a> SharedState<'a> {
     /// Call it once all workers have ended.
     pub fn into_outcome(self) -> Outcome {
         let findings = std::mem::take(&mut *lock(&self.findings));
-        // Exact engines that have all given up need no more grace.
-        let unrefuted = findings.pending.filter(|_| findings.interruption.is_none());
         let reason = findings.interruption.unwrap_or(findings.reasons.join("; "));
         let mut outcome = Outcome::unknown(reason);
         outcome.statistics = findings.statistics;
@@ -354,10 +319,10 @@ impl<'a> SharedState<'a> {
             outcome.reason.take_if(|_| self.input.objective.is_none());
             match finder {
                 Some(finder) => outcome.worker = finder.kind,
-                None => outcome.is_start = findings.decision.is_none() && unrefuted.is_none(),
+                None => outcome.is_start = findings.decision.is_none(),
             }
         }
-        if let Some((verdict, worker)) = findings.decision.or(unrefuted) {
+        if let Some((verdict, worker)) = findings.decision {
             let best = outcome.incumbent.as_ref().map(|best| best.value.clone());
             let optimizing = self.input.objective.is_some();
             (outcome.status, outcome.bound, outcome.evidence) = match (verdict, best) {

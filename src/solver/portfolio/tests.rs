@@ -2,86 +2,10 @@
 
 use std::time::Instant;
 
-use super::lineup::{BRANCH_AND_CUT, EXACT_MIP, Lineup};
-use super::trust::Trust;
-use super::{Input, SharedState, Task};
-use crate::engines::{Engine, Evidence, Goal, Kind, Limits, Verdict};
-use crate::lower::extend::Extender;
+use crate::engines::{Engine, Evidence, Kind, Limits};
 use crate::solver::kernel::Kernel;
-use crate::solver::outcome::{Event, Outcome, Status};
-use crate::term::{Model, Sort, TermId, Terms, Value};
-
-const FLOATING: Verdict = Verdict::Exhausted(Evidence::FloatingPoint);
-
-/// Minimizes a free integer, with `script` in place of the workers. It is given a way to offer a
-/// value.
-fn outcome_of(script: impl FnOnce(&SharedState, &dyn Fn(i64))) -> Outcome {
-    let mut terms = Terms::default();
-    let x = terms.variable("x", Sort::INT);
-    let reduction = Extender::default()
-        .reduce(&mut terms, &[x], [0, 0], &|| false)
-        .unwrap();
-    let input = Input {
-        terms: &terms,
-        formulas: &[],
-        objective: Some(x),
-        maximizing: false,
-        reduction: &reduction,
-    };
-    let mut observer = |_: Event| {};
-    let shared = SharedState::new(input, Vec::new(), &mut observer);
-    script(&shared, &|value| {
-        let mut model = Model::default();
-        model.set(
-            terms.as_variable(x).unwrap(),
-            Vec::new(),
-            Value::Number(value.into()),
-        );
-        assert!(shared.offer(model, EXACT_MIP));
-    });
-    shared.into_outcome()
-}
-
-#[test]
-fn a_verdict_counts_once_the_grace_is_over() {
-    let outcome = outcome_of(|shared, offer| {
-        offer(7);
-        shared.conclude(FLOATING, Trust::AfterGrace, BRANCH_AND_CUT);
-        shared.book_use(Kind::LocalSearch, 1_000_000);
-        shared.book_use(Kind::Cdcl, 40_000);
-        assert!(!shared.stopped());
-        shared.book_use(Kind::ExactMip, 20_000);
-        assert!(shared.stopped());
-    });
-    assert_eq!(
-        (outcome.status, outcome.evidence, outcome.worker),
-        (Status::Optimal, Evidence::FloatingPoint, Kind::BranchAndCut)
-    );
-}
-
-#[test]
-fn a_better_model_refutes_a_verdict_and_its_bounds() {
-    let outcome = outcome_of(|shared, offer| {
-        offer(7);
-        shared.raise_bound(2.into(), Evidence::FloatingPoint, BRANCH_AND_CUT);
-        shared.conclude(FLOATING, Trust::AfterGrace, BRANCH_AND_CUT);
-        offer(5);
-        shared.book_use(Kind::Cdcl, 1_000_000);
-    });
-    assert_eq!((outcome.status, outcome.bound), (Status::Sat, None));
-}
-
-#[test]
-fn a_verdict_does_not_count_if_a_limit_ends_its_grace_or_it_is_never_trusted() {
-    let cut_short = outcome_of(|shared, _| {
-        shared.conclude(FLOATING, Trust::AfterGrace, BRANCH_AND_CUT);
-        shared.interrupt("time limit");
-    });
-    assert_eq!(cut_short.status, Status::Unknown);
-    let untrusted =
-        outcome_of(|shared, _| _ = shared.conclude(FLOATING, Trust::Never, BRANCH_AND_CUT));
-    assert_eq!(untrusted.status, Status::Unknown);
-}
+use crate::solver::outcome::{Event, Status};
+use crate::term::{Sort, TermId};
 
 /// A problem on which SCIP starts: the least `3 x + 5 y` from 7 on, over the natural numbers.
 fn coins(engine: Engine) -> (Kernel, TermId) {
@@ -102,51 +26,38 @@ fn coins(engine: Engine) -> (Kernel, TermId) {
 }
 
 #[test]
-fn an_exact_engine_confirms_scip_unless_that_runs_alone() {
-    for (engine, evidence, worker) in [
-        (Engine::Auto, Evidence::Exact, Kind::ExactMip),
-        (Engine::Scip, Evidence::FloatingPoint, Kind::BranchAndCut),
+fn scip_decides_only_when_that_is_asked_for() {
+    let (proved, believed) = (
+        (Evidence::Exact, Kind::ExactMip),
+        (Evidence::FloatingPoint, Kind::BranchAndCut),
+    );
+    for (engine, inexact, exact, expected) in [
+        (Engine::Auto, false, false, proved),
+        (Engine::Auto, true, true, proved),
+        (Engine::Auto, true, false, believed),
+        (Engine::Scip, false, false, believed),
     ] {
         let (mut kernel, cost) = coins(engine);
+        (kernel.settings.inexact, kernel.settings.exact) = (inexact, exact);
         let limits = Limits::new(&kernel.settings, &kernel.cancel, Instant::now());
-        let outcome = kernel.solve(&limits, &[], Some(cost), &mut |_| {});
+        let outcome = kernel.solve(&limits, &[], Some(cost), &mut |event| {
+            if let Event::Bound(_, evidence) = event {
+                assert!(evidence >= expected.0);
+            }
+        });
         assert_eq!(
             (outcome.status, outcome.bound),
             (Status::Optimal, Some(8.into()))
         );
-        assert_eq!((outcome.evidence, outcome.worker), (evidence, worker));
+        assert_eq!((outcome.evidence, outcome.worker), expected);
     }
 }
 
 #[test]
-fn scripts_and_functions_never_rest_on_scip() {
-    let trust = |engine, needs_exact, with_function: bool| {
-        let (mut kernel, mut cost) = coins(engine);
-        if with_function {
-            let function = kernel.terms.declare("f", &[Sort::INT], Sort::INT);
-            cost = kernel.terms.apply(function, &[cost]);
-        }
-        let goal = Goal {
-            assertions: kernel.assertions().to_vec(),
-            objective: Some(cost),
-            ..Goal::default()
-        };
-        let task = Task {
-            part: None,
-            is_first: true,
-            is_zero_one: false.into(),
-            terms: &kernel.terms,
-            goal: &goal,
-            settings: &kernel.settings,
-            needs_exact,
-            ledger: &kernel.ledger,
-            first: None,
-            debug_solution: None,
-        };
-        Lineup::of(&task).trust
-    };
-    assert_eq!(trust(Engine::Auto, false, false), Trust::AfterGrace);
-    assert_eq!(trust(Engine::Auto, true, false), Trust::Never);
-    assert_eq!(trust(Engine::Auto, false, true), Trust::Never);
-    assert_eq!(trust(Engine::Scip, true, true), Trust::AtOnce);
+fn scip_alone_decides_nothing_where_exact_evidence_is_demanded() {
+    let (mut kernel, cost) = coins(Engine::Scip);
+    kernel.settings.exact = true;
+    let limits = Limits::new(&kernel.settings, &kernel.cancel, Instant::now());
+    let outcome = kernel.solve(&limits, &[], Some(cost), &mut |_| {});
+    assert_eq!((outcome.status, outcome.bound), (Status::Sat, None));
 }

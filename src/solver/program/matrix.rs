@@ -48,7 +48,7 @@ pub(super) fn of(program: &Program) -> LinearProgram {
 
 /// Which columns a point's discrete choices fix: the integers, and the semi-continuous columns and
 /// members of sets that are 0.
-pub(super) fn chosen(program: &Program, point: &[Rational]) -> Vec<bool> {
+fn chosen(program: &Program, point: &[Rational]) -> Vec<bool> {
     let columns = program.columns.iter().zip(point);
     let fixed =
         columns.map(|(it, value)| it.kind != Kind::Real || it.semicontinuous && value.is_zero());
@@ -59,12 +59,14 @@ pub(super) fn chosen(program: &Program, point: &[Rational]) -> Vec<bool> {
     fixed
 }
 
-/// The linear program that those choices leave. A row that they switch off is empty.
+/// The linear program that those choices leave. A row that they switch off is empty, and a column
+/// that they fix is marked as an integer.
 pub(in crate::solver) fn around(program: &Program, point: &[Rational]) -> LinearProgram {
     let mut linear = of(program);
     let columns = linear.columns.iter_mut().zip(point);
     for ((column, value), _) in columns.zip(chosen(program, point)).filter(|it| it.1) {
         (column.lower, column.upper) = (Some(value.clone()), Some(value.clone()));
+        column.integer = true;
     }
     for (row, own) in linear.rows.iter_mut().zip(&program.rows) {
         let is_enforced = match own.guard {

@@ -1,23 +1,23 @@
-//! Solves an MPS or LP file: a linear program as a [`matrix`], anything else in the portfolio, and
-//! one with [`rounded`] numbers in both its readings.
+//! Solves an MPS or LP file: a linear program as a [`matrix`], without terms, and anything else in
+//! the portfolio.
 
-mod leeway;
-mod linear;
 pub(super) mod matrix;
-mod near;
-mod rounded;
 
 use std::sync::Arc;
 
-pub(crate) use leeway::{Leeway, default_tolerance};
+use log::info;
 
+use super::floats::{Leeway, Linear, Titles, Tolerant};
 use super::kernel::Kernel;
 use super::objectives::{Listener, Objectives, Report, Standing};
 use super::{Status, columns};
-use crate::engines::{Engine, Incumbent, Kind, Limits, Statistics};
+use crate::engines::{Engine, Incumbent, Kind, Limits};
 use crate::format::program::Program;
-use crate::num::{Rational, Total};
+use crate::lp::Solution;
+use crate::num::{Excuse, Rational, Total};
 use crate::term::{Model, Symbol};
+
+const WORKER: &str = Kind::ExactMip.name();
 
 /// A program, and how to read it.
 #[derive(Clone)]
@@ -29,51 +29,40 @@ pub(crate) struct Problem {
     pub tolerance: Rational,
 }
 
-/// One solve, which may take several searches.
-struct Run<'a> {
-    problem: &'a Problem,
-    /// It has the columns, the settings and the ledger.
-    kernel: &'a Kernel,
-    limits: &'a Limits,
-    listener: Listener<'a>,
-    statistics: Statistics,
-}
-
 impl Problem {
     /// The kernel needs only the columns, and may have a start.
     pub fn solve(&self, kernel: &mut Kernel, limits: &Limits, listener: Listener) -> Report {
-        let is_solution = |it: &Model| self.program.admits(&self.point(it), &Rational::ZERO);
-        let start = kernel.start.take().filter(is_solution);
-        let mut run = Run {
-            problem: self,
-            kernel,
-            limits,
-            listener,
-            statistics: Statistics::default(),
-        };
-        let mut report = match self.is_tolerant() {
-            true => run.solve_rounded(start),
-            false => run.search(&self.program, run.fresh_kernel(start), limits, &|_| true),
-        };
-        report.statistics = run.statistics;
-        report
-    }
-
-    /// Replaces the literal reading in a kernel by the wider one, if the answer rests on that.
-    pub fn choose_reading(
-        &self,
-        kernel: &mut Kernel,
-        objectives: &mut Objectives,
-        limits: &Limits,
-    ) {
-        if self.is_tolerant() && self.solve(kernel, limits, &mut |_, _| {}).leeway.is_some() {
-            (*kernel, *objectives) = (kernel.emptied(), Objectives::default());
-            columns::load(&self.program.widened(&self.tolerance), kernel, objectives);
+        let start = kernel.start.take();
+        if kernel.settings.engine == Engine::Auto && matrix::is_linear(&self.program) {
+            let known = start.as_ref().map(|start| self.point(start));
+            let known =
+                known.filter(|start| self.program.misses(start, &Rational::ZERO).is_empty());
+            let known = known.and_then(|start| self.report(kernel, Status::Sat, start));
+            known
+                .iter()
+                .for_each(|known| listener(known, Some(&kernel.terms)));
+            if let Some(report) = self.solve_linear(kernel, limits) {
+                listener(&report, Some(&kernel.terms));
+                return report;
+            } else if let Some(reason) = limits.reached() {
+                let mut report = known.unwrap_or_else(|| self.bare_report(Status::Unknown));
+                let is_open = report.incumbent.is_none() || !report.objectives.is_empty();
+                report.reason = is_open.then(|| reason.to_owned());
+                return report;
+            }
         }
+        let (mut kernel, mut objectives) = (kernel.emptied(), Objectives::default());
+        let loaded = columns::load(&self.program, &mut kernel, &mut objectives);
+        (kernel.start, objectives.tolerant) = (start, self.rule(&loaded));
+        objectives.solve(&mut kernel, limits, &[], listener)
     }
 
-    pub fn is_tolerant(&self) -> bool {
-        self.tolerance.is_positive() && self.program.is_rounded()
+    /// The rule for float data, for the terms that the program has become.
+    pub fn rule(&self, loaded: &columns::Loaded) -> Option<Tolerant> {
+        self.tolerance.is_positive().then_some(())?;
+        let (program, origins) = (self.program.clone(), loaded.origins.clone());
+        let titles: Titles = Arc::new(move |position| program.title(origins[position]));
+        Tolerant::new(self.tolerance.clone(), Some(titles))
     }
 
     pub fn point(&self, model: &Model) -> Vec<Rational> {
@@ -81,97 +70,50 @@ impl Problem {
         self.symbols.iter().map(value).collect()
     }
 
-    /// The objective at a point, as it is minimized.
-    fn cost(&self, point: &[Rational]) -> Rational {
-        let Some(objective) = &self.program.objective else {
-            return Rational::ZERO;
+    /// Returns `None` at a limit, and where the portfolio must try: if floating point finds no end,
+    /// or the solution fails its check against the program as it was read.
+    fn solve_linear(&self, kernel: &Kernel, limits: &Limits) -> Option<Report> {
+        let program = matrix::of(&self.program);
+        let (columns, rows) = (program.columns.len(), program.rows.len());
+        info!("problem: a linear program of {columns} columns and {rows} rows");
+        info!("workers: {WORKER} starts");
+        let linear = Linear {
+            program: &program,
+            rigid: &[],
+            tolerance: &self.tolerance,
         };
-        let value = Total::dot(&objective.parts, point).value() + &objective.constant;
-        if objective.maximize { -value } else { value }
-    }
-
-    /// Notes in a report where its model uses the tolerance.
-    pub fn with_leeway(&self, mut report: Report) -> Report {
-        let best = report.incumbent.as_ref().filter(|_| self.is_tolerant());
-        let misses = best.map(|best| self.program.misses(&self.point(&best.model)));
-        report.leeway = misses.and_then(|it| Leeway::of(&self.program, &it, &self.tolerance));
-        report
-    }
-}
-
-impl Run<'_> {
-    fn fresh_kernel(&self, start: Option<Model>) -> Kernel {
-        let mut kernel = self.kernel.emptied();
-        kernel.start = start;
-        kernel
-    }
-
-    fn is_linear(&self, program: &Program) -> bool {
-        self.kernel.settings.engine == Engine::Auto && matrix::is_linear(program)
-    }
-
-    /// Solves a program literally, with the settings and the start of an empty kernel. Its first
-    /// columns are those of the problem. The listener gets the news that `is_news` picks.
-    fn search(
-        &mut self,
-        program: &Program,
-        mut kernel: Kernel,
-        limits: &Limits,
-        is_news: &(dyn Fn(&Report) -> bool + Sync),
-    ) -> Report {
-        if self.is_linear(program) {
-            let start = kernel.start.as_ref().map(|start| self.problem.point(start));
-            let known = start.map(|start| self.report(start, Status::Sat));
-            known
-                .iter()
-                .filter(|it| is_news(it))
-                .for_each(|it| self.tell(it));
-            if let Some(report) = self.solve_linear(program, limits) {
-                let report = self.or_known(report, known);
-                (is_news(&report)).then(|| self.tell(&report));
-                return report;
-            }
-        }
-        let (problem, mut objectives) = (self.problem, Objectives::default());
-        columns::load(program, &mut kernel, &mut objectives);
-        let mut listener = |report: &Report, terms: Option<&_>| {
-            if is_news(report) {
-                (self.listener)(&problem.with_leeway(report.clone()), terms);
-            }
+        kernel.ledger.set_running(WORKER, true);
+        let solved = linear.solve(limits);
+        kernel.ledger.set_running(WORKER, false);
+        drop(program);
+        let solved = solved?;
+        let mut report = match solved.solution {
+            Solution::Infeasible { .. } => self.bare_report(Status::Unsat),
+            Solution::Optimal { values, .. } => self.report(kernel, Status::Optimal, values)?,
+            Solution::Unbounded { values, .. } => self.report(kernel, Status::Unbounded, values)?,
         };
-        let report = objectives.solve(&mut kernel, limits, &[], &mut listener);
-        self.statistics.add(report.statistics);
-        problem.with_leeway(report)
-    }
-
-    /// An unfinished report gives way to one with a better model, and lends it its reason.
-    fn or_known(&self, report: Report, known: Option<Report>) -> Report {
-        let value = |it: &Report| it.incumbent.as_ref().map(|best| best.value.clone());
-        let is_worse = |known: &Report| value(&report).is_none_or(|own| Some(own) > value(known));
-        match known.filter(|known| report.reason.is_some() && is_worse(known)) {
-            Some(known) => Report {
-                reason: report.reason.filter(|_| !known.objectives.is_empty()),
-                ..known
-            },
-            None => report,
+        if !solved.is_exact && report.status == Status::Optimal {
+            report
+                .leeway
+                .get_or_insert_with(|| Leeway::of_proof(&self.tolerance));
         }
-    }
-
-    fn tell(&mut self, report: &Report) {
-        (self.listener)(report, Some(&self.kernel.terms));
+        report.statistics.pivots = solved.pivots;
+        kernel.ledger.count(WORKER, report.statistics);
+        if let Some(value) = report.objectives.first().and_then(|it| it.value.as_ref()) {
+            info!("solution {} by {WORKER}", value.to_f64());
+        }
+        info!("decided: {} by {WORKER} (exact)", report.status.name());
+        Some(report)
     }
 
     /// The exact answer that has this status and no model.
     fn bare_report(&self, status: Status) -> Report {
-        let standings = self.problem.program.objective.iter().map(|it| Standing {
-            label: String::new(),
-            maximize: it.maximize,
+        let standings = self.program.objective.iter().map(|it| Standing {
             status: match status {
                 Status::Optimal | Status::Unbounded => status,
                 _ => Status::Unknown,
             },
-            value: None,
-            bound: None,
+            ..Standing::unknown(String::new(), it.maximize)
         });
         let mut report = Report {
             status,
@@ -182,21 +124,27 @@ impl Run<'_> {
         report
     }
 
-    /// The exact answer that has this status and this solution, which has been checked.
-    fn report(&self, point: Vec<Rational>, status: Status) -> Report {
-        let (mut report, value) = (self.bare_report(status), self.problem.cost(&point));
-        match report.objectives.first_mut() {
-            Some(standing) => {
-                standing.value = Some(standing.signed(&value));
-                standing.bound = standing.value.clone().filter(|_| status == Status::Optimal);
+    /// The answer that has this status and this point, if the point is within the tolerance.
+    fn report(&self, kernel: &Kernel, status: Status, point: Vec<Rational>) -> Option<Report> {
+        let (program, mut report) = (&self.program, self.bare_report(status));
+        let misses = program.misses(&point, &self.tolerance);
+        (misses.iter().all(|(_, miss)| miss.excuse != Excuse::None)).then_some(())?;
+        report.leeway = Leeway::of(&misses, |origin| program.title(*origin), &self.tolerance);
+        let mut value = Rational::ZERO;
+        match program.objective.iter().zip(&mut report.objectives).next() {
+            Some((objective, standing)) => {
+                let reached = Total::dot(&objective.parts, &point).value() + &objective.constant;
+                value = standing.signed(&reached);
+                standing.bound = (status == Status::Optimal).then(|| reached.clone());
+                standing.value = Some(reached);
             }
             None => report.status = Status::Sat,
         }
         let mut model = Model::default();
-        for (symbol, value) in self.problem.symbols.iter().zip(point) {
-            columns::assign(&mut model, &self.kernel.terms, *symbol, value);
+        for (symbol, value) in self.symbols.iter().zip(point) {
+            columns::assign(&mut model, &kernel.terms, *symbol, value);
         }
         report.incumbent = Some(Arc::new(Incumbent { model, value }));
-        self.problem.with_leeway(report)
+        Some(report)
     }
 }

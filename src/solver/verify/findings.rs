@@ -2,7 +2,7 @@
 
 use crate::format::{decimal, quote};
 use crate::num::Rational;
-use crate::solver::program::Leeway;
+use crate::solver::floats::Leeway;
 
 #[derive(Default)]
 pub(crate) struct Findings {

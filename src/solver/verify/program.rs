@@ -7,9 +7,9 @@ use crate::check::Evaluator;
 use crate::format::program::{Kind, Origin, Program};
 use crate::format::solution::{self, Solution};
 use crate::format::{Read, ReadError, decimal, quote};
-use crate::num::Rational;
+use crate::num::{Excuse, Rational};
 use crate::solver::columns::{self, Loaded};
-use crate::solver::program::{Leeway, default_tolerance};
+use crate::solver::floats::{Leeway, default_tolerance};
 use crate::solver::start::Violation;
 use crate::term::{Model, TermId, Terms, Value};
 
@@ -42,7 +42,7 @@ fn read(program: &Program, text: &str) -> Read<(Solution, Vec<Option<Rational>>)
 }
 
 /// Judges the solution in `text`, to which an error refers. Without a `tolerance`, that which the
-/// solution states counts, up to the default.
+/// solution states counts for float data, up to the default.
 pub(crate) fn point(program: &Program, text: &str, tolerance: Option<&Rational>) -> Read<Findings> {
     let (solution, values) = read(program, text)?;
     let point = Vec::from_iter(values.iter().map(|it| it.clone().unwrap_or_default()));
@@ -78,13 +78,14 @@ pub(crate) fn point(program: &Program, text: &str, tolerance: Option<&Rational>)
     }
     let stated = solution.tolerance.filter(|_| tolerance.is_none());
     findings.refused_tolerance = stated.clone().filter(|it| *it > default_tolerance());
-    let stated = stated.filter(|_| findings.refused_tolerance.is_none());
+    let stated =
+        stated.filter(|_| findings.refused_tolerance.is_none() && program.has_float_data());
     let mut excused = FxHashSet::default();
     if let Some(tolerance) = tolerance.or(stated.as_ref()) {
-        let mut misses = program.misses(&point);
-        misses.retain(|miss| miss.is_within(tolerance));
-        excused.extend(misses.iter().map(|miss| miss.origin));
-        findings.leeway = Leeway::of(program, &misses, tolerance);
+        let mut misses = program.misses(&point, tolerance);
+        misses.retain(|(_, miss)| miss.excuse != Excuse::None);
+        excused.extend(misses.iter().map(|(origin, _)| *origin));
+        findings.leeway = Leeway::of(&misses, |origin| program.title(*origin), tolerance);
     }
     let mut evaluator = Evaluator::new(&terms, &model);
     for (formula, origin) in &encoding.assertions {

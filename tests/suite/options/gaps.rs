@@ -28,7 +28,10 @@ fn a_gap_ends_a_search_that_would_not_end() {
 
 #[test]
 fn the_bound_at_a_gap_keeps_its_evidence() {
-    for (option, evidence) in [("--engine=scip", "floating-point"), ("--exact", "exact")] {
+    for (option, evidence) in [
+        ("--engine=scip", "floating-point"),
+        ("--engine=auto", "exact"),
+    ] {
         let args = [
             "--json",
             "--format=opb",

@@ -3,8 +3,8 @@
 mod conflicts;
 mod decimals;
 mod duals;
+mod floats;
 mod gaps;
-mod rounded;
 mod senses;
 mod solutions;
 mod starts;

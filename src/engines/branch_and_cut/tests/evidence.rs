@@ -1,9 +1,9 @@
 //! When SCIP's verdict counts, and what `unbounded` rests on.
 
 use super::{Answer, Bench, Sketch, optimal, without};
+use crate::engines::Verdict;
 use crate::engines::branch_and_cut::floats::Floats;
 use crate::engines::branch_and_cut::{find_point, point, scale};
-use crate::engines::{Settings, Verdict};
 use crate::num::Rational;
 use crate::term::Sort;
 
@@ -25,27 +25,6 @@ fn a_huge_coefficient_is_out_of_scale() {
     sketch.assert(|sketch| sketch.at_most(&[(1, x), (-10_000_000_000, open)], 0));
     sketch.minimize(&[(1, x), (1000, open)]);
     gives_up(&sketch, "a coefficient is beyond");
-}
-
-#[test]
-fn beside_exact_engines_a_disjunction_over_unbounded_columns_gets_no_verdict() {
-    for (bounded, decides) in [(true, true), (false, false)] {
-        let mut sketch = Sketch::default();
-        let (x, y) = (sketch.ints(1, 0, 9)[0], sketch.int());
-        if bounded {
-            sketch.within(y, -50, 50);
-        }
-        let cases = [
-            sketch.at_most(&[(-1, x)], -5),
-            sketch.equal(&[(1, x), (-1, y)], 0),
-        ];
-        sketch.assert(|sketch| sketch.terms.or(&cases));
-        sketch.assert(|sketch| sketch.at_most(&[(-2, x), (-1, y)], -7));
-        sketch.minimize(&[(1, x)]);
-        let answer = Bench::new(&sketch.terms, &sketch.goal).run(&Settings::default());
-        assert_eq!(answer == optimal(3), decides, "{answer:?}");
-        assert_eq!(sketch.answer(), optimal(3));
-    }
 }
 
 #[test]

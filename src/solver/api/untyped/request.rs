@@ -13,7 +13,7 @@ use crate::solver::gap::GAP_LIMIT;
 use crate::solver::kernel::Kernel;
 use crate::solver::objectives::{Listener, Objectives, Priority, Ranking, Report};
 use crate::solver::start::{Start, Violation, written};
-use crate::solver::{Status, cores, duals, explain};
+use crate::solver::{Status, cores, duals, explain, floats};
 use crate::term::{TermId, Terms};
 
 const NOT_ASKED: &str = "the query did not ask for duals";
@@ -66,14 +66,27 @@ pub(crate) struct Request {
 impl Request {
     /// Makes each search give the best model that differs from the earlier ones.
     pub fn rank(&mut self, kernel: &mut Kernel) {
+        let roots = self.roots(kernel);
+        let (terms, mut symbols) = (&mut kernel.terms, kernel.declared.clone());
+        let used = terms.reachable(&roots).into_iter();
+        symbols.extend(used.filter_map(|term| terms.as_variable(term)));
+        self.ranking = Some(Ranking::new(terms, &Vec::from_iter(symbols), usize::MAX));
+    }
+
+    /// Whether a number in the formulas or the objectives is `wanted`.
+    #[cfg(feature = "python")]
+    pub fn has_number(&self, kernel: &mut Kernel, wanted: impl Fn(&Rational) -> bool) -> bool {
+        let (roots, terms) = (self.roots(kernel), &kernel.terms);
+        let mut used = terms.reachable(&roots).into_iter();
+        used.any(|term| terms.as_number(term).is_some_and(&wanted))
+    }
+
+    fn roots(&self, kernel: &mut Kernel) -> Vec<TermId> {
         let mut roots = self.formulas(kernel);
         let objectives = self.objectives.list(&mut kernel.terms);
         roots.extend(objectives.iter().map(|objective| objective.term));
         roots.extend(kernel.watched());
-        let terms = &mut kernel.terms;
-        let used = terms.reachable(&roots).into_iter();
-        let symbols = Vec::from_iter(used.filter_map(|term| terms.as_variable(term)));
-        self.ranking = Some(Ranking::new(terms, &symbols, usize::MAX));
+        roots
     }
 
     /// Whether another search may give a further ranked model or Pareto point.
@@ -113,8 +126,9 @@ impl Request {
             None => objectives.solve(kernel, &limits, assumed, listener),
         };
         if self.minimal_core && report.status == Status::Unsat {
-            report.core = cores::shrink(kernel, &limits, &[], report.core);
+            report.core = self.shrunk(kernel, &limits, report.core);
         }
+        let (objectives, assumed) = (&self.objectives, &self.assumptions);
         let is_point =
             report.status == Status::Optimal || report.reason.as_deref() == Some(GAP_LIMIT);
         self.has_more = match &self.ranking {
@@ -130,6 +144,29 @@ impl Request {
             start_warning,
             report,
         })
+    }
+
+    /// Returns `None` unless the problem has float data.
+    fn float_rows(&self, kernel: &mut Kernel) -> Option<floats::Rows> {
+        let rule = self.objectives.tolerant.as_ref()?;
+        Some(rule.rows(kernel, &self.objectives, &self.assumptions))
+    }
+
+    /// The formulas in the reading that `unsat` rests on. The first `asserted` always hold.
+    fn refutable(&self, kernel: &mut Kernel, asserted: usize) -> Vec<TermId> {
+        match self.float_rows(kernel) {
+            Some(rows) => rows.loosened(kernel, asserted),
+            None => self.formulas(kernel),
+        }
+    }
+
+    fn shrunk(&self, kernel: &mut Kernel, limits: &Limits, core: Vec<TermId>) -> Vec<TermId> {
+        let asserted = kernel.assertions().len();
+        let images = self.refutable(kernel, asserted);
+        let (assertions, assumed) = images.split_at(asserted);
+        let core = floats::originals(assumed, &self.assumptions, &core);
+        let core = kernel.with_assertions(assertions, |it| cores::shrink(it, limits, &[], core));
+        floats::originals(&self.assumptions, assumed, &core)
     }
 
     /// They get the time limit anew, so that a search that used it up has them too.
@@ -148,14 +185,20 @@ impl Request {
         let objectives = self.objectives.list(&mut kernel.terms);
         let objective = objectives.first().ok_or("the query has no objective")?;
         let (formulas, limits) = (self.formulas(kernel), self.limits(kernel));
-        duals::of_formulas(&kernel.terms, &best.model, &formulas, objective, &|| {
-            limits.reached()
-        })
+        let rows = self.float_rows(kernel);
+        duals::of_formulas(
+            &kernel.terms,
+            &best.model,
+            &formulas,
+            objective,
+            rows.as_ref(),
+            &limits,
+        )
     }
 
-    pub fn explain(&self, kernel: &Kernel) -> Explanation {
+    pub fn explain(&self, kernel: &mut Kernel) -> Explanation {
         let (asserted, limits) = (kernel.assertions().len(), self.limits(kernel));
-        let (formulas, mut bare) = (self.formulas(kernel), kernel.unconstrained());
+        let (formulas, mut bare) = (self.refutable(kernel, 0), kernel.unconstrained());
         let found = explain::of_formulas(&mut bare, &limits, &formulas, None, &mut drop);
         let (constraints, rest): (Vec<_>, Vec<_>) =
             found.conflict.into_iter().partition(|at| *at < asserted);

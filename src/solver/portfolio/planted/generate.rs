@@ -22,6 +22,9 @@ pub enum Family {
     Scopes,
     /// Arrays that are equal only because their index sort has no further element.
     FiniteSorts,
+    /// Bounded columns in rows that mix coefficients near 1e5 or 1e7 with small ones. They pass the
+    /// test of scale, and SCIP still errs on some. Beside them stands a block that is slow to prove.
+    LargeCoefficients,
 }
 
 pub struct Planter<'r> {
@@ -41,14 +44,18 @@ impl<'r> Planter<'r> {
             models: Default::default(),
             leaves: Vec::new(),
         };
-        let most = if family == Family::Cones { 3 } else { 5 };
-        for place in 0..planter.random.usize(3..=most) {
+        let widths = match family {
+            Family::Cones => 3..=3,
+            Family::LargeCoefficients => 12..=24,
+            _ => 3..=5,
+        };
+        for place in 0..planter.random.usize(widths) {
             let is_real = place > 1 && family != Family::Cones && planter.random.u8(..4) == 3;
             let sort = if is_real { Sort::REAL } else { Sort::INT };
             let symbol = planter.kernel.terms.declare("x", &[], sort);
             planter.add_leaf(symbol, &[]);
         }
-        if planter.random.u8(..3) == 2 {
+        if planter.random.u8(..3) == 2 && family != Family::LargeCoefficients {
             let function = planter.kernel.terms.declare("f", &[Sort::INT], Sort::INT);
             for place in 0..2 {
                 planter.add_leaf(function, &[planter.leaves[place]]);
@@ -60,6 +67,7 @@ impl<'r> Planter<'r> {
     fn add_leaf(&mut self, symbol: Symbol, arguments: &[TermId]) {
         let size = match self.family {
             Family::Magnitudes => 10i64.pow(self.random.u32(..7)),
+            Family::LargeCoefficients => 10i64.pow(self.random.u32(..3)),
             _ => 30,
         };
         for model in 0..self.models.len() {
@@ -102,6 +110,9 @@ impl<'r> Planter<'r> {
             }
             2 if self.family == Family::Magnitudes => {
                 Rational::new(small, 10i64.pow(self.random.u32(1..10)))
+            }
+            1 if self.family == Family::LargeCoefficients => {
+                (10i64.pow(self.random.choice([5, 7]).unwrap()) + small - 3).into()
             }
             _ => Rational::from(small),
         };
@@ -195,6 +206,7 @@ impl<'r> Planter<'r> {
     fn assert_bounds(&mut self, model: usize) {
         for leaf in self.leaves.clone() {
             let signs: &[i64] = match self.random.u8(..4) {
+                _ if self.family == Family::LargeCoefficients => &[1, -1],
                 0 | 1 if self.family == Family::Magnitudes => &[1, -1],
                 0 | 2 => &[1],
                 1 => &[-1],
@@ -237,6 +249,42 @@ impl<'r> Planter<'r> {
         cases.extend(self.random.bool().then(|| self.case(model, false)));
         let covering = self.kernel.terms.or(&cases);
         self.kernel.assert(covering);
+    }
+
+    /// Bounds and tight rows, and beside them equations over 0-1 columns of their own (Cornuéjols
+    /// and Dawande's market split). Returns an objective over both.
+    pub fn assert_program(&mut self) -> TermId {
+        self.assert_bounds(0);
+        let mut sums = Vec::from_iter(
+            (0..self.leaves.len() / 2).map(|_| (self.random_sum(6), self.random.bool())),
+        );
+        let first = self.leaves.len();
+        for _ in 0..self.random.usize(10..=24) {
+            let (terms, value) = (&mut self.kernel.terms, Value::Bool(self.random.bool()));
+            let choice = terms.variable("z", Sort::BOOL);
+            self.models[0].set(terms.as_variable(choice).unwrap(), Vec::new(), value);
+            self.leaves.push(terms.indicator(choice));
+        }
+        let mut weighted = |from: usize, least: i64| {
+            let leaves = self.leaves[from..].iter();
+            let parts =
+                Vec::from_iter(leaves.map(|leaf| (self.random.i64(least..100).into(), *leaf)));
+            self.sum(&parts)
+        };
+        sums.extend([(); 3].map(|()| (weighted(first, 1), true)));
+        let objective = weighted(0, -100);
+        for (sum, is_equation) in sums {
+            let value = self.value(0, sum);
+            let terms = &mut self.kernel.terms;
+            let side = terms.constant(value);
+            let row = if is_equation {
+                terms.equal(sum, side)
+            } else {
+                terms.at_most(sum, side)
+            };
+            self.kernel.assert(row);
+        }
+        objective
     }
 
     /// Asserts formulas that hold in a model.

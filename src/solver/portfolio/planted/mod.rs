@@ -77,8 +77,7 @@ impl Tally {
                 outcome.bound,
                 known.value
             );
-            let needs_exact = planter.kernel.unlabelled && configuration.0 == Engine::Auto;
-            assert!(!needs_exact || outcome.evidence == Evidence::Exact);
+            assert!(configuration.0 == Engine::Scip || outcome.evidence == Evidence::Exact);
         }
     }
 }
@@ -103,7 +102,6 @@ fn run(family: Family, cases: u32, least: [u32; CONFIGURATIONS.len()]) {
         let kernel = &mut planter.kernel;
         (kernel.settings.threads, kernel.settings.time_limit) = (1, Some(PATIENCE));
         kernel.settings.seed = planter.random.u64(..4);
-        kernel.unlabelled = planter.random.bool();
         if family == Family::Scopes {
             in_scopes(&mut planter, &mut tally);
         } else {
@@ -156,6 +154,25 @@ fn half_bounded_columns() {
 #[test]
 fn huge_and_tiny_coefficients() {
     run(Family::Magnitudes, 40, [80, 40, 25, 80, 40]);
+}
+
+/// SCIP starts, so that its verdict is there long before an exact engine's.
+#[test]
+fn large_coefficients_beside_a_slow_block() {
+    let mut decided = 0;
+    let cases = property::check(16, |random: &mut Choices| {
+        let mut planter = Planter::new(random, Family::LargeCoefficients);
+        let objective = Some(planter.assert_program());
+        let (known, kernel) = (planter.incumbent(0, objective), &mut planter.kernel);
+        (kernel.settings.threads, kernel.settings.time_limit) = (1, Some(6 * PATIENCE));
+        kernel.first = Some(Kind::BranchAndCut);
+        let limits = Limits::new(&kernel.settings, &kernel.cancel, Instant::now());
+        let outcome = kernel.solve(&limits, &[], objective, &mut |_| {});
+        assert_eq!(outcome.evidence, Evidence::Exact);
+        assert!(is_right(&outcome, &known, false), "{outcome:?}");
+        decided += u32::from(outcome.status == Status::Optimal);
+    });
+    assert!(5 * decided >= cases, "too few were decided");
 }
 
 #[test]

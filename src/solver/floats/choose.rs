@@ -1,0 +1,475 @@
+//! Searches the readings of a problem, and returns the answer that counts.
+
+use std::sync::atomic::Ordering;
+use std::sync::{Arc, Mutex};
+use std::time::{Duration, Instant};
+
+use log::info;
+
+use super::polish::{Aims, Polished};
+use super::rows::{Place, Rows};
+use super::{Leeway, Reading, Tolerant, beats, originals};
+use crate::check;
+use crate::engines::{Engine, Incumbent, Kind, Limits, Statistics};
+use crate::num::{Excuse, Rational};
+use crate::solver::Status;
+use crate::solver::gap::GAP_LIMIT;
+use crate::solver::kernel::{FloatWatch, Kernel};
+use crate::solver::objectives::{Listener, Objectives, Priority, Report, Standing};
+use crate::solver::portfolio::lock;
+use crate::solver::start::written;
+use crate::term::{Model, TermId, Terms};
+
+/// The look for a better answer, and the polishing of a near miss, may always take this long.
+const LEAST_PATIENCE: Duration = Duration::from_secs(1);
+/// Moving the sides moves the best real values. Up to this many tolerances of the objective's size,
+/// that is no other optimum.
+const DRIFT: f64 = 100.0;
+/// After this many of SCIP's near misses have led to nothing, no more are tried.
+const MOST_RESCUES: usize = 5;
+
+/// What the searches of one query share.
+struct Problem {
+    rule: Tolerant,
+    rows: Rows,
+    aims: Aims,
+}
+
+/// The near misses that have been tried, and the first that was of use.
+#[derive(Default)]
+struct Rescue {
+    tries: usize,
+    found: Option<Polished>,
+}
+
+struct Run<'a> {
+    problem: Arc<Problem>,
+    kernel: &'a mut Kernel,
+    objectives: &'a mut Objectives,
+    limits: &'a Limits,
+    listener: Listener<'a>,
+    began: Instant,
+    statistics: Statistics,
+}
+
+/// The value of the first objective as it is minimized, if there is a model.
+fn cost(report: &Report) -> Option<f64> {
+    let first = report.objectives.first();
+    let cost = first.and_then(|first| Some(first.signed(first.value.as_ref()?).to_f64()));
+    report.incumbent.as_ref().map(|_| cost.unwrap_or(0.0))
+}
+
+/// Whether the search went as far as it was asked to.
+fn is_finished(report: &Report) -> bool {
+    report.reason.as_ref().is_none_or(|it| it == GAP_LIMIT) && report.status != Status::Unknown
+}
+
+impl Tolerant {
+    /// As [`Objectives::solve_literally`], by the rule for float data.
+    pub fn solve(
+        &mut self,
+        objectives: &mut Objectives,
+        kernel: &mut Kernel,
+        limits: &Limits,
+        assumptions: &[TermId],
+        listener: Listener,
+    ) -> Report {
+        let (began, priority) = (Instant::now(), objectives.priority);
+        let mut listed = objectives.list(&mut kernel.terms);
+        let is_pareto = priority == Priority::Pareto && listed.len() > 1;
+        listed.truncate(if priority == Priority::Box {
+            1
+        } else {
+            usize::MAX
+        });
+        let problem = Problem {
+            rule: self.clone(),
+            rows: self.rows(kernel, objectives, assumptions),
+            aims: Aims {
+                costs: listed.iter().map(|it| it.cost(&mut kernel.terms)).collect(),
+                watched: kernel.watched().collect(),
+            },
+        };
+        let mut run = Run {
+            problem: Arc::new(problem),
+            kernel,
+            objectives,
+            limits,
+            listener,
+            began,
+            statistics: Statistics::default(),
+        };
+        if is_pareto && self.reading.is_none() {
+            self.reading = Some(run.choose_for_pareto());
+        }
+        let mut report = match self.reading {
+            // Polishing would move a Pareto point along the front.
+            Some(reading) if is_pareto => run.search(reading, None, limits, &|_| true),
+            Some(reading) => run.answer(reading, None),
+            None => {
+                let (reading, report) = run.choose();
+                self.reading = Some(reading);
+                report
+            }
+        };
+        report.statistics = run.statistics;
+        if report.incumbent.is_some() {
+            (run.listener)(&report, Some(&run.kernel.terms));
+        }
+        report
+    }
+}
+
+impl Problem {
+    /// Whether a cost is clearly lower than another. `None` stands for no model.
+    fn beats(&self, cost: Option<f64>, other: Option<f64>, tolerances: f64) -> bool {
+        match cost.zip(other) {
+            Some((cost, other)) => beats(cost, other, &self.rule.tolerance, tolerances),
+            None => cost.is_some(),
+        }
+    }
+
+    fn cost(&self, terms: &Terms, model: &Model) -> Option<f64> {
+        match self.aims.costs.first() {
+            Some(cost) => Some(check::value(terms, model, *cost)?.to_number().to_f64()),
+            None => Some(0.0),
+        }
+    }
+
+    fn leeway(&self, terms: &Terms, model: &Model) -> Option<Leeway> {
+        let title = |place: &Place| match &self.rule.titles {
+            Some(title) => title(place.position),
+            None => written(terms, place.row),
+        };
+        match self.rows.misses(terms, model) {
+            Some(misses) => Leeway::of(&misses, title, &self.rule.tolerance),
+            None => Some(Leeway::of_proof(&self.rule.tolerance)),
+        }
+    }
+
+    /// Polishes a point that SCIP believes in and that is no literal model. Returns whether that
+    /// has given an answer that the literal search cannot reach.
+    fn rescue(
+        &self,
+        rescue: &mut Rescue,
+        terms: &Terms,
+        point: &Model,
+        best: Option<f64>,
+        limits: &Limits,
+    ) -> bool {
+        let is_better = |model: &Model| self.beats(self.cost(terms, model), best, 1.0);
+        if rescue.found.is_none() && rescue.tries < MOST_RESCUES && is_better(point) {
+            rescue.tries += 1;
+            let found =
+                (self.rows).polish(terms, point, &self.aims, &limits.within(LEAST_PATIENCE));
+            rescue.found = found.filter(|found| {
+                (best.is_none() || found.excuse == Excuse::OwnNumbers)
+                    && is_better(&found.model)
+                    && self.leeway(terms, &found.model).is_some()
+            });
+        }
+        rescue.found.is_some()
+    }
+}
+
+impl Run<'_> {
+    fn choose(&mut self) -> (Reading, Report) {
+        if let Some(answer) = self.solve_linear() {
+            return answer;
+        }
+        info!("the problem has float data; the literal reading comes first");
+        let (literal, rescued, is_covered) = self.search_literally();
+        let is_settled = match literal.status {
+            Status::Unbounded => true,
+            Status::Optimal => is_covered,
+            _ => literal.incumbent.is_some() && literal.objectives.is_empty(),
+        };
+        let is_given_up = !is_finished(&literal) && rescued.is_none();
+        if is_settled
+            || is_given_up && (literal.incumbent.is_some() || self.limits.reached().is_some())
+        {
+            return (Reading::Literal, literal);
+        }
+        let is_excused = rescued.as_ref().map(|it| it.excuse == Excuse::OwnNumbers);
+        let known = match rescued {
+            Some(rescued) => Some(self.reported(rescued.model)),
+            None if literal.incumbent.is_some() => match self.look(&literal) {
+                None => return (Reading::Literal, literal),
+                better => better,
+            },
+            None => None,
+        };
+        if let Some(known) = &known {
+            (self.listener)(known, Some(&self.kernel.terms));
+        }
+        let is_excused = known.is_some() && is_excused != Some(false);
+        if is_excused {
+            let explained = self.answer(Reading::Explained, known.as_ref());
+            if explained.status != Status::Unsat {
+                return (Reading::Explained, explained);
+            }
+        }
+        let tolerant = self.answer(Reading::Tolerant, known.as_ref());
+        let is_refuted =
+            is_excused || literal.status == Status::Unsat && !self.has_uncertain_rows();
+        if is_refuted || !is_finished(&tolerant) || self.excuse(&tolerant) != Excuse::Tolerance {
+            return (Reading::Tolerant, tolerant);
+        }
+        let explained = self.answer(Reading::Explained, None);
+        match explained.status {
+            Status::Unsat => (Reading::Tolerant, tolerant),
+            Status::Unknown => (Reading::Tolerant, unproved(tolerant, explained.reason)),
+            _ => (Reading::Explained, explained),
+        }
+    }
+
+    /// The reading that answers the same objectives in lexicographic order.
+    fn choose_for_pareto(&mut self) -> Reading {
+        let mut objectives = self.objectives.clone();
+        objectives.priority = Priority::Lexicographic;
+        let mut run = Run {
+            problem: self.problem.clone(),
+            kernel: self.kernel,
+            objectives: &mut objectives,
+            listener: &mut |_, _| {},
+            ..*self
+        };
+        run.choose().0
+    }
+
+    /// The answer to a linear program with an optimum.
+    fn solve_linear(&mut self) -> Option<(Reading, Report)> {
+        let (Problem { rows, aims, rule }, kernel) = (&*self.problem, &*self.kernel);
+        let is_suited = kernel.settings.engine == Engine::Auto
+            && (self.objectives.priority != Priority::Box || aims.costs.is_empty())
+            && rows.are_linear(&kernel.terms, aims);
+        let solved = is_suited
+            .then(|| rows.polish(&kernel.terms, &Model::default(), aims, self.limits))??;
+        let proof = (!solved.is_exact).then(|| Leeway::of_proof(&rule.tolerance));
+        self.kernel.start = None;
+        let mut report = self.reported(solved.model);
+        report.credit(Kind::ExactMip);
+        let reading = if report.leeway.is_some() {
+            Reading::Tolerant
+        } else {
+            Reading::Literal
+        };
+        for standing in &mut report.objectives {
+            (standing.status, standing.bound) = (Status::Optimal, standing.value.clone());
+            (report.status, report.leeway) =
+                (Status::Optimal, report.leeway.take().or(proof.clone()));
+        }
+        Some((reading, report))
+    }
+
+    /// Searches until SCIP comes on a better point that holds only within the tolerance, and
+    /// returns that too. The flag says that SCIP has seen all of the explained reading.
+    fn search_literally(&mut self) -> (Report, Option<Polished>, bool) {
+        let (problem, limits) = (self.problem.clone(), self.limits.clone());
+        let rescue = Arc::new(Mutex::new(Rescue::default()));
+        let (shared, mut watch) = (rescue.clone(), FloatWatch::new(&problem.rule.tolerance));
+        // A later objective's best value cannot be compared with the first one's.
+        if problem.aims.costs.len() <= 1 && self.objectives.priority != Priority::Box {
+            watch.is_decisive = Some(Box::new(move |terms, point, best| {
+                let best = best.map(Rational::to_f64);
+                problem.rescue(&mut lock(&shared), terms, point, best, &limits)
+            }));
+        }
+        let (watch, limits) = (Arc::new(watch), self.limits);
+        let report = self.search(Reading::Literal, Some(watch.clone()), limits, &|_| true);
+        let (Rescue { tries, found }, terms) =
+            (std::mem::take(&mut *lock(&rescue)), &self.kernel.terms);
+        let is_covered = tries == 0
+            && watch.is_decisive.is_some()
+            && watch.is_searched_by_scip.load(Ordering::Relaxed)
+            && self.problem.rows.reach_scip_unrounded(terms);
+        (report, found, is_covered)
+    }
+
+    fn has_uncertain_rows(&self) -> bool {
+        let mut numbers = self
+            .problem
+            .rows
+            .rows
+            .values()
+            .flat_map(|row| row.numbers());
+        numbers.any(Rational::looks_computed)
+    }
+
+    /// A model of the explained reading that clearly beats a literal optimum. That optimum is an
+    /// answer already, so a limited search will do, and SCIP's word may end it.
+    fn look(&mut self, literal: &Report) -> Option<Report> {
+        self.has_uncertain_rows().then_some(())?;
+        info!("looking for a better solution within the tolerance");
+        let (settings, tolerance) = (
+            self.kernel.settings.clone(),
+            self.problem.rule.tolerance.to_f64(),
+        );
+        let own = &mut self.kernel.settings;
+        (own.gap, own.absolute_gap) = (own.gap.max(tolerance), own.absolute_gap.max(tolerance));
+        (own.inexact, own.cluster) = (true, None);
+        self.kernel.start = Some(literal.incumbent.as_ref()?.model.clone());
+        let limits = self.limits.within(self.began.elapsed().max(LEAST_PATIENCE));
+        let found = self.search(Reading::Explained, None, &limits, &|_| false);
+        self.kernel.settings = settings;
+        let problem = self.problem.clone();
+        let is_better = |report: &Report| problem.beats(cost(report), cost(literal), 1.0);
+        is_better(&found).then_some(())?;
+        let found = self.polished(Reading::Explained, found);
+        is_better(&found).then(|| unproved(found, None))
+    }
+
+    /// The answer of one reading, with a model that is at least as good as the `known` one.
+    fn answer(&mut self, reading: Reading, known: Option<&Report>) -> Report {
+        (reading != Reading::Literal).then(|| info!("searching within the tolerance"));
+        let (problem, so_far) = (self.problem.clone(), known.and_then(cost));
+        let model = known.and_then(|known| Some(known.incumbent.as_ref()?.model.clone()));
+        self.kernel.start.clone_from(&model);
+        let is_news = |report: &Report| problem.beats(cost(report), so_far, DRIFT);
+        let found = self.search(reading, None, self.limits, &is_news);
+        let found = self.polished(reading, found);
+        match (known, model) {
+            (Some(known), _) if found.status == Status::Unknown => {
+                unproved(known.clone(), found.reason)
+            }
+            (_, Some(model))
+                if found.status != Status::Unsat && problem.beats(so_far, cost(&found), 1.0) =>
+            {
+                self.restated(found, model)
+            }
+            _ => found,
+        }
+    }
+
+    /// One check in a reading. The listener gets the news that `is_news` picks.
+    fn search(
+        &mut self,
+        reading: Reading,
+        watch: Option<Arc<FloatWatch>>,
+        limits: &Limits,
+        is_news: &(dyn Fn(&Report) -> bool + Sync),
+    ) -> Report {
+        let (problem, asserted) = (&*self.problem, self.kernel.assertions().len());
+        let watch = watch.unwrap_or_else(|| Arc::new(FloatWatch::new(&problem.rule.tolerance)));
+        let images = problem
+            .rows
+            .widened(&mut self.kernel.terms, reading, asserted);
+        let (assertions, assumed) = images.split_at(asserted);
+        let leeway = |terms: &Terms, report: &Report| {
+            let best = report
+                .incumbent
+                .as_ref()
+                .filter(|_| reading != Reading::Literal);
+            problem.leeway(terms, &best?.model)
+        };
+        let mut latest = None;
+        let mut listener = |report: &Report, terms: Option<&Terms>| {
+            if is_news(report) {
+                latest = terms.map_or(latest.take(), |terms| leeway(terms, report));
+                let leeway = latest.clone();
+                (self.listener)(
+                    &Report {
+                        leeway,
+                        ..report.clone()
+                    },
+                    terms,
+                );
+            }
+        };
+        let mut report = self.kernel.with_assertions(assertions, |kernel| {
+            kernel.float_watch = Some(watch.clone());
+            let report = self
+                .objectives
+                .solve_literally(kernel, limits, assumed, &mut listener);
+            kernel.float_watch = None;
+            report
+        });
+        self.statistics.add(report.statistics);
+        report.core = originals(&problem.rows.formulas[asserted..], assumed, &report.core);
+        report.leeway = leeway(&self.kernel.terms, &report);
+        if report.status == Status::Optimal && watch.has_closed_leaves.load(Ordering::Relaxed) {
+            report
+                .leeway
+                .get_or_insert_with(|| Leeway::of_proof(&problem.rule.tolerance));
+        }
+        report
+    }
+
+    /// The worst excuse that the report's model needs.
+    fn excuse(&self, report: &Report) -> Excuse {
+        let best = report.incumbent.as_ref();
+        let misses =
+            best.and_then(|best| self.problem.rows.misses(&self.kernel.terms, &best.model));
+        let worst = misses.iter().flatten().map(|(_, miss)| miss.excuse).max();
+        worst.unwrap_or(Excuse::OwnNumbers)
+    }
+
+    /// The report with a polished model. In the explained reading the model stays if that would
+    /// lose more than the drift.
+    fn polished(&mut self, reading: Reading, report: Report) -> Report {
+        let (problem, terms) = (&*self.problem, &self.kernel.terms);
+        let is_due = reading != Reading::Literal && report.status != Status::Unbounded;
+        let best = report.incumbent.as_ref().filter(|_| is_due);
+        let found = best.and_then(|best| {
+            problem
+                .rows
+                .polish(terms, &best.model, &problem.aims, self.limits)
+        });
+        let is_as_good = |found: &Polished| {
+            reading == Reading::Tolerant
+                || !problem.beats(cost(&report), problem.cost(terms, &found.model), DRIFT)
+        };
+        match found.filter(is_as_good) {
+            Some(found) => self.restated(report, found.model),
+            None => report,
+        }
+    }
+
+    /// The answer that has a model and proves nothing.
+    fn reported(&mut self, model: Model) -> Report {
+        let listed = self.objectives.list(&mut self.kernel.terms).into_iter();
+        let mut report = Report::unknown(None);
+        report.status = Status::Sat;
+        report
+            .objectives
+            .extend(listed.map(|it| Standing::unknown(it.label, it.maximize)));
+        report.credit(Kind::BranchAndCut);
+        self.restated(report, model)
+    }
+
+    /// The report with another model, which is as good within the tolerance.
+    fn restated(&self, mut report: Report, model: Model) -> Report {
+        let (problem, terms) = (&*self.problem, &self.kernel.terms);
+        report.leeway = problem.leeway(terms, &model);
+        let mut first = None;
+        for (standing, cost) in report.objectives.iter_mut().zip(&problem.aims.costs) {
+            let Some(cost) = check::value(terms, &model, *cost).map(|it| it.to_number()) else {
+                continue;
+            };
+            standing.value = Some(standing.signed(&cost));
+            let bound = standing.bound.as_ref().map(|bound| standing.signed(bound));
+            let is_optimal = standing.status == Status::Optimal;
+            if bound.is_some_and(|bound| bound > cost || is_optimal && bound < cost) {
+                standing.bound = standing.value.clone();
+                report
+                    .leeway
+                    .get_or_insert_with(|| Leeway::of_proof(&problem.rule.tolerance));
+            }
+            first.get_or_insert(cost);
+        }
+        let value = first.unwrap_or_default();
+        report.incumbent = Some(Arc::new(Incumbent { model, value }));
+        report
+    }
+}
+
+/// The report's model alone, with the reason why no more is known.
+fn unproved(mut report: Report, reason: Option<String>) -> Report {
+    report.status = Status::Sat;
+    report.evidence = crate::engines::Evidence::Exact;
+    report.reason = reason.filter(|_| !report.objectives.is_empty());
+    for standing in &mut report.objectives {
+        (standing.status, standing.bound) = (Status::Sat, None);
+    }
+    report
+}
