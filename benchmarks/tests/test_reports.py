@@ -44,6 +44,14 @@ def test_a_table_of_schema_1_keeps_every_field():
     assert [run.note for run in runs[5:]] == ["line 2 column 8: unknown constant y"]
 
 
+def test_a_table_of_schema_2_is_saved_again_as_it_was(tmp_path):
+    released = RELEASED.with_name("schema-2")
+    runs = results.load(released)
+    assert (runs[0].instance, runs[0].objective) == ("examples/blend.mps", "65/3")
+    results.save(tmp_path, runs)
+    assert (tmp_path / results.FILE).read_text() == (released / results.FILE).read_text()
+
+
 def test_a_table_of_schema_1_is_summed_up_and_reported(harness):
     shutil.copytree(RELEASED, harness.out)
     lines = [line.split()[:4] for line in harness.call("summary", "out").splitlines()]

@@ -178,7 +178,7 @@ impl<'a> Judge<'a> {
                 self.polished = after;
             }
             if !self.is_matched(cost, tolerance) {
-                // It is no model, but rounded numbers may be to blame.
+                // It is no model, but float data may be to blame.
                 self.offer(nearest);
             }
         }

@@ -14,7 +14,7 @@ pub(crate) struct Findings {
     pub claimed: Option<Rational>,
     /// The variables without a value.
     pub missing: Vec<String>,
-    /// The misses that rounded numbers explain.
+    /// The misses that the tolerance allows.
     pub leeway: Option<Leeway>,
     /// A tolerance that the solution states, and that is too large to take its word for.
     pub refused_tolerance: Option<Rational>,

@@ -1,4 +1,4 @@
-//! When SCIP's verdict counts, and what `unbounded` rests on.
+//! When SCIP gives a verdict, and what `unbounded` rests on.
 
 use super::{Answer, Bench, Sketch, optimal, without};
 use crate::engines::Verdict;
