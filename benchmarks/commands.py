@@ -11,7 +11,7 @@ from benchmarks.errors import HarnessError
 from benchmarks.experiments import catalogue
 from benchmarks.experiments.base import SMT_PEERS, Setting
 from benchmarks.generators import families
-from benchmarks.report import output, sections
+from benchmarks.report import output, plots, sections
 from benchmarks.results import Run
 from benchmarks.runner import Job
 from benchmarks.solvers import Solver
@@ -76,6 +76,8 @@ def report(options: Namespace) -> None:
     """Writes the page, and on request the plots and the tables as files."""
     content = sections.build(options.folder, options.solvers)
     if options.svg:
+        if not plots.AVAILABLE:
+            raise HarnessError("--svg needs matplotlib; install it with pip")
         output.write_plots(content, options.svg)
     if options.markdown:
         output.write_markdown(content, options.markdown)

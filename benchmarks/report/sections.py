@@ -1,6 +1,6 @@
 """Decides what a report shows."""
 
-from collections.abc import Collection, Sequence
+from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass, field
 from pathlib import Path
 
@@ -64,12 +64,13 @@ def _load(folder: Path, solvers: Collection[str]) -> list[Run]:
 
 def _suites(runs: Sequence[Run]) -> list[Section]:
     overview = [scores.suite_table(runs), primal.table(runs)]
-    sections = [Section("Overview", tables=[table for table in overview if table.rows])]
+    note = "" if plots.AVAILABLE else "There are no plots, since matplotlib is not installed."
+    sections = [Section("Overview", note, [table for table in overview if table.rows])]
     palette = _palette(runs)
     for suite, members in scores.group(runs, lambda run: run.suite).items():
         if names := _palette(members):
             pairs = [(names[0], other) for other in names[1:]]
-            pictures = [plots.cactus(suite, members, palette), *_scatters(suite, members, pairs)]
+            pictures = _pictures({suite: members}, palette, suite, pairs)
             sections.append(Section(suite, "", [scores.family_table(suite, members)], pictures))
     return sections
 
@@ -79,16 +80,25 @@ def _experiment(experiment: Experiment, runs: Sequence[Run]) -> Section:
     text = f"{experiment.source}. Measured here at {runs[0].time_limit:g} s a file."
     if all(suite.startswith("generated-") for suite in suites):
         text += " The instances are generated stand-ins, not the paper's: compare trends only."
-    pictures = [plots.cactus(suite, members, _palette(runs)) for suite, members in suites.items()]
-    pictures += _scatters(experiment.name, runs, experiment.pairs)
+    pictures = _pictures(suites, _palette(runs), experiment.name, experiment.pairs)
     tables = experiment.compare(runs)
     if len(suites) == 1:
         tables.append(scores.suite_table(runs))
     return Section(experiment.title, text, tables, pictures)
 
 
-def _scatters(title: str, runs: Sequence[Run], pairs: Sequence[tuple[str, str]]) -> list[Plot]:
-    return [plot for pair in pairs if (plot := plots.scatter(title, runs, *pair))]
+def _pictures(
+    suites: Mapping[str, Sequence[Run]],
+    palette: Sequence[str],
+    title: str,
+    pairs: Sequence[tuple[str, str]],
+) -> list[Plot]:
+    """A cactus plot for each suite, and a scatter plot of all for each pair of solvers."""
+    if not plots.AVAILABLE:
+        return []
+    runs = [run for members in suites.values() for run in members]
+    pictures = [plots.cactus(suite, members, palette) for suite, members in suites.items()]
+    return pictures + [plot for pair in pairs if (plot := plots.scatter(title, runs, *pair))]
 
 
 def _palette(runs: Sequence[Run]) -> list[str]:

@@ -82,4 +82,4 @@ def test_report_keeps_text_as_text_in_every_form(harness):
     assert "MathSAT" in page.partition("Not measured:")[2]
     assert r"=1+1\<b\>\&\|" in (harness.folder / "tables.md").read_text()
     pictures = [ElementTree.parse(path).getroot() for path in harness.folder.glob("plots/*.svg")]
-    assert [picture.get("aria-label") for picture in pictures] == ["=1+1<b>&|"] * 2
+    assert ["=1+1<b>&|" in picture.itertext() for picture in pictures] == [True] * 2

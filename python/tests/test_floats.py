@@ -37,8 +37,15 @@ def test_shares_that_sum_to_one_get_what_highs_gives(solver, seed, scale):
         cost += solver.int("spare", 0, 1)
     answer = solver.minimize(cost, duals=True)
     expected = pytest.approx(linprog(costs, A_eq=matrix, b_eq=sides).fun * scale, rel=1e-9)
-    assert (answer.status, answer.evidence, float(answer.objective)) == ("optimal", "exact", expected)
-    assert float(sum(answer.dual(row) * side for row, side in zip(rows, scaled, strict=True))) == expected
+    assert (answer.status, answer.evidence, float(answer.objective)) == (
+        "optimal",
+        "exact",
+        expected,
+    )
+    assert (
+        float(sum(answer.dual(row) * side for row, side in zip(rows, scaled, strict=True)))
+        == expected
+    )
 
 
 def test_an_objective_can_be_fixed_at_its_last_value(solver):

@@ -3,6 +3,8 @@
 use std::io::{self, ErrorKind, Read, Write};
 use std::path::Path;
 
+use encoding_rs::{UTF_16BE, UTF_16LE, WINDOWS_1252};
+
 /// The most bytes that an input may have after unpacking.
 const MAX_BYTES: u64 = 1 << 30;
 /// How often an input may have been compressed.
@@ -43,7 +45,10 @@ impl Packing {
                 fill(bzip2::bufread::MultiBzDecoder::new(bytes), &mut out),
             ),
             Packing::Xz => ("xz", fill(lzma_rust2::XzReader::new(bytes, true), &mut out)),
-            Packing::Zstd => ("zstd", unpack_zstd(bytes, &mut out)),
+            Packing::Zstd => (
+                "zstd",
+                zstd::Decoder::with_buffer(bytes).and_then(|it| fill(it, &mut out)),
+            ),
             Packing::Zip => {
                 return Err(invalid(
                     "this is a ZIP archive or a spreadsheet; give the text file itself",
@@ -60,25 +65,6 @@ impl Packing {
     }
 }
 
-fn unpack_zstd(mut bytes: &[u8], out: &mut Vec<u8>) -> io::Result<()> {
-    while !bytes.is_empty() {
-        if let [0x50..=0x5f, 0x2a, 0x4d, 0x18, a, b, c, d, ref rest @ ..] = *bytes {
-            // A skippable frame.
-            bytes = rest
-                .get(u32::from_le_bytes([a, b, c, d]) as usize..)
-                .ok_or(ErrorKind::UnexpectedEof)?;
-            continue;
-        }
-        let mut frame = ruzstd::decoding::StreamingDecoder::new(&mut bytes).map_err(invalid)?;
-        fill(&mut frame, out)?;
-        let stored = frame.decoder.get_checksum_from_data();
-        if stored.is_some() && stored != frame.decoder.get_calculated_checksum() {
-            return Err(invalid("wrong checksum"));
-        }
-    }
-    Ok(())
-}
-
 /// Compresses as the extension of the path asks, if it does.
 pub(crate) fn pack(bytes: Vec<u8>, path: &Path) -> io::Result<Vec<u8>> {
     let (source, mut out) = (&bytes[..], Vec::new());
@@ -92,12 +78,7 @@ pub(crate) fn pack(bytes: Vec<u8>, path: &Path) -> io::Result<Vec<u8>> {
             bzip2::bufread::BzEncoder::new(source, bzip2::Compression::default()),
             &mut out,
         )?,
-        Some("zst") => {
-            out = ruzstd::encoding::compress_to_vec(
-                source,
-                ruzstd::encoding::CompressionLevel::Fastest,
-            )
-        }
+        Some("zst") => out = zstd::encode_all(source, zstd::DEFAULT_COMPRESSION_LEVEL)?,
         Some("xz") => {
             let mut writer = lzma_rust2::XzWriter::new(out, lzma_rust2::XzOptions::with_preset(3))?;
             writer.write_all(source)?;
@@ -147,7 +128,7 @@ pub(crate) fn read_all(source: impl Read) -> io::Result<String> {
     decode(bytes)
 }
 
-/// Unpacks gzip, bzip2, xz and zstd, and reads UTF-8, UTF-16, UTF-32 or else Windows-1252 (which
+/// Unpacks gzip, bzip2, xz and zstd, and reads UTF-8, UTF-16 or else Windows-1252 (which
 /// holds Latin-1). The text has no byte-order mark, and its lines end in `\n`.
 pub(crate) fn decode(mut bytes: Vec<u8>) -> io::Result<String> {
     for _ in 0..MAX_LAYERS {
@@ -156,20 +137,16 @@ pub(crate) fn decode(mut bytes: Vec<u8>) -> io::Result<String> {
         };
         bytes = packing.unpack(&bytes)?;
     }
-    let mut text = match bytes[..] {
-        [0xff, 0xfe, 0, 0, ..] | [1..=0xff, 0, 0, 0, ..] => utf32(&bytes, u32::from_le_bytes)?,
-        [0, 0, 0xfe, 0xff, ..] | [0, 0, 0, 1..=0xff, ..] => utf32(&bytes, u32::from_be_bytes)?,
-        [0xff, 0xfe, ..] | [1..=0xff, 0, ..] => utf16(&bytes, u16::from_le_bytes)?,
-        [0xfe, 0xff, ..] | [0, 1..=0xff, ..] => utf16(&bytes, u16::from_be_bytes)?,
-        _ => narrow(bytes),
-    };
+    let mut text = characters(bytes)?;
     if text.starts_with('\u{feff}') {
         text = text.trim_start_matches('\u{feff}').to_owned();
     }
     // DOS editors mark the end of a file.
     text.truncate(text.trim_end_matches('\x1a').len());
     if text.contains('\0') {
-        return Err(invalid("this is not a text file: it holds a zero byte"));
+        return Err(invalid(
+            "this is not a text file in UTF-8 or UTF-16: it holds a zero byte",
+        ));
     }
     Ok(if text.contains('\r') {
         text.replace("\r\n", "\n").replace('\r', "\n")
@@ -183,20 +160,23 @@ pub(crate) fn is_narrow(start: &[u8]) -> bool {
     Packing::of(start).is_none() && !matches!(start, [0 | 0xfe | 0xff, ..] | [_, 0, ..])
 }
 
-/// UTF-8, with each byte that is no part of it read as Windows-1252.
-pub(crate) fn narrow(bytes: Vec<u8>) -> String {
-    const FROM_0X80: &str = "€\u{81}‚ƒ„…†‡ˆ‰Š‹Œ\u{8d}Ž\u{8f}\u{90}‘’“”•–—˜™š›œ\u{9d}žŸ";
-    String::from_utf8(bytes).unwrap_or_else(|error| {
-        let letter = |byte: &u8| {
-            FROM_0X80
-                .chars()
-                .nth(usize::from(byte & 0x7f))
-                .unwrap_or(char::from(*byte))
-        };
-        let chunks = error.as_bytes().utf8_chunks();
-        let both = chunks.map(|chunk| (chunk.valid().chars(), chunk.invalid().iter().map(letter)));
-        both.flat_map(|(valid, rest)| valid.chain(rest)).collect()
-    })
+/// A byte-order mark names the encoding. Without one, a zero in the first two bytes means UTF-16.
+pub(super) fn characters(bytes: Vec<u8>) -> io::Result<String> {
+    let (unmarked, bytes) = match bytes[..] {
+        [1..=0xff, 0, ..] => (UTF_16LE, bytes),
+        [0, 1..=0xff, ..] => (UTF_16BE, bytes),
+        _ => match String::from_utf8(bytes) {
+            Ok(text) => return Ok(text),
+            Err(error) => (WINDOWS_1252, error.into_bytes()),
+        },
+    };
+    match unmarked.decode(&bytes) {
+        (text, _, false) => Ok(text.into_owned()),
+        (_, used, true) => Err(invalid(format!(
+            "the file starts as {} text but is damaged or binary",
+            used.name()
+        ))),
+    }
 }
 
 /// The length of the blank other than ASCII's that starts the text, such as a no-break space, or 0.
@@ -216,23 +196,4 @@ pub(super) fn wide_blank(text: &[u8]) -> usize {
 pub(super) fn ends_name(text: &[u8]) -> bool {
     let dash = matches!(text, [0xe2, 0x80, 0x90..=0x95, ..] | [0xe2, 0x88, 0x92, ..]);
     dash || matches!(text, [0xe2, 0x89, 0xa0 | 0xa4 | 0xa5, ..]) || wide_blank(text) > 0
-}
-
-fn utf16(bytes: &[u8], unit: fn([u8; 2]) -> u16) -> io::Result<String> {
-    let (units, rest) = bytes.as_chunks();
-    let text: Option<String> = char::decode_utf16(units.iter().copied().map(unit))
-        .map(Result::ok)
-        .collect();
-    text.filter(|_| rest.is_empty())
-        .ok_or_else(|| invalid("the file starts as UTF-16 text but is damaged or binary"))
-}
-
-fn utf32(bytes: &[u8], unit: fn([u8; 4]) -> u32) -> io::Result<String> {
-    let (units, rest) = bytes.as_chunks();
-    let text: Option<String> = units
-        .iter()
-        .map(|bytes| char::from_u32(unit(*bytes)))
-        .collect();
-    text.filter(|_| rest.is_empty())
-        .ok_or_else(|| invalid("the file starts as UTF-32 text but is damaged or binary"))
 }

@@ -100,6 +100,7 @@ impl Floating {
     }
 
     pub fn solve(&self, start: Option<&[Place]>, alarm: &Alarm) -> Option<Proposal> {
+        crate::scip::load().ok()?;
         let width = self.costs.len();
         let mut proposal = Proposal {
             feasible: true,

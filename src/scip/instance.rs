@@ -5,8 +5,8 @@ use std::ptr::null_mut;
 
 use russcip::{Model, Unsolved, ffi};
 
+use super::Var;
 use super::error::{self, Error, Result, ok};
-use super::{MAJOR_VERSION, Var};
 use crate::num::sparse::FloatRow;
 
 /// The value of a parameter.
@@ -100,13 +100,7 @@ impl Scip {
     }
 
     fn create(is_lean: bool) -> Result<Scip> {
-        // SAFETY: it returns a constant.
-        if unsafe { ffi::SCIPmajorVersion() } != MAJOR_VERSION {
-            return Err(Error(format!(
-                "the library is version {}, not {MAJOR_VERSION}",
-                super::version()
-            )));
-        }
+        super::load()?;
         let model = Model::try_new().map_err(|code| Error(format!("{code:?}")))?;
         let all: &[Include] = &[ffi::SCIPincludeDefaultPlugins];
         // SAFETY: the instance is new.

@@ -12,11 +12,6 @@ use russcip::ffi;
 
 const POLLING_PERIOD: Duration = Duration::from_millis(5);
 
-unsafe extern "C" {
-    /// Declared in `scip/syncstore.h`, which the published bindings leave out.
-    fn SCIPsyncstoreSetSolveIsStopped(store: *mut ffi::SCIP_SYNCSTORE, stopped: std::ffi::c_uint);
-}
-
 pub(super) struct Interrupter {
     store: *mut ffi::SCIP_SYNCSTORE,
     /// The instance and its sub-SCIPs, each for as long as it has an LP.
@@ -59,7 +54,7 @@ impl Interrupter {
         self.fired.store(true, Ordering::SeqCst);
         // SAFETY: by the promises to `new` and `enter`.
         unsafe {
-            SCIPsyncstoreSetSolveIsStopped(self.store, 1);
+            ffi::SCIPsyncstoreSetSolveIsStopped(self.store, 1);
             for scip in self.running().iter() {
                 ffi::SCIPinterruptLP(*scip, 1);
             }

@@ -27,6 +27,8 @@ pub(crate) use monitor::{Monitor, Progress, Suggestion};
 pub(crate) use node::{Child, Node, Point};
 pub(crate) use solve::{Ending, Report};
 
+use error::Error;
+
 const MAJOR_VERSION: i32 = 10;
 
 /// A variable, by the order in which it was added.
@@ -40,9 +42,11 @@ pub(crate) struct Limit {
     pub value: f64,
 }
 
-/// The version of the SCIP library that is loaded, such as `10.0.2`.
-pub(crate) fn version() -> String {
-    // SAFETY: these functions take no arguments and return constants.
+/// Loads the library, and returns its version, such as `10.0.2`. Nothing else here may be used
+/// unless that succeeds.
+pub(crate) fn load() -> Result<String> {
+    scip_sys::load().map_err(|cause| Error(cause.to_owned()))?;
+    // SAFETY: the library is loaded, and these functions take no arguments and return constants.
     let (major, minor, patch) = unsafe {
         (
             ffi::SCIPmajorVersion(),
@@ -50,5 +54,11 @@ pub(crate) fn version() -> String {
             ffi::SCIPtechVersion(),
         )
     };
-    format!("{major}.{minor}.{patch}")
+    let version = format!("{major}.{minor}.{patch}");
+    match major == MAJOR_VERSION {
+        true => Ok(version),
+        false => Err(Error(format!(
+            "the library is version {version}, not {MAJOR_VERSION}"
+        ))),
+    }
 }

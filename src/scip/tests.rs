@@ -232,7 +232,7 @@ fn a_learned_row_that_cuts_off_the_debug_solution_is_caught() {
 
 #[test]
 fn the_loaded_library_is_scip_10() {
-    assert!(version().starts_with("10."));
+    assert!(load().unwrap().starts_with("10."));
 }
 
 #[test]

@@ -56,9 +56,12 @@ pub(crate) fn certify<S: Sink>(
     };
     claim.start.inspect(|start| _ = host.offer(start));
     let mut run = |program: &LinearProgram| match Model::new(program, Some(&givens)) {
-        Ok(model) => Alarm::during(stopped, |alarm| {
-            Search::new(program, model, &mut host, alarm, seed).run()
-        }),
+        Ok(model) => match crate::scip::load() {
+            Ok(_) => Alarm::during(stopped, |alarm| {
+                Search::new(program, model, &mut host, alarm, seed).run()
+            }),
+            Err(error) => Halt::Failed(std::io::Error::other(error)),
+        },
         Err(fact) => Halt::Closed(fact),
     };
     let mut halt = Halt::Solved;

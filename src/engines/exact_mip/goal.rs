@@ -26,6 +26,9 @@ impl crate::engines::Search for ExactMip {
         settings: &Settings,
         coordinator: &dyn Coordinator,
     ) -> Verdict {
+        if let Err(error) = crate::scip::load() {
+            return Verdict::GaveUp(error.to_string());
+        }
         let mip = match goal.lower(terms, Strict::Closure, settings, coordinator) {
             Ok(mip) => mip,
             Err(halt) => return halt.into(),

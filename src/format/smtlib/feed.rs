@@ -39,8 +39,8 @@ impl<R: BufRead> Feed<R> {
                 other => other?,
             };
             if bytes.is_empty() {
-                return Ok((!self.pending.is_empty())
-                    .then(|| text::narrow(std::mem::take(&mut self.pending))));
+                let rest = Some(std::mem::take(&mut self.pending)).filter(|it| !it.is_empty());
+                return rest.map(text::characters).transpose();
             }
             let mut complete = None;
             for (at, &byte) in bytes.iter().enumerate() {
@@ -63,10 +63,7 @@ impl<R: BufRead> Feed<R> {
             text::check_size(self.pending.len() as u64)?;
             if let Some(length) = complete {
                 let rest = self.pending.split_off(length);
-                return Ok(Some(text::narrow(std::mem::replace(
-                    &mut self.pending,
-                    rest,
-                ))));
+                return text::characters(std::mem::replace(&mut self.pending, rest)).map(Some);
             }
         }
     }

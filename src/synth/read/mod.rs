@@ -2,7 +2,6 @@
 
 mod answer;
 mod fields;
-mod json;
 mod model;
 mod syntax;
 #[cfg(test)]

@@ -1,75 +1,94 @@
-//! Turns a text into a tree, and names the characters that editors put where they do not belong.
+//! Turns a text in JSON or TOML into a tree.
 
+use jsonc_parser::common::Ranged;
+use jsonc_parser::{CollectOptions, ParseOptions, ast, parse_to_ast};
 use toml::Spanned;
 use toml::de::{DeTable, DeValue};
 
 use super::Fault;
 use super::tree::{Entry, Node, Value};
 
-/// Reads JSON or TOML. A fault's message names what may have caused it unseen.
+const STRICT_JSON: ParseOptions = ParseOptions {
+    allow_comments: false,
+    allow_loose_object_property_names: false,
+    allow_trailing_commas: false,
+    allow_missing_commas: false,
+    allow_single_quoted_strings: false,
+    allow_hexadecimal_numbers: false,
+    allow_unary_plus_numbers: false,
+    allow_bare_decimal_point_numbers: false,
+    allow_non_finite_numbers: false,
+    allow_extended_string_escapes: false,
+};
+
+/// Reads JSON or TOML, whichever the text starts like. Both parsers limit the depth of nesting, and
+/// with it the recursion below.
 pub(super) fn parse(text: &str) -> Result<Node<'_>, Fault> {
-    parse_either(text).map_err(|fault| {
-        let start = text[..fault.at].rfind('\n').map_or(0, |at| at + 1);
-        let line = text[start..].lines().next().unwrap_or("");
-        match hidden_cause(line) {
-            Some((cause, cure)) => {
-                Fault::new(fault.at, format!("{}; {cause}", fault.message), cure)
-            }
-            None => fault,
-        }
-    })
-}
-
-/// What is in a line that looks right but is not, and what to do about it.
-fn hidden_cause(line: &str) -> Option<(String, &'static str)> {
-    // In these encodings a character's second byte can be that of a backslash.
-    let mut before_backslash = line
-        .split_inclusive('\\')
-        .filter_map(|piece| piece.strip_suffix('\\'));
-    if before_backslash.any(|piece| piece.ends_with(|last: char| !last.is_ascii())) {
-        let cause = "the file's encoding may be Shift JIS (code page 932), GBK or Big5";
-        return Some((cause.to_owned(), "save the file as UTF-8"));
-    }
-    line.chars().find_map(|letter| {
-        let (what, cure) = match letter {
-            '\u{a0}' | '\u{2007}' | '\u{202f}' => ("a no-break space", "type a plain space"),
-            '\u{200b}'..='\u{200f}' | '\u{2060}' | '\u{feff}' => ("an invisible mark", "remove it"),
-            '\u{2018}'..='\u{201f}' => ("a curly quote", "put text in straight double quotes"),
-            '\u{2010}'..='\u{2015}' | '\u{2212}' => ("a typeset dash", "type a plain `-`"),
-            '\u{ff01}'..='\u{ff5e}' => ("a full-width character", "type it in ASCII"),
-            '\u{80}'.. if letter.is_whitespace() => ("a typeset space", "type a plain space"),
-            _ => return None,
-        };
-        let code = u32::from(letter);
-        Some((format!("the line has {what} (U+{code:04X})"), cure))
-    })
-}
-
-/// Reads JSON or TOML, whichever the text starts like.
-fn parse_either(text: &str) -> Result<Node<'_>, Fault> {
     let start = text.trim_start();
+    let empty = || Fault::new(0, "the file is empty", "write JSON or TOML into it");
     if start.is_empty() {
-        let suggestion = "write JSON or TOML into it";
-        return Err(Fault::new(0, "the file is empty", suggestion));
+        return Err(empty());
     }
+    let invalid = |at: usize, language: &str, cause: String, advice: &str| {
+        // The character at fault may look right, as a no-break space or a curly quote does.
+        let unusual = text
+            .get(at..)
+            .unwrap_or("")
+            .chars()
+            .next()
+            .filter(|it| !it.is_ascii());
+        let code = unusual.map_or(String::new(), |it| format!(", at U+{:04X}", u32::from(it)));
+        let message = format!("this is not valid {language}: {}{code}", cause.trim_end());
+        Fault::new(at, message, advice)
+    };
     let list_of_tables = start
         .strip_prefix('[')
         .is_some_and(|rest| rest.trim_start().starts_with(['{', ']']));
     if start.starts_with(['{', '/']) || list_of_tables {
-        return super::json::parse(text);
+        return match parse_to_ast(text, &CollectOptions::default(), &STRICT_JSON) {
+            Ok(parsed) => parsed.value.map(from_json).ok_or_else(empty),
+            Err(error) => {
+                let advice = "write strict JSON in UTF-8, or TOML, which has comments";
+                Err(invalid(
+                    error.range().start,
+                    "JSON",
+                    error.kind().to_string(),
+                    advice,
+                ))
+            }
+        };
     }
-    // The parser limits the depth of nesting, and with it the recursion below.
     match DeTable::parse(text) {
         Ok(table) => Ok(Node {
             at: 0,
             value: from_table(table.into_inner()),
         }),
-        Err(error) => Err(Fault::new(
-            error.span().map_or(0, |span| span.start),
-            format!("this is not valid TOML: {}", error.message().trim_end()),
-            "write TOML, or JSON that starts with `{`",
-        )),
+        Err(error) => {
+            let at = error.span().map_or(0, |span| span.start);
+            let advice = "write TOML in UTF-8, or JSON that starts with `{`";
+            Err(invalid(at, "TOML", error.message().to_owned(), advice))
+        }
     }
+}
+
+fn from_json(json: ast::Value) -> Node {
+    let at = json.start();
+    let value = match json {
+        ast::Value::StringLit(text) => Value::Text(text.value),
+        ast::Value::NumberLit(number) => Value::Number(number.value.into()),
+        ast::Value::BooleanLit(truth) => Value::Truth(truth.value),
+        ast::Value::NullKeyword(_) => Value::Null,
+        ast::Value::Array(list) => Value::List(list.elements.into_iter().map(from_json).collect()),
+        ast::Value::Object(object) => {
+            let entries = object.properties.into_iter().map(|property| Entry {
+                at: property.name.start(),
+                key: property.name.into_string().into(),
+                node: from_json(property.value),
+            });
+            Value::Table(entries.collect())
+        }
+    };
+    Node { at, value }
 }
 
 fn from_table(table: DeTable) -> Value {

@@ -136,9 +136,9 @@ const MISTAKES: &[[&str; 5]] = &[
     [
         r#""ram": 8"#,
         r#""ram": 8MB"#,
-        "8MB",
-        "cannot be read",
-        "without a unit",
+        "MB",
+        "not valid JSON",
+        "strict JSON",
     ],
     [
         r#""ram": 8"#,
@@ -187,29 +187,29 @@ const MISTAKES: &[[&str; 5]] = &[
         r#"["left"]"#,
         r#"["left",]"#,
         ",]",
-        "a comma before",
-        "remove",
+        "Trailing comma",
+        "strict JSON",
     ],
     [
         r#""cost": 4,"#,
         r#""cost": 4"#,
-        r#""needs""#,
-        "expected `,`",
+        "",
         "comma",
+        "strict JSON",
     ],
     [
         r#""cost": 4,"#,
         "\"cost\": 4, // ms\n",
         "//",
-        "expected a key",
-        "no comments",
+        "Comments are not allowed",
+        "TOML",
     ],
     [
         "\"cabinets\"\n}",
         "\"cabinets\"",
         "",
-        "end of the file",
-        "cut short",
+        "Unterminated",
+        "strict JSON",
     ],
 ];
 
@@ -289,30 +289,14 @@ fn an_answer_must_name_every_job() {
 #[test]
 fn characters_that_look_right_are_named() {
     let rows = [
-        ("rate = 5", "rate =\u{a0}5", "no-break space (U+00A0)"),
-        ("rate = 5", "rate\u{3000}= 5", "typeset space (U+3000)"),
-        ("rate = 5", "\u{200b}rate = 5", "invisible mark"),
-        ("rate = 5", "rate \u{ff1d} 5", "full-width"),
-        (
-            "name = \"bus\"",
-            "name = \u{201c}bus\u{201d}",
-            "curly quote",
-        ),
-        ("cost = +4", "cost = \u{2212}4", "dash"),
+        ("rate = 5", "rate =\u{a0}5", "U+00A0"),
+        ("rate = 5", "\u{200b}rate = 5", "U+200B"),
+        ("name = \"bus\"", "name = \u{201c}bus\u{201d}", "U+201C"),
+        ("cost = +4", "cost = \u{2212}4", "U+2212"),
     ];
     for (old, new, cause) in rows {
         let faults = read_model(&TOML.replace(old, new)).unwrap_err();
         assert!(faults[0].message.contains(cause), "{faults:?}");
-    }
-    // In Shift JIS, the second byte of this name's last character is a backslash.
-    for clean in [JSON, TOML] {
-        let (before, after) = clean.split_once("bus").unwrap();
-        let bytes = [before.as_bytes(), b"\x90\xab\x94\x5c", after.as_bytes()].concat();
-        let faults = read_model(&text::decode(bytes).unwrap()).unwrap_err();
-        assert!(
-            faults[0].message.contains("encoding may be Shift JIS"),
-            "{faults:?}"
-        );
     }
 }
 
