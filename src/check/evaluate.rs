@@ -236,7 +236,7 @@ impl<'a> Evaluator<'a> {
         }
     }
 
-    pub(super) fn has_sort(&self, value: &Value, sort: Sort) -> bool {
+    pub fn has_sort(&self, value: &Value, sort: Sort) -> bool {
         match (value, self.terms.sort_kind(sort)) {
             (Value::Number(number), SortKind::Int) => number.is_integer(),
             (Value::Array(array), &SortKind::Array { index, element }) => {

@@ -4,5 +4,5 @@
 mod axioms;
 mod evaluate;
 
-pub(crate) use axioms::{Sentence, deciding, eliminate, prefix, satisfies, value};
+pub(crate) use axioms::{deciding, satisfies, value};
 pub(crate) use evaluate::Evaluator;

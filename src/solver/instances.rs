@@ -10,9 +10,9 @@ use std::time::{Duration, Instant};
 
 use super::kernel::Kernel;
 use super::outcome::{Observer, Outcome, Status};
-use crate::check::{Evaluator, Sentence};
+use crate::check::Evaluator;
 use crate::engines::{Engine, Incumbent, Limits, Statistics};
-use crate::lower::extend::{Learned, Obligation, Reduction};
+use crate::lower::extend::{Learned, Obligation, Reduction, Sentence};
 use crate::term::{Model, Sort, TermId, Value};
 
 /// How often a search may learn instances, and by what that is divided for a quantifier inside one.

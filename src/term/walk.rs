@@ -114,6 +114,18 @@ impl Terms {
         found
     }
 
+    /// The variables of a quantifier and of those directly inside it, and the innermost body.
+    pub fn prefix(&self, mut formula: TermId) -> (Vec<TermId>, TermId) {
+        let mut variables = Vec::new();
+        while let (Op::Forall, Some((body, bound))) =
+            (self.op(formula), self.args(formula).split_last())
+        {
+            variables.extend_from_slice(bound);
+            formula = *body;
+        }
+        (variables, formula)
+    }
+
     /// Replaces each key of `replacements` under `root` by its value.
     pub fn substitute(&mut self, root: TermId, replacements: &[(TermId, TermId)]) -> TermId {
         // A term that is older than every key cannot hold one.

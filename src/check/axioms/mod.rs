@@ -1,29 +1,23 @@
 //! Checks formulas with quantifiers against a model's total functions.
 //!
 //! A universal formula is false if one of the model's witnesses refutes it, and true if a case
-//! analysis over all values of its variables shows it. Failing both, it is a sentence of arithmetic
-//! under the model, which elimination decides if it is small. Otherwise it has no value.
-//! Nothing here knows how the model was found, or which kinds of axioms the solver
-//! recognizes.
+//! analysis over all values of its variables shows it. Failing both, its body is evaluated at sample
+//! points until they cover all values, which also decides nested quantifiers. If that takes too long,
+//! it has no value. Nothing here knows how the model was found, or which kinds of axioms the solver
+//! recognizes, and nothing here helps to find a model.
 
 mod cases;
-mod eliminate;
+mod covering;
 mod region;
-mod sentence;
 mod span;
 #[cfg(test)]
 mod tests;
-
-pub(crate) use eliminate::eliminate;
-pub(crate) use sentence::Sentence;
 
 use super::Evaluator;
 use crate::term::{Model, Op, TermId, Terms, Value};
 
 /// How deeply the quantifiers that witnesses refute may be nested.
 const NESTING: usize = 64;
-/// The steps that elimination may take for one quantifier.
-const ELIMINATION: usize = 400_000;
 
 /// Whether all formulas are known to be true in the model.
 pub(crate) fn satisfies(terms: &Terms, model: &Model, formulas: &[TermId]) -> bool {
@@ -79,7 +73,7 @@ fn deciding_under<'a>(
     // quantifier.
     let mut inside = bound();
     for quantifier in quantifiers {
-        let (variables, body) = prefix(terms, quantifier);
+        let (variables, body) = terms.prefix(quantifier);
         let mut witnesses = model
             .witnesses
             .iter()
@@ -101,13 +95,8 @@ fn deciding_under<'a>(
             evaluator.bind(quantifier, Value::Bool(false));
         } else if cases::always_holds(terms, model, &mut inside, &variables, body) {
             evaluator.bind(quantifier, Value::Bool(true));
-        } else {
-            let mut sentence = Sentence::new(terms, model);
-            let formula = sentence.formula(&mut inside, quantifier);
-            let truth = formula.and_then(|it| eliminate(&mut sentence.terms, it, ELIMINATION));
-            if let Some(truth @ (TermId::TRUE | TermId::FALSE)) = truth {
-                evaluator.bind(quantifier, Value::Bool(truth == TermId::TRUE));
-            }
+        } else if let Some(truth) = covering::decide(terms, model, &mut inside, quantifier) {
+            evaluator.bind(quantifier, Value::Bool(truth));
         }
     }
     // An argument without a value does no harm where another settles the term.
@@ -129,16 +118,4 @@ fn deciding_under<'a>(
         }
     }
     evaluator
-}
-
-/// The variables of a quantifier and of those directly inside it, and the innermost body.
-pub(crate) fn prefix(terms: &Terms, mut formula: TermId) -> (Vec<TermId>, TermId) {
-    let mut variables = Vec::new();
-    while let (Op::Forall, Some((body, bound))) =
-        (terms.op(formula), terms.args(formula).split_last())
-    {
-        variables.extend_from_slice(bound);
-        formula = *body;
-    }
-    (variables, formula)
 }

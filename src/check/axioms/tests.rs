@@ -115,7 +115,7 @@ fn reals_have_values_between_the_integers() {
 fn only_a_real_witness_refutes_a_quantifier() {
     let mut t = Terms::default();
     let (x, zero, two) = (t.bound_variable(Sort::INT), t.constant(0), t.constant(2));
-    // Elimination cannot decide a square.
+    // A square is not piecewise linear, so only a witness can settle it.
     let square = t.multiply(x, x);
     let sides = [t.at_most(square, zero), t.at_most(two, square)];
     let body = t.or(&sides);

@@ -20,7 +20,7 @@ mod universes;
 
 use std::collections::BTreeSet;
 
-pub(crate) use axioms::Learned;
+pub(crate) use axioms::{Learned, Sentence};
 use fresh::Fresh;
 use problem::{Budget, Problem};
 pub(crate) use products::Unbounded;

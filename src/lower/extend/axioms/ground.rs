@@ -4,7 +4,6 @@ use std::collections::{BTreeMap, BTreeSet, VecDeque};
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use crate::check::prefix;
 use crate::lower::extend::fresh::{Fresh, Purpose};
 use crate::lower::extend::problem::{Budget, Images, Polarity, Problem, facts};
 use crate::term::{Op, Sort, Symbol, TermId, Terms};
@@ -166,7 +165,7 @@ impl<'a> Ground<'a> {
     pub fn next_quantifier(&mut self) -> Result<Option<(TermId, Vec<TermId>, TermId)>, String> {
         while let Some((quantifier, value)) = self.waiting.pop_front() {
             let flag = self.images.of(quantifier);
-            let (variables, body) = prefix(self.terms, quantifier);
+            let (variables, body) = self.terms.prefix(quantifier);
             if flag == Terms::boolean(!value) {
                 continue;
             }

@@ -8,6 +8,7 @@
 
 mod cardinality;
 mod clause;
+mod eliminate;
 mod extension;
 mod finite;
 mod ground;
@@ -15,19 +16,23 @@ mod lift;
 mod matching;
 mod orders;
 mod pointwise;
+mod sentence;
 mod shape;
+#[cfg(test)]
+mod tests;
 
 use std::collections::{BTreeMap, BTreeSet};
 
 use clause::Clause;
+use eliminate::eliminate;
 use ground::Ground;
+pub(crate) use sentence::Sentence;
 use shape::{Axiom, Shape};
 
 use super::Obligation;
 use super::fresh::Fresh;
 use super::problem::{Polarity, Problem};
 use super::universes::{has_at_most, listed};
-use crate::check::eliminate;
 use crate::term::{Sort, Symbol, TermId, Terms};
 
 /// A finite clause is written out if that takes so many substitutions at most.

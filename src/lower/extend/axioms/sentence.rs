@@ -1,5 +1,6 @@
 //! Writes a formula with quantified variables as pure arithmetic, by putting in what a model gives
-//! its symbols. The elements of a declared sort become their numbers.
+//! its symbols. The elements of a declared sort become their numbers. A model of its negation is a
+//! counterexample to the formula, and so tells which instance of an axiom is missing.
 
 use std::collections::BTreeMap;
 use std::rc::Rc;

@@ -30,7 +30,7 @@ struct Eliminator<'a> {
 
 /// An equivalent formula without quantifiers, if there is one within so many steps. It is a truth
 /// value if the formula has no symbols and no free variables.
-pub(crate) fn eliminate(terms: &mut Terms, formula: TermId, work: usize) -> Option<TermId> {
+pub(super) fn eliminate(terms: &mut Terms, formula: TermId, work: usize) -> Option<TermId> {
     let (mut own, mut images) = (Eliminator { terms, work }, FxHashMap::default());
     for term in own.terms.reachable(&[formula]) {
         let args = Vec::from_iter(own.terms.args(term).iter().map(|arg| images[arg]));
