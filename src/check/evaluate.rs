@@ -10,12 +10,18 @@ use crate::term::{
     Value,
 };
 
+/// How deeply the formulas of a model's functions may call each other. A function's formula may use
+/// a selector, and the formula of a selector in a model that was read may use that selector again.
+const CALLS: usize = 2;
+
 /// Evaluates terms under one model, each shared term once.
 pub(crate) struct Evaluator<'a> {
     terms: &'a Terms,
     model: &'a Model,
     /// `None` for a term whose value rests on a quantifier.
     values: TermMap<Option<Value>>,
+    /// The number of functions' formulas that this evaluation is inside of.
+    calls: usize,
 }
 
 impl<'a> Evaluator<'a> {
@@ -24,6 +30,7 @@ impl<'a> Evaluator<'a> {
             terms,
             model,
             values: TermMap::default(),
+            calls: 0,
         }
     }
 
@@ -213,8 +220,10 @@ impl<'a> Evaluator<'a> {
         let point: Vec<Value> = args.iter().map(|arg| (*arg).clone()).collect();
         match (function.table.get(&point), &function.otherwise) {
             (Some(value), _) | (None, Extension::Constant(value)) => Some(value.clone()),
+            (None, Extension::Formula(_)) if self.calls == CALLS => None,
             (None, Extension::Formula(formula)) => {
                 let mut inner = Evaluator::new(&formula.terms, self.model);
+                inner.calls = self.calls + 1;
                 formula
                     .parameters
                     .iter()

@@ -135,7 +135,7 @@ impl Rounds<'_> {
         let mut found = Vec::new();
         for guess in reduction.guesses() {
             let terms = &self.kernel.terms;
-            let Some(model) = reduction.lift(terms, model.clone(), *guess) else {
+            let Some(model) = reduction.extend(terms, model.clone(), *guess) else {
                 continue;
             };
             let (mut evaluator, mut points) = (Evaluator::new(terms, &model), Points::new());

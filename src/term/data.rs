@@ -84,6 +84,12 @@ impl Terms {
         }
     }
 
+    /// Whether it is a declared sort, or is made of one.
+    pub fn holds_declared(&self, sort: Sort) -> bool {
+        let mut parts = self.parts_of(sort).into_iter();
+        self.is_declared(sort) || parts.any(|part| self.holds_declared(part))
+    }
+
     /// For a selector, its constructor and its place there.
     pub fn selected(&self, symbol: Symbol) -> Option<(u32, usize)> {
         let sort = self.signature(symbol).parameters.first()?;

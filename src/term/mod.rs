@@ -16,7 +16,7 @@ mod walk;
 
 pub(crate) use data::{Constructor, Datatype};
 pub(crate) use linear::{LinearForm, solve_for};
-pub(crate) use model::{Extension, Formula, Interpretation, Model};
+pub(crate) use model::{Extension, Formula, Interpretation, Model, Witness};
 pub(crate) use poll::Poll;
 pub(crate) use store::Terms;
 pub(crate) use table::Rows;

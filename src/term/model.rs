@@ -33,13 +33,21 @@ pub(crate) struct Interpretation {
     pub otherwise: Extension,
 }
 
+/// Values for the variables of a quantifier that are meant to refute it. The check only tries them.
+#[derive(Clone, Debug)]
+pub(crate) struct Witness {
+    /// The quantifier or an instance of it. A witness that was read does not tell which it is for.
+    pub quantifier: Option<TermId>,
+    pub sorts: Vec<Sort>,
+    pub values: Vec<Value>,
+}
+
 /// What it does not mention has the default value of its sort.
 #[derive(Clone, Debug, Default)]
 pub(crate) struct Model {
     variables: Vec<Option<Value>>,
     pub functions: FxHashMap<Symbol, Interpretation>,
-    /// Values for the variables of quantifiers, each list meant to refute one.
-    pub witnesses: Vec<Vec<(TermId, Value)>>,
+    pub witnesses: Vec<Witness>,
     pub universes: Universes,
 }
 

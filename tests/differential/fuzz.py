@@ -15,7 +15,7 @@ from fractions import Fraction
 from pathlib import Path
 
 from generate import Arithmetic, Extended
-from language import Data, Language, Products, Quantified
+from language import Data, Language, Products, Quantified, QuantifiedGoals
 from oracle import Answer, Oracle
 from script import Script
 
@@ -25,6 +25,7 @@ GENERATORS: dict[str, Callable[[int], Arithmetic | Language]] = {
     "products": Products,
     "datatypes": Data,
     "quantifiers": Quantified,
+    "objectives": QuantifiedGoals,
 }
 BATCH = 50
 HARMLESS = ("agreed", "open", "unknown")

@@ -110,12 +110,16 @@ class Language:
         """What holds in every check."""
         return []
 
+    def objectives(self) -> tuple[Objective, ...]:
+        """Those of the first check."""
+        goal = Objective(self.term("Int", 2), self.random.random() < 0.5)
+        return (goal,) if self.random.random() < 0.25 else ()
+
     def script(self) -> Script:
         """A check, and at times more in and after a scope."""
         random = self.random
         steps: list[Step] = [*self.facts(), *(self.formula() for _ in range(random.randint(1, 5)))]
-        goal = Objective(self.term("Int", 2), random.random() < 0.5)
-        steps.append(Check((goal,) if random.random() < 0.25 else ()))
+        steps.append(Check(self.objectives()))
         if random.random() < 0.25:
             steps += [PUSH, self.formula(), Check(), POP, Check(assumptions=("v2_0",))]
         declared = [
@@ -243,3 +247,23 @@ class Quantified(Language):
         if choice < 0.5:
             return super().formula()
         return self.quantifier(2) if choice < 0.9 else f"(= v2_0 {self.quantifier(1)})"
+
+
+class QuantifiedGoals(Quantified):
+    """Lexicographic objectives that hold quantifiers."""
+
+    def formula(self) -> str:
+        """One that rules out little."""
+        return f"(or {self.term('Bool', 1)} {self.term('Bool', 2)})"
+
+    def facts(self) -> list[str]:
+        """The bounds of the integers."""
+        return [f"(<= (- 3) {name} 4)" for name in self.variables["Int"]]
+
+    def objectives(self) -> tuple[Objective, ...]:
+        """Each is a variable, plus a weight where a quantified formula holds."""
+        random, goals = self.random, []
+        for name in random.sample(self.variables["Int"], random.randint(1, 2)):
+            weight = f"(ite {self.quantifier(1)} {self.small()} 0)"
+            goals.append(Objective(f"(+ {name} {weight})", random.random() < 0.5))
+        return tuple(goals)

@@ -1,10 +1,10 @@
 //! Checks formulas with quantifiers against a model's total functions.
 //!
 //! A universal formula is false if one of the model's witnesses refutes it, and true if a case
-//! analysis over all values of its variables shows it. Failing both, its body is evaluated at sample
-//! points until they cover all values, which also decides nested quantifiers. If that takes too long,
-//! it has no value. Nothing here knows how the model was found, or which kinds of axioms the solver
-//! recognizes, and nothing here helps to find a model.
+//! analysis over all values of its variables shows it. Failing both, its body is evaluated at
+//! sample points until they cover all values, which also decides nested quantifiers. If that takes
+//! too long, it has no value. Nothing here knows how the model was found, or which kinds of axioms
+//! the solver recognizes, and nothing here helps to find a model.
 
 mod cases;
 mod covering;
@@ -14,10 +14,15 @@ mod span;
 mod tests;
 
 use super::Evaluator;
-use crate::term::{Model, Op, TermId, Terms, Value};
+use crate::term::{Model, Op, TermId, Terms, Value, Witness};
 
 /// How deeply the quantifiers that witnesses refute may be nested.
 const NESTING: usize = 64;
+/// The steps that covering the variables of one quantifier may take. A step is about the work of
+/// one operator.
+const WORK: usize = 2_000_000;
+/// A witness is not worth printing if covering does without it in this many steps.
+const LITTLE_WORK: usize = WORK / 20;
 
 /// Whether all formulas are known to be true in the model.
 pub(crate) fn satisfies(terms: &Terms, model: &Model, formulas: &[TermId]) -> bool {
@@ -44,6 +49,18 @@ pub(crate) fn value(terms: &Terms, model: &Model, term: TermId) -> Option<Value>
 /// shown.
 pub(crate) fn deciding<'a>(terms: &'a Terms, model: &'a Model, roots: &[TermId]) -> Evaluator<'a> {
     deciding_under(terms, model, roots, &[], 0)
+}
+
+/// The witnesses that a printed model must hold, since the check might not find them again.
+pub(crate) fn needed_witnesses<'a>(terms: &Terms, model: &'a Model) -> Vec<&'a Witness> {
+    let mut evaluator = Evaluator::new(terms, model);
+    let is_needed = |witness: &&Witness| {
+        witness.quantifier.is_none_or(|own| {
+            covering::decide(terms, model, &mut evaluator, own, LITTLE_WORK).is_none()
+                && value(terms, model, own) == Some(Value::Bool(false))
+        })
+    };
+    model.witnesses.iter().filter(is_needed).collect()
 }
 
 fn deciding_under<'a>(
@@ -74,28 +91,26 @@ fn deciding_under<'a>(
     let mut inside = bound();
     for quantifier in quantifiers {
         let (variables, body) = terms.prefix(quantifier);
-        let mut witnesses = model
-            .witnesses
-            .iter()
-            .filter(|witness| witness.iter().map(|w| &w.0).eq(&variables));
-        let refutes = |witness: &Vec<(TermId, Value)>| {
-            let mut inner = deciding_under(
-                terms,
-                model,
-                &[body],
-                &[bindings, witness].concat(),
-                depth + 1,
-            );
-            witness
-                .iter()
-                .all(|(variable, value)| inner.has_sort(value, terms.sort(*variable)))
-                && inner.value(body) == Some(&Value::Bool(false))
+        let sorts = Vec::from_iter(variables.iter().map(|it| terms.sort(*it)));
+        let refutes = |witness: &Witness| {
+            // The instances of a quantifier have its variables.
+            let is_meant = |own| terms.args(own)[0] == variables[0];
+            let mut typed = witness.values.iter().zip(&sorts);
+            let fits = witness.quantifier.is_none_or(is_meant)
+                && witness.sorts == sorts
+                && typed.all(|(value, sort)| inside.has_sort(value, *sort));
+            fits && {
+                let own = variables.iter().copied().zip(witness.values.clone());
+                let all = Vec::from_iter(bindings.iter().cloned().chain(own));
+                let mut inner = deciding_under(terms, model, &[body], &all, depth + 1);
+                inner.value(body) == Some(&Value::Bool(false))
+            }
         };
-        if depth < NESTING && witnesses.any(refutes) {
+        if depth < NESTING && model.witnesses.iter().any(refutes) {
             evaluator.bind(quantifier, Value::Bool(false));
         } else if cases::always_holds(terms, model, &mut inside, &variables, body) {
             evaluator.bind(quantifier, Value::Bool(true));
-        } else if let Some(truth) = covering::decide(terms, model, &mut inside, quantifier) {
+        } else if let Some(truth) = covering::decide(terms, model, &mut inside, quantifier, WORK) {
             evaluator.bind(quantifier, Value::Bool(truth));
         }
     }

@@ -5,7 +5,9 @@ use std::sync::Arc;
 use super::satisfies;
 use crate::num::Rational;
 use crate::property::{self, Choices};
-use crate::term::{Extension, Formula, Interpretation, Model, Op, Sort, TermId, Terms, Value};
+use crate::term::{
+    Extension, Formula, Interpretation, Model, Op, Sort, TermId, Terms, Value, Witness,
+};
 
 fn number(value: i64) -> Value {
     Value::Number(value.into())
@@ -127,7 +129,11 @@ fn only_a_real_witness_refutes_a_quantifier() {
         (Rational::new(1, 2), false),
     ] {
         let mut model = Model::default();
-        model.witnesses.push(vec![(x, Value::Number(witness))]);
+        model.witnesses.push(Witness {
+            quantifier: Some(axiom),
+            sorts: vec![Sort::INT],
+            values: vec![Value::Number(witness)],
+        });
         assert_eq!(satisfies(&t, &model, &[denial]), expected);
         assert!(!satisfies(&t, &model, &[axiom]));
     }

@@ -83,6 +83,7 @@ impl<'t> Reader<'_, 't> {
             Ok(Command::Pop(count)) => self.environment.pop(count),
             Ok(Command::Reset) => *self.environment = Environment::default(),
             Ok(Command::ResetAssertions) => self.environment.reset_assertions(),
+            Ok(Command::Noted) => self.drop_names_of_replaced_sorts(mark),
             Ok(_) => {}
             Err(_) => {
                 self.environment.restore(mark);

@@ -65,7 +65,7 @@ pub(super) struct Mark {
     definitions: usize,
     declared: usize,
     labels: usize,
-    sorts: usize,
+    pub sorts: usize,
 }
 
 /// The declarations and definitions in force.
@@ -95,6 +95,9 @@ pub(crate) struct Environment {
     pub labels: Vec<(String, TermId)>,
     /// Whether declarations outlive their scopes.
     pub global: bool,
+    /// Whether an operator keeps its meaning beside a datatype's member of that name, as in a
+    /// model.
+    pub(super) keeps_operators: bool,
     /// Of those in force, the one that lasts longest.
     refusal: Option<Refusal>,
 }
@@ -118,6 +121,7 @@ impl Default for Environment {
             declared: Vec::new(),
             labels: Vec::new(),
             global: false,
+            keeps_operators: false,
             refusal: None,
         };
         let builtins = Builtin::TABLE
@@ -240,6 +244,16 @@ impl Environment {
         self.retired
             .remove(&name)
             .then(|| self.replace(name, Meaning::Unknown))
+    }
+
+    /// The names from before `reset-assertions` that have not been declared again.
+    pub(super) fn retired_names(&self) -> Vec<String> {
+        let entries = self
+            .retired
+            .iter()
+            .map(|name| &self.entries[name.0 as usize]);
+        let spelling = |entry: &Entry| self.spellings[entry.start..entry.end].to_owned();
+        entries.map(spelling).collect()
     }
 
     /// The symbols that a model shows: the declared ones, then the functions for division by 0,

@@ -3,7 +3,7 @@
 //! choice.
 
 use super::builtin::Call;
-use super::names::{Meaning, Role};
+use super::names::{Mark, Meaning, Role};
 use super::print;
 use super::reader::Reader;
 use crate::format::{Read, ReadError, quote};
@@ -21,19 +21,15 @@ impl Reader<'_, '_> {
     /// it has.
     pub(super) fn define(&mut self, name: &str, offset: usize, meaning: Meaning) -> Read<()> {
         let taken = || ReadError::new(offset, format!("{} is already declared", quote(name)));
-        let released = self.environment.release(name);
-        for old in released.map_or(Vec::new(), |old| self.candidates(old)) {
-            self.environment.superseded.extend(match old {
-                Meaning::Function(symbol) => Some(symbol),
-                Meaning::Term(term) => self
-                    .terms
-                    .as_variable(term)
-                    .filter(|symbol| self.terms.signature(*symbol).name == name),
-                _ => None,
-            });
-        }
+        self.release(name);
         let meaning = match self.environment.meaning(name) {
             _ if CORE.contains(&name) => return Err(taken()),
+            // A model may need an operator beside a constructor or selector that took its name.
+            operator @ Meaning::Builtin(_)
+                if self.environment.keeps_operators && matches!(meaning, Meaning::Member(..)) =>
+            {
+                self.overload(vec![operator, meaning])
+            }
             // A script's logic may leave the operators of a theory out, and their names free.
             Meaning::Unknown | Meaning::Builtin(_) => meaning,
             known => {
@@ -49,6 +45,41 @@ impl Reader<'_, '_> {
         };
         self.environment.define(name, meaning);
         Ok(())
+    }
+
+    /// Frees a name from before `reset-assertions`. Models no longer show the symbols that had it.
+    fn release(&mut self, name: &str) {
+        let released = self.environment.release(name);
+        for old in released.map_or(Vec::new(), |old| self.candidates(old)) {
+            self.environment.superseded.extend(match old {
+                Meaning::Function(symbol) => Some(symbol),
+                Meaning::Term(term) => self
+                    .terms
+                    .as_variable(term)
+                    .filter(|symbol| self.terms.signature(*symbol).name == name),
+                _ => None,
+            });
+        }
+    }
+
+    /// A sort that is declared again after `reset-assertions` takes the old one's name, so no model
+    /// could show a value of the old one. The names that use the old one end with it.
+    pub(super) fn drop_names_of_replaced_sorts(&mut self, since: Mark) {
+        let dropped = self
+            .environment
+            .sorts
+            .drop_replaced(self.terms, since.sorts);
+        if dropped.is_empty() {
+            return;
+        }
+        for name in self.environment.retired_names() {
+            let meaning = self.environment.meaning(&name);
+            let candidates = self.candidates(meaning);
+            let mut sorts = candidates.into_iter().flat_map(|it| self.sorts_of(it));
+            if sorts.any(|sort| dropped.contains(&sort)) {
+                self.release(&name);
+            }
+        }
     }
 
     pub(super) fn candidates(&self, meaning: Meaning) -> Vec<Meaning> {
@@ -92,6 +123,9 @@ impl Reader<'_, '_> {
                 *generic = sort;
             }
         }
+        if candidates.len() > 1 {
+            candidates.retain(|candidate| !matches!(candidate, Meaning::Builtin(_)));
+        }
         candidates.retain(|candidate| {
             self.sorts_of(*candidate)
                 .last()
@@ -108,8 +142,15 @@ impl Reader<'_, '_> {
     }
 
     /// The one meaning that takes these arguments as they are, or else the one that takes integers
-    /// for reals.
+    /// for reals. An operator among them comes first, if it can start with the first argument.
     pub(super) fn resolve(&self, meaning: Meaning, call: Call, args: &[TermId]) -> Read<Meaning> {
+        if let Meaning::Builtin(operator) = self.candidates(meaning)[0]
+            && call.check_arity(args.len(), operator.arity()).is_ok()
+            && let Some(first) = args.first().map(|arg| self.terms.sort(*arg))
+            && (first.is_numeric() || self.terms.array_parts(first).is_some())
+        {
+            return Ok(Meaning::Builtin(operator));
+        }
         for widen in [false, true] {
             let fits = |(arg, wanted): (&TermId, &Sort)| {
                 let sorts = &self.environment.sorts;

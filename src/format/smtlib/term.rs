@@ -234,10 +234,14 @@ impl<'t> Reader<'_, 't> {
                     }
                 }
             }
-            (_, "const") => Meaning::Builtin(Builtin::ConstantArray(self.sort()?)),
             _ => {
                 let (offset, sort) = (self.lexer.start, self.sort()?);
-                self.qualified(name, offset, sort)?
+                // A constructor may be named `const` too.
+                match name == "const" && (self.terms.datatype(sort).is_none() || self.is_free(name))
+                {
+                    true => Meaning::Builtin(Builtin::ConstantArray(sort)),
+                    false => self.qualified(name, offset, sort)?,
+                }
             }
         };
         self.lexer.close()?;

@@ -253,11 +253,13 @@ impl Record {
                 .push((args, value(result)?));
         }
         for (symbol, mut points) in points {
-            // A selector needs a table only for other values than the usual one.
+            // A selector needs a table only for other values than the usual one. A declared sort
+            // has no element that a reader of the model would take for the usual one.
             if let Some((own, _)) = terms.selected(symbol) {
                 points.retain(|(args, _)| !matches!(args[0], Value::Data(it, _) if it == own));
-                let usual = Value::default_of(terms, terms.signature(symbol).result);
-                if points.iter().all(|point| point.1 == usual) {
+                let result = terms.signature(symbol).result;
+                let usual = Value::default_of(terms, result);
+                if !terms.holds_declared(result) && points.iter().all(|point| point.1 == usual) {
                     continue;
                 }
             }

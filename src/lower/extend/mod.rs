@@ -25,7 +25,7 @@ use fresh::Fresh;
 use problem::{Budget, Problem};
 pub(crate) use products::Unbounded;
 
-use crate::check::{Evaluator, satisfies};
+use crate::check::{Evaluator, deciding, satisfies};
 use crate::term::{Model, Op, Sort, TermId, TermMap, Terms};
 use crate::theory::Attached;
 
@@ -75,9 +75,17 @@ pub(crate) struct Reduction {
     /// The first product that has no factor with bounds.
     pub unbounded: Option<Unbounded>,
     features: u8,
+    /// The objective and the watched terms that hold a quantifier.
+    observed: Vec<Observed>,
     axioms: axioms::Instantiated,
     arrays: arrays::Eliminated,
     coverings: universes::Coverings,
+}
+
+/// A root of the input that is neither asserted nor assumed, and its place among the roots.
+struct Observed {
+    term: TermId,
+    place: usize,
 }
 
 impl Extender {
@@ -116,6 +124,10 @@ impl Extender {
         if features != 0 {
             coverings = universes::enforce(terms, &self.fresh, &mut problem)?;
         }
+        let observed = (roots.iter().enumerate().skip(asserted + assumed))
+            .filter(|(_, term)| self.features[**term] & QUANTIFIERS != 0)
+            .map(|(place, &term)| Observed { term, place })
+            .collect();
         let Problem {
             roots,
             lemmas,
@@ -128,6 +140,7 @@ impl Extender {
             theories,
             unbounded,
             features,
+            observed,
             axioms,
             arrays,
             coverings,
@@ -187,9 +200,25 @@ impl Reduction {
         self.features & PRODUCTS != 0
     }
 
-    /// Turns a model of the reduced problem into a candidate for the input, in which every root
-    /// keeps its value.
-    pub fn lift(&self, terms: &Terms, mut model: Model, guess: Guess) -> Option<Model> {
+    /// Turns a model of the reduced problem into a candidate for the input, in which the objective
+    /// and the watched terms keep their values. An engine prunes by the objective that it saw, and
+    /// a theory has judged the values that it saw, so a candidate with others would mislead both.
+    pub fn lift(&self, terms: &Terms, model: Model, guess: Guess) -> Option<Model> {
+        let mut reduced = Evaluator::new(terms, &model);
+        let seen = self.observed.iter();
+        let seen = seen.map(|it| reduced.value(self.roots[it.place]).cloned());
+        let seen = seen.collect::<Option<Vec<_>>>()?;
+        let model = self.extend(terms, model, guess)?;
+        let observed = Vec::from_iter(self.observed.iter().map(|it| it.term));
+        let mut input = deciding(terms, &model, &observed);
+        let mut pairs = observed.iter().zip(&seen);
+        let agree = pairs.all(|(term, value)| input.value(*term) == Some(value));
+        agree.then_some(model)
+    }
+
+    /// Gives the input's symbols values from a model of the reduced problem. A quantifier that is
+    /// true there may be false in the result.
+    pub fn extend(&self, terms: &Terms, mut model: Model, guess: Guess) -> Option<Model> {
         self.coverings.lift(terms, &mut model)?;
         if guess != Guess::Plain {
             let roots = [&self.roots[..], &self.lemmas].concat();

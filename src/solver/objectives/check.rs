@@ -7,7 +7,7 @@ use std::sync::Arc;
 
 use super::objective::{Objective, Priority};
 use super::report::{Report, Standing};
-use crate::check::Evaluator;
+use crate::check::deciding;
 use crate::engines::{Incumbent, Limits};
 use crate::num::Rational;
 use crate::solver::kernel::{Event, Kernel};
@@ -47,7 +47,11 @@ impl Tally<'_> {
         if known.is_some_and(|known| Arc::ptr_eq(known, incumbent)) {
             return;
         }
-        let mut evaluator = Evaluator::new(terms, &incumbent.model);
+        let mut others = self.costs.clone();
+        if let Some(stage) = stage {
+            others.remove(stage);
+        }
+        let mut evaluator = deciding(terms, &incumbent.model, &others);
         let cost = |(at, cost): (usize, &TermId)| match stage {
             Some(stage) if stage == at => Some(incumbent.value.clone()),
             _ => evaluator.value(*cost).map(|value| value.to_number()),
@@ -72,6 +76,14 @@ impl Tally<'_> {
             (report.status, report.incumbent) = (Status::Sat, Some(incumbent.clone()));
         }
         (self.listener)(report, leads.then_some(terms));
+    }
+
+    /// The first objective that has no value although there is a model, since the check cannot
+    /// decide a quantifier in it.
+    fn unvalued(&self) -> Option<usize> {
+        let mut standings = self.report.objectives.iter();
+        let position = standings.position(|standing| standing.value.is_none());
+        position.filter(|_| self.report.incumbent.is_some())
     }
 }
 
@@ -127,7 +139,20 @@ impl<'a> Check<'a> {
             2.. if priority == Priority::Pareto => self.next_pareto_point(front),
             _ => self.in_turn(),
         };
-        self.tally.report
+        let unvalued = self.tally.unvalued();
+        let mut report = self.tally.report;
+        if let Some(position) = unvalued {
+            let cause = format!(
+                "objective {} holds a quantifier whose value in the model cannot be told",
+                position + 1
+            );
+            report.status = Status::Unknown;
+            report.reason = Some(match report.reason {
+                Some(earlier) => format!("{earlier}; {cause}"),
+                None => cause,
+            });
+        }
+        report
     }
 
     /// One search under further `conditions`. `stage` is the objective that `cost` stands for.
@@ -238,15 +263,18 @@ impl<'a> Check<'a> {
     }
 
     /// For each objective, the formula that it is no worse than in the best model so far, or else
-    /// that it is better.
-    fn compared(&mut self, relate: fn(&mut Terms, TermId, TermId) -> TermId) -> Vec<TermId> {
+    /// that it is better. `None` if one of them has no value in that model.
+    fn compared(
+        &mut self,
+        relate: fn(&mut Terms, TermId, TermId) -> TermId,
+    ) -> Option<Vec<TermId>> {
         let terms = &mut self.kernel.terms;
         let compare = |(standing, cost): (&Standing, &TermId)| {
             let reached = terms.constant(standing.signed(standing.value.as_ref()?));
             Some(relate(terms, *cost, reached))
         };
         let pairs = self.tally.report.objectives.iter().zip(&self.tally.costs);
-        pairs.filter_map(compare).collect()
+        pairs.map(compare).collect()
     }
 
     fn next_pareto_point(&mut self, front: &mut Front) -> Status {
@@ -268,14 +296,26 @@ impl<'a> Check<'a> {
         if status != Status::Sat {
             return status;
         }
-        let no_worse = self.compared(Terms::at_most);
+        if self.tally.unvalued().is_some() {
+            // A search finds witnesses only for the quantifiers in its own formulas. These formulas
+            // always hold, and the check accepts them only where each objective has a value.
+            let terms = &mut self.kernel.terms;
+            let valued = self.tally.costs.iter().map(|it| terms.at_most(*it, *it));
+            let conditions = Vec::from_iter(valued.chain(front.exclusions.iter().copied()));
+            self.search(&conditions, None, None);
+        }
+        let Some(no_worse) = self.compared(Terms::at_most) else {
+            return Status::Unknown;
+        };
         let sum = self.kernel.terms.add(&self.tally.costs);
         let outcome = self.search(&no_worse, Some(sum), None);
         let within_gap = outcome.is_within_gap();
         let attained = outcome
             .incumbent
             .is_some_and(|best| Some(&best.value) == outcome.bound.as_ref());
-        let better = self.compared(Terms::less);
+        let Some(better) = self.compared(Terms::less) else {
+            return Status::Unknown;
+        };
         let status = match outcome.status {
             Status::Optimal if attained => Status::Optimal,
             Status::Optimal => {

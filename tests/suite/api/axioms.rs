@@ -2,7 +2,7 @@
 
 use std::time::{Duration, Instant};
 
-use imt::{Bool, Element, Engine, Int, Rational, Real, Status};
+use imt::{Bool, Element, Engine, Int, Judgement, Lemmas, Rational, Real, Status, Theory};
 
 use super::{ENGINES, bounded, dot, optimum, points, solver_on, value, weighted};
 use crate::property;
@@ -276,4 +276,52 @@ fn a_sort_of_the_api_is_infinite() {
 
 fn within(x: Int<'_>) -> Bool<'_> {
     x.between(0, 1000)
+}
+
+/// Accepts only the value 1.
+#[derive(Clone)]
+struct IsTrue;
+
+impl Theory for IsTrue {
+    fn check(&mut self, values: &[Rational], _: &mut Lemmas) -> Judgement {
+        match values[0] == Rational::ONE {
+            true => Judgement::Satisfied,
+            false => Judgement::Violated,
+        }
+    }
+}
+
+/// The instances at the problem's own terms allow the axiom to be true for any `n`, but it can hold
+/// only if `n` is at least 3.
+#[test]
+fn an_axiom_in_an_objective_or_a_theory_has_its_true_value() {
+    for is_watched in [false, true] {
+        let solver = solver_on(Engine::Exact);
+        let (f, n) = (
+            solver.function::<Int, Int>("f"),
+            bounded(&solver, 1, 0, 9)[0],
+        );
+        let axiom = solver.forall(|i: Int| f(2 * i).le(n) & i.gt(5).implies(f(i).ge(3)));
+        let answer = if is_watched {
+            solver.attach(IsTrue, [axiom]).unwrap();
+            solver.minimize(n)
+        } else {
+            solver.minimize(n + axiom.ite(0, 20))
+        };
+        let answer = answer.unwrap();
+        assert_eq!(
+            (optimum(&answer), answer.value(axiom).unwrap()),
+            (Some(3), true)
+        );
+    }
+}
+
+#[test]
+fn a_quantifier_chooses_the_branch_that_is_priced() {
+    let solver = solver_on(Engine::Exact);
+    let (n, r) = (bounded(&solver, 1, 4, 4)[0], solver.real("r"));
+    solver.assert(r.ge(1)).unwrap();
+    let is_even = solver.exists(|i: Int| (2 * i).eq(n));
+    let query = solver.query().minimize(is_even.ite(2 * r, 5 * r));
+    assert_eq!(query.duals().solve().unwrap().dual(r).unwrap(), 2.into());
 }

@@ -1,6 +1,6 @@
 //! Tables, against loops over their rows.
 
-use imt::{Bool, Engine, Error, Int, Status, Table};
+use imt::{Answer, Bool, Engine, Error, Int, Status, Table};
 
 use super::{ENGINES, bounded, dot, optimum, points, solver_on, value, weighted};
 use crate::property::{self, Choices};
@@ -186,4 +186,34 @@ fn a_row_of_the_wrong_length_is_an_error() {
         solver.assert(pairs.union(&triples).exists()),
         Err(Error::Width { .. })
     ));
+}
+
+/// A projection hides a quantifier over the columns that it drops.
+#[test]
+fn objectives_with_projected_tables_agree_with_brute_force() {
+    property::check(20, |random| {
+        let solver = solver_on(Engine::Exact);
+        let count = random.choice([2, 4, 300]).unwrap();
+        let mut rows = random_rows(random, count, 2, 400);
+        rows.iter_mut().take(3).for_each(|row| row[0] %= 7);
+        let table: Table = solver.table(2, rows.clone());
+        let (x, fee) = (bounded(&solver, 1, 0, 6)[0], random.i64(-3..=3));
+        let cost = x + table.project(&[0]).contains([x]).ite(fee, 0);
+        let cost_at = |x: i64| x + fee * i64::from(rows.iter().any(|row| row[0] == x));
+        let query = || solver.query().minimize(cost).maximize(x);
+        let values = |answer: Result<Answer, Error>| {
+            let optima = answer.unwrap().objectives;
+            [0, 1].map(|at| optima[at].value.to_i64().unwrap())
+        };
+        let mut ranked = Vec::from_iter((0..=6).map(|x| [cost_at(x), x]));
+        ranked.sort_by_key(|&[cost, x]| (cost, -x));
+        assert_eq!(values(query().solve()), ranked[0]);
+        assert_eq!(values(query().start([x.eq(6)]).solve()), ranked[0]);
+        assert_eq!(values(query().independently().solve()), [ranked[0][0], 6]);
+        assert_eq!(Vec::from_iter(query().solutions().map(values)), ranked);
+        ranked.retain(|&[cost, x]| (x + 1..=6).all(|more| cost_at(more) > cost));
+        let mut front = Vec::from_iter(query().pareto().map(values));
+        front.sort();
+        assert_eq!(front, ranked);
+    });
 }

@@ -3,7 +3,9 @@
 mod datatypes;
 mod finite_sorts;
 mod models;
+mod quantified_objectives;
 mod quantifiers;
+mod round_trip;
 
 use super::{assert_refusals, outcome, responses, run};
 

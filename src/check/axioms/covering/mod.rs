@@ -5,8 +5,8 @@
 //! around the point, in which the body has the same truth value. The next sample comes from a gap
 //! that no cell covers yet. A false sample refutes the quantifier, and if no gap is left, it holds.
 //!
-//! Take `forall y. y <= x or y > 3` where `x` is 5. The sample `y = 0` is true because `y <= x`.
-//! The gap `y > x` is left, and its sample `y = 6` is true because `y > 3`. The last gap,
+//! Take `forall y. y <= x or y > 3` where `x` is 5. A sample far below is true because `y <= x`.
+//! The gap `y > x` is left, and a sample far above is true because `y > 3`. The last gap,
 //! `x < y <= 3`, is empty because `x >= 3`. So the quantifier holds under that condition, which is
 //! in turn a cell for an enclosing quantifier over `x`.
 //!
@@ -18,6 +18,7 @@ mod symbolic;
 mod trace;
 
 use std::collections::BTreeMap;
+use std::panic::resume_unwind;
 use std::rc::Rc;
 
 use rustc_hash::{FxHashMap, FxHashSet};
@@ -26,14 +27,16 @@ use crate::check::Evaluator;
 use crate::term::{Model, Op, Sort, SortKind, TermId, Terms};
 use space::{Condition, Halt, Space};
 use symbolic::{Constants, Function, Symbolic};
-use trace::Scope;
+use trace::{Orders, Scope};
 
-/// The steps that deciding one quantifier may take. A step is about the work of one operator.
-const WORK: usize = 2_000_000;
-/// The greatest depth of the calls: each axis that is swept adds 1, and each evaluation inside
-/// another adds `EVALUATION_DEPTH`, since it takes more of the stack.
-const DEPTH: usize = 800;
+/// The calls go one level deeper for each axis that is swept, and this many for each quantifier or
+/// function inside another. They do not follow the depth of terms.
 const EVALUATION_DEPTH: usize = 8;
+/// The levels that fit on the caller's stack, and on that of a thread which takes over after them.
+const SHALLOW: usize = 400;
+const DEEP: usize = 20_000;
+/// The bytes of that thread's stack for each level, with room for an unoptimized build.
+const STACK_PER_LEVEL: usize = 4096;
 
 /// A quantified variable, as a value that depends on some axes of the space.
 struct Variable {
@@ -67,46 +70,65 @@ struct Covering<'a> {
     terms: &'a Terms,
     model: &'a Model,
     constants: &'a Constants,
+    orders: &'a Orders,
     /// The functions, selectors and tables that have been looked up, by their operators.
     functions: FxHashMap<Op, Rc<Function>>,
     space: Space,
     layout: Layout,
     work: usize,
-    depth: usize,
+    depth_left: usize,
 }
 
-/// The truth of a quantifier, if its body is piecewise linear under the model and the work
-/// suffices. The evaluator gives the values of the terms without quantified variables.
+/// The truth of a quantifier, if its body is piecewise linear under the model and `work` steps
+/// suffice. The evaluator gives the values of the terms without quantified variables.
 pub(super) fn decide(
     terms: &Terms,
     model: &Model,
     evaluator: &mut Evaluator,
     quantifier: TermId,
+    work: usize,
 ) -> Option<bool> {
-    let mut covering = Covering {
-        terms,
-        model,
-        constants: &symbolic::constants(terms, model, evaluator, quantifier),
-        functions: FxHashMap::default(),
-        space: Space::default(),
-        layout: Layout::default(),
-        work: WORK,
-        depth: 0,
+    let mut attempt = |depth_left| {
+        let constants = &symbolic::constants(terms, model, evaluator, quantifier);
+        let mut covering = Covering {
+            terms,
+            model,
+            constants,
+            orders: &trace::orders(terms, constants, quantifier),
+            functions: FxHashMap::default(),
+            space: Space::default(),
+            layout: Layout::default(),
+            work,
+            depth_left,
+        };
+        covering.run(quantifier)
     };
-    loop {
-        match covering.quantifier(quantifier) {
-            // A condition that is left is about a variable that no quantifier binds.
-            Ok(truth) => return covering.space.conditions.is_empty().then_some(truth),
-            Err(Halt::Unknown) => return None,
-            Err(Halt::Unbounded { axis, weight }) => {
-                covering.space.restart_with_period(axis, &weight);
-                covering.layout = Layout::default();
-            }
-        }
+    match attempt(SHALLOW) {
+        Err(Halt::TooDeep) => std::thread::scope(|scope| {
+            let builder = std::thread::Builder::new().stack_size(DEEP * STACK_PER_LEVEL);
+            let thread = builder.spawn_scoped(scope, || attempt(DEEP).ok()).ok()?;
+            thread.join().unwrap_or_else(|panic| resume_unwind(panic))
+        }),
+        result => result.ok(),
     }
 }
 
 impl Covering<'_> {
+    /// Decides the outermost quantifier, and starts again whenever a number needs a period.
+    fn run(&mut self, quantifier: TermId) -> Result<bool, Halt> {
+        loop {
+            match self.quantifier(quantifier) {
+                // A condition that is left is about a variable that no quantifier binds.
+                Ok(_) if !self.space.conditions.is_empty() => return Err(Halt::Unknown),
+                Err(Halt::Unbounded { axis, weight }) => {
+                    self.space.restart_with_period(axis, &weight);
+                    self.layout = Layout::default();
+                }
+                result => return result,
+            }
+        }
+    }
+
     fn spend(&mut self, steps: usize) -> Result<(), Halt> {
         self.work = self.work.saturating_sub(steps);
         (self.work > 0).then_some(()).ok_or(Halt::Unknown)
@@ -118,12 +140,9 @@ impl Covering<'_> {
         levels: usize,
         call: impl FnOnce(&mut Self) -> Result<T, Halt>,
     ) -> Result<T, Halt> {
-        if self.depth + levels > DEPTH {
-            return Err(Halt::Unknown);
-        }
-        self.depth += levels;
+        self.depth_left = self.depth_left.checked_sub(levels).ok_or(Halt::TooDeep)?;
         let result = call(self);
-        self.depth -= levels;
+        self.depth_left += levels;
         result
     }
 
@@ -154,7 +173,7 @@ impl Covering<'_> {
     /// Whether the goal is met for all values along these axes.
     fn sweep(&mut self, goal: &Goal, axes: &[u32]) -> Result<bool, Halt> {
         let Some((&axis, inner)) = axes.split_first() else {
-            let scope = Scope::of_input(self.terms, self.constants);
+            let scope = Scope::of_input(self.terms, self.constants, self.orders);
             return Ok(self.trace(scope, goal.formula)?.truth() == Some(goal.wanted));
         };
         // An enclosing quantifier may bind the same variable, and then needs its value back.
@@ -175,7 +194,8 @@ impl Covering<'_> {
             }
             let before = self.space.conditions.len();
             let is_met = self.sweep(goal, inner)?;
-            self.spend(1 + self.space.conditions.len() - before)?;
+            let noted = self.space.conditions.len() - before;
+            self.spend(1 + noted + self.space.point.len() / 32)?;
             if !is_met {
                 // The goal fails wherever this one cell has a point.
                 self.space.conditions.drain(start..before);
@@ -218,7 +238,8 @@ impl Covering<'_> {
                     continue;
                 }
                 Op::And | Op::Or if (op == Op::And) == wanted => {
-                    pending.extend(args.iter().rev().map(|arg| (*arg, wanted)));
+                    let simplest_last = self.orders[&formula].iter().rev();
+                    pending.extend(simplest_last.map(|arg| (*arg, wanted)));
                     continue;
                 }
                 Op::And | Op::Or if may_help.clone().count() == 1 => {

@@ -14,14 +14,21 @@ use crate::num::sparse::{self, Affine, Sparse};
 use crate::num::{Delta, Rational};
 use crate::term::TermId;
 
+/// A sample on an unbounded stretch lies this many times as far out as the other coordinates.
+const FAR: i32 = 1000;
+/// Coordinates with more bits do not count for that, so that many axes do not make huge numbers.
+const FAR_BITS: usize = 120;
+
 /// A linear function of the axes.
 pub(super) type Form = Affine<u32>;
 
 /// Why an evaluation has no result.
 #[derive(Clone)]
 pub(super) enum Halt {
-    /// The term is not piecewise linear, or a limit was reached.
+    /// The term is not piecewise linear, or the work is used up.
     Unknown,
+    /// The stack has no room for another axis or quantifier.
+    TooDeep,
     /// This multiple of an axis without bounds is rounded.
     Unbounded { axis: u32, weight: Rational },
 }
@@ -217,6 +224,7 @@ impl Space {
     /// Moves the point along an axis into a stretch. Returns false if that has no room for it.
     pub fn move_into(&mut self, axis: u32, stretch: &Stretch) -> bool {
         let is_integer = self.axes[axis as usize].is_integer;
+        self.point[axis as usize] = Rational::ZERO;
         let limit = |end: &Condition| match is_integer {
             true => self.excess(end).ceil().into(),
             false => self.excess(end),
@@ -226,10 +234,19 @@ impl Space {
         self.point[axis as usize] = match (low, high) {
             (Some(low), Some(high)) if low > high => return false,
             (Some(low), Some(high)) if !is_integer => (low.real + high.real) / Rational::from(2),
-            (Some(end), _) | (_, Some(end)) => end.at(&Rational::ONE),
-            (None, None) => Rational::ZERO,
+            (Some(low), Some(_)) => low.real,
+            (Some(low), None) => low.real + self.far(),
+            (None, high) => high.map_or(Rational::ZERO, |high| high.real) - self.far(),
         };
         true
+    }
+
+    /// A step that is likely to pass all ends of cells. The cell that reaches to infinity is worth
+    /// finding first, since it has a point whatever the other axes are.
+    fn far(&self) -> Rational {
+        let short = self.point.iter().filter(|it| it.bits() <= FAR_BITS);
+        let largest = short.map(Rational::abs).max();
+        (largest.unwrap_or_default().floor() + Rational::ONE) * Rational::from(FAR)
     }
 
     /// Takes the conditions from `start` on that hold an axis, and returns the part of `cell` in

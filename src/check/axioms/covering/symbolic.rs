@@ -53,7 +53,8 @@ pub(super) enum Otherwise {
     Formula(Arc<Formula>, Constants),
 }
 
-/// The values of the greatest terms in a formula that hold no quantifier and no quantified variable.
+/// The values of the greatest terms in a formula that hold no quantifier and no quantified
+/// variable.
 pub(super) type Constants = FxHashMap<TermId, Symbolic>;
 
 pub(super) fn constants(

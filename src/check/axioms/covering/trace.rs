@@ -12,21 +12,47 @@ use super::{Covering, EVALUATION_DEPTH};
 use crate::num::Rational;
 use crate::term::{Extension, Interpretation, Op, Sort, TermId, Terms, Value};
 
+/// How many operators a rounding or a quantifier counts as, when the arguments are ordered.
+const HEAVY: u64 = 100;
+
+/// The arguments of each conjunction and disjunction, simplest first. The first that settles the
+/// term gives the conditions, and a simple one tends to give a large cell.
+pub(super) type Orders = FxHashMap<TermId, Vec<TermId>>;
+
+pub(super) fn orders(terms: &Terms, constants: &Constants, root: TermId) -> Orders {
+    let (mut weights, mut orders) = (FxHashMap::<TermId, u64>::default(), Orders::default());
+    for term in terms.reachable_where(&[root], |it| !constants.contains_key(&it)) {
+        let weight = |arg: &TermId| weights.get(arg).copied().unwrap_or(0);
+        let (op, args) = (terms.op(term), terms.args(term));
+        if matches!(op, Op::And | Op::Or) {
+            let mut sorted = args.to_vec();
+            sorted.sort_by_key(weight);
+            orders.insert(term, sorted);
+        }
+        let is_heavy = matches!(op, Op::Div | Op::Mod | Op::ToInt | Op::Forall);
+        let own = if is_heavy { HEAVY } else { 1 };
+        weights.insert(term, args.iter().map(weight).fold(own, u64::saturating_add));
+    }
+    orders
+}
+
 /// Where a term is read: in the input, or in the formula of one of the model's functions.
 #[derive(Clone, Copy)]
 pub(super) struct Scope<'s> {
     terms: &'s Terms,
     constants: &'s Constants,
+    orders: Option<&'s Orders>,
     /// The parameters of a function's formula, and their values. The input has none.
     parameters: &'s [TermId],
     arguments: &'s [Symbolic],
 }
 
 impl<'s> Scope<'s> {
-    pub fn of_input(terms: &'s Terms, constants: &'s Constants) -> Scope<'s> {
+    pub fn of_input(terms: &'s Terms, constants: &'s Constants, orders: &'s Orders) -> Scope<'s> {
         Scope {
             terms,
             constants,
+            orders: Some(orders),
             parameters: &[],
             arguments: &[],
         }
@@ -56,6 +82,10 @@ enum Next {
 /// `done` arguments of the term have been evaluated. Only those that matter are.
 fn next(scope: Scope, term: TermId, done: usize, steps: &FxHashMap<TermId, Step>) -> Next {
     let (op, args) = (scope.terms.op(term), scope.terms.args(term));
+    let args = scope
+        .orders
+        .and_then(|it| it.get(&term))
+        .map_or(args, |it| it);
     let truth = |arg: TermId| steps[&arg].value.as_ref().ok()?.truth();
     match op {
         _ if op == Op::Forall || scope.constants.contains_key(&term) => Next::Operate(smallvec![]),
@@ -325,6 +355,7 @@ impl Covering<'_> {
                 let scope = Scope {
                     terms: &formula.terms,
                     constants,
+                    orders: None,
                     parameters: &formula.parameters,
                     arguments: args,
                 };

@@ -3,29 +3,29 @@
 //! A function's leading `ite` cases become its table, so that a long function is looked up and not
 //! walked. The theories' operators keep their meanings here, even if the problem took their names.
 
-use std::collections::{BTreeMap, BTreeSet};
+use std::collections::BTreeMap;
 use std::sync::Arc;
 
 use rustc_hash::FxHashMap;
 
+use super::elements;
 use super::entries::Entries;
 use crate::check::Evaluator;
 use crate::format::smtlib::builtin::Call;
-use crate::format::smtlib::lexer::Token;
 use crate::format::smtlib::names::Meaning;
 use crate::format::smtlib::points::{Cases, cases};
 use crate::format::smtlib::print;
 use crate::format::smtlib::reader::Reader;
 use crate::format::{Read, ReadError, quote};
 use crate::term::{
-    Extension, Formula, Interpretation, Lambda, Model, Op, Sort, Symbol, TermId, Terms, Value,
+    Extension, Formula, Interpretation, Lambda, Model, Sort, Symbol, TermId, Terms, Value, Witness,
 };
 
 /// How often the definitions are read, since one may use another that comes after it.
 const PASSES: usize = 16;
 
 /// The problem's symbols by their names.
-type Wanted = FxHashMap<String, Vec<Symbol>>;
+pub(super) type Wanted = FxHashMap<String, Vec<Symbol>>;
 
 struct Definition {
     symbol: Symbol,
@@ -47,28 +47,14 @@ pub(super) fn read(
         let (name, _) = print::shown_name(reader.terms.signature(*symbol));
         wanted.entry(name.to_owned()).or_default().push(*symbol);
     }
-    reader.lexer.end = entries.start;
-    let (mut model, counts) = name_elements(reader, &wanted)?;
-    let mut sizes: Vec<_> = sizes.iter().map(|size| (entries.start, *size)).collect();
-    for &offset in &entries.universes {
-        sizes.push((offset, universe(reader, offset)?));
-    }
-    for (offset, (sort, size)) in sizes {
-        let named = counts.get(&sort).copied().unwrap_or(0);
-        if named > size {
-            let sort = quote(&print::sort(reader.terms, sort));
-            let message =
-                format!("{sort} has the size {size}, but the model names {named} elements");
-            return Err(ReadError::new(offset, message));
-        }
-        let least = model
-            .universes
-            .size(reader.terms, sort)
-            .map_or(size, |old| old.min(size));
-        model.universes.set(sort, least);
-    }
+    let known_sorts = Vec::from_iter(reader.terms.sorts());
+    let mut model = elements::read(reader, entries, &wanted, sizes)?;
     let definitions = read_all(reader, entries.definitions.clone(), &wanted)?;
     let elements = model.clone();
+    model.witnesses = witnesses(reader, &elements);
+    // The text may have made a sort that the problem lacks.
+    let is_known = |witness: &Witness| witness.sorts.iter().all(|it| known_sorts.contains(it));
+    model.witnesses.retain(is_known);
     let mut evaluator = Evaluator::new(reader.terms, &elements);
     for definition in definitions {
         definition.evaluate(reader.terms, &mut evaluator, &mut model)?;
@@ -76,77 +62,29 @@ pub(super) fn read(
     Ok(model)
 }
 
-/// Declares each element of a declared sort that the text names. Returns a model in which all are
-/// different, and how many each sort has.
-fn name_elements(reader: &mut Reader, wanted: &Wanted) -> Read<(Model, FxHashMap<Sort, u32>)> {
-    let (mut model, mut counts) = (Model::default(), FxHashMap::default());
+/// The witnesses among the definitions that have been read.
+fn witnesses(reader: &mut Reader, elements: &Model) -> Vec<Witness> {
+    let mut all = Vec::new();
     loop {
-        let head = reader.lexer.upcoming();
-        let (name, sort) = match reader.lexer.next()? {
-            Token::End => return Ok((model, counts)),
-            Token::Open if head == "as" || head == "declare-fun" => {
-                reader.lexer.next()?;
-                let Ok(name) = reader.lexer.clone().symbol() else {
-                    continue;
-                };
-                reader.lexer.next()?;
-                if head == "declare-fun" && reader.lexer.expression()?.len() > "()".len() {
-                    continue;
-                }
-                (name, reader.sort().ok())
+        let constant = |position| {
+            let name = print::witness_name(all.len(), position);
+            match reader.environment.meaning(&name) {
+                Meaning::Term(term) => Some(term),
+                _ => None,
             }
-            Token::Symbol(name) | Token::Quoted(name) => {
-                let sort = name.rsplit_once("!val!").map(|parts| parts.0);
-                (
-                    name,
-                    sort.and_then(|sort| reader.environment.sorts.plain(sort)),
-                )
-            }
-            _ => continue,
         };
-        let is_element =
-            !wanted.contains_key(name) || name.starts_with('@') || name.contains("!val!");
-        if let Some(sort) = sort.filter(|sort| is_element && reader.terms.is_declared(*sort))
-            && reader.environment.meaning(name) == Meaning::Unknown
-        {
-            let symbol = reader.terms.declare(name, &[], sort);
-            let term = reader.terms.apply(symbol, &[]);
-            reader.environment.define(name, Meaning::Term(term));
-            let count = counts.entry(sort).or_insert(0);
-            model.set(symbol, Vec::new(), Value::Element(*count));
-            *count += 1;
+        let constants = Vec::from_iter((0..).map_while(constant));
+        let mut evaluator = Evaluator::new(reader.terms, elements);
+        let values = constants.iter().map(|it| evaluator.value(*it).cloned());
+        match values.collect() {
+            Some(values) if !constants.is_empty() => all.push(Witness {
+                quantifier: None,
+                sorts: constants.iter().map(|it| reader.terms.sort(*it)).collect(),
+                values,
+            }),
+            _ => return all,
         }
     }
-}
-
-/// Reads `(forall ((x U)) (or (= x a) ...))`, and returns the sort with its size.
-fn universe(reader: &mut Reader, offset: usize) -> Read<(Sort, u32)> {
-    reader.lexer.end = offset;
-    let formula = reader.term()?;
-    let terms = &*reader.terms;
-    let fault = || {
-        ReadError::new(
-            offset,
-            "a formula in a model must list the elements of a sort",
-        )
-    };
-    let (Op::Forall, &[variable, body]) = (terms.op(formula), terms.args(formula)) else {
-        return Err(fault());
-    };
-    let listed = if terms.op(body) == Op::Or {
-        terms.args(body)
-    } else {
-        &[body]
-    };
-    let element = |case: &TermId| match (terms.op(*case), terms.args(*case)) {
-        (Op::Equal, &([own, other] | [other, own])) if own == variable => terms.as_variable(other),
-        _ => None,
-    };
-    let elements: Option<BTreeSet<Symbol>> = listed.iter().map(element).collect();
-    Ok((
-        terms.sort(variable),
-        elements.ok_or_else(fault)?.len() as u32,
-    ))
 }
 
 /// Reads the entries at these offsets. A fault in one that the problem does not need is no error.
@@ -161,7 +99,7 @@ fn read_all(
         waiting.retain(|&(offset, is_pair)| {
             reader.lexer.end = offset;
             let name = reader.lexer.clone().symbol();
-            let result = entry(reader, is_pair, wanted);
+            let result = entry(reader, is_pair, wanted, &definitions);
             reader.environment.leave_term();
             let failed = result.is_err();
             match result {
@@ -181,7 +119,12 @@ fn read_all(
 }
 
 /// Reads one entry. One that is not `wanted` is kept only for the others to use.
-fn entry(reader: &mut Reader, is_pair: bool, wanted: &Wanted) -> Read<Option<Definition>> {
+fn entry(
+    reader: &mut Reader,
+    is_pair: bool,
+    wanted: &Wanted,
+    earlier: &[Definition],
+) -> Read<Option<Definition>> {
     let qualified = is_pair && reader.lexer.sees(b'(');
     if qualified {
         reader.lexer.open().and_then(|()| reader.lexer.next())?;
@@ -191,6 +134,12 @@ fn entry(reader: &mut Reader, is_pair: bool, wanted: &Wanted) -> Read<Option<Def
         offset: reader.lexer.start,
     };
     let mut symbols = wanted.get(call.name).cloned().unwrap_or_default();
+    // A script may declare a function that looks like the one for division by 0, which comes last.
+    if let [.., last] = symbols[..]
+        && reader.terms.signature(last).name.starts_with('|')
+    {
+        symbols.sort_by_key(|symbol| earlier.iter().any(|it| it.symbol == *symbol));
+    }
     if qualified {
         let sort = reader.sort()?;
         reader.lexer.close()?;

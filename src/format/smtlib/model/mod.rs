@@ -2,6 +2,7 @@
 //! variables, and our own JSON.
 
 mod definitions;
+mod elements;
 mod entries;
 mod yices;
 
@@ -38,6 +39,10 @@ impl Problem<'_> {
             starts.push((text.len(), offset));
             let fault = |what: &str| ReadError::new(offset, format!("{} {what}", quote(key)));
             let Some(symbol) = symbols.get(key) else {
+                if key.starts_with(print::WITNESS) {
+                    let _ = writeln!(text, "(define-fun {key} {value})");
+                    continue;
+                }
                 let sort = self
                     .sized_sort(key)
                     .ok_or_else(|| fault("is not declared in the problem"))?;
@@ -63,7 +68,9 @@ impl Problem<'_> {
     /// Tells the keys that [`read_members`](Problem::read_members) takes.
     pub fn key_test(&self) -> impl Fn(&str) -> bool {
         let keys = FxHashSet::from_iter(print::keys(&self.terms, &self.environment.visible()));
-        move |key| keys.contains(key) || self.sized_sort(key).is_some()
+        move |key| {
+            keys.contains(key) || key.starts_with(print::WITNESS) || self.sized_sort(key).is_some()
+        }
     }
 
     /// The names to which a model gives values and that are not declared, with their offsets. The
@@ -101,6 +108,7 @@ impl Problem<'_> {
     fn with_reader<T>(&self, text: &str, read: impl FnOnce(&mut Reader) -> T) -> T {
         let mut environment = Environment::default();
         environment.sorts = self.environment.sorts.clone();
+        environment.keeps_operators = true;
         let mut lexer = Lexer::new(text);
         lexer.digits_in_names = true;
         let mut reader = Reader {

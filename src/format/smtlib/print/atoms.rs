@@ -3,6 +3,7 @@
 use std::borrow::Cow;
 use std::fmt::Write;
 
+use crate::format::smtlib::builtin::Builtin;
 use crate::format::smtlib::lexer::{Lexer, Token};
 use crate::num::Rational;
 use crate::term::{Constructor, Sort, SortKind, Terms, Value};
@@ -69,8 +70,8 @@ pub(crate) fn sort(terms: &Terms, of: Sort) -> String {
     }
 }
 
-/// A constructor, with its sort where its fields do not tell that. It is empty for the indices of
-/// an array.
+/// A constructor, with its sort where its name and fields do not tell that. It is empty for the
+/// indices of an array.
 pub(super) fn constructor(terms: &Terms, of: Sort, number: u32) -> String {
     let data = terms.datatype(of).expect("a constructor has a datatype");
     let own = &data.constructors[number as usize];
@@ -79,9 +80,14 @@ pub(super) fn constructor(terms: &Terms, of: Sort, number: u32) -> String {
     };
     let all = terms.sorts().filter_map(|sort| terms.datatype(sort));
     let mut others = all.filter(|other| other.name != data.name);
+    let is_operator = |(name, _): &(&str, Builtin)| *name == own.name;
+    let looks_like_operator = !own.fields.is_empty() && Builtin::TABLE.iter().any(is_operator);
     if data.name.is_empty() {
         String::new()
-    } else if own.is_generic || others.any(|other| other.constructors.iter().any(is_alike)) {
+    } else if own.is_generic
+        || looks_like_operator
+        || others.any(|other| other.constructors.iter().any(is_alike))
+    {
         format!("(as {} {})", symbol(&own.name), data.name)
     } else {
         symbol(&own.name).into_owned()
@@ -103,16 +109,18 @@ pub(crate) fn number(value: &Rational, real: bool) -> String {
     }
 }
 
+/// What stands before the number in the name of a declared sort's element.
+pub(in crate::format::smtlib) fn element_prefix(terms: &Terms, of: Sort) -> String {
+    format!("@{}_", sort(terms, of).replace('|', ""))
+}
+
 pub(crate) fn value(terms: &Terms, held: &Value, of: Sort) -> String {
     match held {
         Value::Bool(truth) => truth.to_string(),
         Value::Number(amount) => number(amount, of == Sort::REAL),
-        Value::Element(index) => {
-            let name = sort(terms, of);
-            format!(
-                "(as {} {name})",
-                symbol(&format!("@{}_{index}", name.replace('|', "")))
-            )
+        Value::Element(number) => {
+            let name = format!("{}{number}", element_prefix(terms, of));
+            format!("(as {} {})", symbol(&name), sort(terms, of))
         }
         Value::Data(number, fields) => {
             let made = terms

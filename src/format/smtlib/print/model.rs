@@ -2,10 +2,11 @@
 
 use std::fmt::Write;
 
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::atoms::{sort, symbol, value};
 use super::term::term;
+use crate::check::needed_witnesses;
 use crate::term::{Extension, Interpretation, Model, Signature, Sort, Symbol, Terms, Value};
 
 /// The name and the parameters that a model shows. A function for division by 0 is shown as Z3
@@ -17,11 +18,25 @@ pub(in crate::format::smtlib) fn shown_name(signature: &Signature) -> (&str, Vec
     }
 }
 
+/// What stands before the number in a parameter's name. No constructor starts with it, since the
+/// parameter could hide that one.
+fn parameter_prefix(terms: &Terms) -> String {
+    let datatypes = terms.sorts().filter_map(|of| terms.datatype(of));
+    let names = datatypes
+        .flat_map(|data| &data.constructors)
+        .map(|made| &made.name);
+    let marks = names.filter_map(|name| name.strip_prefix('x'));
+    let marks = marks.map(|rest| rest.bytes().take_while(|byte| *byte == b'!').count());
+    format!("x{}", "!".repeat(1 + marks.max().unwrap_or(0)))
+}
+
 /// The list of parameters and the body that a model gives a symbol.
 fn definition(terms: &Terms, model: &Model, of: Symbol) -> (String, String) {
     let signature = terms.signature(of);
     let (_, sorts) = shown_name(signature);
-    let parameter = |(at, of): (usize, &Sort)| format!("(x!{at} {})", sort(terms, *of));
+    let parameter = |(at, of): (usize, &Sort)| {
+        format!("({}{at} {})", parameter_prefix(terms), sort(terms, *of))
+    };
     let parameters: Vec<String> = sorts.iter().enumerate().map(parameter).collect();
     let result = |held: &Value| value(terms, held, signature.result);
     let body = match (model.variable(of), model.functions.get(&of)) {
@@ -41,7 +56,8 @@ pub(super) fn lambda(terms: &Terms, function: &Interpretation, of: Sort) -> Stri
         result,
     };
     let body = cases(terms, &signature, function);
-    format!("(lambda ((x!0 {})) {body})", sort(terms, index))
+    let prefix = parameter_prefix(terms);
+    format!("(lambda (({prefix}0 {})) {body})", sort(terms, index))
 }
 
 /// A selector is shown only where the model needs its values for other constructors.
@@ -52,13 +68,14 @@ fn is_shown(terms: &Terms, model: &Model, of: Symbol) -> bool {
 /// A function's body: an `ite` for each point of its table, then what holds elsewhere.
 fn cases(terms: &Terms, signature: &Signature, function: &Interpretation) -> String {
     let result = |held: &Value| value(terms, held, signature.result);
-    let (mut out, mut open) = (String::new(), 0);
+    let (mut out, mut open, prefix) = (String::new(), 0, parameter_prefix(terms));
     for (point, held) in &function.table {
         if matches!(&function.otherwise, Extension::Constant(usual) if usual == held) {
             continue;
         }
         let args = point.iter().zip(&signature.parameters).enumerate();
-        let tests = args.map(|(at, (arg, of))| format!("(= x!{at} {})", value(terms, arg, *of)));
+        let tests =
+            args.map(|(at, (arg, of))| format!("(= {prefix}{at} {})", value(terms, arg, *of)));
         let _ = write!(out, "(ite {} {} ", junction("and", tests), result(held));
         open += 1;
     }
@@ -66,7 +83,7 @@ fn cases(terms: &Terms, signature: &Signature, function: &Interpretation) -> Str
         Extension::Constant(held) => result(held),
         Extension::Formula(formula) => {
             let names = formula.parameters.iter().enumerate();
-            let names = names.map(|(at, term)| (*term, format!("x!{at}")));
+            let names = names.map(|(at, term)| (*term, format!("{prefix}{at}")));
             let body = term(&formula.terms, formula.body, names.collect());
             match (formula.terms.sort(formula.body), signature.result) {
                 (Sort::INT, Sort::REAL) => format!("(to_real {body})"),
@@ -83,6 +100,26 @@ fn junction(connective: &str, formulas: impl Iterator<Item = String>) -> String 
         [only] => only.clone(),
         all => format!("({connective} {})", all.join(" ")),
     }
+}
+
+/// How the names of witnesses start. The standard leaves names with `@` to the solver.
+pub(in crate::format::smtlib) const WITNESS: &str = "@witness!";
+
+/// The name of the constant for one variable of a witness.
+pub(in crate::format::smtlib) fn witness_name(number: usize, position: usize) -> String {
+    format!("{WITNESS}{number}!{position}")
+}
+
+/// The constants that hold the witnesses: the start of each one's definition, and its value.
+fn witnesses(terms: &Terms, model: &Model) -> Vec<(String, String)> {
+    let mut all = Vec::new();
+    for (number, witness) in needed_witnesses(terms, model).into_iter().enumerate() {
+        for (position, (of, held)) in witness.sorts.iter().zip(&witness.values).enumerate() {
+            let head = format!("{} () {}", witness_name(number, position), sort(terms, *of));
+            all.push((head, value(terms, held, *of)));
+        }
+    }
+    all
 }
 
 /// The response to `get-model`. A finite sort's elements are listed in the formula that Z3 uses.
@@ -102,11 +139,15 @@ pub(crate) fn model(terms: &Terms, model: &Model, symbols: &[Symbol]) -> String 
         let (parameters, body) = definition(terms, model, *of);
         let _ = writeln!(out, "  (define-fun {name} {parameters} {sort} {body})");
     }
+    for (head, held) in witnesses(terms, model) {
+        let _ = writeln!(out, "  (define-fun {head} {held})");
+    }
     out + ")"
 }
 
 /// The JSON key of each symbol: its name, or `|name| (parameters) sort` if another symbol has that
-/// name too. No name holds a bar.
+/// name too. No name holds a bar. A function for division by 0 has one more bar in front if the
+/// script declares one of the same name and sorts.
 pub(in crate::format::smtlib) fn keys(terms: &Terms, symbols: &[Symbol]) -> Vec<String> {
     let shown = symbols.iter().map(|of| terms.signature(*of));
     let mut counts: FxHashMap<&str, usize> = FxHashMap::default();
@@ -122,7 +163,12 @@ pub(in crate::format::smtlib) fn keys(terms: &Terms, symbols: &[Symbol]) -> Vec<
         let result = sort(terms, signature.result);
         format!("|{name}| ({}) {result}", parameters.join(" "))
     };
-    shown.map(key).collect()
+    let mut taken = FxHashSet::default();
+    let unique = |signature: &Signature| match key(signature) {
+        key if !taken.insert(key.clone()) && signature.name.starts_with('|') => format!("|{key}"),
+        key => key,
+    };
+    shown.map(unique).collect()
 }
 
 /// The keys and values of a model in JSON. The key `|U|` gives the size of a finite sort `U`.
@@ -147,5 +193,6 @@ pub(crate) fn members(terms: &Terms, model: &Model, symbols: &[Symbol]) -> Vec<(
     let keyed = keys(terms, symbols).into_iter().zip(symbols);
     let shown = keyed.filter(|(_, of)| is_shown(terms, model, **of));
     let values = shown.map(|(key, of)| (key, member(of)));
-    values.chain(model.universes.finite().map(size)).collect()
+    let sizes = model.universes.finite().map(size);
+    values.chain(sizes).chain(witnesses(terms, model)).collect()
 }

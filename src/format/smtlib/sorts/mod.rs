@@ -2,7 +2,7 @@
 
 mod data;
 
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::lexer::{Lexer, Token};
 use super::print;
@@ -73,6 +73,43 @@ impl Sorts {
     pub fn retire(&mut self) {
         self.retired.extend(self.constructors.drain());
         self.order.clear();
+    }
+
+    /// Drops the sorts from before `reset-assertions` whose names have been given again since there
+    /// were `count` names. Returns them, with all that are made of them.
+    pub fn drop_replaced(&mut self, terms: &Terms, count: usize) -> FxHashSet<Sort> {
+        let mut dropped = FxHashSet::default();
+        for name in &self.order[count..] {
+            match self.retired.remove(name) {
+                Some(Constructor::Data { id, .. } | Constructor::Family { id, .. }) => {
+                    let own = self
+                        .instances
+                        .iter()
+                        .filter(|((family, _), _)| *family == id);
+                    dropped.extend(own.map(|(_, sort)| *sort));
+                }
+                // A mere abbreviation leaves its sort with a name.
+                Some(Constructor::Alias { body, .. })
+                    if terms.is_declared(body)
+                        && print::sort(terms, body) == print::symbol(name) =>
+                {
+                    dropped.insert(body);
+                }
+                _ => {}
+            }
+        }
+        if dropped.is_empty() {
+            return dropped;
+        }
+        // A sort is made after its parts and its arguments.
+        for sort in terms.sorts() {
+            let args = self.origins.get(&sort).map(|(_, args, _)| &args[..]);
+            let parts = [&terms.parts_of(sort), args.unwrap_or_default()].concat();
+            if parts.iter().any(|part| dropped.contains(part)) {
+                dropped.insert(sort);
+            }
+        }
+        dropped
     }
 
     fn get(&self, name: &str) -> Option<Constructor> {

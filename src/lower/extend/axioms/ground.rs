@@ -12,6 +12,12 @@ use crate::term::{Op, Sort, Symbol, TermId, Terms};
 /// takes.
 const VISITS: usize = 5_000_000;
 
+/// A quantifier that can be false, and the constants for its variables that then refute it.
+pub(super) struct Refutation {
+    pub quantifier: TermId,
+    pub constants: Vec<TermId>,
+}
+
 pub(super) struct Ground<'a> {
     pub terms: &'a mut Terms,
     pub fresh: &'a mut Fresh,
@@ -28,7 +34,7 @@ pub(super) struct Ground<'a> {
     pub applications: BTreeMap<Symbol, Vec<TermId>>,
     /// The indices at which the arrays of each sort are read or written.
     pub indices: BTreeMap<Sort, Vec<TermId>>,
-    pub witnesses: Vec<Vec<(TermId, TermId)>>,
+    pub witnesses: Vec<Refutation>,
 }
 
 impl<'a> Ground<'a> {
@@ -209,7 +215,14 @@ impl<'a> Ground<'a> {
                 );
             }
             self.add(refuted, counterexample)?;
-            self.witnesses.push(witnesses);
+            let constants = witnesses
+                .into_iter()
+                .map(|(_, constant)| constant)
+                .collect();
+            self.witnesses.push(Refutation {
+                quantifier,
+                constants,
+            });
         }
         Ok(None)
     }

@@ -5,11 +5,12 @@ use std::sync::Arc;
 
 use super::Instantiated;
 use super::extension::extend;
+use super::ground::Refutation;
 use super::shape::Axiom;
 use crate::check::Evaluator;
 use crate::lower::extend::universes::may_be_finite;
 use crate::lower::extend::{Guess, Obligation};
-use crate::term::{Lambda, Model, Op, Signature, Sort, Symbol, TermId, Terms, Value};
+use crate::term::{Lambda, Model, Op, Signature, Sort, Symbol, TermId, Terms, Value, Witness};
 
 impl Instantiated {
     pub fn lift(&self, terms: &Terms, model: &mut Model, guess: Guess) {
@@ -17,12 +18,15 @@ impl Instantiated {
             return;
         }
         let mut evaluator = Evaluator::new(terms, model);
-        let mut value = |(variable, constant): &(TermId, TermId)| {
-            Some((*variable, evaluator.value(*constant)?.clone()))
+        let witness = |own: &Refutation| {
+            let values = own.constants.iter().map(|it| evaluator.value(*it).cloned());
+            Some(Witness {
+                quantifier: Some(own.quantifier),
+                sorts: own.constants.iter().map(|it| terms.sort(*it)).collect(),
+                values: values.collect::<Option<_>>()?,
+            })
         };
-        let witnesses = self.witnesses.iter();
-        let witnesses = witnesses.filter_map(|pairs| pairs.iter().map(&mut value).collect());
-        let witnesses = witnesses.collect();
+        let witnesses = self.witnesses.iter().filter_map(witness).collect();
         let mut functions: BTreeMap<Symbol, Vec<&Axiom>> = BTreeMap::new();
         let mut arrays: BTreeMap<TermId, Vec<&Axiom>> = BTreeMap::new();
         for axiom in self.axioms.iter().filter(|it| evaluator.holds(it.guard)) {

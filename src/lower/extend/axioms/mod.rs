@@ -25,7 +25,7 @@ use std::collections::{BTreeMap, BTreeSet};
 
 use clause::Clause;
 use eliminate::eliminate;
-use ground::Ground;
+use ground::{Ground, Refutation};
 pub(crate) use sentence::Sentence;
 use shape::{Axiom, Shape};
 
@@ -84,8 +84,7 @@ pub(super) struct Instantiated {
     bodies: Vec<TermId>,
     /// See [`Ground::points`].
     pub points: BTreeSet<TermId>,
-    /// For each quantifier that can be false, its variables with the constants that then refute it.
-    witnesses: Vec<Vec<(TermId, TermId)>>,
+    witnesses: Vec<Refutation>,
     /// Whether some axiom is not known to be local.
     pub may_not_extend: bool,
 }

@@ -94,6 +94,51 @@ fn sentences_agree_with_brute_force() {
     });
 }
 
+/// `get-value` has only the check to decide these.
+#[test]
+fn the_check_decides_sentences_with_large_numbers_and_many_variables() {
+    let each = |part: &dyn Fn(usize) -> String| String::from_iter((0..60).map(part));
+    let variables = each(&|at| format!("(y{at} Int)"));
+    let parities = each(&|at| format!("(exists ((k Int)) (<= (* 2 k) y{at} (+ (* 2 k) 1)))"));
+    let chain = each(&|at| format!(" y{at}"));
+    let multiple = |most: u32| {
+        format!("(forall ((i Int)) (exists ((k Int)) (<= i (* 1000003 k) (+ i {most}))))")
+    };
+    let nested = (1..=200).rfold("(> y200 199)".to_owned(), |body, at| {
+        format!("(forall ((y{at} Int)) (=> (> y{at} y{}) {body}))", at - 1)
+    });
+    let rows = [
+        (format!("(let ((y0 0)) {nested})"), true),
+        (format!("(let ((y0 -1)) {nested})"), false),
+        (multiple(1_000_002), true),
+        (multiple(1_000_001), false),
+        (
+            format!("(forall ({variables}) (or (> n 7) (and {parities})))"),
+            true,
+        ),
+        (
+            format!("(forall ({variables}) (=> (< {chain}) (< (+ y0 58) y59)))"),
+            true,
+        ),
+        (
+            format!("(forall ({variables}) (=> (< {chain}) (< (+ y0 59) y59)))"),
+            false,
+        ),
+        (
+            "(forall ((r Real)) (= (to_int (/ r 7)) (div (to_int r) n)))".to_owned(),
+            true,
+        ),
+        (
+            "(forall ((x U)) (exists ((y U)) (distinct x y (next x))))".to_owned(),
+            false,
+        ),
+    ];
+    for (sentence, truth) in rows {
+        let script = format!("{START}(assert (= n 7))(check-sat)(eval {sentence})");
+        assert_eq!(responses(&script), format!("sat\n{truth}\n"), "{sentence}");
+    }
+}
+
 #[test]
 fn objectives_beside_an_unbounded_one_keep_their_own_bounds() {
     let start = "(declare-const a Int)(declare-const b Int)(assert (and (>= a 1) (<= 6 b 6)))";
