@@ -10,9 +10,9 @@ use std::time::{Duration, Instant};
 
 use super::kernel::Kernel;
 use super::outcome::{Observer, Outcome, Status};
-use crate::check::{Evaluator, Sentence};
+use crate::check::Evaluator;
 use crate::engines::{Engine, Incumbent, Limits, Statistics};
-use crate::lower::extend::{Learned, Obligation, Reduction};
+use crate::lower::extend::{Learned, Obligation, Reduction, Sentence};
 use crate::term::{Model, Sort, TermId, Value};
 
 /// How often a search may learn instances, and by what that is divided for a quantifier inside one.
@@ -135,7 +135,7 @@ impl Rounds<'_> {
         let mut found = Vec::new();
         for guess in reduction.guesses() {
             let terms = &self.kernel.terms;
-            let Some(model) = reduction.lift(terms, model.clone(), *guess) else {
+            let Some(model) = reduction.extend(terms, model.clone(), *guess) else {
                 continue;
             };
             let (mut evaluator, mut points) = (Evaluator::new(terms, &model), Points::new());

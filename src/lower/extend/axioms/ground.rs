@@ -4,7 +4,6 @@ use std::collections::{BTreeMap, BTreeSet, VecDeque};
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use crate::check::prefix;
 use crate::lower::extend::fresh::{Fresh, Purpose};
 use crate::lower::extend::problem::{Budget, Images, Polarity, Problem, facts};
 use crate::term::{Op, Sort, Symbol, TermId, Terms};
@@ -12,6 +11,12 @@ use crate::term::{Op, Sort, Symbol, TermId, Terms};
 /// How many terms of quantifiers' bodies may be visited, which bounds the time that deep nesting
 /// takes.
 const VISITS: usize = 5_000_000;
+
+/// A quantifier that can be false, and the constants for its variables that then refute it.
+pub(super) struct Refutation {
+    pub quantifier: TermId,
+    pub constants: Vec<TermId>,
+}
 
 pub(super) struct Ground<'a> {
     pub terms: &'a mut Terms,
@@ -29,7 +34,7 @@ pub(super) struct Ground<'a> {
     pub applications: BTreeMap<Symbol, Vec<TermId>>,
     /// The indices at which the arrays of each sort are read or written.
     pub indices: BTreeMap<Sort, Vec<TermId>>,
-    pub witnesses: Vec<Vec<(TermId, TermId)>>,
+    pub witnesses: Vec<Refutation>,
 }
 
 impl<'a> Ground<'a> {
@@ -166,7 +171,7 @@ impl<'a> Ground<'a> {
     pub fn next_quantifier(&mut self) -> Result<Option<(TermId, Vec<TermId>, TermId)>, String> {
         while let Some((quantifier, value)) = self.waiting.pop_front() {
             let flag = self.images.of(quantifier);
-            let (variables, body) = prefix(self.terms, quantifier);
+            let (variables, body) = self.terms.prefix(quantifier);
             if flag == Terms::boolean(!value) {
                 continue;
             }
@@ -210,7 +215,14 @@ impl<'a> Ground<'a> {
                 );
             }
             self.add(refuted, counterexample)?;
-            self.witnesses.push(witnesses);
+            let constants = witnesses
+                .into_iter()
+                .map(|(_, constant)| constant)
+                .collect();
+            self.witnesses.push(Refutation {
+                quantifier,
+                constants,
+            });
         }
         Ok(None)
     }
