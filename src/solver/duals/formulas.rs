@@ -3,7 +3,7 @@
 use rustc_hash::FxHashMap;
 
 use super::of_fixed;
-use crate::check::Evaluator;
+use crate::check::deciding;
 use crate::engines::Limits;
 use crate::num::Rational;
 use crate::solver::floats::Rows;
@@ -26,7 +26,7 @@ pub(crate) fn of_formulas(
     let roots = [formulas, &[objective.term]].concat();
     let evaluator = match float_rows {
         Some(rows) => rows.lenient(terms, model).0,
-        None => Evaluator::new(terms, model),
+        None => deciding(terms, model, &roots),
     };
     let mut region = Region::around(terms, evaluator, formulas, &[objective.term], &[]);
     region.is_linear.then_some(()).ok_or(NOT_LINEAR)?;

@@ -7,41 +7,23 @@ use std::time::{Duration, Instant};
 use log::info;
 
 use super::polish::{Aims, Polished};
-use super::rows::{Place, Rows};
-use super::{Leeway, Reading, Tolerant, beats, originals};
-use crate::check;
-use crate::engines::{Engine, Incumbent, Kind, Limits, Statistics};
-use crate::num::{Excuse, Rational};
+use super::problem::{Problem, Rescue, cost};
+use super::rows::Row;
+use super::{Leeway, Reading, Tolerant, originals};
+use crate::engines::{Engine, Evidence, Kind, Limits, Statistics};
+use crate::num::Excuse;
 use crate::solver::Status;
 use crate::solver::gap::GAP_LIMIT;
 use crate::solver::kernel::{FloatWatch, Kernel};
 use crate::solver::objectives::{Listener, Objectives, Priority, Report, Standing};
 use crate::solver::portfolio::lock;
-use crate::solver::start::written;
-use crate::term::{Model, TermId, Terms};
+use crate::term::{Model, Sort, TermId, Terms};
 
-/// The look for a better answer, and the polishing of a near miss, may always take this long.
+/// The look for a better answer may always take this long.
 const LEAST_PATIENCE: Duration = Duration::from_secs(1);
 /// Moving the sides moves the best real values. Up to this many tolerances of the objective's size,
 /// that is no other optimum.
 const DRIFT: f64 = 100.0;
-/// After this many of SCIP's near misses have led to nothing, no more are tried.
-const MOST_RESCUES: usize = 5;
-
-/// What the searches of one query share.
-struct Problem {
-    rule: Tolerant,
-    rows: Rows,
-    aims: Aims,
-}
-
-/// The near misses that have been tried, and the first that was of use.
-#[derive(Default)]
-struct Rescue {
-    tries: usize,
-    found: Option<Polished>,
-}
-
 struct Run<'a> {
     problem: Arc<Problem>,
     kernel: &'a mut Kernel,
@@ -50,13 +32,6 @@ struct Run<'a> {
     listener: Listener<'a>,
     began: Instant,
     statistics: Statistics,
-}
-
-/// The value of the first objective as it is minimized, if there is a model.
-fn cost(report: &Report) -> Option<f64> {
-    let first = report.objectives.first();
-    let cost = first.and_then(|first| Some(first.signed(first.value.as_ref()?).to_f64()));
-    report.incumbent.as_ref().map(|_| cost.unwrap_or(0.0))
 }
 
 /// Whether the search went as far as it was asked to.
@@ -108,7 +83,7 @@ impl Tolerant {
             Some(reading) => run.answer(reading, None),
             None => {
                 let (reading, report) = run.choose();
-                self.reading = Some(reading);
+                self.reading = Some(reading.max(Reading::Explained));
                 report
             }
         };
@@ -117,58 +92,6 @@ impl Tolerant {
             (run.listener)(&report, Some(&run.kernel.terms));
         }
         report
-    }
-}
-
-impl Problem {
-    /// Whether a cost is clearly lower than another. `None` stands for no model.
-    fn beats(&self, cost: Option<f64>, other: Option<f64>, tolerances: f64) -> bool {
-        match cost.zip(other) {
-            Some((cost, other)) => beats(cost, other, &self.rule.tolerance, tolerances),
-            None => cost.is_some(),
-        }
-    }
-
-    fn cost(&self, terms: &Terms, model: &Model) -> Option<f64> {
-        match self.aims.costs.first() {
-            Some(cost) => Some(check::value(terms, model, *cost)?.to_number().to_f64()),
-            None => Some(0.0),
-        }
-    }
-
-    fn leeway(&self, terms: &Terms, model: &Model) -> Option<Leeway> {
-        let title = |place: &Place| match &self.rule.titles {
-            Some(title) => title(place.position),
-            None => written(terms, place.row),
-        };
-        match self.rows.misses(terms, model) {
-            Some(misses) => Leeway::of(&misses, title, &self.rule.tolerance),
-            None => Some(Leeway::of_proof(&self.rule.tolerance)),
-        }
-    }
-
-    /// Polishes a point that SCIP believes in and that is no literal model. Returns whether that
-    /// has given an answer that the literal search cannot reach.
-    fn rescue(
-        &self,
-        rescue: &mut Rescue,
-        terms: &Terms,
-        point: &Model,
-        best: Option<f64>,
-        limits: &Limits,
-    ) -> bool {
-        let is_better = |model: &Model| self.beats(self.cost(terms, model), best, 1.0);
-        if rescue.found.is_none() && rescue.tries < MOST_RESCUES && is_better(point) {
-            rescue.tries += 1;
-            let found =
-                (self.rows).polish(terms, point, &self.aims, &limits.within(LEAST_PATIENCE));
-            rescue.found = found.filter(|found| {
-                (best.is_none() || found.excuse == Excuse::OwnNumbers)
-                    && is_better(&found.model)
-                    && self.leeway(terms, &found.model).is_some()
-            });
-        }
-        rescue.found.is_some()
     }
 }
 
@@ -223,7 +146,8 @@ impl Run<'_> {
         }
     }
 
-    /// The reading that answers the same objectives in lexicographic order.
+    /// The reading that answers the same objectives in lexicographic order, or a wider one if
+    /// uncertain numbers could keep other integer values out.
     fn choose_for_pareto(&mut self) -> Reading {
         let mut objectives = self.objectives.clone();
         objectives.priority = Priority::Lexicographic;
@@ -234,7 +158,18 @@ impl Run<'_> {
             listener: &mut |_, _| {},
             ..*self
         };
-        run.choose().0
+        let (chosen, terms) = (run.choose().0, &self.kernel.terms);
+        let is_discrete = |row: &Row| {
+            row.form
+                .parts
+                .iter()
+                .any(|(leaf, _)| terms.sort(*leaf) == Sort::INT)
+        };
+        let mut rows = self.problem.rows.rows.values();
+        match rows.any(|row| row.is_uncertain() && is_discrete(row)) {
+            true => chosen.max(Reading::Explained),
+            false => chosen,
+        }
     }
 
     /// The answer to a linear program with an optimum.
@@ -271,8 +206,8 @@ impl Run<'_> {
         // A later objective's best value cannot be compared with the first one's.
         if problem.aims.costs.len() <= 1 && self.objectives.priority != Priority::Box {
             watch.is_decisive = Some(Box::new(move |terms, point, best| {
-                let best = best.map(Rational::to_f64);
-                problem.rescue(&mut lock(&shared), terms, point, best, &limits)
+                let best = best.map(|best| vec![best.to_f64()]);
+                problem.rescue(&mut lock(&shared), terms, point, &best, &limits)
             }));
         }
         let (watch, limits) = (Arc::new(watch), self.limits);
@@ -287,13 +222,7 @@ impl Run<'_> {
     }
 
     fn has_uncertain_rows(&self) -> bool {
-        let mut numbers = self
-            .problem
-            .rows
-            .rows
-            .values()
-            .flat_map(|row| row.numbers());
-        numbers.any(Rational::looks_computed)
+        self.problem.rows.rows.values().any(Row::is_uncertain)
     }
 
     /// A model of the explained reading that clearly beats a literal optimum. That optimum is an
@@ -313,7 +242,7 @@ impl Run<'_> {
         let found = self.search(Reading::Explained, None, &limits, &|_| false);
         self.kernel.settings = settings;
         let problem = self.problem.clone();
-        let is_better = |report: &Report| problem.beats(cost(report), cost(literal), 1.0);
+        let is_better = |report: &Report| problem.beats(&cost(report), &cost(literal), 1.0);
         is_better(&found).then_some(())?;
         let found = self.polished(Reading::Explained, found);
         is_better(&found).then(|| unproved(found, None))
@@ -325,7 +254,7 @@ impl Run<'_> {
         let (problem, so_far) = (self.problem.clone(), known.and_then(cost));
         let model = known.and_then(|known| Some(known.incumbent.as_ref()?.model.clone()));
         self.kernel.start.clone_from(&model);
-        let is_news = |report: &Report| problem.beats(cost(report), so_far, DRIFT);
+        let is_news = |report: &Report| problem.beats(&cost(report), &so_far, DRIFT);
         let found = self.search(reading, None, self.limits, &is_news);
         let found = self.polished(reading, found);
         match (known, model) {
@@ -333,9 +262,9 @@ impl Run<'_> {
                 unproved(known.clone(), found.reason)
             }
             (_, Some(model))
-                if found.status != Status::Unsat && problem.beats(so_far, cost(&found), 1.0) =>
+                if found.status != Status::Unsat && problem.beats(&so_far, &cost(&found), 1.0) =>
             {
-                self.restated(found, model)
+                self.problem.restated(&self.kernel.terms, found, model)
             }
             _ => found,
         }
@@ -417,10 +346,12 @@ impl Run<'_> {
         });
         let is_as_good = |found: &Polished| {
             reading == Reading::Tolerant
-                || !problem.beats(cost(&report), problem.cost(terms, &found.model), DRIFT)
+                || !problem.beats(&cost(&report), &problem.cost(terms, &found.model), DRIFT)
         };
         match found.filter(is_as_good) {
-            Some(found) => self.restated(report, found.model),
+            Some(found) => self
+                .problem
+                .restated(&self.kernel.terms, report, found.model),
             None => report,
         }
     }
@@ -434,39 +365,14 @@ impl Run<'_> {
             .objectives
             .extend(listed.map(|it| Standing::unknown(it.label, it.maximize)));
         report.credit(Kind::BranchAndCut);
-        self.restated(report, model)
-    }
-
-    /// The report with another model, which is as good within the tolerance.
-    fn restated(&self, mut report: Report, model: Model) -> Report {
-        let (problem, terms) = (&*self.problem, &self.kernel.terms);
-        report.leeway = problem.leeway(terms, &model);
-        let mut first = None;
-        for (standing, cost) in report.objectives.iter_mut().zip(&problem.aims.costs) {
-            let Some(cost) = check::value(terms, &model, *cost).map(|it| it.to_number()) else {
-                continue;
-            };
-            standing.value = Some(standing.signed(&cost));
-            let bound = standing.bound.as_ref().map(|bound| standing.signed(bound));
-            let is_optimal = standing.status == Status::Optimal;
-            if bound.is_some_and(|bound| bound > cost || is_optimal && bound < cost) {
-                standing.bound = standing.value.clone();
-                report
-                    .leeway
-                    .get_or_insert_with(|| Leeway::of_proof(&problem.rule.tolerance));
-            }
-            first.get_or_insert(cost);
-        }
-        let value = first.unwrap_or_default();
-        report.incumbent = Some(Arc::new(Incumbent { model, value }));
-        report
+        self.problem.restated(&self.kernel.terms, report, model)
     }
 }
 
 /// The report's model alone, with the reason why no more is known.
 fn unproved(mut report: Report, reason: Option<String>) -> Report {
     report.status = Status::Sat;
-    report.evidence = crate::engines::Evidence::Exact;
+    report.evidence = Evidence::Exact;
     report.reason = reason.filter(|_| !report.objectives.is_empty());
     for standing in &mut report.objectives {
         (standing.status, standing.bound) = (Status::Sat, None);

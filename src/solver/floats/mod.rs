@@ -13,6 +13,7 @@ mod choose;
 mod leeway;
 mod linear;
 mod polish;
+mod problem;
 mod rows;
 mod short;
 #[cfg(test)]
@@ -48,7 +49,7 @@ pub(crate) fn tolerance(
     }
 }
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 enum Reading {
     /// Every row holds exactly.
     Literal,
@@ -67,7 +68,7 @@ pub(crate) struct Tolerant {
     tolerance: Rational,
     /// Without them a row is named by its text.
     titles: Option<Titles>,
-    /// The reading of the first answer. Further ranked models and Pareto points keep it.
+    /// The reading of further ranked models and Pareto points. The first answer decides it.
     reading: Option<Reading>,
 }
 

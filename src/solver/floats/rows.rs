@@ -5,7 +5,7 @@
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use crate::check::{self, Evaluator};
+use crate::check::{Evaluator, deciding};
 use crate::num::{Excuse, Miss, Rational};
 use crate::term::{LinearForm, Model, Op, Sort, TermId, TermMap, Terms, Value};
 
@@ -22,6 +22,8 @@ pub(super) struct Row {
 
 pub(crate) struct Rows {
     pub(super) formulas: Vec<TermId>,
+    /// The formulas and the observed terms.
+    roots: Vec<TermId>,
     pub(super) rows: FxHashMap<TermId, Row>,
     pub(crate) tolerance: Rational,
 }
@@ -43,7 +45,11 @@ impl Row {
         }
     }
 
-    pub fn numbers(&self) -> impl Iterator<Item = &Rational> {
+    pub fn is_uncertain(&self) -> bool {
+        self.numbers().any(Rational::looks_computed)
+    }
+
+    fn numbers(&self) -> impl Iterator<Item = &Rational> {
         let coefficients = self.form.parts.iter().map(|(_, coefficient)| coefficient);
         coefficients.chain([&self.form.constant])
     }
@@ -104,6 +110,7 @@ impl Rows {
         }
         Rows {
             formulas: formulas.to_vec(),
+            roots: [formulas, observed].concat(),
             rows,
             tolerance: tolerance.clone(),
         }
@@ -120,8 +127,7 @@ impl Rows {
         terms: &'a Terms,
         model: &'a Model,
     ) -> (Evaluator<'a>, FxHashMap<TermId, Miss>) {
-        let (mut literal, mut lenient) =
-            (Evaluator::new(terms, model), Evaluator::new(terms, model));
+        let [mut literal, mut lenient] = [(); 2].map(|()| deciding(terms, model, &self.roots));
         let mut misses = FxHashMap::default();
         for (formula, row) in &self.rows {
             let miss = row.miss(&mut literal, &self.tolerance);
@@ -137,15 +143,11 @@ impl Rows {
     /// tolerance.
     pub(super) fn misses(&self, terms: &Terms, model: &Model) -> Option<Vec<(Place, Miss)>> {
         let (mut lenient, mut tolerated) = self.lenient(terms, model);
-        let (mut literal, mut seen) = (Evaluator::new(terms, model), FxHashSet::default());
-        let (mut misses, mut undecided) = (Vec::new(), Vec::new());
+        let (mut literal, mut seen) = (deciding(terms, model, &self.roots), FxHashSet::default());
+        let mut misses = Vec::new();
         for (position, formula) in self.formulas.iter().enumerate() {
-            if literal.holds(*formula) {
-                continue;
-            }
-            let mut pending = terms.conjuncts(vec![*formula]);
-            pending.retain(|part| terms.op(*part) != Op::And);
-            undecided.extend(pending.extract_if(.., |part| !lenient.holds(*part)));
+            lenient.holds(*formula).then_some(())?;
+            let mut pending = vec![*formula];
             // Each pending formula has the truth value that is needed only thanks to a miss.
             while let Some(term) = pending.pop() {
                 let holds = lenient.holds(term);
@@ -168,6 +170,6 @@ impl Rows {
                 }
             }
         }
-        check::satisfies(terms, model, &undecided).then_some(misses)
+        Some(misses)
     }
 }

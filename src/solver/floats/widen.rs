@@ -113,9 +113,7 @@ impl Rows {
             let is_fixed = |it: &Range| it.lower.is_some() && it.lower == it.upper;
             terms.sort(*leaf) == Sort::REAL && !ranges.get(leaf).is_some_and(is_fixed)
         };
-        let is_covered = |row: &Row| {
-            row.form.parts.iter().any(is_open_real) || !row.numbers().any(Rational::looks_computed)
-        };
+        let is_covered = |row: &Row| row.form.parts.iter().any(is_open_real) || !row.is_uncertain();
         let is_comparison =
             |formula: &TermId| matches!(terms.op(*formula), Op::AtMost | Op::Equal | Op::True);
         self.tolerance <= super::default_tolerance()

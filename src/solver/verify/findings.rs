@@ -10,6 +10,8 @@ pub(crate) struct Findings {
     /// Assertions that could be neither proved nor refuted.
     pub open: Vec<String>,
     pub objectives: Vec<Rational>,
+    /// Whether the objective after those has no value, since a quantifier in it is undecided.
+    pub has_open_objective: bool,
     /// The value of the first objective that the solution states.
     pub claimed: Option<Rational>,
     /// The variables without a value.
@@ -55,6 +57,12 @@ impl Findings {
             let (first, others) = (quote(first), others.len());
             warnings.push(format!(
                 "{name} gives no value to {first} and {others} more; they are taken as 0 or false"
+            ));
+        }
+        if self.has_open_objective {
+            let position = self.objectives.len() + 1;
+            warnings.push(format!(
+                "objective {position} holds a quantifier whose value in {name} cannot be told"
             ));
         }
         if let (Some(claimed), Some(value)) = (&self.claimed, self.objectives.first())

@@ -61,5 +61,6 @@ pub(crate) fn model(name: &str, script: &str, mut problem: Problem, text: &str) 
     }
     let value = |goal| evaluator.value(goal).map(Value::to_number);
     findings.objectives = goals.map_while(value).collect();
+    findings.has_open_objective = findings.objectives.len() < objectives.len();
     Ok(findings)
 }

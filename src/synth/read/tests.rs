@@ -190,13 +190,7 @@ const MISTAKES: &[[&str; 5]] = &[
         "Trailing comma",
         "strict JSON",
     ],
-    [
-        r#""cost": 4,"#,
-        r#""cost": 4"#,
-        "",
-        "comma",
-        "strict JSON",
-    ],
+    [r#""cost": 4,"#, r#""cost": 4"#, "", "comma", "strict JSON"],
     [
         r#""cost": 4,"#,
         "\"cost\": 4, // ms\n",
