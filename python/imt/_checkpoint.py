@@ -5,10 +5,9 @@ from __future__ import annotations
 import hashlib
 import json
 import os
-import tempfile
 from pathlib import Path
 
-from ._imt import Error
+from ._imt import Error, replace_file
 
 FORMAT = "imt-checkpoint"
 VERSION = 1
@@ -55,14 +54,8 @@ class Checkpoint:
     def _write(self, path: Path) -> None:
         head = {"format": FORMAT, "version": VERSION, "problem": self._problem}
         fields = {**head, "checksum": _checksum(self.searches), "searches": self.searches}
-        target = path.resolve()
         try:
-            with tempfile.TemporaryDirectory(prefix=".imt-", dir=target.parent) as folder:
-                with (draft := Path(folder, target.name)).open("w") as file:
-                    json.dump(fields, file)
-                    file.flush()
-                    os.fsync(file.fileno())
-                draft.replace(target)
+            replace_file(path, json.dumps(fields).encode())
         except OSError as error:
             raise Error(f"{path}: cannot write the checkpoint: {error.strerror}") from error
 

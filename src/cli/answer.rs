@@ -6,8 +6,8 @@ use std::time::Duration;
 
 use super::failure::Failure;
 use super::options::Options;
-use super::output;
 use super::watch::Watch;
+use super::{files, output};
 use crate::engines::Limits;
 use crate::format::Format;
 use crate::solver::kernel::Kernel;
@@ -71,7 +71,7 @@ impl Printer {
 
     fn save(&self, path: &Path, report: &Report, shown: &Shown) -> Result<(), Failure> {
         let text = self.style.solution_file(report, shown);
-        output::write_file(path, text.as_bytes())?;
+        files::write(path, text.as_bytes())?;
         if self.style.has_fraction(&text) {
             output::note(&format!(
                 "note: {} holds exact fractions, which other solvers do not read; \
@@ -82,7 +82,8 @@ impl Printer {
         Ok(())
     }
 
-    /// The answer is printed even if its solution file cannot be written.
+    /// The answer is printed even if its solution file cannot be written. A check without a solution
+    /// withdraws the file of an earlier check or run.
     fn print(
         &self,
         report: &Report,
@@ -90,8 +91,10 @@ impl Printer {
         more: &str,
         elapsed: Duration,
     ) -> Result<(), Failure> {
+        let has_searched = self.started.is_some() || !self.since.is_zero();
         let saved = match &self.solution {
             Some(path) if report.incumbent.is_some() => self.save(path, report, shown),
+            Some(path) if has_searched => files::withdraw(path),
             _ => Ok(()),
         };
         let effort = self.ledger.as_ref().map(Effort::of);
@@ -127,9 +130,9 @@ impl Check<'_> {
         kernel: &mut Kernel,
         objectives: &mut Objectives,
         assumptions: &[TermId],
-    ) -> Result<Report, Failure> {
+    ) -> Report {
         let (report, shown) = self.search(kernel, objectives, assumptions);
-        let best = self.conclude(report, &shown)?;
+        let best = self.conclude(report, &shown);
         self.printer.solution = None;
         while self.ranking.as_ref().is_some_and(|it| !it.is_over()) {
             self.printer.since = self.watch.elapsed();
@@ -138,16 +141,16 @@ impl Check<'_> {
                 let note = "note: no other solution differs from these in a discrete variable";
                 self.watch.answer(|| output::note(note));
             } else {
-                self.conclude(report, &shown)?;
+                self.conclude(report, &shown);
             }
         }
-        Ok(best)
+        best
     }
 
-    fn conclude(&self, mut report: Report, shown: &Arc<Shown>) -> Result<Report, Failure> {
+    fn conclude(&self, mut report: Report, shown: &Arc<Shown>) -> Report {
         self.add_duals(&mut report, shown);
-        self.watch.answer(|| self.print(&report, shown))?;
-        Ok(report)
+        self.watch.publish(|| self.print(&report, shown));
+        report
     }
 
     /// Does nothing unless they are wanted and there is a model.

@@ -4,6 +4,7 @@ use std::ffi::OsString;
 
 use clap::{ArgAction, Parser, Subcommand};
 
+use super::files::Files;
 use super::output;
 use super::solve::SolveArguments;
 
@@ -77,5 +78,17 @@ impl Arguments {
             output::exit(0);
         }
         arguments
+    }
+
+    pub fn files(&self) -> Files<'_> {
+        match &self.command {
+            None => self.solve.files(),
+            Some(Command::Convert(own)) => own.files(),
+            Some(Command::Check(own)) => Files::reading(&own.file),
+            Some(Command::Explain(own)) => Files::reading(&own.file),
+            Some(Command::Synth(own)) => own.files(),
+            Some(Command::Generate(own)) => own.files(),
+            Some(Command::Manual | Command::Completions { .. }) => Files::default(),
+        }
     }
 }

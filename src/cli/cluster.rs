@@ -8,6 +8,7 @@ use std::time::Instant;
 use clap::{Args, CommandFactory, Parser, Subcommand};
 
 use super::failure::Failure;
+use super::files::is_standard;
 use super::output;
 use super::solve::{self, SolveArguments};
 use super::synth::{self, SynthArguments};
@@ -37,7 +38,7 @@ enum Command {
 #[derive(Args)]
 #[command(next_help_heading = "Cluster")]
 pub(crate) struct Place {
-    /// The scheduler, such as tls://head:8786; otherwise one is started on the loopback address
+    /// The scheduler, such as tls://head:8786; otherwise a private one is started
     #[arg(
         long,
         global = true,
@@ -82,18 +83,29 @@ pub(crate) fn run_on(
     connect: impl FnOnce(Option<PathBuf>, &Place) -> Result<Link, String>,
 ) -> ! {
     let (start, mut arguments) = (Instant::now(), read(words));
-    let (file, options) = match &mut arguments.command {
-        Some(Command::Synth(own)) => (Some(own.model.clone()), &mut own.options),
-        None => (arguments.solve.file.clone(), &mut arguments.solve.options),
+    let mut files = match &arguments.command {
+        Some(Command::Synth(own)) => own.files(),
+        None => arguments.solve.files(),
     };
-    let file = file.filter(|path| path.as_os_str() != "-");
+    files.checkpoint = arguments.place.checkpoint.as_deref();
+    let file = files
+        .problem
+        .filter(|path| !is_standard(path))
+        .map(PathBuf::from);
     if arguments.place.checkpoint.is_some() && file.is_none() {
         let message = "--checkpoint needs a problem in a file, to which it then belongs";
         output::fail(&Failure::Usage(message.to_owned()));
     }
+    if let Err(failure) = files.claim() {
+        output::fail(&failure);
+    }
     let link =
         connect(file, &arguments.place).unwrap_or_else(|it| output::fail(&Failure::Input(it)));
     output::at_exit(link.close);
+    let options = match &mut arguments.command {
+        Some(Command::Synth(own)) => &mut own.options,
+        None => &mut arguments.solve.options,
+    };
     options.threads.get_or_insert(1);
     options.cluster = Some(link.cluster);
     output::end(match &arguments.command {

@@ -5,6 +5,7 @@ use std::path::PathBuf;
 use clap::Args;
 
 use super::failure::Failure;
+use super::files::{self, Files, is_standard};
 use super::input::Source;
 use super::output;
 use super::sense::Sense;
@@ -33,6 +34,13 @@ pub(super) struct Arguments {
     sense: Sense,
 }
 
+impl Arguments {
+    pub fn files(&self) -> Files<'_> {
+        let file = Some(&self.output).filter(|path| !is_standard(path));
+        Files::reading(&self.input).writing("the output", file)
+    }
+}
+
 pub(super) fn run(arguments: &Arguments) -> Result<(), Failure> {
     let path = &arguments.output;
     let name = path.display();
@@ -45,14 +53,14 @@ pub(super) fn run(arguments: &Arguments) -> Result<(), Failure> {
     let source = Source::read(&arguments.input, arguments.format)?;
     arguments.sense.suit(Some(source.format))?;
     let converted = convert(&source, arguments.sense, target)?;
-    if path.as_os_str() == "-" {
+    if is_standard(path) {
         output::print(&converted);
         return Ok(());
     }
     let bytes = text::pack(converted.into_bytes(), path);
     let bytes =
         bytes.map_err(|error| Failure::Input(format!("cannot compress {name}: {error}")))?;
-    output::write_file(path, &bytes)
+    files::write(path, &bytes)
 }
 
 fn convert(source: &Source, sense: Sense, target: Format) -> Result<String, Failure> {

@@ -5,6 +5,7 @@ use std::path::Path;
 use std::time::Instant;
 
 use super::failure::Failure;
+use super::files::is_standard;
 use super::output;
 use crate::format::program::Program;
 use crate::format::smtlib::Problem;
@@ -27,7 +28,7 @@ pub(super) enum Input {
 
 /// The decoded text of a file, or of standard input for `-`, with its name for messages.
 pub(super) fn read_text(path: &Path) -> Result<(String, String), Failure> {
-    let (name, text) = if path.as_os_str() == "-" {
+    let (name, text) = if is_standard(path) {
         (STANDARD_INPUT.to_owned(), text::read_all(io::stdin()))
     } else {
         (path.display().to_string(), text::read_file(path))

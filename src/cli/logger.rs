@@ -1,14 +1,16 @@
 //! Writes the log to standard error, each line after the seconds since the start.
 
+use std::sync::Mutex;
 use std::time::Instant;
 
 use log::{LevelFilter, Log, Metadata, Record};
 
 use super::output;
 use crate::solver::cubes::is_within_cube;
+use crate::solver::portfolio::lock;
 
 struct Logger {
-    start: Instant,
+    start: Mutex<Instant>,
 }
 
 impl Log for Logger {
@@ -19,8 +21,8 @@ impl Log for Logger {
     fn log(&self, record: &Record) {
         if self.enabled(record.metadata()) {
             // Under the lock, so that the times of several threads' lines never fall.
-            let _stream = std::io::stderr().lock();
-            let seconds = self.start.elapsed().as_secs_f64();
+            let start = lock(&self.start);
+            let seconds = start.elapsed().as_secs_f64();
             output::note(&format!("{seconds:8.3} s  {}", record.args()));
         }
     }
@@ -35,6 +37,7 @@ pub(super) fn install(verbosity: u8, start: Instant) {
         1 => LevelFilter::Info,
         _ => LevelFilter::Debug,
     };
+    let start = Mutex::new(start);
     if log::set_logger(Box::leak(Box::new(Logger { start }))).is_ok() {
         log::set_max_level(level);
     }

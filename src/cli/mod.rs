@@ -2,7 +2,8 @@
 //! decided and written in `solver`.
 //!
 //! A file goes from `args` through `solve` to `program` or `session`. Those run each check through
-//! `answer`, under the limits of `watch`. Everything leaves the process through `output`.
+//! `answer`, under the limits of `watch`. Everything leaves the process through `output` or
+//! `files`.
 
 mod answer;
 mod args;
@@ -12,10 +13,12 @@ pub(crate) mod cluster;
 mod convert;
 mod explain;
 mod failure;
+mod files;
 mod input;
 mod logger;
 mod manual;
 mod options;
+mod outlet;
 mod output;
 mod program;
 mod sense;
@@ -38,6 +41,9 @@ pub fn run() -> ! {
 pub(crate) fn run_on(words: impl Iterator<Item = std::ffi::OsString>) -> ! {
     let start = Instant::now();
     let arguments = Arguments::read(words);
+    if let Err(failure) = arguments.files().claim() {
+        output::fail(&failure);
+    }
     output::end(match &arguments.command {
         None => solve::run(&arguments.solve, start),
         Some(Command::Convert(arguments)) => convert::run(arguments),

@@ -3,16 +3,19 @@
 //! At a limit or a signal it cancels the search. If the process has still not ended after a short
 //! grace, it prints the answer that was last left with it and ends the process. One lock ensures
 //! that exactly one answer is printed.
+//!
+//! It also ends a run that is of no use any more, because standard output is cut off and no file
+//! is to be written.
 
 use std::io::IsTerminal;
 use std::sync::atomic::{AtomicBool, Ordering};
 use std::sync::{Arc, Mutex, MutexGuard, OnceLock, PoisonError};
 use std::time::{Duration, Instant};
 
-use signal_hook::consts::{SIGINT, SIGTERM};
+use signal_hook::consts::{SIGINT, SIGPIPE, SIGTERM};
 
 use super::failure::Failure;
-use super::output;
+use super::{files, outlet, output};
 use crate::engines::{Cancel, Limits, Settings};
 use crate::solver::kernel::Kernel;
 
@@ -20,6 +23,12 @@ use crate::solver::kernel::Kernel;
 const POLL: Duration = Duration::from_millis(10);
 /// How long a cancelled search has to answer by itself. The manual promises an end within 0.3 s.
 const GRACE: Duration = Duration::from_millis(100);
+/// A run that nobody reads gets this long to come to its own exit status. With its searches
+/// cancelled, a script still finds the faults in its remaining commands.
+const GRACE_WHEN_UNREAD: Duration = Duration::from_secs(1);
+/// The status of such a run if that time is too short. Shells give it for a broken pipe.
+const STATUS_WHEN_UNREAD: i32 = 128 + SIGPIPE;
+const UNREAD: &str = "standard output is closed";
 /// Memory can grow by much in the grace, so that ends early at this share of the limit.
 const MEMORY_IN_GRACE: f64 = 1.1;
 /// How long a run is quiet before it shows progress.
@@ -120,6 +129,12 @@ impl Watch {
         print()
     }
 
+    /// The same for an answer with files. A failure ends the process before the watchdog can end it
+    /// with status 0.
+    pub fn publish(&self, write: impl FnOnce() -> Result<(), Failure>) {
+        self.answer(|| write().unwrap_or_else(|failure| output::fail(&failure)));
+    }
+
     /// Prints something that is no answer, without being cut off halfway.
     pub fn remark(&self, text: &str) {
         let _state = self.state();
@@ -162,6 +177,9 @@ impl Watch {
             if let Some(reason) = self.limits.reached() {
                 break reason;
             }
+            if output::is_cut_off() && !files::has_results() {
+                break UNREAD;
+            }
             if next_progress.is_some_and(|due| self.elapsed() >= due) {
                 next_progress = Some(self.elapsed() + REDRAW);
                 self.show_progress();
@@ -169,8 +187,13 @@ impl Watch {
         };
         self.reason.get_or_init(|| reason);
         self.cancel.cancel();
+        outlet::hurry();
+        let (grace, status) = match reason {
+            UNREAD => (GRACE_WHEN_UNREAD, STATUS_WHEN_UNREAD),
+            _ => (GRACE, 0),
+        };
         let cancelled = Instant::now();
-        while cancelled.elapsed() < GRACE && !self.limits.exceeds_memory(MEMORY_IN_GRACE) {
+        while cancelled.elapsed() < grace && !self.limits.exceeds_memory(MEMORY_IN_GRACE) {
             std::thread::sleep(POLL / 2);
         }
         let mut state = self.state();
@@ -180,6 +203,9 @@ impl Watch {
                 output::fail(&failure);
             }
         }
-        output::exit(state.exit_status)
+        output::exit(match state.exit_status {
+            0 => status,
+            failed => failed,
+        })
     }
 }

@@ -1,13 +1,21 @@
-//! Runs the `imt` command for the other tests, and tests what it reports beside an answer.
+//! Runs the `imt` command for the other tests, and tests its reports, files and streams.
 
+mod files;
 mod reporting;
+mod streams;
 
 use std::ffi::OsStr;
 use std::io::Write;
 use std::path::{Path, PathBuf};
-use std::process::{Command, Stdio};
+use std::process::{Child, Command, Output, Stdio};
+use std::time::{Duration, Instant};
 
+use nix::sys::signal::{Signal, kill};
+use nix::unistd::Pid;
 use serde_json::Value;
+
+/// A test fails once it has waited this long.
+const TIMEOUT: Duration = Duration::from_secs(120);
 
 /// A run that has ended.
 #[derive(Debug)]
@@ -19,6 +27,15 @@ pub struct Run {
 }
 
 impl Run {
+    fn of(output: Output) -> Run {
+        let text = |bytes| String::from_utf8(bytes).unwrap();
+        Run {
+            code: output.status.code(),
+            stdout: text(output.stdout),
+            stderr: text(output.stderr),
+        }
+    }
+
     /// The objects that `--json` printed, after a run without an error.
     pub fn objects(&self) -> Vec<Value> {
         assert_eq!(self.code, Some(0), "{self:?}");
@@ -59,12 +76,36 @@ pub fn imt_with_input(args: &[impl AsRef<OsStr>], input: impl AsRef<[u8]>) -> Ru
         scope.spawn(move || stdin.write_all(input).ok());
         child.wait_with_output().unwrap()
     });
-    let text = |bytes| String::from_utf8(bytes).unwrap();
-    Run {
-        code: output.status.code(),
-        stdout: text(output.stdout),
-        stderr: text(output.stderr),
+    Run::of(output)
+}
+
+fn signal(child: &Child, signal: Signal) {
+    kill(Pid::from_raw(child.id() as i32), signal).unwrap();
+}
+
+/// Returns whether the condition came to hold in time.
+fn comes_to_hold(mut condition: impl FnMut() -> bool) -> bool {
+    let start = Instant::now();
+    while start.elapsed() < TIMEOUT {
+        if condition() {
+            return true;
+        }
+        std::thread::sleep(Duration::from_micros(200));
     }
+    false
+}
+
+fn await_condition(condition: impl FnMut() -> bool) {
+    assert!(comes_to_hold(condition));
+}
+
+/// Waits for a child that prints little, and kills one that does not end by itself.
+fn await_end(mut child: Child) -> Run {
+    let has_ended = comes_to_hold(|| child.try_wait().unwrap().is_some());
+    child.kill().unwrap();
+    let run = Run::of(child.wait_with_output().unwrap());
+    assert!(has_ended, "{run:?}");
+    run
 }
 
 /// A market split with slack: solutions are easy to find, and the best is very hard to prove.
@@ -110,6 +151,24 @@ impl Folder {
             .to_str()
             .unwrap()
             .to_owned()
+    }
+
+    /// The names of its files, in order.
+    fn names(&self) -> Vec<String> {
+        let entries = std::fs::read_dir(self.root()).unwrap();
+        let mut names =
+            Vec::from_iter(entries.map(|it| it.unwrap().file_name().into_string().unwrap()));
+        names.sort();
+        names
+    }
+
+    /// Runs a line of the shell in it.
+    fn shell(&self, line: &str) -> Run {
+        let seconds = TIMEOUT.as_secs();
+        let script = format!("imt() {{ timeout -s KILL {seconds} \"$0\" \"$@\"; }}; {line}");
+        let mut shell = Command::new("sh");
+        shell.args(["-c", &script, env!("CARGO_BIN_EXE_imt")]);
+        Run::of(shell.current_dir(self.root()).output().unwrap())
     }
 
     /// Writes a file and returns its path.

@@ -287,12 +287,7 @@ fn an_export_holds_the_lemmas_that_refute_the_model() {
 
 #[test]
 fn a_report_that_cannot_be_written_does_not_lose_the_answer() {
-    let run = imt(&[
-        "synth",
-        EXAMPLE,
-        "--report",
-        &Folder::new().path("missing/report.html"),
-    ]);
+    let run = imt(&["synth", EXAMPLE, "--report", "/dev/full"]);
     assert!(
         run.code == Some(1)
             && run.stdout.starts_with("optimal")

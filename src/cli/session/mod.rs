@@ -334,7 +334,7 @@ impl<'a> Session<'a> {
             assumptions.len(),
             (start - self.printer.since).as_secs_f64(),
         );
-        let report = check.run(&mut state.kernel, objectives, &assumed)?;
+        let report = check.run(&mut state.kernel, objectives, &assumed);
         self.printer.since = watch.elapsed();
         let written = |assumption: &Written| (print::tidy(assumption.text), assumption.term);
         state.checked = Some(Checked {

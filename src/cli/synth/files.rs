@@ -3,7 +3,7 @@
 use std::path::Path;
 
 use crate::cli::failure::Failure;
-use crate::cli::output;
+use crate::cli::{files, output};
 use crate::synth::{Encoding, Export, Fault, Model, read_model};
 
 pub(super) fn refuse(faults: &[Fault], name: &str, text: &str) -> Failure {
@@ -30,5 +30,5 @@ pub(super) fn write_export(
     export
         .write(encoding, &mut bytes)
         .map_err(|error| Failure::Input(error.to_string()))?;
-    output::write_file(path, &bytes)
+    files::write(path, &bytes)
 }

@@ -6,6 +6,7 @@ use clap::{Args, Subcommand};
 
 use super::files::write_export;
 use crate::cli::failure::Failure;
+use crate::cli::files::{self, Files, is_standard};
 use crate::cli::options::choice;
 use crate::cli::output;
 use crate::synth::{Encoding, Export, Flaw, Member, Recipe, to_json};
@@ -69,6 +70,21 @@ struct ModelArguments {
     flaw: Option<Flaw>,
 }
 
+impl GenerateArguments {
+    pub fn files(&self) -> Files<'_> {
+        match &self.what {
+            What::Model(model) => Files::default().writing("the output", model.file()),
+            What::Family { .. } => Files::default(),
+        }
+    }
+}
+
+impl ModelArguments {
+    fn file(&self) -> Option<&PathBuf> {
+        self.file.as_ref().filter(|path| !is_standard(path))
+    }
+}
+
 fn percent(text: &str) -> Result<f64, &'static str> {
     let number = text.trim_end_matches('%').parse().ok();
     number
@@ -92,8 +108,8 @@ pub(in crate::cli) fn generate(arguments: &GenerateArguments) -> Result<(), Fail
         flaw: model.flaw,
     };
     let text = to_json(&crate::synth::generate(&recipe));
-    match model.file.as_ref().filter(|path| path.as_os_str() != "-") {
-        Some(path) => output::write_file(path, text.as_bytes())?,
+    match model.file() {
+        Some(path) => files::write(path, text.as_bytes())?,
         None => output::print(&text),
     }
     Ok(())
@@ -105,6 +121,9 @@ fn family(folder: &Path, count: usize, seed: u64) -> Result<(), Failure> {
         Failure::Input(format!("cannot make the folder {name}: {error}"))
     };
     std::fs::create_dir_all(folder).map_err(failure)?;
+    // The table of an earlier family must not describe one that is left half written.
+    let table = folder.join("EXPECTED.tsv");
+    files::withdraw(&table)?;
     let mut expected = String::from("path\tstatus\toptimum\n");
     for index in 0..count {
         let member = Member::new(index, count, seed);
@@ -116,5 +135,5 @@ fn family(folder: &Path, count: usize, seed: u64) -> Result<(), Failure> {
             expected += &format!("{name}\t{status}\t\n");
         }
     }
-    output::write_file(&folder.join("EXPECTED.tsv"), expected.as_bytes())
+    files::write(&table, expected.as_bytes())
 }

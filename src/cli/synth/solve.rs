@@ -1,6 +1,6 @@
 //! `imt synth`: solves a model, and prints and writes the answer, also when the watchdog has to.
 
-use std::path::{Path, PathBuf};
+use std::path::PathBuf;
 use std::sync::Arc;
 use std::time::{Duration, Instant};
 
@@ -8,6 +8,7 @@ use clap::Args;
 
 use super::files::{load, write_export};
 use crate::cli::failure::Failure;
+use crate::cli::files::{self, Files};
 use crate::cli::input::read_text;
 use crate::cli::options::{Options, seconds};
 use crate::cli::output;
@@ -39,6 +40,14 @@ pub(in crate::cli) struct SynthArguments {
     pub options: Options,
 }
 
+impl SynthArguments {
+    pub fn files(&self) -> Files<'_> {
+        Files::reading(&self.model)
+            .writing("--report", &self.report)
+            .writing("--export", self.export.iter().map(|(path, _)| path))
+    }
+}
+
 fn export(path: &str) -> Result<(PathBuf, Encoding), &'static str> {
     let mut endings = Encoding::ALL
         .into_iter()
@@ -50,12 +59,6 @@ fn export(path: &str) -> Result<(PathBuf, Encoding), &'static str> {
 }
 
 pub(in crate::cli) fn synth(arguments: &SynthArguments, start: Instant) -> Result<(), Failure> {
-    let real = |path: &Path| path.canonicalize().ok();
-    let report = arguments.report.as_deref().and_then(real);
-    if report.is_some() && report == real(&arguments.model) {
-        let message = "the report would overwrite the model";
-        return Err(Failure::Usage(message.to_owned()));
-    }
     let watch = arguments.options.start(Settings::default(), start)?;
     let unread = SynthArguments {
         report: None,
@@ -90,7 +93,8 @@ pub(in crate::cli) fn synth(arguments: &SynthArguments, start: Instant) -> Resul
     limits.ledger = publisher.ledger.clone();
     let mut synthesis = synthesize(model, &limits, arguments.conflict_time, &news);
     watch.explain(&mut synthesis.reason);
-    watch.answer(|| publisher.publish(&synthesis, watch.elapsed()))
+    watch.publish(|| publisher.publish(&synthesis, watch.elapsed()));
+    watch.exit()
 }
 
 struct Publisher {
@@ -119,8 +123,7 @@ impl Publisher {
         });
     }
 
-    /// The files come first, since a closed pipe ends the process. One that fails loses neither the
-    /// rest nor the answer.
+    /// A file that fails loses neither the other files nor the answer.
     fn publish(&self, synthesis: &Synthesis, elapsed: Duration) -> Result<(), Failure> {
         let (arguments, model) = (&self.arguments, &self.model);
         let mut saved = Vec::new();
@@ -128,7 +131,7 @@ impl Publisher {
             let name = arguments.model.file_name().filter(|name| *name != "-");
             let title = name.map_or("Architecture".into(), |name| name.to_string_lossy());
             let page = page(&title, model, synthesis);
-            saved.push(output::write_file(path, page.as_bytes()));
+            saved.push(files::write(path, page.as_bytes()));
         }
         if !arguments.export.is_empty() {
             let program = Export::new(model, &synthesis.lemmas);
