@@ -11,7 +11,8 @@ RUN apt-get update \
 ENV PIP_NO_CACHE_DIR=1
 COPY benchmarks/requirements.txt /opt/requirements.txt
 RUN python3 -m venv /opt/venv \
-    && /opt/venv/bin/pip install --requirement /opt/requirements.txt 'dask[distributed]'
+    && /opt/venv/bin/pip install --requirement /opt/requirements.txt \
+        cryptography 'dask[distributed]'
 
 WORKDIR /src
 COPY Cargo.* build.rs pyproject.toml README.md LICENSE ./
@@ -29,7 +30,7 @@ RUN pip install '.[cluster]' \
 
 FROM ${RUNTIME}
 RUN apt-get update \
-    && apt-get install --yes --no-install-recommends python3 zstd \
+    && apt-get install --yes --no-install-recommends openssl python3 zstd \
     && rm -rf /var/lib/apt/lists/* \
     && install -d -m 1777 /out
 COPY --from=build /opt/venv /opt/venv

@@ -23,8 +23,6 @@ from .cluster import Cluster
 if TYPE_CHECKING:
     from distributed import Client
 
-_LOOPBACK = "127.0.0.1"
-
 
 class _Host:
     """The command's cluster. A local one is started only when a search lasts."""
@@ -34,8 +32,10 @@ class _Host:
     def __init__(
         self, file: Path | None, scheduler: str | None, workers: int, checkpoint: Path | None
     ) -> None:
-        if importlib.util.find_spec("distributed") is None:
-            raise _imt.Error("Dask is missing; install it with: pip install 'imt-solver[cluster]'")
+        for module in ["distributed"] if scheduler else ["distributed", "cryptography"]:
+            if importlib.util.find_spec(module) is None:
+                remedy = "install it with: pip install 'imt-solver[cluster]'"
+                raise _imt.Error(f"the package {module} is missing; {remedy}")
         if file and checkpoint and not os.path.isfile(file):
             raise _imt.Error(f"{file}: no such regular file")
         problem = Path(file).read_bytes() if file and checkpoint else b""
@@ -46,21 +46,12 @@ class _Host:
     def _connect(self) -> Client:
         with self._lock:
             if self._client is None:
-                from distributed import Client, LocalCluster
+                from . import _local
 
                 # The workers are killed in the end, and so leave their semaphores to Python.
                 os.environ["PYTHONWARNINGS"] = "ignore"
                 self._scratch = tempfile.mkdtemp(prefix="imt-")
-                cluster = LocalCluster(
-                    n_workers=self._workers,
-                    threads_per_worker=1,
-                    host=_LOOPBACK,
-                    dashboard_address=f"{_LOOPBACK}:0",
-                    scheduler_kwargs={"dashboard": False, "local_directory": self._scratch},
-                    local_directory=self._scratch,
-                    silence_logs=logging.CRITICAL,
-                )
-                self._client = Client(cluster)
+                self._client = _local.start(self._workers, self._scratch)
             return self._client
 
     def open(self, job: str) -> Session:

@@ -1,14 +1,17 @@
 """Searches on the workers of a Dask cluster. It needs `pip install 'imt-solver[cluster]'`.
 
-Whoever can reach a Dask scheduler can run code on it and on its workers.
+Whoever can reach a Dask scheduler can run code on it and on its workers. `local` starts a
+cluster that nobody else can use.
 """
 
 from __future__ import annotations
 
+import contextlib
 import io
 import json
 import os
-from collections.abc import Mapping
+import tempfile
+from collections.abc import Iterator, Mapping
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
@@ -21,7 +24,7 @@ from ._synthesis import Synthesis, plain, synthesize
 if TYPE_CHECKING:
     from distributed import Client
 
-__all__ = ["Cluster", "solve"]
+__all__ = ["Cluster", "local", "solve"]
 
 
 class Cluster:
@@ -47,6 +50,23 @@ class Cluster:
     def open(self, job: str) -> Session:
         """Begins a search. The solver calls it."""
         return Session(lambda: self._client, job, self._checkpoint)
+
+
+@contextlib.contextmanager
+def local(workers: int) -> Iterator[Client]:
+    """Runs that many workers on this machine for the length of a `with` block, and gives a client.
+
+    The cluster has credentials of its own, and no dashboard. Each worker is a process that imports
+    the main module, so a script needs `if __name__ == "__main__":`.
+    """
+    from . import _local
+
+    if workers < 1:
+        raise ValueError(f"workers must be 1 or more, not {workers}")
+    with tempfile.TemporaryDirectory(prefix="imt-") as folder:
+        client = _local.start(workers, folder)
+        with client.cluster, client:
+            yield client
 
 
 def solve(

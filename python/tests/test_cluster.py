@@ -1,21 +1,26 @@
 """Searches on a real Dask cluster on the loopback address, against brute force."""
 
+import contextlib
 import json
 import logging
 import math
 import os
 import random
+import re
 import signal
+import socket
+import ssl
 import subprocess
 import sys
 import threading
 import time
+from http.client import HTTPConnection, HTTPException
 from pathlib import Path
 
 import numpy
 import psutil
 import pytest
-from distributed import Client, LocalCluster
+from distributed import Security
 
 import imt
 import imt.cluster
@@ -62,8 +67,7 @@ def endless(tmp_path):
 
 @pytest.fixture(scope="module")
 def client():
-    options = {"host": "127.0.0.1", "dashboard_address": "127.0.0.1:0", "threads_per_worker": 1}
-    with LocalCluster(n_workers=2, **options) as cluster, Client(cluster) as client:
+    with imt.cluster.local(2) as client:
         yield client
 
 
@@ -157,13 +161,17 @@ def test_the_workers_stop_with_the_search(client, endless):
     wait_for(lambda: set(client.run(cubes, on_error="ignore").values()) == {0})
 
 
-def test_a_killed_coordinator_resumes(client, split, tmp_path):
+def test_a_killed_coordinator_resumes(client, split, tmp_path, monkeypatch):
+    for name in ("ca_file", "client__cert", "client__key"):
+        text = getattr(client.security, f"tls_{name.replace('__', '_')}")
+        monkeypatch.setenv(f"DASK_DISTRIBUTED__COMM__TLS__{name.upper()}", text)
     checkpoint = tmp_path / "state"
     words = [*COMMAND, split[0], "--scheduler", client.scheduler.address, "--engine", "scip"]
     words += ["--checkpoint", checkpoint, "--json", "-v"]
     with subprocess.Popen(words, stdout=subprocess.DEVNULL, stderr=subprocess.DEVNULL) as first:
         closed = wait_for(lambda: closed_cubes(checkpoint))
         first.kill()
+    assert list(tmp_path.iterdir()) == [checkpoint]
     second = subprocess.run(words, capture_output=True, text=True, check=True)
     answer = json.loads(second.stdout)
     assert (answer["status"], answer["objective"]) == ("optimal", str(split[1]))
@@ -210,18 +218,86 @@ def test_the_command_prints_what_imt_prints(root):
         assert answers(*COMMAND, file) == answers(sys.executable, "-m", "imt", file)
 
 
-def test_a_local_cluster_listens_on_the_loopback_address_and_ends_with_the_command(endless):
+@pytest.mark.parametrize(
+    "words",
+    [
+        ["--checkpoint", "endless.lp"],
+        ["--checkpoint", "new", "--solution", "new"],
+        ["--checkpoint", "new", "--proof", "link"],
+        ["--solution", "endless.lp"],
+    ],
+)
+def test_the_command_lets_no_file_replace_another(endless, tmp_path, words):
+    (tmp_path / "link").symlink_to("new")
+    text, words = endless.read_text(), [*COMMAND, endless, "--time-limit=5", *words]
+    done = subprocess.run(words, cwd=tmp_path, capture_output=True, text=True, check=False)
+    assert (done.returncode, "would overwrite" in done.stderr) == (2, True)
+    assert (endless.read_text(), (tmp_path / "new").exists()) == (text, False)
+
+
+def family_of(process):
+    return [parent := psutil.Process(process.pid), *parent.children(recursive=True)]
+
+
+def listening(family):
+    sockets = [it for process in family for it in process.net_connections()]
+    return {it.laddr for it in sockets if it.status == "LISTEN"}
+
+
+def answer_to_a_stranger(address):
+    """The status of a page if the port speaks HTTP, or else its answer to another cluster's key."""
+    http = HTTPConnection(*address, timeout=60)
+    with contextlib.closing(http), contextlib.suppress(ConnectionError, HTTPException):
+        http.request("GET", "/health")
+        return str(http.getresponse().status)
+    context = Security.temporary().get_connection_args("client")["ssl_context"]
+    context.verify_mode = ssl.CERT_NONE
+    # In this version a server judges the client within the handshake, and not after it.
+    context.maximum_version = ssl.TLSVersion.TLSv1_2
+    with socket.create_connection(address, timeout=60) as plain:
+        try:
+            context.wrap_socket(plain).close()
+        except ssl.SSLError as error:
+            return "refused" if "UNKNOWN_CA" in str(error) else str(error)
+    return "admitted"
+
+
+def test_a_local_cluster_admits_no_stranger_and_ends_with_the_command(endless):
     words = [*COMMAND, endless, "--workers", "2", "-v"]
     with subprocess.Popen(words, stdout=subprocess.PIPE, stderr=subprocess.PIPE, text=True) as run:
-        assert any("on 2 workers" in line for line in run.stderr)
-        family = [parent := psutil.Process(run.pid), *parent.children(recursive=True)]
-        sockets = [it for process in family for it in process.net_connections()]
-        run.send_signal(signal.SIGINT)
+        try:
+            assert any("on 2 workers" in line for line in run.stderr)
+            addresses = listening(family := family_of(run))
+            answers = [answer_to_a_stranger(it) for it in addresses if it.ip == "127.0.0.1"]
+        finally:
+            run.send_signal(signal.SIGINT)
         output, log = run.communicate()
-    assert {it.laddr.ip for it in sockets if it.status == "LISTEN"} == {"127.0.0.1"}
+    # The scheduler has one port, and so has each worker and each worker's nanny.
+    assert (len(addresses), answers) == (5, ["refused"] * 5)
     assert "interrupted" in output
     assert "Traceback" not in log
     wait_for(lambda: not any(it.is_running() and it.status() != "zombie" for it in family))
+
+
+def test_the_cluster_of_the_manual_admits_no_stranger(root, endless, tmp_path):
+    blocks = re.findall(r"```sh\n(.*?)```", (root / "docs/cluster.md").read_text(), re.DOTALL)
+    script = "".join(it for it in blocks if "openssl" in it or "--host head" in it)
+    with socket.create_server(("127.0.0.1", 0)) as free:
+        port = str(free.getsockname()[1])
+    local = {"head": "127.0.0.1", "$(hostname)": "127.0.0.1", "8786": port, "auto": "1"}
+    for old, new in {**local, "model.mps": f"{endless} -v"}.items():
+        script = script.replace(old, new)
+    path = os.pathsep.join([os.path.dirname(sys.executable), *os.get_exec_path()])
+    options = {"cwd": tmp_path, "env": {**os.environ, "PATH": path}, "start_new_session": True}
+    with subprocess.Popen(["bash", "-ec", script], stderr=subprocess.PIPE, **options) as run:
+        try:
+            assert any(b"on 1 workers" in line for line in run.stderr)
+            addresses = listening(family_of(run))
+            assert {it.ip for it in addresses} == {"127.0.0.1"}
+            assert sorted(map(answer_to_a_stranger, addresses)) == ["404"] * 2 + ["refused"] * 3
+        finally:
+            os.killpg(run.pid, signal.SIGKILL)
+    assert (tmp_path / "node.key").stat().st_mode & 0o077 == 0
 
 
 def test_misuse_is_explained(client, solver, root):
