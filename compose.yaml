@@ -39,9 +39,11 @@ services:
 
   worker:
     <<: *node
-    command: >-
-      dask worker tls://scheduler:8786 --protocol tls --nthreads 1
-      --no-dashboard --dashboard-address 127.0.0.1:0
+    entrypoint: [sh, -c]
+    command:
+      - >-
+        exec dask worker tls://scheduler:8786 --protocol tls --host "$$(hostname)" --nthreads 1
+        --no-dashboard --dashboard-address 127.0.0.1:0
     depends_on: [scheduler]
     scale: 3
 
