@@ -1,3 +1,4 @@
+import dask
 import pytest
 from distributed import LocalCluster
 
@@ -15,8 +16,16 @@ def test_runs_spread_over_a_cluster(harness, monkeypatch):
     monkeypatch.setenv("IMT", str(harness.mock))
     for number in range(6):
         harness.instance(f"{number}.smt2", "answer('sat')", "sat" if number else "unsat")
-    options = {"host": "127.0.0.1", "dashboard_address": "127.0.0.1:0", "threads_per_worker": 2}
-    with LocalCluster(n_workers=1, **options) as cluster:
+    http = {"dashboard": False, "dashboard_address": "127.0.0.1:0"}
+    options = {"host": "127.0.0.1", "threads_per_worker": 2, "scheduler_kwargs": http}
+    no_pages = {f"distributed.{node}.http.routes": [] for node in ("scheduler", "worker")}
+    with (
+        dask.config.set(no_pages),
+        LocalCluster(n_workers=1, security=True, **options) as cluster,
+    ):
+        for name in ("ca_file", "client__cert", "client__key"):
+            text = getattr(cluster.security, f"tls_{name.replace('__', '_')}")
+            monkeypatch.setenv(f"DASK_DISTRIBUTED__COMM__TLS__{name.upper()}", text)
         harness.run("--scheduler", cluster.scheduler_address)
         harness.instance("late.smt2", "answer('sat')", "sat")
         harness.mock = harness.folder / "other"

@@ -30,6 +30,7 @@ __all__ = [
     "flat",
     "read",
     "read_csv",
+    "replace_file",
     "rows",
     "synthesize",
 ]
@@ -190,6 +191,7 @@ def read(
     path: _Path, content: bytes | None, format: str | None, maximize: bool | None, needs_terms: bool
 ) -> Document: ...
 def read_csv(path: _Path, columns: Sequence[str], integers: bool) -> list[list[int | Fraction]]: ...
+def replace_file(path: _Path, content: bytes) -> None: ...
 def synthesize(
     path: _Path, content: bytes | None, settings: Settings, conflict_time: float
 ) -> tuple[list[str], list[str], BaseException | None]: ...

@@ -21,7 +21,7 @@ const LISTED: usize = 10;
 #[derive(Args)]
 pub(super) struct Arguments {
     /// The problem, or a model for `imt synth`
-    file: PathBuf,
+    pub file: PathBuf,
 
     /// An SMT-LIB model, `v` lines, a .sol file or the output of --json; `-` for standard input
     #[arg(required_unless_present = "proof")]

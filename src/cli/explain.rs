@@ -23,7 +23,7 @@ use crate::solver::{Status, floats};
 #[derive(Args)]
 pub(super) struct Arguments {
     /// The problem, or `-` for standard input
-    file: PathBuf,
+    pub file: PathBuf,
 
     /// The format of FILE; otherwise by its extension, then by its content
     #[arg(long, value_enum, ignore_case = true)]

@@ -1,6 +1,5 @@
 //! Solves a file of rows and columns: any format but SMT-LIB.
 
-use std::fs::File;
 use std::io::BufWriter;
 use std::path::Path;
 use std::sync::Arc;
@@ -8,10 +7,10 @@ use std::sync::Arc;
 use super::answer::{Check, Printer};
 use super::failure::Failure;
 use super::input::Source;
-use super::output;
 use super::solve::SolveArguments;
 use super::start::StartFile;
 use super::watch::Watch;
+use super::{files, output};
 use crate::engines::Limits;
 use crate::format::Format;
 use crate::format::program::Program;
@@ -97,7 +96,7 @@ pub(super) fn run(
     };
     if let Some(request) = request {
         request.run(check, &mut kernel, &mut objectives, &symbols)?;
-    } else if check.run(&mut kernel, &mut objectives, &[])?.status == Status::Unsat
+    } else if check.run(&mut kernel, &mut objectives, &[]).status == Status::Unsat
         && is_taken_literally
     {
         warn_of_rounding();
@@ -125,8 +124,7 @@ struct Request<'a> {
 }
 
 impl<'a> Request<'a> {
-    /// Fails at once, and not after the solve, if the problem is unsupported or the place cannot be
-    /// written.
+    /// Fails at once, and not after the solve, if the problem is unsupported.
     fn new(program: &Program, format: Format, path: &'a Path) -> Result<Request<'a>, Failure> {
         let certifier = match path
             .extension()
@@ -137,7 +135,6 @@ impl<'a> Request<'a> {
             false => Certifier::new(program),
         };
         let certifier = certifier.map_err(Failure::uncertifiable)?;
-        scratch_near(path).map_err(|error| Failure::unwritable(path, &error))?;
         Ok(Request { certifier, path })
     }
 
@@ -158,10 +155,11 @@ impl<'a> Request<'a> {
             shown = check.show(&report, &kernel.terms);
         }
         check.add_duals(&mut report, &shown);
-        watch.answer(|| {
+        watch.publish(|| {
             let written = certified.and_then(|certificate| {
-                let fill = |file: &mut File| certificate.write(&mut BufWriter::new(file), &stopped);
-                Ok(output::replace_with(path, fill)?)
+                Ok(files::write_with(path, |file| {
+                    certificate.write(&mut BufWriter::new(file), &stopped)
+                })?)
             });
             check.print(&report, &shown)?;
             let reason = match (written, watch.reason()) {
@@ -174,6 +172,7 @@ impl<'a> Request<'a> {
             };
             output::warn(&format!("no certificate was written: {reason}"));
             Ok(())
-        })
+        });
+        Ok(())
     }
 }

@@ -7,6 +7,7 @@ use clap::Args;
 
 use super::answer::Printer;
 use super::failure::Failure;
+use super::files::Files;
 use super::input::{self, Input};
 use super::options::{self, Options};
 use super::sense::Sense;
@@ -76,6 +77,13 @@ pub(super) struct SolveArguments {
 }
 
 impl SolveArguments {
+    pub fn files(&self) -> Files<'_> {
+        let mut files = Files::reading(self.file.as_deref().unwrap_or("-".as_ref()));
+        files.start = self.start.as_deref();
+        let files = files.writing("--solution", &self.solution);
+        files.writing("--proof", &self.proof)
+    }
+
     fn settings(&self) -> Result<Settings, Failure> {
         let exacting = self.proof.as_ref().map(|_| "--proof");
         if let Some(option) = exacting.or(self.solutions.map(|_| "--solutions"))

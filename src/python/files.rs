@@ -1,6 +1,5 @@
 //! Reads a problem of any format into a solver.
 
-use std::io::Write;
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 use std::sync::atomic::Ordering;
@@ -42,6 +41,13 @@ pub(super) fn format(path: Option<&Path>, name: Option<&str>) -> PyResult<Option
 pub(super) fn write(path: &Path, text: String) -> std::io::Result<()> {
     let bytes = text::pack(text.into_bytes(), path)?;
     replace::replace_with(path, |file| file.write_all(&bytes))
+}
+
+/// Writes all of a file, or leaves the old one as it was.
+#[pyfunction]
+pub(super) fn replace_file(py: Python, path: PathBuf, content: &[u8]) -> PyResult<()> {
+    let written = py.detach(|| replace::replace_with(&path, |file| file.write_all(content)));
+    written.map_err(|cause| file_error(&path, &cause))
 }
 
 /// The decoded text of a file, or of the `content` that stands for it.

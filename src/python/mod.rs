@@ -102,6 +102,7 @@ pub fn fill(module: &Bound<PyModule>) -> PyResult<()> {
     module.add_function(wrap_pyfunction!(cluster::cluster_command, module)?)?;
     module.add_function(wrap_pyfunction!(command, module)?)?;
     module.add_function(wrap_pyfunction!(files::read, module)?)?;
+    module.add_function(wrap_pyfunction!(files::replace_file, module)?)?;
     module.add_function(wrap_pyfunction!(matrix::rows, module)?)?;
     module.add_function(wrap_pyfunction!(number::exact, module)?)?;
     module.add_function(wrap_pyfunction!(synthesis::synthesize, module)?)?;

@@ -192,7 +192,7 @@ fn other_input_is_refused_plainly() {
 }
 
 #[test]
-fn an_unfinished_proof_leaves_the_old_file_alone() {
+fn an_unfinished_proof_leaves_no_file() {
     let folder = Folder::new();
     let proof = folder.file("proof.vipr", "old");
     let endless = folder.file(
@@ -213,13 +213,7 @@ fn an_unfinished_proof_leaves_the_old_file_alone() {
         &proof,
     ]);
     assert_eq!(run.json()["status"], "unknown");
-    assert_eq!(
-        (
-            fs::read_to_string(&proof).unwrap().as_str(),
-            entries(&folder)
-        ),
-        ("old", 3)
-    );
+    assert_eq!((fs::exists(&proof).unwrap(), entries(&folder)), (false, 2));
     assert_refused(
         &imt(&[&endless, "--proof", &folder.path("nowhere/proof.vipr")]),
         1,
