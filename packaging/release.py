@@ -54,7 +54,7 @@ def assemble(top: Path, binary: Path, libraries: Path) -> None:
     documents = top / "share/doc/imt"
     shutil.copytree(ROOT / "docs", documents / "docs")
     shutil.copytree(ROOT / "examples", documents / "examples")
-    for file in [ROOT / "LICENSE", *ROOT.glob("README.md")]:
+    for file in [ROOT / "LICENSE", ROOT / "README.md", ROOT / "CHANGELOG.md"]:
         shutil.copyfile(file, documents / file.name)
     copy_licences(documents / "licenses", "imt")
 

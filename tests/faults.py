@@ -1,7 +1,8 @@
 """Runs the cases of a table of faults that have a plain command and a plain answer.
 
-Usage: python3 tests/faults.py IMT FOLDER. The folder's CASES.tsv has the columns `file`, `command`
-and `right`, the last two in prose such as `imt FILE (also --exact)` and `optimal 3, or an error`.
+Usage: python3 tests/faults.py IMT FOLDER [SUBFOLDER ...]. The folder's CASES.tsv has the columns
+`file`, `command` and `right`, the last two in prose such as `imt FILE (also --exact)` and
+`optimal 3, or an error`. With subfolders, only their cases run.
 """
 
 import csv
@@ -67,11 +68,12 @@ def run(imt: Path, arguments: list[str], file: Path) -> str:
 
 def main() -> int:
     """Prints each failure and the counts."""
-    imt, folder = (Path(argument).absolute() for argument in sys.argv[1:])
+    imt, folder = (Path(argument).absolute() for argument in sys.argv[1:3])
     passed = failed = skipped = 0
     with (folder / "CASES.tsv").open(encoding="utf-8", newline="") as table:
         cases = list(csv.DictReader(table, delimiter="\t", quoting=csv.QUOTE_NONE))
-    for case in cases:
+    wanted = tuple(f"{name}/" for name in sys.argv[3:]) or ""
+    for case in (case for case in cases if case["file"].startswith(wanted)):
         right, lines = answers(case["right"]), commands(case["command"])
         if not (right and lines):
             skipped += 1

@@ -59,6 +59,16 @@ class Checkpoint:
         except OSError as error:
             raise Error(f"{path}: cannot write the checkpoint: {error.strerror}") from error
 
+    def find(self, job: str) -> str | None:
+        """The state of a job's search, or else that of the same search with SCIP's word counting.
+
+        The solver opens the cubes again that rest on that word.
+        """
+        head, key, settings = job.rpartition('"settings":')
+        believing = head + key + settings.replace(",true,", ",false,", 1)
+        states = (self.searches.get(digest(it.encode())) for it in (job, believing))
+        return next(filter(None, states), None) if self.searches else None
+
     def keep(self, search: str, state: str) -> None:
         """Replaces the state of a search, and the file in one step."""
         self.searches.pop(search, None)

@@ -84,7 +84,7 @@ class Session:
     def __init__(self, connect: Callable[[], Client], job: str, checkpoint: Checkpoint) -> None:
         self._name, self._search = f"imt-{uuid.uuid4().hex}", digest(job.encode())
         self._checkpoint, self._kept = checkpoint, time.monotonic()
-        self.saved = checkpoint.searches.get(self._search)
+        self.saved = checkpoint.find(job)
         self.inbox: queue.SimpleQueue[tuple[Any, ...]] = queue.SimpleQueue()
         self._futures: dict[int, Future] = {}
         # When the tasks ended whose receipts have not come.

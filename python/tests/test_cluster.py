@@ -208,6 +208,29 @@ def test_a_model_from_a_checkpoint_is_checked(client, split, tmp_path):
     assert (answer.status, answer.objective) == ("optimal", split[1])
 
 
+def test_a_checkpoint_of_the_first_release_resumes(client, tmp_path, caplog):
+    released = Path(__file__).with_name("released")
+    (checkpoint := tmp_path / "state").write_bytes((released / "split.state").read_bytes())
+    with caplog.at_level(logging.INFO, "imt"):
+        answer = imt.cluster.solve(client, released / "split.lp", checkpoint=checkpoint)
+    assert "resuming with 31.2% closed by 5" in caplog.text
+    assert (answer.status, answer.objective) == ("optimal", 12)
+
+
+def test_cubes_that_rest_on_scip_are_searched_again_without_inexact(client, root, tmp_path):
+    checkpoint, problem = tmp_path / "state", root / "examples/workshop.lp"
+    imt.cluster.solve(client, problem, checkpoint=checkpoint, inexact=True)
+    kept = Checkpoint(checkpoint, problem.read_bytes())
+    [(search, state)] = [(key, json.loads(text)) for key, text in kept.searches.items()]
+    # As if SCIP had wrongly called the whole problem infeasible.
+    state["open"], state["best"], state["closed"]["trusted"] = [], None, [[[], None]]
+    kept.keep(search, json.dumps(state))
+    believed = imt.cluster.solve(client, problem, checkpoint=checkpoint, inexact=True)
+    assert (believed.status, believed.evidence) == ("unsat", "floating-point")
+    answer = imt.cluster.solve(client, problem, checkpoint=checkpoint)
+    assert (answer.status, answer.objective, answer.evidence) == ("optimal", 105, "exact")
+
+
 def test_the_command_prints_what_imt_prints(root):
     def answers(*words):
         done = subprocess.run([*words, "--json", "--threads=1"], capture_output=True, check=True)
