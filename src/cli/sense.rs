@@ -36,10 +36,9 @@ impl Sense {
 
     pub fn impose(self, program: &mut Program) {
         let Some(option) = self.option() else { return };
-        program.drop_advice();
-        match &mut program.objective {
-            Some(objective) => objective.maximize = self.maximize,
-            None => super::output::warn(&format!("{option} has no effect without an objective")),
+        program.set_sense(self.maximize);
+        if program.objective.is_none() {
+            super::output::warn(&format!("{option} has no effect without an objective"));
         }
     }
 }

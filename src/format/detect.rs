@@ -64,7 +64,7 @@ impl Format {
         match Vec::from_iter(first.take(2))[..] {
             ["p", "cnf"] => Some(Format::Cnf),
             ["p", "wcnf"] => Some(Format::Wcnf),
-            [first, _] if first == "h" || first.parse::<u128>().is_ok() => {
+            [first, _] if first == "h" || first.parse::<f64>().is_ok() => {
                 text.lines().any(is_hard).then_some(Format::Wcnf)
             }
             _ => None,
@@ -73,7 +73,8 @@ impl Format {
 
     /// The format of a whole input: the one that is `named`, or else that of its content.
     pub fn of_text(text: &str, named: Option<Format>) -> Result<Format, &'static str> {
-        if text.trim_start().is_empty() {
+        // WCNF needs no header, so an empty file is a problem without clauses.
+        if text.trim_start().is_empty() && named != Some(Format::Wcnf) {
             return Err("the input is empty");
         }
         let format = named.or_else(|| Format::of_content(text));
@@ -105,6 +106,7 @@ impl Format {
             ("min" | "minimize" | "minimise" | "minimum", _) => Some(Format::Lp),
             ("max" | "maximize" | "maximise" | "maximum", _) => Some(Format::Lp),
             ("subject" | "such" | "st", _) => Some(Format::Lp),
+            _ if text.starts_with('*') && line.ends_with(';') => Some(Format::Opb),
             _ => Format::of_dimacs(text),
         }
     }

@@ -21,9 +21,11 @@ impl Program {
     /// Rewrites the program as far as the format needs, and returns its text. Columns keep their
     /// places. An error names, in the plural, what the format cannot express.
     pub fn write(&mut self, format: Format) -> Result<String, String> {
+        if let Some(what) = self.extension().filter(|_| format != Format::Smt2) {
+            return Err(format!("{what} in a way that all its readers share"));
+        }
         match format {
             Format::Smt2 => Ok(smtlib::write(self)),
-            _ if self.is_quadratic() => Err("products of variables".to_owned()),
             Format::Opb | Format::Wbo => opb::write(self, format == Format::Wbo),
             Format::Cnf | Format::Wcnf => dimacs::write(self, format == Format::Wcnf),
             Format::Mps => mps::write(self),

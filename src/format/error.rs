@@ -36,6 +36,15 @@ impl ReadError {
         ReadError::new(offset, format!("expected {what}, found {found}"))
     }
 
+    /// For a file with fewer `things` than the header at `offset` counts.
+    #[cold]
+    pub fn cut_short(offset: usize, stated: usize, found: usize, things: &str) -> ReadError {
+        let message = format!(
+            "this counts {stated} {things}, but the file ends after {found}; is it cut short?"
+        );
+        ReadError::new(offset, message)
+    }
+
     /// `file:line:column: cause`, for the text that was read from its start.
     pub fn describe(&self, file: &str, text: &str) -> String {
         let place = Place::START.after(&text.as_bytes()[..self.offset]);

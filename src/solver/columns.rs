@@ -31,14 +31,14 @@ pub(crate) fn declare(program: &Program, terms: &mut Terms) -> Vec<Symbol> {
     program.columns.iter().map(symbol).collect()
 }
 
-/// Asserts a program and adds its objective.
+/// Asserts a program and adds its objectives.
 pub(crate) fn load(program: &Program, kernel: &mut Kernel, objectives: &mut Objectives) -> Loaded {
     let encoding = program.encode(&mut kernel.terms);
     for (formula, _) in &encoding.assertions {
         kernel.assert(*formula);
     }
-    if let (Some(term), Some(objective)) = (encoding.objective, &program.objective) {
-        objectives.add(term, objective.maximize, "");
+    for (&(term, maximize), objective) in encoding.objectives.iter().zip(program.objectives()) {
+        objectives.add(term, maximize, &objective.label);
     }
     let symbol = |term: &_| kernel.terms.as_variable(*term);
     Loaded {

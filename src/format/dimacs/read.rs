@@ -10,12 +10,10 @@ const SPARE_VARIABLES: usize = 1 << 22;
 #[derive(Default)]
 struct Header {
     variables: usize,
-    clauses: usize,
     /// From this weight on a clause is hard.
     top: Option<Rational>,
     /// Whether clauses start with weights.
     is_weighted: bool,
-    offset: usize,
 }
 
 struct Reader<'t> {
@@ -24,6 +22,8 @@ struct Reader<'t> {
     /// Whether clauses are soft unless they say otherwise.
     weighted: bool,
     header: Option<Header>,
+    /// How many clauses the file says that it has, and where it says so.
+    stated: Option<(usize, usize)>,
     /// The clause that has not ended yet.
     open: Option<(Guard, usize)>,
     literals: Vec<Literal>,
@@ -37,6 +37,7 @@ pub(in crate::format) fn read(text: &str, weighted: bool) -> Read<Program> {
         draft: Draft::default(),
         weighted,
         header: None,
+        stated: None,
         open: None,
         literals: Vec::new(),
         highest: 0,
@@ -45,7 +46,8 @@ pub(in crate::format) fn read(text: &str, weighted: bool) -> Read<Program> {
     // SATLIB ends its files with a `%` and a 0.
     for line in lines.by_ref().take_while(|line| *line != "%") {
         match line.bytes().next() {
-            None | Some(b'c' | b'C') => {}
+            None => {}
+            Some(b'c' | b'C') => reader.comment(line),
             Some(b'p' | b'P') => reader.header(line)?,
             _ => line
                 .split_whitespace()
@@ -84,8 +86,22 @@ impl Reader<'_> {
 
     fn weight(&self, token: &str) -> Read<Rational> {
         let weight = token.parse().ok();
-        let weight = weight.filter(|it: &Rational| it.is_integer() && !it.is_negative());
-        weight.ok_or_else(|| self.expected(token, "a weight: a whole number that is not negative"))
+        let weight = weight.filter(|it: &Rational| !it.is_negative());
+        weight.ok_or_else(|| self.expected(token, "a weight: a number that is not negative"))
+    }
+
+    /// WCNF has had no `p` line since 2022. The MaxSAT Evaluation and our own writer count the
+    /// clauses in a comment before them instead.
+    fn comment(&mut self, line: &str) {
+        if !self.weighted || self.stated.is_some() || !self.draft.program.rows.is_empty() {
+            return;
+        }
+        if let ["c", "\"ncls\":", count] | ["c", _, "variables,", count, "clauses"] =
+            Vec::from_iter(line.split_whitespace())[..]
+        {
+            let count = count.trim_end_matches(',').parse().ok();
+            self.stated = count.map(|count| (count, self.offset(line)));
+        }
     }
 
     fn header(&mut self, line: &str) -> Read<()> {
@@ -118,13 +134,13 @@ impl Reader<'_> {
         }
         self.header = Some(Header {
             variables: self.variable(variables, variables, "a count of variables")?,
-            clauses: clauses
-                .parse()
-                .map_err(|_| self.expected(clauses, "a count of clauses"))?,
             top: top.map(|top| self.weight(top)).transpose()?,
             is_weighted,
-            offset,
         });
+        let count = clauses
+            .parse()
+            .map_err(|_| self.expected(clauses, "a count of clauses"))?;
+        self.stated = Some((count, offset));
         Ok(())
     }
 
@@ -161,35 +177,18 @@ impl Reader<'_> {
         Ok(())
     }
 
-    fn finish(mut self) -> Read<Program> {
+    fn finish(self) -> Read<Program> {
         if let Some((_, offset)) = self.open {
             return Err(ReadError::new(offset, "this clause does not end with 0"));
         }
-        let (highest, count) = (self.highest, self.draft.program.rows.len());
-        if let Some(Header {
-            variables,
-            clauses,
-            offset,
-            ..
-        }) = self.header
-        {
-            if clauses != count {
-                self.draft.warn(
-                    offset,
-                    format!("this says {clauses} clauses, but there are {count}"),
-                );
-            }
-            if variables < highest {
-                self.draft.warn(
-                    offset,
-                    format!("this says {variables} variables, but there are {highest}"),
-                );
-            }
-            self.highest = highest.max(variables);
+        let found = self.draft.program.rows.len();
+        if let Some((stated, offset)) = self.stated.filter(|stated| stated.0 > found) {
+            return Err(ReadError::cut_short(offset, stated, found, "clauses"));
         }
+        let variables = self.highest.max(self.header.unwrap_or_default().variables);
         let mut program = self.draft.program;
         let column = |number| Column::new(&format!("x{number}"), Kind::Boolean);
-        program.columns = (1..=self.highest).map(column).collect();
+        program.columns = (1..=variables).map(column).collect();
         program.objective = self.weighted.then(Objective::default);
         Ok(program)
     }

@@ -39,6 +39,7 @@ impl Reader<'_> {
     }
 
     /// Terms, their constant part, and their uncertainty. That of the constant is on both sides.
+    /// The terms are as they are written, and not merged.
     pub(super) fn sum(&mut self) -> Read<(Sparse, Rational, Uncertainty)> {
         let mut all = Uncertainty::default();
         let (mut parts, mut constant, start) = (Sparse::new(), Rational::ZERO, self.at.start);
@@ -60,7 +61,6 @@ impl Reader<'_> {
             if sign.is_none()
                 && (!first || matches!(self.at.token, Token::Relation(_)) || self.ends_sum())
             {
-                sparse::merge(&mut parts);
                 sparse::merge(&mut all.parts);
                 return Ok((parts, constant, all));
             }
@@ -94,7 +94,7 @@ impl Reader<'_> {
     /// Reads what follows `[`: squares and products, `]`, and perhaps `/ 2`.
     fn products(&mut self) -> Read<Sparse> {
         let mut parts = Sparse::new();
-        while !self.takes("]") {
+        while self.at.token != Token::Sign("]") {
             let sign = self.signs();
             if sign.is_none() && !parts.is_empty() {
                 return Err(self.expected("`+`, `-` or `]`"));
@@ -116,11 +116,19 @@ impl Reader<'_> {
             };
             parts.push((self.draft.monomial(first, second), weight));
         }
+        let end = self.at.start;
+        self.advance();
         // A slash may be part of a name.
         match (self.at.token, self.at.next().token) {
             (Token::Name("/2"), _) => {}
             (Token::Name("/"), Token::Number("2")) => self.advance(),
-            _ => return Ok(parts),
+            _ if self.context.section == Section::Constraints => return Ok(parts),
+            _ => {
+                let message = "without `/ 2` here, CPLEX and Xpress still halve the objective's \
+                               products, and Gurobi does not; add `/ 2`, and double the \
+                               coefficients if they are meant in full";
+                return Err(ReadError::new(end, message));
+            }
         }
         self.advance();
         sparse::scale(&mut parts, &Rational::new(1, 2));

@@ -25,11 +25,14 @@ pub(super) enum Section {
     Semicontinuous {
         integer: bool,
     },
+    PartialInteger,
     Sets,
     /// With its contents in the plural.
     Unsupported(&'static str),
     End,
 }
+
+const INTEGER: [&str; 2] = ["integer", "integers"];
 
 /// A token and its place.
 #[derive(Clone, Copy)]
@@ -129,6 +132,11 @@ impl<'t> Cursor<'t> {
         matches!(self.token, Token::Name(own) if own.eq_ignore_ascii_case(name))
     }
 
+    /// 1 for `S1` and 2 for `S2`, the orders of special ordered sets.
+    pub fn order(&self) -> Option<usize> {
+        Some(["S1", "S2"].iter().position(|name| self.is_name(name))? + 1)
+    }
+
     pub fn is_infinity(&self) -> bool {
         self.is_name("inf") || self.is_name("infinity")
     }
@@ -191,16 +199,39 @@ impl<'t> Cursor<'t> {
                 .is_name(name)
                 .then(|| (section, past_colon(second.next())))
         };
+        // These keywords have two words, each of which may be a keyword or a variable by itself.
+        let on_one_line =
+            |names: &[&str]| !second.starts_line && names.iter().any(|it| second.is_name(it));
+        let whole = |section| Some((section, second.next()));
         let section = match &*lower {
             b"subject" => return pair("to", Section::Constraints),
             b"such" => return pair("that", Section::Constraints),
-            b"lazy" => return pair("constraints", Section::Constraints),
+            b"lazy" => {
+                // Gurobi's number says how eagerly the rows are to be added.
+                let (section, next) = pair("constraints", Section::Constraints)?;
+                let is_level = matches!(next.token, Token::Number(_))
+                    && !next.starts_line
+                    && next.next().starts_line;
+                return Some((section, if is_level { next.next() } else { next }));
+            }
+            b"delayed" if on_one_line(&["rows"]) => return whole(Section::Constraints),
+            b"model" if on_one_line(&["cuts"]) => return whole(Section::Constraints),
+            b"partial" if on_one_line(&INTEGER) => return whole(Section::PartialInteger),
+            b"semi" if on_one_line(&INTEGER) || on_one_line(&["continuous"]) => {
+                let integer = on_one_line(&INTEGER);
+                return whole(Section::Semicontinuous { integer });
+            }
             b"user" => return pair("cuts", Section::Constraints),
-            b"general" if second.is_name("constraints") && !second.starts_line => {
-                return pair("constraints", Section::Unsupported("general constraints"));
+            b"general" if on_one_line(&["constraints"]) => return whole(Section::Constraints),
+            b"scenario"
+                if self.indentation() == Some(0)
+                    && !second.starts_line
+                    && matches!(second.token, Token::Name(_) | Token::Number(_)) =>
+            {
+                Section::Unsupported("scenarios")
             }
             b"semi" if second.token == Token::Sign("-") => {
-                let integer = second.next().is_name("integer");
+                let integer = INTEGER.iter().any(|it| second.next().is_name(it));
                 return (integer || second.next().is_name("continuous"))
                     .then(|| (Section::Semicontinuous { integer }, second.next().next()));
             }
@@ -216,7 +247,11 @@ impl<'t> Cursor<'t> {
                 Section::General
             }
             b"bin" | b"binary" | b"binaries" => Section::Binary,
-            b"semi" | b"semis" => Section::Semicontinuous { integer: false },
+            b"semi" | b"semis" | b"semicontinuous" | b"s.c." => {
+                Section::Semicontinuous { integer: false }
+            }
+            b"semiinteger" | b"semiintegers" | b"s.i." => Section::Semicontinuous { integer: true },
+            b"p.i." => Section::PartialInteger,
             b"sos" | b"sos1" | b"sos2" => Section::Sets,
             b"pwl" | b"pwlobj" => Section::Unsupported("piecewise-linear functions"),
             b"end" => Section::End,

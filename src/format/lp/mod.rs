@@ -1,8 +1,11 @@
 //! The CPLEX LP format.
 
+mod columns;
 mod expression;
 mod lexer;
+mod objectives;
 mod read;
+mod rows;
 mod sections;
 mod write;
 

@@ -49,6 +49,32 @@ impl<'t> Context<'t> {
         self.indentation.is_some() && at.indentation() != self.indentation
     }
 
+    /// Whether a name in a list reads as the keyword of a section that is unknown: it stands in
+    /// line with the keywords while entries are indented, or alone and spelled nearly as one.
+    pub fn is_unknown_keyword(&self, at: &Cursor) -> bool {
+        const KEYWORDS: [&str; 6] = [
+            "generals",
+            "integers",
+            "binary",
+            "binaries",
+            "semicontinuous",
+            "semiinteger",
+        ];
+        const MOST_SLIPS: usize = 2;
+        let (Token::Name(name), next) = (at.token, at.next()) else {
+            return false;
+        };
+        let is_near = |keyword: &&str| {
+            name.len().abs_diff(keyword.len()) <= MOST_SLIPS
+                && !name.contains(|letter: char| letter.is_ascii_digit())
+                && strsim::osa_distance(&name.to_ascii_lowercase(), keyword) <= MOST_SLIPS
+        };
+        let is_laid_out = self.entries_indented || next.starts_line && self.is_indented(&next);
+        at.starts_line
+            && (is_laid_out && !self.is_out_of_line(at) && self.indentation.is_some()
+                || next.starts_line && KEYWORDS.iter().any(is_near))
+    }
+
     /// The section that starts here, where an entry of the current one could start too.
     pub fn header(&self, at: &Cursor<'t>, is_column: impl Fn(&str) -> bool) -> Option<Header<'t>> {
         let (section, next) = match at.token {
@@ -66,7 +92,10 @@ impl<'t> Context<'t> {
         };
         let in_list = matches!(
             self.section,
-            Section::General | Section::Binary | Section::Semicontinuous { .. }
+            Section::General
+                | Section::Binary
+                | Section::Semicontinuous { .. }
+                | Section::PartialInteger
         );
         // No sum or bound has two names in a row.
         if !in_list && next.start > at.next().start && matches!(at.next().token, Token::Name(_)) {

@@ -1,22 +1,25 @@
 //! The `BOUNDS` section, and the bounds of a column that it leaves out.
 
+use super::entries::beyond_first_vector;
 use super::fields::Field;
-use super::read::{Given, Reader};
-use crate::format::program::{Kind, Relation};
-use crate::format::{Read, quote};
+use super::read::Reader;
+use crate::format::program::{Kind, Relation, Row, Uncertainty};
+use crate::format::{Read, ReadError, quote};
 use crate::num::Rational;
 
+/// The places where the section has stated the lower and the upper bound of a column.
+pub(super) type Given = [Option<usize>; 2];
+
 impl<'t> Reader<'t> {
-    pub(super) fn bound(&mut self, fields: &[Field<'t>]) -> Read<()> {
-        let kind = fields[0].text.to_ascii_uppercase();
-        let needs_value = match kind.as_str() {
-            "UP" | "LO" | "FX" | "LI" | "UI" => true,
-            "FR" | "MI" | "PL" | "BV" | "SC" | "SI" => false,
-            _ => return Err(fields[0].unknown("bound type")),
-        };
+    /// The vector, the column and the value of a line. The vector's name may be missing, and so may
+    /// a value that is not needed.
+    fn bound_fields(
+        &self,
+        fields: &[Field<'t>],
+        needs_value: bool,
+    ) -> Read<(Option<Field<'t>>, Field<'t>, Option<Field<'t>>)> {
         let is_column = |field: Field| self.draft.names.contains_key(field.text);
-        // The vector's name may be missing, and so may a value that is not needed.
-        let (vector, name, value) = match fields[1..] {
+        Ok(match fields[1..] {
             [vector, name, value] => (Some(vector), name, Some(value)),
             [name, value] if needs_value || is_column(name) && !is_column(value) => {
                 (None, name, Some(value))
@@ -27,68 +30,120 @@ impl<'t> Reader<'t> {
                 return Err(fields[0]
                     .error("expected a bound's type, a vector's name, a column and a value"));
             }
+        })
+    }
+
+    pub(super) fn bound(&mut self, fields: &[Field<'t>]) -> Read<()> {
+        let kind = fields[0].text.to_ascii_uppercase();
+        let kind = kind.as_str();
+        // Which sides it states: 0 is the lower, and 1 the upper.
+        let stated = match kind {
+            "LO" | "LI" | "MI" => 0..1,
+            "UP" | "UI" | "PL" | "SC" | "SI" => 1..2,
+            "FX" | "FR" | "BV" => 0..2,
+            "PI" => 0..0,
+            _ => return Err(fields[0].unknown("bound type")),
         };
-        let limit = value.map(Field::limit).transpose()?;
-        if !self.counts(vector) {
-            return Ok(());
+        let needs_value = matches!(kind, "UP" | "LO" | "FX" | "LI" | "UI" | "PI");
+        let (vector, name, value) = self.bound_fields(fields, needs_value)?;
+        let (limit, later) = (
+            value.map(Field::limit).transpose()?,
+            self.later_vector(vector),
+        );
+        let at = self.draft.column(name.text, Kind::Real);
+        self.given.resize(self.draft.names.len(), Given::default());
+        let column = &mut self.draft.program.columns[at as usize];
+        let given = &mut self.given[at as usize];
+        let (is_integer, is_semi) = (
+            matches!(kind, "LI" | "UI" | "BV" | "SI"),
+            kind.starts_with('S'),
+        );
+        if let Some(vector) = later {
+            let is_news = kind == "PI"
+                || given[stated].contains(&None)
+                || is_integer && column.kind == Kind::Real
+                || is_semi && !column.semicontinuous;
+            return if is_news {
+                Err(beyond_first_vector(vector))
+            } else {
+                Ok(())
+            };
         }
-        if !self.draft.names.contains_key(name.text) {
-            let column = quote(name.text);
-            let message = format!("{column} is not in COLUMNS; it is taken as a new column");
-            self.draft.warn(name.offset, message);
-            self.given.push(Given::default());
-        }
-        let at = self.draft.column(name.text, Kind::Real) as usize;
-        let (column, given) = (&mut self.draft.program.columns[at], &mut self.given[at]);
-        given.any = true;
-        given.lower |= matches!(kind.as_str(), "LO" | "LI" | "FX" | "FR" | "MI" | "BV");
-        column.semicontinuous |= kind.starts_with('S');
-        if matches!(kind.as_str(), "LI" | "UI" | "BV" | "SI") {
+        column.semicontinuous |= is_semi;
+        if is_integer {
             column.kind = Kind::Integer;
         }
-        let (sides, own) = (
-            [&mut column.lower, &mut column.upper],
-            &mut column.uncertainty,
-        );
-        match (kind.as_str(), limit) {
-            ("FR", _) => (column.lower, column.upper) = (None, None),
-            ("MI", _) => column.lower = None,
+        let (mut sides, mut own) = ([None, None], Uncertainty::default());
+        match (kind, limit) {
+            ("FR" | "MI" | "PL", _) => {}
+            // Gurobi and Xpress fix a binary column by a bound before `BV`.
             ("BV", _) => {
-                (column.lower, column.upper) = (Some(Rational::ZERO), Some(Rational::ONE));
-                column.uncertainty = Default::default();
+                column.make_binary();
+                *given = [Some(name.offset); 2];
+                return Ok(());
             }
-            ("PL", _) | (_, None) => column.upper = None,
-            ("LO" | "LI", Some(limit)) => limit.apply(Relation::AtLeast, sides, own)?,
-            ("FX", Some(limit)) => limit.apply(Relation::Equal, sides, own)?,
-            (_, Some(limit)) => {
-                limit.apply(Relation::AtMost, sides, own)?;
-                given.upper = Some(limit.offset);
+            (_, None) => {
+                return Err(name.error(
+                    "this bound has no value, which could mean 0 or no limit; write 0 or 1e30",
+                ));
             }
+            ("PI", Some(limit)) => {
+                let row = Row::partial_integer(at, name.text, &limit)?;
+                self.draft.program.rows.push(row);
+                return Ok(());
+            }
+            ("LO" | "LI", Some(limit)) => {
+                limit.apply(Relation::AtLeast, sides.each_mut(), &mut own)?
+            }
+            ("FX", Some(limit)) => limit.apply(Relation::Equal, sides.each_mut(), &mut own)?,
+            (_, Some(limit)) => limit.apply(Relation::AtMost, sides.each_mut(), &mut own)?,
+        }
+        for side in stated {
+            let bound = if side == 0 {
+                &mut column.lower
+            } else {
+                &mut column.upper
+            };
+            if given[side].replace(name.offset).is_some() && *bound != sides[side] {
+                return Err(name.error(format!(
+                    "{} has a second {} bound; Gurobi and HiGHS keep the first, and Xpress and \
+                     SCIP the last; state each bound once",
+                    quote(name.text),
+                    ["lower", "upper"][side]
+                )));
+            }
+            *bound = sides[side].take();
+            column.uncertainty.sides[side] = own.sides[side].clone();
         }
         Ok(())
     }
 
-    /// Two old rules: an integer column without any bound is binary, and a negative upper bound
-    /// alone lifts the lower.
-    pub(super) fn settle_bounds(&mut self) {
-        for (at, given) in self.given.iter().enumerate() {
-            let column = &mut self.draft.program.columns[at];
-            if column.kind == Kind::Integer && !given.any {
+    /// Supplies the bounds that the file leaves out, where its readers agree on them.
+    pub(super) fn settle_bounds(&mut self) -> Read<()> {
+        for (column, given) in self.draft.program.columns.iter_mut().zip(&self.given) {
+            if column.kind == Kind::Integer && *given == [None, None] {
                 column.upper = Some(Rational::ONE);
             }
-            let Some(offset) = given.upper.filter(|_| !given.lower) else {
+            let [None, Some(offset)] = *given else {
                 continue;
             };
-            let reading = if column.upper.as_ref().is_some_and(Rational::is_negative) {
-                column.lower = None;
-                "has a negative upper bound and no lower one, so it is not bounded below"
-            } else if column.semicontinuous && column.kind == Kind::Real {
-                "is semi-continuous without a lower bound, which is taken as 0; SCIP takes 1"
+            let doubt = if column.upper.as_ref().is_some_and(Rational::is_negative) {
+                "has a negative upper bound and no lower one; Gurobi and CPLEX then take minus \
+                 infinity, and SCIP and HiGHS take 0; add `MI` or `LO`"
+            } else if !column.semicontinuous || column.kind != Kind::Real {
+                continue;
+            } else if self.default_threshold.is_some() {
+                column.lower.clone_from(&self.default_threshold);
+                continue;
             } else {
-                continue;
+                "is semi-continuous without a lower bound; Gurobi and HiGHS then take 0, and \
+                 CPLEX, Xpress and SCIP take 1; add `LO`"
             };
-            let message = format!("{} {reading}", quote(&column.name));
-            self.draft.warn(offset, message);
+            return Err(ReadError::new(
+                offset,
+                format!("{} {doubt}", quote(&column.name)),
+            ));
         }
+        Ok(())
     }
 }

@@ -1,7 +1,9 @@
 //! A row's type, right-hand side and range, and the two sides that they make.
 
+use rustc_hash::FxHashMap;
+
 use crate::format::Read;
-use crate::format::program::{Guard, Limit, Relation, Row, Uncertainty};
+use crate::format::program::{Guard, Limit, Literal, Relation, Row, Uncertainty};
 use crate::num::Rational;
 use crate::num::sparse::{self, Sparse};
 
@@ -10,15 +12,46 @@ use crate::num::sparse::{self, Sparse};
 pub(super) struct Line<'t> {
     pub name: &'t str,
     pub relation: Option<Relation>,
+    /// The coefficients that came in the order of their columns, as nearly all do.
     pub parts: Sparse,
+    /// The other coefficients.
+    pub late: FxHashMap<u32, Rational>,
+    pub products: Sparse,
     pub uncertainty: Uncertainty,
     pub side: Option<Limit>,
     pub range: Option<Limit>,
     pub guard: Guard,
+    /// The literal that is true wherever the row holds.
+    pub implied: Option<Literal>,
 }
 
 impl Line<'_> {
-    pub fn into_row(self, relation: Relation) -> Read<Row> {
+    /// Adds a coefficient, and says whether it is the first of its column.
+    pub fn insert(&mut self, column: u32, value: Rational) -> bool {
+        if self.parts.last().is_none_or(|last| last.0 < column) {
+            self.parts.push((column, value));
+            return true;
+        }
+        sparse::coefficient(&self.parts, column).is_none()
+            && self.late.insert(column, value).is_none()
+    }
+
+    /// Whether all its coefficients are 0.
+    pub fn is_empty(&self) -> bool {
+        let parts = self.parts.iter().chain(&self.products).map(|part| &part.1);
+        parts.chain(self.late.values()).all(Rational::is_zero)
+    }
+
+    /// Takes out all its terms, merged.
+    pub fn take_parts(&mut self) -> Sparse {
+        let mut parts = std::mem::take(&mut self.parts);
+        parts.extend(self.late.drain().chain(self.products.drain(..)));
+        sparse::merge(&mut parts);
+        parts
+    }
+
+    pub fn into_row(mut self, relation: Relation) -> Read<Row> {
+        let parts = self.take_parts();
         let side = self.side.unwrap_or(Limit {
             value: Some(Rational::ZERO),
             ..Limit::default()
@@ -37,7 +70,7 @@ impl Line<'_> {
         }
         Ok(Row {
             name: self.name.to_owned(),
-            parts: self.parts,
+            parts,
             lower,
             upper,
             guard: self.guard,

@@ -6,7 +6,7 @@ use crate::format::program::Guard;
 use crate::format::{Read, quote};
 
 impl<'t> Reader<'t> {
-    fn known_column(&self, name: Field) -> Read<u32> {
+    pub(super) fn known_column(&self, name: Field) -> Read<u32> {
         let column = self.draft.names.get(name.text);
         column.copied().ok_or_else(|| name.unknown("column"))
     }
@@ -72,17 +72,32 @@ impl<'t> Reader<'t> {
         self.draft.add_member(at, weight, column.offset)
     }
 
-    pub(super) fn indicator(&mut self, row: Field, column: Field, value: Field) -> Read<()> {
+    /// With `IF` the literal implies the row, with `OI` the row implies the literal, and `FF` says
+    /// both.
+    pub(super) fn indicator(
+        &mut self,
+        kind: Field,
+        row: Field,
+        column: Field,
+        value: Field,
+    ) -> Read<()> {
+        if !["IF", "OI", "FF"].iter().any(|known| kind.is(known)) {
+            return Err(kind.error("expected `IF`, `OI` or `FF`"));
+        }
         let (at, number) = (self.known_column(column)?, value.number()?);
         if !number.is_zero() && !number.is_one() {
             return Err(value.error("an indicator's value is 0 or 1"));
         }
-        self.indicators.push((at, column.offset));
-        let guard = Guard::Indicator((at, number.is_one()));
-        if std::mem::replace(&mut self.row(row)?.guard, guard) != Guard::Always {
+        self.draft.indicators.push((at, column.offset));
+        let (line, literal) = (self.row(row)?, (at, number.is_one()));
+        if line.guard != Guard::Always || line.implied.is_some() {
             let name = quote(row.text);
             return Err(row.error(format!("the row {name} has a second indicator")));
         }
+        if !kind.is("OI") {
+            line.guard = Guard::Indicator(literal);
+        }
+        line.implied = (!kind.is("IF")).then_some(literal);
         Ok(())
     }
 }

@@ -1,9 +1,11 @@
 //! MPS, fixed and free, with CPLEX's sections for indicators and special ordered sets.
 
 mod bounds;
+mod entries;
 mod fields;
 mod line;
 mod logic;
+mod quadratic;
 mod read;
 mod write;
 

@@ -4,12 +4,13 @@
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::NO_OBJECTIVE;
+use super::bounds::Given;
 use super::fields::{self, Field, Layout};
 use super::line::Line;
-use crate::format::program::{Draft, Kind, Objective, Program, Relation, uncertainty};
+use super::quadratic::{Matrices, Shape};
+use crate::format::program::{Draft, Guard, Limit, Objective, Program, Ranked, Relation};
 use crate::format::{Read, ReadError, quote};
 use crate::num::Rational;
-use crate::num::sparse;
 
 #[derive(Clone, Copy, Default, PartialEq, Eq, Hash)]
 pub(super) enum Section {
@@ -24,22 +25,8 @@ pub(super) enum Section {
     Bounds,
     Sets,
     Indicators,
-    /// Entries of a symmetric matrix `Q`. A `QCMATRIX` lists all and adds `x'Qx`, a `QMATRIX` lists
-    /// all and adds half of that, and the others list one triangle and add half too.
-    Quadratic {
-        is_triangle: bool,
-        is_halved: bool,
-    },
+    Quadratic(Shape),
     End,
-}
-
-/// What the `BOUNDS` section has said of a column.
-#[derive(Clone, Copy, Default)]
-pub(super) struct Given {
-    pub any: bool,
-    pub lower: bool,
-    /// The place of its upper bound.
-    pub upper: Option<usize>,
 }
 
 #[derive(Default)]
@@ -51,25 +38,24 @@ pub(super) struct Reader<'t> {
     /// The `S1` or `S2` that opened the last set, and its indentation.
     pub set_header: Option<(&'t str, usize)>,
     pub set_names: FxHashSet<&'t str>,
-    /// The column of each indicator, and its place.
-    pub indicators: Vec<(u32, usize)>,
-    section: Section,
+    /// The lower bound of a semi-continuous column that states none, if a comment shows what the
+    /// file's writer means by that.
+    pub default_threshold: Option<Rational>,
+    pub matrices: Matrices<'t>,
+    pub in_integers: bool,
+    pub in_set: bool,
+    /// The name of the first vector of each section.
+    pub vectors: FxHashMap<Section, &'t str>,
+    pub section: Section,
     rows: Vec<Line<'t>>,
     row_names: FxHashMap<&'t str, usize>,
-    maximize: bool,
+    maximize: Option<bool>,
     objective_name: Option<Field<'t>>,
-    /// The row that the quadratic section names, and the entries of those that name none.
-    quadratic_row: Option<Field<'t>>,
-    quadratic_costs: sparse::Sparse,
-    in_integers: bool,
-    in_set: bool,
-    /// The vector of each section that counts, and the last one that was left out.
-    vectors: FxHashMap<Section, [&'t str; 2]>,
 }
 
 pub(in crate::format) fn read(text: &str) -> Read<Program> {
     let line_of = |error: &ReadError| text[..error.offset].rfind('\n');
-    read_as(text, Layout::Free).or_else(|free| {
+    let reader = read_as(text, Layout::Free).or_else(|free| {
         read_as(text, Layout::Fixed).map_err(|fixed| {
             if line_of(&fixed) > line_of(&free) {
                 fixed
@@ -77,16 +63,19 @@ pub(in crate::format) fn read(text: &str) -> Read<Program> {
                 free
             }
         })
-    })
+    });
+    reader?.finish()
 }
 
-fn read_as(text: &str, layout: Layout) -> Read<Program> {
+/// Reads the lines up to `ENDATA`.
+fn read_as(text: &str, layout: Layout) -> Read<Reader<'_>> {
     let (mut reader, mut next) = (Reader::default(), 0);
     for line in text.split_inclusive('\n') {
         let offset = next;
         next += line.len();
         let mut fields = fields::split(line, offset, Layout::Free)?;
         if line.starts_with('*') || reader.is_remark(&fields) {
+            reader.remark(&fields);
             continue;
         }
         reader.indentation = fields[0].offset - offset;
@@ -97,13 +86,7 @@ fn read_as(text: &str, layout: Layout) -> Read<Program> {
             reader.data(&fields)?;
         }
         if reader.section == Section::End {
-            if text.starts_with("*SENSE:Maximize") && !reader.maximize {
-                let message = "a comment has no meaning, so the objective is minimized";
-                reader
-                    .draft
-                    .warn(0, format!("{message}; use OBJSENSE or --maximize"));
-            }
-            return reader.finish(&text[next..], next);
+            return refuse_second_block(&text[next..], next).map(|()| reader);
         }
     }
     Err(ReadError::new(
@@ -112,7 +95,32 @@ fn read_as(text: &str, layout: Layout) -> Read<Program> {
     ))
 }
 
+/// Some writers put the quadratic part in a second block. `tail` follows `ENDATA`, at `offset`.
+fn refuse_second_block(tail: &str, offset: usize) -> Read<()> {
+    let keywords = ["\nQMATRIX", "\nQUADOBJ", "\nQSECTION", "\nQCMATRIX"];
+    match keywords.iter().find_map(|keyword| tail.find(keyword)) {
+        Some(at) => Err(ReadError::unsupported(
+            offset + at + 1,
+            "quadratic sections after `ENDATA`",
+        )),
+        None => Ok(()),
+    }
+}
+
 impl<'t> Reader<'t> {
+    /// Takes what a comment says about the problem. PuLP states the sense in one, which counts
+    /// unless `OBJSENSE` states it too. Gurobi and Xpress are known by theirs.
+    fn remark(&mut self, fields: &[Field]) {
+        let text = String::from_iter(fields.iter().map(|field| field.text)).to_ascii_lowercase();
+        if text == "*sense:maximize" {
+            self.maximize.get_or_insert(true);
+        } else if text.starts_with("*note:variablelowerboundsare0") {
+            self.default_threshold = Some(Rational::ZERO);
+        } else if text.starts_with("*ficoxpress") {
+            self.default_threshold = Some(Rational::ONE);
+        }
+    }
+
     /// Whether a line is blank, or an indented comment. A column may be named `*`.
     fn is_remark(&self, fields: &[Field]) -> bool {
         let is_entry = matches!(fields, [_, row, value, ..] if self.section == Section::Columns
@@ -142,14 +150,21 @@ impl<'t> Reader<'t> {
             "OBJNAME" => Section::ObjectiveName,
             "QCMATRIX" if fields.len() == 1 => return Err(fields[0].error("expected a row")),
             "QUADOBJ" | "QMATRIX" | "QSECTION" | "QCMATRIX" if fields.len() <= 2 => {
-                self.quadratic_row = fields.get(1).copied();
-                self.section = Section::Quadratic {
+                self.matrices.row = fields.get(1).copied();
+                self.section = Section::Quadratic(Shape {
                     is_triangle: !keyword.ends_with("MATRIX"),
                     is_halved: keyword != "QCMATRIX",
-                };
+                });
                 return Ok(true);
             }
             "CSECTION" => return unsupported(format!("cones ({keyword})")),
+            "GENCONS" | "PWLOBJ" | "PWLNAM" | "SCENARIOS" => {
+                return unsupported(format!("sections {keyword}"));
+            }
+            // Gurobi's number says how eagerly the rows are to be added, which changes no answer.
+            "LAZYCONS" if fields.len() == 2 && self.section == Section::Rows => {
+                return fields[1].number().map(|_| true);
+            }
             _ if fields.len() > 1 => return Ok(false),
             "ROWS" | "LAZYCONS" | "USERCUTS" | "DELAYEDROWS" | "MODELCUTS" => Section::Rows,
             "COLUMNS" => Section::Columns,
@@ -159,9 +174,6 @@ impl<'t> Reader<'t> {
             "SOS" | "SETS" => Section::Sets,
             "INDICATORS" => Section::Indicators,
             "ENDATA" => Section::End,
-            "GENCONS" | "PWLOBJ" | "SCENARIOS" => {
-                return unsupported(format!("sections {keyword}"));
-            }
             _ if flush_left && !matches!(self.section, Section::Sense | Section::ObjectiveName) => {
                 return Err(fields[0].unknown("section"));
             }
@@ -194,7 +206,7 @@ impl<'t> Reader<'t> {
                     .iter()
                     .any(|keyword| sense.is(keyword)) =>
             {
-                self.maximize = sense.is("MAX") || sense.is("MAXIMIZE");
+                self.maximize = Some(sense.is("MAX") || sense.is("MAXIMIZE"));
                 return Ok(());
             }
             (Section::Sense, _) => "`MIN` or `MAX`",
@@ -203,6 +215,21 @@ impl<'t> Reader<'t> {
                 return Ok(());
             }
             (Section::Rows, [kind, name]) => return self.add_row(*kind, *name),
+            (Section::Rows, [kind, name, priority, weight, absolute, relative]) if kind.is("N") => {
+                self.add_row(*kind, *name)?;
+                let objective = Objective {
+                    label: name.text.to_owned(),
+                    ..Objective::default()
+                };
+                self.draft.objectives.push(Ranked {
+                    priority: priority.number()?,
+                    weight: weight.number()?,
+                    absolute_tolerance: absolute.number()?,
+                    relative_tolerance: relative.number()?,
+                    ..Ranked::new(objective, name.offset)
+                });
+                return Ok(());
+            }
             (Section::Rows, _) => "a row's type and name",
             (Section::Columns, [.., marker, kind])
                 if (marker.is("'MARKER'") || marker.is("MARKER")) && kind.number().is_err() =>
@@ -220,24 +247,16 @@ impl<'t> Reader<'t> {
                 "a vector's name, and one or two rows with their values"
             }
             (Section::Bounds, _) => return self.bound(fields),
-            (
-                Section::Quadratic {
-                    is_triangle,
-                    is_halved,
-                },
-                [first, entries @ ..],
-            ) if matches!(entries.len(), 2 | 4) => {
-                return entries.chunks_exact(2).try_for_each(|entry| {
-                    let counts_twice = is_triangle && first.text != entry[0].text;
-                    let share =
-                        Rational::new(1 + i32::from(counts_twice), 1 + i32::from(is_halved));
-                    self.product([*first, entry[0]], entry[1].number()? * share)
-                });
+            (Section::Quadratic(shape), [first, entries @ ..])
+                if matches!(entries.len(), 2 | 4) =>
+            {
+                let product = |entry: &[Field]| self.product(shape, [*first, entry[0]], entry[1]);
+                return entries.chunks_exact(2).try_for_each(product);
             }
-            (Section::Quadratic { .. }, _) => "two columns and a value",
+            (Section::Quadratic(_), _) => "two columns and a value",
             (Section::Sets, _) => return self.set_line(fields),
-            (Section::Indicators, [keyword, row, column, value]) if keyword.is("IF") => {
-                return self.indicator(*row, *column, *value);
+            (Section::Indicators, [kind, row, column, value]) => {
+                return self.indicator(*kind, *row, *column, *value);
             }
             (Section::Indicators, _) => "`IF`, a row, a column, and 0 or 1",
             _ => "a section such as `ROWS`",
@@ -277,153 +296,56 @@ impl<'t> Reader<'t> {
         Ok(&mut self.rows[*at])
     }
 
-    fn marker(&mut self, fields: &[Field], kind: Field) -> Read<()> {
-        match kind.text.trim_matches('\'').to_ascii_uppercase().as_str() {
-            "INTORG" => self.in_integers = true,
-            "INTEND" => self.in_integers = false,
-            "SOSORG" => {
-                let name = fields[fields.len().saturating_sub(3)].text;
-                let order = if fields[0].is("S2") { 2 } else { 1 };
-                self.draft.open_set(name, order);
-                self.in_set = true;
-            }
-            "SOSEND" => self.in_set = false,
-            _ => return Err(kind.unknown("marker")),
-        }
-        Ok(())
-    }
-
-    fn coefficients(&mut self, name: Field<'t>, entries: &[Field]) -> Read<()> {
-        let kind = if self.in_integers {
-            Kind::Integer
-        } else {
-            Kind::Real
-        };
-        let column = self.draft.column(name.text, kind);
-        if column as usize >= self.given.len() {
-            self.given.resize(column as usize + 1, Given::default());
-            if self.in_set {
-                self.draft.add_member(column, column.into(), name.offset)?;
-            }
-        }
-        for entry in entries.chunks_exact(2) {
-            let (row, value) = (self.row(entry[0])?, entry[1].number()?);
-            let repeated = row.parts.last().is_some_and(|last| last.0 == column);
-            let own = row.relation.map(|_| uncertainty(entry[1].text, &value));
-            let own = own.filter(|own| !own.is_zero());
-            row.uncertainty.parts.extend(own.map(|own| (column, own)));
-            row.parts.push((column, value));
-            if repeated {
-                let (name, row) = (quote(name.text), quote(entry[0].text));
-                let message =
-                    format!("{name} has a second entry in the row {row}; the two are added");
-                self.draft.warn(entry[0].offset, message);
-            }
-        }
-        Ok(())
-    }
-
-    fn product(&mut self, factors: [Field; 2], weight: Rational) -> Read<()> {
-        let column = |it: Field| {
-            self.draft
-                .names
-                .get(it.text)
-                .copied()
-                .ok_or_else(|| it.unknown("column"))
-        };
-        let [a, b] = factors.map(column);
-        let part = (self.draft.monomial(a?, b?), weight);
-        match self.quadratic_row {
-            Some(row) => self.row(row)?.parts.push(part),
-            None => self.quadratic_costs.push(part),
-        }
-        Ok(())
-    }
-
-    /// Whether a line belongs to the first vector of its section, which is the only one that
-    /// counts.
-    pub fn counts(&mut self, vector: Option<Field<'t>>) -> bool {
-        let Some(vector) = vector else { return true };
-        let [first, skipped] = self
-            .vectors
-            .entry(self.section)
-            .or_insert([vector.text, ""]);
-        if *first == vector.text {
-            return true;
-        }
-        if std::mem::replace(skipped, vector.text) != vector.text {
-            let (name, first) = (quote(vector.text), quote(first));
-            let message = format!("the vector {name} is left out: only the first, {first}, counts");
-            self.draft.warn(vector.offset, message);
-        }
-        false
-    }
-
-    fn sides(&mut self, fields: &[Field<'t>]) -> Read<()> {
-        let (vector, entries) = fields.split_at(fields.len() % 2);
-        let counts = self.counts(vector.first().copied());
-        let ranges = self.section == Section::Ranges;
-        for entry in entries.chunks_exact(2) {
-            let (row, limit) = (self.row(entry[0])?, entry[1].limit()?);
-            let slot = if ranges {
-                &mut row.range
-            } else {
-                &mut row.side
+    /// Fills the objectives: the rows that have priorities, or else the one that `OBJNAME` names,
+    /// or else the first of type `N`.
+    fn settle_objectives(&mut self) -> Read<()> {
+        let mut costs = std::mem::take(&mut self.matrices.costs);
+        let label_row = |it: &Ranked| self.row_names[&it.objective.label[..]];
+        let mut places = Vec::from_iter(self.draft.objectives.iter().map(label_row));
+        if places.is_empty() {
+            let is_objective = |line: &Line| {
+                line.relation.is_none() && (line.name != NO_OBJECTIVE || !line.is_empty())
             };
-            let value = limit.value.clone();
-            if counts && slot.replace(limit).is_some_and(|old| old.value != value) {
-                let row = quote(entry[0].text);
-                let message = format!("the row {row} has a second value; the last counts");
-                self.draft.warn(entry[0].offset, message);
-            }
+            places.extend(match self.objective_name.take() {
+                Some(name) if self.row(name)?.relation.is_some() => {
+                    return Err(name.error("the objective must be a row of type N"));
+                }
+                Some(name) => Some(self.row_names[name.text]),
+                None => self.rows.iter().position(is_objective),
+            });
+            let exists = !places.is_empty() || !costs.is_empty();
+            let only = exists.then(|| Ranked::new(Objective::default(), 0));
+            self.draft.objectives.extend(only);
+        }
+        for (ranked, at) in self.draft.objectives.iter_mut().zip(places) {
+            let line = &mut self.rows[at];
+            let side = line.side.as_ref().map(Limit::finite).transpose()?;
+            ranked.objective.constant = -side.unwrap_or_default();
+            ranked.objective.parts = line.take_parts();
+        }
+        for Ranked { objective, .. } in &mut self.draft.objectives {
+            objective.maximize = self.maximize == Some(true);
+            objective.parts.append(&mut costs);
         }
         Ok(())
     }
 
-    /// `tail` is what follows `ENDATA`, at `offset`.
-    fn finish(mut self, tail: &str, offset: usize) -> Read<Program> {
-        // Some writers put the quadratic part in a second block.
-        if let Some(at) = ["\nQMATRIX", "\nQUADOBJ", "\nQSECTION", "\nQCMATRIX"]
-            .iter()
-            .find_map(|keyword| tail.find(keyword))
-        {
-            return Err(ReadError::unsupported(
-                offset + at + 1,
-                "quadratic sections after `ENDATA`",
-            ));
+    fn finish(mut self) -> Read<Program> {
+        self.matrices.check_symmetry()?;
+        self.settle_bounds()?;
+        self.settle_objectives()?;
+        let rows = &mut self.draft.program.rows;
+        let mut of_partial_integers = std::mem::take(rows);
+        for line in self.rows {
+            let (Some(relation), implied) = (line.relation, line.implied) else {
+                continue;
+            };
+            let row = line.into_row(relation)?;
+            let converse = implied.map(|literal| row.implying(literal));
+            rows.extend((converse.is_none() || row.guard != Guard::Always).then_some(row));
+            rows.extend(converse);
         }
-        self.settle_bounds();
-        for (column, offset) in self.indicators.drain(..) {
-            self.draft.check_indicator(column, offset);
-        }
-        let objective_name = match self.objective_name.take() {
-            Some(name) if self.row(name)?.relation.is_some() => {
-                return Err(name.error("the objective must be a row of type N"));
-            }
-            name => name.map(|name| name.text),
-        };
-        let program = &mut self.draft.program;
-        for mut line in self.rows {
-            sparse::merge(&mut line.parts);
-            if let Some(relation) = line.relation {
-                program.rows.push(line.into_row(relation)?);
-            } else if program.objective.is_none()
-                && objective_name.is_none_or(|name| name == line.name)
-                && (line.name != NO_OBJECTIVE || !line.parts.is_empty())
-            {
-                let constant = line.side.map_or(Ok(Rational::ZERO), |side| side.finite())?;
-                program.objective = Some(Objective {
-                    maximize: self.maximize,
-                    parts: line.parts,
-                    constant: -constant,
-                });
-            }
-        }
-        if !self.quadratic_costs.is_empty() {
-            let objective = program.objective.get_or_insert_default();
-            objective.maximize = self.maximize;
-            objective.parts.append(&mut self.quadratic_costs);
-        }
-        Ok(self.draft.finish())
+        rows.append(&mut of_partial_integers);
+        self.draft.finish()
     }
 }

@@ -1,5 +1,6 @@
 //! OPB and WBO, the formats of the pseudo-Boolean competitions.
 
+mod comments;
 mod read;
 mod write;
 

@@ -3,6 +3,7 @@
 
 use rustc_hash::FxHashMap;
 
+use super::comments::Comments;
 use crate::format::program::{
     Column, Draft, Guard, Kind, Literal, Objective, Program, Row, number, number_length,
 };
@@ -19,8 +20,9 @@ struct Reader<'t> {
     factors: Vec<Literal>,
     /// Whether the objective is the cost of soft constraints.
     weighted: bool,
-    /// Whether some variable has a hyphen in its name.
-    hyphens: bool,
+    /// Each name with a hyphen, its part before the hyphen, and its first place.
+    hyphenated: Vec<(&'t str, &'t str, usize)>,
+    comments: Comments<'t>,
 }
 
 pub(in crate::format) fn read(text: &str) -> Read<Program> {
@@ -31,7 +33,8 @@ pub(in crate::format) fn read(text: &str) -> Read<Program> {
         products: FxHashMap::default(),
         factors: Vec::new(),
         weighted: false,
-        hyphens: false,
+        hyphenated: Vec::new(),
+        comments: Comments::default(),
     };
     reader.skip_comments();
     while reader.peek().is_some() {
@@ -41,7 +44,13 @@ pub(in crate::format) fn read(text: &str) -> Read<Program> {
         }
         reader.skip_comments();
     }
-    Ok(reader.draft.program)
+    reader.refuse_differences()?;
+    let mut program = reader.draft.program;
+    reader.comments.check_count(&program)?;
+    if !reader.weighted {
+        reader.comments.rescale(&mut program)?;
+    }
+    Ok(program)
 }
 
 impl<'t> Reader<'t> {
@@ -49,18 +58,11 @@ impl<'t> Reader<'t> {
         &self.text.as_bytes()[self.at..]
     }
 
-    /// Skips a comment. SCIP keeps a part of the objective in some.
+    /// Skips a comment. Those before the first constraint may describe the problem.
     fn skip_line(&mut self) {
         let line = self.text[self.at..].split('\n').next().unwrap_or("");
-        let matters = line.contains("Obj. ")
-            && match Vec::from_iter(line.split_whitespace())[..] {
-                ["*", "Obj.", "scale", ":", scale] => scale != "1",
-                ["*", "Obj.", "offset", ":", offset] => !matches!(offset, "0" | "-0"),
-                _ => false,
-            };
-        if matters {
-            let message = "a comment has no meaning, so the objective is not scaled or shifted";
-            self.draft.warn(self.at, message);
+        if self.draft.program.rows.is_empty() {
+            self.comments.note(line, self.at);
         }
         self.at += line.len();
     }
@@ -140,14 +142,29 @@ impl<'t> Reader<'t> {
             if subtracts && (self.at_name() || matches!(self.peek(), Some(b'~' | b'*'))) {
                 self.at = short;
             } else if long != name {
-                name = long;
-                if !std::mem::replace(&mut self.hyphens, true) {
-                    let message = format!("{} is one name, not a difference", quote(name));
-                    self.draft.warn(start, message);
+                if !self.draft.names.contains_key(long) {
+                    self.hyphenated.push((long, name, start));
                 }
+                name = long;
             }
         }
         self.draft.column(name, Kind::Boolean)
+    }
+
+    /// In a file that also has a variable `x`, the name `x-1` may be meant as a difference.
+    fn refuse_differences(&self) -> Read<()> {
+        let mut names = self.hyphenated.iter();
+        let Some(&(name, first, offset)) = names.find(|it| self.draft.names.contains_key(it.1))
+        else {
+            return Ok(());
+        };
+        let message = format!(
+            "{} could be one name, or {} minus the rest; \
+             rename the variable, or put a blank before the minus",
+            quote(name),
+            quote(first)
+        );
+        Err(ReadError::new(offset, message))
     }
 
     /// Whether signs come next, and if so whether they make a minus.
@@ -177,14 +194,18 @@ impl<'t> Reader<'t> {
 
     fn statement(&mut self) -> Read<()> {
         let start = self.at;
-        if self.at_name() {
-            let token = self.name(false);
-            if self.takes(":") {
-                return self.header(&token.to_ascii_lowercase(), start);
-            }
-            self.at = start;
-        }
         let mut row = Row::default();
+        if self.at_name() {
+            let label = self.name(true);
+            let keyword = label.to_ascii_lowercase();
+            if !self.takes(":") {
+                self.at = start;
+            } else if matches!(&keyword[..], "min" | "max" | "soft") {
+                return self.header(&keyword, start);
+            } else {
+                row.name = label.to_owned();
+            }
+        }
         if self.takes("@") {
             row.name = self.name(true).to_owned();
         }
@@ -259,17 +280,14 @@ impl<'t> Reader<'t> {
                     maximize: token == "max",
                     parts,
                     constant,
+                    ..Objective::default()
                 });
             }
-            "soft" | "min" | "max" => {
+            _ => {
                 return Err(ReadError::new(
                     offset,
                     "a file has at most one of `min:`, `max:` and `soft:`",
                 ));
-            }
-            _ => {
-                let wanted = "`min:`, `max:`, `soft:` or a constraint";
-                return Err(ReadError::expected(self.text, offset, wanted));
             }
         }
         Ok(())

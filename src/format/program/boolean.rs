@@ -73,6 +73,7 @@ impl Program {
             maximize,
             parts,
             mut constant,
+            ..
         } = self.objective.take().unwrap_or_default();
         for (column, cost) in parts {
             self.rows.push(Row {

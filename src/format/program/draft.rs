@@ -2,6 +2,7 @@
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
+use super::priorities::{self, Ranked};
 use super::{Column, Kind, OrderedSet, Program, Uncertainty, uncertainty};
 use crate::format::{Read, ReadError, quote};
 use crate::num::{Rational, sparse};
@@ -135,6 +136,10 @@ pub(in crate::format) fn number_length(bytes: &[u8]) -> usize {
 pub(in crate::format) struct Draft<'t> {
     pub program: Program,
     pub names: FxHashMap<&'t str, u32>,
+    /// The objectives of MPS and LP, which get their order in [`finish`](Draft::finish).
+    pub objectives: Vec<Ranked>,
+    /// The column of each indicator, and its place.
+    pub indicators: Vec<(u32, usize)>,
     /// The members of the last set.
     members: FxHashSet<u32>,
     /// The factors of each monomial, and its place among them.
@@ -157,15 +162,42 @@ impl<'t> Draft<'t> {
         !*self.monomials.entry([a.min(b), a.max(b)]).or_insert(next)
     }
 
-    /// The program, with the monomials as its last columns. With any, no number counts as rounded.
-    pub fn finish(self) -> Program {
-        let (mut program, mut monomials) = (self.program, Vec::from_iter(self.monomials));
+    /// The program, once all bounds and types are known.
+    pub fn finish(mut self) -> Read<Program> {
+        for &(column, offset) in &self.indicators {
+            let column = &mut self.program.columns[column as usize];
+            // Xpress writes a binary that is fixed without its type.
+            if column.lower == column.upper
+                && column.lower.as_ref().is_some_and(Rational::is_integer)
+            {
+                column.kind = Kind::Integer;
+            }
+            if !column.is_binary() {
+                let message = format!(
+                    "the indicator {} is not binary; Gurobi and CPLEX then make it binary, and \
+                     Xpress and SCIP refuse it; declare it binary",
+                    quote(&column.name)
+                );
+                return Err(ReadError::new(offset, message));
+            }
+        }
+        self.place_monomials();
+        let mut program = self.program;
+        let mut objectives = priorities::in_order(self.objectives, &program.columns)?.into_iter();
+        program.objective = objectives.next();
+        program.later_objectives = objectives.collect();
+        Ok(program)
+    }
+
+    /// Makes the monomials the last columns. With any, no number counts as rounded.
+    fn place_monomials(&mut self) {
+        let (program, mut monomials) = (&mut self.program, Vec::from_iter(self.monomials.drain()));
         if monomials.is_empty() {
-            return program;
+            return;
         }
         let named = program.columns.len() as u32;
         let rows = program.rows.iter_mut().map(|row| &mut row.parts);
-        for parts in rows.chain(program.objective.as_mut().map(|it| &mut it.parts)) {
+        for parts in rows.chain(self.objectives.iter_mut().map(|it| &mut it.objective.parts)) {
             let products = parts.iter_mut().filter(|part| part.0 >= named);
             products.for_each(|part| part.0 = named + !part.0);
             sparse::merge(parts);
@@ -182,7 +214,6 @@ impl<'t> Draft<'t> {
         columns
             .chain(rows)
             .for_each(|it| *it = Uncertainty::default());
-        program
     }
 
     pub fn open_set(&mut self, name: &str, order: usize) {
@@ -209,22 +240,5 @@ impl<'t> Draft<'t> {
         }
         set.members.push((column, weight));
         Ok(())
-    }
-
-    /// Warns of an indicator that is not 0 or 1, once the bounds and types are all known.
-    pub fn check_indicator(&mut self, column: u32, offset: usize) {
-        let column = &self.program.columns[column as usize];
-        if !column.is_binary() {
-            let name = quote(&column.name);
-            let message = format!("{name} is not binary, so this holds only at that very value");
-            self.warn(offset, message);
-        }
-    }
-
-    pub fn warn(&mut self, offset: usize, message: impl Into<Box<str>>) {
-        const MOST_WARNINGS: usize = 10;
-        if self.program.warnings.len() < MOST_WARNINGS {
-            self.program.warnings.push(ReadError::new(offset, message));
-        }
     }
 }

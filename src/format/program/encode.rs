@@ -1,6 +1,6 @@
 //! A program as terms, one formula for each bound, row and set.
 
-use super::{Column, Guard, Kind, OrderedSet, Program, Row};
+use super::{Column, Guard, Kind, Literal, OrderedSet, Program, Row};
 use crate::num::Rational;
 use crate::num::sparse::Sparse;
 use crate::term::{Sort, TermId, Terms};
@@ -24,8 +24,9 @@ pub(crate) struct Encoding {
     /// For each column its numeric value.
     values: Vec<TermId>,
     pub assertions: Vec<(TermId, Origin)>,
-    /// With the costs of the soft rows.
-    pub objective: Option<TermId>,
+    /// By falling priority, each with whether it is maximized. The first has the costs of the
+    /// soft rows.
+    pub objectives: Vec<(TermId, bool)>,
 }
 
 impl Program {
@@ -43,13 +44,19 @@ impl Program {
                     encoding.require(sides, Origin::Row(at));
                     continue;
                 }
-                &Guard::Indicator((column, value)) => {
-                    let value = terms.constant(i32::from(value));
-                    let (active, holds) = (
-                        terms.equal(encoding.values[column as usize], value),
-                        both(terms, sides),
-                    );
+                &Guard::Indicator(literal) => {
+                    let (active, holds) = (encoding.literal(terms, literal), both(terms, sides));
                     terms.implies(active, holds)
+                }
+                &Guard::OnlyIf(literal) => {
+                    let (active, holds) = (encoding.literal(terms, literal), both(terms, sides));
+                    terms.implies(holds, active)
+                }
+                &Guard::Fractional(column) => {
+                    let value = encoding.values[column as usize];
+                    let whole = terms.floor(value);
+                    let choices = [terms.at_most(value, whole), both(terms, sides)];
+                    terms.or(&choices)
                 }
                 Guard::Soft(cost) => {
                     let holds = both(terms, sides);
@@ -71,12 +78,13 @@ impl Program {
                 .assertions
                 .push((terms.less(cost, top), Origin::Top));
         }
-        if let Some(objective) = &self.objective {
+        for objective in self.objectives() {
             costs.extend(encoding.products(terms, &objective.parts));
             costs.extend(
                 (!objective.constant.is_zero()).then(|| terms.constant(objective.constant.clone())),
             );
-            encoding.objective = Some(terms.add(&costs));
+            let sum = terms.add(&std::mem::take(&mut costs));
+            encoding.objectives.push((sum, objective.maximize));
         }
         encoding
     }
@@ -140,6 +148,11 @@ impl Encoding {
             self.require(hull, Origin::Bounds(at));
         }
         self.require(sides, Origin::Bounds(at));
+    }
+
+    fn literal(&self, terms: &mut Terms, (column, value): Literal) -> TermId {
+        let value = terms.constant(i32::from(value));
+        terms.equal(self.values[column as usize], value)
     }
 
     fn require(&mut self, sides: Sides, origin: Origin) {

@@ -77,6 +77,7 @@ impl<'a> Extractor<'a> {
     pub fn optimize(&mut self, term: TermId, maximize: bool) -> Extracted<()> {
         let (parts, constant) = self.parts(self.terms.linear_form(term))?;
         self.program.objective = Some(Objective {
+            label: String::new(),
             maximize,
             parts,
             constant,

@@ -5,6 +5,7 @@ mod boolean;
 mod draft;
 mod encode;
 mod extract;
+mod priorities;
 mod rename;
 mod rewrite;
 mod rounding;
@@ -12,11 +13,12 @@ mod rounding;
 pub(super) use draft::{Draft, Limit, Relation, number, number_length};
 pub(crate) use encode::Origin;
 pub(crate) use extract::Extractor;
+pub(super) use priorities::Ranked;
 pub(super) use rename::LONGEST_NAME;
 pub(super) use rounding::uncertainty;
 pub(crate) use rounding::{Miss, Uncertainty};
 
-use super::{ReadError, quote};
+use super::{Read, quote};
 use crate::num::Rational;
 use crate::num::sparse::Sparse;
 
@@ -54,6 +56,10 @@ pub(crate) enum Guard {
     #[default]
     Always,
     Indicator(Literal),
+    /// The converse of an indicator: the row must fail wherever the literal is false.
+    OnlyIf(Literal),
+    /// Where this column is not whole. With a lower side on it, that makes a partial integer.
+    Fractional(u32),
     /// It may fail, at this cost.
     Soft(Rational),
 }
@@ -82,6 +88,8 @@ pub(crate) struct OrderedSet {
 
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
 pub(crate) struct Objective {
+    /// Empty unless the file has several objectives.
+    pub label: String,
     pub maximize: bool,
     pub parts: Sparse,
     pub constant: Rational,
@@ -96,8 +104,10 @@ pub(crate) struct Program {
     pub objective: Option<Objective>,
     /// The costs of the soft rows that fail must come to less than this.
     pub top: Option<Rational>,
-    /// Places where solvers read the file in different ways, and the way taken.
-    pub warnings: Vec<ReadError>,
+    /// The objectives that break the ties of `objective`, by falling priority.
+    pub later_objectives: Vec<Objective>,
+    /// Whether comments scale or shift the objective, which a reader that skips them misses.
+    pub is_rescaled: bool,
 }
 
 impl Column {
@@ -112,6 +122,21 @@ impl Column {
         }
     }
 
+    /// Makes it an integer that keeps the bounds that it has within 0 and 1.
+    pub(super) fn make_binary(&mut self) {
+        self.kind = Kind::Integer;
+        if self.lower <= Some(Rational::ZERO) {
+            (self.lower, self.uncertainty.sides[0]) = (Some(Rational::ZERO), Rational::ZERO);
+        }
+        if self
+            .upper
+            .as_ref()
+            .is_none_or(|upper| *upper >= Rational::ONE)
+        {
+            (self.upper, self.uncertainty.sides[1]) = (Some(Rational::ONE), Rational::ZERO);
+        }
+    }
+
     /// Whether it has no value but 0 and 1.
     pub(super) fn is_binary(&self) -> bool {
         let lower = self.lower.as_ref().map(Rational::ceil);
@@ -123,6 +148,29 @@ impl Column {
 }
 
 impl Row {
+    /// The row that makes a column whole below a threshold.
+    pub(super) fn partial_integer(column: u32, name: &str, threshold: &Limit) -> Read<Row> {
+        let mut row = Row {
+            name: name.to_owned(),
+            parts: vec![(column, Rational::ONE)],
+            guard: Guard::Fractional(column),
+            ..Row::default()
+        };
+        let sides = [&mut row.lower, &mut row.upper];
+        threshold.apply(Relation::AtLeast, sides, &mut row.uncertainty)?;
+        Ok(row)
+    }
+
+    /// The row by which this one implies a literal. Its numbers are literal, since a tolerance
+    /// would let it hold more often and so take solutions away.
+    pub(super) fn implying(&self, literal: Literal) -> Row {
+        Row {
+            guard: Guard::OnlyIf(literal),
+            uncertainty: Uncertainty::default(),
+            ..self.clone()
+        }
+    }
+
     fn numbers(&self) -> impl Iterator<Item = &Rational> {
         let coefficients = self.parts.iter().map(|part| &part.1);
         coefficients.chain(&self.lower).chain(&self.upper)
@@ -130,10 +178,36 @@ impl Row {
 }
 
 impl Program {
-    /// Drops the reader's advice to state the sense.
-    pub fn drop_advice(&mut self) {
-        self.warnings
-            .retain(|it| !it.message.contains("--maximize"));
+    /// By falling priority. There are none without a first.
+    pub fn objectives(&self) -> impl Iterator<Item = &Objective> {
+        let with_later = |first| std::iter::once(first).chain(&self.later_objectives);
+        self.objective.iter().flat_map(with_later)
+    }
+
+    /// Gives the first objective a sense. If that turns it around, the others turn with it.
+    pub fn set_sense(&mut self, maximize: bool) {
+        let turns = self
+            .objectives()
+            .next()
+            .is_some_and(|it| it.maximize != maximize);
+        for objective in self.objective.iter_mut().chain(&mut self.later_objectives) {
+            objective.maximize ^= turns;
+        }
+    }
+
+    /// Names, in the plural, what it has that only terms express, and not a matrix with one
+    /// objective.
+    pub fn extension(&self) -> Option<&'static str> {
+        if self.is_quadratic() {
+            return Some("products of variables");
+        } else if self.objectives().nth(1).is_some() {
+            return Some("several objectives");
+        }
+        self.rows.iter().find_map(|row| match row.guard {
+            Guard::OnlyIf(_) => Some("indicators that their rows imply"),
+            Guard::Fractional(_) => Some("partial integers"),
+            _ => None,
+        })
     }
 
     pub fn is_quadratic(&self) -> bool {

@@ -1,7 +1,7 @@
 //! Rewrites a program without the things that a format cannot state. The answers stay the same.
 
 use super::{Column, Guard, Kind, Literal, Program, Row, Uncertainty, uncertainty};
-use crate::format::{decimal, quote};
+use crate::format::decimal;
 use crate::num::Rational;
 use crate::num::sparse::{self, Sparse, common_denominator};
 
@@ -65,15 +65,6 @@ impl Program {
 
     /// Leaves only what the readers of LP and MPS agree on.
     pub(in crate::format) fn make_portable(&mut self) -> Result<(), String> {
-        for row in &self.rows {
-            if let Guard::Indicator((column, _)) = row.guard
-                && let column = &self.columns[column as usize]
-                && !column.is_binary()
-            {
-                let name = quote(&column.name);
-                return Err(format!("indicators that are not binary, such as {name}"));
-            }
-        }
         self.expand_products();
         self.expand_soft_rows()?;
         for at in 0..self.columns.len() as u32 {

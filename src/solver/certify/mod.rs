@@ -61,7 +61,9 @@ fn obstacle(program: &Program) -> Option<&'static str> {
         program.rows.iter().map(|row| &row.guard),
     );
     let indicates = |guard: &Guard| matches!(guard, Guard::Indicator(_));
-    if kinds.any(|kind| matches!(kind, Kind::Product(_) | Kind::Monomial(_))) {
+    if let Some(what) = program.extension() {
+        Some(what)
+    } else if kinds.any(|kind| matches!(kind, Kind::Product(_))) {
         Some("products of variables")
     } else if program.columns.iter().any(|column| column.semicontinuous) {
         Some("semi-continuous variables")

@@ -60,6 +60,10 @@ impl Certifier {
                 certifier.add_clauses(read);
                 certifier
             }
+            // The checker skips comments, so it would see another objective.
+            _ if read.is_rescaled => {
+                return Err("objectives that comments scale or shift, in VeriPB's format");
+            }
             Format::Opb | Format::Wbo => Certifier::new(read)?,
             _ => return Err("MPS and LP in VeriPB's format"),
         };

@@ -4,7 +4,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::findings::Findings;
 use crate::check::Evaluator;
-use crate::format::program::{Kind, Origin, Program};
+use crate::format::program::{Guard, Kind, Origin, Program};
 use crate::format::solution::{self, Solution};
 use crate::format::{Read, ReadError, decimal, quote};
 use crate::num::Rational;
@@ -98,8 +98,10 @@ pub(crate) fn point(program: &Program, text: &str, tolerance: Option<&Rational>)
         }
     }
     findings.faults.dedup();
-    let objective = encoding.objective.and_then(|term| evaluator.value(term));
-    findings.objectives.extend(objective.map(Value::to_number));
+    let value = |goal: &(TermId, bool)| evaluator.value(goal.0).map(Value::to_number);
+    findings
+        .objectives
+        .extend(encoding.objectives.iter().filter_map(value));
     Ok(findings)
 }
 
@@ -142,8 +144,22 @@ fn describe(
         Origin::Row(at) => {
             let row = &program.rows[at];
             let product = |(column, factor): &(u32, Rational)| factor * value(*column);
-            let outside = outside(row.parts.iter().map(product).sum(), &row.lower, &row.upper);
-            format!("{} is {outside}", program.title(origin))
+            let sum: Rational = row.parts.iter().map(product).sum();
+            let name = |column: u32| quote(&program.columns[column as usize].name);
+            let (title, outside) = (program.title(origin), outside(sum, &row.lower, &row.upper));
+            match row.guard {
+                Guard::OnlyIf((column, on)) => {
+                    format!(
+                        "{title} holds, but {} is not {}",
+                        name(column),
+                        u8::from(on)
+                    )
+                }
+                Guard::Fractional(column) => {
+                    format!("{} is {outside}, and not an integer", name(column))
+                }
+                _ => format!("{title} is {outside}"),
+            }
         }
         Origin::Set(_) => format!("{} is violated", program.title(origin)),
         Origin::Top => "the violated soft constraints cost too much".to_owned(),

@@ -153,12 +153,6 @@ fn what_cannot_be_expressed_is_named() {
             "opb",
             "integers other than 0 and 1, such as `x`",
         ),
-        (
-            "min\n x\nst\n k = 1 -> x >= 2\ngeneral\n k\nend",
-            "lp",
-            "mps",
-            "indicators that are not binary, such as `k`",
-        ),
         ("min: -1 x1 ;", "opb", "wbo", "can be negative"),
     ];
     for (text, from, to, cause) in rows {

@@ -1,6 +1,6 @@
 //! CNF and WCNF.
 
-use super::{assert_outcomes, assert_refusals, outcome, run};
+use super::{assert_outcomes, assert_refusals, outcome};
 use crate::command::{Folder, imt, imt_with_input};
 
 #[test]
@@ -12,6 +12,7 @@ fn clauses_are_read_in_every_style() {
             ("1 2 0\n-1 0\n-2 -2 0\n", "unsat"),
             ("p cnf 1 2\n1 -1 0\n0\n", "unsat"),
             ("p cnf 0 0\n", "sat"),
+            ("p cnf 1 1\n2 0\n-2 0\n", "unsat"),
         ],
     );
     assert_outcomes(
@@ -28,6 +29,10 @@ fn clauses_are_read_in_every_style() {
                 "18446744073709551617",
             ),
             ("c nothing\n", "0"),
+            ("", "0"),
+            ("h 1 2 0\n0.75 -1 0\n1e-1 -2 0\n", "1/10"),
+            ("p wcnf 1 3 3.5\n3.5 1 0\n1.25 -1 0\n1.25 -1 0\n", "5/2"),
+            ("c \"ncls\": 9,\np wcnf 1 1\n2 1 0\n", "0"),
         ],
     );
 }
@@ -38,6 +43,11 @@ fn faults_have_their_places() {
         "cnf",
         &[
             ("p cnf 2 1\n1 2\n", "2:1: this clause does not end with 0"),
+            (
+                "p cnf 2 3\n1 2 0\n",
+                "1:1: this counts 3 clauses, but the file ends after 1",
+            ),
+            ("", "1:1: the input is empty"),
             ("p cnf 2 1\n1 x2 0\n", "2:3: expected a literal or 0"),
             ("1 0\np cnf 1 1\n", "2:1: a file has one `p` line"),
             ("p wcnf 1 1 2\n1 1 0\n", "1:1: this is WCNF"),
@@ -49,13 +59,17 @@ fn faults_have_their_places() {
         "wcnf",
         &[
             ("h 1 0\n-3 1 0\n", "2:1: expected a weight"),
-            ("1.5 1 0\n", "1:1: expected a weight"),
+            ("1,5 1 0\n", "1:1: expected a weight"),
+            (
+                "p wcnf 2 3 9\n9 1 0\n2 -1 0\n",
+                "1:1: this counts 3 clauses",
+            ),
+            (
+                "c{\nc \"ncls\": 2,\nc}\nh 1 0\n",
+                "2:1: this counts 2 clauses",
+            ),
+            ("c 1 variables, 2 clauses\nh 1 0\n", "1:1: this counts 2"),
         ],
-    );
-    let warned = run("cnf", "p cnf 1 3\n1 2 0\n").stderr;
-    assert!(
-        warned.contains("3 clauses, but there are 1")
-            && warned.contains("1 variables, but there are 2")
     );
 }
 

@@ -1,5 +1,6 @@
 //! The readers, the writers and the command line, tried through the command.
 
+mod ambiguous;
 mod checking;
 mod conversion;
 mod dimacs;
@@ -7,11 +8,13 @@ mod limits;
 mod manual;
 mod names;
 mod objectives;
+mod priorities;
 mod programs;
 mod released;
 mod saved_files;
 mod scripts;
 mod sessions;
+mod vendors;
 
 use crate::command::{Run, imt_with_input};
 
@@ -35,7 +38,9 @@ fn outcome(run: &Run) -> String {
 /// Each row is an input and its outcome.
 fn assert_outcomes(format: &str, rows: &[(&str, &str)]) {
     for (text, expected) in rows {
-        assert_eq!(outcome(&run(format, text)), *expected, "{text}");
+        let run = run(format, text);
+        assert_eq!(run.stderr, "", "{text}");
+        assert_eq!(outcome(&run), *expected, "{text}");
     }
 }
 

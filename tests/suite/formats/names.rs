@@ -159,11 +159,6 @@ fn a_hyphen_in_opb_is_part_of_a_name_or_a_minus() {
             ("min: +2*x1-3*x2 ;", "-3"),
         ],
     );
-    assert!(
-        run("opb", "+1 x-1 >= 1 ;")
-            .stderr
-            .contains("`x-1` is one name")
-    );
     assert_refusals(
         "opb",
         &[("+2e1 >= 1 ;", "1:2: `2e1` could be a constant or a term")],

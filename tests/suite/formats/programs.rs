@@ -49,7 +49,7 @@ fn opb_is_read() {
 }
 
 /// Minimizes `cost * x` with `x` in the row `r` of the given type.
-fn mps(cost: i32, row: &str, rest: &str) -> String {
+pub(super) fn mps(cost: i32, row: &str, rest: &str) -> String {
     format!("NAME\nROWS\n N c\n {row} r\nCOLUMNS\n x c {cost} r 1\n{rest}\nENDATA\n")
 }
 
@@ -68,7 +68,7 @@ fn mps_is_read() {
             mps(-1, "G", "BOUNDS\n UP B x 1000000000000000000001"),
             "-1000000000000000000001",
         ),
-        (mps(-1, "N", "BOUNDS\n UP B x -2"), "2"),
+        (mps(-1, "N", "BOUNDS\n UP B x -2\n MI B x"), "2"),
         (mps(1, "N", "BOUNDS\n LO B x 0\n UP B x -2"), "unsat"),
         (mps(1, "N", "BOUNDS\n MI B x"), "unbounded"),
         (mps(1, "G", "RHS\n r -3\nBOUNDS\n FR x"), "-3"),
@@ -277,7 +277,7 @@ fn quadratic_sections_have_their_conventional_factors() {
     for objective in [
         "- x + [ 2 x ^ 2 - 6 x * y ] / 2",
         "[2x^2-3x*y-3y*x]/2 - x",
-        "[x*x] - x - [3 x * y]",
+        "[2 x*x] / 2 - x - [6 x * y]/ 2",
     ] {
         assert_outcomes("lp", &[(&lp(objective), "-16")]);
     }

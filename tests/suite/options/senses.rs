@@ -1,7 +1,7 @@
 //! `--maximize` and `--minimize`.
 
 use super::{assert_bad_usage, solve};
-use crate::command::{Folder, imt};
+use crate::command::{Folder, imt, imt_with_input};
 
 /// As PuLP writes a problem to maximize: 3 x for x from 1 to 4.
 const COMMENTED: &str = "*SENSE:Maximize\nNAME m\nROWS\n N OBJ\n G C\nCOLUMNS\n x C 1\n x OBJ 3
@@ -17,13 +17,18 @@ fn the_sense_of_a_file_is_overridden_and_its_constant_kept() {
 }
 
 #[test]
-fn the_warning_about_a_comment_names_the_option_and_ends_with_it() {
-    let folder = Folder::new();
-    let file = folder.file("m.mps", COMMENTED);
-    let run = imt(&["--json", &file]);
-    assert!(run.stderr.contains("--maximize") && run.json()["objective"] == "3");
-    for (option, optimum) in [("--maximize", "12"), ("--minimize", "3")] {
-        let run = imt(&["--json", option, &file]);
+fn a_sense_in_a_comment_counts_unless_the_file_or_an_option_says_otherwise() {
+    let stated = COMMENTED.replace("ROWS", "OBJSENSE MIN\nROWS");
+    let minimized = COMMENTED.replace("Maximize", "Minimize");
+    let after_another = format!("* A remark\n{COMMENTED}");
+    for (options, text, optimum) in [
+        (&[][..], COMMENTED, "12"),
+        (&[], &after_another, "12"),
+        (&[], &stated, "3"),
+        (&[], &minimized, "3"),
+        (&["--minimize"], COMMENTED, "3"),
+    ] {
+        let run = imt_with_input(&[&["--json"], options].concat(), text);
         assert!(
             run.stderr.is_empty() && run.json()["objective"] == optimum,
             "{run:?}"
@@ -34,7 +39,7 @@ fn the_warning_about_a_comment_names_the_option_and_ends_with_it() {
 #[test]
 fn converting_and_checking_take_the_sense_too() {
     let folder = Folder::new();
-    let file = folder.file("m.mps", COMMENTED);
+    let file = folder.file("m.mps", COMMENTED.replace("Maximize", "Minimize"));
     let (copy, proof) = (folder.path("m.lp"), folder.path("proof"));
     imt(&["convert", "--maximize", &file, &copy]);
     assert_eq!(imt(&["--json", &copy]).json()["objective"], "12");

@@ -1,0 +1,5 @@
+Minimize
+ cost: - x + [ 2 x ^ 2 ]
+Subject To
+ x <= 4
+End
