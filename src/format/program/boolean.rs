@@ -92,8 +92,8 @@ impl Program {
         Ok(())
     }
 
-    /// Keeps the names of the form `x7` and numbers the others after them. Returns the highest number,
-    /// and comments that give the old names.
+    /// Keeps the names of the form `x7` and numbers the others after them. Returns the highest
+    /// number, and comments that give the old names.
     pub(in crate::format) fn number_variables(&mut self, comment: char) -> (u64, String) {
         let columns = &mut self.columns;
         let number = |name: &str| {

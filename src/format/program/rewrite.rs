@@ -117,8 +117,8 @@ impl Program {
         }
     }
 
-    /// Makes rows of the bounds that no decimal can write, and of those that leave no value, which some
-    /// readers refuse or repair.
+    /// Makes rows of the bounds that no decimal can write, and of those that leave no value, which
+    /// some readers refuse or repair.
     fn move_bounds_to_rows(&mut self) {
         for (at, column) in (0..).zip(&mut self.columns) {
             column.round_bounds();

@@ -15,6 +15,7 @@ RANGES
  R r -2
 BOUNDS
  BV B a
+ LO B b 0
  SC B b 4
  MI c
 SOS
