@@ -4,7 +4,6 @@ from __future__ import annotations
 
 import os
 import time
-import warnings
 from typing import IO, TYPE_CHECKING, Any, TypeAlias
 
 from . import _imt
@@ -31,8 +30,6 @@ def located(source: Source) -> tuple[str | os.PathLike[str], bytes | None]:
 
 
 def _solver_of(document: _imt.Document, settings: Any) -> Solver:
-    for warning in document.warnings:
-        warnings.warn(warning, stacklevel=3)
     solver = Solver(**settings)
     solver._core, solver._priority = document.core(), document.priority or "lex"
     solver._goals = [Goal(*goal) for goal in document.goals()]

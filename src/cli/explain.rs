@@ -12,7 +12,6 @@ use super::watch::Watch;
 use super::{output, program, synth};
 use crate::engines::Settings;
 use crate::format::Format;
-use crate::format::program::Program;
 use crate::num::Rational;
 use crate::solver::explain::{self, Explanation};
 use crate::solver::objectives::Report;
@@ -120,8 +119,8 @@ pub(super) fn run(arguments: &Arguments, start: Instant) -> Result<(), Failure> 
             &mut printer.begin(&watch),
         )
     } else {
-        let program = source.program(Program::drop_advice)?;
-        let (given, has_float_data) = (arguments.tolerance.as_ref(), program.has_float_data());
+        let program = source.program(|_| {})?;
+        let (given, has_float_data) = (arguments.tolerance.as_ref(), program.has_float_data);
         let tolerance = floats::tolerance(given, watch.settings.exact, || has_float_data);
         is_taken_literally = tolerance.is_zero() && has_float_data;
         let listener = &mut printer.begin(&watch);

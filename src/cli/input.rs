@@ -6,7 +6,6 @@ use std::time::Instant;
 
 use super::failure::Failure;
 use super::files::is_standard;
-use super::output;
 use crate::format::program::Program;
 use crate::format::smtlib::Problem;
 use crate::format::{Format, ReadError, text};
@@ -50,16 +49,12 @@ impl Source {
         Ok(Source { name, text, format })
     }
 
-    /// Reads the program, and tells the user where other solvers may read it differently.
-    /// `adjust` comes between the two.
+    /// Reads the program, and lets `adjust` change it.
     pub fn program(&self, adjust: impl FnOnce(&mut Program)) -> Result<Program, Failure> {
         let start = Instant::now();
         let read = Program::read(&self.text, self.format);
         let mut program = read.map_err(|error| self.fault(&error))?;
         adjust(&mut program);
-        for warning in &program.warnings {
-            output::warn(&warning.describe(&self.name, &self.text));
-        }
         let (rows, columns) = (program.rows.len(), program.columns.len());
         let seconds = start.elapsed().as_secs_f64();
         log::info!("rows {rows}, columns {columns}, read in {seconds:.3} s");

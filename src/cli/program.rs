@@ -44,14 +44,11 @@ pub(super) fn run(
     let limits = search_limits(watch, arguments);
     // A `Problem` makes its own terms, if it needs any.
     let is_numeric = matches!(source.format, Format::Mps | Format::Lp);
-    let is_matrix = is_numeric && !program.is_quadratic();
+    let extension = program.extension();
+    let is_matrix = is_numeric && extension.is_none();
     let is_problem = request.is_none() && is_matrix && arguments.solutions().is_none();
-    if arguments.duals && !is_matrix {
-        return Err(Failure::inapplicable(
-            "--duals",
-            "quadratic terms",
-            "linear programs",
-        ));
+    if let Some(what) = extension.filter(|_| arguments.duals) {
+        return Err(Failure::inapplicable("--duals", what, "linear programs"));
     }
     let is_loaded = !is_problem || start.is_some();
     let loaded = is_loaded.then(|| columns::load(&program, &mut kernel, &mut objectives));
@@ -70,7 +67,7 @@ pub(super) fn run(
         file.warn(start.install(&mut kernel, &objectives, &limits, &[], &describe));
     }
     let presenter = Columns::new(&kernel.terms, symbols.clone(), source.format);
-    let has_float_data = is_numeric && program.has_float_data();
+    let has_float_data = program.has_float_data;
     let is_literal = !is_numeric || arguments.is_literal(&watch.settings);
     let tolerance = floats::tolerance(arguments.tolerance.as_ref(), is_literal, || has_float_data);
     let is_taken_literally = tolerance.is_zero() && has_float_data;

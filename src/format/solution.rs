@@ -75,7 +75,7 @@ pub(crate) fn read(text: &str, is_variable: &dyn Fn(&str) -> bool) -> Read<Solut
     let mut solution = if is_json(text) && !is_variable(first) {
         return json(text);
     } else if text.contains("<CPLEXSolution") || first.starts_with("<?xml") {
-        cplex(text)
+        cplex(text)?
     } else if text.contains(HIGHS_VALUES) {
         highs(text)?
     } else if first == "Columns" && text.contains("Index Status") {
@@ -180,35 +180,42 @@ fn competition(text: &str) -> Solution {
     solution
 }
 
-fn cplex(text: &str) -> Solution {
-    let attribute = |tag: &str, name: &str| {
-        let value = tag.split_once(&format!("{name}=\""))?.1.split('"').next()?;
-        let entities = [
-            ("&lt;", "<"),
-            ("&gt;", ">"),
-            ("&quot;", "\""),
-            ("&apos;", "'"),
-            ("&amp;", "&"),
-        ];
-        let replace = |value: String, (entity, letter)| value.replace(entity, letter);
-        Some(entities.into_iter().fold(value.to_owned(), replace))
-    };
-    let first = text.split("</CPLEXSolution>").next().unwrap_or(text);
-    let entry = |tag: &str| {
+/// The first solution of the file.
+fn cplex(text: &str) -> Read<Solution> {
+    let document = roxmltree::Document::parse(text).map_err(|error| {
+        let (line, column) = (error.pos().row as usize - 1, error.pos().col as usize - 1);
+        let line = text
+            .split_inclusive('\n')
+            .nth(line)
+            .unwrap_or(&text[text.len()..]);
+        let within = line
+            .char_indices()
+            .nth(column)
+            .map_or(line.len(), |(at, _)| at);
+        ReadError::new(
+            offset_in(text, line) + within,
+            format!("this is not valid XML: {error}"),
+        )
+    })?;
+    let first = document
+        .descendants()
+        .find(|it| it.has_tag_name("CPLEXSolution"));
+    let nodes = first.iter().flat_map(roxmltree::Node::descendants);
+    let entry = |node: roxmltree::Node| {
         Some(Entry {
-            name: attribute(tag, "name")?,
-            value: attribute(tag, "value")?,
-            offset: offset_in(text, tag),
+            name: node.attribute("name")?.to_owned(),
+            value: node.attribute("value")?.to_owned(),
+            offset: node.range().start,
         })
     };
-    let tags = first.split('<').filter(|tag| tag.starts_with("variable "));
-    let entries = tags.filter_map(entry).collect();
-    Solution {
-        entries,
-        claimed: attribute(first, "objectiveValue").and_then(|value| value.parse().ok()),
+    let variables = nodes.clone().filter(|it| it.has_tag_name("variable"));
+    let claimed = nodes.clone().find_map(|it| it.attribute("objectiveValue"));
+    Ok(Solution {
+        entries: variables.filter_map(entry).collect(),
+        claimed: claimed.and_then(|value| value.parse().ok()),
         sparse: true,
         tolerance: None,
-    }
+    })
 }
 
 fn filled_lines(text: &str) -> impl Iterator<Item = &str> {

@@ -70,8 +70,6 @@ pub(super) struct Document {
     matrix: Option<Arc<Program>>,
     #[pyo3(get)]
     priority: Option<String>,
-    #[pyo3(get)]
-    warnings: Vec<String>,
 }
 
 impl Document {
@@ -126,7 +124,7 @@ impl Document {
     fn of_program(program: Program, format: Format, needs_terms: bool) -> Document {
         let (mut kernel, mut objectives) = (Kernel::default(), Objectives::default());
         let is_numeric = matches!(format, Format::Mps | Format::Lp);
-        let is_matrix = is_numeric && !program.is_quadratic();
+        let is_matrix = is_numeric && program.extension().is_none();
         let symbols = match needs_terms || !is_matrix {
             true => columns::load(&program, &mut kernel, &mut objectives).symbols,
             false => columns::declare(&program, &mut kernel.terms),
@@ -134,7 +132,7 @@ impl Document {
         let document = Document {
             symbols,
             is_numeric,
-            has_float_data: is_numeric && program.has_float_data(),
+            has_float_data: program.has_float_data,
             matrix: is_matrix.then(|| Arc::new(program)),
             ..Document::default()
         };
@@ -209,17 +207,10 @@ pub(super) fn read(
             return Document::of_script(&text).map_err(fault);
         }
         let mut program = Program::read(&text, format).map_err(fault)?;
-        if let Some((objective, maximize)) = program.objective.as_mut().zip(maximize) {
-            objective.maximize = maximize;
-            program.drop_advice();
+        if let Some(maximize) = maximize {
+            program.set_sense(maximize);
         }
-        let warnings = program.warnings.iter().map(|it| it.describe(&name, &text));
-        Ok(Document {
-            warnings: warnings
-                .map(|it| it.replace("--maximize", "maximize=True"))
-                .collect(),
-            ..Document::of_program(program, format, needs_terms)
-        })
+        Ok(Document::of_program(program, format, needs_terms))
     };
     let attended = await_work(py, Settings::limits(&Default::default()), work)?;
     match attended.interrupt {

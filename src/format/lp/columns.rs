@@ -31,7 +31,6 @@ impl Reader<'_> {
         self.declared.bounded.insert(column);
         let own = self.column(column);
         let mut sides = [own.lower.take(), own.upper.take()];
-        let mut uncertainty = std::mem::take(&mut own.uncertainty);
         if left.is_none() && self.at.is_name("free") {
             if sides[1].is_some() {
                 let cause = "has an upper bound already, which `free` lifts for CPLEX, Xpress and \
@@ -39,14 +38,14 @@ impl Reader<'_> {
                 return Err(fault(self.column(column), offset, cause));
             }
             self.advance();
-            (sides, uncertainty) = Default::default();
+            sides = [None, None];
         } else if left.is_none() && !matches!(self.at.token, Token::Relation(_)) {
             return Err(self.expected("`<=`, `>=`, `=` or `free`"));
         } else {
-            self.sides(left, &mut sides, &mut uncertainty)?;
+            self.sides(left, &mut sides)?;
         }
         let own = self.column(column);
-        ([own.lower, own.upper], own.uncertainty) = (sides, uncertainty);
+        [own.lower, own.upper] = sides;
         Ok(())
     }
 
@@ -113,7 +112,7 @@ impl Reader<'_> {
                 return Err(fault(own, threshold.offset, cause));
             }
             let sides = [&mut own.lower, &mut own.upper];
-            threshold.apply(Relation::AtLeast, sides, &mut own.uncertainty)?;
+            threshold.apply(Relation::AtLeast, sides)?;
         }
         for column in declared.binaries {
             self.column(column).make_binary();

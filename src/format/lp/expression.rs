@@ -2,7 +2,7 @@
 
 use super::lexer::{Section, Token};
 use super::read::Reader;
-use crate::format::program::{Column, Kind, Limit, Relation, Uncertainty, number, uncertainty};
+use crate::format::program::{Column, Kind, Limit, Relation, is_computed, number};
 use crate::format::{Read, ReadError};
 use crate::num::Rational;
 use crate::num::sparse::{self, Sparse};
@@ -38,10 +38,8 @@ impl Reader<'_> {
         Some(relation)
     }
 
-    /// Terms, their constant part, and their uncertainty. That of the constant is on both sides.
-    /// The terms are as they are written, and not merged.
-    pub(super) fn sum(&mut self) -> Read<(Sparse, Rational, Uncertainty)> {
-        let mut all = Uncertainty::default();
+    /// Terms as they are written, not merged, and their constant part.
+    pub(super) fn sum(&mut self) -> Read<(Sparse, Rational)> {
         let (mut parts, mut constant, start) = (Sparse::new(), Rational::ZERO, self.at.start);
         loop {
             let first = self.at.start == start;
@@ -61,14 +59,11 @@ impl Reader<'_> {
             if sign.is_none()
                 && (!first || matches!(self.at.token, Token::Relation(_)) || self.ends_sum())
             {
-                sparse::merge(&mut all.parts);
-                return Ok((parts, constant, all));
+                return Ok((parts, constant));
             }
             let (mut coefficient, mut has_variable) = (Rational::ONE, true);
-            let mut own = Rational::ZERO;
             if let Token::Number(digits) = self.at.token {
-                coefficient = number(digits, self.at.start)?;
-                own = uncertainty(digits, &coefficient);
+                coefficient = self.factor(digits)?;
                 self.advance();
                 let starts_more =
                     self.at.starts_line && (self.ends_sum() || self.at.label().is_some());
@@ -81,14 +76,18 @@ impl Reader<'_> {
                 coefficient
             };
             if has_variable {
-                let column = self.variable()?;
-                parts.push((column, coefficient));
-                all.parts.extend((!own.is_zero()).then_some((column, own)));
+                parts.push((self.variable()?, coefficient));
             } else {
                 constant += coefficient;
-                all.sides.iter_mut().for_each(|side| *side += &own);
             }
         }
+    }
+
+    /// The value of the present token, which is a number in a sum.
+    fn factor(&mut self, digits: &str) -> Read<Rational> {
+        let value = number(digits, self.at.start)?;
+        self.draft.program.has_float_data |= is_computed(digits, &value);
+        Ok(value)
     }
 
     /// Reads what follows `[`: squares and products, `]`, and perhaps `/ 2`.
@@ -101,7 +100,7 @@ impl Reader<'_> {
             }
             let mut weight = Rational::from(if sign == Some(true) { -1 } else { 1 });
             if let Token::Number(digits) = self.at.token {
-                weight *= &number(digits, self.at.start)?;
+                weight *= &self.factor(digits)?;
                 self.advance();
                 self.takes("*");
             }
@@ -183,11 +182,11 @@ impl Reader<'_> {
         &mut self,
         left: Option<(Limit, Relation)>,
         sides: &mut [Option<Rational>; 2],
-        uncertainty: &mut Uncertainty,
     ) -> Read<()> {
         let offset = self.at.start;
         if let Some((limit, relation)) = &left {
-            limit.apply(*relation, sides.each_mut(), uncertainty)?;
+            self.draft.program.has_float_data |= limit.is_computed;
+            limit.apply(*relation, sides.each_mut())?;
         }
         match (self.relation(), left) {
             (None, None) => Err(self.expected("`+`, `-`, `<=`, `>=` or `=`")),
@@ -200,7 +199,11 @@ impl Reader<'_> {
                     "the two relations of a range must both be `<=` or both be `>=`",
                 ))
             }
-            (Some(right), _) => self.limit()?.apply(right, sides.each_mut(), uncertainty),
+            (Some(right), _) => {
+                let limit = self.limit()?;
+                self.draft.program.has_float_data |= limit.is_computed;
+                limit.apply(right, sides.each_mut())
+            }
         }
     }
 }

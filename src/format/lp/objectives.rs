@@ -63,7 +63,7 @@ impl Reader<'_> {
             *values[at] = self.limit()?.finite()?;
         }
         if self.at.label().is_none() {
-            let (parts, constant, _) = self.sum()?;
+            let (parts, constant) = self.sum()?;
             (ranked.objective.parts, ranked.objective.constant) = (sparse::merged(parts), constant);
         }
         self.draft.objectives.push(ranked);

@@ -64,7 +64,7 @@ impl<'t> Reader<'t> {
     /// weights as coefficients; that is added to the sets, and gives no row.
     fn row(&mut self, name: &str) -> Read<Option<Row>> {
         let (start, left) = (self.at.start, self.left_limit());
-        let (mut parts, constant, mut uncertainty) = self.sum()?;
+        let (mut parts, constant) = self.sum()?;
         if self.at.token == Token::Relation(Relation::Equal)
             && let Some(order) = self.at.next().order()
         {
@@ -80,11 +80,8 @@ impl<'t> Reader<'t> {
             let add = |(column, weight)| self.draft.add_member(column, weight, start);
             return parts.into_iter().try_for_each(add).map(|()| None);
         }
-        let (mut sides, of_constant) = ([None, None], uncertainty.sides[0].clone());
-        self.sides(left, &mut sides, &mut uncertainty)?;
-        for (own, side) in uncertainty.sides.iter_mut().zip(&sides) {
-            side.iter().for_each(|_| *own += &of_constant);
-        }
+        let mut sides = [None, None];
+        self.sides(left, &mut sides)?;
         let [lower, upper] = sides.map(|side| side.map(|side| side - &constant));
         sparse::merge(&mut parts);
         Ok(Some(Row {
@@ -92,7 +89,6 @@ impl<'t> Reader<'t> {
             parts,
             lower,
             upper,
-            uncertainty,
             ..Row::default()
         }))
     }

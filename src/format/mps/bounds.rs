@@ -3,7 +3,7 @@
 use super::entries::beyond_first_vector;
 use super::fields::Field;
 use super::read::Reader;
-use crate::format::program::{Kind, Relation, Row, Uncertainty};
+use crate::format::program::{Kind, Relation, Row};
 use crate::format::{Read, ReadError, quote};
 use crate::num::Rational;
 
@@ -73,7 +73,8 @@ impl<'t> Reader<'t> {
         if is_integer {
             column.kind = Kind::Integer;
         }
-        let (mut sides, mut own) = ([None, None], Uncertainty::default());
+        let mut sides = [None, None];
+        self.draft.program.has_float_data |= limit.as_ref().is_some_and(|it| it.is_computed);
         match (kind, limit) {
             ("FR" | "MI" | "PL", _) => {}
             // Gurobi and Xpress fix a binary column by a bound before `BV`.
@@ -92,11 +93,9 @@ impl<'t> Reader<'t> {
                 self.draft.program.rows.push(row);
                 return Ok(());
             }
-            ("LO" | "LI", Some(limit)) => {
-                limit.apply(Relation::AtLeast, sides.each_mut(), &mut own)?
-            }
-            ("FX", Some(limit)) => limit.apply(Relation::Equal, sides.each_mut(), &mut own)?,
-            (_, Some(limit)) => limit.apply(Relation::AtMost, sides.each_mut(), &mut own)?,
+            ("LO" | "LI", Some(limit)) => limit.apply(Relation::AtLeast, sides.each_mut())?,
+            ("FX", Some(limit)) => limit.apply(Relation::Equal, sides.each_mut())?,
+            (_, Some(limit)) => limit.apply(Relation::AtMost, sides.each_mut())?,
         }
         for side in stated {
             let bound = if side == 0 {
@@ -113,7 +112,6 @@ impl<'t> Reader<'t> {
                 )));
             }
             *bound = sides[side].take();
-            column.uncertainty.sides[side] = own.sides[side].clone();
         }
         Ok(())
     }

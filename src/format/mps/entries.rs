@@ -3,8 +3,9 @@
 use super::bounds::Given;
 use super::fields::Field;
 use super::read::{Reader, Section};
-use crate::format::program::{Kind, uncertainty};
+use crate::format::program::{Kind, is_computed};
 use crate::format::{Read, ReadError, quote};
+use crate::num::Rational;
 
 impl<'t> Reader<'t> {
     pub(super) fn marker(&mut self, fields: &[Field], kind: Field) -> Read<()> {
@@ -23,6 +24,13 @@ impl<'t> Reader<'t> {
         Ok(())
     }
 
+    /// The value of a field that holds a coefficient.
+    pub(super) fn factor(&mut self, field: Field) -> Read<Rational> {
+        let value = field.number()?;
+        self.draft.program.has_float_data |= is_computed(field.text, &value);
+        Ok(value)
+    }
+
     pub(super) fn coefficients(&mut self, name: Field<'t>, entries: &[Field]) -> Read<()> {
         let kind = if self.in_integers {
             Kind::Integer
@@ -37,10 +45,8 @@ impl<'t> Reader<'t> {
             }
         }
         for entry in entries.chunks_exact(2) {
-            let (row, value) = (self.row(entry[0])?, entry[1].number()?);
-            let own = row.relation.map(|_| uncertainty(entry[1].text, &value));
-            let own = own.filter(|own| !own.is_zero());
-            row.uncertainty.parts.extend(own.map(|own| (column, own)));
+            let value = self.factor(entry[1])?;
+            let row = self.row(entry[0])?;
             if !row.insert(column, value) {
                 return Err(entry[0].error(format!(
                     "{} has a second entry in the row {}; Xpress and SCIP add the two, and Gurobi \
@@ -63,7 +69,9 @@ impl<'t> Reader<'t> {
         let later = self.later_vector(vector.first().copied());
         let ranges = self.section == Section::Ranges;
         for entry in entries.chunks_exact(2) {
-            let (row, limit) = (self.row(entry[0])?, entry[1].limit()?);
+            let limit = entry[1].limit()?;
+            self.draft.program.has_float_data |= limit.is_computed;
+            let row = self.row(entry[0])?;
             let slot = if ranges {
                 &mut row.range
             } else {

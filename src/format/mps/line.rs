@@ -3,7 +3,7 @@
 use rustc_hash::FxHashMap;
 
 use crate::format::Read;
-use crate::format::program::{Guard, Limit, Literal, Relation, Row, Uncertainty};
+use crate::format::program::{Guard, Limit, Literal, Relation, Row};
 use crate::num::Rational;
 use crate::num::sparse::{self, Sparse};
 
@@ -17,7 +17,6 @@ pub(super) struct Line<'t> {
     /// The other coefficients.
     pub late: FxHashMap<u32, Rational>,
     pub products: Sparse,
-    pub uncertainty: Uncertainty,
     pub side: Option<Limit>,
     pub range: Option<Limit>,
     pub guard: Guard,
@@ -56,16 +55,15 @@ impl Line<'_> {
             value: Some(Rational::ZERO),
             ..Limit::default()
         });
-        let (mut lower, mut upper, mut uncertainty) = (None, None, self.uncertainty);
-        sparse::merge(&mut uncertainty.parts);
-        side.apply(relation, [&mut lower, &mut upper], &mut uncertainty)?;
+        let (mut lower, mut upper) = (None, None);
+        side.apply(relation, [&mut lower, &mut upper])?;
         if let Some(range) = self.range {
-            let (both, side) = (range.uncertainty + &side.uncertainty, side.finite()?);
+            let side = side.finite()?;
             let width = range.value.filter(|_| !range.huge).map(|width| width.abs());
             if relation == Relation::AtMost || relation == Relation::Equal && range.negative {
-                (lower, uncertainty.sides[0]) = (width.map(|width| side - width), both);
+                lower = width.map(|width| side - width);
             } else {
-                (upper, uncertainty.sides[1]) = (width.map(|width| side + width), both);
+                upper = width.map(|width| side + width);
             }
         }
         Ok(Row {
@@ -74,7 +72,6 @@ impl Line<'_> {
             lower,
             upper,
             guard: self.guard,
-            uncertainty,
         })
     }
 }

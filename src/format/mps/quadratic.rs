@@ -49,7 +49,7 @@ impl Reader<'_> {
             self.known_column(factors[1])?,
         );
         let (value, count) = (
-            value.number()?,
+            self.factor(value)?,
             1 + usize::from(shape.is_triangle && a != b),
         );
         let Matrices { row, entries, .. } = &mut self.matrices;

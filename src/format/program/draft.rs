@@ -3,7 +3,7 @@
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::priorities::{self, Ranked};
-use super::{Column, Kind, OrderedSet, Program, Uncertainty, uncertainty};
+use super::{Column, Kind, OrderedSet, Program};
 use crate::format::{Read, ReadError, quote};
 use crate::num::{Rational, sparse};
 
@@ -30,7 +30,7 @@ impl Relation {
 pub(in crate::format) struct Limit {
     /// `None` for `inf`.
     pub value: Option<Rational>,
-    pub uncertainty: Rational,
+    pub is_computed: bool,
     pub negative: bool,
     /// Whether it means "no limit" on the side where that makes sense: `inf`, or `1e20` and more
     /// with an exponent.
@@ -55,7 +55,7 @@ impl Limit {
             && text.contains(['e', 'E'])
             && value.abs() >= Rational::from(10i128.pow(20));
         Ok(Limit {
-            uncertainty: uncertainty(text, &value),
+            is_computed: is_computed(text, &value),
             value: Some(value),
             negative,
             huge,
@@ -85,19 +85,12 @@ impl Limit {
         }
     }
 
-    /// Sets the sides that `relation` with this limit on its right names, and their uncertainty.
+    /// Sets the sides that `relation` with this limit on its right names.
     pub fn apply(
         &self,
         relation: Relation,
         [lower, upper]: [&mut Option<Rational>; 2],
-        uncertainty: &mut Uncertainty,
     ) -> Read<()> {
-        let named = match relation {
-            Relation::AtMost => 1..2,
-            Relation::AtLeast => 0..1,
-            Relation::Equal => 0..2,
-        };
-        uncertainty.sides[named].fill(self.uncertainty.clone());
         match relation {
             Relation::AtMost => *upper = self.as_upper()?,
             Relation::AtLeast => *lower = self.as_lower()?,
@@ -105,6 +98,11 @@ impl Limit {
         }
         Ok(())
     }
+}
+
+/// Whether a number that was written as `text` is float data. A quotient never is.
+pub(in crate::format) fn is_computed(text: &str, value: &Rational) -> bool {
+    value.looks_computed() && !text.contains('/')
 }
 
 pub(in crate::format) fn number(text: &str, offset: usize) -> Read<Rational> {
@@ -189,7 +187,7 @@ impl<'t> Draft<'t> {
         Ok(program)
     }
 
-    /// Makes the monomials the last columns. With any, no number counts as rounded.
+    /// Makes the monomials the last columns.
     fn place_monomials(&mut self) {
         let (program, mut monomials) = (&mut self.program, Vec::from_iter(self.monomials.drain()));
         if monomials.is_empty() {

@@ -5,18 +5,16 @@ mod boolean;
 mod draft;
 mod encode;
 mod extract;
+mod misses;
 mod priorities;
 mod rename;
 mod rewrite;
-mod rounding;
 
-pub(super) use draft::{Draft, Limit, Relation, number, number_length};
+pub(super) use draft::{Draft, Limit, Relation, is_computed, number, number_length};
 pub(crate) use encode::Origin;
 pub(crate) use extract::Extractor;
 pub(super) use priorities::Ranked;
 pub(super) use rename::LONGEST_NAME;
-pub(crate) use rounding::Uncertainty;
-pub(super) use rounding::uncertainty;
 
 use super::{Read, quote};
 use crate::num::Rational;
@@ -47,7 +45,6 @@ pub(crate) struct Column {
     pub upper: Option<Rational>,
     /// Whether 0 is allowed besides the values between the bounds.
     pub semicontinuous: bool,
-    pub uncertainty: Uncertainty,
 }
 
 /// When a row must hold.
@@ -73,7 +70,6 @@ pub(crate) struct Row {
     pub lower: Option<Rational>,
     pub upper: Option<Rational>,
     pub guard: Guard,
-    pub uncertainty: Uncertainty,
 }
 
 /// A special ordered set: at most `order` members are not 0, and they are neighbours.
@@ -108,6 +104,8 @@ pub(crate) struct Program {
     pub later_objectives: Vec<Objective>,
     /// Whether comments scale or shift the objective, which a reader that skips them misses.
     pub is_rescaled: bool,
+    /// Whether a decimal of an MPS or LP file looks computed.
+    pub has_float_data: bool,
 }
 
 impl Column {
@@ -126,14 +124,14 @@ impl Column {
     pub(super) fn make_binary(&mut self) {
         self.kind = Kind::Integer;
         if self.lower <= Some(Rational::ZERO) {
-            (self.lower, self.uncertainty.sides[0]) = (Some(Rational::ZERO), Rational::ZERO);
+            self.lower = Some(Rational::ZERO);
         }
         if self
             .upper
             .as_ref()
             .is_none_or(|upper| *upper >= Rational::ONE)
         {
-            (self.upper, self.uncertainty.sides[1]) = (Some(Rational::ONE), Rational::ZERO);
+            self.upper = Some(Rational::ONE);
         }
     }
 
@@ -157,16 +155,14 @@ impl Row {
             ..Row::default()
         };
         let sides = [&mut row.lower, &mut row.upper];
-        threshold.apply(Relation::AtLeast, sides, &mut row.uncertainty)?;
+        threshold.apply(Relation::AtLeast, sides)?;
         Ok(row)
     }
 
-    /// The row by which this one implies a literal. Its numbers are literal, since a tolerance
-    /// would let it hold more often and so take solutions away.
+    /// The row by which this one implies a literal.
     pub(super) fn implying(&self, literal: Literal) -> Row {
         Row {
             guard: Guard::OnlyIf(literal),
-            uncertainty: Uncertainty::default(),
             ..self.clone()
         }
     }

@@ -1,19 +1,14 @@
 //! Rewrites a program without the things that a format cannot state. The answers stay the same.
 
-use super::{Column, Guard, Kind, Literal, Program, Row, Uncertainty, uncertainty};
+use super::{Column, Guard, Kind, Literal, Program, Row};
 use crate::format::decimal;
 use crate::num::Rational;
 use crate::num::sparse::{self, Sparse, common_denominator};
 
-fn is_decimal(number: &Rational) -> bool {
-    number.is_integer() || decimal::terminating(number).is_some()
-}
-
-/// Whether a number of a row or bound with this uncertainty can be written as a decimal. An exact
-/// one must not pass for rounded.
-fn is_writable(number: &Rational, own: &Uncertainty) -> bool {
-    let is_honest = |text: String| !own.is_none() || uncertainty(&text, number).is_zero();
-    number.is_integer() || decimal::terminating(number).is_some_and(is_honest)
+/// Whether a number can be written as a decimal. One of an exact program must not look computed.
+fn is_writable(number: &Rational, has_float_data: bool) -> bool {
+    number.is_integer()
+        || (has_float_data || !number.looks_computed()) && decimal::terminating(number).is_some()
 }
 
 impl Column {
@@ -94,7 +89,7 @@ impl Program {
         }
         let positive = column.lower > zero;
         let mut sides = column.lower.iter().chain(&column.upper);
-        if positive && sides.all(|side| is_writable(side, &column.uncertainty)) {
+        if positive && sides.all(|side| is_writable(side, self.has_float_data)) {
             column.semicontinuous = true;
         } else if !sparse::within(&Rational::ZERO, &column.lower, &column.upper) {
             // A new 0-1 column chooses between 0 and the range, whose far bound holds for both.
@@ -129,7 +124,7 @@ impl Program {
                 ]
             } else {
                 let sides = [&mut column.lower, &mut column.upper];
-                sides.map(|side| side.take_if(|side| !is_writable(side, &column.uncertainty)))
+                sides.map(|side| side.take_if(|side| !is_writable(side, self.has_float_data)))
             };
             if lower.is_some() || upper.is_some() {
                 self.rows.push(Row {
@@ -186,7 +181,9 @@ impl Program {
     fn remove_fractions(&mut self) {
         if let Some(objective) = &mut self.objective
             && let costs = objective.parts.iter().map(|part| &part.1)
-            && !costs.chain([&objective.constant]).all(is_decimal)
+            && !costs
+                .chain([&objective.constant])
+                .all(|it| is_writable(it, self.has_float_data))
         {
             let total = self.columns.len() as u32;
             self.columns.push(Column {
@@ -205,7 +202,7 @@ impl Program {
         }
         self.rows
             .iter_mut()
-            .filter(|row| !row.numbers().all(|it| is_writable(it, &row.uncertainty)))
+            .filter(|row| !row.numbers().all(|it| is_writable(it, self.has_float_data)))
             .for_each(Row::make_integral);
     }
 

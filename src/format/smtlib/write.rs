@@ -45,12 +45,8 @@ pub(in crate::format) fn write(program: &mut Program) -> String {
     let formulas: Vec<TermId> = formulas
         .filter(|formula| *formula != TermId::TRUE)
         .collect();
-    let roots = [
-        &formulas[..],
-        &encoding.variables,
-        encoding.objective.as_slice(),
-    ]
-    .concat();
+    let mut roots = [&formulas[..], &encoding.variables].concat();
+    roots.extend(encoding.objectives.iter().map(|objective| objective.0));
     let mut parts = terms.reachable(&roots);
     parts.retain(|part| {
         terms
@@ -71,12 +67,7 @@ pub(in crate::format) fn write(program: &mut Program) -> String {
         .collect();
     symbols.sort_unstable();
     symbols.dedup();
-    let maximize = program
-        .objective
-        .as_ref()
-        .map(|objective| objective.maximize);
-    let objective = encoding.objective.zip(maximize);
-    commands(&terms, logic, &symbols, &formulas, objective.as_slice())
+    commands(&terms, logic, &symbols, &formulas, &encoding.objectives)
 }
 
 /// The script for one check. Each objective comes with whether it is maximized.

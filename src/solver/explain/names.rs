@@ -109,6 +109,10 @@ impl<'a> Names<'a> {
             Guard::Indicator((column, value)) => {
                 format!("{} = {} -> {text}", self.column(column), u8::from(value))
             }
+            Guard::OnlyIf((column, value)) => {
+                format!("{} = {} <- {text}", self.column(column), u8::from(value))
+            }
+            Guard::Fractional(_) => text + ", or an integer",
             _ => text,
         }
     }

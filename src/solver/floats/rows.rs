@@ -104,7 +104,9 @@ impl Rows {
             // As one case of several, `x = 0` switches a column off, as in an ordered set.
             let is_switch =
                 row.form.parts.len() == 1 && row.form.constant.is_zero() && !stated.contains(&term);
-            if !is_whole && !is_switch {
+            // A comparison with a rounding, such as `x <= floor(x)`, may demand a whole value.
+            let is_rounding = (row.form.parts.iter()).any(|(leaf, _)| terms.op(*leaf) == Op::ToInt);
+            if !is_whole && !is_switch && !is_rounding {
                 rows.insert(term, row);
             }
         }

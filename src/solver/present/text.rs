@@ -101,6 +101,11 @@ pub(super) fn summary(report: &Report, time: Duration, notation: Notation) -> St
     ];
     let line = |(name, value): (&str, Option<String>)| Some(format!("{name:<10} {}\n", value?));
     let mut out: String = lines.into_iter().filter_map(line).collect();
+    if report.objectives.len() > 1 && objective.is_some() {
+        let named = |it: &Standing| Some((it.label.clone(), it.headline()?.clone()));
+        let values = Vec::from_iter(report.objectives.iter().filter_map(named));
+        out += &table("objectives", &values, notation);
+    }
     if let Some(duals) = &report.duals {
         out += &table("duals", &duals.rows, notation);
         out += &table("reduced costs", &duals.columns, notation);

@@ -72,7 +72,7 @@ pub(in crate::solver) fn around(program: &Program, point: &[Rational]) -> Linear
         let is_enforced = match own.guard {
             Guard::Always => true,
             Guard::Indicator((column, on)) => point[column as usize] == i32::from(on).into(),
-            Guard::Soft(_) => row.admits(point),
+            Guard::Soft(_) | Guard::OnlyIf(_) | Guard::Fractional(_) => row.admits(point),
         };
         if !is_enforced {
             *row = sparse::Row::default();

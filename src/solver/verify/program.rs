@@ -78,8 +78,7 @@ pub(crate) fn point(program: &Program, text: &str, tolerance: Option<&Rational>)
     }
     let stated = solution.tolerance.filter(|_| tolerance.is_none());
     findings.refused_tolerance = stated.clone().filter(|it| *it > default_tolerance());
-    let stated =
-        stated.filter(|_| findings.refused_tolerance.is_none() && program.has_float_data());
+    let stated = stated.filter(|_| findings.refused_tolerance.is_none() && program.has_float_data);
     let mut excused = FxHashSet::default();
     if let Some(tolerance) = tolerance.or(stated.as_ref()) {
         let mut misses = program.misses(&point, tolerance);

@@ -250,6 +250,8 @@ impl Request {
             [(term, maximize)] => extractor.optimize(term, maximize)?,
             _ => return Err("several objectives".to_owned()),
         }
-        extractor.finish().write(format)
+        let mut program = extractor.finish();
+        program.has_float_data = self.objectives.tolerant.is_some();
+        program.write(format)
     }
 }

@@ -1,43 +1,11 @@
-//! The float data of a program, and the rows and bounds that a point misses.
+//! The rows and bounds of a program that a point misses, and the program that allows for that.
 
 use super::{Guard, Kind, Origin, Program};
-use crate::num::sparse::Sparse;
 use crate::num::{Miss, Rational};
 
-/// How far the number that its author meant may be from `value`, which was written as `text`.
-pub(in crate::format) fn uncertainty(text: &str, value: &Rational) -> Rational {
-    match text.contains('/') {
-        true => Rational::ZERO,
-        false => value.uncertainty(1.0),
-    }
-}
-
-/// The uncertainty of the numbers of a row, or of the bounds of a column.
-#[derive(Clone, Debug, Default, PartialEq, Eq)]
-pub(crate) struct Uncertainty {
-    /// Of the coefficients that have any.
-    pub parts: Sparse,
-    /// Of the lower and the upper side.
-    pub sides: [Rational; 2],
-}
-
-impl Uncertainty {
-    pub fn is_none(&self) -> bool {
-        self.parts.is_empty() && self.sides.iter().all(Rational::is_zero)
-    }
-}
-
 impl Program {
-    /// Whether a number of it looks computed.
-    pub fn has_float_data(&self) -> bool {
-        let columns = self.columns.iter().map(|column| &column.uncertainty);
-        let mut all = columns.chain(self.rows.iter().map(|row| &row.uncertainty));
-        let mut costs = self.objective.iter().flat_map(|it| &it.parts);
-        all.any(|it| !it.is_none()) || costs.any(|(_, cost)| cost.looks_computed())
-    }
-
     /// The bounds and rows that a point misses. It has a value for each column that is no product.
-    /// Soft rows are left out.
+    /// Rows that need not hold are left out.
     pub fn misses(&self, point: &[Rational], tolerance: &Rational) -> Vec<(Origin, Miss)> {
         let mut point = point.to_vec();
         point.resize(self.columns.len(), Rational::ZERO);
@@ -56,7 +24,8 @@ impl Program {
             let is_active = match it.guard {
                 Guard::Always => true,
                 Guard::Indicator((column, on)) => point[column as usize] == i32::from(on).into(),
-                Guard::Soft(_) => false,
+                Guard::Fractional(column) => !point[column as usize].is_integer(),
+                Guard::Soft(_) | Guard::OnlyIf(_) => false,
             };
             is_active.then_some(())?;
             let miss = Miss::of_row(&it.parts, [&it.lower, &it.upper], &point, tolerance)?;
@@ -83,7 +52,7 @@ impl Program {
             let kind = &self.columns[*column as usize].kind;
             coefficient.is_integer() && !matches!(kind, Kind::Real | Kind::Monomial(_))
         };
-        for it in &mut loose.rows {
+        for it in (loose.rows.iter_mut()).filter(|it| !matches!(it.guard, Guard::OnlyIf(_))) {
             loosen(it.parts.iter().all(is_whole), &mut it.lower, &mut it.upper);
         }
         loose
