@@ -73,7 +73,7 @@ fn points_are_judged_exactly() {
             (
                 "<?xml version=\"1.0\"?><CPLEXSolution>\
                  <variable name=\"poor\" index=\"0\" value=\"1\"/>\
-                 <variable name=\"rich\" value=\"4\"/>",
+                 <variable name=\"rich\" value=\"4\"/></CPLEXSolution>",
                 0,
                 "feasible",
             ),
