@@ -76,6 +76,16 @@ pub(crate) struct Split {
     pub sides: [TermId; 2],
 }
 
+/// What float data allows in closing the leaves of a tree.
+#[derive(Clone, Copy)]
+pub(crate) struct Tolerance {
+    /// How far a leaf's bound may fall short of the cutoff, as a share of that.
+    pub share: f64,
+    /// Whether the sides of the goal's rows have been moved out. Values that differ by less than
+    /// the share are then noise, so the leaf need not even tie with the cutoff.
+    pub is_widened: bool,
+}
+
 /// The literals of a clause, as a learner numbers them.
 pub(crate) type Clause = Vec<u32>;
 
@@ -148,10 +158,9 @@ pub(crate) trait Coordinator: Sync {
     /// Reports that no model is below both `bound` and the cutoff.
     fn raise_bound(&self, bound: Rational, evidence: Evidence);
 
-    /// How far the bound of a leaf may fall short of the cutoff, as a share of that. It is 0 unless
-    /// the problem has float data.
-    fn tolerance(&self) -> f64 {
-        0.0
+    /// Present if the problem has float data.
+    fn tolerance(&self) -> Option<Tolerance> {
+        None
     }
 
     /// Reports that a leaf was closed within the tolerance, so that the answer can say so.

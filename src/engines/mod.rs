@@ -15,7 +15,7 @@ mod settings;
 #[cfg(test)]
 mod tests;
 
-pub(crate) use coordinator::{Clause, Coordinator, Goal, Incumbent, Split, Verdict};
+pub(crate) use coordinator::{Clause, Coordinator, Goal, Incumbent, Split, Tolerance, Verdict};
 pub use coordinator::{Evidence, Statistics};
 pub(crate) use limits::Limits;
 pub(crate) use lowering::{Lowered, Strict};

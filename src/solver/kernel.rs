@@ -13,7 +13,7 @@ use super::outcome::{Observer, Outcome, Status};
 use super::portfolio::{self, Input, Ledger, SharedState};
 use crate::check::{self, Evaluator};
 use crate::engines::cdcl::Cdcl;
-use crate::engines::{Cancel, Goal, Kind, Limits, Settings};
+use crate::engines::{Cancel, Goal, Kind, Limits, Settings, Tolerance};
 use crate::format::quote;
 use crate::format::smtlib::print;
 use crate::lower::extend::{Extender, Reduction};
@@ -26,7 +26,7 @@ type Judge = dyn Fn(&Terms, &Model, Option<&Rational>) -> bool + Send + Sync;
 
 /// What the search of a problem with float data is told, and what it tells in return.
 pub(super) struct FloatWatch {
-    pub tolerance: f64,
+    pub tolerance: Tolerance,
     /// Sees the points that hold within SCIP's tolerances and are no models.
     pub is_decisive: Option<Box<Judge>>,
     /// SCIP has searched everything, and no engine has found it wrong.
@@ -36,9 +36,12 @@ pub(super) struct FloatWatch {
 }
 
 impl FloatWatch {
-    pub fn new(tolerance: &Rational) -> FloatWatch {
+    pub fn new(tolerance: &Rational, is_widened: bool) -> FloatWatch {
         FloatWatch {
-            tolerance: tolerance.to_f64(),
+            tolerance: Tolerance {
+                share: tolerance.to_f64(),
+                is_widened,
+            },
             is_decisive: None,
             is_searched_by_scip: false.into(),
             has_closed_leaves: false.into(),

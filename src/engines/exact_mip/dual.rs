@@ -112,6 +112,7 @@ impl Combination {
     pub fn closes_within(&self, cutoff: f64, unit: f64, tolerance: f64) -> bool {
         let unit = unit.min(1.0);
         self.priced
+            && cutoff.is_finite()
             && self.residual <= tolerance * unit
             && self.finite_bound >= cutoff - tolerance * cutoff.abs().max(unit)
     }

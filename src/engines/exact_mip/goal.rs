@@ -7,7 +7,9 @@ use super::model::{Change, Model};
 use super::presolve::{Postsolve, presolve};
 use super::search::{Halt, Host, Search};
 
-use crate::engines::{Coordinator, Evidence, Goal, Settings, Statistics, Strict, Verdict};
+use crate::engines::{
+    Coordinator, Evidence, Goal, Settings, Statistics, Strict, Tolerance, Verdict,
+};
 use crate::lower::mip::{self, Mip, Watcher};
 use crate::num::Rational;
 use crate::proof::Fact;
@@ -132,7 +134,7 @@ impl Host for Link<'_> {
         self.coordinator.raise_bound(bound, Evidence::Exact);
     }
 
-    fn tolerance(&self) -> f64 {
+    fn tolerance(&self) -> Option<Tolerance> {
         self.coordinator.tolerance()
     }
 

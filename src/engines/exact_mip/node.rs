@@ -99,14 +99,12 @@ impl Search<'_> {
     }
 
     fn is_closed_within_tolerance(&self, dual: &Combination) -> bool {
-        let (objective, tolerance) = (&self.model.rows[OBJECTIVE], self.host.tolerance());
-        tolerance > 0.0
-            && self.is_at_cutoff()
-            && dual.closes_within(
-                self.cutoff(),
-                objective.scale() / self.unit.to_f64(),
-                tolerance,
-            )
+        let objective = &self.model.rows[OBJECTIVE];
+        self.host.tolerance().is_some_and(|tolerance| {
+            let unit = objective.scale() / self.unit.to_f64();
+            (self.is_at_cutoff() || tolerance.is_widened && !objective.integral)
+                && dual.closes_within(self.cutoff(), unit, tolerance.share)
+        })
     }
 
     /// The integer columns whose values are not integral.

@@ -10,7 +10,7 @@ use super::relaxation::Relaxation;
 use super::row::UPPER;
 use super::theories::Theories;
 use super::tuning::LP_SLICE;
-use crate::engines::Statistics;
+use crate::engines::{Statistics, Tolerance};
 use crate::lower::linear::LinearProgram;
 use crate::lp;
 use crate::num::Rational;
@@ -30,8 +30,8 @@ pub(super) trait Host {
     fn raise_bound(&self, _bound: Rational) {}
     fn count(&self, _statistics: Statistics) {}
     /// As [`Coordinator::tolerance`](crate::engines::Coordinator::tolerance).
-    fn tolerance(&self) -> f64 {
-        0.0
+    fn tolerance(&self) -> Option<Tolerance> {
+        None
     }
     fn note_tolerance(&self) {}
     /// Takes note of a fact that the certificate will need.

@@ -21,6 +21,8 @@ use crate::term::{Model, Sort, TermId, Terms};
 
 /// The look for a better answer may always take this long.
 const LEAST_PATIENCE: Duration = Duration::from_secs(1);
+/// A search of the tolerant reading leaves the rest of the time limit to polishing its model.
+const SEARCH_SHARE: f64 = 0.95;
 /// Moving the sides moves the best real values. Up to this many tolerances of the objective's size,
 /// that is no other optimum.
 const DRIFT: f64 = 100.0;
@@ -125,8 +127,14 @@ impl Run<'_> {
         if let Some(known) = &known {
             (self.listener)(known, Some(&self.kernel.terms));
         }
-        let is_excused = known.is_some() && is_excused != Some(false);
-        if is_excused {
+        // The tolerant reading is the harder to search, since it has no equation left. It comes
+        // first only if the explained one is likely to have no model either: if SCIP has found
+        // none of its points, in a search that was not over at once.
+        let is_explained_first = match &known {
+            Some(_) => is_excused != Some(false),
+            None => self.has_uncertain_rows() && self.began.elapsed() < LEAST_PATIENCE,
+        };
+        if is_explained_first {
             let explained = self.answer(Reading::Explained, known.as_ref());
             if explained.status != Status::Unsat {
                 return (Reading::Explained, explained);
@@ -134,7 +142,7 @@ impl Run<'_> {
         }
         let tolerant = self.answer(Reading::Tolerant, known.as_ref());
         let is_refuted =
-            is_excused || literal.status == Status::Unsat && !self.has_uncertain_rows();
+            is_explained_first || literal.status == Status::Unsat && !self.has_uncertain_rows();
         if is_refuted || !is_finished(&tolerant) || self.excuse(&tolerant) != Excuse::Tolerance {
             return (Reading::Tolerant, tolerant);
         }
@@ -202,7 +210,10 @@ impl Run<'_> {
     fn search_literally(&mut self) -> (Report, Option<Polished>, bool) {
         let (problem, limits) = (self.problem.clone(), self.limits.clone());
         let rescue = Arc::new(Mutex::new(Rescue::default()));
-        let (shared, mut watch) = (rescue.clone(), FloatWatch::new(&problem.rule.tolerance));
+        let (shared, mut watch) = (
+            rescue.clone(),
+            FloatWatch::new(&problem.rule.tolerance, false),
+        );
         // A later objective's best value cannot be compared with the first one's.
         if problem.aims.costs.len() <= 1 && self.objectives.priority != Priority::Box {
             watch.is_decisive = Some(Box::new(move |terms, point, best| {
@@ -255,7 +266,14 @@ impl Run<'_> {
         let model = known.and_then(|known| Some(known.incumbent.as_ref()?.model.clone()));
         self.kernel.start.clone_from(&model);
         let is_news = |report: &Report| problem.beats(&cost(report), &so_far, DRIFT);
-        let found = self.search(reading, None, self.limits, &is_news);
+        let left = self
+            .limits
+            .remaining()
+            .filter(|_| reading == Reading::Tolerant);
+        let limits = self
+            .limits
+            .within(left.map_or(Duration::MAX, |it| it.mul_f64(SEARCH_SHARE)));
+        let found = self.search(reading, None, &limits, &is_news);
         let found = self.polished(reading, found);
         match (known, model) {
             (Some(known), _) if found.status == Status::Unknown => {
@@ -279,7 +297,12 @@ impl Run<'_> {
         is_news: &(dyn Fn(&Report) -> bool + Sync),
     ) -> Report {
         let (problem, asserted) = (&*self.problem, self.kernel.assertions().len());
-        let watch = watch.unwrap_or_else(|| Arc::new(FloatWatch::new(&problem.rule.tolerance)));
+        let watch = watch.unwrap_or_else(|| {
+            Arc::new(FloatWatch::new(
+                &problem.rule.tolerance,
+                reading != Reading::Literal,
+            ))
+        });
         let images = problem
             .rows
             .widened(&mut self.kernel.terms, reading, asserted);

@@ -12,7 +12,7 @@ use super::patience::LEAST_PROGRESS;
 use super::shared::lock;
 use crate::engines::{
     Clause, Coordinator, Engine, Evidence, Incumbent, Kind, Lowered, Split, Statistics, Technique,
-    Verdict, branch_and_cut,
+    Tolerance, Verdict, branch_and_cut,
 };
 use crate::lower::linear::LinearProgram;
 use crate::lower::mip::Halt;
@@ -250,11 +250,8 @@ impl Coordinator for Handle<'_, '_, '_> {
         }
     }
 
-    fn tolerance(&self) -> f64 {
-        self.portfolio
-            .shared
-            .float_watch
-            .map_or(0.0, |it| it.tolerance)
+    fn tolerance(&self) -> Option<Tolerance> {
+        Some(self.portfolio.shared.float_watch?.tolerance)
     }
 
     fn note_tolerance(&self) {
