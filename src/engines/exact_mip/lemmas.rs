@@ -95,7 +95,7 @@ impl Search<'_> {
     pub fn add_clause(&mut self, clause: Vec<Change>) {
         #[cfg(test)]
         self.model.debug.check_clause(&clause);
-        self.theories.clauses.push(clause);
+        self.theories.clauses.add(clause);
     }
 
     fn add_constraint(&mut self, row: sparse::Row) {
@@ -166,12 +166,18 @@ impl Search<'_> {
     /// Unit propagation. Returns whether a bound changed.
     pub fn propagate_clauses(&mut self) -> Step<bool> {
         let (model, mut changed) = (&mut self.model, false);
-        for clause in &self.theories.clauses {
-            model.visits += 20;
-            let mut possible = clause.iter().filter(|bound| !model.refutes(bound));
+        let clauses = &self.theories.clauses;
+        // A bound that this pass refutes is seen by the next.
+        let refuted = clauses.marks(|bound| model.refutes(bound));
+        model.visits += 20 * clauses.members.len() as u64;
+        for clause in &clauses.members {
+            let mut possible = clause.iter().filter(|at| !refuted[**at as usize]);
             if let (only, None) = (possible.next().ok_or(Fact::NONE)?, possible.next()) {
-                changed |= !model.entails(only);
-                model.apply(only.clone())?;
+                let only = &clauses.bounds[*only as usize];
+                if !model.entails(only) {
+                    changed = true;
+                    model.apply(only.clone())?;
+                }
             }
         }
         Ok(changed)
@@ -193,11 +199,9 @@ impl Search<'_> {
             .take()
             .filter(|bound| bound.is_open(model));
         let bound = proposed.or_else(|| {
-            let clauses = self.theories.clauses.iter();
-            let broken = clauses.filter(|clause| clause.iter().all(violated));
-            let nearest = broken.filter_map(|clause| {
+            let broken = self.theories.clauses.where_all(violated);
+            let nearest = broken.filter_map(|(_, clause)| {
                 clause
-                    .iter()
                     .filter(|bound| bound.is_open(model))
                     .min_by(|a, b| shortfall(a).total_cmp(&shortfall(b)))
             });
@@ -212,10 +216,12 @@ impl Search<'_> {
     /// relaxation.
     pub fn split_on_open_clause(&self) -> Option<Split> {
         let model = &self.model;
-        let clauses = self.theories.clauses.iter();
-        let undecided = clauses.filter(|clause| !clause.iter().any(|bound| model.entails(bound)));
+        let undecided = self
+            .theories
+            .clauses
+            .where_all(|bound| !model.entails(bound));
         undecided
-            .flatten()
+            .flat_map(|(_, clause)| clause)
             .find(|bound| bound.is_open(model))
             .map(|bound| bound.clone().into_split(model))
     }

@@ -7,6 +7,7 @@
 
 mod branch;
 mod certify;
+mod clauses;
 mod cuts;
 #[cfg(test)]
 mod debug;

@@ -3,6 +3,7 @@
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
+use super::clauses::Clauses;
 use super::model::Change;
 use super::row::{LOWER, UPPER, rounded};
 use super::search::{Halt, Search, Step};
@@ -17,7 +18,7 @@ use crate::theory::{Constraint, Judgement, Lemmas, Propagation, Relation};
 pub(super) struct Theories {
     watchers: Vec<Watcher>,
     /// Disjunctions of bounds: first those of the problem, then the lemmas.
-    pub clauses: Vec<Vec<Change>>,
+    pub clauses: Clauses,
     given: usize,
     seen: FxHashSet<Vec<Constraint>>,
     /// The columns that were added to stand for sums.
@@ -28,7 +29,7 @@ pub(super) struct Theories {
 
 impl Theories {
     pub fn is_active(&self) -> bool {
-        !self.watchers.is_empty() || !self.clauses.is_empty()
+        !self.watchers.is_empty() || !self.clauses.members.is_empty()
     }
 }
 
@@ -144,11 +145,14 @@ impl Search<'_> {
     /// `None` if the clauses and the theories accept a solution of the rows; else whether a new
     /// lemma came of it.
     pub fn check_theories(&mut self, values: &[Rational]) -> Step<Option<bool>> {
-        let holds = |bound: &Change| bound.holds_at(&values[bound.column]);
-        if !self.theories.clauses[..self.theories.given]
-            .iter()
-            .all(|clause| clause.iter().any(holds))
-        {
+        let fails = |bound: &Change| !bound.holds_at(&values[bound.column]);
+        let broken = self
+            .theories
+            .clauses
+            .where_all(fails)
+            .next()
+            .map(|(position, _)| position);
+        if broken.is_some_and(|position| position < self.theories.given) {
             return Ok(Some(false));
         }
         for at in 0..self.theories.watchers.len() {
