@@ -157,6 +157,12 @@ impl Task<'_> {
             relaxed,
             ..Purpose::default()
         };
+        // Widened equations are about as narrow as SCIP's tolerance, and its usual reductions then
+        // cut off solutions.
+        let is_widened = self.coordinator.tolerance().is_some_and(|it| it.is_widened);
+        if is_widened && self.settings.believes_scip() {
+            purpose.style = Style::Careful;
+        }
         loop {
             let run = search::run(self, mip, &floats, purpose);
             return match run.end {

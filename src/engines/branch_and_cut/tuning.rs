@@ -111,7 +111,7 @@ pub(super) enum Style {
     /// The same with true literals first. The LP knows nothing of the equalities, and is solved only
     /// if the arithmetic needs it.
     Equalities,
-    /// After numerical trouble: tight tolerances, and no reductions that drop solutions.
+    /// Where numbers are delicate: tight tolerances, and no reductions that drop solutions.
     Careful,
     /// The first LP and nothing else.
     OneLp,
