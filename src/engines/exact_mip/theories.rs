@@ -145,7 +145,12 @@ impl Search<'_> {
     /// `None` if the clauses and the theories accept a solution of the rows; else whether a new
     /// lemma came of it.
     pub fn check_theories(&mut self, values: &[Rational]) -> Step<Option<bool>> {
-        let fails = |bound: &Change| !bound.holds_at(&values[bound.column]);
+        // A lemma may bound a column that stands for a sum, which `values` need not cover.
+        let fails = |bound: &Change| {
+            values
+                .get(bound.column)
+                .is_some_and(|it| !bound.holds_at(it))
+        };
         let broken = self
             .theories
             .clauses
