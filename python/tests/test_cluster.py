@@ -217,18 +217,20 @@ def test_a_checkpoint_of_the_first_release_resumes(client, tmp_path, caplog):
     assert (answer.status, answer.objective) == ("optimal", 12)
 
 
-def test_cubes_that_rest_on_scip_are_searched_again_without_inexact(client, root, tmp_path):
-    checkpoint, problem = tmp_path / "state", root / "examples/workshop.lp"
+def test_cubes_that_rest_on_scip_are_searched_again_without_inexact(client, tmp_path, caplog):
+    checkpoint, problem = tmp_path / "state", Path(__file__).with_name("released") / "split.lp"
     imt.cluster.solve(client, problem, checkpoint=checkpoint, inexact=True)
     kept = Checkpoint(checkpoint, problem.read_bytes())
     [(search, state)] = [(key, json.loads(text)) for key, text in kept.searches.items()]
-    # As if SCIP had wrongly called the whole problem infeasible.
-    state["open"], state["best"], state["closed"]["trusted"] = [], None, [[[], None]]
+    # As if SCIP had closed the whole problem as one cube.
+    state["open"], state["closed"]["trusted"] = [], [[[], "12"]]
     kept.keep(search, json.dumps(state))
-    believed = imt.cluster.solve(client, problem, checkpoint=checkpoint, inexact=True)
-    assert (believed.status, believed.evidence) == ("unsat", "floating-point")
-    answer = imt.cluster.solve(client, problem, checkpoint=checkpoint)
-    assert (answer.status, answer.objective, answer.evidence) == ("optimal", 105, "exact")
+    for inexact, closed, evidence in [(True, "100.0%", "floating-point"), (False, "0.0%", "exact")]:
+        caplog.clear()
+        with caplog.at_level(logging.INFO, "imt"):
+            answer = imt.cluster.solve(client, problem, checkpoint=checkpoint, inexact=inexact)
+        assert f"resuming with {closed} closed" in caplog.text
+        assert (answer.status, answer.objective, answer.evidence) == ("optimal", 12, evidence)
 
 
 def test_the_command_prints_what_imt_prints(root):

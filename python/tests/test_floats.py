@@ -105,7 +105,10 @@ def test_a_problem_keeps_its_reading_in_a_file_and_back(solver):
 def test_rounding_keeps_out_no_later_objective_point_or_solution(solver):
     a, n = solver.int("a", 0, 1), solver.int("n", 47, 60)
     solver.add(n * 0.166666666667 - a <= 8, n <= 49)
-    assert [it.value for it in solver.optimize(imt.Minimize(a), imt.Maximize(n)).objectives] == [0, 48]
+    assert [it.value for it in solver.optimize(imt.Minimize(a), imt.Maximize(n)).objectives] == [
+        0,
+        48,
+    ]
     front = solver.pareto(imt.Maximize(n), imt.Minimize(a))
     assert sorted(point[a, n] for point in front) == [[0, 48], [1, 49]]
     assert [0, 48] in [it[a, n] for it in solver.solutions(imt.Maximize(n))]
