@@ -1,8 +1,8 @@
 //! The lowered problem in floating point, and the way back to exact numbers.
 
 use crate::lower::linear::LinearProgram;
-use crate::num::Rational;
 use crate::num::sparse::{self, FloatRow, Row};
+use crate::num::{Rational, largest};
 use crate::scip::{Count, Result, Scip};
 
 /// A bound or a side this far out is dropped. That only relaxes the problem, and such numbers often
@@ -39,10 +39,7 @@ pub(super) struct Floats {
 /// What to divide coefficients by: their common factor if they are all large or all small, and then
 /// whatever keeps them within SCIP's range.
 fn divisor<'a>(weights: impl Iterator<Item = &'a Rational> + Clone) -> Rational {
-    let largest = weights
-        .clone()
-        .map(|weight| weight.to_f64().abs())
-        .fold(0.0, f64::max);
+    let largest = largest(weights.clone());
     if largest == 0.0 || (1.0 / LARGE..=LARGE).contains(&largest) {
         return Rational::ONE;
     }

@@ -143,7 +143,7 @@ impl Run<'_> {
         let tolerant = self.answer(Reading::Tolerant, known.as_ref());
         let is_refuted =
             is_explained_first || literal.status == Status::Unsat && !self.has_uncertain_rows();
-        if is_refuted || !is_finished(&tolerant) || self.excuse(&tolerant) != Excuse::Tolerance {
+        if is_refuted || !is_finished(&tolerant) || !self.needs_tolerance(&tolerant) {
             return (Reading::Tolerant, tolerant);
         }
         let explained = self.answer(Reading::Explained, None);
@@ -347,13 +347,11 @@ impl Run<'_> {
         report
     }
 
-    /// The worst excuse that the report's model needs.
-    fn excuse(&self, report: &Report) -> Excuse {
+    /// Whether the report's model has a miss that only the tolerance excuses.
+    fn needs_tolerance(&self, report: &Report) -> bool {
         let best = report.incumbent.as_ref();
-        let misses =
-            best.and_then(|best| self.problem.rows.misses(&self.kernel.terms, &best.model));
-        let worst = misses.iter().flatten().map(|(_, miss)| miss.excuse).max();
-        worst.unwrap_or(Excuse::OwnNumbers)
+        let excuse = best.and_then(|it| self.problem.rows.excuse(&self.kernel.terms, &it.model));
+        excuse == Some(Excuse::Tolerance)
     }
 
     /// The report with a polished model. In the explained reading the model stays if that would

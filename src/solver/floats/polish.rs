@@ -81,11 +81,10 @@ impl Rows {
                 }
             }
         }
-        let misses = self.misses(terms, &model)?;
-        let excuse = misses.iter().map(|(_, miss)| miss.excuse).max();
+        let excuse = self.excuse(terms, &model)?;
         Some(Polished {
             model,
-            excuse: excuse.unwrap_or(Excuse::OwnNumbers),
+            excuse,
             is_exact,
         })
     }

@@ -81,12 +81,9 @@ impl Rows {
             .for_each(|formula| needs.insert(*formula, TRUE));
         observed.iter().for_each(|term| needs.insert(*term, BOTH));
         let stated = FxHashSet::from_iter(terms.conjuncts(formulas.to_vec()));
+        let roots = [formulas, observed].concat();
         let mut rows = FxHashMap::default();
-        for term in terms
-            .reachable(&[formulas, observed].concat())
-            .into_iter()
-            .rev()
-        {
+        for term in terms.reachable(&roots).into_iter().rev() {
             let need = needs[term];
             for (at, arg) in terms.args(term).iter().enumerate() {
                 *needs.slot(*arg).get_or_insert(0) |= match terms.op(term) {
@@ -112,7 +109,7 @@ impl Rows {
         }
         Rows {
             formulas: formulas.to_vec(),
-            roots: [formulas, observed].concat(),
+            roots,
             rows,
             tolerance: tolerance.clone(),
         }
@@ -129,10 +126,11 @@ impl Rows {
         terms: &'a Terms,
         model: &'a Model,
     ) -> (Evaluator<'a>, FxHashMap<TermId, Miss>) {
-        let [mut literal, mut lenient] = [(); 2].map(|()| deciding(terms, model, &self.roots));
+        // No row lies under the leaf of another, so binding one changes no other's miss.
+        let mut lenient = deciding(terms, model, &self.roots);
         let mut misses = FxHashMap::default();
         for (formula, row) in &self.rows {
-            let miss = row.miss(&mut literal, &self.tolerance);
+            let miss = row.miss(&mut lenient, &self.tolerance);
             if let Some(miss) = miss.filter(|miss| miss.excuse != Excuse::None) {
                 lenient.bind(*formula, Value::Bool(true));
                 misses.insert(*formula, miss);
@@ -173,5 +171,12 @@ impl Rows {
             }
         }
         Some(misses)
+    }
+
+    /// The worst excuse of those misses.
+    pub(super) fn excuse(&self, terms: &Terms, model: &Model) -> Option<Excuse> {
+        let misses = self.misses(terms, model)?;
+        let worst = misses.iter().map(|(_, miss)| miss.excuse).max();
+        Some(worst.unwrap_or(Excuse::OwnNumbers))
     }
 }
