@@ -7,6 +7,7 @@ mod format;
 #[cfg(any(test, fuzzing))]
 #[path = "../tests/fuzz/checks.rs"]
 pub mod fuzz;
+mod kernel;
 mod lower;
 mod lp;
 mod num;
@@ -22,6 +23,7 @@ mod solver;
 mod synth;
 mod term;
 mod theory;
+mod tuning;
 
 #[doc(hidden)]
 pub use cli::run as run_command_line;

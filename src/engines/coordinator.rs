@@ -158,6 +158,10 @@ pub(crate) trait Coordinator: Sync {
     /// Reports that no model is below both `bound` and the cutoff.
     fn raise_bound(&self, bound: Rational, evidence: Evidence);
 
+    /// Reports the `conflicts` since the last call, and how many of them gave a `strong` clause:
+    /// one that spans at most two decision levels.
+    fn note_learning(&self, _conflicts: u64, _strong: u64) {}
+
     /// Present if the problem has float data.
     fn tolerance(&self) -> Option<Tolerance> {
         None

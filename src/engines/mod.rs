@@ -5,9 +5,9 @@
 //! `theory`. To add one, name it in [`Kind`] and give it a share in `solver/portfolio/lineup.rs`.
 
 pub(crate) mod branch_and_cut;
-pub(crate) mod cdcl;
 mod coordinator;
 pub(crate) mod exact_mip;
+pub(crate) mod learning;
 mod limits;
 pub(crate) mod local_search;
 mod lowering;

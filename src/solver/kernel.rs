@@ -12,7 +12,7 @@ pub(crate) use super::outcome::Event;
 use super::outcome::{Observer, Outcome, Status};
 use super::portfolio::{self, Input, Ledger, SharedState};
 use crate::check::{self, Evaluator};
-use crate::engines::cdcl::Cdcl;
+use crate::engines::learning::Cdcl;
 use crate::engines::{Cancel, Goal, Kind, Limits, Settings, Tolerance};
 use crate::format::quote;
 use crate::format::smtlib::print;

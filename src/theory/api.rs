@@ -5,6 +5,7 @@
 //! its `check` accepts and in which the integer terms are integral, since engines keep it for the
 //! rest of the search.
 
+use crate::kernel::Bound;
 use crate::num::Rational;
 use crate::num::sparse::{self, Sparse};
 use crate::term::TermId;
@@ -168,31 +169,7 @@ impl From<Bound> for Constraint {
     }
 }
 
-/// A lower or an upper bound on one variable.
-#[derive(Clone, Debug, PartialEq, Eq, Hash)]
-pub struct Bound {
-    pub(crate) variable: usize,
-    pub(crate) upper: bool,
-    pub(crate) limit: Rational,
-}
-
 impl Bound {
-    pub(crate) fn new(variable: usize, upper: bool, limit: Rational) -> Bound {
-        Bound {
-            variable,
-            upper,
-            limit,
-        }
-    }
-
-    /// Whether its variable may have this value.
-    pub(crate) fn admits(&self, value: &Rational) -> bool {
-        match self.upper {
-            true => *value <= self.limit,
-            false => *value >= self.limit,
-        }
-    }
-
     pub(crate) fn negation(self) -> Constraint {
         let relation = if self.upper {
             Relation::Greater
@@ -200,16 +177,6 @@ impl Bound {
             Relation::Less
         };
         Constraint::new([(self.variable, 1)], relation, self.limit)
-    }
-
-    /// `variable >= limit`.
-    pub fn at_least(variable: usize, limit: impl Into<Rational>) -> Bound {
-        Bound::new(variable, false, limit.into())
-    }
-
-    /// `variable <= limit`.
-    pub fn at_most(variable: usize, limit: impl Into<Rational>) -> Bound {
-        Bound::new(variable, true, limit.into())
     }
 }
 

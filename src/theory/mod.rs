@@ -6,9 +6,14 @@ pub(crate) mod congruence;
 pub(crate) mod indicator;
 pub(crate) mod look_up;
 mod monotone;
+mod propagator;
+mod simple;
 mod table;
 
+pub use crate::kernel::Bound;
 pub(crate) use api::{Attached, CloneTheory};
-pub use api::{Bound, Constraint, Gauge, Judgement, Lemmas, Propagation, Relation, Theory};
+pub use api::{Constraint, Gauge, Judgement, Lemmas, Propagation, Relation, Theory};
 pub(crate) use monotone::{Direction, Monotone, Rise};
+pub(crate) use propagator::{Event, Propagator, Propagators};
+pub(crate) use simple::Simple;
 pub(crate) use table::Membership;

@@ -7,8 +7,8 @@ use std::sync::{Mutex, OnceLock, PoisonError};
 use std::time::{Duration, Instant};
 
 use super::Uncertified;
-use crate::engines::cdcl::zero_one;
 use crate::engines::exact_mip::{self, Claim};
+use crate::engines::learning::zero_one;
 use crate::engines::{Engine, Kind, Settings};
 use crate::num::Rational;
 use crate::proof::veripb::{Log, Statement, Translator};
@@ -93,7 +93,9 @@ impl Race<'_> {
                 for place in newcomers {
                     let (thread, work) =
                         (std::thread::Builder::new().stack_size(STACK_BYTES), &work);
-                    if let Err(error) = thread.spawn_scoped(scope, move || work(place)) {
+                    if let Err(error) =
+                        thread.spawn_scoped(scope, crate::tuning::inherited(move || work(place)))
+                    {
                         _ = failure.set(error.into());
                         turns.leave(place);
                     }

@@ -8,7 +8,7 @@ use serde::{Deserialize, Serialize};
 
 use super::splits;
 use crate::check::Evaluator;
-use crate::engines::cdcl::Cdcl;
+use crate::engines::learning::Cdcl;
 use crate::engines::{
     Cancel, Coordinator, Evidence, Goal, Incumbent, Kind, Limits, Settings, Split, Statistics,
     Technique,

@@ -54,7 +54,8 @@ impl Pool for Local<'_, '_> {
             self.running.push((order.id, line.clone()));
             let theories = job.goal.theories.clone();
             let work = move || _ = done.send(job.solve(&order, &line, theories));
-            let started = super::thread(true).spawn_scoped(self.scope, work);
+            let started =
+                super::thread(true).spawn_scoped(self.scope, crate::tuning::inherited(work));
             started.map_err(|_| "no thread could be started")?;
         }
         let mut news = News {

@@ -4,9 +4,9 @@ use super::Task;
 use super::patience::Patience;
 use super::shape::{Census, Shape};
 use crate::engines::branch_and_cut::{BranchAndCut, Neighbourhoods};
-use crate::engines::cdcl::Cdcl;
-use crate::engines::cdcl::zero_one::{Expansions, ZeroOne};
 use crate::engines::exact_mip::ExactMip;
+use crate::engines::learning::Cdcl;
+use crate::engines::learning::zero_one::{Expansions, ZeroOne};
 use crate::engines::local_search::{self, Jump, LocalSearch};
 use crate::engines::{Engine, Kind, Search, Settings, Technique};
 

@@ -33,7 +33,7 @@ pub(super) use shared::{Input, SharedState, theories_accept};
 pub(super) use turns::{SLICE, Turns};
 
 use super::cubes::{self, Part};
-use crate::engines::cdcl::zero_one;
+use crate::engines::learning::zero_one;
 use crate::engines::{Engine, Goal, Limits, Search, Settings, Verdict};
 use crate::term::Terms;
 
@@ -110,7 +110,10 @@ pub(super) fn run(
                 };
                 let (post, kept) = (crew.post(worker, Some(place), share), kept.take());
                 let work = move || portfolio.take_turns(place, &post, kept);
-                if thread().spawn_scoped(scope, work).is_err() {
+                if thread()
+                    .spawn_scoped(scope, crate::tuning::inherited(work))
+                    .is_err()
+                {
                     shared.interrupt("no thread could be started");
                     portfolio.turns.leave(place);
                 }
@@ -122,7 +125,10 @@ pub(super) fn run(
             {
                 let spare = crew.spare.clone();
                 // The search can do without it.
-                _ = thread().spawn_scoped(scope, move || portfolio.join(&post, &settings, spare));
+                _ = thread().spawn_scoped(
+                    scope,
+                    crate::tuning::inherited(move || portfolio.join(&post, &settings, spare)),
+                );
             }
             figures.show_if_due();
         }

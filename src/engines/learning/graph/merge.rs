@@ -1,0 +1,206 @@
+//! Merges classes, smaller into larger, and finds the congruences that follow.
+
+use super::{Cause, Change, EQUALITY, FALSE, Graph, NONE, NodeId, TRUE};
+use crate::engines::learning::sat::{Conflict, Lit, Reason, Sat};
+
+impl Graph {
+    /// Closes the classes under congruence, and assigns the literals that this decides.
+    pub fn propagate(&mut self, sat: &mut Sat) -> Result<(), Conflict> {
+        while let Some(node) = self.unentered.pop() {
+            self.changes.push(Change::Add(node));
+            self.enter(node);
+        }
+        let mut next = 0;
+        while let Some(&(a, b, cause)) = self.pending.get(next) {
+            next += 1;
+            self.merge(a, b, cause, sat)?;
+        }
+        self.pending.clear();
+        Ok(())
+    }
+
+    /// Assigns a literal because two nodes are equal.
+    pub fn imply(
+        &mut self,
+        literal: Lit,
+        equal: [NodeId; 2],
+        sat: &mut Sat,
+    ) -> Result<(), Conflict> {
+        if sat.is_open(literal) {
+            debug_assert_eq!(self.root(equal[0]), self.root(equal[1]));
+            let tag = 2 * self.implications.len() as u32 + 1;
+            sat.assign(literal, Reason::Theory(tag));
+            self.implications.push(equal);
+        } else if sat.is_false(literal) {
+            let mut because = vec![!literal];
+            self.explain_equal(&[equal], &mut because);
+            return Err(sat.fail(because));
+        }
+        Ok(())
+    }
+
+    fn merge(
+        &mut self,
+        mut a: NodeId,
+        mut b: NodeId,
+        cause: Cause,
+        sat: &mut Sat,
+    ) -> Result<(), Conflict> {
+        if self.root(a) == self.root(b) {
+            return Ok(());
+        }
+        let weight = |node: NodeId| {
+            let root = &self.nodes[self.root(node) as usize];
+            (root.constant, root.size)
+        };
+        if weight(a) > weight(b) {
+            (a, b) = (b, a);
+        }
+        let (absorbed, root) = (self.root(a), self.root(b));
+        if self.nodes[absorbed as usize].constant {
+            return Err(sat.fail(self.explain_clash(a, b, cause)));
+        }
+        self.make_tree_root(a);
+        self.edges[a as usize] = (b, cause);
+        let [old, new] = [absorbed, root].map(|class| self.nodes[class as usize].shared);
+        self.changes.push(Change::Merge {
+            absorbed,
+            root,
+            edge: [a, b],
+            shared: new,
+        });
+        if new == NONE {
+            self.nodes[root as usize].shared = old;
+        } else if old != NONE {
+            self.shared_equalities.push([old, new]);
+        }
+        self.set_roots(absorbed, root);
+        self.nodes[root as usize].size += self.nodes[absorbed as usize].size;
+        self.splice(absorbed, root);
+
+        // After the splice the absorbed members lie between `root` and `absorbed` on the ring.
+        let mut member = root;
+        while member != absorbed {
+            member = self.nodes[member as usize].next;
+            if root <= FALSE {
+                self.decide(member, root, sat)?;
+            }
+            sat.steps += 4 + 2 * self.parents[member as usize].len() as u64;
+            for at in 0..self.parents[member as usize].len() {
+                let parent = self.parents[member as usize][at];
+                if !self.nodes[parent as usize].shadowed {
+                    self.enter(parent);
+                }
+            }
+        }
+        Ok(())
+    }
+
+    /// A Boolean node has joined `TRUE` or `FALSE`.
+    fn decide(&mut self, node: NodeId, truth: NodeId, sat: &mut Sat) -> Result<(), Conflict> {
+        if truth == TRUE && self.nodes[node as usize].function == EQUALITY {
+            let sides = self.arguments(node);
+            self.pending.push((sides[0], sides[1], Cause::Sides(node)));
+        }
+        match self.nodes[node as usize].literal {
+            Some(literal) => self.imply(literal.signed(truth == TRUE), [node, truth], sat),
+            None => Ok(()),
+        }
+    }
+
+    /// Files an application under the current classes of its arguments.
+    #[inline]
+    fn enter(&mut self, node: NodeId) {
+        let mix = |hash: u64, item: u32| {
+            (hash.rotate_left(23) ^ u64::from(item)).wrapping_mul(0x9e37_79b9_7f4a_7c15)
+        };
+        let function = self.nodes[node as usize].function;
+        let arguments = self.arguments(node);
+        let (hash, found, crossed);
+        if function == EQUALITY {
+            let (left, right) = (self.root(arguments[0]), self.root(arguments[1]));
+            if left == right {
+                return self.schedule(node, TRUE, Cause::Reflexive(node));
+            }
+            if self.nodes[left as usize].constant && self.nodes[right as usize].constant {
+                return self.schedule(node, FALSE, Cause::Apart(node, [left, right]));
+            }
+            hash = (mix(mix(0, left.min(right)), left.max(right)) >> 32) as u32;
+            found = self.signatures.find(hash, |other| {
+                self.nodes[other as usize].function == EQUALITY && {
+                    let sides = self.sides(other).map(|side| self.root(side));
+                    sides == [left, right] || sides == [right, left]
+                }
+            });
+            crossed = found.is_some_and(|other| self.root(self.arguments(other)[0]) != left);
+        } else {
+            let classes = arguments.iter().map(|argument| self.root(*argument));
+            hash = (classes.clone().fold(mix(1, function), mix) >> 32) as u32;
+            found = self.signatures.find(hash, |other| {
+                let others = || self.arguments(other).iter().map(|it| self.root(*it));
+                self.nodes[other as usize].function == function && others().eq(classes.clone())
+            });
+            crossed = false;
+        }
+        match found {
+            None => self.signatures.insert(hash, node),
+            Some(other) if other == node => {}
+            Some(other) => {
+                if !self.nodes[other as usize].shadowed {
+                    self.nodes[node as usize].shadowed = true;
+                    self.changes.push(Change::Shadow(node));
+                }
+                self.schedule(node, other, Cause::Congruence { crossed });
+            }
+        }
+    }
+
+    #[inline]
+    fn schedule(&mut self, a: NodeId, b: NodeId, cause: Cause) {
+        if self.root(a) != self.root(b) {
+            self.pending.push((a, b, cause));
+        }
+    }
+
+    /// Turns the edges on the way from a node to the root of its tree.
+    fn make_tree_root(&mut self, mut node: NodeId) {
+        let mut incoming = (NONE, Cause::Literal(Lit::TRUE));
+        while node != NONE {
+            let (target, cause) = std::mem::replace(&mut self.edges[node as usize], incoming);
+            incoming = (node, cause);
+            node = target;
+        }
+    }
+
+    fn set_roots(&mut self, ring: NodeId, root: NodeId) {
+        let mut member = ring;
+        loop {
+            self.roots[member as usize] = root;
+            member = self.nodes[member as usize].next;
+            if member == ring {
+                return;
+            }
+        }
+    }
+
+    /// Joins two rings, or parts them again.
+    fn splice(&mut self, a: NodeId, b: NodeId) {
+        let after_a = self.nodes[a as usize].next;
+        self.nodes[a as usize].next = std::mem::replace(&mut self.nodes[b as usize].next, after_a);
+    }
+
+    pub(super) fn unmerge(
+        &mut self,
+        absorbed: NodeId,
+        root: NodeId,
+        [a, b]: [NodeId; 2],
+        shared: NodeId,
+    ) {
+        self.splice(absorbed, root);
+        self.set_roots(absorbed, absorbed);
+        self.nodes[root as usize].size -= self.nodes[absorbed as usize].size;
+        self.nodes[root as usize].shared = shared;
+        let tail = if self.edges[a as usize].0 == b { a } else { b };
+        self.edges[tail as usize].0 = NONE;
+    }
+}

@@ -1,0 +1,110 @@
+//! A relaxation in the dense floating-point simplex. It only ever guesses: where to look, and how
+//! wide a region is.
+
+use super::relaxation::Relaxation;
+use crate::engines::learning::meter::{Meter, Stopped};
+use crate::lp::dense::DenseLp;
+use crate::scip::lpi::Outcome;
+
+/// Limits that cross by more than this leave nothing.
+const TOLERANCE: f64 = 1e-7;
+/// The objective of a check is renewed after so many pivots, since free columns that enter the
+/// basis leave it degenerate. Each stage is twice as long as the last, up to the second number.
+const STAGES: [u32; 2] = [16, 512];
+/// The meter's steps in a microsecond.
+const STEPS: u64 = 100;
+
+const FREE: [f64; 2] = [f64::NEG_INFINITY, f64::INFINITY];
+
+/// It has the variables of a relaxation; each slack is scaled to a definition of length 1.
+#[derive(Clone)]
+pub struct Dense {
+    lp: DenseLp,
+    scales: Vec<f64>,
+    /// The multipliers that refuted the last check.
+    ray: Vec<(usize, f64)>,
+}
+
+impl Dense {
+    pub fn new(relaxation: &Relaxation) -> Dense {
+        let width = relaxation.columns as usize;
+        let (mut lp, mut scales) = (DenseLp::new(&vec![(0.0, FREE); width]), vec![1.0; width]);
+        for slack in relaxation.columns..relaxation.simplex.len() {
+            let definition = relaxation.simplex.definition(slack).iter();
+            let mut parts: Vec<_> = definition.map(|(at, a)| (*at, a.to_f64())).collect();
+            let length = parts.iter().map(|part| part.1.powi(2)).sum::<f64>().sqrt();
+            parts.iter_mut().for_each(|part| part.1 /= length);
+            lp.add_row(parts, FREE);
+            scales.push(length);
+        }
+        let ray = Vec::new();
+        Dense { lp, scales, ray }
+    }
+
+    pub fn value(&self, variable: usize) -> f64 {
+        self.lp.value(variable) * self.scales[variable]
+    }
+
+    pub fn scale(&self, variable: usize) -> f64 {
+        self.scales[variable]
+    }
+
+    pub fn limit(&self, variable: usize, side: usize) -> f64 {
+        self.lp.bounds[variable][side] * self.scales[variable]
+    }
+
+    pub fn set_limit(&mut self, variable: usize, side: usize, limit: f64) {
+        self.lp.bounds[variable][side] = limit / self.scales[variable];
+    }
+
+    /// Whether the limits seem to have a solution; `None` if the method does not converge.
+    pub fn check(&mut self, meter: &mut Meter) -> Result<Option<bool>, Stopped> {
+        self.ray.clear();
+        let crossed = |[lower, upper]: &[f64; 2]| *lower > upper + TOLERANCE;
+        if self.lp.bounds.iter().any(crossed) {
+            return Ok(Some(false));
+        }
+        let (mut stage, mut total) = (STAGES[0], 0);
+        while total < self.most_pivots() {
+            self.lp.aim_at_vertex();
+            let solved = self.lp.solve(stage, f64::INFINITY);
+            self.spend(solved.as_ref().map_or(stage, |it| it.pivots), meter)?;
+            let Some(solved) = solved else { break };
+            match solved.outcome {
+                Outcome::Optimal => return Ok(Some(true)),
+                Outcome::Infeasible => {
+                    self.ray = solved.multipliers;
+                    return Ok(Some(false));
+                }
+                _ => (total, stage) = (total + stage, STAGES[1].min(2 * stage)),
+            }
+        }
+        Ok(None)
+    }
+
+    /// After a failed check, the variables whose limits cannot hold together, unless two crossed.
+    pub fn conflict(&self) -> Vec<usize> {
+        self.lp.conflict(&self.ray)
+    }
+
+    /// The greatest value of `sign * variable`, times `sign`, after a successful check; `None` if
+    /// there seems to be none.
+    pub fn extreme(
+        &mut self,
+        variable: usize,
+        sign: f64,
+        meter: &mut Meter,
+    ) -> Result<Option<f64>, Stopped> {
+        let (outcome, pivots) = self.lp.minimize(variable, -sign, self.most_pivots());
+        self.spend(pivots, meter)?;
+        Ok((outcome == Outcome::Optimal).then(|| self.value(variable)))
+    }
+
+    fn most_pivots(&self) -> u32 {
+        100 + 10 * self.scales.len() as u32
+    }
+
+    fn spend(&self, pivots: u32, meter: &mut Meter) -> Result<(), Stopped> {
+        meter.spend(u64::from(pivots + 1) * self.lp.pivot_cost() * STEPS)
+    }
+}

@@ -1,0 +1,341 @@
+//! The debug solution: checks every inference against a model that a test knows, and panics at the
+//! first that cuts it off. None of this is compiled outside tests.
+//!
+//! Each variable of the search is recorded with what it stands for, so a model of the goal extends
+//! to all of them. A gate gets the value of its formula, which satisfies both directions of its
+//! definition, whichever are encoded. Scopes and demands on the objective are assumptions, so every
+//! clause must hold in every model of the goal, optimal or not, and a kept instance must suit each
+//! later goal's model too. The reduction of unbounded systems drops constraints only inside the
+//! integer solver, and what it returns is an ordinary lemma.
+//!
+//! Two steps may rightly lose a model, and suspend the checks: breaking a symmetry, if the model is
+//! one of those that it excludes, and following a theory that could not decide.
+
+use std::cell::RefCell;
+use std::collections::BTreeMap;
+
+use rustc_hash::FxHashMap;
+
+use super::{Explainer, Search};
+use crate::check::Evaluator;
+use crate::engines::learning::graph::NodeId;
+use crate::engines::learning::lemma::Origin;
+use crate::engines::learning::meter::Stopped;
+use crate::engines::learning::sat::{Lit, Reason};
+use crate::engines::learning::simplex::{Side, Var};
+use crate::engines::{Coordinator, Incumbent, Verdict};
+use crate::lower::simplify::Simplifier;
+use crate::num::sparse::Affine;
+use crate::num::{Delta, Rational};
+use crate::term::{TermId, Value};
+
+thread_local! {
+    /// How many inferences of each kind this thread has checked.
+    pub static CHECKED: RefCell<BTreeMap<&'static str, u64>> = RefCell::default();
+}
+
+/// When a literal that is no arithmetic atom is true.
+#[derive(Debug)]
+enum Condition {
+    Formula(TermId),
+    Equal([NodeId; 2]),
+    /// The weights of the true literals add up to at least this.
+    Threshold(Vec<(i64, Lit)>, i64),
+}
+
+/// The value of a structural variable.
+enum Quantity {
+    /// The term is `offset + step * variable`.
+    Leaf {
+        term: TermId,
+        offset: Rational,
+        step: Rational,
+    },
+    Sum(Affine),
+    Bit(Lit),
+}
+
+struct Solution {
+    terms: FxHashMap<TermId, Value>,
+    objective: Rational,
+    /// By Boolean variable, the values that have been worked out.
+    truths: RefCell<FxHashMap<usize, bool>>,
+}
+
+#[derive(Default)]
+pub struct DebugSolution {
+    /// By Boolean variable, one of its literals and its meaning.
+    conditions: FxHashMap<usize, (Lit, Condition)>,
+    quantities: FxHashMap<Var, Quantity>,
+    nodes: FxHashMap<NodeId, TermId>,
+    /// The terms that these mention.
+    terms: Vec<TermId>,
+    solution: Option<Solution>,
+}
+
+impl DebugSolution {
+    pub fn define_formula(&mut self, literal: Lit, formula: TermId) {
+        self.terms.push(formula);
+        self.define(literal, Condition::Formula(formula));
+    }
+
+    pub fn define_equality(&mut self, literal: Lit, sides: [NodeId; 2]) {
+        self.define(literal, Condition::Equal(sides));
+    }
+
+    /// A gate that has no other meaning is true exactly if its constraint holds.
+    pub fn define_threshold(&mut self, gate: Lit, parts: &[(i64, Lit)], degree: i64) {
+        self.define(gate, Condition::Threshold(parts.to_vec(), degree));
+    }
+
+    fn define(&mut self, literal: Lit, condition: Condition) {
+        let entry = self.conditions.entry(literal.variable());
+        entry.or_insert((literal, condition));
+    }
+
+    /// The gate may turn false, which breaks no clause: only its negation stands in any.
+    pub fn raise_threshold(&mut self, gate: Lit, by: i64) {
+        match self.conditions.get_mut(&gate.variable()) {
+            Some((_, Condition::Threshold(_, degree))) => *degree += by,
+            other => panic!("{other:?} has no degree"),
+        }
+        if let Some(solution) = &mut self.solution {
+            solution.truths.get_mut().remove(&gate.variable());
+        }
+    }
+
+    pub fn define_node(&mut self, node: NodeId, term: TermId) {
+        self.terms.push(term);
+        self.nodes.insert(node, term);
+    }
+
+    pub fn define_leaf(&mut self, expression: &Affine, term: TermId) {
+        let (variable, step) = expression.parts[0].clone();
+        let offset = expression.constant.clone();
+        self.terms.push(term);
+        self.quantities
+            .insert(variable, Quantity::Leaf { term, offset, step });
+    }
+
+    pub fn define_sum(&mut self, variable: Var, sum: &Affine) {
+        self.quantities.insert(variable, Quantity::Sum(sum.clone()));
+    }
+
+    pub fn define_bit(&mut self, variable: Var, literal: Lit) {
+        self.quantities.insert(variable, Quantity::Bit(literal));
+    }
+}
+
+impl Search {
+    /// Starts a check's search, once all its terms are encoded, and checks what is there already.
+    pub fn adopt_debug_solution(
+        &mut self,
+        known: Option<&Incumbent>,
+        simplifier: &Simplifier,
+        breaking: &[TermId],
+        objective: Option<TermId>,
+    ) {
+        self.debug.solution = None;
+        let Some(known) = known else { return };
+        let model = simplifier.project(&known.model);
+        let mut evaluator = Evaluator::new(&simplifier.terms, &model);
+        if !breaking.iter().all(|clause| evaluator.holds(*clause)) {
+            return;
+        }
+        let mut value = |term| evaluator.value(term).expect("a ground term").clone();
+        if let Some(simplified) = objective.map(|term| value(term).to_number()) {
+            let message = "simplification changes the objective of the debug solution";
+            assert_eq!(simplified, known.value, "{message}");
+        }
+        let terms = self.debug.terms.iter().map(|&term| (term, value(term)));
+        self.debug.solution = Some(Solution {
+            terms: terms.collect(),
+            objective: known.value.clone(),
+            truths: RefCell::default(),
+        });
+        for clause in self.sat.watched_clauses() {
+            self.debug_clause("a clause of the encoding or of an earlier check", &clause);
+        }
+        self.sat.debug_head = 0;
+        self.debug_propagation(false);
+    }
+
+    fn solution(&self) -> Option<&Solution> {
+        self.debug
+            .solution
+            .as_ref()
+            .filter(|_| !self.is_undecided())
+    }
+
+    /// Checks the reasons of the literals that are new on the trail, and the conflict if any.
+    pub(super) fn debug_propagation(&mut self, conflict: bool) {
+        if self.solution().is_none() {
+            return;
+        }
+        while let Some(&literal) = self.sat.trail.get(self.sat.debug_head) {
+            self.sat.debug_head += 1;
+            if self.sat.level_of(literal) == 0 {
+                self.debug_clause("a fixing at the root", &[literal]);
+                continue;
+            }
+            let kind = match self.sat.reason(literal) {
+                Reason::None => continue,
+                Reason::Binary(_) => "a binary clause or an implied bound",
+                Reason::Clause(_) => "a propagating clause",
+                Reason::Linear(_) => "a pseudo-Boolean explanation",
+                Reason::Theory(tag) if tag % 2 == 1 => "an explanation of the equality graph",
+                Reason::Theory(tag) if self.arithmetic.is_path(tag as usize / 2) => {
+                    "an explanation of differences"
+                }
+                Reason::Theory(_) => "an explanation of arithmetic",
+            };
+            let mut theories = Explainer(&self.arithmetic, &mut self.graph);
+            let clause = self.sat.reason_clause(literal, &mut theories);
+            self.debug_clause(kind, &clause);
+        }
+        if conflict {
+            self.debug_clause("a conflict", &self.sat.conflict);
+        }
+    }
+
+    pub(super) fn debug_learned(&self) {
+        if !self.sat.refuted {
+            self.debug_clause("a learned clause", &self.sat.last_learned());
+        }
+    }
+
+    pub(super) fn debug_lemma(&self, origin: Origin, literals: &[Lit]) {
+        let kind = match origin {
+            Origin::Disequality => "the split of a disequality",
+            Origin::Interface => "an interface equality",
+            Origin::Bit => "the definition of a bit",
+            Origin::PluginCheck => "a lemma of a theory",
+            Origin::PluginPropagation => "a propagation of a theory",
+            Origin::Equations => "a lemma of the integer equations",
+            Origin::IntegerLayers => "a conflict of the integer layers",
+            Origin::Cut => "a cut",
+            Origin::Twin => "a clause of a twin",
+        };
+        self.debug_clause(kind, literals);
+    }
+
+    pub fn debug_core(&self, core: &[Lit]) {
+        let clause: Vec<Lit> = core.iter().map(|literal| !*literal).collect();
+        self.debug_clause("a core", &clause);
+    }
+
+    pub fn debug_bound(&self, bound: &Rational) {
+        if let Some(Solution { objective, .. }) = self.solution() {
+            count("a bound on the objective");
+            assert!(
+                bound <= objective,
+                "cdcl: the bound {bound} cuts off the debug solution, whose value is {objective}"
+            );
+        }
+    }
+
+    pub fn debug_clause(&self, kind: &'static str, clause: &[Lit]) {
+        let Some(solution) = self.solution() else {
+            return;
+        };
+        count(kind);
+        if !clause.iter().any(|literal| self.truth(*literal, solution)) {
+            let describe = |literal: &Lit| self.describe(*literal, solution);
+            let lines: String = clause.iter().map(describe).collect();
+            panic!("cdcl: {kind} cuts off the debug solution; all of these are false:{lines}");
+        }
+    }
+
+    fn truth(&self, literal: Lit, solution: &Solution) -> bool {
+        let variable = literal.variable();
+        let cached = solution.truths.borrow().get(&variable).copied();
+        let value = cached.unwrap_or_else(|| self.work_out(Lit::positive(variable), solution));
+        solution.truths.borrow_mut().insert(variable, value);
+        value == literal.is_positive()
+    }
+
+    fn work_out(&self, positive: Lit, solution: &Solution) -> bool {
+        if positive == Lit::TRUE {
+            return true;
+        }
+        if let Some((variable, limits)) = self.arithmetic.meaning(positive) {
+            let value = Delta::from(self.number(variable, solution));
+            let mut sides = Side::BOTH.into_iter().zip(limits);
+            return sides.all(|(side, limit)| limit.is_none_or(|it| !side.excludes(&it, &value)));
+        }
+        let (literal, condition) = &self.debug.conditions[&positive.variable()];
+        let of_node = |node| &solution.terms[&self.debug.nodes[node]];
+        let holds = match condition {
+            Condition::Formula(term) => solution.terms[term].is_true(),
+            Condition::Equal([a, b]) => of_node(a) == of_node(b),
+            Condition::Threshold(parts, degree) => {
+                let counted = parts.iter().filter(|part| self.truth(part.1, solution));
+                counted.map(|part| part.0).sum::<i64>() >= *degree
+            }
+        };
+        holds == literal.is_positive()
+    }
+
+    fn number(&self, variable: Var, solution: &Solution) -> Rational {
+        let times = |part: &Var, factor: Rational| factor * self.number(*part, solution);
+        let definition = self.arithmetic.simplex.definition(variable);
+        if !definition.is_empty() {
+            return definition.iter().map(|(x, a)| times(x, a.into())).sum();
+        }
+        match &self.debug.quantities[&variable] {
+            Quantity::Leaf { term, offset, step } => {
+                (solution.terms[term].to_number() - offset) / step
+            }
+            Quantity::Sum(sum) => {
+                let parts = sum.parts.iter().map(|(x, a)| times(x, a.clone()));
+                parts.sum::<Rational>() + &sum.constant
+            }
+            Quantity::Bit(literal) => i32::from(self.truth(*literal, solution)).into(),
+        }
+    }
+
+    fn describe(&self, literal: Lit, solution: &Solution) -> String {
+        let positive = Lit::positive(literal.variable());
+        let (defined, meaning) = match self.arithmetic.meaning(positive) {
+            Some((variable, [lower, upper])) => {
+                let parts = self.arithmetic.simplex.expansion(variable);
+                let sum: Vec<String> = parts.iter().map(|(x, a)| format!("{a} x{x}")).collect();
+                let limit = upper.unwrap_or_default();
+                let relation = match lower {
+                    Some(_) => "=",
+                    None if limit.infinitesimal.is_zero() => "<=",
+                    None => "<",
+                };
+                let (sum, value) = (sum.join(" + "), self.number(variable, solution));
+                (
+                    positive,
+                    format!("{sum} {relation} {}, where the sum is {value}", limit.real),
+                )
+            }
+            None => match self.debug.conditions.get(&literal.variable()) {
+                Some((defined, condition)) if positive != Lit::TRUE => {
+                    (*defined, format!("{condition:?}"))
+                }
+                _ => (Lit::TRUE, "true".to_owned()),
+            },
+        };
+        let sign = if literal == defined { "" } else { "not " };
+        format!("\n  {literal:?}: {sign}{meaning}")
+    }
+}
+
+fn count(kind: &'static str) {
+    CHECKED.with_borrow_mut(|checked| *checked.entry(kind).or_default() += 1);
+}
+
+/// A verdict holds whatever was suspended on the way to it.
+pub fn check_verdict(verdict: &Result<Verdict, Stopped>, coordinator: &dyn Coordinator) {
+    let lost = coordinator
+        .debug_solution()
+        .is_some_and(|known| match verdict {
+            Ok(Verdict::Exhausted(_)) => true,
+            Ok(Verdict::Infimum(bound)) => known.value <= *bound,
+            _ => false,
+        });
+    assert!(!lost, "cdcl: {verdict:?} cuts off the debug solution");
+}

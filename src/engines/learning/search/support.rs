@@ -1,0 +1,82 @@
+//! Finds the few true atoms that an assignment really depends on.
+//!
+//! Any point that satisfies them is as good as the simplex's. So the optimizer and the integer
+//! solver work on these atoms alone, free of branches, cuts and the other true cases of a
+//! disjunction.
+
+use super::Search;
+use crate::engines::learning::sat::Lit;
+
+#[derive(Default)]
+pub struct Support {
+    /// The problem's clauses that hold an atom, one after another, and where each ends.
+    literals: Vec<Lit>,
+    ends: Vec<u32>,
+    /// Atoms' literals that count whenever they are true.
+    pinned: Vec<Lit>,
+    is_pinned: Vec<bool>,
+}
+
+impl Search {
+    /// Has arithmetic hear of these literals whenever they are true.
+    pub(super) fn need(&mut self, literals: &[Lit]) {
+        for &literal in literals {
+            self.arithmetic.need(literal, &self.sat);
+        }
+    }
+
+    /// Notes a clause that every model must satisfy.
+    pub(super) fn note_clause(&mut self, literals: &[Lit]) {
+        if literals.iter().any(|lit| self.arithmetic.is_atom(*lit)) {
+            self.need(literals);
+            self.support.literals.extend_from_slice(literals);
+            self.support.ends.push(self.support.literals.len() as u32);
+        }
+    }
+
+    /// Makes every model honour a literal that is true.
+    pub fn pin(&mut self, literal: Lit) {
+        if self.arithmetic.is_atom(literal) {
+            let is_pinned = &mut self.support.is_pinned;
+            is_pinned.resize(2 * self.sat.variables(), false);
+            if !std::mem::replace(&mut is_pinned[literal.index()], true) {
+                self.support.pinned.push(literal);
+                self.arithmetic.need(literal, &self.sat);
+            }
+        }
+    }
+
+    /// True literals of atoms that, with the other literals of a full assignment, satisfy the
+    /// problem. Where a clause leaves a choice, it takes one that the current values satisfy with
+    /// room to spare.
+    pub fn supporting_atoms(&mut self, assumptions: &[Lit]) -> Vec<Lit> {
+        let (sat, arithmetic, support) = (&mut self.sat, &self.arithmetic, &self.support);
+        sat.steps += support.literals.len() as u64;
+        let mut chosen = vec![false; 2 * sat.variables()];
+        for literal in support.pinned.iter().chain(assumptions) {
+            chosen[literal.index()] = sat.is_true(*literal);
+        }
+        let starts = [0].into_iter().chain(support.ends.iter().copied());
+        let mut open = Vec::new();
+        for (start, end) in starts.zip(&support.ends) {
+            let clause = &support.literals[start as usize..*end as usize];
+            let mut satisfying = clause.iter().filter(|literal| sat.is_true(**literal));
+            if satisfying.clone().all(|lit| arithmetic.is_atom(*lit)) {
+                match (satisfying.next(), satisfying.next()) {
+                    (Some(only), None) => chosen[only.index()] = true,
+                    _ => open.push(clause),
+                }
+            }
+        }
+        for clause in open {
+            if !clause.iter().any(|literal| chosen[literal.index()]) {
+                let satisfying = clause.iter().filter(|literal| sat.is_true(**literal));
+                if let Some(best) = satisfying.max_by_key(|literal| arithmetic.room(**literal)) {
+                    chosen[best.index()] = true;
+                }
+            }
+        }
+        let supports = |literal: &Lit| chosen[literal.index()] && arithmetic.is_atom(*literal);
+        sat.trail.iter().copied().filter(supports).collect()
+    }
+}

@@ -1,0 +1,335 @@
+//! The numeric half of the [trail](super::trail): the bounds of integer and real variables.
+//!
+//! A bound needs no literal. Propagators tighten it directly, and conflict analysis replaces it by
+//! its reason. An integer gets a literal for `x >= v`, a *threshold*, only when something asks for
+//! one, such as a decision or a clause. From then on the literal and the bound follow each other.
+//! So an integer costs the same whether it has ten values or a billion.
+
+use smallvec::SmallVec;
+
+use super::literal::Lit;
+use super::trail::{Conflict, LevelStart, Reason, Trail};
+use crate::num::Rational;
+
+/// The number of a numeric variable.
+pub type Var = usize;
+
+const NO_CHANGE: u32 = u32::MAX;
+
+/// A lower or an upper bound on one variable.
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+pub struct Bound {
+    pub(crate) variable: usize,
+    pub(crate) upper: bool,
+    pub(crate) limit: Rational,
+}
+
+impl Bound {
+    pub(crate) fn new(variable: usize, upper: bool, limit: Rational) -> Bound {
+        Bound {
+            variable,
+            upper,
+            limit,
+        }
+    }
+
+    /// `variable >= limit`.
+    pub fn at_least(variable: usize, limit: impl Into<Rational>) -> Bound {
+        Bound::new(variable, false, limit.into())
+    }
+
+    /// `variable <= limit`.
+    pub fn at_most(variable: usize, limit: impl Into<Rational>) -> Bound {
+        Bound::new(variable, true, limit.into())
+    }
+
+    /// Whether its variable may have this value.
+    #[inline]
+    pub(crate) fn admits(&self, value: &Rational) -> bool {
+        match self.upper {
+            true => *value <= self.limit,
+            false => *value >= self.limit,
+        }
+    }
+}
+
+/// A bound that was tightened.
+pub struct Change {
+    pub bound: Bound,
+    pub reason: Reason,
+    /// The place of the change that it replaces.
+    previous: u32,
+    /// How many literals were true once it had assigned its thresholds.
+    literals: u32,
+}
+
+/// The literal is false if its integer is at most `below`, and true if it is at least `above`. The
+/// integer takes no value in between.
+#[derive(Clone, Copy)]
+struct Threshold {
+    below: i64,
+    above: i64,
+    literal: Lit,
+}
+
+#[derive(Default)]
+pub(super) struct Bounds {
+    changes: Vec<Change>,
+    /// By variable, the places of the latest changes of its lower and its upper bound.
+    latest: Vec<[u32; 2]>,
+    /// By variable, its bounds as machine integers. See [`Trail::range`].
+    ranges: Vec<[i64; 2]>,
+    is_integer: Vec<bool>,
+    /// By variable, in increasing order.
+    thresholds: Vec<Vec<Threshold>>,
+    /// By literal, the bounds that it stands for.
+    meanings: Vec<SmallVec<[Bound; 1]>>,
+    /// How many of the true literals have had their bounds applied.
+    applied: usize,
+}
+
+impl Bounds {
+    fn point_to(&mut self, variable: Var, upper: bool, place: u32) {
+        let change = self.changes.get(place as usize);
+        let limit = change.and_then(|change| change.bound.limit.to_i64());
+        let side = usize::from(upper);
+        self.latest[variable][side] = place;
+        self.ranges[variable][side] = limit.unwrap_or([i64::MIN, i64::MAX][side]);
+    }
+
+    pub fn undo(&mut self, start: LevelStart) {
+        while self.changes.len() > start.changes
+            && let Some(change) = self.changes.pop()
+        {
+            self.point_to(change.bound.variable, change.bound.upper, change.previous);
+        }
+        self.applied = self.applied.min(start.literals);
+    }
+}
+
+impl Trail {
+    /// A new numeric variable without bounds.
+    pub fn new_variable(&mut self, is_integer: bool) -> Var {
+        let bounds = &mut self.bounds;
+        bounds.latest.push([NO_CHANGE; 2]);
+        bounds.ranges.push([i64::MIN, i64::MAX]);
+        bounds.is_integer.push(is_integer);
+        bounds.thresholds.push(Vec::new());
+        bounds.latest.len() - 1
+    }
+
+    /// How many numeric variables there are.
+    pub fn numeric_variables(&self) -> usize {
+        self.bounds.latest.len()
+    }
+
+    #[inline]
+    pub fn is_integer(&self, variable: Var) -> bool {
+        self.bounds.is_integer[variable]
+    }
+
+    /// The bounds that were tightened, in order.
+    #[inline]
+    pub fn changes(&self) -> &[Change] {
+        &self.bounds.changes
+    }
+
+    /// The changes of one bound with their places, the latest first.
+    #[inline]
+    fn history(&self, variable: Var, upper: bool) -> impl Iterator<Item = (u32, &Change)> {
+        let at = |place: u32| Some((place, self.changes().get(place as usize)?));
+        let latest = at(self.bounds.latest[variable][usize::from(upper)]);
+        std::iter::successors(latest, move |(_, change)| at(change.previous))
+    }
+
+    /// The upper or the lower bound of a variable.
+    #[inline]
+    pub fn limit(&self, variable: Var, upper: bool) -> Option<&Rational> {
+        self.limit_at(variable, upper, NO_CHANGE)
+    }
+
+    /// That bound as it was when there had been `time` changes.
+    #[inline]
+    pub fn limit_at(&self, variable: Var, upper: bool, time: u32) -> Option<&Rational> {
+        let mut history = self.history(variable, upper);
+        let (_, change) = history.find(|(place, _)| *place < time)?;
+        Some(&change.bound.limit)
+    }
+
+    /// The lower and the upper bound of an integer, quickly. One that is missing or does not fit is
+    /// `i64::MIN` or `i64::MAX`.
+    #[inline]
+    pub fn range(&self, variable: Var) -> [i64; 2] {
+        self.bounds.ranges[variable]
+    }
+
+    #[inline]
+    pub fn entails(&self, bound: &Bound) -> bool {
+        let limit = self.limit(bound.variable, bound.upper);
+        limit.is_some_and(|limit| bound.admits(limit))
+    }
+
+    /// The place of the earliest change that entails a bound, which must be entailed.
+    pub fn first_entailing(&self, bound: &Bound) -> u32 {
+        let history = self.history(bound.variable, bound.upper);
+        let entailing = history.take_while(|(_, change)| bound.admits(&change.bound.limit));
+        entailing.last().expect("a premise holds").0
+    }
+
+    /// The same bound, with a whole limit if it is on an integer.
+    #[inline]
+    pub fn rounded(&self, mut bound: Bound) -> Bound {
+        if self.is_integer(bound.variable) && !bound.limit.is_integer() {
+            bound.limit = match bound.upper {
+                true => bound.limit.floor(),
+                false => bound.limit.ceil(),
+            };
+        }
+        bound
+    }
+
+    /// Adds a bound, unless it is entailed, and assigns the thresholds that it decides.
+    pub fn tighten(&mut self, bound: Bound, reason: Reason) -> Result<(), Conflict> {
+        let bound = self.rounded(bound);
+        let Bound {
+            variable, upper, ..
+        } = bound;
+        if self.entails(&bound) {
+            return Ok(());
+        }
+        if let Some(opposite) = self.limit(variable, !upper).filter(|it| !bound.admits(it)) {
+            let weakest = match self.is_integer(variable) {
+                true => bound.limit + Rational::from(if upper { 1 } else { -1 }),
+                false => opposite.clone(),
+            };
+            self.fail_with([], [Bound::new(variable, !upper, weakest)]);
+            self.failed = reason;
+            return Err(Conflict);
+        }
+        let (place, old) = (self.changes().len() as u32, self.range(variable));
+        self.bounds.changes.push(Change {
+            bound,
+            reason,
+            previous: self.bounds.latest[variable][usize::from(upper)],
+            literals: 0,
+        });
+        self.bounds.point_to(variable, upper, place);
+        self.steps += 3;
+        let result = self.assign_thresholds(place, old);
+        self.bounds.changes[place as usize].literals = self.literals.len() as u32;
+        result
+    }
+
+    /// Assigns the thresholds that a change has passed since the `old` range, the nearest first.
+    fn assign_thresholds(&mut self, place: u32, old: [i64; 2]) -> Result<(), Conflict> {
+        let Bound {
+            variable, upper, ..
+        } = self.changes()[place as usize].bound;
+        let (thresholds, new) = (&self.bounds.thresholds[variable], self.range(variable));
+        let count_below = |[lower, higher]: [i64; 2]| match upper {
+            true => thresholds.partition_point(|it| it.above <= higher),
+            false => thresholds.partition_point(|it| it.below < lower),
+        };
+        let (from, to) = (count_below(new), count_below(old));
+        let mut reason = Reason::Change(place);
+        for distance in 0..from.abs_diff(to) {
+            let at = if upper {
+                from + distance
+            } else {
+                from - 1 - distance
+            };
+            let literal = self.bounds.thresholds[variable][at].literal.signed(!upper);
+            self.imply(literal, reason)?;
+            reason = Reason::Binary(!literal);
+        }
+        Ok(())
+    }
+
+    /// Tightens the bounds of the thresholds that have been assigned since the last call.
+    #[inline]
+    pub fn apply_thresholds(&mut self) -> Result<(), Conflict> {
+        while !self.bounds.meanings.is_empty()
+            && let Some(&literal) = self.literals.get(self.bounds.applied)
+        {
+            self.bounds.applied += 1;
+            let meanings = self.bounds.meanings.get(literal.index());
+            for at in 0..meanings.map_or(0, SmallVec::len) {
+                let bound = self.bounds.meanings[literal.index()][at].clone();
+                self.tighten(bound, Reason::Binary(!literal))?;
+            }
+        }
+        Ok(())
+    }
+
+    /// Makes a literal true exactly if an integer is at least `above`, and false exactly if it is
+    /// at most `below`. No other threshold may lie between the two. A literal that is assigned
+    /// already must be tied at level 0.
+    pub fn tie(&mut self, literal: Lit, variable: Var, [below, above]: [i64; 2]) {
+        let bounds = &mut self.bounds;
+        let thresholds = &mut bounds.thresholds[variable];
+        let place = thresholds.partition_point(|it| it.above <= below);
+        thresholds.insert(
+            place,
+            Threshold {
+                below,
+                above,
+                literal,
+            },
+        );
+        let count = bounds.meanings.len().max(2 * literal.variable() + 2);
+        bounds.meanings.resize_with(count, SmallVec::new);
+        bounds.meanings[literal.index()].push(Bound::at_least(variable, above));
+        bounds.meanings[(!literal).index()].push(Bound::at_most(variable, below));
+        if !self.is_open(literal) {
+            self.bounds.applied = self.bounds.applied.min(self.position(literal));
+        }
+    }
+
+    /// The threshold, or the negation of one, that says `variable >= least` if there is any.
+    fn threshold(&self, variable: Var, least: i64) -> Result<Lit, usize> {
+        let thresholds = &self.bounds.thresholds[variable];
+        let place = thresholds.partition_point(|it| it.above < least);
+        let found = thresholds.get(place).filter(|it| it.below < least);
+        found.map(|it| it.literal).ok_or(place)
+    }
+
+    /// The literal for `variable >= least` on an integer. It is made if there is none.
+    pub fn at_least(&mut self, variable: Var, least: i64) -> Lit {
+        let facts = self
+            .levels
+            .first()
+            .map_or(NO_CHANGE, |it| it.changes as u32);
+        let is_fact = |bound: Bound| {
+            let limit = self.limit_at(variable, bound.upper, facts);
+            limit.is_some_and(|limit| bound.admits(limit))
+        };
+        if let Ok(literal) = self.threshold(variable, least) {
+            literal
+        } else if is_fact(Bound::at_least(variable, least)) {
+            Lit::TRUE
+        } else if is_fact(Bound::at_most(variable, least - 1)) {
+            Lit::FALSE
+        } else {
+            let literal = self.new_literal();
+            self.tie(literal, variable, [least - 1, least]);
+            literal
+        }
+    }
+
+    /// The weakest threshold that implies a bound, if it was true by the change at `place`.
+    pub(super) fn literal_implying(&self, bound: &Bound, place: u32) -> Option<Lit> {
+        let least = bound.limit.to_i64()?.checked_add(i64::from(bound.upper))?;
+        let literal = match self.threshold(bound.variable, least) {
+            Ok(literal) => literal,
+            Err(next) => {
+                let nearest = next.checked_sub(usize::from(bound.upper))?;
+                self.bounds.thresholds[bound.variable].get(nearest)?.literal
+            }
+        };
+        let (literal, end) = (
+            literal.signed(!bound.upper),
+            self.changes()[place as usize].literals,
+        );
+        (self.is_true(literal) && self.position(literal) < end as usize).then_some(literal)
+    }
+}

@@ -1,0 +1,3 @@
+//! BC(T) on SCIP, and large-neighbourhood search.
+
+section! {}

@@ -1,0 +1,3 @@
+//! The exact branch-and-cut.
+
+section! {}

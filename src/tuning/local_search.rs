@@ -1,0 +1,3 @@
+//! Local search.
+
+section! {}

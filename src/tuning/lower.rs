@@ -1,0 +1,3 @@
+//! The lowering of terms.
+
+section! {}

@@ -1,0 +1,3 @@
+//! Presolving.
+
+section! {}

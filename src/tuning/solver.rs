@@ -1,0 +1,3 @@
+//! The solver around the portfolio, and synthesis.
+
+section! {}
