@@ -176,6 +176,11 @@ impl Trail {
         entailing.last().expect("a premise holds").0
     }
 
+    /// Whether the change at this place was made at level 0.
+    pub fn is_root_change(&self, place: u32) -> bool {
+        (self.levels.first()).is_none_or(|level| (place as usize) < level.changes)
+    }
+
     /// The same bound, with a whole limit if it is on an integer.
     #[inline]
     pub fn rounded(&self, mut bound: Bound) -> Bound {
@@ -285,7 +290,12 @@ impl Trail {
         }
     }
 
-    /// The threshold, or the negation of one, that says `variable >= least` if there is any.
+    /// Whether a literal is tied to an integer.
+    pub fn is_threshold(&self, literal: Lit) -> bool {
+        (self.bounds.meanings.get(literal.index())).is_some_and(|bounds| !bounds.is_empty())
+    }
+
+    /// The threshold that says `variable >= least`, or else the place of the next higher one.
     fn threshold(&self, variable: Var, least: i64) -> Result<Lit, usize> {
         let thresholds = &self.bounds.thresholds[variable];
         let place = thresholds.partition_point(|it| it.above < least);

@@ -33,6 +33,12 @@ impl Lit {
         self.0 & 1 == 0
     }
 
+    /// Whether it is true where the variables have these values.
+    #[inline]
+    pub fn holds(self, truths: &[bool]) -> bool {
+        truths[self.variable()] == self.is_positive()
+    }
+
     /// This literal if `keep`, else its negation.
     #[inline]
     pub fn signed(self, keep: bool) -> Lit {

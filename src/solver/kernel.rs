@@ -12,7 +12,7 @@ pub(crate) use super::outcome::Event;
 use super::outcome::{Observer, Outcome, Status};
 use super::portfolio::{self, Input, Ledger, SharedState};
 use crate::check::{self, Evaluator};
-use crate::engines::learning::Cdcl;
+use crate::engines::learning::Learner;
 use crate::engines::{Cancel, Goal, Kind, Limits, Settings, Tolerance};
 use crate::format::quote;
 use crate::format::smtlib::print;
@@ -80,7 +80,7 @@ pub(crate) struct Kernel {
     /// Changes whenever the theories do.
     theories_version: u64,
     pub(super) extender: Extender,
-    cdcl: Cdcl,
+    cdcl: Learner,
     has_searched: bool,
 }
 
@@ -176,7 +176,7 @@ impl Kernel {
     /// Drops what the clause learner keeps between searches, which a panic may have left half
     /// changed.
     pub fn forget_searches(&mut self) {
-        self.cdcl = Cdcl::default();
+        self.cdcl = Learner::default();
     }
 
     /// Whether this is a model of the assertions, the assumptions and the theories.

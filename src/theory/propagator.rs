@@ -22,7 +22,7 @@ pub(crate) enum Event {
     True(Lit),
 }
 
-pub(crate) trait Propagator {
+pub(crate) trait Propagator: Send + Sync {
     /// The events that wake it. By default, every change of its [`variables`](Self::variables).
     fn events(&self) -> Vec<Event> {
         let both = |variable: &Var| [Event::Lower(*variable), Event::Upper(*variable)];
@@ -91,6 +91,8 @@ pub(crate) struct Propagators {
     /// How many changes, and how many literals, of the trail have woken their propagators.
     seen_changes: usize,
     seen_literals: usize,
+    /// For each level above 0, how many literals had been seen before it.
+    seen_before: Vec<usize>,
 }
 
 impl Propagators {
@@ -131,6 +133,7 @@ impl Propagators {
 
     /// Tells the propagators of the events since the last call.
     pub fn wake(&mut self, trail: &Trail) {
+        self.seen_before.resize(trail.level(), self.seen_literals);
         let changes = trail.changes()[self.seen_changes..].iter();
         let of_bounds = changes.filter_map(|change| {
             let index = 2 * change.bound.variable + usize::from(change.bound.upper);
@@ -177,7 +180,10 @@ impl Propagators {
     /// Follows the trail, which has just backtracked.
     pub fn backtrack(&mut self, trail: &Trail) {
         self.seen_changes = self.seen_changes.min(trail.changes().len());
-        self.seen_literals = self.seen_literals.min(trail.literals().len());
+        // A learner has assigned the literals that its new constraint forces by now.
+        let lost = self.seen_before.get(trail.level());
+        self.seen_literals = lost.copied().unwrap_or(self.seen_literals);
+        self.seen_before.truncate(trail.level());
         let is_lost = |level: &mut u32| *level as usize > trail.level();
         while let Some(&number) = self.active.last()
             && let slot = &mut self.slots[number as usize]

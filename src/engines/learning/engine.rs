@@ -4,23 +4,22 @@ use rustc_hash::FxHashSet;
 
 use super::instance::{Instance, Loaded, Task};
 use super::meter::{Meter, Stopped};
-use super::optimize::{Halt, Optimizer};
-use super::sat::Lit;
+use super::optimize::{Decoder, Halt, Optimizer};
 use super::search::Style;
-use super::tuning::{FEWEST_LAZY, LAZY_PART, MOST_LAZY_ROUNDS};
-use crate::check::Evaluator;
 use crate::engines::{Coordinator, Evidence, Goal, Search, Settings, Technique, Verdict};
-use crate::term::{Model, TermId, Terms, Value};
+use crate::kernel::Lit;
+use crate::term::{TermId, Terms};
+use crate::tuning;
 
 #[derive(Default)]
-pub(crate) struct Cdcl {
+pub(crate) struct Learner {
     instance: Option<Instance>,
     style: Style,
     /// After a refutation, the places of the assumptions that it needed.
     pub core: Vec<usize>,
 }
 
-impl Search for Cdcl {
+impl Search for Learner {
     fn solve(
         &mut self,
         terms: &Terms,
@@ -34,7 +33,7 @@ impl Search for Cdcl {
             settings,
         };
         let meter = &mut Meter::new(coordinator);
-        let is_lazy = goal.instances >= FEWEST_LAZY
+        let is_lazy = goal.instances >= tuning::learning().fewest_lazy
             && self.style == Style::Guided
             && goal.objective.is_none()
             && settings.uses(Technique::LazyInstances);
@@ -52,12 +51,21 @@ impl Search for Cdcl {
     }
 }
 
-impl Cdcl {
-    /// An engine that searches differently from the default one, to run beside it.
-    pub fn alternative() -> Cdcl {
-        Cdcl {
+impl Learner {
+    /// A learner in the [lean style](Style::Lean), to run beside the default one.
+    pub fn lean() -> Learner {
+        Learner {
             style: Style::Lean,
-            ..Cdcl::default()
+            ..Learner::default()
+        }
+    }
+
+    /// A learner in the [finite style](Style::Finite). It stops at once on a goal that has a real
+    /// variable, a function, or an integer without narrow bounds.
+    pub fn finite() -> Learner {
+        Learner {
+            style: Style::Finite,
+            ..Learner::default()
         }
     }
 
@@ -71,7 +79,7 @@ impl Cdcl {
     fn run_lazily(&mut self, task: &Task, meter: &mut Meter) -> Result<Option<Verdict>, Stopped> {
         let (mut goal, end) = (task.goal.clone(), task.formulas().len());
         let mut waiting = Vec::from_iter(goal.assertions.drain(end - goal.instances..end));
-        for _ in 0..MOST_LAZY_ROUNDS {
+        for _ in 0..tuning::learning().most_lazy_rounds {
             let mut violated = waiting.clone();
             let partial = Task {
                 goal: &goal,
@@ -90,7 +98,9 @@ impl Cdcl {
             waiting.retain(|instance| !added.contains(instance));
             goal.permanent += violated.len();
             goal.assertions.splice(..0, violated);
-            if (goal.instances - waiting.len()) as f64 > LAZY_PART * goal.instances as f64 {
+            if (goal.instances - waiting.len()) as f64
+                > tuning::learning().lazy_part * goal.instances as f64
+            {
                 break;
             }
         }
@@ -107,29 +117,34 @@ impl Cdcl {
         meter: &mut Meter,
     ) -> Result<Option<Verdict>, Stopped> {
         self.core = (0..task.goal.assumed).collect();
-        // Twins number their variables alike only if they have encoded the same, in one go.
-        let channel = (self.instance.is_none() && absent.is_empty()).then_some(self.style as u8);
+        let is_fresh = self.instance.is_none() && absent.is_empty();
         let mut instance = self.instance_for(task, meter)?;
         let Loaded {
             assumptions,
             objective,
         } = instance.load(task, meter)?;
-        let mut is_complete = |model: &Model| {
-            let mut evaluator = Evaluator::new(task.terms, model);
-            absent.retain(|formula| evaluator.value(*formula) != Some(&Value::Bool(true)));
-            absent.is_empty()
+        instance.search.take_notes(is_fresh, meter.coordinator);
+        let decoder = Decoder {
+            terms: task.terms,
+            simplifier: instance.simplifier.as_mut(),
+            encoding: &instance.encoding,
+            absent,
         };
-        let mut optimizer = Optimizer::new(&mut instance, meter, &assumptions);
-        optimizer.is_complete = Some(&mut is_complete);
-        optimizer.channel = channel;
+        let mut optimizer = Optimizer {
+            search: &mut instance.search,
+            meter,
+            settings: task.settings,
+            given: &assumptions,
+            decoder: Some(decoder),
+        };
         let result = optimizer.run(objective);
         if matches!(result, Err(Halt::Stopped)) && !meter.coordinator.splits().is_empty() {
             instance.rate(task.terms, meter.coordinator);
         }
         let sound = !instance.search.is_undecided();
-        // An objective's encoding may have been cut short.
-        let incomplete = objective.is_some() && matches!(result, Err(Halt::Stopped));
-        if sound && !incomplete && instance.breaking.is_empty() {
+        // A stop may leave the simplex confined to the region of a model.
+        let is_cut_short = task.goal.objective.is_some() && matches!(result, Err(Halt::Stopped));
+        if sound && !is_cut_short && instance.breaking.is_empty() && self.style != Style::Finite {
             self.instance = Some(instance);
         }
         let give_up = |reason: &str| Verdict::GaveUp(reason.to_owned());
@@ -140,6 +155,9 @@ impl Cdcl {
             Ok(verdict @ Verdict::Unbounded(_)) => verdict,
             _ if !sound => give_up("a theory could not decide an assignment"),
             Ok(verdict) => verdict,
+            Err(Halt::Infeasible(_)) if self.style == Style::Finite => {
+                Verdict::Exhausted(Evidence::Exact)
+            }
             Err(Halt::Infeasible(core)) => {
                 let core: FxHashSet<Lit> = core.into_iter().collect();
                 let own = &assumptions[assumptions.len() - task.goal.assumed..];

@@ -1,19 +1,20 @@
-//! A search with the simplifier and the encoding that feed it.
+//! A search, with the simplifier and the encoding that feed it.
 //!
 //! Formulas that are likely to stay are *fixed*: simplified together and asserted for good. The
 //! others are encoded as definitions and assumed. What is learned rests on the fixed formulas
-//! alone, so an instance is reused for as long as they are all still asserted.
+//! alone, so an instance is reused for as long as they are all still asserted. The finite style
+//! fixes every formula as it is, and its instance serves one check.
 
 use fixedbitset::FixedBitSet;
 
-use super::encode::{Encoder, Encoding};
+use super::encode::{Encoder, Encoding, Objective};
 use super::meter::{Meter, Stopped};
-use super::sat::Lit;
-use super::search::{Search, Style, Watched};
-use super::tuning::{CLUTTER_ALLOWANCE, GROWTH_ALLOWANCE, REBUILD_RATIO};
+use super::search::{Search, Style};
 use crate::engines::{Coordinator, Goal, Settings, Technique};
+use crate::kernel::Lit;
 use crate::lower::simplify::{Simplifier, breaking_clauses};
-use crate::term::{Sort, TermId, Terms};
+use crate::term::{TermId, Terms};
+use crate::tuning;
 
 pub struct Task<'a> {
     pub terms: &'a Terms,
@@ -29,7 +30,8 @@ impl Task<'_> {
 }
 
 pub struct Instance {
-    pub simplifier: Simplifier,
+    /// `None` in the finite style.
+    pub simplifier: Option<Simplifier>,
     pub encoding: Encoding,
     pub search: Search,
     /// Facts that break a symmetry. They are right for the first task only.
@@ -37,7 +39,8 @@ pub struct Instance {
     /// By term.
     fixed: FixedBitSet,
     theories_version: u64,
-    settings: (u64, Vec<Technique>),
+    seed: u64,
+    disabled: Vec<Technique>,
 }
 
 /// The work between two of the simplifier's polls, roughly.
@@ -47,7 +50,7 @@ const WORK_PER_POLL: u64 = 500;
 pub struct Loaded {
     /// The literals of the formulas that are not fixed, with the goal's own assumptions last.
     pub assumptions: Vec<Lit>,
-    pub objective: Option<TermId>,
+    pub objective: Option<Objective>,
 }
 
 fn set_of(terms: &Terms, formulas: &[TermId]) -> FixedBitSet {
@@ -70,145 +73,159 @@ impl Instance {
             goal,
             settings,
         } = *task;
-        let thorough = settings.uses(Technique::Simplification);
-        let coordinator = meter.coordinator;
-        let stop = &|| coordinator.tick(WORK_PER_POLL);
-        let (mut simplifier, mut facts) =
-            Simplifier::build(terms, fixed, thorough, stop).ok_or(Stopped)?;
-        let mut watched = Vec::new();
-        for attached in &goal.theories {
-            let images = simplifier.simplify_until(terms, &attached.watched, stop);
-            watched.extend(images.ok_or(Stopped)?);
-        }
-        facts.append(&mut simplifier.take_definitions());
-        let alone = fixed.len() == goal.assertions.len() && goal.objective.is_none();
-        let mut breaking = Vec::new();
-        if thorough && alone && goal.theories.is_empty() {
-            breaking = breaking_clauses(&mut simplifier.terms, &facts);
-        }
-        facts.extend(&breaking);
-        meter.spend(20 * simplifier.terms.len() as u64)?;
         let mut instance = Instance {
-            simplifier,
+            simplifier: None,
             encoding: Encoding::default(),
             search: Search::new(settings, style),
-            breaking,
+            breaking: Vec::new(),
             fixed: set_of(terms, fixed),
             theories_version: goal.theories_version,
-            settings: (settings.seed, settings.disabled.clone()),
+            seed: settings.seed,
+            disabled: settings.disabled.clone(),
         };
-        let mut watched = instance.encode(&facts, &watched, meter)?.into_iter();
-        for attached in &goal.theories {
-            let watched = watched.by_ref().take(attached.watched.len()).collect();
-            instance.search.add_plugin(attached.theory.boxed(), watched);
+        let mut watched = Vec::from_iter(goal.theories.iter().flat_map(|it| &it.watched).copied());
+        let facts = match style {
+            Style::Finite => goal.assertions.clone(),
+            _ => instance.simplify(task, fixed, &mut watched, meter)?,
+        };
+        let mut encoder = instance.encoder(terms, &[&facts[..], &watched].concat());
+        if style == Style::Finite {
+            encoder.declare(&facts, &goal.roots(), meter)?;
         }
-        instance.search.sat.vary(settings.seed);
-        let has_functions = instance.search.graph.len() > 2;
-        instance
-            .search
-            .arithmetic
-            .consider_differences(has_functions);
+        for &fact in &facts {
+            encoder.assert(fact);
+            encoder.drain(meter)?;
+        }
+        let links = watched.iter().map(|term| encoder.watch(*term));
+        let mut links = links.collect::<Result<Vec<_>, _>>()?.into_iter();
+        encoder.finish(meter)?;
+        let search = &mut instance.search;
+        for attached in &goal.theories {
+            let watched = links.by_ref().take(attached.watched.len()).collect();
+            search.add_plugin(attached.theory.boxed(), watched);
+        }
+        search.kernel.vary(settings.seed);
+        (search.arithmetic).consider_differences(!search.graph.is_empty());
         if log::log_enabled!(log::Level::Info) {
             instance.log_size(terms, fixed, &facts);
         }
         Ok(instance)
     }
 
-    /// An encoder for simplified terms under `roots`.
-    pub fn encoder(&mut self, roots: &[TermId]) -> Encoder<'_> {
-        let terms = &mut self.simplifier.terms;
+    /// Makes the simplifier. Returns what the `fixed` formulas come to, and replaces the `watched`
+    /// terms by their images.
+    fn simplify(
+        &mut self,
+        task: &Task,
+        fixed: &[TermId],
+        watched: &mut Vec<TermId>,
+        meter: &mut Meter,
+    ) -> Result<Vec<TermId>, Stopped> {
+        let Task {
+            terms,
+            goal,
+            settings,
+        } = *task;
+        let thorough = settings.uses(Technique::Simplification);
+        let coordinator = meter.coordinator;
+        let stop = &|| coordinator.tick(WORK_PER_POLL);
+        let (mut simplifier, mut facts) =
+            Simplifier::build(terms, fixed, thorough, stop).ok_or(Stopped)?;
+        *watched = (simplifier.simplify_until(terms, watched, stop)).ok_or(Stopped)?;
+        facts.append(&mut simplifier.take_definitions());
+        let is_alone = fixed.len() == goal.assertions.len() && goal.objective.is_none();
+        if thorough && is_alone && goal.theories.is_empty() {
+            self.breaking = breaking_clauses(&mut simplifier.terms, &facts);
+        }
+        facts.extend(&self.breaking);
+        meter.spend(20 * simplifier.terms.len() as u64)?;
+        self.simplifier = Some(simplifier);
+        Ok(facts)
+    }
+
+    /// An encoder for terms under `roots`, which are the simplifier's if there is one.
+    fn encoder<'a>(&'a mut self, input: &'a Terms, roots: &[TermId]) -> Encoder<'a> {
+        let terms = self.simplifier.as_ref().map_or(input, |it| &it.terms);
         Encoder::new(terms, &mut self.encoding, &mut self.search, roots)
     }
 
-    /// Asserts the facts, and gives each watched term a literal or a variable.
-    fn encode(
-        &mut self,
-        facts: &[TermId],
-        watched: &[TermId],
-        meter: &mut Meter,
-    ) -> Result<Vec<Watched>, Stopped> {
-        let terms = &self.simplifier.terms;
-        let sorts: Vec<Sort> = watched.iter().map(|term| terms.sort(*term)).collect();
-        let mut encoder = self.encoder(&[facts, watched].concat());
-        for &fact in facts {
-            encoder.assert(fact);
-            encoder.drain(meter)?;
-        }
-        let link = |(&term, sort)| match sort {
-            Sort::BOOL => Ok(encoder.equivalent(term)),
-            _ => Err((encoder.expression(term), sort == Sort::INT)),
-        };
-        let links: Vec<_> = watched.iter().zip(sorts).map(link).collect();
-        encoder.finish(meter)?;
-        let watch = |link| match link {
-            Ok(literal) => Watched::Boolean(literal),
-            Err((sum, integer)) => Watched::Numeric(self.search.variable_equal_to(sum, integer)),
-        };
-        Ok(links.into_iter().map(watch).collect())
-    }
-
     fn log_size(&self, input: &Terms, fixed: &[TermId], facts: &[TermId]) {
+        let Some(simplifier) = &self.simplifier else {
+            return;
+        };
         let size = |terms: &Terms, roots: &[TermId]| {
             let all = terms.reachable(roots);
             let variables = all.iter().filter_map(|term| terms.as_variable(*term));
             format!("{} terms with {} variables", all.len(), variables.count())
         };
-        let Search {
-            sat,
-            arithmetic,
-            graph,
-            ..
-        } = &self.search;
-        let (before, after) = (size(input, fixed), size(&self.simplifier.terms, facts));
+        let (before, after) = (size(input, fixed), size(&simplifier.terms, facts));
         log::info!(
             "cdcl: simplified {before} to {after}; encoded as {} Booleans, {} clauses, {} atoms \
              and {} equality nodes",
-            sat.variables() - 1,
-            sat.clause_count(),
-            arithmetic.atom_count(),
-            graph.len() - 2,
+            self.search.kernel.variables() - 1,
+            self.search.kernel.clause_count(),
+            self.search.arithmetic.atom_count(),
+            self.search.graph.len() - 2,
         );
     }
 
     /// Encodes what is new in a task.
     pub fn load(&mut self, task: &Task, meter: &mut Meter) -> Result<Loaded, Stopped> {
-        let (permanent, scoped) = task.formulas().split_at(task.goal.permanent);
-        let assumed = &task.goal.assertions[task.formulas().len()..];
-        let new = |formula: &&TermId| !self.fixed.contains(formula.index());
-        let mut roots: Vec<TermId> = permanent.iter().filter(new).copied().collect();
-        let lasting = roots.len();
-        roots.extend(scoped.iter().filter(new));
-        roots.extend(assumed.iter().chain(&task.goal.objective));
-        self.fixed
-            .extend(roots[..lasting].iter().map(|it| it.index()));
-        let stop = &|| meter.coordinator.tick(WORK_PER_POLL);
-        let images = self.simplifier.simplify_until(task.terms, &roots, stop);
-        let mut roots = images.ok_or(Stopped)?;
-        let objective = task.goal.objective.and_then(|_| roots.pop());
-        let definitions = self.simplifier.take_definitions();
-        let mut encoder = self.encoder(&[&roots[..], &definitions].concat());
-        for &formula in roots[..lasting].iter().chain(&definitions) {
-            encoder.assert(formula);
+        let (mut lasting, mut assumed, mut objective) =
+            (Vec::new(), Vec::new(), task.goal.objective);
+        if let Some(simplifier) = &mut self.simplifier {
+            let (permanent, scoped) = task.formulas().split_at(task.goal.permanent);
+            let is_new = |formula: &&TermId| !self.fixed.contains(formula.index());
+            let mut roots: Vec<TermId> = permanent.iter().filter(is_new).copied().collect();
+            let count = roots.len();
+            roots.extend(scoped.iter().filter(is_new));
+            roots.extend((task.goal.assertions[task.formulas().len()..].iter()).chain(&objective));
+            self.fixed
+                .extend(roots[..count].iter().map(|it| it.index()));
+            let stop = &|| meter.coordinator.tick(WORK_PER_POLL);
+            lasting = (simplifier.simplify_until(task.terms, &roots, stop)).ok_or(Stopped)?;
+            objective = objective.and_then(|_| lasting.pop());
+            assumed = lasting.split_off(count);
+            lasting.append(&mut simplifier.take_definitions());
         }
-        let demand = |formula: &TermId| encoder.demand(*formula, true);
-        let assumptions = roots[lasting..].iter().map(demand).collect();
+        let roots = [&lasting[..], &assumed, objective.as_slice()].concat();
+        let mut encoder = self.encoder(task.terms, &roots);
+        lasting.iter().for_each(|formula| encoder.assert(*formula));
+        let assumptions = Vec::from_iter(assumed.iter().map(|it| encoder.demand(*it, true)));
+        encoder.drain(meter)?;
+        let encoded = objective.map(|term| encoder.objective(term)).transpose()?;
         encoder.finish(meter)?;
+        #[cfg(test)]
+        if let Some(simplifier) = &self.simplifier {
+            let known = meter.coordinator.debug_solution();
+            (self.search).adopt_debug_solution(
+                known.as_deref(),
+                simplifier,
+                &self.breaking,
+                objective,
+            );
+            (assumptions.iter()).for_each(|it| self.search.debug_clause("an assumption", &[*it]));
+        }
         Ok(Loaded {
             assumptions,
-            objective,
+            objective: encoded,
         })
     }
 
     /// Tells the coordinator how much each of its splits has mattered.
     pub fn rate(&mut self, input: &Terms, coordinator: &dyn Coordinator) {
-        let subjects = Vec::from_iter(coordinator.splits().iter().map(|it| it.subject));
-        let images = self.simplifier.simplify_until(input, &subjects, &|| false);
-        let variable = |image| {
-            let (formula, _) = self.simplifier.terms.split_sign(image);
-            Some(self.encoding.literal(formula)?.variable())
-        };
-        let variables = images.into_iter().flatten().map(variable);
-        self.search.sat.rate(variables, coordinator);
+        let splits = coordinator.splits();
+        let mut subjects = Vec::from_iter(splits.iter().map(|it| it.subject));
+        if let Some(simplifier) = &mut self.simplifier {
+            subjects = (simplifier.simplify_until(input, &subjects, &|| false)).unwrap_or_default();
+        }
+        let terms = self.simplifier.as_ref().map_or(input, |it| &it.terms);
+        let counts = Vec::from_iter(subjects.into_iter().zip(splits).map(|(subject, split)| {
+            let literal = (self.encoding).literal_of_split(terms, subject, split.limit.as_ref());
+            literal.map_or(0.0, |it| f64::from(self.search.kernel.tally(it)))
+        }));
+        let total: f64 = counts.iter().sum();
+        coordinator.rate(counts.into_iter().map(|count| count / total).collect());
     }
 
     /// `None` if this instance serves the task well. Otherwise the formulas to fix in a new one:
@@ -223,10 +240,14 @@ impl Instance {
         lasted.retain(|formula| self.fixed.contains(formula.index()));
         let intact = self.fixed.is_subset(&set_of(terms, &lasted))
             && self.theories_version == goal.theories_version
-            && (self.settings.0, &self.settings.1) == (settings.seed, &settings.disabled);
-        let seen = self.simplifier.seen();
-        let is_outgrown = |size| size > REBUILD_RATIO * seen + GROWTH_ALLOWANCE;
-        let is_cluttered = |size| seen > REBUILD_RATIO * size + CLUTTER_ALLOWANCE;
+            && (self.seed, &self.disabled) == (settings.seed, &settings.disabled);
+        let seen = self.simplifier.as_ref().map_or(0, Simplifier::seen);
+        let is_outgrown = |size| {
+            size > tuning::learning().rebuild_ratio * seen + tuning::learning().growth_allowance
+        };
+        let is_cluttered = |size| {
+            seen > tuning::learning().rebuild_ratio * size + tuning::learning().clutter_allowance
+        };
         if intact && !is_outgrown(terms.len()) && !is_cluttered(lasted.len()) {
             return None;
         }

@@ -1,6 +1,6 @@
 //! Clauses that the theories hand to the clause learner during the search.
 
-use super::sat::Lit;
+use crate::kernel::Lit;
 
 /// What derived a lemma.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -13,14 +13,13 @@ pub enum Origin {
     Bit,
     /// A plug-in theory has rejected an assignment.
     PluginCheck,
-    PluginPropagation,
     /// The elimination of the integer equations in force.
     Equations,
     /// The internal layers of the integer solver.
     IntegerLayers,
     Cut,
-    /// Another worker has learned it.
-    Twin,
+    /// A copy of this worker has learned it.
+    Copy,
 }
 
 pub struct Lemma {

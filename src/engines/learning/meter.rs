@@ -14,7 +14,8 @@ pub struct Meter<'a> {
     pub coordinator: &'a dyn Coordinator,
     /// What the coordinator has not been told yet.
     pub statistics: Statistics,
-    pub strong: u64,
+    /// How many of the conflicts in there gave a constraint on at most two levels.
+    strong: u64,
     steps: u64,
     reported: u64,
     /// The count of steps at which the work in [`Meter::within`] is stopped.
@@ -38,6 +39,12 @@ impl<'a> Meter<'a> {
     /// All steps so far. Budgets are set in steps, so that they do not depend on timing.
     pub fn steps(&self) -> u64 {
         self.steps
+    }
+
+    /// Counts a conflict, from which a constraint with this glue was learned.
+    pub fn note_conflict(&mut self, glue: u32) {
+        self.statistics.conflicts += 1;
+        self.strong += u64::from(glue <= 2);
     }
 
     #[inline]

@@ -1,14 +1,18 @@
-//! The clause learner: CDCL with linear arithmetic and functions, all in exact numbers.
+//! The learning engine: conflict-driven search on the [kernel](crate::kernel), in exact numbers.
 //!
-//! [`engine`] keeps an [`instance`], which loads a goal through [`encode`] into a [`search`]. That
-//! joins the Boolean core [`sat`] with [`arith`] on the [`simplex`], the layers of [`integer`] and
-//! the congruence closure in [`graph`]. [`optimize`] drives it, and [`tuning`] has its constants.
-//! A goal of 0-1 variables alone goes to [`zero_one`], which needs only the Boolean core.
+//! The [`engine`] keeps an [`instance`], which [encodes](encode) a goal into a [`search`]. The
+//! search joins the kernel with its propagators: linear [arithmetic](arith) on the [`simplex`] with
+//! the layers of [`integer`], congruence closure on a [`graph`], rows over bounded integers, and
+//! users' theories. [`optimize`] calls the search again under ever tighter demands on the objective.
+//!
+//! The workers of this engine differ only in their [`Style`](search::Style).
 //!
 //! A new inference enters as a [`lemma`], a propagation or a conflict. In tests, `search::debug`
-//! then checks it against a known model; a new kind of variable has to be defined there.
+//! then checks it against a known model, so a new kind of variable has to be defined there.
 
 mod arith;
+mod certify;
+mod digits;
 mod encode;
 mod engine;
 mod graph;
@@ -17,12 +21,13 @@ mod integer;
 mod lemma;
 mod meter;
 mod optimize;
-mod sat;
+mod presolve;
 mod search;
 mod simplex;
 #[cfg(test)]
 mod tests;
-mod tuning;
-pub(crate) mod zero_one;
 
-pub(crate) use engine::Cdcl;
+pub(crate) use certify::certify;
+pub(crate) use digits::Digits;
+pub(crate) use encode::is_zero_one;
+pub(crate) use engine::Learner;

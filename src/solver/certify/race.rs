@@ -8,7 +8,7 @@ use std::time::{Duration, Instant};
 
 use super::Uncertified;
 use crate::engines::exact_mip::{self, Claim};
-use crate::engines::learning::zero_one;
+use crate::engines::learning;
 use crate::engines::{Engine, Kind, Settings};
 use crate::num::Rational;
 use crate::proof::veripb::{Log, Statement, Translator};
@@ -35,7 +35,7 @@ impl Race<'_> {
             let file = Log::new(statement, scratch).finish(statement, start)?;
             Ok((self.claim.start.clone(), file, kind))
         } else if kind == Kind::Cdcl {
-            let end = zero_one::certify(statement, start, scratch, self.settings, stopped);
+            let end = learning::certify(statement, start, scratch, self.settings, stopped);
             let (solution, file) = end.ok_or(Uncertified::Stopped)?;
             Ok((solution, file?, kind))
         } else {

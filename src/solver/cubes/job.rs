@@ -8,7 +8,7 @@ use serde::{Deserialize, Serialize};
 
 use super::splits;
 use crate::check::Evaluator;
-use crate::engines::learning::Cdcl;
+use crate::engines::learning::Learner;
 use crate::engines::{
     Cancel, Coordinator, Evidence, Goal, Incumbent, Kind, Limits, Settings, Split, Statistics,
     Technique,
@@ -326,7 +326,7 @@ impl Job {
             #[cfg(test)]
             debug_solution: None,
         };
-        portfolio::run(&mut Cdcl::default(), &task, &shared, limits);
+        portfolio::run(&mut Learner::default(), &task, &shared, limits);
         shared.into_outcome()
     }
 }

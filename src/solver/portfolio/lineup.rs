@@ -5,8 +5,8 @@ use super::patience::Patience;
 use super::shape::{Census, Shape};
 use crate::engines::branch_and_cut::{BranchAndCut, Neighbourhoods};
 use crate::engines::exact_mip::ExactMip;
-use crate::engines::learning::Cdcl;
-use crate::engines::learning::zero_one::{Expansions, ZeroOne};
+use crate::engines::learning::Digits;
+use crate::engines::learning::Learner;
 use crate::engines::local_search::{self, Jump, LocalSearch};
 use crate::engines::{Engine, Kind, Search, Settings, Technique};
 
@@ -59,18 +59,18 @@ impl Worker {
 pub const BRANCH_AND_CUT: Worker = Worker::new(Kind::BranchAndCut, || Box::new(BranchAndCut));
 pub const EXACT_MIP: Worker = Worker::new(Kind::ExactMip, || Box::new(ExactMip));
 pub const LOCAL_SEARCH: Worker = Worker::new(Kind::LocalSearch, || Box::new(LocalSearch));
-pub const CDCL: Worker = Worker::new(Kind::Cdcl, || Box::new(Cdcl::default()));
+pub const CDCL: Worker = Worker::new(Kind::Cdcl, || Box::new(Learner::default()));
 const SECOND_CDCL: Worker = Worker {
     name: "cdcl-2",
-    ..Worker::new(Kind::Cdcl, || Box::new(Cdcl::alternative()))
+    ..Worker::new(Kind::Cdcl, || Box::new(Learner::lean()))
 };
 pub const ZERO_ONE: Worker = Worker {
     name: "cdcl-01",
-    ..Worker::new(Kind::Cdcl, || Box::new(ZeroOne))
+    ..Worker::new(Kind::Cdcl, || Box::new(Learner::finite()))
 };
 const EXPANSIONS: Worker = Worker {
     name: "cdcl-digits",
-    ..Worker::new(Kind::Cdcl, || Box::new(Expansions))
+    ..Worker::new(Kind::Cdcl, || Box::new(Digits))
 };
 
 const NEIGHBOURHOODS: Worker = Worker {

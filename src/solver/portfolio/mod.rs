@@ -33,7 +33,7 @@ pub(super) use shared::{Input, SharedState, theories_accept};
 pub(super) use turns::{SLICE, Turns};
 
 use super::cubes::{self, Part};
-use crate::engines::learning::zero_one;
+use crate::engines::learning;
 use crate::engines::{Engine, Goal, Limits, Search, Settings, Verdict};
 use crate::term::Terms;
 
@@ -62,7 +62,7 @@ pub(super) struct Task<'a> {
 impl Task<'_> {
     /// Whether the 0-1 learner may take the goal as it is.
     fn is_zero_one(&self) -> bool {
-        let applies = || zero_one::applies(self.terms, self.goal);
+        let applies = || learning::is_zero_one(self.terms, self.goal);
         self.settings.engine != Engine::Scip && *self.is_zero_one.get_or_init(applies)
     }
 }

@@ -2,8 +2,8 @@
 
 use super::{Arithmetic, Atom, NO_ATOM};
 use crate::engines::learning::lemma::{Lemma, Origin};
-use crate::engines::learning::sat::{Lit, Sat};
 use crate::engines::learning::simplex::{Side, Sum, Var, normalize};
+use crate::kernel::{Lit, Trail};
 use crate::num::sparse::{self, Affine};
 use crate::num::{Delta, Rational};
 use crate::theory::Relation;
@@ -29,7 +29,12 @@ impl Arithmetic {
     }
 
     /// The literal for `expression relation 0`.
-    pub fn compare(&mut self, mut expression: Affine, relation: Relation, sat: &mut Sat) -> Lit {
+    pub fn compare(
+        &mut self,
+        mut expression: Affine,
+        relation: Relation,
+        trail: &mut Trail,
+    ) -> Lit {
         let Some((variable, factor)) = self.scaled_variable(&mut expression) else {
             return Lit::constant(relation.holds(&expression.constant, &Rational::ZERO));
         };
@@ -38,14 +43,14 @@ impl Arithmetic {
             Relation::Equal if self.simplex.is_integer(variable) && !limit.is_integer() => {
                 return Lit::FALSE;
             }
-            Relation::Equal => return self.atom(variable, limit.into(), true, sat),
+            Relation::Equal => return self.atom(variable, limit.into(), true, trail),
             Relation::Less => (Side::Upper, true),
             Relation::AtMost => (Side::Upper, false),
             Relation::AtLeast => (Side::Lower, false),
             Relation::Greater => (Side::Lower, true),
         };
         let side = side.times(factor.is_positive());
-        self.bound(variable, side, limit, strict, sat)
+        self.bound(variable, side, limit, strict, trail)
     }
 
     /// The literal for a bound on a variable.
@@ -55,7 +60,7 @@ impl Arithmetic {
         side: Side,
         limit: Rational,
         strict: bool,
-        sat: &mut Sat,
+        trail: &mut Trail,
     ) -> Lit {
         // A lower bound is the negation of an upper one of the other strictness.
         let upper = side == Side::Upper;
@@ -63,10 +68,10 @@ impl Arithmetic {
         if self.simplex.is_integer(variable) {
             limit = limit.floor().into();
         }
-        self.atom(variable, limit, false, sat).signed(upper)
+        self.atom(variable, limit, false, trail).signed(upper)
     }
 
-    fn atom(&mut self, variable: Var, limit: Delta, equality: bool, sat: &mut Sat) -> Lit {
+    fn atom(&mut self, variable: Var, limit: Delta, equality: bool, trail: &mut Trail) -> Lit {
         self.atoms_on
             .resize(self.simplex.len() as usize, Vec::new());
         let list = &mut self.atoms_on[variable as usize];
@@ -77,11 +82,11 @@ impl Arithmetic {
         match list.binary_search_by(order) {
             Ok(place) => self.atoms[list[place] as usize].literal,
             Err(place) => {
-                let literal = sat.new_literal();
+                let literal = trail.new_literal();
                 list.insert(place, self.atoms.len() as u32);
                 self.atom_of.resize(literal.variable(), NO_ATOM);
                 self.atom_of.push(self.atoms.len() as u32);
-                self.needed.resize(2 * sat.variables(), false);
+                self.needed.resize(2 * trail.variables(), false);
                 self.atoms.push(Atom {
                     variable,
                     limit,
@@ -123,14 +128,14 @@ impl Arithmetic {
     }
 
     /// Clauses `x = k or x < k or x > k` for the disequalities whose value a bound lies on.
-    pub fn split_touched(&mut self, sat: &mut Sat, lemmas: &mut Vec<Lemma>) {
+    pub fn split_touched(&mut self, trail: &mut Trail, lemmas: &mut Vec<Lemma>) {
         while let Some(index) = self.touched.pop() {
             let atom = &mut self.atoms[index as usize];
             if !std::mem::replace(&mut atom.split, true) {
                 let (variable, limit, literal) =
                     (atom.variable, atom.limit.real.clone(), atom.literal);
                 let [below, above] = [Side::Upper, Side::Lower]
-                    .map(|side| self.bound(variable, side, limit.clone(), true, sat));
+                    .map(|side| self.bound(variable, side, limit.clone(), true, trail));
                 lemmas.push(Origin::Disequality.lemma(vec![literal, below, above]));
             }
         }
@@ -146,8 +151,8 @@ impl Arithmetic {
     }
 
     /// The same clauses for the disequalities that the current values violate.
-    pub fn split_violated(&mut self, sat: &mut Sat, lemmas: &mut Vec<Lemma>) {
-        sat.steps += 4 * self.disequalities.len() as u64;
+    pub fn split_violated(&mut self, trail: &mut Trail, lemmas: &mut Vec<Lemma>) {
+        trail.steps += 4 * self.disequalities.len() as u64;
         self.touched.clone_from(&self.disequalities);
         self.touched.retain(|index| {
             let atom = &self.atoms[*index as usize];
@@ -155,6 +160,6 @@ impl Arithmetic {
             debug_assert!(!(violated && atom.split));
             violated
         });
-        self.split_touched(sat, lemmas);
+        self.split_touched(trail, lemmas);
     }
 }

@@ -9,12 +9,10 @@
 use super::potentials::Potentials;
 use super::propagate::Implication;
 use super::{Arithmetic, Atom};
-use crate::engines::learning::sat::{Conflict, Lit, Sat};
 use crate::engines::learning::simplex::{Side, Simplex, Var};
-use crate::engines::learning::tuning::{
-    ATOMS_PER_NODE, FEWEST_POTENTIALS, MOST_DIFFERENCE_NODES, PAIRS_PER_ATOM,
-};
+use crate::kernel::{Conflict, Lit, Trail};
 use crate::num::{Delta, Rational};
+use crate::tuning;
 
 /// A weight counts in units of δ, and an integral step is so many of them that no path can add up
 /// to one.
@@ -173,8 +171,8 @@ impl Differences {
         &mut self,
         edge: Edge,
         weight: i64,
-        sat: &mut Sat,
-        mut imply: impl FnMut(Lit, Implication, &mut Sat),
+        trail: &mut Trail,
+        mut imply: impl FnMut(Lit, Implication, &mut Trail),
     ) {
         let (size, from, to) = (self.size, edge.from as usize, edge.to as usize);
         debug_assert!(self.distances[to * size + from] + weight >= 0);
@@ -190,7 +188,7 @@ impl Differences {
             if lead == FAR || lead + weight >= self.distances[source * size + to] {
                 continue;
             }
-            sat.steps += self.targets.len() as u64 / 4;
+            trail.steps += self.targets.len() as u64 / 4;
             for &(target, rest) in &self.targets {
                 let (pair, distance) = (source * size + target as usize, lead + rest);
                 if distance >= self.distances[pair] {
@@ -206,14 +204,14 @@ impl Differences {
                 });
                 if distance <= self.loosest[pair] {
                     for &(threshold, literal) in &self.watchers[pair] {
-                        if distance <= threshold && sat.is_open(literal) {
-                            imply(literal, Implication::Path(self.latest[pair]), sat);
+                        if distance <= threshold && trail.is_open(literal) {
+                            imply(literal, Implication::Path(self.latest[pair]), trail);
                         }
                     }
                 }
             }
         }
-        sat.steps += (size / 4 + self.changes.len() - edge.time as usize) as u64;
+        trail.steps += (size / 4 + self.changes.len() - edge.time as usize) as u64;
         self.edges.push(edge);
     }
 
@@ -256,10 +254,12 @@ impl Arithmetic {
             return;
         };
         let (atoms, size) = (self.atoms.len(), nodes.size);
-        let is_dense = atoms >= ATOMS_PER_NODE * size && atoms * PAIRS_PER_ATOM >= size * size;
-        if is_dense && size <= MOST_DIFFERENCE_NODES {
+        let is_dense = atoms >= tuning::learning().atoms_per_node * size
+            && atoms * tuning::learning().pairs_per_atom >= size * size;
+        if is_dense && size <= tuning::learning().most_difference_nodes {
             self.differences = Some(Differences::new(nodes));
-        } else if size >= FEWEST_POTENTIALS && !nodes.is_mixed && !has_functions {
+        } else if size >= tuning::learning().fewest_potentials && !nodes.is_mixed && !has_functions
+        {
             self.potentials = Some(Potentials::new(nodes));
         }
     }
@@ -277,8 +277,8 @@ impl Arithmetic {
         matches!(&self.potentials, Some(graph) if graph.foreign.is_none())
     }
 
-    pub fn propagate_differences(&mut self, sat: &mut Sat) -> Result<(), Conflict> {
-        self.propagate_potentials(sat)?;
+    pub fn propagate_differences(&mut self, trail: &mut Trail) -> Result<(), Conflict> {
+        self.propagate_potentials(trail)?;
         let Some(closure) = &mut self.differences else {
             return Ok(());
         };
@@ -314,7 +314,7 @@ impl Arithmetic {
             if closure.distances[backward] + weight < 0 {
                 let mut because = vec![Lit(bound.reason)];
                 closure.explain(closure.latest[backward], &mut because);
-                return Err(sat.fail(because));
+                return Err(trail.fail(because));
             }
             if weight < closure.distances[forward] {
                 let edge = Edge {
@@ -324,8 +324,8 @@ impl Arithmetic {
                     time: closure.changes.len() as u32,
                     bound: place as u32,
                 };
-                closure.insert(edge, weight, sat, |literal, implication, sat| {
-                    self.rows.imply(literal, implication, sat)
+                closure.insert(edge, weight, trail, |literal, implication, trail| {
+                    self.rows.imply(literal, implication, trail)
                 });
             }
             closure.bounds_seen += 1;

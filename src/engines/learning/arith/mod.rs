@@ -13,9 +13,10 @@ mod propagate;
 mod tests;
 mod values;
 
-use super::sat::{Conflict, Lit, Reason, Sat};
 use super::simplex::{Side, Simplex, Var};
+use crate::kernel::{Conflict, Inference, Lit, Premises, Reason, Trail};
 use crate::num::{Delta, Rational};
+use crate::theory::Propagator;
 
 #[derive(Clone)]
 struct Atom {
@@ -25,6 +26,15 @@ struct Atom {
     literal: Lit,
     /// For an equality: whether the clause that splits its negation exists.
     split: bool,
+}
+
+/// How many entries of each kind come before a level.
+#[derive(Clone, Copy)]
+struct LevelStart {
+    literals: usize,
+    bounds: usize,
+    disequalities: usize,
+    implications: usize,
 }
 
 const NO_ATOM: u32 = u32::MAX;
@@ -49,10 +59,59 @@ pub struct Arithmetic {
     rows: propagate::Rows,
     differences: Option<differences::Differences>,
     potentials: Option<potentials::Potentials>,
-    /// For each level above 0: the numbers of bounds, disequalities and implications before it.
-    levels: Vec<[usize; 3]>,
+    /// How many literals of the trail it has taken in.
+    seen: usize,
+    /// One for each level above 0 at which it has run.
+    levels: Vec<LevelStart>,
     /// The structural variables that are integers.
     pub integers: Vec<Var>,
+}
+
+/// Nearly every literal is an atom, so it reads the whole trail instead of watching events.
+impl Propagator for Arithmetic {
+    /// Passes the new literals to the simplex as bounds, and assigns the atoms that each decides.
+    fn propagate(&mut self, trail: &mut Trail) -> Result<(), Conflict> {
+        let start = LevelStart {
+            literals: self.seen,
+            bounds: self.simplex.bounds.len(),
+            disequalities: self.disequalities.len(),
+            implications: self.rows.implications.len(),
+        };
+        self.levels.resize(trail.level(), start);
+        let end = trail.literals().len();
+        self.pass_late_literals(trail)?;
+        while self.seen < end {
+            self.seen += 1;
+            self.assert(trail.literals()[self.seen - 1], trail)?;
+        }
+        Ok(())
+    }
+
+    fn backtrack(&mut self, trail: &Trail) {
+        let Some(&start) = self.levels.get(trail.level()) else {
+            return;
+        };
+        self.levels.truncate(trail.level());
+        self.seen = start.literals;
+        self.simplex.retract(start.bounds);
+        if let Some(closure) = &mut self.differences {
+            closure.retract(start.bounds);
+        }
+        if let Some(graph) = &mut self.potentials {
+            graph.retract(start.bounds);
+        }
+        self.disequalities.truncate(start.disequalities);
+        self.rows.implications.truncate(start.implications);
+        self.rows.seen = self.rows.seen.min(start.bounds);
+        self.touched.clear();
+        for (_, passed) in &mut self.late {
+            *passed = passed.filter(|at| *at <= trail.level());
+        }
+    }
+
+    fn explain(&mut self, inference: Inference, _: &Trail, premises: &mut Premises) {
+        self.explain_implication(inference.tag as usize, &mut premises.literals);
+    }
 }
 
 impl Arithmetic {
@@ -62,35 +121,6 @@ impl Arithmetic {
             self.integers.push(variable);
         }
         variable
-    }
-
-    pub fn open_level(&mut self) {
-        self.levels.push([
-            self.simplex.bounds.len(),
-            self.disequalities.len(),
-            self.rows.implications.len(),
-        ]);
-    }
-
-    pub fn backtrack(&mut self, level: usize) {
-        let Some(&[bounds, disequalities, implications]) = self.levels.get(level) else {
-            return;
-        };
-        self.levels.truncate(level);
-        self.simplex.retract(bounds);
-        if let Some(closure) = &mut self.differences {
-            closure.retract(bounds);
-        }
-        if let Some(graph) = &mut self.potentials {
-            graph.retract(bounds);
-        }
-        self.disequalities.truncate(disequalities);
-        self.rows.implications.truncate(implications);
-        self.rows.seen = self.rows.seen.min(bounds);
-        self.touched.clear();
-        for (_, passed) in &mut self.late {
-            *passed = passed.filter(|at| *at <= level);
-        }
     }
 
     #[inline]
@@ -127,23 +157,23 @@ impl Arithmetic {
 
     /// Says that a model may depend on this literal being true. Other literals than atoms' are
     /// ignored.
-    pub fn need(&mut self, literal: Lit, sat: &Sat) {
+    pub fn need(&mut self, literal: Lit, trail: &Trail) {
         if self.atom_index(literal).is_some()
             && !std::mem::replace(&mut self.needed[literal.index()], true)
-            && sat.is_true(literal)
+            && trail.is_true(literal)
         {
             self.late.push((literal, None));
         }
     }
 
-    pub fn pass_late_literals(&mut self, sat: &mut Sat) -> Result<(), Conflict> {
+    fn pass_late_literals(&mut self, trail: &mut Trail) -> Result<(), Conflict> {
         self.late.retain(|(literal, passed)| {
-            sat.is_true(*literal) && passed.is_none_or(|at| at > sat.level_of(*literal))
+            trail.is_true(*literal) && passed.is_none_or(|at| at > trail.level_of(*literal))
         });
         for at in 0..self.late.len() {
             if let (literal, None) = self.late[at] {
-                self.assert(literal, sat)?;
-                self.late[at].1 = Some(sat.level());
+                self.assert(literal, trail)?;
+                self.late[at].1 = Some(trail.level());
             }
         }
         Ok(())
@@ -151,29 +181,29 @@ impl Arithmetic {
 
     /// Takes in a true literal.
     #[inline]
-    pub fn assert(&mut self, literal: Lit, sat: &mut Sat) -> Result<(), Conflict> {
+    fn assert(&mut self, literal: Lit, trail: &mut Trail) -> Result<(), Conflict> {
         let needed = |_: &usize| self.needed[literal.index()];
         let Some(index) = self.atom_index(literal).filter(needed) else {
             return Ok(());
         };
-        debug_assert!(sat.is_true(literal));
+        debug_assert!(trail.is_true(literal));
         let atom = &self.atoms[index];
         let (variable, limit) = (atom.variable, atom.limit.clone());
         match (atom.equality, literal.is_positive()) {
-            (false, true) => self.tighten(variable, Side::Upper, &limit, literal, sat),
+            (false, true) => self.tighten(variable, Side::Upper, &limit, literal, trail),
             (false, false) => {
                 let limit = self.just_above(variable, limit);
-                self.tighten(variable, Side::Lower, &limit, literal, sat)
+                self.tighten(variable, Side::Lower, &limit, literal, trail)
             }
             (true, true) => {
-                self.tighten(variable, Side::Upper, &limit, literal, sat)?;
-                self.tighten(variable, Side::Lower, &limit, literal, sat)
+                self.tighten(variable, Side::Upper, &limit, literal, trail)?;
+                self.tighten(variable, Side::Lower, &limit, literal, trail)
             }
             (true, false) => {
                 self.disequalities.push(index as u32);
                 let lies_on = |side| self.simplex.limit(variable, side) == Some(&limit);
                 if lies_on(Side::Lower) || lies_on(Side::Upper) {
-                    self.touch(index, sat)?;
+                    self.touch(index, trail)?;
                 }
                 Ok(())
             }
@@ -197,12 +227,12 @@ impl Arithmetic {
         side: Side,
         limit: &Delta,
         reason: Lit,
-        sat: &mut Sat,
+        trail: &mut Trail,
     ) -> Result<(), Conflict> {
         let count = self.simplex.bounds.len();
-        sat.steps += 4;
+        trail.steps += 4;
         if !self.simplex.tighten(variable, side, limit, reason.0) {
-            return Err(self.simplex_conflict(sat));
+            return Err(self.simplex_conflict(trail));
         }
         if self.simplex.bounds.len() == count || self.atoms_on[variable as usize].len() == 1 {
             return Ok(());
@@ -213,31 +243,31 @@ impl Arithmetic {
         for &index in self.atoms_between(variable, side, limit, old) {
             let atom = &self.atoms[index as usize];
             match atom.decided_by(side, limit) {
-                Some(implied) if sat.is_open(implied) => {
-                    sat.assign(implied, Reason::Binary(!reason))
+                Some(implied) if trail.is_open(implied) => {
+                    trail.assign(implied, Reason::Binary(!reason))
                 }
                 None if atom.equality => touched = Some(index as usize),
                 _ => {}
             }
         }
-        touched.map_or(Ok(()), |index| self.touch(index, sat))
+        touched.map_or(Ok(()), |index| self.touch(index, trail))
     }
 
     /// A bound lies on the limit of an equality.
-    fn touch(&mut self, index: usize, sat: &mut Sat) -> Result<(), Conflict> {
+    fn touch(&mut self, index: usize, trail: &mut Trail) -> Result<(), Conflict> {
         let atom = &self.atoms[index];
         let (variable, literal, split) = (atom.variable, atom.literal, atom.split);
-        if sat.is_true(literal) {
+        if trail.is_true(literal) {
             return Ok(());
         }
         if self.simplex.is_fixed(variable) {
             let [lower, upper] = self.fixing_reasons(variable);
-            if sat.is_false(literal) {
-                return Err(sat.fail([!literal, lower, upper]));
+            if trail.is_false(literal) {
+                return Err(trail.fail([!literal, lower, upper]));
             }
             let fixed = propagate::Implication::Fixed([lower, upper]);
-            self.rows.imply(literal, fixed, sat);
-        } else if sat.is_false(literal) && !split && self.needed[(!literal).index()] {
+            self.rows.imply(literal, fixed, trail);
+        } else if trail.is_false(literal) && !split && self.needed[(!literal).index()] {
             self.touched.push(index as u32);
         }
         Ok(())
@@ -249,8 +279,8 @@ impl Arithmetic {
         bounds.map(|bound| bound.map_or(Lit::TRUE, |bound| Lit(bound.reason)))
     }
 
-    pub fn simplex_conflict(&self, sat: &mut Sat) -> Conflict {
-        sat.fail(self.simplex.conflict.iter().map(|reason| Lit(*reason)))
+    pub fn simplex_conflict(&self, trail: &mut Trail) -> Conflict {
+        trail.fail(self.simplex.conflict.iter().map(|reason| Lit(*reason)))
     }
 
     /// For an atom's variable, its truth under the current values, so that deciding it moves

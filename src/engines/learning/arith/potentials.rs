@@ -8,8 +8,8 @@ use std::collections::BinaryHeap;
 
 use super::differences::Nodes;
 use super::{Arithmetic, Atom};
-use crate::engines::learning::sat::{Conflict, Lit, Sat};
 use crate::engines::learning::simplex::{Side, Simplex, Var};
+use crate::kernel::{Conflict, Lit, Trail};
 use crate::num::{Delta, Rational};
 
 /// A value counts in units of δ, of which a step of the numbers has 2 to this power.
@@ -99,7 +99,7 @@ impl Potentials {
         edge: &Edge,
         end: usize,
         reads: u64,
-        sat: &mut Sat,
+        trail: &mut Trail,
     ) -> Result<bool, Conflict> {
         let (fixed, first) = (edge.ends[end], edge.ends[1 - end]);
         self.moved
@@ -109,14 +109,14 @@ impl Potentials {
         self.moves[first as usize].0 = -self.slack(edge.ends, edge.weight);
         self.moved.push(first);
         self.queue.push((self.moves[first as usize].0, first));
-        let (sign, last_read) = (1 - 2 * end as i128, sat.steps + reads);
+        let (sign, last_read) = (1 - 2 * end as i128, trail.steps + reads);
         while let Some((distance, node)) = self.queue.pop() {
             if distance < self.moves[node as usize].0 {
                 continue;
             }
             let around = &self.around[node as usize][end];
-            sat.steps += 3 + around.len() as u64 / 2;
-            if sat.steps > last_read {
+            trail.steps += 3 + around.len() as u64 / 2;
+            if trail.steps > last_read {
                 return Ok(false);
             }
             for &(other, place, weight) in around {
@@ -134,7 +134,7 @@ impl Potentials {
                         };
                         let path =
                             std::iter::successors(Some(&self.edges[place as usize]), earlier);
-                        return Err(sat.fail(path.chain([edge]).map(|it| it.reason)));
+                        return Err(trail.fail(path.chain([edge]).map(|it| it.reason)));
                     }
                     self.queue.push((distance - slack, other));
                 }
@@ -146,10 +146,10 @@ impl Potentials {
         Ok(true)
     }
 
-    fn insert(&mut self, edge: Edge, sat: &mut Sat) -> Result<(), Conflict> {
+    fn insert(&mut self, edge: Edge, trail: &mut Trail) -> Result<(), Conflict> {
         let mut attempt = 0;
         while self.slack(edge.ends, edge.weight) < 0 {
-            self.repair(&edge, attempt % 2, FIRST_READS << attempt.min(40), sat)?;
+            self.repair(&edge, attempt % 2, FIRST_READS << attempt.min(40), trail)?;
             attempt += 1;
         }
         for end in 0..2 {
@@ -157,13 +157,13 @@ impl Potentials {
             self.around[edge.ends[end] as usize][end].push(entry);
         }
         self.edges.push(edge);
-        sat.steps += 3;
+        trail.steps += 3;
         Ok(())
     }
 }
 
 impl Arithmetic {
-    pub(super) fn propagate_potentials(&mut self, sat: &mut Sat) -> Result<(), Conflict> {
+    pub(super) fn propagate_potentials(&mut self, trail: &mut Trail) -> Result<(), Conflict> {
         let Some(graph) = &mut self.potentials else {
             return Ok(());
         };
@@ -182,7 +182,7 @@ impl Arithmetic {
                         reason,
                         bound: place as u32,
                     },
-                    sat,
+                    trail,
                 )?,
                 None => _ = graph.foreign.get_or_insert(place),
             }

@@ -3,10 +3,10 @@
 //! A derived bound only assigns atoms that exist, so propagation always ends.
 
 use super::Arithmetic;
-use crate::engines::learning::sat::{Lit, Reason, Sat};
 use crate::engines::learning::simplex::{Side, Simplex, Var};
-use crate::engines::learning::tuning::{LONGEST_PROPAGATED, MOST_ATOMS_SCANNED};
+use crate::kernel::{Lit, Trail};
 use crate::num::{Delta, Integer, Rational};
+use crate::tuning;
 
 #[derive(Clone, Copy)]
 pub enum Implication {
@@ -43,14 +43,17 @@ impl Rows {
         self.uses.resize(simplex.len() as usize, Vec::new());
         self.is_pending.resize(simplex.len() as usize, false);
         // Over the reals it costs more than it saves.
-        if simplex.is_integer(slack) && simplex.definition(slack).len() <= LONGEST_PROPAGATED {
+        if simplex.is_integer(slack)
+            && simplex.definition(slack).len() <= tuning::learning().longest_propagated
+        {
             parts(simplex, slack)
                 .for_each(|(variable, _)| self.uses[variable as usize].push(slack));
         }
     }
 
-    pub fn imply(&mut self, literal: Lit, implication: Implication, sat: &mut Sat) {
-        sat.assign(literal, Reason::Theory(2 * self.implications.len() as u32));
+    pub fn imply(&mut self, literal: Lit, implication: Implication, trail: &mut Trail) {
+        let reason = trail.inferred(self.implications.len() as u32);
+        trail.assign(literal, reason);
         self.implications.push(implication);
     }
 }
@@ -64,7 +67,7 @@ fn parts(simplex: &Simplex, slack: Var) -> impl Iterator<Item = (Var, &Integer)>
 }
 
 impl Arithmetic {
-    pub fn propagate_rows(&mut self, sat: &mut Sat) {
+    pub fn propagate_rows(&mut self, trail: &mut Trail) {
         if self.is_closed() {
             self.rows.seen = self.simplex.bounds.len();
             return;
@@ -80,13 +83,13 @@ impl Arithmetic {
         rows.seen = self.simplex.bounds.len();
         while let Some(slack) = self.rows.pending.pop() {
             self.rows.is_pending[slack as usize] = false;
-            self.propagate_row(slack, Side::Lower, sat);
-            self.propagate_row(slack, Side::Upper, sat);
+            self.propagate_row(slack, Side::Lower, trail);
+            self.propagate_row(slack, Side::Upper, trail);
         }
     }
 
     /// With every part but one at its `end`, the last is bounded on the other side.
-    fn propagate_row(&mut self, slack: Var, end: Side, sat: &mut Sat) {
+    fn propagate_row(&mut self, slack: Var, end: Side, trail: &mut Trail) {
         let simplex = &self.simplex;
         let limit = |variable: Var, coefficient: &Integer| {
             simplex.limit(variable, end.times(coefficient.is_positive()))
@@ -94,14 +97,14 @@ impl Arithmetic {
         let mut unlimited = parts(simplex, slack)
             .filter(|(variable, coefficient)| limit(*variable, coefficient).is_none());
         let only = unlimited.next().map(|part| part.0);
-        sat.steps += 1;
+        trail.steps += 1;
         if unlimited.next().is_some() {
             return;
         }
         let open = |variable: Var| {
-            let is_open = |index: &u32| sat.is_open(self.atoms[*index as usize].literal);
+            let is_open = |index: &u32| trail.is_open(self.atoms[*index as usize].literal);
             let atoms = self.atoms_of(variable);
-            atoms.len() > MOST_ATOMS_SCANNED || atoms.iter().any(is_open)
+            atoms.len() > tuning::learning().most_atoms_scanned || atoms.iter().any(is_open)
         };
         let mut total = None;
         let mut found = smallvec::SmallVec::<[(Lit, Var); 8]>::new();
@@ -128,11 +131,11 @@ impl Arithmetic {
                 let atoms = self.atoms_between(target, side, &derived, old).iter();
                 let implied = atoms
                     .filter_map(|index| self.atoms[*index as usize].decided_by(side, &derived));
-                let implied = implied.filter(|literal| sat.is_open(*literal));
+                let implied = implied.filter(|literal| trail.is_open(*literal));
                 found.extend(implied.map(|literal| (literal, target)));
             }
         }
-        sat.steps += simplex.definition(slack).len() as u64 * if total.is_some() { 4 } else { 1 };
+        trail.steps += simplex.definition(slack).len() as u64 * if total.is_some() { 4 } else { 1 };
         let bounds = simplex.bounds.len() as u32;
         for (literal, target) in found {
             let row = Derivation {
@@ -141,7 +144,7 @@ impl Arithmetic {
                 end,
                 bounds,
             };
-            self.rows.imply(literal, Implication::Row(row), sat);
+            self.rows.imply(literal, Implication::Row(row), trail);
         }
     }
 
@@ -150,7 +153,7 @@ impl Arithmetic {
         matches!(self.rows.implications[implication], Implication::Path(_))
     }
 
-    pub fn explain(&self, implication: usize, because: &mut Vec<Lit>) {
+    pub(super) fn explain_implication(&self, implication: usize, because: &mut Vec<Lit>) {
         match self.rows.implications[implication] {
             Implication::Fixed(reasons) => because.extend(reasons),
             Implication::Path(change) => {

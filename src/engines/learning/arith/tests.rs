@@ -1,8 +1,9 @@
 //! Atoms and their propagation against all integer points of a box.
 
 use super::*;
-use crate::engines::learning::sat::Explain;
 use crate::engines::learning::tests::{dense_sum, holds_at, points};
+use crate::kernel::Kernel;
+use crate::kernel::inspect::Alone;
 use crate::num::sparse::{Affine, Sparse};
 use crate::property::{self, Choices};
 use crate::theory::Relation::{self, AtLeast, AtMost, Equal, Greater, Less};
@@ -10,15 +11,9 @@ use crate::theory::Relation::{self, AtLeast, AtMost, Equal, Greater, Less};
 const SIZE: Var = 3;
 const RADIUS: i64 = 2;
 
-impl Explain for Arithmetic {
-    fn explain(&mut self, tag: u32, because: &mut Vec<Lit>) {
-        Arithmetic::explain(self, tag as usize / 2, because);
-    }
-}
-
 struct Theory {
     arithmetic: Arithmetic,
-    sat: Sat,
+    kernel: Kernel,
     points: Vec<Vec<Delta>>,
     /// By Boolean variable, the points at which it is true, as bits.
     truths: Vec<u128>,
@@ -31,14 +26,14 @@ impl Theory {
         let truths = vec![(1 << points.len()) - 1];
         let mut theory = Theory {
             arithmetic,
-            sat: Sat::new(),
+            kernel: Kernel::default(),
             points,
             truths,
         };
         for variable in 0..SIZE {
             for sign in [1, -1] {
                 let bound = theory.atom(vec![(variable, sign.into())], AtMost, RADIUS);
-                theory.sat.assign(bound, Reason::None);
+                theory.kernel.assign(bound, Reason::None);
             }
         }
         theory
@@ -49,16 +44,16 @@ impl Theory {
         let sum = Affine::new(parts, (-limit).into());
         let literal = self
             .arithmetic
-            .compare(sum.clone(), relation, &mut self.sat);
-        self.truths.resize(self.sat.variables(), 0);
+            .compare(sum.clone(), relation, &mut self.kernel);
+        self.truths.resize(self.kernel.variables(), 0);
         for (at, point) in self.points.iter().enumerate() {
             let numbers: Vec<Rational> = point.iter().map(|it| it.real.clone()).collect();
             let holds = relation.holds(&sum.value(&numbers), &Rational::ZERO);
             assert_eq!(holds_at(literal, &self.arithmetic, point), holds);
             self.truths[literal.variable()] |= u128::from(holds == literal.is_positive()) << at;
         }
-        self.arithmetic.need(literal, &self.sat);
-        self.arithmetic.need(!literal, &self.sat);
+        self.arithmetic.need(literal, &self.kernel);
+        self.arithmetic.need(!literal, &self.kernel);
         literal
     }
 
@@ -76,17 +71,17 @@ impl Theory {
 
     fn propagate(&mut self) -> Result<(), Conflict> {
         let Theory {
-            arithmetic, sat, ..
+            arithmetic, kernel, ..
         } = self;
-        while let Some(&literal) = sat.trail.get(sat.theory_head) {
-            sat.theory_head += 1;
-            arithmetic.assert(literal, sat)?;
-            if sat.theory_head == sat.trail.len() {
-                arithmetic.propagate_differences(sat)?;
-                arithmetic.propagate_rows(sat);
+        loop {
+            let seen = kernel.literals().len();
+            arithmetic.propagate(kernel)?;
+            arithmetic.propagate_differences(kernel)?;
+            arithmetic.propagate_rows(kernel);
+            if kernel.literals().len() == seen {
+                return Ok(());
             }
         }
-        Ok(())
     }
 
     /// Decides and backtracks at random, and checks every conflict and explanation. If `complete`,
@@ -94,32 +89,35 @@ impl Theory {
     fn wander(&mut self, complete: bool, random: &mut Choices) -> u32 {
         let mut explained = 0;
         for _ in 0..12 {
-            let start = self.sat.theory_head;
+            let start = self.arithmetic.seen;
             let failed = self.propagate().is_err();
-            assert!(!failed || !self.is_satisfiable(self.sat.conflict.iter().map(|it| !*it)));
-            let assigned = self.sat.trail[start..].to_vec();
+            assert!(!failed || !self.is_satisfiable(self.kernel.conflict.literals.clone()));
+            let assigned = self.kernel.literals()[start..].to_vec();
             for literal in assigned {
-                if self.sat.reason(literal) != Reason::None {
-                    let clause = self.sat.reason_clause(literal, &mut self.arithmetic);
+                if self.kernel.reason(literal) != Reason::None {
+                    let clause = self
+                        .kernel
+                        .reason_clause(literal, &mut Alone(&mut self.arithmetic));
                     assert!(!self.is_satisfiable(clause.iter().map(|it| !*it)));
-                    explained += u32::from(matches!(self.sat.reason(literal), Reason::Theory(_)));
+                    explained +=
+                        u32::from(matches!(self.kernel.reason(literal), Reason::Inferred(_)));
                 }
             }
-            let all = (0..2 * self.sat.variables() as u32).map(Lit);
-            let open: Vec<Lit> = all.filter(|literal| self.sat.is_open(*literal)).collect();
+            let all = (0..2 * self.kernel.variables() as u32).map(Lit);
+            let open: Vec<Lit> = all
+                .filter(|literal| self.kernel.is_open(*literal))
+                .collect();
             let possible =
-                |it: &Lit| self.is_satisfiable(self.sat.trail.iter().chain([it]).copied());
+                |it: &Lit| self.is_satisfiable(self.kernel.literals().iter().chain([it]).copied());
             assert!(!complete || (!failed && open.iter().all(possible)));
             match random.choice(open) {
                 Some(decision) if !failed && random.u8(..4) < 3 => {
-                    self.sat.open_level();
-                    self.arithmetic.open_level();
-                    self.sat.assign(decision, Reason::None);
+                    self.kernel.decide(decision);
                 }
                 _ => {
-                    let level = random.usize(..self.sat.level().max(1));
-                    self.sat.backtrack(level);
-                    self.arithmetic.backtrack(level);
+                    let level = random.usize(..self.kernel.level().max(1));
+                    self.kernel.backtrack(level);
+                    self.arithmetic.backtrack(&self.kernel);
                 }
             }
         }

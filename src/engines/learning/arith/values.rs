@@ -3,11 +3,11 @@
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::Arithmetic;
-use crate::engines::learning::sat::Lit;
 use crate::engines::learning::simplex::Var;
-use crate::engines::learning::tuning::FARTHEST_SPREAD;
+use crate::kernel::Lit;
 use crate::num::sparse::Affine;
 use crate::num::{Delta, Rational};
+use crate::tuning;
 
 impl Arithmetic {
     pub fn evaluate(&self, expression: &Affine) -> Delta {
@@ -65,7 +65,9 @@ impl Arithmetic {
             .filter(|(variable, excluded)| self.simplex.value(*variable) == **excluded);
         crowded.extend(violated.map(|(variable, excluded)| (variable, Some(excluded.clone()))));
         let farthest = taken.iter().map(|value| value.real.abs().ceil()).max();
-        let mut distance = farthest.unwrap_or_default().min(FARTHEST_SPREAD.into());
+        let mut distance = farthest
+            .unwrap_or_default()
+            .min(tuning::learning().farthest_spread.into());
         for (variable, excluded) in crowded {
             if excluded.is_some_and(|excluded| self.simplex.value(variable) != excluded) {
                 continue;

@@ -1,18 +1,16 @@
 //! Clauses for the connectives.
 //!
-//! Every gate is defined in both directions, which helps propagation, but only the directions that
-//! the problem depends on count as its constraints (Plaisted and Greenbaum, 1986): those decide
-//! which atoms a model must honour.
+//! A *gate* is a literal that stands for a compound formula. Only the directions of its definition
+//! that the problem depends on count as constraints (Plaisted and Greenbaum, 1986), and those decide
+//! which atoms a model must honour. The guided style adds the others too, to help propagation.
 
 use smallvec::{SmallVec, smallvec};
 
 use super::{Encoder, Task};
-use crate::engines::learning::sat::Lit;
 use crate::engines::learning::search::Style;
+use crate::kernel::Lit;
 use crate::term::{Op, Sort, TermId};
 use crate::theory::Relation;
-
-const BOTH_DIRECTIONS: u8 = 0b11;
 
 /// Formulas, each with the value that would satisfy the clause.
 type Clause = SmallVec<[(TermId, bool); 4]>;
@@ -27,9 +25,12 @@ impl Encoder<'_> {
                 self.settle(term, value);
                 let args = self.terms.args(term).iter();
                 pending.extend(args.map(|arg| self.without_negation(*arg, value)));
-            } else if fresh && (self.is_gate(term) || self.weighted(term).is_some()) {
+            } else if fresh && self.is_gate(term) {
                 self.settle(term, value);
                 self.define_formula(term, value);
+            } else if let Some(form) = fresh.then(|| self.gated_difference(term)).flatten() {
+                self.settle(term, value);
+                self.define_comparison(self.terms.op(term), &form, value, Lit::TRUE);
             } else {
                 let literal = self.demand(term, value);
                 self.search.require(&[literal]);
@@ -39,7 +40,7 @@ impl Encoder<'_> {
 
     fn settle(&mut self, term: TermId, value: bool) {
         self.known.literals.insert(term, Lit::constant(value));
-        self.known.demanded.insert(term, BOTH_DIRECTIONS);
+        self.known.demanded.insert(term, [true; 2]);
     }
 
     fn without_negation(&self, term: TermId, value: bool) -> (TermId, bool) {
@@ -52,7 +53,7 @@ impl Encoder<'_> {
 
     fn is_gate(&self, term: TermId) -> bool {
         match self.terms.op(term) {
-            Op::And | Op::Or | Op::Ite => true,
+            Op::And | Op::Or | Op::Ite | Op::Distinct => true,
             Op::Equal => self.terms.sort(self.terms.args(term)[0]) == Sort::BOOL,
             _ => false,
         }
@@ -62,9 +63,8 @@ impl Encoder<'_> {
     pub fn demand(&mut self, formula: TermId, value: bool) -> Lit {
         let (term, value) = self.without_negation(formula, value);
         let literal = self.literal(term).signed(value);
-        let demanded = self.known.demanded.slot(term).get_or_insert(0);
-        if *demanded & 1 << u8::from(value) == 0 {
-            *demanded |= 1 << u8::from(value);
+        let demanded = self.known.demanded.slot(term).get_or_insert_default();
+        if !std::mem::replace(&mut demanded[usize::from(value)], true) {
             self.tasks.push(Task::Formula(term, value));
         }
         literal
@@ -83,25 +83,30 @@ impl Encoder<'_> {
         if let Some(literal) = self.known.literals.get(term) {
             return literal.signed(value);
         }
-        let literal = match (self.terms.op(term), self.terms.args(term)) {
-            (Op::True | Op::False, _) => Lit::constant(term == TermId::TRUE),
-            (Op::Apply(_), []) => {
+        let (op, args) = (self.terms.op(term), self.terms.args(term));
+        let needs_definition = self.is_gate(term) || matches!(op, Op::Apply(_) if !args.is_empty());
+        let atom = match (op, args, self.gated_difference(term)) {
+            _ if needs_definition => None,
+            (.., Some(form)) => self.finite_atom(op, &form),
+            (Op::True | Op::False, ..) => Some(Lit::constant(op == Op::True)),
+            (Op::Apply(_), ..) => {
                 self.known.symbols.push(term);
-                self.new_literal(term)
+                Some(self.new_literal(term))
             }
-            (Op::Apply(_), _) => self.new_literal(term),
-            _ if self.is_gate(term) || self.weighted(term).is_some() => self.new_literal(term),
-            (Op::Equal, &[a, b]) => self.equality(a, b),
-            (Op::AtMost, &[a, b]) => self.comparison(a, b, Relation::AtMost),
-            (op, _) => unreachable!("{op:?} is removed before encoding"),
+            (Op::Equal, &[a, b], _) => Some(self.equality(a, b)),
+            (Op::AtMost, &[a, b], _) => Some(self.comparison(a, b, Relation::AtMost)),
+            _ => unreachable!("{op:?} is removed before encoding"),
         };
+        // An atom means its formula in both directions as it is.
+        atom.inspect(|_| self.known.demanded.insert(term, [true; 2]));
+        let literal = atom.unwrap_or_else(|| self.new_literal(term));
         self.known.literals.insert(term, literal);
         literal.signed(value)
     }
 
     /// A new variable that stands for a formula.
     pub(super) fn new_literal(&mut self, _formula: TermId) -> Lit {
-        let literal = self.search.sat.new_literal();
+        let literal = self.search.kernel.new_literal();
         #[cfg(test)]
         self.search.debug.define_formula(literal, _formula);
         literal
@@ -109,14 +114,16 @@ impl Encoder<'_> {
 
     pub(super) fn define_formula(&mut self, term: TermId, value: bool) {
         let gate = self.known.literals[term].signed(value);
-        if matches!(self.terms.op(term), Op::Apply(_)) {
-            if !self.terms.args(term).is_empty() {
-                self.node(term);
-            }
+        let op = self.terms.op(term);
+        if matches!(op, Op::Apply(_)) {
+            self.node(term);
             return;
-        }
-        if !self.is_gate(term) {
-            return self.define_weighted(term, value, gate);
+        } else if op == Op::Distinct {
+            let is_done = self.all_different(gate, self.terms.args(term), value);
+            self.known.finite.is_declined |= is_done.is_none();
+            return;
+        } else if let Some(form) = self.gated_difference(term) {
+            return self.define_comparison(op, &form, value, gate);
         }
         let mut literals = Vec::new();
         for clause in self.clauses(term, value) {
@@ -127,7 +134,7 @@ impl Encoder<'_> {
             literals.push(!gate);
             self.search.require(&literals);
         }
-        let one_sided = self.known.demanded[term] != BOTH_DIRECTIONS;
+        let one_sided = self.known.demanded[term] != [true; 2];
         if one_sided && self.terms.op(term) != Op::Equal && self.search.style == Style::Guided {
             for clause in self.clauses(term, !value) {
                 literals.clear();
@@ -135,7 +142,7 @@ impl Encoder<'_> {
                     literals.push(self.literal(part).signed(wanted));
                 }
                 literals.push(gate);
-                self.search.add_implied(&mut literals);
+                self.search.kernel.require(&mut literals);
             }
         }
     }

@@ -4,7 +4,7 @@
 
 use super::{Encoder, Task};
 use crate::engines::learning::graph::{FALSE, NodeId, TRUE};
-use crate::engines::learning::sat::Lit;
+use crate::kernel::Lit;
 use crate::num::Rational;
 use crate::term::{Op, Sort, TermId};
 use crate::theory::Relation;
@@ -29,7 +29,12 @@ impl Encoder<'_> {
 
     fn suits_graph(&self, a: TermId, b: TermId) -> bool {
         let integral = |term| self.terms.as_number(term).is_some_and(Rational::is_integer);
-        let argument = |term: TermId| self.known.uses.get(term).is_some_and(|uses| uses.1);
+        let argument = |term: TermId| {
+            self.known
+                .uses
+                .get(term)
+                .is_some_and(|uses| uses.is_function_argument)
+        };
         let sum = |term: TermId| {
             matches!(self.terms.op(term), Op::Add | Op::Scale | Op::ToReal) && !argument(term)
         };
@@ -64,11 +69,9 @@ impl Encoder<'_> {
     }
 
     fn new_node(&mut self, term: TermId) -> NodeId {
-        if let Some(value) = self.terms.as_number(term) {
-            let canonical = self.terms.constant(value.clone());
-            if canonical != term {
-                return self.node(canonical);
-            }
+        let number = self.terms.as_number(term);
+        if let Some(&node) = number.and_then(|it| self.known.constants.get(it)) {
+            return node;
         }
         let (op, sort) = (self.terms.op(term), self.terms.sort(term));
         let node = match op {
@@ -81,6 +84,9 @@ impl Encoder<'_> {
             }
             _ => self.search.graph.add_leaf(matches!(op, Op::Number(_))),
         };
+        self.known
+            .constants
+            .extend(number.map(|it| (it.clone(), node)));
         if matches!(op, Op::Apply(_)) {
             self.known.symbols.push(term);
         }
@@ -100,7 +106,7 @@ impl Encoder<'_> {
     /// An application keeps its own literal unless the graph may have missed its assignment.
     fn tie(&mut self, term: TermId, node: NodeId) {
         let literal = self.equivalent(term);
-        if self.is_application(term) && self.search.sat.is_open(literal) {
+        if self.is_application(term) && self.search.kernel.is_open(literal) {
             return self.search.graph.tie(node, literal);
         }
         let copy = self.new_literal(term);

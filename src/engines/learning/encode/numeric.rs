@@ -1,106 +1,15 @@
-//! Sums, their leaves, and comparisons. A comparison of `ite` terms over two numbers is a
-//! pseudo-Boolean constraint.
+//! Numbers as variables of the simplex: sums, their leaves, and comparisons.
 
 use super::{Encoder, Task};
-use crate::engines::learning::sat::Lit;
-use crate::engines::learning::tuning::{DEEPEST_FLATTENED, LARGEST_PROGRESSION};
+use crate::engines::learning::simplex::Var;
+use crate::kernel::Lit;
 use crate::num::Rational;
 use crate::num::sparse::{self, Affine};
 use crate::term::{LinearForm, Op, Sort, TermId};
 use crate::theory::Relation;
-
-/// The binary digits that the total weight of a pseudo-Boolean constraint may have.
-const WEIGHT_BITS: usize = 60;
-
-/// A constant plus `unit` times the weights of the formulas that hold. The weights are integers and
-/// have a small sum.
-pub struct Weighted {
-    pub parts: Vec<(TermId, i64)>,
-    pub unit: Rational,
-    pub constant: Rational,
-}
+use crate::tuning;
 
 impl Encoder<'_> {
-    /// The condition and the two numbers of an `ite` over numbers.
-    fn switch(&self, term: TermId) -> Option<(TermId, &Rational, &Rational)> {
-        let (Op::Ite, &[condition, a, b]) = (self.terms.op(term), self.terms.args(term)) else {
-            return None;
-        };
-        let (on, off) = (self.terms.as_number(a)?, self.terms.as_number(b)?);
-        Some((condition, on, off))
-    }
-
-    pub fn weighted_sum(&self, form: LinearForm) -> Option<Weighted> {
-        let (mut parts, mut constant, mut unit) = (Vec::new(), form.constant, Rational::ZERO);
-        for (leaf, coefficient) in &form.parts {
-            let (condition, on, off) = self.switch(*leaf)?;
-            constant.add_product(coefficient, off);
-            let weight = coefficient * (on - off);
-            unit = unit.gcd(&weight);
-            parts.push((condition, weight));
-        }
-        let total: Rational = parts.iter().map(|part| part.1.abs()).sum();
-        if unit.is_zero() || (total / &unit).bits() > WEIGHT_BITS {
-            return None;
-        }
-        let scaled =
-            |(condition, weight): (_, Rational)| Some((condition, (weight / &unit).to_i64()?));
-        let parts = parts.into_iter().map(scaled).collect::<Option<_>>()?;
-        Some(Weighted {
-            parts,
-            unit,
-            constant,
-        })
-    }
-
-    /// The left side less the right of a comparison, if it is pseudo-Boolean.
-    pub(super) fn weighted(&self, atom: TermId) -> Option<Weighted> {
-        let (Op::AtMost | Op::Equal, &[a, b]) = (self.terms.op(atom), self.terms.args(atom)) else {
-            return None;
-        };
-        let plausible = |side| {
-            self.terms.sort(side).is_numeric() && !matches!(self.terms.op(side), Op::Apply(_))
-        };
-        (plausible(a) && plausible(b)).then(|| self.weighted_sum(self.terms.difference(a, b)))?
-    }
-
-    /// Makes `gate` imply that a comparison has this value, if it is pseudo-Boolean.
-    pub(super) fn define_weighted(&mut self, atom: TermId, value: bool, gate: Lit) {
-        if self.search.arithmetic.is_atom(gate) {
-            return;
-        }
-        let Some(sum) = self.weighted(atom) else {
-            return;
-        };
-        let limit = -sum.constant / sum.unit;
-        let at_least = |encoder: &mut Self, sign: i64, mut least: Rational, gate: Lit| {
-            let mut weighted = Vec::with_capacity(sum.parts.len() + 1);
-            for &(formula, weight) in &sum.parts {
-                least -= Rational::from((sign * weight).min(0));
-                weighted.push((weight.abs(), encoder.demand(formula, sign * weight > 0)));
-            }
-            let degree = least.clamp(Rational::ZERO, Rational::from(1i64 << WEIGHT_BITS));
-            let degree = degree.to_i64().unwrap_or_default();
-
-            encoder.search.require_weighted(weighted, degree, gate);
-        };
-        let (above, below) = (limit.floor() + Rational::ONE, -limit.ceil() + Rational::ONE);
-        match (self.terms.op(atom) == Op::Equal, value) {
-            (false, true) => at_least(self, -1, -limit.floor(), gate),
-            (false, false) => at_least(self, 1, above, gate),
-            (true, true) => {
-                at_least(self, -1, -limit.floor(), gate);
-                at_least(self, 1, limit.ceil(), gate);
-            }
-            (true, false) => {
-                let [more, less] = [(); 2].map(|()| self.search.sat.new_literal());
-                self.search.require(&[!gate, more, less]);
-                at_least(self, 1, above, more);
-                at_least(self, -1, below, less);
-            }
-        }
-    }
-
     pub(super) fn comparison(&mut self, a: TermId, b: TermId, relation: Relation) -> Lit {
         let difference = self.sum(self.terms.difference(a, b));
         self.search.compare(difference, relation)
@@ -127,6 +36,9 @@ impl Encoder<'_> {
 
     fn new_leaf(&mut self, leaf: TermId) -> Affine {
         self.tasks.push(Task::Term(leaf));
+        if let (Op::Div, &[dividend, divisor]) = (self.terms.op(leaf), self.terms.args(leaf)) {
+            return Affine::of(self.quotient(dividend, divisor));
+        }
         let switch = self.switch(leaf);
         let switch = switch.map(|(_, on, off)| (off.clone(), on - off, Rational::ONE));
         let Some((constant, step, steps)) = switch.or_else(|| self.progression(leaf)) else {
@@ -137,12 +49,26 @@ impl Encoder<'_> {
         Affine { parts, constant }
     }
 
+    /// The variable that a division and its remainder share.
+    fn quotient(&mut self, dividend: TermId, divisor: TermId) -> Var {
+        let divisor = self.terms.as_number(divisor).cloned().unwrap_or_default();
+        let entry = self.known.quotients.entry((dividend, divisor.clone()));
+        *entry.or_insert_with(|| {
+            let variable = self.search.arithmetic.add_variable(true);
+            #[cfg(test)]
+            self.search
+                .debug
+                .define_quotient(variable, dividend, &divisor);
+            variable
+        })
+    }
+
     /// For a small tree of `ite` over integers: its least value, a step that leads to all
     /// others, and the number of steps to the greatest. The integer solver needs the step to see
     /// divisibility.
     fn progression(&self, tree: TermId) -> Option<(Rational, Rational, Rational)> {
         let (mut pending, mut values) = (vec![tree], Vec::new());
-        for _ in 0..LARGEST_PROGRESSION {
+        for _ in 0..tuning::learning().largest_progression {
             let Some(term) = pending.pop() else {
                 let least: &Rational = values.iter().copied().min()?;
                 let gaps: Vec<Rational> = values.iter().map(|value| *value - least).collect();
@@ -165,25 +91,18 @@ impl Encoder<'_> {
             (Op::Apply(_), []) => self.known.symbols.push(term),
             (Op::Apply(_), _) => _ = self.node(term),
             (Op::Ite, _) => self.define_choice(term),
-            (Op::Div, &[dividend, divisor]) => {
+            (op @ (Op::Div | Op::Mod), &[dividend, divisor]) => {
+                let quotient = Affine::of(self.quotient(dividend, divisor));
                 let divisor = self.terms.as_number(divisor).cloned().unwrap_or_default();
-                let parts = [(dividend, Rational::ONE), (term, -&divisor)];
-                let remainder = self.sum(self.terms.combine(parts));
-                self.require_below(remainder, &divisor.abs());
-            }
-            (Op::Mod, &[dividend, divisor]) => {
-                let divisor = self.terms.as_number(divisor).cloned().unwrap_or_default();
-                let quotient = self.terms.divide(Op::Div, dividend, &divisor);
-                let parts = [
-                    (dividend, Rational::ONE),
-                    (quotient, -&divisor),
-                    (term, Rational::from(-1)),
-                ];
-                let excess = self.sum(self.terms.combine(parts));
-                let remainder = self.expression(term);
-                let exact = self.search.compare(excess, Relation::Equal);
-                self.search.require(&[exact]);
-                self.require_below(remainder, &divisor.abs());
+                let rest = self.expression(dividend).plus(&-&divisor, &quotient);
+                if op == Op::Mod {
+                    let remainder = self.expression(term);
+                    let exact =
+                        (self.search).compare(rest.clone().minus(&remainder), Relation::Equal);
+                    self.search.require(&[exact]);
+                    self.require_below(remainder, &divisor.abs());
+                }
+                self.require_below(rest, &divisor.abs());
             }
             (Op::ToInt, &[real]) => {
                 let fraction = self.sum(self.terms.difference(real, term));
@@ -215,8 +134,12 @@ impl Encoder<'_> {
         }
         let mut pending = vec![(tree, Vec::new())];
         while let Some((term, mut clause)) = pending.pop() {
-            let private = self.known.uses.get(term).is_some_and(|uses| uses.0 == 1)
-                && clause.len() < DEEPEST_FLATTENED;
+            let private = self
+                .known
+                .uses
+                .get(term)
+                .is_some_and(|uses| uses.count == 1)
+                && clause.len() < tuning::learning().deepest_flattened;
             if let (Op::Ite, &[condition, a, b]) = (self.terms.op(term), self.terms.args(term))
                 && (term == tree || private)
             {

@@ -4,7 +4,7 @@
 //! for at any time.
 
 use super::{Cause, Graph, NONE, NodeId, TRUE};
-use crate::engines::learning::sat::Lit;
+use crate::kernel::Lit;
 
 #[derive(Default)]
 pub struct Scratch {
@@ -16,10 +16,6 @@ pub struct Scratch {
 }
 
 impl Graph {
-    pub fn explain(&mut self, implication: usize, because: &mut Vec<Lit>) {
-        self.explain_equal(&[self.implications[implication]], because);
-    }
-
     /// Why two nodes in the classes of different constants were to be merged.
     pub(super) fn explain_clash(&mut self, a: NodeId, b: NodeId, cause: Cause) -> Vec<Lit> {
         let mut because = Vec::new();

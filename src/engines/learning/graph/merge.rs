@@ -1,11 +1,11 @@
 //! Merges classes, smaller into larger, and finds the congruences that follow.
 
 use super::{Cause, Change, EQUALITY, FALSE, Graph, NONE, NodeId, TRUE};
-use crate::engines::learning::sat::{Conflict, Lit, Reason, Sat};
+use crate::kernel::{Conflict, Lit, Trail};
 
 impl Graph {
     /// Closes the classes under congruence, and assigns the literals that this decides.
-    pub fn propagate(&mut self, sat: &mut Sat) -> Result<(), Conflict> {
+    pub(super) fn merge_pending(&mut self, trail: &mut Trail) -> Result<(), Conflict> {
         while let Some(node) = self.unentered.pop() {
             self.changes.push(Change::Add(node));
             self.enter(node);
@@ -13,7 +13,7 @@ impl Graph {
         let mut next = 0;
         while let Some(&(a, b, cause)) = self.pending.get(next) {
             next += 1;
-            self.merge(a, b, cause, sat)?;
+            self.merge(a, b, cause, trail)?;
         }
         self.pending.clear();
         Ok(())
@@ -24,17 +24,17 @@ impl Graph {
         &mut self,
         literal: Lit,
         equal: [NodeId; 2],
-        sat: &mut Sat,
+        trail: &mut Trail,
     ) -> Result<(), Conflict> {
-        if sat.is_open(literal) {
+        if trail.is_open(literal) {
             debug_assert_eq!(self.root(equal[0]), self.root(equal[1]));
-            let tag = 2 * self.implications.len() as u32 + 1;
-            sat.assign(literal, Reason::Theory(tag));
+            let reason = trail.inferred(self.implications.len() as u32);
+            trail.assign(literal, reason);
             self.implications.push(equal);
-        } else if sat.is_false(literal) {
+        } else if trail.is_false(literal) {
             let mut because = vec![!literal];
             self.explain_equal(&[equal], &mut because);
-            return Err(sat.fail(because));
+            return Err(trail.fail(because));
         }
         Ok(())
     }
@@ -44,7 +44,7 @@ impl Graph {
         mut a: NodeId,
         mut b: NodeId,
         cause: Cause,
-        sat: &mut Sat,
+        trail: &mut Trail,
     ) -> Result<(), Conflict> {
         if self.root(a) == self.root(b) {
             return Ok(());
@@ -58,7 +58,7 @@ impl Graph {
         }
         let (absorbed, root) = (self.root(a), self.root(b));
         if self.nodes[absorbed as usize].constant {
-            return Err(sat.fail(self.explain_clash(a, b, cause)));
+            return Err(trail.fail(self.explain_clash(a, b, cause)));
         }
         self.make_tree_root(a);
         self.edges[a as usize] = (b, cause);
@@ -83,9 +83,9 @@ impl Graph {
         while member != absorbed {
             member = self.nodes[member as usize].next;
             if root <= FALSE {
-                self.decide(member, root, sat)?;
+                self.decide(member, root, trail)?;
             }
-            sat.steps += 4 + 2 * self.parents[member as usize].len() as u64;
+            trail.steps += 4 + 2 * self.parents[member as usize].len() as u64;
             for at in 0..self.parents[member as usize].len() {
                 let parent = self.parents[member as usize][at];
                 if !self.nodes[parent as usize].shadowed {
@@ -97,13 +97,13 @@ impl Graph {
     }
 
     /// A Boolean node has joined `TRUE` or `FALSE`.
-    fn decide(&mut self, node: NodeId, truth: NodeId, sat: &mut Sat) -> Result<(), Conflict> {
+    fn decide(&mut self, node: NodeId, truth: NodeId, trail: &mut Trail) -> Result<(), Conflict> {
         if truth == TRUE && self.nodes[node as usize].function == EQUALITY {
             let sides = self.arguments(node);
             self.pending.push((sides[0], sides[1], Cause::Sides(node)));
         }
         match self.nodes[node as usize].literal {
-            Some(literal) => self.imply(literal.signed(truth == TRUE), [node, truth], sat),
+            Some(literal) => self.imply(literal.signed(truth == TRUE), [node, truth], trail),
             None => Ok(()),
         }
     }

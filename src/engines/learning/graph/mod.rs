@@ -10,7 +10,8 @@ mod signatures;
 #[cfg(test)]
 mod tests;
 
-use super::sat::Lit;
+use crate::kernel::{Conflict, Inference, Lit, Premises, Trail};
+use crate::theory::Propagator;
 
 pub type NodeId = u32;
 
@@ -66,6 +67,15 @@ enum Change {
     Add(NodeId),
 }
 
+/// How many entries of each kind come before a level.
+#[derive(Clone, Copy)]
+struct LevelStart {
+    literals: usize,
+    changes: usize,
+    signatures: usize,
+    implications: usize,
+}
+
 #[derive(Default)]
 pub struct Graph {
     nodes: Vec<Node>,
@@ -82,8 +92,10 @@ pub struct Graph {
     changes: Vec<Change>,
     /// The pairs of equal nodes behind propagated literals.
     implications: Vec<[NodeId; 2]>,
-    /// For each level above 0: the numbers of changes, signatures and implications before it.
-    levels: Vec<[usize; 3]>,
+    /// How many literals of the trail it has taken in.
+    seen: usize,
+    /// One for each level above 0 at which it has run.
+    levels: Vec<LevelStart>,
     /// Equal nodes that arithmetic has yet to hear of.
     pub shared_equalities: Vec<[NodeId; 2]>,
     scratch: explain::Scratch,
@@ -99,6 +111,11 @@ impl Graph {
 
     pub fn len(&self) -> NodeId {
         self.nodes.len() as NodeId
+    }
+
+    /// Whether it has only the nodes of the two truth values.
+    pub fn is_empty(&self) -> bool {
+        self.len() == FALSE + 1
     }
 
     /// A node without arguments. Two constants are never equal.
@@ -185,7 +202,7 @@ impl Graph {
 
     /// Takes in a true literal.
     #[inline]
-    pub fn assert(&mut self, literal: Lit) {
+    fn assert(&mut self, literal: Lit) {
         if let Some(&node) = self.node_of.get(literal.variable())
             && node != NONE
         {
@@ -195,23 +212,41 @@ impl Graph {
             }
         }
     }
+}
 
-    pub fn open_level(&mut self) {
-        let (changes, implications) = (self.changes.len(), self.implications.len());
-        self.levels
-            .push([changes, self.signatures.len(), implications]);
+/// Like arithmetic, it reads the whole trail instead of watching events.
+impl Propagator for Graph {
+    fn propagate(&mut self, trail: &mut Trail) -> Result<(), Conflict> {
+        let start = LevelStart {
+            literals: self.seen,
+            changes: self.changes.len(),
+            signatures: self.signatures.len(),
+            implications: self.implications.len(),
+        };
+        self.levels.resize(trail.level(), start);
+        if !self.node_of.is_empty() {
+            (trail.literals()[self.seen..].iter()).for_each(|literal| self.assert(*literal));
+        }
+        self.seen = trail.literals().len();
+        self.merge_pending(trail)
     }
 
-    pub fn backtrack(&mut self, level: usize) {
-        let Some(&[changes, signatures, implications]) = self.levels.get(level) else {
+    fn explain(&mut self, inference: Inference, _: &Trail, premises: &mut Premises) {
+        let pair = self.implications[inference.tag as usize];
+        self.explain_equal(&[pair], &mut premises.literals);
+    }
+
+    fn backtrack(&mut self, trail: &Trail) {
+        let Some(&start) = self.levels.get(trail.level()) else {
             return;
         };
-        self.levels.truncate(level);
-        self.signatures.truncate(signatures);
-        self.implications.truncate(implications);
+        self.levels.truncate(trail.level());
+        self.seen = start.literals;
+        self.signatures.truncate(start.signatures);
+        self.implications.truncate(start.implications);
         self.pending.clear();
         self.shared_equalities.clear();
-        while self.changes.len() > changes {
+        while self.changes.len() > start.changes {
             match self.changes.pop() {
                 Some(Change::Merge {
                     absorbed,

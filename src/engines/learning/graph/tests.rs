@@ -1,14 +1,9 @@
 //! The graph against a closure that compares all pairs of nodes until nothing changes.
 
 use super::*;
-use crate::engines::learning::sat::{Explain, Reason, Sat};
+use crate::kernel::inspect::Alone;
+use crate::kernel::{Kernel, NoPropagators, Reason};
 use crate::property::{self, Choices};
-
-impl Explain for Graph {
-    fn explain(&mut self, tag: u32, because: &mut Vec<Lit>) {
-        Graph::explain(self, tag as usize / 2, because);
-    }
-}
 
 /// A label of each node's class under these literals, unless two constants meet.
 fn closure(graph: &Graph, literals: impl Iterator<Item = Lit>) -> Option<Vec<NodeId>> {
@@ -54,7 +49,7 @@ fn closure(graph: &Graph, literals: impl Iterator<Item = Lit>) -> Option<Vec<Nod
     Some(classes)
 }
 
-fn random_graph(sat: &mut Sat, random: &mut Choices) -> Graph {
+fn random_graph(kernel: &mut Kernel, random: &mut Choices) -> Graph {
     let mut graph = Graph::new();
     let mut terms: Vec<NodeId> = (0..5).map(|at| graph.add_leaf(at < 2)).collect();
     for at in 0..26 {
@@ -63,7 +58,7 @@ fn random_graph(sat: &mut Sat, random: &mut Choices) -> Graph {
         let function = if at < 8 { random.u32(..2) } else { EQUALITY };
         let node = graph.add_application(function, &pool[..if function == 0 { 1 } else { 2 }]);
         match function {
-            EQUALITY => graph.tie(node, sat.new_literal()),
+            EQUALITY => graph.tie(node, kernel.new_literal()),
             _ => terms.push(node),
         }
     }
@@ -74,43 +69,41 @@ fn random_graph(sat: &mut Sat, random: &mut Choices) -> Graph {
 fn classes_conflicts_and_explanations_agree_with_a_plain_closure() {
     let (mut conflicts, mut explained) = (0, 0);
     let cases = property::check(60, |random| {
-        let mut sat = Sat::new();
-        let mut graph = random_graph(&mut sat, random);
-        graph.propagate(&mut sat).unwrap();
+        let mut kernel = Kernel::default();
+        let mut graph = random_graph(&mut kernel, random);
+        graph.propagate(&mut kernel).unwrap();
         for _ in 0..15 {
-            let open = (1..sat.variables())
+            let open = (1..kernel.variables())
                 .map(Lit::positive)
-                .filter(|it| sat.is_open(*it));
+                .filter(|it| kernel.is_open(*it));
             let mut undo = true;
             if let Some(decision) = random.choice(open) {
-                let (decision, start) = (decision.signed(random.u8(..3) < 2), sat.trail.len());
-                sat.open_level();
-                graph.open_level();
-                sat.assign(decision, Reason::None);
-                graph.assert(decision);
-                undo = graph.propagate(&mut sat).is_err();
+                let (decision, start) =
+                    (decision.signed(random.u8(..3) < 2), kernel.literals().len());
+                kernel.decide(decision);
+                undo = graph.propagate(&mut kernel).is_err();
                 let refutes = |graph: &Graph, clause: &[Lit]| {
                     closure(graph, clause.iter().map(|it| !*it)).is_none()
                 };
-                assert!(!undo || refutes(&graph, &sat.conflict));
+                assert!(!undo || refutes(&graph, &kernel.failed_clause(&mut NoPropagators)));
                 conflicts += u32::from(undo);
-                let implied = sat.trail[start + 1..].to_vec();
+                let implied = kernel.literals()[start + 1..].to_vec();
                 for literal in implied {
-                    let clause = sat.reason_clause(literal, &mut graph);
+                    let clause = kernel.reason_clause(literal, &mut Alone(&mut graph));
                     assert!(refutes(&graph, &clause));
                     explained += 1;
                 }
             }
             if undo {
-                let level = random.usize(..sat.level());
-                sat.backtrack(level);
-                graph.backtrack(level);
+                let level = random.usize(..kernel.level());
+                kernel.backtrack(level);
+                graph.backtrack(&kernel);
             }
-            if sat.level() > 0 {
-                let decisions = sat
-                    .trail
+            if kernel.level() > 0 {
+                let decisions = kernel
+                    .literals()
                     .iter()
-                    .filter(|it| sat.reason(**it) == Reason::None);
+                    .filter(|it| kernel.reason(**it) == Reason::None);
                 let classes = closure(&graph, decisions.copied()).unwrap();
                 for (node, class) in (0..).zip(&classes) {
                     assert_eq!(graph.root(node), graph.root(*class));

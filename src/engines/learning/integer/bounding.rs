@@ -10,9 +10,9 @@ use super::relaxation::{Face, Relaxation};
 use super::system::System;
 use crate::engines::learning::meter::{Meter, Stopped};
 use crate::engines::learning::simplex::{Optimum, Side, Simplex};
-use crate::engines::learning::tuning::LARGEST_LATTICE;
 use crate::num::sparse::Sparse;
 use crate::num::{Delta, Rational};
+use crate::tuning;
 
 impl Relaxation {
     /// By constraint, whether its direction is bounded: whether it is an equation of the recession
@@ -99,7 +99,7 @@ impl System {
         let mut columns: Vec<u32> = parts.map(|part| part.0).collect();
         columns.sort_unstable();
         columns.dedup();
-        if columns.len() <= LARGEST_LATTICE {
+        if columns.len() <= tuning::learning().largest_lattice {
             let rows = widths
                 .iter()
                 .map(|(row, width)| (integer_parts(*row).cloned().collect(), *width));

@@ -5,11 +5,11 @@ use super::probe;
 use super::relaxation::Relaxation;
 use super::system::System;
 use crate::engines::learning::meter::{Meter, Stopped};
-use crate::engines::learning::sat::Lit;
 use crate::engines::learning::simplex::Var;
-use crate::engines::learning::tuning::{INTERNAL_NODES, NODES_BEFORE_DELEGATING};
 use crate::engines::{Settings, Technique};
+use crate::kernel::Lit;
 use crate::num::{Delta, Rational};
+use crate::tuning;
 
 pub enum Decision {
     Point(Vec<(Var, Delta)>),
@@ -46,7 +46,7 @@ pub fn decide(
         return Ok(Decision::Point(system.original_point(point)));
     }
     let internal = if settings.uses(Technique::InternalBranching) {
-        INTERNAL_NODES
+        tuning::learning().internal_nodes
     } else {
         1
     };
@@ -85,8 +85,13 @@ fn search(reduced: &mut Relaxation, nodes: u64, meter: &mut Meter) -> Result<Bra
             return Ok(Branched::Point(point));
         }
     }
-    let first = reduced.branch(Choice::Last, nodes.min(NODES_BEFORE_DELEGATING), meter)?;
-    if !matches!(first, Branched::OutOfNodes) || nodes <= NODES_BEFORE_DELEGATING {
+    let first = reduced.branch(
+        Choice::Last,
+        nodes.min(tuning::learning().nodes_before_delegating),
+        meter,
+    )?;
+    if !matches!(first, Branched::OutOfNodes) || nodes <= tuning::learning().nodes_before_delegating
+    {
         return Ok(first);
     }
     match reduced.delegate(nodes, meter)? {

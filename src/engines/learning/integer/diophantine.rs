@@ -4,8 +4,8 @@ use std::cmp::Reverse;
 
 use super::system::{Constraint, Label, System};
 use crate::engines::learning::meter::{Meter, Stopped};
-use crate::engines::learning::sat::Lit;
 use crate::engines::learning::simplex::Side;
+use crate::kernel::Lit;
 use crate::num::sparse::{self, Sparse, content};
 use crate::num::{Delta, Rational};
 

@@ -2,16 +2,16 @@
 //! 2006).
 
 use crate::engines::learning::arith::Arithmetic;
-use crate::engines::learning::sat::{Lit, Sat};
 use crate::engines::learning::simplex::{Side, Var, normalize};
-use crate::engines::learning::tuning::{LONGEST_CUT, MOST_CUT_BITS};
+use crate::kernel::{Lit, Trail};
 use crate::num::Rational;
 use crate::num::sparse::{self, Affine};
 use crate::theory::Relation;
+use crate::tuning;
 
 /// A cut from the row of a basic variable with a fractional value, if the row's variables sit at
 /// their bounds.
-pub fn cut(variable: Var, arithmetic: &mut Arithmetic, sat: &mut Sat) -> Option<Vec<Lit>> {
+pub fn cut(variable: Var, arithmetic: &mut Arithmetic, trail: &mut Trail) -> Option<Vec<Lit>> {
     let simplex = &arithmetic.simplex;
     let (row, value) = (simplex.row(variable)?, simplex.stored_value(variable));
     let fraction = |number: &Rational| number - number.floor();
@@ -57,9 +57,11 @@ pub fn cut(variable: Var, arithmetic: &mut Arithmetic, sat: &mut Sat) -> Option<
     }
     sparse::merge(&mut sum.parts);
     let (coprime, _) = normalize(&sum.parts);
-    let small = coprime.iter().all(|part| part.1.bits() <= MOST_CUT_BITS);
-    (small && sum.parts.len() <= LONGEST_CUT).then(|| {
-        lemma.push(arithmetic.compare(sum, Relation::AtLeast, sat));
+    let small = coprime
+        .iter()
+        .all(|part| part.1.bits() <= tuning::learning().most_cut_bits);
+    (small && sum.parts.len() <= tuning::learning().longest_cut).then(|| {
+        lemma.push(arithmetic.compare(sum, Relation::AtLeast, trail));
         lemma
     })
 }

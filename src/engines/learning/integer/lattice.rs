@@ -7,9 +7,9 @@
 //! result is a basis whatever they are.
 
 use crate::engines::learning::meter::{Meter, Stopped};
-use crate::engines::learning::tuning;
 use crate::num::Integer;
 use crate::num::sparse::{self, Sparse};
+use crate::tuning;
 
 /// A pass ends when a combination has a larger number than this.
 const LARGEST_FACTOR: f64 = 1e5;
@@ -55,10 +55,10 @@ pub fn reduce(
     let rank = rank_modulo_prime(&vectors, height);
     let positive = weights.iter().copied().filter(|weight| *weight > 0.0);
     let lightest = positive.fold(1.0, f64::min);
-    let mut plain = lightest * tuning::FIRST_PLAIN_WEIGHT;
+    let mut plain = lightest * tuning::learning().first_plain_weight;
     let mut lattice = Lattice { vectors, weights };
     let mut independent = false;
-    for _ in 0..tuning::MOST_ROUNDS {
+    for _ in 0..tuning::learning().lattice_rounds {
         lattice.weights.truncate(height);
         lattice.weights.resize(height + count, plain);
         let finished = lattice.run(meter)?;
@@ -67,11 +67,11 @@ pub fn reduce(
         independent = moving.clone().count() == rank;
         let entries = moving.flat_map(|vector| &vector[height..]);
         let longest = entries.map(|it| it.to_f64().abs()).fold(0.0, f64::max);
-        let faded = longest * plain < tuning::NEGLIGIBLE_PLAIN_WEIGHT * lightest;
+        let faded = longest * plain < tuning::learning().negligible_plain_weight * lightest;
         if !finished || (independent && faded) {
             break;
         }
-        plain *= tuning::FADING;
+        plain *= tuning::learning().fading;
     }
     let basis = columns
         .iter()
@@ -106,7 +106,7 @@ fn subtract(target: &mut [f64], factor: f64, other: &[f64]) {
 impl Lattice {
     /// Returns false if floating point has lost its way.
     fn run(&mut self, meter: &mut Meter) -> Result<bool, Stopped> {
-        for _ in 0..tuning::MOST_PASSES {
+        for _ in 0..tuning::learning().lattice_passes {
             meter.spend((self.vectors.len().pow(2) * self.weights.len() / 20) as u64)?;
             let Some(mut pass) = self.orthogonalize() else {
                 break;
@@ -188,13 +188,14 @@ impl Lattice {
 impl Pass {
     fn run(&mut self, meter: &mut Meter) -> Result<(), Stopped> {
         let (count, mut at) = (self.squares.len(), 1);
-        for _ in 0..tuning::STEPS_PER_PAIR * count * count {
+        for _ in 0..tuning::learning().swaps_per_pair * count * count {
             meter.spend(5 + count as u64 / 4)?;
             if at >= count || !self.shorten(at, at - 1) {
                 break;
             }
             if self.squares[at]
-                < (tuning::LOVASZ - self.shares[at][at - 1].powi(2)) * self.squares[at - 1]
+                < (tuning::learning().lovasz - self.shares[at][at - 1].powi(2))
+                    * self.squares[at - 1]
             {
                 self.swap(at);
                 at = (at - 1).max(1);

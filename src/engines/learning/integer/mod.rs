@@ -26,13 +26,13 @@ use system::System;
 use super::arith::Arithmetic;
 use super::lemma::Origin;
 use super::meter::{Meter, Stopped};
-use super::sat::{Lit, Sat};
 use super::simplex::{Bound, Side, Simplex, Var};
-use crate::engines::learning::tuning;
 use crate::engines::{Settings, Technique};
+use crate::kernel::{Lit, Trail};
 use crate::num::sparse::Affine;
 use crate::num::{Delta, Rational};
 use crate::theory::Relation;
+use crate::tuning;
 
 pub enum Finding {
     /// Clauses that hold over the integers, and that exclude the current values.
@@ -126,31 +126,35 @@ impl Integers {
         &mut self,
         variable: Var,
         arithmetic: &mut Arithmetic,
-        sat: &mut Sat,
+        trail: &mut Trail,
         meter: &mut Meter,
     ) -> Result<Finding, Stopped> {
         self.splits += 1;
         meter.statistics.nodes += 1;
-        if self.splits.is_multiple_of(tuning::PROOF_PERIOD)
-            && let Some(literal) = self.split_on_proof(variable, arithmetic, sat, meter)?
+        if self.splits.is_multiple_of(tuning::learning().proof_period)
+            && let Some(literal) = self.split_on_proof(variable, arithmetic, trail, meter)?
         {
             meter.statistics.cuts += 1;
             return Ok(Finding::Split(literal));
         }
-        if self.splits.is_multiple_of(tuning::GOMORY_PERIOD)
+        if self.splits.is_multiple_of(tuning::learning().gomory_period)
             && self.settings.uses(Technique::Gomory)
-            && let Some(lemma) = gomory::cut(variable, arithmetic, sat)
+            && let Some(lemma) = gomory::cut(variable, arithmetic, trail)
         {
             meter.statistics.cuts += 1;
             return Ok(Finding::Lemmas(Origin::Cut, vec![lemma]));
         }
-        Ok(Finding::Split(split(Affine::of(variable), arithmetic, sat)))
+        Ok(Finding::Split(split(
+            Affine::of(variable),
+            arithmetic,
+            trail,
+        )))
     }
 
     /// A fractional variable: mostly one with the narrowest range, ties broken by chance.
     pub fn choose(&mut self, arithmetic: &Arithmetic) -> Var {
         let simplex = &arithmetic.simplex;
-        let narrow = self.random.u8(..tuning::RANDOM_PERIOD) > 0;
+        let narrow = self.random.u8(..tuning::learning().random_period) > 0;
         let range = |variable: Var| {
             let [lower, upper] = Side::BOTH.map(|side| simplex.limit(variable, side));
             Some((&upper?.real - &lower?.real).bits())
@@ -169,7 +173,7 @@ impl Integers {
         seed: Var,
         support: &[Lit],
         arithmetic: &Arithmetic,
-        sat: &Sat,
+        trail: &Trail,
         meter: &mut Meter,
     ) -> Result<Option<Finding>, Stopped> {
         let start = meter.steps();
@@ -185,12 +189,15 @@ impl Integers {
         let system = System::around(seed, &arithmetic.simplex, bounds);
         let growth: u64 = 1 << self.exhausted.min(30);
         let (mut budget, mut nodes, mut wait) = (
-            tuning::FIRST_BUDGET,
-            tuning::FIRST_NODES * growth,
-            tuning::INTERNAL_WAIT,
+            tuning::learning().first_budget,
+            tuning::learning().first_nodes * growth,
+            tuning::learning().internal_wait,
         );
-        if support.iter().all(|literal| sat.level_of(*literal) == 0) {
-            (budget, wait) = (tuning::CONJUNCTION_BUDGET, tuning::CONJUNCTION_WAIT);
+        if support.iter().all(|literal| trail.level_of(*literal) == 0) {
+            (budget, wait) = (
+                tuning::learning().conjunction_budget,
+                tuning::learning().conjunction_wait,
+            );
             nodes *= growth.min(1 << 10);
         }
         let decide = |meter: &mut Meter| decide::decide(system, &self.settings, nodes, meter);
@@ -214,7 +221,7 @@ impl Integers {
         &mut self,
         seed: Var,
         arithmetic: &mut Arithmetic,
-        sat: &mut Sat,
+        trail: &mut Trail,
         meter: &mut Meter,
     ) -> Result<Option<Finding>, Stopped> {
         if !self.settings.uses(Technique::Diophantine) || !self.equations.is_due(meter) {
@@ -224,16 +231,17 @@ impl Integers {
         let bounds = arithmetic.simplex.bounds.iter();
         let bounds = bounds.map(|it| (it.variable, it.side, it.limit.clone(), Lit(it.reason)));
         let mut system = System::around(seed, &arithmetic.simplex, bounds);
-        let budget = tuning::FIRST_BUDGET + start / tuning::EQUATIONS_SHARE;
+        let budget = tuning::learning().first_budget + start / tuning::learning().equations_share;
         let tighten = self.settings.uses(Technique::Tightening);
         let lemmas = match meter.within(budget, |meter| system.eliminate(tighten, meter))? {
             Some(Some(refutation)) => vec![negated(refutation.reasons)],
-            Some(None) => tightened_bounds(&system, arithmetic, sat),
+            Some(None) => tightened_bounds(&system, arithmetic, trail),
             None => Vec::new(),
         };
         meter.spend(system.steps)?;
         if lemmas.is_empty() {
-            self.equations.wait(start, tuning::EQUATIONS_WAIT, meter);
+            self.equations
+                .wait(start, tuning::learning().equations_wait, meter);
         }
         Ok((!lemmas.is_empty()).then_some(Finding::Lemmas(Origin::Equations, lemmas)))
     }
@@ -244,7 +252,7 @@ impl Integers {
         &mut self,
         seed: Var,
         arithmetic: &mut Arithmetic,
-        sat: &mut Sat,
+        trail: &mut Trail,
         meter: &mut Meter,
     ) -> Result<Option<Lit>, Stopped> {
         if !self.settings.uses(Technique::CutsFromProofs) || !self.proofs.is_due(meter) {
@@ -256,9 +264,10 @@ impl Integers {
         let both =
             |it: &Bound| Side::BOTH.map(|side| (it.variable, side, it.limit.clone(), Lit::TRUE));
         let mut system = System::around(seed, simplex, defining.flat_map(both));
-        let budget = tuning::FIRST_BUDGET + start / tuning::PROOFS_SHARE;
+        let budget = tuning::learning().first_budget + start / tuning::learning().proofs_share;
         let refutation = meter.within(budget, |meter| system.eliminate(false, meter))?;
-        self.proofs.wait(start, tuning::PROOFS_WAIT, meter);
+        self.proofs
+            .wait(start, tuning::learning().proofs_wait, meter);
         let Some(refutation) = refutation.flatten() else {
             return Ok(None);
         };
@@ -266,10 +275,11 @@ impl Integers {
         let rows = system.constraints.iter().map(|row| row.origin);
         let coefficients = rows.flat_map(|origin| simplex.definition(origin));
         let bits = coefficients.map(|part| part.1.bits()).max().unwrap_or(0);
-        let allowed = tuning::EXTRA_PROOF_BITS + bits.min(tuning::MOST_SYSTEM_BITS);
+        let allowed =
+            tuning::learning().extra_proof_bits + bits.min(tuning::learning().most_system_bits);
         let short = sum.parts.iter().all(|part| part.1.bits() <= allowed);
         let useful = short && !arithmetic.evaluate(&sum).is_integer();
-        Ok(useful.then(|| split(sum, arithmetic, sat)))
+        Ok(useful.then(|| split(sum, arithmetic, trail)))
     }
 }
 
@@ -280,16 +290,22 @@ fn is_defining(simplex: &Simplex, variable: Var, limit: &Delta) -> bool {
 }
 
 /// The side nearer to its value of a split on a sum that is integral at every integer point.
-fn split(mut sum: Affine, arithmetic: &mut Arithmetic, sat: &mut Sat) -> Lit {
+fn split(mut sum: Affine, arithmetic: &mut Arithmetic, trail: &mut Trail) -> Lit {
     let value = arithmetic.evaluate(&sum);
     let floor = value.floor();
     let down = value.real.round() == floor;
     sum.constant = -floor;
-    arithmetic.compare(sum, Relation::AtMost, sat).signed(down)
+    arithmetic
+        .compare(sum, Relation::AtMost, trail)
+        .signed(down)
 }
 
 /// Lemmas for the limits that tightening has moved past the current values.
-fn tightened_bounds(system: &System, arithmetic: &mut Arithmetic, sat: &mut Sat) -> Vec<Vec<Lit>> {
+fn tightened_bounds(
+    system: &System,
+    arithmetic: &mut Arithmetic,
+    trail: &mut Trail,
+) -> Vec<Vec<Lit>> {
     let mut lemmas = Vec::new();
     for constraint in &system.constraints {
         for side in Side::BOTH {
@@ -298,7 +314,7 @@ fn tightened_bounds(system: &System, arithmetic: &mut Arithmetic, sat: &mut Sat)
             {
                 let mut lemma = negated(reasons.iter().copied());
                 let limit = limit.real.clone();
-                lemma.push(arithmetic.bound(constraint.origin, side, limit, false, sat));
+                lemma.push(arithmetic.bound(constraint.origin, side, limit, false, trail));
                 lemmas.push(lemma);
             }
         }

@@ -378,9 +378,9 @@ impl Relaxation {
 mod tests {
     use super::*;
     use crate::engines::Goal;
-    use crate::engines::learning::sat::Lit;
     use crate::engines::learning::simplex::{Simplex, normalize};
     use crate::engines::tests::Bench;
+    use crate::kernel::Lit;
     use crate::num::sparse;
     use crate::term::Terms;
 

@@ -3,8 +3,8 @@
 
 use super::system::System;
 use crate::engines::learning::meter::{Meter, Stopped};
-use crate::engines::learning::sat::Lit;
 use crate::engines::learning::simplex::{Side, Simplex, Var, normalize};
+use crate::kernel::Lit;
 use crate::num::{Delta, Rational};
 
 /// A limit of a constraint, as a bound on a variable of the relaxation.

@@ -7,8 +7,8 @@
 use rustc_hash::FxHashMap;
 use smallvec::{SmallVec, smallvec};
 
-use crate::engines::learning::sat::Lit;
 use crate::engines::learning::simplex::{Side, Simplex, Var};
+use crate::kernel::Lit;
 use crate::num::sparse::{self, Sparse};
 use crate::num::{Delta, Rational};
 

@@ -5,11 +5,12 @@ use std::sync::LazyLock;
 use super::branching::{Branched, Choice};
 use super::relaxation::Relaxation;
 use super::*;
-use crate::engines::learning::sat::Reason;
 use crate::engines::learning::simplex::{Optimum, normalize};
 use crate::engines::learning::tests::{Bench, dense_sum, holds_at, points};
+use crate::kernel::{Kernel, Reason};
 use crate::num::sparse::{self, Sparse};
 use crate::property::{self, Choices};
+use crate::theory::Propagator;
 
 const SIZE: Var = 3;
 const RADIUS: i64 = 3;
@@ -17,13 +18,13 @@ const RADIUS: i64 = 3;
 /// Bounds over three integers, in force in a simplex.
 struct Conjunction {
     arithmetic: Arithmetic,
-    sat: Sat,
+    kernel: Kernel,
 }
 
 impl Conjunction {
     /// Rows that are at most `width` wide, in a box if `boxed`. `None` if there is no real point.
     fn random(boxed: bool, width: i64, random: &mut Choices, meter: &mut Meter) -> Option<Self> {
-        let (mut arithmetic, mut sat) = (Arithmetic::default(), Sat::new());
+        let (mut arithmetic, mut kernel) = (Arithmetic::default(), Kernel::default());
         let mut rows = Vec::new();
         for variable in (0..SIZE).map(|_| arithmetic.add_variable(true)) {
             rows.extend(boxed.then(|| (vec![(variable, Rational::ONE)], -RADIUS, RADIUS)));
@@ -39,17 +40,17 @@ impl Conjunction {
         for (parts, lower, upper) in rows {
             for (relation, limit) in [(Relation::AtLeast, lower), (Relation::AtMost, upper)] {
                 let sum = Affine::new(parts.clone(), (-limit).into());
-                let literal = arithmetic.compare(sum, relation, &mut sat);
-                arithmetic.need(literal, &sat);
-                (!sat.is_false(literal)).then_some(())?;
-                if sat.is_open(literal) {
-                    sat.assign(literal, Reason::None);
-                    arithmetic.assert(literal, &mut sat).ok()?;
+                let literal = arithmetic.compare(sum, relation, &mut kernel);
+                arithmetic.need(literal, &kernel);
+                (!kernel.is_false(literal)).then_some(())?;
+                if kernel.is_open(literal) {
+                    kernel.assign(literal, Reason::None);
+                    arithmetic.propagate(&mut kernel).ok()?;
                 }
             }
         }
         let feasible = arithmetic.simplex.check(meter).unwrap();
-        feasible.then_some(Conjunction { arithmetic, sat })
+        feasible.then_some(Conjunction { arithmetic, kernel })
     }
 
     fn system(&self) -> System {
@@ -83,7 +84,7 @@ impl Conjunction {
     }
 
     fn assert_solution(&self, point: Vec<(Var, Delta)>) {
-        assert!(self.admits(&self.sat.trail, &dense(point)));
+        assert!(self.admits(&self.kernel.literals(), &dense(point)));
     }
 }
 
@@ -149,9 +150,9 @@ fn a_tightened_bound_follows_from_its_reasons() {
             let Some((limit, reasons)) = &row.limits[side as usize] else {
                 continue;
             };
-            let Conjunction { arithmetic, sat } = &mut conjunction;
+            let Conjunction { arithmetic, kernel } = &mut conjunction;
             moved |= arithmetic.simplex.limit(row.origin, side) != Some(limit);
-            let bound = arithmetic.bound(row.origin, side, limit.real.clone(), false, sat);
+            let bound = arithmetic.bound(row.origin, side, limit.real.clone(), false, kernel);
             conjunction.assert_refuted(&[&reasons[..], &[!bound]].concat());
         }
         moved
@@ -161,13 +162,13 @@ fn a_tightened_bound_follows_from_its_reasons() {
 #[test]
 fn a_gomory_cut_keeps_the_integer_points_and_removes_the_vertex() {
     check(true, 9, |mut conjunction, random, meter| {
-        let Conjunction { arithmetic, sat } = &mut conjunction;
+        let Conjunction { arithmetic, kernel } = &mut conjunction;
         arithmetic
             .simplex
             .optimize(random.u32(..SIZE), Side::Upper, meter)
             .unwrap();
         let variable = random.choice(fractional(arithmetic));
-        let Some(cut) = variable.and_then(|it| gomory::cut(it, arithmetic, sat)) else {
+        let Some(cut) = variable.and_then(|it| gomory::cut(it, arithmetic, kernel)) else {
             return false;
         };
         let vertex: Vec<Delta> = (0..SIZE).map(|it| arithmetic.simplex.value(it)).collect();

@@ -1,18 +1,27 @@
 //! Finds a model, or the best one, by searching again under ever tighter demands on the objective.
 //!
-//! A demand is an assumption, so everything that is learned holds for later checks too.
+//! A weighted count of literals is minimized by [`costs`], and any other objective by [`descent`].
+//! Except in the finite style, a demand is an assumption, so that everything learned holds for later
+//! checks too.
 
 mod cores;
-mod numeric;
+pub mod costs;
+mod counter;
+mod descent;
 mod region;
+mod relaxation;
+mod walk;
 
-use super::instance::Instance;
+use super::encode::{Costs, Encoding, Objective, Weighted};
 use super::meter::{Meter, Stopped};
-use super::sat::Lit;
-use super::search::Answer;
-use crate::engines::{Evidence, Verdict};
-use crate::num::sparse::Affine;
-use crate::term::{Model, TermId};
+use super::presolve;
+use super::search::{Answer, Search};
+use crate::check::Evaluator;
+use crate::engines::{Evidence, Settings, Verdict};
+use crate::kernel::Lit;
+use crate::lower::simplify::Simplifier;
+use crate::num::Rational;
+use crate::term::{TermId, Terms, Value};
 
 /// Why an optimization ends before its objective is settled.
 pub enum Halt {
@@ -31,116 +40,107 @@ impl From<Stopped> for Halt {
     }
 }
 
-enum Objective {
-    Costs(cores::Costs),
-    Linear(Affine),
+/// The way back from an assignment to a model of the goal.
+pub struct Decoder<'a> {
+    /// The goal's terms.
+    pub terms: &'a Terms,
+    pub simplifier: Option<&'a mut Simplifier>,
+    pub encoding: &'a Encoding,
+    /// Formulas of the goal that were not encoded. Those that a model satisfies are removed.
+    pub absent: &'a mut Vec<TermId>,
 }
 
 pub struct Optimizer<'a, 'r> {
-    instance: &'a mut Instance,
-    meter: &'a mut Meter<'r>,
-    /// The caller's assumptions, then the current demands.
-    assumptions: Vec<Lit>,
-    given: usize,
-    /// Says whether a model satisfies the formulas that were left out.
-    pub is_complete: Option<&'a mut dyn FnMut(&Model) -> bool>,
-    /// On which to trade clauses with twins.
-    pub channel: Option<u8>,
+    pub search: &'a mut Search,
+    pub meter: &'a mut Meter<'r>,
+    pub settings: &'a Settings,
+    /// The caller's assumptions.
+    pub given: &'a [Lit],
+    /// `None` if solutions go into a certificate instead of to the coordinator.
+    pub decoder: Option<Decoder<'a>>,
 }
 
-impl<'a, 'r> Optimizer<'a, 'r> {
-    pub fn new(instance: &'a mut Instance, meter: &'a mut Meter<'r>, given: &[Lit]) -> Self {
-        Optimizer {
-            instance,
-            meter,
-            assumptions: given.to_vec(),
-            given: given.len(),
-            is_complete: None,
-            channel: None,
-        }
-    }
-
-    pub fn run(&mut self, objective: Option<TermId>) -> Result<Verdict, Halt> {
-        self.instance.search.backtrack(0);
-        let encoded = objective.map(|term| self.encode(term)).transpose()?;
-        let sat = &mut self.instance.search.sat;
-        sat.take_notes(self.channel, self.meter.coordinator);
-        #[cfg(test)]
-        self.adopt_debug_solution(objective);
-        match encoded {
-            None => self.satisfy(),
-            Some(Objective::Costs(costs)) => self.minimize_costs(costs),
+impl Optimizer<'_, '_> {
+    pub fn run(&mut self, objective: Option<Objective>) -> Result<Verdict, Halt> {
+        self.search.backtrack(0);
+        presolve::strengthen(self.search, self.settings, self.meter)?;
+        match objective {
             Some(Objective::Linear(expression)) => self.minimize_expression(expression),
+            Some(Objective::Costs(costs)) => self.settle_costs(&costs),
+            // The turns of that search change the analysis of conflicts, and presolve in between.
+            None if self.search.is_finite() => self.settle_costs(&Costs::new(Weighted::default())),
+            None => self.satisfy(),
         }
     }
 
-    fn encode(&mut self, objective: TermId) -> Result<Objective, Stopped> {
-        let form = self.instance.simplifier.terms.linear_form(objective);
-        let mut encoder = self.instance.encoder(&[objective]);
-        let encoded = match encoder.weighted_sum(form) {
-            Some(weighted) => Objective::Costs(cores::Costs::new(weighted, &mut encoder)),
-            None => Objective::Linear(encoder.expression(objective)),
-        };
-        encoder.finish(self.meter)?;
-        Ok(encoded)
-    }
-
-    #[cfg(test)]
-    fn adopt_debug_solution(&mut self, objective: Option<TermId>) {
-        let known = self.meter.coordinator.debug_solution();
-        let Instance {
-            simplifier,
-            search,
-            breaking,
-            ..
-        } = &mut *self.instance;
-        search.adopt_debug_solution(known.as_deref(), simplifier, breaking, objective);
-        for &assumption in &self.assumptions {
-            search.debug_clause("an assumption", &[assumption]);
-        }
+    fn settle_costs(&mut self, costs: &Costs) -> Result<Verdict, Halt> {
+        costs::minimize(self, costs, None).map(|_| Verdict::Exhausted(Evidence::Exact))
     }
 
     /// Looks for any model.
     fn satisfy(&mut self) -> Result<Verdict, Halt> {
-        match self.search(u64::MAX)? {
+        match self.solve([], u64::MAX)? {
             Answer::Refuted(core) => Err(Halt::Infeasible(core)),
-            _ => self.offer().map(|()| Verdict::Exhausted(Evidence::Exact)),
+            _ => self
+                .offer_current()
+                .map(|()| Verdict::Exhausted(Evidence::Exact)),
         }
     }
 
-    /// Replaces the demands.
-    fn demand(&mut self, demands: impl IntoIterator<Item = Lit>) {
-        let demands: Vec<Lit> = demands.into_iter().collect();
-        let old = self.assumptions[self.given..].iter();
-        let same = old.zip(&demands).take_while(|(a, b)| a == b).count();
-        if self.assumptions[self.given..] != demands {
-            self.instance.search.backtrack(self.given + same);
-            self.assumptions.truncate(self.given);
-            self.assumptions.extend(demands);
-        }
-    }
-
-    fn search(&mut self, budget: u64) -> Result<Answer, Stopped> {
-        let search = &mut self.instance.search;
-        let answer = search.solve(&self.assumptions, budget, self.meter);
+    /// Searches under the caller's assumptions and these `demands`.
+    fn solve(
+        &mut self,
+        demands: impl IntoIterator<Item = Lit>,
+        budget: u64,
+    ) -> Result<Answer, Stopped> {
+        let assumptions = self.given.iter().copied().chain(demands).collect();
+        let answer = self.search.solve(assumptions, budget, self.meter)?;
         #[cfg(test)]
-        if let Ok(Answer::Refuted(core)) = &answer {
-            search.debug_core(core);
+        if let Answer::Refuted(core) = &answer {
+            self.search.debug_core(core);
         }
-        answer
+        Ok(answer)
     }
 
-    /// Hands the current model to the coordinator.
-    fn offer(&mut self) -> Result<(), Halt> {
-        let (simplifier, search) = (&mut self.instance.simplifier, &mut self.instance.search);
-        let model = simplifier.lift(&self.instance.encoding.model(&simplifier.terms, search));
-        let sat = &mut search.sat;
-        sat.restarts.aim_at(&sat.trail, sat.variables());
-        self.meter.spend(10 * simplifier.seen() as u64).ok();
-        if self.is_complete.as_mut().is_some_and(|it| !it(&model)) {
-            return Err(Halt::Incomplete);
+    /// Hands the model that the search stands at to the coordinator.
+    fn offer_current(&mut self) -> Result<(), Halt> {
+        self.search.kernel.aim_at_trail();
+        self.offer(&self.search.truths())
+    }
+
+    /// Hands a model to the coordinator. Its Boolean variables have these `truths`, and its numbers
+    /// are the search's.
+    fn offer(&mut self, truths: &[bool]) -> Result<(), Halt> {
+        let Some(Decoder {
+            terms,
+            simplifier,
+            encoding,
+            absent,
+        }) = &mut self.decoder
+        else {
+            return Ok(());
+        };
+        let model = match simplifier {
+            Some(simplifier) => {
+                self.meter.spend(10 * simplifier.seen() as u64).ok();
+                simplifier.lift(&encoding.model(&simplifier.terms, self.search, truths))
+            }
+            None => encoding.model(terms, self.search, truths),
+        };
+        if !absent.is_empty() {
+            let mut evaluator = Evaluator::new(terms, &model);
+            absent.retain(|formula| evaluator.value(*formula) != Some(&Value::Bool(true)));
         }
-        let accepted = self.meter.coordinator.offer(model);
-        accepted.then_some(()).ok_or(Halt::Refused)
+        absent.is_empty().then_some(()).ok_or(Halt::Incomplete)?;
+        (self.meter.coordinator.offer(model).then_some(())).ok_or(Halt::Refused)
+    }
+
+    /// Reports that no model is below both `bound` and the cutoff.
+    fn raise_bound(&self, bound: Rational) {
+        if !self.search.is_undecided() {
+            #[cfg(test)]
+            self.search.debug_bound(&bound);
+            self.meter.coordinator.raise_bound(bound, Evidence::Exact);
+        }
     }
 }

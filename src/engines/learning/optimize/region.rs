@@ -7,11 +7,11 @@
 //! objective is unbounded.
 
 use super::{Halt, Optimizer};
-use crate::engines::learning::sat::Lit;
 use crate::engines::learning::search::Search;
 use crate::engines::learning::simplex::{Optimum, Side, Simplex, Var};
-use crate::num::Delta;
+use crate::kernel::Lit;
 use crate::num::sparse::Affine;
+use crate::num::{Delta, Rational};
 
 type Limit = (Var, Side, Delta);
 
@@ -27,7 +27,14 @@ impl Optimizer<'_, '_> {
     /// Offers the best model that it finds in the current one's region. The search is left at level
     /// 0.
     pub(super) fn improve(&mut self, goal: Var, side: Side) -> Result<Gain, Halt> {
-        let (limits, pins) = limits(&mut self.instance.search, &self.assumptions[..self.given]);
+        if self.search.is_finite() {
+            let [value, _] = self.search.kernel.range(goal as usize);
+            let (value, beyond) = (Some(Rational::from(value).into()), None);
+            self.offer_current()?;
+            self.search.backtrack(0);
+            return Ok(Gain { value, beyond });
+        }
+        let (limits, pins) = limits(self.search, self.given);
         let bounds = self.simplex().take_bounds();
         self.confine(limits.iter().chain(&pins));
         let result = self.descend(goal, side).and_then(|value| {
@@ -38,12 +45,12 @@ impl Optimizer<'_, '_> {
             Ok(Gain { value, beyond })
         });
         self.simplex().restore_bounds(bounds);
-        self.instance.search.backtrack(0);
+        self.search.backtrack(0);
         result
     }
 
     fn simplex(&mut self) -> &mut Simplex {
-        &mut self.instance.search.arithmetic.simplex
+        &mut self.search.arithmetic.simplex
     }
 
     fn confine<'l>(&mut self, mut limits: impl Iterator<Item = &'l Limit>) {
@@ -54,7 +61,7 @@ impl Optimizer<'_, '_> {
     }
 
     fn fix_integers(&mut self) -> Result<(), Halt> {
-        let arithmetic = &mut self.instance.search.arithmetic;
+        let arithmetic = &mut self.search.arithmetic;
         let simplex = &mut arithmetic.simplex;
         for &integer in &arithmetic.integers {
             let value = simplex.value(integer);
@@ -76,13 +83,13 @@ impl Optimizer<'_, '_> {
         self.simplex().take_bounds();
         self.confine(limits.iter());
         self.fix_integers()?;
-        let simplex = &mut self.instance.search.arithmetic.simplex;
+        let simplex = &mut self.search.arithmetic.simplex;
         let bounded = simplex.optimize(goal, side, self.meter)? == Optimum::Reached;
         Ok(bounded.then(|| simplex.value(goal)))
     }
 
     fn descend(&mut self, goal: Var, side: Side) -> Result<Option<Delta>, Halt> {
-        let arithmetic = &mut self.instance.search.arithmetic;
+        let arithmetic = &mut self.search.arithmetic;
         let simplex = &mut arithmetic.simplex;
         simplex.check(self.meter)?;
         let start = simplex.point();
@@ -91,13 +98,13 @@ impl Optimizer<'_, '_> {
         if !bounded || !arithmetic.integers.iter().all(integral) {
             simplex.move_to(start);
             self.fix_integers()?;
-            let simplex = &mut self.instance.search.arithmetic.simplex;
+            let simplex = &mut self.search.arithmetic.simplex;
             if bounded && !simplex.is_integer(goal) {
                 simplex.optimize(goal, side, self.meter)?;
             }
         }
         let value = self.simplex().value(goal);
-        self.offer()?;
+        self.offer_current()?;
         Ok(bounded.then_some(value))
     }
 }

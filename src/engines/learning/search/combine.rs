@@ -10,7 +10,7 @@ use smallvec::SmallVec;
 use super::Search;
 use crate::engines::learning::graph::{EQUALITY, FALSE, Graph, NodeId};
 use crate::engines::learning::lemma::Origin;
-use crate::engines::learning::sat::{Conflict, Lit};
+use crate::kernel::{Conflict, Lit};
 use crate::num::sparse::Affine;
 use crate::num::{Delta, Rational};
 use crate::theory::Relation;
@@ -80,7 +80,7 @@ impl Search {
         let entry = self.combination.in_graph.entry(ordered(sides));
         *entry.or_insert_with(|| {
             let node = self.graph.add_application(EQUALITY, &sides);
-            let literal = self.sat.new_literal();
+            let literal = self.kernel.new_literal();
             self.graph.tie(node, literal);
             #[cfg(test)]
             self.debug.define_equality(literal, sides);
@@ -111,7 +111,7 @@ impl Search {
             let clauses = [vec![!numeric, symbolic], vec![numeric, !symbolic]];
             self.lemmas
                 .extend(clauses.map(|clause| Origin::Interface.lemma(clause)));
-            self.sat.phases[symbolic.variable()] = true;
+            self.kernel.phases[symbolic.variable()] = true;
         }
         Some(numeric)
     }
@@ -119,7 +119,7 @@ impl Search {
     pub(super) fn pass_equalities(&mut self) -> Result<(), Conflict> {
         while let Some(sides) = self.graph.shared_equalities.pop() {
             if let Some(literal) = self.arithmetic_equality(sides) {
-                self.graph.imply(literal, sides, &mut self.sat)?;
+                self.graph.imply(literal, sides, &mut self.kernel)?;
             }
         }
         Ok(())
@@ -130,7 +130,7 @@ impl Search {
     pub(super) fn spread_values(&mut self) {
         let classes = self.combination.classes(&self.graph);
         let expressions: Vec<&Affine> = classes.map(|class| class.1).collect();
-        self.arithmetic.spread(&expressions, &mut self.sat.steps);
+        self.arithmetic.spread(&expressions, &mut self.kernel.steps);
     }
 
     /// For each class whose value an earlier class has too, the root of the first.
@@ -180,12 +180,12 @@ impl Search {
 
     /// Whether the values respect the functions and disequalities of the graph.
     pub(super) fn check_combination(&mut self) -> bool {
-        self.sat.steps += 5 * self.combination.shared.len() as u64;
+        self.kernel.steps += 5 * self.combination.shared.len() as u64;
         let coincident = self.coincidences();
         if coincident.is_empty() {
             return true;
         }
-        self.sat.steps += 5 * u64::from(self.graph.len());
+        self.kernel.steps += 5 * u64::from(self.graph.len());
         let class = |node| self.value_class(node, &coincident);
         let alike = |&[a, b]: &[NodeId; 2]| class(a) == class(b);
         let mut disputed: Vec<_> = self.false_equalities().filter(alike).collect();

@@ -1,78 +1,80 @@
 //! Adds constraints and atoms to a search.
 
 use super::Search;
-use crate::engines::learning::sat::Lit;
 use crate::engines::learning::simplex::{Side, Var};
+use crate::kernel::{Inequality, Lit};
 use crate::num::Rational;
 use crate::num::sparse::Affine;
 use crate::theory::Relation;
+use crate::tuning;
+
+/// How much the goal has added to the kernel.
+#[derive(Default)]
+pub struct Size {
+    pub clauses: u64,
+    pub inequalities: u64,
+    /// The literals of both, and one more for each.
+    pub terms: u64,
+    /// How many terms have been counted as work.
+    metered: u64,
+}
+
+impl Size {
+    /// Whether nearly all constraints are clauses.
+    pub fn is_clausal(&self) -> bool {
+        tuning::learning().clauses_per_row * self.inequalities <= self.clauses + self.inequalities
+    }
+
+    /// The steps that it took to encode the constraints since the last call.
+    pub fn take_steps(&mut self) -> u64 {
+        10 * (self.terms - std::mem::replace(&mut self.metered, self.terms))
+    }
+
+    fn count(&mut self, is_clause: bool, length: usize) {
+        self.clauses += u64::from(is_clause);
+        self.inequalities += u64::from(!is_clause);
+        self.terms += length as u64 + 1;
+    }
+}
 
 impl Search {
     /// Adds a clause of the problem, at level 0.
     pub fn require(&mut self, literals: &[Lit]) {
+        let mut clause = Vec::from_iter(literals.iter().copied().filter(|it| *it != Lit::FALSE));
+        clause.sort_unstable();
+        clause.dedup();
         self.note_clause(literals);
-        self.add_implied(&mut literals.to_vec());
-    }
-
-    /// Adds, at level 0, a clause that no model has to be checked against.
-    pub fn add_implied(&mut self, literals: &mut Vec<Lit>) {
-        debug_assert_eq!(self.sat.level(), 0);
-        self.sat.refuted |= self.sat.add_clause(literals, true).is_err();
-    }
-
-    /// Adds, at level 0, that `gate` implies `sum of weight * literal >= degree`, for positive
-    /// weights.
-    pub fn require_weighted(&mut self, parts: Vec<(i64, Lit)>, degree: i64, gate: Lit) {
-        #[cfg(test)]
-        self.debug.define_threshold(gate, &parts, degree);
-        let (mut parts, degree) = self.simplified(parts, degree);
-        if degree <= 0 {
+        if clause.first() == Some(&Lit::TRUE) || clause.windows(2).any(|it| it[0] == !it[1]) {
             return;
+        } else if self.is_finite() {
+            (self.finite.rows).push(Inequality::count(clause.iter().copied(), 1, 0));
         }
-        for part in &mut parts {
-            part.0 = part.0.min(degree);
-        }
-        if parts.iter().all(|part| part.0 == degree) {
-            let clause: Vec<Lit> = parts.iter().map(|part| part.1).chain([!gate]).collect();
-            return self.require(&clause);
-        }
-        parts.iter().for_each(|part| self.pin(part.1));
-        parts.extend((gate != Lit::TRUE).then_some((degree, !gate)));
-        self.sat.add_linear(parts, degree);
+        self.size.count(true, clause.len());
+        self.kernel.require(&mut clause);
     }
 
-    /// The same inequality with each variable once and none that is decided at level 0.
-    pub fn simplified(
-        &self,
-        mut parts: Vec<(i64, Lit)>,
-        mut degree: i64,
-    ) -> (Vec<(i64, Lit)>, i64) {
-        parts.sort_unstable_by_key(|part| part.1);
-        parts.dedup_by(|later, kept| {
-            if later.1 == kept.1 {
-                kept.0 += later.0;
-            } else if later.1 == !kept.1 {
-                degree -= kept.0.min(later.0);
-                let heavier = if kept.0 > later.0 { kept.1 } else { later.1 };
-                *kept = ((kept.0 - later.0).abs(), heavier);
-            }
-            later.1.variable() == kept.1.variable()
-        });
-        // A fact still has to get to the theories, which hear only of literals that something
-        // needs.
-        let settled =
-            |literal: Lit| !self.sat.is_open(literal) && !self.arithmetic.is_atom(literal);
-        let facts = parts
-            .iter()
-            .filter(|part| settled(part.1) && self.sat.is_true(part.1));
-        degree -= facts.map(|part| part.0).sum::<i64>();
-        parts.retain(|part| part.0 > 0 && !settled(part.1));
-        (parts, degree)
+    /// Adds an inequality of the problem, at level 0.
+    pub fn require_inequality(&mut self, row: Inequality) {
+        if !row.degree.is_positive() {
+            return;
+        } else if !row.is_clause() {
+            row.literals().for_each(|literal| self.pin(literal));
+        } else if !self.is_finite() {
+            self.note_clause(&Vec::from_iter(row.literals()));
+        }
+        self.size.count(row.is_clause(), row.parts.len());
+        self.kernel.add_inequality(&row);
+        if self.is_finite() {
+            self.finite.rows.push(row);
+        }
     }
 
-    /// The literal for `expression relation 0`.
+    /// The literal for `expression relation 0`. In the finite style, it only implies that.
     pub fn compare(&mut self, expression: Affine, relation: Relation) -> Lit {
-        self.arithmetic.compare(expression, relation, &mut self.sat)
+        match self.is_finite() {
+            true => self.compare_finite(expression, relation),
+            false => (self.arithmetic).compare(expression, relation, &mut self.kernel),
+        }
     }
 
     /// A structural variable that equals an expression.
@@ -95,8 +97,8 @@ impl Search {
     pub fn bounded_variable(&mut self, most: Rational) -> Var {
         let variable = self.arithmetic.add_variable(true);
         for (side, limit) in [(Side::Lower, Rational::ZERO), (Side::Upper, most)] {
-            let sat = &mut self.sat;
-            let bound = self.arithmetic.bound(variable, side, limit, false, sat);
+            let kernel = &mut self.kernel;
+            let bound = self.arithmetic.bound(variable, side, limit, false, kernel);
             self.require(&[bound]);
         }
         variable

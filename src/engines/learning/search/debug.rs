@@ -16,14 +16,14 @@ use std::collections::BTreeMap;
 
 use rustc_hash::FxHashMap;
 
-use super::{Explainer, Search};
+use super::{ARITHMETIC, GRAPH, Search};
 use crate::check::Evaluator;
 use crate::engines::learning::graph::NodeId;
 use crate::engines::learning::lemma::Origin;
 use crate::engines::learning::meter::Stopped;
-use crate::engines::learning::sat::{Lit, Reason};
 use crate::engines::learning::simplex::{Side, Var};
 use crate::engines::{Coordinator, Incumbent, Verdict};
+use crate::kernel::{Inequality, Lit, Reason, total};
 use crate::lower::simplify::Simplifier;
 use crate::num::sparse::Affine;
 use crate::num::{Delta, Rational};
@@ -39,8 +39,7 @@ thread_local! {
 enum Condition {
     Formula(TermId),
     Equal([NodeId; 2]),
-    /// The weights of the true literals add up to at least this.
-    Threshold(Vec<(i64, Lit)>, i64),
+    Threshold(Inequality),
 }
 
 /// The value of a structural variable.
@@ -50,6 +49,10 @@ enum Quantity {
         term: TermId,
         offset: Rational,
         step: Rational,
+    },
+    Quotient {
+        dividend: TermId,
+        divisor: Rational,
     },
     Sum(Affine),
     Bit(Lit),
@@ -71,6 +74,8 @@ pub struct DebugSolution {
     /// The terms that these mention.
     terms: Vec<TermId>,
     solution: Option<Solution>,
+    /// The trail as it was last checked.
+    checked: Vec<Lit>,
 }
 
 impl DebugSolution {
@@ -84,8 +89,8 @@ impl DebugSolution {
     }
 
     /// A gate that has no other meaning is true exactly if its constraint holds.
-    pub fn define_threshold(&mut self, gate: Lit, parts: &[(i64, Lit)], degree: i64) {
-        self.define(gate, Condition::Threshold(parts.to_vec(), degree));
+    pub fn define_threshold(&mut self, gate: Lit, row: &Inequality) {
+        self.define(gate, Condition::Threshold(row.clone()));
     }
 
     fn define(&mut self, literal: Lit, condition: Condition) {
@@ -94,14 +99,18 @@ impl DebugSolution {
     }
 
     /// The gate may turn false, which breaks no clause: only its negation stands in any.
-    pub fn raise_threshold(&mut self, gate: Lit, by: i64) {
-        match self.conditions.get_mut(&gate.variable()) {
-            Some((_, Condition::Threshold(_, degree))) => *degree += by,
-            other => panic!("{other:?} has no degree"),
-        }
+    pub fn redefine_threshold(&mut self, gate: Lit, row: &Inequality) {
+        self.conditions.remove(&gate.variable());
+        self.define_threshold(gate, row);
         if let Some(solution) = &mut self.solution {
             solution.truths.get_mut().remove(&gate.variable());
         }
+    }
+
+    pub fn define_quotient(&mut self, variable: Var, dividend: TermId, divisor: &Rational) {
+        self.terms.push(dividend);
+        let divisor = divisor.clone();
+        (self.quantities).insert(variable, Quantity::Quotient { dividend, divisor });
     }
 
     pub fn define_node(&mut self, node: NodeId, term: TermId) {
@@ -153,10 +162,10 @@ impl Search {
             objective: known.value.clone(),
             truths: RefCell::default(),
         });
-        for clause in self.sat.watched_clauses() {
+        for clause in self.kernel.watched_clauses() {
             self.debug_clause("a clause of the encoding or of an earlier check", &clause);
         }
-        self.sat.debug_head = 0;
+        self.debug.checked.clear();
         self.debug_propagation(false);
     }
 
@@ -172,35 +181,43 @@ impl Search {
         if self.solution().is_none() {
             return;
         }
-        while let Some(&literal) = self.sat.trail.get(self.sat.debug_head) {
-            self.sat.debug_head += 1;
-            if self.sat.level_of(literal) == 0 {
-                self.debug_clause("a fixing at the root", &[literal]);
-                continue;
-            }
-            let kind = match self.sat.reason(literal) {
+        let checked = std::mem::replace(&mut self.debug.checked, self.kernel.literals().to_vec());
+        let pairs = checked.iter().zip(self.kernel.literals());
+        for at in pairs.take_while(|(old, new)| old == new).count()..self.debug.checked.len() {
+            let literal = self.debug.checked[at];
+            let kind = match self.kernel.reason(literal) {
+                Reason::Change(_) => "a propagation of a theory",
+                _ if self.kernel.level_of(literal) == 0 => {
+                    self.debug_clause("a fixing at the root", &[literal]);
+                    continue;
+                }
                 Reason::None => continue,
                 Reason::Binary(_) => "a binary clause or an implied bound",
                 Reason::Clause(_) => "a propagating clause",
                 Reason::Linear(_) => "a pseudo-Boolean explanation",
-                Reason::Theory(tag) if tag % 2 == 1 => "an explanation of the equality graph",
-                Reason::Theory(tag) if self.arithmetic.is_path(tag as usize / 2) => {
-                    "an explanation of differences"
-                }
-                Reason::Theory(_) => "an explanation of arithmetic",
+                Reason::Inferred(place) => match self.kernel.inference(place) {
+                    it if it.owner == GRAPH => "an explanation of the equality graph",
+                    it if it.owner != ARITHMETIC => "a propagation of a theory",
+                    it if self.arithmetic.is_path(it.tag as usize) => {
+                        "an explanation of differences"
+                    }
+                    _ => "an explanation of arithmetic",
+                },
             };
-            let mut theories = Explainer(&self.arithmetic, &mut self.graph);
-            let clause = self.sat.reason_clause(literal, &mut theories);
+            let (kernel, mut explainer) = self.kernel_and_explainer();
+            let clause = kernel.reason_clause(literal, &mut explainer);
             self.debug_clause(kind, &clause);
         }
         if conflict {
-            self.debug_clause("a conflict", &self.sat.conflict);
+            let (kernel, mut explainer) = self.kernel_and_explainer();
+            let clause = kernel.failed_clause(&mut explainer);
+            self.debug_clause("a conflict", &clause);
         }
     }
 
     pub(super) fn debug_learned(&self) {
-        if !self.sat.refuted {
-            self.debug_clause("a learned clause", &self.sat.last_learned());
+        if !self.kernel.refuted {
+            self.debug_clause("a learned clause", &self.kernel.last_learned());
         }
     }
 
@@ -210,11 +227,10 @@ impl Search {
             Origin::Interface => "an interface equality",
             Origin::Bit => "the definition of a bit",
             Origin::PluginCheck => "a lemma of a theory",
-            Origin::PluginPropagation => "a propagation of a theory",
             Origin::Equations => "a lemma of the integer equations",
             Origin::IntegerLayers => "a conflict of the integer layers",
             Origin::Cut => "a cut",
-            Origin::Twin => "a clause of a twin",
+            Origin::Copy => "a clause of a copy",
         };
         self.debug_clause(kind, literals);
     }
@@ -268,9 +284,9 @@ impl Search {
         let holds = match condition {
             Condition::Formula(term) => solution.terms[term].is_true(),
             Condition::Equal([a, b]) => of_node(a) == of_node(b),
-            Condition::Threshold(parts, degree) => {
-                let counted = parts.iter().filter(|part| self.truth(part.1, solution));
-                counted.map(|part| part.0).sum::<i64>() >= *degree
+            Condition::Threshold(row) => {
+                let counted = row.parts.iter().filter(|(_, it)| self.truth(*it, solution));
+                total(counted.map(|(weight, _)| weight)) >= row.degree
             }
         };
         holds == literal.is_positive()
@@ -285,6 +301,10 @@ impl Search {
         match &self.debug.quantities[&variable] {
             Quantity::Leaf { term, offset, step } => {
                 (solution.terms[term].to_number() - offset) / step
+            }
+            Quantity::Quotient { dividend, divisor } => {
+                let size = (solution.terms[dividend].to_number() / divisor.abs()).floor();
+                size * Rational::from(divisor.signum())
             }
             Quantity::Sum(sum) => {
                 let parts = sum.parts.iter().map(|(x, a)| times(x, a.clone()));

@@ -1,57 +1,94 @@
-//! Runs [`Theory`] objects inside the search. Whatever they derive becomes a clause.
+//! Runs users' theories inside the search.
+//!
+//! Each watched term has a variable on the trail, on which its theory propagates. A Boolean term's
+//! is tied to its literal. Where numbers are variables of the simplex, a numeric term's is a
+//! *mirror*: it copies the bounds of the simplex, and hands back as atoms those that a theory infers.
+
+use rustc_hash::FxHashMap;
 
 use super::Search;
+use crate::engines::learning::arith::Arithmetic;
 use crate::engines::learning::lemma::Origin;
-use crate::engines::learning::sat::Lit;
 use crate::engines::learning::simplex::{Side, Var};
-use crate::engines::learning::tuning::{MOST_VAIN_CALLS, VAIN_CALLS_PER_SKIP};
+use crate::kernel::{self, Bound, Conflict, Lit, Reason, Trail};
 use crate::num::Rational;
 use crate::num::sparse::Affine;
-use crate::theory::{Bound, CloneTheory, Constraint, Judgement, Lemmas, Propagation, Relation};
+use crate::theory::{Constraint, Judgement, Lemmas, Relation, Simple, Theory};
+use crate::tuning;
 
-/// A watched term. A numeric one has a structural variable of its own.
+/// A watched term.
 #[derive(Clone, Copy)]
 pub enum Watched {
     Boolean(Lit),
+    /// A structural variable of the simplex or, in the finite style, an integer of the kernel.
     Numeric(Var),
 }
 
 struct Plugin {
-    theory: Box<dyn CloneTheory>,
+    /// Its place among the propagators.
+    number: usize,
     watched: Vec<Watched>,
-    node: Propagation,
-    /// A theory that derives nothing is asked ever more rarely.
-    pause: u32,
-    skipped: u32,
 }
 
 #[derive(Default)]
 pub struct Plugins {
     plugins: Vec<Plugin>,
     /// An assignment was left behind without proof, so a refutation means nothing.
-    undecided: bool,
-    bits: rustc_hash::FxHashMap<Lit, Var>,
+    is_undecided: bool,
+    /// The 0-1 variables that follow literals: on the trail, and in the simplex.
+    trail_bits: FxHashMap<Lit, kernel::Var>,
+    simplex_bits: FxHashMap<Lit, Var>,
+    /// The mirror of each watched variable of the simplex, and the other way round.
+    mirrors: FxHashMap<Var, kernel::Var>,
+    originals: FxHashMap<kernel::Var, Var>,
+    /// How many bounds of the simplex, and how many changes on the trail, have been copied.
+    copied_bounds: usize,
+    copied_changes: usize,
+    /// How many calls in a row have derived nothing, and how many were skipped since the last one.
+    vain_calls: u32,
+    skipped: u32,
+}
+
+impl Plugins {
+    pub fn backtrack(&mut self, trail: &Trail, arithmetic: &Arithmetic) {
+        self.copied_bounds = self.copied_bounds.min(arithmetic.simplex.bounds.len());
+        self.copied_changes = self.copied_changes.min(trail.changes().len());
+    }
 }
 
 impl Search {
-    pub fn add_plugin(&mut self, theory: Box<dyn CloneTheory>, watched: Vec<Watched>) {
-        let open = vec![None; watched.len()];
-        let node = Propagation {
-            lower: open.clone(),
-            upper: open,
-            derived: Vec::new(),
-        };
-        self.plugins.plugins.push(Plugin {
-            theory,
-            watched,
-            node,
-            pause: 0,
-            skipped: 0,
-        });
+    /// Adds a theory, at level 0.
+    pub fn add_plugin(&mut self, theory: Box<dyn Theory>, watched: Vec<Watched>) {
+        let variables = watched.iter().map(|it| self.on_trail(*it)).collect();
+        let number = self.propagators.len();
+        (self.propagators).add(Box::new(Simple::new(theory, variables)));
+        self.plugins.plugins.push(Plugin { number, watched });
+    }
+
+    /// The variable on the trail that has a watched term's value.
+    fn on_trail(&mut self, watched: Watched) -> kernel::Var {
+        match watched {
+            Watched::Boolean(literal) if !self.plugins.trail_bits.contains_key(&literal) => {
+                let bit = self.new_integer([0, 1]);
+                self.kernel.tie(literal, bit, [0, 1]);
+                self.plugins.trail_bits.insert(literal, bit);
+                bit
+            }
+            Watched::Boolean(literal) => self.plugins.trail_bits[&literal],
+            Watched::Numeric(variable) if self.is_finite() => variable as kernel::Var,
+            Watched::Numeric(variable) => {
+                *self.plugins.mirrors.entry(variable).or_insert_with(|| {
+                    let mirror =
+                        (self.kernel).new_variable(self.arithmetic.simplex.is_integer(variable));
+                    self.plugins.originals.insert(mirror, variable);
+                    mirror
+                })
+            }
+        }
     }
 
     pub fn is_undecided(&self) -> bool {
-        self.plugins.undecided
+        self.plugins.is_undecided
     }
 
     pub fn watched_variables(&self) -> impl Iterator<Item = Var> {
@@ -62,69 +99,56 @@ impl Search {
         })
     }
 
-    /// Brings a plug-in's bounds up to date, and says whether any changed.
-    fn refresh(&mut self, plugin: &mut Plugin) -> bool {
-        self.sat.steps += plugin.watched.len() as u64;
-        let mut changed = false;
-        for (at, watched) in plugin.watched.iter().enumerate() {
-            let slots = [&mut plugin.node.lower[at], &mut plugin.node.upper[at]];
-            for (side, slot) in Side::BOTH.into_iter().zip(slots) {
-                let limit = match (*watched, side) {
-                    (Watched::Boolean(lit), Side::Lower) => Some(bit(self.sat.is_true(lit))),
-                    (Watched::Boolean(lit), Side::Upper) => Some(bit(!self.sat.is_false(lit))),
-                    (Watched::Numeric(variable), _) => {
-                        let limit = self.arithmetic.simplex.limit(variable, side);
-                        limit.map(|limit| limit.real.clone())
-                    }
-                };
-                changed |= *slot != limit;
-                *slot = limit;
+    /// Runs the theories beside the simplex, and says whether they have derived anything. They may
+    /// be slow, so those that derive nothing are called ever more rarely.
+    pub(super) fn propagate_plugins(&mut self) -> Result<bool, Conflict> {
+        if self.propagators.is_empty() {
+            return Ok(false);
+        }
+        let Search {
+            plugins,
+            kernel,
+            arithmetic,
+            ..
+        } = self;
+        while let Some(bound) = arithmetic.simplex.bounds.get(plugins.copied_bounds) {
+            plugins.copied_bounds += 1;
+            if let Some(&mirror) = plugins.mirrors.get(&bound.variable) {
+                let copy = Bound::new(mirror, bound.side == Side::Upper, bound.limit.real.clone());
+                kernel.tighten(copy, Reason::Binary(!Lit(bound.reason)))?;
             }
         }
-        changed
-    }
-
-    pub(super) fn propagate_plugins(&mut self) {
-        if self.plugins.plugins.is_empty() {
-            return;
+        self.propagators.wake(kernel);
+        let values = tuning::learning();
+        let is_news = kernel.changes().len() > plugins.copied_changes;
+        plugins.copied_changes = kernel.changes().len();
+        plugins.skipped += 1;
+        if plugins.skipped <= plugins.vain_calls / values.vain_calls_per_skip {
+            return Ok(false);
         }
-        let mut plugins = std::mem::take(&mut self.plugins.plugins);
-        for plugin in &mut plugins {
-            plugin.skipped += 1;
-            if plugin.skipped <= plugin.pause / VAIN_CALLS_PER_SKIP || !self.refresh(plugin) {
-                continue;
-            }
-            plugin.theory.propagate(&mut plugin.node);
-            let derived = std::mem::take(&mut plugin.node.derived);
-            plugin.skipped = 0;
-            plugin.pause = (plugin.pause + 1).min(MOST_VAIN_CALLS) * u32::from(derived.is_empty());
-            for (implied, reasons) in derived {
-                let negated = reasons.iter().map(|it| !self.reason_literal(plugin, it));
-                let mut clause: Vec<Lit> = negated.collect();
-                clause.extend(implied.map(|bound| self.bound_literal(&plugin.watched, &bound)));
-                self.lemmas.push(Origin::PluginPropagation.lemma(clause));
+        let vain_calls = std::mem::take(&mut plugins.vain_calls) + u32::from(is_news);
+        plugins.skipped = 0;
+        if !self.propagators.propagate(kernel)? {
+            plugins.vain_calls = vain_calls.min(values.most_vain_calls);
+            return Ok(false);
+        }
+        for place in plugins.copied_changes..kernel.changes().len() {
+            let Bound {
+                variable,
+                upper,
+                limit,
+            } = kernel.changes()[place].bound.clone();
+            if let Some(&original) = plugins.originals.get(&variable) {
+                let atom =
+                    arithmetic.bound(original, Side::Upper.times(upper), limit, false, kernel);
+                arithmetic.need(atom, kernel);
+                kernel.imply(atom, Reason::Change(place as u32))?;
             }
         }
-        self.plugins.plugins = plugins;
+        Ok(true)
     }
 
-    /// The true literal behind a bound that the node entails.
-    fn reason_literal(&mut self, plugin: &Plugin, bound: &Bound) -> Lit {
-        let side = Side::Upper.times(bound.upper);
-        match plugin.watched[bound.variable] {
-            Watched::Numeric(variable) if plugin.node.entails(bound) => {
-                self.arithmetic.fixing_reasons(variable)[side as usize]
-            }
-            _ => self.bound_literal(&plugin.watched, bound),
-        }
-    }
-
-    fn bound_literal(&mut self, watched: &[Watched], bound: &Bound) -> Lit {
-        let literals = self.constraint_literals(watched, &bound.clone().into());
-        literals.first().copied().unwrap_or(Lit::FALSE)
-    }
-
-    /// Literals whose disjunction says the same as a constraint.
+    /// Literals whose disjunction implies a constraint, and can be made true wherever that holds.
     fn constraint_literals(&mut self, watched: &[Watched], constraint: &Constraint) -> Vec<Lit> {
         let boolean = |(variable, weight): &(usize, Rational)| match watched[*variable] {
             Watched::Boolean(literal) => Some((literal, weight.clone())),
@@ -142,17 +166,17 @@ impl Search {
         vec![self.compare(Affine::new(parts, -&constraint.limit), constraint.relation)]
     }
 
-    /// A variable with the value of a watched term.
+    /// A variable with the value of a watched term, as [`compare`](Self::compare) takes it.
     fn numeric(&mut self, watched: Watched) -> Var {
         let literal = match watched {
             Watched::Numeric(variable) => return variable,
+            Watched::Boolean(_) if self.is_finite() => return self.on_trail(watched) as Var,
             Watched::Boolean(literal) => literal,
         };
-        *self.plugins.bits.entry(literal).or_insert_with(|| {
+        *self.plugins.simplex_bits.entry(literal).or_insert_with(|| {
             let bit = self.arithmetic.add_variable(true);
             let [below, off, at_most_one] = [-1, 0, 1].map(|limit| {
-                self.arithmetic
-                    .bound(bit, Side::Upper, limit.into(), false, &mut self.sat)
+                (self.arithmetic).bound(bit, Side::Upper, limit.into(), false, &mut self.kernel)
             });
             let clauses = [
                 vec![!below],
@@ -160,8 +184,7 @@ impl Search {
                 vec![literal, off],
                 vec![!literal, !off],
             ];
-            self.lemmas
-                .extend(clauses.map(|clause| Origin::Bit.lemma(clause)));
+            (self.lemmas).extend(clauses.map(|clause| Origin::Bit.lemma(clause)));
             #[cfg(test)]
             self.debug.define_bit(bit, literal);
             bit
@@ -174,33 +197,35 @@ impl Search {
             return true;
         }
         let delta = self.choose_delta();
-        let mut plugins = std::mem::take(&mut self.plugins.plugins);
-        let accepted = plugins.iter_mut().all(|it| self.check_plugin(it, &delta));
+        let plugins = std::mem::take(&mut self.plugins.plugins);
+        let accepted = plugins.iter().all(|it| self.check_plugin(it, &delta));
         self.plugins.plugins = plugins;
         accepted
     }
 
-    fn check_plugin(&mut self, plugin: &mut Plugin, delta: &Rational) -> bool {
+    fn check_plugin(&mut self, plugin: &Plugin, delta: &Rational) -> bool {
         let value = |watched: &Watched| match *watched {
-            Watched::Boolean(literal) => bit(self.sat.is_true(literal)),
-            Watched::Numeric(variable) => self.arithmetic.simplex.stored_value(variable).at(delta),
+            Watched::Boolean(literal) => i32::from(self.kernel.is_true(literal)).into(),
+            Watched::Numeric(it) if self.is_finite() => self.kernel.range(it as usize)[0].into(),
+            Watched::Numeric(it) => self.arithmetic.simplex.stored_value(it).at(delta),
         };
         let values: Vec<Rational> = plugin.watched.iter().map(value).collect();
-        self.sat.steps += 100 + 10 * values.len() as u64;
-        let mut lemmas = Lemmas::default();
-        match plugin.theory.check(&values, &mut lemmas) {
+        self.kernel.steps += 100 + 10 * values.len() as u64;
+        let (theory, mut lemmas) = (self.propagators.get(plugin.number), Lemmas::default());
+        match theory.check(&values, &mut lemmas) {
             Judgement::Satisfied => return true,
             Judgement::Violated => {}
-            Judgement::Undecided => self.plugins.undecided = true,
+            Judgement::Undecided => self.plugins.is_undecided = true,
         }
-        self.refresh(plugin);
-        if let Some(bound) = plugin.theory.branch(&plugin.node, &values) {
-            let literal = self.bound_literal(&plugin.watched, &bound);
-            self.branch_on(literal);
+        if self.style == super::Style::Finite {
+            (lemmas.clauses).retain(|lemma| lemma.iter().all(|it| Search::fits_row(&it.parts)));
+        } else if let Some(bound) = theory.branch(&self.kernel, &values) {
+            let literals = self.constraint_literals(&plugin.watched, &bound.into());
+            self.branch_on(literals.first().copied().unwrap_or(Lit::FALSE));
         }
         let admits = |lemma: &Vec<Constraint>| lemma.iter().any(|case| case.holds(&values));
         if lemmas.clauses.iter().all(admits) {
-            let branches = self.preferred.is_some_and(|lit| self.sat.is_open(lit));
+            let branches = self.preferred.is_some_and(|lit| self.kernel.is_open(lit));
             if branches && self.is_integral(&plugin.watched) {
                 return false;
             }
@@ -221,10 +246,6 @@ impl Search {
             Watched::Boolean(_) => true,
         })
     }
-}
-
-fn bit(truth: bool) -> Rational {
-    i32::from(truth).into()
 }
 
 /// The clause that a constraint on 0-1 values is, if it is one.

@@ -1,12 +1,14 @@
-//! The main loop: propagate, learn, decide, and check full assignments, cheaper theories first.
+//! The main loop: propagate, learn, restart, decide, and check full assignments.
 
-use super::{Explainer, Search, Style};
+use super::{ARITHMETIC, GRAPH, Search, Style};
 use crate::engines::learning::integer::Finding;
-use crate::engines::learning::lemma::{Lemma, Origin};
+use crate::engines::learning::lemma::Lemma;
 use crate::engines::learning::meter::{Meter, Stopped};
-use crate::engines::learning::sat::{Conflict, Lit, Reason};
 use crate::engines::learning::simplex::Var;
+use crate::kernel::{Conflict, Lit};
 use crate::num::Delta;
+use crate::theory::Propagator;
+use crate::tuning;
 
 pub enum Answer {
     /// The current assignment and values are a model.
@@ -18,64 +20,57 @@ pub enum Answer {
 }
 
 impl Search {
-    /// Searches under assumptions for about `budget` steps. The levels below those of the
-    /// assumptions must be those of an earlier call with the same assumptions, so backtrack to 0
-    /// when they change.
+    /// Searches under assumptions for about `budget` steps.
     pub fn solve(
         &mut self,
-        assumptions: &[Lit],
+        assumptions: Vec<Lit>,
         budget: u64,
         meter: &mut Meter,
     ) -> Result<Answer, Stopped> {
-        self.need(assumptions);
-        let deadline = meter.steps().saturating_add(budget);
+        if self.assumed != assumptions {
+            let pairs = self.assumed.iter().zip(&assumptions);
+            self.backtrack(pairs.take_while(|(old, new)| old == new).count());
+        }
+        self.need(&assumptions);
+        self.kernel.floor = assumptions.len();
+        let answer = self.run(&assumptions, meter.steps().saturating_add(budget), meter);
+        self.assumed = assumptions;
+        answer
+    }
+
+    fn run(
+        &mut self,
+        assumptions: &[Lit],
+        deadline: u64,
+        meter: &mut Meter,
+    ) -> Result<Answer, Stopped> {
         loop {
-            meter.spend(1 + std::mem::take(&mut self.sat.steps))?;
-            if self.sat.refuted {
+            let steps = 1 + std::mem::take(&mut self.kernel.steps);
+            self.unvivified_steps += steps;
+            meter.spend(steps)?;
+            if self.kernel.refuted {
                 return Ok(Answer::Refuted(Vec::new()));
             }
             let propagated = self.propagate(meter)?;
             #[cfg(test)]
             self.debug_propagation(propagated.is_err());
+            let assumption = assumptions.get(self.kernel.level()).copied();
             if propagated.is_err() {
-                meter.statistics.conflicts += 1;
-                self.sat
-                    .learn(&mut Explainer(&self.arithmetic, &mut self.graph));
-                meter.strong += u64::from(self.sat.restarts.last_glue <= 2);
-                #[cfg(test)]
-                self.debug_learned();
-                self.follow_backtrack();
-                continue;
-            }
-            if meter.steps() > deadline {
+                self.learn(meter);
+            } else if meter.steps() > deadline && (assumption.is_none() || !self.is_finite()) {
                 return Ok(Answer::Paused);
-            }
-            if self.sat.restarts.take_due() {
-                self.sat.restart(assumptions.len());
+            } else if self.kernel.restarts.take_due() {
+                self.kernel.restart(assumptions.len());
                 self.follow_backtrack();
-                if !self.is_undecided() {
-                    let news = self.sat.trade(meter.coordinator).into_iter();
-                    self.lemmas.extend(news.map(|it| Origin::Twin.lemma(it)));
-                }
-                continue;
-            }
-            if self.sat.reduction_due() {
-                self.sat.reduce();
-            }
-            let decision = match assumptions.get(self.sat.level()) {
-                Some(&assumption) if self.sat.is_false(assumption) => {
-                    let mut theories = Explainer(&self.arithmetic, &mut self.graph);
-                    return Ok(Answer::Refuted(self.sat.core(assumption, &mut theories)));
-                }
-                Some(&assumption) => Some(assumption),
-                None => self.next_decision(),
-            };
-            if let Some(literal) = decision {
+                self.trade(meter.coordinator);
+            } else if self.kernel.reduction_due() {
+                self.tidy();
+            } else if let Some(failed) = assumption.filter(|it| self.kernel.is_false(*it)) {
+                let (kernel, mut explainer) = self.kernel_and_explainer();
+                return Ok(Answer::Refuted(kernel.core(failed, &mut explainer)));
+            } else if let Some(literal) = assumption.or_else(|| self.next_decision()) {
                 debug_assert!(self.lemmas.is_empty());
-                self.open_level();
-                if self.sat.is_open(literal) {
-                    self.sat.assign(literal, Reason::None);
-                }
+                self.kernel.decide(literal);
             } else if self.check_assignment(assumptions, meter)? {
                 self.followed.clear();
                 return Ok(Answer::Model);
@@ -83,56 +78,96 @@ impl Search {
         }
     }
 
+    fn learn(&mut self, meter: &mut Meter) {
+        let cuts = self.strategy.cuts;
+        let (kernel, mut explainer) = self.kernel_and_explainer();
+        match cuts {
+            true => kernel.learn_inequality(&mut explainer),
+            false => kernel.learn(&mut explainer),
+        }
+        meter.note_conflict(kernel.restarts.last_glue);
+        #[cfg(test)]
+        self.debug_learned();
+        self.follow_backtrack();
+    }
+
+    /// Goes to level 0 and runs the cheap propagators. Says whether there may still be a model.
+    pub fn settle(&mut self) -> bool {
+        self.backtrack(0);
+        self.kernel.refuted = self.kernel.refuted || self.propagate_cheaply().is_err();
+        !self.kernel.refuted
+    }
+
+    /// Forgets learned constraints, and now and then shortens the useful clauses first.
+    fn tidy(&mut self) {
+        let conflicts = self.kernel.conflicts;
+        let is_due = conflicts >= self.vivified_at + 2 * tuning::kernel().first_reduction;
+        if is_due && self.is_finite() && self.settle() {
+            let steps = std::mem::take(&mut self.unvivified_steps);
+            self.kernel.vivify(steps / tuning::learning().vivify_share);
+            self.vivified_at = conflicts;
+        }
+        if !self.kernel.refuted {
+            self.kernel.reduce();
+        }
+    }
+
     /// Makes a literal the next decision.
     pub(super) fn branch_on(&mut self, literal: Lit) {
         self.need(&[literal, !literal]);
-        self.sat.bump(literal);
+        self.kernel.bump(literal);
         self.preferred = Some(literal);
     }
 
     fn next_decision(&mut self) -> Option<Lit> {
         if let Some(literal) = self.preferred.take()
-            && self.sat.is_open(literal)
+            && self.kernel.is_open(literal)
         {
             return Some(literal);
         }
-        let literal = self.sat.next_open()?;
+        let Some(literal) = self.kernel.next_open() else {
+            return self.is_finite().then(|| self.decide_integer())?;
+        };
         let variable = literal.variable();
-        let following = self.following == Some(self.sat.conflicts);
-        let mut phase = self.sat.restarts.target(variable).filter(|_| !following);
+        let following = self.following == Some(self.kernel.conflicts);
+        let wish = self.strategy.wishes.get(variable).copied().flatten();
+        let mut phase = wish
+            .or(self.kernel.restarts.target(variable))
+            .filter(|_| !following);
         let has_values = !self.arithmetic.is_closed() || self.arithmetic.has_potentials();
         let guided = following || (self.style == Style::Guided && has_values);
         if phase.is_none() && guided {
             phase = self.arithmetic.current_truth(literal);
         }
-        self.sat.steps += 5;
-        Some(literal.signed(phase.unwrap_or(self.sat.phases[variable])))
+        self.kernel.steps += 5;
+        Some(literal.signed(phase.unwrap_or(self.kernel.phases[variable])))
     }
 
-    /// Runs everything that propagates, to a fixed point or a conflict.
+    /// Runs everything that propagates, the cheapest first, to a fixed point or a conflict.
     fn propagate(&mut self, meter: &mut Meter) -> Result<Result<(), Conflict>, Stopped> {
         loop {
-            if let Err(conflict) = self.propagate_cheaply() {
-                return Ok(Err(conflict));
+            let propagated = self.propagate_cheaply();
+            if propagated.is_err() || self.is_finite() {
+                return Ok(propagated);
             }
-            let deferred =
-                self.arithmetic.is_closed() && self.sat.trail.len() < self.sat.variables();
-            if !deferred {
-                self.arithmetic.adopt_potentials(&mut self.sat.steps);
+            let Search {
+                arithmetic, kernel, ..
+            } = self;
+            // Propagation alone decides differences, until a full assignment needs values.
+            if !arithmetic.is_closed() || kernel.literals().len() == kernel.variables() {
+                arithmetic.adopt_potentials(&mut kernel.steps);
+                if !arithmetic.simplex.check(meter)? {
+                    return Ok(Err(arithmetic.simplex_conflict(kernel)));
+                } else if kernel.level() == 0 {
+                    arithmetic.simplex.drop_constants();
+                }
             }
-            if !deferred && !self.arithmetic.simplex.check(meter)? {
-                return Ok(Err(self.arithmetic.simplex_conflict(&mut self.sat)));
+            arithmetic.split_touched(kernel, &mut self.lemmas);
+            match self.propagate_plugins() {
+                Err(conflict) => return Ok(Err(conflict)),
+                Ok(false) if self.lemmas.is_empty() => return Ok(Ok(())),
+                Ok(_) => meter.spend(std::mem::take(&mut self.kernel.steps))?,
             }
-            if self.sat.level() == 0 && !deferred {
-                self.arithmetic.simplex.drop_constants();
-            }
-            self.arithmetic
-                .split_touched(&mut self.sat, &mut self.lemmas);
-            self.propagate_plugins();
-            if self.lemmas.is_empty() {
-                return Ok(Ok(()));
-            }
-            meter.spend(std::mem::take(&mut self.sat.steps))?;
         }
     }
 
@@ -144,36 +179,42 @@ impl Search {
         {
             #[cfg(test)]
             self.debug_lemma(origin, &literals);
-            if origin.is_essential() {
-                self.note_clause(&literals);
-            } else {
-                self.need(&literals);
+            match origin.is_essential() {
+                true => self.note_clause(&literals),
+                false => self.need(&literals),
             }
-            self.sat.add_clause(&mut literals, origin.is_essential())?;
+            self.kernel
+                .add_clause(&mut literals, origin.is_essential())?;
             self.follow_backtrack();
         }
         loop {
-            self.sat.propagate()?;
-            let seen = self.sat.trail.len();
-            self.arithmetic.pass_late_literals(&mut self.sat)?;
-            while self.sat.theory_head < seen {
-                let literal = self.sat.trail[self.sat.theory_head];
-                self.sat.theory_head += 1;
-                self.arithmetic.assert(literal, &mut self.sat)?;
-                self.graph.assert(literal);
-            }
-            self.graph.propagate(&mut self.sat)?;
-            self.pass_equalities()?;
-            if self.sat.trail.len() == seen {
-                self.arithmetic.propagate_differences(&mut self.sat)?;
-            }
-            if self.sat.trail.len() == seen {
-                self.arithmetic.propagate_rows(&mut self.sat);
-            }
-            if self.sat.trail.len() == seen && !self.arithmetic.has_late_literals() {
+            self.kernel.propagate()?;
+            let has_changed = match self.is_finite() {
+                true => self.propagators.propagate(&mut self.kernel)?,
+                false => self.propagate_theories()?,
+            };
+            if !has_changed {
                 return Ok(());
             }
         }
+    }
+
+    /// Runs arithmetic short of the simplex, and the graph. Says whether they have added anything.
+    fn propagate_theories(&mut self) -> Result<bool, Conflict> {
+        let seen = self.kernel.literals().len();
+        self.kernel.owner = ARITHMETIC;
+        self.arithmetic.propagate(&mut self.kernel)?;
+        self.kernel.owner = GRAPH;
+        self.graph.propagate(&mut self.kernel)?;
+        self.pass_equalities()?;
+        self.kernel.owner = ARITHMETIC;
+        if self.kernel.literals().len() == seen {
+            self.arithmetic.propagate_differences(&mut self.kernel)?;
+        }
+        if self.kernel.literals().len() == seen {
+            self.arithmetic.propagate_rows(&mut self.kernel);
+        }
+        Ok(self.kernel.literals().len() > seen || self.arithmetic.has_late_literals())
     }
 
     /// Whether a full assignment is a model. If not, it leaves the search something to do.
@@ -187,7 +228,7 @@ impl Search {
         }
         self.spread_values();
         self.arithmetic
-            .split_violated(&mut self.sat, &mut self.lemmas);
+            .split_violated(&mut self.kernel, &mut self.lemmas);
         Ok(self.lemmas.is_empty() && self.check_combination() && self.check_plugins())
     }
 
@@ -196,7 +237,7 @@ impl Search {
             return Ok(true);
         }
         self.arithmetic
-            .split_violated(&mut self.sat, &mut self.lemmas);
+            .split_violated(&mut self.kernel, &mut self.lemmas);
         if !self.lemmas.is_empty() {
             return Ok(false);
         }
@@ -216,11 +257,11 @@ impl Search {
         let Search {
             integers,
             arithmetic,
-            sat,
+            kernel,
             ..
         } = self;
         let seed = integers.choose(arithmetic);
-        if let Some(finding) = integers.use_equations(seed, arithmetic, sat, meter)? {
+        if let Some(finding) = integers.use_equations(seed, arithmetic, kernel, meter)? {
             return Ok(finding);
         }
         let support = integers
@@ -229,32 +270,32 @@ impl Search {
         let Search {
             integers,
             arithmetic,
-            sat,
+            kernel,
             ..
         } = self;
         if let Some(support) = support
-            && let Some(finding) = integers.decide(seed, &support, arithmetic, sat, meter)?
+            && let Some(finding) = integers.decide(seed, &support, arithmetic, kernel, meter)?
         {
             return Ok(finding);
         }
-        integers.split(seed, arithmetic, sat, meter)
+        integers.split(seed, arithmetic, kernel, meter)
     }
 
     /// Backtracks until the simplex can move to a point, unless the bounds that it breaks would
     /// only come back: they follow from the assumptions, or the same point was followed in vain
     /// before, as when a theory propagates against it. Those join the support instead.
     fn follow_point(&mut self, point: Vec<(Var, Delta)>, assumed: usize) {
-        if self.following != Some(self.sat.conflicts) {
+        if self.following != Some(self.kernel.conflicts) {
             self.followed.clear();
         }
         let repeated = !self.followed.insert(point.clone());
         let broken = self.arithmetic.broken_by(&point);
-        let level = broken.iter().map(|lit| self.sat.level_of(*lit)).min();
+        let level = broken.iter().map(|lit| self.kernel.level_of(*lit)).min();
         if level.is_some_and(|level| repeated || level <= assumed) {
             return broken.into_iter().for_each(|literal| self.pin(literal));
         }
         self.backtrack(level.map_or(usize::MAX, |level| level - 1));
         self.arithmetic.simplex.move_to(point);
-        self.following = Some(self.sat.conflicts);
+        self.following = Some(self.kernel.conflicts);
     }
 }

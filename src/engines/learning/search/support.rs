@@ -5,7 +5,7 @@
 //! disjunction.
 
 use super::Search;
-use crate::engines::learning::sat::Lit;
+use crate::kernel::Lit;
 
 #[derive(Default)]
 pub struct Support {
@@ -21,7 +21,7 @@ impl Search {
     /// Has arithmetic hear of these literals whenever they are true.
     pub(super) fn need(&mut self, literals: &[Lit]) {
         for &literal in literals {
-            self.arithmetic.need(literal, &self.sat);
+            self.arithmetic.need(literal, &self.kernel);
         }
     }
 
@@ -38,10 +38,10 @@ impl Search {
     pub fn pin(&mut self, literal: Lit) {
         if self.arithmetic.is_atom(literal) {
             let is_pinned = &mut self.support.is_pinned;
-            is_pinned.resize(2 * self.sat.variables(), false);
+            is_pinned.resize(2 * self.kernel.variables(), false);
             if !std::mem::replace(&mut is_pinned[literal.index()], true) {
                 self.support.pinned.push(literal);
-                self.arithmetic.need(literal, &self.sat);
+                self.arithmetic.need(literal, &self.kernel);
             }
         }
     }
@@ -50,17 +50,17 @@ impl Search {
     /// problem. Where a clause leaves a choice, it takes one that the current values satisfy with
     /// room to spare.
     pub fn supporting_atoms(&mut self, assumptions: &[Lit]) -> Vec<Lit> {
-        let (sat, arithmetic, support) = (&mut self.sat, &self.arithmetic, &self.support);
-        sat.steps += support.literals.len() as u64;
-        let mut chosen = vec![false; 2 * sat.variables()];
+        let (kernel, arithmetic, support) = (&mut self.kernel, &self.arithmetic, &self.support);
+        kernel.steps += support.literals.len() as u64;
+        let mut chosen = vec![false; 2 * kernel.variables()];
         for literal in support.pinned.iter().chain(assumptions) {
-            chosen[literal.index()] = sat.is_true(*literal);
+            chosen[literal.index()] = kernel.is_true(*literal);
         }
         let starts = [0].into_iter().chain(support.ends.iter().copied());
         let mut open = Vec::new();
         for (start, end) in starts.zip(&support.ends) {
             let clause = &support.literals[start as usize..*end as usize];
-            let mut satisfying = clause.iter().filter(|literal| sat.is_true(**literal));
+            let mut satisfying = clause.iter().filter(|literal| kernel.is_true(**literal));
             if satisfying.clone().all(|lit| arithmetic.is_atom(*lit)) {
                 match (satisfying.next(), satisfying.next()) {
                     (Some(only), None) => chosen[only.index()] = true,
@@ -70,13 +70,13 @@ impl Search {
         }
         for clause in open {
             if !clause.iter().any(|literal| chosen[literal.index()]) {
-                let satisfying = clause.iter().filter(|literal| sat.is_true(**literal));
+                let satisfying = clause.iter().filter(|literal| kernel.is_true(**literal));
                 if let Some(best) = satisfying.max_by_key(|literal| arithmetic.room(**literal)) {
                     chosen[best.index()] = true;
                 }
             }
         }
         let supports = |literal: &Lit| chosen[literal.index()] && arithmetic.is_atom(*literal);
-        sat.trail.iter().copied().filter(supports).collect()
+        kernel.literals().iter().copied().filter(supports).collect()
     }
 }

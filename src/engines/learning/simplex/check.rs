@@ -5,8 +5,8 @@ use std::cmp::Reverse;
 use super::tableau::Entry;
 use super::{Side, Simplex, State, Var};
 use crate::engines::learning::meter::{Meter, Stopped};
-use crate::engines::learning::tuning::{HASTY_REPEATS, LONGEST_IMPLICIT};
 use crate::num::{Delta, Rational};
+use crate::tuning;
 
 impl Simplex {
     /// Whether the bounds have a real solution. If not, `conflict` says why.
@@ -40,7 +40,9 @@ impl Simplex {
             }
             return;
         }
-        if state == State::Implicit && self.definition(variable).len() > LONGEST_IMPLICIT {
+        if state == State::Implicit
+            && self.definition(variable).len() > tuning::learning().longest_implicit
+        {
             self.build_row(variable);
         }
         self.queue_if_violated(variable);
@@ -74,7 +76,7 @@ impl Simplex {
     fn repair(&mut self, meter: &mut Meter) -> Result<bool, Stopped> {
         // A pivot to the broken bound is cheap, but may break others and go round in circles. Once
         // bounds keep breaking again, each that holds is kept.
-        let mut hasty = HASTY_REPEATS;
+        let mut hasty = tuning::learning().hasty_repeats;
         #[cfg(test)]
         if self.is_careful {
             hasty = 0;
@@ -189,7 +191,7 @@ impl Simplex {
         if let State::Row(row) = self.variables[variable as usize].state
             && length > 0
             && self.pinned != Some(variable)
-            && (length <= LONGEST_IMPLICIT || !self.is_bounded(variable))
+            && (length <= tuning::learning().longest_implicit || !self.is_bounded(variable))
         {
             self.tableau.remove_row(row);
             self.variables[variable as usize].state = State::Implicit;

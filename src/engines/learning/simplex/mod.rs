@@ -20,9 +20,9 @@ pub use tableau::Row;
 
 use rustc_hash::FxHashMap;
 
-use crate::engines::learning::tuning::LONGEST_IMPLICIT;
 use crate::num::sparse::{self, Sparse};
 use crate::num::{Delta, Integer, Rational};
+use crate::tuning;
 
 pub type Var = u32;
 /// Coprime coefficients by increasing variable, the first positive.
@@ -162,7 +162,7 @@ impl Simplex {
         }
         let slack = self.add_structural(sum.iter().all(|part| self.is_integer(part.0)));
         self.variables[slack as usize].state = State::Implicit;
-        if sum.len() <= LONGEST_IMPLICIT {
+        if sum.len() <= tuning::learning().longest_implicit {
             sum.iter()
                 .for_each(|part| self.short_uses[part.0 as usize].push(slack));
         }

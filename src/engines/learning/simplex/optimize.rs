@@ -3,9 +3,9 @@
 
 use super::{Side, Simplex, State, Var};
 use crate::engines::learning::meter::{Meter, Stopped};
-use crate::engines::learning::tuning::STALLS_BEFORE_BLAND;
 use crate::num::sparse;
 use crate::num::{Delta, Rational};
+use crate::tuning;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Optimum {
@@ -40,7 +40,7 @@ impl Simplex {
     ) -> Result<Optimum, Stopped> {
         let mut stalled = 0;
         while !is_broken || self.violation(goal).is_some() {
-            let bland = stalled > STALLS_BEFORE_BLAND;
+            let bland = stalled > tuning::learning().stalls_before_bland;
             let Some((entering, towards)) = self.improving(goal, side, bland) else {
                 return Ok(Optimum::Reached);
             };

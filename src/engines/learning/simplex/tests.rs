@@ -124,7 +124,10 @@ fn checks_conflicts_and_optima_agree_with_elimination() {
 #[test]
 fn long_sums_and_constants_keep_a_planted_point() {
     property::check(50, |random| {
-        let (bench, size) = (Bench::default(), LONGEST_IMPLICIT as Var + 2);
+        let (bench, size) = (
+            Bench::default(),
+            crate::tuning::learning().longest_implicit as Var + 2,
+        );
         let (meter, mut simplex) = (&mut Meter::new(&bench), with_slacks(size, random));
         let coordinate = |_| Rational::from(random.i64(-5..=5)).into();
         let (point, mut limits) = (

@@ -1,15 +1,17 @@
 //! The engine under the debug solution, and what the tests of its parts share.
 
+mod finite;
 mod planted;
+mod zero_one;
 
 use std::sync::atomic::{AtomicU64, Ordering};
 use std::sync::{Arc, Mutex};
 
 use super::arith::Arithmetic;
-use super::sat::Lit;
 use super::simplex::{Side, Var};
 use crate::check::Evaluator;
 use crate::engines::{Coordinator, Evidence, Goal, Incumbent, Statistics};
+use crate::kernel::Lit;
 use crate::lower::linear::LinearProgram;
 use crate::num::sparse::{self, Sparse};
 use crate::num::{Delta, Rational};
@@ -89,7 +91,16 @@ impl Coordinator for Bench {
     }
 }
 
-/// Every integer point with so many coordinates, each from `-radius` to `radius`.
+/// Lowers the sizes at which techniques for large problems begin, for the rest of a test.
+pub fn scale_down() {
+    let mut table = crate::tuning::current();
+    let values = &mut table.learning;
+    (values.fewest_lazy, values.fewest_potentials) = (4, 4);
+    (values.first_turn, values.turn_per_term) = (20, 0);
+    crate::tuning::install(table);
+}
+
+/// Every integer point with `dimension` coordinates, each from `-radius` to `radius`.
 pub fn points(dimension: u32, radius: i64) -> Vec<Vec<Delta>> {
     let side = 2 * radius + 1;
     let digit = |code: i64, at| Rational::from(code / side.pow(at) % side - radius).into();

@@ -4,7 +4,7 @@ use std::sync::atomic::Ordering;
 
 use super::Bench;
 use crate::check::Evaluator;
-use crate::engines::learning::Cdcl;
+use crate::engines::learning::Learner;
 use crate::engines::learning::search::debug::CHECKED;
 use crate::engines::{Search, Settings, Technique, Verdict};
 use crate::num::Rational;
@@ -20,14 +20,14 @@ struct Planted {
     bench: Bench,
     model: Model,
     settings: Settings,
-    engine: Cdcl,
+    engine: Learner,
 }
 
 impl Planted {
     fn new(random: &mut Choices) -> Planted {
         let mut planted = Planted::default();
         if random.bool() {
-            planted.engine = Cdcl::alternative();
+            planted.engine = Learner::lean();
         }
         let techniques = Technique::TABLE.iter().map(|entry| entry.0);
         planted.settings.disabled = techniques.filter(|_| random.u8(..3) == 2).collect();
@@ -207,6 +207,7 @@ fn checked(kind: &str) -> u64 {
 
 /// Demands that most cases are decided, and that inferences of these kinds were really checked.
 fn check(cases: u32, kinds: &[&str], mut case: impl FnMut(Planted, &mut Choices) -> bool) {
+    super::scale_down();
     let mut decided = 0;
     let cases = property::check(cases, |random| {
         decided += u32::from(case(Planted::new(random), random));
@@ -352,7 +353,7 @@ fn pseudo_boolean_problems_keep_their_model_from_check_to_check() {
 /// The first value is at least the sum of the other two. Its lemmas and
 /// bounds are too strong by the `error`s.
 #[derive(Clone, Default)]
-struct Capacity {
+pub struct Capacity {
     lemma_error: i64,
     bound_error: i64,
 }
