@@ -14,8 +14,6 @@ use crate::num::Rational;
 /// The number of a numeric variable.
 pub type Var = usize;
 
-const NO_CHANGE: u32 = u32::MAX;
-
 /// A lower or an upper bound on one variable.
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub struct Bound {
@@ -57,8 +55,6 @@ impl Bound {
 pub struct Change {
     pub bound: Bound,
     pub reason: Reason,
-    /// The place of the change that it replaces.
-    previous: u32,
     /// How many literals were true once it had assigned its thresholds.
     literals: u32,
 }
@@ -75,8 +71,8 @@ struct Threshold {
 #[derive(Default)]
 pub(super) struct Bounds {
     changes: Vec<Change>,
-    /// By variable, the places of the latest changes of its lower and its upper bound.
-    latest: Vec<[u32; 2]>,
+    /// By variable, the places of the changes of its lower and of its upper bound, in order.
+    histories: Vec<[Vec<u32>; 2]>,
     /// By variable, its bounds as machine integers. See [`Trail::range`].
     ranges: Vec<[i64; 2]>,
     is_integer: Vec<bool>,
@@ -89,11 +85,15 @@ pub(super) struct Bounds {
 }
 
 impl Bounds {
-    fn point_to(&mut self, variable: Var, upper: bool, place: u32) {
-        let change = self.changes.get(place as usize);
-        let limit = change.and_then(|change| change.bound.limit.to_i64());
+    #[inline]
+    fn limit_of(&self, place: Option<&u32>) -> Option<&Rational> {
+        Some(&self.changes[*place? as usize].bound.limit)
+    }
+
+    fn update_range(&mut self, variable: Var, upper: bool) {
         let side = usize::from(upper);
-        self.latest[variable][side] = place;
+        let limit = self.limit_of(self.histories[variable][side].last());
+        let limit = limit.and_then(Rational::to_i64);
         self.ranges[variable][side] = limit.unwrap_or([i64::MIN, i64::MAX][side]);
     }
 
@@ -101,7 +101,9 @@ impl Bounds {
         while self.changes.len() > start.changes
             && let Some(change) = self.changes.pop()
         {
-            self.point_to(change.bound.variable, change.bound.upper, change.previous);
+            let Bound { variable, upper, .. } = change.bound;
+ self.histories[variable][usize::from(upper)].pop();
+ self.update_range(variable, upper);
         }
         self.applied = self.applied.min(start.literals);
     }
@@ -111,16 +113,16 @@ impl Trail {
     /// A new numeric variable without bounds.
     pub fn new_variable(&mut self, is_integer: bool) -> Var {
         let bounds = &mut self.bounds;
-        bounds.latest.push([NO_CHANGE; 2]);
+        bounds.histories.push(Default::default());
         bounds.ranges.push([i64::MIN, i64::MAX]);
         bounds.is_integer.push(is_integer);
         bounds.thresholds.push(Vec::new());
-        bounds.latest.len() - 1
+        bounds.ranges.len() - 1
     }
 
     /// How many numeric variables there are.
     pub fn numeric_variables(&self) -> usize {
-        self.bounds.latest.len()
+        self.bounds.ranges.len()
     }
 
     #[inline]
@@ -134,26 +136,24 @@ impl Trail {
         &self.bounds.changes
     }
 
-    /// The changes of one bound with their places, the latest first.
+    /// The places of the changes of one bound, in order.
     #[inline]
-    fn history(&self, variable: Var, upper: bool) -> impl Iterator<Item = (u32, &Change)> {
-        let at = |place: u32| Some((place, self.changes().get(place as usize)?));
-        let latest = at(self.bounds.latest[variable][usize::from(upper)]);
-        std::iter::successors(latest, move |(_, change)| at(change.previous))
+    pub fn history(&self, variable: Var, upper: bool) -> &[u32] {
+        &self.bounds.histories[variable][usize::from(upper)]
     }
 
     /// The upper or the lower bound of a variable.
     #[inline]
     pub fn limit(&self, variable: Var, upper: bool) -> Option<&Rational> {
-        self.limit_at(variable, upper, NO_CHANGE)
+        self.bounds.limit_of(self.history(variable, upper).last())
     }
 
     /// That bound as it was when there had been `time` changes.
     #[inline]
     pub fn limit_at(&self, variable: Var, upper: bool, time: u32) -> Option<&Rational> {
-        let mut history = self.history(variable, upper);
-        let (_, change) = history.find(|(place, _)| *place < time)?;
-        Some(&change.bound.limit)
+        let history = self.history(variable, upper);
+        let earlier = &history[..history.partition_point(|place| *place < time)];
+        self.bounds.limit_of(earlier.last())
     }
 
     /// The lower and the upper bound of an integer, quickly. One that is missing or does not fit is
@@ -172,8 +172,8 @@ impl Trail {
     /// The place of the earliest change that entails a bound, which must be entailed.
     pub fn first_entailing(&self, bound: &Bound) -> u32 {
         let history = self.history(bound.variable, bound.upper);
-        let entailing = history.take_while(|(_, change)| bound.admits(&change.bound.limit));
-        entailing.last().expect("a premise holds").0
+        let is_weaker = |place: &u32| !bound.admits(&self.changes()[*place as usize].bound.limit);
+        history[history.partition_point(is_weaker)]
     }
 
     /// Whether the change at this place was made at level 0.
@@ -215,11 +215,11 @@ impl Trail {
         self.bounds.changes.push(Change {
             bound,
             reason,
-            previous: self.bounds.latest[variable][usize::from(upper)],
             literals: 0,
         });
-        self.bounds.point_to(variable, upper, place);
-        self.steps += 3;
+        self.bounds.histories[variable][usize::from(upper)].push(place);
+ self.bounds.update_range(variable, upper);
+        self.steps += 8;
         let result = self.assign_thresholds(place, old);
         self.bounds.changes[place as usize].literals = self.literals.len() as u32;
         result
@@ -308,7 +308,7 @@ impl Trail {
         let facts = self
             .levels
             .first()
-            .map_or(NO_CHANGE, |it| it.changes as u32);
+            .map_or(u32::MAX, |it| it.changes as u32);
         let is_fact = |bound: Bound| {
             let limit = self.limit_at(variable, bound.upper, facts);
             limit.is_some_and(|limit| bound.admits(limit))

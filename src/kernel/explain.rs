@@ -88,7 +88,7 @@ impl Kernel {
             let place = trail.first_entailing(&bound);
             let count = scratch.stamps.len().max(place as usize + 1);
             scratch.stamps.resize(count, 0);
-            trail.steps += 3;
+            trail.steps += 6;
             reason = if trail.is_root_change(place) {
                 Reason::None
             } else if let Some(literal) = trail.literal_implying(&bound, place) {

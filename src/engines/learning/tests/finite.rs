@@ -99,52 +99,43 @@ fn optimum(bench: &Bench, variables: &[TermId]) -> Option<Rational> {
     (0..side.pow(COUNT)).filter_map(value).min()
 }
 
-#[test]
-fn listed_integers_agree_with_brute_force() {
-    agree_with_brute_force(false);
-}
-
-#[test]
-fn integers_with_thresholds_on_demand_agree_with_brute_force() {
+/// Solves with integers listed up to this many values. `None` if the learner declines the goal.
+fn solve(bench: &Bench, most_listed_values: usize) -> Option<Option<Rational>> {
     let mut table = crate::tuning::current();
-    table.learning.most_listed_values = 2;
+    table.learning.most_listed_values = most_listed_values;
     crate::tuning::install(table);
-    agree_with_brute_force(false);
-    agree_with_brute_force(true);
+    *bench.best.lock().unwrap() = None;
+    let verdict = Learner::finite().solve(&bench.terms, &bench.goal, &Settings::default(), bench);
+    (verdict != Verdict::Stopped).then_some(())?;
+    assert_eq!(verdict, Verdict::Exhausted(Evidence::Exact));
+    Some(bench.incumbent().map(|best| best.value.clone()))
 }
 
 #[test]
-fn a_theory_over_listed_integers_agrees_with_brute_force() {
-    agree_with_brute_force(true);
-}
-
-fn agree_with_brute_force(has_theory: bool) {
+fn integers_agree_with_brute_force_whether_listed_or_not_and_under_a_theory() {
     scale_down();
     let (mut feasible, mut declined) = (0, 0);
     let cases = property::check(150, |random| {
         let (mut bench, variables) = random_goal(random);
-        if has_theory {
-            let terms = &mut bench.terms;
-            let flag = terms.at_most(variables[2], variables[3]);
-            let watched = vec![sum(terms, &variables, 2, random), variables[1], flag];
-            let theory = Box::new(Capacity::default());
-            bench.goal.theories.push(Attached { theory, watched });
+        if random.bool() {
+            let flag = bench.terms.at_most(variables[2], variables[3]);
+            let capacity = sum(&mut bench.terms, &variables, 2, random);
+            bench.goal.theories.push(Attached {
+                theory: Box::new(Capacity::default()),
+                watched: vec![capacity, variables[1], flag],
+            });
         }
-        let verdict =
-            Learner::finite().solve(&bench.terms, &bench.goal, &Settings::default(), &bench);
-        if verdict == Verdict::Stopped {
-            return declined += 1;
-        }
-        assert_eq!(verdict, Verdict::Exhausted(Evidence::Exact));
         let expected = optimum(&bench, &variables);
         feasible += u32::from(expected.is_some());
-        assert_eq!(bench.incumbent().map(|best| best.value.clone()), expected);
+        for most_listed_values in [1024, 4, 2] {
+            match solve(&bench, most_listed_values) {
+                Some(found) => assert_eq!(found, expected),
+                None => declined += 1,
+            }
+        }
     });
-    assert!(declined < cases / 10, "{declined}");
-    assert!(
-        feasible > cases / 5 && feasible < cases * 9 / 10,
-        "{feasible}"
-    );
+    assert!(declined < cases / 4, "{declined}");
+    assert!(feasible > cases / 4 && feasible < cases * 9 / 10, "{feasible}");
 }
 
 #[test]
