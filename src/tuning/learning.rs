@@ -72,8 +72,6 @@ section! {
     first_nodes: u64 = 2000;
     /// The nodes of branch-and-bound before a system is made bounded.
     internal_nodes: u64 = 40;
-    /// The nodes on a bounded system before SCIP is asked for a point of it.
-    nodes_before_delegating: u64 = 300;
     /// The wait of the integer layers after a failure, as a multiple of its cost.
     internal_wait: u64 = 3, in 0.0..=1e6;
     /// The same wait where their answer would be final.
@@ -101,6 +99,21 @@ section! {
     /// The most bits of the system's coefficients that count towards that limit.
     most_system_bits: usize = 32;
 
+    /// The fewest columns of a dense system that is searched in floating point first.
+    smallest_dense: usize = 16;
+    /// The most columns times rows of such a system.
+    largest_dense_area: usize = 500_000;
+    /// The pivots after which a check in floating point first renews its objective, which free
+    /// columns leave degenerate. Each later stage is twice as long.
+    first_dense_stage: u32 = 16, in 1.0..=1e6;
+    /// The most pivots of such a stage.
+    longest_dense_stage: u32 = 512, in 1.0..=1e6;
+    /// The steps that the Hermite normal form of such a system may take.
+    hermite_budget: u64 = 50_000_000;
+    /// The largest sum of a row's coefficients at which that form is of use in floating point.
+    largest_hermite_row: f64 = 1e5;
+    /// The nodes that the integer layers are allowed for each dive in floating point.
+    nodes_per_dive: u64 = 200;
     /// The most columns that lattice reduction takes. It works on dense matrices.
     largest_lattice: usize = 250;
     /// The factor in Lovász's condition. Nearer to 1 gives a better basis for more swaps.

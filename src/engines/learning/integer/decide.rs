@@ -85,17 +85,5 @@ fn search(reduced: &mut Relaxation, nodes: u64, meter: &mut Meter) -> Result<Bra
             return Ok(Branched::Point(point));
         }
     }
-    let first = reduced.branch(
-        Choice::Last,
-        nodes.min(tuning::learning().nodes_before_delegating),
-        meter,
-    )?;
-    if !matches!(first, Branched::OutOfNodes) || nodes <= tuning::learning().nodes_before_delegating
-    {
-        return Ok(first);
-    }
-    match reduced.delegate(nodes, meter)? {
-        Some(point) => Ok(Branched::Point(point)),
-        None => reduced.branch(Choice::Last, nodes, meter),
-    }
+    reduced.branch(Choice::Last, nodes, meter)
 }

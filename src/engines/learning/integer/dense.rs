@@ -5,12 +5,10 @@ use super::relaxation::Relaxation;
 use crate::engines::learning::meter::{Meter, Stopped};
 use crate::lp::dense::DenseLp;
 use crate::scip::lpi::Outcome;
+use crate::tuning;
 
 /// Limits that cross by more than this leave nothing.
 const TOLERANCE: f64 = 1e-7;
-/// The objective of a check is renewed after so many pivots, since free columns that enter the
-/// basis leave it degenerate. Each stage is twice as long as the last, up to the second number.
-const STAGES: [u32; 2] = [16, 512];
 /// The meter's steps in a microsecond.
 const STEPS: u64 = 100;
 
@@ -64,7 +62,7 @@ impl Dense {
         if self.lp.bounds.iter().any(crossed) {
             return Ok(Some(false));
         }
-        let (mut stage, mut total) = (STAGES[0], 0);
+        let (mut stage, mut total) = (tuning::learning().first_dense_stage, 0);
         while total < self.most_pivots() {
             self.lp.aim_at_vertex();
             let solved = self.lp.solve(stage, f64::INFINITY);
@@ -76,7 +74,7 @@ impl Dense {
                     self.ray = solved.multipliers;
                     return Ok(Some(false));
                 }
-                _ => (total, stage) = (total + stage, STAGES[1].min(2 * stage)),
+                _ => (total, stage) = (total + stage, tuning::learning().longest_dense_stage.min(2 * stage)),
             }
         }
         Ok(None)

@@ -18,7 +18,6 @@ mod relaxation;
 mod system;
 #[cfg(test)]
 mod tests;
-mod walk;
 
 use decide::Decision;
 use system::System;

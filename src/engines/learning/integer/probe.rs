@@ -10,23 +10,11 @@ use super::system::System;
 use crate::engines::learning::meter::{Meter, Stopped};
 use crate::engines::learning::simplex::{Side, Var};
 use crate::engines::{Settings, Technique};
-use crate::lower::linear::{Column, LinearProgram};
-use crate::num::sparse::Row;
 use crate::num::{Delta, Rational};
+use crate::tuning;
 
 /// A value this near to an integer counts as one.
 const INTEGRALITY: f64 = 1e-6;
-/// The steps that the Hermite normal form may take. Its numbers can grow very long.
-const HERMITE_BUDGET: u64 = 50_000_000;
-/// The form is of no use to floating point if a row's coefficients add up to this.
-const LARGEST_HERMITE_ROW: f64 = 1e5;
-/// The numbers of columns, and the most columns times rows, that suit the dense simplex.
-const SIZES: std::ops::RangeInclusive<usize> = 16..=250;
-const LARGEST_AREA: usize = 500_000;
-/// For each node that it is allowed, the search takes so many steps of the walk, and it dives once
-/// more for so many nodes.
-const STEPS_PER_NODE: u64 = 25;
-const NODES_PER_DIVE: u64 = 200;
 
 /// Whether a system is large and dense enough to gain from floating point, and small enough for a
 /// dense inverse.
@@ -34,9 +22,10 @@ pub fn suits(system: &System) -> bool {
     let occurrences = system.occurrences.iter();
     let columns = occurrences.filter(|rows| !rows.is_empty()).count();
     let constraints = system.constraints.iter();
+    let values = tuning::learning();
     let entries: usize = constraints.map(|constraint| constraint.parts.len()).sum();
-    SIZES.contains(&columns)
-        && system.origins.len() * system.constraints.len() < LARGEST_AREA
+    (values.smallest_dense..=values.largest_lattice).contains(&columns)
+        && system.origins.len() * system.constraints.len() < values.largest_dense_area
         && 8 * entries >= columns * columns
 }
 
@@ -82,36 +71,24 @@ pub fn probe(
     rows.sort_by(|a, b| size(system, *a).total_cmp(&size(system, *b)));
     let mut hermite = system.clone();
     let formed = meter
-        .within(HERMITE_BUDGET, |meter| {
+        .within(tuning::learning().hermite_budget, |meter| {
             hermite.make_hermite(rows.iter().copied(), meter)
         })?
         .is_some();
     let chosen = if formed
         && rows
             .iter()
-            .all(|row| size(&hermite, *row) < LARGEST_HERMITE_ROW)
+            .all(|row| size(&hermite, *row) < tuning::learning().largest_hermite_row)
     {
         &hermite
     } else {
         &*system
     };
     let mut reduced = Relaxation::new(chosen, |row| bounded[row]);
-    let point = reduced
-        .enumerate(nodes, settings.seed, meter)?
-        .map_or_else(|| reduced.delegate(nodes, meter), |point| Ok(Some(point)))?;
-    let Some(point) = point else { return Ok(None) };
+    let Some(point) = reduced.enumerate(nodes, settings.seed, meter)? else { return Ok(None) };
     Ok(chosen
         .extend(&bounded, point, meter)?
         .map(|point| chosen.original_point(point)))
-}
-
-#[derive(Clone, Copy, PartialEq, Eq)]
-enum Plan {
-    /// Fix the columns from last to first, each near the middle of what is left for it, as in
-    /// Lenstra's algorithm. That suits a round region.
-    Middle,
-    /// Split on fractional columns of a vertex, which suits a region that lies in a corner.
-    Vertex,
 }
 
 /// A column, its limits before, and the intervals that are left to try for it, the next last.
@@ -122,28 +99,6 @@ struct Level {
 }
 
 impl Level {
-    fn near_middle(column: usize, dense: &mut Dense, meter: &mut Meter) -> Result<Level, Stopped> {
-        let ends = [
-            dense.extreme(column, -1.0, meter)?,
-            dense.extreme(column, 1.0, meter)?,
-        ];
-        let [lower, upper] = ends.map(|end| end.unwrap_or(dense.value(column).round()));
-        let middle = (lower + upper) / 2.0;
-        let values = [-1.0, 0.0, 1.0]
-            .map(|offset| middle.round() + offset)
-            .into_iter();
-        let mut intervals: Vec<[f64; 2]> = values
-            .filter(|value| (lower - INTEGRALITY..=upper + INTEGRALITY).contains(value))
-            .map(|value| [value; 2])
-            .collect();
-        intervals.sort_by(|a, b| (b[0] - middle).abs().total_cmp(&(a[0] - middle).abs()));
-        Ok(Level {
-            column,
-            limits: [0, 1].map(|side| dense.limit(column, side)),
-            intervals,
-        })
-    }
-
     fn split(column: usize, dense: &Dense) -> Level {
         let value = dense.value(column);
         let limits = [0, 1].map(|side| dense.limit(column, side));
@@ -168,41 +123,6 @@ impl Face {
 }
 
 impl Relaxation {
-    /// Asks SCIP for the integer part of a solution, and completes it exactly.
-    pub fn delegate(
-        &mut self,
-        nodes: u64,
-        meter: &mut Meter,
-    ) -> Result<Option<Vec<Delta>>, Stopped> {
-        let simplex = &self.simplex;
-        let columns = (0..self.columns).map(|column| Column {
-            integer: simplex.is_integer(column),
-            ..Column::default()
-        });
-        let rows = self.faces.iter().map(|face| {
-            let parts = simplex
-                .expansion(face.variable)
-                .into_iter()
-                .map(|(column, a)| (column, a.into()))
-                .collect();
-            let limit = |side: Side| (face.side == side).then(|| face.limit.real.clone());
-            Row {
-                parts,
-                lower: limit(Side::Lower),
-                upper: limit(Side::Upper),
-            }
-        });
-        let program = LinearProgram {
-            columns: columns.collect(),
-            rows: rows.collect(),
-            offset: Rational::ZERO,
-        };
-        let Some(proposal) = meter.coordinator.find_point(&program, nodes) else {
-            return Ok(None);
-        };
-        self.complete(proposal.into_iter(), meter)
-    }
-
     fn dense(&self, limit: impl Fn(&Face) -> f64) -> Dense {
         let mut dense = Dense::new(self);
         for face in &self.faces {
@@ -309,33 +229,22 @@ impl Relaxation {
         columns.dedup();
         let fresh = self.dense(|face| face.limit.real.to_f64());
         let mut random = fastrand::Rng::with_seed(seed ^ nodes);
-        let mut vertex = fresh.clone();
-        vertex.check(meter)?;
-        let mut point: Vec<f64> = (0..self.columns as usize)
-            .map(|column| vertex.value(column))
-            .collect();
-        if self.walk(&mut point, &columns, STEPS_PER_NODE * nodes, seed, meter)?
-            && let Some(point) = self.complete(point.into_iter(), meter)?
-        {
-            return Ok(Some(point));
-        }
-        for run in 0..2 + nodes / NODES_PER_DIVE {
-            if run > 1 {
+        for run in 0..=nodes / tuning::learning().nodes_per_dive {
+            if run > 0 {
                 random.shuffle(&mut columns);
             }
-            let plan = if run == 1 { Plan::Middle } else { Plan::Vertex };
-            if let Some(point) = self.dive(fresh.clone(), &columns, plan, meter)? {
+            if let Some(point) = self.dive(fresh.clone(), &columns, meter)? {
                 return Ok(Some(point));
             }
         }
         Ok(None)
     }
 
+    /// A depth-first search that splits on the first of the `columns` that is fractional.
     fn dive(
         &mut self,
         mut dense: Dense,
         columns: &[usize],
-        plan: Plan,
         meter: &mut Meter,
     ) -> Result<Option<Vec<Delta>>, Stopped> {
         let mut path = Vec::<Level>::new();
@@ -350,9 +259,6 @@ impl Relaxation {
                         None => {}
                         point => return Ok(point),
                     },
-                    Some(_) if plan == Plan::Middle && path.len() < columns.len() => {
-                        path.push(Level::near_middle(columns[path.len()], &mut dense, meter)?)
-                    }
                     Some(&column) => path.push(Level::split(column, &dense)),
                 }
             }
@@ -406,7 +312,7 @@ mod tests {
     }
 
     #[test]
-    fn the_seed_steers_the_dives_and_the_walk() {
+    fn the_seed_steers_the_dives() {
         let (terms, goal) = (Terms::default(), Goal::default());
         let bench = Bench::new(&terms, &goal);
         let steps = |seed| {
@@ -415,22 +321,11 @@ mod tests {
                 seed,
                 ..Settings::default()
             };
-            probe(&mut slabs(), &settings, NODES_PER_DIVE, &mut meter).unwrap();
+            probe(&mut slabs(), &settings, 1000, &mut meter).unwrap();
             meter.steps()
         };
         let first = steps(1);
         assert_eq!(steps(1), first);
         assert!((2..6).any(|seed| steps(seed) != first));
-
-        let (relaxation, columns) = (Relaxation::new(&slabs(), |_| true), Vec::from_iter(0..16));
-        let end_of_walk = |seed| {
-            let (mut point, mut meter) = ([0.0; 16], Meter::new(&bench));
-            relaxation
-                .walk(&mut point, &columns, 200, seed, &mut meter)
-                .unwrap();
-            point
-        };
-        assert_eq!(end_of_walk(1), end_of_walk(1));
-        assert_ne!(end_of_walk(1), end_of_walk(2));
     }
 }
