@@ -136,7 +136,7 @@ impl Trail {
 
     /// The changes of one bound with their places, the latest first.
     #[inline]
-    fn history(&self, variable: Var, upper: bool) -> impl Iterator<Item = (u32, &Change)> {
+    pub fn history(&self, variable: Var, upper: bool) -> impl Iterator<Item = (u32, &Change)> {
         let at = |place: u32| Some((place, self.changes().get(place as usize)?));
         let latest = at(self.bounds.latest[variable][usize::from(upper)]);
         std::iter::successors(latest, move |(_, change)| at(change.previous))
