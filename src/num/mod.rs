@@ -15,6 +15,7 @@ pub(crate) mod sparse;
 #[cfg(test)]
 mod tests;
 mod total;
+mod worklist;
 
 pub(crate) use computed::{Excuse, LARGE_TERM, Miss, largest};
 pub use decimal::NumberError;
@@ -23,6 +24,7 @@ pub(crate) use groups::Groups;
 pub use integer::Integer;
 pub use rational::Rational;
 pub(crate) use total::Total;
+pub(crate) use worklist::Worklist;
 
 /// Derives the owned and assigning forms of a binary operator from its `&T op &T` form.
 macro_rules! forward_operator {

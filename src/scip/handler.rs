@@ -11,14 +11,16 @@ use std::ptr::null_mut;
 
 use russcip::ffi::{self, SCIP, SCIP_CONS, SCIP_CONSHDLR, SCIP_RESULT, SCIP_RETCODE, SCIP_SOL};
 
-use super::Var;
 use super::error::{Result, ok};
+use super::events::BoundEvents;
 use super::node::{Node, Point};
 use super::solve::Session;
+use super::{Limit, OKAY, Var};
 
 /// Below the priorities of SCIP's own handlers, so that a point has passed those.
 const PRIORITY: c_int = -8_000_000;
-const OKAY: SCIP_RETCODE = ffi::SCIP_Retcode_SCIP_OKAY;
+const FEASIBLE: SCIP_RESULT = ffi::SCIP_Result_SCIP_FEASIBLE;
+const NOT_FOUND: SCIP_RESULT = ffi::SCIP_Result_SCIP_DIDNOTFIND;
 
 /// A variable of a constraint, with the directions in which moving it can violate the constraint.
 #[derive(Clone, Copy, Debug)]
@@ -59,6 +61,12 @@ pub(crate) trait Handler {
         Ok(Action::None)
     }
 
+    /// The bounds from which the [inference](Node::infer) with this ticket follows. With `None`,
+    /// conflict analysis takes it for a decision.
+    fn explain(&mut self, _ticket: u64) -> Option<Vec<Limit>> {
+        None
+    }
+
     /// May add cuts or constraints, tighten bounds or cut the node off.
     fn separate(&mut self, _node: &mut Node) -> Result<Action> {
         Ok(Action::None)
@@ -70,14 +78,22 @@ pub(super) struct Slot<'a> {
     session: &'a Session,
     handler: &'a RefCell<dyn Handler + 'a>,
     locks: Vec<Lock>,
+    events: BoundEvents<'a>,
 }
 
 impl<'a> Slot<'a> {
     pub fn new(session: &'a Session, handler: &'a RefCell<dyn Handler + 'a>) -> Slot<'a> {
+        let locks = handler.borrow().locks();
+        let events = BoundEvents {
+            session,
+            variables: locks.iter().map(|lock| lock.variable).collect(),
+            changed: RefCell::default(),
+        };
         Slot {
             session,
             handler,
-            locks: handler.borrow().locks(),
+            locks,
+            events,
         }
     }
 
@@ -85,6 +101,8 @@ impl<'a> Slot<'a> {
     /// `self` stays in place until the instance, which is in the problem stage, is freed.
     pub unsafe fn include(&self, rank: usize) -> Result<()> {
         let name = CString::new(format!("theory{rank}")).unwrap_or_default();
+        // SAFETY: by the caller's promise.
+        unsafe { self.events.include(&name) }?;
         let (scip, name, priority) = (self.session.scip, name.as_ptr(), PRIORITY - rank as c_int);
         let (mut raw, mut constraint) = (null_mut(), null_mut());
         // SAFETY: the callbacks cast the data back to this type. The instance releases the
@@ -132,64 +150,56 @@ impl<'a> Slot<'a> {
                     self.session.original(lock.variable),
                 ))?;
             }
-            ok(ffi::SCIPcreateCons(
-                scip,
-                &mut constraint,
-                name,
-                raw,
-                null_mut(),
-                0,
-                1,
-                1,
-                1,
-                1,
-                0,
-                0,
-                0,
-                0,
-                0,
+            // It is separated, enforced, checked and propagated, and has no other flag.
+            let (create, made, data) = (ffi::SCIPcreateCons, &mut constraint, null_mut());
+            ok(create(
+                scip, made, name, raw, data, 0, 1, 1, 1, 1, 0, 0, 0, 0, 0,
             ))?;
             ok(ffi::SCIPaddCons(scip, constraint))
         }
     }
+}
 
-    /// Runs one of the handler's methods at the current node. `idle` is the result for
-    /// [`Action::None`].
-    ///
-    /// # Safety
-    /// The caller is a callback of `raw` in which bounds may change, and `constraints` has `count`
-    /// entries.
-    unsafe fn act(
-        raw: *mut SCIP_CONSHDLR,
-        (constraints, count): (*mut *mut SCIP_CONS, c_int),
-        idle: SCIP_RESULT,
-        method: impl FnOnce(&mut dyn Handler, &mut Node) -> Result<Action>,
-    ) -> SCIP_RESULT {
+/// Runs one of the handler's methods at the current node, and stores what it did in `result`. `idle`
+/// stands for [`Action::None`].
+///
+/// # Safety
+/// The caller is a callback of `raw` in which bounds may change, and passes on its `constraints`,
+/// their `count` and its `result`.
+unsafe fn act(
+    raw: *mut SCIP_CONSHDLR,
+    (constraints, count): (*mut *mut SCIP_CONS, c_int),
+    (result, idle): (*mut SCIP_RESULT, SCIP_RESULT),
+    method: impl FnOnce(&mut dyn Handler, &mut Node) -> Result<Action>,
+) -> SCIP_RETCODE {
+    // SAFETY: by the caller's promise.
+    let (slot, constraint) = unsafe { (slot_of(raw), (count > 0).then(|| *constraints)) };
+    let mut node = Node {
+        session: slot.session,
+        handler: raw,
+        constraint: constraint.unwrap_or_default(),
+        events: &slot.events,
+        conflict: None,
+    };
+    let action = slot.session.guard(Action::CutOff, || {
+        let action = method(&mut *slot.handler.borrow_mut(), &mut node)?;
         // SAFETY: by the caller's promise.
-        let (slot, constraint) = unsafe {
-            (
-                slot_of(raw),
-                if count > 0 { *constraints } else { null_mut() },
-            )
-        };
-        let mut node = Node {
-            session: slot.session,
-            handler: raw,
-            constraint,
-        };
-        match slot.session.guard(Action::CutOff, || {
-            method(&mut *slot.handler.borrow_mut(), &mut node)
-        }) {
-            Action::None => idle,
-            Action::Rejected => ffi::SCIP_Result_SCIP_INFEASIBLE,
-            Action::NeedsLp => ffi::SCIP_Result_SCIP_SOLVELP,
-            Action::Separated => ffi::SCIP_Result_SCIP_SEPARATED,
-            Action::Tightened => ffi::SCIP_Result_SCIP_REDUCEDDOM,
-            Action::AddedConstraint => ffi::SCIP_Result_SCIP_CONSADDED,
-            Action::Branched => ffi::SCIP_Result_SCIP_BRANCHED,
-            Action::CutOff => ffi::SCIP_Result_SCIP_CUTOFF,
-        }
-    }
+        (node.conflict.iter()).try_for_each(|it| unsafe { slot.session.analyze(it) })?;
+        Ok(action)
+    });
+    let code = match action {
+        Action::None => idle,
+        Action::Rejected => ffi::SCIP_Result_SCIP_INFEASIBLE,
+        Action::NeedsLp => ffi::SCIP_Result_SCIP_SOLVELP,
+        Action::Separated => ffi::SCIP_Result_SCIP_SEPARATED,
+        Action::Tightened => ffi::SCIP_Result_SCIP_REDUCEDDOM,
+        Action::AddedConstraint => ffi::SCIP_Result_SCIP_CONSADDED,
+        Action::Branched => ffi::SCIP_Result_SCIP_BRANCHED,
+        Action::CutOff => ffi::SCIP_Result_SCIP_CUTOFF,
+    };
+    // SAFETY: by the caller's promise.
+    unsafe { *result = code };
+    OKAY
 }
 
 /// # Safety
@@ -222,7 +232,7 @@ unsafe extern "C" fn on_check(
             .session
             .guard(false, || Ok(slot.handler.borrow_mut().check(&point)));
         *result = if feasible {
-            ffi::SCIP_Result_SCIP_FEASIBLE
+            FEASIBLE
         } else {
             ffi::SCIP_Result_SCIP_INFEASIBLE
         };
@@ -239,22 +249,12 @@ unsafe extern "C" fn on_enforce_lp(
     already_infeasible: c_uint,
     result: *mut SCIP_RESULT,
 ) -> SCIP_RETCODE {
-    // SAFETY: SCIP passes this callback's handler, its constraints and its own `result`.
-    unsafe {
-        *result = Slot::act(
-            raw,
-            (constraints, count),
-            ffi::SCIP_Result_SCIP_FEASIBLE,
-            |handler, node| {
-                if already_infeasible == 0 {
-                    handler.enforce(node)
-                } else {
-                    Ok(Action::Rejected)
-                }
-            },
-        );
-    }
-    OKAY
+    let enforce = |handler: &mut dyn Handler, node: &mut Node| match already_infeasible {
+        0 => handler.enforce(node),
+        _ => Ok(Action::Rejected),
+    };
+    // SAFETY: the arguments are SCIP's own.
+    unsafe { act(raw, (constraints, count), (result, FEASIBLE), enforce) }
 }
 
 unsafe extern "C" fn on_enforce_pseudo(
@@ -267,18 +267,9 @@ unsafe extern "C" fn on_enforce_pseudo(
     below_bound: c_uint,
     result: *mut SCIP_RESULT,
 ) -> SCIP_RETCODE {
-    // SAFETY: the arguments are passed on as they came.
-    unsafe {
-        on_enforce_lp(
-            scip,
-            raw,
-            constraints,
-            count,
-            useful,
-            already_infeasible | below_bound,
-            result,
-        )
-    }
+    let is_rejected = already_infeasible | below_bound;
+    // SAFETY: the arguments are SCIP's own.
+    unsafe { on_enforce_lp(scip, raw, constraints, count, useful, is_rejected, result) }
 }
 
 unsafe extern "C" fn on_propagate(
@@ -291,14 +282,9 @@ unsafe extern "C" fn on_propagate(
     _: ffi::SCIP_PROPTIMING,
     result: *mut SCIP_RESULT,
 ) -> SCIP_RETCODE {
-    let idle = ffi::SCIP_Result_SCIP_DIDNOTFIND;
-    // SAFETY: SCIP passes this callback's handler, its constraints and its own `result`.
-    unsafe {
-        *result = Slot::act(raw, (constraints, count), idle, |handler, node| {
-            handler.propagate(node)
-        })
-    };
-    OKAY
+    let propagate = |handler: &mut dyn Handler, node: &mut Node| handler.propagate(node);
+    // SAFETY: the arguments are SCIP's own.
+    unsafe { act(raw, (constraints, count), (result, NOT_FOUND), propagate) }
 }
 
 unsafe extern "C" fn on_separate(
@@ -309,24 +295,18 @@ unsafe extern "C" fn on_separate(
     _: c_int,
     result: *mut SCIP_RESULT,
 ) -> SCIP_RETCODE {
-    let idle = ffi::SCIP_Result_SCIP_DIDNOTFIND;
-    // SAFETY: SCIP passes this callback's handler, its constraints and its own `result`.
-    unsafe {
-        *result = Slot::act(raw, (constraints, count), idle, |handler, node| {
-            handler.separate(node)
-        })
-    };
-    OKAY
+    let separate = |handler: &mut dyn Handler, node: &mut Node| handler.separate(node);
+    // SAFETY: the arguments are SCIP's own.
+    unsafe { act(raw, (constraints, count), (result, NOT_FOUND), separate) }
 }
 
-/// It uses the stored reasons and not the handler, which may be the one that started the conflict
-/// analysis.
+/// An explanation counts only if SCIP agrees that its bounds held at the time.
 unsafe extern "C" fn on_explain(
     _: *mut SCIP,
     raw: *mut SCIP_CONSHDLR,
     _: *mut SCIP_CONS,
     _: *mut ffi::SCIP_VAR,
-    reason: c_int,
+    ticket: c_int,
     _: ffi::SCIP_BOUNDTYPE,
     when: *mut ffi::SCIP_BDCHGIDX,
     _: f64,
@@ -334,15 +314,19 @@ unsafe extern "C" fn on_explain(
 ) -> SCIP_RETCODE {
     // SAFETY: SCIP passes this callback's handler and its own `result`, during conflict analysis.
     unsafe {
-        let session = slot_of(raw).session;
-        let explained = session.guard(false, || match session.reasons.borrow().get(reason) {
-            Some(limits) => session.blame(limits, when).map(|()| true),
-            None => Ok(false),
+        let (session, handler) = (slot_of(raw).session, slot_of(raw).handler);
+        let explained = session.guard(false, || {
+            let reason =
+                (u64::try_from(ticket).ok()).and_then(|it| handler.borrow_mut().explain(it));
+            match reason.filter(|limits| limits.iter().all(|it| session.held(it, when))) {
+                Some(limits) => session.blame(&limits, when).map(|()| true),
+                None => Ok(false),
+            }
         });
         *result = if explained {
             ffi::SCIP_Result_SCIP_SUCCESS
         } else {
-            ffi::SCIP_Result_SCIP_DIDNOTFIND
+            NOT_FOUND
         };
     }
     OKAY

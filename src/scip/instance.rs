@@ -37,8 +37,12 @@ impl Param {
     }
 }
 
-/// Parameters to set during the search, each after its work.
-pub(super) type Schedule = Vec<(u64, &'static CStr, Param)>;
+/// A parameter to set once the search has done `work`.
+pub(super) struct Scheduled {
+    pub work: u64,
+    pub name: &'static CStr,
+    pub value: Param,
+}
 
 /// A family of plug-ins that can be scaled down together.
 #[derive(Clone, Copy, Debug)]
@@ -85,7 +89,7 @@ pub(crate) struct Scip {
     model: Model<Unsolved>,
     is_lean: bool,
     pub(super) variables: Vec<*mut ffi::SCIP_VAR>,
-    pub(super) schedule: Schedule,
+    pub(super) schedule: Vec<Scheduled>,
 }
 
 impl Scip {
@@ -142,9 +146,9 @@ impl Scip {
         unsafe { value.set(self.raw(), name) }
     }
 
-    /// Sets a parameter once the search has done so much work.
+    /// Sets a parameter once the search has done `work`.
     pub fn set_after(&mut self, work: u64, name: &'static CStr, value: Param) {
-        self.schedule.push((work, name, value));
+        self.schedule.push(Scheduled { work, name, value });
     }
 
     /// Makes SCIP branch on a variable only when no other is left to branch on.
@@ -303,7 +307,7 @@ impl Scip {
 pub(super) const INFINITY: f64 = 1e20;
 
 /// SCIP takes numbers this close for equal.
-pub(super) const EPSILON: f64 = 1e-9;
+pub(crate) const EPSILON: f64 = 1e-9;
 
 pub(super) fn clamp(value: f64) -> f64 {
     value.clamp(-INFINITY, INFINITY)

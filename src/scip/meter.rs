@@ -11,7 +11,7 @@ pub(super) enum Occasion {
     Presolving,
     Propagations(u64),
     Cuts,
-    /// The LP solver has made so many pivots that SCIP has not counted.
+    /// The LP solver has made pivots that SCIP has not counted.
     Pivots(u64),
     Other,
 }
@@ -20,11 +20,12 @@ pub(super) enum Occasion {
 pub(super) struct Meter {
     /// The pivots and LPs of the main instance at the last reading.
     main: [u64; 2],
-    /// The address of the last sub-SCIP that was read, and the same for it.
-    sub: (usize, [u64; 2]),
+    /// The same for the last sub-SCIP that was read, and its address.
+    sub: [u64; 2],
+    sub_address: usize,
 }
 
-/// The work of one pivot in an LP with so many columns and entries.
+/// The work of one pivot in an LP, by its columns and its nonzero entries.
 pub(crate) fn pivot_work(columns: u64, entries: u64) -> u64 {
     25 + columns / 700 + entries / 500
 }
@@ -35,13 +36,13 @@ impl Meter {
     /// # Safety
     /// `scip` is the main instance or one of its sub-SCIPs, in a callback.
     pub unsafe fn read(&mut self, scip: *mut ffi::SCIP, is_main: bool, occasion: Occasion) -> u64 {
-        if !is_main && self.sub.0 != scip.addr() {
-            self.sub = (scip.addr(), [0; 2]);
+        if !is_main && self.sub_address != scip.addr() {
+            (self.sub_address, self.sub) = (scip.addr(), [0; 2]);
         }
         let last = if is_main {
             &mut self.main
         } else {
-            &mut self.sub.1
+            &mut self.sub
         };
         let (before, mut entries) = (*last, 0);
         // SAFETY: each counter is read only in the stages that have it.

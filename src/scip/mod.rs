@@ -5,6 +5,7 @@
 #[cfg(test)]
 mod audit;
 mod error;
+mod events;
 mod handler;
 mod instance;
 mod interrupt;
@@ -21,7 +22,7 @@ use russcip::ffi;
 
 pub(crate) use error::Result;
 pub(crate) use handler::{Action, Handler, Lock};
-pub(crate) use instance::{Count, Effort, Family, Param, Scip};
+pub(crate) use instance::{Count, EPSILON, Effort, Family, Param, Scip};
 pub(crate) use meter::pivot_work;
 pub(crate) use monitor::{Monitor, Progress, Suggestion};
 pub(crate) use node::{Child, Node, Point};
@@ -30,6 +31,7 @@ pub(crate) use solve::{Ending, Report};
 use error::Error;
 
 const MAJOR_VERSION: i32 = 10;
+const OKAY: ffi::SCIP_RETCODE = ffi::SCIP_Retcode_SCIP_OKAY;
 
 /// A variable, by the order in which it was added.
 pub(crate) type Var = u32;

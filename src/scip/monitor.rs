@@ -2,26 +2,27 @@
 //! in solutions.
 
 use std::cell::{Cell, RefCell};
-use std::ffi::{c_char, c_int, c_uint};
+use std::ffi::{CStr, c_char, c_int, c_uint};
 use std::ptr::null_mut;
 
 use russcip::ffi;
 
+use super::OKAY;
 use super::error::{Result, ok};
-use super::instance::{Schedule, unclamp};
+use super::instance::{Scheduled, unclamp};
 use super::meter::{Meter, Occasion};
 use super::node::Point;
 use super::root;
 use super::solve::Session;
+use crate::tuning;
 
 /// `SCIP_EVENTTYPE_` `PRESOLVEROUND`, `NODEFOCUSED`, `FIRSTLPSOLVED`, `LPSOLVED` and
 /// `BESTSOLFOUND`. The bindings lack these macros.
 const EVENTS: u64 = PRESOLVE_ROUND | 0x8_0000 | 0x200_0000 | 0x400_0000 | BEST_SOLUTION;
 const PRESOLVE_ROUND: u64 = 0x4_0000;
 const BEST_SOLUTION: u64 = 0x1000_0000;
-/// The rounds of propagation between two polls. Probing, dives and strong branching raise no events.
-const PROPAGATIONS_PER_POLL: u64 = 16;
-const OKAY: ffi::SCIP_RETCODE = ffi::SCIP_Retcode_SCIP_OKAY;
+/// A priority above those of all of SCIP's plug-ins.
+const FIRST: c_int = c_int::MAX / 8;
 
 /// Totals since the start of the search.
 #[derive(Clone, Copy, Debug, Default)]
@@ -50,7 +51,9 @@ pub(crate) trait Monitor {
     fn should_stop(&mut self, progress: &Progress, work: u64) -> bool;
 
     /// Called before presolving, before each node and between the rounds of cuts.
-    fn suggest(&mut self) -> Option<Suggestion>;
+    fn suggest(&mut self) -> Option<Suggestion> {
+        None
+    }
 
     /// Called with each solution that is the best so far.
     fn note_solution(&mut self, _point: &Point) {}
@@ -78,7 +81,7 @@ pub(super) struct Watch<'a> {
     monitor: &'a RefCell<dyn Monitor + 'a>,
     meter: RefCell<Meter>,
     work: Cell<u64>,
-    schedule: RefCell<Schedule>,
+    schedule: RefCell<Vec<Scheduled>>,
     /// The rounds of propagation since the last poll.
     propagations: Cell<u64>,
 }
@@ -87,7 +90,7 @@ impl<'a> Watch<'a> {
     pub fn new(
         session: &'a Session,
         monitor: &'a RefCell<dyn Monitor + 'a>,
-        schedule: Schedule,
+        schedule: Vec<Scheduled>,
     ) -> Watch<'a> {
         Watch {
             session,
@@ -105,51 +108,31 @@ impl<'a> Watch<'a> {
         let timing = ffi::SCIP_HEURTIMING_BEFOREPRESOL
             | ffi::SCIP_HEURTIMING_BEFORENODE
             | ffi::SCIP_HEURTIMING_DURINGLPLOOP;
-        let (name, data) = (
-            c"suggestions".as_ptr(),
+        let (scip, data) = (
+            self.session.scip,
             std::ptr::from_ref(self).cast_mut().cast(),
         );
-        let (scip, mut heuristic, first) = (self.session.scip, null_mut(), c_int::MAX / 8);
-        // SAFETY: the callbacks cast the data back to this type.
-        unsafe {
-            let (mark, run) = (b'=' as c_char, Some(on_heuristic as _));
-            ok(ffi::SCIPincludeHeurBasic(
-                scip,
-                &mut heuristic,
-                name,
-                name,
-                mark,
-                first,
-                1,
-                0,
-                -1,
-                timing,
-                0,
-                run,
-                data,
-            ))?;
-            if self.monitor.borrow().shares_core() {
-                let (name, run) = (c"instalments".as_ptr(), Some(on_root as _));
-                // Some of SCIP's heuristics solve an LP before the root does.
-                let (timing, next) = (ffi::SCIP_HEURTIMING_BEFORENODE, first - 1);
-                ok(ffi::SCIPincludeHeurBasic(
-                    scip,
-                    &mut heuristic,
-                    name,
-                    name,
-                    mark,
-                    next,
-                    0,
-                    0,
-                    0,
-                    timing,
-                    0,
-                    run,
+        // Each runs at the root, and `everywhere` at every other node too.
+        let add = |name: &CStr, priority, everywhere: bool, timing, run| {
+            let (name, mark) = (name.as_ptr(), b'=' as c_char);
+            let (frequency, depth) = if everywhere { (1, -1) } else { (0, 0) };
+            let (include, raw) = (ffi::SCIPincludeHeurBasic, &mut null_mut());
+            // SAFETY: the callbacks cast the data back to this type.
+            ok(unsafe {
+                include(
+                    scip, raw, name, name, mark, priority, frequency, 0, depth, timing, 0, run,
                     data,
-                ))?;
-            }
-            ok(include_events(scip, data.cast()))
+                )
+            })
+        };
+        add(c"suggestions", FIRST, true, timing, Some(on_heuristic as _))?;
+        if self.monitor.borrow().shares_core() {
+            // Some of SCIP's heuristics solve an LP before the root does.
+            let timing = ffi::SCIP_HEURTIMING_BEFORENODE;
+            add(c"instalments", FIRST - 1, false, timing, Some(on_root as _))?;
         }
+        // SAFETY: by the caller's promise.
+        ok(unsafe { include_events(scip, data.cast()) })
     }
 
     pub fn progress(&self) -> Progress {
@@ -207,7 +190,9 @@ impl<'a> Watch<'a> {
         let work = unsafe { self.meter.borrow_mut().read(scip, is_main, occasion) };
         self.work.set(self.work.get() + work);
         let mut schedule = self.schedule.borrow_mut();
-        for (_, name, value) in schedule.extract_if(.., |it| it.0 <= self.work.get()) {
+        for Scheduled { name, value, .. } in
+            schedule.extract_if(.., |it| it.work <= self.work.get())
+        {
             // SAFETY: the main instance is live.
             (self.session).guard((), || unsafe { value.set(self.session.scip, name) });
         }
@@ -290,27 +275,15 @@ unsafe fn include_events(
     unsafe {
         let code =
             ffi::SCIPincludeEventhdlrBasic(scip, &mut handler, name, name, Some(on_event), watch);
-        if code == OKAY {
-            ffi::SCIPsetEventhdlrCopy(scip, handler, Some(on_copy));
-            ffi::SCIPsetEventhdlrInit(scip, handler, Some(on_init));
-            ffi::SCIPsetEventhdlrExit(scip, handler, Some(on_exit));
-        } else {
+        if code != OKAY {
             return code;
         }
+        ffi::SCIPsetEventhdlrCopy(scip, handler, Some(on_copy));
+        ffi::SCIPsetEventhdlrInit(scip, handler, Some(on_init));
+        ffi::SCIPsetEventhdlrExit(scip, handler, Some(on_exit));
         let (timing, run) = (ffi::SCIP_PROPTIMING_BEFORELP, Some(on_propagation as _));
-        let (first, data) = (c_int::MAX / 8, watch.cast());
-        ffi::SCIPincludePropBasic(
-            scip,
-            &mut null_mut(),
-            name,
-            name,
-            first,
-            1,
-            0,
-            timing,
-            run,
-            data,
-        )
+        let (raw, data) = (&mut null_mut(), watch.cast());
+        ffi::SCIPincludePropBasic(scip, raw, name, name, FIRST, 1, 0, timing, run, data)
     }
 }
 
@@ -392,7 +365,7 @@ unsafe extern "C" fn on_propagation(
         *result = ffi::SCIP_Result_SCIP_DIDNOTRUN;
         let watch = &*ffi::SCIPpropGetData(propagator).cast::<Watch>();
         watch.propagations.set(watch.propagations.get() + 1);
-        if watch.propagations.get() >= PROPAGATIONS_PER_POLL
+        if watch.propagations.get() >= tuning::branch_and_cut().propagations_per_poll
             && let Ok(mut monitor) = watch.monitor.try_borrow_mut()
         {
             let occasion = Occasion::Propagations(watch.propagations.take());

@@ -5,60 +5,17 @@
 //! does not allow.
 
 use std::ffi::{c_int, c_uint};
-use std::hash::BuildHasher;
 use std::ptr::null_mut;
 
-use hashbrown::HashTable;
 use russcip::ffi;
-use rustc_hash::FxBuildHasher;
 
 use super::error::{Result, ok};
+use super::events::BoundEvents;
 use super::handler::Action;
 use super::instance::{EPSILON, INFINITY, clamp, unclamp};
 use super::solve::Session;
 use super::{Limit, Var};
 use crate::num::sparse::FloatRow;
-
-/// The reasons of all propagations, each stored once. Any open node may ask for one, so none is
-/// ever dropped.
-#[derive(Default)]
-pub(super) struct Reasons {
-    limits: Vec<Limit>,
-    spans: Vec<(u32, u32)>,
-    known: HashTable<(u64, c_int)>,
-}
-
-impl Reasons {
-    /// Beyond this many bounds new reasons are not kept, and conflict analysis treats their bounds
-    /// as decisions.
-    const CAPACITY: usize = 1 << 22;
-
-    fn store(&mut self, reason: &[Limit]) -> c_int {
-        let mix = |hash, limit: &Limit| {
-            FxBuildHasher.hash_one((hash, limit.variable, limit.value.to_bits()))
-        };
-        let hash = reason.iter().fold(0, mix);
-        if let Some(&(_, id)) = self
-            .known
-            .find(hash, |&(_, id)| self.get(id) == Some(reason))
-        {
-            return id;
-        }
-        if self.limits.len() > Self::CAPACITY {
-            return -1;
-        }
-        let (id, start) = (self.spans.len() as c_int, self.limits.len() as u32);
-        self.limits.extend_from_slice(reason);
-        self.spans.push((start, self.limits.len() as u32));
-        self.known.insert_unique(hash, (hash, id), |entry| entry.0);
-        id
-    }
-
-    pub fn get(&self, id: c_int) -> Option<&[Limit]> {
-        let &(start, end) = self.spans.get(usize::try_from(id).ok()?)?;
-        Some(&self.limits[start as usize..end as usize])
-    }
-}
 
 impl Session {
     /// Adds bounds that held at `when`, or hold now if it is null, to the conflict under analysis.
@@ -67,10 +24,9 @@ impl Session {
     /// Conflict analysis is running, and `when` is null or comes from it.
     pub unsafe fn blame(&self, limits: &[Limit], when: *mut ffi::SCIP_BDCHGIDX) -> Result<()> {
         limits.iter().try_for_each(|limit| {
-            let add = if limit.upper {
-                ffi::SCIPaddConflictRelaxedUb
-            } else {
-                ffi::SCIPaddConflictRelaxedLb
+            let add = match limit.upper {
+                true => ffi::SCIPaddConflictRelaxedUb,
+                false => ffi::SCIPaddConflictRelaxedLb,
             };
             // SAFETY: by the caller's promise.
             ok(unsafe {
@@ -82,6 +38,49 @@ impl Session {
                 )
             })
         })
+    }
+
+    /// Whether a bound held just before `when`, or holds now if it is null.
+    ///
+    /// # Safety
+    /// `when` is null or comes from the conflict analysis that is running.
+    pub unsafe fn held(&self, limit: &Limit, when: *mut ffi::SCIP_BDCHGIDX) -> bool {
+        let (scip, variable) = (self.scip, self.transformed(limit.variable));
+        // SAFETY: by the caller's promise.
+        unsafe {
+            let (low, high) = match limit.upper {
+                true => (
+                    ffi::SCIPgetVarUbAtIndex(scip, variable, when, 0),
+                    limit.value,
+                ),
+                false => (
+                    limit.value,
+                    ffi::SCIPgetVarLbAtIndex(scip, variable, when, 0),
+                ),
+            };
+            ffi::SCIPisFeasLE(scip, low, high) != 0
+        }
+    }
+
+    /// Lets SCIP learn from bounds that hold at the current node and cannot hold together.
+    ///
+    /// # Safety
+    /// The caller is a callback in which bounds may change.
+    pub unsafe fn analyze(&self, conflict: &[Limit]) -> Result<()> {
+        let (scip, kind) = (self.scip, ffi::SCIP_ConflictType_SCIP_CONFTYPE_PROPAGATION);
+        // SAFETY: by the caller's promise; the analysis is started before bounds are added to it.
+        unsafe {
+            let solving = ffi::SCIPgetStage(scip) == ffi::SCIP_Stage_SCIP_STAGE_SOLVING;
+            if (solving || ffi::SCIPinProbing(scip) != 0)
+                && ffi::SCIPisConflictAnalysisApplicable(scip) != 0
+                && conflict.iter().all(|limit| self.held(limit, null_mut()))
+            {
+                ok(ffi::SCIPinitConflictAnalysis(scip, kind, 0))?;
+                self.blame(conflict, null_mut())?;
+                ok(ffi::SCIPanalyzeConflict(scip, 0, null_mut()))?;
+            }
+        }
+        Ok(())
     }
 }
 
@@ -120,7 +119,7 @@ pub(crate) struct Point<'a> {
 }
 
 impl Point<'_> {
-    /// The values of so many variables, if all are finite.
+    /// The values of the first `count` variables, if all are finite.
     pub fn values(&self, count: Var) -> Option<Vec<f64>> {
         let finite = |variable| Some(self.value(variable)).filter(|value| value.is_finite());
         (0..count).map(finite).collect()
@@ -161,6 +160,9 @@ pub(crate) struct Node<'a> {
     pub(super) handler: *mut ffi::SCIP_CONSHDLR,
     /// Null for a handler that watches no variable.
     pub(super) constraint: *mut ffi::SCIP_CONS,
+    pub(super) events: &'a BoundEvents<'a>,
+    /// A conflict to analyze once the handler has returned, and is free to explain its inferences.
+    pub(super) conflict: Option<Vec<Limit>>,
 }
 
 impl<'a> Node<'a> {
@@ -194,79 +196,58 @@ impl<'a> Node<'a> {
         unsafe { ffi::SCIPgetNPseudoBranchCands(self.session.scip) > 0 }
     }
 
-    /// The lower and the upper bound at this node.
-    pub fn bounds(&self, variable: Var) -> (f64, f64) {
+    /// The upper or the lower bound at this node.
+    #[inline]
+    pub fn bound(&self, variable: Var, upper: bool) -> f64 {
         let variable = self.session.transformed(variable);
         // SAFETY: see the module's note.
-        unsafe {
-            (
-                unclamp(ffi::SCIPvarGetLbLocal(variable)),
-                unclamp(ffi::SCIPvarGetUbLocal(variable)),
-            )
-        }
-    }
-
-    /// Imposes a bound that follows from `reason`, whose bounds hold at this node.
-    pub fn infer(&mut self, limit: Limit, reason: &[Limit]) -> Result<Action> {
-        let infer = if limit.upper {
-            ffi::SCIPinferVarUbCons
-        } else {
-            ffi::SCIPinferVarLbCons
-        };
-        let (variable, id) = (
-            self.session.transformed(limit.variable),
-            self.session.reasons.borrow_mut().store(reason),
-        );
-        let (mut infeasible, mut tightened) = (0, 0);
-        // SAFETY: see the module's note. With a null constraint the bound has no reason.
-        ok(unsafe {
-            infer(
-                self.session.scip,
-                variable,
-                clamp(limit.value),
-                self.constraint,
-                id,
-                1,
-                &mut infeasible,
-                &mut tightened,
-            )
-        })?;
-        if infeasible != 0 {
-            let (lower, upper) = self.bounds(limit.variable);
-            let opposite = Limit {
-                upper: !limit.upper,
-                value: if limit.upper { lower } else { upper },
-                ..limit
-            };
-            return self.conflict(&[reason, &[opposite]].concat());
-        }
-        Ok(if tightened == 0 {
-            Action::None
-        } else {
-            Action::Tightened
+        unclamp(unsafe {
+            match upper {
+                true => ffi::SCIPvarGetUbLocal(variable),
+                false => ffi::SCIPvarGetLbLocal(variable),
+            }
         })
     }
 
-    /// Cuts off the node, since bounds that hold here cannot hold together, and lets SCIP learn
-    /// from that.
-    pub fn conflict(&mut self, reason: &[Limit]) -> Result<Action> {
-        let scip = self.session.scip;
-        // SAFETY: see the module's note; the analysis is started before bounds are added to it.
-        unsafe {
-            let solving = ffi::SCIPgetStage(scip) == ffi::SCIP_Stage_SCIP_STAGE_SOLVING;
-            if (solving || ffi::SCIPinProbing(scip) != 0)
-                && ffi::SCIPisConflictAnalysisApplicable(scip) != 0
-            {
-                ok(ffi::SCIPinitConflictAnalysis(
-                    scip,
-                    ffi::SCIP_ConflictType_SCIP_CONFTYPE_PROPAGATION,
-                    0,
-                ))?;
-                self.session.blame(reason, null_mut())?;
-                ok(ffi::SCIPanalyzeConflict(scip, 0, null_mut()))?;
-            }
-        }
-        Ok(Action::CutOff)
+    pub fn bounds(&self, variable: Var) -> (f64, f64) {
+        (self.bound(variable, false), self.bound(variable, true))
+    }
+
+    /// Visits the handler's variables whose bounds have changed, either way, since the last call.
+    pub fn take_changed(&self, visit: impl FnMut(usize)) {
+        let mut changed = self.events.changed.borrow_mut();
+        std::iter::from_fn(|| changed.pop()).for_each(visit);
+    }
+
+    /// Imposes a bound that holds at this node, or cuts the node off if it contradicts another.
+    /// Conflict analysis has the handler [explain](super::Handler::explain) its `ticket`, and takes
+    /// a bound without one for a decision.
+    pub fn infer(&mut self, limit: Limit, ticket: Option<u64>) -> Result<Action> {
+        let infer = match limit.upper {
+            true => ffi::SCIPinferVarUbCons,
+            false => ffi::SCIPinferVarLbCons,
+        };
+        let ticket = ticket.and_then(|it| c_int::try_from(it).ok()).unwrap_or(-1);
+        let (scip, variable) = (self.session.scip, self.session.transformed(limit.variable));
+        let (value, owner) = (clamp(limit.value), self.constraint);
+        let (mut empty, mut moved) = (0, 0);
+        // SAFETY: see the module's note. With a null constraint the bound has no reason.
+        ok(unsafe {
+            infer(
+                scip, variable, value, owner, ticket, 1, &mut empty, &mut moved,
+            )
+        })?;
+        Ok(match (empty, moved) {
+            (0, 0) => Action::None,
+            (0, _) => Action::Tightened,
+            _ => Action::CutOff,
+        })
+    }
+
+    /// Cuts off the node, since bounds that hold here cannot hold together. SCIP learns from that.
+    pub fn conflict(&mut self, reason: Vec<Limit>) -> Action {
+        self.conflict = Some(reason);
+        Action::CutOff
     }
 
     /// Adds a row that holds everywhere, for the rest of the search.

@@ -4,16 +4,12 @@
 //! takes. It is called directly instead, with a limit on the pivots that grows, and SCIP then finds
 //! the optimal basis in place.
 
-use std::ffi::c_int;
 use std::ptr::null_mut;
 
 use russcip::ffi;
 
 use super::error::{Result, ok};
 
-/// The pivots of the first instalment. Each later one is a quarter longer, since the solver
-/// factorizes anew.
-const FIRST_PIVOTS: c_int = 1000;
 const LIMIT: ffi::SCIP_LPPARAM = ffi::SCIP_LPParam_SCIP_LPPAR_LPITLIM;
 const PRESOLVING: ffi::SCIP_LPPARAM = ffi::SCIP_LPParam_SCIP_LPPAR_PRESOLVING;
 
@@ -25,7 +21,8 @@ pub(super) unsafe fn solve_in_instalments(
     scip: *mut ffi::SCIP,
     mut pause: impl FnMut(u64) -> bool,
 ) -> Result<()> {
-    let (mut cutoff, mut lp, mut pivots, mut limit) = (0, null_mut(), 0, FIRST_PIVOTS);
+    let (mut cutoff, mut lp, mut pivots) = (0, null_mut(), 0);
+    let mut limit = crate::tuning::branch_and_cut().first_instalment;
     let mut own = [LIMIT, PRESOLVING].map(|parameter| (parameter, 0));
     // SAFETY: by the caller's promise there is a node. SCIP takes its LP for unsolved, and finds
     // nothing changed in it but the basis.
@@ -57,6 +54,6 @@ pub(super) unsafe fn solve_in_instalments(
         {
             limit = limit.saturating_add(limit / 4);
         }
-        (own.into_iter()).try_for_each(|it| ok(ffi::SCIPlpiSetIntpar(lp, it.0, it.1)))
+        (own.into_iter()).try_for_each(|(name, value)| ok(ffi::SCIPlpiSetIntpar(lp, name, value)))
     }
 }

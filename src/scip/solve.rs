@@ -14,7 +14,6 @@ use super::error::{self, Error, Result, ok};
 use super::handler::{Handler, Slot};
 use super::interrupt::Interrupter;
 use super::monitor::{Monitor, Progress, Watch};
-use super::node::Reasons;
 use super::{Scip, Var};
 
 /// How SCIP says that its search ended.
@@ -48,7 +47,6 @@ pub(super) struct Session {
     variables: Vec<*mut ffi::SCIP_VAR>,
     /// Their images in the transformed problem; null until one is asked for.
     images: Vec<Cell<*mut ffi::SCIP_VAR>>,
-    pub reasons: RefCell<Reasons>,
     pub interrupter: Interrupter,
     failure: RefCell<Option<Failure>>,
 }
@@ -104,7 +102,6 @@ impl Scip {
             scip,
             images: vec![Cell::new(std::ptr::null_mut()); self.variables.len()],
             variables: std::mem::take(&mut self.variables),
-            reasons: RefCell::default(),
             // SAFETY: the interrupter is not used once the instance is freed below.
             interrupter: unsafe { Interrupter::new(scip) },
             failure: RefCell::new(None),

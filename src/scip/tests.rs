@@ -110,7 +110,7 @@ impl Handler for Graph {
             Way::Panic => panic!("the handler's own panic"),
             Way::Learn | Way::Cut => node.learn_row(&at_most_one(a, b)),
             Way::BranchOnRows if open.is_empty() => node.branch(&[]),
-            _ if open.is_empty() => node.conflict(&[fixed(a, true), fixed(b, true)]),
+            _ if open.is_empty() => Ok(node.conflict(vec![fixed(a, true), fixed(b, true)])),
             Way::BranchOnRows => node.branch(&[Child {
                 limits: Vec::new(),
                 rows: vec![at_most_one(a, b)],
@@ -130,10 +130,14 @@ impl Handler for Graph {
         for (from, to) in self.edges.iter().flat_map(|&(a, b)| [(a, b), (b, a)]) {
             if self.way == Way::Propagate && action != Action::CutOff && node.bounds(from).0 == 1.0
             {
-                action = action.max(node.infer(fixed(to, false), &[fixed(from, true)])?);
+                action = action.max(node.infer(fixed(to, false), Some(from.into()))?);
             }
         }
         Ok(action)
+    }
+
+    fn explain(&mut self, from: u64) -> Option<Vec<Limit>> {
+        Some(vec![fixed(from as Var, true)])
     }
 
     fn separate(&mut self, node: &mut Node) -> Result<Action> {

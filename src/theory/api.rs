@@ -29,13 +29,6 @@ pub trait Theory: Send + Sync {
     /// Adds to `cuts` lemmas that the fractional point `values` violates.
     fn separate(&mut self, _values: &[f64], _cuts: &mut Lemmas) {}
 
-    /// The same with the node's bounds, for the built-in theories. A lemma whose other cases they
-    /// rule out is a cut for this subtree.
-    #[doc(hidden)]
-    fn separate_at(&mut self, _node: &Propagation, values: &[f64], cuts: &mut Lemmas) {
-        self.separate(values, cuts);
-    }
-
     /// Proposes a bound to split on at a node whose assignment `check` has rejected. One side gets
     /// the bound, the other its negation. A bound that the node has already decided is ignored.
     fn branch(&mut self, _node: &Propagation, _values: &[Rational]) -> Option<Bound> {
@@ -146,10 +139,13 @@ impl Constraint {
 
     /// The cases in which the first variables do not have these values.
     pub(crate) fn other_than(values: &[Rational]) -> impl Iterator<Item = Constraint> {
-        values.iter().enumerate().flat_map(|(at, value)| {
-            let sides = [Relation::Less, Relation::Greater];
-            sides.map(|side| Constraint::new([(at, 1)], side, value.clone()))
-        })
+        (0..values.len()).flat_map(|at| Constraint::differs(at, &values[at]))
+    }
+
+    /// The two cases in which a variable does not have a value.
+    pub(crate) fn differs(variable: usize, value: &Rational) -> [Constraint; 2] {
+        let sides = [Relation::Less, Relation::Greater];
+        sides.map(|side| Constraint::new([(variable, 1)], side, value.clone()))
     }
 
     pub(crate) fn holds(&self, values: &[Rational]) -> bool {
@@ -197,6 +193,17 @@ impl Lemmas {
         self.clauses
             .push(constraints.into_iter().map(Into::into).collect());
     }
+
+    /// Adds the lemmas that an assignment violates, and accepts it if there are none.
+    pub(crate) fn judge<C: Into<Constraint>>(
+        &mut self,
+        violated: impl Iterator<Item = impl IntoIterator<Item = C>>,
+    ) -> Judgement {
+        match violated.map(|lemma| self.add_any(lemma)).count() {
+            0 => Judgement::Satisfied,
+            _ => Judgement::Violated,
+        }
+    }
 }
 
 /// The bounds at a node of the search, and what a theory derives from them.
@@ -231,14 +238,6 @@ impl Propagation {
     pub fn entails(&self, bound: &Bound) -> bool {
         let limit = self.limit(bound.variable, bound.upper);
         limit.is_some_and(|limit| bound.admits(limit))
-    }
-
-    /// Whether a constraint is the negation of a bound that the node entails.
-    pub(crate) fn refutes(&self, constraint: &Constraint) -> bool {
-        let upper = constraint.relation == Relation::Greater;
-        let is_strict = upper || constraint.relation == Relation::Less;
-        matches!(&constraint.parts[..], [(variable, weight)] if is_strict && weight.is_one()
-            && self.entails(&Bound::new(*variable, upper, constraint.limit.clone())))
     }
 
     /// States that the `reasons`, which the node entails, imply `bound`. The fewer and weaker the

@@ -1,91 +1,171 @@
-//! Disjunctions of bounds.
+//! Clauses whose cases are bounds, such as `b <= 0 or s <= 7`.
 //!
 //! A guarded row `b -> a x <= c` whose big-M would be large or infinite arrives here as
 //! `b <= 0 or s <= c`, where the LP keeps `s = a x`. Every row of the LP is then valid everywhere,
-//! and the search branches and learns on bounds alone. Propagation is unit propagation.
+//! and the search branches and learns on bounds alone.
 
 use rustc_hash::FxHashMap;
 
-use super::{Bound, Judgement, Lemmas, Propagation, Theory};
-use crate::num::Rational;
-use crate::theory::atoms::Side;
+use super::atoms::Side;
+use super::{Bound, Event, Judgement, Lemmas, Propagator};
+use crate::kernel::{Conflict, Inference, Premises, Trail, Var};
+use crate::num::{Rational, Worklist};
 
-#[derive(Default)]
+/// Unit propagation over clauses. The type of a case is open, because the exact engine has strict
+/// bounds, which a trail cannot hold.
+pub(crate) struct Clauses<Case> {
+    pub all: Vec<Vec<Case>>,
+    /// By key, the clauses that it wakes.
+    watches: Vec<Vec<u32>>,
+    awake: Worklist,
+}
+
+/// A clause with at most one case that is not refuted.
+pub(crate) struct Unit<Case> {
+    pub clause: usize,
+    pub case: Option<Case>,
+}
+
+impl<Case> Default for Clauses<Case> {
+    fn default() -> Clauses<Case> {
+        Clauses {
+            all: Vec::new(),
+            watches: Vec::new(),
+            awake: Worklist::default(),
+        }
+    }
+}
+
+impl<Case: Clone> Clauses<Case> {
+    /// Adds a clause, awake. From then on the `key` of each of its cases wakes it.
+    pub fn add(&mut self, clause: Vec<Case>, key: impl FnMut(&Case) -> usize) {
+        for key in clause.iter().map(key) {
+            (self.watches).resize_with(self.watches.len().max(key + 1), Vec::new);
+            self.watches[key].push(self.all.len() as u32);
+        }
+        self.awake.insert(self.all.len());
+        self.all.push(clause);
+    }
+
+    /// Returns how many clauses the key has.
+    pub fn wake(&mut self, key: usize) -> u64 {
+        let clauses = self.watches.get(key).map_or(&[][..], Vec::as_slice);
+        (clauses.iter()).for_each(|clause| self.awake.insert(*clause as usize));
+        clauses.len() as u64
+    }
+
+    /// Puts clauses to sleep until one is unit or false. A false one stays awake.
+    pub fn next_unit(&mut self, is_refuted: impl Fn(&Case) -> bool) -> Option<Unit<Case>> {
+        while let Some(clause) = self.awake.pop() {
+            let mut open = self.all[clause].iter().filter(|case| !is_refuted(case));
+            if let (case, None) = (open.next().cloned(), open.next()) {
+                if case.is_none() {
+                    self.awake.insert(clause);
+                }
+                return Some(Unit { clause, case });
+            }
+        }
+        None
+    }
+}
+
+/// The clauses of a problem as a propagator. The key of a case is the event that can refute it.
 pub(crate) struct Indicator {
-    clauses: Vec<Vec<Bound>>,
-    /// For each variable, its clauses, and its bounds at the last propagation.
-    variables: Vec<(Vec<usize>, [Option<Rational>; 2])>,
-    /// The clauses to look at even if no bound of theirs has changed: the search may have undone
-    /// what they derived.
-    due: Vec<usize>,
+    clauses: Clauses<Bound>,
+    events: Vec<Event>,
+    variables: Vec<Var>,
 }
 
 impl Indicator {
-    /// The theory of these clauses, and the column of each of its variables.
-    pub fn new(clauses: &[Vec<Side>]) -> (Indicator, Vec<u32>) {
-        let mut theory = Indicator {
-            due: (0..clauses.len()).collect(),
-            ..Indicator::default()
-        };
-        let (mut columns, mut numbers) = (Vec::new(), FxHashMap::default());
-        for (at, sides) in clauses.iter().enumerate() {
-            let bound = |side: &Side| {
-                let variable = *numbers.entry(side.column).or_insert_with(|| {
-                    columns.push(side.column);
-                    theory.variables.push(Default::default());
-                    columns.len() - 1
+    pub fn new(given: &[Vec<Side>]) -> Indicator {
+        let (mut clauses, mut events) = (Clauses::default(), Vec::new());
+        let mut keys = FxHashMap::default();
+        let mut key = |case: &Bound| {
+            *keys.entry((case.variable, case.upper)).or_insert_with(|| {
+                events.push(match case.upper {
+                    true => Event::Lower(case.variable),
+                    false => Event::Upper(case.variable),
                 });
-                theory.variables[variable].0.push(at);
-                Bound::new(variable, side.upper, side.limit.clone())
-            };
-            theory.clauses.push(sides.iter().map(bound).collect());
+                events.len() - 1
+            })
+        };
+        let case = |side: &Side| Bound::new(side.column as usize, side.upper, side.limit.clone());
+        for sides in given {
+            clauses.add(sides.iter().map(case).collect(), &mut key);
         }
-        (theory, columns)
+        let mut variables = Vec::from_iter(keys.into_keys().map(|(variable, _)| variable));
+        variables.sort_unstable();
+        variables.dedup();
+        Indicator {
+            clauses,
+            events,
+            variables,
+        }
+    }
+
+    /// The bounds that refuted cases of a clause when the trail had `time` changes. On an integer,
+    /// each is the weakest that does.
+    fn refutations(&self, clause: usize, trail: &Trail, time: u32) -> Vec<Bound> {
+        let refutation = |case: &Bound| {
+            let limit = trail.limit_at(case.variable, !case.upper, time);
+            let limit = limit.filter(|limit| !case.admits(limit))?;
+            let weakest = match (trail.is_integer(case.variable), case.upper) {
+                (true, true) => case.limit.floor() + Rational::ONE,
+                (true, false) => case.limit.ceil() - Rational::ONE,
+                (false, _) => limit.clone(),
+            };
+            Some(Bound::new(case.variable, !case.upper, weakest))
+        };
+        Vec::from_iter(self.clauses.all[clause].iter().filter_map(refutation))
     }
 }
 
-/// The bound of the node that rules out `bound`.
-fn refutation(node: &Propagation, bound: &Bound) -> Option<Bound> {
-    let limit = node.limit(bound.variable, !bound.upper)?;
-    (!bound.admits(limit)).then(|| Bound::new(bound.variable, !bound.upper, limit.clone()))
-}
+impl Propagator for Indicator {
+    fn events(&self) -> Vec<Event> {
+        self.events.clone()
+    }
 
-impl Theory for Indicator {
+    fn wake(&mut self, event: usize, _: &Trail) {
+        self.clauses.wake(event);
+    }
+
+    fn propagate(&mut self, trail: &mut Trail) -> Result<(), Conflict> {
+        let is_refuted = |trail: &Trail, case: &Bound| {
+            let limit = trail.limit(case.variable, !case.upper);
+            limit.is_some_and(|limit| !case.admits(limit))
+        };
+        while let Some(unit) = self.clauses.next_unit(|case| is_refuted(trail, case)) {
+            trail.steps += 5;
+            let Some(case) = unit.case else {
+                let premises = self.refutations(unit.clause, trail, u32::MAX);
+                return Err(trail.fail_with([], premises));
+            };
+            if !trail.entails(&case) {
+                let reason = trail.inferred(unit.clause as u32);
+                trail.tighten(case, reason)?;
+            }
+        }
+        Ok(())
+    }
+
+    fn explain(&mut self, inference: Inference, trail: &Trail, premises: &mut Premises) {
+        let refutations = self.refutations(inference.tag as usize, trail, inference.time);
+        premises.bounds.extend(refutations);
+    }
+
+    fn variables(&self) -> &[Var] {
+        &self.variables
+    }
+
+    fn has_check(&self) -> bool {
+        true
+    }
+
     fn check(&mut self, values: &[Rational], lemmas: &mut Lemmas) -> Judgement {
-        let holds = |bound: &Bound| bound.admits(&values[bound.variable]);
-        let mut judgement = Judgement::Satisfied;
-        for clause in self.clauses.iter().filter(|it| !it.iter().any(holds)) {
-            lemmas.add_any(clause.iter().cloned());
-            judgement = Judgement::Violated;
-        }
-        judgement
-    }
-
-    fn propagate(&mut self, node: &mut Propagation) {
-        for (variable, (clauses, seen)) in self.variables.iter_mut().enumerate() {
-            if seen[0] != node.lower[variable] || seen[1] != node.upper[variable] {
-                *seen = [node.lower[variable].clone(), node.upper[variable].clone()];
-                self.due.extend(clauses.iter());
-            }
-        }
-        self.due.sort_unstable();
-        self.due.dedup();
-        self.due.retain(|at| {
-            let clause = &self.clauses[*at];
-            let mut open = clause.iter().filter(|it| refutation(node, it).is_none());
-            let (last, None) = (open.next(), open.next()) else {
-                return false;
-            };
-            if last.is_some_and(|bound| node.entails(bound)) {
-                return false;
-            }
-            let refuted = clause.iter().filter_map(|bound| refutation(node, bound));
-            let reasons: Vec<Bound> = refuted.collect();
-            match last {
-                Some(bound) => node.imply(bound.clone(), reasons),
-                None => node.conflict(reasons),
-            }
-            true
-        });
+        let position = |case: &Bound| self.variables.partition_point(|it| *it < case.variable);
+        let holds = |case: &Bound| case.admits(&values[position(case)]);
+        let by_position = |case: &Bound| Bound::new(position(case), case.upper, case.limit.clone());
+        let violated = self.clauses.all.iter().filter(|it| !it.iter().any(holds));
+        lemmas.judge(violated.map(|clause| clause.iter().map(by_position)))
     }
 }

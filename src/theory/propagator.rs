@@ -24,6 +24,7 @@ pub(crate) enum Event {
 
 pub(crate) trait Propagator {
     /// The events that wake it. By default, every change of its [`variables`](Self::variables).
+    /// They include every move that can violate its constraint: presolving may make the others.
     fn events(&self) -> Vec<Event> {
         let both = |variable: &Var| [Event::Lower(*variable), Event::Upper(*variable)];
         self.variables().iter().flat_map(both).collect()
@@ -48,8 +49,13 @@ pub(crate) trait Propagator {
         &[]
     }
 
-    /// As [`Theory::check`](super::Theory::check). The default suits a propagator that finds every
-    /// violation once its variables are fixed, in an engine that fixes them all.
+    /// Whether it implements `check`. If not, it must find every violation once its variables are
+    /// fixed, and an engine tests an assignment by fixing them and propagating.
+    fn has_check(&self) -> bool {
+        false
+    }
+
+    /// As [`Theory::check`](super::Theory::check).
     fn check(&mut self, _values: &[Rational], _lemmas: &mut Lemmas) -> Judgement {
         Judgement::Satisfied
     }
@@ -61,6 +67,17 @@ pub(crate) trait Propagator {
     /// As [`Theory::branch`](super::Theory::branch).
     fn branch(&mut self, _trail: &Trail, _values: &[Rational]) -> Option<Bound> {
         None
+    }
+}
+
+impl dyn Propagator {
+    /// The variables that it watches or knows by position. They may repeat.
+    pub fn all_variables(&self) -> impl Iterator<Item = Var> {
+        let watched = self.events().into_iter().filter_map(|event| match event {
+            Event::Lower(variable) | Event::Upper(variable) => Some(variable),
+            Event::True(_) => None,
+        });
+        watched.chain(self.variables().iter().copied())
     }
 }
 

@@ -1,14 +1,12 @@
 //! Runs a [`Theory`], which sees only the bounds of a node, as a [`Propagator`].
 
-use super::{Judgement, Lemmas, Propagation, Propagator, Theory};
+use super::{Derivations, Judgement, Lemmas, Propagation, Propagator, Theory};
 use crate::kernel::{Bound, Conflict, Inference, Premises, Trail, Var};
 use crate::num::Rational;
 
-/// The premises of an inference that is on the trail.
-struct Derivation {
-    level: usize,
-    premises: Vec<Bound>,
-}
+/// An inference whose numerator or denominator is beyond this is dropped. A theory that feeds on
+/// its own bounds could otherwise double their digits at every call.
+const LARGEST_PART: f64 = 1e100;
 
 pub(crate) struct Simple {
     theory: Box<dyn Theory>,
@@ -18,7 +16,8 @@ pub(crate) struct Simple {
     stale: Vec<usize>,
     /// The positions that have changed above level 0, each after its level.
     changed: Vec<(usize, usize)>,
-    derivations: Vec<Derivation>,
+    /// The premises of each inference.
+    derivations: Derivations<Vec<Bound>>,
 }
 
 impl Simple {
@@ -34,7 +33,7 @@ impl Simple {
             stale: (0..variables.len()).collect(),
             variables,
             changed: Vec::new(),
-            derivations: Vec::new(),
+            derivations: Derivations::new(),
         }
     }
 
@@ -71,9 +70,11 @@ impl Propagator for Simple {
             let Some(implied) = implied else {
                 return Err(trail.fail_with([], premises));
             };
-            let (level, reason) = (trail.level(), trail.inferred(self.derivations.len() as u32));
-            self.derivations.push(Derivation { level, premises });
-            trail.tighten(self.on_trail(implied, trail), reason)?;
+            let parts = [implied.limit.numerator(), implied.limit.denominator()];
+            if parts.iter().all(|part| part.to_f64().abs() < LARGEST_PART) {
+                let implied = self.on_trail(implied, trail);
+                self.derivations.imply(trail, implied, || premises)?;
+            }
         }
         Ok(())
     }
@@ -82,26 +83,27 @@ impl Propagator for Simple {
         while let Some((_, position)) = self.changed.pop_if(|(level, _)| *level > trail.level()) {
             self.stale.push(position);
         }
-        let kept = (self.derivations).partition_point(|it| it.level <= trail.level());
-        self.derivations.truncate(kept);
+        self.derivations.backtrack(trail);
     }
 
     fn explain(&mut self, inference: Inference, _: &Trail, premises: &mut Premises) {
-        let derivation = &self.derivations[inference.tag as usize];
-        premises.bounds.extend_from_slice(&derivation.premises);
+        (premises.bounds).extend_from_slice(self.derivations.get(inference));
     }
 
     fn variables(&self) -> &[Var] {
         &self.variables
     }
 
+    fn has_check(&self) -> bool {
+        true
+    }
+
     fn check(&mut self, values: &[Rational], lemmas: &mut Lemmas) -> Judgement {
         self.theory.check(values, lemmas)
     }
 
-    fn separate(&mut self, trail: &Trail, values: &[f64], cuts: &mut Lemmas) {
-        self.refresh(trail);
-        self.theory.separate_at(&self.node, values, cuts);
+    fn separate(&mut self, _: &Trail, values: &[f64], cuts: &mut Lemmas) {
+        self.theory.separate(values, cuts);
     }
 
     fn branch(&mut self, trail: &Trail, values: &[Rational]) -> Option<Bound> {

@@ -124,16 +124,6 @@ impl Floats {
         }
     }
 
-    /// The linear relaxation of the rows that `keep` picks.
-    pub fn relaxation(&self, keep: impl Fn(&FloatRow) -> bool) -> Floats {
-        let real = |variable: &Variable| Variable {
-            integer: false,
-            ..*variable
-        };
-        let rows = self.rows.iter().filter(|row| keep(row)).cloned();
-        self.derived(self.variables.iter().map(real).collect(), rows.collect())
-    }
-
     /// Another problem with the same unit of cost.
     pub fn derived(&self, variables: Vec<Variable>, rows: Vec<FloatRow>) -> Floats {
         Floats {
@@ -154,7 +144,8 @@ impl Floats {
     }
 
     pub fn cost(&self, point: &[f64]) -> f64 {
-        cost(&self.variables, point)
+        let costly = (self.variables.iter().zip(point)).filter(|(at, _)| at.cost != 0.0);
+        costly.map(|(at, value)| at.cost * value).sum()
     }
 
     pub fn cost_of(&self, objective: &Rational) -> f64 {
@@ -226,11 +217,6 @@ impl Floats {
                 }
             })
     }
-}
-
-pub(super) fn cost(variables: &[Variable], point: &[f64]) -> f64 {
-    let costly = variables.iter().zip(point).filter(|(at, _)| at.cost != 0.0);
-    costly.map(|(at, value)| at.cost * value).sum()
 }
 
 /// The exact value that SCIP's value of a column stands for.

@@ -1,22 +1,22 @@
-//! The last constraint handler, and SCIP's line to the coordinator: the rules Retire and Prune.
+//! The *judge* is the last constraint handler, and SCIP's line to the coordinator. It stands for the
+//! rules Retire and Prune of BC(T).
 //!
-//! SCIP may take a candidate as its incumbent only if the coordinator holds a model that is as
-//! good, so the search is never pruned by a point that is feasible only within tolerance.
+//! It turns each of SCIP's candidates into an exact solution and offers that as a model. SCIP may
+//! take the candidate as its incumbent only if the coordinator then holds a model that is as good.
+//! So the search is never pruned by a point that is feasible only within tolerance.
 
 use std::sync::Arc;
 
 use super::floats::{self, Floats};
 use super::host::Findings;
-use super::mend::Mender;
 use super::scale::LARGEST_TOTAL_COST;
-use super::tuning::{
-    LONG_LP_ROWS, MENDING_WORK, MOST_REJECTIONS, RELAXATION_WORK, Style, TOLERANCE,
-};
+use super::tuning::{Style, TOLERANCE};
 use super::{Task, repair};
 use crate::engines::{Engine, Evidence, Incumbent, Split, Statistics};
 use crate::lower::mip::Mip;
 use crate::num::Rational;
 use crate::scip::{Action, Handler, Lock, Monitor, Node, Point, Progress, Result, Suggestion};
+use crate::tuning;
 
 /// What a run is for.
 #[derive(Clone, Copy, Default)]
@@ -53,19 +53,15 @@ pub(super) struct Judge<'a> {
     purpose: Purpose,
     pub record: Record,
     rejections_left: u32,
-    /// The least cost that SCIP knows of, and the incumbent whose real values are optimal for its
-    /// integer ones.
+    /// The least cost that SCIP knows of.
     known_cost: f64,
+    /// The last incumbent whose real values are known to be optimal for its integer values.
     polished: Option<Arc<Incumbent>>,
     last_rejected: Vec<f64>,
     reported: Progress,
     work: u64,
     /// The work at which to pass on a solution of the LP again.
     next_relaxation: u64,
-    mender: Option<Mender<'a>>,
-    /// The work at which to mend a point again, and the attempts since one paid.
-    next_mending: u64,
-    vain_mendings: u32,
 }
 
 impl<'a> Judge<'a> {
@@ -76,8 +72,6 @@ impl<'a> Judge<'a> {
         findings: &'a Findings,
         purpose: Purpose,
     ) -> Judge<'a> {
-        let mends = mip.has_functions() && floats.has_cost() && !purpose.relaxed;
-        *findings.rejected.borrow_mut() = mends.then(|| (f64::INFINITY, Vec::new()));
         Judge {
             task,
             mip,
@@ -85,16 +79,17 @@ impl<'a> Judge<'a> {
             findings,
             record: Record::default(),
             purpose,
-            rejections_left: if purpose.relaxed { 1 } else { MOST_REJECTIONS },
+            rejections_left: if purpose.relaxed {
+                1
+            } else {
+                tuning::branch_and_cut().rejected_solutions
+            },
             known_cost: f64::INFINITY,
             polished: None,
             last_rejected: Vec::new(),
             reported: Progress::default(),
             work: 0,
             next_relaxation: 0,
-            mender: mends.then(|| Mender::new(mip, floats)),
-            next_mending: 0,
-            vain_mendings: 0,
         }
     }
 
@@ -107,13 +102,10 @@ impl<'a> Judge<'a> {
 
     /// Whether there is a model that costs at most `cost`, give or take `tolerance`.
     fn is_matched(&self, cost: f64, tolerance: f64) -> bool {
+        let is_as_good = |best: Rational| self.floats.cost_of(&best) <= cost + tolerance;
         match self.purpose.any_solution {
             true => self.record.solution.is_some(),
-            false => self
-                .task
-                .coordinator
-                .cutoff()
-                .is_some_and(|best| self.floats.cost_of(&best) <= cost + tolerance),
+            false => self.task.coordinator.cutoff().is_some_and(is_as_good),
         }
     }
 
@@ -213,24 +205,6 @@ impl<'a> Judge<'a> {
         );
         self.last_rejected = point;
         false
-    }
-
-    /// Offers what can be made of the best point that the theories have rejected.
-    fn mend(&mut self) -> Option<()> {
-        (self.work >= self.next_mending).then_some(())?;
-        let emptied = (f64::INFINITY, Vec::new());
-        let (cost, point) =
-            std::mem::replace(self.findings.rejected.borrow_mut().as_mut()?, emptied);
-        (cost.is_finite() && !self.is_matched(cost, 0.0)).then_some(())?;
-        let size = (point.len() + self.floats.entries()) as u64;
-        self.next_mending = self.work + ((MENDING_WORK * size) << self.vain_mendings);
-        self.vain_mendings = (self.vain_mendings + 1).min(6);
-        let point = self.mender.as_mut()?.mend(point)?;
-        let cost = self.floats.cost(&point);
-        (!self.is_matched(cost, 0.0)).then_some(())?;
-        self.realize(&point, cost)?;
-        self.vain_mendings = 0;
-        Some(())
     }
 
     fn point_of(&self, incumbent: &Incumbent) -> Option<Vec<f64>> {
@@ -363,14 +337,15 @@ impl Monitor for Judge<'_> {
 
     fn shares_core(&self) -> bool {
         let settings = self.task.settings;
-        let is_large = self.floats.rows.len() >= LONG_LP_ROWS;
+        let is_large = self.floats.rows.len() >= tuning::branch_and_cut().long_lp_rows;
         settings.threads == 1 && settings.engine == Engine::Auto && is_large
     }
 
     fn note_relaxation(&mut self, point: &Point) {
         if self.work >= self.next_relaxation {
             let columns = self.floats.variables.len() as u32;
-            self.next_relaxation = self.work + RELAXATION_WORK * u64::from(columns);
+            self.next_relaxation =
+                self.work + tuning::branch_and_cut().relaxation_work * u64::from(columns);
             if let Some(values) = point.values(columns) {
                 self.task.coordinator.share_relaxation(values);
             }
@@ -378,7 +353,6 @@ impl Monitor for Judge<'_> {
     }
 
     fn suggest(&mut self) -> Option<Suggestion> {
-        self.mend();
         let coordinator = self.task.coordinator;
         let value = (coordinator.cutoff()).filter(|_| !self.purpose.any_solution)?;
         let cutoff = self.floats.cost_of(&value);

@@ -1,11 +1,15 @@
 //! A theory's lemma in SCIP's terms, and how to make a node obey it.
+//!
+//! A lemma is a disjunction, and each of its *cases* is a row. The node's bounds refute some cases.
+//! If none is left the node is cut off, if one bound is left it is imposed, and otherwise each case
+//! gets a child.
 
 use super::floats::{self, Variable};
-use super::tuning::LEMMA_MARGIN;
 use crate::num::Rational;
 use crate::num::sparse::{self, FloatRow, Row};
 use crate::scip::{Action, Child, Limit, Node, Result};
 use crate::theory::{Constraint, Relation};
+use crate::tuning;
 
 /// SCIP's relative tolerance, with some room.
 pub(super) const TOLERANCE: f64 = 2e-6;
@@ -13,6 +17,7 @@ pub(super) const TOLERANCE: f64 = 2e-6;
 /// A disjunction of rows over columns.
 pub(super) struct Lemma {
     pub rows: Vec<Row>,
+    /// The same rows in floating point.
     pub cases: Vec<FloatRow>,
     /// A strict inequality over the reals was given a margin, so the lemma may cut off models.
     pub tightened: bool,
@@ -20,11 +25,7 @@ pub(super) struct Lemma {
 
 impl Lemma {
     /// `None` if it is trivially true.
-    pub fn new(
-        constraints: &[Constraint],
-        columns: &[u32],
-        variables: &[Variable],
-    ) -> Option<Lemma> {
+    pub fn new(constraints: &[Constraint], variables: &[Variable]) -> Option<Lemma> {
         let mut lemma = Lemma {
             rows: Vec::new(),
             cases: Vec::new(),
@@ -36,9 +37,7 @@ impl Lemma {
             limit,
         } in constraints
         {
-            let on_column =
-                |(variable, weight): &(usize, Rational)| (columns[*variable], weight.clone());
-            let parts = sparse::merged(parts.iter().map(on_column));
+            let parts = Vec::from_iter(parts.iter().map(|(at, it)| (*at as u32, it.clone())));
             if parts.is_empty() && relation.holds(&Rational::ZERO, limit) {
                 return None;
             }
@@ -110,30 +109,26 @@ impl Lemma {
     ) -> Result<Option<Action>> {
         let (mut open, mut reasons) = (Vec::new(), Vec::new());
         for case in &self.cases {
-            let ([least, most], tolerance) = (
-                [false, true].map(|most| extreme(case, node, most)),
-                tolerance(case),
-            );
-            if least.0 >= case.lower - tolerance && most.0 <= case.upper + tolerance {
+            let [least, most] = [false, true].map(|most| extreme(case, node, most));
+            let tolerance = TOLERANCE / 2.0 * magnitude(case);
+            if least.activity >= case.lower - tolerance && most.activity <= case.upper + tolerance {
                 return Ok(None);
-            } else if least.0 > case.upper + tolerance {
-                reasons.extend(least.1);
-            } else if most.0 < case.lower - tolerance {
-                reasons.extend(most.1);
+            } else if least.activity > case.upper + tolerance {
+                reasons.extend(least.limits);
+            } else if most.activity < case.lower - tolerance {
+                reasons.extend(most.limits);
             } else {
                 open.push(case);
             }
         }
         match open[..] {
-            [] => node.conflict(&reasons).map(Some),
+            [] => Ok(Some(node.conflict(reasons))),
             [only] if only.parts.len() == 1 => {
                 let mut action = Action::None;
                 for limit in limits(only).into_iter().flatten() {
-                    action = if action == Action::CutOff {
-                        action
-                    } else {
-                        action.max(node.infer(limit, &reasons)?)
-                    };
+                    if action != Action::CutOff {
+                        action = action.max(node.infer(limit, None)?);
+                    }
                 }
                 Ok(Some(action).filter(|action| *action != Action::None))
             }
@@ -230,7 +225,8 @@ fn closed(
     };
     sparse::scale(&mut parts, &divisor.recip());
     let limit = limit / divisor;
-    let margin = || limit.abs().ceil().max(Rational::ONE) / Rational::from(LEMMA_MARGIN);
+    let share = Rational::new(1, tuning::branch_and_cut().lemma_margin);
+    let margin = || limit.abs().ceil().max(Rational::ONE) * &share;
     let (lower, upper) = match (relation, integer) {
         (Relation::Equal, true) if !limit.is_integer() => return None,
         (Relation::Equal, _) => (Some(limit.clone()), Some(limit)),
@@ -283,10 +279,6 @@ fn magnitude(row: &FloatRow) -> f64 {
         .fold(1.0, |most, side| side.abs().max(most))
 }
 
-fn tolerance(row: &FloatRow) -> f64 {
-    TOLERANCE / 2.0 * magnitude(row)
-}
-
 /// By how much a point violates a row, relative to its side.
 pub(super) fn violation(row: &FloatRow, value: impl Fn(u32) -> f64) -> f64 {
     let activity: f64 = row
@@ -297,23 +289,24 @@ pub(super) fn violation(row: &FloatRow, value: impl Fn(u32) -> f64) -> f64 {
     (row.lower - activity).max(activity - row.upper) / magnitude(row)
 }
 
-/// The greatest or the least activity of a row at a node, with the bounds that give it.
-fn extreme(row: &FloatRow, node: &Node, most: bool) -> (f64, Vec<Limit>) {
-    let limit = |&(variable, weight): &(u32, f64)| {
-        let (bounds, upper) = (node.bounds(variable), (weight > 0.0) == most);
-        Limit {
+/// The greatest or the least activity of a row at a node.
+struct Extreme {
+    activity: f64,
+    /// The node's bounds that give it.
+    limits: Vec<Limit>,
+}
+
+fn extreme(row: &FloatRow, node: &Node, most: bool) -> Extreme {
+    let (mut activity, mut limits) = (0.0, Vec::new());
+    for &(variable, weight) in &row.parts {
+        let upper = (weight > 0.0) == most;
+        let value = node.bound(variable, upper);
+        activity += weight * value;
+        limits.push(Limit {
             variable,
             upper,
-            value: if upper { bounds.1 } else { bounds.0 },
-        }
-    };
-    let limits: Vec<Limit> = row.parts.iter().map(limit).collect();
-    (
-        row.parts
-            .iter()
-            .zip(&limits)
-            .map(|(part, limit)| part.1 * limit.value)
-            .sum(),
-        limits,
-    )
+            value,
+        });
+    }
+    Extreme { activity, limits }
 }

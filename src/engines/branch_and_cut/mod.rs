@@ -1,14 +1,13 @@
 //! BC(T), branch-and-cut modulo theories (Manolios and Papavasileiou, 2013), on SCIP's own tree.
 //!
-//! Every model goes through the coordinator's exact check. That a search is exhausted is SCIP's
-//! verdict, and it is passed on only for a problem that passes the test of scale and a run without
-//! numerical trouble.
+//! Every model goes through the coordinator's exact check. That nothing better is left is only SCIP's
+//! word. It is passed on if the problem passes the [test of scale](scale), which asks whether its
+//! numbers suit floating point, and if the run has met no numerical trouble.
 
 mod floats;
 mod host;
 mod judge;
 mod lemma;
-mod mend;
 mod neighbourhoods;
 mod point;
 mod ray;
@@ -29,12 +28,15 @@ pub(crate) use neighbourhoods::Neighbourhoods;
 pub(crate) use point::find_point;
 use scale::Scale;
 use search::End;
-use tuning::{FAR_DOWN, Style};
+use tuning::Style;
 
 use crate::engines::{Coordinator, Evidence, Goal, Search, Settings, Strict, Technique, Verdict};
 use crate::lower::mip::{Encoding, Halt, Mip};
 use crate::num::Rational;
 use crate::term::{Op, TermId, Terms};
+
+/// A solution whose objective is this low probably lies on a ray.
+const FAR_DOWN: i64 = -1_000_000;
 
 #[derive(Clone, Copy)]
 struct Task<'a> {
@@ -147,11 +149,6 @@ impl Task<'_> {
         if let (Some(flaw), true) = (scale.flaw, relaxed || !scale.representable) {
             return out_of_scale(flaw);
         }
-        if scale.flaw.is_none()
-            && point::long_rows_conflict(&floats, self.settings, self.coordinator)
-        {
-            return exhausted(&scale);
-        }
         let mut purpose = Purpose {
             trusted: scale.flaw.is_none(),
             relaxed,
@@ -185,9 +182,9 @@ impl Task<'_> {
         }
     }
 
-    /// Follows up SCIP's claim that the relaxation is unbounded: looks for a ray from the solution
-    /// at hand, from any solution, and from one far down. All solutions of `mip` are models; with
-    /// `scale`, all models are solutions.
+    /// Follows up SCIP's claim that the relaxation is unbounded. It looks for a ray from the solution
+    /// at hand, then from any solution, then from one with a very low objective. Every solution of
+    /// `mip` must be a model. `scale` is given only if every model is also a solution.
     fn unbounded(
         self,
         mip: &Mip,

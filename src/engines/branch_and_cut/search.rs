@@ -11,14 +11,13 @@ use super::sets::Sets;
 use super::tuning::{self, Kind, Style};
 use crate::lower::mip::Mip;
 use crate::num::Rational;
-use crate::scip::{Ending, Handler, Lock, Monitor, Report, Result, Scip};
-use crate::theory::Theory;
+use crate::scip::{Ending, Handler, Monitor, Report, Result, Scip};
 use crate::theory::indicator::Indicator;
 
 /// How a run ended.
 pub(super) enum End {
-    /// Nothing below the coordinator's cutoff is left, and nothing speaks against
-    /// believing that.
+    /// SCIP says that nothing below the coordinator's cutoff is left, and the run gave no reason to
+    /// doubt it.
     Exhausted,
     Unbounded,
     Stopped,
@@ -149,12 +148,16 @@ pub(super) fn solve(
     judge: Option<&RefCell<Judge>>,
     monitor: &RefCell<dyn Monitor + '_>,
 ) -> Result<Option<Report>> {
-    let host =
-        |(theory, locks)| RefCell::new(Host::new(theory, locks, &floats.variables, findings));
-    let hosts: Vec<RefCell<Host>> = theories(task, mip).into_iter().map(host).collect();
+    // The cheapest theory comes first.
+    let mut propagators = mip.propagators(&task.goal.theories);
+    if !mip.clauses.is_empty() {
+        propagators.insert(0, Box::new(Indicator::new(&mip.clauses)));
+    }
+    let host = (!propagators.is_empty())
+        .then(|| RefCell::new(Host::new(propagators, &floats.variables, findings)));
     let kind = Kind {
-        plain: mip.plain && hosts.is_empty(),
-        theories: !hosts.is_empty(),
+        plain: mip.plain && host.is_none(),
+        theories: host.is_some(),
         look_ups: !mip.look_ups.is_empty(),
         style,
     };
@@ -176,42 +179,9 @@ pub(super) fn solve(
     let sets = Sets::among(&mip.clauses, floats);
     (sets.pairs.iter()).try_for_each(|pair| scip.add_ordered_set(pair, 1))?;
     (sets.chains.iter()).try_for_each(|chain| scip.add_ordered_set(chain, 2))?;
-    let mut handlers: Vec<&RefCell<dyn Handler>> = hosts.iter().map(|host| host as _).collect();
+    let mut handlers: Vec<&RefCell<dyn Handler>> = host.iter().map(|host| host as _).collect();
     if let Some(judge) = judge {
         handlers.push(judge);
     }
     scip.solve(&handlers, monitor, &stop).map(Some)
-}
-
-/// Each theory with a lock for each of its variables, the cheapest theory first.
-fn theories(task: Task, mip: &Mip) -> Vec<(Box<dyn Theory>, Vec<Lock>)> {
-    let both_ways = |columns: &[u32]| {
-        columns
-            .iter()
-            .map(|&variable| Lock {
-                variable,
-                down: true,
-                up: true,
-            })
-            .collect()
-    };
-    let mut theories: Vec<(Box<dyn Theory>, Vec<Lock>)> = Vec::new();
-    if !mip.clauses.is_empty() {
-        let mut sides = vec![[false; 2]; mip.program.columns.len()];
-        mip.clauses
-            .iter()
-            .flatten()
-            .for_each(|side| sides[side.column as usize][usize::from(side.upper)] = true);
-        let lock = |variable: u32| Lock {
-            variable,
-            down: sides[variable as usize][0],
-            up: sides[variable as usize][1],
-        };
-        let (theory, columns) = Indicator::new(&mip.clauses);
-        theories.push((Box::new(theory), columns.into_iter().map(lock).collect()));
-    }
-    for watcher in mip.watchers(&task.goal.theories) {
-        theories.push((watcher.theory, both_ways(&watcher.columns)));
-    }
-    theories
 }

@@ -1,44 +1,11 @@
-//! The engine's tuning constants, and SCIP's parameters by the kind of problem. The limits of the
-//! test of scale are no tuning, and stand in `scale.rs`.
+//! SCIP's parameters, by the style of search and the kind of problem.
 
 use super::floats::{Floats, Variable};
 use crate::engines::{Settings, Technique};
 use crate::lower::mip::Mip;
 use crate::scip::{Effort, Family, Param, Result, Scip, pivot_work};
+use crate::tuning;
 
-/// The work that dives get before the standard search starts.
-const DIVE_WORK: u64 = 700_000;
-/// More, as SCIP's full set of techniques is worth less where theories hide constraints.
-const DIVE_WORK_WITH_THEORIES: u64 = 4_000_000;
-/// The work of the dives on equalities, which come before those: for each column, and at most.
-const EQUALITIES_WORK: u64 = 3_000;
-const MOST_EQUALITIES_WORK: u64 = 2_000_000;
-/// Branching alone gets through a column with so many values.
-const NARROW: f64 = 1000.0;
-/// A theory propagates over so many of its columns in a unit of work.
-pub(super) const COLUMNS_PER_WORK: u64 = 2;
-/// A strict inequality over the reals in a theory's lemma gets a margin of one in this many,
-/// relative to its side.
-pub(super) const LEMMA_MARGIN: i64 = 8192;
-/// A solution whose objective is this low probably lies on a ray.
-pub(super) const FAR_DOWN: i64 = -1_000_000;
-/// Stands in for the infinite values of an unbounded LP's solution, within the test of scale.
-pub(super) const FAR_AWAY: f64 = 1e8;
-/// The most lemmas from rejected candidates that wait to be added.
-pub(super) const MOST_WAITING: usize = 1000;
-/// A rejected point that so many passes over its lemmas have not mended is dropped.
-pub(super) const MOST_MENDING_ROUNDS: usize = 30;
-/// The least work, for each column and entry, between two attempts to mend a point. It doubles
-/// while they find nothing better.
-pub(super) const MENDING_WORK: u64 = 1;
-/// After this many rejected solutions of nodes the search is not getting anywhere.
-pub(super) const MOST_REJECTIONS: u32 = 200;
-/// Below this many rows presolving is quick, and the LP of the long rows is not worth a try.
-pub(super) const MANY_ROWS: usize = 5000;
-/// From this many rows on, the first LP can take seconds.
-pub(super) const LONG_LP_ROWS: usize = 1000;
-/// A row with at most this many columns is short, as implications are.
-pub(super) const SHORT_ROW: usize = 3;
 /// A column with a bound beyond this can make a term, with a coefficient that passes the test of
 /// scale, next to which a sum of doubles loses a unit.
 const WIDE_BOUND: f64 = 1e5;
@@ -46,26 +13,13 @@ const WIDE_BOUND: f64 = 1e5;
 const HUGE_TERM: f64 = 1e9;
 /// Propagation of ranged rows takes as many steps as a coefficient is large.
 const LARGEST_RANGED_COEFFICIENT: f64 = 1e6;
-/// SCIP's own.
+/// SCIP's default tolerance for feasibility.
 pub(super) const TOLERANCE: f64 = 1e-6;
 /// A priority above those of SCIP's default rules.
 const FIRST: Param = Param::Int(1_000_000);
 
-// The pace of a search that has a time limit.
-
-/// The work, for each entry of the matrix, that there must be time for if SCIP is to use its slow
-/// presolvers and look for symmetry. They then take about a tenth of it.
-const FULL_PRESOLVING_WORK: f64 = 100.0;
-/// The share of the limit after which probing ends. Presolving and restarts end after twice that.
-const PROBING_SHARE: f64 = 0.04;
-/// The share of the limit after which the root gets no more cuts.
-const CUTTING_SHARE: f64 = 0.2;
-
 // Large-neighbourhood search.
 
-/// The work, for each column, between two solutions of the LP that the tree passes on. Reading one
-/// then takes below a hundredth of the time.
-pub(super) const RELAXATION_WORK: u64 = 20;
 /// How often one propagation may tighten a column. Around a cycle of rows it need never end.
 pub(super) const MOST_TIGHTENINGS: u32 = 8;
 /// Fixing stops after as many visits as so many passes over the matrix make.
@@ -113,8 +67,6 @@ pub(super) enum Style {
     Equalities,
     /// Where numbers are delicate: tight tolerances, and no reductions that drop solutions.
     Careful,
-    /// The first LP and nothing else.
-    OneLp,
     /// Briefly, for solutions alone.
     Neighbourhood { work: u64, seed: u32 },
 }
@@ -134,11 +86,13 @@ pub(super) struct Kind {
 impl Style {
     /// The work after which the next style takes over.
     pub fn most_work(self, mip: &Mip) -> u64 {
+        let tuning = tuning::branch_and_cut();
         match self {
-            Style::Dive if mip.has_theories() => DIVE_WORK_WITH_THEORIES,
-            Style::Dive => DIVE_WORK,
+            Style::Dive if mip.has_theories() => tuning.dive_work_with_theories,
+            Style::Dive => tuning.dive_work,
             Style::Equalities => {
-                MOST_EQUALITIES_WORK.min(EQUALITIES_WORK * mip.program.columns.len() as u64)
+                let columns = mip.program.columns.len() as u64;
+                (tuning.equality_work).min(tuning.equality_work_per_column * columns)
             }
             _ => u64::MAX,
         }
@@ -160,7 +114,8 @@ fn has_wide_sum(floats: &Floats) -> bool {
     let sums = floats.rows.iter().filter(|row| row.parts.len() > 2);
     sums.flat_map(|row| &row.parts).any(|part| {
         let variable = &floats.variables[part.0 as usize];
-        !variable.integer || variable.upper - variable.lower > NARROW
+        !variable.integer
+            || variable.upper - variable.lower > tuning::branch_and_cut().narrow_column
     })
 }
 
@@ -202,6 +157,8 @@ pub(super) fn configure(
             if !has_wide_sum(floats) {
                 scip.set(c"lp/solvefreq", Param::Int(-1))?;
             }
+            // A jump to another leaf would undo and rebuild most of the closure.
+            scip.set(c"nodeselection/restartdfs/selectbestfreq", Param::Int(0))?;
             scip.set(c"nodeselection/childsel", Param::Char(b'u'))?;
         }
         Style::Careful => {
@@ -211,12 +168,9 @@ pub(super) fn configure(
             scip.set(c"presolving/donotmultaggr", Param::Bool(true))?;
         }
         Style::Neighbourhood { work, seed } => neighbourhood(scip, floats, work, seed)?,
-        Style::OneLp => {
-            bare(scip)?;
-            scip.set(c"limits/totalnodes", Param::Long(1))?;
-        }
     }
     safeguard(scip, floats, kind)?;
+
     safeguard_conflicts(scip, floats)?;
     for (technique, family) in [
         (Technique::ScipPresolve, Family::Presolving),
@@ -231,33 +185,26 @@ pub(super) fn configure(
 
 /// Keeps presolving and the root's cuts to shares of the work that there is time for.
 fn pace(scip: &mut Scip, floats: &Floats, work: f64) -> Result<()> {
-    let entries = floats.entries() as f64;
-    if entries * FULL_PRESOLVING_WORK > work {
+    let (entries, tuning) = (floats.entries() as f64, tuning::branch_and_cut());
+    if entries * tuning.full_presolving_work > work {
         scip.limit(Family::Presolving, Effort::Fast)?;
         scip.set(c"misc/usesymmetry", Param::Int(0))?;
     }
-    if entries * 4.0 * FULL_PRESOLVING_WORK > work {
+    if entries * 4.0 * tuning.full_presolving_work > work {
         scip.set(c"presolving/sparsify/maxrounds", Param::Int(0))?;
     }
     let steps = [
         // Nothing ends a round of probing, but without propagation it soon finds itself useless.
-        (PROBING_SHARE, c"propagating/probing/proprounds", 1),
-        (PROBING_SHARE, c"propagating/probing/maxprerounds", 0),
-        (PROBING_SHARE * 2.0, c"presolving/maxrounds", 0),
-        (PROBING_SHARE * 2.0, c"presolving/maxrestarts", 0),
-        (CUTTING_SHARE, c"separating/maxcutsroot", 0),
+        (tuning.probing_share, c"propagating/probing/proprounds", 1),
+        (tuning.probing_share, c"propagating/probing/maxprerounds", 0),
+        (tuning.probing_share * 2.0, c"presolving/maxrounds", 0),
+        (tuning.probing_share * 2.0, c"presolving/maxrestarts", 0),
+        (tuning.cutting_share, c"separating/maxcutsroot", 0),
     ];
     for (share, name, value) in steps {
         scip.set_after((share * work) as u64, name, Param::Int(value));
     }
     Ok(())
-}
-
-fn bare(scip: &mut Scip) -> Result<()> {
-    [Family::Presolving, Family::Heuristics, Family::Separation]
-        .into_iter()
-        .try_for_each(|family| scip.limit(family, Effort::Off))?;
-    scip.set(c"misc/usesymmetry", Param::Int(0))
 }
 
 fn neighbourhood(scip: &mut Scip, floats: &Floats, work: u64, seed: u32) -> Result<()> {
@@ -287,16 +234,26 @@ fn neighbourhood(scip: &mut Scip, floats: &Floats, work: u64, seed: u32) -> Resu
 }
 
 fn dive(scip: &mut Scip) -> Result<()> {
-    bare(scip)?;
+    for family in [Family::Presolving, Family::Heuristics, Family::Separation] {
+        scip.limit(family, Effort::Off)?;
+    }
+    let tuning = tuning::branch_and_cut();
     let params = [
+        (c"misc/usesymmetry", Param::Int(0)),
         (c"branching/inference/priority", FIRST),
         (c"nodeselection/restartdfs/stdpriority", FIRST),
         (c"nodeselection/restartdfs/selectbestfreq", Param::Int(10)),
         (c"conflict/fuiplevels", Param::Int(1)),
         (c"conflict/reconvlevels", Param::Int(0)),
         (c"conflict/interconss", Param::Int(0)),
-        (c"conflict/restartnum", Param::Int(60)),
-        (c"conflict/restartfac", Param::Real(1.2)),
+        (
+            c"conflict/restartnum",
+            Param::Int(tuning.dive_restart_conflicts),
+        ),
+        (
+            c"conflict/restartfac",
+            Param::Real(tuning.dive_restart_growth),
+        ),
         (c"presolving/maxrestarts", Param::Int(-1)),
         (c"propagating/maxroundsroot", Param::Int(100)),
     ];

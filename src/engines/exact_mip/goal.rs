@@ -10,11 +10,12 @@ use super::search::{Halt, Host, Search};
 use crate::engines::{
     Coordinator, Evidence, Goal, Settings, Statistics, Strict, Tolerance, Verdict,
 };
-use crate::lower::mip::{self, Mip, Watcher};
+use crate::lower::mip::{self, Mip};
 use crate::num::Rational;
 use crate::proof::Fact;
 use crate::scip::lpi::Alarm;
 use crate::term::Terms;
+use crate::theory::Propagator;
 
 /// Searches for the best model of a goal, with exact evidence. Strict inequalities over the reals
 /// are relaxed, and the search gives up where that matters.
@@ -35,8 +36,8 @@ impl crate::engines::Search for ExactMip {
             Ok(mip) => mip,
             Err(halt) => return halt.into(),
         };
-        let watchers = mip.watchers(&goal.theories);
-        match search(terms, &mip, watchers, settings.seed, coordinator) {
+        let propagators = mip.propagators(&goal.theories);
+        match search(terms, &mip, propagators, settings.seed, coordinator) {
             Halt::Closed(_) | Halt::Solved => {
                 #[cfg(test)]
                 assert!(
@@ -55,17 +56,20 @@ impl crate::engines::Search for ExactMip {
 fn search(
     terms: &Terms,
     mip: &Mip,
-    watchers: Vec<Watcher>,
+    propagators: Vec<Box<dyn Propagator>>,
     seed: u64,
     coordinator: &dyn Coordinator,
 ) -> Halt {
     let mut frozen = vec![false; mip.program.columns.len()];
-    let watched = watchers
-        .iter()
-        .flat_map(|watcher| watcher.columns.iter().copied());
+    let watched = propagators.iter().flat_map(|it| it.all_variables());
     watched
-        .chain(mip.clauses.iter().flatten().map(|side| side.column))
-        .for_each(|at| frozen[at as usize] = true);
+        .chain(
+            mip.clauses
+                .iter()
+                .flatten()
+                .map(|side| side.column as usize),
+        )
+        .for_each(|at| frozen[at] = true);
     #[cfg(test)]
     let known = coordinator.debug_solution();
     let presolved = presolve(
@@ -103,7 +107,7 @@ fn search(
             Change::new(column, side.upper.into(), limit, Fact::NONE)
         };
         let clause = |sides: &Vec<mip::Side>| sides.iter().map(bound).collect();
-        search.attach(watchers, mip.clauses.iter().map(clause).collect());
+        search.attach(propagators, mip.clauses.iter().map(clause).collect());
         search.run()
     })
 }

@@ -5,7 +5,7 @@
 use super::model::{Change, Limit, Model};
 use super::node::Split;
 use super::row::{Role, Row, SIGN, signed};
-use super::search::{Search, Step};
+use super::search::Search;
 use super::tuning::VIOLATION;
 use crate::num::Rational;
 use crate::num::sparse::{self, Sparse};
@@ -95,7 +95,7 @@ impl Search<'_> {
     pub fn add_clause(&mut self, clause: Vec<Change>) {
         #[cfg(test)]
         self.model.debug.check_clause(&clause);
-        self.theories.clauses.add(clause);
+        self.theories.clauses.add(clause, |case| case.column);
     }
 
     fn add_constraint(&mut self, row: sparse::Row) {
@@ -163,26 +163,6 @@ impl Search<'_> {
         })
     }
 
-    /// Unit propagation. Returns whether a bound changed.
-    pub fn propagate_clauses(&mut self) -> Step<bool> {
-        let (model, mut changed) = (&mut self.model, false);
-        let clauses = &self.theories.clauses;
-        // A bound that this pass refutes is seen by the next.
-        let refuted = clauses.marks(|bound| model.refutes(bound));
-        model.visits += 20 * clauses.members.len() as u64;
-        for clause in &clauses.members {
-            let mut possible = clause.iter().filter(|at| !refuted[**at as usize]);
-            if let (only, None) = (possible.next().ok_or(Fact::NONE)?, possible.next()) {
-                let only = &clauses.bounds[*only as usize];
-                if !model.entails(only) {
-                    changed = true;
-                    model.apply(only.clone())?;
-                }
-            }
-        }
-        Ok(changed)
-    }
-
     /// A split that a theory has proposed, or one on a clause that `values`, or else the LP's
     /// point, violate.
     pub fn split_on_lemma(&mut self, values: Option<&[Rational]>) -> Option<Split> {
@@ -199,9 +179,11 @@ impl Search<'_> {
             .take()
             .filter(|bound| bound.is_open(model));
         let bound = proposed.or_else(|| {
-            let broken = self.theories.clauses.where_all(violated);
-            let nearest = broken.filter_map(|(_, clause)| {
+            let clauses = self.theories.clauses.all.iter();
+            let broken = clauses.filter(|clause| clause.iter().all(violated));
+            let nearest = broken.filter_map(|clause| {
                 clause
+                    .iter()
                     .filter(|bound| bound.is_open(model))
                     .min_by(|a, b| shortfall(a).total_cmp(&shortfall(b)))
             });
@@ -216,12 +198,10 @@ impl Search<'_> {
     /// relaxation.
     pub fn split_on_open_clause(&self) -> Option<Split> {
         let model = &self.model;
-        let undecided = self
-            .theories
-            .clauses
-            .where_all(|bound| !model.entails(bound));
-        undecided
-            .flat_map(|(_, clause)| clause)
+        let clauses = self.theories.clauses.all.iter();
+        clauses
+            .filter(|clause| !clause.iter().any(|bound| model.entails(bound)))
+            .flatten()
             .find(|bound| bound.is_open(model))
             .map(|bound| bound.clone().into_split(model))
     }

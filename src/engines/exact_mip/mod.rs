@@ -7,7 +7,6 @@
 
 mod branch;
 mod certify;
-mod clauses;
 mod cuts;
 #[cfg(test)]
 mod debug;

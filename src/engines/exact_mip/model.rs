@@ -12,8 +12,7 @@ use super::debug::DebugSolution;
 use super::row::{LOWER, RANGE, Role, Row, SIGN, UPPER, rounded};
 use super::tuning::VISITS_PER_UNIT;
 use crate::lower::linear::LinearProgram;
-use crate::num::Rational;
-use crate::num::sparse;
+use crate::num::{Rational, Worklist, sparse};
 use crate::proof::{Fact, Givens, Inequality};
 
 /// The number of the objective among the rows.
@@ -75,6 +74,8 @@ pub(super) struct Model {
     pub certifying: bool,
     /// Coefficients visited since the count was last taken.
     pub visits: u64,
+    /// The columns whose bounds have changed, either way, since the theories last looked.
+    pub changed: Worklist,
     /// For each bound the sides of rows that it weakens, numbered `2 * row + side`, with the
     /// coefficient's size.
     pub watchers: Vec<[Vec<(u32, f64)>; 2]>,
@@ -340,6 +341,7 @@ impl Model {
         }
         let near = std::mem::replace(&mut self.near[column][side], outward(side, &limit.value));
         let limit = self.limits[column][side].replace(limit);
+        self.changed.insert(column);
         if !self.levels.is_empty() {
             self.trail.push(Undo {
                 column,
@@ -402,6 +404,7 @@ impl Model {
         {
             let step = finite_distance(std::mem::replace(&mut self.near[column][side], near), near);
             self.limits[column][side] = limit;
+            self.changed.insert(column);
             self.watchers[column][side]
                 .iter()
                 .for_each(|(half, size)| self.room[*half as usize] += size * step);

@@ -3,24 +3,27 @@
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::clauses::Clauses;
-use super::model::Change;
-use super::row::{LOWER, UPPER, rounded};
+use super::model::{Change, Model};
+use super::row::rounded;
 use super::search::{Halt, Search, Step};
 use super::tuning::MOST_TURNS;
-use crate::lower::mip::Watcher;
 use crate::num::Rational;
-use crate::num::sparse::{self, Sparse};
+use crate::num::sparse::Sparse;
 use crate::proof::Fact;
-use crate::theory::{Constraint, Judgement, Lemmas, Propagation, Relation};
+use crate::theory::indicator::Clauses;
+use crate::theory::{Bound, Constraint, Disjunction, Mirror, NodeBounds, Propagator, Relation};
+
+/// The visits to coefficients that take as long as one step of a trail.
+const VISITS_PER_STEP: u64 = 3;
 
 #[derive(Default)]
 pub(super) struct Theories {
-    watchers: Vec<Watcher>,
-    /// Disjunctions of bounds: first those of the problem, then the lemmas.
-    pub clauses: Clauses,
+    /// `None` if there is no propagator.
+    mirror: Option<Mirror>,
+    /// Disjunctions of bounds, woken by their columns: first the `given` ones, then the lemmas.
+    pub clauses: Clauses<Change>,
     given: usize,
-    seen: FxHashSet<Vec<Constraint>>,
+    seen: FxHashSet<Disjunction>,
     /// The columns that were added to stand for sums.
     pub sums: FxHashMap<Sparse, usize>,
     /// The split that a theory proposed for its last rejection.
@@ -29,14 +32,34 @@ pub(super) struct Theories {
 
 impl Theories {
     pub fn is_active(&self) -> bool {
-        !self.watchers.is_empty() || !self.clauses.members.is_empty()
+        self.mirror.is_some() || !self.clauses.all.is_empty()
+    }
+
+    /// Tells the clauses and the mirror of the bounds that have changed, and returns the mirror.
+    fn catch_up(&mut self, model: &mut Model) -> Option<&mut Mirror> {
+        while let Some(column) = model.changed.pop() {
+            model.visits += 10 * self.clauses.wake(column);
+            self.mirror.iter_mut().for_each(|it| it.touch(column));
+        }
+        let mirror = self.mirror.as_mut()?;
+        model.visits += VISITS_PER_STEP * mirror.take_steps();
+        Some(mirror)
+    }
+}
+
+/// A strict bound counts as its closure.
+impl NodeBounds for Model {
+    fn limit(&self, column: usize, upper: bool) -> Option<Rational> {
+        self.bound(column, upper.into()).cloned()
     }
 }
 
 impl Search<'_> {
-    pub fn attach(&mut self, watchers: Vec<Watcher>, clauses: Vec<Vec<Change>>) {
+    /// Call it at the root.
+    pub fn attach(&mut self, propagators: Vec<Box<dyn Propagator>>, clauses: Vec<Vec<Change>>) {
+        let (model, has_any) = (&self.model, !propagators.is_empty());
         self.theories = Theories {
-            watchers,
+            mirror: has_any.then(|| Mirror::new(propagators, model.integer.iter().copied(), model)),
             given: clauses.len(),
             ..Theories::default()
         };
@@ -71,148 +94,98 @@ impl Search<'_> {
         Ok(())
     }
 
-    fn view(&self, watcher: usize) -> Propagation {
-        let columns = &self.theories.watchers[watcher].columns;
-        let bounds = |side| {
-            columns
-                .iter()
-                .map(|column| self.model.bound(*column as usize, side).cloned())
-                .collect()
-        };
-        Propagation {
-            lower: bounds(LOWER),
-            upper: bounds(UPPER),
-            derived: Vec::new(),
+    /// Returns whether a bound changed.
+    fn propagate_clauses(&mut self) -> Step<bool> {
+        self.theories.catch_up(&mut self.model);
+        let (model, mut changed) = (&mut self.model, false);
+        while let Some(unit) = self.theories.clauses.next_unit(|case| model.refutes(case)) {
+            let case = unit.case.ok_or(Fact::NONE)?;
+            changed |= !model.entails(&case);
+            model.apply(case)?;
         }
-    }
-
-    fn translate(&self, watcher: usize, bound: crate::theory::Bound) -> Change {
-        let column = self.theories.watchers[watcher].columns[bound.variable] as usize;
-        self.as_bound(column, bound.upper.into(), bound.limit, false)
+        Ok(changed)
     }
 
     /// Returns whether a bound changed.
     fn propagate_theories(&mut self) -> Step<bool> {
-        let mut changed = false;
-        for at in 0..self.theories.watchers.len() {
-            let mut node = self.view(at);
-            self.theories.watchers[at].theory.propagate(&mut node);
-            self.model.visits += 100 * node.lower.len() as u64;
-            for (implied, reasons) in std::mem::take(&mut node.derived) {
-                if reasons
-                    .into_iter()
-                    .all(|reason| self.model.entails(&self.translate(at, reason)))
-                {
-                    #[cfg(test)]
-                    if implied.is_none() {
-                        self.model.debug.check_conflict();
-                    }
-                    let change = self.translate(at, implied.ok_or(Fact::NONE)?);
-                    changed |= !self.model.entails(&change);
-                    self.model.apply(change)?;
-                }
-            }
+        let (model, mut changed) = (&mut self.model, false);
+        let Some(mirror) = self.theories.catch_up(model) else {
+            return Ok(false);
+        };
+        let conflict = mirror.propagate(model);
+        while let Some((_, bound)) = mirror.export() {
+            let change = Change::new(bound.variable, bound.upper.into(), bound.limit, Fact::NONE);
+            changed |= !Model::entails(model, &change);
+            model.apply(change)?;
+        }
+        if conflict.is_some() {
+            #[cfg(test)]
+            model.debug.check_conflict();
+            return Err(Fact::NONE.into());
         }
         Ok(changed)
     }
 
     /// Adds the lemmas that the theories have against the LP's point. Returns whether any was new.
     pub fn separate_theories(&mut self) -> bool {
-        let mut learned = false;
-        for at in 0..self.theories.watchers.len() {
-            let root = (self.model.depth() == 0).then(|| self.view(at));
-            let Watcher { theory, columns } = &mut self.theories.watchers[at];
-            let point: Vec<f64> = columns
-                .iter()
-                .map(|column| self.relaxation.point[*column as usize])
-                .collect();
-            let mut lemmas = Lemmas::default();
-            match root {
-                Some(root) => {
-                    theory.separate_at(&root, &point, &mut lemmas);
-                    for cases in &mut lemmas.clauses {
-                        cases.retain(|case| !root.refutes(case));
-                    }
-                }
-                None => theory.separate(&point, &mut lemmas),
-            }
-            let exact = |value: &f64| Rational::from_f64(*value).unwrap_or_default();
-            learned |= self.learn_all(at, lemmas, &point.iter().map(exact).collect::<Vec<_>>());
+        let Some(mirror) = self.theories.catch_up(&mut self.model) else {
+            return false;
+        };
+        let mut cuts = mirror.separate(&self.model, &self.relaxation.point);
+        // Every row must hold at every node, so a cut may rest only on the bounds of the root.
+        match self.model.depth() {
+            0 => (cuts.iter_mut()).for_each(|cases| cases.retain(|case| !mirror.refutes(case))),
+            _ => cuts.retain(|cases| !cases.iter().any(|case| mirror.refutes(case))),
         }
-        learned
+        let exact = |value: &f64| Rational::from_f64(*value).unwrap_or_default();
+        !cuts.is_empty()
+            && self.learn_all(
+                cuts,
+                &Vec::from_iter(self.relaxation.point.iter().map(exact)),
+            )
     }
 
-    /// `None` if the clauses and the theories accept a solution of the rows; else whether a new
-    /// lemma came of it.
+    /// `None` if the given clauses and the theories accept a solution of the rows. Otherwise whether
+    /// a new lemma came of it.
     pub fn check_theories(&mut self, values: &[Rational]) -> Step<Option<bool>> {
-        // A lemma may bound a column that stands for a sum, which `values` need not cover.
-        let fails = |bound: &Change| {
-            values
-                .get(bound.column)
-                .is_some_and(|it| !bound.holds_at(it))
-        };
-        let broken = self
-            .theories
-            .clauses
-            .where_all(fails)
-            .next()
-            .map(|(position, _)| position);
-        if broken.is_some_and(|position| position < self.theories.given) {
+        let holds = |case: &Change| case.holds_at(&values[case.column]);
+        let given = &self.theories.clauses.all[..self.theories.given];
+        if !given.iter().all(|clause| clause.iter().any(holds)) {
             return Ok(Some(false));
         }
-        for at in 0..self.theories.watchers.len() {
-            let (node, mut lemmas) = (self.view(at), Lemmas::default());
-            let Watcher { theory, columns } = &mut self.theories.watchers[at];
-            let values: Vec<Rational> = columns
-                .iter()
-                .map(|column| values[*column as usize].clone())
-                .collect();
-            self.model.visits += 100 * values.len() as u64;
-            match theory.check(&values, &mut lemmas) {
-                Judgement::Satisfied => continue,
-                Judgement::Undecided => return Err(Halt::Abandoned("a theory could not decide")),
-                Judgement::Violated => {}
-            }
-            self.theories.proposed = theory
-                .branch(&node, &values)
-                .map(|bound| self.translate(at, bound));
-            if lemmas
-                .clauses
-                .iter()
-                .all(|lemma| lemma.iter().any(|constraint| constraint.holds(&values)))
-            {
-                let differs = |(variable, value): (usize, &Rational)| {
-                    [Relation::Less, Relation::Greater]
-                        .map(|way| Constraint::new([(variable, 1)], way, value.clone()))
-                };
-                lemmas.add_any(values.iter().enumerate().flat_map(differs));
-            }
-            return Ok(Some(self.learn_all(at, lemmas, &values)));
+        let Some(mirror) = self.theories.catch_up(&mut self.model) else {
+            return Ok(None);
+        };
+        let Some(objection) = mirror.check(values, |_| false) else {
+            return Ok(None);
+        };
+        if objection.is_undecided {
+            return Err(Halt::Abandoned("a theory could not decide"));
         }
-        Ok(None)
+        let proposed = mirror.branch(&self.model, &objection, values);
+        let as_change = |it: Bound| self.as_bound(it.variable, it.upper.into(), it.limit, false);
+        self.theories.proposed = proposed.map(as_change);
+        let mut lemmas = objection.lemmas;
+        if (lemmas.iter()).all(|lemma| lemma.iter().any(|case| case.holds(values))) {
+            let differs = |column: &usize| Constraint::differs(*column, &values[*column]);
+            lemmas.push(objection.columns.iter().flat_map(differs).collect());
+        }
+        Ok(Some(self.learn_all(lemmas, values)))
     }
 
-    /// Of an equation among other cases a lemma keeps the half that `values` violate; the other
-    /// follows on demand.
-    fn learn_all(&mut self, watcher: usize, lemmas: Lemmas, values: &[Rational]) -> bool {
+    /// Returns whether any lemma was new. Of an equation among other cases a lemma keeps the half
+    /// that `values` violate; the other half is learned when it is violated in turn.
+    fn learn_all(&mut self, lemmas: Vec<Disjunction>, values: &[Rational]) -> bool {
         let mut learned = false;
-        for mut lemma in lemmas.clauses {
-            let alone = lemma.len() == 1;
-            for constraint in &mut lemma {
-                if constraint.relation == Relation::Equal && !alone {
-                    constraint.relation = Relation::AtMost;
-                    constraint.relation = if constraint.holds(values) {
-                        Relation::AtLeast
-                    } else {
-                        Relation::AtMost
-                    };
+        for mut lemma in lemmas {
+            let is_alone = lemma.len() == 1;
+            for case in &mut lemma {
+                if case.relation == Relation::Equal && !is_alone {
+                    case.relation = Relation::AtMost;
+                    if case.holds(values) {
+                        case.relation = Relation::AtLeast;
+                    }
                 }
-                let columns = &self.theories.watchers[watcher].columns;
-                constraint
-                    .parts
-                    .iter_mut()
-                    .for_each(|part| part.0 = columns[part.0] as usize);
-                sparse::merge(&mut constraint.parts);
             }
             if self.theories.seen.insert(lemma.clone()) {
                 self.learn(&lemma);

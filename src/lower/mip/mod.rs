@@ -31,7 +31,7 @@ use crate::term::{TermId, Terms};
 pub(crate) use crate::theory::atoms::{Application, Argument, Difference, Equality, LookUp, Side};
 use crate::theory::congruence::Congruence;
 use crate::theory::look_up::LookUps;
-use crate::theory::{Attached, Theory};
+use crate::theory::{Attached, Propagator, Simple};
 
 /// What to lower.
 pub(crate) struct Input<'a> {
@@ -96,12 +96,6 @@ pub(crate) struct Mip {
     recipes: Vec<solution::Recipe>,
 }
 
-/// A theory and the column of each of its variables.
-pub(crate) struct Watcher {
-    pub theory: Box<dyn Theory>,
-    pub columns: Vec<u32>,
-}
-
 impl Mip {
     /// Whether it has disjunctions or applications, which its rows do not enforce.
     pub fn has_theories(&self) -> bool {
@@ -117,30 +111,27 @@ impl Mip {
     }
 
     /// The theories that a solution must satisfy besides the rows and clauses: those of functions,
-    /// if they are needed, and then those whose terms were [watched](Input::watched).
-    pub fn watchers(&self, attached: &[Attached]) -> Vec<Watcher> {
-        let mut watchers = Vec::new();
+    /// if they are needed, and then those whose terms were [watched](Input::watched). Their
+    /// variables are the columns.
+    pub fn propagators(&self, attached: &[Attached]) -> Vec<Box<dyn Propagator>> {
+        let mut propagators: Vec<Box<dyn Propagator>> = Vec::new();
         if !self.look_ups.is_empty() {
-            let (theory, columns) = LookUps::new(&self.look_ups);
-            let theory = Box::new(theory);
-            watchers.push(Watcher { theory, columns });
+            propagators.push(Box::new(LookUps::new(&self.look_ups)));
         }
         if self.needs_congruence() {
-            let (theory, columns) = Congruence::new(
+            propagators.push(Box::new(Congruence::new(
                 &self.applications,
                 &self.differences,
                 &self.equalities,
-                |column| self.program.columns[column as usize].integer,
+                |column| self.program.columns[column].integer,
                 self.range_propagation,
-            );
-            let theory = Box::new(theory);
-            watchers.push(Watcher { theory, columns });
+            )));
         }
         for (attached, columns) in attached.iter().zip(&self.watched) {
-            let (theory, columns) = (attached.theory.boxed(), columns.clone());
-            watchers.push(Watcher { theory, columns });
+            let variables = columns.iter().map(|column| *column as usize).collect();
+            propagators.push(Box::new(Simple::new(attached.theory.boxed(), variables)));
         }
-        watchers
+        propagators
     }
 }
 

@@ -9,13 +9,13 @@ use std::ptr::{NonNull, null, null_mut};
 
 use russcip::ffi;
 
+use super::OKAY;
 pub(crate) use alarm::Alarm;
 
 /// Sides at least this large are passed on as infinite, or as this large if that would leave
 /// nothing.
 const HUGE: f64 = 1e18;
 const INFINITY: f64 = 1e100;
-const OKAY: ffi::SCIP_RETCODE = ffi::SCIP_Retcode_SCIP_OKAY;
 
 /// How a solve ended.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]

@@ -1,231 +1,327 @@
-//! Congruence closure with offsets (Nieuwenhuis and Oliveras, 2007), rebuilt from a node's bounds.
+//! Congruence closure with integer offsets, explanations and backtracking (Nieuwenhuis and
+//! Oliveras, 2007).
 //!
-//! A class is a set of variables with known differences. Its equations form a tree, and the path
-//! between two variables explains their difference.
+//! A *class* is a set of nodes whose differences are known. Each node has a [`Place`]: the root of
+//! its class plus an offset. The last node stands for the number 0 and is always a root, so its
+//! class holds the nodes whose values are known.
+//!
+//! A [`Term`] defines one node in terms of others. Its *signature* is its operator with the places
+//! of its arguments, and two terms with the same signature have equal results. An equality is a term
+//! too, whose result is its literal. So from `a != b` and `b = c` the closure gets `a != c`.
+//!
+//! The equations that have merged classes form a forest. The path between two nodes explains their
+//! difference, and later merges do not change it, so an explanation can wait until it is needed.
 
-use rustc_hash::{FxBuildHasher, FxHashMap, FxHashSet};
-use smallvec::SmallVec;
+use rustc_hash::{FxHashMap, FxHashSet};
+use smallvec::{SmallVec, smallvec};
 
-use super::{Call, Congruence, Shifted};
-use crate::num::Rational;
 use crate::term::Symbol;
-use crate::theory::{Bound, Propagation};
 
-/// After this many passes over the applications the rest is left to the next call.
-const MOST_PASSES: usize = 8;
+/// `node + offset`. Given offsets fit an `i32`, so that their sums cannot overflow.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub(super) struct Place {
+    pub node: usize,
+    pub offset: i64,
+}
 
-/// A function with the class and the offset of each argument.
-pub(super) type Signature = (Symbol, SmallVec<[Shifted; 2]>);
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub(super) enum Operator {
+    Function(Symbol),
+    /// 1 if the two arguments are equal, else 0. They have no offsets.
+    Equality,
+    /// The first argument minus the second. They have no offsets.
+    Difference,
+}
+
+/// `result = operator(arguments)`.
+pub(super) struct Term {
+    pub operator: Operator,
+    pub arguments: SmallVec<[Place; 2]>,
+    pub result: usize,
+}
+
+type Signature = (Operator, SmallVec<[Place; 2]>);
+
+/// Two nodes of one class, as a premise: that they differ by what they do.
+pub(super) type Pair = [usize; 2];
+
+/// Why an equation holds.
+#[derive(Clone, Copy)]
+pub(super) enum Cause {
+    /// The bounds of this node fix it.
+    Fixed(usize),
+    /// The two arguments of this equality or difference are in one class.
+    Evaluated(usize),
+    /// These terms have the same signature. With `is_crossed` they are equalities, and each side of
+    /// one matches the opposite side of the other.
+    Congruent { terms: [usize; 2], is_crossed: bool },
+}
+
+/// `left - right = gap`.
+#[derive(Clone, Copy)]
+pub(super) struct Equation {
+    pub left: usize,
+    pub right: usize,
+    pub gap: i64,
+    pub cause: Cause,
+}
 
 #[derive(Clone, Copy)]
-enum Cause {
-    /// The difference variable is fixed, or the literal of an equality is true.
-    Fixed(usize),
-    /// The two calls have equal arguments.
-    Congruent(usize, usize),
+struct Edge {
+    parent: usize,
+    cause: Cause,
 }
 
-pub(super) struct Closure<'a> {
-    theory: &'a Congruence,
-    /// Each variable in terms of the representative of its class.
-    pub places: Vec<Shifted>,
-    /// The members of a class form a cycle.
+/// The class of the root `from` has moved into that of the root `to`.
+#[derive(Clone, Copy)]
+pub(super) struct Merge {
+    pub from: usize,
+    pub to: usize,
+    level: usize,
+    /// The ends of the edge that it has added to the forest.
+    ends: Pair,
+    /// The length of `Closure::filed` before it.
+    filed: usize,
+}
+
+pub(super) struct Closure {
+    pub terms: Vec<Term>,
+    /// By node, the terms that have it as an argument.
+    uses: Vec<Vec<u32>>,
+    places: Vec<Place>,
+    /// By node, the next in a cycle through its class.
     next: Vec<usize>,
-    sizes: Vec<usize>,
-    /// The forest of equations: a variable's parent, and why.
-    parents: Vec<Option<(usize, Cause)>>,
-    /// The pairs of variables that congruence has made equal.
-    merged: Vec<(usize, usize)>,
-    /// The first call with each signature.
-    pub calls: FxHashMap<Signature, usize>,
-    /// What the node says of each equality.
-    pub truths: Vec<Option<bool>>,
+    /// By root, the members of its class plus their uses: the cost of moving it.
+    weights: Vec<usize>,
+    edges: Vec<Option<Edge>>,
+    /// A term for each signature. Entries that mention a former root stay, and serve again after
+    /// backtracking.
+    table: FxHashMap<Signature, u32>,
+    /// The terms that were put in the table, in order.
+    filed: Vec<u32>,
+    merges: Vec<Merge>,
+    /// Equations that wait to be merged.
+    pub pending: Vec<Equation>,
 }
 
-impl<'a> Closure<'a> {
-    /// `None` if it reported a conflict.
-    pub fn of(theory: &'a Congruence, node: &mut Propagation) -> Option<Closure<'a>> {
-        let count = theory.zero() + 1;
+impl Closure {
+    /// The closure of the nodes up to `zero`, each in a class of its own.
+    pub fn new(zero: usize, terms: Vec<Term>) -> Closure {
+        let mut uses = vec![Vec::new(); zero + 1];
+        for (number, term) in (0..).zip(&terms) {
+            (term.arguments.iter()).for_each(|argument| uses[argument.node].push(number));
+        }
         let mut closure = Closure {
-            theory,
-            places: (0..count)
-                .map(|variable| Shifted {
-                    variable,
-                    offset: Rational::ZERO,
-                })
-                .collect(),
-            next: (0..count).collect(),
-            sizes: vec![1; count],
-            parents: vec![None; count],
-            merged: Vec::new(),
-            calls: FxHashMap::with_capacity_and_hasher(theory.calls.len(), FxBuildHasher),
-            truths: theory.equalities.iter().map(|it| it.truth(node)).collect(),
+            terms,
+            weights: uses.iter().map(|uses| 1 + uses.len()).collect(),
+            uses,
+            places: (0..=zero).map(|node| Place { node, offset: 0 }).collect(),
+            next: (0..=zero).collect(),
+            edges: vec![None; zero + 1],
+            table: FxHashMap::default(),
+            filed: Vec::new(),
+            merges: Vec::new(),
+            pending: Vec::new(),
         };
-        for (at, equality) in theory.equalities.iter().enumerate() {
-            let (left, right) = (equality.left, equality.right);
-            if closure.truths[at] == Some(true) && closure.gap(left, right).is_none() {
-                closure.merge(left, right, &Rational::ZERO, Cause::Fixed(equality.literal));
-            }
-        }
-        for link in &theory.links {
-            let (lower, upper) = (node.lower(link.difference), node.upper(link.difference));
-            let fixed = lower.filter(|_| lower == upper);
-            if let Some(value) = fixed.filter(|_| closure.gap(link.left, link.right).is_none()) {
-                closure.merge(link.left, link.right, value, Cause::Fixed(link.difference));
-            }
-        }
-        for _ in 0..MOST_PASSES {
-            if !closure.pass(node)? {
-                break;
-            }
-        }
-        Some(closure)
+        (0..closure.terms.len()).for_each(|term| closure.file(term));
+        closure
     }
 
-    /// Merges the results of congruent calls. Returns whether there were any new ones.
-    fn pass(&mut self, node: &mut Propagation) -> Option<bool> {
-        let (theory, before) = (self.theory, self.merged.len());
-        self.calls.clear();
-        for (at, call) in theory.calls.iter().enumerate() {
-            let first = *self.calls.entry(self.signature(call)).or_insert(at);
-            let (left, right) = (call.result, theory.calls[first].result);
-            match self.gap(left, right) {
-                None => {
-                    self.merge(left, right, &Rational::ZERO, Cause::Congruent(at, first));
-                    self.merged.push((left, right));
-                }
-                Some(gap) if gap.is_zero() => {}
-                Some(_) => {
-                    let pairs = self.arguments(at, first).chain([(left, right)]);
-                    node.conflict(self.explain(node, pairs));
-                    return None;
-                }
-            }
-        }
-        Some(self.merged.len() > before)
+    pub fn zero(&self) -> usize {
+        self.places.len() - 1
     }
 
-    pub fn place(&self, term: &Shifted) -> Shifted {
-        let place = &self.places[term.variable];
-        Shifted {
-            variable: place.variable,
-            offset: &place.offset + &term.offset,
-        }
+    pub fn next(&self, node: usize) -> usize {
+        self.next[node]
     }
 
-    pub fn signature(&self, call: &Call) -> Signature {
-        let places = call.arguments.iter().map(|argument| self.place(argument));
-        (call.function, places.collect())
+    /// The same number in terms of a root.
+    #[inline]
+    fn place(&self, of: Place) -> Place {
+        let Place { node, offset } = self.places[of.node];
+        let offset = offset + of.offset;
+        Place { node, offset }
     }
 
     /// `left - right`, if it is known.
-    pub fn gap(&self, left: usize, right: usize) -> Option<Rational> {
-        let (left, right) = (&self.places[left], &self.places[right]);
-        (left.variable == right.variable).then(|| &left.offset - &right.offset)
+    #[inline]
+    pub fn gap(&self, left: usize, right: usize) -> Option<i64> {
+        let (left, right) = (self.places[left], self.places[right]);
+        (left.node == right.node).then_some(left.offset - right.offset)
     }
 
-    /// Joins two classes by `left - right = gap`, moving the smaller one.
-    fn merge(&mut self, left: usize, right: usize, gap: &Rational, cause: Cause) {
-        let (from, to) = (self.places[left].variable, self.places[right].variable);
-        if self.sizes[from] > self.sizes[to] {
-            return self.merge(right, left, &-gap, cause);
-        }
-        let shift = &self.places[right].offset + gap - &self.places[left].offset;
-        let mut member = from;
-        for _ in 0..self.sizes[from] {
-            self.places[member].variable = to;
-            self.places[member].offset += &shift;
-            member = self.next[member];
-        }
-        self.next.swap(from, to);
-        self.sizes[to] += self.sizes[from];
-        // Turns the path from `left` to its root around, so that `left` can take a parent.
-        let (mut child, mut edge) = (left, (right, cause));
-        while let Some((parent, cause)) = self.parents[child].replace(edge) {
-            (child, edge) = (parent, (child, cause));
-        }
+    /// A term that applies a function to these arguments, as far as the classes show.
+    pub fn find(&self, operator: Operator, arguments: &[Place]) -> Option<&Term> {
+        let places = arguments.iter().map(|argument| self.place(*argument));
+        Some(&self.terms[*self.table.get(&(operator, places.collect()))? as usize])
     }
 
-    fn arguments(
-        &self,
-        one: usize,
-        other: usize,
-    ) -> impl Iterator<Item = (usize, usize)> + use<'a> {
-        let calls = &self.theory.calls;
-        let pairs = calls[one].arguments.iter().zip(&calls[other].arguments);
-        pairs.map(|(a, b)| (a.variable, b.variable))
+    /// An equality has its lesser root first, and the offset of both sides on the second.
+    #[inline]
+    fn signature(&self, term: &Term) -> Signature {
+        if term.operator != Operator::Equality {
+            let places = term.arguments.iter().map(|argument| self.place(*argument));
+            return (term.operator, places.collect());
+        }
+        let (mut first, mut second) =
+            (self.place(term.arguments[0]), self.place(term.arguments[1]));
+        if first.node > second.node {
+            (first, second) = (second, first);
+        }
+        second.offset -= std::mem::take(&mut first.offset);
+        (term.operator, SmallVec::from_buf([first, second]))
     }
 
-    /// The bounds from which the difference of each pair follows. The two of a pair are in one
-    /// class.
-    pub fn explain(
-        &self,
-        node: &Propagation,
-        pairs: impl IntoIterator<Item = (usize, usize)>,
-    ) -> Vec<Bound> {
-        let path = |from: usize| {
-            std::iter::successors(Some(from), |at| Some(self.parents[*at]?.0)).collect::<Vec<_>>()
+    /// Evaluates a term, or else puts it in the table, or else equates it with the one there.
+    fn file(&mut self, number: usize) {
+        let term = &self.terms[number];
+        let root = |term: &Term| self.places[term.arguments[0].node].node;
+        let sides = || self.gap(term.arguments[0].node, term.arguments[1].node);
+        let value = match term.operator {
+            Operator::Function(_) => None,
+            Operator::Equality => sides().map(|gap| i64::from(gap == 0)),
+            Operator::Difference => sides(),
         };
-        let (mut pending, mut used, mut reasons) =
-            (Vec::from_iter(pairs), FxHashSet::default(), Vec::new());
-        while let Some((left, right)) = pending.pop() {
-            let (mut left, mut right) = (path(left), path(right));
+        let (right, gap, cause) = if let Some(value) = value {
+            (self.zero(), value, Cause::Evaluated(number))
+        } else if term.operator == Operator::Difference {
+            return;
+        } else {
+            let (signature, before) = (self.signature(term), self.table.len());
+            let other = *self.table.entry(signature).or_insert(number as u32) as usize;
+            if self.table.len() > before {
+                return self.filed.push(number as u32);
+            }
+            let (terms, other) = ([number, other], &self.terms[other]);
+            let is_crossed = term.operator == Operator::Equality && root(term) != root(other);
+            (other.result, 0, Cause::Congruent { terms, is_crossed })
+        };
+        let left = term.result;
+        if self.gap(left, right) != Some(gap) {
+            self.pending.push(Equation {
+                left,
+                right,
+                gap,
+                cause,
+            });
+        }
+    }
+
+    /// Joins the classes of an equation's sides, which must differ. `moved` gets the nodes whose
+    /// root changes, and `pending` the equations that follow.
+    pub fn merge(&mut self, equation: Equation, level: usize, moved: &mut Vec<usize>) -> Merge {
+        let (mut left, mut right, mut gap) = (equation.left, equation.right, equation.gap);
+        let rank = |node: usize| {
+            let root = self.places[node].node;
+            (root == self.zero(), self.weights[root])
+        };
+        if rank(left) > rank(right) {
+            (left, right, gap) = (right, left, -gap);
+        }
+        let (from, to) = (self.places[left].node, self.places[right].node);
+        let shift = self.places[right].offset + gap - self.places[left].offset;
+        moved.clear();
+        self.relabel(from, to, shift, |member| moved.push(member));
+        self.next.swap(from, to);
+        self.weights[to] += self.weights[from];
+        // Reverses the path from `left` to the top of its tree, so that `left` can take a parent.
+        let (mut child, mut parent, mut cause) = (left, right, equation.cause);
+        while let Some(old) = self.edges[child].replace(Edge { parent, cause }) {
+            (child, parent, cause) = (old.parent, child, old.cause);
+        }
+        let merge = Merge {
+            from,
+            to,
+            level,
+            ends: [left, right],
+            filed: self.filed.len(),
+        };
+        self.merges.push(merge);
+        for &member in moved.iter() {
+            (0..self.uses[member].len()).for_each(|at| self.file(self.uses[member][at] as usize));
+        }
+        merge
+    }
+
+    /// Gives every node in the cycle of `start` a new root, and shifts its offset.
+    fn relabel(&mut self, start: usize, root: usize, shift: i64, mut visit: impl FnMut(usize)) {
+        let mut member = start;
+        loop {
+            self.places[member].node = root;
+            self.places[member].offset += shift;
+            visit(member);
+            member = self.next[member];
+            if member == start {
+                break;
+            }
+        }
+    }
+
+    /// Undoes the merges above a level.
+    pub fn backtrack(&mut self, level: usize) {
+        self.pending.clear();
+        while let Some(merge) = self.merges.pop_if(|merge| merge.level > level) {
+            for &term in &self.filed[merge.filed..] {
+                let signature = self.signature(&self.terms[term as usize]);
+                self.table.remove(&signature);
+            }
+            self.filed.truncate(merge.filed);
+            // A later merge may have reversed the edge.
+            let [left, right] = merge.ends;
+            let is_forward = self.edges[left].is_some_and(|edge| edge.parent == right);
+            self.edges[if is_forward { left } else { right }] = None;
+            self.weights[merge.to] -= self.weights[merge.from];
+            self.next.swap(merge.from, merge.to);
+            self.relabel(
+                merge.from,
+                merge.from,
+                -self.places[merge.from].offset,
+                drop,
+            );
+        }
+    }
+
+    /// The nodes whose fixed values imply the differences of some pairs, and an equation's `cause`.
+    pub fn explain(&self, pairs: &[Pair], cause: Option<Cause>) -> Vec<usize> {
+        let path = |from: usize| -> SmallVec<[usize; 8]> {
+            std::iter::successors(Some(from), |node| Some(self.edges[*node]?.parent)).collect()
+        };
+        let (mut pairs, mut causes) = (pairs.to_vec(), Vec::from_iter(cause));
+        let (mut used, mut fixed) = (FxHashSet::default(), Vec::new());
+        loop {
+            while let Some(cause) = causes.pop() {
+                match cause {
+                    Cause::Fixed(node) => fixed.push(node),
+                    Cause::Evaluated(term) => {
+                        pairs.push([0, 1].map(|at| self.terms[term].arguments[at].node))
+                    }
+                    Cause::Congruent { terms, is_crossed } => {
+                        let [one, other] = terms.map(|term| &self.terms[term].arguments);
+                        let partner = |at: usize| other[at ^ usize::from(is_crossed)].node;
+                        pairs.extend((0..one.len()).map(|at| [one[at].node, partner(at)]));
+                    }
+                }
+            }
+            let Some([mut left, mut right]) = pairs.pop().map(|pair| pair.map(path)) else {
+                return fixed;
+            };
             while !left.is_empty() && left.last() == right.last() {
                 left.pop();
                 right.pop();
             }
-            left.extend(right);
-            for child in left.into_iter().filter(|child| used.insert(*child)) {
-                match self.parents[child] {
-                    Some((_, Cause::Fixed(variable))) => {
-                        let ends = [true, false].map(|upper| end(node, variable, upper));
-                        reasons.extend(ends.into_iter().flatten())
-                    }
-                    Some((_, Cause::Congruent(one, other))) => {
-                        pending.extend(self.arguments(one, other))
-                    }
-                    None => {}
-                }
-            }
-        }
-        reasons
-    }
-
-    /// Fixes the differences within each class, and lets congruent results share their bounds.
-    pub fn propagate(&self, node: &mut Propagation) {
-        for link in &self.theory.links {
-            let Some(gap) = self.gap(link.left, link.right) else {
-                continue;
-            };
-            for upper in [false, true] {
-                let bound = Bound::new(link.difference, upper, gap.clone());
-                if !node.entails(&bound) {
-                    node.imply(bound, self.explain(node, [(link.left, link.right)]));
-                }
-            }
-        }
-        for &(left, right) in &self.merged {
-            for (from, to, upper) in [
-                (left, right, true),
-                (left, right, false),
-                (right, left, true),
-                (right, left, false),
-            ] {
-                let Some(known) = end(node, from, upper) else {
-                    continue;
-                };
-                let bound = Bound::new(to, upper, known.limit.clone());
-                if !node.entails(&bound) {
-                    let reasons = self.explain(node, [(left, right)]);
-                    node.imply(bound, reasons.into_iter().chain([known]));
-                }
-            }
+            let children = left.into_iter().chain(right).filter(|it| used.insert(*it));
+            causes.extend(children.filter_map(|child| Some(self.edges[child]?.cause)));
         }
     }
 }
 
-/// The node's upper or lower bound on a variable.
-pub(super) fn end(node: &Propagation, variable: usize, upper: bool) -> Option<Bound> {
-    let limit = node.limit(variable, upper)?;
-    Some(Bound::new(variable, upper, limit.clone()))
+impl Term {
+    pub fn binary(operator: Operator, sides: Pair, result: usize) -> Term {
+        let [left, right] = sides.map(|node| Place { node, offset: 0 });
+        Term {
+            operator,
+            arguments: smallvec![left, right],
+            result,
+        }
+    }
 }

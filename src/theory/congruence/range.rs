@@ -1,133 +1,160 @@
 //! Range propagation (Manolios and Papavasileiou, 2013, section 4.2).
 //!
-//! If `m <= x - y <= n` and `f(y + m)`, ..., `f(y + n)` all lie in `[l, u]`, so does `f(x)`; `y`
-//! may be the constant 0. The other way round, if `f(y + m)` cannot equal `f(x)`, then `x - y > m`.
+//! If `m <= x - y <= n` and `f(y + m)`, ..., `f(y + n)` all lie in `[l, u]`, so does `f(x)`. The
+//! other way round, if `f(y + m)` cannot equal `f(x)`, then `x - y > m`. Here `y` is the *anchor*,
+//! which may be the constant 0, and `f(y + m)` to `f(y + n)` are the *candidates*.
 
-use super::closure::{Closure, end};
-use super::{Call, Congruence, Link, Shifted};
+use rustc_hash::FxHashSet;
+
+use super::Congruence;
+use super::closure::{Operator, Pair, Place, Term};
+use super::propagate::Record;
+use crate::kernel::{Bound, Conflict, Trail, Var};
 use crate::num::Rational;
-use crate::theory::{Bound, Propagation};
+use crate::tuning;
 
-/// The most values of an argument that are looked at.
-const WIDEST: i64 = 256;
-
-/// One argument of a call, seen as an anchor plus or minus a link's difference variable.
-struct Window<'a> {
-    theory: &'a Congruence,
-    closure: &'a Closure<'a>,
-    call: &'a Call,
-    position: usize,
-    link: Link,
+/// One argument of a term, whose node is `anchor + sign * difference`.
+#[derive(Clone, Copy)]
+pub(super) struct Window {
+    term: usize,
+    argument: usize,
+    anchor: usize,
+    sign: i64,
+    difference: usize,
 }
 
-pub(super) fn propagate(theory: &Congruence, closure: &Closure, node: &mut Propagation) {
-    for call in &theory.calls {
-        let arguments = call.arguments.iter().map(|argument| argument.variable);
-        for (position, variable) in arguments.enumerate().filter(|it| it.1 != theory.zero()) {
-            for link in theory.links_of[variable].iter().map(|at| theory.links[*at]) {
-                if theory.integer[link.difference] && closure.gap(link.left, link.right).is_none() {
-                    let window = Window {
-                        theory,
-                        closure,
-                        call,
-                        position,
-                        link,
-                    };
-                    window.bound_result(node);
-                    window.trim(node, false);
-                    window.trim(node, true);
+impl Congruence {
+    /// The windows whose anchor is the same argument of another application of the function.
+    pub(super) fn find_windows(&self, is_integer: impl Fn(Var) -> bool) -> Vec<Window> {
+        let terms = self.closure.terms.iter().enumerate();
+        let calls = terms.filter(|(_, term)| matches!(term.operator, Operator::Function(_)));
+        let arguments = calls.flat_map(|(number, term)| {
+            let nodes = term
+                .arguments
+                .iter()
+                .map(|argument| argument.node)
+                .enumerate();
+            nodes.map(move |(argument, node)| (number, (term.operator, argument, node)))
+        });
+        let present = FxHashSet::from_iter(arguments.clone().map(|(_, key)| key));
+        let mut windows = Vec::new();
+        for (term, (operator, argument, node)) in arguments {
+            for &difference in self.links_of.get(node).into_iter().flatten() {
+                let link = self.links[difference];
+                let (anchor, sign) = match link.left == node {
+                    true => (link.right, 1),
+                    false => (link.left, -1),
+                };
+                if is_integer(self.variables[difference])
+                    && present.contains(&(operator, argument, anchor))
+                {
+                    windows.push(Window {
+                        term,
+                        argument,
+                        anchor,
+                        sign,
+                        difference,
+                    });
                 }
             }
         }
+        windows
+    }
+
+    pub(super) fn propagate_ranges(&mut self, trail: &mut Trail) -> Result<(), Conflict> {
+        for at in 0..self.windows.len() {
+            let window = self.windows[at];
+            if self.closure.gap(window.difference, self.zero()).is_some() {
+                continue;
+            }
+            trail.steps += 15;
+            for upper in [false, true] {
+                for rule in [Window::trim, Window::bound_result] {
+                    if let Some((bound, record)) = rule(&window, self, trail, upper) {
+                        self.imply(trail, bound, || record)?;
+                    }
+                }
+            }
+        }
+        Ok(())
     }
 }
 
-impl Window<'_> {
-    /// The argument if the difference variable had this value.
-    fn argument_at(&self, difference: &Rational) -> Shifted {
-        let Shifted { variable, offset } = &self.call.arguments[self.position];
-        match *variable == self.link.left {
-            true => Shifted {
-                variable: self.link.right,
-                offset: offset + difference,
-            },
-            false => Shifted {
-                variable: self.link.left,
-                offset: offset - difference,
-            },
-        }
+type Finding = Option<(Bound, Record)>;
+
+impl Window {
+    /// The term that this one is congruent to if the difference has a certain value.
+    fn candidate<'a>(&self, theory: &'a Congruence, difference: i64) -> Option<&'a Term> {
+        i32::try_from(difference).ok()?;
+        let term = &theory.closure.terms[self.term];
+        let mut arguments = smallvec::SmallVec::<[Place; 2]>::from_slice(&term.arguments);
+        arguments[self.argument].node = self.anchor;
+        arguments[self.argument].offset += self.sign * difference;
+        theory.closure.find(term.operator, &arguments)
     }
 
-    /// The call that this one would then be congruent to.
-    fn call_at(&self, difference: &Rational) -> Option<&Call> {
-        let mut signature = self.closure.signature(self.call);
-        signature.1[self.position] = self.closure.place(&self.argument_at(difference));
-        Some(&self.theory.calls[*self.closure.calls.get(&signature)?])
-    }
-
-    /// The pairs of variables whose known differences make that so.
-    fn pairs<'c>(&'c self, candidate: &'c Call) -> impl Iterator<Item = (usize, usize)> + 'c {
-        let anchor = self.argument_at(&Rational::ZERO).variable;
-        let own = move |at: usize| match at == self.position {
-            true => anchor,
-            false => self.call.arguments[at].variable,
-        };
+    /// The pairs of nodes whose known differences make a term a candidate.
+    fn pairs(self, theory: &Congruence, candidate: &Term) -> impl Iterator<Item = Pair> {
+        let own = &theory.closure.terms[self.term].arguments;
         let arguments = candidate.arguments.iter().enumerate();
-        arguments.map(move |(at, argument)| (own(at), argument.variable))
-    }
-
-    fn bound_result(&self, node: &mut Propagation) -> Option<()> {
-        let first = end(node, self.link.difference, false)?;
-        let last = end(node, self.link.difference, true)?;
-        let width = (&last.limit - &first.limit).to_i64();
-        let width = width.filter(|width| *width < WIDEST)?;
-        let candidate = |step: i64| self.call_at(&(&first.limit + Rational::from(step)));
-        let candidates: Vec<&Call> = (0..=width).map(candidate).collect::<Option<_>>()?;
-        for upper in [false, true] {
-            let ends = candidates.iter().map(|it| end(node, it.result, upper));
-            let ends: Option<Vec<Bound>> = ends.collect();
-            let limits = ends.into_iter().flatten().map(|end| end.limit);
-            let Some(limit) = (if upper { limits.max() } else { limits.min() }) else {
-                continue;
-            };
-            let on = |call: &Call| Bound::new(call.result, upper, limit.clone());
-            let bound = on(self.call);
-            if !node.entails(&bound) {
-                let pairs = candidates.iter().flat_map(|it| self.pairs(it));
-                let mut reasons = self.closure.explain(node, pairs);
-                reasons.extend(candidates.iter().map(|candidate| on(candidate)));
-                reasons.extend([first.clone(), last.clone()]);
-                node.imply(bound, reasons);
-            }
-        }
-        Some(())
-    }
-
-    /// Moves one end of the difference variable past a candidate whose result differs from this
-    /// call's.
-    fn trim(&self, node: &mut Propagation, upper: bool) -> Option<()> {
-        let edge = end(node, self.link.difference, upper)?;
-        let candidate = self.call_at(&edge.limit)?;
-        let mut reasons = self.separation(node, candidate.result)?;
-        reasons.extend(self.closure.explain(node, self.pairs(candidate)));
-        let limit = &edge.limit + Rational::from(if upper { -1 } else { 1 });
-        let bound = Bound::new(edge.variable, upper, limit);
-        node.imply(bound, reasons.into_iter().chain([edge]));
-        Some(())
-    }
-
-    /// Bounds that keep this call's result from equalling `other`.
-    fn separation(&self, node: &Propagation, other: usize) -> Option<Vec<Bound>> {
-        let own = self.call.result;
-        let below = |low: usize, high: usize| {
-            let (top, bottom) = (end(node, low, true)?, end(node, high, false)?);
-            (top.limit < bottom.limit).then(|| vec![top, bottom])
-        };
-        below(own, other).or_else(|| below(other, own)).or_else(|| {
-            let difference = self.theory.link(own, other)?.difference;
-            let positive = end(node, difference, false).filter(|lower| lower.limit.is_positive());
-            let negative = || end(node, difference, true).filter(|it| it.limit.is_negative());
-            Some(vec![positive.or_else(negative)?])
+        arguments.map(move |(at, argument)| match at == self.argument {
+            true => [self.anchor, argument.node],
+            false => [own[at].node, argument.node],
         })
     }
+
+    /// Bounds the result by the weakest bound of all candidates.
+    fn bound_result(&self, theory: &Congruence, trail: &Trail, upper: bool) -> Finding {
+        let [first, last] = trail.range(theory.variables[self.difference]);
+        (last.checked_sub(first)? < tuning::branch_and_cut().widest_range).then_some(())?;
+        let result = theory.closure.terms[self.term].result;
+        let limit_of = |position: usize| trail.limit(theory.variables[position], upper);
+        let is_tighter = |a: &Rational, b: &Rational| if upper { a < b } else { a > b };
+        let (mut candidates, mut weakest) = (Vec::new(), None::<&Rational>);
+        for difference in first..=last {
+            let candidate = self.candidate(theory, difference)?;
+            let limit = limit_of(candidate.result)?;
+            limit_of(result)
+                .is_none_or(|own| is_tighter(limit, own))
+                .then_some(())?;
+            weakest = weakest.filter(|it| is_tighter(limit, it)).or(Some(limit));
+            candidates.push(candidate);
+        }
+        let weakest = weakest?;
+        let on = |position: usize| Bound::new(position, upper, weakest.clone());
+        let pairs = candidates.iter().flat_map(|it| self.pairs(theory, it));
+        let range = [
+            Bound::at_least(self.difference, first),
+            Bound::at_most(self.difference, last),
+        ];
+        let bounds = candidates.iter().map(|it| on(it.result)).chain(range);
+        Some((on(result), Record::new(pairs, bounds)))
+    }
+
+    /// Moves one end of the difference past a candidate whose result differs from this term's.
+    fn trim(&self, theory: &Congruence, trail: &Trail, upper: bool) -> Finding {
+        let edge = trail.range(theory.variables[self.difference])[usize::from(upper)];
+        let candidate = self.candidate(theory, edge)?;
+        let own = theory.closure.terms[self.term].result;
+        let mut bounds = separation(theory, trail, own, candidate.result)?;
+        let at = |limit: i64| Bound::new(self.difference, upper, limit.into());
+        bounds.push(at(edge));
+        let record = Record::new(self.pairs(theory, candidate), bounds);
+        Some((at(edge + if upper { -1 } else { 1 }), record))
+    }
+}
+
+/// Bounds that keep two operands from being equal.
+fn separation(theory: &Congruence, trail: &Trail, one: usize, other: usize) -> Option<Vec<Bound>> {
+    let end = |position, upper| theory.end(trail, position, upper);
+    let below = |low: usize, high: usize| {
+        let (top, bottom) = (end(low, true)?, end(high, false)?);
+        (top.limit < bottom.limit).then(|| vec![top, bottom])
+    };
+    below(one, other).or_else(|| below(other, one)).or_else(|| {
+        let difference = theory.difference(one, other)?;
+        let positive = end(difference, false).filter(|lower| lower.limit.is_positive());
+        let negative = || end(difference, true).filter(|upper| upper.limit.is_negative());
+        Some(vec![positive.or_else(negative)?])
+    })
 }

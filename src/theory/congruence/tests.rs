@@ -2,7 +2,8 @@
 
 use super::*;
 use crate::term::{Sort, Terms};
-use crate::theory::Bound;
+use crate::theory::NodeBounds;
+use crate::theory::mirror::tests::{Domains, explore};
 
 /// The columns are `x`, `y`, then `f(x)`, `f(y)`, `f(y + 1)` and `f(0)`, then three differences, and
 /// the literals of four equalities.
@@ -47,7 +48,6 @@ fn theory(range_propagation: bool) -> Congruence {
         |_| true,
         range_propagation,
     )
-    .0
 }
 
 /// All assignments with operands in `-1..=1`, each with whether it respects congruence.
@@ -76,36 +76,15 @@ fn models() -> Vec<Vec<Rational>> {
         .collect()
 }
 
-fn derive(range_propagation: bool, bounds: &[(usize, i32, i32)]) -> Propagation {
-    let mut node = Propagation {
-        lower: vec![None; COLUMNS],
-        upper: vec![None; COLUMNS],
-        ..Propagation::default()
-    };
-    for &(variable, lower, upper) in bounds {
-        (node.lower[variable], node.upper[variable]) = (Some(lower.into()), Some(upper.into()));
-    }
-    theory(range_propagation).propagate(&mut node);
-    node
+/// The literals lie from 0 to 1, and nothing else has bounds.
+fn root() -> Domains {
+    Domains::new(COLUMNS, &[9, 10, 11, 12].map(|literal| (literal, 0, 1)))
 }
 
-fn random_bounds(random: &mut crate::property::Choices) -> Vec<(usize, i32, i32)> {
-    let (mut bounds, widest) = (Vec::new(), random.i32(3..9));
-    for variable in 0..COLUMNS - EQUALITIES.len() {
-        let (lower, width) = (random.i32(-1..=1), random.i32(0..widest));
-        bounds.extend((width < 2).then_some((variable, lower, lower + width)));
-    }
-    for literal in COLUMNS - EQUALITIES.len()..COLUMNS {
-        let (lower, upper) = [(0, 1), (0, 1), (0, 0), (1, 1)][random.usize(..4)];
-        bounds.push((literal, lower, upper));
-    }
-    bounds
-}
-
-fn derives(node: &Propagation, bound: Bound) -> bool {
-    node.derived
-        .iter()
-        .any(|derived| derived.0.as_ref() == Some(&bound))
+fn derive(range_propagation: bool, ranges: &[(usize, i32, i32)]) -> Domains {
+    let node = Domains::new(COLUMNS, ranges);
+    let mut mirror = node.mirror(theory(range_propagation));
+    node.fixpoint(&mut mirror, &[]).unwrap()
 }
 
 #[test]
@@ -130,50 +109,33 @@ fn a_clash_gives_valid_lemmas_that_exclude_it() {
 }
 
 #[test]
-fn every_explanation_holds_at_the_node_and_implies_its_bound() {
-    let (models, mut count) = (models(), 0);
-    let holds = |bound: &Bound, model: &[Rational]| Constraint::from(bound.clone()).holds(model);
-    let cases = crate::property::check(1000, |random| {
-        let bounds = random_bounds(random);
-        let node = derive(true, &bounds);
-        for (bound, reasons) in &node.derived {
-            assert!(
-                reasons.iter().all(|reason| node.entails(reason)),
-                "{bounds:?}"
-            );
-            let mut within = models
-                .iter()
-                .filter(|model| reasons.iter().all(|reason| holds(reason, model)));
-            assert!(
-                within.all(|model| bound.as_ref().is_some_and(|bound| holds(bound, model))),
-                "{bounds:?}"
-            );
-            count += 1;
-        }
+fn every_explanation_is_valid_and_backtracking_loses_no_inference() {
+    let (models, mut inferring) = (models(), 0);
+    let cases = crate::property::check(300, |random| {
+        // What range propagation finds depends on which of two congruent terms is in the table.
+        let ranges = random.bool();
+        inferring += explore(random, || theory(ranges), (root(), 1), &models, !ranges);
     });
-    assert!(count > cases);
+    assert!(inferring > 5 * cases);
 }
 
 #[test]
 fn a_known_offset_makes_results_equal() {
     let node = derive(false, &[(6, 1, 1)]);
-    assert!(derives(&node, Bound::at_most(8, 0)) && derives(&node, Bound::at_least(8, 0)));
+    assert!(node.entails(&Bound::at_most(8, 0)) && node.entails(&Bound::at_least(8, 0)));
 }
 
 #[test]
 fn a_range_relative_to_another_variable_bounds_the_result_unless_switched_off() {
     let bounds = [(6, 0, 1), (3, 2, 5), (4, 3, 7)];
     let node = derive(true, &bounds);
-    assert!(derives(&node, Bound::at_least(2, 2)) && derives(&node, Bound::at_most(2, 7)));
-    assert!(derive(false, &bounds).derived.is_empty());
+    assert!(node.entails(&Bound::at_least(2, 2)) && node.entails(&Bound::at_most(2, 7)));
+    assert_eq!(derive(false, &bounds).0[2], [None, None]);
 }
 
 #[test]
 fn a_result_that_differs_from_a_candidate_trims_the_argument() {
-    assert!(derives(
-        &derive(true, &[(0, 0, 9), (2, 4, 5), (5, 1, 3)]),
-        Bound::at_least(0, 1)
-    ));
+    assert!(derive(true, &[(0, 0, 9), (2, 4, 5), (5, 1, 3)]).entails(&Bound::at_least(0, 1)));
 }
 
 #[test]
@@ -191,24 +153,5 @@ fn a_wrong_literal_gives_a_valid_lemma_that_excludes_it() {
 #[test]
 fn what_equals_one_of_two_different_terms_differs_from_the_other() {
     let node = derive(false, &[(10, 1, 1), (11, 0, 0), (12, 0, 1)]);
-    assert!(derives(&node, Bound::at_most(12, 0)));
-}
-
-#[test]
-fn every_cut_is_valid_and_one_row_at_its_node() {
-    let (models, mut count) = (models(), 0);
-    let cases = crate::property::check(1000, |random| {
-        let mut bounds: Vec<_> = (0..6).map(|variable| (variable, -1, 1)).collect();
-        bounds.extend(random_bounds(random));
-        let node = derive(false, &bounds);
-        let point: Vec<f64> = (0..COLUMNS).map(|_| 2.0 * random.f64() - 1.0).collect();
-        let mut cuts = Lemmas::default();
-        theory(false).separate_at(&node, &point, &mut cuts);
-        for cut in &cuts.clauses {
-            assert!((models.iter()).all(|model| cut.iter().any(|case| case.holds(model))));
-            assert_eq!(cut.iter().filter(|case| !node.refutes(case)).count(), 1);
-            count += 1;
-        }
-    });
-    assert!(4 * count > cases, "{count}");
+    assert!(node.entails(&Bound::at_most(12, 0)));
 }

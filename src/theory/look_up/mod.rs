@@ -1,8 +1,9 @@
-//! `f(x)` where `f` is bounded at each value of `x`, without a literal for each value.
+//! A *look-up* is `f(x)` where a table bounds `f` at each value of `x`. It needs no literal for each
+//! value. The *window* is the part of the table that the bounds of `x` leave at a node.
 //!
 //! This is range propagation (Manolios and Papavasileiou, 2013, section 4.2) for a table, with cuts
-//! and branches to match. The cuts are the edges of the table's convex hull over the range that `x`
-//! has at the node. A branch makes the present value an end of that range, where the hull is exact.
+//! and branches to match. The cuts are the edges of the table's convex hull over the window.
+//! A branch makes the present value an end of the window, where the hull is exact.
 
 #[cfg(test)]
 mod tests;
@@ -10,88 +11,125 @@ mod tests;
 use std::cmp::Ordering;
 use std::ops::RangeInclusive;
 
+use smallvec::SmallVec;
+
 use super::atoms::{LookUp, Table};
-use super::{Bound, Constraint, Judgement, Lemmas, Propagation, Relation, Theory};
-use crate::num::Rational;
+use super::{Bound, Constraint, Derivations, Judgement, Lemmas, Propagator, Relation};
+use crate::kernel::{Conflict, Inference, Premises, Trail, Var};
+use crate::num::{Rational, Worklist};
+use crate::tuning;
 
-/// The most lemmas of one check.
-const MOST_LEMMAS: usize = 64;
-/// A cut is worth adding if it moves the result by this share of its size.
-const LEAST_VIOLATION: f64 = 1e-5;
+type Reasons = SmallVec<[Bound; 2]>;
 
-/// The variables of the i-th look-up are `2 i` for its argument and `2 i + 1` for its result.
-pub(crate) struct LookUps(Vec<Item>);
+pub(crate) struct LookUps {
+    items: Vec<Item>,
+    /// The argument and then the result of each item.
+    variables: Vec<Var>,
+    /// The items whose bounds have changed.
+    awake: Worklist,
+    derivations: Derivations<Reasons>,
+}
 
-struct Item {
+/// The two variables of a look-up, either on the trail or as positions.
+#[derive(Clone, Copy)]
+struct Variables {
     argument: usize,
     result: usize,
+}
+
+struct Item {
+    on_trail: Variables,
+    positions: Variables,
     table: Table,
-    /// Its variables' bounds when they last gave nothing new.
-    settled: Option<[Option<Rational>; 4]>,
-    /// The corners of the lower and the upper hull, over the range that each was last asked for.
+    /// The corners of the lower and the upper hull, over the window that each was last asked for.
     hulls: [Vec<i64>; 2],
 }
 
+/// An item whose result is off its table by `distance`, at the argument `at`.
+struct Miss<'a> {
+    item: &'a Item,
+    at: i64,
+    distance: Rational,
+}
+
 impl LookUps {
-    /// The theory of these look-ups, and the column of each of its variables.
-    pub fn new(look_ups: &[LookUp]) -> (LookUps, Vec<u32>) {
+    /// The variables on the trail are the columns of the look-ups.
+    pub fn new(look_ups: &[LookUp]) -> LookUps {
         let item = |(at, one): (usize, &LookUp)| Item {
-            argument: 2 * at,
-            result: 2 * at + 1,
+            on_trail: Variables {
+                argument: one.argument as Var,
+                result: one.result as Var,
+            },
+            positions: Variables {
+                argument: 2 * at,
+                result: 2 * at + 1,
+            },
             table: one.table.clone(),
-            settled: None,
             hulls: Default::default(),
         };
         let columns = look_ups.iter().flat_map(|one| [one.argument, one.result]);
-        let items = look_ups.iter().enumerate().map(item);
-        (LookUps(items.collect()), columns.collect())
+        LookUps {
+            items: look_ups.iter().enumerate().map(item).collect(),
+            variables: columns.map(|column| column as Var).collect(),
+            awake: (0..look_ups.len()).collect(),
+            derivations: Derivations::new(),
+        }
     }
 
-    /// The look-ups whose results are off the table, the furthest first, each with its argument.
-    fn misses(&self, values: &[Rational]) -> Vec<(&Item, i64)> {
+    /// The misses of an assignment, the furthest first.
+    fn misses(&self, values: &[Rational]) -> Vec<Miss<'_>> {
         let mut misses = Vec::new();
-        for item in &self.0 {
-            let result = &values[item.result];
-            let at = values[item.argument].to_i64();
+        for item in &self.items {
+            let result = &values[item.positions.result];
+            let at = values[item.positions.argument].to_i64();
             if let Some(at) = at.filter(|at| item.table.arguments().contains(at)) {
                 let [least, most] = [false, true].map(|upper| item.table.end(at, upper));
-                let miss = (least - result).max(result - most);
-                misses.extend(miss.is_positive().then_some((miss, item, at)));
+                let distance = (least - result).max(result - most);
+                misses.extend(
+                    distance
+                        .is_positive()
+                        .then_some(Miss { item, at, distance }),
+                );
             }
         }
-        misses.sort_by(|a, b| b.0.cmp(&a.0));
-        misses.into_iter().map(|it| (it.1, it.2)).collect()
+        misses.sort_by(|a, b| b.distance.cmp(&a.distance));
+        misses
     }
 }
 
 impl Item {
     /// The values that the argument has left.
-    fn window(&self, node: &Propagation) -> RangeInclusive<i64> {
+    fn window(&self, trail: &Trail) -> RangeInclusive<i64> {
         let (first, last) = self.table.arguments().into_inner();
-        let limit = |upper| node.limit(self.argument, upper)?.to_i64();
-        limit(false).map_or(first, |it| it.max(first))..=limit(true).map_or(last, |it| it.min(last))
+        let [lower, upper] = trail.range(self.on_trail.argument);
+        lower.max(first)..=upper.min(last)
     }
 
-    /// The bounds that keep the argument in a window, but for those that the whole table has.
-    fn reasons(&self, window: &RangeInclusive<i64>) -> impl Iterator<Item = Bound> + use<> {
+    /// The bounds that keep `argument` in a window, less those that the whole table has.
+    fn reasons(&self, argument: usize, window: &RangeInclusive<i64>) -> Reasons {
         let (whole, start, end) = (self.table.arguments(), *window.start(), *window.end());
-        let lower = (start > *whole.start()).then(|| Bound::at_least(self.argument, start));
-        let upper = (end < *whole.end()).then(|| Bound::at_most(self.argument, end));
-        lower.into_iter().chain(upper)
+        let lower = (start > *whole.start()).then(|| Bound::at_least(argument, start));
+        let upper = (end < *whole.end()).then(|| Bound::at_most(argument, end));
+        lower.into_iter().chain(upper).collect()
     }
 
-    fn propagate(&self, node: &mut Propagation) {
-        let window = self.window(node);
+    fn propagate(
+        &self,
+        trail: &mut Trail,
+        found: &mut Derivations<Reasons>,
+    ) -> Result<(), Conflict> {
+        let (Variables { argument, result }, window) = (self.on_trail, self.window(trail));
+        trail.steps += 10 + window.clone().count() as u64;
         for upper in [false, true] {
             let ends = window.clone().map(|at| self.table.end(at, upper));
             if let Some(limit) = if upper { ends.max() } else { ends.min() } {
-                let bound = Bound::new(self.result, upper, limit.clone());
-                node.imply(bound, self.reasons(&window));
+                let bound = Bound::new(result, upper, limit.clone());
+                found.imply(trail, bound, || self.reasons(argument, &window))?;
             }
-            let Some(limit) = node.limit(self.result, upper) else {
+            let Some(limit) = trail.limit(result, upper) else {
                 continue;
             };
-            let known = Bound::new(self.result, upper, limit.clone());
+            let known = Bound::new(result, upper, limit.clone());
             let is_out = |at: &i64| !known.admits(self.table.end(*at, !upper));
             let rising = window.clone().take_while(is_out).count() as i64;
             let falling = window.clone().rev().take_while(is_out).count() as i64;
@@ -99,12 +137,14 @@ impl Item {
                 (false, window.start(), rising),
                 (true, window.end(), -falling),
             ] {
-                let bound = |limit: i64| Bound::new(self.argument, upper, limit.into());
-                if step != 0 && node.entails(&bound(*edge)) {
-                    node.imply(bound(edge + step), [bound(*edge), known.clone()]);
+                let bound = |limit: i64| Bound::new(argument, upper, limit.into());
+                if step != 0 && trail.entails(&bound(*edge)) {
+                    let reasons = || [bound(*edge), known.clone()].into();
+                    found.imply(trail, bound(edge + step), reasons)?;
                 }
             }
         }
+        Ok(())
     }
 
     /// The edge of the lower or the upper hull that lies over `value`.
@@ -128,12 +168,12 @@ impl Item {
         [hull[after - 1], hull[after]]
     }
 
-    fn separate(&mut self, node: &Propagation, values: &[f64], cuts: &mut Lemmas) {
-        let window = self.window(node);
+    fn separate(&mut self, trail: &Trail, values: &[f64], cuts: &mut Lemmas) {
+        let (positions, window) = (self.positions, self.window(trail));
         if window.start() >= window.end() {
             return;
         }
-        let (argument, result) = (values[self.argument], values[self.result]);
+        let (argument, result) = (values[positions.argument], values[positions.result]);
         for upper in [false, true] {
             let is_beyond = |table: &Table, [from, to]: [i64; 2]| {
                 let [start, end] = [from, to].map(|at| table.end(at, upper).to_f64());
@@ -143,7 +183,7 @@ impl Item {
                 } else {
                     height - result
                 };
-                excess > LEAST_VIOLATION * height.abs().max(1.0)
+                excess > tuning::branch_and_cut().look_up_violation * height.abs().max(1.0)
             };
             let below = (argument.floor() as i64).clamp(*window.start(), window.end() - 1);
             if !is_beyond(&self.table, [below, below + 1]) {
@@ -154,13 +194,17 @@ impl Item {
                 let [start, end] = [from, to].map(|at| self.table.end(at, upper));
                 let slope = (end - start) / Rational::from(to - from);
                 let limit = start - &slope * Rational::from(from);
-                let parts = [(self.result, Rational::ONE), (self.argument, -slope)];
+                let parts = [
+                    (positions.result, Rational::ONE),
+                    (positions.argument, -slope),
+                ];
                 let relation = if upper {
                     Relation::AtMost
                 } else {
                     Relation::AtLeast
                 };
-                let cases = self.reasons(&window).map(Bound::negation);
+                let reasons = self.reasons(positions.argument, &window);
+                let cases = reasons.into_iter().map(Bound::negation);
                 cuts.add_any(cases.chain([Constraint::new(parts, relation, limit)]));
             }
         }
@@ -181,48 +225,62 @@ fn side_of_chord<'a>(points: [i64; 3], height: impl Fn(i64) -> &'a Rational) -> 
     ((middle - first) * Rational::from(whole)).cmp(&((last - first) * Rational::from(part)))
 }
 
-impl Theory for LookUps {
+impl Propagator for LookUps {
+    fn wake(&mut self, event: usize, _: &Trail) {
+        // An item has two variables, each with two bounds.
+        self.awake.insert(event / 4);
+    }
+
+    fn propagate(&mut self, trail: &mut Trail) -> Result<(), Conflict> {
+        while let Some(item) = self.awake.pop() {
+            self.items[item].propagate(trail, &mut self.derivations)?;
+        }
+        Ok(())
+    }
+
+    fn backtrack(&mut self, trail: &Trail) {
+        self.derivations.backtrack(trail);
+    }
+
+    fn explain(&mut self, inference: Inference, _: &Trail, premises: &mut Premises) {
+        (premises.bounds).extend_from_slice(self.derivations.get(inference));
+    }
+
+    fn variables(&self) -> &[Var] {
+        &self.variables
+    }
+
+    fn has_check(&self) -> bool {
+        true
+    }
+
     fn check(&mut self, values: &[Rational], lemmas: &mut Lemmas) -> Judgement {
-        let misses = self.misses(values);
-        for &(item, at) in misses.iter().take(MOST_LEMMAS) {
-            let upper = values[item.result] > *item.table.end(at, true);
-            lemmas.add_any([
-                Bound::at_most(item.argument, at - 1),
-                Bound::at_least(item.argument, at + 1),
-                Bound::new(item.result, upper, item.table.end(at, upper).clone()),
-            ]);
-        }
-        if misses.is_empty() {
-            Judgement::Satisfied
-        } else {
-            Judgement::Violated
+        let lemma = |Miss { item, at, .. }: Miss| {
+            let Variables { argument, result } = item.positions;
+            let upper = values[result] > *item.table.end(at, true);
+            [
+                Bound::at_most(argument, at - 1),
+                Bound::at_least(argument, at + 1),
+                Bound::new(result, upper, item.table.end(at, upper).clone()),
+            ]
+        };
+        let most = tuning::branch_and_cut().lemmas_per_check;
+        lemmas.judge(self.misses(values).into_iter().take(most).map(lemma))
+    }
+
+    fn separate(&mut self, trail: &Trail, values: &[f64], cuts: &mut Lemmas) {
+        for item in &mut self.items {
+            item.separate(trail, values, cuts);
         }
     }
 
-    fn propagate(&mut self, node: &mut Propagation) {
-        for item in &mut self.0 {
-            let (variables, before) = ([item.argument, item.result], node.derived.len());
-            let bounds = [0, 1, 2, 3].map(|at| node.limit(variables[at / 2], at % 2 == 1).cloned());
-            if item.settled.as_ref() != Some(&bounds) {
-                item.propagate(node);
-                item.settled = (node.derived.len() == before).then_some(bounds);
-            }
-        }
-    }
-
-    fn separate_at(&mut self, node: &Propagation, values: &[f64], cuts: &mut Lemmas) {
-        for item in &mut self.0 {
-            item.separate(node, values, cuts);
-        }
-    }
-
-    fn branch(&mut self, node: &Propagation, values: &[Rational]) -> Option<Bound> {
-        let &(item, at) = self.misses(values).first()?;
-        let window = item.window(node);
+    fn branch(&mut self, trail: &Trail, values: &[Rational]) -> Option<Bound> {
+        let Miss { item, at, .. } = *self.misses(values).first()?;
+        let (argument, window) = (item.positions.argument, item.window(trail));
         // The wider side gets the value as its end.
         Some(match at - window.start() > window.end() - at {
-            true => Bound::at_most(item.argument, at.min(window.end() - 1)),
-            false => Bound::at_least(item.argument, at.max(window.start() + 1)),
+            true => Bound::at_most(argument, at.min(window.end() - 1)),
+            false => Bound::at_least(argument, at.max(window.start() + 1)),
         })
     }
 }

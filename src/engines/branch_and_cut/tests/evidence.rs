@@ -3,7 +3,7 @@
 use super::{Answer, Bench, Sketch, optimal, without};
 use crate::engines::Verdict;
 use crate::engines::branch_and_cut::floats::Floats;
-use crate::engines::branch_and_cut::{find_point, point, scale};
+use crate::engines::branch_and_cut::{find_point, scale};
 use crate::num::Rational;
 use crate::term::Sort;
 
@@ -176,30 +176,6 @@ fn a_search_that_is_told_to_stop_claims_nothing() {
     let mut bench = Bench::new(&sketch.terms, &sketch.goal);
     bench.most_work = 0;
     assert_eq!(bench.run(&without(&[])), Answer::Open(Verdict::Stopped));
-}
-
-#[test]
-fn the_long_rows_alone_show_a_shortage_and_nothing_else() {
-    for (capacity, conflict) in [(59, true), (60, false)] {
-        let mut sketch = Sketch::default();
-        let x: Vec<_> = sketch.ints(120, 0, 1).into_iter().map(|x| (1, x)).collect();
-        for (at, a) in x.iter().enumerate() {
-            x[..at]
-                .iter()
-                .for_each(|b| sketch.assert(|sketch| sketch.at_most(&[*a, (-2, b.1)], 0)));
-        }
-        x.chunks(4)
-            .for_each(|chunk| sketch.assert(|sketch| sketch.equal(chunk, 2)));
-        sketch.assert(|sketch| sketch.at_most(&x, capacity));
-        let (floats, bench) = (
-            Floats::new(&sketch.lowered().program),
-            Bench::new(&sketch.terms, &sketch.goal),
-        );
-        assert_eq!(
-            point::long_rows_conflict(&floats, &without(&[]), &bench),
-            conflict
-        );
-    }
 }
 
 #[test]

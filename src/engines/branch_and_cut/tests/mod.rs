@@ -3,6 +3,7 @@
 mod conflicts;
 mod encodings;
 mod evidence;
+mod propagators;
 mod random;
 mod theories;
 
