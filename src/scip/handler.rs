@@ -160,8 +160,8 @@ impl<'a> Slot<'a> {
     }
 }
 
-/// Runs one of the handler's methods at the current node, and stores what it did in `result`. `idle`
-/// stands for [`Action::None`].
+/// Runs one of the handler's methods at the current node, and stores what it did in `result`.
+/// `idle` stands for [`Action::None`].
 ///
 /// # Safety
 /// The caller is a callback of `raw` in which bounds may change, and passes on its `constraints`,

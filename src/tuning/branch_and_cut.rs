@@ -22,8 +22,8 @@ section! {
     /// The number of integral solutions of nodes that may fail the exact check before a search is
     /// given up as numerically troubled.
     rejected_solutions: u32 = 200, in 1.0..=1e9;
-    /// The number of rows from which SCIP's first LP is solved in instalments on one thread, so that
-    /// other workers get their turns.
+    /// The number of rows from which SCIP's first LP is solved in instalments on one thread, so
+    /// that other workers get their turns.
     long_lp_rows: usize = 1000;
     /// The pivots of the first instalment of that LP. Each later one is a quarter longer, since the
     /// solver factorizes anew.

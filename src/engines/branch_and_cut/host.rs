@@ -124,8 +124,8 @@ impl<'a> Host<'a> {
         Some(())
     }
 
-    /// `None` if the theories accept `values`, or would but for rounding error, which the judge then
-    /// repairs.
+    /// `None` if the theories accept `values`, or would but for rounding error, which the judge
+    /// then repairs.
     fn objection(&mut self, value: impl Fn(u32) -> f64) -> Option<Objection> {
         let is_false = |lemma: &&Disjunction| !lemma.iter().any(|case| case.holds(&self.values));
         let is_negligible = |lemmas: &[Disjunction]| {
@@ -244,8 +244,8 @@ impl<'a> Host<'a> {
         Ok(None)
     }
 
-    /// Rules out the present values of some columns: the first that the node has not fixed is below,
-    /// at or above its value.
+    /// Rules out the present values of some columns: the first that the node has not fixed is
+    /// below, at or above its value.
     fn exclude(
         &mut self,
         node: &mut Node,

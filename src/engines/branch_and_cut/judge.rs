@@ -1,5 +1,5 @@
-//! The *judge* is the last constraint handler, and SCIP's line to the coordinator. It stands for the
-//! rules Retire and Prune of BC(T).
+//! The *judge* is the last constraint handler, and SCIP's line to the coordinator. It stands for
+//! the rules Retire and Prune of BC(T).
 //!
 //! It turns each of SCIP's candidates into an exact solution and offers that as a model. SCIP may
 //! take the candidate as its incumbent only if the coordinator then holds a model that is as good.

@@ -1,8 +1,8 @@
 //! BC(T), branch-and-cut modulo theories (Manolios and Papavasileiou, 2013), on SCIP's own tree.
 //!
-//! Every model goes through the coordinator's exact check. That nothing better is left is only SCIP's
-//! word. It is passed on if the problem passes the [test of scale](scale), which asks whether its
-//! numbers suit floating point, and if the run has met no numerical trouble.
+//! Every model goes through the coordinator's exact check. That nothing better is left is only
+//! SCIP's word. It is passed on if the problem passes the [test of scale](scale), which asks
+//! whether its numbers suit floating point, and if the run has met no numerical trouble.
 
 mod floats;
 mod host;
@@ -182,9 +182,9 @@ impl Task<'_> {
         }
     }
 
-    /// Follows up SCIP's claim that the relaxation is unbounded. It looks for a ray from the solution
-    /// at hand, then from any solution, then from one with a very low objective. Every solution of
-    /// `mip` must be a model. `scale` is given only if every model is also a solution.
+    /// Follows up SCIP's claim that the relaxation is unbounded. It looks for a ray from the
+    /// solution at hand, then from any solution, then from one with a very low objective. Every
+    /// solution of `mip` must be a model. `scale` is given only if every model is also a solution.
     fn unbounded(
         self,
         mip: &Mip,

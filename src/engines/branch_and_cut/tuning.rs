@@ -62,8 +62,8 @@ pub(super) enum Style {
     Standard,
     /// Like a SAT solver: no presolving, heuristics or cuts, but dives with learning and restarts.
     Dive,
-    /// The same with true literals first. The LP knows nothing of the equalities, and is solved only
-    /// if the arithmetic needs it.
+    /// The same with true literals first. The LP knows nothing of the equalities, and is solved
+    /// only if the arithmetic needs it.
     Equalities,
     /// Where numbers are delicate: tight tolerances, and no reductions that drop solutions.
     Careful,

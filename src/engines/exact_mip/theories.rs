@@ -145,8 +145,8 @@ impl Search<'_> {
             )
     }
 
-    /// `None` if the given clauses and the theories accept a solution of the rows. Otherwise whether
-    /// a new lemma came of it.
+    /// `None` if the given clauses and the theories accept a solution of the rows. Otherwise
+    /// whether a new lemma came of it.
     pub fn check_theories(&mut self, values: &[Rational]) -> Step<Option<bool>> {
         let holds = |case: &Change| case.holds_at(&values[case.column]);
         let given = &self.theories.clauses.all[..self.theories.given];

@@ -6,8 +6,8 @@
 //! class holds the nodes whose values are known.
 //!
 //! A [`Term`] defines one node in terms of others. Its *signature* is its operator with the places
-//! of its arguments, and two terms with the same signature have equal results. An equality is a term
-//! too, whose result is its literal. So from `a != b` and `b = c` the closure gets `a != c`.
+//! of its arguments, and two terms with the same signature have equal results. An equality is a
+//! term too, whose result is its literal. So from `a != b` and `b = c` the closure gets `a != c`.
 //!
 //! The equations that have merged classes form a forest. The path between two nodes explains their
 //! difference, and later merges do not change it, so an explanation can wait until it is needed.

@@ -5,12 +5,12 @@
 //!
 //! - An *operand* is an argument, a result or a side of an equality.
 //! - A *difference* `d = x - y` of two operands makes a difference constraint a bound on `d`.
-//! - The *literal* of an equality `x = y` lets the search branch on that equality, and learn clauses
-//!   that hold whatever the values are.
+//! - The *literal* of an equality `x = y` lets the search branch on that equality, and learn
+//!   clauses that hold whatever the values are.
 //!
-//! The position after the last stands for the constant 0. Two applications that clash give the lemma
-//! `x < y or x > y or f(x) = f(y)`, and branching on it is the papers' three-way branching. Where an
-//! equality has a literal, that takes the place of the comparison.
+//! The position after the last stands for the constant 0. Two applications that clash give the
+//! lemma `x < y or x > y or f(x) = f(y)`, and branching on it is the papers' three-way branching.
+//! Where an equality has a literal, that takes the place of the comparison.
 
 mod closure;
 mod propagate;

@@ -128,8 +128,8 @@ impl Congruence {
         Ok(())
     }
 
-    /// Passes the bounds of a node along the cycle of its class. It stops at a member that has them,
-    /// since that one passes them on itself.
+    /// Passes the bounds of a node along the cycle of its class. It stops at a member that has
+    /// them, since that one passes them on itself.
     fn share_bounds(&mut self, trail: &mut Trail, node: usize) -> Result<(), Conflict> {
         if self.closure.next(node) == node || self.closure.gap(node, self.zero()).is_some() {
             return Ok(());

@@ -5,8 +5,8 @@ use crate::term::{Sort, Terms};
 use crate::theory::NodeBounds;
 use crate::theory::mirror::tests::{Domains, explore};
 
-/// The columns are `x`, `y`, then `f(x)`, `f(y)`, `f(y + 1)` and `f(0)`, then three differences, and
-/// the literals of four equalities.
+/// The columns are `x`, `y`, then `f(x)`, `f(y)`, `f(y + 1)` and `f(0)`, then three differences,
+/// and the literals of four equalities.
 const OPERANDS: u32 = 6;
 const DIFFERENCES: [(u32, u32); 3] = [(0, 1), (2, 3), (2, 4)];
 const EQUALITIES: [(u32, u32); 4] = [(0, 1), (2, 3), (1, 3), (1, 2)];

@@ -1,5 +1,5 @@
-//! A *look-up* is `f(x)` where a table bounds `f` at each value of `x`. It needs no literal for each
-//! value. The *window* is the part of the table that the bounds of `x` leave at a node.
+//! A *look-up* is `f(x)` where a table bounds `f` at each value of `x`. It needs no literal for
+//! each value. The *window* is the part of the table that the bounds of `x` leave at a node.
 //!
 //! This is range propagation (Manolios and Papavasileiou, 2013, section 4.2) for a table, with cuts
 //! and branches to match. The cuts are the edges of the table's convex hull over the window.

@@ -16,7 +16,7 @@
 pub(crate) mod tests;
 
 use super::{Constraint, Event, Judgement, Lemmas, Propagator, Propagators, Relation};
-use crate::kernel::{Bound, Premises, Reason, Trail, Var};
+use crate::kernel::{Bound, Lit, Premises, Reason, Trail, Var};
 use crate::num::{Rational, Worklist, sparse};
 use crate::tuning;
 
@@ -78,7 +78,8 @@ pub(crate) struct Mirror {
     /// By place, a number that no other change has ever had. They increase.
     tickets: Vec<u64>,
     next_ticket: u64,
-    /// By propagator, the last values that it has accepted. Engines ask about a solution repeatedly.
+    /// By propagator, the last values that it has accepted. Engines ask about a solution
+    /// repeatedly.
     accepted: Vec<Option<Vec<Rational>>>,
 }
 
@@ -103,7 +104,9 @@ impl Mirror {
                 match event {
                     Event::Lower(column) => watched[column].get_or_insert_default()[0] = true,
                     Event::Upper(column) => watched[column].get_or_insert_default()[1] = true,
-                    Event::True(_) => panic!("a mirror has no literals"),
+                    Event::True(literal) => {
+                        assert_eq!(literal, Lit::TRUE, "a mirror has no literals")
+                    }
                 }
             }
             all.add(propagator);
@@ -165,8 +168,11 @@ impl Mirror {
         }
         for &column in self.stale.items() {
             for upper in [false, true] {
-                let history = self.trail.history(column, upper);
-                for (place, change) in history.take_while(|(_, it)| !node.entails(&it.bound)) {
+                for &place in self.trail.history(column, upper).iter().rev() {
+                    let change = &self.trail.changes()[place as usize];
+                    if node.entails(&change.bound) {
+                        break;
+                    }
                     let own_level = (self.level_starts).partition_point(|it| *it <= place as usize);
                     match change.reason == Reason::None && own_level > 0 {
                         true => level = level.min(own_level - 1),
@@ -312,7 +318,8 @@ impl Mirror {
         })
     }
 
-    /// Fixes every column at its value and propagates. A conflict gives a lemma that is false there.
+    /// Fixes every column at its value and propagates. A conflict gives a lemma that is false
+    /// there.
     fn refute(&mut self, values: &[Rational]) -> Option<Disjunction> {
         self.stale = self.columns.iter().copied().collect();
         let conflict = self.propagate(values);

@@ -69,8 +69,9 @@ impl Domains {
     }
 }
 
-/// Jumps about a random tree whose branches have limits from `-span` to `span`. With `is_confluent`,
-/// each node must reach the fixpoint of a new propagator. Returns how many nodes inferred something.
+/// Jumps about a random tree whose branches have limits from `-span` to `span`. With
+/// `is_confluent`, each node must reach the fixpoint of a new propagator. Returns how many nodes
+/// inferred something.
 pub(crate) fn explore<P: Propagator + 'static>(
     random: &mut Choices,
     make: impl Fn() -> P,
