@@ -10,7 +10,7 @@ use super::watch::Watch;
 use super::{files, output};
 use crate::engines::Limits;
 use crate::format::Format;
-use crate::solver::kernel::Kernel;
+use crate::solver::context::Context;
 use crate::solver::objectives::{Objectives, Ranking, Report};
 use crate::solver::portfolio::Ledger;
 use crate::solver::present::{self, Effort, Notation, Presenter, Shown, Style};
@@ -108,7 +108,7 @@ impl Printer {
     }
 }
 
-/// One check of the kernel's assertions.
+/// One check of the context's assertions.
 pub(super) struct Check<'a> {
     pub watch: &'a Watch,
     pub printer: Printer,
@@ -117,7 +117,7 @@ pub(super) struct Check<'a> {
     /// Why a model would not be one of the entire input.
     pub doubt: Option<&'a str>,
     pub ranking: Option<Ranking>,
-    /// What to solve in place of the kernel's assertions.
+    /// What to solve in place of the context's assertions.
     pub problem: Option<&'a Problem>,
     /// The program, if its duals are wanted.
     pub priced: Option<&'a Problem>,
@@ -127,16 +127,16 @@ impl Check<'_> {
     /// Prints the answer, or those of the ranking, and returns the first.
     pub fn run(
         mut self,
-        kernel: &mut Kernel,
+        context: &mut Context,
         objectives: &mut Objectives,
         assumptions: &[TermId],
     ) -> Report {
-        let (report, shown) = self.search(kernel, objectives, assumptions);
+        let (report, shown) = self.search(context, objectives, assumptions);
         let best = self.conclude(report, &shown);
         self.printer.solution = None;
         while self.ranking.as_ref().is_some_and(|it| !it.is_over()) {
             self.printer.since = self.watch.elapsed();
-            let (report, shown) = self.search(kernel, objectives, assumptions);
+            let (report, shown) = self.search(context, objectives, assumptions);
             if report.status == Status::Unsat {
                 let note = "note: no other solution differs from these in a discrete variable";
                 self.watch.answer(|| output::note(note));
@@ -185,14 +185,14 @@ impl Check<'_> {
     /// The check without its answer.
     pub fn search(
         &mut self,
-        kernel: &mut Kernel,
+        context: &mut Context,
         objectives: &mut Objectives,
         assumptions: &[TermId],
     ) -> (Report, Arc<Shown>) {
         let (watch, printer) = (self.watch, &mut self.printer);
-        kernel.ledger.clear();
+        context.ledger.clear();
         if let Some(ledger) = &mut printer.ledger {
-            *ledger = kernel.ledger.clone();
+            *ledger = context.ledger.clone();
         }
         printer.started = Some(watch.elapsed());
         printer.expect(watch, "no solution yet");
@@ -218,10 +218,10 @@ impl Check<'_> {
         let limits = &self.limits;
         let mut report = match (&mut ranking, self.problem) {
             (Some(ranking), _) => {
-                ranking.solve(objectives, kernel, limits, assumptions, &mut listen)
+                ranking.solve(objectives, context, limits, assumptions, &mut listen)
             }
-            (_, Some(problem)) => problem.solve(kernel, limits, &mut listen),
-            _ => objectives.solve(kernel, limits, assumptions, &mut listen),
+            (_, Some(problem)) => problem.solve(context, limits, &mut listen),
+            _ => objectives.solve(context, limits, assumptions, &mut listen),
         };
         self.ranking = ranking;
         match self.doubt {

@@ -92,10 +92,10 @@ fn nothing() -> Explanation {
 pub(super) fn run(arguments: &Arguments, start: Instant) -> Result<(), Failure> {
     let options = &arguments.options;
     let watch = options.start(Settings::default(), start)?;
-    let (mut kernel, limits) = (watch.kernel(), watch.limits(None));
+    let (mut context, limits) = (watch.context(), watch.limits(None));
     let mut printer = Printer {
         json: options.json,
-        ledger: options.stats.then(|| kernel.ledger.clone()),
+        ledger: options.stats.then(|| context.ledger.clone()),
         read: None,
     };
     printer.stand_by(&watch, nothing());
@@ -114,7 +114,7 @@ pub(super) fn run(arguments: &Arguments, start: Instant) -> Result<(), Failure> 
         explain::of_script(
             &source.text,
             problem,
-            &mut kernel,
+            &mut context,
             &limits,
             &mut printer.begin(&watch),
         )
@@ -124,7 +124,7 @@ pub(super) fn run(arguments: &Arguments, start: Instant) -> Result<(), Failure> 
         let tolerance = floats::tolerance(given, watch.settings.exact, || has_float_data);
         is_taken_literally = tolerance.is_zero() && has_float_data;
         let listener = &mut printer.begin(&watch);
-        explain::of_program(program, tolerance, &mut kernel, &limits, listener)
+        explain::of_program(program, tolerance, &mut context, &limits, listener)
     };
     watch.explain(&mut explanation.report.reason);
     watch.answer(|| printer.print(&explanation, watch.elapsed()));

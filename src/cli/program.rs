@@ -16,7 +16,7 @@ use crate::format::Format;
 use crate::format::program::Program;
 use crate::format::replace::scratch_near;
 use crate::solver::certify::{Certifier, Uncertified};
-use crate::solver::kernel::Kernel;
+use crate::solver::context::Context;
 use crate::solver::objectives::{Objectives, Ranking};
 use crate::solver::present::Columns;
 use crate::solver::program::Problem;
@@ -40,7 +40,7 @@ pub(super) fn run(
     let request = proof
         .map(|path| Request::new(&program, source.format, path))
         .transpose()?;
-    let (mut kernel, mut objectives) = (watch.kernel(), Objectives::default());
+    let (mut context, mut objectives) = (watch.context(), Objectives::default());
     let limits = search_limits(watch, arguments);
     // A `Problem` makes its own terms, if it needs any.
     let is_numeric = matches!(source.format, Format::Mps | Format::Lp);
@@ -51,22 +51,22 @@ pub(super) fn run(
         return Err(Failure::inapplicable("--duals", what, "linear programs"));
     }
     let is_loaded = !is_problem || start.is_some();
-    let loaded = is_loaded.then(|| columns::load(&program, &mut kernel, &mut objectives));
+    let loaded = is_loaded.then(|| columns::load(&program, &mut context, &mut objectives));
     if program.is_quadratic()
-        && let Some(cause) = objectives.refusal(&mut kernel, &limits, &[])
+        && let Some(cause) = objectives.refusal(&mut context, &limits, &[])
     {
         return Err(Failure::Input(format!("{}: {cause}", source.name)));
     }
     let symbols = match &loaded {
         Some(loaded) => loaded.symbols.clone(),
-        None => columns::declare(&program, &mut kernel.terms),
+        None => columns::declare(&program, &mut context.terms),
     };
     if let Some((mut file, loaded)) = start.zip(loaded.as_ref()) {
-        let start = file.parse(|text| start::of_program(&kernel.terms, &symbols, text))?;
+        let start = file.parse(|text| start::of_program(&context.terms, &symbols, text))?;
         let describe = |found: Violation| verify::violation(&program, loaded, found);
-        file.warn(start.install(&mut kernel, &objectives, &limits, &[], &describe));
+        file.warn(start.install(&mut context, &objectives, &limits, &[], &describe));
     }
-    let presenter = Columns::new(&kernel.terms, symbols.clone(), source.format);
+    let presenter = Columns::new(&context.terms, symbols.clone(), source.format);
     let has_float_data = program.has_float_data;
     let is_literal = !is_numeric || arguments.is_literal(&watch.settings);
     let tolerance = floats::tolerance(arguments.tolerance.as_ref(), is_literal, || has_float_data);
@@ -80,7 +80,7 @@ pub(super) fn run(
     // The search gets the memory of the text, and of the program unless that is needed.
     let problem = Some(problem).filter(|_| is_problem || arguments.duals);
     drop(source);
-    let rank = |count| Ranking::new(&mut kernel.terms, &symbols, count);
+    let rank = |count| Ranking::new(&mut context.terms, &symbols, count);
     let check = Check {
         watch,
         printer,
@@ -92,8 +92,8 @@ pub(super) fn run(
         priced: problem.as_ref().filter(|_| arguments.duals),
     };
     if let Some(request) = request {
-        request.run(check, &mut kernel, &mut objectives, &symbols)?;
-    } else if check.run(&mut kernel, &mut objectives, &[]).status == Status::Unsat
+        request.run(check, &mut context, &mut objectives, &symbols)?;
+    } else if check.run(&mut context, &mut objectives, &[]).status == Status::Unsat
         && is_taken_literally
     {
         warn_of_rounding();
@@ -139,17 +139,17 @@ impl<'a> Request<'a> {
     fn run(
         self,
         mut check: Check,
-        kernel: &mut Kernel,
+        context: &mut Context,
         objectives: &mut Objectives,
         symbols: &[Symbol],
     ) -> Result<(), Failure> {
         let (certifier, path, watch) = (&self.certifier, self.path, check.watch);
-        let (mut report, mut shown) = check.search(kernel, objectives, &[]);
+        let (mut report, mut shown) = check.search(context, objectives, &[]);
         let stopped = || watch.reason().is_some();
         let scratch = || scratch_near(path);
-        let certified = certifier.certify(kernel, symbols, &mut report, &scratch, &stopped);
+        let certified = certifier.certify(context, symbols, &mut report, &scratch, &stopped);
         if certified.is_ok() {
-            shown = check.show(&report, &kernel.terms);
+            shown = check.show(&report, &context.terms);
         }
         check.add_duals(&mut report, &shown);
         watch.publish(|| {

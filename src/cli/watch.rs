@@ -17,7 +17,7 @@ use signal_hook::consts::{SIGINT, SIGPIPE, SIGTERM};
 use super::failure::Failure;
 use super::{files, outlet, output};
 use crate::engines::{Cancel, Limits, Settings};
-use crate::solver::kernel::Kernel;
+use crate::solver::context::Context;
 
 /// How often the limits and the signals are looked at.
 const POLL: Duration = Duration::from_millis(10);
@@ -82,12 +82,12 @@ impl Watch {
         }
     }
 
-    /// An empty kernel with the run's settings.
-    pub fn kernel(&self) -> Kernel {
-        let mut kernel = Kernel::default();
-        kernel.settings = self.settings.clone();
-        kernel.cancel = self.cancel.clone();
-        kernel
+    /// An empty context with the run's settings.
+    pub fn context(&self) -> Context {
+        let mut context = Context::default();
+        context.settings = self.settings.clone();
+        context.cancel = self.cancel.clone();
+        context
     }
 
     /// The limits of the run, and at most `timeout` from now.

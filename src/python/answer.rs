@@ -31,7 +31,7 @@ impl Model {
         let mut state = self.store.terms(py)?;
         let (asked, terms) = (
             self.store.resolve(&mut state, &operands)?,
-            &state.kernel.terms,
+            &state.context.terms,
         );
         let mut evaluate = untyped::evaluator(terms, &self.incumbent.model);
         let value = |term| Plain::of(terms, &evaluate(term)?, terms.sort(term));
@@ -43,7 +43,7 @@ impl Model {
         if !Arc::ptr_eq(&self.store, &function.store) {
             return Err(crate::Error::ForeignTerm.into());
         }
-        let terms = &self.store.terms(py)?.kernel.terms;
+        let terms = &self.store.terms(py)?.context.terms;
         let signature = terms.signature(function.symbol);
         let result = |value| Plain::of(terms, value, signature.result);
         let Some(known) = self.incumbent.model.functions.get(&function.symbol) else {
@@ -69,7 +69,7 @@ impl Model {
         let mut state = self.store.terms(py)?;
         let (term, terms) = (
             operand.resolve(&self.store, &mut state)?,
-            &mut state.kernel.terms,
+            &mut state.context.terms,
         );
         let term = numeric(terms, term)?;
         Ok(Plain::Number(self.prices.of(terms, term)?))

@@ -49,7 +49,9 @@ impl<'py> Operand<'py> {
         match self {
             Operand::Term(term) => term.get().resolve(store, state),
             Operand::Truth(truth) => Ok(Terms::boolean(*truth)),
-            Operand::Number(number) => Ok(state.kernel.terms.constant(number.enter(store).clone())),
+            Operand::Number(number) => {
+                Ok(state.context.terms.constant(number.enter(store).clone()))
+            }
         }
     }
 }
@@ -71,7 +73,7 @@ impl Store {
 
     pub fn formulas(&self, state: &mut State, operands: &[Operand]) -> PyResult<Args> {
         let args = self.resolve(state, operands)?.into_iter();
-        args.map(|arg| formula(&state.kernel.terms, arg)).collect()
+        args.map(|arg| formula(&state.context.terms, arg)).collect()
     }
 
     pub fn build(
@@ -82,7 +84,7 @@ impl Store {
     ) -> PyResult<Term> {
         let mut state = self.terms(py)?;
         let mut args = self.resolve(&mut state, operands)?;
-        let term = make(&mut state.kernel.terms, &mut args)?;
+        let term = make(&mut state.context.terms, &mut args)?;
         Ok(Term::new(self, &state, term))
     }
 }
@@ -208,8 +210,8 @@ pub(super) fn apply<'py>(
             // Solutions differ in a quantified variable only if it also occurs free.
             let state = &mut *store.terms(py)?;
             for variable in store.resolve(state, variables)? {
-                let symbol = state.kernel.terms.as_variable(variable);
-                symbol.map(|symbol| state.kernel.declared.remove(&symbol));
+                let symbol = state.context.terms.as_variable(variable);
+                symbol.map(|symbol| state.context.declared.remove(&symbol));
             }
         }
         return term.into_bound_py_any(py);
@@ -217,8 +219,8 @@ pub(super) fn apply<'py>(
     let mut state = State::default();
     let mut args = Store::default().resolve(&mut state, &operands)?;
     let (term, terms) = (
-        make(&mut state.kernel.terms, &mut args)?,
-        &state.kernel.terms,
+        make(&mut state.context.terms, &mut args)?,
+        &state.context.terms,
     );
     let value = untyped::evaluator(terms, &Model::default())(term)?;
     Plain::of(terms, &value, terms.sort(term))?.into_pyobject(py)

@@ -19,7 +19,7 @@ use crate::format::smtlib::{self, Command};
 use crate::format::{Format, Read, replace, text};
 use crate::num::Rational;
 use crate::solver::columns;
-use crate::solver::kernel::Kernel;
+use crate::solver::context::Context;
 use crate::solver::objectives::Objectives;
 use crate::solver::program::Problem;
 use crate::term::{self, TermId};
@@ -86,11 +86,11 @@ impl Document {
         })
     }
 
-    fn finish(mut self, mut kernel: Kernel, objectives: &Objectives) -> Document {
-        let objectives = objectives.list(&mut kernel.terms).into_iter();
+    fn finish(mut self, mut context: Context, objectives: &Objectives) -> Document {
+        let objectives = objectives.list(&mut context.terms).into_iter();
         self.goals = objectives.map(|it| (it.term, it.maximize)).collect();
-        kernel.declared.extend(&self.symbols);
-        self.store = Store::of(kernel);
+        context.declared.extend(&self.symbols);
+        self.store = Store::of(context);
         self.store
             .has_float_data
             .store(self.has_float_data, Ordering::Relaxed);
@@ -99,11 +99,11 @@ impl Document {
 
     fn of_script(text: &str) -> Read<Document> {
         let script = smtlib::Problem::read(text)?;
-        let (mut kernel, mut objectives) = (Kernel::default(), Objectives::default());
-        kernel.terms = script.terms;
+        let (mut context, mut objectives) = (Context::default(), Objectives::default());
+        context.terms = script.terms;
         for (_, command) in script.commands {
             match command {
-                Command::Assert { formula, .. } => kernel.assert(formula),
+                Command::Assert { formula, .. } => context.assert(formula),
                 Command::AssertSoft {
                     formula,
                     weight,
@@ -118,16 +118,16 @@ impl Document {
             priority: script.priority.map(|it| it.trim_matches('"').to_owned()),
             ..Document::default()
         };
-        Ok(document.finish(kernel, &objectives))
+        Ok(document.finish(context, &objectives))
     }
 
     fn of_program(program: Program, format: Format, needs_terms: bool) -> Document {
-        let (mut kernel, mut objectives) = (Kernel::default(), Objectives::default());
+        let (mut context, mut objectives) = (Context::default(), Objectives::default());
         let is_numeric = matches!(format, Format::Mps | Format::Lp);
         let is_matrix = is_numeric && program.extension().is_none();
         let symbols = match needs_terms || !is_matrix {
-            true => columns::load(&program, &mut kernel, &mut objectives).symbols,
-            false => columns::declare(&program, &mut kernel.terms),
+            true => columns::load(&program, &mut context, &mut objectives).symbols,
+            false => columns::declare(&program, &mut context.terms),
         };
         let document = Document {
             symbols,
@@ -136,7 +136,7 @@ impl Document {
             matrix: is_matrix.then(|| Arc::new(program)),
             ..Document::default()
         };
-        document.finish(kernel, &objectives)
+        document.finish(context, &objectives)
     }
 }
 
@@ -159,7 +159,7 @@ impl Document {
     fn symbols(&self, py: Python) -> PyResult<Vec<(String, Declared)>> {
         let state = &mut *self.store.idle(py)?;
         let declared = |&symbol: &term::Symbol| {
-            let (terms, store) = (&mut state.kernel.terms, self.store.clone());
+            let (terms, store) = (&mut state.context.terms, self.store.clone());
             let name = terms.signature(symbol).name.clone();
             match terms
                 .signature(symbol)

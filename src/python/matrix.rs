@@ -44,10 +44,10 @@ pub(super) fn rows(
     let state = &mut *store.terms(py)?;
     let mut vector = store.resolve(state, &vector)?;
     for term in &mut vector {
-        *term = numeric(&mut state.kernel.terms, *term)?;
+        *term = numeric(&mut state.context.terms, *term)?;
     }
     let product = |ends: &[usize]| {
-        let sum = row(&mut state.kernel.terms, &vector, &parts[ends[0]..ends[1]]);
+        let sum = row(&mut state.context.terms, &vector, &parts[ends[0]..ends[1]]);
         Term::new(store, state, sum)
     };
     Ok(starts.windows(2).map(product).collect())

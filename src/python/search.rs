@@ -18,8 +18,8 @@ use super::store::{Store, lock};
 use crate::engines;
 use crate::num::Rational;
 use crate::solver::api::untyped::{Reply, Request};
+use crate::solver::context::Context;
 use crate::solver::floats::{self, Tolerant};
-use crate::solver::kernel::Kernel;
 use crate::solver::objectives::{Listener, Priority, Report};
 use crate::solver::program::Problem;
 use crate::solver::{Status, duals};
@@ -33,7 +33,7 @@ pub(super) struct Search {
     tolerance: Option<Rational>,
     /// Empty after a search that was cut off.
     request: Request,
-    /// What to solve in place of the kernel's assertions.
+    /// What to solve in place of the context's assertions.
     problem: Option<Problem>,
     /// The `KeyboardInterrupt` that has stopped the last search.
     interrupt: Option<PyErr>,
@@ -43,16 +43,16 @@ pub(super) struct Search {
 fn solve_program(
     problem: &Problem,
     request: &mut Request,
-    kernel: &mut Kernel,
+    context: &mut Context,
     listener: Listener,
 ) -> Reply {
-    let limits = request.limits(kernel);
-    let start_warning = request.install_start(kernel, &limits);
-    let mut report = problem.solve(kernel, &limits, listener);
+    let limits = request.limits(context);
+    let start_warning = request.install_start(context, &limits);
+    let mut report = problem.solve(context, &limits, listener);
     let is_priced = request.duals && report.status != Status::Unbounded;
     if let Some(best) = report.incumbent.as_ref().filter(|_| is_priced) {
         listener(&report, None);
-        let limits = request.limits(kernel);
+        let limits = request.limits(context);
         let found = duals::of_model(problem, &best.model, &limits);
         report.duals = found.ok().map(Arc::new);
     }
@@ -68,7 +68,7 @@ impl Search {
         &mut self,
         host: &Object,
         is_called_back: bool,
-        work: impl FnOnce(&mut Request, &mut Kernel) -> T + Send + 'static,
+        work: impl FnOnce(&mut Request, &mut Context) -> T + Send + 'static,
     ) -> PyResult<Result<T, &'static str>> {
         let (mut request, settings) = (std::mem::take(&mut self.request), self.settings.clone());
         let mut longest = settings.clone();
@@ -76,12 +76,15 @@ impl Search {
         longest.time_limit = settings
             .time_limit
             .map(|it| it.saturating_mul(1 + u32::from(request.duals)));
-        let Attended { result, interrupt } =
-            self.store
-                .occupy(host, Settings::limits(&longest), is_called_back, |kernel| {
-                    kernel.settings = settings;
-                    (work(&mut request, kernel), request)
-                })?;
+        let Attended { result, interrupt } = self.store.occupy(
+            host,
+            Settings::limits(&longest),
+            is_called_back,
+            |context| {
+                context.settings = settings;
+                (work(&mut request, context), request)
+            },
+        )?;
         self.interrupt = interrupt;
         Ok(result.map(|(result, request)| {
             self.request = request;
@@ -110,12 +113,12 @@ impl Search {
             let term = goal.resolve(&store, state)?;
             request
                 .objectives
-                .add(numeric(&mut state.kernel.terms, term)?, maximize, "");
+                .add(numeric(&mut state.context.terms, term)?, maximize, "");
         }
         // The floats of the store may all belong to other problems, such as those of past scopes.
         let has_float_data = || {
             store.has_float_data.load(Ordering::Relaxed)
-                && request.has_number(&mut state.kernel, Rational::is_computed_float)
+                && request.has_number(&mut state.context, Rational::is_computed_float)
         };
         let tolerance = floats::tolerance(
             settings.tolerance.as_ref(),
@@ -164,7 +167,7 @@ impl Search {
             None => {}
         }
         for wish in self.store.formulas(&mut state, &wishes)? {
-            start.wish(&state.kernel.terms, wish);
+            start.wish(&state.context.terms, wish);
         }
         Ok(())
     }
@@ -172,7 +175,7 @@ impl Search {
     fn rank(&mut self, py: Python) -> PyResult<()> {
         self.store
             .idle(py)
-            .map(|mut state| self.request.rank(&mut state.kernel))
+            .map(|mut state| self.request.rank(&mut state.context))
     }
 
     fn has_more(&self) -> bool {
@@ -193,9 +196,9 @@ impl Search {
                 });
             }
         };
-        let reply = self.occupy(host, is_heard, move |request, kernel| match &problem {
-            Some(problem) => Ok(solve_program(problem, request, kernel, &mut listen)),
-            None => request.solve(kernel, &mut listen),
+        let reply = self.occupy(host, is_heard, move |request, context| match &problem {
+            Some(problem) => Ok(solve_program(problem, request, context, &mut listen)),
+            None => request.solve(context, &mut listen),
         })?;
         let reply = reply.unwrap_or_else(|reason| {
             let mut report = lock(&latest).clone();
@@ -207,7 +210,7 @@ impl Search {
 
     /// The status, the evidence, the reason, and the positions of constraints and of assumptions.
     fn explain<'py>(&mut self, host: &Object<'py>) -> PyResult<Bound<'py, pyo3::types::PyTuple>> {
-        let found = self.occupy(host, false, |request, kernel| request.explain(kernel))?;
+        let found = self.occupy(host, false, |request, context| request.explain(context))?;
         let fields = match found {
             Ok(it) => (
                 it.status.name(),
@@ -231,7 +234,7 @@ impl Search {
         let format = files::format(path.as_deref(), format)?;
         let unnamed = || super::error("the name tells no format; give one, as in format=\"lp\"");
         let text = self.request.write(
-            &mut self.store.idle(py)?.kernel,
+            &mut self.store.idle(py)?.context,
             format.ok_or_else(unnamed)?,
         )?;
         let Some(path) = path else {

@@ -43,7 +43,7 @@ impl Symbol {
 
     /// Its name, and the sorts of its parameters and then of its result.
     fn signature(&self, py: Python) -> PyResult<(String, Vec<Vec<String>>)> {
-        let terms = &self.store.terms(py)?.kernel.terms;
+        let terms = &self.store.terms(py)?.context.terms;
         let signature = terms.signature(self.symbol);
         let all = signature.parameters.iter().chain([&signature.result]);
         Ok((
@@ -73,8 +73,8 @@ impl Core {
 
     fn variable(&self, py: Python, name: &str, sort: Vec<String>) -> PyResult<Term> {
         let mut state = self.0.idle(py)?;
-        let sort = sorts::read(&mut state.kernel.terms, &mut sort.iter())?;
-        let term = state.kernel.variable(name, sort);
+        let sort = sorts::read(&mut state.context.terms, &mut sort.iter())?;
+        let term = state.context.variable(name, sort);
         Ok(Term::new(&self.0, &state, term))
     }
 
@@ -85,7 +85,7 @@ impl Core {
         parameters: Vec<Vec<String>>,
         result: Vec<String>,
     ) -> PyResult<Symbol> {
-        let terms = &mut self.0.idle(py)?.kernel.terms;
+        let terms = &mut self.0.idle(py)?.context.terms;
         let mut read = |names: &Vec<String>| sorts::read(terms, &mut names.iter());
         let parameters: Vec<_> = parameters.iter().map(&mut read).collect::<PyResult<_>>()?;
         let result = read(&result)?;
@@ -117,7 +117,7 @@ impl Core {
     fn add(&self, py: Python, constraints: Vec<Operand>) -> PyResult<()> {
         let mut state = self.0.idle(py)?;
         for formula in self.0.formulas(&mut state, &constraints)? {
-            state.kernel.assert(formula);
+            state.context.assert(formula);
         }
         Ok(())
     }
@@ -143,10 +143,10 @@ impl Core {
                 ],
             };
             for (operator, mut args) in relations.into_iter().flatten() {
-                formulas.push(operate(&mut state.kernel.terms, operator, &mut args)?);
+                formulas.push(operate(&mut state.context.terms, operator, &mut args)?);
             }
         }
-        formulas.iter().for_each(|it| state.kernel.assert(*it));
+        formulas.iter().for_each(|it| state.context.assert(*it));
         Ok(formulas
             .iter()
             .map(|it| Term::new(&self.0, state, *it))
@@ -155,7 +155,7 @@ impl Core {
 
     fn constraints(&self, py: Python) -> PyResult<Vec<Term>> {
         let state = self.0.idle(py)?;
-        let formulas = state.kernel.assertions().iter();
+        let formulas = state.context.assertions().iter();
         Ok(formulas.map(|it| Term::new(&self.0, &state, *it)).collect())
     }
 
@@ -169,17 +169,17 @@ impl Core {
     ) -> PyResult<()> {
         let mut state = self.0.idle(py)?;
         let watched = self.0.resolve(&mut state, &watched)?.into_vec();
-        let theory = Remote::attached(&self.0, &mut state.kernel.terms, number, watched, hooks)?;
-        state.kernel.attach(theory);
+        let theory = Remote::attached(&self.0, &mut state.context.terms, number, watched, hooks)?;
+        state.context.attach(theory);
         Ok(())
     }
 
     fn push(&self, py: Python) -> PyResult<()> {
-        self.0.idle(py).map(|mut state| state.kernel.push())
+        self.0.idle(py).map(|mut state| state.context.push())
     }
 
     fn pop(&self, py: Python) -> PyResult<()> {
-        let was_open = self.0.idle(py)?.kernel.pop();
+        let was_open = self.0.idle(py)?.context.pop();
         Ok(was_open.then_some(()).ok_or(crate::Error::NoScope)?)
     }
 

@@ -9,7 +9,7 @@ use pyo3::prelude::*;
 use super::attend::{self, Attended, Line, POLL};
 use super::number::Object;
 use crate::engines::{Cancel, Limits};
-use crate::solver::kernel::Kernel;
+use crate::solver::context::Context;
 use crate::term::TermId;
 
 pub(super) use crate::solver::portfolio::lock;
@@ -19,7 +19,7 @@ enum Phase {
     #[default]
     Idle,
     Searching,
-    /// The kernel is searching, and its stand-in has a copy of the first so many terms. Callbacks
+    /// The context is searching, and its stand-in has a copy of the first so many terms. Callbacks
     /// and theories build on those, and what they add goes when the search ends.
     Lending(usize),
     /// The answer has been given, and the search has yet to notice that it must end.
@@ -28,7 +28,7 @@ enum Phase {
 
 #[derive(Default)]
 pub(super) struct State {
-    pub kernel: Kernel,
+    pub context: Context,
     phase: Phase,
     searches: u64,
 }
@@ -61,9 +61,9 @@ pub(super) struct Store {
 }
 
 impl Store {
-    pub fn of(kernel: Kernel) -> Arc<Store> {
+    pub fn of(context: Context) -> Arc<Store> {
         let store = Store::default();
-        lock(&store.state).kernel = kernel;
+        lock(&store.state).context = context;
         Arc::new(store)
     }
 
@@ -90,33 +90,33 @@ impl Store {
         }
     }
 
-    /// Works on the kernel on another thread, as [`attend::attend`] does. `is_called_back` says
+    /// Works on the context on another thread, as [`attend::attend`] does. `is_called_back` says
     /// that Python code may run meanwhile.
     pub fn occupy<T: Send + 'static>(
         self: &Arc<Self>,
         host: &Object,
         (cancel, limits): (Cancel, Limits),
         is_called_back: bool,
-        work: impl FnOnce(&mut Kernel) -> T + Send + 'static,
+        work: impl FnOnce(&mut Context) -> T + Send + 'static,
     ) -> PyResult<Attended<T>> {
         let mut state = self.idle(host.py())?;
-        let mut kernel = std::mem::take(&mut state.kernel);
+        let mut context = std::mem::take(&mut state.context);
         state.searches += 1;
         state.phase = Phase::Searching;
-        if is_called_back || kernel.has_theories() {
-            state.kernel.terms = kernel.terms.clone();
-            state.phase = Phase::Lending(kernel.terms.len());
+        if is_called_back || context.has_theories() {
+            state.context.terms = context.terms.clone();
+            state.phase = Phase::Lending(context.terms.len());
         }
         let search = state.searches;
         drop(state);
-        (kernel.cancel, *lock(&self.cancel)) = (cancel.clone(), cancel.clone());
-        let mut loan = Box::new(Loan(self.clone(), kernel));
+        (context.cancel, *lock(&self.cancel)) = (cancel.clone(), cancel.clone());
+        let mut loan = Box::new(Loan(self.clone(), context));
         let result = attend::attend(host, &self.line, &cancel, &limits, move || {
-            let Loan(store, kernel) = loan.as_mut();
-            let result = catch_unwind(AssertUnwindSafe(|| work(kernel)));
+            let Loan(store, context) = loan.as_mut();
+            let result = catch_unwind(AssertUnwindSafe(|| work(context)));
             // A theory that gets no reply says that it cannot tell, which must not be remembered.
             if store.line.hang_up() || result.is_err() {
-                kernel.forget_searches();
+                context.forget_searches();
             }
             result.unwrap_or_else(|panic| std::panic::resume_unwind(panic))
         });
@@ -128,13 +128,13 @@ impl Store {
     }
 }
 
-/// Gives the kernel back, however the work ends, and also if it never starts.
-struct Loan(Arc<Store>, Kernel);
+/// Gives the context back, however the work ends, and also if it never starts.
+struct Loan(Arc<Store>, Context);
 
 impl Drop for Loan {
     fn drop(&mut self) {
         let mut state = lock(&self.0.state);
-        state.kernel = std::mem::take(&mut self.1);
+        state.context = std::mem::take(&mut self.1);
         state.phase = Phase::Idle;
     }
 }

@@ -22,7 +22,8 @@ pub(super) struct Relation {
 
 fn cells(store: &Store, state: &mut State, row: &[Operand]) -> PyResult<Args> {
     let row = store.resolve(state, row)?.into_iter();
-    row.map(|it| numeric(&mut state.kernel.terms, it)).collect()
+    row.map(|it| numeric(&mut state.context.terms, it))
+        .collect()
 }
 
 impl Relation {
@@ -37,7 +38,7 @@ impl Relation {
         }
         Ok(Relation {
             store: self.store.clone(),
-            own: make(&mut self.store.idle(py)?.kernel.terms)?,
+            own: make(&mut self.store.idle(py)?.context.terms)?,
         })
     }
 }
@@ -51,7 +52,7 @@ impl Relation {
         let rows: Vec<Args> = rows.collect::<PyResult<_>>()?;
         Ok(Relation {
             store: core.0.clone(),
-            own: untyped::Relation::of_rows(&mut state.kernel.terms, width, Sort::INT, &rows)?,
+            own: untyped::Relation::of_rows(&mut state.context.terms, width, Sort::INT, &rows)?,
         })
     }
 
@@ -59,7 +60,7 @@ impl Relation {
     fn sample(&self, py: Python) -> PyResult<Vec<Term>> {
         let state = &mut *self.store.idle(py)?;
         let variable = |column: &_| {
-            let terms = &mut state.kernel.terms;
+            let terms = &mut state.context.terms;
             let variable = terms.variable("cell", terms.sort(*column));
             Term::new(&self.store, state, variable)
         };
@@ -69,7 +70,7 @@ impl Relation {
     fn contains(&self, py: Python, row: Vec<Operand>) -> PyResult<Term> {
         let state = &mut *self.store.terms(py)?;
         let row = cells(&self.store, state, &row)?;
-        let formula = self.own.contains(&mut state.kernel.terms, &row)?;
+        let formula = self.own.contains(&mut state.context.terms, &row)?;
         Ok(Term::new(&self.store, state, formula))
     }
 

@@ -66,7 +66,7 @@ impl Term {
         if let Some(term) = made.get() {
             return Ok(*term);
         }
-        let term = state.kernel.terms.add(&lock(parts)[..*count]);
+        let term = state.context.terms.add(&lock(parts)[..*count]);
         if state.lease_of(term) <= self.lease {
             _ = made.set(term);
         }
@@ -99,7 +99,7 @@ impl Term {
         let state = &mut *store.terms(this.py())?;
         let mut part = |operand: &Operand| {
             let term = operand.resolve(store, state)?;
-            numeric(&mut state.kernel.terms, term)
+            numeric(&mut state.context.terms, term)
         };
         let last = part(&second)?;
         let open = match &first {
@@ -116,7 +116,7 @@ impl Term {
         let mut list = lock(&parts);
         list.push(match factor {
             1 => last,
-            _ => state.kernel.terms.scale(&Rational::from(factor), last),
+            _ => state.context.terms.scale(&Rational::from(factor), last),
         });
         Ok(Term {
             store: store.clone(),
@@ -377,7 +377,7 @@ impl Term {
     #[getter]
     fn sort<'py>(&self, py: Python<'py>) -> PyResult<Object<'py>> {
         let names = self.read(py, |state, term| {
-            sorts::names(&state.kernel.terms, state.kernel.terms.sort(term))
+            sorts::names(&state.context.terms, state.context.terms.sort(term))
         })?;
         py.import("imt._terms")?.call_method1("sort_of", (names,))
     }
@@ -385,14 +385,14 @@ impl Term {
     /// The term in SMT-LIB.
     fn sexpr(&self, py: Python) -> PyResult<String> {
         self.read(py, |state, term| {
-            print::term(&state.kernel.terms, term, Default::default())
+            print::term(&state.context.terms, term, Default::default())
         })
     }
 
     /// The kind of its operator, its name or its value, and at most so many arguments.
     fn _node(&self, py: Python, most: usize) -> PyResult<Node> {
         self.read(py, |state, term| {
-            let (terms, op) = (&state.kernel.terms, state.kernel.terms.op(term));
+            let (terms, op) = (&state.context.terms, state.context.terms.op(term));
             let name = match op {
                 Op::Apply(symbol) | Op::Field(symbol) => Some(terms.signature(symbol).name.clone()),
                 _ => None,

@@ -54,7 +54,7 @@ impl Shared {
         let store = self.store.upgrade().expect("a search holds its store");
         let (mut state, mut all) = (store.terms(py)?, Vec::new());
         for formula in store.formulas(&mut state, formulas)? {
-            all.extend(read(&self.watched, &state.kernel.terms, formula)?);
+            all.extend(read(&self.watched, &state.context.terms, formula)?);
         }
         Ok(all)
     }

@@ -1,14 +1,14 @@
-//! A program of rows and columns in the kernel, and the values of its columns in a model.
+//! A program of rows and columns in the context, and the values of its columns in a model.
 
 use rustc_hash::FxHashSet;
 
-use super::kernel::Kernel;
+use super::context::Context;
 use super::objectives::Objectives;
 use crate::format::program::{Column, Kind, Origin, Program};
 use crate::num::Rational;
 use crate::term::{Model, Sort, Symbol, TermId, Terms, Value};
 
-/// What a program has become in the kernel.
+/// What a program has become in the context.
 pub(crate) struct Loaded {
     /// Of the columns, in the file's order. A product has none.
     pub symbols: Vec<Symbol>,
@@ -32,15 +32,19 @@ pub(crate) fn declare(program: &Program, terms: &mut Terms) -> Vec<Symbol> {
 }
 
 /// Asserts a program and adds its objectives.
-pub(crate) fn load(program: &Program, kernel: &mut Kernel, objectives: &mut Objectives) -> Loaded {
-    let encoding = program.encode(&mut kernel.terms);
+pub(crate) fn load(
+    program: &Program,
+    context: &mut Context,
+    objectives: &mut Objectives,
+) -> Loaded {
+    let encoding = program.encode(&mut context.terms);
     for (formula, _) in &encoding.assertions {
-        kernel.assert(*formula);
+        context.assert(*formula);
     }
     for (&(term, maximize), objective) in encoding.objectives.iter().zip(program.objectives()) {
         objectives.add(term, maximize, &objective.label);
     }
-    let symbol = |term: &_| kernel.terms.as_variable(*term);
+    let symbol = |term: &_| context.terms.as_variable(*term);
     Loaded {
         symbols: encoding.variables.iter().filter_map(symbol).collect(),
         variables: encoding.variables,

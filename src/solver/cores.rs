@@ -5,7 +5,7 @@ use std::time::Duration;
 
 use rustc_hash::FxHashSet;
 
-use super::kernel::Kernel;
+use super::context::Context;
 use super::{Outcome, Status};
 use crate::engines::Limits;
 use crate::term::TermId;
@@ -16,13 +16,13 @@ const PATIENCE_GROWTH: u32 = 4;
 /// A part of `core` that still cannot hold together with the assertions and `fixed`. No member can
 /// be left out of it, unless a limit was reached or a search gave up.
 pub(crate) fn shrink(
-    kernel: &mut Kernel,
+    context: &mut Context,
     limits: &Limits,
     fixed: &[TermId],
     core: Vec<TermId>,
 ) -> Vec<TermId> {
     let mut search = |members: &[TermId], limits: &Limits| {
-        kernel.solve(limits, &[fixed, members].concat(), None, &mut |_| {})
+        context.solve(limits, &[fixed, members].concat(), None, &mut |_| {})
     };
     reduce(core, limits, Duration::MAX, &mut search).0
 }

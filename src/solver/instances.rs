@@ -1,6 +1,6 @@
-//! Model-based instantiation (Ge and de Moura, 2009), around the kernel's search.
+//! Model-based instantiation (Ge and de Moura, 2009), around the context's search.
 //!
-//! When a model of the instances does not extend, another kernel looks for values at which the
+//! When a model of the instances does not extend, another context looks for values at which the
 //! extension breaks an axiom, and the search runs again with the instances there. In between, it
 //! tries ever larger finite sizes for the sorts that the axioms range over (Reynolds et al., 2013).
 
@@ -8,7 +8,7 @@ use std::collections::{BTreeMap, BTreeSet};
 use std::sync::Arc;
 use std::time::{Duration, Instant};
 
-use super::kernel::Kernel;
+use super::context::Context;
 use super::outcome::{Observer, Outcome, Status};
 use crate::check::Evaluator;
 use crate::engines::{Engine, Incumbent, Limits, Statistics};
@@ -31,7 +31,7 @@ const PATIENCE: (Duration, u32) = (Duration::from_secs(2), 20);
 type Points = BTreeMap<Sort, BTreeMap<Value, TermId>>;
 
 struct Rounds<'a> {
-    kernel: &'a mut Kernel,
+    context: &'a mut Context,
     /// The end of the last round, and of the searches that only help.
     patience: Limits,
     /// The rounds of a search for a counterexample.
@@ -44,7 +44,7 @@ struct Rounds<'a> {
 }
 
 pub(super) fn solve(
-    kernel: &mut Kernel,
+    context: &mut Context,
     limits: &Limits,
     assumptions: &[TermId],
     objective: Option<TermId>,
@@ -52,13 +52,13 @@ pub(super) fn solve(
     rounds: usize,
 ) -> Outcome {
     let began = Instant::now();
-    let (mut outcome, mut stuck) = kernel.search(limits, assumptions, objective, observer);
+    let (mut outcome, mut stuck) = context.search(limits, assumptions, objective, observer);
     if stuck.is_none() {
         return outcome;
     }
-    let start = kernel.start.clone();
+    let start = context.start.clone();
     let mut own = Rounds {
-        kernel,
+        context,
         patience: limits.within(PATIENCE.0.max(began.elapsed() * PATIENCE.1)),
         nested: rounds / NESTED,
         size: 1,
@@ -71,12 +71,12 @@ pub(super) fn solve(
         };
         let mut is_worthwhile = model.is_some_and(|model| own.learn(&reduction, &model));
         if !is_worthwhile || round >= SHALLOW_ROUNDS {
-            is_worthwhile |= own.kernel.extender.learned.deepen();
+            is_worthwhile |= own.context.extender.learned.deepen();
         }
         is_worthwhile &= reduction.lemmas.len() < MOST_LEMMAS;
         let mut best = outcome.incumbent.clone();
         if best.is_none() {
-            let sorts = reduction.quantified_sorts(&own.kernel.terms);
+            let sorts = reduction.quantified_sorts(&own.context.terms);
             let tries = if is_worthwhile { 1 } else { rounds };
             best = own.try_finite(assumptions, &sorts, tries);
             is_worthwhile |= best.is_some();
@@ -84,8 +84,8 @@ pub(super) fn solve(
         if !is_worthwhile {
             break;
         }
-        own.kernel.start = best.map(|best| best.model.clone());
-        let (mut next, model) = own.kernel.search(limits, assumptions, objective, observer);
+        own.context.start = best.map(|best| best.model.clone());
+        let (mut next, model) = own.context.search(limits, assumptions, objective, observer);
         stuck = model;
         if next.incumbent.is_some() || outcome.incumbent.is_none() {
             if next.is_start {
@@ -99,7 +99,7 @@ pub(super) fn solve(
     if let Some((reason, cause)) = outcome.reason.as_mut().zip(limits.reached()) {
         cause.clone_into(reason);
     }
-    (kernel.start, kernel.extender.learned) = (start, Learned::default());
+    (context.start, context.extender.learned) = (start, Learned::default());
     outcome
 }
 
@@ -111,12 +111,12 @@ impl Rounds<'_> {
         sorts: &BTreeSet<Sort>,
         tries: usize,
     ) -> Option<Arc<Incumbent>> {
-        std::mem::swap(&mut self.finite, &mut self.kernel.extender.learned);
+        std::mem::swap(&mut self.finite, &mut self.context.extender.learned);
         let mut found = None;
         for _ in (0..tries).filter(|_| !sorts.is_empty()) {
-            self.kernel.extender.learned.sizes = sorts.iter().map(|it| (*it, self.size)).collect();
+            self.context.extender.learned.sizes = sorts.iter().map(|it| (*it, self.size)).collect();
             let (outcome, stuck) =
-                self.kernel
+                self.context
                     .search(&self.patience, assumptions, None, &mut |_| {});
             self.statistics.add(outcome.statistics);
             found = outcome.incumbent;
@@ -126,7 +126,7 @@ impl Rounds<'_> {
                 _ => break,
             }
         }
-        std::mem::swap(&mut self.finite, &mut self.kernel.extender.learned);
+        std::mem::swap(&mut self.finite, &mut self.context.extender.learned);
         found
     }
 
@@ -134,7 +134,7 @@ impl Rounds<'_> {
     fn learn(&mut self, reduction: &Reduction, model: &Model) -> bool {
         let mut found = Vec::new();
         for guess in reduction.guesses() {
-            let terms = &self.kernel.terms;
+            let terms = &self.context.terms;
             let Some(model) = reduction.extend(terms, model.clone(), *guess) else {
                 continue;
             };
@@ -153,7 +153,7 @@ impl Rounds<'_> {
             }
             found.push((points, own));
         }
-        let (kernel, mut is_new) = (&mut *self.kernel, false);
+        let (context, mut is_new) = (&mut *self.context, false);
         for (points, own) in found {
             let known = |value: &Value, sort: Sort| points.get(&sort)?.get(value).copied();
             for (axiom, values) in own
@@ -161,11 +161,14 @@ impl Rounds<'_> {
                 .flat_map(|it| it.1.iter().map(|row| (&it.0, row)))
             {
                 let term = |(variable, value): (&TermId, &Value)| {
-                    let sort = kernel.terms.sort(*variable);
-                    known(value, sort).or_else(|| kernel.terms.literal_with(value, sort, &known))
+                    let sort = context.terms.sort(*variable);
+                    known(value, sort).or_else(|| context.terms.literal_with(value, sort, &known))
                 };
                 if let Some(terms) = axiom.variables.iter().zip(values).map(term).collect() {
-                    is_new |= kernel.extender.learned.add(&mut kernel.terms, axiom, terms);
+                    is_new |= context
+                        .extender
+                        .learned
+                        .add(&mut context.terms, axiom, terms);
                 }
             }
         }
@@ -180,7 +183,7 @@ impl Rounds<'_> {
         axiom: &Obligation,
         points: &Points,
     ) -> Option<Vec<Vec<Value>>> {
-        let terms = &self.kernel.terms;
+        let terms = &self.context.terms;
         let mut sentence = Sentence::new(terms, model);
         let limits = sentence.free(&axiom.variables)?;
         let holds = sentence.formula(evaluator, axiom.body)?;
@@ -194,7 +197,7 @@ impl Rounds<'_> {
                 at_points.push(sentence.terms.or(&cases));
             }
         }
-        let mut helper = self.kernel.emptied();
+        let mut helper = self.context.emptied();
         (helper.settings.engine, helper.settings.threads) = (Engine::Exact, 1);
         helper.assert(limits);
         helper.assert(sentence.terms.not(holds));

@@ -4,6 +4,7 @@
 pub(crate) mod api;
 pub(crate) mod certify;
 pub(crate) mod columns;
+pub(crate) mod context;
 pub(crate) mod cores;
 pub(crate) mod cubes;
 pub(crate) mod duals;
@@ -11,7 +12,6 @@ pub(crate) mod explain;
 pub(crate) mod floats;
 mod gap;
 mod instances;
-pub(crate) mod kernel;
 pub(crate) mod objectives;
 mod outcome;
 pub(crate) mod portfolio;

@@ -114,7 +114,7 @@ impl<'a> Session<'a> {
             let mut reader = Reader {
                 lexer: &mut lexer,
                 environment: &mut self.state.environment,
-                terms: &mut self.state.kernel.terms,
+                terms: &mut self.state.context.terms,
             };
             match reader.command() {
                 None => return Ok(()),
@@ -195,7 +195,7 @@ impl<'a> Session<'a> {
                     formula,
                     depth: stack.depth,
                 }),
-                _ => state.kernel.assert(formula),
+                _ => state.context.assert(formula),
             },
             Command::AssertSoft {
                 formula,
@@ -215,8 +215,8 @@ impl<'a> Session<'a> {
             Command::Pop(count) => (0..count).for_each(|_| state.pop()),
             Command::ResetAssertions => {
                 let old = state.restart();
-                state.kernel.terms = old.terms;
-                state.kernel.settings = old.settings;
+                state.context.terms = old.terms;
+                state.context.settings = old.settings;
             }
             Command::Reset => {
                 state.restart();
@@ -246,12 +246,12 @@ impl<'a> Session<'a> {
             return Ok(());
         };
         let mut problem = Problem {
-            terms: std::mem::take(&mut state.kernel.terms),
+            terms: std::mem::take(&mut state.context.terms),
             environment: std::mem::take(&mut state.environment),
             ..Problem::default()
         };
         let start = file.parse(|text| start::of_script(&mut problem, text));
-        (state.kernel.terms, state.environment) = (problem.terms, problem.environment);
+        (state.context.terms, state.environment) = (problem.terms, problem.environment);
         let describe = |found: Violation| match self.asserted_at.get(&found.formula) {
             Some(place) => format!("the assertion at {}:{place} is false", self.name),
             None => format!(
@@ -260,7 +260,7 @@ impl<'a> Session<'a> {
             ),
         };
         let objectives = &state.stack.objectives;
-        file.warn(start?.install(&mut state.kernel, objectives, limits, assumed, &describe));
+        file.warn(start?.install(&mut state.context, objectives, limits, assumed, &describe));
         Ok(())
     }
 
@@ -278,7 +278,11 @@ impl<'a> Session<'a> {
             ));
         }
         let symbols = state.environment.visible();
-        Ok(Some(Ranking::new(&mut state.kernel.terms, &symbols, count)))
+        Ok(Some(Ranking::new(
+            &mut state.context.terms,
+            &symbols,
+            count,
+        )))
     }
 
     fn check(
@@ -296,7 +300,7 @@ impl<'a> Session<'a> {
         let refusal = state
             .stack
             .objectives
-            .refusal(&mut state.kernel, &limits, &assumed);
+            .refusal(&mut state.context, &limits, &assumed);
         let refusal = refusal.map(|cause| self.report_fault(text, offset, &cause));
         self.install_start(&limits, &assumed)?;
         let ranking = self.ranking()?.filter(|_| refusal.is_none());
@@ -330,11 +334,11 @@ impl<'a> Session<'a> {
         log::info!(
             "check {}: assertions {}, assumptions {}, read in {:.3} s",
             self.checks,
-            state.kernel.assertions().len() + state.stack.tracked.len(),
+            state.context.assertions().len() + state.stack.tracked.len(),
             assumptions.len(),
             (start - self.printer.since).as_secs_f64(),
         );
-        let report = check.run(&mut state.kernel, objectives, &assumed);
+        let report = check.run(&mut state.context, objectives, &assumed);
         self.printer.since = watch.elapsed();
         let written = |assumption: &Written| (print::tidy(assumption.text), assumption.term);
         state.checked = Some(Checked {

@@ -42,7 +42,7 @@ impl State<'_> {
             (":timeout" | ":opt.timeout", Ok(milliseconds)) => {
                 self.options.timeout = Some(Duration::from_millis(milliseconds))
             }
-            (":random-seed", Ok(seed)) => self.kernel.settings.seed = seed,
+            (":random-seed", Ok(seed)) => self.context.settings.seed = seed,
             (":verbosity", Ok(level)) => self.options.verbosity = level,
             (":timeout" | ":opt.timeout" | ":random-seed" | ":verbosity", _) => {
                 return needs("a numeral");
@@ -73,7 +73,7 @@ impl State<'_> {
                 .timeout
                 .map_or(NO_TIMEOUT, |limit| limit.as_millis() as u64)
                 .to_string(),
-            ":random-seed" => self.kernel.settings.seed.to_string(),
+            ":random-seed" => self.context.settings.seed.to_string(),
             ":verbosity" => options.verbosity.to_string(),
             ":opt.priority" => Priority::TABLE
                 .iter()

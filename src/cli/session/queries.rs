@@ -25,7 +25,7 @@ fn list(items: impl Iterator<Item = String>, separator: &str) -> String {
 impl State<'_> {
     /// Performs a command that asks about the assertions or their last check.
     pub(super) fn answer(&mut self, command: Command) -> Response {
-        let terms = &self.kernel.terms;
+        let terms = &self.context.terms;
         let reply = match command {
             Command::Echo(text) => Ok(text.to_owned()),
             Command::GetModel => {
@@ -47,7 +47,7 @@ impl State<'_> {
             Command::GetObjectives => self.checked().map(|last| smtlib_objectives(&last.report)),
             Command::GetAssertions => {
                 let tracked = self.stack.tracked.iter().map(|entry| &entry.formula);
-                let formulas = self.kernel.assertions().iter().chain(tracked);
+                let formulas = self.context.assertions().iter().chain(tracked);
                 let text = |formula: &TermId| print::term(terms, *formula, Default::default());
                 Ok(list(formulas.map(text), "\n "))
             }
@@ -76,7 +76,7 @@ impl State<'_> {
     }
 
     fn values(&self, asked: &[TermId]) -> Result<Vec<String>, &'static str> {
-        let terms = &self.kernel.terms;
+        let terms = &self.context.terms;
         let mut evaluator = deciding(terms, self.model()?, asked);
         let value = |&term: &TermId| {
             Some(print::value(
@@ -120,7 +120,7 @@ impl State<'_> {
         let budget = (checked.took * SHRINKING_FACTOR).max(SHRINKING_MINIMUM);
         let limits = self.watch.limits(self.options.timeout).within(budget);
         let core = candidates.iter().map(|(_, formula)| *formula).collect();
-        members.extend(cores::shrink(&mut self.kernel, &limits, &fixed, core));
+        members.extend(cores::shrink(&mut self.context, &limits, &fixed, core));
         candidates.retain(|(_, formula)| members.contains(formula));
         Ok(list(candidates.into_iter().map(|(text, _)| text), " "))
     }

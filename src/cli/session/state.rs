@@ -4,7 +4,7 @@ use std::time::Duration;
 
 use crate::cli::watch::Watch;
 use crate::format::smtlib::Environment;
-use crate::solver::kernel::Kernel;
+use crate::solver::context::Context;
 use crate::solver::objectives::{Objectives, Priority, Report};
 use crate::term::TermId;
 
@@ -20,7 +20,7 @@ pub(super) enum Response {
     Silent,
 }
 
-/// What `set-option` sets, besides the kernel's seed and the environment's scoping.
+/// What `set-option` sets, besides the context's seed and the environment's scoping.
 #[derive(Default)]
 pub(super) struct Options {
     pub print_success: bool,
@@ -51,7 +51,7 @@ pub(super) struct Tracked {
     pub depth: usize,
 }
 
-/// What `push` saves and `reset-assertions` clears, besides the kernel's own.
+/// What `push` saves and `reset-assertions` clears, besides the context's own.
 #[derive(Default)]
 pub(super) struct Stack {
     pub objectives: Objectives,
@@ -61,7 +61,7 @@ pub(super) struct Stack {
 
 pub(super) struct State<'a> {
     pub watch: &'a Watch,
-    pub kernel: Kernel,
+    pub context: Context,
     pub environment: Environment,
     pub options: Options,
     pub stack: Stack,
@@ -72,7 +72,7 @@ impl<'a> State<'a> {
     pub fn new(watch: &'a Watch) -> State<'a> {
         State {
             watch,
-            kernel: watch.kernel(),
+            context: watch.context(),
             environment: Environment::default(),
             options: Options::default(),
             stack: Stack::default(),
@@ -82,25 +82,25 @@ impl<'a> State<'a> {
 
     pub fn push(&mut self) {
         self.stack.depth += 1;
-        self.kernel.push();
+        self.context.push();
         self.stack.objectives.push();
     }
 
     pub fn pop(&mut self) {
         let stack = &mut self.stack;
         stack.depth -= 1;
-        self.kernel.pop();
+        self.context.pop();
         stack.objectives.pop();
         let is_kept = |entry: &Tracked| entry.depth <= stack.depth;
         let kept = stack.tracked.partition_point(is_kept);
         stack.tracked.truncate(kept);
     }
 
-    /// Starts again with the settings of the command line, and returns the old kernel. The reader
+    /// Starts again with the settings of the command line, and returns the old context. The reader
     /// sees to the environment.
-    pub fn restart(&mut self) -> Kernel {
+    pub fn restart(&mut self) -> Context {
         self.stack = Stack::default();
         self.checked = None;
-        std::mem::replace(&mut self.kernel, self.watch.kernel())
+        std::mem::replace(&mut self.context, self.watch.context())
     }
 }

@@ -93,8 +93,8 @@ impl<'s> Answer<'s> {
     /// asked for [`duals`](super::Query::duals).
     pub fn dual(&self, term: impl Numeric<'s>) -> Result<Rational, Error> {
         let solver = self.model()?.solver;
-        solver.change(&[term.operand()], |kernel, args| {
-            self.duals.of(&kernel.terms, args[0])
+        solver.change(&[term.operand()], |context, args| {
+            self.duals.of(&context.terms, args[0])
         })?
     }
 }
@@ -131,7 +131,7 @@ impl Model<'_> {
             Some(terms) => self.evaluate(terms, &handles),
             None => self
                 .solver
-                .change(&[], |kernel, _| self.evaluate(&kernel.terms, &handles))?,
+                .change(&[], |context, _| self.evaluate(&context.terms, &handles))?,
         };
         Ok(values?.iter().map(FromValue::from_value).collect())
     }

@@ -57,7 +57,7 @@ impl<'s> Handle<'s> {
     ) -> Handle<'s> {
         if let Some(store) = operands.iter().find_map(Operand::store) {
             return Handle::build_in(store, operands, |state, args| {
-                make(&mut state.kernel.terms, args)
+                make(&mut state.context.terms, args)
             });
         }
         let mut scratch = Terms::default();
@@ -97,7 +97,7 @@ pub(super) fn resolved<R>(
     action: impl FnOnce(&mut State, &[TermId]) -> R,
 ) -> Result<R, Fault> {
     store.with(|state| {
-        let args = resolve_all(operands, Some(store), &mut state.kernel.terms)?;
+        let args = resolve_all(operands, Some(store), &mut state.context.terms)?;
         Ok(action(state, &args))
     })
 }

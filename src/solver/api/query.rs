@@ -9,7 +9,7 @@ use super::{Answer, Bool, Error, Explanation, Model, Numeric, Optimum, Real, Sol
 use crate::format::Format;
 use crate::num::Rational;
 use crate::solver::Status;
-use crate::solver::kernel::Kernel;
+use crate::solver::context::Context;
 use crate::solver::objectives::{Priority, Report, Standing};
 use crate::term::{Sort, TermId, Terms};
 
@@ -93,8 +93,8 @@ impl<'s> Query<'s> {
     }
 
     fn optimize(mut self, objective: impl Numeric<'s>, maximize: bool) -> Self {
-        let numeric = |kernel: &mut Kernel, args: &[TermId]| match kernel.terms.sort(args[0]) {
-            Sort::BOOL => kernel.terms.indicator(args[0]),
+        let numeric = |context: &mut Context, args: &[TermId]| match context.terms.sort(args[0]) {
+            Sort::BOOL => context.terms.indicator(args[0]),
             _ => args[0],
         };
         match self.solver.change(&[objective.operand()], numeric) {
@@ -129,11 +129,13 @@ impl<'s> Query<'s> {
     /// [`Answer::start_warning`] says why.
     pub fn start(mut self, formulas: impl IntoIterator<Item = Bool<'s>>) -> Self {
         let start = self.request.start.get_or_insert_default();
-        let wished = self.solver.change(&operands(formulas), |kernel, formulas| {
-            formulas
-                .iter()
-                .for_each(|formula| start.wish(&kernel.terms, *formula))
-        });
+        let wished = self
+            .solver
+            .change(&operands(formulas), |context, formulas| {
+                formulas
+                    .iter()
+                    .for_each(|formula| start.wish(&context.terms, *formula))
+            });
         self.error = self.error.or(wished.err());
         self
     }
@@ -159,8 +161,8 @@ impl<'s> Query<'s> {
     /// takes a search, with the full time limit and no gap. Those that are worse than the first are
     /// `Sat`. An answer that has a `reason` or is `Unbounded` is the last.
     pub fn solutions(mut self) -> impl Iterator<Item = Result<Answer<'s>, Error>> {
-        let ranked = self.ask(|request, kernel| {
-            request.rank(kernel);
+        let ranked = self.ask(|request, context| {
+            request.rank(context);
             Ok(())
         });
         self.error = ranked.err();
@@ -170,7 +172,7 @@ impl<'s> Query<'s> {
     /// Looks for an irreducible conflict among the solver's constraints and the assumptions.
     /// Attached theories always hold, and objectives play no part.
     pub fn explain(mut self) -> Result<Explanation, Error> {
-        self.ask(|request, kernel| Ok(request.explain(kernel)))
+        self.ask(|request, context| Ok(request.explain(context)))
     }
 
     /// Runs the search.
@@ -200,25 +202,25 @@ impl<'s> Query<'s> {
     /// and a name that is repeated or not allowed there is changed. Attached theories cannot be
     /// written.
     pub fn to_smtlib(mut self) -> Result<String, Error> {
-        self.ask(|request, kernel| request.write(kernel, Format::Smt2))
+        self.ask(|request, context| request.write(context, Format::Smt2))
     }
 
     /// The same in the OPB format, for a problem of Booleans and 0-1 integers with at most one
     /// objective.
     pub fn to_opb(mut self) -> Result<String, Error> {
-        self.ask(|request, kernel| request.write(kernel, Format::Opb))
+        self.ask(|request, context| request.write(context, Format::Opb))
     }
 
     fn ask<R>(
         &mut self,
-        action: impl FnOnce(&mut Request, &mut Kernel) -> Result<R, Error>,
+        action: impl FnOnce(&mut Request, &mut Context) -> Result<R, Error>,
     ) -> Result<R, Error> {
         self.error.take().map_or(Ok(()), Err)?;
         let (store, assumptions) = (&self.solver.store, operands(self.assumptions.clone()));
-        store.occupy(|kernel| {
-            let assumed = resolve_all(&assumptions, Some(store), &mut kernel.terms)?;
+        store.occupy(|context| {
+            let assumed = resolve_all(&assumptions, Some(store), &mut context.terms)?;
             self.request.assumptions = assumed.into_vec();
-            action(&mut self.request, kernel)
+            action(&mut self.request, context)
         })
     }
 
@@ -235,7 +237,7 @@ impl<'s> Query<'s> {
                 });
             }
         };
-        let reply = self.ask(|request, kernel| request.solve(kernel, &mut listen));
+        let reply = self.ask(|request, context| request.solve(context, &mut listen));
         self.callback = callback;
         Ok(self.answer(reply?))
     }

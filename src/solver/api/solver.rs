@@ -6,7 +6,7 @@ use super::logic::operands;
 use super::sorts::{Bool, IntoTerm, Numeric};
 use super::store::{State, Store};
 use crate::engines::{Cancel, Settings};
-use crate::solver::kernel::Kernel;
+use crate::solver::context::Context;
 use crate::solver::portfolio::Ledger;
 use crate::term::TermId;
 use crate::theory::{Attached, Theory};
@@ -50,16 +50,16 @@ impl Solver {
     /// A solver without constraints.
     pub fn with_settings(settings: Settings) -> Solver {
         let mut state = Box::<State>::default();
-        state.kernel.settings = settings;
+        state.context.settings = settings;
         Solver {
-            cancel: state.kernel.cancel.clone(),
+            cancel: state.context.cancel.clone(),
             store: Store::new(state),
         }
     }
 
     /// Replaces the settings for later searches.
     pub fn set_settings(&self, settings: Settings) -> Result<(), Error> {
-        self.change(&[], |kernel, _| kernel.settings = settings)
+        self.change(&[], |context, _| context.settings = settings)
     }
 
     /// A handle that stops this solver's searches from any thread.
@@ -72,21 +72,21 @@ impl Solver {
     #[must_use]
     pub fn cancelled_by(mut self, cancel: Cancel) -> Solver {
         // No search is running in a solver that is passed by value.
-        let _ = self.change(&[], |kernel, _| kernel.cancel = cancel.clone());
+        let _ = self.change(&[], |context, _| context.cancel = cancel.clone());
         self.cancel = cancel;
         self
     }
 
     /// Books each worker's work in `ledger`, which another thread can read during a search.
     pub(crate) fn booking_in(self, ledger: Ledger) -> Solver {
-        let _ = self.change(&[], |kernel, _| kernel.ledger = ledger);
+        let _ = self.change(&[], |context, _| context.ledger = ledger);
         self
     }
 
     /// Adds a constraint to the current scope.
     pub fn assert<'s>(&'s self, formula: impl IntoTerm<'s, Bool<'s>>) -> Result<(), Error> {
-        self.change(&[formula.into_operand()], |kernel, args| {
-            kernel.assert(args[0])
+        self.change(&[formula.into_operand()], |context, args| {
+            context.assert(args[0])
         })
     }
 
@@ -100,8 +100,8 @@ impl Solver {
         watched: impl IntoIterator<Item = T>,
     ) -> Result<(), Error> {
         let theory = Box::new(theory);
-        self.change(&operands(watched), |kernel, args| {
-            kernel.attach(Attached {
+        self.change(&operands(watched), |context, args| {
+            context.attach(Attached {
                 theory,
                 watched: args.to_vec(),
             })
@@ -110,12 +110,12 @@ impl Solver {
 
     /// Opens a scope.
     pub fn push(&self) -> Result<(), Error> {
-        self.change(&[], |kernel, _| kernel.push())
+        self.change(&[], |context, _| context.push())
     }
 
     /// Drops the constraints and theories of the innermost scope. Terms stay valid.
     pub fn pop(&self) -> Result<(), Error> {
-        self.change(&[], |kernel, _| kernel.pop())?
+        self.change(&[], |context, _| context.pop())?
             .then_some(())
             .ok_or(Error::NoScope)
     }
@@ -123,9 +123,9 @@ impl Solver {
     pub(super) fn change<R>(
         &self,
         operands: &[Operand],
-        action: impl FnOnce(&mut Kernel, &[TermId]) -> R,
+        action: impl FnOnce(&mut Context, &[TermId]) -> R,
     ) -> Result<R, Error> {
-        let action = |state: &mut State, args: &[TermId]| action(&mut state.kernel, args);
+        let action = |state: &mut State, args: &[TermId]| action(&mut state.context, args);
         Ok(resolved(&self.store, operands, action)?)
     }
 

@@ -143,7 +143,7 @@ sort!([I: Term<'s>, E: Term<'s>] Array<'s, I, E>, ArrayValue<I::Value, E::Value>
     |handle| Array(handle, PhantomData),
     |state| {
         let (index, element) = (I::sort(state), E::sort(state));
-        state.kernel.terms.array_sort(index, element)
+        state.context.terms.array_sort(index, element)
     }
 );
 

@@ -7,12 +7,12 @@ use std::sync::{Mutex, MutexGuard, PoisonError};
 use rustc_hash::FxHashMap;
 
 use super::error::{Error, Fault};
-use crate::solver::kernel::Kernel;
+use crate::solver::context::Context;
 use crate::term::Sort;
 
 #[derive(Default)]
 pub(crate) struct State {
-    pub kernel: Kernel,
+    pub context: Context,
     /// The uninterpreted sort of each tag type.
     declared: FxHashMap<TypeId, Sort>,
 }
@@ -25,7 +25,7 @@ impl State {
         *self.declared.entry(TypeId::of::<Tag>()).or_insert_with(|| {
             let name = type_name::<Tag>().rsplit("::").next().unwrap_or_default();
             let letters: String = name.chars().filter(char::is_ascii_alphabetic).collect();
-            self.kernel
+            self.context
                 .terms
                 .declare_sort(&format!("{letters}!{number}"))
         })
@@ -52,12 +52,12 @@ impl Store {
     /// Runs an action that takes long or calls users' code, with the state taken out meanwhile.
     pub fn occupy<R>(
         &self,
-        action: impl FnOnce(&mut Kernel) -> Result<R, Error>,
+        action: impl FnOnce(&mut Context) -> Result<R, Error>,
     ) -> Result<R, Error> {
         let mut state = self.lock().take().ok_or(Error::Busy)?;
-        let result = catch_unwind(AssertUnwindSafe(|| action(&mut state.kernel)));
+        let result = catch_unwind(AssertUnwindSafe(|| action(&mut state.context)));
         if result.is_err() {
-            state.kernel.forget_searches();
+            state.context.forget_searches();
         }
         *self.lock() = Some(state);
         result.unwrap_or_else(|panic| resume_unwind(panic))

@@ -19,7 +19,7 @@ impl<'s, T: Term<'s>> Bindable<'s> for T {
     fn bind(solver: &'s Solver, bound: &mut Vec<Operand<'s>>) -> T {
         let variable = T::wrap(solver.build(&[], |state, _| {
             let sort = T::sort(state);
-            state.kernel.terms.bound_variable(sort)
+            state.context.terms.bound_variable(sort)
         }));
         bound.push(variable.operand());
         variable
@@ -48,12 +48,12 @@ macro_rules! function {
         ) -> impl Fn($($type),*) -> R + Copy + use<'s, $($type,)* R> {
             let symbol = self.store.with(|state| {
                 let (parameters, result) = ([$($type::sort(state)),*], R::sort(state));
-                Ok(state.kernel.terms.declare(name, &parameters, result))
+                Ok(state.context.terms.declare(name, &parameters, result))
             });
             move |$($arg),*| {
                 R::wrap(symbol.map_or_else(Handle::Faulty, |symbol| {
                     let operands = [$($arg.operand()),*];
-                    self.build(&operands, |state, args| state.kernel.terms.apply(symbol, args))
+                    self.build(&operands, |state, args| state.context.terms.apply(symbol, args))
                 }))
             }
         }
@@ -81,7 +81,7 @@ impl Solver {
     pub fn variable<'s, T: Term<'s>>(&'s self, name: &str) -> T {
         T::wrap(self.build(&[], |state, _| {
             let sort = T::sort(state);
-            state.kernel.variable(name, sort)
+            state.context.variable(name, sort)
         }))
     }
 
@@ -97,7 +97,7 @@ impl Solver {
     ) -> Array<'s, I, E> {
         Array::wrap(self.build(&[element.into_operand()], |state, args| {
             let sort = Array::<I, E>::sort(state);
-            state.kernel.terms.constant_array(sort, args[0])
+            state.context.terms.constant_array(sort, args[0])
         }))
     }
 
@@ -125,7 +125,7 @@ impl Solver {
         let count = variables.len();
         variables.push(body.operand());
         Bool::wrap(self.build(&variables, |state, args| {
-            state.kernel.terms.forall(&args[..count], args[count])
+            state.context.terms.forall(&args[..count], args[count])
         }))
     }
 

@@ -62,7 +62,7 @@ impl Solver {
 
     fn table_of<'s, T: Cell<'s>>(&'s self, width: usize, rows: Vec<Vec<Operand>>) -> Table<'s, T> {
         let relation = self.store.with(|state| {
-            let (sort, terms) = (T::sort(state), &mut state.kernel.terms);
+            let (sort, terms) = (T::sort(state), &mut state.context.terms);
             let resolve = |row: &Vec<_>| resolve_all(row, Some(&self.store), terms);
             let rows: Vec<_> = rows.iter().map(resolve).collect::<Result<_, _>>()?;
             Relation::of_rows(terms, width, sort, &rows)
@@ -133,8 +133,8 @@ impl<'s, T: Cell<'s>> Table<'s, T> {
             self.relation.as_ref().map_err(|it| *it)?,
         );
         store.with(|state| {
-            let args = resolve_all(operands, Some(store), &mut state.kernel.terms)?;
-            action(own, &mut state.kernel.terms, &args)
+            let args = resolve_all(operands, Some(store), &mut state.context.terms)?;
+            action(own, &mut state.context.terms, &args)
         })
     }
 

@@ -10,7 +10,7 @@ use std::fs::File;
 use std::io::{self, BufRead, Write};
 use std::sync::Arc;
 
-use super::kernel::Kernel;
+use super::context::Context;
 use super::objectives::Report;
 use super::{Status, columns};
 pub(crate) use crate::engines::exact_mip::Failure as Uncertified;
@@ -126,7 +126,7 @@ impl Certifier {
     /// can be written and read.
     pub fn certify(
         &self,
-        kernel: &Kernel,
+        context: &Context,
         symbols: &[Symbol],
         report: &mut Report,
         scratch: &(dyn Fn() -> io::Result<File> + Sync),
@@ -146,7 +146,7 @@ impl Certifier {
             infeasible: report.status == Status::Unsat,
         };
         log::info!("proving the answer for a certificate");
-        let settings = &kernel.settings;
+        let settings = &context.settings;
         let (solution, certificate, prover) = if let Some(statement) = &self.statement {
             let race = race::Race {
                 statement,
@@ -167,7 +167,7 @@ impl Certifier {
             )
         };
         log::info!("the proof is complete");
-        self.adopt(report, solution.as_deref(), &kernel.terms, symbols);
+        self.adopt(report, solution.as_deref(), &context.terms, symbols);
         report.credit(prover);
         Ok(certificate)
     }

@@ -15,7 +15,7 @@ use crate::engines::{
 };
 use crate::lower::extend::Reduction;
 use crate::num::Rational;
-use crate::solver::kernel::Event;
+use crate::solver::context::Event;
 use crate::solver::portfolio::{self, Input, Ledger, SharedState, Task, lock};
 use crate::solver::{Outcome, Status};
 use crate::term::{Model, Op, TermId, Terms, Value};

@@ -17,7 +17,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 pub(crate) use program::of_program;
 pub(crate) use script::of_script;
 
-use super::kernel::Kernel;
+use super::context::Context;
 use super::objectives::Report;
 use super::{Outcome, Status, cores};
 use crate::engines::Limits;
@@ -60,10 +60,10 @@ impl<Member> Explanation<Member> {
     }
 }
 
-/// A conflict among formulas, as their positions. The kernel's own assertions always hold.
+/// A conflict among formulas, as their positions. The context's own assertions always hold.
 /// `refutation` is the report of one that is known already.
 pub(crate) fn of_formulas(
-    kernel: &mut Kernel,
+    context: &mut Context,
     limits: &Limits,
     formulas: &[TermId],
     refutation: Option<Report>,
@@ -82,11 +82,11 @@ pub(crate) fn of_formulas(
         let report = report.clone();
         Explanation { report, conflict }
     };
-    let terms = &kernel.terms;
+    let terms = &context.terms;
     let axioms = terms.resting_on(formulas, |term| terms.op(term) == Op::Forall);
     let start = Instant::now();
     let mut report = refutation.unwrap_or_else(|| {
-        let outcome = search(kernel, limits, &core, &axioms);
+        let outcome = search(context, limits, &core, &axioms);
         let mut report = Report::unknown(outcome.reason);
         (report.status, report.evidence) = (outcome.status, outcome.evidence);
         report.credit(outcome.worker);
@@ -100,7 +100,7 @@ pub(crate) fn of_formulas(
     log::info!("a conflict of {}", core.len());
     listener(explanation(&report, &core));
     let mut search = |members: &[TermId], limits: &Limits| {
-        let outcome = search(kernel, limits, members, &axioms);
+        let outcome = search(context, limits, members, &axioms);
         if outcome.status == Status::Unsat {
             log::info!("a conflict of {}", outcome.core.len());
             report.evidence = report.evidence.min(outcome.evidence);
@@ -116,16 +116,16 @@ pub(crate) fn of_formulas(
 /// Axioms are asserted, since their kinds are only recognized then. The rest are assumed, so that
 /// a core can leave them out.
 fn search(
-    kernel: &mut Kernel,
+    context: &mut Context,
     limits: &Limits,
     members: &[TermId],
     axioms: &FxHashSet<TermId>,
 ) -> Outcome {
     let (asserted, assumed): (Vec<_>, Vec<_>) = members.iter().partition(|it| axioms.contains(it));
-    kernel.push();
-    asserted.iter().for_each(|axiom| kernel.assert(*axiom));
-    let mut outcome = kernel.solve(limits, &assumed, None, &mut |_| {});
-    kernel.pop();
+    context.push();
+    asserted.iter().for_each(|axiom| context.assert(*axiom));
+    let mut outcome = context.solve(limits, &assumed, None, &mut |_| {});
+    context.pop();
     outcome.core.extend(asserted);
     outcome
 }

@@ -10,7 +10,7 @@ use super::{Explanation, Listener, farkas, of_formulas};
 use crate::engines::{self, Limits};
 use crate::format::program::{Guard, Kind, Origin, Program};
 use crate::num::Rational;
-use crate::solver::kernel::Kernel;
+use crate::solver::context::Context;
 use crate::solver::objectives::Report;
 use crate::solver::program::{Problem, matrix};
 use crate::solver::{Status, columns};
@@ -26,16 +26,16 @@ pub(super) enum Part {
     Top,
 }
 
-/// `kernel` has no terms yet. With a tolerance, the conflict is one of the loosened program.
+/// `context` has no terms yet. With a tolerance, the conflict is one of the loosened program.
 pub(crate) fn of_program(
     mut program: Program,
     tolerance: Rational,
-    kernel: &mut Kernel,
+    context: &mut Context,
     limits: &Limits,
     listener: Listener,
 ) -> Explanation {
     program.objective = None;
-    let (program, mut spare) = (Arc::new(program), kernel.emptied());
+    let (program, mut spare) = (Arc::new(program), context.emptied());
     let names = Names::of(&program);
     let problem = Problem {
         program: program.clone(),
@@ -50,15 +50,15 @@ pub(crate) fn of_program(
             return Explanation { report, conflict };
         }
         let loose = program.loosened(&problem.tolerance);
-        return conflict(&loose, &names, kernel, limits, listener);
+        return conflict(&loose, &names, context, limits, listener);
     }
-    conflict(&program, &names, kernel, limits, listener)
+    conflict(&program, &names, context, limits, listener)
 }
 
 fn conflict(
     program: &Program,
     names: &Names,
-    kernel: &mut Kernel,
+    context: &mut Context,
     limits: &Limits,
     listener: Listener,
 ) -> Explanation {
@@ -90,11 +90,11 @@ fn conflict(
         }
         _ => (all_parts(program), None),
     };
-    let formulas = formulas(program, &parts, &mut kernel.terms);
+    let formulas = formulas(program, &parts, &mut context.terms);
     let describe = |found: Explanation<usize>| found.map(|at| names.describe(parts[at]));
     let mut listen = |found| listener(describe(found));
     describe(of_formulas(
-        kernel,
+        context,
         limits,
         &formulas,
         refutation,

@@ -4,7 +4,7 @@ use super::{Explanation, Listener, Requirement, of_formulas};
 use crate::engines::Limits;
 use crate::format::Place;
 use crate::format::smtlib::{Command, Lexer, Problem, print};
-use crate::solver::kernel::Kernel;
+use crate::solver::context::Context;
 
 /// How many characters of an assertion are shown.
 const SHOWN: usize = 100;
@@ -16,12 +16,12 @@ fn abridged(text: &str) -> String {
     }
 }
 
-/// `problem` was read from `script`, and `kernel` has no terms yet. An assertion without a name is
+/// `problem` was read from `script`, and `context` has no terms yet. An assertion without a name is
 /// known by its place, and an assumption by its text.
 pub(crate) fn of_script(
     script: &str,
     problem: Problem,
-    kernel: &mut Kernel,
+    context: &mut Context,
     limits: &Limits,
     listener: Listener,
 ) -> Explanation {
@@ -49,8 +49,8 @@ pub(crate) fn of_script(
         formulas.push(formula);
         requirements.push(Requirement { kind, name, text });
     }
-    kernel.terms = problem.terms;
+    context.terms = problem.terms;
     let describe = |found: Explanation<usize>| found.map(|at| requirements[at].clone());
     let mut listen = |found| listener(describe(found));
-    describe(of_formulas(kernel, limits, &formulas, None, &mut listen))
+    describe(of_formulas(context, limits, &formulas, None, &mut listen))
 }

@@ -13,8 +13,8 @@ use super::{Leeway, Reading, Tolerant, originals};
 use crate::engines::{Engine, Evidence, Kind, Limits, Statistics};
 use crate::num::Excuse;
 use crate::solver::Status;
+use crate::solver::context::{Context, FloatWatch};
 use crate::solver::gap::GAP_LIMIT;
-use crate::solver::kernel::{FloatWatch, Kernel};
 use crate::solver::objectives::{Listener, Objectives, Priority, Report, Standing};
 use crate::solver::portfolio::lock;
 use crate::term::{Model, Sort, TermId, Terms};
@@ -28,7 +28,7 @@ const SEARCH_SHARE: f64 = 0.95;
 const DRIFT: f64 = 100.0;
 struct Run<'a> {
     problem: Arc<Problem>,
-    kernel: &'a mut Kernel,
+    context: &'a mut Context,
     objectives: &'a mut Objectives,
     limits: &'a Limits,
     listener: Listener<'a>,
@@ -46,13 +46,13 @@ impl Tolerant {
     pub fn solve(
         &mut self,
         objectives: &mut Objectives,
-        kernel: &mut Kernel,
+        context: &mut Context,
         limits: &Limits,
         assumptions: &[TermId],
         listener: Listener,
     ) -> Report {
         let (began, priority) = (Instant::now(), objectives.priority);
-        let mut listed = objectives.list(&mut kernel.terms);
+        let mut listed = objectives.list(&mut context.terms);
         let is_pareto = priority == Priority::Pareto && listed.len() > 1;
         listed.truncate(if priority == Priority::Box {
             1
@@ -61,15 +61,18 @@ impl Tolerant {
         });
         let problem = Problem {
             rule: self.clone(),
-            rows: self.rows(kernel, objectives, assumptions),
+            rows: self.rows(context, objectives, assumptions),
             aims: Aims {
-                costs: listed.iter().map(|it| it.cost(&mut kernel.terms)).collect(),
-                watched: kernel.watched().collect(),
+                costs: listed
+                    .iter()
+                    .map(|it| it.cost(&mut context.terms))
+                    .collect(),
+                watched: context.watched().collect(),
             },
         };
         let mut run = Run {
             problem: Arc::new(problem),
-            kernel,
+            context,
             objectives,
             limits,
             listener,
@@ -91,7 +94,7 @@ impl Tolerant {
         };
         report.statistics = run.statistics;
         if report.incumbent.is_some() {
-            (run.listener)(&report, Some(&run.kernel.terms));
+            (run.listener)(&report, Some(&run.context.terms));
         }
         report
     }
@@ -125,7 +128,7 @@ impl Run<'_> {
             None => None,
         };
         if let Some(known) = &known {
-            (self.listener)(known, Some(&self.kernel.terms));
+            (self.listener)(known, Some(&self.context.terms));
         }
         // The tolerant reading is the harder to search, since it has no equation left. It comes
         // first only if the explained one is likely to have no model either: if SCIP has found
@@ -161,12 +164,12 @@ impl Run<'_> {
         objectives.priority = Priority::Lexicographic;
         let mut run = Run {
             problem: self.problem.clone(),
-            kernel: self.kernel,
+            context: self.context,
             objectives: &mut objectives,
             listener: &mut |_, _| {},
             ..*self
         };
-        let (chosen, terms) = (run.choose().0, &self.kernel.terms);
+        let (chosen, terms) = (run.choose().0, &self.context.terms);
         let is_discrete = |row: &Row| {
             row.form
                 .parts
@@ -182,14 +185,14 @@ impl Run<'_> {
 
     /// The answer to a linear program with an optimum.
     fn solve_linear(&mut self) -> Option<(Reading, Report)> {
-        let (Problem { rows, aims, rule }, kernel) = (&*self.problem, &*self.kernel);
-        let is_suited = kernel.settings.engine == Engine::Auto
+        let (Problem { rows, aims, rule }, context) = (&*self.problem, &*self.context);
+        let is_suited = context.settings.engine == Engine::Auto
             && (self.objectives.priority != Priority::Box || aims.costs.is_empty())
-            && rows.are_linear(&kernel.terms, aims);
+            && rows.are_linear(&context.terms, aims);
         let solved = is_suited
-            .then(|| rows.polish(&kernel.terms, &Model::default(), aims, self.limits))??;
+            .then(|| rows.polish(&context.terms, &Model::default(), aims, self.limits))??;
         let proof = (!solved.is_exact).then(|| Leeway::of_proof(&rule.tolerance));
-        self.kernel.start = None;
+        self.context.start = None;
         let mut report = self.reported(solved.model);
         report.credit(Kind::ExactMip);
         let reading = if report.leeway.is_some() {
@@ -224,7 +227,7 @@ impl Run<'_> {
         let (watch, limits) = (Arc::new(watch), self.limits);
         let report = self.search(Reading::Literal, Some(watch.clone()), limits, &|_| true);
         let (Rescue { tries, found }, terms) =
-            (std::mem::take(&mut *lock(&rescue)), &self.kernel.terms);
+            (std::mem::take(&mut *lock(&rescue)), &self.context.terms);
         let is_covered = tries == 0
             && watch.is_decisive.is_some()
             && watch.is_searched_by_scip.load(Ordering::Relaxed)
@@ -242,16 +245,16 @@ impl Run<'_> {
         self.has_uncertain_rows().then_some(())?;
         info!("looking for a better solution within the tolerance");
         let (settings, tolerance) = (
-            self.kernel.settings.clone(),
+            self.context.settings.clone(),
             self.problem.rule.tolerance.to_f64(),
         );
-        let own = &mut self.kernel.settings;
+        let own = &mut self.context.settings;
         (own.gap, own.absolute_gap) = (own.gap.max(tolerance), own.absolute_gap.max(tolerance));
         (own.inexact, own.cluster) = (true, None);
-        self.kernel.start = Some(literal.incumbent.as_ref()?.model.clone());
+        self.context.start = Some(literal.incumbent.as_ref()?.model.clone());
         let limits = self.limits.within(self.began.elapsed().max(LEAST_PATIENCE));
         let found = self.search(Reading::Explained, None, &limits, &|_| false);
-        self.kernel.settings = settings;
+        self.context.settings = settings;
         let problem = self.problem.clone();
         let is_better = |report: &Report| problem.beats(&cost(report), &cost(literal), 1.0);
         is_better(&found).then_some(())?;
@@ -264,7 +267,7 @@ impl Run<'_> {
         (reading != Reading::Literal).then(|| info!("searching within the tolerance"));
         let (problem, so_far) = (self.problem.clone(), known.and_then(cost));
         let model = known.and_then(|known| Some(known.incumbent.as_ref()?.model.clone()));
-        self.kernel.start.clone_from(&model);
+        self.context.start.clone_from(&model);
         let is_news = |report: &Report| problem.beats(&cost(report), &so_far, DRIFT);
         let left = self
             .limits
@@ -282,7 +285,7 @@ impl Run<'_> {
             (_, Some(model))
                 if found.status != Status::Unsat && problem.beats(&so_far, &cost(&found), 1.0) =>
             {
-                self.problem.restated(&self.kernel.terms, found, model)
+                self.problem.restated(&self.context.terms, found, model)
             }
             _ => found,
         }
@@ -296,7 +299,7 @@ impl Run<'_> {
         limits: &Limits,
         is_news: &(dyn Fn(&Report) -> bool + Sync),
     ) -> Report {
-        let (problem, asserted) = (&*self.problem, self.kernel.assertions().len());
+        let (problem, asserted) = (&*self.problem, self.context.assertions().len());
         let watch = watch.unwrap_or_else(|| {
             Arc::new(FloatWatch::new(
                 &problem.rule.tolerance,
@@ -305,7 +308,7 @@ impl Run<'_> {
         });
         let images = problem
             .rows
-            .widened(&mut self.kernel.terms, reading, asserted);
+            .widened(&mut self.context.terms, reading, asserted);
         let (assertions, assumed) = images.split_at(asserted);
         let leeway = |terms: &Terms, report: &Report| {
             let best = report
@@ -328,17 +331,17 @@ impl Run<'_> {
                 );
             }
         };
-        let mut report = self.kernel.with_assertions(assertions, |kernel| {
-            kernel.float_watch = Some(watch.clone());
+        let mut report = self.context.with_assertions(assertions, |context| {
+            context.float_watch = Some(watch.clone());
             let report = self
                 .objectives
-                .solve_literally(kernel, limits, assumed, &mut listener);
-            kernel.float_watch = None;
+                .solve_literally(context, limits, assumed, &mut listener);
+            context.float_watch = None;
             report
         });
         self.statistics.add(report.statistics);
         report.core = originals(&problem.rows.formulas[asserted..], assumed, &report.core);
-        report.leeway = leeway(&self.kernel.terms, &report);
+        report.leeway = leeway(&self.context.terms, &report);
         if report.status == Status::Optimal && watch.has_closed_leaves.load(Ordering::Relaxed) {
             report
                 .leeway
@@ -350,14 +353,14 @@ impl Run<'_> {
     /// Whether the report's model has a miss that only the tolerance excuses.
     fn needs_tolerance(&self, report: &Report) -> bool {
         let best = report.incumbent.as_ref();
-        let excuse = best.and_then(|it| self.problem.rows.excuse(&self.kernel.terms, &it.model));
+        let excuse = best.and_then(|it| self.problem.rows.excuse(&self.context.terms, &it.model));
         excuse == Some(Excuse::Tolerance)
     }
 
     /// The report with a polished model. In the explained reading the model stays if that would
     /// lose more than the drift.
     fn polished(&mut self, reading: Reading, report: Report) -> Report {
-        let (problem, terms) = (&*self.problem, &self.kernel.terms);
+        let (problem, terms) = (&*self.problem, &self.context.terms);
         let is_due = reading != Reading::Literal && report.status != Status::Unbounded;
         let best = report.incumbent.as_ref().filter(|_| is_due);
         let found = best.and_then(|best| {
@@ -372,21 +375,21 @@ impl Run<'_> {
         match found.filter(is_as_good) {
             Some(found) => self
                 .problem
-                .restated(&self.kernel.terms, report, found.model),
+                .restated(&self.context.terms, report, found.model),
             None => report,
         }
     }
 
     /// The answer that has a model and proves nothing.
     fn reported(&mut self, model: Model) -> Report {
-        let listed = self.objectives.list(&mut self.kernel.terms).into_iter();
+        let listed = self.objectives.list(&mut self.context.terms).into_iter();
         let mut report = Report::unknown(None);
         report.status = Status::Sat;
         report
             .objectives
             .extend(listed.map(|it| Standing::unknown(it.label, it.maximize)));
         report.credit(Kind::BranchAndCut);
-        self.problem.restated(&self.kernel.terms, report, model)
+        self.problem.restated(&self.context.terms, report, model)
     }
 }
 

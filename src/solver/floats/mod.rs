@@ -26,7 +26,7 @@ pub(crate) use leeway::Leeway;
 pub(crate) use linear::Linear;
 pub(crate) use rows::Rows;
 
-use super::kernel::Kernel;
+use super::context::Context;
 use super::objectives::Objectives;
 use crate::num::Rational;
 use crate::term::TermId;
@@ -88,25 +88,25 @@ impl Tolerant {
         })
     }
 
-    /// The rows of the kernel's assertions and of some assumptions.
+    /// The rows of the context's assertions and of some assumptions.
     pub fn rows(
         &self,
-        kernel: &mut Kernel,
+        context: &mut Context,
         objectives: &Objectives,
         assumptions: &[TermId],
     ) -> Rows {
-        let objectives = objectives.list(&mut kernel.terms).into_iter();
-        let observed = Vec::from_iter(objectives.map(|it| it.term).chain(kernel.watched()));
-        let formulas = [kernel.assertions(), assumptions].concat();
-        Rows::new(&kernel.terms, &formulas, &observed, &self.tolerance)
+        let objectives = objectives.list(&mut context.terms).into_iter();
+        let observed = Vec::from_iter(objectives.map(|it| it.term).chain(context.watched()));
+        let formulas = [context.assertions(), assumptions].concat();
+        Rows::new(&context.terms, &formulas, &observed, &self.tolerance)
     }
 }
 
 impl Rows {
     /// The image of each formula in the tolerant reading, in which alone they can conflict. The
     /// first `asserted` of them always hold.
-    pub fn loosened(&self, kernel: &mut Kernel, asserted: usize) -> Vec<TermId> {
-        self.widened(&mut kernel.terms, Reading::Tolerant, asserted)
+    pub fn loosened(&self, context: &mut Context, asserted: usize) -> Vec<TermId> {
+        self.widened(&mut context.terms, Reading::Tolerant, asserted)
     }
 }
 

@@ -10,7 +10,7 @@ use super::report::{Report, Standing};
 use crate::check::deciding;
 use crate::engines::{Incumbent, Limits};
 use crate::num::Rational;
-use crate::solver::kernel::{Event, Kernel};
+use crate::solver::context::{Context, Event};
 use crate::solver::{Outcome, Status};
 use crate::term::{TermId, Terms};
 
@@ -88,7 +88,7 @@ impl Tally<'_> {
 }
 
 pub(super) struct Check<'a> {
-    kernel: &'a mut Kernel,
+    context: &'a mut Context,
     limits: &'a Limits,
     assumptions: &'a [TermId],
     tally: Tally<'a>,
@@ -96,7 +96,7 @@ pub(super) struct Check<'a> {
 
 impl<'a> Check<'a> {
     pub fn new(
-        kernel: &'a mut Kernel,
+        context: &'a mut Context,
         limits: &'a Limits,
         assumptions: &'a [TermId],
         listener: Listener<'a>,
@@ -108,7 +108,7 @@ impl<'a> Check<'a> {
             listener,
         };
         Check {
-            kernel,
+            context,
             limits,
             assumptions,
             tally,
@@ -125,7 +125,7 @@ impl<'a> Check<'a> {
         for objective in objectives {
             self.tally
                 .costs
-                .push(objective.cost(&mut self.kernel.terms));
+                .push(objective.cost(&mut self.context.terms));
             self.tally.report.objectives.push(Standing {
                 label: objective.label,
                 maximize: objective.maximize,
@@ -162,9 +162,9 @@ impl<'a> Check<'a> {
         cost: Option<TermId>,
         stage: Option<usize>,
     ) -> Outcome {
-        let (kernel, tally) = (&mut *self.kernel, &mut self.tally);
+        let (context, tally) = (&mut *self.context, &mut self.tally);
         let evidence = tally.report.evidence;
-        kernel.maximizing = stage.is_some_and(|stage| tally.report.objectives[stage].maximize);
+        context.maximizing = stage.is_some_and(|stage| tally.report.objectives[stage].maximize);
         let mut observe = |event: Event| match (event, stage) {
             (Event::Incumbent(terms, incumbent), _) => tally.consider(terms, incumbent, stage),
             (Event::Bound(bound, evidence), Some(stage)) => {
@@ -176,10 +176,10 @@ impl<'a> Check<'a> {
             _ => {}
         };
         let assumed = [self.assumptions, conditions].concat();
-        let outcome = kernel.solve(self.limits, &assumed, cost, &mut observe);
-        kernel.maximizing = false;
+        let outcome = context.solve(self.limits, &assumed, cost, &mut observe);
+        context.maximizing = false;
         if let Some(incumbent) = &outcome.incumbent {
-            tally.consider(&kernel.terms, incumbent, stage);
+            tally.consider(&context.terms, incumbent, stage);
         }
         let report = &mut tally.report;
         report.evidence = evidence.min(outcome.evidence);
@@ -234,8 +234,8 @@ impl<'a> Check<'a> {
                     }
                     break;
                 }
-                let best = self.kernel.terms.constant(reached);
-                conditions.push(self.kernel.terms.at_most(cost, best));
+                let best = self.context.terms.constant(reached);
+                conditions.push(self.context.terms.at_most(cost, best));
             }
         }
         status
@@ -247,9 +247,9 @@ impl<'a> Check<'a> {
         let (assumed, tally) = ([self.assumptions, conditions].concat(), &mut self.tally);
         for (stage, cost) in tally.costs.iter().enumerate().skip(first) {
             let standing = &mut tally.report.objectives[stage];
-            self.kernel.maximizing = standing.maximize;
+            self.context.maximizing = standing.maximize;
             let outcome = self
-                .kernel
+                .context
                 .solve(self.limits, &assumed, Some(*cost), &mut |_| {});
             standing.bound = outcome.bound.map(|bound| standing.signed(&bound));
             // A later lexicographic objective may be unbounded only where an earlier one is poor.
@@ -259,7 +259,7 @@ impl<'a> Check<'a> {
             tally.report.evidence = tally.report.evidence.min(outcome.evidence);
             tally.report.statistics.add(outcome.statistics);
         }
-        self.kernel.maximizing = false;
+        self.context.maximizing = false;
     }
 
     /// For each objective, the formula that it is no worse than in the best model so far, or else
@@ -268,7 +268,7 @@ impl<'a> Check<'a> {
         &mut self,
         relate: fn(&mut Terms, TermId, TermId) -> TermId,
     ) -> Option<Vec<TermId>> {
-        let terms = &mut self.kernel.terms;
+        let terms = &mut self.context.terms;
         let compare = |(standing, cost): (&Standing, &TermId)| {
             let reached = terms.constant(standing.signed(standing.value.as_ref()?));
             Some(relate(terms, *cost, reached))
@@ -279,7 +279,7 @@ impl<'a> Check<'a> {
 
     fn next_pareto_point(&mut self, front: &mut Front) -> Status {
         let problem = [
-            self.kernel.assertions().to_vec(),
+            self.context.assertions().to_vec(),
             self.assumptions.to_vec(),
             self.tally.costs.clone(),
         ];
@@ -299,7 +299,7 @@ impl<'a> Check<'a> {
         if self.tally.unvalued().is_some() {
             // A search finds witnesses only for the quantifiers in its own formulas. These formulas
             // always hold, and the check accepts them only where each objective has a value.
-            let terms = &mut self.kernel.terms;
+            let terms = &mut self.context.terms;
             let valued = self.tally.costs.iter().map(|it| terms.at_most(*it, *it));
             let conditions = Vec::from_iter(valued.chain(front.exclusions.iter().copied()));
             self.search(&conditions, None, None);
@@ -307,7 +307,7 @@ impl<'a> Check<'a> {
         let Some(no_worse) = self.compared(Terms::at_most) else {
             return Status::Unknown;
         };
-        let sum = self.kernel.terms.add(&self.tally.costs);
+        let sum = self.context.terms.add(&self.tally.costs);
         let outcome = self.search(&no_worse, Some(sum), None);
         let within_gap = outcome.is_within_gap();
         let attained = outcome
@@ -325,7 +325,7 @@ impl<'a> Check<'a> {
             _ if within_gap => Status::Sat,
             _ => return self.unproved(MISSED),
         };
-        front.exclusions.push(self.kernel.terms.or(&better));
+        front.exclusions.push(self.context.terms.or(&better));
         if status == Status::Optimal {
             for standing in &mut self.tally.report.objectives {
                 (standing.status, standing.bound) = (status, standing.value.clone());

@@ -1,6 +1,6 @@
 //! Scoped objectives and soft constraints, and one check over all of them.
 //!
-//! Every value here is in the user's sense; only the kernel sees a maximized term negated.
+//! Every value here is in the user's sense; only the context sees a maximized term negated.
 
 mod check;
 mod objective;
@@ -15,8 +15,8 @@ pub(crate) use objective::{Objective, Priority};
 pub(crate) use ranking::Ranking;
 pub(crate) use report::{Report, Standing};
 
+use super::context::Context;
 use super::floats::Tolerant;
-use super::kernel::Kernel;
 use crate::engines::Limits;
 use crate::num::Rational;
 use crate::term::{TermId, Terms};
@@ -89,28 +89,28 @@ impl Objectives {
     /// Why the check cannot be made linear.
     pub fn refusal(
         &self,
-        kernel: &mut Kernel,
+        context: &mut Context,
         limits: &Limits,
         assumptions: &[TermId],
     ) -> Option<String> {
         let terms = Vec::from_iter(self.entries.iter().map(|(_, entry)| match entry {
             Entry::Term { term, .. } | Entry::Soft { formula: term, .. } => *term,
         }));
-        kernel.refusal(limits, assumptions, &terms)
+        context.refusal(limits, assumptions, &terms)
     }
 
-    /// Checks the kernel's assertions under the assumptions. The limits hold for all its searches.
+    /// Checks the context's assertions under the assumptions. The limits hold for all its searches.
     pub fn solve(
         &mut self,
-        kernel: &mut Kernel,
+        context: &mut Context,
         limits: &Limits,
         assumptions: &[TermId],
         listener: Listener,
     ) -> Report {
         let Some(mut rule) = self.tolerant.take() else {
-            return self.solve_literally(kernel, limits, assumptions, listener);
+            return self.solve_literally(context, limits, assumptions, listener);
         };
-        let report = rule.solve(self, kernel, limits, assumptions, listener);
+        let report = rule.solve(self, context, limits, assumptions, listener);
         self.tolerant = Some(rule);
         report
     }
@@ -118,15 +118,15 @@ impl Objectives {
     /// The same without the rule for float data.
     pub fn solve_literally(
         &mut self,
-        kernel: &mut Kernel,
+        context: &mut Context,
         limits: &Limits,
         assumptions: &[TermId],
         listener: Listener,
     ) -> Report {
-        let objectives = self.list(&mut kernel.terms);
-        let check = Check::new(kernel, limits, assumptions, listener);
+        let objectives = self.list(&mut context.terms);
+        let check = Check::new(context, limits, assumptions, listener);
         let report = check.run(objectives, self.priority, &mut self.front);
-        kernel.start = None;
+        context.start = None;
         report
     }
 }

@@ -8,7 +8,7 @@ use super::{Objectives, Report};
 use crate::check::Evaluator;
 use crate::engines::Limits;
 use crate::solver::Status;
-use crate::solver::kernel::Kernel;
+use crate::solver::context::Context;
 use crate::term::{Model, Sort, Symbol, TermId, Terms, Value};
 
 pub(crate) struct Ranking {
@@ -45,7 +45,7 @@ impl Ranking {
     pub fn solve(
         &mut self,
         objectives: &mut Objectives,
-        kernel: &mut Kernel,
+        context: &mut Context,
         limits: &Limits,
         assumptions: &[TermId],
         listener: Listener,
@@ -54,15 +54,15 @@ impl Ranking {
         let mut listen =
             |report: &Report, terms: Option<&Terms>| listener(&self.place(report.clone()), terms);
         // Models that are only near the best would come in no order.
-        let settings = kernel.settings.clone();
-        (kernel.settings.gap, kernel.settings.absolute_gap) = (0.0, 0.0);
-        let report = objectives.solve(kernel, limits, &assumed, &mut listen);
-        kernel.settings = settings;
+        let settings = context.settings.clone();
+        (context.settings.gap, context.settings.absolute_gap) = (0.0, 0.0);
+        let report = objectives.solve(context, limits, &assumed, &mut listen);
+        context.settings = settings;
         let is_settled = report.reason.is_none() && report.status != Status::Unbounded;
         let report = self.place(report);
         match &report.incumbent {
             Some(found) if is_settled => {
-                self.exclude(kernel, assumptions, &found.model);
+                self.exclude(context, assumptions, &found.model);
                 self.best.get_or_insert_with(|| report.clone());
                 self.wanted -= 1;
             }
@@ -101,13 +101,13 @@ impl Ranking {
 
     /// The variables that are at a bound differ by one row, which suits branch-and-cut. Each other
     /// one adds two cases.
-    fn exclude(&mut self, kernel: &mut Kernel, assumptions: &[TermId], model: &Model) {
-        let formulas = [kernel.assertions(), assumptions].concat();
-        let stated = FxHashSet::from_iter(kernel.terms.conjuncts(formulas));
-        let mut evaluator = Evaluator::new(&kernel.terms, model);
+    fn exclude(&mut self, context: &mut Context, assumptions: &[TermId], model: &Model) {
+        let formulas = [context.assertions(), assumptions].concat();
+        let stated = FxHashSet::from_iter(context.terms.conjuncts(formulas));
+        let mut evaluator = Evaluator::new(&context.terms, model);
         let value = |variable: &TermId| evaluator.value(*variable).cloned();
         let values: Vec<Option<Value>> = self.variables.iter().map(value).collect();
-        let terms = &mut kernel.terms;
+        let terms = &mut context.terms;
         let (mut distances, mut cases) = (Vec::new(), Vec::new());
         for (&variable, value) in self.variables.iter().zip(values) {
             let sort = terms.sort(variable);

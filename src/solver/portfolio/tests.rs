@@ -3,16 +3,16 @@
 use std::time::Instant;
 
 use crate::engines::{Engine, Evidence, Kind, Limits};
-use crate::solver::kernel::Kernel;
+use crate::solver::context::Context;
 use crate::solver::outcome::{Event, Status};
 use crate::term::{Sort, TermId};
 
 /// A problem on which SCIP starts: the least `3 x + 5 y` from 7 on, over the natural numbers.
-fn coins(engine: Engine) -> (Kernel, TermId) {
-    let mut kernel = Kernel::default();
-    (kernel.settings.engine, kernel.settings.threads) = (engine, 1);
-    kernel.first = Some(Kind::BranchAndCut);
-    let terms = &mut kernel.terms;
+fn coins(engine: Engine) -> (Context, TermId) {
+    let mut context = Context::default();
+    (context.settings.engine, context.settings.threads) = (engine, 1);
+    context.first = Some(Kind::BranchAndCut);
+    let terms = &mut context.terms;
     let [x, y] = ["x", "y"].map(|name| terms.variable(name, Sort::INT));
     let [a, b] = [terms.scale(&3.into(), x), terms.scale(&5.into(), y)];
     let (cost, zero, need) = (terms.add(&[a, b]), terms.constant(0), terms.constant(7));
@@ -21,8 +21,8 @@ fn coins(engine: Engine) -> (Kernel, TermId) {
         terms.at_most(zero, y),
         terms.at_most(need, cost),
     ];
-    rows.into_iter().for_each(|row| kernel.assert(row));
-    (kernel, cost)
+    rows.into_iter().for_each(|row| context.assert(row));
+    (context, cost)
 }
 
 #[test]
@@ -37,10 +37,10 @@ fn scip_decides_only_when_that_is_asked_for() {
         (Engine::Auto, true, false, believed),
         (Engine::Scip, false, false, believed),
     ] {
-        let (mut kernel, cost) = coins(engine);
-        (kernel.settings.inexact, kernel.settings.exact) = (inexact, exact);
-        let limits = Limits::new(&kernel.settings, &kernel.cancel, Instant::now());
-        let outcome = kernel.solve(&limits, &[], Some(cost), &mut |event| {
+        let (mut context, cost) = coins(engine);
+        (context.settings.inexact, context.settings.exact) = (inexact, exact);
+        let limits = Limits::new(&context.settings, &context.cancel, Instant::now());
+        let outcome = context.solve(&limits, &[], Some(cost), &mut |event| {
             if let Event::Bound(_, evidence) = event {
                 assert!(evidence >= expected.0);
             }
@@ -55,9 +55,9 @@ fn scip_decides_only_when_that_is_asked_for() {
 
 #[test]
 fn scip_alone_decides_nothing_where_exact_evidence_is_demanded() {
-    let (mut kernel, cost) = coins(Engine::Scip);
-    kernel.settings.exact = true;
-    let limits = Limits::new(&kernel.settings, &kernel.cancel, Instant::now());
-    let outcome = kernel.solve(&limits, &[], Some(cost), &mut |_| {});
+    let (mut context, cost) = coins(Engine::Scip);
+    context.settings.exact = true;
+    let limits = Limits::new(&context.settings, &context.cancel, Instant::now());
+    let outcome = context.solve(&limits, &[], Some(cost), &mut |_| {});
     assert_eq!((outcome.status, outcome.bound), (Status::Sat, None));
 }

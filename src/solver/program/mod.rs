@@ -7,8 +7,8 @@ use std::sync::Arc;
 
 use log::info;
 
+use super::context::Context;
 use super::floats::{Leeway, Linear, Titles, Tolerant};
-use super::kernel::Kernel;
 use super::objectives::{Listener, Objectives, Report, Standing};
 use super::{Status, columns};
 use crate::engines::{Engine, Incumbent, Kind, Limits};
@@ -23,26 +23,26 @@ const WORKER: &str = Kind::ExactMip.name();
 #[derive(Clone)]
 pub(crate) struct Problem {
     pub program: Arc<Program>,
-    /// Of the columns. They are the first symbols of any kernel that the program is loaded into.
+    /// Of the columns. They are the first symbols of any context that the program is loaded into.
     pub symbols: Arc<[Symbol]>,
     /// 0 for the literal reading.
     pub tolerance: Rational,
 }
 
 impl Problem {
-    /// The kernel needs only the columns, and may have a start.
-    pub fn solve(&self, kernel: &mut Kernel, limits: &Limits, listener: Listener) -> Report {
-        let start = kernel.start.take();
-        if kernel.settings.engine == Engine::Auto && matrix::is_linear(&self.program) {
+    /// The context needs only the columns, and may have a start.
+    pub fn solve(&self, context: &mut Context, limits: &Limits, listener: Listener) -> Report {
+        let start = context.start.take();
+        if context.settings.engine == Engine::Auto && matrix::is_linear(&self.program) {
             let known = start.as_ref().map(|start| self.point(start));
             let known =
                 known.filter(|start| self.program.misses(start, &Rational::ZERO).is_empty());
-            let known = known.and_then(|start| self.report(kernel, Status::Sat, start));
+            let known = known.and_then(|start| self.report(context, Status::Sat, start));
             known
                 .iter()
-                .for_each(|known| listener(known, Some(&kernel.terms)));
-            if let Some(report) = self.solve_linear(kernel, limits) {
-                listener(&report, Some(&kernel.terms));
+                .for_each(|known| listener(known, Some(&context.terms)));
+            if let Some(report) = self.solve_linear(context, limits) {
+                listener(&report, Some(&context.terms));
                 return report;
             } else if let Some(reason) = limits.reached() {
                 let mut report = known.unwrap_or_else(|| self.bare_report(Status::Unknown));
@@ -51,10 +51,10 @@ impl Problem {
                 return report;
             }
         }
-        let (mut kernel, mut objectives) = (kernel.emptied(), Objectives::default());
-        let loaded = columns::load(&self.program, &mut kernel, &mut objectives);
-        (kernel.start, objectives.tolerant) = (start, self.rule(&loaded));
-        objectives.solve(&mut kernel, limits, &[], listener)
+        let (mut context, mut objectives) = (context.emptied(), Objectives::default());
+        let loaded = columns::load(&self.program, &mut context, &mut objectives);
+        (context.start, objectives.tolerant) = (start, self.rule(&loaded));
+        objectives.solve(&mut context, limits, &[], listener)
     }
 
     /// The rule for float data, for the terms that the program has become.
@@ -72,7 +72,7 @@ impl Problem {
 
     /// Returns `None` at a limit, and where the portfolio must try: if floating point finds no end,
     /// or the solution fails its check against the program as it was read.
-    fn solve_linear(&self, kernel: &Kernel, limits: &Limits) -> Option<Report> {
+    fn solve_linear(&self, context: &Context, limits: &Limits) -> Option<Report> {
         let program = matrix::of(&self.program);
         let (columns, rows) = (program.columns.len(), program.rows.len());
         info!("problem: a linear program of {columns} columns and {rows} rows");
@@ -82,15 +82,17 @@ impl Problem {
             rigid: &[],
             tolerance: &self.tolerance,
         };
-        kernel.ledger.set_running(WORKER, true);
+        context.ledger.set_running(WORKER, true);
         let solved = linear.solve(limits);
-        kernel.ledger.set_running(WORKER, false);
+        context.ledger.set_running(WORKER, false);
         drop(program);
         let solved = solved?;
         let mut report = match solved.solution {
             Solution::Infeasible { .. } => self.bare_report(Status::Unsat),
-            Solution::Optimal { values, .. } => self.report(kernel, Status::Optimal, values)?,
-            Solution::Unbounded { values, .. } => self.report(kernel, Status::Unbounded, values)?,
+            Solution::Optimal { values, .. } => self.report(context, Status::Optimal, values)?,
+            Solution::Unbounded { values, .. } => {
+                self.report(context, Status::Unbounded, values)?
+            }
         };
         if !solved.is_exact && report.status == Status::Optimal {
             report
@@ -98,7 +100,7 @@ impl Problem {
                 .get_or_insert_with(|| Leeway::of_proof(&self.tolerance));
         }
         report.statistics.pivots = solved.pivots;
-        kernel.ledger.count(WORKER, report.statistics);
+        context.ledger.count(WORKER, report.statistics);
         if let Some(value) = report.objectives.first().and_then(|it| it.value.as_ref()) {
             info!("solution {} by {WORKER}", value.to_f64());
         }
@@ -125,7 +127,7 @@ impl Problem {
     }
 
     /// The answer that has this status and this point, if the point is within the tolerance.
-    fn report(&self, kernel: &Kernel, status: Status, point: Vec<Rational>) -> Option<Report> {
+    fn report(&self, context: &Context, status: Status, point: Vec<Rational>) -> Option<Report> {
         let (program, mut report) = (&self.program, self.bare_report(status));
         let misses = program.misses(&point, &self.tolerance);
         (misses.iter().all(|(_, miss)| miss.excuse != Excuse::None)).then_some(())?;
@@ -142,7 +144,7 @@ impl Problem {
         }
         let mut model = Model::default();
         for (symbol, value) in self.symbols.iter().zip(point) {
-            columns::assign(&mut model, &kernel.terms, *symbol, value);
+            columns::assign(&mut model, &context.terms, *symbol, value);
         }
         report.incumbent = Some(Arc::new(Incumbent { model, value }));
         Some(report)

@@ -11,7 +11,7 @@ use rustc_hash::FxHashSet;
 
 pub(crate) use read::{of_program, of_script};
 
-use super::kernel::Kernel;
+use super::context::Context;
 use super::objectives::{Objective, Objectives};
 use super::{Outcome, Status, cores};
 use crate::check::Evaluator;
@@ -85,33 +85,33 @@ impl Start {
         }
     }
 
-    /// Makes it the start of the kernel's next check. Returns a warning if it is of no use as it
+    /// Makes it the start of the context's next check. Returns a warning if it is of no use as it
     /// is.
     pub fn install(
         mut self,
-        kernel: &mut Kernel,
+        context: &mut Context,
         objectives: &Objectives,
         limits: &Limits,
         assumptions: &[TermId],
         describe: &dyn Fn(Violation) -> String,
     ) -> Option<String> {
-        let objectives = objectives.list(&mut kernel.terms);
-        let formulas = [kernel.assertions(), assumptions].concat();
+        let objectives = objectives.list(&mut context.terms);
+        let formulas = [context.assertions(), assumptions].concat();
         let goals = objectives.iter().map(|objective| objective.term);
         let roots: Vec<TermId> = formulas.iter().copied().chain(goals).collect();
-        let terms = &mut kernel.terms;
+        let terms = &mut context.terms;
         let open = terms.resting_on(&roots, |term| self.leaves_open(terms, term));
         let pins = self.pin(terms, &roots);
         let violated = self.violation(terms, &formulas, &open).map(describe);
         let is_whole = open.is_empty() && self.wishes.is_empty();
-        let is_model = is_whole && violated.is_none() && kernel.admits(&self.model, assumptions);
-        kernel.start = Some(self.model);
+        let is_model = is_whole && violated.is_none() && context.admits(&self.model, assumptions);
+        context.start = Some(self.model);
         if is_model {
             return None;
         }
         let share = limits.remaining().map(|left| left / TIME_PARTS);
         let mut completion = Completion {
-            kernel,
+            context,
             limits: limits.within(share.unwrap_or(Duration::MAX)),
             assumptions,
             objective: objectives.first(),
@@ -197,29 +197,29 @@ impl Start {
 
 /// Searches for a model that has some of the start's values.
 struct Completion<'a> {
-    kernel: &'a mut Kernel,
+    context: &'a mut Context,
     limits: Limits,
     assumptions: &'a [TermId],
     objective: Option<&'a Objective>,
 }
 
 impl Completion<'_> {
-    /// A model that is found becomes the kernel's start.
+    /// A model that is found becomes the context's start.
     fn run(&mut self, pins: &[TermId]) -> Outcome {
         log::info!("completing the start from {} values", pins.len());
-        let kernel = &mut *self.kernel;
-        let cost = self.objective.map(|goal| goal.cost(&mut kernel.terms));
-        kernel.maximizing = self.objective.is_some_and(|goal| goal.maximize);
+        let context = &mut *self.context;
+        let cost = self.objective.map(|goal| goal.cost(&mut context.terms));
+        context.maximizing = self.objective.is_some_and(|goal| goal.maximize);
         let assumed = [self.assumptions, pins].concat();
         let mut search =
-            |time| kernel.solve(&self.limits.within(time), &assumed, cost, &mut |_| {});
+            |time| context.solve(&self.limits.within(time), &assumed, cost, &mut |_| {});
         let mut outcome = search(BRIEF);
         if outcome.status == Status::Unknown && self.limits.reached().is_none() {
             outcome = search(PATIENT);
         }
-        kernel.maximizing = false;
+        context.maximizing = false;
         if let Some(best) = &outcome.incumbent {
-            kernel.start = Some(best.model.clone());
+            context.start = Some(best.model.clone());
         }
         log::info!("the search for a completion has ended");
         outcome
@@ -229,14 +229,14 @@ impl Completion<'_> {
     fn cause(&mut self, mut core: Vec<TermId>) -> String {
         core.retain(|member| !self.assumptions.contains(member));
         let core = cores::shrink(
-            self.kernel,
+            self.context,
             &self.limits.within(BRIEF),
             self.assumptions,
             core,
         );
         let listed = core.iter().take(LISTED);
         let listed: Vec<String> = listed
-            .map(|pin| written(&self.kernel.terms, *pin))
+            .map(|pin| written(&self.context.terms, *pin))
             .collect();
         match (listed.join(" and "), core.len() - listed.len()) {
             _ if core.is_empty() => "the problem has no solution".to_owned(),
@@ -247,7 +247,7 @@ impl Completion<'_> {
 
     /// Whether the pins without reals can be completed, if there are such and others.
     fn retry(&mut self, mut pins: Vec<TermId>) -> bool {
-        let (terms, all) = (&self.kernel.terms, pins.len());
+        let (terms, all) = (&self.context.terms, pins.len());
         let real = terms.resting_on(&pins, |term| terms.sort(term) == Sort::REAL);
         pins.retain(|pin| !real.contains(pin));
         (1..all).contains(&pins.len()) && self.run(&pins).incumbent.is_some()

@@ -1,4 +1,4 @@
-//! What the Rust API and the Python module both wrap: queries and tables over the kernel's terms.
+//! What the Rust API and the Python module both wrap: queries and tables over the context's terms.
 //! The wrappers see to the sorts, and to whose terms they are.
 
 mod relation;

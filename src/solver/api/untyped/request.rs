@@ -9,8 +9,8 @@ use crate::format::program::Extractor;
 use crate::format::{Format, smtlib};
 use crate::num::Rational;
 use crate::solver::api::{Error, Explanation};
+use crate::solver::context::Context;
 use crate::solver::gap::GAP_LIMIT;
-use crate::solver::kernel::Kernel;
 use crate::solver::objectives::{Listener, Objectives, Priority, Ranking, Report};
 use crate::solver::start::{Start, Violation, written};
 use crate::solver::{Status, cores, duals, explain, floats};
@@ -54,7 +54,7 @@ impl From<Report> for Reply {
 pub(crate) struct Request {
     pub assumptions: Vec<TermId>,
     pub objectives: Objectives,
-    /// In place of that of the kernel's settings.
+    /// In place of that of the context's settings.
     pub time_limit: Option<Duration>,
     pub minimal_core: bool,
     pub start: Option<Start>,
@@ -65,9 +65,9 @@ pub(crate) struct Request {
 
 impl Request {
     /// Makes each search give the best model that differs from the earlier ones.
-    pub fn rank(&mut self, kernel: &mut Kernel) {
-        let roots = self.roots(kernel);
-        let (terms, mut symbols) = (&mut kernel.terms, kernel.declared.clone());
+    pub fn rank(&mut self, context: &mut Context) {
+        let roots = self.roots(context);
+        let (terms, mut symbols) = (&mut context.terms, context.declared.clone());
         let used = terms.reachable(&roots).into_iter();
         symbols.extend(used.filter_map(|term| terms.as_variable(term)));
         self.ranking = Some(Ranking::new(terms, &Vec::from_iter(symbols), usize::MAX));
@@ -75,17 +75,17 @@ impl Request {
 
     /// Whether a number in the formulas or the objectives is `wanted`.
     #[cfg(feature = "python")]
-    pub fn has_number(&self, kernel: &mut Kernel, wanted: impl Fn(&Rational) -> bool) -> bool {
-        let (roots, terms) = (self.roots(kernel), &kernel.terms);
+    pub fn has_number(&self, context: &mut Context, wanted: impl Fn(&Rational) -> bool) -> bool {
+        let (roots, terms) = (self.roots(context), &context.terms);
         let mut used = terms.reachable(&roots).into_iter();
         used.any(|term| terms.as_number(term).is_some_and(&wanted))
     }
 
-    fn roots(&self, kernel: &mut Kernel) -> Vec<TermId> {
-        let mut roots = self.formulas(kernel);
-        let objectives = self.objectives.list(&mut kernel.terms);
+    fn roots(&self, context: &mut Context) -> Vec<TermId> {
+        let mut roots = self.formulas(context);
+        let objectives = self.objectives.list(&mut context.terms);
         roots.extend(objectives.iter().map(|objective| objective.term));
-        roots.extend(kernel.watched());
+        roots.extend(context.watched());
         roots
     }
 
@@ -94,39 +94,39 @@ impl Request {
         self.has_more
     }
 
-    fn formulas(&self, kernel: &Kernel) -> Vec<TermId> {
-        [kernel.assertions(), &self.assumptions].concat()
+    fn formulas(&self, context: &Context) -> Vec<TermId> {
+        [context.assertions(), &self.assumptions].concat()
     }
 
     /// From now on.
-    pub fn limits(&self, kernel: &Kernel) -> Limits {
-        let mut settings = kernel.settings.clone();
+    pub fn limits(&self, context: &Context) -> Limits {
+        let mut settings = context.settings.clone();
         settings.time_limit = self.time_limit.or(settings.time_limit);
-        Limits::new(&settings, &kernel.cancel, Instant::now())
+        Limits::new(&settings, &context.cancel, Instant::now())
     }
 
-    /// Gives the kernel the start, if there is one, and returns the warning about it.
-    pub fn install_start(&mut self, kernel: &mut Kernel, limits: &Limits) -> Option<String> {
+    /// Gives the context the start, if there is one, and returns the warning about it.
+    pub fn install_start(&mut self, context: &mut Context, limits: &Limits) -> Option<String> {
         let describe =
             |found: Violation| format!("{} is false", written(found.terms, found.formula));
         let (objectives, assumed) = (&self.objectives, &self.assumptions);
-        (self.start.take()?).install(kernel, objectives, limits, assumed, &describe)
+        (self.start.take()?).install(context, objectives, limits, assumed, &describe)
     }
 
-    pub fn solve(&mut self, kernel: &mut Kernel, listener: Listener) -> Result<Reply, Error> {
-        let limits = self.limits(kernel);
+    pub fn solve(&mut self, context: &mut Context, listener: Listener) -> Result<Reply, Error> {
+        let limits = self.limits(context);
         self.has_more = false;
-        if let Some(cause) = self.objectives.refusal(kernel, &limits, &self.assumptions) {
+        if let Some(cause) = self.objectives.refusal(context, &limits, &self.assumptions) {
             return Err(Error::Nonlinear(cause));
         }
-        let start_warning = self.install_start(kernel, &limits);
+        let start_warning = self.install_start(context, &limits);
         let (objectives, assumed) = (&mut self.objectives, &self.assumptions);
         let mut report = match &mut self.ranking {
-            Some(ranking) => ranking.solve(objectives, kernel, &limits, assumed, listener),
-            None => objectives.solve(kernel, &limits, assumed, listener),
+            Some(ranking) => ranking.solve(objectives, context, &limits, assumed, listener),
+            None => objectives.solve(context, &limits, assumed, listener),
         };
         if self.minimal_core && report.status == Status::Unsat {
-            report.core = self.shrunk(kernel, &limits, report.core);
+            report.core = self.shrunk(context, &limits, report.core);
         }
         let (objectives, assumed) = (&self.objectives, &self.assumptions);
         let is_point =
@@ -140,54 +140,54 @@ impl Request {
         let mut members = FxHashSet::from_iter(report.core.iter().copied());
         Ok(Reply {
             core: Vec::from_iter((0..assumed.len()).filter(|at| members.remove(&assumed[*at]))),
-            prices: Prices(self.prices(kernel, &report)),
+            prices: Prices(self.prices(context, &report)),
             start_warning,
             report,
         })
     }
 
     /// Returns `None` unless the problem has float data.
-    fn float_rows(&self, kernel: &mut Kernel) -> Option<floats::Rows> {
+    fn float_rows(&self, context: &mut Context) -> Option<floats::Rows> {
         let rule = self.objectives.tolerant.as_ref()?;
-        Some(rule.rows(kernel, &self.objectives, &self.assumptions))
+        Some(rule.rows(context, &self.objectives, &self.assumptions))
     }
 
     /// The formulas in the reading that `unsat` rests on. The first `asserted` always hold.
-    fn refutable(&self, kernel: &mut Kernel, asserted: usize) -> Vec<TermId> {
-        match self.float_rows(kernel) {
-            Some(rows) => rows.loosened(kernel, asserted),
-            None => self.formulas(kernel),
+    fn refutable(&self, context: &mut Context, asserted: usize) -> Vec<TermId> {
+        match self.float_rows(context) {
+            Some(rows) => rows.loosened(context, asserted),
+            None => self.formulas(context),
         }
     }
 
-    fn shrunk(&self, kernel: &mut Kernel, limits: &Limits, core: Vec<TermId>) -> Vec<TermId> {
-        let asserted = kernel.assertions().len();
-        let images = self.refutable(kernel, asserted);
+    fn shrunk(&self, context: &mut Context, limits: &Limits, core: Vec<TermId>) -> Vec<TermId> {
+        let asserted = context.assertions().len();
+        let images = self.refutable(context, asserted);
         let (assertions, assumed) = images.split_at(asserted);
         let core = floats::originals(assumed, &self.assumptions, &core);
-        let core = kernel.with_assertions(assertions, |it| cores::shrink(it, limits, &[], core));
+        let core = context.with_assertions(assertions, |it| cores::shrink(it, limits, &[], core));
         floats::originals(&self.assumptions, assumed, &core)
     }
 
     /// They get the time limit anew, so that a search that used it up has them too.
     fn prices(
         &self,
-        kernel: &mut Kernel,
+        context: &mut Context,
         report: &Report,
     ) -> Result<FxHashMap<TermId, Rational>, &'static str> {
         let best = report.incumbent.as_ref();
         let best = best.filter(|_| self.duals).ok_or(NOT_ASKED)?;
-        if kernel.has_theories() {
+        if context.has_theories() {
             return Err("a theory is attached");
         } else if report.status == Status::Unbounded {
             return Err("the objective is unbounded");
         }
-        let objectives = self.objectives.list(&mut kernel.terms);
+        let objectives = self.objectives.list(&mut context.terms);
         let objective = objectives.first().ok_or("the query has no objective")?;
-        let (formulas, limits) = (self.formulas(kernel), self.limits(kernel));
-        let rows = self.float_rows(kernel);
+        let (formulas, limits) = (self.formulas(context), self.limits(context));
+        let rows = self.float_rows(context);
         duals::of_formulas(
-            &kernel.terms,
+            &context.terms,
             &best.model,
             &formulas,
             objective,
@@ -196,9 +196,9 @@ impl Request {
         )
     }
 
-    pub fn explain(&self, kernel: &mut Kernel) -> Explanation {
-        let (asserted, limits) = (kernel.assertions().len(), self.limits(kernel));
-        let (formulas, mut bare) = (self.refutable(kernel, 0), kernel.unconstrained());
+    pub fn explain(&self, context: &mut Context) -> Explanation {
+        let (asserted, limits) = (context.assertions().len(), self.limits(context));
+        let (formulas, mut bare) = (self.refutable(context, 0), context.unconstrained());
         let found = explain::of_formulas(&mut bare, &limits, &formulas, None, &mut drop);
         let (constraints, rest): (Vec<_>, Vec<_>) =
             found.conflict.into_iter().partition(|at| *at < asserted);
@@ -212,19 +212,19 @@ impl Request {
     }
 
     /// The text of the problem, with the assumptions as constraints.
-    pub fn write(&self, kernel: &mut Kernel, format: Format) -> Result<String, Error> {
-        let written = self.text(kernel, format);
+    pub fn write(&self, context: &mut Context, format: Format) -> Result<String, Error> {
+        let written = self.text(context, format);
         written.map_err(|what| Error::Inexpressible {
             format: format.name(),
             what,
         })
     }
 
-    fn text(&self, kernel: &mut Kernel, format: Format) -> Result<String, String> {
-        if kernel.has_theories() {
+    fn text(&self, context: &mut Context, format: Format) -> Result<String, String> {
+        if context.has_theories() {
             return Err("attached theories".to_owned());
         }
-        let (formulas, terms) = (self.formulas(kernel), &mut kernel.terms);
+        let (formulas, terms) = (self.formulas(context), &mut context.terms);
         let objectives = self.objectives.list(terms).into_iter();
         let objectives = Vec::from_iter(objectives.map(|goal| (goal.term, goal.maximize)));
         let mut roots = formulas.clone();

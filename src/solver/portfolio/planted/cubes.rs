@@ -123,12 +123,12 @@ impl Search for Chaos {
 }
 
 fn solve(planter: &mut Planter, objective: Option<TermId>, chaos: Option<Chaos>) -> Outcome {
-    let kernel = &mut planter.kernel;
-    kernel.settings.threads = 1;
-    kernel.settings.time_limit = Some(PATIENCE * if chaos.is_some() { 8 } else { 1 });
-    kernel.settings.cluster = chaos.map(|chaos| Arc::new(chaos) as _);
-    let limits = Limits::new(&kernel.settings, &kernel.cancel, Instant::now());
-    kernel.solve(&limits, &[], objective, &mut |_| {})
+    let context = &mut planter.context;
+    context.settings.threads = 1;
+    context.settings.time_limit = Some(PATIENCE * if chaos.is_some() { 8 } else { 1 });
+    context.settings.cluster = chaos.map(|chaos| Arc::new(chaos) as _);
+    let limits = Limits::new(&context.settings, &context.cancel, Instant::now());
+    context.solve(&limits, &[], objective, &mut |_| {})
 }
 
 #[test]
@@ -144,10 +144,10 @@ fn cubes_give_the_status_and_the_optimum_of_the_whole() {
         // What holds in two different models often holds in none.
         let is_planted = planter.random.u8(..4) < 3;
         (!is_planted).then(|| planter.assert_some(1));
-        planter.kernel.settings.engine = Engine::Exact;
+        planter.context.settings.engine = Engine::Exact;
         let whole = solve(planter, objective, None);
         let engines = [Engine::Exact, Engine::Auto, Engine::Scip];
-        planter.kernel.settings.engine = engines[planter.random.usize(..3)];
+        planter.context.settings.engine = engines[planter.random.usize(..3)];
         let chaos = Chaos(planter.random.u64(..1 << 20), Arc::default());
         let parts = solve(planter, objective, Some(chaos.clone()));
         assert!(
@@ -189,10 +189,10 @@ fn every_point_lies_in_exactly_one_cube() {
         let planter = &mut Planter::new(random, Family::HalfBounded);
         planter.assert_some(0);
         let goal = Goal {
-            assertions: planter.kernel.assertions().to_vec(),
+            assertions: planter.context.assertions().to_vec(),
             ..Goal::default()
         };
-        let job = &Job::new(&planter.kernel.terms, &goal, &Settings::default());
+        let job = &Job::new(&planter.context.terms, &goal, &Settings::default());
         let random = &mut Rng::with_seed(planter.random.u64(..1 << 20));
         let (mut cover, mut closed) = (Cover::default(), Vec::new());
         while !cover.is_over() {

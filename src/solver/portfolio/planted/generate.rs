@@ -6,7 +6,7 @@ use crate::check::Evaluator;
 use crate::engines::Incumbent;
 use crate::num::Rational;
 use crate::property::Choices;
-use crate::solver::kernel::Kernel;
+use crate::solver::context::Context;
 use crate::term::{Model, Sort, Symbol, TermId, Value};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -29,7 +29,7 @@ pub enum Family {
 
 pub struct Planter<'r> {
     pub random: &'r mut Choices,
-    pub kernel: Kernel,
+    pub context: Context,
     family: Family,
     models: [Model; 2],
     leaves: Vec<TermId>,
@@ -39,7 +39,7 @@ impl<'r> Planter<'r> {
     pub fn new(random: &'r mut Choices, family: Family) -> Planter<'r> {
         let mut planter = Planter {
             random,
-            kernel: Kernel::default(),
+            context: Context::default(),
             family,
             models: Default::default(),
             leaves: Vec::new(),
@@ -52,11 +52,11 @@ impl<'r> Planter<'r> {
         for place in 0..planter.random.usize(widths) {
             let is_real = place > 1 && family != Family::Cones && planter.random.u8(..4) == 3;
             let sort = if is_real { Sort::REAL } else { Sort::INT };
-            let symbol = planter.kernel.terms.declare("x", &[], sort);
+            let symbol = planter.context.terms.declare("x", &[], sort);
             planter.add_leaf(symbol, &[]);
         }
         if planter.random.u8(..3) == 2 && family != Family::LargeCoefficients {
-            let function = planter.kernel.terms.declare("f", &[Sort::INT], Sort::INT);
+            let function = planter.context.terms.declare("f", &[Sort::INT], Sort::INT);
             for place in 0..2 {
                 planter.add_leaf(function, &[planter.leaves[place]]);
             }
@@ -81,16 +81,17 @@ impl<'r> Planter<'r> {
                 self.models[model].set(symbol, values, value);
             }
         }
-        self.leaves.push(self.kernel.terms.apply(symbol, arguments));
+        self.leaves
+            .push(self.context.terms.apply(symbol, arguments));
     }
 
     fn value(&self, model: usize, term: TermId) -> Rational {
-        let mut evaluator = Evaluator::new(&self.kernel.terms, &self.models[model]);
+        let mut evaluator = Evaluator::new(&self.context.terms, &self.models[model]);
         evaluator.value(term).unwrap().to_number()
     }
 
     pub fn incumbent(&self, model: usize, objective: Option<TermId>) -> Arc<Incumbent> {
-        let assertions = self.kernel.assertions().iter();
+        let assertions = self.context.assertions().iter();
         assert!(
             assertions
                 .map(|it| self.value(model, *it))
@@ -120,7 +121,7 @@ impl<'r> Planter<'r> {
     }
 
     fn sum(&mut self, parts: &[(Rational, TermId)]) -> TermId {
-        let terms = &mut self.kernel.terms;
+        let terms = &mut self.context.terms;
         let scaled = parts
             .iter()
             .map(|(weight, leaf)| terms.scale(weight, *leaf));
@@ -145,8 +146,8 @@ impl<'r> Planter<'r> {
     /// That the term is at least its value in the model plus `excess`.
     fn at_least(&mut self, model: usize, term: TermId, excess: i64) -> TermId {
         let limit = self.value(model, term) + Rational::from(excess);
-        let limit = self.kernel.terms.constant(limit);
-        self.kernel.terms.at_most(limit, term)
+        let limit = self.context.terms.constant(limit);
+        self.context.terms.at_most(limit, term)
     }
 
     /// A comparison that holds in the model with little room, or fails by little.
@@ -160,8 +161,8 @@ impl<'r> Planter<'r> {
             return self.at_least(model, sum, excess);
         }
         let limit = self.value(model, sum) + Rational::from(excess.max(0));
-        let limit = self.kernel.terms.constant(limit);
-        self.kernel.terms.equal(sum, limit)
+        let limit = self.context.terms.constant(limit);
+        self.context.terms.equal(sum, limit)
     }
 
     fn case(&mut self, model: usize, holds: bool) -> TermId {
@@ -170,7 +171,7 @@ impl<'r> Planter<'r> {
             let holds = holds || self.random.bool();
             atoms.push(self.atom(model, holds));
         }
-        self.kernel.terms.and(&atoms)
+        self.context.terms.and(&atoms)
     }
 
     /// One case holds in the model.
@@ -178,16 +179,16 @@ impl<'r> Planter<'r> {
         let cases = 0..self.random.usize(2..4);
         let mut cases: Vec<TermId> = cases.map(|place| self.case(model, place == 0)).collect();
         self.random.shuffle(&mut cases);
-        self.kernel.terms.or(&cases)
+        self.context.terms.or(&cases)
     }
 
     /// Strict bounds from both sides, which an objective may only approach.
     pub fn assert_strict(&mut self, model: usize) {
         let sum = self.random_sum(2);
-        let (value, terms) = (self.value(model, sum), &mut self.kernel.terms);
+        let (value, terms) = (self.value(model, sum), &mut self.context.terms);
         let [below, above] = [-1, 3].map(|step| terms.constant(&value + Rational::from(step)));
         for bound in [terms.less(below, sum), terms.less(sum, above)] {
-            self.kernel.assert(bound);
+            self.context.assert(bound);
         }
     }
 
@@ -199,7 +200,7 @@ impl<'r> Planter<'r> {
             let sum = self.sum(&[(p.into(), x), (q.into(), y)]);
             let room = self.random.i64(0..2);
             let row = self.at_least(model, sum, -room);
-            self.kernel.assert(row);
+            self.context.assert(row);
         }
     }
 
@@ -216,7 +217,7 @@ impl<'r> Planter<'r> {
                 let side = self.sum(&[((*sign).into(), leaf)]);
                 let room = self.random.i64(0..20);
                 let bound = self.at_least(model, side, -room);
-                self.kernel.assert(bound);
+                self.context.assert(bound);
             }
         }
     }
@@ -224,20 +225,20 @@ impl<'r> Planter<'r> {
     /// Two arrays with different defaults and the same entries at all of a sort's few elements.
     fn assert_covering(&mut self, model: usize) {
         let size = self.random.u32(1..4);
-        let sort = self.kernel.terms.declare_sort_of_any_size("U");
+        let sort = self.context.terms.declare_sort_of_any_size("U");
         self.models[model].universes.set(sort, size);
         let mut entries = Vec::new();
         for name in 0..size + self.random.u32(..2) {
-            let (symbol, element) = (self.kernel.terms.declare("e", &[], sort), name % size);
+            let (symbol, element) = (self.context.terms.declare("e", &[], sort), name % size);
             self.models[model].set(symbol, Vec::new(), Value::Element(element));
             entries.push((
-                self.kernel.terms.apply(symbol, &[]),
+                self.context.terms.apply(symbol, &[]),
                 self.leaves[element as usize % 2],
             ));
         }
-        let array_sort = self.kernel.terms.array_sort(sort, Sort::INT);
+        let array_sort = self.context.terms.array_sort(sort, Sort::INT);
         let [a, b] = [100, 200].map(|default| {
-            let terms = &mut self.kernel.terms;
+            let terms = &mut self.context.terms;
             let default = terms.constant(default);
             let blank = terms.constant_array(array_sort, default);
             self.random.shuffle(&mut entries);
@@ -245,10 +246,10 @@ impl<'r> Planter<'r> {
                 .iter()
                 .fold(blank, |array, entry| terms.store(array, entry.0, entry.1))
         });
-        let mut cases = vec![self.kernel.terms.equal(a, b)];
+        let mut cases = vec![self.context.terms.equal(a, b)];
         cases.extend(self.random.bool().then(|| self.case(model, false)));
-        let covering = self.kernel.terms.or(&cases);
-        self.kernel.assert(covering);
+        let covering = self.context.terms.or(&cases);
+        self.context.assert(covering);
     }
 
     /// Bounds and tight rows, and beside them equations over 0-1 columns of their own (Cornuéjols
@@ -260,7 +261,7 @@ impl<'r> Planter<'r> {
         );
         let first = self.leaves.len();
         for _ in 0..self.random.usize(10..=24) {
-            let (terms, value) = (&mut self.kernel.terms, Value::Bool(self.random.bool()));
+            let (terms, value) = (&mut self.context.terms, Value::Bool(self.random.bool()));
             let choice = terms.variable("z", Sort::BOOL);
             self.models[0].set(terms.as_variable(choice).unwrap(), Vec::new(), value);
             self.leaves.push(terms.indicator(choice));
@@ -275,14 +276,14 @@ impl<'r> Planter<'r> {
         let objective = weighted(0, -100);
         for (sum, is_equation) in sums {
             let value = self.value(0, sum);
-            let terms = &mut self.kernel.terms;
+            let terms = &mut self.context.terms;
             let side = terms.constant(value);
             let row = if is_equation {
                 terms.equal(sum, side)
             } else {
                 terms.at_most(sum, side)
             };
-            self.kernel.assert(row);
+            self.context.assert(row);
         }
         objective
     }
@@ -300,11 +301,11 @@ impl<'r> Planter<'r> {
         for _ in 0..self.random.usize(0..3) {
             let (sum, room) = (self.random_sum(3), self.random.i64(0..3));
             let row = self.at_least(model, sum, -room);
-            self.kernel.assert(row);
+            self.context.assert(row);
         }
         for _ in 0..self.random.usize(0..5) {
             let disjunction = self.disjunction(model);
-            self.kernel.assert(disjunction);
+            self.context.assert(disjunction);
         }
     }
 
@@ -316,10 +317,10 @@ impl<'r> Planter<'r> {
             _ => {
                 let penalty = |_| {
                     let wish = self.disjunction(0);
-                    let missed = self.kernel.terms.not(wish);
+                    let missed = self.context.terms.not(wish);
                     (
                         self.random.i64(1..40).into(),
-                        self.kernel.terms.indicator(missed),
+                        self.context.terms.indicator(missed),
                     )
                 };
                 let penalties: Vec<_> = (0..5).map(penalty).collect();

@@ -47,12 +47,12 @@ impl Tally {
         let mut outcomes = Vec::new();
         self.checks += 1;
         for (place, (engine, first)) in CONFIGURATIONS.into_iter().enumerate() {
-            let kernel = &mut planter.kernel;
-            (kernel.settings.engine, kernel.first) = (engine, first);
+            let context = &mut planter.context;
+            (context.settings.engine, context.first) = (engine, first);
             // A debug solution switches dual reductions off, and they need testing too.
-            kernel.debug_solution = (is_best && planter.random.bool()).then(|| known.clone());
-            let limits = Limits::new(&kernel.settings, &kernel.cancel, Instant::now());
-            let outcome = kernel.solve(&limits, &[], objective, &mut |_| {});
+            context.debug_solution = (is_best && planter.random.bool()).then(|| known.clone());
+            let limits = Limits::new(&context.settings, &context.cancel, Instant::now());
+            let outcome = context.solve(&limits, &[], objective, &mut |_| {});
             let reason = outcome.reason.as_deref().unwrap_or("");
             assert!(
                 !reason.contains("panicked"),
@@ -99,9 +99,9 @@ fn run(family: Family, cases: u32, least: [u32; CONFIGURATIONS.len()]) {
     let mut tally = Tally::default();
     property::check(cases, |random: &mut Choices| {
         let mut planter = Planter::new(random, family);
-        let kernel = &mut planter.kernel;
-        (kernel.settings.threads, kernel.settings.time_limit) = (1, Some(PATIENCE));
-        kernel.settings.seed = planter.random.u64(..4);
+        let context = &mut planter.context;
+        (context.settings.threads, context.settings.time_limit) = (1, Some(PATIENCE));
+        context.settings.seed = planter.random.u64(..4);
         if family == Family::Scopes {
             in_scopes(&mut planter, &mut tally);
         } else {
@@ -127,17 +127,17 @@ fn run(family: Family, cases: u32, least: [u32; CONFIGURATIONS.len()]) {
 fn in_scopes(planter: &mut Planter, tally: &mut Tally) {
     for _ in 0..3 {
         let either = [0, 1].map(|model| planter.disjunction(model));
-        let lasting = planter.kernel.terms.or(&either);
-        planter.kernel.assert(lasting);
+        let lasting = planter.context.terms.or(&either);
+        planter.context.assert(lasting);
         let (model, depth) = (planter.random.usize(..2), planter.random.usize(1..3));
         for _ in 0..depth {
-            planter.kernel.push();
+            planter.context.push();
             planter.assert_some(model);
             let objective = planter.objective();
             let known = planter.incumbent(model, objective);
             tally.check(planter, known, objective);
         }
-        (0..depth).for_each(|_| assert!(planter.kernel.pop()));
+        (0..depth).for_each(|_| assert!(planter.context.pop()));
     }
 }
 
@@ -163,11 +163,11 @@ fn large_coefficients_beside_a_slow_block() {
     let cases = property::check(16, |random: &mut Choices| {
         let mut planter = Planter::new(random, Family::LargeCoefficients);
         let objective = Some(planter.assert_program());
-        let (known, kernel) = (planter.incumbent(0, objective), &mut planter.kernel);
-        (kernel.settings.threads, kernel.settings.time_limit) = (1, Some(6 * PATIENCE));
-        kernel.first = Some(Kind::BranchAndCut);
-        let limits = Limits::new(&kernel.settings, &kernel.cancel, Instant::now());
-        let outcome = kernel.solve(&limits, &[], objective, &mut |_| {});
+        let (known, context) = (planter.incumbent(0, objective), &mut planter.context);
+        (context.settings.threads, context.settings.time_limit) = (1, Some(6 * PATIENCE));
+        context.first = Some(Kind::BranchAndCut);
+        let limits = Limits::new(&context.settings, &context.cancel, Instant::now());
+        let outcome = context.solve(&limits, &[], objective, &mut |_| {});
         assert_eq!(outcome.evidence, Evidence::Exact);
         assert!(is_right(&outcome, &known, false), "{outcome:?}");
         decided += u32::from(outcome.status == Status::Optimal);

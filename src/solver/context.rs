@@ -53,7 +53,7 @@ impl FloatWatch {
 pub(super) type Stuck = (Reduction, Option<Model>);
 
 #[derive(Default)]
-pub(crate) struct Kernel {
+pub(crate) struct Context {
     pub terms: Terms,
     pub settings: Settings,
     pub cancel: Cancel,
@@ -84,14 +84,14 @@ pub(crate) struct Kernel {
     has_searched: bool,
 }
 
-impl Kernel {
-    /// A kernel with the same settings and ledger, and no terms.
-    pub fn emptied(&self) -> Kernel {
-        Kernel {
+impl Context {
+    /// A context with the same settings and ledger, and no terms.
+    pub fn emptied(&self) -> Context {
+        Context {
             settings: self.settings.clone(),
             cancel: self.cancel.clone(),
             ledger: self.ledger.clone(),
-            ..Kernel::default()
+            ..Context::default()
         }
     }
 
@@ -119,27 +119,27 @@ impl Kernel {
         !self.theories.is_empty()
     }
 
-    /// A kernel with the same terms, theories and settings, and no assertions.
-    pub fn unconstrained(&self) -> Kernel {
-        Kernel {
+    /// A context with the same terms, theories and settings, and no assertions.
+    pub fn unconstrained(&self) -> Context {
+        Context {
             terms: self.terms.clone(),
             settings: self.settings.clone(),
             cancel: self.cancel.clone(),
             theories: self.theories.clone(),
-            ..Kernel::default()
+            ..Context::default()
         }
     }
 
-    /// Works with other assertions in place of the kernel's. The terms that the work adds stay.
+    /// Works with other assertions in place of the context's. The terms that the work adds stay.
     pub fn with_assertions<T>(
         &mut self,
         others: &[TermId],
-        work: impl FnOnce(&mut Kernel) -> T,
+        work: impl FnOnce(&mut Context) -> T,
     ) -> T {
         if others == self.assertions {
             return work(self);
         }
-        let mut other = Kernel {
+        let mut other = Context {
             terms: std::mem::take(&mut self.terms),
             start: self.start.take(),
             assertions: others.to_vec(),
