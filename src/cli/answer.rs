@@ -12,7 +12,7 @@ use crate::engines::Limits;
 use crate::format::Format;
 use crate::solver::context::Context;
 use crate::solver::objectives::{Objectives, Ranking, Report};
-use crate::solver::portfolio::Ledger;
+use crate::solver::portfolio::WorkerStats;
 use crate::solver::present::{self, Effort, Notation, Presenter, Shown, Style};
 use crate::solver::program::Problem;
 use crate::solver::{Status, duals};
@@ -23,8 +23,8 @@ use crate::term::{TermId, Terms};
 pub(super) struct Printer {
     pub style: Style,
     solution: Option<PathBuf>,
-    /// The workers' accounts, with `--stats`.
-    ledger: Option<Ledger>,
+    /// Present with `--stats`.
+    worker_stats: Option<WorkerStats>,
     /// When the script's last check ended; the time of an answer counts from here.
     pub since: Duration,
     /// When the search began, if it has.
@@ -48,7 +48,7 @@ impl Printer {
         Printer {
             style,
             solution,
-            ledger: options.stats.then(Ledger::default),
+            worker_stats: options.stats.then(WorkerStats::default),
             since: Duration::ZERO,
             started: None,
         }
@@ -97,7 +97,7 @@ impl Printer {
             Some(path) if has_searched => files::withdraw(path),
             _ => Ok(()),
         };
-        let effort = self.ledger.as_ref().map(Effort::of);
+        let effort = self.worker_stats.as_ref().map(Effort::of);
         let time = elapsed.saturating_sub(self.since);
         output::print(&(self.style.answer(report, shown, time, effort.as_ref()) + more));
         if let Some(effort) = effort {
@@ -190,9 +190,9 @@ impl Check<'_> {
         assumptions: &[TermId],
     ) -> (Report, Arc<Shown>) {
         let (watch, printer) = (self.watch, &mut self.printer);
-        context.ledger.clear();
-        if let Some(ledger) = &mut printer.ledger {
-            *ledger = context.ledger.clone();
+        context.worker_stats.clear();
+        if let Some(worker_stats) = &mut printer.worker_stats {
+            *worker_stats = context.worker_stats.clone();
         }
         printer.started = Some(watch.elapsed());
         printer.expect(watch, "no solution yet");

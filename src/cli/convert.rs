@@ -76,7 +76,7 @@ fn convert(source: &Source, sense: Sense, target: Format) -> Result<String, Fail
     } else {
         source.program(|read| sense.impose(read))?
     };
-    if program.has_float_data && !matches!(target, Format::Mps | Format::Lp) {
+    if program.has_float_data && !target.is_numeric() {
         output::warn(&format!(
             "{} takes long decimals literally; if they were rounded, the answer may change",
             target.name()

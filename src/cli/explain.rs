@@ -15,7 +15,7 @@ use crate::format::Format;
 use crate::num::Rational;
 use crate::solver::explain::{self, Explanation};
 use crate::solver::objectives::Report;
-use crate::solver::portfolio::Ledger;
+use crate::solver::portfolio::WorkerStats;
 use crate::solver::present::Effort;
 use crate::solver::{Status, floats};
 
@@ -41,15 +41,15 @@ pub(super) struct Arguments {
 #[derive(Clone)]
 struct Printer {
     json: bool,
-    /// The workers' accounts, with `--stats`.
-    ledger: Option<Ledger>,
+    /// Present with `--stats`.
+    worker_stats: Option<WorkerStats>,
     /// When the input had been read, if it has.
     read: Option<Duration>,
 }
 
 impl Printer {
     fn print(&self, explanation: &Explanation, elapsed: Duration) {
-        let effort = self.ledger.as_ref().map(Effort::of);
+        let effort = self.worker_stats.as_ref().map(Effort::of);
         output::print(&match self.json {
             true => explanation.json(elapsed, effort.as_ref()),
             false => explanation.text(),
@@ -95,7 +95,7 @@ pub(super) fn run(arguments: &Arguments, start: Instant) -> Result<(), Failure> 
     let (mut context, limits) = (watch.context(), watch.limits(None));
     let mut printer = Printer {
         json: options.json,
-        ledger: options.stats.then(|| context.ledger.clone()),
+        worker_stats: options.stats.then(|| context.worker_stats.clone()),
         read: None,
     };
     printer.stand_by(&watch, nothing());

@@ -43,11 +43,9 @@ pub(super) fn run(
     let (mut context, mut objectives) = (watch.context(), Objectives::default());
     let limits = search_limits(watch, arguments);
     // A `Problem` makes its own terms, if it needs any.
-    let is_numeric = matches!(source.format, Format::Mps | Format::Lp);
-    let extension = program.extension();
-    let is_matrix = is_numeric && extension.is_none();
+    let is_matrix = program.is_matrix(source.format);
     let is_problem = request.is_none() && is_matrix && arguments.solutions().is_none();
-    if let Some(what) = extension.filter(|_| arguments.duals) {
+    if let Some(what) = program.extension().filter(|_| arguments.duals) {
         return Err(Failure::inapplicable("--duals", what, "linear programs"));
     }
     let is_loaded = !is_problem || start.is_some();
@@ -68,7 +66,7 @@ pub(super) fn run(
     }
     let presenter = Columns::new(&context.terms, symbols.clone(), source.format);
     let has_float_data = program.has_float_data;
-    let is_literal = !is_numeric || arguments.is_literal(&watch.settings);
+    let is_literal = arguments.is_literal(&watch.settings, source.format);
     let tolerance = floats::tolerance(arguments.tolerance.as_ref(), is_literal, || has_float_data);
     let is_taken_literally = tolerance.is_zero() && has_float_data;
     let problem = Problem {

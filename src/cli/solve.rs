@@ -113,9 +113,9 @@ impl SolveArguments {
         self.options.json || self.solutions.is_some()
     }
 
-    /// Whether an option other than the tolerance has rounded numbers read literally.
-    pub fn is_literal(&self, settings: &Settings) -> bool {
-        settings.exact || self.proof.is_some()
+    /// Whether the format or an option other than the tolerance has numbers read literally.
+    pub fn is_literal(&self, settings: &Settings, format: Format) -> bool {
+        settings.exact || self.proof.is_some() || !format.is_numeric()
     }
 
     /// How many solutions are wanted, if that is said.
@@ -134,9 +134,11 @@ impl SolveArguments {
                 "SMT-LIB responses and model files",
                 "--json and the other formats",
             )),
-            _ if self.duals && !matches!(format, Format::Mps | Format::Lp) => Err(
-                Failure::inapplicable("--duals", format.name(), "MPS and LP"),
-            ),
+            _ if self.duals && !format.is_numeric() => Err(Failure::inapplicable(
+                "--duals",
+                format.name(),
+                "MPS and LP",
+            )),
             _ => Ok(()),
         }
     }
@@ -163,14 +165,8 @@ pub(super) fn run(arguments: &SolveArguments, start: Instant) -> Result<(), Fail
         Input::Commands(_) => Format::Smt2,
     };
     arguments.suit(format)?;
-    let is_literal =
-        arguments.is_literal(&watch.settings) || !matches!(format, Format::Mps | Format::Lp);
-    if is_literal
-        && arguments
-            .tolerance
-            .as_ref()
-            .is_some_and(Rational::is_positive)
-    {
+    let has_tolerance = (arguments.tolerance.as_ref()).is_some_and(Rational::is_positive);
+    if has_tolerance && arguments.is_literal(&watch.settings, format) {
         output::warn("--tolerance has no effect: it is for MPS and LP, without --exact or --proof");
     }
     let printer = arguments.printer(format);

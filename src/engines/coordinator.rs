@@ -120,6 +120,11 @@ pub struct Statistics {
 }
 
 impl Statistics {
+    pub(crate) fn describe(&self) -> String {
+        let (nodes, cuts, conflicts, pivots) = (self.nodes, self.cuts, self.conflicts, self.pivots);
+        format!("nodes {nodes}, cuts {cuts}, conflicts {conflicts}, pivots {pivots}")
+    }
+
     pub(crate) fn add(&mut self, more: Statistics) {
         self.nodes += more.nodes;
         self.cuts += more.cuts;
@@ -174,7 +179,7 @@ pub(crate) trait Coordinator: Sync {
     /// real ones exactly.
     fn repair(&self, program: &LinearProgram, point: &[f64]) -> Option<Vec<Rational>>;
 
-    /// Has SCIP look for a point of a program in this many nodes, if it may be used. The point is
+    /// Has SCIP look for a point of a program within a limit on `nodes`, if it may be used. The point is
     /// not checked.
     fn find_point(&self, _program: &LinearProgram, _nodes: u64) -> Option<Vec<f64>> {
         None
@@ -194,7 +199,7 @@ pub(crate) trait Coordinator: Sync {
     }
 
     /// Whether other workers may run the same engine.
-    fn has_twins(&self) -> bool {
+    fn has_copies(&self) -> bool {
         false
     }
 

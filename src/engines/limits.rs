@@ -23,7 +23,7 @@ impl Limits {
         }
     }
 
-    /// These limits, and at most so much time from now.
+    /// These limits, with a deadline that is at most `time` from now.
     pub fn within(&self, time: Duration) -> Limits {
         let end = Instant::now().checked_add(time);
         Limits {

@@ -2,7 +2,7 @@
 //!
 //! An engine is a folder here with a type that implements [`Search`]. No engine imports another:
 //! they meet only at the [`Coordinator`], and what two of them need lives in `lp`, `lower` or
-//! `theory`. To add one, name it in [`Kind`] and give it a share in `solver/portfolio/lineup.rs`.
+//! `theory`. To add one, name it in [`Kind`] and give it a row in `solver/portfolio/table.rs`.
 
 pub(crate) mod branch_and_cut;
 mod coordinator;

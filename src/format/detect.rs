@@ -38,6 +38,11 @@ impl Format {
         matches!(self, Format::Opb | Format::Wbo | Format::Cnf | Format::Wcnf)
     }
 
+    /// Whether it is MPS or LP, to which alone a tolerance, a sense and duals apply.
+    pub fn is_numeric(self) -> bool {
+        matches!(self, Format::Mps | Format::Lp)
+    }
+
     /// By the extension before those of compression, in any case.
     pub fn of_path(path: &Path) -> Option<Format> {
         let name = path.file_name()?.to_string_lossy().to_ascii_lowercase();

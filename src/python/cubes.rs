@@ -131,7 +131,7 @@ pub(super) struct Run {
 
 #[pymethods]
 impl Run {
-    /// The receipt, if it comes within so many seconds.
+    /// The receipt, if it comes before the timeout.
     fn wait(&self, py: Python, seconds: f64) -> Option<String> {
         let time = Duration::try_from_secs_f64(seconds).unwrap_or_default();
         py.detach(|| Some(write(&lock(&self.receipt).recv_timeout(time).ok()?)))

@@ -15,7 +15,7 @@ use super::store::Store;
 use super::term::Term;
 use super::{error, file_error};
 use crate::format::program::Program;
-use crate::format::smtlib::{self, Command};
+use crate::format::smtlib;
 use crate::format::{Format, Read, replace, text};
 use crate::num::Rational;
 use crate::solver::columns;
@@ -99,20 +99,11 @@ impl Document {
 
     fn of_script(text: &str) -> Read<Document> {
         let script = smtlib::Problem::read(text)?;
-        let (mut context, mut objectives) = (Context::default(), Objectives::default());
+        let (mut context, objectives) = (Context::default(), Objectives::of_script(&script));
+        script
+            .assertions()
+            .for_each(|(_, formula)| context.assert(formula));
         context.terms = script.terms;
-        for (_, command) in script.commands {
-            match command {
-                Command::Assert { formula, .. } => context.assert(formula),
-                Command::AssertSoft {
-                    formula,
-                    weight,
-                    id,
-                } => objectives.add_soft(formula, weight, id),
-                Command::Objective { term, maximize, .. } => objectives.add(term, maximize, ""),
-                _ => {}
-            }
-        }
         let document = Document {
             symbols: script.environment.visible(),
             priority: script.priority.map(|it| it.trim_matches('"').to_owned()),
@@ -123,15 +114,14 @@ impl Document {
 
     fn of_program(program: Program, format: Format, needs_terms: bool) -> Document {
         let (mut context, mut objectives) = (Context::default(), Objectives::default());
-        let is_numeric = matches!(format, Format::Mps | Format::Lp);
-        let is_matrix = is_numeric && program.extension().is_none();
+        let is_matrix = program.is_matrix(format);
         let symbols = match needs_terms || !is_matrix {
             true => columns::load(&program, &mut context, &mut objectives).symbols,
             false => columns::declare(&program, &mut context.terms),
         };
         let document = Document {
             symbols,
-            is_numeric,
+            is_numeric: format.is_numeric(),
             has_float_data: program.has_float_data,
             matrix: is_matrix.then(|| Arc::new(program)),
             ..Document::default()
@@ -198,7 +188,7 @@ pub(super) fn read(
         let format = Format::of_text(&text, named)
             .map_err(|it| error(format!("{name}:1:1: {}", it.replace("--format", "format="))))?;
         let fault = |it: crate::format::ReadError| error(it.describe(&name, &text));
-        if maximize.is_some() && !matches!(format, Format::Mps | Format::Lp) {
+        if maximize.is_some() && !format.is_numeric() {
             return Err(error(format!(
                 "maximize is for MPS and LP, not {}",
                 format.name()

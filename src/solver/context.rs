@@ -10,7 +10,7 @@ use super::gap::Gap;
 use super::instances::{self, ROUNDS};
 pub(crate) use super::outcome::Event;
 use super::outcome::{Observer, Outcome, Status};
-use super::portfolio::{self, Input, Ledger, SharedState};
+use super::portfolio::{self, Input, SharedState, WorkerStats};
 use crate::check::{self, Evaluator};
 use crate::engines::learning::Cdcl;
 use crate::engines::{Cancel, Goal, Kind, Limits, Settings, Tolerance};
@@ -59,7 +59,7 @@ pub(crate) struct Context {
     pub cancel: Cancel,
     /// The objectives given to `solve` are the negations of the user's, which the log shows.
     pub maximizing: bool,
-    pub ledger: Ledger,
+    pub worker_stats: WorkerStats,
     /// The variables that the user of an API has made, whether or not a formula has them.
     pub declared: BTreeSet<Symbol>,
     /// The first incumbent of each search that it is a model of, until a check has ended.
@@ -70,9 +70,9 @@ pub(crate) struct Context {
     /// [`Coordinator::debug_solution`]: crate::engines::Coordinator::debug_solution
     #[cfg(test)]
     pub debug_solution: Option<Arc<crate::engines::Incumbent>>,
-    /// The engine that starts, in place of the one that the settings choose.
+    /// The worker that starts, in place of the one that the table chooses.
     #[cfg(test)]
-    pub first: Option<Kind>,
+    pub(super) starter: Option<&'static portfolio::Configuration>,
     assertions: Vec<TermId>,
     theories: Vec<Attached>,
     /// For each open scope, how many assertions and theories came before it.
@@ -85,12 +85,12 @@ pub(crate) struct Context {
 }
 
 impl Context {
-    /// A context with the same settings and ledger, and no terms.
+    /// A context with the same settings and statistics, and no terms.
     pub fn emptied(&self) -> Context {
         Context {
             settings: self.settings.clone(),
             cancel: self.cancel.clone(),
-            ledger: self.ledger.clone(),
+            worker_stats: self.worker_stats.clone(),
             ..Context::default()
         }
     }
@@ -329,10 +329,10 @@ impl Context {
             settings: &self.settings,
             is_zero_one: Default::default(),
             is_first: !std::mem::replace(&mut self.has_searched, true),
-            ledger: &self.ledger,
+            worker_stats: &self.worker_stats,
             part: None,
             #[cfg(test)]
-            first: self.first,
+            starter: self.starter,
             #[cfg(test)]
             debug_solution: self.debug_solution.clone().filter(|_| !reduction.changed()),
         };

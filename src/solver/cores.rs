@@ -9,9 +9,7 @@ use super::context::Context;
 use super::{Outcome, Status};
 use crate::engines::Limits;
 use crate::term::TermId;
-
-/// A member whose search ran out of time is tried again at the end, with this many times as much.
-const PATIENCE_GROWTH: u32 = 4;
+use crate::tuning;
 
 /// A part of `core` that still cannot hold together with the assertions and `fixed`. No member can
 /// be left out of it, unless a limit was reached or a search gave up.
@@ -28,11 +26,11 @@ pub(crate) fn shrink(
 }
 
 /// The same for any way to search for a model of some members, with why the result may not be
-/// irreducible. The last members are the first to go, and a search has `patience` at first.
+/// irreducible. The last members are the first to go, and each search first has `budget`.
 pub(super) fn reduce(
     mut core: Vec<TermId>,
     limits: &Limits,
-    mut patience: Duration,
+    mut budget: Duration,
     search: &mut dyn FnMut(&[TermId], &Limits) -> Outcome,
 ) -> (Vec<TermId>, Option<String>) {
     let (mut needed, mut postponed, mut doubt) = (Vec::new(), Vec::new(), None);
@@ -46,7 +44,7 @@ pub(super) fn reduce(
         let rest = core.len() - block;
         // One hard search must not use up the time of all the others.
         let half = limits.remaining().map_or(Duration::MAX, |left| left / 2);
-        let own = limits.within(patience.min(half));
+        let own = limits.within(budget.min(half));
         let outcome = search(&[&needed, &postponed, &core[..rest]].concat(), &own);
         match outcome.status {
             Status::Unsat => {
@@ -65,7 +63,7 @@ pub(super) fn reduce(
         }
         if core.is_empty() {
             core.append(&mut postponed);
-            patience = patience.saturating_mul(PATIENCE_GROWTH);
+            budget = budget.saturating_mul(tuning::solver().core_time_growth);
         }
     }
     ([core, postponed, needed].concat(), doubt)

@@ -14,18 +14,14 @@ use crate::check::Evaluator;
 use crate::engines::{Engine, Incumbent, Limits, Statistics};
 use crate::lower::extend::{Learned, Obligation, Reduction, Sentence};
 use crate::term::{Model, Sort, TermId, Value};
+use crate::tuning;
 
-/// How often a search may learn instances, and by what that is divided for a quantifier inside one.
+/// The most rounds of instantiation in one search.
 pub(super) const ROUNDS: usize = 64;
-const NESTED: usize = 8;
-/// After so many rounds, instances are also made at the terms of instances.
-const SHALLOW_ROUNDS: usize = 6;
-/// No round follows one whose instances are this many formulas.
-const MOST_LEMMAS: usize = 10_000;
-/// How many instances at the problem's own terms an axiom gets from one extension.
-const AT_POINTS: usize = 4;
-/// The rounds may take this long, or this many times as long as the first search.
-const PATIENCE: (Duration, u32) = (Duration::from_secs(2), 20);
+/// The rounds may always take this long.
+const LEAST_TIME: Duration = Duration::from_secs(2);
+/// They may also take the time of the first search, multiplied by this.
+const TIME_FACTOR: u32 = 20;
 
 /// The oldest of the problem's terms with each value of a sort.
 type Points = BTreeMap<Sort, BTreeMap<Value, TermId>>;
@@ -33,7 +29,7 @@ type Points = BTreeMap<Sort, BTreeMap<Value, TermId>>;
 struct Rounds<'a> {
     context: &'a mut Context,
     /// The end of the last round, and of the searches that only help.
-    patience: Limits,
+    deadline: Limits,
     /// The rounds of a search for a counterexample.
     nested: usize,
     /// No model is known in which the quantified sorts have fewer elements.
@@ -59,21 +55,21 @@ pub(super) fn solve(
     let start = context.start.clone();
     let mut own = Rounds {
         context,
-        patience: limits.within(PATIENCE.0.max(began.elapsed() * PATIENCE.1)),
-        nested: rounds / NESTED,
+        deadline: limits.within(LEAST_TIME.max(began.elapsed() * TIME_FACTOR)),
+        nested: rounds / tuning::solver().nested_rounds_divisor,
         size: 1,
         finite: Learned::default(),
         statistics: Statistics::default(),
     };
     for round in 0..rounds {
-        let Some((reduction, model)) = stuck.filter(|_| own.patience.reached().is_none()) else {
+        let Some((reduction, model)) = stuck.filter(|_| own.deadline.reached().is_none()) else {
             break;
         };
         let mut is_worthwhile = model.is_some_and(|model| own.learn(&reduction, &model));
-        if !is_worthwhile || round >= SHALLOW_ROUNDS {
+        if !is_worthwhile || round >= tuning::solver().shallow_rounds {
             is_worthwhile |= own.context.extender.learned.deepen();
         }
-        is_worthwhile &= reduction.lemmas.len() < MOST_LEMMAS;
+        is_worthwhile &= reduction.lemmas.len() < tuning::solver().most_instances;
         let mut best = outcome.incumbent.clone();
         if best.is_none() {
             let sorts = reduction.quantified_sorts(&own.context.terms);
@@ -117,7 +113,7 @@ impl Rounds<'_> {
             self.context.extender.learned.sizes = sorts.iter().map(|it| (*it, self.size)).collect();
             let (outcome, stuck) =
                 self.context
-                    .search(&self.patience, assumptions, None, &mut |_| {});
+                    .search(&self.deadline, assumptions, None, &mut |_| {});
             self.statistics.add(outcome.statistics);
             found = outcome.incumbent;
             match stuck {
@@ -202,7 +198,7 @@ impl Rounds<'_> {
         helper.assert(limits);
         helper.assert(sentence.terms.not(holds));
         let mut found = Vec::new();
-        while found.len() <= AT_POINTS {
+        while found.len() <= tuning::solver().instances_at_terms {
             let assumed = if found.is_empty() {
                 &[]
             } else {
@@ -211,7 +207,7 @@ impl Rounds<'_> {
             helper.terms = std::mem::take(&mut sentence.terms);
             let outcome = solve(
                 &mut helper,
-                &self.patience,
+                &self.deadline,
                 assumed,
                 None,
                 &mut |_| {},

@@ -14,11 +14,7 @@ use super::model::Model;
 use super::relax::{Refutation, Relaxations};
 use super::requirement::{Requirement, restrict};
 use super::search;
-use super::solve::FEW_UNITS;
-
-/// The time of a search of a part before its relaxations are tried, and the least time after them.
-const QUICK_TRY: Duration = Duration::from_millis(20);
-const SHORTEST_TRY: Duration = Duration::from_millis(250);
+use crate::tuning;
 
 /// The conflict behind a shortage that the model has.
 pub(super) fn of_shortage(
@@ -51,19 +47,27 @@ pub(super) fn by_search(
     taken: Duration,
     limits: &Limits,
 ) -> Conflict {
-    let patience = SHORTEST_TRY.max(taken * 2);
+    let budget = Duration::from_secs_f64(tuning::solver().conflict_least_seconds).max(taken * 2);
     let (start, sentence) = refutation.map(|it| (it.requirements, it.sentence)).unzip();
     let (kept, complete) = shrink(model, start, limits, |part| {
         if counting::find(part).is_some() {
             return Some(true);
         }
-        let mut is_feasible = search::is_feasible(part, &limits.within(QUICK_TRY));
+        let mut is_feasible = search::is_feasible(
+            part,
+            &limits.within(Duration::from_secs_f64(
+                tuning::solver().conflict_quick_seconds,
+            )),
+        );
         if is_feasible.is_none() {
             let mut relaxations = Relaxations::new(part, None, limits);
-            if relaxations.refute(FEW_UNITS, patience, limits).is_some() {
+            if relaxations
+                .refute(tuning::solver().relaxation_jobs, budget, limits)
+                .is_some()
+            {
                 return Some(true);
             }
-            is_feasible = search::is_feasible(part, &limits.within(patience));
+            is_feasible = search::is_feasible(part, &limits.within(budget));
         }
         is_feasible.map(|it| !it)
     });

@@ -6,9 +6,7 @@ use fixedbitset::FixedBitSet;
 
 use super::encode::{Demands, Exclusions, Units};
 use super::model::Model;
-
-/// Large needs are counted up to so many for each cabinet.
-const MOST_LARGE: usize = 8;
+use crate::tuning;
 
 /// What a cabinet has: its slots, or a resource.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -179,25 +177,28 @@ impl<'m> Count<'m> {
             .map(|unit| self.need(unit, supply))
             .collect();
         needs.sort_unstable_by_key(|&need| Reverse(need));
-        (1..=needs.len().min(MOST_LARGE * rooms.len() + 1)).find_map(|count| {
-            // A cabinet takes the most of the largest needs if it takes the smallest of them.
-            let sum = |sum: &mut u64, need: &u64| {
-                *sum += need;
-                Some(*sum)
-            };
-            let sums: Vec<u64> = needs[..count].iter().rev().scan(0, sum).collect();
-            let fit: usize = rooms
-                .iter()
-                .map(|room| sums.partition_point(|sum| sum <= room))
-                .sum();
-            (fit < count).then(|| {
-                let least = self.amount(needs[count - 1], supply);
-                format!(
-                    "the cabinets have room for {fit} of the jobs that need {least} or more, \
+        (1..=needs
+            .len()
+            .min(tuning::solver().counted_needs * rooms.len() + 1))
+            .find_map(|count| {
+                // A cabinet takes the most of the largest needs if it takes the smallest of them.
+                let sum = |sum: &mut u64, need: &u64| {
+                    *sum += need;
+                    Some(*sum)
+                };
+                let sums: Vec<u64> = needs[..count].iter().rev().scan(0, sum).collect();
+                let fit: usize = rooms
+                    .iter()
+                    .map(|room| sums.partition_point(|sum| sum <= room))
+                    .sum();
+                (fit < count).then(|| {
+                    let least = self.amount(needs[count - 1], supply);
+                    format!(
+                        "the cabinets have room for {fit} of the jobs that need {least} or more, \
                      and there are {count}"
-                )
+                    )
+                })
             })
-        })
     }
 
     fn crowd(&self) -> Option<String> {

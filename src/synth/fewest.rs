@@ -10,23 +10,22 @@ use super::encode::{Demands, Units, encode};
 use super::limits::Limits;
 use super::model::{Job, Model};
 use super::relax::Relaxations;
-use super::search::{FIRST_STEPS, search};
-use super::solve::{FEW_UNITS, FIRST_LOOK};
+use super::search::search;
 use crate::Status;
-
-/// The first turn of the search on chosen cabinets. The search on all gets a part of that, and each
-/// turn without success makes the next twice as long.
-const FIRST_TURN: Duration = Duration::from_secs(4);
-const FULL_SEARCH_PARTS: u32 = 4;
-/// How much chance may add to the room that a choice of cabinets leaves, after the first choice.
-const NOISE: f64 = 0.02;
+use crate::tuning;
 
 /// By sums, and then by relaxations for as long as they refute.
 pub(super) fn bound(model: &Model, limits: &Limits) -> usize {
     let mut bound = encode(model, &|| limits.stopped()).map_or(0, |it| it.1.fewest);
-    let limits = &limits.within(FIRST_LOOK);
+    let limits = &limits.within(Duration::from_secs_f64(
+        tuning::solver().relaxations_seconds,
+    ));
     let is_short = |count| {
-        Relaxations::new(model, Some(count), limits).refute(FEW_UNITS, FIRST_LOOK / 4, limits)
+        Relaxations::new(model, Some(count), limits).refute(
+            tuning::solver().relaxation_jobs,
+            Duration::from_secs_f64(tuning::solver().relaxations_seconds) / 4,
+            limits,
+        )
     };
     while (1..model.cabinets.len()).contains(&bound) && is_short(bound).is_some() {
         bound += 1;
@@ -86,12 +85,19 @@ pub(super) fn improve(
     limits: &Limits,
     news: News,
 ) -> Synthesis {
-    let (mut turn, mut random) = (FIRST_TURN, Rng::with_seed(limits.settings().seed));
+    let (mut turn, mut random) = (
+        Duration::from_secs_f64(tuning::solver().fewer_cabinets_seconds),
+        Rng::with_seed(limits.settings().seed),
+    );
     while let Some(best) = known
         .cabinets_used(model)
         .filter(|_| known.status == Status::Sat && !limits.stopped())
     {
-        let noise = if turn == FIRST_TURN { 0.0 } else { NOISE };
+        let noise = if turn == Duration::from_secs_f64(tuning::solver().fewer_cabinets_seconds) {
+            0.0
+        } else {
+            tuning::solver().cabinet_noise
+        };
         let start = Synthesis::new(Status::Unknown);
         let open = choose(model, best - 1, noise, &mut random);
         let found = open.map(|open| {
@@ -99,7 +105,7 @@ pub(super) fn improve(
                 &confined(model, &open),
                 start,
                 &limits.within(turn),
-                FIRST_STEPS,
+                tuning::solver().scheduler_steps,
                 &|_| (),
             )
         });
@@ -114,8 +120,14 @@ pub(super) fn improve(
             news(&known);
             continue;
         }
-        let within = limits.within(turn / FULL_SEARCH_PARTS);
-        known = search(model, known, &within, FIRST_STEPS, news);
+        let within = limits.within(turn / tuning::solver().all_cabinets_divisor);
+        known = search(
+            model,
+            known,
+            &within,
+            tuning::solver().scheduler_steps,
+            news,
+        );
         if !within.stopped() {
             break;
         }

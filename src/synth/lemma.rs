@@ -10,7 +10,7 @@ use super::encode::{Layout, Program};
 
 #[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub(crate) struct Lemma {
-    /// The jobs have no schedule on so many slots.
+    /// The jobs have no schedule on a cabinet with this number of slots.
     pub(super) slots: u64,
     pub(super) jobs: Vec<usize>,
 }

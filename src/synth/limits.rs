@@ -1,8 +1,8 @@
-//! What the searches of one synthesis share: their settings, one deadline and one ledger.
+//! What the searches of one synthesis share: their settings, one deadline and the statistics.
 
 use std::time::{Duration, Instant};
 
-use crate::solver::portfolio::Ledger;
+use crate::solver::portfolio::WorkerStats;
 use crate::{Cancel, Settings, Solver, engines};
 
 #[derive(Clone)]
@@ -11,7 +11,7 @@ pub(crate) struct Limits {
     cancel: Cancel,
     time: engines::Limits,
     /// Where every search books its work.
-    pub ledger: Ledger,
+    pub worker_stats: WorkerStats,
 }
 
 impl Limits {
@@ -26,7 +26,7 @@ impl Limits {
             time: engines::Limits::new(&timing, &cancel, Instant::now()),
             settings,
             cancel,
-            ledger: Ledger::default(),
+            worker_stats: WorkerStats::default(),
         }
     }
 
@@ -49,7 +49,7 @@ impl Limits {
     /// A solver that is cancelled with the synthesis.
     pub(super) fn solver(&self) -> Solver {
         let solver = Solver::new().cancelled_by(self.cancel.clone());
-        solver.booking_in(self.ledger.clone())
+        solver.booking_in(self.worker_stats.clone())
     }
 
     /// The settings for a search that starts now.

@@ -3,7 +3,7 @@
 //! The scheduler starts with few steps for each cabinet. If a search ends without a verdict because
 //! of that, it is repeated with more steps and with the proved lemmas alone.
 
-use std::sync::{Arc, Mutex, PoisonError};
+use std::sync::{Arc, Mutex};
 
 use super::answer::{News, Synthesis};
 use super::encode::{Layout, Program, Variable, encode};
@@ -11,13 +11,10 @@ use super::limits::Limits;
 use super::model::{Architecture, Model};
 use super::theory::Schedulability;
 use super::verify;
+use crate::solver::portfolio::lock;
+use crate::tuning;
 use crate::{Bool, Error, Int, Settings, Solver, Status};
 
-/// The scheduler's first budget, a few milliseconds' worth.
-pub(super) const FIRST_STEPS: u64 = 200_000;
-/// By how much the budget grows. All earlier rounds together then get a fifteenth of the last
-/// one's.
-const GROWTH: u64 = 16;
 /// Making a variable is too cheap to be worth reading the clock each time.
 const VARIABLES_PER_POLL: usize = 1024;
 
@@ -27,7 +24,16 @@ pub(super) fn is_feasible(model: &Model, limits: &Limits) -> Option<bool> {
     let decided = |status| (status != Status::Unknown).then_some(status != Status::Unsat);
     if model.jobs.iter().any(|job| job.cost > 0) {
         let start = Synthesis::new(Status::Unknown);
-        return decided(search(model, start, limits, FIRST_STEPS, &|_| ()).status);
+        return decided(
+            search(
+                model,
+                start,
+                limits,
+                tuning::solver().scheduler_steps,
+                &|_| (),
+            )
+            .status,
+        );
     }
     let (_, program) = encode(model, &|| limits.stopped())?;
     let solver = limits.solver();
@@ -40,7 +46,7 @@ pub(super) fn is_feasible(model: &Model, limits: &Limits) -> Option<bool> {
     decided(solver.query().solve().ok()?.status)
 }
 
-/// Adds to what is `known`, with a first budget of so many `steps` for the scheduler.
+/// Adds to what is `known`, with `steps` as the scheduler's first budget.
 pub(super) fn search(
     model: &Model,
     mut known: Synthesis,
@@ -89,7 +95,7 @@ pub(super) fn search(
             known.reason = result.err().or(known.reason);
             return known;
         }
-        steps = steps.saturating_mul(GROWTH);
+        steps = steps.saturating_mul(tuning::solver().scheduler_growth);
     }
 }
 
@@ -119,7 +125,7 @@ impl Round<'_> {
             .set_settings(self.limits.settings())
             .map_err(failure)?;
         let mut query = solver.query().on_incumbent(|found| {
-            let (known, fault) = &mut *shared.lock().unwrap_or_else(PoisonError::into_inner);
+            let (known, fault) = &mut *lock(&shared);
             let placed = found.values(places.iter().copied()).map_err(failure);
             if let Err(error) = placed.and_then(|placed| self.accept(placed, known)) {
                 *fault = Err(format!("internal error: {error}"));
@@ -129,10 +135,7 @@ impl Round<'_> {
             query = query.minimize(sum(&solver, open.iter().map(|&open| (variables[open], 1))));
         }
         let answer = query.solve().map_err(failure)?;
-        let (found, fault) = shared
-            .lock()
-            .unwrap_or_else(PoisonError::into_inner)
-            .clone();
+        let (found, fault) = lock(&shared).clone();
         *known = found;
         fault?;
         let bound = answer

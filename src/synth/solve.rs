@@ -6,19 +6,10 @@ use super::answer::{Conflict, News, Synthesis};
 use super::limits::Limits;
 use super::model::Model;
 use super::relax::{Refutation, Relaxations};
-use super::search::{FIRST_STEPS, search};
+use super::search::search;
 use super::{conflict, counting, fewest};
 use crate::Status;
-
-/// The small parts that are tried before the search, by their units for each cabinet, and for how
-/// long.
-pub(super) const FEW_UNITS: usize = 4;
-pub(super) const FIRST_LOOK: Duration = Duration::from_millis(500);
-/// The first turn of the search while parts are open. Those then get half as long, and each later
-/// turn is so many times longer.
-const FIRST_TURN: Duration = Duration::from_secs(3);
-const FIRST_MINIMIZING_TURN: Duration = Duration::from_secs(1);
-const TURN_GROWTH: u32 = 4;
+use crate::tuning;
 
 /// Finds an architecture, or a conflict, on whose shrinking it spends at most `conflict_time`.
 pub(crate) fn synthesize(
@@ -55,9 +46,13 @@ pub(crate) fn synthesize(
 /// Gives turns to the relaxations and to the search.
 fn decide(model: &Model, limits: &Limits, news: News) -> Result<Synthesis, Refutation> {
     let mut relaxations = Relaxations::new(model, None, limits);
-    let (mut units, mut look, mut turn) = (FEW_UNITS, FIRST_LOOK, FIRST_TURN);
+    let (mut units, mut look, mut turn) = (
+        tuning::solver().relaxation_jobs,
+        Duration::from_secs_f64(tuning::solver().relaxations_seconds),
+        Duration::from_secs_f64(tuning::solver().search_seconds),
+    );
     if model.minimize {
-        turn = FIRST_MINIMIZING_TURN;
+        turn = Duration::from_secs_f64(tuning::solver().minimizing_seconds);
     }
     let mut known = Synthesis::new(Status::Unknown);
     known.bound = model.minimize.then(|| fewest::bound(model, limits));
@@ -72,12 +67,22 @@ fn decide(model: &Model, limits: &Limits, news: News) -> Result<Synthesis, Refut
         } else {
             limits.within(turn)
         };
-        known = search(model, known, &within, FIRST_STEPS, news);
+        known = search(
+            model,
+            known,
+            &within,
+            tuning::solver().scheduler_steps,
+            news,
+        );
         if known.architecture.is_some() && known.reason.is_some() && within.stopped() {
             return Ok(fewest::improve(model, known, limits, news));
         } else if known.reason.is_none() || limits.stopped() || !within.stopped() {
             return Ok(known);
         }
-        (units, look, turn) = (usize::MAX, turn / 2, turn.saturating_mul(TURN_GROWTH));
+        (units, look, turn) = (
+            usize::MAX,
+            turn / 2,
+            turn.saturating_mul(tuning::solver().search_growth),
+        );
     }
 }

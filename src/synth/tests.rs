@@ -8,7 +8,7 @@ use super::model::{
 };
 use super::relax::Relaxations;
 use super::requirement::restrict;
-use super::search::{FIRST_STEPS, search};
+use super::search::search;
 use super::theory::{Finding, examine};
 use super::verify::placement_violations;
 use super::{
@@ -185,7 +185,7 @@ fn agree_with_brute_force(engine: Engine, rounds: u32) {
                     &model,
                     Synthesis::new(Status::Unknown),
                     &limits(engine),
-                    FIRST_STEPS,
+                    crate::tuning::solver().scheduler_steps,
                     &|_| ()
                 )
                 .status,
@@ -404,7 +404,7 @@ fn the_solver_refutes_the_flaws_without_counting() {
                 &model,
                 Synthesis::new(Status::Unknown),
                 &limits(Engine::Auto),
-                FIRST_STEPS,
+                crate::tuning::solver().scheduler_steps,
                 &|_| ()
             )
             .status,
@@ -552,11 +552,23 @@ fn one_cabinet_after_another_is_closed_until_the_bound_is_met() {
         minimize: false,
         ..model.clone()
     };
-    let mut known = search(&spread, start.clone(), &limits, FIRST_STEPS, &|_| ());
+    let mut known = search(
+        &spread,
+        start.clone(),
+        &limits,
+        crate::tuning::solver().scheduler_steps,
+        &|_| (),
+    );
     known.bound = Some(fewest::bound(&model, &limits));
     let first = known.cabinets_used(&model);
     let best = fewest::improve(&model, known, &limits, &|_| ());
-    let direct = search(&model, start, &limits, FIRST_STEPS, &|_| ());
+    let direct = search(
+        &model,
+        start,
+        &limits,
+        crate::tuning::solver().scheduler_steps,
+        &|_| (),
+    );
     assert_eq!(
         (best.status, best.cabinets_used(&model)),
         (Status::Optimal, direct.bound)

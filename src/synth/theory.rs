@@ -5,7 +5,7 @@
 //! `optimal`.
 
 use std::collections::BTreeSet;
-use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
+use std::sync::{Arc, Mutex, MutexGuard};
 
 use rustc_hash::FxHashMap;
 
@@ -13,10 +13,9 @@ use super::encode::Layout;
 use super::lemma::Lemma;
 use super::limits::Limits;
 use super::schedule::{self, Budget, Schedule, Task};
+use crate::solver::portfolio::lock;
+use crate::tuning;
 use crate::{Bound, Constraint, Gauge, Judgement, Lemmas, Rational, Relation, Theory};
-
-/// How many findings a clone remembers before it forgets them all.
-const REMEMBERED: usize = 1 << 16;
 
 /// What all clones of the theory have found out.
 #[derive(Default)]
@@ -72,7 +71,7 @@ fn task(layout: &Layout, job: usize, slots: u64) -> Task {
     }
 }
 
-/// Schedules jobs on so many slots, or explains why they have no schedule.
+/// Schedules jobs on a cabinet with `slots` slots, or explains why they have no schedule.
 pub(super) fn examine(
     layout: &Layout,
     jobs: &[usize],
@@ -113,11 +112,11 @@ impl Schedulability {
     }
 
     pub(super) fn notes(&self) -> MutexGuard<'_, Notes> {
-        self.notes.lock().unwrap_or_else(PoisonError::into_inner)
+        lock(&self.notes)
     }
 
     fn finding(&mut self, cabinet: usize, jobs: &[usize]) -> Finding {
-        if self.findings.len() >= REMEMBERED {
+        if self.findings.len() >= tuning::solver().scheduler_cache {
             self.findings.clear();
         }
         let slots = self.layout.slots[cabinet];

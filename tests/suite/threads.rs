@@ -1,4 +1,4 @@
-//! More threads than the lineup takes: twins, shared clauses, cubes and shedding.
+//! More threads than the leading workers take: copies, shared clauses, cubes and shedding.
 
 use crate::command::{hard_problem, imt_with_input};
 
@@ -35,8 +35,8 @@ fn script(variables: i32, clauses: &[[i32; 3]], has_function: bool) -> String {
 }
 
 #[test]
-fn twins_that_trade_clauses_give_the_answer_of_one_thread() {
-    let mut twins = 0;
+fn copies_that_trade_clauses_give_the_answer_of_one_thread() {
+    let mut copies = 0;
     for seed in 0..8 {
         let text = script(170, &clauses(170, seed % 4 < 2, seed), seed % 2 == 0);
         let [alone, together] = ["--threads=1", "--threads=5"].map(|threads| {
@@ -47,13 +47,13 @@ fn twins_that_trade_clauses_give_the_answer_of_one_thread() {
         for field in ["status", "objective"] {
             assert_eq!(alone[field], together[field], "with the seed {seed}");
         }
-        twins += together["workers"].to_string().matches('#').count();
+        copies += together["workers"].to_string().matches('#').count();
     }
-    assert!(twins > 0, "no search lasted until twins joined it");
+    assert!(copies > 0, "no search lasted until copies joined it");
 }
 
 #[test]
-fn a_search_that_lasts_gets_twins_and_then_cubes() {
+fn a_search_that_lasts_gets_copies_and_then_cubes() {
     let workers = |option| {
         let options = [
             "--threads=9",

@@ -11,7 +11,7 @@ use crate::solver::present::smtlib_objectives;
 use crate::solver::{Status, cores};
 use crate::term::{Model, Sort, TermId};
 
-/// Making a core small may take this many times as long as the check.
+/// The most time for making a core small, as a multiple of the check's.
 const SHRINKING_FACTOR: u32 = 10;
 /// It may take this long in any case.
 const SHRINKING_MINIMUM: Duration = Duration::from_secs(2);

@@ -13,7 +13,7 @@ use crate::cli::input::read_text;
 use crate::cli::options::{Options, seconds};
 use crate::cli::output;
 use crate::cli::watch::Watch;
-use crate::solver::portfolio::Ledger;
+use crate::solver::portfolio::WorkerStats;
 use crate::solver::present::Effort;
 use crate::synth::{Encoding, Export, Limits, Model, Synthesis, json, page, synthesize, table};
 use crate::{Settings, Status};
@@ -90,7 +90,7 @@ pub(in crate::cli) fn synth(arguments: &SynthArguments, start: Instant) -> Resul
         ..watch.settings.clone()
     };
     let mut limits = Limits::new(settings, watch.cancel.clone());
-    limits.ledger = publisher.ledger.clone();
+    limits.worker_stats = publisher.worker_stats.clone();
     let mut synthesis = synthesize(model, &limits, arguments.conflict_time, &news);
     watch.explain(&mut synthesis.reason);
     watch.publish(|| publisher.publish(&synthesis, watch.elapsed()));
@@ -102,7 +102,7 @@ struct Publisher {
     model: Model,
     /// When the model had been read, if it has.
     read: Option<Duration>,
-    ledger: Ledger,
+    worker_stats: WorkerStats,
 }
 
 impl Publisher {
@@ -111,7 +111,7 @@ impl Publisher {
             arguments,
             model,
             read,
-            ledger: Ledger::default(),
+            worker_stats: WorkerStats::default(),
         })
     }
 
@@ -139,7 +139,10 @@ impl Publisher {
                 saved.push(write_export(&program, *encoding, path));
             }
         }
-        let effort = arguments.options.stats.then(|| Effort::of(&self.ledger));
+        let effort = arguments
+            .options
+            .stats
+            .then(|| Effort::of(&self.worker_stats));
         output::print(&if arguments.options.json {
             json(model, synthesis, elapsed, effort.as_ref())
         } else {

@@ -4,7 +4,7 @@ use crate::format::program::{Column, Draft, Guard, Kind, Literal, Objective, Pro
 use crate::format::{Read, ReadError, quote};
 use crate::num::Rational;
 
-/// A file may number so many variables more than it has bytes. Each gets a value in the answer.
+/// By how much a file's variables may outnumber its bytes. Each gets a value in the answer.
 const SPARE_VARIABLES: usize = 1 << 22;
 
 #[derive(Default)]

@@ -191,6 +191,11 @@ impl Program {
         }
     }
 
+    /// Whether a program from this format can be solved as a matrix, without terms.
+    pub fn is_matrix(&self, format: super::Format) -> bool {
+        format.is_numeric() && self.extension().is_none()
+    }
+
     /// Names, in the plural, what it has that only terms express, and not a matrix with one
     /// objective.
     pub fn extension(&self) -> Option<&'static str> {

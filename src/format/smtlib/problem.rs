@@ -6,7 +6,7 @@ use super::names::Environment;
 use super::reader::Reader;
 use crate::format::program::{Extractor, Program};
 use crate::format::{Read, ReadError};
-use crate::term::Terms;
+use crate::term::{TermId, Terms};
 
 #[derive(Default)]
 pub(crate) struct Problem<'t> {
@@ -76,6 +76,16 @@ impl<'t> Problem<'t> {
                 Some(_) => {}
             }
         }
+    }
+
+    /// The formula of each assertion, after its place.
+    pub fn assertions(&self) -> impl Iterator<Item = (usize, TermId)> {
+        self.commands
+            .iter()
+            .filter_map(|(offset, command)| match command {
+                Command::Assert { formula, .. } => Some((*offset, *formula)),
+                _ => None,
+            })
     }
 
     /// The problem as rows and columns. An error's message names what they cannot express.

@@ -7,7 +7,7 @@ use super::sorts::{Bool, IntoTerm, Numeric};
 use super::store::{State, Store};
 use crate::engines::{Cancel, Settings};
 use crate::solver::context::Context;
-use crate::solver::portfolio::Ledger;
+use crate::solver::portfolio::WorkerStats;
 use crate::term::TermId;
 use crate::theory::{Attached, Theory};
 
@@ -77,9 +77,9 @@ impl Solver {
         self
     }
 
-    /// Books each worker's work in `ledger`, which another thread can read during a search.
-    pub(crate) fn booking_in(self, ledger: Ledger) -> Solver {
-        let _ = self.change(&[], |context, _| context.ledger = ledger);
+    /// Books each worker's work in `worker_stats`, which another thread can read during a search.
+    pub(crate) fn booking_in(self, worker_stats: WorkerStats) -> Solver {
+        let _ = self.change(&[], |context, _| context.worker_stats = worker_stats);
         self
     }
 

@@ -3,7 +3,7 @@
 
 use std::fs::File;
 use std::io;
-use std::sync::{Mutex, OnceLock, PoisonError};
+use std::sync::{Mutex, OnceLock};
 use std::time::{Duration, Instant};
 
 use super::Uncertified;
@@ -12,10 +12,8 @@ use crate::engines::learning::zero_one;
 use crate::engines::{Engine, Kind, Settings};
 use crate::num::Rational;
 use crate::proof::veripb::{Log, Statement, Translator};
-use crate::solver::portfolio::{SLICE, STACK_BYTES, Turns};
-
-/// The share of the search that is unlike the one that found the answer.
-const SECOND_SHARE: f64 = 0.25;
+use crate::solver::portfolio::{SLICE, STACK_BYTES, Turns, lock};
+use crate::tuning;
 
 /// The best solution, the certificate, and who wrote it.
 pub type Proof = (Option<Vec<Rational>>, File, Kind);
@@ -62,19 +60,18 @@ impl Race<'_> {
             _ if is_learned => &[Kind::Cdcl, Kind::ExactMip],
             _ => &[Kind::ExactMip, Kind::Cdcl],
         };
-        let (turns, won, failure) = (&Turns::new(), OnceLock::new(), OnceLock::new());
-        turns.admit(
-            kinds[1..].iter().map(|_| (SECOND_SHARE, 0.0)),
-            self.settings.threads.max(1),
-        );
+        let turns = &Turns::new(self.settings.threads);
+        let (won, failure) = (OnceLock::new(), OnceLock::new());
+        let shares = [1.0, tuning::solver().second_certificate_share];
+        turns.admit(kinds[1..].iter().map(|_| Some(2 * SLICE)));
         let work = |place: usize| {
             let (own, began) = (std::thread::current().id(), Mutex::new(Instant::now()));
             let is_over = || {
                 if std::thread::current().id() == own {
-                    let mut began = began.lock().unwrap_or_else(PoisonError::into_inner);
+                    let mut began = lock(&began);
                     let used = began.elapsed().as_micros() as u64;
                     if used >= SLICE {
-                        turns.pass(place, used);
+                        turns.pass(place, used, shares[place]);
                         *began = Instant::now();
                     }
                 }
@@ -94,7 +91,7 @@ impl Race<'_> {
                     let (thread, work) =
                         (std::thread::Builder::new().stack_size(STACK_BYTES), &work);
                     if let Err(error) =
-                        thread.spawn_scoped(scope, crate::tuning::inherited(move || work(place)))
+                        thread.spawn_scoped(scope, tuning::inherited(move || work(place)))
                     {
                         _ = failure.set(error.into());
                         turns.leave(place);

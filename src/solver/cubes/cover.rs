@@ -10,24 +10,8 @@ use crate::check;
 use crate::engines::{Coordinator, Evidence, Kind, Verdict};
 use crate::num::Rational;
 use crate::term::{TermId, Value};
+use crate::tuning;
 
-/// The budgets of a cube, in seconds. The longest bounds what a lost worker takes with it.
-const LEAST_BUDGET: f64 = 0.25;
-const LONGEST_BUDGET: f64 = 600.0;
-/// With no cube waiting, a budget is this part of the time that each worker has spent so far.
-const BUDGET_SHARE: f64 = 0.125;
-/// A cube is split into enough parts that each worker has so many waiting.
-const CUBES_PER_SLOT: usize = 16;
-const FEWEST_PARTS: usize = 4;
-/// A search with less work was still setting up, which each part would have to do again. It gets
-/// so many times the budget instead.
-const FEWEST_NODES: u64 = 20;
-const FEWEST_CONFLICTS: u64 = 500;
-const PATIENCE: f64 = 3.0;
-/// An engine is favoured if it has closed cubes worth this part of the recent time, and so many
-/// seconds. With each closed cube, the earlier ones count for a little less.
-const FAVOUR: (f64, f64) = (0.7, 0.3);
-const MEMORY: f64 = 0.95;
 /// A cube that has failed so often is taken to be the cause.
 const MOST_FAILURES: u8 = 2;
 
@@ -153,17 +137,22 @@ impl Cover {
         let due = Vec::from_iter(self.waiting.drain(..count));
         // Splitting throws work away, so it is put off for as long as other cubes wait.
         let backlog = self.waiting.len() as f64 / slots as f64;
-        let fair = self.closed.seconds / slots as f64 * (BUDGET_SHARE + backlog);
-        let enough = FAVOUR.1.max(FAVOUR.0 * self.wins.values().sum::<f64>());
+        let fair =
+            self.closed.seconds / slots as f64 * (tuning::portfolio().cube_time_part + backlog);
+        let enough = tuning::portfolio()
+            .favoured_seconds
+            .max(tuning::portfolio().favoured_part * self.wins.values().sum::<f64>());
         let favoured = self.wins.iter().find(|it| *it.1 > enough).map(|it| *it.0);
         let order = |mut cube: Cube| {
             self.orders += 1;
-            cube.seconds = cube.seconds.max(LEAST_BUDGET);
+            cube.seconds = cube.seconds.max(tuning::portfolio().cube_least_seconds);
             let order = Order {
                 id: self.orders,
                 parent: cube.parent,
                 sides: cube.sides.clone(),
-                seconds: cube.seconds.max(fair.min(LONGEST_BUDGET)),
+                seconds: cube
+                    .seconds
+                    .max(fair.min(tuning::portfolio().cube_most_seconds)),
                 cutoff: cutoff.cloned(),
                 favoured,
             };
@@ -191,9 +180,11 @@ impl Cover {
             Ending::Open { bound, mut splits } => {
                 (cube.bound, cube.parent) = (cube.bound.max(bound), receipt.id);
                 let work = receipt.statistics;
-                let has_searched = work.nodes >= FEWEST_NODES || work.conflicts >= FEWEST_CONFLICTS;
+                let has_searched = work.nodes >= tuning::portfolio().cube_setup_nodes
+                    || work.conflicts >= tuning::portfolio().cube_setup_conflicts;
                 if splits.is_empty() || !has_searched {
-                    cube.seconds = PATIENCE * cube.seconds.max(receipt.seconds);
+                    cube.seconds =
+                        tuning::portfolio().cube_time_growth * cube.seconds.max(receipt.seconds);
                     splits.clear();
                 }
                 return self.split(cube, &splits, slots);
@@ -209,14 +200,19 @@ impl Cover {
             }
         }
         closed.count += 1;
-        self.wins.values_mut().for_each(|time| *time *= MEMORY);
+        self.wins
+            .values_mut()
+            .for_each(|time| *time *= tuning::portfolio().favoured_decay);
         *self.wins.entry(receipt.author).or_default() += receipt.seconds;
     }
 
     fn split(&mut self, cube: Cube, splits: &[u32], slots: usize) {
         // Each of the running cubes may be split too, and takes its part of the shortage.
-        let shortage = (CUBES_PER_SLOT * slots).saturating_sub(self.waiting.len());
-        let wanted = shortage.div_ceil(1 + self.running.len()).max(FEWEST_PARTS);
+        let shortage =
+            (tuning::portfolio().cubes_per_worker * slots).saturating_sub(self.waiting.len());
+        let wanted = shortage
+            .div_ceil(1 + self.running.len())
+            .max(tuning::portfolio().cube_fewest_parts);
         let splits = &splits[..splits.len().min(wanted.ilog2() as usize)];
         for choice in 0..1u32 << splits.len() {
             let mut part = cube.clone();

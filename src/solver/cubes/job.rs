@@ -16,13 +16,11 @@ use crate::engines::{
 use crate::lower::extend::Reduction;
 use crate::num::Rational;
 use crate::solver::context::Event;
-use crate::solver::portfolio::{self, Input, Ledger, SharedState, Task, lock};
+use crate::solver::portfolio::{self, Input, SharedState, Task, WorkerStats, lock};
 use crate::solver::{Outcome, Status};
 use crate::term::{Model, Op, TermId, Terms, Value};
 use crate::theory::Attached;
-
-/// A receipt names at most so many splits.
-const MOST_SPLITS: usize = 8;
+use crate::tuning;
 
 pub(crate) struct Job {
     pub terms: Terms,
@@ -286,7 +284,12 @@ impl Job {
                 bound: bound.map(|bound| (bound, outcome.evidence)),
                 splits: {
                     let shares = &lock(&part.ratings).0;
-                    splits::choose(&self.splits, &order.sides, shares, MOST_SPLITS)
+                    splits::choose(
+                        &self.splits,
+                        &order.sides,
+                        shares,
+                        tuning::portfolio().cube_most_splits,
+                    )
                 },
             },
             (.., Some(reason)) => Ending::Stuck(reason),
@@ -319,10 +322,10 @@ impl Job {
             settings,
             is_zero_one: Default::default(),
             is_first: true,
-            ledger: &Ledger::default(),
+            worker_stats: &WorkerStats::default(),
             part: Some(part),
             #[cfg(test)]
-            first: None,
+            starter: None,
             #[cfg(test)]
             debug_solution: None,
         };

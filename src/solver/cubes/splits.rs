@@ -99,7 +99,7 @@ pub(super) fn list(terms: &mut Terms, goal: &Goal) -> Vec<Split> {
     splits
 }
 
-/// The best splits that a cube leaves open, at most so many and one for each subject. Without
+/// The best splits that a cube leaves open, up to a number and one for each subject. Without
 /// `shares`, or among equal ones, the order of the list decides.
 pub fn choose(splits: &[Split], cube: &[u32], shares: &[f64], count: usize) -> Vec<u32> {
     let taken = |side: &u32| (&splits[*side as usize / 2], side % 2 == 1);

@@ -14,7 +14,7 @@ use crate::term::Terms;
 /// How long a step waits for a receipt.
 const POLL: Duration = Duration::from_millis(5);
 
-/// The search on so many cores. The number may change while it runs.
+/// The search by cubes on threads. It holds their number, which may change while it runs.
 pub struct Threads(pub Arc<AtomicUsize>);
 
 impl Search for Threads {

@@ -22,9 +22,7 @@ use super::objectives::Report;
 use super::{Outcome, Status, cores};
 use crate::engines::Limits;
 use crate::term::{Op, TermId};
-
-/// A search for a part gets twice the time of the first refutation at first, and at least this.
-const LEAST_PATIENCE: Duration = Duration::from_secs(1);
+use crate::tuning;
 
 /// A part of the input, as people and programs know it.
 #[derive(Clone, serde::Serialize)]
@@ -108,8 +106,9 @@ pub(crate) fn of_formulas(
         }
         outcome
     };
-    let patience = LEAST_PATIENCE.max(2 * start.elapsed());
-    (core, report.reason) = cores::reduce(core, limits, patience, &mut search);
+    let budget =
+        Duration::from_secs_f64(tuning::solver().explain_least_seconds).max(2 * start.elapsed());
+    (core, report.reason) = cores::reduce(core, limits, budget, &mut search);
     explanation(&report, &core)
 }
 

@@ -20,12 +20,13 @@ use crate::solver::portfolio::lock;
 use crate::term::{Model, Sort, TermId, Terms};
 
 /// The look for a better answer may always take this long.
-const LEAST_PATIENCE: Duration = Duration::from_secs(1);
+const LEAST_LOOK: Duration = Duration::from_secs(1);
 /// A search of the tolerant reading leaves the rest of the time limit to polishing its model.
 const SEARCH_SHARE: f64 = 0.95;
-/// Moving the sides moves the best real values. Up to this many tolerances of the objective's size,
-/// that is no other optimum.
+/// Moving the sides moves the best real values. A change below this multiple of the tolerance,
+/// relative to the objective's size, does not count as another optimum.
 const DRIFT: f64 = 100.0;
+
 struct Run<'a> {
     problem: Arc<Problem>,
     context: &'a mut Context,
@@ -135,7 +136,7 @@ impl Run<'_> {
         // none of its points, in a search that was not over at once.
         let is_explained_first = match &known {
             Some(_) => is_excused != Some(false),
-            None => self.has_uncertain_rows() && self.began.elapsed() < LEAST_PATIENCE,
+            None => self.has_uncertain_rows() && self.began.elapsed() < LEAST_LOOK,
         };
         if is_explained_first {
             let explained = self.answer(Reading::Explained, known.as_ref());
@@ -252,7 +253,7 @@ impl Run<'_> {
         (own.gap, own.absolute_gap) = (own.gap.max(tolerance), own.absolute_gap.max(tolerance));
         (own.inexact, own.cluster) = (true, None);
         self.context.start = Some(literal.incumbent.as_ref()?.model.clone());
-        let limits = self.limits.within(self.began.elapsed().max(LEAST_PATIENCE));
+        let limits = self.limits.within(self.began.elapsed().max(LEAST_LOOK));
         let found = self.search(Reading::Explained, None, &limits, &|_| false);
         self.context.settings = settings;
         let problem = self.problem.clone();

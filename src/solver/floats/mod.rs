@@ -72,8 +72,8 @@ pub(crate) struct Tolerant {
     reading: Option<Reading>,
 }
 
-/// Whether a cost is lower than another by more than so many tolerances of that one's size, and by
-/// more than one absolute tolerance.
+/// Whether a cost is lower than another by more than the tolerance, and also by more than that one's
+/// size times the tolerance times `tolerances`.
 fn beats(cost: f64, other: f64, tolerance: &Rational, tolerances: f64) -> bool {
     other - cost > tolerance.to_f64() * (tolerances * other.abs()).max(1.0)
 }

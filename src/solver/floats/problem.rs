@@ -17,7 +17,7 @@ use crate::term::{Model, TermId, Terms};
 /// A *near miss* is a point that SCIP believes in and that is no literal model. Polishing one may
 /// take this long.
 const RESCUE_TIME: Duration = Duration::from_secs(1);
-/// After this many of SCIP's near misses have led to nothing, no more are tried.
+/// The most near misses that are polished in one search.
 const MOST_RESCUES: usize = 5;
 
 pub(super) struct Problem {

@@ -126,13 +126,8 @@ impl<'a> Check<'a> {
             self.tally
                 .costs
                 .push(objective.cost(&mut self.context.terms));
-            self.tally.report.objectives.push(Standing {
-                label: objective.label,
-                maximize: objective.maximize,
-                status: Status::Unknown,
-                value: None,
-                bound: None,
-            });
+            let standing = Standing::unknown(objective.label, objective.maximize);
+            self.tally.report.objectives.push(standing);
         }
         self.tally.report.status = match self.tally.costs.len() {
             0 => self.search(&[], None, None).status,

@@ -18,6 +18,7 @@ pub(crate) use report::{Report, Standing};
 use super::context::Context;
 use super::floats::Tolerant;
 use crate::engines::Limits;
+use crate::format::smtlib::{Command, Problem};
 use crate::num::Rational;
 use crate::term::{TermId, Terms};
 
@@ -38,6 +39,23 @@ pub(crate) struct Objectives {
 }
 
 impl Objectives {
+    /// Those that are in force at a script's last check.
+    pub fn of_script(script: &Problem) -> Objectives {
+        let mut objectives = Objectives::default();
+        for (_, command) in &script.commands {
+            match command {
+                Command::AssertSoft {
+                    formula,
+                    weight,
+                    id,
+                } => objectives.add_soft(*formula, weight.clone(), id),
+                Command::Objective { term, maximize, .. } => objectives.add(*term, *maximize, ""),
+                _ => {}
+            }
+        }
+        objectives
+    }
+
     pub fn add(&mut self, term: TermId, maximize: bool, label: &str) {
         self.entries
             .push((label.to_owned(), Entry::Term { term, maximize }));

@@ -1,15 +1,15 @@
 //! One worker's [`Coordinator`]: it meters the worker, and passes on the claims that count.
 
 use std::panic::{AssertUnwindSafe, catch_unwind, resume_unwind};
-use std::sync::atomic::{AtomicU64, Ordering};
-use std::sync::{Arc, Mutex, MutexGuard};
+use std::sync::atomic::Ordering;
+use std::sync::{Arc, Mutex};
 use std::time::{Duration, Instant};
 
 use super::Portfolio;
-use super::crew::Post;
-use super::lineup::{Worker, ZERO_ONE};
-use super::patience::LEAST_PROGRESS;
-use super::shared::lock;
+use super::progress::Progress;
+use super::shared::{Author, lock};
+use super::turns::SLICE;
+use super::workers::Worker;
 use crate::engines::{
     Clause, Coordinator, Engine, Evidence, Incumbent, Kind, Lowered, Split, Statistics, Technique,
     Tolerance, Verdict, branch_and_cut,
@@ -18,16 +18,7 @@ use crate::lower::linear::LinearProgram;
 use crate::lower::mip::Halt;
 use crate::num::Rational;
 use crate::term::Model;
-
-/// The use, in microseconds, that the first worker has alone.
-const HEAD_START: u64 = 5_000;
-/// On a 0-1 problem, use counts so many times while the other kind of search has the better bound.
-const BEHIND_FACTOR: u64 = 3;
-/// So does that of the 0-1 learner on integers without an objective, after this much. Where it is
-/// the better learner, it is so by far.
-const FINITE_TRIAL: u64 = 500_000;
-/// In a cube, use counts so many times if another engine has closed most cubes.
-const UNFAVOURED_FACTOR: u64 = 8;
+use crate::tuning;
 
 /// A worker's present turn on a core.
 struct Turn {
@@ -46,104 +37,65 @@ impl Turn {
 
 pub struct Handle<'a, 'b, 'c> {
     portfolio: &'a Portfolio<'b, 'c>,
-    post: &'a Post,
-    worker: Worker,
-    /// The engine that is behind its news.
+    worker: &'a Worker,
+    /// The engine that is behind its next models and its verdict.
     credited: Mutex<Kind>,
-    /// How many clauses of the board it has seen.
+    /// How many clauses of the pool it has seen.
     seen: Mutex<usize>,
     turn: Mutex<Turn>,
-    /// Its use since it last made progress.
-    fruitless: AtomicU64,
+    progress: Mutex<Progress>,
 }
 
 impl<'a, 'b, 'c> Handle<'a, 'b, 'c> {
-    pub fn new(portfolio: &'a Portfolio<'b, 'c>, post: &'a Post, worker: Worker) -> Self {
-        portfolio.task.ledger.set_running(worker.name, true);
+    pub fn new(portfolio: &'a Portfolio<'b, 'c>, worker: &'a Worker) -> Self {
+        portfolio.task.worker_stats.set_running(worker.name, true);
         Handle {
             portfolio,
-            post,
             worker,
-            credited: Mutex::new(worker.kind),
+            credited: Mutex::new(worker.row.kind),
             seen: Mutex::new(0),
             turn: Mutex::new(Turn::new()),
-            fruitless: AtomicU64::new(0),
+            progress: Mutex::default(),
         }
-    }
-
-    fn turn(&self) -> MutexGuard<'_, Turn> {
-        lock(&self.turn)
     }
 
     fn set_running(&self, running: bool) {
-        let ledger = self.portfolio.task.ledger;
-        ledger.set_running(self.worker.name, running);
+        (self.portfolio.task.worker_stats).set_running(self.worker.name, running);
     }
 
-    fn author(&self) -> Worker {
-        Worker {
+    /// Runs what blocks until the worker's next turn, with its clock stopped.
+    fn await_turn(&self, wait: impl FnOnce()) {
+        self.set_running(false);
+        wait();
+        self.set_running(true);
+        *lock(&self.turn) = Turn::new();
+    }
+
+    fn author(&self) -> Author {
+        Author {
+            name: self.worker.name,
             kind: *lock(&self.credited),
-            ..self.worker
         }
     }
 
-    /// A heuristic never ends by itself, so it does not outlast the workers that can decide. What
-    /// rests on floating point has no use once SCIP has searched everything.
-    fn is_needless(&self) -> bool {
-        let portfolio = self.portfolio;
-        let is_floating = self.worker.patience.is_some() || self.worker.kind == Kind::BranchAndCut;
-        if self.post.is_over() || is_floating && portfolio.hints.is_exhausted() {
-            return true;
-        }
-        let Some(lineup) = portfolio
-            .lineup
-            .get()
-            .filter(|_| self.worker.is_heuristic())
-        else {
-            return false;
-        };
-        let decides = |place: usize| place == 0 || !lineup.others[place - 1].0.is_heuristic();
-        portfolio.turns.have_ended(decides)
+    /// The worker's weight after a turn of this much `work`.
+    fn weight(&self, work: u64) -> f64 {
+        let (portfolio, worker) = (self.portfolio, self.worker);
+        let stalled = lock(&self.progress).end_turn(work, portfolio.workers.has_best_bound(worker));
+        let gap = portfolio
+            .shared
+            .relative_gap()
+            .filter(|_| !worker.row.can_decide);
+        worker.share * (worker.row.decay)(portfolio.task).after(stalled, gap)
     }
 
-    /// What some use counts for.
-    fn charge(&self, used: u64) -> u64 {
-        let (task, kind) = (self.portfolio.task, self.worker.kind);
-        let is_behind = task.is_zero_one() && self.portfolio.hints.is_behind(kind);
-        let is_spent = self.worker.name == ZERO_ONE.name
-            && !task.is_zero_one()
-            && task.goal.objective.is_none()
-            && self.fruitless.fetch_add(used, Ordering::Relaxed) > FINITE_TRIAL;
-        let used = if is_behind || is_spent {
-            BEHIND_FACTOR * used
-        } else {
-            used
-        };
-        let favoured = task.part.and_then(|part| part.favoured);
-        let used = match favoured.is_some_and(|favoured| favoured != kind) {
-            true => UNFAVOURED_FACTOR * used,
-            false => used,
-        };
-        let Some(patience) = self.worker.patience else {
-            return used;
-        };
-        let fruitless = self.fruitless.fetch_add(used, Ordering::Relaxed);
-        let (terms, gap) = (
-            self.portfolio.task.terms.len(),
-            self.portfolio.shared.relative_gap(),
-        );
-        (used as f64 * patience.weariness(fruitless, terms, gap)) as u64
-    }
-
-    /// Leaves the machine to a cluster's workers for as long as that asks.
+    /// Leaves the machine to a cluster's workers for as long as the cluster asks.
     fn rest(&self, worked: Duration) {
-        let (began, cluster) = (Instant::now(), &self.portfolio.task.settings.cluster);
-        let due = || {
-            cluster
-                .as_ref()
-                .map_or(0.0, |it| it.rest() * worked.as_secs_f64())
+        let (began, Some(cluster)) = (Instant::now(), &self.portfolio.task.settings.cluster) else {
+            return;
         };
-        while began.elapsed().as_secs_f64() < due() && !self.stopped() {
+        let is_due = || began.elapsed().as_secs_f64() < cluster.rest() * worked.as_secs_f64();
+        while is_due() && !self.stopped() {
             std::thread::sleep(super::POLL);
         }
     }
@@ -156,17 +108,13 @@ impl<'a, 'b, 'c> Handle<'a, 'b, 'c> {
     /// Takes the worker's verdict, and says whether it ended the search.
     pub fn conclude(&self, verdict: Verdict) -> bool {
         self.set_running(false);
-        if self.is_needless() {
+        if self.worker.is_over() {
             return false;
         }
-        if matches!(verdict, Verdict::Exhausted(_)) {
-            self.portfolio.hints.set_exhausted();
-        }
         let shared = self.portfolio.shared;
-        if verdict == Verdict::Exhausted(Evidence::FloatingPoint)
-            && self.worker.kind == Kind::BranchAndCut
-        {
+        if verdict == Verdict::Exhausted(Evidence::FloatingPoint) && self.worker.row.uses_floats {
             shared.note_searched_by_scip(true);
+            self.portfolio.workers.dismiss(|it| it.row.uses_floats);
         }
         let verdict = match verdict {
             Verdict::Exhausted(evidence) | Verdict::Unbounded(evidence)
@@ -182,43 +130,39 @@ impl<'a, 'b, 'c> Handle<'a, 'b, 'c> {
 
 impl Coordinator for Handle<'_, '_, '_> {
     fn tick(&self, work: u64) -> bool {
-        let (portfolio, mut turn) = (self.portfolio, self.turn());
-        let Some(place) = self.post.place else {
-            return self.stopped();
-        };
+        let (portfolio, mut turn) = (self.portfolio, lock(&self.turn));
         turn.work += work;
+        // Where nothing can be repeated anyway, the clock is the better measure.
         let is_repeatable = portfolio.task.settings.threads <= 1 && portfolio.task.part.is_none();
-        let timed = !is_repeatable && self.worker.kind != Kind::LocalSearch;
-        let used = match timed {
-            true => turn.began.elapsed().as_micros() as u64,
-            false => turn.work,
+        let (began, used) = match is_repeatable {
+            true => (turn.began, turn.work),
+            false => (turn.began, turn.began.elapsed().as_micros() as u64),
         };
-        if used >= HEAD_START && !self.stopped() {
-            portfolio.lineup();
+        drop(turn);
+        if used >= tuning::portfolio().solo_work && !self.stopped() {
+            portfolio.admit_others();
         }
-        if used >= super::turns::SLICE && !self.stopped() {
-            self.set_running(false);
-            self.rest(turn.began.elapsed());
-            portfolio.turns.pass(place, self.charge(used));
-            self.set_running(true);
-            *turn = Turn::new();
+        if used >= SLICE && !self.stopped() {
+            self.await_turn(|| {
+                self.rest(began.elapsed());
+                (portfolio.workers.turns).pass(self.worker.seat, used, self.weight(used));
+            });
         }
         self.stopped()
     }
 
     fn stopped(&self) -> bool {
-        self.portfolio.shared.stopped() || self.is_needless()
+        self.portfolio.shared.stopped() || self.worker.is_over()
     }
 
     fn offer(&self, model: Model) -> bool {
         let value = || self.incumbent().map(|best| best.value.to_f64());
         let (before, is_model) = (value(), self.portfolio.shared.offer(model, self.author()));
-        let is_progress = |(old, new): (f64, f64)| old - new > LEAST_PROGRESS * old.abs();
-        if is_model && before.zip(value()).is_none_or(is_progress) {
-            self.fruitless.store(0, Ordering::Relaxed);
+        if let Some(after) = value().filter(|_| is_model) {
+            lock(&self.progress).note_solution(before, after);
         }
         if let Some((part, best)) = self.portfolio.task.part.zip(self.incumbent()) {
-            part.line.post(best, self.worker.kind);
+            part.line.post(best, self.worker.row.kind);
         }
         is_model
     }
@@ -242,12 +186,17 @@ impl Coordinator for Handle<'_, '_, '_> {
                 "the bound {bound} of {name} cuts off the debug solution"
             );
         }
-        self.portfolio.hints.note_bound(self.worker.kind, &bound);
-        if self.counts(evidence) && !self.post.is_over() {
+        let has_objective = self.portfolio.task.goal.objective.is_some();
+        if has_objective && self.counts(evidence) && !self.worker.is_over() {
+            self.worker.note_bound(&bound);
             self.portfolio
                 .shared
                 .raise_bound(bound, evidence, self.author());
         }
+    }
+
+    fn note_learning(&self, conflicts: u64, strong: u64) {
+        lock(&self.progress).note_learning(conflicts, strong);
     }
 
     fn tolerance(&self) -> Option<Tolerance> {
@@ -271,46 +220,46 @@ impl Coordinator for Handle<'_, '_, '_> {
     }
 
     fn lower_once(&self, lower: &dyn Fn() -> Lowered) -> Lowered {
-        let (hints, turns) = (&self.portfolio.hints, &self.portfolio.turns);
-        if hints.lowering.swap(true, Ordering::Relaxed) {
-            self.set_running(false);
-            match self.post.place {
-                Some(place) => turns.sleep(place, || hints.lowered.get().is_some()),
-                None => _ = hints.lowered.wait(),
-            }
-            self.set_running(true);
-            *self.turn() = Turn::new();
+        let (exchange, turns) = (&self.portfolio.exchange, &self.portfolio.workers.turns);
+        if exchange.is_lowering.swap(true, Ordering::Relaxed) {
+            let is_ready = || exchange.lowered.get().is_some();
+            self.await_turn(|| turns.sleep(self.worker.seat, is_ready));
         } else {
             let lowered = catch_unwind(AssertUnwindSafe(lower));
             let failed = Err(Halt::Unsupported("the encoding has failed"));
-            _ = hints
+            _ = exchange
                 .lowered
                 .set(lowered.as_ref().map_or(failed, Clone::clone));
             turns.wake();
             return lowered.unwrap_or_else(|panic| resume_unwind(panic));
         }
-        match hints.lowered.get().cloned().unwrap_or(Err(Halt::Stopped)) {
-            // The first has been sent away.
+        match exchange
+            .lowered
+            .get()
+            .cloned()
+            .unwrap_or(Err(Halt::Stopped))
+        {
+            // The worker that began has been dismissed.
             Err(Halt::Stopped) if !self.stopped() => lower(),
             lowered => lowered,
         }
     }
 
     fn share_relaxation(&self, point: Vec<f64>) {
-        self.portfolio.hints.set_relaxation(point);
+        *lock(&self.portfolio.exchange.relaxation) = Some(point.into());
     }
 
     fn relaxation(&self) -> Option<Arc<[f64]>> {
-        self.portfolio.hints.relaxation()
+        lock(&self.portfolio.exchange.relaxation).clone()
     }
 
-    fn has_twins(&self) -> bool {
+    fn has_copies(&self) -> bool {
         let settings = self.portfolio.task.settings;
-        settings.threads > 2 && settings.uses(Technique::Sharing)
+        settings.threads > 1 && settings.uses(Technique::Sharing)
     }
 
     fn trade(&self, channel: u64, own: Vec<Clause>) -> Vec<Clause> {
-        lock(&self.portfolio.hints.board).trade(channel, own, &mut lock(&self.seen))
+        lock(&self.portfolio.exchange.clauses).trade(channel, own, &mut lock(&self.seen))
     }
 
     fn splits(&self) -> &[Split] {
@@ -319,10 +268,10 @@ impl Coordinator for Handle<'_, '_, '_> {
 
     fn rate(&self, shares: Vec<f64>) {
         let task = self.portfolio.task;
-        let mut accounts = task.ledger.accounts().into_iter();
-        let account = accounts.find(|it| it.worker == self.worker.name);
-        if let Some((part, account)) = task.part.zip(account) {
-            part.rate(shares, account.time);
+        let mut records = task.worker_stats.records().into_iter();
+        let record = records.find(|it| it.worker == self.worker.name);
+        if let Some((part, record)) = task.part.zip(record) {
+            part.rate(shares, record.time);
         }
     }
 
@@ -332,7 +281,10 @@ impl Coordinator for Handle<'_, '_, '_> {
 
     fn count(&self, more: Statistics) {
         self.portfolio.shared.count(more);
-        self.portfolio.task.ledger.count(self.worker.name, more);
+        self.portfolio
+            .task
+            .worker_stats
+            .count(self.worker.name, more);
     }
 
     #[cfg(test)]

@@ -5,12 +5,10 @@ use std::time::{Duration, Instant};
 use log::{Level, debug, info, log_enabled};
 
 use super::Task;
-use super::ledger::Ledger;
-use super::lineup::{Lineup, Worker};
 use super::shape::Census;
-use crate::engines::Settings;
+use super::stats::WorkerStats;
+use super::table::Entry;
 use crate::num::Rational;
-use crate::solver::outcome::Outcome;
 
 /// How often the workers' figures are shown.
 const PERIOD: Duration = Duration::from_secs(1);
@@ -18,7 +16,7 @@ const PERIOD: Duration = Duration::from_secs(1);
 const LONGEST_VALUE: usize = 20;
 
 pub struct Figures<'a> {
-    ledger: &'a Ledger,
+    worker_stats: &'a WorkerStats,
     /// `None` if they are not shown.
     last: Option<Instant>,
 }
@@ -26,9 +24,8 @@ pub struct Figures<'a> {
 impl<'a> Figures<'a> {
     pub fn start(task: &Task<'a>) -> Figures<'a> {
         info!("problem: {}", Census::of(task.terms, task.goal));
-        info!("workers: {} starts", Worker::first(task).name);
         Figures {
-            ledger: task.ledger,
+            worker_stats: task.worker_stats,
             last: log_enabled!(Level::Debug).then(Instant::now),
         }
     }
@@ -41,17 +38,9 @@ impl<'a> Figures<'a> {
     }
 
     fn show(&self) {
-        for account in self.ledger.accounts() {
-            let work = account.statistics;
-            debug!(
-                "{}: {:.2} s, {} nodes, {} cuts, {} conflicts, {} pivots",
-                account.worker,
-                account.time.as_secs_f64(),
-                work.nodes,
-                work.cuts,
-                work.conflicts,
-                work.pivots
-            );
+        for record in self.worker_stats.records() {
+            let (seconds, work) = (record.time.as_secs_f64(), record.statistics.describe());
+            debug!("{}: {seconds:.2} s, {work}", record.worker);
         }
     }
 }
@@ -64,20 +53,12 @@ impl Drop for Figures<'_> {
     }
 }
 
-pub fn lineup(lineup: &Lineup, settings: &Settings) {
-    if lineup.others.is_empty() || !log_enabled!(Level::Info) {
-        return;
+pub fn joining(entries: &[Entry]) {
+    if !entries.is_empty() && log_enabled!(Level::Info) {
+        let describe = |it: &Entry| format!("{} (share {:.2})", it.row.name, it.share);
+        let described = Vec::from_iter(entries.iter().map(describe));
+        info!("workers: joined by {}", described.join(", "));
     }
-    let describe = |(worker, share): &(Worker, f64)| format!("{} (share {share})", worker.name);
-    let others: Vec<String> = lineup.others.iter().map(describe).collect();
-    let (threads, plural) = (
-        settings.threads,
-        if settings.threads > 1 { "s" } else { "" },
-    );
-    info!(
-        "workers: joined by {}, on {threads} thread{plural}",
-        others.join(", ")
-    );
 }
 
 /// A value of the minimized objective, in the user's sense.
@@ -88,9 +69,4 @@ pub fn value(value: &Rational, maximizing: bool) -> String {
         true => exact,
         false => format!("{:?}", value.to_f64()),
     }
-}
-
-pub fn decision(outcome: &Outcome, worker: Worker) {
-    let (status, evidence) = (outcome.status.name(), outcome.evidence.name());
-    info!("decided: {status} by {} ({evidence})", worker.name);
 }

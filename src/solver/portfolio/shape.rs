@@ -5,28 +5,18 @@ use std::fmt;
 use crate::engines::Goal;
 use crate::lower::ordered::is_ordered_set;
 use crate::term::{Op, Sort, TermId, Terms};
-
-/// A problem counts as linear if it has this many comparisons for each case of a disjunction.
-const COMPARISONS_PER_CASE: usize = 4;
-/// A problem counts as discrete unless it has this many reals for each integer and application.
-const REALS_PER_INTEGER: usize = 4;
-/// It counts as clauses if it has more cases than this for each comparison.
-const CASES_PER_COMPARISON: usize = 200;
-/// More digits make more integers than lattice reduction takes on.
-const MOST_DIGITS: usize = 5000;
+use crate::tuning::portfolio as tuning;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Shape {
-    /// An objective over Booleans alone.
-    ZeroOneProgram,
-    /// Linear constraints over Booleans alone, without an objective.
-    ZeroOneSystem,
+    /// Linear constraints over Booleans alone.
+    ZeroOne,
     /// An objective over a conjunction of linear constraints, with few disjunctions other than
     /// ordered sets.
     Program,
     /// An objective over integers, with Boolean structure or functions: the case that BC(T) is for.
     Planning,
-    /// A conjunction of linear constraints without an objective.
+    /// A conjunction of linear constraints without an objective, or an objective over clauses.
     System,
     /// Any other problem; its relaxation is usually weak.
     Formula,
@@ -38,7 +28,7 @@ pub struct Census {
     integers: usize,
     reals: usize,
     /// Of functions; a constant of a declared sort counts too.
-    pub applications: usize,
+    applications: usize,
     comparisons: usize,
     /// Of disjunctions, ordered sets aside.
     cases: usize,
@@ -80,17 +70,13 @@ impl Census {
 
     /// Whether the variables may be the binary digits of a few integers.
     pub fn may_have_digits(&self) -> bool {
-        self.booleans + self.integers <= MOST_DIGITS && self.cases <= self.comparisons
+        self.booleans + self.integers <= tuning().most_digits && self.cases <= self.comparisons
     }
 
     /// Whether it has Boolean structure over integers alone.
     pub fn may_be_finite(&self) -> bool {
         self.reals + self.applications == 0
             && matches!(self.shape(), Shape::Formula | Shape::Planning)
-    }
-
-    pub fn is_clausal(&self) -> bool {
-        self.cases > CASES_PER_COMPARISON * self.comparisons
     }
 
     pub fn has_discrete_variables(&self) -> bool {
@@ -104,14 +90,15 @@ impl Census {
     pub fn shape(&self) -> Shape {
         let discrete = self.integers + self.applications;
         let zero_one = discrete + self.reals == 0 && (self.comparisons > 0 || self.optimizing);
-        let linear =
-            self.applications == 0 && COMPARISONS_PER_CASE * self.cases <= self.comparisons;
+        let linear = self.applications == 0
+            && tuning().comparisons_per_case * self.cases <= self.comparisons;
+        let clausal = self.cases > tuning().cases_per_comparison * self.comparisons;
         match self.optimizing {
-            true if zero_one => Shape::ZeroOneProgram,
-            false if zero_one => Shape::ZeroOneSystem,
+            true if zero_one && clausal => Shape::System,
+            _ if zero_one => Shape::ZeroOne,
             true if linear => Shape::Program,
             false if linear => Shape::System,
-            true if discrete > self.reals / REALS_PER_INTEGER => Shape::Planning,
+            true if discrete > self.reals / tuning().reals_per_integer => Shape::Planning,
             _ => Shape::Formula,
         }
     }

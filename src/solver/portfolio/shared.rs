@@ -8,10 +8,9 @@ use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 
 use log::info;
 
-use super::lineup::Worker;
 use super::logging;
 use crate::check::{self, Evaluator};
-use crate::engines::{Evidence, Incumbent, Statistics, Verdict};
+use crate::engines::{Evidence, Incumbent, Kind, Statistics, Verdict};
 use crate::lower::extend::Reduction;
 use crate::num::Rational;
 use crate::solver::context::FloatWatch;
@@ -30,13 +29,21 @@ pub struct Input<'a> {
     pub reduction: &'a Reduction,
 }
 
+/// The worker behind a finding, and the engine that the answer credits for it.
+#[derive(Clone, Copy)]
+pub(super) struct Author {
+    pub name: &'static str,
+    pub kind: Kind,
+}
+
 #[derive(Default)]
 struct Findings {
-    /// With its finder, unless it is the start.
-    incumbent: Option<(Arc<Incumbent>, Option<Worker>)>,
+    incumbent: Option<Arc<Incumbent>>,
+    /// `None` while the incumbent is the start.
+    finder: Option<Kind>,
     bound: Option<(Rational, Evidence)>,
     /// The claim that ended the search, and whose it is.
-    decision: Option<(Verdict, Worker)>,
+    decision: Option<(Verdict, Author)>,
     /// Why the search was stopped, and why workers gave up.
     interruption: Option<String>,
     reasons: Vec<String>,
@@ -72,7 +79,7 @@ pub fn theories_accept(theories: &mut [Attached], mut evaluator: Evaluator) -> b
 
 impl Findings {
     fn best_value(&self) -> Option<&Rational> {
-        Some(&self.incumbent.as_ref()?.0.value)
+        Some(&self.incumbent.as_ref()?.value)
     }
 
     fn is_over(&self) -> bool {
@@ -116,7 +123,7 @@ impl<'a> SharedState<'a> {
     }
 
     pub fn incumbent(&self) -> Option<Arc<Incumbent>> {
-        Some(lock(&self.findings).incumbent.as_ref()?.0.clone())
+        lock(&self.findings).incumbent.clone()
     }
 
     /// The distance between the incumbent and the bound, as a share of the first.
@@ -141,7 +148,7 @@ impl<'a> SharedState<'a> {
         let incumbent = Arc::new(Incumbent { model, value });
         let mut findings = lock(&self.findings);
         lock(&self.observer)(Event::Incumbent(self.input.terms, &incumbent));
-        findings.incumbent = Some((incumbent, None));
+        findings.incumbent = Some(incumbent);
     }
 
     fn value_in(&self, model: &Model) -> Option<Rational> {
@@ -167,7 +174,7 @@ impl<'a> SharedState<'a> {
     }
 
     /// Whether a model of the reduced problem gives one of the input. The best is kept.
-    pub(super) fn offer(&self, model: Model, worker: Worker) -> bool {
+    pub(super) fn offer(&self, model: Model, worker: Author) -> bool {
         let input = &self.input;
         if !theories_accept(
             &mut lock(&self.theories),
@@ -214,7 +221,7 @@ impl<'a> SharedState<'a> {
         true
     }
 
-    fn keep(&self, findings: &mut Findings, incumbent: Arc<Incumbent>, worker: Worker) {
+    fn keep(&self, findings: &mut Findings, incumbent: Arc<Incumbent>, worker: Author) {
         let shown = || logging::value(&incumbent.value, self.input.maximizing);
         match self.input.objective {
             Some(_) => info!("solution {} by {}", shown(), worker.name),
@@ -222,20 +229,22 @@ impl<'a> SharedState<'a> {
         }
         // A better model after SCIP's end shows that it has overlooked something.
         self.note_searched_by_scip(false);
-        findings.bound.take_if(|bound| bound.0 > incumbent.value);
+        findings
+            .bound
+            .take_if(|(bound, _)| *bound > incumbent.value);
         lock(&self.observer)(Event::Incumbent(self.input.terms, &incumbent));
-        findings.incumbent = Some((incumbent, Some(worker)));
+        (findings.incumbent, findings.finder) = (Some(incumbent), Some(worker.kind));
         self.close_gap(findings, worker);
     }
 
-    pub(super) fn raise_bound(&self, mut bound: Rational, evidence: Evidence, worker: Worker) {
+    pub(super) fn raise_bound(&self, mut bound: Rational, evidence: Evidence, worker: Author) {
         let mut findings = lock(&self.findings);
         if let Some(best) = findings.best_value() {
             bound = bound.min(best.clone());
         }
-        let beats = |old: &(Rational, Evidence)| (&bound, evidence) > (&old.0, old.1);
+        let beats = |(old, proof): &(Rational, Evidence)| (&bound, evidence) > (old, *proof);
         let better = findings.bound.as_ref().is_none_or(beats);
-        if better && findings.decision.is_none() && self.input.objective.is_some() {
+        if better && findings.decision.is_none() {
             let shown = || logging::value(&bound, self.input.maximizing);
             info!("bound {} by {} ({})", shown(), worker.name, evidence.name());
             lock(&self.observer)(Event::Bound(&bound, evidence));
@@ -247,7 +256,7 @@ impl<'a> SharedState<'a> {
     /// An exact bound at the incumbent ends the search. A floating-point one waits for its engine's
     /// verdict, which knows whether the run had numerical trouble. For a gap limit any bound that
     /// the answer would show is enough.
-    fn close_gap(&self, findings: &mut Findings, worker: Worker) {
+    fn close_gap(&self, findings: &mut Findings, worker: Author) {
         let Some(best) = findings.best_value() else {
             return;
         };
@@ -261,13 +270,13 @@ impl<'a> SharedState<'a> {
         }
     }
 
-    fn decide(&self, findings: &mut Findings, decision: (Verdict, Worker)) {
+    fn decide(&self, findings: &mut Findings, decision: (Verdict, Author)) {
         findings.decision = Some(decision);
         self.stop.store(true, Ordering::Relaxed);
     }
 
     /// Takes a worker's verdict, and says whether it is the one that ended the search.
-    pub(super) fn conclude(&self, verdict: Verdict, worker: Worker) -> bool {
+    pub(super) fn conclude(&self, verdict: Verdict, worker: Author) -> bool {
         let mut findings = lock(&self.findings);
         let is_lifted = self.input.reduction.is_complete() && findings.incumbent.is_some();
         let reason = match verdict {
@@ -314,11 +323,11 @@ impl<'a> SharedState<'a> {
         let reason = findings.interruption.unwrap_or(findings.reasons.join("; "));
         let mut outcome = Outcome::unknown(reason);
         outcome.statistics = findings.statistics;
-        if let Some((incumbent, finder)) = findings.incumbent {
+        if let Some(incumbent) = findings.incumbent {
             (outcome.status, outcome.incumbent) = (Status::Sat, Some(incumbent));
             outcome.reason.take_if(|_| self.input.objective.is_none());
-            match finder {
-                Some(finder) => outcome.worker = finder.kind,
+            match findings.finder {
+                Some(finder) => outcome.worker = finder,
                 None => outcome.is_start = findings.decision.is_none(),
             }
         }
@@ -334,7 +343,8 @@ impl<'a> SharedState<'a> {
                 (Verdict::Stopped | Verdict::GaveUp(_), _) => unreachable!("these decide nothing"),
             };
             (outcome.worker, outcome.reason) = (worker.kind, None);
-            logging::decision(&outcome, worker);
+            let (status, evidence) = (outcome.status.name(), outcome.evidence.name());
+            info!("decided: {status} by {} ({evidence})", worker.name);
         } else if let Some((bound, evidence)) = findings.bound {
             (outcome.bound, outcome.evidence) = (Some(bound), evidence);
         }

@@ -11,7 +11,7 @@ use crate::term::{Sort, TermId};
 fn coins(engine: Engine) -> (Context, TermId) {
     let mut context = Context::default();
     (context.settings.engine, context.settings.threads) = (engine, 1);
-    context.first = Some(Kind::BranchAndCut);
+    context.starter = Some(&super::table::BRANCH_AND_CUT);
     let terms = &mut context.terms;
     let [x, y] = ["x", "y"].map(|name| terms.variable(name, Sort::INT));
     let [a, b] = [terms.scale(&3.into(), x), terms.scale(&5.into(), y)];

@@ -1,189 +1,218 @@
-//! Shares a number of cores among workers by making them take turns.
+//! Shares a number of cores among threads in proportion to their weights, by stride scheduling
+//! (Waldspurger and Weihl, 1995).
 //!
-//! A worker holds a core until it has used a slice, then gives it to the waiting worker that is
-//! furthest behind its share. On one core, use is the work that workers report, so the order of
-//! turns does not depend on timing. On more, nothing is repeatable anyway, and use is time.
+//! Each thread has a *seat* with a *virtual time*: the sum over its turns of the work done, divided
+//! by its weight. A thread holds a core for a [`SLICE`] of work, and a free core goes to the waiting
+//! seat with the least virtual time. With one core and counted work, the order of turns does not
+//! depend on timing.
 
 use std::sync::{Condvar, Mutex, MutexGuard, PoisonError};
 use std::time::Duration;
 
-/// In microseconds, as all use is.
+use super::lock;
+
+/// The work of one turn.
 pub const SLICE: u64 = 20_000;
 
 #[derive(Clone, Copy, PartialEq, Eq)]
-enum Place {
+enum Activity {
     Waiting,
     Running,
-    /// It needs no core until another worker wakes it.
+    /// It wants no turn until another thread wakes it.
     Asleep,
     Done,
 }
 
-struct Worker {
-    place: Place,
-    /// Its use so far, over its share.
-    lead: f64,
-    share: f64,
-    started: bool,
+struct Seat {
+    activity: Activity,
+    time: f64,
+    /// The total work before which it gets only a core that no other seat wants.
+    not_before: u64,
+    needs_core: bool,
+    /// Whether [`Turns::newcomers`] has handed it out.
+    has_thread: bool,
 }
 
-#[derive(Default)]
 struct State {
-    workers: Vec<Worker>,
-    idle_cores: usize,
+    seats: Vec<Seat>,
+    cores: usize,
+    /// The work of all turns so far.
+    work: u64,
+    /// The virtual time at which the last turn began.
+    now: f64,
     /// Nobody waits for a turn any more.
-    closed: bool,
+    is_closed: bool,
 }
 
-#[derive(Default)]
 pub struct Turns {
     state: Mutex<State>,
     changed: Condvar,
 }
 
+impl Seat {
+    fn is_new(&self) -> bool {
+        self.activity == Activity::Running && !self.has_thread
+    }
+}
+
 impl State {
-    /// Gives the idle cores to the waiting workers that are furthest behind.
+    /// Gives the free cores to the waiting seats with the least virtual time.
     fn deal(&mut self) {
-        while self.idle_cores > 0 && !self.closed {
-            let waiting = self
-                .workers
-                .iter_mut()
-                .filter(|worker| worker.place == Place::Waiting);
-            let Some(next) = waiting.min_by(|a, b| a.lead.total_cmp(&b.lead)) else {
+        let holds_core = |seat: &&Seat| seat.activity == Activity::Running && seat.needs_core;
+        while !self.is_closed {
+            let is_free = self.seats.iter().filter(holds_core).count() < self.cores;
+            let ready = (self.seats.iter_mut())
+                .filter(|seat| seat.activity == Activity::Waiting && (is_free || !seat.needs_core));
+            let wait = |seat: &Seat| seat.not_before.saturating_sub(self.work);
+            let sooner = |a: &Seat, b: &Seat| wait(a).cmp(&wait(b)).then(a.time.total_cmp(&b.time));
+            let Some(next) = ready.min_by(|a, b| sooner(a, b)) else {
                 return;
             };
-            next.place = Place::Running;
-            self.idle_cores -= 1;
+            next.activity = Activity::Running;
+            if !next.has_thread {
+                (next.time, next.not_before) = (self.now, 0);
+            } else {
+                self.now = next.time;
+            }
         }
+    }
+
+    fn is_over(&self) -> bool {
+        self.seats.iter().all(|seat| match seat.activity {
+            Activity::Waiting => self.is_closed && !seat.has_thread,
+            activity => activity == Activity::Done,
+        })
     }
 }
 
 impl Turns {
-    /// The first worker starts alone.
-    pub fn new() -> Turns {
-        let first = Worker {
-            place: Place::Running,
-            lead: 0.0,
-            share: 1.0,
-            started: false,
+    /// Begins with one seat, whose turn it is.
+    pub fn new(cores: usize) -> Turns {
+        let first = Seat {
+            activity: Activity::Running,
+            time: 0.0,
+            not_before: 0,
+            needs_core: true,
+            has_thread: false,
+        };
+        let state = State {
+            seats: vec![first],
+            cores: cores.max(1),
+            work: 0,
+            now: 0.0,
+            is_closed: false,
         };
         Turns {
-            state: Mutex::new(State {
-                workers: vec![first],
-                ..State::default()
-            }),
+            state: Mutex::new(state),
             changed: Condvar::new(),
         }
     }
 
-    fn lock(&self) -> MutexGuard<'_, State> {
-        self.state.lock().unwrap_or_else(PoisonError::into_inner)
-    }
-
-    /// Brings in the other workers, with shares relative to that of the first, and the other cores.
-    /// Each share comes with a lead that the worker starts from.
-    pub fn admit(&self, shares: impl Iterator<Item = (f64, f64)>, cores: usize) {
-        let mut state = self.lock();
-        state.workers.extend(shares.map(|(share, lead)| Worker {
-            place: Place::Waiting,
-            lead: lead + SLICE as f64 / share.min(1.0) / 2.0,
-            share,
-            started: false,
-        }));
-        state.idle_cores += cores - 1;
+    fn update(&self, change: impl FnOnce(&mut State)) {
+        let mut state = lock(&self.state);
+        change(&mut state);
         state.deal();
         self.changed.notify_all();
     }
 
-    /// Books a slice, and returns when it is the worker's turn again.
-    pub fn pass(&self, worker: usize, used: u64) {
-        let mut state = self.lock();
-        let own = &mut state.workers[worker];
-        own.lead += used as f64 / own.share;
-        self.release(state, worker, Place::Waiting);
+    /// Adds a seat for each delay, which is the work that others do before its first turn. One
+    /// without a delay needs no core, and runs at once.
+    pub fn admit(&self, delays: impl IntoIterator<Item = Option<u64>>) {
+        self.update(|state| {
+            let work = state.work;
+            state.seats.extend(delays.into_iter().map(|delay| Seat {
+                activity: Activity::Waiting,
+                time: 0.0,
+                not_before: work + delay.unwrap_or(0),
+                needs_core: delay.is_some(),
+                has_thread: false,
+            }));
+        });
+    }
+
+    /// If there are fewer than before, the turns that have begun still go on to their end.
+    pub fn set_cores(&self, cores: usize) {
+        self.update(|state| state.cores = cores.max(1));
+    }
+
+    /// Ends a turn of this much `work`, and returns when the seat's next one begins.
+    pub fn pass(&self, seat: usize, work: u64, weight: f64) {
+        let mut state = lock(&self.state);
+        state.work += work;
+        state.seats[seat].time += work as f64 / weight;
+        self.release(state, seat, Activity::Waiting);
     }
 
     /// Gives up the core until [`wake`](Self::wake) is called, unless what it waits for `is_ready`.
-    pub fn sleep(&self, worker: usize, is_ready: impl FnOnce() -> bool) {
-        let state = self.lock();
+    pub fn sleep(&self, seat: usize, is_ready: impl FnOnce() -> bool) {
+        let state = lock(&self.state);
         if !is_ready() {
-            self.release(state, worker, Place::Asleep);
+            self.release(state, seat, Activity::Asleep);
         }
     }
 
     pub fn wake(&self) {
-        let mut state = self.lock();
-        for worker in state
-            .workers
-            .iter_mut()
-            .filter(|it| it.place == Place::Asleep)
-        {
-            worker.place = Place::Waiting;
-        }
-        state.deal();
-        self.changed.notify_all();
+        self.update(|state| {
+            for seat in (state.seats.iter_mut()).filter(|it| it.activity == Activity::Asleep) {
+                seat.activity = Activity::Waiting;
+            }
+        });
     }
 
-    fn release(&self, mut state: MutexGuard<State>, worker: usize, place: Place) {
-        state.workers[worker].place = place;
-        state.idle_cores += 1;
+    fn release(&self, mut state: MutexGuard<State>, seat: usize, activity: Activity) {
+        state.seats[seat].activity = activity;
         state.deal();
-        if state.workers[worker].place != Place::Running {
+        let must_wait =
+            |state: &mut State| state.seats[seat].activity != Activity::Running && !state.is_closed;
+        if must_wait(&mut state) {
             self.changed.notify_all();
-            drop(self.changed.wait_while(state, |state| {
-                state.workers[worker].place != Place::Running && !state.closed
-            }));
+            drop(self.changed.wait_while(state, must_wait));
         }
     }
 
-    /// Whether all the workers that are `meant` have ended.
-    pub fn have_ended(&self, meant: impl Fn(usize) -> bool) -> bool {
-        let state = self.lock();
-        let mut workers = state.workers.iter().enumerate();
-        workers.all(|(at, worker)| worker.place == Place::Done || !meant(at))
+    pub fn leave(&self, seat: usize) {
+        self.update(|state| state.seats[seat].activity = Activity::Done);
     }
 
-    pub fn leave(&self, worker: usize) {
-        self.end(worker, 1);
-    }
-
-    /// Ends a worker, and hands on so many cores.
-    pub fn end(&self, worker: usize, cores: usize) {
-        let mut state = self.lock();
-        state.workers[worker].place = Place::Done;
-        state.idle_cores += cores;
-        state.deal();
-        self.changed.notify_all();
-    }
-
-    /// Lets every worker that has started run to its end, and starts no other.
+    /// Lets every thread that has started run to its end, and starts no other.
     pub fn close(&self) {
-        self.lock().closed = true;
-        self.changed.notify_all();
+        self.update(|state| state.is_closed = true);
     }
 
-    /// Waits at most so long for workers whose first turn has come. `None` means that all have
-    /// ended.
-    pub fn newcomers(&self, patience: Duration) -> Option<Vec<usize>> {
-        let due = |worker: &Worker| worker.place == Place::Running && !worker.started;
-        let over = |state: &State| {
-            state.workers.iter().all(|worker| {
-                worker.place == Place::Done || (state.closed && !worker.started && !due(worker))
-            })
-        };
-        let waited = self
-            .changed
-            .wait_timeout_while(self.lock(), patience, |state| {
-                !over(state) && !state.workers.iter().any(due)
-            });
+    /// Waits up to `timeout` for seats whose first turn has come, for which the caller must start
+    /// threads. `None` means that all have ended.
+    pub fn newcomers(&self, timeout: Duration) -> Option<Vec<usize>> {
+        let is_idle = |state: &mut State| !state.is_over() && !state.seats.iter().any(Seat::is_new);
+        let waited = (self.changed).wait_timeout_while(lock(&self.state), timeout, is_idle);
         let (mut state, _) = waited.unwrap_or_else(PoisonError::into_inner);
-        let newcomers: Vec<usize> = (0..state.workers.len())
-            .filter(|worker| due(&state.workers[*worker]))
-            .collect();
-        let finished = over(&state);
-        newcomers
-            .iter()
-            .for_each(|worker| state.workers[*worker].started = true);
-        (!finished).then_some(newcomers)
+        (!state.is_over()).then_some(())?;
+        let new = Vec::from_iter((0..state.seats.len()).filter(|at| state.seats[*at].is_new()));
+        new.iter().for_each(|at| state.seats[*at].has_thread = true);
+        Some(new)
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn one_core_is_shared_by_weight_and_a_delayed_seat_waits() {
+        let (turns, order) = (&Turns::new(1), &Mutex::new(String::new()));
+        turns.admit([Some(0), Some(24)]);
+        std::thread::scope(|scope| {
+            while let Some(newcomers) = turns.newcomers(Duration::from_secs(1)) {
+                for seat in newcomers {
+                    scope.spawn(move || {
+                        for _ in 0..4 {
+                            lock(order).push(['a', 'b', 'c'][seat]);
+                            turns.pass(seat, 4, [1.0, 2.0, 4.0][seat]);
+                        }
+                        turns.leave(seat);
+                    });
+                }
+            }
+        });
+        assert_eq!(*lock(order), "abbabbacccac");
     }
 }

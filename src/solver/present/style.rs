@@ -106,7 +106,7 @@ impl Style {
     /// Whether a solution file has a number that other solvers do not read.
     pub fn has_fraction(&self, file: &str) -> bool {
         let mut values = file.lines().filter_map(|line| line.rsplit(' ').next());
-        matches!(self.format, Format::Mps | Format::Lp) && values.any(|value| value.contains('/'))
+        self.format.is_numeric() && values.any(|value| value.contains('/'))
     }
 
     pub fn solution_file(&self, report: &Report, shown: &Shown) -> String {

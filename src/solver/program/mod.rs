@@ -82,9 +82,9 @@ impl Problem {
             rigid: &[],
             tolerance: &self.tolerance,
         };
-        context.ledger.set_running(WORKER, true);
+        context.worker_stats.set_running(WORKER, true);
         let solved = linear.solve(limits);
-        context.ledger.set_running(WORKER, false);
+        context.worker_stats.set_running(WORKER, false);
         drop(program);
         let solved = solved?;
         let mut report = match solved.solution {
@@ -100,7 +100,7 @@ impl Problem {
                 .get_or_insert_with(|| Leeway::of_proof(&self.tolerance));
         }
         report.statistics.pivots = solved.pivots;
-        context.ledger.count(WORKER, report.statistics);
+        context.worker_stats.count(WORKER, report.statistics);
         if let Some(value) = report.objectives.first().and_then(|it| it.value.as_ref()) {
             info!("solution {} by {WORKER}", value.to_f64());
         }

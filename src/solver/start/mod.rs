@@ -23,8 +23,8 @@ use crate::term::{Model, Op, Sort, Symbol, TermId, Terms, Value};
 /// How long a completion is improved, and how long the cause of a failure is made smaller.
 const BRIEF: Duration = Duration::from_secs(1);
 /// How long a second try may take if the first found nothing.
-const PATIENT: Duration = Duration::from_secs(10);
-/// All of it takes at most one part in this many of the time that is left.
+const SECOND_TRY: Duration = Duration::from_secs(10);
+/// The time that is left is divided by this to give the most that a completion may take.
 const TIME_PARTS: u32 = 4;
 /// How many values a warning lists.
 const LISTED: usize = 5;
@@ -215,7 +215,7 @@ impl Completion<'_> {
             |time| context.solve(&self.limits.within(time), &assumed, cost, &mut |_| {});
         let mut outcome = search(BRIEF);
         if outcome.status == Status::Unknown && self.limits.reached().is_none() {
-            outcome = search(PATIENT);
+            outcome = search(SECOND_TRY);
         }
         context.maximizing = false;
         if let Some(best) = &outcome.incumbent {

@@ -9,7 +9,7 @@ use crate::num::Rational;
 use crate::solver::columns;
 use crate::term::{Sort, Symbol, Terms};
 
-/// Floating-point solvers call a value integral within one part in this many.
+/// The reciprocal of the distance within which floating-point solvers call a value integral.
 const INTEGRALITY_PARTS: i32 = 100_000;
 
 /// A warning about the first of some names, each with its offset, that the problem lacks.

@@ -2,7 +2,7 @@
 
 use super::findings::Findings;
 use crate::check::deciding;
-use crate::format::smtlib::{Command, Problem};
+use crate::format::smtlib::Problem;
 use crate::format::{Place, Read, solution};
 use crate::solver::objectives::Objectives;
 use crate::term::{Model, TermId, Value};
@@ -27,20 +27,8 @@ fn read(problem: &Problem, text: &str, findings: &mut Findings) -> Read<Model> {
 pub(crate) fn model(name: &str, script: &str, mut problem: Problem, text: &str) -> Read<Findings> {
     let mut findings = Findings::default();
     let model = read(&problem, text, &mut findings)?;
-    let (mut objectives, mut assertions) = (Objectives::default(), Vec::new());
-    for (offset, command) in problem.commands {
-        match command {
-            Command::Assert { formula, .. } => assertions.push((offset, formula)),
-            Command::AssertSoft {
-                formula,
-                weight,
-                id,
-            } => objectives.add_soft(formula, weight, id),
-            Command::Objective { term, maximize, .. } => objectives.add(term, maximize, ""),
-            _ => {}
-        }
-    }
-    let objectives = objectives.list(&mut problem.terms);
+    let assertions = Vec::from_iter(problem.assertions());
+    let objectives = Objectives::of_script(&problem).list(&mut problem.terms);
     let goals = objectives.iter().map(|objective| objective.term);
     let formulas = assertions.iter().map(|(_, formula)| *formula);
     let roots: Vec<TermId> = formulas.chain(goals.clone()).collect();

@@ -13,10 +13,7 @@ use fixedbitset::FixedBitSet;
 use super::Units;
 use crate::synth::model::Model;
 use crate::synth::schedule::gcd;
-
-/// So many cliques a unit may come from the schedule alone. The theory finds the pairs that they
-/// leave out.
-const CLIQUES_PER_UNIT: usize = 2;
+use crate::tuning;
 
 pub(in crate::synth) struct Exclusions {
     /// The largest first. They hold every pair that does not come from the schedule.
@@ -63,7 +60,7 @@ impl Exclusions {
             .into_iter()
             .filter_map(|list| graph.grow(units.set(list)))
             .collect();
-        let most = cliques.len() + CLIQUES_PER_UNIT * units.len();
+        let most = cliques.len() + tuning::solver().cliques_per_job * units.len();
         let mut order: Vec<usize> = (0..units.len()).collect();
         order.sort_by_key(|&unit| Reverse(graph.degrees[unit]));
         for unit in order {

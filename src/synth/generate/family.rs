@@ -8,7 +8,6 @@ use super::{Draft, Flaw, Recipe};
 use crate::synth::encode::encode;
 use crate::synth::lemma::Lemma;
 use crate::synth::model::Model;
-use crate::synth::search::FIRST_STEPS;
 use crate::synth::theory::{Finding, examine};
 
 const SATISFIABLE: usize = 13;
@@ -79,8 +78,13 @@ impl Draft {
             let fits = jobs.iter().map(|&job| layout.jobs[job].load()).sum::<u64>() <= slots;
             if fits
                 && lemmas.len() < wanted
-                && let Finding::Refuted(lemma) =
-                    examine(&layout, &jobs, slots, FIRST_STEPS, &|| false)
+                && let Finding::Refuted(lemma) = examine(
+                    &layout,
+                    &jobs,
+                    slots,
+                    crate::tuning::solver().scheduler_steps,
+                    &|| false,
+                )
             {
                 lemmas.insert(lemma);
             }

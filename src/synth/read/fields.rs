@@ -8,7 +8,7 @@ use super::tree::{Entry, Node, Value};
 use crate::Rational;
 use crate::synth::model::LARGEST;
 
-/// Suggestions cost a pass over all names, so only this many mistakes are noted in full.
+/// The most mistakes that are noted in full. Each suggestion costs a pass over all names.
 pub(super) const MOST_MISTAKES: usize = 50;
 
 #[derive(Default)]

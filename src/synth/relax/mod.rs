@@ -17,15 +17,7 @@ use super::limits::Limits;
 use super::model::{Model, NETWORK};
 use super::requirement::Requirement;
 use super::search;
-
-/// The steps of the packing bound for one part at first, of about twenty nanoseconds each, and the
-/// time of the solver.
-const FIRST_STEPS: u64 = 2_000_000;
-const FIRST_TIME: Duration = Duration::from_millis(50);
-/// Pairs of kinds are tried only if there are at most so many kinds.
-const MOST_PAIRED: usize = 12;
-/// Ordering the units is quadratic, and a larger model is left to the search.
-const MOST_JOBS: usize = 2000;
+use crate::tuning;
 
 pub(super) struct Refutation {
     /// They cannot hold together.
@@ -57,7 +49,11 @@ fn combinations(packing: &Packing) -> Vec<Vec<Kind>> {
         .map(Kind::Resource);
     let all = Vec::from_iter([Kind::Apart, Kind::Time].into_iter().chain(resources));
     let mut sets = Vec::from_iter(all.iter().map(|kind| vec![*kind]));
-    for (at, &kind) in all.iter().enumerate().filter(|_| all.len() <= MOST_PAIRED) {
+    for (at, &kind) in all
+        .iter()
+        .enumerate()
+        .filter(|_| all.len() <= tuning::solver().relaxation_paired_kinds)
+    {
         sets.extend(all[..at].iter().map(|other| vec![*other, kind]));
     }
     sets.extend((all.len() > 2).then_some(all));
@@ -65,10 +61,10 @@ fn combinations(packing: &Packing) -> Vec<Vec<Kind>> {
 }
 
 impl<'m> Relaxations<'m> {
-    /// With `cabinets`, the question is whether so many can do.
+    /// With `cabinets`, the question is whether that number of them is enough.
     pub fn new(model: &'m Model, cabinets: Option<usize>, limits: &Limits) -> Relaxations<'m> {
         let variants = [Some(cabinets.unwrap_or(model.cabinets.len())), None];
-        let count = if model.jobs.len() > MOST_JOBS {
+        let count = if model.jobs.len() > tuning::solver().relaxation_most_jobs {
             0
         } else {
             2 - cabinets.iter().len()
@@ -101,8 +97,8 @@ impl<'m> Relaxations<'m> {
         !self.suspects.is_empty()
     }
 
-    /// Tries for a while the parts with at most so many units for each cabinet, the smallest and
-    /// the least tried first.
+    /// Tries for a while the parts with at most `units_per_cabinet`, the smallest and the least
+    /// tried first.
     pub fn refute(
         &mut self,
         units_per_cabinet: usize,
@@ -135,7 +131,7 @@ impl<'m> Relaxations<'m> {
                 match weights::refute(
                     packing,
                     &suspect.part,
-                    &mut (FIRST_STEPS * u64::from(factor)),
+                    &mut (tuning::solver().packing_steps * u64::from(factor)),
                 ) {
                     Ok(Some(units)) => {
                         suspect.part.units = units;
@@ -144,7 +140,9 @@ impl<'m> Relaxations<'m> {
                     result => suspect.is_unweighed = result.is_err(),
                 }
             }
-            let limits = limits.within(time.min(FIRST_TIME * factor));
+            let limits = limits.within(
+                time.min(Duration::from_secs_f64(tuning::solver().relaxation_seconds) * factor),
+            );
             match search::is_feasible(&suspect.part.model(packing), &limits) {
                 Some(false) => return Some(self.describe(&self.suspects[at])),
                 Some(true) => self.clear(at),

@@ -5,9 +5,7 @@ use fixedbitset::FixedBitSet;
 use crate::synth::encode::{Demands, Exclusions, Units};
 use crate::synth::model::{Cabinet, Home, Job, Memory, Model};
 use crate::synth::schedule::{Budget, Schedule, Task, schedule};
-
-/// What the scheduler may spend on one set of jobs. Past it, they are taken to fit.
-const SCHEDULER_STEPS: u64 = 3000;
+use crate::tuning;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Kind {
@@ -32,7 +30,7 @@ pub struct Packing {
 }
 
 impl Packing {
-    /// With `alike`, there are so many cabinets, each as good as the best in every way.
+    /// With `alike`, there is that number of cabinets, each as good as the best in every way.
     pub fn new(given: &Model, alike: Option<usize>) -> Packing {
         let units = Units::new(given);
         let demands = Demands::new(given, &units);
@@ -215,6 +213,9 @@ impl<'a> Bin<'a> {
         let mut tasks = Vec::from_iter(jobs.filter(|job| job.cost > 0).map(task));
         tasks.sort_by_key(Task::rank);
         self.steps += 20 * tasks.len() as u64;
-        schedule(&tasks, &mut Budget::new(SCHEDULER_STEPS, &|| false)) != Schedule::Impossible
+        schedule(
+            &tasks,
+            &mut Budget::new(tuning::solver().packing_scheduler_steps, &|| false),
+        ) != Schedule::Impossible
     }
 }

@@ -3,11 +3,7 @@
 
 use super::packing::{Bin, Kind, Packing};
 use crate::synth::model::{Home, Job, Memory, Model};
-
-/// A greedy placement goes on for so many units for each cabinet. Longer parts are suspect anyway.
-const GREEDY_UNITS: usize = 5;
-/// One in so many of the units that are left is taken away at once.
-const BATCHES: usize = 12;
+use crate::tuning;
 
 pub struct Part {
     pub kinds: Vec<Kind>,
@@ -72,7 +68,8 @@ fn hard_units(packing: &Packing, kinds: &[Kind]) -> Vec<usize> {
         };
         let mut ranked = Vec::from_iter(left.iter().map(|unit| (pressure(unit), *unit)));
         ranked.sort_by(|a, b| a.0.total_cmp(&b.0));
-        let (easiest, rest) = ranked.split_at(ranked.len().div_ceil(BATCHES));
+        let (easiest, rest) =
+            ranked.split_at(ranked.len().div_ceil(tuning::solver().relaxation_batches));
         left = rest.iter().map(|it| it.1).collect();
         for &(pressure, unit) in easiest {
             hard.extend((pressure >= 1.0 || !hard.is_empty()).then_some(unit));
@@ -114,7 +111,9 @@ pub fn suspects(packing: &Packing, kinds: &[Kind]) -> Vec<Part> {
     let placed = placed_greedily(
         packing,
         kinds,
-        &hard[..hard.len().min(GREEDY_UNITS * cabinets)],
+        &hard[..hard
+            .len()
+            .min(tuning::solver().relaxation_greedy_jobs * cabinets)],
     );
     let longer =
         |length: &usize| (*length < hard.len()).then(|| hard.len().min(length + length / 3 + 1));

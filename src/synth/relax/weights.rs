@@ -12,10 +12,10 @@ use super::parts::Part;
 use crate::lp::Place;
 use crate::lp::dense::DenseLp;
 use crate::scip::lpi::Basis;
+use crate::tuning;
 
 /// The weights are multiples of one over this, which many small numbers divide.
 const SCALE: f64 = 720_720.0;
-const MOST_PIVOTS: u32 = 2000;
 
 /// The heaviest set of units that fits a cabinet.
 struct Heaviest<'a> {
@@ -85,7 +85,7 @@ pub fn refute(packing: &Packing, part: &Part, budget: &mut u64) -> Result<Option
     let places = BTreeMap::from_iter(part.units.iter().copied().zip(0..));
     let mut weights = vec![0; packing.units.len()];
     while let Some(solved) = lp
-        .solve(MOST_PIVOTS, -1e-4)
+        .solve(tuning::solver().packing_pivots, -1e-4)
         .filter(|it| it.objective < -1e-4)
     {
         *budget = budget

@@ -7,9 +7,7 @@
 //! once: a task takes one such start, or waits for a task that is placed later.
 
 use super::{Budget, Spent, Task, gcd, harmonic};
-
-/// The steps that one task gets in a quick pass.
-const GLANCE: u64 = 4096;
+use crate::tuning;
 
 /// A placed task as one that is to be placed sees it.
 struct Obstacle {
@@ -89,7 +87,10 @@ fn first_fit(
 pub(super) fn overflow(tasks: &[Task]) -> f64 {
     let (mut placed, mut excess) = (Vec::with_capacity(tasks.len()), 0.0);
     for task in 0..tasks.len() {
-        let mut glance = Budget::new(GLANCE + 64 * task as u64, &|| false);
+        let mut glance = Budget::new(
+            tuning::solver().scheduler_quick_steps + 64 * task as u64,
+            &|| false,
+        );
         match first_fit(tasks, &placed, task, &mut glance) {
             Ok(Some(start)) => placed.push((task, start)),
             _ => excess += tasks[task].share(),

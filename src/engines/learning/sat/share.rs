@@ -59,7 +59,7 @@ impl<N: Weight> Sat<N> {
             traded: 0,
         };
         self.notes = Notes {
-            outbox: channel.filter(|_| coordinator.has_twins()).map(outbox),
+            outbox: channel.filter(|_| coordinator.has_copies()).map(outbox),
             tally: vec![0; common * usize::from(!coordinator.splits().is_empty())],
         };
     }

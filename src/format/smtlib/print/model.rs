@@ -31,18 +31,16 @@ fn parameter_prefix(terms: &Terms) -> String {
 }
 
 /// The list of parameters and the body that a model gives a symbol.
-fn definition(terms: &Terms, model: &Model, of: Symbol) -> (String, String) {
+fn definition(terms: &Terms, model: &Model, of: Symbol, prefix: &str) -> (String, String) {
     let signature = terms.signature(of);
     let (_, sorts) = shown_name(signature);
-    let parameter = |(at, of): (usize, &Sort)| {
-        format!("({}{at} {})", parameter_prefix(terms), sort(terms, *of))
-    };
+    let parameter = |(at, of): (usize, &Sort)| format!("({prefix}{at} {})", sort(terms, *of));
     let parameters: Vec<String> = sorts.iter().enumerate().map(parameter).collect();
     let result = |held: &Value| value(terms, held, signature.result);
     let body = match (model.variable(of), model.functions.get(&of)) {
         (Some(held), _) => result(held),
         (None, None) => result(&Value::default_of(terms, signature.result)),
-        (None, Some(function)) => cases(terms, signature, function),
+        (None, Some(function)) => cases(terms, signature, function, prefix),
     };
     (format!("({})", parameters.join(" ")), body)
 }
@@ -55,8 +53,8 @@ pub(super) fn lambda(terms: &Terms, function: &Interpretation, of: Sort) -> Stri
         parameters: vec![index],
         result,
     };
-    let body = cases(terms, &signature, function);
     let prefix = parameter_prefix(terms);
+    let body = cases(terms, &signature, function, &prefix);
     format!("(lambda (({prefix}0 {})) {body})", sort(terms, index))
 }
 
@@ -66,9 +64,9 @@ fn is_shown(terms: &Terms, model: &Model, of: Symbol) -> bool {
 }
 
 /// A function's body: an `ite` for each point of its table, then what holds elsewhere.
-fn cases(terms: &Terms, signature: &Signature, function: &Interpretation) -> String {
+fn cases(terms: &Terms, signature: &Signature, function: &Interpretation, prefix: &str) -> String {
     let result = |held: &Value| value(terms, held, signature.result);
-    let (mut out, mut open, prefix) = (String::new(), 0, parameter_prefix(terms));
+    let (mut out, mut open) = (String::new(), 0);
     for (point, held) in &function.table {
         if matches!(&function.otherwise, Extension::Constant(usual) if usual == held) {
             continue;
@@ -124,7 +122,7 @@ fn witnesses(terms: &Terms, model: &Model) -> Vec<(String, String)> {
 
 /// The response to `get-model`. A finite sort's elements are listed in the formula that Z3 uses.
 pub(crate) fn model(terms: &Terms, model: &Model, symbols: &[Symbol]) -> String {
-    let mut out = String::from("(\n");
+    let (mut out, prefix) = (String::from("(\n"), parameter_prefix(terms));
     for (of, size) in model.universes.finite() {
         let element = |number| format!("(= x {})", value(terms, &Value::Element(number), of));
         let (name, cases) = (sort(terms, of), junction("or", (0..size).map(element)));
@@ -136,7 +134,7 @@ pub(crate) fn model(terms: &Terms, model: &Model, symbols: &[Symbol]) -> String 
             symbol(shown_name(signature).0),
             sort(terms, signature.result),
         );
-        let (parameters, body) = definition(terms, model, *of);
+        let (parameters, body) = definition(terms, model, *of, &prefix);
         let _ = writeln!(out, "  (define-fun {name} {parameters} {sort} {body})");
     }
     for (head, held) in witnesses(terms, model) {
@@ -173,6 +171,7 @@ pub(in crate::format::smtlib) fn keys(terms: &Terms, symbols: &[Symbol]) -> Vec<
 
 /// The keys and values of a model in JSON. The key `|U|` gives the size of a finite sort `U`.
 pub(crate) fn members(terms: &Terms, model: &Model, symbols: &[Symbol]) -> Vec<(String, String)> {
+    let prefix = parameter_prefix(terms);
     let member = |of: &Symbol| {
         let signature = terms.signature(*of);
         if signature.parameters.is_empty() && signature.result.is_numeric() {
@@ -182,7 +181,7 @@ pub(crate) fn members(terms: &Terms, model: &Model, symbols: &[Symbol]) -> Vec<(
                 .unwrap_or_default()
                 .to_string();
         }
-        let (parameters, body) = definition(terms, model, *of);
+        let (parameters, body) = definition(terms, model, *of, &prefix);
         if signature.parameters.is_empty() {
             body
         } else {

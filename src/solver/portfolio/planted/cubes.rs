@@ -126,6 +126,7 @@ fn solve(planter: &mut Planter, objective: Option<TermId>, chaos: Option<Chaos>)
     let context = &mut planter.context;
     context.settings.threads = 1;
     context.settings.time_limit = Some(PATIENCE * if chaos.is_some() { 8 } else { 1 });
+    context.starter = chaos.as_ref().map(|_| &super::super::table::CUBES);
     context.settings.cluster = chaos.map(|chaos| Arc::new(chaos) as _);
     let limits = Limits::new(&context.settings, &context.cancel, Instant::now());
     context.solve(&limits, &[], objective, &mut |_| {})

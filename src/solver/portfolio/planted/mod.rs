@@ -11,7 +11,8 @@ use std::time::{Duration, Instant};
 
 use generate::{Family, Planter};
 
-use crate::engines::{Engine, Evidence, Incumbent, Kind, Limits};
+use super::table::{BRANCH_AND_CUT, Configuration, EXACT_MIP};
+use crate::engines::{Engine, Evidence, Incumbent, Limits};
 use crate::property::{self, Choices};
 use crate::solver::{Outcome, Status};
 use crate::term::TermId;
@@ -21,12 +22,12 @@ const PATIENCE: Duration = Duration::from_millis(250);
 
 /// The settings' engine, and the worker that starts if it is not theirs. Clause learning decides
 /// such small problems before the others start.
-const CONFIGURATIONS: [(Engine, Option<Kind>); 5] = [
+const CONFIGURATIONS: [(Engine, Option<&Configuration>); 5] = [
     (Engine::Exact, None),
-    (Engine::Exact, Some(Kind::ExactMip)),
+    (Engine::Exact, Some(&EXACT_MIP)),
     (Engine::Scip, None),
     (Engine::Auto, None),
-    (Engine::Auto, Some(Kind::BranchAndCut)),
+    (Engine::Auto, Some(&BRANCH_AND_CUT)),
 ];
 
 #[derive(Default)]
@@ -48,7 +49,7 @@ impl Tally {
         self.checks += 1;
         for (place, (engine, first)) in CONFIGURATIONS.into_iter().enumerate() {
             let context = &mut planter.context;
-            (context.settings.engine, context.first) = (engine, first);
+            (context.settings.engine, context.starter) = (engine, first);
             // A debug solution switches dual reductions off, and they need testing too.
             context.debug_solution = (is_best && planter.random.bool()).then(|| known.clone());
             let limits = Limits::new(&context.settings, &context.cancel, Instant::now());
@@ -56,7 +57,7 @@ impl Tally {
             let reason = outcome.reason.as_deref().unwrap_or("");
             assert!(
                 !reason.contains("panicked"),
-                "{engine:?}, {first:?}: {reason}"
+                "configuration {place}: {reason}"
             );
             self.decided[place] += u32::from(outcome.reason.is_none());
             if let Some(found) = outcome.incumbent.clone() {
@@ -69,15 +70,15 @@ impl Tally {
             outcomes.push(outcome);
         }
         let is_unbounded = outcomes.iter().any(|it| it.status == Status::Unbounded);
-        for (outcome, configuration) in outcomes.iter().zip(CONFIGURATIONS) {
+        for (place, outcome) in outcomes.iter().enumerate() {
             assert!(
                 is_right(outcome, &known, is_unbounded),
-                "{configuration:?} says {:?} with the bound {:?}, but a model has the value {}",
+                "configuration {place} says {:?} with the bound {:?}, but a model has the value {}",
                 outcome.status,
                 outcome.bound,
                 known.value
             );
-            assert!(configuration.0 == Engine::Scip || outcome.evidence == Evidence::Exact);
+            assert!(CONFIGURATIONS[place].0 == Engine::Scip || outcome.evidence == Evidence::Exact);
         }
     }
 }
@@ -165,7 +166,7 @@ fn large_coefficients_beside_a_slow_block() {
         let objective = Some(planter.assert_program());
         let (known, context) = (planter.incumbent(0, objective), &mut planter.context);
         (context.settings.threads, context.settings.time_limit) = (1, Some(6 * PATIENCE));
-        context.first = Some(Kind::BranchAndCut);
+        context.starter = Some(&BRANCH_AND_CUT);
         let limits = Limits::new(&context.settings, &context.cancel, Instant::now());
         let outcome = context.solve(&limits, &[], objective, &mut |_| {});
         assert_eq!(outcome.evidence, Evidence::Exact);

@@ -1,14 +1,15 @@
 //! The work of each worker, readable from any thread while the search runs.
 
-use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
+use std::sync::{Arc, Mutex};
 use std::time::{Duration, Instant};
 
+use super::lock;
 use crate::engines::Statistics;
 
 /// What one worker has done.
 #[derive(Clone, Copy, Debug, Default)]
-pub(crate) struct Account {
-    /// Its engine's name, with a suffix for a second worker of one engine.
+pub(crate) struct Record {
+    /// The name of its configuration, with a number if it is a copy.
     pub worker: &'static str,
     /// How long it held a core.
     pub time: Duration,
@@ -17,54 +18,50 @@ pub(crate) struct Account {
     running: Option<Instant>,
 }
 
-impl Account {
+impl Record {
     fn set_running(&mut self, running: bool) {
         let began = std::mem::replace(&mut self.running, running.then(Instant::now));
         self.time += began.map_or(Duration::ZERO, |began| began.elapsed());
     }
 }
 
-/// Adds up over searches until it is cleared. Clones share the accounts.
+/// Adds up over searches until it is cleared. Clones share the records.
 #[derive(Clone, Debug, Default)]
-pub(crate) struct Ledger(Arc<Mutex<Vec<Account>>>);
+pub(crate) struct WorkerStats(Arc<Mutex<Vec<Record>>>);
 
-impl Ledger {
-    fn lock(&self) -> MutexGuard<'_, Vec<Account>> {
-        self.0.lock().unwrap_or_else(PoisonError::into_inner)
-    }
-
-    fn update(&self, worker: &'static str, change: impl FnOnce(&mut Account)) {
-        let mut accounts = self.lock();
-        let known = accounts.iter().position(|account| account.worker == worker);
+impl WorkerStats {
+    fn update(&self, worker: &'static str, change: impl FnOnce(&mut Record)) {
+        let mut records = lock(&self.0);
+        let known = records.iter().position(|record| record.worker == worker);
         let place = known.unwrap_or_else(|| {
-            accounts.push(Account {
+            records.push(Record {
                 worker,
-                ..Account::default()
+                ..Record::default()
             });
-            accounts.len() - 1
+            records.len() - 1
         });
-        change(&mut accounts[place]);
+        change(&mut records[place]);
     }
 
     /// Starts or stops a worker's clock.
     pub(in crate::solver) fn set_running(&self, worker: &'static str, running: bool) {
-        self.update(worker, |account| account.set_running(running));
+        self.update(worker, |record| record.set_running(running));
     }
 
     pub(in crate::solver) fn count(&self, worker: &'static str, more: Statistics) {
-        self.update(worker, |account| account.statistics.add(more));
+        self.update(worker, |record| record.statistics.add(more));
     }
 
     /// In the order in which the workers first ran, with the turns that they are taking.
-    pub fn accounts(&self) -> Vec<Account> {
-        let mut accounts = self.lock().clone();
-        accounts
+    pub fn records(&self) -> Vec<Record> {
+        let mut records = lock(&self.0).clone();
+        records
             .iter_mut()
-            .for_each(|account| account.set_running(false));
-        accounts
+            .for_each(|record| record.set_running(false));
+        records
     }
 
     pub fn clear(&self) {
-        self.lock().clear();
+        lock(&self.0).clear();
     }
 }
