@@ -41,6 +41,8 @@ pub(super) enum Command {
     Synth(super::synth::SynthArguments),
     /// Write synthetic models and benchmarks
     Generate(super::synth::GenerateArguments),
+    /// List the tuning values that --set can change, with their defaults
+    Options,
     /// Print the manual page
     Manual,
     /// Print the completions for a shell
@@ -91,7 +93,9 @@ impl Arguments {
             Some(Command::Explain(own)) => Files::reading(&own.file),
             Some(Command::Synth(own)) => own.files(),
             Some(Command::Generate(own)) => own.files(),
-            Some(Command::Manual | Command::Completions { .. }) => Files::default(),
+            Some(Command::Options | Command::Manual | Command::Completions { .. }) => {
+                Files::default()
+            }
         }
     }
 }

@@ -49,6 +49,7 @@ pub(crate) fn run_on(words: impl Iterator<Item = std::ffi::OsString>) -> ! {
         Some(Command::Convert(arguments)) => convert::run(arguments),
         Some(Command::Check(arguments)) => check::run(arguments),
         Some(Command::Explain(arguments)) => explain::run(arguments, start),
+        Some(Command::Options) => options::print_tuning_values(),
         Some(Command::Manual) => manual::print_page(),
         Some(Command::Completions { shell }) => manual::print_completions(*shell),
         Some(Command::Synth(arguments)) => synth::synth(arguments, start),

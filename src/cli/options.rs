@@ -7,10 +7,11 @@ use clap::builder::{PossibleValue, PossibleValuesParser, TypedValueParser};
 use clap::{ArgAction, Args};
 
 use super::failure::Failure;
-use super::logger;
 use super::watch::Watch;
+use super::{logger, output};
 use crate::engines::{Cluster, Engine, Settings, Technique};
 use crate::num::Rational;
+use crate::tuning;
 
 /// The options of every command that searches.
 #[derive(Args, Clone)]
@@ -47,6 +48,10 @@ pub(super) struct Options {
     #[arg(long, value_name = "NAME", value_delimiter = ',')]
     #[arg(value_parser = choice(Technique::TABLE))]
     disable: Vec<Technique>,
+
+    /// Change a tuning value, for experiments; may be repeated. `imt options` lists them
+    #[arg(long, value_name = "NAME=VALUE", value_parser = assignment)]
+    set: Vec<String>,
 
     /// Print one JSON object for each solve, and nothing else
     #[arg(long)]
@@ -88,6 +93,19 @@ pub(super) fn seconds(text: &str) -> Result<Duration, &'static str> {
         .ok_or("expected a number of seconds, 0 or more")
 }
 
+fn assignment(text: &str) -> Result<String, String> {
+    tuning::current().assign(text).map(|()| text.to_owned())
+}
+
+/// `imt options`.
+pub(super) fn print_tuning_values() -> Result<(), Failure> {
+    for entry in tuning::current().entries() {
+        let (name, value, description) = (entry.name, entry.value, entry.description);
+        output::print(&format!("{name}={value}\n    {description}\n"));
+    }
+    Ok(())
+}
+
 pub(super) fn gap(text: &str) -> Result<f64, &'static str> {
     let amount = text.parse::<f64>().ok().filter(|amount| *amount >= 0.0);
     amount.ok_or("expected a number, 0 or more, such as 0.01")
@@ -103,6 +121,9 @@ impl Options {
     /// that are not among these options.
     pub fn start(&self, defaults: Settings, start: Instant) -> Result<Arc<Watch>, Failure> {
         logger::install(self.verbose, start);
+        let mut table = tuning::current();
+        (self.set.iter().try_for_each(|it| table.assign(it))).map_err(Failure::Usage)?;
+        tuning::install(table);
         let settings = Settings {
             engine: self.engine,
             exact: self.exact,

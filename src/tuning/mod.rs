@@ -35,7 +35,9 @@ impl Entry {
 }
 
 fn parse<T: std::str::FromStr>(text: &str, range: RangeInclusive<f64>) -> Result<T, String> {
-    let is_allowed = text.parse().is_ok_and(|number| range.contains(&number));
+    let is_allowed = text
+        .parse::<f64>()
+        .is_ok_and(|number| range.contains(&number));
     text.parse().ok().filter(|_| is_allowed).ok_or_else(|| {
         let is_whole = "0.5".parse::<T>().is_err();
         let kind = if is_whole { "whole number" } else { "number" };
@@ -92,7 +94,7 @@ macro_rules! table {
             }
 
             /// Changes the value with this name. `None` if there is none.
-            pub fn set(&mut self, name: &str, text: &str) -> Option<Result<(), String>> {
+            fn set(&mut self, name: &str, text: &str) -> Option<Result<(), String>> {
                 let name = name.replace('-', "_");
                 match name.split_once('.')? {
                     $((stringify!($section), field) => self.$section.set(field, text),)*
@@ -130,6 +132,25 @@ table!(
     solver
 );
 
+impl Table {
+    /// Carries out `NAME=VALUE`, or says what is wrong with it.
+    pub fn assign(&mut self, assignment: &str) -> Result<(), String> {
+        let (name, value) = assignment.split_once('=').ok_or("expected NAME=VALUE")?;
+        self.set(name, value).unwrap_or_else(|| {
+            // The section may have been left out.
+            let distance = |known: &String| {
+                let field = known.split_once('.').map_or("", |(_, field)| field);
+                strsim::osa_distance(name, known).min(strsim::osa_distance(name, field))
+            };
+            let names = self.entries().into_iter().map(|entry| entry.name);
+            let nearest = names.min_by_key(distance).unwrap_or_default();
+            Err(format!(
+                "no tuning value has this name; the nearest is `{nearest}`"
+            ))
+        })
+    }
+}
+
 thread_local! {
     static CURRENT: Cell<&'static Table> = const { Cell::new(&DEFAULT) };
 }
@@ -150,5 +171,32 @@ pub fn inherited<T>(work: impl FnOnce() -> T) -> impl FnOnce() -> T {
     move || {
         CURRENT.set(table);
         work()
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn every_default_is_within_its_own_range() {
+        for Entry { name, value, .. } in DEFAULT.entries() {
+            assert_eq!(
+                current().assign(&format!("{name}={value}")),
+                Ok(()),
+                "{name}"
+            );
+        }
+    }
+
+    #[test]
+    fn a_changed_table_reaches_only_the_threads_that_inherit_it() {
+        let mut table = current();
+        table.assign("portfolio.most-copies=3").unwrap();
+        install(table);
+        let read = || portfolio().most_copies;
+        assert_eq!(std::thread::spawn(inherited(read)).join().unwrap(), 3);
+        let default = DEFAULT.portfolio.most_copies;
+        assert_eq!(std::thread::spawn(read).join().unwrap(), default);
     }
 }

@@ -8,6 +8,7 @@ mod gaps;
 mod senses;
 mod solutions;
 mod starts;
+mod tuning;
 
 use imt::Rational;
 use serde_json::Value;
