@@ -7,6 +7,8 @@ section! {
     /// Where the linear relaxation is weak, the first worker's head start in units of work, for
     /// each comparison, case of a disjunction and application in the problem.
     setup_work: f64 = 10.0, in 0.0..=1e6;
+    /// The first worker's head start on MaxSAT, in units of work.
+    max_sat_head_start: f64 = 300_000.0, in 0.0..=1e12;
 
     /// The share of branch-and-cut on an objective over linear constraints.
     program_share: f64 = 12.0;
@@ -29,7 +31,7 @@ section! {
     /// The share of local search on a problem with an objective.
     local_search_share: f64 = 0.17;
     /// The share of local search on a problem without an objective.
-    feasibility_share: f64 = 0.33;
+    feasibility_share: f64 = 0.5;
     /// The share of local search where a theory steers it by gauges.
     steered_share: f64 = 4.0;
     /// The share of large-neighbourhood search on an objective over linear constraints. Elsewhere
@@ -46,7 +48,7 @@ section! {
     least_improvement: f64 = 0.001, in 0.0..=1.0;
     /// Until there is a bound, a learner's turn counts as progress if more than this part of its
     /// conflicts give a clause that spans at most two decision levels.
-    strong_clauses: f64 = 0.05, in 0.0..=1.0;
+    strong_clauses: f64 = 0.25, in 0.0..=1.0;
     /// The work without progress that halves the weight of a worker that can decide the problem.
     decider_half_life: f64 = 20_000.0;
     /// The least part of its share that a worker keeps if it can decide the problem.

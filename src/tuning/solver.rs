@@ -62,8 +62,6 @@ section! {
     packing_steps: u64 = 2_000_000, in 0.0..=1e11;
     /// The time that the solver first has for one relaxation.
     relaxation_seconds: f64 = 0.05, in 1e-3..=1e6;
-    /// The most kinds of requirements in a model whose relaxations include each pair of kinds.
-    relaxation_paired_kinds: usize = 12, in 0.0..=1e6;
     /// The most jobs in a model for which relaxations are tried. Ordering them takes quadratic
     /// time.
     relaxation_most_jobs: usize = 2000, in 0.0..=1e12;

@@ -11,12 +11,14 @@ use crate::tuning::portfolio as tuning;
 pub enum Shape {
     /// Linear constraints over Booleans alone.
     ZeroOne,
+    /// An objective over Booleans with hardly any constraints but clauses.
+    MaxSat,
     /// An objective over a conjunction of linear constraints, with few disjunctions other than
     /// ordered sets.
     Program,
     /// An objective over integers, with Boolean structure or functions: the case that BC(T) is for.
     Planning,
-    /// A conjunction of linear constraints without an objective, or an objective over clauses.
+    /// A conjunction of linear constraints without an objective.
     System,
     /// Any other problem; its relaxation is usually weak.
     Formula,
@@ -94,7 +96,7 @@ impl Census {
             && tuning().comparisons_per_case * self.cases <= self.comparisons;
         let clausal = self.cases > tuning().cases_per_comparison * self.comparisons;
         match self.optimizing {
-            true if zero_one && clausal => Shape::System,
+            true if zero_one && clausal => Shape::MaxSat,
             _ if zero_one => Shape::ZeroOne,
             true if linear => Shape::Program,
             false if linear => Shape::System,

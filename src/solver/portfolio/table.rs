@@ -288,7 +288,7 @@ impl Profile<'_> {
             Shape::Program => tuning().program_share,
             Shape::Planning => tuning().planning_share,
             Shape::ZeroOne => tuning().zero_one_share,
-            Shape::System => tuning().system_share,
+            Shape::System | Shape::MaxSat => tuning().system_share,
             Shape::Formula => tuning().formula_share,
         }
     }
@@ -306,6 +306,7 @@ impl Profile<'_> {
             Shape::System | Shape::Formula if self.is_auto() => {
                 tuning().setup_work * self.census.size() as f64
             }
+            Shape::MaxSat if self.is_auto() => tuning().max_sat_head_start,
             _ => 0.0,
         }
     }

@@ -213,6 +213,6 @@ mod tests {
                 }
             }
         });
-        assert_eq!(*lock(order), "abbabbacccac");
+        assert_eq!(*lock(order), "abbabbccacca");
     }
 }

@@ -41,7 +41,7 @@ pub(super) struct Relaxations<'m> {
     suspects: Vec<Suspect>,
 }
 
-/// Each kind alone, each two, and all.
+/// Each kind alone, and all together.
 fn combinations(packing: &Packing) -> Vec<Vec<Kind>> {
     let is_limited = |at: &usize| packing.rooms.iter().any(|rooms| rooms[*at].is_some());
     let resources = (0..packing.model.resources.len())
@@ -49,14 +49,7 @@ fn combinations(packing: &Packing) -> Vec<Vec<Kind>> {
         .map(Kind::Resource);
     let all = Vec::from_iter([Kind::Apart, Kind::Time].into_iter().chain(resources));
     let mut sets = Vec::from_iter(all.iter().map(|kind| vec![*kind]));
-    for (at, &kind) in all
-        .iter()
-        .enumerate()
-        .filter(|_| all.len() <= tuning::solver().relaxation_paired_kinds)
-    {
-        sets.extend(all[..at].iter().map(|other| vec![*other, kind]));
-    }
-    sets.extend((all.len() > 2).then_some(all));
+    sets.extend(Some(all));
     sets
 }
 
