@@ -78,7 +78,7 @@ techniques! {
     Symmetry "symmetry" "Finding and breaking the symmetries of 0-1 problems",
     SmallDomains "small-domains" "Writing integers with few values as literals",
     LazyInstances "lazy-instances" "Adding instances of axioms only when a model violates them",
-    Sharing "sharing" "Passing short clauses among the learners, with more than one thread",
+    Sharing "sharing" "Passing short clauses among the learners, with over two threads",
     Cubes "cubes" "Splitting the problem among the threads that the portfolio leaves",
     StrongEncoding "strong-encoding" "Literals for values and equalities, and hulls of tables, in branch-and-cut",
 }

@@ -68,6 +68,6 @@ fn a_search_that_lasts_gets_copies_and_then_cubes() {
         Vec::from_iter(names.map(|it| it["name"].as_str().unwrap().to_owned()))
     };
     let (all, whole) = (workers("--seed=0"), workers("--disable=cubes"));
-    assert_eq!(whole.iter().filter(|name| name.contains('#')).count(), 7);
+    assert_eq!(whole.iter().filter(|name| name.contains('#')).count(), 6);
     assert!(all.contains(&"cubes".to_owned()) && !whole.contains(&"cubes".to_owned()));
 }

@@ -255,7 +255,7 @@ impl Coordinator for Handle<'_, '_, '_> {
 
     fn has_copies(&self) -> bool {
         let settings = self.portfolio.task.settings;
-        settings.threads > 1 && settings.uses(Technique::Sharing)
+        settings.threads > 2 && settings.uses(Technique::Sharing)
     }
 
     fn trade(&self, channel: u64, own: Vec<Clause>) -> Vec<Clause> {

@@ -175,6 +175,6 @@ fn the_log_tells_of_the_search_in_the_users_sense() {
     ] {
         assert!(brief.contains(&format!("\n{line}")), "{brief}");
     }
-    let has_figures = |log: &str| log.lines().any(|line| line.ends_with(" pivots"));
+    let has_figures = |log: &str| log.lines().any(|line| line.contains(", pivots "));
     assert!(has_figures(&full) && !has_figures(&brief), "{brief}{full}");
 }
