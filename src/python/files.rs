@@ -15,11 +15,11 @@ use super::store::Store;
 use super::term::Term;
 use super::{error, file_error};
 use crate::format::program::Program;
-use crate::format::smtlib::{self, Command};
+use crate::format::smtlib;
 use crate::format::{Format, Read, replace, text};
 use crate::num::Rational;
 use crate::solver::columns;
-use crate::solver::kernel::Kernel;
+use crate::solver::context::Context;
 use crate::solver::objectives::Objectives;
 use crate::solver::program::Problem;
 use crate::term::{self, TermId};
@@ -86,11 +86,11 @@ impl Document {
         })
     }
 
-    fn finish(mut self, mut kernel: Kernel, objectives: &Objectives) -> Document {
-        let objectives = objectives.list(&mut kernel.terms).into_iter();
+    fn finish(mut self, mut context: Context, objectives: &Objectives) -> Document {
+        let objectives = objectives.list(&mut context.terms).into_iter();
         self.goals = objectives.map(|it| (it.term, it.maximize)).collect();
-        kernel.declared.extend(&self.symbols);
-        self.store = Store::of(kernel);
+        context.declared.extend(&self.symbols);
+        self.store = Store::of(context);
         self.store
             .has_float_data
             .store(self.has_float_data, Ordering::Relaxed);
@@ -99,44 +99,34 @@ impl Document {
 
     fn of_script(text: &str) -> Read<Document> {
         let script = smtlib::Problem::read(text)?;
-        let (mut kernel, mut objectives) = (Kernel::default(), Objectives::default());
-        kernel.terms = script.terms;
-        for (_, command) in script.commands {
-            match command {
-                Command::Assert { formula, .. } => kernel.assert(formula),
-                Command::AssertSoft {
-                    formula,
-                    weight,
-                    id,
-                } => objectives.add_soft(formula, weight, id),
-                Command::Objective { term, maximize, .. } => objectives.add(term, maximize, ""),
-                _ => {}
-            }
-        }
+        let (mut context, objectives) = (Context::default(), Objectives::of_script(&script));
+        script
+            .assertions()
+            .for_each(|(_, formula)| context.assert(formula));
+        context.terms = script.terms;
         let document = Document {
             symbols: script.environment.visible(),
             priority: script.priority.map(|it| it.trim_matches('"').to_owned()),
             ..Document::default()
         };
-        Ok(document.finish(kernel, &objectives))
+        Ok(document.finish(context, &objectives))
     }
 
     fn of_program(program: Program, format: Format, needs_terms: bool) -> Document {
-        let (mut kernel, mut objectives) = (Kernel::default(), Objectives::default());
-        let is_numeric = matches!(format, Format::Mps | Format::Lp);
-        let is_matrix = is_numeric && program.extension().is_none();
+        let (mut context, mut objectives) = (Context::default(), Objectives::default());
+        let is_matrix = program.is_matrix(format);
         let symbols = match needs_terms || !is_matrix {
-            true => columns::load(&program, &mut kernel, &mut objectives).symbols,
-            false => columns::declare(&program, &mut kernel.terms),
+            true => columns::load(&program, &mut context, &mut objectives).symbols,
+            false => columns::declare(&program, &mut context.terms),
         };
         let document = Document {
             symbols,
-            is_numeric,
+            is_numeric: format.is_numeric(),
             has_float_data: program.has_float_data,
             matrix: is_matrix.then(|| Arc::new(program)),
             ..Document::default()
         };
-        document.finish(kernel, &objectives)
+        document.finish(context, &objectives)
     }
 }
 
@@ -159,7 +149,7 @@ impl Document {
     fn symbols(&self, py: Python) -> PyResult<Vec<(String, Declared)>> {
         let state = &mut *self.store.idle(py)?;
         let declared = |&symbol: &term::Symbol| {
-            let (terms, store) = (&mut state.kernel.terms, self.store.clone());
+            let (terms, store) = (&mut state.context.terms, self.store.clone());
             let name = terms.signature(symbol).name.clone();
             match terms
                 .signature(symbol)
@@ -198,7 +188,7 @@ pub(super) fn read(
         let format = Format::of_text(&text, named)
             .map_err(|it| error(format!("{name}:1:1: {}", it.replace("--format", "format="))))?;
         let fault = |it: crate::format::ReadError| error(it.describe(&name, &text));
-        if maximize.is_some() && !matches!(format, Format::Mps | Format::Lp) {
+        if maximize.is_some() && !format.is_numeric() {
             return Err(error(format!(
                 "maximize is for MPS and LP, not {}",
                 format.name()

@@ -17,14 +17,12 @@ use rustc_hash::{FxHashMap, FxHashSet};
 pub(crate) use program::of_program;
 pub(crate) use script::of_script;
 
-use super::kernel::Kernel;
+use super::context::Context;
 use super::objectives::Report;
 use super::{Outcome, Status, cores};
 use crate::engines::Limits;
 use crate::term::{Op, TermId};
-
-/// A search for a part gets twice the time of the first refutation at first, and at least this.
-const LEAST_PATIENCE: Duration = Duration::from_secs(1);
+use crate::tuning;
 
 /// A part of the input, as people and programs know it.
 #[derive(Clone, serde::Serialize)]
@@ -60,10 +58,10 @@ impl<Member> Explanation<Member> {
     }
 }
 
-/// A conflict among formulas, as their positions. The kernel's own assertions always hold.
+/// A conflict among formulas, as their positions. The context's own assertions always hold.
 /// `refutation` is the report of one that is known already.
 pub(crate) fn of_formulas(
-    kernel: &mut Kernel,
+    context: &mut Context,
     limits: &Limits,
     formulas: &[TermId],
     refutation: Option<Report>,
@@ -82,11 +80,11 @@ pub(crate) fn of_formulas(
         let report = report.clone();
         Explanation { report, conflict }
     };
-    let terms = &kernel.terms;
+    let terms = &context.terms;
     let axioms = terms.resting_on(formulas, |term| terms.op(term) == Op::Forall);
     let start = Instant::now();
     let mut report = refutation.unwrap_or_else(|| {
-        let outcome = search(kernel, limits, &core, &axioms);
+        let outcome = search(context, limits, &core, &axioms);
         let mut report = Report::unknown(outcome.reason);
         (report.status, report.evidence) = (outcome.status, outcome.evidence);
         report.credit(outcome.worker);
@@ -100,7 +98,7 @@ pub(crate) fn of_formulas(
     log::info!("a conflict of {}", core.len());
     listener(explanation(&report, &core));
     let mut search = |members: &[TermId], limits: &Limits| {
-        let outcome = search(kernel, limits, members, &axioms);
+        let outcome = search(context, limits, members, &axioms);
         if outcome.status == Status::Unsat {
             log::info!("a conflict of {}", outcome.core.len());
             report.evidence = report.evidence.min(outcome.evidence);
@@ -108,24 +106,25 @@ pub(crate) fn of_formulas(
         }
         outcome
     };
-    let patience = LEAST_PATIENCE.max(2 * start.elapsed());
-    (core, report.reason) = cores::reduce(core, limits, patience, &mut search);
+    let budget =
+        Duration::from_secs_f64(tuning::solver().explain_least_seconds).max(2 * start.elapsed());
+    (core, report.reason) = cores::reduce(core, limits, budget, &mut search);
     explanation(&report, &core)
 }
 
 /// Axioms are asserted, since their kinds are only recognized then. The rest are assumed, so that
 /// a core can leave them out.
 fn search(
-    kernel: &mut Kernel,
+    context: &mut Context,
     limits: &Limits,
     members: &[TermId],
     axioms: &FxHashSet<TermId>,
 ) -> Outcome {
     let (asserted, assumed): (Vec<_>, Vec<_>) = members.iter().partition(|it| axioms.contains(it));
-    kernel.push();
-    asserted.iter().for_each(|axiom| kernel.assert(*axiom));
-    let mut outcome = kernel.solve(limits, &assumed, None, &mut |_| {});
-    kernel.pop();
+    context.push();
+    asserted.iter().for_each(|axiom| context.assert(*axiom));
+    let mut outcome = context.solve(limits, &assumed, None, &mut |_| {});
+    context.pop();
     outcome.core.extend(asserted);
     outcome
 }

@@ -26,7 +26,7 @@ pub(crate) use leeway::Leeway;
 pub(crate) use linear::Linear;
 pub(crate) use rows::Rows;
 
-use super::kernel::Kernel;
+use super::context::Context;
 use super::objectives::Objectives;
 use crate::num::Rational;
 use crate::term::TermId;
@@ -72,8 +72,8 @@ pub(crate) struct Tolerant {
     reading: Option<Reading>,
 }
 
-/// Whether a cost is lower than another by more than so many tolerances of that one's size, and by
-/// more than one absolute tolerance.
+/// Whether a cost is lower than another by more than the tolerance, and also by more than that one's
+/// size times the tolerance times `tolerances`.
 fn beats(cost: f64, other: f64, tolerance: &Rational, tolerances: f64) -> bool {
     other - cost > tolerance.to_f64() * (tolerances * other.abs()).max(1.0)
 }
@@ -88,25 +88,25 @@ impl Tolerant {
         })
     }
 
-    /// The rows of the kernel's assertions and of some assumptions.
+    /// The rows of the context's assertions and of some assumptions.
     pub fn rows(
         &self,
-        kernel: &mut Kernel,
+        context: &mut Context,
         objectives: &Objectives,
         assumptions: &[TermId],
     ) -> Rows {
-        let objectives = objectives.list(&mut kernel.terms).into_iter();
-        let observed = Vec::from_iter(objectives.map(|it| it.term).chain(kernel.watched()));
-        let formulas = [kernel.assertions(), assumptions].concat();
-        Rows::new(&kernel.terms, &formulas, &observed, &self.tolerance)
+        let objectives = objectives.list(&mut context.terms).into_iter();
+        let observed = Vec::from_iter(objectives.map(|it| it.term).chain(context.watched()));
+        let formulas = [context.assertions(), assumptions].concat();
+        Rows::new(&context.terms, &formulas, &observed, &self.tolerance)
     }
 }
 
 impl Rows {
     /// The image of each formula in the tolerant reading, in which alone they can conflict. The
     /// first `asserted` of them always hold.
-    pub fn loosened(&self, kernel: &mut Kernel, asserted: usize) -> Vec<TermId> {
-        self.widened(&mut kernel.terms, Reading::Tolerant, asserted)
+    pub fn loosened(&self, context: &mut Context, asserted: usize) -> Vec<TermId> {
+        self.widened(&mut context.terms, Reading::Tolerant, asserted)
     }
 }
 

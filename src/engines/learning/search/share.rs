@@ -20,7 +20,7 @@ impl Search {
     pub fn take_notes(&mut self, is_fresh: bool, coordinator: &dyn Coordinator) {
         self.sharing.channel = (self.kernel.variables() as u64) << 8 | self.style as u64;
         let is_rated = !coordinator.splits().is_empty();
-        (self.kernel).take_notes(is_fresh && coordinator.has_twins(), is_rated);
+        (self.kernel).take_notes(is_fresh && coordinator.has_copies(), is_rated);
     }
 
     /// Passes on the new facts and short clauses, and takes those of the others as lemmas.

@@ -11,7 +11,8 @@ use std::time::{Duration, Instant};
 
 use generate::{Family, Planter};
 
-use crate::engines::{Engine, Evidence, Incumbent, Kind, Limits};
+use super::table::{BRANCH_AND_CUT, Configuration, EXACT_MIP};
+use crate::engines::{Engine, Evidence, Incumbent, Limits};
 use crate::property::{self, Choices};
 use crate::solver::{Outcome, Status};
 use crate::term::TermId;
@@ -21,12 +22,12 @@ const PATIENCE: Duration = Duration::from_millis(250);
 
 /// The settings' engine, and the worker that starts if it is not theirs. Clause learning decides
 /// such small problems before the others start.
-const CONFIGURATIONS: [(Engine, Option<Kind>); 5] = [
+const CONFIGURATIONS: [(Engine, Option<&Configuration>); 5] = [
     (Engine::Exact, None),
-    (Engine::Exact, Some(Kind::ExactMip)),
+    (Engine::Exact, Some(&EXACT_MIP)),
     (Engine::Scip, None),
     (Engine::Auto, None),
-    (Engine::Auto, Some(Kind::BranchAndCut)),
+    (Engine::Auto, Some(&BRANCH_AND_CUT)),
 ];
 
 #[derive(Default)]
@@ -47,16 +48,16 @@ impl Tally {
         let mut outcomes = Vec::new();
         self.checks += 1;
         for (place, (engine, first)) in CONFIGURATIONS.into_iter().enumerate() {
-            let kernel = &mut planter.kernel;
-            (kernel.settings.engine, kernel.first) = (engine, first);
+            let context = &mut planter.context;
+            (context.settings.engine, context.starter) = (engine, first);
             // A debug solution switches dual reductions off, and they need testing too.
-            kernel.debug_solution = (is_best && planter.random.bool()).then(|| known.clone());
-            let limits = Limits::new(&kernel.settings, &kernel.cancel, Instant::now());
-            let outcome = kernel.solve(&limits, &[], objective, &mut |_| {});
+            context.debug_solution = (is_best && planter.random.bool()).then(|| known.clone());
+            let limits = Limits::new(&context.settings, &context.cancel, Instant::now());
+            let outcome = context.solve(&limits, &[], objective, &mut |_| {});
             let reason = outcome.reason.as_deref().unwrap_or("");
             assert!(
                 !reason.contains("panicked"),
-                "{engine:?}, {first:?}: {reason}"
+                "configuration {place}: {reason}"
             );
             self.decided[place] += u32::from(outcome.reason.is_none());
             if let Some(found) = outcome.incumbent.clone() {
@@ -69,15 +70,15 @@ impl Tally {
             outcomes.push(outcome);
         }
         let is_unbounded = outcomes.iter().any(|it| it.status == Status::Unbounded);
-        for (outcome, configuration) in outcomes.iter().zip(CONFIGURATIONS) {
+        for (place, outcome) in outcomes.iter().enumerate() {
             assert!(
                 is_right(outcome, &known, is_unbounded),
-                "{configuration:?} says {:?} with the bound {:?}, but a model has the value {}",
+                "configuration {place} says {:?} with the bound {:?}, but a model has the value {}",
                 outcome.status,
                 outcome.bound,
                 known.value
             );
-            assert!(configuration.0 == Engine::Scip || outcome.evidence == Evidence::Exact);
+            assert!(CONFIGURATIONS[place].0 == Engine::Scip || outcome.evidence == Evidence::Exact);
         }
     }
 }
@@ -99,9 +100,9 @@ fn run(family: Family, cases: u32, least: [u32; CONFIGURATIONS.len()]) {
     let mut tally = Tally::default();
     property::check(cases, |random: &mut Choices| {
         let mut planter = Planter::new(random, family);
-        let kernel = &mut planter.kernel;
-        (kernel.settings.threads, kernel.settings.time_limit) = (1, Some(PATIENCE));
-        kernel.settings.seed = planter.random.u64(..4);
+        let context = &mut planter.context;
+        (context.settings.threads, context.settings.time_limit) = (1, Some(PATIENCE));
+        context.settings.seed = planter.random.u64(..4);
         if family == Family::Scopes {
             in_scopes(&mut planter, &mut tally);
         } else {
@@ -127,17 +128,17 @@ fn run(family: Family, cases: u32, least: [u32; CONFIGURATIONS.len()]) {
 fn in_scopes(planter: &mut Planter, tally: &mut Tally) {
     for _ in 0..3 {
         let either = [0, 1].map(|model| planter.disjunction(model));
-        let lasting = planter.kernel.terms.or(&either);
-        planter.kernel.assert(lasting);
+        let lasting = planter.context.terms.or(&either);
+        planter.context.assert(lasting);
         let (model, depth) = (planter.random.usize(..2), planter.random.usize(1..3));
         for _ in 0..depth {
-            planter.kernel.push();
+            planter.context.push();
             planter.assert_some(model);
             let objective = planter.objective();
             let known = planter.incumbent(model, objective);
             tally.check(planter, known, objective);
         }
-        (0..depth).for_each(|_| assert!(planter.kernel.pop()));
+        (0..depth).for_each(|_| assert!(planter.context.pop()));
     }
 }
 
@@ -163,11 +164,11 @@ fn large_coefficients_beside_a_slow_block() {
     let cases = property::check(16, |random: &mut Choices| {
         let mut planter = Planter::new(random, Family::LargeCoefficients);
         let objective = Some(planter.assert_program());
-        let (known, kernel) = (planter.incumbent(0, objective), &mut planter.kernel);
-        (kernel.settings.threads, kernel.settings.time_limit) = (1, Some(6 * PATIENCE));
-        kernel.first = Some(Kind::BranchAndCut);
-        let limits = Limits::new(&kernel.settings, &kernel.cancel, Instant::now());
-        let outcome = kernel.solve(&limits, &[], objective, &mut |_| {});
+        let (known, context) = (planter.incumbent(0, objective), &mut planter.context);
+        (context.settings.threads, context.settings.time_limit) = (1, Some(6 * PATIENCE));
+        context.starter = Some(&BRANCH_AND_CUT);
+        let limits = Limits::new(&context.settings, &context.cancel, Instant::now());
+        let outcome = context.solve(&limits, &[], objective, &mut |_| {});
         assert_eq!(outcome.evidence, Evidence::Exact);
         assert!(is_right(&outcome, &known, false), "{outcome:?}");
         decided += u32::from(outcome.status == Status::Optimal);
