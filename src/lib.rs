@@ -10,6 +10,7 @@ pub mod fuzz;
 mod kernel;
 mod lower;
 mod lp;
+mod model;
 mod num;
 mod proof;
 #[cfg(test)]

@@ -3,7 +3,6 @@
 
 pub(crate) mod extend;
 mod interval;
-pub(crate) mod linear;
 pub(crate) mod mip;
 pub(crate) mod ordered;
 pub(crate) mod simplify;

@@ -4,7 +4,7 @@
 //! proportion to the entire program.
 
 use super::Place;
-use crate::lower::linear::{Column, LinearProgram};
+use crate::model::{Column, LinearProgram};
 use crate::num::Groups;
 use crate::num::sparse::{Row, Sparse, float_sides};
 use crate::scip::lpi::{Alarm, Basis, Lp, Outcome};

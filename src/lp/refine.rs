@@ -6,7 +6,7 @@
 use super::floating::{Floating, Proposal, propose};
 use super::simplex::Simplex;
 use super::{Solution, solve};
-use crate::lower::linear::{Column, LinearProgram};
+use crate::model::{Column, LinearProgram};
 use crate::num::Rational;
 use crate::scip::lpi::Alarm;
 

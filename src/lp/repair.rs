@@ -2,7 +2,7 @@
 
 use super::refine::{FEW_ROWS, solve_large};
 use super::{Place, Solution, solve};
-use crate::lower::linear::{Column, LinearProgram};
+use crate::model::{Column, LinearProgram};
 use crate::num::Rational;
 use crate::num::sparse::Row;
 use crate::scip::lpi::Alarm;

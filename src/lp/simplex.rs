@@ -8,7 +8,7 @@ use std::cmp::Ordering;
 
 use super::factor::Factor;
 use super::{Place, Solution};
-use crate::lower::linear::LinearProgram;
+use crate::model::LinearProgram;
 use crate::num::sparse::Sparse;
 use crate::num::{Rational, Total};
 

@@ -1,7 +1,7 @@
 //! Every answer of the simplex carries its own proof, which these tests verify.
 
 use super::*;
-use crate::lower::linear::{Column, LinearProgram};
+use crate::model::{Column, LinearProgram};
 use crate::num::sparse::{self, Row};
 use crate::property::{self, Choices};
 

@@ -9,7 +9,7 @@ use std::io::{self, BufRead, BufReader, BufWriter, Seek, Write};
 
 use super::fact::{Fact, Inequality, Rule, Step};
 use super::writer::{Givens, Sink, Writer, step, unsupported, written};
-use crate::lower::linear::LinearProgram;
+use crate::model::LinearProgram;
 use crate::num::Rational;
 use crate::num::sparse::{self, Sparse};
 

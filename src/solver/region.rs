@@ -6,7 +6,7 @@
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use crate::check::Evaluator;
-use crate::lower::linear::{Column, LinearProgram};
+use crate::model::{Column, LinearProgram};
 use crate::num::Rational;
 use crate::num::sparse::{self, Affine, Row};
 use crate::term::{LinearForm, Op, Sort, TermId, Terms, Value};

@@ -7,8 +7,8 @@
 use rustc_hash::FxHashMap;
 
 use super::{Bound, Judgement, Lemmas, Propagation, Theory};
+use crate::model::atoms::Side;
 use crate::num::Rational;
-use crate::theory::atoms::Side;
 
 #[derive(Default)]
 pub(crate) struct Indicator {

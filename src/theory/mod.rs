@@ -1,7 +1,6 @@
 //! The [`Theory`] trait and one module a theory. Nothing here knows which engine is asking.
 
 mod api;
-pub(crate) mod atoms;
 pub(crate) mod congruence;
 pub(crate) mod indicator;
 pub(crate) mod look_up;

@@ -10,7 +10,7 @@ use std::sync::LazyLock;
 use crate::format::program::Program;
 use crate::format::smtlib::{Command, Environment, Feed, Lexer, Problem, Reader, print};
 use crate::format::{self, Format, Read};
-use crate::lower::linear::{Column, LinearProgram};
+use crate::model::{Column, LinearProgram};
 use crate::num::Rational;
 use crate::num::sparse::Row;
 use crate::proof::check::{Proved, verify};

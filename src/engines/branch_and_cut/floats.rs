@@ -1,6 +1,6 @@
 //! The lowered problem in floating point, and the way back to exact numbers.
 
-use crate::lower::linear::LinearProgram;
+use crate::model::LinearProgram;
 use crate::num::sparse::{self, FloatRow, Row};
 use crate::num::{Rational, largest};
 use crate::scip::{Count, Result, Scip};

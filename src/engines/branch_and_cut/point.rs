@@ -8,7 +8,7 @@ use super::floats::Floats;
 use super::scale;
 use super::tuning::{self, Kind, MANY_ROWS, SHORT_ROW, Style};
 use crate::engines::{Coordinator, Settings};
-use crate::lower::linear::LinearProgram;
+use crate::model::LinearProgram;
 use crate::num::sparse::FloatRow;
 use crate::scip::{
     Action, Ending, Handler, Lock, Monitor, Node, Param, Point, Progress, Report, Result, Scip,

@@ -9,8 +9,8 @@ use rustc_hash::FxHashMap;
 
 use super::repair::{self, equation};
 use crate::engines::Coordinator;
-use crate::lower::linear::{Column, LinearProgram};
 use crate::lower::mip::Mip;
+use crate::model::{Column, LinearProgram};
 use crate::num::Rational;
 use crate::num::sparse::{self, Row};
 

@@ -7,8 +7,8 @@ use rustc_hash::FxHashMap;
 
 use super::floats::{self, linear};
 use super::lemma::violation;
-use crate::lower::linear::{Column, LinearProgram};
 use crate::lower::mip::{Mip, Side};
+use crate::model::{Column, LinearProgram};
 use crate::num::Rational;
 use crate::num::sparse::{self, Row};
 

@@ -5,8 +5,8 @@
 
 use super::{Task, ray, repair};
 use crate::engines::{Evidence, Verdict};
-use crate::lower::linear::LinearProgram;
 use crate::lower::mip::Mip;
+use crate::model::LinearProgram;
 use crate::num::Rational;
 
 pub(super) fn decide(task: Task, mip: &Mip) -> Option<Verdict> {

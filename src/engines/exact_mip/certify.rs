@@ -4,7 +4,7 @@ use std::io;
 
 use super::model::Model;
 use super::search::{Halt, Host, Search};
-use crate::lower::linear::LinearProgram;
+use crate::model::LinearProgram;
 use crate::num::Rational;
 use crate::proof::{Fact, Givens, Sink, Writer};
 use crate::scip::lpi::Alarm;

@@ -6,7 +6,7 @@
 
 use super::model::Change;
 use super::row::{Row, UPPER};
-use crate::lower::linear::LinearProgram;
+use crate::model::LinearProgram;
 use crate::num::{Rational, sparse};
 use crate::theory::Constraint;
 
@@ -164,7 +164,7 @@ mod tests {
     use super::*;
     use crate::engines::tests::{Answer, Bench};
     use crate::engines::{Goal, Incumbent, Settings};
-    use crate::lower::linear::Column;
+    use crate::model::Column;
     use crate::proof::Fact;
     use crate::term::{self, Sort, Terms, Value};
     use crate::theory::{Attached, Bound, Judgement, Lemmas, Theory};

@@ -11,8 +11,8 @@ use super::node::Split;
 use super::row::{LOWER, Role, UPPER};
 use super::search::{Halt, Search, Step};
 use super::tuning::{CONFIRMING_PARTS, CONFIRMING_WORK, WORK_PER_POLL};
-use crate::lower::linear::{Column, LinearProgram};
 use crate::lp::{self, Place, Solution};
+use crate::model::{Column, LinearProgram};
 use crate::num::Rational;
 use crate::proof::Fact;
 

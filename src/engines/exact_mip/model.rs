@@ -11,7 +11,7 @@ use std::collections::VecDeque;
 use super::debug::DebugSolution;
 use super::row::{LOWER, RANGE, Role, Row, SIGN, UPPER, rounded};
 use super::tuning::VISITS_PER_UNIT;
-use crate::lower::linear::LinearProgram;
+use crate::model::LinearProgram;
 use crate::num::Rational;
 use crate::num::sparse;
 use crate::proof::{Fact, Givens, Inequality};

@@ -12,7 +12,7 @@ pub(super) use generate::Problem;
 
 use super::{Coordinator, Evidence, Goal, Incumbent, Search, Settings, Statistics, Verdict};
 use crate::check::Evaluator;
-use crate::lower::linear::LinearProgram;
+use crate::model::LinearProgram;
 use crate::num::Rational;
 use crate::term::{Model, TermId, Terms};
 use crate::theory::{Judgement, Lemmas};

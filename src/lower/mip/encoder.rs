@@ -10,7 +10,7 @@ use super::polarity::Polarity;
 use super::solution::Recipe;
 use super::{Encoding, Expr, Halt, Mip, Options, Side, bounds};
 use crate::lower::interval::Interval;
-use crate::lower::linear::{Column, LinearProgram};
+use crate::model::{Column, Instance, LinearProgram};
 use crate::num::Rational;
 use crate::num::sparse::Row;
 
@@ -176,15 +176,17 @@ impl<'a> Encoder<'a> {
             }
         }
         self.rows.extend(encoded);
-        let program = self.program();
-        Ok(Mip {
-            program,
+        let instance = Instance {
+            program: self.program(),
             clauses: self.clauses,
             applications,
             differences,
             equalities,
             look_ups,
             watched: std::mem::take(&mut self.flat.watched),
+        };
+        Ok(Mip {
+            instance,
             strict: self.strict,
             margin: self.margin,
             plain,

@@ -9,9 +9,9 @@ use super::flat::Flat;
 use super::functions::Entries;
 use super::{Application, Halt, LookUp};
 use crate::lower::interval::Interval;
+use crate::model::atoms::Table;
 use crate::num::Rational;
 use crate::term::Symbol;
-use crate::theory::atoms::Table;
 
 /// Over a table of constants, the theory is quicker than the hull from about 100 entries on in
 /// SCIP, and from several hundred in exact branch-and-cut, which has its cuts only at the root.

@@ -25,10 +25,10 @@ mod solution;
 mod switches;
 mod tables;
 
-use crate::lower::linear::LinearProgram;
+use crate::model::Instance;
+pub(crate) use crate::model::atoms::{Application, Argument, Difference, Equality, LookUp, Side};
 use crate::num::Rational;
 use crate::term::{TermId, Terms};
-pub(crate) use crate::theory::atoms::{Application, Argument, Difference, Equality, LookUp, Side};
 use crate::theory::congruence::Congruence;
 use crate::theory::look_up::LookUps;
 use crate::theory::{Attached, Theory};
@@ -72,19 +72,9 @@ pub(crate) enum Halt {
     Unsupported(&'static str),
 }
 
-/// The lowered problem.
+/// The lowered problem: an instance, whose fields it shows as its own, and the way back to terms.
 pub(crate) struct Mip {
-    pub program: LinearProgram,
-    /// Disjunctions of bounds, which have no good linear form.
-    pub clauses: Vec<Vec<Side>>,
-    /// The applications whose congruence the rows do not ensure.
-    pub applications: Vec<Application>,
-    pub differences: Vec<Difference>,
-    pub equalities: Vec<Equality>,
-    /// The applications to a table that is too large for its hull.
-    pub look_ups: Vec<LookUp>,
-    /// The columns of [`Input::watched`].
-    pub watched: Vec<Vec<u32>>,
+    instance: Instance,
     /// Whether the margin was used.
     pub strict: bool,
     /// Its column, if it has one.
@@ -102,20 +92,14 @@ pub(crate) struct Watcher {
     pub columns: Vec<u32>,
 }
 
+impl std::ops::Deref for Mip {
+    type Target = Instance;
+    fn deref(&self) -> &Instance {
+        &self.instance
+    }
+}
+
 impl Mip {
-    /// Whether it has disjunctions or applications, which its rows do not enforce.
-    pub fn has_theories(&self) -> bool {
-        !self.clauses.is_empty() || self.has_functions()
-    }
-
-    pub fn has_functions(&self) -> bool {
-        self.needs_congruence() || !self.look_ups.is_empty()
-    }
-
-    fn needs_congruence(&self) -> bool {
-        !self.applications.is_empty() || !self.equalities.is_empty()
-    }
-
     /// The theories that a solution must satisfy besides the rows and clauses: those of functions,
     /// if they are needed, and then those whose terms were [watched](Input::watched).
     pub fn watchers(&self, attached: &[Attached]) -> Vec<Watcher> {

@@ -12,7 +12,7 @@ use std::io::BufRead;
 use self::derive::Derivations;
 use self::problem::Problem;
 use self::read::{Constraint, Reader, Sense};
-use crate::lower::linear::LinearProgram;
+use crate::model::LinearProgram;
 use crate::num::Rational;
 
 /// What a certificate proves.

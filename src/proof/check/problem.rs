@@ -6,7 +6,7 @@
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::read::{Constraint, Parts, Reader, Sense};
-use crate::lower::linear::LinearProgram;
+use crate::model::LinearProgram;
 use crate::num::Rational;
 
 pub(super) struct Problem {

@@ -1,7 +1,7 @@
 //! Good certificates, and damaged ones that must be refused for the right reason.
 
 use super::{Proved, verify};
-use crate::lower::linear::{Column, LinearProgram};
+use crate::model::{Column, LinearProgram};
 use crate::num::Rational;
 use crate::num::sparse::Row;
 

@@ -12,7 +12,7 @@ use std::sync::Arc;
 
 pub(crate) use facts::Translator;
 
-use crate::lower::linear::LinearProgram;
+use crate::model::LinearProgram;
 use crate::num::Rational;
 
 /// The number of a constraint, counted from 1.

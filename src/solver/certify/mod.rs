@@ -18,7 +18,7 @@ use crate::engines::exact_mip::{self, Claim};
 use crate::engines::{self, Evidence, Incumbent};
 use crate::format::decimal;
 use crate::format::program::{Guard, Kind, Program};
-use crate::lower::linear::{Column, LinearProgram};
+use crate::model::{Column, LinearProgram};
 use crate::num::Rational;
 use crate::num::sparse::Row;
 use crate::proof::Vipr;

@@ -3,7 +3,7 @@
 use super::Certifier;
 use crate::format::Format;
 use crate::format::program::{Guard, Program};
-use crate::lower::linear::Column;
+use crate::model::Column;
 use crate::num::Rational;
 use crate::num::sparse::{self, Row};
 use crate::proof::veripb::Statement;

@@ -9,8 +9,8 @@ use super::columns;
 use super::floats::Linear;
 use super::program::{Problem, matrix};
 use crate::engines::Limits;
-use crate::lower::linear::LinearProgram;
 use crate::lp::{self, Solution};
+use crate::model::LinearProgram;
 use crate::num::Rational;
 use crate::term::Model;
 

@@ -7,8 +7,8 @@
 
 use super::program::Part;
 use crate::format::program::{self, Guard, Program};
-use crate::lower::linear::{Column, LinearProgram};
 use crate::lp::{self, Solution};
+use crate::model::{Column, LinearProgram};
 use crate::num::Rational;
 use crate::num::sparse::{self, Row};
 use crate::solver::program::matrix::plain;

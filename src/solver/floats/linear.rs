@@ -9,8 +9,8 @@ use std::time::{Duration, Instant};
 
 use super::beats;
 use crate::engines::Limits;
-use crate::lower::linear::{Column, LinearProgram};
 use crate::lp::{self, Proposal, Solution};
+use crate::model::{Column, LinearProgram};
 use crate::num::{Excuse, LARGE_TERM, Miss, Rational};
 use crate::scip::lpi::Alarm;
 

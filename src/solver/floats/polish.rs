@@ -5,8 +5,8 @@
 use super::linear::Linear;
 use super::rows::Rows;
 use crate::engines::Limits;
-use crate::lower::linear::LinearProgram;
 use crate::lp::Solution;
+use crate::model::LinearProgram;
 use crate::num::Excuse;
 use crate::num::sparse::Row;
 use crate::solver::columns;

@@ -2,8 +2,8 @@
 //! exactly and lie within the tolerance.
 
 use super::linear::{Linear, Near};
-use crate::lower::linear::Column;
 use crate::lp::Proposal;
+use crate::model::Column;
 use crate::num::{Excuse, LARGE_TERM, Rational, Total};
 
 /// A fraction with a longer denominator is no simpler than a decimal.

@@ -14,8 +14,8 @@ use crate::engines::{
     Clause, Coordinator, Engine, Evidence, Incumbent, Kind, Lowered, Split, Statistics, Technique,
     Tolerance, Verdict, branch_and_cut,
 };
-use crate::lower::linear::LinearProgram;
 use crate::lower::mip::Halt;
+use crate::model::LinearProgram;
 use crate::num::Rational;
 use crate::term::Model;
 

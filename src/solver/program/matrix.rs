@@ -1,7 +1,7 @@
 //! A program as a matrix for the simplex, without terms.
 
 use crate::format::program::{Guard, Kind, Program, Row};
-use crate::lower::linear::{Column, LinearProgram};
+use crate::model::{Column, LinearProgram};
 use crate::num::{Rational, sparse};
 
 /// Whether it has only real columns and plain rows, and some of each.

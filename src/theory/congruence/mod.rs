@@ -16,9 +16,9 @@ mod tests;
 use rustc_hash::FxHashMap;
 
 use super::{Bound, Constraint, Judgement, Lemmas, Propagation, Relation, Theory};
+use crate::model::atoms::{self, Application, Argument, Difference};
 use crate::num::Rational;
 use crate::term::Symbol;
-use crate::theory::atoms::{self, Application, Argument, Difference};
 use closure::Closure;
 use equalities::Equality;
 

@@ -10,8 +10,8 @@ mod tests;
 use std::cmp::Ordering;
 use std::ops::RangeInclusive;
 
-use super::atoms::{LookUp, Table};
 use super::{Bound, Constraint, Judgement, Lemmas, Propagation, Relation, Theory};
+use crate::model::atoms::{LookUp, Table};
 use crate::num::Rational;
 
 /// The most lemmas of one check.

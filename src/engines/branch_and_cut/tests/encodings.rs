@@ -7,9 +7,10 @@ use crate::term::{Sort, TermId};
 
 /// The optimum of the linear relaxation, which must need no theory.
 fn relaxed_optimum(sketch: &Sketch) -> Rational {
-    let mut mip = sketch.lowered();
+    let mip = sketch.lowered();
     assert!(mip.clauses.is_empty() && mip.applications.is_empty());
-    mip.program
+    let mut program = mip.program.clone();
+    program
         .columns
         .iter_mut()
         .for_each(|column| column.integer = false);
@@ -18,7 +19,7 @@ fn relaxed_optimum(sketch: &Sketch) -> Rational {
         Bench::new(&sketch.terms, &sketch.goal),
     );
     mip.program
-        .value(&bench.repair(&mip.program, &start).unwrap())
+        .value(&bench.repair(&program, &start).unwrap())
 }
 
 fn is_tight(sketch: &Sketch, optimum: i64) {

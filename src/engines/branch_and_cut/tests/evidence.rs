@@ -208,7 +208,7 @@ fn a_point_of_a_plain_program_is_found() {
     let x = sketch.ints(3, 0, 9);
     sketch.assert(|sketch| sketch.equal(&[(7, x[0]), (11, x[1]), (13, x[2])], 31));
     let (program, bench) = (
-        sketch.lowered().program,
+        sketch.lowered().program.clone(),
         Bench::new(&sketch.terms, &sketch.goal),
     );
     let point = find_point(&program, 100, &without(&[]), &bench).unwrap();

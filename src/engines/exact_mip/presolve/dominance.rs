@@ -3,7 +3,7 @@
 
 use super::super::tuning::DOMINANCE_BUDGET;
 use super::Round;
-use crate::lower::linear::Column;
+use crate::model::Column;
 use crate::num::Rational;
 use crate::num::sparse::Row;
 

@@ -16,7 +16,7 @@ use super::probe::Probes;
 use super::row::{LOWER, Role, UPPER};
 use super::search::{Halt, Step};
 use super::tuning::{LONGEST_SUBSTITUTION, PRESOLVE_ROUNDS, ROWS_PER_CHANGE, SUBSTITUTION_BUDGET};
-use crate::lower::linear::LinearProgram;
+use crate::model::LinearProgram;
 use crate::num::Rational;
 use crate::num::sparse::{self, Affine, Row, Sparse};
 

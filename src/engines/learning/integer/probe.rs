@@ -10,7 +10,7 @@ use super::system::System;
 use crate::engines::learning::meter::{Meter, Stopped};
 use crate::engines::learning::simplex::{Side, Var};
 use crate::engines::{Settings, Technique};
-use crate::lower::linear::{Column, LinearProgram};
+use crate::model::{Column, LinearProgram};
 use crate::num::sparse::Row;
 use crate::num::{Delta, Rational};
 

@@ -10,7 +10,7 @@ use super::sat::Lit;
 use super::simplex::{Side, Var};
 use crate::check::Evaluator;
 use crate::engines::{Coordinator, Evidence, Goal, Incumbent, Statistics};
-use crate::lower::linear::LinearProgram;
+use crate::model::LinearProgram;
 use crate::num::sparse::{self, Sparse};
 use crate::num::{Delta, Rational};
 use crate::property::Choices;

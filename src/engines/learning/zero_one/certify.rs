@@ -9,7 +9,7 @@ use super::problem::{self, Problem};
 use crate::engines::learning::meter::Meter;
 use crate::engines::learning::sat::{Lit, Tracer};
 use crate::engines::{Coordinator, Evidence, Incumbent, Settings, Statistics};
-use crate::lower::linear::LinearProgram;
+use crate::model::LinearProgram;
 use crate::num::Rational;
 use crate::proof::veripb::{Log, Statement};
 use crate::term::Model;

@@ -13,7 +13,7 @@ use crate::engines::learning::sat::Lit;
 use crate::engines::{
     Coordinator, Evidence, Goal, Incumbent, Search, Settings, Statistics, Verdict,
 };
-use crate::lower::linear::LinearProgram;
+use crate::model::LinearProgram;
 use crate::num::{Integer, Rational};
 use crate::term::{Model, Sort, Symbol, TermId, Terms, Value};
 

@@ -1,7 +1,7 @@
 //! A value for each column of a program, with the activity and the weight of each row.
 
 use crate::engines::local_search::tuning::{FAR, TOLERANCE};
-use crate::lower::linear::{self, LinearProgram};
+use crate::model::{self, LinearProgram};
 use crate::num::sparse::{self, FloatRow, Sparse};
 
 pub(super) struct Column {
@@ -51,7 +51,7 @@ pub(super) struct Assignment {
 impl Assignment {
     /// Each column is as near to 0 as it may be. `None` if a number is too large.
     pub fn new(program: &LinearProgram) -> Option<Assignment> {
-        let column = |exact: &linear::Column| {
+        let column = |exact: &model::Column| {
             let [lower, upper] = sparse::float_sides(&exact.lower, &exact.upper);
             let column = Column {
                 integer: exact.integer,
