@@ -12,6 +12,7 @@ mod lower;
 mod lp;
 mod model;
 mod num;
+mod presolve;
 mod proof;
 #[cfg(test)]
 #[path = "../tests/support/property.rs"]

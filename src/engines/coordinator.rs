@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use serde::{Deserialize, Serialize};
 
-use super::{Kind, Lowered};
+use super::{Kind, Lowered, Stage};
 use crate::model::LinearProgram;
 use crate::num::Rational;
 use crate::term::{Model, Symbol, TermId};
@@ -180,8 +180,8 @@ pub(crate) trait Coordinator: Sync {
         None
     }
 
-    /// The result of `lower`, from the first worker that asks. The others wait for it.
-    fn lower_once(&self, lower: &dyn Fn() -> Lowered) -> Lowered {
+    /// The result of `lower`, from the first worker that asks for this stage. The others wait for it.
+    fn lower_once(&self, _stage: Stage, lower: &dyn Fn() -> Lowered) -> Lowered {
         lower()
     }
 

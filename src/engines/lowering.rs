@@ -1,18 +1,28 @@
-//! A goal as a mixed-integer program, for the engines that branch and cut.
+//! A goal as an instance with columns and rows, lowered and presolved once for all workers.
 
+use std::cell::Cell;
 use std::sync::Arc;
 
 use crate::engines::{Coordinator, Evidence, Goal, Settings, Technique, Verdict};
 use crate::lower::mip::{self, Encoding, Halt, Mip};
 use crate::num::Rational;
+use crate::presolve::presolve;
 use crate::term::Terms;
 
 /// The work between two of the lowering's polls, roughly.
 const WORK_PER_POLL: u64 = 20;
-/// A margin is one in this many, well above the tolerance of floating point.
+/// The reciprocal of the margin of a strict inequality, which is well above the tolerance of floating
+/// point.
 const MARGIN: i64 = 1024;
 
 pub(crate) type Lowered = Result<Arc<Mip>, Halt>;
+
+/// The steps on the way to an instance, each of which is taken once for all workers.
+#[derive(Clone, Copy)]
+pub(crate) enum Stage {
+    Encoded,
+    Presolved,
+}
 
 /// What becomes of a strict inequality over the reals.
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -41,11 +51,52 @@ impl Goal {
         let lower = |margin| {
             (self.lower_with(terms, margin, encoding, settings, coordinator)).map(Arc::new)
         };
-        let shared = coordinator.lower_once(&|| lower(Some(Rational::new(1, MARGIN))))?;
+        let is_first = Cell::new(false);
+        let shared = coordinator.lower_once(Stage::Encoded, &|| {
+            is_first.set(true);
+            lower(Some(Rational::new(1, MARGIN)))
+        })?;
+        // Loading a program takes long and cannot pause. The others pay for that in advance, or one
+        // with a small share would hold up the first.
+        let size = shared.program.rows.len() + shared.program.columns.len();
+        if !is_first.get() && coordinator.tick(size as u64) {
+            return Err(Halt::Stopped);
+        }
         match strict {
             Strict::Closure if shared.strict => lower(Some(Rational::ZERO)),
             Strict::Column if shared.strict => lower(None),
             _ => Ok(shared),
+        }
+    }
+
+    /// As [`lower`](Goal::lower), and then presolved. It keeps an optimal solution but not all
+    /// others, and the margin's column has no meaning in it.
+    pub fn presolve(
+        &self,
+        terms: &Terms,
+        strict: Strict,
+        settings: &Settings,
+        coordinator: &dyn Coordinator,
+    ) -> Lowered {
+        let mip = self.lower(terms, strict, settings, coordinator)?;
+        let run = || {
+            // A margin may rightly exclude the debug solution.
+            #[cfg(test)]
+            let known = (coordinator.debug_solution())
+                .filter(|_| !mip.strict || strict == Strict::Closure)
+                .and_then(|known| mip.point_of(terms, &known.model));
+            let (program, postsolve) = presolve(
+                &mip.program,
+                &mip.frozen(),
+                &|work| coordinator.tick(work),
+                #[cfg(test)]
+                crate::presolve::debug::DebugSolution::new(&mip.program, known),
+            )?;
+            Ok(Arc::new(mip.presolved(program, postsolve)))
+        };
+        match mip.strict && strict != Strict::Margin {
+            true => run(),
+            false => coordinator.lower_once(Stage::Presolved, &run),
         }
     }
 

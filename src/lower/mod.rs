@@ -2,7 +2,6 @@
 //! two encodings.
 
 pub(crate) mod extend;
-mod interval;
 pub(crate) mod mip;
 pub(crate) mod ordered;
 pub(crate) mod simplify;

@@ -7,12 +7,7 @@ use super::elimination::{Active, Step, gather, multiply, renumber, scatter, subs
 use super::nucleus::Nucleus;
 use crate::num::Rational;
 use crate::num::sparse::Sparse;
-
-/// Each update lengthens every later solve, so the basis is factored afresh after so many.
-const MOST_UPDATES: usize = 24;
-/// Elimination ends at a step that changes this many entries, with a number of this many bits.
-const MUCH_FILL: usize = 16;
-const LONG_BITS: usize = 128;
+use crate::tuning;
 
 /// The replacement of one basic variable, given by its solved column.
 struct Update {
@@ -54,7 +49,12 @@ impl Factor {
         while let Some((row, variable)) = activities.next().or_else(|| active.choose()) {
             let entries = &active.rows[row];
             let fill = (entries.len() - 1) * (active.counts[variable] as usize - 1);
-            if may_lift && fill >= MUCH_FILL && entries.iter().any(|it| it.1.bits() > LONG_BITS) {
+            if may_lift
+                && fill >= tuning::exact_mip().lifting_fill
+                && entries
+                    .iter()
+                    .any(|it| it.1.bits() > tuning::exact_mip().lifting_bits)
+            {
                 (nucleus, may_lift) = (Nucleus::new(&active, &mut homes, stopped), false);
                 if nucleus.is_some() {
                     break;
@@ -86,7 +86,11 @@ impl Factor {
 
     /// Whether to factor afresh. With a nucleus, one update holds numbers too long to be worth it.
     pub fn is_stale(&self) -> bool {
-        self.updates.len() >= self.nucleus.as_ref().map_or(MOST_UPDATES, |_| 1)
+        self.updates.len()
+            >= self
+                .nucleus
+                .as_ref()
+                .map_or(tuning::exact_mip().basis_updates, |_| 1)
     }
 
     /// Makes `variable`, whose solved column is `solved`, the basic variable of `row`.

@@ -8,13 +8,12 @@ use crate::model::{Column, LinearProgram};
 use crate::num::Groups;
 use crate::num::sparse::{Row, Sparse, float_sides};
 use crate::scip::lpi::{Alarm, Basis, Lp, Outcome};
+use crate::tuning;
 
 /// Larger costs and coefficients are not given to floating point.
 const LARGEST: f64 = 1e30;
-/// Parts are put together until they have so many variables, which is worth setting a solver up.
-const LEAST_BLOCK: usize = 500;
 
-/// The pivots after which a floating-point solve of an LP with so many rows and columns in all is
+/// The pivots after which a floating-point solve of an LP with `size` rows and columns in all is
 /// taken to be lost.
 pub(crate) fn pivot_limit(variables: usize) -> u32 {
     (10_000 + 20 * variables) as u32
@@ -76,7 +75,9 @@ impl Floating {
         for part in variables.chunk_by(|a, b| leaders[*a] == leaders[*b]) {
             match blocks.last_mut() {
                 // A row without columns cannot stand alone.
-                Some(last) if last.len() < LEAST_BLOCK || part[0] >= width => last.extend(part),
+                Some(last) if last.len() < tuning::exact_mip().least_block || part[0] >= width => {
+                    last.extend(part)
+                }
                 _ => blocks.push(part.to_vec()),
             }
         }

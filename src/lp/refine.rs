@@ -9,12 +9,11 @@ use super::{Solution, solve};
 use crate::model::{Column, LinearProgram};
 use crate::num::Rational;
 use crate::scip::lpi::Alarm;
+use crate::tuning;
 
-/// Each round gains about seven digits.
-const ROUNDS: usize = 4;
-/// A side this many times as far away as the largest miss is left out of a round.
+/// The distance, as a multiple of the largest miss, from which a side is left out of a round.
 const FAR: f64 = 1e9;
-/// Below this many rows the exact simplex is quick enough without floating point.
+/// The fewest rows for which floating point proposes a basis to the exact simplex.
 pub(crate) const FEW_ROWS: usize = 30;
 
 /// As [`solve`], for a program of which nothing is known yet. Values and multipliers are those of a
@@ -66,7 +65,7 @@ fn refined<'a>(
 ) -> Option<(Simplex<'a>, bool)> {
     let (mut places, mut feasible) = (proposal.places.clone(), proposal.feasible);
     let mut simplex = Simplex::new(program, &places, stopped)?;
-    for _ in 0..ROUNDS {
+    for _ in 0..tuning::exact_mip().refinement_rounds {
         if !feasible || simplex.is_feasible() {
             break;
         }

@@ -11,9 +11,7 @@ use super::{Place, Solution};
 use crate::model::LinearProgram;
 use crate::num::sparse::Sparse;
 use crate::num::{Rational, Total};
-
-/// The length of a stall, in pivots, after which Bland's rule takes over.
-const PATIENCE: usize = 200;
+use crate::tuning;
 
 /// Solves `program` without integrality, from a place for each variable; variables beyond `start`
 /// begin with the activities basic. The basic ones need not form a basis. Returns `None` when
@@ -233,7 +231,7 @@ impl<'a> Simplex<'a> {
             if Some(&self.values[variable]) == side {
                 continue;
             }
-            if self.stall > PATIENCE {
+            if self.stall > tuning::exact_mip().longest_stall {
                 return Some((variable, rising));
             }
             let score = price.excess(cost).abs();
@@ -271,7 +269,7 @@ impl<'a> Simplex<'a> {
                     _ => None,
                 }?;
                 // A fixed variable never comes back, so among equals it leaves first.
-                let rank = if lower == upper && self.stall <= PATIENCE {
+                let rank = if lower == upper && self.stall <= tuning::exact_mip().longest_stall {
                     0
                 } else {
                     variable + 1

@@ -1,5 +1,5 @@
-//! What the built-in theories of branch-and-cut are stated in: the interface atoms over a program's
-//! columns.
+//! Bounds on columns, and the interface atoms: the constraints of an instance whose meaning a theory
+//! supplies.
 
 use std::ops::RangeInclusive;
 use std::sync::Arc;

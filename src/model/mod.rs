@@ -7,12 +7,24 @@
 //! terms: `lower` makes an instance from terms, and turns its solutions into their models.
 
 pub(crate) mod atoms;
+mod interval;
+mod postsolve;
 mod program;
 
 use atoms::{Application, Difference, Equality, LookUp, Side};
+pub(crate) use interval::Interval;
+pub(crate) use postsolve::{Postsolve, Reduction};
 pub(crate) use program::{Column, LinearProgram};
 
-#[derive(Clone)]
+/// Why lowering or presolving gives no instance.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub(crate) enum Halt {
+    Stopped,
+    /// It has shown that there is no solution.
+    Infeasible,
+    Unsupported(&'static str),
+}
+
 pub(crate) struct Instance {
     /// The columns, the rows and the objective.
     pub program: LinearProgram,
@@ -29,6 +41,36 @@ pub(crate) struct Instance {
 }
 
 impl Instance {
+    /// The same instance with other bounds, rows or costs.
+    pub fn with_program(&self, program: LinearProgram) -> Instance {
+        Instance {
+            program,
+            clauses: self.clauses.clone(),
+            applications: self.applications.clone(),
+            differences: self.differences.clone(),
+            equalities: self.equalities.clone(),
+            look_ups: self.look_ups.clone(),
+            watched: self.watched.clone(),
+        }
+    }
+
+    /// For each column, whether it is *frozen*: a clause, an atom or a theory reads it, so the rows
+    /// alone do not tell which of its values are good.
+    pub fn frozen(&self) -> Vec<bool> {
+        let mut columns = self.watched.concat();
+        columns.extend(self.clauses.iter().flatten().map(|side| side.column));
+        for application in &self.applications {
+            let arguments = application.arguments.iter().filter_map(|it| it.column);
+            columns.extend(arguments.chain([application.result]));
+        }
+        columns.extend((self.differences.iter()).flat_map(|it| [it.column, it.left, it.right]));
+        columns.extend((self.equalities.iter()).flat_map(|it| [it.literal, it.left, it.right]));
+        columns.extend(self.look_ups.iter().flat_map(|it| [it.argument, it.result]));
+        let mut frozen = vec![false; self.program.columns.len()];
+        columns.iter().for_each(|at| frozen[*at as usize] = true);
+        frozen
+    }
+
     /// Whether it has disjunctions or applications, which its rows do not enforce.
     pub fn has_theories(&self) -> bool {
         !self.clauses.is_empty() || self.has_functions()

@@ -1,9 +1,10 @@
 //! A mixed-integer linear program in exact numbers.
 
-use crate::num::sparse::{Row, Sparse, within};
+use super::Interval;
+use crate::num::sparse::{Affine, Row, Sparse, within};
 use crate::num::{Rational, Total};
 
-/// `None` is an infinite side.
+/// A variable. A bound of `None` is infinite.
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
 pub(crate) struct Column {
     pub integer: bool,
@@ -18,9 +19,26 @@ impl Column {
         within(value, &self.lower, &self.upper) && (!self.integer || value.is_integer())
     }
 
+    pub fn range(&self) -> Interval {
+        Interval {
+            lower: self.lower.clone(),
+            upper: self.upper.clone(),
+        }
+    }
+
     /// The value, if the bounds leave just one.
     pub fn fixed(&self) -> Option<&Rational> {
         self.lower.as_ref().filter(|_| self.lower == self.upper)
+    }
+}
+
+impl Row {
+    /// The value that an equation gives to one of its columns, in terms of the others.
+    pub fn solved_for(&self, column: usize) -> Affine {
+        let (own, others): (Sparse, Sparse) =
+            (self.parts.iter().cloned()).partition(|part| part.0 as usize == column);
+        let side = self.lower.clone().unwrap_or_default();
+        Affine::new(others, -side).times(&-own[0].1.recip())
     }
 }
 
@@ -33,7 +51,7 @@ pub(crate) struct LinearProgram {
 }
 
 impl LinearProgram {
-    /// The costs that are not 0, each after its column.
+    /// The objective without its offset, as a sparse vector over the columns.
     pub fn costs(&self) -> Sparse {
         let costs = (0..)
             .zip(&self.columns)
@@ -45,6 +63,13 @@ impl LinearProgram {
 
     pub fn value(&self, point: &[Rational]) -> Rational {
         Total::dot(&self.costs(), point).value() + &self.offset
+    }
+
+    /// The values that a sum can take within the bounds of its columns.
+    pub fn range(&self, parts: &[(u32, Rational)]) -> Interval {
+        let term =
+            |(at, weight): &(u32, Rational)| self.columns[*at as usize].range().times(weight);
+        parts.iter().map(term).sum()
     }
 
     /// The lower and the upper side of each column, and then of each row.

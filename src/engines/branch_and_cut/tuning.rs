@@ -66,40 +66,6 @@ const CUTTING_SHARE: f64 = 0.2;
 /// The work, for each column, between two solutions of the LP that the tree passes on. Reading one
 /// then takes below a hundredth of the time.
 pub(super) const RELAXATION_WORK: u64 = 20;
-/// How often one propagation may tighten a column. Around a cycle of rows it need never end.
-pub(super) const MOST_TIGHTENINGS: u32 = 8;
-/// Fixing stops after as many visits as so many passes over the matrix make.
-pub(super) const MOST_PASSES: u64 = 100;
-/// Distances from the relaxation that differ by less are in random order.
-pub(super) const TIE: f64 = 0.02;
-/// The share of the integer columns that the first neighbourhood of a kind leaves open, and the
-/// most of them.
-pub(super) const FIRST_SHARE: f64 = 0.25;
-pub(super) const FIRST_OPEN: f64 = 500.0;
-/// The least relative change of that share, so that it can follow a search that gets harder.
-pub(super) const LEAST_STEP: f64 = 0.3;
-/// The weight of the past in a kind's rate of gain, and the share of the best rate that is added to
-/// it. The best kind gets about ten times the work of one that never gains.
-pub(super) const MEMORY: f64 = 0.7;
-pub(super) const OPTIMISM: f64 = 0.1;
-/// A kind whose first LP takes too long gets up to so many times the work.
-pub(super) const LONGEST_STRETCH: f64 = 32.0;
-/// After so many neighbourhoods without a smaller violation, a point is dropped for a new one.
-pub(super) const MOST_FAILURES: u32 = 20;
-/// The work of making an instance of SCIP and freeing it.
-pub(super) const SETUP_WORK: u64 = 5_000;
-
-/// The work that one neighbourhood may take. It outweighs the work of making it, and grows while
-/// small ones hold nothing better.
-pub(super) fn neighbourhood_work(size: u64, failures: u32, stretch: f64) -> u64 {
-    let factor = stretch.max(1.0 + f64::from(failures) / 5.0);
-    ((60_000 + size / 2) as f64 * factor) as u64
-}
-
-/// The work of choosing a neighbourhood, or of a dive, that visited so many entries.
-pub(super) fn fixing_work(size: u64, visits: u64) -> u64 {
-    size / 25 + visits / 100
-}
 
 /// How to search.
 #[derive(Clone, Copy, Default, PartialEq, Eq)]

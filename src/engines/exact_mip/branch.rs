@@ -5,17 +5,14 @@
 //! of the node.
 
 use super::dual::Combination;
-use super::model::Change;
 use super::node::Split;
-use super::probe::remaining;
-use super::row::{LOWER, UPPER};
 use super::search::{Halt, Search, Step};
-use super::tuning::{
-    CUTOFF_WEIGHT, INFERENCE_WEIGHT, LOOKAHEAD, RELIABLE, STRONG_CANDIDATES, STRONG_PIVOTS,
-    STRONG_WORK, UP_FIRST,
-};
+use crate::presolve::model::Change;
+use crate::presolve::probe::remaining;
+use crate::presolve::row::{LOWER, UPPER};
 
 use crate::scip::lpi::Outcome;
+use crate::tuning;
 
 #[derive(Clone, Copy, Default)]
 struct Mean {
@@ -124,8 +121,8 @@ impl History {
         let by_inferences = records.map(|record| record.inferences.or(inferences));
         let by_cutoffs = records.map(|record| record.closed.or(closed) + 0.05);
         share(gains, self.overall.gain.or(1.0))
-            + INFERENCE_WEIGHT * share(by_inferences, inferences)
-            + CUTOFF_WEIGHT * share(by_cutoffs, closed + 0.05)
+            + tuning::exact_mip().inference_weight * share(by_inferences, inferences)
+            + tuning::exact_mip().cutoff_weight * share(by_cutoffs, closed + 0.05)
     }
 
     fn trials(&self, column: usize) -> f64 {
@@ -168,9 +165,10 @@ impl Search<'_> {
         };
         let mut ranked: Vec<(f64, usize, f64)> = candidates.iter().map(estimate).collect();
         ranked.sort_unstable_by(|a, b| b.0.total_cmp(&a.0));
-        let spare = self.effort.total / 2 + STRONG_WORK > self.effort.strong_branching * 3 / 2;
+        let spare = self.effort.total / 2 + tuning::exact_mip().strong_work
+            > self.effort.strong_branching * 3 / 2;
         let needed = if spare {
-            RELIABLE
+            tuning::exact_mip().reliability
         } else {
             f64::from(u8::from(self.effort.strong_branching < started * 2 / 3))
         };
@@ -187,8 +185,14 @@ impl Search<'_> {
             self.relaxation.bookmark()
         };
         let (mut idle, mut tightened) = (0, false);
-        for (_, column, value) in untried.into_iter().take(STRONG_CANDIDATES) {
-            let Some(basis) = basis.as_ref().filter(|_| idle < LOOKAHEAD && !tightened) else {
+        for (_, column, value) in untried
+            .into_iter()
+            .take(tuning::exact_mip().strong_candidates)
+        {
+            let Some(basis) = basis
+                .as_ref()
+                .filter(|_| idle < tuning::exact_mip().strong_lookahead && !tightened)
+            else {
                 break;
             };
             let cases = self.model.split_at(column, value);
@@ -222,7 +226,7 @@ impl Search<'_> {
         self.relaxation.value = objective;
         let (_, column, value) = best;
         let cases = self.model.split_at(column, value);
-        let goes_up = value - value.floor() > UP_FIRST;
+        let goes_up = value - value.floor() > tuning::exact_mip().up_first;
         let first = if goes_up { LOWER } else { UPPER };
         Ok((!tightened).then_some(Split {
             cases,
@@ -249,7 +253,9 @@ impl Search<'_> {
         self.model.propagate(false)?;
         let usual = self.statistics.pivots / (self.statistics.nodes + 20);
         let outcome = self.solve_lp(
-            (2 * usual).clamp(STRONG_PIVOTS[0], STRONG_PIVOTS[1]) as u32,
+            (2 * usual)
+                .max(tuning::exact_mip().strong_least_pivots)
+                .min(tuning::exact_mip().strong_most_pivots) as u32,
             true,
         )?;
         if matches!(outcome, Outcome::Infeasible | Outcome::Cutoff)

@@ -2,10 +2,10 @@
 
 use std::io;
 
-use super::model::Model;
 use super::search::{Halt, Host, Search};
 use crate::model::LinearProgram;
 use crate::num::Rational;
+use crate::presolve::model::Model;
 use crate::proof::{Fact, Givens, Sink, Writer};
 use crate::scip::lpi::Alarm;
 
@@ -51,6 +51,7 @@ pub(crate) fn certify<S: Sink>(
     let mut host = Certifier {
         program,
         best: None,
+        value: None,
         writer,
         stopped,
     };
@@ -64,23 +65,9 @@ pub(crate) fn certify<S: Sink>(
         },
         Err(fact) => Halt::Closed(fact),
     };
-    let mut halt = Halt::Solved;
-    if claim.infeasible {
-        let mut costless = LinearProgram {
-            offset: Rational::ZERO,
-            ..program.clone()
-        };
-        costless
-            .columns
-            .iter_mut()
-            .for_each(|column| column.cost = Rational::ZERO);
-        halt = run(&costless);
-    }
-    let conclusion = match if matches!(halt, Halt::Solved) {
-        run(program)
-    } else {
-        halt
-    } {
+    let refuted = claim.infeasible.then(|| run(&program.without_costs()));
+    let refuted = refuted.filter(|halt| !matches!(halt, Halt::Solved));
+    let conclusion = match refuted.unwrap_or_else(|| run(program)) {
         Halt::Closed(fact) => fact,
         Halt::Solved => Fact::NONE,
         Halt::Abandoned(reason) => return Err(Failure::Unprovable(reason)),
@@ -88,7 +75,7 @@ pub(crate) fn certify<S: Sink>(
         Halt::Failed(error) => return Err(error.into()),
     };
     Ok(Certificate {
-        solution: host.best.map(|best| best.1),
+        solution: host.best,
         conclusion,
         writer: host.writer,
     })
@@ -96,8 +83,9 @@ pub(crate) fn certify<S: Sink>(
 
 struct Certifier<'a, S> {
     program: &'a LinearProgram,
-    /// The best solution after its value.
-    best: Option<(Rational, Vec<Rational>)>,
+    best: Option<Vec<Rational>>,
+    /// The objective's value at `best`.
+    value: Option<Rational>,
     writer: Writer<S>,
     stopped: &'a (dyn Fn() -> bool + Sync),
 }
@@ -108,15 +96,15 @@ impl<S: Sink> Host for Certifier<'_, S> {
     }
 
     fn incumbent(&self) -> Option<Rational> {
-        self.best.as_ref().map(|best| best.0.clone())
+        self.value.clone()
     }
 
     fn offer(&mut self, values: &[Rational]) -> bool {
         let feasible = self.program.admits(values);
         let value = self.program.value(values);
-        if feasible && self.best.as_ref().is_none_or(|best| value < best.0) {
+        if feasible && self.value.as_ref().is_none_or(|best| value < *best) {
             self.writer.sink.note_solution(values);
-            self.best = Some((value, values.to_vec()));
+            (self.best, self.value) = (Some(values.to_vec()), Some(value));
         }
         feasible
     }

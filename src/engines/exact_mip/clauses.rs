@@ -3,8 +3,8 @@
 
 use rustc_hash::FxHashMap;
 
-use super::model::Change;
 use crate::num::Rational;
+use crate::presolve::model::Change;
 
 #[derive(PartialEq, Eq, Hash)]
 struct Key {

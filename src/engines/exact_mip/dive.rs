@@ -3,11 +3,11 @@
 //!
 //! A dive proves nothing and leaves the bounds as they were.
 
-use super::row::{LOWER, UPPER};
 use super::search::{Halt, Search, Step};
-use super::tuning::{DIVE_WORK, DIVING_SHARES, SIDE_PIVOTS};
+use crate::presolve::row::{LOWER, UPPER};
 
 use crate::scip::lpi::Outcome;
+use crate::tuning;
 
 #[derive(Clone, Copy)]
 enum Rounding {
@@ -22,7 +22,10 @@ enum Rounding {
 impl Search<'_> {
     /// Dives if diving has had less than its share of the work.
     pub fn dive_if_due(&mut self) -> Step {
-        let share = DIVING_SHARES[usize::from(self.best.is_some())];
+        let share = match self.best {
+            None => tuning::exact_mip().first_diving_divisor,
+            Some(_) => tuning::exact_mip().later_diving_divisor,
+        };
         if self.effort.diving * share >= self.effort.total {
             return Ok(());
         }
@@ -36,7 +39,7 @@ impl Search<'_> {
             Rounding::Upwards,
         ];
         let rule = rule[self.random.usize(..rule.len())];
-        let found = self.descend(rule, started + started / 2 + DIVE_WORK);
+        let found = self.descend(rule, started + started / 2 + tuning::exact_mip().dive_work);
         self.model.backtrack(depth);
         self.model.certifying = certifying;
         basis.inspect(|basis| self.relaxation.return_to(basis));
@@ -77,7 +80,9 @@ impl Search<'_> {
             Err(Halt::Closed(_)) => return Ok(false),
             other => other?,
         }
-        while self.solve_lp(SIDE_PIVOTS, true)? == Outcome::Optimal && !self.is_at_cutoff() {
+        while self.solve_lp(tuning::exact_mip().side_pivots, true)? == Outcome::Optimal
+            && !self.is_at_cutoff()
+        {
             if !self.relaxation.admit_violated(&mut self.model) {
                 return Ok(true);
             }

@@ -5,13 +5,15 @@
 //! and a new bound is reduced-cost fixing. When an infinite bound or a tie defeats that, the sum is
 //! taken in exact numbers.
 
-use super::model::{Model, OBJECTIVE};
-use super::propagate::rounding_error;
-use super::row::{LOWER, RANGE, Row, SIGN, UPPER, power_of_two};
-use super::tuning::MULTIPLIER_DIGITS;
 use crate::num::Rational;
 use crate::num::sparse;
+use crate::presolve::model::{Model, OBJECTIVE};
+use crate::presolve::propagate::rounding_error;
+use crate::presolve::row::{LOWER, RANGE, Row, SIGN, UPPER, power_of_two};
 use crate::proof::{Fact, Inequality, Premises};
+
+/// The binary digits that a multiplier keeps in a certificate.
+const MULTIPLIER_DIGITS: i32 = 34;
 
 /// A sum of rows in the form `>=`, less the objective if it is `priced`.
 pub(super) struct Combination {

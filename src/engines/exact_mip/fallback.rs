@@ -6,15 +6,18 @@ use std::cell::Cell;
 use rustc_hash::FxHashSet;
 
 use super::dual::refute;
-use super::model::OBJECTIVE;
 use super::node::Split;
-use super::row::{LOWER, Role, UPPER};
 use super::search::{Halt, Search, Step};
-use super::tuning::{CONFIRMING_PARTS, CONFIRMING_WORK, WORK_PER_POLL};
 use crate::lp::{self, Place, Solution};
 use crate::model::{Column, LinearProgram};
 use crate::num::Rational;
+use crate::presolve::model::OBJECTIVE;
+use crate::presolve::row::{LOWER, Role, UPPER};
 use crate::proof::Fact;
+use crate::tuning;
+
+/// The work between two calls of the exact simplex's stop callback, roughly.
+const WORK_PER_POLL: u64 = 10;
 
 impl Search<'_> {
     /// Runs exact work with a stop callback that also counts it.
@@ -43,7 +46,9 @@ impl Search<'_> {
     /// on that bound.
     pub fn confirm_or_close(&mut self) -> Step<Option<Split>> {
         let began = self.effort.total;
-        let budget = CONFIRMING_WORK.max(began / CONFIRMING_PARTS);
+        let budget = tuning::exact_mip()
+            .confirming_work
+            .max(began / tuning::exact_mip().confirming_divisor);
         if let Some(left) = budget.checked_sub(self.effort.confirming) {
             self.effort.deadline = Some(began + left);
             let decided = self.decide_exactly();

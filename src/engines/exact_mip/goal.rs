@@ -1,11 +1,10 @@
-//! The exact branch-and-cut as an engine: lowers a goal, presolves it, and answers to the
+//! The exact branch-and-cut as an engine: searches the presolved goal, and answers to the
 //! coordinator.
 
-#[cfg(test)]
-use super::debug::DebugSolution;
-use super::model::{Change, Model};
-use super::presolve::{Postsolve, presolve};
 use super::search::{Halt, Host, Search};
+#[cfg(test)]
+use crate::presolve::debug::DebugSolution;
+use crate::presolve::model::{Change, Model};
 
 use crate::engines::{
     Coordinator, Evidence, Goal, Settings, Statistics, Strict, Tolerance, Verdict,
@@ -31,7 +30,7 @@ impl crate::engines::Search for ExactMip {
         if let Err(error) = crate::scip::load() {
             return Verdict::GaveUp(error.to_string());
         }
-        let mip = match goal.lower(terms, Strict::Closure, settings, coordinator) {
+        let mip = match goal.presolve(terms, Strict::Closure, settings, coordinator) {
             Ok(mip) => mip,
             Err(halt) => return halt.into(),
         };
@@ -59,45 +58,24 @@ fn search(
     seed: u64,
     coordinator: &dyn Coordinator,
 ) -> Halt {
-    let mut frozen = vec![false; mip.program.columns.len()];
-    let watched = watchers
-        .iter()
-        .flat_map(|watcher| watcher.columns.iter().copied());
-    watched
-        .chain(mip.clauses.iter().flatten().map(|side| side.column))
-        .for_each(|at| frozen[at as usize] = true);
-    #[cfg(test)]
-    let known = coordinator.debug_solution();
-    let presolved = presolve(
-        &mip.program,
-        &frozen,
-        &|work| coordinator.tick(work),
-        #[cfg(test)]
-        DebugSolution::new(
-            &mip.program,
-            known.and_then(|it| mip.point_of(terms, &it.model)),
-        ),
-    );
-    let (program, postsolve) = match presolved {
-        Ok(presolved) => presolved,
-        Err(halt) => return halt,
-    };
-    let model = match Model::new(&program, None) {
+    let model = match Model::new(&mip.program, None) {
         Ok(model) => model,
         Err(fact) => return Halt::Closed(fact),
     };
     #[cfg(test)]
-    let debug = postsolve.debug.clone();
+    let known = (coordinator.debug_solution()).and_then(|it| mip.point_of(terms, &it.model));
     let mut host = Link {
         terms,
         mip,
-        postsolve,
         coordinator,
     };
     Alarm::during(&|| coordinator.stopped(), |alarm| {
-        let mut search = Search::new(&program, model, &mut host, alarm, seed);
+        let mut search = Search::new(&mip.program, model, &mut host, alarm, seed);
         #[cfg(test)]
-        search.model.debug.clone_from(&debug);
+        search
+            .model
+            .debug
+            .clone_from(&DebugSolution::new(&mip.program, known));
         let bound = |side: &mip::Side| {
             let (column, limit) = (side.column as usize, side.limit.clone());
             Change::new(column, side.upper.into(), limit, Fact::NONE)
@@ -112,7 +90,6 @@ fn search(
 struct Link<'a> {
     terms: &'a Terms,
     mip: &'a Mip,
-    postsolve: Postsolve,
     coordinator: &'a dyn Coordinator,
 }
 
@@ -126,8 +103,7 @@ impl Host for Link<'_> {
     }
 
     fn offer(&mut self, values: &[Rational]) -> bool {
-        self.coordinator
-            .offer(self.mip.model(self.terms, &self.postsolve.restore(values)))
+        self.coordinator.offer(self.mip.model(self.terms, values))
     }
 
     fn raise_bound(&self, bound: Rational) {

@@ -2,13 +2,13 @@
 //! are propagated and branched on. A sum in a clause gets a column of its own, so every row holds
 //! at every node.
 
-use super::model::{Change, Limit, Model};
 use super::node::Split;
-use super::row::{Role, Row, SIGN, signed};
+use super::relaxation::VIOLATION;
 use super::search::{Search, Step};
-use super::tuning::VIOLATION;
 use crate::num::Rational;
 use crate::num::sparse::{self, Sparse};
+use crate::presolve::model::{Change, Limit, Model};
+use crate::presolve::row::{Role, Row, SIGN, signed};
 use crate::proof::Fact;
 use crate::theory::{Constraint, Relation};
 

@@ -9,29 +9,19 @@ mod branch;
 mod certify;
 mod clauses;
 mod cuts;
-#[cfg(test)]
-mod debug;
-
 mod dive;
 mod dual;
 mod fallback;
 mod goal;
 mod lemmas;
-mod model;
 mod node;
-mod presolve;
-mod probe;
-mod propagate;
 mod relaxation;
 mod root;
-mod row;
 mod search;
-mod strengthen;
 #[cfg(test)]
 mod tests;
 mod theories;
 mod tree;
-mod tuning;
 
 pub(crate) use certify::{Certificate, Claim, Failure, certify};
 pub(crate) use goal::ExactMip;

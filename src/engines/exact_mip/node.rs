@@ -2,12 +2,14 @@
 //! split.
 
 use super::dual::Combination;
-use super::model::{Change, Model, OBJECTIVE};
 use super::search::{Halt, Search, Step};
-use super::tuning::INTEGRALITY;
 use crate::lp;
 use crate::num::Rational;
+use crate::presolve::model::{Change, Model, OBJECTIVE};
 use crate::scip::lpi::Outcome;
+
+/// A value this near to an integer is not worth a branch.
+const INTEGRALITY: f64 = 1e-6;
 
 /// Two cases that cover a node, by the side that each tightens.
 pub(super) struct Split {

@@ -4,11 +4,14 @@
 //! It leaves out the columns that were fixed when it was built, and rows that wait until they are
 //! violated.
 
-use super::model::{Model, OBJECTIVE};
-use super::row::{LOWER, Role, UPPER};
-use super::tuning::{DENSE_CREDIT, DENSE_FAILURE, FEW_BASIC, MANY_ROWS, VIOLATION};
 use crate::lp::dense::{Bookmark, DenseLp, Solved};
+use crate::presolve::model::{Model, OBJECTIVE};
+use crate::presolve::row::{LOWER, Role, UPPER};
 use crate::scip::lpi::{Alarm, Lp, Outcome, Status};
+use crate::tuning;
+
+/// A row, in its floating-point form, or a bound counts as violated by more than this.
+pub(super) const VIOLATION: f64 = 1e-6;
 
 pub(super) struct Relaxation {
     pub lp: Lp,
@@ -74,7 +77,7 @@ impl Relaxation {
             lp: Lp::new(&loaded, alarm),
             dense: None,
             dense_multipliers: None,
-            credit: DENSE_CREDIT,
+            credit: tuning::exact_mip().dense_credit,
             columns,
             positions,
             rows: Vec::new(),
@@ -87,7 +90,7 @@ impl Relaxation {
         };
         let live = |at: &usize| matches!(model.rows[*at].role, Role::Constraint | Role::Cut);
         let all: Vec<usize> = (0..model.rows.len()).filter(live).collect();
-        let crowded = all.len() > MANY_ROWS.max(built.columns.len());
+        let crowded = all.len() > tuning::exact_mip().lazy_rows.max(built.columns.len());
         let link = |at: &usize| {
             crowded && model.rows[*at].parts.len() == 2 && !model.rows[*at].is_equation()
         };
@@ -103,7 +106,7 @@ impl Relaxation {
         let basic = (0..self.columns.len())
             .filter(|at| basis.column(*at) == Status::Basic)
             .count();
-        if basic <= FEW_BASIC {
+        if basic <= tuning::exact_mip().dense_basis {
             let mut dense = DenseLp::new(&self.loaded);
             let rows = self.rows.iter();
             rows.map(|at| self.translate(model, *at))
@@ -171,7 +174,7 @@ impl Relaxation {
 
     /// Lets the constraints wait that the point leaves slack, if rows far outnumber columns.
     pub fn set_aside_slack_rows(&mut self, model: &Model) {
-        if self.rows.len() > MANY_ROWS / 4 + self.columns.len() * 3 / 2 {
+        if self.rows.len() > tuning::exact_mip().lazy_rows / 4 + self.columns.len() * 3 / 2 {
             let point = self.point.clone();
             let slack = |at: usize| {
                 model.rows[at].role == Role::Constraint && model.rows[at].tightest(&point).1 > 1e-3
@@ -243,7 +246,7 @@ impl Relaxation {
             take_point(&mut self.point, &self.columns, &self.lp.values(), model);
         }
         if let Some(mut dense) = self.dense.take().filter(|_| self.credit > 0) {
-            self.credit -= DENSE_FAILURE;
+            self.credit -= tuning::exact_mip().dense_failure;
             self.lp
                 .basis()
                 .into_iter()

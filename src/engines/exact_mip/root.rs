@@ -3,16 +3,13 @@
 
 use super::cuts::Pool;
 use super::dual::{Combination, open_direction};
-use super::model::OBJECTIVE;
 use super::node::Relaxed;
 use super::relaxation::Relaxation;
-use super::row::UPPER;
 use super::search::{Halt, Search, Step};
-use super::tuning::{
-    CUT_ROUNDS, CUTTING_FACTOR, CUTTING_WORK, IDLE_ROUNDS, RESTART_SHARE, ROUND_GAIN,
-    ROUNDS_PER_DIVE, SIDE_PIVOTS,
-};
+use crate::presolve::model::OBJECTIVE;
+use crate::presolve::row::UPPER;
 use crate::scip::lpi::Outcome;
+use crate::tuning;
 
 impl Search<'_> {
     /// Searches to the end, which is always a halt.
@@ -40,12 +37,14 @@ impl Search<'_> {
         self.effort.total += self
             .probes
             .sweep(&mut self.model, &|work| self.host.tick(work))?;
+        self.spend(0)?;
         self.model.strengthen()?;
         self.bound_open_columns()?;
         self.relaxation = Relaxation::new(&self.model, self.alarm);
         let loaded = self.open_integers();
         let shrunk = |search: &Search| {
-            (search.open_integers() as f64) < (1.0 - RESTART_SHARE) * loaded as f64
+            (search.open_integers() as f64)
+                < (1.0 - tuning::exact_mip().restart_share) * loaded as f64
         };
         self.cut(&shrunk)?;
         let mut bound = f64::NEG_INFINITY;
@@ -75,7 +74,7 @@ impl Search<'_> {
             .filter(|column| self.model.integer[**column])
             .count();
         self.root_costs.as_ref().is_some_and(|costs| {
-            costs.fixable(&self.model) as f64 > RESTART_SHARE * integers as f64
+            costs.fixable(&self.model) as f64 > tuning::exact_mip().restart_share * integers as f64
                 || (self.awaits_cutoff && self.best.is_some())
         })
     }
@@ -95,7 +94,7 @@ impl Search<'_> {
         if self.model.rows[OBJECTIVE].sides[UPPER].is_some() {
             self.relaxation.add_rows(&self.model, &[OBJECTIVE]);
         }
-        if self.solve_lp(SIDE_PIVOTS, false)? == Outcome::Optimal {
+        if self.solve_lp(tuning::exact_mip().side_pivots, false)? == Outcome::Optimal {
             let sum = Combination::new(&mut self.model, self.relaxation.multipliers(), false);
             sum.propagate(&mut self.model, |model, column| {
                 open_direction(model.near[column]).is_some()
@@ -117,16 +116,20 @@ impl Search<'_> {
             let (value, candidates) = (self.relaxation.value, self.fractional());
             let (start, first_work) = *first.get_or_insert((value, self.effort.total));
             let gap = (self.cutoff() - value).min(value - start);
-            idle = if value - last > ROUND_GAIN * gap + 1e-7 * value.abs().max(1.0) {
+            idle = if value - last
+                > tuning::exact_mip().idle_gain * gap + 1e-7 * value.abs().max(1.0)
+            {
                 0
             } else {
                 idle + 1
             };
             last = value;
-            let costly = self.effort.total > CUTTING_FACTOR * first_work + CUTTING_WORK;
+            let costly = self.effort.total
+                > tuning::exact_mip().cutting_factor * first_work
+                    + tuning::exact_mip().cutting_work;
             if candidates.is_empty()
-                || idle >= IDLE_ROUNDS
-                || round >= CUT_ROUNDS
+                || idle >= tuning::exact_mip().idle_rounds
+                || round >= tuning::exact_mip().cut_rounds
                 || costly
                 || shrunk(self)
             {
@@ -137,8 +140,12 @@ impl Search<'_> {
             if round == 0 {
                 self.relaxation.set_aside_slack_rows(&self.model);
             }
-            idle = if added { idle } else { IDLE_ROUNDS };
-            if round % ROUNDS_PER_DIVE == 0 && self.best.is_none() {
+            idle = if added {
+                idle
+            } else {
+                tuning::exact_mip().idle_rounds
+            };
+            if round % tuning::exact_mip().rounds_per_dive == 0 && self.best.is_none() {
                 self.dive_if_due()?;
             }
         }

@@ -4,19 +4,19 @@ use std::io;
 
 use super::branch::History;
 use super::dual::Combination;
-use super::model::{Model, OBJECTIVE};
-use super::probe::Probes;
 use super::relaxation::Relaxation;
-use super::row::UPPER;
 use super::theories::Theories;
-use super::tuning::LP_SLICE;
 use crate::engines::{Statistics, Tolerance};
 use crate::lp;
 use crate::model::LinearProgram;
 use crate::num::Rational;
 use crate::num::sparse;
+use crate::presolve::model::{Model, OBJECTIVE};
+use crate::presolve::probe::Probes;
+use crate::presolve::row::UPPER;
 use crate::proof::{Fact, Inequality};
 use crate::scip::lpi::{Alarm, Outcome};
+use crate::tuning;
 
 /// Whoever runs a search. Objective values are those of the program, offset included.
 pub(super) trait Host {
@@ -252,7 +252,7 @@ impl<'a> Search<'a> {
         };
         loop {
             let cost = self.relaxation.pivot_cost();
-            let slice = pivots.min((LP_SLICE / cost).max(1000) as u32);
+            let slice = pivots.min((tuning::exact_mip().lp_slice / cost).max(1000) as u32);
             let (outcome, done) = self.relaxation.solve(&self.model, slice, cutoff);
             self.statistics.pivots += u64::from(done);
             self.spend(10 + (u64::from(done) + 6) * cost)?;

@@ -3,16 +3,16 @@
 
 use std::cell::Cell;
 
-use super::debug::DebugSolution;
-use super::model::Model;
-use super::presolve::{Postsolve, presolve};
 use super::search::{Halt, Host, Search};
 use super::{Claim, Failure, certify};
 use crate::engines::Statistics;
 use crate::lp;
-use crate::model::{Column, LinearProgram};
+use crate::model::{Column, LinearProgram, Postsolve};
 use crate::num::sparse::{self, Row};
 use crate::num::{Integer, Rational};
+use crate::presolve::debug::DebugSolution;
+use crate::presolve::model::Model;
+use crate::presolve::presolve;
 use crate::proof::Vipr;
 use crate::proof::check::{Proved, verify};
 use crate::property::{self, Choices};
@@ -289,7 +289,12 @@ fn assert_solved(
     let search = || {
         let (reduced, postsolve) = presolve(program, &frozen, &|_| false, debug).ok()?;
         let mut model = Model::new(&reduced, None).ok()?;
-        model.debug = postsolve.debug.clone();
+        let known = solution.clone().map(|point| postsolve.reduce(point));
+        if let Some(point) = &known {
+            reduced.assert_admits(point, "presolving");
+            assert_eq!(Some(reduced.value(point)), optimum);
+        }
+        model.debug = DebugSolution::new(&reduced, known);
         let best = optimum
             .as_ref()
             .zip(lead)

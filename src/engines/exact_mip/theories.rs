@@ -4,15 +4,15 @@
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::clauses::Clauses;
-use super::model::Change;
-use super::row::{LOWER, UPPER, rounded};
 use super::search::{Halt, Search, Step};
-use super::tuning::MOST_TURNS;
 use crate::lower::mip::Watcher;
 use crate::num::Rational;
 use crate::num::sparse::{self, Sparse};
+use crate::presolve::model::Change;
+use crate::presolve::row::{LOWER, UPPER, rounded};
 use crate::proof::Fact;
 use crate::theory::{Constraint, Judgement, Lemmas, Propagation, Relation};
+use crate::tuning;
 
 #[derive(Default)]
 pub(super) struct Theories {
@@ -51,7 +51,8 @@ impl Search<'_> {
         let mut bound = Change::new(column, side, value, Fact::NONE);
         if self.model.integer[column] {
             let step = Rational::from(i32::from(strict && bound.limit.value.is_integer()));
-            bound.limit.value = rounded(side, &bound.limit.value) + super::row::signed(side, &step);
+            bound.limit.value =
+                rounded(side, &bound.limit.value) + crate::presolve::row::signed(side, &step);
         } else {
             bound.limit.strict = strict;
         }
@@ -61,7 +62,7 @@ impl Search<'_> {
     /// Propagates rows, clauses and theories.
     pub fn propagate(&mut self) -> Step {
         self.model.propagate(self.model.depth() == 0)?;
-        for _ in 0..MOST_TURNS {
+        for _ in 0..tuning::exact_mip().propagation_turns {
             if !self.propagate_clauses()? && !self.propagate_theories()? {
                 break;
             }

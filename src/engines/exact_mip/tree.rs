@@ -9,12 +9,12 @@ use std::collections::BinaryHeap;
 use std::rc::Rc;
 
 use super::branch::Taken;
-use super::model::{Change, OBJECTIVE};
 use super::node::Split;
 use super::search::{Halt, Search, Step};
-use super::tuning::{DRIFT, EXTRA_DEPTH, FIRST_PLUNGE, LATEST_RESTART, MANY_OPEN, REPORT_WORK};
 use crate::lp::dense::Bookmark;
+use crate::presolve::model::{Change, OBJECTIVE};
 use crate::proof::Fact;
+use crate::tuning;
 
 struct Node {
     parent: usize,
@@ -126,8 +126,11 @@ impl Tree {
             .chain(self.heap.peek())
             .fold(f64::INFINITY, |low, it| it.value.min(low));
         let near = |open: &mut Open| match cutoff.is_finite() {
-            true => open.value <= lowest + DRIFT * (cutoff - lowest) || self.heap.len() > MANY_OPEN,
-            false => plunged < FIRST_PLUNGE || open.value <= lowest + 1e-9,
+            true => {
+                open.value <= lowest + tuning::exact_mip().plunge_gap * (cutoff - lowest)
+                    || self.heap.len() > tuning::exact_mip().most_open_nodes
+            }
+            false => plunged < tuning::exact_mip().first_plunge || open.value <= lowest + 1e-9,
         };
         self.plunge.pop_if(near).or_else(|| {
             self.heap.extend(self.plunge.drain(..));
@@ -170,14 +173,16 @@ impl Search<'_> {
                 }
                 Err(halt) => return Err(halt),
             }
-            if self.effort.total > reported + REPORT_WORK + tree.heap.len() as u64 {
+            if self.effort.total
+                > reported + tuning::exact_mip().report_work + tree.heap.len() as u64
+            {
                 reported = self.effort.total;
                 let open = tree.plunge.iter().chain(&tree.heap);
                 self.report_bound(open.fold(f64::INFINITY, |low, it| it.bound.min(low)));
             }
             if seen != self.best {
                 seen = self.best.clone();
-                if tree.progress < LATEST_RESTART && self.is_restart_due() {
+                if tree.progress < tuning::exact_mip().latest_restart && self.is_restart_due() {
                     self.model.backtrack(0);
                     return Ok(());
                 }
@@ -224,7 +229,7 @@ impl Search<'_> {
         {
             return Err(Halt::Closed(Fact::NONE));
         }
-        if tree.nodes[open.node].depth > self.model.width() + EXTRA_DEPTH {
+        if tree.nodes[open.node].depth > self.model.width() + tuning::exact_mip().extra_depth {
             return Err(Halt::Abandoned(
                 "branching on unbounded integers does not end",
             ));

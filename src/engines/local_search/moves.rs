@@ -1,121 +1,117 @@
 //! The moves that keep every exactly-one group: a flip of a variable outside the groups, a group's
 //! change of its member, and two groups trading places.
 //!
-//! To trade places, members need a notion of place. Members of different groups that share their
-//! long rows, such as all the items in one bin, get the same *column*.
+//! A *place* is what members of different groups have in common if they share their long rows, as
+//! the literals "item i is in this bin" do.
 
 use fastrand::Rng;
 use smallvec::{SmallVec, smallvec};
 
-use super::circuit::Literal;
+use super::circuit::holds;
 use super::state::State;
+use crate::kernel::Lit;
 
 /// The variables to flip.
 pub(super) type Move = SmallVec<[u32; 4]>;
 
 #[derive(Clone, Copy)]
 struct Member {
-    literal: Literal,
+    literal: Lit,
     group: u32,
-    column: Option<u32>,
+    place: Option<u32>,
 }
 
 pub(super) struct Moves {
-    pub groups: Vec<Vec<Literal>>,
+    pub groups: Vec<Vec<Lit>>,
     /// By variable.
     members: Vec<Option<Member>>,
     /// The true member of each group.
-    chosen: Vec<Literal>,
-    /// The groups whose true member is in each column.
-    columns: Vec<Vec<u32>>,
+    chosen: Vec<Lit>,
+    /// The groups whose true member is in each place.
+    places: Vec<Vec<u32>>,
 }
 
 impl Moves {
     /// The state must have one true member in each group.
-    pub fn new(groups: Vec<Vec<Literal>>, state: &State) -> Moves {
+    pub fn new(groups: Vec<Vec<Lit>>, state: &State) -> Moves {
         let mut members = vec![None; state.values.len()];
         for (group, literals) in (0..).zip(&groups) {
             literals.iter().for_each(|&literal| {
                 members[literal.variable()] = Some(Member {
                     literal,
                     group,
-                    column: None,
+                    place: None,
                 })
             });
         }
-        let chosen: Vec<Literal> = groups
+        let chosen: Vec<Lit> = groups
             .iter()
             .flatten()
             .copied()
-            .filter(|member| member.holds(&state.values))
+            .filter(|member| holds(*member, &state.values))
             .collect();
         let mut moves = Moves {
             groups,
             members,
             chosen,
-            columns: Vec::new(),
+            places: Vec::new(),
         };
         let mut rows: Vec<_> = state.thresholds.iter().collect();
         rows.sort_by_key(|row| std::cmp::Reverse(row.parts.len()));
         rows.into_iter().for_each(|row| moves.label(row.literals()));
         for group in 0..moves.groups.len() {
-            if let Some(column) = moves.column(moves.chosen[group]) {
-                moves.columns[column].push(group as u32);
+            if let Some(place) = moves.place(moves.chosen[group]) {
+                moves.places[place].push(group as u32);
             }
         }
         moves
     }
 
-    /// Gives a row's members one column, if they are all of different groups.
-    fn label(&mut self, row: impl Iterator<Item = Literal>) {
+    /// Gives a row's members one place, if they are all of different groups.
+    fn label(&mut self, row: impl Iterator<Item = Lit>) {
         let mut listed: SmallVec<[Member; 8]> =
             row.filter_map(|literal| self.member(literal)).collect();
         listed.sort_unstable_by_key(|member| member.group);
         if listed.len() < 2 || listed.windows(2).any(|pair| pair[0].group == pair[1].group) {
             return;
         }
-        let column = listed
+        let place = listed
             .iter()
-            .find_map(|member| member.column)
+            .find_map(|member| member.place)
             .unwrap_or_else(|| {
-                self.columns.push(Vec::new());
-                self.columns.len() as u32 - 1
+                self.places.push(Vec::new());
+                self.places.len() as u32 - 1
             });
-        for member in listed.into_iter().filter(|member| member.column.is_none()) {
+        for member in listed.into_iter().filter(|member| member.place.is_none()) {
             self.members[member.literal.variable()] = Some(Member {
-                column: Some(column),
+                place: Some(place),
                 ..member
             });
         }
     }
 
-    fn member(&self, literal: Literal) -> Option<Member> {
+    fn member(&self, literal: Lit) -> Option<Member> {
         *self.members.get(literal.variable())?
     }
 
-    fn column(&self, literal: Literal) -> Option<usize> {
-        Some(self.member(literal)?.column? as usize)
+    fn place(&self, literal: Lit) -> Option<usize> {
+        Some(self.member(literal)?.place? as usize)
     }
 
-    pub fn is_member(&self, literal: Literal) -> bool {
+    pub fn is_member(&self, literal: Lit) -> bool {
         self.member(literal).is_some()
     }
 
     /// A random move that makes the false literal true or, if it has a gate, brings that nearer.
-    pub fn towards(
-        &self,
-        mut literal: Literal,
-        state: &mut State,
-        random: &mut Rng,
-    ) -> Option<Move> {
+    pub fn towards(&self, mut literal: Lit, state: &mut State, random: &mut Rng) -> Option<Move> {
         while let Some(gate) = state.gates[literal.variable()] {
             let inputs = &state.thresholds[gate as usize].parts;
             let (before, after) = inputs.split_at(random.usize(..inputs.len().max(1)));
             let mut helpful = after
                 .iter()
                 .chain(before)
-                .map(|input| input.0.with(literal.is_positive()));
-            literal = helpful.find(|input| !input.holds(&state.values))?;
+                .map(|input| input.0.signed(literal.is_positive()));
+            literal = helpful.find(|input| !holds(*input, &state.values))?;
             state.effort += 10 + inputs.len() as u64;
         }
         let Some(member) = self.member(literal) else {
@@ -139,32 +135,29 @@ impl Moves {
         Some(flips)
     }
 
-    /// The flips by which some group in the column of `to` goes to the column of `from`.
-    fn partner(&self, from: Literal, to: Literal, random: &mut Rng) -> Option<[u32; 2]> {
-        let (back, there) = (self.column(from)?, self.column(to)?);
+    /// The flips by which some group in the place of `to` goes to the place of `from`.
+    fn partner(&self, from: Lit, to: Lit, random: &mut Rng) -> Option<[u32; 2]> {
+        let (back, there) = (self.place(from)?, self.place(to)?);
         let group = *random
-            .choice(&self.columns[there])
+            .choice(&self.places[there])
             .filter(|_| back != there)? as usize;
         let next = self.groups[group]
             .iter()
-            .find(|&&member| self.column(member) == Some(back))?;
+            .find(|&&member| self.place(member) == Some(back))?;
         Some([self.chosen[group].variable() as u32, next.variable() as u32])
     }
 
     /// Takes note of flips that the state has made.
     pub fn record(&mut self, flips: &[u32], state: &State) {
         for &variable in flips {
-            let Some(member) = self.member(Literal::new(variable as usize, true)) else {
+            let Some(member) = self.member(Lit::positive(variable as usize)) else {
                 continue;
             };
-            let holds = member.literal.holds(&state.values);
+            let holds = holds(member.literal, &state.values);
             if holds {
                 self.chosen[member.group as usize] = member.literal;
             }
-            let Some(groups) = member
-                .column
-                .map(|column| &mut self.columns[column as usize])
-            else {
+            let Some(groups) = member.place.map(|place| &mut self.places[place as usize]) else {
                 continue;
             };
             if holds {

@@ -1,13 +1,24 @@
-//! The main loop: walks until nothing is violated, offers that, and asks for better.
+//! The walk's main loop: it steps until nothing is violated, offers that solution, and then demands
+//! a lower objective. Its *effort* is counted work in about nanoseconds.
 
 use super::circuit::Circuit;
 use super::theories::Theories;
-use super::tuning::{OFFER_EFFORT_PER_TERM, PATIENCE, SECOND_OPINION, STRIDE, WEARIEST};
 use super::walk::Walk;
-use super::{structure, surrogate, translate};
-use crate::engines::{Coordinator, Evidence, Goal, Incumbent, Settings, Technique, Verdict};
+use super::{gates, surrogate};
+use crate::engines::{Coordinator, Evidence, Goal, Settings, Strict, Technique, Verdict};
+use crate::lower::mip::Mip;
 use crate::num::Rational;
-use crate::term::{Model, Terms, Value};
+use crate::term::Terms;
+use crate::tuning;
+
+/// The largest factor by which work is overcharged.
+const WEARIEST: u64 = 12;
+
+/// The effort without success after which work is charged once more.
+const PATIENCE: u64 = 100_000_000;
+
+/// The effort between two ticks, in about nanoseconds.
+const STRIDE: u64 = 500_000;
 
 pub(crate) struct LocalSearch;
 
@@ -19,28 +30,33 @@ impl crate::engines::Search for LocalSearch {
         settings: &Settings,
         coordinator: &dyn Coordinator,
     ) -> Verdict {
-        if !settings.uses(Technique::LocalSearch) || !translate::applies(terms, goal) {
-            return Verdict::GaveUp(
-                "local search is off, or the problem is not over small integers".to_owned(),
-            );
+        let unsuited = || Verdict::GaveUp("local search is off, or does not apply".to_owned());
+        if !settings.uses(Technique::LocalSearch) || !super::applies(terms, goal) {
+            return unsuited();
         }
-        let tick = |work| coordinator.tick(work);
-        let circuit = translate::translate(terms, goal, &tick).and_then(|mut circuit| {
-            #[cfg(test)]
-            coordinator
-                .debug_solution()
-                .inspect(|known| circuit.set_debug_solution(known));
-            structure::uncover(&mut circuit, &tick).map(|()| circuit)
+        let lowered = goal.lower(terms, Strict::Closure, settings, coordinator);
+        let presolved = lowered.and_then(|mip| {
+            let entries: usize = mip.program.rows.iter().map(|row| row.parts.len()).sum();
+            match entries <= tuning::local_search().presolved_entries {
+                true => goal.presolve(terms, Strict::Closure, settings, coordinator),
+                false => Ok(mip),
+            }
         });
-        let Some(mut circuit) = circuit else {
-            let gave_up =
-                || Verdict::GaveUp("the numbers are too large for local search".to_owned());
-            return if coordinator.stopped() {
-                Verdict::Stopped
-            } else {
-                gave_up()
-            };
+        let mip = match presolved {
+            Ok(mip) => mip,
+            Err(halt) => return halt.into(),
         };
+        let tick = |work| coordinator.tick(work);
+        let mut circuit = match Circuit::new(&mip, &tick) {
+            Some(circuit) => circuit,
+            None if coordinator.stopped() => return Verdict::Stopped,
+            None => return unsuited(),
+        };
+        gates::find_disjunctions(&mut circuit, &mip.frozen());
+        #[cfg(test)]
+        if let Some(known) = coordinator.debug_solution() {
+            circuit.set_debug_solution(&mip.point_of(terms, &known.model).unwrap(), &known.value);
+        }
         if surrogate::refutes(&circuit, &tick) {
             #[cfg(test)]
             assert!(
@@ -50,9 +66,13 @@ impl crate::engines::Search for LocalSearch {
             return Verdict::Exhausted(Evidence::Exact);
         }
         let mut walk = Walk::new(&mut circuit, settings.seed);
-        let theories = Theories::new(goal, std::mem::take(&mut circuit.watched), &mut walk.state);
-        let offer_effort = OFFER_EFFORT_PER_TERM * terms.len() as u64;
+        let Some(theories) = Theories::new(goal, &mip, &circuit.columns, &mut walk.state) else {
+            return unsuited();
+        };
+        let offer_effort = tuning::local_search().offer_effort * terms.len() as u64;
         Search {
+            terms,
+            mip: &mip,
             circuit,
             walk,
             theories,
@@ -67,6 +87,8 @@ impl crate::engines::Search for LocalSearch {
 }
 
 struct Search<'r> {
+    terms: &'r Terms,
+    mip: &'r Mip,
     circuit: Circuit,
     walk: Walk,
     theories: Theories,
@@ -83,7 +105,8 @@ struct Search<'r> {
 
 impl Search<'_> {
     fn run(&mut self) -> Verdict {
-        let (mut ticked, mut next_offer, mut next_opinion) = (0, 0, SECOND_OPINION / 100);
+        let (mut ticked, mut next_offer, mut next_opinion) =
+            (0, 0, tuning::local_search().theory_effort / 100);
         loop {
             let (effort, state) = (self.walk.state.effort, &mut self.walk.state);
             let clean = state.violated.is_empty();
@@ -93,10 +116,10 @@ impl Search<'_> {
                     .iter()
                     .all(|&node| state.is_gauge(node as usize));
             if asks {
-                next_opinion = effort + SECOND_OPINION.min(effort);
+                next_opinion = effort + tuning::local_search().theory_effort.min(effort);
             }
             #[cfg(test)]
-            let known = self.circuit.debug.as_ref().map(|debug| &debug.values[..]);
+            let known = self.circuit.debug.as_deref();
             let found = (clean || asks)
                 && self.theories.accept(
                     state,
@@ -110,9 +133,7 @@ impl Search<'_> {
                 self.success = effort;
                 self.walk.styles.succeed(effort);
                 state.effort += state.values.len() as u64 / 8;
-                unbeatable = self
-                    .objective()
-                    .is_none_or(|value| !self.demand_below(value));
+                unbeatable = !self.demand_below(self.objective());
             } else if !clean {
                 self.walk.step();
             }
@@ -124,7 +145,8 @@ impl Search<'_> {
             if (unbeatable || stopping || effort >= next_offer)
                 && let Some(values) = self.unoffered.take()
             {
-                if !self.coordinator.offer(self.model(&values)) {
+                let model = self.mip.model(self.terms, &self.circuit.point(&values));
+                if !self.coordinator.offer(model) {
                     return Verdict::GaveUp(
                         "a solution of the local search did not pass the check".to_owned(),
                     );
@@ -157,19 +179,17 @@ impl Search<'_> {
     }
 
     /// The objective of the current assignment.
-    fn objective(&self) -> Option<Rational> {
-        let (objective, node) = (self.circuit.objective.as_ref()?, self.walk.objective?);
+    fn objective(&self) -> Rational {
+        let (objective, node) = (&self.circuit.objective, self.walk.objective);
         let gained = self.walk.state.slack(node) + self.walk.state.thresholds[node].need
             - objective.gain.need;
-        Some(&objective.offset - &objective.unit * Rational::from(gained))
+        &objective.offset - &objective.unit * Rational::from(gained)
     }
 
     /// From now on only solutions below `value` count. Returns whether the objective's literals
     /// allow one.
     fn demand_below(&mut self, value: Rational) -> bool {
-        let (Some(objective), Some(node)) = (&self.circuit.objective, self.walk.objective) else {
-            return false;
-        };
+        let (objective, node) = (&self.circuit.objective, self.walk.objective);
         let gained = ((&objective.offset - &value) / &objective.unit).floor();
         let need = gained
             .to_i64()
@@ -183,29 +203,16 @@ impl Search<'_> {
 
     /// Continues from another worker's solution if that is better.
     fn follow_coordinator(&mut self) {
-        let better = |incumbent: &std::sync::Arc<Incumbent>| {
-            self.best
+        if let Some(incumbent) = self.coordinator.incumbent()
+            && self
+                .best
                 .as_ref()
                 .is_none_or(|best| incumbent.value < *best)
-        };
-        if let Some(incumbent) = self.coordinator.incumbent().filter(better) {
-            self.walk.jump(self.circuit.literals_of(&incumbent.model));
+            && let Some(point) = self.mip.point_of(self.terms, &incumbent.model)
+        {
+            self.walk.jump(self.circuit.literals_of(&point));
             self.unoffered = None;
             self.demand_below(incumbent.value.clone());
         }
-    }
-
-    fn model(&self, values: &[bool]) -> Model {
-        let mut model = Model::default();
-        for (symbol, boolean, sum) in &self.circuit.symbols {
-            let number = sum.value(values);
-            let value = if *boolean {
-                Value::Bool(!number.is_zero())
-            } else {
-                Value::Number(number)
-            };
-            model.set(*symbol, Vec::new(), value);
-        }
-        model
     }
 }

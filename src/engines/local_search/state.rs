@@ -1,12 +1,17 @@
-//! An assignment with its weighted violations, kept up to date under flips.
+//! The walk's assignment, with the slack and the weight of each threshold.
 //!
-//! Between moves every gate has its value, and every node knows its slack.
+//! A *node* is a threshold in the state: a row, a gate, the objective, a lemma or a gauge. Its
+//! *slack* is its sum less its need, and it is violated if that is negative. The *cost* is the sum
+//! of the violations times their weights. Between moves every gate has its value.
 
 use smallvec::SmallVec;
 
-use super::circuit::{Literal, Threshold};
-use super::tuning::GAUGE_PARTS;
+use super::circuit::{Threshold, holds};
+use crate::kernel::Lit;
 use crate::theory::Gauge;
+
+/// The units of slack for a gauge's reading of 1.
+const GAUGE_PARTS: f64 = 4096.0;
 
 const NONE: u32 = u32::MAX;
 
@@ -110,13 +115,13 @@ impl State {
         node
     }
 
-    pub fn add_gauge(&mut self, gauge: Gauge, literals: Vec<Literal>) {
+    pub fn add_gauge(&mut self, gauge: Gauge, literals: Vec<Lit>) {
         let (watcher, node) = (self.watchers.len(), self.add(Threshold::default(), None));
         for (position, literal) in literals.iter().enumerate() {
             self.watches[literal.variable()].push((watcher as u32, position as u32));
         }
         let positions = (0..literals.len())
-            .filter(|&position| literals[position].holds(&self.values))
+            .filter(|&position| holds(literals[position], &self.values))
             .collect();
         self.thresholds[node].parts = literals.into_iter().map(|literal| (!literal, 1)).collect();
         self.nodes[node].unit = 1.0 / GAUGE_PARTS;

@@ -4,7 +4,7 @@
 //! and covers want the opposite. No one style suits all, so a search that stays without success
 //! moves on to the next.
 
-use super::tuning::TURN;
+use crate::tuning;
 
 #[derive(Clone, Copy)]
 pub(super) struct Style {
@@ -74,9 +74,12 @@ impl Styles {
         let (styles, turn): (&[Style], u64) = match self.assignment {
             true => (
                 &[CAREFUL, GENTLE, CAREFUL, RESTLESS, CAREFUL, GENTLE, BROAD],
-                5 * TURN,
+                5 * tuning::local_search().style_effort,
             ),
-            false => (&[RESTLESS, COUNTING, BROAD, CAREFUL], TURN),
+            false => (
+                &[RESTLESS, COUNTING, BROAD, CAREFUL],
+                tuning::local_search().style_effort,
+            ),
         };
         if effort - self.since > turn * (self.changes as u64 + 1) {
             (self.changes, self.since) = (self.changes + 1, effort);

@@ -5,8 +5,9 @@
 //! solution. Prices are sought in floating point by multiplicative updates, as for fractional
 //! packing, and the proof is then checked in integers.
 
-use super::circuit::{Circuit, Literal, Threshold};
-use super::tuning::{MOST_LARGE, PHASES, ROUNDS, SURROGATE_VISITS};
+use super::circuit::{Circuit, Threshold};
+use crate::kernel::Lit;
+use crate::tuning;
 
 /// The amounts of the members that are taken add up to at most the room.
 struct Packing {
@@ -38,8 +39,11 @@ pub(super) fn refutes(circuit: &Circuit, tick: &dyn Fn(u64) -> bool) -> bool {
     // A row's price times its room.
     let mut worth = vec![1.0; problem.rows.len()];
     let mut shares = vec![0.0; problem.members];
-    for round in 0..(PHASES as usize * ROUNDS).min(SURROGATE_VISITS / size.max(1)) {
-        let sharpness = 2f64.powi(1 + (round / ROUNDS) as i32);
+    for round in 0..(tuning::local_search().surrogate_phases
+        * tuning::local_search().surrogate_rounds)
+        .min(tuning::local_search().surrogate_visits / size.max(1))
+    {
+        let sharpness = 2f64.powi(1 + (round / tuning::local_search().surrogate_rounds) as i32);
         let rows = problem.rows.iter();
         let prices: Vec<f64> = rows
             .zip(&worth)
@@ -108,9 +112,9 @@ impl Problem {
             rows: Vec::new(),
             members: 0,
         };
-        let mut numbers: Vec<Option<(Literal, usize)>> = vec![None; circuit.gates.len()];
+        let mut numbers: Vec<Option<(Lit, usize)>> = vec![None; circuit.gates.len()];
         let mut group_of = Vec::new();
-        let mut add = |group: &[Literal], numbers: &mut [Option<(Literal, usize)>]| {
+        let mut add = |group: &[Lit], numbers: &mut [Option<(Lit, usize)>]| {
             problem
                 .groups
                 .push(group_of.len()..group_of.len() + group.len());
@@ -189,8 +193,8 @@ impl Problem {
         if !binds(&row) {
             return;
         }
-        for most in
-            (0..=MOST_LARGE).filter(|_| row.room > 0 && row.amounts.iter().any(|entry| entry.1 > 1))
+        for most in (0..=tuning::local_search().surrogate_counts)
+            .filter(|_| row.room > 0 && row.amounts.iter().any(|entry| entry.1 > 1))
         {
             let large = row
                 .amounts

@@ -1,7 +1,5 @@
 use std::sync::Arc;
 
-use super::circuit::Literal;
-use super::translate::translate;
 use super::{LocalSearch, applies};
 use crate::check::Evaluator;
 use crate::engines::tests::{Bench, value_of};
@@ -13,7 +11,7 @@ use crate::property::{self, Choices};
 use crate::term::{Model, Sort, TermId, Terms, Value};
 use crate::theory::{Attached, Bound, Constraint, Gauge, Judgement, Lemmas, Relation, Theory};
 
-/// Searches for so much work, or until it matches the optimum, which is the debug solution.
+/// Searches until `work` is spent, or until it matches the optimum, which is the debug solution.
 fn run(
     terms: &Terms,
     goal: &Goal,
@@ -223,18 +221,6 @@ fn the_debug_solution_catches_a_false_lemma() {
     let (theory, watched) = (Box::new(Liar), vec![a, b]);
     goal.theories.push(Attached { theory, watched });
     run(&terms, &goal, brute_force(&terms, &goal, &[a, b]), 1000);
-}
-
-#[test]
-#[should_panic(expected = "unit propagation cuts off the debug solution")]
-fn the_debug_solution_catches_a_false_fixing() {
-    let (mut terms, mut goal) = (Terms::default(), Goal::default());
-    let [a, b] = ["a", "b"].map(|name| terms.variable(name, Sort::BOOL));
-    goal.assertions.push(terms.or(&[a, b]));
-    let mut circuit = translate(&terms, &goal, &|_| false).unwrap();
-    circuit.set_debug_solution(&brute_force(&terms, &goal, &[a, b]).unwrap());
-    let all_true = vec![Literal::TRUE; circuit.gates.len()];
-    circuit.check_images(&all_true, "unit propagation");
 }
 
 #[test]

@@ -6,16 +6,27 @@
 
 use fastrand::Rng;
 
-use super::circuit::{Circuit, Literal};
+use super::circuit::{Circuit, holds};
 use super::moves::{Move, Moves};
 use super::state::State;
 use super::style::{Style, Styles};
-use super::tuning::{FADE_AFTER, FEWEST, MOST_RAISED, NOISE, SAMPLE, TENURE};
+use crate::engines::local_search::NOISE;
+use crate::kernel::Lit;
+use crate::tuning;
+
+/// A move that has been tried.
+struct Candidate {
+    /// The change of cost.
+    change: f64,
+    /// The last step at which one of its variables flipped.
+    last: u64,
+    flips: Move,
+}
 
 pub(super) struct Walk {
     pub state: State,
     /// The node of the objective.
-    pub objective: Option<usize>,
+    pub objective: usize,
     moves: Moves,
     pub styles: Styles,
     random: Rng,
@@ -25,7 +36,7 @@ pub(super) struct Walk {
     /// For each variable, the step at which it last flipped.
     flipped: Vec<u64>,
     /// The false literals of the step's threshold.
-    wanted: Vec<Literal>,
+    wanted: Vec<Lit>,
 }
 
 impl Walk {
@@ -34,18 +45,14 @@ impl Walk {
     pub fn new(circuit: &mut Circuit, seed: u64) -> Walk {
         let (mut state, mut random) = (State::default(), Rng::with_seed(seed));
         (0..circuit.gates.len()).for_each(|variable| _ = state.add_variable(variable == 0));
-        let mut set = |literal: Literal| state.values[literal.variable()] = literal.is_positive();
-        circuit
-            .objective
-            .iter()
-            .flat_map(|objective| objective.gain.literals())
-            .for_each(&mut set);
+        let mut set = |literal: Lit| state.values[literal.variable()] = literal.is_positive();
+        circuit.objective.gain.literals().for_each(&mut set);
         for group in &circuit.groups {
             let chosen = random.usize(..group.len());
             group
                 .iter()
                 .enumerate()
-                .for_each(|(position, member)| set(member.with(position == chosen)));
+                .for_each(|(position, member)| set(member.signed(position == chosen)));
         }
         for (variable, gate) in std::mem::take(&mut circuit.gates).into_iter().enumerate() {
             gate.into_iter()
@@ -56,11 +63,8 @@ impl Walk {
             .drain(..)
             .for_each(|row| _ = state.add(row, None));
         let moves = Moves::new(std::mem::take(&mut circuit.groups), &state);
-        let objective = circuit.objective.as_ref().map(|objective| {
-            let node = state.add(objective.gain.clone(), None);
-            state.raise_need(node, -objective.gain.need);
-            node
-        });
+        let objective = state.add(circuit.objective.gain.clone(), None);
+        state.raise_need(objective, -circuit.objective.gain.need);
         state.commit(&[]);
         let searched = (0..state.values.len())
             .filter(|&variable| state.is_searched(variable))
@@ -81,20 +85,21 @@ impl Walk {
     }
 
     /// Goes to the assignment in which the literals are true, unless that would break a group.
-    pub fn jump(&mut self, literals: impl Iterator<Item = Literal>) {
+    pub fn jump(&mut self, literals: impl Iterator<Item = Lit>) {
         let mut values = self.state.values.clone();
-        let searched = |literal: &Literal| {
+        let searched = |literal: &Lit| {
             literal.variable() != 0 && self.state.gates[literal.variable()].is_none()
         };
         literals
             .filter(searched)
             .for_each(|literal| values[literal.variable()] = literal.is_positive());
-        if self
-            .moves
-            .groups
-            .iter()
-            .all(|group| group.iter().filter(|member| member.holds(&values)).count() == 1)
-        {
+        if self.moves.groups.iter().all(|group| {
+            group
+                .iter()
+                .filter(|member| holds(**member, &values))
+                .count()
+                == 1
+        }) {
             let flips: Vec<u32> = (0..values.len())
                 .filter(|&v| values[v] != self.state.values[v])
                 .map(|v| v as u32)
@@ -123,10 +128,12 @@ impl Walk {
             .wanted
             .iter()
             .all(|&l| self.state.gates[l.variable()].is_none() && !self.moves.is_member(l));
-        let tries = (if plain { 1 } else { 8 } * self.wanted.len()).min(SAMPLE);
-        let climbs = tries < SAMPLE || (plain && style.restless);
-        let tenure = TENURE + self.random.u64(..=TENURE);
-        let mut best: Option<(f64, u64, Move)> = None;
+        let tries =
+            (if plain { 1 } else { 8 } * self.wanted.len()).min(tuning::local_search().sample);
+        let climbs = tries < tuning::local_search().sample || (plain && style.restless);
+        let tenure =
+            tuning::local_search().tenure + self.random.u64(..=tuning::local_search().tenure);
+        let mut best: Option<Candidate> = None;
         for attempt in 0..tries {
             let literal = self.wanted[attempt % self.wanted.len()];
             let Some(flips) = self
@@ -143,24 +150,28 @@ impl Walk {
             if last + tenure > self.steps {
                 continue;
             }
-            let bar = best.as_ref().map_or(f64::INFINITY, |best| best.0);
+            let bar = best.as_ref().map_or(f64::INFINITY, |best| best.change);
             let change = self
                 .state
                 .try_out(&flips, if climbs { bar } else { bar.min(NOISE) });
             if best
                 .as_ref()
-                .is_none_or(|best| (change, last) < (best.0, best.1))
+                .is_none_or(|best| (change, last) < (best.change, best.last))
             {
-                best = Some((change, last, flips));
+                best = Some(Candidate {
+                    change,
+                    last,
+                    flips,
+                });
             }
-            if change < -NOISE && attempt >= FEWEST && !plain {
+            if change < -NOISE && attempt >= tuning::local_search().least_sample && !plain {
                 break;
             }
         }
-        if best.as_ref().is_none_or(|best| best.0 > -NOISE) {
+        if best.as_ref().is_none_or(|best| best.change > -NOISE) {
             self.raise(node, style);
         }
-        if let Some((_, _, flips)) = best.filter(|best| best.0 < NOISE || climbs) {
+        if let Some(Candidate { flips, .. }) = best.filter(|best| best.change < NOISE || climbs) {
             self.commit(&flips);
         }
     }
@@ -170,22 +181,25 @@ impl Walk {
     fn gather(&mut self, node: usize) {
         let (parts, values) = (&self.state.thresholds[node].parts, &self.state.values);
         self.wanted.clear();
-        let probes = if parts.len() > 16 * SAMPLE {
-            8 * SAMPLE
+        let probes = if parts.len() > 16 * tuning::local_search().sample {
+            8 * tuning::local_search().sample
         } else {
             0
         };
         let probed = (0..probes).map(|_| parts[self.random.usize(..parts.len())].0);
-        self.wanted
-            .extend(probed.filter(|literal| !literal.holds(values)).take(SAMPLE));
+        self.wanted.extend(
+            probed
+                .filter(|literal| !holds(*literal, values))
+                .take(tuning::local_search().sample),
+        );
         self.state.effort += 100 + 3 * probes as u64;
-        if self.wanted.len() < SAMPLE / 2 {
+        if self.wanted.len() < tuning::local_search().sample / 2 {
             self.wanted.clear();
             self.wanted.extend(
                 parts
                     .iter()
                     .map(|part| part.0)
-                    .filter(|literal| !literal.holds(values)),
+                    .filter(|literal| !holds(*literal, values)),
             );
             self.random.shuffle(&mut self.wanted);
             self.state.effort += 2 * parts.len() as u64;
@@ -194,7 +208,10 @@ impl Walk {
 
     fn raise(&mut self, node: usize, style: Style) {
         let others = if style.broad {
-            self.state.violated.len().min(MOST_RAISED)
+            self.state
+                .violated
+                .len()
+                .min(tuning::local_search().most_raised)
         } else {
             0
         };
@@ -204,7 +221,11 @@ impl Walk {
         }
         self.state.add_weight(node, style.raise);
         self.raised += others + 1;
-        if self.raised >= FADE_AFTER.max(self.state.thresholds.len() / 64) {
+        if self.raised
+            >= tuning::local_search()
+                .fade_after
+                .max(self.state.thresholds.len() / 64)
+        {
             self.raised = 0;
             self.state.fade(style.kept);
         }

@@ -5,21 +5,13 @@
 use super::flat::{Atom, Definition, Flat, Formula, Node, Test};
 use super::functions::{self, Entries};
 use super::{Expr, Halt, Options};
-use crate::lower::interval::Interval;
+use crate::model::Interval;
 use crate::num::Rational;
 use crate::num::sparse::{self, Sparse};
+use crate::tuning;
 
-/// Bounds can creep for ever, so the rounds are capped, and so is the work: at a constant, and so
-/// much for each node, column and coefficient.
-const MOST_ROUNDS: usize = 40;
-const BASE_WORK: usize = 200_000;
-const WORK_PER_ENTRY: usize = 6;
-/// The share of its size by which a real bound must move to count, for the same reason.
-const PROGRESS: f64 = 0.05;
 /// How many alternations of connectives are looked through. It bounds the recursion.
 const DEPTH: usize = 4;
-/// A longer bound is of no use to an encoding, and keeping it would let numbers grow without end.
-const MOST_BITS: usize = 64;
 
 /// Ranges, by increasing column, that are tighter than the known ones. `None` stands for a
 /// contradiction.
@@ -39,10 +31,10 @@ pub(super) fn infer(flat: &mut Flat, options: &Options) -> Result<(), Halt> {
     let size = flat.steps.len() + flat.sums.iter().map(|sum| sum.parts.len()).sum::<usize>();
     let mut inference = Inference {
         flat,
-        work_left: BASE_WORK + WORK_PER_ENTRY * size,
+        work_left: tuning::lower().bound_work + tuning::lower().bound_work_per_entry * size,
         progress: true,
     };
-    for _ in 0..MOST_ROUNDS {
+    for _ in 0..tuning::lower().bound_rounds {
         if !std::mem::take(&mut inference.progress) || inference.work_left == 0 {
             break;
         }
@@ -161,10 +153,13 @@ impl Inference<'_> {
         }
         let worthwhile = |new: Option<Rational>, old: &Option<Rational>| {
             let clear = |new: &Rational, old: &Rational| {
-                integer || (new - old).abs().to_f64() > PROGRESS * old.abs().to_f64()
+                integer
+                    || (new - old).abs().to_f64()
+                        > tuning::lower().bound_progress * old.abs().to_f64()
             };
             new.filter(|new| {
-                new.bits() <= MOST_BITS && old.as_ref().is_none_or(|old| clear(new, old))
+                new.bits() <= tuning::lower().bound_bits
+                    && old.as_ref().is_none_or(|old| clear(new, old))
             })
         };
         let tighter = known.meet(&Interval {
@@ -298,64 +293,30 @@ fn by_atom(flat: &Flat, atom: &Atom, positive: bool) -> Implied {
             (!range.is_empty()).then(|| vec![(*column, range)])
         }
         ((_, Test::NonZero), _) => Some(Vec::new()),
+        // Every Boolean variable is such an atom, so it goes the short way. Its weight is 1.
+        ((allowed, _), [(column, _)]) => {
+            let known = &flat.ranges[*column as usize];
+            let range = Some(known.meet(&allowed)).filter(|range| !range.is_empty())?;
+            Some(Vec::from_iter(
+                (range != *known).then_some((*column, range)),
+            ))
+        }
         ((allowed, _), _) => by_row(flat, parts, &allowed),
     }
 }
 
-/// One end of a sum's activity: the total of the finite contributions, and how many are infinite.
-#[derive(Default)]
-struct Activity(Rational, usize);
-
-impl Activity {
-    fn add(&mut self, end: &Option<Rational>) {
-        match end {
-            Some(end) => self.0 += end,
-            None => self.1 += 1,
-        }
-    }
-
-    fn without(&self, end: &Option<Rational>) -> Option<Rational> {
-        match (end, self.1) {
-            (Some(end), 0) => Some(&self.0 - end),
-            (None, 1) => Some(self.0.clone()),
-            _ => None,
-        }
-    }
-}
-
 fn by_row(flat: &Flat, parts: &Sparse, allowed: &Interval) -> Implied {
-    let shares: Vec<Interval> = parts
-        .iter()
-        .map(|(column, weight)| flat.ranges[*column as usize].times(weight))
-        .collect();
-    let (mut least, mut most) = (Activity::default(), Activity::default());
-    for share in &shares {
-        least.add(&share.lower);
-        most.add(&share.upper);
-    }
+    let term = |(column, weight): &(u32, Rational)| flat.ranges[*column as usize].times(weight);
+    let terms: Vec<Interval> = parts.iter().map(term).collect();
     let mut implied = Vec::new();
-    for ((column, weight), share) in parts.iter().zip(&shares) {
-        let room = Interval {
-            lower: allowed
-                .lower
-                .as_ref()
-                .and_then(|lower| Some(lower - most.without(&share.upper)?)),
-            upper: allowed
-                .upper
-                .as_ref()
-                .and_then(|upper| Some(upper - least.without(&share.lower)?)),
-        };
-        let tighter = share.meet(&room);
-        if tighter != *share {
-            let range = tighter.times(&weight.recip());
-            let range = if flat.integer[*column as usize] {
-                range.rounded()
-            } else {
-                range
-            };
-            if range.is_empty() {
-                return None;
+    for (at, room) in allowed.left_to_each(&terms).iter().enumerate() {
+        let ((column, weight), tighter) = (&parts[at], terms[at].meet(room));
+        if tighter != terms[at] {
+            let mut range = tighter.times(&weight.recip());
+            if flat.integer[*column as usize] {
+                range = range.rounded();
             }
+            (!range.is_empty()).then_some(())?;
             implied.push((*column, range));
         }
     }

@@ -14,7 +14,7 @@ use super::encoder::{Encoder, Literal, count, weighted};
 use super::flat::Flat;
 use super::solution::Recipe;
 use super::{Encoding, Expr};
-use crate::lower::interval::Interval;
+use crate::model::Interval;
 use crate::num::Rational;
 
 /// A value for each literal of a group.

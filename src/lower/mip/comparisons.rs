@@ -5,17 +5,16 @@ use super::Expr;
 use super::encoder::{Encoder, Literal};
 use super::flat::{Formula, Test};
 use super::solution::Recipe;
-use crate::lower::interval::Interval;
 use crate::lower::ordered;
+use crate::model::Interval;
 use crate::num::Rational;
+use crate::tuning;
 
 /// The greatest M, as a multiple of a row's least coefficient. SCIP lets a 0-1 column be off by
 /// 1e-6, and M times that must stay well below one step of the row.
 const LARGEST_M: f64 = 1e5;
 /// The same for a strict row, whose step is the margin.
 const LARGEST_STRICT_M: f64 = 100.0;
-/// Two columns with at most this many values each are compared value by value.
-pub(super) const FEW_VALUES: usize = 32;
 
 impl Encoder<'_> {
     /// A literal that is true exactly when the test passes, if one comes without big-M rows.
@@ -95,8 +94,8 @@ impl Encoder<'_> {
         }
         let (own, own_weight) = &expr.parts[pivot];
         let (other, other_weight) = &expr.parts[1 - pivot];
-        let own = self.domain(*own, FEW_VALUES)?;
-        let other = self.domain(*other, FEW_VALUES)?;
+        let own = self.domain(*own, tuning::lower().few_values)?;
+        let other = self.domain(*other, tuning::lower().few_values)?;
         self.choices.afford(4 * own.len()).then_some(())?;
         let partner = |value: &Rational| {
             other
@@ -115,7 +114,7 @@ impl Encoder<'_> {
             && expr
                 .parts
                 .iter()
-                .all(|(column, _)| self.is_enumerable(*column, FEW_VALUES))
+                .all(|(column, _)| self.is_enumerable(*column, tuning::lower().few_values))
     }
 
     /// `expr < 0`, which over the integers is not strict.

@@ -2,7 +2,7 @@
 
 use super::flat::Flat;
 use super::{Halt, Input, Mip, Options, Side, purify};
-use crate::lower::interval::Interval;
+use crate::model::Interval;
 use crate::num::Rational;
 use crate::term::Model;
 

@@ -9,7 +9,7 @@ use super::formulas::Literals;
 use super::polarity::Polarity;
 use super::solution::Recipe;
 use super::{Encoding, Expr, Halt, Mip, Options, Side, bounds};
-use crate::lower::interval::Interval;
+use crate::model::Interval;
 use crate::model::{Column, Instance, LinearProgram};
 use crate::num::Rational;
 use crate::num::sparse::Row;
@@ -191,8 +191,9 @@ impl<'a> Encoder<'a> {
             margin: self.margin,
             plain,
             range_propagation: self.options.range_propagation,
-            flat: self.flat,
-            recipes: self.recipes,
+            flat: self.flat.into(),
+            recipes: self.recipes.into(),
+            postsolve: Default::default(),
         })
     }
 

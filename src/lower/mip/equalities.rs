@@ -11,7 +11,7 @@ use super::flat::{Definition, Flat, Formula, Test};
 use super::polarity::Polarity;
 use super::solution::Recipe;
 use super::{Application, Equality, Expr, bounds, functions};
-use crate::lower::interval::Interval;
+use crate::model::Interval;
 use crate::num::Rational;
 
 /// What a pair of applications takes from the budget of choices. About 20,000 get literals.

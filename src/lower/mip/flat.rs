@@ -10,7 +10,7 @@ use rustc_hash::{FxBuildHasher, FxHashMap};
 
 use super::Application;
 use super::Expr;
-use crate::lower::interval::Interval;
+use crate::model::Interval;
 use crate::num::Rational;
 use crate::num::sparse::{self, Sparse};
 use crate::term::TermId;
@@ -310,11 +310,13 @@ impl Flat {
     }
 
     pub fn range(&self, expr: &Expr) -> Interval {
-        let add = |sum: Interval, (column, weight): &(u32, Rational)| {
-            sum.plus(&self.ranges[*column as usize].times(weight))
-        };
-        let parts = expr.parts.iter();
-        let range = parts.fold(Interval::point(expr.constant.clone()), add);
+        let term = |(column, weight): &(u32, Rational)| self.ranges[*column as usize].times(weight);
+        let range = expr
+            .parts
+            .iter()
+            .map(term)
+            .sum::<Interval>()
+            .shifted(&expr.constant);
         match (expr.parts.len() > 1)
             .then(|| self.find(&expr.parts))
             .flatten()

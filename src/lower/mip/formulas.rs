@@ -13,7 +13,7 @@ use super::encoder::{Encoder, Literal, count, weighted};
 use super::flat::{Flat, Formula, Node, Relation, Test};
 use super::polarity::Polarity;
 use super::solution::Recipe;
-use crate::lower::interval::Interval;
+use crate::model::Interval;
 use crate::num::Rational;
 
 pub(super) struct Literals {

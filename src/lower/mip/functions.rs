@@ -15,15 +15,13 @@ use super::encoder::{Encoder, Literal, count};
 use super::flat::{Atom, Flat, Relation};
 use super::solution::Recipe;
 use super::{Application, Argument, Difference, Encoding, Expr, Halt};
-use crate::lower::interval::Interval;
+use crate::model::Interval;
 use crate::num::Rational;
 use crate::term::Symbol;
+use crate::tuning;
 
 /// The most entries that one look-up ranges over.
 const MOST_ENTRIES: usize = 2048;
-/// Beyond these, pairs get no difference variables and the search branches on rows instead.
-const MOST_DIFFERENCES: usize = 4000;
-const MOST_PAIRS: usize = 200_000;
 
 /// The column of the first application of each function to each tuple of constants.
 pub(super) type Entries = FxHashMap<(Symbol, Vec<Rational>), u32>;
@@ -310,7 +308,8 @@ impl Encoder<'_> {
                 .or_default()
                 .push(application);
         }
-        let (mut kept, mut differences, mut pairs_left) = (Vec::new(), Vec::new(), MOST_PAIRS);
+        let (mut kept, mut differences, mut pairs_left) =
+            (Vec::new(), Vec::new(), tuning::lower().most_pairs);
         let mut linked = FxHashSet::default();
         for mut applications in by_function.into_values() {
             let is_entry = |application: &Application| {
@@ -340,7 +339,7 @@ impl Encoder<'_> {
                     (matters[at], matters[other_at]) = (true, true);
                     for (left, right) in self.tie_by_literals(one, other) {
                         if self.wants_difference(left, right)
-                            && differences.len() < MOST_DIFFERENCES
+                            && differences.len() < tuning::lower().most_differences
                             && linked.insert((left, right))
                         {
                             let (column, _) =

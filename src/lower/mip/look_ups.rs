@@ -8,19 +8,27 @@ use super::encoder::Encoder;
 use super::flat::Flat;
 use super::functions::Entries;
 use super::{Application, Halt, LookUp};
-use crate::lower::interval::Interval;
+use crate::model::Interval;
 use crate::model::atoms::Table;
 use crate::num::Rational;
 use crate::term::Symbol;
+use crate::tuning;
 
 /// Over a table of constants, the theory is quicker than the hull from about 100 entries on in
 /// SCIP, and from several hundred in exact branch-and-cut, which has its cuts only at the root.
 const LONG_TABLE: usize = 256;
-/// The most entries that are read for all tables together.
-const MOST_READS: usize = 2_000_000;
 
-/// A function along one argument: its first point, the argument's position, and how many points.
-type Line = (Symbol, Vec<Rational>, usize, usize);
+/// The points of a function along one of its arguments.
+#[derive(PartialEq, Eq, Hash)]
+struct Line {
+    function: Symbol,
+    /// The arguments at the first point.
+    start: Vec<Rational>,
+    /// The argument that rises by 1 from point to point.
+    position: usize,
+    count: usize,
+}
+
 type Ends = Arc<[[Rational; 2]]>;
 
 pub(super) struct Tables<'a> {
@@ -51,7 +59,15 @@ impl<'a> Tables<'a> {
         let small = |end: &Rational| i32::try_from(end.to_i64()?).ok().map(i64::from);
         let (first, last) = (small(least)?, small(most)?);
         let count = usize::try_from(last - first + 1).ok()?;
-        let ends = self.read(flat, (application.function, start, position, count))?;
+        let ends = self.read(
+            flat,
+            Line {
+                function: application.function,
+                start,
+                position,
+                count,
+            },
+        )?;
         Some(LookUp {
             argument,
             result: application.result,
@@ -60,11 +76,17 @@ impl<'a> Tables<'a> {
     }
 
     fn read(&mut self, flat: &Flat, line: Line) -> Option<Ends> {
-        let read = |(function, start, position, count): &Line| {
+        let read = |Line {
+                        function,
+                        start,
+                        position,
+                        count,
+                    }: &Line| {
             let mut key = (*function, start.clone());
             let next = |_| {
                 self.reads += 1;
-                let entry = (self.entries.get(&key)).filter(|_| self.reads <= MOST_READS)?;
+                let entry = (self.entries.get(&key))
+                    .filter(|_| self.reads <= tuning::lower().table_reads)?;
                 key.1[*position] += Rational::ONE;
                 let (least, most) = flat.ranges[*entry as usize].ends()?;
                 Some([least.clone(), most.clone()])

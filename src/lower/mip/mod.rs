@@ -25,8 +25,11 @@ mod solution;
 mod switches;
 mod tables;
 
-use crate::model::Instance;
+use std::sync::Arc;
+
+pub(crate) use crate::model::Halt;
 pub(crate) use crate::model::atoms::{Application, Argument, Difference, Equality, LookUp, Side};
+use crate::model::{Instance, LinearProgram, Postsolve};
 use crate::num::Rational;
 use crate::term::{TermId, Terms};
 use crate::theory::congruence::Congruence;
@@ -63,15 +66,6 @@ pub(crate) enum Encoding {
     Symbolic,
 }
 
-/// Why there is no instance.
-#[derive(Clone, Debug, PartialEq, Eq)]
-pub(crate) enum Halt {
-    Stopped,
-    /// The bounds alone show that there is no model.
-    Infeasible,
-    Unsupported(&'static str),
-}
-
 /// The lowered problem: an instance, whose fields it shows as its own, and the way back to terms.
 pub(crate) struct Mip {
     instance: Instance,
@@ -82,8 +76,9 @@ pub(crate) struct Mip {
     /// Whether the terms were linear constraints and nothing else.
     pub plain: bool,
     range_propagation: bool,
-    flat: flat::Flat,
-    recipes: Vec<solution::Recipe>,
+    flat: Arc<flat::Flat>,
+    recipes: Arc<[solution::Recipe]>,
+    postsolve: Postsolve,
 }
 
 /// A theory and the column of each of its variables.
@@ -100,6 +95,17 @@ impl std::ops::Deref for Mip {
 }
 
 impl Mip {
+    /// The same problem with the presolved form of its program, which has not been presolved before.
+    pub fn presolved(&self, program: LinearProgram, postsolve: Postsolve) -> Mip {
+        Mip {
+            instance: self.instance.with_program(program),
+            flat: self.flat.clone(),
+            recipes: self.recipes.clone(),
+            postsolve,
+            ..*self
+        }
+    }
+
     /// The theories that a solution must satisfy besides the rows and clauses: those of functions,
     /// if they are needed, and then those whose terms were [watched](Input::watched).
     pub fn watchers(&self, attached: &[Attached]) -> Vec<Watcher> {

@@ -11,14 +11,10 @@ use super::flat::{Definition, Flat, Formula, Node, Relation};
 use super::grids::grids;
 use super::switches::{self, Switch};
 use super::{Application, Argument, Expr, Halt, Input};
-use crate::lower::interval::Interval;
+use crate::model::Interval;
 use crate::num::Rational;
 use crate::term::{Op, Sort, SortKind, Symbol, TermId, TermMap, Terms};
-
-/// A shared sum gets a column of its own once copying it would take this many times its length,
-/// plus a constant.
-const MOST_COPIES: usize = 4;
-const SHORT_SUM: usize = 64;
+use crate::tuning;
 
 struct Purifier<'a> {
     terms: &'a Terms,
@@ -178,7 +174,8 @@ impl Purifier<'_> {
             Op::Add | Op::Scale | Op::ToReal if self.uses[term.index()].0 > 1 => {
                 let (sum, (count, in_sum)) = (self.expr(term), self.uses[term.index()]);
                 let length = sum.parts.len();
-                let costly = length > SHORT_SUM && (in_sum || count as usize > MOST_COPIES);
+                let costly = length > tuning::lower().short_sum
+                    && (in_sum || count as usize > tuning::lower().sum_copies);
                 if costly { self.alias(sum) } else { sum }
             }
             _ => return None,
@@ -261,7 +258,7 @@ impl Purifier<'_> {
     /// Branches that differ by a constant make a linear term.
     fn ite(&mut self, condition: Formula, then: TermId, otherwise: TermId) -> Expr {
         let (then, otherwise) = (self.expr(then), self.expr(otherwise));
-        if then.parts == otherwise.parts && then.parts.len() <= SHORT_SUM {
+        if then.parts == otherwise.parts && then.parts.len() <= tuning::lower().short_sum {
             let gap = &then.constant - &otherwise.constant;
             return otherwise.plus(&gap, &self.truth(condition));
         }

@@ -5,7 +5,7 @@ use rustc_hash::FxHashMap;
 use super::flat::{Definition, Flat, Formula, Node, Relation, Step};
 use super::{Argument, Expr, Mip};
 use crate::check::Evaluator;
-use crate::lower::interval::Interval;
+use crate::model::Interval;
 use crate::num::Rational;
 use crate::num::sparse;
 use crate::term::{Model, Op, Sort, TermId, Terms, Value};
@@ -40,7 +40,7 @@ fn value_of(sort: Sort, number: Rational) -> Value {
 impl Mip {
     /// The model that a solution stands for.
     pub(crate) fn model(&self, terms: &Terms, point: &[Rational]) -> Model {
-        let mut model = Model::default();
+        let (mut model, point) = (Model::default(), &self.postsolve.restore(point));
         for (definition, number) in self.flat.definitions.iter().zip(point) {
             let Definition::Leaf(term, application) = definition else {
                 continue;
@@ -80,10 +80,11 @@ impl Mip {
         Some(point.iter().map(Rational::to_f64).collect())
     }
 
-    /// The solution that stands for a model. `None` if the model has a value of the wrong sort.
+    /// The solution that stands for a model; after presolving, one that costs no more. `None` if the
+    /// model has a value of the wrong sort.
     pub(crate) fn point_of(&self, terms: &Terms, model: &Model) -> Option<Vec<Rational>> {
         let (mut point, truths) = self.flat.evaluate(terms, model)?;
-        for recipe in &self.recipes {
+        for recipe in self.recipes.iter() {
             point.push(match recipe {
                 Recipe::Holds(formula) => i32::from(formula.holds(&truths)).into(),
                 Recipe::FirstThatHolds(formula, first) => {
@@ -97,7 +98,7 @@ impl Mip {
                 Recipe::Product(expr, column) => expr.value(&point) * &point[*column as usize],
             });
         }
-        Some(point)
+        Some(self.postsolve.reduce(point))
     }
 }
 

@@ -5,13 +5,13 @@ use std::collections::{BTreeMap, BTreeSet};
 
 use super::Halt;
 use super::choices::View;
-use super::comparisons::FEW_VALUES;
 use super::encoder::{Encoder, Literal, count};
 use super::flat::{Formula, Test};
 use super::formulas::assignment;
 use super::solution::Recipe;
-use crate::lower::interval::Interval;
+use crate::model::Interval;
 use crate::num::Rational;
+use crate::tuning;
 
 /// One branch of a disjunction, with what each of its conjuncts assigns.
 struct TableRow {
@@ -140,7 +140,7 @@ impl Encoder<'_> {
         };
         let plain = test == Test::NonZero && expr.constant.is_zero() && (a + b).is_zero();
         // With enough differing columns, literals pay even for a wider range.
-        let most = 2 * FEW_VALUES;
+        let most = 2 * tuning::lower().few_values;
         (plain && self.is_enumerable(*left, most) && self.is_enumerable(*right, most))
             .then_some(())?;
         self.domain(*left, most)

@@ -3,11 +3,7 @@
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use crate::term::{Op, Sort, TermId, Terms};
-
-/// The largest disjunction that is searched for common equalities, and how many conjuncts of each
-/// case are read; the work is quadratic in the latter.
-const MOST_CASES: usize = 8;
-const MOST_EQUALITIES: usize = 16;
+use crate::tuning;
 
 pub fn signed(terms: &mut Terms, formula: TermId, positive: bool) -> TermId {
     if positive {
@@ -84,7 +80,7 @@ pub fn common_equalities(terms: &mut Terms, facts: &[TermId]) -> Vec<TermId> {
     for &fact in facts {
         let cases = terms.args(fact);
         if terms.op(fact) != Op::Or
-            || cases.len() > MOST_CASES
+            || cases.len() > tuning::lower().common_cases
             || cases.iter().all(|case| terms.op(*case) != Op::And)
         {
             continue;
@@ -115,7 +111,7 @@ fn classes(terms: &Terms, case: TermId) -> FxHashMap<TermId, TermId> {
     } else {
         &[case]
     };
-    for &part in parts.iter().take(MOST_EQUALITIES) {
+    for &part in parts.iter().take(tuning::lower().common_conjuncts) {
         if let (Op::Equal, &[a, b]) = (terms.op(part), terms.args(part))
             && terms.sort(a) != Sort::BOOL
         {

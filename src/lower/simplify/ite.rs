@@ -11,9 +11,8 @@ use super::connective::{choice, junction};
 use super::trees::{Leaves, Switch, Trees};
 use crate::num::Rational;
 use crate::term::{Op, Sort, TermId, Terms};
+use crate::tuning;
 
-/// The most branches that are looked at in all.
-const MOST_WORK: usize = 40_000_000;
 /// What a new formula counts as.
 const FORMULA_WORK: usize = 20;
 
@@ -59,7 +58,7 @@ impl Lifter {
         lift: bool,
     ) -> TermId {
         let number = terms.constant(value.clone());
-        if !lift || self.work > MOST_WORK {
+        if !lift || self.work > tuning::lower().lifting_work {
             return atom(terms, root, how, number);
         }
         let formula = self

@@ -17,11 +17,9 @@ mod trees;
 
 use crate::check::Evaluator;
 use crate::term::{Model, Poll, TermId, Terms};
+use crate::tuning;
 use rewrite::Round;
 pub(crate) use symmetry::breaking_clauses;
-
-/// Each round rewrites everything, so a long chain of solutions is left to the search.
-const MOST_ROUNDS: usize = 5;
 
 #[derive(Default)]
 pub(crate) struct Simplifier {
@@ -57,7 +55,7 @@ impl Simplifier {
             rewritten.append(&mut shared.definitions);
             facts = connective::conjuncts(terms, &rewritten);
             rounds.push(round);
-            if !thorough || rounds.len() == MOST_ROUNDS {
+            if !thorough || rounds.len() == tuning::lower().simplification_rounds {
                 break;
             }
             cases::merge(terms, &mut facts);

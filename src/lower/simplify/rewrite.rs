@@ -8,16 +8,7 @@ use super::ite::Lifter;
 use crate::num::Rational;
 use crate::num::sparse::{self, Sparse};
 use crate::term::{LinearForm, Op, Poll, Sort, TermId, TermMap, Terms};
-
-/// A shared sum with more summands than this inside another sum gets a variable, so that flattening
-/// every atom of a chain of partial sums stays linear.
-const LARGEST_SHARED_SUM: u32 = 128;
-/// Past this many terms, an asserted `distinct` is written with a function instead of all pairs.
-const LARGEST_PAIRWISE: usize = 200;
-/// The most summands in a branch of an `ite` that is searched for what the other branch shares.
-const LARGEST_FACTORED: u32 = 16;
-/// The most summands in an inequality that is flattened here. The encoder flattens the others.
-const LARGEST_FLATTENED: u32 = 8;
+use crate::tuning;
 
 /// What all rounds share.
 #[derive(Default)]
@@ -84,7 +75,8 @@ impl Round {
                         args.first().copied().unwrap_or(term)
                     }
                     Op::Distinct
-                        if args.len() > LARGEST_PAIRWISE && shared.facts.contains(&term) =>
+                        if args.len() > tuning::lower().largest_pairwise
+                            && shared.facts.contains(&term) =>
                     {
                         shared.tagged(terms, &args)
                     }
@@ -96,7 +88,7 @@ impl Round {
                 self.images.insert(term, image);
                 let leaves: usize = args
                     .iter()
-                    .map(|arg| shared.size(*arg).min(LARGEST_SHARED_SUM) as usize)
+                    .map(|arg| shared.size(*arg).min(tuning::lower().largest_shared_sum) as usize)
                     .sum();
                 poll.spend(1 + leaves + shared.lifter.work - lifted)?;
             }
@@ -145,8 +137,9 @@ impl Shared {
             Op::Ite if terms.sort(term).is_numeric() => {
                 let [then, otherwise] =
                     [args[1], args[2]].map(|branch| self.flattened(terms, branch));
-                let factor =
-                    self.thorough && self.size(then).max(self.size(otherwise)) <= LARGEST_FACTORED;
+                let factor = self.thorough
+                    && self.size(then).max(self.size(otherwise))
+                        <= tuning::lower().largest_factored;
                 let image = self
                     .lifter
                     .trees
@@ -163,9 +156,9 @@ impl Shared {
                 let image = terms.rebuild(term, args);
                 let nested = args
                     .iter()
-                    .any(|arg| self.size(*arg) > LARGEST_SHARED_SUM / 2);
+                    .any(|arg| self.size(*arg) > tuning::lower().largest_shared_sum / 2);
                 let image = self.measured(terms, image);
-                if shared && nested && self.size(image) > LARGEST_SHARED_SUM {
+                if shared && nested && self.size(image) > tuning::lower().largest_shared_sum {
                     self.named(terms, image)
                 } else {
                     image
@@ -208,7 +201,7 @@ impl Shared {
 
     fn named(&mut self, terms: &mut Terms, sum: TermId) -> TermId {
         let sum = self.flattened(terms, sum);
-        if self.size(sum) <= LARGEST_SHARED_SUM / 2 {
+        if self.size(sum) <= tuning::lower().largest_shared_sum / 2 {
             return sum;
         }
         let name = terms.variable("", terms.sort(sum));
@@ -282,7 +275,7 @@ impl Shared {
     }
 
     fn at_most(&mut self, terms: &mut Terms, a: TermId, b: TermId) -> TermId {
-        if self.size(a) + self.size(b) > LARGEST_FLATTENED {
+        if self.size(a) + self.size(b) > tuning::lower().largest_flattened {
             return terms.at_most(a, b);
         }
         let LinearForm { parts, constant } = terms.difference(a, b);

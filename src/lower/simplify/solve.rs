@@ -8,15 +8,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 use super::connective::signed;
 use crate::num::sparse::coefficient;
 use crate::term::{LinearForm, Op, Sort, TermId, TermMap, Terms, solve_for};
-
-/// How many equations under the opposite condition one is compared with.
-const MOST_PAIRED: usize = 4;
-/// The most summands of an equation that becomes a branch of an `ite`.
-const LONGEST_BRANCH: usize = 8;
-/// A round rewrites all terms, so it must eliminate one variable for so many of them.
-const TERMS_PER_SOLUTION: usize = 20_000;
-/// How often, on average, a term may be walked again after a cycle is broken.
-const REVISITS: usize = 20;
+use crate::tuning;
 
 /// Solutions without a cycle, unless there are too few to pay for another round.
 pub fn solutions(terms: &mut Terms, facts: &[TermId]) -> Option<FxHashMap<TermId, TermId>> {
@@ -28,7 +20,7 @@ pub fn solutions(terms: &mut Terms, facts: &[TermId]) -> Option<FxHashMap<TermId
     }
     recover_choices(terms, facts, &mut found);
     break_cycles(terms, &mut found);
-    (found.len() > terms.len() / TERMS_PER_SOLUTION).then_some(found)
+    (found.len() > terms.len() / tuning::lower().terms_per_solution).then_some(found)
 }
 
 fn solve(
@@ -96,7 +88,7 @@ fn recover_choices(terms: &mut Terms, facts: &[TermId], found: &mut FxHashMap<Te
                         .into_iter()
                         .flatten()
                         .rev()
-                        .take(MOST_PAIRED);
+                        .take(tuning::lower().paired_equations);
                     choices.extend(opposite.map(|&other| {
                         if sign {
                             (condition, other, equation)
@@ -129,7 +121,7 @@ fn recover_choices(terms: &mut Terms, facts: &[TermId], found: &mut FxHashMap<Te
         let [variable] = candidates.collect::<Vec<_>>()[..] else {
             continue;
         };
-        if a.parts.len().max(b.parts.len()) <= LONGEST_BRANCH
+        if a.parts.len().max(b.parts.len()) <= tuning::lower().longest_branch
             && terms.over_integers(&a)
             && terms.over_integers(&b)
         {
@@ -149,7 +141,7 @@ fn break_cycles(terms: &Terms, solutions: &mut FxHashMap<TermId, TermId>) {
     variables.sort_unstable();
     // True for a term that is done, false for one on the path.
     let mut done = TermMap::<bool>::default();
-    let mut budget = REVISITS * terms.len();
+    let mut budget = tuning::lower().cycle_revisits * terms.len();
     for start in variables {
         let mut path = vec![(start, 0)];
         while let Some((term, next)) = path.last_mut() {

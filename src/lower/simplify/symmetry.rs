@@ -9,11 +9,7 @@ use std::collections::BTreeMap;
 
 use super::connective::junction;
 use crate::term::{Op, Sort, TermId, TermMap, Terms};
-
-/// The work on one canonical form, in arguments for each term.
-const EFFORT: usize = 50;
-/// The most terms that are restricted; ordering them takes quadratic time.
-const MOST_RANGED: usize = 2000;
+use crate::tuning;
 
 pub fn breaking_clauses(terms: &mut Terms, facts: &[TermId]) -> Vec<TermId> {
     let candidate = |fact: &TermId| {
@@ -88,7 +84,7 @@ fn canonical(terms: &mut Terms, root: TermId, renaming: &[(TermId, TermId)]) -> 
         .iter()
         .for_each(|(from, to)| images.insert(*from, *to));
     let order = terms.reachable_where(&[root], |term| !images.contains(term));
-    let (mut budget, mut args) = (EFFORT * order.len(), Vec::new());
+    let (mut budget, mut args) = (tuning::lower().symmetry_effort * order.len(), Vec::new());
     for term in order {
         let op = terms.op(term);
         let associative = matches!(op, Op::And | Op::Or);
@@ -125,7 +121,7 @@ fn restrict(terms: &mut Terms, constants: &[TermId], ranged: Vec<TermId>) -> Vec
     };
     let mut ranged: Vec<(TermId, Vec<TermId>)> = ranged
         .into_iter()
-        .take(MOST_RANGED)
+        .take(tuning::lower().symmetry_terms)
         .map(|term| (term, within(term)))
         .collect();
     let (mut used, mut clauses) = (Vec::new(), Vec::new());

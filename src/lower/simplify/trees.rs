@@ -10,9 +10,8 @@ use rustc_hash::FxHashSet;
 
 use crate::num::Rational;
 use crate::term::{LinearForm, Op, Sort, TermId, TermMap, Terms};
+use crate::tuning;
 
-/// The most constants that are tracked for one tree.
-const MOST_LEAVES: usize = 1024;
 /// How deep inside an arm the selector is replaced by its value.
 const ARM_DEPTH: u32 = 3;
 
@@ -144,8 +143,12 @@ impl Trees {
             let mut all = [&large.constants[..], &small.constants[..]].concat();
             all.sort();
             all.dedup();
-            large.open |= all.len() > MOST_LEAVES;
-            all.truncate(if large.open { 1 } else { MOST_LEAVES });
+            large.open |= all.len() > tuning::lower().tree_leaves;
+            all.truncate(if large.open {
+                1
+            } else {
+                tuning::lower().tree_leaves
+            });
             large.constants = all.into();
         }
         self.leaves.insert(tree, large);

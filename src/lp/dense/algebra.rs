@@ -1,8 +1,9 @@
 //! The linear algebra of a vertex: its inverse, and the rows and columns of the tableau.
 
 use super::square::{Square, add_multiple, dot};
-use super::{DenseLp, MOST_BASIC, Vertex};
+use super::{DenseLp, Vertex};
 use crate::scip::lpi::Status;
+use crate::tuning;
 
 /// Smaller entries of the tableau are rounding errors.
 const NOISE: f64 = 1e-14;
@@ -28,7 +29,8 @@ impl DenseLp {
         let binding: Vec<usize> = (self.width()..count)
             .filter(|at| status[*at] != Status::Basic)
             .collect();
-        (basic.len() == binding.len() && basic.len() <= MOST_BASIC).then_some(())?;
+        (basic.len() == binding.len() && basic.len() <= tuning::exact_mip().dense_most_basic)
+            .then_some(())?;
         let mut places = vec![0; count];
         basic
             .iter()

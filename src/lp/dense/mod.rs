@@ -20,11 +20,7 @@ pub(crate) use pivot::Solved;
 
 use crate::num::sparse::{self, Sparse};
 use crate::scip::lpi::{Basis, Status};
-
-/// A solve fails once its basis holds more columns than this.
-const MOST_BASIC: usize = 400;
-/// The memory for recent bases.
-const KEPT_BYTES: usize = 4 << 20;
+use crate::tuning;
 
 /// The variables are the columns, and then the activities of the rows.
 #[derive(Clone)]
@@ -143,7 +139,8 @@ impl DenseLp {
         }
         let bytes =
             8 * vertex.basic.len() * (vertex.basic.len() + 6) + 30 * vertex.status.len() + 200;
-        self.recent.truncate(KEPT_BYTES / bytes);
+        self.recent
+            .truncate(tuning::exact_mip().dense_kept_bytes / bytes);
         let (columns, rows) = vertex.status.split_at(self.width());
         let (basis, kept) = (Basis::new(columns, rows), Rc::new(vertex.clone()));
         let bookmark = Bookmark {

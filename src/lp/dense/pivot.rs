@@ -3,8 +3,9 @@
 
 use super::algebra::zeros;
 use super::square::{add_multiple, dot};
-use super::{DenseLp, MOST_BASIC, Vertex};
+use super::{DenseLp, Vertex};
 use crate::scip::lpi::{Outcome, Status};
+use crate::tuning;
 
 /// How far a variable may be beyond a bound, and a reduced cost on the wrong side of 0.
 pub(super) const FEASIBILITY: f64 = 1e-7;
@@ -13,8 +14,6 @@ const OPTIMALITY: f64 = 1e-9;
 pub(super) const ADRIFT: f64 = 1e-7;
 /// Smaller entries of the tableau would spoil the inverse as pivots.
 pub(super) const SMALLEST_PIVOT: f64 = 1e-9;
-/// Costs are not perturbed, so a degenerate LP can stall. A solve fails after this many pivots.
-const MOST_PIVOTS: u32 = 600;
 
 pub struct Solved {
     pub outcome: Outcome,
@@ -91,7 +90,9 @@ impl DenseLp {
                 break Outcome::Infeasible;
             };
             pivots += 1;
-            (pivots < MOST_PIVOTS && vertex.basic.len() < MOST_BASIC).then_some(())?;
+            (pivots < tuning::exact_mip().dense_pivots
+                && vertex.basic.len() < tuning::exact_mip().dense_most_basic)
+                .then_some(())?;
             match self.pivot(&mut vertex, violation, entering, &mut scratch) {
                 Some(gain) if vertex.age < 3 * vertex.lifetime() => objective += gain,
                 None if vertex.age == 0 => return None,

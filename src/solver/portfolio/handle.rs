@@ -11,8 +11,8 @@ use super::lineup::{Worker, ZERO_ONE};
 use super::patience::LEAST_PROGRESS;
 use super::shared::lock;
 use crate::engines::{
-    Clause, Coordinator, Engine, Evidence, Incumbent, Kind, Lowered, Split, Statistics, Technique,
-    Tolerance, Verdict, branch_and_cut,
+    Clause, Coordinator, Engine, Evidence, Incumbent, Kind, Lowered, Split, Stage, Statistics,
+    Technique, Tolerance, Verdict, branch_and_cut,
 };
 use crate::lower::mip::Halt;
 use crate::model::LinearProgram;
@@ -270,26 +270,28 @@ impl Coordinator for Handle<'_, '_, '_> {
         branch_and_cut::find_point(program, nodes, settings, self)
     }
 
-    fn lower_once(&self, lower: &dyn Fn() -> Lowered) -> Lowered {
+    fn lower_once(&self, stage: Stage, lower: &dyn Fn() -> Lowered) -> Lowered {
         let (hints, turns) = (&self.portfolio.hints, &self.portfolio.turns);
-        if hints.lowering.swap(true, Ordering::Relaxed) {
+        if hints.lowering[stage as usize].swap(true, Ordering::Relaxed) {
             self.set_running(false);
             match self.post.place {
-                Some(place) => turns.sleep(place, || hints.lowered.get().is_some()),
-                None => _ = hints.lowered.wait(),
+                Some(place) => turns.sleep(place, || hints.lowered[stage as usize].get().is_some()),
+                None => _ = hints.lowered[stage as usize].wait(),
             }
             self.set_running(true);
             *self.turn() = Turn::new();
         } else {
             let lowered = catch_unwind(AssertUnwindSafe(lower));
             let failed = Err(Halt::Unsupported("the encoding has failed"));
-            _ = hints
-                .lowered
-                .set(lowered.as_ref().map_or(failed, Clone::clone));
+            _ = hints.lowered[stage as usize].set(lowered.as_ref().map_or(failed, Clone::clone));
             turns.wake();
             return lowered.unwrap_or_else(|panic| resume_unwind(panic));
         }
-        match hints.lowered.get().cloned().unwrap_or(Err(Halt::Stopped)) {
+        match hints.lowered[stage as usize]
+            .get()
+            .cloned()
+            .unwrap_or(Err(Halt::Stopped))
+        {
             // The first has been sent away.
             Err(Halt::Stopped) if !self.stopped() => lower(),
             lowered => lowered,

@@ -8,9 +8,9 @@ use crate::num::Rational;
 
 #[derive(Default)]
 pub struct Hints {
-    /// Whether a worker has begun to lower the goal.
-    pub lowering: AtomicBool,
-    pub lowered: OnceLock<Lowered>,
+    /// For each stage of lowering, whether a worker has begun it.
+    pub lowering: [AtomicBool; 2],
+    pub lowered: [OnceLock<Lowered>; 2],
     pub board: Mutex<super::board::Board>,
     relaxation: Mutex<Option<Arc<[f64]>>>,
     exhausted: AtomicBool,

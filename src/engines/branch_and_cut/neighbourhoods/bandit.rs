@@ -5,9 +5,7 @@
 //! work, by steps that shrink.
 
 use super::kinds::Kind;
-use crate::engines::branch_and_cut::tuning::{
-    FIRST_OPEN, FIRST_SHARE, LEAST_STEP, LONGEST_STRETCH, MEMORY, OPTIMISM,
-};
+use crate::tuning;
 
 /// How the search of a neighbourhood went.
 #[derive(Clone, Copy)]
@@ -41,10 +39,12 @@ pub(super) struct Bandit {
 }
 
 impl Bandit {
-    /// For a program with so many open integer columns.
+    /// `open` is the number of integer columns that are not fixed.
     pub fn new(open: usize) -> Bandit {
         let arm = |_| Arm {
-            share: FIRST_SHARE.min(FIRST_OPEN / open as f64),
+            share: tuning::local_search()
+                .first_open_share
+                .min(tuning::local_search().first_open_columns / open as f64),
             stretch: 1.0,
             pulls: 0,
             gain: 0.0,
@@ -74,12 +74,18 @@ impl Bandit {
     pub fn learn(&mut self, outcome: Outcome) {
         let arm = &mut self.arms[self.last];
         arm.pulls += 1;
-        arm.gain = MEMORY * arm.gain + outcome.gain;
-        arm.work = MEMORY * arm.work + outcome.work as f64;
+        arm.gain = tuning::local_search().gain_memory * arm.gain + outcome.gain;
+        arm.work = tuning::local_search().gain_memory * arm.work + outcome.work as f64;
         if !outcome.exhausted && !outcome.began {
-            arm.stretch = LONGEST_STRETCH.min(2.0 * arm.stretch);
+            arm.stretch = tuning::local_search()
+                .longest_stretch
+                .min(2.0 * arm.stretch);
         }
-        let step = 1.0 + f64::from(arm.pulls).sqrt().recip().max(LEAST_STEP);
+        let step = 1.0
+            + f64::from(arm.pulls)
+                .sqrt()
+                .recip()
+                .max(tuning::local_search().least_resizing);
         let factor = match outcome.exhausted {
             true if outcome.work < outcome.allowed / 4 => step * step,
             true => step,
@@ -90,6 +96,6 @@ impl Bandit {
         let rate = |arm: &Arm| arm.gain / arm.work;
         let best = self.arms.iter().map(rate).fold(f64::MIN_POSITIVE, f64::max);
         let arm = &mut self.arms[self.last];
-        arm.lead += outcome.work as f64 / (rate(arm) / best + OPTIMISM);
+        arm.lead += outcome.work as f64 / (rate(arm) / best + tuning::local_search().optimism);
     }
 }

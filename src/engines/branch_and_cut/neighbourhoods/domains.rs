@@ -6,7 +6,8 @@
 use std::collections::VecDeque;
 
 use super::program::Program;
-use crate::engines::branch_and_cut::tuning::{MOST_TIGHTENINGS, TOLERANCE};
+use crate::engines::branch_and_cut::tuning::TOLERANCE;
+use crate::tuning;
 
 /// A lower and an upper bound.
 pub(super) type Range = [f64; 2];
@@ -30,7 +31,7 @@ impl Extreme {
 #[derive(Clone)]
 struct RowState {
     extremes: [Extreme; 2],
-    /// No term can vary by more, so a row with so much room tightens nothing.
+    /// The most that one term can vary. A row with at least that much room tightens nothing.
     reach: f64,
     queued: bool,
     /// A forced value has violated it, and it is ignored.
@@ -205,7 +206,10 @@ impl<'a> Domains<'a> {
         if count.0 != self.propagations {
             *count = (self.propagations, 0);
         }
-        if limit.is_finite() && gain > TOLERANCE && count.1 < MOST_TIGHTENINGS {
+        if limit.is_finite()
+            && gain > TOLERANCE
+            && count.1 < tuning::local_search().fixing_tightenings
+        {
             count.1 += 1;
             self.narrow(column, new);
         }

@@ -8,7 +8,8 @@ use fastrand::Rng;
 
 use super::domains::Domains;
 use super::program::Program;
-use crate::engines::branch_and_cut::tuning::{TIE, TOLERANCE};
+use crate::engines::branch_and_cut::tuning::TOLERANCE;
+use crate::tuning;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(super) enum Kind {
@@ -101,7 +102,10 @@ impl Kind {
         let columns = 0..count;
         match self {
             Kind::Rins | Kind::Rens => {
-                let key = |at: usize| (relaxed[at] - values[at].round()).abs() + TIE * random.f64();
+                let key = |at: usize| {
+                    (relaxed[at] - values[at].round()).abs()
+                        + tuning::local_search().fixing_noise * random.f64()
+                };
                 columns.map(key).collect()
             }
             Kind::Graph | Kind::Region => {
@@ -112,7 +116,10 @@ impl Kind {
                 let rows: Vec<f64> = program.floats.rows.iter().map(|_| random.f64()).collect();
                 let key = |at: usize| {
                     let own = program.columns[at].iter().map(|it| rows[it.0 as usize]);
-                    TIE * TIE * random.f64() - own.fold(1.0, f64::min)
+                    tuning::local_search().fixing_noise
+                        * tuning::local_search().fixing_noise
+                        * random.f64()
+                        - own.fold(1.0, f64::min)
                 };
                 columns.map(key).collect()
             }

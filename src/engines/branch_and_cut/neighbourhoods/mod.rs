@@ -27,10 +27,11 @@ use super::Task;
 use super::floats::Floats;
 use super::host::Findings;
 use super::judge::{Judge, Purpose};
-use super::tuning::{self, MOST_FAILURES, TOLERANCE};
+use super::tuning::TOLERANCE;
 use crate::engines::{Coordinator, Goal, Incumbent, Search, Settings, Strict, Verdict};
 use crate::lower::mip::Mip;
 use crate::term::Terms;
+use crate::tuning;
 
 pub(crate) struct Neighbourhoods;
 
@@ -48,7 +49,7 @@ impl Search for Neighbourhoods {
             settings,
             coordinator,
         };
-        let Ok(mip) = task.lower(Strict::Margin) else {
+        let Ok(mip) = goal.presolve(terms, Strict::Margin, settings, coordinator) else {
             return Verdict::Stopped;
         };
         let program = Program::new(Floats::new(&mip.program));
@@ -125,7 +126,7 @@ impl Worker<'_> {
         let elastic = self.program.elastic(&mut point);
         let root = Domains::new(&elastic);
         self.failures = 0;
-        while self.lacks_model() && self.failures < MOST_FAILURES {
+        while self.lacks_model() && self.failures < tuning::local_search().mending_failures {
             let guides = Guides {
                 solution: Some(&point),
                 relaxation: None,
@@ -176,9 +177,12 @@ impl Worker<'_> {
         let setup = self.charge(program, &domains);
         let cost = guides.solution.map(|point| program.floats.cost(point));
         let cutoff = cost.map(|cost| cost - program.floats.cost_tolerance(cost));
+        // The work outweighs that of fixing, and grows while neighbourhoods hold nothing better.
+        let factor = stretch.max(1.0 + f64::from(self.failures) / 5.0);
         let request = Request {
             cutoff: cutoff.map(|cutoff| cutoff - program.floats.cost(&part.rest)),
-            work: tuning::neighbourhood_work(program.size, self.failures, stretch),
+            work: ((tuning::local_search().neighbourhood_work + program.size / 2) as f64 * factor)
+                as u64,
             seed: self.random.u32(..),
         };
         let findings = Findings::default();
@@ -214,7 +218,7 @@ impl Worker<'_> {
 
     /// Reports the work of fixing columns, and returns it.
     fn charge(&self, program: &Program, domains: &Domains) -> u64 {
-        let work = tuning::fixing_work(program.size, domains.visits);
+        let work = program.size / 25 + domains.visits / 100;
         self.task.coordinator.tick(work);
         work
     }

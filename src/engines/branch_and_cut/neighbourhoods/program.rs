@@ -2,12 +2,13 @@
 
 use super::domains::Range;
 use crate::engines::branch_and_cut::floats::{Floats, Variable};
-use crate::engines::branch_and_cut::tuning::{MOST_PASSES, TOLERANCE};
+use crate::engines::branch_and_cut::tuning::TOLERANCE;
 use crate::num::sparse::{self, FloatRow, Sparse};
+use crate::tuning;
 
 pub(super) struct Program {
     pub floats: Floats,
-    /// For each column its coefficients, each after its row.
+    /// For each column, its coefficients as a sparse vector over the rows.
     pub columns: Vec<Sparse<u32, f64>>,
     /// Its columns, rows and entries together.
     pub size: u64,
@@ -55,9 +56,9 @@ impl Program {
         self.variable(column).integer
     }
 
-    /// Whether propagation has visited so many entries that it is taking quadratic time.
+    /// Whether propagation, which has made these visits to coefficients, is taking quadratic time.
     pub fn is_overdue(&self, visits: u64) -> bool {
-        visits > MOST_PASSES * self.size
+        visits > tuning::local_search().fixing_passes * self.size
     }
 
     /// The program within these ranges, without the rows that they make redundant. Fixed columns

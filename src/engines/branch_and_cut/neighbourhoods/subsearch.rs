@@ -5,10 +5,13 @@ use std::cell::RefCell;
 use crate::engines::Coordinator;
 use crate::engines::branch_and_cut::floats::Floats;
 use crate::engines::branch_and_cut::host::Findings;
-use crate::engines::branch_and_cut::tuning::{SETUP_WORK, Style};
+use crate::engines::branch_and_cut::tuning::Style;
 use crate::engines::branch_and_cut::{Task, search};
 use crate::lower::mip::Mip;
 use crate::scip::{Ending, Monitor, Point, Progress, Suggestion};
+
+/// The work of making an instance of SCIP and freeing it.
+const SETUP_WORK: u64 = 5_000;
 
 /// What a run is asked for.
 #[derive(Clone, Copy)]

@@ -18,8 +18,7 @@ fn relaxed_optimum(sketch: &Sketch) -> Rational {
         vec![0.0; mip.program.columns.len()],
         Bench::new(&sketch.terms, &sketch.goal),
     );
-    mip.program
-        .value(&bench.repair(&program, &start).unwrap())
+    mip.program.value(&bench.repair(&program, &start).unwrap())
 }
 
 fn is_tight(sketch: &Sketch, optimum: i64) {

@@ -1,14 +1,13 @@
 //! Sums of rows to round: rows of the tableau, which give Gomory's mixed-integer cuts, and paths
 //! along real columns that lie between their bounds (Marchand and Wolsey, 2001).
 
-use super::super::row::Role;
 use super::super::search::{Search, Step};
-use super::super::tuning::{
-    AT_BOUND, LEAST_FRACTION, LONGEST_PATH, MOST_GOMORY_FAILURES, MOST_TABLEAU_ROWS, ROUND_WORK,
-};
+use super::AT_BOUND;
 use super::Pool;
 use super::derive::derive;
 use super::mir::{Aggregation, Rounder};
+use crate::presolve::row::Role;
+use crate::tuning;
 
 impl Search<'_> {
     pub(super) fn separate_gomory(&mut self, pool: &mut Pool, fractional: &[usize]) -> Step {
@@ -23,12 +22,13 @@ impl Search<'_> {
                 let column = Some(self.relaxation.columns[column?])
                     .filter(|column| fractional.binary_search(column).is_ok())?;
                 let distance = (rounder.point[column] - rounder.point[column].round()).abs();
-                (distance > LEAST_FRACTION).then(|| (distance + 0.2 * self.random.f64(), position))
+                (distance > tuning::exact_mip().least_fraction)
+                    .then(|| (distance + 0.2 * self.random.f64(), position))
             });
         let mut basic: Vec<(f64, usize)> = basic.collect();
         basic.sort_unstable_by(|a, b| b.0.total_cmp(&a.0));
-        let (deadline, mut failures) = (self.effort.total + ROUND_WORK, 0);
-        for (_, position) in basic.into_iter().take(MOST_TABLEAU_ROWS) {
+        let (deadline, mut failures) = (self.effort.total + tuning::exact_mip().separator_work, 0);
+        for (_, position) in basic.into_iter().take(tuning::exact_mip().tableau_rows) {
             let weights = self
                 .relaxation
                 .rows
@@ -51,7 +51,7 @@ impl Search<'_> {
                 failures + 1
             };
             self.spend(self.relaxation.pivot_cost())?;
-            if self.effort.total > deadline || failures >= MOST_GOMORY_FAILURES {
+            if self.effort.total > deadline || failures >= tuning::exact_mip().gomory_failures {
                 break;
             }
         }
@@ -84,10 +84,12 @@ impl Search<'_> {
                 .filter(|part| distances[part.0 as usize] > AT_BOUND);
             parts.for_each(|(column, value)| rows_of[*column as usize].push((row, *value)));
         }
-        let deadline = self.effort.total + ROUND_WORK;
+        let deadline = self.effort.total + tuning::exact_mip().separator_work;
         for start in starts {
             let (mut sum, mut next) = (Aggregation::default(), Some((start, 1.0)));
-            while let Some((row, weight)) = next.filter(|_| sum.rows.len() < LONGEST_PATH) {
+            while let Some((row, weight)) =
+                next.filter(|_| sum.rows.len() < tuning::exact_mip().longest_path)
+            {
                 rounder.add(
                     &mut self.model,
                     &mut sum,

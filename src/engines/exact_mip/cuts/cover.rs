@@ -1,13 +1,13 @@
 //! Covers of knapsack rows. A cover is rounded like any other sum; without a certificate it is also
 //! lifted, by the sequence-independent procedure of Letchford and Souli (2019).
 
-use super::super::model::Model;
-use super::super::row::{LOWER, Role, SIGN, UPPER, signed};
 use super::super::search::{Search, Step};
-use super::super::tuning::AT_BOUND;
 use super::Pool;
 use super::derive::{Recipe, derive};
+use crate::presolve::model::Model;
+use crate::presolve::row::{LOWER, Role, SIGN, UPPER, signed};
 
+use super::AT_BOUND;
 use crate::num::Rational;
 use crate::proof::{Fact, Inequality};
 

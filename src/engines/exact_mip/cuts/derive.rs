@@ -7,11 +7,11 @@
 //! cases of that split.
 
 use super::super::dual::integral_multiples;
-use super::super::model::Model;
-use super::super::row::{LOWER, UPPER, signed};
 use super::Cut;
 use crate::num::Rational;
 use crate::num::sparse::{self, Sparse};
+use crate::presolve::model::Model;
+use crate::presolve::row::{LOWER, UPPER, signed};
 use crate::proof::{Fact, Inequality, Premises};
 
 /// A sum of rows to round with the divisor 1.

@@ -3,17 +3,16 @@
 
 use std::rc::Rc;
 
-use super::super::model::{Change, Model};
-use super::super::probe::Probe;
-use super::super::row::{LOWER, SIGN, UPPER, signed};
 use super::super::search::{Search, Step};
-use super::super::tuning::{
-    AT_BOUND, MOST_EXTENSIONS, MOST_IMPLIED_BOUNDS, ROUND_WORK, VIOLATED_CLIQUE,
-};
+use crate::presolve::model::{Change, Model};
+use crate::presolve::probe::Probe;
+use crate::presolve::row::{LOWER, SIGN, UPPER, signed};
 
+use super::AT_BOUND;
 use super::{Cut, Pool};
 use crate::num::Rational;
 use crate::proof::{Fact, Inequality, Premises};
+use crate::tuning;
 
 /// How far the point has moved a binary column towards the case that tightens its `side`.
 fn truth(model: &Model, point: &[f64], column: usize, side: usize) -> f64 {
@@ -112,7 +111,7 @@ impl Search<'_> {
             .flat_map(|at| [(*at, LOWER), (*at, UPPER)])
             .collect();
         self.random.shuffle(&mut cases);
-        let deadline = self.effort.total + ROUND_WORK;
+        let deadline = self.effort.total + tuning::exact_mip().separator_work;
         let mut covered = vec![[false; 2]; self.model.width()];
         for (column, side) in cases {
             let Some(probe) = self.probes.get(&mut self.model, column, side)? else {
@@ -131,7 +130,7 @@ impl Search<'_> {
                         > 1e-4
                 });
             let cuts: Vec<_> = violated
-                .take(MOST_IMPLIED_BOUNDS)
+                .take(tuning::exact_mip().implied_bounds)
                 .map(|it| implied_bound(model, &probe, it))
                 .collect();
             cuts.into_iter()
@@ -166,8 +165,8 @@ impl Search<'_> {
         while let Some((value, column, side)) = candidates.pop() {
             extensions += usize::from(value <= AT_BOUND);
             if extensions
-                > if total > VIOLATED_CLIQUE {
-                    MOST_EXTENSIONS
+                > if total > tuning::exact_mip().violated_clique {
+                    tuning::exact_mip().clique_extensions
                 } else {
                     0
                 }
@@ -191,6 +190,6 @@ impl Search<'_> {
         let intact = members
             .iter()
             .all(|member| self.model.is_binary(member.assumed.column));
-        Ok((total > VIOLATED_CLIQUE && intact).then_some(members))
+        Ok((total > tuning::exact_mip().violated_clique && intact).then_some(members))
     }
 }

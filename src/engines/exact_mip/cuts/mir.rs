@@ -2,14 +2,13 @@
 //! the choice of bounds, variable bounds and divisor after Marchand and Wolsey (2001). The result
 //! is only a recipe.
 
-use super::super::model::Model;
-use super::super::row::{LOWER, SIGN, UPPER};
-use super::super::tuning::{
-    AT_BOUND, EFFICACY, LEAST_FRACTION, LEAST_PATH_FRACTION, MOST_COMPLEMENTS, MOST_DIVISORS,
-};
 use crate::num::sparse::Sparse;
+use crate::presolve::model::Model;
+use crate::presolve::row::{LOWER, SIGN, UPPER};
 
+use super::AT_BOUND;
 use super::derive::Recipe;
+use crate::tuning;
 
 /// A row of two columns that bounds a real column by an integer one.
 #[derive(Clone, Copy)]
@@ -285,9 +284,9 @@ impl Base {
     /// The best divisor with its efficacy, after complementing the columns for which that helps.
     fn choose_divisor(&mut self, tableau: bool) -> Option<(f64, f64)> {
         self.least_fraction = if tableau {
-            LEAST_FRACTION
+            tuning::exact_mip().least_fraction
         } else {
-            LEAST_PATH_FRACTION
+            tuning::exact_mip().least_path_fraction
         };
         let mut inner: Vec<usize> = (0..self.integers.len())
             .filter(|at| self.integers[*at].value > AT_BOUND)
@@ -299,7 +298,7 @@ impl Base {
             .map(|at| self.integers[*at].coefficient.abs())
             .filter(|size| !tableau && *size > 1e-6)
         {
-            if divisors.len() < MOST_DIVISORS
+            if divisors.len() < tuning::exact_mip().most_divisors
                 && divisors
                     .iter()
                     .all(|known| (known - size).abs() > 1e-9 * size)
@@ -318,7 +317,7 @@ impl Base {
         };
         let (_, divisor) = best(self, &divisors).filter(|best| best.0 > 0.0)?;
         let (mut efficacy, divisor) = best(self, &[1.0, 2.0, 4.0, 8.0].map(|part| divisor / part))?;
-        for at in inner.into_iter().take(MOST_COMPLEMENTS) {
+        for at in inner.into_iter().take(tuning::exact_mip().most_complements) {
             if self.integers[at]
                 .column
                 .is_some_and(|column| column.2 < 1e4)
@@ -330,6 +329,6 @@ impl Base {
                 }
             }
         }
-        (efficacy > EFFICACY).then_some((efficacy, divisor))
+        (efficacy > tuning::exact_mip().least_efficacy).then_some((efficacy, divisor))
     }
 }

@@ -9,15 +9,15 @@ mod mir;
 
 use rustc_hash::FxHashSet;
 
-use super::model::Model;
-use super::row::{LOWER, Role, Row, UPPER, power_of_two};
 use super::search::{Search, Step};
-use super::tuning::{
-    COLUMNS_PER_CUT_ENTRY, CUT_DIGITS, CUT_LENGTH, CUTS_PER_ROUND, EFFICACY, PARALLEL, RATED_CUTS,
-    ROUND_ENTRIES, ROUND_ENTRIES_PER_COLUMN, SLACK_ROUNDS, SPARE_CUTS, SPREAD,
-};
 use crate::num::Rational;
+use crate::presolve::model::Model;
+use crate::presolve::row::{LOWER, Role, Row, UPPER, power_of_two};
 use crate::proof::{Fact, Inequality, Premises};
+use crate::tuning;
+
+/// A column counts as at its bound within this distance.
+const AT_BOUND: f64 = 1e-6;
 
 /// An inequality and its derivation.
 type Cut = (Inequality, Fact);
@@ -48,7 +48,7 @@ impl Pool {
             std::hash::BuildHasher::hash_one(&rustc_hash::FxBuildHasher, (&row.parts, &row.sides));
         let kept = row.tame
             && row.parts.len() <= longest
-            && efficacy(&row, point) > EFFICACY
+            && efficacy(&row, point) > tuning::exact_mip().least_efficacy
             && self.known.insert(hash);
         if kept {
             self.spare.push(model.add_row(row));
@@ -67,12 +67,13 @@ fn shorten(model: &Model, (cut, fact): Cut, point: &[f64]) -> Option<Row> {
     let smallest = row.parts.iter().fold(f64::INFINITY, |least, part| {
         part.1.to_f64().abs().min(least)
     });
-    if row.largest < 2f64.powi(CUT_DIGITS) && row.largest < smallest * 2f64.powi(SPREAD)
+    if row.largest < 2f64.powi(tuning::exact_mip().cut_digits)
+        && row.largest < smallest * 2f64.powi(tuning::exact_mip().cut_spread)
         || !row.tame
     {
         return Some(row);
     }
-    let weight = power_of_two(CUT_DIGITS - 2 - row.largest.log2() as i32);
+    let weight = power_of_two(tuning::exact_mip().cut_digits - 2 - row.largest.log2() as i32);
     let mut short = Inequality {
         parts: Vec::new(),
         limit: row.sides[LOWER].as_ref()? * &weight,
@@ -86,10 +87,11 @@ fn shorten(model: &Model, (cut, fact): Cut, point: &[f64]) -> Option<Row> {
         } else {
             LOWER
         };
-        let negligible = exact.to_f64().abs() < 2f64.powi(CUT_DIGITS - 2 - SPREAD);
+        let negligible = exact.to_f64().abs()
+            < 2f64.powi(tuning::exact_mip().cut_digits - 2 - tuning::exact_mip().cut_spread);
         let rounded = match model.bound(*column as usize, exact.is_positive().into()) {
             Some(_) if negligible => Rational::ZERO,
-            _ => super::row::rounded(nearer, &exact),
+            _ => crate::presolve::row::rounded(nearer, &exact),
         };
         if rounded != exact {
             short.limit.add_product(
@@ -132,14 +134,15 @@ impl Search<'_> {
         self.separate_covers(pool)?;
         let fixed = self.separate_implications(pool, fractional)?;
         let chosen = self.select(pool);
-        self.drop_slack_cuts(pool, SLACK_ROUNDS);
+        self.drop_slack_cuts(pool, tuning::exact_mip().slack_rounds);
         self.relaxation.add_rows(&self.model, &chosen);
         self.statistics.cuts += chosen.len() as u64;
         Ok(self.separate_theories() || fixed || !chosen.is_empty())
     }
 
     fn offer_cut(&mut self, pool: &mut Pool, cut: Option<Cut>) -> bool {
-        let longest = CUT_LENGTH + self.relaxation.columns.len() / COLUMNS_PER_CUT_ENTRY;
+        let longest = tuning::exact_mip().cut_length
+            + self.relaxation.columns.len() / tuning::exact_mip().columns_per_cut_entry;
         cut.is_some_and(|cut| pool.offer(&mut self.model, cut, &self.relaxation.point, longest))
     }
 
@@ -149,7 +152,7 @@ impl Search<'_> {
         let spare = pool.spare.iter();
         let rated = spare
             .map(|at| (efficacy(&rows[*at], point), *at))
-            .filter(|pair| pair.0 > EFFICACY);
+            .filter(|pair| pair.0 > tuning::exact_mip().least_efficacy);
         let sparse = |(efficacy, at): (f64, usize)| {
             (
                 efficacy / (1.0 + 3.0 * rows[at].near.len() as f64 / width),
@@ -160,8 +163,9 @@ impl Search<'_> {
         rated.sort_unstable_by(|a, b| b.0.total_cmp(&a.0));
         let mut entries: Vec<Vec<(usize, f64)>> = vec![Vec::new(); point.len()];
         let mut chosen = Vec::new();
-        let mut room = ROUND_ENTRIES + ROUND_ENTRIES_PER_COLUMN * width as usize;
-        for (_, at) in rated.into_iter().take(RATED_CUTS) {
+        let mut room = tuning::exact_mip().round_entries
+            + tuning::exact_mip().round_entries_per_column * width as usize;
+        for (_, at) in rated.into_iter().take(tuning::exact_mip().rated_cuts) {
             let (row, norm, mut cosines) = (&rows[at], rows[at].norm(), vec![0.0; chosen.len()]);
             for (column, value) in &row.near {
                 entries[*column as usize]
@@ -170,8 +174,10 @@ impl Search<'_> {
                 self.model.visits += entries[*column as usize].len() as u64 + 2;
             }
             if row.near.len() <= room
-                && chosen.len() < CUTS_PER_ROUND
-                && cosines.iter().all(|cosine| *cosine < PARALLEL)
+                && chosen.len() < tuning::exact_mip().cuts_per_round
+                && cosines
+                    .iter()
+                    .all(|cosine| *cosine < tuning::exact_mip().greatest_cosine)
             {
                 row.near.iter().for_each(|(at, value)| {
                     entries[*at as usize].push((chosen.len(), value / norm))
@@ -182,7 +188,10 @@ impl Search<'_> {
         }
         let taken: FxHashSet<usize> = chosen.iter().copied().collect();
         pool.spare.retain(|at| !taken.contains(at));
-        let stale = pool.spare.len().saturating_sub(SPARE_CUTS);
+        let stale = pool
+            .spare
+            .len()
+            .saturating_sub(tuning::exact_mip().spare_cuts);
         pool.spare
             .drain(..stale)
             .for_each(|at| self.model.rows[at].retire());

@@ -1,8 +1,14 @@
 //! A value for each column of a program, with the activity and the weight of each row.
 
-use crate::engines::local_search::tuning::{FAR, TOLERANCE};
 use crate::model::{self, LinearProgram};
 use crate::num::sparse::{self, FloatRow, Sparse};
+
+/// A row of mean coefficient 1 holds if it is missed by no more. It is below the tolerance of an
+/// LP, since the exact repair must succeed.
+pub(super) const TOLERANCE: f64 = 1e-7;
+
+/// No value goes beyond this, so that sums keep their small terms.
+const FAR: f64 = 1e9;
 
 pub(super) struct Column {
     pub integer: bool,
@@ -38,7 +44,7 @@ pub(super) struct Assignment {
     pub columns: Vec<Column>,
     /// Each is scaled so that its coefficients have a mean size of 1, and has no fixed column.
     pub rows: Vec<FloatRow>,
-    /// For each column its coefficients, each after its row.
+    /// For each column, its coefficients as a sparse vector over the rows.
     pub entries: Vec<Sparse<u32, f64>>,
     pub values: Vec<f64>,
     pub levels: Vec<Level>,

@@ -13,10 +13,16 @@ use std::sync::Arc;
 use assignment::Assignment;
 use walk::Walk;
 
-use super::tuning::{FIRST_TURN, LEAST_GAIN, OFFER_PASSES, VISITS_PER_TICK, VISITS_PER_WORK};
 use crate::engines::{Coordinator, Goal, Incumbent, Search, Settings, Strict, Verdict};
 use crate::lower::mip::Mip;
 use crate::term::Terms;
+use crate::tuning;
+
+/// The coefficients that are visited between two ticks.
+const VISITS_PER_TICK: u64 = 100_000;
+
+/// The coefficients that are visited in a unit of work, which is about a microsecond.
+const VISITS_PER_WORK: u64 = 100;
 
 pub(crate) struct Jump;
 
@@ -28,7 +34,7 @@ impl Search for Jump {
         settings: &Settings,
         coordinator: &dyn Coordinator,
     ) -> Verdict {
-        if let Ok(mip) = goal.lower(terms, Strict::Margin, settings, coordinator)
+        if let Ok(mip) = goal.presolve(terms, Strict::Margin, settings, coordinator)
             && !mip.has_theories()
             && goal.theories.is_empty()
             && let Some(start) = Assignment::new(&mip.program)
@@ -68,7 +74,7 @@ struct Run<'a> {
 
 impl Run<'_> {
     fn run(&mut self) {
-        let mut turn = FIRST_TURN * self.size;
+        let mut turn = tuning::local_search().jump_turn * self.size;
         let (mut turn_end, mut pause) = (turn, self.size);
         let (mut kept, mut offered) = (0, 0);
         loop {
@@ -84,7 +90,10 @@ impl Run<'_> {
                 }
             }
             // A descent is followed to its end first, unless that takes long.
-            let (now, longest) = (self.walk.visits, OFFER_PASSES * self.size);
+            let (now, longest) = (
+                self.walk.visits,
+                tuning::local_search().jump_offer_passes * self.size,
+            );
             let is_due = now >= (kept + self.size).max(offered + pause) || now >= offered + longest;
             if self.is_unoffered && is_due {
                 self.offer();
@@ -123,7 +132,7 @@ impl Run<'_> {
         self.walk.target = self
             .walk
             .target
-            .min(cost - LEAST_GAIN * cost.abs().max(1.0));
+            .min(cost - tuning::local_search().jump_gain * cost.abs().max(1.0));
     }
 
     fn restart(&mut self) {

@@ -3,9 +3,9 @@
 use fastrand::Rng;
 
 use super::assignment::Assignment;
-use crate::engines::local_search::tuning::{
-    JUMP_SAMPLE, JUMP_TENURE, MOST_RAISED, NOISE, SAMPLED_ROWS, TENURE, TOLERANCE,
-};
+use super::assignment::TOLERANCE;
+use crate::engines::local_search::NOISE;
+use crate::tuning;
 
 #[derive(Clone, Copy)]
 struct Move {
@@ -63,7 +63,7 @@ impl Walk {
         let mut best = None;
         let count = self.at.violated.len();
         let first = self.random.usize(..count.max(1));
-        for place in (first..first + count).take(SAMPLED_ROWS) {
+        for place in (first..first + count).take(tuning::local_search().jump_rows) {
             self.try_row(self.at.violated[place % count], &mut best);
         }
         if self.at.cost > self.target {
@@ -78,7 +78,8 @@ impl Walk {
         }
         let Move { column, step, .. } = best?;
         self.at.shift(column, step);
-        let rest = TENURE + self.random.u64(..JUMP_TENURE);
+        let rest =
+            tuning::local_search().tenure + self.random.u64(..tuning::local_search().jump_tenure);
         self.rests[column as usize][usize::from(step < 0.0)] = self.steps + rest;
         Some(column)
     }
@@ -86,7 +87,7 @@ impl Walk {
     fn raise_weights(&mut self) {
         let violated = &self.at.violated;
         let first = self.random.usize(..violated.len().max(1));
-        for place in (first..first + violated.len()).take(MOST_RAISED) {
+        for place in (first..first + violated.len()).take(tuning::local_search().most_raised) {
             self.at.levels[violated[place % violated.len()] as usize].weight += 1.0;
             self.visits += 1;
         }
@@ -105,7 +106,7 @@ impl Walk {
             let (column, weight) = self.at.rows[row as usize].parts[place];
             let step = self.at.allowed(column, change / weight, true);
             tried += usize::from(self.consider(column, step, best));
-            if tried == JUMP_SAMPLE {
+            if tried == tuning::local_search().jump_sample {
                 break;
             }
         }
@@ -114,7 +115,7 @@ impl Walk {
     /// Tries, for some columns with a cost, the longest step down that the rows allow, or else the
     /// step that reaches the target.
     fn try_costs(&mut self, best: &mut Option<Move>) {
-        for _ in 0..JUMP_SAMPLE.min(self.costly.len()) {
+        for _ in 0..tuning::local_search().jump_sample.min(self.costly.len()) {
             let column = self.costly[self.random.usize(..self.costly.len())];
             let cost = self.at.columns[column as usize].cost;
             let needed = (self.target - self.at.cost) / cost;

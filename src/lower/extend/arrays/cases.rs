@@ -9,9 +9,7 @@ use rustc_hash::FxHashSet;
 use crate::lower::extend::fresh::{Fresh, Purpose};
 use crate::lower::extend::problem::{Images, Problem, facts};
 use crate::term::{Op, Sort, TermId, Terms};
-
-/// Each case repeats the choices before it, so longer disjunctions stay as they are.
-const CASES: usize = 64;
+use crate::tuning;
 
 pub(super) fn merge(terms: &mut Terms, fresh: &mut Fresh, problem: &mut Problem) {
     let (mut merged, mut lemmas) = (FxHashSet::default(), Vec::new());
@@ -67,7 +65,8 @@ fn define(
     disjunction: TermId,
     lemmas: &mut Vec<TermId>,
 ) -> Option<()> {
-    let cases = Some(operands(terms, disjunction, Op::Or)).filter(|cases| cases.len() <= CASES)?;
+    let cases = Some(operands(terms, disjunction, Op::Or))
+        .filter(|cases| cases.len() <= tuning::lower().array_cases)?;
     let mut cases: Vec<Vec<TermId>> = cases
         .into_iter()
         .map(|case| operands(terms, case, Op::And))

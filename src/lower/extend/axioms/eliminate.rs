@@ -28,7 +28,7 @@ struct Eliminator<'a> {
     work: usize,
 }
 
-/// An equivalent formula without quantifiers, if there is one within so many steps. It is a truth
+/// An equivalent formula without quantifiers, if there is one within the given steps. It is a truth
 /// value if the formula has no symbols and no free variables.
 pub(super) fn eliminate(terms: &mut Terms, formula: TermId, work: usize) -> Option<TermId> {
     let (mut own, mut images) = (Eliminator { terms, work }, FxHashMap::default());

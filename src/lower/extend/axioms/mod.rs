@@ -34,9 +34,8 @@ use super::fresh::Fresh;
 use super::problem::{Polarity, Problem};
 use super::universes::{has_at_most, listed};
 use crate::term::{Sort, Symbol, TermId, Terms};
+use crate::tuning;
 
-/// A finite clause is written out if that takes so many substitutions at most.
-const SMALL_EXPANSION: usize = 256;
 /// The same for one of no known shape, which has no other complete instantiation.
 const LARGE_EXPANSION: usize = 50_000;
 /// The steps that eliminating the variables of a clause may take.
@@ -47,7 +46,7 @@ const ELIMINATION: usize = 20_000;
 pub(crate) struct Learned {
     /// For the disjunction of a clause, the instances that they broke.
     instances: BTreeMap<TermId, BTreeSet<TermId>>,
-    /// Sorts that are to have at most so many elements. Only a model then says anything of the
+    /// Sorts, each with a limit on its number of elements. Only a model then says anything of the
     /// input.
     pub sizes: BTreeMap<Sort, usize>,
     /// How often the terms of instances lead to further ones.
@@ -166,7 +165,7 @@ fn admit(
     let fuel = if matches!(shape, Shape::Other) {
         LARGE_EXPANSION
     } else {
-        SMALL_EXPANSION
+        tuning::lower().small_expansion
     };
     if let Some(instances) = finite::expand(ground.terms, ground.budget, &clause, elements, fuel)? {
         instances

@@ -5,12 +5,12 @@ use std::collections::BTreeSet;
 use rustc_hash::FxHashMap;
 
 use crate::lower::extend::problem::{Budget, facts};
-use crate::lower::interval::Interval;
+use crate::model::Interval;
 use crate::num::Rational;
 use crate::num::sparse::{self, Sparse};
 use crate::term::{LinearForm, Op, Sort, TermId, Terms};
 
-/// Bounds can creep for ever. After so many rounds, only a first bound for some term earns another.
+/// The rounds after which only a first bound for some term earns another. Bounds can creep for ever.
 const ROUNDS: usize = 8;
 /// How many connectives are looked through.
 const DEPTH: usize = 24;
@@ -166,11 +166,8 @@ impl Bounds {
     }
 
     pub fn of_form(&self, form: &LinearForm) -> Domain {
-        let constant = Interval::point(form.constant.clone());
-        let add = |sum: Interval, (leaf, weight): &(TermId, Rational)| {
-            sum.plus(&self.of_leaf(*leaf).times(weight))
-        };
-        let domain = Domain::within(form.parts.iter().fold(constant, add));
+        let range: Interval = form.parts.iter().map(|part| self.of_part(part)).sum();
+        let domain = Domain::within(range.shifted(&form.constant));
         let whole = (!form.parts.is_empty()).then(|| sparse::primitive(&form.parts));
         match whole.and_then(|(sum, factor)| Some((self.0.get(&sum)?, factor))) {
             Some((known, factor)) => domain.meet(&known.moved(&factor, &form.constant)),
@@ -178,9 +175,9 @@ impl Bounds {
         }
     }
 
-    fn of_leaf(&self, leaf: TermId) -> Interval {
-        let known = self.0.get(&[(leaf, Rational::ONE)][..]);
-        known.map(|domain| domain.range.clone()).unwrap_or_default()
+    fn of_part(&self, (leaf, weight): &(TermId, Rational)) -> Interval {
+        let known = self.0.get(&[(*leaf, Rational::ONE)][..]);
+        known.map(|it| it.range.times(weight)).unwrap_or_default()
     }
 
     /// Whether a formula is an equation that cannot hold.
@@ -307,17 +304,10 @@ impl Bounds {
         }
         let (sum, factor) = sparse::primitive(&form.parts);
         let domain = domain.moved(&factor.recip(), &(-&form.constant / &factor));
-        // For each leaf, what the leaves before it leave to the rest, and what the later ones take.
-        let taken = |(leaf, weight): &(TermId, Rational)| self.of_leaf(*leaf).times(&-weight);
-        let mut later = vec![Interval::point(Rational::ZERO)];
-        for part in sum.iter().rev() {
-            later.push(later[later.len() - 1].plus(&taken(part)));
-        }
-        let mut left = domain.range.clone();
-        for (part, later) in sum.iter().zip(later.iter().rev().skip(1)) {
-            let own = Domain::within(left.plus(later).times(&part.1.recip()));
-            note(all, vec![(part.0, Rational::ONE)], &own);
-            left = left.plus(&taken(part));
+        let ranges = Vec::from_iter(sum.iter().map(|part| self.of_part(part)));
+        for ((leaf, weight), room) in sum.iter().zip(domain.range.left_to_each(&ranges)) {
+            let own = Domain::within(room.times(&weight.recip()));
+            note(all, vec![(*leaf, Rational::ONE)], &own);
         }
         if let ([a, b], Some(total)) = (&sum[..], domain.range.as_point()) {
             for (own, other) in [(a, b), (b, a)] {

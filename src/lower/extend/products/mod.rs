@@ -13,16 +13,13 @@ use rustc_hash::FxHashMap;
 
 use super::fresh::{Fresh, Purpose};
 use super::problem::{Images, Problem};
-use crate::lower::interval::Interval;
+use crate::model::Interval;
 use crate::num::{Rational, sparse};
 use crate::term::{LinearForm, Op, Sort, TermId, Terms};
+use crate::tuning;
 
 /// An integer with more values than this is written in digits.
 const MOST_CASES: usize = 12;
-/// The same where it is multiplied by itself, which makes each case a number.
-const MOST_SQUARES: usize = 128;
-/// The most lines that bound a square from below.
-const SECANTS: i64 = 32;
 
 /// A product or quotient that stays non-linear.
 pub(crate) struct Unbounded {
@@ -194,7 +191,7 @@ impl Pass<'_> {
         for (weight, factor, mut values) in parts {
             let range = self.bounds.of_term(self.terms, factor).range;
             if let (Values::Digits(..), true) = (&values, factor == other)
-                && let Some(all) = range.integers(MOST_SQUARES)
+                && let Some(all) = range.integers(tuning::lower().square_cases)
             {
                 values = Values::Listed(all.collect());
             }
@@ -307,8 +304,9 @@ impl Pass<'_> {
             .ends()
             .filter(|_| a == b && self.terms.sort(a) == Sort::INT)
         {
-            let points =
-                (0..SECANTS).map(|at| (low + (high - low) * Rational::new(at, SECANTS)).floor());
+            let points = (0..tuning::lower().square_secants).map(|at| {
+                (low + (high - low) * Rational::new(at, tuning::lower().square_secants)).floor()
+            });
             lines.extend(points.map(|x| (&x + Rational::ONE, x, 1)));
         }
         let (a, b) = (self.images.of(a), self.images.of(b));

@@ -1,11 +1,11 @@
-//! Clauses that a shorter clause implies, and 0-1 columns that another can always replace (Gamrath,
-//! Koch, Martin, Miltenberger and Weninger, 2015).
+//! Dominance (Gamrath, Koch, Martin, Miltenberger and Weninger, 2015). A clause is dominated by a
+//! shorter one that implies it, and a 0-1 column by another that can always take its place.
 
-use super::super::tuning::DOMINANCE_BUDGET;
-use super::Round;
-use crate::model::Column;
+use super::Presolver;
+use crate::model::{Column, Reduction};
 use crate::num::Rational;
 use crate::num::sparse::Row;
+use crate::tuning;
 
 fn is_binary(column: &Column) -> bool {
     column.integer && column.lower == Some(Rational::ZERO) && column.upper == Some(Rational::ONE)
@@ -16,12 +16,14 @@ fn direction(row: &Row) -> i32 {
     i32::from(row.upper.is_none()) - i32::from(row.lower.is_none())
 }
 
-impl Round<'_> {
+impl Presolver<'_> {
     /// How far a row's side is from the activity that is worst for it, if that is finite.
     fn shortfall(&self, row: &Row, upper: bool) -> Option<Rational> {
-        let side = if upper { &row.upper } else { &row.lower };
-        let gap = side.as_ref()? - self.extreme(&row.parts, upper)?;
-        Some(if upper { -gap } else { gap })
+        let range = self.program.range(&row.parts);
+        Some(match upper {
+            true => range.upper? - row.upper.as_ref()?,
+            false => row.lower.as_ref()? - range.lower?,
+        })
     }
 
     /// The literals of a row that is a clause, each as twice its column, plus 1 if it is negated.
@@ -56,7 +58,10 @@ impl Round<'_> {
         }
         let (mut kept, mut work) = (vec![true; clauses.len()], 0);
         for at in 0..clauses.len() {
-            let Some(short) = clauses[at].clone().filter(|_| work < DOMINANCE_BUDGET) else {
+            let Some(short) = clauses[at]
+                .clone()
+                .filter(|_| work < tuning::presolve().dominance_budget)
+            else {
                 continue;
             };
             for &other in short
@@ -108,7 +113,7 @@ impl Round<'_> {
             else {
                 continue;
             };
-            if !open(worse) || work > DOMINANCE_BUDGET {
+            if !open(worse) || work > tuning::presolve().dominance_budget {
                 continue;
             }
             let mut rivals = shortest.parts.iter().map(|part| part.0 as usize);
@@ -133,13 +138,8 @@ impl Round<'_> {
                     });
                 replaces && (useless || excluded)
             });
-            if better.is_some() {
-                #[cfg(test)]
-                self.postsolve.debug.map(|values| {
-                    if std::mem::take(&mut values[worse]).is_one() {
-                        values[better.unwrap()] = Rational::ONE;
-                    }
-                });
+            if let Some(better) = better {
+                self.record(Reduction::Dominated { worse, better });
                 self.program.columns[worse].upper = Some(Rational::ZERO);
                 fixed += 1;
             }

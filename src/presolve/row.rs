@@ -6,17 +6,17 @@ use crate::num::{Integer, Rational};
 use crate::proof::{Fact, Inequality};
 
 /// Indices into a pair of sides.
-pub(super) const LOWER: usize = 0;
-pub(super) const UPPER: usize = 1;
+pub(crate) const LOWER: usize = 0;
+pub(crate) const UPPER: usize = 1;
 /// The factor that turns a side into the form `>=`.
-pub(super) const SIGN: [f64; 2] = [1.0, -1.0];
+pub(crate) const SIGN: [f64; 2] = [1.0, -1.0];
 
 /// Floating point sees only 0 and sizes from the inverse of this up to this, so no product of three
 /// overflows or underflows, and every error is relative.
-pub(super) const RANGE: f64 = 1e60;
+pub(crate) const RANGE: f64 = 1e60;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(super) enum Role {
+pub(crate) enum Role {
     /// Its upper side is the cutoff.
     Objective,
     Constraint,
@@ -26,7 +26,7 @@ pub(super) enum Role {
 }
 
 #[derive(Clone)]
-pub(super) struct Row {
+pub(crate) struct Row {
     pub role: Role,
     pub parts: Sparse,
     pub sides: [Option<Rational>; 2],
@@ -44,12 +44,12 @@ pub(super) struct Row {
     pub tame: bool,
 }
 
-pub(super) fn signed(side: usize, value: &Rational) -> Rational {
+pub(crate) fn signed(side: usize, value: &Rational) -> Rational {
     if side == UPPER { -value } else { value.clone() }
 }
 
 /// Rounds a side inwards.
-pub(super) fn rounded(side: usize, value: &Rational) -> Rational {
+pub(crate) fn rounded(side: usize, value: &Rational) -> Rational {
     if side == UPPER {
         value.floor()
     } else {
@@ -57,9 +57,20 @@ pub(super) fn rounded(side: usize, value: &Rational) -> Rational {
     }
 }
 
-pub(super) fn power_of_two(exponent: i32) -> Rational {
+pub(crate) fn power_of_two(exponent: i32) -> Rational {
     let power = Rational::from(Integer::ONE.shifted(exponent.unsigned_abs() as usize));
     if exponent < 0 { power.recip() } else { power }
+}
+
+/// The power of two by which to divide integer coefficients for floating point. It brings those of
+/// a constraint around 1 and the least of the objective to 1, unless the largest would pass 2^20.
+pub(crate) fn shift(parts: &[(u32, Rational)], role: Role) -> i32 {
+    let sizes = || (parts.iter()).map(|part| part.1.numerator().bits() as i32 - 1);
+    let (least, most) = (sizes().min().unwrap_or(0), sizes().max().unwrap_or(0));
+    match role {
+        Role::Objective => least.max(most - 20),
+        _ => ((least + most) / 2).max(most - 20),
+    }
 }
 
 impl Row {
@@ -70,17 +81,7 @@ impl Row {
         parts.sort_unstable_by_key(|part| part.0);
         sparse::scale(&mut parts, &scale);
         let integral = parts.iter().all(|part| integer[part.0 as usize]);
-        let sizes = || {
-            parts
-                .iter()
-                .map(|part| part.1.numerator().bits() as i32 - 1)
-        };
-        let (least, most) = (sizes().min().unwrap_or(0), sizes().max().unwrap_or(0));
-        let shift = if role == Role::Objective {
-            least.max(most - 20)
-        } else {
-            ((least + most) / 2).max(most - 20)
-        };
+        let shift = shift(&parts, role);
         let near = parts
             .iter()
             .map(|(column, value)| (*column, value.to_f64() * 2f64.powi(-shift)))

@@ -1,4 +1,4 @@
-//! Checks the search against a known solution, in tests, as SCIP's debug solution does.
+//! Checks presolving and exact branch-and-cut against a known solution, in tests, as SCIP's debug solution does.
 //!
 //! Rows and lemmas hold at every node, and are always checked. Bounds and conflicts are checked in
 //! the nodes whose decisions the solution satisfies. Presolving may rightly lose the solution, so
@@ -12,7 +12,7 @@ use crate::theory::Constraint;
 
 /// The default checks nothing.
 #[derive(Clone, Default)]
-pub(super) struct DebugSolution {
+pub(crate) struct DebugSolution {
     /// `None` once the incumbent is as good.
     values: Option<Vec<Rational>>,
     objective: Option<Rational>,
@@ -158,16 +158,11 @@ fn describe(bound: &Change) -> String {
 
 #[cfg(test)]
 mod tests {
-    use super::super::ExactMip;
     use super::super::model::Model;
     use super::super::row::Role;
     use super::*;
-    use crate::engines::tests::{Answer, Bench};
-    use crate::engines::{Goal, Incumbent, Settings};
     use crate::model::Column;
     use crate::proof::Fact;
-    use crate::term::{self, Sort, Terms, Value};
-    use crate::theory::{Attached, Bound, Judgement, Lemmas, Theory};
 
     /// Two free integers, with (3, 5) as the debug solution.
     fn model() -> Model {
@@ -210,59 +205,5 @@ mod tests {
             upper: Some(7.into()),
         };
         model().load_row(Role::Cut, cut, Default::default());
-    }
-
-    /// Accepts values from 3 on, and gives as its reason that they are at least this.
-    #[derive(Clone)]
-    struct FromThree(i32);
-
-    impl Theory for FromThree {
-        fn check(&mut self, values: &[Rational], lemmas: &mut Lemmas) -> Judgement {
-            if values[0] >= 3.into() {
-                return Judgement::Satisfied;
-            }
-            lemmas.add_any([Constraint::from(Bound::at_least(0, self.0))]);
-            Judgement::Violated
-        }
-    }
-
-    /// Minimizes an integer that is at least `least` under the theory, with 3 as the debug
-    /// solution.
-    fn minimize(least: i32, theory: FromThree) -> Answer {
-        let mut terms = Terms::default();
-        let (x, least) = (terms.variable("x", Sort::INT), terms.constant(least));
-        let (theory, watched) = (Box::new(theory), vec![x]);
-        let goal = Goal {
-            assertions: vec![terms.at_most(least, x)],
-            objective: Some(x),
-            theories: vec![Attached { theory, watched }],
-            ..Goal::default()
-        };
-        let (mut model, value) = (term::Model::default(), Rational::from(3));
-        model.set(
-            terms.as_variable(x).unwrap(),
-            Vec::new(),
-            Value::Number(value.clone()),
-        );
-        let mut bench = Bench::new(&terms, &goal);
-        bench.debug_solution = Some(Incumbent { model, value }.into());
-        bench.run_with(ExactMip, &Settings::default())
-    }
-
-    #[test]
-    fn a_true_lemma_passes() {
-        assert_eq!(minimize(0, FromThree(3)), Answer::Optimal(3.into()));
-    }
-
-    #[test]
-    #[should_panic(expected = "the theory lemma")]
-    fn a_false_lemma_is_caught() {
-        minimize(0, FromThree(4));
-    }
-
-    #[test]
-    #[should_panic(expected = "the lowering cuts off the debug solution's 3 in column 0")]
-    fn a_lowering_without_the_solution_is_caught() {
-        minimize(4, FromThree(3));
     }
 }

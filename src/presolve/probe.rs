@@ -1,4 +1,7 @@
-//! Probing (Savelsbergh, 1994): what each value of a binary column implies at the root.
+//! Probing (Savelsbergh, 1994): gives a 0-1 column one value at the root, and propagates.
+//!
+//! If that fails, the column has the other value. A bound that follows from both values holds, and a
+//! column that takes opposite values is tied to this one by an equation.
 
 use std::rc::Rc;
 
@@ -6,14 +9,13 @@ use rustc_hash::FxHashMap;
 
 use super::model::{Change, Model};
 use super::row::{LOWER, UPPER};
-use super::search::{Halt, Step};
-use super::tuning::{PROBE_CAPACITY, SWEEP_PATIENCE, SWEEP_WORK};
 use crate::num::Rational;
 use crate::num::sparse::Row;
 use crate::proof::Fact;
+use crate::tuning;
 
 /// The consequences of one case of a split.
-pub(super) struct Probe {
+pub(crate) struct Probe {
     pub assumed: Change,
     pub opposite: Change,
     /// Their facts rest on the assumption.
@@ -21,7 +23,7 @@ pub(super) struct Probe {
 }
 
 #[derive(Default)]
-pub(super) struct Probes {
+pub(crate) struct Probes {
     known: FxHashMap<(usize, usize), Rc<Probe>>,
     size: usize,
     /// Equations between two binary columns that the last sweep found. They have no derivations.
@@ -29,7 +31,7 @@ pub(super) struct Probes {
 }
 
 /// The other case of a split, now that `refutation` rules out the case on `side`.
-pub(super) fn remaining(cases: &[Change; 2], side: usize, refutation: &Fact) -> Change {
+pub(crate) fn remaining(cases: &[Change; 2], side: usize, refutation: &Fact) -> Change {
     let mut other = cases[1 - side].clone();
     other.limit.fact = Fact::cases(
         (refutation, &cases[side].limit.fact),
@@ -86,7 +88,7 @@ impl Probes {
             opposite: cases[1 - side].clone(),
             implied,
         });
-        if self.size + probe.implied.len() > PROBE_CAPACITY {
+        if self.size + probe.implied.len() > tuning::presolve().probe_capacity {
             (self.known, self.size) = Default::default();
         }
         self.size += probe.implied.len();
@@ -94,16 +96,20 @@ impl Probes {
         Ok(Some(probe))
     }
 
-    /// Probes the binary columns, those in most rows first, for as long as it pays. Returns the
-    /// work.
-    pub fn sweep(&mut self, model: &mut Model, tick: &dyn Fn(u64) -> bool) -> Step<u64> {
+    /// Probes the binary columns, those in most rows first, for as long as it pays and `tick` does
+    /// not say to stop. Returns the work.
+    pub fn sweep(&mut self, model: &mut Model, tick: &dyn Fn(u64) -> bool) -> Result<u64, Fact> {
         let mut columns: Vec<usize> = (0..model.width())
             .filter(|at| model.is_binary(*at))
             .collect();
         columns.sort_by_key(|at| {
             std::cmp::Reverse(model.watchers[*at].iter().map(Vec::len).sum::<usize>())
         });
-        let (mut total, mut deadline, mut tied) = (0, SWEEP_PATIENCE, vec![false; model.width()]);
+        let (mut total, mut deadline, mut tied) = (
+            0,
+            tuning::presolve().probing_patience,
+            vec![false; model.width()],
+        );
         self.equations.clear();
         for column in columns {
             let gained =
@@ -111,13 +117,13 @@ impl Probes {
             let work = model.take_work() + 1;
             total += work;
             deadline = if gained {
-                SWEEP_WORK.min(total + SWEEP_PATIENCE)
+                tuning::presolve()
+                    .probing_work
+                    .min(total + tuning::presolve().probing_patience)
             } else {
                 deadline
             };
-            if tick(work) {
-                return Err(Halt::Stopped);
-            } else if total > deadline {
+            if tick(work) || total > deadline {
                 break;
             }
         }

@@ -1,8 +1,10 @@
-//! The rows, and the bounds at the current node with the trail that undoes them.
+//! A program under propagation: its rows, and the bounds at the current node of a search.
 //!
-//! Every row and bound holds for each solution of the node that beats the incumbent. Each bound is
-//! kept exactly and as a float that is rounded outwards. An `Err` holds the fact that closes the
-//! node.
+//! A *node* is the program with further bounds, which are assumed level by level and undone through
+//! a trail. Every row and bound holds for each solution of the node that beats the incumbent. Each
+//! bound is kept exactly and as a float that is rounded outwards. A [`Fact`] is the derivation of a
+//! bound or a row, and is empty unless a certificate is being written. An `Err` holds the fact that
+//! the node has no solution.
 
 use std::cmp::Ordering;
 use std::collections::VecDeque;
@@ -10,25 +12,29 @@ use std::collections::VecDeque;
 #[cfg(test)]
 use super::debug::DebugSolution;
 use super::row::{LOWER, RANGE, Role, Row, SIGN, UPPER, rounded};
-use super::tuning::VISITS_PER_UNIT;
 use crate::model::LinearProgram;
 use crate::num::Rational;
 use crate::num::sparse;
 use crate::proof::{Fact, Givens, Inequality};
 
-/// The number of the objective among the rows.
-pub(super) const OBJECTIVE: usize = 0;
+/// Visits of a coefficient in a unit of work, which is about a microsecond.
+const VISITS_PER_UNIT: u64 = 250;
 
+/// The number of the objective among the rows.
+pub(crate) const OBJECTIVE: usize = 0;
+
+/// The value of a bound, with its derivation.
 #[derive(Clone)]
-pub(super) struct Limit {
+pub(crate) struct Limit {
     pub value: Rational,
     /// Whether the value itself is excluded. Only lemmas of theories make use of that.
     pub strict: bool,
     pub fact: Fact,
 }
 
+/// A bound on the [`LOWER`] or [`UPPER`] side of a column.
 #[derive(Clone)]
-pub(super) struct Change {
+pub(crate) struct Change {
     pub column: usize,
     pub side: usize,
     pub limit: Limit,
@@ -47,7 +53,7 @@ impl Change {
         }
     }
 
-    /// Whether this bound implies the one on the same side at `value`.
+    /// Whether a limit on the same side of the same column implies this bound.
     pub fn implied_by(&self, limit: &Limit) -> bool {
         let beyond = if self.side == UPPER {
             limit.value < self.limit.value
@@ -66,9 +72,11 @@ struct Undo {
 }
 
 #[derive(Default)]
-pub(super) struct Model {
+pub(crate) struct Model {
     pub integer: Vec<bool>,
+    /// The lower and the upper bound of each column.
     pub limits: Vec<[Option<Limit>; 2]>,
+    /// The same in floating point, rounded outwards.
     pub near: Vec<[f64; 2]>,
     pub rows: Vec<Row>,
     /// Whether derivations are recorded.

@@ -7,16 +7,13 @@ use std::rc::Rc;
 
 use super::model::{Change, Model};
 use super::row::{LOWER, SIGN, UPPER, rounded, signed};
-use super::tuning::{LONGEST_BOUND, NARROW_RANGE, PROGRESS, PROPAGATIONS, PROPAGATIONS_PER_ROW};
 use crate::num::Rational;
 use crate::proof::{Fact, Inequality, Premises};
-
-/// A bound without its derivation: the column, the side and the value.
-pub(super) type Found = (usize, usize, Rational);
+use crate::tuning;
 
 /// An upper bound on the error of a sum of `terms` products of nearly exact factors, whose sizes
 /// add up to `size`.
-pub(super) fn rounding_error(terms: usize, size: f64) -> f64 {
+pub(crate) fn rounding_error(terms: usize, size: f64) -> f64 {
     (terms + 8) as f64 * f64::EPSILON * size
 }
 
@@ -30,7 +27,9 @@ impl Model {
     /// Propagates the rows that are awake, for a limited time. With `precise`, bounds on real
     /// columns are exact.
     pub fn propagate(&mut self, precise: bool) -> Result<(), Fact> {
-        for _ in 0..PROPAGATIONS + PROPAGATIONS_PER_ROW * self.rows.len() {
+        for _ in 0..tuning::presolve().propagations
+            + tuning::presolve().propagations_per_row * self.rows.len()
+        {
             let Some((row, side)) = self.next_awake() else {
                 break;
             };
@@ -59,11 +58,11 @@ impl Model {
         Ok(())
     }
 
-    /// Applies the bounds that follow from `premises`, or fails if `found` is `None` since they are
-    /// absurd.
+    /// Applies the bounds that were `found` to follow from `premises`, and gives them their
+    /// derivations. If `found` is `None`, the premises contradict each other.
     pub fn conclude(
         &mut self,
-        found: Option<Vec<Found>>,
+        found: Option<Vec<Change>>,
         premises: impl FnOnce(&Model) -> Premises,
     ) -> Result<(), Fact> {
         let Some(found) = found else {
@@ -76,15 +75,13 @@ impl Model {
             });
         };
         let premises = (self.certifying && !found.is_empty()).then(|| Rc::new(premises(self)));
-        for (column, side, value) in found {
-            let fact = premises.as_ref().map_or(Fact::NONE, |premises| {
-                Fact::isolated(
-                    Inequality::bound(column as u32, side == UPPER, &value),
-                    premises,
-                    self.integer[column],
-                )
-            });
-            self.apply(Change::new(column, side, value, fact))?;
+        for mut bound in found {
+            if let Some(premises) = &premises {
+                let (column, limit) = (bound.column, &mut bound.limit);
+                let claim = Inequality::bound(column as u32, bound.side == UPPER, &limit.value);
+                limit.fact = Fact::isolated(claim, premises, self.integer[column]);
+            }
+            self.apply(bound)?;
         }
         Ok(())
     }
@@ -98,14 +95,18 @@ impl Model {
             return gain > 0.0 && value.is_finite();
         }
         match self.integer[column] {
-            true if range <= NARROW_RANGE => gain >= 0.5,
-            _ if range.is_infinite() => gain > PROGRESS * value.abs().max(1.0),
-            _ => gain > (PROGRESS * range).max(1e-5 * value.abs().max(1.0)),
+            true if range <= tuning::presolve().narrow_range => gain >= 0.5,
+            _ if range.is_infinite() => {
+                gain > tuning::presolve().least_progress * value.abs().max(1.0)
+            }
+            _ => {
+                gain > (tuning::presolve().least_progress * range).max(1e-5 * value.abs().max(1.0))
+            }
         }
     }
 
     /// The bound on `side` that lies `step` from `anchor`, rounded outwards, if it is progress.
-    pub fn step_from(&self, column: usize, side: usize, anchor: f64, step: f64) -> Option<Found> {
+    pub fn step_from(&self, column: usize, side: usize, anchor: f64, step: f64) -> Option<Change> {
         let inward = anchor * SIGN[side] - step - (anchor.abs() + step.abs()) * 8.0 * f64::EPSILON;
         let integer = self.integer[column];
         let value = SIGN[side] * if integer { inward.ceil() } else { inward };
@@ -117,12 +118,12 @@ impl Model {
         } else {
             coarse(side, value)
         };
-        Some((column, side, exact?))
+        Some(Change::new(column, side, exact?, Fact::NONE))
     }
 
     /// What one side of a row implies, as for [`conclude`](Model::conclude); `None` if it takes
     /// exact numbers.
-    fn scan(&self, row: usize, side: usize, precise: bool) -> Option<Option<Vec<Found>>> {
+    fn scan(&self, row: usize, side: usize, precise: bool) -> Option<Option<Vec<Change>>> {
         let row = Some(&self.rows[row]).filter(|row| row.tame)?;
         let mut slack = -SIGN[side] * row.near_sides[side];
         let (mut size, mut open) = (row.near_sides[side].abs(), None);
@@ -162,7 +163,7 @@ impl Model {
         Some(Some(found))
     }
 
-    fn scan_exactly(&mut self, row: usize, side: usize) -> Option<Vec<Found>> {
+    fn scan_exactly(&mut self, row: usize, side: usize) -> Option<Vec<Change>> {
         self.visits += 30 * self.rows[row].parts.len() as u64;
         let row = &self.rows[row];
         let used =
@@ -192,18 +193,24 @@ impl Model {
             };
             let near = value.to_f64();
             if self.bound(column, 1 - side) == Some(&value)
-                || self.bound(column, side).is_none() && value.bits() < LONGEST_BOUND
+                || self.bound(column, side).is_none()
+                    && value.bits() < tuning::presolve().longest_bound
             {
-                return Some((column, side, value));
+                return Some(Change::new(column, side, value, Fact::NONE));
             }
             if !self.is_progress(column, side, near) {
                 return None;
             }
-            if self.integer[column] || value.bits() < LONGEST_BOUND {
-                return Some((column, side, value));
+            if self.integer[column] || value.bits() < tuning::presolve().longest_bound {
+                return Some(Change::new(column, side, value, Fact::NONE));
             }
             let outside = near - SIGN[side] * (near.abs() * 1e-12 + 1e-30);
-            Some((column, side, coarse(side, outside)?))
+            Some(Change::new(
+                column,
+                side,
+                coarse(side, outside)?,
+                Fact::NONE,
+            ))
         };
         let parts = open.map_or(&row.parts[..], |at| &row.parts[at..=at]);
         Some(parts.iter().filter_map(implied).collect())

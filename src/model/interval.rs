@@ -1,11 +1,11 @@
-//! Intervals of exact numbers.
+//! Intervals of exact numbers, and the inference of bounds from a linear constraint.
 
 use crate::num::Rational;
 use crate::num::sparse::within;
 
 /// A closed interval; `None` is an infinite end.
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
-pub(super) struct Interval {
+pub(crate) struct Interval {
     pub lower: Option<Rational>,
     pub upper: Option<Rational>,
 }
@@ -94,6 +94,23 @@ impl Interval {
         self.plus(&Interval::point(offset.clone()))
     }
 
+    /// For a sum that lies in this interval, and whose summands lie in `terms`: the interval that
+    /// the other summands leave to each. So `x + y <= 5` with `y >= 2` leaves `x <= 3`.
+    pub fn left_to_each(&self, terms: &[Interval]) -> Vec<Interval> {
+        let negated = |term: &Interval| term.times(&-Rational::ONE);
+        let (mut rooms, mut left) = (Vec::with_capacity(terms.len()), self.clone());
+        for term in terms {
+            let next = left.plus(&negated(term));
+            rooms.push(std::mem::replace(&mut left, next));
+        }
+        let mut later = Interval::point(Rational::ZERO);
+        for (room, term) in rooms.iter_mut().zip(terms).rev() {
+            *room = room.plus(&later);
+            later = later.plus(&negated(term));
+        }
+        rooms
+    }
+
     /// The least interval with the same integers.
     pub fn rounded(&self) -> Interval {
         Interval {
@@ -108,5 +125,37 @@ impl Interval {
         let count = usize::try_from((upper - lower).to_i64()?).ok()? + 1;
         let lower = lower.clone();
         (count <= most).then(|| (0..count).map(move |step| &lower + Rational::from(step as i64)))
+    }
+}
+
+impl std::iter::Sum for Interval {
+    fn sum<I: Iterator<Item = Interval>>(terms: I) -> Interval {
+        terms.fold(Interval::point(Rational::ZERO), |sum, term| sum.plus(&term))
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::property;
+
+    #[test]
+    fn what_is_left_to_a_summand_agrees_with_brute_force() {
+        property::check(200, |random| {
+            let [total, terms @ ..] = [(); 4].map(|()| {
+                let lower = random.i64(-3..=3);
+                Interval::between(lower, lower + random.i64(0..=2))
+            });
+            let values = |range: &Interval| Vec::from_iter(range.integers(3).unwrap());
+            for (at, room) in total.left_to_each(&terms).into_iter().enumerate() {
+                let mut rests = values(&total);
+                for other in (0..3).filter(|other| *other != at) {
+                    let taken = values(&terms[other]);
+                    let less = |rest: &Rational| Vec::from_iter(taken.iter().map(|it| rest - it));
+                    rests = rests.iter().flat_map(less).collect();
+                }
+                assert_eq!(room.ends(), rests.iter().min().zip(rests.iter().max()));
+            }
+        });
     }
 }

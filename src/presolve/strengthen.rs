@@ -2,11 +2,11 @@
 //! tightened (Savelsbergh, 1994). No solution is lost, so every step has a derivation.
 
 use super::model::Model;
-use super::row::{LOWER, Role, Row, UPPER, signed};
-use super::tuning::CERTIFIED_TIGHTENINGS;
+use super::row::{LOWER, Role, Row, SIGN, UPPER, signed};
 use crate::num::Rational;
 use crate::num::sparse;
 use crate::proof::{Fact, Inequality, Premises};
+use crate::tuning;
 
 impl Model {
     /// Propagates, and rewrites every row under the resulting bounds.
@@ -16,11 +16,42 @@ impl Model {
         for at in 0..self.rows.len() {
             if matches!(self.rows[at].role, Role::Constraint | Role::Cut) {
                 self.visits += 20 * self.rows[at].parts.len() as u64;
-                self.rewrite(at)?;
+                if !self.is_settled(&self.rows[at]) {
+                    self.rewrite(at)?;
+                }
             }
         }
         self.rewatch();
         self.propagate(true)
+    }
+
+    /// Whether floating point shows that rewriting would leave a row as it is. That holds for most
+    /// rows, and a mistake only forgoes a strengthening.
+    fn is_settled(&self, row: &Row) -> bool {
+        let (mut activity, mut size, mut largest) = ([0.0; 2], 0.0, 0f64);
+        for &(column, coefficient) in &row.near {
+            let column = column as usize;
+            if self.fixed(column).is_some() {
+                return false;
+            }
+            for side in [LOWER, UPPER] {
+                let term = coefficient * self.near[column][side ^ usize::from(coefficient < 0.0)];
+                activity[side] += term;
+                size += if term.is_finite() { term.abs() } else { 0.0 };
+            }
+            if self.integer[column] {
+                largest = largest.max(coefficient.abs());
+            }
+        }
+        let excess = |side: usize| SIGN[side] * (row.near_sides[side] - activity[side]);
+        let binds = |side: usize| row.tame && excess(side) > 1e-9 * size;
+        match &row.sides {
+            _ if row.parts.is_empty() => false,
+            [Some(lower), Some(upper)] => lower <= upper && binds(LOWER) && binds(UPPER),
+            [Some(_), None] => binds(LOWER) && largest <= excess(LOWER),
+            [None, Some(_)] => binds(UPPER) && largest <= excess(UPPER),
+            [None, None] => false,
+        }
     }
 
     /// The claim as a consequence of `premise` and the bounds of the `columns`.
@@ -115,7 +146,7 @@ impl Model {
             .filter(|at| large(&claim.parts[*at]))
             .collect();
         let most = if self.certifying {
-            CERTIFIED_TIGHTENINGS
+            tuning::presolve().certified_tightenings
         } else {
             usize::MAX
         };
