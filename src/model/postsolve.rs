@@ -14,8 +14,6 @@ pub(crate) enum Reduction {
     Fixed { column: usize, value: Rational },
     /// The 0-1 column `worse` was fixed to 0, since `better` can take its place.
     Dominated { worse: usize, better: usize },
-    /// The real column was declared an integer, since rounding it this way does no harm.
-    Rounded { column: usize, up: bool },
 }
 
 impl Reduction {
@@ -29,8 +27,6 @@ impl Reduction {
                     point[better] = Rational::ONE;
                 }
             }
-            Reduction::Rounded { column, up: true } => point[column] = point[column].ceil(),
-            Reduction::Rounded { column, up: false } => point[column] = point[column].floor(),
         }
     }
 }

@@ -1,5 +1,5 @@
-//! Dominance (Gamrath, Koch, Martin, Miltenberger and Weninger, 2015). A clause is dominated by a
-//! shorter one that implies it, and a 0-1 column by another that can always take its place.
+//! Dominated columns (Gamrath, Koch, Martin, Miltenberger and Weninger, 2015): a 0-1 column is not
+//! needed if another can always take its place.
 
 use super::Presolver;
 use crate::model::{Column, Reduction};
@@ -24,64 +24,6 @@ impl Presolver<'_> {
             true => range.upper? - row.upper.as_ref()?,
             false => row.lower.as_ref()? - range.lower?,
         })
-    }
-
-    /// The literals of a row that is a clause, each as twice its column, plus 1 if it is negated.
-    fn as_clause(&self, row: &Row) -> Option<Vec<u32>> {
-        let plain = |part: &(u32, Rational)| {
-            part.1.abs().is_one() && is_binary(&self.program.columns[part.0 as usize])
-        };
-        let clause = direction(row) != 0
-            && row.parts.iter().all(plain)
-            && self.shortfall(row, direction(row) < 0)?.is_one();
-        clause.then(|| {
-            row.parts
-                .iter()
-                .map(|part| 2 * part.0 + u32::from(part.1.signum() != direction(row)))
-                .collect()
-        })
-    }
-
-    pub fn drop_subsumed_clauses(&mut self) -> usize {
-        let mut clauses: Vec<Option<Vec<u32>>> = self
-            .program
-            .rows
-            .iter()
-            .map(|row| self.as_clause(row))
-            .collect();
-        let mut holders = vec![Vec::new(); 2 * self.frozen.len()];
-        for (at, clause) in clauses.iter().enumerate() {
-            clause
-                .iter()
-                .flatten()
-                .for_each(|literal| holders[*literal as usize].push(at));
-        }
-        let (mut kept, mut work) = (vec![true; clauses.len()], 0);
-        for at in 0..clauses.len() {
-            let Some(short) = clauses[at]
-                .clone()
-                .filter(|_| work < tuning::presolve().dominance_budget)
-            else {
-                continue;
-            };
-            for &other in short
-                .iter()
-                .map(|literal| &holders[*literal as usize])
-                .min_by_key(|rows| rows.len())
-                .into_iter()
-                .flatten()
-            {
-                let implied = |long: &mut Vec<u32>| {
-                    long.len() > short.len()
-                        && short.iter().all(|it| long.binary_search(it).is_ok())
-                };
-                kept[other] &= clauses[other].take_if(implied).is_none();
-                work += 2;
-            }
-        }
-        let mut keep = kept.iter();
-        self.program.rows.retain(|_| keep.next() == Some(&true));
-        kept.len() - self.program.rows.len()
     }
 
     /// Fixes a column to 0 if some other is at least as good everywhere, and leaves no use or no

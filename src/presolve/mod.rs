@@ -49,26 +49,19 @@ pub(crate) fn presolve(
         #[cfg(test)]
         debug,
     };
-    let mut fruitful_probings = 0;
     for round in 0..tuning::presolve().rounds {
         let rows = presolver.program.rows.iter();
         if tick(rows.map(|row| row.parts.len() as u64 + 4).sum::<u64>() / 3) {
             return Err(Halt::Stopped);
         }
-        // Every third round probes, for as long as that finds equations to substitute.
-        let probes = round % 3 == 1 && fruitful_probings == round / 3;
-        let found_equations = presolver.strengthen(probes.then_some(tick));
-        fruitful_probings += usize::from(found_equations.map_err(|_| Halt::Infeasible)?);
-        let dropped = presolver.run("merging parallel rows", Presolver::merge_parallel_rows)
-            + presolver.run(
-                "dropping subsumed clauses",
-                Presolver::drop_subsumed_clauses,
-            );
+        // The second round probes, since the first has removed what is easy to remove.
+        let strengthened = presolver.strengthen((round == 1).then_some(tick));
+        strengthened.map_err(|_| Halt::Infeasible)?;
+        let merged = presolver.run("merging parallel rows", Presolver::merge_parallel_rows);
         presolver.index_columns();
-        let changes = dropped
+        let changes = merged
             + presolver.run("dual fixing", Presolver::fix_unlocked)
             + presolver.run("fixing dominated columns", Presolver::fix_dominated)
-            + presolver.run("finding implied integers", Presolver::find_integers)
             + presolver.run("substitution", Presolver::substitute_all);
         let rows = presolver.program.rows.len();
         if round > 0 && changes * tuning::presolve().rows_per_change <= rows {
@@ -139,21 +132,15 @@ impl Presolver<'_> {
         }
     }
 
-    /// Takes the steps that keep every solution, with probing if it is given a `tick`. Returns
-    /// whether probing found equations. Afterwards each row has coprime integer coefficients, in
-    /// rising order of columns.
-    fn strengthen(&mut self, tick: Option<&dyn Fn(u64) -> bool>) -> Result<bool, Fact> {
+    /// Takes the steps that keep every solution, with probing if it is given a `tick`. Afterwards
+    /// each row has coprime integer coefficients, in rising order of columns.
+    fn strengthen(&mut self, tick: Option<&dyn Fn(u64) -> bool>) -> Result<(), Fact> {
         let mut model = Model::new(&self.program, None)?;
         #[cfg(test)]
         model.debug.clone_from(&self.debug);
         model.strengthen()?;
-        let (mut probes, mut found) = (Probes::default(), false);
         if let Some(tick) = tick {
-            probes.sweep(&mut model, tick)?;
-            found = !probes.equations.is_empty();
-            for row in probes.equations {
-                model.load_row(Role::Constraint, row, Default::default());
-            }
+            Probes::default().sweep(&mut model, tick)?;
             model.strengthen()?;
         }
         for (at, column) in self.program.columns.iter_mut().enumerate() {
@@ -167,6 +154,6 @@ impl Presolver<'_> {
         self.program.rows = constraints.map(row::Row::exact).collect();
         #[cfg(test)]
         self.debug.check_program(&self.program, "strengthening");
-        Ok(found)
+        Ok(())
     }
 }

@@ -1,7 +1,6 @@
 //! Probing (Savelsbergh, 1994): gives a 0-1 column one value at the root, and propagates.
 //!
-//! If that fails, the column has the other value. A bound that follows from both values holds, and a
-//! column that takes opposite values is tied to this one by an equation.
+//! If that fails, the column has the other value. A bound that follows from both values holds.
 
 use std::rc::Rc;
 
@@ -9,8 +8,6 @@ use rustc_hash::FxHashMap;
 
 use super::model::{Change, Model};
 use super::row::{LOWER, UPPER};
-use crate::num::Rational;
-use crate::num::sparse::Row;
 use crate::proof::Fact;
 use crate::tuning;
 
@@ -26,8 +23,6 @@ pub(crate) struct Probe {
 pub(crate) struct Probes {
     known: FxHashMap<(usize, usize), Rc<Probe>>,
     size: usize,
-    /// Equations between two binary columns that the last sweep found. They have no derivations.
-    pub equations: Vec<Row>,
 }
 
 /// The other case of a split, now that `refutation` rules out the case on `side`.
@@ -105,15 +100,9 @@ impl Probes {
         columns.sort_by_key(|at| {
             std::cmp::Reverse(model.watchers[*at].iter().map(Vec::len).sum::<usize>())
         });
-        let (mut total, mut deadline, mut tied) = (
-            0,
-            tuning::presolve().probing_patience,
-            vec![false; model.width()],
-        );
-        self.equations.clear();
+        let (mut total, mut deadline) = (0, tuning::presolve().probing_patience);
         for column in columns {
-            let gained =
-                model.is_binary(column) && !tied[column] && self.both(model, column, &mut tied)?;
+            let gained = model.is_binary(column) && self.both(model, column)?;
             let work = model.take_work() + 1;
             total += work;
             deadline = if gained {
@@ -131,8 +120,8 @@ impl Probes {
     }
 
     /// Tries both values of a column afresh, and keeps what holds in both cases. Returns whether
-    /// anything did. Marks the columns that are `tied` to this one by an equation.
-    fn both(&mut self, model: &mut Model, column: usize, tied: &mut [bool]) -> Result<bool, Fact> {
+    /// anything did.
+    fn both(&mut self, model: &mut Model, column: usize) -> Result<bool, Fact> {
         let Some(up) = self.run(model, column, LOWER)? else {
             return Ok(true);
         };
@@ -141,23 +130,6 @@ impl Probes {
         };
         let mut gained = false;
         for first in &up.implied {
-            if let Some(second) = down
-                .find(first.column, 1 - first.side)
-                .filter(|_| model.is_binary(first.column))
-                && (&first.limit.value - &second.limit.value).abs().is_one()
-                && !model.entails(first)
-                && !model.entails(second)
-            {
-                let slope = &second.limit.value - &first.limit.value;
-                let side = Some(&first.limit.value + &slope * &up.assumed.limit.value);
-                let parts = vec![(first.column as u32, Rational::ONE), (column as u32, slope)];
-                self.equations.push(Row {
-                    parts,
-                    lower: side.clone(),
-                    upper: side,
-                });
-                (tied[first.column], gained) = (true, true);
-            }
             let Some(second) = down.find(first.column, first.side) else {
                 continue;
             };

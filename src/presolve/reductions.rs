@@ -1,10 +1,10 @@
-//! Parallel rows, dual fixing, implied integers and substitution (Achterberg, Bixby, Gu, Rothberg
+//! Parallel rows, dual fixing and substitution (Achterberg, Bixby, Gu, Rothberg
 //! and Weninger, 2020). Each method returns the number of its changes.
 
 use rustc_hash::FxHashMap;
 
 use super::Presolver;
-use crate::model::{LinearProgram, Reduction};
+use crate::model::Reduction;
 use crate::num::Rational;
 use crate::num::sparse::{self, Row, Sparse};
 use crate::tuning;
@@ -65,56 +65,6 @@ impl Presolver<'_> {
             fixed += 1;
         }
         fixed
-    }
-
-    /// Declares a real column an integer if an equation makes it one, or if each of its limits is
-    /// integral once the other columns are.
-    pub fn find_integers(&mut self) -> usize {
-        let LinearProgram { columns, rows, .. } = &self.program;
-        let reals = |row: &Row| {
-            row.parts
-                .iter()
-                .filter(|part| !columns[part.0 as usize].integer)
-                .count()
-        };
-        let mut reals: Vec<usize> = rows.iter().map(reals).collect();
-        let mut found = 0;
-        for at in 0..self.frozen.len() {
-            let column = &self.program.columns[at];
-            let integral = |(row, coefficient): &(usize, Rational)| {
-                let Row {
-                    parts,
-                    lower,
-                    upper,
-                } = &self.program.rows[*row];
-                let mut numbers = parts.iter().map(|part| &part.1).chain(lower).chain(upper);
-                reals[*row] == 1 && numbers.all(|number| (number / coefficient).is_integer())
-            };
-            let equation = |entry: &&(usize, Rational)| {
-                self.program.rows[entry.0].lower == self.program.rows[entry.0].upper
-            };
-            let limited = || {
-                column
-                    .lower
-                    .iter()
-                    .chain(&column.upper)
-                    .all(Rational::is_integer)
-                    && self.rows_of[at].iter().all(integral)
-            };
-            let forced = || self.rows_of[at].iter().filter(equation).any(integral);
-            if !column.integer && (forced() || (self.is_movable(at) && limited())) {
-                let up = column.cost.is_negative();
-                self.record(Reduction::Rounded { column: at, up });
-                let column = &mut self.program.columns[at];
-                let range = column.range().rounded();
-                (column.integer, column.lower, column.upper) = (true, range.lower, range.upper);
-                self.rows_of[at]
-                    .iter()
-                    .for_each(|entry| reals[entry.0] -= 1);
-                found += 1;
-            }
-        }
-        found
     }
 
     /// Solves equations for a column where that adds few coefficients and keeps integrality.

@@ -10,7 +10,7 @@ section! {
     /// The length from which an equation is not substituted into other rows, which it would make
     /// dense.
     longest_substitution: usize = 200;
-    /// The coefficients that a search for dominated rows or columns may compare in one round.
+    /// The coefficients that the search for dominated columns may compare in one round.
     dominance_budget: usize = 3_000_000;
     /// The implied bounds that are remembered from all probes together.
     probe_capacity: usize = 300_000;

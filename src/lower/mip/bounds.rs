@@ -92,24 +92,6 @@ pub(super) fn range_given(flat: &Flat, expr: &Expr, condition: Formula) -> Inter
     }
 }
 
-/// The range of an expression, case by case if it has the truth value of a formula, as
-/// `ite(x < n, x, x - n)` has.
-fn range_by_cases(flat: &Flat, expr: &Expr) -> Interval {
-    let by_cases = |(column, weight): &(u32, Rational)| {
-        let Definition::Truth(formula) = flat.definitions[*column as usize] else {
-            return None;
-        };
-        let rest = expr.clone().plus(&-weight, &Expr::of(*column));
-        let cases = [
-            range_given(flat, &rest, formula).shifted(weight),
-            range_given(flat, &rest, !formula),
-        ];
-        let possible = cases.into_iter().filter(|range| !range.is_empty());
-        possible.reduce(|a, b| a.hull(&b))
-    };
-    (expr.parts.iter().rev().find_map(by_cases)).unwrap_or_else(|| flat.range(expr))
-}
-
 impl Inference<'_> {
     fn round(&mut self, options: &Options) -> Result<(), Halt> {
         for at in 0..self.flat.facts.len() {
@@ -193,7 +175,7 @@ impl Inference<'_> {
                     .map(|entry| flat.ranges[*entry as usize].clone())
                     .reduce(|a, b| a.hull(&b))
             }
-            Definition::Alias(expr) => Some(range_by_cases(flat, expr)),
+            Definition::Alias(expr) => Some(flat.range(expr)),
             Definition::Floor(expr) => {
                 let Interval { lower, upper } = flat.range(expr);
                 Some(Interval {

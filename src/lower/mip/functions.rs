@@ -1,7 +1,8 @@
 //! Applications of uninterpreted functions.
 //!
 //! An application to constants is an *entry* of the function's table. An application whose
-//! arguments range over a few entries is a look-up, and gets the convex hull of those entries. The
+//! arguments range over a few entries is a look-up, and equals the one that they choose; if
+//! the entries are constants, that is their convex hull. The
 //! rest become interface atoms, with a difference variable for each pair that congruence might tie
 //! together (Manolios and Papavasileiou, 2013, section 4.2).
 
@@ -10,7 +11,6 @@ use std::collections::BTreeMap;
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::choices::View;
-use super::comparisons::is_small_m;
 use super::encoder::{Encoder, Literal, count};
 use super::flat::{Atom, Flat, Relation};
 use super::solution::Recipe;
@@ -121,34 +121,15 @@ impl Encoder<'_> {
         else {
             return false;
         };
-        let ranges: Vec<Interval> = columns
-            .iter()
-            .map(|column| self.flat.ranges[*column as usize].clone())
-            .collect();
-        if let Some(values) = ranges
-            .iter()
-            .map(|range| range.as_point().cloned())
-            .collect()
-        {
+        let value = |column: &u32| self.flat.ranges[*column as usize].as_point().cloned();
+        if let Some(values) = columns.iter().map(value).collect() {
             self.attach(application.result, View { group, values }, true);
             return true;
         }
-        let members = self.choices.groups[group].clone().into_iter().zip(columns);
-        if ranges.iter().all(|range| {
-            range
-                .ends()
-                .is_some_and(|(lower, upper)| is_small_m(lower) && is_small_m(upper))
-        }) {
-            let mut sum = Expr::default();
-            members
-                .for_each(|(member, entry)| sum.push(&Rational::ONE, &self.product(member, entry)));
-            self.equate(sum, &result);
-        } else {
-            for (member, entry) in members {
-                let gap = result.clone().minus(&Expr::of(entry));
-                self.guard(member, gap.negated(), None);
-                self.guard(member, gap, None);
-            }
+        for (member, entry) in self.choices.groups[group].clone().into_iter().zip(columns) {
+            let gap = result.clone().minus(&Expr::of(entry));
+            self.guard(member, gap.negated(), None);
+            self.guard(member, gap, None);
         }
         true
     }
@@ -254,37 +235,6 @@ impl Encoder<'_> {
             .into_iter()
             .for_each(|((_, literal), members)| self.equate(count(members), &literal.expr()));
         Some(group)
-    }
-
-    /// The product of a literal and a bounded column, by McCormick's four rows.
-    fn product(&mut self, literal: Literal, column: u32) -> Expr {
-        let range = self.flat.ranges[column as usize].clone();
-        if let Some(value) = range.as_point() {
-            return literal.expr().times(value);
-        }
-        let integer = self.flat.integer[column as usize];
-        let hull = range.hull(&Interval::point(Rational::ZERO));
-        let product =
-            Expr::of(self.add_column(integer, hull, Recipe::Product(literal.expr(), column)));
-        for (share, literal) in [
-            (product.clone(), literal),
-            (Expr::of(column).minus(&product), !literal),
-        ] {
-            for (end, sign) in range
-                .upper
-                .iter()
-                .zip([1])
-                .chain(range.lower.iter().zip([-1]))
-            {
-                self.non_positive(
-                    share
-                        .clone()
-                        .plus(&-end, &literal.expr())
-                        .times(&sign.into()),
-                );
-            }
-        }
-        product
     }
 
     /// The applications that can be congruent to another, and the difference variables between

@@ -18,7 +18,6 @@ pub(super) enum Recipe {
     FirstThatHolds(Formula, usize),
     Within(Expr, Interval),
     Sum(Expr),
-    Product(Expr, u32),
 }
 
 impl Argument {
@@ -95,7 +94,6 @@ impl Mip {
                     i32::from(range.contains(&expr.value(&point))).into()
                 }
                 Recipe::Sum(expr) => expr.value(&point),
-                Recipe::Product(expr, column) => expr.value(&point) * &point[*column as usize],
             });
         }
         Some(self.postsolve.reduce(point))
