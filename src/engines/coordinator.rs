@@ -180,7 +180,8 @@ pub(crate) trait Coordinator: Sync {
         None
     }
 
-    /// The result of `lower`, from the first worker that asks for this stage. The others wait for it.
+    /// The result of `lower`, from the first worker that asks for this stage. The others wait for
+    /// it.
     fn lower_once(&self, _stage: Stage, lower: &dyn Fn() -> Lowered) -> Lowered {
         lower()
     }

@@ -11,8 +11,8 @@ use crate::term::Terms;
 
 /// The work between two of the lowering's polls, roughly.
 const WORK_PER_POLL: u64 = 20;
-/// The reciprocal of the margin of a strict inequality, which is well above the tolerance of floating
-/// point.
+/// The reciprocal of the margin of a strict inequality, which is well above the tolerance of
+/// floating point.
 const MARGIN: i64 = 1024;
 
 pub(crate) type Lowered = Result<Arc<Mip>, Halt>;

@@ -1,5 +1,5 @@
-//! Bounds on columns, and the interface atoms: the constraints of an instance whose meaning a theory
-//! supplies.
+//! Bounds on columns, and the interface atoms: the constraints of an instance whose meaning a
+//! theory supplies.
 
 use std::ops::RangeInclusive;
 use std::sync::Arc;

@@ -3,8 +3,8 @@
 //!
 //! An instance has *columns*, which are integer or real variables with bounds and costs, and three
 //! kinds of constraints over them: linear *rows*, *clauses* of bounds such as `x <= 0 or y >= 5`,
-//! and [interface atoms](atoms) such as `z = f(x + 1)`, whose meaning a theory supplies. It holds no
-//! terms: `lower` makes an instance from terms, and turns its solutions into their models.
+//! and [interface atoms](atoms) such as `z = f(x + 1)`, whose meaning a theory supplies. It holds
+//! no terms: `lower` makes an instance from terms, and turns its solutions into their models.
 
 pub(crate) mod atoms;
 mod interval;

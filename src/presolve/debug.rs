@@ -1,4 +1,5 @@
-//! Checks presolving and exact branch-and-cut against a known solution, in tests, as SCIP's debug solution does.
+//! Checks presolving and exact branch-and-cut against a known solution, in tests, as SCIP's debug
+//! solution does.
 //!
 //! Rows and lemmas hold at every node, and are always checked. Bounds and conflicts are checked in
 //! the nodes whose decisions the solution satisfies. Presolving may rightly lose the solution, so

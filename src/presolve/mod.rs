@@ -1,10 +1,11 @@
 //! Exact presolving: turns a program into a smaller and tighter one with the same optimum.
 //!
-//! [`presolve`] runs once for all workers that read rows. It takes turns between two kinds of steps:
+//! [`presolve`] runs once for all workers that read rows. It takes turns between two kinds of
+//! steps:
 //!
 //! - [Propagation](propagate), [probing](probe) and the [tightening of rows](strengthen) keep every
-//!   solution. They work on a [`Model`](model::Model), which can derive each step for a certificate,
-//!   and exact branch-and-cut goes on using them in its search.
+//!   solution. They work on a [`Model`](model::Model), which can derive each step for a
+//!   certificate, and exact branch-and-cut goes on using them in its search.
 //! - The [reductions] keep only some optimal solution, so a certificate does without them. Each is
 //!   recorded in the [`Postsolve`].
 //!

@@ -15,13 +15,21 @@ use crate::proof::{Fact, Inequality, Premises};
 /// The binary digits that a multiplier keeps in a certificate.
 const MULTIPLIER_DIGITS: i32 = 34;
 
+/// A column's part in a [`Combination`].
+#[derive(Clone, Copy)]
+struct Part {
+    column: usize,
+    coefficient: f64,
+    /// A bound on the rounding error of the coefficient.
+    error: f64,
+}
+
 /// A sum of rows in the form `>=`, less the objective if it is `priced`.
 pub(super) struct Combination {
     /// Rows with their multipliers; a positive one stands for the lower side.
     weights: Vec<(usize, f64)>,
     priced: bool,
-    /// Each column with its coefficient and a bound on the error of that.
-    parts: Vec<(u32, f64, f64)>,
+    parts: Vec<Part>,
     /// If priced, a safe lower bound on the floating-point form of the objective; else a positive
     /// one is absurd.
     pub bound: f64,
@@ -75,11 +83,20 @@ impl Combination {
         }
         let touched = (0..).zip(sums).filter(|(_, sum)| sum.1 > 0.0);
         let parts: Vec<_> = touched
-            .map(|(at, sum)| (at, sum.0, rounding_error(weights.len(), sum.1)))
+            .map(|(column, (coefficient, size))| Part {
+                column,
+                coefficient,
+                error: rounding_error(weights.len(), size),
+            })
             .collect();
         let mut residual = None;
-        for &(column, coefficient, error) in &parts {
-            let bounds = model.near[column as usize];
+        for &Part {
+            column,
+            coefficient,
+            error,
+        } in &parts
+        {
+            let bounds = model.near[column];
             let (term, product) = if coefficient.abs() > error {
                 let used = bounds[usize::from(coefficient > 0.0)];
                 (coefficient * used + error * used.abs(), coefficient * used)
@@ -139,15 +156,14 @@ impl Combination {
         let slack = self.slack(model);
         self.parts
             .iter()
-            .filter(|part| model.integer[part.0 as usize] && part.1.abs() > slack)
+            .filter(|part| model.integer[part.column] && part.coefficient.abs() > slack)
             .count()
     }
 
     /// Forgets the columns that are fixed, after which only [`fixable`](Combination::fixable) may
     /// be used.
     pub fn without_fixed(mut self, model: &Model) -> Combination {
-        self.parts
-            .retain(|part| model.fixed(part.0 as usize).is_none());
+        self.parts.retain(|part| model.fixed(part.column).is_none());
         self
     }
 
@@ -161,10 +177,10 @@ impl Combination {
         if !slack.is_finite() {
             return Ok(());
         }
-        let implied = |&(column, coefficient, error): &(u32, f64, f64)| {
-            let (column, size) = (column as usize, coefficient.abs() - error);
+        let implied = |part: &Part| {
+            let (column, size) = (part.column, part.coefficient.abs() - part.error);
             let bounds = model.near[column];
-            let used = usize::from(coefficient > 0.0);
+            let used = usize::from(part.coefficient > 0.0);
             let useful = size > 0.0
                 && size * (bounds[UPPER] - bounds[LOWER]) > slack
                 && wanted(model, column);

@@ -2,8 +2,8 @@
 //!
 //! A *threshold* says that the weights of the true literals of a sum reach a number, its *need*.
 //! Rows and the objective are thresholds: the clause `a or not b` is `a + !b >= 1`. A *group* is a
-//! set of literals of which exactly one is true, and every move keeps it so. A *gate* is a threshold
-//! that gives its truth to a variable, which is then computed and not searched.
+//! set of literals of which exactly one is true, and every move keeps it so. A *gate* is a
+//! threshold that gives its truth to a variable, which is then computed and not searched.
 //!
 //! Each column becomes a [`Sum`] of literals. A 0-1 column is one literal, which it shares with
 //! a column that an equation ties to it. A wider one is solved from an equation with 0-1 columns if
@@ -327,8 +327,8 @@ fn width(column: &Column) -> Option<i64> {
         .filter(|width| is_discrete && *width >= 0)
 }
 
-/// The only column of an equation that has no sum yet, if the others cannot give it a value that it may not have,
-/// bounds aside.
+/// The only column of an equation that has no sum yet, if the others cannot give it a value that it
+/// may not have, bounds aside.
 fn defined_by(row: &Row, is_pending: &[bool], program: &LinearProgram) -> Option<usize> {
     let side = row.lower.as_ref().filter(|_| row.lower == row.upper)?;
     let mut pending = row.parts.iter().filter(|part| is_pending[part.0 as usize]);

@@ -32,8 +32,8 @@ use crate::tuning;
 /// A change of cost below this is rounding.
 const NOISE: f64 = 1e-9;
 
-/// Whether the walk is worth starting: the goal has only Boolean variables, and integer ones that it
-/// compares with nearby constants. This is a quick guess, made before anything is lowered.
+/// Whether the walk is worth starting: the goal has only Boolean variables, and integer ones that
+/// it compares with nearby constants. This is a quick guess, made before anything is lowered.
 pub(crate) fn applies(terms: &Terms, goal: &Goal) -> bool {
     let (mut possible, mut limits) = (true, FxHashMap::<TermId, Vec<Rational>>::default());
     terms.reachable_where(&goal.roots(), |term| {

@@ -38,6 +38,13 @@ fn run_with(
     (verdict, bench.incumbent())
 }
 
+/// Without presolving, a small goal takes the way of a large one.
+fn set_presolving(is_on: bool) {
+    let mut table = crate::tuning::current();
+    table.local_search.presolved_entries = if is_on { usize::MAX } else { 0 };
+    crate::tuning::install(table);
+}
+
 fn weighted(terms: &mut Terms, parts: impl IntoIterator<Item = (TermId, i64)>) -> TermId {
     let product = |(term, weight): (TermId, i64)| {
         let number = if terms.sort(term) == Sort::BOOL {
@@ -180,6 +187,7 @@ fn small_goals_agree_with_brute_force() {
                 watched: variables[2..5].to_vec(),
             });
         }
+        set_presolving(random.bool());
         let optimum = brute_force(&terms, &goal, &variables);
         let expected = optimum.as_ref().map(|optimum| optimum.value.clone());
         let work = if optimum.is_some() { 200_000 } else { 500 };
@@ -225,6 +233,7 @@ fn the_debug_solution_catches_a_false_lemma() {
 
 #[test]
 fn the_seed_decides_which_model_is_found() {
+    set_presolving(false);
     let (mut terms, mut goal) = (Terms::default(), Goal::default());
     let places = assignment(&mut terms, &mut goal, 20, 4).concat();
     let found = |seed| {
@@ -288,6 +297,24 @@ fn bins_are_filled_to_the_brim_and_one_unit_more_is_refuted() {
     assert_eq!(packing(&sizes, &rooms), Verdict::Stopped);
     sizes[0] += 1;
     assert_eq!(packing(&sizes, &rooms), Verdict::Exhausted(Evidence::Exact));
+}
+
+#[test]
+fn items_that_equations_keep_together_count_as_one() {
+    set_presolving(false);
+    // Each pair takes 34 of 100, so 12 bins hold 24 of the 25 pairs.
+    let (mut terms, mut goal) = (Terms::default(), Goal::default());
+    let places = assignment(&mut terms, &mut goal, 50, 12);
+    for bin in 0..12 {
+        let load = places.iter().map(|item| (item[bin], 17));
+        goal.assertions.push(compare(&mut terms, load, false, 100));
+        for pair in places.chunks(2) {
+            let difference = [(pair[0][bin], 1), (pair[1][bin], -1)];
+            (goal.assertions).push(compare(&mut terms, difference, true, 0));
+        }
+    }
+    let (verdict, _) = run(&terms, &goal, None, 2_000_000);
+    assert_eq!(verdict, Verdict::Exhausted(Evidence::Exact));
 }
 
 #[test]

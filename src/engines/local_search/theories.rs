@@ -21,8 +21,8 @@ struct Watcher {
 pub(super) struct Theories(Vec<Watcher>);
 
 impl Theories {
-    /// `columns` has the value of each column of the instance. `None` if the numbers of a clause are
-    /// too large.
+    /// `columns` has the value of each column of the instance. `None` if the numbers of a clause
+    /// are too large.
     pub fn new(
         goal: &Goal,
         instance: &Instance,

@@ -1,10 +1,10 @@
 //! Applications of uninterpreted functions.
 //!
 //! An application to constants is an *entry* of the function's table. An application whose
-//! arguments range over a few entries is a look-up, and equals the one that they choose; if
-//! the entries are constants, that is their convex hull. The
-//! rest become interface atoms, with a difference variable for each pair that congruence might tie
-//! together (Manolios and Papavasileiou, 2013, section 4.2).
+//! arguments range over a few entries is a look-up, and equals the one that they choose; if the
+//! entries are constants, that is their convex hull. The rest become interface atoms, with a
+//! difference variable for each pair that congruence might tie together (Manolios and
+//! Papavasileiou, 2013, section 4.2).
 
 use std::collections::BTreeMap;
 

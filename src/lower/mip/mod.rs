@@ -95,7 +95,8 @@ impl std::ops::Deref for Mip {
 }
 
 impl Mip {
-    /// The same problem with the presolved form of its program, which has not been presolved before.
+    /// The same problem with the presolved form of its program, which has not been presolved
+    /// before.
     pub fn presolved(&self, program: LinearProgram, postsolve: Postsolve) -> Mip {
         Mip {
             instance: self.instance.with_program(program),

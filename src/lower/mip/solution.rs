@@ -79,8 +79,8 @@ impl Mip {
         Some(point.iter().map(Rational::to_f64).collect())
     }
 
-    /// The solution that stands for a model; after presolving, one that costs no more. `None` if the
-    /// model has a value of the wrong sort.
+    /// The solution that stands for a model; after presolving, one that costs no more. `None` if
+    /// the model has a value of the wrong sort.
     pub(crate) fn point_of(&self, terms: &Terms, model: &Model) -> Option<Vec<Rational>> {
         let (mut point, truths) = self.flat.evaluate(terms, model)?;
         for recipe in self.recipes.iter() {

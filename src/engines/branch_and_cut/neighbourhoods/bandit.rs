@@ -1,8 +1,8 @@
 //! Chooses the next kind of neighbourhood, and its size, from how earlier ones fared.
 //!
-//! Kinds get work in proportion to their recent gain for a unit of it, and each keeps a small share.
-//! The size follows Hendel (2022): up after a neighbourhood was exhausted, down after it ran out of
-//! work, by steps that shrink.
+//! Kinds get work in proportion to their recent gain for a unit of it, and each keeps a small
+//! share. The size follows Hendel (2022): up after a neighbourhood was exhausted, down after it ran
+//! out of work, by steps that shrink.
 
 use super::kinds::Kind;
 use crate::tuning;

@@ -35,9 +35,9 @@ impl Search<'_> {
                 .iter()
                 .zip(self.relaxation.lp.inverse_row(position));
             let weights =
-                weights.filter(|(row, weight)| weight.abs() * rounder.slacks[**row].2 > 1e-10);
+                weights.filter(|(row, weight)| weight.abs() * rounder.slacks[**row].norm > 1e-10);
             let rows: Vec<_> = weights
-                .map(|(row, weight)| (*row, rounder.slacks[*row].0, weight))
+                .map(|(row, weight)| rounder.multiple(*row, weight))
                 .collect();
             let mut sum = Aggregation::default();
             rounder.add(&mut self.model, &mut sum, &rows);
@@ -63,7 +63,7 @@ impl Search<'_> {
         let model = &self.model;
         let usable = |row: &usize| {
             model.rows[*row].role == Role::Constraint
-                && rounder.slacks[*row].1 < 0.1 * rounder.slacks[*row].2
+                && rounder.slacks[*row].room < 0.1 * rounder.slacks[*row].norm
         };
         let rows = self.relaxation.rows.iter();
         let mut starts: Vec<usize> = rows.copied().filter(usable).collect();
@@ -90,11 +90,8 @@ impl Search<'_> {
             while let Some((row, weight)) =
                 next.filter(|_| sum.rows.len() < tuning::exact_mip().longest_path)
             {
-                rounder.add(
-                    &mut self.model,
-                    &mut sum,
-                    &[(row, rounder.slacks[row].0, weight)],
-                );
+                let multiple = rounder.multiple(row, weight);
+                rounder.add(&mut self.model, &mut sum, &[multiple]);
                 let cut = rounder
                     .round(&mut self.model, &sum, false)
                     .and_then(|recipe| derive(&mut self.model, recipe));
@@ -102,7 +99,7 @@ impl Search<'_> {
                 let ways = sum.parts.iter().flat_map(|&(column, value)| {
                     let unused = rows_of[column as usize]
                         .iter()
-                        .filter(|way| sum.rows.iter().all(|used| used.0 != way.0));
+                        .filter(|way| sum.rows.iter().all(|used| used.row != way.0));
                     unused.take(20).map(move |(row, coefficient)| {
                         (column as usize, *row, -value / coefficient)
                     })
@@ -111,8 +108,9 @@ impl Search<'_> {
                     |(column, row, weight)| {
                         let (slack, length) =
                             (rounder.slacks[row], self.model.rows[row].near.len() as f64);
-                        let cost =
-                            10.0 * slack.1 / slack.2 + 1e-3 * length + 0.02 * self.random.f64();
+                        let cost = 10.0 * slack.room / slack.norm
+                            + 1e-3 * length
+                            + 0.02 * self.random.f64();
                         ((distances[column], -cost), row, weight)
                     },
                 );

@@ -3,7 +3,7 @@
 
 use super::super::search::{Search, Step};
 use super::Pool;
-use super::derive::{Recipe, derive};
+use super::derive::{Multiple, Recipe, derive};
 use crate::presolve::model::Model;
 use crate::presolve::row::{LOWER, Role, SIGN, UPPER, signed};
 
@@ -98,7 +98,7 @@ impl Knapsack {
             .chain(self.uppers.iter().copied())
             .collect();
         let weight = -SIGN[side] / (heaviest * model.rows[row].scale());
-        let rows = vec![(row, side, weight)];
+        let rows = vec![Multiple { row, side, weight }];
         Recipe { rows, uppers }
     }
 

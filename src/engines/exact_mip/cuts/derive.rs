@@ -14,10 +14,19 @@ use crate::presolve::model::Model;
 use crate::presolve::row::{LOWER, UPPER, signed};
 use crate::proof::{Fact, Inequality, Premises};
 
+/// A row as a summand.
+#[derive(Clone, Copy)]
+pub(super) struct Multiple {
+    pub row: usize,
+    /// The side from which its slack is measured.
+    pub side: usize,
+    /// The multiplier of its floating-point form.
+    pub weight: f64,
+}
+
 /// A sum of rows to round with the divisor 1.
 pub(super) struct Recipe {
-    /// Each row with its side and the multiplier of its floating-point form.
-    pub rows: Vec<(usize, usize, f64)>,
+    pub rows: Vec<Multiple>,
     /// The columns to measure from their upper bounds.
     pub uppers: Vec<u32>,
 }
@@ -83,7 +92,7 @@ impl Form {
 }
 
 pub(super) fn derive(model: &mut Model, mut recipe: Recipe) -> Option<Cut> {
-    let weights: Vec<(usize, f64)> = recipe.rows.iter().map(|row| (row.0, row.2)).collect();
+    let weights: Vec<(usize, f64)> = recipe.rows.iter().map(|it| (it.row, it.weight)).collect();
     let (mut weights, divisor) = integral_multiples(&model.rows, &weights, 1e-10);
     sparse::merge(&mut weights);
     recipe.uppers.sort_unstable();
@@ -96,7 +105,7 @@ pub(super) fn derive(model: &mut Model, mut recipe: Recipe) -> Option<Cut> {
         let side = if row.is_equation() {
             weight.is_positive().into()
         } else {
-            recipe.rows.iter().find(|it| it.0 == at)?.1
+            recipe.rows.iter().find(|it| it.row == at)?.side
         };
         total.add_product(&weight, row.sides[side].as_ref()?);
         row.parts

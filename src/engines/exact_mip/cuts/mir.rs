@@ -7,7 +7,7 @@ use crate::presolve::model::Model;
 use crate::presolve::row::{LOWER, SIGN, UPPER};
 
 use super::AT_BOUND;
-use super::derive::Recipe;
+use super::derive::{Multiple, Recipe};
 use crate::tuning;
 
 /// A row of two columns that bounds a real column by an integer one.
@@ -23,9 +23,27 @@ struct Link {
 /// A sum of rows, with the coefficient of each column.
 #[derive(Clone, Default)]
 pub(super) struct Aggregation {
-    /// Each row with its side and its multiplier.
-    pub rows: Vec<(usize, usize, f64)>,
+    pub rows: Vec<Multiple>,
     pub parts: Sparse<u32, f64>,
+}
+
+/// A column, measured from one of its bounds.
+#[derive(Clone, Copy)]
+struct Shifted {
+    column: u32,
+    side: usize,
+    /// The distance between its bounds.
+    range: f64,
+}
+
+/// How a row lies to the point.
+#[derive(Clone, Copy)]
+pub(super) struct Slack {
+    /// The side that is nearer to being violated, and the room that it leaves.
+    pub side: usize,
+    pub room: f64,
+    /// The length of the row's coefficients.
+    pub norm: f64,
 }
 
 /// A variable that is at least 0: the distance of a column from a bound, or the slack of a row.
@@ -33,8 +51,8 @@ pub(super) struct Aggregation {
 struct Term {
     coefficient: f64,
     value: f64,
-    /// The column, its bound and its range, unless this is a slack.
-    column: Option<(u32, usize, f64)>,
+    /// `None` for a slack.
+    column: Option<Shifted>,
     /// The size of a unit step in the space of the columns.
     length: f64,
 }
@@ -53,8 +71,8 @@ struct Base {
 /// The point to cut off, and what is known about it.
 pub(super) struct Rounder {
     pub point: Vec<f64>,
-    /// For each row of the LP its tighter side, the slack there and its norm.
-    pub slacks: Vec<(usize, f64, f64)>,
+    /// By row; only those of the LP are filled in.
+    pub slacks: Vec<Slack>,
     links: Vec<[Option<Link>; 2]>,
     /// All 0 between sums.
     dense: Vec<f64>,
@@ -62,11 +80,22 @@ pub(super) struct Rounder {
 
 impl Rounder {
     pub fn new(model: &Model, rows: &[usize], point: &[f64]) -> Rounder {
-        let mut slacks = vec![(LOWER, 0.0, 1.0); model.rows.len()];
+        let mut slacks = vec![
+            Slack {
+                side: LOWER,
+                room: 0.0,
+                norm: 1.0
+            };
+            model.rows.len()
+        ];
         let mut links = vec![[None::<Link>; 2]; model.width()];
         for &at in rows {
             let (row, (side, slack)) = (&model.rows[at], model.rows[at].tightest(point));
-            slacks[at] = (side, slack.max(0.0), row.norm());
+            slacks[at] = Slack {
+                side,
+                room: slack.max(0.0),
+                norm: row.norm(),
+            };
             let [a, b] = row.near[..] else { continue };
             let (real, integer) = if model.integer[a.0 as usize] {
                 (b, a)
@@ -114,12 +143,18 @@ impl Rounder {
             .min(self.nearest(model, column, UPPER).0)
     }
 
-    /// Adds rows, each with its side and multiplier, to a sum.
-    pub fn add(&mut self, model: &mut Model, sum: &mut Aggregation, rows: &[(usize, usize, f64)]) {
+    /// A row with a multiplier, measured from its tighter side.
+    pub fn multiple(&self, row: usize, weight: f64) -> Multiple {
+        let side = self.slacks[row].side;
+        Multiple { row, side, weight }
+    }
+
+    /// Adds rows to a sum.
+    pub fn add(&mut self, model: &mut Model, sum: &mut Aggregation, rows: &[Multiple]) {
         sum.parts
             .iter()
             .for_each(|(column, value)| self.dense[*column as usize] = *value);
-        for &(row, _, weight) in rows {
+        for &Multiple { row, weight, .. } in rows {
             for &(column, value) in &model.rows[row].near {
                 let entry = &mut self.dense[column as usize];
                 if *entry == 0.0 {
@@ -146,7 +181,7 @@ impl Rounder {
     pub fn round(&mut self, model: &mut Model, sum: &Aggregation, tableau: bool) -> Option<Recipe> {
         let attempts = [1.0, -1.0].into_iter().filter_map(|sign| {
             let mut sum = sum.clone();
-            sum.rows.iter_mut().for_each(|row| row.2 *= sign);
+            sum.rows.iter_mut().for_each(|row| row.weight *= sign);
             sum.parts.iter_mut().for_each(|part| part.1 *= sign);
             let mut base = self.shift(model, &mut sum)?;
             model.visits += 20 * sum.parts.len() as u64 + 100 * base.integers.len() as u64;
@@ -154,9 +189,9 @@ impl Rounder {
             let integers = base.integers.iter();
             let chosen = integers
                 .filter_map(|term| term.column)
-                .filter(|column| column.1 == UPPER);
-            base.uppers.extend(chosen.map(|column| column.0));
-            sum.rows.iter_mut().for_each(|row| row.2 /= divisor);
+                .filter(|column| column.side == UPPER);
+            base.uppers.extend(chosen.map(|it| it.column));
+            sum.rows.iter_mut().for_each(|row| row.weight /= divisor);
             let (rows, uppers) = (sum.rows, base.uppers);
             Some((efficacy, Recipe { rows, uppers }))
         });
@@ -181,19 +216,20 @@ impl Rounder {
             } else {
                 below.0 < above.0
             };
-            links.extend(
-                if lower { below.1 } else { above.1 }
-                    .map(|link| (link.row, link.side, -value / link.coefficient)),
-            );
+            links.extend(if lower { below.1 } else { above.1 }.map(|link| Multiple {
+                row: link.row,
+                side: link.side,
+                weight: -value / link.coefficient,
+            }));
         }
         self.add(model, sum, &links);
         let mut base = Base::default();
-        for &(row, side, weight) in &sum.rows {
+        for &Multiple { row, side, weight } in &sum.rows {
             let (slack, row) = (self.slacks[row], &model.rows[row]);
-            let value = if slack.0 == side {
-                slack.1
+            let value = if slack.side == side {
+                slack.room
             } else {
-                row.near_sides[UPPER] - row.near_sides[LOWER] - slack.1
+                row.near_sides[UPPER] - row.near_sides[LOWER] - slack.room
             };
             let scale = if row.integral { row.scale() } else { 1.0 };
             let coefficient = -weight * SIGN[side];
@@ -204,7 +240,7 @@ impl Rounder {
                         coefficient: coefficient * scale,
                         value: value / scale,
                         column: None,
-                        length: slack.2 / scale,
+                        length: slack.norm / scale,
                     },
                     row.integral,
                 );
@@ -223,7 +259,11 @@ impl Rounder {
             base.side -= coefficient * bound;
             base.uppers
                 .extend((side == UPPER && !integer).then_some(at));
-            let column = Some((at, side, upper - lower));
+            let column = Some(Shifted {
+                column: at,
+                side,
+                range: upper - lower,
+            });
             base.push(
                 Term {
                     coefficient: coefficient * SIGN[side],
@@ -274,7 +314,7 @@ impl Base {
 
     fn complement(&mut self, at: usize) {
         let term = &mut self.integers[at];
-        if let Some((_, side, range)) = &mut term.column {
+        if let Some(Shifted { side, range, .. }) = &mut term.column {
             self.side -= term.coefficient * *range;
             (term.coefficient, term.value, *side) =
                 (-term.coefficient, *range - term.value, 1 - *side);
@@ -320,7 +360,7 @@ impl Base {
         for at in inner.into_iter().take(tuning::exact_mip().most_complements) {
             if self.integers[at]
                 .column
-                .is_some_and(|column| column.2 < 1e4)
+                .is_some_and(|column| column.range < 1e4)
             {
                 self.complement(at);
                 match self.efficacy(divisor) {

@@ -10,7 +10,8 @@ use crate::num::Rational;
 use crate::num::sparse::{self, Sparse};
 use crate::term::{LinearForm, Op, Sort, TermId, Terms};
 
-/// The rounds after which only a first bound for some term earns another. Bounds can creep for ever.
+/// The rounds after which only a first bound for some term earns another. Bounds can creep for
+/// ever.
 const ROUNDS: usize = 8;
 /// How many connectives are looked through.
 const DEPTH: usize = 24;
