@@ -11,12 +11,6 @@ use crate::num::Rational;
 use crate::term::Terms;
 use crate::tuning;
 
-/// The largest factor by which work is overcharged.
-const WEARIEST: u64 = 12;
-
-/// The effort without success after which work is charged once more.
-const PATIENCE: u64 = 100_000_000;
-
 /// The effort between two ticks, in about nanoseconds.
 const STRIDE: u64 = 500_000;
 
@@ -80,7 +74,6 @@ impl crate::engines::Search for LocalSearch {
             offer_effort,
             unoffered: None,
             best: None,
-            success: 0,
         }
         .run()
     }
@@ -99,8 +92,6 @@ struct Search<'r> {
     unoffered: Option<Vec<bool>>,
     /// The objective of the best solution, from anywhere.
     best: Option<Rational>,
-    /// The effort at which this search last found a solution.
-    success: u64,
 }
 
 impl Search<'_> {
@@ -130,7 +121,6 @@ impl Search<'_> {
             let mut unbeatable = false;
             if found {
                 self.unoffered = Some(state.values.clone());
-                self.success = effort;
                 self.walk.styles.succeed(effort);
                 state.effort += state.values.len() as u64 / 8;
                 unbeatable = !self.demand_below(self.objective());
@@ -140,7 +130,7 @@ impl Search<'_> {
             let stopping = effort >= ticked + STRIDE && {
                 let work = (effort - std::mem::replace(&mut ticked, effort)) / 1000;
                 self.follow_coordinator();
-                self.coordinator.tick(work * self.weariness())
+                self.coordinator.tick(work)
             };
             if (unbeatable || stopping || effort >= next_offer)
                 && let Some(values) = self.unoffered.take()
@@ -164,18 +154,6 @@ impl Search<'_> {
                 return Verdict::Stopped;
             }
         }
-    }
-
-    /// By how much to overstate the work, so that a search without success leaves the time to the
-    /// other engines. They rarely find the first solution of a large assignment problem, so there
-    /// it keeps most of its share.
-    fn weariness(&self) -> u64 {
-        let most = if self.best.is_none() && self.walk.styles.assignment {
-            2
-        } else {
-            WEARIEST
-        };
-        (1 + (self.walk.state.effort - self.success) / (PATIENCE + 8 * self.offer_effort)).min(most)
     }
 
     /// The objective of the current assignment.

@@ -50,7 +50,7 @@ const BROAD: Style = Style {
 
 pub(super) struct Styles {
     /// Most of the variables that are searched are in groups.
-    pub assignment: bool,
+    assignment: bool,
     changes: usize,
     /// The effort at the last change or success.
     since: u64,
