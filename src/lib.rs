@@ -10,7 +10,9 @@ pub mod fuzz;
 mod kernel;
 mod lower;
 mod lp;
+mod model;
 mod num;
+mod presolve;
 mod proof;
 #[cfg(test)]
 #[path = "../tests/support/property.rs"]

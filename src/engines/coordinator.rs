@@ -4,8 +4,8 @@ use std::sync::Arc;
 
 use serde::{Deserialize, Serialize};
 
-use super::{Kind, Lowered};
-use crate::lower::linear::LinearProgram;
+use super::{Kind, Lowered, Stage};
+use crate::model::LinearProgram;
 use crate::num::Rational;
 use crate::term::{Model, Symbol, TermId};
 use crate::theory::Attached;
@@ -179,14 +179,9 @@ pub(crate) trait Coordinator: Sync {
     /// real ones exactly.
     fn repair(&self, program: &LinearProgram, point: &[f64]) -> Option<Vec<Rational>>;
 
-    /// Has SCIP look for a point of a program within a limit on `nodes`, if it may be used. The point is
-    /// not checked.
-    fn find_point(&self, _program: &LinearProgram, _nodes: u64) -> Option<Vec<f64>> {
-        None
-    }
-
-    /// The result of `lower`, from the first worker that asks. The others wait for it.
-    fn lower_once(&self, lower: &dyn Fn() -> Lowered) -> Lowered {
+    /// The result of `lower`, from the first worker that asks for this stage. The others wait for
+    /// it.
+    fn lower_once(&self, _stage: Stage, lower: &dyn Fn() -> Lowered) -> Lowered {
         lower()
     }
 

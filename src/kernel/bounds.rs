@@ -101,9 +101,11 @@ impl Bounds {
         while self.changes.len() > start.changes
             && let Some(change) = self.changes.pop()
         {
-            let Bound { variable, upper, .. } = change.bound;
- self.histories[variable][usize::from(upper)].pop();
- self.update_range(variable, upper);
+            let Bound {
+                variable, upper, ..
+            } = change.bound;
+            self.histories[variable][usize::from(upper)].pop();
+            self.update_range(variable, upper);
         }
         self.applied = self.applied.min(start.literals);
     }
@@ -218,7 +220,7 @@ impl Trail {
             literals: 0,
         });
         self.bounds.histories[variable][usize::from(upper)].push(place);
- self.bounds.update_range(variable, upper);
+        self.bounds.update_range(variable, upper);
         self.steps += 8;
         let result = self.assign_thresholds(place, old);
         self.bounds.changes[place as usize].literals = self.literals.len() as u32;
@@ -305,10 +307,7 @@ impl Trail {
 
     /// The literal for `variable >= least` on an integer. It is made if there is none.
     pub fn at_least(&mut self, variable: Var, least: i64) -> Lit {
-        let facts = self
-            .levels
-            .first()
-            .map_or(u32::MAX, |it| it.changes as u32);
+        let facts = self.levels.first().map_or(u32::MAX, |it| it.changes as u32);
         let is_fact = |bound: Bound| {
             let limit = self.limit_at(variable, bound.upper, facts);
             limit.is_some_and(|limit| bound.admits(limit))

@@ -6,9 +6,9 @@
 
 use rustc_hash::FxHashMap;
 
-use super::atoms::Side;
 use super::{Bound, Event, Judgement, Lemmas, Propagator};
 use crate::kernel::{Conflict, Inference, Premises, Trail, Var};
+use crate::model::atoms::Side;
 use crate::num::{Rational, Worklist};
 
 /// Unit propagation over clauses. The type of a case is open, because the exact engine has strict

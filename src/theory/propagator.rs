@@ -70,17 +70,6 @@ pub(crate) trait Propagator: Send + Sync {
     }
 }
 
-impl dyn Propagator {
-    /// The variables that it watches or knows by position. They may repeat.
-    pub fn all_variables(&self) -> impl Iterator<Item = Var> {
-        let watched = self.events().into_iter().filter_map(|event| match event {
-            Event::Lower(variable) | Event::Upper(variable) => Some(variable),
-            Event::True(_) => None,
-        });
-        watched.chain(self.variables().iter().copied())
-    }
-}
-
 #[derive(Clone, Copy)]
 struct Watch {
     propagator: u32,

@@ -3,15 +3,15 @@
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::model::{Change, Model};
-use super::row::rounded;
 use super::search::{Halt, Search, Step};
-use super::tuning::MOST_TURNS;
 use crate::num::Rational;
 use crate::num::sparse::Sparse;
+use crate::presolve::model::{Change, Model};
+use crate::presolve::row::rounded;
 use crate::proof::Fact;
 use crate::theory::indicator::Clauses;
 use crate::theory::{Bound, Constraint, Disjunction, Mirror, NodeBounds, Propagator, Relation};
+use crate::tuning;
 
 /// The visits to coefficients that take as long as one step of a trail.
 const VISITS_PER_STEP: u64 = 3;
@@ -74,7 +74,8 @@ impl Search<'_> {
         let mut bound = Change::new(column, side, value, Fact::NONE);
         if self.model.integer[column] {
             let step = Rational::from(i32::from(strict && bound.limit.value.is_integer()));
-            bound.limit.value = rounded(side, &bound.limit.value) + super::row::signed(side, &step);
+            bound.limit.value =
+                rounded(side, &bound.limit.value) + crate::presolve::row::signed(side, &step);
         } else {
             bound.limit.strict = strict;
         }
@@ -84,7 +85,7 @@ impl Search<'_> {
     /// Propagates rows, clauses and theories.
     pub fn propagate(&mut self) -> Step {
         self.model.propagate(self.model.depth() == 0)?;
-        for _ in 0..MOST_TURNS {
+        for _ in 0..tuning::exact_mip().propagation_turns {
             if !self.propagate_clauses()? && !self.propagate_theories()? {
                 break;
             }

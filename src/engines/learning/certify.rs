@@ -11,7 +11,7 @@ use super::presolve;
 use super::search::{Search, Style};
 use crate::engines::{Coordinator, Evidence, Incumbent, Settings, Statistics};
 use crate::kernel::{Lit, Tracer};
-use crate::lower::linear::LinearProgram;
+use crate::model::LinearProgram;
 use crate::num::Rational;
 use crate::proof::veripb::{Log, Statement};
 use crate::term::Model;

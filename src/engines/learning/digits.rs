@@ -14,7 +14,7 @@ use crate::engines::{
     Coordinator, Evidence, Goal, Incumbent, Search, Settings, Statistics, Verdict,
 };
 use crate::kernel::{Inequality, Lit};
-use crate::lower::linear::LinearProgram;
+use crate::model::LinearProgram;
 use crate::num::{Integer, Rational};
 use crate::term::{Model, Sort, Symbol, TermId, Terms, Value};
 use crate::tuning;

@@ -1,29 +1,27 @@
 //! Applications of uninterpreted functions.
 //!
 //! An application to constants is an *entry* of the function's table. An application whose
-//! arguments range over a few entries is a look-up, and gets the convex hull of those entries. The
-//! rest become interface atoms, with a difference variable for each pair that congruence might tie
-//! together (Manolios and Papavasileiou, 2013, section 4.2).
+//! arguments range over a few entries is a look-up, and equals the one that they choose; if the
+//! entries are constants, that is their convex hull. The rest become interface atoms, with a
+//! difference variable for each pair that congruence might tie together (Manolios and
+//! Papavasileiou, 2013, section 4.2).
 
 use std::collections::BTreeMap;
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::choices::View;
-use super::comparisons::is_small_m;
 use super::encoder::{Encoder, Literal, count};
 use super::flat::{Atom, Flat, Relation};
 use super::solution::Recipe;
 use super::{Application, Argument, Difference, Encoding, Expr, Halt};
-use crate::lower::interval::Interval;
+use crate::model::Interval;
 use crate::num::Rational;
 use crate::term::Symbol;
+use crate::tuning;
 
 /// The most entries that one look-up ranges over.
 const MOST_ENTRIES: usize = 2048;
-/// Beyond these, pairs get no difference variables and the search branches on rows instead.
-const MOST_DIFFERENCES: usize = 4000;
-const MOST_PAIRS: usize = 200_000;
 
 /// The column of the first application of each function to each tuple of constants.
 pub(super) type Entries = FxHashMap<(Symbol, Vec<Rational>), u32>;
@@ -123,34 +121,15 @@ impl Encoder<'_> {
         else {
             return false;
         };
-        let ranges: Vec<Interval> = columns
-            .iter()
-            .map(|column| self.flat.ranges[*column as usize].clone())
-            .collect();
-        if let Some(values) = ranges
-            .iter()
-            .map(|range| range.as_point().cloned())
-            .collect()
-        {
+        let value = |column: &u32| self.flat.ranges[*column as usize].as_point().cloned();
+        if let Some(values) = columns.iter().map(value).collect() {
             self.attach(application.result, View { group, values }, true);
             return true;
         }
-        let members = self.choices.groups[group].clone().into_iter().zip(columns);
-        if ranges.iter().all(|range| {
-            range
-                .ends()
-                .is_some_and(|(lower, upper)| is_small_m(lower) && is_small_m(upper))
-        }) {
-            let mut sum = Expr::default();
-            members
-                .for_each(|(member, entry)| sum.push(&Rational::ONE, &self.product(member, entry)));
-            self.equate(sum, &result);
-        } else {
-            for (member, entry) in members {
-                let gap = result.clone().minus(&Expr::of(entry));
-                self.guard(member, gap.negated(), None);
-                self.guard(member, gap, None);
-            }
+        for (member, entry) in self.choices.groups[group].clone().into_iter().zip(columns) {
+            let gap = result.clone().minus(&Expr::of(entry));
+            self.guard(member, gap.negated(), None);
+            self.guard(member, gap, None);
         }
         true
     }
@@ -258,37 +237,6 @@ impl Encoder<'_> {
         Some(group)
     }
 
-    /// The product of a literal and a bounded column, by McCormick's four rows.
-    fn product(&mut self, literal: Literal, column: u32) -> Expr {
-        let range = self.flat.ranges[column as usize].clone();
-        if let Some(value) = range.as_point() {
-            return literal.expr().times(value);
-        }
-        let integer = self.flat.integer[column as usize];
-        let hull = range.hull(&Interval::point(Rational::ZERO));
-        let product =
-            Expr::of(self.add_column(integer, hull, Recipe::Product(literal.expr(), column)));
-        for (share, literal) in [
-            (product.clone(), literal),
-            (Expr::of(column).minus(&product), !literal),
-        ] {
-            for (end, sign) in range
-                .upper
-                .iter()
-                .zip([1])
-                .chain(range.lower.iter().zip([-1]))
-            {
-                self.non_positive(
-                    share
-                        .clone()
-                        .plus(&-end, &literal.expr())
-                        .times(&sign.into()),
-                );
-            }
-        }
-        product
-    }
-
     /// The applications that can be congruent to another, and the difference variables between
     /// them.
     pub fn interface(
@@ -310,7 +258,8 @@ impl Encoder<'_> {
                 .or_default()
                 .push(application);
         }
-        let (mut kept, mut differences, mut pairs_left) = (Vec::new(), Vec::new(), MOST_PAIRS);
+        let (mut kept, mut differences, mut pairs_left) =
+            (Vec::new(), Vec::new(), tuning::lower().most_pairs);
         let mut linked = FxHashSet::default();
         for mut applications in by_function.into_values() {
             let is_entry = |application: &Application| {
@@ -340,7 +289,7 @@ impl Encoder<'_> {
                     (matters[at], matters[other_at]) = (true, true);
                     for (left, right) in self.tie_by_literals(one, other) {
                         if self.wants_difference(left, right)
-                            && differences.len() < MOST_DIFFERENCES
+                            && differences.len() < tuning::lower().most_differences
                             && linked.insert((left, right))
                         {
                             let (column, _) =

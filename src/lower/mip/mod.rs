@@ -25,10 +25,13 @@ mod solution;
 mod switches;
 mod tables;
 
-use crate::lower::linear::LinearProgram;
+use std::sync::Arc;
+
+pub(crate) use crate::model::Halt;
+pub(crate) use crate::model::atoms::{Application, Argument, Difference, Equality, LookUp, Side};
+use crate::model::{Instance, LinearProgram, Postsolve};
 use crate::num::Rational;
 use crate::term::{TermId, Terms};
-pub(crate) use crate::theory::atoms::{Application, Argument, Difference, Equality, LookUp, Side};
 use crate::theory::congruence::Congruence;
 use crate::theory::look_up::LookUps;
 use crate::theory::{Attached, Propagator, Simple};
@@ -63,28 +66,9 @@ pub(crate) enum Encoding {
     Symbolic,
 }
 
-/// Why there is no instance.
-#[derive(Clone, Debug, PartialEq, Eq)]
-pub(crate) enum Halt {
-    Stopped,
-    /// The bounds alone show that there is no model.
-    Infeasible,
-    Unsupported(&'static str),
-}
-
-/// The lowered problem.
+/// The lowered problem: an instance, whose fields it shows as its own, and the way back to terms.
 pub(crate) struct Mip {
-    pub program: LinearProgram,
-    /// Disjunctions of bounds, which have no good linear form.
-    pub clauses: Vec<Vec<Side>>,
-    /// The applications whose congruence the rows do not ensure.
-    pub applications: Vec<Application>,
-    pub differences: Vec<Difference>,
-    pub equalities: Vec<Equality>,
-    /// The applications to a table that is too large for its hull.
-    pub look_ups: Vec<LookUp>,
-    /// The columns of [`Input::watched`].
-    pub watched: Vec<Vec<u32>>,
+    instance: Instance,
     /// Whether the margin was used.
     pub strict: bool,
     /// Its column, if it has one.
@@ -92,22 +76,29 @@ pub(crate) struct Mip {
     /// Whether the terms were linear constraints and nothing else.
     pub plain: bool,
     range_propagation: bool,
-    flat: flat::Flat,
-    recipes: Vec<solution::Recipe>,
+    flat: Arc<flat::Flat>,
+    recipes: Arc<[solution::Recipe]>,
+    postsolve: Postsolve,
+}
+
+impl std::ops::Deref for Mip {
+    type Target = Instance;
+    fn deref(&self) -> &Instance {
+        &self.instance
+    }
 }
 
 impl Mip {
-    /// Whether it has disjunctions or applications, which its rows do not enforce.
-    pub fn has_theories(&self) -> bool {
-        !self.clauses.is_empty() || self.has_functions()
-    }
-
-    pub fn has_functions(&self) -> bool {
-        self.needs_congruence() || !self.look_ups.is_empty()
-    }
-
-    fn needs_congruence(&self) -> bool {
-        !self.applications.is_empty() || !self.equalities.is_empty()
+    /// The same problem with the presolved form of its program, which has not been presolved
+    /// before.
+    pub fn presolved(&self, program: LinearProgram, postsolve: Postsolve) -> Mip {
+        Mip {
+            instance: self.instance.with_program(program),
+            flat: self.flat.clone(),
+            recipes: self.recipes.clone(),
+            postsolve,
+            ..*self
+        }
     }
 
     /// The theories that a solution must satisfy besides the rows and clauses: those of functions,

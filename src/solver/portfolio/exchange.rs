@@ -11,9 +11,9 @@ const CAPACITY: usize = 1 << 16;
 
 #[derive(Default)]
 pub struct Exchange {
-    /// Whether a worker has begun to lower the goal.
-    pub is_lowering: AtomicBool,
-    pub lowered: OnceLock<Lowered>,
+    /// For each stage of lowering, whether a worker has begun it.
+    pub is_lowering: [AtomicBool; 2],
+    pub lowered: [OnceLock<Lowered>; 2],
     /// The last solution of the linear relaxation.
     pub relaxation: Mutex<Option<Arc<[f64]>>>,
     pub clauses: Mutex<ClausePool>,

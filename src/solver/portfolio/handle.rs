@@ -11,11 +11,11 @@ use super::shared::{Author, lock};
 use super::turns::SLICE;
 use super::workers::Worker;
 use crate::engines::{
-    Clause, Coordinator, Engine, Evidence, Incumbent, Kind, Lowered, Split, Statistics, Technique,
-    Tolerance, Verdict, branch_and_cut,
+    Clause, Coordinator, Evidence, Incumbent, Kind, Lowered, Split, Stage, Statistics, Technique,
+    Tolerance, Verdict,
 };
-use crate::lower::linear::LinearProgram;
 use crate::lower::mip::Halt;
+use crate::model::LinearProgram;
 use crate::num::Rational;
 use crate::term::Model;
 use crate::tuning;
@@ -213,32 +213,20 @@ impl Coordinator for Handle<'_, '_, '_> {
         crate::lp::repair(program, point, &|| self.stopped())
     }
 
-    fn find_point(&self, program: &LinearProgram, nodes: u64) -> Option<Vec<f64>> {
-        let settings = self.portfolio.task.settings;
-        (settings.engine == Engine::Auto).then_some(())?;
-        branch_and_cut::find_point(program, nodes, settings, self)
-    }
-
-    fn lower_once(&self, lower: &dyn Fn() -> Lowered) -> Lowered {
+    fn lower_once(&self, stage: Stage, lower: &dyn Fn() -> Lowered) -> Lowered {
         let (exchange, turns) = (&self.portfolio.exchange, &self.portfolio.workers.turns);
-        if exchange.is_lowering.swap(true, Ordering::Relaxed) {
-            let is_ready = || exchange.lowered.get().is_some();
+        let result = &exchange.lowered[stage as usize];
+        if exchange.is_lowering[stage as usize].swap(true, Ordering::Relaxed) {
+            let is_ready = || result.get().is_some();
             self.await_turn(|| turns.sleep(self.worker.seat, is_ready));
         } else {
             let lowered = catch_unwind(AssertUnwindSafe(lower));
             let failed = Err(Halt::Unsupported("the encoding has failed"));
-            _ = exchange
-                .lowered
-                .set(lowered.as_ref().map_or(failed, Clone::clone));
+            _ = result.set(lowered.as_ref().map_or(failed, Clone::clone));
             turns.wake();
             return lowered.unwrap_or_else(|panic| resume_unwind(panic));
         }
-        match exchange
-            .lowered
-            .get()
-            .cloned()
-            .unwrap_or(Err(Halt::Stopped))
-        {
+        match result.get().cloned().unwrap_or(Err(Halt::Stopped)) {
             // The worker that began has been dismissed.
             Err(Halt::Stopped) if !self.stopped() => lower(),
             lowered => lowered,

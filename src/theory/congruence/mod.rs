@@ -20,9 +20,9 @@ mod tests;
 
 use rustc_hash::FxHashMap;
 
-use super::atoms::{self, Application, Argument, Difference};
 use super::{Bound, Constraint, Derivations, Judgement, Lemmas, Propagator, Relation};
 use crate::kernel::{Conflict, Inference, Premises, Trail, Var};
+use crate::model::atoms::{self, Application, Argument, Difference};
 use crate::num::{Rational, Worklist};
 use crate::term::Symbol;
 use crate::tuning;

@@ -13,9 +13,9 @@ use std::ops::RangeInclusive;
 
 use smallvec::SmallVec;
 
-use super::atoms::{LookUp, Table};
 use super::{Bound, Constraint, Derivations, Judgement, Lemmas, Propagator, Relation};
 use crate::kernel::{Conflict, Inference, Premises, Trail, Var};
+use crate::model::atoms::{LookUp, Table};
 use crate::num::{Rational, Worklist};
 use crate::tuning;
 

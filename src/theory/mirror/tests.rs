@@ -2,9 +2,9 @@
 
 use super::*;
 use crate::kernel::{Conflict, Inference};
+use crate::model::atoms::Side;
 use crate::property::{self, Choices};
 use crate::theory::Derivations;
-use crate::theory::atoms::Side;
 use crate::theory::indicator::Indicator;
 
 /// By column, the lower and the upper bound.

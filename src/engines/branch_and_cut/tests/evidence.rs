@@ -3,7 +3,7 @@
 use super::{Answer, Bench, Sketch, optimal, without};
 use crate::engines::Verdict;
 use crate::engines::branch_and_cut::floats::Floats;
-use crate::engines::branch_and_cut::{find_point, scale};
+use crate::engines::branch_and_cut::scale;
 use crate::num::Rational;
 use crate::term::Sort;
 
@@ -176,22 +176,6 @@ fn a_search_that_is_told_to_stop_claims_nothing() {
     let mut bench = Bench::new(&sketch.terms, &sketch.goal);
     bench.most_work = 0;
     assert_eq!(bench.run(&without(&[])), Answer::Open(Verdict::Stopped));
-}
-
-#[test]
-fn a_point_of_a_plain_program_is_found() {
-    let mut sketch = Sketch::default();
-    let x = sketch.ints(3, 0, 9);
-    sketch.assert(|sketch| sketch.equal(&[(7, x[0]), (11, x[1]), (13, x[2])], 31));
-    let (program, bench) = (
-        sketch.lowered().program,
-        Bench::new(&sketch.terms, &sketch.goal),
-    );
-    let point = find_point(&program, 100, &without(&[]), &bench).unwrap();
-    assert_eq!(
-        point.iter().map(|value| value.round()).collect::<Vec<_>>(),
-        [1.0; 3]
-    );
 }
 
 #[test]

@@ -1,14 +1,13 @@
 //! Sums of rows to round: rows of the tableau, which give Gomory's mixed-integer cuts, and paths
 //! along real columns that lie between their bounds (Marchand and Wolsey, 2001).
 
-use super::super::row::Role;
 use super::super::search::{Search, Step};
-use super::super::tuning::{
-    AT_BOUND, LEAST_FRACTION, LONGEST_PATH, MOST_GOMORY_FAILURES, MOST_TABLEAU_ROWS, ROUND_WORK,
-};
+use super::AT_BOUND;
 use super::Pool;
 use super::derive::derive;
 use super::mir::{Aggregation, Rounder};
+use crate::presolve::row::Role;
+use crate::tuning;
 
 impl Search<'_> {
     pub(super) fn separate_gomory(&mut self, pool: &mut Pool, fractional: &[usize]) -> Step {
@@ -23,21 +22,22 @@ impl Search<'_> {
                 let column = Some(self.relaxation.columns[column?])
                     .filter(|column| fractional.binary_search(column).is_ok())?;
                 let distance = (rounder.point[column] - rounder.point[column].round()).abs();
-                (distance > LEAST_FRACTION).then(|| (distance + 0.2 * self.random.f64(), position))
+                (distance > tuning::exact_mip().least_fraction)
+                    .then(|| (distance + 0.2 * self.random.f64(), position))
             });
         let mut basic: Vec<(f64, usize)> = basic.collect();
         basic.sort_unstable_by(|a, b| b.0.total_cmp(&a.0));
-        let (deadline, mut failures) = (self.effort.total + ROUND_WORK, 0);
-        for (_, position) in basic.into_iter().take(MOST_TABLEAU_ROWS) {
+        let (deadline, mut failures) = (self.effort.total + tuning::exact_mip().separator_work, 0);
+        for (_, position) in basic.into_iter().take(tuning::exact_mip().tableau_rows) {
             let weights = self
                 .relaxation
                 .rows
                 .iter()
                 .zip(self.relaxation.lp.inverse_row(position));
             let weights =
-                weights.filter(|(row, weight)| weight.abs() * rounder.slacks[**row].2 > 1e-10);
+                weights.filter(|(row, weight)| weight.abs() * rounder.slacks[**row].norm > 1e-10);
             let rows: Vec<_> = weights
-                .map(|(row, weight)| (*row, rounder.slacks[*row].0, weight))
+                .map(|(row, weight)| rounder.multiple(*row, weight))
                 .collect();
             let mut sum = Aggregation::default();
             rounder.add(&mut self.model, &mut sum, &rows);
@@ -51,7 +51,7 @@ impl Search<'_> {
                 failures + 1
             };
             self.spend(self.relaxation.pivot_cost())?;
-            if self.effort.total > deadline || failures >= MOST_GOMORY_FAILURES {
+            if self.effort.total > deadline || failures >= tuning::exact_mip().gomory_failures {
                 break;
             }
         }
@@ -63,7 +63,7 @@ impl Search<'_> {
         let model = &self.model;
         let usable = |row: &usize| {
             model.rows[*row].role == Role::Constraint
-                && rounder.slacks[*row].1 < 0.1 * rounder.slacks[*row].2
+                && rounder.slacks[*row].room < 0.1 * rounder.slacks[*row].norm
         };
         let rows = self.relaxation.rows.iter();
         let mut starts: Vec<usize> = rows.copied().filter(usable).collect();
@@ -84,15 +84,14 @@ impl Search<'_> {
                 .filter(|part| distances[part.0 as usize] > AT_BOUND);
             parts.for_each(|(column, value)| rows_of[*column as usize].push((row, *value)));
         }
-        let deadline = self.effort.total + ROUND_WORK;
+        let deadline = self.effort.total + tuning::exact_mip().separator_work;
         for start in starts {
             let (mut sum, mut next) = (Aggregation::default(), Some((start, 1.0)));
-            while let Some((row, weight)) = next.filter(|_| sum.rows.len() < LONGEST_PATH) {
-                rounder.add(
-                    &mut self.model,
-                    &mut sum,
-                    &[(row, rounder.slacks[row].0, weight)],
-                );
+            while let Some((row, weight)) =
+                next.filter(|_| sum.rows.len() < tuning::exact_mip().longest_path)
+            {
+                let multiple = rounder.multiple(row, weight);
+                rounder.add(&mut self.model, &mut sum, &[multiple]);
                 let cut = rounder
                     .round(&mut self.model, &sum, false)
                     .and_then(|recipe| derive(&mut self.model, recipe));
@@ -100,7 +99,7 @@ impl Search<'_> {
                 let ways = sum.parts.iter().flat_map(|&(column, value)| {
                     let unused = rows_of[column as usize]
                         .iter()
-                        .filter(|way| sum.rows.iter().all(|used| used.0 != way.0));
+                        .filter(|way| sum.rows.iter().all(|used| used.row != way.0));
                     unused.take(20).map(move |(row, coefficient)| {
                         (column as usize, *row, -value / coefficient)
                     })
@@ -109,8 +108,9 @@ impl Search<'_> {
                     |(column, row, weight)| {
                         let (slack, length) =
                             (rounder.slacks[row], self.model.rows[row].near.len() as f64);
-                        let cost =
-                            10.0 * slack.1 / slack.2 + 1e-3 * length + 0.02 * self.random.f64();
+                        let cost = 10.0 * slack.room / slack.norm
+                            + 1e-3 * length
+                            + 0.02 * self.random.f64();
                         ((distances[column], -cost), row, weight)
                     },
                 );

@@ -74,7 +74,12 @@ impl Dense {
                     self.ray = solved.multipliers;
                     return Ok(Some(false));
                 }
-                _ => (total, stage) = (total + stage, tuning::learning().longest_dense_stage.min(2 * stage)),
+                _ => {
+                    (total, stage) = (
+                        total + stage,
+                        tuning::learning().longest_dense_stage.min(2 * stage),
+                    )
+                }
             }
         }
         Ok(None)

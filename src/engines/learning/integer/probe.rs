@@ -85,7 +85,9 @@ pub fn probe(
         &*system
     };
     let mut reduced = Relaxation::new(chosen, |row| bounded[row]);
-    let Some(point) = reduced.enumerate(nodes, settings.seed, meter)? else { return Ok(None) };
+    let Some(point) = reduced.enumerate(nodes, settings.seed, meter)? else {
+        return Ok(None);
+    };
     Ok(chosen
         .extend(&bounded, point, meter)?
         .map(|point| chosen.original_point(point)))

@@ -135,7 +135,10 @@ fn integers_agree_with_brute_force_whether_listed_or_not_and_under_a_theory() {
         }
     });
     assert!(declined < cases / 4, "{declined}");
-    assert!(feasible > cases / 4 && feasible < cases * 9 / 10, "{feasible}");
+    assert!(
+        feasible > cases / 4 && feasible < cases * 9 / 10,
+        "{feasible}"
+    );
 }
 
 #[test]

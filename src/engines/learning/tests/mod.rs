@@ -12,7 +12,7 @@ use super::simplex::{Side, Var};
 use crate::check::Evaluator;
 use crate::engines::{Coordinator, Evidence, Goal, Incumbent, Statistics};
 use crate::kernel::Lit;
-use crate::lower::linear::LinearProgram;
+use crate::model::LinearProgram;
 use crate::num::sparse::{self, Sparse};
 use crate::num::{Delta, Rational};
 use crate::property::Choices;

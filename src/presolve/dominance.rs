@@ -1,11 +1,11 @@
-//! Clauses that a shorter clause implies, and 0-1 columns that another can always replace (Gamrath,
-//! Koch, Martin, Miltenberger and Weninger, 2015).
+//! Dominated columns (Gamrath, Koch, Martin, Miltenberger and Weninger, 2015): a 0-1 column is not
+//! needed if another can always take its place.
 
-use super::super::tuning::DOMINANCE_BUDGET;
-use super::Round;
-use crate::lower::linear::Column;
+use super::Presolver;
+use crate::model::{Column, Reduction};
 use crate::num::Rational;
 use crate::num::sparse::Row;
+use crate::tuning;
 
 fn is_binary(column: &Column) -> bool {
     column.integer && column.lower == Some(Rational::ZERO) && column.upper == Some(Rational::ONE)
@@ -16,67 +16,14 @@ fn direction(row: &Row) -> i32 {
     i32::from(row.upper.is_none()) - i32::from(row.lower.is_none())
 }
 
-impl Round<'_> {
+impl Presolver<'_> {
     /// How far a row's side is from the activity that is worst for it, if that is finite.
     fn shortfall(&self, row: &Row, upper: bool) -> Option<Rational> {
-        let side = if upper { &row.upper } else { &row.lower };
-        let gap = side.as_ref()? - self.extreme(&row.parts, upper)?;
-        Some(if upper { -gap } else { gap })
-    }
-
-    /// The literals of a row that is a clause, each as twice its column, plus 1 if it is negated.
-    fn as_clause(&self, row: &Row) -> Option<Vec<u32>> {
-        let plain = |part: &(u32, Rational)| {
-            part.1.abs().is_one() && is_binary(&self.program.columns[part.0 as usize])
-        };
-        let clause = direction(row) != 0
-            && row.parts.iter().all(plain)
-            && self.shortfall(row, direction(row) < 0)?.is_one();
-        clause.then(|| {
-            row.parts
-                .iter()
-                .map(|part| 2 * part.0 + u32::from(part.1.signum() != direction(row)))
-                .collect()
+        let range = self.program.range(&row.parts);
+        Some(match upper {
+            true => range.upper? - row.upper.as_ref()?,
+            false => row.lower.as_ref()? - range.lower?,
         })
-    }
-
-    pub fn drop_subsumed_clauses(&mut self) -> usize {
-        let mut clauses: Vec<Option<Vec<u32>>> = self
-            .program
-            .rows
-            .iter()
-            .map(|row| self.as_clause(row))
-            .collect();
-        let mut holders = vec![Vec::new(); 2 * self.frozen.len()];
-        for (at, clause) in clauses.iter().enumerate() {
-            clause
-                .iter()
-                .flatten()
-                .for_each(|literal| holders[*literal as usize].push(at));
-        }
-        let (mut kept, mut work) = (vec![true; clauses.len()], 0);
-        for at in 0..clauses.len() {
-            let Some(short) = clauses[at].clone().filter(|_| work < DOMINANCE_BUDGET) else {
-                continue;
-            };
-            for &other in short
-                .iter()
-                .map(|literal| &holders[*literal as usize])
-                .min_by_key(|rows| rows.len())
-                .into_iter()
-                .flatten()
-            {
-                let implied = |long: &mut Vec<u32>| {
-                    long.len() > short.len()
-                        && short.iter().all(|it| long.binary_search(it).is_ok())
-                };
-                kept[other] &= clauses[other].take_if(implied).is_none();
-                work += 2;
-            }
-        }
-        let mut keep = kept.iter();
-        self.program.rows.retain(|_| keep.next() == Some(&true));
-        kept.len() - self.program.rows.len()
     }
 
     /// Fixes a column to 0 if some other is at least as good everywhere, and leaves no use or no
@@ -108,7 +55,7 @@ impl Round<'_> {
             else {
                 continue;
             };
-            if !open(worse) || work > DOMINANCE_BUDGET {
+            if !open(worse) || work > tuning::presolve().dominance_budget {
                 continue;
             }
             let mut rivals = shortest.parts.iter().map(|part| part.0 as usize);
@@ -133,13 +80,8 @@ impl Round<'_> {
                     });
                 replaces && (useless || excluded)
             });
-            if better.is_some() {
-                #[cfg(test)]
-                self.postsolve.debug.map(|values| {
-                    if std::mem::take(&mut values[worse]).is_one() {
-                        values[better.unwrap()] = Rational::ONE;
-                    }
-                });
+            if let Some(better) = better {
+                self.record(Reduction::Dominated { worse, better });
                 self.program.columns[worse].upper = Some(Rational::ZERO);
                 fixed += 1;
             }
