@@ -63,11 +63,25 @@ impl Change {
     }
 }
 
-struct Undo {
-    column: usize,
-    side: usize,
+/// An entry of the trail: a bound that was tightened below the root.
+pub(crate) struct Tightening {
+    pub column: usize,
+    pub side: usize,
+    pub value: Rational,
+    pub strict: bool,
+    /// The side of the row that has implied it, numbered `2 * row + side`.
+    pub row: Option<u32>,
+    /// The bound before, exactly and in floating point.
     limit: Option<Limit>,
     near: f64,
+}
+
+/// Bounds of the current node that no solution satisfies together.
+pub(crate) struct Contradiction {
+    /// Each as its column, its side and its weight.
+    pub bounds: Vec<(usize, usize, f64)>,
+    /// They may be loosened by distances whose weighted sum is below this.
+    pub excess: f64,
 }
 
 #[derive(Default)]
@@ -91,8 +105,15 @@ pub(crate) struct Model {
     room: Vec<f64>,
     queued: Vec<bool>,
     queue: VecDeque<u32>,
-    trail: Vec<Undo>,
-    levels: Vec<usize>,
+    pub trail: Vec<Tightening>,
+    /// For each level below the root, its start in the trail.
+    pub levels: Vec<usize>,
+    /// The lowest depth that has been returned to since conflict analysis last looked.
+    pub lowest_depth: usize,
+    /// The side of the row that is being propagated.
+    pub(super) propagating: Option<u32>,
+    /// Why the current node is closed, if that is known.
+    pub contradiction: Option<Contradiction>,
     #[cfg(test)]
     pub debug: DebugSolution,
 }
@@ -348,12 +369,16 @@ impl Model {
             }
         }
         let near = std::mem::replace(&mut self.near[column][side], outward(side, &limit.value));
+        let (value, strict) = (limit.value.clone(), limit.strict);
         let limit = self.limits[column][side].replace(limit);
         self.changed.insert(column);
         if !self.levels.is_empty() {
-            self.trail.push(Undo {
+            self.trail.push(Tightening {
                 column,
                 side,
+                value,
+                strict,
+                row: self.propagating,
                 limit,
                 near,
             });
@@ -400,14 +425,16 @@ impl Model {
             return;
         };
         self.levels.truncate(depth);
+        (self.lowest_depth, self.contradiction) = (self.lowest_depth.min(depth), None);
         #[cfg(test)]
         self.debug.backtrack(depth);
         self.clear_queue();
-        for Undo {
+        for Tightening {
             column,
             side,
             limit,
             near,
+            ..
         } in self.trail.drain(length..).rev()
         {
             let step = finite_distance(std::mem::replace(&mut self.near[column][side], near), near);
@@ -428,7 +455,7 @@ impl Model {
     /// The bounds that the deepest level has tightened.
     pub fn level_changes(&self) -> Vec<Change> {
         let undos = self.trail[self.trail.len() - self.level_size()..].iter();
-        let current = |undo: &Undo| {
+        let current = |undo: &Tightening| {
             let limit = self.limits[undo.column][undo.side].clone()?;
             Some(Change {
                 column: undo.column,

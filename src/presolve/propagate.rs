@@ -5,7 +5,7 @@
 
 use std::rc::Rc;
 
-use super::model::{Change, Model};
+use super::model::{Change, Contradiction, Model};
 use super::row::{LOWER, SIGN, UPPER, rounded, signed};
 use crate::num::Rational;
 use crate::proof::{Fact, Inequality, Premises};
@@ -40,22 +40,36 @@ impl Model {
             let found = self
                 .scan(row, side, precise)
                 .unwrap_or_else(|| self.scan_exactly(row, side));
-            self.conclude(found, |model| {
+            self.propagating = Some((2 * row + side) as u32);
+            let concluded = self.conclude(found, |model| {
                 let row = &model.rows[row];
-                let key =
-                    |part: &(u32, Rational)| (part.0, part.1.is_positive() == (side == LOWER));
-                let parts = row.parts.iter();
-                let bounds = parts
-                    .map(key)
-                    .map(|key| (key, model.fact(key.0 as usize, key.1.into())));
+                let fact =
+                    |(column, side)| ((column as u32, side == UPPER), model.fact(column, side));
                 Premises {
                     weighted: vec![(row.facts[side].clone(), Rational::ONE)],
-                    bounds: bounds.collect(),
+                    bounds: row.used_bounds(side).map(fact).collect(),
                 }
-            })?;
+            });
+            self.propagating = None;
+            concluded.inspect_err(|_| self.blame_row(row, side))?;
         }
         self.clear_queue();
         Ok(())
+    }
+
+    /// Notes that one side of a row has closed the node. A contradiction cannot say that a bound is
+    /// strict.
+    fn blame_row(&mut self, row: usize, side: usize) {
+        let used = || self.rows[row].used_bounds(side);
+        let is_strict = |(column, side): (usize, usize)| {
+            self.limits[column][side]
+                .as_ref()
+                .is_some_and(|it| it.strict)
+        };
+        self.contradiction = (!used().any(is_strict)).then(|| Contradiction {
+            bounds: used().map(|(column, side)| (column, side, 1.0)).collect(),
+            excess: 0.0,
+        });
     }
 
     /// Applies the bounds that were `found` to follow from `premises`, and gives them their

@@ -131,6 +131,17 @@ impl Row {
         (self.sides[side], self.near_sides[side], self.facts[side]) = (value, near, fact);
     }
 
+    /// The bound of each column, as the column and its side, that helps this side of the row most.
+    pub fn used_bounds(&self, side: usize) -> impl Iterator<Item = (usize, usize)> {
+        let used = move |(column, value): &(u32, Rational)| {
+            (
+                *column as usize,
+                usize::from(value.is_positive() == (side == LOWER)),
+            )
+        };
+        self.parts.iter().map(used)
+    }
+
     /// The floating-point form over the exact one.
     pub fn scale(&self) -> f64 {
         2f64.powi(-self.shift)

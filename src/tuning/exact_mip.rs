@@ -112,6 +112,8 @@ section! {
     first_plunge: usize = 200;
     /// The open nodes from which the search goes depth first, which takes no more memory.
     most_open_nodes: usize = 200_000;
+    /// The most bounds of a contradiction from which a clause is learned. With 0, none is.
+    longest_conflict: usize = 100, in 0.0..=1e9;
     /// The depth, beyond one branch for each column, at which the search gives up on unbounded
     /// integers.
     extra_depth: usize = 20_000;

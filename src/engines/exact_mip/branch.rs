@@ -243,6 +243,7 @@ impl Search<'_> {
         let objective = self.objective_after(!matches!(result, Ok(true)));
         self.history
             .note(taken, objective, result.is_err(), self.model.level_size());
+        self.learn_from_conflict();
         self.model.backtrack(depth);
         result.map(|_| objective.map_or(0.0, |objective| objective - taken.objective))
     }

@@ -70,6 +70,7 @@ impl Search<'_> {
                 if feasible {
                     break;
                 }
+                self.learn_from_conflict();
             }
         }
         Ok(false)

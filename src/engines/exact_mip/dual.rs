@@ -7,7 +7,7 @@
 
 use crate::num::Rational;
 use crate::num::sparse;
-use crate::presolve::model::{Model, OBJECTIVE};
+use crate::presolve::model::{Contradiction, Model, OBJECTIVE};
 use crate::presolve::propagate::rounding_error;
 use crate::presolve::row::{LOWER, RANGE, Row, SIGN, UPPER, power_of_two};
 use crate::proof::{Fact, Inequality, Premises};
@@ -187,6 +187,9 @@ impl Combination {
             useful.then(|| model.step_from(column, 1 - used, bounds[used], slack / size))?
         };
         let found = (slack >= 0.0).then(|| self.parts.iter().filter_map(implied).collect());
+        if found.is_none() {
+            model.contradiction = Some(self.contradiction(-slack));
+        }
         model.conclude(found, |model| {
             let weights = self
                 .weights
@@ -199,6 +202,24 @@ impl Combination {
             });
             premises(model, &exact.collect::<Vec<_>>(), None)
         })
+    }
+
+    /// The bounds that the sum has used, weighted by how much they move its safe bound.
+    fn contradiction(&self, excess: f64) -> Contradiction {
+        let mut bounds = Vec::new();
+        for part in &self.parts {
+            let size = part.coefficient.abs();
+            if size > part.error {
+                bounds.push((
+                    part.column,
+                    usize::from(part.coefficient > 0.0),
+                    size + part.error,
+                ));
+            } else {
+                bounds.extend([LOWER, UPPER].map(|side| (part.column, side, 2.0 * part.error)));
+            }
+        }
+        Contradiction { bounds, excess }
     }
 
     /// Tries the nearest small fractions for the multipliers, in exact numbers.

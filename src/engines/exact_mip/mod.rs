@@ -7,6 +7,7 @@
 
 mod branch;
 mod certify;
+mod conflicts;
 mod cuts;
 mod dive;
 mod dual;

@@ -3,6 +3,7 @@
 use std::io;
 
 use super::branch::History;
+use super::conflicts::Conflicts;
 use super::dual::Combination;
 use super::relaxation::Relaxation;
 use super::theories::Theories;
@@ -99,6 +100,8 @@ pub(super) struct Search<'a> {
     pub probes: Probes,
     pub history: History,
     pub theories: Theories,
+    /// Present while a tree grows, unless a certificate is being written.
+    pub conflicts: Option<Conflicts>,
     pub random: fastrand::Rng,
     pub statistics: Statistics,
     /// The part of them that the host has been told.
@@ -135,6 +138,7 @@ impl<'a> Search<'a> {
             model,
             probes: Probes::default(),
             theories: Theories::default(),
+            conflicts: None,
             statistics: Statistics::default(),
             counted: Statistics::default(),
             effort: Effort::default(),
@@ -162,10 +166,20 @@ impl<'a> Search<'a> {
             let before = std::mem::replace(&mut self.counted, self.statistics);
             self.host.count(Statistics {
                 nodes: self.statistics.nodes - before.nodes,
+                conflicts: self.statistics.conflicts - before.conflicts,
                 cuts: self.statistics.cuts - before.cuts,
                 pivots: self.statistics.pivots - before.pivots,
                 ..Statistics::default()
             });
+        }
+    }
+
+    /// Learns from the node that has just been closed.
+    pub fn learn_from_conflict(&mut self) {
+        if let Some(conflicts) = &mut self.conflicts {
+            let before = conflicts.count();
+            conflicts.learn(&mut self.model);
+            self.statistics.conflicts += conflicts.count() - before;
         }
     }
 

@@ -3,6 +3,7 @@
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
+use super::conflicts::VISITS_PER_STEP;
 use super::search::{Halt, Search, Step};
 use crate::num::Rational;
 use crate::num::sparse::Sparse;
@@ -12,9 +13,6 @@ use crate::proof::Fact;
 use crate::theory::indicator::Clauses;
 use crate::theory::{Bound, Constraint, Disjunction, Mirror, NodeBounds, Propagator, Relation};
 use crate::tuning;
-
-/// The visits to coefficients that take as long as one step of a trail.
-const VISITS_PER_STEP: u64 = 3;
 
 #[derive(Default)]
 pub(super) struct Theories {
@@ -82,11 +80,14 @@ impl Search<'_> {
         bound
     }
 
-    /// Propagates rows, clauses and theories.
+    /// Propagates rows, clauses, theories and what conflicts have taught.
     pub fn propagate(&mut self) -> Step {
         self.model.propagate(self.model.depth() == 0)?;
         for _ in 0..tuning::exact_mip().propagation_turns {
-            if !self.propagate_clauses()? && !self.propagate_theories()? {
+            if !self.propagate_clauses()?
+                && !self.propagate_theories()?
+                && !self.propagate_learned()?
+            {
                 break;
             }
             self.model.propagate(false)?;
@@ -105,6 +106,11 @@ impl Search<'_> {
             model.apply(case)?;
         }
         Ok(changed)
+    }
+
+    /// Returns whether a bound changed.
+    fn propagate_learned(&mut self) -> Result<bool, Fact> {
+        (self.conflicts.as_mut()).map_or(Ok(false), |it| it.propagate(&mut self.model))
     }
 
     /// Returns whether a bound changed.

@@ -9,6 +9,7 @@ use std::collections::BinaryHeap;
 use std::rc::Rc;
 
 use super::branch::Taken;
+use super::conflicts::Conflicts;
 use super::node::Split;
 use super::search::{Halt, Search, Step};
 use crate::lp::dense::Bookmark;
@@ -144,6 +145,8 @@ impl Search<'_> {
     pub fn grow(&mut self, split: Split, bound: f64) -> Step {
         let mut tree = Tree::default();
         self.relaxation.enter_tree(&self.model);
+        let learns = !self.model.certifying && tuning::exact_mip().longest_conflict > 0;
+        self.conflicts = learns.then(|| Conflicts::new(&self.model));
         self.sprout(&mut tree, ROOT, split, bound);
         let (mut plunged, mut last, mut warm) = (0, ROOT, true);
         let (mut reported, mut seen) = (self.effort.total, self.best.clone());
@@ -164,6 +167,7 @@ impl Search<'_> {
                 Err(Halt::Closed(fact)) => {
                     #[cfg(test)]
                     self.model.debug.check_pruned(tree.decisions(open.node));
+                    self.learn_from_conflict();
                     let (fact, finished) = tree.close(open.node, fact);
                     self.host.record(&fact).map_err(Halt::Failed)?;
                     if finished {
@@ -184,6 +188,7 @@ impl Search<'_> {
                 seen = self.best.clone();
                 if tree.progress < tuning::exact_mip().latest_restart && self.is_restart_due() {
                     self.model.backtrack(0);
+                    self.conflicts = None;
                     return Ok(());
                 }
             }

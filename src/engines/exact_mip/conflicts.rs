@@ -1,0 +1,275 @@
+//! Conflict analysis in the tree (Achterberg, 2007), by the [kernel](crate::kernel).
+//!
+//! The kernel's trail repeats the model's, level by level. A bound that a row has implied is
+//! explained by the other bounds of that row, and any other bound by the decisions above it. When a
+//! row or the LP's multipliers close a node, the kernel learns a clause from the bounds that they
+//! used. From then on the clause tightens and closes nodes in other parts of the tree.
+//!
+//! The clauses have no derivations, so a search that writes a certificate learns none.
+
+use rustc_hash::FxHashMap;
+
+use crate::kernel::{Bound, Conflict, Explain, Inference, Kernel, Lit, Premises, Reason, Trail};
+use crate::presolve::model::{Change, Contradiction, Model};
+use crate::presolve::row::{LOWER, UPPER};
+use crate::proof::Fact;
+use crate::tuning;
+
+/// The owners of inferences. The tag of the first is the side of a row, and that of the second is a
+/// number of decisions.
+const ROW: u32 = 0;
+const DECISIONS: u32 = 1;
+/// An integer column has thresholds if its bounds are within this distance of 0.
+const WIDEST: f64 = 1e12;
+/// The visits to coefficients that take as long as one step of a trail.
+pub(super) const VISITS_PER_STEP: u64 = 3;
+
+pub(super) struct Conflicts {
+    kernel: Kernel,
+    /// The bounds of the root, in floating point.
+    root: Vec<[f64; 2]>,
+    /// How many of the kernel's changes are those bounds.
+    root_changes: u32,
+    /// The decision of each level of the kernel.
+    decisions: Vec<Lit>,
+    /// For each of those levels, its start in the model's trail.
+    starts: Vec<usize>,
+    /// How much of the model's trail the kernel has.
+    imported: usize,
+    /// The places of the kernel's changes that clauses have implied.
+    implied: Vec<usize>,
+    /// The literals for decisions on columns without thresholds, by bound and strictness.
+    named: FxHashMap<(Bound, bool), Lit>,
+}
+
+struct Explainer<'a> {
+    model: &'a Model,
+    decisions: &'a [Lit],
+}
+
+impl Explain for Explainer<'_> {
+    fn explain(&mut self, inference: Inference, trail: &Trail, premises: &mut Premises) {
+        let tag = inference.tag as usize;
+        if inference.owner == DECISIONS {
+            return premises.literals.extend(&self.decisions[..tag]);
+        }
+        for (column, side) in self.model.rows[tag / 2].used_bounds(tag % 2) {
+            let limit = trail.limit_at(column, side == UPPER, inference.time);
+            let bound = limit.map(|limit| Bound::new(column, side == UPPER, limit.clone()));
+            premises.bounds.extend(bound);
+        }
+    }
+}
+
+impl Conflicts {
+    /// Call it at the root, whose bounds and rows must then stay.
+    pub fn new(model: &Model) -> Conflicts {
+        let mut kernel = Kernel::default();
+        for (column, near) in model.near.iter().enumerate() {
+            kernel.new_variable(model.integer[column] && near.iter().all(|it| it.abs() < WIDEST));
+            for side in [LOWER, UPPER] {
+                if let Some(limit) = model.bound(column, side) {
+                    let bound = Bound::new(column, side == UPPER, limit.clone());
+                    kernel.refuted |= kernel.tighten(bound, Reason::None).is_err();
+                }
+            }
+        }
+        Conflicts {
+            root_changes: kernel.changes().len() as u32,
+            kernel,
+            root: model.near.clone(),
+            decisions: Vec::new(),
+            starts: Vec::new(),
+            imported: 0,
+            implied: Vec::new(),
+            named: FxHashMap::default(),
+        }
+    }
+
+    pub fn count(&self) -> u64 {
+        self.kernel.conflicts
+    }
+
+    /// Applies the bounds that the learned clauses imply. Returns whether any was new.
+    pub fn propagate(&mut self, model: &mut Model) -> Result<bool, Fact> {
+        if self.kernel.conflicts == 0 && !self.kernel.refuted {
+            return Ok(false);
+        }
+        if self.follow(model).is_err() {
+            #[cfg(test)]
+            model.debug.check_conflict();
+            return Err(Fact::NONE);
+        }
+        let before = model.trail.len();
+        for place in &self.implied {
+            let bound = &self.kernel.changes()[*place].bound;
+            let limit = bound.limit.clone();
+            model.apply(Change::new(
+                bound.variable,
+                bound.upper.into(),
+                limit,
+                Fact::NONE,
+            ))?;
+        }
+        model.visits += VISITS_PER_STEP * self.implied.len() as u64;
+        Ok(model.trail.len() > before)
+    }
+
+    /// Learns from the contradiction that has closed the current node, if the model knows it.
+    pub fn learn(&mut self, model: &mut Model) {
+        let Some(contradiction) = model.contradiction.take() else {
+            return;
+        };
+        let needed = self.needed_bounds(model, contradiction);
+        if needed.len() > tuning::exact_mip().longest_conflict || self.follow(model).is_err() {
+            return;
+        }
+        let bound = |(column, side): (usize, usize)| {
+            Some(Bound::new(
+                column,
+                side == UPPER,
+                model.bound(column, side)?.clone(),
+            ))
+        };
+        self.kernel
+            .fail_with([], needed.into_iter().filter_map(bound));
+        self.analyze(model);
+    }
+
+    /// The bounds of a contradiction, less as many as can go back to the root's within its excess.
+    fn needed_bounds(&self, model: &Model, contradiction: Contradiction) -> Vec<(usize, usize)> {
+        let mut losses = Vec::new();
+        for (column, side, weight) in contradiction.bounds {
+            let root = self.root.get(column).map(|near| near[side]);
+            let distance = root.map_or(f64::INFINITY, |it| (it - model.near[column][side]).abs());
+            if self.is_tightened(model, column, side) {
+                losses.push((weight * distance * (1.0 + 1e-6), column, side));
+            }
+        }
+        losses.sort_unstable_by(|a, b| a.0.abs().total_cmp(&b.0.abs()));
+        let mut excess = contradiction.excess;
+        let is_spare = |(loss, ..): &(f64, usize, usize)| {
+            excess -= loss;
+            excess > 0.0
+        };
+        let needed = losses.into_iter().skip_while(is_spare);
+        needed.map(|(_, column, side)| (column, side)).collect()
+    }
+
+    /// Whether a bound differs from that of the root.
+    fn is_tightened(&self, model: &Model, column: usize, side: usize) -> bool {
+        let time = self.root_changes;
+        let root =
+            (column < self.root.len()).then(|| self.kernel.limit_at(column, side == UPPER, time));
+        root.flatten() != model.bound(column, side)
+    }
+
+    /// Brings the kernel to the model's node. If that gives a conflict, it learns from it.
+    fn follow(&mut self, model: &mut Model) -> Result<(), Conflict> {
+        if self.kernel.refuted {
+            return Err(Conflict);
+        }
+        self.kernel
+            .backtrack(std::mem::replace(&mut model.lowest_depth, usize::MAX));
+        self.forget_undone();
+        while self.kernel.numeric_variables() < model.width() {
+            self.kernel.new_variable(false);
+        }
+        let imported = self.import(model);
+        if imported.is_err() {
+            self.analyze(model);
+        }
+        model.visits += VISITS_PER_STEP * std::mem::take(&mut self.kernel.steps);
+        imported
+            .ok()
+            .filter(|is_open| *is_open)
+            .map(drop)
+            .ok_or(Conflict)
+    }
+
+    /// Returns false if the clauses have ruled out a decision, from which there is nothing to learn.
+    fn import(&mut self, model: &Model) -> Result<bool, Conflict> {
+        self.propagate_clauses()?;
+        while let Some(entry) = model.trail.get(self.imported) {
+            let bound = Bound::new(entry.column, entry.side == UPPER, entry.value.clone());
+            let has_begun = |level| {
+                model
+                    .levels
+                    .get(level)
+                    .is_some_and(|at| *at <= self.imported)
+            };
+            let (is_first, is_empty) = (
+                has_begun(self.kernel.level()),
+                has_begun(self.kernel.level() + 1),
+            );
+            if is_first {
+                self.propagate_clauses()?;
+                // The first bound of a level counts as its decision, even if it was implied.
+                let literal = match is_empty {
+                    true => Lit::TRUE,
+                    false => self.threshold(&bound).unwrap_or_else(|| {
+                        let known = self.named.entry((bound.clone(), entry.strict));
+                        *known.or_insert_with(|| self.kernel.new_literal())
+                    }),
+                };
+                if self.kernel.is_false(literal) {
+                    return Ok(false);
+                }
+                self.kernel.decide(literal);
+                self.decisions.push(literal);
+                self.starts.push(self.imported);
+                if !is_empty {
+                    self.kernel.tighten(bound, Reason::Binary(!literal))?;
+                }
+                continue;
+            }
+            if !self.kernel.entails(&bound) {
+                self.threshold(&bound);
+                self.kernel.owner = entry.row.map_or(DECISIONS, |_| ROW);
+                let reason = self
+                    .kernel
+                    .inferred(entry.row.unwrap_or(self.decisions.len() as u32));
+                self.kernel.tighten(bound, reason)?;
+            }
+            self.imported += 1;
+        }
+        self.propagate_clauses().map(|()| true)
+    }
+
+    /// The literal that stands for a bound, if its column has thresholds.
+    fn threshold(&mut self, bound: &Bound) -> Option<Lit> {
+        let limit = bound
+            .limit
+            .to_i64()
+            .filter(|_| self.kernel.is_integer(bound.variable))?;
+        let above = self
+            .kernel
+            .at_least(bound.variable, limit + i64::from(bound.upper));
+        Some(above.signed(!bound.upper))
+    }
+
+    fn propagate_clauses(&mut self) -> Result<(), Conflict> {
+        let before = self.kernel.changes().len();
+        self.kernel.propagate()?;
+        self.implied.extend(before..self.kernel.changes().len());
+        Ok(())
+    }
+
+    fn analyze(&mut self, model: &Model) {
+        let decisions = &self.decisions;
+        self.kernel.learn(&mut Explainer { model, decisions });
+        if !self.kernel.refuted && self.kernel.reduction_due() {
+            self.kernel.reduce();
+        }
+        self.forget_undone();
+    }
+
+    /// Drops what belongs to the levels that the kernel has left.
+    fn forget_undone(&mut self) {
+        let (level, changes) = (self.kernel.level(), self.kernel.changes().len());
+        self.imported = self.starts.get(level).copied().unwrap_or(self.imported);
+        self.decisions.truncate(level);
+        self.starts.truncate(level);
+        (self.implied).truncate(self.implied.partition_point(|place| *place < changes));
+    }
+}
