@@ -4,6 +4,7 @@ use std::sync::Arc;
 
 use serde::{Deserialize, Serialize};
 
+use super::lowering::Given;
 use super::{Kind, Lowered, Stage};
 use crate::model::LinearProgram;
 use crate::num::Rational;
@@ -25,6 +26,8 @@ pub(crate) struct Goal {
     pub theories: Vec<Attached>,
     /// Two goals with the same number have the same theories.
     pub theories_version: u64,
+    /// The instance as a file has given it, if it has.
+    pub given: Option<Arc<Given>>,
 }
 
 impl Goal {

@@ -7,7 +7,7 @@ use crate::engines::{Coordinator, Evidence, Goal, Settings, Technique, Verdict};
 use crate::lower::mip::{self, Encoding, Halt, Mip};
 use crate::num::Rational;
 use crate::presolve::presolve;
-use crate::term::Terms;
+use crate::term::{TermId, Terms};
 
 /// The work between two of the lowering's polls, roughly.
 const WORK_PER_POLL: u64 = 20;
@@ -16,6 +16,13 @@ const WORK_PER_POLL: u64 = 20;
 const MARGIN: i64 = 1024;
 
 pub(crate) type Lowered = Result<Arc<Mip>, Halt>;
+
+/// An instance that comes from a reader, with the assertions and the objective that say the same.
+pub(crate) struct Given {
+    pub assertions: Vec<TermId>,
+    pub objective: Option<TermId>,
+    pub mip: Arc<Mip>,
+}
 
 /// The steps on the way to an instance, each of which is taken once for all workers.
 #[derive(Clone, Copy)]
@@ -51,10 +58,17 @@ impl Goal {
         let lower = |margin| {
             (self.lower_with(terms, margin, encoding, settings, coordinator)).map(Arc::new)
         };
+        let given = self.given.as_ref().filter(|it| {
+            (&it.assertions, it.objective) == (&self.assertions, self.objective)
+                && self.theories.is_empty()
+        });
         let is_first = Cell::new(false);
         let shared = coordinator.lower_once(Stage::Encoded, &|| {
             is_first.set(true);
-            lower(Some(Rational::new(1, MARGIN)))
+            given.map_or_else(
+                || lower(Some(Rational::new(1, MARGIN))),
+                |it| Ok(it.mip.clone()),
+            )
         })?;
         // Loading a program takes long and cannot pause. The others pay for that in advance, or one
         // with a small share would hold up the first.

@@ -18,7 +18,7 @@ mod tests;
 pub(crate) use coordinator::{Clause, Coordinator, Goal, Incumbent, Split, Tolerance, Verdict};
 pub use coordinator::{Evidence, Statistics};
 pub(crate) use limits::Limits;
-pub(crate) use lowering::{Lowered, Stage, Strict};
+pub(crate) use lowering::{Given, Lowered, Stage, Strict};
 pub use settings::{Cancel, Engine, Settings, Technique};
 pub(crate) use settings::{Cluster, cores};
 

@@ -25,6 +25,7 @@ pub(crate) enum Halt {
     Unsupported(&'static str),
 }
 
+#[derive(Default)]
 pub(crate) struct Instance {
     /// The columns, the rows and the objective.
     pub program: LinearProgram,

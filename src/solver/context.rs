@@ -13,7 +13,7 @@ use super::outcome::{Observer, Outcome, Status};
 use super::portfolio::{self, Input, SharedState, WorkerStats};
 use crate::check::{self, Evaluator};
 use crate::engines::learning::Learner;
-use crate::engines::{Cancel, Goal, Kind, Limits, Settings, Tolerance};
+use crate::engines::{Cancel, Given, Goal, Kind, Limits, Settings, Tolerance};
 use crate::format::quote;
 use crate::format::smtlib::print;
 use crate::lower::extend::{Extender, Reduction};
@@ -64,6 +64,8 @@ pub(crate) struct Context {
     pub declared: BTreeSet<Symbol>,
     /// The first incumbent of each search that it is a model of, until a check has ended.
     pub start: Option<Model>,
+    /// The instance of a program that has been loaded, which spares the engines its lowering.
+    pub(super) given: Option<Arc<Given>>,
     pub(super) float_watch: Option<Arc<FloatWatch>>,
     /// A model of the next goal, with its value; see [`Coordinator::debug_solution`].
     ///
@@ -322,6 +324,7 @@ impl Context {
             objective: cost,
             theories,
             theories_version: self.theories_version - made,
+            given: self.given.clone(),
         };
         let task = portfolio::Task {
             terms: &self.terms,

@@ -89,6 +89,31 @@ impl std::ops::Deref for Mip {
 }
 
 impl Mip {
+    /// A program that needs no lowering, with the variable of each column.
+    pub fn of_program(program: LinearProgram, variables: &[TermId]) -> Mip {
+        let mut flat = flat::Flat::default();
+        for (column, variable) in program.columns.iter().zip(variables) {
+            flat.define(
+                column.integer,
+                column.range(),
+                flat::Definition::Leaf(*variable, None),
+            );
+        }
+        Mip {
+            instance: Instance {
+                program,
+                ..Instance::default()
+            },
+            strict: false,
+            margin: None,
+            plain: true,
+            range_propagation: false,
+            flat: flat.into(),
+            recipes: Arc::new([]),
+            postsolve: Postsolve::default(),
+        }
+    }
+
     /// The same problem with the presolved form of its program, which has not been presolved
     /// before.
     pub fn presolved(&self, program: LinearProgram, postsolve: Postsolve) -> Mip {

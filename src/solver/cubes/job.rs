@@ -173,6 +173,7 @@ impl Job {
             permanent: assertions.len() - goal.instances,
             assertions,
             assumed: 0,
+            given: None,
             ..goal.clone()
         };
         Job::of_parts(terms, goal, splits, settings)
@@ -269,6 +270,7 @@ impl Job {
             assertions: [&self.formulas(&order.sides)[..], &self.goal.assertions].concat(),
             permanent: self.goal.permanent + order.sides.len(),
             theories,
+            given: None,
             ..self.goal
         };
         let outcome = self.search(&goal, &settings, &part, &limits);

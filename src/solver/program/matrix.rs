@@ -1,18 +1,59 @@
 //! A program as a matrix for the simplex, without terms.
 
 use crate::format::program::{Guard, Kind, Program, Row};
-use crate::model::{Column, LinearProgram};
+use crate::model::{Column, Interval, LinearProgram};
 use crate::num::{Rational, sparse};
 
-/// Whether it has only real columns and plain rows, and some of each.
+/// Whether it has only columns between bounds and rows that always hold.
+fn is_plain(program: &Program) -> bool {
+    let is_number = |kind: &Kind| matches!(kind, Kind::Real | Kind::Integer);
+    program.sets.is_empty()
+        && program.top.is_none()
+        && (program.columns.iter()).all(|it| is_number(&it.kind) && !it.semicontinuous)
+        && program.rows.iter().all(|row| row.guard == Guard::Always)
+}
+
+/// Whether it is plain, has only real columns, and has some columns and rows.
 pub(in crate::solver) fn is_linear(program: &Program) -> bool {
-    let mut columns = program.columns.iter();
     !program.columns.is_empty()
         && !program.rows.is_empty()
-        && program.sets.is_empty()
-        && program.top.is_none()
-        && columns.all(|column| column.kind == Kind::Real && !column.semicontinuous)
-        && program.rows.iter().all(|row| row.guard == Guard::Always)
+        && is_plain(program)
+        && program.columns.iter().all(|it| it.kind == Kind::Real)
+}
+
+/// A plain program as the engines take it: an integer's bounds are whole, and a row has several
+/// columns and a side. `None` if it is not plain, or if a single row or column has no value.
+pub(super) fn instance(program: &Program) -> Option<LinearProgram> {
+    let mut linear = is_plain(program).then(|| of(program))?;
+    let mut ranges = Vec::from_iter(linear.columns.iter().map(Column::range));
+    for row in std::mem::take(&mut linear.rows) {
+        let range = Interval {
+            lower: row.lower.clone(),
+            upper: row.upper.clone(),
+        };
+        match &row.parts[..] {
+            [] => range.contains(&Rational::ZERO).then_some(())?,
+            [(at, factor)] => {
+                let own = &mut ranges[*at as usize];
+                *own = own.meet(&range.times(&factor.recip()));
+            }
+            _ if range.is_empty() => return None,
+            _ => linear
+                .rows
+                .extend((range != Interval::default()).then_some(row)),
+        }
+    }
+    for ((column, own), range) in linear.columns.iter_mut().zip(&program.columns).zip(ranges) {
+        column.integer = own.kind == Kind::Integer;
+        let range = if column.integer {
+            range.rounded()
+        } else {
+            range
+        };
+        (!range.is_empty()).then_some(())?;
+        (column.lower, column.upper) = (range.lower, range.upper);
+    }
+    Some(linear)
 }
 
 /// The row without its name and its guard.

@@ -1,5 +1,6 @@
-//! Solves an MPS or LP file: a linear program as a [`matrix`], without terms, and anything else in
-//! the portfolio.
+//! Solves an MPS or LP file. A linear program is solved as a [`matrix`], without terms. Anything
+//! else goes to the portfolio, where the engines that read rows take a plain program's matrix as it
+//! is, and its terms serve the clause learner and the check.
 
 pub(super) mod matrix;
 
@@ -11,8 +12,9 @@ use super::context::Context;
 use super::floats::{Leeway, Linear, Titles, Tolerant};
 use super::objectives::{Listener, Objectives, Report, Standing};
 use super::{Status, columns};
-use crate::engines::{Engine, Incumbent, Kind, Limits};
+use crate::engines::{Engine, Given, Incumbent, Kind, Limits};
 use crate::format::program::Program;
+use crate::lower::mip::Mip;
 use crate::lp::Solution;
 use crate::num::{Excuse, Rational, Total};
 use crate::term::{Model, Symbol};
@@ -54,6 +56,17 @@ impl Problem {
         let (mut context, mut objectives) = (context.emptied(), Objectives::default());
         let loaded = columns::load(&self.program, &mut context, &mut objectives);
         (context.start, objectives.tolerant) = (start, self.rule(&loaded));
+        context.given = matrix::instance(&self.program).map(|program| {
+            let (goals, assertions) = (
+                objectives.list(&mut context.terms),
+                context.assertions().to_vec(),
+            );
+            Arc::new(Given {
+                assertions,
+                objective: goals.first().map(|it| it.cost(&mut context.terms)),
+                mip: Arc::new(Mip::of_program(program, &loaded.variables)),
+            })
+        });
         objectives.solve(&mut context, limits, &[], listener)
     }
 
