@@ -1,8 +1,8 @@
 //! The four engines, and what each is given, shares and returns.
 //!
 //! An engine is a folder here with a type that implements [`Search`]. No engine imports another:
-//! they meet only at the [`Coordinator`], and what two of them need lives in `lp`, `lower` or
-//! `theory`. To add one, name it in [`Kind`] and give it a row in `solver/portfolio/table.rs`.
+//! they meet only at the [`Coordinator`], and what two of them need lives in a lower layer. To
+//! add one, name it in [`Kind`] and give it a row in `solver/portfolio/table.rs`.
 
 pub(crate) mod branch_and_cut;
 mod coordinator;

@@ -1,7 +1,7 @@
 //! Exact presolving: turns a program into a smaller and tighter one with the same optimum.
 //!
-//! [`presolve`] runs once for all workers that read rows. It takes turns between two kinds of
-//! steps:
+//! [`presolve`] runs once for exact branch-and-cut and the heuristics; SCIP has its own. It takes
+//! turns between two kinds of steps:
 //!
 //! - [Propagation](propagate), [probing](probe) and the [tightening of rows](strengthen) keep every
 //!   solution. They work on a [`Model`](model::Model), which can derive each step for a

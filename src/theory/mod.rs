@@ -1,4 +1,5 @@
-//! The [`Theory`] trait and one module a theory. Nothing here knows which engine is asking.
+//! [`Propagator`], which theories implement, its simple face [`Theory`] for users, and one module
+//! a theory. Nothing here knows which engine is asking.
 
 mod api;
 pub(crate) mod congruence;

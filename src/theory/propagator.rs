@@ -2,8 +2,8 @@
 //! set of them on a trail.
 //!
 //! A propagator is woken by the bounds that it watches, is told of backtracking, and explains an
-//! inference only when a conflict needs it. It sees nothing but the [`Trail`], so the same one runs
-//! in every engine: an engine that keeps its bounds elsewhere copies their changes to a trail.
+//! inference only when a conflict needs it. It sees nothing but the [`Trail`], so the same one can
+//! run in the learner and in both branch-and-cut engines, which copy their bounds to a trail.
 
 use std::collections::VecDeque;
 

@@ -1,6 +1,9 @@
 //! The learning engine. Budgets are in *steps*, of about ten nanoseconds each.
 
 section! {
+    /// The edges that the repair of a difference constraint may read in one direction before it
+    /// tries the other. It doubles with each try.
+    first_repair: u64 = 32, in 1.0..=1e6;
     /// The ratio between the terms of a new check and of the kept instance, either way round, at
     /// which the instance is built afresh.
     rebuild_ratio: usize = 3;

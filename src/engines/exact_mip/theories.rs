@@ -133,17 +133,19 @@ impl Search<'_> {
         Ok(changed)
     }
 
-    /// Adds the lemmas that the theories have against the LP's point. Returns whether any was new.
+    /// Adds the lemmas that the theories have against the LP's point at the root. Returns whether
+    /// any was new.
     pub fn separate_theories(&mut self) -> bool {
+        assert_eq!(
+            self.model.depth(),
+            0,
+            "a cut may rest only on the bounds of the root"
+        );
         let Some(mirror) = self.theories.catch_up(&mut self.model) else {
             return false;
         };
         let mut cuts = mirror.separate(&self.model, &self.relaxation.point);
-        // Every row must hold at every node, so a cut may rest only on the bounds of the root.
-        match self.model.depth() {
-            0 => (cuts.iter_mut()).for_each(|cases| cases.retain(|case| !mirror.refutes(case))),
-            _ => cuts.retain(|cases| !cases.iter().any(|case| mirror.refutes(case))),
-        }
+        (cuts.iter_mut()).for_each(|cases| cases.retain(|case| !mirror.refutes(case)));
         let exact = |value: &f64| Rational::from_f64(*value).unwrap_or_default();
         !cuts.is_empty()
             && self.learn_all(

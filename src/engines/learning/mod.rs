@@ -5,10 +5,12 @@
 //! the layers of [`integer`], congruence closure on a [`graph`], rows over bounded integers, and
 //! users' theories. [`optimize`] calls the search again under ever tighter demands on the objective.
 //!
-//! The workers of this engine differ only in their [`Style`](search::Style).
+//! The workers of this engine differ in their [`Style`](search::Style). One of them first joins
+//! binary [`digits`] into integers.
 //!
 //! A new inference enters as a [`lemma`], a propagation or a conflict. In tests, `search::debug`
-//! then checks it against a known model, so a new kind of variable has to be defined there.
+//! then checks it against a known model, so a new kind of variable has to be defined there. Of the
+//! finite style, it checks only the verdict.
 
 mod arith;
 mod certify;

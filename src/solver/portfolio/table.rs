@@ -101,7 +101,7 @@ static SMALL_DOMAINS: Configuration = Configuration {
     name: ZERO_ONE.name,
     engine: ZERO_ONE.engine,
     share: |it| {
-        let applies = it.census.may_be_finite() && it.task.goal.theories.is_empty();
+        let applies = it.census.may_be_finite();
         let is_wanted = it.task.settings.engine != Engine::Scip && it.uses(Technique::SmallDomains);
         (applies && is_wanted && !it.task.is_zero_one())
             .then(|| tuning().small_domains_share * it.relaxation_share().max(1.0))

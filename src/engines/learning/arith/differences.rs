@@ -14,8 +14,8 @@ use crate::kernel::{Conflict, Lit, Trail};
 use crate::num::{Delta, Rational};
 use crate::tuning;
 
-/// A weight counts in units of δ, and an integral step is so many of them that no path can add up
-/// to one.
+/// An integral step, in the units of δ in which weights count. No path has enough strict edges to
+/// add up to one step.
 const STEP: i64 = 1024;
 const LARGEST_WEIGHT: i64 = 1 << 52;
 /// The most bits of the number that all limits are multiples of.

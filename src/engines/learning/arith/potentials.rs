@@ -11,11 +11,10 @@ use super::{Arithmetic, Atom};
 use crate::engines::learning::simplex::{Side, Simplex, Var};
 use crate::kernel::{Conflict, Lit, Trail};
 use crate::num::{Delta, Rational};
+use crate::tuning;
 
 /// A value counts in units of δ, of which a step of the numbers has 2 to this power.
 const STEP_BITS: u32 = 48;
-/// The edges that a repair may read in one direction before it tries the other. It doubles.
-const FIRST_READS: u64 = 32;
 
 /// `ends[1] - ends[0] <= weight`.
 #[derive(Clone, Copy)]
@@ -93,7 +92,7 @@ impl Potentials {
     }
 
     /// Lowers what follows a violated edge or, with `end` 1, raises what precedes it. Says whether
-    /// that took at most so many `reads`. An error is a cycle.
+    /// that read no more edges than `reads`. An error is a cycle.
     fn repair(
         &mut self,
         edge: &Edge,
@@ -149,7 +148,12 @@ impl Potentials {
     fn insert(&mut self, edge: Edge, trail: &mut Trail) -> Result<(), Conflict> {
         let mut attempt = 0;
         while self.slack(edge.ends, edge.weight) < 0 {
-            self.repair(&edge, attempt % 2, FIRST_READS << attempt.min(40), trail)?;
+            self.repair(
+                &edge,
+                attempt % 2,
+                tuning::learning().first_repair << attempt.min(40),
+                trail,
+            )?;
             attempt += 1;
         }
         for end in 0..2 {

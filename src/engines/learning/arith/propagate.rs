@@ -18,7 +18,7 @@ pub enum Implication {
 }
 
 /// The other variables of a slack's definition, at the given end of their part of it, bound
-/// `target`, when there were so many `bounds`.
+/// `target`. `bounds` is the number of bounds that had been asserted by then.
 #[derive(Clone, Copy)]
 pub struct Derivation {
     slack: Var,

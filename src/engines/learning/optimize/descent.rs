@@ -38,10 +38,13 @@ impl Optimizer<'_, '_> {
             return self.satisfy();
         };
         let side = Side::Lower.times(factor.is_positive());
+        let kernel = &self.search.kernel;
+        let is_known = self.search.is_finite() && kernel.level() == 0;
+        let end = is_known.then(|| kernel.limit(goal as usize, factor.is_negative()));
         let mut descent = Descent {
+            floor: (end.flatten()).map(|end| end * &factor + &objective.constant - factor.abs()),
             objective,
             best: None,
-            floor: None,
             step: Rational::ZERO,
             grain: factor.abs(),
         };

@@ -48,12 +48,12 @@ pub fn equate(kernel: &mut Kernel) -> Vec<(Lit, Lit)> {
         let (mut outputs, known) = (FxHashMap::default(), pairs.len());
         for &(output, inputs) in &gates {
             let [a, b] = inputs.map(|input| groups.find(input.index()));
-            let twin = match a == b {
+            let equal = match a == b {
                 true => inputs[0],
                 false => *outputs.entry((a.min(b), a.max(b))).or_insert(output),
             };
-            if groups.find(twin.index()) != groups.find(output.index()) {
-                for mut clause in [vec![!twin, output], vec![twin, !output]] {
+            if groups.find(equal.index()) != groups.find(output.index()) {
+                for mut clause in [vec![!equal, output], vec![equal, !output]] {
                     clause.dedup();
                     kernel.trace(|tracer| tracer.keep(&clause, &[]));
                     if !kernel
@@ -63,9 +63,9 @@ pub fn equate(kernel: &mut Kernel) -> Vec<(Lit, Lit)> {
                         kernel.require(&mut clause);
                     }
                 }
-                groups.unite(twin.index(), output.index());
-                groups.unite((!twin).index(), (!output).index());
-                pairs.push((twin, output));
+                groups.unite(equal.index(), output.index());
+                groups.unite((!equal).index(), (!output).index());
+                pairs.push((equal, output));
             }
         }
         kernel.steps += 5 * gates.len() as u64;
