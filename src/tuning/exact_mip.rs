@@ -114,6 +114,10 @@ section! {
     most_open_nodes: usize = 200_000;
     /// The most bounds of a contradiction from which a clause is learned. With 0, none is.
     longest_conflict: usize = 100, in 0.0..=1e9;
+    /// The share of all work that conflict analysis may take even if it closes no node.
+    conflict_share: f64 = 0.04;
+    /// The further work that it may take for each node that it closes, in average nodes.
+    conflict_reward: f64 = 6.0;
     /// The depth, beyond one branch for each column, at which the search gives up on unbounded
     /// integers.
     extra_depth: usize = 20_000;

@@ -5,6 +5,9 @@
 //! row or the LP's multipliers close a node, the kernel learns a clause from the bounds that they
 //! used. From then on the clause tightens and closes nodes in other parts of the tree.
 //!
+//! Where nodes are cheap this can cost more than it saves, so it pauses while it is over a budget
+//! that grows with the nodes that it closes.
+//!
 //! The clauses have no derivations, so a search that writes a certificate learns none.
 
 use rustc_hash::FxHashMap;
@@ -23,6 +26,7 @@ const DECISIONS: u32 = 1;
 const WIDEST: f64 = 1e12;
 /// The visits to coefficients that take as long as one step of a trail.
 pub(super) const VISITS_PER_STEP: u64 = 3;
+const STEPS_PER_UNIT: f64 = 100.0;
 
 pub(super) struct Conflicts {
     kernel: Kernel,
@@ -40,6 +44,9 @@ pub(super) struct Conflicts {
     implied: Vec<usize>,
     /// The literals for decisions on columns without thresholds, by bound and strictness.
     named: FxHashMap<(Bound, bool), Lit>,
+    /// The kernel's steps so far, and the nodes that its clauses have closed.
+    steps: u64,
+    closed: u64,
 }
 
 struct Explainer<'a> {
@@ -83,11 +90,20 @@ impl Conflicts {
             imported: 0,
             implied: Vec::new(),
             named: FxHashMap::default(),
+            steps: 0,
+            closed: 0,
         }
     }
 
     pub fn count(&self) -> u64 {
         self.kernel.conflicts
+    }
+
+    /// Whether it is within its budget, given the search's work and nodes so far.
+    pub fn is_affordable(&self, work: u64, nodes: u64) -> bool {
+        let tuning = tuning::exact_mip();
+        let saved = tuning.conflict_reward * self.closed as f64 / nodes.max(1) as f64;
+        self.steps as f64 <= STEPS_PER_UNIT * work as f64 * (tuning.conflict_share + saved)
     }
 
     /// Applies the bounds that the learned clauses imply. Returns whether any was new.
@@ -98,6 +114,7 @@ impl Conflicts {
         if self.follow(model).is_err() {
             #[cfg(test)]
             model.debug.check_conflict();
+            self.closed += 1;
             return Err(Fact::NONE);
         }
         let before = model.trail.len();
@@ -111,7 +128,7 @@ impl Conflicts {
                 Fact::NONE,
             ))?;
         }
-        model.visits += VISITS_PER_STEP * self.implied.len() as u64;
+        self.kernel.steps += 2 * self.implied.len() as u64;
         Ok(model.trail.len() > before)
     }
 
@@ -120,6 +137,7 @@ impl Conflicts {
         let Some(contradiction) = model.contradiction.take() else {
             return;
         };
+        self.kernel.steps += 3 * contradiction.bounds.len() as u64;
         let needed = self.needed_bounds(model, contradiction);
         if needed.len() > tuning::exact_mip().longest_conflict || self.follow(model).is_err() {
             return;
@@ -179,6 +197,7 @@ impl Conflicts {
         if imported.is_err() {
             self.analyze(model);
         }
+        self.steps += self.kernel.steps;
         model.visits += VISITS_PER_STEP * std::mem::take(&mut self.kernel.steps);
         imported
             .ok()
@@ -232,6 +251,7 @@ impl Conflicts {
                 self.kernel.tighten(bound, reason)?;
             }
             self.imported += 1;
+            self.kernel.steps += 10;
         }
         self.propagate_clauses().map(|()| true)
     }

@@ -176,7 +176,10 @@ impl<'a> Search<'a> {
 
     /// Learns from the node that has just been closed.
     pub fn learn_from_conflict(&mut self) {
-        if let Some(conflicts) = &mut self.conflicts {
+        let (work, nodes) = (self.effort.total, self.statistics.nodes);
+        if let Some(conflicts) =
+            (self.conflicts.as_mut()).filter(|it| it.is_affordable(work, nodes))
+        {
             let before = conflicts.count();
             conflicts.learn(&mut self.model);
             self.statistics.conflicts += conflicts.count() - before;

@@ -110,7 +110,9 @@ impl Search<'_> {
 
     /// Returns whether a bound changed.
     fn propagate_learned(&mut self) -> Result<bool, Fact> {
-        (self.conflicts.as_mut()).map_or(Ok(false), |it| it.propagate(&mut self.model))
+        let (work, nodes) = (self.effort.total, self.statistics.nodes);
+        let conflicts = (self.conflicts.as_mut()).filter(|it| it.is_affordable(work, nodes));
+        conflicts.map_or(Ok(false), |it| it.propagate(&mut self.model))
     }
 
     /// Returns whether a bound changed.
