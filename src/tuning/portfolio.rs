@@ -19,7 +19,7 @@ section! {
     /// The share of branch-and-cut on linear constraints without an objective, and on MaxSAT.
     system_share: f64 = 0.3;
     /// The share of branch-and-cut on any other formula.
-    formula_share: f64 = 0.15;
+    formula_share: f64 = 0.08;
     /// The part of those shares for the branch-and-cut that is not expected to give the proof:
     /// SCIP, or with `--inexact` the exact one.
     second_tree: f64 = 0.5;
