@@ -5,6 +5,8 @@
 
 use std::ops::AddAssign;
 
+use derive_new::new;
+
 use super::{Rational, Total};
 
 /// Coefficients, each after its key: by default exact numbers after their columns.
@@ -205,7 +207,7 @@ impl Affine {
 }
 
 /// `lower <= parts <= upper`, with each column once and no coefficient 0.
-#[derive(Clone, Debug, Default, PartialEq, Eq)]
+#[derive(Clone, Debug, Default, PartialEq, Eq, new)]
 pub(crate) struct TwoSided<N, Side> {
     pub parts: Sparse<u32, N>,
     pub lower: Side,

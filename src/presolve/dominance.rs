@@ -1,11 +1,13 @@
 //! Dominated columns (Gamrath, Koch, Martin, Miltenberger and Weninger, 2015): a 0-1 column is not
 //! needed if another can always take its place.
 
+use itertools::Itertools;
+
 use super::Presolver;
 use crate::model::{Column, Reduction};
 use crate::num::Rational;
 use crate::num::sparse::Row;
-use crate::tuning;
+use crate::tuning::presolve as tuning;
 
 fn is_binary(column: &Column) -> bool {
     column.integer && column.lower == Some(Rational::ZERO) && column.upper == Some(Rational::ONE)
@@ -18,9 +20,9 @@ fn direction(row: &Row) -> i32 {
 
 impl Presolver<'_> {
     /// How far a row's side is from the activity that is worst for it, if that is finite.
-    fn shortfall(&self, row: &Row, upper: bool) -> Option<Rational> {
+    fn shortfall(&self, row: &Row) -> Option<Rational> {
         let range = self.program.range(&row.parts);
-        Some(match upper {
+        Some(match direction(row) < 0 {
             true => range.upper? - row.upper.as_ref()?,
             false => row.lower.as_ref()? - range.lower?,
         })
@@ -30,10 +32,7 @@ impl Presolver<'_> {
     /// room for it.
     pub fn fix_dominated(&mut self) -> usize {
         let rows = &self.program.rows;
-        let shortfalls: Vec<_> = rows
-            .iter()
-            .map(|row| self.shortfall(row, direction(row) < 0))
-            .collect();
+        let shortfalls = Vec::from_iter(rows.iter().map(|row| self.shortfall(row)));
         let packing = |row: &Row| {
             let plain = |part: &(u32, Rational)| {
                 part.1.is_one() && is_binary(&self.program.columns[part.0 as usize])
@@ -46,16 +45,14 @@ impl Presolver<'_> {
             let (rows, columns) = (&self.program.rows, &self.program.columns);
             let open = |at: usize| !self.frozen[at] && is_binary(&columns[at]);
             // A column that replaces it must be in each row that it helps.
-            let helped = self.rows_of[worse]
+            let entries = self.rows_of[worse]
                 .iter()
-                .filter(|(row, factor)| direction(&rows[*row]) != -factor.signum());
-            let Some(shortest) = helped
-                .map(|entry| &rows[entry.0])
-                .min_by_key(|row| row.parts.len())
-            else {
+                .map(|(row, factor)| (&rows[*row], factor));
+            let helped = entries.filter(|(row, factor)| direction(row) != -factor.signum());
+            let Some((shortest, _)) = helped.min_by_key(|(row, _)| row.parts.len()) else {
                 continue;
             };
-            if !open(worse) || work > tuning::presolve().dominance_budget {
+            if !open(worse) || work > tuning().dominance_budget {
                 continue;
             }
             let mut rivals = shortest.parts.iter().map(|part| part.0 as usize);
@@ -69,10 +66,8 @@ impl Presolver<'_> {
                     merged(&self.rows_of[better], &self.rows_of[worse]).all(|(row, its, own)| {
                         let way = direction(&rows[row]);
                         if !own.is_zero() && way != -own.signum() {
-                            useless &= way != 0
-                                && shortfalls[row]
-                                    .as_ref()
-                                    .is_some_and(|needed| its.abs() >= *needed);
+                            let is_enough = |needed: &Rational| its.abs() >= *needed;
+                            useless &= way != 0 && shortfalls[row].as_ref().is_some_and(is_enough);
                         }
                         excluded |= packing[row] && its == own;
                         work += 1;
@@ -92,24 +87,14 @@ impl Presolver<'_> {
 
 /// Each row of either column, with the coefficient of the first and of the second.
 fn merged<'a>(
-    mut first: &'a [(usize, Rational)],
-    mut second: &'a [(usize, Rational)],
+    first: &'a [(usize, Rational)],
+    second: &'a [(usize, Rational)],
 ) -> impl Iterator<Item = (usize, &'a Rational, &'a Rational)> {
     static ZERO: Rational = Rational::ZERO;
-    std::iter::from_fn(move || {
-        let row = first
-            .first()
-            .into_iter()
-            .chain(second.first())
-            .map(|entry| entry.0)
-            .min()?;
-        let take = |entries: &mut &'a [(usize, Rational)]| match entries.split_first() {
-            Some(((at, value), rest)) if *at == row => {
-                *entries = rest;
-                value
-            }
-            _ => &ZERO,
-        };
-        Some((row, take(&mut first), take(&mut second)))
+    let pairs = first.iter().merge_join_by(second, |a, b| a.0.cmp(&b.0));
+    pairs.map(|pair| {
+        let row = pair.clone().reduce(|first, _| first).0;
+        let (first, second) = pair.map_any(|it| &it.1, |it| &it.1).or(&ZERO, &ZERO);
+        (row, first, second)
     })
 }

@@ -32,7 +32,7 @@ use crate::model::{Halt, LinearProgram, Postsolve, Reduction};
 use crate::num::sparse::{self, Sparse};
 use crate::num::{self, Rational};
 use crate::proof::Fact;
-use crate::tuning;
+use crate::tuning::presolve as tuning;
 
 /// Presolves a program. The `frozen` columns keep every value that they can take in a solution.
 /// `tick` is told the work, and says whether to stop.
@@ -50,7 +50,7 @@ pub(crate) fn presolve(
         #[cfg(test)]
         debug,
     };
-    for round in 0..tuning::presolve().rounds {
+    for round in 0..tuning().rounds {
         let rows = presolver.program.rows.iter();
         if tick(rows.map(|row| row.parts.len() as u64 + 4).sum::<u64>() / 3) {
             return Err(Halt::Stopped);
@@ -65,7 +65,7 @@ pub(crate) fn presolve(
             + presolver.run("fixing dominated columns", Presolver::fix_dominated)
             + presolver.run("substitution", Presolver::substitute_all);
         let rows = presolver.program.rows.len();
-        if round > 0 && changes * tuning::presolve().rows_per_change <= rows {
+        if round > 0 && changes * tuning().rows_per_change <= rows {
             break;
         }
     }

@@ -9,12 +9,14 @@
 use std::cmp::Ordering;
 use std::collections::VecDeque;
 
+use derive_new::new;
+
 #[cfg(test)]
 use super::debug::DebugSolution;
 use super::row::{LOWER, RANGE, Role, Row, SIGN, UPPER, rounded};
 use crate::model::LinearProgram;
 use crate::num::{Rational, Worklist, sparse};
-use crate::proof::{Fact, Givens, Inequality};
+use crate::proof::{Fact, Givens, Inequality, Premises};
 
 /// Visits of a coefficient in a unit of work, which is about a microsecond.
 const VISITS_PER_UNIT: u64 = 250;
@@ -23,7 +25,7 @@ const VISITS_PER_UNIT: u64 = 250;
 pub(crate) const OBJECTIVE: usize = 0;
 
 /// The value of a bound, with its derivation.
-#[derive(Clone)]
+#[derive(Clone, new)]
 pub(crate) struct Limit {
     pub value: Rational,
     /// Whether the value itself is excluded. Only lemmas of theories make use of that.
@@ -41,24 +43,20 @@ pub(crate) struct Change {
 
 impl Change {
     pub fn new(column: usize, side: usize, value: Rational, fact: Fact) -> Change {
+        Change::at(column, side, Limit::new(value, false, fact))
+    }
+
+    fn at(column: usize, side: usize, limit: Limit) -> Change {
         Change {
             column,
             side,
-            limit: Limit {
-                value,
-                strict: false,
-                fact,
-            },
+            limit,
         }
     }
 
     /// Whether a limit on the same side of the same column implies this bound.
     pub fn implied_by(&self, limit: &Limit) -> bool {
-        let beyond = if self.side == UPPER {
-            limit.value < self.limit.value
-        } else {
-            limit.value > self.limit.value
-        };
+        let beyond = limit.value.cmp(&self.limit.value) as i8 == [1, -1][self.side];
         beyond || (limit.value == self.limit.value && limit.strict >= self.limit.strict)
     }
 }
@@ -125,13 +123,8 @@ fn outward(side: usize, value: &Rational) -> f64 {
     }
     let inward = value.to_f64() * SIGN[side];
     let moved = match inward.abs() {
-        size if size >= RANGE => {
-            if inward > 0.0 {
-                RANGE / 2.0
-            } else {
-                f64::NEG_INFINITY
-            }
-        }
+        _ if inward >= RANGE => RANGE / 2.0,
+        size if size >= RANGE => f64::NEG_INFINITY,
         size if size < 1.0 / RANGE => -2.0 / RANGE,
         size => inward - size * 4.0 * f64::EPSILON,
     };
@@ -161,8 +154,7 @@ impl Model {
         }
         let objective = sparse::Row {
             parts: program.costs(),
-            lower: None,
-            upper: None,
+            ..Default::default()
         };
         model.load_row(Role::Objective, objective, Default::default());
         for (at, row) in program.rows.iter().enumerate() {
@@ -212,9 +204,7 @@ impl Model {
     }
 
     pub fn fact(&self, column: usize, side: usize) -> Fact {
-        self.limits[column][side]
-            .as_ref()
-            .map_or(Fact::NONE, |limit| limit.fact.clone())
+        (self.limits[column][side].as_ref()).map_or(Fact::NONE, |it| it.fact.clone())
     }
 
     pub fn fixed(&self, column: usize) -> Option<&Rational> {
@@ -230,23 +220,31 @@ impl Model {
 
     /// Both bounds of each of the `columns`, which rise, as premises.
     pub fn bounds_of(&self, columns: impl IntoIterator<Item = u32>) -> Vec<((u32, bool), Fact)> {
-        let keys = columns
-            .into_iter()
-            .flat_map(|column| [(column, false), (column, true)]);
-        keys.map(|key| (key, self.fact(key.0 as usize, key.1.into())))
-            .filter(|pair| pair.1.is_recorded())
-            .collect()
+        let keys = (columns.into_iter()).flat_map(|column| [(column, false), (column, true)]);
+        let facts = keys.map(|key| (key, self.fact(key.0 as usize, key.1.into())));
+        facts.filter(|(_, fact)| fact.is_recorded()).collect()
+    }
+
+    /// A claim as the sum of `weighted` facts and of bounds on the `columns`, which rise.
+    pub fn sum_with_bounds(
+        &self,
+        claim: &Inequality,
+        weighted: impl IntoIterator<Item = (Fact, Rational)>,
+        columns: &[(u32, Rational)],
+    ) -> Fact {
+        if !self.certifying {
+            return Fact::NONE;
+        }
+        let bounds = self.bounds_of(columns.iter().map(|(column, _)| *column));
+        let weighted = weighted.into_iter().collect();
+        Fact::sum(claim.clone(), Premises { weighted, bounds }, false)
     }
 
     /// Starts to propagate a row, unless it is a cut.
     fn watch(&mut self, at: usize) {
         let row = &self.rows[at];
         for side in [LOWER, UPPER] {
-            let wanted = if at == OBJECTIVE {
-                side == UPPER
-            } else {
-                row.sides[side].is_some()
-            };
+            let wanted = row.sides[side].is_some() || (at, side) == (OBJECTIVE, UPPER);
             if wanted && row.role != Role::Cut {
                 for (column, coefficient) in &row.near {
                     let bound = usize::from(coefficient * SIGN[side] > 0.0 || coefficient.is_nan());
@@ -351,23 +349,11 @@ impl Model {
         if self.entails(&change) {
             return Ok(());
         }
-        let Change {
-            column,
-            side,
-            limit,
-        } = change;
-        if let Some(other) = &self.limits[column][1 - side] {
-            let (lower, upper) = if side == LOWER {
-                (&limit, other)
-            } else {
-                (other, &limit)
-            };
-            if lower.value > upper.value
-                || (lower.value == upper.value && (lower.strict || upper.strict))
-            {
-                return Err(limit.fact.clash(&other.fact));
-            }
+        let (column, side) = (change.column, change.side);
+        if self.refutes(&change) {
+            return Err(change.limit.fact.clash(&self.fact(column, 1 - side)));
         }
+        let limit = change.limit;
         let near = std::mem::replace(&mut self.near[column][side], outward(side, &limit.value));
         let (value, strict) = (limit.value.clone(), limit.strict);
         let limit = self.limits[column][side].replace(limit);
@@ -395,11 +381,8 @@ impl Model {
 
     /// The two cases of an integer column around `floor`, by the side that each tightens.
     pub fn split(&self, column: usize, floor: Rational) -> [Change; 2] {
-        let [above, below] = if self.certifying {
-            Fact::split(&[(column as u32, Rational::ONE)], &floor)
-        } else {
-            Default::default()
-        };
+        let facts = || Fact::split(&[(column as u32, Rational::ONE)], &floor);
+        let [above, below] = self.certifying.then(facts).unwrap_or_default();
         [
             Change::new(column, LOWER, &floor + Rational::ONE, above),
             Change::new(column, UPPER, floor, below),
@@ -429,47 +412,33 @@ impl Model {
         #[cfg(test)]
         self.debug.backtrack(depth);
         self.clear_queue();
-        for Tightening {
-            column,
-            side,
-            limit,
-            near,
-            ..
-        } in self.trail.drain(length..).rev()
-        {
-            let step = finite_distance(std::mem::replace(&mut self.near[column][side], near), near);
-            self.limits[column][side] = limit;
+        for entry in self.trail.drain(length..).rev() {
+            let (column, side) = (entry.column, entry.side);
+            let step = finite_distance(self.near[column][side], entry.near);
+            (self.limits[column][side], self.near[column][side]) = (entry.limit, entry.near);
             self.changed.insert(column);
-            self.watchers[column][side]
-                .iter()
-                .for_each(|(half, size)| self.room[*half as usize] += size * step);
+            for (half, size) in &self.watchers[column][side] {
+                self.room[*half as usize] += size * step;
+            }
         }
     }
 
     pub fn level_size(&self) -> usize {
-        self.levels
-            .last()
-            .map_or(0, |start| self.trail.len() - start)
+        (self.levels.last()).map_or(0, |start| self.trail.len() - start)
     }
 
     /// The bounds that the deepest level has tightened.
     pub fn level_changes(&self) -> Vec<Change> {
-        let undos = self.trail[self.trail.len() - self.level_size()..].iter();
-        let current = |undo: &Tightening| {
-            let limit = self.limits[undo.column][undo.side].clone()?;
-            Some(Change {
-                column: undo.column,
-                side: undo.side,
-                limit,
-            })
+        let entries = self.trail[self.trail.len() - self.level_size()..].iter();
+        let current = |&Tightening { column, side, .. }| {
+            Some(Change::at(column, side, self.limits[column][side].clone()?))
         };
-        undos.filter_map(current).collect()
+        entries.filter_map(current).collect()
     }
 }
 
 /// A row with an infinite bound has no room to begin with, so such a step need not be counted.
 fn finite_distance(a: f64, b: f64) -> f64 {
-    Some((a - b).abs())
-        .filter(|distance| distance.is_finite())
-        .unwrap_or(0.0)
+    let distance = (a - b).abs();
+    if distance.is_finite() { distance } else { 0.0 }
 }

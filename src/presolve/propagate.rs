@@ -9,7 +9,7 @@ use super::model::{Change, Contradiction, Model};
 use super::row::{LOWER, SIGN, UPPER, rounded, signed};
 use crate::num::Rational;
 use crate::proof::{Fact, Inequality, Premises};
-use crate::tuning;
+use crate::tuning::presolve as tuning;
 
 /// An upper bound on the error of a sum of `terms` products of nearly exact factors, whose sizes
 /// add up to `size`.
@@ -27,9 +27,7 @@ impl Model {
     /// Propagates the rows that are awake, for a limited time. With `precise`, bounds on real
     /// columns are exact.
     pub fn propagate(&mut self, precise: bool) -> Result<(), Fact> {
-        for _ in 0..tuning::presolve().propagations
-            + tuning::presolve().propagations_per_row * self.rows.len()
-        {
+        for _ in 0..tuning().propagations + tuning().propagations_per_row * self.rows.len() {
             let Some((row, side)) = self.next_awake() else {
                 break;
             };
@@ -82,11 +80,8 @@ impl Model {
         let Some(found) = found else {
             #[cfg(test)]
             self.debug.check_conflict();
-            return Err(if self.certifying {
-                Fact::sum(Inequality::ABSURD, premises(self), false)
-            } else {
-                Fact::NONE
-            });
+            let absurdity = || Fact::sum(Inequality::ABSURD, premises(self), false);
+            return Err(self.certifying.then(absurdity).unwrap_or_default());
         };
         let premises = (self.certifying && !found.is_empty()).then(|| Rc::new(premises(self)));
         for mut bound in found {
@@ -109,13 +104,9 @@ impl Model {
             return gain > 0.0 && value.is_finite();
         }
         match self.integer[column] {
-            true if range <= tuning::presolve().narrow_range => gain >= 0.5,
-            _ if range.is_infinite() => {
-                gain > tuning::presolve().least_progress * value.abs().max(1.0)
-            }
-            _ => {
-                gain > (tuning::presolve().least_progress * range).max(1e-5 * value.abs().max(1.0))
-            }
+            true if range <= tuning().narrow_range => gain >= 0.5,
+            _ if range.is_infinite() => gain > tuning().least_progress * value.abs().max(1.0),
+            _ => gain > (tuning().least_progress * range).max(1e-5 * value.abs().max(1.0)),
         }
     }
 
@@ -127,12 +118,11 @@ impl Model {
         if !self.is_progress(column, side, value) {
             return None;
         }
-        let exact = if integer {
-            Rational::from_f64(value)
-        } else {
-            coarse(side, value)
+        let exact = match integer {
+            true => Rational::from_f64(value)?,
+            false => coarse(side, value)?,
         };
-        Some(Change::new(column, side, exact?, Fact::NONE))
+        Some(Change::new(column, side, exact, Fact::NONE))
     }
 
     /// What one side of a row implies, as for [`conclude`](Model::conclude); `None` if it takes
@@ -198,33 +188,19 @@ impl Model {
             if open.is_none() && self.fixed(column).is_some() {
                 return None;
             }
-            let value =
-                self.bound(column, 1 - side).cloned().unwrap_or_default() - &gap / coefficient;
-            let value = if self.integer[column] {
-                rounded(side, &value)
-            } else {
-                value
-            };
-            let near = value.to_f64();
-            if self.bound(column, 1 - side) == Some(&value)
-                || self.bound(column, side).is_none()
-                    && value.bits() < tuning::presolve().longest_bound
-            {
-                return Some(Change::new(column, side, value, Fact::NONE));
+            let opposite = self.bound(column, 1 - side);
+            let mut value = opposite.cloned().unwrap_or_default() - &gap / coefficient;
+            if self.integer[column] {
+                value = rounded(side, &value);
             }
-            if !self.is_progress(column, side, near) {
-                return None;
+            let (near, is_short) = (value.to_f64(), value.bits() < tuning().longest_bound);
+            if opposite != Some(&value) && !(is_short && self.bound(column, side).is_none()) {
+                self.is_progress(column, side, near).then_some(())?;
+                if !self.integer[column] && !is_short {
+                    value = coarse(side, near - SIGN[side] * (near.abs() * 1e-12 + 1e-30))?;
+                }
             }
-            if self.integer[column] || value.bits() < tuning::presolve().longest_bound {
-                return Some(Change::new(column, side, value, Fact::NONE));
-            }
-            let outside = near - SIGN[side] * (near.abs() * 1e-12 + 1e-30);
-            Some(Change::new(
-                column,
-                side,
-                coarse(side, outside)?,
-                Fact::NONE,
-            ))
+            Some(Change::new(column, side, value, Fact::NONE))
         };
         let parts = open.map_or(&row.parts[..], |at| &row.parts[at..=at]);
         Some(parts.iter().filter_map(implied).collect())

@@ -7,7 +7,7 @@ use super::Presolver;
 use crate::model::Reduction;
 use crate::num::Rational;
 use crate::num::sparse::{self, Row, Sparse};
-use crate::tuning;
+use crate::tuning::presolve as tuning;
 
 impl Presolver<'_> {
     /// Makes one row of those that have the same coefficients, up to their sign.
@@ -40,18 +40,12 @@ impl Presolver<'_> {
     /// Moves a column to its bound if neither a row nor the objective minds.
     pub fn fix_unlocked(&mut self) -> usize {
         let mut fixed = 0;
-        for at in (0..self.frozen.len())
-            .filter(|at| self.is_movable(*at))
-            .collect::<Vec<_>>()
-        {
+        for at in Vec::from_iter((0..self.frozen.len()).filter(|at| self.is_movable(*at))) {
             let free = |rising: bool| {
                 self.rows_of[at].iter().all(|(row, coefficient)| {
                     let row = &self.program.rows[*row];
-                    if coefficient.is_positive() == rising {
-                        row.upper.is_none()
-                    } else {
-                        row.lower.is_none()
-                    }
+                    [&row.lower, &row.upper][usize::from(coefficient.is_positive() == rising)]
+                        .is_none()
                 })
             };
             let (falls, rises, column) = (free(false), free(true), &mut self.program.columns[at]);
@@ -73,18 +67,15 @@ impl Presolver<'_> {
         let mut work = 0;
         for at in 0..self.program.rows.len() {
             let row = &self.program.rows[at];
-            if row.lower.is_none()
-                || row.lower != row.upper
-                || work > tuning::presolve().substitution_budget
+            if row.lower.is_none() || row.lower != row.upper || work > tuning().substitution_budget
             {
                 continue;
             }
             let columns = &self.program.columns;
-            let integral = row
-                .parts
-                .iter()
-                .all(|part| columns[part.0 as usize].integer && part.1.is_integer())
-                && row.lower.iter().all(Rational::is_integer);
+            let is_whole =
+                |(at, value): &(u32, Rational)| columns[*at as usize].integer && value.is_integer();
+            let integral =
+                row.parts.iter().all(is_whole) && row.lower.iter().all(Rational::is_integer);
             let suitable = row.parts.iter().filter(|(column, coefficient)| {
                 let (column, length) = (*column as usize, row.parts.len());
                 let (integer, count) = (columns[column].integer, self.rows_of[column].len());
@@ -95,7 +86,7 @@ impl Presolver<'_> {
                 allowed
                     && (length == 2
                         || (count == 1 && !integer)
-                        || (length < tuning::presolve().longest_substitution && sparse()))
+                        || (length < tuning().longest_substitution && sparse()))
             });
             if let Some(&(column, _)) =
                 suitable.min_by_key(|part| self.rows_of[part.0 as usize].len())
@@ -120,11 +111,7 @@ impl Presolver<'_> {
         let lower = gone.lower.replace(Rational::ZERO);
         let upper = gone.upper.replace(Rational::ZERO);
         let cost = std::mem::take(&mut gone.cost);
-        self.program.rows[equation] = Row {
-            parts: vec![(column as u32, Rational::ONE)],
-            lower,
-            upper,
-        };
+        self.program.rows[equation] = Row::new(vec![(column as u32, Rational::ONE)], lower, upper);
         let mut work = 0;
         for (at, _) in std::mem::take(&mut self.rows_of[column]) {
             let row = &mut self.program.rows[at];
@@ -140,20 +127,16 @@ impl Presolver<'_> {
             work += row.parts.len() + solved.parts.len();
             row.parts.extend(sparse::scaled(&solved.parts, &factor));
             sparse::merge(&mut row.parts);
-            row.lower
-                .iter_mut()
-                .chain(&mut row.upper)
-                .for_each(|side| *side -= &factor * &solved.constant);
+            for side in row.lower.iter_mut().chain(&mut row.upper) {
+                *side -= &factor * &solved.constant;
+            }
         }
-        solved
-            .parts
-            .iter()
-            .for_each(|(other, value)| self.program.columns[*other as usize].cost += value * &cost);
+        for (other, value) in &solved.parts {
+            self.program.columns[*other as usize].cost += value * &cost;
+        }
         self.program.offset += cost * &solved.constant;
-        self.record(Reduction::Substituted {
-            column,
-            value: solved,
-        });
+        let value = solved;
+        self.record(Reduction::Substituted { column, value });
         work
     }
 }

@@ -2,7 +2,7 @@
 //! power of two.
 
 use crate::num::sparse::{self, Sparse};
-use crate::num::{Integer, Rational};
+use crate::num::{self, Integer, Rational};
 use crate::proof::{Fact, Inequality};
 
 /// Indices into a pair of sides.
@@ -50,11 +50,7 @@ pub(crate) fn signed(side: usize, value: &Rational) -> Rational {
 
 /// Rounds a side inwards.
 pub(crate) fn rounded(side: usize, value: &Rational) -> Rational {
-    if side == UPPER {
-        value.floor()
-    } else {
-        value.ceil()
-    }
+    [Rational::ceil, Rational::floor][side](value)
 }
 
 pub(crate) fn power_of_two(exponent: i32) -> Rational {
@@ -82,13 +78,10 @@ impl Row {
         sparse::scale(&mut parts, &scale);
         let integral = parts.iter().all(|part| integer[part.0 as usize]);
         let shift = shift(&parts, role);
-        let near = parts
-            .iter()
-            .map(|(column, value)| (*column, value.to_f64() * 2f64.powi(-shift)))
-            .collect();
-        let largest = parts
-            .iter()
-            .fold(1.0, |largest, part| part.1.to_f64().abs().max(largest));
+        let scaled =
+            |(column, value): &(u32, Rational)| (*column, value.to_f64() * 2f64.powi(-shift));
+        let near = parts.iter().map(scaled).collect();
+        let largest = num::largest(parts.iter().map(|(_, value)| value)).max(1.0);
         let (sides, near_sides) = ([None, None], [f64::NEG_INFINITY, f64::INFINITY]);
         let tame = largest < RANGE;
         let mut built = Row {
@@ -103,43 +96,33 @@ impl Row {
             largest,
             tame,
         };
-        for (side, (value, fact)) in [row.lower, row.upper].into_iter().zip(facts).enumerate() {
+        for (side, (value, mut fact)) in [row.lower, row.upper].into_iter().zip(facts).enumerate() {
             let Some(value) = value else { continue };
-            let limit = if integral {
-                rounded(side, &(&value * &scale))
-            } else {
-                &value * &scale
-            };
-            let claim = || Inequality::side(&built.parts, side == UPPER, &limit);
-            let fact = if scale.is_one() && limit == value {
-                fact
-            } else {
-                fact.scaled(scale.clone(), integral, claim)
-            };
+            let mut limit = &value * &scale;
+            if integral {
+                limit = rounded(side, &limit);
+            }
+            if !scale.is_one() || limit != value {
+                let claim = || Inequality::side(&built.parts, side == UPPER, &limit);
+                fact = fact.scaled(scale.clone(), integral, claim);
+            }
             built.set_side(side, Some(limit), fact);
         }
         built
     }
 
     pub fn set_side(&mut self, side: usize, value: Option<Rational>, fact: Fact) {
-        let near = value.as_ref().map_or(-SIGN[side] * f64::INFINITY, |value| {
-            value.to_f64() * self.scale()
-        });
-        self.tame &= value
-            .as_ref()
-            .is_none_or(|value| value.is_zero() || (1.0 / RANGE..RANGE).contains(&near.abs()));
+        let near = value.as_ref().map(|value| value.to_f64() * self.scale());
+        let near = near.unwrap_or(-SIGN[side] * f64::INFINITY);
+        let is_in_range = (1.0 / RANGE..RANGE).contains(&near.abs());
+        self.tame &= is_in_range || value.as_ref().is_none_or(Rational::is_zero);
         (self.sides[side], self.near_sides[side], self.facts[side]) = (value, near, fact);
     }
 
     /// The bound of each column, as the column and its side, that helps this side of the row most.
     pub fn used_bounds(&self, side: usize) -> impl Iterator<Item = (usize, usize)> {
-        let used = move |(column, value): &(u32, Rational)| {
-            (
-                *column as usize,
-                usize::from(value.is_positive() == (side == LOWER)),
-            )
-        };
-        self.parts.iter().map(used)
+        let used = move |value: &Rational| usize::from(value.is_positive() == (side == LOWER));
+        (self.parts.iter()).map(move |(column, value)| (*column as usize, used(value)))
     }
 
     /// The floating-point form over the exact one.
@@ -173,38 +156,22 @@ impl Row {
     }
 
     pub fn norm(&self) -> f64 {
-        self.near
-            .iter()
-            .map(|part| part.1 * part.1)
-            .sum::<f64>()
-            .sqrt()
+        let squares = self.near.iter().map(|(_, value)| value * value);
+        squares.sum::<f64>().sqrt()
     }
 
     pub fn exact(&self) -> sparse::Row {
         let [lower, upper] = self.sides.clone();
-        sparse::Row {
-            parts: self.parts.clone(),
-            lower,
-            upper,
-        }
+        sparse::Row::new(self.parts.clone(), lower, upper)
     }
 
     pub fn retire(&mut self) {
-        *self = Row::new(
-            Role::Retired,
-            sparse::Row::default(),
-            Default::default(),
-            &[],
-        );
+        *self = Row::new(Role::Retired, Default::default(), Default::default(), &[]);
     }
 }
 
 impl From<Inequality> for sparse::Row {
     fn from(inequality: Inequality) -> sparse::Row {
-        sparse::Row {
-            parts: inequality.parts,
-            lower: Some(inequality.limit),
-            upper: None,
-        }
+        sparse::Row::new(inequality.parts, Some(inequality.limit), None)
     }
 }

@@ -1,12 +1,14 @@
 //! Rewrites the rows at the root: fixed columns and redundant sides go, and coefficients are
 //! tightened (Savelsbergh, 1994). No solution is lost, so every step has a derivation.
 
+use itertools::Itertools;
+
 use super::model::Model;
 use super::row::{LOWER, Role, Row, SIGN, UPPER, signed};
 use crate::num::Rational;
 use crate::num::sparse;
 use crate::proof::{Fact, Inequality, Premises};
-use crate::tuning;
+use crate::tuning::presolve as tuning;
 
 impl Model {
     /// Propagates, and rewrites every row under the resulting bounds.
@@ -54,34 +56,12 @@ impl Model {
         }
     }
 
-    /// The claim as a consequence of `premise` and the bounds of the `columns`.
-    fn weakened(
-        &self,
-        claim: &Inequality,
-        premise: Option<&Fact>,
-        columns: &[(u32, Rational)],
-    ) -> Fact {
-        if !self.certifying {
-            return Fact::NONE;
-        }
-        let weighted = premise
-            .map(|fact| (fact.clone(), Rational::ONE))
-            .into_iter()
-            .collect();
-        let bounds = self.bounds_of(columns.iter().map(|part| part.0));
-        Fact::sum(claim.clone(), Premises { weighted, bounds }, false)
-    }
-
     fn rewrite(&mut self, at: usize) -> Result<(), Fact> {
         let row = &self.rows[at];
-        let parts = row.parts.iter();
-        let (fixed, free): (Vec<_>, Vec<_>) = parts
-            .cloned()
-            .partition(|part| self.fixed(part.0 as usize).is_some());
-        let constant: Rational = fixed
-            .iter()
-            .filter_map(|(at, a)| Some(a * self.fixed(*at as usize)?))
-            .sum();
+        let value = |(column, _): &(u32, Rational)| self.fixed(*column as usize);
+        let (fixed, free): (Vec<_>, Vec<_>) =
+            (row.parts.iter().cloned()).partition(|it| value(it).is_some());
+        let constant: Rational = fixed.iter().filter_map(|it| Some(&it.1 * value(it)?)).sum();
         let mut changed = !fixed.is_empty();
         let mut needed = Vec::new();
         for side in [LOWER, UPPER] {
@@ -98,12 +78,10 @@ impl Model {
                 changed = true;
                 continue;
             }
-            let given = &row.facts[side];
-            let fact = if fixed.is_empty() {
-                given.clone()
-            } else {
-                self.weakened(&claim, Some(given), &fixed)
-            };
+            let mut fact = row.facts[side].clone();
+            if !fixed.is_empty() {
+                fact = self.sum_with_bounds(&claim, [(fact, Rational::ONE)], &fixed);
+            }
             if claim.is_absurd() {
                 return Err(fact);
             }
@@ -142,42 +120,31 @@ impl Model {
     fn tighten(&self, claim: &mut Inequality, fact: &mut Fact, excess: &Rational) -> bool {
         let large =
             |part: &(u32, Rational)| self.integer[part.0 as usize] && part.1.abs() > *excess;
-        let chosen: Vec<usize> = (0..claim.parts.len())
-            .filter(|at| large(&claim.parts[*at]))
-            .collect();
-        let most = if self.certifying {
-            tuning::presolve().certified_tightenings
-        } else {
-            usize::MAX
+        let chosen = claim.parts.iter().positions(large).collect_vec();
+        let most = match self.certifying {
+            true => tuning().certified_tightenings,
+            false => usize::MAX,
         };
         for &at in chosen.iter().take(most) {
             let column = claim.parts[at].0 as usize;
             let worst = usize::from(claim.parts[at].1.is_negative());
-            let bound = self
-                .bound(column, worst)
-                .expect("the least activity is finite");
+            let bound = (self.bound(column, worst)).expect("the least activity is finite");
             let before = std::mem::replace(&mut claim.parts[at].1, signed(worst, excess));
             claim.limit -= (before - &claim.parts[at].1) * bound;
             if self.certifying {
                 let cases = self.split(column, bound - Rational::from(worst));
                 let (stays, moves) = (&cases[1 - worst].limit.fact, &cases[worst].limit.fact);
                 let key = |side: usize| (column as u32, side == UPPER);
-                let weighted = vec![(fact.clone(), Rational::ONE)];
-                let stayed = Premises {
-                    weighted,
-                    bounds: vec![(key(1 - worst), stays.clone())],
+                let mut bounds = self.bounds_of(claim.parts.iter().map(|(at, _)| *at));
+                for (_, fact) in bounds.iter_mut().filter(|(own, _)| *own == key(worst)) {
+                    fact.clone_from(moves);
+                }
+                let sum = |weighted, bounds| {
+                    Fact::sum(claim.clone(), Premises { weighted, bounds }, false)
                 };
-                let mut moved = Premises {
-                    weighted: vec![],
-                    bounds: self.bounds_of(claim.parts.iter().map(|p| p.0)),
-                };
-                moved
-                    .bounds
-                    .iter_mut()
-                    .filter(|pair| pair.0 == key(worst))
-                    .for_each(|pair| pair.1 = moves.clone());
-                let [stayed, moved] =
-                    [stayed, moved].map(|premises| Fact::sum(claim.clone(), premises, false));
+                let given = vec![(fact.clone(), Rational::ONE)];
+                let stayed = sum(given, vec![(key(1 - worst), stays.clone())]);
+                let moved = sum(Vec::new(), bounds);
                 *fact = Fact::cases((&stayed, stays), (&moved, moves));
             }
         }

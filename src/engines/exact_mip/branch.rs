@@ -4,15 +4,15 @@
 //! Strong branching propagates too. A case that it refutes safely leaves the other case as a bound
 //! of the node.
 
-use super::dual::Combination;
+use derive_new::new;
+
 use super::node::Split;
 use super::search::{Halt, Search, Step};
 use crate::presolve::model::Change;
 use crate::presolve::probe::remaining;
 use crate::presolve::row::{LOWER, UPPER};
-
 use crate::scip::lpi::Outcome;
-use crate::tuning;
+use crate::tuning::exact_mip as tuning;
 
 #[derive(Clone, Copy, Default)]
 struct Mean {
@@ -26,10 +26,9 @@ impl Mean {
     }
 
     fn or(self, other: f64) -> f64 {
-        if self.count > 0.0 {
-            self.sum / self.count
-        } else {
-            other
+        match self.count > 0.0 {
+            true => self.sum / self.count,
+            false => other,
         }
     }
 }
@@ -44,7 +43,7 @@ struct Record {
 }
 
 /// A branch whose effect is still to be seen.
-#[derive(Clone, Copy)]
+#[derive(Clone, Copy, new)]
 pub(super) struct Taken {
     pub column: usize,
     pub side: usize,
@@ -61,11 +60,7 @@ pub(super) struct History {
 
 /// How far `value` moves when its `side` is tightened.
 fn distance(value: f64, side: usize) -> f64 {
-    if side == LOWER {
-        value.ceil() - value
-    } else {
-        value - value.floor()
-    }
+    [value.ceil() - value, value - value.floor()][side]
 }
 
 impl History {
@@ -83,17 +78,13 @@ impl History {
 
     /// Notes a branch that closed its node or, if not, came to `objective`.
     fn note(&mut self, taken: Taken, objective: Option<f64>, closed: bool, inferences: usize) {
-        for record in [
-            &mut self.records[taken.column][taken.side],
-            &mut self.overall,
-        ] {
-            if let Some(objective) =
-                objective.filter(|objective| (objective - taken.objective).is_finite())
-            {
-                record.gain.add(
-                    (objective - taken.objective).max(0.0)
-                        / distance(taken.value, taken.side).max(1e-3),
-                );
+        let rise = objective
+            .map(|it| it - taken.objective)
+            .filter(|it| it.is_finite());
+        let own = &mut self.records[taken.column][taken.side];
+        for record in [own, &mut self.overall] {
+            if let Some(rise) = rise {
+                (record.gain).add(rise.max(0.0) / distance(taken.value, taken.side).max(1e-3));
             }
             record.inferences.add(inferences as f64);
             record.closed.add(f64::from(u8::from(closed)));
@@ -102,12 +93,8 @@ impl History {
 
     /// The expected rise of the objective in each case.
     pub fn gains(&self, column: usize, value: f64) -> [f64; 2] {
-        [LOWER, UPPER].map(|side| {
-            self.records[column][side]
-                .gain
-                .or(self.overall.gain.or(1.0))
-                * distance(value, side)
-        })
+        let usual = self.overall.gain.or(1.0);
+        [LOWER, UPPER].map(|side| self.records[column][side].gain.or(usual) * distance(value, side))
     }
 
     fn score(&self, column: usize, gains: [f64; 2]) -> f64 {
@@ -121,15 +108,13 @@ impl History {
         let by_inferences = records.map(|record| record.inferences.or(inferences));
         let by_cutoffs = records.map(|record| record.closed.or(closed) + 0.05);
         share(gains, self.overall.gain.or(1.0))
-            + tuning::exact_mip().inference_weight * share(by_inferences, inferences)
-            + tuning::exact_mip().cutoff_weight * share(by_cutoffs, closed + 0.05)
+            + tuning().inference_weight * share(by_inferences, inferences)
+            + tuning().cutoff_weight * share(by_cutoffs, closed + 0.05)
     }
 
     fn trials(&self, column: usize) -> f64 {
-        self.records[column]
-            .iter()
-            .map(|record| record.closed.count)
-            .fold(f64::INFINITY, f64::min)
+        let [up, down] = self.records[column];
+        up.closed.count.min(down.closed.count)
     }
 }
 
@@ -137,20 +122,17 @@ impl Search<'_> {
     /// Notes what the branch that led to this node has done.
     pub fn learn_from_branch(&mut self, closed: bool) {
         if let Some(taken) = self.history.pending.take() {
-            let objective = self.objective_after(closed);
-            self.history
-                .note(taken, objective, closed, self.model.level_size());
+            self.note_branch(taken, closed, closed);
         }
     }
 
-    /// The objective of the last LP, where a closed node counts as at the cutoff.
-    fn objective_after(&self, closed: bool) -> Option<f64> {
-        let value = if closed {
-            self.cutoff()
-        } else {
-            self.relaxation.value
-        };
-        value.is_finite().then_some(value)
+    /// Notes a branch, and returns the objective after it: that of the last LP, or the cutoff if
+    /// that LP is `unsolved`.
+    fn note_branch(&mut self, taken: Taken, unsolved: bool, closed: bool) -> Option<f64> {
+        let value = [self.relaxation.value, self.cutoff()][usize::from(unsolved)];
+        let objective = value.is_finite().then_some(value);
+        (self.history).note(taken, objective, closed, self.model.level_size());
+        objective
     }
 
     /// Chooses among the fractional `candidates`, or tightens a bound and returns `None`.
@@ -158,53 +140,32 @@ impl Search<'_> {
         let (objective, started) = (self.relaxation.value, self.effort.total);
         let estimate = |&column: &usize| {
             let value = self.relaxation.point[column];
-            let score = self
-                .history
-                .score(column, self.history.gains(column, value));
+            let score = (self.history).score(column, self.history.gains(column, value));
             (score * (1.0 + 1e-6 * self.random.f64()), column, value)
         };
         let mut ranked: Vec<(f64, usize, f64)> = candidates.iter().map(estimate).collect();
         ranked.sort_unstable_by(|a, b| b.0.total_cmp(&a.0));
-        let spare = self.effort.total / 2 + tuning::exact_mip().strong_work
-            > self.effort.strong_branching * 3 / 2;
-        let needed = if spare {
-            tuning::exact_mip().reliability
-        } else {
-            f64::from(u8::from(self.effort.strong_branching < started * 2 / 3))
+        let spare =
+            self.effort.total / 2 + tuning().strong_work > self.effort.strong_branching * 3 / 2;
+        let needed = match spare {
+            true => tuning().reliability,
+            false => f64::from(u8::from(self.effort.strong_branching < started * 2 / 3)),
         };
-        let (untried, trusted): (Vec<_>, Vec<_>) = ranked
-            .iter()
-            .partition(|it| self.history.trials(it.1) < needed);
-        let mut best = trusted
-            .first()
-            .copied()
-            .unwrap_or((-1.0, ranked[0].1, ranked[0].2));
-        let basis = if untried.is_empty() || ranked.len() == 1 {
-            None
-        } else {
-            self.relaxation.bookmark()
-        };
+        let (untried, trusted): (Vec<_>, Vec<_>) =
+            (ranked.iter()).partition(|it| self.history.trials(it.1) < needed);
+        let mut best = *trusted.first().unwrap_or(&(-1.0, ranked[0].1, ranked[0].2));
+        let has_choice = !untried.is_empty() && ranked.len() > 1;
+        let basis = has_choice.then(|| self.relaxation.bookmark()).flatten();
         let (mut idle, mut tightened) = (0, false);
-        for (_, column, value) in untried
-            .into_iter()
-            .take(tuning::exact_mip().strong_candidates)
-        {
-            let Some(basis) = basis
-                .as_ref()
-                .filter(|_| idle < tuning::exact_mip().strong_lookahead && !tightened)
-            else {
+        for (_, column, value) in untried.into_iter().take(tuning().strong_candidates) {
+            let is_wanted = idle < tuning().strong_lookahead && !tightened;
+            let Some(basis) = basis.as_ref().filter(|_| is_wanted) else {
                 break;
             };
             let cases = self.model.split_at(column, value);
             let mut gains = [0.0; 2];
             for side in [LOWER, UPPER] {
-                let taken = Taken {
-                    column,
-                    side,
-                    value,
-                    objective,
-                };
-                let tried = self.try_case(&cases[side], taken);
+                let tried = self.try_case(&cases[side], Taken::new(column, side, value, objective));
                 self.relaxation.return_to(basis);
                 match tried {
                     Ok(gain) => gains[side] = gain,
@@ -226,13 +187,9 @@ impl Search<'_> {
         self.relaxation.value = objective;
         let (_, column, value) = best;
         let cases = self.model.split_at(column, value);
-        let goes_up = value - value.floor() > tuning::exact_mip().up_first;
+        let goes_up = value - value.floor() > tuning().up_first;
         let first = if goes_up { LOWER } else { UPPER };
-        Ok((!tightened).then_some(Split {
-            cases,
-            first,
-            value: Some(value),
-        }))
+        Ok((!tightened).then_some(Split::new(cases, first, Some(value))))
     }
 
     /// The rise of the objective in one case. Fails with an absurdity if the case is refuted.
@@ -240,9 +197,7 @@ impl Search<'_> {
         let depth = self.model.depth();
         self.model.push_level();
         let result = self.enter_case(case);
-        let objective = self.objective_after(!matches!(result, Ok(true)));
-        self.history
-            .note(taken, objective, result.is_err(), self.model.level_size());
+        let objective = self.note_branch(taken, !matches!(result, Ok(true)), result.is_err());
         self.learn_from_conflict();
         self.model.backtrack(depth);
         result.map(|_| objective.map_or(0.0, |objective| objective - taken.objective))
@@ -253,20 +208,12 @@ impl Search<'_> {
         self.model.assume(case.clone())?;
         self.model.propagate(false)?;
         let usual = self.statistics.pivots / (self.statistics.nodes + 20);
-        let outcome = self.solve_lp(
-            (2 * usual)
-                .max(tuning::exact_mip().strong_least_pivots)
-                .min(tuning::exact_mip().strong_most_pivots) as u32,
-            true,
-        )?;
+        let pivots = (2 * usual).max(tuning().strong_least_pivots);
+        let outcome = self.solve_lp(pivots.min(tuning().strong_most_pivots) as u32, true)?;
         if matches!(outcome, Outcome::Infeasible | Outcome::Cutoff)
             || self.relaxation.value > self.cutoff()
         {
-            let dual = Combination::new(
-                &mut self.model,
-                self.relaxation.multipliers(),
-                outcome != Outcome::Infeasible,
-            );
+            let dual = self.combination(outcome != Outcome::Infeasible);
             dual.propagate(&mut self.model, |_, _| false)?;
         }
         Ok(matches!(outcome, Outcome::Optimal | Outcome::OutOfPivots))

@@ -2,6 +2,8 @@
 
 use std::io;
 
+use derive_new::new;
+
 use super::search::{Halt, Host, Search};
 use crate::model::LinearProgram;
 use crate::num::Rational;
@@ -48,13 +50,7 @@ pub(crate) fn certify<S: Sink>(
 ) -> Result<Certificate<S>, Failure> {
     let program = claim.program;
     let writer = Writer::new(sink, program.columns.len());
-    let mut host = Certifier {
-        program,
-        best: None,
-        value: None,
-        writer,
-        stopped,
-    };
+    let mut host = Certifier::new(program, writer, stopped);
     claim.start.inspect(|start| _ = host.offer(start));
     let mut run = |program: &LinearProgram| match Model::new(program, Some(&givens)) {
         Ok(model) => match crate::scip::load() {
@@ -81,10 +77,13 @@ pub(crate) fn certify<S: Sink>(
     })
 }
 
+#[derive(new)]
 struct Certifier<'a, S> {
     program: &'a LinearProgram,
+    #[new(default)]
     best: Option<Vec<Rational>>,
     /// The objective's value at `best`.
+    #[new(default)]
     value: Option<Rational>,
     writer: Writer<S>,
     stopped: &'a (dyn Fn() -> bool + Sync),

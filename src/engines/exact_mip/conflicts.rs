@@ -16,7 +16,7 @@ use crate::kernel::{Bound, Conflict, Explain, Inference, Kernel, Lit, Premises, 
 use crate::presolve::model::{Change, Contradiction, Model};
 use crate::presolve::row::{LOWER, UPPER};
 use crate::proof::Fact;
-use crate::tuning;
+use crate::tuning::exact_mip as tuning;
 
 /// The owners of inferences. The tag of the first is the side of a row, and that of the second is a
 /// number of decisions.
@@ -95,13 +95,9 @@ impl Conflicts {
         }
     }
 
-    pub fn count(&self) -> u64 {
-        self.kernel.conflicts
-    }
-
     /// Whether it is within its budget, given the search's work and nodes so far.
     pub fn is_affordable(&self, work: u64, nodes: u64) -> bool {
-        let tuning = tuning::exact_mip();
+        let tuning = tuning();
         let saved = tuning.conflict_reward * self.closed as f64 / nodes.max(1) as f64;
         self.steps as f64 <= STEPS_PER_UNIT * work as f64 * (tuning.conflict_share + saved)
     }
@@ -133,14 +129,15 @@ impl Conflicts {
     }
 
     /// Learns from the contradiction that has closed the current node, if the model knows it.
-    pub fn learn(&mut self, model: &mut Model) {
+    /// Returns whether it did.
+    pub fn learn(&mut self, model: &mut Model) -> bool {
         let Some(contradiction) = model.contradiction.take() else {
-            return;
+            return false;
         };
         self.kernel.steps += 3 * contradiction.bounds.len() as u64;
         let needed = self.needed_bounds(model, contradiction);
-        if needed.len() > tuning::exact_mip().longest_conflict || self.follow(model).is_err() {
-            return;
+        if needed.len() > tuning().longest_conflict || self.follow(model).is_err() {
+            return false;
         }
         let bound = |(column, side): (usize, usize)| {
             Some(Bound::new(
@@ -152,6 +149,7 @@ impl Conflicts {
         self.kernel
             .fail_with([], needed.into_iter().filter_map(bound));
         self.analyze(model);
+        true
     }
 
     /// The bounds of a contradiction, less as many as can go back to the root's within its excess.

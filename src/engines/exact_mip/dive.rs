@@ -5,9 +5,8 @@
 
 use super::search::{Halt, Search, Step};
 use crate::presolve::row::{LOWER, UPPER};
-
 use crate::scip::lpi::Outcome;
-use crate::tuning;
+use crate::tuning::exact_mip as tuning;
 
 #[derive(Clone, Copy)]
 enum Rounding {
@@ -23,8 +22,8 @@ impl Search<'_> {
     /// Dives if diving has had less than its share of the work.
     pub fn dive_if_due(&mut self) -> Step {
         let share = match self.best {
-            None => tuning::exact_mip().first_diving_divisor,
-            Some(_) => tuning::exact_mip().later_diving_divisor,
+            None => tuning().first_diving_divisor,
+            Some(_) => tuning().later_diving_divisor,
         };
         if self.effort.diving * share >= self.effort.total {
             return Ok(());
@@ -32,14 +31,9 @@ impl Search<'_> {
         let (depth, started) = (self.model.depth(), self.effort.total);
         let basis = self.relaxation.bookmark();
         let certifying = std::mem::take(&mut self.model.certifying);
-        let rule = [
-            Rounding::Nearest,
-            Rounding::FewestLocks,
-            Rounding::CheapestCase,
-            Rounding::Upwards,
-        ];
-        let rule = rule[self.random.usize(..rule.len())];
-        let found = self.descend(rule, started + started / 2 + tuning::exact_mip().dive_work);
+        use Rounding::{CheapestCase, FewestLocks, Nearest, Upwards};
+        let rule = [Nearest, FewestLocks, CheapestCase, Upwards][self.random.usize(..4)];
+        let found = self.descend(rule, started + started / 2 + tuning().dive_work);
         self.model.backtrack(depth);
         self.model.certifying = certifying;
         basis.inspect(|basis| self.relaxation.return_to(basis));
@@ -54,10 +48,7 @@ impl Search<'_> {
     fn descend(&mut self, rule: Rounding, deadline: u64) -> Step<bool> {
         let mut feasible = self.is_promising()?;
         while feasible && self.effort.total < deadline {
-            let choices = self
-                .fractional()
-                .into_iter()
-                .map(|column| (self.rate(rule, column), column));
+            let choices = (self.fractional().into_iter()).map(|it| (self.rate(rule, it), it));
             let Some(((_, side), column)) = choices.min_by(|a, b| a.0.0.total_cmp(&b.0.0)) else {
                 return Ok(true);
             };
@@ -81,8 +72,7 @@ impl Search<'_> {
             Err(Halt::Closed(_)) => return Ok(false),
             other => other?,
         }
-        while self.solve_lp(tuning::exact_mip().side_pivots, true)? == Outcome::Optimal
-            && !self.is_at_cutoff()
+        while self.solve_lp(tuning().side_pivots, true)? == Outcome::Optimal && !self.is_at_cutoff()
         {
             if !self.relaxation.admit_violated(&mut self.model) {
                 return Ok(true);
@@ -108,11 +98,8 @@ impl Search<'_> {
         };
         let side = usize::from(costs[UPPER] < costs[LOWER]);
         // Binary columns go first.
-        let penalty = if self.model.is_binary(column) {
-            0.0
-        } else {
-            1e3
-        };
+        let is_binary = self.model.is_binary(column);
+        let penalty = if is_binary { 0.0 } else { 1e3 };
         (costs[side] + penalty, side)
     }
 }

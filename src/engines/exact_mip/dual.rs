@@ -5,6 +5,8 @@
 //! and a new bound is reduced-cost fixing. When an infinite bound or a tie defeats that, the sum is
 //! taken in exact numbers.
 
+use derive_new::new;
+
 use crate::num::Rational;
 use crate::num::sparse;
 use crate::presolve::model::{Contradiction, Model, OBJECTIVE};
@@ -16,7 +18,7 @@ use crate::proof::{Fact, Inequality, Premises};
 const MULTIPLIER_DIGITS: i32 = 34;
 
 /// A column's part in a [`Combination`].
-#[derive(Clone, Copy)]
+#[derive(Clone, Copy, new)]
 struct Part {
     column: usize,
     coefficient: f64,
@@ -43,14 +45,14 @@ fn side_of(weight: f64) -> usize {
     usize::from(weight < 0.0)
 }
 
+fn largest(weights: &[(usize, f64)]) -> f64 {
+    (weights.iter()).fold(0.0, |largest, (_, weight)| weight.abs().max(largest))
+}
+
 impl Combination {
     pub fn new(model: &mut Model, mut weights: Vec<(usize, f64)>, priced: bool) -> Combination {
         let priced = priced && model.rows[OBJECTIVE].tame;
-        let largest = weights
-            .iter()
-            .fold(f64::from(u8::from(priced)), |largest, pair| {
-                pair.1.abs().max(largest)
-            });
+        let largest = largest(&weights).max(f64::from(u8::from(priced)));
         let least = (largest * 1e-14).max(1.0 / RANGE);
         weights.retain(|&(row, weight)| {
             let row = &model.rows[row];
@@ -59,18 +61,11 @@ impl Combination {
                 && (least..RANGE).contains(&weight.abs())
         });
         if model.certifying {
-            shorten(
-                &model.rows,
-                &mut weights,
-                if priced { 1.0 } else { largest },
-            );
+            let unit = if priced { 1.0 } else { largest };
+            shorten(&model.rows, &mut weights, unit);
         }
         let (mut sums, mut bound, mut size) = (vec![(0.0, 0.0); model.width()], 0.0, 0.0);
-        for (row, weight) in weights
-            .iter()
-            .copied()
-            .chain(priced.then_some((OBJECTIVE, -1.0)))
-        {
+        for (row, weight) in (weights.iter().copied()).chain(priced.then_some((OBJECTIVE, -1.0))) {
             for (column, coefficient) in &model.rows[row].near {
                 let (sum, term) = (&mut sums[*column as usize], weight * coefficient);
                 *sum = (sum.0 + term, sum.1 + term.abs());
@@ -82,29 +77,19 @@ impl Combination {
             (bound, size) = (bound + term, size + term.abs());
         }
         let touched = (0..).zip(sums).filter(|(_, sum)| sum.1 > 0.0);
-        let parts: Vec<_> = touched
-            .map(|(column, (coefficient, size))| Part {
-                column,
-                coefficient,
-                error: rounding_error(weights.len(), size),
-            })
-            .collect();
+        let parts = Vec::from_iter(touched.map(|(column, (coefficient, size))| {
+            Part::new(column, coefficient, rounding_error(weights.len(), size))
+        }));
         let mut residual = None;
-        for &Part {
-            column,
-            coefficient,
-            error,
-        } in &parts
-        {
-            let bounds = model.near[column];
+        for part in &parts {
+            let (coefficient, error, bounds) =
+                (part.coefficient, part.error, model.near[part.column]);
             let (term, product) = if coefficient.abs() > error {
                 let used = bounds[usize::from(coefficient > 0.0)];
                 (coefficient * used + error * used.abs(), coefficient * used)
             } else {
-                (
-                    2.0 * error * bounds[LOWER].abs().max(bounds[UPPER].abs()),
-                    0.0,
-                )
+                let furthest = bounds[LOWER].abs().max(bounds[UPPER].abs());
+                (2.0 * error * furthest, 0.0)
             };
             if term.is_finite() {
                 (bound, size) = (bound - term, size + product.abs() + term.abs());
@@ -142,11 +127,8 @@ impl Combination {
         if self.priced && !objective.tame {
             return f64::INFINITY;
         }
-        let side = if self.priced {
-            objective.near_sides[UPPER]
-        } else {
-            0.0
-        };
+        let cutoff = objective.near_sides[UPPER];
+        let side = if self.priced { cutoff } else { 0.0 };
         side - self.bound + rounding_error(2, side.abs() + self.bound.abs())
     }
 
@@ -154,10 +136,8 @@ impl Combination {
     /// was summed under.
     pub fn fixable(&self, model: &Model) -> usize {
         let slack = self.slack(model);
-        self.parts
-            .iter()
-            .filter(|part| model.integer[part.column] && part.coefficient.abs() > slack)
-            .count()
+        let is_fixed = |it: &&Part| model.integer[it.column] && it.coefficient.abs() > slack;
+        self.parts.iter().filter(is_fixed).count()
     }
 
     /// Forgets the columns that are fixed, after which only [`fixable`](Combination::fixable) may
@@ -191,11 +171,8 @@ impl Combination {
             model.contradiction = Some(self.contradiction(-slack));
         }
         model.conclude(found, |model| {
-            let weights = self
-                .weights
-                .iter()
-                .copied()
-                .chain(self.priced.then_some((OBJECTIVE, -1.0)));
+            let objective = self.priced.then_some((OBJECTIVE, -1.0));
+            let weights = self.weights.iter().copied().chain(objective);
             let exact = weights.map(|(row, weight)| {
                 let weight = Rational::from_f64(weight).unwrap_or_default();
                 (row, weight * power_of_two(-model.rows[row].shift))
@@ -228,37 +205,19 @@ impl Combination {
         model: &mut Model,
         best: Option<&Rational>,
     ) -> Result<(), Fact> {
-        let objective = &model.rows[OBJECTIVE];
-        let largest = self
-            .weights
-            .iter()
-            .fold(0.0, |largest, pair| pair.1.abs().max(largest));
-        let unit = if self.priced {
-            objective.scale()
-        } else {
-            largest
-        };
-        let relative = self
-            .weights
-            .iter()
-            .map(|(row, weight)| (*row, weight / unit))
-            .collect::<Vec<_>>();
+        let (scale, largest) = (model.rows[OBJECTIVE].scale(), largest(&self.weights));
+        let unit = if self.priced { scale } else { largest };
+        let relative = Vec::from_iter(self.weights.iter().map(|(row, it)| (*row, it / unit)));
         let (weights, denominator) =
             integral_multiples(&model.rows, &relative, 1e-9 * (largest / unit).max(1.0));
-        let price = if self.priced {
-            denominator
-        } else {
-            Rational::ZERO
-        };
+        let price = denominator * Rational::from(i32::from(self.priced));
         refute(model, &weights, price, best)
     }
 }
 
 /// Rounds multipliers to a common binary grid, so that a certificate holds short integers.
 fn shorten(rows: &[Row], weights: &mut Vec<(usize, f64)>, unit: f64) {
-    let longest = weights
-        .iter()
-        .fold(1.0, |longest, pair| rows[pair.0].largest.max(longest));
+    let longest = (weights.iter()).fold(1.0, |most, (row, _)| rows[*row].largest.max(most));
     let grid =
         2f64.powi(unit.max(1.0 / RANGE).log2() as i32 - MULTIPLIER_DIGITS - longest.log2() as i32);
     weights.retain_mut(|(row, weight)| {
@@ -272,27 +231,18 @@ fn shorten(rows: &[Row], weights: &mut Vec<(usize, f64)>, unit: f64) {
 /// `divisor` the weights are scaled to integers.
 fn premises(model: &Model, weights: &[(usize, Rational)], divisor: Option<&Rational>) -> Premises {
     let mut touched = vec![false; model.width()];
-    let rows = weights
-        .iter()
-        .map(|pair| pair.0)
-        .chain(divisor.map(|_| OBJECTIVE));
-    rows.flat_map(|row| &model.rows[row].near)
-        .for_each(|part| touched[part.0 as usize] = true);
+    let rows = weights.iter().map(|(row, _)| *row);
+    for row in rows.chain(divisor.map(|_| OBJECTIVE)) {
+        (model.rows[row].near.iter()).for_each(|(column, _)| touched[*column as usize] = true);
+    }
     let common = || sparse::gcd(weights.iter().map(|pair| &pair.1));
     let divisor = divisor.cloned().unwrap_or_else(common);
-    let weighted = weights.iter().map(|(row, weight)| {
-        (
-            model.rows[*row].facts[usize::from(weight.is_negative())].clone(),
-            weight.abs() / &divisor,
-        )
-    });
-    let columns = (0..)
-        .zip(touched)
-        .filter_map(|(column, touched)| touched.then_some(column));
-    Premises {
-        weighted: weighted.collect(),
-        bounds: model.bounds_of(columns),
-    }
+    let weighted = Vec::from_iter(weights.iter().map(|(row, weight)| {
+        let fact = &model.rows[*row].facts[usize::from(weight.is_negative())];
+        (fact.clone(), weight.abs() / &divisor)
+    }));
+    let bounds = model.bounds_of((0..model.width() as u32).filter(|at| touched[*at as usize]));
+    Premises { weighted, bounds }
 }
 
 /// Fails if the exact rows with these weights, less `price` times the objective, show that the node
@@ -304,37 +254,28 @@ pub(super) fn refute(
     price: Rational,
     best: Option<&Rational>,
 ) -> Result<(), Fact> {
-    model.visits += weights
-        .iter()
-        .map(|pair| 20 * model.rows[pair.0].parts.len() as u64)
-        .sum::<u64>();
+    let lengths = weights.iter().map(|(row, _)| model.rows[*row].parts.len());
+    model.visits += 20 * lengths.sum::<usize>() as u64;
     let Some(bound) = exact_bound(model, weights, &price) else {
         return Ok(());
     };
     let objective = &model.rows[OBJECTIVE];
-    let cutoff = if price.is_zero() {
-        Some(Rational::ZERO)
-    } else {
-        objective.sides[UPPER].as_ref().map(|u| u * &price)
+    let cutoff = match price.is_zero() {
+        true => Some(Rational::ZERO),
+        false => objective.sides[UPPER].as_ref().map(|side| side * &price),
     };
     if cutoff.is_some_and(|cutoff| bound > cutoff) {
         return model.conclude(None, |model| {
             let priced = price.is_positive().then(|| (OBJECTIVE, -&price));
-            premises(
-                model,
-                &weights.iter().cloned().chain(priced).collect::<Vec<_>>(),
-                None,
-            )
+            let weights = Vec::from_iter(weights.iter().cloned().chain(priced));
+            premises(model, &weights, None)
         });
     }
     match best.filter(|best| price.is_positive() && bound >= *best * &price) {
         Some(best) if model.certifying => {
             let claim = Inequality::side(&objective.parts, false, best);
-            Err(Fact::sum(
-                claim,
-                premises(model, weights, Some(&price)),
-                false,
-            ))
+            let premises = premises(model, weights, Some(&price));
+            Err(Fact::sum(claim, premises, false))
         }
         Some(_) => Err(Fact::NONE),
         None => Ok(()),
@@ -344,19 +285,16 @@ pub(super) fn refute(
 /// The lower bound on `price` times the objective that the weighted rows give, if it is finite.
 fn exact_bound(model: &Model, weights: &[(usize, Rational)], price: &Rational) -> Option<Rational> {
     let (mut reduced, mut bound) = (vec![Rational::ZERO; model.width()], Rational::ZERO);
-    model.rows[OBJECTIVE]
-        .parts
-        .iter()
-        .for_each(|(column, cost)| reduced[*column as usize] = cost * price);
+    for (column, cost) in &model.rows[OBJECTIVE].parts {
+        reduced[*column as usize] = cost * price;
+    }
     for (row, weight) in weights {
         let (row, opposite) = (&model.rows[*row], -weight);
-        bound.add_product(
-            weight,
-            row.sides[usize::from(weight.is_negative())].as_ref()?,
-        );
-        row.parts
-            .iter()
-            .for_each(|(column, value)| reduced[*column as usize].add_product(value, &opposite));
+        let side = row.sides[usize::from(weight.is_negative())].as_ref()?;
+        bound.add_product(weight, side);
+        for (column, value) in &row.parts {
+            reduced[*column as usize].add_product(value, &opposite);
+        }
     }
     for (column, cost) in reduced.iter().enumerate().filter(|pair| !pair.1.is_zero()) {
         bound.add_product(cost, model.bound(column, cost.is_negative().into())?);
@@ -389,17 +327,12 @@ pub(super) fn integral_multiples(
     let round = |value: f64| Rational::from_f64(value.round()).unwrap_or_default();
     let multiple =
         |&(row, weight): &(usize, f64)| (row, round(weight * rows[row].scale() * denominator));
-    let multiples = weights
-        .iter()
-        .map(multiple)
-        .filter(|pair| !pair.1.is_zero());
+    let multiples = weights.iter().map(multiple).filter(|(_, it)| !it.is_zero());
     (multiples.collect(), round(denominator))
 }
 
 /// The direction in which a column lacks a bound, if it has the other.
 pub(super) fn open_direction(bounds: [f64; 2]) -> Option<f64> {
-    let side = [LOWER, UPPER]
-        .into_iter()
-        .find(|side| bounds[*side].is_infinite() && bounds[1 - side].is_finite())?;
-    Some(SIGN[side])
+    let is_open = |side: &usize| bounds[*side].is_infinite() && bounds[1 - side].is_finite();
+    Some(SIGN[(LOWER..=UPPER).find(is_open)?])
 }

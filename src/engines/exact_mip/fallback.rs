@@ -14,7 +14,7 @@ use crate::num::Rational;
 use crate::presolve::model::OBJECTIVE;
 use crate::presolve::row::{LOWER, Role, UPPER};
 use crate::proof::Fact;
-use crate::tuning;
+use crate::tuning::exact_mip as tuning;
 
 /// The work between two calls of the exact simplex's stop callback, roughly.
 const WORK_PER_POLL: u64 = 10;
@@ -26,19 +26,12 @@ impl Search<'_> {
         let result = work(&|| {
             polls.set(polls.get() + 1);
             let total = self.effort.total + polls.get() * WORK_PER_POLL;
-            let is_late = self
-                .effort
-                .deadline
-                .is_some_and(|deadline| total > deadline);
+            let is_late = self.effort.deadline.is_some_and(|it| total > it);
             stopped.set(stopped.get() || is_late || self.host.tick(WORK_PER_POLL));
             stopped.get()
         });
         self.effort.total += polls.get() * WORK_PER_POLL;
-        if stopped.get() {
-            Err(Halt::Stopped)
-        } else {
-            Ok(result)
-        }
+        (!stopped.get()).then_some(result).ok_or(Halt::Stopped)
     }
 
     /// As [`decide_exactly`](Search::decide_exactly), for a node of a problem with float data whose
@@ -46,9 +39,7 @@ impl Search<'_> {
     /// on that bound.
     pub fn confirm_or_close(&mut self) -> Step<Option<Split>> {
         let began = self.effort.total;
-        let budget = tuning::exact_mip()
-            .confirming_work
-            .max(began / tuning::exact_mip().confirming_divisor);
+        let budget = (tuning().confirming_work).max(began / tuning().confirming_divisor);
         if let Some(left) = budget.checked_sub(self.effort.confirming) {
             self.effort.deadline = Some(began + left);
             let decided = self.decide_exactly();
@@ -66,10 +57,8 @@ impl Search<'_> {
     /// returns `None`.
     pub fn decide_exactly(&mut self) -> Step<Option<Split>> {
         let Some(values) = self.solve_exactly()? else {
-            return self
-                .split_on_open_clause()
-                .map(Some)
-                .ok_or(Halt::Abandoned("the linear relaxation is unbounded"));
+            let unbounded = Halt::Abandoned("the linear relaxation is unbounded");
+            return self.split_on_open_clause().map(Some).ok_or(unbounded);
         };
         let model = &self.model;
         let distance = |column: &usize| (&values[*column] - values[*column].round()).abs();
@@ -77,19 +66,15 @@ impl Search<'_> {
             .filter(|column| model.integer[*column] && !values[*column].is_integer());
         if let Some(column) = fractional.max_by_key(distance) {
             let first = usize::from(values[column].round() < values[column]);
-            return Ok(Some(Split {
-                cases: model.split(column, values[column].floor()),
-                first,
-                value: None,
-            }));
+            let cases = model.split(column, values[column].floor());
+            return Ok(Some(Split::new(cases, first, None)));
         }
         if let Some(split) = self.split_on_lemma(Some(&values)) {
             return Ok(Some(split));
         }
-        if self.judge(&values)? {
-            Ok(None)
-        } else {
-            Err(Halt::Abandoned("the best value at a node is not attained"))
+        match self.judge(&values)? {
+            true => Ok(None),
+            false => Err(Halt::Abandoned("the best value at a node is not attained")),
         }
     }
 
@@ -98,82 +83,43 @@ impl Search<'_> {
     fn solve_exactly(&mut self) -> Step<Option<Vec<Rational>>> {
         let basis = self.relaxation.bookmark().map(|bookmark| bookmark.basis);
         let (model, relaxation) = (&self.model, &self.relaxation);
-        let mut program = LinearProgram::default();
-        let mut start = Vec::new();
-        for at in 0..model.width() {
-            let [lower, upper] = [LOWER, UPPER].map(|side| model.bound(at, side).cloned());
-            program.columns.push(Column {
-                integer: false,
-                lower,
-                upper,
-                cost: Rational::ZERO,
-            });
-            let place = basis
-                .as_ref()
-                .zip(relaxation.positions[at])
-                .map(|(basis, at)| basis.column(at as usize));
-            start.push(place.unwrap_or(Place::Lower));
+        let (mut program, mut start, mut rows) = (LinearProgram::default(), Vec::new(), Vec::new());
+        program.columns.resize(model.width(), Column::default());
+        for (at, column) in program.columns.iter_mut().enumerate() {
+            [column.lower, column.upper] = [LOWER, UPPER].map(|it| model.bound(at, it).cloned());
+            let place = basis.as_ref().zip(relaxation.positions[at]);
+            start.push(place.map_or(Place::Lower, |(basis, at)| basis.column(at as usize)));
         }
-        model.rows[OBJECTIVE]
-            .parts
-            .iter()
-            .for_each(|(at, cost)| program.columns[*at as usize].cost = cost.clone());
-        let mut rows = Vec::new();
-        let weighted: FxHashSet<usize> = relaxation
-            .multipliers()
-            .into_iter()
-            .map(|pair| pair.0)
-            .collect();
+        for (at, cost) in &model.rows[OBJECTIVE].parts {
+            program.columns[*at as usize].cost = cost.clone();
+        }
+        let weighted = FxHashSet::from_iter(relaxation.multipliers().iter().map(|(row, _)| *row));
         for (position, row) in relaxation.rows.iter().enumerate() {
-            let place = basis
-                .as_ref()
-                .map_or(Place::Basic, |basis| basis.row(position));
+            let place = basis.as_ref().map_or(Place::Basic, |it| it.row(position));
             if place != Place::Basic || weighted.contains(row) {
                 rows.push(*row);
                 start.push(place);
             }
         }
         loop {
-            program.rows.extend(
-                rows[program.rows.len()..]
-                    .iter()
-                    .map(|row| self.model.rows[*row].exact()),
-            );
-            let size = program
-                .rows
-                .iter()
-                .map(|row| row.parts.len())
-                .sum::<usize>()
-                + program.columns.len();
-            self.spend(size as u64)?;
-            let solution = self
-                .metered(|stopped| lp::solve(&program, &start, stopped))?
-                .ok_or(Halt::Stopped)?;
-            let (values, multipliers) = match solution {
+            let added = rows[program.rows.len()..].iter();
+            (program.rows).extend(added.map(|row| self.model.rows[*row].exact()));
+            let entries: usize = program.rows.iter().map(|row| row.parts.len()).sum();
+            self.spend((entries + program.columns.len()) as u64)?;
+            let solution = self.metered(|stopped| lp::solve(&program, &start, stopped))?;
+            let (values, multipliers) = match solution.ok_or(Halt::Stopped)? {
                 Solution::Optimal {
                     values,
                     multipliers,
                 } => (Some(values), multipliers),
                 Solution::Infeasible { multipliers } => (None, multipliers),
-                Solution::Unbounded { .. } => {
-                    if self.add_missing(&mut rows, None) {
-                        continue;
-                    }
-                    return Ok(None);
-                }
+                Solution::Unbounded { .. } if self.add_missing(&mut rows, None) => continue,
+                Solution::Unbounded { .. } => return Ok(None),
             };
-            let weights: Vec<_> = rows
-                .iter()
-                .copied()
-                .zip(multipliers)
-                .filter(|pair| !pair.1.is_zero())
-                .collect();
-            refute(
-                &mut self.model,
-                &weights,
-                i32::from(values.is_some()).into(),
-                self.best.as_ref(),
-            )?;
+            let mut weights = Vec::from_iter(rows.iter().copied().zip(multipliers));
+            weights.retain(|(_, weight)| !weight.is_zero());
+            let price = i32::from(values.is_some()).into();
+            refute(&mut self.model, &weights, price, self.best.as_ref())?;
             let values = values.ok_or(Halt::Abandoned("the sides of a row cross"))?;
             if !self.add_missing(&mut rows, Some(&values)) {
                 return Ok(Some(values));

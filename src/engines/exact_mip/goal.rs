@@ -1,16 +1,17 @@
 //! The exact branch-and-cut as an engine: searches the presolved goal, and answers to the
 //! coordinator.
 
-use super::search::{Halt, Host, Search};
-#[cfg(test)]
-use crate::presolve::debug::DebugSolution;
-use crate::presolve::model::{Change, Model};
+use derive_new::new;
 
+use super::search::{Halt, Host, Search};
 use crate::engines::{
     Coordinator, Evidence, Goal, Settings, Statistics, Strict, Tolerance, Verdict,
 };
 use crate::lower::mip::{self, Mip};
 use crate::num::Rational;
+#[cfg(test)]
+use crate::presolve::debug::DebugSolution;
+use crate::presolve::model::{Change, Model};
 use crate::proof::Fact;
 use crate::scip::lpi::Alarm;
 use crate::term::Terms;
@@ -65,18 +66,11 @@ fn search(
     };
     #[cfg(test)]
     let known = (coordinator.debug_solution()).and_then(|it| mip.point_of(terms, &it.model));
-    let mut host = Link {
-        terms,
-        mip,
-        coordinator,
-    };
+    let mut host = Link::new(terms, mip, coordinator);
     Alarm::during(&|| coordinator.stopped(), |alarm| {
         let mut search = Search::new(&mip.program, model, &mut host, alarm, seed);
         #[cfg(test)]
-        search
-            .model
-            .debug
-            .clone_from(&DebugSolution::new(&mip.program, known));
+        (search.model.debug).clone_from(&DebugSolution::new(&mip.program, known));
         let bound = |side: &mip::Side| {
             let (column, limit) = (side.column as usize, side.limit.clone());
             Change::new(column, side.upper.into(), limit, Fact::NONE)
@@ -88,6 +82,7 @@ fn search(
 }
 
 /// Passes the search's results on to the coordinator, as models of the goal.
+#[derive(new)]
 struct Link<'a> {
     terms: &'a Terms,
     mip: &'a Mip,

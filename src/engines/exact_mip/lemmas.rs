@@ -14,11 +14,7 @@ use crate::theory::{Constraint, Relation};
 
 impl Change {
     pub fn holds_at(&self, value: &Rational) -> bool {
-        self.implied_by(&Limit {
-            value: value.clone(),
-            strict: false,
-            fact: Fact::NONE,
-        })
+        self.implied_by(&Limit::new(value.clone(), false, Fact::NONE))
     }
 
     fn negated(&self, model: &Model) -> Change {
@@ -34,12 +30,7 @@ impl Change {
         let (first, other) = (self.side, self.negated(model));
         let mut cases = [self, other];
         cases.rotate_left(first);
-        let value = None;
-        Split {
-            cases,
-            first,
-            value,
-        }
+        Split::new(cases, first, None)
     }
 
     fn is_open(&self, model: &Model) -> bool {
@@ -54,15 +45,9 @@ impl Search<'_> {
         #[cfg(test)]
         self.model.debug.check_lemma(lemma);
         let parts = |case: &Constraint| {
-            case.parts
-                .iter()
-                .map(|(at, value)| (*at as u32, value.clone()))
-                .collect::<Vec<_>>()
+            Vec::from_iter(case.parts.iter().map(|(at, it)| (*at as u32, it.clone())))
         };
-        if lemma
-            .iter()
-            .any(|case| case.parts.is_empty() && case.relation.holds(&Rational::ZERO, &case.limit))
-        {
+        if (lemma.iter()).any(|case| case.parts.is_empty() && case.holds(&[])) {
             return;
         }
         if let [only] = lemma
@@ -70,12 +55,8 @@ impl Search<'_> {
             && !matches!(only.relation, Relation::Less | Relation::Greater)
         {
             let side = |excluded: Relation| (only.relation != excluded).then(|| only.limit.clone());
-            let row = sparse::Row {
-                parts: parts(only),
-                lower: side(Relation::AtMost),
-                upper: side(Relation::AtLeast),
-            };
-            return self.add_constraint(row);
+            let (lower, upper) = (side(Relation::AtMost), side(Relation::AtLeast));
+            return self.add_constraint(sparse::Row::new(parts(only), lower, upper));
         }
         let mut clause = Vec::new();
         for case in lemma.iter().filter(|case| !case.parts.is_empty()) {
@@ -99,12 +80,8 @@ impl Search<'_> {
     }
 
     fn add_constraint(&mut self, row: sparse::Row) {
-        let row = Row::new(
-            Role::Constraint,
-            row,
-            Default::default(),
-            &self.model.integer,
-        );
+        let integer = &self.model.integer;
+        let row = Row::new(Role::Constraint, row, Default::default(), integer);
         if matches!(&row.sides, [Some(lower), Some(upper)] if lower > upper) {
             return self.add_clause(Vec::new());
         }
@@ -119,20 +96,15 @@ impl Search<'_> {
         if let Some(column) = self.theories.sums.get(&parts) {
             return *column;
         }
-        let column = self
-            .model
-            .add_column(parts.iter().all(|part| self.model.integer[part.0 as usize]));
+        let is_integer = parts.iter().all(|(at, _)| self.model.integer[*at as usize]);
+        let column = self.model.add_column(is_integer);
         #[cfg(test)]
         self.model.debug.add_column(&parts);
         self.relaxation.add_column(&self.model, column);
         self.history.add_column();
         self.theories.sums.insert(parts.clone(), column);
         parts.push((column as u32, -Rational::ONE));
-        self.add_constraint(sparse::Row {
-            parts,
-            lower: Some(Rational::ZERO),
-            upper: Some(Rational::ZERO),
-        });
+        self.add_constraint(sparse::Row::new(parts, Some(0.into()), Some(0.into())));
         column
     }
 
@@ -141,11 +113,7 @@ impl Search<'_> {
     fn as_row(&self, clause: &[Change]) -> Option<sparse::Row> {
         let (mut parts, mut lower) = (Vec::new(), Rational::ONE);
         for bound in clause {
-            let column = self
-                .program
-                .columns
-                .get(bound.column)
-                .filter(|column| column.integer)?;
+            let column = (self.program.columns.get(bound.column)).filter(|it| it.integer)?;
             let ends = [column.lower.as_ref()?, column.upper.as_ref()?];
             if bound.holds_at(ends[1 - bound.side]) {
                 // The distance from the far end is at least 1 exactly where the bound holds.
@@ -156,11 +124,7 @@ impl Search<'_> {
             }
         }
         sparse::merge(&mut parts);
-        (!parts.is_empty()).then_some(sparse::Row {
-            parts,
-            lower: Some(lower),
-            upper: None,
-        })
+        (!parts.is_empty()).then(|| sparse::Row::new(parts, Some(lower), None))
     }
 
     /// A split that a theory has proposed, or one on a clause that `values`, or else the LP's
@@ -173,23 +137,13 @@ impl Search<'_> {
             Some(values) => !bound.holds_at(&values[bound.column]),
             None => shortfall(bound) > VIOLATION,
         };
-        let proposed = self
-            .theories
-            .proposed
-            .take()
-            .filter(|bound| bound.is_open(model));
+        let by_shortfall = |a: &&Change, b: &&Change| shortfall(a).total_cmp(&shortfall(b));
+        let proposed = self.theories.proposed.take().filter(|it| it.is_open(model));
         let bound = proposed.or_else(|| {
-            let clauses = self.theories.clauses.all.iter();
-            let broken = clauses.filter(|clause| clause.iter().all(violated));
-            let nearest = broken.filter_map(|clause| {
-                clause
-                    .iter()
-                    .filter(|bound| bound.is_open(model))
-                    .min_by(|a, b| shortfall(a).total_cmp(&shortfall(b)))
-            });
-            nearest
-                .max_by(|a, b| shortfall(a).total_cmp(&shortfall(b)))
-                .cloned()
+            let broken = (self.theories.clauses.all.iter()).filter(|it| it.iter().all(violated));
+            let open = broken.map(|clause| clause.iter().filter(|it| it.is_open(model)));
+            let nearest = open.filter_map(|cases| cases.min_by(by_shortfall));
+            nearest.max_by(by_shortfall).cloned()
         })?;
         Some(bound.into_split(model))
     }

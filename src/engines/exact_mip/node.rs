@@ -1,6 +1,8 @@
 //! The work at one node: propagate, solve the LP, try to prove the node closed, and else choose a
 //! split.
 
+use derive_new::new;
+
 use super::dual::Combination;
 use super::search::{Halt, Search, Step};
 use crate::lp;
@@ -12,6 +14,7 @@ use crate::scip::lpi::Outcome;
 const INTEGRALITY: f64 = 1e-6;
 
 /// Two cases that cover a node, by the side that each tightens.
+#[derive(new)]
 pub(super) struct Split {
     pub cases: [Change; 2],
     /// The case to look at first.
@@ -36,20 +39,16 @@ impl Search<'_> {
             self.refresh_cutoff()?;
             self.propagate()?;
             let outcome = self.solve_lp_fully(limited)?;
-            if !matches!(
+            if matches!(
                 outcome,
-                Outcome::Optimal | Outcome::Cutoff | Outcome::Infeasible
+                Outcome::Failed | Outcome::OutOfPivots | Outcome::Unbounded
             ) {
                 if !self.admit_all() {
                     return Ok(Relaxed::Doubtful);
                 }
                 continue;
             }
-            let dual = Combination::new(
-                &mut self.model,
-                self.relaxation.multipliers(),
-                outcome != Outcome::Infeasible,
-            );
+            let dual = self.combination(outcome != Outcome::Infeasible);
             // In a certificate every bound from reduced costs takes a line as long as the
             // objective.
             let fixing = |model: &Model, column: usize| {
@@ -68,6 +67,11 @@ impl Search<'_> {
                 return Ok(Relaxed::Solved(dual));
             }
         }
+    }
+
+    /// The sum of the LP's rows under its multipliers, less the objective if it is `priced`.
+    pub fn combination(&mut self, priced: bool) -> Combination {
+        Combination::new(&mut self.model, self.relaxation.multipliers(), priced)
     }
 
     /// Moves all waiting rows into the LP. Returns whether there were any.
@@ -92,11 +96,8 @@ impl Search<'_> {
     pub fn is_at_cutoff(&self) -> bool {
         let (objective, cutoff) = (&self.model.rows[OBJECTIVE], self.cutoff());
         let margin = 1e-9 * cutoff.abs().max(1.0);
-        let margin = if objective.integral && objective.scale() > 2.0 * margin {
-            -margin
-        } else {
-            margin
-        };
+        let is_coarse = objective.integral && objective.scale() > 2.0 * margin;
+        let margin = if is_coarse { -margin } else { margin };
         cutoff.is_finite() && self.relaxation.value >= cutoff - margin
     }
 
@@ -117,12 +118,8 @@ impl Search<'_> {
             let inside = lower <= value.floor() && value.ceil() <= upper && value.abs() < 1e12;
             self.model.integer[*column] && (value - value.round()).abs() > INTEGRALITY && inside
         };
-        self.relaxation
-            .columns
-            .iter()
-            .copied()
-            .filter(is_fractional)
-            .collect()
+        let columns = self.relaxation.columns.iter().copied();
+        columns.filter(is_fractional).collect()
     }
 
     /// Works on the current node until it is closed or split. Raises `bound` to a safe bound on its
@@ -178,14 +175,10 @@ impl Search<'_> {
         }
         let point = self.relaxation.point[..self.program.columns.len()].to_vec();
         let (program, alarm) = (self.program, self.alarm);
-        self.model.visits += program
-            .rows
-            .iter()
-            .map(|row| 10 * row.parts.len() as u64)
-            .sum::<u64>();
-        let Some(values) =
-            self.metered(|stopped| lp::repair_under(program, &point, alarm, stopped))?
-        else {
+        let entries: usize = program.rows.iter().map(|row| row.parts.len()).sum();
+        self.model.visits += 10 * entries as u64;
+        let repaired = self.metered(|stopped| lp::repair_under(program, &point, alarm, stopped))?;
+        let Some(values) = repaired else {
             return Ok(false);
         };
         match self.judge(&values) {

@@ -4,11 +4,11 @@
 //! It leaves out the columns that were fixed when it was built, and rows that wait until they are
 //! violated.
 
-use crate::lp::dense::{Bookmark, DenseLp, Solved};
+use crate::lp::dense::{Bookmark, DenseLp};
 use crate::presolve::model::{Model, OBJECTIVE};
 use crate::presolve::row::{LOWER, Role, UPPER};
 use crate::scip::lpi::{Alarm, Lp, Outcome, Status};
-use crate::tuning;
+use crate::tuning::exact_mip as tuning;
 
 /// A row, in its floating-point form, or a bound counts as violated by more than this.
 pub(super) const VIOLATION: f64 = 1e-6;
@@ -42,30 +42,25 @@ pub(super) struct Relaxation {
 impl Relaxation {
     pub fn new(model: &Model, alarm: &Alarm) -> Relaxation {
         let objective = &model.rows[OBJECTIVE];
-        Relaxation::with_costs(
-            model,
-            if objective.tame { &objective.near } else { &[] },
-            alarm,
-        )
+        let costs = if objective.tame {
+            &*objective.near
+        } else {
+            &[]
+        };
+        Relaxation::with_costs(model, costs, alarm)
     }
 
     pub fn with_costs(model: &Model, costs: &[(u32, f64)], alarm: &Alarm) -> Relaxation {
-        let columns: Vec<usize> = (0..model.width())
-            .filter(|column| model.fixed(*column).is_none())
-            .collect();
+        let columns = Vec::from_iter((0..model.width()).filter(|at| model.fixed(*at).is_none()));
         let mut positions = vec![None; model.width()];
-        columns
-            .iter()
-            .zip(0..)
-            .for_each(|(column, at)| positions[*column] = Some(at));
-        let near = model.near.iter();
-        let point: Vec<f64> = near
-            .map(|[lower, upper]| 0f64.max(*lower).min(*upper))
-            .collect();
-        let mut loaded: Vec<(f64, [f64; 2])> = columns
-            .iter()
-            .map(|column| (0.0, model.near[*column]))
-            .collect();
+        (columns.iter().zip(0..)).for_each(|(column, at)| positions[*column] = Some(at));
+        let point = Vec::from_iter(
+            model
+                .near
+                .iter()
+                .map(|it| it[LOWER].max(0.0).min(it[UPPER])),
+        );
+        let mut loaded = Vec::from_iter(columns.iter().map(|column| (0.0, model.near[*column])));
         let mut offset = 0.0;
         for &(column, cost) in costs {
             match positions[column as usize] {
@@ -77,7 +72,7 @@ impl Relaxation {
             lp: Lp::new(&loaded, alarm),
             dense: None,
             dense_multipliers: None,
-            credit: tuning::exact_mip().dense_credit,
+            credit: tuning().dense_credit,
             columns,
             positions,
             rows: Vec::new(),
@@ -90,7 +85,7 @@ impl Relaxation {
         };
         let live = |at: &usize| matches!(model.rows[*at].role, Role::Constraint | Role::Cut);
         let all: Vec<usize> = (0..model.rows.len()).filter(live).collect();
-        let crowded = all.len() > tuning::exact_mip().lazy_rows.max(built.columns.len());
+        let crowded = all.len() > tuning().lazy_rows.max(built.columns.len());
         let link = |at: &usize| {
             crowded && model.rows[*at].parts.len() == 2 && !model.rows[*at].is_equation()
         };
@@ -103,14 +98,12 @@ impl Relaxation {
     /// Lets the dense simplex take over if the basis is small. No row may be removed after that.
     pub fn enter_tree(&mut self, model: &Model) {
         let Some(basis) = self.lp.basis() else { return };
-        let basic = (0..self.columns.len())
-            .filter(|at| basis.column(*at) == Status::Basic)
-            .count();
-        if basic <= tuning::exact_mip().dense_basis {
+        let basic = (0..self.columns.len()).filter(|at| basis.column(*at) == Status::Basic);
+        if basic.count() <= tuning().dense_basis {
             let mut dense = DenseLp::new(&self.loaded);
-            let rows = self.rows.iter();
-            rows.map(|at| self.translate(model, *at))
-                .for_each(|(parts, sides)| dense.add_row(parts, sides));
+            for (parts, sides) in self.rows.iter().map(|at| self.translate(model, *at)) {
+                dense.add_row(parts, sides);
+            }
             dense.return_to(&basis.into());
             self.dense = Some(dense);
         }
@@ -141,18 +134,15 @@ impl Relaxation {
     }
 
     pub fn add_rows(&mut self, model: &Model, rows: &[usize]) {
-        let start = self.rows.len();
-        self.rows
-            .extend(rows.iter().filter(|at| model.rows[**at].tame));
-        let translated: Vec<_> = self.rows[start..]
-            .iter()
-            .map(|at| self.translate(model, *at))
-            .collect();
-        self.nonzeros += translated.iter().map(|row| row.0.len()).sum::<usize>();
-        if let Some(dense) = &mut self.dense {
-            translated
-                .iter()
-                .for_each(|(parts, sides)| dense.add_row(parts.clone(), *sides));
+        let mut translated = Vec::new();
+        for &row in rows.iter().filter(|at| model.rows[**at].tame) {
+            let (parts, sides) = self.translate(model, row);
+            self.rows.push(row);
+            self.nonzeros += parts.len();
+            if let Some(dense) = &mut self.dense {
+                dense.add_row(parts.clone(), sides);
+            }
+            translated.push((parts, sides));
         }
         self.lp.add_rows(translated);
     }
@@ -174,7 +164,7 @@ impl Relaxation {
 
     /// Lets the constraints wait that the point leaves slack, if rows far outnumber columns.
     pub fn set_aside_slack_rows(&mut self, model: &Model) {
-        if self.rows.len() > tuning::exact_mip().lazy_rows / 4 + self.columns.len() * 3 / 2 {
+        if self.rows.len() > tuning().lazy_rows / 4 + self.columns.len() * 3 / 2 {
             let point = self.point.clone();
             let slack = |at: usize| {
                 model.rows[at].role == Role::Constraint && model.rows[at].tightest(&point).1 > 1e-3
@@ -206,29 +196,23 @@ impl Relaxation {
     /// pivots too.
     pub fn solve(&mut self, model: &Model, pivots: u32, cutoff: f64) -> (Outcome, u32) {
         let cutoff = cutoff - self.offset;
-        self.solve_densely(model, pivots, cutoff)
-            .unwrap_or_else(|| self.solve_sparsely(model, pivots, cutoff))
+        let solved = self.solve_densely(model, pivots, cutoff);
+        solved.unwrap_or_else(|| self.solve_sparsely(model, pivots, cutoff))
     }
 
     fn solve_densely(&mut self, model: &Model, limit: u32, cutoff: f64) -> Option<(Outcome, u32)> {
         let dense = self.dense.as_mut()?;
-        dense
-            .bounds
-            .iter_mut()
-            .zip(&self.columns)
-            .for_each(|(bounds, column)| *bounds = model.near[*column]);
-        let Solved {
-            outcome,
-            pivots,
-            objective,
-            multipliers,
-        } = dense.solve(limit, cutoff)?;
-        if outcome == Outcome::Optimal {
+        for (bounds, column) in dense.bounds.iter_mut().zip(&self.columns) {
+            *bounds = model.near[*column];
+        }
+        let solved = dense.solve(limit, cutoff)?;
+        if solved.outcome == Outcome::Optimal {
             take_point(&mut self.point, &self.columns, dense.values(), model);
         }
-        (self.value, self.dense_multipliers) = (objective + self.offset, Some(multipliers));
+        self.value = solved.objective + self.offset;
+        self.dense_multipliers = Some(solved.multipliers);
         self.credit += 1;
-        Some((outcome, pivots))
+        Some((solved.outcome, solved.pivots))
     }
 
     fn solve_sparsely(&mut self, model: &Model, limit: u32, cutoff: f64) -> (Outcome, u32) {
@@ -246,11 +230,10 @@ impl Relaxation {
             take_point(&mut self.point, &self.columns, &self.lp.values(), model);
         }
         if let Some(mut dense) = self.dense.take().filter(|_| self.credit > 0) {
-            self.credit -= tuning::exact_mip().dense_failure;
-            self.lp
-                .basis()
-                .into_iter()
-                .for_each(|basis| dense.return_to(&basis.into()));
+            self.credit -= tuning().dense_failure;
+            if let Some(basis) = self.lp.basis() {
+                dense.return_to(&basis.into());
+            }
             self.dense = Some(dense);
         }
         (outcome, pivots)
@@ -261,18 +244,14 @@ impl Relaxation {
         let sparse = || self.lp.multipliers().into_iter().enumerate().collect();
         let mut multipliers = self.dense_multipliers.clone().unwrap_or_else(sparse);
         multipliers.retain(|pair| pair.1 != 0.0);
-        multipliers
-            .iter_mut()
-            .for_each(|pair| pair.0 = self.rows[pair.0]);
+        (multipliers.iter_mut()).for_each(|(row, _)| *row = self.rows[*row]);
         multipliers
     }
 
     /// The basis of the last solve, or the one that was returned to after it.
     pub fn bookmark(&mut self) -> Option<Bookmark> {
-        self.dense
-            .as_mut()
-            .and_then(DenseLp::bookmark)
-            .or_else(|| self.lp.basis().map(Bookmark::from))
+        let dense = self.dense.as_mut().and_then(DenseLp::bookmark);
+        dense.or_else(|| self.lp.basis().map(Bookmark::from))
     }
 
     pub fn return_to(&mut self, bookmark: &Bookmark) {
@@ -291,8 +270,7 @@ impl Relaxation {
 
 fn take_point(point: &mut [f64], columns: &[usize], values: &[f64], model: &Model) {
     for (column, value) in columns.iter().zip(values) {
-        point[*column] = value
-            .max(model.near[*column][LOWER])
-            .min(model.near[*column][UPPER]);
+        let [lower, upper] = model.near[*column];
+        point[*column] = value.max(lower).min(upper);
     }
 }

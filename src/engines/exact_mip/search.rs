@@ -17,7 +17,7 @@ use crate::presolve::probe::Probes;
 use crate::presolve::row::UPPER;
 use crate::proof::{Fact, Inequality};
 use crate::scip::lpi::{Alarm, Outcome};
-use crate::tuning;
+use crate::tuning::exact_mip as tuning;
 
 /// Whoever runs a search. Objective values are those of the program, offset included.
 pub(super) trait Host {
@@ -174,16 +174,17 @@ impl<'a> Search<'a> {
         }
     }
 
+    /// Conflict analysis with the model, if it runs and is within its budget.
+    pub fn analysis(&mut self) -> Option<(&mut Conflicts, &mut Model)> {
+        let (work, nodes) = (self.effort.total, self.statistics.nodes);
+        let conflicts = (self.conflicts.as_mut()).filter(|it| it.is_affordable(work, nodes))?;
+        Some((conflicts, &mut self.model))
+    }
+
     /// Learns from the node that has just been closed.
     pub fn learn_from_conflict(&mut self) {
-        let (work, nodes) = (self.effort.total, self.statistics.nodes);
-        if let Some(conflicts) =
-            (self.conflicts.as_mut()).filter(|it| it.is_affordable(work, nodes))
-        {
-            let before = conflicts.count();
-            conflicts.learn(&mut self.model);
-            self.statistics.conflicts += conflicts.count() - before;
-        }
+        let has_learned = self.analysis().is_some_and(|(it, model)| it.learn(model));
+        self.statistics.conflicts += u64::from(has_learned);
     }
 
     /// Takes the host's incumbent as the cutoff. Returns whether it is new.
@@ -201,10 +202,9 @@ impl<'a> Search<'a> {
         if self.best.as_ref().is_some_and(|known| *known <= best) {
             return Ok(false);
         }
-        let cutoff = if objective.integral {
-            best.ceil() - Rational::ONE
-        } else {
-            best.clone()
+        let cutoff = match objective.integral {
+            true => best.ceil() - Rational::ONE,
+            false => best.clone(),
         };
         let fact = if !self.model.certifying {
             Fact::NONE
@@ -230,29 +230,23 @@ impl<'a> Search<'a> {
     /// The cutoff in the floating-point form of the objective.
     pub fn cutoff(&self) -> f64 {
         let objective = &self.model.rows[OBJECTIVE];
-        if objective.tame {
-            objective.near_sides[UPPER]
-        } else {
-            f64::INFINITY
+        match objective.tame {
+            true => objective.near_sides[UPPER],
+            false => f64::INFINITY,
         }
     }
 
     /// Reports a safe bound on the floating-point form of the objective over all open nodes.
     pub fn report_bound(&self, bound: f64) {
         let objective = &self.model.rows[OBJECTIVE];
-        let Some(bound) = Rational::from_f64(bound / objective.scale()).filter(|_| objective.tame)
-        else {
+        let exact = Rational::from_f64(bound / objective.scale());
+        let Some(mut bound) = exact.filter(|_| objective.tame) else {
             return;
         };
-        let bound = if objective.integral {
-            bound.ceil()
-        } else {
-            bound
-        };
-        let bound = self
-            .best
-            .iter()
-            .fold(bound, |bound, best| bound.min(best.clone()));
+        if objective.integral {
+            bound = bound.ceil();
+        }
+        let bound = self.best.iter().cloned().fold(bound, Rational::min);
         let bound = bound * &self.unit + &self.program.offset;
         #[cfg(test)]
         self.model.debug.check_objective_bound(&bound);
@@ -262,14 +256,13 @@ impl<'a> Search<'a> {
     /// Solves the LP in at most `pivots` pivots; with `limited`, only until it is well past the
     /// cutoff.
     pub fn solve_lp(&mut self, mut pivots: u32, limited: bool) -> Step<Outcome> {
-        let cutoff = if limited {
-            self.cutoff() + 1e-5 + 1e-8 * self.cutoff().abs()
-        } else {
-            f64::INFINITY
+        let cutoff = match limited {
+            true => self.cutoff() + 1e-5 + 1e-8 * self.cutoff().abs(),
+            false => f64::INFINITY,
         };
         loop {
             let cost = self.relaxation.pivot_cost();
-            let slice = pivots.min((tuning::exact_mip().lp_slice / cost).max(1000) as u32);
+            let slice = pivots.min((tuning().lp_slice / cost).max(1000) as u32);
             let (outcome, done) = self.relaxation.solve(&self.model, slice, cutoff);
             self.statistics.pivots += u64::from(done);
             self.spend(10 + (u64::from(done) + 6) * cost)?;

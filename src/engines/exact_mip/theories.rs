@@ -8,11 +8,11 @@ use super::search::{Halt, Search, Step};
 use crate::num::Rational;
 use crate::num::sparse::Sparse;
 use crate::presolve::model::{Change, Model};
-use crate::presolve::row::rounded;
+use crate::presolve::row::{rounded, signed};
 use crate::proof::Fact;
 use crate::theory::indicator::Clauses;
 use crate::theory::{Bound, Constraint, Disjunction, Mirror, NodeBounds, Propagator, Relation};
-use crate::tuning;
+use crate::tuning::exact_mip as tuning;
 
 #[derive(Default)]
 pub(super) struct Theories {
@@ -72,8 +72,7 @@ impl Search<'_> {
         let mut bound = Change::new(column, side, value, Fact::NONE);
         if self.model.integer[column] {
             let step = Rational::from(i32::from(strict && bound.limit.value.is_integer()));
-            bound.limit.value =
-                rounded(side, &bound.limit.value) + crate::presolve::row::signed(side, &step);
+            bound.limit.value = rounded(side, &bound.limit.value) + signed(side, &step);
         } else {
             bound.limit.strict = strict;
         }
@@ -83,7 +82,7 @@ impl Search<'_> {
     /// Propagates rows, clauses, theories and what conflicts have taught.
     pub fn propagate(&mut self) -> Step {
         self.model.propagate(self.model.depth() == 0)?;
-        for _ in 0..tuning::exact_mip().propagation_turns {
+        for _ in 0..tuning().propagation_turns {
             if !self.propagate_clauses()?
                 && !self.propagate_theories()?
                 && !self.propagate_learned()?
@@ -110,9 +109,7 @@ impl Search<'_> {
 
     /// Returns whether a bound changed.
     fn propagate_learned(&mut self) -> Result<bool, Fact> {
-        let (work, nodes) = (self.effort.total, self.statistics.nodes);
-        let conflicts = (self.conflicts.as_mut()).filter(|it| it.is_affordable(work, nodes));
-        conflicts.map_or(Ok(false), |it| it.propagate(&mut self.model))
+        (self.analysis()).map_or(Ok(false), |(conflicts, model)| conflicts.propagate(model))
     }
 
     /// Returns whether a bound changed.

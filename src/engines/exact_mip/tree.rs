@@ -8,6 +8,8 @@ use std::cmp::Ordering;
 use std::collections::BinaryHeap;
 use std::rc::Rc;
 
+use derive_new::new;
+
 use super::branch::Taken;
 use super::conflicts::Conflicts;
 use super::node::Split;
@@ -15,17 +17,21 @@ use super::search::{Halt, Search, Step};
 use crate::lp::dense::Bookmark;
 use crate::presolve::model::{Change, OBJECTIVE};
 use crate::proof::Fact;
-use crate::tuning;
+use crate::tuning::exact_mip as tuning;
 
+#[derive(new)]
 struct Node {
     parent: usize,
     depth: usize,
     decision: Change,
+    #[new(default)]
     derived: Vec<Change>,
     /// The fact and the assumption of the child that was closed first.
+    #[new(default)]
     closed: Option<(Fact, Fact)>,
 }
 
+#[derive(new)]
 struct Open {
     node: usize,
     /// A safe bound, and the parent's LP value.
@@ -37,10 +43,7 @@ struct Open {
 
 impl Ord for Open {
     fn cmp(&self, other: &Open) -> Ordering {
-        other
-            .value
-            .total_cmp(&self.value)
-            .then(self.node.cmp(&other.node))
+        (other.value.total_cmp(&self.value)).then(self.node.cmp(&other.node))
     }
 }
 
@@ -96,19 +99,16 @@ impl Tree {
             node.derived = Vec::new();
             self.free.push(at);
             let (parent, assumption) = (node.parent, std::mem::take(&mut node.decision.limit.fact));
-            let sibling = if parent == ROOT {
-                &mut self.root_closed
-            } else {
-                &mut self.nodes[parent].closed
+            let sibling = match parent {
+                ROOT => &mut self.root_closed,
+                _ => &mut self.nodes[parent].closed,
             };
             let Some((other, other_assumption)) = sibling.take() else {
                 *sibling = Some((fact.clone(), assumption));
                 return (fact, false);
             };
-            (at, fact) = (
-                parent,
-                Fact::cases((&fact, &assumption), (&other, &other_assumption)),
-            );
+            fact = Fact::cases((&fact, &assumption), (&other, &other_assumption));
+            at = parent;
         }
         (fact, true)
     }
@@ -121,17 +121,14 @@ impl Tree {
     }
 
     fn next(&mut self, cutoff: f64, plunged: usize) -> Option<Open> {
-        let plunge = self.plunge.iter();
-        let lowest = plunge
-            .take(1)
-            .chain(self.heap.peek())
-            .fold(f64::INFINITY, |low, it| it.value.min(low));
+        let candidates = self.plunge.first().into_iter().chain(self.heap.peek());
+        let lowest = candidates.fold(f64::INFINITY, |low, it| it.value.min(low));
         let near = |open: &mut Open| match cutoff.is_finite() {
             true => {
-                open.value <= lowest + tuning::exact_mip().plunge_gap * (cutoff - lowest)
-                    || self.heap.len() > tuning::exact_mip().most_open_nodes
+                open.value <= lowest + tuning().plunge_gap * (cutoff - lowest)
+                    || self.heap.len() > tuning().most_open_nodes
             }
-            false => plunged < tuning::exact_mip().first_plunge || open.value <= lowest + 1e-9,
+            false => plunged < tuning().first_plunge || open.value <= lowest + 1e-9,
         };
         self.plunge.pop_if(near).or_else(|| {
             self.heap.extend(self.plunge.drain(..));
@@ -145,17 +142,14 @@ impl Search<'_> {
     pub fn grow(&mut self, split: Split, bound: f64) -> Step {
         let mut tree = Tree::default();
         self.relaxation.enter_tree(&self.model);
-        let learns = !self.model.certifying && tuning::exact_mip().longest_conflict > 0;
+        let learns = !self.model.certifying && tuning().longest_conflict > 0;
         self.conflicts = learns.then(|| Conflicts::new(&self.model));
         self.sprout(&mut tree, ROOT, split, bound);
         let (mut plunged, mut last, mut warm) = (0, ROOT, true);
         let (mut reported, mut seen) = (self.effort.total, self.best.clone());
         while let Some(mut open) = tree.next(self.cutoff(), plunged) {
-            plunged = if tree.plunge.is_empty() {
-                0
-            } else {
-                plunged + 1
-            };
+            let has_jumped = tree.plunge.is_empty();
+            plunged = if has_jumped { 0 } else { plunged + 1 };
             warm &= tree.nodes[open.node].parent == last;
             match self.visit(&mut tree, &mut open, warm) {
                 Ok(split) => {
@@ -177,16 +171,14 @@ impl Search<'_> {
                 }
                 Err(halt) => return Err(halt),
             }
-            if self.effort.total
-                > reported + tuning::exact_mip().report_work + tree.heap.len() as u64
-            {
+            if self.effort.total > reported + tuning().report_work + tree.heap.len() as u64 {
                 reported = self.effort.total;
                 let open = tree.plunge.iter().chain(&tree.heap);
                 self.report_bound(open.fold(f64::INFINITY, |low, it| it.bound.min(low)));
             }
             if seen != self.best {
                 seen = self.best.clone();
-                if tree.progress < tuning::exact_mip().latest_restart && self.is_restart_due() {
+                if tree.progress < tuning().latest_restart && self.is_restart_due() {
                     self.model.backtrack(0);
                     self.conflicts = None;
                     return Ok(());
@@ -201,26 +193,9 @@ impl Search<'_> {
         let value = self.relaxation.value;
         for side in [1 - split.first, split.first] {
             let (decision, depth) = (split.cases[side].clone(), self.model.depth() + 1);
-            let taken = split.value.map(|at| Taken {
-                column: decision.column,
-                side,
-                value: at,
-                objective: value,
-            });
-            let node = tree.insert(Node {
-                parent,
-                depth,
-                decision,
-                derived: Vec::new(),
-                closed: None,
-            });
-            tree.plunge.push(Open {
-                node,
-                bound,
-                value,
-                taken,
-                basis: basis.clone(),
-            });
+            let taken = (split.value).map(|at| Taken::new(decision.column, side, at, value));
+            let node = tree.insert(Node::new(parent, depth, decision));
+            (tree.plunge).push(Open::new(node, bound, value, taken, basis.clone()));
         }
     }
 
@@ -234,7 +209,7 @@ impl Search<'_> {
         {
             return Err(Halt::Closed(Fact::NONE));
         }
-        if tree.nodes[open.node].depth > self.model.width() + tuning::exact_mip().extra_depth {
+        if tree.nodes[open.node].depth > self.model.width() + tuning().extra_depth {
             return Err(Halt::Abandoned(
                 "branching on unbounded integers does not end",
             ));
@@ -249,10 +224,9 @@ impl Search<'_> {
         self.model.backtrack(tree.path.len());
         for at in ancestors.into_iter().rev() {
             self.model.push_level();
-            tree.nodes[at]
-                .derived
-                .iter()
-                .try_for_each(|change| self.model.assume(change.clone()))?;
+            for change in &tree.nodes[at].derived {
+                self.model.assume(change.clone())?;
+            }
             tree.path.push(at);
         }
         debug_assert_eq!(self.model.depth() + 1, tree.nodes[open.node].depth);

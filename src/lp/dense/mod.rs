@@ -16,7 +16,6 @@ mod tests;
 use std::collections::VecDeque;
 use std::rc::{Rc, Weak};
 
-pub(crate) use pivot::Solved;
 
 use crate::num::sparse::{self, Sparse};
 use crate::scip::lpi::{Basis, Status};

@@ -1,17 +1,18 @@
 //! Covers of knapsack rows. A cover is rounded like any other sum; without a certificate it is also
 //! lifted, by the sequence-independent procedure of Letchford and Souli (2019).
 
+use derive_new::new;
+
 use super::super::search::{Search, Step};
-use super::Pool;
 use super::derive::{Multiple, Recipe, derive};
+use super::{AT_BOUND, Pool};
+use crate::num::Rational;
 use crate::presolve::model::Model;
 use crate::presolve::row::{LOWER, Role, SIGN, UPPER, signed};
-
-use super::AT_BOUND;
-use crate::num::Rational;
 use crate::proof::{Fact, Inequality};
 
 /// A binary column, measured from the bound at which it weighs nothing.
+#[derive(new)]
 struct Item {
     column: u32,
     origin: usize,
@@ -41,12 +42,7 @@ impl Knapsack {
             knapsack.capacity -= &weight * model.bound(at, origin)?;
             if model.is_binary(at) {
                 let value = (point[at] - model.near[at][origin]).abs();
-                knapsack.items.push(Item {
-                    column: *column,
-                    origin,
-                    weight: weight.abs(),
-                    value,
-                });
+                (knapsack.items).push(Item::new(*column, origin, weight.abs(), value));
             } else if origin == UPPER {
                 knapsack.uppers.push(*column);
             }
@@ -56,23 +52,17 @@ impl Knapsack {
 
     /// Moves a minimal cover of the items that are `cheapest` to the front, and returns its size.
     fn cover(&mut self, cheapest: impl Fn(&Item) -> f64) -> Option<usize> {
-        let key = |item: &Item| {
-            if item.value > AT_BOUND {
-                cheapest(item)
-            } else {
-                f64::INFINITY
-            }
+        let key = |item: &Item| match item.value > AT_BOUND {
+            true => cheapest(item),
+            false => f64::INFINITY,
         };
         self.items.sort_by(|a, b| key(a).total_cmp(&key(b)));
         let mut excess = -&self.capacity;
-        let mut size = 1 + self
-            .items
-            .iter()
-            .take_while(|item| item.value > AT_BOUND)
-            .position(|item| {
-                excess += &item.weight;
-                excess.is_positive()
-            })?;
+        let mut used = self.items.iter().take_while(|item| item.value > AT_BOUND);
+        let mut size = 1 + used.position(|item| {
+            excess += &item.weight;
+            excess.is_positive()
+        })?;
         self.items[..size].sort_by(|a, b| b.value.total_cmp(&a.value));
         for at in (0..size).rev() {
             if self.items[at].weight < excess {
@@ -86,25 +76,19 @@ impl Knapsack {
 
     /// The rounding of the row by the heaviest item of the cover, with the cover complemented.
     fn recipe(&self, model: &Model, row: usize, side: usize, size: usize) -> Recipe {
-        let heaviest = self.items[..size]
-            .iter()
-            .fold(0.0, |most, item| item.weight.to_f64().max(most));
-        let items = self.items.iter();
-        let at_upper = items
-            .enumerate()
-            .filter(|(at, item)| (item.origin == UPPER) != (*at < size));
-        let uppers = at_upper
-            .map(|(_, item)| item.column)
-            .chain(self.uppers.iter().copied())
-            .collect();
+        let weights = self.items[..size].iter().map(|item| item.weight.to_f64());
+        let heaviest = weights.fold(0.0, f64::max);
+        let items = self.items.iter().enumerate();
+        let at_upper = items.filter(|(at, item)| (item.origin == UPPER) != (*at < size));
+        let mut uppers = Vec::from_iter(at_upper.map(|(_, item)| item.column));
+        uppers.extend(&self.uppers);
         let weight = -SIGN[side] / (heaviest * model.rows[row].scale());
         let rows = vec![Multiple { row, side, weight }];
         Recipe { rows, uppers }
     }
 
     fn lift(&self, model: &Model, size: usize) -> Option<Inequality> {
-        let mut weights: Vec<&Rational> =
-            self.items[..size].iter().map(|item| &item.weight).collect();
+        let mut weights = Vec::from_iter(self.items[..size].iter().map(|item| &item.weight));
         weights.sort_unstable();
         // Cut the cover's weights down to the level at which they just fill the knapsack.
         let (mut rest, mut level) = (self.capacity.clone(), Rational::ZERO);
@@ -116,24 +100,17 @@ impl Knapsack {
             rest -= *weight;
         }
         let mut sum = Rational::ZERO;
-        let sums: Vec<Rational> = weights
-            .iter()
-            .rev()
-            .map(|weight| {
-                sum += (*weight).min(&level);
-                sum.clone()
-            })
-            .collect();
+        let sums = Vec::from_iter(weights.iter().rev().map(|weight| {
+            sum += (*weight).min(&level);
+            sum.clone()
+        }));
         let (mut parts, mut side) = (Vec::new(), Rational::from(size - 1));
         for (at, item) in self.items.iter().enumerate() {
-            let lifted = sums
-                .partition_point(|sum| *sum < item.weight)
-                .max(usize::from(at < size));
+            let lifted = sums.partition_point(|sum| *sum < item.weight);
+            let lifted = lifted.max(usize::from(at < size));
             let coefficient = signed(item.origin, &lifted.into());
-            side.add_product(
-                &coefficient,
-                model.bound(item.column as usize, item.origin)?,
-            );
+            let origin = model.bound(item.column as usize, item.origin)?;
+            side.add_product(&coefficient, origin);
             parts.extend((lifted > 0).then_some((item.column, coefficient)));
         }
         Some(Inequality::side(&parts, true, &side))
@@ -148,9 +125,8 @@ impl Search<'_> {
                 continue;
             }
             for side in [LOWER, UPPER] {
-                let Some(mut knapsack) =
-                    Knapsack::new(&self.model, row, side, &self.relaxation.point)
-                else {
+                let knapsack = Knapsack::new(&self.model, row, side, &self.relaxation.point);
+                let Some(mut knapsack) = knapsack else {
                     continue;
                 };
                 self.spend(knapsack.items.len() as u64 / 2)?;
@@ -166,9 +142,7 @@ impl Search<'_> {
                         let recipe = knapsack.recipe(&self.model, row, side, size);
                         derive(&mut self.model, recipe)
                     } else {
-                        knapsack
-                            .lift(&self.model, size)
-                            .map(|cut| (cut, Fact::NONE))
+                        knapsack.lift(&self.model, size).zip(Some(Fact::NONE))
                     };
                     self.offer_cut(pool, cut);
                 }

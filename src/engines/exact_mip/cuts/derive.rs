@@ -6,16 +6,18 @@
 //! a)`. It is a split cut (Cook, Kannan and Schrijver, 1990), and its certificate proves it in both
 //! cases of that split.
 
+use derive_new::new;
+
 use super::super::dual::integral_multiples;
 use super::Cut;
 use crate::num::Rational;
 use crate::num::sparse::{self, Sparse};
 use crate::presolve::model::Model;
-use crate::presolve::row::{LOWER, UPPER, signed};
+use crate::presolve::row::{LOWER, Row, UPPER, signed};
 use crate::proof::{Fact, Inequality, Premises};
 
 /// A row as a summand.
-#[derive(Clone, Copy)]
+#[derive(Clone, Copy, new)]
 pub(super) struct Multiple {
     pub row: usize,
     /// The side from which its slack is measured.
@@ -37,6 +39,7 @@ enum Source {
     Row(usize),
 }
 
+#[derive(new)]
 struct Distance {
     source: Source,
     side: usize,
@@ -52,9 +55,13 @@ struct Form {
 
 impl Form {
     fn new(model: &Model) -> Form {
-        Form {
-            dense: vec![Rational::ZERO; model.width()],
-            constant: Rational::ZERO,
+        let (dense, constant) = (vec![Rational::ZERO; model.width()], Rational::ZERO);
+        Form { dense, constant }
+    }
+
+    fn add_row(&mut self, row: &Row, weight: &Rational) {
+        for (column, value) in &row.parts {
+            self.dense[*column as usize].add_product(value, weight);
         }
     }
 
@@ -69,10 +76,7 @@ impl Form {
                 model.bound(column as usize, distance.side)
             }
             Source::Row(row) => {
-                model.rows[row]
-                    .parts
-                    .iter()
-                    .for_each(|(at, value)| self.dense[*at as usize].add_product(value, &weight));
+                self.add_row(&model.rows[row], &weight);
                 model.rows[row].sides[distance.side].as_ref()
             }
         };
@@ -81,13 +85,9 @@ impl Form {
 
     /// The coefficients of the `columns`, and what their sum is when the form equals `value`.
     fn into_parts(mut self, columns: &[u32], value: &Rational) -> (Sparse, Rational) {
-        let parts = columns
-            .iter()
-            .map(|column| (*column, std::mem::take(&mut self.dense[*column as usize])));
-        (
-            parts.filter(|part| !part.1.is_zero()).collect(),
-            value - self.constant,
-        )
+        let take = |at: &u32| (*at, std::mem::take(&mut self.dense[*at as usize]));
+        let parts = columns.iter().map(take).filter(|(_, it)| !it.is_zero());
+        (parts.collect(), value - self.constant)
     }
 }
 
@@ -102,61 +102,37 @@ pub(super) fn derive(model: &mut Model, mut recipe: Recipe) -> Option<Cut> {
         let row = &model.rows[at];
         // The slack of an equation is 0, so it may be counted from the side that takes it out of
         // the cut.
-        let side = if row.is_equation() {
-            weight.is_positive().into()
-        } else {
-            recipe.rows.iter().find(|it| it.row == at)?.side
+        let side = match row.is_equation() {
+            true => weight.is_positive().into(),
+            false => recipe.rows.iter().find(|it| it.row == at)?.side,
         };
         total.add_product(&weight, row.sides[side].as_ref()?);
-        row.parts
-            .iter()
-            .for_each(|(column, value)| sum.dense[*column as usize].add_product(value, &weight));
+        sum.add_row(row, &weight);
         columns.extend(row.parts.iter().map(|part| part.0));
-        let integral = row.integral && !row.is_equation();
-        distances.push(Distance {
-            source: Source::Row(at),
-            side,
-            coefficient: -signed(side, &weight),
-            integral,
-        });
+        let (slack, integral) = (-signed(side, &weight), row.integral && !row.is_equation());
+        distances.push(Distance::new(Source::Row(at), side, slack, integral));
     }
     model.visits +=
         (30 + 4 * divisor.bits() as u64) * columns.len() as u64 + 4 * model.width() as u64;
     columns.sort_unstable();
     columns.dedup();
     for (column, coefficient) in sum.into_parts(&columns, &Rational::ZERO).0 {
-        let wanted = if recipe.uppers.binary_search(&column).is_ok() {
-            UPPER
-        } else {
-            LOWER
-        };
-        let side = if model.bound(column as usize, wanted).is_some() {
-            wanted
-        } else {
-            1 - wanted
-        };
-        total -= &coefficient * model.bound(column as usize, side)?;
-        let integral = model.integer[column as usize];
-        distances.push(Distance {
-            source: Source::Column(column),
-            side,
-            coefficient: signed(side, &coefficient),
-            integral,
-        });
+        let (at, source) = (column as usize, Source::Column(column));
+        let wanted = usize::from(recipe.uppers.binary_search(&column).is_ok());
+        let side = wanted ^ usize::from(model.bound(at, wanted).is_none());
+        total -= &coefficient * model.bound(at, side)?;
+        let coefficient = signed(side, &coefficient);
+        distances.push(Distance::new(source, side, coefficient, model.integer[at]));
     }
     let rounding = Rounding::new(&total, divisor)?;
     let mut cut = Form::new(model);
-    distances
-        .iter()
-        .for_each(|distance| cut.add(model, distance, &rounding.coefficients(distance).0));
+    for distance in &distances {
+        cut.add(model, distance, &rounding.coefficients(distance).0);
+    }
     let (parts, side) = cut.into_parts(&columns, &(&rounding.gap * &rounding.quotient));
     let cut = Inequality::side(&parts, true, &side);
-    let fact = if model.certifying {
-        rounding.certify(model, &distances, &columns, &cut)
-    } else {
-        Fact::NONE
-    };
-    Some((cut, fact))
+    let fact = (model.certifying).then(|| rounding.certify(model, &distances, &columns, &cut));
+    Some((cut, fact.unwrap_or_default()))
 }
 
 struct Rounding {
@@ -181,16 +157,11 @@ impl Rounding {
 
     /// A distance's coefficient in the cut and in the split.
     fn coefficients(&self, distance: &Distance) -> (Rational, Rational) {
+        let coefficient = &distance.coefficient;
         if !distance.integral {
-            return (
-                distance.coefficient.clone().min(Rational::ZERO),
-                Rational::ZERO,
-            );
+            return (coefficient.clone().min(Rational::ZERO), Rational::ZERO);
         }
-        let (floor, rest) = distance
-            .coefficient
-            .numerator()
-            .div_rem_euclid(&self.divisor.numerator());
+        let (floor, rest) = (coefficient.numerator()).div_rem_euclid(&self.divisor.numerator());
         let floor = Rational::from(floor);
         let excess = (Rational::from(rest) - &self.remainder).max(Rational::ZERO);
         let in_cut = &self.gap * &floor + &excess;
@@ -215,15 +186,9 @@ impl Rounding {
                 &distance.coefficient - &self.remainder * &in_split,
                 &self.gap * &in_split,
             ];
-            for (case, weight) in weights
-                .into_iter()
-                .enumerate()
-                .filter(|pair| pair.1 != in_cut)
-            {
-                weighted[case].push((
-                    model.rows[row].facts[distance.side].clone(),
-                    weight - &in_cut,
-                ));
+            let fact = &model.rows[row].facts[distance.side];
+            for (case, weight) in weighted.iter_mut().zip(weights) {
+                case.extend((weight != in_cut).then(|| (fact.clone(), weight - &in_cut)));
             }
         }
         let (parts, floor) = split.into_parts(columns, &self.quotient);
@@ -232,14 +197,8 @@ impl Rounding {
             [(LOWER, &self.remainder), (UPPER, &self.gap)].map(|(case, weight)| {
                 let mut weighted = std::mem::take(&mut weighted[case]);
                 weighted.push((cases[case].clone(), weight.clone()));
-                Fact::sum(
-                    cut.clone(),
-                    Premises {
-                        weighted,
-                        bounds: model.bounds_of(columns.iter().copied()),
-                    },
-                    false,
-                )
+                let bounds = model.bounds_of(columns.iter().copied());
+                Fact::sum(cut.clone(), Premises { weighted, bounds }, false)
             });
         Fact::cases((&above, &cases[LOWER]), (&below, &cases[UPPER]))
     }

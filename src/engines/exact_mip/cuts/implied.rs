@@ -4,44 +4,27 @@
 use std::rc::Rc;
 
 use super::super::search::{Search, Step};
+use super::{AT_BOUND, Cut, Pool};
+use crate::num::Rational;
 use crate::presolve::model::{Change, Model};
 use crate::presolve::probe::Probe;
 use crate::presolve::row::{LOWER, SIGN, UPPER, signed};
-
-use super::AT_BOUND;
-use super::{Cut, Pool};
-use crate::num::Rational;
 use crate::proof::{Fact, Inequality, Premises};
-use crate::tuning;
+use crate::tuning::exact_mip as tuning;
 
 /// How far the point has moved a binary column towards the case that tightens its `side`.
 fn truth(model: &Model, point: &[f64], column: usize, side: usize) -> f64 {
     (point[column] - model.near[column][side]) * SIGN[side]
 }
 
-fn key(change: &Change) -> ((u32, bool), Fact) {
-    (
-        (change.column as u32, change.side == UPPER),
-        change.limit.fact.clone(),
-    )
-}
-
 /// The claim from the model's bounds, with `changes` in the place of those on their sides.
 fn under<'a>(model: &Model, claim: &Inequality, changes: impl Iterator<Item = &'a Change>) -> Fact {
-    let mut bounds: Vec<_> = changes
-        .map(key)
-        .chain(model.bounds_of(claim.parts.iter().map(|part| part.0)))
-        .collect();
+    let keyed = |it: &Change| ((it.column as u32, it.side == UPPER), it.limit.fact.clone());
+    let (mut bounds, weighted) = (Vec::from_iter(changes.map(keyed)), Vec::new());
+    bounds.extend(model.bounds_of(claim.parts.iter().map(|part| part.0)));
     bounds.sort_by_key(|pair| pair.0);
     bounds.dedup_by_key(|pair| pair.0);
-    Fact::sum(
-        claim.clone(),
-        Premises {
-            weighted: Vec::new(),
-            bounds,
-        },
-        false,
-    )
+    Fact::sum(claim.clone(), Premises { weighted, bounds }, false)
 }
 
 /// The line through a column's bound without the probe's case and its `implied` bound with it.
@@ -67,51 +50,34 @@ fn implied_bound(model: &Model, probe: &Probe, implied: &Change) -> Option<Cut> 
 fn clique(model: &Model, members: &[Rc<Probe>]) -> Option<Cut> {
     let part = |it: &Change| (it.column as u32, signed(it.side, &Rational::ONE));
     let parts: Vec<_> = members.iter().map(|it| part(&it.assumed)).collect();
-    let resting: Rational = members
-        .iter()
-        .map(|it| signed(it.assumed.side, &it.opposite.limit.value))
-        .sum();
-    let cut = Inequality::side(&parts, true, &(resting + Rational::ONE));
+    let resting = (members.iter()).map(|it| signed(it.assumed.side, &it.opposite.limit.value));
+    let cut = Inequality::side(&parts, true, &(resting.sum::<Rational>() + Rational::ONE));
     if !model.certifying {
         return Some((cut, Fact::NONE));
     }
     let before = |end: usize| members[..end].iter().map(|member| &member.opposite);
     let mut fact = under(model, &cut, before(members.len() - 1));
     for (at, member) in members.iter().enumerate().rev().skip(1) {
-        let later = members[at + 1..]
+        let excluded = |other: &Rc<Probe>| member.find(other.opposite.column, other.opposite.side);
+        let later: Vec<_> = members[at + 1..]
             .iter()
-            .map(|other| member.find(other.opposite.column, other.opposite.side));
-        let with = under(
-            model,
-            &cut,
-            before(at).chain(later.collect::<Option<Vec<_>>>()?),
-        );
-        fact = Fact::cases(
-            (&with, &member.assumed.limit.fact),
-            (&fact, &member.opposite.limit.fact),
-        );
+            .map(excluded)
+            .collect::<Option<_>>()?;
+        let with = under(model, &cut, before(at).chain(later));
+        let (assumed, opposite) = (&member.assumed.limit.fact, &member.opposite.limit.fact);
+        fact = Fact::cases((&with, assumed), (&fact, opposite));
     }
     Some((cut, fact))
 }
 
 impl Search<'_> {
     /// Returns whether probing has fixed one of the columns.
-    pub(super) fn separate_implications(
-        &mut self,
-        pool: &mut Pool,
-        fractional: &[usize],
-    ) -> Step<bool> {
-        let binary: Vec<usize> = fractional
-            .iter()
-            .copied()
-            .filter(|column| self.model.is_binary(*column))
-            .collect();
-        let mut cases: Vec<(usize, usize)> = binary
-            .iter()
-            .flat_map(|at| [(*at, LOWER), (*at, UPPER)])
-            .collect();
+    pub(super) fn separate_probes(&mut self, pool: &mut Pool, fractional: &[usize]) -> Step<bool> {
+        let mut binary = fractional.to_vec();
+        binary.retain(|column| self.model.is_binary(*column));
+        let mut cases = Vec::from_iter(binary.iter().flat_map(|at| [(*at, LOWER), (*at, UPPER)]));
         self.random.shuffle(&mut cases);
-        let deadline = self.effort.total + tuning::exact_mip().separator_work;
+        let deadline = self.effort.total + tuning().separator_work;
         let mut covered = vec![[false; 2]; self.model.width()];
         for (column, side) in cases {
             let Some(probe) = self.probes.get(&mut self.model, column, side)? else {
@@ -119,29 +85,23 @@ impl Search<'_> {
             };
             let (model, point) = (&self.model, &self.relaxation.point);
             let share = truth(model, point, column, side);
-            let violated = probe
-                .implied
-                .iter()
-                .filter(|it| !model.is_binary(it.column) && !model.entails(it))
-                .filter(|it| {
-                    let plain = model.near[it.column][it.side];
-                    (plain + share * (it.limit.value.to_f64() - plain) - point[it.column])
-                        * SIGN[it.side]
-                        > 1e-4
-                });
-            let cuts: Vec<_> = violated
-                .take(tuning::exact_mip().implied_bounds)
-                .map(|it| implied_bound(model, &probe, it))
-                .collect();
-            cuts.into_iter()
-                .for_each(|cut| _ = self.offer_cut(pool, cut));
+            let is_violated = |it: &&Change| {
+                let plain = model.near[it.column][it.side];
+                let line = plain + share * (it.limit.value.to_f64() - plain);
+                let excess = (line - point[it.column]) * SIGN[it.side];
+                !model.is_binary(it.column) && !model.entails(it) && excess > 1e-4
+            };
+            let violated = (probe.implied.iter().filter(is_violated)).take(tuning().implied_bounds);
+            for cut in Vec::from_iter(violated.map(|it| implied_bound(model, &probe, it))) {
+                self.offer_cut(pool, cut);
+            }
             self.model.visits += 10 * probe.implied.len() as u64;
             if !covered[column][side]
                 && let Some(members) = self.grow_clique(probe)?
             {
-                members
-                    .iter()
-                    .for_each(|member| covered[member.assumed.column][member.assumed.side] = true);
+                for member in &members {
+                    covered[member.assumed.column][member.assumed.side] = true;
+                }
                 self.offer_cut(pool, clique(&self.model, &members));
             }
             self.spend(1)?;
@@ -164,13 +124,8 @@ impl Search<'_> {
         let (mut members, mut extensions) = (vec![first], 0);
         while let Some((value, column, side)) = candidates.pop() {
             extensions += usize::from(value <= AT_BOUND);
-            if extensions
-                > if total > tuning::exact_mip().violated_clique {
-                    tuning::exact_mip().clique_extensions
-                } else {
-                    0
-                }
-            {
+            let is_violated = total > tuning().violated_clique;
+            if extensions > usize::from(is_violated) * tuning().clique_extensions {
                 break;
             }
             let Some(probe) = self.probes.get(&mut self.model, column, side)? else {
@@ -179,17 +134,13 @@ impl Search<'_> {
             self.model.visits += 25 * candidates.len() as u64;
             // A probe may date from when the column had more values, and then exclude none of those
             // that are left.
-            candidates.retain(|it| {
-                probe
-                    .find(it.1, 1 - it.2)
-                    .is_some_and(|bound| !self.model.entails(bound))
+            candidates.retain(|&(_, column, side)| {
+                (probe.find(column, 1 - side)).is_some_and(|it| !self.model.entails(it))
             });
             total += value;
             members.push(probe);
         }
-        let intact = members
-            .iter()
-            .all(|member| self.model.is_binary(member.assumed.column));
-        Ok((total > tuning::exact_mip().violated_clique && intact).then_some(members))
+        let intact = (members.iter()).all(|it| self.model.is_binary(it.assumed.column));
+        Ok((total > tuning().violated_clique && intact).then_some(members))
     }
 }

@@ -2,16 +2,17 @@
 //! the choice of bounds, variable bounds and divisor after Marchand and Wolsey (2001). The result
 //! is only a recipe.
 
-use crate::num::sparse::Sparse;
-use crate::presolve::model::Model;
-use crate::presolve::row::{LOWER, SIGN, UPPER};
+use derive_new::new;
 
 use super::AT_BOUND;
 use super::derive::{Multiple, Recipe};
-use crate::tuning;
+use crate::num::sparse::Sparse;
+use crate::presolve::model::Model;
+use crate::presolve::row::{LOWER, SIGN, UPPER};
+use crate::tuning::exact_mip as tuning;
 
 /// A row of two columns that bounds a real column by an integer one.
-#[derive(Clone, Copy)]
+#[derive(Clone, Copy, new)]
 struct Link {
     row: usize,
     side: usize,
@@ -28,7 +29,7 @@ pub(super) struct Aggregation {
 }
 
 /// A column, measured from one of its bounds.
-#[derive(Clone, Copy)]
+#[derive(Clone, Copy, new)]
 struct Shifted {
     column: u32,
     side: usize,
@@ -37,7 +38,7 @@ struct Shifted {
 }
 
 /// How a row lies to the point.
-#[derive(Clone, Copy)]
+#[derive(Clone, Copy, new)]
 pub(super) struct Slack {
     /// The side that is nearer to being violated, and the room that it leaves.
     pub side: usize,
@@ -47,7 +48,7 @@ pub(super) struct Slack {
 }
 
 /// A variable that is at least 0: the distance of a column from a bound, or the slack of a row.
-#[derive(Clone, Copy)]
+#[derive(Clone, Copy, new)]
 struct Term {
     coefficient: f64,
     value: f64,
@@ -80,44 +81,24 @@ pub(super) struct Rounder {
 
 impl Rounder {
     pub fn new(model: &Model, rows: &[usize], point: &[f64]) -> Rounder {
-        let mut slacks = vec![
-            Slack {
-                side: LOWER,
-                room: 0.0,
-                norm: 1.0
-            };
-            model.rows.len()
-        ];
+        let mut slacks = vec![Slack::new(LOWER, 0.0, 1.0); model.rows.len()];
         let mut links = vec![[None::<Link>; 2]; model.width()];
         for &at in rows {
             let (row, (side, slack)) = (&model.rows[at], model.rows[at].tightest(point));
-            slacks[at] = Slack {
-                side,
-                room: slack.max(0.0),
-                norm: row.norm(),
-            };
+            slacks[at] = Slack::new(side, slack.max(0.0), row.norm());
             let [a, b] = row.near[..] else { continue };
-            let (real, integer) = if model.integer[a.0 as usize] {
-                (b, a)
-            } else {
-                (a, b)
+            let (real, coefficient) = match [a, b].map(|(column, _)| model.integer[column as usize])
+            {
+                [false, true] => a,
+                [true, false] => b,
+                _ => continue,
             };
-            if model.integer[integer.0 as usize] && !model.integer[real.0 as usize] {
-                for side in [LOWER, UPPER]
-                    .into_iter()
-                    .filter(|side| row.sides[*side].is_some())
-                {
-                    let distance =
-                        (row.activity(point) - row.near_sides[side]) * SIGN[side] / real.1.abs();
-                    let known = &mut links[real.0 as usize][usize::from(real.1 * SIGN[side] < 0.0)];
-                    if known.is_none_or(|known| distance < known.distance - AT_BOUND) {
-                        *known = Some(Link {
-                            row: at,
-                            side,
-                            coefficient: real.1,
-                            distance,
-                        });
-                    }
+            for side in (LOWER..=UPPER).filter(|side| row.sides[*side].is_some()) {
+                let room = (row.activity(point) - row.near_sides[side]) * SIGN[side];
+                let distance = room / coefficient.abs();
+                let known = &mut links[real as usize][usize::from(coefficient * SIGN[side] < 0.0)];
+                if known.is_none_or(|known| distance < known.distance - AT_BOUND) {
+                    *known = Some(Link::new(at, side, coefficient, distance));
                 }
             }
         }
@@ -138,22 +119,18 @@ impl Rounder {
     }
 
     pub fn distance(&self, model: &Model, column: usize) -> f64 {
-        self.nearest(model, column, LOWER)
-            .0
-            .min(self.nearest(model, column, UPPER).0)
+        let [below, above] = [LOWER, UPPER].map(|side| self.nearest(model, column, side).0);
+        below.min(above)
     }
 
     /// A row with a multiplier, measured from its tighter side.
     pub fn multiple(&self, row: usize, weight: f64) -> Multiple {
-        let side = self.slacks[row].side;
-        Multiple { row, side, weight }
+        Multiple::new(row, self.slacks[row].side, weight)
     }
 
     /// Adds rows to a sum.
     pub fn add(&mut self, model: &mut Model, sum: &mut Aggregation, rows: &[Multiple]) {
-        sum.parts
-            .iter()
-            .for_each(|(column, value)| self.dense[*column as usize] = *value);
+        (sum.parts.iter()).for_each(|(column, value)| self.dense[*column as usize] = *value);
         for &Multiple { row, weight, .. } in rows {
             for &(column, value) in &model.rows[row].near {
                 let entry = &mut self.dense[column as usize];
@@ -161,11 +138,8 @@ impl Rounder {
                     sum.parts.push((column, 0.0));
                 }
                 let new = *entry + weight * value;
-                *entry = if new.abs() < 1e-11 * entry.abs() {
-                    0.0
-                } else {
-                    new
-                };
+                let is_cancelled = new.abs() < 1e-11 * entry.abs();
+                *entry = if is_cancelled { 0.0 } else { new };
             }
             model.visits += 3 * model.rows[row].near.len() as u64;
         }
@@ -186,93 +160,57 @@ impl Rounder {
             let mut base = self.shift(model, &mut sum)?;
             model.visits += 20 * sum.parts.len() as u64 + 100 * base.integers.len() as u64;
             let (efficacy, divisor) = base.choose_divisor(tableau)?;
-            let integers = base.integers.iter();
-            let chosen = integers
-                .filter_map(|term| term.column)
-                .filter(|column| column.side == UPPER);
-            base.uppers.extend(chosen.map(|it| it.column));
+            let columns = base.integers.iter().filter_map(|term| term.column);
+            (base.uppers).extend(columns.filter(|it| it.side == UPPER).map(|it| it.column));
             sum.rows.iter_mut().for_each(|row| row.weight /= divisor);
             let (rows, uppers) = (sum.rows, base.uppers);
             Some((efficacy, Recipe { rows, uppers }))
         });
-        attempts
-            .max_by(|a, b| a.0.total_cmp(&b.0))
-            .map(|best| best.1)
+        Some(attempts.max_by(|a, b| a.0.total_cmp(&b.0))?.1)
     }
 
     /// Writes every column as a distance from a bound. A link that serves as the bound joins the
     /// sum.
     fn shift(&mut self, model: &mut Model, sum: &mut Aggregation) -> Option<Base> {
         let mut links = Vec::new();
-        for &(column, value) in sum
-            .parts
-            .iter()
-            .filter(|part| !model.integer[part.0 as usize])
-        {
-            let [below, above] =
+        for &(column, value) in (sum.parts.iter()).filter(|it| !model.integer[it.0 as usize]) {
+            let [(below, lower), (above, upper)] =
                 [LOWER, UPPER].map(|side| self.nearest(model, column as usize, side));
-            let lower = if (below.0 - above.0).abs() <= AT_BOUND {
-                value > 0.0
-            } else {
-                below.0 < above.0
-            };
-            links.extend(if lower { below.1 } else { above.1 }.map(|link| Multiple {
-                row: link.row,
-                side: link.side,
-                weight: -value / link.coefficient,
-            }));
+            let is_tie = (below - above).abs() <= AT_BOUND;
+            let is_lower = if is_tie { value > 0.0 } else { below < above };
+            let link = if is_lower { lower } else { upper };
+            links.extend(link.map(|it| Multiple::new(it.row, it.side, -value / it.coefficient)));
         }
         self.add(model, sum, &links);
         let mut base = Base::default();
         for &Multiple { row, side, weight } in &sum.rows {
             let (slack, row) = (self.slacks[row], &model.rows[row]);
-            let value = if slack.side == side {
-                slack.room
-            } else {
-                row.near_sides[UPPER] - row.near_sides[LOWER] - slack.room
+            let value = match slack.side == side {
+                true => slack.room,
+                false => row.near_sides[UPPER] - row.near_sides[LOWER] - slack.room,
             };
             let scale = if row.integral { row.scale() } else { 1.0 };
             let coefficient = -weight * SIGN[side];
             base.side += weight * row.near_sides[side];
             if !row.is_equation() {
-                base.push(
-                    Term {
-                        coefficient: coefficient * scale,
-                        value: value / scale,
-                        column: None,
-                        length: slack.norm / scale,
-                    },
-                    row.integral,
-                );
+                let term = Term::new(coefficient * scale, value / scale, None, slack.norm / scale);
+                base.push(term, row.integral);
             }
         }
         for &(at, coefficient) in &sum.parts {
             let [lower, upper] = model.near[at as usize];
             let (value, integer) = (self.point[at as usize], model.integer[at as usize]);
             let tie = (upper + lower - 2.0 * value).abs() <= AT_BOUND;
-            let side = usize::from(if tie {
-                coefficient < 0.0
-            } else {
-                upper - value < value - lower
+            let side = usize::from(match tie {
+                true => coefficient < 0.0,
+                false => upper - value < value - lower,
             });
             let bound = Some([lower, upper][side]).filter(|bound| bound.is_finite())?;
             base.side -= coefficient * bound;
-            base.uppers
-                .extend((side == UPPER && !integer).then_some(at));
-            let column = Some(Shifted {
-                column: at,
-                side,
-                range: upper - lower,
-            });
-            base.push(
-                Term {
-                    coefficient: coefficient * SIGN[side],
-                    value: (value - bound).abs(),
-                    column,
-                    length: 1.0,
-                },
-                integer,
-            );
+            (base.uppers).extend((side == UPPER && !integer).then_some(at));
+            let column = Some(Shifted::new(at, side, upper - lower));
+            let term = Term::new(coefficient * SIGN[side], (value - bound).abs(), column, 1.0);
+            base.push(term, integer);
         }
         Some(base)
     }
@@ -323,45 +261,31 @@ impl Base {
 
     /// The best divisor with its efficacy, after complementing the columns for which that helps.
     fn choose_divisor(&mut self, tableau: bool) -> Option<(f64, f64)> {
-        self.least_fraction = if tableau {
-            tuning::exact_mip().least_fraction
-        } else {
-            tuning::exact_mip().least_path_fraction
+        self.least_fraction = match tableau {
+            true => tuning().least_fraction,
+            false => tuning().least_path_fraction,
         };
-        let mut inner: Vec<usize> = (0..self.integers.len())
-            .filter(|at| self.integers[*at].value > AT_BOUND)
-            .collect();
+        let mut inner = Vec::from_iter(0..self.integers.len());
+        inner.retain(|at| self.integers[*at].value > AT_BOUND);
         inner.sort_unstable_by(|a, b| self.integers[*b].value.total_cmp(&self.integers[*a].value));
         let mut divisors = if tableau { vec![1.0] } else { Vec::new() };
-        for size in inner
-            .iter()
-            .map(|at| self.integers[*at].coefficient.abs())
-            .filter(|size| !tableau && *size > 1e-6)
-        {
-            if divisors.len() < tuning::exact_mip().most_divisors
-                && divisors
-                    .iter()
-                    .all(|known| (known - size).abs() > 1e-9 * size)
-            {
+        let sizes = inner.iter().map(|at| self.integers[*at].coefficient.abs());
+        for size in sizes.filter(|size| !tableau && *size > 1e-6) {
+            let is_new = divisors.iter().all(|it| (it - size).abs() > 1e-9 * size);
+            if is_new && divisors.len() < tuning().most_divisors {
                 divisors.push(size);
             }
         }
         let largest = divisors.iter().copied().reduce(f64::max);
         divisors.extend(largest.filter(|_| !tableau).map(|largest| 2.0 * largest));
         let best = |base: &Base, divisors: &[f64]| {
-            divisors
-                .iter()
-                .rev()
-                .map(|divisor| (base.efficacy(*divisor), *divisor))
-                .max_by(|a, b| a.0.total_cmp(&b.0))
+            let rated = divisors.iter().rev().map(|it| (base.efficacy(*it), *it));
+            rated.max_by(|a, b| a.0.total_cmp(&b.0))
         };
         let (_, divisor) = best(self, &divisors).filter(|best| best.0 > 0.0)?;
         let (mut efficacy, divisor) = best(self, &[1.0, 2.0, 4.0, 8.0].map(|part| divisor / part))?;
-        for at in inner.into_iter().take(tuning::exact_mip().most_complements) {
-            if self.integers[at]
-                .column
-                .is_some_and(|column| column.range < 1e4)
-            {
+        for at in inner.into_iter().take(tuning().most_complements) {
+            if self.integers[at].column.is_some_and(|it| it.range < 1e4) {
                 self.complement(at);
                 match self.efficacy(divisor) {
                     better if better > efficacy + 1e-9 => efficacy = better,
@@ -369,6 +293,6 @@ impl Base {
                 }
             }
         }
-        (efficacy > tuning::exact_mip().least_efficacy).then_some((efficacy, divisor))
+        (efficacy > tuning().least_efficacy).then_some((efficacy, divisor))
     }
 }

@@ -7,14 +7,17 @@ mod derive;
 mod implied;
 mod mir;
 
-use rustc_hash::FxHashSet;
+use std::hash::BuildHasher;
+
+use rustc_hash::{FxBuildHasher, FxHashSet};
 
 use super::search::{Search, Step};
 use crate::num::Rational;
 use crate::presolve::model::Model;
-use crate::presolve::row::{LOWER, Role, Row, UPPER, power_of_two};
-use crate::proof::{Fact, Inequality, Premises};
-use crate::tuning;
+use crate::presolve::row::{LOWER, Role, Row, power_of_two, rounded};
+use crate::proof::{Fact, Inequality};
+use crate::scip::lpi::Status;
+use crate::tuning::exact_mip as tuning;
 
 /// A column counts as at its bound within this distance.
 const AT_BOUND: f64 = 1e-6;
@@ -33,9 +36,7 @@ pub(super) struct Pool {
 
 impl Pool {
     pub fn retire(self, model: &mut Model) {
-        self.spare
-            .into_iter()
-            .for_each(|row| model.rows[row].retire());
+        (self.spare.iter()).for_each(|row| model.rows[*row].retire());
     }
 
     /// Keeps a cut if it is new, short enough and violated at `point`. Returns whether it did.
@@ -44,11 +45,10 @@ impl Pool {
         let Some(row) = shorten(model, cut, point) else {
             return false;
         };
-        let hash =
-            std::hash::BuildHasher::hash_one(&rustc_hash::FxBuildHasher, (&row.parts, &row.sides));
+        let hash = FxBuildHasher.hash_one((&row.parts, &row.sides));
         let kept = row.tame
             && row.parts.len() <= longest
-            && efficacy(&row, point) > tuning::exact_mip().least_efficacy
+            && efficacy(&row, point) > tuning().least_efficacy
             && self.known.insert(hash);
         if kept {
             self.spare.push(model.add_row(row));
@@ -63,66 +63,34 @@ fn efficacy(row: &Row, point: &[f64]) -> f64 {
 
 /// The cut as a row of short numbers. Bounds make up for the rounding, so it stays valid.
 fn shorten(model: &Model, (cut, fact): Cut, point: &[f64]) -> Option<Row> {
-    let row = Row::new(Role::Cut, cut.into(), [fact, Fact::NONE], &model.integer);
-    let smallest = row.parts.iter().fold(f64::INFINITY, |least, part| {
-        part.1.to_f64().abs().min(least)
-    });
-    if row.largest < 2f64.powi(tuning::exact_mip().cut_digits)
-        && row.largest < smallest * 2f64.powi(tuning::exact_mip().cut_spread)
-        || !row.tame
-    {
+    let as_row =
+        |cut: Inequality, fact| Row::new(Role::Cut, cut.into(), [fact, Fact::NONE], &model.integer);
+    let (row, digits, spread) = (as_row(cut, fact), tuning().cut_digits, tuning().cut_spread);
+    let sizes = row.parts.iter().map(|(_, value)| value.to_f64().abs());
+    let smallest = sizes.fold(f64::INFINITY, f64::min);
+    if row.largest < 2f64.powi(digits).min(smallest * 2f64.powi(spread)) || !row.tame {
         return Some(row);
     }
-    let weight = power_of_two(tuning::exact_mip().cut_digits - 2 - row.largest.log2() as i32);
-    let mut short = Inequality {
-        parts: Vec::new(),
-        limit: row.sides[LOWER].as_ref()? * &weight,
-    };
+    let weight = power_of_two(digits - 2 - row.largest.log2() as i32);
+    let (mut parts, mut limit) = (Vec::new(), row.sides[LOWER].as_ref()? * &weight);
     for (column, coefficient) in &row.parts {
-        let exact = coefficient * &weight;
-        let ([lower, upper], value) = (model.near[*column as usize], point[*column as usize]);
+        let (at, exact) = (*column as usize, coefficient * &weight);
+        let [lower, upper] = model.near[at];
         // A coefficient may rise if its column has a lower bound, and fall if it has an upper one.
-        let nearer = if upper - value < value - lower {
-            UPPER
-        } else {
-            LOWER
-        };
-        let negligible = exact.to_f64().abs()
-            < 2f64.powi(tuning::exact_mip().cut_digits - 2 - tuning::exact_mip().cut_spread);
-        let rounded = match model.bound(*column as usize, exact.is_positive().into()) {
+        let negligible = exact.to_f64().abs() < 2f64.powi(digits - 2 - spread);
+        let short = match model.bound(at, exact.is_positive().into()) {
             Some(_) if negligible => Rational::ZERO,
-            _ => crate::presolve::row::rounded(nearer, &exact),
+            _ => rounded(usize::from(upper - point[at] < point[at] - lower), &exact),
         };
-        if rounded != exact {
-            short.limit.add_product(
-                &(&rounded - &exact),
-                model.bound(*column as usize, usize::from(rounded < exact))?,
-            );
+        if short != exact {
+            limit.add_product(&(&short - &exact), model.bound(at, (short < exact).into())?);
         }
-        short
-            .parts
-            .extend((!rounded.is_zero()).then_some((*column, rounded)));
+        parts.extend((!short.is_zero()).then_some((*column, short)));
     }
-    short.limit = (short.limit * Rational::from(256)).floor() / Rational::from(256);
-    let fact = if model.certifying {
-        let bounds = model.bounds_of(row.parts.iter().map(|part| part.0));
-        Fact::sum(
-            short.clone(),
-            Premises {
-                weighted: vec![(row.facts[LOWER].clone(), weight)],
-                bounds,
-            },
-            false,
-        )
-    } else {
-        Fact::NONE
-    };
-    Some(Row::new(
-        Role::Cut,
-        short.into(),
-        [fact, Fact::NONE],
-        &model.integer,
-    ))
+    let limit = (limit * Rational::from(256)).floor() / Rational::from(256);
+    let short = Inequality { parts, limit };
+    let fact = model.sum_with_bounds(&short, [(row.facts[LOWER].clone(), weight)], &row.parts);
+    Some(as_row(short, fact))
 }
 
 impl Search<'_> {
@@ -132,69 +100,54 @@ impl Search<'_> {
         self.separate_gomory(pool, fractional)?;
         self.separate_paths(pool)?;
         self.separate_covers(pool)?;
-        let fixed = self.separate_implications(pool, fractional)?;
+        let fixed = self.separate_probes(pool, fractional)?;
         let chosen = self.select(pool);
-        self.drop_slack_cuts(pool, tuning::exact_mip().slack_rounds);
+        self.drop_slack_cuts(pool, tuning().slack_rounds);
         self.relaxation.add_rows(&self.model, &chosen);
         self.statistics.cuts += chosen.len() as u64;
         Ok(self.separate_theories() || fixed || !chosen.is_empty())
     }
 
     fn offer_cut(&mut self, pool: &mut Pool, cut: Option<Cut>) -> bool {
-        let longest = tuning::exact_mip().cut_length
-            + self.relaxation.columns.len() / tuning::exact_mip().columns_per_cut_entry;
+        let longest =
+            tuning().cut_length + self.relaxation.columns.len() / tuning().columns_per_cut_entry;
         cut.is_some_and(|cut| pool.offer(&mut self.model, cut, &self.relaxation.point, longest))
     }
 
     fn select(&mut self, pool: &mut Pool) -> Vec<usize> {
         let (rows, point) = (&self.model.rows, &self.relaxation.point);
         let width = self.relaxation.columns.len() as f64;
-        let spare = pool.spare.iter();
-        let rated = spare
-            .map(|at| (efficacy(&rows[*at], point), *at))
-            .filter(|pair| pair.0 > tuning::exact_mip().least_efficacy);
-        let sparse = |(efficacy, at): (f64, usize)| {
-            (
-                efficacy / (1.0 + 3.0 * rows[at].near.len() as f64 / width),
-                at,
-            )
+        let rate = |at: &usize| {
+            let (efficacy, length) = (efficacy(&rows[*at], point), rows[*at].near.len() as f64);
+            (efficacy > tuning().least_efficacy)
+                .then(|| (efficacy / (1.0 + 3.0 * length / width), *at))
         };
-        let mut rated: Vec<(f64, usize)> = rated.map(sparse).collect();
+        let mut rated = Vec::from_iter(pool.spare.iter().filter_map(rate));
         rated.sort_unstable_by(|a, b| b.0.total_cmp(&a.0));
         let mut entries: Vec<Vec<(usize, f64)>> = vec![Vec::new(); point.len()];
         let mut chosen = Vec::new();
-        let mut room = tuning::exact_mip().round_entries
-            + tuning::exact_mip().round_entries_per_column * width as usize;
-        for (_, at) in rated.into_iter().take(tuning::exact_mip().rated_cuts) {
+        let mut room = tuning().round_entries + tuning().round_entries_per_column * width as usize;
+        for (_, at) in rated.into_iter().take(tuning().rated_cuts) {
             let (row, norm, mut cosines) = (&rows[at], rows[at].norm(), vec![0.0; chosen.len()]);
             for (column, value) in &row.near {
-                entries[*column as usize]
-                    .iter()
-                    .for_each(|(other, its)| cosines[*other] += its * value / norm);
+                for (other, its) in &entries[*column as usize] {
+                    cosines[*other] += its * value / norm;
+                }
                 self.model.visits += entries[*column as usize].len() as u64 + 2;
             }
-            if row.near.len() <= room
-                && chosen.len() < tuning::exact_mip().cuts_per_round
-                && cosines
-                    .iter()
-                    .all(|cosine| *cosine < tuning::exact_mip().greatest_cosine)
-            {
-                row.near.iter().for_each(|(at, value)| {
-                    entries[*at as usize].push((chosen.len(), value / norm))
-                });
+            let is_distinct = cosines.iter().all(|it| *it < tuning().greatest_cosine);
+            if row.near.len() <= room && chosen.len() < tuning().cuts_per_round && is_distinct {
+                for (column, value) in &row.near {
+                    entries[*column as usize].push((chosen.len(), value / norm));
+                }
                 room -= row.near.len();
                 chosen.push(at);
             }
         }
         let taken: FxHashSet<usize> = chosen.iter().copied().collect();
         pool.spare.retain(|at| !taken.contains(at));
-        let stale = pool
-            .spare
-            .len()
-            .saturating_sub(tuning::exact_mip().spare_cuts);
-        pool.spare
-            .drain(..stale)
-            .for_each(|at| self.model.rows[at].retire());
+        let stale = pool.spare.len().saturating_sub(tuning().spare_cuts);
+        (pool.spare.drain(..stale)).for_each(|at| self.model.rows[at].retire());
         chosen
     }
 
@@ -205,13 +158,11 @@ impl Search<'_> {
         };
         pool.ages.resize(self.model.rows.len(), 0);
         for (position, row) in self.relaxation.rows.iter().enumerate() {
-            let slack = basis.row(position) == crate::scip::lpi::Status::Basic
-                && self.model.rows[*row].role == Role::Cut;
+            let slack =
+                basis.row(position) == Status::Basic && self.model.rows[*row].role == Role::Cut;
             pool.ages[*row] = if slack { pool.ages[*row] + 1 } else { 0 };
         }
-        let dropped = self
-            .relaxation
-            .remove_rows(&self.model, |row| pool.ages[row] > patience);
+        let dropped = (self.relaxation).remove_rows(&self.model, |row| pool.ages[row] > patience);
         dropped.iter().for_each(|row| pool.ages[*row] = 0);
         pool.spare.extend(dropped);
     }
