@@ -4,11 +4,14 @@
 //! The variables are the arguments and then the value of each application, and last a flag that the
 //! axiom is in force.
 
+use itertools::Itertools;
+use serde::{Deserialize, Serialize};
+
 use super::{Bound, Constraint, Judgement, Lemmas, Relation, Theory};
 use crate::num::Rational;
 
 /// How an argument must move for the function's value not to fall.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, serde::Serialize, serde::Deserialize)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
 pub(crate) enum Direction {
     Up,
     Down,
@@ -19,9 +22,7 @@ pub(crate) enum Direction {
 }
 
 /// By how much the value rises when the one argument moves.
-#[derive(
-    Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, serde::Serialize, serde::Deserialize,
-)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
 pub(crate) enum Rise {
     /// By 0 or more; this alone goes with several arguments.
     Weak,
@@ -30,7 +31,7 @@ pub(crate) enum Rise {
     Distance,
 }
 
-#[derive(Clone, serde::Serialize, serde::Deserialize)]
+#[derive(Clone, Serialize, Deserialize)]
 pub(crate) struct Monotone {
     pub directions: Vec<Direction>,
     pub rise: Rise,
@@ -41,10 +42,9 @@ impl Monotone {
     /// disjunction.
     pub fn instance(&self, from: usize, to: usize) -> Vec<Constraint> {
         let change = |at: usize, sign: i32| [(to + at, sign), (from + at, -sign)];
-        let against = if self.rise == Rise::Strict {
-            Relation::AtMost
-        } else {
-            Relation::Less
+        let against = match self.rise {
+            Rise::Strict => Relation::AtMost,
+            _ => Relation::Less,
         };
         let mut clause = Vec::new();
         for (at, direction) in self.directions.iter().enumerate() {
@@ -77,35 +77,26 @@ impl Monotone {
         value: impl Fn(usize) -> Rational,
     ) -> Vec<(usize, usize)> {
         if self.directions.len() > 1 {
-            return starts
-                .iter()
-                .flat_map(|a| starts.iter().filter(move |b| a != *b).map(|b| (*a, *b)))
-                .collect();
+            let pairs = starts.iter().copied().cartesian_product(starts.clone());
+            return pairs.filter(|(a, b)| a != b).collect();
         }
         starts.sort_by_cached_key(|start| value(*start));
-        starts
-            .windows(2)
-            .flat_map(|pair| [(pair[0], pair[1]), (pair[1], pair[0])])
-            .collect()
+        let neighbours = starts.into_iter().tuple_windows();
+        neighbours.flat_map(|(a, b)| [(a, b), (b, a)]).collect()
     }
 }
 
 impl Theory for Monotone {
     fn check(&mut self, values: &[Rational], lemmas: &mut Lemmas) -> Judgement {
         let flag = values.len() - 1;
-        let starts: Vec<usize> = (0..flag).step_by(self.directions.len() + 1).collect();
-        let pairs = if values[flag].is_zero() {
-            Vec::new()
-        } else {
-            self.deciding_pairs(starts, |at| values[at].clone())
-        };
-        let instances = pairs.into_iter().map(|(from, to)| self.instance(from, to));
-        let mut judgement = Judgement::Satisfied;
-        let fails = |clause: &Vec<Constraint>| !clause.iter().any(|case| case.holds(values));
-        for violated in instances.filter(fails).take(flag) {
-            lemmas.add_any(violated.into_iter().chain([Bound::at_most(flag, 0).into()]));
-            judgement = Judgement::Violated;
+        if values[flag].is_zero() {
+            return Judgement::Satisfied;
         }
-        judgement
+        let starts = (0..flag).step_by(self.directions.len() + 1).collect();
+        let pairs = self.deciding_pairs(starts, |at| values[at].clone());
+        let instances = pairs.into_iter().map(|(from, to)| self.instance(from, to));
+        let violated = instances.filter(|clause| !clause.iter().any(|case| case.holds(values)));
+        let guarded = |clause: Vec<_>| clause.into_iter().chain([Bound::at_most(flag, 0).into()]);
+        lemmas.judge(violated.take(flag).map(guarded))
     }
 }

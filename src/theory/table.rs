@@ -6,6 +6,8 @@
 
 use std::sync::Arc;
 
+use itertools::Itertools;
+
 use super::{Bound, Constraint, Judgement, Lemmas, Propagation, Theory};
 use crate::num::Rational;
 use crate::term::Rows;
@@ -33,18 +35,12 @@ pub(crate) struct Membership {
 impl Membership {
     /// The table has a row and a column.
     pub fn new(rows: Arc<Rows>) -> Membership {
-        let column = |column: usize| {
-            let mut values: Vec<Rational> =
-                rows.rows().iter().map(|row| row[column].clone()).collect();
-            values.sort_unstable();
-            values.dedup();
-            values
-        };
-        let values: Vec<Vec<Rational>> = (0..rows.rows()[0].len()).map(column).collect();
+        let column = |at: usize| rows.rows().iter().map(move |row| row[at].clone());
+        let values = (0..rows.rows()[0].len()).map(|at| column(at).sorted_unstable().dedup());
+        let values = values.map(Vec::from_iter).collect_vec();
         let cells = rows.rows().iter().flat_map(|row| row.iter().zip(&values));
-        let ranks = cells
-            .map(|(cell, column)| column.partition_point(|value| value < cell) as u32)
-            .collect();
+        let ranks = cells.map(|(cell, column)| column.partition_point(|it| it < cell) as u32);
+        let ranks = ranks.collect();
         Membership {
             table: Arc::new(Ranked {
                 rows,
@@ -67,10 +63,7 @@ impl Membership {
 
     /// The least and the greatest value of each column.
     pub fn ranges(&self) -> impl Iterator<Item = (&Rational, &Rational)> {
-        self.table
-            .values
-            .iter()
-            .map(|column| (&column[0], &column[column.len() - 1]))
+        (self.table.values.iter()).map(|column| (&column[0], &column[column.len() - 1]))
     }
 }
 
@@ -101,11 +94,7 @@ impl Ranked {
     }
 
     fn inside<'a>(&'a self, windows: &'a [Window]) -> impl Iterator<Item = &'a [u32]> {
-        self.rows().filter(move |row| {
-            row.iter()
-                .zip(windows)
-                .all(|(rank, window)| window.contains(rank))
-        })
+        (self.rows()).filter(move |row| row.iter().zip(windows).all(|(rank, it)| it.contains(rank)))
     }
 
     /// Widens windows that hold none of the `excluded` rows as far as that stays so, one column

@@ -252,11 +252,16 @@ struct Keeper<'a> {
     program: &'a LinearProgram,
     postsolve: Postsolve,
     best: Option<Rational>,
+    conflicts: &'a Cell<u64>,
 }
 
 impl Host for Keeper<'_> {
     fn tick(&self, _work: u64) -> bool {
         false
+    }
+
+    fn count(&self, more: Statistics) {
+        self.conflicts.update(|count| count + more.conflicts);
     }
 
     fn incumbent(&self) -> Option<Rational> {
@@ -277,12 +282,14 @@ impl Host for Keeper<'_> {
 }
 
 /// Searches with presolving and with an optimal solution, if there is one, as the debug solution.
-/// Starts from a cutoff that is `lead` above the optimum if that is given.
+/// Starts from a cutoff that is `lead` above the optimum if that is given. Returns the number of
+/// conflicts that it learned from.
 fn assert_solved(
     program: &LinearProgram,
     solution: &Option<Vec<Rational>>,
     lead: Option<Rational>,
-) {
+) -> u64 {
+    let conflicts = &Cell::new(0);
     let optimum = solution.as_ref().map(|point| program.value(point));
     let frozen = vec![false; program.columns.len()];
     let debug = DebugSolution::new(program, solution.clone());
@@ -303,6 +310,7 @@ fn assert_solved(
             program,
             postsolve,
             best,
+            conflicts,
         };
         let halt = Search::new(&reduced, model, &mut keeper, &Alarm::default(), 1).run();
         assert!(
@@ -312,6 +320,7 @@ fn assert_solved(
         keeper.best
     };
     assert_eq!(search(), optimum, "{program:?}");
+    conflicts.get()
 }
 
 /// Runs `check`, which says whether its program has a solution. Both answers must be common.
@@ -369,6 +378,52 @@ fn structured_programs_agree_with_their_certificates() {
         );
         solution.is_some()
     });
+}
+
+/// Rows that are tight at a hidden point, over columns of every kind, so that the tree is deep.
+fn tight_program(random: &mut Choices) -> LinearProgram {
+    let (mut program, mut hidden) = (LinearProgram::default(), Vec::new());
+    for _ in 0..random.usize(18..24) {
+        let upper = [1, 1, 1, 3][random.usize(..4)];
+        // Far from 0, an integer has no thresholds.
+        let lower = if random.u8(..50) == 0 { 1 << 40 } else { 0 };
+        hidden.push(Rational::from(lower + random.i64(0..=upper)));
+        program.columns.push(Column {
+            integer: random.u8(..12) > 0,
+            lower: Some(lower.into()),
+            upper: Some((lower + upper).into()),
+            cost: random.i32(-9..=9).into(),
+        });
+    }
+    for _ in 0..random.usize(5..8) {
+        let part = |_| {
+            (
+                random.u32(..hidden.len() as u32),
+                random.i32(-20..=30).into(),
+            )
+        };
+        let parts = sparse::merged((0..14).map(part));
+        let activity = sparse::dot(&parts, &hidden);
+        let [lower, upper] =
+            [-4, 4].map(|most| Some(&activity + Rational::new(most, random.i32(1..5))));
+        program.rows.push(Row::new(parts, lower, upper));
+    }
+    program
+}
+
+#[test]
+fn learned_clauses_keep_the_optimum_that_a_certificate_proves() {
+    let mut table = crate::tuning::current();
+    (table.exact_mip.conflict_share, table.exact_mip.cut_rounds) = (1e9, 0);
+    table.exact_mip.strong_candidates = 2;
+    crate::tuning::install(table);
+    let mut conflicts = 0;
+    let cases = property::check(30, |random| {
+        let program = tight_program(random);
+        let lead = random.bool().then_some(Rational::ONE);
+        conflicts += assert_solved(&program, &certified(&program, false), lead);
+    });
+    assert!(conflicts > 10 * u64::from(cases), "{conflicts} conflicts");
 }
 
 #[test]

@@ -16,7 +16,6 @@ mod tests;
 use std::collections::VecDeque;
 use std::rc::{Rc, Weak};
 
-
 use crate::num::sparse::{self, Sparse};
 use crate::scip::lpi::{Basis, Status};
 use crate::tuning;

@@ -5,6 +5,8 @@ use std::sync::atomic::Ordering;
 use std::sync::{Arc, Mutex};
 use std::time::{Duration, Instant};
 
+use derive_new::new;
+
 use super::Portfolio;
 use super::progress::Progress;
 use super::shared::{Author, lock};
@@ -21,18 +23,12 @@ use crate::term::Model;
 use crate::tuning;
 
 /// A worker's present turn on a core.
+#[derive(new)]
 struct Turn {
+    #[new(value = "Instant::now()")]
     began: Instant,
+    #[new(default)]
     work: u64,
-}
-
-impl Turn {
-    fn new() -> Turn {
-        Turn {
-            began: Instant::now(),
-            work: 0,
-        }
-    }
 }
 
 pub struct Handle<'a, 'b, 'c> {
@@ -72,20 +68,15 @@ impl<'a, 'b, 'c> Handle<'a, 'b, 'c> {
     }
 
     fn author(&self) -> Author {
-        Author {
-            name: self.worker.name,
-            kind: *lock(&self.credited),
-        }
+        let (name, kind) = (self.worker.name, *lock(&self.credited));
+        Author { name, kind }
     }
 
     /// The worker's weight after a turn of this much `work`.
     fn weight(&self, work: u64) -> f64 {
         let (portfolio, worker) = (self.portfolio, self.worker);
         let stalled = lock(&self.progress).end_turn(work, portfolio.workers.has_best_bound(worker));
-        let gap = portfolio
-            .shared
-            .relative_gap()
-            .filter(|_| !worker.row.can_decide);
+        let gap = (portfolio.shared.relative_gap()).filter(|_| !worker.row.can_decide);
         worker.share * (worker.row.decay)(portfolio.task).after(stalled, gap)
     }
 
@@ -189,9 +180,7 @@ impl Coordinator for Handle<'_, '_, '_> {
         let has_objective = self.portfolio.task.goal.objective.is_some();
         if has_objective && self.counts(evidence) && !self.worker.is_over() {
             self.worker.note_bound(&bound);
-            self.portfolio
-                .shared
-                .raise_bound(bound, evidence, self.author());
+            (self.portfolio.shared).raise_bound(bound, evidence, self.author());
         }
     }
 
@@ -269,10 +258,7 @@ impl Coordinator for Handle<'_, '_, '_> {
 
     fn count(&self, more: Statistics) {
         self.portfolio.shared.count(more);
-        self.portfolio
-            .task
-            .worker_stats
-            .count(self.worker.name, more);
+        (self.portfolio.task.worker_stats).count(self.worker.name, more);
     }
 
     #[cfg(test)]

@@ -61,9 +61,7 @@ pub fn joining(entries: &[Entry]) {
     }
 }
 
-/// A value of the minimized objective, in the user's sense.
-pub fn value(value: &Rational, maximizing: bool) -> String {
-    let value = if maximizing { -value } else { value.clone() };
+pub fn value(value: Rational) -> String {
     let exact = value.to_string();
     match exact.len() <= LONGEST_VALUE && value.is_integer() {
         true => exact,

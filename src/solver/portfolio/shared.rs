@@ -6,6 +6,7 @@
 use std::sync::atomic::{AtomicBool, Ordering};
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 
+use itertools::Itertools;
 use log::info;
 
 use super::logging;
@@ -85,12 +86,6 @@ impl Findings {
     fn is_over(&self) -> bool {
         self.decision.is_some() || self.interruption.is_some()
     }
-
-    fn note(&mut self, reason: String) {
-        if !self.reasons.contains(&reason) {
-            self.reasons.push(reason);
-        }
-    }
 }
 
 impl<'a> SharedState<'a> {
@@ -139,16 +134,18 @@ impl<'a> SharedState<'a> {
             return;
         };
         match self.input.objective {
-            Some(_) => info!(
-                "solution {} from the start",
-                logging::value(&value, self.input.maximizing)
-            ),
+            Some(_) => info!("solution {} from the start", self.shown(&value)),
             None => self.stop.store(true, Ordering::Relaxed),
         }
         let incumbent = Arc::new(Incumbent { model, value });
         let mut findings = lock(&self.findings);
         lock(&self.observer)(Event::Incumbent(self.input.terms, &incumbent));
         findings.incumbent = Some(incumbent);
+    }
+
+    /// A value of the minimized objective, in the user's sense.
+    fn shown(&self, value: &Rational) -> String {
+        logging::value(value * Rational::from(if self.input.maximizing { -1 } else { 1 }))
     }
 
     fn value_in(&self, model: &Model) -> Option<Rational> {
@@ -162,9 +159,7 @@ impl<'a> SharedState<'a> {
     fn checked(&self, model: Model) -> Option<Incumbent> {
         let terms = self.input.terms;
         let guesses = self.input.reduction.guesses();
-        let mut copies = guesses
-            .iter()
-            .zip(std::iter::repeat_n(model, guesses.len()));
+        let mut copies = (guesses.iter()).zip(std::iter::repeat_n(model, guesses.len()));
         copies.find_map(|(guess, model)| {
             let model = self.input.reduction.lift(terms, model, *guess)?;
             let value = self.value_in(&model)?;
@@ -176,10 +171,8 @@ impl<'a> SharedState<'a> {
     /// Whether a model of the reduced problem gives one of the input. The best is kept.
     pub(super) fn offer(&self, model: Model, worker: Author) -> bool {
         let input = &self.input;
-        if !theories_accept(
-            &mut lock(&self.theories),
-            Evaluator::new(input.terms, &model),
-        ) {
+        let evaluator = Evaluator::new(input.terms, &model);
+        if !theories_accept(&mut lock(&self.theories), evaluator) {
             return false;
         }
         let judge = self.float_watch.and_then(|it| it.is_decisive.as_ref());
@@ -195,14 +188,9 @@ impl<'a> SharedState<'a> {
             }
             // An engine takes a refusal for a proof that the point is no model, so it cannot go on
             // after a wrong one.
-            let blame = |model| {
-                input
-                    .reduction
-                    .blame(input.terms, model, input.formulas.len())
-            };
-            if let Some(reason) =
-                (reduced.as_ref().filter(|_| input.reduction.changed())).and_then(blame)
-            {
+            let blame = |model| (input.reduction).blame(input.terms, model, input.formulas.len());
+            let changed = reduced.as_ref().filter(|_| input.reduction.changed());
+            if let Some(reason) = changed.and_then(blame) {
                 let mut findings = lock(&self.findings);
                 if !findings.is_over() {
                     findings.unextended = reduced;
@@ -212,9 +200,7 @@ impl<'a> SharedState<'a> {
             return false;
         };
         let mut findings = lock(&self.findings);
-        let better = findings
-            .best_value()
-            .is_none_or(|best| checked.value < *best);
+        let better = findings.best_value().is_none_or(|it| checked.value < *it);
         if better && findings.decision.is_none() {
             self.keep(&mut findings, Arc::new(checked), worker);
         }
@@ -222,16 +208,17 @@ impl<'a> SharedState<'a> {
     }
 
     fn keep(&self, findings: &mut Findings, incumbent: Arc<Incumbent>, worker: Author) {
-        let shown = || logging::value(&incumbent.value, self.input.maximizing);
         match self.input.objective {
-            Some(_) => info!("solution {} by {}", shown(), worker.name),
+            Some(_) => info!(
+                "solution {} by {}",
+                self.shown(&incumbent.value),
+                worker.name
+            ),
             None => info!("solution by {}", worker.name),
         }
         // A better model after SCIP's end shows that it has overlooked something.
         self.note_searched_by_scip(false);
-        findings
-            .bound
-            .take_if(|(bound, _)| *bound > incumbent.value);
+        (findings.bound).take_if(|(bound, _)| *bound > incumbent.value);
         lock(&self.observer)(Event::Incumbent(self.input.terms, &incumbent));
         (findings.incumbent, findings.finder) = (Some(incumbent), Some(worker.kind));
         self.close_gap(findings, worker);
@@ -245,7 +232,7 @@ impl<'a> SharedState<'a> {
         let beats = |(old, proof): &(Rational, Evidence)| (&bound, evidence) > (old, *proof);
         let better = findings.bound.as_ref().is_none_or(beats);
         if better && findings.decision.is_none() {
-            let shown = || logging::value(&bound, self.input.maximizing);
+            let shown = || self.shown(&bound);
             info!("bound {} by {} ({})", shown(), worker.name, evidence.name());
             lock(&self.observer)(Event::Bound(&bound, evidence));
             findings.bound = Some((bound, evidence));
@@ -292,15 +279,13 @@ impl<'a> SharedState<'a> {
             }
         };
         info!("{} leaves: {reason}", worker.name);
-        findings.note(reason);
+        findings.reasons.push(reason);
         false
     }
 
     pub(super) fn note_searched_by_scip(&self, is_searched: bool) {
         if let Some(watch) = self.float_watch {
-            watch
-                .is_searched_by_scip
-                .store(is_searched, Ordering::Relaxed);
+            (watch.is_searched_by_scip).store(is_searched, Ordering::Relaxed);
         }
     }
 
@@ -311,16 +296,13 @@ impl<'a> SharedState<'a> {
     /// The model of the reduced problem that stopped the search, since it gives none of the input.
     pub fn take_unextended(&self) -> Option<Model> {
         let mut findings = lock(&self.findings);
-        findings
-            .unextended
-            .take()
-            .filter(|_| findings.decision.is_none())
+        (findings.unextended.take()).filter(|_| findings.decision.is_none())
     }
 
     /// Call it once all workers have ended.
     pub fn into_outcome(self) -> Outcome {
         let findings = std::mem::take(&mut *lock(&self.findings));
-        let reason = findings.interruption.unwrap_or(findings.reasons.join("; "));
+        let reason = (findings.interruption).unwrap_or(findings.reasons.iter().unique().join("; "));
         let mut outcome = Outcome::unknown(reason);
         outcome.statistics = findings.statistics;
         if let Some(incumbent) = findings.incumbent {

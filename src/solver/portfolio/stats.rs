@@ -33,13 +33,9 @@ impl WorkerStats {
     fn update(&self, worker: &'static str, change: impl FnOnce(&mut Record)) {
         let mut records = lock(&self.0);
         let known = records.iter().position(|record| record.worker == worker);
-        let place = known.unwrap_or_else(|| {
-            records.push(Record {
-                worker,
-                ..Record::default()
-            });
-            records.len() - 1
-        });
+        let place = known.unwrap_or(records.len());
+        records.extend(known.is_none().then(Record::default));
+        records[place].worker = worker;
         change(&mut records[place]);
     }
 
@@ -55,9 +51,7 @@ impl WorkerStats {
     /// In the order in which the workers first ran, with the turns that they are taking.
     pub fn records(&self) -> Vec<Record> {
         let mut records = lock(&self.0).clone();
-        records
-            .iter_mut()
-            .for_each(|record| record.set_running(false));
+        records.iter_mut().for_each(|it| it.set_running(false));
         records
     }
 

@@ -160,13 +160,12 @@ pub static LOCAL_SEARCH: Configuration = Configuration {
     engine: |_| Box::new(LocalSearch),
     share: |it| {
         let is_wanted = it.is_auto() && it.uses(Technique::LocalSearch);
-        (is_wanted && local_search::applies(it.task.terms, it.task.goal)).then(|| match has_gauges(
-            it.task,
-        ) {
+        let share = match has_gauges(it.task) {
             true => tuning().steered_share,
             false if it.task.goal.objective.is_some() => tuning().local_search_share,
             false => tuning().feasibility_share,
-        })
+        };
+        (is_wanted && local_search::applies(it.task.terms, it.task.goal)).then_some(share)
     },
     decay: |task| Decay {
         half_life: scaled(tuning().local_search_half_life, task),

@@ -9,6 +9,8 @@
 use std::sync::{Condvar, Mutex, MutexGuard, PoisonError};
 use std::time::Duration;
 
+use derive_new::new;
+
 use super::lock;
 
 /// The work of one turn.
@@ -23,16 +25,20 @@ enum Activity {
     Done,
 }
 
+#[derive(new)]
 struct Seat {
     activity: Activity,
-    time: f64,
     /// The total work before which it gets only a core that no other seat wants.
     not_before: u64,
     needs_core: bool,
+    #[new(default)]
+    time: f64,
     /// Whether [`Turns::newcomers`] has handed it out.
+    #[new(default)]
     has_thread: bool,
 }
 
+#[derive(Default)]
 struct State {
     seats: Vec<Seat>,
     cores: usize,
@@ -44,6 +50,7 @@ struct State {
     is_closed: bool,
 }
 
+#[derive(Default)]
 pub struct Turns {
     state: Mutex<State>,
     changed: Condvar,
@@ -88,24 +95,10 @@ impl State {
 impl Turns {
     /// Begins with one seat, whose turn it is.
     pub fn new(cores: usize) -> Turns {
-        let first = Seat {
-            activity: Activity::Running,
-            time: 0.0,
-            not_before: 0,
-            needs_core: true,
-            has_thread: false,
-        };
-        let state = State {
-            seats: vec![first],
-            cores: cores.max(1),
-            work: 0,
-            now: 0.0,
-            is_closed: false,
-        };
-        Turns {
-            state: Mutex::new(state),
-            changed: Condvar::new(),
-        }
+        let (turns, first) = (Turns::default(), Seat::new(Activity::Running, 0, true));
+        lock(&turns.state).seats.push(first);
+        turns.set_cores(cores);
+        turns
     }
 
     fn update(&self, change: impl FnOnce(&mut State)) {
@@ -119,14 +112,10 @@ impl Turns {
     /// without a delay needs no core, and runs at once.
     pub fn admit(&self, delays: impl IntoIterator<Item = Option<u64>>) {
         self.update(|state| {
-            let work = state.work;
-            state.seats.extend(delays.into_iter().map(|delay| Seat {
-                activity: Activity::Waiting,
-                time: 0.0,
-                not_before: work + delay.unwrap_or(0),
-                needs_core: delay.is_some(),
-                has_thread: false,
-            }));
+            for delay in delays {
+                let start = state.work + delay.unwrap_or(0);
+                (state.seats).push(Seat::new(Activity::Waiting, start, delay.is_some()));
+            }
         });
     }
 

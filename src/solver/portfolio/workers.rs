@@ -117,12 +117,8 @@ impl Workers {
         let (mut all, mut delays) = (lock(&self.all), Vec::new());
         for (mut worker, delay) in workers {
             let half_stride = SLICE as f64 / worker.share.min(1.0) / 2.0;
-            delays.push(
-                worker
-                    .row
-                    .needs_core
-                    .then_some((delay + half_stride) as u64),
-            );
+            let delay = (delay + half_stride) as u64;
+            delays.push(worker.row.needs_core.then_some(delay));
             worker.seat = all.len();
             all.push(Arc::new(worker));
         }
@@ -153,10 +149,7 @@ impl Workers {
     /// Whether no active worker has proved a better bound than this one. `None` if none has a bound.
     pub fn has_best_bound(&self, worker: &Worker) -> Option<bool> {
         let active = self.active(|_| true);
-        let best = active
-            .iter()
-            .filter_map(|it| lock(&it.bound).clone())
-            .max()?;
+        let best = (active.iter().filter_map(|it| lock(&it.bound).clone())).max()?;
         Some(*lock(&worker.bound) >= Some(best))
     }
 

@@ -121,3 +121,40 @@ pub(in crate::solver) fn around(program: &Program, point: &[Rational]) -> Linear
     }
     linear
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::format::Format;
+    use crate::property;
+
+    #[test]
+    fn an_instance_has_the_solutions_and_the_values_of_its_program() {
+        let (mut admitted, mut refused) = (0, 0);
+        property::check(300, |random| {
+            let mut text = String::from("Maximize\n 2 x - y + 1\nSubject To\n");
+            for _ in 0..random.usize(1..4) {
+                let [a, b, side] = [(); 3].map(|()| random.i32(-2..=2));
+                let relation = ["<=", ">=", "<=", ">=", "="][random.usize(..5)];
+                text += &format!(" {a:+} x {b:+} y {relation} {side}.5\n");
+            }
+            text += "Bounds\n -1.5 <= x <= 2.5\n -2 <= y <= 2\nGeneral\n x\nEnd\n";
+            let program = Program::read(&text, Format::Lp).unwrap();
+            let instance = instance(&program);
+            for (x, y) in itertools::iproduct!(-3..=3, -12..=12) {
+                let point = [x.into(), Rational::new(y, 4)];
+                let holds = program.misses(&point, &Rational::ZERO).is_empty();
+                let solved = instance.as_ref().filter(|it| it.admits(&point));
+                let cost = Rational::new(y, 4) - Rational::from(2 * x + 1);
+                assert_eq!(
+                    solved.map(|it| it.value(&point)),
+                    holds.then_some(cost),
+                    "{text}"
+                );
+                admitted += u32::from(holds);
+            }
+            refused += u32::from(instance.is_none());
+        });
+        assert!(admitted > 0 && refused > 0);
+    }
+}

@@ -12,6 +12,7 @@
 //! The equations that have merged classes form a forest. The path between two nodes explains their
 //! difference, and later merges do not change it, so an explanation can wait until it is needed.
 
+use derive_new::new;
 use rustc_hash::{FxHashMap, FxHashSet};
 use smallvec::{SmallVec, smallvec};
 
@@ -58,7 +59,7 @@ pub(super) enum Cause {
 }
 
 /// `left - right = gap`.
-#[derive(Clone, Copy)]
+#[derive(Clone, Copy, new)]
 pub(super) struct Equation {
     pub left: usize,
     pub right: usize,
@@ -198,12 +199,7 @@ impl Closure {
         };
         let left = term.result;
         if self.gap(left, right) != Some(gap) {
-            self.pending.push(Equation {
-                left,
-                right,
-                gap,
-                cause,
-            });
+            self.pending.push(Equation::new(left, right, gap, cause));
         }
     }
 
@@ -272,12 +268,8 @@ impl Closure {
             self.edges[if is_forward { left } else { right }] = None;
             self.weights[merge.to] -= self.weights[merge.from];
             self.next.swap(merge.from, merge.to);
-            self.relabel(
-                merge.from,
-                merge.from,
-                -self.places[merge.from].offset,
-                drop,
-            );
+            let shift = -self.places[merge.from].offset;
+            self.relabel(merge.from, merge.from, shift, drop);
         }
     }
 

@@ -18,6 +18,7 @@ mod range;
 #[cfg(test)]
 mod tests;
 
+use itertools::Itertools;
 use rustc_hash::FxHashMap;
 
 use super::{Bound, Constraint, Derivations, Judgement, Lemmas, Propagator, Relation};
@@ -116,25 +117,21 @@ impl Congruence {
         is_integer: impl Fn(Var) -> bool,
         range_propagation: bool,
     ) -> Congruence {
-        let sorted = |mut columns: Vec<u32>| {
-            columns.sort_unstable();
-            columns.dedup();
-            columns
-        };
         let arguments = applications.iter().flat_map(|one| &one.arguments);
-        let mut operands: Vec<u32> = arguments.filter_map(|argument| argument.column).collect();
-        operands.extend(applications.iter().map(|one| one.result));
-        operands.extend(equalities.iter().flat_map(|one| [one.left, one.right]));
-        let operands = sorted(operands);
-        let literals = sorted(equalities.iter().map(|one| one.literal).collect());
-        let mut columns = operands.clone();
-        columns.extend(
-            differences
-                .iter()
-                .map(|one| one.column)
-                .chain(literals.clone()),
+        let operands = itertools::chain!(
+            arguments.filter_map(|argument| argument.column),
+            applications.iter().map(|one| one.result),
+            equalities.iter().flat_map(|one| [one.left, one.right]),
         );
-        let variables = Vec::from_iter(columns.into_iter().map(|column| column as Var));
+        let operands = operands.sorted_unstable().dedup().collect_vec();
+        let literals = equalities.iter().map(|one| one.literal);
+        let literals = literals.sorted_unstable().dedup().collect_vec();
+        let columns = itertools::chain!(
+            &operands,
+            differences.iter().map(|it| &it.column),
+            &literals
+        );
+        let variables = Vec::from_iter(columns.map(|column| *column as Var));
         let zero = variables.len();
         let operand = |column: u32| operands.partition_point(|other| *other < column);
 
@@ -153,13 +150,10 @@ impl Congruence {
         let mut links_of = Vec::from_iter((0..operands.len()).map(|position| vec![position]));
         for one in differences {
             let [left, right] = [one.left, one.right].map(operand);
-            terms.push(Term::binary(
-                Operator::Difference,
-                [left, right],
-                links.len(),
-            ));
-            links_of[left].push(links.len());
-            links_of[right].push(links.len());
+            let position = links.len();
+            terms.push(Term::binary(Operator::Difference, [left, right], position));
+            links_of[left].push(position);
+            links_of[right].push(position);
             links.push(Link { left, right });
         }
 
@@ -170,11 +164,8 @@ impl Congruence {
         }));
         let mut equalities_of = vec![Vec::new(); zero];
         for (number, one) in equalities.iter().enumerate() {
-            terms.push(Term::binary(
-                Operator::Equality,
-                [one.left, one.right],
-                one.literal,
-            ));
+            let sides = [one.left, one.right];
+            terms.push(Term::binary(Operator::Equality, sides, one.literal));
             for position in [one.literal, one.left, one.right] {
                 equalities_of[position].push(number);
             }
@@ -224,11 +215,8 @@ impl Congruence {
     ) -> Constraint {
         match self.difference(left, right) {
             Some(position) => {
-                let sign = if self.links[position].left == left {
-                    1
-                } else {
-                    -1
-                };
+                let is_forward = self.links[position].left == left;
+                let sign = if is_forward { 1 } else { -1 };
                 Constraint::new([(position, sign)], relation, limit)
             }
             None => Constraint::new([(left, 1), (right, -1)], relation, limit),

@@ -73,20 +73,14 @@ impl Congruence {
     pub(super) fn visit(&mut self, trail: &mut Trail, position: usize) -> Result<(), Conflict> {
         trail.steps += 5 + self.equalities_of[position].len() as u64;
         if let Some(value) = self.value(trail, position) {
-            let equation = |[left, right]: Pair, gap| Equation {
-                left,
-                right,
-                gap,
-                cause: Cause::Fixed(position),
-            };
+            let cause = Cause::Fixed(position);
+            let equation = |[left, right]: Pair, gap| Equation::new(left, right, gap, cause);
             let (zero, pending) = (self.zero(), &mut self.closure.pending);
             pending.push(equation([position, zero], value));
             if let Some(link) = self.links.get(position).filter(|link| link.right != zero) {
                 pending.push(equation([link.left, link.right], value));
             }
-            let equalities = self.equalities_of[position]
-                .iter()
-                .map(|at| &self.equalities[*at]);
+            let equalities = (self.equalities_of[position].iter()).map(|at| &self.equalities[*at]);
             let asserted = equalities.filter(|it| it.literal == position && value == 1);
             pending.extend(asserted.map(|it| equation([it.left, it.right], 0)));
             self.close(trail)?;
@@ -159,14 +153,9 @@ impl Congruence {
         if truth == Some(true) {
             return Ok(());
         }
-        for [from, to] in [
-            [equality.left, equality.right],
-            [equality.right, equality.left],
-        ] {
-            let (own, other) = (
-                trail.range(self.variables[from]),
-                trail.range(self.variables[to]),
-            );
+        let (left, right) = (equality.left, equality.right);
+        for [from, to] in [[left, right], [right, left]] {
+            let [own, other] = [from, to].map(|side| trail.range(self.variables[side]));
             if truth.is_none() && own[1] < other[0] {
                 let apart = [
                     Bound::at_most(from, own[1]),

@@ -11,6 +11,7 @@ mod tests;
 use std::cmp::Ordering;
 use std::ops::RangeInclusive;
 
+use derive_new::new;
 use smallvec::SmallVec;
 
 use super::{Bound, Constraint, Derivations, Judgement, Lemmas, Propagator, Relation};
@@ -31,7 +32,7 @@ pub(crate) struct LookUps {
 }
 
 /// The two variables of a look-up, either on the trail or as positions.
-#[derive(Clone, Copy)]
+#[derive(Clone, Copy, new)]
 struct Variables {
     argument: usize,
     result: usize,
@@ -56,14 +57,8 @@ impl LookUps {
     /// The variables on the trail are the columns of the look-ups.
     pub fn new(look_ups: &[LookUp]) -> LookUps {
         let item = |(at, one): (usize, &LookUp)| Item {
-            on_trail: Variables {
-                argument: one.argument as Var,
-                result: one.result as Var,
-            },
-            positions: Variables {
-                argument: 2 * at,
-                result: 2 * at + 1,
-            },
+            on_trail: Variables::new(one.argument as Var, one.result as Var),
+            positions: Variables::new(2 * at, 2 * at + 1),
             table: one.table.clone(),
             hulls: Default::default(),
         };
@@ -85,11 +80,9 @@ impl LookUps {
             if let Some(at) = at.filter(|at| item.table.arguments().contains(at)) {
                 let [least, most] = [false, true].map(|upper| item.table.end(at, upper));
                 let distance = (least - result).max(result - most);
-                misses.extend(
-                    distance
-                        .is_positive()
-                        .then_some(Miss { item, at, distance }),
-                );
+                if distance.is_positive() {
+                    misses.push(Miss { item, at, distance });
+                }
             }
         }
         misses.sort_by(|a, b| b.distance.cmp(&a.distance));
@@ -178,11 +171,7 @@ impl Item {
             let is_beyond = |table: &Table, [from, to]: [i64; 2]| {
                 let [start, end] = [from, to].map(|at| table.end(at, upper).to_f64());
                 let height = start + (end - start) * (argument - from as f64) / (to - from) as f64;
-                let excess = if upper {
-                    result - height
-                } else {
-                    height - result
-                };
+                let excess = (result - height) * if upper { 1.0 } else { -1.0 };
                 excess > tuning::branch_and_cut().look_up_violation * height.abs().max(1.0)
             };
             let below = (argument.floor() as i64).clamp(*window.start(), window.end() - 1);
@@ -198,11 +187,7 @@ impl Item {
                     (positions.result, Rational::ONE),
                     (positions.argument, -slope),
                 ];
-                let relation = if upper {
-                    Relation::AtMost
-                } else {
-                    Relation::AtLeast
-                };
+                let relation = [Relation::AtLeast, Relation::AtMost][usize::from(upper)];
                 let reasons = self.reasons(positions.argument, &window);
                 let cases = reasons.into_iter().map(Bound::negation);
                 cuts.add_any(cases.chain([Constraint::new(parts, relation, limit)]));
