@@ -4,10 +4,12 @@ use std::borrow::Cow;
 use std::collections::BTreeSet;
 use std::sync::Arc;
 
+use derive_new::new;
+use itertools::Itertools;
+
 use crate::num::Rational;
 use crate::term::{
-    Extension, Interpretation, Lambda, Model, Op, Sort, SortKind, Symbol, TermId, TermMap, Terms,
-    Value,
+    Extension, Interpretation, Model, Op, Sort, SortKind, Symbol, TermId, TermMap, Terms, Value,
 };
 
 /// How deeply the formulas of a model's functions may call each other. A function's formula may use
@@ -15,25 +17,19 @@ use crate::term::{
 const CALLS: usize = 2;
 
 /// Evaluates terms under one model, each shared term once.
+#[derive(new)]
 pub(crate) struct Evaluator<'a> {
     terms: &'a Terms,
     model: &'a Model,
     /// `None` for a term whose value rests on a quantifier.
+    #[new(default)]
     values: TermMap<Option<Value>>,
     /// The number of functions' formulas that this evaluation is inside of.
+    #[new(default)]
     calls: usize,
 }
 
 impl<'a> Evaluator<'a> {
-    pub fn new(terms: &'a Terms, model: &'a Model) -> Evaluator<'a> {
-        Evaluator {
-            terms,
-            model,
-            values: TermMap::default(),
-            calls: 0,
-        }
-    }
-
     /// Gives a term, such as a quantified variable, a value of the caller's choice. Call it before
     /// evaluating.
     pub fn bind(&mut self, term: TermId, value: Value) {
@@ -54,12 +50,8 @@ impl<'a> Evaluator<'a> {
         while let Some(&term) = pending.last() {
             if !self.values.contains(term) {
                 let waiting = pending.len();
-                pending.extend(
-                    self.operands(term)
-                        .iter()
-                        .filter(|arg| !self.values.contains(**arg))
-                        .copied(),
-                );
+                let is_new = |arg: &&TermId| !self.values.contains(**arg);
+                pending.extend(self.operands(term).iter().filter(is_new).copied());
                 if pending.len() > waiting {
                     continue;
                 }
@@ -71,6 +63,11 @@ impl<'a> Evaluator<'a> {
         self.values[root].as_ref()
     }
 
+    /// The values of some terms, if all have one.
+    pub fn values<C: FromIterator<Value>>(&mut self, terms: &[TermId]) -> Option<C> {
+        terms.iter().map(|it| self.value(*it).cloned()).collect()
+    }
+
     /// A shortcut for a new conjunction or disjunction whose arguments all have values.
     #[inline]
     fn junction(&self, term: TermId) -> Option<bool> {
@@ -78,10 +75,8 @@ impl<'a> Evaluator<'a> {
         (matches!(op, Op::And | Op::Or) && !self.values.contains(term)).then_some(())?;
         let (args, mut holding) = (self.terms.args(term), 0);
         for arg in args {
-            holding += usize::from(matches!(
-                self.values.get(*arg)?.as_ref()?,
-                Value::Bool(true)
-            ));
+            let value = self.values.get(*arg)?.as_ref()?;
+            holding += usize::from(matches!(value, Value::Bool(true)));
         }
         Some(if op == Op::Or {
             holding > 0
@@ -110,10 +105,8 @@ impl<'a> Evaluator<'a> {
 
     fn operate(&self, term: TermId) -> Option<Value> {
         let args = self.operands(term);
-        let values: smallvec::SmallVec<[&Value; 4]> = args
-            .iter()
-            .map(|arg| self.values[*arg].as_ref())
-            .collect::<Option<_>>()?;
+        let values = args.iter().map(|arg| self.values[*arg].as_ref());
+        let values: smallvec::SmallVec<[&Value; 4]> = values.collect::<Option<_>>()?;
         if values.iter().any(|it| matches!(it, Value::Lambda(_))) {
             return self.on_lambda(term, &values);
         }
@@ -152,11 +145,7 @@ impl<'a> Evaluator<'a> {
             Op::Select => array(0)?.get(values[1]).clone(),
             Op::Store => {
                 let mut entries = array(0)?.entries.clone();
-                entries.extend(
-                    values[1..]
-                        .chunks(2)
-                        .map(|written| (written[0].clone(), written[1].clone())),
-                );
+                entries.extend(values[1..].iter().copied().cloned().tuples::<(_, _)>());
                 let (sort, default) = (self.terms.sort(term), array(0)?.default.clone());
                 self.model
                     .universes
@@ -195,7 +184,7 @@ impl<'a> Evaluator<'a> {
                 let mut function = Interpretation::clone(&array.0);
                 let entry = |pair: &[&Value]| (vec![pair[0].clone()], pair[1].clone());
                 function.table.extend(written.chunks(2).map(entry));
-                Some(Value::Lambda(Lambda(Arc::new(function))))
+                Some(Value::Lambda(Arc::new(function).into()))
             }
             _ => None,
         }
@@ -224,21 +213,16 @@ impl<'a> Evaluator<'a> {
             (None, Extension::Formula(formula)) => {
                 let mut inner = Evaluator::new(&formula.terms, self.model);
                 inner.calls = self.calls + 1;
-                formula
-                    .parameters
-                    .iter()
-                    .zip(point)
-                    .for_each(|(parameter, value)| inner.bind(*parameter, value));
+                for (parameter, value) in formula.parameters.iter().zip(point) {
+                    inner.bind(*parameter, value);
+                }
                 // Only the piece that holds the point is evaluated.
                 let mut piece = formula.body;
                 while let (Op::Ite, &[condition, then, otherwise]) =
                     (formula.terms.op(piece), formula.terms.args(piece))
                 {
-                    piece = if inner.value(condition)?.is_true() {
-                        then
-                    } else {
-                        otherwise
-                    };
+                    let holds = inner.value(condition)?.is_true();
+                    piece = if holds { then } else { otherwise };
                 }
                 inner.value(piece).cloned()
             }
@@ -249,11 +233,8 @@ impl<'a> Evaluator<'a> {
         match (value, self.terms.sort_kind(sort)) {
             (Value::Number(number), SortKind::Int) => number.is_integer(),
             (Value::Array(array), &SortKind::Array { index, element }) => {
-                self.has_sort(&array.default, element)
-                    && array
-                        .entries
-                        .iter()
-                        .all(|(at, held)| self.has_sort(at, index) && self.has_sort(held, element))
+                let fits = |(at, held)| self.has_sort(at, index) && self.has_sort(held, element);
+                self.has_sort(&array.default, element) && array.entries.iter().all(fits)
             }
             (Value::Element(number), SortKind::Declared { .. }) => {
                 let size = self.model.universes.size(self.terms, sort);

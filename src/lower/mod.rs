@@ -4,4 +4,7 @@
 pub(crate) mod extend;
 pub(crate) mod mip;
 pub(crate) mod ordered;
+mod polarity;
 pub(crate) mod simplify;
+
+use polarity::Polarity;

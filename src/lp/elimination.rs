@@ -6,72 +6,12 @@
 use std::cmp::Reverse;
 use std::collections::BinaryHeap;
 
-use crate::num::padic::Residue;
-use crate::num::sparse::{self, Number, Sparse};
-use crate::num::{Rational, Total};
+use derive_new::new;
 
-pub(super) trait Field: Number + Clone {
-    fn negated(&self) -> Self;
-    fn recip(&self) -> Self;
-    fn times(&self, other: &Self) -> Self;
-    /// A measure of the cost of computing with it.
-    fn bits(&self) -> usize;
-
-    /// `first` less the product of a sparse and a dense vector.
-    fn remainder(first: &Self, parts: &[(u32, Self)], vector: &[Self]) -> Self {
-        let mut rest = sparse::dot(parts, vector).negated();
-        rest += first;
-        rest
-    }
-
-    fn is_zero(&self) -> bool {
-        *self == Self::default()
-    }
-}
-
-impl Field for Rational {
-    fn negated(&self) -> Rational {
-        -self
-    }
-
-    fn recip(&self) -> Rational {
-        Rational::recip(self)
-    }
-
-    fn times(&self, other: &Rational) -> Rational {
-        self * other
-    }
-
-    fn bits(&self) -> usize {
-        Rational::bits(self)
-    }
-
-    fn remainder(first: &Rational, parts: &[(u32, Rational)], vector: &[Rational]) -> Rational {
-        let mut total = Total::dot(parts, vector);
-        total.add(&-first);
-        -total.value()
-    }
-}
-
-impl Field for Residue {
-    fn negated(&self) -> Residue {
-        Residue::negated(*self)
-    }
-
-    fn recip(&self) -> Residue {
-        Residue::recip(*self)
-    }
-
-    fn times(&self, other: &Residue) -> Residue {
-        Residue::times(*self, *other)
-    }
-
-    fn bits(&self) -> usize {
-        0
-    }
-}
+use crate::num::sparse::{Field, Sparse};
 
 /// One step of the elimination.
+#[derive(new)]
 pub(super) struct Step<N> {
     pub row: usize,
     /// One over the pivot.
@@ -82,7 +22,7 @@ pub(super) struct Step<N> {
     pub lower: Sparse<u32, N>,
 }
 
-type Stopped<'a> = &'a dyn Fn() -> bool;
+pub(super) type Stopped<'a> = &'a dyn Fn() -> bool;
 
 /// Replaces `b` by the `x` with `B x = b`, or `x B = b` if `transposed`. `rest` does the same for
 /// the part of the matrix that the steps have left.
@@ -247,12 +187,7 @@ impl<N: Field> Active<N> {
             self.sparsest
                 .push(Reverse((self.counts[*held as usize], *held)));
         }
-        Some(Step {
-            row,
-            inverse,
-            upper,
-            lower,
-        })
+        Some(Step::new(row, inverse, upper, lower))
     }
 
     fn add_multiple(&mut self, row: u32, source: &Sparse<u32, N>, multiple: &N) {

@@ -3,10 +3,10 @@
 //! The basis holds one variable for each row, and a vector over the basis is indexed by those rows.
 //! Where elimination would fill the matrix with long fractions, the rest is left to a [`Nucleus`].
 
-use super::elimination::{Active, Step, gather, multiply, renumber, scatter, substitute};
+use super::elimination::{Active, Step, Stopped, gather, multiply, renumber, scatter, substitute};
 use super::nucleus::Nucleus;
 use crate::num::Rational;
-use crate::num::sparse::Sparse;
+use crate::num::sparse::{self, Sparse};
 use crate::tuning;
 
 /// The replacement of one basic variable, given by its solved column.
@@ -32,9 +32,9 @@ impl Factor {
         columns: &[Sparse],
         height: usize,
         wanted: &[usize],
-        stopped: &dyn Fn() -> bool,
+        stopped: Stopped,
     ) -> Option<Factor> {
-        let width = columns.len() - height;
+        let (width, tuning) = (columns.len() - height, tuning::exact_mip());
         let mut rows = vec![Sparse::new(); height];
         for &variable in wanted {
             for (row, value) in &columns[variable] {
@@ -49,12 +49,8 @@ impl Factor {
         while let Some((row, variable)) = activities.next().or_else(|| active.choose()) {
             let entries = &active.rows[row];
             let fill = (entries.len() - 1) * (active.counts[variable] as usize - 1);
-            if may_lift
-                && fill >= tuning::exact_mip().lifting_fill
-                && entries
-                    .iter()
-                    .any(|it| it.1.bits() > tuning::exact_mip().lifting_bits)
-            {
+            let is_long = |(_, entry): &(u32, Rational)| entry.bits() > tuning.lifting_bits;
+            if may_lift && fill >= tuning.lifting_fill && entries.iter().any(is_long) {
                 (nucleus, may_lift) = (Nucleus::new(&active, &mut homes, stopped), false);
                 if nucleus.is_some() {
                     break;
@@ -69,12 +65,7 @@ impl Factor {
             home.inspect(|row| basic[*row as usize] = Some(variable));
         }
         let missing = (0..height).filter(|row| basic[*row].is_none());
-        steps.extend(missing.map(|row| Step {
-            row,
-            inverse: -Rational::ONE,
-            upper: vec![],
-            lower: vec![],
-        }));
+        steps.extend(missing.map(|row| Step::new(row, -Rational::ONE, vec![], vec![])));
         let completed = |(row, variable): (usize, &Option<usize>)| variable.unwrap_or(width + row);
         Some(Factor {
             basic: basic.iter().enumerate().map(completed).collect(),
@@ -86,27 +77,16 @@ impl Factor {
 
     /// Whether to factor afresh. With a nucleus, one update holds numbers too long to be worth it.
     pub fn is_stale(&self) -> bool {
-        self.updates.len()
-            >= self
-                .nucleus
-                .as_ref()
-                .map_or(tuning::exact_mip().basis_updates, |_| 1)
+        let most = tuning::exact_mip().basis_updates;
+        self.updates.len() >= if self.nucleus.is_some() { 1 } else { most }
     }
 
     /// Makes `variable`, whose solved column is `solved`, the basic variable of `row`.
     pub fn replace(&mut self, row: usize, variable: usize, solved: &[Rational]) {
-        let others = solved
-            .iter()
-            .enumerate()
-            .filter(|(at, value)| *at != row && !value.is_zero());
-        let rest = others
-            .map(|(at, value)| (at as u32, value.clone()))
-            .collect();
-        self.updates.push(Update {
-            row,
-            inverse: solved[row].recip(),
-            rest,
-        });
+        let mut rest = sparse::nonzeros(solved);
+        rest.retain(|(at, _)| *at as usize != row);
+        let inverse = solved[row].recip();
+        self.updates.push(Update { row, inverse, rest });
         self.basic[row] = variable;
     }
 
@@ -114,7 +94,7 @@ impl Factor {
         &self,
         transposed: bool,
         vector: &mut [Rational],
-        stopped: &dyn Fn() -> bool,
+        stopped: Stopped,
     ) -> Option<()> {
         let rest = |vector: &mut [Rational]| match &self.nucleus {
             Some(nucleus) => nucleus.solve(transposed, vector, stopped),
@@ -124,7 +104,7 @@ impl Factor {
     }
 
     /// Replaces `b` by the `x` with `B x = b`.
-    pub fn solve(&self, vector: &mut [Rational], stopped: &dyn Fn() -> bool) -> Option<()> {
+    pub fn solve(&self, vector: &mut [Rational], stopped: Stopped) -> Option<()> {
         self.substitute(false, vector, stopped)?;
         for update in &self.updates {
             multiply(&mut vector[update.row], &update.inverse);
@@ -134,11 +114,7 @@ impl Factor {
     }
 
     /// Replaces `c` by the `y` with `y B = c`.
-    pub fn solve_transposed(
-        &self,
-        vector: &mut [Rational],
-        stopped: &dyn Fn() -> bool,
-    ) -> Option<()> {
+    pub fn solve_transposed(&self, vector: &mut [Rational], stopped: Stopped) -> Option<()> {
         for update in self.updates.iter().rev() {
             gather(vector, update.row, &update.rest, stopped)?;
             multiply(&mut vector[update.row], &update.inverse);

@@ -1,6 +1,6 @@
 //! The dense part of a basis: factored modulo a prime, and solved by [lifting](crate::num::padic).
 
-use super::elimination::{Active, Step, renumber, substitute};
+use super::elimination::{Active, Step, Stopped, renumber, substitute};
 use crate::num::padic::{Matrix, Residue};
 use crate::num::sparse::{self, Sparse};
 use crate::num::{Integer, Rational};
@@ -19,7 +19,7 @@ impl Nucleus {
     pub fn new(
         active: &Active<Rational>,
         homes: &mut [Option<u32>],
-        stopped: &dyn Fn() -> bool,
+        stopped: Stopped,
     ) -> Option<Nucleus> {
         let left = (0..active.rows.len()).filter(|row| !active.rows[*row].is_empty());
         let size = left.clone().count();
@@ -60,12 +60,7 @@ impl Nucleus {
     }
 
     /// Solves in its own places of a vector over the basis.
-    pub fn solve(
-        &self,
-        transposed: bool,
-        vector: &mut [Rational],
-        stopped: &dyn Fn() -> bool,
-    ) -> Option<()> {
+    pub fn solve(&self, transposed: bool, vector: &mut [Rational], stopped: Stopped) -> Option<()> {
         let side = |(row, factor): &(usize, Rational)| match transposed {
             true => vector[*row].clone(),
             false => &vector[*row] * factor,

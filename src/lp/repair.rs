@@ -1,10 +1,12 @@
 //! Turns a solution that holds within tolerances into one that holds exactly.
 
+use std::mem::take;
+
 use super::refine::{FEW_ROWS, solve_large};
 use super::{Place, Solution, solve};
-use crate::model::{Column, LinearProgram};
+use crate::model::{Column, Interval, LinearProgram};
 use crate::num::Rational;
-use crate::num::sparse::Row;
+use crate::num::sparse::{Row, float_sides};
 use crate::scip::lpi::Alarm;
 
 /// A value counts as at a side within this share of its size.
@@ -44,7 +46,7 @@ fn complete(
     for (column, value) in columns.iter_mut().zip(point) {
         if column.integer {
             let rounded = Rational::from_f64(value.round())?;
-            narrow(column, Some(rounded.clone()), Some(rounded))?;
+            narrow(column, Interval::point(rounded))?;
         }
     }
     let mut absorb_all = |rows: &[Row]| {
@@ -60,31 +62,22 @@ fn complete(
             break;
         }
     }
-    let mut values: Vec<Rational> = columns
-        .iter()
-        .map(|column| column.lower.clone().unwrap_or_default())
-        .collect();
-    let mut open: Vec<bool> = columns
-        .iter()
-        .map(|column| column.fixed().is_none())
-        .collect();
-    rows.iter()
-        .flat_map(|row| &row.parts)
-        .for_each(|(column, _)| open[*column as usize] = true);
+    let lower = |column: &Column| column.lower.clone().unwrap_or_default();
+    let mut values: Vec<Rational> = columns.iter().map(lower).collect();
+    let mut open: Vec<bool> = columns.iter().map(|it| it.fixed().is_none()).collect();
+    for (column, _) in rows.iter().flat_map(|row| &row.parts) {
+        open[*column as usize] = true;
+    }
     let kept: Vec<usize> = (0..columns.len()).filter(|at| open[*at]).collect();
     let mut renumbered = vec![0; columns.len()];
-    kept.iter()
-        .enumerate()
-        .for_each(|(new, old)| renumbered[*old] = new as u32);
-    rows.iter_mut()
-        .flat_map(|row| &mut row.parts)
-        .for_each(|(column, _)| *column = renumbered[*column as usize]);
-    let columns = kept
-        .iter()
-        .map(|at| std::mem::take(&mut columns[*at]))
-        .collect();
+    for (new, old) in (0..).zip(&kept) {
+        renumbered[*old] = new;
+    }
+    for (column, _) in rows.iter_mut().flat_map(|row| &mut row.parts) {
+        *column = renumbered[*column as usize];
+    }
     let rest = LinearProgram {
-        columns,
+        columns: kept.iter().map(|at| take(&mut columns[*at])).collect(),
         rows,
         offset: Rational::ZERO,
     };
@@ -103,7 +96,7 @@ fn complete(
 }
 
 /// Intersects the bounds of a column with others. Returns `None` if nothing is left.
-fn narrow(column: &mut Column, lower: Option<Rational>, upper: Option<Rational>) -> Option<()> {
+fn narrow(column: &mut Column, Interval { lower, upper }: Interval) -> Option<()> {
     column.lower = column.lower.take().max(lower);
     column.upper = column.upper.take().into_iter().chain(upper).min();
     (column.upper.is_none() || column.lower <= column.upper).then_some(())
@@ -120,24 +113,11 @@ fn absorb(mut kept: Vec<Row>, row: &Row, columns: &mut [Column]) -> Option<Vec<R
     }
     let [lower, upper] =
         [&row.lower, &row.upper].map(|side| side.as_ref().map(|side| side - &constant));
+    let range = Interval { lower, upper };
     match &parts[..] {
-        [] if lower.as_ref().is_some_and(Rational::is_positive) => return None,
-        [] if upper.as_ref().is_some_and(Rational::is_negative) => return None,
-        [] => {}
-        [(column, coefficient)] => {
-            let [lower, upper] = [lower, upper].map(|side| side.map(|side| side / coefficient));
-            let (lower, upper) = if coefficient.is_negative() {
-                (upper, lower)
-            } else {
-                (lower, upper)
-            };
-            narrow(&mut columns[*column as usize], lower, upper)?;
-        }
-        _ => kept.push(Row {
-            parts,
-            lower,
-            upper,
-        }),
+        [] => range.contains(&Rational::ZERO).then_some(())?,
+        [(at, weight)] => narrow(&mut columns[*at as usize], range.times(&weight.recip()))?,
+        _ => kept.push(Row::new(parts, range.lower, range.upper)),
     }
     Some(kept)
 }
@@ -162,17 +142,10 @@ fn guess_places(program: &LinearProgram, point: &[f64]) -> Vec<Place> {
 }
 
 fn place(value: f64, room: f64, lower: &Option<Rational>, upper: &Option<Rational>) -> Place {
-    let above = lower
-        .as_ref()
-        .map_or(f64::INFINITY, |lower| value - lower.to_f64());
-    let below = upper
-        .as_ref()
-        .map_or(f64::INFINITY, |upper| upper.to_f64() - value);
-    if above.min(below) > room {
-        Place::Basic
-    } else if above <= below {
-        Place::Lower
-    } else {
-        Place::Upper
+    let [lower, upper] = float_sides(lower, upper);
+    let (above, below) = (value - lower, upper - value);
+    match above.min(below) > room {
+        true => Place::Basic,
+        false => Place::at(above > below),
     }
 }

@@ -33,7 +33,7 @@ pub(crate) fn solve(
 }
 
 /// The value of each variable outside the basis: its side, or else 0.
-pub(super) fn resting(program: &LinearProgram, places: &[Place]) -> Vec<Rational> {
+fn resting(program: &LinearProgram, places: &[Place]) -> Vec<Rational> {
     let value = |((lower, upper), place): ((&Option<Rational>, &Option<Rational>), &Place)| {
         let side = match place {
             Place::Upper => upper.as_ref().or(lower.as_ref()),
@@ -64,16 +64,8 @@ impl<'a> Simplex<'a> {
         places: &[Place],
         stopped: &'a dyn Fn() -> bool,
     ) -> Option<Simplex<'a>> {
-        Simplex::at(program, places, resting(program, places), stopped)
-    }
+        let mut values = resting(program, places);
 
-    /// The variables that stay outside the basis keep `values`, which lie within their sides.
-    pub fn at(
-        program: &'a LinearProgram,
-        places: &[Place],
-        mut values: Vec<Rational>,
-        stopped: &'a dyn Fn() -> bool,
-    ) -> Option<Simplex<'a>> {
         let (width, height) = (program.columns.len(), program.rows.len());
         let mut columns = vec![Sparse::new(); width + height];
         for (at, row) in program.rows.iter().enumerate() {
@@ -82,27 +74,20 @@ impl<'a> Simplex<'a> {
             }
             columns[width + at].push((at as u32, -Rational::ONE));
         }
-        let wanted: Vec<usize> = (0..width + height)
-            .filter(|at| places[*at] == Place::Basic)
-            .collect();
+        let wanted = Vec::from_iter((0..width + height).filter(|at| places[*at] == Place::Basic));
         let factor = Factor::new(&columns, height, &wanted, stopped)?;
         let basic = factor.basic.iter();
         basic.for_each(|variable| values[*variable] = Rational::ZERO);
         let mut rest = vec![Rational::ZERO; height];
-        for (column, value) in columns
-            .iter()
-            .zip(&values)
-            .filter(|(_, value)| !value.is_zero())
-        {
-            column
-                .iter()
-                .for_each(|(row, coefficient)| rest[*row as usize] -= coefficient * value);
+        for (column, value) in columns.iter().zip(&values).filter(|it| !it.1.is_zero()) {
+            for (row, coefficient) in column {
+                rest[*row as usize] -= coefficient * value;
+            }
         }
         factor.solve(&mut rest, stopped)?;
-        let basic = factor.basic.iter();
-        basic
-            .zip(rest)
-            .for_each(|(variable, value)| values[*variable] = value);
+        for (variable, value) in factor.basic.iter().zip(rest) {
+            values[*variable] = value;
+        }
         let sides = program.sides().map(|it| (it.0.as_ref(), it.1.as_ref()));
         Some(Simplex {
             program,
@@ -158,40 +143,25 @@ impl<'a> Simplex<'a> {
                 .iter()
                 .for_each(|(row, value)| solved[*row as usize] = value.clone());
             self.factor.solve(&mut solved, self.stopped)?;
+            let (sign, basic) = (
+                Rational::from(if rising { 1 } else { -1 }),
+                &self.factor.basic,
+            );
             let Some((length, leaving)) = self.ratio_test(entering, rising, &solved) else {
-                let mut ray = vec![Rational::ZERO; self.values.len()];
-                advance(
-                    &mut ray,
-                    &self.factor.basic,
-                    entering,
-                    &solved,
-                    &Rational::from(if rising { 1 } else { -1 }),
-                );
+                let (mut ray, mut values) = (vec![Rational::ZERO; self.values.len()], self.values);
+                advance(&mut ray, basic, entering, &solved, &sign);
                 ray.truncate(width);
-                self.values.truncate(width);
-                return Some(Solution::Unbounded {
-                    values: self.values,
-                    ray,
-                });
+                values.truncate(width);
+                return Some(Solution::Unbounded { values, ray });
             };
             self.stall = if length.is_zero() { self.stall + 1 } else { 0 };
-            advance(
-                &mut self.values,
-                &self.factor.basic,
-                entering,
-                &solved,
-                &if rising { length } else { -length },
-            );
+            advance(&mut self.values, basic, entering, &solved, &(sign * length));
             if let Some(row) = leaving {
                 self.factor.replace(row, entering, &solved);
             }
             if self.factor.is_stale() {
-                self.factor = Factor::new(
-                    &self.columns,
-                    solved.len(),
-                    &self.factor.basic,
-                    self.stopped,
-                )?;
+                let basic = &self.factor.basic;
+                self.factor = Factor::new(&self.columns, solved.len(), basic, self.stopped)?;
             }
         }
         None
@@ -208,10 +178,9 @@ impl<'a> Simplex<'a> {
     /// stopped.
     fn price(&self, multipliers: &[Rational], feasible: bool) -> Option<(usize, bool)> {
         let mut basic = vec![false; self.values.len()];
-        self.factor
-            .basic
-            .iter()
-            .for_each(|variable| basic[*variable] = true);
+        for variable in &self.factor.basic {
+            basic[*variable] = true;
+        }
         let mut best: Option<(f64, usize, bool)> = None;
         for (variable, &(lower, upper)) in self.sides.iter().enumerate() {
             if basic[variable] || (lower.is_some() && lower == upper) {
@@ -250,40 +219,27 @@ impl<'a> Simplex<'a> {
         rising: bool,
         solved: &[Rational],
     ) -> Option<(Rational, Option<usize>)> {
-        let own = if rising {
-            self.sides[entering].1
-        } else {
-            self.sides[entering].0
-        };
+        let (lower, upper) = self.sides[entering];
+        let own = if rising { upper } else { lower };
         let own = own.map(|side| ((side - &self.values[entering]).abs(), 0, None));
-        let blocking = solved
-            .iter()
-            .enumerate()
-            .filter(|(_, rate)| !rate.is_zero())
-            .filter_map(|(row, rate)| {
-                let variable = self.factor.basic[row];
-                let (lower, upper) = self.sides[variable];
-                let side = match (rate.is_negative() == rising, self.violation(variable)) {
-                    (true, 0) | (false, 1) => upper,
-                    (false, 0) | (true, -1) => lower,
-                    _ => None,
-                }?;
-                // A fixed variable never comes back, so among equals it leaves first.
-                let rank = if lower == upper && self.stall <= tuning::exact_mip().longest_stall {
-                    0
-                } else {
-                    variable + 1
-                };
-                Some((
-                    ((side - &self.values[variable]) / rate).abs(),
-                    rank,
-                    Some(row),
-                ))
-            });
-        blocking
-            .chain(own)
-            .min()
-            .map(|(length, _, row)| (length, row))
+        let is_stalled = self.stall > tuning::exact_mip().longest_stall;
+        let moving = (0..).zip(solved).filter(|(_, rate)| !rate.is_zero());
+        let blocking = moving.filter_map(|(row, rate): (usize, _)| {
+            let variable = self.factor.basic[row];
+            let (lower, upper) = self.sides[variable];
+            let side = match (rate.is_negative() == rising, self.violation(variable)) {
+                (true, 0) | (false, 1) => upper,
+                (false, 0) | (true, -1) => lower,
+                _ => None,
+            }?;
+            // A fixed variable never comes back, so among equals it leaves first.
+            let is_first = lower == upper && !is_stalled;
+            let rank = if is_first { 0 } else { variable + 1 };
+            let length = ((side - &self.values[variable]) / rate).abs();
+            Some((length, rank, Some(row)))
+        });
+        let (length, _, row) = blocking.chain(own).min()?;
+        Some((length, row))
     }
 }
 

@@ -4,11 +4,13 @@
 use std::ops::RangeInclusive;
 use std::sync::Arc;
 
+use derive_new::new;
+
 use crate::num::Rational;
 use crate::term::Symbol;
 
 /// An upper or a lower bound on a column.
-#[derive(Clone, Debug, PartialEq, Eq)]
+#[derive(Clone, Debug, PartialEq, Eq, new)]
 pub(crate) struct Side {
     pub column: u32,
     pub upper: bool,
@@ -16,14 +18,14 @@ pub(crate) struct Side {
 }
 
 /// A column plus a constant, or a constant alone.
-#[derive(Clone, Debug, PartialEq, Eq)]
+#[derive(Clone, Debug, PartialEq, Eq, new)]
 pub(crate) struct Argument {
     pub column: Option<u32>,
     pub offset: Rational,
 }
 
 /// The interface atom `result = function(arguments)`.
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, new)]
 pub(crate) struct Application {
     pub function: Symbol,
     pub arguments: Vec<Argument>,
@@ -31,7 +33,7 @@ pub(crate) struct Application {
 }
 
 /// A column that the rows keep equal to `left - right`.
-#[derive(Clone, Copy, Debug)]
+#[derive(Clone, Copy, Debug, new)]
 pub(crate) struct Difference {
     pub column: u32,
     pub left: u32,
@@ -39,7 +41,7 @@ pub(crate) struct Difference {
 }
 
 /// A 0-1 column that is 1 exactly where two integer columns are equal.
-#[derive(Clone, Copy, Debug)]
+#[derive(Clone, Copy, Debug, new)]
 pub(crate) struct Equality {
     pub literal: u32,
     pub left: u32,

@@ -5,8 +5,8 @@
 
 use super::{Rational, Total};
 
-/// A number looks computed from this many decimals on, or as a fraction of this many digits, or
-/// below this size.
+/// A number looks computed if it has at least `LEAST_DECIMALS` decimals, is a fraction with at
+/// least `LEAST_DIGITS` digits, or is smaller than `RESIDUE`.
 const LEAST_DECIMALS: i32 = 6;
 const LEAST_DIGITS: i32 = 12;
 const RESIDUE: f64 = 1e-9;
@@ -14,13 +14,13 @@ const RESIDUE: f64 = 1e-9;
 const LARGEST_DENOMINATOR: u8 = 60;
 /// A number with fewer digits than this, such as `0.000001`, was not rounded to its last digit.
 const LEAST_ROUNDED_DIGITS: i32 = 5;
-/// A computed number is uncertain by at least one part in this many.
+/// The least uncertainty of a computed number is its size divided by this.
 const PARTS_OF_SIZE: i64 = 1_000_000_000_000;
-/// A number of this many digits is a double written in full. It may be the difference of far larger
-/// ones, and is uncertain by one part in this many.
+/// The digits from which a number is a double written in full. It may be the difference of far
+/// larger ones, and its uncertainty is its size divided by `PARTS_AFTER_CANCELLATION`.
 const FULL_DIGITS: i32 = 14;
 const PARTS_AFTER_CANCELLATION: i64 = 1_000_000_000;
-/// The tolerance of a row grows by one tolerance for each this much of the size of its terms.
+/// The tolerance of a row is multiplied by `1 + size / LARGE_TERM`, for terms of a total `size`.
 pub(crate) const LARGE_TERM: i64 = 1_000_000;
 
 impl Rational {

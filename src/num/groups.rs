@@ -1,6 +1,17 @@
-//! Disjoint sets of the numbers below a count: union-find with path halving.
+//! Sorting things into groups: by a key, or by union-find.
 
-/// Each set is known by its least member.
+use std::collections::BTreeMap;
+
+/// The values of each key, in the order in which they come.
+pub(crate) fn grouped<K: Ord, V>(pairs: impl IntoIterator<Item = (K, V)>) -> BTreeMap<K, Vec<V>> {
+    let mut groups: BTreeMap<K, Vec<V>> = BTreeMap::new();
+    for (key, value) in pairs {
+        groups.entry(key).or_default().push(value);
+    }
+    groups
+}
+
+/// Disjoint sets of the numbers below a count. Each is known by its least member.
 pub(crate) struct Groups(Vec<usize>);
 
 impl Groups {

@@ -20,7 +20,7 @@ mod worklist;
 pub(crate) use computed::{Excuse, LARGE_TERM, Miss, largest};
 pub use decimal::NumberError;
 pub(crate) use delta::Delta;
-pub(crate) use groups::Groups;
+pub(crate) use groups::{Groups, grouped};
 pub use integer::Integer;
 pub use rational::Rational;
 pub(crate) use total::Total;

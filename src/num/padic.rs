@@ -9,11 +9,11 @@ use std::ops::AddAssign;
 use dashu_base::{BitTest, DivRem, RemEuclid, UnsignedAbs};
 use dashu_int::IBig;
 
-use super::sparse::{Number, Sparse};
+use super::sparse::{Field, Number, Sparse};
 use super::{Integer, Rational};
 
 const BITS: u32 = 62;
-/// The prime is this much less than two to the power of `BITS`.
+/// Two to the power of `BITS`, less the prime.
 const OFFSET: u64 = 57;
 const PRIME: u64 = (1 << BITS) - OFFSET;
 
@@ -36,20 +36,22 @@ impl Residue {
         let folded = fold(fold(number)) as u64;
         Residue(folded.checked_sub(PRIME).unwrap_or(folded))
     }
+}
 
+impl Field for Residue {
     #[inline]
-    pub fn times(self, other: Residue) -> Residue {
+    fn times(&self, other: &Residue) -> Residue {
         Residue::reduced(u128::from(self.0) * u128::from(other.0))
     }
 
-    pub fn negated(self) -> Residue {
+    fn negated(&self) -> Residue {
         Residue::reduced((PRIME - self.0).into())
     }
 
     /// By Fermat's little theorem.
-    pub fn recip(self) -> Residue {
+    fn recip(&self) -> Residue {
         (0..BITS).rev().fold(Residue(1), |power, bit| {
-            let square = power.times(power);
+            let square = power.times(&power);
             match (PRIME - 2) >> bit & 1 {
                 1 => square.times(self),
                 _ => square,
@@ -155,7 +157,7 @@ fn recover(digits: &[Vec<Residue>], stopped: &dyn Fn() -> bool) -> Option<(Vec<I
     Some((tops, bottom))
 }
 
-/// The first fraction that is congruent to `value` and has a numerator of at most so many bits:
+/// The first fraction that is congruent to `value` and has a numerator of at most `bits` bits:
 /// Euclid's algorithm, with runs of steps taken on the leading limbs (Lehmer, 1938).
 fn fraction(value: IBig, modulus: &IBig, bits: usize) -> (IBig, IBig) {
     let (mut large, mut small) = (modulus.clone(), value);

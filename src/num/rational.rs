@@ -7,6 +7,8 @@ use std::iter::Sum;
 use std::num::NonZeroI64;
 use std::ops::{Add, Div, Mul, Neg, Sub};
 
+use dashu_base::FloatEncoding;
+
 use super::{Integer, Total, forward_operator, gcd_limbs};
 
 /// An exact fraction of any size. It prints, and parses, as `3` or `-7/2`; decimals parse too.
@@ -116,22 +118,12 @@ impl Rational {
 
     /// The exact value of a finite floating-point number.
     pub fn from_f64(value: f64) -> Option<Rational> {
-        if !value.is_finite() {
-            return None;
-        }
         if value.fract() == 0.0 && value.abs() < 9e18 {
             return Some(Rational::from(value as i64));
         }
-        let field = (value.to_bits() >> 52 & 0x7ff) as i64;
-        let fraction = value.to_bits() as i64 & ((1 << 52) - 1);
-        let (mantissa, exponent) = if field == 0 {
-            (fraction, -1074)
-        } else {
-            (fraction | 1 << 52, field - 1075)
-        };
-        let zeros = i64::from(mantissa.trailing_zeros());
-        let (mantissa, exponent) = (mantissa >> zeros, exponent + zeros);
-        let mantissa = Integer::from(if value < 0.0 { -mantissa } else { mantissa });
+        let (mantissa, exponent) = value.decode().ok()?;
+        let zeros = mantissa.trailing_zeros() as i16;
+        let (mantissa, exponent) = (Integer::from(mantissa >> zeros), exponent + zeros);
         let (up, down) = (exponent.max(0) as usize, (-exponent).max(0) as usize);
         let denominator = Integer::ONE.shifted(down);
         Some(Rational::reduced(mantissa.shifted(up), denominator))

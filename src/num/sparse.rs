@@ -5,6 +5,8 @@
 
 use std::ops::AddAssign;
 
+use derive_new::new;
+
 use super::{Rational, Total};
 
 /// Coefficients, each after its key: by default exact numbers after their columns.
@@ -37,6 +39,53 @@ impl Number for i64 {
     }
 }
 
+/// A coefficient that can be divided by.
+pub(crate) trait Field: Number + Clone {
+    fn negated(&self) -> Self;
+    fn recip(&self) -> Self;
+    fn times(&self, other: &Self) -> Self;
+
+    /// A measure of the cost of computing with it.
+    fn bits(&self) -> usize {
+        0
+    }
+
+    /// `first` less the product of a sparse and a dense vector.
+    fn remainder(first: &Self, parts: &[(u32, Self)], vector: &[Self]) -> Self {
+        let mut rest = dot(parts, vector).negated();
+        rest += first;
+        rest
+    }
+
+    fn is_zero(&self) -> bool {
+        *self == Self::default()
+    }
+}
+
+impl Field for Rational {
+    fn negated(&self) -> Rational {
+        -self
+    }
+
+    fn recip(&self) -> Rational {
+        Rational::recip(self)
+    }
+
+    fn times(&self, other: &Rational) -> Rational {
+        self * other
+    }
+
+    fn bits(&self) -> usize {
+        Rational::bits(self)
+    }
+
+    fn remainder(first: &Rational, parts: &[(u32, Rational)], vector: &[Rational]) -> Rational {
+        let mut total = Total::dot(parts, vector);
+        total.add(&-first);
+        -total.value()
+    }
+}
+
 /// Sorts by key, adds up the coefficients of equal keys and drops those that come to 0.
 pub(crate) fn merge<K: Ord + Copy, N: Number>(parts: &mut Sparse<K, N>) {
     parts.sort_unstable_by_key(|part| part.0);
@@ -57,6 +106,12 @@ pub(crate) fn merged<K: Ord + Copy, N: Number>(
     let mut parts = parts.into_iter().collect();
     merge(&mut parts);
     parts
+}
+
+/// The entries of a dense vector that are not 0.
+pub(crate) fn nonzeros(values: &[Rational]) -> Sparse {
+    let used = (0..).zip(values).filter(|(_, value)| !value.is_zero());
+    used.map(|(at, value)| (at, value.clone())).collect()
 }
 
 /// The coefficient of a key in a merged vector.
@@ -141,6 +196,13 @@ impl<K> Default for Affine<K> {
     }
 }
 
+impl<K> From<Sparse<K>> for Affine<K> {
+    fn from(parts: Sparse<K>) -> Self {
+        let constant = Rational::ZERO;
+        Affine { parts, constant }
+    }
+}
+
 impl<K> Affine<K> {
     pub fn constant(constant: Rational) -> Self {
         let parts = Vec::new();
@@ -149,10 +211,7 @@ impl<K> Affine<K> {
 
     /// `1 * key`.
     pub fn of(key: K) -> Self {
-        Affine {
-            parts: vec![(key, Rational::ONE)],
-            constant: Rational::ZERO,
-        }
+        vec![(key, Rational::ONE)].into()
     }
 
     /// `self + offset`.
@@ -205,7 +264,7 @@ impl Affine {
 }
 
 /// `lower <= parts <= upper`, with each column once and no coefficient 0.
-#[derive(Clone, Debug, Default, PartialEq, Eq)]
+#[derive(Clone, Debug, Default, PartialEq, Eq, new)]
 pub(crate) struct TwoSided<N, Side> {
     pub parts: Sparse<u32, N>,
     pub lower: Side,
@@ -218,7 +277,7 @@ pub(crate) type Row = TwoSided<Rational, Option<Rational>>;
 /// A row in floating point. A side may be infinite.
 pub(crate) type FloatRow = TwoSided<f64, f64>;
 
-/// For each of so many columns its coefficients in the rows, each after its row.
+/// For each column its coefficients in the rows, each after its row.
 pub(crate) fn transposed(rows: &[FloatRow], columns: usize) -> Vec<Sparse<u32, f64>> {
     let mut entries = vec![Vec::new(); columns];
     for (at, row) in (0..).zip(rows) {

@@ -27,15 +27,10 @@ impl Inequality {
     /// The sum of `parts` is at least `side`, or with `upper` at most `side`.
     pub fn side(parts: &[(u32, Rational)], upper: bool, side: &Rational) -> Inequality {
         let signed = |value: &Rational| if upper { -value } else { value.clone() };
-        let mut parts: Vec<_> = parts
-            .iter()
-            .map(|(column, coefficient)| (*column, signed(coefficient)))
-            .collect();
+        let mut parts = Vec::from_iter(parts.iter().map(|(at, it)| (*at, signed(it))));
         parts.sort_unstable_by_key(|part| part.0);
-        Inequality {
-            parts,
-            limit: signed(side),
-        }
+        let limit = signed(side);
+        Inequality { parts, limit }
     }
 
     pub fn bound(column: u32, upper: bool, value: &Rational) -> Inequality {
@@ -99,10 +94,8 @@ impl Fact {
     pub const NONE: Fact = Fact(None);
 
     pub(super) fn new(claim: Inequality, rule: Rule) -> Fact {
-        Fact(Some(Rc::new(Step {
-            claim,
-            rule: RefCell::new(rule),
-        })))
+        let rule = RefCell::new(rule);
+        Fact(Some(Rc::new(Step { claim, rule })))
     }
 
     pub fn is_recorded(&self) -> bool {
@@ -118,10 +111,8 @@ impl Fact {
     /// `floor`.
     pub fn split(parts: &[(u32, Rational)], floor: &Rational) -> [Fact; 2] {
         [(false, floor + Rational::ONE), (true, floor.clone())].map(|(upper, side)| {
-            Fact::new(
-                Inequality::side(parts, upper, &side),
-                Rule::Assumed { negated: upper },
-            )
+            let rule = Rule::Assumed { negated: upper };
+            Fact::new(Inequality::side(parts, upper, &side), rule)
         })
     }
 
@@ -156,12 +147,8 @@ impl Fact {
         if !self.is_recorded() {
             return Fact::NONE;
         }
-        let weighted = vec![
-            (self.clone(), Rational::ONE),
-            (other.clone(), Rational::ONE),
-        ];
-        let rounded = false;
-        Fact::new(Inequality::ABSURD, Rule::Resolved { weighted, rounded })
+        let weighted = [self, other].map(|it| (it.clone(), Rational::ONE)).into();
+        Fact::new(Inequality::ABSURD, Rule::resolved(weighted, false))
     }
 
     /// The weaker of two results that differ only in their limits, or are absurd. Each is paired
@@ -170,20 +157,17 @@ impl Fact {
         let (Some(a), Some(b)) = (&first.0.0, &second.0.0) else {
             return Fact::NONE;
         };
-        let weaker =
-            if b.claim.is_absurd() || (!a.claim.is_absurd() && a.claim.limit < b.claim.limit) {
-                a
-            } else {
-                b
-            };
-        Fact::new(
-            weaker.claim.clone(),
-            Rule::Cases([first.0, first.1, second.0, second.1].map(Fact::clone)),
-        )
+        let (a, b) = (&a.claim, &b.claim);
+        let is_weaker = b.is_absurd() || (!a.is_absurd() && a.limit < b.limit);
+        let facts = [first.0, first.1, second.0, second.1].map(Fact::clone);
+        Fact::new(if is_weaker { a } else { b }.clone(), Rule::Cases(facts))
     }
 }
 
 impl Rule {
+    pub(super) fn resolved(weighted: Vec<(Fact, Rational)>, rounded: bool) -> Rule {
+        Rule::Resolved { weighted, rounded }
+    }
     /// Moves out the facts that only this rule holds.
     fn release(&mut self, into: &mut Vec<Fact>) {
         match std::mem::replace(self, Rule::Cutoff) {

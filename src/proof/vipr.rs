@@ -7,6 +7,8 @@ use std::fmt::Write as _;
 use std::fs::File;
 use std::io::{self, BufRead, BufReader, BufWriter, Seek, Write};
 
+use itertools::Itertools;
+
 use super::fact::{Fact, Inequality, Rule, Step};
 use super::writer::{Givens, Sink, Writer, step, unsupported, written};
 use crate::model::LinearProgram;
@@ -26,17 +28,9 @@ pub(crate) struct Vipr {
 fn push_parts(text: &mut String, parts: &[(u32, Rational)], negated: bool) {
     let _ = write!(text, " {}", parts.len());
     for (column, value) in parts {
-        let _ = if negated {
-            write!(text, " {column} {}", -value)
-        } else {
-            write!(text, " {column} {value}")
-        };
+        let value = if negated { &-value } else { value };
+        let _ = write!(text, " {column} {value}");
     }
-}
-
-fn nonzeros<'a>(values: impl Iterator<Item = &'a Rational>) -> Sparse {
-    let used = (0..).zip(values).filter(|(_, value)| !value.is_zero());
-    used.map(|(at, value)| (at, value.clone())).collect()
 }
 
 impl Vipr {
@@ -50,10 +44,10 @@ impl Vipr {
             let facts = [(false, lower), (true, upper)].map(|(negated, side)| {
                 let Some(side) = side else { return Fact::NONE };
                 if !(equation && negated) {
-                    let sense = if equation {
-                        'E'
-                    } else {
-                        ['G', 'L'][usize::from(negated)]
+                    let sense = match (equation, negated) {
+                        (true, _) => 'E',
+                        (false, false) => 'G',
+                        (false, true) => 'L',
                     };
                     let _ = write!(text, "c{} {sense} {side}", equations.len());
                     push_parts(&mut text, parts, false);
@@ -120,12 +114,11 @@ impl Sink for Vipr {
             Rule::Assumed { negated } => (self.line(&top.claim, *negated, false, "asm")?, *negated),
             Rule::Cutoff => (self.line(&top.claim, true, true, "sol")?, true),
             Rule::Resolved { weighted, rounded } => {
-                let lines = weighted.iter().map(|(fact, weight)| {
-                    written(fact).map(|(line, negated)| {
-                        (line, if negated { -weight } else { weight.clone() })
-                    })
-                });
-                let mut lines: Sparse<usize> = lines.collect::<io::Result<_>>()?;
+                let mut lines = Sparse::new();
+                for (fact, weight) in weighted {
+                    let (line, negated) = written(fact)?;
+                    lines.push((line, if negated { -weight } else { weight.clone() }));
+                }
                 sparse::merge(&mut lines);
                 // VIPR rounds only inequalities, so a sum of equations is first stated as one.
                 let is_equation = |part: &(usize, _)| self.equations.get(part.0) == Some(&true);
@@ -187,9 +180,8 @@ impl Writer<Vipr> {
             let (line, negated) = written(conclusion)?;
             let leading = step(conclusion)?.claim.parts.first().zip(costs.first());
             let weight = leading.map_or(Rational::ONE, |(have, want)| &want.1 / &have.1);
-            let reason = self
-                .sink
-                .combination(vec![(line, if negated { -weight } else { weight })], false);
+            let weight = if negated { -weight } else { weight };
+            let reason = self.sink.combination(vec![(line, weight)], false);
             let claim = Inequality {
                 parts: Vec::new(),
                 limit: value.clone().unwrap_or(Rational::ONE),
@@ -203,7 +195,7 @@ impl Writer<Vipr> {
             Some(value) => format!("RTP range {value} {value}\nSOL 1\nsolution"),
         };
         if let Some(values) = solution {
-            push_parts(&mut text, &nonzeros(values.iter()), false);
+            push_parts(&mut text, &sparse::nonzeros(values), false);
         }
         let derived = &self.sink.last_use[self.sink.equations.len()..];
         writeln!(out, "{text}\nDER {}", derived.len())?;
@@ -229,11 +221,8 @@ fn heading(program: &LinearProgram, names: &[String], costs: &[(u32, Rational)])
         let prefix = if plain { "" } else { "_" };
         let _ = writeln!(text, "{prefix}{}", name.replace(char::is_whitespace, "_"));
     }
-    let integers: Vec<String> = (0..program.columns.len())
-        .filter(|at| program.columns[*at].integer)
-        .map(|at| at.to_string())
-        .collect();
-    let (count, list) = (integers.len(), integers.join(" "));
+    let integers = Vec::from_iter(program.columns.iter().positions(|it| it.integer));
+    let (count, list) = (integers.len(), integers.iter().join(" "));
     let _ = write!(text, "INT {count}\n{list}\nOBJ min");
     push_parts(&mut text, costs, false);
     text + "\n"

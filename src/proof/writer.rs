@@ -78,21 +78,15 @@ impl<S: Sink> Writer<S> {
     /// Chooses the bounds of a sum.
     fn resolve(&mut self, top: &Step) -> io::Result<()> {
         let claim = &top.claim;
+        let round = |limit: Rational, rounded: bool| if rounded { limit.ceil() } else { limit };
         let resolved = match &*top.rule.borrow() {
             Rule::Sum { premises, rounded } => {
                 let (weighted, sum) = self.complete(premises, &claim.parts, None)?;
-                let limit = if *rounded {
-                    sum.limit.ceil()
-                } else {
-                    sum.limit
-                };
+                let limit = round(sum.limit, *rounded);
                 if limit < claim.limit && !(claim.parts.is_empty() && limit.is_positive()) {
                     return Err(unsupported());
                 }
-                Rule::Resolved {
-                    weighted,
-                    rounded: *rounded,
-                }
+                Rule::resolved(weighted, *rounded)
             }
             Rule::Isolated { premises, rounded } => {
                 let (column, sign) = &claim.parts[0];
@@ -100,27 +94,14 @@ impl<S: Sink> Writer<S> {
                 let size = sum.parts.first().map(|part| &part.1 * sign);
                 let size = size.filter(Rational::is_positive);
                 let weight = size.ok_or_else(unsupported)?.recip();
-                let limit = &sum.limit * &weight;
-                if (if *rounded { limit.ceil() } else { limit }) < claim.limit {
+                if round(&sum.limit * &weight, *rounded) < claim.limit {
                     return Err(unsupported());
                 }
                 if weight.is_one() {
-                    Rule::Resolved {
-                        weighted,
-                        rounded: *rounded,
-                    }
+                    Rule::resolved(weighted, *rounded)
                 } else {
-                    let multiple = Fact::new(
-                        sum,
-                        Rule::Resolved {
-                            weighted,
-                            rounded: false,
-                        },
-                    );
-                    Rule::Resolved {
-                        weighted: vec![(multiple, weight)],
-                        rounded: *rounded,
-                    }
+                    let multiple = Fact::new(sum, Rule::resolved(weighted, false));
+                    Rule::resolved(vec![(multiple, weight)], *rounded)
                 }
             }
             _ => return Ok(()),
@@ -163,12 +144,10 @@ impl<S: Sink> Writer<S> {
                 rest.parts.push((column, excess));
                 continue;
             }
-            let at = premises
-                .bounds
-                .binary_search_by_key(&(column, excess.is_positive()), |pair| pair.0);
-            let bound = &premises.bounds[at.map_err(|_| unsupported())?].1;
-            rest.limit
-                .add_product(&step(bound)?.claim.limit, &excess.abs());
+            let (bounds, key) = (&premises.bounds, (column, excess.is_positive()));
+            let at = bounds.binary_search_by_key(&key, |pair| pair.0);
+            let (_, bound) = &bounds[at.map_err(|_| unsupported())?];
+            (rest.limit).add_product(&step(bound)?.claim.limit, &excess.abs());
             weighted.push((bound.clone(), excess.abs()));
         }
         Ok((weighted, rest))

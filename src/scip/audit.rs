@@ -62,13 +62,8 @@ pub(super) fn check(session: &Session, solution: &[f64]) -> Result<()> {
         };
         let (mut point, count) = (null_mut(), active.len() as i32);
         ok(ffi::SCIPcreateSol(scip, &mut point, null_mut()))?;
-        ok(ffi::SCIPsetSolVals(
-            scip,
-            point,
-            count,
-            active.as_mut_ptr(),
-            values.as_mut_ptr(),
-        ))?;
+        let (active, values) = (active.as_mut_ptr(), values.as_mut_ptr());
+        ok(ffi::SCIPsetSolVals(scip, point, count, active, values))?;
         let culprit = violated_constraint(scip, point).or_else(|| violated_row(scip, point));
         ok(ffi::SCIPfreeSol(scip, &mut point))?;
         if let Some(culprit) = culprit {

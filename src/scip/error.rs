@@ -28,14 +28,10 @@ pub(super) fn ok(code: ffi::SCIP_RETCODE) -> Result<()> {
         return Ok(());
     }
     let cause = CAUSE.take();
-    let first_line = cause
-        .lines()
-        .next()
-        .and_then(|line| line.rsplit("ERROR: ").next());
-    Err(Error(first_line.map_or_else(
-        || format!("return code {code}"),
-        str::to_owned,
-    )))
+    let first_line = cause.lines().next();
+    let message = first_line.and_then(|line| line.rsplit("ERROR: ").next());
+    let message = message.map_or(format!("return code {code}"), str::to_owned);
+    Err(Error(message))
 }
 
 /// Whether SCIP has doubted its own arithmetic on this thread since the last call.
@@ -100,10 +96,7 @@ unsafe extern "C" fn on_warning(
 ) {
     // SAFETY: SCIP passes a C string or null.
     let message = unsafe { text(message) };
-    if GRAVE_WARNINGS
-        .iter()
-        .any(|warning| message.contains(warning))
-    {
+    if GRAVE_WARNINGS.iter().any(|it| message.contains(it)) {
         UNRELIABLE.set(true);
     }
 }

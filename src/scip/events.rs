@@ -8,6 +8,7 @@ use std::cell::RefCell;
 use std::ffi::CStr;
 use std::ptr::null_mut;
 
+use derive_new::new;
 use russcip::ffi;
 
 use super::error::{Result, ok};
@@ -18,9 +19,11 @@ use crate::num::Worklist;
 /// `SCIP_EVENTTYPE_BOUNDCHANGED`. The bindings lack the macro.
 const BOUND_CHANGED: u64 = 0x780;
 
+#[derive(new)]
 pub(super) struct BoundEvents<'a> {
     pub session: &'a Session,
     pub variables: Vec<Var>,
+    #[new(default)]
     pub changed: RefCell<Worklist>,
 }
 
@@ -32,14 +35,8 @@ impl BoundEvents<'_> {
         let (include, data) = (ffi::SCIPincludeEventhdlrBasic, std::ptr::from_ref(self));
         // SAFETY: the callbacks cast the data back to this type.
         unsafe {
-            ok(include(
-                scip,
-                &mut raw,
-                name,
-                name,
-                Some(on_change),
-                data as _,
-            ))?;
+            let execute = Some(on_change as _);
+            ok(include(scip, &mut raw, name, name, execute, data as _))?;
             ok(ffi::SCIPsetEventhdlrInit(scip, raw, Some(on_init)))
         }
     }

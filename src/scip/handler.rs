@@ -20,6 +20,8 @@ use super::{Limit, OKAY, Var};
 /// Below the priorities of SCIP's own handlers, so that a point has passed those.
 const PRIORITY: c_int = -8_000_000;
 const FEASIBLE: SCIP_RESULT = ffi::SCIP_Result_SCIP_FEASIBLE;
+const INFEASIBLE: SCIP_RESULT = ffi::SCIP_Result_SCIP_INFEASIBLE;
+const SUCCESS: SCIP_RESULT = ffi::SCIP_Result_SCIP_SUCCESS;
 const NOT_FOUND: SCIP_RESULT = ffi::SCIP_Result_SCIP_DIDNOTFIND;
 
 /// A variable of a constraint, with the directions in which moving it can violate the constraint.
@@ -84,11 +86,7 @@ pub(super) struct Slot<'a> {
 impl<'a> Slot<'a> {
     pub fn new(session: &'a Session, handler: &'a RefCell<dyn Handler + 'a>) -> Slot<'a> {
         let locks = handler.borrow().locks();
-        let events = BoundEvents {
-            session,
-            variables: locks.iter().map(|lock| lock.variable).collect(),
-            changed: RefCell::default(),
-        };
+        let events = BoundEvents::new(session, locks.iter().map(|it| it.variable).collect());
         Slot {
             session,
             handler,
@@ -126,29 +124,14 @@ impl<'a> Slot<'a> {
             if self.locks.is_empty() {
                 return ok(ffi::SCIPsetConshdlrCopy(scip, raw, Some(on_copy), None));
             }
-            ok(ffi::SCIPsetConshdlrProp(
-                scip,
-                raw,
-                Some(on_propagate),
-                1,
-                0,
-                ffi::SCIP_PROPTIMING_BEFORELP,
-            ))?;
+            let (run, timing) = (Some(on_propagate as _), ffi::SCIP_PROPTIMING_BEFORELP);
+            ok(ffi::SCIPsetConshdlrProp(scip, raw, run, 1, 0, timing))?;
             ok(ffi::SCIPsetConshdlrResprop(scip, raw, Some(on_explain)))?;
-            ok(ffi::SCIPsetConshdlrSepa(
-                scip,
-                raw,
-                Some(on_separate),
-                None,
-                1,
-                0,
-                0,
-            ))?;
+            let run = Some(on_separate as _);
+            ok(ffi::SCIPsetConshdlrSepa(scip, raw, run, None, 1, 0, 0))?;
             for lock in &self.locks {
-                ok(ffi::SCIPmarkDoNotMultaggrVar(
-                    scip,
-                    self.session.original(lock.variable),
-                ))?;
+                let variable = self.session.original(lock.variable);
+                ok(ffi::SCIPmarkDoNotMultaggrVar(scip, variable))?;
             }
             // It is separated, enforced, checked and propagated, and has no other flag.
             let (create, made, data) = (ffi::SCIPcreateCons, &mut constraint, null_mut());
@@ -174,13 +157,12 @@ unsafe fn act(
 ) -> SCIP_RETCODE {
     // SAFETY: by the caller's promise.
     let (slot, constraint) = unsafe { (slot_of(raw), (count > 0).then(|| *constraints)) };
-    let mut node = Node {
-        session: slot.session,
-        handler: raw,
-        constraint: constraint.unwrap_or_default(),
-        events: &slot.events,
-        conflict: None,
-    };
+    let mut node = Node::new(
+        slot.session,
+        raw,
+        constraint.unwrap_or_default(),
+        &slot.events,
+    );
     let action = slot.session.guard(Action::CutOff, || {
         let action = method(&mut *slot.handler.borrow_mut(), &mut node)?;
         // SAFETY: by the caller's promise.
@@ -189,7 +171,7 @@ unsafe fn act(
     });
     let code = match action {
         Action::None => idle,
-        Action::Rejected => ffi::SCIP_Result_SCIP_INFEASIBLE,
+        Action::Rejected => INFEASIBLE,
         Action::NeedsLp => ffi::SCIP_Result_SCIP_SOLVELP,
         Action::Separated => ffi::SCIP_Result_SCIP_SEPARATED,
         Action::Tightened => ffi::SCIP_Result_SCIP_REDUCEDDOM,
@@ -223,19 +205,10 @@ unsafe extern "C" fn on_check(
 ) -> SCIP_RETCODE {
     // SAFETY: SCIP passes this callback's handler and its own `result`.
     unsafe {
-        let slot = slot_of(raw);
-        let point = Point {
-            session: slot.session,
-            solution,
-        };
-        let feasible = slot
-            .session
-            .guard(false, || Ok(slot.handler.borrow_mut().check(&point)));
-        *result = if feasible {
-            FEASIBLE
-        } else {
-            ffi::SCIP_Result_SCIP_INFEASIBLE
-        };
+        let (session, handler) = (slot_of(raw).session, slot_of(raw).handler);
+        let point = Point { session, solution };
+        let feasible = session.guard(false, || Ok(handler.borrow_mut().check(&point)));
+        *result = if feasible { FEASIBLE } else { INFEASIBLE };
     }
     OKAY
 }
@@ -323,11 +296,7 @@ unsafe extern "C" fn on_explain(
                 None => Ok(false),
             }
         });
-        *result = if explained {
-            ffi::SCIP_Result_SCIP_SUCCESS
-        } else {
-            NOT_FOUND
-        };
+        *result = if explained { SUCCESS } else { NOT_FOUND };
     }
     OKAY
 }
@@ -346,17 +315,10 @@ unsafe extern "C" fn on_lock(
         let slot = slot_of(raw);
         for lock in &slot.locks {
             let (down, up) = (c_int::from(lock.down), c_int::from(lock.up));
-            let (down, up) = (
-                down * positive + up * negative,
-                up * positive + down * negative,
-            );
-            let code = ffi::SCIPaddVarLocksType(
-                scip,
-                slot.session.original(lock.variable),
-                kind,
-                down,
-                up,
-            );
+            let downward = down * positive + up * negative;
+            let upward = up * positive + down * negative;
+            let variable = slot.session.original(lock.variable);
+            let code = ffi::SCIPaddVarLocksType(scip, variable, kind, downward, upward);
             if code != OKAY {
                 return code;
             }

@@ -9,8 +9,8 @@ use super::Var;
 use super::error::{self, Error, Result, ok};
 use crate::num::sparse::FloatRow;
 
-/// The value of a parameter.
-#[derive(Clone, Copy, Debug)]
+/// The value of a parameter. A `u8` stands for a character.
+#[derive(Clone, Copy, Debug, derive_more::From)]
 pub(crate) enum Param {
     Bool(bool),
     Char(u8),
@@ -121,14 +121,14 @@ impl Scip {
             variables: Vec::new(),
             schedule: Vec::new(),
         };
-        scip.set(c"display/verblevel", Param::Int(0))?;
-        scip.set(c"misc/catchctrlc", Param::Bool(false))?;
+        scip.set(c"display/verblevel", 0)?;
+        scip.set(c"misc/catchctrlc", false)?;
         // Reading the clocks of all plug-ins is a large part of a cheap node.
-        scip.set(c"timing/statistictiming", Param::Bool(false))?;
-        scip.set(c"misc/usevartable", Param::Bool(false))?;
-        scip.set(c"misc/useconstable", Param::Bool(false))?;
-        scip.set(c"misc/transorigsols", Param::Bool(false))?;
-        scip.set(c"misc/transsolsorig", Param::Bool(false))?;
+        scip.set(c"timing/statistictiming", false)?;
+        scip.set(c"misc/usevartable", false)?;
+        scip.set(c"misc/useconstable", false)?;
+        scip.set(c"misc/transorigsols", false)?;
+        scip.set(c"misc/transsolsorig", false)?;
         Ok(scip)
     }
 
@@ -137,17 +137,18 @@ impl Scip {
     }
 
     /// A lean instance passes over the parameters of the plug-ins that it lacks.
-    pub fn set(&mut self, name: &CStr, value: Param) -> Result<()> {
+    pub fn set(&mut self, name: &CStr, value: impl Into<Param>) -> Result<()> {
         // SAFETY: the instance is live.
         if self.is_lean && unsafe { ffi::SCIPgetParam(self.raw(), name.as_ptr()) }.is_null() {
             return Ok(());
         }
         // SAFETY: as above.
-        unsafe { value.set(self.raw(), name) }
+        unsafe { value.into().set(self.raw(), name) }
     }
 
     /// Sets a parameter once the search has done `work`.
-    pub fn set_after(&mut self, work: u64, name: &'static CStr, value: Param) {
+    pub fn set_after(&mut self, work: u64, name: &'static CStr, value: i32) {
+        let value = value.into();
         self.schedule.push(Scheduled { work, name, value });
     }
 
@@ -193,19 +194,12 @@ impl Scip {
             true => ffi::SCIP_Vartype_SCIP_VARTYPE_INTEGER,
             false => ffi::SCIP_Vartype_SCIP_VARTYPE_CONTINUOUS,
         };
-        let (scip, mut variable) = (self.raw(), null_mut());
+        let (scip, mut variable, name) = (self.raw(), null_mut(), std::ptr::null());
+        let (create, lower, upper) = (ffi::SCIPcreateVarBasic, clamp(lower), clamp(upper));
         // SAFETY: the instance is in the problem stage, and SCIP names a variable whose name is
         // null.
         unsafe {
-            ok(ffi::SCIPcreateVarBasic(
-                scip,
-                &mut variable,
-                std::ptr::null(),
-                clamp(lower),
-                clamp(upper),
-                cost,
-                kind,
-            ))?;
+            ok(create(scip, &mut variable, name, lower, upper, cost, kind))?;
             if let Err(error) = ok(ffi::SCIPaddVar(scip, variable)) {
                 ffi::SCIPreleaseVar(scip, &mut variable);
                 return Err(error);
@@ -215,50 +209,47 @@ impl Scip {
         Ok(self.variables.len() as Var - 1)
     }
 
+    /// Adds the constraint over some variables that `create` makes. It is given the place for the
+    /// constraint, and the length and the start of the array of variables.
+    fn add_constraint(
+        &mut self,
+        mut variables: Vec<*mut ffi::SCIP_VAR>,
+        create: impl FnOnce(
+            &mut *mut ffi::SCIP_CONS,
+            c_int,
+            *mut *mut ffi::SCIP_VAR,
+        ) -> ffi::SCIP_RETCODE,
+    ) -> Result<()> {
+        let (mut made, count) = (null_mut(), variables.len() as c_int);
+        ok(create(&mut made, count, variables.as_mut_ptr()))?;
+        // SAFETY: the constraint has just been made for this instance.
+        ok(unsafe { ffi::SCIPaddCons(self.raw(), made) })
+    }
+
     pub fn add_row(&mut self, row: &FloatRow) -> Result<()> {
-        let (mut variables, mut weights): (Vec<_>, Vec<_>) = row
-            .parts
-            .iter()
-            .map(|&(variable, weight)| (self.variables[variable as usize], weight))
-            .unzip();
-        let (scip, mut constraint) = (self.raw(), null_mut());
+        let part = |&(variable, weight): &(Var, f64)| (self.variables[variable as usize], weight);
+        let (variables, mut weights): (Vec<_>, Vec<_>) = row.parts.iter().map(part).unzip();
+        let (scip, name, weights) = (self.raw(), c"row".as_ptr(), weights.as_mut_ptr());
+        let (lower, upper) = (clamp(row.lower), clamp(row.upper));
         // SAFETY: both arrays have the given length and SCIP copies them.
-        unsafe {
-            ok(ffi::SCIPcreateConsBasicLinear(
-                scip,
-                &mut constraint,
-                c"row".as_ptr(),
-                variables.len() as c_int,
-                variables.as_mut_ptr(),
-                weights.as_mut_ptr(),
-                clamp(row.lower),
-                clamp(row.upper),
-            ))?;
-            ok(ffi::SCIPaddCons(scip, constraint))
-        }
+        self.add_constraint(variables, |made, count, array| unsafe {
+            ffi::SCIPcreateConsBasicLinear(scip, made, name, count, array, weights, lower, upper)
+        })
     }
 
     /// Adds that at most one of the members is not 0, or for the order 2, at most two neighbours.
     pub fn add_ordered_set(&mut self, members: &[Var], order: u8) -> Result<()> {
-        let mut variables = Vec::from_iter(members.iter().map(|at| self.variables[*at as usize]));
+        let variables = Vec::from_iter(members.iter().map(|at| self.variables[*at as usize]));
         let create = match order {
             1 => ffi::SCIPcreateConsBasicSOS1,
             _ => ffi::SCIPcreateConsBasicSOS2,
         };
-        let (scip, mut constraint) = (self.raw(), null_mut());
+        let scip = self.raw();
         // SAFETY: the array has the given length and SCIP copies it; null weights mean the order of
         // the array.
-        unsafe {
-            ok(create(
-                scip,
-                &mut constraint,
-                c"set".as_ptr(),
-                variables.len() as c_int,
-                variables.as_mut_ptr(),
-                null_mut(),
-            ))?;
-            ok(ffi::SCIPaddCons(scip, constraint))
-        }
+        self.add_constraint(variables, |made, count, array| unsafe {
+            create(scip, made, c"set".as_ptr(), count, array, null_mut())
+        })
     }
 
     /// Hands a clause, a set packing or a set partitioning to SCIP's own handlers. A literal is a
@@ -288,18 +279,10 @@ impl Scip {
             Count::Packing => ffi::SCIPcreateConsBasicSetpack,
             Count::Partitioning => ffi::SCIPcreateConsBasicSetpart,
         };
-        let mut constraint = null_mut();
         // SAFETY: the array has the given length and SCIP copies it.
-        unsafe {
-            ok(create(
-                scip,
-                &mut constraint,
-                c"count".as_ptr(),
-                variables.len() as c_int,
-                variables.as_mut_ptr(),
-            ))?;
-            ok(ffi::SCIPaddCons(scip, constraint))
-        }
+        self.add_constraint(variables, |made, count, array| unsafe {
+            create(scip, made, c"count".as_ptr(), count, array)
+        })
     }
 }
 

@@ -4,7 +4,6 @@
 //! The LP solver does not, so each running instance is also told to interrupt its LP.
 
 use std::sync::atomic::{AtomicBool, Ordering};
-use std::sync::mpsc::{RecvTimeoutError, channel};
 use std::sync::{Mutex, MutexGuard, PoisonError};
 use std::time::Duration;
 
@@ -72,16 +71,11 @@ impl Interrupter {
         stop: &(dyn Fn() -> bool + Sync),
         search: impl FnOnce() -> T,
     ) -> T {
-        std::thread::scope(|scope| {
-            let (_searching, ended) = channel::<()>();
-            scope.spawn(move || {
-                while ended.recv_timeout(POLLING_PERIOD) == Err(RecvTimeoutError::Timeout) {
-                    if self.has_fired() || stop() {
-                        self.interrupt();
-                    }
-                }
-            });
-            search()
-        })
+        let poll = || {
+            if self.has_fired() || stop() {
+                self.interrupt();
+            }
+        };
+        super::while_polling(POLLING_PERIOD, poll, search)
     }
 }

@@ -39,24 +39,20 @@ impl Meter {
         if !is_main && self.sub_address != scip.addr() {
             (self.sub_address, self.sub) = (scip.addr(), [0; 2]);
         }
-        let last = if is_main {
-            &mut self.main
-        } else {
-            &mut self.sub
+        let last = match is_main {
+            true => &mut self.main,
+            false => &mut self.sub,
         };
         let (before, mut entries) = (*last, 0);
         // SAFETY: each counter is read only in the stages that have it.
-        let (columns, rows) = unsafe {
+        let [columns, rows] = unsafe {
             if ffi::SCIPgetStage(scip) == ffi::SCIP_Stage_SCIP_STAGE_SOLVING {
                 let strong = ffi::SCIPgetNStrongbranchLPIterations(scip);
                 let pivots = ffi::SCIPgetNLPIterations(scip) + strong;
                 *last = [pivots as u64, ffi::SCIPgetNLPs(scip) as u64];
                 entries = ffi::SCIPgetNNZs(scip) as u64;
             }
-            (
-                ffi::SCIPgetNVars(scip) as u64,
-                ffi::SCIPgetNConss(scip) as u64,
-            )
+            [ffi::SCIPgetNVars(scip), ffi::SCIPgetNConss(scip)].map(|count| count as u64)
         };
         let [pivots, lps] = [0, 1].map(|at| last[at].saturating_sub(before[at]));
         let size = columns + rows;

@@ -18,11 +18,15 @@ mod solve;
 #[cfg(test)]
 mod tests;
 
+use std::sync::mpsc::{RecvTimeoutError, channel};
+use std::time::Duration;
+
+use derive_new::new;
 use russcip::ffi;
 
 pub(crate) use error::Result;
 pub(crate) use handler::{Action, Handler, Lock};
-pub(crate) use instance::{Count, EPSILON, Effort, Family, Param, Scip};
+pub(crate) use instance::{Count, EPSILON, Effort, Family, Scip};
 pub(crate) use meter::pivot_work;
 pub(crate) use monitor::{Monitor, Progress, Suggestion};
 pub(crate) use node::{Child, Node, Point};
@@ -37,11 +41,25 @@ const OKAY: ffi::SCIP_RETCODE = ffi::SCIP_Retcode_SCIP_OKAY;
 pub(crate) type Var = u32;
 
 /// An upper or a lower bound on a variable.
-#[derive(Clone, Copy, Debug, PartialEq)]
+#[derive(Clone, Copy, Debug, PartialEq, new)]
 pub(crate) struct Limit {
     pub variable: Var,
     pub upper: bool,
     pub value: f64,
+}
+
+/// Runs `work` while another thread calls `poll` once in each `period`.
+fn while_polling<T>(period: Duration, poll: impl Fn() + Send, work: impl FnOnce() -> T) -> T {
+    std::thread::scope(|scope| {
+        // Dropping the sender ends the polling, also if `work` panics.
+        let (_working, ended) = channel::<()>();
+        scope.spawn(move || {
+            while ended.recv_timeout(period) == Err(RecvTimeoutError::Timeout) {
+                poll();
+            }
+        });
+        work()
+    })
 }
 
 /// Loads the library, and returns its version, such as `10.0.2`. Nothing else here may be used

@@ -5,7 +5,8 @@ use std::cell::{Cell, RefCell};
 use std::ffi::{CStr, c_char, c_int, c_uint};
 use std::ptr::null_mut;
 
-use russcip::ffi;
+use derive_new::new;
+use russcip::ffi::{self, SCIP, SCIP_EVENTHDLR, SCIP_HEUR, SCIP_RESULT, SCIP_RETCODE};
 
 use super::OKAY;
 use super::error::{Result, ok};
@@ -76,42 +77,29 @@ pub(crate) trait Monitor {
     }
 }
 
+#[derive(new)]
 pub(super) struct Watch<'a> {
     session: &'a Session,
     monitor: &'a RefCell<dyn Monitor + 'a>,
+    #[new(default)]
     meter: RefCell<Meter>,
+    #[new(default)]
     work: Cell<u64>,
     schedule: RefCell<Vec<Scheduled>>,
     /// The rounds of propagation since the last poll.
+    #[new(default)]
     propagations: Cell<u64>,
 }
 
-impl<'a> Watch<'a> {
-    pub fn new(
-        session: &'a Session,
-        monitor: &'a RefCell<dyn Monitor + 'a>,
-        schedule: Vec<Scheduled>,
-    ) -> Watch<'a> {
-        Watch {
-            session,
-            monitor,
-            meter: RefCell::default(),
-            work: Cell::new(0),
-            schedule: RefCell::new(schedule),
-            propagations: Cell::new(0),
-        }
-    }
-
+impl Watch<'_> {
     /// # Safety
     /// `self` stays in place until the instance is freed.
     pub unsafe fn include(&self) -> Result<()> {
         let timing = ffi::SCIP_HEURTIMING_BEFOREPRESOL
             | ffi::SCIP_HEURTIMING_BEFORENODE
             | ffi::SCIP_HEURTIMING_DURINGLPLOOP;
-        let (scip, data) = (
-            self.session.scip,
-            std::ptr::from_ref(self).cast_mut().cast(),
-        );
+        let scip = self.session.scip;
+        let data = std::ptr::from_ref(self).cast_mut().cast();
         // Each runs at the root, and `everywhere` at every other node too.
         let add = |name: &CStr, priority, everywhere: bool, timing, run| {
             let (name, mark) = (name.as_ptr(), b'=' as c_char);
@@ -145,16 +133,14 @@ impl<'a> Watch<'a> {
             {
                 return Progress::default();
             }
+            let (columns, rows) = (ffi::SCIPgetNVars(scip), ffi::SCIPgetNConss(scip));
             Progress {
                 nodes: ffi::SCIPgetNTotalNodes(scip) as u64,
                 cuts: ffi::SCIPgetNCutsApplied(scip) as u64,
                 conflicts: ffi::SCIPgetNConflictConssApplied(scip) as u64,
                 pivots: ffi::SCIPgetNLPIterations(scip) as u64,
                 bound: Some(unclamp(ffi::SCIPgetDualbound(scip))).filter(|bound| bound.is_finite()),
-                presolved: Some((
-                    ffi::SCIPgetNVars(scip) as u32,
-                    ffi::SCIPgetNConss(scip) as u32,
-                )),
+                presolved: Some((columns as u32, rows as u32)),
             }
         }
     }
@@ -184,7 +170,7 @@ impl<'a> Watch<'a> {
     ///
     /// # Safety
     /// `scip` is the main instance or one of its sub-SCIPs, in a callback.
-    unsafe fn poll(&self, scip: *mut ffi::SCIP, monitor: &mut dyn Monitor, occasion: Occasion) {
+    unsafe fn poll(&self, scip: *mut SCIP, monitor: &mut dyn Monitor, occasion: Occasion) {
         let is_main = scip == self.session.scip;
         // SAFETY: by the caller's promise.
         let work = unsafe { self.meter.borrow_mut().read(scip, is_main, occasion) };
@@ -216,38 +202,23 @@ impl<'a> Watch<'a> {
         }
     }
 
-    fn take_suggestion(&self, heuristic: *mut ffi::SCIP_HEUR) -> Result<bool> {
+    fn take_suggestion(&self, heuristic: *mut SCIP_HEUR) -> Result<bool> {
         let Some(suggestion) = self.monitor.borrow_mut().suggest() else {
             return Ok(false);
         };
         let (scip, variables) = (self.session.scip, self.session.originals());
         let (mut solution, mut stored) = (null_mut(), 0);
+        let values = (suggestion.values).filter(|values| values.len() == variables.len());
         // SAFETY: a heuristic may add solutions and lower the limit; SCIP only reads the arrays, of
         // equal length.
         unsafe {
-            if let Some(mut values) = suggestion
-                .values
-                .filter(|values| values.len() == variables.len())
-            {
+            if let Some(mut values) = values {
                 ok(ffi::SCIPcreateOrigSol(scip, &mut solution, heuristic))?;
                 let (count, variables) = (variables.len() as c_int, variables.as_ptr().cast_mut());
-                ok(ffi::SCIPsetSolVals(
-                    scip,
-                    solution,
-                    count,
-                    variables,
-                    values.as_mut_ptr(),
-                ))?;
-                ok(ffi::SCIPtrySolFree(
-                    scip,
-                    &mut solution,
-                    0,
-                    0,
-                    1,
-                    1,
-                    1,
-                    &mut stored,
-                ))?;
+                let (set, submit) = (ffi::SCIPsetSolVals, ffi::SCIPtrySolFree);
+                ok(set(scip, solution, count, variables, values.as_mut_ptr()))?;
+                // It checks the bounds, integrality and the rows of the LP, and prints nothing.
+                ok(submit(scip, &mut solution, 0, 0, 1, 1, 1, &mut stored))?;
             }
             if stored == 0 && suggestion.cutoff < ffi::SCIPgetObjlimit(scip) {
                 ok(ffi::SCIPsetObjlimit(scip, suggestion.cutoff))?;
@@ -259,17 +230,14 @@ impl<'a> Watch<'a> {
 
 /// # Safety
 /// `handler` was made by `include_events`.
-unsafe fn watch_of<'a>(handler: *mut ffi::SCIP_EVENTHDLR) -> &'a Watch<'a> {
+unsafe fn watch_of<'a>(handler: *mut SCIP_EVENTHDLR) -> &'a Watch<'a> {
     // SAFETY: the data is a `Watch` that outlives the instance and all its sub-SCIPs.
     unsafe { &*ffi::SCIPeventhdlrGetData(handler).cast::<Watch>() }
 }
 
 /// # Safety
 /// `watch` points to a `Watch` that outlives `scip`.
-unsafe fn include_events(
-    scip: *mut ffi::SCIP,
-    watch: *mut ffi::SCIP_EVENTHDLRDATA,
-) -> ffi::SCIP_RETCODE {
+unsafe fn include_events(scip: *mut SCIP, watch: *mut ffi::SCIP_EVENTHDLRDATA) -> SCIP_RETCODE {
     let (name, mut handler) = (c"monitor".as_ptr(), null_mut());
     // SAFETY: by the caller's promise; the three setters cannot fail on a new handler.
     unsafe {
@@ -287,18 +255,12 @@ unsafe fn include_events(
     }
 }
 
-unsafe extern "C" fn on_copy(
-    target: *mut ffi::SCIP,
-    handler: *mut ffi::SCIP_EVENTHDLR,
-) -> ffi::SCIP_RETCODE {
+unsafe extern "C" fn on_copy(target: *mut SCIP, handler: *mut SCIP_EVENTHDLR) -> SCIP_RETCODE {
     // SAFETY: a sub-SCIP is freed no later than the main instance, and runs on its thread.
     unsafe { include_events(target, ffi::SCIPeventhdlrGetData(handler)) }
 }
 
-unsafe extern "C" fn on_init(
-    scip: *mut ffi::SCIP,
-    handler: *mut ffi::SCIP_EVENTHDLR,
-) -> ffi::SCIP_RETCODE {
+unsafe extern "C" fn on_init(scip: *mut SCIP, handler: *mut SCIP_EVENTHDLR) -> SCIP_RETCODE {
     // SAFETY: the LP is made before this callback and freed after `on_exit`.
     unsafe {
         watch_of(handler).session.interrupter.enter(scip);
@@ -306,10 +268,7 @@ unsafe extern "C" fn on_init(
     }
 }
 
-unsafe extern "C" fn on_exit(
-    scip: *mut ffi::SCIP,
-    handler: *mut ffi::SCIP_EVENTHDLR,
-) -> ffi::SCIP_RETCODE {
+unsafe extern "C" fn on_exit(scip: *mut SCIP, handler: *mut SCIP_EVENTHDLR) -> SCIP_RETCODE {
     // SAFETY: it undoes `on_init`.
     unsafe {
         watch_of(handler).session.interrupter.leave(scip);
@@ -318,11 +277,11 @@ unsafe extern "C" fn on_exit(
 }
 
 unsafe extern "C" fn on_event(
-    scip: *mut ffi::SCIP,
-    handler: *mut ffi::SCIP_EVENTHDLR,
+    scip: *mut SCIP,
+    handler: *mut SCIP_EVENTHDLR,
     event: *mut ffi::SCIP_EVENT,
     _: *mut ffi::SCIP_EVENTDATA,
-) -> ffi::SCIP_RETCODE {
+) -> SCIP_RETCODE {
     // SAFETY: SCIP passes the handler that this callback belongs to.
     let watch = unsafe { watch_of(handler) };
     watch.session.guard((), || {
@@ -355,11 +314,11 @@ unsafe extern "C" fn on_event(
 }
 
 unsafe extern "C" fn on_propagation(
-    scip: *mut ffi::SCIP,
+    scip: *mut SCIP,
     propagator: *mut ffi::SCIP_PROP,
     _: ffi::SCIP_PROPTIMING,
-    result: *mut ffi::SCIP_RESULT,
-) -> ffi::SCIP_RETCODE {
+    result: *mut SCIP_RESULT,
+) -> SCIP_RETCODE {
     // SAFETY: the data is a `Watch` that outlives `scip`, and `result` is SCIP's own.
     unsafe {
         *result = ffi::SCIP_Result_SCIP_DIDNOTRUN;
@@ -379,23 +338,20 @@ unsafe extern "C" fn on_propagation(
 }
 
 unsafe extern "C" fn on_root(
-    scip: *mut ffi::SCIP,
-    heuristic: *mut ffi::SCIP_HEUR,
+    scip: *mut SCIP,
+    heuristic: *mut SCIP_HEUR,
     _: ffi::SCIP_HEURTIMING,
     _: c_uint,
-    result: *mut ffi::SCIP_RESULT,
-) -> ffi::SCIP_RETCODE {
+    result: *mut SCIP_RESULT,
+) -> SCIP_RETCODE {
     // SAFETY: the data is the `Watch` that included the heuristic, to run before the root, and
     // `result` is SCIP's own.
     unsafe {
         *result = ffi::SCIP_Result_SCIP_DIDNOTFIND;
         let watch = &*ffi::SCIPheurGetData(heuristic).cast::<Watch>();
         let pause = |pivots| {
-            watch.poll(
-                scip,
-                &mut *watch.monitor.borrow_mut(),
-                Occasion::Pivots(pivots),
-            );
+            let mut monitor = watch.monitor.borrow_mut();
+            watch.poll(scip, &mut *monitor, Occasion::Pivots(pivots));
             !watch.session.interrupter.has_fired()
         };
         (watch.session).guard((), || root::solve_in_instalments(scip, pause));
@@ -404,12 +360,12 @@ unsafe extern "C" fn on_root(
 }
 
 unsafe extern "C" fn on_heuristic(
-    _: *mut ffi::SCIP,
-    heuristic: *mut ffi::SCIP_HEUR,
+    _: *mut SCIP,
+    heuristic: *mut SCIP_HEUR,
     timing: ffi::SCIP_HEURTIMING,
     _: c_uint,
-    result: *mut ffi::SCIP_RESULT,
-) -> ffi::SCIP_RETCODE {
+    result: *mut SCIP_RESULT,
+) -> SCIP_RETCODE {
     // SAFETY: the data is the `Watch` that included the heuristic, and `result` is SCIP's own.
     unsafe {
         let watch = &*ffi::SCIPheurGetData(heuristic).cast::<Watch>();

@@ -7,6 +7,7 @@
 use std::ffi::{c_int, c_uint};
 use std::ptr::null_mut;
 
+use derive_new::new;
 use russcip::ffi;
 
 use super::error::{Result, ok};
@@ -24,19 +25,13 @@ impl Session {
     /// Conflict analysis is running, and `when` is null or comes from it.
     pub unsafe fn blame(&self, limits: &[Limit], when: *mut ffi::SCIP_BDCHGIDX) -> Result<()> {
         limits.iter().try_for_each(|limit| {
+            let variable = self.transformed(limit.variable);
             let add = match limit.upper {
                 true => ffi::SCIPaddConflictRelaxedUb,
                 false => ffi::SCIPaddConflictRelaxedLb,
             };
             // SAFETY: by the caller's promise.
-            ok(unsafe {
-                add(
-                    self.scip,
-                    self.transformed(limit.variable),
-                    when,
-                    limit.value,
-                )
-            })
+            ok(unsafe { add(self.scip, variable, when, limit.value) })
         })
     }
 
@@ -45,18 +40,12 @@ impl Session {
     /// # Safety
     /// `when` is null or comes from the conflict analysis that is running.
     pub unsafe fn held(&self, limit: &Limit, when: *mut ffi::SCIP_BDCHGIDX) -> bool {
-        let (scip, variable) = (self.scip, self.transformed(limit.variable));
+        let (scip, variable, value) = (self.scip, self.transformed(limit.variable), limit.value);
         // SAFETY: by the caller's promise.
         unsafe {
             let (low, high) = match limit.upper {
-                true => (
-                    ffi::SCIPgetVarUbAtIndex(scip, variable, when, 0),
-                    limit.value,
-                ),
-                false => (
-                    limit.value,
-                    ffi::SCIPgetVarLbAtIndex(scip, variable, when, 0),
-                ),
+                true => (ffi::SCIPgetVarUbAtIndex(scip, variable, when, 0), value),
+                false => (value, ffi::SCIPgetVarLbAtIndex(scip, variable, when, 0)),
             };
             ffi::SCIPisFeasLE(scip, low, high) != 0
         }
@@ -91,13 +80,7 @@ pub(super) fn irredundant(
     is_integer: impl Fn(Var) -> bool,
 ) -> Option<Vec<Limit>> {
     let mut kept = limits.to_vec();
-    let strength = |limit: &Limit| {
-        if limit.upper {
-            -limit.value
-        } else {
-            limit.value
-        }
-    };
+    let strength = |limit: &Limit| limit.value * if limit.upper { -1.0 } else { 1.0 };
     kept.sort_by(|a, b| {
         let order = (a.variable, a.upper).cmp(&(b.variable, b.upper));
         order.then(strength(a).total_cmp(&strength(b)))
@@ -126,15 +109,10 @@ impl Point<'_> {
     }
 
     pub fn value(&self, variable: Var) -> f64 {
+        let variable = self.session.original(variable);
         // SAFETY: see the module's note; an original variable has a value in every kind of
         // solution.
-        unclamp(unsafe {
-            ffi::SCIPgetSolVal(
-                self.session.scip,
-                self.solution,
-                self.session.original(variable),
-            )
-        })
+        unclamp(unsafe { ffi::SCIPgetSolVal(self.session.scip, self.solution, variable) })
     }
 
     /// Whether presolving has left the variable no finite value.
@@ -155,6 +133,7 @@ pub(crate) struct Child {
 }
 
 /// The node that SCIP is working on.
+#[derive(new)]
 pub(crate) struct Node<'a> {
     pub(super) session: &'a Session,
     pub(super) handler: *mut ffi::SCIP_CONSHDLR,
@@ -162,16 +141,15 @@ pub(crate) struct Node<'a> {
     pub(super) constraint: *mut ffi::SCIP_CONS,
     pub(super) events: &'a BoundEvents<'a>,
     /// A conflict to analyze once the handler has returned, and is free to explain its inferences.
+    #[new(default)]
     pub(super) conflict: Option<Vec<Limit>>,
 }
 
 impl<'a> Node<'a> {
     /// The LP solution, or without an LP the pseudo solution: each variable at its cheaper bound.
     pub fn point(&self) -> Point<'a> {
-        Point {
-            session: self.session,
-            solution: null_mut(),
-        }
+        let (session, solution) = (self.session, null_mut());
+        Point { session, solution }
     }
 
     pub fn has_lp(&self) -> bool {
@@ -207,6 +185,11 @@ impl<'a> Node<'a> {
                 false => ffi::SCIPvarGetLbLocal(variable),
             }
         })
+    }
+
+    /// The same as a limit.
+    pub fn limit(&self, variable: Var, upper: bool) -> Limit {
+        Limit::new(variable, upper, self.bound(variable, upper))
     }
 
     pub fn bounds(&self, variable: Var) -> (f64, f64) {
@@ -272,10 +255,8 @@ impl<'a> Node<'a> {
             true => ffi::SCIP_BoundType_SCIP_BOUNDTYPE_UPPER,
             false => ffi::SCIP_BoundType_SCIP_BOUNDTYPE_LOWER,
         };
-        let mut variables: Vec<_> = limits
-            .iter()
-            .map(|limit| self.session.transformed(limit.variable))
-            .collect();
+        let variable = |limit: &Limit| self.session.transformed(limit.variable);
+        let mut variables: Vec<_> = limits.iter().map(variable).collect();
         let mut sides: Vec<_> = limits.iter().map(side).collect();
         let mut values: Vec<_> = limits.iter().map(|limit| limit.value).collect();
         let (scip, count, mut clause) = (self.session.scip, limits.len() as c_int, null_mut());
@@ -283,25 +264,10 @@ impl<'a> Node<'a> {
         unsafe {
             let (name, variables) = (c"lemma".as_ptr(), variables.as_mut_ptr());
             let (sides, values) = (sides.as_mut_ptr(), values.as_mut_ptr());
-            let create = ffi::SCIPcreateConsBounddisjunction;
+            let (create, made) = (ffi::SCIPcreateConsBounddisjunction, &mut clause);
+            // It is propagated, dynamic and removable, and has no other flag.
             ok(create(
-                scip,
-                &mut clause,
-                name,
-                count,
-                variables,
-                sides,
-                values,
-                0,
-                0,
-                0,
-                0,
-                1,
-                0,
-                0,
-                1,
-                1,
-                0,
+                scip, made, name, count, variables, sides, values, 0, 0, 0, 0, 1, 0, 0, 1, 1, 0,
             ))?;
             ok(ffi::SCIPaddCons(scip, clause)).and(ok(ffi::SCIPreleaseCons(scip, &mut clause)))
         }
@@ -316,37 +282,26 @@ impl<'a> Node<'a> {
         // path.
         unsafe {
             let (name, lower, upper) = (c"cut".as_ptr(), clamp(cut.lower), clamp(cut.upper));
-            ok(ffi::SCIPcreateEmptyRowConshdlr(
-                scip,
-                &mut row,
-                self.handler,
-                name,
-                lower,
-                upper,
-                local.into(),
-                0,
-                1,
+            let (create, owner) = (ffi::SCIPcreateEmptyRowConshdlr, self.handler);
+            let local = local.into();
+            ok(create(
+                scip, &mut row, owner, name, lower, upper, local, 0, 1,
             ))?;
-            let count = variables.len() as c_int;
-            let added = ok(ffi::SCIPaddVarsToRow(
-                scip,
-                row,
-                count,
-                variables.as_mut_ptr(),
-                weights.as_mut_ptr(),
-            ))
-            .and_then(
-                |()| match ffi::SCIPisCutEfficacious(scip, null_mut(), row) {
-                    0 => Ok(Action::None),
-                    _ => ok(ffi::SCIPaddRow(scip, row, 0, &mut infeasible))
-                        .map(|()| Action::Separated),
-                },
-            );
+            let (count, variables) = (variables.len() as c_int, variables.as_mut_ptr());
+            let weights = weights.as_mut_ptr();
+            let filled = ok(ffi::SCIPaddVarsToRow(scip, row, count, variables, weights));
+            let added =
+                filled.and_then(
+                    |()| match ffi::SCIPisCutEfficacious(scip, null_mut(), row) {
+                        0 => Ok(Action::None),
+                        _ => ok(ffi::SCIPaddRow(scip, row, 0, &mut infeasible))
+                            .map(|()| Action::Separated),
+                    },
+                );
             ok(ffi::SCIPreleaseRow(scip, &mut row))?;
-            if infeasible == 0 {
-                added
-            } else {
-                Ok(Action::CutOff)
+            match infeasible {
+                0 => added,
+                _ => Ok(Action::CutOff),
             }
         }
     }
@@ -363,24 +318,15 @@ impl<'a> Node<'a> {
             let mut node = null_mut();
             // SAFETY: see the module's note; the child takes its own reference to its constraint.
             unsafe {
-                ok(ffi::SCIPcreateChild(
-                    scip,
-                    &mut node,
-                    -(rank as f64),
-                    ffi::SCIPgetLocalTransEstimate(scip),
-                ))?;
+                let (priority, estimate) = (-(rank as f64), ffi::SCIPgetLocalTransEstimate(scip));
+                ok(ffi::SCIPcreateChild(scip, &mut node, priority, estimate))?;
                 for limit in &child.limits {
-                    let change = if limit.upper {
-                        ffi::SCIPchgVarUbNode
-                    } else {
-                        ffi::SCIPchgVarLbNode
+                    let change = match limit.upper {
+                        true => ffi::SCIPchgVarUbNode,
+                        false => ffi::SCIPchgVarLbNode,
                     };
-                    ok(change(
-                        scip,
-                        node,
-                        self.session.transformed(limit.variable),
-                        limit.value,
-                    ))?;
+                    let variable = self.session.transformed(limit.variable);
+                    ok(change(scip, node, variable, limit.value))?;
                 }
                 for row in &child.rows {
                     let mut constraint = self.linear(row, true)?;
@@ -393,35 +339,20 @@ impl<'a> Node<'a> {
     }
 
     fn arrays(&self, row: &FloatRow) -> (Vec<*mut ffi::SCIP_VAR>, Vec<f64>) {
-        row.parts
-            .iter()
-            .map(|&(variable, weight)| (self.session.transformed(variable), weight))
-            .unzip()
+        let part = |&(variable, weight): &(Var, f64)| (self.session.transformed(variable), weight);
+        row.parts.iter().map(part).unzip()
     }
 
     /// The caller releases the constraint. Only a global one takes part in checking solutions.
     fn linear(&self, row: &FloatRow, local: bool) -> Result<*mut ffi::SCIP_CONS> {
         let (mut variables, mut weights) = self.arrays(row);
-        let (scip, name, count, mut made) = (
-            self.session.scip,
-            c"lemma".as_ptr(),
-            variables.len() as c_int,
-            null_mut(),
-        );
-        let (lower, upper, check, local) = (
-            clamp(row.lower),
-            clamp(row.upper),
-            c_uint::from(!local),
-            local.into(),
-        );
+        let (scip, name, mut made) = (self.session.scip, c"lemma".as_ptr(), null_mut());
+        let (count, lower, upper) = (variables.len() as c_int, clamp(row.lower), clamp(row.upper));
+        let (variables, weights) = (variables.as_mut_ptr(), weights.as_mut_ptr());
+        let (check, local) = (c_uint::from(!local), local.into());
         // SAFETY: see the module's note; SCIP copies the arrays, which have `count` entries.
         ok(unsafe {
-            let (variables, weights, create) = (
-                variables.as_mut_ptr(),
-                weights.as_mut_ptr(),
-                ffi::SCIPcreateConsLinear,
-            );
-            create(
+            ffi::SCIPcreateConsLinear(
                 scip, &mut made, name, count, variables, weights, lower, upper, 1, 1, 1, check, 1,
                 local, 0, 0, 0, 0,
             )

@@ -106,32 +106,25 @@ impl Scip {
             interrupter: unsafe { Interrupter::new(scip) },
             failure: RefCell::new(None),
         };
-        let slots: Vec<Slot> = handlers
-            .iter()
-            .map(|&handler| Slot::new(&session, handler))
-            .collect();
-        let watch = Watch::new(&session, monitor, std::mem::take(&mut self.schedule));
+        let slots = Vec::from_iter(handlers.iter().map(|&it| Slot::new(&session, it)));
+        let watch = Watch::new(&session, monitor, std::mem::take(&mut self.schedule).into());
         // Declared last, so that it is dropped first even when unwinding.
         let instance = self;
         error::take_unreliable();
         // SAFETY: the slots and the watch stay in place until the instance is freed.
         unsafe {
-            slots
-                .iter()
-                .enumerate()
-                .try_for_each(|(rank, slot)| slot.include(rank))?;
+            for (rank, slot) in slots.iter().enumerate() {
+                slot.include(rank)?;
+            }
             watch.include()?;
         }
         // SAFETY: the instance holds a problem.
-        let solved = session
-            .interrupter
-            .while_polling(stop, || ok(unsafe { ffi::SCIPsolve(scip) }));
+        let search = || ok(unsafe { ffi::SCIPsolve(scip) });
+        let solved = session.interrupter.while_polling(stop, search);
+        // SAFETY: the instance is live.
+        let status = unsafe { ffi::SCIPgetStatus(scip) };
         let report = solved.map(|()| Report {
-            // SAFETY: the instance is live.
-            ending: ending(
-                unsafe { ffi::SCIPgetStatus(scip) },
-                session.interrupter.has_fired(),
-            ),
+            ending: ending(status, session.interrupter.has_fired()),
             progress: watch.progress(),
             unreliable: error::take_unreliable(),
         });

@@ -4,6 +4,7 @@ use std::cell::RefCell;
 use std::ffi::CStr;
 use std::panic::{AssertUnwindSafe, catch_unwind};
 
+use super::instance::Param;
 use super::*;
 use crate::num::sparse::FloatRow;
 

@@ -42,6 +42,17 @@ impl Terms {
         }
     }
 
+    /// The formula if `positive`, and else its negation.
+    pub fn signed(&mut self, formula: TermId, positive: bool) -> TermId {
+        if positive { formula } else { self.not(formula) }
+    }
+
+    /// That none of the formulas holds.
+    pub fn none_of(&mut self, formulas: &[TermId]) -> TermId {
+        let any = self.or(formulas);
+        self.not(any)
+    }
+
     /// A formula without its negation, and whether it had none.
     pub fn split_sign(&self, formula: TermId) -> (TermId, bool) {
         match self.op(formula) {
@@ -150,23 +161,15 @@ impl Terms {
 
     /// The sum, which is real if any part is.
     pub fn add(&mut self, args: &[TermId]) -> TermId {
-        let sort = if args.iter().any(|arg| self.sort(*arg) == Sort::REAL) {
-            Sort::REAL
-        } else {
-            Sort::INT
-        };
+        let sorts = args.iter().map(|arg| self.sort(*arg));
+        let sort = sorts.fold(Sort::INT, Sort::max);
         if let [only] = args {
             return *only;
         }
-        if args.iter().all(|arg| self.as_number(*arg).is_some()) {
-            let sum = args
-                .iter()
-                .filter_map(|arg| self.as_number(*arg))
-                .cloned()
-                .sum();
-            return self.number(sum, sort);
+        match args.iter().map(|arg| self.as_number(*arg).cloned()).sum() {
+            Some(sum) => self.number(sum, sort),
+            None => self.intern(Op::Add, sort, args),
         }
-        self.intern(Op::Add, sort, args)
     }
 
     /// `factor * term`, which is real if the term is real or the factor is a fraction.
@@ -257,6 +260,14 @@ impl Terms {
         }
     }
 
+    /// A numeric term as one of a numeric sort: its floor for `Int`.
+    pub fn cast(&mut self, term: TermId, sort: Sort) -> TermId {
+        match sort {
+            Sort::INT => self.floor(term),
+            _ => self.as_real(term),
+        }
+    }
+
     pub fn select(&mut self, array: TermId, index: TermId) -> TermId {
         let (_, element) = self
             .array_parts(self.sort(array))
@@ -298,11 +309,10 @@ impl Terms {
 
     /// An operator with arguments, through its builder. The sort counts where they do not tell it.
     pub fn make(&mut self, op: Op, sort: Sort, args: &[TermId]) -> TermId {
-        let number = |terms: &Terms, at: usize| {
-            terms
-                .as_number(args[at])
+        let number = |at: usize| {
+            self.as_number(args[at])
+                .cloned()
                 .expect("a constant operand")
-                .clone()
         };
         match op {
             Op::Not => self.not(args[0]),
@@ -312,8 +322,8 @@ impl Terms {
             Op::Ite => self.ite(args[0], args[1], args[2]),
             Op::AtMost => self.at_most(args[0], args[1]),
             Op::Add => self.add(args),
-            Op::Scale => self.scale(&number(self, 0), args[1]),
-            Op::Div | Op::Mod => self.divide(op, args[0], &number(self, 1)),
+            Op::Scale => self.scale(&number(0), args[1]),
+            Op::Div | Op::Mod => self.divide(op, args[0], &number(1)),
             Op::Product => self.multiply(args[0], args[1]),
             Op::Quotient | Op::Remainder => self.quotient(op, sort, args[0], args[1]),
             Op::Is(constructor) => self.is(constructor, args[0]),

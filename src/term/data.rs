@@ -1,5 +1,6 @@
 //! Datatypes without recursion: enumerations, records, and choices among records.
 
+use std::collections::BTreeSet;
 use std::sync::Arc;
 
 use super::{Op, Sort, SortKind, Symbol, TermId, Terms, Value};
@@ -82,6 +83,21 @@ impl Terms {
             }
             _ => Vec::new(),
         }
+    }
+
+    /// Whether it is a declared sort that may be finite.
+    pub fn may_be_finite(&self, sort: Sort) -> bool {
+        matches!(*self.sort_kind(sort), SortKind::Declared { may_be_finite, .. } if may_be_finite)
+    }
+
+    /// The declared sorts that may be finite, among these sorts and all that they are made of.
+    pub fn finite_parts(&self, mut pending: Vec<Sort>) -> BTreeSet<Sort> {
+        let mut found = BTreeSet::new();
+        while let Some(sort) = pending.pop() {
+            found.extend(self.may_be_finite(sort).then_some(sort));
+            pending.extend(self.parts_of(sort));
+        }
+        found
     }
 
     /// Whether it is a declared sort, or is made of one.

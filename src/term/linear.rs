@@ -3,6 +3,8 @@
 
 use std::collections::BinaryHeap;
 
+use itertools::Itertools;
+
 use super::{Op, Sort, TermId, Terms};
 use crate::num::Rational;
 use crate::num::sparse::Affine;
@@ -20,42 +22,49 @@ impl Terms {
         self.combine([(a, Rational::ONE), (b, Rational::from(-1))])
     }
 
+    /// The left side less the right, if the term is an equation or an inequality of numbers.
+    pub fn compared(&self, atom: TermId) -> Option<LinearForm> {
+        match (self.op(atom), self.args(atom)) {
+            (Op::AtMost | Op::Equal, &[a, b]) if self.sort(a).is_numeric() => {
+                Some(self.difference(a, b))
+            }
+            _ => None,
+        }
+    }
+
+    /// The same for an equation only.
+    pub fn equated(&self, atom: TermId) -> Option<LinearForm> {
+        (self.op(atom) == Op::Equal).then(|| self.compared(atom))?
+    }
+
     /// The weighted sum of terms. The newest term is always opened first, so a shared sum is opened
     /// once, with the total weight of all its uses.
     pub fn combine(&self, weighted: impl IntoIterator<Item = (TermId, Rational)>) -> LinearForm {
         let mut form = LinearForm::default();
         let mut open = BinaryHeap::new();
-        let mut file =
-            |term: TermId, weight: Rational, open: &mut BinaryHeap<(TermId, Rational)>| {
-                let (term, weight) = match (self.op(term), self.args(term)) {
-                    (Op::Scale, &[factor, inner]) => (
-                        inner,
-                        self.as_number(factor)
-                            .map_or(Rational::ZERO, |k| k * weight),
-                    ),
-                    _ => (term, weight),
-                };
-                match self.as_number(term) {
-                    Some(value) => form.constant.add_product(value, &weight),
-                    None if matches!(self.op(term), Op::Add | Op::Scale | Op::ToReal) => {
-                        open.push((term, weight))
-                    }
-                    None => form.parts.push((term, weight)),
-                }
-            };
-        weighted
-            .into_iter()
-            .for_each(|(term, weight)| file(term, weight, &mut open));
+        let mut file = |mut term: TermId, mut weight: Rational, open: &mut BinaryHeap<_>| {
+            if let (Op::Scale, &[factor, inner]) = (self.op(term), self.args(term)) {
+                weight *= self.as_number(factor).unwrap_or(&Rational::ZERO);
+                term = inner;
+            }
+            match (self.as_number(term), self.op(term)) {
+                (Some(value), _) => form.constant.add_product(value, &weight),
+                (_, Op::Add | Op::Scale | Op::ToReal) => open.push((term, weight)),
+                _ => form.parts.push((term, weight)),
+            }
+        };
+        for (term, weight) in weighted {
+            file(term, weight, &mut open);
+        }
         while let Some((term, mut weight)) = open.pop() {
             while open.peek().is_some_and(|next| next.0 == term) {
                 weight += open.pop().map_or(Rational::ZERO, |next| next.1);
             }
-            match self.op(term) {
-                Op::Scale => file(term, weight, &mut open),
-                _ => self
-                    .args(term)
+            match (self.op(term), self.args(term)) {
+                (Op::Scale, _) => file(term, weight, &mut open),
+                (_, args) => args
                     .iter()
-                    .for_each(|arg| file(*arg, weight.clone(), &mut open)),
+                    .for_each(|it| file(*it, weight.clone(), &mut open)),
             }
         }
         form.merged()
@@ -63,11 +72,8 @@ impl Terms {
 
     /// The term for a linear form. Equal forms give the same term.
     pub fn sum(&mut self, form: &LinearForm) -> TermId {
-        let mut args: Vec<TermId> = form
-            .parts
-            .iter()
-            .map(|(leaf, weight)| self.scale(weight, *leaf))
-            .collect();
+        let multiple = |(leaf, weight): &(TermId, Rational)| self.scale(weight, *leaf);
+        let mut args = form.parts.iter().map(multiple).collect_vec();
         if !form.constant.is_zero() {
             args.push(self.constant(form.constant.clone()));
         }
@@ -84,9 +90,8 @@ impl Terms {
 
 /// Whether the form rises with `leaf`, and the value of the leaf that makes it 0.
 pub(crate) fn solve_for(mut form: LinearForm, leaf: TermId) -> Option<(bool, LinearForm)> {
-    let (_, weight) = form
-        .parts
-        .remove(form.parts.iter().position(|part| part.0 == leaf)?);
+    let place = form.parts.iter().position(|part| part.0 == leaf)?;
+    let (_, weight) = form.parts.remove(place);
     let factor = -weight.recip();
     Some((weight.is_positive(), form.times(&factor)))
 }

@@ -20,8 +20,8 @@ pub(crate) use model::{Extension, Formula, Interpretation, Model, Witness};
 pub(crate) use poll::Poll;
 pub(crate) use store::Terms;
 pub(crate) use table::Rows;
-pub(crate) use value::{Lambda, Universes, Value};
-pub(crate) use walk::TermMap;
+pub(crate) use value::{Universes, Value, combinations};
+pub(crate) use walk::{Images, TermMap};
 
 macro_rules! id {
     ($(#[$doc:meta])* $name:ident) => {

@@ -21,6 +21,14 @@ pub(crate) struct Formula {
     pub body: TermId,
 }
 
+impl Formula {
+    /// Whether its values have this sort.
+    pub fn has_result(&self, sort: Sort) -> bool {
+        let own = self.terms.sort(self.body);
+        own == sort || (own, sort) == (Sort::INT, Sort::REAL)
+    }
+}
+
 impl std::fmt::Debug for Formula {
     fn fmt(&self, f: &mut std::fmt::Formatter) -> std::fmt::Result {
         write!(f, "a formula of {} terms", self.terms.len())
@@ -68,11 +76,8 @@ impl Model {
                 table: BTreeMap::new(),
                 otherwise: Extension::Constant(value.clone()),
             };
-            self.functions
-                .entry(symbol)
-                .or_insert_with(fresh)
-                .table
-                .insert(args, value);
+            let function = self.functions.entry(symbol).or_insert_with(fresh);
+            function.table.insert(args, value);
         }
     }
 

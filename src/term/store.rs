@@ -3,6 +3,7 @@
 use std::hash::BuildHasher;
 use std::sync::Arc;
 
+use derive_new::new;
 use hashbrown::HashTable;
 use rustc_hash::{FxBuildHasher, FxHashMap};
 use serde::{Deserialize, Deserializer, Serialize, Serializer};
@@ -10,7 +11,7 @@ use serde::{Deserialize, Deserializer, Serialize, Serializer};
 use super::{Op, Rows, Signature, Sort, SortKind, Symbol, TableId, TermId};
 use crate::num::Rational;
 
-#[derive(Clone, Copy)]
+#[derive(Clone, Copy, new)]
 struct Node {
     op: Op,
     sort: Sort,
@@ -101,12 +102,7 @@ impl Terms {
         let start = self.arguments.len() as u32;
         self.arguments.extend_from_slice(args);
         let end = u32::try_from(self.arguments.len()).expect("fewer than 2^32 term arguments");
-        self.nodes.push(Node {
-            op,
-            sort,
-            start,
-            end,
-        });
+        self.nodes.push(Node::new(op, sort, start, end));
         self.unique
             .insert_unique(spread(hash), (hash, id), |entry| spread(entry.0));
         id

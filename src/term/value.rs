@@ -1,8 +1,11 @@
 //! The values of terms, and how many of them a sort has in a model.
 
-use std::cmp::{Ordering, Reverse};
+use std::cmp::Reverse;
 use std::collections::BTreeMap;
 use std::sync::Arc;
+
+use by_address::ByAddress;
+use itertools::Itertools;
 
 use super::{Interpretation, Sort, SortKind, Terms};
 use crate::num::Rational;
@@ -22,34 +25,7 @@ pub(crate) enum Value {
 }
 
 /// An array that holds the values of a function.
-#[derive(Clone, Debug)]
-pub(crate) struct Lambda(pub Arc<Interpretation>);
-
-impl Ord for Lambda {
-    fn cmp(&self, other: &Lambda) -> Ordering {
-        Arc::as_ptr(&self.0).cmp(&Arc::as_ptr(&other.0))
-    }
-}
-
-impl PartialOrd for Lambda {
-    fn partial_cmp(&self, other: &Lambda) -> Option<Ordering> {
-        Some(self.cmp(other))
-    }
-}
-
-impl PartialEq for Lambda {
-    fn eq(&self, other: &Lambda) -> bool {
-        self.cmp(other).is_eq()
-    }
-}
-
-impl Eq for Lambda {}
-
-impl std::hash::Hash for Lambda {
-    fn hash<H: std::hash::Hasher>(&self, state: &mut H) {
-        Arc::as_ptr(&self.0).hash(state);
-    }
-}
+pub(crate) type Lambda = ByAddress<Arc<Interpretation>>;
 
 impl Value {
     /// The value of whatever a model leaves open.
@@ -101,10 +77,6 @@ impl ArrayValue {
     }
 }
 
-fn extended(row: &[Value], last: &Value) -> Vec<Value> {
-    row.iter().chain([last]).cloned().collect()
-}
-
 /// The declared sorts that are finite in a model, with their sizes. Their elements are numbered
 /// from 0. Every other declared sort is infinite.
 #[derive(Clone, Debug, Default)]
@@ -148,28 +120,20 @@ impl Universes {
                 let constructors = terms.datatype(sort).into_iter();
                 let mut all = Vec::new();
                 for (number, made) in (0..).zip(constructors.flat_map(|it| &it.constructors)) {
-                    let mut rows = vec![Vec::new()];
-                    for field in terms.field_sorts(made) {
-                        let longer = |value| rows.iter().map(move |row| extended(row, &value));
-                        let values = self.values(terms, field).into_iter();
-                        rows = values.flat_map(longer).collect();
-                    }
-                    all.extend(rows.into_iter().map(|row| Value::Data(number, row.into())));
+                    let fields = terms.field_sorts(made).map(|it| self.values(terms, it));
+                    let fields = fields.collect_vec();
+                    all.extend(combinations(&fields).map(|row| Value::Data(number, row.into())));
                 }
                 all
             }
             Some((index, element)) => {
                 let (indices, elements) = (self.values(terms, index), self.values(terms, element));
-                // The digits of a number choose the elements.
-                let array = |mut number: usize| {
-                    let mut entries = BTreeMap::new();
-                    for at in &indices {
-                        entries.insert(at.clone(), elements[number % elements.len()].clone());
-                        number /= elements.len();
-                    }
+                let array = |held: Vec<Value>| {
+                    let entries = indices.iter().cloned().zip(held).collect();
                     self.array(terms, sort, elements[0].clone(), entries)
                 };
-                (0..size as usize).map(array).collect()
+                let choices = vec![elements.clone(); indices.len()];
+                combinations(&choices).map(array).collect()
             }
         }
     }
@@ -188,10 +152,8 @@ impl Universes {
             let mut counts = BTreeMap::new();
             for (position, at) in self.values(terms, index).into_iter().enumerate() {
                 let held = entries.entry(at).or_insert_with(|| default.clone());
-                counts
-                    .entry(held.clone())
-                    .or_insert((0, Reverse(position)))
-                    .0 += 1;
+                let (count, _) = counts.entry(held.clone()).or_insert((0, Reverse(position)));
+                *count += 1;
             }
             let most_frequent = counts.into_iter().max_by_key(|(_, rank)| *rank);
             default = most_frequent.expect("no sort is empty").0;
@@ -199,4 +161,10 @@ impl Universes {
         entries.retain(|_, element| *element != default);
         Value::Array(Arc::new(ArrayValue { default, entries }))
     }
+}
+
+/// Every way to take one item from each list, the first list varying fastest.
+pub(crate) fn combinations<T: Clone>(lists: &[Vec<T>]) -> impl Iterator<Item = Vec<T>> {
+    let backwards = lists.iter().rev().multi_cartesian_product();
+    backwards.map(|items| items.into_iter().rev().cloned().collect())
 }

@@ -49,6 +49,32 @@ impl<T> std::ops::Index<TermId> for TermMap<T> {
     }
 }
 
+/// Terms with their replacements; a term that is not listed stands for itself.
+#[derive(Default)]
+pub(crate) struct Images(FxHashMap<TermId, TermId>);
+
+impl Images {
+    pub fn of(&self, term: TermId) -> TermId {
+        self.0.get(&term).copied().unwrap_or(term)
+    }
+
+    pub fn of_arguments(&self, terms: &Terms, term: TermId) -> SmallVec<[TermId; 8]> {
+        terms.args(term).iter().map(|arg| self.of(*arg)).collect()
+    }
+
+    pub fn set(&mut self, term: TermId, image: TermId) {
+        if image != term {
+            self.0.insert(term, image);
+        }
+    }
+
+    /// Gives a term the image that has the images of its arguments.
+    pub fn rebuild(&mut self, terms: &mut Terms, term: TermId) {
+        let args = self.of_arguments(terms, term);
+        self.set(term, terms.rebuild(term, &args));
+    }
+}
+
 impl Terms {
     /// Every term under the roots once, arguments first.
     pub fn reachable(&self, roots: &[TermId]) -> Vec<TermId> {
@@ -85,19 +111,28 @@ impl Terms {
         found
     }
 
+    /// Keeps the terms that are a source or have one under them, of a list with arguments first.
+    /// Returns them as a set too.
+    pub fn retain_dependents(
+        &self,
+        order: &mut Vec<TermId>,
+        is_source: impl Fn(TermId) -> bool,
+    ) -> FxHashSet<TermId> {
+        let mut found = FxHashSet::default();
+        order.retain(|&term| {
+            let uses = self.args(term).iter().any(|arg| found.contains(arg));
+            (uses || is_source(term)) && found.insert(term)
+        });
+        found
+    }
+
     /// The terms under the roots that are a source or have one under them.
     pub fn resting_on(
         &self,
         roots: &[TermId],
         is_source: impl Fn(TermId) -> bool,
     ) -> FxHashSet<TermId> {
-        let mut found = FxHashSet::default();
-        for term in self.reachable(roots) {
-            if is_source(term) || self.args(term).iter().any(|arg| found.contains(arg)) {
-                found.insert(term);
-            }
-        }
-        found
+        self.retain_dependents(&mut self.reachable(roots), is_source)
     }
 
     /// The formulas, and the parts of the conjunctions among them, each once.
@@ -112,6 +147,14 @@ impl Terms {
             }
         }
         found
+    }
+
+    /// The arguments of a term with this operator. Any other term is its own only operand.
+    pub fn operands<'a>(&'a self, op: Op, term: &'a TermId) -> &'a [TermId] {
+        match self.op(*term) == op {
+            true => self.args(*term),
+            false => std::slice::from_ref(term),
+        }
     }
 
     /// The variables of a quantifier and of those directly inside it, and the innermost body.
@@ -132,17 +175,10 @@ impl Terms {
         let Some(oldest) = replacements.iter().map(|pair| pair.0).min() else {
             return root;
         };
-        let mut images: FxHashMap<TermId, TermId> = replacements.iter().copied().collect();
-        for term in
-            self.reachable_where(&[root], |term| term > oldest && !images.contains_key(&term))
-        {
-            let args: SmallVec<[TermId; 8]> = self
-                .args(term)
-                .iter()
-                .map(|arg| *images.get(arg).unwrap_or(arg))
-                .collect();
-            images.insert(term, self.rebuild(term, &args));
+        let mut images = Images(replacements.iter().copied().collect());
+        for term in self.reachable_where(&[root], |it| it > oldest && !images.0.contains_key(&it)) {
+            images.rebuild(self, term);
         }
-        images.get(&root).copied().unwrap_or(root)
+        images.of(root)
     }
 }

@@ -7,6 +7,7 @@
 
 use std::rc::Rc;
 
+use derive_new::new;
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::region::{Interval, Region};
@@ -32,20 +33,23 @@ fn number(value: &Value) -> Option<Rational> {
 type Points = Rc<Vec<(Vec<Rational>, Rational)>>;
 
 /// Where a term is read: in the axiom, or in a function's formula with these arguments.
-#[derive(Clone, Copy)]
+#[derive(Clone, Copy, new)]
 struct Scope<'s> {
     terms: &'s Terms,
     arguments: Option<(&'s [TermId], &'s [Span])>,
 }
 
+#[derive(new)]
 struct Cases<'a, 'e> {
     terms: &'a Terms,
     model: &'a Model,
     evaluator: &'e mut Evaluator<'a>,
     /// The terms of the axiom that hold one of its variables.
     open: FxHashSet<TermId>,
+    #[new(default)]
     points: FxHashMap<TermId, Points>,
     /// The range of an `ite` in a function's formula, for an argument and its range.
+    #[new(default)]
     ranges: FxHashMap<(*const Terms, TermId, LinearForm, Interval), Interval>,
     region: Region<'a>,
     work: usize,
@@ -60,25 +64,11 @@ pub(super) fn always_holds<'a>(
     variables: &[TermId],
     body: TermId,
 ) -> bool {
-    let mut open: FxHashSet<TermId> = variables.iter().copied().collect();
-    for term in terms.reachable(&[body]) {
-        if terms.args(term).iter().any(|arg| open.contains(arg)) {
-            open.insert(term);
-        }
-    }
+    let bound: FxHashSet<&TermId> = variables.iter().collect();
+    let open = terms.resting_on(&[body], |term| bound.contains(&term));
     let region = Region::all(terms, &model.universes, variables);
     let work = WORK.0 + open.len();
-    Cases {
-        terms,
-        model,
-        evaluator,
-        open,
-        points: FxHashMap::default(),
-        ranges: FxHashMap::default(),
-        region,
-        work,
-    }
-    .holds(body, 0)
+    Cases::new(terms, model, evaluator, open, region, work).holds(body, 0)
 }
 
 impl Cases<'_, '_> {
@@ -86,14 +76,7 @@ impl Cases<'_, '_> {
         if self.region.is_empty() {
             return true;
         }
-        let Some(span) = self.span(
-            Scope {
-                terms: self.terms,
-                arguments: None,
-            },
-            body,
-            0,
-        ) else {
+        let Some(span) = self.span(Scope::new(self.terms, None), body, 0) else {
             return false;
         };
         match (span.truth(), span.split) {
@@ -124,16 +107,13 @@ impl Cases<'_, '_> {
         let mut spans = Vec::with_capacity(operands.len());
         for operand in operands {
             let span = self.span(scope, *operand, depth + 1)?;
-            if matches!(
-                (op, span.truth()),
-                (Op::And, Some(false)) | (Op::Or, Some(true))
-            ) {
+            if let (Op::And, Some(false)) | (Op::Or, Some(true)) = (op, span.truth()) {
                 return Some(span);
             }
             spans.push(span);
         }
         let (one, minus) = (Rational::ONE, -Rational::ONE);
-        Some(match op {
+        let span = match op {
             Op::True | Op::False => Span::constant(i32::from(op == Op::True)),
             Op::Number(_) => Span::constant(scope.terms.as_number(term)?.clone()),
             Op::Bound(_) => match scope.arguments {
@@ -149,11 +129,9 @@ impl Cases<'_, '_> {
             Op::Equal => self.equal(&spans[0], &spans[1], depth),
             Op::Distinct => {
                 self.work = self.work.checked_sub(spans.len() * spans.len())?;
-                let pairs = (0..spans.len())
-                    .flat_map(|second| (0..second).map(move |first| (first, second)));
-                let equal: Vec<Span> = pairs
-                    .map(|(a, b)| self.equal(&spans[a], &spans[b], depth))
-                    .collect();
+                let pairs = (0..spans.len()).flat_map(|b| (0..b).map(move |a| (a, b)));
+                let equal =
+                    Vec::from_iter(pairs.map(|(a, b)| self.equal(&spans[a], &spans[b], depth)));
                 self.difference(&Span::constant(1), &connective(false, &equal))
             }
             Op::Add | Op::ToReal => self.sum(spans.iter().map(|span| (span, &one))),
@@ -164,26 +142,19 @@ impl Cases<'_, '_> {
                 self.look_up(term, &spans, depth)?
             }
             _ => return None,
-        })
-        .map(|span| {
-            if scope.terms.sort(term) == Sort::BOOL {
-                settle(span, depth)
-            } else {
-                span
-            }
+        };
+        let is_formula = scope.terms.sort(term) == Sort::BOOL;
+        Some(if is_formula {
+            settle(span, depth)
+        } else {
+            span
         })
     }
 
     fn linear(&self, form: LinearForm) -> Span {
-        let range = self.region.range(&form);
-        range.as_point().cloned().map_or(
-            Span {
-                exact: Some(form),
-                range,
-                ..Span::default()
-            },
-            Span::constant,
-        )
+        let span = Span::inexact(self.region.range(&form), None);
+        let exact = Some(form);
+        Span { exact, ..span }.collapsed()
     }
 
     fn sum<'s>(&self, weighted: impl IntoIterator<Item = (&'s Span, &'s Rational)>) -> Span {
@@ -210,13 +181,8 @@ impl Cases<'_, '_> {
     }
 
     fn equal(&self, a: &Span, b: &Span, depth: usize) -> Span {
-        connective(
-            true,
-            &[
-                at_most_zero(self.difference(a, b), depth),
-                at_most_zero(self.difference(b, a), depth),
-            ],
-        )
+        let sides = [self.difference(a, b), self.difference(b, a)];
+        connective(true, &sides.map(|side| at_most_zero(side, depth)))
     }
 
     /// The range of both branches. Where the condition is one comparison, each is read in its own
@@ -248,55 +214,31 @@ impl Cases<'_, '_> {
         }
         // In a formula of one argument that rests on one variable, the range rests on that
         // argument's range alone.
-        let key = match scope.arguments {
-            Some((
-                _,
-                [
-                    Span {
-                        exact: Some(form), ..
-                    },
-                ],
-            )) if form.parts.len() == 1 => Some((
-                std::ptr::from_ref(scope.terms),
-                term,
-                form.clone(),
-                self.region.range(form),
-            )),
+        let form = match scope.arguments {
+            Some((_, [only])) => only.exact.as_ref().filter(|form| form.parts.len() == 1),
             _ => None,
         };
+        let store = std::ptr::from_ref(scope.terms);
+        let key = form.map(|form| (store, term, form.clone(), self.region.range(form)));
         let range = match key.as_ref().and_then(|key| self.ranges.get(key)) {
             Some(known) => known.clone(),
             None => self.either_range(scope, &condition, args, depth)?,
         };
         self.ranges.extend(key.map(|key| (key, range.clone())));
-        Some(range.as_point().cloned().map_or(
-            Span {
-                range,
-                split: condition.split,
-                ..Span::default()
-            },
-            Span::constant,
-        ))
+        Some(Span::inexact(range, condition.split).collapsed())
     }
 
     fn floor(&self, span: &Span, depth: usize) -> Span {
         let ends = span.range.low.as_ref().zip(span.range.high.as_ref());
         let Some((low, high)) = ends.map(|(low, high)| (low.floor(), high.floor())) else {
-            return Span {
-                split: span.split.clone(),
-                ..Span::default()
-            };
+            return Span::inexact(Interval::default(), span.split.clone());
         };
         if low == high {
             return Span::constant(low);
         }
         let middle = Span::constant(((&low + &high) / Rational::from(2)).floor() + Rational::ONE);
         let split = at_most_zero(self.difference(&middle, span), depth).split;
-        Span {
-            range: Interval::closed(low, high),
-            split,
-            ..Span::default()
-        }
+        Span::inexact(Interval::closed(low, high), split)
     }
 
     fn divide(&self, op: Op, dividend: &Span, divisor: &Rational, depth: usize) -> Span {
@@ -319,21 +261,16 @@ impl Cases<'_, '_> {
         let mut rest = points.as_slice();
         for (position, arg) in args.iter().enumerate() {
             let key = |point: &(Vec<Rational>, Rational)| Delta::from(point.0[position].clone());
-            rest = &rest[rest.partition_point(|point| {
-                arg.range.low.as_ref().is_some_and(|low| key(point) < *low)
-            })..];
-            rest = &rest[..rest.partition_point(|point| {
-                arg.range
-                    .high
-                    .as_ref()
-                    .is_none_or(|high| key(point) <= *high)
-            })];
+            if let Some(low) = &arg.range.low {
+                rest = &rest[rest.partition_point(|point| key(point) < *low)..];
+            }
+            if let Some(high) = &arg.range.high {
+                rest = &rest[..rest.partition_point(|point| key(point) <= *high)];
+            }
             if !rest.is_empty() && arg.range.as_point().is_none() {
                 let middle = Span::constant(rest[rest.len() / 2].0[position].clone());
-                return Some(Span {
-                    split: self.equal(arg, &middle, depth).split,
-                    ..Span::default()
-                });
+                let split = self.equal(arg, &middle, depth).split;
+                return Some(Span::inexact(Interval::default(), split));
             }
         }
         if let Some((_, value)) = rest.first() {
@@ -342,12 +279,8 @@ impl Cases<'_, '_> {
         let elsewhere = match self.elsewhere(term)? {
             Extension::Formula(formula) => {
                 // A formula is trusted to stay in its own sort, which must be the function's.
-                let (own, wanted) = (formula.terms.sort(formula.body), self.terms.sort(term));
-                let scope = Scope {
-                    terms: &formula.terms,
-                    arguments: Some((&formula.parameters, args)),
-                };
-                let fits = own == wanted || (own, wanted) == (Sort::INT, Sort::REAL);
+                let scope = Scope::new(&formula.terms, Some((&formula.parameters, args)));
+                let fits = formula.has_result(self.terms.sort(term));
                 return self.span(scope, formula.body, depth + 1).filter(|_| fits);
             }
             Extension::Constant(value) => value,
@@ -384,10 +317,8 @@ impl Cases<'_, '_> {
             return Some(points.clone());
         }
         let entry = |args: &[Value], value: &Value| {
-            Some((
-                args.iter().map(number).collect::<Option<_>>()?,
-                number(value)?,
-            ))
+            let point = args.iter().map(number).collect::<Option<_>>()?;
+            Some((point, number(value)?))
         };
         let pieces = match self.elsewhere(term)? {
             Extension::Formula(formula) => formula.terms.len(),

@@ -21,7 +21,7 @@ const NESTING: usize = 64;
 /// The steps that covering the variables of one quantifier may take. A step is about the work of
 /// one operator.
 const WORK: usize = 2_000_000;
-/// A witness is not worth printing if covering does without it in this many steps.
+/// The steps within which covering must do without a witness, if that is not to be printed.
 const LITTLE_WORK: usize = WORK / 20;
 
 /// Whether all formulas are known to be true in the model.

@@ -3,6 +3,8 @@
 //! Emptiness is shown by Fourier–Motzkin elimination with rounding, which may miss an empty set of
 //! integers but never calls a set empty that is not.
 
+use itertools::Itertools;
+
 use crate::num::sparse::{self, Sparse};
 use crate::num::{Delta, Rational};
 use crate::term::{LinearForm, Sort, TermId, Terms, Universes};
@@ -19,17 +21,13 @@ pub(super) struct Interval {
 
 impl Interval {
     pub fn closed(low: Rational, high: Rational) -> Interval {
-        Interval {
-            low: Some(low.into()),
-            high: Some(high.into()),
-        }
+        let (low, high) = (Some(low.into()), Some(high.into()));
+        Interval { low, high }
     }
 
     pub fn as_point(&self) -> Option<&Rational> {
-        self.low
-            .as_ref()
-            .filter(|low| self.high.as_ref() == Some(low))
-            .map(|low| &low.real)
+        let low = self.low.as_ref()?;
+        (self.high.as_ref() == Some(low)).then_some(&low.real)
     }
 
     /// Whether all its numbers are at most 0, or none is.
@@ -37,24 +35,18 @@ impl Interval {
         if self.high.as_ref().is_some_and(|high| *high <= Delta::ZERO) {
             return Some(true);
         }
-        self.low
-            .as_ref()
-            .filter(|low| **low > Delta::ZERO)
-            .map(|_| false)
+        (*self.low.as_ref()? > Delta::ZERO).then_some(false)
     }
 
     /// Adds `factor` times any number of `other`.
     pub fn add_scaled(&mut self, other: &Interval, factor: &Rational) {
-        let (low, high) = if factor.is_negative() {
-            (&other.high, &other.low)
-        } else {
-            (&other.low, &other.high)
-        };
-        for (end, addend) in [(&mut self.low, low), (&mut self.high, high)] {
-            *end = end
-                .take()
-                .zip(addend.as_ref())
-                .map(|(end, addend)| &end + &addend.scaled(factor));
+        let mut addends = [&other.low, &other.high];
+        if factor.is_negative() {
+            addends.reverse();
+        }
+        for (end, addend) in [&mut self.low, &mut self.high].into_iter().zip(addends) {
+            let both = end.take().zip(addend.as_ref());
+            *end = both.map(|(end, addend)| &end + &addend.scaled(factor));
         }
     }
 
@@ -122,27 +114,21 @@ impl<'a> Region<'a> {
         let (parts, factor) = sparse::primitive(&form.parts);
         let upper = factor.is_positive() == at_most_zero;
         let inwards = if upper { -1 } else { 1 };
-        let mut end = Delta::nudged(
-            -&form.constant / factor,
-            if at_most_zero { 0 } else { inwards },
-        );
+        let nudge = if at_most_zero { 0 } else { inwards };
+        let mut end = Delta::nudged(-&form.constant / factor, nudge);
         if self.is_integer_valued(&parts) {
             end = if upper { end.floor() } else { end.ceil() }.into();
         }
-        let position = self
-            .limits
-            .iter()
-            .position(|limit| limit.0 == parts)
-            .unwrap_or_else(|| {
-                self.limits.push((parts, Interval::default()));
-                self.limits.len() - 1
-            });
+        let known = self.limits.iter().position(|limit| limit.0 == parts);
+        let position = known.unwrap_or(self.limits.len());
+        if known.is_none() {
+            self.limits.push((parts, Interval::default()));
+        }
         let interval = &mut self.limits[position].1;
         let saved = Saved(position, interval.clone());
-        let (low, high) = if upper {
-            (None, Some(end))
-        } else {
-            (Some(end), None)
+        let (low, high) = match upper {
+            true => (None, Some(end)),
+            false => (Some(end), None),
         };
         interval.intersect(Interval { low, high });
         saved
@@ -150,13 +136,8 @@ impl<'a> Region<'a> {
 
     pub fn restore(&mut self, Saved(position, interval): Saved) {
         self.limits[position].1 = interval;
-        while self
-            .limits
-            .last()
-            .is_some_and(|(_, last)| last.low.is_none() && last.high.is_none())
-        {
-            self.limits.pop();
-        }
+        let is_void = |(_, interval): &mut (_, Interval)| *interval == Interval::default();
+        while self.limits.pop_if(is_void).is_some() {}
     }
 
     /// Whether the region is known to be empty.
@@ -172,20 +153,12 @@ impl<'a> Region<'a> {
             }
         }
         while let Some(first) = inequalities.iter().map(|(parts, _)| parts[0].0).min() {
-            let (with, without): (Vec<_>, _) = inequalities
-                .into_iter()
-                .partition(|(parts, _)| parts[0].0 == first);
-            let (above, below): (Vec<_>, Vec<_>) = with
-                .into_iter()
-                .partition(|(parts, _)| parts[0].1.is_positive());
-            inequalities = without;
+            let with = inequalities.extract_if(.., |(parts, _)| parts[0].0 == first);
+            let (above, below): (Vec<_>, Vec<_>) = with.partition(|it| it.0[0].1.is_positive());
             if inequalities.len() + above.len() * below.len() > INEQUALITIES {
                 return false;
             }
-            for (upper, lower) in above
-                .iter()
-                .flat_map(|upper| below.iter().map(move |lower| (upper, lower)))
-            {
+            for (upper, lower) in above.iter().cartesian_product(&below) {
                 let (mut parts, mut limit) = (Vec::new(), Delta::ZERO);
                 for ((addends, end), factor) in
                     [(upper, -&lower.0[0].1), (lower, upper.0[0].1.clone())]

@@ -27,16 +27,26 @@ impl Span {
         }
     }
 
+    /// A term that is not known to be linear.
+    pub fn inexact(range: Interval, split: Option<(usize, LinearForm)>) -> Span {
+        Span {
+            range,
+            split,
+            ..Span::default()
+        }
+    }
+
+    /// The same span, as a constant if its range is a point.
+    pub fn collapsed(self) -> Span {
+        self.range.as_point().cloned().map_or(self, Span::constant)
+    }
+
     pub fn truth(&self) -> Option<bool> {
         self.range.as_point().map(|value| !value.is_zero())
     }
 
     pub fn open_question(split: Option<(usize, LinearForm)>) -> Span {
-        Span {
-            range: Interval::closed(Rational::ZERO, Rational::ONE),
-            split,
-            ..Span::default()
-        }
+        Span::inexact(Interval::closed(Rational::ZERO, Rational::ONE), split)
     }
 }
 
@@ -45,11 +55,8 @@ impl Span {
 pub(super) fn shallowest<'s>(
     spans: impl IntoIterator<Item = &'s Span>,
 ) -> Option<(usize, LinearForm)> {
-    spans
-        .into_iter()
-        .filter_map(|span| span.split.as_ref())
-        .min_by_key(|split| split.0)
-        .cloned()
+    let splits = spans.into_iter().filter_map(|span| span.split.as_ref());
+    splits.min_by_key(|split| split.0).cloned()
 }
 
 /// The truth of `span <= 0`.

@@ -1,5 +1,7 @@
 //! The lowered problem in floating point, and the way back to exact numbers.
 
+use derive_new::new;
+
 use crate::model::LinearProgram;
 use crate::num::sparse::{self, FloatRow, Row};
 use crate::num::{Rational, largest};
@@ -11,7 +13,7 @@ const FAR: f64 = 1e10;
 /// Coefficients up to this size are left as the user wrote them.
 const LARGE: f64 = 1e4;
 
-#[derive(Clone, Copy, Debug)]
+#[derive(Clone, Copy, Debug, new)]
 pub(super) struct Variable {
     pub integer: bool,
     pub lower: f64,
@@ -22,6 +24,22 @@ pub(super) struct Variable {
 impl Variable {
     pub fn is_binary(&self) -> bool {
         self.integer && self.lower >= 0.0 && self.upper <= 1.0
+    }
+}
+
+/// The least or the greatest value of a row: the sum of its finite terms, and the number of others.
+#[derive(Clone, Copy, Default)]
+pub(super) struct Extreme {
+    pub finite: f64,
+    pub infinite: i32,
+}
+
+impl Extreme {
+    pub fn add(&mut self, term: f64, times: i32) {
+        match term.is_finite() {
+            true => self.finite += f64::from(times) * term,
+            false => self.infinite += times,
+        }
     }
 }
 
@@ -54,66 +72,36 @@ fn divisor<'a>(weights: impl Iterator<Item = &'a Rational> + Clone) -> Rational 
     }
 }
 
-fn sides(lower: Option<&Rational>, upper: Option<&Rational>, divisor: &Rational) -> (f64, f64) {
-    let float = |side: &Rational| {
-        if divisor.is_one() {
-            side.to_f64()
-        } else {
-            (side / divisor).to_f64()
-        }
-    };
-    (
-        lower
-            .map(float)
-            .filter(|lower| *lower > -FAR)
-            .unwrap_or(f64::NEG_INFINITY),
-        upper
-            .map(float)
-            .filter(|upper| *upper < FAR)
-            .unwrap_or(f64::INFINITY),
-    )
+fn divided(number: &Rational, divisor: &Rational) -> f64 {
+    match divisor.is_one() {
+        true => number.to_f64(),
+        false => (number / divisor).to_f64(),
+    }
+}
+
+fn sides(lower: &Option<Rational>, upper: &Option<Rational>, divisor: &Rational) -> (f64, f64) {
+    let [lower, upper] = [lower, upper].map(|side| Some(divided(side.as_ref()?, divisor)));
+    let lower = lower.filter(|it| *it > -FAR).unwrap_or(f64::NEG_INFINITY);
+    (lower, upper.filter(|it| *it < FAR).unwrap_or(f64::INFINITY))
 }
 
 pub(super) fn linear(row: &Row) -> FloatRow {
     let divisor = divisor(row.parts.iter().map(|part| &part.1));
-    let float = |weight: &Rational| {
-        if divisor.is_one() {
-            weight.to_f64()
-        } else {
-            (weight / &divisor).to_f64()
-        }
-    };
-    let (lower, upper) = sides(row.lower.as_ref(), row.upper.as_ref(), &divisor);
-    FloatRow {
-        parts: row
-            .parts
-            .iter()
-            .map(|(column, weight)| (*column, float(weight)))
-            .collect(),
-        lower,
-        upper,
-    }
+    let float = |(column, weight): &(u32, Rational)| (*column, divided(weight, &divisor));
+    let (lower, upper) = sides(&row.lower, &row.upper, &divisor);
+    FloatRow::new(row.parts.iter().map(float).collect(), lower, upper)
 }
 
 impl Floats {
     pub fn new(program: &LinearProgram) -> Floats {
-        let costly = program
-            .columns
-            .iter()
-            .filter(|column| !column.cost.is_zero());
+        let costly = program.columns.iter().filter(|it| !it.cost.is_zero());
         let unit = divisor(costly.clone().map(|column| &column.cost));
         let step = || sparse::gcd(costly.clone().map(|column| &column.cost));
         let integral = costly.clone().all(|column| column.integer);
         let cost_step = integral.then(|| (step() / &unit).to_f64());
         let variables = program.columns.iter().map(|column| {
-            let (lower, upper) =
-                sides(column.lower.as_ref(), column.upper.as_ref(), &Rational::ONE);
-            Variable {
-                integer: column.integer,
-                lower,
-                upper,
-                cost: (&column.cost / &unit).to_f64(),
-            }
+            let (lower, upper) = sides(&column.lower, &column.upper, &Rational::ONE);
+            Variable::new(column.integer, lower, upper, divided(&column.cost, &unit))
         });
         Floats {
             variables: variables.collect(),
@@ -169,15 +157,11 @@ impl Floats {
     /// false if it was stopped.
     pub fn load(&self, scip: &mut Scip, encoded: bool, stop: &dyn Fn() -> bool) -> Result<bool> {
         for (at, variable) in self.variables.iter().enumerate() {
-            let added = scip.add_variable(
-                variable.integer,
-                variable.lower,
-                variable.upper,
-                variable.cost,
-            )?;
+            let Variable { lower, upper, .. } = *variable;
+            let added = scip.add_variable(variable.integer, lower, upper, variable.cost)?;
             // Branching on a column without bounds need never end, and fixing the others mostly
             // makes it integral.
-            if encoded && (variable.upper - variable.lower).is_infinite() {
+            if encoded && (upper - lower).is_infinite() {
                 scip.branch_last(added)?;
             }
             if at % 1024 == 0 && stop() {

@@ -159,9 +159,8 @@ impl<'a> Host<'a> {
         if !self.learned.insert(constraints.to_vec()) {
             return false;
         }
-        let strict = lemma
-            .tightened
-            .then_some("a theory needs a strict inequality over the reals");
+        let strict =
+            (lemma.tightened).then_some("a theory needs a strict inequality over the reals");
         if let Some(doubt) = strict.or_else(|| lemma.cases.iter().find_map(scale::row_flaw)) {
             self.findings.doubt.set(Some(doubt));
         }
@@ -266,24 +265,20 @@ impl<'a> Host<'a> {
             None => columns.iter().flat_map(differs).collect(),
         };
         let lemma = self.lemma(&cases);
-        let action = lemma
-            .as_ref()
-            .map_or(Ok(None), |lemma| lemma.enforce(node, self.variables, value))?;
+        let action = match &lemma {
+            Some(lemma) => lemma.enforce(node, self.variables, value)?,
+            None => None,
+        };
         if action.is_none() || lemma.is_some_and(|lemma| lemma.tightened) {
-            self.findings.doubt.set(Some(
-                "a theory rejected an assignment that branching cannot isolate",
-            ));
+            let doubt = "a theory rejected an assignment that branching cannot isolate";
+            self.findings.doubt.set(Some(doubt));
         }
         Ok(action.unwrap_or(Action::CutOff))
     }
 }
 
 fn limit(bound: &Bound) -> Limit {
-    Limit {
-        variable: bound.variable as u32,
-        upper: bound.upper,
-        value: bound.limit.to_f64(),
-    }
+    Limit::new(bound.variable as u32, bound.upper, bound.limit.to_f64())
 }
 
 impl Handler for Host<'_> {
@@ -314,10 +309,9 @@ impl Handler for Host<'_> {
             false => point.value(column),
         };
         if self.read(value).is_none() {
-            return Ok(if node.has_lp() {
-                Action::None
-            } else {
-                Action::NeedsLp
+            return Ok(match node.has_lp() {
+                true => Action::None,
+                false => Action::NeedsLp,
             });
         }
         let Some(objection) = self.objection(value) else {
@@ -349,14 +343,8 @@ impl Handler for Host<'_> {
             let bound = limit(&bound);
             action = action.max(node.infer(bound, Some(ticket))?);
             if action == Action::CutOff {
-                let (variable, upper) = (bound.variable, !bound.upper);
-                let value = node.bound(variable, upper);
                 let mut reason = self.explain(ticket).expect("it is on the trail");
-                reason.push(Limit {
-                    variable,
-                    upper,
-                    value,
-                });
+                reason.push(node.limit(bound.variable, !bound.upper));
                 return Ok(node.conflict(reason));
             }
         }

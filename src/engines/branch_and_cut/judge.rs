@@ -7,6 +7,8 @@
 
 use std::sync::Arc;
 
+use derive_new::new;
+
 use super::floats::{self, Floats};
 use super::host::Findings;
 use super::scale::LARGEST_TOTAL_COST;
@@ -45,59 +47,38 @@ pub(super) struct Record {
     pub unbounded: bool,
 }
 
+#[derive(new)]
 pub(super) struct Judge<'a> {
     task: Task<'a>,
     mip: &'a Mip,
     floats: &'a Floats,
     findings: &'a Findings,
     purpose: Purpose,
+    #[new(default)]
     pub record: Record,
-    rejections_left: u32,
+    /// How many solutions of nodes have failed the exact check.
+    #[new(default)]
+    rejections: u32,
     /// The least cost that SCIP knows of.
+    #[new(value = "f64::INFINITY")]
     known_cost: f64,
     /// The last incumbent whose real values are known to be optimal for its integer values.
+    #[new(default)]
     polished: Option<Arc<Incumbent>>,
+    #[new(default)]
     last_rejected: Vec<f64>,
+    #[new(default)]
     reported: Progress,
+    #[new(default)]
     work: u64,
     /// The work at which to pass on a solution of the LP again.
+    #[new(default)]
     next_relaxation: u64,
 }
 
-impl<'a> Judge<'a> {
-    pub fn new(
-        task: Task<'a>,
-        mip: &'a Mip,
-        floats: &'a Floats,
-        findings: &'a Findings,
-        purpose: Purpose,
-    ) -> Judge<'a> {
-        Judge {
-            task,
-            mip,
-            floats,
-            findings,
-            record: Record::default(),
-            purpose,
-            rejections_left: if purpose.relaxed {
-                1
-            } else {
-                tuning::branch_and_cut().rejected_solutions
-            },
-            known_cost: f64::INFINITY,
-            polished: None,
-            last_rejected: Vec::new(),
-            reported: Progress::default(),
-            work: 0,
-            next_relaxation: 0,
-        }
-    }
-
+impl Judge<'_> {
     fn has_reals(&self) -> bool {
-        self.floats
-            .variables
-            .iter()
-            .any(|variable| !variable.integer)
+        self.floats.variables.iter().any(|it| !it.integer)
     }
 
     /// Whether there is a model that costs at most `cost`, give or take `tolerance`.
@@ -117,10 +98,7 @@ impl<'a> Judge<'a> {
     }
 
     fn offer(&mut self, solution: Vec<Rational>) -> bool {
-        let is_model = self
-            .task
-            .coordinator
-            .offer(self.mip.model(self.task.terms, &solution));
+        let is_model = self.task.offer(self.mip, &solution);
         if is_model {
             self.record.solution = Some(solution);
         }
@@ -133,29 +111,21 @@ impl<'a> Judge<'a> {
     fn attain(&mut self, solution: Vec<Rational>) -> Option<Arc<Incumbent>> {
         let value = self.mip.program.value(&solution);
         self.offer(solution);
-        self.task
-            .coordinator
-            .incumbent()
-            .filter(|best| best.value <= value)
+        let best = self.task.coordinator.incumbent();
+        best.filter(|best| best.value <= value)
     }
 
     /// The best exact solution with the integer values of a point.
     fn repair(&self, point: &[f64]) -> Option<Vec<Rational>> {
-        self.task.coordinator.repair(
-            &repair::around(self.mip, &self.findings.real_lemmas.borrow(), point),
-            point,
-        )
+        let around = repair::around(self.mip, &self.findings.real_lemmas.borrow(), point);
+        self.task.coordinator.repair(&around, point)
     }
 
     /// Tries the nearest simple fractions first, and then the exact LP.
     fn realize(&mut self, point: &[f64], cost: f64) -> Option<()> {
-        let exact =
-            |(value, variable): (&f64, &floats::Variable)| floats::exact(*value, variable.integer);
-        let nearest: Vec<Rational> = point
-            .iter()
-            .zip(&self.floats.variables)
-            .map(exact)
-            .collect::<Option<_>>()?;
+        let exact = |(value, it): (&f64, &floats::Variable)| floats::exact(*value, it.integer);
+        let nearest = point.iter().zip(&self.floats.variables).map(exact);
+        let nearest: Vec<Rational> = nearest.collect::<Option<_>>()?;
         let (has_reals, tolerance) = (self.has_reals(), self.floats.cost_tolerance(cost));
         if !has_reals || self.mip.program.admits(&nearest) {
             self.offer(nearest.clone());
@@ -163,10 +133,7 @@ impl<'a> Judge<'a> {
         if has_reals && !self.is_matched(cost, tolerance) {
             let (solution, before) = (self.repair(point), self.task.coordinator.incumbent());
             let after = solution.and_then(|solution| self.attain(solution));
-            if after
-                .as_ref()
-                .is_some_and(|after| before.is_none_or(|before| !Arc::ptr_eq(&before, after)))
-            {
+            if after.as_ref().is_some_and(|it| !is_same(&before, it)) {
                 self.polished = after;
             }
             if !self.is_matched(cost, tolerance) {
@@ -198,11 +165,8 @@ impl<'a> Judge<'a> {
             self.known_cost = self.known_cost.min(cost);
             return true;
         }
-        self.record.least_false = Some(
-            self.record
-                .least_false
-                .map_or(cost, |least| least.min(cost)),
-        );
+        let least = self.record.least_false.get_or_insert(cost);
+        *least = least.min(cost);
         self.last_rejected = point;
         false
     }
@@ -217,13 +181,7 @@ impl<'a> Judge<'a> {
         let Some(best) = self.task.coordinator.incumbent() else {
             return true;
         };
-        if !self.has_reals()
-            || self.floats.cost_step.is_some()
-            || self
-                .polished
-                .as_ref()
-                .is_some_and(|done| Arc::ptr_eq(done, &best))
-        {
+        if !self.has_reals() || self.floats.cost_step.is_some() || is_same(&self.polished, &best) {
             return true;
         }
         let solution = self.point_of(&best).and_then(|point| self.repair(&point));
@@ -262,11 +220,14 @@ impl<'a> Judge<'a> {
         (calm && news && bound.abs() <= LARGEST_TOTAL_COST && !self.is_matched(bound, 0.0))
             .then_some(())?;
         self.reported.bound = Some(bound);
-        self.task
-            .coordinator
-            .raise_bound(self.floats.objective_of(bound)?, Evidence::FloatingPoint);
+        let bound = self.floats.objective_of(bound)?;
+        (self.task.coordinator).raise_bound(bound, Evidence::FloatingPoint);
         Some(())
     }
+}
+
+fn is_same(known: &Option<Arc<Incumbent>>, other: &Arc<Incumbent>) -> bool {
+    known.as_ref().is_some_and(|it| Arc::ptr_eq(it, other))
 }
 
 impl Handler for Judge<'_> {
@@ -280,10 +241,8 @@ impl Handler for Judge<'_> {
 
     fn enforce(&mut self, node: &mut Node) -> Result<Action> {
         let point = node.point();
-        if !node.has_lp()
-            && (0..self.floats.variables.len() as u32)
-                .any(|column| !point.value(column).is_finite())
-        {
+        let columns = self.floats.variables.len() as u32;
+        if !node.has_lp() && point.values(columns).is_none() {
             return Ok(Action::NeedsLp);
         }
         self.record.unbounded |= node.is_unbounded();
@@ -291,12 +250,12 @@ impl Handler for Judge<'_> {
             return Ok(Action::None);
         }
         self.record.ended |= self.record.least_false.is_none();
-        self.rejections_left = self.rejections_left.saturating_sub(1);
-        self.record.ended |= self.rejections_left == 0;
-        Ok(if node.can_branch() {
-            Action::Rejected
-        } else {
-            Action::CutOff
+        self.rejections += 1;
+        self.record.ended |=
+            self.purpose.relaxed || self.rejections >= tuning::branch_and_cut().rejected_solutions;
+        Ok(match node.can_branch() {
+            true => Action::Rejected,
+            false => Action::CutOff,
         })
     }
 }
@@ -327,11 +286,8 @@ impl Monitor for Judge<'_> {
         self.task.coordinator.debug_solution()?;
         // A rejected point cuts off nodes on trust, and the run then counts for nothing.
         (self.findings.doubt.get().is_none() && self.record.least_false.is_none()).then_some(())?;
-        let solution = self
-            .findings
-            .debug_solution
-            .as_ref()
-            .filter(|_| self.purpose.trusted)?;
+        let solution = self.findings.debug_solution.as_ref();
+        let solution = solution.filter(|_| self.purpose.trusted)?;
         Some(solution.iter().map(Rational::to_f64).collect())
     }
 
@@ -360,10 +316,8 @@ impl Monitor for Judge<'_> {
             .then_some(())?;
         self.known_cost = cutoff;
         let best = coordinator.incumbent().filter(|best| best.value <= value);
-        Some(Suggestion {
-            cutoff,
-            values: best.and_then(|best| self.point_of(&best)),
-        })
+        let values = best.and_then(|best| self.point_of(&best));
+        Some(Suggestion { cutoff, values })
     }
 
     fn note_gains(&mut self, gain: &dyn Fn(u32) -> f64) {

@@ -15,6 +15,7 @@ use crate::tuning;
 pub(super) const TOLERANCE: f64 = 2e-6;
 
 /// A disjunction of rows over columns.
+#[derive(Default)]
 pub(super) struct Lemma {
     pub rows: Vec<Row>,
     /// The same rows in floating point.
@@ -26,25 +27,16 @@ pub(super) struct Lemma {
 impl Lemma {
     /// `None` if it is trivially true.
     pub fn new(constraints: &[Constraint], variables: &[Variable]) -> Option<Lemma> {
-        let mut lemma = Lemma {
-            rows: Vec::new(),
-            cases: Vec::new(),
-            tightened: false,
-        };
-        for Constraint {
-            parts,
-            relation,
-            limit,
-        } in constraints
-        {
-            let parts = Vec::from_iter(parts.iter().map(|(at, it)| (*at as u32, it.clone())));
+        let mut lemma = Lemma::default();
+        for constraint in constraints {
+            let (relation, limit) = (&constraint.relation, &constraint.limit);
+            let parts = constraint.parts.iter();
+            let parts = Vec::from_iter(parts.map(|(at, it)| (*at as u32, it.clone())));
             if parts.is_empty() && relation.holds(&Rational::ZERO, limit) {
                 return None;
             }
             let integer = parts.iter().all(|part| variables[part.0 as usize].integer);
-            let row = (!parts.is_empty())
-                .then(|| closed(parts, *relation, limit, integer))
-                .flatten();
+            let row = closed(parts, *relation, limit, integer);
             lemma.tightened |= !integer && matches!(relation, Relation::Less | Relation::Greater);
             lemma.cases.extend(row.as_ref().map(floats::linear));
             lemma.rows.extend(row);
@@ -64,11 +56,7 @@ impl Lemma {
         if let [only] = &self.cases[..] {
             return Some(only.clone());
         }
-        let mut clause = FloatRow {
-            parts: Vec::new(),
-            lower: 1.0,
-            upper: f64::INFINITY,
-        };
+        let mut clause = FloatRow::new(Vec::new(), 1.0, f64::INFINITY);
         for case in &self.cases {
             let [(column, _)] = case.parts[..] else {
                 return None;
@@ -77,9 +65,9 @@ impl Lemma {
             let [at_zero, at_one] =
                 [0.0, 1.0].map(|value| f64::from(violation(case, |_| value) <= 0.0));
             clause.lower -= at_zero;
-            clause
-                .parts
-                .extend((at_one != at_zero).then_some((column, at_one - at_zero)));
+            if at_one != at_zero {
+                clause.parts.push((column, at_one - at_zero));
+            }
         }
         Some(clause)
     }
@@ -183,11 +171,7 @@ fn negation(case: &FloatRow, variables: &[Variable]) -> Option<FloatRow> {
         (false, true) => (case.upper.floor() + 1.0, f64::INFINITY),
         _ => return None,
     };
-    case.parts.iter().all(is_whole).then(|| FloatRow {
-        parts: case.parts.clone(),
-        lower,
-        upper,
-    })
+    (case.parts.iter().all(is_whole)).then(|| FloatRow::new(case.parts.clone(), lower, upper))
 }
 
 /// The limits that tighten the node, or `None` if they empty it.
@@ -219,6 +203,7 @@ fn closed(
     limit: &Rational,
     integer: bool,
 ) -> Option<Row> {
+    (!parts.is_empty()).then_some(())?;
     let divisor = match integer || parts.len() == 1 {
         true => sparse::content(&parts),
         false => Rational::ONE,
@@ -240,16 +225,11 @@ fn closed(
         (Relation::Greater, false) => (Some(&limit + margin()), None),
     };
     Some(match &parts[..] {
-        [(column, weight)] if weight.is_negative() => Row {
-            parts: vec![(*column, Rational::ONE)],
-            lower: upper.map(|side| -side),
-            upper: lower.map(|side| -side),
-        },
-        _ => Row {
-            parts,
-            lower,
-            upper,
-        },
+        [(column, weight)] if weight.is_negative() => {
+            let [lower, upper] = [upper, lower].map(|side| Some(-side?));
+            Row::new(vec![(*column, Rational::ONE)], lower, upper)
+        }
+        _ => Row::new(parts, lower, upper),
     })
 }
 
@@ -258,18 +238,10 @@ fn limits(case: &FloatRow) -> Option<Vec<Limit>> {
     let [(variable, _)] = case.parts[..] else {
         return None;
     };
-    let sides = [(false, case.lower), (true, case.upper)]
-        .into_iter()
-        .filter(|side| side.1.is_finite());
-    Some(
-        sides
-            .map(|(upper, value)| Limit {
-                variable,
-                upper,
-                value,
-            })
-            .collect(),
-    )
+    let sides = [(false, case.lower), (true, case.upper)];
+    let limits = sides.map(|(upper, value)| Limit::new(variable, upper, value));
+    let finite = limits.into_iter().filter(|it| it.value.is_finite());
+    Some(finite.collect())
 }
 
 fn magnitude(row: &FloatRow) -> f64 {
@@ -281,11 +253,8 @@ fn magnitude(row: &FloatRow) -> f64 {
 
 /// By how much a point violates a row, relative to its side.
 pub(super) fn violation(row: &FloatRow, value: impl Fn(u32) -> f64) -> f64 {
-    let activity: f64 = row
-        .parts
-        .iter()
-        .map(|&(column, weight)| weight * value(column))
-        .sum();
+    let terms = row.parts.iter().map(|&(at, weight)| weight * value(at));
+    let activity: f64 = terms.sum();
     (row.lower - activity).max(activity - row.upper) / magnitude(row)
 }
 
@@ -299,14 +268,9 @@ struct Extreme {
 fn extreme(row: &FloatRow, node: &Node, most: bool) -> Extreme {
     let (mut activity, mut limits) = (0.0, Vec::new());
     for &(variable, weight) in &row.parts {
-        let upper = (weight > 0.0) == most;
-        let value = node.bound(variable, upper);
-        activity += weight * value;
-        limits.push(Limit {
-            variable,
-            upper,
-            value,
-        });
+        let limit = node.limit(variable, (weight > 0.0) == most);
+        activity += weight * limit.value;
+        limits.push(limit);
     }
     Extreme { activity, limits }
 }

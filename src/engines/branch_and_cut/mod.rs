@@ -21,6 +21,7 @@ mod tuning;
 
 use std::sync::Arc;
 
+use derive_new::new;
 use floats::Floats;
 use judge::Purpose;
 pub(crate) use neighbourhoods::Neighbourhoods;
@@ -36,7 +37,7 @@ use crate::term::{Op, TermId, Terms};
 /// A solution whose objective is this low probably lies on a ray.
 const FAR_DOWN: i64 = -1_000_000;
 
-#[derive(Clone, Copy)]
+#[derive(Clone, Copy, new)]
 struct Task<'a> {
     terms: &'a Terms,
     goal: &'a Goal,
@@ -54,12 +55,7 @@ impl Search for BranchAndCut {
         settings: &Settings,
         coordinator: &dyn Coordinator,
     ) -> Verdict {
-        let task = Task {
-            terms,
-            goal,
-            settings,
-            coordinator,
-        };
+        let task = Task::new(terms, goal, settings, coordinator);
         task.solve().unwrap_or_else(Verdict::from)
     }
 }
@@ -134,6 +130,11 @@ impl Task<'_> {
             .lower(self.terms, strict, self.settings, self.coordinator)
     }
 
+    /// Offers the model that a solution stands for. Returns whether it passes the check.
+    fn offer(self, mip: &Mip, solution: &[Rational]) -> bool {
+        self.coordinator.offer(mip.model(self.terms, solution))
+    }
+
     /// Whether there is a model, and any model is optimal.
     fn is_solved(self, floats: &Floats) -> bool {
         !floats.has_cost() && self.coordinator.incumbent().is_some()
@@ -195,12 +196,9 @@ impl Task<'_> {
         if has_ray(solution) {
             return Verdict::Unbounded(Evidence::Exact);
         }
-        let mut program = mip.program.clone();
-        let far_down = ray::objective_at_most(&program, FAR_DOWN.into());
-        program
-            .columns
-            .iter_mut()
-            .for_each(|column| column.cost = Rational::ZERO);
+        let far_down = ray::objective_at_most(&mip.program, FAR_DOWN.into());
+        let mut program = mip.program.without_costs();
+        program.offset = mip.program.offset.clone();
         for row in [None, Some(far_down)] {
             let unrestricted = row.is_none();
             program.rows.extend(row);
@@ -228,12 +226,8 @@ impl Task<'_> {
 
     fn has_ray(self, mip: &Mip, solution: &[Rational]) -> bool {
         ray::find(mip, solution, self.coordinator).is_some_and(|ray| {
-            let further: Vec<Rational> = solution
-                .iter()
-                .zip(ray)
-                .map(|(value, step)| value + step)
-                .collect();
-            self.coordinator.offer(mip.model(self.terms, &further))
+            let further = solution.iter().zip(ray).map(|(value, step)| value + step);
+            self.offer(mip, &Vec::from_iter(further))
         })
     }
 }
@@ -245,7 +239,6 @@ fn exhausted(scale: &Scale) -> Verdict {
 }
 
 fn out_of_scale(flaw: &str) -> Verdict {
-    Verdict::GaveUp(format!(
-        "the problem is outside the scale of floating point: {flaw}"
-    ))
+    let reason = format!("the problem is outside the scale of floating point: {flaw}");
+    Verdict::GaveUp(reason)
 }

@@ -16,24 +16,15 @@ use crate::num::sparse::{self, Row};
 pub(super) fn equation(left: Option<u32>, right: Option<u32>, gap: Rational) -> Row {
     let left = left.map(|at| (at, Rational::ONE));
     let right = right.map(|at| (at, -Rational::ONE));
-    Row {
-        parts: sparse::merged(left.into_iter().chain(right)),
-        lower: Some(gap.clone()),
-        upper: Some(gap),
-    }
+    let parts = sparse::merged(left.into_iter().chain(right));
+    Row::new(parts, Some(gap.clone()), Some(gap))
 }
 
 fn side_row(side: &Side) -> Row {
-    let limit = Some(side.limit.clone());
-    let (lower, upper) = if side.upper {
-        (None, limit)
-    } else {
-        (limit, None)
-    };
-    Row {
-        parts: vec![(side.column, Rational::ONE)],
-        lower,
-        upper,
+    let (parts, limit) = (vec![(side.column, Rational::ONE)], Some(side.limit.clone()));
+    match side.upper {
+        true => Row::new(parts, None, limit),
+        false => Row::new(parts, limit, None),
     }
 }
 
@@ -42,59 +33,36 @@ fn side_row(side: &Side) -> Row {
 pub(super) fn cases_taken(mip: &Mip, lemmas: &[Vec<Row>], point: &[f64], fixing: bool) -> Vec<Row> {
     let distance = |row: &Row| {
         let distance = violation(&linear(row), |column| point[column as usize]);
-        let integer = row
-            .parts
-            .iter()
-            .all(|part| mip.program.columns[part.0 as usize].integer);
-        if fixing && integer && distance < 1e-5 {
-            f64::NEG_INFINITY
-        } else {
-            distance
+        let is_integer = |(column, _): &(u32, _)| mip.program.columns[*column as usize].integer;
+        match fixing && row.parts.iter().all(is_integer) && distance < 1e-5 {
+            true => f64::NEG_INFINITY,
+            false => distance,
         }
     };
-    let clauses = mip
-        .clauses
-        .iter()
-        .map(|clause| clause.iter().map(side_row).collect())
-        .chain(lemmas.iter().cloned());
-    clauses
-        .filter_map(|cases: Vec<Row>| {
-            cases
-                .into_iter()
-                .min_by(|a, b| distance(a).total_cmp(&distance(b)))
-        })
-        .collect()
+    let nearer = |a: &Row, b: &Row| distance(a).total_cmp(&distance(b));
+    let clauses = mip.clauses.iter();
+    let of_clauses = clauses.filter_map(|clause| clause.iter().map(side_row).min_by(nearer));
+    let of_lemmas = (lemmas.iter()).filter_map(|cases| cases.iter().cloned().min_by(nearer));
+    of_clauses.chain(of_lemmas).collect()
 }
 
 /// Equations that keep congruent applications congruent, and look-ups on their entries.
 fn congruences(mip: &Mip, point: &[f64]) -> Vec<Row> {
     let value = |(value, column): (&f64, &Column)| floats::exact(*value, column.integer);
-    let values: Vec<Rational> = point
-        .iter()
-        .zip(&mip.program.columns)
-        .map(|at| value(at).unwrap_or_default())
-        .collect();
+    let values = point.iter().zip(&mip.program.columns).map(value);
+    let values: Vec<Rational> = values.map(Option::unwrap_or_default).collect();
     let (mut rows, mut first_at) = (Vec::new(), FxHashMap::default());
     for one in &mip.applications {
-        let arguments: Vec<Rational> = one
-            .arguments
-            .iter()
-            .map(|argument| argument.value(&values))
-            .collect();
+        let arguments = Vec::from_iter(one.arguments.iter().map(|it| it.value(&values)));
         let first = *first_at.entry((one.function, arguments)).or_insert(one);
-        rows.push(equation(
-            Some(one.result),
-            Some(first.result),
-            Rational::ZERO,
-        ));
+        let (own, other) = (Some(one.result), Some(first.result));
+        rows.push(equation(own, other, Rational::ZERO));
         let pairs = one.arguments.iter().zip(&first.arguments);
         rows.extend(pairs.map(|(a, b)| equation(a.column, b.column, &b.offset - &a.offset)));
     }
     for one in &mip.look_ups {
         let (argument, table) = (&values[one.argument as usize], &one.table);
-        let at = argument
-            .to_i64()
-            .filter(|at| table.arguments().contains(at));
+        let at = (argument.to_i64()).filter(|at| table.arguments().contains(at));
         rows.push(equation(Some(one.argument), None, argument.clone()));
         rows.extend(at.map(|at| Row {
             parts: vec![(one.result, Rational::ONE)],

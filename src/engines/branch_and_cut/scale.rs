@@ -4,7 +4,9 @@
 use std::cmp::Reverse;
 use std::collections::BinaryHeap;
 
-use super::floats::{Floats, Variable};
+use itertools::Itertools;
+
+use super::floats::{Extreme, Floats, Variable};
 use crate::lower::mip::Side;
 use crate::num::Rational;
 use crate::num::sparse::FloatRow;
@@ -21,44 +23,34 @@ const LARGEST_COST: f64 = 1e10;
 const FAINT_COST: f64 = 1e-6;
 /// The greatest value of the objective. This can be judged only during the search.
 pub(super) const LARGEST_TOTAL_COST: f64 = 1e11;
-/// An integer column with more values than this is wide.
+/// The number of values above which an integer column is wide.
 const WIDE: f64 = 1e5;
 /// From here on SCIP cannot even hold a number.
 const UNREPRESENTABLE: f64 = 1e19;
 const PROPAGATION_ROUNDS: usize = 8;
 
 pub(super) struct Scale {
-    /// Whether SCIP can so much as look for models.
+    /// Whether SCIP can hold the numbers at all, and so may look for models.
     pub representable: bool,
     /// Why SCIP's verdict does not count.
     pub flaw: Option<&'static str>,
 }
 
 pub(super) fn assess(floats: &Floats, clauses: &[Vec<Side>]) -> Scale {
-    let limits = clauses
-        .iter()
-        .flatten()
-        .map(|side| side.limit.to_f64().abs());
     let outward = |lower: f64, upper: f64| lower.max(-upper);
-    let forced = floats.rows.iter().map(|row| outward(row.lower, row.upper));
-    let forced = forced
-        .chain(
-            floats
-                .variables
-                .iter()
-                .map(|at| outward(at.lower, at.upper)),
-        )
-        .chain(limits);
-    let forced = forced.fold(0.0, f64::max);
+    let sides = floats.rows.iter().map(|row| outward(row.lower, row.upper));
+    let bounds = (floats.variables.iter()).map(|at| outward(at.lower, at.upper));
+    let limits = clauses.iter().flatten().map(|it| it.limit.to_f64().abs());
+    let forced = sides.chain(bounds).chain(limits).fold(0.0, f64::max);
+    let is_extreme = |at: &Variable| {
+        at.cost != 0.0 && !(SMALLEST_COEFFICIENT..=LARGEST_COST).contains(&at.cost.abs())
+    };
     let is_faint =
         |at: &Variable| at.cost != 0.0 && at.cost.abs() < FAINT_COST && at.upper - at.lower > WIDE;
     let mut variables = floats.variables.clone();
     let flaw = if forced > LARGEST_VALUE {
         Some("a bound or a right-hand side is beyond 1e9")
-    } else if variables
-        .iter()
-        .any(|at| at.cost != 0.0 && !(SMALLEST_COEFFICIENT..=LARGEST_COST).contains(&at.cost.abs()))
-    {
+    } else if variables.iter().any(is_extreme) {
         Some("a coefficient of the objective is beyond 1e10 or below 1e-8")
     } else if variables.iter().any(is_faint) {
         Some("a variable with a wide range has a coefficient below 1e-6 in the objective")
@@ -66,10 +58,8 @@ pub(super) fn assess(floats: &Floats, clauses: &[Vec<Side>]) -> Scale {
         Some(flaw)
     } else {
         propagate(&mut variables, &floats.rows);
-        if variables
-            .iter()
-            .any(|at| outward(at.lower, at.upper) > LARGEST_VALUE)
-        {
+        let is_far = |at: &Variable| outward(at.lower, at.upper) > LARGEST_VALUE;
+        if variables.iter().any(is_far) {
             Some("the constraints force a value beyond 1e9")
         } else if floats.rows.iter().any(|row| is_delicate(row, &variables)) {
             Some("wide integer variables have coefficients in a delicate ratio")
@@ -103,35 +93,22 @@ pub(super) fn row_flaw(row: &FloatRow) -> Option<&'static str> {
 /// Tightens the bounds of the columns that have an infinite one.
 fn propagate(variables: &mut [Variable], rows: &[FloatRow]) {
     let open: Vec<bool> = variables.iter().map(is_open).collect();
-    let rows: Vec<&FloatRow> = rows
-        .iter()
-        .filter(|row| row.parts.iter().any(|part| open[part.0 as usize]))
-        .collect();
+    let has_open = |row: &&FloatRow| row.parts.iter().any(|part| open[part.0 as usize]);
+    let rows: Vec<&FloatRow> = rows.iter().filter(has_open).collect();
+    let least =
+        |at: &Variable, weight: f64| weight * if weight > 0.0 { at.lower } else { at.upper };
     for row in std::iter::repeat_n(&rows, PROPAGATION_ROUNDS).flatten() {
-        for (sign, side) in [(1.0, row.upper), (-1.0, -row.lower)]
-            .into_iter()
-            .filter(|side| side.1.is_finite())
-        {
-            let least = |at: &Variable, weight: f64| {
-                weight * if weight > 0.0 { at.lower } else { at.upper }
-            };
-            let shares = row
-                .parts
-                .iter()
-                .map(|&(at, weight)| least(&variables[at as usize], sign * weight));
-            let add = |(sum, count), share: f64| {
-                if share.is_finite() {
-                    (sum + share, count)
-                } else {
-                    (sum, count + 1)
-                }
-            };
-            let (total, infinite) = shares.fold((0.0, 0), add);
+        let sides = [(1.0, row.upper), (-1.0, -row.lower)];
+        for (sign, side) in sides.into_iter().filter(|(_, side)| side.is_finite()) {
+            let mut activity = Extreme::default();
+            for &(at, weight) in &row.parts {
+                activity.add(least(&variables[at as usize], sign * weight), 1);
+            }
             for &(at, weight) in row.parts.iter().filter(|part| open[part.0 as usize]) {
                 let (variable, weight) = (&mut variables[at as usize], sign * weight);
-                let room = match (least(variable, weight), infinite) {
-                    (share, 0) => side - total + share,
-                    (share, 1) if share.is_infinite() => side - total,
+                let room = match (least(variable, weight), activity.infinite) {
+                    (share, 0) => side - activity.finite + share,
+                    (share, 1) if share.is_infinite() => side - activity.finite,
                     _ => continue,
                 };
                 match weight > 0.0 {
@@ -148,18 +125,10 @@ fn propagate(variables: &mut [Variable], rows: &[FloatRow]) {
 /// rounding.
 fn is_delicate(row: &FloatRow, variables: &[Variable]) -> bool {
     let is_wide = |variable: &Variable| variable.integer && variable.upper - variable.lower > WIDE;
-    let weights = row
-        .parts
-        .iter()
-        .filter(|part| is_wide(&variables[part.0 as usize]))
-        .map(|part| part.1.abs());
-    let ratios = weights
-        .clone()
-        .zip(weights.skip(1))
-        .filter_map(|(a, b)| Rational::simplest(a.max(b) / a.min(b)));
-    ratios
-        .map(|ratio| ratio.numerator().to_f64() * ratio.denominator().to_f64())
-        .any(|size| size > LARGEST_VALUE)
+    let wide = (row.parts.iter()).filter(|(at, _)| is_wide(&variables[*at as usize]));
+    let pairs = wide.map(|(_, weight)| weight.abs()).tuple_windows();
+    let mut ratios = pairs.filter_map(|(a, b)| Rational::simplest(a.max(b) / a.min(b)));
+    ratios.any(|ratio| ratio.numerator().to_f64() * ratio.denominator().to_f64() > LARGEST_VALUE)
 }
 
 fn is_open(variable: &Variable) -> bool {
@@ -195,12 +164,9 @@ fn estimate_size(variables: &[Variable], rows: &[FloatRow], start: f64) -> f64 {
             let size = f64::from_bits(bits) / weight.abs();
             if is_open(&variables[column as usize]) && size > 2.0 * sizes[column as usize] {
                 sizes[column as usize] = size;
-                let waiting = rows_of[column as usize]
-                    .iter()
-                    .filter(|(row, _)| !done[*row]);
-                queue.extend(
-                    waiting.map(|(row, weight)| ((size * weight).to_bits(), Reverse(*row))),
-                );
+                for &(row, weight) in rows_of[column as usize].iter().filter(|it| !done[it.0]) {
+                    queue.push(((size * weight).to_bits(), Reverse(row)));
+                }
             }
             if size > LARGEST_ESTIMATE && is_open(&variables[column as usize]) {
                 return size;

@@ -40,15 +40,8 @@ pub(super) fn run(task: Task, mip: &Mip, floats: &Floats, purpose: Purpose) -> R
         && task.goal.theories.is_empty()
         && tuning::suits_dive(floats)
     {
-        let dives = run_once(
-            task,
-            mip,
-            floats,
-            Purpose {
-                style: Style::Dive,
-                ..purpose
-            },
-        );
+        let style = Style::Dive;
+        let dives = run_once(task, mip, floats, Purpose { style, ..purpose });
         if dives.solution.is_some() || matches!(dives.end, End::Exhausted | End::Stopped) {
             return dives;
         }
@@ -67,15 +60,8 @@ fn run_once(task: Task, mip: &Mip, floats: &Floats, purpose: Purpose) -> Run {
         ..Findings::default()
     };
     let judge = RefCell::new(Judge::new(task, mip, floats, &findings, purpose));
-    let report = solve(
-        task,
-        mip,
-        floats,
-        &findings,
-        purpose.style,
-        Some(&judge),
-        &judge,
-    );
+    let style = purpose.style;
+    let report = solve(task, mip, floats, &findings, style, Some(&judge), &judge);
     let mut judge = judge.into_inner();
     if let Ok(Some(report)) = &report {
         judge.count(&report.progress);
@@ -87,10 +73,8 @@ fn run_once(task: Task, mip: &Mip, floats: &Floats, purpose: Purpose) -> Run {
         Ok(None) => End::Stopped,
         Ok(Some(report)) => interpret(task, floats, &findings, &mut judge, report),
     };
-    Run {
-        end,
-        solution: judge.record.solution,
-    }
+    let solution = judge.record.solution;
+    Run { end, solution }
 }
 
 /// What SCIP's ending is worth, after all that was seen during the run.
@@ -128,13 +112,9 @@ fn interpret(
 /// Whether SCIP believed in a point that beats every model. Its reductions may then have dropped
 /// the true optimum in favour of that point.
 fn is_misled(task: Task, floats: &Floats, record: &Record) -> bool {
-    let best = task
-        .coordinator
-        .cutoff()
-        .map_or(f64::INFINITY, |best| floats.cost_of(&best));
-    record
-        .least_false
-        .is_some_and(|cost| cost + floats.cost_tolerance(cost) < best)
+    let best = task.coordinator.cutoff();
+    let best = best.map_or(f64::INFINITY, |best| floats.cost_of(&best));
+    (record.least_false).is_some_and(|cost| cost + floats.cost_tolerance(cost) < best)
 }
 
 /// Runs SCIP with the theories, and after them the judge if there is one. `None` if it was stopped

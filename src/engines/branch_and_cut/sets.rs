@@ -1,11 +1,9 @@
 //! Finds the special ordered sets among the disjunctions, for SCIP's handlers of them. Those add
 //! cuts and better branches to what the indicator theory enforces.
 
-use std::collections::BTreeMap;
-
 use super::floats::Floats;
 use crate::lower::mip::Side;
-use crate::num::Groups;
+use crate::num::{Groups, grouped};
 
 #[derive(Debug, Default, PartialEq, Eq)]
 pub(super) struct Sets {
@@ -36,13 +34,7 @@ impl Sets {
         pairs.dedup();
         let mut groups = Groups::new(columns);
         (pairs.iter()).for_each(|pair| groups.unite(pair[0] as usize, pair[1] as usize));
-        let mut parts: BTreeMap<usize, Vec<[u32; 2]>> = BTreeMap::new();
-        for pair in pairs {
-            parts
-                .entry(groups.find(pair[0] as usize))
-                .or_default()
-                .push(pair);
-        }
+        let parts = grouped(pairs.iter().map(|it| (groups.find(it[0] as usize), *it)));
         let mut sets = Sets::default();
         for part in parts.into_values() {
             match chain(&part) {
@@ -65,10 +57,8 @@ fn chain(pairs: &[[u32; 2]]) -> Option<Vec<u32>> {
     let mut chain = vec![rest.remove(rest.iter().position(is_end)?)];
     // By the count, a walk through all columns uses up the pairs that are missing.
     while !rest.is_empty() {
-        let next = rest
-            .iter()
-            .position(|it| is_near(*it, chain[chain.len() - 1]))?;
-        chain.push(rest.remove(next));
+        let last = chain[chain.len() - 1];
+        chain.push(rest.remove(rest.iter().position(|it| is_near(*it, last))?));
     }
     Some(chain)
 }

@@ -17,10 +17,9 @@ pub(super) fn decide(task: Task, mip: &Mip) -> Option<Verdict> {
         coordinator.repair(&program, point)
     };
     let (mut relaxation, mut verdict) = (mip.program.clone(), Verdict::Exhausted(Evidence::Exact));
-    relaxation
-        .columns
-        .iter_mut()
-        .for_each(|it| it.integer = false);
+    for column in &mut relaxation.columns {
+        column.integer = false;
+    }
     if let Some(best) = coordinator.incumbent() {
         // The points between a model and a solution of the same polyhedron are models, unless a
         // theory objects.
@@ -28,16 +27,13 @@ pub(super) fn decide(task: Task, mip: &Mip) -> Option<Verdict> {
         let point = mip.float_point_of(task.terms, &best.model)?;
         let around = repair::around(mip, &[], &point);
         let inner = widest(&around, &point).filter(|it| it[margin].is_positive())?;
-        coordinator
-            .offer(mip.model(task.terms, &inner))
-            .then_some(())?;
+        task.offer(mip, &inner).then_some(())?;
         let least = around.value(&coordinator.repair(&around, &point)?);
         let limit = ray::objective_at_most(&relaxation, &least - &relaxation.offset);
         relaxation.rows.push(limit);
         verdict = Verdict::Infimum(least);
     }
     let origin = vec![0.0; relaxation.columns.len()];
-    widest(&relaxation, &origin)?[margin]
-        .is_zero()
-        .then_some(verdict)
+    let widest = widest(&relaxation, &origin)?;
+    widest[margin].is_zero().then_some(verdict)
 }

@@ -3,7 +3,7 @@
 use super::floats::{Floats, Variable};
 use crate::engines::{Settings, Technique};
 use crate::lower::mip::Mip;
-use crate::scip::{Effort, Family, Param, Result, Scip, pivot_work};
+use crate::scip::{Effort, Family, Result, Scip, pivot_work};
 use crate::tuning;
 
 /// A column with a bound beyond this can make a term, with a coefficient that passes the test of
@@ -16,7 +16,7 @@ const LARGEST_RANGED_COEFFICIENT: f64 = 1e6;
 /// SCIP's default tolerance for feasibility.
 pub(super) const TOLERANCE: f64 = 1e-6;
 /// A priority above those of SCIP's default rules.
-const FIRST: Param = Param::Int(1_000_000);
+const FIRST: i32 = 1_000_000;
 
 /// How to search.
 #[derive(Clone, Copy, Default, PartialEq, Eq)]
@@ -64,10 +64,7 @@ impl Style {
 
 /// Whether there is no objective, and most columns are 0-1.
 pub(super) fn suits_dive(floats: &Floats) -> bool {
-    let open = floats
-        .variables
-        .iter()
-        .filter(|variable| variable.lower < variable.upper);
+    let open = floats.variables.iter().filter(|it| it.lower < it.upper);
     !floats.has_cost()
         && 3 * open.clone().filter(|variable| variable.is_binary()).count() > open.count()
 }
@@ -90,7 +87,7 @@ pub(super) fn configure(
 ) -> Result<()> {
     scip.set(
         c"randomization/randomseedshift",
-        Param::Int((settings.seed % (1 << 30)) as i32),
+        (settings.seed % (1 << 30)) as i32,
     )?;
     match kind.style {
         Style::Standard if kind.theories && !floats.has_cost() => {
@@ -107,10 +104,8 @@ pub(super) fn configure(
             scip.set(c"branching/pscost/priority", FIRST)?;
         }
         Style::Standard => {
-            if let Some(limit) = settings
-                .time_limit
-                .filter(|_| floats.has_cost() && !kind.theories)
-            {
+            let is_paced = floats.has_cost() && !kind.theories;
+            if let Some(limit) = settings.time_limit.filter(|_| is_paced) {
                 pace(scip, floats, limit.as_micros() as f64)?;
             }
         }
@@ -118,30 +113,28 @@ pub(super) fn configure(
         Style::Equalities => {
             dive(scip)?;
             if !has_wide_sum(floats) {
-                scip.set(c"lp/solvefreq", Param::Int(-1))?;
+                scip.set(c"lp/solvefreq", -1)?;
             }
             // A jump to another leaf would undo and rebuild most of the closure.
-            scip.set(c"nodeselection/restartdfs/selectbestfreq", Param::Int(0))?;
-            scip.set(c"nodeselection/childsel", Param::Char(b'u'))?;
+            scip.set(c"nodeselection/restartdfs/selectbestfreq", 0)?;
+            scip.set(c"nodeselection/childsel", b'u')?;
         }
         Style::Careful => {
             // Below this SoPlex complains on standard error, past SCIP's message handler.
-            scip.set(c"numerics/feastol", Param::Real(1e-7))?;
-            scip.set(c"misc/allowstrongdualreds", Param::Bool(false))?;
-            scip.set(c"presolving/donotmultaggr", Param::Bool(true))?;
+            scip.set(c"numerics/feastol", 1e-7)?;
+            scip.set(c"misc/allowstrongdualreds", false)?;
+            scip.set(c"presolving/donotmultaggr", true)?;
         }
         Style::Neighbourhood { work, seed } => neighbourhood(scip, floats, work, seed)?,
     }
     safeguard(scip, floats, kind)?;
 
     safeguard_conflicts(scip, floats)?;
-    for (technique, family) in [
-        (Technique::ScipPresolve, Family::Presolving),
-        (Technique::ScipHeuristics, Family::Heuristics),
-    ] {
-        if !settings.uses(technique) {
-            scip.limit(family, Effort::Off)?;
-        }
+    if !settings.uses(Technique::ScipPresolve) {
+        scip.limit(Family::Presolving, Effort::Off)?;
+    }
+    if !settings.uses(Technique::ScipHeuristics) {
+        scip.limit(Family::Heuristics, Effort::Off)?;
     }
     Ok(())
 }
@@ -151,10 +144,10 @@ fn pace(scip: &mut Scip, floats: &Floats, work: f64) -> Result<()> {
     let (entries, tuning) = (floats.entries() as f64, tuning::branch_and_cut());
     if entries * tuning.full_presolving_work > work {
         scip.limit(Family::Presolving, Effort::Fast)?;
-        scip.set(c"misc/usesymmetry", Param::Int(0))?;
+        scip.set(c"misc/usesymmetry", 0)?;
     }
     if entries * 4.0 * tuning.full_presolving_work > work {
-        scip.set(c"presolving/sparsify/maxrounds", Param::Int(0))?;
+        scip.set(c"presolving/sparsify/maxrounds", 0)?;
     }
     let steps = [
         // Nothing ends a round of probing, but without propagation it soon finds itself useless.
@@ -165,7 +158,7 @@ fn pace(scip: &mut Scip, floats: &Floats, work: f64) -> Result<()> {
         (tuning.cutting_share, c"separating/maxcutsroot", 0),
     ];
     for (share, name, value) in steps {
-        scip.set_after((share * work) as u64, name, Param::Int(value));
+        scip.set_after((share * work) as u64, name, value);
     }
     Ok(())
 }
@@ -175,25 +168,19 @@ fn neighbourhood(scip: &mut Scip, floats: &Floats, work: u64, seed: u32) -> Resu
     scip.limit(Family::Separation, Effort::Fast)?;
     scip.limit(Family::Heuristics, Effort::Fast)?;
     scip.forbid_sub_searches()?;
-    scip.set_after(work / 4, c"presolving/maxrounds", Param::Int(0));
-    scip.set_after(work / 2, c"separating/maxcutsroot", Param::Int(0));
+    scip.set_after(work / 4, c"presolving/maxrounds", 0);
+    scip.set_after(work / 2, c"separating/maxcutsroot", 0);
     let pivots = work / pivot_work(floats.variables.len() as u64, floats.entries() as u64);
-    let seed = Param::Int((seed >> 2) as i32);
-    let params = [
-        (c"randomization/randomseedshift", seed),
-        (c"misc/usesymmetry", Param::Int(0)),
-        (c"presolving/maxrestarts", Param::Int(0)),
-        (c"separating/aggregation/freq", Param::Int(-1)),
-        (c"separating/maxroundsroot", Param::Int(5)),
-        (c"separating/maxrounds", Param::Int(0)),
-        (c"branching/pscost/priority", FIRST),
-        // Nothing else ends one long LP.
-        (c"lp/iterlim", Param::Long(2 * pivots as i64)),
-        (c"lp/rootiterlim", Param::Long(2 * pivots as i64)),
-    ];
-    params
-        .into_iter()
-        .try_for_each(|(name, value)| scip.set(name, value))
+    scip.set(c"randomization/randomseedshift", (seed >> 2) as i32)?;
+    scip.set(c"misc/usesymmetry", 0)?;
+    scip.set(c"presolving/maxrestarts", 0)?;
+    scip.set(c"separating/aggregation/freq", -1)?;
+    scip.set(c"separating/maxroundsroot", 5)?;
+    scip.set(c"separating/maxrounds", 0)?;
+    scip.set(c"branching/pscost/priority", FIRST)?;
+    // Nothing else ends one long LP.
+    scip.set(c"lp/iterlim", 2 * pivots as i64)?;
+    scip.set(c"lp/rootiterlim", 2 * pivots as i64)
 }
 
 fn dive(scip: &mut Scip) -> Result<()> {
@@ -201,59 +188,45 @@ fn dive(scip: &mut Scip) -> Result<()> {
         scip.limit(family, Effort::Off)?;
     }
     let tuning = tuning::branch_and_cut();
-    let params = [
-        (c"misc/usesymmetry", Param::Int(0)),
-        (c"branching/inference/priority", FIRST),
-        (c"nodeselection/restartdfs/stdpriority", FIRST),
-        (c"nodeselection/restartdfs/selectbestfreq", Param::Int(10)),
-        (c"conflict/fuiplevels", Param::Int(1)),
-        (c"conflict/reconvlevels", Param::Int(0)),
-        (c"conflict/interconss", Param::Int(0)),
-        (
-            c"conflict/restartnum",
-            Param::Int(tuning.dive_restart_conflicts),
-        ),
-        (
-            c"conflict/restartfac",
-            Param::Real(tuning.dive_restart_growth),
-        ),
-        (c"presolving/maxrestarts", Param::Int(-1)),
-        (c"propagating/maxroundsroot", Param::Int(100)),
-    ];
-    params
-        .into_iter()
-        .try_for_each(|(name, value)| scip.set(name, value))
+    scip.set(c"misc/usesymmetry", 0)?;
+    scip.set(c"branching/inference/priority", FIRST)?;
+    scip.set(c"nodeselection/restartdfs/stdpriority", FIRST)?;
+    scip.set(c"nodeselection/restartdfs/selectbestfreq", 10)?;
+    scip.set(c"conflict/fuiplevels", 1)?;
+    scip.set(c"conflict/reconvlevels", 0)?;
+    scip.set(c"conflict/interconss", 0)?;
+    scip.set(c"conflict/restartnum", tuning.dive_restart_conflicts)?;
+    scip.set(c"conflict/restartfac", tuning.dive_restart_growth)?;
+    scip.set(c"presolving/maxrestarts", -1)?;
+    scip.set(c"propagating/maxroundsroot", 100)
 }
 
 /// Switches off what would be wrong, or could not be stopped, on this problem.
 fn safeguard(scip: &mut Scip, floats: &Floats, kind: Kind) -> Result<()> {
     if kind.theories {
         // Both take the constraints that they can read for the whole problem.
-        scip.set(c"misc/usesymmetry", Param::Int(0))?;
-        scip.set(c"constraints/components/maxprerounds", Param::Int(0))?;
-        scip.set(c"constraints/components/propfreq", Param::Int(-1))?;
+        scip.set(c"misc/usesymmetry", 0)?;
+        scip.set(c"constraints/components/maxprerounds", 0)?;
+        scip.set(c"constraints/components/propfreq", -1)?;
     }
     let is_free = |variable: &Variable| {
         variable.cost == 0.0 && (variable.upper - variable.lower).is_infinite()
     };
     if !kind.plain && floats.variables.iter().any(is_free) {
         // It fixes a column at infinity if no row objects, and no model has such a value.
-        scip.set(c"propagating/dualfix/maxprerounds", Param::Int(0))?;
+        scip.set(c"propagating/dualfix/maxprerounds", 0)?;
     }
     let is_boundless =
         |it: &Variable| it.integer && it.lower.is_infinite() && it.upper.is_infinite();
     if floats.variables.iter().any(is_boundless) {
         // With such a column, cuts by mixed-integer rounding have been seen to cut off solutions.
-        scip.set(c"separating/aggregation/freq", Param::Int(-1))?;
-        scip.set(c"separating/gomory/freq", Param::Int(-1))?;
+        scip.set(c"separating/aggregation/freq", -1)?;
+        scip.set(c"separating/gomory/freq", -1)?;
     }
     let mut parts = floats.rows.iter().flat_map(|row| &row.parts);
     if parts.any(|part| part.1.abs() > LARGEST_RANGED_COEFFICIENT) {
         // Nothing interrupts its loop.
-        scip.set(
-            c"constraints/linear/rangedrowpropagation",
-            Param::Bool(false),
-        )?;
+        scip.set(c"constraints/linear/rangedrowpropagation", false)?;
     }
     Ok(())
 }
@@ -264,20 +237,18 @@ fn safeguard_conflicts(scip: &mut Scip, floats: &Floats) -> Result<()> {
     let is_wide = |variable: &Variable| variable.upper.max(-variable.lower) > WIDE_BOUND;
     if floats.variables.iter().any(is_wide) {
         // These three lead to `SCIPundoBdchgsProof`. With `d`, the dual proof itself is kept.
-        scip.set(c"conflict/useinflp", Param::Char(b'd'))?;
-        scip.set(c"conflict/useboundlp", Param::Char(b'd'))?;
-        scip.set(c"conflict/usepseudo", Param::Bool(false))?;
+        scip.set(c"conflict/useinflp", b'd')?;
+        scip.set(c"conflict/useboundlp", b'd')?;
+        scip.set(c"conflict/usepseudo", false)?;
     }
     let is_huge = |&(column, weight): &(u32, f64)| {
         let variable = &floats.variables[column as usize];
-        let terms = [variable.lower, variable.upper].map(|bound| (weight * bound).abs());
-        terms
-            .iter()
-            .any(|term| (HUGE_TERM..f64::INFINITY).contains(term))
+        let is_huge = |bound: f64| (HUGE_TERM..f64::INFINITY).contains(&(weight * bound).abs());
+        is_huge(variable.lower) || is_huge(variable.upper)
     };
     if floats.rows.iter().flat_map(|row| &row.parts).any(is_huge) {
         // `addConflictBounds` keeps no running sum for a row that has a huge term.
-        scip.set(c"numerics/hugeval", Param::Real(HUGE_TERM))?;
+        scip.set(c"numerics/hugeval", HUGE_TERM)?;
     }
     Ok(())
 }
@@ -286,9 +257,9 @@ fn safeguard_conflicts(scip: &mut Scip, floats: &Floats) -> Result<()> {
 /// that bring in variables for which it has no value.
 #[cfg(test)]
 pub(super) fn keep_all_solutions(scip: &mut Scip) -> Result<()> {
-    scip.set(c"misc/allowstrongdualreds", Param::Bool(false))?;
-    scip.set(c"misc/allowweakdualreds", Param::Bool(false))?;
-    scip.set(c"misc/usesymmetry", Param::Int(0))?;
-    scip.set(c"constraints/components/maxprerounds", Param::Int(0))?;
-    scip.set(c"presolving/donotaggr", Param::Bool(true))
+    scip.set(c"misc/allowstrongdualreds", false)?;
+    scip.set(c"misc/allowweakdualreds", false)?;
+    scip.set(c"misc/usesymmetry", 0)?;
+    scip.set(c"constraints/components/maxprerounds", 0)?;
+    scip.set(c"presolving/donotaggr", true)
 }

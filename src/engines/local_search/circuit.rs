@@ -21,11 +21,6 @@ use crate::tuning;
 /// No threshold's weights add up to more, so sums and their differences fit 64 bits.
 const HEAVIEST: i128 = 1 << 61;
 
-/// Whether a literal is true under the values of the variables.
-pub(super) fn holds(literal: Lit, values: &[bool]) -> bool {
-    values[literal.variable()] == literal.is_positive()
-}
-
 /// The weights of the true literals add up to at least `need`. Each variable occurs once, in
 /// increasing order.
 #[derive(Clone, Debug, Default, PartialEq, Eq, Hash)]
@@ -54,10 +49,8 @@ impl Threshold {
 
     /// At least `need` of the literals are true.
     pub fn count(literals: impl IntoIterator<Item = Lit>, need: usize) -> Threshold {
-        Threshold::new(
-            literals.into_iter().map(|literal| (literal, 1)).collect(),
-            need as i64,
-        )
+        let parts = literals.into_iter().map(|literal| (literal, 1));
+        Threshold::new(parts.collect(), need as i64)
     }
 
     pub fn total(&self) -> i64 {
@@ -70,12 +63,8 @@ impl Threshold {
 
     /// By how much the sum exceeds the need.
     pub fn slack(&self, values: &[bool]) -> i64 {
-        self.parts
-            .iter()
-            .filter(|part| holds(part.0, values))
-            .map(|part| part.1)
-            .sum::<i64>()
-            - self.need
+        let holding = self.parts.iter().filter(|part| part.0.holds(values));
+        holding.map(|part| part.1).sum::<i64>() - self.need
     }
 
     pub fn is_clause(&self) -> bool {
@@ -108,15 +97,10 @@ impl Threshold {
     }
 
     pub fn negated(&self) -> Threshold {
-        let parts = self
-            .parts
-            .iter()
-            .map(|&(literal, weight)| (!literal, weight))
-            .collect();
-        Threshold {
-            parts,
-            need: self.total() - self.need + 1,
-        }
+        let negated = |&(literal, weight): &(Lit, i64)| (!literal, weight);
+        let parts = self.parts.iter().map(negated).collect();
+        let need = self.total() - self.need + 1;
+        Threshold { parts, need }
     }
 }
 
@@ -125,7 +109,7 @@ pub(super) type Sum = Affine<Lit>;
 
 impl Sum {
     pub fn value(&self, values: &[bool]) -> Rational {
-        let weights = self.parts.iter().filter(|part| holds(part.0, values));
+        let weights = self.parts.iter().filter(|part| part.0.holds(values));
         weights.fold(self.constant.clone(), |sum, (_, weight)| sum + weight)
     }
 
@@ -150,9 +134,7 @@ impl Sum {
             let need = ((side - &self.constant) / &unit * Rational::from(sign)).ceil();
             let beyond = (HEAVIEST / 2) as i64;
             let need = need.to_i64().unwrap_or(beyond * i64::from(need.signum()));
-            let parts = parts
-                .iter()
-                .map(|&(literal, weight)| (literal, sign * weight));
+            let parts = parts.iter().map(|&(it, weight)| (it, sign * weight));
             let threshold = Threshold::new(parts.collect(), need.clamp(-beyond, beyond));
             if threshold.need > 0 {
                 thresholds.push(threshold.saturated());
@@ -204,9 +186,8 @@ impl Circuit {
             (!tick(entries as u64 / 8)).then_some(())?;
             for row in rows {
                 let (lower, upper) = (row.lower.clone(), row.upper.clone());
-                let sides = circuit
-                    .sum(&row.parts)
-                    .between(&Interval { lower, upper })?;
+                let sum = circuit.sum(&row.parts);
+                let sides = sum.between(&Interval { lower, upper })?;
                 circuit.rows.extend(sides);
             }
         }
@@ -231,11 +212,8 @@ impl Circuit {
             }
         }
         for column in (0..widths.len()).filter(|column| !is_pending[*column]) {
-            self.encode(
-                column,
-                program.columns[column].lower.clone()?,
-                widths[column]?,
-            );
+            let least = program.columns[column].lower.clone()?;
+            self.encode(column, least, widths[column]?);
         }
         for row in &program.rows {
             if let Some(column) = defined_by(row, &is_pending, program) {
@@ -280,9 +258,8 @@ impl Circuit {
     fn encode(&mut self, column: usize, least: Rational, width: i64) {
         let mut value = Sum::constant(least);
         for step in i64::from(width < 2)..=width {
-            value
-                .parts
-                .push((Lit::positive(self.gates.len()), step.into()));
+            let literal = Lit::positive(self.gates.len());
+            value.parts.push((literal, step.into()));
             self.gates.push(None);
         }
         if width > 1 {

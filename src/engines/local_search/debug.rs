@@ -3,7 +3,7 @@
 //! Turning a variable into a gate may rightly lose the solution. The gate then gives the variable
 //! its value, and the solution must be no worse for that.
 
-use super::circuit::{Circuit, holds};
+use super::circuit::Circuit;
 use crate::num::Rational;
 
 impl Circuit {
@@ -31,7 +31,7 @@ impl Circuit {
             );
         }
         for group in &self.groups {
-            let taken = group.iter().filter(|member| holds(**member, &values));
+            let taken = group.iter().filter(|member| member.holds(&values));
             assert!(
                 taken.count() == 1,
                 "the group {group:?} cuts off the debug solution"

@@ -4,20 +4,21 @@
 //! A *place* is what members of different groups have in common if they share their long rows, as
 //! the literals "item i is in this bin" do.
 
+use derive_new::new;
 use fastrand::Rng;
 use smallvec::{SmallVec, smallvec};
 
-use super::circuit::holds;
 use super::state::State;
 use crate::kernel::Lit;
 
 /// The variables to flip.
 pub(super) type Move = SmallVec<[u32; 4]>;
 
-#[derive(Clone, Copy)]
+#[derive(Clone, Copy, new)]
 struct Member {
     literal: Lit,
     group: u32,
+    #[new(default)]
     place: Option<u32>,
 }
 
@@ -36,20 +37,12 @@ impl Moves {
     pub fn new(groups: Vec<Vec<Lit>>, state: &State) -> Moves {
         let mut members = vec![None; state.values.len()];
         for (group, literals) in (0..).zip(&groups) {
-            literals.iter().for_each(|&literal| {
-                members[literal.variable()] = Some(Member {
-                    literal,
-                    group,
-                    place: None,
-                })
-            });
+            for &literal in literals {
+                members[literal.variable()] = Some(Member::new(literal, group));
+            }
         }
-        let chosen: Vec<Lit> = groups
-            .iter()
-            .flatten()
-            .copied()
-            .filter(|member| holds(*member, &state.values))
-            .collect();
+        let all = groups.iter().flatten().copied();
+        let chosen: Vec<Lit> = all.filter(|member| member.holds(&state.values)).collect();
         let mut moves = Moves {
             groups,
             members,
@@ -75,18 +68,13 @@ impl Moves {
         if listed.len() < 2 || listed.windows(2).any(|pair| pair[0].group == pair[1].group) {
             return;
         }
-        let place = listed
-            .iter()
-            .find_map(|member| member.place)
-            .unwrap_or_else(|| {
-                self.places.push(Vec::new());
-                self.places.len() as u32 - 1
-            });
+        let known = listed.iter().find_map(|member| member.place);
+        let place = known.or(Some(self.places.len() as u32));
+        if known.is_none() {
+            self.places.push(Vec::new());
+        }
         for member in listed.into_iter().filter(|member| member.place.is_none()) {
-            self.members[member.literal.variable()] = Some(Member {
-                place: Some(place),
-                ..member
-            });
+            self.members[member.literal.variable()] = Some(Member { place, ..member });
         }
     }
 
@@ -107,11 +95,9 @@ impl Moves {
         while let Some(gate) = state.gates[literal.variable()] {
             let inputs = &state.thresholds[gate as usize].parts;
             let (before, after) = inputs.split_at(random.usize(..inputs.len().max(1)));
-            let mut helpful = after
-                .iter()
-                .chain(before)
-                .map(|input| input.0.signed(literal.is_positive()));
-            literal = helpful.find(|input| !holds(*input, &state.values))?;
+            let rotated = after.iter().chain(before);
+            let mut helpful = rotated.map(|input| input.0.signed(literal.is_positive()));
+            literal = helpful.find(|input| !input.holds(&state.values))?;
             state.effort += 10 + inputs.len() as u64;
         }
         let Some(member) = self.member(literal) else {
@@ -126,11 +112,10 @@ impl Moves {
                 .unwrap_or(group[0]);
         }
         let mut flips = smallvec![from.variable() as u32, to.variable() as u32];
-        if random.u8(..4) != 0 {
-            Extend::extend(
-                &mut flips,
-                self.partner(from, to, random).into_iter().flatten(),
-            );
+        if random.u8(..4) != 0
+            && let Some(more) = self.partner(from, to, random)
+        {
+            flips.extend_from_slice(&more);
         }
         Some(flips)
     }
@@ -138,12 +123,10 @@ impl Moves {
     /// The flips by which some group in the place of `to` goes to the place of `from`.
     fn partner(&self, from: Lit, to: Lit, random: &mut Rng) -> Option<[u32; 2]> {
         let (back, there) = (self.place(from)?, self.place(to)?);
-        let group = *random
-            .choice(&self.places[there])
-            .filter(|_| back != there)? as usize;
-        let next = self.groups[group]
-            .iter()
-            .find(|&&member| self.place(member) == Some(back))?;
+        let group = random.choice(&self.places[there]);
+        let group = *group.filter(|_| back != there)? as usize;
+        let mut members = self.groups[group].iter();
+        let next = members.find(|&&member| self.place(member) == Some(back))?;
         Some([self.chosen[group].variable() as u32, next.variable() as u32])
     }
 
@@ -153,7 +136,7 @@ impl Moves {
             let Some(member) = self.member(Lit::positive(variable as usize)) else {
                 continue;
             };
-            let holds = holds(member.literal, &state.values);
+            let holds = member.literal.holds(&state.values);
             if holds {
                 self.chosen[member.group as usize] = member.literal;
             }

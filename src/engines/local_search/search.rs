@@ -1,6 +1,8 @@
 //! The walk's main loop: it steps until nothing is violated, offers that solution, and then demands
 //! a lower objective. Its *effort* is counted work in about nanoseconds.
 
+use derive_new::new;
+
 use super::circuit::Circuit;
 use super::theories::Theories;
 use super::walk::Walk;
@@ -60,25 +62,14 @@ impl crate::engines::Search for LocalSearch {
             return Verdict::Exhausted(Evidence::Exact);
         }
         let mut walk = Walk::new(&mut circuit, settings.seed);
-        let Some(theories) = Theories::new(goal, &mip, &circuit.columns, &mut walk.state) else {
+        let Some(theories) = Theories::new(goal, &mip, &circuit, &mut walk.state) else {
             return unsuited();
         };
-        let offer_effort = tuning::local_search().offer_effort * terms.len() as u64;
-        Search {
-            terms,
-            mip: &mip,
-            circuit,
-            walk,
-            theories,
-            coordinator,
-            offer_effort,
-            unoffered: None,
-            best: None,
-        }
-        .run()
+        Search::new(terms, &mip, circuit, walk, theories, coordinator).run()
     }
 }
 
+#[derive(new)]
 struct Search<'r> {
     terms: &'r Terms,
     mip: &'r Mip,
@@ -86,38 +77,27 @@ struct Search<'r> {
     walk: Walk,
     theories: Theories,
     coordinator: &'r dyn Coordinator,
-    /// The least effort between two offers.
-    offer_effort: u64,
     /// The best solution, while the coordinator has not seen it.
+    #[new(default)]
     unoffered: Option<Vec<bool>>,
     /// The objective of the best solution, from anywhere.
+    #[new(default)]
     best: Option<Rational>,
 }
 
 impl Search<'_> {
     fn run(&mut self) -> Verdict {
-        let (mut ticked, mut next_offer, mut next_opinion) =
-            (0, 0, tuning::local_search().theory_effort / 100);
+        let tuning = tuning::local_search();
+        let (mut ticked, mut next_offer, mut next_opinion) = (0, 0, tuning.theory_effort / 100);
         loop {
             let (effort, state) = (self.walk.state.effort, &mut self.walk.state);
             let clean = state.violated.is_empty();
-            let asks = effort >= next_opinion
-                && state
-                    .violated
-                    .iter()
-                    .all(|&node| state.is_gauge(node as usize));
+            let is_gauge = |&node: &u32| state.is_gauge(node as usize);
+            let asks = effort >= next_opinion && state.violated.iter().all(is_gauge);
             if asks {
-                next_opinion = effort + tuning::local_search().theory_effort.min(effort);
+                next_opinion = effort + tuning.theory_effort.min(effort);
             }
-            #[cfg(test)]
-            let known = self.circuit.debug.as_deref();
-            let found = (clean || asks)
-                && self.theories.accept(
-                    state,
-                    clean,
-                    #[cfg(test)]
-                    known,
-                );
+            let found = (clean || asks) && self.theories.accept(state, clean);
             let mut unbeatable = false;
             if found {
                 self.unoffered = Some(state.values.clone());
@@ -137,11 +117,10 @@ impl Search<'_> {
             {
                 let model = self.mip.model(self.terms, &self.circuit.point(&values));
                 if !self.coordinator.offer(model) {
-                    return Verdict::GaveUp(
-                        "a solution of the local search did not pass the check".to_owned(),
-                    );
+                    let reason = "a solution of the local search did not pass the check";
+                    return Verdict::GaveUp(reason.to_owned());
                 }
-                next_offer = effort + self.offer_effort;
+                next_offer = effort + tuning.offer_effort * self.terms.len() as u64;
             }
             if unbeatable {
                 #[cfg(test)]
@@ -169,12 +148,9 @@ impl Search<'_> {
     fn demand_below(&mut self, value: Rational) -> bool {
         let (objective, node) = (&self.circuit.objective, self.walk.objective);
         let gained = ((&objective.offset - &value) / &objective.unit).floor();
-        let need = gained
-            .to_i64()
-            .map_or(0, |gained| gained + objective.gain.need + 1);
-        self.walk
-            .state
-            .raise_need(node, need - self.walk.state.thresholds[node].need);
+        let need = gained.to_i64().map_or(0, |it| it + objective.gain.need + 1);
+        let state = &mut self.walk.state;
+        state.raise_need(node, need - state.thresholds[node].need);
         self.best = Some(value);
         need <= objective.gain.total()
     }
@@ -182,10 +158,7 @@ impl Search<'_> {
     /// Continues from another worker's solution if that is better.
     fn follow_coordinator(&mut self) {
         if let Some(incumbent) = self.coordinator.incumbent()
-            && self
-                .best
-                .as_ref()
-                .is_none_or(|best| incumbent.value < *best)
+            && self.best.as_ref().is_none_or(|it| incumbent.value < *it)
             && let Some(point) = self.mip.point_of(self.terms, &incumbent.model)
         {
             self.walk.jump(self.circuit.literals_of(&point));

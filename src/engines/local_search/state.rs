@@ -4,9 +4,11 @@
 //! *slack* is its sum less its need, and it is violated if that is negative. The *cost* is the sum
 //! of the violations times their weights. Between moves every gate has its value.
 
+use derive_new::new;
+use itertools::Itertools;
 use smallvec::SmallVec;
 
-use super::circuit::{Threshold, holds};
+use super::circuit::Threshold;
 use crate::kernel::Lit;
 use crate::theory::Gauge;
 
@@ -38,6 +40,7 @@ impl Node {
 }
 
 /// A theory's gauge, as a node whose threshold lists the negations of its literals.
+#[derive(new)]
 struct Watcher {
     gauge: Gauge,
     node: usize,
@@ -83,14 +86,8 @@ impl State {
     pub fn add(&mut self, threshold: Threshold, output: Option<usize>) -> usize {
         let node = self.nodes.len();
         for &(literal, weight) in &threshold.parts {
-            self.uses[literal.variable()].push((
-                node as u32,
-                if literal.is_positive() {
-                    weight
-                } else {
-                    -weight
-                },
-            ));
+            let sign = if literal.is_positive() { 1 } else { -1 };
+            self.uses[literal.variable()].push((node as u32, sign * weight));
         }
         // Weighted by weight, so that many small entries do not make the large ones look dear.
         let parts = threshold.parts.iter();
@@ -120,16 +117,11 @@ impl State {
         for (position, literal) in literals.iter().enumerate() {
             self.watches[literal.variable()].push((watcher as u32, position as u32));
         }
-        let positions = (0..literals.len())
-            .filter(|&position| holds(literals[position], &self.values))
-            .collect();
+        let holds = |literal: &Lit| literal.holds(&self.values);
+        let positions = literals.iter().positions(holds).collect();
         self.thresholds[node].parts = literals.into_iter().map(|literal| (!literal, 1)).collect();
         self.nodes[node].unit = 1.0 / GAUGE_PARTS;
-        self.watchers.push(Watcher {
-            gauge,
-            node,
-            positions,
-        });
+        self.watchers.push(Watcher::new(gauge, node, positions));
         self.nodes[node].slack = self.read(watcher, false);
         self.list(node);
     }
@@ -235,10 +227,8 @@ impl State {
     fn read(&mut self, index: usize, moved: bool) -> i64 {
         let watcher = &mut self.watchers[index];
         self.scratch.clone_from(&watcher.positions);
-        let trail = self.trail.iter();
-        let watches = trail
-            .filter(|_| moved)
-            .flat_map(|&variable| &self.watches[variable as usize]);
+        let trail = self.trail.iter().filter(|_| moved);
+        let watches = trail.flat_map(|&variable| &self.watches[variable as usize]);
         for &(_, position) in watches.filter(|watch| watch.0 as usize == index) {
             match self.scratch.binary_search(&(position as usize)) {
                 Ok(found) => _ = self.scratch.remove(found),
@@ -255,12 +245,9 @@ impl State {
         let mut change = self.apply(variables);
         if !self.watchers.is_empty() {
             let touched = self.touched();
-            let nodes = touched
-                .iter()
-                .map(|&watcher| &self.nodes[self.watchers[watcher].node]);
-            change -= nodes
-                .map(|node| node.cost(node.slack, self.base))
-                .sum::<f64>();
+            let node = |&watcher: &usize| &self.nodes[self.watchers[watcher].node];
+            let cost = |node: &Node| node.cost(node.slack, self.base);
+            change -= touched.iter().map(node).map(cost).sum::<f64>();
             for watcher in touched {
                 if change < bar {
                     let slack = self.read(watcher, true);

@@ -4,6 +4,8 @@
 //! and covers want the opposite. No one style suits all, so a search that stays without success
 //! moves on to the next.
 
+use derive_new::new;
+
 use crate::tuning;
 
 #[derive(Clone, Copy)]
@@ -48,39 +50,32 @@ const BROAD: Style = Style {
     ..RESTLESS
 };
 
+const ASSIGNMENT_STYLES: [Style; 7] = [CAREFUL, GENTLE, CAREFUL, RESTLESS, CAREFUL, GENTLE, BROAD];
+const OTHER_STYLES: [Style; 4] = [RESTLESS, COUNTING, BROAD, CAREFUL];
+
+#[derive(new)]
 pub(super) struct Styles {
     /// Most of the variables that are searched are in groups.
     assignment: bool,
+    #[new(default)]
     changes: usize,
     /// The effort at the last change or success.
+    #[new(default)]
     since: u64,
 }
 
 impl Styles {
-    pub fn new(assignment: bool) -> Styles {
-        Styles {
-            assignment,
-            changes: 0,
-            since: 0,
-        }
-    }
-
     pub fn succeed(&mut self, effort: u64) {
         self.since = effort;
     }
 
     /// The style for a search that has come to this effort.
     pub fn at(&mut self, effort: u64) -> Style {
-        let (styles, turn): (&[Style], u64) = match self.assignment {
-            true => (
-                &[CAREFUL, GENTLE, CAREFUL, RESTLESS, CAREFUL, GENTLE, BROAD],
-                5 * tuning::local_search().style_effort,
-            ),
-            false => (
-                &[RESTLESS, COUNTING, BROAD, CAREFUL],
-                tuning::local_search().style_effort,
-            ),
+        let (styles, patience): (&[Style], u64) = match self.assignment {
+            true => (&ASSIGNMENT_STYLES, 5),
+            false => (&OTHER_STYLES, 1),
         };
+        let turn = patience * tuning::local_search().style_effort;
         if effort - self.since > turn * (self.changes as u64 + 1) {
             (self.changes, self.since) = (self.changes + 1, effort);
         }

@@ -5,17 +5,23 @@
 //! solution. Prices are sought in floating point by multiplicative updates, as for fractional
 //! packing, and the proof is then checked in integers.
 
+use std::iter::zip;
+
+use derive_new::new;
+
 use super::circuit::{Circuit, Threshold};
 use crate::kernel::Lit;
 use crate::tuning;
 
 /// The amounts of the members that are taken add up to at most the room.
+#[derive(new)]
 struct Packing {
     /// In the order of the members.
     amounts: Vec<(usize, i64)>,
     room: i64,
 }
 
+#[derive(Default)]
 struct Problem {
     /// Members are numbered group by group; these are each group's.
     groups: Vec<std::ops::Range<usize>>,
@@ -30,58 +36,34 @@ pub(super) fn refutes(circuit: &Circuit, tick: &dyn Fn(u64) -> bool) -> bool {
     if problem.rows.iter().any(|row| row.room < 0) {
         return true;
     }
-    let size = problem
-        .rows
-        .iter()
-        .map(|row| row.amounts.len() + 4)
-        .sum::<usize>()
-        + 4 * problem.members;
+    let (tuning, rows) = (tuning::local_search(), &problem.rows);
+    let size = problem.entries() + 4 * (rows.len() + problem.members);
     // A row's price times its room.
-    let mut worth = vec![1.0; problem.rows.len()];
+    let mut worth = vec![1.0; rows.len()];
     let mut shares = vec![0.0; problem.members];
-    for round in 0..(tuning::local_search().surrogate_phases
-        * tuning::local_search().surrogate_rounds)
-        .min(tuning::local_search().surrogate_visits / size.max(1))
-    {
-        let sharpness = 2f64.powi(1 + (round / tuning::local_search().surrogate_rounds) as i32);
-        let rows = problem.rows.iter();
-        let prices: Vec<f64> = rows
-            .zip(&worth)
-            .map(|(row, worth)| worth / row.scale())
-            .collect();
+    let rounds = tuning.surrogate_phases * tuning.surrogate_rounds;
+    for round in 0..rounds.min(tuning.surrogate_visits / size.max(1)) {
+        let sharpness = 2f64.powi(1 + (round / tuning.surrogate_rounds) as i32);
+        let prices = Vec::from_iter(zip(rows, &worth).map(|(row, worth)| worth / row.scale()));
         let least = problem.choose(&prices, sharpness, &mut shares);
-        if least
-            > problem
-                .rows
-                .iter()
-                .zip(&prices)
-                .map(|(row, price)| price * row.room as f64)
-                .sum()
-        {
+        let rooms = zip(rows, &prices).map(|(row, price)| price * row.room as f64);
+        if least > rooms.sum::<f64>() {
             let highest = prices.iter().copied().fold(0.0, f64::max);
-            if problem.proves(
-                prices
-                    .iter()
-                    .map(|price| (price / highest * 2f64.powi(40)) as i128),
-            ) {
+            let whole = |price: &f64| (price / highest * 2f64.powi(40)) as i128;
+            if problem.proves(prices.iter().map(whole)) {
                 return true;
             }
         }
         // The plain sum of the dearest rows refutes by margins that floating point would take long
         // to find.
-        if round % 16 == 15
-            && [0.3, 0.03]
-                .iter()
-                .any(|cut| problem.proves(worth.iter().map(|w| i128::from(w > cut))))
-        {
+        let dearest_prove = |cut| problem.proves(worth.iter().map(|it| i128::from(*it > cut)));
+        if round % 16 == 15 && (dearest_prove(0.3) || dearest_prove(0.03)) {
             return true;
         }
         let mut fullest: f64 = 0.0;
         for (row, worth) in problem.rows.iter().zip(&mut worth) {
-            let amounts = row.amounts.iter();
-            let used: f64 = amounts
-                .map(|&(member, amount)| amount as f64 * shares[member])
-                .sum();
+            let share = |&(member, amount): &(usize, i64)| amount as f64 * shares[member];
+            let used: f64 = row.amounts.iter().map(share).sum();
             fullest = fullest.max(used / row.scale());
             *worth *= 1.0 + (used / row.scale() - 1.0).min(1.0) / sharpness;
         }
@@ -107,26 +89,20 @@ impl Problem {
     /// A variable outside the groups is a group of its two literals. A gate is taken to be as each
     /// row likes it.
     fn new(circuit: &Circuit) -> Problem {
-        let mut problem = Problem {
-            groups: Vec::new(),
-            rows: Vec::new(),
-            members: 0,
-        };
+        let mut problem = Problem::default();
         let mut numbers: Vec<Option<(Lit, usize)>> = vec![None; circuit.gates.len()];
         let mut group_of = Vec::new();
         let mut add = |group: &[Lit], numbers: &mut [Option<(Lit, usize)>]| {
-            problem
-                .groups
-                .push(group_of.len()..group_of.len() + group.len());
+            let first = group_of.len();
+            problem.groups.push(first..first + group.len());
             for &literal in group {
                 numbers[literal.variable()] = Some((literal, group_of.len()));
                 group_of.push(problem.groups.len() - 1);
             }
         };
-        circuit
-            .groups
-            .iter()
-            .for_each(|group| add(group, &mut numbers));
+        for group in &circuit.groups {
+            add(group, &mut numbers);
+        }
         for literal in circuit.rows.iter().flat_map(Threshold::literals) {
             if numbers[literal.variable()].is_none() && circuit.gates[literal.variable()].is_none()
             {
@@ -136,17 +112,13 @@ impl Problem {
         problem.members = group_of.len();
         for row in &circuit.rows {
             // A literal uses up its weight when it is false.
-            let mut packing = Packing {
-                amounts: Vec::new(),
-                room: row.total() - row.need,
-            };
+            let mut packing = Packing::new(Vec::new(), row.total() - row.need);
             for &(literal, weight) in &row.parts {
                 let Some((member, number)) = numbers[literal.variable()] else {
                     continue;
                 };
-                packing
-                    .amounts
-                    .push((number, if member == literal { -weight } else { weight }));
+                let sign = if member == literal { -1 } else { 1 };
+                packing.amounts.push((number, sign * weight));
                 packing.room -= if member == literal { weight } else { 0 };
             }
             packing.amounts.sort_unstable();
@@ -158,31 +130,22 @@ impl Problem {
     /// Adds the row with the least amount of each group taken out, unless it always holds.
     fn add(&mut self, signed: Packing, group_of: &[usize]) {
         let same_group = |a: &(usize, i64), b: &(usize, i64)| group_of[a.0] == group_of[b.0];
-        let mut row = Packing {
-            amounts: Vec::new(),
-            room: signed.room,
-        };
+        let mut row = Packing::new(Vec::new(), signed.room);
         for listed in signed.amounts.chunk_by(same_group) {
             let group = self.groups[group_of[listed[0].0]].clone();
             let unlisted = (listed.len() < group.len()).then_some(0);
-            let least = listed
-                .iter()
-                .map(|entry| entry.1)
-                .chain(unlisted)
-                .min()
-                .unwrap_or(0);
+            let amounts = listed.iter().map(|entry| entry.1);
+            let least = amounts.chain(unlisted).min().unwrap_or(0);
             row.room -= least;
             if least == 0 {
                 row.amounts.extend_from_slice(listed);
                 continue;
             }
             let mut listed = listed.iter().peekable();
-            row.amounts.extend(group.map(|member| {
-                (
-                    member,
-                    listed.next_if(|e| e.0 == member).map_or(0, |e| e.1) - least,
-                )
-            }));
+            for member in group {
+                let amount = listed.next_if(|it| it.0 == member).map_or(0, |it| it.1);
+                row.amounts.push((member, amount - least));
+            }
         }
         row.amounts.retain(|entry| entry.1 > 0);
         let binds = |row: &Packing| {
@@ -193,22 +156,18 @@ impl Problem {
         if !binds(&row) {
             return;
         }
-        for most in (0..=tuning::local_search().surrogate_counts)
-            .filter(|_| row.room > 0 && row.amounts.iter().any(|entry| entry.1 > 1))
-        {
-            let large = row
-                .amounts
-                .iter()
-                .filter(|entry| entry.1 > row.room / (most + 1));
-            self.rows.extend(
-                Some(Packing {
-                    amounts: large.map(|entry| (entry.0, 1)).collect(),
-                    room: most,
-                })
-                .filter(binds),
-            );
+        if row.room > 0 && row.amounts.iter().any(|entry| entry.1 > 1) {
+            for most in 0..=tuning::local_search().surrogate_counts {
+                let large = row.amounts.iter().filter(|it| it.1 > row.room / (most + 1));
+                let count = Packing::new(large.map(|entry| (entry.0, 1)).collect(), most);
+                self.rows.extend(Some(count).filter(binds));
+            }
         }
         self.rows.push(row);
+    }
+
+    fn entries(&self) -> usize {
+        self.rows.iter().map(|row| row.amounts.len()).sum()
     }
 
     /// Spreads each group over its members, the more to the cheaper, and returns the cost of the
@@ -237,13 +196,7 @@ impl Problem {
     /// The exact test. Prices are from 0 to 2^40, amounts are below 2^62, and there are fewer than
     /// 2^24 of them.
     fn proves(&self, prices: impl Iterator<Item = i128>) -> bool {
-        if self
-            .rows
-            .iter()
-            .map(|row| row.amounts.len() + 1)
-            .sum::<usize>()
-            >= 1 << 24
-        {
+        if self.entries() + self.rows.len() >= 1 << 24 {
             return false;
         }
         let (mut costs, mut worth) = (vec![0; self.members], 0);
@@ -253,10 +206,7 @@ impl Problem {
                 .for_each(|&(member, amount)| costs[member] += price * i128::from(amount));
             worth += price * i128::from(row.room);
         }
-        self.groups
-            .iter()
-            .filter_map(|group| costs[group.clone()].iter().min())
-            .sum::<i128>()
-            > worth
+        let cheapest = |group: &std::ops::Range<usize>| costs[group.clone()].iter().min();
+        self.groups.iter().filter_map(cheapest).sum::<i128>() > worth
     }
 }

@@ -3,7 +3,7 @@
 
 use smallvec::SmallVec;
 
-use super::circuit::{Sum, Threshold, holds};
+use super::circuit::{Circuit, Sum, Threshold};
 use super::state::State;
 use crate::engines::Goal;
 use crate::kernel::Lit;
@@ -16,29 +16,29 @@ struct Watcher {
     theory: Box<dyn CloneTheory>,
     /// The value of each of its variables.
     watched: Vec<Sum>,
+    /// Their values in a known solution.
+    #[cfg(test)]
+    known: Option<Vec<Rational>>,
 }
 
 pub(super) struct Theories(Vec<Watcher>);
 
 impl Theories {
-    /// `columns` has the value of each column of the instance. `None` if the numbers of a clause
-    /// are too large.
+    /// `None` if the numbers of a clause are too large.
     pub fn new(
         goal: &Goal,
         instance: &Instance,
-        columns: &[Sum],
+        circuit: &Circuit,
         state: &mut State,
     ) -> Option<Theories> {
+        let columns = &circuit.columns;
         let constraint = |side: &Side| {
             let relation = [Relation::AtLeast, Relation::AtMost][usize::from(side.upper)];
             Constraint::new([(side.column as usize, 1)], relation, side.limit.clone())
         };
         for clause in &instance.clauses {
-            add_lemma(
-                &Vec::from_iter(clause.iter().map(constraint)),
-                columns,
-                state,
-            )?;
+            let cases = Vec::from_iter(clause.iter().map(constraint));
+            add_lemma(&cases, columns, state)?;
         }
         let mut watchers = Vec::new();
         for (attached, own) in goal.theories.iter().zip(&instance.watched) {
@@ -50,7 +50,12 @@ impl Theories {
                     state.add_gauge(gauge, literals);
                 }
             }
-            watchers.push(Watcher { theory, watched });
+            watchers.push(Watcher {
+                #[cfg(test)]
+                known: circuit.debug.as_ref().map(|it| values_of(&watched, it)),
+                theory,
+                watched,
+            });
         }
         Some(Theories(watchers))
     }
@@ -58,53 +63,40 @@ impl Theories {
     /// Whether every theory accepts the assignment. If not, and with `learn`, the state gets a
     /// threshold that it violates. These need not be true, since nothing is ever concluded from
     /// them.
-    pub fn accept(
-        &mut self,
-        state: &mut State,
-        learn: bool,
-        #[cfg(test)] known: Option<&[bool]>,
-    ) -> bool {
-        self.0.iter_mut().all(|Watcher { theory, watched }| {
-            let values: Vec<Rational> =
-                watched.iter().map(|sum| sum.value(&state.values)).collect();
-            let mut lemmas = Lemmas::default();
-            let accepted = theory.check(&values, &mut lemmas) == Judgement::Satisfied;
-            #[cfg(test)]
-            if let Some(known) = known {
-                let values: Vec<Rational> = watched.iter().map(|sum| sum.value(known)).collect();
-                for lemma in &lemmas.clauses {
-                    assert!(
-                        lemma.iter().any(|case| case.holds(&values)),
-                        "the theory lemma {lemma:?} cuts off the debug solution {values:?}"
-                    );
-                }
+    pub fn accept(&mut self, state: &mut State, learn: bool) -> bool {
+        self.0.iter_mut().all(|it| it.accepts(state, learn))
+    }
+}
+
+fn values_of(sums: &[Sum], truths: &[bool]) -> Vec<Rational> {
+    sums.iter().map(|sum| sum.value(truths)).collect()
+}
+
+impl Watcher {
+    fn accepts(&mut self, state: &mut State, learn: bool) -> bool {
+        let (values, mut lemmas) = (values_of(&self.watched, &state.values), Lemmas::default());
+        let accepted = self.theory.check(&values, &mut lemmas) == Judgement::Satisfied;
+        #[cfg(test)]
+        if let Some(known) = &self.known {
+            let is_broken = |lemma: &&Vec<Constraint>| !lemma.iter().any(|case| case.holds(known));
+            if let Some(lemma) = lemmas.clauses.iter().find(is_broken) {
+                panic!("the theory lemma {lemma:?} cuts off the debug solution {known:?}");
             }
+        }
+        let constraints = lemmas.clauses.iter().flatten();
+        let size: usize = constraints.map(|it| it.parts.len()).sum();
+        state.effort += 2000 + 100 * (values.len() + size) as u64;
+        if !accepted && learn {
             let clauses = lemmas.clauses.iter();
-            let size: usize = clauses
-                .flatten()
-                .map(|constraint| constraint.parts.len())
-                .sum();
-            state.effort += 2000 + 100 * (values.len() + size) as u64;
-            if !accepted && learn {
-                let clauses = lemmas.clauses.iter();
-                let broken = clauses.filter(|clause| !clause.iter().any(|one| one.holds(&values)));
-                if broken
-                    .filter_map(|clause| add_lemma(clause, watched, state))
-                    .count()
-                    == 0
-                {
-                    let literals = watched.iter().flat_map(|sum| &sum.parts).map(|part| part.0);
-                    state.add(
-                        Threshold::count(
-                            literals.map(|one| one.signed(!holds(one, &state.values))),
-                            1,
-                        ),
-                        None,
-                    );
-                }
+            let broken = clauses.filter(|clause| !clause.iter().any(|one| one.holds(&values)));
+            let added = broken.filter_map(|clause| add_lemma(clause, &self.watched, state));
+            if added.count() == 0 {
+                let parts = self.watched.iter().flat_map(|sum| &sum.parts);
+                let changes = parts.map(|(it, _)| it.signed(!it.holds(&state.values)));
+                state.add(Threshold::count(changes, 1), None);
             }
-            accepted
-        })
+        }
+        accepted
     }
 }
 
@@ -124,14 +116,8 @@ fn thresholds(constraint: &Constraint, watched: &[Sum]) -> Option<SmallVec<[Thre
     parts.for_each(|(variable, coefficient)| sum.push(coefficient, &watched[*variable]));
     let zero = Rational::ZERO;
     // The sum less its limit is a multiple of this, so a strict side is one step further in.
-    let step = || {
-        sparse::gcd(
-            sum.parts
-                .iter()
-                .map(|part| &part.1)
-                .chain([&sum.constant, &Rational::ONE]),
-        )
-    };
+    let weights = sum.parts.iter().map(|part| &part.1);
+    let step = || sparse::gcd(weights.chain([&sum.constant, &Rational::ONE]));
     sum.between(&match constraint.relation {
         Relation::Less => Interval::at_most(-step()),
         Relation::AtMost => Interval::at_most(zero),
@@ -143,10 +129,8 @@ fn thresholds(constraint: &Constraint, watched: &[Sum]) -> Option<SmallVec<[Thre
 
 /// Makes the walk satisfy one of the constraints. `None` if their numbers are too large.
 fn add_lemma(clause: &[Constraint], watched: &[Sum], state: &mut State) -> Option<()> {
-    let mut choices: Vec<_> = clause
-        .iter()
-        .map(|one| thresholds(one, watched))
-        .collect::<Option<_>>()?;
+    let choices = clause.iter().map(|one| thresholds(one, watched));
+    let mut choices: Vec<_> = choices.collect::<Option<_>>()?;
     let rows = if choices.len() == 1 {
         choices.remove(0).into_vec()
     } else {

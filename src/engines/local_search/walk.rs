@@ -4,9 +4,10 @@
 //! Where none lowers the cost, the threshold's weight grows until one does (Morris's breakout
 //! method, 1993). Weights fade again, so that they tell what is hard here and now.
 
+use derive_new::new;
 use fastrand::Rng;
 
-use super::circuit::{Circuit, holds};
+use super::circuit::Circuit;
 use super::moves::{Move, Moves};
 use super::state::State;
 use super::style::{Style, Styles};
@@ -15,6 +16,7 @@ use crate::kernel::Lit;
 use crate::tuning;
 
 /// A move that has been tried.
+#[derive(new)]
 struct Candidate {
     /// The change of cost.
     change: f64,
@@ -49,27 +51,25 @@ impl Walk {
         circuit.objective.gain.literals().for_each(&mut set);
         for group in &circuit.groups {
             let chosen = random.usize(..group.len());
-            group
-                .iter()
-                .enumerate()
-                .for_each(|(position, member)| set(member.signed(position == chosen)));
+            for (position, member) in group.iter().enumerate() {
+                set(member.signed(position == chosen));
+            }
         }
         for (variable, gate) in std::mem::take(&mut circuit.gates).into_iter().enumerate() {
-            gate.into_iter()
-                .for_each(|gate| _ = state.add(gate, Some(variable)));
+            if let Some(gate) = gate {
+                state.add(gate, Some(variable));
+            }
         }
-        circuit
-            .rows
-            .drain(..)
-            .for_each(|row| _ = state.add(row, None));
+        for row in circuit.rows.drain(..) {
+            state.add(row, None);
+        }
         let moves = Moves::new(std::mem::take(&mut circuit.groups), &state);
         let objective = state.add(circuit.objective.gain.clone(), None);
         state.raise_need(objective, -circuit.objective.gain.need);
         state.commit(&[]);
-        let searched = (0..state.values.len())
-            .filter(|&variable| state.is_searched(variable))
-            .count();
-        let styles = Styles::new(2 * moves.groups.iter().map(Vec::len).sum::<usize>() > searched);
+        let searched = (0..state.values.len()).filter(|it| state.is_searched(*it));
+        let styles =
+            Styles::new(2 * moves.groups.iter().map(Vec::len).sum::<usize>() > searched.count());
         let flipped = vec![0; state.values.len()];
         Walk {
             state,
@@ -93,18 +93,10 @@ impl Walk {
         literals
             .filter(searched)
             .for_each(|literal| values[literal.variable()] = literal.is_positive());
-        if self.moves.groups.iter().all(|group| {
-            group
-                .iter()
-                .filter(|member| holds(**member, &values))
-                .count()
-                == 1
-        }) {
-            let flips: Vec<u32> = (0..values.len())
-                .filter(|&v| values[v] != self.state.values[v])
-                .map(|v| v as u32)
-                .collect();
-            self.commit(&flips);
+        let is_kept = |group: &Vec<Lit>| group.iter().filter(|it| it.holds(&values)).count() == 1;
+        if self.moves.groups.iter().all(is_kept) {
+            let changed = (0..values.len()).filter(|at| values[*at] != self.state.values[*at]);
+            self.commit(&Vec::from_iter(changed.map(|at| at as u32)));
         }
     }
 
@@ -124,47 +116,31 @@ impl Walk {
         let node = self.state.violated[self.random.usize(..self.state.violated.len())] as usize;
         self.gather(node);
         // Where each literal has just one move, all that are gathered are tried.
-        let plain = self
-            .wanted
-            .iter()
-            .all(|&l| self.state.gates[l.variable()].is_none() && !self.moves.is_member(l));
-        let tries =
-            (if plain { 1 } else { 8 } * self.wanted.len()).min(tuning::local_search().sample);
-        let climbs = tries < tuning::local_search().sample || (plain && style.restless);
-        let tenure =
-            tuning::local_search().tenure + self.random.u64(..=tuning::local_search().tenure);
+        let (state, tuning) = (&mut self.state, tuning::local_search());
+        let is_plain =
+            |&it: &Lit| state.gates[it.variable()].is_none() && !self.moves.is_member(it);
+        let plain = self.wanted.iter().all(is_plain);
+        let tries = (if plain { 1 } else { 8 } * self.wanted.len()).min(tuning.sample);
+        let climbs = tries < tuning.sample || (plain && style.restless);
+        let tenure = tuning.tenure + self.random.u64(..=tuning.tenure);
         let mut best: Option<Candidate> = None;
         for attempt in 0..tries {
             let literal = self.wanted[attempt % self.wanted.len()];
-            let Some(flips) = self
-                .moves
-                .towards(literal, &mut self.state, &mut self.random)
-            else {
+            let Some(flips) = self.moves.towards(literal, state, &mut self.random) else {
                 continue;
             };
-            let last = flips
-                .iter()
-                .map(|&variable| self.flipped[variable as usize])
-                .max()
-                .unwrap_or(0);
+            let steps = flips.iter().map(|&it| self.flipped[it as usize]);
+            let last = steps.max().unwrap_or(0);
             if last + tenure > self.steps {
                 continue;
             }
             let bar = best.as_ref().map_or(f64::INFINITY, |best| best.change);
-            let change = self
-                .state
-                .try_out(&flips, if climbs { bar } else { bar.min(NOISE) });
-            if best
-                .as_ref()
-                .is_none_or(|best| (change, last) < (best.change, best.last))
-            {
-                best = Some(Candidate {
-                    change,
-                    last,
-                    flips,
-                });
+            let change = state.try_out(&flips, if climbs { bar } else { bar.min(NOISE) });
+            let is_worse = |best: &Candidate| (change, last) < (best.change, best.last);
+            if best.as_ref().is_none_or(is_worse) {
+                best = Some(Candidate::new(change, last, flips));
             }
-            if change < -NOISE && attempt >= tuning::local_search().least_sample && !plain {
+            if change < -NOISE && attempt >= tuning.least_sample && !plain {
                 break;
             }
         }
@@ -181,53 +157,34 @@ impl Walk {
     fn gather(&mut self, node: usize) {
         let (parts, values) = (&self.state.thresholds[node].parts, &self.state.values);
         self.wanted.clear();
-        let probes = if parts.len() > 16 * tuning::local_search().sample {
-            8 * tuning::local_search().sample
-        } else {
-            0
-        };
+        let sample = tuning::local_search().sample;
+        let is_long = parts.len() > 16 * sample;
+        let probes = if is_long { 8 * sample } else { 0 };
+        let is_false = |literal: &Lit| !literal.holds(values);
         let probed = (0..probes).map(|_| parts[self.random.usize(..parts.len())].0);
-        self.wanted.extend(
-            probed
-                .filter(|literal| !holds(*literal, values))
-                .take(tuning::local_search().sample),
-        );
+        self.wanted.extend(probed.filter(is_false).take(sample));
         self.state.effort += 100 + 3 * probes as u64;
-        if self.wanted.len() < tuning::local_search().sample / 2 {
+        if self.wanted.len() < sample / 2 {
             self.wanted.clear();
-            self.wanted.extend(
-                parts
-                    .iter()
-                    .map(|part| part.0)
-                    .filter(|literal| !holds(*literal, values)),
-            );
+            let literals = parts.iter().map(|part| part.0);
+            self.wanted.extend(literals.filter(is_false));
             self.random.shuffle(&mut self.wanted);
             self.state.effort += 2 * parts.len() as u64;
         }
     }
 
     fn raise(&mut self, node: usize, style: Style) {
-        let others = if style.broad {
-            self.state
-                .violated
-                .len()
-                .min(tuning::local_search().most_raised)
-        } else {
-            0
-        };
+        let (state, tuning) = (&mut self.state, tuning::local_search());
+        let most = if style.broad { tuning.most_raised } else { 0 };
+        let others = state.violated.len().min(most);
         for at in 0..others {
-            self.state
-                .add_weight(self.state.violated[at] as usize, style.raise);
+            state.add_weight(state.violated[at] as usize, style.raise);
         }
-        self.state.add_weight(node, style.raise);
+        state.add_weight(node, style.raise);
         self.raised += others + 1;
-        if self.raised
-            >= tuning::local_search()
-                .fade_after
-                .max(self.state.thresholds.len() / 64)
-        {
+        if self.raised >= tuning.fade_after.max(state.thresholds.len() / 64) {
             self.raised = 0;
-            self.state.fade(style.kept);
+            state.fade(style.kept);
         }
     }
 }

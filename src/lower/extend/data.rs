@@ -5,12 +5,13 @@ use std::collections::BTreeMap;
 use std::ops::Range;
 use std::sync::Arc;
 
+use derive_new::new;
 use rustc_hash::FxHashMap;
 
 use super::fresh::{Fresh, Purpose};
-use super::problem::{Images, Problem, pairs};
+use super::problem::{Problem, pairs};
 use crate::check::Evaluator;
-use crate::term::{Model, Op, Sort, Symbol, TermId, Terms, Value};
+use crate::term::{Images, Model, Op, Sort, Symbol, TermId, Terms, Value};
 
 /// A term of another sort, or the parts of one of this.
 #[derive(Clone)]
@@ -20,19 +21,23 @@ enum Shape {
 }
 
 /// What the elimination of one datatype replaced.
+#[derive(new)]
 pub(super) struct Record {
     /// Where the fields of each constructor lie among the parts.
     places: Vec<Range<usize>>,
     /// Each use of a symbol that takes or gives the datatype, with its arguments and its result.
+    #[new(default)]
     applications: Vec<(Symbol, Vec<Shape>, Shape)>,
 }
 
+#[derive(new)]
 struct Pass<'a> {
     terms: &'a mut Terms,
     fresh: &'a mut Fresh,
     sort: Sort,
     /// Any value for each part.
     fillers: Vec<TermId>,
+    #[new(default)]
     lemmas: Vec<TermId>,
     record: Record,
 }
@@ -45,7 +50,7 @@ pub(super) fn eliminate(
     sort: Sort,
     order: &[TermId],
 ) -> Result<Record, String> {
-    let mut pass = Pass::new(terms, fresh, sort);
+    let mut pass = Pass::of(terms, fresh, sort);
     let (mut images, mut parts) = (Images::default(), FxHashMap::default());
     for &term in order {
         let shape = |arg: &TermId| parts.get(arg).cloned().map(Shape::Parts);
@@ -66,7 +71,7 @@ pub(super) fn eliminate(
             Shape::Parts(own) => drop(parts.insert(term, own)),
         }
     }
-    problem.replace(|term| images.of(term));
+    problem.replace(&images);
     problem.lemmas.extend(pass.lemmas);
     Ok(pass.record)
 }
@@ -81,31 +86,16 @@ impl Shape {
 }
 
 impl<'a> Pass<'a> {
-    fn new(terms: &'a mut Terms, fresh: &'a mut Fresh, sort: Sort) -> Pass<'a> {
+    fn of(terms: &'a mut Terms, fresh: &'a mut Fresh, sort: Sort) -> Pass<'a> {
         let (mut fillers, mut places) = (vec![terms.constant(0)], Vec::new());
-        for made in terms
-            .datatype(sort)
-            .cloned()
-            .iter()
-            .flat_map(|it| &it.constructors)
-        {
+        let data = terms.datatype(sort).cloned().expect("it is a datatype");
+        for made in &data.constructors {
             places.push(fillers.len()..fillers.len() + made.fields.len());
             for field in Vec::from_iter(terms.field_sorts(made)) {
                 fillers.push(fresh.any(terms, field));
             }
         }
-        let applications = Vec::new();
-        Pass {
-            terms,
-            fresh,
-            sort,
-            fillers,
-            lemmas: Vec::new(),
-            record: Record {
-                places,
-                applications,
-            },
-        }
+        Pass::new(terms, fresh, sort, fillers, Record::new(places))
     }
 
     fn image(&mut self, term: TermId, args: Vec<Shape>) -> Shape {
@@ -127,10 +117,7 @@ impl<'a> Pass<'a> {
             Op::Apply(symbol) => return self.apply(symbol, args),
             Op::Is(number) => self.is(parts(0), number as usize),
             Op::Field(selector) => {
-                let (number, at) = self
-                    .terms
-                    .selected(selector)
-                    .expect("a field has a selector");
+                let (number, at) = self.terms.selected(selector).expect("it is a selector");
                 let field = parts(0)[self.record.places[number as usize].start + at];
                 match self.is(parts(0), number as usize) {
                     TermId::TRUE => field,
@@ -148,8 +135,7 @@ impl<'a> Pass<'a> {
             Op::Distinct => {
                 let equal = pairs(&args).map(|(a, b)| self.equal(a.terms(), b.terms()));
                 let equal = Vec::from_iter(equal);
-                let any = self.terms.or(&equal);
-                self.terms.not(any)
+                self.terms.none_of(&equal)
             }
             _ => unreachable!("quantifiers and the sorts that hold this one are gone"),
         })
@@ -237,20 +223,14 @@ impl Record {
                 return Some(first);
             };
             let number = u32::try_from(first.to_number().to_i64()?).ok()?;
-            let fields = parts[self.places.get(number as usize)?.clone()].iter();
-            let fields = fields.map(|field| evaluator.value(*field).cloned());
-            Some(Value::Data(
-                number,
-                Arc::new(fields.collect::<Option<_>>()?),
-            ))
+            let fields = &parts[self.places.get(number as usize)?.clone()];
+            Some(Value::Data(number, Arc::new(evaluator.values(fields)?)))
         };
         let mut points: BTreeMap<Symbol, Vec<(Vec<Value>, Value)>> = BTreeMap::new();
         for (symbol, args, result) in &self.applications {
             let args = args.iter().map(&mut value).collect::<Option<_>>()?;
-            points
-                .entry(*symbol)
-                .or_default()
-                .push((args, value(result)?));
+            let value = value(result)?;
+            points.entry(*symbol).or_default().push((args, value));
         }
         for (symbol, mut points) in points {
             // A selector needs a table only for other values than the usual one. A declared sort

@@ -5,8 +5,8 @@
 use rustc_hash::FxHashSet;
 
 use super::fresh::{Fresh, Purpose};
-use super::problem::{Images, Problem};
-use crate::term::{Op, Sort, TermId, Terms};
+use super::problem::Problem;
+use crate::term::{Images, Op, Sort, TermId, Terms};
 
 const MOST_PAIRED: usize = 1500;
 
@@ -25,11 +25,9 @@ pub(super) fn reduce(terms: &mut Terms, fresh: &mut Fresh, problem: &mut Problem
         let args = images.of_arguments(terms, term);
         let sort = args
             .iter()
-            .fold(Sort::BOOL, |sort, it| sort.max(terms.sort(*it)));
-        let holds = match survey.facts.get(&term) {
-            Some(truth) => Terms::boolean(*truth),
-            None => fresh.variable(terms, Purpose::Holds(term), Sort::BOOL),
-        };
+            .map(|it| terms.sort(*it))
+            .fold(Sort::BOOL, Sort::max);
+        let holds = survey.stand_in(terms, fresh, term);
         images.set(term, holds);
         let polarity = survey.polarities[&term];
         for (number, arg) in args.iter().enumerate().filter(|_| polarity.positive) {
@@ -63,5 +61,5 @@ pub(super) fn reduce(terms: &mut Terms, fresh: &mut Fresh, problem: &mut Problem
             problem.lemmas.push(terms.or(&[holds, repeats]));
         }
     }
-    problem.replace(|term| images.of(term));
+    problem.replace(&images);
 }

@@ -57,15 +57,18 @@ impl Fresh {
         result: Sort,
         args: &[TermId],
     ) -> TermId {
-        let symbol = *self
-            .symbols
-            .entry(purpose)
-            .or_insert_with(|| terms.declare("", parameters, result));
+        let declare = || terms.declare("", parameters, result);
+        let symbol = *self.symbols.entry(purpose).or_insert_with(declare);
         terms.apply(symbol, args)
     }
 
     pub fn variable(&mut self, terms: &mut Terms, purpose: Purpose, sort: Sort) -> TermId {
         self.apply(terms, purpose, &[], sort, &[])
+    }
+
+    /// The Boolean that stands for a formula.
+    pub fn flag(&mut self, terms: &mut Terms, formula: TermId) -> TermId {
+        self.variable(terms, Purpose::Holds(formula), Sort::BOOL)
     }
 
     /// Some term of a sort.

@@ -76,16 +76,11 @@ pub(crate) struct Reduction {
     pub unbounded: Option<Unbounded>,
     features: u8,
     /// The objective and the watched terms that hold a quantifier.
-    observed: Vec<Observed>,
+    observed: Vec<TermId>,
+    observed_images: Vec<TermId>,
     axioms: axioms::Instantiated,
     arrays: arrays::Eliminated,
     coverings: universes::Coverings,
-}
-
-/// A root of the input that is neither asserted nor assumed, and its place among the roots.
-struct Observed {
-    term: TermId,
-    place: usize,
 }
 
 impl Extender {
@@ -101,49 +96,40 @@ impl Extender {
         stop: &dyn Fn() -> bool,
     ) -> Result<Reduction, String> {
         let budget = Budget::new(terms, stop);
-        let mut problem = Problem::new(roots, asserted, &budget);
-        let (mut axioms, mut arrays, mut coverings) = Default::default();
-        let features = self.features(terms, roots);
+        let (features, mut reduction) = (self.features(terms, roots), Reduction::default());
+        let mut problem = Problem::new(roots.to_vec(), asserted, &budget);
+        let fresh = &mut self.fresh;
         if features & QUANTIFIERS != 0 {
-            axioms = axioms::instantiate(terms, &mut self.fresh, &mut problem, &self.learned)?;
+            reduction.axioms = axioms::instantiate(terms, fresh, &mut problem, &self.learned)?;
         }
-        let mut unbounded = None;
         if features & PRODUCTS != 0 {
             let assumed = problem.roots[asserted..][..assumed].to_vec();
-            unbounded = products::linearize(terms, &mut self.fresh, &mut problem, &assumed)?;
+            reduction.unbounded = products::linearize(terms, fresh, &mut problem, &assumed)?;
         }
         if features & TABLES != 0 {
-            tables::reduce(terms, &mut self.fresh, &mut problem)?;
+            tables::reduce(terms, fresh, &mut problem)?;
         }
         if features & ARRAYS != 0 {
-            arrays = arrays::eliminate(terms, &mut self.fresh, &mut problem)?;
+            reduction.arrays = arrays::eliminate(terms, fresh, &mut problem)?;
         }
         if features & LONG_DISTINCT != 0 {
-            distinct::reduce(terms, &mut self.fresh, &mut problem, self.in_order);
+            distinct::reduce(terms, fresh, &mut problem, self.in_order);
         }
         if features != 0 {
-            coverings = universes::enforce(terms, &self.fresh, &mut problem)?;
+            reduction.coverings = universes::enforce(terms, fresh, &mut problem)?;
         }
-        let observed = (roots.iter().enumerate().skip(asserted + assumed))
-            .filter(|(_, term)| self.features[**term] & QUANTIFIERS != 0)
-            .map(|(place, &term)| Observed { term, place })
-            .collect();
-        let Problem {
-            roots,
-            lemmas,
-            theories,
-            ..
-        } = problem;
+        for (place, term) in roots.iter().enumerate().skip(asserted + assumed) {
+            if self.features[*term] & QUANTIFIERS != 0 {
+                reduction.observed.push(*term);
+                reduction.observed_images.push(problem.roots[place]);
+            }
+        }
         Ok(Reduction {
-            roots,
-            lemmas,
-            theories,
-            unbounded,
+            roots: problem.roots,
+            lemmas: problem.lemmas,
+            theories: problem.theories,
             features,
-            observed,
-            axioms,
-            arrays,
-            coverings,
+            ..reduction
         })
     }
 
@@ -156,14 +142,9 @@ impl Extender {
     }
 
     fn features(&mut self, terms: &Terms, roots: &[TermId]) -> u8 {
-        let (mut known, mut new) = (0, Vec::new());
-        for &root in roots {
-            match self.features.get(root) {
-                Some(own) => known |= own,
-                None => new.push(root),
-            }
-        }
-        for term in terms.reachable_where(&new, |term| !self.features.contains(term)) {
+        let is_new = |term: TermId| !self.features.contains(term);
+        let new = Vec::from_iter(roots.iter().copied().filter(|root| is_new(*root)));
+        for term in terms.reachable_where(&new, is_new) {
             let own = match terms.op(term) {
                 _ if terms.is_composite(terms.sort(term)) => ARRAYS,
                 Op::Product | Op::Quotient | Op::Remainder => PRODUCTS,
@@ -173,14 +154,14 @@ impl Extender {
                 Op::Or if tables::may_be_table(terms, term) => TABLES,
                 _ => 0,
             };
-            let all = terms
-                .args(term)
-                .iter()
-                .fold(own, |all, arg| all | self.features[*arg]);
-            self.features.insert(term, all);
+            let inherited = self.known_features(terms.args(term));
+            self.features.insert(term, own | inherited);
         }
-        new.iter()
-            .fold(known, |all, root| all | self.features[*root])
+        self.known_features(roots)
+    }
+
+    fn known_features(&self, terms: &[TermId]) -> u8 {
+        terms.iter().fold(0, |all, it| all | self.features[*it])
     }
 }
 
@@ -199,16 +180,10 @@ impl Reduction {
     /// and the watched terms keep their values. An engine prunes by the objective that it saw, and
     /// a theory has judged the values that it saw, so a candidate with others would mislead both.
     pub fn lift(&self, terms: &Terms, model: Model, guess: Guess) -> Option<Model> {
-        let mut reduced = Evaluator::new(terms, &model);
-        let seen = self.observed.iter();
-        let seen = seen.map(|it| reduced.value(self.roots[it.place]).cloned());
-        let seen = seen.collect::<Option<Vec<_>>>()?;
+        let seen: Vec<_> = Evaluator::new(terms, &model).values(&self.observed_images)?;
         let model = self.extend(terms, model, guess)?;
-        let observed = Vec::from_iter(self.observed.iter().map(|it| it.term));
-        let mut input = deciding(terms, &model, &observed);
-        let mut pairs = observed.iter().zip(&seen);
-        let agree = pairs.all(|(term, value)| input.value(*term) == Some(value));
-        agree.then_some(model)
+        let kept: Vec<_> = deciding(terms, &model, &self.observed).values(&self.observed)?;
+        (kept == seen).then_some(model)
     }
 
     /// Gives the input's symbols values from a model of the reduced problem. A quantifier that is

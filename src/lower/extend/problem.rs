@@ -1,11 +1,13 @@
 //! The problem as it passes from one reduction to the next, and what each needs to know about it.
 
-use std::iter::repeat;
+use std::iter::{repeat, zip};
 
+use derive_new::new;
 use rustc_hash::{FxHashMap, FxHashSet};
-use smallvec::SmallVec;
 
-use crate::term::{Op, Poll, Sort, TermId, Terms};
+use super::fresh::Fresh;
+use crate::lower::Polarity;
+use crate::term::{Images, Op, Poll, Sort, TermId, Terms};
 use crate::theory::Attached;
 
 /// How many terms a store may gain over the size of the input before a reduction gives up.
@@ -38,54 +40,13 @@ impl<'a> Budget<'a> {
     }
 }
 
-/// In which ways the problem depends on a formula.
-#[derive(Clone, Copy, Default, PartialEq, Eq)]
-pub(super) struct Polarity {
-    /// Its truth can help to satisfy the problem, so whatever stands for it must imply it.
-    pub positive: bool,
-    /// Its falsity can.
-    pub negative: bool,
-}
-
-impl Polarity {
-    pub const POSITIVE: Polarity = Polarity {
-        positive: true,
-        negative: false,
-    };
-    pub const BOTH: Polarity = Polarity {
-        positive: true,
-        negative: true,
-    };
-
-    pub fn flipped(self) -> Polarity {
-        Polarity {
-            positive: self.negative,
-            negative: self.positive,
-        }
-    }
-
-    pub fn join(self, other: Polarity) -> Polarity {
-        Polarity {
-            positive: self.positive || other.positive,
-            negative: self.negative || other.negative,
-        }
-    }
-
-    /// The polarity that a term of this polarity gives its argument at a position.
-    pub fn of_argument(self, terms: &Terms, term: TermId, position: usize) -> Polarity {
-        match terms.op(term) {
-            Op::Not => self.flipped(),
-            Op::And | Op::Or => self,
-            Op::Ite if position > 0 && terms.sort(term) == Sort::BOOL => self,
-            _ => Polarity::BOTH,
-        }
-    }
-}
-
+#[derive(new)]
 pub(super) struct Problem<'a> {
     pub roots: Vec<TermId>,
     asserted: usize,
+    #[new(default)]
     pub lemmas: Vec<TermId>,
+    #[new(default)]
     pub theories: Vec<Attached>,
     pub budget: &'a Budget<'a>,
 }
@@ -97,17 +58,18 @@ pub(super) struct Survey {
     pub facts: FxHashMap<TermId, bool>,
 }
 
-impl<'a> Problem<'a> {
-    pub fn new(roots: &[TermId], asserted: usize, budget: &'a Budget<'a>) -> Problem<'a> {
-        Problem {
-            roots: roots.to_vec(),
-            asserted,
-            lemmas: Vec::new(),
-            theories: Vec::new(),
-            budget,
+impl Survey {
+    /// What stands for a formula that a reduction removes: its truth value if that is asserted, and
+    /// else a new Boolean.
+    pub fn stand_in(&self, terms: &mut Terms, fresh: &mut Fresh, formula: TermId) -> TermId {
+        match self.facts.get(&formula) {
+            Some(truth) => Terms::boolean(*truth),
+            None => fresh.flag(terms, formula),
         }
     }
+}
 
+impl Problem<'_> {
     /// The formulas that hold.
     pub fn assertions(&self) -> Vec<TermId> {
         [&self.roots[..self.asserted], &self.lemmas].concat()
@@ -116,11 +78,8 @@ impl<'a> Problem<'a> {
     /// The terms that must keep their values.
     pub fn observed(&self) -> Vec<TermId> {
         let watched = self.theories.iter().flat_map(|attached| &attached.watched);
-        self.roots[self.asserted..]
-            .iter()
-            .chain(watched)
-            .copied()
-            .collect()
+        let roots = self.roots[self.asserted..].iter();
+        roots.chain(watched).copied().collect()
     }
 
     pub fn all(&self) -> Vec<TermId> {
@@ -129,11 +88,8 @@ impl<'a> Problem<'a> {
 
     pub fn survey(&self, terms: &Terms) -> Survey {
         let order = terms.reachable(&self.all());
-        let asserted = self
-            .assertions()
-            .into_iter()
-            .zip(repeat(Polarity::POSITIVE));
-        let observed = self.observed().into_iter().zip(repeat(Polarity::BOTH));
+        let asserted = zip(self.assertions(), repeat(Polarity::POSITIVE));
+        let observed = zip(self.observed(), repeat(Polarity::BOTH));
         let mut polarities: FxHashMap<TermId, Polarity> = asserted.chain(observed).collect();
         for &term in order.iter().rev() {
             let own = polarities.get(&term).copied().unwrap_or(Polarity::BOTH);
@@ -151,16 +107,11 @@ impl<'a> Problem<'a> {
     }
 
     /// Replaces every root, lemma and watched term by its image.
-    pub fn replace(&mut self, image: impl Fn(TermId) -> TermId) {
-        let watched = self
-            .theories
-            .iter_mut()
-            .flat_map(|attached| &mut attached.watched);
-        self.roots
-            .iter_mut()
-            .chain(&mut self.lemmas)
-            .chain(watched)
-            .for_each(|term| *term = image(*term));
+    pub fn replace(&mut self, images: &Images) {
+        let watched = self.theories.iter_mut().flat_map(|it| &mut it.watched);
+        for term in self.roots.iter_mut().chain(&mut self.lemmas).chain(watched) {
+            *term = images.of(*term);
+        }
     }
 }
 
@@ -169,11 +120,7 @@ impl<'a> Problem<'a> {
 /// assertions false.
 pub(super) fn facts(terms: &Terms, assertions: &[TermId]) -> Vec<(TermId, bool)> {
     let (mut seen, mut facts) = (FxHashSet::default(), Vec::new());
-    let mut pending: Vec<(TermId, bool)> = assertions
-        .iter()
-        .rev()
-        .map(|formula| (*formula, true))
-        .collect();
+    let mut pending = Vec::from_iter(assertions.iter().rev().map(|it| (*it, true)));
     while let Some((formula, value)) = pending.pop() {
         if seen.insert(formula) {
             let args = terms.args(formula).iter().rev();
@@ -185,32 +132,6 @@ pub(super) fn facts(terms: &Terms, assertions: &[TermId]) -> Vec<(TermId, bool)>
         }
     }
     facts
-}
-
-/// Terms with their replacements; a term that is not listed stands for itself.
-#[derive(Default)]
-pub(super) struct Images(FxHashMap<TermId, TermId>);
-
-impl Images {
-    pub fn of(&self, term: TermId) -> TermId {
-        self.0.get(&term).copied().unwrap_or(term)
-    }
-
-    pub fn of_arguments(&self, terms: &Terms, term: TermId) -> SmallVec<[TermId; 4]> {
-        terms.args(term).iter().map(|arg| self.of(*arg)).collect()
-    }
-
-    pub fn set(&mut self, term: TermId, image: TermId) {
-        if image != term {
-            self.0.insert(term, image);
-        }
-    }
-
-    /// Gives a term the image that has the images of its arguments.
-    pub fn rebuild(&mut self, terms: &mut Terms, term: TermId) {
-        let args = self.of_arguments(terms, term);
-        self.set(term, terms.rebuild(term, &args));
-    }
 }
 
 /// The formula `a = b`, settled at once if they are numbers at a fixed distance.

@@ -6,12 +6,13 @@
 
 use std::sync::Arc;
 
+use itertools::Itertools;
 use rustc_hash::FxHashMap;
 
-use super::fresh::{Fresh, Purpose};
-use super::problem::{Images, Problem};
+use super::fresh::Fresh;
+use super::problem::Problem;
 use crate::num::Rational;
-use crate::term::{Op, Rows, Sort, TermId, Terms};
+use crate::term::{Images, Op, Rows, TermId, Terms};
 use crate::theory::{Attached, Membership};
 
 /// The most rows of a table of the API that is written out.
@@ -46,27 +47,16 @@ pub(super) fn reduce(
         };
         problem.budget.spend(rows.rows().len())?;
         let tuple: Vec<TermId> = tuple.into_iter().map(|cell| images.of(cell)).collect();
-        let fixed: Vec<(usize, &Rational)> = tuple
-            .iter()
-            .enumerate()
-            .filter_map(|(column, cell)| Some((column, terms.as_number(*cell)?)))
-            .collect();
-        let fits =
-            |row: &&Vec<Rational>| fixed.iter().all(|(column, value)| row[*column] == **value);
-        let few: Vec<&Vec<Rational>> = rows
-            .rows()
-            .iter()
-            .filter(fits)
-            .take(WRITTEN_OUT + 1)
-            .collect();
+        let number = |(column, cell): (usize, &TermId)| Some((column, terms.as_number(*cell)?));
+        let fixed = tuple.iter().enumerate().filter_map(number).collect_vec();
+        let fits = |row: &&Vec<Rational>| fixed.iter().all(|(at, value)| row[*at] == **value);
+        let matching = rows.rows().iter().filter(fits);
+        let few = Vec::from_iter(matching.take(WRITTEN_OUT + 1));
         if few.len() <= WRITTEN_OUT {
             images.set(term, terms.one_of_rows(&tuple, few));
             continue;
         }
-        let member = match survey.facts.get(&term) {
-            Some(value) => Terms::boolean(*value),
-            None => fresh.variable(terms, Purpose::Holds(term), Sort::BOOL),
-        };
+        let member = survey.stand_in(terms, fresh, term);
         images.set(term, member);
         // The entry keeps the rows alive, so no other table takes their address.
         let theory = indexed
@@ -87,7 +77,7 @@ pub(super) fn reduce(
             watched: tuple.into_iter().chain([member]).collect(),
         });
     }
-    problem.replace(|term| images.of(term));
+    problem.replace(&images);
     problem.lemmas.extend(lemmas);
     problem.theories.extend(theories);
     Ok(())
@@ -95,11 +85,7 @@ pub(super) fn reduce(
 
 /// The terms that a conjunction of equations sets to numbers, in order, and those numbers.
 fn row_of(terms: &Terms, formula: TermId) -> Option<(Vec<TermId>, Vec<Rational>)> {
-    let equations = if terms.op(formula) == Op::And {
-        terms.args(formula)
-    } else {
-        std::slice::from_ref(&formula)
-    };
+    let equations = terms.operands(Op::And, &formula);
     let cell = |equation: &TermId| match (terms.op(*equation), terms.args(*equation)) {
         (Op::Equal, &[a, b]) => [(a, b), (b, a)]
             .iter()
@@ -114,14 +100,10 @@ fn row_of(terms: &Terms, formula: TermId) -> Option<(Vec<TermId>, Vec<Rational>)
 fn recognize(terms: &Terms, disjunction: TermId) -> Option<(Vec<TermId>, Arc<Rows>)> {
     let (tuple, _) = row_of(terms, terms.args(disjunction)[0])?;
     let row = |case: &TermId| {
-        row_of(terms, *case)
-            .filter(|(cells, _)| *cells == tuple)
-            .map(|(_, row)| row)
+        let (cells, row) = row_of(terms, *case)?;
+        (cells == tuple).then_some(row)
     };
-    let rows = terms
-        .args(disjunction)
-        .iter()
-        .map(row)
-        .collect::<Option<_>>()?;
+    let rows = terms.args(disjunction).iter().map(row);
+    let rows = rows.collect::<Option<_>>()?;
     Some((tuple, Arc::new(Rows::new(rows))))
 }

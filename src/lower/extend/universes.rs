@@ -12,7 +12,7 @@ use std::collections::{BTreeMap, BTreeSet};
 use super::fresh::{Fresh, Purpose};
 use super::problem::{Budget, Problem};
 use crate::check::Evaluator;
-use crate::term::{Model, Op, Sort, SortKind, TermId, Terms, Universes};
+use crate::term::{Model, Op, Sort, TermId, Terms, Universes};
 
 const WHAT: &str = "finite sorts";
 
@@ -59,27 +59,15 @@ pub(super) fn covers(
 }
 
 fn covers_declared(terms: &mut Terms, fresh: &mut Fresh, sort: Sort, members: &[TermId]) -> TermId {
-    if members.is_empty() || !may_be_finite(terms, sort) {
+    if members.is_empty() || !terms.may_be_finite(sort) {
         return TermId::FALSE;
     }
-    let (purpose, parameters) = (
-        Purpose::Covers(sort, members.len()),
-        vec![sort; members.len()],
-    );
+    let purpose = Purpose::Covers(sort, members.len());
+    let parameters = vec![sort; members.len()];
     fresh.apply(terms, purpose, &parameters, Sort::BOOL, members)
 }
 
-pub(super) fn may_be_finite(terms: &Terms, declared: Sort) -> bool {
-    matches!(
-        terms.sort_kind(declared),
-        SortKind::Declared {
-            may_be_finite: true,
-            ..
-        }
-    )
-}
-
-/// The elements of a declared sort, where it [has at most](has_at_most) this size.
+/// The elements of a declared sort, where [`has_at_most`] holds for it and `size`.
 pub(super) fn listed(terms: &mut Terms, fresh: &mut Fresh, sort: Sort, size: usize) -> Vec<TermId> {
     let element = |number| fresh.variable(terms, Purpose::Listed(sort, number), sort);
     (0..size).map(element).collect()
@@ -87,16 +75,11 @@ pub(super) fn listed(terms: &mut Terms, fresh: &mut Fresh, sort: Sort, size: usi
 
 /// The formula that a sort has at most `size` values, which is at least 1.
 pub(super) fn has_at_most(terms: &mut Terms, fresh: &mut Fresh, sort: Sort, size: usize) -> TermId {
-    if may_be_finite(terms, sort) {
+    if terms.may_be_finite(sort) {
         let list = listed(terms, fresh, sort, size);
         return covers_declared(terms, fresh, sort, &list);
     }
-    let (mut declared, mut pending) = (BTreeSet::new(), vec![sort]);
-    while let Some(part) = pending.pop() {
-        declared.extend(may_be_finite(terms, part).then_some(part));
-        pending.extend(terms.parts_of(part));
-    }
-    let declared = Vec::from_iter(declared);
+    let declared = Vec::from_iter(terms.finite_parts(vec![sort]));
     let mut cases = Vec::new();
     for sizes in fitting(terms, sort, size, &declared, Universes::default()) {
         let limit = |(own, most)| has_at_most(terms, fresh, own, most as usize);
@@ -118,7 +101,7 @@ fn fitting(
     let fits = |sizes: &Universes| {
         sizes
             .size(terms, sort)
-            .is_some_and(|own| own as usize <= size)
+            .is_some_and(|it| it as usize <= size)
     };
     let mut least = chosen.clone();
     open.iter().for_each(|own| least.set(*own, 1));
@@ -138,10 +121,7 @@ fn fitting(
 }
 
 fn is_among(terms: &mut Terms, term: TermId, members: &[TermId]) -> TermId {
-    let cases: Vec<TermId> = members
-        .iter()
-        .map(|member| terms.equal(term, *member))
-        .collect();
+    let cases = Vec::from_iter(members.iter().map(|member| terms.equal(term, *member)));
     terms.or(&cases)
 }
 
@@ -194,9 +174,7 @@ impl Coverings {
         for (sort, own) in &self.0 {
             let mut evaluator = Evaluator::new(terms, model);
             if let Some(covering) = own.iter().find(|covering| evaluator.holds(**covering)) {
-                let members = terms.args(*covering).iter();
-                let values = members.map(|member| evaluator.value(*member).cloned());
-                let universe = values.collect::<Option<_>>()?;
+                let universe = evaluator.values(terms.args(*covering))?;
                 model.restrict(terms, *sort, universe);
             }
         }

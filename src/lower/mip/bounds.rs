@@ -45,17 +45,15 @@ pub(super) fn infer(flat: &mut Flat, options: &Options) -> Result<(), Halt> {
 
 /// Whether the problem is linear constraints over variables, and nothing else.
 pub(super) fn is_plain(flat: &Flat) -> bool {
-    flat.definitions
-        .iter()
-        .all(|definition| matches!(definition, Definition::Leaf(_, None) | Definition::Alias(_)))
-        && flat.facts.iter().all(|fact| is_row(flat, *fact))
+    let is_linear =
+        |it: &Definition| matches!(it, Definition::Leaf(_, None) | Definition::Alias(_));
+    flat.definitions.iter().all(is_linear) && flat.facts.iter().all(|fact| is_row(flat, *fact))
 }
 
 /// Whether a fact is fully said by the ranges of the columns and the sums.
 pub(super) fn is_row(flat: &Flat, fact: Formula) -> bool {
-    let test = flat
-        .atom(fact)
-        .map(|atom| flat.allowed(atom, fact.is_positive()).1);
+    let test = |atom| flat.allowed(atom, fact.is_positive()).1;
+    let test = flat.atom(fact).map(test);
     matches!(test, Some(Test::NonPositive | Test::Zero))
 }
 
@@ -98,16 +96,12 @@ impl Inference<'_> {
             if at % 64 == 0 && (options.stop)() {
                 return Err(Halt::Stopped);
             }
-            for (column, range) in self
-                .implied(self.flat.facts[at], DEPTH)
-                .ok_or(Halt::Infeasible)?
-            {
+            let implied = self.implied(self.flat.facts[at], DEPTH);
+            for (column, range) in implied.ok_or(Halt::Infeasible)? {
                 self.tighten(column as usize, &range)?;
             }
         }
-        let entries = options
-            .range_propagation
-            .then(|| functions::entries(self.flat));
+        let entries = (options.range_propagation).then(|| functions::entries(self.flat));
         for column in 0..self.flat.definitions.len() {
             if let Some(range) = self.defined_range(column, entries.as_ref()) {
                 self.tighten(column, &range)?;
@@ -133,16 +127,13 @@ impl Inference<'_> {
         if known.meet(&range).is_empty() {
             return Err(Halt::Infeasible);
         }
+        let tuning = tuning::lower();
         let worthwhile = |new: Option<Rational>, old: &Option<Rational>| {
-            let clear = |new: &Rational, old: &Rational| {
-                integer
-                    || (new - old).abs().to_f64()
-                        > tuning::lower().bound_progress * old.abs().to_f64()
+            let new = new.filter(|new| new.bits() <= tuning.bound_bits)?;
+            let is_clear = |old: &Rational| {
+                (&new - old).abs().to_f64() > tuning.bound_progress * old.abs().to_f64()
             };
-            new.filter(|new| {
-                new.bits() <= tuning::lower().bound_bits
-                    && old.as_ref().is_none_or(|old| clear(new, old))
-            })
+            (integer || old.as_ref().is_none_or(is_clear)).then_some(new)
         };
         let tighter = known.meet(&Interval {
             lower: worthwhile(range.lower, &known.lower),
@@ -158,30 +149,20 @@ impl Inference<'_> {
         let flat = &*self.flat;
         match &flat.definitions[column] {
             Definition::Ite(condition, then, otherwise) => {
-                let branches = [
-                    range_given(flat, then, *condition),
-                    range_given(flat, otherwise, !*condition),
-                ];
-                branches
-                    .into_iter()
-                    .filter(|range| !range.is_empty())
-                    .reduce(|a, b| a.hull(&b))
+                let branches = [(then, *condition), (otherwise, !*condition)];
+                let ranges = branches.map(|(expr, condition)| range_given(flat, expr, condition));
+                hull(ranges.into_iter().filter(|range| !range.is_empty()))
             }
             Definition::Leaf(_, Some(application)) if self.work_left > 0 => {
                 let columns =
                     functions::entries_in_range(flat, entries?, application, &mut self.work_left)?;
-                columns
-                    .iter()
-                    .map(|entry| flat.ranges[*entry as usize].clone())
-                    .reduce(|a, b| a.hull(&b))
+                hull(columns.iter().map(|it| flat.ranges[*it as usize].clone()))
             }
             Definition::Alias(expr) => Some(flat.range(expr)),
             Definition::Floor(expr) => {
                 let Interval { lower, upper } = flat.range(expr);
-                Some(Interval {
-                    lower: lower.as_ref().map(Rational::floor),
-                    upper,
-                })
+                let lower = lower.as_ref().map(Rational::floor);
+                Some(Interval { lower, upper })
             }
             _ => None,
         }
@@ -191,7 +172,7 @@ impl Inference<'_> {
         if !self.spend(1) {
             return Some(Vec::new());
         }
-        match self.flat.nodes[formula.node()] {
+        match self.flat.nodes[formula.variable()] {
             Node::Atom(ref atom) => {
                 let implied = by_atom(self.flat, atom, formula.is_positive());
                 self.spend(self.flat.sums[atom.sum].parts.len());
@@ -227,9 +208,8 @@ impl Inference<'_> {
             }
             later.0 == kept.0
         });
-        all.iter()
-            .all(|(_, range)| !range.is_empty())
-            .then_some(all)
+        let is_empty = all.iter().any(|(_, range)| range.is_empty());
+        (!is_empty).then_some(all)
     }
 
     fn by_any<'f>(
@@ -258,18 +238,18 @@ impl Inference<'_> {
     }
 }
 
+fn hull(ranges: impl Iterator<Item = Interval>) -> Option<Interval> {
+    ranges.reduce(|a, b| a.hull(&b))
+}
+
 fn by_atom(flat: &Flat, atom: &Atom, positive: bool) -> Implied {
     let parts = &flat.sums[atom.sum].parts;
     match (flat.allowed(atom, positive), &parts[..]) {
         ((_, Test::NonZero), [(column, _)]) if flat.integer[*column as usize] => {
             let mut range = flat.ranges[*column as usize].clone();
-            match &mut range {
-                Interval {
-                    lower: Some(end), ..
-                } if *end == atom.limit => *end += Rational::ONE,
-                Interval {
-                    upper: Some(end), ..
-                } if *end == atom.limit => *end -= Rational::ONE,
+            match (&mut range.lower, &mut range.upper) {
+                (Some(end), _) if *end == atom.limit => *end += Rational::ONE,
+                (_, Some(end)) if *end == atom.limit => *end -= Rational::ONE,
                 _ => return Some(Vec::new()),
             }
             (!range.is_empty()).then(|| vec![(*column, range)])
@@ -279,9 +259,8 @@ fn by_atom(flat: &Flat, atom: &Atom, positive: bool) -> Implied {
         ((allowed, _), [(column, _)]) => {
             let known = &flat.ranges[*column as usize];
             let range = Some(known.meet(&allowed)).filter(|range| !range.is_empty())?;
-            Some(Vec::from_iter(
-                (range != *known).then_some((*column, range)),
-            ))
+            let tighter = (range != *known).then_some((*column, range));
+            Some(Vec::from_iter(tighter))
         }
         ((allowed, _), _) => by_row(flat, parts, &allowed),
     }

@@ -8,17 +8,20 @@
 use std::collections::BTreeMap;
 use std::rc::Rc;
 
+use derive_new::new;
+use itertools::Itertools;
 use rustc_hash::FxHashMap;
 
-use super::encoder::{Encoder, Literal, count, weighted};
+use super::encoder::{Encoder, Literal, count, literal_of, weighted};
 use super::flat::Flat;
 use super::solution::Recipe;
 use super::{Encoding, Expr};
 use crate::model::Interval;
 use crate::num::Rational;
+use crate::num::grouped;
 
 /// A value for each literal of a group.
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, new)]
 pub(super) struct View {
     pub group: usize,
     pub values: Vec<Rational>,
@@ -27,6 +30,7 @@ pub(super) struct View {
 /// The values of a column, each with a literal that is true exactly when the column has it.
 pub(super) type Domain = Rc<BTreeMap<Rational, Literal>>;
 
+#[derive(Default)]
 pub(super) struct Choices {
     pub groups: Vec<Vec<Literal>>,
     /// With each view, whether rows should use it in place of the column.
@@ -38,24 +42,20 @@ pub(super) struct Choices {
 
 impl Choices {
     pub fn new(flat: &Flat, encoding: Encoding) -> Choices {
+        let budget = match encoding {
+            Encoding::Plain => 0,
+            _ => 2_000_000 + 8 * flat.steps.len(),
+        };
         Choices {
-            groups: Vec::new(),
-            views: FxHashMap::default(),
-            domains: FxHashMap::default(),
-            subsets: FxHashMap::default(),
-            budget: match encoding {
-                Encoding::Plain => 0,
-                _ => 2_000_000 + 8 * flat.steps.len(),
-            },
+            budget,
+            ..Choices::default()
         }
     }
 
     /// Takes from the budget, if it has that much.
     pub fn afford(&mut self, cost: usize) -> bool {
-        self.budget
-            .checked_sub(cost)
-            .map(|left| self.budget = left)
-            .is_some()
+        let left = self.budget.checked_sub(cost);
+        left.map(|left| self.budget = left).is_some()
     }
 
     pub fn view(&self, column: u32) -> Option<&View> {
@@ -79,15 +79,9 @@ impl Encoder<'_> {
                 let first = self.add_literal(recipes.swap_remove(0));
                 vec![first, !first]
             }
-            _ => recipes
-                .into_iter()
-                .map(|recipe| self.add_literal(recipe))
-                .collect(),
+            _ => recipes.into_iter().map(|it| self.add_literal(it)).collect(),
         };
-        self.row(
-            count(members.iter().copied()),
-            &Interval::point(Rational::ONE),
-        );
+        self.row(count(members.clone()), &Interval::point(Rational::ONE));
         self.choices.groups.push(members);
         self.choices.groups.len() - 1
     }
@@ -96,26 +90,15 @@ impl Encoder<'_> {
     pub fn attach(&mut self, column: u32, view: View, inline: bool) {
         self.equate(self.choices.expr(&view), &Expr::of(column));
         let members = self.choices.groups[view.group].clone();
-        let mut by_value: BTreeMap<&Rational, Vec<Literal>> = BTreeMap::new();
-        members
-            .iter()
-            .zip(&view.values)
-            .for_each(|(member, value)| by_value.entry(value).or_default().push(*member));
-        let known = self
-            .choices
-            .view(column)
-            .is_some()
-            .then(|| self.domain(column, 0))
-            .flatten();
+        let by_value = grouped(view.values.iter().zip(members));
+        let known = self.choices.view(column).is_some();
+        let known = known.then(|| self.domain(column, 0)).flatten();
         for (value, members) in by_value {
             match &known {
                 _ if !self.flat.ranges[column as usize].contains(value) => {
                     self.non_positive(count(members))
                 }
-                Some(domain) => self.equate(
-                    count(members),
-                    &domain.get(value).unwrap_or(&Literal::FALSE).expr(),
-                ),
+                Some(domain) => self.equate(count(members), &count(domain.get(value).copied())),
                 None => {}
             }
         }
@@ -128,18 +111,11 @@ impl Encoder<'_> {
         if self.choices.view(column).is_some() {
             return Some(());
         }
-        let range = &self.flat.ranges[column as usize];
-        let values: Vec<Rational> = range
-            .integers(most)
-            .filter(|_| self.flat.integer[column as usize])?
-            .collect();
-        self.choices
-            .afford(LITERAL_COST * values.len())
-            .then_some(())?;
+        let values = self.flat.values(column, most)?.collect_vec();
+        (self.choices.afford(LITERAL_COST * values.len())).then_some(())?;
         let group = if self.flat.is_binary(column) {
-            self.choices
-                .groups
-                .push(vec![!Literal::of(column), Literal::of(column)]);
+            let literal = literal_of(column);
+            self.choices.groups.push(vec![!literal, literal]);
             self.choices.groups.len() - 1
         } else {
             let recipe =
@@ -152,10 +128,7 @@ impl Encoder<'_> {
 
     /// Whether [`enumerate`](Self::enumerate) would succeed, budget aside, and be of use.
     pub fn is_enumerable(&self, column: u32, most: usize) -> bool {
-        let few = || {
-            self.flat.integer[column as usize]
-                && self.flat.ranges[column as usize].integers(most).is_some()
-        };
+        let few = || self.flat.values(column, most).is_some();
         !self.equalities.is_symbolic(column) && (self.choices.view(column).is_some() || few())
     }
 
@@ -165,11 +138,7 @@ impl Encoder<'_> {
         }
         self.enumerate(column, most)?;
         let view = self.choices.view(column)?.clone();
-        let mut positions: BTreeMap<Rational, Vec<usize>> = BTreeMap::new();
-        view.values
-            .into_iter()
-            .enumerate()
-            .for_each(|(at, value)| positions.entry(value).or_default().push(at));
+        let by_value = grouped(view.values.into_iter().zip(0..));
         let mut literal = |positions: Vec<usize>| match positions[..] {
             [only] => self.choices.groups[view.group][only],
             _ => {
@@ -178,12 +147,8 @@ impl Encoder<'_> {
                 self.subset(view.group, chosen)
             }
         };
-        let domain: Domain = Rc::new(
-            positions
-                .into_iter()
-                .map(|(value, at)| (value, literal(at)))
-                .collect(),
-        );
+        let literals = by_value.into_iter().map(|(value, at)| (value, literal(at)));
+        let domain: Domain = Rc::new(literals.collect());
         self.choices.domains.insert(column, domain.clone());
         Some(domain)
     }
@@ -191,24 +156,16 @@ impl Encoder<'_> {
     /// The literal that is true exactly when one of the chosen literals of a group is.
     pub fn subset(&mut self, group: usize, chosen: Vec<bool>) -> Literal {
         let positive = 2 * chosen.iter().filter(|chosen| **chosen).count() <= chosen.len();
-        let key = (
-            group,
-            chosen
-                .into_iter()
-                .map(|chosen| chosen == positive)
-                .collect::<Vec<bool>>(),
-        );
-        let members = self.choices.groups[group].iter().zip(&key.1);
-        let members: Vec<Literal> = members
-            .filter_map(|(member, chosen)| chosen.then_some(*member))
-            .collect();
+        let key = (group, chosen.iter().map(|it| *it == positive).collect_vec());
+        let places = key.1.iter().positions(|chosen| *chosen);
+        let members = Vec::from_iter(places.map(|at| self.choices.groups[group][at]));
         let literal = match (&members[..], self.choices.subsets.get(&key)) {
             ([], _) => Literal::FALSE,
             ([literal], _) | (_, Some(literal)) => *literal,
             _ => {
                 let sum = count(members);
                 let literal = self.add_literal(Recipe::Sum(sum.clone()));
-                self.equate(sum, &literal.expr());
+                self.equate(sum, &count([literal]));
                 self.choices.subsets.insert(key, literal);
                 literal
             }
@@ -219,19 +176,15 @@ impl Encoder<'_> {
     /// The values of an expression without fixed columns, if it depends on nothing but the group.
     pub fn values_over(&mut self, group: usize, expr: &Expr) -> Option<Vec<Rational>> {
         let size = self.choices.groups[group].len();
-        let over_group = |(column, _): &(u32, Rational)| {
-            self.choices
-                .view(*column)
-                .is_some_and(|view| view.group == group)
-        };
+        let group_of = |column| self.choices.view(column).map(|view| view.group);
+        let over_group = |(column, _): &(u32, Rational)| group_of(*column) == Some(group);
         (expr.parts.iter().all(over_group) && self.choices.afford(size * expr.parts.len()))
             .then_some(())?;
         let mut values = vec![expr.constant.clone(); size];
         for (column, weight) in &expr.parts {
-            values
-                .iter_mut()
-                .zip(&self.choices.view(*column)?.values)
-                .for_each(|(sum, value)| sum.add_product(weight, value));
+            for (sum, value) in values.iter_mut().zip(&self.choices.view(*column)?.values) {
+                sum.add_product(weight, value);
+            }
         }
         Some(values)
     }
@@ -239,10 +192,7 @@ impl Encoder<'_> {
     /// The view of an expression without fixed columns, if it depends on one group.
     pub fn tabulate(&mut self, expr: &Expr) -> Option<View> {
         let group = self.choices.view(expr.parts.first()?.0)?.group;
-        Some(View {
-            group,
-            values: self.values_over(group, expr)?,
-        })
+        Some(View::new(group, self.values_over(group, expr)?))
     }
 
     /// Writes out the columns that are looked up from a choice, so that SCIP sees the knapsacks
@@ -253,12 +203,8 @@ impl Encoder<'_> {
         }
         let mut inlined = Expr::constant(expr.constant);
         for (column, weight) in expr.parts {
-            let size = self
-                .choices
-                .views
-                .get(&column)
-                .filter(|entry| entry.1)
-                .map(|entry| entry.0.values.len());
+            let entry = self.choices.views.get(&column);
+            let size = entry.and_then(|(view, inline)| inline.then_some(view.values.len()));
             match size.is_some_and(|size| self.choices.afford(size)) {
                 true => inlined.push(&weight, &self.choices.expr(&self.choices.views[&column].0)),
                 false => inlined.parts.push((column, weight)),

@@ -2,9 +2,8 @@
 //! big-M where M is small, and as a disjunction of bounds otherwise.
 
 use super::Expr;
-use super::encoder::{Encoder, Literal};
+use super::encoder::{Encoder, Literal, count, literal_of};
 use super::flat::{Formula, Test};
-use super::solution::Recipe;
 use crate::lower::ordered;
 use crate::model::Interval;
 use crate::num::Rational;
@@ -20,7 +19,7 @@ impl Encoder<'_> {
     /// A literal that is true exactly when the test passes, if one comes without big-M rows.
     pub fn exact_comparison(&mut self, expr: &Expr, test: Test) -> Option<Literal> {
         if let Some(passes) = decide(&self.flat.range(expr), test) {
-            return Some(Literal::TRUE.signed(passes));
+            return Some(Literal::constant(passes));
         }
         if let Some(literal) = self.equality_literal(expr, test) {
             return Some(literal);
@@ -29,29 +28,23 @@ impl Encoder<'_> {
             if self.flat.is_binary(*column) {
                 let at_zero = test.passes(&expr.constant);
                 let at_one = test.passes(&(&expr.constant + weight));
-                let literal = if at_zero == at_one {
-                    Literal::TRUE
-                } else {
-                    Literal::of(*column)
-                };
-                return Some(literal.signed(at_one));
+                return Some(match at_zero == at_one {
+                    true => Literal::constant(at_one),
+                    false => literal_of(*column).signed(at_one),
+                });
             }
             let most = 2 * self.literals.mentions(*column) + 4;
-            if let Some(domain) = matches!(test, Test::Zero | Test::NonZero)
-                .then(|| self.domain(*column, most))
-                .flatten()
+            if matches!(test, Test::Zero | Test::NonZero)
+                && let Some(domain) = self.domain(*column, most)
             {
-                let literal = domain
-                    .get(&-(&expr.constant / weight))
-                    .unwrap_or(&Literal::FALSE);
+                let literal = domain.get(&-(&expr.constant / weight));
+                let literal = literal.unwrap_or(&Literal::FALSE);
                 return Some(literal.signed(test == Test::Zero));
             }
         }
         let view = self.tabulate(expr)?;
-        Some(self.subset(
-            view.group,
-            view.values.iter().map(|value| test.passes(value)).collect(),
-        ))
+        let chosen = view.values.iter().map(|value| test.passes(value));
+        Some(self.subset(view.group, chosen.collect()))
     }
 
     /// Where the guard is true, the test passes. The expression has no fixed columns.
@@ -65,10 +58,9 @@ impl Encoder<'_> {
             }
             Test::Zero => match [0, 1].map(|pivot| self.matches(expr, pivot)) {
                 [Some(forth), Some(back)] => {
-                    forth
-                        .into_iter()
-                        .chain(back)
-                        .for_each(|(own, other)| self.clause(vec![!guard, !own, other], &[]));
+                    for (own, other) in [forth, back].concat() {
+                        self.clause(vec![!guard, !own, other], &[]);
+                    }
                 }
                 _ => [expr.clone(), expr.negated()]
                     .into_iter()
@@ -97,24 +89,16 @@ impl Encoder<'_> {
         let own = self.domain(*own, tuning::lower().few_values)?;
         let other = self.domain(*other, tuning::lower().few_values)?;
         self.choices.afford(4 * own.len()).then_some(())?;
-        let partner = |value: &Rational| {
-            other
-                .get(&-((value * own_weight + &expr.constant) / other_weight))
-                .copied()
+        let pair = |(value, literal): (&Rational, &Literal)| {
+            let partner = other.get(&-((value * own_weight + &expr.constant) / other_weight));
+            (*literal, partner.copied().unwrap_or(Literal::FALSE))
         };
-        Some(
-            own.iter()
-                .map(|(value, literal)| (*literal, partner(value).unwrap_or(Literal::FALSE)))
-                .collect(),
-        )
+        Some(own.iter().map(pair).collect())
     }
 
     pub fn is_matchable(&self, expr: &Expr) -> bool {
-        expr.parts.len() == 2
-            && expr
-                .parts
-                .iter()
-                .all(|(column, _)| self.is_enumerable(*column, tuning::lower().few_values))
+        let most = tuning::lower().few_values;
+        expr.parts.len() == 2 && expr.parts.iter().all(|it| self.is_enumerable(it.0, most))
     }
 
     /// `expr < 0`, which over the integers is not strict.
@@ -141,10 +125,7 @@ impl Encoder<'_> {
         let [first, second] = formulas else {
             return None;
         };
-        literals
-            .iter()
-            .all(|literal| *literal == Literal::FALSE)
-            .then_some(())?;
+        (literals.iter().all(|it| *it == Literal::FALSE)).then_some(())?;
         Some([member(first)?, member(second)?])
     }
 
@@ -152,25 +133,19 @@ impl Encoder<'_> {
     pub fn at_least_one(&mut self, mut literals: Vec<Literal>, inequalities: Vec<(Expr, Test)>) {
         literals.retain(|literal| *literal != Literal::FALSE);
         let (mut linear, mut disjunctive) = (Vec::new(), Vec::new());
-        for (expr, test) in inequalities {
+        for (mut expr, test) in inequalities {
             match decide(&self.flat.range(&expr), test) {
                 Some(true) => return,
                 Some(false) => continue,
                 None => {}
             }
-            let strict = test == Test::Negative;
-            self.strict |= strict;
-            let expr = if strict {
-                expr.plus(&Rational::ONE, &self.margin())
-            } else {
-                expr
-            };
-            let largest = if strict { LARGEST_STRICT_M } else { LARGEST_M };
-            let small = self
-                .flat
-                .range(&expr)
-                .upper
-                .is_some_and(|most| is_small(&most, &expr, largest));
+            let mut largest = LARGEST_M;
+            if test == Test::Negative {
+                (self.strict, largest) = (true, LARGEST_STRICT_M);
+                expr = expr.plus(&Rational::ONE, &self.margin());
+            }
+            let most = self.flat.range(&expr).upper;
+            let small = most.is_some_and(|most| is_small(&most, &expr, largest));
             if small { &mut linear } else { &mut disjunctive }.push(expr);
         }
         if literals.is_empty() && linear.is_empty() && disjunctive.len() == 1 {
@@ -180,16 +155,9 @@ impl Encoder<'_> {
             // The last inequality needs no literal of its own if at most one other can stand in for
             // it.
             if linear.is_empty() && disjunctive.is_empty() && literals.len() <= 1 {
-                return self.guard(
-                    literals.pop().map_or(Literal::TRUE, |other| !other),
-                    expr,
-                    None,
-                );
+                return self.guard(!literals.pop().unwrap_or(Literal::FALSE), expr, None);
             }
-            let literal = self.add_literal(Recipe::Within(
-                expr.clone(),
-                Interval::at_most(Rational::ZERO),
-            ));
+            let literal = self.add_test(&expr, Interval::at_most(Rational::ZERO));
             self.guard(literal, expr, None);
             literals.push(literal);
         }
@@ -200,16 +168,14 @@ impl Encoder<'_> {
     /// `otherwise`.
     pub fn guard(&mut self, guard: Literal, expr: Expr, otherwise: Option<Rational>) {
         let range = self.flat.range(&expr);
-        match (
-            decide(&range, Test::NonPositive),
-            range.upper.into_iter().chain(otherwise).min(),
-        ) {
+        let decided = decide(&range, Test::NonPositive);
+        match (decided, range.upper.into_iter().chain(otherwise).min()) {
             _ if guard == Literal::FALSE => {}
             (Some(true), _) => {}
             (Some(false), _) => self.clause(vec![!guard], &[]),
             _ if guard == Literal::TRUE => self.non_positive(expr),
             (_, Some(most)) if is_small(&most, &expr, LARGEST_M) => {
-                self.non_positive(expr.plus(&-most, &(!guard).expr()))
+                self.non_positive(expr.plus(&-most, &count([!guard])))
             }
             _ => self.clause(vec![!guard], &[expr]),
         }
@@ -235,10 +201,6 @@ fn decide(range: &Interval, test: Test) -> Option<bool> {
         }
         Test::Zero | Test::NonZero => range.as_point().map(|value| test.passes(value)),
         _ if range.upper.as_ref().is_some_and(|upper| test.passes(upper)) => Some(true),
-        _ => range
-            .lower
-            .as_ref()
-            .is_some_and(|lower| !test.passes(lower))
-            .then_some(false),
+        _ => (!test.passes(range.lower.as_ref()?)).then_some(false),
     }
 }

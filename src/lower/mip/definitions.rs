@@ -1,9 +1,11 @@
 //! The rows that give truth values and numeric `ite` their meaning.
 
+use itertools::izip;
+
 use super::bounds::range_given;
 use super::choices::View;
 use super::comparisons::is_small_m;
-use super::encoder::{Encoder, Literal};
+use super::encoder::{Encoder, count, literal_of};
 use super::flat::{Definition, Formula};
 use super::look_ups::Tables;
 use super::{Application, Expr, Halt, LookUp, functions};
@@ -34,11 +36,8 @@ impl Encoder<'_> {
                 }
                 Definition::Truth(formula) => self.define_truth(column, formula),
                 Definition::Ite(condition, then, otherwise) => {
-                    self.define_ite(
-                        column,
-                        condition,
-                        [self.flat.unfixed(&then), self.flat.unfixed(&otherwise)],
-                    );
+                    let branches = [then, otherwise].map(|it| self.flat.unfixed(&it));
+                    self.define_ite(column, condition, branches);
                 }
                 Definition::Alias(expr) => {
                     if let Some(view) = self.tabulate(&self.flat.unfixed(&expr)) {
@@ -56,13 +55,8 @@ impl Encoder<'_> {
         self.known_literal(formula)?;
         let (expr, test) = self.flat.comparison(formula)?;
         let View { group, values } = self.tabulate(&expr)?;
-        Some(View {
-            group,
-            values: values
-                .iter()
-                .map(|value| i32::from(test.passes(value)).into())
-                .collect(),
-        })
+        let truth = |value| i32::from(test.passes(value)).into();
+        Some(View::new(group, values.iter().map(truth).collect()))
     }
 
     fn define_truth(&mut self, column: u32, formula: Formula) {
@@ -70,11 +64,11 @@ impl Encoder<'_> {
             return self.attach(column, view, true);
         }
         match self.known_literal(formula) {
-            Some(literal) => self.equate(Expr::of(column), &literal.expr()),
-            None => self.literals.adopt(formula, Literal::of(column)),
+            Some(literal) => self.equate(Expr::of(column), &count([literal])),
+            None => self.literals.adopt(formula, literal_of(column)),
         }
-        let pressure = self.polarity.columns[column as usize];
-        for (needed, formula) in [(pressure.up, formula), (pressure.down, !formula)] {
+        let polarity = self.needs.columns[column as usize];
+        for (needed, formula) in [(polarity.positive, formula), (polarity.negative, !formula)] {
             if needed {
                 self.literal(formula);
             }
@@ -82,30 +76,19 @@ impl Encoder<'_> {
     }
 
     fn ite_view(&mut self, condition: Formula, branches: &[Expr; 2]) -> Option<View> {
-        let View {
-            group,
-            values: truths,
-        } = self.truth_view(condition)?;
+        let View { group, values } = self.truth_view(condition)?;
         let then = self.values_over(group, &branches[0])?;
         let otherwise = self.values_over(group, &branches[1])?;
-        let pick = |(truth, (then, otherwise)): (&Rational, _)| {
-            if truth.is_zero() { otherwise } else { then }
-        };
-        Some(View {
-            group,
-            values: truths
-                .iter()
-                .zip(then.into_iter().zip(otherwise))
-                .map(pick)
-                .collect(),
-        })
+        let pick = |(truth, a, b): (Rational, _, _)| if truth.is_zero() { b } else { a };
+        let values = izip!(values, then, otherwise).map(pick).collect();
+        Some(View { group, values })
     }
 
     /// With bounded branches these are McCormick's rows for the product of a 0-1 column and the
     /// branches' difference.
     fn define_ite(&mut self, column: u32, condition: Formula, branches: [Expr; 2]) {
-        let pressure = self.polarity.columns[column as usize];
-        if !pressure.down && !pressure.up {
+        let polarity = self.needs.columns[column as usize];
+        if !polarity.negative && !polarity.positive {
             return;
         }
         if let Some(view) = self.ite_view(condition, &branches) {
@@ -113,32 +96,21 @@ impl Encoder<'_> {
         }
         let guards = [self.literal(condition), self.literal(!condition)];
         let conditions = [condition, !condition];
-        for (needed, sign) in [
-            (pressure.up, Rational::ONE),
-            (pressure.down, -Rational::ONE),
-        ] {
-            if !needed {
-                continue;
-            }
+        let signs = [(polarity.positive, 1), (polarity.negative, -1)];
+        for (_, sign) in signs.into_iter().filter(|(needed, _)| *needed) {
+            let sign = Rational::from(sign);
             let own = Expr::of(column).times(&sign);
             let branches = branches.each_ref().map(|expr| expr.times(&sign));
             for (taken, other) in [(0, 1), (1, 0)] {
-                let gap = range_given(
-                    &self.flat,
-                    &branches[other].clone().minus(&branches[taken]),
-                    conditions[other],
-                );
-                self.guard(
-                    guards[taken],
-                    own.clone().minus(&branches[taken]),
-                    gap.upper,
-                );
+                let gap = branches[other].clone().minus(&branches[taken]);
+                let most = range_given(&self.flat, &gap, conditions[other]).upper;
+                self.guard(guards[taken], own.clone().minus(&branches[taken]), most);
             }
             let ranges = [0, 1].map(|at| range_given(&self.flat, &branches[at], conditions[at]));
             if let [Some(then), Some(otherwise)] = ranges.map(|range| range.upper) {
                 let gap = then - &otherwise;
                 if !gap.is_zero() && is_small_m(&gap) {
-                    self.non_positive(own.plus(&-gap, &guards[0].expr()).shifted(&-otherwise));
+                    self.non_positive(own.plus(&-gap, &count([guards[0]])).shifted(&-otherwise));
                 }
             }
         }

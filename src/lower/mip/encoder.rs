@@ -1,148 +1,84 @@
 //! The state of an encoding, its order of work, and its primitives: literals, rows and clauses.
 
+use std::iter::repeat;
+
+use derive_new::new;
 use rustc_hash::FxHashMap;
 
 use super::choices::Choices;
 use super::equalities::Equalities;
 use super::flat::{Flat, Formula};
 use super::formulas::Literals;
-use super::polarity::Polarity;
+use super::polarity::Needs;
 use super::solution::Recipe;
 use super::{Encoding, Expr, Halt, Mip, Options, Side, bounds};
+use crate::kernel::Lit;
 use crate::model::Interval;
 use crate::model::{Column, Instance, LinearProgram};
 use crate::num::Rational;
 use crate::num::sparse::Row;
 
-/// A 0-1 column, its complement, or a constant.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
-pub(super) struct Literal {
-    column: Option<u32>,
-    positive: bool,
+/// A 0-1 column, its complement, or a constant. Variable 0 is true, and the columns follow it.
+pub(super) type Literal = Lit;
+
+/// The literal that is true where a 0-1 column is 1.
+pub(super) fn literal_of(column: u32) -> Literal {
+    Lit::positive(column as usize + 1)
 }
 
-impl Literal {
-    pub const TRUE: Literal = Literal {
-        column: None,
-        positive: true,
-    };
-    pub const FALSE: Literal = Literal {
-        column: None,
-        positive: false,
-    };
-
-    pub fn of(column: u32) -> Literal {
-        Literal {
-            column: Some(column),
-            positive: true,
-        }
-    }
-
-    pub fn column(self) -> Option<u32> {
-        self.column
-    }
-
-    /// Itself if `positive`, else its complement.
-    pub fn signed(self, positive: bool) -> Literal {
-        Literal {
-            positive: self.positive == positive,
-            ..self
-        }
-    }
-
-    /// Adds `weight` times this literal's value to an expression, which is left unmerged.
-    pub fn add_to(self, expr: &mut Expr, weight: &Rational) {
-        if self.positive == self.column.is_none() {
-            expr.constant += weight;
-        }
-        let signed = if self.positive {
-            weight.clone()
-        } else {
-            -weight
-        };
-        expr.parts
-            .extend(self.column.map(|column| (column, signed)));
-    }
-
-    pub fn expr(self) -> Expr {
-        count([self])
-    }
-
-    fn side(self) -> Option<Side> {
-        Some(Side {
-            column: self.column?,
-            upper: !self.positive,
-            limit: i32::from(self.positive).into(),
-        })
-    }
-}
-
-impl std::ops::Not for Literal {
-    type Output = Literal;
-    fn not(self) -> Literal {
-        self.signed(false)
-    }
+/// `None` for a constant.
+pub(super) fn column_in(literal: Literal) -> Option<u32> {
+    (literal.variable() as u32).checked_sub(1)
 }
 
 /// How many of the literals are true.
 pub(super) fn count(literals: impl IntoIterator<Item = Literal>) -> Expr {
-    weighted(
-        literals
-            .into_iter()
-            .map(|literal| (literal, &Rational::ONE)),
-    )
+    weighted(literals.into_iter().zip(repeat(&Rational::ONE)))
 }
 
+/// The sum of the weights of the true literals.
 pub(super) fn weighted<'a>(literals: impl IntoIterator<Item = (Literal, &'a Rational)>) -> Expr {
     let mut sum = Expr::default();
-    literals
-        .into_iter()
-        .for_each(|(literal, weight)| literal.add_to(&mut sum, weight));
+    for (literal, weight) in literals {
+        let (column, positive) = (column_in(literal), literal.is_positive());
+        if positive == column.is_none() {
+            sum.constant += weight;
+        }
+        let signed = if positive { weight.clone() } else { -weight };
+        sum.parts.extend(column.map(|column| (column, signed)));
+    }
     sum.merged()
 }
 
+#[derive(new)]
 pub(super) struct Encoder<'a> {
-    pub flat: Flat,
-    pub polarity: Polarity,
-    pub options: &'a Options<'a>,
+    #[new(value = "Choices::new(&flat, options.encoding)")]
     pub choices: Choices,
+    #[new(value = "Literals::new(&flat, &needs)")]
     pub literals: Literals,
+    pub flat: Flat,
+    pub needs: Needs,
     pub equalities: Equalities,
+    pub options: &'a Options<'a>,
+    #[new(default)]
     pub strict: bool,
+    #[new(default)]
     margin: Option<u32>,
     /// The column that equals each sum, where one was needed.
+    #[new(default)]
     sum_columns: FxHashMap<usize, u32>,
+    #[new(default)]
     rows: Vec<Row>,
+    #[new(default)]
     clauses: Vec<Vec<Side>>,
     /// For each column that the encoder has added, its value in terms of earlier ones.
+    #[new(default)]
     recipes: Vec<Recipe>,
+    #[new(default)]
     polls: usize,
 }
 
-impl<'a> Encoder<'a> {
-    pub fn new(
-        flat: Flat,
-        polarity: Polarity,
-        equalities: Equalities,
-        options: &'a Options<'a>,
-    ) -> Encoder<'a> {
-        Encoder {
-            choices: Choices::new(&flat, options.encoding),
-            equalities,
-            literals: Literals::new(&flat, &polarity),
-            flat,
-            polarity,
-            options,
-            strict: false,
-            margin: None,
-            sum_columns: FxHashMap::default(),
-            rows: Vec::new(),
-            clauses: Vec::new(),
-            recipes: Vec::new(),
-            polls: 0,
-        }
-    }
-
+impl Encoder<'_> {
     /// Tables come first and definitions next, because both give columns the finite form that later
     /// steps use.
     pub fn encode(mut self) -> Result<Mip, Halt> {
@@ -153,9 +89,9 @@ impl<'a> Encoder<'a> {
         let is_strong = self.options.encoding != Encoding::Plain;
         facts.retain(|fact| !(is_strong && self.table(*fact, &mut guarded)));
         let (open, look_ups) = self.define_columns()?;
-        guarded
-            .into_iter()
-            .for_each(|(selector, formula)| self.any(vec![!selector], vec![formula]));
+        for (selector, formula) in guarded {
+            self.any(vec![!selector], vec![formula]);
+        }
         for fact in self.all_different(facts)? {
             self.literals.pending.push((Literal::TRUE, fact));
         }
@@ -207,10 +143,9 @@ impl<'a> Encoder<'a> {
         };
         let ranges = self.flat.ranges.iter();
         let mut columns: Vec<Column> = ranges.zip(&self.flat.integer).map(column).collect();
-        objective
-            .parts
-            .into_iter()
-            .for_each(|(column, cost)| columns[column as usize].cost = cost);
+        for (column, cost) in objective.parts {
+            columns[column as usize].cost = cost;
+        }
         LinearProgram {
             columns,
             rows: std::mem::take(&mut self.rows),
@@ -220,10 +155,9 @@ impl<'a> Encoder<'a> {
 
     pub fn poll(&mut self) -> Result<(), Halt> {
         self.polls += 1;
-        if self.polls.is_multiple_of(64) && (self.options.stop)() {
-            Err(Halt::Stopped)
-        } else {
-            Ok(())
+        match self.polls.is_multiple_of(64) && (self.options.stop)() {
+            true => Err(Halt::Stopped),
+            false => Ok(()),
         }
     }
 
@@ -246,7 +180,12 @@ impl<'a> Encoder<'a> {
     }
 
     pub fn add_literal(&mut self, recipe: Recipe) -> Literal {
-        Literal::of(self.add_column(true, Interval::between(0, 1), recipe))
+        literal_of(self.add_column(true, Interval::between(0, 1), recipe))
+    }
+
+    /// A new literal that stands for the expression lying within a range.
+    pub fn add_test(&mut self, expr: &Expr, range: Interval) -> Literal {
+        self.add_literal(Recipe::Within(expr.clone(), range))
     }
 
     /// Keeps a merged expression within a range. A row without columns is kept only if it is
@@ -254,11 +193,7 @@ impl<'a> Encoder<'a> {
     pub fn row(&mut self, expr: Expr, range: &Interval) {
         if !expr.parts.is_empty() || !range.contains(&expr.constant) {
             let Interval { lower, upper } = range.shifted(&-expr.constant);
-            self.rows.push(Row {
-                parts: expr.parts,
-                lower,
-                upper,
-            });
+            self.rows.push(Row::new(expr.parts, lower, upper));
         }
     }
 
@@ -282,7 +217,15 @@ impl<'a> Encoder<'a> {
         if non_positive.is_empty() {
             return self.row(count(literals), &Interval::at_least(Rational::ONE));
         }
-        let mut sides: Vec<Side> = literals.into_iter().filter_map(Literal::side).collect();
+        let side = |literal: Literal| {
+            let limit = i32::from(literal.is_positive()).into();
+            Some(Side::new(
+                column_in(literal)?,
+                !literal.is_positive(),
+                limit,
+            ))
+        };
+        let mut sides: Vec<Side> = literals.into_iter().filter_map(side).collect();
         for expr in non_positive {
             let (column, factor) = self.column_of(expr);
             let (upper, limit) = (factor.is_positive(), -(&expr.constant / &factor));
@@ -291,11 +234,7 @@ impl<'a> Encoder<'a> {
                 (true, false) => limit.ceil(),
                 (false, _) => limit,
             };
-            sides.push(Side {
-                column,
-                upper,
-                limit,
-            });
+            sides.push(Side::new(column, upper, limit));
         }
         self.clauses.push(sides);
     }
@@ -309,11 +248,8 @@ impl<'a> Encoder<'a> {
         let (sum, factor) = self.flat.intern(&expr.parts);
         if !self.sum_columns.contains_key(&sum) {
             let expr = self.flat.sums[sum].expr();
-            let column = self.add_column(
-                self.flat.is_integral(&expr),
-                self.flat.range(&expr),
-                Recipe::Sum(expr.clone()),
-            );
+            let (integer, range) = (self.flat.is_integral(&expr), self.flat.range(&expr));
+            let column = self.add_column(integer, range, Recipe::Sum(expr.clone()));
             self.equate(expr, &Expr::of(column));
             self.sum_columns.insert(sum, column);
         }

@@ -1,14 +1,14 @@
 //! Equalities that are left to the congruence theory.
 //!
 //! A column is *symbolic* if it is the result of an application, and only equalities with other
-//! columns and applications read it. No row can say much about such a column. Each of its equalities
-//! gets one literal, in place of a clause for each value.
+//! columns and applications read it. No row can say much about such a column. Each of its
+//! equalities gets one literal, in place of a clause for each value.
 
 use rustc_hash::FxHashMap;
 
-use super::encoder::{Encoder, Literal};
+use super::encoder::{Encoder, Literal, column_in, count};
 use super::flat::{Definition, Flat, Formula, Test};
-use super::polarity::Polarity;
+use super::polarity::Needs;
 use super::solution::Recipe;
 use super::{Application, Equality, Expr, bounds, functions};
 use crate::model::Interval;
@@ -36,7 +36,7 @@ fn sides(flat: &Flat, expr: &Expr, test: Test) -> Option<(u32, u32)> {
 
 impl Equalities {
     /// `None` if no equality has a symbolic side.
-    pub fn new(flat: &Flat, polarity: &Polarity) -> Option<Equalities> {
+    pub fn new(flat: &Flat, needs: &Needs) -> Option<Equalities> {
         let mut symbolic = vec![false; flat.ranges.len()];
         let entries = functions::entries(flat);
         for application in flat.applications() {
@@ -49,17 +49,16 @@ impl Equalities {
             let Some((expr, test)) = flat.comparison(*fact) else {
                 continue;
             };
-            is_bound[fact.node()] = expr.parts.len() == 1 && bounds::is_row(flat, *fact);
-            let truth = Literal::TRUE.signed(test == Test::Zero);
+            is_bound[fact.variable()] = expr.parts.len() == 1 && bounds::is_row(flat, *fact);
+            let truth = Literal::constant(test == Test::Zero);
             literals.extend(sides(flat, &expr, test).map(|sides| (sides, truth)));
         }
         let mut read = |expr: &Expr| {
             let columns = expr.parts.iter().map(|part| part.0 as usize);
             columns.for_each(|column| symbolic[column] = false)
         };
-        let nodes =
-            (0..flat.nodes.len()).filter(|node| polarity.is_used(*node) && !is_bound[*node]);
-        for (expr, test) in nodes.filter_map(|node| flat.comparison(Formula::of(node))) {
+        let nodes = (0..flat.nodes.len()).filter(|node| needs.is_used(*node) && !is_bound[*node]);
+        for (expr, test) in nodes.filter_map(|node| flat.comparison(Formula::positive(node))) {
             match sides(flat, &expr, test) {
                 Some((left, right)) => compared.extend([left, right]),
                 None => read(&expr),
@@ -90,12 +89,7 @@ impl Encoder<'_> {
         let is_symbolic = self.equalities.is_symbolic(left) || self.equalities.is_symbolic(right);
         is_symbolic.then_some(())?;
         let known = self.equalities.literals.get(&(left, right)).copied();
-        let literal = known.unwrap_or_else(|| {
-            self.add_literal(Recipe::Within(
-                expr.clone(),
-                Interval::point(Rational::ZERO),
-            ))
-        });
+        let literal = known.unwrap_or_else(|| self.add_test(expr, Interval::point(Rational::ZERO)));
         self.equalities.literals.insert((left, right), literal);
         Some(literal.signed(test == Test::Zero))
     }
@@ -131,18 +125,14 @@ impl Encoder<'_> {
         literals.sort_unstable();
         let mut fixed = [None; 2];
         let equality = |((left, right), literal): ((u32, u32), Literal)| {
-            let literal = literal.column().unwrap_or_else(|| {
+            let literal = column_in(literal).unwrap_or_else(|| {
                 let truth = literal == Literal::TRUE;
                 *fixed[usize::from(truth)].get_or_insert_with(|| {
                     let range = Interval::point(i32::from(truth).into());
-                    self.add_column(true, range, Recipe::Sum(literal.expr()))
+                    self.add_column(true, range, Recipe::Sum(count([literal])))
                 })
             });
-            Equality {
-                literal,
-                left,
-                right,
-            }
+            Equality::new(literal, left, right)
         };
         literals.into_iter().map(equality).collect()
     }

@@ -5,52 +5,20 @@
 
 use std::hash::BuildHasher;
 
+use derive_new::new;
 use hashbrown::HashTable;
 use rustc_hash::{FxBuildHasher, FxHashMap};
 
 use super::Application;
 use super::Expr;
+use crate::kernel::Lit;
 use crate::model::Interval;
 use crate::num::Rational;
 use crate::num::sparse::{self, Sparse};
 use crate::term::TermId;
 
-/// A node or its negation.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-pub(super) struct Formula(u32);
-
-impl Formula {
-    pub const TRUE: Formula = Formula(0);
-
-    pub fn of(node: usize) -> Formula {
-        Formula(2 * node as u32)
-    }
-
-    pub fn node(self) -> usize {
-        self.0 as usize / 2
-    }
-
-    /// A number below twice the number of nodes.
-    pub fn index(self) -> usize {
-        self.0 as usize
-    }
-
-    pub fn is_positive(self) -> bool {
-        self.0 & 1 == 0
-    }
-
-    /// Itself if `positive`, else its negation.
-    pub fn signed(self, positive: bool) -> Formula {
-        Formula(self.0 ^ u32::from(!positive))
-    }
-}
-
-impl std::ops::Not for Formula {
-    type Output = Formula;
-    fn not(self) -> Formula {
-        self.signed(false)
-    }
-}
+/// A node or its negation: a literal whose variable is the number of the node. Node 0 is true.
+pub(super) type Formula = Lit;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub(super) enum Relation {
@@ -60,7 +28,7 @@ pub(super) enum Relation {
     Equal,
 }
 
-#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+#[derive(Clone, Debug, PartialEq, Eq, Hash, new)]
 pub(super) struct Atom {
     pub sum: usize,
     pub relation: Relation,
@@ -105,10 +73,7 @@ pub(super) struct Sum {
 
 impl Sum {
     pub fn expr(&self) -> Expr {
-        Expr {
-            parts: self.parts.clone(),
-            constant: Rational::ZERO,
-        }
+        self.parts.clone().into()
     }
 }
 
@@ -162,7 +127,7 @@ impl Flat {
     pub fn add_node(&mut self, node: Node) -> Formula {
         self.steps.push(Step::Node(self.nodes.len()));
         self.nodes.push(node);
-        Formula::of(self.nodes.len() - 1)
+        Formula::positive(self.nodes.len() - 1)
     }
 
     pub fn add_column(&mut self, integer: bool, range: Interval) -> u32 {
@@ -183,6 +148,20 @@ impl Flat {
             && ends.is_some_and(|(lower, upper)| lower.is_zero() && upper.is_one())
     }
 
+    /// The values of an integer column, if there are at most `most`.
+    pub fn values(
+        &self,
+        column: u32,
+        most: usize,
+    ) -> Option<impl ExactSizeIterator<Item = Rational> + use<>> {
+        self.integer[column as usize].then(|| self.ranges[column as usize].integers(most))?
+    }
+
+    /// The value of a column, if its range leaves just one.
+    pub fn fixed(&self, column: u32) -> Option<&Rational> {
+        self.ranges[column as usize].as_point()
+    }
+
     /// The greatest number of which the sum is always a multiple, if its columns are integer.
     pub fn step(&self, parts: &Sparse) -> Option<Rational> {
         let integer = parts.iter().all(|part| self.integer[part.0 as usize]);
@@ -199,20 +178,13 @@ impl Flat {
     /// The sum and the factor whose product is `parts`, which is not empty.
     pub fn intern(&mut self, parts: &Sparse) -> (usize, Rational) {
         let (parts, factor, hash) = normalize(parts);
-        let id = self
-            .sum_ids
-            .find(hash, |&(_, id)| self.sums[id].parts == parts)
-            .map(|entry| entry.1);
-        let id = id.unwrap_or_else(|| {
-            self.sum_ids
-                .insert_unique(hash, (hash, self.sums.len()), |entry| entry.0);
-            self.sums.push(Sum {
-                step: self.step(&parts),
-                parts,
-                range: Interval::default(),
-            });
-            self.sums.len() - 1
-        });
+        let same = |&(_, id): &(u64, usize)| self.sums[id].parts == parts;
+        if let Some(&(_, id)) = self.sum_ids.find(hash, same) {
+            return (id, factor);
+        }
+        let (id, step, range) = (self.sums.len(), self.step(&parts), Interval::default());
+        self.sum_ids.insert_unique(hash, (hash, id), |it| it.0);
+        self.sums.push(Sum { parts, step, range });
         (id, factor)
     }
 
@@ -226,30 +198,25 @@ impl Flat {
     /// `expr <= 0`, or `expr = 0`.
     pub fn compare(&mut self, expr: &Expr, equal: bool) -> Formula {
         if expr.parts.is_empty() {
-            return Formula::TRUE
-                .signed(if equal { Test::Zero } else { Test::NonPositive }.passes(&expr.constant));
+            let test = if equal { Test::Zero } else { Test::NonPositive };
+            return Formula::constant(test.passes(&expr.constant));
         }
         let (sum, factor) = self.intern(&expr.parts);
         let limit = -(&expr.constant / &factor);
         let (relation, limit, positive) = match &self.sums[sum].step {
-            Some(step) if equal && !(&limit / step).is_integer() => return !Formula::TRUE,
+            Some(step) if equal && !(&limit / step).is_integer() => return Formula::FALSE,
             _ if equal => (Relation::Equal, limit, true),
             Some(step) if factor.is_positive() => {
                 (Relation::AtMost, (&limit / step).floor() * step, true)
             }
-            Some(step) => (
-                Relation::AtMost,
-                (&limit / step).ceil() * step - step,
-                false,
-            ),
+            Some(step) => {
+                let below = (&limit / step).ceil() * step - step;
+                (Relation::AtMost, below, false)
+            }
             None if factor.is_positive() => (Relation::AtMost, limit, true),
             None => (Relation::AtLeast, limit, true),
         };
-        let atom = Atom {
-            sum,
-            relation,
-            limit,
-        };
+        let atom = Atom::new(sum, relation, limit);
         let known = self.atoms.get(&atom).copied();
         let formula = known.unwrap_or_else(|| {
             let formula = self.add_node(Node::Atom(atom.clone()));
@@ -260,10 +227,16 @@ impl Flat {
     }
 
     pub fn atom(&self, formula: Formula) -> Option<&Atom> {
-        match &self.nodes[formula.node()] {
+        match &self.nodes[formula.variable()] {
             Node::Atom(atom) => Some(atom),
             _ => None,
         }
+    }
+
+    /// The atom of a formula that is an equation, and not the negation of one.
+    pub fn equation(&self, formula: Formula) -> Option<&Atom> {
+        let atom = self.atom(formula)?;
+        (formula.is_positive() && atom.relation == Relation::Equal).then_some(atom)
     }
 
     /// The closure of the values that an atom or its negation allows its sum, and the test that
@@ -288,20 +261,17 @@ impl Flat {
         let atom = self.atom(formula)?;
         let (allowed, test) = self.allowed(atom, formula.is_positive());
         let sum = self.unfixed(&self.sums[atom.sum].expr());
-        match allowed {
-            Interval {
-                lower: Some(lower),
-                upper: None,
-            } => Some((sum.negated().shifted(&lower), test)),
-            _ => Some((sum.shifted(&-&atom.limit), test)),
-        }
+        Some(match (allowed.lower, allowed.upper) {
+            (Some(lower), None) => (sum.negated().shifted(&lower), test),
+            _ => (sum.shifted(&-&atom.limit), test),
+        })
     }
 
     /// The expression with fixed columns replaced by their values.
     pub fn unfixed(&self, expr: &Expr) -> Expr {
         let mut rest = Expr::constant(expr.constant.clone());
         for (column, weight) in &expr.parts {
-            match self.ranges[*column as usize].as_point() {
+            match self.fixed(*column) {
                 Some(value) => rest.constant.add_product(weight, value),
                 None => rest.parts.push((*column, weight.clone())),
             }
@@ -311,34 +281,24 @@ impl Flat {
 
     pub fn range(&self, expr: &Expr) -> Interval {
         let term = |(column, weight): &(u32, Rational)| self.ranges[*column as usize].times(weight);
-        let range = expr
-            .parts
-            .iter()
-            .map(term)
-            .sum::<Interval>()
-            .shifted(&expr.constant);
-        match (expr.parts.len() > 1)
-            .then(|| self.find(&expr.parts))
-            .flatten()
-        {
-            Some((sum, factor)) => {
-                range.meet(&self.sums[sum].range.times(&factor).shifted(&expr.constant))
-            }
+        let range: Interval = expr.parts.iter().map(term).sum();
+        let known = (expr.parts.len() > 1).then(|| self.find(&expr.parts));
+        let range = match known.flatten() {
+            Some((sum, factor)) => range.meet(&self.sums[sum].range.times(&factor)),
             None => range,
-        }
+        };
+        range.shifted(&expr.constant)
     }
 
     /// The operands of a conjunction or a disjunction, looking through those of the same kind that
     /// occur only there.
     pub fn operands(&self, formula: Formula) -> Vec<Formula> {
-        let (mut found, mut pending) = (Vec::new(), vec![Formula::of(formula.node())]);
+        let (mut found, mut pending) = (Vec::new(), vec![Formula::positive(formula.variable())]);
         while let Some(next) = pending.pop() {
-            match &self.nodes[next.node()] {
-                Node::And(operands)
-                    if next.is_positive()
-                        && (next.node() == formula.node() || !self.shared[next.node()]) =>
-                {
-                    pending.extend(operands.iter().rev());
+            let is_own = next.variable() == formula.variable() || !self.shared[next.variable()];
+            match &self.nodes[next.variable()] {
+                Node::And(inner) if next.is_positive() && is_own => {
+                    pending.extend(inner.iter().rev())
                 }
                 _ => found.push(next.signed(formula.is_positive())),
             }
@@ -347,7 +307,7 @@ impl Flat {
     }
 
     pub fn is_conjunction(&self, formula: Formula) -> bool {
-        formula.is_positive() && matches!(self.nodes[formula.node()], Node::And(_))
+        formula.is_positive() && matches!(self.nodes[formula.variable()], Node::And(_))
     }
 
     pub fn is_disjunction(&self, formula: Formula) -> bool {
@@ -355,12 +315,10 @@ impl Flat {
     }
 
     pub fn applications(&self) -> impl Iterator<Item = &Application> {
-        self.definitions
-            .iter()
-            .filter_map(|definition| match definition {
-                Definition::Leaf(_, application) => application.as_ref(),
-                _ => None,
-            })
+        self.definitions.iter().filter_map(|it| match it {
+            Definition::Leaf(_, application) => application.as_ref(),
+            _ => None,
+        })
     }
 }
 
@@ -370,7 +328,7 @@ fn normalize(parts: &Sparse) -> (Sparse, Rational, u64) {
     let factor = if uniform {
         first.clone()
     } else {
-        Rational::from(first.signum())
+        first.signum().into()
     };
     let mut parts = parts.clone();
     sparse::scale(&mut parts, &factor.recip());

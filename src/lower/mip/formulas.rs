@@ -10,8 +10,8 @@ use super::Expr;
 use super::Halt;
 use super::comparisons::is_small_m;
 use super::encoder::{Encoder, Literal, count, weighted};
-use super::flat::{Flat, Formula, Node, Relation, Test};
-use super::polarity::Polarity;
+use super::flat::{Flat, Formula, Node, Test};
+use super::polarity::Needs;
 use super::solution::Recipe;
 use crate::model::Interval;
 use crate::num::Rational;
@@ -27,7 +27,7 @@ pub(super) struct Literals {
 }
 
 impl Literals {
-    pub fn new(flat: &Flat, polarity: &Polarity) -> Literals {
+    pub fn new(flat: &Flat, needs: &Needs) -> Literals {
         let mut literals = Literals {
             of_node: vec![None; flat.nodes.len()],
             implies: vec![false; 2 * flat.nodes.len()],
@@ -35,19 +35,14 @@ impl Literals {
             equalities: BTreeMap::new(),
         };
         literals.equate(Formula::TRUE, Literal::TRUE);
-        flat.facts
-            .iter()
-            .for_each(|fact| literals.equate(*fact, Literal::TRUE));
-        for atom in (0..flat.nodes.len())
-            .filter(|node| polarity.is_used(*node))
-            .map(Formula::of)
-        {
+        for fact in &flat.facts {
+            literals.equate(*fact, Literal::TRUE);
+        }
+        let used = (0..flat.nodes.len()).filter(|node| needs.is_used(*node));
+        for atom in used.map(Formula::positive) {
             if let Some((column, value)) = assignment(flat, atom) {
-                literals
-                    .equalities
-                    .entry(column)
-                    .or_default()
-                    .insert(value, atom);
+                let atoms = literals.equalities.entry(column).or_default();
+                atoms.insert(value, atom);
             }
         }
         literals
@@ -61,11 +56,11 @@ impl Literals {
 
     /// Makes a literal the formula's own, though it implies nothing yet.
     pub fn adopt(&mut self, formula: Formula, literal: Literal) {
-        self.of_node[formula.node()] = Some(literal.signed(formula.is_positive()));
+        self.of_node[formula.variable()] = Some(literal.signed(formula.is_positive()));
     }
 
     pub fn get(&self, formula: Formula) -> Option<Literal> {
-        Some(self.of_node[formula.node()]?.signed(formula.is_positive()))
+        Some(self.of_node[formula.variable()]?.signed(formula.is_positive()))
     }
 
     /// How many constants a column is tested against for equality.
@@ -76,8 +71,7 @@ impl Literals {
 
 /// The column and the value, if the formula says just that the column has that value.
 pub(super) fn assignment(flat: &Flat, formula: Formula) -> Option<(u32, Rational)> {
-    flat.atom(formula)
-        .filter(|atom| formula.is_positive() && atom.relation == Relation::Equal)?;
+    flat.equation(formula)?;
     let (expr, _) = flat.comparison(formula)?;
     let [(column, weight)] = &expr.parts[..] else {
         return None;
@@ -98,9 +92,8 @@ impl Encoder<'_> {
 
     /// A literal that implies the formula. Its complement is the literal of the negation.
     pub fn literal(&mut self, formula: Formula) -> Literal {
-        let literal = self
-            .known_literal(formula)
-            .unwrap_or_else(|| self.add_literal(Recipe::Holds(formula)));
+        let known = self.known_literal(formula);
+        let literal = known.unwrap_or_else(|| self.add_literal(Recipe::Holds(formula)));
         self.literals.adopt(formula, literal);
         if !std::mem::replace(&mut self.literals.implies[formula.index()], true) {
             self.literals.pending.push((literal, formula));
@@ -120,28 +113,22 @@ impl Encoder<'_> {
     }
 
     fn require(&mut self, guard: Literal, formula: Formula) {
-        match self.flat.nodes[formula.node()] {
+        match self.flat.nodes[formula.variable()] {
             Node::Atom(_) => {
                 if let Some((expr, test)) = self.flat.comparison(formula) {
                     self.compare(guard, &expr, test);
                 }
             }
             Node::And(_) if formula.is_positive() => {
-                self.flat
-                    .operands(formula)
-                    .into_iter()
-                    .for_each(|operand| self.any(vec![!guard], vec![operand]));
+                for operand in self.flat.operands(formula) {
+                    self.any(vec![!guard], vec![operand]);
+                }
             }
             Node::And(_) => self.any(vec![!guard], self.flat.operands(formula)),
             Node::Ite(condition, then, otherwise) => {
-                self.any(
-                    vec![!guard],
-                    vec![!condition, then.signed(formula.is_positive())],
-                );
-                self.any(
-                    vec![!guard],
-                    vec![condition, otherwise.signed(formula.is_positive())],
-                );
+                let positive = formula.is_positive();
+                self.any(vec![!guard], vec![!condition, then.signed(positive)]);
+                self.any(vec![!guard], vec![condition, otherwise.signed(positive)]);
             }
         }
     }
@@ -154,10 +141,10 @@ impl Encoder<'_> {
         let members = self.take_membership(&mut formulas);
         let mut private = Vec::new();
         for formula in formulas {
-            let tied = assignment(&self.flat, Formula::of(formula.node()))
+            let tied = assignment(&self.flat, Formula::positive(formula.variable()))
                 .is_some_and(|(column, _)| self.literals.mentions(column) > 1);
             match self.known_literal(formula) {
-                None if !self.flat.shared[formula.node()] && !tied && members.is_none() => {
+                None if !self.flat.shared[formula.variable()] && !tied && members.is_none() => {
                     private.push(formula)
                 }
                 _ => literals.push(self.literal(formula)),
@@ -182,10 +169,8 @@ impl Encoder<'_> {
         });
         while let Some(formula) = private.pop() {
             if private.is_empty() && inequalities.is_empty() && literals.len() <= 1 {
-                return self.literals.pending.push((
-                    literals.pop().map_or(Literal::TRUE, |other| !other),
-                    formula,
-                ));
+                let guard = !literals.pop().unwrap_or(Literal::FALSE);
+                return self.literals.pending.push((guard, formula));
             }
             literals.push(self.literal(formula));
         }
@@ -197,9 +182,7 @@ impl Encoder<'_> {
     /// the others.
     fn take_membership(&mut self, formulas: &mut Vec<Formula>) -> Option<Vec<Vec<Literal>>> {
         let equation = |formula: &Formula| {
-            self.flat
-                .atom(*formula)
-                .filter(|atom| atom.relation == Relation::Equal && formula.is_positive())?;
+            self.flat.equation(*formula)?;
             Some((*formula, self.flat.comparison(*formula)?.0))
                 .filter(|(_, expr)| self.is_matchable(expr))
         };
@@ -209,29 +192,21 @@ impl Encoder<'_> {
         let common = |column: &u32| {
             equations
                 .iter()
-                .all(|(_, expr)| position(expr, *column).is_some())
+                .all(|it| position(&it.1, *column).is_some())
         };
-        let column = equations
-            .get(1)?
-            .1
-            .parts
-            .iter()
-            .map(|part| part.0)
-            .find(common)?;
+        let (_, second) = equations.get(1)?;
+        let column = second.parts.iter().map(|part| part.0).find(common)?;
         let mut clauses: Vec<Vec<Literal>> = Vec::new();
         for (_, expr) in &equations {
             let pairs = self.matches(expr, position(expr, column)?)?;
             if clauses.is_empty() {
                 clauses = pairs.iter().map(|(own, _)| vec![!*own]).collect();
             }
-            clauses
-                .iter_mut()
-                .zip(pairs)
-                .for_each(|(clause, (_, other))| clause.push(other));
+            for (clause, (_, other)) in clauses.iter_mut().zip(pairs) {
+                clause.push(other);
+            }
         }
-        self.choices
-            .afford(clauses.len() * formulas.len())
-            .then_some(())?;
+        (self.choices.afford(clauses.len() * formulas.len())).then_some(())?;
         let taken: FxHashMap<Formula, Expr> = equations.into_iter().collect();
         formulas.retain(|formula| !taken.contains_key(formula));
         Some(clauses)
@@ -243,22 +218,17 @@ impl Encoder<'_> {
         for (column, atoms) in std::mem::take(&mut self.literals.equalities) {
             let literal =
                 |(value, atom): (Rational, Formula)| Some((self.literals.get(atom)?, value));
-            let literals: Vec<(Literal, Rational)> =
-                atoms.into_iter().filter_map(literal).collect();
-            if literals.len() < 2
-                || self.choices.view(column).is_some()
-                || self.flat.is_binary(column)
-            {
+            let (literals, values): (Vec<_>, Vec<_>) =
+                atoms.into_iter().filter_map(literal).unzip();
+            let is_listed = self.choices.view(column).is_some() || self.flat.is_binary(column);
+            if literals.len() < 2 || is_listed {
                 continue;
             }
-            let any = count(literals.iter().map(|(literal, _)| *literal));
-            let rest = Expr::of(column).minus(&weighted(
-                literals.iter().map(|(literal, value)| (*literal, value)),
-            ));
+            let any = count(literals.clone());
+            let rest = Expr::of(column).minus(&weighted(literals.into_iter().zip(&values)));
             let range = self.flat.ranges[column as usize].clone();
             for (end, sign) in [(range.upper, Rational::ONE), (range.lower, -Rational::ONE)] {
-                if let Some(end) =
-                    end.filter(|end| literals.iter().all(|(_, value)| is_small_m(&(value - end))))
+                if let Some(end) = end.filter(|end| values.iter().all(|it| is_small_m(&(it - end))))
                 {
                     self.non_positive(rest.clone().plus(&end, &any).shifted(&-end).times(&sign));
                 }

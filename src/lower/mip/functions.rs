@@ -6,8 +6,9 @@
 //! difference variable for each pair that congruence might tie together (Manolios and
 //! Papavasileiou, 2013, section 4.2).
 
-use std::collections::BTreeMap;
+use std::iter::repeat;
 
+use itertools::Itertools;
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::choices::View;
@@ -17,6 +18,7 @@ use super::solution::Recipe;
 use super::{Application, Argument, Difference, Encoding, Expr, Halt};
 use crate::model::Interval;
 use crate::num::Rational;
+use crate::num::grouped;
 use crate::term::Symbol;
 use crate::tuning;
 
@@ -28,36 +30,27 @@ pub(super) type Entries = FxHashMap<(Symbol, Vec<Rational>), u32>;
 
 impl Argument {
     pub(super) fn expr(&self) -> Expr {
-        self.column
-            .map(Expr::of)
-            .unwrap_or_default()
-            .shifted(&self.offset)
+        let varying = self.column.map(Expr::of).unwrap_or_default();
+        varying.shifted(&self.offset)
     }
 
     pub(super) fn constant(&self, flat: &Flat) -> Option<Rational> {
-        self.column
-            .map_or(Some(&Rational::ZERO), |column| {
-                flat.ranges[column as usize].as_point()
-            })
-            .map(|at| at + &self.offset)
+        let fixed = |column| flat.fixed(column);
+        Some(self.column.map_or(Some(&Rational::ZERO), fixed)? + &self.offset)
     }
 }
 
 fn constants(flat: &Flat, application: &Application) -> Option<Vec<Rational>> {
-    application
-        .arguments
-        .iter()
-        .map(|argument| argument.constant(flat))
-        .collect()
+    let arguments = application.arguments.iter();
+    arguments.map(|it| it.constant(flat)).collect()
 }
 
 pub(super) fn entries(flat: &Flat) -> Entries {
     let mut entries = Entries::default();
     for application in flat.applications() {
         if let Some(tuple) = constants(flat, application) {
-            entries
-                .entry((application.function, tuple))
-                .or_insert(application.result);
+            let key = (application.function, tuple);
+            entries.entry(key).or_insert(application.result);
         }
     }
     entries
@@ -65,17 +58,9 @@ pub(super) fn entries(flat: &Flat) -> Entries {
 
 /// Every way to take one item from each list, the last varying fastest, if there are few.
 fn tuples<T: Clone>(lists: &[Vec<T>]) -> Option<impl Iterator<Item = Vec<T>>> {
-    let total = lists.iter().try_fold(1, |total: usize, list| {
-        Some(total * list.len()).filter(|n| *n <= MOST_ENTRIES)
-    })?;
-    Some((0..total).map(move |index| {
-        let mut stride = total;
-        let pick = |list: &Vec<T>| {
-            stride /= list.len();
-            list[index / stride % list.len()].clone()
-        };
-        lists.iter().map(pick).collect()
-    }))
+    let total = lists.iter().map(Vec::len).fold(1, usize::saturating_mul);
+    let lists = lists.iter().map(|list| list.iter().cloned());
+    (total <= MOST_ENTRIES).then(|| lists.multi_cartesian_product())
 }
 
 /// The entries at all the integer arguments in range, if they all exist.
@@ -89,8 +74,7 @@ pub(super) fn entries_in_range(
         (None, Some(column)) => {
             let values = flat.ranges[column as usize].integers(MOST_ENTRIES.min(entries.len()))?;
             *work = work.saturating_sub(values.len());
-            flat.integer[column as usize]
-                .then(|| values.map(|value| value + &argument.offset).collect())
+            flat.integer[column as usize].then(|| values.map(|it| it + &argument.offset).collect())
         }
         (constant, _) => Some(Vec::from_iter(constant)),
     };
@@ -113,15 +97,11 @@ impl Encoder<'_> {
             self.equate(result, &Expr::of(entry));
             return entry != application.result;
         }
-        let Some((group, columns)) = self
-            .options
-            .range_propagation
-            .then(|| self.select(application, entries))
-            .flatten()
-        else {
+        let selected = (self.options.range_propagation).then(|| self.select(application, entries));
+        let Some((group, columns)) = selected.flatten() else {
             return false;
         };
-        let value = |column: &u32| self.flat.ranges[*column as usize].as_point().cloned();
+        let value = |column: &u32| self.flat.fixed(*column).cloned();
         if let Some(values) = columns.iter().map(value).collect() {
             self.attach(application.result, View { group, values }, true);
             return true;
@@ -141,70 +121,41 @@ impl Encoder<'_> {
         entries: &Entries,
     ) -> Option<(usize, Vec<u32>)> {
         let arguments = application.arguments.iter();
-        let exprs: Vec<Expr> = arguments
-            .map(|argument| self.flat.unfixed(&argument.expr()))
-            .collect();
-        let mut varying: Vec<u32> = exprs
-            .iter()
-            .flat_map(|expr| &expr.parts)
-            .map(|part| part.0)
-            .collect();
-        varying.sort_unstable();
-        varying.dedup();
+        let exprs = Vec::from_iter(arguments.map(|it| self.flat.unfixed(&it.expr())));
+        let parts = exprs.iter().flat_map(|expr| &expr.parts);
+        let varying = parts.map(|part| part.0).sorted().dedup().collect_vec();
         // Nothing is added to the encoding until all entries are known to exist.
         let mut lists = Vec::new();
         for column in &varying {
             let range = &self.flat.ranges[*column as usize];
-            let mut values: Vec<Rational> = match self.choices.view(*column) {
-                Some(view) => view
-                    .values
-                    .iter()
-                    .filter(|value| range.contains(value))
-                    .cloned()
-                    .collect(),
-                None => range
-                    .integers(MOST_ENTRIES.min(entries.len()))
-                    .filter(|_| self.flat.integer[*column as usize])?
-                    .collect(),
+            let mut values = match self.choices.view(*column) {
+                Some(view) => view.values.clone(),
+                None => (self.flat.values(*column, MOST_ENTRIES.min(entries.len()))?).collect(),
             };
+            values.retain(|value| range.contains(value));
             self.choices.afford(values.len()).then_some(())?;
-            values.sort_unstable();
-            values.dedup();
-            lists.push(values);
+            lists.push(values.into_iter().sorted().dedup().collect());
         }
-        let entry = |values: &Vec<Rational>| {
-            let at = |expr: &Expr| {
-                expr.parts
-                    .first()
-                    .and_then(|part| varying.binary_search(&part.0).ok())
+        let entry = |values: Vec<Rational>| {
+            let value = |part: &(u32, _)| Some(&values[varying.binary_search(&part.0).ok()?]);
+            let argument = |it: &Expr| {
+                it.parts.first().and_then(value).unwrap_or(&Rational::ZERO) + &it.constant
             };
-            let argument =
-                |expr: &Expr| at(expr).map_or(&Rational::ZERO, |at| &values[at]) + &expr.constant;
-            entries
-                .get(&(application.function, exprs.iter().map(argument).collect()))
-                .copied()
+            let key = (application.function, exprs.iter().map(argument).collect());
+            entries.get(&key).copied()
         };
-        let columns: Vec<u32> = tuples(&lists)?
-            .map(|values| entry(&values))
-            .collect::<Option<_>>()?;
+        let columns: Vec<u32> = tuples(&lists)?.map(entry).collect::<Option<_>>()?;
         self.choices.afford(32 * columns.len()).then_some(())?;
         let any = *columns.first()?;
-        varying
-            .iter()
-            .try_for_each(|column| self.enumerate(*column, MOST_ENTRIES))?;
-        let views: Vec<&View> = varying
-            .iter()
-            .filter_map(|column| self.choices.view(*column))
-            .collect();
-        if views.iter().all(|view| view.group == views[0].group) {
+        for column in &varying {
+            self.enumerate(*column, MOST_ENTRIES)?;
+        }
+        let views = Vec::from_iter(varying.iter().filter_map(|it| self.choices.view(*it)));
+        if let Ok(group) = views.iter().map(|view| view.group).all_equal_value() {
             // A literal without an entry stands for a value out of range, and is never true.
-            let entry_at = |at: usize| {
-                entry(&views.iter().map(|view| view.values[at].clone()).collect()).unwrap_or(any)
-            };
-            return Some((
-                views[0].group,
-                (0..views[0].values.len()).map(entry_at).collect(),
-            ));
+            let tuple = |at: usize| views.iter().map(|view| view.values[at].clone()).collect();
+            let columns = (0..views[0].values.len()).map(|at| entry(tuple(at)).unwrap_or(any));
+            return Some((group, columns.collect()));
         }
         let mut literals = Vec::new();
         for (column, values) in varying.iter().zip(&lists) {
@@ -218,22 +169,19 @@ impl Encoder<'_> {
     /// marginals.
     fn join(&mut self, lists: &[Vec<Literal>]) -> Option<usize> {
         let ways: Vec<Vec<Literal>> = tuples(lists)?.collect();
-        let all = |way: &Vec<Literal>| {
-            Recipe::Within(
-                count(way.iter().copied()),
-                Interval::at_least((way.len() as i64).into()),
-            )
-        };
+        let full = Interval::at_least(lists.len().into());
+        let all = |way: &Vec<Literal>| Recipe::Within(count(way.clone()), full.clone());
         let group = self.add_group(ways.iter().map(all).collect());
-        let mut marginals: BTreeMap<(usize, Literal), Vec<Literal>> = BTreeMap::new();
-        for (way, member) in ways.into_iter().zip(&self.choices.groups[group]) {
+        let members = self.choices.groups[group].clone();
+        let keyed = |(way, member): (Vec<_>, _)| {
             way.into_iter()
+                .map(|it: Literal| !it)
                 .enumerate()
-                .for_each(|key| marginals.entry(key).or_default().push(*member));
+                .zip(repeat(member))
+        };
+        for ((_, negation), members) in grouped(ways.into_iter().zip(members).flat_map(keyed)) {
+            self.equate(count(members), &count([!negation]));
         }
-        marginals
-            .into_iter()
-            .for_each(|((_, literal), members)| self.equate(count(members), &literal.expr()));
         Some(group)
     }
 
@@ -241,37 +189,23 @@ impl Encoder<'_> {
     /// them.
     pub fn interface(
         &mut self,
-        open: Vec<Application>,
+        mut open: Vec<Application>,
     ) -> Result<(Vec<Application>, Vec<Difference>), Halt> {
-        let mut by_function: BTreeMap<Symbol, Vec<Application>> = BTreeMap::new();
-        for mut application in open {
-            for argument in &mut application.arguments {
-                if let Some(offset) = argument.constant(&self.flat) {
-                    *argument = Argument {
-                        column: None,
-                        offset,
-                    };
-                }
+        for argument in open.iter_mut().flat_map(|it| &mut it.arguments) {
+            if let Some(offset) = argument.constant(&self.flat) {
+                *argument = Argument::new(None, offset);
             }
-            by_function
-                .entry(application.function)
-                .or_default()
-                .push(application);
         }
+        let by_function = grouped(open.into_iter().map(|it| (it.function, it)));
         let (mut kept, mut differences, mut pairs_left) =
             (Vec::new(), Vec::new(), tuning::lower().most_pairs);
         let mut linked = FxHashSet::default();
         for mut applications in by_function.into_values() {
-            let is_entry = |application: &Application| {
-                application.arguments.iter().all(|at| at.column.is_none())
-            };
+            let is_entry = |it: &Application| it.arguments.iter().all(|at| at.column.is_none());
             applications.sort_by_key(|application| !is_entry(application));
             let mut matters = vec![false; applications.len()];
-            for (at, one) in applications
-                .iter()
-                .enumerate()
-                .filter(|(_, one)| !is_entry(one))
-            {
+            let moving = applications.iter().enumerate();
+            for (at, one) in moving.filter(|(_, one)| !is_entry(one)) {
                 let Some(left) = pairs_left.checked_sub(at) else {
                     matters.fill(true);
                     break;
@@ -279,11 +213,8 @@ impl Encoder<'_> {
                 pairs_left = left;
                 for (other_at, other) in applications[..at].iter().enumerate() {
                     self.poll()?;
-                    let arguments = one.arguments.iter().zip(&other.arguments);
-                    if arguments
-                        .clone()
-                        .any(|(a, b)| self.always_differs(&a.expr().minus(&b.expr())))
-                    {
+                    let mut arguments = one.arguments.iter().zip(&other.arguments);
+                    if arguments.any(|(a, b)| self.always_differs(&a.expr().minus(&b.expr()))) {
                         continue;
                     }
                     (matters[at], matters[other_at]) = (true, true);
@@ -294,21 +225,13 @@ impl Encoder<'_> {
                         {
                             let (column, _) =
                                 self.column_of(&Expr::of(left).minus(&Expr::of(right)));
-                            differences.push(Difference {
-                                column,
-                                left,
-                                right,
-                            });
+                            differences.push(Difference::new(column, left, right));
                         }
                     }
                 }
             }
-            kept.extend(
-                applications
-                    .into_iter()
-                    .zip(matters)
-                    .filter_map(|(one, matters)| matters.then_some(one)),
-            );
+            let judged = applications.into_iter().zip(matters);
+            kept.extend(judged.filter_map(|(one, matters)| matters.then_some(one)));
         }
         Ok((kept, differences))
     }
@@ -326,11 +249,7 @@ impl Encoder<'_> {
     fn always_differs(&self, expr: &Expr) -> bool {
         let denied = || {
             let (sum, factor) = (!expr.parts.is_empty()).then(|| self.flat.find(&expr.parts))??;
-            let atom = Atom {
-                sum,
-                relation: Relation::Equal,
-                limit: -(&expr.constant / &factor),
-            };
+            let atom = Atom::new(sum, Relation::Equal, -(&expr.constant / &factor));
             self.literals.get(*self.flat.atoms.get(&atom)?)
         };
         !self.flat.range(expr).contains(&Rational::ZERO) || denied() == Some(Literal::FALSE)

@@ -10,18 +10,13 @@ use crate::term::{Op, Sort, TermId, Terms};
 pub(super) fn grids(terms: &Terms, assertions: &[TermId]) -> FxHashMap<TermId, Rational> {
     let mut grids = FxHashMap::default();
     for fact in terms.conjuncts(assertions.to_vec()) {
-        let (Op::Equal, &[a, b]) = (terms.op(fact), terms.args(fact)) else {
+        let is_real = |side: &TermId| terms.sort(*side) == Sort::REAL;
+        let has_real = terms.args(fact).iter().any(is_real);
+        let Some(form) = has_real.then(|| terms.equated(fact)).flatten() else {
             continue;
         };
-        if terms.sort(a).max(terms.sort(b)) != Sort::REAL {
-            continue;
-        }
-        let form = terms.difference(a, b);
         let is_rounded = form.parts.iter().any(|it| terms.op(it.0) == Op::ToInt);
-        let (reals, integers): (Vec<_>, Vec<_>) = form
-            .parts
-            .iter()
-            .partition(|it| terms.sort(it.0) == Sort::REAL);
+        let (reals, integers): (Vec<_>, Vec<_>) = form.parts.iter().partition(|it| is_real(&it.0));
         if let (true, [(real, weight)]) = (is_rounded, &reals[..]) {
             let step = sparse::gcd(integers.iter().map(|it| &it.1).chain([&form.constant]));
             grids.insert(*real, step / weight.abs());

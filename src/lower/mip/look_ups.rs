@@ -2,6 +2,7 @@
 
 use std::sync::Arc;
 
+use derive_new::new;
 use rustc_hash::FxHashMap;
 
 use super::encoder::Encoder;
@@ -19,7 +20,7 @@ use crate::tuning;
 const LONG_TABLE: usize = 256;
 
 /// The points of a function along one of its arguments.
-#[derive(PartialEq, Eq, Hash)]
+#[derive(PartialEq, Eq, Hash, new)]
 struct Line {
     function: Symbol,
     /// The arguments at the first point.
@@ -31,21 +32,16 @@ struct Line {
 
 type Ends = Arc<[[Rational; 2]]>;
 
+#[derive(new)]
 pub(super) struct Tables<'a> {
     entries: &'a Entries,
+    #[new(default)]
     known: FxHashMap<Line, Option<Ends>>,
+    #[new(default)]
     reads: usize,
 }
 
-impl<'a> Tables<'a> {
-    pub fn new(entries: &'a Entries) -> Tables<'a> {
-        Tables {
-            entries,
-            known: FxHashMap::default(),
-            reads: 0,
-        }
-    }
-
+impl Tables<'_> {
     /// The application as a look-up, if one argument varies, over entries that are all bounded.
     pub fn look_up(&mut self, flat: &Flat, application: &Application) -> Option<LookUp> {
         let arguments = application.arguments.iter();
@@ -61,12 +57,7 @@ impl<'a> Tables<'a> {
         let count = usize::try_from(last - first + 1).ok()?;
         let ends = self.read(
             flat,
-            Line {
-                function: application.function,
-                start,
-                position,
-                count,
-            },
+            Line::new(application.function, start, position, count),
         )?;
         Some(LookUp {
             argument,
@@ -76,22 +67,17 @@ impl<'a> Tables<'a> {
     }
 
     fn read(&mut self, flat: &Flat, line: Line) -> Option<Ends> {
-        let read = |Line {
-                        function,
-                        start,
-                        position,
-                        count,
-                    }: &Line| {
-            let mut key = (*function, start.clone());
+        let read = |line: &Line| {
+            let mut key = (line.function, line.start.clone());
             let next = |_| {
                 self.reads += 1;
                 let entry = (self.entries.get(&key))
                     .filter(|_| self.reads <= tuning::lower().table_reads)?;
-                key.1[*position] += Rational::ONE;
+                key.1[line.position] += Rational::ONE;
                 let (least, most) = flat.ranges[*entry as usize].ends()?;
                 Some([least.clone(), most.clone()])
             };
-            (0..*count).map(next).collect()
+            (0..line.count).map(next).collect()
         };
         self.known.entry(line).or_insert_with_key(read).clone()
     }

@@ -5,29 +5,40 @@
 //! can be numbered in the order in which they first occur, and the i-th term of a sort lies in
 //! `0..=i`.
 
+use derive_new::new;
 use rustc_hash::FxHashMap;
 
-use super::flat::{Definition, Flat, Formula, Node, Relation};
+use super::encoder::{count, literal_of};
+use super::flat::{Atom, Definition, Flat, Formula, Node, Relation};
 use super::grids::grids;
-use super::switches::{self, Switch};
+use super::switches;
 use super::{Application, Argument, Expr, Halt, Input};
 use crate::model::Interval;
 use crate::num::Rational;
 use crate::term::{Op, Sort, SortKind, Symbol, TermId, TermMap, Terms};
 use crate::tuning;
 
+#[derive(new)]
 struct Purifier<'a> {
     terms: &'a Terms,
+    #[new(value = "Flat::new()")]
     flat: Flat,
     /// How often each term occurs, and whether inside a sum.
     uses: Vec<(u32, bool)>,
+    #[new(default)]
     formulas: TermMap<Formula>,
     /// Sums that occur once are missing: they are opened where they occur.
+    #[new(default)]
     exprs: TermMap<Expr>,
+    #[new(default)]
     roots: Vec<Formula>,
+    #[new(default)]
     truths: FxHashMap<usize, u32>,
-    floors: FxHashMap<Expr, u32>,
+    #[new(default)]
+    floors: FxHashMap<Expr, Expr>,
+    #[new(default)]
     aliases: FxHashMap<Expr, u32>,
+    #[new(default)]
     elements: FxHashMap<Sort, i64>,
     /// See [`grids`].
     grids: FxHashMap<TermId, Rational>,
@@ -35,12 +46,8 @@ struct Purifier<'a> {
 
 pub(super) fn purify(input: &Input, stop: &dyn Fn() -> bool) -> Result<Flat, Halt> {
     let terms = input.terms;
-    let roots = [
-        input.assertions,
-        input.objective.as_slice(),
-        &input.watched.concat(),
-    ]
-    .concat();
+    let objective = input.objective.as_slice();
+    let roots = [input.assertions, objective, &input.watched.concat()].concat();
     let order = terms.reachable(&roots);
     let mut uses = vec![(0, false); terms.len()];
     roots.iter().for_each(|root| uses[root.index()].0 += 1);
@@ -50,19 +57,7 @@ pub(super) fn purify(input: &Input, stop: &dyn Fn() -> bool) -> Result<Flat, Hal
             uses[arg.index()] = (count + 1, in_sum || terms.op(term) == Op::Add);
         }
     }
-    let mut purifier = Purifier {
-        terms,
-        flat: Flat::new(),
-        uses,
-        formulas: TermMap::default(),
-        exprs: TermMap::default(),
-        roots: Vec::new(),
-        truths: FxHashMap::default(),
-        floors: FxHashMap::default(),
-        aliases: FxHashMap::default(),
-        elements: FxHashMap::default(),
-        grids: grids(terms, input.assertions),
-    };
+    let mut purifier = Purifier::new(terms, uses, grids(terms, input.assertions));
     for (count, &term) in order.iter().enumerate() {
         if count % 256 == 0 && stop() {
             return Err(Halt::Stopped);
@@ -86,11 +81,8 @@ impl Purifier<'_> {
                 let mut pairs = Vec::new();
                 let exprs: Vec<Expr> = args.iter().map(|arg| self.expr(*arg)).collect();
                 for (at, expr) in exprs.iter().enumerate() {
-                    pairs.extend(
-                        exprs[..at]
-                            .iter()
-                            .map(|other| !self.flat.compare(&expr.clone().minus(other), true)),
-                    );
+                    let differs = |other| !self.flat.compare(&expr.clone().minus(other), true);
+                    pairs.extend(exprs[..at].iter().map(differs));
                     if stop() {
                         return Err(Halt::Stopped);
                     }
@@ -114,32 +106,30 @@ impl Purifier<'_> {
     fn formula(&mut self, term: TermId) -> Formula {
         let args = self.terms.args(term);
         let operand = |at: usize| self.formulas[args[at]];
-        match self.terms.op(term) {
-            Op::Not => !operand(0),
-            Op::And => self
-                .flat
-                .add_node(Node::And((0..args.len()).map(operand).collect())),
-            Op::Or => !self
-                .flat
-                .add_node(Node::And((0..args.len()).map(|at| !operand(at)).collect())),
-            Op::Ite => self
-                .flat
-                .add_node(Node::Ite(operand(0), operand(1), operand(2))),
+        let operands = (0..args.len()).map(operand);
+        let node = match self.terms.op(term) {
+            Op::Not => return !operand(0),
+            Op::And => Node::And(operands.collect()),
+            Op::Or => {
+                return !self
+                    .flat
+                    .add_node(Node::And(operands.map(|it| !it).collect()));
+            }
+            Op::Ite => Node::Ite(operand(0), operand(1), operand(2)),
             Op::Equal if self.terms.sort(args[0]) == Sort::BOOL => {
-                self.flat
-                    .add_node(Node::Ite(operand(0), operand(1), !operand(1)))
+                Node::Ite(operand(0), operand(1), !operand(1))
             }
             op @ (Op::Equal | Op::AtMost) => {
-                let difference =
-                    self.combine(vec![(args[0], Rational::ONE), (args[1], -Rational::ONE)]);
-                self.flat.compare(&difference, op == Op::Equal)
+                let sides = vec![(args[0], Rational::ONE), (args[1], -Rational::ONE)];
+                return self.flat.compare(&self.combine(sides), op == Op::Equal);
             }
             Op::Apply(symbol) => {
                 let column = self.leaf(term, symbol);
-                !self.flat.compare(&Expr::of(column), false)
+                return !self.flat.compare(&Expr::of(column), false);
             }
-            op => Formula::TRUE.signed(op == Op::True),
-        }
+            op => return Formula::constant(op == Op::True),
+        };
+        self.flat.add_node(node)
     }
 
     /// `None` for a term that is left to [`combine`](Self::combine).
@@ -152,10 +142,8 @@ impl Purifier<'_> {
                     return Some(leaf);
                 };
                 let count = Definition::Floor(leaf.times(&step.recip()));
-                let multiple =
-                    Expr::of(self.flat.define(true, Interval::default(), count)).times(&step);
-                self.roots
-                    .push(self.flat.compare(&leaf.minus(&multiple), true));
+                let multiple = self.define(true, count).times(&step);
+                self.require_zero(&leaf.minus(&multiple));
                 multiple
             }
             Op::Ite => self.ite(self.formulas[args[0]], args[1], args[2]),
@@ -180,6 +168,15 @@ impl Purifier<'_> {
             }
             _ => return None,
         })
+    }
+
+    /// A new column without bounds.
+    fn define(&mut self, integer: bool, definition: Definition) -> Expr {
+        Expr::of(self.flat.define(integer, Interval::default(), definition))
+    }
+
+    fn require_zero(&mut self, expr: &Expr) {
+        self.roots.push(self.flat.compare(expr, true));
     }
 
     fn expr(&mut self, term: TermId) -> Expr {
@@ -209,50 +206,27 @@ impl Purifier<'_> {
     }
 
     fn leaf(&mut self, term: TermId, function: Symbol) -> u32 {
-        let arguments: Vec<Argument> = self
-            .terms
-            .args(term)
-            .iter()
-            .map(|arg| self.argument(*arg))
-            .collect();
+        let args = self.terms.args(term);
+        let arguments = Vec::from_iter(args.iter().map(|arg| self.argument(*arg)));
         let sort = self.terms.sort(term);
         let range = match sort {
             Sort::BOOL => Interval::between(0, 1),
             Sort::INT | Sort::REAL => Interval::default(),
-            _ => Interval::between(
-                0,
-                *self
-                    .elements
-                    .entry(sort)
-                    .and_modify(|last| *last += 1)
-                    .or_default(),
-            ),
+            _ => {
+                let last = self.elements.entry(sort).and_modify(|last| *last += 1);
+                Interval::between(0, *last.or_default())
+            }
         };
         let result = self.flat.definitions.len() as u32;
-        let application = (!arguments.is_empty()).then_some(Application {
-            function,
-            arguments,
-            result,
-        });
-        self.flat.define(
-            sort != Sort::REAL,
-            range,
-            Definition::Leaf(term, application),
-        )
+        let application = Application::new(function, arguments, result);
+        let definition = Definition::Leaf(term, (!args.is_empty()).then_some(application));
+        self.flat.define(sort != Sort::REAL, range, definition)
     }
 
     fn argument(&mut self, term: TermId) -> Argument {
         let Expr { parts, constant } = self.expr(term);
-        let column = (!parts.is_empty()).then(|| {
-            self.column(Expr {
-                parts,
-                constant: Rational::ZERO,
-            })
-        });
-        Argument {
-            column,
-            offset: constant,
-        }
+        let column = (!parts.is_empty()).then(|| self.column(parts.into()));
+        Argument::new(column, constant)
     }
 
     /// Branches that differ by a constant make a linear term.
@@ -263,68 +237,51 @@ impl Purifier<'_> {
             return otherwise.plus(&gap, &self.truth(condition));
         }
         let integer = self.flat.is_integral(&then) && self.flat.is_integral(&otherwise);
-        Expr::of(self.flat.define(
-            integer,
-            Interval::default(),
-            Definition::Ite(condition, then, otherwise),
-        ))
+        self.define(integer, Definition::Ite(condition, then, otherwise))
     }
 
     fn truth(&mut self, formula: Formula) -> Expr {
-        if formula.node() == Formula::TRUE.node() {
+        if formula.variable() == Formula::TRUE.variable() {
             return Expr::constant(i32::from(formula.is_positive()).into());
         }
-        let flag =
-            self.flat
-                .atom(formula)
-                .and_then(|atom| match self.flat.sums[atom.sum].parts[..] {
-                    [(column, _)] if atom.relation == Relation::AtMost && atom.limit.is_zero() => {
-                        Some(column)
-                    }
-                    _ => None,
-                });
-        let (column, positive) = match flag.filter(|column| self.flat.is_binary(*column)) {
+        let flag = |atom: &Atom| match self.flat.sums[atom.sum].parts[..] {
+            [(column, _)] if atom.relation == Relation::AtMost && atom.limit.is_zero() => {
+                self.flat.is_binary(column).then_some(column)
+            }
+            _ => None,
+        };
+        let (column, positive) = match self.flat.atom(formula).and_then(flag) {
             Some(column) => (column, !formula.is_positive()),
             None => {
                 // The column stands for the formula as it is first met, which keeps a product a
                 // product.
-                let define = || {
-                    self.flat
-                        .define(true, Interval::between(0, 1), Definition::Truth(formula))
-                };
-                let column = *self.truths.entry(formula.node()).or_insert_with(define);
+                let (range, truth) = (Interval::between(0, 1), Definition::Truth(formula));
+                let define = || self.flat.define(true, range, truth);
+                let column = *self.truths.entry(formula.variable()).or_insert_with(define);
                 let definition = &self.flat.definitions[column as usize];
                 let same = matches!(definition, Definition::Truth(first) if *first == formula);
                 (column, same)
             }
         };
-        if positive {
-            Expr::of(column)
-        } else {
-            Expr::of(column).negated().shifted(&Rational::ONE)
-        }
+        count([literal_of(column).signed(positive)])
     }
 
     fn floor(&mut self, real: Expr) -> Expr {
-        if let Some(column) = self.floors.get(&real) {
-            return Expr::of(*column);
+        if let Some(known) = self.floors.get(&real) {
+            return known.clone();
         }
-        let column = self
-            .flat
-            .define(true, Interval::default(), Definition::Floor(real.clone()));
+        let floor = self.define(true, Definition::Floor(real.clone()));
         // Scaled to integer coefficients, the two rows read `0 <= dividend - divisor * quotient <
         // divisor`.
-        let fraction = real.clone().minus(&Expr::of(column));
-        let scale = self
-            .flat
-            .step(&fraction.parts)
-            .map_or(Rational::ONE, |step| step.recip());
+        let fraction = real.clone().minus(&floor);
+        let step = self.flat.step(&fraction.parts);
+        let scale = step.map_or(Rational::ONE, |step| step.recip());
         let shortfall = fraction.negated().times(&scale);
         self.roots.push(self.flat.compare(&shortfall, false));
         self.roots
             .push(!self.flat.compare(&shortfall.shifted(&scale), false));
-        self.floors.insert(real, column);
-        Expr::of(column)
+        self.floors.insert(real, floor.clone());
+        floor
     }
 
     fn alias(&mut self, expr: Expr) -> Expr {
@@ -338,15 +295,9 @@ impl Purifier<'_> {
             (_, Some(column)) => *column,
             _ => {
                 let integer = self.flat.is_integral(&expr);
-                let column = self.flat.define(
-                    integer,
-                    Interval::default(),
-                    Definition::Alias(expr.clone()),
-                );
-                self.roots.push(
-                    self.flat
-                        .compare(&expr.clone().minus(&Expr::of(column)), true),
-                );
+                let alias = Definition::Alias(expr.clone());
+                let column = self.flat.define(integer, Interval::default(), alias);
+                self.require_zero(&expr.clone().minus(&Expr::of(column)));
                 self.aliases.insert(expr, column);
                 column
             }
@@ -354,26 +305,19 @@ impl Purifier<'_> {
     }
 
     fn finish(mut self, input: &Input) -> Flat {
-        self.flat.objective = input
-            .objective
-            .map(|term| self.expr(term))
-            .unwrap_or_default();
+        if let Some(objective) = input.objective {
+            self.flat.objective = self.expr(objective);
+        }
         for terms in &input.watched {
             let exprs: Vec<Expr> = terms.iter().map(|term| self.expr(*term)).collect();
             let columns = exprs.into_iter().map(|expr| self.column(expr)).collect();
             self.flat.watched.push(columns);
         }
         let mut pending = std::mem::take(&mut self.roots);
-        pending.extend(
-            input
-                .assertions
-                .iter()
-                .rev()
-                .map(|term| self.formulas[*term]),
-        );
+        pending.extend(input.assertions.iter().rev().map(|it| self.formulas[*it]));
         let mut seen = vec![false; 2 * self.flat.nodes.len()];
         while let Some(formula) = pending.pop() {
-            match &self.flat.nodes[formula.node()] {
+            match &self.flat.nodes[formula.variable()] {
                 _ if std::mem::replace(&mut seen[formula.index()], true) => {}
                 Node::And(operands) if formula.is_positive() => {
                     pending.extend(operands.iter().rev())
@@ -381,13 +325,9 @@ impl Purifier<'_> {
                 _ => self.flat.facts.push(formula),
             }
         }
-        for Switch {
-            condition,
-            otherwise,
-            gap,
-        } in switches::take(&mut self.flat)
-        {
-            let equation = otherwise.plus(&-gap, &self.truth(condition));
+        for switch in switches::take(&mut self.flat) {
+            let truth = self.truth(switch.condition);
+            let equation = switch.otherwise.plus(&-switch.gap, &truth);
             let fact = self.flat.compare(&equation, true);
             self.flat.facts.push(fact);
         }

@@ -100,12 +100,6 @@ impl Mip {
     }
 }
 
-impl Formula {
-    fn holds(self, truths: &[bool]) -> bool {
-        truths[self.node()] == self.is_positive()
-    }
-}
-
 impl Flat {
     /// The value of each defined column, and the truth of each node, in a model.
     pub(super) fn evaluate(

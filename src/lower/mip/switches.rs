@@ -4,7 +4,7 @@
 use rustc_hash::FxHashMap;
 
 use super::Expr;
-use super::flat::{Atom, Flat, Formula, Node, Relation};
+use super::flat::{Atom, Flat, Formula, Node};
 use crate::num::Rational;
 
 /// `otherwise` equals `gap` where the condition holds, and 0 elsewhere.
@@ -16,10 +16,6 @@ pub(super) struct Switch {
 
 /// Removes the facts `ite(c, s = a, s = b)`, and the pairs `c -> s = a`, `not c -> s = b`.
 pub(super) fn take(flat: &mut Flat) -> Vec<Switch> {
-    let equation = |formula: Formula| {
-        flat.atom(formula)
-            .filter(|atom| formula.is_positive() && atom.relation == Relation::Equal)
-    };
     let switch = |condition, then: &Atom, otherwise: &Atom| Switch {
         condition,
         otherwise: flat.sums[otherwise.sum].expr().shifted(&-&otherwise.limit),
@@ -28,10 +24,11 @@ pub(super) fn take(flat: &mut Flat) -> Vec<Switch> {
     let (mut switches, mut taken) = (Vec::new(), vec![false; flat.facts.len()]);
     let mut halves: FxHashMap<(Formula, usize), (usize, &Atom)> = FxHashMap::default();
     for (at, fact) in flat.facts.iter().enumerate() {
-        let implications = match flat.nodes[fact.node()] {
+        let implications = match flat.nodes[fact.variable()] {
             Node::Ite(test, then, otherwise) if fact.is_positive() => {
-                let branches = equation(then)
-                    .zip(equation(otherwise))
+                let branches = flat
+                    .equation(then)
+                    .zip(flat.equation(otherwise))
                     .filter(|(a, b)| a.sum == b.sum);
                 switches.extend(branches.map(|(then, otherwise)| switch(test, then, otherwise)));
                 taken[at] = branches.is_some();
@@ -41,7 +38,7 @@ pub(super) fn take(flat: &mut Flat) -> Vec<Switch> {
             _ => continue,
         };
         for (condition, then) in implications {
-            let Some(then) = equation(then).filter(|_| !taken[at]) else {
+            let Some(then) = flat.equation(then).filter(|_| !taken[at]) else {
                 continue;
             };
             if let Some((other, otherwise)) = halves.remove(&(!condition, then.sum)) {

@@ -3,6 +3,8 @@
 
 use std::collections::{BTreeMap, BTreeSet};
 
+use derive_new::new;
+
 use super::Halt;
 use super::choices::View;
 use super::encoder::{Encoder, Literal, count};
@@ -11,12 +13,16 @@ use super::formulas::assignment;
 use super::solution::Recipe;
 use crate::model::Interval;
 use crate::num::Rational;
+use crate::num::grouped;
 use crate::tuning;
 
 /// One branch of a disjunction, with what each of its conjuncts assigns.
+#[derive(new)]
 struct TableRow {
     formula: Formula,
+    #[new(default)]
     values: BTreeMap<u32, Rational>,
+    #[new(default)]
     conjuncts: Vec<(Formula, Option<u32>)>,
 }
 
@@ -42,11 +48,8 @@ impl Encoder<'_> {
         }
         let Some(columns) = columns else { return false };
         let first = self.flat.ranges.len();
-        let group = self.add_group(
-            rows.iter()
-                .map(|row| Recipe::FirstThatHolds(row.formula, first))
-                .collect(),
-        );
+        let recipe = |row: &TableRow| Recipe::FirstThatHolds(row.formula, first);
+        let group = self.add_group(rows.iter().map(recipe).collect());
         for column in &columns {
             let values = rows.iter().map(|row| row.values[column].clone()).collect();
             self.attach(*column, View { group, values }, true);
@@ -69,11 +72,7 @@ impl Encoder<'_> {
             vec![formula]
         };
         self.choices.afford(conjuncts.len());
-        let mut row = TableRow {
-            formula,
-            values: BTreeMap::new(),
-            conjuncts: Vec::new(),
-        };
+        let mut row = TableRow::new(formula);
         for conjunct in conjuncts {
             let assigned = assignment(&self.flat, conjunct);
             row.conjuncts
@@ -116,15 +115,10 @@ impl Encoder<'_> {
                 if !self.choices.afford(clique.len()) {
                     break;
                 }
-                if clique
-                    .iter()
-                    .all(|member| neighbours[candidate].contains(member))
-                {
-                    covered.extend(
-                        clique
-                            .iter()
-                            .map(|member| (*member.min(candidate), *member.max(candidate))),
-                    );
+                let near = &neighbours[candidate];
+                if clique.iter().all(|member| near.contains(member)) {
+                    let edge = |member: &u32| (*member.min(candidate), *member.max(candidate));
+                    covered.extend(clique.iter().map(edge));
                     clique.push(*candidate);
                 }
             }
@@ -149,26 +143,17 @@ impl Encoder<'_> {
     }
 
     fn clique(&mut self, columns: &[u32]) {
-        let mut by_value: BTreeMap<Rational, Vec<Literal>> = BTreeMap::new();
-        for domain in columns
-            .iter()
-            .filter_map(|column| self.domain(*column, 0))
-            .collect::<Vec<_>>()
-        {
-            domain.iter().for_each(|(value, literal)| {
-                by_value.entry(value.clone()).or_default().push(*literal)
-            });
-        }
+        let domains = Vec::from_iter(columns.iter().filter_map(|it| self.domain(*it, 0)));
+        let by_value = grouped(domains.iter().flat_map(|domain| domain.iter()));
         let permutation = by_value.len() == columns.len();
         let range = Interval {
             lower: permutation.then_some(Rational::ONE),
             upper: Some(Rational::ONE),
         };
-        for literals in by_value
-            .into_values()
-            .filter(|literals| permutation || literals.len() > 1)
-        {
-            self.row(count(literals), &range);
+        for literals in by_value.into_values() {
+            if permutation || literals.len() > 1 {
+                self.row(count(literals.into_iter().copied()), &range);
+            }
         }
     }
 }

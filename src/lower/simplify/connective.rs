@@ -1,17 +1,10 @@
 //! Normal forms of the Boolean connectives.
 
+use itertools::Itertools;
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use crate::term::{Op, Sort, TermId, Terms};
 use crate::tuning;
-
-pub fn signed(terms: &mut Terms, formula: TermId, positive: bool) -> TermId {
-    if positive {
-        formula
-    } else {
-        terms.not(formula)
-    }
-}
 
 /// `And` or `Or` over sorted arguments without repeats.
 pub fn junction(terms: &mut Terms, op: Op, args: &mut Vec<TermId>) -> TermId {
@@ -29,11 +22,9 @@ pub fn junction(terms: &mut Terms, op: Op, args: &mut Vec<TermId>) -> TermId {
 
 pub fn choice(terms: &mut Terms, condition: TermId, then: TermId, otherwise: TermId) -> TermId {
     let (condition, positive) = terms.split_sign(condition);
-    let (then, otherwise) = if positive {
-        (then, otherwise)
-    } else {
-        (otherwise, then)
-    };
+    if !positive {
+        return choice(terms, condition, otherwise, then);
+    }
     let (op, sign, other) = match (then, otherwise) {
         _ if then == otherwise => return then,
         (TermId::TRUE, _) => (Op::Or, true, otherwise),
@@ -42,14 +33,14 @@ pub fn choice(terms: &mut Terms, condition: TermId, then: TermId, otherwise: Ter
         (_, TermId::FALSE) => (Op::And, true, then),
         _ => return terms.ite(condition, then, otherwise),
     };
-    let mut args = vec![signed(terms, condition, sign), other];
+    let mut args = vec![terms.signed(condition, sign), other];
     junction(terms, op, &mut args)
 }
 
 pub fn equivalence(terms: &mut Terms, a: TermId, b: TermId) -> TermId {
     let ((a, a_positive), (b, b_positive)) = (terms.split_sign(a), terms.split_sign(b));
     let equal = terms.equal(a, b);
-    signed(terms, equal, a_positive == b_positive)
+    terms.signed(equal, a_positive == b_positive)
 }
 
 /// The formulas with their outer conjunctions opened, each once.
@@ -63,7 +54,7 @@ pub fn conjuncts(terms: &mut Terms, formulas: &[TermId]) -> Vec<TermId> {
         let (inner, positive) = terms.split_sign(formula);
         if terms.op(inner) == if positive { Op::And } else { Op::Or } {
             for at in (0..terms.args(inner).len()).rev() {
-                pending.push(signed(terms, terms.args(inner)[at], positive));
+                pending.push(terms.signed(terms.args(inner)[at], positive));
             }
         } else {
             found.push(formula);
@@ -86,14 +77,9 @@ pub fn common_equalities(terms: &mut Terms, facts: &[TermId]) -> Vec<TermId> {
             continue;
         }
         let classes: Vec<_> = cases.iter().map(|case| classes(terms, *case)).collect();
-        let mut members: Vec<TermId> = classes[0].keys().copied().collect();
-        members.sort_unstable();
         let mut first_with = FxHashMap::default();
-        for member in members {
-            let key: Option<Vec<TermId>> = classes
-                .iter()
-                .map(|class| class.get(&member).copied())
-                .collect();
+        for member in classes[0].keys().copied().sorted() {
+            let key: Option<Vec<_>> = classes.iter().map(|class| class.get(&member)).collect();
             let first = key.map_or(member, |key| *first_with.entry(key).or_insert(member));
             if first != member && terms.sort(first) == terms.sort(member) {
                 implied.push(terms.equal(first, member));
@@ -106,23 +92,15 @@ pub fn common_equalities(terms: &mut Terms, facts: &[TermId]) -> Vec<TermId> {
 /// Each side of an equality of a small conjunction, with a representative of its class.
 fn classes(terms: &Terms, case: TermId) -> FxHashMap<TermId, TermId> {
     let mut classes = FxHashMap::default();
-    let parts = if terms.op(case) == Op::And {
-        terms.args(case)
-    } else {
-        &[case]
-    };
+    let parts = terms.operands(Op::And, &case);
     for &part in parts.iter().take(tuning::lower().common_conjuncts) {
         if let (Op::Equal, &[a, b]) = (terms.op(part), terms.args(part))
             && terms.sort(a) != Sort::BOOL
         {
-            let (from, to) = (
-                *classes.entry(a).or_insert(a),
-                *classes.entry(b).or_insert(b),
-            );
-            classes
-                .values_mut()
-                .filter(|class| **class == from)
-                .for_each(|class| *class = to);
+            let [from, to] = [a, b].map(|side| *classes.entry(side).or_insert(side));
+            for class in classes.values_mut().filter(|class| **class == from) {
+                *class = to;
+            }
         }
     }
     classes

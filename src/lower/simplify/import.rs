@@ -24,11 +24,8 @@ impl Import {
     ) -> Option<Vec<TermId>> {
         for term in input.reachable_where(roots, |term| !self.copies.contains(term)) {
             poll.spend(1)?;
-            let args: SmallVec<[TermId; 8]> = input
-                .args(term)
-                .iter()
-                .map(|arg| self.copies[*arg])
-                .collect();
+            let copy = |arg: &TermId| self.copies[*arg];
+            let args: SmallVec<[TermId; 8]> = input.args(term).iter().map(copy).collect();
             let sort = self.sort(input.sort(term), own);
             let copy = match (input.op(term), input.as_number(term)) {
                 (_, Some(value)) => own.number(value.clone(), sort),
@@ -41,10 +38,8 @@ impl Import {
                     let parameters = input.signature(symbol).parameters.iter();
                     let parameters: SmallVec<[Sort; 8]> =
                         parameters.map(|sort| self.sort(*sort, own)).collect();
-                    let function = *self
-                        .functions
-                        .entry(symbol)
-                        .or_insert_with(|| own.declare("", &parameters, sort));
+                    let declare = || own.declare("", &parameters, sort);
+                    let function = *self.functions.entry(symbol).or_insert_with(declare);
                     own.apply(function, &args)
                 }
                 (op, _) => own.intern(op, sort, &args),
@@ -56,13 +51,10 @@ impl Import {
     }
 
     fn sort(&mut self, sort: Sort, own: &mut Terms) -> Sort {
-        if sort <= Sort::REAL {
-            sort
-        } else {
-            *self
-                .sorts
-                .entry(sort)
-                .or_insert_with(|| own.declare_sort(""))
+        let declare = || own.declare_sort("");
+        match sort <= Sort::REAL {
+            true => sort,
+            false => *self.sorts.entry(sort).or_insert_with(declare),
         }
     }
 }

@@ -21,6 +21,8 @@ type Comparison = Option<bool>;
 
 #[derive(Default)]
 pub struct Lifter {
+    /// Whether comparisons are lifted at all.
+    pub is_on: bool,
     pub trees: Trees,
     pub work: usize,
     lifted: FxHashMap<(TermId, Comparison, TermId), TermId>,
@@ -30,20 +32,15 @@ pub struct Lifter {
 
 impl Lifter {
     /// The equality of two terms that are not sums.
-    pub fn equate(&mut self, terms: &mut Terms, x: TermId, y: TermId, lift: bool) -> TermId {
-        if !(lift && self.trees.is_closed(x) && self.trees.is_closed(y)) {
+    pub fn equate(&mut self, terms: &mut Terms, x: TermId, y: TermId) -> TermId {
+        if !(self.is_on && self.trees.is_closed(x) && self.trees.is_closed(y)) {
             return terms.equal(x, y);
         }
-        let (xs, ys) = (
-            self.trees.leaves[x].constants.clone(),
-            self.trees.leaves[y].constants.clone(),
-        );
+        let [xs, ys] = [x, y].map(|side| self.trees.leaves[side].constants.clone());
         let mut cases = Vec::new();
         for value in xs.iter().filter(|value| ys.binary_search(value).is_ok()) {
-            let mut both = [x, y]
-                .map(|side| self.compare(terms, side, None, value, true))
-                .to_vec();
-            cases.push(junction(terms, Op::And, &mut both));
+            let both = [x, y].map(|side| self.compare(terms, side, None, value));
+            cases.push(junction(terms, Op::And, &mut both.to_vec()));
         }
         junction(terms, Op::Or, &mut cases)
     }
@@ -55,10 +52,9 @@ impl Lifter {
         root: TermId,
         how: Comparison,
         value: &Rational,
-        lift: bool,
     ) -> TermId {
         let number = terms.constant(value.clone());
-        if !lift || self.work > tuning::lower().lifting_work {
+        if !self.is_on || self.work > tuning::lower().lifting_work {
             return atom(terms, root, how, number);
         }
         let formula = self
@@ -90,18 +86,11 @@ impl Lifter {
             let formula = if let [(condition, _)] = switch.arms[..] {
                 choice(terms, condition, results[0], results[1])
             } else {
-                let cases = switch
-                    .arms
-                    .iter()
-                    .map(|arm| arm.0)
-                    .chain([none])
-                    .zip(&results)
-                    .filter(|case| *case.1 != TermId::FALSE);
-                let mut cases = cases
-                    .map(|(condition, result)| {
-                        junction(terms, Op::And, &mut vec![condition, *result])
-                    })
-                    .collect();
+                let conditions = switch.arms.iter().map(|arm| arm.0).chain([none]);
+                let cases =
+                    (conditions.zip(&results)).filter(|(_, result)| **result != TermId::FALSE);
+                let both = |(a, b): (_, &TermId)| junction(terms, Op::And, &mut vec![a, *b]);
+                let mut cases = cases.map(both).collect();
                 junction(terms, Op::Or, &mut cases)
             };
             self.lifted.insert((tree, how, number), formula);
@@ -118,10 +107,8 @@ impl Lifter {
             return (switch, TermId::FALSE);
         }
         let mut untaken = switch.arms.iter().map(|arm| terms.not(arm.0)).collect();
-        self.switches
-            .entry(tree)
-            .or_insert((switch, junction(terms, Op::And, &mut untaken)))
-            .clone()
+        let known = (switch, junction(terms, Op::And, &mut untaken));
+        self.switches.entry(tree).or_insert(known).clone()
     }
 
     /// The comparison, if it needs no further lifting.
@@ -143,15 +130,9 @@ impl Lifter {
             _ if *open => None,
             None => constants.binary_search(value).is_err().then_some(false),
             Some(upper) => {
-                let holds = |constant: &Rational| {
-                    if upper {
-                        constant <= value
-                    } else {
-                        constant >= value
-                    }
-                };
-                Some(holds(constants.first()?))
-                    .filter(|first| Some(*first) == constants.last().map(holds))
+                let holds = |it: &Rational| if upper { it <= value } else { it >= value };
+                let (least, greatest) = (holds(constants.first()?), holds(constants.last()?));
+                (least == greatest).then_some(least)
             }
         };
         known
@@ -162,10 +143,8 @@ impl Lifter {
 
 /// An integer's lower bound is written as the negation of an upper one, so that both share an atom.
 fn atom(terms: &mut Terms, term: TermId, how: Comparison, number: TermId) -> TermId {
-    let value = terms
-        .as_number(number)
-        .filter(|_| terms.sort(term) == Sort::INT)
-        .cloned();
+    let is_integer = terms.sort(term) == Sort::INT;
+    let value = terms.as_number(number).filter(|_| is_integer).cloned();
     match (how, value) {
         (None, Some(value)) if !value.is_integer() => TermId::FALSE,
         (None, _) => terms.equal(term, number),

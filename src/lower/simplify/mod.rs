@@ -40,7 +40,7 @@ impl Simplifier {
     ) -> Option<(Simplifier, Vec<TermId>)> {
         let poll = Poll::new(stop);
         let mut simplifier = Simplifier::default();
-        simplifier.shared.thorough = thorough;
+        simplifier.shared.lifter.is_on = thorough;
         let Simplifier {
             terms,
             import,

@@ -3,7 +3,7 @@
 
 use rustc_hash::FxHashMap;
 
-use super::connective::{choice, equivalence, junction, signed};
+use super::connective::{choice, equivalence, junction};
 use super::ite::Lifter;
 use crate::num::Rational;
 use crate::num::sparse::{self, Sparse};
@@ -13,14 +13,13 @@ use crate::tuning;
 /// What all rounds share.
 #[derive(Default)]
 pub struct Shared {
-    pub thorough: bool,
     /// Formulas that always hold.
     pub facts: Vec<TermId>,
     pub definitions: Vec<TermId>,
     /// The applications of fresh symbols, in order, each with a term that it equals.
     #[cfg(test)]
     pub fresh: Vec<(TermId, TermId)>,
-    lifter: Lifter,
+    pub lifter: Lifter,
     /// For sums and multiples, an upper limit on the number of leaves.
     sizes: TermMap<u32>,
 }
@@ -55,7 +54,7 @@ impl Round {
             *count = Some(count.map_or(1, |_| 2));
         }
         let mut pending: Vec<TermId> = roots.iter().rev().copied().collect();
-        let (mut operands, mut args) = (Vec::new(), Vec::new());
+        let (mut operands, mut args, tuning) = (Vec::new(), Vec::new(), tuning::lower());
         while let Some(&term) = pending.last() {
             if !self.images.contains(term) {
                 self.operands(terms, term, &mut operands);
@@ -67,17 +66,14 @@ impl Round {
                 }
                 args.clear();
                 for (operand, positive) in &operands {
-                    args.push(signed(terms, self.images[*operand], *positive));
+                    args.push(terms.signed(self.images[*operand], *positive));
                 }
-                let lifted = shared.lifter.work;
+                let (lifted, is_long) = (shared.lifter.work, args.len() > tuning.largest_pairwise);
                 let image = match terms.op(term) {
                     Op::Apply(_) if terms.args(term).is_empty() => {
                         args.first().copied().unwrap_or(term)
                     }
-                    Op::Distinct
-                        if args.len() > tuning::lower().largest_pairwise
-                            && shared.facts.contains(&term) =>
-                    {
+                    Op::Distinct if is_long && shared.facts.contains(&term) => {
                         shared.tagged(terms, &args)
                     }
                     Op::Distinct => shared.pairwise(terms, &args, poll)?,
@@ -86,10 +82,8 @@ impl Round {
                     }
                 };
                 self.images.insert(term, image);
-                let leaves: usize = args
-                    .iter()
-                    .map(|arg| shared.size(*arg).min(tuning::lower().largest_shared_sum) as usize)
-                    .sum();
+                let size = |arg: &TermId| shared.size(*arg).min(tuning.largest_shared_sum) as usize;
+                let leaves: usize = args.iter().map(size).sum();
                 poll.spend(1 + leaves + shared.lifter.work - lifted)?;
             }
             pending.pop();
@@ -137,13 +131,10 @@ impl Shared {
             Op::Ite if terms.sort(term).is_numeric() => {
                 let [then, otherwise] =
                     [args[1], args[2]].map(|branch| self.flattened(terms, branch));
-                let factor = self.thorough
-                    && self.size(then).max(self.size(otherwise))
-                        <= tuning::lower().largest_factored;
-                let image = self
-                    .lifter
-                    .trees
-                    .choice(terms, args[0], then, otherwise, factor);
+                let size = self.size(then).max(self.size(otherwise));
+                let factor = self.lifter.is_on && size <= tuning::lower().largest_factored;
+                let trees = &mut self.lifter.trees;
+                let image = trees.choice(terms, args[0], then, otherwise, factor);
                 self.measured(terms, image)
             }
             Op::Ite => choice(terms, args[0], args[1], args[2]),
@@ -154,11 +145,10 @@ impl Shared {
             }
             Op::Add | Op::Scale => {
                 let image = terms.rebuild(term, args);
-                let nested = args
-                    .iter()
-                    .any(|arg| self.size(*arg) > tuning::lower().largest_shared_sum / 2);
+                let largest = tuning::lower().largest_shared_sum;
+                let nested = args.iter().any(|arg| self.size(*arg) > largest / 2);
                 let image = self.measured(terms, image);
-                if shared && nested && self.size(image) > tuning::lower().largest_shared_sum {
+                if shared && nested && self.size(image) > largest {
                     self.named(terms, image)
                 } else {
                     image
@@ -175,26 +165,22 @@ impl Shared {
 
     fn measured(&mut self, terms: &Terms, term: TermId) -> TermId {
         if matches!(terms.op(term), Op::Add | Op::Scale) {
-            let leaves = terms
+            let is_leaf = |arg: &&TermId| terms.as_number(**arg).is_none();
+            let sizes = terms
                 .args(term)
                 .iter()
-                .filter(|arg| terms.as_number(**arg).is_none());
-            self.sizes.insert(
-                term,
-                leaves.fold(0, |sum: u32, arg| sum.saturating_add(self.size(*arg))),
-            );
+                .filter(is_leaf)
+                .map(|arg| self.size(*arg));
+            self.sizes.insert(term, sizes.fold(0, u32::saturating_add));
         }
         term
     }
 
     /// One term for all ways to write a sum.
     fn flattened(&mut self, terms: &mut Terms, term: TermId) -> TermId {
-        if !matches!(
-            terms.op(term),
-            Op::Add | Op::Scale | Op::ToReal | Op::Number(_)
-        ) {
+        let (Op::Add | Op::Scale | Op::ToReal | Op::Number(_)) = terms.op(term) else {
             return term;
-        }
+        };
         let sum = terms.sum(&terms.linear_form(term));
         self.measured(terms, sum)
     }
@@ -216,28 +202,21 @@ impl Shared {
         let mut apart = Vec::new();
         for (at, later) in args.iter().enumerate() {
             poll.spend(at)?;
-            apart.extend(
-                args[..at]
-                    .iter()
-                    .map(|earlier| self.equality(terms, *later, *earlier)),
-            );
+            for earlier in &args[..at] {
+                apart.push(self.equality(terms, *later, *earlier));
+            }
         }
         for chunk in apart.chunks_mut(args.len()) {
             poll.spend(chunk.len())?;
-            chunk
-                .iter_mut()
-                .for_each(|equal| *equal = terms.not(*equal));
+            chunk.iter_mut().for_each(|it| *it = terms.not(*it));
         }
         Some(junction(terms, Op::And, &mut apart))
     }
 
     /// The terms are pairwise different if some function numbers them.
     fn tagged(&mut self, terms: &mut Terms, args: &[TermId]) -> TermId {
-        let sort = if terms.sort(args[0]).is_numeric() {
-            Sort::REAL
-        } else {
-            terms.sort(args[0])
-        };
+        let sort = terms.sort(args[0]);
+        let sort = if sort.is_numeric() { Sort::REAL } else { sort };
         let tag = terms.declare("", &[sort], Sort::INT);
         let mut numbered = Vec::new();
         for (position, arg) in args.iter().enumerate() {
@@ -260,12 +239,11 @@ impl Shared {
         let LinearForm { parts, constant } = terms.difference(a, b);
         match &parts[..] {
             [] => Terms::boolean(constant.is_zero()),
-            [(leaf, weight)] => {
-                self.lifter
-                    .compare(terms, *leaf, None, &(-constant / weight), self.thorough)
-            }
+            [(leaf, weight)] => self
+                .lifter
+                .compare(terms, *leaf, None, &(-constant / weight)),
             [(x, up), (y, down)] if constant.is_zero() && *up == -down => {
-                self.lifter.equate(terms, *x, *y, self.thorough)
+                self.lifter.equate(terms, *x, *y)
             }
             _ => {
                 let (sum, value) = scaled_sides(terms, parts, &constant);
@@ -282,20 +260,14 @@ impl Shared {
         let upper = parts.first().is_some_and(|part| part.1.is_positive());
         match &parts[..] {
             [] => Terms::boolean(!constant.is_positive()),
-            [(leaf, weight)] => self.lifter.compare(
-                terms,
-                *leaf,
-                Some(upper),
-                &(-constant / weight),
-                self.thorough,
-            ),
+            [(leaf, weight)] => {
+                self.lifter
+                    .compare(terms, *leaf, Some(upper), &(-constant / weight))
+            }
             _ => {
                 let (sum, value) = scaled_sides(terms, parts, &constant);
-                if upper {
-                    terms.at_most(sum, value)
-                } else {
-                    terms.at_most(value, sum)
-                }
+                let (low, high) = if upper { (sum, value) } else { (value, sum) };
+                terms.at_most(low, high)
             }
         }
     }
@@ -309,9 +281,6 @@ fn scaled_sides(
 ) -> (TermId, TermId) {
     let sign = Rational::from(parts[0].1.signum());
     sparse::scale(&mut parts, &sign);
-    let sum = terms.sum(&LinearForm {
-        parts,
-        constant: Rational::ZERO,
-    });
+    let sum = terms.sum(&parts.into());
     (sum, terms.constant(-constant * sign))
 }

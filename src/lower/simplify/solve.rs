@@ -3,9 +3,9 @@
 //! A numeric variable is solved only for a number or a single other leaf. A longer solution would
 //! lengthen every row that holds the variable, and the simplex eliminates it just as well.
 
+use itertools::Itertools;
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::connective::signed;
 use crate::num::sparse::coefficient;
 use crate::term::{LinearForm, Op, Sort, TermId, TermMap, Terms, solve_for};
 use crate::tuning;
@@ -45,7 +45,7 @@ fn solve(
         let (variable, other) = [(b, a), (a, b)]
             .into_iter()
             .find(|pair| free(terms, pair.0))?;
-        return Some((variable, signed(terms, other, positive)));
+        return Some((variable, terms.signed(other, positive)));
     }
     let form = terms.difference(a, b);
     if form.parts.len() > 2 {
@@ -78,24 +78,18 @@ fn recover_choices(terms: &mut Terms, facts: &[TermId], found: &mut FxHashMap<Te
                 choices.push((condition, a, b))
             }
             (Op::Or, &[a, b]) if positive => {
-                for (guard, equation) in [(a, b), (b, a)]
-                    .into_iter()
-                    .filter(|pair| is_equation(pair.1))
-                {
+                for (guard, equation) in [(a, b), (b, a)] {
+                    if !is_equation(equation) {
+                        continue;
+                    }
                     let (condition, sign) = terms.split_sign(guard);
-                    let opposite = unless
-                        .get(&(condition, !sign))
-                        .into_iter()
-                        .flatten()
-                        .rev()
-                        .take(tuning::lower().paired_equations);
-                    choices.extend(opposite.map(|&other| {
-                        if sign {
-                            (condition, other, equation)
-                        } else {
-                            (condition, equation, other)
-                        }
-                    }));
+                    let opposite = unless.get(&(condition, !sign)).into_iter().flatten();
+                    for &other in opposite.rev().take(tuning::lower().paired_equations) {
+                        choices.push(match sign {
+                            true => (condition, other, equation),
+                            false => (condition, equation, other),
+                        });
+                    }
                     unless.entry((condition, sign)).or_default().push(equation);
                 }
             }
@@ -103,8 +97,7 @@ fn recover_choices(terms: &mut Terms, facts: &[TermId], found: &mut FxHashMap<Te
         }
     }
     for (condition, a, b) in choices {
-        let [a, b] = [a, b]
-            .map(|equation| terms.difference(terms.args(equation)[0], terms.args(equation)[1]));
+        let [a, b] = [a, b].map(|equation| terms.equated(equation).expect("it is of integers"));
         let unit = |form: &LinearForm, leaf: TermId| {
             coefficient(&form.parts, leaf).is_some_and(|weight| weight.abs().is_one())
         };
@@ -113,12 +106,9 @@ fn recover_choices(terms: &mut Terms, facts: &[TermId], found: &mut FxHashMap<Te
                 && !found.contains_key(leaf)
                 && !bounded.contains(leaf)
         };
-        let candidates = a
-            .parts
-            .iter()
-            .map(|part| part.0)
-            .filter(|leaf| free(leaf) && unit(&a, *leaf) && unit(&b, *leaf));
-        let [variable] = candidates.collect::<Vec<_>>()[..] else {
+        let leaves = a.parts.iter().map(|part| part.0);
+        let candidates = leaves.filter(|leaf| free(leaf) && unit(&a, *leaf) && unit(&b, *leaf));
+        let [variable] = candidates.collect_vec()[..] else {
             continue;
         };
         if a.parts.len().max(b.parts.len()) <= tuning::lower().longest_branch
@@ -137,20 +127,15 @@ fn recover_choices(terms: &mut Terms, facts: &[TermId], found: &mut FxHashMap<Te
 /// Walks from each variable into its solution, and drops the innermost solution on any way that
 /// leads back.
 fn break_cycles(terms: &Terms, solutions: &mut FxHashMap<TermId, TermId>) {
-    let mut variables: Vec<TermId> = solutions.keys().copied().collect();
-    variables.sort_unstable();
     // True for a term that is done, false for one on the path.
     let mut done = TermMap::<bool>::default();
     let mut budget = tuning::lower().cycle_revisits * terms.len();
-    for start in variables {
+    for start in solutions.keys().copied().sorted() {
         let mut path = vec![(start, 0)];
         while let Some((term, next)) = path.last_mut() {
             let term = *term;
-            let child = solutions
-                .get(&term)
-                .filter(|_| *next == 0)
-                .or(terms.args(term).get(*next))
-                .copied();
+            let solution = solutions.get(&term).filter(|_| *next == 0);
+            let child = solution.or(terms.args(term).get(*next)).copied();
             *next += 1;
             let Some(child) = child.filter(|_| done.get(term) != Some(&true)) else {
                 done.insert(term, true);

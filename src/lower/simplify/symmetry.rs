@@ -5,55 +5,44 @@
 //! of them, then it may as well equal one that is already in use, or the first that is not. The
 //! clauses that say so keep a model of these very facts, and hold for no other problem.
 
-use std::collections::BTreeMap;
+use itertools::Itertools;
 
 use super::connective::junction;
+use crate::num::grouped;
 use crate::term::{Op, Sort, TermId, TermMap, Terms};
 use crate::tuning;
 
 pub fn breaking_clauses(terms: &mut Terms, facts: &[TermId]) -> Vec<TermId> {
+    let found = interchangeable(terms, facts);
+    found.map_or(Vec::new(), |(constants, ranged)| {
+        restrict(terms, &constants, ranged)
+    })
+}
+
+/// Constants that can be permuted at will, and the terms that must equal one of them.
+fn interchangeable(terms: &mut Terms, facts: &[TermId]) -> Option<(Vec<TermId>, Vec<TermId>)> {
     let candidate = |fact: &TermId| {
         let equates = |case: &TermId| {
             terms.op(*case) == Op::Equal && terms.sort(terms.args(*case)[0]) > Sort::REAL
         };
         terms.op(*fact) == Op::Or && terms.args(*fact).iter().any(equates)
     };
-    if !facts.iter().any(candidate) {
-        return Vec::new();
-    }
+    facts.iter().any(candidate).then_some(())?;
     let all = terms.and(facts);
-    let Some(problem) = canonical(terms, all, &[]).filter(|problem| terms.op(*problem) == Op::And)
-    else {
-        return Vec::new();
-    };
-    let mut ranges = BTreeMap::<Vec<TermId>, Vec<TermId>>::new();
-    for (constants, term) in terms
-        .args(problem)
-        .iter()
-        .filter_map(|fact| range(terms, *fact))
-    {
-        ranges.entry(constants).or_default().push(term);
-    }
-    let Some((constants, ranged)) = ranges
-        .into_iter()
-        .max_by_key(|(constants, ranged)| constants.len() * ranged.len())
-    else {
-        return Vec::new();
-    };
+    let problem = canonical(terms, all, &[]).filter(|it| terms.op(*it) == Op::And)?;
+    let ranges = grouped(
+        terms
+            .args(problem)
+            .iter()
+            .filter_map(|it| range(terms, *it)),
+    );
+    let size = |(constants, ranged): &(Vec<_>, Vec<_>)| constants.len() * ranged.len();
+    let (constants, ranged) = ranges.into_iter().max_by_key(size)?;
     // An exchange and a rotation generate all permutations.
-    let exchange = vec![(constants[0], constants[1]), (constants[1], constants[0])];
-    let rotation = constants
-        .iter()
-        .copied()
-        .zip(constants.iter().copied().cycle().skip(1))
-        .collect();
-    if [exchange, rotation]
-        .iter()
-        .any(|renaming| canonical(terms, problem, renaming) != Some(problem))
-    {
-        return Vec::new();
-    }
-    restrict(terms, &constants, ranged)
+    let exchange = [(constants[0], constants[1]), (constants[1], constants[0])];
+    let rotation = Vec::from_iter(constants.iter().copied().circular_tuple_windows());
+    let mut keeps = |renaming: &[_]| canonical(terms, problem, renaming) == Some(problem);
+    (keeps(&exchange) && keeps(&rotation)).then_some((constants, ranged))
 }
 
 /// The sorted constants and the term of a clause that says that the term is one of them.
@@ -62,10 +51,8 @@ fn range(terms: &Terms, clause: TermId) -> Option<(Vec<TermId>, TermId)> {
     if terms.op(clause) != Op::Or || cases.iter().any(|case| terms.op(*case) != Op::Equal) {
         return None;
     }
-    let term = *terms
-        .args(cases[0])
-        .iter()
-        .find(|side| terms.args(cases[1]).contains(side))?;
+    let is_shared = |side: &&TermId| terms.args(cases[1]).contains(side);
+    let term = *terms.args(cases[0]).iter().find(is_shared)?;
     let constant = |case: &TermId| match *terms.args(*case) {
         [a, b] if a == term || b == term => {
             Some(if a == term { b } else { a }).filter(|other| terms.as_variable(*other).is_some())
@@ -80,9 +67,9 @@ fn range(terms: &Terms, clause: TermId) -> Option<(Vec<TermId>, TermId)> {
 /// A formula under a renaming, with all its conjunctions and disjunctions flat and sorted.
 fn canonical(terms: &mut Terms, root: TermId, renaming: &[(TermId, TermId)]) -> Option<TermId> {
     let mut images = TermMap::default();
-    renaming
-        .iter()
-        .for_each(|(from, to)| images.insert(*from, *to));
+    for (from, to) in renaming {
+        images.insert(*from, *to);
+    }
     let order = terms.reachable_where(&[root], |term| !images.contains(term));
     let (mut budget, mut args) = (tuning::lower().symmetry_effort * order.len(), Vec::new());
     for term in order {
@@ -97,14 +84,11 @@ fn canonical(terms: &mut Terms, root: TermId, renaming: &[(TermId, TermId)]) -> 
             }
         }
         budget = budget.checked_sub(args.len())?;
-        images.insert(
-            term,
-            if associative {
-                junction(terms, op, &mut args)
-            } else {
-                terms.rebuild(term, &args)
-            },
-        );
+        let image = match associative {
+            true => junction(terms, op, &mut args),
+            false => terms.rebuild(term, &args),
+        };
+        images.insert(term, image);
     }
     Some(images[root])
 }
@@ -112,45 +96,26 @@ fn canonical(terms: &mut Terms, root: TermId, renaming: &[(TermId, TermId)]) -> 
 /// Takes the terms that bring in the fewest new constants first, since each constant in use is
 /// symmetry lost.
 fn restrict(terms: &mut Terms, constants: &[TermId], ranged: Vec<TermId>) -> Vec<TermId> {
-    let within = |term: TermId| {
-        terms
-            .reachable(&[term])
-            .into_iter()
-            .filter(|inner| constants.contains(inner))
-            .collect()
+    let with_constants = |term: TermId| {
+        let mut inner = terms.reachable(&[term]);
+        inner.retain(|it| constants.contains(it));
+        (term, inner)
     };
-    let mut ranged: Vec<(TermId, Vec<TermId>)> = ranged
-        .into_iter()
-        .take(tuning::lower().symmetry_terms)
-        .map(|term| (term, within(term)))
-        .collect();
+    let ranged = ranged.into_iter().take(tuning::lower().symmetry_terms);
+    // Each term, with the constants in it that are not in use yet.
+    let mut ranged = ranged.map(with_constants).collect_vec();
     let (mut used, mut clauses) = (Vec::new(), Vec::new());
-    while let Some(best) = (0..ranged.len()).min_by_key(|at| {
-        ranged[*at]
-            .1
-            .iter()
-            .filter(|inner| !used.contains(*inner))
-            .count()
-    }) {
-        let (term, inner) = ranged.remove(best);
-        let new: Vec<TermId> = inner
-            .into_iter()
-            .filter(|constant| !used.contains(constant))
-            .collect();
+    while let Some(best) = ranged.iter().position_min_by_key(|(_, new)| new.len()) {
+        let (term, new) = ranged.remove(best);
         used.extend(new);
-        used.extend(
-            constants
-                .iter()
-                .find(|constant| !used.contains(constant))
-                .copied(),
-        );
+        used.extend(constants.iter().find(|it| !used.contains(*it)));
         if used.len() == constants.len() {
             break;
         }
-        let mut cases = used
-            .iter()
-            .map(|constant| terms.equal(term, *constant))
-            .collect();
+        for (_, new) in &mut ranged {
+            new.retain(|constant| !used.contains(constant));
+        }
+        let mut cases = used.iter().map(|it| terms.equal(term, *it)).collect();
         clauses.push(junction(terms, Op::Or, &mut cases));
     }
     clauses

@@ -63,42 +63,25 @@ impl Trees {
         factor: bool,
     ) -> TermId {
         let test = self.tests.get(condition).copied();
-        let (condition, positive) = if test.is_some() {
-            (condition, true)
-        } else {
-            terms.split_sign(condition)
-        };
+        let (condition, positive) = test.map_or(terms.split_sign(condition), |_| (condition, true));
         let (a, b) = if positive { (a, b) } else { (b, a) };
         let a = test.map_or(a, |(selector, number)| {
             self.replace(terms, a, selector, number, ARM_DEPTH)
         });
-        let [a, b] = [(a, 1), (b, 2)].map(|(branch, side)| {
-            let repeats = terms.op(branch) == Op::Ite && terms.args(branch)[0] == condition;
-            if repeats {
-                terms.args(branch)[side]
-            } else {
-                branch
-            }
+        let [a, b] = [(a, 1), (b, 2)].map(|(branch, side)| match terms.op(branch) {
+            Op::Ite if terms.args(branch)[0] == condition => terms.args(branch)[side],
+            _ => branch,
         });
         if factor && terms.sort(a) == Sort::INT && terms.sort(b) == Sort::INT {
             let [(common, a_rest), (other, b_rest)] = [a, b].map(|branch| {
                 let LinearForm { parts, constant } = terms.linear_form(branch);
                 let (trees, common): (Vec<_>, Vec<_>) =
                     parts.into_iter().partition(|part| self.is_closed(part.0));
-                (
-                    common,
-                    LinearForm {
-                        parts: trees,
-                        constant,
-                    },
-                )
+                (common, LinearForm::new(trees, constant))
             });
             if !common.is_empty() && common == other {
                 let (a, b) = (terms.sum(&a_rest), terms.sum(&b_rest));
-                let common = terms.sum(&LinearForm {
-                    parts: common,
-                    constant: Rational::ZERO,
-                });
+                let common = terms.sum(&common.into());
                 let offset = self.tree(terms, condition, a, b);
                 return terms.add(&[common, offset]);
             }
@@ -135,20 +118,13 @@ impl Trees {
             (large, small) = (small, large);
         }
         large.open |= small.open;
-        if small
-            .constants
-            .iter()
-            .any(|constant| large.constants.binary_search(constant).is_err())
-        {
+        let is_new = |constant| large.constants.binary_search(constant).is_err();
+        if small.constants.iter().any(is_new) {
             let mut all = [&large.constants[..], &small.constants[..]].concat();
             all.sort();
             all.dedup();
             large.open |= all.len() > tuning::lower().tree_leaves;
-            all.truncate(if large.open {
-                1
-            } else {
-                tuning::lower().tree_leaves
-            });
+            all.truncate(if large.open { 1 } else { all.len() });
             large.constants = all.into();
         }
         self.leaves.insert(tree, large);
@@ -161,10 +137,8 @@ impl Trees {
         let (mut arms, mut default, mut numbers) = (Vec::new(), tree, FxHashSet::default());
         let selector = self.tests.get(tree).map(|test| test.0);
         while let &[condition, then, otherwise] = terms.args(default) {
-            let continues = self
-                .tests
-                .get(default)
-                .is_some_and(|test| Some(test.0) == selector && numbers.insert(test.1));
+            let test = self.tests.get(default);
+            let continues = test.is_some_and(|it| Some(it.0) == selector && numbers.insert(it.1));
             if default != tree && !continues {
                 break;
             }

@@ -23,26 +23,19 @@ impl DenseLp {
     /// The vertex of a basis, with all variables at 0 until a solve moves them to their bounds.
     pub(super) fn factor(&self, status: Vec<Status>) -> Option<Vertex> {
         let count = status.len();
-        let basic: Vec<usize> = (0..self.width())
-            .filter(|at| status[*at] == Status::Basic)
-            .collect();
-        let binding: Vec<usize> = (self.width()..count)
-            .filter(|at| status[*at] != Status::Basic)
-            .collect();
+        let is_basic = |at: &usize| status[*at] == Status::Basic;
+        let basic = Vec::from_iter((0..self.width()).filter(is_basic));
+        let binding = Vec::from_iter((self.width()..count).filter(|at| !is_basic(at)));
         (basic.len() == binding.len() && basic.len() <= tuning::exact_mip().dense_most_basic)
             .then_some(())?;
         let mut places = vec![0; count];
-        basic
-            .iter()
-            .zip(0..)
-            .chain(binding.iter().zip(0..))
-            .for_each(|(at, place)| places[*at] = place);
+        for (place, (column, row)) in (0..).zip(basic.iter().zip(&binding)) {
+            (places[*column], places[*row]) = (place, place);
+        }
         let mut square = Square::zeros(basic.len());
         for (place, column) in basic.iter().enumerate() {
-            for (row, value) in self.entries[*column]
-                .iter()
-                .filter(|part| status[part.0 as usize] != Status::Basic)
-            {
+            let entries = self.entries[*column].iter();
+            for (row, value) in entries.filter(|(row, _)| !is_basic(&(*row as usize))) {
                 square.row_mut(places[*row as usize] as usize)[place] = *value;
             }
         }
@@ -84,18 +77,14 @@ impl DenseLp {
         zeros(rates, vertex.inverse.stride());
         let is_row = variable >= self.width();
         let own = [(variable as u32, 1.0)];
-        let parts = if is_row {
-            &self.entries[variable][..]
-        } else {
-            &own
+        let parts = match is_row {
+            true => &self.entries[variable][..],
+            false => &own,
         };
         for &(column, value) in parts {
             if vertex.status[column as usize] == Status::Basic {
-                add_multiple(
-                    rates,
-                    value,
-                    vertex.inverse.row(vertex.places[column as usize] as usize),
-                );
+                let place = vertex.places[column as usize] as usize;
+                add_multiple(rates, value, vertex.inverse.row(place));
             }
         }
         dot(rates, rates) + f64::from(u8::from(is_row))
@@ -111,12 +100,8 @@ impl DenseLp {
     ) {
         zeros(slopes, self.entries.len());
         row.inspect(|row| scatter(slopes, 1.0, &self.entries[*row]));
-        for (row, rate) in vertex
-            .binding
-            .iter()
-            .zip(rates)
-            .filter(|pair| pair.1.abs() > NOISE)
-        {
+        let moving = vertex.binding.iter().zip(rates);
+        for (row, rate) in moving.filter(|(_, rate)| rate.abs() > NOISE) {
             slopes[*row] = *rate;
             scatter(slopes, -rate, &self.entries[*row]);
         }
@@ -184,10 +169,9 @@ impl DenseLp {
             inverse.push_row();
         }
         // A row that leaves the basis takes the place of the one that enters, if any does.
-        let place = if row_enters {
-            places[entering] as usize
-        } else {
-            size
+        let place = match row_enters {
+            true => places[entering] as usize,
+            false => size,
         };
         for (column, row) in basic.iter().zip(inverse.rows_mut()) {
             add_multiple(row, -changes[*column] * per_pivot, rates);

@@ -65,10 +65,8 @@ pub(crate) struct Bookmark {
 
 impl From<Basis> for Bookmark {
     fn from(basis: Basis) -> Bookmark {
-        Bookmark {
-            basis,
-            vertex: Weak::new(),
-        }
+        let vertex = Weak::new();
+        Bookmark { basis, vertex }
     }
 }
 
@@ -132,24 +130,26 @@ impl DenseLp {
         self.vertex.as_ref().map_or(0.0, |it| it.values[variable])
     }
 
-    pub fn bookmark(&mut self) -> Option<Bookmark> {
-        let mut vertex = self.vertex.take()?;
-        if vertex.age > vertex.lifetime() {
-            vertex = self.factor(vertex.status)?;
+    /// The vertex, with a fresh inverse if its own is too old.
+    fn refreshed(&self, vertex: Vertex) -> Option<Vertex> {
+        match vertex.age > vertex.lifetime() {
+            true => self.factor(vertex.status),
+            false => Some(vertex),
         }
+    }
+
+    pub fn bookmark(&mut self) -> Option<Bookmark> {
+        let vertex = self.vertex.take().and_then(|it| self.refreshed(it))?;
         let bytes =
             8 * vertex.basic.len() * (vertex.basic.len() + 6) + 30 * vertex.status.len() + 200;
         self.recent
             .truncate(tuning::exact_mip().dense_kept_bytes / bytes);
         let (columns, rows) = vertex.status.split_at(self.width());
         let (basis, kept) = (Basis::new(columns, rows), Rc::new(vertex.clone()));
-        let bookmark = Bookmark {
-            basis,
-            vertex: Rc::downgrade(&kept),
-        };
-        self.recent.push_front(kept);
         self.vertex = Some(vertex);
-        Some(bookmark)
+        let vertex = Rc::downgrade(&kept);
+        self.recent.push_front(kept);
+        Some(Bookmark { basis, vertex })
     }
 
     /// Returns to a basis of this LP, to which rows may have been added.

@@ -1,6 +1,8 @@
 //! The dual simplex, with steepest-edge pricing (Forrest and Goldfarb, 1992) and a ratio test that
 //! flips bounds and allows Harris's tolerance (Koberstein, 2005).
 
+use derive_new::new;
+
 use super::algebra::zeros;
 use super::square::{add_multiple, dot};
 use super::{DenseLp, Vertex};
@@ -25,7 +27,7 @@ pub struct Solved {
 }
 
 /// A variable that could enter the basis.
-#[derive(Clone)]
+#[derive(Clone, new)]
 struct Candidate {
     variable: usize,
     /// The size of its slope in the pivot row, and how much of the violation it can remove.
@@ -49,7 +51,7 @@ pub(super) struct Scratch {
 }
 
 /// A basic variable outside its bounds.
-#[derive(Clone, Copy)]
+#[derive(Clone, Copy, new)]
 pub(super) struct Violation {
     pub variable: usize,
     /// 1 if it must rise, and -1 if it must fall.
@@ -69,12 +71,10 @@ impl DenseLp {
             let Some(violation) = self.worst_violation(&vertex) else {
                 break Outcome::Optimal;
             };
-            if objective > cutoff || pivots == limit {
-                break if objective > cutoff {
-                    Outcome::Cutoff
-                } else {
-                    Outcome::OutOfPivots
-                };
+            if objective > cutoff {
+                break Outcome::Cutoff;
+            } else if pivots == limit {
+                break Outcome::OutOfPivots;
             }
             let row = Some(violation.variable).filter(|variable| *variable >= self.width());
             self.load_row(&mut vertex, violation.variable, &mut scratch);
@@ -82,11 +82,8 @@ impl DenseLp {
                 let binding = vertex.binding.iter();
                 let rates = binding.zip(&scratch.rates).map(|(row, rate)| (*row, -rate));
                 let weights = rates.chain(row.map(|row| (row, 1.0)));
-                ray = Some(
-                    weights
-                        .map(|(row, weight)| (row, weight * violation.direction))
-                        .collect(),
-                );
+                let signed = weights.map(|(row, weight)| (row, weight * violation.direction));
+                ray = Some(signed.collect());
                 break Outcome::Infeasible;
             };
             pivots += 1;
@@ -102,17 +99,12 @@ impl DenseLp {
                 }
             }
         };
-        let duals = || {
-            vertex
-                .binding
-                .iter()
-                .map(|row| (*row, vertex.reduced_costs[*row]))
-                .collect()
-        };
+        let dual = |row: &usize| (*row, vertex.reduced_costs[*row]);
+        let duals = || vertex.binding.iter().map(dual).collect();
         let mut multipliers: Vec<(usize, f64)> = ray.unwrap_or_else(duals);
-        multipliers
-            .iter_mut()
-            .for_each(|pair| pair.0 -= self.width());
+        for (row, _) in &mut multipliers {
+            *row -= self.width();
+        }
         let objective = dot(&self.costs, &vertex.values);
         (objective.is_finite() && multipliers.iter().all(|pair| pair.1.is_finite()))
             .then_some(())?;
@@ -147,11 +139,7 @@ impl DenseLp {
             if (lower.is_infinite() && cost > ADRIFT) || (upper.is_infinite() && cost < -ADRIFT) {
                 return None;
             }
-            vertex.status[variable] = if at_upper {
-                Status::Upper
-            } else {
-                Status::Lower
-            };
+            vertex.status[variable] = Status::at(at_upper);
             let value = vertex.values[variable];
             let target = self.resting_value(vertex, variable);
             if target != value {
@@ -170,14 +158,10 @@ impl DenseLp {
 
     fn take_steps(&self, vertex: &mut Vertex, scratch: &mut Scratch) {
         if !scratch.steps.is_empty() {
-            self.effect(
-                vertex,
-                &scratch.steps,
-                &mut scratch.products,
-                &mut scratch.lack,
-            );
+            let steps = &scratch.steps;
+            self.effect(vertex, steps, &mut scratch.products, &mut scratch.lack);
             add_multiple(&mut vertex.values, 1.0, &scratch.products);
-            let steps = scratch.steps.iter();
+            let steps = steps.iter();
             steps.for_each(|(at, _)| vertex.values[*at] = self.resting_value(vertex, *at));
         }
     }
@@ -185,18 +169,12 @@ impl DenseLp {
     fn worst_violation(&self, vertex: &Vertex) -> Option<Violation> {
         let (mut worst, mut score) = (None, 0.0);
         let mut consider = |variable: usize, value: f64, [lower, upper]: [f64; 2]| {
-            let amount = if lower - value > value - upper {
-                lower - value
-            } else {
-                value - upper
-            };
+            let (below, above) = (lower - value, value - upper);
+            let amount = if below > above { below } else { above };
             if (amount > FEASIBILITY) & (amount * amount > score * vertex.weights[variable]) {
                 score = amount * amount / vertex.weights[variable];
-                worst = Some(Violation {
-                    variable,
-                    direction: if value < lower { 1.0 } else { -1.0 },
-                    amount,
-                });
+                let direction = if value < lower { 1.0 } else { -1.0 };
+                worst = Some(Violation::new(variable, direction, amount));
             }
         };
         let basic = vertex.basic.iter();
@@ -233,13 +211,10 @@ impl DenseLp {
                     | (slope < -SMALLEST_PIVOT) & (value > lower),
             );
         };
-        let columns = slopes[..width]
-            .iter()
-            .zip(&vertex.values)
-            .zip(&self.bounds)
-            .enumerate();
-        columns
-            .for_each(|(column, ((slope, value), bounds))| sift(column, *slope, *value, *bounds));
+        let columns = slopes[..width].iter().zip(&vertex.values).zip(&self.bounds);
+        for (column, ((slope, value), bounds)) in columns.enumerate() {
+            sift(column, *slope, *value, *bounds);
+        }
         let binding = vertex.binding.iter();
         binding.for_each(|row| sift(*row, slopes[*row], vertex.values[*row], self.bounds[*row]));
 
@@ -249,32 +224,20 @@ impl DenseLp {
             let (slope, inverse) = (slopes[variable].abs(), direction / slopes[variable]);
             let ratio = (vertex.reduced_costs[variable] * inverse).max(0.0);
             let (capacity, relaxed) = (slope * range(variable), ratio + OPTIMALITY * inverse.abs());
-            Candidate {
-                variable,
-                slope,
-                capacity,
-                ratio,
-                relaxed,
-            }
+            Candidate::new(variable, slope, capacity, ratio, relaxed)
         }));
         steps.clear();
         let mut remaining = violation.amount;
         while !candidates.is_empty() {
-            let relaxed = candidates.iter().fold(f64::INFINITY, |least, it| {
-                if it.relaxed < least {
-                    it.relaxed
-                } else {
-                    least
-                }
-            });
+            let lesser = |least: f64, other: f64| if other < least { other } else { least };
+            let relaxed =
+                (candidates.iter()).fold(f64::INFINITY, |least, it| lesser(least, it.relaxed));
             let mut steepest: Option<Candidate> = None;
             let flips = steps.len();
             for it in candidates.extract_if(.., |it| it.ratio <= relaxed) {
                 remaining -= it.capacity;
-                steps.push((
-                    it.variable,
-                    range(it.variable).copysign(slopes[it.variable] * direction),
-                ));
+                let step = range(it.variable).copysign(slopes[it.variable] * direction);
+                steps.push((it.variable, step));
                 steepest = steepest.filter(|best| best.slope >= it.slope).or(Some(it));
             }
             if remaining <= FEASIBILITY || remaining.is_nan() {
@@ -295,31 +258,19 @@ impl DenseLp {
         scratch: &mut Scratch,
     ) -> Option<f64> {
         let leaving = violation.variable;
-        self.effect(
-            vertex,
-            &[(entering, 1.0)],
-            &mut scratch.changes,
-            &mut scratch.lack,
-        );
+        let step = [(entering, 1.0)];
+        self.effect(vertex, &step, &mut scratch.changes, &mut scratch.lack);
         let pivot = scratch.changes[leaving];
         ((pivot - scratch.slopes[entering]).abs() < 1e-7 * pivot.abs()).then_some(())?;
 
         let mut gain = 0.0;
         for &(flipped, step) in &scratch.steps {
-            vertex.status[flipped] = if step > 0.0 {
-                Status::Upper
-            } else {
-                Status::Lower
-            };
+            vertex.status[flipped] = Status::at(step > 0.0);
             gain += step * vertex.reduced_costs[flipped];
         }
         self.take_steps(vertex, scratch);
         vertex.status[entering] = Status::Basic;
-        vertex.status[leaving] = if violation.direction > 0.0 {
-            Status::Lower
-        } else {
-            Status::Upper
-        };
+        vertex.status[leaving] = Status::at(violation.direction <= 0.0);
         let target = self.resting_value(vertex, leaving);
         let step = (target - vertex.values[leaving]) / pivot;
         add_multiple(&mut vertex.values, step, &scratch.changes);
@@ -332,13 +283,9 @@ impl DenseLp {
         vertex.reduced_costs[entering] = 0.0;
         vertex.reduced_costs[leaving] = price;
 
-        self.update_weights(vertex, [leaving, entering], scratch);
-        self.exchange(
-            vertex,
-            [leaving, entering],
-            &scratch.rates,
-            &scratch.changes,
-        );
+        let pair = [leaving, entering];
+        self.update_weights(vertex, pair, scratch);
+        self.exchange(vertex, pair, &scratch.rates, &scratch.changes);
         vertex.age += 1;
         Some(gain)
     }
@@ -349,16 +296,11 @@ impl DenseLp {
         [leaving, entering]: [usize; 2],
         scratch: &mut Scratch,
     ) {
-        let Scratch {
-            rates,
-            changes,
-            products,
-            ..
-        } = scratch;
+        let (changes, products) = (&scratch.changes, &mut scratch.products);
         zeros(products, changes.len());
-        self.follow(vertex, rates, products);
+        self.follow(vertex, &scratch.rates, products);
         let (weight, per_pivot) = (vertex.weights[leaving], changes[leaving].recip());
-        for ((own, change), product) in vertex.weights.iter_mut().zip(&*changes).zip(&*products) {
+        for ((own, change), product) in vertex.weights.iter_mut().zip(changes).zip(&*products) {
             let ratio = change * per_pivot;
             let updated = *own + ratio * (ratio * weight - 2.0 * product);
             *own = if updated > 1e-6 { updated } else { 1e-6 };

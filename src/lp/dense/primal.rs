@@ -12,13 +12,7 @@ impl DenseLp {
     /// their bounds. A [`solve`](DenseLp::solve) can then start whatever the bounds are, and looks
     /// for a solution near the vertex. Without a basis, all rows become basic.
     pub fn aim_at_vertex(&mut self) {
-        let kept = self
-            .vertex
-            .take()
-            .and_then(|vertex| match vertex.age > vertex.lifetime() {
-                true => self.factor(vertex.status),
-                false => Some(vertex),
-            });
+        let kept = self.vertex.take().and_then(|it| self.refreshed(it));
         let mut vertex = kept.unwrap_or_else(|| {
             let mut status = vec![Status::Lower; self.width()];
             status.resize(self.entries.len(), Status::Basic);
@@ -26,10 +20,8 @@ impl DenseLp {
         });
         self.clear_costs();
         for variable in (0..self.width()).chain(vertex.binding.iter().copied()) {
-            let sign = match (
-                vertex.status[variable],
-                self.bounds[variable].map(f64::is_finite),
-            ) {
+            let is_finite = self.bounds[variable].map(f64::is_finite);
+            let sign = match (vertex.status[variable], is_finite) {
                 (Status::Basic, _) | (_, [false, false]) => 0.0,
                 (Status::Upper, [_, true]) | (_, [false, true]) => -1.0,
                 _ => 1.0,
@@ -84,36 +76,22 @@ impl DenseLp {
                 break Outcome::OutOfPivots;
             }
             steps += 1;
-            self.effect(
-                &vertex,
-                &[(entering, sign)],
-                &mut scratch.changes,
-                &mut scratch.lack,
-            );
+            let step = [(entering, sign)];
+            self.effect(&vertex, &step, &mut scratch.changes, &mut scratch.lack);
             let Some((blocker, distance)) = self.first_to_block(&vertex, &scratch.changes) else {
                 break Outcome::Unbounded;
             };
             if blocker == entering {
                 add_multiple(&mut vertex.values, distance, &scratch.changes);
                 vertex.values[entering] = self.bounds[entering][usize::from(sign > 0.0)];
-                vertex.status[entering] = if sign > 0.0 {
-                    Status::Upper
-                } else {
-                    Status::Lower
-                };
+                vertex.status[entering] = Status::at(sign > 0.0);
                 continue;
             }
-            let leaving = Violation {
-                variable: blocker,
-                direction: -scratch.changes[blocker].signum(),
-                amount: 0.0,
-            };
+            let leaving = Violation::new(blocker, -scratch.changes[blocker].signum(), 0.0);
             self.load_row(&mut vertex, blocker, &mut scratch);
             scratch.steps.clear();
-            if self
-                .pivot(&mut vertex, leaving, entering, &mut scratch)
-                .is_none()
-            {
+            let gain = self.pivot(&mut vertex, leaving, entering, &mut scratch);
+            if gain.is_none() {
                 return (Outcome::Failed, steps);
             }
         };
@@ -126,10 +104,9 @@ impl DenseLp {
     fn steepest_edge(&self, vertex: &Vertex) -> Option<(usize, f64)> {
         let mut lengths = vec![0.0; vertex.binding.len()];
         for row in vertex.inverse.rows() {
-            lengths
-                .iter_mut()
-                .zip(row)
-                .for_each(|(length, rate)| *length += rate * rate);
+            for (length, rate) in lengths.iter_mut().zip(row) {
+                *length += rate * rate;
+            }
         }
         let columns = (0..self.width()).map(|column| (column, 1.0));
         let edges = columns.chain(vertex.binding.iter().copied().zip(lengths));
@@ -146,11 +123,8 @@ impl DenseLp {
     /// The variable that first meets a bound as all change at these rates, and how far that is. Of
     /// bounds that are met at nearly the same place, the one with the larger pivot wins.
     fn first_to_block(&self, vertex: &Vertex, rates: &[f64]) -> Option<(usize, f64)> {
-        let moving = rates
-            .iter()
-            .enumerate()
-            .filter(|(_, rate)| rate.abs() > SMALLEST_PIVOT);
-        let blocking = moving.filter_map(|(variable, rate)| {
+        let moving = (0..).zip(rates).filter(|it| it.1.abs() > SMALLEST_PIVOT);
+        let blocking = moving.filter_map(|(variable, rate): (usize, _)| {
             let bound = self.bounds[variable][usize::from(*rate > 0.0)];
             let distance = ((bound - vertex.values[variable]) / rate).max(0.0);
             let relaxed = distance + 0.1 * FEASIBILITY / rate.abs();

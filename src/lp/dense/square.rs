@@ -20,12 +20,9 @@ pub(super) fn dot(left: &[f64], right: &[f64]) -> f64 {
     for (left, right) in lefts.iter().zip(rights) {
         sums = std::array::from_fn(|lane| sums[lane] + left[lane] * right[lane]);
     }
-    left_rest
-        .iter()
-        .zip(right_rest)
-        .fold((sums[0] + sums[2]) + (sums[1] + sums[3]), |sum, (a, b)| {
-            sum + a * b
-        })
+    let sum = (sums[0] + sums[2]) + (sums[1] + sums[3]);
+    let rest = left_rest.iter().zip(right_rest);
+    rest.fold(sum, |sum, (a, b)| sum + a * b)
 }
 
 /// Each row ends in at least one spare 0.
@@ -38,10 +35,8 @@ pub(super) struct Square {
 impl Square {
     pub fn zeros(size: usize) -> Square {
         let stride = (size + 1).next_multiple_of(LANES);
-        Square {
-            stride,
-            entries: vec![0.0; size * stride],
-        }
+        let entries = vec![0.0; size * stride];
+        Square { stride, entries }
     }
 
     /// The length of a row with its spare entries.
@@ -80,10 +75,9 @@ impl Square {
     pub fn fit(&mut self, size: usize) {
         if !(size + 1..size + 2 * LANES).contains(&self.stride) {
             let mut fitted = Square::zeros(size);
-            fitted
-                .rows_mut()
-                .zip(self.rows())
-                .for_each(|(new, old)| new[..size].copy_from_slice(&old[..size]));
+            for (new, old) in fitted.rows_mut().zip(self.rows()) {
+                new[..size].copy_from_slice(&old[..size]);
+            }
             *self = fitted;
         }
     }

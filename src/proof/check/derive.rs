@@ -3,10 +3,14 @@
 //! Every accepted line holds for each solution that satisfies the line's assumptions and is better
 //! than the best listed solution.
 
+use anyhow::{Context, Result, bail, ensure};
+use derive_new::new;
+
 use super::problem::Problem;
 use super::read::{Constraint, Reader, Sense};
 use crate::num::Rational;
 
+#[derive(new)]
 struct Line {
     constraint: Constraint,
     /// The assumed lines that it rests on, in rising order.
@@ -30,15 +34,9 @@ impl Derivations {
         mut problem: Problem,
         best: Option<&Rational>,
         goal: Option<&Constraint>,
-    ) -> Result<(), String> {
+    ) -> Result<()> {
         let given = std::mem::take(&mut problem.constraints).into_iter();
-        let lines = given.map(|constraint| {
-            Some(Box::new(Line {
-                constraint,
-                assumptions: vec![],
-                last_use: None,
-            }))
-        });
+        let lines = given.map(|constraint| Some(Box::new(Line::new(constraint, vec![], None))));
         let mut all = Derivations {
             lines: lines.collect(),
             sums: vec![Rational::ZERO; problem.integer.len()],
@@ -52,14 +50,14 @@ impl Derivations {
                 .filter(|goal| !(line.assumptions.is_empty() && line.constraint.dominates(goal)));
             all.lines.push(Some(Box::new(line)));
         }
-        if open.is_some() {
-            Err("no derivation without assumptions gives the claim".into())
-        } else {
-            Ok(())
-        }
+        ensure!(
+            open.is_none(),
+            "no derivation without assumptions gives the claim"
+        );
+        Ok(())
     }
 
-    fn derive(&mut self, reader: &mut Reader, best: Option<&Rational>) -> Result<Line, String> {
+    fn derive(&mut self, reader: &mut Reader, best: Option<&Rational>) -> Result<Line> {
         let constraint = reader.constraint(self.sums.len(), &self.problem.objective)?;
         reader.expect("{")?;
         let mut used = Vec::new();
@@ -69,13 +67,11 @@ impl Derivations {
             "lin" => self.combine(reader, &constraint, false, &mut used)?,
             "rnd" => self.combine(reader, &constraint, true, &mut used)?,
             "uns" => self.unsplit(reader, &constraint, &mut used)?,
-            other => return Err(format!("{other:?} is not a rule")),
+            other => bail!("{other:?} is not a rule"),
         };
         reader.expect("}")?;
-        let last_use = reader
-            .token()?
-            .parse::<i64>()
-            .map_err(|_| "expected the index of the last use, or -1")?;
+        let last_use = reader.token()?.parse::<i64>();
+        let last_use = last_use.context("expected the index of the last use, or -1")?;
         reader.skip_remark();
         assumptions.sort_unstable();
         assumptions.dedup();
@@ -84,24 +80,16 @@ impl Derivations {
         for at in used {
             self.lines[at].take_if(|line| line.last_use.is_some_and(|last| last <= here));
         }
-        Ok(Line {
-            constraint,
-            assumptions,
-            last_use: usize::try_from(last_use).ok(),
-        })
+        let last_use = usize::try_from(last_use).ok();
+        Ok(Line::new(constraint, assumptions, last_use))
     }
 
-    fn cutoff(&self, claim: &Constraint, best: Option<&Rational>) -> Result<Vec<usize>, String> {
+    fn cutoff(&self, claim: &Constraint, best: Option<&Rational>) -> Result<Vec<usize>> {
         let step = Rational::from(i32::from(self.problem.is_integral(&self.problem.objective)));
-        let known = self.problem.objective_bound(
-            Sense::AtMost,
-            &(best.ok_or("`sol` needs a solution")? - step),
-        );
-        if known.dominates(claim) {
-            Ok(Vec::new())
-        } else {
-            Err("no listed solution gives this cutoff".into())
-        }
+        let better = best.context("`sol` needs a solution")? - step;
+        let is_given = (self.problem.objective_bound(Sense::AtMost, &better)).dominates(claim);
+        ensure!(is_given, "no listed solution gives this cutoff");
+        Ok(Vec::new())
     }
 
     fn combine(
@@ -110,12 +98,8 @@ impl Derivations {
         claim: &Constraint,
         rounded: bool,
         used: &mut Vec<usize>,
-    ) -> Result<Vec<usize>, String> {
-        let mut sum = Constraint {
-            parts: Vec::new(),
-            sense: Sense::Equal,
-            side: Rational::ZERO,
-        };
+    ) -> Result<Vec<usize>> {
+        let mut sum = Constraint::new(Vec::new(), Sense::Equal, Rational::ZERO);
         let (mut touched, mut assumptions) = (Vec::new(), Vec::new());
         for (at, weight) in reader.parts(self.lines.len(), None)? {
             let line = live(&self.lines, at)?;
@@ -123,11 +107,7 @@ impl Derivations {
                 (0, _) => {}
                 (1, Sense::Equal | Sense::AtLeast) => sum.sense = Sense::AtLeast,
                 (-1, Sense::Equal | Sense::AtMost) => sum.sense = Sense::AtMost,
-                _ => {
-                    return Err(format!(
-                        "the multiplier of constraint {at} has the wrong sign"
-                    ));
-                }
+                _ => bail!("the multiplier of constraint {at} has the wrong sign"),
             }
             sum.side.add_product(&line.constraint.side, &weight);
             for (variable, coefficient) in &line.constraint.parts {
@@ -140,35 +120,29 @@ impl Derivations {
         touched.retain(|variable| !self.sums[*variable].is_zero());
         touched.sort_unstable();
         touched.dedup();
-        sum.parts = touched
-            .into_iter()
-            .map(|at| (at, std::mem::take(&mut self.sums[at])))
-            .collect();
+        let take = |at: usize| (at, std::mem::take(&mut self.sums[at]));
+        sum.parts = touched.into_iter().map(take).collect();
         if rounded {
+            ensure!(
+                self.problem.is_integral(&sum.parts),
+                "this sum cannot be rounded"
+            );
+            // VIPR rounds only inequalities, but certificates of ours that round an equation
+            // exist, and the step is valid.
+            if sum.sense == Sense::Equal {
+                sum.sense = claim.sense;
+            }
             sum.side = match sum.sense {
-                _ if !self.problem.is_integral(&sum.parts) => {
-                    return Err("this sum cannot be rounded".into());
-                }
                 Sense::AtLeast => sum.side.ceil(),
                 Sense::AtMost => sum.side.floor(),
-                Sense::Equal if claim.sense == Sense::Equal => sum.side,
-                // VIPR rounds only inequalities, but certificates of ours that round an
-                // equation exist, and the step is valid.
-                Sense::Equal => {
-                    sum.sense = claim.sense;
-                    if claim.sense == Sense::AtLeast {
-                        sum.side.ceil()
-                    } else {
-                        sum.side.floor()
-                    }
-                }
+                Sense::Equal => sum.side,
             };
         }
-        if sum.dominates(claim) {
-            Ok(assumptions)
-        } else {
-            Err("the sum does not give this constraint".into())
-        }
+        ensure!(
+            sum.dominates(claim),
+            "the sum does not give this constraint"
+        );
+        Ok(assumptions)
     }
 
     fn unsplit(
@@ -176,16 +150,14 @@ impl Derivations {
         reader: &mut Reader,
         claim: &Constraint,
         used: &mut Vec<usize>,
-    ) -> Result<Vec<usize>, String> {
+    ) -> Result<Vec<usize>> {
         let (mut assumptions, mut sides) = (Vec::new(), Vec::new());
         for _ in 0..2 {
-            let (result, assumed) = (
-                reader.index(self.lines.len())?,
-                reader.index(self.lines.len())?,
-            );
+            let result = reader.index(self.lines.len())?;
+            let assumed = reader.index(self.lines.len())?;
             let line = live(&self.lines, result)?;
             if !line.constraint.dominates(claim) {
-                return Err(format!("constraint {result} does not give this constraint"));
+                bail!("constraint {result} does not give this constraint");
             }
             assumptions.extend(line.assumptions.iter().filter(|at| **at != assumed));
             sides.push(&live(&self.lines, assumed)?.constraint);
@@ -198,16 +170,12 @@ impl Derivations {
             && self.problem.is_integral(&below.parts)
             && below.side.is_integer()
             && &below.side + Rational::ONE == above.side;
-        if covering {
-            Ok(assumptions)
-        } else {
-            Err("the two cases do not cover all solutions".into())
-        }
+        ensure!(covering, "the two cases do not cover all solutions");
+        Ok(assumptions)
     }
 }
 
-fn live(lines: &[Option<Box<Line>>], at: usize) -> Result<&Line, String> {
-    lines[at]
-        .as_deref()
-        .ok_or_else(|| format!("constraint {at} is used after its declared last use"))
+fn live(lines: &[Option<Box<Line>>], at: usize) -> Result<&Line> {
+    let line = lines[at].as_deref();
+    line.with_context(|| format!("constraint {at} is used after its declared last use"))
 }

@@ -9,6 +9,8 @@ mod tests;
 
 use std::io::BufRead;
 
+use anyhow::{Result, bail};
+
 use self::derive::Derivations;
 use self::problem::Problem;
 use self::read::{Constraint, Reader, Sense};
@@ -43,47 +45,38 @@ pub(crate) fn verify(
     certificate: &mut dyn BufRead,
 ) -> Result<Proved, Flaw> {
     let mut reader = Reader::new(certificate);
-    verify_sections(program, names, &mut reader).map_err(|cause| reader.flaw(cause))
+    verify_sections(program, names, &mut reader).map_err(|cause| reader.flaw(cause.to_string()))
 }
 
 fn verify_sections(
     program: &LinearProgram,
     names: &[String],
     reader: &mut Reader,
-) -> Result<Proved, String> {
+) -> Result<Proved> {
     let problem = Problem::read(reader, program, names)?;
     reader.expect("RTP")?;
     let range = match reader.token()? {
         "infeas" => None,
         "range" => Some((reader.number_or("-inf")?, reader.number_or("inf")?)),
-        other => return Err(format!("expected `infeas` or `range`, found {other:?}")),
+        other => bail!("expected `infeas` or `range`, found {other:?}"),
     };
     // From here on a maximization is read as the minimization of the opposite.
     let opposite = |side: Option<Rational>| side.map(|value| -value);
-    let range = range.map(|(low, high)| {
-        if problem.maximize {
-            (opposite(high), opposite(low))
-        } else {
-            (low, high)
-        }
+    let range = range.map(|(low, high)| match problem.maximize {
+        true => (opposite(high), opposite(low)),
+        false => (low, high),
     });
     let best = problem.read_solutions(reader)?;
     let goal = match (&range, &best) {
-        (None, None) => Some(Constraint {
-            parts: Vec::new(),
-            sense: Sense::AtLeast,
-            side: Rational::ONE,
-        }),
-        (None, Some(_)) => {
-            return Err("the certificate claims infeasibility and lists a solution".into());
-        }
+        (None, None) => Some(Constraint::new(vec![], Sense::AtLeast, Rational::ONE)),
+        (None, Some(_)) => bail!("the certificate claims infeasibility and lists a solution"),
         (Some((_, Some(upper))), _) if best.as_ref().is_none_or(|best| best > upper) => {
-            return Err("no solution reaches the claimed value".into());
+            bail!("no solution reaches the claimed value")
         }
         // The `sol` rule discards solutions that are no better than the best, so it proves nothing
         // beyond that.
         (Some((Some(lower), _)), Some(best)) if lower > best => {
-            return Err("a listed solution is better than the claimed bound".into());
+            bail!("a listed solution is better than the claimed bound")
         }
         (Some((lower, _)), _) => lower
             .as_ref()

@@ -3,6 +3,7 @@
 //! Variables are matched by name if the names are the program's, and else by position. Constraints
 //! are compared as sets of inequalities, up to order and positive factors.
 
+use anyhow::{Context, Result, bail, ensure};
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::read::{Constraint, Parts, Reader, Sense};
@@ -21,16 +22,11 @@ type Normal = (Parts, Rational);
 
 impl Problem {
     /// Reads the sections from `VER` to `CON`.
-    pub fn read(
-        reader: &mut Reader,
-        program: &LinearProgram,
-        names: &[String],
-    ) -> Result<Problem, String> {
+    pub fn read(reader: &mut Reader, program: &LinearProgram, names: &[String]) -> Result<Problem> {
         reader.expect("VER")?;
         let version = reader.token()?;
-        if !["1.0", "1.1"].contains(&version) {
-            return Err(format!("VIPR version {version:?} is not supported"));
-        }
+        let is_known = ["1.0", "1.1"].contains(&version);
+        ensure!(is_known, "VIPR version {version:?} is not supported");
         let columns = read_variables(reader, names)?;
         let column = |variable: usize| &program.columns[columns[variable]];
         let width = columns.len();
@@ -41,29 +37,23 @@ impl Problem {
             integer[reader.index(width)?] = true;
         }
         if let Some(wrong) = (0..width).find(|at| integer[*at] != column(*at).integer) {
-            return Err(format!(
-                "the problem and the certificate differ on whether {:?} is an integer",
-                names[columns[wrong]]
-            ));
+            let name = &names[columns[wrong]];
+            bail!("the problem and the certificate differ on whether {name:?} is an integer");
         }
 
         reader.expect("OBJ")?;
         let maximize = match reader.token()? {
             "min" => false,
             "max" => true,
-            other => return Err(format!("expected `min` or `max`, found {other:?}")),
+            other => bail!("expected `min` or `max`, found {other:?}"),
         };
         let objective = reader.parts(width, None)?;
         let costs = (0..width).map(|at| {
             let cost = &column(at).cost;
             (at, if maximize { -cost } else { cost.clone() })
         });
-        if !costs
-            .filter(|part| !part.1.is_zero())
-            .eq(objective.iter().cloned())
-        {
-            return Err("the objective is not the problem's".into());
-        }
+        let costs = Parts::from_iter(costs.filter(|part| !part.1.is_zero()));
+        ensure!(costs == objective, "the objective is not the problem's");
 
         reader.expect("CON")?;
         let (count, _bounds) = (reader.count()?, reader.count()?);
@@ -78,15 +68,13 @@ impl Problem {
                 |excluded: Sense| (constraint.sense != excluded).then(|| constraint.side.clone());
             for half in normalize(parts, &side(Sense::AtMost), &side(Sense::AtLeast)) {
                 let known = expected.get(&half);
-                missing.remove(known.ok_or("this constraint is not one of the problem's")?);
+                missing.remove(known.context("this constraint is not one of the problem's")?);
             }
             constraints.push(constraint);
         }
-        if !missing.is_empty() {
-            return Err(format!(
-                "the certificate leaves out {} of the problem's inequalities",
-                missing.len()
-            ));
+        let count = missing.len();
+        if count > 0 {
+            bail!("the certificate leaves out {count} of the problem's inequalities");
         }
         Ok(Problem {
             integer,
@@ -97,7 +85,7 @@ impl Problem {
     }
 
     /// Checks the `SOL` section, and returns the least value of the objective to minimize.
-    pub fn read_solutions(&self, reader: &mut Reader) -> Result<Option<Rational>, String> {
+    pub fn read_solutions(&self, reader: &mut Reader) -> Result<Option<Rational>> {
         reader.expect("SOL")?;
         let mut best = None;
         for _ in 0..reader.count()? {
@@ -105,27 +93,18 @@ impl Problem {
             let mut values = vec![Rational::ZERO; self.integer.len()];
             for (variable, value) in reader.parts(self.integer.len(), None)? {
                 if self.integer[variable] && !value.is_integer() {
-                    return Err(format!(
-                        "the solution gives the integer variable {variable} the value {value}"
-                    ));
+                    bail!("the solution gives the integer variable {variable} the value {value}");
                 }
                 values[variable] = value;
             }
-            let sum = |parts: &Parts| {
-                parts
-                    .iter()
-                    .map(|(at, factor)| factor * &values[*at])
-                    .sum::<Rational>()
-            };
+            let term = |(at, factor): &(usize, Rational)| factor * &values[*at];
+            let sum = |parts: &Parts| parts.iter().map(term).sum::<Rational>();
             let is_violated = |each: &Constraint| !each.admits(&sum(&each.parts));
             if let Some(at) = self.constraints.iter().position(is_violated) {
-                return Err(format!("the solution violates constraint {at}"));
+                bail!("the solution violates constraint {at}");
             }
-            let value = if self.maximize {
-                -sum(&self.objective)
-            } else {
-                sum(&self.objective)
-            };
+            let value = sum(&self.objective);
+            let value = if self.maximize { -value } else { value };
             best = best.into_iter().chain([value]).min();
         }
         Ok(best)
@@ -133,16 +112,12 @@ impl Problem {
 
     /// A bound on the objective to minimize, stated for the objective as the certificate has it.
     pub fn objective_bound(&self, sense: Sense, value: &Rational) -> Constraint {
-        let sense = if (sense == Sense::AtLeast) != self.maximize {
-            Sense::AtLeast
-        } else {
-            Sense::AtMost
+        let sense = match (sense == Sense::AtLeast) != self.maximize {
+            true => Sense::AtLeast,
+            false => Sense::AtMost,
         };
-        Constraint {
-            parts: self.objective.clone(),
-            sense,
-            side: if self.maximize { -value } else { value.clone() },
-        }
+        let side = if self.maximize { -value } else { value.clone() };
+        Constraint::new(self.objective.clone(), sense, side)
     }
 
     /// Whether the sum is an integer in every solution.
@@ -154,23 +129,21 @@ impl Problem {
 }
 
 /// The program's column for each of the certificate's variables.
-fn read_variables(reader: &mut Reader, names: &[String]) -> Result<Vec<usize>, String> {
+fn read_variables(reader: &mut Reader, names: &[String]) -> Result<Vec<usize>> {
     reader.expect("VAR")?;
-    let count = reader.count()?;
-    if count != names.len() {
-        return Err(format!(
-            "the certificate has {count} variables and the problem {}",
-            names.len()
-        ));
+    let (count, width) = (reader.count()?, names.len());
+    if count != width {
+        bail!("the certificate has {count} variables and the problem {width}");
     }
     let mut unused: FxHashMap<&str, usize> = names.iter().map(String::as_str).zip(0..).collect();
-    let named: Vec<Option<usize>> = (0..count)
-        .map(|_| Ok(unused.remove(reader.token()?)))
-        .collect::<Result<_, String>>()?;
-    Ok(named
-        .into_iter()
-        .collect::<Option<_>>()
-        .unwrap_or_else(|| (0..count).collect()))
+    let mut named = Vec::new();
+    for _ in 0..count {
+        named.extend(unused.remove(reader.token()?));
+    }
+    if named.len() < count {
+        named = (0..count).collect();
+    }
+    Ok(named)
 }
 
 fn inequalities(program: &LinearProgram) -> FxHashSet<Normal> {

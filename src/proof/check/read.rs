@@ -3,6 +3,9 @@
 
 use std::io::BufRead;
 
+use anyhow::{Result, anyhow, bail, ensure};
+use derive_new::new;
+
 use super::Flaw;
 use crate::num::Rational;
 use crate::num::sparse::Sparse;
@@ -17,6 +20,7 @@ pub(super) enum Sense {
     AtLeast = 1,
 }
 
+#[derive(new)]
 pub(super) struct Constraint {
     pub parts: Parts,
     pub sense: Sense,
@@ -36,26 +40,21 @@ impl Constraint {
     }
 }
 
+#[derive(new)]
 pub(super) struct Reader<'a> {
     source: &'a mut dyn BufRead,
+    #[new(default)]
     text: String,
+    #[new(default)]
     line: usize,
     /// Where the last token starts and ends in `text`.
+    #[new(default)]
     start: usize,
+    #[new(default)]
     end: usize,
 }
 
-impl<'a> Reader<'a> {
-    pub fn new(source: &'a mut dyn BufRead) -> Reader<'a> {
-        Reader {
-            source,
-            text: String::new(),
-            line: 0,
-            start: 0,
-            end: 0,
-        }
-    }
-
+impl Reader<'_> {
     pub fn flaw(&self, cause: String) -> Flaw {
         Flaw {
             line: self.line.max(1),
@@ -65,13 +64,11 @@ impl<'a> Reader<'a> {
     }
 
     /// Moves to the next token, past comment lines. Returns whether there is one.
-    fn advance(&mut self) -> Result<bool, String> {
+    fn advance(&mut self) -> Result<bool> {
         loop {
             let bytes = self.text.as_bytes();
-            if let Some(skipped) = bytes[self.end..]
-                .iter()
-                .position(|byte| !byte.is_ascii_whitespace())
-            {
+            let mut rest = bytes[self.end..].iter();
+            if let Some(skipped) = rest.position(|byte| !byte.is_ascii_whitespace()) {
                 self.start = self.end + skipped;
                 let length = bytes[self.start..].iter().position(u8::is_ascii_whitespace);
                 self.end = length.map_or(bytes.len(), |length| self.start + length);
@@ -79,8 +76,7 @@ impl<'a> Reader<'a> {
             }
             self.text.clear();
             (self.start, self.end, self.line) = (0, 0, self.line + 1);
-            let length = self.source.read_line(&mut self.text);
-            if length.map_err(|error| error.to_string())? == 0 {
+            if self.source.read_line(&mut self.text)? == 0 {
                 return Ok(false);
             }
             if self.line == 1 && self.text.starts_with('\u{feff}') {
@@ -92,33 +88,24 @@ impl<'a> Reader<'a> {
         }
     }
 
-    pub fn token(&mut self) -> Result<&str, String> {
-        if self.advance()? {
-            Ok(self.last())
-        } else {
-            Err("the certificate ends too early".into())
-        }
+    pub fn token(&mut self) -> Result<&str> {
+        ensure!(self.advance()?, "the certificate ends too early");
+        Ok(self.last())
     }
 
     fn last(&self) -> &str {
         &self.text[self.start..self.end]
     }
 
-    pub fn expect(&mut self, wanted: &str) -> Result<(), String> {
+    pub fn expect(&mut self, wanted: &str) -> Result<()> {
         let found = self.token()?;
-        if found == wanted {
-            Ok(())
-        } else {
-            Err(format!("expected `{wanted}`, found {found:?}"))
-        }
+        ensure!(found == wanted, "expected `{wanted}`, found {found:?}");
+        Ok(())
     }
 
-    pub fn expect_end(&mut self) -> Result<(), String> {
-        if self.advance()? {
-            Err("there is more after the last derivation".into())
-        } else {
-            Ok(())
-        }
+    pub fn expect_end(&mut self) -> Result<()> {
+        ensure!(!self.advance()?, "there is more after the last derivation");
+        Ok(())
     }
 
     /// Drops the rest of the line if it is a comment, or SCIP's mark of a global bound.
@@ -130,54 +117,40 @@ impl<'a> Reader<'a> {
         }
     }
 
-    pub fn count(&mut self) -> Result<usize, String> {
+    pub fn count(&mut self) -> Result<usize> {
         self.token()?;
         self.last_count()
     }
 
-    fn last_count(&self) -> Result<usize, String> {
-        self.last()
-            .parse()
-            .map_err(|_| format!("expected a count or an index, found {:?}", self.last()))
+    fn last_count(&self) -> Result<usize> {
+        let text = self.last();
+        (text.parse()).map_err(|_| anyhow!("expected a count or an index, found {text:?}"))
     }
 
-    pub fn index(&mut self, end: usize) -> Result<usize, String> {
+    pub fn index(&mut self, end: usize) -> Result<usize> {
         let index = self.count()?;
-        if index < end {
-            Ok(index)
-        } else {
-            Err(format!("the index {index} is not below {end}"))
-        }
+        ensure!(index < end, "the index {index} is not below {end}");
+        Ok(index)
     }
 
-    pub fn number(&mut self) -> Result<Rational, String> {
-        self.token()?;
-        self.last_number()
-    }
-
-    fn last_number(&self) -> Result<Rational, String> {
-        self.last()
-            .parse()
-            .map_err(|error: crate::num::NumberError| error.to_string())
+    pub fn number(&mut self) -> Result<Rational> {
+        Ok(self.token()?.parse()?)
     }
 
     /// A number, or `None` for the token `infinity`.
-    pub fn number_or(&mut self, infinity: &str) -> Result<Option<Rational>, String> {
-        if self.token()? == infinity {
-            Ok(None)
-        } else {
-            self.last_number().map(Some)
-        }
+    pub fn number_or(&mut self, infinity: &str) -> Result<Option<Rational>> {
+        let text = self.token()?;
+        Ok((text != infinity).then(|| text.parse()).transpose()?)
     }
 
     /// A count and as many pairs of a distinct index below `end` and a number; or `OBJ`, if there
     /// is an `objective`.
-    pub fn parts(&mut self, end: usize, objective: Option<&Parts>) -> Result<Parts, String> {
+    pub fn parts(&mut self, end: usize, objective: Option<&Parts>) -> Result<Parts> {
         if let ("OBJ", Some(objective)) = (self.token()?, objective) {
             return Ok(objective.clone());
         }
         if matches!(self.last(), "weak" | "incomplete") {
-            return Err("this derivation is not complete; run `viprcomp` on the file first".into());
+            bail!("this derivation is not complete; run `viprcomp` on the file first");
         }
         let mut parts = Parts::new();
         for _ in 0..self.last_count()? {
@@ -185,28 +158,21 @@ impl<'a> Reader<'a> {
         }
         parts.sort_unstable_by_key(|part| part.0);
         if let Some(pair) = parts.windows(2).find(|pair| pair[0].0 == pair[1].0) {
-            return Err(format!("the index {} is listed twice", pair[0].0));
+            bail!("the index {} is listed twice", pair[0].0);
         }
         parts.retain(|part| !part.1.is_zero());
         Ok(parts)
     }
 
-    pub fn constraint(
-        &mut self,
-        variables: usize,
-        objective: &Parts,
-    ) -> Result<Constraint, String> {
+    pub fn constraint(&mut self, variables: usize, objective: &Parts) -> Result<Constraint> {
         self.token()?;
         let sense = match self.token()? {
             "L" => Sense::AtMost,
             "E" => Sense::Equal,
             "G" => Sense::AtLeast,
-            other => return Err(format!("expected `L`, `E` or `G`, found {other:?}")),
+            other => bail!("expected `L`, `E` or `G`, found {other:?}"),
         };
-        Ok(Constraint {
-            sense,
-            side: self.number()?,
-            parts: self.parts(variables, Some(objective))?,
-        })
+        let (side, parts) = (self.number()?, self.parts(variables, Some(objective))?);
+        Ok(Constraint { parts, sense, side })
     }
 }

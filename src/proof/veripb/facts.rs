@@ -7,12 +7,15 @@ use std::fmt::Write;
 use std::fs::File;
 use std::io;
 
+use derive_new::new;
+
 use super::{Line, Literal, Log, Statement};
 use crate::num::Rational;
-use crate::num::sparse::{self, Sparse};
+use crate::num::sparse;
 use crate::proof::fact::{Fact, Inequality, Rule, Step};
 use crate::proof::writer::{Givens, Sink, Writer, step, unsupported, written};
 
+#[derive(new)]
 struct Entry {
     /// A line, or a literal for a bound.
     source: Result<Line, Literal>,
@@ -37,18 +40,8 @@ fn normalized(claim: &Inequality, factor: &Rational) -> (Vec<(Rational, Literal)
         degree -= weight.clone().min(Rational::ZERO);
         (weight.abs(), (column, weight.is_positive()))
     };
-    (
-        sparse::scaled(&claim.parts, factor).map(part).collect(),
-        degree,
-    )
-}
-
-/// What makes the coefficients coprime integers.
-fn primitive_factor(parts: &Sparse) -> Rational {
-    match parts.is_empty() {
-        true => Rational::ONE,
-        false => sparse::gcd(parts.iter().map(|part| &part.1)).recip(),
-    }
+    let parts = sparse::scaled(&claim.parts, factor).map(part).collect();
+    (parts, degree)
 }
 
 impl Translator {
@@ -57,34 +50,20 @@ impl Translator {
         let mut state = |parts: &[(u32, Rational)], upper, side: &Option<Rational>, source| {
             let Some(side) = side else { return Fact::NONE };
             let (line, negated) = (entries.len(), false);
-            entries.push(Entry {
-                source,
-                factor: Rational::ONE,
-                guards: Vec::new(),
-            });
-            Fact::new(
-                Inequality::side(parts, upper, side),
-                Rule::Written { line, negated },
-            )
+            entries.push(Entry::new(source, Rational::ONE, Vec::new()));
+            let claim = Inequality::side(parts, upper, side);
+            Fact::new(claim, Rule::Written { line, negated })
         };
         let columns = (0..).zip(&program.columns).map(|(at, column)| {
             [(false, &column.lower), (true, &column.upper)]
                 .map(|(upper, side)| state(&[(at, Rational::ONE)], upper, side, Err((at, !upper))))
         });
         let columns = columns.collect();
-        let rows = program
-            .rows
-            .iter()
-            .zip(&statement.lines)
-            .map(|(row, lines)| {
-                [(false, &row.lower), (true, &row.upper)].map(|(upper, side)| {
-                    state(&row.parts, upper, side, Ok(lines[usize::from(upper)]))
-                })
-            });
-        let givens = Givens {
-            columns,
-            rows: rows.collect(),
-        };
+        let rows = (program.rows.iter().zip(&statement.lines)).map(|(row, lines)| {
+            [(false, &row.lower), (true, &row.upper)]
+                .map(|(upper, side)| state(&row.parts, upper, side, Ok(lines[usize::from(upper)])))
+        });
+        let rows = rows.collect();
         let translator = Translator {
             log: Log::new(statement, scratch),
             entries,
@@ -92,7 +71,7 @@ impl Translator {
             cutoff: 0,
             has_objective: statement.has_objective,
         };
-        (translator, givens)
+        (translator, Givens { columns, rows })
     }
 
     fn entry(&self, fact: &Fact) -> io::Result<&Entry> {
@@ -121,7 +100,7 @@ impl Translator {
         }
         guards.sort_unstable();
         guards.dedup();
-        let factor = primitive_factor(&claim.parts);
+        let factor = sparse::content(&claim.parts).recip();
         let line = match terms.is_empty() {
             true => self.log.by_cases(&[], &Rational::ZERO, &[], &[]),
             false => self
@@ -130,22 +109,14 @@ impl Translator {
         };
         Ok(match claim.is_absurd() {
             true => self.refute(claim, guards, &[line]),
-            false => Entry {
-                source: Ok(line),
-                factor,
-                guards,
-            },
+            false => Entry::new(Ok(line), factor, guards),
         })
     }
 
     /// The clause that one of the assumptions is false.
     fn refute(&mut self, claim: &Inequality, guards: Vec<u32>, hints: &[Line]) -> Entry {
         let line = self.log.clause(guards.iter().map(|it| (*it, false)), hints);
-        Entry {
-            source: Ok(line),
-            factor: claim.limit.recip(),
-            guards,
-        }
+        Entry::new(Ok(line), claim.limit.recip(), guards)
     }
 
     fn join_cases(&mut self, facts: &[Fact; 4], claim: &Inequality) -> io::Result<Entry> {
@@ -153,53 +124,34 @@ impl Translator {
             (Vec::new(), Vec::new(), Vec::new(), Vec::new());
         for pair in facts.chunks(2) {
             let (result, assumption) = (self.entry(&pair[0])?, self.entry(&pair[1])?);
-            guards.extend(
-                result
-                    .guards
-                    .iter()
-                    .filter(|it| !assumption.guards.contains(it)),
-            );
+            let is_open = |guard: &&u32| !assumption.guards.contains(guard);
+            guards.extend(result.guards.iter().filter(is_open));
             // The other direction of a definition is the next line.
             opposites.push(assumption.source.map_err(|_| unsupported())? + 1);
             let own = &step(&pair[0])?.claim;
+            let is_primitive = result.factor == sparse::content(&own.parts).recip();
             let line = match result.source {
-                Ok(line) if own.is_absurd() || result.factor == primitive_factor(&own.parts) => {
-                    Ok(line)
-                }
-                _ => {
-                    self.add_up(&[(pair[0].clone(), Rational::ONE)], own)?
-                        .source
-                }
+                Ok(line) if own.is_absurd() || is_primitive => Ok(line),
+                _ => (self.add_up(&[(pair[0].clone(), Rational::ONE)], own)?).source,
             };
-            if own.is_absurd() {
-                &mut hints
-            } else {
-                &mut bounds
+            match own.is_absurd() {
+                true => hints.extend(line),
+                false => bounds.extend(line),
             }
-            .extend(line);
         }
         guards.sort_unstable();
         guards.dedup();
-        hints.push(
-            self.log
-                .derive(format_args!("{} {} +", opposites[0], opposites[1])),
-        );
+        let (first, second) = (opposites[0], opposites[1]);
+        hints.push(self.log.derive(format_args!("{first} {second} +")));
         if claim.is_absurd() {
             return Ok(self.refute(claim, guards, &hints));
         }
-        let factor = primitive_factor(&claim.parts);
+        let factor = sparse::content(&claim.parts).recip();
         let (mut parts, degree) = normalized(claim, &factor);
-        parts.extend(
-            guards
-                .iter()
-                .map(|it| (degree.clone().max(Rational::ONE), (*it, false))),
-        );
+        let weight = degree.clone().max(Rational::ONE);
+        parts.extend(guards.iter().map(|it| (weight.clone(), (*it, false))));
         let source = Ok(self.log.by_cases(&parts, &degree, &bounds, &hints));
-        Ok(Entry {
-            source,
-            factor,
-            guards,
-        })
+        Ok(Entry::new(source, factor, guards))
     }
 }
 
@@ -211,17 +163,9 @@ impl Sink for Translator {
                 let (guard, factor) = (self.variables, Rational::ONE);
                 self.variables += 1;
                 let source = Ok(self.log.define(guard, &parts, &degree)[0]);
-                Entry {
-                    source,
-                    factor,
-                    guards: vec![guard],
-                }
+                Entry::new(source, factor, vec![guard])
             }
-            Rule::Cutoff => Entry {
-                source: Ok(self.cutoff),
-                factor: Rational::ONE,
-                guards: Vec::new(),
-            },
+            Rule::Cutoff => Entry::new(Ok(self.cutoff), Rational::ONE, Vec::new()),
             Rule::Resolved { weighted, .. } => self.add_up(weighted, &top.claim)?,
             Rule::Cases(facts) => self.join_cases(facts, &top.claim)?,
             Rule::Written { .. } | Rule::Sum { .. } | Rule::Isolated { .. } => {

@@ -12,6 +12,8 @@ use std::sync::Arc;
 
 pub(crate) use facts::Translator;
 
+use itertools::Itertools;
+
 use crate::model::LinearProgram;
 use crate::num::Rational;
 
@@ -126,14 +128,10 @@ impl Log {
     pub fn clause(&mut self, literals: impl IntoIterator<Item = Literal>, hints: &[Line]) -> Line {
         self.write("rup");
         self.terms(literals.into_iter().map(|literal| ("1", literal)));
-        self.write(if hints.is_empty() {
-            " >= 1"
-        } else {
-            " >= 1 : ~"
-        });
-        hints
-            .iter()
-            .for_each(|it| self.write(format_args!(" {it}")));
+        self.write(" >= 1");
+        if !hints.is_empty() {
+            self.write(format_args!(" : ~ {}", hints.iter().format(" ")));
+        }
         self.end("")
     }
 
@@ -173,11 +171,9 @@ impl Log {
         self.write(format_args!(" >= {degree} : subproof\n"));
         self.last += 1;
         let (negation, mut hints) = (self.last, hints.to_vec());
-        hints.extend(
-            bounds
-                .iter()
-                .map(|it| self.derive(format_args!("{negation} {it} +"))),
-        );
+        for bound in bounds {
+            hints.push(self.derive(format_args!("{negation} {bound} +")));
+        }
         let absurd = self.clause([], &[&[negation], &hints[..]].concat());
         self.end(format_args!("qed : {absurd}"))
     }

@@ -23,27 +23,14 @@ pub(crate) struct Alarm {
 impl Alarm {
     /// Runs `work` while a second thread watches `stopped`.
     pub fn during<T>(stopped: &(dyn Fn() -> bool + Sync), work: impl FnOnce(&Alarm) -> T) -> T {
-        /// Ends the watch even if `work` panics.
-        struct Dismissal<'a>(&'a AtomicBool, std::thread::Thread);
-        impl Drop for Dismissal<'_> {
-            fn drop(&mut self) {
-                self.0.store(true, Ordering::Release);
-                self.1.unpark();
+        let alarm = Alarm::default();
+        let poll = || {
+            if stopped() {
+                alarm.ring();
             }
-        }
-        let (alarm, done) = (Alarm::default(), AtomicBool::new(false));
-        std::thread::scope(|scope| {
-            let watcher = scope.spawn(|| {
-                while !done.load(Ordering::Acquire) {
-                    if stopped() {
-                        alarm.ring();
-                    }
-                    std::thread::park_timeout(Duration::from_millis(10));
-                }
-            });
-            let _dismissal = Dismissal(&done, watcher.thread().clone());
-            work(&alarm)
-        })
+        };
+        poll();
+        crate::scip::while_polling(Duration::from_millis(10), poll, || work(&alarm))
     }
 
     /// Whether the work is to stop: a poll that costs next to nothing.

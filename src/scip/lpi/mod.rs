@@ -38,6 +38,13 @@ pub(crate) enum Status {
     Upper,
 }
 
+impl Status {
+    /// At the upper side, or else at the lower one.
+    pub fn at(upper: bool) -> Status {
+        if upper { Status::Upper } else { Status::Lower }
+    }
+}
+
 const AT_LOWER: u8 = ffi::SCIP_BaseStat_SCIP_BASESTAT_LOWER as u8;
 const BASIC: u8 = ffi::SCIP_BaseStat_SCIP_BASESTAT_BASIC as u8;
 const AT_UPPER: u8 = ffi::SCIP_BaseStat_SCIP_BASESTAT_UPPER as u8;
@@ -95,39 +102,28 @@ pub(crate) struct Lp {
 }
 
 fn clamp([lower, upper]: [f64; 2]) -> (f64, f64) {
-    (
-        if lower > -HUGE {
-            lower.min(HUGE)
-        } else {
-            -INFINITY
-        },
-        if upper < HUGE {
-            upper.max(-HUGE)
-        } else {
-            INFINITY
-        },
-    )
+    let limit = |upper: f64| match upper < HUGE {
+        true => upper.max(-HUGE),
+        false => INFINITY,
+    };
+    (-limit(-lower), limit(upper))
+}
+
+/// SCIP writes a negative number for what has no position.
+fn positions(codes: Vec<i32>) -> Vec<Option<usize>> {
+    codes.into_iter().map(|it| it.try_into().ok()).collect()
 }
 
 impl Lp {
     /// An LP without rows, from the cost and the sides of each column.
     pub fn new(columns: &[(f64, [f64; 2])], alarm: &Alarm) -> Lp {
-        let mut raw = null_mut();
+        let (mut raw, sense) = (null_mut(), ffi::SCIP_ObjSen_SCIP_OBJSEN_MINIMIZE);
         // SAFETY: the name is a C string, and SCIP accepts a null message handler, with which it
         // prints nothing.
-        let code = unsafe {
-            ffi::SCIPlpiCreate(
-                &mut raw,
-                null_mut(),
-                c"".as_ptr(),
-                ffi::SCIP_ObjSen_SCIP_OBJSEN_MINIMIZE,
-            )
-        };
-        let raw = NonNull::new(raw)
-            .filter(|_| code == OKAY)
-            .expect("memory for an LP");
+        let code = unsafe { ffi::SCIPlpiCreate(&mut raw, null_mut(), c"".as_ptr(), sense) };
+        let raw = NonNull::new(raw).filter(|_| code == OKAY);
         let mut lp = Lp {
-            raw,
+            raw: raw.expect("memory for an LP"),
             alarm: alarm.clone(),
             width: 0,
             height: 0,
@@ -157,26 +153,14 @@ impl Lp {
         let costs: Vec<f64> = columns.iter().map(|column| column.0).collect();
         let (lower, upper): (Vec<f64>, Vec<f64>) =
             columns.iter().map(|column| clamp(column.1)).unzip();
-        let (count, costs, lower, upper) = (
-            columns.len() as i32,
-            costs.as_ptr(),
-            lower.as_ptr(),
-            upper.as_ptr(),
-        );
+        let (count, names) = (columns.len() as i32, null_mut());
+        let [costs, lower, upper] = [&costs, &lower, &upper].map(|array| array.as_ptr());
         // SAFETY: the three arrays have `count` entries; without nonzeros the matrix arrays may be
         // null.
         self.change(|raw| unsafe {
+            let (starts, rows, values) = (null(), null(), null());
             ffi::SCIPlpiAddCols(
-                raw,
-                count,
-                costs,
-                lower,
-                upper,
-                null_mut(),
-                0,
-                null(),
-                null(),
-                null(),
+                raw, count, costs, lower, upper, names, 0, starts, rows, values,
             )
         });
     }
@@ -204,33 +188,19 @@ impl Lp {
             starts.push(columns.len() as i32);
             sides.extend([clamp(range)]);
             for (column, value) in parts.into_iter().filter(|part| part.1.abs() > 1e-15) {
-                assert!(
-                    (column as usize) < self.width,
-                    "a row names a column that does not exist"
-                );
+                assert!((column as usize) < self.width, "no such column");
                 columns.push(column as i32);
                 values.push(value);
             }
         }
-        let (count, size, lower, upper) = (
-            starts.len() as i32,
-            values.len() as i32,
-            sides.0.as_ptr(),
-            sides.1.as_ptr(),
-        );
+        let (count, size, names) = (starts.len() as i32, values.len() as i32, null_mut());
         self.height += starts.len();
+        let [lower, upper, values] = [&sides.0, &sides.1, &values].map(|array| array.as_ptr());
+        let (starts, columns) = (starts.as_ptr(), columns.as_ptr());
         // SAFETY: `count` starts and sides and `size` entries are given, and all columns exist.
         self.change(|raw| unsafe {
             ffi::SCIPlpiAddRows(
-                raw,
-                count,
-                lower,
-                upper,
-                null_mut(),
-                size,
-                starts.as_ptr(),
-                columns.as_ptr(),
-                values.as_ptr(),
+                raw, count, lower, upper, names, size, starts, columns, values,
             )
         });
     }
@@ -244,10 +214,7 @@ impl Lp {
             return (0..self.height).map(Some).collect();
         }
         self.height = marks.iter().filter(|mark| **mark >= 0).count();
-        marks
-            .into_iter()
-            .map(|mark| usize::try_from(mark).ok())
-            .collect()
+        positions(marks)
     }
 
     pub fn set_bounds(&mut self, column: usize, sides: [f64; 2]) {
@@ -264,18 +231,11 @@ impl Lp {
         if !self.intact || self.width == 0 {
             return (Outcome::Failed, 0);
         }
-        self.set_integer(
-            ffi::SCIP_LPParam_SCIP_LPPAR_LPITLIM,
-            pivots.min(i32::MAX as u32) as i32,
-        );
-        self.set_real(
-            ffi::SCIP_LPParam_SCIP_LPPAR_OBJLIM,
-            if cutoff.abs() < HUGE {
-                cutoff
-            } else {
-                INFINITY
-            },
-        );
+        let pivots = pivots.try_into().unwrap_or(i32::MAX);
+        let is_finite = cutoff.abs() < HUGE;
+        let cutoff = if is_finite { cutoff } else { INFINITY };
+        self.set_integer(ffi::SCIP_LPParam_SCIP_LPPAR_LPITLIM, pivots);
+        self.set_real(ffi::SCIP_LPParam_SCIP_LPPAR_OBJLIM, cutoff);
         let (raw, mut done) = (self.raw.as_ptr(), 0);
         // SAFETY: the LP is alive for as long as the alarm is aimed at it, and these calls take no
         // arrays.
@@ -305,16 +265,12 @@ impl Lp {
         call: impl FnOnce(*mut ffi::SCIP_LPI, *mut f64) -> ffi::SCIP_RETCODE,
     ) -> Vec<f64> {
         let mut numbers = vec![0.0; length];
-        if self
-            .outcome
-            .is_some_and(|outcome| outcome != Outcome::Failed)
-        {
+        if !matches!(self.outcome, None | Some(Outcome::Failed)) {
             call(self.raw.as_ptr(), numbers.as_mut_ptr());
         }
-        numbers
-            .iter_mut()
-            .filter(|number| !number.is_finite())
-            .for_each(|number| *number = 0.0);
+        for number in numbers.iter_mut().filter(|number| !number.is_finite()) {
+            *number = 0.0;
+        }
         numbers
     }
 
@@ -350,10 +306,7 @@ impl Lp {
             // SAFETY: there is room for an entry for each row, and a basis exists.
             unsafe { ffi::SCIPlpiGetBasisInd(self.raw.as_ptr(), basic.as_mut_ptr()) };
         }
-        basic
-            .into_iter()
-            .map(|column| usize::try_from(column).ok())
-            .collect()
+        positions(basic)
     }
 
     /// The row of the inverse of an optimal basis for one of its positions.
@@ -386,24 +339,14 @@ impl Lp {
     /// Returns to a basis of this LP, to which columns and rows may have been added. One that does
     /// not fit is ignored.
     pub fn set_basis(&mut self, basis: &Basis) {
-        let padded = |codes: &[u8], with: u8, length: usize| -> Vec<i32> {
-            codes
-                .iter()
-                .copied()
-                .chain(std::iter::repeat(with))
-                .take(length)
-                .map(i32::from)
-                .collect()
+        let padded = |codes: &[u8], with: u8, length: usize| {
+            let code = |at| i32::from(*codes.get(at).unwrap_or(&with));
+            Vec::from_iter((0..length).map(code))
         };
-        let (columns, rows) = (
-            padded(&basis.columns, AT_LOWER, self.width),
-            padded(&basis.rows, BASIC, self.height),
-        );
-        let basic = columns
-            .iter()
-            .chain(&rows)
-            .filter(|code| **code == i32::from(BASIC))
-            .count();
+        let columns = padded(&basis.columns, AT_LOWER, self.width);
+        let rows = padded(&basis.rows, BASIC, self.height);
+        let is_basic = |code: &&i32| **code == i32::from(BASIC);
+        let basic = columns.iter().chain(&rows).filter(is_basic).count();
         if basic == self.height && !basis.rows.contains(&AT_ZERO) {
             // SAFETY: there is a valid status for each column and each row.
             self.change(|raw| unsafe { ffi::SCIPlpiSetBase(raw, columns.as_ptr(), rows.as_ptr()) });

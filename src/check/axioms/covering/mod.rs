@@ -21,6 +21,7 @@ use std::collections::BTreeMap;
 use std::panic::resume_unwind;
 use std::rc::Rc;
 
+use derive_new::new;
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use crate::check::Evaluator;
@@ -29,8 +30,8 @@ use space::{Condition, Halt, Space};
 use symbolic::{Constants, Function, Symbolic};
 use trace::{Orders, Scope};
 
-/// The calls go one level deeper for each axis that is swept, and this many for each quantifier or
-/// function inside another. They do not follow the depth of terms.
+/// The levels of depth that a quantifier or a function inside another counts as. An axis that is
+/// swept counts as one, and the depth of terms does not count.
 const EVALUATION_DEPTH: usize = 8;
 /// The levels that fit on the caller's stack, and on that of a thread which takes over after them.
 const SHALLOW: usize = 400;
@@ -45,6 +46,7 @@ struct Variable {
 }
 
 /// A part of a quantifier's body, which must have a truth value for all values of its variables.
+#[derive(new)]
 struct Goal {
     formula: TermId,
     wanted: bool,
@@ -66,14 +68,18 @@ struct Layout {
     verdicts: FxHashMap<TermId, Verdict>,
 }
 
+#[derive(new)]
 struct Covering<'a> {
     terms: &'a Terms,
     model: &'a Model,
     constants: &'a Constants,
     orders: &'a Orders,
     /// The functions, selectors and tables that have been looked up, by their operators.
+    #[new(default)]
     functions: FxHashMap<Op, Rc<Function>>,
+    #[new(default)]
     space: Space,
+    #[new(default)]
     layout: Layout,
     work: usize,
     depth_left: usize,
@@ -90,18 +96,8 @@ pub(super) fn decide(
 ) -> Option<bool> {
     let mut attempt = |depth_left| {
         let constants = &symbolic::constants(terms, model, evaluator, quantifier);
-        let mut covering = Covering {
-            terms,
-            model,
-            constants,
-            orders: &trace::orders(terms, constants, quantifier),
-            functions: FxHashMap::default(),
-            space: Space::default(),
-            layout: Layout::default(),
-            work,
-            depth_left,
-        };
-        covering.run(quantifier)
+        let orders = &trace::orders(terms, constants, quantifier);
+        Covering::new(terms, model, constants, orders, work, depth_left).run(quantifier)
     };
     match attempt(SHALLOW) {
         Err(Halt::TooDeep) => std::thread::scope(|scope| {
@@ -251,17 +247,11 @@ impl Covering<'_> {
             let inside = terms.reachable_where(&[formula], |it| !constants.contains_key(&it));
             self.spend(inside.len() + variables.len() / 8)?;
             let mut axes = Vec::new();
-            for variable in variables
-                .iter()
-                .filter(|it| inside.binary_search(it).is_ok())
-            {
+            let is_inside = |variable: &&TermId| inside.binary_search(variable).is_ok();
+            for variable in variables.iter().filter(is_inside) {
                 axes.extend(&self.variable(*variable)?.axes);
             }
-            goals.push(Goal {
-                formula,
-                wanted,
-                axes,
-            });
+            goals.push(Goal::new(formula, wanted, axes));
         }
         let goals: Rc<[Goal]> = goals.into();
         self.layout.goals.insert(quantifier, goals.clone());

@@ -8,13 +8,14 @@
 
 use std::cmp::Ordering;
 
+use derive_new::new;
 use rustc_hash::FxHashMap;
 
 use crate::num::sparse::{self, Affine, Sparse};
 use crate::num::{Delta, Rational};
 use crate::term::TermId;
 
-/// A sample on an unbounded stretch lies this many times as far out as the other coordinates.
+/// The factor by which a sample on an unbounded stretch lies further out than other coordinates.
 const FAR: i32 = 1000;
 /// Coordinates with more bits do not count for that, so that many axes do not make huge numbers.
 const FAR_BITS: usize = 120;
@@ -34,7 +35,7 @@ pub(super) enum Halt {
 }
 
 /// `form <= 0`, or `form < 0` if it is strict.
-#[derive(Clone)]
+#[derive(Clone, new)]
 pub(super) struct Condition {
     form: Form,
     is_strict: bool,
@@ -42,10 +43,7 @@ pub(super) struct Condition {
 
 impl Condition {
     fn negated(&self) -> Condition {
-        Condition {
-            form: self.form.negated(),
-            is_strict: !self.is_strict,
-        }
+        Condition::new(self.form.negated(), !self.is_strict)
     }
 }
 
@@ -79,6 +77,7 @@ struct Origin {
     position: usize,
 }
 
+#[derive(new)]
 struct Axis {
     is_integer: bool,
     /// The values go from 0 to below this. Without it they have no bounds.
@@ -106,11 +105,7 @@ impl Space {
     }
 
     fn new_axis(&mut self, is_integer: bool, size: Option<Rational>) -> Form {
-        self.axes.push(Axis {
-            is_integer,
-            size,
-            origin: self.origin,
-        });
+        self.axes.push(Axis::new(is_integer, size, self.origin));
         self.point.push(Rational::ZERO);
         Form::of(self.axes.len() as u32 - 1)
     }
@@ -159,12 +154,10 @@ impl Space {
         let condition = Condition { form, is_strict };
         let holds = self.meets(&condition);
         if !condition.form.parts.is_empty() {
-            let outcome = if holds {
-                condition
-            } else {
-                condition.negated()
-            };
-            self.conditions.push(outcome);
+            self.conditions.push(match holds {
+                true => condition,
+                false => condition.negated(),
+            });
         }
         holds
     }
@@ -211,10 +204,7 @@ impl Space {
     /// All the values of an axis.
     pub fn extent(&self, axis: u32) -> Stretch {
         let size = self.axes[axis as usize].size.as_ref();
-        let end = |constant, is_strict| Condition {
-            form: Form::constant(constant),
-            is_strict,
-        };
+        let end = |constant, is_strict| Condition::new(Form::constant(constant), is_strict);
         Stretch {
             lower: size.map(|_| end(Rational::ZERO, false)),
             upper: size.map(|size| end(-size, true)),
@@ -313,10 +303,8 @@ impl Space {
                 return Ok(false);
             }
             let sum = end.form.clone().plus(&Rational::ONE, &other.form);
-            if self.test(
-                sum.shifted(&Rational::ONE),
-                end.is_strict && other.is_strict,
-            ) {
+            let both_strict = end.is_strict && other.is_strict;
+            if self.test(sum.shifted(&Rational::ONE), both_strict) {
                 return Ok(true);
             }
         }
@@ -324,8 +312,7 @@ impl Space {
             true => self.floor(end.form)?.shifted(&Rational::ONE),
             false => self.floor(end.form.negated())?.negated(),
         };
-        let is_strict = false;
-        Ok(self.has_real_between(&Condition { form, is_strict }, &other))
+        Ok(self.has_real_between(&Condition::new(form, false), &other))
     }
 
     /// Of the conditions from `start` on that are parallel to each other, keeps the strongest.

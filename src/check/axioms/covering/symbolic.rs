@@ -17,11 +17,8 @@ use crate::term::{Extension, Formula, Interpretation, Model, Rows, Sort, TermId,
 pub(super) enum Symbolic {
     /// A number, the number of a declared sort's element, or a truth value as 0 or 1.
     Scalar(Form),
-    Data {
-        constructor: Form,
-        /// The fields for each constructor that it can be and that has any.
-        fields: Rc<BTreeMap<u32, Vec<Symbolic>>>,
-    },
+    /// The number of its constructor, and the fields for each one that it can be and that has any.
+    Data(Form, Rc<BTreeMap<u32, Vec<Symbolic>>>),
     Array(Rc<Array>),
 }
 
@@ -89,11 +86,7 @@ impl Symbolic {
 
     pub fn data(constructor: Form, mut fields: BTreeMap<u32, Vec<Symbolic>>) -> Symbolic {
         fields.retain(|_, own| !own.is_empty());
-        let fields = Rc::new(fields);
-        Symbolic::Data {
-            constructor,
-            fields,
-        }
+        Symbolic::Data(constructor, Rc::new(fields))
     }
 
     pub fn construct(number: u32, fields: Vec<Symbolic>) -> Symbolic {
@@ -166,8 +159,7 @@ impl Function {
                 Otherwise::Constant(Symbolic::of(value).filter(|_| fits(value))?)
             }
             Extension::Formula(formula) => {
-                let own = formula.terms.sort(formula.body);
-                (own == result || (own, result) == (Sort::INT, Sort::REAL)).then_some(())?;
+                formula.has_result(result).then_some(())?;
                 let evaluator = &mut Evaluator::new(&formula.terms, model);
                 let known = constants(&formula.terms, model, evaluator, formula.body);
                 Otherwise::Formula(formula.clone(), known)

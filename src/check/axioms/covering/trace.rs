@@ -3,6 +3,7 @@
 use std::cmp::Ordering;
 use std::rc::Rc;
 
+use derive_new::new;
 use rustc_hash::FxHashMap;
 use smallvec::{SmallVec, smallvec};
 
@@ -66,6 +67,7 @@ impl<'s> Scope<'s> {
 type Operands = SmallVec<[TermId; 4]>;
 
 /// A term that has been evaluated. Its value rests on its own conditions and those of its operands.
+#[derive(new)]
 struct Step {
     value: Result<Symbolic, Halt>,
     conditions: Vec<Condition>,
@@ -82,10 +84,8 @@ enum Next {
 /// `done` arguments of the term have been evaluated. Only those that matter are.
 fn next(scope: Scope, term: TermId, done: usize, steps: &FxHashMap<TermId, Step>) -> Next {
     let (op, args) = (scope.terms.op(term), scope.terms.args(term));
-    let args = scope
-        .orders
-        .and_then(|it| it.get(&term))
-        .map_or(args, |it| it);
+    let ordered = scope.orders.and_then(|it| it.get(&term));
+    let args = ordered.map_or(args, |it| it);
     let truth = |arg: TermId| steps[&arg].value.as_ref().ok()?.truth();
     match op {
         _ if op == Op::Forall || scope.constants.contains_key(&term) => Next::Operate(smallvec![]),
@@ -142,12 +142,7 @@ impl Covering<'_> {
                         value = Ok(Symbolic::boolean(self.space.test(form.negated(), true)));
                     }
                     let conditions = self.space.conditions.split_off(start);
-                    let step = Step {
-                        value,
-                        conditions,
-                        operands,
-                    };
-                    steps.insert(term, step);
+                    steps.insert(term, Step::new(value, conditions, operands));
                 }
             }
         }
@@ -189,21 +184,15 @@ impl Covering<'_> {
                 Symbolic::Array(Rc::new(array))
             }
             (Op::Construct(number), _) => Symbolic::construct(number, args),
-            (Op::Is(number), [Symbolic::Data { constructor, .. }]) => {
+            (Op::Is(number), [Symbolic::Data(constructor, _)]) => {
                 Symbolic::boolean(self.is(constructor, number))
             }
-            (
-                Op::Field(selector),
-                [
-                    Symbolic::Data {
-                        constructor,
-                        fields,
-                    },
-                ],
-            ) => match scope.terms.selected(selector) {
-                Some((number, at)) if self.is(constructor, number) => fields[&number][at].clone(),
-                _ => self.apply(op, sort, &args)?,
-            },
+            (Op::Field(selector), [Symbolic::Data(own, fields)]) => {
+                match scope.terms.selected(selector) {
+                    Some((number, at)) if self.is(own, number) => fields[&number][at].clone(),
+                    _ => self.apply(op, sort, &args)?,
+                }
+            }
             _ => self.calculate(op, sort, &args)?,
         })
     }
@@ -260,16 +249,7 @@ impl Covering<'_> {
             (Symbolic::Array(a), Symbolic::Array(b)) if is_plain(a) && is_plain(b) => {
                 Ok(a.base.cmp(&b.base))
             }
-            (
-                Symbolic::Data {
-                    constructor,
-                    fields,
-                },
-                Symbolic::Data {
-                    constructor: other,
-                    fields: others,
-                },
-            ) => {
+            (Symbolic::Data(constructor, fields), Symbolic::Data(other, others)) => {
                 let order = self.space.compare(constructor, other);
                 if order.is_ne() || fields.is_empty() || others.is_empty() {
                     return Ok(order);

@@ -6,27 +6,12 @@
 use std::collections::VecDeque;
 
 use super::program::Program;
+use crate::engines::branch_and_cut::floats::Extreme;
 use crate::engines::branch_and_cut::tuning::TOLERANCE;
 use crate::tuning;
 
 /// A lower and an upper bound.
 pub(super) type Range = [f64; 2];
-
-/// The least or the greatest value of a row.
-#[derive(Clone, Copy, Default)]
-struct Extreme {
-    finite: f64,
-    infinite: i32,
-}
-
-impl Extreme {
-    fn add(&mut self, term: f64, times: i32) {
-        match term.is_finite() {
-            true => self.finite += f64::from(times) * term,
-            false => self.infinite += times,
-        }
-    }
-}
 
 #[derive(Clone)]
 struct RowState {

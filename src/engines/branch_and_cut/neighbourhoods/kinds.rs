@@ -4,6 +4,7 @@
 use std::cmp::Reverse;
 use std::collections::BinaryHeap;
 
+use derive_new::new;
 use fastrand::Rng;
 
 use super::domains::Domains;
@@ -30,7 +31,7 @@ pub(super) enum Kind {
 }
 
 /// The points that neighbourhoods are built around.
-#[derive(Clone, Copy)]
+#[derive(Clone, Copy, new)]
 pub(super) struct Guides<'a> {
     pub solution: Option<&'a [f64]>,
     pub relaxation: Option<&'a [f64]>,
@@ -99,13 +100,11 @@ impl Kind {
         random: &mut Rng,
     ) -> Vec<f64> {
         let count = program.columns.len();
-        let columns = 0..count;
+        let (columns, noise) = (0..count, tuning::local_search().fixing_noise);
         match self {
             Kind::Rins | Kind::Rens => {
-                let key = |at: usize| {
-                    (relaxed[at] - values[at].round()).abs()
-                        + tuning::local_search().fixing_noise * random.f64()
-                };
+                let key =
+                    |at: usize| (relaxed[at] - values[at].round()).abs() + noise * random.f64();
                 columns.map(key).collect()
             }
             Kind::Graph | Kind::Region => {
@@ -116,10 +115,7 @@ impl Kind {
                 let rows: Vec<f64> = program.floats.rows.iter().map(|_| random.f64()).collect();
                 let key = |at: usize| {
                     let own = program.columns[at].iter().map(|it| rows[it.0 as usize]);
-                    tuning::local_search().fixing_noise
-                        * tuning::local_search().fixing_noise
-                        * random.f64()
-                        - own.fold(1.0, f64::min)
+                    noise * noise * random.f64() - own.fold(1.0, f64::min)
                 };
                 columns.map(key).collect()
             }

@@ -17,7 +17,7 @@ use std::sync::Arc;
 
 use fastrand::Rng;
 
-use bandit::{Bandit, Outcome};
+use bandit::Bandit;
 use domains::Domains;
 use kinds::Guides;
 use program::Program;
@@ -43,12 +43,7 @@ impl Search for Neighbourhoods {
         settings: &Settings,
         coordinator: &dyn Coordinator,
     ) -> Verdict {
-        let task = Task {
-            terms,
-            goal,
-            settings,
-            coordinator,
-        };
+        let task = Task::new(terms, goal, settings, coordinator);
         let Ok(mip) = goal.presolve(terms, Strict::Margin, settings, coordinator) else {
             return Verdict::Stopped;
         };
@@ -90,10 +85,7 @@ impl Worker<'_> {
         let (mut rounding, mut mending) = (Bandit::new(root.open), Bandit::new(root.open));
         while self.lacks_model() {
             let relaxation = self.task.coordinator.relaxation();
-            let guides = Guides {
-                solution: None,
-                relaxation: relaxation.as_deref(),
-            };
+            let guides = Guides::new(None, relaxation.as_deref());
             self.step(self.program, root, guides, &mut rounding);
             if let Some(point) = self.best_dive(root, guides.relaxation) {
                 self.mend(point, &mut mending);
@@ -127,10 +119,7 @@ impl Worker<'_> {
         let root = Domains::new(&elastic);
         self.failures = 0;
         while self.lacks_model() && self.failures < tuning::local_search().mending_failures {
-            let guides = Guides {
-                solution: Some(&point),
-                relaxation: None,
-            };
+            let guides = Guides::new(Some(&point), None);
             point = self.step(&elastic, &root, guides, bandit).unwrap_or(point);
             if elastic.floats.cost(&point) <= TOLERANCE {
                 self.realize(&point[..columns], &Findings::default());
@@ -152,10 +141,7 @@ impl Worker<'_> {
                 centre = Some((best, point));
             }
             let relaxation = coordinator.relaxation();
-            let guides = Guides {
-                solution: centre.as_ref().map(|it| &it.1[..]),
-                relaxation: relaxation.as_deref(),
-            };
+            let guides = Guides::new(centre.as_ref().map(|it| &it.1[..]), relaxation.as_deref());
             self.step(self.program, root, guides, &mut bandit);
         }
     }
@@ -188,7 +174,7 @@ impl Worker<'_> {
         let findings = Findings::default();
         let reply = subsearch::run(self.task, self.mip, &part.floats, &findings, request);
         let is_better = |point: &Vec<f64>| cutoff.is_none_or(|it| program.floats.cost(point) < it);
-        let point = reply.point.map(|values| part.extended(&values));
+        let point = reply.point.as_ref().map(|values| part.extended(values));
         let mut point = point.filter(is_better);
         if std::ptr::eq(program, self.program) {
             point = point.filter(|point| self.realize(point, &findings));
@@ -200,19 +186,12 @@ impl Worker<'_> {
             (None, false) => "out of work",
         };
         log::debug!("neighbourhoods: {kind:?} with {open} of {all} integer columns: {result}");
-        self.failures = if point.is_some() {
-            self.failures / 2
-        } else {
-            self.failures + 1
+        self.failures = match point {
+            Some(_) => self.failures / 2,
+            None => self.failures + 1,
         };
         let gain = |(point, cost): (&Vec<f64>, f64)| cost - program.floats.cost(point);
-        bandit.learn(Outcome {
-            gain: point.as_ref().zip(cost).map_or(0.0, gain),
-            exhausted: reply.exhausted,
-            began: reply.began,
-            work: setup + reply.work,
-            allowed: request.work,
-        });
+        bandit.learn(&reply, point.as_ref().zip(cost).map_or(0.0, gain), setup);
         point
     }
 

@@ -94,11 +94,8 @@ impl Program {
                 parts.push((place, weight));
             }
             let (lower, upper) = (row.lower - fixed, row.upper - fixed);
-            (!parts.is_empty() && (least < lower || most > upper)).then_some(FloatRow {
-                parts,
-                lower,
-                upper,
-            })
+            let binds = !parts.is_empty() && (least < lower || most > upper);
+            binds.then_some(FloatRow::new(parts, lower, upper))
         };
         let rows = self.floats.rows.iter().filter_map(reduced).collect();
         let floats = self.floats.derived(variables, rows);
@@ -129,12 +126,7 @@ impl Program {
             let cost = 1.0 / sizes.fold(TOLERANCE, f64::max).min(miss.abs());
             rows[at].parts.push((variables.len() as u32, miss.signum()));
             point.push(miss.abs());
-            variables.push(Variable {
-                integer: false,
-                lower: 0.0,
-                upper: f64::INFINITY,
-                cost,
-            });
+            variables.push(Variable::new(false, 0.0, f64::INFINITY, cost));
         }
         Program::new(self.floats.derived(variables, rows))
     }

@@ -2,6 +2,8 @@
 
 use std::cell::RefCell;
 
+use derive_new::new;
+
 use crate::engines::Coordinator;
 use crate::engines::branch_and_cut::floats::Floats;
 use crate::engines::branch_and_cut::host::Findings;
@@ -22,23 +24,27 @@ pub(super) struct Request {
     pub seed: u32,
 }
 
+#[derive(Default)]
 pub(super) struct Reply {
     /// The best point. It holds only within tolerances.
     pub point: Option<Vec<f64>>,
     pub exhausted: bool,
     /// Whether it got past its first LP.
     pub began: bool,
+    /// The work that it took, and that which it was allowed.
     pub work: u64,
+    pub allowed: u64,
 }
 
+#[derive(new)]
 struct Collector<'a> {
     coordinator: &'a dyn Coordinator,
     request: Request,
     columns: u32,
+    /// The cutoff, until SCIP has been told of it.
     cutoff: Option<f64>,
-    point: Option<Vec<f64>>,
-    work: u64,
-    has_relaxation: bool,
+    #[new(default)]
+    reply: Reply,
 }
 
 pub(super) fn run(
@@ -48,49 +54,39 @@ pub(super) fn run(
     findings: &Findings,
     request: Request,
 ) -> Reply {
-    let collector = RefCell::new(Collector {
-        coordinator: task.coordinator,
-        request,
-        columns: floats.variables.len() as u32,
-        cutoff: request.cutoff,
-        point: None,
-        work: 0,
-        has_relaxation: false,
-    });
+    let columns = floats.variables.len() as u32;
+    let collector = Collector::new(task.coordinator, request, columns, request.cutoff);
+    let collector = RefCell::new(collector);
     task.coordinator.tick(SETUP_WORK);
     let Request { work, seed, .. } = request;
     let style = Style::Neighbourhood { work, seed };
     let report = search::solve(task, mip, floats, findings, style, None, &collector);
-    let report = report.ok().flatten();
-    let collector = collector.into_inner();
+    let reply = collector.into_inner().reply;
     Reply {
-        point: collector.point,
-        began: collector.has_relaxation,
-        work: SETUP_WORK + collector.work,
-        exhausted: report.is_some_and(|report| report.ending == Ending::Exhausted),
+        exhausted: matches!(report, Ok(Some(it)) if it.ending == Ending::Exhausted),
+        work: SETUP_WORK + reply.work,
+        allowed: work,
+        ..reply
     }
 }
 
 impl Monitor for Collector<'_> {
     fn should_stop(&mut self, _: &Progress, work: u64) -> bool {
-        self.work += work;
-        let is_served = self.request.cutoff.is_none() && self.point.is_some();
-        self.coordinator.tick(work) || is_served || self.work > self.request.work
+        self.reply.work += work;
+        let is_served = self.request.cutoff.is_none() && self.reply.point.is_some();
+        self.coordinator.tick(work) || is_served || self.reply.work > self.request.work
     }
 
     fn suggest(&mut self) -> Option<Suggestion> {
-        let cutoff = self.cutoff.take()?;
-        Some(Suggestion {
-            cutoff,
-            values: None,
-        })
+        let (cutoff, values) = (self.cutoff.take()?, None);
+        Some(Suggestion { cutoff, values })
     }
 
     fn note_relaxation(&mut self, _: &Point) {
-        self.has_relaxation = true;
+        self.reply.began = true;
     }
 
     fn note_solution(&mut self, point: &Point) {
-        self.point = point.values(self.columns).or(self.point.take());
+        self.reply.point = point.values(self.columns).or(self.reply.point.take());
     }
 }

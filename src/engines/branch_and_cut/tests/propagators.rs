@@ -5,7 +5,7 @@ use std::cell::RefCell;
 use crate::engines::branch_and_cut::floats::Variable;
 use crate::engines::branch_and_cut::host::{Findings, Host};
 use crate::property;
-use crate::scip::{Ending, Monitor, Param, Progress, Scip};
+use crate::scip::{Ending, Monitor, Progress, Scip};
 use crate::theory::Propagator;
 use crate::theory::mirror::tests::{Apart, assignments};
 
@@ -48,9 +48,9 @@ fn tasks_on_one_machine_get_their_best_schedule() {
             scip.add_variable(true, it.lower, it.upper, it.cost)
                 .unwrap();
         }
-        (scip.set(c"lp/solvefreq", Param::Int(random.i32(-1..=1)))).unwrap();
-        (scip.set(c"limits/autorestartnodes", Param::Int(random.i32(-1..9)))).unwrap();
-        scip.set(c"presolving/maxrestarts", Param::Int(2)).unwrap();
+        (scip.set(c"lp/solvefreq", random.i32(-1..=1))).unwrap();
+        (scip.set(c"limits/autorestartnodes", random.i32(-1..9))).unwrap();
+        scip.set(c"presolving/maxrestarts", 2).unwrap();
         let apart = |pair: [usize; 2]| -> Box<dyn Propagator> {
             Box::new(Apart::new(pair, pair.map(|task| lengths[task].into())))
         };

@@ -77,20 +77,15 @@ impl Assignment {
                 }
             }
             let sum: f64 = parts.iter().map(|part| part.1.abs()).sum();
-            let mean = if parts.is_empty() {
-                1.0
-            } else {
-                sum / parts.len() as f64
+            let mean = match parts.len() {
+                0 => 1.0,
+                count => sum / count as f64,
             };
             parts.iter_mut().for_each(|part| part.1 /= mean);
             let [lower, upper] = sparse::float_sides(&exact.lower, &exact.upper);
             let (lower, upper) = ((lower - fixed) / mean, (upper - fixed) / mean);
             let is_normal = parts.iter().all(|part| part.1.is_normal());
-            (is_normal && fixed.is_finite()).then_some(FloatRow {
-                parts,
-                lower,
-                upper,
-            })
+            (is_normal && fixed.is_finite()).then_some(FloatRow::new(parts, lower, upper))
         };
         let rows: Vec<FloatRow> = program.rows.iter().map(row).collect::<Option<_>>()?;
         let mut assignment = Assignment {

@@ -11,6 +11,7 @@ mod walk;
 use std::sync::Arc;
 
 use assignment::Assignment;
+use derive_new::new;
 use walk::Walk;
 
 use crate::engines::{Coordinator, Goal, Incumbent, Search, Settings, Strict, Verdict};
@@ -40,23 +41,15 @@ impl Search for Jump {
             && let Some(start) = Assignment::new(&mip.program)
         {
             let entries: usize = start.entries.iter().map(Vec::len).sum();
-            let mut run = Run {
-                terms,
-                mip: &mip,
-                coordinator,
-                size: (entries + start.rows.len() + start.columns.len()) as u64,
-                best: start.values.clone(),
-                moved: Vec::new(),
-                is_unoffered: false,
-                followed: None,
-                walk: Walk::new(start, settings.seed),
-            };
-            run.run();
+            let size = (entries + start.rows.len() + start.columns.len()) as u64;
+            let (best, walk) = (start.values.clone(), Walk::new(start, settings.seed));
+            Run::new(terms, &mip, coordinator, size, walk, best).run();
         }
         Verdict::Stopped
     }
 }
 
+#[derive(new)]
 struct Run<'a> {
     terms: &'a Terms,
     mip: &'a Mip,
@@ -67,14 +60,18 @@ struct Run<'a> {
     /// The best solution, or the first point.
     best: Vec<f64>,
     /// The columns in which the walk may differ from it.
+    #[new(default)]
     moved: Vec<u32>,
+    #[new(default)]
     is_unoffered: bool,
+    #[new(default)]
     followed: Option<Arc<Incumbent>>,
 }
 
 impl Run<'_> {
     fn run(&mut self) {
         let mut turn = tuning::local_search().jump_turn * self.size;
+        let longest = tuning::local_search().jump_offer_passes * self.size;
         let (mut turn_end, mut pause) = (turn, self.size);
         let (mut kept, mut offered) = (0, 0);
         loop {
@@ -90,10 +87,7 @@ impl Run<'_> {
                 }
             }
             // A descent is followed to its end first, unless that takes long.
-            let (now, longest) = (
-                self.walk.visits,
-                tuning::local_search().jump_offer_passes * self.size,
-            );
+            let now = self.walk.visits;
             let is_due = now >= (kept + self.size).max(offered + pause) || now >= offered + longest;
             if self.is_unoffered && is_due {
                 self.offer();
@@ -129,10 +123,8 @@ impl Run<'_> {
 
     fn demand_less(&mut self) {
         let cost = self.walk.at.cost;
-        self.walk.target = self
-            .walk
-            .target
-            .min(cost - tuning::local_search().jump_gain * cost.abs().max(1.0));
+        let gain = tuning::local_search().jump_gain * cost.abs().max(1.0);
+        self.walk.target = self.walk.target.min(cost - gain);
     }
 
     fn restart(&mut self) {

@@ -1,13 +1,13 @@
 //! One step: the best of a sample of moves, under weights that rise where the walk is stuck.
 
+use derive_new::new;
 use fastrand::Rng;
 
-use super::assignment::Assignment;
-use super::assignment::TOLERANCE;
+use super::assignment::{Assignment, TOLERANCE};
 use crate::engines::local_search::NOISE;
 use crate::tuning;
 
-#[derive(Clone, Copy)]
+#[derive(Clone, Copy, new)]
 struct Move {
     column: u32,
     step: f64,
@@ -152,30 +152,25 @@ impl Walk {
             score > best.score || (score == best.score && rested(column) < rested(best.column))
         };
         if best.is_none_or(beats) {
-            *best = Some(Move {
-                column,
-                step,
-                score,
-            });
+            *best = Some(Move::new(column, step, score));
         }
         true
     }
 
     fn score(&self, column: u32, step: f64) -> f64 {
-        let gains = self.at.entries[column as usize]
-            .iter()
-            .map(|&(row, weight)| {
-                let level = &self.at.levels[row as usize];
-                let (before, after) = (level.miss(0.0), level.miss(weight * step));
-                let gain = match self.by_amount {
-                    true => before - after,
-                    false => {
-                        let mended = f64::from(before > 0.0) - f64::from(after > 0.0);
-                        (mended + f64::from(after < before) - f64::from(after > before)) / 2.0
-                    }
-                };
-                level.weight * gain
-            });
+        let entries = self.at.entries[column as usize].iter();
+        let gains = entries.map(|&(row, weight)| {
+            let level = &self.at.levels[row as usize];
+            let (before, after) = (level.miss(0.0), level.miss(weight * step));
+            let gain = match self.by_amount {
+                true => before - after,
+                false => {
+                    let mended = f64::from(before > 0.0) - f64::from(after > 0.0);
+                    (mended + f64::from(after < before) - f64::from(after > before)) / 2.0
+                }
+            };
+            level.weight * gain
+        });
         let saving = -self.at.columns[column as usize].cost * step;
         let saving = match self.by_amount {
             _ if saving == 0.0 || self.target == f64::INFINITY => 0.0,

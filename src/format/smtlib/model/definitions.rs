@@ -18,7 +18,7 @@ use crate::format::smtlib::print;
 use crate::format::smtlib::reader::Reader;
 use crate::format::{Read, ReadError, quote};
 use crate::term::{
-    Extension, Formula, Interpretation, Lambda, Model, Sort, Symbol, TermId, Terms, Value, Witness,
+    Extension, Formula, Interpretation, Model, Sort, Symbol, TermId, Terms, Value, Witness,
 };
 
 /// How often the definitions are read, since one may use another that comes after it.
@@ -283,11 +283,7 @@ impl Definition {
             let function = Interpretation { table, otherwise };
             if terms.signature(symbol).parameters.is_empty() {
                 let is_given = model.variable(symbol).is_some();
-                model.set(
-                    symbol,
-                    Vec::new(),
-                    Value::Lambda(Lambda(Arc::new(function))),
-                );
+                model.set(symbol, Vec::new(), Value::Lambda(Arc::new(function).into()));
                 is_given
             } else {
                 model.functions.insert(symbol, function).is_some()

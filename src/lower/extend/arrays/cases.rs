@@ -7,8 +7,8 @@
 use rustc_hash::FxHashSet;
 
 use crate::lower::extend::fresh::{Fresh, Purpose};
-use crate::lower::extend::problem::{Images, Problem, facts};
-use crate::term::{Op, Sort, TermId, Terms};
+use crate::lower::extend::problem::{Problem, facts};
+use crate::term::{Images, Op, Sort, TermId, Terms};
 use crate::tuning;
 
 pub(super) fn merge(terms: &mut Terms, fresh: &mut Fresh, problem: &mut Problem) {
@@ -30,7 +30,7 @@ pub(super) fn merge(terms: &mut Terms, fresh: &mut Fresh, problem: &mut Problem)
         }
     }
     problem.lemmas.extend(lemmas);
-    problem.replace(|term| images.of(term));
+    problem.replace(&images);
 }
 
 /// The operands of nested uses of one connective.
@@ -45,17 +45,14 @@ fn operands(terms: &Terms, formula: TermId, connective: Op) -> Vec<TermId> {
 
 /// If the formula equates an array variable with a term: that variable and term, in each way that
 /// it can be read.
-fn readings(terms: &Terms, formula: TermId) -> impl Iterator<Item = (TermId, TermId)> {
-    let sides = match (terms.op(formula), terms.args(formula)) {
-        (Op::Equal, &[a, b]) if terms.array_parts(terms.sort(a)).is_some() => {
-            Some([(b, a), (a, b)])
-        }
+pub(super) fn readings(terms: &Terms, formula: TermId) -> impl Iterator<Item = (TermId, TermId)> {
+    let is_array = |side: TermId| terms.array_parts(terms.sort(side)).is_some();
+    let ways = match (terms.op(formula), terms.args(formula)) {
+        (Op::Equal, &[a, b]) if is_array(a) => Some([(b, a), (a, b)]),
         _ => None,
     };
-    sides
-        .into_iter()
-        .flatten()
-        .filter(|(variable, _)| terms.as_variable(*variable).is_some())
+    let ways = ways.into_iter().flatten();
+    ways.filter(|(variable, _)| terms.as_variable(*variable).is_some())
 }
 
 /// Adds lemmas that say as much as the disjunction, if all its cases define some variable.
@@ -65,34 +62,20 @@ fn define(
     disjunction: TermId,
     lemmas: &mut Vec<TermId>,
 ) -> Option<()> {
-    let cases = Some(operands(terms, disjunction, Op::Or))
-        .filter(|cases| cases.len() <= tuning::lower().array_cases)?;
-    let mut cases: Vec<Vec<TermId>> = cases
-        .into_iter()
-        .map(|case| operands(terms, case, Op::And))
-        .collect();
-    let variables: Vec<TermId> = cases[0]
-        .iter()
-        .flat_map(|part| readings(terms, *part))
-        .map(|pair| pair.0)
-        .collect();
+    let cases = operands(terms, disjunction, Op::Or);
+    (cases.len() <= tuning::lower().array_cases).then_some(())?;
+    let mut cases = Vec::from_iter(cases.iter().map(|case| operands(terms, *case, Op::And)));
     let mut definitions = Vec::new();
-    for variable in variables {
-        let value = |part: &TermId| {
-            readings(terms, *part)
-                .find(|pair| pair.0 == variable)
-                .map(|pair| pair.1)
+    for (variable, _) in cases[0].clone().iter().flat_map(|it| readings(terms, *it)) {
+        let definition = |(at, part): (usize, &TermId)| {
+            let (_, value) = readings(terms, *part).find(|(own, _)| *own == variable)?;
+            Some((at, value))
         };
-        let in_case = |case: &Vec<TermId>| {
-            case.iter()
-                .enumerate()
-                .find_map(|(at, part)| Some((at, value(part)?)))
-        };
+        let in_case = |case: &Vec<TermId>| case.iter().enumerate().find_map(definition);
         if let Some(found) = cases.iter().map(in_case).collect::<Option<Vec<_>>>() {
-            cases
-                .iter_mut()
-                .zip(&found)
-                .for_each(|(case, (at, _))| case[*at] = TermId::TRUE);
+            for (case, (at, _)) in cases.iter_mut().zip(&found) {
+                case[*at] = TermId::TRUE;
+            }
             definitions.push((variable, found));
         }
     }
@@ -101,18 +84,12 @@ fn define(
     // The first case whose choice is true holds, and the last if none is.
     let choice =
         |case: usize| fresh.variable(terms, Purpose::Choice(disjunction, case), Sort::BOOL);
-    let choices: Vec<TermId> = (0..cases.len() - 1)
-        .map(choice)
-        .chain([TermId::TRUE])
-        .collect();
+    let choices = Vec::from_iter((0..cases.len() - 1).map(choice).chain([TermId::TRUE]));
     for (variable, values) in definitions {
-        let last = values[values.len() - 1].1;
-        let value = choices
-            .iter()
-            .zip(values)
-            .rfold(last, |rest, (choice, (_, value))| {
-                terms.ite(*choice, value, rest)
-            });
+        let mut value = values[values.len() - 1].1;
+        for (choice, (_, own)) in choices.iter().zip(values).rev() {
+            value = terms.ite(*choice, own, value);
+        }
         lemmas.push(terms.equal(variable, value));
     }
     for (at, case) in cases.iter().enumerate() {

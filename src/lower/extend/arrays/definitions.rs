@@ -3,8 +3,9 @@
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use crate::lower::extend::problem::{Images, Problem, facts};
-use crate::term::{Op, Symbol, TermId, Terms};
+use super::cases::readings;
+use crate::lower::extend::problem::{Problem, facts};
+use crate::term::{Images, Symbol, TermId, Terms};
 
 /// Returns each substituted variable with a term that holds none of them.
 pub(super) fn substitute(
@@ -56,26 +57,17 @@ pub(super) fn substitute(
             }
         }
     }
-    problem.replace(|term| images.of(term));
+    problem.replace(&images);
     Ok(substituted)
 }
 
 /// At most one definition for each variable; they may be circular.
 fn candidates(terms: &Terms, problem: &Problem) -> FxHashMap<TermId, TermId> {
     let mut definitions = FxHashMap::default();
-    for (fact, value) in facts(terms, &problem.assertions()) {
-        let (Op::Equal, true, &[older, newer]) = (terms.op(fact), value, terms.args(fact)) else {
-            continue;
-        };
-        let free =
-            |side: TermId| terms.as_variable(side).is_some() && !definitions.contains_key(&side);
-        if terms.array_parts(terms.sort(older)).is_some() {
-            definitions.extend(
-                [(newer, older), (older, newer)]
-                    .into_iter()
-                    .find(|(variable, _)| free(*variable)),
-            );
-        }
+    for (fact, holds) in facts(terms, &problem.assertions()) {
+        let is_new = |(variable, _): &(TermId, _)| holds && !definitions.contains_key(variable);
+        let definition = readings(terms, fact).find(is_new);
+        definitions.extend(definition);
     }
     definitions
 }

@@ -2,6 +2,7 @@
 
 use std::collections::BTreeMap;
 
+use derive_new::new;
 use rustc_hash::FxHashMap;
 
 use crate::check::Evaluator;
@@ -11,12 +12,15 @@ use crate::term::{Model, Op, Sort, Symbol, TermId, Terms, Value};
 pub(super) type Place = Option<TermId>;
 
 /// What the elimination of one sort replaced.
+#[derive(new)]
 pub(super) struct Record {
     pub sort: Sort,
     /// Each variable or application that takes or gives such an array, arguments first, with its
     /// image.
+    #[new(default)]
     pub applications: Vec<(TermId, TermId)>,
     /// Each read of a base, with the term for its element.
+    #[new(default)]
     pub reads: Vec<(TermId, Place, TermId)>,
 }
 
@@ -29,9 +33,7 @@ fn point(
     let Op::Apply(symbol) = terms.op(application) else {
         return None;
     };
-    let value = |arg: &TermId| evaluator.value(*arg).cloned();
-    let args = terms.args(application).iter().map(value);
-    Some((symbol, args.collect::<Option<_>>()?))
+    Some((symbol, evaluator.values(terms.args(application))?))
 }
 
 impl Record {

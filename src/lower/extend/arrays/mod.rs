@@ -49,7 +49,7 @@ pub(super) fn eliminate(
             eliminated.sorts.push(Record::Data(record));
             continue;
         };
-        let mut pass = reads::Pass::new(terms, fresh, [sort, index, element], problem.budget);
+        let mut pass = reads::Pass::new(terms, fresh, sort, index, element, problem.budget);
         pass.run(problem, &survey)?;
         pass.instantiate_equalities(&mut problem.lemmas)?;
         eliminated.sorts.push(Record::Array(pass.record));
@@ -59,19 +59,15 @@ pub(super) fn eliminate(
 impl Eliminated {
     /// `None` if the model gives some symbol a value outside its sort.
     pub fn lift(&self, terms: &Terms, model: &mut Model) -> Option<()> {
-        self.sorts
-            .iter()
-            .rev()
-            .try_for_each(|record| match record {
-                Record::Array(record) => record.lift(terms, model),
-                Record::Data(record) => record.lift(terms, model),
-            })?;
-        let mut evaluator = Evaluator::new(terms, model);
-        let values = self
-            .definitions
-            .iter()
-            .map(|(symbol, term)| Some((*symbol, evaluator.value(*term)?.clone())));
-        for (symbol, value) in values.collect::<Option<Vec<_>>>()? {
+        for record in self.sorts.iter().rev() {
+            match record {
+                Record::Array(record) => record.lift(terms, model)?,
+                Record::Data(record) => record.lift(terms, model)?,
+            }
+        }
+        let (symbols, definitions): (Vec<_>, Vec<_>) = self.definitions.iter().copied().unzip();
+        let values: Vec<_> = Evaluator::new(terms, model).values(&definitions)?;
+        for (symbol, value) in symbols.into_iter().zip(values) {
             model.set(symbol, Vec::new(), value);
         }
         Some(())

@@ -4,13 +4,16 @@
 
 use std::collections::{BTreeMap, BTreeSet};
 
+use derive_new::new;
 use rustc_hash::FxHashMap;
 
 use super::lift::{Place, Record};
+use crate::lower::Polarity;
 use crate::lower::extend::fresh::{Fresh, Purpose};
-use crate::lower::extend::problem::{Budget, Images, Polarity, Problem, Survey, equal, pairs};
-use crate::term::{Op, Sort, Symbol, TermId, Terms};
+use crate::lower::extend::problem::{Budget, Problem, Survey, equal, pairs};
+use crate::term::{Images, Op, Sort, Symbol, TermId, Terms};
 
+#[derive(new)]
 pub(super) struct Pass<'a> {
     pub terms: &'a mut Terms,
     pub fresh: &'a mut Fresh,
@@ -18,43 +21,19 @@ pub(super) struct Pass<'a> {
     pub index: Sort,
     element: Sort,
     pub budget: &'a Budget<'a>,
+    #[new(default)]
     reads: FxHashMap<(TermId, Place), TermId>,
     /// Each formula that must imply that two arrays are equal.
+    #[new(default)]
     pub equalities: Vec<(TermId, [TermId; 2])>,
     /// The arrays that a function gets at each position.
+    #[new(default)]
     arguments: BTreeMap<(Symbol, usize), BTreeSet<TermId>>,
+    #[new(value = "Record::new(sort)")]
     pub record: Record,
 }
 
-impl<'a> Pass<'a> {
-    /// The sorts are those of the arrays, their indices and their elements.
-    pub fn new(
-        terms: &'a mut Terms,
-        fresh: &'a mut Fresh,
-        sorts: [Sort; 3],
-        budget: &'a Budget<'a>,
-    ) -> Pass<'a> {
-        let [sort, index, element] = sorts;
-        let (reads, equalities, arguments) = Default::default();
-        let record = Record {
-            sort,
-            applications: Vec::new(),
-            reads: Vec::new(),
-        };
-        Pass {
-            terms,
-            fresh,
-            sort,
-            index,
-            element,
-            budget,
-            reads,
-            equalities,
-            arguments,
-            record,
-        }
-    }
-
+impl Pass<'_> {
     /// Leaves the [`equalities`](Pass::equalities) to be instantiated.
     pub fn run(&mut self, problem: &mut Problem, survey: &Survey) -> Result<(), String> {
         let mut images = Images::default();
@@ -74,14 +53,12 @@ impl<'a> Pass<'a> {
                     let polarity = survey.polarities[&term].flipped();
                     let equal = pairs(&args).map(|(&a, &b)| self.equality(a, b, polarity));
                     let equal = equal.collect::<Result<Vec<_>, _>>()?;
-                    let any = self.terms.or(&equal);
-                    self.terms.not(any)
+                    self.terms.none_of(&equal)
                 }
                 Op::Apply(symbol) if on_arrays || self.terms.sort(term) == self.sort => {
-                    let image = if on_arrays {
-                        self.flatten(symbol, &args)
-                    } else {
-                        self.terms.rebuild(term, &args)
+                    let image = match on_arrays {
+                        true => self.flatten(symbol, &args),
+                        false => self.terms.rebuild(term, &args),
                     };
                     self.record.applications.push((term, image));
                     image
@@ -90,7 +67,7 @@ impl<'a> Pass<'a> {
             };
             images.set(term, image);
         }
-        problem.replace(|term| images.of(term));
+        problem.replace(&images);
         self.tell_arguments_apart(&mut problem.lemmas)
     }
 
@@ -132,11 +109,7 @@ impl<'a> Pass<'a> {
                 let args: Vec<TermId> = args.iter().copied().chain(place).collect();
                 let mut parameters = self.terms.signature(symbol).parameters.clone();
                 parameters.extend(place.map(|_| self.index));
-                let purpose = if place.is_some() {
-                    Purpose::Reader(symbol)
-                } else {
-                    Purpose::Elsewhere(symbol)
-                };
+                let purpose = place.map_or(Purpose::Elsewhere(symbol), |_| Purpose::Reader(symbol));
                 let element =
                     self.fresh
                         .apply(self.terms, purpose, &parameters, self.element, &args);
@@ -167,16 +140,12 @@ impl<'a> Pass<'a> {
             ];
             return Ok(self.terms.and(&both));
         } else if polarity.negative {
-            let difference = self.fresh.variable(
-                self.terms,
-                Purpose::Difference(pair[0], pair[1]),
-                self.index,
-            );
+            let purpose = Purpose::Difference(pair[0], pair[1]);
+            let difference = self.fresh.variable(self.terms, purpose, self.index);
             self.agree_at(pair, Some(difference))?
         } else {
             let equation = self.terms.equal(a, b);
-            self.fresh
-                .variable(self.terms, Purpose::Holds(equation), Sort::BOOL)
+            self.fresh.flag(self.terms, equation)
         };
         if polarity.positive {
             self.equalities.push((formula, pair));
@@ -192,29 +161,17 @@ impl<'a> Pass<'a> {
 
     /// The application with identities in place of arrays.
     fn flatten(&mut self, symbol: Symbol, args: &[TermId]) -> TermId {
-        let signature = self.terms.signature(symbol);
-        let (mut parameters, result, mut args) = (
-            signature.parameters.clone(),
-            signature.result,
-            args.to_vec(),
-        );
-        for (position, (arg, parameter)) in args.iter_mut().zip(&mut parameters).enumerate() {
+        let (mut signature, mut args) = (self.terms.signature(symbol).clone(), args.to_vec());
+        for (at, (arg, parameter)) in args.iter_mut().zip(&mut signature.parameters).enumerate() {
             if *parameter == self.sort {
-                self.arguments
-                    .entry((symbol, position))
-                    .or_default()
-                    .insert(*arg);
+                self.arguments.entry((symbol, at)).or_default().insert(*arg);
                 *arg = self.identity(*arg);
                 *parameter = self.terms.sort(*arg);
             }
         }
-        self.fresh.apply(
-            self.terms,
-            Purpose::Flattened(symbol, self.sort),
-            &parameters,
-            result,
-            &args,
-        )
+        let (purpose, sorts) = (Purpose::Flattened(symbol, self.sort), &signature.parameters);
+        self.fresh
+            .apply(self.terms, purpose, sorts, signature.result, &args)
     }
 
     /// Equal arguments must have one identity. Different ones may: the function then agrees on
@@ -222,7 +179,7 @@ impl<'a> Pass<'a> {
     fn tell_arguments_apart(&mut self, lemmas: &mut Vec<TermId>) -> Result<(), String> {
         for arrays in std::mem::take(&mut self.arguments).into_values() {
             for (&a, &b) in pairs(&Vec::from_iter(arrays)) {
-                let equal = self.equality(a, b, Polarity::POSITIVE.flipped())?;
+                let equal = self.equality(a, b, Polarity::NEGATIVE)?;
                 let identities = (self.identity(a), self.identity(b));
                 let identical = self.terms.equal(identities.0, identities.1);
                 lemmas.push(self.terms.implies(equal, identical));

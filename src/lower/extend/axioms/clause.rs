@@ -1,5 +1,6 @@
 //! The body of a quantifier as clauses, and their literals as linear comparisons.
 
+use itertools::Itertools;
 use rustc_hash::FxHashSet;
 
 use crate::num::Rational;
@@ -34,25 +35,16 @@ pub(super) enum Limit {
 
 impl Clause {
     pub fn new(terms: &Terms, variables: &[TermId], literals: Vec<TermId>) -> Clause {
-        let mut holding: FxHashSet<TermId> = variables.iter().copied().collect();
+        let variables: FxHashSet<TermId> = variables.iter().copied().collect();
         let oldest = variables.iter().min();
-        let mut clause = Clause {
-            variables: Vec::new(),
-            open: Vec::new(),
+        let mut open =
+            terms.reachable_where(&literals, |term| oldest.is_some_and(|it| term >= *it));
+        terms.retain_dependents(&mut open, |term| variables.contains(&term));
+        Clause {
+            variables: Vec::from_iter(open.iter().copied().filter(|it| variables.contains(it))),
             literals,
-        };
-        for term in terms.reachable_where(&clause.literals, |term| {
-            oldest.is_some_and(|oldest| term >= *oldest)
-        }) {
-            if holding.contains(&term) {
-                clause.variables.push(term);
-                clause.open.push(term);
-            } else if terms.args(term).iter().any(|arg| holding.contains(arg)) {
-                holding.insert(term);
-                clause.open.push(term);
-            }
+            open,
         }
-        clause
     }
 
     pub fn is_open(&self, term: TermId) -> bool {
@@ -63,10 +55,8 @@ impl Clause {
     pub fn split(&self, terms: &mut Terms) -> Vec<Clause> {
         let mut fuel = 8 * self.open.len() + 64;
         let clauses = self.normal_form(terms, self.literals[0], 0, &mut fuel);
-        clauses
-            .into_iter()
-            .map(|literals| Clause::new(terms, &self.variables, literals))
-            .collect()
+        let clause = |literals| Clause::new(terms, &self.variables, literals);
+        clauses.into_iter().map(clause).collect()
     }
 
     fn normal_form(
@@ -82,9 +72,8 @@ impl Clause {
             return vec![vec![formula]];
         }
         let args = terms.args(atom).to_vec();
-        let signed = |terms: &mut Terms, arg: TermId| if positive { arg } else { terms.not(arg) };
         let choice = |terms: &mut Terms, condition: TermId, then: TermId, otherwise: TermId| {
-            let (then, otherwise) = (signed(terms, then), signed(terms, otherwise));
+            let [then, otherwise] = [then, otherwise].map(|it| terms.signed(it, positive));
             vec![
                 terms.implies(condition, then),
                 terms.or(&[condition, otherwise]),
@@ -93,7 +82,7 @@ impl Clause {
         let (conjunction, parts) = match terms.op(atom) {
             op @ (Op::And | Op::Or) => (
                 (op == Op::And) == positive,
-                args.iter().map(|a| signed(terms, *a)).collect(),
+                args.iter().map(|a| terms.signed(*a, positive)).collect(),
             ),
             Op::Ite => (true, choice(terms, args[0], args[1], args[2])),
             Op::Equal if terms.sort(args[0]) == Sort::BOOL => {
@@ -102,41 +91,39 @@ impl Clause {
             }
             _ => return vec![vec![formula]],
         };
-        let mut clauses = if conjunction {
-            Vec::new()
-        } else {
-            vec![Vec::new()]
-        };
-        for part in parts {
-            let mut own = self.normal_form(terms, part, depth + 1, fuel);
-            if conjunction {
-                clauses.append(&mut own);
-            } else if own.len() == 1 || (clauses.len() > 1 && clauses.len() * own.len() > PRODUCT) {
-                let literals = if own.len() == 1 {
-                    own.remove(0)
-                } else {
-                    vec![part]
-                };
-                clauses
-                    .iter_mut()
-                    .for_each(|clause| clause.extend(&literals));
+        let forms = parts
+            .into_iter()
+            .map(|it| (it, self.normal_form(terms, it, depth + 1, fuel)));
+        if conjunction {
+            return forms.flat_map(|(_, own)| own).collect();
+        }
+        let mut clauses = vec![Vec::new()];
+        for (part, mut own) in forms {
+            if own.len() != 1 && clauses.len() > 1 && clauses.len() * own.len() > PRODUCT {
+                own = vec![vec![part]];
+            }
+            if let [only] = &own[..] {
+                clauses.iter_mut().for_each(|clause| clause.extend(only));
             } else {
-                clauses = clauses
-                    .iter()
-                    .flat_map(|a| own.iter().map(move |b| [&a[..], b].concat()))
-                    .collect();
+                let pairs = clauses.iter().cartesian_product(&own);
+                clauses = pairs.map(|(a, b)| [&a[..], b].concat()).collect();
             }
         }
         clauses
     }
 
+    /// What the literals say of a variable.
+    pub fn limits(&self, terms: &Terms, variable: TermId) -> impl Iterator<Item = Limit> {
+        let literals = self.literals.iter();
+        literals.filter_map(move |literal| self.limit(terms, *literal, variable))
+    }
+
     /// What a literal says of `leaf`, if it holds no other term with a variable.
     pub fn limit(&self, terms: &Terms, literal: TermId, leaf: TermId) -> Option<Limit> {
         let (atom, positive) = terms.split_sign(literal);
-        let (form, strict) = match (terms.op(atom), terms.args(atom)) {
-            (Op::Equal, &[a, b]) if terms.sort(a).is_numeric() => (terms.difference(a, b), None),
-            _ => comparison(terms, literal)
-                .map(|comparison| (comparison.form, Some(comparison.strict)))?,
+        let (form, strict) = match comparison(terms, literal) {
+            Some(Comparison { form, strict }) => (form, Some(strict)),
+            None => (terms.equated(atom)?, None),
         };
         let (rising, rest) = solve_for(form, leaf)?;
         (!rest.parts.iter().any(|(other, _)| self.is_open(*other))).then(|| match strict {
@@ -153,14 +140,9 @@ pub(super) fn comparison(terms: &Terms, literal: TermId) -> Option<Comparison> {
     let (Op::AtMost, &[a, b]) = (terms.op(atom), terms.args(atom)) else {
         return None;
     };
-    Some(Comparison {
-        form: if positive {
-            terms.difference(b, a)
-        } else {
-            terms.difference(a, b)
-        },
-        strict: !positive,
-    })
+    let (low, high) = if positive { (a, b) } else { (b, a) };
+    let (form, strict) = (terms.difference(high, low), !positive);
+    Some(Comparison { form, strict })
 }
 
 /// `term + offset`.

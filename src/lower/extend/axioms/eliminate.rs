@@ -5,10 +5,12 @@
 //! first split by its remainder (Cooper, 1972), and a real one gets an integer for the rounded
 //! value (Weispfenning, 1999). Terms without the variable may be anything.
 
+use itertools::Itertools;
 use rustc_hash::{FxHashMap, FxHashSet};
 
+use crate::lower::extend::problem::pairs;
 use crate::num::{Rational, sparse};
-use crate::term::{LinearForm, Op, Sort, TermId, Terms, solve_for};
+use crate::term::{Images, LinearForm, Op, Sort, TermId, Terms, solve_for};
 
 const DEPTH: usize = 100;
 
@@ -31,9 +33,9 @@ struct Eliminator<'a> {
 /// An equivalent formula without quantifiers, if there is one within the given steps. It is a truth
 /// value if the formula has no symbols and no free variables.
 pub(super) fn eliminate(terms: &mut Terms, formula: TermId, work: usize) -> Option<TermId> {
-    let (mut own, mut images) = (Eliminator { terms, work }, FxHashMap::default());
+    let (mut own, mut images) = (Eliminator { terms, work }, Images::default());
     for term in own.terms.reachable(&[formula]) {
-        let args = Vec::from_iter(own.terms.args(term).iter().map(|arg| images[arg]));
+        let args = images.of_arguments(own.terms, term);
         let image = match (own.terms.op(term), args.split_last()) {
             (Op::Forall, Some((body, variables))) => {
                 let mut fails = own.terms.not(*body);
@@ -44,9 +46,9 @@ pub(super) fn eliminate(terms: &mut Terms, formula: TermId, work: usize) -> Opti
             }
             _ => own.terms.rebuild(term, &args),
         };
-        images.insert(term, image);
+        images.set(term, image);
     }
-    Some(images[&formula])
+    Some(images.of(formula))
 }
 
 impl Eliminator<'_> {
@@ -59,11 +61,7 @@ impl Eliminator<'_> {
     fn holding(&mut self, variable: TermId, formula: TermId) -> Option<Vec<TermId>> {
         let mut open = self.terms.reachable_where(&[formula], |it| it >= variable);
         self.spend(1 + open.len() / 4)?;
-        let mut found = FxHashSet::default();
-        open.retain(|term| {
-            let uses = self.terms.args(*term).iter().any(|arg| found.contains(arg));
-            (uses || *term == variable) && found.insert(*term)
-        });
+        self.terms.retain_dependents(&mut open, |it| it == variable);
         Some(open)
     }
 
@@ -76,7 +74,7 @@ impl Eliminator<'_> {
                 _ if !seen.insert(part) => {}
                 op @ (Op::And | Op::Or) if ((op == Op::And) == positive) == conjunction => {
                     for arg in self.terms.args(atom).to_vec() {
-                        pending.push(if positive { arg } else { self.terms.not(arg) });
+                        pending.push(self.terms.signed(arg, positive));
                     }
                 }
                 _ => parts.push(part),
@@ -133,13 +131,11 @@ impl Eliminator<'_> {
     fn try_points(&mut self, variable: TermId, formula: TermId, depth: usize) -> Option<TermId> {
         let formula = self.at(variable, formula, &Point::At(LinearForm::of(variable)))?;
         let open = self.holding(variable, formula)?;
+        let is_open = |term: &TermId| open.binary_search(term).is_ok();
         for part in self.parts(formula, true) {
             if self.terms.op(part) == Op::Equal
                 && let Some((_, value)) = self.root(variable, part)
-                && !value
-                    .parts
-                    .iter()
-                    .any(|it| open.binary_search(&it.0).is_ok())
+                && !value.parts.iter().any(|(leaf, _)| is_open(leaf))
             {
                 let point = self.from(variable, value, false);
                 return self.at(variable, formula, &point);
@@ -189,12 +185,7 @@ impl Eliminator<'_> {
 
     /// Whether a comparison's left side rises with the variable, and where it meets the right.
     fn root(&self, variable: TermId, atom: TermId) -> Option<(bool, LinearForm)> {
-        match (self.terms.op(atom), self.terms.args(atom)) {
-            (Op::AtMost | Op::Equal, &[a, b]) if self.terms.sort(a).is_numeric() => {
-                solve_for(self.terms.difference(a, b), variable)
-            }
-            _ => None,
-        }
+        solve_for(self.terms.compared(atom)?, variable)
     }
 
     /// The variable's least value from a limit on, or beyond it.
@@ -232,10 +223,9 @@ impl Eliminator<'_> {
 
     /// The formula with the variable at a point, and with no `ite` around a number that holds it.
     fn at(&mut self, variable: TermId, formula: TermId, point: &Point) -> Option<TermId> {
-        let (mut numbers, mut formulas) = (FxHashMap::default(), FxHashMap::default());
+        let (mut numbers, mut formulas) = (FxHashMap::default(), Images::default());
         for term in self.holding(variable, formula)? {
             let (op, args) = (self.terms.op(term), self.terms.args(term).to_vec());
-            let image = |arg: &TermId| *formulas.get(arg).unwrap_or(arg);
             let numeric = args.iter().filter(|it| self.terms.sort(**it).is_numeric());
             let pieces = |arg: &TermId| {
                 let whole = || vec![(TermId::TRUE, self.terms.linear_form(*arg))];
@@ -246,23 +236,22 @@ impl Eliminator<'_> {
             let value = match (op, point) {
                 (Op::Bound(_), Point::At(value)) => vec![(TermId::TRUE, value.clone())],
                 (Op::Bound(_), _) => vec![(TermId::TRUE, LinearForm::of(variable))],
-                (Op::Ite, _) if !pieces.is_empty() => self.choice(image(&args[0]), pieces),
+                (Op::Ite, _) if !pieces.is_empty() => self.choice(formulas.of(args[0]), pieces),
                 (Op::AtMost | Op::Equal | Op::Distinct, _) if !pieces.is_empty() => {
-                    formulas.insert(term, self.compare(op, &pieces, variable, point)?);
+                    formulas.set(term, self.compare(op, &pieces, variable, point)?);
                     continue;
                 }
                 (Op::Not | Op::And | Op::Or | Op::Ite | Op::Equal | Op::Distinct, _)
                     if args.iter().all(|arg| self.terms.sort(*arg) == Sort::BOOL) =>
                 {
-                    let args = Vec::from_iter(args.iter().map(image));
-                    formulas.insert(term, self.terms.rebuild(term, &args));
+                    formulas.rebuild(self.terms, term);
                     continue;
                 }
                 _ => self.compute(op, pieces)?,
             };
             numbers.insert(term, value);
         }
-        Some(*formulas.get(&formula).unwrap_or(&formula))
+        Some(formulas.of(formula))
     }
 
     fn choice(&mut self, condition: TermId, branches: Vec<Pieces>) -> Pieces {
@@ -278,8 +267,7 @@ impl Eliminator<'_> {
     /// `a + factor * b`.
     fn plus(&mut self, a: &Pieces, factor: i32, b: &Pieces) -> Option<Pieces> {
         self.spend(a.len() * b.len())?;
-        let pairs = a.iter().flat_map(|a| b.iter().map(move |b| (a, b)));
-        let sums = pairs.map(|(a, b)| {
+        let sums = a.iter().cartesian_product(b).map(|(a, b)| {
             let guard = self.terms.and(&[a.0, b.0]);
             (guard, a.1.clone().plus(&factor.into(), &b.1))
         });
@@ -336,20 +324,14 @@ impl Eliminator<'_> {
 
     fn compare(&mut self, op: Op, args: &[Pieces], variable: TermId, at: &Point) -> Option<TermId> {
         let mut cases = Vec::new();
-        for (later, b) in args.iter().enumerate() {
-            for a in &args[..later] {
-                for (guard, form) in self.plus(a, -1, b)? {
-                    let holds = self.atom_at(op != Op::AtMost, form, variable, at);
-                    cases.push(self.terms.and(&[guard, holds]));
-                }
+        for (a, b) in pairs(args) {
+            for (guard, form) in self.plus(a, -1, b)? {
+                let holds = self.atom_at(op != Op::AtMost, form, variable, at);
+                cases.push(self.terms.and(&[guard, holds]));
             }
         }
         let any = self.terms.or(&cases);
-        Some(if op == Op::Distinct {
-            self.terms.not(any)
-        } else {
-            any
-        })
+        Some(self.terms.signed(any, op != Op::Distinct))
     }
 
     /// `form = 0` or `form <= 0`. The form still holds the variable if the point is no number.

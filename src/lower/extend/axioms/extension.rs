@@ -7,6 +7,9 @@
 use std::collections::BTreeMap;
 use std::sync::Arc;
 
+use derive_new::new;
+use itertools::izip;
+
 use super::pointwise::{self, constant};
 use super::shape::{Axiom, Shape, join};
 use crate::check::Evaluator;
@@ -28,7 +31,7 @@ pub(super) fn extend(
     terms: &Terms,
     evaluator: &mut Evaluator,
     signature: &Signature,
-    table: BTreeMap<Vec<Value>, Value>,
+    mut table: BTreeMap<Vec<Value>, Value>,
     axioms: &[&Axiom],
     lines: bool,
 ) -> Option<Interpretation> {
@@ -36,23 +39,18 @@ pub(super) fn extend(
     // The formula's own store knows no other sorts, and the formula never uses a parameter that has
     // one.
     let known = |sort: Sort| if sort <= Sort::REAL { sort } else { Sort::INT };
-    let parameters = signature
-        .parameters
-        .iter()
-        .map(|sort| own.bound_variable(known(*sort)))
-        .collect();
-    let mut builder = Builder {
-        formula: Formula {
-            terms: own,
-            parameters,
-            body: TermId::TRUE,
-        },
-        result: signature.result,
+    let sorts = signature.parameters.iter();
+    let parameters = sorts.map(|sort| own.bound_variable(known(*sort))).collect();
+    let mut formula = Formula {
+        terms: own,
+        parameters,
+        body: TermId::TRUE,
     };
+    let mut builder = Builder::new(&mut formula.terms, &formula.parameters, signature.result);
 
-    let related = axioms
+    let related = !axioms
         .iter()
-        .any(|axiom| !matches!(axiom.shape, Shape::Pointwise { .. }));
+        .all(|it| matches!(it.shape, Shape::Pointwise(_)));
     let numeric = signature.parameters.len() <= ARITY
         && signature.parameters.iter().all(|sort| sort.is_numeric());
     let points: Vec<Point> = table.iter().collect();
@@ -65,70 +63,54 @@ pub(super) fn extend(
         true => builder.secants(&points),
         false => builder.between(&points, axioms),
     });
-    let mut formula = builder.formula;
-    let simple = |axiom: &&Axiom| !matches!(axiom.shape, Shape::Pointwise { plain: false, .. });
+    let simple = |axiom: &&Axiom| !matches!(&axiom.shape, Shape::Pointwise(it) if !it.plain);
     let body = if axioms.iter().all(simple) || signature.result > Sort::REAL {
         base
     } else {
-        let preferred = base.or_else(|| constant(&mut formula.terms, &first, signature.result))?;
-        pointwise::repair(
-            terms,
-            evaluator,
-            &mut formula,
-            preferred,
-            signature.result,
-            axioms,
-        )
-        .or(base)
+        let result = signature.result;
+        let preferred = base.or_else(|| constant(&mut formula.terms, &first, result))?;
+        pointwise::repair(terms, evaluator, &mut formula, preferred, result, axioms).or(base)
     };
-    let Some(body) = body else {
-        return Some(Interpretation {
-            table,
-            otherwise: Extension::Constant(first),
-        });
-    };
-    formula.body = body;
-    let table = if base.is_some() {
-        BTreeMap::new()
-    } else {
-        table
-    };
-    Some(Interpretation {
-        table,
-        otherwise: Extension::Formula(Arc::new(formula)),
-    })
+    if base.is_some() {
+        table.clear();
+    }
+    let otherwise = body.map_or(Extension::Constant(first), |body| {
+        Extension::Formula(Arc::new(Formula { body, ..formula }))
+    });
+    Some(Interpretation { table, otherwise })
 }
 
-struct Builder {
-    formula: Formula,
+/// Writes the body of a function's formula.
+#[derive(new)]
+struct Builder<'a> {
+    terms: &'a mut Terms,
+    parameters: &'a [TermId],
     result: Sort,
 }
 
-impl Builder {
+/// The slope of the line through two points of a function of one number.
+fn slope(from: Point, to: Point) -> Rational {
+    (to.1.to_number() - from.1.to_number()) / (to.0[0].to_number() - from.0[0].to_number())
+}
+
+impl Builder<'_> {
     /// A formula through the points, which are sorted and numeric.
     fn between(&mut self, points: &[Point], axioms: &[&Axiom]) -> TermId {
         let orders = axioms.iter().filter_map(|axiom| match &axiom.shape {
-            Shape::Order { order, .. } => Some(order),
+            Shape::Order(order) => Some(&order.monotone),
             _ => None,
         });
         let orders: Vec<&Monotone> = orders.collect();
         if let Some(strict) = orders.iter().find(|order| order.rise != Rise::Weak) {
-            let slope = Rational::from(if strict.directions[0] == Direction::Up {
-                1
-            } else {
-                -1
-            });
-            let (before, after) = (
-                self.line(points[0], &slope),
-                self.lines(points, 0..points.len(), &slope),
-            );
+            let rises = strict.directions[0] == Direction::Up;
+            let slope = Rational::from(if rises { 1 } else { -1 });
+            let before = self.line(points[0], &slope);
+            let after = self.lines(points, None, &slope);
             return self.either_side(0, &points[0].0[0], before, after);
         }
         match orders.split_first() {
-            Some((first, rest)) if self.formula.parameters.len() > 1 => {
-                let order = rest
-                    .iter()
-                    .fold((*first).clone(), |all, order| join(&all, order));
+            Some((first, rest)) if self.parameters.len() > 1 => {
+                let order = rest.iter().fold((*first).clone(), |all, it| join(&all, it));
                 let mut by_value = points.to_vec();
                 by_value.sort_by_key(|point| point.1);
                 self.greatest_below(&by_value, &order)
@@ -138,8 +120,7 @@ impl Builder {
     }
 
     fn value(&mut self, point: Point) -> TermId {
-        constant(&mut self.formula.terms, point.1, self.result)
-            .expect("the result is a number or a truth value")
+        constant(self.terms, point.1, self.result).expect("the result is a number or a truth value")
     }
 
     /// `before` where the parameter at `position` is less than `start`, and `after` from there on.
@@ -150,11 +131,12 @@ impl Builder {
         before: TermId,
         after: TermId,
     ) -> TermId {
-        let terms = &mut self.formula.terms;
-        let parameter = self.formula.parameters[position];
-        let start = terms.number(start.to_number(), terms.sort(parameter));
-        let from_start = terms.at_most(start, parameter);
-        terms.ite(from_start, after, before)
+        let parameter = self.parameters[position];
+        let start = self
+            .terms
+            .number(start.to_number(), self.terms.sort(parameter));
+        let from_start = self.terms.at_most(start, parameter);
+        self.terms.ite(from_start, after, before)
     }
 
     /// The value of the nearest point below, argument by argument. The points agree before
@@ -171,26 +153,18 @@ impl Builder {
         if split == points.len() {
             return self.steps(points, position + 1);
         }
-        let (before, after) = (
-            self.steps(&points[..split], position),
-            self.steps(&points[split..], position),
-        );
+        let before = self.steps(&points[..split], position);
+        let after = self.steps(&points[split..], position);
         self.either_side(position, &points[split].0[position], before, after)
     }
 
     fn line(&mut self, point: Point, slope: &Rational) -> TermId {
         let constant = point.1.to_number() - slope * point.0[0].to_number();
-        let parts = [(self.formula.parameters[0], slope.clone())]
-            .into_iter()
-            .filter(|part| !part.1.is_zero());
-        let line = self.formula.terms.sum(&LinearForm {
-            parts: parts.collect(),
-            constant,
-        });
-        if self.result == Sort::REAL {
-            self.formula.terms.as_real(line)
-        } else {
-            line
+        let form = LinearForm::new(vec![(self.parameters[0], slope.clone())], constant);
+        let line = self.terms.sum(&form);
+        match self.result {
+            Sort::REAL => self.terms.as_real(line),
+            _ => line,
         }
     }
 
@@ -200,8 +174,7 @@ impl Builder {
         match *points {
             [only] => self.value(only),
             [a, b] => {
-                let run = b.0[0].to_number() - a.0[0].to_number();
-                let slope = (b.1.to_number() - a.1.to_number()) / run;
+                let slope = slope(a, b);
                 if slope.is_integer() || self.result == Sort::REAL {
                     return self.line(a, &slope);
                 }
@@ -211,40 +184,26 @@ impl Builder {
             }
             _ => {
                 let split = points.len() / 2;
-                let (before, after) = (
-                    self.secants(&points[..=split]),
-                    self.secants(&points[split..]),
-                );
+                let before = self.secants(&points[..=split]);
+                let after = self.secants(&points[split..]);
                 self.either_side(0, &points[split].0[0], before, after)
             }
         }
     }
 
-    /// From each point of a range a line: to the next point if the values are real, and else of the
-    /// given slope.
-    fn lines(
-        &mut self,
-        points: &[Point],
-        range: std::ops::Range<usize>,
-        slope: &Rational,
-    ) -> TermId {
-        if range.len() > 1 {
-            let split = range.start + range.len() / 2;
-            let (before, after) = (
-                self.lines(points, range.start..split, slope),
-                self.lines(points, split..range.end, slope),
-            );
-            return self.either_side(0, &points[split].0[0], before, after);
+    /// From each point a line: to the next point if the values are real, and else of the slope
+    /// `usual`. `next` is the point that follows the last.
+    fn lines(&mut self, points: &[Point], next: Option<Point>, usual: &Rational) -> TermId {
+        if let [only] = *points {
+            let to_next = next
+                .filter(|_| self.result == Sort::REAL)
+                .map(|it| slope(only, it));
+            return self.line(only, to_next.as_ref().unwrap_or(usual));
         }
-        let point = points[range.start];
-        let to_next = points
-            .get(range.end)
-            .filter(|_| self.result == Sort::REAL)
-            .map(|next| {
-                (next.1.to_number() - point.1.to_number())
-                    / (next.0[0].to_number() - point.0[0].to_number())
-            });
-        self.line(point, to_next.as_ref().unwrap_or(slope))
+        let (low, high) = points.split_at(points.len() / 2);
+        let before = self.lines(low, Some(high[0]), usual);
+        let after = self.lines(high, next, usual);
+        self.either_side(0, &high[0].0[0], before, after)
     }
 
     /// The greatest value of a point that lies below the arguments in the order, or else the least
@@ -254,19 +213,13 @@ impl Builder {
             return self.value(*only);
         }
         let (low, high) = points.split_at(points.len() / 2);
-        let (lesser, greater) = (
-            self.greatest_below(low, order),
-            self.greatest_below(high, order),
-        );
-        let terms = &mut self.formula.terms;
+        let lesser = self.greatest_below(low, order);
+        let greater = self.greatest_below(high, order);
+        let terms = &mut *self.terms;
         let mut cases = Vec::with_capacity(high.len());
         for (args, _) in high {
             let mut conditions = Vec::new();
-            for ((arg, parameter), direction) in args
-                .iter()
-                .zip(&self.formula.parameters)
-                .zip(&order.directions)
-            {
+            for (arg, parameter, direction) in izip!(*args, self.parameters, &order.directions) {
                 let arg = terms.number(arg.to_number(), terms.sort(*parameter));
                 conditions.push(match direction {
                     Direction::Up => terms.at_most(arg, *parameter),

@@ -2,75 +2,72 @@
 
 use std::collections::{BTreeMap, BTreeSet, VecDeque};
 
+use derive_new::new;
 use rustc_hash::{FxHashMap, FxHashSet};
 
+use crate::lower::Polarity;
 use crate::lower::extend::fresh::{Fresh, Purpose};
-use crate::lower::extend::problem::{Budget, Images, Polarity, Problem, facts};
-use crate::term::{Op, Sort, Symbol, TermId, Terms};
+use crate::lower::extend::problem::{Budget, Problem, facts};
+use crate::term::{Images, Op, Sort, Symbol, TermId, Terms};
 
 /// How many terms of quantifiers' bodies may be visited, which bounds the time that deep nesting
 /// takes.
 const VISITS: usize = 5_000_000;
 
 /// A quantifier that can be false, and the constants for its variables that then refute it.
+#[derive(new)]
 pub(super) struct Refutation {
     pub quantifier: TermId,
     pub constants: Vec<TermId>,
 }
 
+#[derive(new)]
 pub(super) struct Ground<'a> {
     pub terms: &'a mut Terms,
     pub fresh: &'a mut Fresh,
     pub budget: &'a Budget<'a>,
+    #[new(default)]
     visits: usize,
     facts: FxHashMap<TermId, bool>,
+    #[new(default)]
     polarities: FxHashMap<TermId, Polarity>,
+    #[new(default)]
     images: Images,
     /// Quantifiers that have yet to be dealt with as true, or as false.
+    #[new(default)]
     waiting: VecDeque<(TermId, bool)>,
+    #[new(default)]
     known: FxHashSet<TermId>,
+    #[new(default)]
     stated: FxHashSet<TermId>,
+    #[new(default)]
     pub lemmas: Vec<TermId>,
+    #[new(default)]
     pub applications: BTreeMap<Symbol, Vec<TermId>>,
     /// The indices at which the arrays of each sort are read or written.
+    #[new(default)]
     pub indices: BTreeMap<Sort, Vec<TermId>>,
+    #[new(default)]
     pub witnesses: Vec<Refutation>,
 }
 
 impl<'a> Ground<'a> {
     /// Takes the quantifiers out of the problem.
-    pub fn new<'p: 'a>(
+    pub fn of<'p: 'a>(
         terms: &'a mut Terms,
         fresh: &'a mut Fresh,
         problem: &mut Problem<'p>,
     ) -> Result<Ground<'a>, String> {
         let (assertions, observed) = (problem.assertions(), problem.observed());
         let facts = facts(terms, &assertions).into_iter().collect();
-        let (polarities, images, waiting, known, stated, lemmas, applications, indices, witnesses) =
-            Default::default();
-        let mut ground = Ground {
-            terms,
-            fresh,
-            budget: problem.budget,
-            visits: 0,
-            facts,
-            polarities,
-            images,
-            waiting,
-            known,
-            stated,
-            lemmas,
-            applications,
-            indices,
-            witnesses,
-        };
+        let mut ground = Ground::new(terms, fresh, problem.budget, facts);
         for formula in assertions {
             ground.absorb(formula, Polarity::POSITIVE)?;
         }
         for term in observed {
             ground.absorb(term, Polarity::BOTH)?;
         }
-        problem.replace(|term| ground.images.of(term));
+        problem.replace(&ground.images);
         Ok(ground)
     }
 
@@ -109,11 +106,7 @@ impl<'a> Ground<'a> {
                     return Err("a quantified variable is used outside its quantifier".to_owned());
                 }
                 (Op::Forall, Some(value)) => self.images.set(term, Terms::boolean(*value)),
-                (Op::Forall, None) => self.images.set(
-                    term,
-                    self.fresh
-                        .variable(self.terms, Purpose::Holds(term), Sort::BOOL),
-                ),
+                (Op::Forall, None) => self.images.set(term, self.fresh.flag(self.terms, term)),
                 _ => self.images.rebuild(self.terms, term),
             }
             self.note(self.images.of(term));
@@ -127,10 +120,8 @@ impl<'a> Ground<'a> {
                 self.applications.entry(function).or_default().push(term);
             }
             (Op::Select | Op::Store, &[array, index, ..]) if self.known.insert(term) => {
-                self.indices
-                    .entry(self.terms.sort(array))
-                    .or_default()
-                    .push(index);
+                let sort = self.terms.sort(array);
+                self.indices.entry(sort).or_default().push(index);
             }
             _ => {}
         }
@@ -179,17 +170,9 @@ impl<'a> Ground<'a> {
             let inside = self.terms.reachable(&[body]);
             self.visits += inside.len();
             self.budget.spend(inside.len())?;
-            let rebinds = |term: &TermId| {
-                self.terms
-                    .args(*term)
-                    .split_last()
-                    .is_some_and(|(_, bound)| bound.iter().any(|v| own.contains(v)))
-            };
-            if inside
-                .iter()
-                .filter(|term| self.terms.op(**term) == Op::Forall)
-                .any(rebinds)
-            {
+            let quantifiers = inside.iter().filter(|it| self.terms.op(**it) == Op::Forall);
+            let mut bound = quantifiers.flat_map(|it| self.terms.args(*it).iter().rev().skip(1));
+            if bound.any(|variable| own.contains(variable)) {
                 return Err(
                     "a defined function with a quantifier is applied to its own result".to_owned(),
                 );
@@ -207,22 +190,13 @@ impl<'a> Ground<'a> {
             let (refuted, counterexample) = (self.terms.not(flag), self.terms.not(instance));
             if refuted == TermId::TRUE {
                 // A quantifier that already has a flag keeps it.
-                let stated = facts(self.terms, &[counterexample]);
-                self.facts.extend(
-                    stated
-                        .into_iter()
-                        .filter(|(fact, _)| !self.polarities.contains_key(fact)),
-                );
+                let mut stated = facts(self.terms, &[counterexample]);
+                stated.retain(|(fact, _)| !self.polarities.contains_key(fact));
+                self.facts.extend(stated);
             }
             self.add(refuted, counterexample)?;
-            let constants = witnesses
-                .into_iter()
-                .map(|(_, constant)| constant)
-                .collect();
-            self.witnesses.push(Refutation {
-                quantifier,
-                constants,
-            });
+            let constants = witnesses.iter().map(|(_, constant)| *constant).collect();
+            self.witnesses.push(Refutation::new(quantifier, constants));
         }
         Ok(None)
     }

@@ -8,9 +8,8 @@ use super::extension::extend;
 use super::ground::Refutation;
 use super::shape::Axiom;
 use crate::check::Evaluator;
-use crate::lower::extend::universes::may_be_finite;
 use crate::lower::extend::{Guess, Obligation};
-use crate::term::{Lambda, Model, Op, Signature, Sort, Symbol, TermId, Terms, Value, Witness};
+use crate::term::{Model, Op, Signature, Sort, Symbol, TermId, Terms, Value, Witness};
 
 impl Instantiated {
     pub fn lift(&self, terms: &Terms, model: &mut Model, guess: Guess) {
@@ -19,11 +18,10 @@ impl Instantiated {
         }
         let mut evaluator = Evaluator::new(terms, model);
         let witness = |own: &Refutation| {
-            let values = own.constants.iter().map(|it| evaluator.value(*it).cloned());
             Some(Witness {
                 quantifier: Some(own.quantifier),
                 sorts: own.constants.iter().map(|it| terms.sort(*it)).collect(),
-                values: values.collect::<Option<_>>()?,
+                values: evaluator.values(&own.constants)?,
             })
         };
         let witnesses = self.witnesses.iter().filter_map(witness).collect();
@@ -46,18 +44,12 @@ impl Instantiated {
         let functions = functions.iter().filter_map(|(function, axioms)| {
             let mut table = BTreeMap::new();
             for &application in self.applications.get(function)? {
-                let args = terms.args(application).iter();
-                let args = args.map(|arg| evaluator.value(*arg).cloned());
-                table.insert(
-                    args.collect::<Option<_>>()?,
-                    evaluator.value(application)?.clone(),
-                );
+                let point = evaluator.values(terms.args(application))?;
+                table.insert(point, evaluator.value(application)?.clone());
             }
             let signature = terms.signature(*function);
-            Some((
-                *function,
-                extend(terms, &mut evaluator, signature, table, axioms, lines)?,
-            ))
+            let total = extend(terms, &mut evaluator, signature, table, axioms, lines)?;
+            Some((*function, total))
         });
         let functions: Vec<_> = functions.collect();
         let arrays = arrays.iter().filter_map(|(array, axioms)| {
@@ -96,7 +88,7 @@ impl Instantiated {
             result,
         };
         let function = extend(terms, evaluator, &signature, table, axioms, lines)?;
-        Some(Value::Lambda(Lambda(Arc::new(function))))
+        Some(Value::Lambda(Arc::new(function).into()))
     }
 
     /// The axioms that a model must satisfy.
@@ -114,14 +106,6 @@ impl Instantiated {
     pub fn quantified_sorts(&self, terms: &Terms) -> BTreeSet<Sort> {
         let variables = terms.reachable(&self.bodies).into_iter();
         let variables = variables.filter(|term| matches!(terms.op(*term), Op::Bound(_)));
-        let (mut pending, mut sorts) = (
-            Vec::from_iter(variables.map(|it| terms.sort(it))),
-            BTreeSet::new(),
-        );
-        while let Some(sort) = pending.pop() {
-            sorts.extend(may_be_finite(terms, sort).then_some(sort));
-            pending.extend(terms.parts_of(sort));
-        }
-        sorts
+        terms.finite_parts(variables.map(|it| terms.sort(it)).collect())
     }
 }

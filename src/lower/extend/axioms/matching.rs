@@ -7,35 +7,32 @@
 
 use std::collections::BTreeSet;
 
+use derive_new::new;
+use itertools::Itertools;
 use rustc_hash::FxHashMap;
 
 use super::clause::{Clause, Limit, shifted};
 use super::ground::Ground;
 use super::shape::{Axiom, Shape};
-use crate::lower::extend::problem::Polarity;
-use crate::term::{Op, Sort, Symbol, TermId, Terms};
+use crate::lower::Polarity;
+use crate::term::{Op, Sort, Symbol, TermId, Terms, combinations};
 use crate::theory::Rise;
 
 /// The most instances of one clause of no known shape, round by round.
 pub(super) const BUDGETS: [usize; 4] = [20_000, 2_000, 500, 500];
 
-#[derive(Default)]
+#[derive(new)]
 pub(super) struct Matcher {
+    #[new(default)]
     round: usize,
+    /// A clause of no known shape is instantiated when it is first met, and up to this round.
     depth: usize,
     /// For each axiom, how many instances it has been offered.
+    #[new(default)]
     offered: FxHashMap<usize, usize>,
 }
 
 impl Matcher {
-    /// A clause of no known shape is instantiated when it is first met, and in `depth` more rounds.
-    pub fn new(depth: usize) -> Matcher {
-        Matcher {
-            depth,
-            ..Matcher::default()
-        }
-    }
-
     pub fn end_round(&mut self) {
         self.round += 1;
     }
@@ -48,13 +45,15 @@ impl Matcher {
         axiom: &Axiom,
     ) -> Result<(), String> {
         let body = ground.terms.or(&axiom.clause.literals);
+        let add_at = |ground: &mut Ground, variables: &[TermId], values: Vec<TermId>| {
+            let pairs = variables.iter().copied().zip(values).collect_vec();
+            let instance = ground.terms.substitute(body, &pairs);
+            ground.add(axiom.guard, instance)
+        };
         let offered = self.offered.entry(number).or_default();
         match &axiom.shape {
-            Shape::Pointwise {
-                function,
-                application,
-                ..
-            } => {
+            Shape::Pointwise(pointwise) => {
+                let (function, application) = (&pointwise.function, &pointwise.application);
                 let variables = ground.terms.args(*application).to_vec();
                 if let (0, &[variable]) = (*offered, &variables[..]) {
                     for end in ends(ground.terms, &axiom.clause, variable) {
@@ -64,20 +63,13 @@ impl Matcher {
                 seed_if_unused(ground, *function)?;
                 while let Some(point) = ground.applications[function].get(*offered) {
                     *offered += 1;
-                    let args = ground.terms.args(*point).iter().copied();
-                    let pairs: Vec<(TermId, TermId)> =
-                        variables.iter().copied().zip(args).collect();
-                    let instance = ground.terms.substitute(body, &pairs);
-                    ground.add(axiom.guard, instance)?;
+                    add_at(ground, &variables, ground.terms.args(*point).to_vec())?;
                 }
             }
             // Two points show whether a strict order agrees with the function's other axioms.
-            Shape::Order {
-                function,
-                order,
-                domain,
-            } if domain.is_empty() => {
-                if order.rise != Rise::Weak {
+            Shape::Order(order) if order.domain.is_empty() => {
+                let function = &order.function;
+                if order.monotone.rise != Rise::Weak {
                     let sort = ground.terms.signature(*function).parameters[0];
                     for point in [0, 1].map(|value| ground.terms.number(value.into(), sort)) {
                         seed(ground, *function, &[point])?;
@@ -91,25 +83,15 @@ impl Matcher {
                     return Ok(());
                 };
                 let variables = &axiom.clause.variables;
-                let choices: Vec<Vec<TermId>> = variables
-                    .iter()
-                    .map(|v| candidates(ground, &axiom.clause, *v))
-                    .collect();
+                let values = |variable: &TermId| candidates(ground, &axiom.clause, *variable);
+                let choices = variables.iter().map(values).collect_vec();
                 ground.budget.spend(choices.iter().map(Vec::len).sum())?;
-                let count = choices
-                    .iter()
-                    .fold(1usize, |count, values| count.saturating_mul(values.len()));
+                let count = choices.iter().map(Vec::len).fold(1, usize::saturating_mul);
                 if std::mem::replace(offered, count) == count {
                     return Ok(());
                 }
-                for mut code in 0..count.min(budget) {
-                    let mut pairs = Vec::with_capacity(variables.len());
-                    for (variable, values) in variables.iter().zip(&choices) {
-                        pairs.push((*variable, values[code % values.len()]));
-                        code /= values.len();
-                    }
-                    let instance = ground.terms.substitute(body, &pairs);
-                    ground.add(axiom.guard, instance)?;
+                for values in combinations(&choices).take(budget) {
+                    add_at(ground, variables, values)?;
                 }
             }
         }
@@ -129,42 +111,29 @@ fn seed_if_unused(ground: &mut Ground, function: Symbol) -> Result<(), String> {
         return Ok(());
     }
     let parameters = ground.terms.signature(function).parameters.clone();
-    let args: Vec<TermId> = parameters
-        .into_iter()
-        .map(|sort| ground.any(sort))
-        .collect();
+    let args = Vec::from_iter(parameters.into_iter().map(|sort| ground.any(sort)));
     seed(ground, function, &args)
-}
-
-/// A numeric term as a value of a variable's sort.
-fn fitted(terms: &mut Terms, term: TermId, variable: TermId) -> TermId {
-    if terms.sort(variable) == Sort::INT {
-        terms.floor(term)
-    } else {
-        terms.as_real(term)
-    }
 }
 
 /// The outermost values of a variable at which its comparisons with other terms are false.
 fn ends(terms: &mut Terms, clause: &Clause, variable: TermId) -> Vec<TermId> {
     let integral = terms.sort(variable) == Sort::INT;
     let mut ends = Vec::new();
-    for literal in &clause.literals {
-        let (form, offsets): (_, &[i32]) = match clause.limit(terms, *literal, variable) {
-            Some(Limit::Lower(form, false)) if integral => (form, &[-1]),
-            Some(Limit::Upper(form, false)) if integral => (form, &[1]),
-            Some(Limit::Lower(form, false)) => (form, &[-1, 0]),
-            Some(Limit::Upper(form, false)) => (form, &[0, 1]),
-            Some(Limit::Equal(form)) => (form, &[-1, 1]),
-            Some(Limit::Lower(form, true) | Limit::Upper(form, true) | Limit::Differs(form)) => {
+    for limit in clause.limits(terms, variable).collect_vec() {
+        let (form, offsets): (_, &[i32]) = match limit {
+            Limit::Lower(form, false) if integral => (form, &[-1]),
+            Limit::Upper(form, false) if integral => (form, &[1]),
+            Limit::Lower(form, false) => (form, &[-1, 0]),
+            Limit::Upper(form, false) => (form, &[0, 1]),
+            Limit::Equal(form) => (form, &[-1, 1]),
+            Limit::Lower(form, true) | Limit::Upper(form, true) | Limit::Differs(form) => {
                 (form, &[0])
             }
-            None => continue,
         };
         let end = terms.sum(&form);
         for offset in offsets {
             let moved = shifted(terms, end, *offset);
-            ends.push(fitted(terms, moved, variable));
+            ends.push(terms.cast(moved, terms.sort(variable)));
         }
     }
     ends
@@ -174,42 +143,29 @@ fn candidates(ground: &mut Ground, clause: &Clause, variable: TermId) -> Vec<Ter
     let sort = ground.terms.sort(variable);
     let mut found: BTreeSet<TermId> = ends(ground.terms, clause, variable).into_iter().collect();
     for &user in &clause.open {
-        for (position, arg) in ground.terms.args(user).to_vec().into_iter().enumerate() {
-            let others: Vec<TermId> = match ground.terms.op(user) {
+        let args = ground.terms.args(user).to_vec();
+        for (position, &arg) in args.iter().enumerate() {
+            let terms = &*ground.terms;
+            let others: Vec<TermId> = match terms.op(user) {
                 Op::Apply(function) if clause.is_open(arg) => {
                     let applications = ground.applications.get(&function).into_iter().flatten();
-                    applications
-                        .map(|application| ground.terms.args(*application)[position])
-                        .collect()
+                    applications.map(|it| terms.args(*it)[position]).collect()
                 }
-                Op::Select if position == 1 && clause.is_open(arg) => ground
-                    .indices
-                    .get(&ground.terms.sort(ground.terms.args(user)[0]))
-                    .cloned()
-                    .unwrap_or_default(),
-                Op::Equal if arg == variable && !sort.is_numeric() => ground
-                    .terms
-                    .args(user)
-                    .iter()
-                    .copied()
-                    .filter(|side| !clause.is_open(*side))
-                    .collect(),
+                Op::Select if position == 1 && clause.is_open(arg) => {
+                    let indices = ground.indices.get(&terms.sort(args[0]));
+                    indices.cloned().unwrap_or_default()
+                }
+                Op::Equal if arg == variable && !sort.is_numeric() => {
+                    Vec::from_iter(args.iter().copied().filter(|side| !clause.is_open(*side)))
+                }
                 _ => continue,
             };
             // The terms of inner quantifiers' variables are no values.
-            let closed = |terms: &Terms, term| {
-                !terms
-                    .reachable(&[term])
-                    .iter()
-                    .any(|t| matches!(terms.op(*t), Op::Bound(_)))
-            };
+            let is_bound = |term: &TermId| matches!(terms.op(*term), Op::Bound(_));
+            let is_closed = |term: &TermId| !terms.reachable(&[*term]).iter().any(is_bound);
             if !sort.is_numeric() {
-                found.extend(
-                    others
-                        .into_iter()
-                        .filter(|other| arg == variable && closed(ground.terms, *other)),
-                );
-            } else if ground.terms.sort(arg).is_numeric() {
+                found.extend(others.iter().filter(|it| arg == variable && is_closed(it)));
+            } else if terms.sort(arg).is_numeric() {
                 let offset = ground.terms.difference(variable, arg);
                 for other in others.into_iter().filter(|_| offset.parts.is_empty()) {
                     let value = if arg == variable {
@@ -217,7 +173,7 @@ fn candidates(ground: &mut Ground, clause: &Clause, variable: TermId) -> Vec<Ter
                     } else {
                         shifted(ground.terms, other, offset.constant.clone())
                     };
-                    found.insert(fitted(ground.terms, value, variable));
+                    found.insert(ground.terms.cast(value, sort));
                 }
             }
         }

@@ -31,12 +31,14 @@ use shape::{Axiom, Shape};
 
 use super::Obligation;
 use super::fresh::Fresh;
-use super::problem::{Polarity, Problem};
+use super::problem::Problem;
 use super::universes::{has_at_most, listed};
+use crate::lower::Polarity;
 use crate::term::{Sort, Symbol, TermId, Terms};
 use crate::tuning;
 
-/// The same for one of no known shape, which has no other complete instantiation.
+/// The most instances with which a finite clause of no known shape is written out. It has no other
+/// complete instantiation.
 const LARGE_EXPANSION: usize = 50_000;
 /// The steps that eliminating the variables of a clause may take.
 const ELIMINATION: usize = 20_000;
@@ -58,10 +60,8 @@ impl Learned {
     pub fn add(&mut self, terms: &mut Terms, axiom: &Obligation, values: Vec<TermId>) -> bool {
         let pairs = Vec::from_iter(axiom.variables.iter().copied().zip(values));
         let instance = terms.substitute(axiom.body, &pairs);
-        self.instances
-            .entry(axiom.body)
-            .or_default()
-            .insert(instance)
+        let known = self.instances.entry(axiom.body).or_default();
+        known.insert(instance)
     }
 
     /// Says whether the depth could grow.
@@ -94,7 +94,7 @@ pub(super) fn instantiate(
     problem: &mut Problem,
     learned: &Learned,
 ) -> Result<Instantiated, String> {
-    let mut ground = Ground::new(terms, fresh, problem)?;
+    let mut ground = Ground::of(terms, fresh, problem)?;
     let (mut axioms, mut bodies) = (Vec::new(), Vec::new());
     let mut elements = BTreeMap::new();
     for (&sort, &size) in &learned.sizes {
@@ -130,10 +130,9 @@ pub(super) fn instantiate(
     problem.lemmas.append(&mut ground.lemmas);
     problem.theories.extend(theories);
     Ok(Instantiated {
-        points: if may_not_extend {
-            ground.points()
-        } else {
-            BTreeSet::new()
+        points: match may_not_extend {
+            true => ground.points(),
+            false => BTreeSet::new(),
         },
         axioms,
         bodies,
@@ -162,10 +161,9 @@ fn admit(
         return ground.add(guard, formula).map(|()| None);
     }
     let shape = Shape::of(ground.terms, &clause);
-    let fuel = if matches!(shape, Shape::Other) {
-        LARGE_EXPANSION
-    } else {
-        tuning::lower().small_expansion
+    let fuel = match shape {
+        Shape::Other => LARGE_EXPANSION,
+        _ => tuning::lower().small_expansion,
     };
     if let Some(instances) = finite::expand(ground.terms, ground.budget, &clause, elements, fuel)? {
         instances
@@ -180,9 +178,5 @@ fn admit(
             return ground.add(guard, formula).map(|()| None);
         }
     }
-    Ok(Some(Axiom {
-        guard,
-        clause,
-        shape,
-    }))
+    Ok(Some(Axiom::new(guard, clause, shape)))
 }

@@ -5,9 +5,11 @@
 
 use std::collections::BTreeMap;
 
+use itertools::Itertools;
+
 use super::clause::Limit;
 use super::ground::Ground;
-use super::shape::{Axiom, Shape, join};
+use super::shape::{Axiom, Order, Shape, join};
 use crate::term::{Sort, Symbol, TermId, Terms};
 use crate::theory::{Attached, Constraint, Direction, Monotone, Relation, Rise};
 
@@ -25,27 +27,13 @@ fn families(axioms: &[Axiom]) -> BTreeMap<Symbol, Family<'_>> {
     let mut families: BTreeMap<Symbol, Family> = BTreeMap::new();
     for axiom in axioms {
         match &axiom.shape {
-            Shape::Order {
-                function,
-                order,
-                domain,
-            } if domain.is_empty() => {
-                families
-                    .entry(*function)
-                    .or_default()
-                    .orders
-                    .push((axiom.guard, order));
+            Shape::Order(order) if order.domain.is_empty() => {
+                let family = families.entry(order.function).or_default();
+                family.orders.push((axiom.guard, &order.monotone));
             }
-            Shape::Pointwise {
-                function,
-                application,
-                plain: true,
-            } => {
-                families
-                    .entry(*function)
-                    .or_default()
-                    .bounds
-                    .push((axiom, *application));
+            Shape::Pointwise(bound) if bound.plain => {
+                let family = families.entry(bound.function).or_default();
+                family.bounds.push((axiom, bound.application));
             }
             _ => {}
         }
@@ -67,12 +55,8 @@ pub(super) fn are_local(terms: &Terms, axioms: &[Axiom]) -> bool {
             orders.is_empty() || signature.parameters.iter().all(|sort| sort.is_numeric());
         !(squeezed && signature.result == Sort::REAL) && joined && expressible
     };
-    families
-        .values()
-        .map(|family| family.orders.len() + family.bounds.len())
-        .sum::<usize>()
-        == axioms.len()
-        && families.iter().all(local)
+    let size = |family: &Family| family.orders.len() + family.bounds.len();
+    families.values().map(size).sum::<usize>() == axioms.len() && families.iter().all(local)
 }
 
 pub(super) fn instantiate(ground: &mut Ground, axioms: &[Axiom]) -> Result<Vec<Attached>, String> {
@@ -87,25 +71,18 @@ pub(super) fn instantiate(ground: &mut Ground, axioms: &[Axiom]) -> Result<Vec<A
         // Orders in different arguments imply one in all of them, between points that neither
         // relates alone.
         if let [(_, first), _, ..] = orders[..] {
-            let all = orders
-                .iter()
-                .fold(first.clone(), |all, (_, order)| join(&all, order));
-            let guard = ground
-                .terms
-                .and(&orders.iter().map(|(guard, _)| *guard).collect::<Vec<_>>());
+            let (guards, all): (Vec<_>, Vec<&Monotone>) = orders.iter().copied().unzip();
+            let all = all.iter().fold(first.clone(), |all, it| join(&all, it));
+            let guard = ground.terms.and(&guards);
             theories.extend(order_applications(ground, function, guard, &all)?);
         }
     }
     for axiom in axioms {
-        if let Shape::Order {
-            function,
-            order,
-            domain,
-        } = &axiom.shape
-            && !domain.is_empty()
-            && order.rise == Rise::Distance
+        if let Shape::Order(order) = &axiom.shape
+            && !order.domain.is_empty()
+            && order.monotone.rise == Rise::Distance
         {
-            keep_distances(ground, *function, axiom.guard, order, domain)?;
+            keep_distances(ground, axiom.guard, order)?;
         }
     }
     Ok(theories)
@@ -124,12 +101,8 @@ fn watched_terms(ground: &Ground, function: Symbol) -> Vec<TermId> {
 fn formula(terms: &mut Terms, watched: &[TermId], clause: &[Constraint]) -> TermId {
     let mut literals = Vec::with_capacity(clause.len());
     for constraint in clause {
-        let form = terms.combine(
-            constraint
-                .parts
-                .iter()
-                .map(|(variable, weight)| (watched[*variable], weight.clone())),
-        );
+        let parts = constraint.parts.iter();
+        let form = terms.combine(parts.map(|(at, weight)| (watched[*at], weight.clone())));
         let (sum, zero) = (terms.sum(&form), terms.constant(0));
         literals.push(match constraint.relation {
             Relation::Less => terms.less(sum, zero),
@@ -151,50 +124,34 @@ fn order_applications(
     let (mut watched, arity) = (watched_terms(ground, function), order.directions.len());
     let starts: Vec<usize> = (0..watched.len()).step_by(arity + 1).collect();
     let number = |at: usize| ground.terms.as_number(watched[at]);
-    let (fixed, moving): (Vec<usize>, Vec<usize>) = starts
-        .iter()
-        .partition(|at| arity == 1 && number(**at).is_some());
+    let is_fixed = |at: &&usize| arity == 1 && number(**at).is_some();
+    let (fixed, moving): (Vec<usize>, Vec<usize>) = starts.iter().partition(is_fixed);
     let mut pairs =
         order.deciding_pairs(fixed.clone(), |at| number(at).cloned().unwrap_or_default());
-    let numeric = ground
-        .terms
-        .signature(function)
-        .parameters
-        .iter()
-        .all(|sort| sort.is_numeric());
+    let parameters = &ground.terms.signature(function).parameters;
+    let numeric = parameters.iter().all(|sort| sort.is_numeric());
     let lazy = numeric && moving.len() * (starts.len() + fixed.len()) > EAGER_PAIRS;
     if !lazy {
         for &one in &moving {
-            pairs.extend(
-                starts
-                    .iter()
-                    .filter(|other| **other != one)
-                    .map(|other| (one, *other)),
-            );
+            let others = starts.iter().filter(|other| **other != one);
+            pairs.extend(others.map(|other| (one, *other)));
             pairs.extend(fixed.iter().map(|other| (*other, one)));
         }
     }
     // An argument that is no number can only stay the same or be free.
-    let plain = |(at, direction): (usize, &Direction)| {
-        if ground.terms.sort(watched[at]).is_numeric() {
-            *direction
-        } else {
-            Direction::Any
+    let mut numbers = order.clone();
+    for (direction, argument) in numbers.directions.iter_mut().zip(&watched) {
+        if !ground.terms.sort(*argument).is_numeric() {
+            *direction = Direction::Any;
         }
-    };
-    let numbers = Monotone {
-        directions: order.directions.iter().enumerate().map(plain).collect(),
-        rise: order.rise,
-    };
+    }
     for (from, to) in pairs {
         let mut premises = vec![guard];
         for at in (0..arity).filter(|at| order.directions[*at] != numbers.directions[*at]) {
             premises.push(ground.terms.equal(watched[from + at], watched[to + at]));
         }
-        let (premise, instance) = (
-            ground.terms.and(&premises),
-            formula(ground.terms, &watched, &numbers.instance(from, to)),
-        );
+        let premise = ground.terms.and(&premises);
+        let instance = formula(ground.terms, &watched, &numbers.instance(from, to));
         ground.add(premise, instance)?;
     }
     watched.push(guard);
@@ -219,10 +176,8 @@ fn limit_strict_order(
     }
     for (bound, application) in bounds {
         let both = ground.terms.and(&[guard, bound.guard]);
-        match bound
-            .clause
-            .limit(ground.terms, bound.clause.literals[0], *application)
-        {
+        let limit = bound.clause.limits(ground.terms, *application).next();
+        match limit {
             Some(Limit::Lower(limit, _) | Limit::Upper(limit, _)) if !integral => {
                 let limit = ground.terms.sum(&limit);
                 for value in ground.applications[&function].clone() {
@@ -238,26 +193,18 @@ fn limit_strict_order(
 
 /// Between two points of its domain, which is an interval, a strictly monotone integer function
 /// needs room for all the points between them.
-fn keep_distances(
-    ground: &mut Ground,
-    function: Symbol,
-    guard: TermId,
-    order: &Monotone,
-    domain: &[(TermId, TermId)],
-) -> Result<(), String> {
-    let watched = watched_terms(ground, function);
+fn keep_distances(ground: &mut Ground, guard: TermId, order: &Order) -> Result<(), String> {
+    let watched = watched_terms(ground, order.function);
     let mut outside = Vec::new();
-    for point in watched.iter().step_by(2).take(EAGER_PAIRS.isqrt() * 4) {
-        let literals: Vec<TermId> = domain
-            .iter()
-            .map(|(variable, literal)| ground.terms.substitute(*literal, &[(*variable, *point)]))
-            .collect();
+    for &point in watched.iter().step_by(2).take(EAGER_PAIRS.isqrt() * 4) {
+        let at_point =
+            |&(variable, literal): &_| ground.terms.substitute(literal, &[(variable, point)]);
+        let literals = order.domain.iter().map(at_point).collect_vec();
         outside.push(ground.terms.or(&literals));
     }
-    for (from, to) in
-        (0..outside.len()).flat_map(|from| (0..outside.len()).map(move |to| (from, to)))
-    {
-        let instance = formula(ground.terms, &watched, &order.instance(2 * from, 2 * to));
+    for (from, to) in (0..outside.len()).cartesian_product(0..outside.len()) {
+        let clause = order.monotone.instance(2 * from, 2 * to);
+        let instance = formula(ground.terms, &watched, &clause);
         let lemma = ground.terms.or(&[outside[from], outside[to], instance]);
         ground.add(guard, lemma)?;
     }

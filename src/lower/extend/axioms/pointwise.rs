@@ -6,11 +6,11 @@
 use rustc_hash::FxHashMap;
 
 use super::clause::shifted;
-use super::shape::{Axiom, Shape};
+use super::shape::{Axiom, Pointwise, Shape};
 use crate::check::Evaluator;
-use crate::lower::extend::problem::Images;
+use crate::lower::extend::problem::pairs;
 use crate::num::Rational;
-use crate::term::{Formula, Op, Sort, TermId, Terms, Value, solve_for};
+use crate::term::{Formula, Images, Op, Sort, TermId, Terms, Value, solve_for};
 
 /// The most values that are tried.
 const CANDIDATES: usize = 48;
@@ -28,16 +28,10 @@ pub(super) fn repair(
     let value = formula.terms.bound_variable(result);
     let mut conditions = Vec::new();
     for axiom in axioms {
-        if let Shape::Pointwise { application, .. } = axiom.shape {
-            let pairs = terms
-                .args(application)
-                .iter()
-                .copied()
-                .zip(formula.parameters.iter().copied());
-            let mut copies: FxHashMap<TermId, TermId> = pairs
-                .filter(|pair| terms.sort(pair.0) <= Sort::REAL)
-                .collect();
-            copies.insert(application, value);
+        if let Shape::Pointwise(Pointwise { application, .. }) = axiom.shape {
+            let mut copies = FxHashMap::from_iter([(application, value)]);
+            let arguments = terms.args(application).iter().zip(&formula.parameters);
+            copies.extend(arguments.filter(|(variable, _)| terms.sort(**variable) <= Sort::REAL));
             conditions.push(copy(terms, evaluator, axiom, &mut formula.terms, copies)?);
         }
     }
@@ -66,35 +60,24 @@ fn copy(
     own: &mut Terms,
     mut copies: FxHashMap<TermId, TermId>,
 ) -> Option<TermId> {
-    for &term in axiom
-        .clause
-        .open
-        .iter()
-        .filter(|term| !matches!(terms.op(**term), Op::Bound(_) | Op::Apply(_)))
-    {
+    let is_leaf = |term: &TermId| matches!(terms.op(*term), Op::Bound(_) | Op::Apply(_));
+    for &term in axiom.clause.open.iter().filter(|term| !is_leaf(term)) {
         let mut args = Vec::new();
         for &arg in terms.args(term) {
-            let open = axiom.clause.is_open(arg);
-            args.push(if open {
-                *copies.get(&arg)?
-            } else {
-                constant(own, evaluator.value(arg)?, terms.sort(arg))?
+            args.push(match axiom.clause.is_open(arg) {
+                true => *copies.get(&arg)?,
+                false => constant(own, evaluator.value(arg)?, terms.sort(arg))?,
             });
         }
         let copy = own.make(terms.op(term), terms.sort(term), &args);
         copies.insert(term, copy);
     }
-    let literals: Option<Vec<TermId>> = axiom
+    let literals = axiom
         .clause
         .literals
         .iter()
-        .map(|literal| copies.get(literal).copied())
-        .collect();
-    Some(own.or(&literals?))
-}
-
-fn is_comparison(own: &Terms, term: TermId) -> bool {
-    matches!(own.op(term), Op::AtMost | Op::Equal) && own.sort(own.args(term)[0]).is_numeric()
+        .map(|it| copies.get(it).copied());
+    Some(own.or(&literals.collect::<Option<Vec<_>>>()?))
 }
 
 fn candidates(own: &mut Terms, allowed: TermId, value: TermId) -> Vec<TermId> {
@@ -104,10 +87,7 @@ fn candidates(own: &mut Terms, allowed: TermId, value: TermId) -> Vec<TermId> {
     }
     let mut limits = Vec::new();
     for atom in own.reachable(&[allowed]) {
-        if is_comparison(own, atom)
-            && let Some((_, limit)) =
-                solve_for(own.difference(own.args(atom)[0], own.args(atom)[1]), value)
-        {
+        if let Some((_, limit)) = own.compared(atom).and_then(|form| solve_for(form, value)) {
             let limit = own.sum(&limit);
             let limit = if sort == Sort::INT {
                 own.floor(limit)
@@ -127,11 +107,9 @@ fn candidates(own: &mut Terms, allowed: TermId, value: TermId) -> Vec<TermId> {
         all.extend(limits.iter().map(|limit| shifted(own, *limit, offset)));
     }
     if sort == Sort::REAL {
-        for (later, b) in limits.iter().enumerate() {
-            for a in &limits[..later] {
-                let middle = own.combine([*a, *b].map(|limit| (limit, Rational::new(1, 2))));
-                all.push(own.sum(&middle));
-            }
+        for (a, b) in pairs(&limits) {
+            let middle = own.combine([*a, *b].map(|limit| (limit, Rational::new(1, 2))));
+            all.push(own.sum(&middle));
         }
         all.iter_mut()
             .for_each(|candidate| *candidate = own.as_real(*candidate));
@@ -146,15 +124,10 @@ fn with_value(own: &mut Terms, formula: TermId, value: TermId, choice: TermId) -
     for term in own.reachable_where(&[formula], |term| term > value) {
         images.rebuild(own, term);
         let image = images.of(term);
-        if is_comparison(own, image) {
-            let difference = own.difference(own.args(image)[0], own.args(image)[1]);
+        if let Some(difference) = own.compared(image).filter(|it| it.parts.is_empty()) {
             let sign = difference.constant.signum();
-            if difference.parts.is_empty() {
-                images.set(
-                    term,
-                    Terms::boolean(sign == 0 || (sign < 0 && own.op(image) == Op::AtMost)),
-                );
-            }
+            let holds = sign == 0 || (sign < 0 && own.op(image) == Op::AtMost);
+            images.set(term, Terms::boolean(holds));
         }
     }
     images.of(formula)

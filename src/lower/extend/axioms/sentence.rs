@@ -4,7 +4,9 @@
 
 use std::collections::BTreeMap;
 use std::rc::Rc;
+use std::sync::Arc;
 
+use derive_new::new;
 use rustc_hash::FxHashMap;
 
 use crate::check::Evaluator;
@@ -34,25 +36,19 @@ struct Unknown {
     limits: Vec<TermId>,
 }
 
+#[derive(new)]
 pub(crate) struct Sentence<'a> {
+    #[new(default)]
     pub terms: Terms,
     source: &'a Terms,
     model: &'a Model,
+    #[new(default)]
     unknowns: FxHashMap<TermId, Unknown>,
+    #[new(value = "WORK")]
     work: usize,
 }
 
-impl<'a> Sentence<'a> {
-    pub fn new(source: &'a Terms, model: &'a Model) -> Sentence<'a> {
-        Sentence {
-            terms: Terms::default(),
-            source,
-            model,
-            unknowns: FxHashMap::default(),
-            work: WORK,
-        }
-    }
-
+impl Sentence<'_> {
     /// A formula of the source, in which the evaluator knows all that is not quantified.
     pub fn formula(&mut self, evaluator: &mut Evaluator, formula: TermId) -> Option<TermId> {
         let image = self.translate(self.source, evaluator, formula, FxHashMap::default())?;
@@ -92,14 +88,12 @@ impl<'a> Sentence<'a> {
         let (Image::Data(_, all), Some(data)) = (image, self.source.datatype(sort)) else {
             return Some(Value::Element(number));
         };
-        let sorts = self
-            .source
-            .field_sorts(data.constructors.get(number as usize)?);
-        let fields = all[&number].iter().zip(sorts);
+        let made = data.constructors.get(number as usize)?;
+        let fields = all[&number].iter().zip(self.source.field_sorts(made));
         let fields = fields.map(|(field, sort)| self.decode(solution, field, sort));
         Some(Value::Data(
             number,
-            fields.collect::<Option<Vec<_>>>()?.into(),
+            Arc::new(fields.collect::<Option<_>>()?),
         ))
     }
 
@@ -230,9 +224,8 @@ impl<'a> Sentence<'a> {
             Op::Bound(_) | Op::Forall | Op::Apply(_) | Op::ConstantArray => return None,
             Op::Select => return self.read(&args[0], &args[1], sort, 0),
             Op::Store => {
-                return self
-                    .link()
-                    .and(args.try_into().ok().map(Rc::new).map(Image::Store));
+                self.link()?;
+                return Some(Image::Store(Rc::new(args.try_into().ok()?)));
             }
             Op::Ite => return self.choice(scalar(&args[0])?, &args[1], &args[2]),
             Op::Construct(number) => return Some(self.construct(number, args)),
@@ -258,8 +251,7 @@ impl<'a> Sentence<'a> {
                         equal.push(self.equal(other, &last)?);
                     }
                 }
-                let any = self.terms.or(&equal);
-                self.terms.not(any)
+                self.terms.none_of(&equal)
             }
             _ => {
                 let args = args.iter().map(scalar).collect::<Option<Vec<_>>>()?;
@@ -295,10 +287,8 @@ impl<'a> Sentence<'a> {
             (Image::Data(one, own), Image::Data(other, others)) => {
                 let mut all = vec![self.terms.equal(*one, *other)];
                 for (number, fields) in own.iter().filter(|it| others.contains_key(it.0)) {
-                    let (is, agree) = (
-                        self.is(a, *number)?,
-                        self.all_equal(fields, &others[number])?,
-                    );
+                    let is = self.is(a, *number)?;
+                    let agree = self.all_equal(fields, &others[number])?;
                     all.push(self.terms.implies(is, agree));
                 }
                 Some(self.terms.and(&all))
@@ -373,8 +363,7 @@ impl<'a> Sentence<'a> {
         let rest = match &function.otherwise {
             Extension::Constant(value) => self.checked(value, sort)?,
             Extension::Formula(formula) => {
-                let own = formula.terms.sort(formula.body);
-                (own == sort || (own, sort) == (Sort::INT, Sort::REAL)).then_some(())?;
+                formula.has_result(sort).then_some(())?;
                 let images = formula.parameters.iter().copied().zip(args.iter().cloned());
                 let evaluator = &mut Evaluator::new(&formula.terms, self.model);
                 self.translate(&formula.terms, evaluator, formula.body, images.collect())?

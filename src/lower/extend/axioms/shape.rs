@@ -1,11 +1,16 @@
 //! Recognizes the kinds of clauses that have an instantiation and an extension of their own.
 
+use std::iter::zip;
+
+use derive_new::new;
+
 use super::clause::{Clause, Comparison, Limit, comparison};
 use crate::num::Rational;
 use crate::term::{Op, Sort, Symbol, TermId, Terms};
 use crate::theory::{Direction, Monotone, Rise};
 
 /// A clause that holds wherever its guard, a formula without quantifiers, does.
+#[derive(new)]
 pub(super) struct Axiom {
     pub guard: TermId,
     pub clause: Clause,
@@ -15,47 +20,50 @@ pub(super) struct Axiom {
 impl Axiom {
     /// The functions that it applies to its variables.
     pub fn functions(&self, terms: &Terms) -> impl Iterator<Item = Symbol> {
-        self.clause
-            .open
-            .iter()
-            .filter_map(|term| match terms.op(*term) {
-                Op::Apply(symbol) => Some(symbol),
-                _ => None,
-            })
+        let open = self.clause.open.iter();
+        open.filter_map(|term| match terms.op(*term) {
+            Op::Apply(symbol) => Some(symbol),
+            _ => None,
+        })
     }
 }
 
 pub(super) enum Shape {
-    /// It speaks of one function at one point, whose arguments are the variables. It is `plain` if
-    /// it only compares that value with a term without variables.
-    Pointwise {
-        function: Symbol,
-        application: TermId,
-        plain: bool,
-    },
-    /// It says that a function is monotone where the `domain` literals, each on one variable, are
-    /// false. Only a strictly monotone function has such literals.
-    Order {
-        function: Symbol,
-        order: Monotone,
-        domain: Vec<(TermId, TermId)>,
-    },
+    Pointwise(Pointwise),
+    Order(Order),
     Other,
+}
+
+/// A clause that speaks of one function at one point, whose arguments are the variables.
+#[derive(new)]
+pub(super) struct Pointwise {
+    pub function: Symbol,
+    pub application: TermId,
+    /// Whether it only compares that value with a term without variables.
+    pub plain: bool,
+}
+
+/// A clause that says that a function is monotone.
+#[derive(new)]
+pub(super) struct Order {
+    pub function: Symbol,
+    pub monotone: Monotone,
+    /// Literals, each after its one variable. The function is monotone where they are all false.
+    /// Only a strictly monotone function has any.
+    pub domain: Vec<(TermId, TermId)>,
 }
 
 impl Shape {
     pub fn of(terms: &Terms, clause: &Clause) -> Shape {
-        let foreign = |term: &TermId| {
-            matches!(
-                terms.op(*term),
-                Op::Apply(_) | Op::Select | Op::Forall | Op::Member(_)
-            ) || terms.is_composite(terms.sort(*term))
-                || matches!(terms.op(*term), Op::Product | Op::Quotient | Op::Remainder)
+        let foreign = |term: &TermId| match terms.op(*term) {
+            Op::Apply(_) | Op::Select | Op::Forall | Op::Member(_) => true,
+            Op::Product | Op::Quotient | Op::Remainder => true,
+            _ => terms.is_composite(terms.sort(*term)),
         };
         let foreign: Vec<TermId> = clause.open.iter().copied().filter(foreign).collect();
         let shape = match foreign[..] {
-            [application] => pointwise(terms, clause, application),
-            [a, b] => order(terms, clause, a, b),
+            [application] => pointwise(terms, clause, application).map(Shape::Pointwise),
+            [a, b] => order(terms, clause, a, b).map(Shape::Order),
             _ => None,
         };
         shape.unwrap_or(Shape::Other)
@@ -68,10 +76,8 @@ fn on_variables(terms: &Terms, clause: &Clause, application: TermId) -> Option<S
     let Op::Apply(function) = terms.op(application) else {
         return None;
     };
-    let (args, parameters) = (
-        terms.args(application),
-        &terms.signature(function).parameters,
-    );
+    let args = terms.args(application);
+    let parameters = &terms.signature(function).parameters;
     let own = |at: usize| {
         clause.variables.contains(&args[at])
             && terms.sort(args[at]) == parameters[at]
@@ -80,20 +86,12 @@ fn on_variables(terms: &Terms, clause: &Clause, application: TermId) -> Option<S
     (0..args.len()).all(own).then_some(function)
 }
 
-fn pointwise(terms: &Terms, clause: &Clause, application: TermId) -> Option<Shape> {
+fn pointwise(terms: &Terms, clause: &Clause, application: TermId) -> Option<Pointwise> {
     let function = on_variables(terms, clause, application)?;
-    let plain = match clause.literals[..] {
-        [literal] => !matches!(
-            clause.limit(terms, literal, application),
-            None | Some(Limit::Differs(_))
-        ),
-        _ => false,
-    };
-    (terms.args(application).len() == clause.variables.len()).then_some(Shape::Pointwise {
-        function,
-        application,
-        plain,
-    })
+    let limit = clause.limits(terms, application).next();
+    let plain = clause.literals.len() == 1 && !matches!(limit, None | Some(Limit::Differs(_)));
+    let has_all = terms.args(application).len() == clause.variables.len();
+    has_all.then_some(Pointwise::new(function, application, plain))
 }
 
 /// For a literal that says `a >= b` or `a > b` of two leaves: `a`, `b` and whether it is strict.
@@ -109,16 +107,11 @@ fn ordered(terms: &Terms, literal: TermId) -> Option<(TermId, TermId, bool)> {
         -1 if strict && terms.over_integers(&form) => false,
         _ => return None,
     };
-    (weight + other).is_zero().then(|| {
-        if weight.is_positive() {
-            (*a, *b, strict)
-        } else {
-            (*b, *a, strict)
-        }
-    })
+    let (high, low) = if weight.is_positive() { (a, b) } else { (b, a) };
+    (weight + other).is_zero().then_some((*high, *low, strict))
 }
 
-fn order(terms: &Terms, clause: &Clause, a: TermId, b: TermId) -> Option<Shape> {
+fn order(terms: &Terms, clause: &Clause, a: TermId, b: TermId) -> Option<Order> {
     let conclusion = |literal: &TermId| {
         let (high, low, strict) = ordered(terms, *literal)?;
         (high.min(low) == a && high.max(low) == b && terms.op(a) == terms.op(b))
@@ -135,91 +128,58 @@ fn order(terms: &Terms, clause: &Clause, a: TermId, b: TermId) -> Option<Shape> 
         (true, [_], _) => Rise::Strict,
         _ => return None,
     };
-    let premises = clause
-        .literals
-        .iter()
-        .copied()
-        .filter(|literal| *literal != conclusion);
     if let (Some(direction), 1) = (step(terms, clause, low, high), clause.literals.len()) {
-        return Some(Shape::Order {
-            function,
-            order: Monotone {
-                directions: vec![direction],
-                rise,
-            },
-            domain: Vec::new(),
-        });
+        let directions = vec![direction];
+        return Some(Order::new(function, Monotone { directions, rise }, vec![]));
     }
     on_variables(terms, clause, high).and(on_variables(terms, clause, low))?;
-    let pairs: Vec<(TermId, TermId)> = terms
-        .args(low)
-        .iter()
-        .copied()
-        .zip(terms.args(high).iter().copied())
-        .collect();
-    let named: usize = pairs
-        .iter()
-        .map(|(from, to)| if from == to { 1 } else { 2 })
-        .sum();
-    if named != clause.variables.len()
-        || pairs
-            .iter()
-            .any(|(from, to)| from != to && terms.args(high).contains(from))
-    {
-        return None;
+    let pairs = Vec::from_iter(terms.args(low).iter().zip(terms.args(high)));
+    let mut directions = vec![Direction::Same; pairs.len()];
+    for (direction, (from, to)) in directions.iter_mut().zip(&pairs) {
+        if from != to {
+            (!terms.args(high).contains(from)).then_some(())?;
+            *direction = Direction::Any;
+        }
     }
-    let mut directions: Vec<Direction> = pairs
-        .iter()
-        .map(|(from, to)| {
-            if from == to {
-                Direction::Same
-            } else {
-                Direction::Any
-            }
-        })
-        .collect();
+    let moving = pairs.iter().filter(|(from, to)| from != to).count();
+    (pairs.len() + moving == clause.variables.len()).then_some(())?;
     let mut domain = Vec::new();
-    for premise in premises {
+    for &premise in clause.literals.iter().filter(|it| **it != conclusion) {
         let Some((above, below, excludes_equal)) =
             ordered(terms, premise).filter(|o| clause.is_open(o.0) && clause.is_open(o.1))
         else {
-            let bounded = |variable: &&TermId| {
-                matches!(
-                    clause.limit(terms, premise, **variable),
-                    Some(Limit::Lower(..) | Limit::Upper(..))
-                )
+            let is_bounded = |variable: &&TermId| {
+                let limit = clause.limit(terms, premise, **variable);
+                strict && matches!(limit, Some(Limit::Lower(..) | Limit::Upper(..)))
             };
-            domain.push((
-                *clause.variables.iter().find(bounded).filter(|_| strict)?,
-                premise,
-            ));
+            domain.push((*clause.variables.iter().find(is_bounded)?, premise));
             continue;
         };
+        let is_compared = |pair| [(&above, &below), (&below, &above)].contains(pair);
+        let position = pairs.iter().position(is_compared)?;
         // The premise is the literal's negation. A strict conclusion needs a strict one; several
         // arguments, weak ones.
-        let position = pairs
-            .iter()
-            .position(|pair| *pair == (above, below) || *pair == (below, above))?;
-        if directions[position] != Direction::Any
-            || if excludes_equal {
-                strict
-            } else {
-                pairs.len() > 1
-            }
-        {
-            return None;
-        }
-        directions[position] = if pairs[position].0 == above {
-            Direction::Up
+        let fits = if excludes_equal {
+            !strict
         } else {
-            Direction::Down
+            pairs.len() <= 1
         };
+        (fits && directions[position] == Direction::Any).then_some(())?;
+        directions[position] = direction(*pairs[position].0 == above);
     }
-    (!strict || matches!(directions[0], Direction::Up | Direction::Down)).then_some(Shape::Order {
+    (!strict || matches!(directions[0], Direction::Up | Direction::Down)).then_some(Order::new(
         function,
-        order: Monotone { directions, rise },
+        Monotone { directions, rise },
         domain,
-    })
+    ))
+}
+
+fn direction(rises: bool) -> Direction {
+    if rises {
+        Direction::Up
+    } else {
+        Direction::Down
+    }
 }
 
 /// The direction of an axiom such as `f(x) <= f(x + 1)` over the integers.
@@ -233,13 +193,8 @@ fn step(terms: &Terms, clause: &Clause, low: TermId, high: TermId) -> Option<Dir
     let unit = change.parts.is_empty()
         && change.constant.abs() == Rational::ONE
         && clause.variables.len() == 1;
-    (unit && terms.signature(function).parameters[0] == Sort::INT).then(|| {
-        if change.constant.is_positive() {
-            Direction::Up
-        } else {
-            Direction::Down
-        }
-    })
+    (unit && terms.signature(function).parameters[0] == Sort::INT)
+        .then(|| direction(change.constant.is_positive()))
 }
 
 /// The order that two weak orders of one function imply together.
@@ -250,12 +205,7 @@ pub(super) fn join(a: &Monotone, b: &Monotone) -> Monotone {
         _ => Direction::Any,
     };
     Monotone {
-        directions: a
-            .directions
-            .iter()
-            .zip(&b.directions)
-            .map(direction)
-            .collect(),
+        directions: zip(&a.directions, &b.directions).map(direction).collect(),
         rise: Rise::Weak,
     }
 }

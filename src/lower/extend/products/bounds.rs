@@ -38,6 +38,10 @@ impl Domain {
         Domain { range, values }
     }
 
+    fn zero() -> Domain {
+        Domain::within(Interval::point(Rational::ZERO))
+    }
+
     fn of(values: BTreeSet<Rational>) -> Domain {
         let ends = values.first().zip(values.last());
         Domain {
@@ -124,7 +128,8 @@ impl Bounds {
             budget.spend(order.len())?;
             let ranges = bounds.0.values().map(|domain| &domain.range);
             let count = ranges
-                .flat_map(|it| it.lower.iter().chain(&it.upper))
+                .flat_map(|it| [&it.lower, &it.upper])
+                .flatten()
                 .count();
             if !changed || round >= ROUNDS && count == ends {
                 return Ok(bounds);
@@ -139,10 +144,9 @@ impl Bounds {
         let mut domain = domain.clone();
         if sum.iter().all(|part| terms.sort(part.0) == Sort::INT) {
             domain.range = domain.range.rounded();
-            domain
-                .values
-                .iter_mut()
-                .for_each(|it| it.retain(Rational::is_integer));
+            if let Some(values) = &mut domain.values {
+                values.retain(Rational::is_integer);
+            }
         }
         for end in [&mut domain.range.lower, &mut domain.range.upper] {
             end.take_if(|end| end.bits() > MOST_BITS);
@@ -155,11 +159,8 @@ impl Bounds {
     /// Gives a new variable the range of a quotient.
     pub fn add_quotient(&mut self, terms: &Terms, variable: TermId, sides: [TermId; 2]) {
         let range = self.quotient(terms, terms.sort(variable), sides);
-        self.tighten(
-            terms,
-            vec![(variable, Rational::ONE)],
-            &Domain::within(range),
-        );
+        let sum = vec![(variable, Rational::ONE)];
+        self.tighten(terms, sum, &Domain::within(range));
     }
 
     pub fn of_term(&self, terms: &Terms, term: TermId) -> Domain {
@@ -183,11 +184,8 @@ impl Bounds {
 
     /// Whether a formula is an equation that cannot hold.
     pub fn excludes(&self, terms: &Terms, formula: TermId) -> bool {
-        matches!((terms.op(formula), terms.args(formula)), (Op::Equal, &[a, b])
-        if terms.sort(a).is_numeric() && {
-            let zero = Domain::within(Interval::point(Rational::ZERO));
-            self.of_form(&terms.difference(a, b)).meet(&zero).range.is_empty()
-        })
+        let form = terms.equated(formula);
+        form.is_some_and(|form| self.of_form(&form).meet(&Domain::zero()).range.is_empty())
     }
 
     fn quotient(&self, terms: &Terms, sort: Sort, sides: [TermId; 2]) -> Interval {
@@ -267,11 +265,8 @@ impl Bounds {
                 }
             }
             (Op::AtMost, &[a, b]) => {
-                let form = if truth {
-                    terms.difference(a, b)
-                } else {
-                    terms.difference(b, a)
-                };
+                let (low, high) = if truth { (a, b) } else { (b, a) };
+                let form = terms.difference(low, high);
                 let mut range = Interval::at_most(Rational::ZERO);
                 if !truth && terms.over_integers(&form) {
                     let weights = form.parts.iter().map(|part| &part.1);
@@ -280,17 +275,13 @@ impl Bounds {
                 self.confine(&form, &Domain::within(range), &mut all);
             }
             (Op::Equal, &[a, b]) if truth && terms.sort(a).is_numeric() => {
-                let zero = Domain::within(Interval::point(Rational::ZERO));
-                self.confine(&terms.difference(a, b), &zero, &mut all);
+                self.confine(&terms.difference(a, b), &Domain::zero(), &mut all);
             }
             (Op::Member(table), _) if truth => {
                 for (at, arg) in args.iter().enumerate() {
                     let column = terms.table(table).rows().iter().map(|row| row[at].clone());
-                    self.confine(
-                        &terms.linear_form(*arg),
-                        &Domain::of(column.collect()),
-                        &mut all,
-                    );
+                    let values = Domain::of(column.collect());
+                    self.confine(&terms.linear_form(*arg), &values, &mut all);
                 }
             }
             _ => {}

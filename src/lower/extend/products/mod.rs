@@ -9,16 +9,18 @@ mod bounds;
 use std::collections::BTreeSet;
 
 use bounds::Bounds;
+use derive_new::new;
+use itertools::Itertools;
 use rustc_hash::FxHashMap;
 
 use super::fresh::{Fresh, Purpose};
-use super::problem::{Images, Problem};
+use super::problem::Problem;
 use crate::model::Interval;
 use crate::num::{Rational, sparse};
-use crate::term::{LinearForm, Op, Sort, TermId, Terms};
+use crate::term::{Images, LinearForm, Op, Sort, TermId, Terms};
 use crate::tuning;
 
-/// An integer with more values than this is written in digits.
+/// The most values of an integer that is written case by case, and not in digits.
 const MOST_CASES: usize = 12;
 
 /// A product or quotient that stays non-linear.
@@ -47,16 +49,22 @@ impl Values {
 /// A factor as a constant and multiples of terms with finitely many values.
 type Finite = (Rational, Vec<(Rational, TermId, Values)>);
 
+#[derive(new)]
 struct Pass<'a> {
     terms: &'a mut Terms,
     fresh: &'a mut Fresh,
     bounds: Bounds,
+    #[new(default)]
     images: Images,
+    #[new(default)]
     lemmas: BTreeSet<TermId>,
     /// The quotient of each dividend and divisor in a sort, and its product with the divisor.
+    #[new(default)]
     quotients: FxHashMap<(TermId, TermId, Sort), [TermId; 2]>,
     /// The term that is being replaced.
+    #[new(value = "TermId::TRUE")]
     current: TermId,
+    #[new(default)]
     unbounded: Option<Unbounded>,
 }
 
@@ -67,30 +75,17 @@ pub(super) fn linearize(
     problem: &mut Problem,
     assumed: &[TermId],
 ) -> Result<Option<Unbounded>, String> {
-    let (order, formulas) = (terms.reachable(&problem.all()), problem.assertions());
-    let bounds = Bounds::infer(
-        terms,
-        &[&formulas, assumed].concat(),
-        &order,
-        problem.budget,
-    )?;
-    let mut pass = Pass {
-        terms,
-        fresh,
-        bounds,
-        images: Images::default(),
-        lemmas: BTreeSet::new(),
-        quotients: FxHashMap::default(),
-        current: TermId::TRUE,
-        unbounded: None,
-    };
+    let order = terms.reachable(&problem.all());
+    let formulas = [&problem.assertions(), assumed].concat();
+    let bounds = Bounds::infer(terms, &formulas, &order, problem.budget)?;
+    let mut pass = Pass::new(terms, fresh, bounds);
     for term in order {
         problem.budget.spend(1)?;
         problem.budget.allow(pass.terms.len(), "products")?;
         let image = pass.image(term);
         pass.images.set(term, image);
     }
-    problem.replace(|term| pass.images.of(term));
+    problem.replace(&pass.images);
     pass.lemmas.remove(&TermId::TRUE);
     problem.lemmas.extend(pass.lemmas);
     Ok(pass.unbounded)
@@ -124,27 +119,20 @@ impl Pass<'_> {
 
     /// The image of a form.
     fn sum(&mut self, form: &LinearForm) -> TermId {
-        let parts = form
-            .parts
-            .iter()
-            .map(|it| (self.images.of(it.0), it.1.clone()));
-        let image = self.terms.combine(parts).shifted(&form.constant);
-        self.terms.sum(&image)
+        let part = |(leaf, weight): &(_, Rational)| (self.images.of(*leaf), weight.clone());
+        let image = self.terms.combine(form.parts.iter().map(part));
+        self.terms.sum(&image.shifted(&form.constant))
     }
 
     fn values(&self, term: TermId) -> Option<Values> {
         let domain = self.bounds.of_term(self.terms, term);
         let (least, greatest) = domain.range.ends()?;
         if domain.range.is_empty() || domain.values.is_some() {
-            return Some(Values::Listed(
-                domain.values.into_iter().flatten().collect(),
-            ));
+            let values = domain.values.into_iter().flatten();
+            return Some(Values::Listed(values.collect()));
         }
         (self.terms.sort(term) == Sort::INT).then_some(())?;
-        let (mut width, mut count) = (greatest - least, 0);
-        while width.is_positive() {
-            (width, count) = ((width / Rational::from(2)).floor(), count + 1);
-        }
+        let count = (greatest - least).numerator().bits();
         let few = domain.range.integers(MOST_CASES).map(Iterator::collect);
         Some(few.map_or(Values::Digits(least.clone(), count), Values::Listed))
     }
@@ -248,13 +236,10 @@ impl Pass<'_> {
                 let mut digits = vec![self.terms.constant(least.clone())];
                 let mut multiples = vec![self.terms.scale(least, other)];
                 for at in 0..*count {
-                    let digit =
-                        self.fresh
-                            .variable(self.terms, Purpose::Digit(own, at), Sort::BOOL);
-                    let (one, switched) = (
-                        self.terms.indicator(digit),
-                        self.terms.ite(digit, other, zero),
-                    );
+                    let purpose = Purpose::Digit(own, at);
+                    let digit = self.fresh.variable(self.terms, purpose, Sort::BOOL);
+                    let one = self.terms.indicator(digit);
+                    let switched = self.terms.ite(digit, other, zero);
                     digits.push(self.terms.scale(&weight, one));
                     multiples.push(self.terms.scale(&weight, switched));
                     weight = &weight + &weight;
@@ -286,42 +271,27 @@ impl Pass<'_> {
         let [one, other] = [a, b].map(|side| self.bounds.of_term(self.terms, side).range);
         let ends = |range: &Interval| {
             let signed = [(range.lower.clone(), 1), (range.upper.clone(), -1)];
-            Vec::from_iter(
-                signed
-                    .into_iter()
-                    .filter_map(|(end, sign)| Some((end?, sign))),
-            )
+            signed
+                .into_iter()
+                .filter_map(|(end, sign)| Some((end?, sign)))
         };
-        let mut lines = Vec::new();
-        for (x, sign) in ends(&one) {
-            lines.extend(
-                ends(&other)
-                    .into_iter()
-                    .map(|(y, own)| (x.clone(), y, sign * own)),
-            );
-        }
-        if let Some((low, high)) = one
-            .ends()
-            .filter(|_| a == b && self.terms.sort(a) == Sort::INT)
-        {
-            let points = (0..tuning::lower().square_secants).map(|at| {
-                (low + (high - low) * Rational::new(at, tuning::lower().square_secants)).floor()
-            });
+        let corners = ends(&one).cartesian_product(ends(&other));
+        let mut lines = Vec::from_iter(corners.map(|((x, sign), (y, own))| (x, y, sign * own)));
+        let is_square = a == b && self.terms.sort(a) == Sort::INT;
+        if let Some((low, high)) = one.ends().filter(|_| is_square) {
+            let count = tuning::lower().square_secants;
+            let points =
+                (0..count).map(|at| (low + (high - low) * Rational::new(at, count)).floor());
             lines.extend(points.map(|x| (&x + Rational::ONE, x, 1)));
         }
         let (a, b) = (self.images.of(a), self.images.of(b));
         for (x, y, sign) in lines {
-            let form = self
-                .terms
-                .combine([(a, y.clone()), (b, x.clone())])
-                .shifted(&-(x * y));
-            let plane = self.terms.sum(&form);
-            let [low, high] = if sign > 0 {
-                [plane, product]
-            } else {
-                [product, plane]
-            };
-            self.lemmas.insert(self.terms.at_most(low, high));
+            let form = self.terms.combine([(a, y.clone()), (b, x.clone())]);
+            let plane = self.terms.sum(&form.shifted(&-(x * y)));
+            self.lemmas.insert(match sign {
+                1 => self.terms.at_most(plane, product),
+                _ => self.terms.at_most(product, plane),
+            });
         }
     }
 
