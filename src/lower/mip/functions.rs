@@ -173,14 +173,9 @@ impl Encoder<'_> {
         let all = |way: &Vec<Literal>| Recipe::Within(count(way.clone()), full.clone());
         let group = self.add_group(ways.iter().map(all).collect());
         let members = self.choices.groups[group].clone();
-        let keyed = |(way, member): (Vec<_>, _)| {
-            way.into_iter()
-                .map(|it: Literal| !it)
-                .enumerate()
-                .zip(repeat(member))
-        };
-        for ((_, negation), members) in grouped(ways.into_iter().zip(members).flat_map(keyed)) {
-            self.equate(count(members), &count([!negation]));
+        let keyed = |(way, member): (Vec<_>, _)| way.into_iter().enumerate().zip(repeat(member));
+        for ((_, literal), members) in grouped(ways.into_iter().zip(members).flat_map(keyed)) {
+            self.equate(count(members), &count([literal]));
         }
         Some(group)
     }
