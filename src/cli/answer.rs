@@ -5,15 +5,13 @@ use std::sync::Arc;
 use std::time::Duration;
 
 use super::failure::Failure;
-use super::options::Options;
+use super::meter::Meter;
 use super::watch::Watch;
 use super::{files, output};
 use crate::engines::Limits;
-use crate::format::Format;
 use crate::solver::context::Context;
 use crate::solver::objectives::{Objectives, Ranking, Report};
-use crate::solver::portfolio::WorkerStats;
-use crate::solver::present::{self, Effort, Notation, Presenter, Shown, Style};
+use crate::solver::present::{self, Presenter, Shown, Style};
 use crate::solver::program::Problem;
 use crate::solver::{Status, duals};
 use crate::term::{TermId, Terms};
@@ -22,38 +20,11 @@ use crate::term::{TermId, Terms};
 #[derive(Clone)]
 pub(super) struct Printer {
     pub style: Style,
-    solution: Option<PathBuf>,
-    /// Present with `--stats`.
-    worker_stats: Option<WorkerStats>,
-    /// When the script's last check ended; the time of an answer counts from here.
-    pub since: Duration,
-    /// When the search began, if it has.
-    started: Option<Duration>,
+    pub solution: Option<PathBuf>,
+    pub meter: Meter,
 }
 
 impl Printer {
-    pub fn new(
-        options: &Options,
-        solution: Option<PathBuf>,
-        format: Format,
-        notation: Notation,
-    ) -> Printer {
-        let style = Style {
-            format,
-            json: options.json,
-            notation,
-            saves: solution.is_some(),
-            requests: Vec::new(),
-        };
-        Printer {
-            style,
-            solution,
-            worker_stats: options.stats.then(WorkerStats::default),
-            since: Duration::ZERO,
-            started: None,
-        }
-    }
-
     /// Has the watchdog answer `unknown` if the run ends before the next check does.
     pub fn expect(&self, watch: &Watch, progress: &str) {
         let report = Report::unknown(None);
@@ -91,19 +62,15 @@ impl Printer {
         more: &str,
         elapsed: Duration,
     ) -> Result<(), Failure> {
-        let has_searched = self.started.is_some() || !self.since.is_zero();
+        let has_searched = self.meter.started.is_some() || !self.meter.since.is_zero();
         let saved = match &self.solution {
             Some(path) if report.incumbent.is_some() => self.save(path, report, shown),
             Some(path) if has_searched => files::withdraw(path),
             _ => Ok(()),
         };
-        let effort = self.worker_stats.as_ref().map(Effort::of);
-        let time = elapsed.saturating_sub(self.since);
-        output::print(&(self.style.answer(report, shown, time, effort.as_ref()) + more));
-        if let Some(effort) = effort {
-            let solving = elapsed.saturating_sub(self.started.unwrap_or(elapsed));
-            output::note(&effort.lines(time.saturating_sub(solving), solving, ""));
-        }
+        self.meter.print(elapsed, "", |time, effort| {
+            self.style.answer(report, shown, time, effort) + more
+        });
         saved
     }
 }
@@ -135,7 +102,7 @@ impl Check<'_> {
         let best = self.conclude(report, &shown);
         self.printer.solution = None;
         while self.ranking.as_ref().is_some_and(|it| !it.is_over()) {
-            self.printer.since = self.watch.elapsed();
+            self.printer.meter.since = self.watch.elapsed();
             let (report, shown) = self.search(context, objectives, assumptions);
             if report.status == Status::Unsat {
                 let note = "note: no other solution differs from these in a discrete variable";
@@ -189,15 +156,11 @@ impl Check<'_> {
         objectives: &mut Objectives,
         assumptions: &[TermId],
     ) -> (Report, Arc<Shown>) {
-        let (watch, printer) = (self.watch, &mut self.printer);
         context.worker_stats.clear();
-        if let Some(worker_stats) = &mut printer.worker_stats {
-            *worker_stats = context.worker_stats.clone();
-        }
-        printer.started = Some(watch.elapsed());
-        printer.expect(watch, "no solution yet");
+        self.printer.meter.start(self.watch, &context.worker_stats);
         let mut ranking = self.ranking.take();
-        let printer = &self.printer;
+        let (watch, printer) = (self.watch, &self.printer);
+        printer.expect(watch, "no solution yet");
         let (mut latest, mut announced) = (Arc::default(), None);
         let mut listen = |report: &Report, terms: Option<&Terms>| {
             if self.doubt.is_some() {

@@ -8,6 +8,7 @@ use clap::Args;
 
 use super::failure::Failure;
 use super::input::{self, Source};
+use super::program::is_veripb;
 use super::sense::Sense;
 use super::{options, output, synth};
 use crate::format::{Format, text};
@@ -63,11 +64,7 @@ pub(super) fn run(arguments: &Arguments) -> Result<(), Failure> {
     let (name, text) = input::read_text(solution)?;
     let findings = match source.format {
         Format::Smt2 => verify::model(&source.name, &source.text, source.problem()?, &text),
-        _ => verify::point(
-            &source.program(|read| sense.impose(read))?,
-            &text,
-            arguments.tolerance.as_ref(),
-        ),
+        _ => verify::point(&source.program(sense)?, &text, arguments.tolerance.as_ref()),
     };
     let findings = findings.map_err(|error| Failure::Input(error.describe(&name, &text)))?;
     for warning in findings.warnings(&name) {
@@ -82,23 +79,18 @@ fn check_certificate(source: &Source, sense: Sense, path: &Path) -> Result<(), F
     if source.format == Format::Smt2 {
         return Err(Failure::uncertifiable("SMT-LIB"));
     }
-    if path
-        .extension()
-        .is_some_and(|it| it.eq_ignore_ascii_case("pbp"))
-    {
+    if is_veripb(path) {
         let message = "--proof verifies VIPR; give a .pbp certificate to VeriPB's own checker";
         return Err(Failure::Usage(message.to_owned()));
     }
     sense.suit(Some(source.format))?;
-    let program = source.program(|read| sense.impose(read))?;
+    let program = source.program(sense)?;
     let certifier = Certifier::new(&program).map_err(Failure::uncertifiable)?;
     let name = path.display().to_string();
     let mut certificate = open(path).map_err(|error| Failure::unreadable(&name, &error))?;
     let statement = certifier.verify(&name, &mut certificate);
-    output::print(&format!(
-        "verified: {}\n",
-        statement.map_err(Failure::Input)?
-    ));
+    let statement = statement.map_err(Failure::Input)?;
+    output::print(&format!("verified: {statement}\n"));
     Ok(())
 }
 

@@ -3,6 +3,7 @@
 use std::path::PathBuf;
 
 use clap::Args;
+use itertools::Itertools;
 
 use super::failure::Failure;
 use super::files::{self, Files, is_standard};
@@ -74,7 +75,7 @@ fn convert(source: &Source, sense: Sense, target: Format) -> Result<String, Fail
             .into_program()
             .map_err(|error| source.fault(&ReadError::new(error.offset, cannot(&error.message))))?
     } else {
-        source.program(|read| sense.impose(read))?
+        source.program(sense)?
     };
     if program.has_float_data && !target.is_numeric() {
         output::warn(&format!(
@@ -82,11 +83,11 @@ fn convert(source: &Source, sense: Sense, target: Format) -> Result<String, Fail
             target.name()
         ));
     }
-    let names: Vec<String> = program
+    let names = program
         .columns
         .iter()
-        .map(|column| column.name.clone())
-        .collect();
+        .map(|it| it.name.clone())
+        .collect_vec();
     let converted = program
         .write(target)
         .map_err(|what| Failure::Input(format!("{}: {}", source.name, cannot(&what))))?;

@@ -7,16 +7,17 @@ use clap::Args;
 
 use super::failure::Failure;
 use super::input::{self, Source};
+use super::meter::Meter;
 use super::options::{self, Options};
+use super::sense::Sense;
 use super::watch::Watch;
-use super::{output, program, synth};
+use super::{program, synth};
 use crate::engines::Settings;
 use crate::format::Format;
 use crate::num::Rational;
+use crate::solver::context::Context;
 use crate::solver::explain::{self, Explanation};
 use crate::solver::objectives::Report;
-use crate::solver::portfolio::WorkerStats;
-use crate::solver::present::Effort;
 use crate::solver::{Status, floats};
 
 #[derive(Args)]
@@ -41,23 +42,16 @@ pub(super) struct Arguments {
 #[derive(Clone)]
 struct Printer {
     json: bool,
-    /// Present with `--stats`.
-    worker_stats: Option<WorkerStats>,
-    /// When the input had been read, if it has.
-    read: Option<Duration>,
+    meter: Meter,
 }
 
 impl Printer {
     fn print(&self, explanation: &Explanation, elapsed: Duration) {
-        let effort = self.worker_stats.as_ref().map(Effort::of);
-        output::print(&match self.json {
-            true => explanation.json(elapsed, effort.as_ref()),
-            false => explanation.text(),
-        });
-        if let Some(effort) = effort {
-            let reading = self.read.unwrap_or(elapsed);
-            output::note(&effort.lines(reading, elapsed.saturating_sub(reading), ""));
-        }
+        self.meter
+            .print(elapsed, "", |time, effort| match self.json {
+                true => explanation.json(time, effort),
+                false => explanation.text(),
+            });
     }
 
     /// Leaves what is known with the watchdog.
@@ -74,18 +68,15 @@ impl Printer {
         });
     }
 
-    /// Reading has ended. Returns what is to be told each smaller conflict.
-    fn begin(&mut self, watch: &Watch) -> impl FnMut(Explanation) {
-        self.read = Some(watch.elapsed());
-        self.stand_by(watch, nothing());
+    /// Notes that reading has ended, and returns the listener for each smaller conflict.
+    fn begin<'a>(
+        &'a mut self,
+        watch: &'a Watch,
+        context: &Context,
+    ) -> impl FnMut(Explanation) + use<'a> {
+        self.meter.start(watch, &context.worker_stats);
+        self.stand_by(watch, Report::unknown(None).into());
         |explanation| self.stand_by(watch, explanation)
-    }
-}
-
-fn nothing() -> Explanation {
-    Explanation {
-        report: Report::unknown(None),
-        conflict: Vec::new(),
     }
 }
 
@@ -95,10 +86,9 @@ pub(super) fn run(arguments: &Arguments, start: Instant) -> Result<(), Failure> 
     let (mut context, limits) = (watch.context(), watch.limits(None));
     let mut printer = Printer {
         json: options.json,
-        worker_stats: options.stats.then(|| context.worker_stats.clone()),
-        read: None,
+        meter: Meter::new(options),
     };
-    printer.stand_by(&watch, nothing());
+    printer.stand_by(&watch, Report::unknown(None).into());
     let (name, text) = input::read_text(&arguments.file)?;
     let format = arguments
         .format
@@ -111,19 +101,14 @@ pub(super) fn run(arguments: &Arguments, start: Instant) -> Result<(), Failure> 
     let mut is_taken_literally = false;
     let mut explanation = if source.format == Format::Smt2 {
         let problem = source.problem()?;
-        explain::of_script(
-            &source.text,
-            problem,
-            &mut context,
-            &limits,
-            &mut printer.begin(&watch),
-        )
+        let listener = &mut printer.begin(&watch, &context);
+        explain::of_script(&source.text, problem, &mut context, &limits, listener)
     } else {
-        let program = source.program(|_| {})?;
+        let program = source.program(Sense::default())?;
         let (given, has_float_data) = (arguments.tolerance.as_ref(), program.has_float_data);
         let tolerance = floats::tolerance(given, watch.settings.exact, || has_float_data);
         is_taken_literally = tolerance.is_zero() && has_float_data;
-        let listener = &mut printer.begin(&watch);
+        let listener = &mut printer.begin(&watch, &context);
         explain::of_program(program, tolerance, &mut context, &limits, listener)
     };
     watch.explain(&mut explanation.report.reason);

@@ -6,6 +6,7 @@ use std::time::Instant;
 
 use super::failure::Failure;
 use super::files::is_standard;
+use super::sense::Sense;
 use crate::format::program::Program;
 use crate::format::smtlib::Problem;
 use crate::format::{Format, ReadError, text};
@@ -49,12 +50,12 @@ impl Source {
         Ok(Source { name, text, format })
     }
 
-    /// Reads the program, and lets `adjust` change it.
-    pub fn program(&self, adjust: impl FnOnce(&mut Program)) -> Result<Program, Failure> {
+    /// Reads the program, with the sense that the command line gives it.
+    pub fn program(&self, sense: Sense) -> Result<Program, Failure> {
         let start = Instant::now();
         let read = Program::read(&self.text, self.format);
         let mut program = read.map_err(|error| self.fault(&error))?;
-        adjust(&mut program);
+        sense.impose(&mut program);
         let (rows, columns) = (program.rows.len(), program.columns.len());
         let seconds = start.elapsed().as_secs_f64();
         log::info!("rows {rows}, columns {columns}, read in {seconds:.3} s");
@@ -76,9 +77,8 @@ pub(super) fn open(path: Option<&Path>, format: Option<Format>) -> Result<Input,
         return Source::read(path, format).map(Input::Text);
     }
     let mut stream = BufReader::with_capacity(1 << 16, io::stdin());
-    let first = stream
-        .fill_buf()
-        .map_err(|error| Failure::unreadable(STANDARD_INPUT, &error))?;
+    let unreadable = |error| Failure::unreadable(STANDARD_INPUT, &error);
+    let first = stream.fill_buf().map_err(unreadable)?;
     // Compressed data, wide characters and the other formats are read to their end first.
     let start = String::from_utf8_lossy(first);
     let start = start.trim_start_matches('\u{feff}');
@@ -92,7 +92,6 @@ pub(super) fn open(path: Option<&Path>, format: Option<Format>) -> Result<Input,
         log::info!("reading {STANDARD_INPUT}: SMT-LIB, command by command");
         return Ok(Input::Commands(stream));
     }
-    let text =
-        text::read_all(stream).map_err(|error| Failure::unreadable(STANDARD_INPUT, &error))?;
+    let text = text::read_all(stream).map_err(unreadable)?;
     Source::new(STANDARD_INPUT.to_owned(), text, format).map(Input::Text)
 }

@@ -17,6 +17,7 @@ mod files;
 mod input;
 mod logger;
 mod manual;
+mod meter;
 mod options;
 mod outlet;
 mod output;

@@ -70,19 +70,14 @@ pub(super) struct Options {
 }
 
 /// Takes a name from a table of values, names and descriptions.
-pub(super) fn choice<T: Copy + Send + Sync>(
+fn choice<T: Copy + Send + Sync>(
     table: &'static [(T, &str, &str)],
 ) -> impl TypedValueParser<Value = T> {
     let names = table
         .iter()
         .map(|(_, name, description)| PossibleValue::new(name).help(description));
-    PossibleValuesParser::new(names).try_map(|name| {
-        table
-            .iter()
-            .find(|row| row.1 == name)
-            .map(|row| row.0)
-            .ok_or("unknown")
-    })
+    let row = |name: String| table.iter().find(|row| row.1 == name).ok_or("unknown");
+    PossibleValuesParser::new(names).try_map(move |name| row(name).map(|row| row.0))
 }
 
 pub(super) fn seconds(text: &str) -> Result<Duration, &'static str> {

@@ -35,7 +35,7 @@ pub(super) fn run(
     start: Option<StartFile>,
 ) -> Result<(), Failure> {
     printer.expect(watch, "reading");
-    let program = source.program(|read| arguments.sense.impose(read))?;
+    let program = source.program(arguments.sense)?;
     let proof = arguments.proof.as_deref();
     let request = proof
         .map(|path| Request::new(&program, source.format, path))
@@ -43,8 +43,8 @@ pub(super) fn run(
     let (mut context, mut objectives) = (watch.context(), Objectives::default());
     let limits = search_limits(watch, arguments);
     // A `Problem` makes its own terms, if it needs any.
-    let is_matrix = program.is_matrix(source.format);
-    let is_problem = request.is_none() && is_matrix && arguments.solutions().is_none();
+    let is_problem =
+        request.is_none() && arguments.solutions().is_none() && program.is_matrix(source.format);
     if let Some(what) = program.extension().filter(|_| arguments.duals) {
         return Err(Failure::inapplicable("--duals", what, "linear programs"));
     }
@@ -65,10 +65,11 @@ pub(super) fn run(
         file.warn(start.install(&mut context, &objectives, &limits, &[], &describe));
     }
     let presenter = Columns::new(&context.terms, symbols.clone(), source.format);
-    let has_float_data = program.has_float_data;
     let is_literal = arguments.is_literal(&watch.settings, source.format);
-    let tolerance = floats::tolerance(arguments.tolerance.as_ref(), is_literal, || has_float_data);
-    let is_taken_literally = tolerance.is_zero() && has_float_data;
+    let tolerance = floats::tolerance(arguments.tolerance.as_ref(), is_literal, || {
+        program.has_float_data
+    });
+    let is_taken_literally = tolerance.is_zero() && program.has_float_data;
     let problem = Problem {
         program: Arc::new(program),
         symbols: symbols[..].into(),
@@ -107,6 +108,12 @@ pub(super) fn warn_of_rounding() {
     );
 }
 
+/// Whether a certificate of this name is in VeriPB's format, and not in VIPR.
+pub(super) fn is_veripb(path: &Path) -> bool {
+    path.extension()
+        .is_some_and(|it| it.eq_ignore_ascii_case("pbp"))
+}
+
 fn search_limits(watch: &Watch, arguments: &SolveArguments) -> Limits {
     let left = watch.limits(None).remaining().filter(|_| arguments.duals);
     watch.limits(left.map(|left| left.mul_f64(SHARE_BEFORE_DUALS)))
@@ -121,10 +128,7 @@ struct Request<'a> {
 impl<'a> Request<'a> {
     /// Fails at once, and not after the solve, if the problem is unsupported.
     fn new(program: &Program, format: Format, path: &'a Path) -> Result<Request<'a>, Failure> {
-        let certifier = match path
-            .extension()
-            .is_some_and(|it| it.eq_ignore_ascii_case("pbp"))
-        {
+        let certifier = match is_veripb(path) {
             true => Certifier::for_veripb(program, format),
             false if format == Format::Wcnf => Err("WCNF unless their name ends in .pbp"),
             false => Certifier::new(program),

@@ -7,8 +7,9 @@ use clap::Args;
 
 use super::answer::Printer;
 use super::failure::Failure;
-use super::files::Files;
+use super::files::{Files, is_standard};
 use super::input::{self, Input};
+use super::meter::Meter;
 use super::options::{self, Options};
 use super::sense::Sense;
 use super::start::StartFile;
@@ -16,7 +17,7 @@ use super::{output, program, session};
 use crate::engines::Settings;
 use crate::format::Format;
 use crate::num::Rational;
-use crate::solver::present::Notation;
+use crate::solver::present::{Notation, Style};
 
 #[derive(Args)]
 pub(super) struct SolveArguments {
@@ -104,9 +105,18 @@ impl SolveArguments {
             true => Notation::Decimal,
             false => Notation::Exact,
         };
-        let mut printer = Printer::new(&self.options, self.solution.clone(), format, notation);
-        printer.style.json = self.is_json();
-        printer
+        let style = Style {
+            format,
+            json: self.is_json(),
+            notation,
+            saves: self.solution.is_some(),
+            requests: Vec::new(),
+        };
+        Printer {
+            style,
+            solution: self.solution.clone(),
+            meter: Meter::new(&self.options),
+        }
     }
 
     fn is_json(&self) -> bool {
@@ -148,13 +158,13 @@ impl SolveArguments {
 pub(super) fn run(arguments: &SolveArguments, start: Instant) -> Result<(), Failure> {
     let watch = arguments.options.start(arguments.settings()?, start)?;
     let file = arguments.file.as_deref();
-    let path = file.filter(|path| path.as_os_str() != "-");
+    let path = file.filter(|path| !is_standard(path));
     let expected = arguments.format.or_else(|| path.and_then(Format::of_path));
     let progress = if path.is_some() { "reading" } else { "" };
     let printer = arguments.printer(expected.unwrap_or(Format::Smt2));
     printer.expect(&watch, progress);
     let first = arguments.start.as_deref();
-    if path.is_none() && first.is_some_and(|first| first.as_os_str() == "-") {
+    if path.is_none() && first.is_some_and(is_standard) {
         let message = "the problem and --start cannot both come from standard input";
         return Err(Failure::Usage(message.to_owned()));
     }
@@ -174,7 +184,6 @@ pub(super) fn run(arguments: &SolveArguments, start: Instant) -> Result<(), Fail
         Input::Text(source) if format != Format::Smt2 => {
             program::run(&watch, printer, source, arguments, first)
         }
-        Input::Text(source) => session::run(&watch, printer, &source, arguments, first),
-        Input::Commands(stream) => session::converse(&watch, printer, stream, arguments, first),
+        script => session::run(&watch, printer, script, arguments, first),
     }
 }

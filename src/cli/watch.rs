@@ -9,7 +9,7 @@
 
 use std::io::IsTerminal;
 use std::sync::atomic::{AtomicBool, Ordering};
-use std::sync::{Arc, Mutex, MutexGuard, OnceLock, PoisonError};
+use std::sync::{Arc, Mutex, OnceLock};
 use std::time::{Duration, Instant};
 
 use signal_hook::consts::{SIGINT, SIGPIPE, SIGTERM};
@@ -18,6 +18,7 @@ use super::failure::Failure;
 use super::{files, outlet, output};
 use crate::engines::{Cancel, Limits, Settings};
 use crate::solver::context::Context;
+use crate::solver::portfolio::lock;
 
 /// How often the limits and the signals are looked at.
 const POLL: Duration = Duration::from_millis(10);
@@ -29,7 +30,7 @@ const GRACE_WHEN_UNREAD: Duration = Duration::from_secs(1);
 /// The status of such a run if that time is too short. Shells give it for a broken pipe.
 const STATUS_WHEN_UNREAD: i32 = 128 + SIGPIPE;
 const UNREAD: &str = "standard output is closed";
-/// Memory can grow by much in the grace, so that ends early at this share of the limit.
+/// Memory can grow fast, so the grace period ends early at this multiple of the memory limit.
 const MEMORY_IN_GRACE: f64 = 1.1;
 /// How long a run is quiet before it shows progress.
 const QUIET: Duration = Duration::from_secs(1);
@@ -117,14 +118,14 @@ impl Watch {
         progress: String,
         fallback: impl FnOnce(&str, Duration) -> Result<(), Failure> + Send + 'static,
     ) {
-        let mut state = self.state();
+        let mut state = lock(&self.state);
         state.progress = progress;
         state.fallback = Some(Box::new(fallback));
     }
 
     /// Prints the answer in place of the one that stands by. The run is not cut off meanwhile.
     pub fn answer<T>(&self, print: impl FnOnce() -> T) -> T {
-        let mut state = self.state();
+        let mut state = lock(&self.state);
         state.fallback = None;
         print()
     }
@@ -137,21 +138,17 @@ impl Watch {
 
     /// Prints something that is no answer, without being cut off halfway.
     pub fn remark(&self, text: &str) {
-        let _state = self.state();
+        let _state = lock(&self.state);
         output::print(text);
     }
 
     /// Makes the exit status 1, however the run ends.
     pub fn note_bad_input(&self) {
-        self.state().exit_status = 1;
+        lock(&self.state).exit_status = 1;
     }
 
     pub fn exit(&self) -> ! {
-        output::exit(self.state().exit_status)
-    }
-
-    fn state(&self) -> MutexGuard<'_, State> {
-        self.state.lock().unwrap_or_else(PoisonError::into_inner)
+        output::exit(lock(&self.state).exit_status)
     }
 
     fn show_progress(&self) {
@@ -196,7 +193,7 @@ impl Watch {
         while cancelled.elapsed() < grace && !self.limits.exceeds_memory(MEMORY_IN_GRACE) {
             std::thread::sleep(POLL / 2);
         }
-        let mut state = self.state();
+        let mut state = lock(&self.state);
         if let Some(fallback) = state.fallback.take() {
             log::info!("{reason}: answering with the best so far");
             if let Err(failure) = fallback(reason, self.elapsed()) {

@@ -1,6 +1,7 @@
 //! Reads named columns of numbers from CSV text, as people and spreadsheets save it.
 
 use csv::{ReaderBuilder, StringRecord, Trim};
+use itertools::Itertools;
 
 use super::quote;
 use crate::num::Rational;
@@ -22,16 +23,11 @@ fn records(text: &str, delimiter: u8) -> impl Iterator<Item = (u64, StringRecord
         .flatten()
         .filter(|record| record.iter().any(|cell| !cell.is_empty()));
     records.map(move |record| {
-        let (line, start) = record.position().map_or((1, 0), |position| {
-            (position.line(), position.byte() as usize)
-        });
-        let skipped = text.as_bytes()[start..]
-            .iter()
-            .take_while(|byte| b"\r\n".contains(byte));
-        (
-            line + skipped.filter(|byte| **byte == b'\n').count() as u64,
-            record,
-        )
+        let position = record.position().map(|it| (it.line(), it.byte() as usize));
+        let (line, start) = position.unwrap_or((1, 0));
+        let rest = &text[start..];
+        let blank = &rest[..rest.len() - rest.trim_start_matches(['\r', '\n']).len()];
+        (line + blank.matches('\n').count() as u64, record)
     })
 }
 
@@ -49,16 +45,14 @@ fn positions(header: &StringRecord, name: &str) -> Vec<usize> {
         text.to_uppercase()
             .replace(|c: char| c.is_whitespace() || c == '_' || c == '-', "")
     };
-    let matching = |same: &dyn Fn(&str) -> bool| {
-        (0..header.len())
-            .filter(|at| same(unquoted(&header[*at])))
-            .collect()
-    };
-    let (exact, wanted): (Vec<usize>, _) = (matching(&|cell| cell == name), folded(name));
-    if exact.is_empty() {
-        matching(&|cell| folded(cell) == wanted)
-    } else {
-        exact
+    let cells = || header.iter().map(unquoted);
+    let (exact, wanted) = (
+        cells().positions(|it| it == name).collect_vec(),
+        folded(name),
+    );
+    match exact.is_empty() {
+        true => cells().positions(|cell| folded(cell) == wanted).collect(),
+        false => exact,
     }
 }
 
@@ -68,16 +62,11 @@ pub(crate) fn read(
     names: &[&str],
     integral: bool,
 ) -> Result<Vec<Vec<Rational>>, Mistake> {
-    let found = |record: &StringRecord| {
-        names
-            .iter()
-            .filter(|name| !positions(record, name).is_empty())
-            .count()
-    };
     let header_with = |delimiter: u8| {
         let mut best: Option<(usize, u64, StringRecord)> = None;
         for (line, record) in records(text, delimiter) {
-            let count = found(&record);
+            let is_found = |name: &&&str| !positions(&record, name).is_empty();
+            let count = names.iter().filter(is_found).count();
             if best.as_ref().is_none_or(|best| count > best.0) {
                 best = Some((count, line, record));
             }
@@ -91,18 +80,14 @@ pub(crate) fn read(
     let candidates = DELIMITERS.into_iter().rev().filter_map(header_with);
     let best = candidates.max_by_key(|(count, _, header, _)| (*count, header.len()));
     let (_, header_line, header, delimiter) = best.ok_or((1, "the file is empty".to_owned()))?;
-    let column = |name: &&str| match positions(&header, name)[..] {
-        [position] => Ok(position),
-        [] => {
-            let present: Vec<String> = header.iter().take(20).map(quote).collect();
-            let (name, present) = (quote(name), present.join(", "));
-            let message = format!("no column is named {name}; this row has {present}");
-            Err((header_line, message))
-        }
-        _ => Err((
-            header_line,
-            format!("several columns are named {}", quote(name)),
-        )),
+    let column = |name: &&str| {
+        let (shown, present) = (quote(name), header.iter().take(20).map(quote).join(", "));
+        let message = match positions(&header, name)[..] {
+            [position] => return Ok(position),
+            [] => format!("no column is named {shown}; this row has {present}"),
+            _ => format!("several columns are named {shown}"),
+        };
+        Err((header_line, message))
     };
     let columns: Vec<usize> = names.iter().map(column).collect::<Result<_, _>>()?;
 
@@ -114,23 +99,15 @@ pub(crate) fn read(
             return Err((line, message));
         }
         // A quote that is never closed would swallow the rows after it into one cell.
-        let row_like = |part: &str| {
-            header.len() > 1 && part.split(char::from(delimiter)).count() >= header.len()
-        };
+        let row_like = |part: &str| width > 1 && part.split(char::from(delimiter)).count() >= width;
         if record.iter().any(|cell| cell.lines().skip(1).any(row_like)) {
-            return Err((
-                line,
-                "a quoted cell runs on over entire rows; is a closing quote missing?".to_owned(),
-            ));
+            let message = "a quoted cell runs on over entire rows; is a closing quote missing?";
+            return Err((line, message.to_owned()));
         }
         let cell = |(name, position): (&&str, &usize)| {
             let cell = unquoted(record.get(*position).unwrap_or_default());
-            number(cell, delimiter, integral).map_err(|cause| {
-                (
-                    line,
-                    format!("column {}: {} {cause}", quote(name), quote(cell)),
-                )
-            })
+            let message = |cause| format!("column {}: {} {cause}", quote(name), quote(cell));
+            number(cell, delimiter, integral).map_err(|cause| (line, message(cause)))
         };
         let row = names.iter().zip(&columns).map(cell);
         rows.push(row.collect::<Result<_, _>>()?);
@@ -156,10 +133,8 @@ fn ungrouped(cell: &str) -> Option<String> {
     let mark = cell
         .chars()
         .find(|letter| ",.' \u{a0}\u{202f}".contains(*letter))?;
-    let (before, decimals) = cell.split_at(
-        cell.find(|c| c != mark && (c == ',' || c == '.'))
-            .unwrap_or(cell.len()),
-    );
+    let other_mark = cell.find(|c| c != mark && (c == ',' || c == '.'));
+    let (before, decimals) = cell.split_at(other_mark.unwrap_or(cell.len()));
     let groups: Vec<&str> = before.split(mark).collect();
     let certain = groups.len() > 2 || !decimals.is_empty() || !matches!(mark, ',' | '.');
     let regular = may_group(&format!("{},000", groups[0]), ',')

@@ -38,28 +38,22 @@ pub(crate) fn exact(number: &Rational) -> String {
     terminating(number).unwrap_or_else(|| number.to_string())
 }
 
-/// The nearest decimal with about this many significant digits, and with all digits before the
-/// point.
+/// The nearest decimal with about `digits` significant digits, and all those before the point.
 pub(crate) fn rounded(number: &Rational, digits: usize) -> String {
     let magnitude = (number.numerator().bits() as f64 - number.denominator().bits() as f64)
         * std::f64::consts::LOG10_2;
     let places = (digits as f64 - magnitude).max(0.0) as usize;
-    with_point(
-        &(number * Rational::from(Integer::from(10).pow(places))).round(),
-        places,
-    )
+    let scaled = number * Rational::from(Integer::from(10).pow(places));
+    with_point(&scaled.round(), places)
 }
 
 fn with_point(scaled: &Rational, places: usize) -> String {
     let digits = scaled.abs().to_string();
     let digits = "0".repeat((places + 1).saturating_sub(digits.len())) + &digits;
     let (integral, fraction) = digits.split_at(digits.len() - places);
-    let (sign, fraction) = (
-        if scaled.is_negative() { "-" } else { "" },
-        fraction.trim_end_matches('0'),
-    );
-    format!(
-        "{sign}{integral}{}{fraction}",
-        if fraction.is_empty() { "" } else { "." }
-    )
+    let sign = if scaled.is_negative() { "-" } else { "" };
+    match fraction.trim_end_matches('0') {
+        "" => format!("{sign}{integral}"),
+        fraction => format!("{sign}{integral}.{fraction}"),
+    }
 }

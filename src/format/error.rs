@@ -26,6 +26,12 @@ impl ReadError {
         ReadError::new(offset, format!("{what} are not supported"))
     }
 
+    /// An error whose message starts with a name or another piece of the input.
+    #[cold]
+    pub fn about(offset: usize, piece: &str, rest: &str) -> ReadError {
+        ReadError::new(offset, format!("{} {rest}", quote(piece)))
+    }
+
     /// An error at the token that starts at `offset`.
     #[cold]
     pub fn expected(text: &str, offset: usize, what: &str) -> ReadError {
@@ -47,44 +53,48 @@ impl ReadError {
 
     /// `file:line:column: cause`, for the text that was read from its start.
     pub fn describe(&self, file: &str, text: &str) -> String {
-        let place = Place::START.after(&text.as_bytes()[..self.offset]);
+        let place = Place::default().advance(text, self.offset);
         format!("{file}:{place}: {}", self.message)
     }
 }
 
-/// A line and a column in characters, both counted from 1.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+/// A position in a text. It is shown as a line and a column in characters, both counted from 1.
+#[derive(Clone, Copy, Debug, Default)]
 pub(crate) struct Place {
-    line: usize,
-    column: usize,
+    offset: usize,
+    lines_before: usize,
+    columns_before: usize,
 }
 
 impl Place {
-    pub const START: Place = Place { line: 1, column: 1 };
-
-    /// The place that follows some UTF-8 text that starts here.
-    pub fn after(self, text: &[u8]) -> Place {
-        let width = |bytes: &[u8]| bytes.iter().filter(|byte| **byte & 0xc0 != 0x80).count();
-        match text.iter().rposition(|byte| *byte == b'\n') {
-            None => Place {
-                line: self.line,
-                column: self.column + width(text),
-            },
-            Some(last) => {
-                let lines = text.iter().filter(|byte| **byte == b'\n').count();
-                Place {
-                    line: self.line + lines,
-                    column: 1 + width(&text[last + 1..]),
-                }
-            }
+    /// Moves on to an offset, unless it is past that already, and returns the new place.
+    pub fn advance(&mut self, text: &str, offset: usize) -> Place {
+        let mut passed = &text.as_bytes()[self.offset..offset.max(self.offset)];
+        self.offset += passed.len();
+        if let Some(last) = passed.iter().rposition(|byte| *byte == b'\n') {
+            self.lines_before += passed.iter().filter(|byte| **byte == b'\n').count();
+            (self.columns_before, passed) = (0, &passed[last + 1..]);
         }
+        self.columns_before += passed.iter().filter(|byte| **byte & 0xc0 != 0x80).count();
+        *self
+    }
+
+    /// Moves to the end of one piece of a stream. Offsets then refer to the next piece.
+    pub fn pass(&mut self, text: &str) {
+        self.advance(text, text.len());
+        self.offset = 0;
     }
 }
 
 impl fmt::Display for Place {
     fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
-        write!(f, "{}:{}", self.line, self.column)
+        write!(f, "{}:{}", self.lines_before + 1, self.columns_before + 1)
     }
+}
+
+/// Where a piece of a text starts in it.
+pub(super) fn offset_in(text: &str, piece: &str) -> usize {
+    piece.as_ptr() as usize - text.as_ptr() as usize
 }
 
 /// A piece of the input as a message shows it: in backquotes, short, and without control
@@ -99,10 +109,6 @@ pub(crate) fn quote(text: &str) -> String {
             shown.push(letter)
         }
     }
-    shown
-        + if text.chars().nth(LONGEST).is_some() {
-            "...`"
-        } else {
-            "`"
-        }
+    let is_cut = text.chars().nth(LONGEST).is_some();
+    shown + if is_cut { "...`" } else { "`" }
 }

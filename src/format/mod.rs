@@ -20,4 +20,5 @@ pub(crate) mod solution;
 pub(crate) mod text;
 
 pub(crate) use detect::Format;
+
 pub(crate) use error::{Place, Read, ReadError, quote};

@@ -3,6 +3,7 @@
 
 use serde_json::Value;
 
+use super::error::offset_in;
 use super::program::number;
 use super::{Read, ReadError, quote};
 use crate::num::Rational;
@@ -94,10 +95,6 @@ pub(crate) fn read(text: &str, is_variable: &dyn Fn(&str) -> bool) -> Read<Solut
     Ok(solution)
 }
 
-fn offset_in(text: &str, piece: &str) -> usize {
-    piece.as_ptr() as usize - text.as_ptr() as usize
-}
-
 /// The last object of the text.
 pub(crate) fn json(text: &str) -> Read<Solution> {
     let mut stream = serde_json::Deserializer::from_str(text).into_iter::<Value>();
@@ -115,12 +112,9 @@ pub(crate) fn json(text: &str) -> Read<Solution> {
             Value::String(value) => value.clone(),
             // A double holds a decimal of up to 15 digits exactly as it was written.
             Value::Number(number) if number.is_f64() && number.to_string().len() > 16 => {
-                let name = quote(name);
                 let cause = "has too many digits for a JSON number; write it as a string";
-                return Err(ReadError::new(
-                    offset,
-                    format!("the value of {name} {cause}"),
-                ));
+                let message = format!("the value of {} {cause}", quote(name));
+                return Err(ReadError::new(offset, message));
             }
             value => value.to_string(),
         };
@@ -183,19 +177,10 @@ fn competition(text: &str) -> Solution {
 /// The first solution of the file.
 fn cplex(text: &str) -> Read<Solution> {
     let document = roxmltree::Document::parse(text).map_err(|error| {
-        let (line, column) = (error.pos().row as usize - 1, error.pos().col as usize - 1);
-        let line = text
-            .split_inclusive('\n')
-            .nth(line)
-            .unwrap_or(&text[text.len()..]);
-        let within = line
-            .char_indices()
-            .nth(column)
-            .map_or(line.len(), |(at, _)| at);
-        ReadError::new(
-            offset_in(text, line) + within,
-            format!("this is not valid XML: {error}"),
-        )
+        let (row, column) = (error.pos().row as usize - 1, error.pos().col as usize - 1);
+        let start: usize = text.split_inclusive('\n').take(row).map(str::len).sum();
+        let within: usize = text[start..].chars().take(column).map(char::len_utf8).sum();
+        ReadError::new(start + within, format!("this is not valid XML: {error}"))
     })?;
     let first = document
         .descendants()
@@ -247,14 +232,9 @@ fn highs(text: &str) -> Read<Solution> {
     solution.sparse = count.is_some();
     let later_parts = ["# Rows", "# Dual", "# Basis"];
     for line in lines.take_while(|line| !later_parts.iter().any(|part| line.starts_with(part))) {
-        let pair = if indexed {
-            split_last(line).map(|pair| pair.0)
-        } else {
-            Some(line)
-        };
-        let (name, value) = pair
-            .and_then(split_last)
-            .ok_or_else(|| no_entry(text, line))?;
+        let pair =
+            split_last(line).and_then(|it| if indexed { split_last(it.0) } else { Some(it) });
+        let (name, value) = pair.ok_or_else(|| no_entry(text, line))?;
         solution.entries.push(Entry::new(text, name, value));
     }
     Ok(solution)

@@ -3,7 +3,10 @@
 use std::io::{self, ErrorKind, Read, Write};
 use std::path::Path;
 
+use bzip2::bufread::{BzEncoder, MultiBzDecoder};
 use encoding_rs::{UTF_16BE, UTF_16LE, WINDOWS_1252};
+use flate2::bufread::{GzEncoder, MultiGzDecoder};
+use lzma_rust2::{XzOptions, XzReader, XzWriter};
 
 /// The most bytes that an input may have after unpacking.
 const MAX_BYTES: u64 = 1 << 30;
@@ -34,59 +37,37 @@ impl Packing {
     }
 
     fn unpack(self, bytes: &[u8]) -> io::Result<Vec<u8>> {
-        let mut out = Vec::new();
-        let (name, result) = match self {
-            Packing::Gzip => (
-                "gzip",
-                fill(flate2::bufread::MultiGzDecoder::new(bytes), &mut out),
-            ),
-            Packing::Bzip2 => (
-                "bzip2",
-                fill(bzip2::bufread::MultiBzDecoder::new(bytes), &mut out),
-            ),
-            Packing::Xz => ("xz", fill(lzma_rust2::XzReader::new(bytes, true), &mut out)),
-            Packing::Zstd => (
-                "zstd",
-                zstd::Decoder::with_buffer(bytes).and_then(|it| fill(it, &mut out)),
-            ),
+        let (name, decoder): (_, Box<dyn Read>) = match self {
+            Packing::Gzip => ("gzip", Box::new(MultiGzDecoder::new(bytes))),
+            Packing::Bzip2 => ("bzip2", Box::new(MultiBzDecoder::new(bytes))),
+            Packing::Xz => ("xz", Box::new(XzReader::new(bytes, true))),
+            Packing::Zstd => ("zstd", Box::new(zstd::Decoder::with_buffer(bytes)?)),
             Packing::Zip => {
-                return Err(invalid(
-                    "this is a ZIP archive or a spreadsheet; give the text file itself",
-                ));
+                let cause = "this is a ZIP archive or a spreadsheet; give the text file itself";
+                return Err(invalid(cause));
             }
         };
-        match result {
-            Ok(()) => Ok(out),
-            Err(error) if error.kind() == ErrorKind::FileTooLarge => Err(error),
-            Err(error) => Err(invalid(format!(
-                "the {name} data is damaged or cut short ({error})"
-            ))),
-        }
+        bytes_of(decoder, 0).map_err(|error| match error.kind() {
+            ErrorKind::FileTooLarge => error,
+            _ => invalid(format!("the {name} data is damaged or cut short ({error})")),
+        })
     }
 }
 
 /// Compresses as the extension of the path asks, if it does.
 pub(crate) fn pack(bytes: Vec<u8>, path: &Path) -> io::Result<Vec<u8>> {
-    let (source, mut out) = (&bytes[..], Vec::new());
     let extension = path.extension().map(std::ffi::OsStr::to_ascii_lowercase);
     match extension.as_ref().and_then(|extension| extension.to_str()) {
-        Some("gz") => fill(
-            flate2::bufread::GzEncoder::new(source, flate2::Compression::default()),
-            &mut out,
-        )?,
-        Some("bz2") => fill(
-            bzip2::bufread::BzEncoder::new(source, bzip2::Compression::default()),
-            &mut out,
-        )?,
-        Some("zst") => out = zstd::encode_all(source, zstd::DEFAULT_COMPRESSION_LEVEL)?,
+        Some("gz") => bytes_of(GzEncoder::new(&bytes[..], Default::default()), 0),
+        Some("bz2") => bytes_of(BzEncoder::new(&bytes[..], Default::default()), 0),
+        Some("zst") => zstd::encode_all(&bytes[..], zstd::DEFAULT_COMPRESSION_LEVEL),
         Some("xz") => {
-            let mut writer = lzma_rust2::XzWriter::new(out, lzma_rust2::XzOptions::with_preset(3))?;
-            writer.write_all(source)?;
-            out = writer.finish()?;
+            let mut writer = XzWriter::new(Vec::new(), XzOptions::with_preset(3))?;
+            writer.write_all(&bytes)?;
+            writer.finish()
         }
-        _ => out = bytes,
+        _ => Ok(bytes),
     }
-    Ok(out)
 }
 
 fn invalid(cause: impl ToString) -> io::Error {
@@ -95,20 +76,18 @@ fn invalid(cause: impl ToString) -> io::Error {
 
 pub(super) fn check_size(bytes: u64) -> io::Result<()> {
     if bytes > MAX_BYTES {
-        let cause = format!(
-            "the input is larger than the limit of {} GiB of text",
-            MAX_BYTES >> 30
-        );
+        let limit = MAX_BYTES >> 30;
+        let cause = format!("the input is larger than the limit of {limit} GiB of text");
         return Err(io::Error::new(ErrorKind::FileTooLarge, cause));
     }
     Ok(())
 }
 
-fn fill(source: impl Read, out: &mut Vec<u8>) -> io::Result<()> {
-    source
-        .take(MAX_BYTES + 1 - out.len() as u64)
-        .read_to_end(out)?;
-    check_size(out.len() as u64)
+/// All bytes of a source, which is expected to have about `size` of them.
+fn bytes_of(source: impl Read, size: usize) -> io::Result<Vec<u8>> {
+    let mut bytes = Vec::with_capacity(size + 1);
+    source.take(MAX_BYTES + 1).read_to_end(&mut bytes)?;
+    check_size(bytes.len() as u64).map(|()| bytes)
 }
 
 /// The text of a file; see [`decode`].
@@ -116,16 +95,12 @@ pub(crate) fn read_file(path: &Path) -> io::Result<String> {
     let file = std::fs::File::open(path)?;
     let size = file.metadata()?.len();
     check_size(size)?;
-    let mut bytes = Vec::with_capacity(size as usize + 1);
-    fill(file, &mut bytes)?;
-    decode(bytes)
+    decode(bytes_of(file, size as usize)?)
 }
 
 /// The text of a stream; see [`decode`].
 pub(crate) fn read_all(source: impl Read) -> io::Result<String> {
-    let mut bytes = Vec::new();
-    fill(source, &mut bytes)?;
-    decode(bytes)
+    decode(bytes_of(source, 0)?)
 }
 
 /// Unpacks gzip, bzip2, xz and zstd, and reads UTF-8, UTF-16 or else Windows-1252 (which

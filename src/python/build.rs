@@ -3,7 +3,7 @@
 use std::sync::Arc;
 
 use pyo3::IntoPyObjectExt;
-use pyo3::exceptions::PyTypeError;
+use pyo3::exceptions::{PyTypeError, PyValueError};
 use pyo3::prelude::*;
 use pyo3::types::{PyBytes, PyDict, PyFloat, PyInt, PyString};
 use smallvec::SmallVec;
@@ -74,6 +74,19 @@ impl Store {
     pub fn formulas(&self, state: &mut State, operands: &[Operand]) -> PyResult<Args> {
         let args = self.resolve(state, operands)?.into_iter();
         args.map(|arg| formula(&state.context.terms, arg)).collect()
+    }
+
+    /// The operands as numbers, with 0 and 1 for a formula.
+    pub fn numbers(&self, state: &mut State, operands: &[Operand]) -> PyResult<Args> {
+        let args = self.resolve(state, operands)?.into_iter();
+        args.map(|arg| numeric(&mut state.context.terms, arg))
+            .collect()
+    }
+
+    /// Fails unless a model, a function or a table of the `other` store may be used with this one.
+    pub fn admit(&self, other: &Store) -> PyResult<()> {
+        let is_same = std::ptr::eq(self, other);
+        Ok(is_same.then_some(()).ok_or(crate::Error::ForeignTerm)?)
     }
 
     pub fn build(
@@ -218,10 +231,8 @@ pub(super) fn apply<'py>(
     }
     let mut state = State::default();
     let mut args = Store::default().resolve(&mut state, &operands)?;
-    let (term, terms) = (
-        make(&mut state.context.terms, &mut args)?,
-        &state.context.terms,
-    );
+    let terms = &mut state.context.terms;
+    let term = make(terms, &mut args)?;
     let value = untyped::evaluator(terms, &Model::default())(term)?;
     Plain::of(terms, &value, terms.sort(term))?.into_pyobject(py)
 }
@@ -251,4 +262,42 @@ fn flatten<'py>(items: &Object<'py>, depth: usize, found: &mut Vec<Object<'py>>)
 pub(super) fn flat<'py>(items: &Object<'py>) -> PyResult<Vec<Object<'py>>> {
     let mut found = Vec::new();
     flatten(items, 0, &mut found).map(|()| found)
+}
+
+/// The product of a matrix in compressed rows with a vector.
+#[pyfunction]
+pub(super) fn rows(
+    py: Python,
+    starts: Vec<usize>,
+    columns: Vec<usize>,
+    values: Vec<Object>,
+    vector: Vec<Operand>,
+) -> PyResult<Vec<Term>> {
+    let stranger = || PyTypeError::new_err("the vector holds no term");
+    let store = &vector
+        .iter()
+        .find_map(Operand::store)
+        .ok_or_else(stranger)?;
+    let values = values.iter().map(number::require);
+    let parts = columns
+        .iter()
+        .zip(values)
+        .map(|(at, value)| Ok((*at, value?.enter(store).clone())));
+    let parts: Vec<(usize, Rational)> = parts.collect::<PyResult<_>>()?;
+    let is_sound = starts.is_sorted() && starts.last().is_none_or(|end| *end <= parts.len());
+    if !is_sound || columns.iter().any(|column| *column >= vector.len()) {
+        return Err(PyValueError::new_err(
+            "the indices of the matrix are out of range",
+        ));
+    }
+    let state = &mut *store.terms(py)?;
+    let vector = store.numbers(state, &vector)?;
+    let product = |ends: &[usize]| {
+        let (terms, own) = (&mut state.context.terms, &parts[ends[0]..ends[1]]);
+        let own = own.iter().filter(|(_, factor)| !factor.is_zero());
+        let products = Vec::from_iter(own.map(|(at, factor)| terms.scale(factor, vector[*at])));
+        let sum = terms.add(&products);
+        Term::new(store, state, sum)
+    };
+    Ok(starts.windows(2).map(product).collect())
 }

@@ -107,11 +107,8 @@ impl Job {
     fn start(&self, order: &str) -> PyResult<Run> {
         let (order, line): (Order, Arc<Line>) = (read(order)?, Arc::default());
         let (done, receipt) = mpsc::channel();
-        let (job, own, theories) = (
-            self.job.clone(),
-            line.clone(),
-            build(&self.theories, &line.cancel),
-        );
+        let (job, own) = (self.job.clone(), line.clone());
+        let theories = build(&self.theories, &line.cancel);
         cubes::thread(true).spawn(move || _ = done.send(job.solve(&order, &own, theories)))?;
         Ok(Run {
             job: self.job.clone(),

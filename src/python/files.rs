@@ -15,8 +15,7 @@ use super::store::Store;
 use super::term::Term;
 use super::{error, file_error};
 use crate::format::program::Program;
-use crate::format::smtlib;
-use crate::format::{Format, Read, replace, text};
+use crate::format::{Format, Read, replace, smtlib, text};
 use crate::num::Rational;
 use crate::solver::columns;
 use crate::solver::context::Context;
@@ -27,15 +26,11 @@ use crate::term::{self, TermId};
 /// The format of this name, or else that of the file's extension.
 pub(super) fn format(path: Option<&Path>, name: Option<&str>) -> PyResult<Option<Format>> {
     let named = |it: &Format| Some((it.to_possible_value()?.get_name().to_owned(), *it));
-    match name {
-        Some(name) => choose(
-            "format",
-            name,
-            Format::value_variants().iter().filter_map(named),
-        )
-        .map(Some),
-        None => Ok(path.and_then(Format::of_path)),
-    }
+    let formats = Format::value_variants().iter().filter_map(named);
+    let chosen = name
+        .map(|name| choose("format", name, formats))
+        .transpose()?;
+    Ok(chosen.or_else(|| path.and_then(Format::of_path)))
 }
 
 pub(super) fn write(path: &Path, text: String) -> std::io::Result<()> {
@@ -75,12 +70,9 @@ pub(super) struct Document {
 impl Document {
     /// Its matrix, if it is one and has this store.
     pub fn problem(&self, store: &Arc<Store>, tolerance: Rational) -> Option<Problem> {
-        let program = self
-            .matrix
-            .clone()
-            .filter(|_| Arc::ptr_eq(store, &self.store))?;
+        self.store.admit(store).ok()?;
         Some(Problem {
-            program,
+            program: self.matrix.clone()?,
             symbols: self.symbols[..].into(),
             tolerance,
         })
@@ -151,15 +143,11 @@ impl Document {
         let declared = |&symbol: &term::Symbol| {
             let (terms, store) = (&mut state.context.terms, self.store.clone());
             let name = terms.signature(symbol).name.clone();
-            match terms
-                .signature(symbol)
-                .parameters
-                .is_empty()
-                .then(|| terms.apply(symbol, &[]))
-            {
-                Some(term) => (name, Declared::Variable(Term::new(&store, state, term))),
-                None => (name, Declared::Function(Symbol { store, symbol })),
+            if !terms.signature(symbol).parameters.is_empty() {
+                return (name, Declared::Function(Symbol { store, symbol }));
             }
+            let term = terms.apply(symbol, &[]);
+            (name, Declared::Variable(Term::new(&store, state, term)))
         };
         Ok(self.symbols.iter().map(declared).collect())
     }
@@ -189,10 +177,8 @@ pub(super) fn read(
             .map_err(|it| error(format!("{name}:1:1: {}", it.replace("--format", "format="))))?;
         let fault = |it: crate::format::ReadError| error(it.describe(&name, &text));
         if maximize.is_some() && !format.is_numeric() {
-            return Err(error(format!(
-                "maximize is for MPS and LP, not {}",
-                format.name()
-            )));
+            let format = format.name();
+            return Err(error(format!("maximize is for MPS and LP, not {format}")));
         } else if format == Format::Smt2 {
             return Document::of_script(&text).map_err(fault);
         }

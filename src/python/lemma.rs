@@ -2,11 +2,13 @@
 
 use std::collections::BTreeMap;
 
+use itertools::Itertools;
 use pyo3::prelude::*;
 use rustc_hash::FxHashMap;
 
 use super::sorts::numeric;
-use crate::format::{quote, smtlib::print};
+use crate::format::quote;
+use crate::format::smtlib::print;
 use crate::num::Rational;
 use crate::term::{Op, Sort, TermId, Terms};
 use crate::theory::{self, Constraint, Relation};
@@ -69,11 +71,8 @@ impl Watched {
                     limit -= weight;
                 }
                 _ => {
-                    return refuse(
-                        terms,
-                        term,
-                        "is not among the terms that the theory watches",
-                    );
+                    let cause = "is not among the terms that the theory watches";
+                    return refuse(terms, term, cause);
                 }
             }
         }
@@ -117,12 +116,9 @@ impl Watched {
                         ([a, b], &[Relation::Less, Relation::Greater][..])
                     }
                     _ => {
-                        return refuse(
-                            terms,
-                            atom,
-                            "is no watched formula and no linear comparison, \
-                             as each case of a lemma must be",
-                        );
+                        let cause = "is no watched formula and no linear comparison, \
+                                     as each case of a lemma must be";
+                        return refuse(terms, atom, cause);
                     }
                 };
                 for relation in relations {
@@ -139,35 +135,19 @@ impl Watched {
 
     /// A formula as bounds that all hold.
     pub fn bounds(&self, terms: &Terms, formula: TermId) -> PyResult<Vec<theory::Bound>> {
-        let mut bounds = Vec::new();
-        for clause in self.clauses(terms, formula)? {
-            let found = match &clause[..] {
-                [only] => self.as_bounds(only),
-                _ => None,
-            };
-            match found {
-                Some(found) => bounds.extend(found),
-                None => {
-                    return refuse(
-                        terms,
-                        formula,
-                        "is no bound on a watched term, such as `x >= 3`; \
-                         that of a real cannot be strict",
-                    );
-                }
-            }
-        }
-        Ok(bounds)
+        let bounds = |clause: &Vec<Constraint>| self.as_bounds(clause.iter().exactly_one().ok()?);
+        let found: Option<Vec<_>> = self.clauses(terms, formula)?.iter().map(bounds).collect();
+        let cause = "is no bound on a watched term, such as `x >= 3`; \
+                     that of a real cannot be strict";
+        found.map_or_else(|| refuse(terms, formula, cause), |it| Ok(it.concat()))
     }
 
     fn as_bounds(&self, constraint: &Constraint) -> Option<Vec<theory::Bound>> {
         let [(variable, factor)] = &constraint.parts[..] else {
             return None;
         };
-        let (limit, is_real) = (
-            &constraint.limit / factor,
-            self.sorts[*variable] == Sort::REAL,
-        );
+        let limit = &constraint.limit / factor;
+        let is_real = self.sorts[*variable] == Sort::REAL;
         let (sides, is_strict) = match constraint.relation {
             Relation::Less => (&[true][..], true),
             Relation::AtMost => (&[true][..], false),

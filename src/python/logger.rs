@@ -23,12 +23,9 @@ impl Log for Queue {
     }
 
     fn log(&self, record: &Record) {
-        let level = if record.level() > Level::Info {
-            DEBUG
-        } else {
-            INFO
-        };
         if self.enabled(record.metadata()) {
+            let is_detail = record.level() > Level::Info;
+            let level = if is_detail { DEBUG } else { INFO };
             lock(&self.0).push((level, record.args().to_string()));
         }
     }

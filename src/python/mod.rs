@@ -12,7 +12,6 @@ mod cubes;
 mod files;
 mod lemma;
 mod logger;
-mod matrix;
 mod number;
 mod search;
 mod settings;
@@ -103,7 +102,7 @@ pub fn fill(module: &Bound<PyModule>) -> PyResult<()> {
     module.add_function(wrap_pyfunction!(command, module)?)?;
     module.add_function(wrap_pyfunction!(files::read, module)?)?;
     module.add_function(wrap_pyfunction!(files::replace_file, module)?)?;
-    module.add_function(wrap_pyfunction!(matrix::rows, module)?)?;
+    module.add_function(wrap_pyfunction!(build::rows, module)?)?;
     module.add_function(wrap_pyfunction!(number::exact, module)?)?;
     module.add_function(wrap_pyfunction!(synthesis::synthesize, module)?)?;
     module.add_function(wrap_pyfunction!(table::read_csv, module)?)

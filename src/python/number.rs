@@ -7,7 +7,7 @@ use pyo3::IntoPyObjectExt;
 use pyo3::exceptions::{PyTypeError, PyValueError};
 use pyo3::prelude::*;
 use pyo3::sync::PyOnceLock;
-use pyo3::types::{PyDict, PyFloat, PyInt, PyTuple, PyType};
+use pyo3::types::{PyDict, PyFloat, PyTuple, PyType};
 
 use super::store::Store;
 use crate::num::Rational;
@@ -75,23 +75,29 @@ pub(super) fn unfit(object: &Object, expected: &str) -> PyErr {
     ))
 }
 
-/// An `int`, or a `Fraction` that is none.
-pub(super) fn write<'py>(py: Python<'py>, number: &Rational) -> PyResult<Object<'py>> {
-    static FRACTION: PyOnceLock<Py<PyType>> = PyOnceLock::new();
-    if let Some(small) = number.to_i64() {
-        return Ok(PyInt::new(py, small).into_any());
-    }
-    let parts = [number.numerator(), number.denominator()].map(BigInt::from);
-    match number.is_integer() {
-        true => parts[0].clone().into_bound_py_any(py),
-        false => (FRACTION.import(py, "fractions", "Fraction")?).call1(PyTuple::new(py, parts)?),
+/// A whole number becomes an `int`, and any other a `Fraction`.
+impl<'py> IntoPyObject<'py> for Rational {
+    type Target = PyAny;
+    type Output = Object<'py>;
+    type Error = PyErr;
+
+    fn into_pyobject(self, py: Python<'py>) -> PyResult<Object<'py>> {
+        static FRACTION: PyOnceLock<Py<PyType>> = PyOnceLock::new();
+        if let Some(small) = self.to_i64() {
+            return small.into_bound_py_any(py);
+        }
+        let [above, below] = [self.numerator(), self.denominator()].map(BigInt::from);
+        match self.is_integer() {
+            true => above.into_bound_py_any(py),
+            false => (FRACTION.import(py, "fractions", "Fraction")?).call1((above, below)),
+        }
     }
 }
 
 /// The exact number that the solver takes `number` for.
 #[pyfunction]
-pub(super) fn exact<'py>(number: &Object<'py>) -> PyResult<Object<'py>> {
-    write(number.py(), &require(number)?.value)
+pub(super) fn exact(number: &Object) -> PyResult<Rational> {
+    Ok(require(number)?.value)
 }
 
 /// A value that needs no store any more.
@@ -136,7 +142,7 @@ impl<'py> IntoPyObject<'py> for Plain {
     fn into_pyobject(self, py: Python<'py>) -> PyResult<Object<'py>> {
         match self {
             Plain::Truth(truth) => truth.into_bound_py_any(py),
-            Plain::Number(number) => write(py, &number),
+            Plain::Number(number) => number.into_pyobject(py),
             Plain::Array(default, entries) => {
                 let entries = PyDict::from_sequence(&entries.into_bound_py_any(py)?)?;
                 let module = py.import("imt._answer")?;

@@ -13,7 +13,6 @@ use super::files::{self, Document};
 use super::number::Object;
 use super::settings::{Settings, choose};
 use super::solver::Core;
-use super::sorts::numeric;
 use super::store::{Store, lock};
 use crate::engines;
 use crate::num::Rational;
@@ -71,20 +70,16 @@ impl Search {
         work: impl FnOnce(&mut Request, &mut Context) -> T + Send + 'static,
     ) -> PyResult<Result<T, &'static str>> {
         let (mut request, settings) = (std::mem::take(&mut self.request), self.settings.clone());
-        let mut longest = settings.clone();
         // Duals get the time limit anew.
-        longest.time_limit = settings
-            .time_limit
-            .map(|it| it.saturating_mul(1 + u32::from(request.duals)));
-        let Attended { result, interrupt } = self.store.occupy(
-            host,
-            Settings::limits(&longest),
-            is_called_back,
-            |context| {
-                context.settings = settings;
-                (work(&mut request, context), request)
-            },
-        )?;
+        let (mut longest, runs) = (settings.clone(), 1 + u32::from(request.duals));
+        longest.time_limit = settings.time_limit.map(|it| it.saturating_mul(runs));
+        let work = |context: &mut Context| {
+            context.settings = settings;
+            (work(&mut request, context), request)
+        };
+        let limits = Settings::limits(&longest);
+        let Attended { result, interrupt } =
+            self.store.occupy(host, limits, is_called_back, work)?;
         self.interrupt = interrupt;
         Ok(result.map(|(result, request)| {
             self.request = request;
@@ -110,21 +105,16 @@ impl Search {
         request.assumptions = store.formulas(state, &assumptions)?.into_vec();
         request.objectives.priority = choose("priority", priority, Priority::TABLE)?;
         for (goal, maximize) in goals {
-            let term = goal.resolve(&store, state)?;
-            request
-                .objectives
-                .add(numeric(&mut state.context.terms, term)?, maximize, "");
+            let term = store.numbers(state, &[goal])?[0];
+            request.objectives.add(term, maximize, "");
         }
         // The floats of the store may all belong to other problems, such as those of past scopes.
         let has_float_data = || {
             store.has_float_data.load(Ordering::Relaxed)
                 && request.has_number(&mut state.context, Rational::is_computed_float)
         };
-        let tolerance = floats::tolerance(
-            settings.tolerance.as_ref(),
-            settings.search.exact,
-            has_float_data,
-        );
+        let given = settings.tolerance.as_ref();
+        let tolerance = floats::tolerance(given, settings.search.exact, has_float_data);
         request.objectives.tolerant = Tolerant::new(tolerance, None);
         Ok(Search {
             store,
@@ -155,20 +145,14 @@ impl Search {
     }
 
     fn start(&mut self, py: Python, model: Option<&Model>, wishes: Vec<Operand>) -> PyResult<()> {
-        let (mut state, start) = (
-            self.store.idle(py)?,
-            self.request.start.get_or_insert_default(),
-        );
-        match model {
-            Some(model) if Arc::ptr_eq(&model.store, &self.store) => {
-                start.model = model.incumbent.model.clone()
-            }
-            Some(_) => return Err(crate::Error::ForeignTerm.into()),
-            None => {}
+        let mut state = self.store.idle(py)?;
+        let start = self.request.start.get_or_insert_default();
+        if let Some(model) = model {
+            self.store.admit(&model.store)?;
+            start.model = model.incumbent.model.clone();
         }
-        for wish in self.store.formulas(&mut state, &wishes)? {
-            start.wish(&state.context.terms, wish);
-        }
+        let wishes = self.store.formulas(&mut state, &wishes)?;
+        start.wish(&state.context.terms, &wishes);
         Ok(())
     }
 
@@ -179,7 +163,7 @@ impl Search {
     }
 
     fn has_more(&self) -> bool {
-        self.request.has_more()
+        self.request.has_more
     }
 
     /// With `is_heard`, the host's `improved` gets the fields of each better answer.
@@ -233,10 +217,8 @@ impl Search {
     ) -> PyResult<Option<String>> {
         let format = files::format(path.as_deref(), format)?;
         let unnamed = || super::error("the name tells no format; give one, as in format=\"lp\"");
-        let text = self.request.write(
-            &mut self.store.idle(py)?.context,
-            format.ok_or_else(unnamed)?,
-        )?;
+        let format = format.ok_or_else(unnamed)?;
+        let text = (self.request).write(&mut self.store.idle(py)?.context, format)?;
         let Some(path) = path else {
             return Ok(Some(text));
         };

@@ -53,10 +53,8 @@ impl Settings {
     /// Of a search that starts now.
     pub fn limits(settings: &engines::Settings) -> (Cancel, Limits) {
         let cancel = Cancel::default();
-        (
-            cancel.clone(),
-            Limits::new(settings, &cancel, Instant::now()),
-        )
+        let limits = Limits::new(settings, &cancel, Instant::now());
+        (cancel, limits)
     }
 }
 
@@ -83,13 +81,9 @@ impl Settings {
         disable: Vec<String>,
         cluster: Option<Bound<PyAny>>,
     ) -> PyResult<Settings> {
-        let technique = |name: &String| {
-            choose(
-                "disable",
-                name,
-                Technique::TABLE.iter().map(|it| (it.1, it.0)),
-            )
-        };
+        let engines = Engine::TABLE.iter().map(|it| (it.1, it.0));
+        let techniques = Technique::TABLE.iter().map(|it| (it.1, it.0));
+        let technique = |name: &String| choose("disable", name, techniques.clone());
         let count = |what, value: Option<i64>| value.map(|it| at_least(1, what, it)).transpose();
         if cluster
             .as_ref()
@@ -108,11 +102,7 @@ impl Settings {
         let tolerance =
             tolerance.map(|it| at_least(Rational::ZERO, "tolerance", number::require(&it)?.value));
         let search = engines::Settings {
-            engine: choose(
-                "engine",
-                engine,
-                Engine::TABLE.iter().map(|it| (it.1, it.0)),
-            )?,
+            engine: choose("engine", engine, engines)?,
             exact,
             inexact,
             threads: count("threads", threads)?.map_or(defaults.threads, |it| it as usize),

@@ -12,7 +12,7 @@ use super::sorts::{self, convert};
 use super::store::{Store, lock};
 use super::term::Term;
 use super::theory::{Hooks, Remote};
-use crate::term::{self};
+use crate::term;
 
 /// A declared function.
 #[pyclass(frozen, module = "imt._imt")]
@@ -25,9 +25,8 @@ pub(super) struct Symbol {
 impl Symbol {
     fn apply(&self, py: Python, operands: Vec<Operand>) -> PyResult<Term> {
         self.store.build(py, &operands, |terms, args| {
-            let term::Signature {
-                name, parameters, ..
-            } = terms.signature(self.symbol).clone();
+            let signature = terms.signature(self.symbol).clone();
+            let (name, parameters) = (signature.name, signature.parameters);
             if parameters.len() != args.len() {
                 let (count, given) = (parameters.len(), args.len());
                 let plural = if count == 1 { "" } else { "s" };
@@ -46,10 +45,8 @@ impl Symbol {
         let terms = &self.store.terms(py)?.context.terms;
         let signature = terms.signature(self.symbol);
         let all = signature.parameters.iter().chain([&signature.result]);
-        Ok((
-            signature.name.clone(),
-            all.map(|it| sorts::names(terms, *it)).collect(),
-        ))
+        let sorts = all.map(|it| sorts::names(terms, *it)).collect();
+        Ok((signature.name.clone(), sorts))
     }
 }
 

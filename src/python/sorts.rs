@@ -64,11 +64,10 @@ pub(super) fn convert(terms: &mut Terms, term: TermId, sort: Sort) -> PyResult<T
         (own, _) if own == sort => Ok(term),
         (Sort::BOOL, Sort::INT) => Ok(terms.indicator(term)),
         (Sort::BOOL | Sort::INT, Sort::REAL) => numeric(terms, term).map(|it| terms.as_real(it)),
-        _ => Err(mismatch(
-            terms,
-            term,
-            &format!("the sort {}", print::sort(terms, sort)),
-        )),
+        _ => {
+            let expected = format!("the sort {}", print::sort(terms, sort));
+            Err(mismatch(terms, term, &expected))
+        }
     }
 }
 

@@ -19,8 +19,8 @@ enum Phase {
     #[default]
     Idle,
     Searching,
-    /// The context is searching, and its stand-in has a copy of the first so many terms. Callbacks
-    /// and theories build on those, and what they add goes when the search ends.
+    /// The context is searching, and its stand-in has a copy of its terms, whose number is given.
+    /// Callbacks and theories build on those, and what they add goes when the search ends.
     Lending(usize),
     /// The answer has been given, and the search has yet to notice that it must end.
     Overdue,

@@ -31,22 +31,14 @@ pub(super) fn synthesize(
     let (model, warnings) = py
         .detach(|| synth::read_model(&text))
         .map_err(|it| error(describe(&it).join("\n")))?;
-    let (model, latest) = (
-        Arc::new(model),
-        Arc::new(Mutex::new(Synthesis::new(Status::Unknown))),
-    );
-    let watch = Settings::limits(&settings.search);
-    let (own, known, limits) = (
-        model.clone(),
-        latest.clone(),
-        Limits::new(settings.search.clone(), watch.0.clone()),
-    );
-    let work = move || {
-        synth::synthesize(&own, &limits, conflict_time, &|news| {
-            lock(&known).clone_from(news)
-        })
-    };
-    let attended = await_work(py, watch, work)?;
+    let model = Arc::new(model);
+    let latest = Arc::new(Mutex::new(Synthesis::new(Status::Unknown)));
+    let (cancel, deadline) = Settings::limits(&settings.search);
+    let limits = Limits::new(settings.search.clone(), cancel.clone());
+    let (own, known) = (model.clone(), latest.clone());
+    let keep = move |news: &Synthesis| lock(&known).clone_from(news);
+    let work = move || synth::synthesize(&own, &limits, conflict_time, &keep);
+    let attended = await_work(py, (cancel, deadline), work)?;
     let found = attended.result.unwrap_or_else(|reason| {
         let mut known = lock(&latest).clone();
         known.cut_short(&model, reason);

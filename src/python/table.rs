@@ -6,11 +6,10 @@ use std::sync::Arc;
 use pyo3::prelude::*;
 
 use super::build::{Args, Operand};
-use super::number::Plain;
 use super::solver::Core;
-use super::sorts::numeric;
-use super::store::{State, Store};
+use super::store::Store;
 use super::term::Term;
+use crate::num::Rational;
 use crate::solver::api::{Fault, untyped};
 use crate::term::{Sort, Terms};
 
@@ -20,12 +19,6 @@ pub(super) struct Relation {
     own: untyped::Relation,
 }
 
-fn cells(store: &Store, state: &mut State, row: &[Operand]) -> PyResult<Args> {
-    let row = store.resolve(state, row)?.into_iter();
-    row.map(|it| numeric(&mut state.context.terms, it))
-        .collect()
-}
-
 impl Relation {
     fn derive(
         &self,
@@ -33,9 +26,7 @@ impl Relation {
         other: &Relation,
         make: impl FnOnce(&mut Terms) -> Result<untyped::Relation, Fault>,
     ) -> PyResult<Relation> {
-        if !Arc::ptr_eq(&self.store, &other.store) {
-            return Err(Fault::Foreign.into());
-        }
+        self.store.admit(&other.store)?;
         Ok(Relation {
             store: self.store.clone(),
             own: make(&mut self.store.idle(py)?.context.terms)?,
@@ -48,7 +39,7 @@ impl Relation {
     #[new]
     fn new(py: Python, core: &Core, width: usize, rows: Vec<Vec<Operand>>) -> PyResult<Relation> {
         let state = &mut *core.0.idle(py)?;
-        let rows = rows.iter().map(|row| cells(&core.0, state, row));
+        let rows = rows.iter().map(|row| core.0.numbers(state, row));
         let rows: Vec<Args> = rows.collect::<PyResult<_>>()?;
         Ok(Relation {
             store: core.0.clone(),
@@ -69,7 +60,7 @@ impl Relation {
 
     fn contains(&self, py: Python, row: Vec<Operand>) -> PyResult<Term> {
         let state = &mut *self.store.terms(py)?;
-        let row = cells(&self.store, state, &row)?;
+        let row = self.store.numbers(state, &row)?;
         let formula = self.own.contains(&mut state.context.terms, &row)?;
         Ok(Term::new(&self.store, state, formula))
     }
@@ -107,9 +98,7 @@ pub(super) fn read_csv(
     path: PathBuf,
     columns: Vec<String>,
     integers: bool,
-) -> PyResult<Vec<Vec<Plain>>> {
+) -> PyResult<Vec<Vec<Rational>>> {
     let columns = Vec::from_iter(columns.iter().map(String::as_str));
-    let rows = py.detach(|| untyped::read_csv(&path, &columns, integers))?;
-    let plain = |row: Vec<_>| row.into_iter().map(Plain::Number).collect();
-    Ok(rows.into_iter().map(plain).collect())
+    Ok(py.detach(|| untyped::read_csv(&path, &columns, integers))?)
 }

@@ -9,7 +9,7 @@ use pyo3::exceptions::{PyTypeError, PyValueError};
 use pyo3::prelude::*;
 
 use super::build::{Operand, operate};
-use super::number::{self, Object, Plain};
+use super::number::{self, Object};
 use super::sorts::{self, numeric};
 use super::store::{State, Store, lock};
 use crate::format::smtlib::print;
@@ -18,8 +18,8 @@ use crate::term::{Op, TermId};
 
 const MOST_FACTORS: u32 = 64;
 
-/// The first so many parts of a list that only grows. Adding to the longest sum of a list extends
-/// it in place, so the built-in `sum` takes linear time and gives one flat term.
+/// A prefix of a list of summands, given by its length. The list only grows: adding to its longest
+/// prefix extends it in place, so the built-in `sum` takes linear time and gives one flat term.
 struct Sum(Arc<Mutex<Vec<TermId>>>, usize);
 
 enum Form {
@@ -47,9 +47,8 @@ impl Term {
     }
 
     fn admit(&self, store: &Store, state: &State) -> PyResult<()> {
-        if !std::ptr::eq(store, &*self.store) {
-            return Err(crate::Error::ForeignTerm.into());
-        } else if self.lease != 0 && self.lease != state.lease() {
+        store.admit(&self.store)?;
+        if self.lease != 0 && self.lease != state.lease() {
             return Err(super::error(
                 "this term was built during a search and went with it; build it before the search",
             ));
@@ -162,7 +161,7 @@ fn binary<'py>(
     }
 }
 
-type Node = (String, Option<String>, Option<Plain>, Vec<Term>);
+type Node = (String, Option<String>, Option<Rational>, Vec<Term>);
 
 #[pymethods]
 impl Term {
@@ -324,15 +323,12 @@ impl Term {
         lower: Operand<'py>,
         upper: Operand<'py>,
     ) -> PyResult<Term> {
-        slf.get()
-            .store
-            .build(slf.py(), &[lower, own(slf), upper], |terms, args| {
-                let sides = [
-                    operate(terms, "<=", &mut args[..2])?,
-                    operate(terms, "<=", &mut args[1..])?,
-                ];
-                Ok(terms.and(&sides))
-            })
+        let store = &slf.get().store;
+        store.build(slf.py(), &[lower, own(slf), upper], |terms, args| {
+            let above = operate(terms, "<=", &mut args[..2])?;
+            let below = operate(terms, "<=", &mut args[1..])?;
+            Ok(terms.and(&[above, below]))
+        })
     }
 
     /// The formula that this one implies `conclusion`.
@@ -389,7 +385,7 @@ impl Term {
         })
     }
 
-    /// The kind of its operator, its name or its value, and at most so many arguments.
+    /// The kind of its operator, its name or its value, and its first `most` arguments.
     fn _node(&self, py: Python, most: usize) -> PyResult<Node> {
         self.read(py, |state, term| {
             let (terms, op) = (&state.context.terms, state.context.terms.op(term));
@@ -397,7 +393,7 @@ impl Term {
                 Op::Apply(symbol) | Op::Field(symbol) => Some(terms.signature(symbol).name.clone()),
                 _ => None,
             };
-            let value = terms.as_number(term).cloned().map(Plain::Number);
+            let value = terms.as_number(term).cloned();
             let args = terms.args(term).iter().take(most);
             let args = args.map(|arg| Term::new(&self.store, state, *arg));
             (format!("{op:?}"), name, value, args.collect())

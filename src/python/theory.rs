@@ -30,8 +30,6 @@ struct Shared {
 #[derive(Clone)]
 pub(super) struct Remote(Arc<Shared>);
 
-type Sides = [Vec<Option<Rational>>; 2];
-
 impl Shared {
     fn plain(&self, values: Vec<Rational>) -> Vec<Plain> {
         let plain = |(value, sort): (Rational, &Sort)| match *sort {
@@ -68,15 +66,8 @@ impl Shared {
     }
 }
 
-fn sides(node: &Propagation) -> Sides {
+fn sides(node: &Propagation) -> [Vec<Option<Rational>>; 2] {
     [node.lower.clone(), node.upper.clone()]
-}
-
-fn plain_sides(sides: &Sides) -> [Vec<Option<Plain>>; 2] {
-    let plain = |limit: &Option<Rational>| limit.clone().map(Plain::Number);
-    sides
-        .each_ref()
-        .map(|side| side.iter().map(plain).collect())
 }
 
 impl Remote {
@@ -131,7 +122,7 @@ impl Theory for Remote {
             return;
         };
         let reply = self.ask(|own, theory| {
-            let reply = theory.call_method1("propagate", (plain_sides(&sides),))?;
+            let reply = theory.call_method1("propagate", (sides.clone(),))?;
             let [lower, upper] = sides;
             let mut node = Propagation {
                 lower,
@@ -170,7 +161,7 @@ impl Theory for Remote {
     fn branch(&mut self, node: &Propagation, values: &[Rational]) -> Option<theory::Bound> {
         let (sides, values) = self.0.hooks.2.then(|| (sides(node), values.to_vec()))?;
         let reply = self.ask(move |own, theory| {
-            own.bounds(&theory.call_method1("branch", (plain_sides(&sides), own.plain(values)))?)
+            own.bounds(&theory.call_method1("branch", (sides, own.plain(values)))?)
         });
         reply?.into_iter().next()
     }

@@ -8,7 +8,6 @@ use std::time::Duration;
 
 use super::gap::Gap;
 use super::instances::{self, ROUNDS};
-pub(crate) use super::outcome::Event;
 use super::outcome::{Observer, Outcome, Status};
 use super::portfolio::{self, Input, SharedState, WorkerStats};
 use crate::check::{self, Evaluator};
@@ -20,6 +19,8 @@ use crate::lower::extend::{Extender, Reduction};
 use crate::num::Rational;
 use crate::term::{Model, Sort, Symbol, TermId, Terms};
 use crate::theory::Attached;
+
+pub(crate) use super::outcome::Event;
 
 /// Given a point that is no model and the best value so far, says whether the search is to end.
 type Judge = dyn Fn(&Terms, &Model, Option<&Rational>) -> bool + Send + Sync;
@@ -123,10 +124,8 @@ impl Context {
     pub fn unconstrained(&self) -> Context {
         Context {
             terms: self.terms.clone(),
-            settings: self.settings.clone(),
-            cancel: self.cancel.clone(),
             theories: self.theories.clone(),
-            ..Context::default()
+            ..self.emptied()
         }
     }
 
@@ -182,11 +181,9 @@ impl Context {
     /// Whether this is a model of the assertions, the assumptions and the theories.
     pub fn admits(&self, model: &Model, assumptions: &[TermId]) -> bool {
         let formulas = [&self.assertions, assumptions].concat();
+        let evaluator = || Evaluator::new(&self.terms, model);
         check::satisfies(&self.terms, model, &formulas)
-            && portfolio::theories_accept(
-                &mut self.theories.clone(),
-                Evaluator::new(&self.terms, model),
-            )
+            && portfolio::theories_accept(&mut self.theories.clone(), evaluator())
     }
 
     /// The problem with some assumptions and further `terms`, as the engines take it.
@@ -198,9 +195,8 @@ impl Context {
     ) -> Result<Reduction, String> {
         let mut roots = [&self.assertions, assumptions, terms].concat();
         roots.extend(self.watched());
-        let (counts, stop) = ([self.assertions.len(), assumptions.len()], || {
-            limits.reached().is_some()
-        });
+        let counts = [self.assertions.len(), assumptions.len()];
+        let stop = || limits.reached().is_some();
         self.extender.reduce(&mut self.terms, &roots, counts, &stop)
     }
 

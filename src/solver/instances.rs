@@ -20,7 +20,7 @@ use crate::tuning;
 pub(super) const ROUNDS: usize = 64;
 /// The rounds may always take this long.
 const LEAST_TIME: Duration = Duration::from_secs(2);
-/// They may also take the time of the first search, multiplied by this.
+/// Beyond that, their time is at most this multiple of the first search's.
 const TIME_FACTOR: u32 = 20;
 
 /// The oldest of the problem's terms with each value of a sort.
@@ -137,10 +137,8 @@ impl Rounds<'_> {
             let (mut evaluator, mut points) = (Evaluator::new(terms, &model), Points::new());
             for &term in reduction.points().iter().rev() {
                 let value = evaluator.value(term).cloned();
-                points
-                    .entry(terms.sort(term))
-                    .or_default()
-                    .extend(value.map(|it| (it, term)));
+                let of_sort = points.entry(terms.sort(term)).or_default();
+                of_sort.extend(value.map(|it| (it, term)));
             }
             let mut own = Vec::new();
             for axiom in reduction.obligations(&mut evaluator) {
@@ -149,7 +147,8 @@ impl Rounds<'_> {
             }
             found.push((points, own));
         }
-        let (context, mut is_new) = (&mut *self.context, false);
+        let (terms, learned) = (&mut self.context.terms, &mut self.context.extender.learned);
+        let mut is_new = false;
         for (points, own) in found {
             let known = |value: &Value, sort: Sort| points.get(&sort)?.get(value).copied();
             for (axiom, values) in own
@@ -157,14 +156,11 @@ impl Rounds<'_> {
                 .flat_map(|it| it.1.iter().map(|row| (&it.0, row)))
             {
                 let term = |(variable, value): (&TermId, &Value)| {
-                    let sort = context.terms.sort(*variable);
-                    known(value, sort).or_else(|| context.terms.literal_with(value, sort, &known))
+                    let sort = terms.sort(*variable);
+                    known(value, sort).or_else(|| terms.literal_with(value, sort, &known))
                 };
-                if let Some(terms) = axiom.variables.iter().zip(values).map(term).collect() {
-                    is_new |= context
-                        .extender
-                        .learned
-                        .add(&mut context.terms, axiom, terms);
+                if let Some(instance) = axiom.variables.iter().zip(values).map(term).collect() {
+                    is_new |= learned.add(terms, axiom, instance);
                 }
             }
         }
@@ -186,9 +182,7 @@ impl Rounds<'_> {
         let mut at_points = Vec::new();
         for &variable in &axiom.variables {
             if let Some(values) = points.get(&terms.sort(variable)) {
-                let cases = values
-                    .keys()
-                    .map(|value| sentence.has_value(variable, value));
+                let cases = values.keys().map(|it| sentence.has_value(variable, it));
                 let cases = cases.collect::<Option<Vec<_>>>()?;
                 at_points.push(sentence.terms.or(&cases));
             }
@@ -197,38 +191,22 @@ impl Rounds<'_> {
         (helper.settings.engine, helper.settings.threads) = (Engine::Exact, 1);
         helper.assert(limits);
         helper.assert(sentence.terms.not(holds));
-        let mut found = Vec::new();
+        let (mut found, variables) = (Vec::new(), &axiom.variables);
+        let (limits, rounds) = (&self.deadline, self.nested);
         while found.len() <= tuning::solver().instances_at_terms {
-            let assumed = if found.is_empty() {
-                &[]
-            } else {
-                &at_points[..]
-            };
+            let assumed: &[TermId] = if found.is_empty() { &[] } else { &at_points };
             helper.terms = std::mem::take(&mut sentence.terms);
-            let outcome = solve(
-                &mut helper,
-                &self.deadline,
-                assumed,
-                None,
-                &mut |_| {},
-                self.nested,
-            );
+            let outcome = solve(&mut helper, limits, assumed, None, &mut |_| {}, rounds);
             sentence.terms = std::mem::take(&mut helper.terms);
             let Some(solution) = outcome.incumbent else {
                 break;
             };
             let solution = &mut Evaluator::new(&sentence.terms, &solution.model);
-            let values = axiom
-                .variables
-                .iter()
-                .map(|it| sentence.value(solution, *it));
+            let values = variables.iter().map(|it| sentence.value(solution, *it));
             // An element that no number stands for is still worth a search among the points.
             let values = values.collect::<Option<Vec<_>>>().unwrap_or_default();
-            let same = axiom
-                .variables
-                .iter()
-                .zip(&values)
-                .map(|(it, value)| sentence.has_value(*it, value));
+            let pairs = variables.iter().zip(&values);
+            let same = pairs.map(|(it, value)| sentence.has_value(*it, value));
             let same = same.collect::<Option<Vec<_>>>()?;
             if !same.is_empty() {
                 let repeats = sentence.terms.and(&same);

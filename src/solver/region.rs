@@ -148,9 +148,7 @@ impl<'a> Region<'a> {
         match (terms.op(term), terms.args(term)) {
             (Op::Apply(_), []) => {}
             (op @ (Op::And | Op::Or), args) if (op == Op::Or) == holds => {
-                let deciding = args
-                    .iter()
-                    .filter(|arg| self.evaluator.holds(**arg) == holds);
+                let deciding = args.iter().filter(|it| self.evaluator.holds(**it) == holds);
                 let simplest = deciding.min_by_key(|arg| self.continuous.contains(arg));
                 self.pending.extend(simplest);
             }
@@ -164,18 +162,12 @@ impl<'a> Region<'a> {
                     comparison: term,
                     sides,
                 });
-                self.add_row(
-                    terms.difference(sides[0], sides[1]),
-                    holds && op == Op::Equal,
-                    source,
-                );
+                let form = terms.difference(sides[0], sides[1]);
+                self.add_row(form, holds && op == Op::Equal, source);
             }
             (Op::Ite, &[condition, then, otherwise]) => {
-                let taken = if self.evaluator.holds(condition) {
-                    then
-                } else {
-                    otherwise
-                };
+                let is_true = self.evaluator.holds(condition);
+                let taken = if is_true { then } else { otherwise };
                 self.pending.push(condition);
                 match terms.sort(term) {
                     Sort::BOOL => self.pending.push(taken),

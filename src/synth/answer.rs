@@ -1,5 +1,7 @@
 //! What a synthesis finds: an architecture, or a conflict among the requirements.
 
+use std::collections::BTreeSet;
+
 use super::lemma::Lemma;
 use super::model::{Architecture, Model};
 use super::requirement::Requirement;
@@ -39,8 +41,8 @@ impl Synthesis {
         }
     }
 
-    pub(super) fn cabinets_used(&self, model: &Model) -> Option<usize> {
-        Some(self.architecture.as_ref()?.cabinets_used(model))
+    pub(super) fn cabinets_used(&self) -> Option<usize> {
+        self.architecture.as_ref().map(Architecture::cabinets_used)
     }
 
     /// Makes news into the answer of a run that has to end.
@@ -51,8 +53,8 @@ impl Synthesis {
     }
 
     /// An architecture that meets the bound is the best.
-    pub(super) fn close_gap(&mut self, model: &Model) {
-        if self.bound.is_some() && self.cabinets_used(model) == self.bound {
+    pub(super) fn close_gap(&mut self) {
+        if self.bound.is_some() && self.cabinets_used() == self.bound {
             (self.status, self.reason) = (Status::Optimal, None);
         }
     }
@@ -65,7 +67,7 @@ pub(crate) type News<'n> = &'n (dyn Fn(&Synthesis) + Sync);
 /// Requirements that cannot hold together.
 #[derive(Clone, Debug)]
 pub(crate) struct Conflict {
-    pub requirements: Vec<Requirement>,
+    pub requirements: BTreeSet<Requirement>,
     /// The reason in a sentence, where counting or a relaxation shows it.
     pub explanation: Option<String>,
     /// Whether there was time to try leaving out each requirement.
@@ -75,10 +77,8 @@ pub(crate) struct Conflict {
 impl Conflict {
     /// The conflict that every infeasible model has.
     pub(super) fn everything(model: &Model) -> Conflict {
-        let mut requirements = Requirement::by_kind(model).concat();
-        requirements.sort_unstable();
         Conflict {
-            requirements,
+            requirements: Requirement::by_kind(model).into_iter().flatten().collect(),
             explanation: None,
             complete: false,
         }
@@ -87,8 +87,7 @@ impl Conflict {
     /// The requirements with equal kinds joined: each kind, and its names.
     pub fn by_kind(&self, model: &Model) -> Vec<(String, Vec<String>)> {
         let mut kinds: Vec<(String, Vec<String>)> = Vec::new();
-        for requirement in &self.requirements {
-            let (kind, name) = requirement.describe(model);
+        for (kind, name) in self.requirements.iter().map(|it| it.describe(model)) {
             match kinds.last_mut().filter(|last| last.0 == kind) {
                 Some(last) => last.1.push(name),
                 None => kinds.push((kind, vec![name])),

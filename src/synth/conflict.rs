@@ -23,21 +23,15 @@ pub(super) fn of_shortage(
     sentence: String,
     limits: &Limits,
 ) -> Conflict {
-    let (kept, complete) = shrink(model, None, limits, |part| {
+    let mut conflict = shrink(model, None, limits, |part| {
         Some(shortage.of(part).is_some())
     });
-    // The totals of the entire model say how much is missing.
-    let totals = matches!(shortage, Shortage::Total(..));
-    let explanation = if totals {
-        Some(sentence)
-    } else {
-        shortage.of(&restrict(model, &kept))
+    conflict.explanation = match shortage {
+        // The totals of the entire model say how much is missing.
+        Shortage::Total(..) => Some(sentence),
+        _ => shortage.of(&restrict(model, &conflict.requirements)),
     };
-    Conflict {
-        requirements: kept.into_iter().collect(),
-        explanation,
-        complete,
-    }
+    conflict
 }
 
 /// The conflict of a model that a relaxation or a search refuted in the time `taken`.
@@ -47,37 +41,24 @@ pub(super) fn by_search(
     taken: Duration,
     limits: &Limits,
 ) -> Conflict {
-    let budget = Duration::from_secs_f64(tuning::solver().conflict_least_seconds).max(taken * 2);
+    let tuning = tuning::solver();
+    let budget = Duration::from_secs_f64(tuning.conflict_least_seconds).max(taken * 2);
+    let quick = Duration::from_secs_f64(tuning.conflict_quick_seconds);
     let (start, sentence) = refutation.map(|it| (it.requirements, it.sentence)).unzip();
-    let (kept, complete) = shrink(model, start, limits, |part| {
+    let mut conflict = shrink(model, start, limits, |part| {
         if counting::find(part).is_some() {
             return Some(true);
+        } else if let Some(is_feasible) = search::is_feasible(part, &limits.within(quick)) {
+            return Some(!is_feasible);
         }
-        let mut is_feasible = search::is_feasible(
-            part,
-            &limits.within(Duration::from_secs_f64(
-                tuning::solver().conflict_quick_seconds,
-            )),
-        );
-        if is_feasible.is_none() {
-            let mut relaxations = Relaxations::new(part, None, limits);
-            if relaxations
-                .refute(tuning::solver().relaxation_jobs, budget, limits)
-                .is_some()
-            {
-                return Some(true);
-            }
-            is_feasible = search::is_feasible(part, &limits.within(budget));
+        match Relaxations::new(part, None, limits).refute(tuning.relaxation_jobs, budget, limits) {
+            Some(_) => Some(true),
+            None => search::is_feasible(part, &limits.within(budget)).map(|it| !it),
         }
-        is_feasible.map(|it| !it)
     });
-    let counted = counting::find(&restrict(model, &kept)).map(|(_, sentence)| sentence);
-    let explanation = counted.or(sentence);
-    Conflict {
-        requirements: kept.into_iter().collect(),
-        explanation,
-        complete,
-    }
+    let counted = counting::find(&restrict(model, &conflict.requirements));
+    conflict.explanation = counted.map(|(_, sentence)| sentence).or(sentence);
+    conflict
 }
 
 /// Starts from a known conflict, or else from everything. `refuted` says whether a part is
@@ -87,22 +68,22 @@ fn shrink(
     start: Option<BTreeSet<Requirement>>,
     limits: &Limits,
     mut refuted: impl FnMut(&Model) -> Option<bool>,
-) -> (BTreeSet<Requirement>, bool) {
+) -> Conflict {
+    let mut conflict = Conflict::everything(model);
+    let kept = &mut conflict.requirements;
+    kept.retain(|it| start.as_ref().is_none_or(|start| start.contains(it)));
     let mut groups = VecDeque::from(Requirement::by_kind(model));
-    let mut kept = start.unwrap_or_else(|| groups.iter().flatten().copied().collect());
-    groups
-        .iter_mut()
-        .for_each(|group| group.retain(|it| kept.contains(it)));
-    groups.retain(|group| !group.is_empty());
+    groups.retain_mut(|group| {
+        group.retain(|it| kept.contains(it));
+        !group.is_empty()
+    });
     let mut complete = true;
     while let Some(mut group) = groups.pop_front() {
         if limits.stopped() {
-            return (kept, false);
+            return conflict;
         }
-        group
-            .iter()
-            .for_each(|requirement| _ = kept.remove(requirement));
-        let result = refuted(&restrict(model, &kept));
+        group.iter().for_each(|it| _ = kept.remove(it));
+        let result = refuted(&restrict(model, kept));
         if result == Some(true) {
             continue;
         }
@@ -114,5 +95,6 @@ fn shrink(
             complete &= result.is_some();
         }
     }
-    (kept, complete)
+    conflict.complete = complete;
+    conflict
 }

@@ -3,9 +3,11 @@
 use std::cmp::Reverse;
 
 use fixedbitset::FixedBitSet;
+use itertools::{Itertools, chain};
 
 use super::encode::{Demands, Exclusions, Units};
 use super::model::Model;
+use super::show::counted;
 use crate::tuning;
 
 /// What a cabinet has: its slots, or a resource.
@@ -35,22 +37,13 @@ pub(super) fn find(model: &Model) -> Option<(Shortage, String)> {
         || std::iter::once(Supply::Slots).chain((0..model.resources.len()).map(Supply::Resource));
     let mut zones = count.units.hosts.clone();
     zones.push((0..model.cabinets.len()).collect());
-    zones.sort_by_cached_key(|zone| {
-        (
-            Reverse(zone.count_ones(..)),
-            zone.ones().collect::<Vec<_>>(),
-        )
-    });
+    zones.sort_by_cached_key(|zone| (Reverse(zone.count_ones(..)), zone.ones().collect_vec()));
     zones.dedup();
-    let totals = zones
-        .iter()
-        .flat_map(|zone| supplies().map(|supply| Shortage::Total(supply, zone.clone())));
-    let all = [Shortage::Host]
-        .into_iter()
-        .chain(totals)
-        .chain([Shortage::Crowd]);
-    all.chain(supplies().map(Shortage::Large))
-        .find_map(|shortage| count.of(&shortage).map(|text| (shortage, text)))
+    let totals = zones.iter().cartesian_product(supplies());
+    let totals = totals.map(|(zone, supply)| Shortage::Total(supply, zone.clone()));
+    let large = supplies().map(Shortage::Large);
+    let mut all = chain!([Shortage::Host], totals, [Shortage::Crowd], large);
+    all.find_map(|shortage| count.of(&shortage).map(|text| (shortage, text)))
 }
 
 impl Shortage {
@@ -89,11 +82,8 @@ impl<'m> Count<'m> {
     }
 
     fn name(&self, unit: usize) -> String {
-        let names: Vec<&str> = self.units.jobs[unit]
-            .iter()
-            .map(|&job| self.model.jobs[job].name.as_str())
-            .collect();
-        names.join(" with ")
+        let jobs = self.units.jobs[unit].iter();
+        jobs.map(|&job| &self.model.jobs[job].name).join(" with ")
     }
 
     fn amount(&self, amount: u64, supply: Supply) -> String {
@@ -108,27 +98,16 @@ impl<'m> Count<'m> {
         let Supply::Resource(resource) = supply else {
             return Some((self.model.cabinets[cabinet].slots, 0));
         };
-        let fixed = self.demands.fixed[cabinet]
-            .get(&resource)
-            .copied()
-            .unwrap_or(0);
-        Some((
-            *self.model.cabinets[cabinet].capacity.get(&resource)?,
-            fixed,
-        ))
+        let fixed = self.demands.fixed[cabinet].get(&resource);
+        let capacity = self.model.cabinets[cabinet].capacity.get(&resource)?;
+        Some((*capacity, *fixed.unwrap_or(&0)))
     }
 
     /// What the unit needs by itself.
     fn need(&self, unit: usize, supply: Supply) -> u64 {
         match supply {
-            Supply::Slots => self.units.jobs[unit]
-                .iter()
-                .map(|&job| self.model.jobs[job].load())
-                .sum(),
-            Supply::Resource(resource) => self.demands.sets[resource]
-                .get(&[unit][..])
-                .copied()
-                .unwrap_or(0),
+            Supply::Slots => self.model.load(&self.units.jobs[unit]),
+            Supply::Resource(at) => *self.demands.sets[at].get(&[unit][..]).unwrap_or(&0),
         }
     }
 
@@ -150,17 +129,15 @@ impl<'m> Count<'m> {
                 .map(|set| set.1)
                 .sum(),
         };
-        (need > have).then(|| {
-            let (need, names) = (
-                self.amount(need, supply),
-                zone.ones().map(|at| self.model.cabinets[at].name.as_str()),
-            );
-            if zone.count_ones(..) == self.model.cabinets.len() {
-                return format!(
-                    "the model needs at least {need}, and all cabinets together have {have}"
-                );
-            }
-            let names = names.collect::<Vec<_>>().join(", ");
+        (need > have).then_some(())?;
+        let need = self.amount(need, supply);
+        Some(if zone.count_ones(..) == self.model.cabinets.len() {
+            format!("the model needs at least {need}, and all cabinets together have {have}")
+        } else {
+            let names = zone
+                .ones()
+                .map(|it| &self.model.cabinets[it].name)
+                .join(", ");
             format!("what can only be on {names} needs at least {need}, and only {have} is there")
         })
     }
@@ -170,35 +147,26 @@ impl<'m> Count<'m> {
             self.stock(cabinet, supply)
                 .map(|(capacity, fixed)| capacity.saturating_sub(fixed))
         };
-        let rooms: Vec<u64> = (0..self.model.cabinets.len())
-            .map(room)
-            .collect::<Option<_>>()?;
-        let mut needs: Vec<u64> = (0..self.units.len())
-            .map(|unit| self.need(unit, supply))
-            .collect();
-        needs.sort_unstable_by_key(|&need| Reverse(need));
-        (1..=needs
-            .len()
-            .min(tuning::solver().counted_needs * rooms.len() + 1))
-            .find_map(|count| {
-                // A cabinet takes the most of the largest needs if it takes the smallest of them.
-                let sum = |sum: &mut u64, need: &u64| {
-                    *sum += need;
-                    Some(*sum)
-                };
-                let sums: Vec<u64> = needs[..count].iter().rev().scan(0, sum).collect();
-                let fit: usize = rooms
-                    .iter()
-                    .map(|room| sums.partition_point(|sum| sum <= room))
-                    .sum();
-                (fit < count).then(|| {
-                    let least = self.amount(needs[count - 1], supply);
-                    format!(
-                        "the cabinets have room for {fit} of the jobs that need {least} or more, \
-                     and there are {count}"
-                    )
-                })
-            })
+        let rooms = (0..self.model.cabinets.len()).map(room);
+        let rooms: Vec<u64> = rooms.collect::<Option<_>>()?;
+        let needs = (0..self.units.len()).map(|unit| self.need(unit, supply));
+        let needs = needs.sorted_unstable().rev().collect_vec();
+        let most = tuning::solver().counted_needs * rooms.len() + 1;
+        (1..=needs.len().min(most)).find_map(|count| {
+            // A cabinet takes the most of the largest needs if it takes the smallest of them.
+            let sum = |sum: &mut u64, need: &u64| {
+                *sum += need;
+                Some(*sum)
+            };
+            let sums: Vec<u64> = needs[..count].iter().rev().scan(0, sum).collect();
+            let fitting = |room| sums.partition_point(|sum| sum <= room);
+            let fit: usize = rooms.iter().map(fitting).sum();
+            let least = (fit < count).then(|| self.amount(needs[count - 1], supply))?;
+            Some(format!(
+                "the cabinets have room for {fit} of the jobs that need {least} or more, \
+                 and there are {count}"
+            ))
+        })
     }
 
     fn crowd(&self) -> Option<String> {
@@ -218,13 +186,8 @@ impl<'m> Count<'m> {
                 hosts.union_with(&units.hosts[unit]);
                 hosts.count_ones(..) <= before
             })?;
-            let names =
-                Vec::from_iter(clique[..=have].iter().map(|&unit| self.name(unit))).join(", ");
-            let cabinets = if have == 1 {
-                "1 cabinet".to_owned()
-            } else {
-                format!("{have} cabinets")
-            };
+            let names = clique[..=have].iter().map(|&it| self.name(it)).join(", ");
+            let cabinets = counted(have, "cabinet");
             Some(format!(
                 "the lists, modes or schedules keep {names} apart, and they have only {cabinets}"
             ))

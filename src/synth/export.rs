@@ -5,7 +5,7 @@
 //! need not have a schedule, since only the lemmas so far are there.
 
 use std::borrow::Cow;
-use std::io::{self, Write};
+use std::fmt::{self, Write};
 
 use super::encode::{Layout, Program, Row, Variable, encode};
 use super::lemma::Lemma;
@@ -50,11 +50,13 @@ impl<'m> Export<'m> {
         }
     }
 
-    pub fn write(&self, encoding: Encoding, out: &mut dyn Write) -> io::Result<()> {
-        match encoding {
-            Encoding::Opb => self.opb(out),
-            _ => self.smtlib(encoding == Encoding::Boolean, out),
-        }
+    pub fn text(&self, encoding: Encoding) -> String {
+        let mut out = String::new();
+        let _ = match encoding {
+            Encoding::Opb => self.opb(&mut out),
+            _ => self.smtlib(encoding == Encoding::Boolean, &mut out),
+        };
+        out
     }
 
     /// The rows, and those by which each input of a disjunction implies it.
@@ -76,16 +78,15 @@ impl<'m> Export<'m> {
     }
 
     /// Comments that say what the variables mean. Names hold no line breaks.
-    fn legend(&self, mark: char, out: &mut dyn Write) -> io::Result<()> {
+    fn legend(&self, mark: char, out: &mut String) -> fmt::Result {
         let (cabinets, lemmas) = (&self.model.cabinets, self.lemmas);
         let title = format!("The placement of an architecture, with {lemmas} scheduling lemmas.");
         writeln!(out, "{mark} {title}")?;
         for (variable, number) in self.program.variables.iter().zip(1..) {
             match *variable {
                 Variable::Place { unit, cabinet } => {
-                    let jobs = self
-                        .model
-                        .job_names(self.layout.units.jobs[unit].iter().copied());
+                    let jobs = self.layout.units.jobs[unit].iter().copied();
+                    let jobs = self.model.job_names(jobs);
                     let name = &cabinets[cabinet].name;
                     writeln!(out, "{mark} x{number}: {jobs} on {name}")?;
                 }
@@ -98,7 +99,7 @@ impl<'m> Export<'m> {
         Ok(())
     }
 
-    fn opb(&self, out: &mut dyn Write) -> io::Result<()> {
+    fn opb(&self, out: &mut String) -> fmt::Result {
         // `intsize` counts the bits of the largest sum of the magnitudes in one line.
         let (mut rows, mut equations) = (0, 0);
         let mut largest = self.program.objective.as_ref().map_or(0, Vec::len) as u64;
@@ -136,17 +137,15 @@ impl<'m> Export<'m> {
         Ok(())
     }
 
-    fn smtlib(&self, boolean: bool, out: &mut dyn Write) -> io::Result<()> {
+    fn smtlib(&self, boolean: bool, out: &mut String) -> fmt::Result {
         self.legend(';', out)?;
         writeln!(out, "(set-logic QF_LIA)")?;
         for number in 1..=self.program.variables.len() {
             if boolean {
                 writeln!(out, "(declare-fun x{number} () Bool)")?;
             } else {
-                writeln!(
-                    out,
-                    "(declare-fun x{number} () Int)\n(assert (<= 0 x{number} 1))"
-                )?;
+                writeln!(out, "(declare-fun x{number} () Int)")?;
+                writeln!(out, "(assert (<= 0 x{number} 1))")?;
             }
         }
         let sum = |parts: &[(usize, i64)]| {
@@ -180,10 +179,9 @@ impl<'m> Export<'m> {
 }
 
 fn number(value: i64) -> String {
-    if value < 0 {
-        format!("(- {})", -value)
-    } else {
-        value.to_string()
+    match value {
+        ..0 => format!("(- {})", -value),
+        _ => value.to_string(),
     }
 }
 

@@ -10,22 +10,18 @@ use super::encode::{Demands, Units, encode};
 use super::limits::Limits;
 use super::model::{Job, Model};
 use super::relax::Relaxations;
-use super::search::search;
-use crate::Status;
-use crate::tuning;
+use super::search::{self, search};
+use crate::{Status, tuning};
 
 /// By sums, and then by relaxations for as long as they refute.
 pub(super) fn bound(model: &Model, limits: &Limits) -> usize {
     let mut bound = encode(model, &|| limits.stopped()).map_or(0, |it| it.1.fewest);
-    let limits = &limits.within(Duration::from_secs_f64(
-        tuning::solver().relaxations_seconds,
-    ));
+    let tuning = tuning::solver();
+    let time = Duration::from_secs_f64(tuning.relaxations_seconds);
+    let limits = &limits.within(time);
     let is_short = |count| {
-        Relaxations::new(model, Some(count), limits).refute(
-            tuning::solver().relaxation_jobs,
-            Duration::from_secs_f64(tuning::solver().relaxations_seconds) / 4,
-            limits,
-        )
+        let mut relaxations = Relaxations::new(model, Some(count), limits);
+        relaxations.refute(tuning.relaxation_jobs, time / 4, limits)
     };
     while (1..model.cabinets.len()).contains(&bound) && is_short(bound).is_some() {
         bound += 1;
@@ -48,10 +44,8 @@ fn choose(model: &Model, count: usize, noise: f64, random: &mut Rng) -> Option<F
         let shares = (0..model.resources.len()).filter_map(of_resource);
         let shares = shares.chain([slots as f64 / load.max(1) as f64]);
         // A smooth minimum, so that the other resources break ties.
-        shares
-            .map(|share| share.powi(-16))
-            .sum::<f64>()
-            .powf(-1.0 / 16.0)
+        let sum: f64 = shares.map(|share| share.powi(-16)).sum();
+        sum.powf(-1.0 / 16.0)
     };
     let mut open = FixedBitSet::from_iter(0..model.cabinets.len());
     while open.count_ones(..) > count {
@@ -85,30 +79,15 @@ pub(super) fn improve(
     limits: &Limits,
     news: News,
 ) -> Synthesis {
-    let (mut turn, mut random) = (
-        Duration::from_secs_f64(tuning::solver().fewer_cabinets_seconds),
-        Rng::with_seed(limits.settings().seed),
-    );
-    while let Some(best) = known
-        .cabinets_used(model)
-        .filter(|_| known.status == Status::Sat && !limits.stopped())
+    let tuning = tuning::solver();
+    let (mut turn, mut noise) = (Duration::from_secs_f64(tuning.fewer_cabinets_seconds), 0.0);
+    let mut random = Rng::with_seed(limits.settings().seed);
+    while let Some(best) = known.cabinets_used()
+        && known.status == Status::Sat
+        && !limits.stopped()
     {
-        let noise = if turn == Duration::from_secs_f64(tuning::solver().fewer_cabinets_seconds) {
-            0.0
-        } else {
-            tuning::solver().cabinet_noise
-        };
-        let start = Synthesis::new(Status::Unknown);
         let open = choose(model, best - 1, noise, &mut random);
-        let found = open.map(|open| {
-            search(
-                &confined(model, &open),
-                start,
-                &limits.within(turn),
-                tuning::solver().scheduler_steps,
-                &|_| (),
-            )
-        });
+        let found = open.map(|open| search::afresh(&confined(model, &open), &limits.within(turn)));
         if let Some(found) = found.filter(|found| found.architecture.is_some()) {
             known = Synthesis {
                 bound: known.bound,
@@ -116,22 +95,16 @@ pub(super) fn improve(
                 reason: known.reason,
                 ..found
             };
-            known.close_gap(model);
+            known.close_gap();
             news(&known);
             continue;
         }
-        let within = limits.within(turn / tuning::solver().all_cabinets_divisor);
-        known = search(
-            model,
-            known,
-            &within,
-            tuning::solver().scheduler_steps,
-            news,
-        );
+        let within = limits.within(turn / tuning.all_cabinets_divisor);
+        known = search(model, known, &within, news);
         if !within.stopped() {
             break;
         }
-        turn = turn.saturating_mul(2);
+        (turn, noise) = (turn.saturating_mul(2), tuning.cabinet_noise);
     }
     known
 }

@@ -6,6 +6,8 @@
 //! stretched to one on more, so a lemma holds on every cabinet that is no stronger than the one
 //! where it was found.
 
+use itertools::Itertools;
+
 use super::encode::{Layout, Program};
 
 #[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord)]
@@ -40,9 +42,7 @@ impl Lemma {
         let buckets = self.buckets(layout);
         let instance = |cabinet: usize| {
             let variables = |bucket: &Vec<usize>| {
-                let variables = layout
-                    .places
-                    .on(cabinet, layout.units.set(bucket.iter().copied()));
+                let variables = layout.variables(bucket, cabinet);
                 (!variables.is_empty()).then_some(variables)
             };
             buckets.iter().map(variables).collect()
@@ -55,12 +55,8 @@ impl Lemma {
 
     pub(super) fn add_to(&self, layout: &Layout, program: &mut Program) {
         for sets in self.instances(layout) {
-            let mut hosted: Vec<usize> = sets
-                .into_iter()
-                .filter_map(|set| program.any(set))
-                .collect();
-            hosted.sort_unstable();
-            hosted.dedup();
+            let hosted = sets.into_iter().filter_map(|set| program.any(set));
+            let hosted = hosted.sorted_unstable().dedup().collect_vec();
             let all_but_one = hosted.len() - 1;
             program.count_at_most(hosted, all_but_one);
         }

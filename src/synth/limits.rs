@@ -3,13 +3,15 @@
 use std::time::{Duration, Instant};
 
 use crate::solver::portfolio::WorkerStats;
-use crate::{Cancel, Settings, Solver, engines};
+use crate::{Cancel, Settings, Solver, engines, tuning};
 
 #[derive(Clone)]
 pub(crate) struct Limits {
     settings: Settings,
     cancel: Cancel,
     time: engines::Limits,
+    /// The steps that the scheduler first gets for one cabinet.
+    pub(super) scheduler_steps: u64,
     /// Where every search books its work.
     pub worker_stats: WorkerStats,
 }
@@ -26,6 +28,7 @@ impl Limits {
             time: engines::Limits::new(&timing, &cancel, Instant::now()),
             settings,
             cancel,
+            scheduler_steps: tuning::solver().scheduler_steps,
             worker_stats: WorkerStats::default(),
         }
     }

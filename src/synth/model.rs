@@ -2,6 +2,8 @@
 
 use std::collections::BTreeMap;
 
+use itertools::Itertools;
+
 /// The largest number that a model may hold. Sums of millions of them still fit 64 bits.
 pub(crate) const LARGEST: u64 = 1_000_000_000_000;
 
@@ -94,23 +96,19 @@ pub(crate) struct Architecture {
 }
 
 impl Architecture {
-    /// The jobs of each cabinet.
-    pub fn jobs_by_cabinet(&self, model: &Model) -> Vec<Vec<usize>> {
-        let mut jobs = vec![Vec::new(); model.cabinets.len()];
-        self.placement
-            .iter()
-            .enumerate()
-            .for_each(|(job, &cabinet)| jobs[cabinet].push(job));
-        jobs
-    }
-
     /// How many cabinets have a job on them.
-    pub fn cabinets_used(&self, model: &Model) -> usize {
-        self.jobs_by_cabinet(model)
-            .iter()
-            .filter(|jobs| !jobs.is_empty())
-            .count()
+    pub fn cabinets_used(&self) -> usize {
+        self.placement.iter().unique().count()
     }
+}
+
+/// The jobs of each cabinet, given the cabinet of each job.
+pub(super) fn jobs_by_cabinet(placement: &[usize], cabinets: usize) -> Vec<Vec<usize>> {
+    let mut jobs = vec![Vec::new(); cabinets];
+    for (job, &cabinet) in placement.iter().enumerate() {
+        jobs[cabinet].push(job);
+    }
+    jobs
 }
 
 impl Job {
@@ -124,9 +122,36 @@ impl Job {
 impl Model {
     /// The names of the jobs, with commas between them.
     pub fn job_names(&self, jobs: impl IntoIterator<Item = usize>) -> String {
-        jobs.into_iter()
-            .map(|job| self.jobs[job].name.as_str())
-            .collect::<Vec<_>>()
-            .join(", ")
+        jobs.into_iter().map(|job| &self.jobs[job].name).join(", ")
+    }
+
+    /// The slots that the jobs hold together in a cycle.
+    pub(super) fn load(&self, jobs: &[usize]) -> u64 {
+        jobs.iter().map(|&job| self.jobs[job].load()).sum()
+    }
+
+    /// The model with only these jobs, in this order. Any other leaves every list, and takes with it
+    /// the links that it publishes.
+    pub(super) fn with_jobs(mut self, kept: &[usize]) -> Model {
+        let mut renamed = vec![None; self.jobs.len()];
+        for (new, &old) in kept.iter().enumerate() {
+            renamed[old] = Some(new);
+        }
+        let rename = |job: &mut usize| renamed[*job].map(|new| *job = new).is_some();
+        self.jobs = kept.iter().map(|&job| self.jobs[job].clone()).collect();
+        let lists = [&mut self.separate, &mut self.together, &mut self.spare_sets];
+        for list in lists.into_iter().flatten() {
+            list.retain_mut(rename);
+        }
+        for memory in &mut self.memories {
+            if let Home::With(jobs) | Home::Readers(jobs) = &mut memory.home {
+                jobs.retain_mut(rename);
+            }
+        }
+        self.links.retain_mut(|link| rename(&mut link.publisher));
+        for message in self.links.iter_mut().flat_map(|link| &mut link.messages) {
+            message.retain_mut(|subscriber| rename(&mut subscriber.job));
+        }
+        self
     }
 }

@@ -3,7 +3,9 @@
 
 use std::collections::BTreeSet;
 
-use super::model::{Cabinet, Home, Job, Link, Memory, Model, Subscriber};
+use itertools::Itertools;
+
+use super::model::Model;
 
 /// In the order in which a conflict is told.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
@@ -35,6 +37,8 @@ impl Requirement {
                 capacities[resource].push(Requirement::Capacity { resource, cabinet });
             }
         }
+        let spare = model.cabinets.iter().positions(|cabinet| cabinet.spare);
+        let confined = model.jobs.iter().positions(|job| job.allowed.is_some());
         let mut kinds = vec![
             all(model.links.len(), Requirement::Link),
             all(model.memories.len(), Requirement::Memory),
@@ -43,14 +47,8 @@ impl Requirement {
         kinds.extend([
             all(model.together.len(), Requirement::Together),
             all(model.separate.len(), Requirement::Separate),
-            (0..model.cabinets.len())
-                .filter(|&at| model.cabinets[at].spare)
-                .map(Requirement::Spare)
-                .collect(),
-            (0..model.jobs.len())
-                .filter(|&at| model.jobs[at].allowed.is_some())
-                .map(Requirement::Allowed)
-                .collect(),
+            spare.map(Requirement::Spare).collect(),
+            confined.map(Requirement::Allowed).collect(),
             all(model.jobs.len(), Requirement::Job),
         ]);
         kinds.retain(|kind: &Vec<Requirement>| !kind.is_empty());
@@ -60,112 +58,54 @@ impl Requirement {
     /// What kind it is, and which of that kind, in the model's names.
     pub fn describe(self, model: &Model) -> (String, String) {
         let list = |key: &str, lists: &[Vec<usize>], at: usize| {
-            (
-                format!("{key}[{at}]"),
-                model.job_names(lists[at].iter().copied()),
-            )
+            let names = model.job_names(lists[at].iter().copied());
+            (format!("{key}[{at}]"), names)
         };
+        let named = |kind: &str, name: &str| (kind.to_owned(), name.to_owned());
         match self {
             Requirement::Separate(at) => list("separate", &model.separate, at),
             Requirement::Together(at) => list("together", &model.together, at),
-            Requirement::Spare(at) => ("spare cabinet".to_owned(), model.cabinets[at].name.clone()),
+            Requirement::Spare(at) => named("spare cabinet", &model.cabinets[at].name),
             Requirement::Capacity { resource, cabinet } => (
                 format!("capacity of {}", model.resources[resource]),
                 model.cabinets[cabinet].name.clone(),
             ),
-            Requirement::Allowed(at) => (
-                "allowed cabinets of".to_owned(),
-                model.jobs[at].name.clone(),
-            ),
-            Requirement::Memory(at) => ("memory".to_owned(), model.memories[at].name.clone()),
-            Requirement::Link(at) => ("link".to_owned(), model.links[at].name.clone()),
-            Requirement::Job(at) => ("job".to_owned(), model.jobs[at].name.clone()),
+            Requirement::Allowed(at) => named("allowed cabinets of", &model.jobs[at].name),
+            Requirement::Memory(at) => named("memory", &model.memories[at].name),
+            Requirement::Link(at) => named("link", &model.links[at].name),
+            Requirement::Job(at) => named("job", &model.jobs[at].name),
         }
     }
 }
 
-/// The model with only these requirements, and without its objective. A job that is left out leaves
-/// every list, and takes with it the links that it publishes.
+/// The model with only these requirements, and without its objective.
 pub(super) fn restrict(model: &Model, kept: &BTreeSet<Requirement>) -> Model {
     let mut part = Model {
         resources: model.resources.clone(),
+        cabinets: model.cabinets.clone(),
+        jobs: model.jobs.clone(),
+        spare_sets: model.spare_sets.clone(),
         ..Model::default()
     };
-    let bare = |cabinet: &Cabinet| Cabinet {
-        capacity: Default::default(),
-        spare: false,
-        ..cabinet.clone()
-    };
-    part.cabinets = model.cabinets.iter().map(bare).collect();
-    let mut renamed = vec![None; model.jobs.len()];
-    let all = model.jobs.iter().enumerate();
-    for (index, job) in all.filter(|(index, _)| kept.contains(&Requirement::Job(*index))) {
-        renamed[index] = Some(part.jobs.len());
-        let allowed = job
-            .allowed
-            .clone()
-            .filter(|_| kept.contains(&Requirement::Allowed(index)));
-        part.jobs.push(Job {
-            allowed,
-            ..job.clone()
-        });
+    for (cabinet, own) in part.cabinets.iter_mut().enumerate() {
+        own.spare &= kept.contains(&Requirement::Spare(cabinet));
+        let is_kept = |resource| kept.contains(&Requirement::Capacity { resource, cabinet });
+        own.capacity.retain(|resource, _| is_kept(*resource));
     }
-    let list = |jobs: &Vec<usize>| {
-        jobs.iter()
-            .filter_map(|&job| renamed[job])
-            .collect::<Vec<usize>>()
-    };
-    part.spare_sets = model.spare_sets.iter().map(list).collect();
+    for (at, job) in part.jobs.iter_mut().enumerate() {
+        job.allowed
+            .take_if(|_| !kept.contains(&Requirement::Allowed(at)));
+    }
+    let mut jobs = Vec::new();
     for &requirement in kept {
         match requirement {
-            Requirement::Separate(at) => part.separate.push(list(&model.separate[at])),
-            Requirement::Together(at) => part.together.push(list(&model.together[at])),
-            Requirement::Spare(at) => part.cabinets[at].spare = true,
-            Requirement::Capacity { resource, cabinet } => {
-                part.cabinets[cabinet]
-                    .capacity
-                    .insert(resource, model.cabinets[cabinet].capacity[&resource]);
-            }
-            Requirement::Memory(at) => {
-                let home = match &model.memories[at].home {
-                    Home::On(cabinet) => Home::On(*cabinet),
-                    Home::With(jobs) => Home::With(list(jobs)),
-                    Home::Readers(jobs) => Home::Readers(list(jobs)),
-                };
-                part.memories.push(Memory {
-                    home,
-                    ..model.memories[at].clone()
-                });
-            }
-            Requirement::Link(at) => {
-                let Link {
-                    name,
-                    publisher,
-                    bandwidth,
-                    messages,
-                } = &model.links[at];
-                let Some(publisher) = renamed[*publisher] else {
-                    continue;
-                };
-                let subscriber = |one: &Subscriber| {
-                    Some(Subscriber {
-                        job: renamed[one.job]?,
-                        ..*one
-                    })
-                };
-                let messages = messages
-                    .iter()
-                    .map(|message| message.iter().filter_map(subscriber).collect())
-                    .collect();
-                part.links.push(Link {
-                    name: name.clone(),
-                    publisher,
-                    bandwidth: *bandwidth,
-                    messages,
-                });
-            }
-            Requirement::Allowed(_) | Requirement::Job(_) => {}
+            Requirement::Separate(at) => part.separate.push(model.separate[at].clone()),
+            Requirement::Together(at) => part.together.push(model.together[at].clone()),
+            Requirement::Memory(at) => part.memories.push(model.memories[at].clone()),
+            Requirement::Link(at) => part.links.push(model.links[at].clone()),
+            Requirement::Job(at) => jobs.push(at),
+            Requirement::Spare(_) | Requirement::Capacity { .. } | Requirement::Allowed(_) => {}
         }
     }
-    part
+    part.with_jobs(&jobs)
 }

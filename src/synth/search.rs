@@ -12,8 +12,10 @@ use super::model::{Architecture, Model};
 use super::theory::Schedulability;
 use super::verify;
 use crate::solver::portfolio::lock;
-use crate::tuning;
-use crate::{Bool, Error, Int, Settings, Solver, Status};
+use crate::{Bool, Int, Settings, Solver, Status, tuning};
+
+/// Why a search cannot go on: a limit, or an error of the solver.
+type Failure = Box<dyn std::error::Error>;
 
 /// Making a variable is too cheap to be worth reading the clock each time.
 const VARIABLES_PER_POLL: usize = 1024;
@@ -23,21 +25,11 @@ const VARIABLES_PER_POLL: usize = 1024;
 pub(super) fn is_feasible(model: &Model, limits: &Limits) -> Option<bool> {
     let decided = |status| (status != Status::Unknown).then_some(status != Status::Unsat);
     if model.jobs.iter().any(|job| job.cost > 0) {
-        let start = Synthesis::new(Status::Unknown);
-        return decided(
-            search(
-                model,
-                start,
-                limits,
-                tuning::solver().scheduler_steps,
-                &|_| (),
-            )
-            .status,
-        );
+        return decided(afresh(model, limits).status);
     }
     let (_, program) = encode(model, &|| limits.stopped())?;
     let solver = limits.solver();
-    state(&solver, &program, limits).ok()??;
+    state(&solver, &program, limits).ok()?;
     let settings = Settings {
         exact: true,
         ..limits.settings()
@@ -46,26 +38,28 @@ pub(super) fn is_feasible(model: &Model, limits: &Limits) -> Option<bool> {
     decided(solver.query().solve().ok()?.status)
 }
 
-/// Adds to what is `known`, with `steps` as the scheduler's first budget.
+/// A search that starts from nothing and reports no news.
+pub(super) fn afresh(model: &Model, limits: &Limits) -> Synthesis {
+    search(model, Synthesis::new(Status::Unknown), limits, &|_| ())
+}
+
+/// Adds to what is `known`.
 pub(super) fn search(
     model: &Model,
     mut known: Synthesis,
     limits: &Limits,
-    mut steps: u64,
     news: News,
 ) -> Synthesis {
     let Some((layout, mut program)) = encode(model, &|| limits.stopped()) else {
-        return Synthesis {
-            reason: Some(limits.reason()),
-            ..known
-        };
+        known.reason = Some(limits.reason());
+        return known;
     };
     if let (Some(open), Some(bound)) = (program.objective.clone(), known.bound) {
         program.at_most(open.iter().map(|it| (*it, -1)), -(bound as i64));
-        let best = known.cabinets_used(model).unwrap_or(open.len() + 1);
+        let best = known.cabinets_used().unwrap_or(open.len() + 1);
         program.count_at_most(open, best - 1);
     }
-    let layout = Arc::new(layout);
+    let (layout, mut steps) = (Arc::new(layout), limits.scheduler_steps);
     loop {
         let theory = Schedulability::new(layout.clone(), steps, limits.clone());
         let round = Round {
@@ -80,19 +74,16 @@ pub(super) fn search(
         let decided = known.status != Status::Unknown && known.reason.is_none();
         let repeat =
             result.is_ok() && !decided && notes.timed_out && steps < u64::MAX && !limits.stopped();
-        if repeat {
-            notes
-                .lemmas
-                .iter()
-                .for_each(|lemma| lemma.add_to(&layout, &mut program));
+        for lemma in notes.lemmas {
+            if repeat {
+                lemma.add_to(&layout, &mut program);
+            }
+            if !known.lemmas.contains(&lemma) {
+                known.lemmas.push(lemma);
+            }
         }
-        let new = notes
-            .lemmas
-            .into_iter()
-            .filter(|it| !known.lemmas.contains(it));
-        known.lemmas.append(&mut new.collect());
         if !repeat {
-            known.reason = result.err().or(known.reason);
+            known.reason = result.err().map(|error| error.to_string()).or(known.reason);
             return known;
         }
         steps = steps.saturating_mul(tuning::solver().scheduler_growth);
@@ -110,23 +101,16 @@ struct Round<'r> {
 
 impl Round<'_> {
     /// Adds its findings to what is `known`. An error says why no further round is of use.
-    fn run(&self, program: &Program, known: &mut Synthesis) -> Result<(), String> {
-        let failure = |error: Error| error.to_string();
+    fn run(&self, program: &Program, known: &mut Synthesis) -> Result<(), Failure> {
         let shared = Mutex::new((known.clone(), Ok(())));
         let solver = self.limits.solver();
-        let variables = state(&solver, program, self.limits)
-            .map_err(failure)?
-            .ok_or_else(|| self.limits.reason())?;
+        let variables = state(&solver, program, self.limits)?;
         let places = &variables[..self.layout.places.list.len()];
-        solver
-            .attach(self.theory.clone(), places.iter().copied())
-            .map_err(failure)?;
-        solver
-            .set_settings(self.limits.settings())
-            .map_err(failure)?;
+        solver.attach(self.theory.clone(), places.iter().copied())?;
+        solver.set_settings(self.limits.settings())?;
         let mut query = solver.query().on_incumbent(|found| {
             let (known, fault) = &mut *lock(&shared);
-            let placed = found.values(places.iter().copied()).map_err(failure);
+            let placed = found.values(places.iter().copied()).map_err(Failure::from);
             if let Err(error) = placed.and_then(|placed| self.accept(placed, known)) {
                 *fault = Err(format!("internal error: {error}"));
             }
@@ -134,21 +118,14 @@ impl Round<'_> {
         if let Some(open) = &program.objective {
             query = query.minimize(sum(&solver, open.iter().map(|&open| (variables[open], 1))));
         }
-        let answer = query.solve().map_err(failure)?;
+        let answer = query.solve()?;
         let (found, fault) = lock(&shared).clone();
         *known = found;
         fault?;
-        let bound = answer
-            .objectives
-            .first()
-            .and_then(|optimum| optimum.bound.as_ref()?.ceil().to_i64());
-        let (bound, best) = (
-            bound.map(|bound| bound.max(0) as usize),
-            known.cabinets_used(self.model),
-        );
-        known.bound = known
-            .bound
-            .max(bound.map(|bound| best.map_or(bound, |best| best.min(bound))));
+        let (first, best) = (answer.objectives.first(), known.cabinets_used());
+        let bound = first.and_then(|optimum| optimum.bound.as_ref()?.ceil().to_i64());
+        let bound = bound.map(|it| (it.max(0) as usize).min(best.unwrap_or(usize::MAX)));
+        known.bound = known.bound.max(bound);
         match answer.status {
             Status::Unknown => {}
             // The program asks for fewer cabinets than the best architecture has.
@@ -160,24 +137,21 @@ impl Round<'_> {
         }
         (known.engine, known.worker) = (answer.engine, answer.worker);
         (known.evidence, known.reason) = (answer.evidence, answer.reason);
-        known.close_gap(self.model);
+        known.close_gap();
         Ok(())
     }
 
     /// Checks the architecture with these values of the places, and keeps it if it is the best.
-    fn accept(&self, places: Vec<bool>, known: &mut Synthesis) -> Result<(), String> {
+    fn accept(&self, places: Vec<bool>, known: &mut Synthesis) -> Result<(), Failure> {
         let placement = self.layout.placement(places);
         let start = self.theory.notes().starts.get(&placement).cloned();
         let start = start.ok_or("a placement has no schedule")?;
         let architecture = Architecture { placement, start };
         if let Some(violation) = verify::violations(self.model, &architecture).first() {
-            return Err(format!("the checker rejects an architecture: {violation}"));
+            return Err(format!("the checker rejects an architecture: {violation}").into());
         }
-        let found = [Some(architecture), known.architecture.take()]
-            .into_iter()
-            .flatten();
-        known.architecture =
-            found.min_by_key(|architecture| architecture.cabinets_used(self.model));
+        let found = [architecture].into_iter().chain(known.architecture.take());
+        known.architecture = found.min_by_key(Architecture::cabinets_used);
         known.status = Status::Sat;
         let mut news = known.clone();
         news.lemmas
@@ -194,16 +168,16 @@ fn sum<'s>(solver: &'s Solver, parts: impl Iterator<Item = (Bool<'s>, i64)>) -> 
         .sum()
 }
 
-/// Asserts the program and returns its variables, or `None` if the limits stop it.
+/// Asserts the program and returns its variables, unless the limits stop it.
 fn state<'s>(
     solver: &'s Solver,
     program: &Program,
     limits: &Limits,
-) -> Result<Option<Vec<Bool<'s>>>, Error> {
+) -> Result<Vec<Bool<'s>>, Failure> {
     let mut variables: Vec<Bool> = Vec::with_capacity(program.variables.len());
     for (index, variable) in program.variables.iter().enumerate() {
         if index % VARIABLES_PER_POLL == 0 && limits.stopped() {
-            return Ok(None);
+            return Err(limits.reason().into());
         }
         variables.push(match variable {
             Variable::Any(inputs) => Bool::any(inputs.iter().map(|&input| variables[input])),
@@ -212,12 +186,12 @@ fn state<'s>(
     }
     for row in &program.rows {
         if limits.stopped() {
-            return Ok(None);
+            return Err(limits.reason().into());
         }
         let parts = row
             .parts
             .iter()
-            .map(|&(variable, coefficient)| (variables[variable], coefficient));
+            .map(|&(at, weight)| (variables[at], weight));
         solver.assert(if row.is_clause() {
             Bool::any(parts.map(|(variable, sign)| if sign > 0 { !variable } else { variable }))
         } else if row.equal {
@@ -226,5 +200,5 @@ fn state<'s>(
             sum(solver, parts).le(row.limit)
         })?;
     }
-    Ok(Some(variables))
+    Ok(variables)
 }

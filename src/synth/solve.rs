@@ -8,8 +8,7 @@ use super::model::Model;
 use super::relax::{Refutation, Relaxations};
 use super::search::search;
 use super::{conflict, counting, fewest};
-use crate::Status;
-use crate::tuning;
+use crate::{Status, tuning};
 
 /// Finds an architecture, or a conflict, on whose shrinking it spends at most `conflict_time`.
 pub(crate) fn synthesize(
@@ -46,14 +45,13 @@ pub(crate) fn synthesize(
 /// Gives turns to the relaxations and to the search.
 fn decide(model: &Model, limits: &Limits, news: News) -> Result<Synthesis, Refutation> {
     let mut relaxations = Relaxations::new(model, None, limits);
-    let (mut units, mut look, mut turn) = (
-        tuning::solver().relaxation_jobs,
-        Duration::from_secs_f64(tuning::solver().relaxations_seconds),
-        Duration::from_secs_f64(tuning::solver().search_seconds),
-    );
-    if model.minimize {
-        turn = Duration::from_secs_f64(tuning::solver().minimizing_seconds);
-    }
+    let tuning = tuning::solver();
+    let mut units = tuning.relaxation_jobs;
+    let mut look = Duration::from_secs_f64(tuning.relaxations_seconds);
+    let mut turn = Duration::from_secs_f64(match model.minimize {
+        true => tuning.minimizing_seconds,
+        false => tuning.search_seconds,
+    });
     let mut known = Synthesis::new(Status::Unknown);
     known.bound = model.minimize.then(|| fewest::bound(model, limits));
     news(&known);
@@ -62,27 +60,14 @@ fn decide(model: &Model, limits: &Limits, news: News) -> Result<Synthesis, Refut
             .refute(units, look, limits)
             .map_or(Ok(()), Err)?;
         let is_last = !relaxations.has_suspects() && !model.minimize;
-        let within = if is_last {
-            limits.clone()
-        } else {
-            limits.within(turn)
-        };
-        known = search(
-            model,
-            known,
-            &within,
-            tuning::solver().scheduler_steps,
-            news,
-        );
+        let within = limits.within(if is_last { Duration::MAX } else { turn });
+        known = search(model, known, &within, news);
         if known.architecture.is_some() && known.reason.is_some() && within.stopped() {
             return Ok(fewest::improve(model, known, limits, news));
         } else if known.reason.is_none() || limits.stopped() || !within.stopped() {
             return Ok(known);
         }
-        (units, look, turn) = (
-            usize::MAX,
-            turn / 2,
-            turn.saturating_mul(tuning::solver().search_growth),
-        );
+        (units, look) = (usize::MAX, turn / 2);
+        turn = turn.saturating_mul(tuning.search_growth);
     }
 }

@@ -1,14 +1,16 @@
+use clap::ValueEnum;
 use std::collections::BTreeSet;
 use std::time::Duration;
 
 use super::answer::Conflict;
 use super::encode::encode;
+use super::model::jobs_by_cabinet;
 use super::model::{
     Amounts, Architecture, Cabinet, Home, Job, Link, Memory, Model, NETWORK, Subscriber,
 };
 use super::relax::Relaxations;
 use super::requirement::restrict;
-use super::search::search;
+use super::search::{afresh, search};
 use super::theory::{Finding, examine};
 use super::verify::placement_violations;
 use super::{
@@ -164,9 +166,12 @@ fn brute_force(model: &Model) -> Option<usize> {
             && model
                 .cabinets
                 .iter()
-                .zip(architecture.jobs_by_cabinet(model))
+                .zip(jobs_by_cabinet(
+                    &architecture.placement,
+                    model.cabinets.len(),
+                ))
                 .all(scheduled);
-        valid.then(|| architecture.cabinets_used(model))
+        valid.then(|| architecture.cabinets_used())
     };
     (0..cabinets.pow(model.jobs.len() as u32))
         .filter_map(used)
@@ -181,14 +186,7 @@ fn agree_with_brute_force(engine: Engine, rounds: u32) {
         let Some(fewest) = brute_force(&model) else {
             assert_eq!(synthesis.status, Status::Unsat, "{model:?}");
             assert_eq!(
-                search(
-                    &model,
-                    Synthesis::new(Status::Unknown),
-                    &limits(engine),
-                    crate::tuning::solver().scheduler_steps,
-                    &|_| ()
-                )
-                .status,
+                afresh(&model, &limits(engine)).status,
                 Status::Unsat,
                 "{model:?}"
             );
@@ -211,7 +209,7 @@ fn agree_with_brute_force(engine: Engine, rounds: u32) {
             "{model:?}"
         );
         assert!(
-            !model.minimize || synthesis.architecture.unwrap().cabinets_used(&model) == fewest,
+            !model.minimize || synthesis.architecture.unwrap().cabinets_used() == fewest,
             "{model:?}"
         );
         feasible += 1;
@@ -293,17 +291,9 @@ fn a_time_out_of_the_scheduler_decides_nothing() {
             Finding::Open
         ));
         for engine in [Engine::Auto, Engine::Exact, Engine::Scip] {
-            assert_eq!(
-                search(
-                    &model,
-                    Synthesis::new(Status::Unknown),
-                    &limits(engine),
-                    1,
-                    &|_| ()
-                )
-                .status,
-                status
-            );
+            let mut limits = limits(engine);
+            limits.scheduler_steps = 1;
+            assert_eq!(afresh(&model, &limits).status, status);
         }
     }
 }
@@ -373,9 +363,9 @@ fn recipe(harmonic: bool, flaw: Option<Flaw>) -> Recipe {
 
 #[test]
 fn generated_models_are_feasible_unless_flawed() {
-    let flawed = Flaw::TABLE
+    let flawed = Flaw::value_variants()
         .iter()
-        .map(|&(flaw, ..)| (recipe(true, Some(flaw)), Status::Unsat));
+        .map(|&flaw| (recipe(true, Some(flaw)), Status::Unsat));
     for (recipe, status) in [true, false]
         .map(|harmonic| (recipe(harmonic, None), Status::Sat))
         .into_iter()
@@ -397,17 +387,10 @@ fn generated_models_are_feasible_unless_flawed() {
 
 #[test]
 fn the_solver_refutes_the_flaws_without_counting() {
-    for &(flaw, ..) in Flaw::TABLE {
+    for &flaw in Flaw::value_variants() {
         let model = generate(&recipe(true, Some(flaw)));
         assert_eq!(
-            search(
-                &model,
-                Synthesis::new(Status::Unknown),
-                &limits(Engine::Auto),
-                crate::tuning::solver().scheduler_steps,
-                &|_| ()
-            )
-            .status,
+            afresh(&model, &limits(Engine::Auto)).status,
             Status::Unsat,
             "{flaw:?}"
         );
@@ -456,10 +439,10 @@ fn the_family_has_13_of_60_satisfiable_and_varied_flaws() {
         flaws
             .iter()
             .flatten()
-            .map(|flaw| flaw.1)
+            .map(|flaw| *flaw as u8)
             .collect::<BTreeSet<_>>()
             .len(),
-        Flaw::TABLE.len()
+        Flaw::value_variants().len()
     );
     assert!(!Member::new(0, 60, 0).lemmas.is_empty());
 }
@@ -501,7 +484,7 @@ fn conflict_after(change: impl FnOnce(&mut Model)) -> Vec<(String, usize)> {
     let refutation = relaxations
         .refute(4, Duration::MAX, &limits(Engine::Auto))
         .unwrap();
-    let requirements = Vec::from_iter(refutation.requirements);
+    let requirements = refutation.requirements;
     let conflict = Conflict {
         requirements,
         explanation: None,
@@ -552,25 +535,13 @@ fn one_cabinet_after_another_is_closed_until_the_bound_is_met() {
         minimize: false,
         ..model.clone()
     };
-    let mut known = search(
-        &spread,
-        start.clone(),
-        &limits,
-        crate::tuning::solver().scheduler_steps,
-        &|_| (),
-    );
+    let mut known = search(&spread, start.clone(), &limits, &|_| ());
     known.bound = Some(fewest::bound(&model, &limits));
-    let first = known.cabinets_used(&model);
+    let first = known.cabinets_used();
     let best = fewest::improve(&model, known, &limits, &|_| ());
-    let direct = search(
-        &model,
-        start,
-        &limits,
-        crate::tuning::solver().scheduler_steps,
-        &|_| (),
-    );
+    let direct = search(&model, start, &limits, &|_| ());
     assert_eq!(
-        (best.status, best.cabinets_used(&model)),
+        (best.status, best.cabinets_used()),
         (Status::Optimal, direct.bound)
     );
     assert!(direct.bound < first);

@@ -12,10 +12,10 @@ use rustc_hash::FxHashMap;
 use super::encode::Layout;
 use super::lemma::Lemma;
 use super::limits::Limits;
+use super::model::jobs_by_cabinet;
 use super::schedule::{self, Budget, Schedule, Task};
 use crate::solver::portfolio::lock;
-use crate::tuning;
-use crate::{Bound, Constraint, Gauge, Judgement, Lemmas, Rational, Relation, Theory};
+use crate::{Bound, Constraint, Gauge, Judgement, Lemmas, Rational, Relation, Theory, tuning};
 
 /// What all clones of the theory have found out.
 #[derive(Default)]
@@ -56,18 +56,8 @@ impl Blueprint {
     }
 
     pub fn build(&self, cancel: crate::Cancel) -> Schedulability {
-        Schedulability::new(
-            self.0.clone(),
-            self.1,
-            Limits::new(Default::default(), cancel),
-        )
-    }
-}
-
-fn task(layout: &Layout, job: usize, slots: u64) -> Task {
-    Task {
-        period: slots / layout.jobs[job].rate,
-        cost: layout.jobs[job].cost,
+        let limits = Limits::new(Default::default(), cancel);
+        Schedulability::new(self.0.clone(), self.1, limits)
     }
 }
 
@@ -81,8 +71,11 @@ pub(super) fn examine(
 ) -> Finding {
     let holds_slots = |&job: &usize| layout.jobs[job].cost > 0;
     let mut jobs = Vec::from_iter(jobs.iter().copied().filter(holds_slots));
-    jobs.sort_by_key(|&job| task(layout, job, slots).rank());
-    let tasks: Vec<Task> = jobs.iter().map(|&job| task(layout, job, slots)).collect();
+    jobs.sort_by_key(|&job| Task::of(&layout.jobs[job], slots).rank());
+    let tasks: Vec<Task> = jobs
+        .iter()
+        .map(|&job| Task::of(&layout.jobs[job], slots))
+        .collect();
     // Even a search that never steps back takes a number of steps that grows with the tasks.
     let steps = steps.saturating_add(4 * (tasks.len() as u64).pow(2));
     let proved = match schedule::schedule(&tasks, &mut Budget::new(steps, stopped)) {
@@ -120,23 +113,15 @@ impl Schedulability {
             self.findings.clear();
         }
         let slots = self.layout.slots[cabinet];
-        let examine = || {
-            examine(&self.layout, jobs, slots, self.steps, &|| {
-                self.limits.stopped()
-            })
-        };
-        self.findings
-            .entry((slots, jobs.to_vec()))
-            .or_insert_with(examine)
-            .clone()
+        let stopped = || self.limits.stopped();
+        let examine = || examine(&self.layout, jobs, slots, self.steps, &stopped);
+        let known = self.findings.entry((slots, jobs.to_vec()));
+        known.or_insert_with(examine).clone()
     }
 
     /// Says that the jobs are not all on the cabinet.
     fn forbid(&self, jobs: &[usize], cabinet: usize, lemmas: &mut Lemmas) {
-        let variables = self
-            .layout
-            .places
-            .on(cabinet, self.layout.units.set(jobs.iter().copied()));
+        let variables = self.layout.variables(jobs, cabinet);
         let absent = |variable| Bound::at_most(variable, 0);
         lemmas.add_any(variables.into_iter().map(absent));
     }
@@ -154,18 +139,12 @@ impl Schedulability {
 
 impl Theory for Schedulability {
     fn check(&mut self, values: &[Rational], lemmas: &mut Lemmas) -> Judgement {
-        let placement = self
-            .layout
-            .placement(values.iter().map(|value| !value.is_zero()));
+        let placement = self.layout.placement(values.iter().map(|it| !it.is_zero()));
         // What one clone has accepted, no other may leave undecided.
         if self.notes().starts.contains_key(&placement) {
             return Judgement::Satisfied;
         }
-        let mut hosted = vec![Vec::new(); self.layout.slots.len()];
-        placement
-            .iter()
-            .enumerate()
-            .for_each(|(job, &cabinet)| hosted[cabinet].push(job));
+        let hosted = jobs_by_cabinet(&placement, self.layout.slots.len());
         let mut starts = vec![0; placement.len()];
         let (mut refuted, mut open) = (false, Vec::new());
         for (cabinet, jobs) in hosted.iter().enumerate() {
@@ -200,7 +179,12 @@ impl Theory for Schedulability {
         let gauge = |(cabinet, &slots): (usize, &u64)| {
             let jobs = (0..layout.jobs.len()).filter(|&job| layout.jobs[job].cost > 0);
             let mut guests: Vec<(usize, Task)> = jobs
-                .filter_map(|job| Some((layout.variable(job, cabinet)?, task(layout, job, slots))))
+                .filter_map(|job| {
+                    Some((
+                        layout.variable(job, cabinet)?,
+                        Task::of(&layout.jobs[job], slots),
+                    ))
+                })
                 .collect();
             guests.sort_by_key(|(_, task)| task.rank());
             let (variables, tasks): (Vec<usize>, Vec<Task>) = guests.into_iter().unzip();

@@ -3,8 +3,10 @@
 
 use std::collections::{BTreeMap, BTreeSet};
 
+use itertools::Itertools;
+
 use super::model::{
-    Amounts, Architecture, BUFFER, Home, LINKS_IN, LINKS_OUT, Model, RECEIVE, SEND,
+    Amounts, Architecture, BUFFER, Cabinet, Home, Job, LINKS_IN, LINKS_OUT, Model, RECEIVE, SEND,
 };
 
 /// What each cabinet uses of each resource.
@@ -60,8 +62,10 @@ fn hosts(placement: &[usize], jobs: impl IntoIterator<Item = usize>) -> BTreeSet
 /// Every requirement that the architecture breaks, in the model's names.
 pub(crate) fn violations(model: &Model, architecture: &Architecture) -> Vec<String> {
     let mut found = placement_violations(model, &architecture.placement);
-    for (cabinet, jobs) in architecture.jobs_by_cabinet(model).iter().enumerate() {
-        schedule_violations(model, cabinet, jobs, &architecture.start, &mut found);
+    for (at, cabinet) in model.cabinets.iter().enumerate() {
+        let jobs = architecture.placement.iter().positions(|&host| host == at);
+        let jobs = jobs.map(|job| (&model.jobs[job], architecture.start[job]));
+        schedule_violations(cabinet, jobs, &mut found);
     }
     found
 }
@@ -70,18 +74,14 @@ pub(crate) fn violations(model: &Model, architecture: &Architecture) -> Vec<Stri
 pub(super) fn placement_violations(model: &Model, placement: &[usize]) -> Vec<String> {
     let mut found = Vec::new();
     for (index, (job, cabinet)) in model.jobs.iter().zip(placement).enumerate() {
-        let host = &model.cabinets[*cabinet];
-        let allowed = job.allowed.as_ref();
-        if allowed.is_some_and(|allowed| !allowed.contains(cabinet)) {
-            found.push(format!(
-                "job {} is not allowed on cabinet {}",
-                job.name, host.name
-            ));
+        let (name, host) = (&job.name, &model.cabinets[*cabinet].name);
+        if job.allowed.as_ref().is_some_and(|it| !it.contains(cabinet)) {
+            found.push(format!("job {name} is not allowed on cabinet {host}"));
         }
-        if host.spare && !model.spare_sets.iter().any(|set| set.contains(&index)) {
+        let is_spare = model.cabinets[*cabinet].spare;
+        if is_spare && !model.spare_sets.iter().any(|set| set.contains(&index)) {
             found.push(format!(
-                "job {} is on the spare cabinet {} but in no spare set",
-                job.name, host.name
+                "job {name} is on the spare cabinet {host} but in no spare set"
             ));
         }
     }
@@ -89,10 +89,9 @@ pub(super) fn placement_violations(model: &Model, placement: &[usize]) -> Vec<St
         for (resource, amount) in used {
             let capacity = cabinet.capacity.get(&resource);
             if let Some(capacity) = capacity.filter(|capacity| amount > **capacity) {
-                let resource = &model.resources[resource];
+                let (name, resource) = (&cabinet.name, &model.resources[resource]);
                 found.push(format!(
-                    "cabinet {} uses {amount} of {resource} but has {capacity}",
-                    cabinet.name
+                    "cabinet {name} uses {amount} of {resource} but has {capacity}"
                 ));
             }
         }
@@ -102,10 +101,8 @@ pub(super) fn placement_violations(model: &Model, placement: &[usize]) -> Vec<St
         let mut mixed = BTreeSet::new();
         for message in &link.messages {
             let with_mode = |queue| {
-                hosts(
-                    placement,
-                    message.iter().filter(|s| s.queue == queue).map(|s| s.job),
-                )
+                let subscribers = message.iter().filter(|it| it.queue == queue);
+                hosts(placement, subscribers.map(|it| it.job))
             };
             mixed.extend(with_mode(true).intersection(&with_mode(false)));
         }
@@ -129,21 +126,17 @@ fn list_violations(model: &Model, placement: &[usize], found: &mut Vec<String>) 
         groups
             .into_iter()
             .filter(|(_, group)| group.len() > 1)
-            .map(|(at, group)| (&model.cabinets[at], group))
+            .map(|(at, group)| (&model.cabinets[at], names(&group)))
     };
-    for (cabinet, jobs) in model.separate.iter().flat_map(|list| sharing(list)) {
+    for (Cabinet { name, .. }, jobs) in model.separate.iter().flat_map(|list| sharing(list)) {
         found.push(format!(
-            "jobs {} must be separate but share cabinet {}",
-            names(&jobs),
-            cabinet.name
+            "jobs {jobs} must be separate but share cabinet {name}"
         ));
     }
     let shared = model.spare_sets.iter().flat_map(|set| sharing(set));
-    for (cabinet, jobs) in shared.filter(|(cabinet, _)| cabinet.spare) {
+    for (Cabinet { name, .. }, jobs) in shared.filter(|(cabinet, _)| cabinet.spare) {
         found.push(format!(
-            "jobs {} of one spare set share the spare cabinet {}",
-            names(&jobs),
-            cabinet.name
+            "jobs {jobs} of one spare set share the spare cabinet {name}"
         ));
     }
     let split = |jobs: &[usize]| jobs.iter().any(|&job| placement[job] != placement[jobs[0]]);
@@ -163,39 +156,33 @@ fn list_violations(model: &Model, placement: &[usize], found: &mut Vec<String>) 
     }
 }
 
-fn schedule_violations(
-    model: &Model,
-    cabinet: usize,
-    jobs: &[usize],
-    start: &[u64],
+/// `jobs` are those of the cabinet, each with its start.
+fn schedule_violations<'m>(
+    cabinet: &Cabinet,
+    jobs: impl Iterator<Item = (&'m Job, u64)>,
     found: &mut Vec<String>,
 ) {
-    let cabinet = &model.cabinets[cabinet];
-    let mut running = Vec::new();
-    for &index in jobs {
-        let (job, start) = (&model.jobs[index], start[index]);
-        let period = cabinet.slots / job.rate;
+    let (host, mut running) = (&cabinet.name, Vec::new());
+    for (job, start) in jobs {
+        let (name, period) = (&job.name, cabinet.slots / job.rate);
         if period * job.rate != cabinet.slots {
             found.push(format!(
-                "the rate of job {} does not divide the slots of cabinet {}",
-                job.name, cabinet.name
+                "the rate of job {name} does not divide the slots of cabinet {host}"
             ));
         } else if job.cost > period {
             found.push(format!(
-                "job {} costs more than its period on cabinet {}, {period}",
-                job.name, cabinet.name
+                "job {name} costs more than its period on cabinet {host}, {period}"
             ));
         } else if start >= period {
             found.push(format!(
-                "job {} starts at {start}, which is not within its period, {period}",
-                job.name
+                "job {name} starts at {start}, which is not within its period, {period}"
             ));
         } else if job.cost > 0 {
             running.push((job, period, start));
         }
     }
     for (position, &(second, second_period, second_start)) in running.iter().enumerate() {
-        let collides = |&&(first, first_period, first_start): &&(&super::model::Job, u64, u64)| {
+        let collides = |&&(first, first_period, first_start): &&(&Job, u64, u64)| {
             let (mut common, mut rest) = (first_period, second_period);
             while rest != 0 {
                 (common, rest) = (rest, common % rest);
@@ -204,10 +191,8 @@ fn schedule_violations(
             gap < first.cost || gap + second.cost > common
         };
         if let Some((first, ..)) = running[..position].iter().find(collides) {
-            found.push(format!(
-                "jobs {} and {} collide on cabinet {}",
-                first.name, second.name, cabinet.name
-            ));
+            let (one, other) = (&first.name, &second.name);
+            found.push(format!("jobs {one} and {other} collide on cabinet {host}"));
         }
     }
 }

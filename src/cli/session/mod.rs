@@ -4,15 +4,13 @@ mod options;
 mod queries;
 mod state;
 
-use std::io::{BufRead, IsTerminal};
+use std::io::IsTerminal;
 
 use rustc_hash::FxHashMap;
 
-use state::{Checked, Response, State, Tracked};
-
 use super::answer::{Check, Printer};
 use super::failure::Failure;
-use super::input::{STANDARD_INPUT, Source};
+use super::input::{Input, STANDARD_INPUT};
 use super::output;
 use super::solve::SolveArguments;
 use super::start::StartFile;
@@ -21,40 +19,42 @@ use crate::engines::Limits;
 use crate::format::smtlib::{Command, Feed, Lexer, Problem, Reader, Written, print};
 use crate::format::{Place, ReadError};
 use crate::solver::objectives::{Objectives, Priority, Ranking};
-use crate::solver::present::Request;
 use crate::solver::start::{self, Violation};
 use crate::term::TermId;
+use state::{Checked, Response, State, Tracked};
 
-/// Runs a script.
+/// Runs a script, or the commands of a stream, whose writer may wait for each response.
 pub(super) fn run(
     watch: &Watch,
     printer: Printer,
-    source: &Source,
+    input: Input,
     arguments: &SolveArguments,
     start: Option<StartFile>,
 ) -> Result<(), Failure> {
-    let mut session = Session::new(watch, printer, &source.name, false);
-    (session.start, session.solutions) = (start, arguments.solutions());
-    session.execute(&source.text)?;
-    session.finish()
-}
-
-/// Runs the commands of a stream, whose writer may wait for each response.
-pub(super) fn converse(
-    watch: &Watch,
-    printer: Printer,
-    stream: impl BufRead,
-    arguments: &SolveArguments,
-    start: Option<StartFile>,
-) -> Result<(), Failure> {
-    let mut session = Session::new(watch, printer, STANDARD_INPUT, true);
-    (session.start, session.solutions) = (start, arguments.solutions());
-    let mut feed = Feed::new(stream);
-    let unreadable = |error| Failure::unreadable(STANDARD_INPUT, &error);
-    while let Some(text) = feed.next_commands().map_err(unreadable)? {
-        session.execute(&text)?;
-        session.place = session.place.after(&text.as_bytes()[session.placed..]);
-        session.placed = 0;
+    let mut session = Session {
+        state: State::new(watch),
+        name: STANDARD_INPUT.to_owned(),
+        interactive: matches!(input, Input::Commands(_)) && !printer.style.json,
+        printer,
+        checks: 0,
+        place: Place::default(),
+        start,
+        asserted_at: FxHashMap::default(),
+        solutions: arguments.solutions(),
+    };
+    match input {
+        Input::Text(source) => {
+            session.name = source.name;
+            session.execute(&source.text)?;
+        }
+        Input::Commands(stream) => {
+            let mut feed = Feed::new(stream);
+            let unreadable = |error| Failure::unreadable(STANDARD_INPUT, &error);
+            while let Some(text) = feed.next_commands().map_err(unreadable)? {
+                session.execute(&text)?;
+                session.place.pass(&text);
+            }
+        }
     }
     session.finish()
 }
@@ -62,38 +62,22 @@ pub(super) fn converse(
 struct Session<'a> {
     state: State<'a>,
     printer: Printer,
-    name: &'a str,
+    name: String,
     /// Whether the writer reads each response before it goes on.
     interactive: bool,
     checks: usize,
-    /// The place of the offset `placed` in the text that is being run.
+    /// The last place that was looked up.
     place: Place,
-    placed: usize,
     start: Option<StartFile>,
     /// With a start, where each formula was last asserted.
     asserted_at: FxHashMap<TermId, Place>,
     solutions: Option<usize>,
 }
 
-impl<'a> Session<'a> {
-    fn new(watch: &'a Watch, printer: Printer, name: &'a str, streamed: bool) -> Session<'a> {
-        Session {
-            state: State::new(watch),
-            interactive: streamed && !printer.style.json,
-            printer,
-            name,
-            checks: 0,
-            place: Place::START,
-            placed: 0,
-            start: None,
-            asserted_at: FxHashMap::default(),
-            solutions: None,
-        }
-    }
-
+impl Session<'_> {
     fn finish(&self) -> ! {
         if self.checks == 0 && !self.interactive {
-            let name = self.name;
+            let name = &self.name;
             output::note(&format!(
                 "note: {name} has no (check-sat), so nothing was solved"
             ));
@@ -120,11 +104,11 @@ impl<'a> Session<'a> {
                 None => return Ok(()),
                 Some(Ok(Command::CheckSat(assumptions))) => {
                     expecting = false;
-                    self.check(text, start, &assumptions, &lexer.upcoming_requests())?;
+                    self.check(text, start, &assumptions, lexer.upcoming_requests())?;
                 }
                 Some(Ok(command)) => {
                     if let (Command::Assert { formula, .. }, Some(_)) = (&command, &self.start) {
-                        let place = self.locate(text, start);
+                        let place = self.place.advance(text, start);
                         self.asserted_at.insert(*formula, place);
                     }
                     let response = self.perform(command);
@@ -147,22 +131,14 @@ impl<'a> Session<'a> {
             Response::Success | Response::Silent => {}
             Response::Text(text) => self.say(&text),
             Response::Unsupported => self.say("unsupported"),
-            Response::Unavailable(cause) => _ = self.say_error(text, start, &cause),
+            Response::Unavailable(cause) => _ = self.say_error(text, start, cause),
             Response::Error(cause) => self.refuse(text, start, &ReadError::new(start, cause)),
         }
     }
 
-    /// The place of an offset, or of a later one that has been located before.
-    fn locate(&mut self, text: &str, offset: usize) -> Place {
-        let offset = offset.max(self.placed);
-        self.place = self.place.after(&text.as_bytes()[self.placed..offset]);
-        self.placed = offset;
-        self.place
-    }
-
     /// Returns the message, which begins with the place of `offset`.
     fn say_error(&mut self, text: &str, offset: usize, cause: &str) -> String {
-        let place = self.locate(text, offset);
+        let place = self.place.advance(text, offset);
         let message = format!("{}:{place}: {cause}", self.name);
         self.say(&format!("(error {})", print::string(&message)));
         message
@@ -197,20 +173,9 @@ impl<'a> Session<'a> {
                 }),
                 _ => state.context.assert(formula),
             },
-            Command::AssertSoft {
-                formula,
-                weight,
-                id,
-            } => {
-                let label = (!id.is_empty()).then(|| print::symbol(id));
-                let label = label.unwrap_or_default();
-                stack.objectives.add_soft(formula, weight, &label);
+            Command::AssertSoft { .. } | Command::Objective { .. } => {
+                stack.objectives.add_command(&command)
             }
-            Command::Objective {
-                term,
-                maximize,
-                label,
-            } => stack.objectives.add(term, maximize, &print::tidy(label)),
             Command::Push(count) => (0..count).for_each(|_| state.push()),
             Command::Pop(count) => (0..count).for_each(|_| state.pop()),
             Command::ResetAssertions => {
@@ -277,12 +242,8 @@ impl<'a> Session<'a> {
                 "lexicographic ones",
             ));
         }
-        let symbols = state.environment.visible();
-        Ok(Some(Ranking::new(
-            &mut state.context.terms,
-            &symbols,
-            count,
-        )))
+        let (terms, symbols) = (&mut state.context.terms, state.environment.visible());
+        Ok(Some(Ranking::new(terms, &symbols, count)))
     }
 
     fn check(
@@ -290,28 +251,21 @@ impl<'a> Session<'a> {
         text: &str,
         offset: usize,
         assumptions: &[Written],
-        upcoming: &[&str],
+        requests: Vec<String>,
     ) -> Result<(), Failure> {
         let tracked = self.state.stack.tracked.iter().map(|entry| entry.formula);
         let own = assumptions.iter().map(|assumption| assumption.term);
         let assumed: Vec<TermId> = tracked.chain(own).collect();
         let limits = self.state.watch.limits(self.state.options.timeout);
         let state = &mut self.state;
-        let refusal = state
-            .stack
-            .objectives
-            .refusal(&mut state.context, &limits, &assumed);
+        let objectives = &state.stack.objectives;
+        let refusal = objectives.refusal(&mut state.context, &limits, &assumed);
         let refusal = refusal.map(|cause| self.report_fault(text, offset, &cause));
         self.install_start(&limits, &assumed)?;
         let ranking = self.ranking()?.filter(|_| refusal.is_none());
         let (watch, state) = (self.state.watch, &mut self.state);
-        let request = |name: &&str| match *name {
-            "get-model" => Some(Request::Model),
-            "get-objectives" => Some(Request::Objectives),
-            _ => None,
-        };
         let mut printer = self.printer.clone();
-        printer.style.requests = upcoming.iter().map_while(request).collect();
+        printer.style.requests = requests;
         let doubt = state.environment.refusal().or(refusal.as_deref());
         let check = Check {
             watch,
@@ -336,15 +290,15 @@ impl<'a> Session<'a> {
             self.checks,
             state.context.assertions().len() + state.stack.tracked.len(),
             assumptions.len(),
-            (start - self.printer.since).as_secs_f64(),
+            (start - self.printer.meter.since).as_secs_f64(),
         );
         let report = check.run(&mut state.context, objectives, &assumed);
-        self.printer.since = watch.elapsed();
+        self.printer.meter.since = watch.elapsed();
         let written = |assumption: &Written| (print::tidy(assumption.text), assumption.term);
         state.checked = Some(Checked {
             report,
             assumptions: assumptions.iter().map(written).collect(),
-            took: self.printer.since - start,
+            took: self.printer.meter.since - start,
         });
         Ok(())
     }

@@ -55,7 +55,7 @@ impl State<'_> {
             }
             (":regular-output-channel", _) if value == "\"stdout\"" => {}
             (":diagnostic-output-channel", _) if matches!(value, "\"stdout\"" | "\"stderr\"") => {
-                self.options.diagnostic_channel = Some(value.to_owned());
+                self.options.diagnoses_on_stdout = unquoted == "stdout";
             }
             (":produce-proofs", _) if value == "false" => {}
             _ => return Response::Unsupported,
@@ -81,10 +81,8 @@ impl State<'_> {
                 .map(|known| known.0)
                 .collect(),
             ":regular-output-channel" => print::string("stdout"),
-            ":diagnostic-output-channel" => options
-                .diagnostic_channel
-                .clone()
-                .unwrap_or_else(|| print::string("stderr")),
+            ":diagnostic-output-channel" if options.diagnoses_on_stdout => print::string("stdout"),
+            ":diagnostic-output-channel" => print::string("stderr"),
             ":produce-proofs" => "false".to_owned(),
             _ => return Response::Unsupported,
         })
@@ -113,9 +111,8 @@ impl State<'_> {
                 reason => print::string(reason.unwrap_or("")),
             },
             (":evidence" | ":reason-unknown", None) => {
-                return Response::Unavailable(
-                    "there has been no check since the assertions changed".to_owned(),
-                );
+                let cause = "there has been no check since the assertions changed";
+                return Response::Unavailable(cause);
             }
             _ => return Response::Unsupported,
         };

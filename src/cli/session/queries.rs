@@ -2,6 +2,7 @@
 
 use std::time::Duration;
 
+use itertools::Itertools;
 use rustc_hash::FxHashSet;
 
 use super::state::{Checked, Response, State, Tracked};
@@ -18,8 +19,8 @@ const SHRINKING_MINIMUM: Duration = Duration::from_secs(2);
 
 type Reply = Result<String, &'static str>;
 
-fn list(items: impl Iterator<Item = String>, separator: &str) -> String {
-    format!("({})", Vec::from_iter(items).join(separator))
+fn list(mut items: impl Iterator<Item = String>, separator: &str) -> String {
+    format!("({})", items.join(separator))
 }
 
 impl State<'_> {
@@ -55,10 +56,7 @@ impl State<'_> {
             Command::GetUnsatAssumptions => self.core(false),
             _ => return Response::Unsupported,
         };
-        match reply {
-            Ok(text) => Response::Text(text),
-            Err(cause) => Response::Unavailable(cause.to_owned()),
-        }
+        reply.map_or_else(Response::Unavailable, Response::Text)
     }
 
     fn checked(&self) -> Result<&Checked, &'static str> {
@@ -78,13 +76,7 @@ impl State<'_> {
     fn values(&self, asked: &[TermId]) -> Result<Vec<String>, &'static str> {
         let terms = &self.context.terms;
         let mut evaluator = deciding(terms, self.model()?, asked);
-        let value = |&term: &TermId| {
-            Some(print::value(
-                terms,
-                evaluator.value(term)?,
-                terms.sort(term),
-            ))
-        };
+        let value = |&it: &TermId| Some(print::value(terms, evaluator.value(it)?, terms.sort(it)));
         let values: Option<_> = asked.iter().map(value).collect();
         values.ok_or("the value of a quantifier in the model cannot be told")
     }

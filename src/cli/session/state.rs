@@ -13,7 +13,7 @@ pub(super) enum Response {
     Text(String),
     Unsupported,
     /// The command is well formed, but cannot be answered now.
-    Unavailable(String),
+    Unavailable(&'static str),
     /// The command is at fault.
     Error(String),
     /// Nothing is to be said.
@@ -33,7 +33,7 @@ pub(super) struct Options {
     pub produce_assertions: bool,
     pub produce_unsat_assumptions: bool,
     pub verbosity: u64,
-    pub diagnostic_channel: Option<String>,
+    pub diagnoses_on_stdout: bool,
 }
 
 /// The last check, which holds until the assertions change.

@@ -4,10 +4,8 @@ use std::path::{Path, PathBuf};
 
 use clap::{Args, Subcommand};
 
-use super::files::write_export;
 use crate::cli::failure::Failure;
 use crate::cli::files::{self, Files, is_standard};
-use crate::cli::options::choice;
 use crate::cli::output;
 use crate::synth::{Encoding, Export, Flaw, Member, Recipe, to_json};
 
@@ -66,7 +64,7 @@ struct ModelArguments {
     minimize: bool,
 
     /// Make the model infeasible in this way
-    #[arg(long, value_name = "KIND", value_parser = choice(Flaw::TABLE))]
+    #[arg(long, value_name = "KIND", value_enum)]
     flaw: Option<Flaw>,
 }
 
@@ -130,7 +128,7 @@ fn family(folder: &Path, count: usize, seed: u64) -> Result<(), Failure> {
         let export = Export::new(&member.model, &member.lemmas);
         for (encoding, ending) in Encoding::ALL {
             let name = format!("{}{ending}", member.name);
-            write_export(&export, encoding, &folder.join(&name))?;
+            files::write(&folder.join(&name), export.text(encoding).as_bytes())?;
             let status = if member.satisfiable { "sat" } else { "unsat" };
             expected += &format!("{name}\t{status}\t\n");
         }

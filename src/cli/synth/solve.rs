@@ -6,15 +6,13 @@ use std::time::{Duration, Instant};
 
 use clap::Args;
 
-use super::files::{load, write_export};
+use super::load;
 use crate::cli::failure::Failure;
 use crate::cli::files::{self, Files};
 use crate::cli::input::read_text;
+use crate::cli::meter::Meter;
 use crate::cli::options::{Options, seconds};
-use crate::cli::output;
 use crate::cli::watch::Watch;
-use crate::solver::portfolio::WorkerStats;
-use crate::solver::present::Effort;
 use crate::synth::{Encoding, Export, Limits, Model, Synthesis, json, page, synthesize, table};
 use crate::{Settings, Status};
 
@@ -60,23 +58,28 @@ fn export(path: &str) -> Result<(PathBuf, Encoding), &'static str> {
 
 pub(in crate::cli) fn synth(arguments: &SynthArguments, start: Instant) -> Result<(), Failure> {
     let watch = arguments.options.start(Settings::default(), start)?;
-    let unread = SynthArguments {
-        report: None,
-        export: Vec::new(),
-        ..arguments.clone()
-    };
     let unknown = Synthesis::new(Status::Unknown);
-    let unread = Publisher::new(unread, Model::default(), None);
-    unread.stand_by(&watch, "reading".to_owned(), unknown.clone());
+    let mut publisher = Publisher {
+        arguments: arguments.clone(),
+        model: Arc::default(),
+        meter: Meter::new(&arguments.options),
+    };
+    publisher.stand_by(&watch, "reading".to_owned(), unknown.clone());
     let model = read_text(&arguments.model).and_then(|(name, text)| load(&name, &text))?;
-    let (jobs, cabinets, read) = (model.jobs.len(), model.cabinets.len(), watch.elapsed());
-    let seconds = read.as_secs_f64();
+    let (jobs, cabinets) = (model.jobs.len(), model.cabinets.len());
+    let seconds = watch.elapsed().as_secs_f64();
     log::info!("jobs {jobs}, cabinets {cabinets}, read in {seconds:.3} s");
-    let publisher = Publisher::new(arguments.clone(), model, Some(read));
-    let model = &publisher.model;
+    let settings = Settings {
+        time_limit: watch.limits(None).remaining(),
+        ..watch.settings.clone()
+    };
+    let limits = Limits::new(settings, watch.cancel.clone());
+    publisher.model = Arc::new(model);
+    publisher.meter.start(&watch, &limits.worker_stats);
+    let model = &*publisher.model;
     let news = |known: &Synthesis| {
         let progress = match &known.architecture {
-            Some(architecture) => format!("best: {} cabinets", architecture.cabinets_used(model)),
+            Some(architecture) => format!("best: {} cabinets", architecture.cabinets_used()),
             None if known.status == Status::Unsat => {
                 "infeasible; looking for a small conflict".to_owned()
             }
@@ -85,37 +88,22 @@ pub(in crate::cli) fn synth(arguments: &SynthArguments, start: Instant) -> Resul
         publisher.stand_by(&watch, progress, known.clone());
     };
     news(&unknown);
-    let settings = Settings {
-        time_limit: watch.limits(None).remaining(),
-        ..watch.settings.clone()
-    };
-    let mut limits = Limits::new(settings, watch.cancel.clone());
-    limits.worker_stats = publisher.worker_stats.clone();
     let mut synthesis = synthesize(model, &limits, arguments.conflict_time, &news);
     watch.explain(&mut synthesis.reason);
     watch.publish(|| publisher.publish(&synthesis, watch.elapsed()));
     watch.exit()
 }
 
+#[derive(Clone)]
 struct Publisher {
     arguments: SynthArguments,
-    model: Model,
-    /// When the model had been read, if it has.
-    read: Option<Duration>,
-    worker_stats: WorkerStats,
+    /// Empty until the meter has started.
+    model: Arc<Model>,
+    meter: Meter,
 }
 
 impl Publisher {
-    fn new(arguments: SynthArguments, model: Model, read: Option<Duration>) -> Arc<Publisher> {
-        Arc::new(Publisher {
-            arguments,
-            model,
-            read,
-            worker_stats: WorkerStats::default(),
-        })
-    }
-
-    fn stand_by(self: &Arc<Self>, watch: &Watch, progress: String, mut known: Synthesis) {
+    fn stand_by(&self, watch: &Watch, progress: String, mut known: Synthesis) {
         let publisher = self.clone();
         watch.stand_by(progress, move |reason, elapsed| {
             known.cut_short(&publisher.model, reason);
@@ -126,33 +114,26 @@ impl Publisher {
     /// A file that fails loses neither the other files nor the answer.
     fn publish(&self, synthesis: &Synthesis, elapsed: Duration) -> Result<(), Failure> {
         let (arguments, model) = (&self.arguments, &self.model);
-        let mut saved = Vec::new();
-        if let Some(path) = &arguments.report {
+        let (mut saved, is_read) = (Vec::new(), self.meter.started.is_some());
+        if let Some(path) = arguments.report.as_ref().filter(|_| is_read) {
             let name = arguments.model.file_name().filter(|name| *name != "-");
             let title = name.map_or("Architecture".into(), |name| name.to_string_lossy());
             let page = page(&title, model, synthesis);
             saved.push(files::write(path, page.as_bytes()));
         }
-        if !arguments.export.is_empty() {
+        if is_read && !arguments.export.is_empty() {
             let program = Export::new(model, &synthesis.lemmas);
             for (path, encoding) in &arguments.export {
-                saved.push(write_export(&program, *encoding, path));
+                saved.push(files::write(path, program.text(*encoding).as_bytes()));
             }
         }
-        let effort = arguments
-            .options
-            .stats
-            .then(|| Effort::of(&self.worker_stats));
-        output::print(&if arguments.options.json {
-            json(model, synthesis, elapsed, effort.as_ref())
-        } else {
-            table(model, synthesis)
+        let lemmas = format!(", scheduling lemmas {}", synthesis.lemmas.len());
+        self.meter.print(elapsed, &lemmas, |time, effort| {
+            match arguments.options.json {
+                true => json(model, synthesis, time, effort),
+                false => table(model, synthesis),
+            }
         });
-        if let Some(effort) = effort {
-            let reading = self.read.unwrap_or(elapsed);
-            let lemmas = format!(", scheduling lemmas {}", synthesis.lemmas.len());
-            output::note(&effort.lines(reading, elapsed.saturating_sub(reading), &lemmas));
-        }
         saved.into_iter().collect()
     }
 }

@@ -1,7 +1,8 @@
 //! Reads clauses as rows.
 
-use crate::format::program::{Column, Draft, Guard, Kind, Literal, Objective, Program, Row};
-use crate::format::{Read, ReadError, quote};
+use crate::format::error::offset_in;
+use crate::format::program::{Column, Guard, Kind, Literal, Objective, Program, Row};
+use crate::format::{Read, ReadError};
 use crate::num::Rational;
 
 /// By how much a file's variables may outnumber its bytes. Each gets a value in the answer.
@@ -16,9 +17,10 @@ struct Header {
     is_weighted: bool,
 }
 
+#[derive(Default)]
 struct Reader<'t> {
     text: &'t str,
-    draft: Draft<'t>,
+    program: Program,
     /// Whether clauses are soft unless they say otherwise.
     weighted: bool,
     header: Option<Header>,
@@ -34,13 +36,8 @@ struct Reader<'t> {
 pub(in crate::format) fn read(text: &str, weighted: bool) -> Read<Program> {
     let mut reader = Reader {
         text,
-        draft: Draft::default(),
         weighted,
-        header: None,
-        stated: None,
-        open: None,
-        literals: Vec::new(),
-        highest: 0,
+        ..Reader::default()
     };
     let mut lines = text.split(['\n', '\r']).map(str::trim);
     // SATLIB ends its files with a `%` and a 0.
@@ -61,12 +58,8 @@ pub(in crate::format) fn read(text: &str, weighted: bool) -> Read<Program> {
 }
 
 impl Reader<'_> {
-    fn offset(&self, piece: &str) -> usize {
-        piece.as_ptr() as usize - self.text.as_ptr() as usize
-    }
-
     fn expected(&self, piece: &str, what: &str) -> ReadError {
-        ReadError::expected(self.text, self.offset(piece), what)
+        ReadError::expected(self.text, offset_in(self.text, piece), what)
     }
 
     fn variable(&self, digits: &str, token: &str, what: &str) -> Read<usize> {
@@ -75,11 +68,8 @@ impl Reader<'_> {
             _ if !is_plain => Err(self.expected(token, what)),
             Ok(number) if number <= (self.text.len() + SPARE_VARIABLES).min(1 << 30) => Ok(number),
             _ => {
-                let message = format!(
-                    "{} is too high a number for a variable of this file",
-                    quote(token)
-                );
-                Err(ReadError::new(self.offset(token), message))
+                let cause = "is too high a number for a variable of this file";
+                Err(ReadError::about(offset_in(self.text, token), token, cause))
             }
         }
     }
@@ -93,40 +83,35 @@ impl Reader<'_> {
     /// WCNF has had no `p` line since 2022. The MaxSAT Evaluation and our own writer count the
     /// clauses in a comment before them instead.
     fn comment(&mut self, line: &str) {
-        if !self.weighted || self.stated.is_some() || !self.draft.program.rows.is_empty() {
+        if !self.weighted || self.stated.is_some() || !self.program.rows.is_empty() {
             return;
         }
         if let ["c", "\"ncls\":", count] | ["c", _, "variables,", count, "clauses"] =
             Vec::from_iter(line.split_whitespace())[..]
         {
             let count = count.trim_end_matches(',').parse().ok();
-            self.stated = count.map(|count| (count, self.offset(line)));
+            self.stated = count.map(|count| (count, offset_in(self.text, line)));
         }
     }
 
     fn header(&mut self, line: &str) -> Read<()> {
-        let offset = self.offset(line);
-        if self.header.is_some() || self.open.is_some() || !self.draft.program.rows.is_empty() {
-            return Err(ReadError::new(
-                offset,
-                "a file has one `p` line, before its clauses",
-            ));
+        let offset = offset_in(self.text, line);
+        let refuse = |message| Err(ReadError::new(offset, message));
+        if self.header.is_some() || self.open.is_some() || !self.program.rows.is_empty() {
+            return refuse("a file has one `p` line, before its clauses");
         }
         let (kind, variables, clauses, top) = match Vec::from_iter(line.split_whitespace())[..] {
             ["p" | "P", kind, variables, clauses] => (kind, variables, clauses, None),
             ["p" | "P", kind, variables, clauses, top] => (kind, variables, clauses, Some(top)),
             _ => {
-                let message =
-                    "expected `p cnf VARIABLES CLAUSES` or `p wcnf VARIABLES CLAUSES TOP`";
-                return Err(ReadError::new(offset, message));
+                return refuse(
+                    "expected `p cnf VARIABLES CLAUSES` or `p wcnf VARIABLES CLAUSES TOP`",
+                );
             }
         };
         let is_weighted = kind.eq_ignore_ascii_case("wcnf");
         if is_weighted && !self.weighted {
-            return Err(ReadError::new(
-                offset,
-                "this is WCNF; say so with --format wcnf",
-            ));
+            return refuse("this is WCNF; say so with --format wcnf");
         } else if !is_weighted && !kind.eq_ignore_ascii_case("cnf") {
             return Err(self.expected(kind, "`cnf` or `wcnf`"));
         } else if let Some(top) = top.filter(|_| !is_weighted) {
@@ -157,17 +142,18 @@ impl Reader<'_> {
                     weight => Guard::Soft(weight),
                 },
             };
-            self.open = Some((guard, self.offset(token)));
+            self.open = Some((guard, offset_in(self.text, token)));
             if has_weight {
                 return Ok(());
             }
         }
         let digits = token.strip_prefix(['-', '+']).unwrap_or(token);
         match self.variable(digits, token, "a literal or 0")? {
-            0 => self.draft.program.rows.push(Row {
-                guard: self.open.take().unwrap_or_default().0,
-                ..Row::clause(self.literals.drain(..))
-            }),
+            0 => {
+                let (guard, _) = self.open.take().unwrap_or_default();
+                let clause = Row::clause(self.literals.drain(..));
+                self.program.rows.push(clause.guarded(guard));
+            }
             variable => {
                 self.highest = self.highest.max(variable);
                 self.literals
@@ -181,12 +167,12 @@ impl Reader<'_> {
         if let Some((_, offset)) = self.open {
             return Err(ReadError::new(offset, "this clause does not end with 0"));
         }
-        let found = self.draft.program.rows.len();
+        let found = self.program.rows.len();
         if let Some((stated, offset)) = self.stated.filter(|stated| stated.0 > found) {
             return Err(ReadError::cut_short(offset, stated, found, "clauses"));
         }
         let variables = self.highest.max(self.header.unwrap_or_default().variables);
-        let mut program = self.draft.program;
+        let mut program = self.program;
         let column = |number| Column::new(&format!("x{number}"), Kind::Boolean);
         program.columns = (1..=variables).map(column).collect();
         program.objective = self.weighted.then(Objective::default);

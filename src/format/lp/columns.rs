@@ -4,8 +4,8 @@ use rustc_hash::FxHashSet;
 
 use super::lexer::{Section, Token};
 use super::read::Reader;
-use crate::format::program::{Column, Kind, Limit, Relation, Row};
-use crate::format::{Read, ReadError, quote};
+use crate::format::program::{Kind, Limit, Relation, Row};
+use crate::format::{Read, ReadError};
 use crate::num::Rational;
 
 /// What the lists say that depends on the bounds, which may come after them.
@@ -20,10 +20,6 @@ pub(super) struct Declared {
     thresholds: Vec<(u32, Limit)>,
 }
 
-fn fault(column: &Column, offset: usize, cause: &str) -> ReadError {
-    ReadError::new(offset, format!("{} {cause}", quote(&column.name)))
-}
-
 impl Reader<'_> {
     pub(super) fn bound(&mut self) -> Read<()> {
         let (offset, left) = (self.at.start, self.left_limit());
@@ -35,7 +31,7 @@ impl Reader<'_> {
             if sides[1].is_some() {
                 let cause = "has an upper bound already, which `free` lifts for CPLEX, Xpress and \
                              HiGHS, but not for Gurobi and SCIP; state both bounds as one range";
-                return Err(fault(self.column(column), offset, cause));
+                return Err(ReadError::about(offset, &self.column(column).name, cause));
             }
             self.advance();
             sides = [None, None];
@@ -61,7 +57,11 @@ impl Reader<'_> {
         {
             let cause = "could be an unknown section or a variable that occurs nowhere before; \
                          correct the keyword, or give the variable a bound";
-            return Err(fault(self.column(column), start.start, cause));
+            return Err(ReadError::about(
+                start.start,
+                &self.column(column).name,
+                cause,
+            ));
         }
         if start.starts_line {
             self.context.entries_indented = self.context.is_indented(&start);
@@ -109,10 +109,9 @@ impl Reader<'_> {
             if own.lower > Some(Rational::ZERO) && own.lower != threshold.value {
                 let cause = "has both a threshold and a positive lower bound, so it is not clear \
                              whether it may be 0; state only one of them";
-                return Err(fault(own, threshold.offset, cause));
+                return Err(ReadError::about(threshold.offset, &own.name, cause));
             }
-            let sides = [&mut own.lower, &mut own.upper];
-            threshold.apply(Relation::AtLeast, sides)?;
+            own.lower = threshold.as_lower()?;
         }
         for column in declared.binaries {
             self.column(column).make_binary();
@@ -125,7 +124,7 @@ impl Reader<'_> {
                 let cause = "has no bounds, so under `Integers` it is 0 or 1 for CPLEX and Xpress, \
                              and has no upper bound for Gurobi, SCIP and HiGHS; \
                              list it under `Binaries` or `Generals`";
-                Err(fault(self.column(column), offset, cause))
+                Err(ReadError::about(offset, &self.column(column).name, cause))
             }
         }
     }

@@ -2,7 +2,7 @@
 
 use super::lexer::{Section, Token};
 use super::read::Reader;
-use crate::format::program::{Column, Kind, Limit, Relation, is_computed, number};
+use crate::format::program::{Column, Kind, Limit, Relation, Sides, is_computed, number};
 use crate::format::{Read, ReadError};
 use crate::num::Rational;
 use crate::num::sparse::{self, Sparse};
@@ -70,11 +70,9 @@ impl Reader<'_> {
                 has_variable =
                     self.takes("*") || matches!(self.at.token, Token::Name(_)) && !starts_more;
             }
-            let coefficient = if sign == Some(true) {
-                -coefficient
-            } else {
-                coefficient
-            };
+            if sign == Some(true) {
+                coefficient = -coefficient;
+            }
             if has_variable {
                 parts.push((self.variable()?, coefficient));
             } else {
@@ -162,31 +160,23 @@ impl Reader<'_> {
         if !self.at.is_left_limit() {
             return None;
         }
-        let (start, doubts) = (self.at, self.doubts.len());
+        let before = (self.at, self.doubts.len());
         let found = self.limit().ok().zip(self.relation());
         let after = (self.at, self.doubts.len());
         let constant_only = self.limit().is_ok() && self.at_break();
         let found = found.filter(|_| !constant_only);
-        let (at, doubts) = if found.is_some() {
-            after
-        } else {
-            (start, doubts)
-        };
+        let (at, doubts) = if found.is_some() { after } else { before };
         self.at = at;
         self.doubts.truncate(doubts);
         found.map(|(limit, relation)| (limit, relation.mirrored()))
     }
 
     /// Reads the relation and the limit on the right, and sets both sides.
-    pub(super) fn sides(
-        &mut self,
-        left: Option<(Limit, Relation)>,
-        sides: &mut [Option<Rational>; 2],
-    ) -> Read<()> {
+    pub(super) fn sides(&mut self, left: Option<(Limit, Relation)>, sides: &mut Sides) -> Read<()> {
         let offset = self.at.start;
         if let Some((limit, relation)) = &left {
             self.draft.program.has_float_data |= limit.is_computed;
-            limit.apply(*relation, sides.each_mut())?;
+            limit.apply(*relation, sides)?;
         }
         match (self.relation(), left) {
             (None, None) => Err(self.expected("`+`, `-`, `<=`, `>=` or `=`")),
@@ -194,15 +184,13 @@ impl Reader<'_> {
             (Some(right), Some((_, left)))
                 if right == Relation::Equal || right != left.mirrored() =>
             {
-                Err(ReadError::new(
-                    offset,
-                    "the two relations of a range must both be `<=` or both be `>=`",
-                ))
+                let message = "the two relations of a range must both be `<=` or both be `>=`";
+                Err(ReadError::new(offset, message))
             }
             (Some(right), _) => {
                 let limit = self.limit()?;
                 self.draft.program.has_float_data |= limit.is_computed;
-                limit.apply(right, sides.each_mut())
+                limit.apply(right, sides)
             }
         }
     }

@@ -187,17 +187,10 @@ impl<'t> Cursor<'t> {
         lower.copy_from_slice(name.as_bytes());
         lower.make_ascii_lowercase();
         let second = self.next();
-        let past_colon = |cursor: Cursor<'t>| {
-            if cursor.token == Token::Sign(":") {
-                cursor.next()
-            } else {
-                cursor
-            }
-        };
         let pair = |name: &str, section| {
-            second
-                .is_name(name)
-                .then(|| (section, past_colon(second.next())))
+            let third = second.is_name(name).then(|| second.next())?;
+            let is_colon = third.token == Token::Sign(":");
+            Some((section, if is_colon { third.next() } else { third }))
         };
         // These keywords have two words, each of which may be a keyword or a variable by itself.
         let on_one_line =

@@ -3,7 +3,7 @@
 use super::lexer::{Cursor, Token};
 use super::read::Reader;
 use crate::format::Read;
-use crate::format::program::{Objective, Ranked, Relation};
+use crate::format::program::{Ranked, Relation};
 use crate::num::sparse;
 
 /// The names of the attributes, in the order of their use below.
@@ -25,33 +25,24 @@ impl Reader<'_> {
             if self.at.label().is_none() {
                 return Err(self.expected("the name of an objective, and a colon"));
             }
-        } else if self
-            .at
-            .label()
-            .and_then(|(_, next)| attribute(&next))
-            .is_none()
-        {
+        } else if (self.at.label()).is_none_or(|(_, next)| attribute(&next).is_none()) {
             // An objective with neither a name nor a term stands for having none.
             if self.ends_sum() {
                 return Ok(());
             }
             self.label();
-            return self.objective(String::new(), maximize, self.at.start);
+            return self.objective("", maximize, self.at.start);
         }
         while let (offset, Some(label)) = (self.at.start, self.label()) {
-            self.objective(label.to_owned(), maximize, offset)?;
+            self.objective(label, maximize, offset)?;
         }
         Ok(())
     }
 
     /// Reads what follows an objective's name.
-    fn objective(&mut self, label: String, maximize: bool, offset: usize) -> Read<()> {
-        let objective = Objective {
-            label,
-            maximize,
-            ..Objective::default()
-        };
-        let mut ranked = Ranked::new(objective, offset);
+    fn objective(&mut self, label: &str, maximize: bool, offset: usize) -> Read<()> {
+        let mut ranked = Ranked::new(label, offset);
+        ranked.objective.maximize = maximize;
         while let Some(at) = attribute(&self.at) {
             self.at = self.at.next().next();
             let values = [

@@ -5,7 +5,7 @@ use super::columns::Declared;
 use super::lexer::{Cursor, Section, Token};
 use super::sections::{Context, Header};
 use crate::format::program::{Draft, Program};
-use crate::format::{Read, ReadError, quote};
+use crate::format::{Read, ReadError};
 
 pub(super) struct Reader<'t> {
     pub at: Cursor<'t>,
@@ -23,10 +23,8 @@ pub(in crate::format) fn read(text: &str) -> Read<Program> {
         .lines()
         .any(|line| line.ends_with(';') && !line.contains('\\'));
     if other_dialect && first.is_none_or(|first| first.1.token == Token::Sign(":")) {
-        return Err(ReadError::unsupported(
-            start.start,
-            "files in lp_solve's LP format, with `;` after each statement,",
-        ));
+        let what = "files in lp_solve's LP format, with `;` after each statement,";
+        return Err(ReadError::unsupported(start.start, what));
     }
     let Some((section @ (Section::Objective { .. } | Section::Constraints), next)) = first else {
         let wanted = "`Minimize` or `Maximize`";
@@ -94,9 +92,8 @@ impl<'t> Reader<'t> {
         match doubts.find(|doubt| self.draft.names.contains_key(doubt.0)) {
             None => Ok(()),
             Some(&(name, offset)) => {
-                let name = quote(name);
-                let message = format!("{name} could be the keyword or the variable here");
-                Err(ReadError::new(offset, message + "; rename the variable"))
+                let cause = "could be the keyword or the variable here; rename the variable";
+                Err(ReadError::about(offset, name, cause))
             }
         }
     }

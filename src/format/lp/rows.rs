@@ -3,7 +3,7 @@
 use super::lexer::{Cursor, Section, Token};
 use super::read::Reader;
 use crate::format::program::{Guard, Literal, Relation, Row};
-use crate::format::{Read, ReadError, quote};
+use crate::format::{Read, ReadError};
 use crate::num::{Rational, sparse};
 
 impl<'t> Reader<'t> {
@@ -33,21 +33,17 @@ impl<'t> Reader<'t> {
                 let guarded = self.row(name)?;
                 row = guarded.ok_or_else(|| ReadError::new(after, "a set takes no indicator"))?;
                 row.guard = Guard::Indicator(literal);
-                let converse = backward.then(|| row.implying(literal));
-                self.draft
-                    .program
-                    .rows
-                    .extend(forward.then_some(row).into_iter().chain(converse));
+                let converse = backward.then(|| row.clone().guarded(Guard::OnlyIf(literal)));
+                let rows = forward.then_some(row).into_iter().chain(converse);
+                self.draft.program.rows.extend(rows);
             } else if !name.is_empty()
                 && body.starts_line
                 && matches!(start.keyword(), Some((Section::Bounds, _)))
                 && matches!(&row.parts[..], [(_, one)] if one.is_one())
             {
-                let message = format!(
-                    "{} could name a row or start the bounds; rename the row, or delete the colon",
-                    quote(name)
-                );
-                return Err(ReadError::new(start.start, message));
+                let cause = "could name a row or start the bounds; \
+                             rename the row, or delete the colon";
+                return Err(ReadError::about(start.start, name, cause));
             } else {
                 self.draft.program.rows.push(row);
             }
@@ -82,15 +78,9 @@ impl<'t> Reader<'t> {
         }
         let mut sides = [None, None];
         self.sides(left, &mut sides)?;
-        let [lower, upper] = sides.map(|side| side.map(|side| side - &constant));
+        let sides = sides.map(|side| side.map(|side| side - &constant));
         sparse::merge(&mut parts);
-        Ok(Some(Row {
-            name: name.to_owned(),
-            parts,
-            lower,
-            upper,
-            ..Row::default()
-        }))
+        Ok(Some(Row::new(parts, sides).named(name)))
     }
 
     /// Reads `->`, `<->` or `<-`, and says whether it points to the right and to the left. The last
@@ -107,10 +97,8 @@ impl<'t> Reader<'t> {
 
     /// The literal that the row before an arrow states.
     fn indicator(&mut self, row: &Row, offset: usize) -> Read<Literal> {
-        match (
-            &row.parts[..],
-            row.lower.as_ref().and_then(Rational::to_i64),
-        ) {
+        let value = row.lower.as_ref().and_then(Rational::to_i64);
+        match (&row.parts[..], value) {
             (&[(column, ref one)], Some(value @ 0..=1))
                 if one.is_one()
                     && row.lower == row.upper
@@ -135,13 +123,9 @@ impl<'t> Reader<'t> {
 
     /// The start of a set or one of its members.
     pub(super) fn set(&mut self) -> Read<()> {
-        let named = self
-            .at
-            .label()
-            .and_then(|(name, next)| Some((name, Self::set_header(next)?)));
-        if let Some((name, (order, next))) =
-            named.or_else(|| Some(("", Self::set_header(self.at)?)))
-        {
+        let header = |(name, at)| Some((name, Self::set_header(at)?));
+        let named = self.at.label().and_then(header);
+        if let Some((name, (order, next))) = named.or_else(|| header(("", self.at))) {
             self.draft.open_set(name, order);
             self.at = next;
             return Ok(());

@@ -71,13 +71,7 @@ pub(in crate::format) fn write(program: &mut Program) -> Result<String, String> 
     program.make_portable()?;
     program.split_ranges(|_| false);
     program.rename(is_name, "obj");
-    let Program {
-        columns,
-        rows,
-        sets,
-        objective,
-        ..
-    } = &*program;
+    let (columns, objective) = (&program.columns, &program.objective);
     let maximize = objective.as_ref().is_some_and(|goal| goal.maximize);
     let mut out = String::from(if maximize { "Maximize" } else { "Minimize" });
     if let Some(objective) = objective {
@@ -87,7 +81,7 @@ pub(in crate::format) fn write(program: &mut Program) -> Result<String, String> 
         wrap(&mut out, (!constant.is_zero()).then(|| signed(constant)));
     }
     out += "\nSubject To\n";
-    for row in rows {
+    for row in &program.rows {
         let _ = write!(out, " {}:", row.name);
         if let Guard::Indicator((column, value)) = row.guard {
             let name = &columns[column as usize].name;
@@ -117,33 +111,21 @@ pub(in crate::format) fn write(program: &mut Program) -> Result<String, String> 
     let is_binary = |column: &Column| {
         column.lower == Some(Rational::ZERO) && column.upper == Some(Rational::ONE)
     };
-    let mut lists = [
-        ("Binaries", Vec::new()),
-        ("Generals", Vec::new()),
-        ("Semi-Continuous", Vec::new()),
-    ];
-    for column in columns {
-        if column.kind != Kind::Real {
-            lists[usize::from(!is_binary(column))]
-                .1
-                .push(column.name.clone());
+    let mut list = |title: &str, is_listed: &dyn Fn(&Column) -> bool| {
+        if columns.iter().any(is_listed) {
+            let _ = writeln!(out, "{title}");
+            let listed = columns.iter().filter(|column| is_listed(column));
+            wrap(&mut out, listed.map(|column| column.name.clone()));
+            out.push('\n');
         }
-        if column.semicontinuous {
-            lists[2].1.push(column.name.clone());
-        }
-    }
-    for (title, names) in lists.into_iter().filter(|list| !list.1.is_empty()) {
-        let _ = writeln!(out, "{title}");
-        wrap(&mut out, names);
-        out.push('\n');
-    }
-    out.extend((!sets.is_empty()).then_some("SOS\n"));
-    for set in sets {
+    };
+    list("Binaries", &|it| it.kind != Kind::Real && is_binary(it));
+    list("Generals", &|it| it.kind != Kind::Real && !is_binary(it));
+    list("Semi-Continuous", &|it| it.semicontinuous);
+    out.extend((!program.sets.is_empty()).then_some("SOS\n"));
+    for set in &program.sets {
         let _ = write!(out, " {}: S{}::", set.name, set.order);
-        let names = set
-            .members
-            .iter()
-            .map(|member| &columns[member.0 as usize].name);
+        let names = set.members.iter().map(|it| &columns[it.0 as usize].name);
         let member = |(name, weight)| format!("{name}:{weight}");
         wrap(&mut out, names.zip(1..).map(member));
         out.push('\n');

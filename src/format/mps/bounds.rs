@@ -46,27 +46,22 @@ impl<'t> Reader<'t> {
         };
         let needs_value = matches!(kind, "UP" | "LO" | "FX" | "LI" | "UI" | "PI");
         let (vector, name, value) = self.bound_fields(fields, needs_value)?;
-        let (limit, later) = (
-            value.map(Field::limit).transpose()?,
-            self.later_vector(vector),
-        );
+        let limit = value.map(Field::limit).transpose()?;
+        let later = self.later_vector(vector);
         let at = self.draft.column(name.text, Kind::Real);
         self.given.resize(self.draft.names.len(), Given::default());
         let column = &mut self.draft.program.columns[at as usize];
         let given = &mut self.given[at as usize];
-        let (is_integer, is_semi) = (
-            matches!(kind, "LI" | "UI" | "BV" | "SI"),
-            kind.starts_with('S'),
-        );
+        let is_integer = matches!(kind, "LI" | "UI" | "BV" | "SI");
+        let is_semi = kind.starts_with('S');
         if let Some(vector) = later {
             let is_news = kind == "PI"
                 || given[stated].contains(&None)
                 || is_integer && column.kind == Kind::Real
                 || is_semi && !column.semicontinuous;
-            return if is_news {
-                Err(beyond_first_vector(vector))
-            } else {
-                Ok(())
+            return match is_news {
+                true => Err(beyond_first_vector(vector)),
+                false => Ok(()),
             };
         }
         column.semicontinuous |= is_semi;
@@ -93,17 +88,13 @@ impl<'t> Reader<'t> {
                 self.draft.program.rows.push(row);
                 return Ok(());
             }
-            ("LO" | "LI", Some(limit)) => limit.apply(Relation::AtLeast, sides.each_mut())?,
-            ("FX", Some(limit)) => limit.apply(Relation::Equal, sides.each_mut())?,
-            (_, Some(limit)) => limit.apply(Relation::AtMost, sides.each_mut())?,
+            ("LO" | "LI", Some(limit)) => limit.apply(Relation::AtLeast, &mut sides)?,
+            ("FX", Some(limit)) => limit.apply(Relation::Equal, &mut sides)?,
+            (_, Some(limit)) => limit.apply(Relation::AtMost, &mut sides)?,
         }
+        let bounds = [&mut column.lower, &mut column.upper];
         for side in stated {
-            let bound = if side == 0 {
-                &mut column.lower
-            } else {
-                &mut column.upper
-            };
-            if given[side].replace(name.offset).is_some() && *bound != sides[side] {
+            if given[side].replace(name.offset).is_some() && *bounds[side] != sides[side] {
                 return Err(name.error(format!(
                     "{} has a second {} bound; Gurobi and HiGHS keep the first, and Xpress and \
                      SCIP the last; state each bound once",
@@ -111,7 +102,7 @@ impl<'t> Reader<'t> {
                     ["lower", "upper"][side]
                 )));
             }
-            *bound = sides[side].take();
+            *bounds[side] = sides[side].take();
         }
         Ok(())
     }
@@ -137,10 +128,7 @@ impl<'t> Reader<'t> {
                 "is semi-continuous without a lower bound; Gurobi and HiGHS then take 0, and \
                  CPLEX, Xpress and SCIP take 1; add `LO`"
             };
-            return Err(ReadError::new(
-                offset,
-                format!("{} {doubt}", quote(&column.name)),
-            ));
+            return Err(ReadError::about(offset, &column.name, doubt));
         }
         Ok(())
     }

@@ -10,8 +10,8 @@ use crate::num::Rational;
 impl<'t> Reader<'t> {
     pub(super) fn marker(&mut self, fields: &[Field], kind: Field) -> Read<()> {
         match kind.text.trim_matches('\'').to_ascii_uppercase().as_str() {
-            "INTORG" => self.in_integers = true,
-            "INTEND" => self.in_integers = false,
+            "INTORG" => self.kind = Kind::Integer,
+            "INTEND" => self.kind = Kind::Real,
             "SOSORG" => {
                 let name = fields[fields.len().saturating_sub(3)].text;
                 let order = if fields[0].is("S2") { 2 } else { 1 };
@@ -32,12 +32,7 @@ impl<'t> Reader<'t> {
     }
 
     pub(super) fn coefficients(&mut self, name: Field<'t>, entries: &[Field]) -> Read<()> {
-        let kind = if self.in_integers {
-            Kind::Integer
-        } else {
-            Kind::Real
-        };
-        let column = self.draft.column(name.text, kind);
+        let column = self.draft.column(name.text, self.kind.clone());
         if column as usize >= self.given.len() {
             self.given.resize(column as usize + 1, Given::default());
             if self.in_set {
@@ -72,10 +67,9 @@ impl<'t> Reader<'t> {
             let limit = entry[1].limit()?;
             self.draft.program.has_float_data |= limit.is_computed;
             let row = self.row(entry[0])?;
-            let slot = if ranges {
-                &mut row.range
-            } else {
-                &mut row.side
+            let slot = match ranges {
+                true => &mut row.range,
+                false => &mut row.side,
             };
             match (&slot, later) {
                 (None, None) => *slot = Some(limit),

@@ -2,6 +2,7 @@
 
 use smallvec::SmallVec;
 
+use crate::format::error::offset_in;
 use crate::format::program::{Limit, number};
 use crate::format::text::wide_blank;
 use crate::format::{Read, ReadError, quote};
@@ -57,7 +58,7 @@ pub(super) fn is_blank(letter: char) -> bool {
 pub(super) fn split(line: &str, offset: usize, layout: Layout) -> Read<Fields<'_>> {
     let field = |text| Field {
         text,
-        offset: offset + (str::as_ptr(text) as usize - line.as_ptr() as usize),
+        offset: offset + offset_in(line, text),
     };
     if layout == Layout::Free && line.is_ascii() {
         return Ok(line.split_ascii_whitespace().map(field).collect());
@@ -67,11 +68,7 @@ pub(super) fn split(line: &str, offset: usize, layout: Layout) -> Read<Fields<'_
     }
     /// For each field, where it starts and where the gap after it does, counted from 0.
     const COLUMNS: [(usize, usize); 6] = [(1, 3), (4, 12), (14, 22), (24, 36), (39, 47), (49, 61)];
-    let place = |column: usize| {
-        line.char_indices()
-            .nth(column)
-            .map_or(line.len(), |letter| letter.0)
-    };
+    let place = |column| line.chars().take(column).map(char::len_utf8).sum::<usize>();
     let (mut fields, mut gap) = (Fields::new(), 0);
     let spans = COLUMNS.map(|(start, end)| (place(start), place(end)));
     for (start, end) in spans.into_iter().chain([(line.len(), line.len())]) {

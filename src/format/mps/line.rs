@@ -55,23 +55,17 @@ impl Line<'_> {
             value: Some(Rational::ZERO),
             ..Limit::default()
         });
-        let (mut lower, mut upper) = (None, None);
-        side.apply(relation, [&mut lower, &mut upper])?;
+        let mut sides = [None, None];
+        side.apply(relation, &mut sides)?;
         if let Some(range) = self.range {
             let side = side.finite()?;
             let width = range.value.filter(|_| !range.huge).map(|width| width.abs());
             if relation == Relation::AtMost || relation == Relation::Equal && range.negative {
-                lower = width.map(|width| side - width);
+                sides[0] = width.map(|width| side - width);
             } else {
-                upper = width.map(|width| side + width);
+                sides[1] = width.map(|width| side + width);
             }
         }
-        Ok(Row {
-            name: self.name.to_owned(),
-            parts,
-            lower,
-            upper,
-            guard: self.guard,
-        })
+        Ok(Row::new(parts, sides).named(self.name).guarded(self.guard))
     }
 }

@@ -74,13 +74,7 @@ impl<'t> Reader<'t> {
 
     /// With `IF` the literal implies the row, with `OI` the row implies the literal, and `FF` says
     /// both.
-    pub(super) fn indicator(
-        &mut self,
-        kind: Field,
-        row: Field,
-        column: Field,
-        value: Field,
-    ) -> Read<()> {
+    pub(super) fn indicator(&mut self, [kind, row, column, value]: [Field; 4]) -> Read<()> {
         if !["IF", "OI", "FF"].iter().any(|known| kind.is(known)) {
             return Err(kind.error("expected `IF`, `OI` or `FF`"));
         }

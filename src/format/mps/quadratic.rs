@@ -44,14 +44,10 @@ impl Matrices<'_> {
 
 impl Reader<'_> {
     pub(super) fn product(&mut self, shape: Shape, factors: [Field; 2], value: Field) -> Read<()> {
-        let (a, b) = (
-            self.known_column(factors[0])?,
-            self.known_column(factors[1])?,
-        );
-        let (value, count) = (
-            self.factor(value)?,
-            1 + usize::from(shape.is_triangle && a != b),
-        );
+        let a = self.known_column(factors[0])?;
+        let b = self.known_column(factors[1])?;
+        let value = self.factor(value)?;
+        let count = 1 + usize::from(shape.is_triangle && a != b);
         let Matrices { row, entries, .. } = &mut self.matrices;
         for pair in &[[a, b], [b, a]][..count] {
             let key = (row.map_or("", |row| row.text), *pair);

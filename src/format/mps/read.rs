@@ -8,7 +8,7 @@ use super::bounds::Given;
 use super::fields::{self, Field, Layout};
 use super::line::Line;
 use super::quadratic::{Matrices, Shape};
-use crate::format::program::{Draft, Guard, Limit, Objective, Program, Ranked, Relation};
+use crate::format::program::{Draft, Guard, Kind, Limit, Program, Ranked, Relation};
 use crate::format::{Read, ReadError, quote};
 use crate::num::Rational;
 
@@ -42,7 +42,8 @@ pub(super) struct Reader<'t> {
     /// file's writer means by that.
     pub default_threshold: Option<Rational>,
     pub matrices: Matrices<'t>,
-    pub in_integers: bool,
+    /// That of the columns that come next, which markers set.
+    pub kind: Kind,
     pub in_set: bool,
     /// The name of the first vector of each section.
     pub vectors: FxHashMap<Section, &'t str>,
@@ -56,13 +57,8 @@ pub(super) struct Reader<'t> {
 pub(in crate::format) fn read(text: &str) -> Read<Program> {
     let line_of = |error: &ReadError| text[..error.offset].rfind('\n');
     let reader = read_as(text, Layout::Free).or_else(|free| {
-        read_as(text, Layout::Fixed).map_err(|fixed| {
-            if line_of(&fixed) > line_of(&free) {
-                fixed
-            } else {
-                free
-            }
-        })
+        // The reading that got to a later line has the better error.
+        read_as(text, Layout::Fixed).map_err(|fixed| std::cmp::max_by_key(fixed, free, line_of))
     });
     reader?.finish()
 }
@@ -89,20 +85,16 @@ fn read_as(text: &str, layout: Layout) -> Read<Reader<'_>> {
             return refuse_second_block(&text[next..], next).map(|()| reader);
         }
     }
-    Err(ReadError::new(
-        text.len(),
-        "the file ends before `ENDATA`; is it cut short?",
-    ))
+    let message = "the file ends before `ENDATA`; is it cut short?";
+    Err(ReadError::new(text.len(), message))
 }
 
 /// Some writers put the quadratic part in a second block. `tail` follows `ENDATA`, at `offset`.
 fn refuse_second_block(tail: &str, offset: usize) -> Read<()> {
     let keywords = ["\nQMATRIX", "\nQUADOBJ", "\nQSECTION", "\nQCMATRIX"];
+    let what = "quadratic sections after `ENDATA`";
     match keywords.iter().find_map(|keyword| tail.find(keyword)) {
-        Some(at) => Err(ReadError::unsupported(
-            offset + at + 1,
-            "quadratic sections after `ENDATA`",
-        )),
+        Some(at) => Err(ReadError::unsupported(offset + at + 1, what)),
         None => Ok(()),
     }
 }
@@ -201,12 +193,12 @@ impl<'t> Reader<'t> {
         let comment = fields.iter().skip(2).position(starts_comment);
         let fields = &fields[..comment.map_or(fields.len(), |at| at + 2)];
         let wanted = match (self.section, fields) {
-            (Section::Sense, [sense])
-                if ["MAX", "MAXIMIZE", "MIN", "MINIMIZE"]
-                    .iter()
-                    .any(|keyword| sense.is(keyword)) =>
-            {
-                self.maximize = Some(sense.is("MAX") || sense.is("MAXIMIZE"));
+            (Section::Sense, [sense]) if sense.is("MAX") || sense.is("MAXIMIZE") => {
+                self.maximize = Some(true);
+                return Ok(());
+            }
+            (Section::Sense, [sense]) if sense.is("MIN") || sense.is("MINIMIZE") => {
+                self.maximize = Some(false);
                 return Ok(());
             }
             (Section::Sense, _) => "`MIN` or `MAX`",
@@ -217,16 +209,12 @@ impl<'t> Reader<'t> {
             (Section::Rows, [kind, name]) => return self.add_row(*kind, *name),
             (Section::Rows, [kind, name, priority, weight, absolute, relative]) if kind.is("N") => {
                 self.add_row(*kind, *name)?;
-                let objective = Objective {
-                    label: name.text.to_owned(),
-                    ..Objective::default()
-                };
                 self.draft.objectives.push(Ranked {
                     priority: priority.number()?,
                     weight: weight.number()?,
                     absolute_tolerance: absolute.number()?,
                     relative_tolerance: relative.number()?,
-                    ..Ranked::new(objective, name.offset)
+                    ..Ranked::new(name.text, name.offset)
                 });
                 return Ok(());
             }
@@ -256,7 +244,7 @@ impl<'t> Reader<'t> {
             (Section::Quadratic(_), _) => "two columns and a value",
             (Section::Sets, _) => return self.set_line(fields),
             (Section::Indicators, [kind, row, column, value]) => {
-                return self.indicator(*kind, *row, *column, *value);
+                return self.indicator([*kind, *row, *column, *value]);
             }
             (Section::Indicators, _) => "`IF`, a row, a column, and 0 or 1",
             _ => "a section such as `ROWS`",
@@ -271,10 +259,8 @@ impl<'t> Reader<'t> {
             "G" | "g" => Some(Relation::AtLeast),
             "E" | "e" => Some(Relation::Equal),
             other => {
-                return Err(kind.error(format!(
-                    "unknown row type {}; expected N, L, G or E",
-                    quote(other)
-                )));
+                let message = format!("unknown row type {}; expected N, L, G or E", quote(other));
+                return Err(kind.error(message));
             }
         };
         if self.row_names.insert(name.text, self.rows.len()).is_some() {
@@ -289,11 +275,8 @@ impl<'t> Reader<'t> {
     }
 
     pub fn row(&mut self, name: Field) -> Read<&mut Line<'t>> {
-        let at = self
-            .row_names
-            .get(name.text)
-            .ok_or_else(|| name.unknown("row"))?;
-        Ok(&mut self.rows[*at])
+        let at = self.row_names.get(name.text);
+        Ok(&mut self.rows[*at.ok_or_else(|| name.unknown("row"))?])
     }
 
     /// Fills the objectives: the rows that have priorities, or else the one that `OBJNAME` names,
@@ -314,7 +297,7 @@ impl<'t> Reader<'t> {
                 None => self.rows.iter().position(is_objective),
             });
             let exists = !places.is_empty() || !costs.is_empty();
-            let only = exists.then(|| Ranked::new(Objective::default(), 0));
+            let only = exists.then(|| Ranked::new("", 0));
             self.draft.objectives.extend(only);
         }
         for (ranked, at) in self.draft.objectives.iter_mut().zip(places) {
@@ -341,7 +324,7 @@ impl<'t> Reader<'t> {
                 continue;
             };
             let row = line.into_row(relation)?;
-            let converse = implied.map(|literal| row.implying(literal));
+            let converse = implied.map(|literal| row.clone().guarded(Guard::OnlyIf(literal)));
             rows.extend((converse.is_none() || row.guard != Guard::Always).then_some(row));
             rows.extend(converse);
         }

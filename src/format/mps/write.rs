@@ -34,26 +34,15 @@ fn line(out: &mut String, kind: &str, first: &str, second: &str, value: &str) {
     out.push('\n');
 }
 
-fn section(out: &mut String, name: &str, body: &str) {
-    if !body.is_empty() {
-        let _ = write!(out, "{name}\n{body}");
-    }
-}
-
 pub(in crate::format) fn write(program: &mut Program) -> Result<String, String> {
     program.make_portable()?;
     program.split_ranges(|row| row.guard == Guard::Always && row.lower < row.upper);
-    let goal = if program.objective.is_some() {
-        "obj"
-    } else {
-        NO_OBJECTIVE
-    };
+    let goal = program.objective.as_ref().map_or(NO_OBJECTIVE, |_| "obj");
     program.rename(is_name, goal);
     let objective = program.objective.clone().unwrap_or_default();
-    let sense = if objective.maximize {
-        "OBJSENSE\n    MAX\n"
-    } else {
-        ""
+    let sense = match objective.maximize {
+        true => "OBJSENSE\n    MAX\n",
+        false => "",
     };
     let mut out = format!("NAME          problem\n{sense}ROWS\n N  {goal}\n");
     let (mut sides, mut ranges, mut indicators) = (String::new(), String::new(), String::new());
@@ -121,7 +110,7 @@ pub(in crate::format) fn write(program: &mut Program) -> Result<String, String> 
         ("SOS", sets),
         ("INDICATORS", indicators),
     ] {
-        section(&mut out, name, &body);
+        out.extend((!body.is_empty()).then(|| format!("{name}\n{body}")));
     }
     Ok(out + "ENDATA\n")
 }
@@ -138,12 +127,9 @@ fn write_bounds(out: &mut String, column: &Column) {
     }
     match (&column.upper, column.semicontinuous) {
         (upper, true) => {
-            let kind = if column.kind == Kind::Real {
-                "SC"
-            } else {
-                "SI"
-            };
-            bound(kind, &upper.as_ref().map_or("1e+30".to_owned(), exact))
+            let is_real = column.kind == Kind::Real;
+            let upper = upper.as_ref().map_or("1e+30".to_owned(), exact);
+            bound(if is_real { "SC" } else { "SI" }, &upper)
         }
         (Some(upper), false) => bound("UP", &exact(upper)),
         (None, false) if column.kind != Kind::Real => bound("PL", ""),

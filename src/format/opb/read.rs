@@ -5,13 +5,14 @@ use rustc_hash::FxHashMap;
 
 use super::comments::Comments;
 use crate::format::program::{
-    Column, Draft, Guard, Kind, Literal, Objective, Program, Row, number, number_length,
+    Column, Draft, Guard, Kind, Literal, Objective, Program, Row, Sides, number, number_length,
 };
 use crate::format::text::{ends_name, wide_blank};
 use crate::format::{Read, ReadError, quote};
 use crate::num::Rational;
 use crate::num::sparse::{self, Sparse};
 
+#[derive(Default)]
 struct Reader<'t> {
     text: &'t str,
     at: usize,
@@ -28,13 +29,7 @@ struct Reader<'t> {
 pub(in crate::format) fn read(text: &str) -> Read<Program> {
     let mut reader = Reader {
         text,
-        at: 0,
-        draft: Draft::default(),
-        products: FxHashMap::default(),
-        factors: Vec::new(),
-        weighted: false,
-        hyphenated: Vec::new(),
-        comments: Comments::default(),
+        ..Reader::default()
     };
     reader.skip_comments();
     while reader.peek().is_some() {
@@ -217,18 +212,14 @@ impl<'t> Reader<'t> {
             self.use_weights(start)?;
         }
         let (parts, constant) = self.sum()?;
-        (row.lower, row.upper) = self.sides(&parts, constant)?;
+        [row.lower, row.upper] = self.sides(&parts, constant)?;
         row.parts = parts;
         self.draft.program.rows.push(row);
         Ok(())
     }
 
     /// Reads a relation and its number, as limits on a sum without its constant.
-    fn sides(
-        &mut self,
-        parts: &Sparse,
-        constant: Rational,
-    ) -> Read<(Option<Rational>, Option<Rational>)> {
+    fn sides(&mut self, parts: &Sparse, constant: Rational) -> Read<Sides> {
         let start = self.at;
         let Some(relation) = [">=", "≥", "<=", "≤", "=", ">", "<", "!=", "≠"]
             .into_iter()
@@ -238,27 +229,23 @@ impl<'t> Reader<'t> {
         };
         let side = self.signed()? - constant;
         let integral = parts.iter().all(|part| part.1.is_integer());
+        let unsupported = |what| Err(ReadError::unsupported(start, what));
         match relation {
-            ">=" | "≥" => Ok((Some(side), None)),
-            "<=" | "≤" => Ok((None, Some(side))),
-            "=" => Ok((Some(side.clone()), Some(side))),
-            ">" if integral => Ok((Some(side.floor() + Rational::ONE), None)),
-            "<" if integral => Ok((None, Some(side.ceil() - Rational::ONE))),
-            ">" | "<" => Err(ReadError::unsupported(
-                start,
-                "strict inequalities with fractional coefficients",
-            )),
-            _ => Err(ReadError::unsupported(start, "disequalities")),
+            ">=" | "≥" => Ok([Some(side), None]),
+            "<=" | "≤" => Ok([None, Some(side)]),
+            "=" => Ok([Some(side.clone()), Some(side)]),
+            ">" if integral => Ok([Some(side.floor() + Rational::ONE), None]),
+            "<" if integral => Ok([None, Some(side.ceil() - Rational::ONE)]),
+            ">" | "<" => unsupported("strict inequalities with fractional coefficients"),
+            _ => unsupported("disequalities"),
         }
     }
 
     fn use_weights(&mut self, offset: usize) -> Read<()> {
         let objective = &mut self.draft.program.objective;
         if !self.weighted && objective.replace(Objective::default()).is_some() {
-            return Err(ReadError::new(
-                offset,
-                "a file has either an objective or soft constraints, not both",
-            ));
+            let message = "a file has either an objective or soft constraints, not both";
+            return Err(ReadError::new(offset, message));
         }
         self.weighted = true;
         Ok(())
@@ -268,11 +255,9 @@ impl<'t> Reader<'t> {
         match token {
             "soft" if self.draft.program.top.is_none() => {
                 self.use_weights(offset)?;
-                self.draft.program.top = if self.peek() == Some(b';') {
-                    None
-                } else {
-                    Some(self.signed()?)
-                };
+                if self.peek() != Some(b';') {
+                    self.draft.program.top = Some(self.signed()?);
+                }
             }
             "min" | "max" if self.draft.program.objective.is_none() => {
                 let (parts, constant) = self.sum()?;
@@ -284,10 +269,8 @@ impl<'t> Reader<'t> {
                 });
             }
             _ => {
-                return Err(ReadError::new(
-                    offset,
-                    "a file has at most one of `min:`, `max:` and `soft:`",
-                ));
+                let message = "a file has at most one of `min:`, `max:` and `soft:`";
+                return Err(ReadError::new(offset, message));
             }
         }
         Ok(())
@@ -303,9 +286,8 @@ impl<'t> Reader<'t> {
             let digits = &self.text[start..self.at];
             self.literals(size.is_some())?;
             if self.factors.is_empty() && digits.contains(['e', 'E']) {
-                let digits = quote(digits.trim());
-                let message = format!("{digits} could be a constant or a term; add a blank");
-                return Err(ReadError::new(start, message));
+                let cause = "could be a constant or a term; add a blank";
+                return Err(ReadError::about(start, digits.trim(), cause));
             }
             // Only a sign sets a constant apart from a stray number.
             let stray =
@@ -346,10 +328,9 @@ impl<'t> Reader<'t> {
             if !self.at_name() {
                 self.factors.sort_unstable();
                 self.factors.dedup();
-                return if starred || negated {
-                    Err(self.expected("a variable"))
-                } else {
-                    Ok(())
+                return match starred || negated {
+                    true => Err(self.expected("a variable")),
+                    false => Ok(()),
                 };
             }
             let column = self.variable(spaced);

@@ -108,11 +108,8 @@ fn sum(parts: &Sparse, negate: bool, columns: &[Column]) -> String {
     }
     let mut out = String::new();
     for (column, coefficient) in parts {
-        let sign = if coefficient.is_negative() == negate {
-            '+'
-        } else {
-            '-'
-        };
+        let is_plus = coefficient.is_negative() == negate;
+        let sign = if is_plus { '+' } else { '-' };
         let _ = write!(out, "{sign}{} ", coefficient.abs());
         let factors = match &columns[*column as usize].kind {
             Kind::Product(factors) => &factors[..],
@@ -133,10 +130,7 @@ fn remove_indicators(program: &mut Program) {
             program.rows.push(row);
             continue;
         };
-        for (side, sign) in [
-            (&row.lower, Rational::ONE),
-            (&row.upper, Rational::from(-1)),
-        ] {
+        for (side, sign) in [(&row.lower, 1.into()), (&row.upper, Rational::from(-1))] {
             let Some(side) = side.as_ref().map(|side| side * &sign) else {
                 continue;
             };
@@ -147,11 +141,7 @@ fn remove_indicators(program: &mut Program) {
             let lower = Some(if on { side - &gap } else { side });
             parts.push((switch, if on { -gap } else { gap }));
             sparse::merge(&mut parts);
-            program.rows.push(Row {
-                parts,
-                lower,
-                ..Row::default()
-            });
+            program.rows.push(Row::new(parts, [lower, None]));
         }
     }
 }

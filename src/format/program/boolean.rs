@@ -4,7 +4,7 @@ use std::fmt::Write;
 
 use rustc_hash::FxHashSet;
 
-use super::{Guard, Kind, Literal, Objective, Program, Row};
+use super::{Guard, Kind, Literal, Program, Row};
 use crate::format::quote;
 use crate::num::Rational;
 
@@ -13,24 +13,20 @@ impl Row {
     pub fn clauses(&self) -> Option<Vec<Vec<Literal>>> {
         let mut clauses = Vec::new();
         for (side, is_lower) in [(&self.lower, true), (&self.upper, false)] {
-            let literals = self
-                .parts
-                .iter()
-                .map(|it| (it.0, it.1.is_positive() == is_lower));
-            let negated = self
-                .parts
-                .iter()
-                .filter(|it| it.1.is_positive() != is_lower);
+            let helps = |part: &(u32, Rational)| part.1.is_positive() == is_lower;
+            let negated = self.parts.iter().filter(|part| !helps(part));
             let worst: Rational = negated.map(|it| it.1.clone()).sum();
-            let need = side
-                .as_ref()
-                .map(|side| if is_lower { side - worst } else { worst - side });
-            if let Some(need) = need.filter(Rational::is_positive) {
+            let need = match side {
+                None => continue,
+                Some(side) if is_lower => side - worst,
+                Some(side) => worst - side,
+            };
+            if need.is_positive() {
                 self.parts
                     .iter()
-                    .all(|part| part.1.abs() >= need)
+                    .all(|it| it.1.abs() >= need)
                     .then_some(())?;
-                clauses.push(literals.collect());
+                clauses.push(self.parts.iter().map(|it| (it.0, helps(it))).collect());
             }
         }
         Some(clauses)
@@ -56,12 +52,9 @@ impl Program {
                 });
             }
             column.round_bounds();
-            self.rows.push(Row {
-                parts: vec![(at, Rational::ONE)],
-                lower: column.lower.clone().filter(|lower| !lower.is_zero()),
-                upper: column.upper.clone().filter(|upper| !upper.is_one()),
-                ..Row::default()
-            });
+            let lower = column.lower.clone().filter(|lower| !lower.is_zero());
+            let upper = column.upper.clone().filter(|upper| !upper.is_one());
+            self.rows.push(Row::bounding(at, [lower, upper]));
         }
         Ok(())
     }
@@ -69,26 +62,19 @@ impl Program {
     /// Each term of the objective becomes a soft constraint, and so does the constant that is then
     /// left.
     pub(in crate::format) fn objective_to_soft_rows(&mut self) -> Result<(), String> {
-        let Objective {
-            maximize,
-            parts,
-            mut constant,
-            ..
-        } = self.objective.take().unwrap_or_default();
-        for (column, cost) in parts {
-            self.rows.push(Row {
-                guard: Guard::Soft(cost.abs()),
-                ..Row::clause([(column, cost.is_negative())])
-            });
+        let objective = self.objective.take().unwrap_or_default();
+        let mut constant = objective.constant;
+        for (column, cost) in objective.parts {
+            let clause = Row::clause([(column, cost.is_negative())]);
+            self.rows.push(clause.guarded(Guard::Soft(cost.abs())));
             constant += cost.min(Rational::ZERO);
         }
-        if maximize || constant.is_negative() {
+        if objective.maximize || constant.is_negative() {
             return Err("objectives that are maximized or can be negative".to_owned());
+        } else if constant.is_positive() {
+            self.rows
+                .push(Row::clause([]).guarded(Guard::Soft(constant)));
         }
-        self.rows.extend(constant.is_positive().then(|| Row {
-            guard: Guard::Soft(constant),
-            ..Row::clause([])
-        }));
         Ok(())
     }
 
@@ -97,16 +83,12 @@ impl Program {
     pub(in crate::format) fn number_variables(&mut self, comment: char) -> (u64, String) {
         let columns = &mut self.columns;
         let number = |name: &str| {
-            let digits = name.strip_prefix('x')?;
-            digits
-                .parse::<u32>()
-                .ok()
-                .filter(|_| !digits.starts_with(['0', '+']))
+            let digits = name
+                .strip_prefix('x')
+                .filter(|it| !it.starts_with(['0', '+']));
+            digits?.parse::<u32>().ok()
         };
-        let highest = columns
-            .iter()
-            .filter_map(|column| number(&column.name))
-            .max();
+        let highest = columns.iter().filter_map(|it| number(&it.name)).max();
         let mut count = u64::from(highest.unwrap_or(0));
         let (mut comments, mut taken) = (String::new(), FxHashSet::default());
         for column in columns {

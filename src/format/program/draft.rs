@@ -3,7 +3,7 @@
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::priorities::{self, Ranked};
-use super::{Column, Kind, OrderedSet, Program};
+use super::{Column, Kind, OrderedSet, Program, Sides};
 use crate::format::{Read, ReadError, quote};
 use crate::num::{Rational, sparse};
 
@@ -70,27 +70,17 @@ impl Limit {
     }
 
     pub fn as_lower(&self) -> Read<Option<Rational>> {
-        if self.huge && self.negative {
-            Ok(None)
-        } else {
-            self.finite().map(Some)
-        }
+        let is_open = self.huge && self.negative;
+        (!is_open).then(|| self.finite()).transpose()
     }
 
-    pub fn as_upper(&self) -> Read<Option<Rational>> {
-        if self.huge && !self.negative {
-            Ok(None)
-        } else {
-            self.finite().map(Some)
-        }
+    fn as_upper(&self) -> Read<Option<Rational>> {
+        let is_open = self.huge && !self.negative;
+        (!is_open).then(|| self.finite()).transpose()
     }
 
     /// Sets the sides that `relation` with this limit on its right names.
-    pub fn apply(
-        &self,
-        relation: Relation,
-        [lower, upper]: [&mut Option<Rational>; 2],
-    ) -> Read<()> {
+    pub fn apply(&self, relation: Relation, [lower, upper]: &mut Sides) -> Read<()> {
         match relation {
             Relation::AtMost => *upper = self.as_upper()?,
             Relation::AtLeast => *lower = self.as_lower()?,
@@ -113,12 +103,8 @@ pub(in crate::format) fn number(text: &str, offset: usize) -> Read<Rational> {
 /// The length of the unsigned decimal or fraction at the start of a text, which a name may follow
 /// at once.
 pub(in crate::format) fn number_length(bytes: &[u8]) -> usize {
-    let run = |from: usize| {
-        from + bytes[from..]
-            .iter()
-            .take_while(|byte| matches!(byte, b'0'..=b'9' | b'.'))
-            .count()
-    };
+    let is_digit = |byte: &&u8| matches!(byte, b'0'..=b'9' | b'.');
+    let run = |from: usize| from + bytes[from..].iter().take_while(is_digit).count();
     let mut end = run(0);
     loop {
         end = match bytes[end..] {
@@ -201,12 +187,13 @@ impl<'t> Draft<'t> {
             sparse::merge(parts);
         }
         monomials.sort_unstable_by_key(|monomial| monomial.1);
-        program
-            .columns
-            .extend(monomials.into_iter().map(|(factors, _)| Column {
-                kind: Kind::Monomial(factors),
+        for (factors, _) in monomials {
+            let kind = Kind::Monomial(factors);
+            program.columns.push(Column {
+                kind,
                 ..Column::default()
-            }));
+            });
+        }
     }
 
     pub fn open_set(&mut self, name: &str, order: usize) {
@@ -225,11 +212,8 @@ impl<'t> Draft<'t> {
             ReadError::new(offset, "expected `S1` or `S2` before the members of a set")
         })?;
         if !self.members.insert(column) {
-            let name = quote(&self.program.columns[column as usize].name);
-            return Err(ReadError::new(
-                offset,
-                format!("{name} is in this set twice"),
-            ));
+            let name = &self.program.columns[column as usize].name;
+            return Err(ReadError::about(offset, name, "is in this set twice"));
         }
         set.members.push((column, weight));
         Ok(())

@@ -80,9 +80,8 @@ impl Program {
         }
         for objective in self.objectives() {
             costs.extend(encoding.products(terms, &objective.parts));
-            costs.extend(
-                (!objective.constant.is_zero()).then(|| terms.constant(objective.constant.clone())),
-            );
+            let constant = &objective.constant;
+            costs.extend((!constant.is_zero()).then(|| terms.constant(constant.clone())));
             let sum = terms.add(&std::mem::take(&mut costs));
             encoding.objectives.push((sum, objective.maximize));
         }
@@ -123,10 +122,7 @@ impl Encoding {
                 terms.multiply(a, b)
             }
             Kind::Product(factors) => {
-                let literal = |&(factor, value): &(u32, bool)| {
-                    terms.equal(self.variables[factor as usize], Terms::boolean(value))
-                };
-                let literals: Vec<TermId> = factors.iter().map(literal).collect();
+                let literals = self.formulas(terms, factors);
                 terms.and(&literals)
             }
         };
@@ -148,6 +144,14 @@ impl Encoding {
             self.require(hull, Origin::Bounds(at));
         }
         self.require(sides, Origin::Bounds(at));
+    }
+
+    /// The formulas of literals whose columns are Boolean.
+    fn formulas(&self, terms: &mut Terms, literals: &[Literal]) -> Vec<TermId> {
+        let formula = |&(column, value): &Literal| {
+            terms.equal(self.variables[column as usize], Terms::boolean(value))
+        };
+        literals.iter().map(formula).collect()
     }
 
     fn literal(&self, terms: &mut Terms, (column, value): Literal) -> TermId {
@@ -173,10 +177,7 @@ impl Encoding {
             |part: &(u32, _)| terms.sort(self.variables[part.0 as usize]) == Sort::BOOL;
         (row.lower.is_some() != row.upper.is_some() && row.parts.iter().all(is_boolean))
             .then_some(())?;
-        let literal = |(column, value): (u32, bool)| {
-            terms.equal(self.variables[column as usize], Terms::boolean(value))
-        };
-        let literals = Vec::from_iter(row.clauses()?.pop()?.into_iter().map(literal));
+        let literals = self.formulas(terms, &row.clauses()?.pop()?);
         Some(terms.or(&literals))
     }
 
@@ -192,15 +193,10 @@ impl Encoding {
     fn ordered_set(&self, terms: &mut Terms, columns: &[Column], set: &OrderedSet) -> TermId {
         let (zero, one) = (terms.constant(0), terms.constant(1));
         let is_zero = |&(column, _): &(u32, Rational)| {
-            let never_negative = columns[column as usize]
-                .lower
-                .as_ref()
-                .is_some_and(|lower| !lower.is_negative());
             let value = self.values[column as usize];
-            if never_negative {
-                terms.at_most(value, zero)
-            } else {
-                terms.equal(value, zero)
+            match columns[column as usize].lower >= Some(Rational::ZERO) {
+                true => terms.at_most(value, zero),
+                false => terms.equal(value, zero),
             }
         };
         let zeros: Vec<TermId> = set.members.iter().map(is_zero).collect();
@@ -222,10 +218,8 @@ impl Encoding {
                 0 | 1 => TermId::TRUE,
                 2 => terms.or(&rivals),
                 _ => {
-                    let used: Vec<TermId> =
-                        rivals.iter().map(|is_zero| terms.not(*is_zero)).collect();
-                    let counts: Vec<TermId> =
-                        used.iter().map(|used| terms.indicator(*used)).collect();
+                    let used = Vec::from_iter(rivals.iter().map(|is_zero| terms.not(*is_zero)));
+                    let counts = Vec::from_iter(used.iter().map(|used| terms.indicator(*used)));
                     let count = terms.add(&counts);
                     terms.at_most(count, one)
                 }

@@ -4,9 +4,10 @@
 //! formula (Plaisted and Greenbaum, 1986). Each `ite`, `div`, `mod` and `to_int` gets a column that
 //! equations define.
 
+use itertools::Itertools;
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::{Column, Guard, Kind, Literal, Objective, Program, Row};
+use super::{Guard, Kind, Literal, Objective, Program, Row};
 use crate::format::quote;
 use crate::num::Rational;
 use crate::num::sparse::{self, Sparse, common_denominator};
@@ -67,10 +68,7 @@ impl<'a> Extractor<'a> {
         };
         self.program.objective.get_or_insert_default().constant += weight.min(Rational::ZERO);
         let row = Row::clause([self.literal(formula)]);
-        self.program.rows.push(Row {
-            guard: Guard::Soft(cost),
-            ..row
-        });
+        self.program.rows.push(row.guarded(Guard::Soft(cost)));
         self.settle()
     }
 
@@ -90,21 +88,16 @@ impl<'a> Extractor<'a> {
     }
 
     fn add_column(&mut self, term: TermId, name: &str) -> u32 {
-        let column = match self.terms.sort(term) {
-            Sort::BOOL => Column::new(name, Kind::Boolean),
-            Sort::INT => Column {
-                lower: None,
-                ..Column::new(name, Kind::Integer)
-            },
-            _ => Column {
-                lower: None,
-                ..Column::new(name, Kind::Real)
-            },
+        let kind = match self.terms.sort(term) {
+            Sort::BOOL => Kind::Boolean,
+            Sort::INT => Kind::Integer,
+            _ => Kind::Real,
         };
-        self.program.columns.push(column);
-        self.columns
-            .insert(term, self.program.columns.len() as u32 - 1);
-        self.program.columns.len() as u32 - 1
+        let at = self.program.add_column(name, kind);
+        let column = &mut self.program.columns[at as usize];
+        column.lower.take_if(|_| column.kind != Kind::Boolean);
+        self.columns.insert(term, at);
+        at
     }
 
     fn settle(&mut self) -> Extracted<()> {
@@ -116,17 +109,8 @@ impl<'a> Extractor<'a> {
         Ok(())
     }
 
-    /// A formula without its `not`, and whether it had none.
-    fn unsigned(&self, formula: TermId) -> (TermId, bool) {
-        if self.terms.op(formula) == Op::Not {
-            (self.terms.args(formula)[0], false)
-        } else {
-            (formula, true)
-        }
-    }
-
     fn as_literal(&self, formula: TermId) -> Option<Literal> {
-        let (atom, positive) = self.unsigned(formula);
+        let (atom, positive) = self.terms.split_sign(formula);
         self.columns.get(&atom).map(|column| (*column, positive))
     }
 
@@ -143,28 +127,23 @@ impl<'a> Extractor<'a> {
     }
 
     fn clause(&mut self, guard: Option<Literal>, formulas: &[TermId]) {
-        let literals: Vec<Literal> = formulas
-            .iter()
-            .map(|formula| self.literal(*formula))
-            .collect();
+        let literals = formulas.iter().map(|it| self.literal(*it)).collect_vec();
         let unguarded = guard.map(|(column, value)| (column, !value));
         let clause = Row::clause(literals.into_iter().chain(unguarded));
         self.program.rows.push(clause);
     }
 
     fn require(&mut self, guard: Option<Literal>, formula: TermId) -> Extracted<()> {
-        let (atom, positive) = self.unsigned(formula);
+        let (atom, positive) = self.terms.split_sign(formula);
         let args = self.terms.args(atom).to_vec();
         let terms = &mut *self.terms;
         let signed =
             |terms: &mut Terms, part: TermId| if positive { part } else { terms.not(part) };
         let both_ways = |terms: &mut Terms, condition: TermId, then: TermId, otherwise: TermId| {
             let (then, otherwise) = (signed(terms, then), signed(terms, otherwise));
-            let cases = [
-                terms.implies(condition, then),
-                terms.or(&[condition, otherwise]),
-            ];
-            terms.and(&cases)
+            let first = terms.implies(condition, then);
+            let second = terms.or(&[condition, otherwise]);
+            terms.and(&[first, second])
         };
         let restated = match terms.op(atom) {
             Op::True => return Ok(()),
@@ -212,7 +191,8 @@ impl<'a> Extractor<'a> {
     fn all(&mut self, guard: Option<Literal>, parts: &[TermId]) {
         for &part in parts.iter().rev() {
             // A shared conjunction under many guards is written once, under its own.
-            let nested = guard.is_some() && self.terms.op(self.unsigned(part).0) != Op::AtMost;
+            let nested =
+                guard.is_some() && self.terms.op(self.terms.split_sign(part).0) != Op::AtMost;
             if nested {
                 self.clause(guard, &[part])
             } else {
@@ -223,14 +203,10 @@ impl<'a> Extractor<'a> {
 
     fn any(&mut self, guard: Option<Literal>, parts: &[TermId]) {
         if let (None, &[a, b]) = (guard, parts)
-            && let Some(((column, value), other)) = self
-                .as_literal(a)
-                .zip(Some(b))
-                .or(self.as_literal(b).zip(Some(a)))
-            && matches!(
-                self.terms.op(self.unsigned(other).0),
-                Op::AtMost | Op::Equal
-            )
+            && let cases = [(self.as_literal(a), b), (self.as_literal(b), a)]
+            && let Some((Some((column, value)), other)) =
+                cases.into_iter().find(|it| it.0.is_some())
+            && let Op::AtMost | Op::Equal = self.terms.op(self.terms.split_sign(other).0)
         {
             return self.pending.push((Some((column, !value)), other));
         }
@@ -246,18 +222,12 @@ impl<'a> Extractor<'a> {
         positive: bool,
     ) -> Extracted<()> {
         let (parts, constant) = self.parts(self.terms.difference(args[0], args[1]))?;
-        let mut row = Row {
-            parts,
-            guard: guard.map_or(Guard::Always, Guard::Indicator),
-            ..Row::default()
-        };
+        let is_whole = |part: &(u32, _)| self.program.columns[part.0 as usize].kind != Kind::Real;
+        let mut row = Row::new(parts, [None, None]);
+        row.guard = guard.map_or(Guard::Always, Guard::Indicator);
         if positive {
             (row.lower, row.upper) = (equal.then(|| -&constant), Some(-constant));
-        } else if row
-            .parts
-            .iter()
-            .all(|part| self.program.columns[part.0 as usize].kind != Kind::Real)
-        {
+        } else if row.parts.iter().all(is_whole) {
             let scale = common_denominator(row.parts.iter().map(|part| &part.1));
             row.lower = Some(((-constant * &scale).floor() + Rational::ONE) / scale);
         } else {
@@ -279,12 +249,8 @@ impl<'a> Extractor<'a> {
     }
 
     fn parts(&mut self, form: LinearForm) -> Extracted<(Sparse, Rational)> {
-        let LinearForm {
-            parts: leaves,
-            mut constant,
-        } = form;
-        let mut parts = Sparse::new();
-        for (leaf, weight) in leaves {
+        let (mut parts, mut constant) = (Sparse::new(), form.constant);
+        for (leaf, weight) in form.parts {
             if let (Op::Ite, &[condition, then, otherwise]) =
                 (self.terms.op(leaf), self.terms.args(leaf))
                 && let (Some(then), Some(otherwise)) =
@@ -325,19 +291,17 @@ impl<'a> Extractor<'a> {
             op @ (Op::Div | Op::Mod | Op::ToInt) => {
                 let divisor = args.get(1).and_then(|divisor| terms.as_number(*divisor));
                 let divisor = divisor.cloned().unwrap_or(Rational::ONE);
-                let quotient = if op == Op::Mod {
-                    terms.divide(Op::Div, args[0], &divisor)
-                } else {
-                    leaf
+                let quotient = match op {
+                    Op::Mod => terms.divide(Op::Div, args[0], &divisor),
+                    _ => leaf,
                 };
                 let multiple = terms.scale(&divisor, quotient);
                 let remainder = terms.subtract(args[0], multiple);
                 let (zero, size) = (terms.constant(0), terms.constant(divisor.abs()));
                 let range = [terms.at_most(zero, remainder), terms.less(remainder, size)];
-                if op == Op::Mod {
-                    terms.equal(leaf, remainder)
-                } else {
-                    terms.and(&range)
+                match op {
+                    Op::Mod => terms.equal(leaf, remainder),
+                    _ => terms.and(&range),
                 }
             }
             _ => return Err(self.obstacle(leaf)),
@@ -351,10 +315,8 @@ impl<'a> Extractor<'a> {
             _ if self.terms.array_parts(self.terms.sort(term)).is_some() => "arrays".to_owned(),
             Op::Select => "arrays".to_owned(),
             Op::Apply(symbol) if !self.terms.args(term).is_empty() => {
-                format!(
-                    "uninterpreted functions, such as {}",
-                    quote(self.terms.signature(symbol).name.trim_start_matches('|'))
-                )
+                let name = self.terms.signature(symbol).name.trim_start_matches('|');
+                format!("uninterpreted functions, such as {}", quote(name))
             }
             Op::Forall => "quantifiers".to_owned(),
             Op::Product | Op::Quotient | Op::Remainder => "products of variables".to_owned(),

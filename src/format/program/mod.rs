@@ -20,6 +20,9 @@ use super::{Read, quote};
 use crate::num::Rational;
 use crate::num::sparse::Sparse;
 
+/// A lower and an upper limit. `None` is infinite.
+pub(super) type Sides = [Option<Rational>; 2];
+
 /// A 0-1 column and one of its values.
 pub(crate) type Literal = (u32, bool);
 
@@ -126,11 +129,7 @@ impl Column {
         if self.lower <= Some(Rational::ZERO) {
             self.lower = Some(Rational::ZERO);
         }
-        if self
-            .upper
-            .as_ref()
-            .is_none_or(|upper| *upper >= Rational::ONE)
-        {
+        if self.upper.is_none() || self.upper >= Some(Rational::ONE) {
             self.upper = Some(Rational::ONE);
         }
     }
@@ -146,25 +145,34 @@ impl Column {
 }
 
 impl Row {
-    /// The row that makes a column whole below a threshold.
-    pub(super) fn partial_integer(column: u32, name: &str, threshold: &Limit) -> Read<Row> {
-        let mut row = Row {
-            name: name.to_owned(),
-            parts: vec![(column, Rational::ONE)],
-            guard: Guard::Fractional(column),
+    /// A row without a name that always holds.
+    pub(super) fn new(parts: Sparse, [lower, upper]: Sides) -> Row {
+        Row {
+            parts,
+            lower,
+            upper,
             ..Row::default()
-        };
-        let sides = [&mut row.lower, &mut row.upper];
-        threshold.apply(Relation::AtLeast, sides)?;
-        Ok(row)
+        }
     }
 
-    /// The row by which this one implies a literal.
-    pub(super) fn implying(&self, literal: Literal) -> Row {
-        Row {
-            guard: Guard::OnlyIf(literal),
-            ..self.clone()
-        }
+    /// The row that keeps one column within these sides.
+    fn bounding(column: u32, sides: Sides) -> Row {
+        Row::new(vec![(column, Rational::ONE)], sides)
+    }
+
+    pub(super) fn guarded(self, guard: Guard) -> Row {
+        Row { guard, ..self }
+    }
+
+    pub(super) fn named(self, name: &str) -> Row {
+        let name = name.to_owned();
+        Row { name, ..self }
+    }
+
+    /// The row that makes a column whole below a threshold.
+    pub(super) fn partial_integer(column: u32, name: &str, threshold: &Limit) -> Read<Row> {
+        let row = Row::bounding(column, [threshold.as_lower()?, None]);
+        Ok(row.named(name).guarded(Guard::Fractional(column)))
     }
 
     fn numbers(&self) -> impl Iterator<Item = &Rational> {
@@ -182,10 +190,7 @@ impl Program {
 
     /// Gives the first objective a sense. If that turns it around, the others turn with it.
     pub fn set_sense(&mut self, maximize: bool) {
-        let turns = self
-            .objectives()
-            .next()
-            .is_some_and(|it| it.maximize != maximize);
+        let turns = (self.objective.as_ref()).is_some_and(|it| it.maximize != maximize);
         for objective in self.objective.iter_mut().chain(&mut self.later_objectives) {
             objective.maximize ^= turns;
         }

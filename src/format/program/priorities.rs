@@ -4,6 +4,8 @@
 //! of falling priority. Each may also have tolerances, by which a later objective may worsen it.
 //! The three solvers apply those in three ways, so a tolerance that could matter is refused.
 
+use itertools::Itertools;
+
 use super::{Column, Kind, Objective};
 use crate::format::{Read, ReadError, quote};
 use crate::num::{Rational, sparse};
@@ -13,6 +15,7 @@ use crate::num::{Rational, sparse};
 const PARTS_OF_ONE: i32 = 1_000_000;
 
 /// An objective as the file states it.
+#[derive(Default)]
 pub(in crate::format) struct Ranked {
     pub objective: Objective,
     pub priority: Rational,
@@ -23,15 +26,11 @@ pub(in crate::format) struct Ranked {
 }
 
 impl Ranked {
-    pub fn new(objective: Objective, offset: usize) -> Ranked {
-        Ranked {
-            objective,
-            priority: Rational::ZERO,
-            weight: Rational::ONE,
-            absolute_tolerance: Rational::ZERO,
-            relative_tolerance: Rational::ZERO,
-            offset,
-        }
+    pub fn new(label: &str, offset: usize) -> Ranked {
+        let mut ranked = Ranked::default();
+        (ranked.objective.label, ranked.offset) = (label.to_owned(), offset);
+        ranked.weight = Rational::ONE;
+        ranked
     }
 
     /// Whether its tolerances let the weighted `sum` of its priority take a worse value.
@@ -60,13 +59,12 @@ impl Ranked {
 
 /// The weighted sum of the objectives of one priority.
 fn blend(group: &[Ranked]) -> Objective {
-    let labels = Vec::from_iter(group.iter().map(|it| &it.objective.label[..]));
     let parts = group
         .iter()
         .flat_map(|it| sparse::scaled(&it.objective.parts, &it.weight));
     let constants = group.iter().map(|it| &it.objective.constant * &it.weight);
     Objective {
-        label: labels.join(" + "),
+        label: group.iter().map(|it| &it.objective.label).join(" + "),
         maximize: group[0].objective.maximize,
         parts: sparse::merged(parts),
         constant: constants.sum(),

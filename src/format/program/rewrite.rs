@@ -34,11 +34,7 @@ impl Row {
             .collect();
         let negated = parts.iter().filter(|part| part.1.is_negative()).count();
         sparse::merge(&mut parts);
-        Row {
-            parts,
-            lower: Some(Rational::ONE - Rational::from(negated)),
-            ..Row::default()
-        }
+        Row::new(parts, [Some(Rational::ONE - Rational::from(negated)), None])
     }
 
     /// Scales the row so that its numbers are integers.
@@ -93,21 +89,19 @@ impl Program {
             column.semicontinuous = true;
         } else if !sparse::within(&Rational::ZERO, &column.lower, &column.upper) {
             // A new 0-1 column chooses between 0 and the range, whose far bound holds for both.
-            let near = if positive {
-                &mut column.lower
-            } else {
-                &mut column.upper
+            let near = match positive {
+                true => column.lower.replace(Rational::ZERO),
+                false => column.upper.replace(Rational::ZERO),
             };
-            let near = near.replace(Rational::ZERO);
             let switch = self.add_column("", Kind::Boolean);
             for (on, side) in [(true, near), (false, zero)] {
-                self.rows.push(Row {
-                    parts: vec![(at, Rational::ONE)],
-                    lower: side.clone().filter(|_| on == positive),
-                    upper: side.filter(|_| on != positive),
-                    guard: Guard::Indicator((switch, on)),
-                    ..Row::default()
-                });
+                let sides = if on == positive {
+                    [side, None]
+                } else {
+                    [None, side]
+                };
+                let guard = Guard::Indicator((switch, on));
+                self.rows.push(Row::bounding(at, sides).guarded(guard));
             }
         }
     }
@@ -117,22 +111,15 @@ impl Program {
     fn move_bounds_to_rows(&mut self) {
         for (at, column) in (0..).zip(&mut self.columns) {
             column.round_bounds();
-            let [lower, upper] = if column.has_crossed_bounds() {
-                [
-                    column.lower.replace(Rational::ZERO),
-                    column.upper.replace(Rational::ONE),
-                ]
-            } else {
-                let sides = [&mut column.lower, &mut column.upper];
-                sides.map(|side| side.take_if(|side| !is_writable(side, self.has_float_data)))
-            };
-            if lower.is_some() || upper.is_some() {
-                self.rows.push(Row {
-                    parts: vec![(at, Rational::ONE)],
-                    lower,
-                    upper,
-                    ..Row::default()
-                });
+            let is_crossed = column.has_crossed_bounds();
+            let is_moved =
+                |side: &mut Rational| is_crossed || !is_writable(side, self.has_float_data);
+            let sides = [&mut column.lower, &mut column.upper].map(|side| side.take_if(is_moved));
+            if is_crossed {
+                (column.lower, column.upper) = (Some(Rational::ZERO), Some(Rational::ONE));
+            }
+            if sides != [None, None] {
+                self.rows.push(Row::bounding(at, sides));
             }
         }
     }
@@ -165,11 +152,8 @@ impl Program {
         }
         if let Some(top) = self.top.take() {
             let step = common_denominator(costs.iter().map(|part| &part.1).chain([&top])).recip();
-            self.rows.push(Row {
-                parts: costs.clone(),
-                upper: Some(top - step),
-                ..Row::default()
-            });
+            self.rows
+                .push(Row::new(costs.clone(), [None, Some(top - step)]));
         }
         self.objective
             .iter_mut()
@@ -179,11 +163,10 @@ impl Program {
 
     /// Leaves only numbers that decimals can write. Other solvers would misread a fraction.
     fn remove_fractions(&mut self) {
+        let is_decimal = |number: &Rational| is_writable(number, self.has_float_data);
         if let Some(objective) = &mut self.objective
             && let costs = objective.parts.iter().map(|part| &part.1)
-            && !costs
-                .chain([&objective.constant])
-                .all(|it| is_writable(it, self.has_float_data))
+            && !costs.chain([&objective.constant]).all(is_decimal)
         {
             let total = self.columns.len() as u32;
             self.columns.push(Column {
@@ -193,33 +176,24 @@ impl Program {
             let mut parts = std::mem::replace(&mut objective.parts, vec![(total, Rational::ONE)]);
             parts.push((total, Rational::from(-1)));
             let side = Some(-std::mem::take(&mut objective.constant));
-            self.rows.push(Row {
-                parts,
-                lower: side.clone(),
-                upper: side,
-                ..Row::default()
-            });
+            self.rows.push(Row::new(parts, [side.clone(), side]));
         }
         self.rows
             .iter_mut()
-            .filter(|row| !row.numbers().all(|it| is_writable(it, self.has_float_data)))
+            .filter(|row| !row.numbers().all(is_decimal))
             .for_each(Row::make_integral);
     }
 
     /// Drops the rows without a side, and makes two rows of each with two different sides unless
     /// `keep` wants it.
     pub(in crate::format) fn split_ranges(&mut self, keep: impl Fn(&Row) -> bool) {
-        for row in std::mem::take(&mut self.rows) {
+        for mut row in std::mem::take(&mut self.rows) {
             match (&row.lower, &row.upper) {
                 (None, None) => {}
                 (Some(lower), Some(upper)) if lower != upper && !keep(&row) => {
-                    self.rows.extend([
-                        Row {
-                            upper: None,
-                            ..row.clone()
-                        },
-                        Row { lower: None, ..row },
-                    ]);
+                    let mut second = row.clone();
+                    (row.upper, second.lower) = (None, None);
+                    self.rows.extend([row, second]);
                 }
                 _ => self.rows.push(row),
             }

@@ -1,5 +1,9 @@
 //! The names that the theories give a meaning, ours and the others.
 
+use std::cmp::Ordering;
+
+use Builtin::*;
+
 use crate::format::{Read, ReadError, quote};
 use crate::term::Sort;
 
@@ -40,18 +44,14 @@ pub(super) enum Builtin {
     IsInt,
     /// The index comes first among the arguments.
     Divisible,
-    /// Z3's `pble`, `pbge` and `pbeq`, by whether they bound the sum above and below. The bound and
-    /// the weights come first among the arguments; without weights they are its `at-most` and
-    /// `at-least`.
-    Count {
-        above: bool,
-        below: bool,
-    },
+    /// Z3's `pble`, `pbge` and `pbeq`, by how the sum may compare with the bound besides being
+    /// equal. The bound and the weights come first among the arguments; without weights they are
+    /// its `at-most` and `at-least`.
+    Count(Ordering),
     Select,
     Store,
     ConstantArray(Sort),
 }
-use Builtin::*;
 
 impl Builtin {
     #[rustfmt::skip]
@@ -69,18 +69,9 @@ impl Builtin {
     pub fn indexed(name: &str) -> Option<Builtin> {
         match name {
             "divisible" => Some(Divisible),
-            "pble" | "at-most" => Some(Count {
-                above: true,
-                below: false,
-            }),
-            "pbge" | "at-least" => Some(Count {
-                above: false,
-                below: true,
-            }),
-            "pbeq" => Some(Count {
-                above: true,
-                below: true,
-            }),
+            "pble" | "at-most" => Some(Count(Ordering::Less)),
+            "pbge" | "at-least" => Some(Count(Ordering::Greater)),
+            "pbeq" => Some(Count(Ordering::Equal)),
             _ => None,
         }
     }
@@ -89,7 +80,7 @@ impl Builtin {
     pub fn arity(self) -> (usize, usize) {
         match self {
             And | Or => (0, usize::MAX),
-            Xor | Distinct | Add | Subtract | Multiply | Count { .. } => (1, usize::MAX),
+            Xor | Distinct | Add | Subtract | Multiply | Count(_) => (1, usize::MAX),
             Implies | Equal | AtMost | Less | AtLeast | Greater | Divide | Div => (2, usize::MAX),
             Not | Abs | ToReal | ToInt | IsInt | ConstantArray(_) => (1, 1),
             Mod | Rem | Power | Divisible => (2, 2),
@@ -110,7 +101,13 @@ pub(super) struct Call<'t> {
 impl Call<'_> {
     #[cold]
     pub fn error(self, rest: &str) -> ReadError {
-        ReadError::new(self.offset, format!("{} {rest}", quote(self.name)))
+        ReadError::about(self.offset, self.name, rest)
+    }
+
+    /// `what` is in the plural.
+    #[cold]
+    pub fn unsupported(self, what: &str) -> ReadError {
+        ReadError::unsupported(self.offset, what)
     }
 
     #[inline]
@@ -118,13 +115,10 @@ impl Call<'_> {
         if (least..=most).contains(&given) {
             return Ok(());
         }
-        let (bound, plural) = (
-            if least < most { "at least " } else { "" },
-            if least == 1 { "" } else { "s" },
-        );
-        Err(self.error(&format!(
-            "takes {bound}{least} argument{plural}, not {given}"
-        )))
+        let bound = if least < most { "at least " } else { "" };
+        let plural = if least == 1 { "" } else { "s" };
+        let cause = format!("takes {bound}{least} argument{plural}, not {given}");
+        Err(self.error(&cause))
     }
 }
 
@@ -155,6 +149,6 @@ pub(super) fn foreign(name: &str) -> Option<&'static str> {
 pub(super) fn unknown_name(offset: usize, name: &str) -> ReadError {
     match foreign(name) {
         Some(what) => ReadError::unsupported(offset, &format!("{what} ({})", quote(name))),
-        None => ReadError::new(offset, format!("{} is not declared", quote(name))),
+        None => ReadError::about(offset, name, "is not declared"),
     }
 }

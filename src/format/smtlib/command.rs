@@ -97,7 +97,7 @@ impl<'t> Reader<'_, 't> {
         let Token::Symbol(name) = self.lexer.next()? else {
             return Err(self.lexer.expected("a command"));
         };
-        let offset = self.lexer.start;
+        let call = self.lexer.call(name);
         Ok(match name {
             "declare-fun" | "declare-const" | "define-fun" | "define-const" => {
                 self.introduce(name).map(|()| Command::Noted)?
@@ -110,32 +110,21 @@ impl<'t> Reader<'_, 't> {
             "assert" => {
                 let labelled = self.environment.labels.len();
                 let formula = self.term_of(Sort::BOOL, name)?;
-                let label = self.environment.labels[labelled..]
-                    .last()
-                    .filter(|label| label.1 == formula);
-                Command::Assert {
-                    formula,
-                    name: label.map(|label| label.0.clone()),
-                }
+                let label = self.environment.labels[labelled..].last();
+                let name = label.filter(|it| it.1 == formula).map(|it| it.0.clone());
+                Command::Assert { formula, name }
             }
             "assert-soft" => self.soft_constraint()?,
             "minimize" | "maximize" => self.objective(name)?,
             "push" => match self.lexer.count_or(1)? {
                 count if count <= MAX_SCOPES - self.environment.depth() => Command::Push(count),
-                _ => {
-                    return Err(ReadError::unsupported(
-                        offset,
-                        &format!("more than {MAX_SCOPES} open scopes"),
-                    ));
-                }
+                _ => return Err(call.unsupported(&format!("more than {MAX_SCOPES} open scopes"))),
             },
             "pop" => match (self.lexer.count_or(1)?, self.environment.depth()) {
                 (count, depth) if count <= depth => Command::Pop(count),
                 (count, depth) => {
-                    return Err(ReadError::new(
-                        offset,
-                        format!("cannot pop {count} of {depth} scopes"),
-                    ));
+                    let message = format!("cannot pop {count} of {depth} scopes");
+                    return Err(ReadError::new(call.offset, message));
                 }
             },
             "check-sat" | "check-sat-assuming" | "get-value" => self.question(name)?,
@@ -173,11 +162,9 @@ impl<'t> Reader<'_, 't> {
             "get-unsat-assumptions" => Command::GetUnsatAssumptions,
             "exit" => Command::Exit,
             "define-fun-rec" | "define-funs-rec" => {
-                return Err(ReadError::unsupported(offset, "recursive functions"));
+                return Err(call.unsupported("recursive functions"));
             }
-            "declare-sort-parameter" => {
-                return Err(ReadError::unsupported(offset, "sort parameters"));
-            }
+            "declare-sort-parameter" => return Err(call.unsupported("sort parameters")),
             "declare-datatype" | "declare-datatypes" => {
                 self.declare_datatypes(name == "declare-datatypes")?;
                 Command::Noted
@@ -200,8 +187,7 @@ impl<'t> Reader<'_, 't> {
 
     /// Declares or defines a function or a constant.
     fn introduce(&mut self, command: &str) -> Read<()> {
-        let name = self.lexer.symbol()?;
-        let offset = self.lexer.start;
+        let Call { name, offset } = self.lexer.name()?;
         let meaning = match command {
             "define-fun" => self.definition(name)?,
             "define-const" => {
@@ -246,23 +232,18 @@ impl<'t> Reader<'_, 't> {
         }
         let mut items = Vec::new();
         while !self.lexer.sees(b')') {
-            let call = Call {
-                name,
-                offset: self.lexer.end,
-            };
-            let item = self.written()?;
+            let (offset, item) = (self.lexer.end, self.written()?);
             if name != "get-value" {
-                self.require(call, &[item.term], Sort::BOOL)?;
+                self.require(Call { name, offset }, &[item.term], Sort::BOOL)?;
             }
             items.push(item);
         }
         if listed {
             self.lexer.close()?;
         }
-        Ok(if name == "get-value" {
-            Command::GetValue(items)
-        } else {
-            Command::CheckSat(items)
+        Ok(match name {
+            "get-value" => Command::GetValue(items),
+            _ => Command::CheckSat(items),
         })
     }
 
@@ -290,15 +271,9 @@ impl<'t> Reader<'_, 't> {
     }
 
     fn objective(&mut self, name: &str) -> Read<Command<'t>> {
-        let call = Call {
-            name,
-            offset: self.lexer.skip_blanks(),
-        };
-        let Written {
-            term,
-            text: mut label,
-        } = self.written()?;
-        self.require(call, &[term], Sort::REAL)?;
+        let (offset, written) = (self.lexer.skip_blanks(), self.written()?);
+        let (term, mut label) = (written.term, written.text);
+        self.require(Call { name, offset }, &[term], Sort::REAL)?;
         while !self.lexer.sees(b')') {
             if self.lexer.keyword()? != ":id" {
                 return Err(self.lexer.expected("`:id`"));

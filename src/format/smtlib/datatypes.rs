@@ -1,5 +1,8 @@
 //! Reads declarations of datatypes, in the standard's syntax and in Z3's older one.
 
+use itertools::Itertools;
+
+use super::builtin::Call;
 use super::lexer::{Lexer, Token};
 use super::names::{Meaning, Role};
 use super::reader::Reader;
@@ -13,8 +16,7 @@ const MAX_DATATYPES: usize = 1000;
 
 /// A datatype whose fields' sorts are still text.
 struct Draft<'t> {
-    name: &'t str,
-    offset: usize,
+    head: Call<'t>,
     parameters: Vec<&'t str>,
     constructors: Vec<(&'t str, Vec<Field<'t>>)>,
 }
@@ -45,8 +47,8 @@ impl<'t> Reader<'_, 't> {
         let mut drafts = match several {
             true => self.drafts()?,
             false => {
-                let name = self.lexer.symbol()?;
-                vec![self.standard_draft(name, self.lexer.start)?]
+                let head = self.lexer.name()?;
+                vec![self.standard_draft(head)?]
             }
         };
         if drafts.len() > MAX_DATATYPES {
@@ -55,7 +57,10 @@ impl<'t> Reader<'_, 't> {
         }
         let end = self.lexer.end;
         let needs = |draft: &Draft| {
-            Vec::from_iter((0..drafts.len()).filter(|other| draft.mentions(drafts[*other].name)))
+            drafts
+                .iter()
+                .positions(|it| draft.mentions(it.head.name))
+                .collect()
         };
         let needs: Vec<Vec<usize>> = drafts.iter().map(needs).collect();
         let mut is_done = vec![false; drafts.len()];
@@ -65,8 +70,10 @@ impl<'t> Reader<'_, 't> {
             while let Some(&needed) = needs[next].iter().find(|other| !is_done[**other]) {
                 (next, steps) = (needed, steps + 1);
                 if steps > drafts.len() {
-                    let what = format!("recursive datatypes ({})", quote(drafts[next].name));
-                    return Err(ReadError::unsupported(drafts[next].offset, &what));
+                    let head = drafts[next].head;
+                    return Err(
+                        head.unsupported(&format!("recursive datatypes ({})", quote(head.name)))
+                    );
                 }
             }
             self.declare_draft(&mut drafts[next])?;
@@ -80,69 +87,52 @@ impl<'t> Reader<'_, 't> {
         self.lexer.open()?;
         let mut drafts = Vec::new();
         if !self.lexer.sees(b'(') {
-            let parameters = self.symbols()?;
+            let parameters = self.lexer.symbols()?;
             self.lexer.open()?;
             while !self.lexer.closes() {
                 self.lexer.open()?;
-                let name = self.lexer.symbol()?;
-                drafts.push(self.draft(name, self.lexer.start, parameters.clone())?);
+                let head = self.lexer.name()?;
+                drafts.push(self.draft(head, parameters.clone())?);
             }
             return Ok(drafts);
         }
         let mut heads = Vec::new();
         while !self.lexer.closes() {
             self.lexer.open()?;
-            heads.push((
-                self.lexer.symbol()?,
-                self.lexer.start,
-                self.lexer.count_or(0)?,
-            ));
+            heads.push((self.lexer.name()?, self.lexer.count_or(0)?));
             self.lexer.close()?;
         }
         self.lexer.open()?;
-        for (name, offset, arity) in heads {
-            let draft = self.standard_draft(name, offset)?;
-            if draft.parameters.len() != arity {
-                let count = draft.parameters.len();
-                let message = format!("{} has {count} parameters, not {arity}", quote(name));
-                return Err(ReadError::new(offset, message));
+        for (head, arity) in heads {
+            let draft = self.standard_draft(head)?;
+            let count = draft.parameters.len();
+            if count != arity {
+                return Err(head.error(&format!("has {count} parameters, not {arity}")));
             }
             drafts.push(draft);
         }
         self.lexer.close().map(|()| drafts)
     }
 
-    /// Reads names up to a `)`.
-    pub(super) fn symbols(&mut self) -> Read<Vec<&'t str>> {
-        let mut names = Vec::new();
-        while !self.lexer.closes() {
-            names.push(self.lexer.symbol()?);
-        }
-        Ok(names)
-    }
-
     /// Reads `(constructor ...)` or `(par (name ...) (constructor ...))`.
-    fn standard_draft(&mut self, name: &'t str, offset: usize) -> Read<Draft<'t>> {
+    fn standard_draft(&mut self, head: Call<'t>) -> Read<Draft<'t>> {
         let has_parameters = self.lexer.upcoming() == "par";
         self.lexer.open()?;
         if !has_parameters {
-            return self.draft(name, offset, Vec::new());
+            return self.draft(head, Vec::new());
         }
         self.lexer.next().and_then(|_| self.lexer.open())?;
-        let parameters = self.symbols()?;
+        let parameters = self.lexer.symbols()?;
         self.lexer.open()?;
-        let draft = self.draft(name, offset, parameters)?;
+        let draft = self.draft(head, parameters)?;
         self.lexer.close().map(|()| draft)
     }
 
     /// Reads constructors up to a `)`. One without fields needs no parentheses.
-    fn draft(&mut self, name: &'t str, offset: usize, parameters: Vec<&'t str>) -> Read<Draft<'t>> {
+    fn draft(&mut self, head: Call<'t>, parameters: Vec<&'t str>) -> Read<Draft<'t>> {
         let mut constructors = Vec::new();
         while !self.lexer.closes() {
-            let is_listed = self.lexer.sees(b'(');
-            if is_listed {
-                self.lexer.open()?;
-            }
+            let is_listed = self.lexer.opens();
             let (made, mut fields) = (self.lexer.symbol()?, Vec::new());
             while is_listed && !self.lexer.closes() {
                 self.lexer.open()?;
@@ -154,12 +144,10 @@ impl<'t> Reader<'_, 't> {
             constructors.push((made, fields));
         }
         if !(1..=MAX_COUNT).contains(&constructors.len()) {
-            let message = format!("{} needs from 1 to {MAX_COUNT} constructors", quote(name));
-            return Err(ReadError::new(offset, message));
+            return Err(head.error(&format!("needs from 1 to {MAX_COUNT} constructors")));
         }
         Ok(Draft {
-            name,
-            offset,
+            head,
             parameters,
             constructors,
         })
@@ -185,8 +173,8 @@ impl<'t> Reader<'_, 't> {
             layout.push((made, sorted));
         }
         let parameters = placeholders.iter().map(|pair| pair.1).collect();
-        let sort = sorts.declare_datatype(terms, (draft.name, draft.offset), parameters, layout)?;
-        self.define_members(sort, draft.offset)
+        let sort = sorts.declare_datatype(terms, draft.head, parameters, layout)?;
+        self.define_members(sort, draft.head.offset)
     }
 
     /// Gives a datatype's constructors and selectors their names, and its testers those of Z3.

@@ -1,5 +1,6 @@
 //! Tokens, which borrow from the text.
 
+use super::builtin::Call;
 use crate::format::{Read, ReadError, quote};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -106,10 +107,8 @@ impl<'t> Lexer<'t> {
 
     fn delimited(&mut self, mark: u8) -> Read<Token<'t>> {
         if mark != b'|' && mark != b'"' {
-            return Err(self.error(format!(
-                "unexpected character {}",
-                quote(self.since(self.start))
-            )));
+            let found = quote(self.since(self.start));
+            return Err(self.error(format!("unexpected character {found}")));
         }
         loop {
             let Some(length) = self.text[self.end..].find(char::from(mark)) else {
@@ -140,10 +139,10 @@ impl<'t> Lexer<'t> {
         self.text.as_bytes().get(at) == Some(&byte)
     }
 
-    /// Takes a `)` if one comes next.
+    /// Takes a parenthesis if it comes next.
     #[inline]
-    pub(super) fn closes(&mut self) -> bool {
-        let found = self.sees(b')');
+    fn takes(&mut self, parenthesis: u8) -> bool {
+        let found = self.sees(parenthesis);
         if found {
             self.start = self.end;
             self.end += 1;
@@ -151,20 +150,44 @@ impl<'t> Lexer<'t> {
         found
     }
 
+    pub(super) fn opens(&mut self) -> bool {
+        self.takes(b'(')
+    }
+
+    #[inline]
+    pub(super) fn closes(&mut self) -> bool {
+        self.takes(b')')
+    }
+
     pub(super) fn open(&mut self) -> Read<()> {
-        if self.next()? == Token::Open {
-            Ok(())
-        } else {
-            Err(self.expected("`(`"))
+        match self.next()? {
+            Token::Open => Ok(()),
+            _ => Err(self.expected("`(`")),
         }
     }
 
     pub(super) fn close(&mut self) -> Read<()> {
-        if self.next()? == Token::Close {
-            Ok(())
-        } else {
-            Err(self.expected("`)`"))
+        match self.next()? {
+            Token::Close => Ok(()),
+            _ => Err(self.expected("`)`")),
         }
+    }
+
+    /// A name, with the last token as its place.
+    #[inline]
+    pub(super) fn call<'n>(&self, name: &'n str) -> Call<'n> {
+        let offset = self.start;
+        Call { name, offset }
+    }
+
+    /// Reads a name with its place.
+    pub(super) fn name(&mut self) -> Read<Call<'t>> {
+        self.symbol().map(|name| self.call(name))
+    }
+
+    /// Reads names up to a `)`.
+    pub(super) fn symbols(&mut self) -> Read<Vec<&'t str>> {
+        std::iter::from_fn(|| (!self.closes()).then(|| self.symbol())).collect()
     }
 
     pub(super) fn symbol(&mut self) -> Read<&'t str> {
@@ -176,10 +199,9 @@ impl<'t> Lexer<'t> {
     }
 
     pub(super) fn keyword(&mut self) -> Read<&'t str> {
-        if let Token::Keyword(name) = self.next()? {
-            Ok(name)
-        } else {
-            Err(self.expected("a keyword"))
+        match self.next()? {
+            Token::Keyword(name) => Ok(name),
+            _ => Err(self.expected("a keyword")),
         }
     }
 
@@ -243,11 +265,11 @@ impl<'t> Lexer<'t> {
         ahead.open().and_then(|()| ahead.symbol()).unwrap_or("")
     }
 
-    /// The names of the `get-` commands that come next.
-    pub fn upcoming_requests(&self) -> Vec<&'t str> {
+    /// The commands that come next and ask for the model or the objectives.
+    pub fn upcoming_requests(&self) -> Vec<String> {
         let (mut ahead, mut requests) = (self.clone(), Vec::new());
-        while ahead.upcoming().starts_with("get-") {
-            requests.push(ahead.upcoming());
+        while let name @ ("get-model" | "get-objectives") = ahead.upcoming() {
+            requests.push(name.to_owned());
             ahead.skip_command(ahead.end);
         }
         requests

@@ -33,28 +33,18 @@ impl Reader<'_, '_> {
 
     pub(super) fn expand(&mut self, index: u32, call: Call, args: &[TermId]) -> Read<TermId> {
         let definition = self.environment.macros[index as usize].clone();
-        let Macro {
-            parameters,
-            steps,
-            body,
-        } = &*definition;
+        let (parameters, steps) = (&definition.parameters, &definition.steps);
         call.check_arity(args.len(), (parameters.len(), parameters.len()))?;
         self.check_growth(call, steps.len())?;
         let mut images =
             FxHashMap::with_capacity_and_hasher(args.len() + steps.len(), Default::default());
         for (parameter, arg) in parameters.iter().zip(args) {
-            images.insert(
-                *parameter,
-                self.convert(call, *arg, self.terms.sort(*parameter))?,
-            );
+            let arg = self.convert(call, *arg, self.terms.sort(*parameter))?;
+            images.insert(*parameter, arg);
         }
         for &step in steps {
-            let args: Operands = self
-                .terms
-                .args(step)
-                .iter()
-                .map(|arg| *images.get(arg).unwrap_or(arg))
-                .collect();
+            let image = |arg: &TermId| *images.get(arg).unwrap_or(arg);
+            let args: Operands = self.terms.args(step).iter().map(image).collect();
             // Products may have become linear, and the size of folded constants is checked.
             let builtin = match self.terms.op(step) {
                 Op::Scale | Op::Product => Some(Builtin::Multiply),
@@ -69,6 +59,6 @@ impl Reader<'_, '_> {
             };
             images.insert(step, image);
         }
-        Ok(*images.get(body).unwrap_or(body))
+        Ok(*images.get(&definition.body).unwrap_or(&definition.body))
     }
 }

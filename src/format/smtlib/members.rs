@@ -74,15 +74,11 @@ impl Reader<'_, '_> {
     /// Reads the index of `(_ is name)` or `(_ update-field name)`. Z3 may write the name with its
     /// sorts, as `(name (Int) D)`.
     pub(super) fn indexed_member(&mut self, kind: &str) -> Read<Meaning> {
-        let has_sorts = self.lexer.sees(b'(');
-        if has_sorts {
-            self.lexer.open()?;
-        }
-        let (name, offset) = (self.lexer.symbol()?, self.lexer.start);
+        let (has_sorts, call) = (self.lexer.opens(), self.lexer.name()?);
         while has_sorts && !self.lexer.closes() {
             self.lexer.expression()?;
         }
-        let meaning = self.environment.meaning(name);
+        let meaning = self.environment.meaning(call.name);
         let derived = |candidate| match (candidate, kind) {
             (Meaning::Member(sort, Role::Constructor(number)), "is") => {
                 Some(Meaning::Member(sort, Role::Tester(number)))
@@ -93,9 +89,8 @@ impl Reader<'_, '_> {
             _ => None,
         };
         let all = Vec::from_iter(self.candidates(meaning).into_iter().filter_map(derived));
-        let call = Call { name, offset };
         match all[..] {
-            [] if meaning == Meaning::Unknown => Err(unknown_name(offset, name)),
+            [] if meaning == Meaning::Unknown => Err(unknown_name(call.offset, call.name)),
             [] if kind == "is" => Err(call.error("is no constructor")),
             [] => Err(call.error("is no selector")),
             [only] => Ok(only),
@@ -105,18 +100,14 @@ impl Reader<'_, '_> {
 
     /// Reads a pattern for `subject` and binds its names. Returns its constructor, if it has one.
     pub(super) fn pattern(&mut self, subject: TermId) -> Read<Option<u32>> {
-        let is_applied = self.lexer.sees(b'(');
-        if is_applied {
-            self.lexer.open()?;
-        }
-        let (name, offset) = (self.lexer.symbol()?, self.lexer.start);
-        let (call, sort) = (Call { name, offset }, self.terms.sort(subject));
+        let (is_applied, call) = (self.lexer.opens(), self.lexer.name()?);
+        let (name, sort) = (call.name, self.terms.sort(subject));
         let number = self
             .constructors(sort)
             .iter()
             .position(|it| it.name == name);
         let (names, values) = match number {
-            Some(number) if is_applied => (self.symbols()?, self.fields(subject, number)),
+            Some(number) if is_applied => (self.lexer.symbols()?, self.fields(subject, number)),
             Some(number) => (Vec::new(), self.fields(subject, number)),
             None if is_applied => {
                 let sort = print::sort(self.terms, sort);
@@ -146,12 +137,7 @@ impl Reader<'_, '_> {
         if let Some((_, made)) = missing.filter(|_| !listed.contains(&None)) {
             return Err(call.error(&format!("has no case for {}", print::symbol(&made.name))));
         }
-        let own = self.terms.sort(bodies[0]);
-        self.require(
-            call,
-            bodies,
-            if own == Sort::INT { Sort::REAL } else { own },
-        )?;
+        self.require(call, bodies, self.comparable(bodies[0]))?;
         let mut term = bodies[bodies.len() - 1];
         for (pattern, body) in patterns.iter().zip(bodies).rev() {
             let fits = pattern.map_or(TermId::TRUE, |number| self.terms.is(number, subject));

@@ -1,10 +1,9 @@
 //! What each name means. A name is hashed once for each use; bindings and scopes are undone from
 //! logs.
 
-use std::hash::BuildHasher;
 use std::sync::Arc;
 
-use hashbrown::HashTable;
+use indexmap::IndexMap;
 use rustc_hash::{FxBuildHasher, FxHashMap, FxHashSet};
 
 use super::builtin::Builtin;
@@ -38,10 +37,25 @@ pub(super) enum Role {
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
 pub(super) struct Name(u32);
 
-struct Entry {
-    start: usize,
-    end: usize,
-    meaning: Meaning,
+/// Every name that has occurred, with what it means now. A [`Name`] is a position here.
+struct Meanings(IndexMap<Box<str>, Meaning, FxBuildHasher>);
+
+impl Default for Meanings {
+    fn default() -> Meanings {
+        let mut all = IndexMap::with_capacity_and_hasher(200, FxBuildHasher);
+        for &(spelling, builtin) in Builtin::TABLE {
+            all.insert(spelling.into(), Meaning::Builtin(builtin));
+        }
+        all.insert("true".into(), Meaning::Term(TermId::TRUE));
+        all.insert("false".into(), Meaning::Term(TermId::FALSE));
+        Meanings(all)
+    }
+}
+
+impl Meanings {
+    fn replace(&mut self, name: Name, meaning: Meaning) -> Meaning {
+        std::mem::replace(&mut self.0[name.0 as usize], meaning)
+    }
 }
 
 /// A function from `define-fun`.
@@ -69,10 +83,9 @@ pub(super) struct Mark {
 }
 
 /// The declarations and definitions in force.
+#[derive(Default)]
 pub(crate) struct Environment {
-    spellings: String,
-    entries: Vec<Entry>,
-    index: HashTable<u32>,
+    meanings: Meanings,
     /// What names meant before they were declared or defined.
     definitions: Vec<(Name, Meaning)>,
     /// What names meant before a `let`, a quantifier or a parameter bound them.
@@ -102,89 +115,29 @@ pub(crate) struct Environment {
     refusal: Option<Refusal>,
 }
 
-impl Default for Environment {
-    fn default() -> Environment {
-        let mut environment = Environment {
-            spellings: String::with_capacity(4096),
-            entries: Vec::with_capacity(200),
-            index: HashTable::with_capacity(200),
-            definitions: Vec::new(),
-            bindings: Vec::new(),
-            scopes: Vec::new(),
-            retired: FxHashSet::default(),
-            superseded: FxHashSet::default(),
-            variables: Vec::new(),
-            sorts: Sorts::default(),
-            macros: Vec::new(),
-            overloads: Vec::new(),
-            by_zero: FxHashMap::default(),
-            declared: Vec::new(),
-            labels: Vec::new(),
-            global: false,
-            keeps_operators: false,
-            refusal: None,
-        };
-        let builtins = Builtin::TABLE
-            .iter()
-            .map(|&(spelling, builtin)| (spelling, Meaning::Builtin(builtin)));
-        let constants = [
-            ("true", Meaning::Term(TermId::TRUE)),
-            ("false", Meaning::Term(TermId::FALSE)),
-        ];
-        for (spelling, meaning) in builtins.chain(constants) {
-            let name = environment.name(spelling);
-            environment.replace(name, meaning);
-        }
-        environment
-    }
-}
-
 impl Environment {
     #[inline]
     pub(super) fn name(&mut self, spelling: &str) -> Name {
-        let Environment {
-            spellings,
-            entries,
-            index,
-            ..
-        } = self;
-        let hash = FxBuildHasher.hash_one(spelling.as_bytes());
-        let spelled = |id: &u32| {
-            &spellings.as_bytes()[entries[*id as usize].start..entries[*id as usize].end]
-        };
-        if let Some(id) = index.find(hash, |id| spelled(id) == spelling.as_bytes()) {
-            return Name(*id);
-        }
-        let id = entries.len() as u32;
-        index.insert_unique(hash, id, |id| FxBuildHasher.hash_one(spelled(id)));
-        entries.push(Entry {
-            start: spellings.len(),
-            end: spellings.len() + spelling.len(),
-            meaning: Meaning::Unknown,
-        });
-        spellings.push_str(spelling);
-        Name(id)
+        let all = &mut self.meanings.0;
+        let known = all.get_index_of(spelling);
+        Name(known.unwrap_or_else(|| all.insert_full(spelling.into(), Meaning::Unknown).0) as u32)
     }
 
     #[inline]
     pub(super) fn meaning(&mut self, spelling: &str) -> Meaning {
         let name = self.name(spelling);
-        self.entries[name.0 as usize].meaning
-    }
-
-    fn replace(&mut self, name: Name, meaning: Meaning) -> Meaning {
-        std::mem::replace(&mut self.entries[name.0 as usize].meaning, meaning)
+        self.meanings.0[name.0 as usize]
     }
 
     /// Gives a name a meaning in the current scope.
     pub(super) fn define(&mut self, spelling: &str, meaning: Meaning) {
         let name = self.name(spelling);
-        let before = self.replace(name, meaning);
+        let before = self.meanings.replace(name, meaning);
         self.definitions.push((name, before));
     }
 
     pub(super) fn bind(&mut self, name: Name, term: TermId) {
-        let before = self.replace(name, Meaning::Term(term));
+        let before = self.meanings.replace(name, Meaning::Term(term));
         self.bindings.push((name, before));
     }
 
@@ -195,7 +148,7 @@ impl Environment {
     /// Undoes all bindings but the first `kept`.
     pub(super) fn unbind(&mut self, kept: usize) {
         for (name, before) in self.bindings.drain(kept..).rev() {
-            self.entries[name.0 as usize].meaning = before;
+            self.meanings.replace(name, before);
         }
     }
 
@@ -218,7 +171,7 @@ impl Environment {
     pub(super) fn restore(&mut self, mark: Mark) {
         self.leave_term();
         for (name, before) in self.definitions.drain(mark.definitions..).rev() {
-            self.entries[name.0 as usize].meaning = before;
+            self.meanings.replace(name, before);
         }
         self.declared.truncate(mark.declared);
         self.labels.truncate(mark.labels);
@@ -243,17 +196,17 @@ impl Environment {
         let name = (!self.retired.is_empty()).then(|| self.name(spelling))?;
         self.retired
             .remove(&name)
-            .then(|| self.replace(name, Meaning::Unknown))
+            .then(|| self.meanings.replace(name, Meaning::Unknown))
     }
 
     /// The names from before `reset-assertions` that have not been declared again.
     pub(super) fn retired_names(&self) -> Vec<String> {
-        let entries = self
-            .retired
+        let entry = |name: &Name| self.meanings.0.get_index(name.0 as usize);
+        self.retired
             .iter()
-            .map(|name| &self.entries[name.0 as usize]);
-        let spelling = |entry: &Entry| self.spellings[entry.start..entry.end].to_owned();
-        entries.map(spelling).collect()
+            .filter_map(entry)
+            .map(|(spelling, _)| spelling.to_string())
+            .collect()
     }
 
     /// The symbols that a model shows: the declared ones, then the functions for division by 0,

@@ -1,7 +1,10 @@
 //! Applies functions and the theories' operators, after checking the number and the sorts of their
 //! arguments.
 
-use super::builtin::Builtin::{self, *};
+use std::cmp::Ordering;
+
+use super::builtin::Builtin::*;
+use super::builtin::Builtin::{self};
 use super::builtin::{Call, unknown_name};
 use super::names::{Meaning, Role};
 use super::reader::{Operands, Reader};
@@ -19,11 +22,8 @@ impl Reader<'_, '_> {
                 call.check_arity(args.len(), (count, count))?;
                 let mut converted = Operands::new();
                 for (at, arg) in args.iter().enumerate() {
-                    converted.push(self.convert(
-                        call,
-                        *arg,
-                        self.terms.signature(symbol).parameters[at],
-                    )?);
+                    let wanted = self.terms.signature(symbol).parameters[at];
+                    converted.push(self.convert(call, *arg, wanted)?);
                 }
                 Ok(self.terms.apply(symbol, &converted))
             }
@@ -36,21 +36,14 @@ impl Reader<'_, '_> {
     }
 
     fn check_sorts(&self, builtin: Builtin, call: Call, args: &[TermId]) -> Read<()> {
-        let like = |term: TermId| {
-            if self.terms.sort(term) == Sort::INT {
-                Sort::REAL
-            } else {
-                self.terms.sort(term)
-            }
-        };
         match builtin {
             Not | And | Or | Xor | Implies => self.require(call, args, Sort::BOOL),
-            Equal | Distinct => self.require(call, args, like(args[0])),
+            Equal | Distinct => self.require(call, args, self.comparable(args[0])),
             Ite => self
                 .require(call, &args[..1], Sort::BOOL)
-                .and_then(|()| self.require(call, &args[2..], like(args[1]))),
+                .and_then(|()| self.require(call, &args[2..], self.comparable(args[1]))),
             Div | Mod | Rem | Divisible => self.require(call, args, Sort::INT),
-            Select | Store | ConstantArray(_) | Count { .. } => Ok(()),
+            Select | Store | ConstantArray(_) | Count(_) => Ok(()),
             _ => self.require(call, args, Sort::REAL),
         }
     }
@@ -122,10 +115,8 @@ impl Reader<'_, '_> {
                 });
             }
             Rem => {
-                let (zero, remainder) = (
-                    terms.constant(0),
-                    self.product(Mod, call, args[0], args[1])?,
-                );
+                let zero = terms.constant(0);
+                let remainder = self.product(Mod, call, args[0], args[1])?;
                 let negated = self.terms.scale(&Rational::from(-1), remainder);
                 let keeps_sign = self.terms.at_most(zero, args[1]);
                 self.terms.ite(keeps_sign, remainder, negated)
@@ -140,16 +131,13 @@ impl Reader<'_, '_> {
             }
             Divisible => {
                 let zero = terms.constant(0);
-                if terms
-                    .as_number(args[0])
-                    .is_none_or(|index| !index.is_positive())
-                {
+                if !terms.as_number(args[0]).is_some_and(Rational::is_positive) {
                     return Err(call.error("needs a positive index"));
                 }
                 let remainder = self.product(Mod, call, args[1], args[0])?;
                 self.terms.equal(remainder, zero)
             }
-            Count { above, below } => return self.count(call, args, above, below),
+            Count(order) => return self.count(call, args, order),
             Select | Store => return self.access(call, args, builtin == Store),
             ConstantArray(sort) => {
                 let (_, element) = terms
@@ -161,38 +149,25 @@ impl Reader<'_, '_> {
         })
     }
 
-    fn count(&mut self, call: Call, args: &[TermId], above: bool, below: bool) -> Read<TermId> {
-        let numbers: Vec<Rational> = args
-            .iter()
-            .map_while(|arg| self.terms.as_number(*arg).cloned())
-            .collect();
+    fn count(&mut self, call: Call, args: &[TermId], order: Ordering) -> Read<TermId> {
+        let number = |arg: &TermId| self.terms.as_number(*arg).cloned();
+        let numbers = Vec::from_iter(args.iter().map_while(number));
         let (weights, formulas) = (&numbers[1..], &args[numbers.len()..]);
         self.require(call, formulas, Sort::BOOL)?;
-        let wanted = if call.name.starts_with("pb") {
-            formulas.len()
-        } else {
-            0
-        };
-        if weights.len() != wanted {
-            return Err(call.error(&format!(
-                "has {} weights for {} formulas",
-                weights.len(),
-                formulas.len()
-            )));
+        let (given, count) = (weights.len(), formulas.len());
+        let is_weighted = call.name.starts_with("pb");
+        if is_weighted && given != count || !is_weighted && given > 0 {
+            return Err(call.error(&format!("has {given} weights for {count} formulas")));
         }
-        let mut parts: Operands = formulas
-            .iter()
-            .map(|formula| self.terms.indicator(*formula))
-            .collect();
-        parts
-            .iter_mut()
-            .zip(weights)
-            .for_each(|(part, weight)| *part = self.terms.scale(weight, *part));
+        let mut parts = Operands::from_iter(formulas.iter().map(|it| self.terms.indicator(*it)));
+        for (part, weight) in parts.iter_mut().zip(weights) {
+            *part = self.terms.scale(weight, *part);
+        }
         let sum = self.terms.add(&parts);
-        Ok(match (above, below) {
-            (true, true) => self.terms.equal(sum, args[0]),
-            (true, false) => self.terms.at_most(sum, args[0]),
-            (false, _) => self.terms.at_most(args[0], sum),
+        Ok(match order {
+            Ordering::Equal => self.terms.equal(sum, args[0]),
+            Ordering::Less => self.terms.at_most(sum, args[0]),
+            Ordering::Greater => self.terms.at_most(args[0], sum),
         })
     }
 

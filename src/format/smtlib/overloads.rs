@@ -6,7 +6,7 @@ use super::builtin::Call;
 use super::names::{Mark, Meaning, Role};
 use super::print;
 use super::reader::Reader;
-use crate::format::{Read, ReadError, quote};
+use crate::format::{Read, ReadError};
 use crate::term::{Sort, TermId};
 
 /// The most meanings of one name.
@@ -20,7 +20,7 @@ impl Reader<'_, '_> {
     /// Gives a name a meaning in the current scope, which must differ in its sorts from those that
     /// it has.
     pub(super) fn define(&mut self, name: &str, offset: usize, meaning: Meaning) -> Read<()> {
-        let taken = || ReadError::new(offset, format!("{} is already declared", quote(name)));
+        let taken = || ReadError::about(offset, name, "is already declared");
         self.release(name);
         let meaning = match self.environment.meaning(name) {
             _ if CORE.contains(&name) => return Err(taken()),
@@ -65,10 +65,8 @@ impl Reader<'_, '_> {
     /// A sort that is declared again after `reset-assertions` takes the old one's name, so no model
     /// could show a value of the old one. The names that use the old one end with it.
     pub(super) fn drop_names_of_replaced_sorts(&mut self, since: Mark) {
-        let dropped = self
-            .environment
-            .sorts
-            .drop_replaced(self.terms, since.sorts);
+        let sorts = &mut self.environment.sorts;
+        let dropped = sorts.drop_replaced(self.terms, since.sorts);
         if dropped.is_empty() {
             return;
         }
@@ -126,11 +124,7 @@ impl Reader<'_, '_> {
         if candidates.len() > 1 {
             candidates.retain(|candidate| !matches!(candidate, Meaning::Builtin(_)));
         }
-        candidates.retain(|candidate| {
-            self.sorts_of(*candidate)
-                .last()
-                .is_none_or(|result| *result == sort)
-        });
+        candidates.retain(|it| self.sorts_of(*it).pop().is_none_or(|result| result == sort));
         match candidates[..] {
             [] => {
                 let sort = print::sort(self.terms, sort);

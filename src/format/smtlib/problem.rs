@@ -32,24 +32,18 @@ impl<'t> Problem<'t> {
             }
             lexer.skip_command(lexer.end);
         }
-        let Problem {
-            terms,
-            environment,
-            commands,
-            checks,
-            priority,
-        } = &mut problem;
+        let commands = &mut problem.commands;
         let mut reader = Reader {
             lexer: &mut Lexer::new(text),
-            environment,
-            terms,
+            environment: &mut problem.environment,
+            terms: &mut problem.terms,
         };
         let mut scopes = Vec::new();
         loop {
             let offset = reader.lexer.skip_blanks();
             match reader.command().transpose()? {
                 None | Some(Command::Exit) => return Ok(problem),
-                Some(Command::CheckSat(assumptions)) if checks.last() == Some(&offset) => {
+                Some(Command::CheckSat(assumptions)) if problem.checks.last() == Some(&offset) => {
                     for assumed in assumptions {
                         let (formula, name) = (assumed.term, None);
                         commands.push((offset, Command::Assert { formula, name }));
@@ -72,7 +66,7 @@ impl<'t> Problem<'t> {
                 Some(Command::SetOption(":global-declarations" | ":global-decls", value)) => {
                     reader.environment.global = value == "true"
                 }
-                Some(Command::SetOption(":opt.priority", value)) => *priority = Some(value),
+                Some(Command::SetOption(":opt.priority", value)) => problem.priority = Some(value),
                 Some(_) => {}
             }
         }

@@ -5,7 +5,7 @@ use rustc_hash::FxHashMap;
 
 use super::builtin::{BY_ZERO, Builtin, Call};
 use super::reader::{Operands, Reader};
-use crate::format::{Read, ReadError, quote};
+use crate::format::{Read, quote};
 use crate::num::Rational;
 use crate::term::{Op, Sort, TermId};
 
@@ -25,15 +25,14 @@ impl Reader<'_, '_> {
     ) -> Read<TermId> {
         self.check_growth(call, 0)?;
         let commutes = builtin == Builtin::Multiply;
-        let (left, right) = if commutes && self.terms.as_number(left).is_some() {
+        let is_swapped = commutes && self.terms.as_number(left).is_some();
+        let (left, right) = if is_swapped {
             (right, left)
         } else {
             (left, right)
         };
-        let real = builtin == Builtin::Divide
-            || [left, right]
-                .iter()
-                .any(|side| self.terms.sort(*side) == Sort::REAL);
+        let sorts = [left, right].map(|side| self.terms.sort(side));
+        let real = builtin == Builtin::Divide || sorts.contains(&Sort::REAL);
         let linear = match self.terms.as_number(right).cloned() {
             Some(constant) => Some(self.by_constant(builtin, left, &constant)),
             None => self
@@ -41,15 +40,9 @@ impl Reader<'_, '_> {
                 .or_else(|| commutes.then(|| self.by_term(builtin, right, left))?),
         };
         let term = linear.unwrap_or_else(|| self.nonlinear(builtin, left, right));
-        if self
-            .terms
-            .as_number(term)
-            .is_some_and(|value| value.bits() > MAX_BITS)
-        {
-            return Err(ReadError::unsupported(
-                call.offset,
-                &format!("products of more than {MAX_BITS} binary digits"),
-            ));
+        if self.terms.as_number(term).map(Rational::bits) > Some(MAX_BITS) {
+            let what = format!("products of more than {MAX_BITS} binary digits");
+            return Err(call.unsupported(&what));
         }
         Ok(if real { self.terms.as_real(term) } else { term })
     }
@@ -71,11 +64,10 @@ impl Reader<'_, '_> {
     pub(super) fn power(&mut self, call: Call, base: TermId, exponent: TermId) -> Read<TermId> {
         let form = self.terms.linear_form(exponent);
         let Some(count) = form.constant.to_i64().filter(|_| form.parts.is_empty()) else {
-            let what = format!(
-                "non-linear terms ({} with an exponent that is no whole number)",
-                quote(call.name)
-            );
-            return Err(ReadError::unsupported(call.offset, &what));
+            let name = quote(call.name);
+            let what =
+                format!("non-linear terms ({name} with an exponent that is no whole number)");
+            return Err(call.unsupported(&what));
         };
         let sort = self.terms.sort(base).max(self.terms.sort(exponent));
         let one = self.terms.number(Rational::ONE, sort);
@@ -88,8 +80,7 @@ impl Reader<'_, '_> {
                 }
             }
         } else if size > MAX_EXPONENT {
-            let what = format!("powers of a variable beyond {MAX_EXPONENT}");
-            return Err(ReadError::unsupported(call.offset, &what));
+            return Err(call.unsupported(&format!("powers of a variable beyond {MAX_EXPONENT}")));
         } else {
             // The base stays a factor of each product, since it has the fewest values.
             for _ in 0..size {
@@ -120,15 +111,11 @@ impl Reader<'_, '_> {
             Builtin::Div => 1,
             _ => 2,
         }];
-        let symbol = *self
-            .environment
-            .by_zero
-            .entry(builtin)
-            .or_insert_with(|| self.terms.declare(name, &[sort], sort));
-        let term = if sort == Sort::REAL {
-            self.terms.as_real(term)
-        } else {
-            term
+        let known = self.environment.by_zero.entry(builtin);
+        let symbol = *known.or_insert_with(|| self.terms.declare(name, &[sort], sort));
+        let term = match sort {
+            Sort::REAL => self.terms.as_real(term),
+            _ => term,
         };
         self.terms.apply(symbol, &[term])
     }
@@ -142,10 +129,8 @@ impl Reader<'_, '_> {
         }
         // The operation moves down to the constants. Conditions stay as they are.
         let mut images = FxHashMap::default();
-        for part in self
-            .terms
-            .reachable_where(&[operand], |part| self.terms.sort(part) != Sort::BOOL)
-        {
+        let is_number = |part| self.terms.sort(part) != Sort::BOOL;
+        for part in self.terms.reachable_where(&[operand], is_number) {
             let args = Operands::from_slice(self.terms.args(part));
             let image = match self.terms.op(part) {
                 Op::Number(_) => {

@@ -38,10 +38,16 @@ impl Reader<'_, '_> {
 
     #[cold]
     pub(super) fn mismatch(&self, call: Call, term: TermId, wanted: &str) -> ReadError {
-        call.error(&format!(
-            "needs a term of sort {wanted}, not {}",
-            print::sort(self.terms, self.terms.sort(term))
-        ))
+        let found = print::sort(self.terms, self.terms.sort(term));
+        call.error(&format!("needs a term of sort {wanted}, not {found}"))
+    }
+
+    /// The sort of a term, with `Real` for both numeric sorts.
+    pub(super) fn comparable(&self, term: TermId) -> Sort {
+        match self.terms.sort(term) {
+            Sort::INT => Sort::REAL,
+            sort => sort,
+        }
     }
 
     /// Checks that all terms have a sort, where `Real` stands for both numeric sorts.
@@ -58,10 +64,7 @@ impl Reader<'_, '_> {
     /// Refuses to write out `more` terms past the limit.
     pub(super) fn check_growth(&self, call: Call, more: usize) -> Read<()> {
         if self.terms.len() + more > MAX_TERMS {
-            return Err(ReadError::unsupported(
-                call.offset,
-                &format!("problems that grow past {MAX_TERMS} terms"),
-            ));
+            return Err(call.unsupported(&format!("problems that grow past {MAX_TERMS} terms")));
         }
         Ok(())
     }

@@ -95,14 +95,7 @@ impl<'t> Reader<'_, 't> {
             (Meaning::Term(term), _) => Ok(term),
             // Z3 and others read `-5` as a number.
             (Meaning::Unknown, [b'-', b'0'..=b'9', ..]) => self.numeral(name),
-            (head, _) => self.apply(
-                head,
-                Call {
-                    name,
-                    offset: self.lexer.start,
-                },
-                &[],
-            ),
+            (head, _) => self.apply(head, self.lexer.call(name), &[]),
         }
     }
 
@@ -111,19 +104,16 @@ impl<'t> Reader<'_, 't> {
             .parse()
             .map_err(|error| self.lexer.error(format!("{}: {error}", quote(digits))))?;
         let integral = value.is_integer() && digits.bytes().all(|byte| byte != b'.');
-        Ok(self
-            .terms
-            .number(value, if integral { Sort::INT } else { Sort::REAL }))
+        let sort = if integral { Sort::INT } else { Sort::REAL };
+        Ok(self.terms.number(value, sort))
     }
 
     /// Reads what follows a `(`, up to the first term inside. Returns the finished term if there is
     /// none.
     fn begin(&mut self, stacks: &mut Stacks<'t>) -> Read<Option<TermId>> {
         if stacks.frames.len() >= MAX_DEPTH {
-            return Err(ReadError::unsupported(
-                self.lexer.start,
-                &format!("terms nested over {MAX_DEPTH} deep"),
-            ));
+            let what = format!("terms nested over {MAX_DEPTH} deep");
+            return Err(ReadError::unsupported(self.lexer.start, &what));
         }
         let (base, bound) = (stacks.operands.len(), self.environment.bound());
         let token = self.lexer.next()?;
@@ -187,10 +177,7 @@ impl<'t> Reader<'_, 't> {
         if kind != "as-array" {
             return Err(unknown_name(offset, kind));
         }
-        let call = Call {
-            name: self.lexer.symbol()?,
-            offset: self.lexer.start,
-        };
+        let call = self.lexer.name()?;
         self.lexer.close()?;
         match self.environment.meaning(call.name) {
             Meaning::Unknown => Err(unknown_name(call.offset, call.name)),
@@ -211,12 +198,10 @@ impl<'t> Reader<'_, 't> {
     /// Reads `_ name index ...)` or `as f sort)`. Indices become the first operands.
     fn qualified_head(&mut self, stacks: &mut Stacks) -> Read<(Meaning, &'t str)> {
         let kind = self.lexer.symbol()?;
-        if kind != "_" && kind != "as" {
-            return Err(if kind == "lambda" {
-                unknown_name(self.lexer.start, kind)
-            } else {
-                self.lexer.expected("`_` or `as`")
-            });
+        match kind {
+            "_" | "as" => {}
+            "lambda" => return Err(unknown_name(self.lexer.start, kind)),
+            _ => return Err(self.lexer.expected("`_` or `as`")),
         }
         let name = self.lexer.symbol()?;
         let head = match (kind, name) {
@@ -226,9 +211,8 @@ impl<'t> Reader<'_, 't> {
                     Builtin::indexed(name).ok_or_else(|| unknown_name(self.lexer.start, name))?;
                 loop {
                     self.lexer.next()?;
-                    stacks
-                        .operands
-                        .push(self.numeral(self.lexer.since(self.lexer.start))?);
+                    let index = self.numeral(self.lexer.since(self.lexer.start))?;
+                    stacks.operands.push(index);
                     if self.lexer.sees(b')') {
                         break Meaning::Builtin(builtin);
                     }
@@ -269,18 +253,14 @@ impl<'t> Reader<'_, 't> {
     fn next_binding(&mut self, stacks: &mut Stacks, base: usize) -> Read<Frame<'t>> {
         if !self.lexer.closes() {
             self.lexer.open()?;
-            stacks
-                .names
-                .push(self.environment.name(self.lexer.symbol()?));
+            let name = self.environment.name(self.lexer.symbol()?);
+            stacks.names.push(name);
             return Ok(Frame::Binding { base });
         }
         let bound = self.environment.bound();
         let first = stacks.names.len() - (stacks.operands.len() - base);
-        for (name, term) in stacks
-            .names
-            .drain(first..)
-            .zip(stacks.operands.drain(base..))
-        {
+        let names = stacks.names.drain(first..);
+        for (name, term) in names.zip(stacks.operands.drain(base..)) {
             self.environment.bind(name, term);
         }
         Ok(Frame::LetBody { bound })
@@ -333,12 +313,8 @@ impl<'t> Reader<'_, 't> {
                 }
                 self.lexer.close()?;
                 let all = Vec::from_iter(stacks.operands.drain(base..));
-                self.first_case(
-                    call,
-                    all[0],
-                    &stacks.patterns.split_off(patterns),
-                    &all[1..],
-                )?
+                let patterns = stacks.patterns.split_off(patterns);
+                self.first_case(call, all[0], &patterns, &all[1..])?
             }
             Frame::Binder { call, base, bound } => {
                 self.lexer.close()?;
@@ -404,13 +380,9 @@ impl<'t> Reader<'_, 't> {
             return Ok(());
         };
         let parts = self.terms.reachable_where(&[term], |part| part >= oldest);
-        if parts
-            .iter()
-            .any(|part| variables.binary_search(part).is_ok())
-        {
-            return Err(self
-                .lexer
-                .error("a named term may not use a parameter or a quantified variable"));
+        if parts.iter().any(|it| variables.binary_search(it).is_ok()) {
+            let message = "a named term may not use a parameter or a quantified variable";
+            return Err(self.lexer.error(message));
         }
         Ok(())
     }

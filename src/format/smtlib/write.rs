@@ -3,6 +3,7 @@
 use std::collections::BTreeSet;
 use std::fmt::Write;
 
+use itertools::Itertools;
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::builtin::{Builtin, foreign};
@@ -42,17 +43,11 @@ pub(in crate::format) fn write(program: &mut Program) -> String {
     let mut terms = Terms::default();
     let encoding = program.encode(&mut terms);
     let formulas = encoding.assertions.iter().map(|assertion| assertion.0);
-    let formulas: Vec<TermId> = formulas
-        .filter(|formula| *formula != TermId::TRUE)
-        .collect();
+    let formulas = formulas.filter(|it| *it != TermId::TRUE).collect_vec();
     let mut roots = [&formulas[..], &encoding.variables].concat();
     roots.extend(encoding.objectives.iter().map(|objective| objective.0));
     let mut parts = terms.reachable(&roots);
-    parts.retain(|part| {
-        terms
-            .as_number(*part)
-            .is_none_or(|number| !number.is_integer())
-    });
+    parts.retain(|part| terms.as_number(*part).is_none_or(|it| !it.is_integer()));
     let has = |sort: Sort| parts.iter().any(|part| terms.sort(*part) == sort);
     let logic = match (has(Sort::INT), has(Sort::REAL)) {
         _ if program.is_quadratic() => "ALL",
@@ -62,11 +57,8 @@ pub(in crate::format) fn write(program: &mut Program) -> String {
     };
     // A column for a product is a formula of other columns.
     let variables = encoding.variables.iter();
-    let mut symbols: Vec<Symbol> = variables
-        .filter_map(|term| terms.as_variable(*term))
-        .collect();
-    symbols.sort_unstable();
-    symbols.dedup();
+    let symbols = variables.filter_map(|term| terms.as_variable(*term));
+    let symbols = symbols.sorted_unstable().dedup().collect_vec();
     commands(&terms, logic, &symbols, &formulas, &encoding.objectives)
 }
 
@@ -95,19 +87,15 @@ pub(crate) fn script(
         };
         images.insert(term, image);
     }
-    let mut symbols: Vec<Symbol> = renamed.into_values().collect();
-    symbols.sort_unstable();
-    let formulas: Vec<TermId> = formulas.iter().map(|formula| images[*formula]).collect();
-    let objectives = objectives
-        .iter()
-        .map(|(term, maximize)| (images[*term], *maximize));
-    let objectives: Vec<(TermId, bool)> = objectives.collect();
-    let priority = if boxed {
-        "(set-option :opt.priority box)\n"
-    } else {
-        ""
-    };
-    priority.to_owned() + &commands(&terms, "ALL", &symbols, &formulas, &objectives)
+    let symbols = renamed.into_values().sorted_unstable().collect_vec();
+    let formulas = formulas.iter().map(|it| images[*it]).collect_vec();
+    let objectives = Vec::from_iter(
+        objectives
+            .iter()
+            .map(|&(it, maximize)| (images[it], maximize)),
+    );
+    let priority = boxed.then_some("(set-option :opt.priority box)\n");
+    String::from_iter(priority) + &commands(&terms, "ALL", &symbols, &formulas, &objectives)
 }
 
 /// A symbol with the same sorts, and a name that is allowed and not `taken`.
@@ -152,25 +140,17 @@ fn commands(
         }
     }
     for signature in symbols.iter().map(|symbol| terms.signature(*symbol)) {
-        let (name, result) = (
-            print::symbol(&signature.name),
-            print::sort(terms, signature.result),
-        );
-        let parameters = signature
-            .parameters
-            .iter()
-            .map(|sort| print::sort(terms, *sort));
-        let _ = match &parameters.collect::<Vec<_>>()[..] {
-            [] => writeln!(out, "(declare-const {name} {result})"),
-            all => writeln!(out, "(declare-fun {name} ({}) {result})", all.join(" ")),
+        let name = print::symbol(&signature.name);
+        let result = print::sort(terms, signature.result);
+        let parameters = signature.parameters.iter();
+        let _ = match parameters.map(|it| print::sort(terms, *it)).join(" ") {
+            none if none.is_empty() => writeln!(out, "(declare-const {name} {result})"),
+            all => writeln!(out, "(declare-fun {name} ({all}) {result})"),
         };
     }
     for (name, root) in names.into_iter().zip(roots) {
-        let _ = writeln!(
-            out,
-            "({name} {})",
-            print::term(terms, root, FxHashMap::default())
-        );
+        let term = print::term(terms, root, FxHashMap::default());
+        let _ = writeln!(out, "({name} {term})");
     }
     out += "(check-sat)\n";
     if !objectives.is_empty() {

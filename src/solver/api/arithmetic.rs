@@ -11,36 +11,30 @@ use super::handle::{Handle, Operand};
 use super::sorts::{IntoOperand, Typed};
 use super::{Bool, Int, IntoTerm, Real};
 use crate::num::{Integer, Rational};
-use crate::term::{Op, Sort, TermId, Terms};
-
-/// Brings a result to its sort: the builders give a sum of integer constants the sort `Int`.
-fn of_sort(terms: &mut Terms, term: TermId, sort: Sort) -> TermId {
-    if sort == Sort::REAL {
-        terms.as_real(term)
-    } else {
-        term
-    }
-}
-
-macro_rules! comparison {
-    ($name:ident $symbol:literal $builder:ident $first:literal $second:literal) => {
-        #[doc = concat!("The formula `self ", $symbol, " other`.")]
-        pub fn $name(self, other: impl IntoTerm<'s, Self>) -> Bool<'s> {
-            let operands = [self.operand(), other.into_operand()];
-            Bool::build(&operands, |terms, args| {
-                terms.$builder(args[$first], args[$second])
-            })
-        }
-    };
-}
+use crate::term::{Op, Sort, Terms};
 
 macro_rules! linear {
     ($term:ident, $sort:expr, $factor:ty, [$($left:ty),*]) => {
         impl<'s> $term<'s> {
-            comparison!(le "<=" at_most 0 1);
-            comparison!(lt "<" less 0 1);
-            comparison!(ge ">=" at_most 1 0);
-            comparison!(gt ">" less 1 0);
+            /// The formula `self <= other`.
+            pub fn le(self, other: impl IntoTerm<'s, Self>) -> Bool<'s> {
+                Bool::binary(self.operand(), other.into_operand(), Terms::at_most)
+            }
+
+            /// The formula `self < other`.
+            pub fn lt(self, other: impl IntoTerm<'s, Self>) -> Bool<'s> {
+                Bool::binary(self.operand(), other.into_operand(), Terms::less)
+            }
+
+            /// The formula `self >= other`.
+            pub fn ge(self, other: impl IntoTerm<'s, Self>) -> Bool<'s> {
+                Bool::binary(other.into_operand(), self.operand(), Terms::at_most)
+            }
+
+            /// The formula `self > other`.
+            pub fn gt(self, other: impl IntoTerm<'s, Self>) -> Bool<'s> {
+                Bool::binary(other.into_operand(), self.operand(), Terms::less)
+            }
 
             /// The formula `lower <= self <= upper`.
             pub fn between(
@@ -54,13 +48,12 @@ macro_rules! linear {
             /// The product of two terms. The constraints must leave one of them finitely many
             /// values, or a search fails with [`Error::Nonlinear`](crate::Error::Nonlinear).
             pub fn times(self, other: impl IntoTerm<'s, Self>) -> Self {
-                let operands = [self.operand(), other.into_operand()];
-                Self::build(&operands, |terms, args| terms.multiply(args[0], args[1]))
+                Self::binary(self.operand(), other.into_operand(), Terms::multiply)
             }
 
             /// The absolute value.
             pub fn abs(self) -> Self {
-                Self::build(&[self.operand()], |terms, args| terms.abs(args[0]))
+                Self::unary(self.operand(), Terms::abs)
             }
         }
 
@@ -74,8 +67,7 @@ macro_rules! linear {
         impl<'s, R: IntoTerm<'s, Self>> Sub<R> for $term<'s> {
             type Output = Self;
             fn sub(self, other: R) -> Self {
-                let operands = [self.operand(), other.into_operand()];
-                Self::build(&operands, |terms, args| terms.subtract(args[0], args[1]))
+                Self::binary(self.operand(), other.into_operand(), Terms::subtract)
             }
         }
 
@@ -96,7 +88,7 @@ macro_rules! linear {
             fn mul(self, factor: K) -> Self {
                 let factor: $factor = factor.into();
                 let factor = Rational::from(factor);
-                Self::build(&[self.operand()], |terms, args| terms.scale(&factor, args[0]))
+                Self::unary(self.operand(), |terms, term| terms.scale(&factor, term))
             }
         }
 
@@ -112,7 +104,8 @@ macro_rules! linear {
                 let operands: Vec<Operand> = parts.map(Typed::operand).collect();
                 Self::build(&operands, |terms, args| {
                     let sum = terms.add(args);
-                    of_sort(terms, sum, $sort)
+                    // A sum of whole constants has the sort `Int` by itself.
+                    if $sort == Sort::REAL { terms.as_real(sum) } else { sum }
                 })
             }
         }
@@ -134,8 +127,8 @@ macro_rules! linear {
             impl<'s> Sub<$term<'s>> for $left {
                 type Output = $term<'s>;
                 fn sub(self, term: $term<'s>) -> $term<'s> {
-                    let operands = [IntoOperand::<$term>::into_operand(self), term.operand()];
-                    $term::build(&operands, |terms, args| terms.subtract(args[0], args[1]))
+                    let own = IntoOperand::<$term>::into_operand(self);
+                    $term::binary(own, term.operand(), Terms::subtract)
                 }
             }
 
@@ -155,7 +148,7 @@ linear!(Real, Sort::REAL, Rational, [i64, Rational, BigRational]);
 impl<'s> Int<'s> {
     /// The same number as a real term.
     pub fn to_real(self) -> Real<'s> {
-        Real::build(&[self.operand()], |terms, args| terms.as_real(args[0]))
+        Real::unary(self.operand(), Terms::as_real)
     }
 
     /// The quotient that goes with [`rem_euclid`](Int::rem_euclid): SMT-LIB's `div`.
@@ -172,8 +165,8 @@ impl<'s> Int<'s> {
         if divisor.is_zero() {
             return Int::wrap(Handle::Faulty(Fault::DivisionByZero));
         }
-        Int::build(&[self.operand()], |terms, args| {
-            terms.divide(op, args[0], &divisor.into())
+        Int::unary(self.operand(), |terms, term| {
+            terms.divide(op, term, &divisor.into())
         })
     }
 }
@@ -181,7 +174,7 @@ impl<'s> Int<'s> {
 impl<'s> Real<'s> {
     /// The greatest integer that is not above this term.
     pub fn floor(self) -> Int<'s> {
-        Int::build(&[self.operand()], |terms, args| terms.floor(args[0]))
+        Int::unary(self.operand(), Terms::floor)
     }
 }
 

@@ -56,9 +56,10 @@ impl<'s> Handle<'s> {
         make: impl FnOnce(&mut Terms, &[TermId]) -> TermId,
     ) -> Handle<'s> {
         if let Some(store) = operands.iter().find_map(Operand::store) {
-            return Handle::build_in(store, operands, |state, args| {
+            let made = resolved(store, operands, |state, args| {
                 make(&mut state.context.terms, args)
             });
+            return Handle::of(store, made);
         }
         let mut scratch = Terms::default();
         match resolve_all(operands, None, &mut scratch) {
@@ -73,13 +74,8 @@ impl<'s> Handle<'s> {
         }
     }
 
-    pub fn build_in(
-        store: &'s Store,
-        operands: &[Operand],
-        make: impl FnOnce(&mut State, &[TermId]) -> TermId,
-    ) -> Handle<'s> {
-        resolved(store, operands, make)
-            .map_or_else(Handle::Faulty, |term| Handle::Term(store, term))
+    pub fn of(store: &'s Store, term: Result<TermId, Fault>) -> Handle<'s> {
+        term.map_or_else(Handle::Faulty, |term| Handle::Term(store, term))
     }
 
     pub fn number(value: &Rational, sort: Sort) -> Handle<'s> {

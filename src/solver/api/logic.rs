@@ -2,6 +2,8 @@
 
 use std::ops::{BitAnd, BitOr, BitXor, Not};
 
+use itertools::Itertools;
+
 use super::handle::Operand;
 use super::sorts::Typed;
 use super::{Bool, Int, IntoTerm, Natural, Term};
@@ -10,27 +12,20 @@ use crate::term::{TermId, Terms};
 impl<'s> Bool<'s> {
     /// The formula that this one implies `conclusion`.
     pub fn implies(self, conclusion: impl IntoTerm<'s, Self>) -> Bool<'s> {
-        Bool::build(
-            &[self.operand(), conclusion.into_operand()],
-            |terms, args| terms.implies(args[0], args[1]),
-        )
+        Bool::binary(self.operand(), conclusion.into_operand(), Terms::implies)
     }
 
     /// The term `then` where this formula holds, and `otherwise` elsewhere.
     pub fn ite<T: Natural<'s>>(self, then: T, otherwise: impl IntoTerm<'s, T::Term>) -> T::Term {
-        let operands = [
-            self.operand(),
-            then.into_operand(),
-            otherwise.into_operand(),
-        ];
-        T::Term::build(&operands, |terms, args| {
+        let (then, otherwise) = (then.into_operand(), otherwise.into_operand());
+        T::Term::build(&[self.operand(), then, otherwise], |terms, args| {
             terms.ite(args[0], args[1], args[2])
         })
     }
 
     /// 1 where this formula holds, and 0 elsewhere.
     pub fn to_int(self) -> Int<'s> {
-        Int::build(&[self.operand()], |terms, args| terms.indicator(args[0]))
+        Int::unary(self.operand(), Terms::indicator)
     }
 
     /// The conjunction.
@@ -53,12 +48,10 @@ impl<'s> Bool<'s> {
         Bool::build(&operands(items), |terms, args| {
             // Equal constants are one term, so constants alone are settled by their ids.
             let constant = |arg: &TermId| terms.as_number(*arg).is_some() || *arg <= TermId::FALSE;
-            if args.iter().all(constant) {
-                return Terms::boolean(
-                    args.iter().collect::<std::collections::BTreeSet<_>>().len() == args.len(),
-                );
+            match args.iter().all(constant) {
+                true => Terms::boolean(args.iter().all_unique()),
+                false => terms.distinct(args),
             }
-            terms.distinct(args)
         })
     }
 }
@@ -70,7 +63,7 @@ pub(super) fn operands<'s, T: Term<'s>>(items: impl IntoIterator<Item = T>) -> V
 impl Not for Bool<'_> {
     type Output = Self;
     fn not(self) -> Self {
-        Bool::build(&[self.operand()], |terms, args| terms.not(args[0]))
+        Bool::unary(self.operand(), Terms::not)
     }
 }
 

@@ -16,9 +16,8 @@ mod store;
 mod symbols;
 mod table;
 pub(crate) mod untyped;
-mod value;
 
-pub use answer::{Answer, Explanation, Model, Optimum};
+pub use answer::{Answer, ArrayValue, Explanation, Model, Optimum};
 pub use error::Error;
 pub(crate) use error::Fault;
 pub use query::Query;
@@ -26,4 +25,3 @@ pub use solver::Solver;
 pub use sorts::{Array, Bool, Element, Int, IntoTerm, Natural, Numeric, Real, Term};
 pub use symbols::Variables;
 pub use table::{Cell, Table};
-pub use value::ArrayValue;

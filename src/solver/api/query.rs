@@ -129,13 +129,9 @@ impl<'s> Query<'s> {
     /// [`Answer::start_warning`] says why.
     pub fn start(mut self, formulas: impl IntoIterator<Item = Bool<'s>>) -> Self {
         let start = self.request.start.get_or_insert_default();
-        let wished = self
-            .solver
-            .change(&operands(formulas), |context, formulas| {
-                formulas
-                    .iter()
-                    .for_each(|formula| start.wish(&context.terms, *formula))
-            });
+        let wish =
+            |context: &mut Context, formulas: &[TermId]| start.wish(&context.terms, formulas);
+        let wished = self.solver.change(&operands(formulas), wish);
         self.error = self.error.or(wished.err());
         self
     }
@@ -192,7 +188,7 @@ impl<'s> Query<'s> {
         let mut ended = false;
         std::iter::from_fn(move || {
             let answer = (!ended).then(|| self.run())?;
-            ended = answer.is_err() || !self.request.has_more();
+            ended = answer.is_err() || !self.request.has_more;
             let is_none = answer.as_ref().is_ok_and(|it| it.status == Status::Unsat);
             (!is_none).then_some(answer)
         })
@@ -227,13 +223,13 @@ impl<'s> Query<'s> {
     fn run(&mut self) -> Result<Answer<'s>, Error> {
         let (solver, mut callback) = (self.solver, self.callback.take());
         let mut listen = |report: &Report, lent: Option<&Terms>| {
-            if let (Some(_), Some(incumbent), Some(callback)) =
-                (lent, &report.incumbent, &mut callback)
+            if let Some(callback) = callback.as_mut().filter(|_| lent.is_some())
+                && let Some(incumbent) = report.incumbent.clone()
             {
                 callback(&Model {
                     solver,
                     lent,
-                    incumbent: incumbent.clone(),
+                    incumbent,
                 });
             }
         };

@@ -101,10 +101,8 @@ impl Solver {
     ) -> Result<(), Error> {
         let theory = Box::new(theory);
         self.change(&operands(watched), |context, args| {
-            context.attach(Attached {
-                theory,
-                watched: args.to_vec(),
-            })
+            let watched = args.to_vec();
+            context.attach(Attached { theory, watched })
         })
     }
 
@@ -134,6 +132,6 @@ impl Solver {
         operands: &[Operand],
         make: impl FnOnce(&mut State, &[TermId]) -> TermId,
     ) -> Handle<'_> {
-        Handle::build_in(&self.store, operands, make)
+        Handle::of(&self.store, resolved(&self.store, operands, make))
     }
 }

@@ -9,9 +9,9 @@ use std::marker::PhantomData;
 use num_bigint::{BigInt, BigUint};
 use num_rational::{BigRational, Rational32, Rational64};
 
+use super::answer::{ArrayValue, FromValue};
 use super::handle::{Handle, Operand};
 use super::store::State;
-use super::value::{ArrayValue, FromValue};
 use crate::num::{Integer, Rational};
 use crate::term::{Sort, TermId, Terms};
 
@@ -45,6 +45,18 @@ pub(crate) trait Typed<'s>: Sized {
 
     fn build(operands: &[Operand<'s>], make: impl FnOnce(&mut Terms, &[TermId]) -> TermId) -> Self {
         Self::wrap(Handle::build(operands, make))
+    }
+
+    fn unary(a: Operand<'s>, make: impl FnOnce(&mut Terms, TermId) -> TermId) -> Self {
+        Self::build(&[a], |terms, args| make(terms, args[0]))
+    }
+
+    fn binary(
+        a: Operand<'s>,
+        b: Operand<'s>,
+        make: fn(&mut Terms, TermId, TermId) -> TermId,
+    ) -> Self {
+        Self::build(&[a, b], |terms, args| make(terms, args[0], args[1]))
     }
 }
 
@@ -121,8 +133,7 @@ macro_rules! sort {
         impl<'s, $($generics)*> $type {
             /// The formula that the two are equal.
             pub fn eq(self, other: impl IntoTerm<'s, Self>) -> Bool<'s> {
-                let operands = [self.operand(), other.into_operand()];
-                Bool::build(&operands, |terms, args| terms.equal(args[0], args[1]))
+                Bool::binary(self.operand(), other.into_operand(), Terms::equal)
             }
 
             /// The formula that the two differ.
@@ -208,9 +219,7 @@ natural!(BigInt => Int, BigRational => Real);
 impl<'s, I: Term<'s>, E: Term<'s>> Array<'s, I, E> {
     /// The element at an index.
     pub fn select(self, index: impl IntoTerm<'s, I>) -> E {
-        E::build(&[self.operand(), index.into_operand()], |terms, args| {
-            terms.select(args[0], args[1])
-        })
+        E::binary(self.operand(), index.into_operand(), Terms::select)
     }
 
     /// The array that holds `element` at `index` and is this one elsewhere.

@@ -2,12 +2,13 @@
 
 use std::any::{TypeId, type_name};
 use std::panic::{AssertUnwindSafe, catch_unwind, resume_unwind};
-use std::sync::{Mutex, MutexGuard, PoisonError};
+use std::sync::Mutex;
 
 use rustc_hash::FxHashMap;
 
 use super::error::{Error, Fault};
 use crate::solver::context::Context;
+use crate::solver::portfolio::lock;
 use crate::term::Sort;
 
 #[derive(Default)]
@@ -41,12 +42,8 @@ impl Store {
         Store(Mutex::new(Some(state)))
     }
 
-    fn lock(&self) -> MutexGuard<'_, Option<Box<State>>> {
-        self.0.lock().unwrap_or_else(PoisonError::into_inner)
-    }
-
     pub fn with<R>(&self, action: impl FnOnce(&mut State) -> Result<R, Fault>) -> Result<R, Fault> {
-        action(self.lock().as_mut().ok_or(Fault::Busy)?)
+        action(lock(&self.0).as_mut().ok_or(Fault::Busy)?)
     }
 
     /// Runs an action that takes long or calls users' code, with the state taken out meanwhile.
@@ -54,12 +51,12 @@ impl Store {
         &self,
         action: impl FnOnce(&mut Context) -> Result<R, Error>,
     ) -> Result<R, Error> {
-        let mut state = self.lock().take().ok_or(Error::Busy)?;
+        let mut state = lock(&self.0).take().ok_or(Error::Busy)?;
         let result = catch_unwind(AssertUnwindSafe(|| action(&mut state.context)));
         if result.is_err() {
             state.context.forget_searches();
         }
-        *self.lock() = Some(state);
+        *lock(&self.0) = Some(state);
         result.unwrap_or_else(|panic| resume_unwind(panic))
     }
 }

@@ -3,7 +3,7 @@
 use std::marker::PhantomData;
 use std::path::Path;
 
-use super::handle::{Handle, Operand, resolve_all};
+use super::handle::{Handle, Operand, resolve_all, resolved};
 use super::sorts::Typed;
 use super::untyped::{self, Relation};
 use super::{Bool, Error, Fault, Int, IntoTerm, Numeric, Real, Solver};
@@ -52,11 +52,8 @@ impl Solver {
     ) -> Result<Table<'s, T>, Error> {
         let sort = self.store.with(|state| Ok(T::sort(state)))?;
         let rows = untyped::read_csv(path.as_ref(), columns, sort == Sort::INT)?.into_iter();
-        let rows = rows.map(|row| {
-            row.into_iter()
-                .map(|it| Operand::Number(it, sort))
-                .collect()
-        });
+        let cell = |number| Operand::Number(number, sort);
+        let rows = rows.map(|row| row.into_iter().map(cell).collect());
         Ok(self.table_of(columns.len(), rows.collect()))
     }
 
@@ -120,7 +117,7 @@ impl<'s, T: Cell<'s>> Table<'s, T> {
     }
 
     fn term<R: Typed<'s>>(&self, term: Result<TermId, Fault>) -> R {
-        R::wrap(term.map_or_else(Handle::Faulty, |it| Handle::Term(&self.solver.store, it)))
+        R::wrap(Handle::of(&self.solver.store, term))
     }
 
     fn with<R>(
@@ -128,14 +125,10 @@ impl<'s, T: Cell<'s>> Table<'s, T> {
         operands: &[Operand],
         action: impl FnOnce(&Relation, &mut Terms, &[TermId]) -> Result<R, Fault>,
     ) -> Result<R, Fault> {
-        let (store, own) = (
-            &self.solver.store,
-            self.relation.as_ref().map_err(|it| *it)?,
-        );
-        store.with(|state| {
-            let args = resolve_all(operands, Some(store), &mut state.context.terms)?;
-            action(own, &mut state.context.terms, &args)
-        })
+        let own = self.relation.as_ref().map_err(|it| *it)?;
+        resolved(&self.solver.store, operands, |state, args| {
+            action(own, &mut state.context.terms, args)
+        })?
     }
 
     fn derive(

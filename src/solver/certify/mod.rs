@@ -12,19 +12,20 @@ use std::sync::Arc;
 
 use super::context::Context;
 use super::objectives::Report;
+use super::program::matrix;
 use super::{Status, columns};
-pub(crate) use crate::engines::exact_mip::Failure as Uncertified;
 use crate::engines::exact_mip::{self, Claim};
 use crate::engines::{self, Evidence, Incumbent};
 use crate::format::decimal;
 use crate::format::program::{Guard, Kind, Program};
-use crate::model::{Column, LinearProgram};
+use crate::model::LinearProgram;
 use crate::num::Rational;
-use crate::num::sparse::Row;
 use crate::proof::Vipr;
 use crate::proof::check::{Proved, verify};
 use crate::proof::veripb::Statement;
 use crate::term::{Model, Symbol, Terms};
+
+pub(crate) use crate::engines::exact_mip::Failure as Uncertified;
 
 /// A program in the form that certificates speak of, which always minimizes.
 pub(crate) struct Certifier {
@@ -56,10 +57,8 @@ impl Certificate<'_> {
 
 /// What a program has that certificates cannot express, in the plural.
 fn obstacle(program: &Program) -> Option<&'static str> {
-    let (mut kinds, mut guards) = (
-        program.columns.iter().map(|column| &column.kind),
-        program.rows.iter().map(|row| &row.guard),
-    );
+    let mut kinds = program.columns.iter().map(|column| &column.kind);
+    let mut guards = program.rows.iter().map(|row| &row.guard);
     let indicates = |guard: &Guard| matches!(guard, Guard::Indicator(_));
     if let Some(what) = program.extension() {
         Some(what)
@@ -85,35 +84,16 @@ impl Certifier {
     }
 
     fn of_rows(read: &Program) -> Certifier {
-        let columns = read.columns.iter().map(|column| Column {
-            integer: column.kind != Kind::Real,
-            lower: column.lower.clone(),
-            upper: column.upper.clone(),
-            cost: Rational::ZERO,
-        });
-        let rows = read.rows.iter().map(|row| Row {
-            parts: row.parts.clone(),
-            lower: row.lower.clone(),
-            upper: row.upper.clone(),
-        });
-        let names = read.columns.iter().map(|column| column.name.clone());
-        let mut certifier = Certifier {
-            program: LinearProgram {
-                columns: columns.collect(),
-                rows: rows.collect(),
-                offset: Rational::ZERO,
-            },
-            names: names.collect(),
+        let mut program = matrix::of(read);
+        for (column, own) in program.columns.iter_mut().zip(&read.columns) {
+            column.integer = own.kind != Kind::Real;
+        }
+        Certifier {
+            program,
+            names: read.columns.iter().map(|it| it.name.clone()).collect(),
             maximize: read.objective.as_ref().is_some_and(|goal| goal.maximize),
             statement: None,
-        };
-        if let Some(objective) = &read.objective {
-            certifier.program.offset = certifier.signed(&objective.constant);
-            for (column, cost) in &objective.parts {
-                certifier.program.columns[*column as usize].cost = certifier.signed(cost);
-            }
         }
-        certifier
     }
 
     /// Turns a value of the user's objective into one that is minimized, or back.
@@ -160,11 +140,8 @@ impl Certifier {
             let sink = Vipr::new(&self.program, scratch()?);
             let proof = exact_mip::certify(claim, sink, settings.seed, stopped)?;
             let solution = proof.solution.clone();
-            (
-                solution,
-                Certificate::Vipr(Box::new(proof), self),
-                engines::Kind::ExactMip,
-            )
+            let certificate = Certificate::Vipr(Box::new(proof), self);
+            (solution, certificate, engines::Kind::ExactMip)
         };
         log::info!("the proof is complete");
         self.adopt(report, solution.as_deref(), &context.terms, symbols);

@@ -8,11 +8,11 @@ use std::time::{Duration, Instant};
 
 use super::Uncertified;
 use crate::engines::exact_mip::{self, Claim};
-use crate::engines::learning;
-use crate::engines::{Engine, Kind, Settings};
+use crate::engines::{Engine, Kind, Settings, learning};
 use crate::num::Rational;
 use crate::proof::veripb::{Log, Statement, Translator};
-use crate::solver::portfolio::{SLICE, STACK_BYTES, Turns, lock};
+use crate::solver::cubes;
+use crate::solver::portfolio::{SLICE, Turns, lock};
 use crate::tuning;
 
 /// The best solution, the certificate, and who wrote it.
@@ -88,11 +88,9 @@ impl Race<'_> {
         std::thread::scope(|scope| {
             while let Some(newcomers) = turns.newcomers(Duration::from_secs(1)) {
                 for place in newcomers {
-                    let (thread, work) =
-                        (std::thread::Builder::new().stack_size(STACK_BYTES), &work);
-                    if let Err(error) =
-                        thread.spawn_scoped(scope, tuning::inherited(move || work(place)))
-                    {
+                    let (thread, work) = (cubes::thread(false), &work);
+                    let work = tuning::inherited(move || work(place));
+                    if let Err(error) = thread.spawn_scoped(scope, work) {
                         _ = failure.set(error.into());
                         turns.leave(place);
                     }

@@ -1,5 +1,7 @@
 //! A program as VeriPB reads its file.
 
+use itertools::chain;
+
 use super::Certifier;
 use crate::format::Format;
 use crate::format::program::{Guard, Program};
@@ -73,19 +75,12 @@ impl Certifier {
             weights.chain(&row.lower).chain(&row.upper)
         });
         let costs = program.columns.iter().map(|column| &column.cost);
-        if !of_rows
-            .chain(costs)
-            .chain([&program.offset])
-            .all(Rational::is_integer)
-        {
+        if !chain!(of_rows, costs, [&program.offset]).all(Rational::is_integer) {
             return Err("fractions in VeriPB's format");
         }
         let has_objective = read.objective.is_some();
-        certifier.statement = Some(Statement::new(
-            program.clone(),
-            &certifier.names,
-            has_objective,
-        ));
+        let statement = Statement::new(program.clone(), &certifier.names, has_objective);
+        certifier.statement = Some(statement);
         Ok(certifier)
     }
 

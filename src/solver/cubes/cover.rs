@@ -6,13 +6,12 @@ use std::fmt;
 use serde::{Deserialize, Serialize};
 
 use super::job::{Ending, Find, Job, Order, Receipt};
-use crate::check;
 use crate::engines::{Coordinator, Evidence, Kind, Verdict};
 use crate::num::Rational;
 use crate::term::{TermId, Value};
-use crate::tuning;
+use crate::{check, tuning};
 
-/// A cube that has failed so often is taken to be the cause.
+/// The number of failed searches after which the cube itself is taken to be their cause.
 const MOST_FAILURES: u8 = 2;
 
 #[derive(Clone, Debug, Default, Serialize, Deserialize)]
@@ -136,23 +135,22 @@ impl Cover {
         let count = self.waiting.len().min(slots - self.running.len());
         let due = Vec::from_iter(self.waiting.drain(..count));
         // Splitting throws work away, so it is put off for as long as other cubes wait.
-        let backlog = self.waiting.len() as f64 / slots as f64;
-        let fair =
-            self.closed.seconds / slots as f64 * (tuning::portfolio().cube_time_part + backlog);
-        let enough = tuning::portfolio()
-            .favoured_seconds
-            .max(tuning::portfolio().favoured_part * self.wins.values().sum::<f64>());
+        let (tuning, backlog) = (
+            tuning::portfolio(),
+            self.waiting.len() as f64 / slots as f64,
+        );
+        let fair = self.closed.seconds / slots as f64 * (tuning.cube_time_part + backlog);
+        let all_wins = self.wins.values().sum::<f64>();
+        let enough = tuning.favoured_seconds.max(tuning.favoured_part * all_wins);
         let favoured = self.wins.iter().find(|it| *it.1 > enough).map(|it| *it.0);
         let order = |mut cube: Cube| {
             self.orders += 1;
-            cube.seconds = cube.seconds.max(tuning::portfolio().cube_least_seconds);
+            cube.seconds = cube.seconds.max(tuning.cube_least_seconds);
             let order = Order {
                 id: self.orders,
                 parent: cube.parent,
                 sides: cube.sides.clone(),
-                seconds: cube
-                    .seconds
-                    .max(fair.min(tuning::portfolio().cube_most_seconds)),
+                seconds: cube.seconds.max(fair.min(tuning.cube_most_seconds)),
                 cutoff: cutoff.cloned(),
                 favoured,
             };
@@ -168,7 +166,7 @@ impl Cover {
         let Some(mut cube) = self.running.remove(&receipt.id) else {
             return;
         };
-        let closed = &mut self.closed;
+        let (closed, tuning) = (&mut self.closed, tuning::portfolio());
         closed.seconds += receipt.seconds;
         match receipt.ending {
             Ending::Closed(Evidence::Exact) => closed.author = receipt.author,
@@ -180,11 +178,10 @@ impl Cover {
             Ending::Open { bound, mut splits } => {
                 (cube.bound, cube.parent) = (cube.bound.max(bound), receipt.id);
                 let work = receipt.statistics;
-                let has_searched = work.nodes >= tuning::portfolio().cube_setup_nodes
-                    || work.conflicts >= tuning::portfolio().cube_setup_conflicts;
+                let has_searched = work.nodes >= tuning.cube_setup_nodes
+                    || work.conflicts >= tuning.cube_setup_conflicts;
                 if splits.is_empty() || !has_searched {
-                    cube.seconds =
-                        tuning::portfolio().cube_time_growth * cube.seconds.max(receipt.seconds);
+                    cube.seconds = tuning.cube_time_growth * cube.seconds.max(receipt.seconds);
                     splits.clear();
                 }
                 return self.split(cube, &splits, slots);
@@ -202,17 +199,16 @@ impl Cover {
         closed.count += 1;
         self.wins
             .values_mut()
-            .for_each(|time| *time *= tuning::portfolio().favoured_decay);
+            .for_each(|time| *time *= tuning.favoured_decay);
         *self.wins.entry(receipt.author).or_default() += receipt.seconds;
     }
 
     fn split(&mut self, cube: Cube, splits: &[u32], slots: usize) {
+        let tuning = tuning::portfolio();
         // Each of the running cubes may be split too, and takes its part of the shortage.
-        let shortage =
-            (tuning::portfolio().cubes_per_worker * slots).saturating_sub(self.waiting.len());
-        let wanted = shortage
-            .div_ceil(1 + self.running.len())
-            .max(tuning::portfolio().cube_fewest_parts);
+        let shortage = (tuning.cubes_per_worker * slots).saturating_sub(self.waiting.len());
+        let share = shortage.div_ceil(1 + self.running.len());
+        let wanted = share.max(tuning.cube_fewest_parts);
         let splits = &splits[..splits.len().min(wanted.ilog2() as usize)];
         for choice in 0..1u32 << splits.len() {
             let mut part = cube.clone();

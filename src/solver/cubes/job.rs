@@ -272,7 +272,10 @@ impl Job {
             ..self.goal
         };
         let outcome = self.search(&goal, &settings, &part, &limits);
-        let best = outcome.incumbent.as_ref();
+        let (best, most) = (
+            outcome.incumbent.as_ref(),
+            tuning::portfolio().cube_most_splits,
+        );
         let ending = match (outcome.status, outcome.bound, outcome.reason) {
             (Status::Unbounded, ..) => Ending::Unbounded,
             (_, Some(bound), None) if best.is_some_and(|best| bound < best.value) => {
@@ -282,15 +285,7 @@ impl Job {
             _ if line.cancel.is_cancelled() => Ending::Lost,
             (_, bound, _) if limits.reached().is_some() => Ending::Open {
                 bound: bound.map(|bound| (bound, outcome.evidence)),
-                splits: {
-                    let shares = &lock(&part.ratings).0;
-                    splits::choose(
-                        &self.splits,
-                        &order.sides,
-                        shares,
-                        tuning::portfolio().cube_most_splits,
-                    )
-                },
+                splits: splits::choose(&self.splits, &order.sides, &lock(&part.ratings).0, most),
             },
             (.., Some(reason)) => Ending::Stuck(reason),
         };

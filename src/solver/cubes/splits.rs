@@ -5,6 +5,7 @@ use std::cmp::Reverse;
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use crate::engines::{Goal, Split};
+use crate::model::Interval;
 use crate::num::Rational;
 use crate::term::{Op, Sort, TermId, Terms};
 
@@ -13,11 +14,9 @@ const PARTS: i64 = 8;
 /// Where an integer is cut, counted from its only bound or in both directions from 0.
 const STEPS: [i64; 4] = [0, 2, 14, 254];
 
-type Range = [Option<Rational>; 2];
-
 /// The bounds that the facts put on single integers.
-fn ranges(terms: &Terms, facts: &[TermId]) -> FxHashMap<TermId, Range> {
-    let mut ranges = FxHashMap::<TermId, Range>::default();
+fn ranges(terms: &Terms, facts: &[TermId]) -> FxHashMap<TermId, Interval> {
+    let mut ranges = FxHashMap::<TermId, Interval>::default();
     for (atom, holds) in facts.iter().map(|fact| terms.split_sign(*fact)) {
         let (Op::AtMost, &[left, right]) = (terms.op(atom), terms.args(atom)) else {
             continue;
@@ -25,22 +24,22 @@ fn ranges(terms: &Terms, facts: &[TermId]) -> FxHashMap<TermId, Range> {
         let form = terms.difference(left, right);
         if let [(leaf, factor)] = &form.parts[..] {
             let (limit, is_upper) = (-&form.constant / factor, factor.is_positive() == holds);
-            let side = &mut ranges.entry(*leaf).or_default()[usize::from(is_upper)];
-            let limits = side.take().into_iter();
-            *side = match is_upper {
-                true => limits.chain([limit.floor()]).min(),
-                false => limits.chain([limit.ceil()]).max(),
+            let side = match is_upper {
+                true => Interval::at_most(limit.floor()),
+                false => Interval::at_least(limit.ceil()),
             };
+            let range = ranges.entry(*leaf).or_default();
+            *range = range.meet(&side);
         }
     }
     ranges
 }
 
 /// In increasing order.
-fn limits(range: &Range) -> Vec<Rational> {
+fn limits(range: &Interval) -> Vec<Rational> {
     let steps = STEPS.into_iter().map(Rational::from);
     let below = |top: Rational| (steps.clone().rev()).map(move |it| &top - Rational::ONE - it);
-    let mut limits: Vec<Rational> = match range {
+    let mut limits: Vec<Rational> = match [&range.lower, &range.upper] {
         [Some(least), Some(most)] => (1..PARTS)
             .map(|part| least + ((most - least) * Rational::new(part, PARTS)).floor())
             .filter(|limit| limit < most)
@@ -78,7 +77,7 @@ pub(super) fn list(terms: &mut Terms, goal: &Goal) -> Vec<Split> {
     subjects.sort_by_key(|term| Reverse(uses[term.index()]));
     let mut splits = Vec::new();
     for subject in subjects {
-        let range = ranges.get(&subject).unwrap_or(&[None, None]);
+        let range = &ranges.get(&subject).cloned().unwrap_or_default();
         let limits = match terms.sort(subject) {
             Sort::BOOL => vec![None],
             _ => limits(range).into_iter().map(Some).collect(),
@@ -124,10 +123,10 @@ pub fn choose(splits: &[Split], cube: &[u32], shares: &[f64], count: usize) -> V
     chosen.sort_by(|a, b| share(b).total_cmp(&share(a)));
     // A split that the search has never turned on only doubles the work.
     let telling = chosen.partition_point(|it| share(it) > 0.0);
-    chosen.truncate(if telling > 0 {
-        count.min(telling)
-    } else {
-        count
-    });
-    chosen.into_iter().map(|place| place as u32).collect()
+    chosen.truncate(if telling > 0 { telling } else { count });
+    chosen
+        .iter()
+        .take(count)
+        .map(|place| *place as u32)
+        .collect()
 }

@@ -5,6 +5,8 @@
 //! basis are a vertex of the alternative polyhedron, so their sides and bounds are irreducible
 //! (Gleeson and Ryan, 1990), and any fewer of them are linearly independent.
 
+use itertools::Itertools;
+
 use super::program::Part;
 use crate::format::program::{self, Guard, Program};
 use crate::lp::{self, Solution};
@@ -19,8 +21,11 @@ type Stopped<'a> = &'a (dyn Fn() -> bool + Sync);
 /// known to be irreducible. `None` when stopped before there is one.
 pub(super) fn conflict(program: &Program, stopped: Stopped) -> Option<(Vec<Part>, bool)> {
     let columns: Vec<Column> = program.columns.iter().map(relaxed).collect();
-    let is_hard = |at: &usize| program.rows[*at].guard == Guard::Always;
-    let hard: Vec<usize> = (0..program.rows.len()).filter(is_hard).collect();
+    let hard = program
+        .rows
+        .iter()
+        .positions(|row| row.guard == Guard::Always)
+        .collect_vec();
     let rows: Vec<Row> = hard.iter().map(|at| plain(&program.rows[*at])).collect();
     let cross =
         |lower: &Option<Rational>, upper: &Option<Rational>| upper.is_some() && lower > upper;
@@ -40,23 +45,29 @@ pub(super) fn conflict(program: &Program, stopped: Stopped) -> Option<(Vec<Part>
         return Some((Vec::new(), true));
     };
     let LinearProgram { columns, rows, .. } = relaxation;
-    let used: Vec<usize> = (0..rows.len())
-        .filter(|at| !multipliers[*at].is_zero())
-        .collect();
+    let used = multipliers
+        .iter()
+        .positions(|it| !it.is_zero())
+        .collect_vec();
     log::info!("the linear relaxation is refuted by {} rows", used.len());
     let sides = used
         .iter()
         .map(|at| (&rows[*at], multipliers[*at].is_positive()));
-    let vertex = refutation(&loosened(columns, sides), stopped).flatten();
-    let is_irreducible = vertex.is_some();
-    let first = || used.iter().map(|at| multipliers[*at].clone()).collect();
-    let multipliers = vertex.unwrap_or_else(first);
+    let slackened = loosened(columns, sides);
+    // Its multipliers are a refutation if they prove that the slack cannot be 0.
+    let (multipliers, is_irreducible) = match lp::solve_afresh(&slackened, stopped) {
+        Some(Solution::Optimal {
+            values,
+            multipliers,
+        }) if slackened.value(&values).is_positive() => (multipliers, true),
+        _ => (
+            used.iter().map(|at| multipliers[*at].clone()).collect(),
+            false,
+        ),
+    };
     let (mut parts, mut sum) = (Vec::new(), Vec::new());
-    for (at, multiplier) in used
-        .into_iter()
-        .zip(&multipliers)
-        .filter(|it| !it.1.is_zero())
-    {
+    let weighted = used.into_iter().zip(&multipliers);
+    for (at, multiplier) in weighted.filter(|it| !it.1.is_zero()) {
         parts.push(Part::Row(hard[at]));
         sum.extend(sparse::scaled(&rows[at].parts, multiplier));
     }
@@ -96,13 +107,12 @@ fn loosened<'a>(
     });
     let loosen = |(row, is_lower): (&Row, bool)| {
         let mut row = row.clone();
-        row.parts
-            .push((slack, if is_lower { 1 } else { -1 }.into()));
-        *(if is_lower {
-            &mut row.upper
-        } else {
-            &mut row.lower
-        }) = None;
+        let (sign, other_side) = match is_lower {
+            true => (1, &mut row.upper),
+            false => (-1, &mut row.lower),
+        };
+        *other_side = None;
+        row.parts.push((slack, sign.into()));
         row
     };
     LinearProgram {
@@ -110,16 +120,4 @@ fn loosened<'a>(
         rows: sides.map(loosen).collect(),
         offset: Rational::ZERO,
     }
-}
-
-/// The multipliers that prove that the slacks cannot all be 0, if that is so. `None` when stopped.
-fn refutation(program: &LinearProgram, stopped: Stopped) -> Option<Option<Vec<Rational>>> {
-    let Solution::Optimal {
-        values,
-        multipliers,
-    } = lp::solve_afresh(program, stopped)?
-    else {
-        unreachable!("large slacks are a solution, and no slack is negative");
-    };
-    Some(program.value(&values).is_positive().then_some(multipliers))
 }

@@ -12,10 +12,8 @@ mod script;
 
 use std::time::{Duration, Instant};
 
+use itertools::Itertools;
 use rustc_hash::{FxHashMap, FxHashSet};
-
-pub(crate) use program::of_program;
-pub(crate) use script::of_script;
 
 use super::context::Context;
 use super::objectives::Report;
@@ -23,6 +21,9 @@ use super::{Outcome, Status, cores};
 use crate::engines::Limits;
 use crate::term::{Op, TermId};
 use crate::tuning;
+
+pub(crate) use program::of_program;
+pub(crate) use script::of_script;
 
 /// A part of the input, as people and programs know it.
 #[derive(Clone, serde::Serialize)]
@@ -44,6 +45,14 @@ pub(crate) struct Explanation<Member = Requirement> {
 
 /// Told each smaller conflict on the way.
 pub(crate) type Listener<'a, Member = Requirement> = &'a mut dyn FnMut(Explanation<Member>);
+
+/// One without a conflict.
+impl<Member> From<Report> for Explanation<Member> {
+    fn from(report: Report) -> Self {
+        let conflict = Vec::new();
+        Explanation { report, conflict }
+    }
+}
 
 impl<Member> Explanation<Member> {
     pub fn is_irreducible(&self) -> bool {
@@ -67,16 +76,11 @@ pub(crate) fn of_formulas(
     refutation: Option<Report>,
     listener: Listener<usize>,
 ) -> Explanation<usize> {
-    let mut positions = FxHashMap::default();
-    let mut core = Vec::new();
-    for (position, formula) in formulas.iter().enumerate() {
-        if *positions.entry(*formula).or_insert(position) == position {
-            core.push(*formula);
-        }
-    }
+    // Of equal formulas, the first counts.
+    let positions = FxHashMap::from_iter(formulas.iter().copied().zip(0..formulas.len()).rev());
+    let mut core = formulas.iter().copied().unique().collect_vec();
     let explanation = |report: &Report, core: &[TermId]| {
-        let mut conflict: Vec<usize> = core.iter().map(|formula| positions[formula]).collect();
-        conflict.sort_unstable();
+        let conflict = core.iter().map(|it| positions[it]).sorted().collect();
         let report = report.clone();
         Explanation { report, conflict }
     };

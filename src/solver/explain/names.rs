@@ -1,5 +1,7 @@
 //! The names of a program's parts, and what each says in the manner of an LP file.
 
+use itertools::Itertools;
+
 use super::Requirement;
 use super::program::Part;
 use crate::format::decimal::exact;
@@ -30,7 +32,7 @@ fn between(lower: &Option<Rational>, middle: &str, upper: &Option<Rational>) -> 
 fn abridged(pieces: impl ExactSizeIterator<Item = String>) -> String {
     let more = pieces.len().checked_sub(SHOWN).filter(|more| *more > 0);
     let rest = more.map(|more| format!("... ({more} more)"));
-    Vec::from_iter(pieces.take(SHOWN).chain(rest)).join(" ")
+    pieces.take(SHOWN).chain(rest).join(" ")
 }
 
 impl<'a> Names<'a> {
@@ -47,10 +49,8 @@ impl<'a> Names<'a> {
         let bound = |at: usize, lower, upper| {
             let column = &program.columns[at];
             let or_zero = if column.semicontinuous { ", or 0" } else { "" };
-            (
-                &column.name[..],
-                between(lower, &column.name, upper) + or_zero,
-            )
+            let text = between(lower, &column.name, upper) + or_zero;
+            (&column.name[..], text)
         };
         let (kind, (name, text)) = match part {
             Part::Lower(at) => ("lower", bound(at, &program.columns[at].lower, &None)),
@@ -59,10 +59,8 @@ impl<'a> Names<'a> {
             Part::Set(at) => {
                 let set = &program.sets[at];
                 let members = abridged(set.members.iter().map(|member| self.column(member.0)));
-                (
-                    "set",
-                    (&self.sets[at][..], format!("S{}: {members}", set.order)),
-                )
+                let text = format!("S{}: {members}", set.order);
+                ("set", (&self.sets[at][..], text))
             }
             Part::Top => {
                 let top = program.top.as_ref().map(exact).unwrap_or_default();
@@ -84,26 +82,21 @@ impl<'a> Names<'a> {
             let name = &self.program.columns[factor as usize].name;
             format!("{}{name}", if value { "" } else { "~" })
         };
-        Vec::from_iter(factors.iter().map(literal)).join(" ")
+        factors.iter().map(literal).join(" ")
     }
 
     fn row(&self, row: &Row) -> String {
         let term = |(column, weight): &(u32, Rational)| {
-            let (sign, name) = (
-                if weight.is_negative() { '-' } else { '+' },
-                self.column(*column),
-            );
+            let sign = if weight.is_negative() { '-' } else { '+' };
+            let name = self.column(*column);
             match weight.abs() {
                 size if size.is_one() => format!("{sign} {name}"),
                 size => format!("{sign} {} {name}", exact(&size)),
             }
         };
         let sum = abridged(row.parts.iter().map(term));
-        let sum = if sum.is_empty() {
-            "0"
-        } else {
-            sum.strip_prefix("+ ").unwrap_or(&sum)
-        };
+        let sum = sum.strip_prefix("+ ").unwrap_or(&sum);
+        let sum = if sum.is_empty() { "0" } else { sum };
         let text = between(&row.lower, sum, &row.upper);
         match row.guard {
             Guard::Indicator((column, value)) => {

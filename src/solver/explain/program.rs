@@ -1,6 +1,7 @@
 //! A conflict among the rows, bounds and sets of a program. Integrality always holds.
 
 use std::sync::Arc;
+use std::time::Duration;
 
 use rustc_hash::FxHashMap;
 
@@ -46,8 +47,7 @@ pub(crate) fn of_program(
         let mut report = problem.solve(&mut spare, limits, &mut |_, _| {});
         if report.status != Status::Unsat {
             report.incumbent = None;
-            let conflict = Vec::new();
-            return Explanation { report, conflict };
+            return report.into();
         }
         let loose = program.loosened(&problem.tolerance);
         return conflict(&loose, &names, context, limits, listener);
@@ -62,29 +62,21 @@ fn conflict(
     limits: &Limits,
     listener: Listener,
 ) -> Explanation {
-    let linear = limits
-        .remaining()
-        .map_or(limits.clone(), |left| limits.within(left / 2));
+    let linear = limits.within(limits.remaining().map_or(Duration::MAX, |left| left / 2));
     let mut report = Report::unknown(None);
     report.credit(engines::Kind::ExactMip);
     let (parts, refutation) = match farkas::conflict(program, &|| linear.reached().is_some()) {
         Some((none, _)) if none.is_empty() && matrix::is_linear(program) => {
             report.status = Status::Sat;
-            return Explanation {
-                report,
-                conflict: Vec::new(),
-            };
+            return report.into();
         }
         Some((mut parts, is_vertex)) if !parts.is_empty() => {
             report.status = Status::Unsat;
             let is_irreducible = is_vertex && stays_irreducible(program, &parts);
             parts.retain(|part| part.is_stated(program));
             if is_irreducible {
-                return Explanation {
-                    report,
-                    conflict: parts,
-                }
-                .map(|part| names.describe(part));
+                let conflict = parts.into_iter().map(|it| names.describe(it)).collect();
+                return Explanation { report, conflict };
             }
             (parts, Some(report))
         }
@@ -93,13 +85,8 @@ fn conflict(
     let formulas = formulas(program, &parts, &mut context.terms);
     let describe = |found: Explanation<usize>| found.map(|at| names.describe(parts[at]));
     let mut listen = |found| listener(describe(found));
-    describe(of_formulas(
-        context,
-        limits,
-        &formulas,
-        refutation,
-        &mut listen,
-    ))
+    let found = of_formulas(context, limits, &formulas, refutation, &mut listen);
+    describe(found)
 }
 
 impl Part {

@@ -26,24 +26,19 @@ pub(crate) fn of_script(
     listener: Listener,
 ) -> Explanation {
     let (mut formulas, mut requirements) = (Vec::new(), Vec::new());
-    let (mut place, mut placed) = (Place::START, 0);
+    let mut place = Place::default();
     for (offset, command) in problem.commands {
         let Command::Assert { formula, name } = command else {
             continue;
         };
-        place = place.after(&script.as_bytes()[placed..offset]);
-        placed = offset;
+        let place = place.advance(script, offset);
         let (name, text) = if problem.checks.last() == Some(&offset) {
             let text = print::term(&problem.terms, formula, Default::default());
             (text, "assumed by the check".to_owned())
         } else {
-            let text = Lexer::new(&script[offset..])
-                .expression()
-                .unwrap_or_default();
-            (
-                name.unwrap_or_else(|| place.to_string()),
-                abridged(&print::tidy(text)),
-            )
+            let text = Lexer::new(&script[offset..]).expression();
+            let text = abridged(&print::tidy(text.unwrap_or_default()));
+            (name.unwrap_or_else(|| place.to_string()), text)
         };
         let kind = "assertion";
         formulas.push(formula);

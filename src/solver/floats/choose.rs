@@ -55,24 +55,18 @@ impl Tolerant {
         let (began, priority) = (Instant::now(), objectives.priority);
         let mut listed = objectives.list(&mut context.terms);
         let is_pareto = priority == Priority::Pareto && listed.len() > 1;
-        listed.truncate(if priority == Priority::Box {
-            1
-        } else {
-            usize::MAX
-        });
-        let problem = Problem {
-            rule: self.clone(),
-            rows: self.rows(context, objectives, assumptions),
-            aims: Aims {
-                costs: listed
-                    .iter()
-                    .map(|it| it.cost(&mut context.terms))
-                    .collect(),
-                watched: context.watched().collect(),
-            },
+        if priority == Priority::Box {
+            listed.truncate(1);
+        }
+        let rows = self.rows(context, objectives, assumptions);
+        let costs = listed.iter().map(|it| it.cost(&mut context.terms));
+        let aims = Aims {
+            costs: costs.collect(),
+            watched: context.watched().collect(),
         };
+        let rule = self.clone();
         let mut run = Run {
-            problem: Arc::new(problem),
+            problem: Arc::new(Problem { rule, rows, aims }),
             context,
             objectives,
             limits,
@@ -171,14 +165,9 @@ impl Run<'_> {
             ..*self
         };
         let (chosen, terms) = (run.choose().0, &self.context.terms);
-        let is_discrete = |row: &Row| {
-            row.form
-                .parts
-                .iter()
-                .any(|(leaf, _)| terms.sort(*leaf) == Sort::INT)
-        };
+        let is_integer = |(leaf, _): &(TermId, _)| terms.sort(*leaf) == Sort::INT;
         let mut rows = self.problem.rows.rows.values();
-        match rows.any(|row| row.is_uncertain() && is_discrete(row)) {
+        match rows.any(|row| row.is_uncertain() && row.form.parts.iter().any(is_integer)) {
             true => chosen.max(Reading::Explained),
             false => chosen,
         }
@@ -196,10 +185,9 @@ impl Run<'_> {
         self.context.start = None;
         let mut report = self.reported(solved.model);
         report.credit(Kind::ExactMip);
-        let reading = if report.leeway.is_some() {
-            Reading::Tolerant
-        } else {
-            Reading::Literal
+        let reading = match report.leeway {
+            Some(_) => Reading::Tolerant,
+            None => Reading::Literal,
         };
         for standing in &mut report.objectives {
             (standing.status, standing.bound) = (Status::Optimal, standing.value.clone());
@@ -214,10 +202,8 @@ impl Run<'_> {
     fn search_literally(&mut self) -> (Report, Option<Polished>, bool) {
         let (problem, limits) = (self.problem.clone(), self.limits.clone());
         let rescue = Arc::new(Mutex::new(Rescue::default()));
-        let (shared, mut watch) = (
-            rescue.clone(),
-            FloatWatch::new(&problem.rule.tolerance, false),
-        );
+        let shared = rescue.clone();
+        let mut watch = FloatWatch::new(&problem.rule.tolerance, false);
         // A later objective's best value cannot be compared with the first one's.
         if problem.aims.costs.len() <= 1 && self.objectives.priority != Priority::Box {
             watch.is_decisive = Some(Box::new(move |terms, point, best| {
@@ -245,10 +231,8 @@ impl Run<'_> {
     fn look(&mut self, literal: &Report) -> Option<Report> {
         self.has_uncertain_rows().then_some(())?;
         info!("looking for a better solution within the tolerance");
-        let (settings, tolerance) = (
-            self.context.settings.clone(),
-            self.problem.rule.tolerance.to_f64(),
-        );
+        let settings = self.context.settings.clone();
+        let tolerance = self.problem.rule.tolerance.to_f64();
         let own = &mut self.context.settings;
         (own.gap, own.absolute_gap) = (own.gap.max(tolerance), own.absolute_gap.max(tolerance));
         (own.inexact, own.cluster) = (true, None);
@@ -270,13 +254,10 @@ impl Run<'_> {
         let model = known.and_then(|known| Some(known.incumbent.as_ref()?.model.clone()));
         self.context.start.clone_from(&model);
         let is_news = |report: &Report| problem.beats(&cost(report), &so_far, DRIFT);
-        let left = self
-            .limits
-            .remaining()
-            .filter(|_| reading == Reading::Tolerant);
-        let limits = self
-            .limits
-            .within(left.map_or(Duration::MAX, |it| it.mul_f64(SEARCH_SHARE)));
+        let limits = match (reading, self.limits.remaining()) {
+            (Reading::Tolerant, Some(left)) => self.limits.within(left.mul_f64(SEARCH_SHARE)),
+            _ => self.limits.clone(),
+        };
         let found = self.search(reading, None, &limits, &is_news);
         let found = self.polished(reading, found);
         match (known, model) {
@@ -301,35 +282,22 @@ impl Run<'_> {
         is_news: &(dyn Fn(&Report) -> bool + Sync),
     ) -> Report {
         let (problem, asserted) = (&*self.problem, self.context.assertions().len());
-        let watch = watch.unwrap_or_else(|| {
-            Arc::new(FloatWatch::new(
-                &problem.rule.tolerance,
-                reading != Reading::Literal,
-            ))
-        });
-        let images = problem
-            .rows
-            .widened(&mut self.context.terms, reading, asserted);
+        let (rows, tolerance) = (&problem.rows, &problem.rule.tolerance);
+        let is_widened = reading != Reading::Literal;
+        let watch = watch.unwrap_or_else(|| Arc::new(FloatWatch::new(tolerance, is_widened)));
+        let images = rows.widened(&mut self.context.terms, reading, asserted);
         let (assertions, assumed) = images.split_at(asserted);
         let leeway = |terms: &Terms, report: &Report| {
-            let best = report
-                .incumbent
-                .as_ref()
-                .filter(|_| reading != Reading::Literal);
+            let best = report.incumbent.as_ref().filter(|_| is_widened);
             problem.leeway(terms, &best?.model)
         };
         let mut latest = None;
         let mut listener = |report: &Report, terms: Option<&Terms>| {
             if is_news(report) {
                 latest = terms.map_or(latest.take(), |terms| leeway(terms, report));
-                let leeway = latest.clone();
-                (self.listener)(
-                    &Report {
-                        leeway,
-                        ..report.clone()
-                    },
-                    terms,
-                );
+                let mut report = report.clone();
+                report.leeway.clone_from(&latest);
+                (self.listener)(&report, terms);
             }
         };
         let mut report = self.context.with_assertions(assertions, |context| {
@@ -344,9 +312,7 @@ impl Run<'_> {
         report.core = originals(&problem.rows.formulas[asserted..], assumed, &report.core);
         report.leeway = leeway(&self.context.terms, &report);
         if report.status == Status::Optimal && watch.has_closed_leaves.load(Ordering::Relaxed) {
-            report
-                .leeway
-                .get_or_insert_with(|| Leeway::of_proof(&problem.rule.tolerance));
+            report.leeway = report.leeway.or_else(|| Some(Leeway::of_proof(tolerance)));
         }
         report
     }
@@ -364,19 +330,14 @@ impl Run<'_> {
         let (problem, terms) = (&*self.problem, &self.context.terms);
         let is_due = reading != Reading::Literal && report.status != Status::Unbounded;
         let best = report.incumbent.as_ref().filter(|_| is_due);
-        let found = best.and_then(|best| {
-            problem
-                .rows
-                .polish(terms, &best.model, &problem.aims, self.limits)
-        });
+        let (rows, aims) = (&problem.rows, &problem.aims);
+        let found = best.and_then(|best| rows.polish(terms, &best.model, aims, self.limits));
         let is_as_good = |found: &Polished| {
             reading == Reading::Tolerant
                 || !problem.beats(&cost(&report), &problem.cost(terms, &found.model), DRIFT)
         };
         match found.filter(is_as_good) {
-            Some(found) => self
-                .problem
-                .restated(&self.context.terms, report, found.model),
+            Some(found) => problem.restated(terms, report, found.model),
             None => report,
         }
     }

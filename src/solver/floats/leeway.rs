@@ -44,15 +44,14 @@ impl Leeway {
 
 impl fmt::Display for Leeway {
     fn fmt(&self, out: &mut fmt::Formatter) -> fmt::Result {
-        let violation = self.violation.to_f64();
+        let (violation, more) = (self.violation.to_f64(), self.misses.saturating_sub(1));
         write!(out, "{}; {}", decimal::exact(&self.tolerance), self.place)?;
         match self.misses {
             0 => write!(out, " rests on it"),
             1 => write!(out, " is missed by {violation:.1e}"),
-            misses => write!(
+            _ => write!(
                 out,
-                " is missed by {violation:.1e}, and {} more by at most that",
-                misses - 1
+                " is missed by {violation:.1e}, and {more} more by at most that"
             ),
         }
     }

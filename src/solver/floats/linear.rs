@@ -72,18 +72,12 @@ impl Linear<'_> {
             is_exact,
             pivots: proposal.pivots,
         };
-        let inexact = |Near {
-                           values,
-                           multipliers,
-                           ..
-                       }| {
-            solved(
-                Solution::Optimal {
-                    values,
-                    multipliers,
-                },
-                false,
-            )
+        let inexact = |near: Near| {
+            let optimum = Solution::Optimal {
+                values: near.values,
+                multipliers: near.multipliers,
+            };
+            solved(optimum, false)
         };
         let exact = match finish(&hurried()) {
             Some(exact) if self.tolerance.is_zero() => return Some(solved(exact, true)),
@@ -109,14 +103,10 @@ impl Linear<'_> {
                 Some(short) if short.excuse == Excuse::OwnNumbers => Some(inexact(short)),
                 Some(short) => {
                     let allowances = self.allowances(&proposal);
-                    let closest = self.closest(&allowances, &hurried()).filter(|it| {
-                        !beats(
-                            self.cost(&short.values),
-                            self.cost(&it.values),
-                            self.tolerance,
-                            1.0,
-                        )
-                    });
+                    let (cost, tolerance) = (self.cost(&short.values), self.tolerance);
+                    let is_as_good =
+                        |it: &Near| !beats(cost, self.cost(&it.values), tolerance, 1.0);
+                    let closest = self.closest(&allowances, &hurried()).filter(is_as_good);
                     // The price of a miss would show in the elastic program's multipliers.
                     let values = closest.map_or(short.values, |closest| closest.values);
                     Some(inexact(Near { values, ..short }))

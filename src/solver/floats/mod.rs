@@ -22,14 +22,14 @@ mod widen;
 
 use std::sync::Arc;
 
-pub(crate) use leeway::Leeway;
-pub(crate) use linear::Linear;
-pub(crate) use rows::Rows;
-
 use super::context::Context;
 use super::objectives::Objectives;
 use crate::num::Rational;
 use crate::term::TermId;
+
+pub(crate) use leeway::Leeway;
+pub(crate) use linear::Linear;
+pub(crate) use rows::Rows;
 
 pub(crate) fn default_tolerance() -> Rational {
     Rational::new(1, 1_000_000)
@@ -50,7 +50,7 @@ pub(crate) fn tolerance(
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
-enum Reading {
+pub(crate) enum Reading {
     /// Every row holds exactly.
     Literal,
     /// A row may be missed by what the uncertainty of its own numbers explains.
@@ -99,14 +99,6 @@ impl Tolerant {
         let observed = Vec::from_iter(objectives.map(|it| it.term).chain(context.watched()));
         let formulas = [context.assertions(), assumptions].concat();
         Rows::new(&context.terms, &formulas, &observed, &self.tolerance)
-    }
-}
-
-impl Rows {
-    /// The image of each formula in the tolerant reading, in which alone they can conflict. The
-    /// first `asserted` of them always hold.
-    pub fn loosened(&self, context: &mut Context, asserted: usize) -> Vec<TermId> {
-        self.widened(&mut context.terms, Reading::Tolerant, asserted)
     }
 }
 

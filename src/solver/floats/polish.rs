@@ -6,7 +6,7 @@ use super::linear::Linear;
 use super::rows::Rows;
 use crate::engines::Limits;
 use crate::lp::Solution;
-use crate::model::LinearProgram;
+use crate::model::{Interval, LinearProgram};
 use crate::num::Excuse;
 use crate::num::sparse::Row;
 use crate::solver::columns;
@@ -109,11 +109,10 @@ fn rows_to_bounds(program: &mut LinearProgram, rigid: &mut Vec<bool>) {
             [(at, sign)]
                 if sign.abs().is_one() && !is_rigid && !program.columns[*at as usize].integer =>
             {
-                let mut sides = [row.lower, row.upper].map(|side| side.map(|side| side * sign));
-                sign.is_negative().then(|| sides.reverse());
-                let ([lower, upper], column) = (sides, &mut program.columns[*at as usize]);
-                column.lower = column.lower.take().max(lower);
-                column.upper = column.upper.take().into_iter().chain(upper).min();
+                let column = &mut program.columns[*at as usize];
+                let (lower, upper) = (row.lower, row.upper);
+                let range = Interval { lower, upper }.times(sign).meet(&column.range());
+                (column.lower, column.upper) = (range.lower, range.upper);
             }
             _ => {
                 program.rows.push(row);

@@ -76,9 +76,7 @@ impl Rows {
         tolerance: &Rational,
     ) -> Rows {
         let mut needs = TermMap::<u8>::default();
-        formulas
-            .iter()
-            .for_each(|formula| needs.insert(*formula, TRUE));
+        formulas.iter().for_each(|term| needs.insert(*term, TRUE));
         observed.iter().for_each(|term| needs.insert(*term, BOTH));
         let stated = FxHashSet::from_iter(terms.conjuncts(formulas.to_vec()));
         let roots = [formulas, observed].concat();

@@ -29,6 +29,15 @@ fn resting_bound(column: &Column, value: f64) -> Option<Rational> {
     column.fixed().or(lower).or(upper).cloned()
 }
 
+/// The side that a multiplier or a reduced cost of this sign rests on.
+fn side<'a>(
+    is_positive: bool,
+    lower: &'a Option<Rational>,
+    upper: &'a Option<Rational>,
+) -> Option<&'a Rational> {
+    if is_positive { lower } else { upper }.as_ref()
+}
+
 impl Linear<'_> {
     /// The simplest fractions come first, since they are what the author is likely to have meant.
     pub(super) fn short(&self, proposal: &Proposal) -> Option<Near> {
@@ -52,11 +61,7 @@ impl Linear<'_> {
         };
         let rows = self.program.rows.iter().zip(&proposal.multipliers);
         let multipliers = rows.map(|(row, &multiplier)| {
-            let side = if multiplier > 0.0 {
-                &row.lower
-            } else {
-                &row.upper
-            };
+            let side = side(multiplier > 0.0, &row.lower, &row.upper);
             decimal(if side.is_some() { multiplier } else { 0.0 })
         });
         let multipliers = multipliers.collect::<Option<Vec<_>>>()?;
@@ -77,12 +82,8 @@ impl Linear<'_> {
         let unit = sizes.iter().copied().fold(0.0, f64::max).min(1.0);
         let mut gap = 0.0;
         for (row, multiplier) in program.rows.iter().zip(multipliers) {
-            let side = if multiplier.is_positive() {
-                &row.lower
-            } else {
-                &row.upper
-            };
-            let Some(side) = side.as_ref().filter(|_| !multiplier.is_zero()) else {
+            let side = side(multiplier.is_positive(), &row.lower, &row.upper);
+            let Some(side) = side.filter(|_| !multiplier.is_zero()) else {
                 continue;
             };
             let weight = multiplier.to_f64();
@@ -96,11 +97,7 @@ impl Linear<'_> {
         for (at, column) in program.columns.iter().enumerate() {
             let reduced = -priced[at].excess(&column.cost);
             let allowed = tolerance * (unit + sizes[at] / LARGE_TERM as f64);
-            match if reduced > 0.0 {
-                &column.lower
-            } else {
-                &column.upper
-            } {
+            match side(reduced > 0.0, &column.lower, &column.upper) {
                 _ if reduced.abs() <= ROUNDING_SHARE * allowed => {}
                 Some(bound) => gap += (reduced * (&values[at] - bound).to_f64()).abs(),
                 None if reduced.abs() <= allowed => gap += (reduced * values[at].to_f64()).abs(),

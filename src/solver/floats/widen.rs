@@ -4,15 +4,9 @@ use rustc_hash::FxHashMap;
 
 use super::Reading;
 use super::rows::{Row, Rows};
+use crate::model::Interval;
 use crate::num::{LARGE_TERM, Rational, largest};
 use crate::term::{LinearForm, Op, Sort, TermId, Terms};
-
-/// What the assertions say of a leaf of the rows.
-#[derive(Clone, Default)]
-struct Range {
-    lower: Option<Rational>,
-    upper: Option<Rational>,
-}
 
 /// A row may be missed by `fixed` and by each weight times the size of its leaf, but at most by
 /// `cap`.
@@ -25,34 +19,31 @@ struct Allowance {
 struct Widener<'a> {
     terms: &'a mut Terms,
     tolerance: &'a Rational,
-    ranges: FxHashMap<TermId, Range>,
+    /// What the assertions say of the leaves of the rows.
+    ranges: FxHashMap<TermId, Interval>,
     /// The largest value that a row demands. No leaf counts as larger, or else any contradiction
     /// would lie within the tolerance at some vast point.
     demand: Rational,
 }
 
-impl Range {
-    fn largest(&self) -> Option<Rational> {
-        Some(self.lower.as_ref()?.abs().max(self.upper.as_ref()?.abs()))
-    }
+/// The largest absolute value in a range, unless that is unbounded.
+fn magnitude(range: Interval) -> Option<Rational> {
+    Some(range.lower?.abs().max(range.upper?.abs()))
 }
 
 /// The bounds that the assertions state.
-fn ranges(terms: &Terms, assertions: &[TermId]) -> FxHashMap<TermId, Range> {
-    let mut ranges = FxHashMap::<TermId, Range>::default();
+fn ranges(terms: &Terms, assertions: &[TermId]) -> FxHashMap<TermId, Interval> {
+    let mut ranges = FxHashMap::<TermId, Interval>::default();
     let stated = terms.conjuncts(assertions.to_vec()).into_iter();
     for row in stated.filter_map(|formula| Row::of(terms, formula)) {
         if let [(leaf, weight)] = &row.form.parts[..] {
-            let (range, limit) = (
-                ranges.entry(*leaf).or_default(),
-                -&row.form.constant / weight,
-            );
-            if row.is_equation || weight.is_negative() {
-                range.lower = range.lower.take().max(Some(limit.clone()));
-            }
-            if row.is_equation || weight.is_positive() {
-                range.upper = range.upper.take().into_iter().chain([limit]).min();
-            }
+            let limit = -&row.form.constant;
+            let sides = match row.is_equation {
+                true => Interval::point(limit),
+                false => Interval::at_most(limit),
+            };
+            let range = ranges.entry(*leaf).or_default();
+            *range = range.meet(&sides.times(&weight.recip()));
         }
     }
     ranges
@@ -60,12 +51,7 @@ fn ranges(terms: &Terms, assertions: &[TermId]) -> FxHashMap<TermId, Range> {
 
 impl Rows {
     /// The image of each formula. The first `asserted` of them always hold.
-    pub(super) fn widened(
-        &self,
-        terms: &mut Terms,
-        reading: Reading,
-        asserted: usize,
-    ) -> Vec<TermId> {
+    pub fn widened(&self, terms: &mut Terms, reading: Reading, asserted: usize) -> Vec<TermId> {
         if reading == Reading::Literal {
             return self.formulas.clone();
         }
@@ -73,11 +59,10 @@ impl Rows {
         let demanding = rows.filter(|row| row.is_equation || row.form.constant.is_positive());
         let demands = demanding.map(|row| row.form.constant.abs().ceil());
         let ranges = ranges(terms, &self.formulas[..asserted]);
-        let bounds = ranges
-            .values()
-            .flat_map(|it| [it.lower.clone(), it.upper.as_ref().map(|it| -it)]);
+        let demanded = |it: &Interval| [it.lower.clone(), it.upper.as_ref().map(|it| -it)];
+        let bounds = ranges.values().flat_map(demanded).flatten();
         let demand = demands
-            .chain(bounds.flatten().map(|it| it.ceil()))
+            .chain(bounds.map(|it| it.ceil()))
             .fold(Rational::ONE, Ord::max);
         let order = terms.reachable_where(&self.formulas, |term| terms.sort(term) == Sort::BOOL);
         let mut widener = Widener {
@@ -98,10 +83,7 @@ impl Rows {
             };
             images.insert(term, image);
         }
-        self.formulas
-            .iter()
-            .map(|formula| images[formula])
-            .collect()
+        self.formulas.iter().map(|it| images[it]).collect()
     }
 
     /// Whether SCIP, which has a tolerance of its own, sees all points of the explained reading.
@@ -110,8 +92,8 @@ impl Rows {
     pub(super) fn reach_scip_unrounded(&self, terms: &Terms) -> bool {
         let ranges = ranges(terms, &self.formulas);
         let is_open_real = |(leaf, _): &(TermId, Rational)| {
-            let is_fixed = |it: &Range| it.lower.is_some() && it.lower == it.upper;
-            terms.sort(*leaf) == Sort::REAL && !ranges.get(leaf).is_some_and(is_fixed)
+            terms.sort(*leaf) == Sort::REAL
+                && ranges.get(leaf).and_then(Interval::as_point).is_none()
         };
         let is_covered = |row: &Row| row.form.parts.iter().any(is_open_real) || !row.is_uncertain();
         let is_comparison =
@@ -123,10 +105,10 @@ impl Rows {
 }
 
 impl Widener<'_> {
-    fn range(&self, leaf: TermId) -> Range {
+    fn range(&self, leaf: TermId) -> Interval {
         let number = |term: &TermId| self.terms.as_number(*term).cloned();
         match (self.terms.op(leaf), self.terms.args(leaf)) {
-            (Op::Ite, [_, a, b]) if number(a).is_some() && number(b).is_some() => Range {
+            (Op::Ite, [_, a, b]) if number(a).is_some() && number(b).is_some() => Interval {
                 lower: number(a).min(number(b)),
                 upper: number(a).max(number(b)),
             },
@@ -140,15 +122,12 @@ impl Widener<'_> {
         let largest = largest(weights.clone().map(|(_, coefficient)| coefficient));
         let weights = weights.map(|(leaf, coefficient)| (*leaf, coefficient.uncertainty(largest)));
         let weights = Vec::from_iter(weights.filter(|(_, weight)| weight.is_positive()));
-        let fixed = row
-            .form
-            .constant
-            .uncertainty(largest)
-            .min(self.tolerance.clone());
+        let own = row.form.constant.uncertainty(largest);
+        let fixed = own.min(self.tolerance.clone());
         let most = weights
             .iter()
             .try_fold(fixed.clone(), |most, (leaf, weight)| {
-                Some(most + weight * self.range(*leaf).largest()?)
+                Some(most + weight * magnitude(self.range(*leaf))?)
             });
         let is_capped = most.is_none_or(|most| most > *self.tolerance);
         Allowance {
@@ -164,7 +143,7 @@ impl Widener<'_> {
         let (growth, mut most, mut is_capped) =
             (self.tolerance / &large, self.tolerance.clone(), false);
         for (leaf, coefficient) in row.form.parts.iter().filter(|_| row.form.parts.len() > 1) {
-            let bound = self.range(*leaf).largest().filter(|it| *it <= self.demand);
+            let bound = magnitude(self.range(*leaf)).filter(|it| *it <= self.demand);
             let term = coefficient.abs() * bound.as_ref().unwrap_or(&self.demand);
             if term > large {
                 weights.push((*leaf, &growth * coefficient.abs()));
@@ -185,14 +164,13 @@ impl Widener<'_> {
 
     /// The absolute value of a leaf.
     fn size(&mut self, leaf: TermId) -> LinearForm {
-        match self.range(leaf) {
-            Range {
-                lower: Some(lower), ..
-            } if !lower.is_negative() => LinearForm::of(leaf),
-            Range {
-                upper: Some(upper), ..
-            } if !upper.is_positive() => LinearForm::of(leaf).negated(),
-            _ => LinearForm::of(self.terms.abs(leaf)),
+        let Interval { lower, upper } = self.range(leaf);
+        if lower.is_some_and(|lower| !lower.is_negative()) {
+            LinearForm::of(leaf)
+        } else if upper.is_some_and(|upper| !upper.is_positive()) {
+            LinearForm::of(leaf).negated()
+        } else {
+            LinearForm::of(self.terms.abs(leaf))
         }
     }
 
@@ -207,17 +185,12 @@ impl Widener<'_> {
         for (leaf, weight) in &allowance.weights {
             allowed.push(weight, &self.size(*leaf));
         }
-        let limits = [
-            Some(allowed.merged()),
-            allowance.cap.map(LinearForm::constant),
-        ];
-        let sides = [
-            Some(row.form.clone()),
-            row.is_equation.then(|| row.form.negated()),
-        ];
+        let mut limits = vec![allowed.merged()];
+        limits.extend(allowance.cap.map(LinearForm::constant));
+        let negated = row.is_equation.then(|| row.form.negated());
         let mut comparisons = Vec::new();
-        for side in sides.iter().flatten() {
-            for limit in limits.iter().flatten() {
+        for side in [&row.form].into_iter().chain(&negated) {
+            for limit in &limits {
                 let mut excess = side.clone().minus(limit);
                 let bound = self.terms.constant(-std::mem::take(&mut excess.constant));
                 let sum = self.terms.sum(&excess);

@@ -5,8 +5,10 @@
 
 use std::sync::Arc;
 
-use super::objective::{Objective, Priority};
+use itertools::Itertools;
+
 use super::report::{Report, Standing};
+use super::{Objectives, Priority};
 use crate::check::deciding;
 use crate::engines::{Incumbent, Limits};
 use crate::num::Rational;
@@ -87,69 +89,59 @@ impl Tally<'_> {
     }
 }
 
-pub(super) struct Check<'a> {
+struct Check<'a> {
     context: &'a mut Context,
     limits: &'a Limits,
     assumptions: &'a [TermId],
     tally: Tally<'a>,
 }
 
-impl<'a> Check<'a> {
-    pub fn new(
-        context: &'a mut Context,
-        limits: &'a Limits,
-        assumptions: &'a [TermId],
-        listener: Listener<'a>,
-    ) -> Check<'a> {
+impl Objectives {
+    /// As [`Objectives::solve`], without the rule for float data.
+    pub fn solve_literally(
+        &mut self,
+        context: &mut Context,
+        limits: &Limits,
+        assumptions: &[TermId],
+        listener: Listener,
+    ) -> Report {
+        let (mut report, mut costs, priority) = (Report::unknown(None), Vec::new(), self.priority);
+        for objective in self.list(&mut context.terms) {
+            costs.push(objective.cost(&mut context.terms));
+            let standing = Standing::unknown(objective.label, objective.maximize);
+            report.objectives.push(standing);
+        }
         let tally = Tally {
-            report: Report::unknown(None),
-            costs: Vec::new(),
-            priority: Priority::default(),
+            report,
+            costs,
+            priority,
             listener,
         };
-        Check {
+        let mut check = Check {
             context,
             limits,
             assumptions,
             tally,
-        }
-    }
-
-    pub fn run(
-        mut self,
-        objectives: Vec<Objective>,
-        priority: Priority,
-        front: &mut Front,
-    ) -> Report {
-        self.tally.priority = priority;
-        for objective in objectives {
-            self.tally
-                .costs
-                .push(objective.cost(&mut self.context.terms));
-            let standing = Standing::unknown(objective.label, objective.maximize);
-            self.tally.report.objectives.push(standing);
-        }
-        self.tally.report.status = match self.tally.costs.len() {
-            0 => self.search(&[], None, None).status,
-            2.. if priority == Priority::Pareto => self.next_pareto_point(front),
-            _ => self.in_turn(),
         };
-        let unvalued = self.tally.unvalued();
-        let mut report = self.tally.report;
-        if let Some(position) = unvalued {
+        check.tally.report.status = match check.tally.costs.len() {
+            0 => check.search(&[], None, None).status,
+            2.. if priority == Priority::Pareto => check.next_pareto_point(&mut self.front),
+            _ => check.in_turn(),
+        };
+        let (unvalued, mut report) = (check.tally.unvalued(), check.tally.report);
+        if let Some(number) = unvalued.map(|position| position + 1) {
             let cause = format!(
-                "objective {} holds a quantifier whose value in the model cannot be told",
-                position + 1
+                "objective {number} holds a quantifier whose value in the model cannot be told"
             );
             report.status = Status::Unknown;
-            report.reason = Some(match report.reason {
-                Some(earlier) => format!("{earlier}; {cause}"),
-                None => cause,
-            });
+            report.reason = Some(report.reason.into_iter().chain([cause]).join("; "));
         }
+        context.start = None;
         report
     }
+}
 
+impl Check<'_> {
     /// One search under further `conditions`. `stage` is the objective that `cost` stands for.
     fn search(
         &mut self,
@@ -213,10 +205,9 @@ impl<'a> Check<'a> {
                 (standing.status, standing.bound) = (Status::Sat, None);
                 return self.unproved(MISSED);
             }
-            standing.status = if outcome.status == Status::Unknown {
-                Status::Sat
-            } else {
-                outcome.status
+            standing.status = match outcome.status {
+                Status::Unknown => Status::Sat,
+                status => status,
             };
             let settled = standing.status == Status::Optimal && !standing.is_unattained();
             if standing.status != Status::Optimal && status != Status::Sat {

@@ -3,24 +3,22 @@
 //! Every value here is in the user's sense; only the context sees a maximized term negated.
 
 mod check;
-mod objective;
 mod ranking;
 mod report;
 
 use rustc_hash::FxHashMap;
 
-pub(crate) use check::Listener;
-use check::{Check, Front};
-pub(crate) use objective::{Objective, Priority};
-pub(crate) use ranking::Ranking;
-pub(crate) use report::{Report, Standing};
-
 use super::context::Context;
 use super::floats::Tolerant;
 use crate::engines::Limits;
-use crate::format::smtlib::{Command, Problem};
+use crate::format::smtlib::{Command, Problem, print};
 use crate::num::Rational;
 use crate::term::{TermId, Terms};
+use check::Front;
+
+pub(crate) use check::Listener;
+pub(crate) use ranking::Ranking;
+pub(crate) use report::{Report, Standing};
 
 #[derive(Clone)]
 enum Entry {
@@ -43,29 +41,41 @@ impl Objectives {
     pub fn of_script(script: &Problem) -> Objectives {
         let mut objectives = Objectives::default();
         for (_, command) in &script.commands {
-            match command {
-                Command::AssertSoft {
-                    formula,
-                    weight,
-                    id,
-                } => objectives.add_soft(*formula, weight.clone(), id),
-                Command::Objective { term, maximize, .. } => objectives.add(*term, *maximize, ""),
-                _ => {}
-            }
+            objectives.add_command(command);
         }
         objectives
     }
 
     pub fn add(&mut self, term: TermId, maximize: bool, label: &str) {
-        self.entries
-            .push((label.to_owned(), Entry::Term { term, maximize }));
+        let entry = Entry::Term { term, maximize };
+        self.entries.push((label.to_owned(), entry));
     }
 
-    /// Soft constraints with one id form one objective, which ranks where the first of them was
-    /// added.
-    pub fn add_soft(&mut self, formula: TermId, weight: Rational, id: &str) {
-        self.entries
-            .push((id.to_owned(), Entry::Soft { formula, weight }));
+    /// Adds the objective or the soft constraint that a command states, if any. Soft constraints
+    /// with one id form one objective, which ranks where the first of them was added.
+    pub fn add_command(&mut self, command: &Command) {
+        match *command {
+            Command::AssertSoft {
+                formula,
+                ref weight,
+                id,
+            } => {
+                let label = if id.is_empty() {
+                    "".into()
+                } else {
+                    print::symbol(id)
+                };
+                let weight = weight.clone();
+                self.entries
+                    .push((label.into(), Entry::Soft { formula, weight }));
+            }
+            Command::Objective {
+                term,
+                maximize,
+                label,
+            } => self.add(term, maximize, &print::tidy(label)),
+            _ => {}
+        }
     }
 
     pub fn push(&mut self) {
@@ -132,19 +142,46 @@ impl Objectives {
         self.tolerant = Some(rule);
         report
     }
+}
 
-    /// The same without the rule for float data.
-    pub fn solve_literally(
-        &mut self,
-        context: &mut Context,
-        limits: &Limits,
-        assumptions: &[TermId],
-        listener: Listener,
-    ) -> Report {
-        let objectives = self.list(&mut context.terms);
-        let check = Check::new(context, limits, assumptions, listener);
-        let report = check.run(objectives, self.priority, &mut self.front);
-        context.start = None;
-        report
+/// A numeric term, or the violated weight of a group of soft constraints.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub(crate) struct Objective {
+    /// The caller's label, or the group's id.
+    pub label: String,
+    pub term: TermId,
+    pub maximize: bool,
+}
+
+impl Objective {
+    /// The term to minimize.
+    pub fn cost(&self, terms: &mut Terms) -> TermId {
+        match self.maximize {
+            true => terms.scale(&Rational::from(-1), self.term),
+            false => self.term,
+        }
     }
+}
+
+/// How several objectives relate.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Priority {
+    /// Each is optimized among the models that are best for those before it.
+    #[default]
+    Lexicographic,
+    /// Each is optimized by itself.
+    Box,
+    /// Each check finds another model that no model beats in one objective without losing in
+    /// another, and answers `Unsat` when none is left.
+    Pareto,
+}
+
+impl Priority {
+    /// With their names in SMT-LIB.
+    pub(crate) const TABLE: [(&str, Priority); 3] = [
+        ("lex", Priority::Lexicographic),
+        ("box", Priority::Box),
+        ("pareto", Priority::Pareto),
+    ];
 }

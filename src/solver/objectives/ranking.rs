@@ -88,10 +88,7 @@ impl Ranking {
             }
         };
         demote(&mut report.status);
-        let mut optimum = best
-            .objectives
-            .first()
-            .and_then(|first| first.bound.clone());
+        let mut optimum = best.objectives.first().and_then(|it| it.bound.clone());
         for standing in &mut report.objectives {
             demote(&mut standing.status);
             standing.bound = optimum.take();
@@ -119,10 +116,8 @@ impl Ranking {
                 continue;
             }
             let sides = [(value, variable), (variable, value)];
-            match sides
-                .into_iter()
-                .find(|(low, high)| stated.contains(&terms.at_most(*low, *high)))
-            {
+            let is_stated = |&(low, high): &_| stated.contains(&terms.at_most(low, high));
+            match sides.into_iter().find(is_stated) {
                 Some((low, high)) => distances.push(terms.subtract(high, low)),
                 None => cases.extend(sides.map(|(low, high)| terms.less(low, high))),
             }
@@ -135,11 +130,11 @@ impl Ranking {
 
 /// Whether it is `Int`, `Bool`, or a datatype of such sorts.
 fn is_discrete(terms: &Terms, sort: Sort) -> bool {
-    match terms.datatype(sort) {
-        Some(_) => terms
-            .parts_of(sort)
-            .iter()
-            .all(|it| is_discrete(terms, *it)),
-        None => sort <= Sort::INT,
-    }
+    let is_data = terms.datatype(sort).is_some();
+    sort <= Sort::INT
+        || is_data
+            && terms
+                .parts_of(sort)
+                .iter()
+                .all(|it| is_discrete(terms, *it))
 }

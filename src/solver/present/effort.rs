@@ -48,11 +48,8 @@ impl Effort {
         let times = format!("reading time {reading:.3} s, solving time {solving:.3} s");
         let mut out = format!("{}, {times}{more}", self.stats.describe());
         for worker in &self.workers {
-            let (name, seconds) = (worker.name, worker.seconds);
-            out += &format!(
-                "\n  {name}: time {seconds:.3} s, {}",
-                worker.counts.describe()
-            );
+            let (name, seconds, counts) = (worker.name, worker.seconds, worker.counts.describe());
+            out += &format!("\n  {name}: time {seconds:.3} s, {counts}");
         }
         out
     }

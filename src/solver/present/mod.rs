@@ -12,5 +12,5 @@ pub(crate) use effort::Effort;
 pub(crate) use json::{JsonAnswer, Members};
 pub(crate) use model::{Columns, Presenter};
 pub(crate) use notation::Notation;
-pub(crate) use style::{Request, Shown, Style};
+pub(crate) use style::{Shown, Style};
 pub(crate) use text::{progress, smtlib_objectives};

@@ -49,11 +49,8 @@ impl Presenter for Columns {
         let mut out = String::from(if self.format.is_boolean() { "v" } else { "" });
         for (at, &symbol) in self.symbols.iter().enumerate() {
             let (name, value) = (&terms.signature(symbol).name, columns::value(model, symbol));
-            let gap = if at > 0 && at % PER_LINE == 0 {
-                "\nv "
-            } else {
-                " "
-            };
+            let is_line_full = at > 0 && at % PER_LINE == 0;
+            let gap = if is_line_full { "\nv " } else { " " };
             let sign = if value.is_zero() { "-" } else { "" };
             let _ = match self.format {
                 Format::Opb | Format::Wbo => write!(out, "{gap}{sign}{name}"),

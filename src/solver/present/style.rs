@@ -23,13 +23,6 @@ pub(crate) struct Shown {
     solution: String,
 }
 
-/// What a script asks for right after a check.
-#[derive(Clone, Copy, PartialEq, Eq)]
-pub(crate) enum Request {
-    Model,
-    Objectives,
-}
-
 #[derive(Clone)]
 pub(crate) struct Style {
     pub format: Format,
@@ -37,7 +30,8 @@ pub(crate) struct Style {
     pub notation: Notation,
     /// Whether a solution file will be asked for.
     pub saves: bool,
-    pub requests: Vec<Request>,
+    /// The commands among `get-model` and `get-objectives` that a script gives right after the check.
+    pub requests: Vec<String>,
 }
 
 impl Style {
@@ -60,7 +54,7 @@ impl Style {
         if self.json {
             shown.model = presenter.members(terms, model, self.notation);
         }
-        let requested = !self.json && self.requests.contains(&Request::Model);
+        let requested = !self.json && self.requests.iter().any(|it| it == "get-model");
         if self.saves || self.is_competition() || requested {
             shown.solution = presenter.solution(terms, model, self.notation);
         }
@@ -96,9 +90,9 @@ impl Style {
         if self.json || report.incumbent.is_none() {
             return String::new();
         }
-        let respond = |request: &Request| match request {
-            Request::Model => format!("{}\n", shown.solution),
-            Request::Objectives => text::smtlib_objectives(report) + "\n",
+        let respond = |request: &String| match request.as_str() {
+            "get-model" => format!("{}\n", shown.solution),
+            _ => text::smtlib_objectives(report) + "\n",
         };
         self.requests.iter().map(respond).collect()
     }

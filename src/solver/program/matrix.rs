@@ -25,7 +25,7 @@ pub(in crate::solver) fn plain(row: &Row) -> sparse::Row {
 }
 
 /// The columns within their bounds and all rows, with the objective as it is minimized.
-pub(super) fn of(program: &Program) -> LinearProgram {
+pub(in crate::solver) fn of(program: &Program) -> LinearProgram {
     let columns = program.columns.iter().map(|column| Column {
         lower: column.lower.clone(),
         upper: column.upper.clone(),

@@ -7,9 +7,8 @@ mod read;
 
 use std::time::Duration;
 
+use itertools::Itertools;
 use rustc_hash::FxHashSet;
-
-pub(crate) use read::{of_program, of_script};
 
 use super::context::Context;
 use super::objectives::{Objective, Objectives};
@@ -20,11 +19,13 @@ use crate::format::smtlib::print;
 use crate::format::{decimal, quote};
 use crate::term::{Model, Op, Sort, Symbol, TermId, Terms, Value};
 
+pub(crate) use read::{of_program, of_script};
+
 /// How long a completion is improved, and how long the cause of a failure is made smaller.
 const BRIEF: Duration = Duration::from_secs(1);
 /// How long a second try may take if the first found nothing.
 const SECOND_TRY: Duration = Duration::from_secs(10);
-/// The time that is left is divided by this to give the most that a completion may take.
+/// A completion takes at most the time that is left over this number.
 const TIME_PARTS: u32 = 4;
 /// How many values a warning lists.
 const LISTED: usize = 5;
@@ -69,19 +70,19 @@ fn assignment(terms: &Terms, formula: TermId) -> Option<(Symbol, Value)> {
     [(a, b), (b, a)].into_iter().find_map(|(variable, number)| {
         let number = terms.as_number(number)?;
         let fits = number.is_integer() || terms.sort(variable) == Sort::REAL;
-        Some((
-            terms.as_variable(variable).filter(|_| fits)?,
-            Value::Number(number.clone()),
-        ))
+        let variable = terms.as_variable(variable).filter(|_| fits)?;
+        Some((variable, Value::Number(number.clone())))
     })
 }
 
 impl Start {
-    /// Asks for a first model in which the formula holds.
-    pub fn wish(&mut self, terms: &Terms, formula: TermId) {
-        match assignment(terms, formula) {
-            Some((variable, value)) => self.model.set(variable, Vec::new(), value),
-            None => self.wishes.push(formula),
+    /// Asks for a first model in which the formulas hold.
+    pub fn wish(&mut self, terms: &Terms, formulas: &[TermId]) {
+        for &formula in formulas {
+            match assignment(terms, formula) {
+                Some((variable, value)) => self.model.set(variable, Vec::new(), value),
+                None => self.wishes.push(formula),
+            }
         }
     }
 
@@ -159,12 +160,8 @@ impl Start {
                 Some(terms.equal(term, value))
             };
             if let Some(function) = self.model.functions.get(&symbol) {
-                pins.extend(
-                    function
-                        .table
-                        .iter()
-                        .filter_map(|(point, value)| pin(point, value)),
-                );
+                let table = function.table.iter();
+                pins.extend(table.filter_map(|(point, value)| pin(point, value)));
             } else if let Some(value) = self.model.variable(symbol) {
                 pins.extend(pin(&[], value));
             } else if parameters.is_empty() {
@@ -228,20 +225,14 @@ impl Completion<'_> {
     /// Says which values of a refutation's core no model has.
     fn cause(&mut self, mut core: Vec<TermId>) -> String {
         core.retain(|member| !self.assumptions.contains(member));
-        let core = cores::shrink(
-            self.context,
-            &self.limits.within(BRIEF),
-            self.assumptions,
-            core,
-        );
-        let listed = core.iter().take(LISTED);
-        let listed: Vec<String> = listed
-            .map(|pin| written(&self.context.terms, *pin))
-            .collect();
-        match (listed.join(" and "), core.len() - listed.len()) {
+        let limits = self.limits.within(BRIEF);
+        let core = cores::shrink(self.context, &limits, self.assumptions, core);
+        let shown = |pin: &TermId| written(&self.context.terms, *pin);
+        let listed = core.iter().take(LISTED).map(shown).join(" and ");
+        match core.len().saturating_sub(LISTED) {
             _ if core.is_empty() => "the problem has no solution".to_owned(),
-            (listed, 0) => format!("no solution has {listed}"),
-            (listed, more) => format!("no solution has {listed} and {more} more of its values"),
+            0 => format!("no solution has {listed}"),
+            more => format!("no solution has {listed} and {more} more of its values"),
         }
     }
 

@@ -4,10 +4,10 @@ use rustc_hash::FxHashMap;
 
 use super::Start;
 use crate::format::smtlib::Problem;
-use crate::format::{Read, ReadError, decimal, quote, solution};
+use crate::format::{Read, ReadError, decimal, solution};
 use crate::num::Rational;
 use crate::solver::columns;
-use crate::term::{Sort, Symbol, Terms};
+use crate::term::{Sort, Symbol, Terms, Value};
 
 /// The reciprocal of the distance within which floating-point solvers call a value integral.
 const INTEGRALITY_PARTS: i32 = 100_000;
@@ -15,15 +15,13 @@ const INTEGRALITY_PARTS: i32 = 100_000;
 /// A warning about the first of some names, each with its offset, that the problem lacks.
 fn strangers(names: &[(usize, &str)]) -> Option<ReadError> {
     let (offset, name) = names.first()?;
-    let message = match (quote(name), names.len() - 1) {
-        (name, 0) => format!("{name} is no variable of the problem; its value is not used"),
-        (name, more) => {
-            format!(
-                "{name} and {more} more are no variables of the problem; their values are not used"
-            )
+    let cause = match names.len() - 1 {
+        0 => "is no variable of the problem; its value is not used",
+        more => {
+            &format!("and {more} more are no variables of the problem; their values are not used")
         }
     };
-    Some(ReadError::new(*offset, message))
+    Some(ReadError::about(*offset, name, cause))
 }
 
 /// The value for a variable of this sort, or else what it would have to be.
@@ -54,46 +52,35 @@ pub(crate) fn of_program(
             unknown.push((entry.offset, entry.name.as_str()));
             continue;
         };
-        let fault =
-            |what: &str| ReadError::new(entry.offset, format!("{} {what}", quote(&entry.name)));
+        let fault = |what: &str| ReadError::about(entry.offset, &entry.name, what);
         let given = entry.number()?;
+        let earlier = start.model.variable(symbol).map(Value::to_number);
         match fitted(&given, terms.signature(symbol).result) {
-            Ok(value)
-                if start
-                    .model
-                    .variable(symbol)
-                    .is_some_and(|old| old.to_number() != value) =>
-            {
+            Ok(value) if earlier.is_some_and(|old| old != value) => {
                 return Err(fault("has two values"));
             }
             Ok(value) => columns::assign(&mut start.model, terms, symbol, value),
             Err(wanted) => {
                 let given = decimal::exact(&given);
-                misfit.get_or_insert(fault(&format!(
-                    "is {given}, not {wanted}; such values are not used"
-                )));
+                let cause = format!("is {given}, not {wanted}; such values are not used");
+                misfit.get_or_insert(fault(&cause));
             }
         }
     }
-    Ok((
-        start,
-        strangers(&unknown).into_iter().chain(misfit).collect(),
-    ))
+    let warnings = strangers(&unknown).into_iter().chain(misfit);
+    Ok((start, warnings.collect()))
 }
 
 /// The same for the symbols that a script has declared.
 pub(crate) fn of_script(problem: &mut Problem, text: &str) -> Read<(Start, Vec<ReadError>)> {
     let mut start = Start::default();
     let warning = if solution::is_json(text) {
-        let entries = solution::json(text)?.entries;
-        let is_key = problem.key_test();
-        let members = entries
-            .iter()
-            .map(|entry| (entry.offset, &*entry.name, &*entry.value));
-        let (known, unknown): (Vec<_>, Vec<_>) = members.partition(|member| is_key(member.1));
-        start.model = problem.read_members(known)?.0;
+        let (entries, is_key) = (solution::json(text)?.entries, problem.key_test());
+        let (known, unknown): (Vec<_>, Vec<_>) =
+            entries.into_iter().partition(|it| is_key(&it.name));
+        start.model = problem.read_members(&known)?.0;
         strangers(&Vec::from_iter(
-            unknown.iter().map(|member| (member.0, member.1)),
+            unknown.iter().map(|it| (it.offset, &*it.name)),
         ))
     } else {
         start.model = problem.read_model(text)?.0;

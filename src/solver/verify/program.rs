@@ -2,7 +2,7 @@
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::findings::Findings;
+use super::Findings;
 use crate::check::Evaluator;
 use crate::format::program::{Guard, Kind, Origin, Program};
 use crate::format::solution::{self, Solution};
@@ -35,8 +35,7 @@ fn read(program: &Program, text: &str) -> Read<(Solution, Vec<Option<Rational>>)
             None if is_unused(&entry.name) => continue,
             None => "is no variable of the problem",
         };
-        let message = format!("{} {fault}", quote(&entry.name));
-        return Err(ReadError::new(entry.offset, message));
+        return Err(ReadError::about(entry.offset, &entry.name, fault));
     }
     Ok((solution, values))
 }
@@ -89,31 +88,21 @@ pub(crate) fn point(program: &Program, text: &str, tolerance: Option<&Rational>)
     let mut evaluator = Evaluator::new(&terms, &model);
     for (formula, origin) in &encoding.assertions {
         if !evaluator.holds(*formula) && !excused.contains(origin) {
-            findings.faults.push(describe(
-                program,
-                *origin,
-                &encoding.variables,
-                &mut evaluator,
-            ));
+            let fault = describe(program, *origin, &encoding.variables, &mut evaluator);
+            findings.faults.push(fault);
         }
     }
     findings.faults.dedup();
     let value = |goal: &(TermId, bool)| evaluator.value(goal.0).map(Value::to_number);
-    findings
-        .objectives
-        .extend(encoding.objectives.iter().filter_map(value));
+    findings.objectives = encoding.objectives.iter().filter_map(value).collect();
     Ok(findings)
 }
 
 /// Says how a start violates the program.
 pub(crate) fn violation(program: &Program, loaded: &Loaded, found: Violation) -> String {
     let mut evaluator = Evaluator::new(found.terms, found.model);
-    describe(
-        program,
-        loaded.origins[found.position],
-        &loaded.variables,
-        &mut evaluator,
-    )
+    let origin = loaded.origins[found.position];
+    describe(program, origin, &loaded.variables, &mut evaluator)
 }
 
 /// Says how a part of the program is violated, given the term of each column.
@@ -149,11 +138,8 @@ fn describe(
             let (title, outside) = (program.title(origin), outside(sum, &row.lower, &row.upper));
             match row.guard {
                 Guard::OnlyIf((column, on)) => {
-                    format!(
-                        "{title} holds, but {} is not {}",
-                        name(column),
-                        u8::from(on)
-                    )
+                    let (name, value) = (name(column), u8::from(on));
+                    format!("{title} holds, but {name} is not {value}")
                 }
                 Guard::Fractional(column) => {
                     format!("{} is {outside}, and not an integer", name(column))

@@ -1,6 +1,6 @@
 //! Judges a model of an SMT-LIB script by what holds at its last check.
 
-use super::findings::Findings;
+use super::Findings;
 use crate::check::deciding;
 use crate::format::smtlib::Problem;
 use crate::format::{Place, Read, solution};
@@ -12,8 +12,7 @@ fn read(problem: &Problem, text: &str, findings: &mut Findings) -> Read<Model> {
     let (model, missing) = if solution::is_json(text) {
         let solution = solution::json(text)?;
         findings.claimed = solution.claimed;
-        let entries = solution.entries.iter();
-        problem.read_members(entries.map(|entry| (entry.offset, &*entry.name, &*entry.value)))?
+        problem.read_members(&solution.entries)?
     } else {
         problem.read_model(text)?
     };
@@ -33,10 +32,8 @@ pub(crate) fn model(name: &str, script: &str, mut problem: Problem, text: &str) 
     let formulas = assertions.iter().map(|(_, formula)| *formula);
     let roots: Vec<TermId> = formulas.chain(goals.clone()).collect();
     let mut evaluator = deciding(&problem.terms, &model, &roots);
-    let (mut place, mut placed) = (Place::START, 0);
+    let mut place = Place::default();
     for (offset, formula) in assertions {
-        place = place.after(&script.as_bytes()[placed..offset]);
-        placed = offset;
         let (list, finding) = match evaluator.value(formula).map(Value::is_true) {
             Some(true) => continue,
             Some(false) => (&mut findings.faults, "this assertion is false"),
@@ -45,6 +42,7 @@ pub(crate) fn model(name: &str, script: &str, mut problem: Problem, text: &str) 
                 "this quantified assertion is false or cannot be proved",
             ),
         };
+        let place = place.advance(script, offset);
         list.push(format!("{name}:{place}: {finding}"));
     }
     let value = |goal| evaluator.value(goal).map(Value::to_number);

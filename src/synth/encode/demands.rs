@@ -7,6 +7,8 @@
 
 use std::collections::BTreeMap;
 
+use itertools::Itertools;
+
 use super::Units;
 use crate::synth::model::{Amounts, BUFFER, Home, LINKS_IN, LINKS_OUT, Model, RECEIVE, SEND};
 
@@ -50,11 +52,8 @@ impl Demands {
             charge(&receivers, RECEIVE, link.bandwidth);
             charge(&receivers, LINKS_IN, 1);
             for message in &link.messages {
-                let mut buffers: Vec<_> = message
-                    .iter()
-                    .map(|one| (one.buffer, units.of[one.job]))
-                    .collect();
-                buffers.sort_unstable();
+                let buffers = message.iter().map(|one| (one.buffer, units.of[one.job]));
+                let mut buffers = buffers.sorted_unstable().collect_vec();
                 let mut layer = Vec::new();
                 while let Some((buffer, unit)) = buffers.pop() {
                     if let Err(position) = layer.binary_search(&unit) {

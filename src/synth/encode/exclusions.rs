@@ -9,6 +9,7 @@ use std::cmp::Reverse;
 use std::collections::{BTreeMap, BTreeSet};
 
 use fixedbitset::FixedBitSet;
+use itertools::{Itertools, iproduct};
 
 use super::Units;
 use crate::synth::model::Model;
@@ -36,17 +37,14 @@ impl Exclusions {
         let (mut neighbours, mut torn) = (vec![none.clone(); units.len()], none);
         let mut exclude = |a: usize, b: usize| match (units.of[a], units.of[b]) {
             (a, b) if a == b => torn.insert(a),
-            (a, b) => [(a, b), (b, a)]
-                .into_iter()
-                .for_each(|(from, to)| neighbours[from].insert(to)),
+            (a, b) => {
+                neighbours[a].insert(b);
+                neighbours[b].insert(a);
+            }
         };
         let mut lists = stated_lists(model);
-        for list in &lists {
-            (1..list.len()).for_each(|last| {
-                list[..last]
-                    .iter()
-                    .for_each(|&job| exclude(job, list[last]))
-            });
+        for (&a, &b) in lists.iter().flat_map(|it| it.iter().tuple_combinations()) {
+            exclude(a, b);
         }
         colliding_pairs(model, slots, exclude);
         let degrees = neighbours.iter().map(|row| row.count_ones(..)).collect();
@@ -56,19 +54,11 @@ impl Exclusions {
             degrees,
         };
         lists.sort_by_key(|list| Reverse(list.len()));
-        let mut cliques: Vec<Vec<usize>> = lists
-            .into_iter()
-            .filter_map(|list| graph.grow(units.set(list)))
-            .collect();
+        let stated = lists.into_iter().map(|list| units.set(list));
+        let mut cliques = stated.filter_map(|list| graph.grow(list)).collect_vec();
         let most = cliques.len() + tuning::solver().cliques_per_job * units.len();
-        let mut order: Vec<usize> = (0..units.len()).collect();
-        order.sort_by_key(|&unit| Reverse(graph.degrees[unit]));
-        for unit in order {
-            while let Some(other) = graph.open[unit]
-                .ones()
-                .next()
-                .filter(|_| cliques.len() < most)
-            {
+        for unit in (0..units.len()).sorted_by_key(|&unit| Reverse(graph.degrees[unit])) {
+            while let Some(other) = graph.open[unit].minimum().filter(|_| cliques.len() < most) {
                 cliques.extend(graph.grow(vec![unit, other]));
             }
         }
@@ -80,21 +70,17 @@ impl Exclusions {
 impl Graph {
     /// Extends a clique as far as it goes, unless other cliques hold all its edges.
     fn grow(&mut self, mut clique: Vec<usize>) -> Option<Vec<usize>> {
-        clique
-            .iter()
-            .any(|&a| clique.iter().any(|&b| self.open[a][b]))
-            .then_some(())?;
+        let mut edges = iproduct!(&clique, &clique);
+        edges.any(|(&a, &b)| self.open[a][b]).then_some(())?;
         let mut candidates = self.neighbours[clique[0]].clone();
-        clique
-            .iter()
-            .for_each(|&unit| candidates.intersect_with(&self.neighbours[unit]));
+        for &unit in &clique {
+            candidates.intersect_with(&self.neighbours[unit]);
+        }
         while let Some(unit) = candidates.ones().max_by_key(|&unit| self.degrees[unit]) {
             candidates.intersect_with(&self.neighbours[unit]);
             clique.push(unit);
         }
-        clique
-            .iter()
-            .for_each(|&a| clique.iter().for_each(|&b| self.open[a].remove(b)));
+        iproduct!(&clique, &clique).for_each(|(&a, &b)| self.open[a].remove(b));
         clique.sort_unstable();
         Some(clique)
     }
@@ -126,13 +112,10 @@ fn colliding_pairs(model: &Model, slots: u64, mut found: impl FnMut(usize, usize
             // multiple of the rates.
             let common = slots / (rate / gcd(rate, other_rate)).saturating_mul(other_rate);
             for &(cost, job) in jobs {
-                let colliding = others
-                    .iter()
-                    .rev()
-                    .take_while(|other| cost + other.0 > common);
-                colliding
-                    .filter(|other| other.1 != job)
-                    .for_each(|other| found(job, other.1));
+                let colliding = others.iter().rev().take_while(|it| cost + it.0 > common);
+                for &(_, other) in colliding.filter(|other| other.1 != job) {
+                    found(job, other);
+                }
             }
         }
     }

@@ -13,13 +13,15 @@ mod units;
 
 use std::collections::BTreeMap;
 
+use itertools::Itertools;
+
+use super::model::{Job, Model};
+
 pub(super) use demands::Demands;
 pub(super) use exclusions::Exclusions;
 pub(super) use places::Places;
 pub(super) use program::{Program, Row, Variable};
 pub(super) use units::Units;
-
-use super::model::{Job, Model};
 
 /// What the variables of a model's program mean.
 #[derive(serde::Serialize, serde::Deserialize)]
@@ -38,14 +40,20 @@ impl Layout {
         self.places.variable(self.units.of[job], cabinet)
     }
 
+    /// The variables that put any of the jobs on the cabinet, each once.
+    pub fn variables(&self, jobs: &[usize], cabinet: usize) -> Vec<usize> {
+        self.places
+            .on(cabinet, self.units.set(jobs.iter().copied()))
+    }
+
     /// The cabinet of each job, from the values of the first variables.
     pub fn placement(&self, values: impl IntoIterator<Item = bool>) -> Vec<usize> {
         let mut placement = vec![0; self.jobs.len()];
         let places = self.places.list.iter().zip(values);
         for (&(unit, cabinet), _) in places.filter(|(_, value)| *value) {
-            self.units.jobs[unit]
-                .iter()
-                .for_each(|&job| placement[job] = cabinet);
+            for &job in &self.units.jobs[unit] {
+                placement[job] = cabinet;
+            }
         }
         placement
     }
@@ -63,10 +71,8 @@ pub(super) fn encode(model: &Model, stopped: &dyn Fn() -> bool) -> Option<(Layou
             .entry(slots)
             .or_insert_with(|| Exclusions::new(model, &units, slots));
     }
-    let largest = exclusions
-        .values()
-        .next_back()
-        .and_then(|everywhere| everywhere.cliques.first());
+    let everywhere = exclusions.values().next_back();
+    let largest = everywhere.and_then(|it| it.cliques.first());
     let largest = largest.map_or(&[][..], Vec::as_slice);
     let places = Places::new(model, &units, &demands, largest);
     let layout = Layout {
@@ -109,25 +115,17 @@ impl Encoder<'_> {
         let variable = |&(unit, cabinet): &(usize, usize)| Variable::Place { unit, cabinet };
         self.program.variables = places.list.iter().map(variable).collect();
         for unit in 0..self.layout.units.len() {
-            self.program.exactly_one(
-                (0..self.model.cabinets.len()).filter_map(|cabinet| places.variable(unit, cabinet)),
-            );
+            let cabinets = 0..self.model.cabinets.len();
+            let variables = cabinets.filter_map(|cabinet| places.variable(unit, cabinet));
+            self.program.exactly_one(variables);
         }
     }
 
     /// Gives each cabinet the variable that counts it.
     fn count_cabinets(&mut self, clique: usize) -> Vec<usize> {
-        let Encoder {
-            model,
-            layout,
-            demands,
-            program,
-        } = self;
-        let cabinets = 0..model.cabinets.len();
-        let open: Vec<usize> = cabinets
-            .clone()
-            .map(|cabinet| program.add(Variable::Open(cabinet)))
-            .collect();
+        let (model, layout, demands) = (self.model, self.layout, self.demands);
+        let (program, cabinets) = (&mut self.program, 0..model.cabinets.len());
+        let open = Vec::from_iter(cabinets.clone().map(|it| program.add(Variable::Open(it))));
         for (variable, &(_, cabinet)) in layout.places.list.iter().enumerate() {
             program.at_most([(variable, 1), (open[cabinet], -1)], 0);
         }
@@ -138,30 +136,23 @@ impl Encoder<'_> {
         // The open cabinets together must have what the jobs need. These rows follow from the
         // others, but only by a sum over all cabinets, which clause learning does not find.
         let mut fewest = clique.max(usize::from(!model.jobs.is_empty()));
-        let mut cover = |need: u64, room: &dyn Fn(usize) -> Option<i64>| {
-            let need = need as i64;
-            let mut rooms: Vec<i64> = cabinets
-                .clone()
-                .map(|at| room(at).map_or(need, |has| has.clamp(0, need)))
-                .collect();
-            program.at_most(
-                open.iter().zip(&rooms).map(|(&open, room)| (open, -room)),
-                -need,
-            );
-            rooms.sort_unstable();
-            let sums = rooms
-                .iter()
-                .rev()
-                .scan(0, |sum, room| Some(std::mem::replace(sum, *sum + room)));
-            fewest = fewest.max(sums.take_while(|&before| before < need).count());
-        };
-        cover(model.jobs.iter().map(Job::load).sum(), &|cabinet| {
-            Some(layout.slots[cabinet] as i64)
-        });
+        let load: u64 = model.jobs.iter().map(Job::load).sum();
+        let mut supplies = vec![(
+            load,
+            Vec::from_iter(layout.slots.iter().map(|it| Some(*it as i64))),
+        )];
         for resource in 0..model.resources.len() {
-            cover(demands.least(resource), &|cabinet| {
-                demands.room(model, cabinet, resource)
-            });
+            let rooms = cabinets.clone().map(|at| demands.room(model, at, resource));
+            supplies.push((demands.least(resource), rooms.collect()));
+        }
+        for (need, rooms) in supplies {
+            let need = need as i64;
+            let useful = |room: &Option<i64>| room.map_or(need, |has| has.clamp(0, need));
+            let rooms = rooms.iter().map(useful);
+            program.at_most(open.iter().copied().zip(rooms.clone().map(|it| -it)), -need);
+            let before = |sum: &mut i64, room| Some(std::mem::replace(sum, *sum + room));
+            let sums = rooms.sorted_unstable().rev().scan(0, before);
+            fewest = fewest.max(sums.take_while(|&before| before < need).count());
         }
         program.at_most(open.iter().map(|&open| (open, -1)), -(fewest as i64));
         program.fewest = fewest;
@@ -188,9 +179,8 @@ impl Encoder<'_> {
             };
             let mut parts = Vec::new();
             for (set, &amount) in &self.demands.sets[resource] {
-                let hosted = self
-                    .program
-                    .any(self.layout.places.on(cabinet, set.iter().copied()));
+                let places = self.layout.places.on(cabinet, set.iter().copied());
+                let hosted = self.program.any(places);
                 parts.extend(hosted.map(|hosted| (hosted, amount as i64)));
             }
             self.program.at_most(parts, room);
@@ -198,17 +188,15 @@ impl Encoder<'_> {
     }
 
     fn keep_apart(&mut self, cabinet: usize, exclusions: &Exclusions) {
-        let places = &self.layout.places;
-        self.program
-            .count_at_most(places.on(cabinet, exclusions.torn.ones()), 0);
+        let (places, program) = (&self.layout.places, &mut self.program);
+        program.count_at_most(places.on(cabinet, exclusions.torn.ones()), 0);
         for clique in &exclusions.cliques {
-            self.program
-                .count_at_most(places.on(cabinet, clique.iter().copied()), 1);
+            program.count_at_most(places.on(cabinet, clique.iter().copied()), 1);
         }
         let spare = self.model.cabinets[cabinet].spare;
         for set in self.model.spare_sets.iter().filter(|_| spare) {
             let here = |&job: &usize| self.layout.variable(job, cabinet);
-            self.program.count_at_most(set.iter().filter_map(here), 1);
+            program.count_at_most(set.iter().filter_map(here), 1);
         }
     }
 }

@@ -26,23 +26,13 @@ impl Places {
         let mut classes = BTreeMap::<_, Vec<usize>>::new();
         for (position, cabinet) in model.cabinets.iter().enumerate() {
             let guests: Vec<bool> = units.hosts.iter().map(|hosts| hosts[position]).collect();
-            let key = (
-                cabinet.slots,
-                cabinet.spare,
-                &cabinet.capacity,
-                &demands.fixed[position],
-                guests,
-            );
+            let own = (cabinet.slots, cabinet.spare, &cabinet.capacity);
+            let key = (own, &demands.fixed[position], guests);
             classes.entry(key).or_default().push(position);
         }
         let classes: Vec<Vec<usize>> = classes.into_values().collect();
         let mut order: Vec<usize> = (0..units.len()).collect();
-        let load = |unit: usize| {
-            units.jobs[unit]
-                .iter()
-                .map(|&job| model.jobs[job].load())
-                .sum::<u64>()
-        };
+        let load = |unit: usize| model.load(&units.jobs[unit]);
         order.sort_by_cached_key(|&unit| {
             (clique.binary_search(&unit).is_err(), Reverse(load(unit)))
         });

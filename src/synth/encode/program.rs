@@ -76,19 +76,12 @@ impl Program {
 
     /// At most `limit` of the variables are 1.
     pub fn count_at_most(&mut self, variables: impl IntoIterator<Item = usize>, limit: usize) {
-        self.at_most(
-            variables.into_iter().map(|variable| (variable, 1)),
-            limit as i64,
-        );
+        self.at_most(variables.into_iter().map(|it| (it, 1)), limit as i64);
     }
 
     pub fn exactly_one(&mut self, variables: impl IntoIterator<Item = usize>) {
-        let parts = variables
-            .into_iter()
-            .map(|variable| (variable, 1))
-            .collect();
         self.rows.push(Row {
-            parts,
+            parts: variables.into_iter().map(|it| (it, 1)).collect(),
             limit: 1,
             equal: true,
         });

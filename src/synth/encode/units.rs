@@ -1,6 +1,7 @@
 //! Jobs that must share a cabinet are placed as one *unit*.
 
 use fixedbitset::FixedBitSet;
+use itertools::Itertools;
 
 use crate::num::Groups;
 use crate::synth::model::{Home, Model};
@@ -47,10 +48,8 @@ impl Units {
 
     /// The units of the jobs, in increasing order and each once.
     pub fn set(&self, jobs: impl IntoIterator<Item = usize>) -> Vec<usize> {
-        let mut units: Vec<usize> = jobs.into_iter().map(|job| self.of[job]).collect();
-        units.sort_unstable();
-        units.dedup();
-        units
+        let units = jobs.into_iter().map(|job| self.of[job]);
+        units.sorted_unstable().dedup().collect()
     }
 }
 

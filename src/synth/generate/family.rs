@@ -4,11 +4,15 @@
 
 use std::collections::BTreeSet;
 
+use clap::ValueEnum;
+use itertools::Itertools;
+
 use super::{Draft, Flaw, Recipe};
 use crate::synth::encode::encode;
 use crate::synth::lemma::Lemma;
 use crate::synth::model::Model;
 use crate::synth::theory::{Finding, examine};
+use crate::tuning;
 
 const SATISFIABLE: usize = 13;
 const SIZE: usize = 60;
@@ -23,12 +27,11 @@ pub(crate) struct Member {
 
 impl Member {
     /// The satisfiable members are spread evenly, and the others take the flaws in turn.
-    pub(in crate::synth) fn flaw(index: usize) -> Option<(Flaw, &'static str)> {
+    pub(in crate::synth) fn flaw(index: usize) -> Option<Flaw> {
         let [before, after] =
             [index, index + 1].map(|members| (members * SATISFIABLE).div_ceil(SIZE));
-        (before == after)
-            .then(|| Flaw::TABLE[(index - before) % Flaw::TABLE.len()])
-            .map(|(flaw, name, _)| (flaw, name))
+        let all = Flaw::value_variants();
+        (before == after).then(|| all[(index - before) % all.len()])
     }
 
     /// The member `index` of a family of `count`.
@@ -42,11 +45,12 @@ impl Member {
             slack: 20.0 - 12.0 * difficulty,
             harmonic: true,
             minimize: false,
-            flaw: flaw.map(|(flaw, _)| flaw),
+            flaw,
         };
         let mut draft = Draft::new(&recipe);
         let lemmas = draft.record_lemmas(recipe.cabinets);
-        let kind = flaw.map_or("sat", |(_, name)| name);
+        let named = flaw.and_then(|flaw| flaw.to_possible_value());
+        let kind = named.as_ref().map_or("sat", |it| it.get_name());
         let name = format!("synthetic-{index:02}-{}-{kind}", recipe.cabinets);
         Member {
             name,
@@ -71,20 +75,14 @@ impl Draft {
                 placement.swap(self.random.usize(..count), self.random.usize(..count))
             });
             let cabinet = self.random.usize(..self.model.cabinets.len());
-            let jobs: Vec<usize> = (0..count)
-                .filter(|&job| placement[job] == cabinet)
-                .collect();
-            let slots = layout.slots[cabinet];
-            let fits = jobs.iter().map(|&job| layout.jobs[job].load()).sum::<u64>() <= slots;
-            if fits
+            let jobs = placement
+                .iter()
+                .positions(|&it| it == cabinet)
+                .collect_vec();
+            let (slots, steps) = (layout.slots[cabinet], tuning::solver().scheduler_steps);
+            if self.model.load(&jobs) <= slots
                 && lemmas.len() < wanted
-                && let Finding::Refuted(lemma) = examine(
-                    &layout,
-                    &jobs,
-                    slots,
-                    crate::tuning::solver().scheduler_steps,
-                    &|| false,
-                )
+                && let Finding::Refuted(lemma) = examine(&layout, &jobs, slots, steps, &|| false)
             {
                 lemmas.insert(lemma);
             }

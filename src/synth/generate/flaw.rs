@@ -2,54 +2,26 @@
 //! requirement by itself.
 
 use super::{Draft, ROM, SLOTS};
-use crate::synth::model::{Amounts, Job, SEND};
+use crate::synth::model::SEND;
 use crate::synth::verify::usage;
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, clap::ValueEnum)]
 pub(crate) enum Flaw {
+    /// All cabinets together have too little rom
     Memory,
+    /// A long job collides with each of some frequent ones, which have a cabinet each
     Timing,
+    /// All cabinets together can send too little
     Network,
+    /// Jobs that are separate in pairs are allowed on too few cabinets
     Separation,
+    /// The jobs that are confined to half of the cabinets overload them
     Zone,
+    /// A battery feeds two jobs but not three, and one job too many needs one
     Packing,
 }
 
 impl Flaw {
-    /// Each with its name and what it does.
-    pub const TABLE: &[(Flaw, &str, &str)] = &[
-        (
-            Flaw::Memory,
-            "memory",
-            "All cabinets together have too little rom",
-        ),
-        (
-            Flaw::Timing,
-            "timing",
-            "A long job collides with each of some frequent ones, which have a cabinet each",
-        ),
-        (
-            Flaw::Network,
-            "network",
-            "All cabinets together can send too little",
-        ),
-        (
-            Flaw::Separation,
-            "separation",
-            "Jobs that are separate in pairs are allowed on too few cabinets",
-        ),
-        (
-            Flaw::Zone,
-            "zone",
-            "The jobs that are confined to half of the cabinets overload them",
-        ),
-        (
-            Flaw::Packing,
-            "packing",
-            "A battery feeds two jobs but not three, and one job too many needs one",
-        ),
-    ];
-
     pub(super) fn inflict(self, draft: &mut Draft) {
         let cabinets = draft.model.cabinets.len();
         match self {
@@ -60,10 +32,8 @@ impl Flaw {
                 let zone = cabinets.div_ceil(2);
                 for job in 0..=zone {
                     draft.model.jobs[job].allowed = Some((0..zone).collect());
-                    draft
-                        .model
-                        .separate
-                        .extend((0..job).map(|other| vec![other, job]));
+                    let pairs = (0..job).map(|other| vec![other, job]);
+                    draft.model.separate.extend(pairs);
                 }
             }
             Flaw::Zone => draft.overload(cabinets / 2),
@@ -85,17 +55,14 @@ impl Draft {
     /// Scales the capacities down to a little less than is needed, for a resource whose total no
     /// placement changes.
     fn starve(&mut self, resource: usize) {
-        let need: u64 = usage(&self.model, &self.placement)
-            .iter()
-            .filter_map(|used| used.get(&resource))
-            .sum();
+        let used = usage(&self.model, &self.placement);
+        let need: u64 = used.iter().filter_map(|used| used.get(&resource)).sum();
         let cabinets = self.model.cabinets.iter();
         let have: u64 = cabinets.map(|cabinet| cabinet.capacity[&resource]).sum();
         let left = need * self.random.u64(970..=995) / 1000;
         for cabinet in &mut self.model.cabinets {
-            cabinet
-                .capacity
-                .insert(resource, cabinet.capacity[&resource] * left / have);
+            let scaled = cabinet.capacity[&resource] * left / have;
+            cabinet.capacity.insert(resource, scaled);
         }
     }
 
@@ -106,16 +73,8 @@ impl Draft {
         frequent.truncate(self.model.cabinets.len());
         let gap = |&job: &usize| SLOTS / jobs[job].rate - jobs[job].cost;
         let widest_gap = frequent.iter().map(gap).max().unwrap_or(0);
-        let name = format!("J{}", jobs.len());
-        self.model.jobs.push(Job {
-            name,
-            rate: 5,
-            cost: widest_gap + 1,
-            needs: Amounts::new(),
-            allowed: None,
-        });
+        self.add_job(0, 5, widest_gap + 1);
         self.model.separate.push(frequent);
-        self.placement.push(0);
     }
 
     /// Confines jobs to the first `zone` cabinets until they hold more slots than those have.
@@ -131,20 +90,10 @@ impl Draft {
         }
         // A lightly loaded model needs more work for that.
         while load <= slots {
-            let (name, allowed) = (
-                format!("J{}", self.placement.len()),
-                Some((0..zone).collect()),
-            );
-            let job = Job {
-                name,
-                rate: 20,
-                cost: self.random.u64(2000..5000),
-                needs: Amounts::new(),
-                allowed,
-            };
+            let cost = self.random.u64(2000..5000);
+            let job = self.add_job(0, 20, cost);
+            job.allowed = Some((0..zone).collect());
             load += job.load();
-            self.model.jobs.push(job);
-            self.placement.push(0);
         }
     }
 }

@@ -8,14 +8,15 @@ mod flaw;
 mod write;
 
 use fastrand::Rng;
-
-pub(crate) use family::Member;
-pub(crate) use flaw::Flaw;
-pub(crate) use write::to_json;
+use itertools::Itertools;
 
 use super::model::{Amounts, Cabinet, Home, Job, Link, Memory, Model, NETWORK, Subscriber};
 use super::schedule::{Budget, Schedule, Task, schedule};
 use super::verify::usage;
+
+pub(crate) use family::Member;
+pub(crate) use flaw::Flaw;
+pub(crate) use write::to_json;
 
 const SLOTS: u64 = 1_000_000;
 const HARMONIC: [u64; 5] = [80, 40, 20, 10, 5];
@@ -79,13 +80,11 @@ impl Draft {
         draft.add_memories((15 * size).saturating_sub(48).max(4 * size));
         draft.add_links((125 * size).min(429 + 500 * size / 7));
         draft.add_lists();
-        for (cabinet, used) in usage(&draft.model, &draft.placement)
-            .into_iter()
-            .enumerate()
-        {
+        let used = usage(&draft.model, &draft.placement);
+        for (cabinet, used) in draft.model.cabinets.iter_mut().zip(used) {
             let allow = |amount: u64| amount + (amount as f64 * recipe.slack / 100.0) as u64;
             let capacity = |resource| (resource, allow(used.get(&resource).copied().unwrap_or(0)));
-            draft.model.cabinets[cabinet].capacity = (0..=ROM).map(capacity).collect();
+            cabinet.capacity = (0..=ROM).map(capacity).collect();
         }
         for extra in (size..size + 2).filter(|_| recipe.minimize) {
             let copied = draft.model.cabinets[extra - size].clone();
@@ -100,6 +99,25 @@ impl Draft {
         draft
     }
 
+    /// Adds a job without needs that the hidden architecture has on this cabinet.
+    fn add_job(&mut self, cabinet: usize, rate: u64, cost: u64) -> &mut Job {
+        let index = self.placement.len();
+        self.placement.push(cabinet);
+        self.model.jobs.push(Job {
+            name: format!("J{index}"),
+            rate,
+            cost,
+            needs: Amounts::new(),
+            allowed: None,
+        });
+        &mut self.model.jobs[index]
+    }
+
+    /// Draws `count` numbers below `end`, with repeats.
+    fn draw(&mut self, count: usize, end: usize) -> impl Iterator<Item = usize> {
+        (0..count).map(move |_| self.random.usize(..end))
+    }
+
     fn add_jobs(&mut self, count: usize, recipe: &Recipe) {
         let mut drawn = Vec::new();
         for cabinet in 0..recipe.cabinets {
@@ -107,30 +125,18 @@ impl Draft {
             drawn.extend(tasks.into_iter().map(|task| (cabinet, task)));
         }
         self.random.shuffle(&mut drawn);
-        for (index, (cabinet, task)) in drawn.into_iter().enumerate() {
+        for (cabinet, task) in drawn {
             let needs = Amounts::from([
                 (RAM, self.random.u64(16..=192)),
                 (ROM, self.random.u64(8..=96)),
             ]);
             let allowed = (self.random.u8(..10) == 0).then(|| {
                 let others = self.random.usize(..4);
-                let mut allowed: Vec<usize> = (0..others)
-                    .map(|_| self.random.usize(..recipe.cabinets))
-                    .collect();
-                allowed.push(cabinet);
-                allowed.sort_unstable();
-                allowed.dedup();
-                allowed
+                let allowed = self.draw(others, recipe.cabinets).chain([cabinet]);
+                allowed.sorted().dedup().collect()
             });
-            let (name, rate) = (format!("J{index}"), SLOTS / task.period);
-            self.model.jobs.push(Job {
-                name,
-                rate,
-                cost: task.cost,
-                needs,
-                allowed,
-            });
-            self.placement.push(cabinet);
+            let job = self.add_job(cabinet, SLOTS / task.period, task.cost);
+            (job.needs, job.allowed) = (needs, allowed);
         }
     }
 
@@ -138,20 +144,9 @@ impl Draft {
     /// have a schedule.
     fn tasks(&mut self, count: usize, recipe: &Recipe) -> Vec<Task> {
         let rates: &[u64] = if recipe.harmonic { &HARMONIC } else { &MIXED };
-        let rate = |index| {
-            if index == 0 {
-                rates[0]
-            } else {
-                rates[self.random.usize(..rates.len())]
-            }
-        };
-        let mut tasks: Vec<Task> = (0..count)
-            .map(rate)
-            .map(|rate| Task {
-                period: SLOTS / rate,
-                cost: 50,
-            })
-            .collect();
+        let choices = [0].into_iter().chain(self.draw(count - 1, rates.len()));
+        let periods = choices.map(|at| SLOTS / rates[at]);
+        let mut tasks = Vec::from_iter(periods.map(|period| Task { period, cost: 50 }));
         let step = |task: &Task| task.period.min(SLOTS / 20) / 400 * self.random.u64(1..=4);
         let steps: Vec<u64> = tasks.iter().map(step).collect();
         let mut failures = 0;
@@ -163,10 +158,8 @@ impl Draft {
             tasks[chosen].cost += step;
             let mut sorted = tasks.clone();
             sorted.sort_by_key(Task::rank);
-            if !matches!(
-                schedule(&sorted, &mut Budget::new(20_000, &|| false)),
-                Schedule::Found(_)
-            ) {
+            let result = schedule(&sorted, &mut Budget::new(20_000, &|| false));
+            if !matches!(result, Schedule::Found(_)) {
                 tasks[chosen].cost -= step;
                 failures += 1;
             }
@@ -176,16 +169,9 @@ impl Draft {
 
     /// From 1 to `most` different jobs, most often 1.
     fn some_jobs(&mut self, most: usize) -> Vec<usize> {
-        let count = (0..3)
-            .map(|_| self.random.usize(1..=most))
-            .min()
-            .unwrap_or(1);
-        let mut jobs: Vec<usize> = (0..count)
-            .map(|_| self.random.usize(..self.placement.len()))
-            .collect();
-        jobs.sort_unstable();
-        jobs.dedup();
-        jobs
+        let count = (0..3).map(|_| self.random.usize(1..=most)).min();
+        let jobs = self.draw(count.unwrap_or(1), self.placement.len());
+        jobs.sorted().dedup().collect()
     }
 
     fn add_memories(&mut self, count: usize) {
@@ -218,14 +204,10 @@ impl Draft {
             let messages = (0..length)
                 .map(|_| jobs.iter().map(&mut subscriber).collect())
                 .collect();
-            let (publisher, bandwidth) = (
-                self.random.usize(..self.placement.len()),
-                self.random.u64(1..=60),
-            );
             self.model.links.push(Link {
                 name: format!("L{index}"),
-                publisher,
-                bandwidth,
+                publisher: self.random.usize(..self.placement.len()),
+                bandwidth: self.random.u64(1..=60),
                 messages,
             });
         }
@@ -234,9 +216,8 @@ impl Draft {
     fn add_lists(&mut self) {
         let count = self.placement.len();
         for _ in 0..count / 3 {
-            let mut jobs: Vec<usize> = (0..self.random.usize(2..=3))
-                .map(|_| self.random.usize(..count))
-                .collect();
+            let length = self.random.usize(2..=3);
+            let mut jobs = self.draw(length, count).collect_vec();
             jobs.sort_by_key(|&job| self.placement[job]);
             jobs.dedup_by_key(|job| self.placement[*job]);
             if jobs.len() > 1 && self.model.separate.len() < count / 5 {

@@ -1,163 +1,85 @@
 //! Writes a model as JSON, with one line for each cabinet, job, memory, link and list.
 
-use std::io::{self, Write};
-
-use serde::{Serialize, Serializer};
-use serde_json::ser::Formatter;
+use itertools::Itertools;
 
 use crate::synth::model::{Amounts, Home, Model, Subscriber};
 
-/// Objects and lists that are nested deeper than this stay on one line.
-const BROKEN_LEVELS: usize = 2;
-
-/// JSON whose objects keep their keys in order, which `serde_json`'s own values do not.
-#[derive(Serialize)]
-#[serde(untagged)]
-enum Json<'m> {
-    Truth(bool),
-    Number(u64),
-    Text(String),
-    List(Vec<Json<'m>>),
-    Object(#[serde(serialize_with = "in_order")] Vec<(&'m str, Json<'m>)>),
+fn text(text: &str) -> String {
+    serde_json::Value::from(text).to_string()
 }
 
-use Json::{List, Number, Object, Text, Truth};
-
-fn in_order<S: Serializer>(entries: &[(&str, Json)], out: S) -> Result<S::Ok, S::Error> {
-    out.collect_map(entries.iter().map(|(key, value)| (key, value)))
+fn number(key: &str, number: u64) -> (&str, String) {
+    (key, number.to_string())
 }
 
-fn list<'m, T>(items: &[T], item: impl FnMut(&T) -> Json<'m>) -> Json<'m> {
-    List(items.iter().map(item).collect())
+fn list<T>(items: &[T], item: impl FnMut(&T) -> String) -> String {
+    format!("[{}]", items.iter().map(item).join(", "))
 }
 
-fn object<'m, const N: usize>(
-    required: [(&'m str, Json<'m>); N],
-    optional: Option<(&'m str, Json<'m>)>,
-) -> Json<'m> {
-    Object(required.into_iter().chain(optional).collect())
+/// An object of keys and their values in JSON.
+fn object<'k>(members: impl IntoIterator<Item = (&'k str, String)>) -> String {
+    let member = |(key, value)| format!("{}: {value}", text(key));
+    format!("{{{}}}", members.into_iter().map(member).join(", "))
+}
+
+/// A list at the top of the model, with a line for each item.
+fn section<T>(key: &str, items: &[T], item: impl FnMut(&T) -> String) -> String {
+    match items.iter().map(item).join(",\n    ") {
+        none if none.is_empty() => format!("\"{key}\": []"),
+        lines => format!("\"{key}\": [\n    {lines}\n  ]"),
+    }
 }
 
 pub(crate) fn to_json(model: &Model) -> String {
-    let name = |name: &str| ("name", Text(name.to_owned()));
-    let job = |at: &usize| Text(model.jobs[*at].name.clone());
+    let name = |name: &str| ("name", text(name));
+    let job = |at: &usize| text(&model.jobs[*at].name);
     let jobs = |jobs: &Vec<usize>| list(jobs, job);
-    let cabinet = |at: &usize| Text(model.cabinets[*at].name.clone());
-    let amounts = |amounts: &Amounts| {
-        let entry = |(at, amount): (&usize, &u64)| (&*model.resources[*at], Number(*amount));
-        Object(amounts.iter().map(entry).collect())
+    let cabinet = |at: &usize| text(&model.cabinets[*at].name);
+    let amounts = |key, amounts: &Amounts| {
+        let member = |(at, amount): (&usize, &u64)| number(&model.resources[*at], *amount);
+        (key, object(amounts.iter().map(member)))
     };
-    let cabinets = list(&model.cabinets, |one| {
-        let (slots, capacity) = (Number(one.slots), amounts(&one.capacity));
-        let entries = [name(&one.name), ("slots", slots), ("capacity", capacity)];
-        object(entries, one.spare.then_some(("spare", Truth(true))))
+    let cabinets = section("cabinets", &model.cabinets, |one| {
+        let capacity = amounts("capacity", &one.capacity);
+        let members = [name(&one.name), number("slots", one.slots), capacity];
+        let spare = one.spare.then(|| ("spare", true.to_string()));
+        object(members.into_iter().chain(spare))
     });
-    let all_jobs = list(&model.jobs, |one| {
-        let (rate, cost) = (("rate", Number(one.rate)), ("cost", Number(one.cost)));
-        let entries = [name(&one.name), rate, cost, ("needs", amounts(&one.needs))];
-        let allowed = one.allowed.as_ref();
-        object(entries, allowed.map(|all| ("allowed", list(all, cabinet))))
+    let all_jobs = section("jobs", &model.jobs, |one| {
+        let (rate, cost) = (number("rate", one.rate), number("cost", one.cost));
+        let members = [name(&one.name), rate, cost, amounts("needs", &one.needs)];
+        let allowed = one.allowed.iter().map(|it| ("allowed", list(it, cabinet)));
+        object(members.into_iter().chain(allowed))
     });
-    let memories = list(&model.memories, |one| {
+    let memories = section("memories", &model.memories, |one| {
         let home = match &one.home {
             Home::On(at) => ("on", cabinet(at)),
             Home::With(all) => ("with", jobs(all)),
             Home::Readers(all) => ("readers", jobs(all)),
         };
-        Object(vec![name(&one.name), ("needs", amounts(&one.needs)), home])
+        object([name(&one.name), amounts("needs", &one.needs), home])
     });
     let subscriber = |one: &Subscriber| {
-        let entries = [("job", job(&one.job)), ("buffer", Number(one.buffer))];
-        object(entries, one.queue.then(|| ("mode", Text("queue".into()))))
+        let members = [("job", job(&one.job)), number("buffer", one.buffer)];
+        let mode = one.queue.then(|| ("mode", text("queue")));
+        object(members.into_iter().chain(mode))
     };
-    let links = list(&model.links, |one| {
-        let messages = one.messages.iter().enumerate().map(|(at, subscribers)| {
+    let links = section("links", &model.links, |one| {
+        let mut messages = one.messages.iter().enumerate().map(|(at, subscribers)| {
             let subscribers = ("subscribers", list(subscribers, subscriber));
-            Object(vec![name(&format!("{}.{at}", one.name)), subscribers])
+            object([name(&format!("{}.{at}", one.name)), subscribers])
         });
-        Object(vec![
+        object([
             name(&one.name),
             ("publisher", job(&one.publisher)),
-            ("bandwidth", Number(one.bandwidth)),
-            ("messages", List(messages.collect())),
+            number("bandwidth", one.bandwidth),
+            ("messages", format!("[{}]", messages.join(", "))),
         ])
     });
-    let sections = [
-        ("cabinets", cabinets),
-        ("jobs", all_jobs),
-        ("memories", memories),
-        ("links", links),
-        ("separate", list(&model.separate, jobs)),
-        ("together", list(&model.together, jobs)),
-        ("spare_sets", list(&model.spare_sets, jobs)),
-    ];
-    let objective = model
-        .minimize
-        .then(|| ("minimize", Text("cabinets".into())));
-    let mut out = serde_json::Serializer::with_formatter(Vec::new(), Layout::default());
-    let written = object(sections, objective).serialize(&mut out);
-    written.expect("keys are text, and memory takes every write");
-    String::from_utf8(out.into_inner()).expect("JSON is UTF-8") + "\n"
-}
-
-#[derive(Default)]
-struct Layout {
-    depth: usize,
-    /// Whether nothing has been written since the last opening bracket.
-    empty: bool,
-}
-
-impl Layout {
-    fn open(&mut self, out: &mut (impl Write + ?Sized), bracket: &str) -> io::Result<()> {
-        (self.depth, self.empty) = (self.depth + 1, true);
-        write!(out, "{bracket}")
-    }
-
-    fn item(&mut self, out: &mut (impl Write + ?Sized), first: bool) -> io::Result<()> {
-        self.empty = false;
-        let comma = if first { "" } else { "," };
-        if self.depth <= BROKEN_LEVELS {
-            write!(out, "{comma}\n{}", "  ".repeat(self.depth))
-        } else {
-            write!(out, "{comma}{}", if first { "" } else { " " })
-        }
-    }
-
-    fn close(&mut self, out: &mut (impl Write + ?Sized), bracket: &str) -> io::Result<()> {
-        self.depth -= 1;
-        if !std::mem::take(&mut self.empty) && self.depth < BROKEN_LEVELS {
-            write!(out, "\n{}", "  ".repeat(self.depth))?;
-        }
-        write!(out, "{bracket}")
-    }
-}
-
-impl Formatter for Layout {
-    fn begin_array<W: Write + ?Sized>(&mut self, out: &mut W) -> io::Result<()> {
-        self.open(out, "[")
-    }
-
-    fn begin_array_value<W: Write + ?Sized>(&mut self, out: &mut W, first: bool) -> io::Result<()> {
-        self.item(out, first)
-    }
-
-    fn end_array<W: Write + ?Sized>(&mut self, out: &mut W) -> io::Result<()> {
-        self.close(out, "]")
-    }
-
-    fn begin_object<W: Write + ?Sized>(&mut self, out: &mut W) -> io::Result<()> {
-        self.open(out, "{")
-    }
-
-    fn begin_object_key<W: Write + ?Sized>(&mut self, out: &mut W, first: bool) -> io::Result<()> {
-        self.item(out, first)
-    }
-
-    fn begin_object_value<W: Write + ?Sized>(&mut self, out: &mut W) -> io::Result<()> {
-        write!(out, ": ")
-    }
-
-    fn end_object<W: Write + ?Sized>(&mut self, out: &mut W) -> io::Result<()> {
-        self.close(out, "}")
-    }
+    let mut sections = vec![cabinets, all_jobs, memories, links];
+    sections.push(section("separate", &model.separate, jobs));
+    sections.push(section("together", &model.together, jobs));
+    sections.push(section("spare_sets", &model.spare_sets, jobs));
+    sections.extend(model.minimize.then(|| r#""minimize": "cabinets""#.into()));
+    format!("{{\n  {}\n}}\n", sections.join(",\n  "))
 }

@@ -2,8 +2,7 @@
 
 use super::Fault;
 use super::fields::{Faults, Names};
-use super::syntax;
-use super::tree::{Entry, Node, Value};
+use super::syntax::{self, Entry, Node, Value};
 use crate::synth::model::{Architecture, Model};
 
 /// Reads `placement` and `start`, which must name every job, and the `objective` that the answer
@@ -15,23 +14,18 @@ pub(crate) fn read_answer(
     let root = syntax::parse(text).map_err(|fault| vec![fault])?;
     let mut faults = Faults::default();
     let top = faults.entries(&root, "an answer");
-    let cabinets = Names::new(
-        "cabinet",
-        model.cabinets.iter().map(|cabinet| cabinet.name.as_str()),
-    );
+    let cabinets = Names::new("cabinet", model.cabinets.iter().map(|it| &*it.name));
     let placement = by_job(model, top, "placement", &mut faults, |node, faults| {
         cabinets.find(node, faults).unwrap_or(0)
     });
     let start = by_job(model, top, "start", &mut faults, |node, faults| {
         faults.amount(Some(node), "a start", 0)
     });
-    let objective =
-        top.iter()
-            .find(|entry| entry.key == "objective")
-            .and_then(|entry| match &entry.node.value {
-                Value::Number(claim) | Value::Text(claim) => Some(claim.to_string()),
-                _ => None,
-            });
+    let claim = top.iter().find(|entry| entry.key == "objective");
+    let objective = claim.and_then(|entry| match &entry.node.value {
+        Value::Number(claim) | Value::Text(claim) => Some(claim.to_string()),
+        _ => None,
+    });
     faults.or((Architecture { placement, start }, objective))
 }
 

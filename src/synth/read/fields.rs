@@ -1,10 +1,11 @@
 //! Takes typed values out of the tree. Whatever is wrong is noted and replaced by a harmless value,
 //! so that one reading finds every mistake.
 
+use itertools::Itertools;
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::Fault;
-use super::tree::{Entry, Node, Value};
+use super::syntax::{Entry, Node, Value};
 use crate::Rational;
 use crate::synth::model::LARGEST;
 
@@ -162,28 +163,29 @@ impl Faults {
             return least;
         };
         let plain = digits.parse::<i64>().map(Rational::from).ok();
-        let (problem, suggestion) = match plain.or_else(|| digits.parse::<Rational>().ok()) {
+        let number = plain.or_else(|| digits.parse().ok());
+        let amount = number.as_ref().and_then(Rational::to_i64);
+        if let Some(amount) = amount.filter(|it| (least as i64..=LARGEST as i64).contains(it)) {
+            return amount as u64;
+        }
+        let (more, too_large) = (
+            format!("write {least} or more"),
+            format!("is above {LARGEST}"),
+        );
+        let (problem, suggestion) = match number {
             None => (
-                "cannot be read as a number".to_owned(),
-                "write a whole number, without a unit".to_owned(),
+                "cannot be read as a number",
+                "write a whole number, without a unit",
             ),
-            Some(number) if number.signum() < 0 => {
-                ("is negative".to_owned(), format!("write {least} or more"))
+            Some(number) if number.is_negative() => ("is negative", &*more),
+            Some(number) if number.is_zero() => ("is 0", &*more),
+            Some(number) if number.is_integer() => {
+                (&*too_large, "use a larger unit throughout the model")
             }
-            Some(number) if !number.is_integer() => (
-                "is not a whole number".to_owned(),
-                "use a smaller unit throughout the model".to_owned(),
+            Some(_) => (
+                "is not a whole number",
+                "use a smaller unit throughout the model",
             ),
-            Some(number) => match number.to_i64().map(i64::unsigned_abs) {
-                Some(amount) if amount < least => {
-                    ("is 0".to_owned(), format!("write {least} or more"))
-                }
-                Some(amount) if amount <= LARGEST => return amount,
-                _ => (
-                    format!("is above {LARGEST}"),
-                    "use a larger unit throughout the model".to_owned(),
-                ),
-            },
         };
         self.add(node.at, format!("{what} {problem}"), suggestion);
         least
@@ -235,15 +237,9 @@ impl<'n> Names<'n> {
             let suggestion = match near {
                 Some(near) => format!("did you mean {near:?}?"),
                 None => {
-                    let first = self.order.iter().take(5);
-                    let first = Vec::from_iter(first.map(|name| format!("{name:?}")));
-                    let more = if self.order.len() > first.len() {
-                        ", ..."
-                    } else {
-                        ""
-                    };
-                    let (kind, first) = (self.kind, first.join(", "));
-                    format!("the model's {kind}s are [{first}{more}]")
+                    let first = self.order.iter().take(5).format(", ");
+                    let more = if self.order.len() > 5 { ", ..." } else { "" };
+                    format!("the model's {}s are [{first:?}{more}]", self.kind)
                 }
             };
             let message = format!("there is no {} named {name:?}", self.kind);

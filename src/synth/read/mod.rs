@@ -6,7 +6,6 @@ mod model;
 mod syntax;
 #[cfg(test)]
 mod tests;
-mod tree;
 
 pub(crate) use answer::read_answer;
 pub(crate) use model::read_model;

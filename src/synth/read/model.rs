@@ -1,11 +1,12 @@
 //! From the tree to a [`Model`].
 
-use rustc_hash::FxHashMap;
+use indexmap::IndexMap;
+use itertools::Itertools;
+use rustc_hash::FxBuildHasher;
 
 use super::Fault;
 use super::fields::{Faults, Fields, MOST_MISTAKES, Names, nearest};
-use super::syntax;
-use super::tree::{self, Node};
+use super::syntax::{self, Node};
 use crate::synth::model::{Amounts, Cabinet, Home, Job, Link, Memory, Model, NETWORK, Subscriber};
 
 const KEYS: [&str; 8] = [
@@ -22,30 +23,25 @@ const KEYS: [&str; 8] = [
 /// Reads a model in JSON or TOML. With it come warnings of what is allowed but probably not meant.
 pub(crate) fn read_model(text: &str) -> Result<(Model, Vec<Fault>), Vec<Fault>> {
     let root = syntax::parse(text).map_err(|fault| vec![fault])?;
+    let network = Resource {
+        needed: true,
+        ..Resource::default()
+    };
     let mut reader = Reader {
         faults: Faults::default(),
         cabinets: Names::new("cabinet", []),
         jobs: Names::new("job", []),
         memories: Names::new("memory", []),
         links: Names::new("link", []),
-        resources: NETWORK
-            .iter()
-            .map(|name| Resource {
-                name,
-                at: 0,
-                limited: false,
-                needed: true,
-            })
-            .collect(),
-        positions: NETWORK.iter().copied().zip(0..).collect(),
+        resources: NETWORK.map(|name| (name, network)).into_iter().collect(),
     };
     let model = reader.model(&root);
     let warnings = reader.stray_resources();
     reader.faults.or((model, warnings))
 }
 
-struct Resource<'n> {
-    name: &'n str,
+#[derive(Clone, Copy, Default)]
+struct Resource {
     /// The first place where it is named.
     at: usize,
     limited: bool,
@@ -58,8 +54,7 @@ struct Reader<'n> {
     jobs: Names<'n>,
     memories: Names<'n>,
     links: Names<'n>,
-    resources: Vec<Resource<'n>>,
-    positions: FxHashMap<&'n str, usize>,
+    resources: IndexMap<&'n str, Resource, FxBuildHasher>,
 }
 
 impl<'n> Reader<'n> {
@@ -67,9 +62,7 @@ impl<'n> Reader<'n> {
         let top = self.faults.fields(root, "a model", &KEYS);
         let [cabinets, jobs] = ["cabinets", "jobs"].map(|key| self.faults.required(top, key));
         let cabinets = self.each(cabinets, Reader::cabinet);
-        let mut lengths: Vec<u64> = cabinets.iter().map(|cabinet| cabinet.slots).collect();
-        lengths.sort_unstable();
-        lengths.dedup();
+        let mut lengths = cabinets.iter().map(|it| it.slots).unique().collect_vec();
         if !self.faults.0.is_empty() {
             // A misread cabinet would put the blame on every rate.
             lengths.clear();
@@ -90,11 +83,7 @@ impl<'n> Reader<'n> {
                 .faults
                 .choice(top.get("minimize"), "objective", &["cabinets"])
                 .is_some(),
-            resources: self
-                .resources
-                .iter()
-                .map(|resource| resource.name.to_owned())
-                .collect(),
+            resources: self.resources.keys().map(|name| name.to_string()).collect(),
             cabinets,
             jobs,
         }
@@ -115,10 +104,9 @@ impl<'n> Reader<'n> {
     }
 
     fn required_job(&mut self, fields: Fields, key: &str) -> usize {
-        self.faults
-            .required(fields, key)
-            .and_then(|node| self.jobs.find(node, &mut self.faults))
-            .unwrap_or(0)
+        let node = self.faults.required(fields, key);
+        let job = node.and_then(|node| self.jobs.find(node, &mut self.faults));
+        job.unwrap_or(0)
     }
 
     fn amounts(&mut self, fields: Fields<'n, '_>, key: &str) -> Amounts {
@@ -131,16 +119,12 @@ impl<'n> Reader<'n> {
                 let message = format!("{:?} is no name for a resource", entry.key);
                 self.faults.add(entry.at, message, "use visible characters");
             }
-            let position = *self.positions.entry(&entry.key).or_insert_with(|| {
-                self.resources.push(Resource {
-                    name: &entry.key,
-                    at: entry.at,
-                    limited: false,
-                    needed: false,
-                });
-                self.resources.len() - 1
+            let known = self.resources.entry(&entry.key);
+            let (position, at) = (known.index(), entry.at);
+            let resource = known.or_insert(Resource {
+                at,
+                ..Resource::default()
             });
-            let resource = &mut self.resources[position];
             resource.needed |= key == "needs";
             resource.limited |= key == "capacity";
             let what = format!("{:?}", entry.key);
@@ -150,9 +134,8 @@ impl<'n> Reader<'n> {
     }
 
     fn cabinet(&mut self, node: &'n Node) -> Cabinet {
-        let fields = self
-            .faults
-            .fields(node, "a cabinet", &["name", "slots", "capacity", "spare"]);
+        let keys = ["name", "slots", "capacity", "spare"];
+        let fields = self.faults.fields(node, "a cabinet", &keys);
         Cabinet {
             name: self.cabinets.declare(fields, &mut self.faults),
             slots: self.required_amount(fields, "slots", 1),
@@ -163,15 +146,14 @@ impl<'n> Reader<'n> {
 
     /// `lengths` holds the slots of the cabinets.
     fn job(&mut self, node: &'n Node, lengths: &[u64]) -> Job {
-        let fields =
-            self.faults
-                .fields(node, "a job", &["name", "rate", "cost", "needs", "allowed"]);
+        let keys = ["name", "rate", "cost", "needs", "allowed"];
+        let fields = self.faults.fields(node, "a job", &keys);
         let name = self.jobs.declare(fields, &mut self.faults);
         let rate = self.required_amount(fields, "rate", 1);
         let fits = |rate: u64| lengths.iter().any(|slots| slots % rate == 0);
         if let Some(node) = fields
             .get("rate")
-            .filter(|_| !lengths.is_empty() && !fits(rate))
+            .filter(|_| !fits(rate) && !lengths.is_empty())
         {
             let near = (1..=1000)
                 .flat_map(|step| [rate + step, rate.saturating_sub(step).max(1)])
@@ -205,7 +187,7 @@ impl<'n> Reader<'n> {
                 Home::On(self.cabinets.find(on, &mut self.faults).unwrap_or(0))
             }
             [None, Some(with), None] => {
-                if matches!(&with.value, tree::Value::List(items) if items.is_empty()) {
+                if matches!(&with.value, syntax::Value::List(items) if items.is_empty()) {
                     let message = format!("memory {name:?} is with no job");
                     self.faults.add(with.at, message, "name at least one");
                 }
@@ -215,10 +197,9 @@ impl<'n> Reader<'n> {
                 Home::Readers(self.jobs.find_all(readers, false, &mut self.faults))
             }
             given => {
-                let problem = if given.iter().all(Option::is_none) {
-                    "no place"
-                } else {
-                    "more than one place"
+                let problem = match given {
+                    [None, None, None] => "no place",
+                    _ => "more than one place",
                 };
                 let suggestion = "give it exactly one of \"on\", \"with\" and \"readers\"";
                 let message = format!("memory {name:?} has {problem}");
@@ -239,9 +220,8 @@ impl<'n> Reader<'n> {
         let mut names = Names::new("message", []);
         let mut messages = Vec::new();
         for node in self.faults.list(fields.get("messages")) {
-            let message = self
-                .faults
-                .fields(node, "a message", &["name", "subscribers"]);
+            let keys = ["name", "subscribers"];
+            let message = self.faults.fields(node, "a message", &keys);
             if message.get("name").is_some() {
                 names.declare(message, &mut self.faults);
             }
@@ -258,16 +238,12 @@ impl<'n> Reader<'n> {
     }
 
     fn subscriber(&mut self, node: &'n Node) -> Subscriber {
-        let fields = self
-            .faults
-            .fields(node, "a subscriber", &["job", "buffer", "mode"]);
+        let (keys, modes) = (["job", "buffer", "mode"], ["queue", "sampling"]);
+        let fields = self.faults.fields(node, "a subscriber", &keys);
         Subscriber {
             job: self.required_job(fields, "job"),
             buffer: self.faults.amount(fields.get("buffer"), "\"buffer\"", 0),
-            queue: self
-                .faults
-                .choice(fields.get("mode"), "mode", &["queue", "sampling"])
-                == Some(0),
+            queue: self.faults.choice(fields.get("mode"), "mode", &modes) == Some(0),
         }
     }
 
@@ -275,25 +251,15 @@ impl<'n> Reader<'n> {
     /// limit.
     fn stray_resources(&self) -> Vec<Fault> {
         let own = self.resources.iter().skip(NETWORK.len());
-        let strays = own.filter(|stray| stray.needed != stray.limited);
-        let warning = |stray: &Resource| {
-            let meant = |other: &&Resource| {
-                if stray.needed {
-                    other.limited
-                } else {
-                    other.needed
-                }
+        let strays = own.filter(|(_, stray)| stray.needed != stray.limited);
+        let warning = |(name, stray): (&&str, &Resource)| {
+            let (problem, is_meant): (_, fn(&Resource) -> bool) = match stray.needed {
+                true => ("no cabinet limits", |other| other.limited),
+                false => ("nothing needs", |other| other.needed),
             };
-            let near = nearest(
-                stray.name,
-                self.resources.iter().filter(meant).map(|other| other.name),
-            )?;
-            let problem = if stray.needed {
-                "no cabinet limits"
-            } else {
-                "nothing needs"
-            };
-            let message = format!("{problem} the resource {:?}", stray.name);
+            let others = self.resources.iter().filter(|(_, other)| is_meant(other));
+            let near = nearest(name, others.map(|(name, _)| *name))?;
+            let message = format!("{problem} the resource {name:?}");
             let suggestion = format!("did you mean {near:?}?");
             Some(Fault::new(stray.at, message, suggestion))
         };

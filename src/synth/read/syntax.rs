@@ -1,4 +1,6 @@
-//! Turns a text in JSON or TOML into a tree.
+//! Turns JSON or TOML into one kind of tree, in which every key and value knows its place in the text.
+
+use std::borrow::Cow;
 
 use jsonc_parser::common::Ranged;
 use jsonc_parser::{CollectOptions, ParseOptions, ast, parse_to_ast};
@@ -6,7 +8,6 @@ use toml::Spanned;
 use toml::de::{DeTable, DeValue};
 
 use super::Fault;
-use super::tree::{Entry, Node, Value};
 
 const STRICT_JSON: ParseOptions = ParseOptions {
     allow_comments: false,
@@ -31,12 +32,8 @@ pub(super) fn parse(text: &str) -> Result<Node<'_>, Fault> {
     }
     let invalid = |at: usize, language: &str, cause: String, advice: &str| {
         // The character at fault may look right, as a no-break space or a curly quote does.
-        let unusual = text
-            .get(at..)
-            .unwrap_or("")
-            .chars()
-            .next()
-            .filter(|it| !it.is_ascii());
+        let letter = text.get(at..).and_then(|rest| rest.chars().next());
+        let unusual = letter.filter(|it| !it.is_ascii());
         let code = unusual.map_or(String::new(), |it| format!(", at U+{:04X}", u32::from(it)));
         let message = format!("this is not valid {language}: {}{code}", cause.trim_end());
         Fault::new(at, message, advice)
@@ -49,12 +46,8 @@ pub(super) fn parse(text: &str) -> Result<Node<'_>, Fault> {
             Ok(parsed) => parsed.value.map(from_json).ok_or_else(empty),
             Err(error) => {
                 let advice = "write strict JSON in UTF-8, or TOML, which has comments";
-                Err(invalid(
-                    error.range().start,
-                    "JSON",
-                    error.kind().to_string(),
-                    advice,
-                ))
+                let cause = error.kind().to_string();
+                Err(invalid(error.range().start, "JSON", cause, advice))
             }
         };
     }
@@ -117,4 +110,42 @@ fn node(spanned: Spanned<DeValue>) -> Node {
         DeValue::Table(table) => from_table(table),
     };
     Node { at, value }
+}
+
+pub(super) struct Node<'t> {
+    /// The offset of the value's first byte.
+    pub at: usize,
+    pub value: Value<'t>,
+}
+
+pub(super) enum Value<'t> {
+    Null,
+    Truth(bool),
+    /// As it was written, in decimal.
+    Number(Cow<'t, str>),
+    Text(Cow<'t, str>),
+    List(Vec<Node<'t>>),
+    /// In the order of the text. A key may be repeated.
+    Table(Vec<Entry<'t>>),
+}
+
+pub(super) struct Entry<'t> {
+    pub key: Cow<'t, str>,
+    /// The offset of the key.
+    pub at: usize,
+    pub node: Node<'t>,
+}
+
+impl Value<'_> {
+    /// What to call the value in a message.
+    pub fn kind(&self) -> &'static str {
+        match self {
+            Value::Null => "null",
+            Value::Truth(_) => "true or false",
+            Value::Number(_) => "a number",
+            Value::Text(_) => "text",
+            Value::List(_) => "a list",
+            Value::Table(_) => "a table of keys and values",
+        }
+    }
 }

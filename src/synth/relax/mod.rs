@@ -10,14 +10,15 @@ mod weights;
 use std::collections::BTreeSet;
 use std::time::{Duration, Instant};
 
-use packing::{Kind, Packing};
-use parts::Part;
+use itertools::Itertools;
 
 use super::limits::Limits;
 use super::model::{Model, NETWORK};
 use super::requirement::Requirement;
 use super::search;
 use crate::tuning;
+use packing::{Kind, Packing};
+use parts::Part;
 
 pub(super) struct Refutation {
     /// They cannot hold together.
@@ -44,25 +45,21 @@ pub(super) struct Relaxations<'m> {
 /// Each kind alone, and all together.
 fn combinations(packing: &Packing) -> Vec<Vec<Kind>> {
     let is_limited = |at: &usize| packing.rooms.iter().any(|rooms| rooms[*at].is_some());
-    let resources = (0..packing.model.resources.len())
-        .filter(is_limited)
-        .map(Kind::Resource);
-    let all = Vec::from_iter([Kind::Apart, Kind::Time].into_iter().chain(resources));
-    let mut sets = Vec::from_iter(all.iter().map(|kind| vec![*kind]));
-    sets.extend(Some(all));
-    sets
+    let resources = (0..packing.model.resources.len()).filter(is_limited);
+    let mut all = vec![Kind::Apart, Kind::Time];
+    all.extend(resources.map(Kind::Resource));
+    let alone = all.iter().map(|kind| vec![*kind]);
+    alone.chain([all.clone()]).collect()
 }
 
 impl<'m> Relaxations<'m> {
     /// With `cabinets`, the question is whether that number of them is enough.
     pub fn new(model: &'m Model, cabinets: Option<usize>, limits: &Limits) -> Relaxations<'m> {
-        let variants = [Some(cabinets.unwrap_or(model.cabinets.len())), None];
-        let count = if model.jobs.len() > tuning::solver().relaxation_most_jobs {
-            0
-        } else {
-            2 - cabinets.iter().len()
-        };
-        let packings = Vec::from_iter(variants[..count].iter().map(|it| Packing::new(model, *it)));
+        let mut packings = Vec::new();
+        if model.jobs.len() <= tuning::solver().relaxation_most_jobs {
+            packings.push(Packing::new(model, cabinets.or(Some(model.cabinets.len()))));
+            packings.extend(cabinets.is_none().then(|| Packing::new(model, None)));
+        }
         let mut suspects = Vec::new();
         for (at, packing) in packings.iter().enumerate() {
             for kinds in combinations(packing)
@@ -98,16 +95,11 @@ impl<'m> Relaxations<'m> {
         time: Duration,
         limits: &Limits,
     ) -> Option<Refutation> {
-        let (began, most) = (
-            Instant::now(),
-            units_per_cabinet.saturating_mul(self.model.cabinets.len()),
-        );
+        let (began, tuning) = (Instant::now(), tuning::solver());
+        let most = units_per_cabinet.saturating_mul(self.model.cabinets.len());
         while began.elapsed() < time && !limits.stopped() {
-            let open = self
-                .suspects
-                .iter()
-                .enumerate()
-                .filter(|it| it.1.part.units.len() <= most);
+            let open = self.suspects.iter().enumerate();
+            let open = open.filter(|(_, it)| it.part.units.len() <= most);
             let effort = |it: &Suspect| {
                 (it.part.units.len() + 2 * it.part.kinds.len()).pow(2) << (2 * it.attempts)
             };
@@ -115,17 +107,11 @@ impl<'m> Relaxations<'m> {
             let suspect = &mut self.suspects[at];
             let (packing, factor) = (&self.packings[suspect.packing], 4u32.pow(suspect.attempts));
             suspect.attempts = (suspect.attempts + 1).min(12);
-            log::debug!(
-                "relaxation: {} units under {:?}",
-                suspect.part.units.len(),
-                suspect.part.kinds
-            );
+            let Part { units, kinds } = &suspect.part;
+            log::debug!("relaxation: {} units under {kinds:?}", units.len());
             if suspect.is_unweighed {
-                match weights::refute(
-                    packing,
-                    &suspect.part,
-                    &mut (tuning::solver().packing_steps * u64::from(factor)),
-                ) {
+                let mut steps = tuning.packing_steps * u64::from(factor);
+                match weights::refute(packing, &suspect.part, &mut steps) {
                     Ok(Some(units)) => {
                         suspect.part.units = units;
                         return Some(self.describe(&self.suspects[at]));
@@ -133,9 +119,8 @@ impl<'m> Relaxations<'m> {
                     result => suspect.is_unweighed = result.is_err(),
                 }
             }
-            let limits = limits.within(
-                time.min(Duration::from_secs_f64(tuning::solver().relaxation_seconds) * factor),
-            );
+            let allowed = Duration::from_secs_f64(tuning.relaxation_seconds) * factor;
+            let limits = limits.within(time.min(allowed));
             match search::is_feasible(&suspect.part.model(packing), &limits) {
                 Some(false) => return Some(self.describe(&self.suspects[at])),
                 Some(true) => self.clear(at),
@@ -148,29 +133,17 @@ impl<'m> Relaxations<'m> {
     /// Drops a part that is feasible, and those that ask for less.
     fn clear(&mut self, at: usize) {
         let Suspect { packing, part, .. } = self.suspects.swap_remove(at);
-        self.suspects.retain(|other| {
-            other.packing > packing
-                || other
-                    .part
-                    .kinds
-                    .iter()
-                    .any(|kind| !part.kinds.contains(kind))
-                || other
-                    .part
-                    .units
-                    .iter()
-                    .any(|unit| !part.units.contains(unit))
-        });
+        let is_within = |other: &Part| {
+            other.kinds.iter().all(|kind| part.kinds.contains(kind))
+                && other.units.iter().all(|unit| part.units.contains(unit))
+        };
+        self.suspects
+            .retain(|other| other.packing > packing || !is_within(&other.part));
     }
 
     fn describe(&self, Suspect { packing, part, .. }: &Suspect) -> Refutation {
-        let (model, units) = (self.model, &self.packings[*packing].units);
-        let jobs = BTreeSet::from_iter(
-            part.units
-                .iter()
-                .flat_map(|unit| &units.jobs[*unit])
-                .copied(),
-        );
+        let model = self.model;
+        let jobs = BTreeSet::from_iter(part.jobs(&self.packings[*packing]));
         let counts = |resource| part.kinds.contains(&Kind::Resource(resource));
         let has_links = part.kinds.contains(&Kind::Apart) || (0..NETWORK.len()).any(counts);
         let touches = |at: usize| {
@@ -195,7 +168,7 @@ impl<'m> Relaxations<'m> {
             Kind::Time => "their schedules",
             Kind::Resource(resource) => &model.resources[*resource],
         };
-        let names = Vec::from_iter(part.kinds.iter().map(name)).join(", ");
+        let names = part.kinds.iter().map(name).join(", ");
         let sentence =
             format!("some jobs cannot be divided among the cabinets, considering only {names}");
         Refutation {

@@ -26,7 +26,6 @@ pub struct Packing {
     charges: Vec<Vec<(usize, u64, usize)>>,
     /// By cabinet and resource.
     pub rooms: Vec<Vec<Option<i64>>>,
-    sets: usize,
 }
 
 impl Packing {
@@ -45,19 +44,13 @@ impl Packing {
         let mut model = Model {
             resources: given.resources.clone(),
             cabinets: given.cabinets.clone(),
-            jobs: given
-                .jobs
-                .iter()
-                .map(|job| Job {
-                    needs: Default::default(),
-                    ..job.clone()
-                })
-                .collect(),
+            jobs: given.jobs.clone(),
             separate: exclusions.cliques.iter().map(leaders).collect(),
             together: units.jobs.clone(),
             spare_sets: given.spare_sets.clone(),
             ..Model::default()
         };
+        model.jobs.iter_mut().for_each(|job| job.needs.clear());
         let mut charges = vec![Vec::new(); units.len()];
         for (resource, sets) in demands.sets.iter().enumerate() {
             for (set, &amount) in sets {
@@ -72,11 +65,7 @@ impl Packing {
             }
         }
         if let Some(count) = alike {
-            let best = |at: usize| {
-                rooms
-                    .iter()
-                    .try_fold(0, |best, rooms| Some(rooms[at]?.max(best)))
-            };
+            let best = |at: usize| rooms.iter().try_fold(0, |best, it| Some(it[at]?.max(best)));
             rooms = vec![(0..given.resources.len()).map(best).collect(); count];
             let cabinet = Cabinet {
                 name: String::new(),
@@ -105,14 +94,12 @@ impl Packing {
                 rivals[unit].extend(clique.iter().copied().filter(|it| *it != unit))
             });
         }
-        let sets = model.memories.len();
         Packing {
             units: Units::new(&model),
             model,
             rivals,
             charges,
             rooms,
-            sets,
         }
     }
 
@@ -153,12 +140,8 @@ impl<'a> Bin<'a> {
             kinds,
             cabinet,
             units: Vec::new(),
-            rooms: packing.rooms[cabinet]
-                .iter()
-                .enumerate()
-                .map(room)
-                .collect(),
-            payers: vec![0; packing.sets],
+            rooms: Vec::from_iter(packing.rooms[cabinet].iter().enumerate().map(room)),
+            payers: vec![0; packing.model.memories.len()],
             steps: 0,
         }
     }
@@ -174,11 +157,9 @@ impl<'a> Bin<'a> {
             return false;
         }
         for &(resource, amount, set) in &packing.charges[unit] {
-            self.rooms[resource] -= if self.payers[set] == 0 {
-                amount as i64
-            } else {
-                0
-            };
+            if self.payers[set] == 0 {
+                self.rooms[resource] -= amount as i64;
+            }
             self.payers[set] += 1;
         }
         self.steps += packing.charges[unit].len() as u64 / 4;
@@ -195,27 +176,20 @@ impl<'a> Bin<'a> {
         let unit = self.units.pop().expect("a unit was pushed");
         for &(resource, amount, set) in &self.packing.charges[unit] {
             self.payers[set] -= 1;
-            self.rooms[resource] += if self.payers[set] == 0 {
-                amount as i64
-            } else {
-                0
-            };
+            if self.payers[set] == 0 {
+                self.rooms[resource] += amount as i64;
+            }
         }
     }
 
     fn may_have_schedule(&mut self) -> bool {
         let slots = self.packing.model.cabinets[self.cabinet].slots;
         let jobs = self.units.iter().flat_map(|unit| self.packing.jobs(*unit));
-        let task = |job: &Job| Task {
-            period: slots / job.rate,
-            cost: job.cost,
-        };
+        let task = |job| Task::of(job, slots);
         let mut tasks = Vec::from_iter(jobs.filter(|job| job.cost > 0).map(task));
         tasks.sort_by_key(Task::rank);
         self.steps += 20 * tasks.len() as u64;
-        schedule(
-            &tasks,
-            &mut Budget::new(tuning::solver().packing_scheduler_steps, &|| false),
-        ) != Schedule::Impossible
+        let steps = tuning::solver().packing_scheduler_steps;
+        schedule(&tasks, &mut Budget::new(steps, &|| false)) != Schedule::Impossible
     }
 }

@@ -1,8 +1,10 @@
 //! Chooses the parts of a model that may be infeasible by themselves: the hardest units for a few
 //! kinds of requirements.
 
+use fixedbitset::FixedBitSet;
+
 use super::packing::{Bin, Kind, Packing};
-use crate::synth::model::{Home, Job, Memory, Model};
+use crate::synth::model::{Job, Model};
 use crate::tuning;
 
 pub struct Part {
@@ -18,22 +20,16 @@ fn sizes(packing: &Packing, kind: Kind) -> Option<(Vec<f64>, f64)> {
         Kind::Apart => None,
         Kind::Resource(at) => {
             let room = packing.rooms.iter().filter_map(|rooms| rooms[at]).min()?;
-            Some((
-                units.map(|unit| packing.need(unit, at) as f64).collect(),
-                room as f64,
-            ))
+            let needs = units.map(|unit| packing.need(unit, at) as f64);
+            Some((needs.collect(), room as f64))
         }
         Kind::Time => {
             // A long job needs a wide gap between the frequent ones, however rarely it runs.
             let rate = model.jobs.iter().map(|job| job.rate).max()? / 2;
             let size = |job: &Job| job.cost as f64 * job.rate.max(rate) as f64;
             let slots = model.cabinets.iter().map(|cabinet| cabinet.slots).min()?;
-            Some((
-                units
-                    .map(|unit| packing.jobs(unit).map(size).sum())
-                    .collect(),
-                slots as f64,
-            ))
+            let needs = units.map(|unit| packing.jobs(unit).map(size).sum());
+            Some((needs.collect(), slots as f64))
         }
     }
 }
@@ -44,19 +40,9 @@ fn hard_units(packing: &Packing, kinds: &[Kind]) -> Vec<usize> {
     let sizes = Vec::from_iter(kinds.iter().filter_map(|kind| sizes(packing, *kind)));
     let mut totals = Vec::from_iter(sizes.iter().map(|it| it.0.iter().sum::<f64>()));
     let is_apart = f64::from(u8::from(kinds.contains(&Kind::Apart)));
-    let mut rivals = Vec::from_iter(
-        packing
-            .rivals
-            .iter()
-            .map(|it| is_apart * it.count_ones(..) as f64),
-    );
-    let hosts = Vec::from_iter(
-        packing
-            .units
-            .hosts
-            .iter()
-            .map(|it| it.count_ones(..) as f64),
-    );
+    let count = |set: &FixedBitSet| set.count_ones(..) as f64;
+    let mut rivals = Vec::from_iter(packing.rivals.iter().map(|it| is_apart * count(it)));
+    let hosts = Vec::from_iter(packing.units.hosts.iter().map(count));
     let (mut left, mut hard) = (Vec::from_iter(0..hosts.len()), Vec::new());
     while !left.is_empty() {
         let pressure = |&unit: &usize| {
@@ -108,13 +94,8 @@ fn placed_greedily(packing: &Packing, kinds: &[Kind], units: &[usize]) -> usize 
 /// The parts of growing length that no greedy placement shows to be feasible.
 pub fn suspects(packing: &Packing, kinds: &[Kind]) -> Vec<Part> {
     let (hard, cabinets) = (hard_units(packing, kinds), packing.rooms.len());
-    let placed = placed_greedily(
-        packing,
-        kinds,
-        &hard[..hard
-            .len()
-            .min(tuning::solver().relaxation_greedy_jobs * cabinets)],
-    );
+    let most = tuning::solver().relaxation_greedy_jobs * cabinets;
+    let placed = placed_greedily(packing, kinds, &hard[..hard.len().min(most)]);
     let longer =
         |length: &usize| (*length < hard.len()).then(|| hard.len().min(length + length / 3 + 1));
     let lengths = std::iter::successors((placed < hard.len()).then_some(placed + 1), longer);
@@ -126,48 +107,25 @@ pub fn suspects(packing: &Packing, kinds: &[Kind]) -> Vec<Part> {
 }
 
 impl Part {
+    pub fn jobs(&self, packing: &Packing) -> Vec<usize> {
+        let jobs = self.units.iter().flat_map(|it| &packing.units.jobs[*it]);
+        jobs.copied().collect()
+    }
+
     /// The part as a model of its own.
     pub fn model(&self, packing: &Packing) -> Model {
-        let (whole, mut renamed) = (&packing.model, vec![None; packing.model.jobs.len()]);
-        let mut jobs = Vec::new();
-        for &job in self
-            .units
-            .iter()
-            .flat_map(|unit| &packing.units.jobs[*unit])
-        {
-            renamed[job] = Some(jobs.len());
-            let cost = whole.jobs[job].cost * u64::from(self.kinds.contains(&Kind::Time));
-            jobs.push(Job {
-                cost,
-                ..whole.jobs[job].clone()
-            });
-        }
-        let list = |jobs: &Vec<usize>| Vec::from_iter(jobs.iter().filter_map(|job| renamed[*job]));
+        let mut model = packing.model.clone();
         let counts = |resource: &usize| self.kinds.contains(&Kind::Resource(*resource));
-        let memory = |memory: &Memory| match &memory.home {
-            Home::Readers(readers) if memory.needs.keys().any(counts) => Some(Memory {
-                home: Home::Readers(list(readers)),
-                ..memory.clone()
-            }),
-            _ => None,
-        };
-        let separate = whole
-            .separate
-            .iter()
-            .filter(|_| self.kinds.contains(&Kind::Apart));
-        let mut cabinets = whole.cabinets.clone();
-        cabinets
-            .iter_mut()
-            .for_each(|it| it.capacity.retain(|resource, _| counts(resource)));
-        Model {
-            resources: whole.resources.clone(),
-            cabinets,
-            jobs,
-            memories: whole.memories.iter().filter_map(memory).collect(),
-            separate: separate.map(list).collect(),
-            together: whole.together.iter().map(list).collect(),
-            spare_sets: whole.spare_sets.iter().map(list).collect(),
-            ..Model::default()
+        model.memories.retain(|it| it.needs.keys().any(counts));
+        for cabinet in &mut model.cabinets {
+            cabinet.capacity.retain(|resource, _| counts(resource));
         }
+        if !self.kinds.contains(&Kind::Time) {
+            model.jobs.iter_mut().for_each(|job| job.cost = 0);
+        }
+        if !self.kinds.contains(&Kind::Apart) {
+            model.separate.clear();
+        }
+        model.with_jobs(&self.jobs(packing))
     }
 }

@@ -14,7 +14,7 @@ use crate::lp::dense::DenseLp;
 use crate::scip::lpi::Basis;
 use crate::tuning;
 
-/// The weights are multiples of one over this, which many small numbers divide.
+/// The common denominator of the weights. Every number up to 16 divides it.
 const SCALE: f64 = 720_720.0;
 
 /// The heaviest set of units that fits a cabinet.
@@ -51,23 +51,15 @@ impl Heaviest<'_> {
 /// One cabinet of each class that the part cannot tell apart, and the size of the class.
 fn classes(packing: &Packing, part: &Part) -> Vec<(usize, u64)> {
     let mut classes = BTreeMap::new();
-    for (at, (cabinet, rooms)) in packing
-        .model
-        .cabinets
-        .iter()
-        .zip(&packing.rooms)
-        .enumerate()
-    {
+    for (at, rooms) in packing.rooms.iter().enumerate() {
         let room = |kind: &Kind| match kind {
             Kind::Apart => None,
-            Kind::Time => Some(cabinet.slots as i64),
+            Kind::Time => Some(packing.model.cabinets[at].slots as i64),
             Kind::Resource(resource) => rooms[*resource],
         };
         let guests = part.units.iter().map(|unit| packing.units.hosts[*unit][at]);
-        let key = (
-            Vec::from_iter(part.kinds.iter().map(room)),
-            Vec::from_iter(guests),
-        );
+        let rooms = Vec::from_iter(part.kinds.iter().map(room));
+        let key = (rooms, Vec::from_iter(guests));
         classes.entry(key).or_insert((at, 0)).1 += 1;
     }
     classes.into_values().collect()
@@ -113,10 +105,8 @@ pub fn refute(packing: &Packing, part: &Part, budget: &mut u64) -> Result<Option
             hosted += size * weight;
             if weight as f64 > values[column] * SCALE + count as f64 {
                 let parts = units.iter().map(|unit| (places[unit], 1.0));
-                lp.add_row(
-                    parts.chain([(column as u32, -1.0)]).collect(),
-                    [f64::NEG_INFINITY, 0.0],
-                );
+                let parts = parts.chain([(column as u32, -1.0)]).collect();
+                lp.add_row(parts, [f64::NEG_INFINITY, 0.0]);
                 has_grown = true;
             }
         }

@@ -6,6 +6,8 @@
 //! every other starts where an earlier placed one ends. The search lists those schedules, each
 //! once: a task takes one such start, or waits for a task that is placed later.
 
+use itertools::Itertools;
+
 use super::{Budget, Spent, Task, gcd, harmonic};
 use crate::tuning;
 
@@ -87,11 +89,8 @@ fn first_fit(
 pub(super) fn overflow(tasks: &[Task]) -> f64 {
     let (mut placed, mut excess) = (Vec::with_capacity(tasks.len()), 0.0);
     for task in 0..tasks.len() {
-        let mut glance = Budget::new(
-            tuning::solver().scheduler_quick_steps + 64 * task as u64,
-            &|| false,
-        );
-        match first_fit(tasks, &placed, task, &mut glance) {
+        let steps = tuning::solver().scheduler_quick_steps + 64 * task as u64;
+        match first_fit(tasks, &placed, task, &mut Budget::new(steps, &|| false)) {
             Ok(Some(start)) => placed.push((task, start)),
             _ => excess += tasks[task].share(),
         }
@@ -100,9 +99,7 @@ pub(super) fn overflow(tasks: &[Task]) -> f64 {
 }
 
 pub(super) fn search(tasks: &[Task], budget: &mut Budget) -> Result<Option<Vec<u64>>, Spent> {
-    let mut periods: Vec<u64> = tasks.iter().map(|task| task.period).collect();
-    periods.dedup();
-    for &lowest in &periods {
+    for lowest in tasks.iter().map(|task| task.period).dedup() {
         if let Ok(None) = budget.portion(8, |portion| {
             harmonic::search(&chain(tasks, lowest), portion)
         }) {
@@ -111,10 +108,8 @@ pub(super) fn search(tasks: &[Task], budget: &mut Budget) -> Result<Option<Vec<u
     }
     for (position, task) in tasks.iter().enumerate() {
         budget.spend(position)?;
-        if tasks[..position]
-            .iter()
-            .any(|other| other.cost + task.cost > gcd(other.period, task.period))
-        {
+        let collides = |other: &Task| other.cost + task.cost > gcd(other.period, task.period);
+        if tasks[..position].iter().any(collides) {
             return Ok(None);
         }
     }
@@ -122,10 +117,7 @@ pub(super) fn search(tasks: &[Task], budget: &mut Budget) -> Result<Option<Vec<u
         Ok(Some(placed)) => Some(placed),
         _ => enumerate(tasks, budget)?,
     };
-    Ok(placed.map(|mut placed| {
-        placed.sort_unstable();
-        placed.into_iter().map(|(_, start)| start).collect()
-    }))
+    Ok(placed.map(|all| all.into_iter().sorted().map(|(_, start)| start).collect()))
 }
 
 /// A harmonic subset, from the period `lowest` upwards.
@@ -182,22 +174,19 @@ pub(super) fn enumerate(
     let mut path = vec![Choice::default()];
     while let Some(choice) = path.last_mut() {
         let Some(task) = (choice.task..tasks.len()).find(|&task| waiting[task]) else {
-            choice
-                .postponed
-                .iter()
-                .for_each(|&(task, before)| waits[task] = before);
+            for &(task, before) in &choice.postponed {
+                waits[task] = before;
+            }
             path.pop();
-            placed
-                .pop()
-                .into_iter()
-                .for_each(|(task, _)| waiting[task] = true);
+            if let Some((task, _)) = placed.pop() {
+                waiting[task] = true;
+            }
             continue;
         };
         choice.task = task;
         let Some(start) = next_start(tasks, &placed, choice, waits[task], budget)? else {
-            choice
-                .postponed
-                .push((task, std::mem::replace(&mut waits[task], placed.len())));
+            choice.postponed.push((task, waits[task]));
+            waits[task] = placed.len();
             (choice.task, choice.from) = (task + 1, 0);
             continue;
         };
@@ -232,18 +221,10 @@ fn next_start(
         return Ok(None);
     };
     while let Some(start) = obstacles.first_free(choice.from, budget)? {
-        let room = obstacles
-            .list
-            .iter()
-            .map(|obstacle| obstacle.leeway - obstacle.lateness(start))
-            .min();
+        let mut all = obstacles.list.iter();
+        let room = all.clone().map(|it| it.leeway - it.lateness(start)).min();
         choice.from = start + room.unwrap_or(0) + 1;
-        if obstacles
-            .list
-            .iter()
-            .position(|obstacle| obstacle.lateness(start) == 0)
-            .is_some_and(|at| at >= skipped)
-        {
+        if all.position(|obstacle| obstacle.lateness(start) == 0) >= Some(skipped) {
             return Ok(Some(start));
         }
     }

@@ -21,6 +21,12 @@ struct Bin {
 /// The bins for one period, the fullest first.
 type Bins = SmallVec<[Bin; 32]>;
 
+/// The only bin for the shortest period, while it is empty.
+fn first_bin(period: u64) -> Bins {
+    let (free, end) = (period, period);
+    smallvec![Bin { free, end }]
+}
+
 /// Splits bins for the period `from` into those for its multiple `to`. Only the `keep` emptiest can
 /// be of use.
 fn split(bins: &Bins, from: u64, to: u64, keep: usize) -> Bins {
@@ -50,11 +56,7 @@ pub(super) fn overflow(tasks: &[Task]) -> f64 {
     let Some(mut period) = tasks.first().map(|task| task.period) else {
         return 0.0;
     };
-    let mut bins: Bins = smallvec![Bin {
-        free: period,
-        end: period
-    }];
-    let mut excess = 0.0;
+    let (mut bins, mut excess) = (first_bin(period), 0.0);
     for (done, task) in tasks.iter().enumerate() {
         if task.period != period {
             bins = split(&bins, period, task.period, tasks.len() - done);
@@ -86,10 +88,7 @@ pub(super) fn search(tasks: &[Task], budget: &mut Budget) -> Result<Option<Vec<u
     let mut longest: Vec<usize> = (0..tasks.len()).collect();
     longest.sort_by_key(|&task| std::cmp::Reverse(tasks[task].cost));
     let mut path = vec![Choice {
-        bins: smallvec![Bin {
-            free: first.period,
-            end: first.period
-        }],
+        bins: first_bin(first.period),
         taken: None,
     }];
     while let Some((choice, earlier)) = path.split_last_mut() {

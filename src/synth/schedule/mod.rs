@@ -10,6 +10,10 @@ mod tests;
 
 use std::cmp::Reverse;
 
+use itertools::Itertools;
+
+use super::model::Job;
+
 pub(super) use crate::num::gcd_limbs as gcd;
 /// A job on one cabinet. It holds `cost` slots in every `period`.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -19,6 +23,12 @@ pub(super) struct Task {
 }
 
 impl Task {
+    /// The job on a cabinet with this number of slots.
+    pub fn of(job: &Job, slots: u64) -> Task {
+        let (period, cost) = (slots / job.rate, job.cost);
+        Task { period, cost }
+    }
+
     /// The order in which tasks are placed: the most frequent first, and of those the longest.
     pub fn rank(&self) -> impl Ord + use<> {
         (self.period, Reverse(self.cost))
@@ -81,17 +91,13 @@ pub(super) fn schedule(tasks: &[Task], budget: &mut Budget) -> Schedule {
     let cycle = tasks.iter().fold(1, |cycle, task| {
         cycle / gcd(cycle, task.period) * task.period
     });
-    let load: u128 = tasks
-        .iter()
-        .map(|task| u128::from(task.cost) * u128::from(cycle / task.period))
-        .sum();
-    if load > u128::from(cycle) {
+    let load = |task: &Task| u128::from(task.cost) * u128::from(cycle / task.period);
+    if tasks.iter().map(load).sum::<u128>() > u128::from(cycle) {
         return Schedule::Impossible;
     }
-    let search = if is_harmonic(tasks) {
-        harmonic::search
-    } else {
-        general::search
+    let search = match is_harmonic(tasks) {
+        true => harmonic::search,
+        false => general::search,
     };
     match search(tasks, budget) {
         Ok(Some(starts)) => Schedule::Found(starts),
@@ -119,9 +125,7 @@ pub(super) fn unschedulable_set(
     budget: &mut Budget,
 ) -> Option<Vec<usize>> {
     let mut attempt = |positions: &[usize]| {
-        let mut positions = positions.to_vec();
-        positions.sort_unstable();
-        let chosen: Vec<Task> = positions.iter().map(|&position| tasks[position]).collect();
+        let chosen = positions.iter().sorted().map(|&at| tasks[at]).collect_vec();
         budget.portion(4, |portion| schedule(&chosen, portion))
     };
     let mut set: Vec<usize> = (0..tasks.len()).collect();

@@ -55,12 +55,11 @@ impl<'a> Found<'a> {
 /// What a synthesis has in common with every answer.
 fn report(model: &Model, synthesis: &Synthesis) -> Report {
     let number = |count: usize| Rational::from(count as i64);
-    let best = synthesis.architecture.as_ref();
     let standing = Standing {
         label: "cabinets".to_owned(),
         maximize: false,
         status: synthesis.status,
-        value: best.map(|best| number(best.cabinets_used(model))),
+        value: synthesis.cabinets_used().map(number),
         bound: synthesis.bound.map(number),
     };
     Report {

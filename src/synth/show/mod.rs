@@ -8,8 +8,10 @@ pub(crate) use json::json;
 pub(crate) use page::page;
 pub(crate) use table::table;
 
+use itertools::Itertools;
+
 use super::answer::Synthesis;
-use super::model::{Architecture, Model};
+use super::model::{Architecture, Cabinet, Model, NETWORK, jobs_by_cabinet};
 use super::verify::usage;
 use crate::{Evidence, Status};
 
@@ -38,75 +40,55 @@ struct Overview<'m> {
 
 impl<'m> Overview<'m> {
     fn new(model: &'m Model, architecture: &Architecture) -> Overview<'m> {
-        let (used, jobs) = (
-            usage(model, &architecture.placement),
-            architecture.jobs_by_cabinet(model),
-        );
+        let used = usage(model, &architecture.placement);
+        let jobs = jobs_by_cabinet(&architecture.placement, model.cabinets.len());
         let limits = model.cabinets.iter().map(|cabinet| &cabinet.capacity);
-        let mut shown: Vec<usize> = limits
-            .chain(&used)
-            .flat_map(|amounts| amounts.keys().copied())
-            .collect();
+        let shown = limits.chain(&used).flat_map(|amounts| amounts.keys());
         // The user's own resources come before those of the network.
-        shown.sort_unstable_by_key(|&resource| (resource < super::model::NETWORK.len(), resource));
-        shown.dedup();
-        let row = |(position, cabinet): (usize, &super::model::Cabinet)| {
-            let load = jobs[position]
-                .iter()
-                .map(|&job| model.jobs[job].load())
-                .sum();
-            let resources = shown.iter().map(|resource| Use {
+        let shown = shown
+            .unique()
+            .sorted_by_key(|&&it| (it < NETWORK.len(), it));
+        let row = |(position, cabinet): (usize, &Cabinet)| {
+            let slots = Use {
+                amount: model.load(&jobs[position]),
+                capacity: Some(cabinet.slots),
+            };
+            let resources = shown.clone().map(|resource| Use {
                 amount: used[position].get(resource).copied().unwrap_or(0),
                 capacity: cabinet.capacity.get(resource).copied(),
             });
-            std::iter::once(Use {
-                amount: load,
-                capacity: Some(cabinet.slots),
-            })
-            .chain(resources)
-            .collect()
+            std::iter::once(slots).chain(resources).collect()
         };
-        let uses = model.cabinets.iter().enumerate().map(row).collect();
-        let names = shown
-            .iter()
-            .map(|&resource| model.resources[resource].as_str());
+        let names = shown.clone().map(|&it| model.resources[it].as_str());
         Overview {
             columns: std::iter::once("slots").chain(names).collect(),
-            uses,
+            uses: model.cabinets.iter().enumerate().map(row).collect(),
             jobs,
         }
     }
 }
 
-fn counted(count: usize, noun: &str) -> String {
+pub(super) fn counted(count: usize, noun: &str) -> String {
     format!("{count} {noun}{}", if count == 1 { "" } else { "s" })
 }
 
 /// The status, and what it means for this model.
 fn headline(model: &Model, synthesis: &Synthesis) -> String {
-    let reason = synthesis
-        .reason
-        .as_deref()
-        .unwrap_or("the search ended early");
-    let evidence = if synthesis.evidence == Evidence::Exact {
-        ""
-    } else {
-        " (by floating-point evidence)"
+    let reason = synthesis.reason.as_deref();
+    let reason = reason.unwrap_or("the search ended early");
+    let evidence = match synthesis.evidence {
+        Evidence::Exact => "",
+        Evidence::FloatingPoint => " (by floating-point evidence)",
     };
-    let Some(architecture) = &synthesis.architecture else {
+    let Some(used) = synthesis.cabinets_used() else {
         return match synthesis.status {
             Status::Unsat => format!("unsat: no architecture exists{evidence}"),
             _ => format!("unknown: {reason}"),
         };
     };
-    let (jobs, cabinets) = (
-        counted(model.jobs.len(), "job"),
-        counted(model.cabinets.len(), "cabinet"),
-    );
-    let placed = format!(
-        "{jobs} on {} of {cabinets}",
-        architecture.cabinets_used(model)
-    );
+    let jobs = counted(model.jobs.len(), "job");
+    let cabinets = counted(model.cabinets.len(), "cabinet");
+    let placed = format!("{jobs} on {used} of {cabinets}");
     match (synthesis.status, synthesis.bound) {
         (Status::Optimal, _) => format!("optimal: {placed}, and fewer will not do{evidence}"),
         (_, Some(bound)) => {

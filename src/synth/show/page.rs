@@ -1,5 +1,7 @@
 //! The report: one HTML page without scripts or outside files. The templates escape every name.
 
+use std::cmp::Reverse;
+
 use maud::{DOCTYPE, Markup, PreEscaped, html};
 
 use super::{Overview, Use, conflict_lead, counted, headline};
@@ -9,8 +11,8 @@ use crate::synth::schedule::gcd;
 
 /// The length of a timeline in its own units.
 const WIDTH: f64 = 1000.0;
-/// Above so many, single runs cannot be told apart, and a band is drawn whose strength is the job's
-/// share.
+/// The most runs of a job that are drawn one by one. More could not be told apart, and become a band
+/// whose strength is the job's share.
 const DENSE: u64 = 1000;
 /// From this percentage on, a resource is marked as nearly full.
 const FULL: u64 = 95;
@@ -104,12 +106,7 @@ fn schedule(
     mut jobs: Vec<usize>,
 ) -> Markup {
     let cabinet = &model.cabinets[position];
-    jobs.sort_by_key(|&job| {
-        (
-            std::cmp::Reverse(model.jobs[job].rate),
-            architecture.start[job],
-        )
-    });
+    jobs.sort_by_key(|&job| (Reverse(model.jobs[job].rate), architecture.start[job]));
     // The schedule repeats within the cycle if all rates have a common divisor; one repetition is
     // drawn.
     let repeats = jobs
@@ -117,14 +114,8 @@ fn schedule(
         .fold(0, |common, &job| gcd(common, model.jobs[job].rate));
     let span = cabinet.slots / repeats;
     let drawn = Vec::from_iter(jobs.iter().enumerate().map(|(row, &index)| {
-        let job = &model.jobs[index];
-        runs(
-            job,
-            architecture.start[index],
-            cabinet.slots / job.rate,
-            span,
-            row,
-        )
+        let (job, start) = (&model.jobs[index], architecture.start[index]);
+        runs(job, start, cabinet.slots / job.rate, span, row)
     }));
     let timeline = |lines: &[Markup]| {
         html! {
@@ -173,12 +164,8 @@ fn schedule(
 fn runs(job: &Job, start: u64, period: u64, span: u64, row: usize) -> Markup {
     let scaled = |time: u64| time as f64 * WIDTH / span as f64;
     let is_band = span / period > DENSE || job.cost == 0;
-    let [on, off, offset] = [
-        job.cost,
-        period.saturating_sub(job.cost),
-        period.saturating_sub(start),
-    ]
-    .map(scaled);
+    let (on, off) = (scaled(job.cost), scaled(period.saturating_sub(job.cost)));
+    let offset = scaled(period.saturating_sub(start));
     // Steps of about the golden angle keep the colours of neighbours apart.
     let hue = (215 + row * 137) % 360;
     html! {

@@ -24,16 +24,12 @@ pub(crate) fn table(model: &Model, synthesis: &Synthesis) -> String {
         lines.push(conflict_lead(conflict.complete).to_owned());
         let kinds = conflict.by_kind(model);
         for (kind, names) in kinds.iter().take(KINDS) {
-            lines.push(format!(
-                "  {kind}: {}",
-                shortened(names.iter().map(String::as_str), NAMES_WIDTH)
-            ));
+            let names = shortened(names.iter().map(String::as_str), NAMES_WIDTH);
+            lines.push(format!("  {kind}: {names}"));
         }
         if kinds.len() > KINDS {
-            lines.push(format!(
-                "  and {} more, which --json and --report list",
-                kinds.len() - KINDS
-            ));
+            let more = kinds.len() - KINDS;
+            lines.push(format!("  and {more} more, which --json and --report list"));
         }
     }
     lines
@@ -72,10 +68,9 @@ fn cabinets(model: &Model, architecture: &Architecture) -> Vec<String> {
         let widest = cells().map(|cell| cell.chars().count()).max();
         let width = widest.unwrap_or(0).min(200);
         for (line, cell) in lines.iter_mut().zip(cells()) {
-            *line += &if right {
-                format!("{cell:>width$}  ")
-            } else {
-                format!("{cell:width$}  ")
+            *line += &match right {
+                true => format!("{cell:>width$}  "),
+                false => format!("{cell:width$}  "),
             };
         }
     };
@@ -86,10 +81,8 @@ fn cabinets(model: &Model, architecture: &Architecture) -> Vec<String> {
         add_column(overview.columns[column], cells.collect(), true);
     }
     let names = |jobs: &Vec<usize>| {
-        shortened(
-            jobs.iter().map(|&job| model.jobs[job].name.as_str()),
-            JOBS_WIDTH,
-        )
+        let names = jobs.iter().map(|&job| model.jobs[job].name.as_str());
+        shortened(names, JOBS_WIDTH)
     };
     add_column("jobs", overview.jobs.iter().map(names).collect(), false);
     lines

@@ -125,14 +125,11 @@ fn entry(
     wanted: &Wanted,
     earlier: &[Definition],
 ) -> Read<Option<Definition>> {
-    let qualified = is_pair && reader.lexer.sees(b'(');
+    let qualified = is_pair && reader.lexer.opens();
     if qualified {
-        reader.lexer.open().and_then(|()| reader.lexer.next())?;
+        reader.lexer.next()?;
     }
-    let call = Call {
-        name: reader.lexer.symbol()?,
-        offset: reader.lexer.start,
-    };
+    let call = reader.lexer.name()?;
     let mut symbols = wanted.get(call.name).cloned().unwrap_or_default();
     // A script may declare a function that looks like the one for division by 0, which comes last.
     if let [.., last] = symbols[..]
@@ -172,19 +169,10 @@ fn entry(
 /// Reads an array that is a `lambda` with any body, as a function.
 fn lambda(reader: &mut Reader, is_pair: bool) -> Option<Meaning> {
     if !is_pair {
-        reader
-            .lexer
-            .open()
-            .and_then(|()| reader.lexer.close())
-            .ok()?;
+        (reader.lexer.opens() && reader.lexer.closes()).then_some(())?;
         reader.sort().ok()?;
     }
-    (reader.lexer.upcoming() == "lambda").then_some(())?;
-    reader
-        .lexer
-        .open()
-        .and_then(|()| reader.lexer.next())
-        .ok()?;
+    (reader.lexer.opens() && reader.lexer.symbol().ok()? == "lambda").then_some(())?;
     let parameters = reader.sorted_variables().ok()?;
     let body = reader.term().ok()?;
     reader.environment.leave_term();
@@ -213,23 +201,13 @@ fn interpret(
     if let (Some((index, element)), None) = (parts, stored) {
         (signature.parameters, signature.result) = (vec![index], element);
     }
-    let parameters = signature.parameters.iter();
-    let parameters: Vec<TermId> = parameters
-        .map(|sort| reader.terms.bound_variable(*sort))
-        .collect();
-    let body = if let Some(array) = stored {
-        array
-    } else {
-        let divisor = signature
-            .name
-            .starts_with('|')
-            .then(|| reader.terms.constant(0));
-        reader.apply(
-            meaning,
-            call,
-            &[&parameters[..], divisor.as_slice()].concat(),
-        )?
-    };
+    let variable = |sort: &Sort| reader.terms.bound_variable(*sort);
+    let parameters = Vec::from_iter(signature.parameters.iter().map(variable));
+    let mut args = parameters.clone();
+    if signature.name.starts_with('|') {
+        args.push(reader.terms.constant(0));
+    }
+    let body = stored.map_or_else(|| reader.apply(meaning, call, &args), Ok)?;
     let body = reader.convert(call, body, signature.result)?;
     let (cases, rest) = cases(reader.terms, &parameters, body);
     let offset = call.offset;
@@ -245,20 +223,10 @@ fn interpret(
 impl Definition {
     /// Adds it to the model.
     fn evaluate(self, terms: &Terms, evaluator: &mut Evaluator, model: &mut Model) -> Read<()> {
-        let Definition {
-            symbol,
-            offset,
-            parameters,
-            cases,
-            rest,
-        } = self;
+        let (symbol, parameters, rest) = (self.symbol, self.parameters, self.rest);
         let name = || quote(print::shown_name(terms.signature(symbol)).0);
-        let no_value = || {
-            ReadError::new(
-                offset,
-                format!("the definition of {} is not a value", name()),
-            )
-        };
+        let fault = |message| ReadError::new(self.offset, message);
+        let no_value = || fault(format!("the definition of {} is not a value", name()));
         let mut value = |term: TermId| evaluator.value(term).cloned().ok_or_else(no_value);
         let conflicts = if parameters.is_empty() {
             let held = value(rest)?;
@@ -267,7 +235,7 @@ impl Definition {
             differs
         } else {
             let mut table = BTreeMap::new();
-            for (point, held) in cases {
+            for (point, held) in self.cases {
                 let point = point.into_iter().map(&mut value).collect::<Read<_>>()?;
                 table.entry(point).or_insert(value(held)?);
             }
@@ -283,18 +251,15 @@ impl Definition {
             let function = Interpretation { table, otherwise };
             if terms.signature(symbol).parameters.is_empty() {
                 let is_given = model.variable(symbol).is_some();
-                model.set(
-                    symbol,
-                    Vec::new(),
-                    Value::Lambda(Lambda(Arc::new(function))),
-                );
+                let array = Value::Lambda(Lambda(Arc::new(function)));
+                model.set(symbol, Vec::new(), array);
                 is_given
             } else {
                 model.functions.insert(symbol, function).is_some()
             }
         };
         if conflicts {
-            return Err(ReadError::new(offset, format!("{} has two values", name())));
+            return Err(fault(format!("{} has two values", name())));
         }
         Ok(())
     }

@@ -85,11 +85,8 @@ fn name_elements(reader: &mut Reader, wanted: &Wanted) -> Read<BTreeMap<Sort, Ve
                 (name, reader.sort().ok())
             }
             Token::Symbol(name) | Token::Quoted(name) => {
-                let sort = name.rsplit_once("!val!").map(|parts| parts.0);
-                (
-                    name,
-                    sort.and_then(|sort| reader.environment.sorts.plain(sort)),
-                )
+                let (sorts, parts) = (&reader.environment.sorts, name.rsplit_once("!val!"));
+                (name, parts.and_then(|(sort, _)| sorts.plain(sort)))
             }
             _ => continue,
         };
@@ -111,27 +108,20 @@ fn universe(reader: &mut Reader, offset: usize) -> Read<(Sort, u32)> {
     reader.lexer.end = offset;
     let formula = reader.term()?;
     let terms = &*reader.terms;
-    let fault = || {
-        ReadError::new(
-            offset,
-            "a formula in a model must list the elements of a sort",
-        )
-    };
+    let message = "a formula in a model must list the elements of a sort";
+    let fault = || ReadError::new(offset, message);
     let (Op::Forall, &[variable, body]) = (terms.op(formula), terms.args(formula)) else {
         return Err(fault());
     };
-    let listed = if terms.op(body) == Op::Or {
-        terms.args(body)
-    } else {
-        &[body]
+    let listed = match terms.op(body) {
+        Op::Or => terms.args(body),
+        _ => &[body],
     };
     let element = |case: &TermId| match (terms.op(*case), terms.args(*case)) {
         (Op::Equal, &([own, other] | [other, own])) if own == variable => terms.as_variable(other),
         _ => None,
     };
     let elements: Option<BTreeSet<Symbol>> = listed.iter().map(element).collect();
-    Ok((
-        terms.sort(variable),
-        elements.ok_or_else(fault)?.len() as u32,
-    ))
+    let size = elements.ok_or_else(fault)?.len();
+    Ok((terms.sort(variable), size as u32))
 }

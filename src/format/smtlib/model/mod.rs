@@ -15,7 +15,8 @@ use super::names::{Environment, Meaning};
 use super::print;
 use super::problem::Problem;
 use super::reader::Reader;
-use crate::format::{Read, ReadError, quote};
+use crate::format::solution::Entry;
+use crate::format::{Read, ReadError};
 use crate::term::{Model, Sort, Symbol};
 
 impl Problem<'_> {
@@ -24,20 +25,17 @@ impl Problem<'_> {
         self.read_with_sizes(text, &[])
     }
 
-    /// The same for the members of a JSON object, each with its offset, as [`print::members`] gives
-    /// them.
-    pub fn read_members<'m>(
-        &self,
-        members: impl IntoIterator<Item = (usize, &'m str, &'m str)>,
-    ) -> Read<(Model, Vec<Symbol>)> {
+    /// The same for the members of a JSON object, as [`print::members`] gives them.
+    pub fn read_members(&self, members: &[Entry]) -> Read<(Model, Vec<Symbol>)> {
         let symbols = self.environment.visible();
         let keys = print::keys(&self.terms, &symbols);
         let symbols: FxHashMap<String, Symbol> = keys.into_iter().zip(symbols).collect();
         // The members become definitions. Each start in that text comes with its member's offset.
         let (mut text, mut starts, mut sizes) = (String::from("("), Vec::new(), Vec::new());
-        for (offset, key, value) in members {
+        for member in members {
+            let (offset, key, value) = (member.offset, &*member.name, &*member.value);
             starts.push((text.len(), offset));
-            let fault = |what: &str| ReadError::new(offset, format!("{} {what}", quote(key)));
+            let fault = |what: &str| ReadError::about(offset, key, what);
             let Some(symbol) = symbols.get(key) else {
                 if key.starts_with(print::WITNESS) {
                     let _ = writeln!(text, "(define-fun {key} {value})");

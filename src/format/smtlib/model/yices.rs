@@ -8,7 +8,7 @@ use std::collections::BTreeMap;
 use rustc_hash::FxHashMap;
 
 use crate::format::smtlib::reader::Reader;
-use crate::format::{Read, ReadError, quote};
+use crate::format::{Read, ReadError};
 use crate::term::{Extension, Interpretation, Model, Sort, Symbol, TermId, Universes, Value};
 
 type Table = BTreeMap<Vec<Value>, Value>;
@@ -33,9 +33,7 @@ pub(super) fn read(reader: &mut Reader, entries: &[usize], symbols: &[Symbol]) -
             _ => functions.insert(name, reader.lexer.start),
         };
         if earlier.is_some() {
-            return Err(reader
-                .lexer
-                .error(format!("{} has two values", quote(name))));
+            return Err(ReadError::about(reader.lexer.start, name, "has two values"));
         }
     }
     let (arrays, elements, mut model) = (Default::default(), Default::default(), Model::default());
@@ -59,9 +57,8 @@ pub(super) fn read(reader: &mut Reader, entries: &[usize], symbols: &[Symbol]) -
             let (table, default) =
                 values.function(name, &signature.parameters, signature.result)?;
             let otherwise = Extension::Constant(default);
-            model
-                .functions
-                .insert(symbol, Interpretation { table, otherwise });
+            let function = Interpretation { table, otherwise };
+            model.functions.insert(symbol, function);
         }
     }
     Ok(model)
@@ -70,10 +67,8 @@ pub(super) fn read(reader: &mut Reader, entries: &[usize], symbols: &[Symbol]) -
 impl<'t> Values<'_, '_, 't> {
     fn value(&mut self, sort: Sort) -> Read<Value> {
         if sort <= Sort::REAL {
-            let (offset, term) = (
-                self.reader.lexer.skip_blanks(),
-                self.reader.term_of(sort, "=")?,
-            );
+            let offset = self.reader.lexer.skip_blanks();
+            let term = self.reader.term_of(sort, "=")?;
             let number = self.reader.terms.as_number(term).cloned();
             let truth = (term <= TermId::FALSE).then_some(Value::Bool(term == TermId::TRUE));
             let value = number.map(Value::Number).or(truth);

@@ -3,6 +3,9 @@
 use std::borrow::Cow;
 use std::fmt::Write;
 
+use itertools::Itertools;
+
+use super::model::{lambda, parameter_prefix};
 use crate::format::smtlib::builtin::Builtin;
 use crate::format::smtlib::lexer::{Lexer, Token};
 use crate::num::Rational;
@@ -64,7 +67,7 @@ pub(crate) fn sort(terms: &Terms, of: Sort) -> String {
             format!("(Array {} {})", sort(terms, *index), sort(terms, *element))
         }
         SortKind::Data(data) => match terms.tuple_parts(of) {
-            Some(parts) => Vec::from_iter(parts.iter().map(|part| sort(terms, *part))).join(" "),
+            Some(parts) => parts.iter().map(|part| sort(terms, *part)).join(" "),
             None => data.name.clone(),
         },
     }
@@ -135,7 +138,7 @@ pub(crate) fn value(terms: &Terms, held: &Value, of: Sort) -> String {
                 head => format!("({head} {})", fields.join(" ")),
             }
         }
-        Value::Lambda(array) => super::model::lambda(terms, &array.0, of),
+        Value::Lambda(array) => lambda(terms, &array.0, of, &parameter_prefix(terms)),
         Value::Array(array) => {
             let (index, element) = terms
                 .array_parts(of)

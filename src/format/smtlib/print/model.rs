@@ -2,7 +2,8 @@
 
 use std::fmt::Write;
 
-use rustc_hash::{FxHashMap, FxHashSet};
+use itertools::Itertools;
+use rustc_hash::FxHashSet;
 
 use super::atoms::{sort, symbol, value};
 use super::term::term;
@@ -20,7 +21,7 @@ pub(in crate::format::smtlib) fn shown_name(signature: &Signature) -> (&str, Vec
 
 /// What stands before the number in a parameter's name. No constructor starts with it, since the
 /// parameter could hide that one.
-fn parameter_prefix(terms: &Terms) -> String {
+pub(super) fn parameter_prefix(terms: &Terms) -> String {
     let datatypes = terms.sorts().filter_map(|of| terms.datatype(of));
     let names = datatypes
         .flat_map(|data| &data.constructors)
@@ -35,26 +36,26 @@ fn definition(terms: &Terms, model: &Model, of: Symbol, prefix: &str) -> (String
     let signature = terms.signature(of);
     let (_, sorts) = shown_name(signature);
     let parameter = |(at, of): (usize, &Sort)| format!("({prefix}{at} {})", sort(terms, *of));
-    let parameters: Vec<String> = sorts.iter().enumerate().map(parameter).collect();
+    let parameters = sorts.iter().enumerate().map(parameter).join(" ");
     let result = |held: &Value| value(terms, held, signature.result);
     let body = match (model.variable(of), model.functions.get(&of)) {
+        (Some(Value::Lambda(array)), _) => lambda(terms, &array.0, signature.result, prefix),
         (Some(held), _) => result(held),
         (None, None) => result(&Value::default_of(terms, signature.result)),
         (None, Some(function)) => cases(terms, signature, function, prefix),
     };
-    (format!("({})", parameters.join(" ")), body)
+    (format!("({parameters})"), body)
 }
 
 /// The array of a sort that holds the values of a function.
-pub(super) fn lambda(terms: &Terms, function: &Interpretation, of: Sort) -> String {
+pub(super) fn lambda(terms: &Terms, function: &Interpretation, of: Sort, prefix: &str) -> String {
     let (index, result) = terms.array_parts(of).expect("a lambda is an array");
     let signature = Signature {
         name: String::new(),
         parameters: vec![index],
         result,
     };
-    let prefix = parameter_prefix(terms);
-    let body = cases(terms, &signature, function, &prefix);
+    let body = cases(terms, &signature, function, prefix);
     format!("(lambda (({prefix}0 {})) {body})", sort(terms, index))
 }
 
@@ -130,10 +131,8 @@ pub(crate) fn model(terms: &Terms, model: &Model, symbols: &[Symbol]) -> String 
     }
     for of in symbols.iter().filter(|of| is_shown(terms, model, **of)) {
         let signature = terms.signature(*of);
-        let (name, sort) = (
-            symbol(shown_name(signature).0),
-            sort(terms, signature.result),
-        );
+        let name = symbol(shown_name(signature).0);
+        let sort = sort(terms, signature.result);
         let (parameters, body) = definition(terms, model, *of, &prefix);
         let _ = writeln!(out, "  (define-fun {name} {parameters} {sort} {body})");
     }
@@ -148,18 +147,14 @@ pub(crate) fn model(terms: &Terms, model: &Model, symbols: &[Symbol]) -> String 
 /// script declares one of the same name and sorts.
 pub(in crate::format::smtlib) fn keys(terms: &Terms, symbols: &[Symbol]) -> Vec<String> {
     let shown = symbols.iter().map(|of| terms.signature(*of));
-    let mut counts: FxHashMap<&str, usize> = FxHashMap::default();
-    for signature in shown.clone() {
-        *counts.entry(shown_name(signature).0).or_default() += 1;
-    }
+    let counts = shown.clone().counts_by(|signature| shown_name(signature).0);
     let key = |signature: &Signature| {
         let (name, parameters) = shown_name(signature);
         if counts[name] == 1 {
             return name.to_owned();
         }
-        let parameters: Vec<String> = parameters.iter().map(|of| sort(terms, *of)).collect();
-        let result = sort(terms, signature.result);
-        format!("|{name}| ({}) {result}", parameters.join(" "))
+        let parameters = parameters.iter().map(|of| sort(terms, *of)).join(" ");
+        format!("|{name}| ({parameters}) {}", sort(terms, signature.result))
     };
     let mut taken = FxHashSet::default();
     let unique = |signature: &Signature| match key(signature) {
@@ -175,11 +170,8 @@ pub(crate) fn members(terms: &Terms, model: &Model, symbols: &[Symbol]) -> Vec<(
     let member = |of: &Symbol| {
         let signature = terms.signature(*of);
         if signature.parameters.is_empty() && signature.result.is_numeric() {
-            return model
-                .variable(*of)
-                .map(Value::to_number)
-                .unwrap_or_default()
-                .to_string();
+            let number = model.variable(*of).map(Value::to_number);
+            return number.unwrap_or_default().to_string();
         }
         let (parameters, body) = definition(terms, model, *of, &prefix);
         if signature.parameters.is_empty() {

@@ -3,6 +3,7 @@
 use std::borrow::Cow;
 use std::fmt::Write;
 
+use itertools::Itertools;
 use rustc_hash::FxHashMap;
 
 use super::atoms::{constructor, number, sort, symbol};
@@ -53,23 +54,19 @@ pub(crate) fn term(terms: &Terms, root: TermId, mut names: FxHashMap<TermId, Str
                         out += &number(amount, real || terms.sort(term) == Sort::REAL)
                     }
                     _ if real && terms.sort(term) == Sort::INT => {
-                        steps.extend([
-                            Step::Text(")".into()),
-                            Step::Term(term, false),
-                            Step::Text("(to_real ".into()),
-                        ]);
+                        out += "(to_real ";
+                        steps.extend([Step::Text(")".into()), Step::Term(term, false)]);
                     }
                     (_, Some(name), _) => out += name,
                     (.., Op::Bound(_)) => out += &local(term),
                     (.., Op::Forall) => {
-                        let (body, variables) = terms
-                            .args(term)
-                            .split_last()
-                            .expect("a quantifier has a body");
-                        let sorted = variables.iter().map(|each| {
-                            format!("({} {})", local(*each), sort(terms, terms.sort(*each)))
-                        });
-                        let _ = write!(out, "(forall ({}) ", sorted.collect::<Vec<_>>().join(" "));
+                        let (body, variables) =
+                            terms.args(term).split_last().expect("it has a body");
+                        let sorted = |it: &TermId| {
+                            format!("({} {})", local(*it), sort(terms, terms.sort(*it)))
+                        };
+                        let _ =
+                            write!(out, "(forall ({}) ", variables.iter().map(sorted).join(" "));
                         steps.extend([Step::Text(")".into()), Step::Scope(*body)]);
                     }
                     _ => open_application(terms, term, &mut out, &mut steps),
@@ -96,13 +93,8 @@ fn shared_parts(terms: &Terms, root: TermId, names: &FxHashMap<TermId, String>) 
             pending.extend(terms.args(term));
         }
     }
-    let mut shared: Vec<TermId> = seen
-        .into_iter()
-        .filter(|entry| entry.1 && terms.tuple_parts(terms.sort(entry.0)).is_none())
-        .map(|entry| entry.0)
-        .collect();
-    shared.sort_unstable();
-    shared
+    seen.retain(|term, again| *again && terms.tuple_parts(terms.sort(*term)).is_none());
+    seen.into_keys().sorted_unstable().collect()
 }
 
 fn open_application(terms: &Terms, term: TermId, out: &mut String, steps: &mut Vec<Step>) {
@@ -164,11 +156,9 @@ fn open_application(terms: &Terms, term: TermId, out: &mut String, steps: &mut V
         Op::Equal | Op::Distinct | Op::AtMost | Op::Add | Op::Scale | Op::Product
     );
     let real = arithmetic && args.iter().any(|arg| terms.sort(*arg) == Sort::REAL) || head == "/";
-    steps.extend(
-        args.iter()
-            .rev()
-            .flat_map(|arg| [Step::Term(*arg, real), Step::Text(" ".into())]),
-    );
+    for arg in args.iter().rev() {
+        steps.extend([Step::Term(*arg, real), Step::Text(" ".into())]);
+    }
     if is_bare {
         steps.pop();
     }

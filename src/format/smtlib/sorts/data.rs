@@ -1,7 +1,10 @@
 //! Datatypes as sorts: their parameters, and an instance for each list of arguments.
 
+use itertools::Itertools;
+
 use super::{Constructor, Layout, Sorts, too_large};
 use crate::format::Read;
+use crate::format::smtlib::builtin::Call;
 use crate::format::smtlib::print;
 use crate::term::{Sort, Terms};
 
@@ -13,10 +16,10 @@ impl Sorts {
         id: usize,
         args: &[Sort],
     ) -> Option<Sort> {
-        let written = Vec::from_iter(args.iter().map(|arg| print::sort(terms, *arg)));
+        let written = args.iter().map(|arg| print::sort(terms, *arg)).join(" ");
         let name = match args {
             [] => self.families[id].clone(),
-            _ => format!("({} {})", self.families[id], written.join(" ")),
+            _ => format!("({} {written})", self.families[id]),
         };
         let Constructor::Data {
             parameters, layout, ..
@@ -48,7 +51,7 @@ impl Sorts {
     pub fn declare_datatype(
         &mut self,
         terms: &mut Terms,
-        (name, offset): (&str, usize),
+        Call { name, offset }: Call,
         parameters: Vec<Sort>,
         mut layout: Layout,
     ) -> Read<Sort> {
@@ -68,7 +71,6 @@ impl Sorts {
         };
         self.constructors
             .insert(name.to_owned(), constructor.clone());
-        self.order.push(name.to_owned());
         self.construct(terms, constructor, parameters)
             .ok_or_else(|| too_large(offset))
     }

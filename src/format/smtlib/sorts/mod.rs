@@ -2,7 +2,8 @@
 
 mod data;
 
-use rustc_hash::{FxHashMap, FxHashSet};
+use indexmap::IndexMap;
+use rustc_hash::{FxBuildHasher, FxHashMap, FxHashSet};
 
 use super::lexer::{Lexer, Token};
 use super::print;
@@ -41,12 +42,20 @@ enum Constructor {
     },
 }
 
+impl Constructor {
+    /// The name of a sort that takes no arguments.
+    fn plain(body: Sort) -> Constructor {
+        let parameters = Vec::new();
+        Constructor::Alias { parameters, body }
+    }
+}
+
 #[derive(Clone, Default)]
 pub(super) struct Sorts {
-    constructors: FxHashMap<String, Constructor>,
+    /// In the order of their declarations.
+    constructors: IndexMap<String, Constructor, FxBuildHasher>,
     /// Those from before `reset-assertions`, whose names may be given again.
     retired: FxHashMap<String, Constructor>,
-    order: Vec<String>,
     families: Vec<String>,
     instances: FxHashMap<(usize, Vec<Sort>), Sort>,
     /// How each sort with arguments was made, and its size.
@@ -61,31 +70,25 @@ pub(super) struct Sorts {
 
 impl Sorts {
     pub fn count(&self) -> usize {
-        self.order.len()
+        self.constructors.len()
     }
 
     pub fn truncate(&mut self, count: usize) {
-        for name in self.order.drain(count..) {
-            self.constructors.remove(&name);
-        }
+        self.constructors.truncate(count);
     }
 
     pub fn retire(&mut self) {
-        self.retired.extend(self.constructors.drain());
-        self.order.clear();
+        self.retired.extend(self.constructors.drain(..));
     }
 
     /// Drops the sorts from before `reset-assertions` whose names have been given again since there
     /// were `count` names. Returns them, with all that are made of them.
     pub fn drop_replaced(&mut self, terms: &Terms, count: usize) -> FxHashSet<Sort> {
         let mut dropped = FxHashSet::default();
-        for name in &self.order[count..] {
+        for name in self.constructors[count..].keys() {
             match self.retired.remove(name) {
                 Some(Constructor::Data { id, .. } | Constructor::Family { id, .. }) => {
-                    let own = self
-                        .instances
-                        .iter()
-                        .filter(|((family, _), _)| *family == id);
+                    let own = self.instances.iter().filter(|(key, _)| key.0 == id);
                     dropped.extend(own.map(|(_, sort)| *sort));
                 }
                 // A mere abbreviation leaves its sort with a name.
@@ -113,23 +116,14 @@ impl Sorts {
     }
 
     fn get(&self, name: &str) -> Option<Constructor> {
-        let plain = |body| {
-            Some(Constructor::Alias {
-                parameters: Vec::new(),
-                body,
-            })
-        };
-        self.constructors
-            .get(name)
-            .or(self.retired.get(name))
-            .cloned()
-            .or_else(|| match name {
-                "Bool" => plain(Sort::BOOL),
-                "Int" => plain(Sort::INT),
-                "Real" => plain(Sort::REAL),
-                "Array" => Some(Constructor::Array),
-                _ => None,
-            })
+        let declared = self.constructors.get(name).or(self.retired.get(name));
+        declared.cloned().or_else(|| match name {
+            "Bool" => Some(Constructor::plain(Sort::BOOL)),
+            "Int" => Some(Constructor::plain(Sort::INT)),
+            "Real" => Some(Constructor::plain(Sort::REAL)),
+            "Array" => Some(Constructor::Array),
+            _ => None,
+        })
     }
 
     /// The sort of arrays, unless it would be too large.
@@ -260,10 +254,7 @@ impl Sorts {
         if applied && name == "_" {
             return Err(unknown_sort(offset, lexer.symbol()?));
         }
-        if let Some((_, sort)) = placeholders
-            .iter()
-            .find(|placeholder| placeholder.0 == name && !applied)
-        {
+        if let Some((_, sort)) = placeholders.iter().find(|it| it.0 == name && !applied) {
             return Ok(*sort);
         }
         let constructor = self.get(name).ok_or_else(|| unknown_sort(offset, name))?;
@@ -287,14 +278,9 @@ impl Sorts {
             }
         };
         if args.len() != arity {
-            return Err(ReadError::new(
-                offset,
-                format!(
-                    "the sort {} takes {arity} sorts, not {}",
-                    quote(name),
-                    args.len()
-                ),
-            ));
+            let (name, given) = (quote(name), args.len());
+            let message = format!("the sort {name} takes {arity} sorts, not {given}");
+            return Err(ReadError::new(offset, message));
         }
         self.construct(terms, constructor, args)
             .ok_or_else(too_large)
@@ -306,37 +292,23 @@ impl Sorts {
         self.check_new(name, lexer.start)?;
         let constructor = if is_alias {
             lexer.open()?;
-            let mut placeholders = Vec::new();
-            while !lexer.closes() {
-                let parameter = lexer.symbol()?;
-                placeholders.push((parameter, terms.declare_sort(parameter)));
-            }
+            let names = lexer.symbols()?;
+            let parameters = Vec::from_iter(names.iter().map(|it| terms.declare_sort(it)));
+            let placeholders = Vec::from_iter(names.into_iter().zip(parameters.clone()));
             let body = self.read(lexer, terms, &placeholders, 0)?;
-            Constructor::Alias {
-                parameters: placeholders
-                    .iter()
-                    .map(|placeholder| placeholder.1)
-                    .collect(),
-                body,
-            }
+            Constructor::Alias { parameters, body }
         } else {
             let (written, families) = (print::symbol(name), &mut self.families);
             match lexer.count_or(0)? {
-                0 => Constructor::Alias {
-                    parameters: Vec::new(),
-                    body: terms.declare_sort_of_any_size(&written),
-                },
+                0 => Constructor::plain(terms.declare_sort_of_any_size(&written)),
                 arity => {
                     families.push(written.into_owned());
-                    Constructor::Family {
-                        id: families.len() - 1,
-                        arity,
-                    }
+                    let id = families.len() - 1;
+                    Constructor::Family { id, arity }
                 }
             }
         };
         self.constructors.insert(name.to_owned(), constructor);
-        self.order.push(name.to_owned());
         Ok(())
     }
 }

@@ -10,10 +10,11 @@ use crate::format::{Format, smtlib};
 use crate::num::Rational;
 use crate::solver::api::{Error, Explanation};
 use crate::solver::context::Context;
+use crate::solver::floats::{self, Reading};
 use crate::solver::gap::GAP_LIMIT;
 use crate::solver::objectives::{Listener, Objectives, Priority, Ranking, Report};
 use crate::solver::start::{Start, Violation, written};
-use crate::solver::{Status, cores, duals, explain, floats};
+use crate::solver::{Status, cores, duals, explain};
 use crate::term::{TermId, Terms};
 
 const NOT_ASKED: &str = "the query did not ask for duals";
@@ -60,7 +61,8 @@ pub(crate) struct Request {
     pub start: Option<Start>,
     pub duals: bool,
     ranking: Option<Ranking>,
-    has_more: bool,
+    /// Whether another search may give a further ranked model or Pareto point.
+    pub has_more: bool,
 }
 
 impl Request {
@@ -87,11 +89,6 @@ impl Request {
         roots.extend(objectives.iter().map(|objective| objective.term));
         roots.extend(context.watched());
         roots
-    }
-
-    /// Whether another search may give a further ranked model or Pareto point.
-    pub fn has_more(&self) -> bool {
-        self.has_more
     }
 
     fn formulas(&self, context: &Context) -> Vec<TermId> {
@@ -152,10 +149,11 @@ impl Request {
         Some(rule.rows(context, &self.objectives, &self.assumptions))
     }
 
-    /// The formulas in the reading that `unsat` rests on. The first `asserted` always hold.
+    /// The formulas in the widest reading, in which alone they can conflict.
+    /// The first `asserted` always hold.
     fn refutable(&self, context: &mut Context, asserted: usize) -> Vec<TermId> {
         match self.float_rows(context) {
-            Some(rows) => rows.loosened(context, asserted),
+            Some(rows) => rows.widened(&mut context.terms, Reading::Tolerant, asserted),
             None => self.formulas(context),
         }
     }
@@ -186,14 +184,8 @@ impl Request {
         let objective = objectives.first().ok_or("the query has no objective")?;
         let (formulas, limits) = (self.formulas(context), self.limits(context));
         let rows = self.float_rows(context);
-        duals::of_formulas(
-            &context.terms,
-            &best.model,
-            &formulas,
-            objective,
-            rows.as_ref(),
-            &limits,
-        )
+        let (terms, model) = (&context.terms, &best.model);
+        duals::of_formulas(terms, model, &formulas, objective, rows.as_ref(), &limits)
     }
 
     pub fn explain(&self, context: &mut Context) -> Explanation {
@@ -224,17 +216,14 @@ impl Request {
         if context.has_theories() {
             return Err("attached theories".to_owned());
         }
-        let (formulas, terms) = (self.formulas(context), &mut context.terms);
+        let (formulas, roots) = (self.formulas(context), self.roots(context));
+        let terms = &mut context.terms;
         let objectives = self.objectives.list(terms).into_iter();
         let objectives = Vec::from_iter(objectives.map(|goal| (goal.term, goal.maximize)));
-        let mut roots = formulas.clone();
-        roots.extend(objectives.iter().map(|(term, _)| *term));
         let used = terms.reachable(&roots);
         if format == Format::Smt2 {
-            if used
-                .iter()
-                .any(|it| terms.datatype(terms.sort(*it)).is_some())
-            {
+            let is_data = |term: &TermId| terms.datatype(terms.sort(*term)).is_some();
+            if used.iter().any(is_data) {
                 return Err("datatypes that were read from a file".to_owned());
             }
             let boxed = self.objectives.priority == Priority::Box;
