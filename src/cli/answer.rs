@@ -53,8 +53,8 @@ impl Printer {
         Ok(())
     }
 
-    /// The answer is printed even if its solution file cannot be written. A check without a solution
-    /// withdraws the file of an earlier check or run.
+    /// The answer is printed even if its solution file cannot be written. A check without a
+    /// solution withdraws the file of an earlier check or run.
     fn print(
         &self,
         report: &Report,

@@ -75,10 +75,8 @@ impl Arguments {
     pub fn read(words: impl Iterator<Item = OsString>) -> Arguments {
         let arguments = Arguments::parse_from(words.filter_map(translate));
         if arguments.version {
-            let (own, scip) = (
-                env!("CARGO_PKG_VERSION"),
-                crate::scip::load().unwrap_or_else(|_| "not found".to_owned()),
-            );
+            let own = env!("CARGO_PKG_VERSION");
+            let scip = crate::scip::load().unwrap_or_else(|_| "not found".to_owned());
             output::print(&format!("imt {own} (SCIP {scip})\n"));
             output::exit(0);
         }

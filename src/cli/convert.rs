@@ -3,7 +3,6 @@
 use std::path::PathBuf;
 
 use clap::Args;
-use itertools::Itertools;
 
 use super::failure::Failure;
 use super::files::{self, Files, is_standard};
@@ -83,11 +82,7 @@ fn convert(source: &Source, sense: Sense, target: Format) -> Result<String, Fail
             target.name()
         ));
     }
-    let names = program
-        .columns
-        .iter()
-        .map(|it| it.name.clone())
-        .collect_vec();
+    let names = Vec::from_iter(program.columns.iter().map(|it| it.name.clone()));
     let converted = program
         .write(target)
         .map_err(|what| Failure::Input(format!("{}: {}", source.name, cannot(&what))))?;

@@ -46,10 +46,8 @@ fn positions(header: &StringRecord, name: &str) -> Vec<usize> {
             .replace(|c: char| c.is_whitespace() || c == '_' || c == '-', "")
     };
     let cells = || header.iter().map(unquoted);
-    let (exact, wanted) = (
-        cells().positions(|it| it == name).collect_vec(),
-        folded(name),
-    );
+    let exact = cells().positions(|cell| cell == name).collect_vec();
+    let wanted = folded(name);
     match exact.is_empty() {
         true => cells().positions(|cell| folded(cell) == wanted).collect(),
         false => exact,

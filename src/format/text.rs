@@ -13,45 +13,23 @@ const MAX_BYTES: u64 = 1 << 30;
 /// How often an input may have been compressed.
 const MAX_LAYERS: usize = 4;
 
-#[derive(Clone, Copy)]
-enum Packing {
-    Gzip,
-    Bzip2,
-    Xz,
-    Zstd,
-    Zip,
-}
-
-impl Packing {
-    fn of(bytes: &[u8]) -> Option<Packing> {
-        match bytes {
-            [0x1f, 0x8b, ..] => Some(Packing::Gzip),
-            [b'B', b'Z', b'h', b'1'..=b'9', 0x31 | 0x17, 0x41 | 0x72, ..] => Some(Packing::Bzip2),
-            [0xfd, b'7', b'z', b'X', b'Z', 0, ..] => Some(Packing::Xz),
-            [0x28, 0xb5, 0x2f, 0xfd, ..] | [0x50..=0x5f, 0x2a, 0x4d, 0x18, ..] => {
-                Some(Packing::Zstd)
-            }
-            [b'P', b'K', 3, 4, ..] => Some(Packing::Zip),
-            _ => None,
+/// The name and the decoder of the compression that some bytes start like, if any.
+fn decoder(bytes: &[u8]) -> io::Result<Option<(&str, Box<dyn Read + '_>)>> {
+    Ok(Some(match bytes {
+        [0x1f, 0x8b, ..] => ("gzip", Box::new(MultiGzDecoder::new(bytes))),
+        [b'B', b'Z', b'h', b'1'..=b'9', 0x31 | 0x17, 0x41 | 0x72, ..] => {
+            ("bzip2", Box::new(MultiBzDecoder::new(bytes)))
         }
-    }
-
-    fn unpack(self, bytes: &[u8]) -> io::Result<Vec<u8>> {
-        let (name, decoder): (_, Box<dyn Read>) = match self {
-            Packing::Gzip => ("gzip", Box::new(MultiGzDecoder::new(bytes))),
-            Packing::Bzip2 => ("bzip2", Box::new(MultiBzDecoder::new(bytes))),
-            Packing::Xz => ("xz", Box::new(XzReader::new(bytes, true))),
-            Packing::Zstd => ("zstd", Box::new(zstd::Decoder::with_buffer(bytes)?)),
-            Packing::Zip => {
-                let cause = "this is a ZIP archive or a spreadsheet; give the text file itself";
-                return Err(invalid(cause));
-            }
-        };
-        bytes_of(decoder, 0).map_err(|error| match error.kind() {
-            ErrorKind::FileTooLarge => error,
-            _ => invalid(format!("the {name} data is damaged or cut short ({error})")),
-        })
-    }
+        [0xfd, b'7', b'z', b'X', b'Z', 0, ..] => ("xz", Box::new(XzReader::new(bytes, true))),
+        [0x28, 0xb5, 0x2f, 0xfd, ..] | [0x50..=0x5f, 0x2a, 0x4d, 0x18, ..] => {
+            ("zstd", Box::new(zstd::Decoder::with_buffer(bytes)?))
+        }
+        [b'P', b'K', 3, 4, ..] => {
+            let cause = "this is a ZIP archive or a spreadsheet; give the text file itself";
+            return Err(invalid(cause));
+        }
+        _ => return Ok(None),
+    }))
 }
 
 /// Compresses as the extension of the path asks, if it does.
@@ -107,10 +85,13 @@ pub(crate) fn read_all(source: impl Read) -> io::Result<String> {
 /// holds Latin-1). The text has no byte-order mark, and its lines end in `\n`.
 pub(crate) fn decode(mut bytes: Vec<u8>) -> io::Result<String> {
     for _ in 0..MAX_LAYERS {
-        let Some(packing) = Packing::of(&bytes) else {
+        let Some((name, source)) = decoder(&bytes)? else {
             break;
         };
-        bytes = packing.unpack(&bytes)?;
+        bytes = bytes_of(source, 0).map_err(|error| match error.kind() {
+            ErrorKind::FileTooLarge => error,
+            _ => invalid(format!("the {name} data is damaged or cut short ({error})")),
+        })?;
     }
     let mut text = characters(bytes)?;
     if text.starts_with('\u{feff}') {
@@ -132,7 +113,7 @@ pub(crate) fn decode(mut bytes: Vec<u8>) -> io::Result<String> {
 
 /// Whether a stream that starts so is neither compressed nor in wide characters.
 pub(crate) fn is_narrow(start: &[u8]) -> bool {
-    Packing::of(start).is_none() && !matches!(start, [0 | 0xfe | 0xff, ..] | [_, 0, ..])
+    matches!(decoder(start), Ok(None)) && !matches!(start, [0 | 0xfe | 0xff, ..] | [_, 0, ..])
 }
 
 /// A byte-order mark names the encoding. Without one, a zero in the first two bytes means UTF-16.

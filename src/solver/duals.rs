@@ -4,16 +4,15 @@
 use rustc_hash::FxHashMap;
 
 use super::columns;
-use super::floats::Linear;
+use super::floats::{Linear, Rows};
+use super::objectives::Objective;
 use super::program::{Problem, matrix};
+use super::region::Region;
 use crate::check::deciding;
 use crate::engines::Limits;
 use crate::lp::{self, Solution};
 use crate::model::LinearProgram;
 use crate::num::Rational;
-use crate::solver::floats::Rows;
-use crate::solver::objectives::Objective;
-use crate::solver::region::Region;
 use crate::term::{Model, Op, TermId, Terms};
 
 /// The objective's change, in its own sense, for one more unit of a side or a bound. Each comes

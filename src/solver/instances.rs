@@ -18,9 +18,9 @@ use crate::tuning;
 
 /// The most rounds of instantiation in one search.
 pub(super) const ROUNDS: usize = 64;
-/// The rounds may always take this long.
+/// The least time that the rounds are given together.
 const LEAST_TIME: Duration = Duration::from_secs(2);
-/// Beyond that, their time is at most this multiple of the first search's.
+/// If it is more, their time is this multiple of the first search's.
 const TIME_FACTOR: u32 = 20;
 
 /// The oldest of the problem's terms with each value of a sort.

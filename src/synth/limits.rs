@@ -10,7 +10,7 @@ pub(crate) struct Limits {
     settings: Settings,
     cancel: Cancel,
     time: engines::Limits,
-    /// The steps that the scheduler first gets for one cabinet.
+    /// The most steps of the scheduler for one cabinet. A search raises it from round to round.
     pub(super) scheduler_steps: u64,
     /// Where every search books its work.
     pub worker_stats: WorkerStats,

@@ -6,7 +6,7 @@
 use std::sync::{Arc, Mutex};
 
 use super::answer::{News, Synthesis};
-use super::encode::{Layout, Program, Variable, encode};
+use super::encode::{Program, Variable, encode};
 use super::limits::Limits;
 use super::model::{Architecture, Model};
 use super::theory::Schedulability;
@@ -59,21 +59,14 @@ pub(super) fn search(
         let best = known.cabinets_used().unwrap_or(open.len() + 1);
         program.count_at_most(open, best - 1);
     }
-    let (layout, mut steps) = (Arc::new(layout), limits.scheduler_steps);
+    let (layout, mut limits) = (Arc::new(layout), limits.clone());
     loop {
-        let theory = Schedulability::new(layout.clone(), steps, limits.clone());
-        let round = Round {
-            model,
-            layout: &layout,
-            theory: &theory,
-            limits,
-            news,
-        };
-        let result = round.run(&program, &mut known);
+        let theory = Schedulability::new(layout.clone(), limits.clone());
+        let result = run_round(model, &program, &theory, &mut known, news);
         let notes = std::mem::take(&mut *theory.notes());
         let decided = known.status != Status::Unknown && known.reason.is_none();
-        let repeat =
-            result.is_ok() && !decided && notes.timed_out && steps < u64::MAX && !limits.stopped();
+        let can_grow = limits.scheduler_steps < u64::MAX && !limits.stopped();
+        let repeat = result.is_ok() && !decided && notes.timed_out && can_grow;
         for lemma in notes.lemmas {
             if repeat {
                 lemma.add_to(&layout, &mut program);
@@ -86,78 +79,78 @@ pub(super) fn search(
             known.reason = result.err().map(|error| error.to_string()).or(known.reason);
             return known;
         }
-        steps = steps.saturating_mul(tuning::solver().scheduler_growth);
+        let growth = tuning::solver().scheduler_growth;
+        limits.scheduler_steps = limits.scheduler_steps.saturating_mul(growth);
     }
 }
 
-/// One search, with one budget for the scheduler.
-struct Round<'r> {
-    model: &'r Model,
-    layout: &'r Layout,
-    theory: &'r Schedulability,
-    limits: &'r Limits,
-    news: News<'r>,
+/// One search with one budget for the scheduler, which adds its findings to what is `known`. An
+/// error says why no further round is of use.
+fn run_round(
+    model: &Model,
+    program: &Program,
+    theory: &Schedulability,
+    known: &mut Synthesis,
+    news: News,
+) -> Result<(), Failure> {
+    let shared = Mutex::new((known.clone(), Ok(())));
+    let solver = theory.limits.solver();
+    let variables = state(&solver, program, &theory.limits)?;
+    let places = &variables[..theory.layout.places.list.len()];
+    solver.attach(theory.clone(), places.iter().copied())?;
+    solver.set_settings(theory.limits.settings())?;
+    let mut query = solver.query().on_incumbent(|found| {
+        let (known, fault) = &mut *lock(&shared);
+        let placed = found.values(places.iter().copied()).map_err(Failure::from);
+        match placed.and_then(|placed| checked(model, theory, placed)) {
+            Ok(architecture) => {
+                let found = [architecture].into_iter().chain(known.architecture.take());
+                known.architecture = found.min_by_key(Architecture::cabinets_used);
+                known.status = Status::Sat;
+                let mut latest = known.clone();
+                latest.lemmas.extend(theory.notes().lemmas.iter().cloned());
+                news(&latest);
+            }
+            Err(error) => *fault = Err(format!("internal error: {error}")),
+        }
+    });
+    if let Some(open) = &program.objective {
+        query = query.minimize(sum(&solver, open.iter().map(|&open| (variables[open], 1))));
+    }
+    let answer = query.solve()?;
+    let (found, fault) = lock(&shared).clone();
+    *known = found;
+    fault?;
+    let (first, best) = (answer.objectives.first(), known.cabinets_used());
+    let bound = first.and_then(|optimum| optimum.bound.as_ref()?.ceil().to_i64());
+    let bound = bound.map(|it| (it.max(0) as usize).min(best.unwrap_or(usize::MAX)));
+    known.bound = known.bound.max(bound);
+    match answer.status {
+        Status::Unknown => {}
+        // The program asks for fewer cabinets than the best architecture has.
+        Status::Unsat if best.is_some() => (known.status, known.bound) = (Status::Optimal, best),
+        Status::Unsat => (known.status, known.bound) = (Status::Unsat, None),
+        status => known.status = status,
+    }
+    (known.engine, known.worker) = (answer.engine, answer.worker);
+    (known.evidence, known.reason) = (answer.evidence, answer.reason);
+    known.close_gap();
+    Ok(())
 }
 
-impl Round<'_> {
-    /// Adds its findings to what is `known`. An error says why no further round is of use.
-    fn run(&self, program: &Program, known: &mut Synthesis) -> Result<(), Failure> {
-        let shared = Mutex::new((known.clone(), Ok(())));
-        let solver = self.limits.solver();
-        let variables = state(&solver, program, self.limits)?;
-        let places = &variables[..self.layout.places.list.len()];
-        solver.attach(self.theory.clone(), places.iter().copied())?;
-        solver.set_settings(self.limits.settings())?;
-        let mut query = solver.query().on_incumbent(|found| {
-            let (known, fault) = &mut *lock(&shared);
-            let placed = found.values(places.iter().copied()).map_err(Failure::from);
-            if let Err(error) = placed.and_then(|placed| self.accept(placed, known)) {
-                *fault = Err(format!("internal error: {error}"));
-            }
-        });
-        if let Some(open) = &program.objective {
-            query = query.minimize(sum(&solver, open.iter().map(|&open| (variables[open], 1))));
-        }
-        let answer = query.solve()?;
-        let (found, fault) = lock(&shared).clone();
-        *known = found;
-        fault?;
-        let (first, best) = (answer.objectives.first(), known.cabinets_used());
-        let bound = first.and_then(|optimum| optimum.bound.as_ref()?.ceil().to_i64());
-        let bound = bound.map(|it| (it.max(0) as usize).min(best.unwrap_or(usize::MAX)));
-        known.bound = known.bound.max(bound);
-        match answer.status {
-            Status::Unknown => {}
-            // The program asks for fewer cabinets than the best architecture has.
-            Status::Unsat if best.is_some() => {
-                (known.status, known.bound) = (Status::Optimal, best)
-            }
-            Status::Unsat => (known.status, known.bound) = (Status::Unsat, None),
-            status => known.status = status,
-        }
-        (known.engine, known.worker) = (answer.engine, answer.worker);
-        (known.evidence, known.reason) = (answer.evidence, answer.reason);
-        known.close_gap();
-        Ok(())
-    }
-
-    /// Checks the architecture with these values of the places, and keeps it if it is the best.
-    fn accept(&self, places: Vec<bool>, known: &mut Synthesis) -> Result<(), Failure> {
-        let placement = self.layout.placement(places);
-        let start = self.theory.notes().starts.get(&placement).cloned();
-        let start = start.ok_or("a placement has no schedule")?;
-        let architecture = Architecture { placement, start };
-        if let Some(violation) = verify::violations(self.model, &architecture).first() {
-            return Err(format!("the checker rejects an architecture: {violation}").into());
-        }
-        let found = [architecture].into_iter().chain(known.architecture.take());
-        known.architecture = found.min_by_key(Architecture::cabinets_used);
-        known.status = Status::Sat;
-        let mut news = known.clone();
-        news.lemmas
-            .extend(self.theory.notes().lemmas.iter().cloned());
-        (self.news)(&news);
-        Ok(())
+/// The architecture with these values of the places, if it passes the checker.
+fn checked(
+    model: &Model,
+    theory: &Schedulability,
+    places: Vec<bool>,
+) -> Result<Architecture, Failure> {
+    let placement = theory.layout.placement(places);
+    let start = theory.notes().starts.get(&placement).cloned();
+    let start = start.ok_or("a placement has no schedule")?;
+    let architecture = Architecture { placement, start };
+    match verify::violations(model, &architecture).first() {
+        Some(violation) => Err(format!("the checker rejects an architecture: {violation}").into()),
+        None => Ok(architecture),
     }
 }
 

@@ -36,10 +36,9 @@ pub(super) enum Finding {
 
 #[derive(Clone)]
 pub(crate) struct Schedulability {
-    layout: Arc<Layout>,
-    /// The scheduler's budget for one cabinet.
-    steps: u64,
-    limits: Limits,
+    pub(super) layout: Arc<Layout>,
+    /// They hold the scheduler's budget for one cabinet.
+    pub(super) limits: Limits,
     notes: Arc<Mutex<Notes>>,
     findings: FxHashMap<(u64, Vec<usize>), Finding>,
 }
@@ -52,12 +51,13 @@ pub(crate) struct Blueprint(Arc<Layout>, u64);
 #[cfg(feature = "python")]
 impl Blueprint {
     pub fn of(theory: &Schedulability) -> Blueprint {
-        Blueprint(theory.layout.clone(), theory.steps)
+        Blueprint(theory.layout.clone(), theory.limits.scheduler_steps)
     }
 
     pub fn build(&self, cancel: crate::Cancel) -> Schedulability {
-        let limits = Limits::new(Default::default(), cancel);
-        Schedulability::new(self.0.clone(), self.1, limits)
+        let mut limits = Limits::new(Default::default(), cancel);
+        limits.scheduler_steps = self.1;
+        Schedulability::new(self.0.clone(), limits)
     }
 }
 
@@ -94,10 +94,9 @@ pub(super) fn examine(
 }
 
 impl Schedulability {
-    pub(super) fn new(layout: Arc<Layout>, steps: u64, limits: Limits) -> Schedulability {
+    pub(super) fn new(layout: Arc<Layout>, limits: Limits) -> Schedulability {
         Schedulability {
             layout,
-            steps,
             limits,
             notes: Arc::default(),
             findings: FxHashMap::default(),
@@ -113,8 +112,8 @@ impl Schedulability {
             self.findings.clear();
         }
         let slots = self.layout.slots[cabinet];
-        let stopped = || self.limits.stopped();
-        let examine = || examine(&self.layout, jobs, slots, self.steps, &stopped);
+        let (steps, stopped) = (self.limits.scheduler_steps, || self.limits.stopped());
+        let examine = || examine(&self.layout, jobs, slots, steps, &stopped);
         let known = self.findings.entry((slots, jobs.to_vec()));
         known.or_insert_with(examine).clone()
     }

@@ -169,7 +169,7 @@ impl Session<'_> {
                 Some(name) if state.options.produce_unsat_cores => stack.tracked.push(Tracked {
                     name,
                     formula,
-                    depth: stack.depth,
+                    depth: state.environment.depth(),
                 }),
                 _ => state.context.assert(formula),
             },

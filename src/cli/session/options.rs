@@ -95,7 +95,7 @@ impl State<'_> {
             (":version", _) => print::string(env!("CARGO_PKG_VERSION")),
             (":authors", _) => print::string("the imt project"),
             (":error-behavior", _) => "continued-execution".to_owned(),
-            (":assertion-stack-levels", _) => self.stack.depth.to_string(),
+            (":assertion-stack-levels", _) => self.environment.depth().to_string(),
             (":all-statistics", _) => {
                 let work = report.map(|report| report.statistics).unwrap_or_default();
                 let time = self.watch.elapsed().as_secs_f64();

@@ -14,7 +14,7 @@ use crate::term::{Model, Sort, TermId};
 
 /// The most time for making a core small, as a multiple of the check's.
 const SHRINKING_FACTOR: u32 = 10;
-/// It may take this long in any case.
+/// The time that it may take even after a quick check.
 const SHRINKING_MINIMUM: Duration = Duration::from_secs(2);
 
 type Reply = Result<String, &'static str>;

@@ -47,7 +47,7 @@ pub(super) struct Checked {
 pub(super) struct Tracked {
     pub name: String,
     pub formula: TermId,
-    /// That of its scope.
+    /// The number of scopes that were open when it was asserted.
     pub depth: usize,
 }
 
@@ -56,7 +56,6 @@ pub(super) struct Tracked {
 pub(super) struct Stack {
     pub objectives: Objectives,
     pub tracked: Vec<Tracked>,
-    pub depth: usize,
 }
 
 pub(super) struct State<'a> {
@@ -81,18 +80,16 @@ impl<'a> State<'a> {
     }
 
     pub fn push(&mut self) {
-        self.stack.depth += 1;
         self.context.push();
         self.stack.objectives.push();
     }
 
+    /// The reader has popped the environment already.
     pub fn pop(&mut self) {
-        let stack = &mut self.stack;
-        stack.depth -= 1;
+        let (stack, depth) = (&mut self.stack, self.environment.depth());
         self.context.pop();
         stack.objectives.pop();
-        let is_kept = |entry: &Tracked| entry.depth <= stack.depth;
-        let kept = stack.tracked.partition_point(is_kept);
+        let kept = stack.tracked.partition_point(|entry| entry.depth <= depth);
         stack.tracked.truncate(kept);
     }
 

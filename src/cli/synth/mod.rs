@@ -17,12 +17,8 @@ pub(super) use generate::{GenerateArguments, generate};
 pub(super) use solve::{SynthArguments, synth};
 
 fn refuse(faults: &[Fault], name: &str, text: &str) -> Failure {
-    Failure::Input(
-        faults
-            .iter()
-            .map(|it| it.describe(name, text))
-            .join("\nerror: "),
-    )
+    let mut messages = faults.iter().map(|fault| fault.describe(name, text));
+    Failure::Input(messages.join("\nerror: "))
 }
 
 /// Reads a model, and prints the warnings about it.
@@ -41,10 +37,8 @@ const LISTED: usize = 50;
 /// Whether a file is meant as a model rather than as a problem in one of the solver's formats.
 pub(super) fn is_model(name: &str, text: &str) -> bool {
     let name = name.to_lowercase();
-    let named = name
-        .rsplit('.')
-        .take(2)
-        .any(|it| it == "json" || it == "toml");
+    let mut endings = name.rsplit('.').take(2);
+    let named = endings.any(|ending| ending == "json" || ending == "toml");
     let declares = |line: &str| {
         let rest = line
             .trim_start()

@@ -4,6 +4,7 @@
 use std::sync::Arc;
 
 use indexmap::IndexMap;
+use itertools::{Itertools, chain};
 use rustc_hash::{FxBuildHasher, FxHashMap, FxHashSet};
 
 use super::builtin::Builtin;
@@ -202,24 +203,18 @@ impl Environment {
     /// The names from before `reset-assertions` that have not been declared again.
     pub(super) fn retired_names(&self) -> Vec<String> {
         let entry = |name: &Name| self.meanings.0.get_index(name.0 as usize);
-        self.retired
-            .iter()
-            .filter_map(entry)
-            .map(|(spelling, _)| spelling.to_string())
-            .collect()
+        let entries = self.retired.iter().filter_map(entry);
+        entries.map(|(spelling, _)| spelling.to_string()).collect()
     }
 
     /// The symbols that a model shows: the declared ones, then the functions for division by 0,
     /// then the selectors that leave some values open.
     pub fn visible(&self) -> Vec<Symbol> {
-        let mut by_zero: Vec<Symbol> = self.by_zero.values().copied().collect();
-        by_zero.sort_unstable();
-        self.declared
-            .iter()
+        let is_current = |symbol: &&Symbol| !self.superseded.contains(symbol);
+        let declared = self.declared.iter().filter(is_current);
+        let by_zero = self.by_zero.values().sorted();
+        chain!(declared, by_zero, &self.sorts.partial_selectors)
             .copied()
-            .filter(|symbol| !self.superseded.contains(symbol))
-            .chain(by_zero)
-            .chain(self.sorts.partial_selectors.iter().copied())
             .collect()
     }
 

@@ -135,10 +135,8 @@ impl Cover {
         let count = self.waiting.len().min(slots - self.running.len());
         let due = Vec::from_iter(self.waiting.drain(..count));
         // Splitting throws work away, so it is put off for as long as other cubes wait.
-        let (tuning, backlog) = (
-            tuning::portfolio(),
-            self.waiting.len() as f64 / slots as f64,
-        );
+        let tuning = tuning::portfolio();
+        let backlog = self.waiting.len() as f64 / slots as f64;
         let fair = self.closed.seconds / slots as f64 * (tuning.cube_time_part + backlog);
         let all_wins = self.wins.values().sum::<f64>();
         let enough = tuning.favoured_seconds.max(tuning.favoured_part * all_wins);

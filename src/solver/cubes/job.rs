@@ -53,7 +53,7 @@ enum Scalar {
     Number(Rational),
 }
 
-/// A model as it travels. Nobody has to believe it.
+/// A model in the form that is sent between workers. Its receiver checks it again.
 #[derive(Clone, Debug, Serialize, Deserialize)]
 pub(crate) struct Find {
     pub value: Rational,
@@ -272,10 +272,8 @@ impl Job {
             ..self.goal
         };
         let outcome = self.search(&goal, &settings, &part, &limits);
-        let (best, most) = (
-            outcome.incumbent.as_ref(),
-            tuning::portfolio().cube_most_splits,
-        );
+        let best = outcome.incumbent.as_ref();
+        let most = tuning::portfolio().cube_most_splits;
         let ending = match (outcome.status, outcome.bound, outcome.reason) {
             (Status::Unbounded, ..) => Ending::Unbounded,
             (_, Some(bound), None) if best.is_some_and(|best| bound < best.value) => {

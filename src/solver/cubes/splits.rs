@@ -122,11 +122,9 @@ pub fn choose(splits: &[Split], cube: &[u32], shares: &[f64], count: usize) -> V
     let mut chosen = Vec::from_iter(subjects.map(best_of));
     chosen.sort_by(|a, b| share(b).total_cmp(&share(a)));
     // A split that the search has never turned on only doubles the work.
-    let telling = chosen.partition_point(|it| share(it) > 0.0);
-    chosen.truncate(if telling > 0 { telling } else { count });
-    chosen
-        .iter()
-        .take(count)
-        .map(|place| *place as u32)
-        .collect()
+    if chosen.first().is_some_and(|best| share(best) > 0.0) {
+        chosen.retain(|place| share(place) > 0.0);
+    }
+    chosen.truncate(count);
+    chosen.into_iter().map(|place| place as u32).collect()
 }

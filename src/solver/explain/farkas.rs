@@ -21,11 +21,8 @@ type Stopped<'a> = &'a (dyn Fn() -> bool + Sync);
 /// known to be irreducible. `None` when stopped before there is one.
 pub(super) fn conflict(program: &Program, stopped: Stopped) -> Option<(Vec<Part>, bool)> {
     let columns: Vec<Column> = program.columns.iter().map(relaxed).collect();
-    let hard = program
-        .rows
-        .iter()
-        .positions(|row| row.guard == Guard::Always)
-        .collect_vec();
+    let is_hard = |row: &program::Row| row.guard == Guard::Always;
+    let hard = program.rows.iter().positions(is_hard).collect_vec();
     let rows: Vec<Row> = hard.iter().map(|at| plain(&program.rows[*at])).collect();
     let cross =
         |lower: &Option<Rational>, upper: &Option<Rational>| upper.is_some() && lower > upper;

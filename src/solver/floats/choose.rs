@@ -19,7 +19,7 @@ use crate::solver::objectives::{Listener, Objectives, Priority, Report, Standing
 use crate::solver::portfolio::lock;
 use crate::term::{Model, Sort, TermId, Terms};
 
-/// The look for a better answer may always take this long.
+/// The least time that is given to looking for a solution that beats the literal optimum.
 const LEAST_LOOK: Duration = Duration::from_secs(1);
 /// A search of the tolerant reading leaves the rest of the time limit to polishing its model.
 const SEARCH_SHARE: f64 = 0.95;

@@ -14,8 +14,9 @@ use crate::model::{Column, LinearProgram};
 use crate::num::{Excuse, LARGE_TERM, Miss, Rational};
 use crate::scip::lpi::Alarm;
 
-/// Exact values may always take this long, or this share of the time that floating point took.
+/// The least time that is given to making the optimum of floating point exact.
 const LEAST_BUDGET: Duration = Duration::from_millis(20);
+/// If it is more, that time is this share of what floating point took.
 const BUDGET_SHARE: f64 = 0.25;
 
 /// A column that is marked as an integer is fixed, and its bounds hold exactly.

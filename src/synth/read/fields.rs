@@ -168,10 +168,8 @@ impl Faults {
         if let Some(amount) = amount.filter(|it| (least as i64..=LARGEST as i64).contains(it)) {
             return amount as u64;
         }
-        let (more, too_large) = (
-            format!("write {least} or more"),
-            format!("is above {LARGEST}"),
-        );
+        let more = format!("write {least} or more");
+        let too_large = format!("is above {LARGEST}");
         let (problem, suggestion) = match number {
             None => (
                 "cannot be read as a number",

@@ -138,9 +138,9 @@ impl Choice {
     }
 }
 
-/// Whether, for each cost, the tasks that are at least so long fit into the gaps that are at least
-/// so wide. Each bin has `frames` frames in a cycle, and `waiting` gives each task's cost and runs
-/// in a cycle, the longest first.
+/// Whether, for each cost c, the tasks of cost c or more fit into the gaps of c slots or more. Each
+/// bin has `frames` frames in a cycle, and `waiting` gives each task's cost and runs in a cycle, the
+/// longest first.
 fn has_room(bins: &Bins, frames: u64, mut waiting: impl Iterator<Item = (u64, u64)>) -> bool {
     let mut widest = bins.iter().rev().peekable();
     let (mut room, mut demand) = (0, 0);
