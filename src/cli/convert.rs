@@ -74,7 +74,7 @@ fn convert(source: &Source, sense: Sense, target: Format) -> Result<String, Fail
             .into_program()
             .map_err(|error| source.fault(&ReadError::new(error.offset, cannot(&error.message))))?
     } else {
-        source.program(|read| sense.impose(read))?
+        source.program(sense)?
     };
     if program.has_float_data && !target.is_numeric() {
         output::warn(&format!(
@@ -82,11 +82,7 @@ fn convert(source: &Source, sense: Sense, target: Format) -> Result<String, Fail
             target.name()
         ));
     }
-    let names: Vec<String> = program
-        .columns
-        .iter()
-        .map(|column| column.name.clone())
-        .collect();
+    let names = Vec::from_iter(program.columns.iter().map(|it| it.name.clone()));
     let converted = program
         .write(target)
         .map_err(|what| Failure::Input(format!("{}: {}", source.name, cannot(&what))))?;

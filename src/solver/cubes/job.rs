@@ -53,7 +53,7 @@ enum Scalar {
     Number(Rational),
 }
 
-/// A model as it travels. Nobody has to believe it.
+/// A model in the form that is sent between workers. Its receiver checks it again.
 #[derive(Clone, Debug, Serialize, Deserialize)]
 pub(crate) struct Find {
     pub value: Rational,
@@ -275,6 +275,7 @@ impl Job {
         };
         let outcome = self.search(&goal, &settings, &part, &limits);
         let best = outcome.incumbent.as_ref();
+        let most = tuning::portfolio().cube_most_splits;
         let ending = match (outcome.status, outcome.bound, outcome.reason) {
             (Status::Unbounded, ..) => Ending::Unbounded,
             (_, Some(bound), None) if best.is_some_and(|best| bound < best.value) => {
@@ -284,15 +285,7 @@ impl Job {
             _ if line.cancel.is_cancelled() => Ending::Lost,
             (_, bound, _) if limits.reached().is_some() => Ending::Open {
                 bound: bound.map(|bound| (bound, outcome.evidence)),
-                splits: {
-                    let shares = &lock(&part.ratings).0;
-                    splits::choose(
-                        &self.splits,
-                        &order.sides,
-                        shares,
-                        tuning::portfolio().cube_most_splits,
-                    )
-                },
+                splits: splits::choose(&self.splits, &order.sides, &lock(&part.ratings).0, most),
             },
             (.., Some(reason)) => Ending::Stuck(reason),
         };

@@ -14,8 +14,9 @@ use crate::model::{Column, LinearProgram};
 use crate::num::{Excuse, LARGE_TERM, Miss, Rational};
 use crate::scip::lpi::Alarm;
 
-/// Exact values may always take this long, or this share of the time that floating point took.
+/// The least time that is given to making the optimum of floating point exact.
 const LEAST_BUDGET: Duration = Duration::from_millis(20);
+/// If it is more, that time is this share of what floating point took.
 const BUDGET_SHARE: f64 = 0.25;
 
 /// A column that is marked as an integer is fixed, and its bounds hold exactly.
@@ -72,18 +73,12 @@ impl Linear<'_> {
             is_exact,
             pivots: proposal.pivots,
         };
-        let inexact = |Near {
-                           values,
-                           multipliers,
-                           ..
-                       }| {
-            solved(
-                Solution::Optimal {
-                    values,
-                    multipliers,
-                },
-                false,
-            )
+        let inexact = |near: Near| {
+            let optimum = Solution::Optimal {
+                values: near.values,
+                multipliers: near.multipliers,
+            };
+            solved(optimum, false)
         };
         let exact = match finish(&hurried()) {
             Some(exact) if self.tolerance.is_zero() => return Some(solved(exact, true)),
@@ -109,14 +104,10 @@ impl Linear<'_> {
                 Some(short) if short.excuse == Excuse::OwnNumbers => Some(inexact(short)),
                 Some(short) => {
                     let allowances = self.allowances(&proposal);
-                    let closest = self.closest(&allowances, &hurried()).filter(|it| {
-                        !beats(
-                            self.cost(&short.values),
-                            self.cost(&it.values),
-                            self.tolerance,
-                            1.0,
-                        )
-                    });
+                    let (cost, tolerance) = (self.cost(&short.values), self.tolerance);
+                    let is_as_good =
+                        |it: &Near| !beats(cost, self.cost(&it.values), tolerance, 1.0);
+                    let closest = self.closest(&allowances, &hurried()).filter(is_as_good);
                     // The price of a miss would show in the elastic program's multipliers.
                     let values = closest.map_or(short.values, |closest| closest.values);
                     Some(inexact(Near { values, ..short }))
