@@ -4,7 +4,7 @@
 use std::ops::Range;
 
 use super::clauses::Header;
-use super::{Explain, Kernel, Lit, Reason};
+use super::{Explain, Kernel, Lit, NoPropagators, Reason};
 use crate::tuning;
 
 #[derive(Clone, Copy, Default, PartialEq, Eq)]
@@ -58,10 +58,7 @@ impl Kernel {
             return;
         }
         self.analysis.reasons = conflict;
-        self.conflicts += 1;
         self.backtrack(level);
-        let consistent = &self.trail.literals[..self.trail.levels[level - 1].literals];
-        self.restarts.note_trail(consistent, self.trail.variables());
         let mut scratch = std::mem::take(&mut self.analysis);
         scratch.marks.resize(self.variables(), Mark::Unseen);
         let levels = scratch.level_stamps.len().max(level.max(self.floor) + 1);
@@ -69,6 +66,7 @@ impl Kernel {
         self.resolve(&mut scratch, propagators);
         let glue = self.minimize(&mut scratch, propagators);
         scratch.unmark_all();
+        self.note_conflict(self.levels[level - 1].literals, glue);
 
         let learned = &mut scratch.learned;
         self.trace(|tracer| tracer.learn(learned));
@@ -82,7 +80,6 @@ impl Kernel {
         debug_assert!(learned[1..].iter().all(|literal| self.is_false(*literal)));
         self.assign(learned[0], reason);
         self.analysis = scratch;
-        self.restarts.note_conflict(glue);
         self.trail.order.decay(self.restarts.decay());
     }
 
@@ -212,11 +209,17 @@ impl Kernel {
         self.decisions_behind(vec![failed], vec![failed], propagators)
     }
 
-    /// The decisions that imply the trail's conflict.
-    pub fn conflict_core(&mut self, propagators: &mut impl Explain) -> Vec<Lit> {
+    /// Decides a literal if it is open, and propagates without the propagators. If the literal is
+    /// false or leads to a conflict, returns the assumptions that cannot hold together.
+    pub fn probe(&mut self, literal: Lit) -> Option<Vec<Lit>> {
+        if !self.is_open(literal) {
+            return (self.is_false(literal)).then(|| self.core(literal, &mut NoPropagators));
+        }
+        self.decide(literal);
+        self.propagate().err()?;
         let mut conflict = Vec::new();
-        self.conflict_clause(propagators, &mut conflict);
-        self.decisions_behind(conflict, Vec::new(), propagators)
+        self.conflict_clause(&mut NoPropagators, &mut conflict);
+        Some(self.decisions_behind(conflict, Vec::new(), &mut NoPropagators))
     }
 
     /// Adds to `core` the decisions that make the `pending` literals false.

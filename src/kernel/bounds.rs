@@ -5,6 +5,7 @@
 //! one, such as a decision or a clause. From then on the literal and the bound follow each other.
 //! So an integer costs the same whether it has ten values or a billion.
 
+use derive_new::new;
 use smallvec::SmallVec;
 
 use super::literal::Lit;
@@ -15,7 +16,8 @@ use crate::num::Rational;
 pub type Var = usize;
 
 /// A lower or an upper bound on one variable.
-#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+#[derive(Clone, Debug, PartialEq, Eq, Hash, new)]
+#[new(visibility = "pub(crate)")]
 pub struct Bound {
     pub(crate) variable: usize,
     pub(crate) upper: bool,
@@ -23,14 +25,6 @@ pub struct Bound {
 }
 
 impl Bound {
-    pub(crate) fn new(variable: usize, upper: bool, limit: Rational) -> Bound {
-        Bound {
-            variable,
-            upper,
-            limit,
-        }
-    }
-
     /// `variable >= limit`.
     pub fn at_least(variable: usize, limit: impl Into<Rational>) -> Bound {
         Bound::new(variable, false, limit.into())
@@ -52,16 +46,18 @@ impl Bound {
 }
 
 /// A bound that was tightened.
+#[derive(new)]
 pub struct Change {
     pub bound: Bound,
     pub reason: Reason,
     /// How many literals were true once it had assigned its thresholds.
+    #[new(default)]
     literals: u32,
 }
 
 /// The literal is false if its integer is at most `below`, and true if it is at least `above`. The
 /// integer takes no value in between.
-#[derive(Clone, Copy)]
+#[derive(Clone, Copy, new)]
 struct Threshold {
     below: i64,
     above: i64,
@@ -99,13 +95,10 @@ impl Bounds {
 
     pub fn undo(&mut self, start: LevelStart) {
         while self.changes.len() > start.changes
-            && let Some(change) = self.changes.pop()
+            && let Some(Change { bound, .. }) = self.changes.pop()
         {
-            let Bound {
-                variable, upper, ..
-            } = change.bound;
-            self.histories[variable][usize::from(upper)].pop();
-            self.update_range(variable, upper);
+            self.histories[bound.variable][usize::from(bound.upper)].pop();
+            self.update_range(bound.variable, bound.upper);
         }
         self.applied = self.applied.min(start.literals);
     }
@@ -198,9 +191,7 @@ impl Trail {
     /// Adds a bound, unless it is entailed, and assigns the thresholds that it decides.
     pub fn tighten(&mut self, bound: Bound, reason: Reason) -> Result<(), Conflict> {
         let bound = self.rounded(bound);
-        let Bound {
-            variable, upper, ..
-        } = bound;
+        let (variable, upper) = (bound.variable, bound.upper);
         if self.entails(&bound) {
             return Ok(());
         }
@@ -214,11 +205,7 @@ impl Trail {
             return Err(Conflict);
         }
         let (place, old) = (self.changes().len() as u32, self.range(variable));
-        self.bounds.changes.push(Change {
-            bound,
-            reason,
-            literals: 0,
-        });
+        self.bounds.changes.push(Change::new(bound, reason));
         self.bounds.histories[variable][usize::from(upper)].push(place);
         self.bounds.update_range(variable, upper);
         self.steps += 8;
@@ -229,9 +216,8 @@ impl Trail {
 
     /// Assigns the thresholds that a change has passed since the `old` range, the nearest first.
     fn assign_thresholds(&mut self, place: u32, old: [i64; 2]) -> Result<(), Conflict> {
-        let Bound {
-            variable, upper, ..
-        } = self.changes()[place as usize].bound;
+        let bound = &self.changes()[place as usize].bound;
+        let (variable, upper) = (bound.variable, bound.upper);
         let (thresholds, new) = (&self.bounds.thresholds[variable], self.range(variable));
         let count_below = |[lower, higher]: [i64; 2]| match upper {
             true => thresholds.partition_point(|it| it.above <= higher),
@@ -239,12 +225,8 @@ impl Trail {
         };
         let (from, to) = (count_below(new), count_below(old));
         let mut reason = Reason::Change(place);
-        for distance in 0..from.abs_diff(to) {
-            let at = if upper {
-                from + distance
-            } else {
-                from - 1 - distance
-            };
+        for step in 0..from.abs_diff(to) {
+            let at = if upper { from + step } else { from - 1 - step };
             let literal = self.bounds.thresholds[variable][at].literal.signed(!upper);
             self.imply(literal, reason)?;
             reason = Reason::Binary(!literal);
@@ -275,14 +257,7 @@ impl Trail {
         let bounds = &mut self.bounds;
         let thresholds = &mut bounds.thresholds[variable];
         let place = thresholds.partition_point(|it| it.above <= below);
-        thresholds.insert(
-            place,
-            Threshold {
-                below,
-                above,
-                literal,
-            },
-        );
+        thresholds.insert(place, Threshold::new(below, above, literal));
         let count = bounds.meanings.len().max(2 * literal.variable() + 2);
         bounds.meanings.resize_with(count, SmallVec::new);
         bounds.meanings[literal.index()].push(Bound::at_least(variable, above));
@@ -335,10 +310,8 @@ impl Trail {
                 self.bounds.thresholds[bound.variable].get(nearest)?.literal
             }
         };
-        let (literal, end) = (
-            literal.signed(!bound.upper),
-            self.changes()[place as usize].literals,
-        );
+        let literal = literal.signed(!bound.upper);
+        let end = self.changes()[place as usize].literals;
         (self.is_true(literal) && self.position(literal) < end as usize).then_some(literal)
     }
 }

@@ -6,6 +6,8 @@
 
 use std::cmp::Reverse;
 
+use derive_new::new;
+
 use super::{Conflict, Kernel, Lit, Reason};
 
 pub const BINARY: u32 = u32::MAX;
@@ -18,26 +20,27 @@ pub struct Watch {
     pub clause: u32,
 }
 
-#[derive(Clone, Copy)]
+#[derive(Clone, Copy, new)]
 pub struct Header {
     /// The number of decision levels in a learned clause, or 0 for a clause that must be kept.
     pub glue: u32,
     /// How many more reductions the clause survives without being used.
+    #[new(value = "1")]
     pub grace: u32,
+    #[new(default)]
     pub vivified: bool,
 }
 
 impl Header {
     /// The glue of a clause that goes at the next reduction.
     pub const OBSOLETE: u32 = u32::MAX >> 3;
+}
 
-    pub fn new(glue: u32) -> Header {
-        Header {
-            glue,
-            grace: 1,
-            vivified: false,
-        }
-    }
+/// Sorts a clause and drops its repeats. Returns `false` if it has a literal and its negation.
+pub fn normalize(clause: &mut Vec<Lit>) -> bool {
+    clause.sort_unstable();
+    clause.dedup();
+    clause.windows(2).all(|pair| pair[0] != !pair[1])
 }
 
 #[derive(Default)]
@@ -90,10 +93,9 @@ impl Clauses {
         for (watched, blocker) in [(literals[0], literals[1]), (literals[1], literals[0])] {
             self.watches[watched.index()].push(Watch { blocker, clause });
         }
-        if clause == BINARY {
-            Reason::Binary(literals[1])
-        } else {
-            Reason::Clause(clause)
+        match clause {
+            BINARY => Reason::Binary(literals[1]),
+            _ => Reason::Clause(clause),
         }
     }
 }
@@ -123,24 +125,16 @@ impl Kernel {
 
     /// The literals that a binary clause makes true when this one is false.
     pub fn partners(&self, literal: Lit) -> impl Iterator<Item = Lit> {
-        let watches = self
-            .clauses
-            .watches
-            .get(literal.index())
-            .into_iter()
-            .flatten();
-        watches
-            .filter(|it| it.clause == BINARY)
-            .map(|it| it.blocker)
+        let watches = self.clauses.watches.get(literal.index());
+        let partner = |it: &Watch| (it.clause == BINARY).then_some(it.blocker);
+        watches.into_iter().flatten().filter_map(partner)
     }
 
     /// The clauses of three or more literals that are kept for good.
     pub fn permanent_clauses(&self) -> impl Iterator<Item = &[Lit]> {
-        let kept = self
-            .clauses
-            .all()
-            .filter(|it| self.clauses.header(*it).glue == 0);
-        kept.map(|clause| self.clauses.literals(clause))
+        let clauses = &self.clauses;
+        let kept = clauses.all().filter(|it| clauses.header(*it).glue == 0);
+        kept.map(|clause| clauses.literals(clause))
     }
 
     /// Drops, at level 0, the binary clauses that `is_dropped` picks in either order.
@@ -171,10 +165,7 @@ impl Kernel {
         literals: &mut Vec<Lit>,
         mut header: Header,
     ) -> Result<(), Conflict> {
-        literals.sort_unstable();
-        literals.dedup();
-        let tautology = literals.windows(2).any(|pair| pair[0] == !pair[1]);
-        if tautology || literals.iter().any(|literal| self.is_fact(*literal)) {
+        if !normalize(literals) || literals.iter().any(|literal| self.is_fact(*literal)) {
             return Ok(());
         }
         literals.retain(|literal| !self.is_fact(!*literal));

@@ -50,8 +50,7 @@ impl Kernel {
             }
         }
         self.steps += 1 + (out.len() - start) as u64;
-        let is_earlier =
-            |&lit: &Lit| self.is_false(lit) && self.position(lit) < self.position(literal);
+        let is_earlier = |it: &Lit| self.is_false_before(*it, self.position(literal));
         debug_assert!(out[start..].iter().all(is_earlier));
     }
 

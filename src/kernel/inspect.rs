@@ -1,6 +1,6 @@
 //! Shows tests the clauses behind the learner's steps, and changes nothing.
 
-use super::clauses::{BINARY, Watch};
+use super::clauses::BINARY;
 use super::{Explain, Inference, Kernel, Lit, Premises, Trail};
 use crate::theory::Propagator;
 
@@ -38,14 +38,10 @@ impl Kernel {
     pub fn watched_clauses(&self) -> Vec<Vec<Lit>> {
         let mut clauses = Vec::new();
         for (literal, watches) in (0..).map(Lit).zip(&self.clauses.watches) {
-            clauses.extend(
-                watches
-                    .iter()
-                    .map(|&Watch { blocker, clause }| match clause {
-                        BINARY => vec![literal, blocker],
-                        _ => self.clauses.literals(clause).to_vec(),
-                    }),
-            );
+            clauses.extend(watches.iter().map(|watch| match watch.clause {
+                BINARY => vec![literal, watch.blocker],
+                clause => self.clauses.literals(clause).to_vec(),
+            }));
         }
         clauses
     }

@@ -8,6 +8,9 @@
 
 use std::cmp::Reverse;
 
+use derive_new::new;
+use itertools::Itertools;
+
 use super::weight::{NARROW_BITS, Weight, total};
 use super::{Conflict, Kernel, Lit, Reason, Trail, planes};
 use crate::num::Integer;
@@ -15,7 +18,7 @@ use crate::proof::veripb::Line;
 use crate::tuning;
 
 /// The weights of the true literals add up to at least the degree.
-#[derive(Clone, Debug, Default, PartialEq, Eq, Hash)]
+#[derive(Clone, Debug, Default, PartialEq, Eq, Hash, new)]
 pub struct Inequality<N = Integer> {
     /// Positive weights, each with its literal. No variable occurs twice.
     pub parts: Vec<(N, Lit)>,
@@ -28,12 +31,22 @@ impl<N: Weight> Inequality<N> {
     /// That at least `least` of the literals are true.
     pub fn count(literals: impl IntoIterator<Item = Lit>, least: usize, line: Line) -> Self {
         let parts = literals.into_iter().map(|lit| (N::ONE, lit)).collect();
-        let degree = N::from(least as i64);
-        Inequality {
-            parts,
-            degree,
-            line,
+        Inequality::new(parts, N::from(least as i64), line)
+    }
+
+    /// That the weights of the true literals add up to at most `most`.
+    pub fn at_most(mut parts: Vec<(N, Lit)>, most: &N, line: Line) -> Self {
+        parts.iter_mut().for_each(|(_, it)| *it = !*it);
+        let degree = total(parts.iter().map(|(weight, _)| weight)) - most;
+        Inequality::new(parts, degree, line)
+    }
+
+    /// Makes it binding only where `guard` is true. The degree must be positive.
+    pub fn guarded_by(mut self, guard: Lit) -> Self {
+        if guard != Lit::TRUE {
+            self.parts.push((self.degree.clone(), !guard));
         }
+        self
     }
 
     pub fn literals(&self) -> impl Iterator<Item = Lit> + Clone {
@@ -51,15 +64,8 @@ impl<N: Weight> Inequality<N> {
     }
 
     fn widened(&self) -> Inequality {
-        let parts = self
-            .parts
-            .iter()
-            .map(|(w, literal)| (w.widened(), *literal));
-        Inequality {
-            parts: parts.collect(),
-            degree: self.degree.widened(),
-            line: self.line,
-        }
+        let parts = self.parts.iter().map(|(w, it)| (w.widened(), *it));
+        Inequality::new(parts.collect(), self.degree.widened(), self.line)
     }
 }
 
@@ -69,6 +75,12 @@ pub struct Constraint<N> {
     pub inequality: Inequality<N>,
     pub total: N,
     state: State,
+}
+
+impl<N> Constraint<N> {
+    fn is_removed(&self) -> bool {
+        self.inequality.parts.is_empty()
+    }
 }
 
 #[derive(Default)]
@@ -86,6 +98,7 @@ struct State {
     is_used: bool,
 }
 
+#[derive(new)]
 struct Watch<N> {
     constraint: u32,
     place: u32,
@@ -122,13 +135,9 @@ pub struct Stores {
 /// Evaluates an expression on the store that is in use.
 macro_rules! with_store {
     ($stores:expr, $store:ident => $body:expr) => {
-        match $stores {
-            Stores {
-                wide_bits: None,
-                narrow: $store,
-                ..
-            } => $body,
-            Stores { wide: $store, .. } => $body,
+        match ($stores.wide_bits, &mut $stores.narrow, &mut $stores.wide) {
+            (None, $store, _) => $body,
+            (Some(_), _, $store) => $body,
         }
     };
 }
@@ -144,7 +153,7 @@ impl Stores {
     }
 
     /// Appends the false literals by which a constraint forced `implied`.
-    pub fn explain(&self, handle: u32, implied: Lit, trail: &mut Trail, out: &mut Vec<Lit>) {
+    pub fn explain(&mut self, handle: u32, implied: Lit, trail: &mut Trail, out: &mut Vec<Lit>) {
         with_store!(self, store => store.explain(handle, Some(implied), trail, out))
     }
 
@@ -163,7 +172,7 @@ impl Stores {
         NARROW_BITS + self.wide_bits.unwrap_or(0)
     }
 
-    /// Makes room for an inequality whose weights and degree add up to this many bits.
+    /// Makes room for an inequality in which the sum of the weights and the degree has `bits` bits.
     pub fn admit(&mut self, bits: usize) {
         if bits < NARROW_BITS {
             return;
@@ -181,11 +190,7 @@ impl Store<i64> {
             total: old.total.into(),
             state: old.state,
         };
-        let watch = |old: &Watch<i64>| Watch {
-            constraint: old.constraint,
-            place: old.place,
-            weight: old.weight.into(),
-        };
+        let watch = |old: &Watch<i64>| Watch::new(old.constraint, old.place, old.weight.into());
         let watches = self.watches.iter().map(|it| it.iter().map(watch).collect());
         Store {
             constraints: self.constraints.into_iter().map(constraint).collect(),
@@ -216,11 +221,7 @@ impl<N: Weight> Store<N> {
         constraint.state.watched[place] = true;
         constraint.state.unwatched -= 1;
         self.surpluses[handle as usize] += weight;
-        self.watches[literal.index()].push(Watch {
-            constraint: handle,
-            place: place as u32,
-            weight: weight.clone(),
-        });
+        self.watches[literal.index()].push(Watch::new(handle, place as u32, weight.clone()));
     }
 
     /// Stores a constraint and lets it propagate. It must not propagate below the present level,
@@ -233,17 +234,14 @@ impl<N: Weight> Store<N> {
     ) -> Result<u32, Conflict> {
         inequality.parts.sort_by(|(a, _), (b, _)| b.cmp(a));
         let parts = &inequality.parts;
-        let mut order: Vec<usize> = (0..parts.len()).collect();
-        order.sort_by_key(|&at| {
+        let order = (0..parts.len()).sorted_by_key(|&at| {
             let (_, literal) = parts[at];
             (trail.is_false(literal)).then(|| Reverse(trail.position(literal)))
         });
         trail.steps += 5 * parts.len() as u64;
         let handle = self.free.pop().unwrap_or(self.constraints.len() as u32);
-        let (at, count) = (
-            handle as usize,
-            self.constraints.len().max(handle as usize + 1),
-        );
+        let at = handle as usize;
+        let count = self.constraints.len().max(at + 1);
         self.constraints.resize_with(count, Constraint::default);
         self.surpluses.resize(count, N::ZERO);
         self.watches.resize_with(2 * trail.variables(), Vec::new);
@@ -265,7 +263,7 @@ impl<N: Weight> Store<N> {
             let (weight, literal) = &self.constraints[at].inequality.parts[place];
             if self.surpluses[at] >= N::ZERO {
                 break;
-            } else if trail.is_false(*literal) && trail.position(*literal) < self.head {
+            } else if trail.is_false_before(*literal, self.head) {
                 counted += weight;
             }
             self.watch(handle, place);
@@ -286,33 +284,23 @@ impl<N: Weight> Store<N> {
             literals.extend(parts.filter_map(|(literal, watched)| watched.then_some(literal)));
             lines.push(removed.inequality.line);
         }
-        literals.sort_unstable();
-        literals.dedup();
-        for literal in literals {
+        for literal in literals.into_iter().sorted_unstable().dedup() {
             let watches = &mut self.watches[literal.index()];
             trail.steps += 3 + watches.len() as u64;
-            watches.retain(|it| {
-                !self.constraints[it.constraint as usize]
-                    .state
-                    .watched
-                    .is_empty()
-            });
+            watches.retain(|it| !self.constraints[it.constraint as usize].is_removed());
         }
         self.free.extend(handles);
         lines
     }
 
-    /// The worse of the learned constraints, by use, glue and length. All count as unused again.
+    /// The learned constraints to drop, ranked by use, glue and length. It resets the marks of use.
     fn least_useful(&mut self) -> Vec<u32> {
         let mut ranked = Vec::new();
         for (handle, Constraint { state, .. }) in (0..).zip(&mut self.constraints) {
             let is_used = std::mem::take(&mut state.is_used);
-            ranked.extend((state.glue > 0).then_some((
-                !is_used,
-                state.glue,
-                state.watched.len(),
-                handle,
-            )));
+            if state.glue > 0 {
+                ranked.push((!is_used, state.glue, state.watched.len(), handle));
+            }
         }
         ranked.sort_unstable();
         let kept = ranked.len() * tuning::kernel().kept_linear_percent / 100;
@@ -356,25 +344,16 @@ impl<N: Weight> Store<N> {
     #[inline]
     fn replace(&mut self, watch: &Watch<N>, trail: &mut Trail) -> bool {
         let handle = watch.constraint as usize;
-        let State {
-            cursor: mut place,
-            mut unwatched,
-            ..
-        } = self.constraints[handle].state;
-        let mut read = 0;
+        let state = &self.constraints[handle].state;
+        let (mut place, mut unwatched, mut read) = (state.cursor, state.unwatched, 0);
         while self.surpluses[handle] < N::ZERO && unwatched > 0 {
-            let Constraint {
-                inequality, state, ..
-            } = &self.constraints[handle];
-            place = if place + 1 < state.watched.len() {
-                place + 1
-            } else {
-                0
-            };
+            let constraint = &self.constraints[handle];
+            let length = constraint.state.watched.len();
+            place = if place + 1 < length { place + 1 } else { 0 };
             read += 1;
-            if !state.watched[place] {
+            if !constraint.state.watched[place] {
                 unwatched -= 1;
-                if !trail.is_false(inequality.parts[place].1) {
+                if !trail.is_false(constraint.inequality.parts[place].1) {
                     self.watch(watch.constraint, place);
                 }
             }
@@ -393,14 +372,10 @@ impl<N: Weight> Store<N> {
     /// Propagates a constraint that watches all its literals that are not false.
     #[inline]
     fn enforce(&mut self, handle: u32, trail: &mut Trail) -> Result<(), Conflict> {
-        let Constraint {
-            inequality, state, ..
-        } = &mut self.constraints[handle as usize];
+        let constraint = &mut self.constraints[handle as usize];
+        let (parts, state) = (&constraint.inequality.parts, &mut constraint.state);
         let mut slack = self.surpluses[handle as usize].clone();
-        slack += inequality
-            .parts
-            .first()
-            .map_or(&N::ZERO, |(weight, _)| weight);
+        slack += parts.first().map_or(&N::ZERO, |(weight, _)| weight);
         if slack < N::ZERO {
             trail.fail([]);
             let mut literals = std::mem::take(&mut trail.conflict.literals);
@@ -409,13 +384,10 @@ impl<N: Weight> Store<N> {
             (trail.conflict.literals, self.violated) = (literals, Some(handle));
             return Err(Conflict);
         }
-        let start = if state.enforced_at == self.backtracks {
-            state.enforced
-        } else {
-            0
-        };
+        let resumes = state.enforced_at == self.backtracks;
+        let start = if resumes { state.enforced } else { 0 };
         let mut at = start;
-        while let Some((weight, literal)) = inequality.parts.get(at)
+        while let Some((weight, literal)) = parts.get(at)
             && *weight > slack
         {
             if trail.is_open(*literal) {
@@ -431,12 +403,11 @@ impl<N: Weight> Store<N> {
     /// Appends false literals that force `implied`, or that violate the constraint: the heaviest
     /// that suffice.
     fn explain(&self, handle: u32, implied: Option<Lit>, trail: &mut Trail, out: &mut Vec<Lit>) {
-        let Constraint {
-            inequality, total, ..
-        } = &self.constraints[handle as usize];
+        let constraint = &self.constraints[handle as usize];
+        let inequality = &constraint.inequality;
         let before = implied.map_or(usize::MAX, |literal| trail.position(literal));
         let own = implied.and_then(|it| inequality.literals().position(|literal| literal == it));
-        let mut slack = total.clone() - &inequality.degree;
+        let mut slack = constraint.total.clone() - &inequality.degree;
         own.inspect(|at| slack -= &inequality.parts[*at].0);
         let mut read = own.unwrap_or(0);
         for (weight, literal) in &inequality.parts {
@@ -444,7 +415,7 @@ impl<N: Weight> Store<N> {
                 break;
             }
             read += 1;
-            if trail.is_false(*literal) && trail.position(*literal) < before {
+            if trail.is_false_before(*literal, before) {
                 out.push(*literal);
                 slack -= weight;
             }
@@ -458,7 +429,7 @@ impl Kernel {
     /// The inequalities that are kept for good.
     pub fn permanent_linear(&self) -> impl Iterator<Item = Inequality> {
         fn kept<N: Weight>(store: &Store<N>) -> impl Iterator<Item = Inequality> {
-            let is_kept = |it: &&Constraint<N>| it.state.glue == 0 && !it.state.watched.is_empty();
+            let is_kept = |it: &&Constraint<N>| it.state.glue == 0 && !it.is_removed();
             let constraints = store.constraints.iter().filter(is_kept);
             constraints.map(|it| it.inequality.widened())
         }
@@ -473,14 +444,14 @@ impl Kernel {
     /// Removes inequalities that are no reason above level 0. The certificate keeps them.
     pub fn remove_linear(&mut self, handles: &[u32]) -> Vec<Line> {
         self.settle_facts();
-        with_store!(&mut self.linear, store => store.remove(handles, &mut self.trail))
+        with_store!(self.linear, store => store.remove(handles, &mut self.trail))
     }
 
     /// Forgets the learned inequalities in which `is_gone` picks a literal.
     pub fn forget_linear(&mut self, is_gone: impl Fn(Lit) -> bool) {
-        let handles = with_store!(&self.linear, store => {
-            let all = (0..).zip(&store.constraints);
-            let doomed = all.filter(|(_, it)| it.state.glue > 0 && it.inequality.literals().any(&is_gone));
+        let handles = with_store!(self.linear, store => {
+            let learned = (0..).zip(&store.constraints).filter(|(_, it)| it.state.glue > 0);
+            let doomed = learned.filter(|(_, it)| it.inequality.literals().any(&is_gone));
             Vec::from_iter(doomed.map(|(handle, _)| handle))
         });
         self.forget(handles);
@@ -488,7 +459,7 @@ impl Kernel {
 
     /// Keeps the better of the learned inequalities.
     pub(super) fn reduce_linear(&mut self) {
-        let handles = with_store!(&mut self.linear, store => store.least_useful());
+        let handles = with_store!(self.linear, store => store.least_useful());
         self.forget(handles);
     }
 

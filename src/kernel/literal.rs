@@ -14,6 +14,11 @@ impl Lit {
         Lit(2 * variable as u32)
     }
 
+    /// Both literals of each of the first `variables`, in order.
+    pub fn all(variables: usize) -> impl Iterator<Item = Lit> {
+        (0..2 * variables as u32).map(Lit)
+    }
+
     pub fn constant(value: bool) -> Lit {
         Lit::TRUE.signed(value)
     }
@@ -37,6 +42,11 @@ impl Lit {
     #[inline]
     pub fn holds(self, truths: &[bool]) -> bool {
         truths[self.variable()] == self.is_positive()
+    }
+
+    /// The coefficient of its variable in a sum where this literal has `weight`.
+    pub fn coefficient<N: std::ops::Neg<Output = N>>(self, weight: N) -> N {
+        if self.is_positive() { weight } else { -weight }
     }
 
     /// This literal if `keep`, else its negation.

@@ -34,10 +34,11 @@ mod trail;
 mod vivify;
 mod weight;
 
-use std::ops::{Deref, DerefMut};
+use derive_more::{Deref, DerefMut};
 
 pub use bounds::Bound;
 pub(crate) use bounds::Var;
+pub(crate) use clauses::normalize;
 pub(crate) use explain::{Explain, NoPropagators};
 pub(crate) use linear::Inequality;
 pub(crate) use literal::Lit;
@@ -45,9 +46,11 @@ pub(crate) use trace::Tracer;
 pub(crate) use trail::{Conflict, Inference, Premises, Reason, Trail};
 pub(crate) use weight::total;
 
-/// It has the methods of its trail too.
-#[derive(Default)]
+/// The trail with the constraints over its literals. It has the methods of the trail too.
+#[derive(Default, Deref, DerefMut)]
 pub(crate) struct Kernel {
+    #[deref]
+    #[deref_mut]
     trail: Trail,
     /// How many literals of the trail the clauses have seen.
     head: usize,
@@ -65,22 +68,6 @@ pub(crate) struct Kernel {
     /// Whether the empty clause has been derived.
     pub refuted: bool,
     pub conflicts: u64,
-}
-
-impl Deref for Kernel {
-    type Target = Trail;
-
-    #[inline]
-    fn deref(&self) -> &Trail {
-        &self.trail
-    }
-}
-
-impl DerefMut for Kernel {
-    #[inline]
-    fn deref_mut(&mut self) -> &mut Trail {
-        &mut self.trail
-    }
 }
 
 impl Kernel {

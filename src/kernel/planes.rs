@@ -1,7 +1,9 @@
 //! Conflict analysis by cutting planes (Elffers and Nordström, 2018).
 //!
 //! Each reason is weakened and divided until it propagates with no slack, and is then added to the
-//! conflict, which so stays violated. What is learned is an inequality.
+//! conflict. That keeps the sum violated. What is learned is an inequality.
+
+use itertools::Itertools;
 
 use super::sum::{Script, Sum};
 use super::weight::{Weight, total};
@@ -21,13 +23,8 @@ pub struct Scratch<N> {
 }
 
 impl Kernel {
-    #[inline]
-    fn is_false_before(&self, literal: Lit, end: usize) -> bool {
-        self.is_false(literal) && self.position(literal) < end
-    }
-
-    /// Adds an inequality for good, at level 0. Returns its handle, unless it comes to a clause or
-    /// less.
+    /// Adds an inequality for good, at level 0. Returns its handle, or `None` if the facts satisfy
+    /// it, refute it or reduce it to a clause.
     pub fn add_inequality(&mut self, inequality: &Inequality) -> Option<u32> {
         debug_assert_eq!(self.level(), 0);
         (self.linear).admit((inequality.total() + &inequality.degree.abs()).bits());
@@ -75,13 +72,8 @@ impl Kernel {
         let parts = sum.finish();
         let script = sum.script.0.as_deref().unwrap_or_default().trim_start();
         let unchanged = script.parse().ok().filter(|_| self.level() == 0);
-        let line = unchanged.unwrap_or_else(|| self.trace(|tracer| tracer.log.derive(script)));
-        let degree = sum.degree.clone();
-        Inequality {
-            parts,
-            degree,
-            line,
-        }
+        let line = unchanged.unwrap_or_else(|| self.derive(script));
+        Inequality::new(parts, sum.degree.clone(), line)
     }
 
     /// Whether a term is open at level 0. Otherwise it is taken out of its inequality.
@@ -97,10 +89,9 @@ impl Kernel {
             return true;
         } else if self.is_true(literal) {
             *degree -= weight;
-            script.push(format_args!("{} {weight} * +", self.name(!literal)));
+            script.add(self.name(!literal), weight);
         } else {
-            let line = self.line_of_clause(&[!literal]);
-            script.push(format_args!("{line} {weight} * +"));
+            script.add(self.line_of_clause(&[!literal]), weight);
         }
         false
     }
@@ -115,8 +106,7 @@ impl Kernel {
 
     fn learn_as<N: Weight>(&mut self, propagators: &mut impl Explain) {
         let mut scratch = std::mem::take(&mut N::store(&mut self.linear).planes);
-        let is_linear = self.cut(&mut scratch, propagators);
-        if is_linear {
+        if self.cut(&mut scratch, propagators) {
             self.assert_sum(&mut scratch, propagators);
         } else {
             self.learn(propagators);
@@ -136,16 +126,10 @@ impl Kernel {
         self.load_reason(violated, scratch);
         self.add_reason(&N::ONE, scratch);
         while self.descend(scratch) {
-            let pivot = loop {
-                scratch.end -= 1;
-                if scratch
-                    .sum
-                    .weight(!self.trail.literals[scratch.end])
-                    .is_some()
-                {
-                    break self.trail.literals[scratch.end];
-                }
-            };
+            let earlier = &self.trail.literals[..scratch.end];
+            let falsifies = |literal: &Lit| scratch.sum.weight(!*literal).is_some();
+            scratch.end = earlier.iter().rposition(falsifies).expect("it is violated");
+            let pivot = earlier[scratch.end];
             let slack = scratch.unfalsified.clone() - &scratch.sum.degree;
             if scratch.sum.weight(!pivot) > Some(&slack) {
                 break;
@@ -170,57 +154,48 @@ impl Kernel {
 
     /// Goes down to the first level at which the sum is violated, and says whether that is above 0.
     fn descend<N: Weight>(&mut self, scratch: &mut Scratch<N>) -> bool {
-        let Scratch {
-            sum,
-            end,
-            start,
-            unfalsified,
-            ..
-        } = scratch;
-        while *start == 0 || *unfalsified < sum.degree {
-            *end = if *start == 0 { *end } else { *start };
-            let is_false =
-                |part: &&(N, Lit)| part.0 > N::ZERO && self.is_false_before(part.1, *end);
-            let levels = sum
-                .parts
-                .iter()
-                .filter(is_false)
-                .map(|part| self.level_of(part.1));
-            let Some(level) = levels.max().filter(|_| sum.total >= sum.degree) else {
-                *start = 0;
+        let sum = &scratch.sum;
+        while scratch.start == 0 || scratch.unfalsified < sum.degree {
+            if scratch.start > 0 {
+                scratch.end = scratch.start;
+            }
+            let level = self.false_levels(&sum.parts, scratch.end).max();
+            let Some(level) = level.filter(|_| sum.total >= sum.degree) else {
+                scratch.start = 0;
                 return false;
             };
-            *start = self.trail.levels[level - 1].literals;
-            *unfalsified = self.weight_left(&sum.parts, *start);
+            scratch.start = self.trail.levels[level - 1].literals;
+            scratch.unfalsified = self.weight_left(&sum.parts, scratch.start);
             self.steps += sum.parts.len() as u64 / 2;
         }
         true
     }
 
-    fn weight_left<N: Weight>(&self, parts: &[(N, Lit)], end: usize) -> N {
-        let left = parts
-            .iter()
-            .filter(|part| !self.is_false_before(part.1, end));
-        total(left.map(|part| &part.0))
+    /// The level of each nonzero part that is false before `end`.
+    fn false_levels<N: Weight>(
+        &self,
+        parts: &[(N, Lit)],
+        end: usize,
+    ) -> impl Iterator<Item = usize> {
+        let is_false = move |it: &&(N, Lit)| it.0 > N::ZERO && self.is_false_before(it.1, end);
+        parts.iter().filter(is_false).map(|it| self.level_of(it.1))
     }
 
-    /// Copies a constraint, or else the scratch clause, without its facts.
+    /// The weight of the parts that are not false before `end`.
+    fn weight_left<N: Weight>(&self, parts: &[(N, Lit)], end: usize) -> N {
+        let left = parts.iter().filter(|it| !self.is_false_before(it.1, end));
+        total(left.map(|(weight, _)| weight))
+    }
+
+    /// Makes a constraint, or else `scratch.clause`, the reason to add next. Facts are left out.
     fn load_reason<N: Weight>(&mut self, handle: Option<u32>, scratch: &mut Scratch<N>) {
-        let Scratch {
-            sum,
-            reason,
-            clause,
-            ..
-        } = scratch;
+        let (sum, reason, clause) = (&mut scratch.sum, &mut scratch.reason, &scratch.clause);
         reason.parts.clear();
         if let Some(handle) = handle {
             self.linear.touch(handle);
-            let constraint = &N::store(&mut self.linear).constraints[handle as usize];
-            reason.parts.extend_from_slice(&constraint.inequality.parts);
-            (reason.degree, reason.line) = (
-                constraint.inequality.degree.clone(),
-                constraint.inequality.line,
-            );
+            let stored = &N::store(&mut self.linear).constraints[handle as usize].inequality;
+            reason.parts.extend_from_slice(&stored.parts);
+            (reason.degree, reason.line) = (stored.degree.clone(), stored.line);
         } else {
             reason.parts.extend(clause.iter().map(|lit| (N::ONE, *lit)));
             (reason.degree, reason.line) = (N::ONE, self.line_of_clause(clause));
@@ -232,30 +207,27 @@ impl Kernel {
             .retain(|(weight, literal)| self.strip_fact(weight, *literal, degree, script));
     }
 
+    /// Adds the multiple of the pivot's weakened and divided reason that cancels the pivot.
     fn resolve_on<N: Weight>(&mut self, pivot: Lit, handle: Option<u32>, scratch: &mut Scratch<N>) {
-        if let Some(handle) = handle {
-            let bits = N::store(&mut self.linear).constraints[handle as usize]
-                .total
-                .bits();
-            self.make_room(!pivot, bits, scratch);
-        } else {
-            self.make_room(!pivot, scratch.clause.len().ilog2() as usize + 1, scratch);
-        }
+        let constraints = &N::store(&mut self.linear).constraints;
+        let bits = match handle {
+            Some(handle) => constraints[handle as usize].total.bits(),
+            None => scratch.clause.len().ilog2() as usize + 1,
+        };
+        self.make_room(!pivot, bits, scratch);
         self.load_reason(handle, scratch);
-        let Scratch {
-            sum, reason, end, ..
-        } = scratch;
+        let (sum, reason, end) = (&mut scratch.sum, &mut scratch.reason, scratch.end);
         let wanted = sum.weight(!pivot).expect("the pivot is false").clone();
         let own = reason.parts.iter().find(|part| part.1 == pivot);
         let mut own = own.expect("a reason has its literal").0.clone();
         if own > N::ONE {
-            let slack = self.weight_left(&reason.parts, *end) - &reason.degree;
+            let slack = self.weight_left(&reason.parts, end) - &reason.degree;
             let least = own.clone() / &own.gcd(&wanted);
             let divisor = if least > slack { least } else { own.clone() };
             own = own / &divisor;
             if divisor > N::ONE {
                 for (weight, literal) in &mut reason.parts {
-                    if self.is_false_before(*literal, *end) {
+                    if self.is_false_before(*literal, end) {
                         *weight = weight.over_rounded_up(&divisor);
                         continue;
                     }
@@ -263,8 +235,7 @@ impl Kernel {
                     let rest = weight.clone() - &(quotient.clone() * &divisor);
                     if rest > N::ZERO {
                         reason.degree -= &rest;
-                        sum.script
-                            .push(format_args!("{} {rest} * +", self.name(!*literal)));
+                        sum.script.add(self.name(!*literal), rest);
                     }
                     *weight = quotient;
                 }
@@ -279,30 +250,24 @@ impl Kernel {
     }
 
     fn add_reason<N: Weight>(&mut self, factor: &N, scratch: &mut Scratch<N>) {
-        let Scratch {
-            sum,
-            reason,
-            end,
-            start,
-            unfalsified,
-            ..
-        } = scratch;
+        let (sum, reason) = (&mut scratch.sum, &mut scratch.reason);
+        let (start, end, unfalsified) = (scratch.start, scratch.end, &mut scratch.unfalsified);
         sum.degree += &(reason.degree.clone() * factor);
         for (weight, literal) in reason.parts.drain(..).filter(|part| part.0 > N::ZERO) {
-            if !sum.has(literal) && self.is_false_before(literal, *end) {
+            if !sum.has(literal) && self.is_false_before(literal, end) {
                 self.trail.order.bump(literal.variable());
             }
             let weight = weight * factor;
             let cancelled = sum.add(weight.clone(), literal);
-            if !self.is_false_before(literal, *start) {
+            if !self.is_false_before(literal, start) {
                 *unfalsified += &(weight - &cancelled);
             }
-            if cancelled > N::ZERO && !self.is_false_before(!literal, *start) {
+            if cancelled > N::ZERO && !self.is_false_before(!literal, start) {
                 *unfalsified -= &cancelled;
             }
         }
         let read = sum.saturate(|excess, literal| {
-            if !self.is_false_before(literal, *start) {
+            if !self.is_false_before(literal, start) {
                 *unfalsified -= excess;
             }
         });
@@ -313,10 +278,8 @@ impl Kernel {
     /// literal `pivot`.
     fn make_room<N: Weight>(&mut self, pivot: Lit, bits: usize, scratch: &mut Scratch<N>) {
         let sum = &mut scratch.sum;
-        let product = sum
-            .weight(pivot)
-            .map_or(0, |it| (it.clone() - &N::ONE).bits())
-            + bits;
+        let factor = sum.weight(pivot).map(|it| it.clone() - &N::ONE);
+        let product = factor.map_or(0, |it| it.bits()) + bits;
         let excess = (product.max(sum.total.bits()) + 1).saturating_sub(self.linear.most_bits());
         if excess == 0 {
             return;
@@ -353,43 +316,27 @@ impl Kernel {
             }
         }
         let learned = self.conclude(sum);
-        if learned.degree == N::ONE && learned.parts.iter().all(|part| self.is_false(part.1)) {
-            self.fail(learned.parts.iter().map(|part| !part.1));
+        if learned.degree == N::ONE && learned.literals().all(|it| self.is_false(it)) {
+            self.fail(learned.literals().map(|it| !it));
             self.learn(propagators);
             return self.trace(|tracer| tracer.log.delete(learned.line));
         }
-        let falsified = learned
-            .parts
-            .iter()
-            .filter(|part| self.is_false_before(part.1, end));
-        let mut levels =
-            Vec::from_iter(falsified.map(|part| self.level_of(part.1).max(self.floor)));
-        levels.sort_unstable();
-        levels.dedup();
-        let glue = levels.len() as u32 + 1;
-        self.conflicts += 1;
-        (self.restarts).note_trail(
-            &self.trail.literals[..scratch.start],
-            self.trail.variables(),
-        );
-        let values = &self.trail.values;
-        let literals = learned.parts.iter().map(|part| part.1);
-        self.notes
-            .count(literals.filter(|it| values[it.index()] < 0));
+        let levels = self.false_levels(&learned.parts, end);
+        let levels = levels.map(|level| level.max(self.floor)).sorted_unstable();
+        let glue = levels.dedup().count() as u32 + 1;
+        self.note_conflict(scratch.start, glue);
+        let falsified = learned.literals().filter(|it| self.trail.is_false(*it));
+        self.notes.count(falsified);
         self.backtrack(level);
         self.attach_linear(learned, glue);
-        self.restarts.note_conflict(glue);
         self.trail.order.decay(self.restarts.decay());
     }
 
     /// The first level at which the sum propagates, and its slack there.
     fn first_propagation<N: Weight>(&mut self, sum: &Sum<N>) -> (usize, N) {
-        let level = |literal: Lit| {
-            if self.is_open(literal) {
-                usize::MAX
-            } else {
-                self.level_of(literal)
-            }
+        let level = |literal: Lit| match self.is_open(literal) {
+            true => usize::MAX,
+            false => self.level_of(literal),
         };
         let parts = sum.parts.iter().filter(|part| part.0 > N::ZERO);
         let mut parts = Vec::from_iter(parts.map(|(weight, lit)| (level(*lit), weight, *lit)));

@@ -48,9 +48,9 @@ impl Kernel {
         kept.extend(better.iter().map(|candidate| candidate.2));
         if let Some(tracer) = &mut self.tracer {
             dropped.extend(worse.iter().map(|candidate| candidate.2));
-            dropped
-                .iter()
-                .for_each(|it| tracer.forget(self.clauses.literals(*it)));
+            for clause in dropped {
+                tracer.forget(self.clauses.literals(clause));
+            }
         }
         kept.sort_unstable();
         self.compact(&kept);

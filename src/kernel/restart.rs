@@ -18,8 +18,8 @@ pub struct Restarts {
     pub last_glue: u32,
     recent_glue: f64,
     average_glue: f64,
-    /// By variable: 1, -1, or 0 where there is no target.
-    target: Vec<i8>,
+    /// By variable, the value that the stable mode prefers.
+    target: Vec<Option<bool>>,
     target_length: usize,
 }
 
@@ -37,11 +37,6 @@ impl Restarts {
         self.switches % 2 == 1
     }
 
-    /// Begins in a random mode, and with longer periods of each.
-    fn vary(&mut self, random: &mut fastrand::Rng) {
-        self.switches += random.u64(..8);
-    }
-
     pub(super) fn decay(&self) -> f64 {
         if self.stable() {
             tuning::kernel().stable_decay
@@ -50,7 +45,7 @@ impl Restarts {
         }
     }
 
-    pub(super) fn note_conflict(&mut self, glue: u32) {
+    fn note_conflict(&mut self, glue: u32) {
         self.conflicts += 1;
         self.last_glue = glue;
         self.since_restart += 1;
@@ -60,7 +55,7 @@ impl Restarts {
     }
 
     /// Takes an assignment without conflict as the target, if it is the longest of this period.
-    pub(super) fn note_trail(&mut self, trail: &[Lit], variables: usize) {
+    fn note_trail(&mut self, trail: &[Lit], variables: usize) {
         if self.stable() && trail.len() > self.target_length {
             self.aim_at(trail, variables);
             self.target_length = trail.len();
@@ -69,15 +64,14 @@ impl Restarts {
 
     /// Prefers these literals in stable mode.
     fn aim_at(&mut self, literals: &[Lit], variables: usize) {
-        self.target.resize(variables, 0);
+        self.target.resize(variables, None);
         for literal in literals {
-            self.target[literal.variable()] = if literal.is_positive() { 1 } else { -1 };
+            self.target[literal.variable()] = Some(literal.is_positive());
         }
     }
 
     pub fn target(&self, variable: usize) -> Option<bool> {
-        let sign = *self.target.get(variable)?;
-        (self.stable() && sign != 0).then_some(sign > 0)
+        self.target.get(variable)?.filter(|_| self.stable())
     }
 
     /// Whether to restart now; a `true` is taken as done.
@@ -106,6 +100,14 @@ impl Restarts {
 }
 
 impl Kernel {
+    /// Counts a conflict that gave a constraint with this glue. The first `consistent` literals of
+    /// the trail had no conflict.
+    pub(super) fn note_conflict(&mut self, consistent: usize, glue: u32) {
+        self.conflicts += 1;
+        (self.restarts).note_trail(&self.trail.literals[..consistent], self.trail.variables());
+        self.restarts.note_conflict(glue);
+    }
+
     /// Prefers the current assignment in the stable mode.
     pub fn aim_at_trail(&mut self) {
         (self.restarts).aim_at(self.trail.literals(), self.trail.variables());
@@ -116,7 +118,8 @@ impl Kernel {
         if seed != 0 {
             let mut random = fastrand::Rng::with_seed(seed);
             self.trail.order.shuffle(&mut random);
-            self.restarts.vary(&mut random);
+            // It begins in a random mode, and with longer periods of each.
+            self.restarts.switches += random.u64(..8);
         }
     }
 

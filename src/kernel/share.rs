@@ -4,6 +4,7 @@
 use super::{Kernel, Lit};
 use crate::tuning;
 
+#[derive(Default)]
 struct Outbox {
     /// The variables below this number mean the same to the other workers.
     common: usize,
@@ -45,14 +46,13 @@ impl Notes {
 }
 
 impl Kernel {
-    /// Starts to keep clauses, a tally, both or neither, about the variables that exist now.
+    /// Starts to keep clauses for other workers, and a tally for splitting, as far as each is asked
+    /// for. Both cover only the variables that exist now.
     pub fn take_notes(&mut self, keeps_clauses: bool, keeps_tally: bool) {
         let common = self.variables();
         let outbox = Outbox {
             common,
-            clauses: Vec::new(),
-            facts: 0,
-            traded: 0,
+            ..Outbox::default()
         };
         self.notes = Notes {
             outbox: keeps_clauses.then_some(outbox),

@@ -19,6 +19,12 @@ impl Script {
             let _ = write!(text, " {operations}");
         }
     }
+
+    /// Adds a multiple of a line or of a literal's axiom.
+    #[inline]
+    pub fn add(&mut self, addend: impl Display, factor: impl Display) {
+        self.push(format_args!("{addend} {factor} * +"));
+    }
 }
 
 #[derive(Default)]
@@ -102,9 +108,8 @@ impl<N: Weight> Sum<N> {
         let mut read = self.grown.len();
         if self.largest > degree {
             (self.largest, read) = (N::ZERO, self.parts.len());
-            self.parts
-                .iter_mut()
-                .for_each(|part| cut(part, &mut self.largest));
+            let parts = self.parts.iter_mut();
+            parts.for_each(|part| cut(part, &mut self.largest));
         } else {
             let places = self.grown.iter();
             places.for_each(|at| cut(&mut self.parts[*at as usize], &mut self.largest));
@@ -122,7 +127,7 @@ impl<N: Weight> Sum<N> {
         self.parts[place].0 -= by;
         self.degree -= by;
         self.total -= by;
-        self.script.push(format_args!("{negation} {by} * +"));
+        self.script.add(negation, by);
     }
 
     /// Divides, rounding up. The degree must be positive.
@@ -137,7 +142,7 @@ impl<N: Weight> Sum<N> {
         self.script.push(format_args!("{divisor} d"));
     }
 
-    /// Saturates, and divides by what all weights share. Returns the parts that are left.
+    /// Saturates, and divides by the weights' greatest common divisor. Returns the nonzero parts.
     pub fn finish(&mut self) -> Vec<(N, Lit)> {
         self.saturate(|_, _| {});
         let mut common = N::ZERO;

@@ -71,8 +71,8 @@ struct Name<'a>(Option<&'a Tracer>, Lit);
 
 impl Display for Name<'_> {
     fn fmt(&self, out: &mut fmt::Formatter) -> fmt::Result {
-        self.0
-            .map_or(Ok(()), |it| it.log.name(self.1.in_proof()).fmt(out))
+        let Name(tracer, literal) = self;
+        tracer.map_or(Ok(()), |it| it.log.name(literal.in_proof()).fmt(out))
     }
 }
 
@@ -81,6 +81,11 @@ impl Kernel {
     #[inline]
     pub fn trace<T: Default>(&mut self, write: impl FnOnce(&mut Tracer) -> T) -> T {
         self.tracer.as_deref_mut().map(write).unwrap_or_default()
+    }
+
+    /// Derives a line of the certificate, if there is one, by these operations.
+    pub fn derive(&mut self, operations: impl Display) -> Line {
+        self.trace(|tracer| tracer.log.derive(operations))
     }
 
     #[inline]

@@ -152,6 +152,12 @@ impl Trail {
         self.values[literal.index()] == 0
     }
 
+    /// Whether a literal became false before the place `end` among the true literals.
+    #[inline]
+    pub(super) fn is_false_before(&self, literal: Lit, end: usize) -> bool {
+        self.is_false(literal) && self.position(literal) < end
+    }
+
     /// Whether a literal is true at level 0.
     pub fn is_fact(&self, literal: Lit) -> bool {
         self.is_true(literal) && self.level_of(literal) == 0

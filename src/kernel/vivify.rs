@@ -1,7 +1,7 @@
 //! Shortens learned clauses by assuming their literals false, one by one (Luo and others, 2017).
 
+use super::Kernel;
 use super::clauses::{HEADER_SLOTS, Header};
-use super::{Kernel, NoPropagators};
 use crate::tuning;
 
 impl Kernel {
@@ -19,46 +19,23 @@ impl Kernel {
             && let Some(clause) = candidates.pop()
         {
             self.refuted |= self.propagate().is_err();
-            let header = Header {
-                vivified: true,
-                ..self.clauses.header(clause)
-            };
+            let mut header = self.clauses.header(clause);
+            header.vivified = true;
             self.clauses.set_header(clause, header);
             let mut literals = self.clauses.literals(clause).to_vec();
             if self.refuted || literals.iter().any(|literal| self.is_true(*literal)) {
                 continue;
             }
             literals.sort_by(|a, b| self.trail.order.compare(b.variable(), a.variable()));
-            let mut core = None;
-            for &literal in &literals {
-                if self.is_true(literal) {
-                    core = Some(self.core(!literal, &mut NoPropagators));
-                } else if self.is_open(literal) {
-                    self.decide(!literal);
-                    core = self
-                        .propagate()
-                        .is_err()
-                        .then(|| self.conflict_core(&mut NoPropagators));
-                }
-                if core.is_some() {
-                    break;
-                }
-            }
+            let core = literals.iter().find_map(|literal| self.probe(!*literal));
             self.backtrack(0);
             if let Some(core) = core.filter(|core| core.len() < literals.len()) {
                 let mut shorter = Vec::from_iter(core.into_iter().map(|literal| !literal));
                 self.trace(|tracer| tracer.learn(&shorter));
-                self.clauses.set_header(
-                    clause,
-                    Header {
-                        glue: Header::OBSOLETE,
-                        ..header
-                    },
-                );
-                let glue = header.glue.min(shorter.len() as u32 - 1);
-                self.refuted |= self
-                    .add_with(&mut shorter, Header { glue, ..header })
-                    .is_err();
+                let glue = Header::OBSOLETE;
+                self.clauses.set_header(clause, Header { glue, ..header });
+                header.glue = header.glue.min(shorter.len() as u32 - 1);
+                self.refuted |= self.add_with(&mut shorter, header).is_err();
             }
         }
         self.trail.phases = phases;

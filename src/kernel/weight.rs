@@ -91,7 +91,5 @@ impl Weight for Integer {
 }
 
 pub fn total<'a, N: Weight + 'a>(weights: impl IntoIterator<Item = &'a N>) -> N {
-    weights
-        .into_iter()
-        .fold(N::ZERO, |sum, weight| sum + weight)
+    weights.into_iter().fold(N::ZERO, N::add)
 }

@@ -4,6 +4,8 @@ use std::fs::File;
 use std::io;
 use std::sync::Arc;
 
+use itertools::{Itertools, chain};
+
 use super::encode::{Costs, Weighted};
 use super::meter::Meter;
 use super::optimize::{Halt, Optimizer, costs};
@@ -64,8 +66,7 @@ fn load(statement: &Statement, log: Log, settings: &Settings) -> Search {
             let Some(side) = side else { continue };
             let sum = normalized(&row.parts, &-side, sign);
             if !sum.unit.is_one() {
-                let unit = &sum.unit;
-                line = (search.kernel).trace(|it| it.log.derive(format_args!("{line} {unit} d")));
+                line = search.kernel.derive(format_args!("{line} {} d", sum.unit));
             }
             search.require_inequality(sum.at_least_zero(false, line));
         }
@@ -83,31 +84,16 @@ pub(crate) fn certify(
     stopped: &(dyn Fn() -> bool + Sync),
 ) -> Option<(Option<Vec<Rational>>, io::Result<File>)> {
     let (program, alone) = (&statement.program, Alone(stopped));
-    let (search, meter) = (
-        &mut load(statement, Log::new(statement, scratch), settings),
-        &mut Meter::new(&alone),
-    );
-    presolve::strengthen(search, settings, meter).ok()?;
-    let mut optimizer = Optimizer {
-        search,
-        meter,
-        settings,
-        given: &[],
-        decoder: None,
-    };
-    let truths = |point: &[Rational]| {
-        [true]
-            .into_iter()
-            .chain(point.iter().map(Rational::is_one))
-            .collect()
-    };
+    let search = &mut load(statement, Log::new(statement, scratch), settings);
+    let meter = &mut Meter::new(&alone);
+    presolve::strengthen(search, meter).ok()?;
+    let mut optimizer = Optimizer::new(search, meter, &[], None);
+    let truths = |point: &[Rational]| chain([true], point.iter().map(Rational::is_one)).collect();
     let objective = normalized(&program.costs(), &program.offset, 1);
     let solution = match costs::minimize(&mut optimizer, &objective, start.map(truths)) {
         Ok(best) => {
             let columns = best[1..=program.columns.len()].iter();
-            Some(Vec::from_iter(
-                columns.map(|it| Rational::from(i32::from(*it))),
-            ))
+            Some(columns.map(|it| i32::from(*it).into()).collect_vec())
         }
         Err(Halt::Infeasible(_)) => None,
         Err(_) => return None,

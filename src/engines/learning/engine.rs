@@ -2,7 +2,7 @@
 
 use rustc_hash::FxHashSet;
 
-use super::instance::{Instance, Loaded, Task};
+use super::instance::{Instance, Task};
 use super::meter::{Meter, Stopped};
 use super::optimize::{Decoder, Halt, Optimizer};
 use super::search::Style;
@@ -27,24 +27,8 @@ impl Search for Learner {
         settings: &Settings,
         coordinator: &dyn Coordinator,
     ) -> Verdict {
-        let task = Task {
-            terms,
-            goal,
-            settings,
-        };
-        let meter = &mut Meter::new(coordinator);
-        let is_lazy = goal.instances >= tuning::learning().fewest_lazy
-            && self.style == Style::Guided
-            && goal.objective.is_none()
-            && settings.uses(Technique::LazyInstances);
-        let early = match is_lazy {
-            true => self.run_lazily(&task, meter).transpose(),
-            false => None,
-        };
-        let verdict = early.unwrap_or_else(|| {
-            let verdict = self.run(&task, &mut Vec::new(), meter)?;
-            Ok(verdict.expect("no formula is absent"))
-        });
+        let task = Task::new(terms, goal, settings);
+        let verdict = self.decide(&task, &mut Meter::new(coordinator));
         #[cfg(test)]
         super::search::debug::check_verdict(&verdict, coordinator);
         verdict.unwrap_or(Verdict::Stopped)
@@ -75,32 +59,37 @@ impl Learner {
         instance.is_some_and(|it| it.search.arithmetic.has_potentials())
     }
 
+    fn decide(&mut self, task: &Task, meter: &mut Meter) -> Result<Verdict, Stopped> {
+        let is_lazy = task.goal.instances >= tuning::learning().fewest_lazy
+            && self.style == Style::Guided
+            && task.goal.objective.is_none()
+            && task.settings.uses(Technique::LazyInstances);
+        if is_lazy && let Some(verdict) = self.run_lazily(task, meter)? {
+            return Ok(verdict);
+        }
+        let verdict = self.run(task, &mut Vec::new(), meter)?;
+        Ok(verdict.expect("no formula is absent"))
+    }
+
     /// Leaves out the instances of axioms until a model violates them. `None` if too many do.
     fn run_lazily(&mut self, task: &Task, meter: &mut Meter) -> Result<Option<Verdict>, Stopped> {
         let (mut goal, end) = (task.goal.clone(), task.formulas().len());
         let mut waiting = Vec::from_iter(goal.assertions.drain(end - goal.instances..end));
         for _ in 0..tuning::learning().most_lazy_rounds {
             let mut violated = waiting.clone();
-            let partial = Task {
-                goal: &goal,
-                ..*task
-            };
+            let partial = Task::new(task.terms, &goal, task.settings);
             if let Some(verdict) = self.run(&partial, &mut violated, meter)? {
                 return Ok(Some(verdict));
             }
             meter.spend(5 * task.terms.len() as u64)?;
-            log::debug!(
-                "cdcl: {} of {} instances are added",
-                violated.len(),
-                waiting.len()
-            );
+            let (count, all) = (violated.len(), waiting.len());
+            log::debug!("cdcl: {count} of {all} instances are added");
             let added = FxHashSet::from_iter(violated.iter().copied());
             waiting.retain(|instance| !added.contains(instance));
             goal.permanent += violated.len();
             goal.assertions.splice(..0, violated);
-            if (goal.instances - waiting.len()) as f64
-                > tuning::learning().lazy_part * goal.instances as f64
-            {
+            let present = goal.instances - waiting.len();
+            if present as f64 > tuning::learning().lazy_part * goal.instances as f64 {
                 break;
             }
         }
@@ -119,31 +108,23 @@ impl Learner {
         self.core = (0..task.goal.assumed).collect();
         let is_fresh = self.instance.is_none() && absent.is_empty();
         let mut instance = self.instance_for(task, meter)?;
-        let Loaded {
-            assumptions,
-            objective,
-        } = instance.load(task, meter)?;
-        instance.search.take_notes(is_fresh, meter.coordinator);
-        let decoder = Decoder {
-            terms: task.terms,
-            simplifier: instance.simplifier.as_mut(),
-            encoding: &instance.encoding,
+        let (assumptions, objective) = instance.load(task, meter)?;
+        let (search, simplifier) = (&mut instance.search, instance.simplifier.as_mut());
+        search.take_notes(is_fresh, meter.coordinator);
+        let decoder = Some(Decoder::new(
+            task.terms,
+            simplifier,
+            &instance.encoding,
             absent,
-        };
-        let mut optimizer = Optimizer {
-            search: &mut instance.search,
-            meter,
-            settings: task.settings,
-            given: &assumptions,
-            decoder: Some(decoder),
-        };
-        let result = optimizer.run(objective);
-        if matches!(result, Err(Halt::Stopped)) && !meter.coordinator.splits().is_empty() {
+        ));
+        let result = Optimizer::new(search, meter, &assumptions, decoder).run(objective);
+        let is_stopped = matches!(result, Err(Halt::Stopped));
+        if is_stopped && !meter.coordinator.splits().is_empty() {
             instance.rate(task.terms, meter.coordinator);
         }
         let sound = !instance.search.is_undecided();
         // A stop may leave the simplex confined to the region of a model.
-        let is_cut_short = task.goal.objective.is_some() && matches!(result, Err(Halt::Stopped));
+        let is_cut_short = task.goal.objective.is_some() && is_stopped;
         if sound && !is_cut_short && instance.breaking.is_empty() && self.style != Style::Finite {
             self.instance = Some(instance);
         }

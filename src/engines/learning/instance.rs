@@ -5,6 +5,7 @@
 //! alone, so an instance is reused for as long as they are all still asserted. The finite style
 //! fixes every formula as it is, and its instance serves one check.
 
+use derive_new::new;
 use fixedbitset::FixedBitSet;
 
 use super::encode::{Encoder, Encoding, Objective};
@@ -16,6 +17,7 @@ use crate::lower::simplify::{Simplifier, breaking_clauses};
 use crate::term::{TermId, Terms};
 use crate::tuning;
 
+#[derive(new)]
 pub struct Task<'a> {
     pub terms: &'a Terms,
     pub goal: &'a Goal,
@@ -39,25 +41,14 @@ pub struct Instance {
     /// By term.
     fixed: FixedBitSet,
     theories_version: u64,
-    seed: u64,
-    disabled: Vec<Technique>,
 }
 
 /// The work between two of the simplifier's polls, roughly.
 const WORK_PER_POLL: u64 = 500;
 
-/// What a task comes to in an instance.
-pub struct Loaded {
-    /// The literals of the formulas that are not fixed, with the goal's own assumptions last.
-    pub assumptions: Vec<Lit>,
-    pub objective: Option<Objective>,
-}
-
 fn set_of(terms: &Terms, formulas: &[TermId]) -> FixedBitSet {
     let mut set = FixedBitSet::with_capacity(terms.len());
-    formulas
-        .iter()
-        .for_each(|formula| set.insert(formula.index()));
+    set.extend(formulas.iter().map(|formula| formula.index()));
     set
 }
 
@@ -68,11 +59,7 @@ impl Instance {
         style: Style,
         meter: &mut Meter,
     ) -> Result<Instance, Stopped> {
-        let Task {
-            terms,
-            goal,
-            settings,
-        } = *task;
+        let (terms, goal, settings) = (task.terms, task.goal, task.settings);
         let mut instance = Instance {
             simplifier: None,
             encoding: Encoding::default(),
@@ -80,8 +67,6 @@ impl Instance {
             breaking: Vec::new(),
             fixed: set_of(terms, fixed),
             theories_version: goal.theories_version,
-            seed: settings.seed,
-            disabled: settings.disabled.clone(),
         };
         let mut watched = Vec::from_iter(goal.theories.iter().flat_map(|it| &it.watched).copied());
         let facts = match style {
@@ -121,12 +106,8 @@ impl Instance {
         watched: &mut Vec<TermId>,
         meter: &mut Meter,
     ) -> Result<Vec<TermId>, Stopped> {
-        let Task {
-            terms,
-            goal,
-            settings,
-        } = *task;
-        let thorough = settings.uses(Technique::Simplification);
+        let (terms, goal) = (task.terms, task.goal);
+        let thorough = task.settings.uses(Technique::Simplification);
         let coordinator = meter.coordinator;
         let stop = &|| coordinator.tick(WORK_PER_POLL);
         let (mut simplifier, mut facts) =
@@ -169,10 +150,15 @@ impl Instance {
         );
     }
 
-    /// Encodes what is new in a task.
-    pub fn load(&mut self, task: &Task, meter: &mut Meter) -> Result<Loaded, Stopped> {
-        let (mut lasting, mut assumed, mut objective) =
-            (Vec::new(), Vec::new(), task.goal.objective);
+    /// Encodes what is new in a task. Returns the literals of the formulas that are not fixed, with
+    /// the goal's own assumptions last, and the objective.
+    pub fn load(
+        &mut self,
+        task: &Task,
+        meter: &mut Meter,
+    ) -> Result<(Vec<Lit>, Option<Objective>), Stopped> {
+        let (mut lasting, mut assumed) = (Vec::new(), Vec::new());
+        let mut objective = task.goal.objective;
         if let Some(simplifier) = &mut self.simplifier {
             let (permanent, scoped) = task.formulas().split_at(task.goal.permanent);
             let is_new = |formula: &&TermId| !self.fixed.contains(formula.index());
@@ -180,8 +166,7 @@ impl Instance {
             let count = roots.len();
             roots.extend(scoped.iter().filter(is_new));
             roots.extend((task.goal.assertions[task.formulas().len()..].iter()).chain(&objective));
-            self.fixed
-                .extend(roots[..count].iter().map(|it| it.index()));
+            (self.fixed).extend(roots[..count].iter().map(|it| it.index()));
             let stop = &|| meter.coordinator.tick(WORK_PER_POLL);
             lasting = (simplifier.simplify_until(task.terms, &roots, stop)).ok_or(Stopped)?;
             objective = objective.and_then(|_| lasting.pop());
@@ -197,19 +182,11 @@ impl Instance {
         encoder.finish(meter)?;
         #[cfg(test)]
         if let Some(simplifier) = &self.simplifier {
-            let known = meter.coordinator.debug_solution();
-            (self.search).adopt_debug_solution(
-                known.as_deref(),
-                simplifier,
-                &self.breaking,
-                objective,
-            );
-            (assumptions.iter()).for_each(|it| self.search.debug_clause("an assumption", &[*it]));
+            let (search, known) = (&mut self.search, meter.coordinator.debug_solution());
+            search.adopt_debug_solution(known.as_deref(), simplifier, &self.breaking, objective);
+            (assumptions.iter()).for_each(|it| search.debug_clause("an assumption", &[*it]));
         }
-        Ok(Loaded {
-            assumptions,
-            objective: encoded,
-        })
+        Ok((assumptions, encoded))
     }
 
     /// Tells the coordinator how much each of its splits has mattered.
@@ -231,23 +208,17 @@ impl Instance {
     /// `None` if this instance serves the task well. Otherwise the formulas to fix in a new one:
     /// those that have lasted so far, if they are most of the problem, and else all.
     pub fn next_fixed(&self, task: &Task) -> Option<Vec<TermId>> {
-        let Task {
-            terms,
-            goal,
-            settings,
-        } = *task;
+        let (terms, goal, settings) = (task.terms, task.goal, task.settings);
         let mut lasted = task.formulas().to_vec();
         lasted.retain(|formula| self.fixed.contains(formula.index()));
         let intact = self.fixed.is_subset(&set_of(terms, &lasted))
             && self.theories_version == goal.theories_version
-            && (self.seed, &self.disabled) == (settings.seed, &settings.disabled);
+            && self.search.settings.seed == settings.seed
+            && self.search.settings.disabled == settings.disabled;
         let seen = self.simplifier.as_ref().map_or(0, Simplifier::seen);
-        let is_outgrown = |size| {
-            size > tuning::learning().rebuild_ratio * seen + tuning::learning().growth_allowance
-        };
-        let is_cluttered = |size| {
-            seen > tuning::learning().rebuild_ratio * size + tuning::learning().clutter_allowance
-        };
+        let values = tuning::learning();
+        let is_outgrown = |size| size > values.rebuild_ratio * seen + values.growth_allowance;
+        let is_cluttered = |size| seen > values.rebuild_ratio * size + values.clutter_allowance;
         if intact && !is_outgrown(terms.len()) && !is_cluttered(lasted.len()) {
             return None;
         }

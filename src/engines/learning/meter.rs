@@ -1,5 +1,7 @@
 //! Counts the engine's work and passes on the order to stop.
 
+use derive_new::new;
+
 use crate::engines::{Coordinator, Statistics};
 
 /// The search was told to stop.
@@ -10,32 +12,27 @@ pub struct Stopped;
 const STEPS_PER_UNIT: u64 = 100;
 const STEPS_PER_TICK: u64 = 20_000;
 
+#[derive(new)]
 pub struct Meter<'a> {
     pub coordinator: &'a dyn Coordinator,
     /// What the coordinator has not been told yet.
+    #[new(default)]
     pub statistics: Statistics,
-    /// How many of the conflicts in there gave a constraint on at most two levels.
+    /// How many of the conflicts in `statistics` gave a constraint on at most two levels.
+    #[new(default)]
     strong: u64,
+    #[new(default)]
     steps: u64,
+    #[new(default)]
     reported: u64,
     /// The count of steps at which the work in [`Meter::within`] is stopped.
+    #[new(value = "u64::MAX")]
     limit: u64,
+    #[new(default)]
     halted: bool,
 }
 
-impl<'a> Meter<'a> {
-    pub fn new(coordinator: &'a dyn Coordinator) -> Meter<'a> {
-        Meter {
-            coordinator,
-            statistics: Statistics::default(),
-            strong: 0,
-            steps: 0,
-            reported: 0,
-            limit: u64::MAX,
-            halted: false,
-        }
-    }
-
+impl Meter<'_> {
     /// All steps so far. Budgets are set in steps, so that they do not depend on timing.
     pub fn steps(&self) -> u64 {
         self.steps
@@ -50,10 +47,9 @@ impl<'a> Meter<'a> {
     #[inline]
     pub fn spend(&mut self, steps: u64) -> Result<(), Stopped> {
         self.steps += steps;
-        if self.steps - self.reported < STEPS_PER_TICK {
-            Ok(())
-        } else {
-            self.report()
+        match self.steps - self.reported < STEPS_PER_TICK {
+            true => Ok(()),
+            false => self.report(),
         }
     }
 
@@ -65,11 +61,8 @@ impl<'a> Meter<'a> {
         (self.coordinator).note_learning(self.statistics.conflicts, strong);
         self.coordinator.count(std::mem::take(&mut self.statistics));
         self.halted |= self.coordinator.tick(work);
-        if self.halted || self.steps > self.limit {
-            Err(Stopped)
-        } else {
-            Ok(())
-        }
+        let may_go_on = !self.halted && self.steps <= self.limit;
+        may_go_on.then_some(()).ok_or(Stopped)
     }
 
     /// Runs `work` for about `budget` steps at most; `None` means that they did not suffice.
@@ -82,11 +75,7 @@ impl<'a> Meter<'a> {
         self.limit = outer.min(self.steps.saturating_add(budget));
         let result = work(self);
         self.limit = outer;
-        if self.halted {
-            Err(Stopped)
-        } else {
-            Ok(result.ok())
-        }
+        (!self.halted).then_some(result.ok()).ok_or(Stopped)
     }
 }
 

@@ -3,10 +3,12 @@
 //! It assumes that the heaviest literals, the *stratum*, are all false. A refutation names a core,
 //! which goes to the [relaxation](super::relaxation). A model brings in lighter literals.
 
+use itertools::chain;
+
 use super::Halt;
 use super::costs::Minimizer;
 use crate::engines::learning::search::Answer;
-use crate::kernel::{Lit, NoPropagators};
+use crate::kernel::Lit;
 use crate::num::Integer;
 use crate::tuning;
 
@@ -72,23 +74,13 @@ impl Minimizer<'_, '_, '_> {
         let (kernel, mut cores) = (&mut self.base.search.kernel, Vec::new());
         let mut is_taken = vec![false; kernel.variables()];
         let is_costly = |literal: &&Lit| self.relaxation.weight(!**literal).is_positive();
-        for &assumption in self
-            .base
-            .given
-            .iter()
-            .chain([&self.guard])
-            .chain(assumptions)
-        {
-            let is_false = kernel.is_false(assumption);
-            let mut core = is_false.then(|| kernel.core(assumption, &mut NoPropagators));
-            if kernel.is_open(assumption) {
-                kernel.decide(assumption);
-                if kernel.propagate().is_err() {
-                    core = Some(kernel.conflict_core(&mut NoPropagators));
-                    kernel.backtrack(kernel.level() - 1);
-                }
-            }
-            if let Some(core) = core.filter(|it| it.iter().all(|lit| !is_taken[lit.variable()])) {
+        for &assumption in chain!(self.base.given, [&self.guard], assumptions) {
+            let level = kernel.level();
+            let Some(core) = kernel.probe(assumption) else {
+                continue;
+            };
+            kernel.backtrack(level);
+            if core.iter().all(|literal| !is_taken[literal.variable()]) {
                 (core.iter().filter(is_costly)).for_each(|it| is_taken[it.variable()] = true);
                 cores.push(core);
             }

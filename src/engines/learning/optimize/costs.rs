@@ -4,6 +4,7 @@
 //! its learned constraints. Turns grow longer, and more so for a strategy that moves the best cost or
 //! the bound.
 
+use derive_new::new;
 use rustc_hash::FxHashSet;
 
 use super::relaxation::Relaxation;
@@ -13,9 +14,7 @@ use crate::engines::Technique;
 use crate::engines::learning::encode::Costs;
 use crate::engines::learning::presolve::{self, Eliminated};
 use crate::engines::learning::search::{Answer, Search};
-#[cfg(test)]
-use crate::kernel::Inequality;
-use crate::kernel::{Lit, total};
+use crate::kernel::{Inequality, Lit, total};
 use crate::num::Integer;
 use crate::proof::veripb::Line;
 use crate::tuning;
@@ -32,7 +31,7 @@ enum Aim {
     Walk,
 }
 
-#[derive(Clone, Copy)]
+#[derive(Clone, Copy, new)]
 struct Strategy {
     aim: Aim,
     /// Whether conflicts are analysed by cutting planes.
@@ -41,25 +40,11 @@ struct Strategy {
     share: f64,
 }
 
-const fn by_clauses(aim: Aim, share: f64) -> Strategy {
-    Strategy {
-        aim,
-        cuts: false,
-        share,
-    }
-}
-
-const fn by_planes(aim: Aim, share: f64) -> Strategy {
-    Strategy {
-        aim,
-        cuts: true,
-        share,
-    }
-}
-
 /// The strategies that suit a problem. Cutting planes gain only where there are inequalities.
 fn strategies(search: &Search, costs: &Costs) -> Vec<Strategy> {
     use Aim::*;
+    let by_clauses = |aim, share| Strategy::new(aim, false, share);
+    let by_planes = |aim, share| Strategy::new(aim, true, share);
     let has_rows = search.kernel.permanent_linear().next().is_some();
     let is_boolean = search.is_boolean() && !search.finite.has_integers;
     match (costs.parts.is_empty(), search.size.is_clausal()) {
@@ -106,7 +91,7 @@ pub(super) struct Minimizer<'m, 'a, 'r> {
     pub relaxation: Relaxation,
     /// Only literals of at least this weight are assumed false in the search for cores.
     pub stratum: Option<Integer>,
-    /// Once no better model is left, the caller's assumptions that this took.
+    /// Once no better model is left, the assumptions of the caller that the proof needed.
     pub refutation: Option<Vec<Lit>>,
     /// By Boolean variable, the best model.
     best: Vec<bool>,
@@ -151,18 +136,17 @@ pub fn minimize(
         terms: search.size.terms + costs.parts.len() as u64,
         eliminated: Eliminated::default(),
         walk: None,
-        guard: if search.is_finite() {
-            Lit::TRUE
-        } else {
-            search.kernel.new_literal()
+        guard: match search.is_finite() {
+            true => Lit::TRUE,
+            false => search.kernel.new_literal(),
         },
         base,
     };
     #[cfg(test)]
     (minimizer.base.search.debug).redefine_threshold(minimizer.guard, &Inequality::default());
-    start
-        .into_iter()
-        .try_for_each(|truths| minimizer.note(truths))?;
+    if let Some(truths) = start {
+        minimizer.note(truths)?;
+    }
     let result = minimizer.take_turns();
     minimizer.pass_on()?;
     minimizer.retire_guard();
@@ -180,7 +164,7 @@ impl Minimizer<'_, '_, '_> {
         is_refuted || self.limit.as_ref().is_some_and(is_closed)
     }
 
-    /// The bound and the limit.
+    /// The lower bound and the limit. A turn has made progress if either has changed.
     fn standing(&self) -> (Integer, Option<Limit>) {
         (self.relaxation.bound.clone(), self.limit.clone())
     }
@@ -188,7 +172,8 @@ impl Minimizer<'_, '_, '_> {
     fn take_turns(&mut self) -> Result<(), Halt> {
         let values = tuning::learning();
         let strategies = strategies(self.base.search, self.costs);
-        let may_cut = self.base.settings.uses(Technique::CuttingPlanes);
+        let may_cut = self.base.search.settings.uses(Technique::CuttingPlanes);
+        // By strategy, a factor on the length of its turns, which grows while it makes progress.
         let mut favours = vec![1.0; strategies.len()];
         self.relaxation
             .relax_cardinalities(&mut self.base.search.kernel);
@@ -200,24 +185,15 @@ impl Minimizer<'_, '_, '_> {
                 self.base.search.strategy.cuts = strategy.cuts && may_cut;
                 let before = self.standing();
                 self.take_turn(strategy.aim, (strategy.share * *favour * length) as u64)?;
-                let factor = if self.standing() == before {
-                    values.favour_decay
-                } else {
-                    2.0
-                };
+                let has_moved = self.standing() != before;
+                let factor = if has_moved { 2.0 } else { values.favour_decay };
                 *favour = (*favour * factor).clamp(1.0, values.most_favour);
             }
             length *= values.turn_growth;
             let now = self.base.meter.steps();
             if !self.is_over() && rewriting.take_if(|due| now > *due).is_some() {
-                let Optimizer {
-                    search,
-                    settings,
-                    meter,
-                    ..
-                } = self.base;
-                self.eliminated =
-                    presolve::rewrite(search, self.variables, self.costs, settings, meter)?;
+                let (search, meter) = (&mut *self.base.search, &mut *self.base.meter);
+                self.eliminated = presolve::rewrite(search, self.variables, self.costs, meter)?;
             }
         }
         if self.base.search.kernel.tracer.is_some() && self.base.search.settle() {
@@ -253,29 +229,17 @@ impl Minimizer<'_, '_, '_> {
 
     /// Says whether the walk is worth going on with.
     fn walk(&mut self, budget: u64) -> Result<bool, Halt> {
-        let Optimizer {
-            search,
-            settings,
-            meter,
-            ..
-        } = self.base;
+        let (search, meter) = (&mut *self.base.search, &mut *self.base.meter);
         if !search.is_finite() {
             return Ok(false);
         }
         let (rows, kernel) = (&search.finite.rows, &mut search.kernel);
         let walk = self.walk.get_or_insert_with(|| {
             kernel.steps += 3 * self.terms;
-            let start = if self.best.is_empty() {
-                &kernel.phases
-            } else {
-                &self.best
-            };
-            Walk::new(
-                rows,
-                self.costs,
-                start[..self.variables].to_vec(),
-                settings.seed,
-            )
+            let has_best = !self.best.is_empty();
+            let start = if has_best { &self.best } else { &kernel.phases };
+            let start = start[..self.variables].to_vec();
+            Walk::new(rows, self.costs, start, search.settings.seed)
         });
         let mut limit = (self.limit.as_ref()).map_or(f64::INFINITY, |it| it.cost.to_f64());
         let (end, mut found) = (meter.steps() + budget, None);
@@ -290,9 +254,8 @@ impl Minimizer<'_, '_, '_> {
             return Ok(true);
         };
         kernel.steps += self.terms / 2;
-        let is_model = rows
-            .iter()
-            .all(|row| weight_of(&row.parts, &truths) >= row.degree);
+        let holds = |row: &Inequality| weight_of(&row.parts, &truths) >= row.degree;
+        let is_model = rows.iter().all(holds);
         match is_model {
             true => self.note(truths)?,
             false => self.walk = None,
@@ -322,14 +285,16 @@ impl Minimizer<'_, '_, '_> {
         })
     }
 
+    fn is_better(&self, cost: &Integer) -> bool {
+        self.limit.as_ref().is_none_or(|limit| *cost < limit.cost)
+    }
+
     /// Keeps a model if it is the best so far. One that has numbers of its own is offered at once,
     /// while the search still stands at it.
     fn note(&mut self, truths: Vec<bool>) -> Result<(), Halt> {
-        let (cost, search) = (
-            weight_of(&self.costs.parts, &truths),
-            &mut *self.base.search,
-        );
-        if self.limit.as_ref().is_none_or(|limit| cost < limit.cost) {
+        let cost = weight_of(&self.costs.parts, &truths);
+        if self.is_better(&cost) {
+            let search = &mut *self.base.search;
             let (columns, unit) = (&truths[1..self.variables], &self.costs.unit);
             let line = search.kernel.trace(|tracer| {
                 let line = tracer.log.improve_on(columns.iter().copied());
@@ -347,6 +312,7 @@ impl Minimizer<'_, '_, '_> {
         Ok(())
     }
 
+    /// Offers the best model to the coordinator, unless it has seen it.
     fn pass_on(&mut self) -> Result<(), Halt> {
         if std::mem::take(&mut self.is_unoffered) {
             let check = tuning::learning().check_per_term * self.terms;
@@ -366,15 +332,13 @@ impl Minimizer<'_, '_, '_> {
         }
         let coordinator = self.base.meter.coordinator;
         if let Some(cost) = coordinator.cutoff().map(|it| self.costs.cost_at(&it))
-            && self.limit.as_ref().is_none_or(|limit| cost < limit.cost)
+            && self.is_better(&cost)
         {
             self.best.resize(self.base.search.kernel.variables(), false);
-            let decoder = self
-                .base
-                .decoder
-                .as_ref()
-                .filter(|it| it.simplifier.is_none());
-            if let Some((decoder, best)) = decoder.zip(coordinator.incumbent()) {
+            if let Some(decoder) = &self.base.decoder
+                && decoder.simplifier.is_none()
+                && let Some(best) = coordinator.incumbent()
+            {
                 for literal in decoder.encoding.literals_of(decoder.terms, &best.model) {
                     self.best[literal.variable()] = literal.is_positive();
                 }
@@ -400,23 +364,17 @@ impl Minimizer<'_, '_, '_> {
         let kernel = &mut search.kernel;
         kernel.remove_linear(&std::mem::take(&mut self.cutoffs));
         let mut cutoffs = vec![self.relaxation.below(cost, *line, kernel)];
-        cutoffs.extend(
-            (in_full && self.relaxation.has_counters()).then(|| self.costs.below(cost, *line)),
-        );
-        for mut cutoff in cutoffs.into_iter().filter(|it| it.degree.is_positive()) {
+        if in_full && self.relaxation.has_counters() {
+            cutoffs.push(self.costs.below(cost, *line));
+        }
+        for cutoff in cutoffs.into_iter().filter(|it| it.degree.is_positive()) {
             let slack = cutoff.total() - &cutoff.degree;
             if in_full || slack.is_negative() {
-                let escape =
-                    (self.guard != Lit::TRUE).then(|| (cutoff.degree.clone(), !self.guard));
-                cutoff.parts.extend(escape);
-                self.cutoffs.extend(kernel.add_inequality(&cutoff));
+                let guarded = cutoff.guarded_by(self.guard);
+                self.cutoffs.extend(kernel.add_inequality(&guarded));
                 continue;
             }
-            for (_, literal) in cutoff
-                .parts
-                .iter()
-                .take_while(|(weight, _)| *weight > slack)
-            {
+            for (_, literal) in cutoff.parts.iter().take_while(|it| it.0 > slack) {
                 if self.guard == Lit::TRUE || self.hardened.insert(*literal) {
                     kernel.require(&mut vec![*literal, !self.guard]);
                 }

@@ -1,11 +1,13 @@
 //! Outputs of counters: literals for "at least k of these inputs are true", made as they are needed.
 
+use derive_new::new;
+
 use crate::engines::learning::search::Search;
 use crate::kernel::{Inequality, Lit};
-use crate::num::{Integer, Rational};
+use crate::num::Rational;
 use crate::proof::veripb::Line;
 
-#[derive(Clone, Copy)]
+#[derive(Clone, Copy, new)]
 pub struct Output {
     pub literal: Lit,
     /// The lines of the certificate that say what it implies, and what its negation implies.
@@ -24,41 +26,26 @@ pub struct Tree {
 fn define(search: &mut Search, inputs: &[Lit], least: usize) -> Output {
     let literal = search.kernel.new_literal();
     #[cfg(test)]
-    (search.debug).define_threshold(
-        literal,
-        &Inequality::count(inputs.iter().copied(), least, 0),
-    );
+    (search.debug).define_threshold(literal, &Inequality::count(inputs.to_vec(), least, 0));
     let [implies, negation_implies] = search.kernel.trace(|tracer| {
         let parts = Vec::from_iter(inputs.iter().map(|it| (Rational::ONE, it.in_proof())));
         (tracer.log).define(literal.in_proof().0, &parts, &Rational::from(least))
     });
-    Output {
-        literal,
-        implies,
-        negation_implies,
-    }
+    Output::new(literal, implies, negation_implies)
 }
 
 /// An output that two inequalities tie to the inputs.
 pub fn by_inequalities(search: &mut Search, inputs: &[Lit], least: usize) -> Output {
     let output = define(search, inputs, least);
-    let degrees = [(true, least), (false, inputs.len() + 1 - least)];
-    for ((holds, degree), line) in degrees
-        .into_iter()
-        .zip([output.implies, output.negation_implies])
-    {
-        let degree = Integer::from(degree as i64);
-        let counted = inputs
-            .iter()
-            .map(|input| (Integer::ONE, input.signed(holds)));
-        let parts = counted
-            .chain([(degree.clone(), output.literal.signed(!holds))])
-            .collect();
-        search.kernel.add_inequality(&Inequality {
-            parts,
-            degree,
-            line,
-        });
+    let (true_inputs, false_inputs) = (inputs.iter().copied(), inputs.iter().map(|it| !*it));
+    let enough = Inequality::count(true_inputs, least, output.implies);
+    let too_few = Inequality::count(
+        false_inputs,
+        inputs.len() + 1 - least,
+        output.negation_implies,
+    );
+    for (row, guard) in [(enough, output.literal), (too_few, !output.literal)] {
+        search.kernel.add_inequality(&row.guarded_by(guard));
     }
     output
 }
@@ -66,11 +53,7 @@ pub fn by_inequalities(search: &mut Search, inputs: &[Lit], least: usize) -> Out
 impl Tree {
     pub fn new(inputs: &[Lit]) -> Tree {
         let (left, right) = inputs.split_at(inputs.len() / 2);
-        let itself = Output {
-            literal: inputs[0],
-            implies: 0,
-            negation_implies: 0,
-        };
+        let itself = Output::new(inputs[0], 0, 0);
         Tree {
             inputs: inputs.to_vec(),
             outputs: Vec::from_iter(left.is_empty().then_some(itself)),
@@ -81,10 +64,8 @@ impl Tree {
     /// The output for `least` true inputs, or for all if there are fewer.
     pub fn output(&mut self, search: &mut Search, least: usize) -> Output {
         let least = least.min(self.inputs.len());
-        while let Some([left, right]) = self
-            .halves
-            .as_deref_mut()
-            .filter(|_| self.outputs.len() < least)
+        while self.outputs.len() < least
+            && let Some([left, right]) = self.halves.as_deref_mut()
         {
             let count = self.outputs.len() + 1;
             _ = (left.output(search, count), right.output(search, count));
@@ -99,10 +80,9 @@ impl Tree {
                 clause.push(output.literal);
                 search.kernel.trace(|tracer| {
                     let lines = premises.map(|it| it.implies).filter(|line| *line > 0);
-                    let sum = lines.fold(output.negation_implies.to_string(), |sum, it| {
-                        format!("{sum} {it} +")
-                    });
-                    let sum = tracer.log.derive(sum);
+                    let added: String = lines.map(|line| format!(" {line} +")).collect();
+                    let first = output.negation_implies;
+                    let sum = tracer.log.derive(format_args!("{first}{added}"));
                     tracer.keep(&clause, &[sum]);
                     tracer.log.delete(sum);
                 });

@@ -49,6 +49,8 @@ impl Optimizer<'_, '_> {
             grain: factor.abs(),
         };
         let discrete = self.search.is_finite() || !self.search.arithmetic.integers.is_empty();
+        // The unattained best value with the watched reals set free, and for how many models in
+        // a row it has stayed the same.
         let (mut chased, mut chase_length) = (None, 0);
         loop {
             if let Some(cutoff) = self.meter.coordinator.cutoff() {
@@ -56,13 +58,12 @@ impl Optimizer<'_, '_> {
             }
             let target = descent.target();
             let demand = self.improvement(&descent, target.as_ref());
+            let values = tuning::learning();
             let extra = target
                 .as_ref()
-                .map_or(0, |_| self.meter.steps() / tuning::learning().probe_share);
-            match (
-                self.solve(demand, tuning::learning().slice + extra)?,
-                target,
-            ) {
+                .map(|_| self.meter.steps() / values.probe_share);
+            let answer = self.solve(demand, values.slice + extra.unwrap_or(0))?;
+            match (answer, target) {
                 (Answer::Model, _) => {
                     let Gain { value, beyond } = self.improve(goal, side)?;
                     let Some(value) = value else {
@@ -72,7 +73,7 @@ impl Optimizer<'_, '_> {
                         beyond.filter(|beyond| !beyond.infinitesimal.is_zero() && *beyond != value);
                     let again = beyond.is_some() && beyond == chased;
                     (chased, chase_length) = (beyond, if again { chase_length + 1 } else { 0 });
-                    if chase_length > tuning::learning().longest_chase {
+                    if chase_length > values.longest_chase {
                         let reason = "the objective nears a strict bound, and a theory judges \
                                       only single points";
                         return Ok(Verdict::GaveUp(reason.to_owned()));
@@ -97,16 +98,12 @@ impl Optimizer<'_, '_> {
     /// The literal that demands the target, or else any improvement on the best so far.
     fn improvement(&mut self, descent: &Descent, target: Option<&Rational>) -> Option<Lit> {
         let best = descent.best.as_ref()?;
-        let weak = target.is_some() || best.infinitesimal.is_positive();
-        let relation = if weak {
-            Relation::AtMost
-        } else {
-            Relation::Less
+        let relation = match target.is_some() || best.infinitesimal.is_positive() {
+            true => Relation::AtMost,
+            false => Relation::Less,
         };
-        let excess = descent
-            .objective
-            .clone()
-            .shifted(&-target.unwrap_or(&best.real));
+        let limit = target.unwrap_or(&best.real);
+        let excess = descent.objective.clone().shifted(&-limit);
         Some(self.search.compare(excess, relation))
     }
 

@@ -12,12 +12,14 @@ mod region;
 mod relaxation;
 mod walk;
 
+use derive_new::new;
+
 use super::encode::{Costs, Encoding, Objective, Weighted};
 use super::meter::{Meter, Stopped};
 use super::presolve;
 use super::search::{Answer, Search};
 use crate::check::Evaluator;
-use crate::engines::{Evidence, Settings, Verdict};
+use crate::engines::{Evidence, Verdict};
 use crate::kernel::Lit;
 use crate::lower::simplify::Simplifier;
 use crate::num::Rational;
@@ -41,6 +43,7 @@ impl From<Stopped> for Halt {
 }
 
 /// The way back from an assignment to a model of the goal.
+#[derive(new)]
 pub struct Decoder<'a> {
     /// The goal's terms.
     pub terms: &'a Terms,
@@ -50,10 +53,10 @@ pub struct Decoder<'a> {
     pub absent: &'a mut Vec<TermId>,
 }
 
+#[derive(new)]
 pub struct Optimizer<'a, 'r> {
     pub search: &'a mut Search,
     pub meter: &'a mut Meter<'r>,
-    pub settings: &'a Settings,
     /// The caller's assumptions.
     pub given: &'a [Lit],
     /// `None` if solutions go into a certificate instead of to the coordinator.
@@ -63,28 +66,25 @@ pub struct Optimizer<'a, 'r> {
 impl Optimizer<'_, '_> {
     pub fn run(&mut self, objective: Option<Objective>) -> Result<Verdict, Halt> {
         self.search.backtrack(0);
-        presolve::strengthen(self.search, self.settings, self.meter)?;
-        match objective {
-            Some(Objective::Linear(expression)) => self.minimize_expression(expression),
-            Some(Objective::Costs(costs)) => self.settle_costs(&costs),
-            // The turns of that search change the analysis of conflicts, and presolve in between.
-            None if self.search.is_finite() => self.settle_costs(&Costs::new(Weighted::default())),
-            None => self.satisfy(),
-        }
-    }
-
-    fn settle_costs(&mut self, costs: &Costs) -> Result<Verdict, Halt> {
-        costs::minimize(self, costs, None).map(|_| Verdict::Exhausted(Evidence::Exact))
+        presolve::strengthen(self.search, self.meter)?;
+        let costs = match objective {
+            Some(Objective::Linear(expression)) => return self.minimize_expression(expression),
+            Some(Objective::Costs(costs)) => costs,
+            // Even without costs, minimizing alternates the analyses of conflicts and presolves.
+            None if self.search.is_finite() => Costs::new(Weighted::default()),
+            None => return self.satisfy(),
+        };
+        costs::minimize(self, &costs, None)?;
+        Ok(Verdict::Exhausted(Evidence::Exact))
     }
 
     /// Looks for any model.
     fn satisfy(&mut self) -> Result<Verdict, Halt> {
-        match self.solve([], u64::MAX)? {
-            Answer::Refuted(core) => Err(Halt::Infeasible(core)),
-            _ => self
-                .offer_current()
-                .map(|()| Verdict::Exhausted(Evidence::Exact)),
+        if let Answer::Refuted(core) = self.solve([], u64::MAX)? {
+            return Err(Halt::Infeasible(core));
         }
+        self.offer_current()?;
+        Ok(Verdict::Exhausted(Evidence::Exact))
     }
 
     /// Searches under the caller's assumptions and these `demands`.
@@ -111,16 +111,11 @@ impl Optimizer<'_, '_> {
     /// Hands a model to the coordinator. Its Boolean variables have these `truths`, and its numbers
     /// are the search's.
     fn offer(&mut self, truths: &[bool]) -> Result<(), Halt> {
-        let Some(Decoder {
-            terms,
-            simplifier,
-            encoding,
-            absent,
-        }) = &mut self.decoder
-        else {
+        let Some(decoder) = &mut self.decoder else {
             return Ok(());
         };
-        let model = match simplifier {
+        let (terms, encoding, absent) = (decoder.terms, decoder.encoding, &mut decoder.absent);
+        let model = match &mut decoder.simplifier {
             Some(simplifier) => {
                 self.meter.spend(10 * simplifier.seen() as u64).ok();
                 simplifier.lift(&encoding.model(&simplifier.terms, self.search, truths))

@@ -38,10 +38,9 @@ impl Optimizer<'_, '_> {
         let bounds = self.simplex().take_bounds();
         self.confine(limits.iter().chain(&pins));
         let result = self.descend(goal, side).and_then(|value| {
-            let mut beyond = None;
-            if value.is_some() && !pins.is_empty() {
-                beyond = self.look_beyond(&limits, goal, side)?;
-            }
+            let is_pinned = value.is_some() && !pins.is_empty();
+            let beyond = is_pinned.then(|| self.look_beyond(&limits, goal, side));
+            let beyond = beyond.transpose()?.flatten();
             Ok(Gain { value, beyond })
         });
         self.simplex().restore_bounds(bounds);

@@ -6,22 +6,25 @@
 
 use std::fmt::Write;
 
+use derive_new::new;
 use rustc_hash::FxHashMap;
 
 use super::counter::{self, Tree};
 use crate::engines::learning::search::Search;
-use crate::kernel::{Inequality, Kernel, Lit, total};
+use crate::kernel::{Inequality, Kernel, Lit};
 use crate::num::Integer;
 use crate::proof::veripb::Line;
 
-/// By its `line`, the true inputs are at least as many as its core says, plus its true outputs so
-/// far. Each output costs `weight`.
+/// Counts the true literals of a core. Its `line` in the certificate says that they are at least as
+/// many as the core demands, plus the true outputs so far. Each output costs `weight`.
+#[derive(new)]
 struct Counter {
     inputs: Vec<Lit>,
     weight: Integer,
     /// The count that the next output stands for.
     next: usize,
     line: Line,
+    #[new(default)]
     tree: Option<Tree>,
 }
 
@@ -29,7 +32,7 @@ struct Counter {
 #[derive(Default)]
 pub struct Relaxation {
     pub bound: Integer,
-    /// By literal. One whose weight is used up is not listed for long.
+    /// By literal. [`Relaxation::costly`] drops from `literals` those whose weight is used up.
     weights: Vec<Integer>,
     literals: Vec<Lit>,
     counters: Vec<Counter>,
@@ -82,22 +85,15 @@ impl Relaxation {
     pub fn relax(&mut self, inputs: Vec<Lit>, least: usize, line: Line) {
         let weights = inputs.iter().map(|literal| self.weight(*literal));
         let weight = weights.min().expect("a core has a literal").clone();
-        self.bound += &(weight.clone() * &Integer::from(least as i64));
+        self.bound += &weight * Integer::from(least);
         for literal in &inputs {
             self.weights[literal.index()] -= &weight;
             if self.weights[literal.index()] == Integer::ZERO {
                 self.postponed.extend(self.counted_by.remove(literal));
             }
         }
-        let (next, tree) = (least + 1, None);
         self.postponed.push(self.counters.len());
-        self.counters.push(Counter {
-            inputs,
-            weight,
-            next,
-            line,
-            tree,
-        });
+        (self.counters).push(Counter::new(inputs, weight, least + 1, line));
     }
 
     /// Takes as cores the constraints that need two or more costly literals by their count alone,
@@ -106,21 +102,15 @@ impl Relaxation {
         let is_count = |row: &Inequality| row.parts[0].0 == Integer::ONE;
         let mut rows = Vec::from_iter(kernel.permanent_linear().filter(is_count));
         rows.sort_by(|a, b| b.degree.cmp(&a.degree));
-        for Inequality {
-            parts,
-            degree,
-            line,
-        } in rows
-        {
-            let literals = parts.iter().map(|(_, literal)| *literal);
-            let (inputs, others): (Vec<Lit>, Vec<Lit>) =
-                literals.partition(|it| self.weight(*it).is_positive());
-            let least = degree.to_i64().unwrap_or(0) - others.len() as i64;
+        for row in rows {
+            let is_costly = |literal: &Lit| self.weight(*literal).is_positive();
+            let (inputs, others): (Vec<Lit>, Vec<Lit>) = row.literals().partition(is_costly);
+            let least = row.degree.to_i64().unwrap_or(0) - others.len() as i64;
             if least >= 2 && least as usize <= inputs.len() {
                 let line = kernel.trace(|tracer| {
                     let names = others.iter().map(|it| tracer.log.name((!*it).in_proof()));
-                    let weakened = names.fold(line.to_string(), |sum, it| format!("{sum} {it} +"));
-                    tracer.log.derive(weakened)
+                    let added: String = names.map(|name| format!(" {name} +")).collect();
+                    tracer.log.derive(format_args!("{}{added}", row.line))
                 });
                 self.relax(inputs, least as usize, line);
             }
@@ -143,10 +133,8 @@ impl Relaxation {
                 None => counter::by_inequalities(search, &counter.inputs, least),
             };
             let (old, new, times) = (counter.line, output.implies, least - 1);
-            counter.line = search.kernel.trace(|it| {
-                it.log
-                    .derive(format_args!("{old} {times} * {new} + {least} d"))
-            });
+            counter.line =
+                (search.kernel).derive(format_args!("{old} {times} * {new} + {least} d"));
             counter.next += 1;
             let weight = counter.weight.clone();
             self.list(weight, output.literal);
@@ -159,13 +147,8 @@ impl Relaxation {
     /// That the cost is below `limit`, restated over the counters. `line` says so of the cost itself.
     pub fn below(&mut self, limit: &Integer, line: Line, kernel: &mut Kernel) -> Inequality {
         self.costly();
-        let parts = Vec::from_iter(
-            self.literals
-                .iter()
-                .map(|it| (self.weight(*it).clone(), !*it)),
-        );
-        let degree =
-            total(parts.iter().map(|(weight, _)| weight)) + &self.bound - limit + &Integer::ONE;
+        let part = |literal: &Lit| (self.weight(*literal).clone(), *literal);
+        let parts = self.literals.iter().map(part).collect();
         let line = kernel.trace(|tracer| {
             let mut sum = line.to_string();
             for counter in &self.counters {
@@ -173,10 +156,6 @@ impl Relaxation {
             }
             tracer.log.derive(sum)
         });
-        Inequality {
-            parts,
-            degree,
-            line,
-        }
+        Inequality::at_most(parts, &(limit - &self.bound - Integer::ONE), line)
     }
 }

@@ -1,7 +1,9 @@
 //! Proposes better models by flipping variables under growing weights of the rows, as for vertex
 //! covers (Cai, Su, Luo and Sattar, 2013). It is in floating point, so what it finds is checked.
 
+use derive_new::new;
 use fastrand::Rng;
+use itertools::chain;
 
 use crate::engines::learning::encode::Costs;
 use crate::engines::learning::meter::{Meter, Stopped};
@@ -34,17 +36,21 @@ impl Bag {
     }
 }
 
-/// Its numbers are divided by its mean weight.
-#[derive(Clone, Copy)]
+/// An inequality, whose numbers are divided by its mean weight.
+#[derive(Clone, Copy, new)]
 struct Row {
     /// The weight of the true literals, less the degree.
     surplus: f32,
     largest: f32,
+    /// The factor of its shortfall in the scores. It grows while the row is violated.
+    #[new(value = "1.0")]
     importance: f32,
-    parts: (u32, u32),
+    /// Its range of [`Walk::parts`].
+    start: u32,
+    end: u32,
 }
 
-/// Rounding explains a smaller shortfall.
+/// A row that falls short by less counts as satisfied, since that may be a rounding error.
 const NOISE: f32 = 1e-4;
 
 #[derive(Default)]
@@ -58,7 +64,7 @@ pub struct Walk {
     scores: Vec<f64>,
     /// What making it true costs.
     costs: Vec<f64>,
-    /// One over the size of that, or 2 if it is 0.
+    /// The reciprocal of the absolute cost, or 2 where the cost is 0.
     thrifts: Vec<f64>,
     flipped: Vec<u64>,
     /// Whether a row of its own has changed since it was flipped to save a cost.
@@ -87,37 +93,24 @@ impl Walk {
             ..Walk::default()
         };
         for row in rows {
-            let weights = row
-                .parts
-                .iter()
-                .map(|part| (&part.0).min(&row.degree).to_f64());
+            let weights = row.parts.iter().map(|it| (&it.0).min(&row.degree).to_f64());
             let mean = weights.clone().sum::<f64>() / row.parts.len() as f64;
             let (at, start) = (walk.rows.len(), walk.parts.len() as u32);
             let (mut surplus, mut largest) = (-row.degree.to_f64() / mean, 0.0f32);
             for (weight, &(_, literal)) in weights.map(|it| (it / mean) as f32).zip(&row.parts) {
                 surplus += f64::from(weight) * f64::from(u8::from(walk.holds(literal)));
                 largest = largest.max(weight);
-                let signed = if literal.is_positive() {
-                    weight
-                } else {
-                    -weight
-                };
-                walk.uses[literal.variable()].push((at as u32, signed));
+                walk.uses[literal.variable()].push((at as u32, literal.coefficient(weight)));
                 walk.parts.push((weight, literal));
             }
-            let (surplus, parts) = (surplus as f32, (start, walk.parts.len() as u32));
-            walk.rows.push(Row {
-                surplus,
-                largest,
-                importance: 1.0,
-                parts,
-            });
+            let (surplus, end) = (surplus as f32, walk.parts.len() as u32);
+            walk.rows.push(Row::new(surplus, largest, start, end));
             walk.credit(at, 1.0);
             walk.violated.set(at, surplus < -NOISE);
         }
         for (cost, literal) in &costs.parts {
             let (cost, pays) = (cost.to_f64(), walk.holds(*literal));
-            walk.costs[literal.variable()] = if literal.is_positive() { cost } else { -cost };
+            walk.costs[literal.variable()] = literal.coefficient(cost);
             walk.thrifts[literal.variable()] = cost.recip();
             walk.cost += if pays { cost } else { 0.0 };
             walk.paying.set(literal.variable(), pays);
@@ -133,32 +126,21 @@ impl Walk {
     /// Adds to the score of each variable of a row what its flip would do for the row, `times` over.
     #[inline]
     fn credit(&mut self, row: usize, times: f32) {
-        let Row {
-            surplus,
-            largest,
-            parts,
-            ..
-        } = self.rows[row];
-        if surplus < largest {
-            for &(weight, literal) in &self.parts[parts.0 as usize..parts.1 as usize] {
-                let after = if self.holds(literal) {
-                    surplus - weight
-                } else {
-                    surplus + weight
-                };
-                let gain = after.min(0.0) - surplus.min(0.0);
+        let row = self.rows[row];
+        if row.surplus < row.largest {
+            for &(weight, literal) in &self.parts[row.start as usize..row.end as usize] {
+                let change = if self.holds(literal) { -weight } else { weight };
+                let gain = (row.surplus + change).min(0.0) - row.surplus.min(0.0);
                 self.scores[literal.variable()] += f64::from(times * gain);
                 self.is_fresh[literal.variable()] |= times < 0.0;
             }
-            self.steps += u64::from(parts.1 - parts.0);
+            self.steps += u64::from(row.end - row.start);
         }
     }
 
     fn flip(&mut self, variable: usize) {
-        let (uses, value) = (
-            std::mem::take(&mut self.uses[variable]),
-            !self.values[variable],
-        );
+        let uses = std::mem::take(&mut self.uses[variable]);
+        let (value, cost) = (!self.values[variable], self.costs[variable]);
         for &(row, _) in &uses {
             self.credit(row as usize, -self.rows[row as usize].importance);
         }
@@ -172,11 +154,7 @@ impl Walk {
             }
             self.credit(at as usize, self.rows[at as usize].importance);
         }
-        let change = if value {
-            self.costs[variable]
-        } else {
-            -self.costs[variable]
-        };
+        let change = if value { cost } else { -cost };
         self.cost += change;
         self.paying.set(variable, change > 0.0);
         self.flips += 1;
@@ -198,21 +176,16 @@ impl Walk {
         best.1
     }
 
-    /// Stops paying, but for `spared`, until the cost is below the limit.
+    /// Flips variables whose cost is being paid, `spared` last, until the total is below the limit.
     fn save(&mut self, limit: f64, spared: usize, random: &mut Rng) {
         while self.cost > limit - 0.5 && !self.paying.members.is_empty() {
             let paying = &self.paying.members;
             let (before, after) = paying.split_at(random.usize(..paying.len()));
-            let sample = after
-                .iter()
-                .chain(before)
-                .take(tuning::learning().walk_sample)
-                .map(|it| *it as usize);
-            let chosen = self
-                .best(sample.filter(|it| *it != spared))
-                .unwrap_or(spared);
-            self.steps += paying.len().min(tuning::learning().walk_sample) as u64 / 4;
-            self.flip(chosen);
+            let size = paying.len().min(tuning::learning().walk_sample);
+            let sample = chain(after, before).take(size).map(|it| *it as usize);
+            let chosen = self.best(sample.filter(|it| *it != spared));
+            self.steps += size as u64 / 4;
+            self.flip(chosen.unwrap_or(spared));
         }
     }
 
@@ -220,34 +193,27 @@ impl Walk {
     pub fn improve(&mut self, limit: f64, end: u64, meter: &mut Meter) -> Result<bool, Stopped> {
         let mut random = Rng::with_seed(self.seed ^ self.flips << 20);
         self.save(limit, 0, &mut random);
-        while let Some(&row) = random
-            .choice(&self.violated.members)
-            .filter(|_| meter.steps() < end)
+        while let Some(&row) = random.choice(&self.violated.members)
+            && meter.steps() < end
         {
-            let (start, stop) = self.rows[row as usize].parts;
-            let literals = self.parts[start as usize..stop as usize]
-                .iter()
-                .map(|it| it.1);
+            let row = self.rows[row as usize];
+            let parts = self.parts[row.start as usize..row.end as usize].iter();
+            let literals = parts.map(|(_, literal)| *literal);
             let wanted = literals.filter(|it| !self.holds(*it)).map(Lit::variable);
             let is_allowed = |it: &usize| self.is_fresh[*it] && self.flipped[*it] != self.flips;
-            let Some(chosen) = self
-                .best(wanted.clone().filter(is_allowed))
-                .or_else(|| self.best(wanted))
-            else {
+            let allowed = self.best(wanted.clone().filter(is_allowed));
+            let Some(chosen) = allowed.or_else(|| self.best(wanted)) else {
                 break;
             };
             self.flip(chosen);
             self.save(limit, chosen, &mut random);
-            let count = self.violated.members.len();
-            for at in (0..count)
-                .take_while(|_| limit.is_finite())
-                .take(tuning::learning().most_raised)
-            {
+            let count = (self.violated.members.len()).min(tuning::learning().most_raised);
+            for at in (0..count).take_while(|_| limit.is_finite()) {
                 let row = self.violated.members[at] as usize;
                 self.rows[row].importance += 1.0;
                 self.credit(row, 1.0);
             }
-            meter.spend((std::mem::take(&mut self.steps) + u64::from(stop - start)) / 4)?;
+            meter.spend((std::mem::take(&mut self.steps) + u64::from(row.end - row.start)) / 4)?;
         }
         Ok(self.violated.members.is_empty())
     }

@@ -4,6 +4,8 @@
 use std::cmp::Reverse;
 use std::fmt::Write;
 
+use itertools::Itertools;
+
 use crate::engines::learning::meter::{Meter, Stopped};
 use crate::kernel::{Inequality, Kernel, Lit};
 use crate::proof::veripb::Line;
@@ -18,37 +20,28 @@ struct Graph {
 }
 
 impl Graph {
-    /// Grows a clique by the candidate that keeps the most others.
+    fn mark(&mut self, literals: &[Lit], is_marked: bool) {
+        for literal in literals {
+            self.marked[literal.index()] = is_marked;
+        }
+    }
+
+    /// Grows a clique greedily, each time by the candidate that is adjacent to the most others.
     fn clique(&mut self, first: Lit) -> Vec<Lit> {
+        let values = tuning::learning();
         let (mut clique, mut candidates) = (vec![first], self.neighbours[first.index()].clone());
-        while !candidates.is_empty()
-            && clique.len() + candidates.len() >= tuning::learning().smallest_clique
-        {
-            candidates
-                .iter()
-                .for_each(|it| self.marked[it.index()] = true);
-            let kept = |candidate: &Lit| {
+        while !candidates.is_empty() && clique.len() + candidates.len() >= values.smallest_clique {
+            self.mark(&candidates, true);
+            let mut ranked = Vec::new();
+            for &candidate in candidates.iter().take(values.clique_candidates) {
                 let around = &self.neighbours[candidate.index()];
                 self.steps += 1 + around.len() as u64 / 8;
-                (
-                    around.iter().filter(|it| self.marked[it.index()]).count(),
-                    *candidate,
-                )
-            };
-            let mut ranked = Vec::from_iter(
-                candidates
-                    .iter()
-                    .take(tuning::learning().clique_candidates)
-                    .map(kept),
-            );
-            candidates
-                .iter()
-                .for_each(|it| self.marked[it.index()] = false);
-            let (best, others) = (
-                *ranked.iter().max().expect("there is one"),
-                candidates.len() - 1,
-            );
-            ranked.retain(|it| *it == best || it.0 == others);
+                let adjacent = around.iter().filter(|it| self.marked[it.index()]);
+                ranked.push((adjacent.count(), candidate));
+            }
+            self.mark(&candidates, false);
+            let best = *ranked.iter().max().expect("there is one");
+            ranked.retain(|it| *it == best || it.0 == candidates.len() - 1);
             for (_, chosen) in ranked {
                 let around = &self.neighbours[chosen.index()];
                 candidates.retain(|it| around.binary_search(it).is_ok());
@@ -61,7 +54,8 @@ impl Graph {
     }
 }
 
-/// Each further literal takes its clauses with the earlier ones, and one division.
+/// Derives a clique's constraint in the certificate, by induction: each further literal adds its
+/// clauses with the earlier ones, and the sum is divided.
 fn prove(kernel: &mut Kernel, clique: &[Lit]) -> Line {
     if kernel.tracer.is_none() {
         return 0;
@@ -74,27 +68,23 @@ fn prove(kernel: &mut Kernel, clique: &[Lit]) -> Line {
         }
         let _ = write!(sum, " {count} d");
     }
-    kernel.trace(|tracer| tracer.log.derive(sum))
+    kernel.derive(sum)
 }
 
-pub fn replace(kernel: &mut Kernel, budget: u64, meter: &mut Meter) -> Result<(), Stopped> {
-    let mut literals = Vec::from_iter((0..2 * kernel.variables() as u32).map(Lit));
+pub fn replace(budget: u64, kernel: &mut Kernel, meter: &mut Meter) -> Result<(), Stopped> {
+    let smallest = tuning::learning().smallest_clique;
+    let mut literals = Lit::all(kernel.variables()).collect_vec();
     let around = |literal: &Lit| {
-        let open = kernel
-            .partners(*literal)
-            .filter(|it| kernel.is_open(*it) && kernel.is_open(*literal));
-        let mut around = Vec::from_iter(open);
-        around.sort_unstable();
-        around.dedup();
-        around
+        let is_open = |other: &Lit| kernel.is_open(*other) && kernel.is_open(*literal);
+        let open = kernel.partners(*literal).filter(is_open);
+        open.sorted_unstable().dedup().collect()
     };
     let mut graph = Graph {
         neighbours: literals.iter().map(around).collect(),
         marked: vec![false; literals.len()],
         steps: 0,
     };
-    literals
-        .retain(|it| graph.neighbours[it.index()].len() + 1 >= tuning::learning().smallest_clique);
+    literals.retain(|it| graph.neighbours[it.index()].len() + 1 >= smallest);
     literals.sort_by_key(|it| Reverse(graph.neighbours[it.index()].len()));
     let (mut cliques, end) = (Vec::new(), meter.steps() + budget);
     for _ in 0..tuning::learning().clique_rounds {
@@ -103,7 +93,7 @@ pub fn replace(kernel: &mut Kernel, budget: u64, meter: &mut Meter) -> Result<()
             if !covered[first.index()] && meter.steps() < end {
                 let clique = graph.clique(first);
                 meter.spend(std::mem::take(&mut graph.steps))?;
-                if clique.len() < tuning::learning().smallest_clique {
+                if clique.len() < smallest {
                     continue;
                 }
                 for member in &clique {

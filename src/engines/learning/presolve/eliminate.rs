@@ -1,8 +1,12 @@
 //! Eliminates variables that only clauses have, where the resolvents are no more than the clauses
 //! (Eén and Biere, 2005).
 
+use itertools::{Itertools, chain};
+
+use crate::engines::learning::encode::Costs;
 use crate::engines::learning::meter::{Meter, Stopped};
-use crate::kernel::{Kernel, Lit};
+use crate::engines::learning::search::Search;
+use crate::kernel::{Kernel, Lit, normalize};
 use crate::tuning;
 
 /// For each variable in turn, its positive literal and the clauses that had it.
@@ -19,7 +23,6 @@ impl Eliminated {
     }
 }
 
-#[derive(Default)]
 struct Formula {
     /// In order. A clause that is removed is empty.
     clauses: Vec<Vec<Lit>>,
@@ -28,27 +31,57 @@ struct Formula {
 }
 
 impl Formula {
+    /// The clauses that are kept for good and not satisfied, without their false literals.
+    fn new(kernel: &Kernel) -> Formula {
+        let mut formula = Formula {
+            clauses: Vec::new(),
+            occurrences: vec![Vec::new(); 2 * kernel.variables()],
+        };
+        let pairs_of = |a| {
+            kernel
+                .partners(a)
+                .filter(move |b| a < *b)
+                .map(move |b| vec![a, b])
+        };
+        let pairs = Lit::all(kernel.variables()).flat_map(pairs_of);
+        for mut clause in pairs.chain(kernel.permanent_clauses().map(<[Lit]>::to_vec)) {
+            if !clause.iter().any(|literal| kernel.is_true(*literal)) {
+                clause.retain(|literal| kernel.is_open(*literal));
+                clause.sort_unstable();
+                formula.add(clause);
+            }
+        }
+        formula
+    }
+
     fn add(&mut self, clause: Vec<Lit>) {
-        clause
-            .iter()
-            .for_each(|it| self.occurrences[it.index()].push(self.clauses.len()));
+        for literal in &clause {
+            self.occurrences[literal.index()].push(self.clauses.len());
+        }
         self.clauses.push(clause);
+    }
+
+    /// Takes out the clauses that have a literal.
+    fn remove(&mut self, literal: Lit) -> Vec<Vec<Lit>> {
+        let places = std::mem::take(&mut self.occurrences[literal.index()]);
+        let take = |at: usize| std::mem::take(&mut self.clauses[at]);
+        places.into_iter().map(take).collect()
     }
 
     /// Whether a clause that is there implies this one.
     fn subsumes(&self, clause: &[Lit], steps: &mut u64) -> bool {
-        let lists = clause.iter().map(|it| (it, &self.occurrences[it.index()]));
-        let short = lists.filter(|it| it.1.len() <= tuning::learning().longest_resolvent);
-        short
-            .flat_map(|(first, list)| list.iter().map(move |at| (first, at)))
-            .any(|(first, at)| {
+        clause.iter().any(|first| {
+            let list = &self.occurrences[first.index()];
+            let implies = |at: &usize| {
                 let other = &self.clauses[*at];
                 *steps += 1;
                 other.first() == Some(first) && other.iter().all(|it| clause.contains(it))
-            })
+            };
+            list.len() <= tuning::learning().longest_resolvent && list.iter().any(implies)
+        })
     }
 
-    /// `None` if they are too many or too long.
+    /// The resolvents on a variable, or `None` if they are too many or too long.
     fn resolvents(&mut self, pivot: Lit, steps: &mut u64) -> Option<Vec<Vec<Lit>>> {
         for literal in [pivot, !pivot] {
             self.occurrences[literal.index()].retain(|at| !self.clauses[*at].is_empty());
@@ -56,17 +89,11 @@ impl Formula {
         let [with, without] = [pivot, !pivot].map(|it| &self.occurrences[it.index()]);
         (with.len() * without.len() <= tuning::learning().most_resolutions).then_some(())?;
         let mut resolvents = Vec::new();
-        for (a, b) in with
-            .iter()
-            .flat_map(|a| without.iter().map(move |b| (*a, *b)))
-        {
-            let both = self.clauses[a].iter().chain(&self.clauses[b]);
-            let mut clause =
-                Vec::from_iter(both.copied().filter(|it| it.variable() != pivot.variable()));
+        for (&a, &b) in with.iter().cartesian_product(without) {
+            let mut clause = [&self.clauses[a][..], &self.clauses[b]].concat();
+            clause.retain(|it| it.variable() != pivot.variable());
             *steps += 5 + clause.len() as u64;
-            clause.sort_unstable();
-            clause.dedup();
-            if clause.windows(2).any(|pair| pair[0] == !pair[1]) || resolvents.contains(&clause) {
+            if !normalize(&mut clause) || resolvents.contains(&clause) {
                 continue;
             } else if clause.is_empty() || clause.len() > tuning::learning().longest_resolvent {
                 return None;
@@ -79,53 +106,31 @@ impl Formula {
     }
 }
 
-fn formula(kernel: &Kernel) -> Formula {
-    let mut formula = Formula::default();
-    formula
-        .occurrences
-        .resize(2 * kernel.variables(), Vec::new());
-    let literals = (0..2 * kernel.variables() as u32).map(Lit);
-    let pairs = literals.flat_map(|a| {
-        kernel
-            .partners(a)
-            .filter(move |b| a < *b)
-            .map(move |b| vec![a, b])
-    });
-    for mut clause in pairs.chain(kernel.permanent_clauses().map(<[Lit]>::to_vec)) {
-        if !clause.iter().any(|literal| kernel.is_true(*literal)) {
-            clause.retain(|literal| kernel.is_open(*literal));
-            clause.sort_unstable();
-            formula.add(clause);
-        }
-    }
-    formula
-}
-
-/// Eliminates some of the first `variables`, but none that is `frozen`.
+/// Eliminates some of the first `variables`, but none that has a cost or guards a row.
 pub fn run(
+    search: &mut Search,
     variables: usize,
-    frozen: impl Iterator<Item = Lit>,
-    kernel: &mut Kernel,
-    budget: u64,
+    costs: &Costs,
     meter: &mut Meter,
 ) -> Result<Eliminated, Stopped> {
+    let end = meter.steps() + super::budget(search);
+    let kernel = &mut search.kernel;
     let may_go =
         |it: Lit| it.variable() < variables && kernel.is_open(it) && !kernel.is_threshold(it);
     let mut is_free = Vec::from_iter((0..kernel.variables()).map(Lit::positive).map(may_go));
     let counted = kernel.permanent_linear().flat_map(|row| row.parts);
-    for literal in counted.map(|(_, literal)| literal).chain(frozen) {
+    let counted = counted.map(|(_, literal)| literal);
+    let costly = costs.parts.iter().map(|(_, literal)| *literal);
+    for literal in chain!(counted, costly, search.finite.guards.iter().copied()) {
         is_free[literal.variable()] = false;
     }
-    let mut candidates = Vec::from_iter(
-        (0..is_free.len())
-            .filter(|it| is_free[*it])
-            .map(Lit::positive),
-    );
+    let free = is_free.into_iter().positions(|is_free| is_free);
+    let mut candidates = free.map(Lit::positive).collect_vec();
     let mut eliminated = Eliminated::default();
     if candidates.is_empty() {
         return Ok(eliminated);
     }
-    let (mut formula, end) = (formula(kernel), meter.steps() + budget);
+    let mut formula = Formula::new(kernel);
     let (known, mut is_gone) = (formula.clauses.len(), vec![false; kernel.variables()]);
     for _ in 0..tuning::learning().elimination_rounds {
         let count = |literal: Lit| formula.occurrences[literal.index()].len();
@@ -136,14 +141,7 @@ pub fn run(
             if meter.steps() > end {
                 break;
             } else if let Some(resolvents) = formula.resolvents(pivot, &mut steps) {
-                let [with, _] = [pivot, !pivot].map(|literal| {
-                    let places = std::mem::take(&mut formula.occurrences[literal.index()]);
-                    Vec::from_iter(
-                        places
-                            .into_iter()
-                            .map(|at| std::mem::take(&mut formula.clauses[at])),
-                    )
-                });
+                let [with, _] = [pivot, !pivot].map(|literal| formula.remove(literal));
                 for clause in resolvents {
                     kernel.trace(|tracer| tracer.keep(&clause, &[]));
                     formula.add(clause);
@@ -160,10 +158,8 @@ pub fn run(
     kernel.forget_linear(|literal| has_gone(&literal));
     kernel.remove_binary(|a, b| has_gone(&a) || has_gone(&b));
     kernel.remove_long(|clause| clause.iter().any(has_gone));
-    for clause in formula.clauses[known..]
-        .iter_mut()
-        .filter(|it| !it.is_empty())
-    {
+    let added = formula.clauses[known..].iter_mut();
+    for clause in added.filter(|it| !it.is_empty()) {
         kernel.require(clause);
     }
     Ok(eliminated)

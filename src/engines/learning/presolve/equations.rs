@@ -10,12 +10,14 @@ use rustc_hash::FxHashMap;
 
 use super::gates;
 use crate::engines::learning::meter::{Meter, Stopped};
-use crate::kernel::{Inequality, Kernel, Lit, total};
+use crate::engines::learning::search::Search;
+use crate::kernel::{Inequality, Kernel, Lit};
 use crate::num::Integer;
 use crate::proof::veripb::Line;
 use crate::tuning;
 
 /// `parts >= side` by the first line, and for an equation `parts <= side` by the second.
+#[derive(Default)]
 struct Relation {
     parts: BTreeMap<usize, Integer>,
     side: Integer,
@@ -37,56 +39,32 @@ impl Relation {
         Relation { parts, side, lines }
     }
 
+    /// The inequality of the line at the place `which`.
     fn row(&self, which: usize) -> Inequality {
         let signed = |number: &Integer| if which == 0 { number.clone() } else { -number };
         let mut degree = signed(&self.side);
         let part = |(variable, weight): (&usize, &Integer)| {
             degree -= signed(weight).min(Integer::ZERO);
-            (
-                weight.abs(),
-                Lit::positive(*variable).signed(signed(weight).is_positive()),
-            )
+            let literal = Lit::positive(*variable).signed(signed(weight).is_positive());
+            (weight.abs(), literal)
         };
-        let (parts, line) = (self.parts.iter().map(part).collect(), self.lines[which]);
-        Inequality {
-            parts,
-            degree,
-            line,
-        }
+        let parts = self.parts.iter().map(part).collect();
+        Inequality::new(parts, degree, self.lines[which])
     }
 }
 
-/// The equations, of which a side that is a clause has two literals; the long inequalities; and by
-/// variable whether another row has it.
+/// Returns the equations, which are pairs of opposite inequalities; the long inequalities, which
+/// are to be reduced; and by variable, whether any other row than a binary or unit clause has it.
 fn sort_rows(rows: &[Inequality], variables: usize) -> (Vec<Relation>, Vec<Relation>, Vec<bool>) {
     let counted = rows.iter().filter(|row| !row.is_clause());
-    let key = |parts: &[(Integer, Lit)], degree: &Integer, flipped: bool| {
-        let literals = parts
-            .iter()
-            .map(|part| (part.0.clone(), part.1.signed(!flipped)));
-        let sum = total(parts.iter().map(|part| &part.0));
-        (
-            Vec::from_iter(literals),
-            if flipped {
-                sum - degree
-            } else {
-                degree.clone()
-            },
-        )
-    };
-    let lines = counted
-        .clone()
-        .map(|row| (key(&row.parts, &row.degree, false), row.line));
-    let lines = FxHashMap::from_iter(lines);
+    let entry = |row: &Inequality| ((row.parts.clone(), row.degree.clone()), row.line);
+    let lines = FxHashMap::from_iter(counted.clone().map(entry));
     let (mut equations, mut targets) = (Vec::new(), Vec::new());
     let mut is_bound = vec![false; variables];
-    let mut bind = |row: &Inequality| {
-        row.parts
-            .iter()
-            .for_each(|it| is_bound[it.1.variable()] = true)
-    };
+    let mut bind = |row: &Inequality| row.literals().for_each(|it| is_bound[it.variable()] = true);
     for row in counted {
-        match lines.get(&key(&row.parts, &row.degree, true)) {
+        let opposite = Inequality::at_most(row.parts.clone(), &row.degree, 0);
+        match lines.get(&(opposite.parts, opposite.degree)) {
             Some(line) if row.parts[0].1.is_positive() => {
                 equations.push(Relation::new(row, Some(*line)))
             }
@@ -118,12 +96,8 @@ fn equality(kernel: &mut Kernel, literal: Lit, other: Option<Lit>) -> Relation {
     Relation::new(&row, Some(opposite))
 }
 
-pub fn reduce(
-    rows: &[Inequality],
-    terms: u64,
-    kernel: &mut Kernel,
-    meter: &mut Meter,
-) -> Result<(), Stopped> {
+pub fn reduce(search: &mut Search, meter: &mut Meter) -> Result<(), Stopped> {
+    let (rows, kernel) = (&search.finite.rows, &mut search.kernel);
     let (mut relations, targets, is_bound) = sort_rows(rows, kernel.variables());
     if relations.is_empty() || targets.is_empty() {
         return Ok(());
@@ -136,12 +110,10 @@ pub fn reduce(
     }
     let longest_useful = |target: &Relation| match target.parts.keys().any(|it| is_bound[*it]) {
         true => target.parts.len() / 2,
-        false => terms as usize / targets.len(),
+        false => search.size.terms as usize / targets.len(),
     };
-    let (count, lengths) = (
-        relations.len(),
-        Vec::from_iter(targets.iter().map(longest_useful)),
-    );
+    let count = relations.len();
+    let lengths = Vec::from_iter(targets.iter().map(longest_useful));
     let given = Vec::from_iter(targets.iter().map(|it| it.parts.clone()));
     relations.extend(targets);
     eliminate(&mut relations, count, &is_bound, kernel, meter)?;
@@ -149,10 +121,10 @@ pub fn reduce(
         for row in (0..relation.lines.len()).map(|which| relation.row(which)) {
             let sum = row.total();
             let slack = &sum - &row.degree;
-            let is_useful = row.parts.iter().any(|part| part.0 > slack)
-                || at
-                    .checked_sub(count)
-                    .is_some_and(|it| row.parts.len() < lengths[it] && relation.parts != given[it]);
+            let has_shrunk =
+                |it: usize| row.parts.len() < lengths[it] && relation.parts != given[it];
+            let propagates = row.parts.iter().any(|(weight, _)| *weight > slack);
+            let is_useful = propagates || at.checked_sub(count).is_some_and(has_shrunk);
             if slack.is_negative() {
                 kernel.refuted = true;
             } else if is_useful && row.degree.is_positive() && kernel.has_room_for(sum.bits()) {
@@ -173,10 +145,9 @@ fn eliminate(
 ) -> Result<(), Stopped> {
     let mut users = vec![BTreeSet::new(); is_bound.len()];
     for (at, relation) in relations.iter().enumerate() {
-        relation
-            .parts
-            .keys()
-            .for_each(|variable| _ = users[*variable].insert(at));
+        for variable in relation.parts.keys() {
+            users[*variable].insert(at);
+        }
     }
     let rank = |variable: usize, users: &[BTreeSet<usize>]| {
         let equations = users[variable].range(..count).take(8).count();
@@ -189,15 +160,10 @@ fn eliminate(
         let Some(chosen) = shortest.filter(|_| entry == rank(variable, &users)) else {
             continue;
         };
-        let pivot = Relation {
-            parts: std::mem::take(&mut relations[chosen].parts),
-            side: relations[chosen].side.clone(),
-            lines: std::mem::take(&mut relations[chosen].lines),
-        };
-        pivot
-            .parts
-            .keys()
-            .for_each(|it| _ = users[*it].remove(&chosen));
+        let pivot = std::mem::take(&mut relations[chosen]);
+        for other in pivot.parts.keys() {
+            users[*other].remove(&chosen);
+        }
         for at in users[variable].clone() {
             let steps = substitute(&mut relations[at], &pivot, variable, kernel);
             for other in pivot.parts.keys() {
@@ -222,34 +188,24 @@ fn substitute(
 ) -> u64 {
     let (own, other) = (&relation.parts[&variable], &pivot.parts[&variable]);
     let common = own.gcd(other);
-    let (scale, factor) = (
-        other.abs() / &common,
-        -own / &common * Integer::from(other.signum()),
-    );
+    let scale = other.abs() / &common;
+    let factor = -own / &common * Integer::from(other.signum());
     let mut read = pivot.parts.len();
     if !scale.is_one() {
-        relation
-            .parts
-            .values_mut()
-            .for_each(|weight| *weight *= &scale);
+        relation.parts.values_mut().for_each(|it| *it *= &scale);
         read += relation.parts.len();
     }
     for (variable, weight) in &pivot.parts {
         let sum = relation.parts.remove(variable).unwrap_or_default() + weight * &factor;
-        relation
-            .parts
-            .extend((!sum.is_zero()).then_some((*variable, sum)));
+        if !sum.is_zero() {
+            relation.parts.insert(*variable, sum);
+        }
     }
     relation.side = Integer::dot(&relation.side, &scale, &pivot.side, &factor);
     for (which, line) in relation.lines.iter_mut().enumerate() {
-        let (added, times) = (
-            pivot.lines[which ^ usize::from(factor.is_negative())],
-            factor.abs(),
-        );
-        *line = kernel.trace(|it| {
-            it.log
-                .derive(format_args!("{line} {scale} * {added} {times} * +"))
-        });
+        let added = pivot.lines[which ^ usize::from(factor.is_negative())];
+        let times = factor.abs();
+        *line = kernel.derive(format_args!("{line} {scale} * {added} {times} * +"));
     }
     (read * (20 + (factor.bits() + scale.bits()) / 4)) as u64
 }

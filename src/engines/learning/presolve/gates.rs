@@ -1,30 +1,21 @@
 //! Finds equal literals: those that imply each other, and conjunctions of equal inputs.
 
+use itertools::Itertools;
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use crate::kernel::{Kernel, Lit};
 use crate::num::Groups;
 use crate::tuning;
 
-/// Each output with its two inputs, which are the same literal if it has only one.
+/// The conjunctions that the clauses define: each output with its two inputs, which may be equal.
 fn gates(kernel: &Kernel) -> Vec<(Lit, [Lit; 2])> {
-    let mut pairs = Vec::new();
-    for literal in (0..2 * kernel.variables() as u32)
-        .map(Lit)
-        .filter(|it| kernel.is_open(*it))
-    {
-        pairs.extend(
-            kernel
-                .partners(literal)
-                .filter(|it| kernel.is_open(*it))
-                .map(|it| (literal, it)),
-        );
+    let (mut pairs, mut gates) = (Vec::new(), Vec::new());
+    for literal in Lit::all(kernel.variables()).filter(|it| kernel.is_open(*it)) {
+        let open = kernel.partners(literal).filter(|it| kernel.is_open(*it));
+        pairs.extend(open.map(|partner| (literal, partner)));
     }
-    let mut gates = Vec::new();
-    for clause in kernel
-        .permanent_clauses()
-        .filter(|it| it.iter().all(|lit| !kernel.is_true(*lit)))
-    {
+    let is_unsatisfied = |clause: &&[Lit]| !clause.iter().any(|it| kernel.is_true(*it));
+    for clause in kernel.permanent_clauses().filter(is_unsatisfied) {
         match Vec::from_iter(clause.iter().copied().filter(|it| kernel.is_open(*it)))[..] {
             [a, b] => pairs.extend([(a, b), (b, a)]),
             [a, b, c] => gates.extend([(a, [!b, !c]), (b, [!a, !c]), (c, [!a, !b])]),
@@ -37,13 +28,10 @@ fn gates(kernel: &Kernel) -> Vec<(Lit, [Lit; 2])> {
     gates
 }
 
-/// Adds the clauses that make them equal, and returns one pair for each merger.
+/// Adds clauses that equate the outputs of equal gates, and returns each pair that it has equated.
 pub fn equate(kernel: &mut Kernel) -> Vec<(Lit, Lit)> {
-    let (gates, mut groups, mut pairs) = (
-        gates(kernel),
-        Groups::new(2 * kernel.variables()),
-        Vec::new(),
-    );
+    let (gates, mut pairs) = (gates(kernel), Vec::new());
+    let mut groups = Groups::new(2 * kernel.variables());
     for _ in 0..tuning::learning().gate_rounds {
         let (mut outputs, known) = (FxHashMap::default(), pairs.len());
         for &(output, inputs) in &gates {
@@ -56,10 +44,7 @@ pub fn equate(kernel: &mut Kernel) -> Vec<(Lit, Lit)> {
                 for mut clause in [vec![!equal, output], vec![equal, !output]] {
                     clause.dedup();
                     kernel.trace(|tracer| tracer.keep(&clause, &[]));
-                    if !kernel
-                        .partners(clause[0])
-                        .any(|it| Some(&it) == clause.get(1))
-                    {
+                    if !matches!(clause[..], [a, b] if kernel.partners(a).contains(&b)) {
                         kernel.require(&mut clause);
                     }
                 }

@@ -13,7 +13,7 @@ pub use eliminate::Eliminated;
 use super::encode::Costs;
 use super::meter::{Meter, Stopped};
 use super::search::Search;
-use crate::engines::{Settings, Technique};
+use crate::engines::Technique;
 use crate::tuning;
 
 /// The steps that each pass may take.
@@ -22,29 +22,18 @@ fn budget(search: &Search) -> u64 {
     values.presolve_budget + values.presolve_per_term * search.size.terms
 }
 
+/// Whether a pass may run. If so, the search is at level 0 and has propagated.
+fn is_due(technique: Technique, search: &mut Search) -> bool {
+    search.is_finite() && search.settings.uses(technique) && search.settle()
+}
+
 /// Adds constraints that follow from the others.
-pub fn strengthen(
-    search: &mut Search,
-    settings: &Settings,
-    meter: &mut Meter,
-) -> Result<(), Stopped> {
-    let budget = budget(search);
-    let is_due = |technique, search: &mut Search| {
-        search.is_finite() && settings.uses(technique) && search.settle()
-    };
+pub fn strengthen(search: &mut Search, meter: &mut Meter) -> Result<(), Stopped> {
     if is_due(Technique::Simplification, search) {
-        let Search {
-            finite,
-            kernel,
-            size,
-            ..
-        } = search;
-        meter.within(budget, |meter| {
-            equations::reduce(&finite.rows, size.terms, kernel, meter)
-        })?;
+        meter.within(budget(search), |meter| equations::reduce(search, meter))?;
     }
     if is_due(Technique::Cliques, search) {
-        cliques::replace(&mut search.kernel, budget, meter)?;
+        cliques::replace(budget(search), &mut search.kernel, meter)?;
     }
     search.settle();
     Ok(())
@@ -56,24 +45,15 @@ pub fn rewrite(
     search: &mut Search,
     variables: usize,
     costs: &Costs,
-    settings: &Settings,
     meter: &mut Meter,
 ) -> Result<Eliminated, Stopped> {
-    let budget = budget(search);
-    let is_due = |technique, search: &mut Search| {
-        search.is_finite() && settings.uses(technique) && search.settle()
-    };
     // The graph of a symmetry knows neither rows over integers nor the ties of their thresholds.
     let is_plain = search.kernel.tracer.is_none() && search.kernel.numeric_variables() == 0;
     if is_plain && is_due(Technique::Symmetry, search) {
-        meter.spend(10 * search.size.terms)?;
-        let Search { finite, kernel, .. } = search;
-        symmetry::break_all(&finite.rows, costs, variables, kernel, budget, meter)?;
+        symmetry::break_all(search, variables, costs, meter)?;
     }
-    if !is_due(Technique::Simplification, search) {
-        return Ok(Eliminated::default());
+    match is_due(Technique::Simplification, search) {
+        true => eliminate::run(search, variables, costs, meter),
+        false => Ok(Eliminated::default()),
     }
-    let costly = costs.parts.iter().map(|(_, literal)| *literal);
-    let frozen = costly.chain(search.finite.guards.iter().copied());
-    eliminate::run(variables, frozen, &mut search.kernel, budget, meter)
 }

@@ -2,6 +2,9 @@
 //!
 //! It follows one path from each choice, so it may miss some. Each that it gives has been checked.
 
+use derive_new::new;
+use itertools::Itertools;
+
 use crate::engines::learning::meter::{Meter, Stopped};
 use crate::num::Groups;
 
@@ -32,6 +35,7 @@ struct Partition<'a> {
 }
 
 /// A vertex that was set apart on the first path.
+#[derive(new)]
 struct Choice {
     cell: usize,
     vertex: u32,
@@ -93,11 +97,7 @@ impl Partition<'_> {
         }
         self.splits.extend(&starts[1..]);
         let largest = starts.iter().copied().max_by_key(|it| self.ends[*it] - it);
-        let spared = if self.is_queued[cell] {
-            Some(cell)
-        } else {
-            largest
-        };
+        let spared = self.is_queued[cell].then_some(cell).or(largest);
         for start in starts.into_iter().filter(|it| Some(*it) != spared) {
             self.is_queued[start] = true;
             queue.push(start);
@@ -113,9 +113,9 @@ impl Partition<'_> {
     fn undo(&mut self, splits: usize) {
         for start in self.splits.split_off(splits).into_iter().rev() {
             let (cell, end) = (self.cells[self.order[start - 1] as usize], self.ends[start]);
-            self.order[start..end]
-                .iter()
-                .for_each(|it| self.cells[*it as usize] = cell);
+            for &vertex in &self.order[start..end] {
+                self.cells[vertex as usize] = cell;
+            }
             self.ends[cell] = end;
             self.steps += (end - start) as u64 / 2;
         }
@@ -124,30 +124,24 @@ impl Partition<'_> {
     /// Repeats the choices with `first` in place of the first, and compares the leaf with `leaf`.
     fn follow(&mut self, choices: &[Choice], first: u32, leaf: &[u32]) -> Option<Moves> {
         for (depth, choice) in choices.iter().enumerate() {
-            let is_open = self.cells[choice.vertex as usize] == choice.cell;
-            let same = if is_open {
-                choice.vertex
-            } else {
-                self.order[choice.cell]
+            let vertex = match depth {
+                0 => first,
+                _ if self.cells[choice.vertex as usize] == choice.cell => choice.vertex,
+                _ => self.order[choice.cell],
             };
-            let vertex = if depth == 0 { first } else { same };
             (self.set_apart(vertex) == choice.trace).then_some(())?;
         }
         let mut images = vec![0; leaf.len()];
-        leaf.iter()
-            .zip(&self.order)
-            .for_each(|(from, to)| images[*from as usize] = *to);
+        for (from, to) in leaf.iter().zip(&self.order) {
+            images[*from as usize] = *to;
+        }
         self.steps += leaf.len() as u64 / 2;
-        let moves: Moves = (0..)
-            .zip(images.iter().copied())
-            .filter(|it| it.0 != it.1)
-            .collect();
+        let pairs = (0..).zip(images.iter().copied());
+        let moves: Moves = pairs.filter(|(from, to)| from != to).collect();
         let keeps_edges = |&(from, to): &(u32, u32)| {
-            let mapped = self.edges[from as usize]
-                .iter()
-                .map(|it| (images[it.0 as usize], it.1));
-            let mut mapped = Vec::from_iter(mapped);
-            mapped.sort_unstable();
+            let edges = self.edges[from as usize].iter();
+            let mapped = edges.map(|&(other, colour)| (images[other as usize], colour));
+            let mapped = mapped.sorted_unstable().collect_vec();
             self.steps += 3 * mapped.len() as u64;
             mapped == self.edges[to as usize]
         };
@@ -181,12 +175,7 @@ pub fn generators(
         let (cell, splits) = (partition.cells[vertex as usize], partition.splits.len());
         if partition.ends[cell] > cell + 1 {
             let trace = partition.set_apart(vertex);
-            choices.push(Choice {
-                cell,
-                vertex,
-                splits,
-                trace,
-            });
+            choices.push(Choice::new(cell, vertex, splits, trace));
         }
         meter.spend(std::mem::take(&mut partition.steps))?;
     }
@@ -199,9 +188,9 @@ pub fn generators(
         for rival in rivals {
             if orbits.find(rival as usize) != orbits.find(choice.vertex as usize) {
                 if let Some(moves) = partition.follow(&choices[depth..], rival, &leaf) {
-                    moves
-                        .iter()
-                        .for_each(|it| orbits.unite(it.0 as usize, it.1 as usize));
+                    for &(from, to) in &moves {
+                        orbits.unite(from as usize, to as usize);
+                    }
                     found.push(moves);
                 }
                 partition.undo(choice.splits);

@@ -6,6 +6,7 @@ use rustc_hash::FxHashMap;
 use super::partition::{self, Edges, Moves, mix};
 use crate::engines::learning::encode::Costs;
 use crate::engines::learning::meter::{Meter, Stopped};
+use crate::engines::learning::search::Search;
 use crate::kernel::{Inequality, Kernel, Lit};
 use crate::num::Integer;
 use crate::tuning;
@@ -46,30 +47,19 @@ fn graph(rows: &[Inequality], costs: &Costs, variables: usize) -> (Edges, Vec<u6
         edges.push(Vec::new());
         colours.push(number(Colour::Degree(&row.degree)));
         for (weight, literal) in &row.parts {
-            join(
-                &mut edges,
-                vertex,
-                literal.0,
-                number(Colour::Weight(weight)),
-            );
+            let colour = number(Colour::Weight(weight));
+            join(&mut edges, vertex, literal.0, colour);
         }
     }
     for (cost, literal) in &costs.parts {
         colours[literal.index()] = number(Colour::Cost(cost));
     }
     for literal in (0..variables).map(Lit::positive) {
-        if [literal, !literal]
-            .iter()
-            .all(|it| edges[it.index()].is_empty())
-        {
+        if edges[literal.index()].is_empty() && edges[(!literal).index()].is_empty() {
             colours[literal.index()] = number(Colour::Alone(literal.index()));
         }
-        join(
-            &mut edges,
-            literal.0,
-            (!literal).0,
-            number(Colour::Negation),
-        );
+        let colour = number(Colour::Negation);
+        join(&mut edges, literal.0, (!literal).0, colour);
     }
     for around in &mut edges {
         around.sort_unstable();
@@ -78,7 +68,7 @@ fn graph(rows: &[Inequality], costs: &Costs, variables: usize) -> (Edges, Vec<u6
     (edges, colours)
 }
 
-/// Says that the values are not after their images.
+/// Adds clauses by which an assignment is lexicographically at most its image under a symmetry.
 fn break_one(kernel: &mut Kernel, moves: &Moves, variables: usize) {
     let pairs = moves.iter().map(|&(from, to)| (Lit(from), Lit(to)));
     let is_moved = |literal: Lit, image: Lit| moves.binary_search(&(literal.0, image.0)).is_ok();
@@ -87,39 +77,33 @@ fn break_one(kernel: &mut Kernel, moves: &Moves, variables: usize) {
         let is_second = image.variable() < literal.variable() && is_moved(image, literal);
         literal.is_positive() && literal.variable() < variables && !is_second
     };
+    // It is true while all earlier variables equal their images.
     let mut tied = Lit::TRUE;
-    for (literal, image) in pairs
-        .filter(is_needed)
-        .take(tuning::learning().longest_breaker)
-    {
+    let longest = tuning::learning().longest_breaker;
+    for (literal, image) in pairs.filter(is_needed).take(longest) {
         let next = kernel.new_literal();
-        for clause in [
-            [!tied, !literal, image],
-            [!tied, !literal, next],
-            [!tied, image, next],
-        ] {
-            kernel.require(&mut clause.to_vec());
+        for [a, b] in [[!literal, image], [!literal, next], [image, next]] {
+            kernel.require(&mut vec![!tied, a, b]);
         }
         tied = next;
     }
 }
 
 pub fn break_all(
-    rows: &[Inequality],
-    costs: &Costs,
+    search: &mut Search,
     variables: usize,
-    kernel: &mut Kernel,
-    budget: u64,
+    costs: &Costs,
     meter: &mut Meter,
 ) -> Result<(), Stopped> {
-    let ((edges, colours), mut found) = (graph(rows, costs, variables), Vec::new());
-    meter.within(budget, |meter| {
+    meter.spend(10 * search.size.terms)?;
+    let ((edges, colours), mut found) = (graph(&search.finite.rows, costs, variables), Vec::new());
+    meter.within(super::budget(search), |meter| {
         partition::generators(&edges, colours, &mut found, meter)
     })?;
     found.retain(|moves| Lit(moves[0].0).variable() < variables);
     log::debug!("0-1: {} symmetries found", found.len());
-    found
-        .iter()
-        .for_each(|moves| break_one(kernel, moves, variables));
+    for moves in &found {
+        break_one(&mut search.kernel, moves, variables);
+    }
     Ok(())
 }

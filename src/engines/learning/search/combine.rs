@@ -4,6 +4,7 @@
 //! coincidence of values that breaks a function or a disequality makes an atom, which the search
 //! then decides.
 
+use itertools::{Itertools, chain};
 use rustc_hash::{FxHashMap, FxHashSet};
 use smallvec::SmallVec;
 
@@ -11,8 +12,8 @@ use super::Search;
 use crate::engines::learning::graph::{EQUALITY, FALSE, Graph, NodeId};
 use crate::engines::learning::lemma::Origin;
 use crate::kernel::{Conflict, Lit};
+use crate::num::Rational;
 use crate::num::sparse::Affine;
-use crate::num::{Delta, Rational};
 use crate::theory::Relation;
 
 #[derive(Default)]
@@ -30,10 +31,8 @@ pub struct Combination {
 impl Combination {
     /// The root of each class that arithmetic knows, and what it knows it as.
     fn classes(&self, graph: &Graph) -> impl Iterator<Item = (NodeId, &Affine)> {
-        let leaders = self
-            .shared
-            .iter()
-            .filter(|node| graph.shared(**node) == Some(**node));
+        let leads = |node: &&NodeId| graph.shared(**node) == Some(**node);
+        let leaders = self.shared.iter().filter(leads);
         leaders.filter_map(|&it| Some((graph.root(it), self.expressions[it as usize].as_ref()?)))
     }
 }
@@ -66,10 +65,8 @@ impl Search {
     }
 
     pub fn choose_delta(&self) -> Rational {
-        let values = self
-            .shared_expressions()
-            .map(|it| self.arithmetic.evaluate(it));
-        self.arithmetic.choose_delta(values.collect())
+        let (arithmetic, shared) = (&self.arithmetic, self.shared_expressions());
+        arithmetic.choose_delta(shared.map(|it| arithmetic.evaluate(it)).collect())
     }
 
     /// The graph's literal for the equality of two nodes.
@@ -92,11 +89,8 @@ impl Search {
         if let Some(&literal) = self.combination.in_arithmetic.get(&ordered(sides)) {
             return Some(literal);
         }
-        let difference = self
-            .expression(sides[0])?
-            .clone()
-            .minus(self.expression(sides[1])?);
-        let literal = self.compare(difference, Relation::Equal);
+        let [left, right] = sides.map(|side| self.expression(side));
+        let literal = self.compare(left?.clone().minus(right?), Relation::Equal);
         self.pin(literal);
         let literals = &mut self.combination.in_arithmetic;
         literals.insert(ordered(sides), literal);
@@ -215,16 +209,11 @@ impl Search {
             Some((value, self.graph.root(node)))
         };
         let arguments = self.calls().flat_map(|call| self.graph.arguments(call.0));
-        let mut arguments: Vec<(Delta, NodeId)> = arguments.filter_map(valued).collect();
-        arguments.sort_unstable();
-        arguments.dedup();
-        let neighbours = arguments.windows(2).map(|pair| [pair[0].1, pair[1].1]);
-        let pairs = neighbours.chain(self.overlapping(class));
+        let arguments = arguments.filter_map(valued).sorted_unstable().dedup();
+        let neighbours = arguments.tuple_windows().map(|((_, a), (_, b))| [a, b]);
+        let pairs = chain!(neighbours, self.overlapping(class), self.false_equalities());
         let of = |node| self.class_expression(node);
         let difference = |[a, b]: [NodeId; 2]| Some(of(a)?.clone().minus(of(b)?));
-        pairs
-            .chain(self.false_equalities())
-            .filter_map(difference)
-            .collect()
+        pairs.filter_map(difference).collect()
     }
 }

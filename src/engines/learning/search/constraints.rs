@@ -2,7 +2,7 @@
 
 use super::Search;
 use crate::engines::learning::simplex::{Side, Var};
-use crate::kernel::{Inequality, Lit};
+use crate::kernel::{Inequality, Lit, normalize};
 use crate::num::Rational;
 use crate::num::sparse::Affine;
 use crate::theory::Relation;
@@ -41,10 +41,8 @@ impl Search {
     /// Adds a clause of the problem, at level 0.
     pub fn require(&mut self, literals: &[Lit]) {
         let mut clause = Vec::from_iter(literals.iter().copied().filter(|it| *it != Lit::FALSE));
-        clause.sort_unstable();
-        clause.dedup();
         self.note_clause(literals);
-        if clause.first() == Some(&Lit::TRUE) || clause.windows(2).any(|it| it[0] == !it[1]) {
+        if !normalize(&mut clause) || clause.first() == Some(&Lit::TRUE) {
             return;
         } else if self.is_finite() {
             (self.finite.rows).push(Inequality::count(clause.iter().copied(), 1, 0));

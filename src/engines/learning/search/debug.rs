@@ -14,6 +14,7 @@
 use std::cell::RefCell;
 use std::collections::BTreeMap;
 
+use itertools::Itertools;
 use rustc_hash::FxHashMap;
 
 use super::{ARITHMETIC, GRAPH, Search};
@@ -170,10 +171,8 @@ impl Search {
     }
 
     fn solution(&self) -> Option<&Solution> {
-        self.debug
-            .solution
-            .as_ref()
-            .filter(|_| !self.is_undecided())
+        let solution = self.debug.solution.as_ref();
+        solution.filter(|_| !self.is_undecided())
     }
 
     /// Checks the reasons of the literals that are new on the trail, and the conflict if any.
@@ -316,29 +315,23 @@ impl Search {
 
     fn describe(&self, literal: Lit, solution: &Solution) -> String {
         let positive = Lit::positive(literal.variable());
-        let (defined, meaning) = match self.arithmetic.meaning(positive) {
-            Some((variable, [lower, upper])) => {
-                let parts = self.arithmetic.simplex.expansion(variable);
-                let sum: Vec<String> = parts.iter().map(|(x, a)| format!("{a} x{x}")).collect();
-                let limit = upper.unwrap_or_default();
-                let relation = match lower {
-                    Some(_) => "=",
-                    None if limit.infinitesimal.is_zero() => "<=",
-                    None => "<",
-                };
-                let (sum, value) = (sum.join(" + "), self.number(variable, solution));
-                (
-                    positive,
-                    format!("{sum} {relation} {}, where the sum is {value}", limit.real),
-                )
-            }
-            None => match self.debug.conditions.get(&literal.variable()) {
-                Some((defined, condition)) if positive != Lit::TRUE => {
-                    (*defined, format!("{condition:?}"))
-                }
-                _ => (Lit::TRUE, "true".to_owned()),
-            },
-        };
+        let (mut defined, mut meaning) = (Lit::TRUE, "true".to_owned());
+        if let Some((variable, [lower, upper])) = self.arithmetic.meaning(positive) {
+            let parts = self.arithmetic.simplex.expansion(variable);
+            let sum = parts.iter().map(|(x, a)| format!("{a} x{x}")).join(" + ");
+            let (limit, value) = (upper.unwrap_or_default(), self.number(variable, solution));
+            let relation = match lower {
+                Some(_) => "=",
+                None if limit.infinitesimal.is_zero() => "<=",
+                None => "<",
+            };
+            defined = positive;
+            meaning = format!("{sum} {relation} {}, where the sum is {value}", limit.real);
+        } else if positive != Lit::TRUE
+            && let Some((own, condition)) = self.debug.conditions.get(&literal.variable())
+        {
+            (defined, meaning) = (*own, format!("{condition:?}"));
+        }
         let sign = if literal == defined { "" } else { "not " };
         format!("\n  {literal:?}: {sign}{meaning}")
     }
@@ -350,12 +343,11 @@ fn count(kind: &'static str) {
 
 /// A verdict holds whatever was suspended on the way to it.
 pub fn check_verdict(verdict: &Result<Verdict, Stopped>, coordinator: &dyn Coordinator) {
-    let lost = coordinator
-        .debug_solution()
-        .is_some_and(|known| match verdict {
-            Ok(Verdict::Exhausted(_)) => true,
-            Ok(Verdict::Infimum(bound)) => known.value <= *bound,
-            _ => false,
-        });
+    let known = coordinator.debug_solution();
+    let lost = known.is_some_and(|known| match verdict {
+        Ok(Verdict::Exhausted(_)) => true,
+        Ok(Verdict::Infimum(bound)) => known.value <= *bound,
+        _ => false,
+    });
     assert!(!lost, "cdcl: {verdict:?} cuts off the debug solution");
 }

@@ -25,10 +25,11 @@ impl Search {
     /// A new integer of the kernel, at level 0.
     pub fn new_integer(&mut self, [lower, upper]: [i64; 2]) -> Var {
         let variable = self.kernel.new_variable(true);
-        for bound in [
+        let (lower, upper) = (
             Bound::at_least(variable, lower),
             Bound::at_most(variable, upper),
-        ] {
+        );
+        for bound in [lower, upper] {
             self.kernel.refuted |= self.kernel.tighten(bound, Reason::None).is_err();
         }
         variable
@@ -59,10 +60,8 @@ impl Search {
             };
             let term = |(variable, factor): &(u32, Rational)| {
                 let factor = (factor / &unit * Rational::from(sign)).to_i64();
-                (
-                    *variable as Var,
-                    factor.expect("the caller has checked the size"),
-                )
+                let factor = factor.expect("the caller has checked the size");
+                (*variable as Var, factor)
             };
             (Vec::from_iter(parts.iter().map(term)), least)
         };

@@ -13,6 +13,7 @@ mod support;
 pub use plugins::Watched;
 pub use run::Answer;
 
+use derive_new::new;
 use rustc_hash::FxHashSet;
 
 use super::arith::Arithmetic;
@@ -36,6 +37,7 @@ pub struct Search {
     /// Rows over the kernel's integers, and users' theories.
     pub propagators: Propagators,
     pub integers: Integers,
+    pub settings: Settings,
     pub style: Style,
     pub strategy: Strategy,
     pub size: constraints::Size,
@@ -85,6 +87,7 @@ pub struct Strategy {
     pub wishes: Vec<Option<bool>>,
 }
 
+#[derive(new)]
 struct Explainer<'a> {
     arithmetic: &'a mut Arithmetic,
     graph: &'a mut Graph,
@@ -109,6 +112,7 @@ impl Search {
             graph: Graph::new(),
             propagators: Propagators::default(),
             integers: Integers::new(settings),
+            settings: settings.clone(),
             style,
             strategy: Strategy::default(),
             size: Default::default(),
@@ -159,11 +163,8 @@ impl Search {
     }
 
     fn kernel_and_explainer(&mut self) -> (&mut Kernel, Explainer<'_>) {
-        let explainer = Explainer {
-            arithmetic: &mut self.arithmetic,
-            graph: &mut self.graph,
-            propagators: &mut self.propagators,
-        };
+        let explainer =
+            Explainer::new(&mut self.arithmetic, &mut self.graph, &mut self.propagators);
         (&mut self.kernel, explainer)
     }
 }

@@ -2,11 +2,11 @@
 //!
 //! Each watched term has a variable on the trail, on which its theory propagates. A Boolean term's
 //! is tied to its literal. Where numbers are variables of the simplex, a numeric term's is a
-//! *mirror*: it copies the bounds of the simplex, and hands back as atoms those that a theory infers.
+//! *proxy*: it copies the bounds of the simplex, and hands back a theory's bounds as atoms.
 
 use rustc_hash::FxHashMap;
 
-use super::Search;
+use super::{Search, Style};
 use crate::engines::learning::arith::Arithmetic;
 use crate::engines::learning::lemma::Origin;
 use crate::engines::learning::simplex::{Side, Var};
@@ -38,8 +38,8 @@ pub struct Plugins {
     /// The 0-1 variables that follow literals: on the trail, and in the simplex.
     trail_bits: FxHashMap<Lit, kernel::Var>,
     simplex_bits: FxHashMap<Lit, Var>,
-    /// The mirror of each watched variable of the simplex, and the other way round.
-    mirrors: FxHashMap<Var, kernel::Var>,
+    /// The proxy of each watched variable of the simplex, and the other way round.
+    proxies: FxHashMap<Var, kernel::Var>,
     originals: FxHashMap<kernel::Var, Var>,
     /// How many bounds of the simplex, and how many changes on the trail, have been copied.
     copied_bounds: usize,
@@ -76,14 +76,12 @@ impl Search {
             }
             Watched::Boolean(literal) => self.plugins.trail_bits[&literal],
             Watched::Numeric(variable) if self.is_finite() => variable as kernel::Var,
-            Watched::Numeric(variable) => {
-                *self.plugins.mirrors.entry(variable).or_insert_with(|| {
-                    let mirror =
-                        (self.kernel).new_variable(self.arithmetic.simplex.is_integer(variable));
-                    self.plugins.originals.insert(mirror, variable);
-                    mirror
-                })
-            }
+            Watched::Numeric(it) => *self.plugins.proxies.entry(it).or_insert_with(|| {
+                let is_integer = self.arithmetic.simplex.is_integer(it);
+                let proxy = self.kernel.new_variable(is_integer);
+                self.plugins.originals.insert(proxy, it);
+                proxy
+            }),
         }
     }
 
@@ -105,16 +103,12 @@ impl Search {
         if self.propagators.is_empty() {
             return Ok(false);
         }
-        let Search {
-            plugins,
-            kernel,
-            arithmetic,
-            ..
-        } = self;
+        let (plugins, kernel) = (&mut self.plugins, &mut self.kernel);
+        let arithmetic = &mut self.arithmetic;
         while let Some(bound) = arithmetic.simplex.bounds.get(plugins.copied_bounds) {
             plugins.copied_bounds += 1;
-            if let Some(&mirror) = plugins.mirrors.get(&bound.variable) {
-                let copy = Bound::new(mirror, bound.side == Side::Upper, bound.limit.real.clone());
+            if let Some(&proxy) = plugins.proxies.get(&bound.variable) {
+                let copy = Bound::new(proxy, bound.side == Side::Upper, bound.limit.real.clone());
                 kernel.tighten(copy, Reason::Binary(!Lit(bound.reason)))?;
             }
         }
@@ -133,14 +127,10 @@ impl Search {
             return Ok(false);
         }
         for place in plugins.copied_changes..kernel.changes().len() {
-            let Bound {
-                variable,
-                upper,
-                limit,
-            } = kernel.changes()[place].bound.clone();
-            if let Some(&original) = plugins.originals.get(&variable) {
-                let atom =
-                    arithmetic.bound(original, Side::Upper.times(upper), limit, false, kernel);
+            let bound = &kernel.changes()[place].bound;
+            if let Some(&original) = plugins.originals.get(&bound.variable) {
+                let (side, limit) = (Side::Upper.times(bound.upper), bound.limit.clone());
+                let atom = arithmetic.bound(original, side, limit, false, kernel);
                 arithmetic.need(atom, kernel);
                 kernel.imply(atom, Reason::Change(place as u32))?;
             }
@@ -217,7 +207,7 @@ impl Search {
             Judgement::Violated => {}
             Judgement::Undecided => self.plugins.is_undecided = true,
         }
-        if self.style == super::Style::Finite {
+        if self.style == Style::Finite {
             (lemmas.clauses).retain(|lemma| lemma.iter().all(|it| Search::fits_row(&it.parts)));
         } else if let Some(bound) = theory.branch(&self.kernel, &values) {
             let literals = self.constraint_literals(&plugin.watched, &bound.into());

@@ -2,7 +2,6 @@
 
 use super::{ARITHMETIC, GRAPH, Search, Style};
 use crate::engines::learning::integer::Finding;
-use crate::engines::learning::lemma::Lemma;
 use crate::engines::learning::meter::{Meter, Stopped};
 use crate::engines::learning::simplex::Var;
 use crate::kernel::{Conflict, Lit};
@@ -150,9 +149,7 @@ impl Search {
             if propagated.is_err() || self.is_finite() {
                 return Ok(propagated);
             }
-            let Search {
-                arithmetic, kernel, ..
-            } = self;
+            let (arithmetic, kernel) = (&mut self.arithmetic, &mut self.kernel);
             // Propagation alone decides differences, until a full assignment needs values.
             if !arithmetic.is_closed() || kernel.literals().len() == kernel.variables() {
                 arithmetic.adopt_potentials(&mut kernel.steps);
@@ -172,19 +169,15 @@ impl Search {
     }
 
     fn propagate_cheaply(&mut self) -> Result<(), Conflict> {
-        while let Some(Lemma {
-            mut literals,
-            origin,
-        }) = self.lemmas.pop()
-        {
+        while let Some(mut lemma) = self.lemmas.pop() {
+            let (literals, is_essential) = (&mut lemma.literals, lemma.origin.is_essential());
             #[cfg(test)]
-            self.debug_lemma(origin, &literals);
-            match origin.is_essential() {
-                true => self.note_clause(&literals),
-                false => self.need(&literals),
+            self.debug_lemma(lemma.origin, literals);
+            match is_essential {
+                true => self.note_clause(literals),
+                false => self.need(literals),
             }
-            self.kernel
-                .add_clause(&mut literals, origin.is_essential())?;
+            self.kernel.add_clause(literals, is_essential)?;
             self.follow_backtrack();
         }
         loop {
@@ -227,18 +220,19 @@ impl Search {
             return Ok(false);
         }
         self.spread_values();
-        self.arithmetic
-            .split_violated(&mut self.kernel, &mut self.lemmas);
-        Ok(self.lemmas.is_empty() && self.check_combination() && self.check_plugins())
+        Ok(self.check_disequalities() && self.check_combination() && self.check_plugins())
+    }
+
+    /// Splits the disequalities that the values violate, and says whether no lemma waits.
+    fn check_disequalities(&mut self) -> bool {
+        (self.arithmetic).split_violated(&mut self.kernel, &mut self.lemmas);
+        self.lemmas.is_empty()
     }
 
     fn check_integers(&mut self, assumptions: &[Lit], meter: &mut Meter) -> Result<bool, Stopped> {
         if self.integers.settle(&mut self.arithmetic, meter)? {
             return Ok(true);
-        }
-        self.arithmetic
-            .split_violated(&mut self.kernel, &mut self.lemmas);
-        if !self.lemmas.is_empty() {
+        } else if !self.check_disequalities() {
             return Ok(false);
         }
         match self.integer_finding(assumptions, meter)? {
@@ -254,25 +248,15 @@ impl Search {
 
     /// What the cheapest of the integer solver's layers that has anything to say finds.
     fn integer_finding(&mut self, assumed: &[Lit], meter: &mut Meter) -> Result<Finding, Stopped> {
-        let Search {
-            integers,
-            arithmetic,
-            kernel,
-            ..
-        } = self;
-        let seed = integers.choose(arithmetic);
-        if let Some(finding) = integers.use_equations(seed, arithmetic, kernel, meter)? {
+        let (arithmetic, kernel) = (&mut self.arithmetic, &mut self.kernel);
+        let seed = self.integers.choose(arithmetic);
+        if let Some(finding) = (self.integers).use_equations(seed, arithmetic, kernel, meter)? {
             return Ok(finding);
         }
-        let support = integers
-            .wants_support(meter)
-            .then(|| self.supporting_atoms(assumed));
-        let Search {
-            integers,
-            arithmetic,
-            kernel,
-            ..
-        } = self;
+        let wants_support = self.integers.wants_support(meter);
+        let support = wants_support.then(|| self.supporting_atoms(assumed));
+        let (integers, arithmetic, kernel) =
+            (&mut self.integers, &mut self.arithmetic, &mut self.kernel);
         if let Some(support) = support
             && let Some(finding) = integers.decide(seed, &support, arithmetic, kernel, meter)?
         {

@@ -4,6 +4,8 @@
 //! solver work on these atoms alone, free of branches, cuts and the other true cases of a
 //! disjunction.
 
+use fixedbitset::FixedBitSet;
+
 use super::Search;
 use crate::kernel::Lit;
 
@@ -12,9 +14,8 @@ pub struct Support {
     /// The problem's clauses that hold an atom, one after another, and where each ends.
     literals: Vec<Lit>,
     ends: Vec<u32>,
-    /// Atoms' literals that count whenever they are true.
-    pinned: Vec<Lit>,
-    is_pinned: Vec<bool>,
+    /// By literal, the atoms that count whenever they are true.
+    pinned: FixedBitSet,
 }
 
 impl Search {
@@ -37,12 +38,8 @@ impl Search {
     /// Makes every model honour a literal that is true.
     pub fn pin(&mut self, literal: Lit) {
         if self.arithmetic.is_atom(literal) {
-            let is_pinned = &mut self.support.is_pinned;
-            is_pinned.resize(2 * self.kernel.variables(), false);
-            if !std::mem::replace(&mut is_pinned[literal.index()], true) {
-                self.support.pinned.push(literal);
-                self.arithmetic.need(literal, &self.kernel);
-            }
+            self.support.pinned.grow_and_insert(literal.index());
+            self.arithmetic.need(literal, &self.kernel);
         }
     }
 
@@ -53,8 +50,9 @@ impl Search {
         let (kernel, arithmetic, support) = (&mut self.kernel, &self.arithmetic, &self.support);
         kernel.steps += support.literals.len() as u64;
         let mut chosen = vec![false; 2 * kernel.variables()];
-        for literal in support.pinned.iter().chain(assumptions) {
-            chosen[literal.index()] = kernel.is_true(*literal);
+        let pinned = support.pinned.ones().map(|index| Lit(index as u32));
+        for literal in pinned.chain(assumptions.iter().copied()) {
+            chosen[literal.index()] = kernel.is_true(literal);
         }
         let starts = [0].into_iter().chain(support.ends.iter().copied());
         let mut open = Vec::new();
