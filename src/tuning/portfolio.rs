@@ -72,11 +72,11 @@ section! {
     /// The number of terms at which the half-lives of the heuristics are doubled.
     large_problem: f64 = 25_000.0;
 
-    /// A problem counts as linear if it has this many comparisons for each case of a disjunction.
+    /// The comparisons for each case of a disjunction from which a problem counts as linear.
     comparisons_per_case: usize = 4, in 0.0..=1e6;
-    /// A 0-1 problem counts as MaxSAT if it has over this many cases for each comparison.
+    /// The cases for each comparison above which a 0-1 problem counts as MaxSAT.
     cases_per_comparison: usize = 200, in 0.0..=1e6;
-    /// A problem counts as continuous if it has this many reals for each integer and application.
+    /// The reals for each integer and application from which a problem counts as continuous.
     reals_per_integer: usize = 4;
     /// The most variables of a 0-1 problem in which binary digits of integers are looked for.
     most_digits: usize = 5_000, in 0.0..=1e12;
