@@ -87,13 +87,8 @@ impl Arithmetic {
                 self.atom_of.resize(literal.variable(), NO_ATOM);
                 self.atom_of.push(self.atoms.len() as u32);
                 self.needed.resize(2 * trail.variables(), false);
-                self.atoms.push(Atom {
-                    variable,
-                    limit,
-                    equality,
-                    literal,
-                    split: false,
-                });
+                self.atoms
+                    .push(Atom::new(variable, limit, equality, literal));
                 literal
             }
         }
@@ -122,9 +117,7 @@ impl Arithmetic {
 
     #[inline]
     pub(super) fn atoms_of(&self, variable: Var) -> &[u32] {
-        self.atoms_on
-            .get(variable as usize)
-            .map_or(&[], Vec::as_slice)
+        self.atoms_on.get(variable as usize).map_or(&[], |it| it)
     }
 
     /// Clauses `x = k or x < k or x > k` for the disequalities whose value a bound lies on.
@@ -143,10 +136,8 @@ impl Arithmetic {
 
     /// The variable and the excluded value of each disequality.
     pub fn disequalities(&self) -> impl Iterator<Item = (Var, &Delta)> {
-        let atoms = self
-            .disequalities
-            .iter()
-            .map(|it| &self.atoms[*it as usize]);
+        let indices = self.disequalities.iter();
+        let atoms = indices.map(|it| &self.atoms[*it as usize]);
         atoms.map(|atom| (atom.variable, &atom.limit))
     }
 

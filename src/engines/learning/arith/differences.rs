@@ -6,32 +6,37 @@
 //! then needed only for models. Each change of a distance is kept with its predecessor, so a path
 //! can be read as it was at any earlier time.
 
+use derive_new::new;
+
 use super::potentials::Potentials;
-use super::propagate::Implication;
+use super::propagate::{Implication, Rows};
 use super::{Arithmetic, Atom};
 use crate::engines::learning::simplex::{Side, Simplex, Var};
 use crate::kernel::{Conflict, Lit, Trail};
 use crate::num::{Delta, Rational};
 use crate::tuning;
 
-/// An integral step, in the units of δ in which weights count. No path has enough strict edges to
-/// add up to one step.
-const STEP: i64 = 1024;
-const LARGEST_WEIGHT: i64 = 1 << 52;
+/// A weight counts in units of δ, of which an integral step has 2 to this power. No path has enough
+/// strict edges to add up to one step.
+const STEP_BITS: u32 = 10;
+/// The steps of an edge stay below this, so that the weight of a path fits 64 bits.
+const MOST_STEPS: u64 = 1 << 42;
 /// The most bits of the number that all limits are multiples of.
 const UNIT_BITS: usize = 40;
 const FAR: i64 = i64::MAX / 2;
 const NONE: u32 = u32::MAX;
 
-/// `to - from <= weight`, because of a literal. Node 0 is the number 0.
-#[derive(Clone, Copy)]
-struct Edge {
-    from: u32,
-    to: u32,
-    reason: Lit,
-    /// The number of changes before it, and its place on the simplex's stack.
-    time: u32,
-    bound: u32,
+/// The ends and the weight of an edge.
+pub type Span = ([u32; 2], i128);
+
+/// `ends[1] - ends[0] <= weight`, because of a literal. Node 0 is the number 0.
+#[derive(Clone, Copy, new)]
+pub struct Edge {
+    pub ends: [u32; 2],
+    pub weight: i128,
+    pub reason: Lit,
+    /// Its place on the simplex's stack of bounds.
+    pub bound: usize,
 }
 
 struct Change {
@@ -41,7 +46,9 @@ struct Change {
     old_distance: i64,
 }
 
-/// The variables of a problem whose atoms are all differences.
+/// The variables of a problem whose atoms are all differences, as nodes. It reads the simplex's
+/// bounds as edges between them.
+#[derive(Default)]
 pub struct Nodes {
     pub size: usize,
     /// By structural variable.
@@ -50,6 +57,12 @@ pub struct Nodes {
     pub scale: Rational,
     /// Whether there are both integers and reals.
     is_mixed: bool,
+    /// An integral step weighs 2 to this power, and δ weighs 1.
+    pub step_bits: u32,
+    /// How many bounds have been taken in.
+    pub seen: usize,
+    /// The first bound on the stack that is no edge.
+    foreign: Option<usize>,
 }
 
 impl Nodes {
@@ -72,6 +85,7 @@ impl Nodes {
             nodes,
             scale: unit.recip(),
             is_mixed: kinds == [true; 2],
+            ..Nodes::default()
         })
     }
 
@@ -80,102 +94,99 @@ impl Nodes {
         listed.map(|(variable, node)| (variable, *node as usize))
     }
 
-    /// The ends of the edge that a bound is, and its weight in steps and in δ.
-    pub fn edge(
-        &self,
-        simplex: &Simplex,
-        variable: Var,
-        side: Side,
-        limit: &Delta,
-    ) -> Option<([u32; 2], [i64; 2])> {
+    /// The edge for `variable <= limit`.
+    pub fn edge(&self, simplex: &Simplex, variable: Var, limit: &Delta) -> Option<Span> {
         let node = |end: Option<Var>| match end {
             None => Some(0),
             Some(variable) => Some(*self.nodes.get(variable as usize)?).filter(|it| *it != NONE),
         };
         let [plus, minus] = ends(simplex, variable)?;
         let steps = (&limit.real * &self.scale).to_i64()?;
-        (steps.unsigned_abs() < (LARGEST_WEIGHT / STEP) as u64).then_some(())?;
-        let weight = [steps, limit.infinitesimal.to_i64()?];
-        Some(match side {
-            Side::Upper => ([node(minus)?, node(plus)?], weight),
-            Side::Lower => ([node(plus)?, node(minus)?], weight.map(|it| -it)),
-        })
+        (steps.unsigned_abs() < MOST_STEPS).then_some(())?;
+        let deltas = i128::from(limit.infinitesimal.to_i64()?);
+        let weight = (i128::from(steps) << self.step_bits) + deltas;
+        Some(([node(minus)?, node(plus)?], weight))
+    }
+
+    /// The edge of the next bound that is one. The caller counts it as `seen` once it has caused no
+    /// conflict.
+    pub fn next_edge(&mut self, simplex: &Simplex) -> Option<Edge> {
+        loop {
+            let bound = simplex.bounds.get(self.seen)?;
+            if let Some(([from, to], weight)) = self.edge(simplex, bound.variable, &bound.limit) {
+                return Some(match bound.side {
+                    Side::Upper => Edge::new([from, to], weight, Lit(bound.reason), self.seen),
+                    Side::Lower => Edge::new([to, from], -weight, Lit(bound.reason), self.seen),
+                });
+            }
+            self.foreign.get_or_insert(self.seen);
+            self.seen += 1;
+        }
+    }
+
+    /// Forgets the bounds past the first `count`.
+    pub fn retract(&mut self, count: usize) {
+        self.seen = self.seen.min(count);
+        self.foreign = self.foreign.filter(|place| *place < count);
     }
 }
 
+#[derive(Default)]
 pub struct Differences {
-    size: usize,
     nodes: Nodes,
     /// By pair `from * size + to`: the distance, its last change, and the distance at which it
     /// implies each atom.
     distances: Vec<i64>,
     latest: Vec<u32>,
     watchers: Vec<Vec<(i64, Lit)>>,
+    /// By pair, the greatest distance that implies an atom.
     loosest: Vec<i64>,
-    edges: Vec<Edge>,
+    /// Each with the number of changes before it.
+    edges: Vec<(Edge, u32)>,
     changes: Vec<Change>,
     atoms_seen: usize,
-    bounds_seen: usize,
-    /// The first bound on the stack that is no edge.
-    foreign: Option<usize>,
     targets: Vec<(u32, i64)>,
 }
 
 impl Differences {
-    fn new(nodes: Nodes) -> Differences {
+    fn new(mut nodes: Nodes) -> Differences {
+        nodes.step_bits = STEP_BITS;
         let size = nodes.size;
         let mut distances = vec![FAR; size * size];
         (0..size).for_each(|node| distances[node * size + node] = 0);
         Differences {
-            size,
             nodes,
             distances,
             latest: vec![NONE; size * size],
             watchers: vec![Vec::new(); size * size],
             loosest: vec![-FAR; size * size],
-            edges: Vec::new(),
-            changes: Vec::new(),
-            atoms_seen: 0,
-            bounds_seen: 0,
-            foreign: None,
-            targets: Vec::new(),
+            ..Differences::default()
         }
-    }
-
-    /// The nodes and the weight of the edge that a bound is.
-    fn edge(
-        &self,
-        simplex: &Simplex,
-        variable: Var,
-        side: Side,
-        limit: &Delta,
-    ) -> Option<(u32, u32, i64)> {
-        let ([from, to], [steps, deltas]) = self.nodes.edge(simplex, variable, side, limit)?;
-        Some((from, to, steps * STEP + deltas))
     }
 
     /// Forgets the edges of the bounds past the first `count`.
     pub(super) fn retract(&mut self, count: usize) {
-        self.bounds_seen = self.bounds_seen.min(count);
-        self.foreign = self.foreign.filter(|place| *place < count);
-        while let Some(edge) = self.edges.pop_if(|edge| edge.bound as usize >= count) {
-            for change in self.changes.drain(edge.time as usize..) {
+        self.nodes.retract(count);
+        while let Some((_, time)) = self.edges.pop_if(|(edge, _)| edge.bound >= count) {
+            for change in self.changes.drain(time as usize..) {
                 self.distances[change.pair as usize] = change.old_distance;
                 self.latest[change.pair as usize] = change.previous;
             }
         }
     }
 
-    /// Adds an edge that shortens a path and closes no negative cycle.
-    fn insert(
-        &mut self,
-        edge: Edge,
-        weight: i64,
-        trail: &mut Trail,
-        mut imply: impl FnMut(Lit, Implication, &mut Trail),
-    ) {
-        let (size, from, to) = (self.size, edge.from as usize, edge.to as usize);
-        debug_assert!(self.distances[to * size + from] + weight >= 0);
+    /// Adds an edge if it shortens a path, and assigns the atoms that follow. An error is a negative
+    /// cycle.
+    fn insert(&mut self, edge: Edge, rows: &mut Rows, trail: &mut Trail) -> Result<(), Conflict> {
+        let [from, to] = edge.ends.map(|node| node as usize);
+        let (size, weight, time) = (self.nodes.size, edge.weight as i64, self.changes.len());
+        if self.distances[to * size + from] + weight < 0 {
+            let mut because = vec![edge.reason];
+            self.explain(self.latest[to * size + from], &mut because);
+            return Err(trail.fail(because));
+        } else if weight >= self.distances[from * size + to] {
+            return Ok(());
+        }
         let [onward, direct] = [to, from].map(|node| &self.distances[node * size..][..size]);
         self.targets.clear();
         for (target, (&onward, &direct)) in (0..).zip(onward.iter().zip(direct)) {
@@ -205,14 +216,15 @@ impl Differences {
                 if distance <= self.loosest[pair] {
                     for &(threshold, literal) in &self.watchers[pair] {
                         if distance <= threshold && trail.is_open(literal) {
-                            imply(literal, Implication::Path(self.latest[pair]), trail);
+                            rows.imply(literal, Implication::Path(self.latest[pair]), trail);
                         }
                     }
                 }
             }
         }
-        trail.steps += (size / 4 + self.changes.len() - edge.time as usize) as u64;
-        self.edges.push(edge);
+        trail.steps += (size / 4 + self.changes.len() - time) as u64;
+        self.edges.push((edge, time as u32));
+        Ok(())
     }
 
     /// Appends the literals of the path that a change made.
@@ -222,11 +234,12 @@ impl Differences {
             let Some(&Change { pair, edge, .. }) = self.changes.get(change as usize) else {
                 continue;
             };
-            let (edge, size) = (self.edges[edge as usize], self.size as u32);
+            let (edge, time) = self.edges[edge as usize];
+            let ([from, to], size) = (edge.ends, self.nodes.size as u32);
             because.push(edge.reason);
-            for part in [pair / size * size + edge.from, edge.to * size + pair % size] {
+            for part in [pair / size * size + from, to * size + pair % size] {
                 let mut then = self.latest[part as usize];
-                while then != NONE && then >= edge.time {
+                while then != NONE && then >= time {
                     then = self.changes[then as usize].previous;
                 }
                 pending.push(then);
@@ -253,13 +266,12 @@ impl Arithmetic {
         let Some(nodes) = Nodes::of(&self.simplex, &self.atoms) else {
             return;
         };
-        let (atoms, size) = (self.atoms.len(), nodes.size);
-        let is_dense = atoms >= tuning::learning().atoms_per_node * size
-            && atoms * tuning::learning().pairs_per_atom >= size * size;
-        if is_dense && size <= tuning::learning().most_difference_nodes {
+        let (atoms, size, values) = (self.atoms.len(), nodes.size, tuning::learning());
+        let is_dense =
+            atoms >= values.atoms_per_node * size && atoms * values.pairs_per_atom >= size * size;
+        if is_dense && size <= values.most_difference_nodes {
             self.differences = Some(Differences::new(nodes));
-        } else if size >= tuning::learning().fewest_potentials && !nodes.is_mixed && !has_functions
-        {
+        } else if size >= values.fewest_potentials && !nodes.is_mixed && !has_functions {
             self.potentials = Some(Potentials::new(nodes));
         }
     }
@@ -268,13 +280,13 @@ impl Arithmetic {
     /// find no conflict.
     #[inline]
     pub fn is_closed(&self) -> bool {
-        matches!(&self.differences, Some(closure) if closure.foreign.is_none())
+        matches!(&self.differences, Some(closure) if closure.nodes.foreign.is_none())
             || self.has_potentials()
     }
 
     #[inline]
     pub fn has_potentials(&self) -> bool {
-        matches!(&self.potentials, Some(graph) if graph.foreign.is_none())
+        matches!(&self.potentials, Some(graph) if graph.nodes.foreign.is_none())
     }
 
     pub fn propagate_differences(&mut self, trail: &mut Trail) -> Result<(), Conflict> {
@@ -283,52 +295,28 @@ impl Arithmetic {
             return Ok(());
         };
         for atom in &self.atoms[closure.atoms_seen..] {
-            let Some((from, to, weight)) =
-                closure.edge(&self.simplex, atom.variable, Side::Upper, &atom.limit)
-            else {
+            let edge = closure
+                .nodes
+                .edge(&self.simplex, atom.variable, &atom.limit);
+            let Some(([from, to], weight)) = edge else {
                 continue;
             };
+            let weight = weight as i64;
             let forward = match atom.equality {
                 true => (weight - 1, !atom.literal),
                 false => (weight, atom.literal),
             };
             let backward = (-weight - 1, !atom.literal);
             for (from, to, watcher) in [(from, to, forward), (to, from, backward)] {
-                let pair = from as usize * closure.size + to as usize;
+                let pair = from as usize * closure.nodes.size + to as usize;
                 closure.watchers[pair].push(watcher);
                 closure.loosest[pair] = closure.loosest[pair].max(watcher.0);
             }
         }
         closure.atoms_seen = self.atoms.len();
-        while let Some(bound) = self.simplex.bounds.get(closure.bounds_seen) {
-            let place = closure.bounds_seen;
-            let Some((from, to, weight)) =
-                closure.edge(&self.simplex, bound.variable, bound.side, &bound.limit)
-            else {
-                closure.foreign.get_or_insert(place);
-                closure.bounds_seen += 1;
-                continue;
-            };
-            let forward = from as usize * closure.size + to as usize;
-            let backward = to as usize * closure.size + from as usize;
-            if closure.distances[backward] + weight < 0 {
-                let mut because = vec![Lit(bound.reason)];
-                closure.explain(closure.latest[backward], &mut because);
-                return Err(trail.fail(because));
-            }
-            if weight < closure.distances[forward] {
-                let edge = Edge {
-                    from,
-                    to,
-                    reason: Lit(bound.reason),
-                    time: closure.changes.len() as u32,
-                    bound: place as u32,
-                };
-                closure.insert(edge, weight, trail, |literal, implication, trail| {
-                    self.rows.imply(literal, implication, trail)
-                });
-            }
-            closure.bounds_seen += 1;
+        while let Some(edge) = closure.nodes.next_edge(&self.simplex) {
+            closure.insert(edge, &mut self.rows, trail)?;
+            closure.nodes.seen += 1;
         }
         Ok(())
     }

@@ -13,18 +13,21 @@ mod propagate;
 mod tests;
 mod values;
 
+use derive_new::new;
+
 use super::simplex::{Side, Simplex, Var};
 use crate::kernel::{Conflict, Inference, Lit, Premises, Reason, Trail};
 use crate::num::{Delta, Rational};
 use crate::theory::Propagator;
 
-#[derive(Clone)]
+#[derive(new)]
 struct Atom {
     variable: Var,
     limit: Delta,
     equality: bool,
     literal: Lit,
     /// For an equality: whether the clause that splits its negation exists.
+    #[new(default)]
     split: bool,
 }
 
@@ -145,20 +148,31 @@ impl Arithmetic {
     /// The variable of an atom's literal and its bounds on it, by side; a disequality has none.
     pub fn meaning(&self, literal: Lit) -> Option<(Var, [Option<Delta>; 2])> {
         let atom = &self.atoms[self.atom_index(literal)?];
-        let (variable, limit) = (atom.variable, &atom.limit);
-        let limits = match (atom.equality, literal.is_positive()) {
-            (false, true) => [None, Some(limit.clone())],
-            (false, false) => [Some(self.just_above(variable, limit.clone())), None],
-            (true, true) => [Some(limit.clone()), Some(limit.clone())],
+        Some((atom.variable, self.limits(atom, literal)))
+    }
+
+    #[inline]
+    fn limits(&self, atom: &Atom, literal: Lit) -> [Option<Delta>; 2] {
+        let mut limit = atom.limit.clone();
+        match (atom.equality, literal.is_positive()) {
+            (true, true) => [Some(limit.clone()), Some(limit)],
             (true, false) => [None, None],
-        };
-        Some((variable, limits))
+            (false, true) => [None, Some(limit)],
+            (false, false) => {
+                // The least value that the atom excludes.
+                match self.simplex.is_integer(atom.variable) {
+                    true => limit.real += Rational::ONE,
+                    false => limit.infinitesimal += Rational::ONE,
+                }
+                [Some(limit), None]
+            }
+        }
     }
 
     /// Says that a model may depend on this literal being true. Other literals than atoms' are
     /// ignored.
     pub fn need(&mut self, literal: Lit, trail: &Trail) {
-        if self.atom_index(literal).is_some()
+        if self.is_atom(literal)
             && !std::mem::replace(&mut self.needed[literal.index()], true)
             && trail.is_true(literal)
         {
@@ -188,36 +202,19 @@ impl Arithmetic {
         };
         debug_assert!(trail.is_true(literal));
         let atom = &self.atoms[index];
-        let (variable, limit) = (atom.variable, atom.limit.clone());
-        match (atom.equality, literal.is_positive()) {
-            (false, true) => self.tighten(variable, Side::Upper, &limit, literal, trail),
-            (false, false) => {
-                let limit = self.just_above(variable, limit);
-                self.tighten(variable, Side::Lower, &limit, literal, trail)
+        let variable = atom.variable;
+        if atom.equality && !literal.is_positive() {
+            self.disequalities.push(index as u32);
+            let lies_on = |side| self.simplex.limit(variable, side) == Some(&atom.limit);
+            if lies_on(Side::Lower) || lies_on(Side::Upper) {
+                self.touch(index, trail)?;
             }
-            (true, true) => {
-                self.tighten(variable, Side::Upper, &limit, literal, trail)?;
-                self.tighten(variable, Side::Lower, &limit, literal, trail)
-            }
-            (true, false) => {
-                self.disequalities.push(index as u32);
-                let lies_on = |side| self.simplex.limit(variable, side) == Some(&limit);
-                if lies_on(Side::Lower) || lies_on(Side::Upper) {
-                    self.touch(index, trail)?;
-                }
-                Ok(())
-            }
+            return Ok(());
         }
-    }
-
-    /// The least value of a variable that an upper limit excludes.
-    fn just_above(&self, variable: Var, mut limit: Delta) -> Delta {
-        if self.simplex.is_integer(variable) {
-            limit.real += Rational::ONE
-        } else {
-            limit.infinitesimal += Rational::ONE
-        }
-        limit
+        let [lower, upper] = self.limits(atom, literal);
+        let mut tighten = |side, limit| self.tighten(variable, side, &limit, literal, trail);
+        upper.map_or(Ok(()), |limit| tighten(Side::Upper, limit))?;
+        lower.map_or(Ok(()), |limit| tighten(Side::Lower, limit))
     }
 
     /// Adds a bound, and assigns the atoms on the same variable that it decides.
@@ -289,11 +286,10 @@ impl Arithmetic {
     pub fn current_truth(&self, literal: Lit) -> Option<bool> {
         let index = self.atom_index(literal)?;
         let atom = &self.atoms[index];
-        if let Some(graph) = self.potentials.as_ref().filter(|_| self.has_potentials()) {
-            return graph.truth(index, atom);
-        }
-        let value = self.simplex.value(atom.variable);
-        let order = value.cmp(&atom.limit);
+        let order = match &self.potentials {
+            Some(graph) if self.has_potentials() => graph.order(index)?,
+            _ => self.simplex.value(atom.variable).cmp(&atom.limit),
+        };
         Some(order.is_eq() || (order.is_lt() && !atom.equality))
     }
 }

@@ -2,6 +2,8 @@
 //!
 //! A derived bound only assigns atoms that exist, so propagation always ends.
 
+use derive_new::new;
+
 use super::Arithmetic;
 use crate::engines::learning::simplex::{Side, Simplex, Var};
 use crate::kernel::{Lit, Trail};
@@ -19,7 +21,7 @@ pub enum Implication {
 
 /// The other variables of a slack's definition, at the given end of their part of it, bound
 /// `target`. `bounds` is the number of bounds that had been asserted by then.
-#[derive(Clone, Copy)]
+#[derive(Clone, Copy, new)]
 pub struct Derivation {
     slack: Var,
     target: Var,
@@ -138,12 +140,7 @@ impl Arithmetic {
         trail.steps += simplex.definition(slack).len() as u64 * if total.is_some() { 4 } else { 1 };
         let bounds = simplex.bounds.len() as u32;
         for (literal, target) in found {
-            let row = Derivation {
-                slack,
-                target,
-                end,
-                bounds,
-            };
+            let row = Derivation::new(slack, target, end, bounds);
             self.rows.imply(literal, Implication::Row(row), trail);
         }
     }

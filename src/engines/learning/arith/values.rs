@@ -36,12 +36,7 @@ impl Arithmetic {
     /// The literals of the bounds that would fail with these values for some structural variables.
     pub fn broken_by(&self, point: &[(Var, Delta)]) -> Vec<Lit> {
         let moved: FxHashMap<Var, &Delta> = point.iter().map(|(x, value)| (*x, value)).collect();
-        let value_of = |x| {
-            moved
-                .get(&x)
-                .copied()
-                .unwrap_or(self.simplex.stored_value(x))
-        };
+        let value_of = |x| *moved.get(&x).unwrap_or(&self.simplex.stored_value(x));
         let broken = self.simplex.bounds.iter().filter(|bound| {
             let value = self.simplex.value_at(bound.variable, value_of);
             bound.side.excludes(&bound.limit, &value)
@@ -65,9 +60,8 @@ impl Arithmetic {
             .filter(|(variable, excluded)| self.simplex.value(*variable) == **excluded);
         crowded.extend(violated.map(|(variable, excluded)| (variable, Some(excluded.clone()))));
         let farthest = taken.iter().map(|value| value.real.abs().ceil()).max();
-        let mut distance = farthest
-            .unwrap_or_default()
-            .min(tuning::learning().farthest_spread.into());
+        let most = Rational::from(tuning::learning().farthest_spread);
+        let mut distance = farthest.unwrap_or_default().min(most);
         for (variable, excluded) in crowded {
             if excluded.is_some_and(|excluded| self.simplex.value(variable) != excluded) {
                 continue;

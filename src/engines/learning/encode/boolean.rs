@@ -44,11 +44,8 @@ impl Encoder<'_> {
     }
 
     fn without_negation(&self, term: TermId, value: bool) -> (TermId, bool) {
-        if self.terms.op(term) == Op::Not {
-            (self.terms.args(term)[0], !value)
-        } else {
-            (term, value)
-        }
+        let (term, sign) = self.terms.split_sign(term);
+        (term, value == sign)
     }
 
     fn is_gate(&self, term: TermId) -> bool {
@@ -79,12 +76,12 @@ impl Encoder<'_> {
     }
 
     pub(super) fn literal(&mut self, formula: TermId) -> Lit {
-        let (term, value) = self.without_negation(formula, true);
+        let (term, value) = self.terms.split_sign(formula);
         if let Some(literal) = self.known.literals.get(term) {
             return literal.signed(value);
         }
         let (op, args) = (self.terms.op(term), self.terms.args(term));
-        let needs_definition = self.is_gate(term) || matches!(op, Op::Apply(_) if !args.is_empty());
+        let needs_definition = self.is_gate(term) || self.is_application(term);
         let atom = match (op, args, self.gated_difference(term)) {
             _ if needs_definition => None,
             (.., Some(form)) => self.finite_atom(op, &form),
@@ -135,7 +132,7 @@ impl Encoder<'_> {
             self.search.require(&literals);
         }
         let one_sided = self.known.demanded[term] != [true; 2];
-        if one_sided && self.terms.op(term) != Op::Equal && self.search.style == Style::Guided {
+        if one_sided && op != Op::Equal && self.search.style == Style::Guided {
             for clause in self.clauses(term, !value) {
                 literals.clear();
                 for (part, wanted) in clause {

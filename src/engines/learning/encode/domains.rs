@@ -1,6 +1,7 @@
 //! The values that the assertions leave each integer variable. Bounds are propagated within
 //! conjunctions, and joined over the cases of disjunctions.
 
+use derive_new::new;
 use rustc_hash::FxHashMap;
 use smallvec::{SmallVec, smallvec};
 
@@ -16,35 +17,30 @@ const INFINITE: i128 = 1 << 100;
 /// Terms with integer coefficients, of which the first is positive.
 type Sum = SmallVec<[(TermId, i128); 2]>;
 
+/// The parts or their negation, whichever is a [`Sum`], and the factor 1 or -1 between the two.
+fn oriented(parts: &[(TermId, i128)]) -> (Sum, i128) {
+    let sign = parts.first().map_or(1, |part| part.1.signum());
+    (parts.iter().map(|it| (it.0, sign * it.1)).collect(), sign)
+}
+
 /// The values that an integer may take.
-#[derive(Clone, PartialEq)]
+#[derive(Clone, PartialEq, new)]
 pub struct Range {
     pub lower: i128,
     pub upper: i128,
     /// In order, if it is known that only these occur.
+    #[new(default)]
     pub values: Option<Vec<i128>>,
 }
 
 impl Range {
-    const ALL: Range = Range::new(-INFINITE, INFINITE);
-
-    pub const fn new(lower: i128, upper: i128) -> Range {
-        Range {
-            lower,
-            upper,
-            values: None,
-        }
-    }
-
     fn meet(&self, other: &Range) -> Range {
         let mut both = Range::new(self.lower.max(other.lower), self.upper.min(other.upper));
         if let Some(mut values) = self.values.clone().or(other.values.clone()) {
             let is_listed = |it: &i128| other.values.as_ref().is_none_or(|list| list.contains(it));
             values.retain(|it| (both.lower..=both.upper).contains(it) && is_listed(it));
-            (both.lower, both.upper) = values
-                .first()
-                .zip(values.last())
-                .map_or((1, 0), |it| (*it.0, *it.1));
+            (both.lower, both.upper) =
+                (*values.first().unwrap_or(&1), *values.last().unwrap_or(&0));
             both.values = Some(values);
         }
         both
@@ -122,24 +118,25 @@ type Known = FxHashMap<Sum, Range>;
 pub struct Domains<'a> {
     terms: &'a Terms,
     known: Known,
-    visits: usize,
+    /// How many formulas it has looked at.
+    pub visits: usize,
     /// Whether comparisons between variables count, and not only those with numbers.
     is_thorough: bool,
 }
 
 pub fn small(number: &Rational) -> Option<i128> {
-    number
-        .to_i64()
-        .map(i128::from)
-        .filter(|it| it.abs() < LARGEST)
+    Some(i128::from(number.to_i64()?)).filter(|it| it.abs() < LARGEST)
+}
+
+fn is_integer_variable(terms: &Terms, term: TermId) -> bool {
+    terms.sort(term) == Sort::INT && terms.as_variable(term).is_some()
 }
 
 impl<'a> Domains<'a> {
     /// The domains of the integer variables among `all` terms. Where their plain bounds leave them
     /// two values each, it looks no further.
     pub fn of_goal(terms: &'a Terms, facts: &[TermId], all: &[TermId]) -> Domains<'a> {
-        let is_integer =
-            |it: &TermId| terms.sort(*it) == Sort::INT && terms.as_variable(*it).is_some();
+        let is_integer = |term: &TermId| is_integer_variable(terms, *term);
         let integers = Vec::from_iter(all.iter().copied().filter(is_integer));
         let plain = Domains::new(terms, if integers.is_empty() { &[] } else { facts }, 0);
         match plain.are_binary(&integers) {
@@ -158,15 +155,10 @@ impl<'a> Domains<'a> {
         };
         let is_conjunction = |term| terms.op(term) == Op::And;
         let inner = terms.reachable_where(assertions, is_conjunction);
-        let all = assertions
-            .iter()
-            .chain(inner.iter().flat_map(|it| terms.args(*it)));
+        let parts = inner.iter().flat_map(|it| terms.args(*it));
+        let all = assertions.iter().chain(parts);
         let facts = Vec::from_iter(all.filter(|it| !is_conjunction(**it)));
-        for _ in 0..if depth == 0 {
-            1
-        } else {
-            tuning::learning().domain_rounds
-        } {
+        for _ in 0..tuning::learning().domain_rounds {
             let mut is_new = false;
             for &&fact in &facts {
                 let mut found = Known::default();
@@ -175,7 +167,7 @@ impl<'a> Domains<'a> {
                     is_new |= domains.known.insert(sum, range.clone()) != Some(range);
                 }
             }
-            if !is_new {
+            if !is_new || depth == 0 {
                 break;
             }
         }
@@ -194,17 +186,9 @@ impl<'a> Domains<'a> {
         (variables.iter()).all(|variable| self.of(*variable).is_some_and(is_binary))
     }
 
-    /// How many formulas it has looked at.
-    pub fn visits(&self) -> usize {
-        self.visits
-    }
-
     fn range(&self, sum: &[(TermId, i128)], local: &Known) -> Range {
-        local
-            .get(sum)
-            .or(self.known.get(sum))
-            .cloned()
-            .unwrap_or(Range::ALL)
+        let found = local.get(sum).or(self.known.get(sum));
+        found.map_or(Range::new(-INFINITE, INFINITE), Range::clone)
     }
 
     /// The most that a sum can be.
@@ -212,18 +196,11 @@ impl<'a> Domains<'a> {
         let of = |sum: &[(TermId, i128)], factor: i128| {
             let range = self.range(sum, local);
             let end = if factor > 0 { range.upper } else { range.lower };
-            if end.abs() < LARGEST {
-                end * factor
-            } else {
-                INFINITE
-            }
+            let is_finite = end.abs() < LARGEST;
+            if is_finite { end * factor } else { INFINITE }
         };
-        let sign = parts.first().map_or(1, |part| part.1.signum());
-        let whole = of(
-            &Sum::from_iter(parts.iter().map(|it| (it.0, sign * it.1))),
-            sign,
-        );
-        whole.min(parts.iter().map(|part| of(&[(part.0, 1)], part.1)).sum())
+        let (whole, sign) = oriented(parts);
+        of(&whole, sign).min(parts.iter().map(|part| of(&[(part.0, 1)], part.1)).sum())
     }
 
     /// Says whether a value is left.
@@ -236,10 +213,8 @@ impl<'a> Domains<'a> {
 
     /// Takes in `form >= least`.
     fn at_least(&self, form: &LinearForm, least: i128, local: &mut Known) -> Option<bool> {
-        let is_integer =
-            |term| self.terms.sort(term) == Sort::INT && self.terms.as_variable(term).is_some();
         let part = |(term, weight): &(TermId, Rational)| {
-            is_integer(*term).then_some((*term, small(weight)?))
+            is_integer_variable(self.terms, *term).then_some((*term, small(weight)?))
         };
         let parts: Sum = form.parts.iter().map(part).collect::<Option<_>>()?;
         let least = least - small(&form.constant)?;
@@ -255,12 +230,9 @@ impl<'a> Domains<'a> {
                     self.narrow(smallvec![(variable, 1)], &from(weight, least - rest), local);
             }
         }
-        if let [(_, first), _] = parts[..] {
-            let sum = parts
-                .iter()
-                .map(|it| (it.0, it.1 * first.signum()))
-                .collect();
-            is_possible &= self.narrow(sum, &from(first.signum(), least), local);
+        if parts.len() == 2 {
+            let (sum, sign) = oriented(&parts);
+            is_possible &= self.narrow(sum, &from(sign, least), local);
         }
         Some(is_possible)
     }
@@ -277,9 +249,8 @@ impl<'a> Domains<'a> {
         let is_short =
             |side: &TermId| terms.sort(*side) == Sort::INT && terms.args(*side).len() <= longest;
         pending.reverse();
-        while let Some((formula, truth)) = pending
-            .pop()
-            .filter(|_| self.visits < tuning::learning().domain_visits)
+        while self.visits < tuning::learning().domain_visits
+            && let Some((formula, truth)) = pending.pop()
         {
             self.visits += 1;
             let each = terms.args(formula).iter().map(|arg| (*arg, truth));
@@ -326,12 +297,9 @@ impl<'a> Domains<'a> {
         depth: usize,
         local: &mut Known,
     ) -> bool {
-        // While the cases are tried, what holds here stands with what is known.
-        let outer = Vec::from_iter(
-            local
-                .drain()
-                .map(|(sum, range)| (sum.clone(), self.known.insert(sum, range))),
-        );
+        // While the cases are tried, the local ranges count as known. `outer` has those they hide.
+        let lift = |(sum, range): (Sum, Range)| (sum.clone(), self.known.insert(sum, range));
+        let outer = Vec::from_iter(local.drain().map(lift));
         let mut joined: Option<Known> = None;
         for case in cases {
             let mut found = Known::default();

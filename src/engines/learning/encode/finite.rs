@@ -9,16 +9,18 @@
 
 use std::collections::BTreeMap;
 
+use derive_new::new;
 use rustc_hash::FxHashMap;
 
 use super::domains::{Domains, LARGEST, Range, small};
-use super::{Encoder, Weighted};
-use crate::kernel::{Inequality, Lit, Trail, Var};
-use crate::num::Rational;
+use super::{Encoder, Weighted, weighted};
+use crate::kernel::{Lit, Trail, Var};
+use crate::num::{Rational, sparse};
 use crate::term::{LinearForm, Op, Sort, TermId, TermMap};
 use crate::theory::LinearRow;
 use crate::tuning;
 
+#[derive(new)]
 struct FiniteInteger {
     range: Range,
     /// If it is listed: for each value but the least, that it is no less.
@@ -27,17 +29,19 @@ struct FiniteInteger {
     variable: Option<Var>,
 }
 
+impl FiniteInteger {
+    /// If it is listed: each two neighbouring values, and the threshold between them.
+    fn steps(&self) -> impl Iterator<Item = (&[i128], Lit)> {
+        let pairs = self.range.values.iter().flat_map(|it| it.windows(2));
+        pairs.zip(self.thresholds.iter().copied())
+    }
+}
+
 /// A multiple of the integer at a place.
-#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+#[derive(Clone, Copy, PartialEq, Eq, Hash, new)]
 pub(super) struct Part {
     integer: usize,
     factor: i128,
-}
-
-impl Part {
-    fn new(integer: usize, factor: i128) -> Part {
-        Part { integer, factor }
-    }
 }
 
 pub(super) struct Sum {
@@ -82,13 +86,12 @@ impl Finite {
 
     /// Adds a multiple of a listed leaf to a sum, as the steps between its values.
     pub(super) fn add_steps(&self, leaf: TermId, weight: &Rational, sum: &mut Weighted) {
-        let FiniteInteger {
-            range, thresholds, ..
-        } = &self.integers[self.leaves[leaf]];
-        let pairs = range.values.iter().flat_map(|values| values.windows(2));
-        let steps = pairs.map(|pair| weight * Rational::from(pair[1] - pair[0]));
-        sum.parts.extend(thresholds.iter().copied().zip(steps));
-        sum.constant += weight * Rational::from(range.lower);
+        let integer = &self.integers[self.leaves[leaf]];
+        for (pair, threshold) in integer.steps() {
+            let step = Rational::from(pair[1] - pair[0]);
+            sum.parts.push((threshold, weight * step));
+        }
+        sum.constant += weight * Rational::from(integer.range.lower);
     }
 
     /// The value of a leaf at a model. That of a listed one follows from the `truths` alone.
@@ -104,10 +107,8 @@ impl Finite {
     /// The thresholds of a listed leaf, each after the least value at which it is true.
     pub fn thresholds(&self, leaf: TermId) -> impl Iterator<Item = (Rational, Lit)> {
         let integer = self.leaves.get(leaf).map(|it| &self.integers[*it]);
-        integer.into_iter().flat_map(|it| {
-            let values = it.range.values.iter().flatten().skip(1);
-            (values.map(|value| Rational::from(*value))).zip(it.thresholds.iter().copied())
-        })
+        let steps = integer.into_iter().flat_map(FiniteInteger::steps);
+        steps.map(|(pair, threshold)| (pair[1].into(), threshold))
     }
 }
 
@@ -116,10 +117,8 @@ impl Encoder<'_> {
     /// an integer to each other numeric leaf.
     pub(super) fn declare_finite(&mut self, all: &[TermId], domains: &Domains) -> Option<()> {
         let terms = self.terms;
-        for &term in all
-            .iter()
-            .filter(|it| matches!(terms.op(**it), Op::Apply(_)))
-        {
+        let is_applied = |term: &&TermId| matches!(terms.op(**term), Op::Apply(_));
+        for &term in all.iter().filter(is_applied) {
             terms.as_variable(term)?;
             if terms.sort(term) == Sort::BOOL {
                 self.literal(term);
@@ -170,41 +169,34 @@ impl Encoder<'_> {
 
     fn add_integer(&mut self, range: Range, thresholds: Vec<Lit>) -> usize {
         self.search.finite.has_integers |= range.values.is_none() || thresholds.len() > 1;
-        let (integers, variable) = (&mut self.known.finite.integers, None);
-        integers.push(FiniteInteger {
-            range,
-            thresholds,
-            variable,
-        });
+        let integers = &mut self.known.finite.integers;
+        integers.push(FiniteInteger::new(range, thresholds, None));
         integers.len() - 1
     }
 
     /// The kernel's variable for an integer.
     fn variable(&mut self, integer: usize) -> Var {
-        let FiniteInteger {
-            range,
-            thresholds,
-            variable,
-        } = &mut self.known.finite.integers[integer];
-        *variable.get_or_insert_with(|| {
-            let variable = (self.search).new_integer([range.lower as i64, range.upper as i64]);
-            let pairs = range.values.iter().flat_map(|values| values.windows(2));
-            for (pair, threshold) in pairs.zip(thresholds) {
-                (self.search.kernel).tie(*threshold, variable, [pair[0] as i64, pair[1] as i64]);
-            }
-            variable
-        })
+        let own = &mut self.known.finite.integers[integer];
+        if let Some(variable) = own.variable {
+            return variable;
+        }
+        let ends = [own.range.lower as i64, own.range.upper as i64];
+        let variable = self.search.new_integer(ends);
+        for (pair, threshold) in own.steps() {
+            (self.search.kernel).tie(threshold, variable, [pair[0] as i64, pair[1] as i64]);
+        }
+        *own.variable.insert(variable)
     }
 
     /// A variable of the kernel that equals a term.
-    pub(super) fn finite_variable(&mut self, term: TermId) -> Option<Var> {
+    pub(super) fn finite_variable(&mut self, term: TermId) -> Option<u32> {
         let (part, shift) = self.single(term)?;
         if (part.factor, shift) == (1, 0) {
-            return Some(self.variable(part.integer));
+            return Some(self.variable(part.integer) as u32);
         }
         let image = self.new_integer(self.known.finite.range(part, shift))?;
         self.equate(Lit::TRUE, vec![part, Part::new(image, -1)], -shift);
-        Some(self.variable(image))
+        Some(self.variable(image) as u32)
     }
 
     /// The literal that says that a part is at least `least`.
@@ -215,13 +207,11 @@ impl Encoder<'_> {
             true => (least - 1).div_euclid(factor) + 1,
             false => (-least).div_euclid(-factor) + 1,
         };
-        let FiniteInteger {
-            range, thresholds, ..
-        } = &self.known.finite.integers[integer];
-        let literal = match &range.values {
-            _ if first <= range.lower => Lit::TRUE,
-            _ if first > range.upper => Lit::FALSE,
-            Some(values) => thresholds[values.partition_point(|it| *it < first) - 1],
+        let own = &self.known.finite.integers[integer];
+        let literal = match &own.range.values {
+            _ if first <= own.range.lower => Lit::TRUE,
+            _ if first > own.range.upper => Lit::FALSE,
+            Some(values) => own.thresholds[values.partition_point(|it| *it < first) - 1],
             None => {
                 let variable = self.variable(integer);
                 self.search.kernel.at_least(variable, first as i64)
@@ -280,11 +270,8 @@ impl Encoder<'_> {
     /// The same for a form in which some integer has more than two values.
     pub(super) fn over_integers(&mut self, form: &LinearForm) -> Option<Sum> {
         let finite = &self.known.finite;
-        let has_many = |integer: &usize| finite.count(&Part::new(*integer, 1)) > 2;
-        let mut integers = form
-            .parts
-            .iter()
-            .filter_map(|(leaf, _)| finite.leaves.get(*leaf));
+        let has_many = |&integer: &usize| finite.count(&Part::new(integer, 1)) > 2;
+        let mut integers = form.parts.iter().filter_map(|it| finite.leaves.get(it.0));
         integers.any(has_many).then(|| self.finite_sum(form))?
     }
 
@@ -350,10 +337,8 @@ impl Encoder<'_> {
 
     /// A term as one part plus a constant.
     fn single(&mut self, term: TermId) -> Option<(Part, i128)> {
-        let Sum {
-            mut parts,
-            constant,
-        } = self.finite_sum(&self.terms.linear_form(term))?;
+        let sum = self.finite_sum(&self.terms.linear_form(term))?;
+        let (mut parts, constant) = (sum.parts, sum.constant);
         if self.shorten(&mut parts, 1).is_none() || parts.is_empty() {
             let ranges = parts.iter().map(|part| self.known.finite.range(*part, 0));
             let (lower, upper) = ranges.fold((0, 0), |(a, b), it| (a + it.lower, b + it.upper));
@@ -405,7 +390,7 @@ impl Encoder<'_> {
             }
             _ => {
                 let term = |part: Part| (self.variable(part.integer), part.factor as i64);
-                let terms = crate::num::sparse::merged(parts.into_iter().map(term));
+                let terms = sparse::merged(parts.into_iter().map(term));
                 self.search.require_linear(LinearRow {
                     guard,
                     terms,
@@ -415,24 +400,8 @@ impl Encoder<'_> {
         }
     }
 
-    /// Makes `guard` imply that a form is 0 or, without `truth`, that it is not. `None` if bounds
-    /// on the form are the better encoding.
-    pub(super) fn match_to_zero(
-        &mut self,
-        guard: Lit,
-        form: &LinearForm,
-        truth: bool,
-    ) -> Option<()> {
-        let Sum { parts, constant } = self.over_integers(form)?;
-        if !truth {
-            return self.match_values(guard, parts, -constant, false);
-        }
-        self.equate(guard, parts, -constant);
-        Some(())
-    }
-
     /// Makes `guard` imply, value by value, that the parts add up to `total` or that they do not.
-    fn match_values(
+    pub(super) fn match_values(
         &mut self,
         guard: Lit,
         mut parts: Vec<Part>,
@@ -458,14 +427,12 @@ impl Encoder<'_> {
 
     /// Makes `guard` imply that the parts add up to `total`. Bounds follow from bounds, and between
     /// two listed integers values follow from values too.
-    fn equate(&mut self, guard: Lit, parts: Vec<Part>, total: i128) {
+    pub(super) fn equate(&mut self, guard: Lit, parts: Vec<Part>, total: i128) {
         if parts.len() == 2 {
             self.match_values(guard, parts.clone(), total, true);
         }
-        let opposite = parts
-            .iter()
-            .map(|it| Part::new(it.integer, -it.factor))
-            .collect();
+        let negated = |part: &Part| Part::new(part.integer, -part.factor);
+        let opposite = parts.iter().map(negated).collect();
         self.require_at_least(guard, parts, total);
         self.require_at_least(guard, opposite, -total);
     }
@@ -496,13 +463,8 @@ impl Encoder<'_> {
                 true => (guard, takers.len() - 1),
                 false => (self.search.kernel.new_literal(), 2),
             };
-            let parts = takers
-                .into_iter()
-                .map(|it| (it.signed(!truth), Rational::ONE));
-            let (parts, constant) = (parts.collect(), -Rational::from(least));
-            let row: Inequality =
-                super::Costs::new(Weighted { parts, constant }).at_least_zero(false, 0);
-            self.require_under(own, row);
+            let parts = takers.iter().map(|it| (it.signed(!truth), Rational::ONE));
+            self.require_under(own, weighted::at_least(parts, least.into()));
             repeats.push(own);
         }
         (!truth).then(|| self.search.require(&repeats));
@@ -515,10 +477,9 @@ impl Encoder<'_> {
         let mut repeats = vec![!guard];
         for (at, &a) in args.iter().enumerate() {
             for &b in &args[..at] {
-                let gate = if truth {
-                    guard
-                } else {
-                    self.search.kernel.new_literal()
+                let gate = match truth {
+                    true => guard,
+                    false => self.search.kernel.new_literal(),
                 };
                 self.define_comparison(Op::Equal, &self.terms.difference(a, b), !truth, gate);
                 repeats.push(gate);

@@ -10,7 +10,7 @@ use crate::term::{Op, Sort, TermId};
 use crate::theory::Relation;
 
 impl Encoder<'_> {
-    fn is_application(&self, term: TermId) -> bool {
+    pub(super) fn is_application(&self, term: TermId) -> bool {
         matches!(self.terms.op(term), Op::Apply(_)) && !self.terms.args(term).is_empty()
     }
 
@@ -29,12 +29,7 @@ impl Encoder<'_> {
 
     fn suits_graph(&self, a: TermId, b: TermId) -> bool {
         let integral = |term| self.terms.as_number(term).is_some_and(Rational::is_integer);
-        let argument = |term: TermId| {
-            self.known
-                .uses
-                .get(term)
-                .is_some_and(|uses| uses.is_function_argument)
-        };
+        let argument = |term| self.known.uses(term).is_function_argument;
         let sum = |term: TermId| {
             matches!(self.terms.op(term), Op::Add | Op::Scale | Op::ToReal) && !argument(term)
         };
@@ -84,9 +79,8 @@ impl Encoder<'_> {
             }
             _ => self.search.graph.add_leaf(matches!(op, Op::Number(_))),
         };
-        self.known
-            .constants
-            .extend(number.map(|it| (it.clone(), node)));
+        let constant = number.map(|it| (it.clone(), node));
+        self.known.constants.extend(constant);
         if matches!(op, Op::Apply(_)) {
             self.known.symbols.push(term);
         }

@@ -57,6 +57,12 @@ struct Uses {
     is_function_argument: bool,
 }
 
+impl Encoding {
+    fn uses(&self, term: TermId) -> Uses {
+        self.uses.get(term).copied().unwrap_or_default()
+    }
+}
+
 /// An objective in the form that suits its search.
 pub enum Objective {
     Costs(Costs),
@@ -114,7 +120,7 @@ impl<'a> Encoder<'a> {
     ) -> Result<(), Stopped> {
         let all = self.terms.reachable(roots);
         let domains = domains::Domains::of_goal(self.terms, facts, &all);
-        meter.spend(30 * domains.visits() as u64)?;
+        meter.spend(30 * domains.visits as u64)?;
         self.declare_finite(&all, &domains).ok_or(Stopped)
     }
 
@@ -123,7 +129,7 @@ impl<'a> Encoder<'a> {
         Ok(match self.terms.sort(term) {
             Sort::BOOL => Watched::Boolean(self.equivalent(term)),
             _ if self.search.is_finite() => {
-                Watched::Numeric(self.finite_variable(term).ok_or(Stopped)? as Var)
+                Watched::Numeric(self.finite_variable(term).ok_or(Stopped)?)
             }
             sort => {
                 let sum = self.expression(term);
@@ -137,7 +143,7 @@ impl<'a> Encoder<'a> {
         Ok(if self.is_weighted(&form) {
             Objective::Costs(self.costs(&form))
         } else if self.search.is_finite() {
-            Objective::Linear(Affine::of(self.finite_variable(term).ok_or(Stopped)? as Var))
+            Objective::Linear(Affine::of(self.finite_variable(term).ok_or(Stopped)?))
         } else {
             Objective::Linear(self.expression(term))
         })

@@ -19,10 +19,8 @@ impl Encoding {
         limit: Option<&Rational>,
     ) -> Option<Lit> {
         let (subject, _) = terms.split_sign(subject);
-        let above = self
-            .finite
-            .thresholds(subject)
-            .find(|(value, _)| Some(value) > limit);
+        let mut thresholds = self.finite.thresholds(subject);
+        let above = thresholds.find(|(value, _)| Some(value) > limit);
         (above.map(|(_, literal)| literal)).or(self.literals.get(subject).copied())
     }
 

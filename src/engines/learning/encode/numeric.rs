@@ -134,11 +134,7 @@ impl Encoder<'_> {
         }
         let mut pending = vec![(tree, Vec::new())];
         while let Some((term, mut clause)) = pending.pop() {
-            let private = self
-                .known
-                .uses
-                .get(term)
-                .is_some_and(|uses| uses.count == 1)
+            let private = self.known.uses(term).count == 1
                 && clause.len() < tuning::learning().deepest_flattened;
             if let (Op::Ite, &[condition, a, b]) = (self.terms.op(term), self.terms.args(term))
                 && (term == tree || private)

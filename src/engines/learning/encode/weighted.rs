@@ -3,6 +3,7 @@
 //! and an objective of this kind becomes [`Costs`].
 
 use super::Encoder;
+use super::finite::Sum;
 use crate::kernel::{Inequality, Lit, total};
 use crate::num::sparse::{self, Affine, Sparse};
 use crate::num::{Integer, Rational};
@@ -22,12 +23,8 @@ pub struct Costs {
 }
 
 impl Costs {
-    pub fn new(
-        Weighted {
-            parts,
-            mut constant,
-        }: Weighted,
-    ) -> Costs {
+    pub fn new(sum: Weighted) -> Costs {
+        let (parts, mut constant) = (sum.parts, sum.constant);
         let over_variable = |(literal, weight): (Lit, Rational)| match literal.is_positive() {
             true => (literal.variable(), weight),
             false => {
@@ -36,16 +33,10 @@ impl Costs {
             }
         };
         let mut parts: Sparse<usize> = sparse::merged(parts.into_iter().map(over_variable));
-        if parts
-            .first()
-            .is_some_and(|(it, _)| *it == Lit::TRUE.variable())
-        {
+        if matches!(parts[..], [(first, _), ..] if first == Lit::TRUE.variable()) {
             constant += parts.remove(0).1;
         }
-        let unit = match parts.is_empty() {
-            true => Rational::ONE,
-            false => sparse::gcd(parts.iter().map(|(_, weight)| weight)),
-        };
+        let unit = sparse::content(&parts);
         let part = |(variable, weight): (usize, Rational)| {
             if weight.is_negative() {
                 constant += &weight;
@@ -77,15 +68,10 @@ impl Costs {
 
     /// That the cost is below `limit`.
     pub fn below(&self, limit: &Integer, line: Line) -> Inequality {
-        let parts = Vec::from_iter(
-            self.parts
-                .iter()
-                .map(|(weight, lit)| (weight.clone(), !*lit)),
-        );
-        let degree = self.total() - limit + Integer::ONE;
+        let negated = |(weight, literal): &(Integer, Lit)| (weight.clone(), !*literal);
         Inequality {
-            parts,
-            degree,
+            parts: self.parts.iter().map(negated).collect(),
+            degree: self.total() - limit + Integer::ONE,
             line,
         }
     }
@@ -104,6 +90,15 @@ impl Costs {
         let cost = ((value - &self.constant) / &self.unit).ceil().numerator();
         cost.max(Integer::ZERO)
     }
+}
+
+/// That the weights of the true literals add up to at least `least`, in normal form.
+pub(super) fn at_least(
+    parts: impl Iterator<Item = (Lit, Rational)>,
+    least: Rational,
+) -> Inequality {
+    let (parts, constant) = (parts.collect(), -least);
+    Costs::new(Weighted { parts, constant }).at_least_zero(false, 0)
 }
 
 impl<'a> Encoder<'a> {
@@ -161,20 +156,27 @@ impl<'a> Encoder<'a> {
     /// Makes `gate` imply that a comparison with this [difference](Self::gated_difference) has this
     /// value.
     pub(super) fn define_comparison(&mut self, op: Op, form: &LinearForm, value: bool, gate: Lit) {
-        match (op, value) {
-            (Op::AtMost, true) => self.require_positive(gate, form, false),
-            (Op::AtMost, false) => self.require_positive(gate, &form.negated(), true),
-            _ if self.match_to_zero(gate, form, value).is_some() => {}
-            (_, true) => {
-                self.require_positive(gate, &form.negated(), false);
-                self.require_positive(gate, form, false);
+        if op == Op::AtMost {
+            return match value {
+                true => self.require_positive(gate, form, false),
+                false => self.require_positive(gate, &form.negated(), true),
+            };
+        }
+        if let Some(Sum { parts, constant }) = self.over_integers(form) {
+            if value {
+                return self.equate(gate, parts, -constant);
+            } else if self.match_values(gate, parts, -constant, false).is_some() {
+                return;
             }
-            (_, false) => {
-                let [less, more] = [(); 2].map(|()| self.search.kernel.new_literal());
-                self.require_positive(less, &form.negated(), true);
-                self.require_positive(more, form, true);
-                self.search.require(&[!gate, less, more]);
-            }
+        }
+        if value {
+            self.require_positive(gate, &form.negated(), false);
+            self.require_positive(gate, form, false);
+        } else {
+            let [less, more] = [(); 2].map(|()| self.search.kernel.new_literal());
+            self.require_positive(less, &form.negated(), true);
+            self.require_positive(more, form, true);
+            self.search.require(&[!gate, less, more]);
         }
     }
 
@@ -201,12 +203,8 @@ impl<'a> Encoder<'a> {
         row.parts
             .extend((gate != Lit::TRUE).then(|| (row.degree.clone(), !gate)));
         if is_repeated {
-            let parts = row
-                .parts
-                .into_iter()
-                .map(|(weight, lit)| (lit, weight.into()));
-            let (parts, constant) = (parts.collect(), -Rational::from(row.degree));
-            row = Costs::new(Weighted { parts, constant }).at_least_zero(false, 0);
+            let parts = row.parts.iter().map(|(weight, lit)| (*lit, weight.into()));
+            row = at_least(parts, row.degree.into());
         }
         self.search.require_inequality(row);
     }

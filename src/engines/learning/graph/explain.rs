@@ -3,7 +3,7 @@
 //! The path between two nodes never changes while they are equal, so an explanation may be asked
 //! for at any time.
 
-use super::{Cause, Graph, NONE, NodeId, TRUE};
+use super::{Cause, Equation, Graph, NONE, NodeId, TRUE};
 use crate::kernel::Lit;
 
 #[derive(Default)]
@@ -17,10 +17,10 @@ pub struct Scratch {
 
 impl Graph {
     /// Why two nodes in the classes of different constants were to be merged.
-    pub(super) fn explain_clash(&mut self, a: NodeId, b: NodeId, cause: Cause) -> Vec<Lit> {
+    pub(super) fn explain_clash(&mut self, (a, b, cause): Equation) -> Vec<Lit> {
         let mut because = Vec::new();
         let mut pairs = vec![[a, self.root(a)], [b, self.root(b)]];
-        self.open_cause(a, b, cause, &mut pairs, &mut because);
+        self.open_cause((a, b, cause), &mut pairs, &mut because);
         self.explain_equal(&pairs, &mut because);
         because
     }
@@ -43,7 +43,7 @@ impl Graph {
                     let last_read =
                         std::mem::replace(&mut scratch.read[node as usize], explanation);
                     if last_read != explanation {
-                        self.open_cause(node, target, cause, &mut scratch.pairs, because);
+                        self.open_cause((node, target, cause), &mut scratch.pairs, because);
                     }
                     node = target;
                 }
@@ -69,14 +69,9 @@ impl Graph {
         }
     }
 
-    fn open_cause(
-        &self,
-        a: NodeId,
-        b: NodeId,
-        cause: Cause,
-        pairs: &mut Vec<[NodeId; 2]>,
-        because: &mut Vec<Lit>,
-    ) {
+    /// Adds the equalities and the literal that an equation follows from.
+    fn open_cause(&self, equation: Equation, pairs: &mut Vec<[NodeId; 2]>, because: &mut Vec<Lit>) {
+        let (a, b, cause) = equation;
         match cause {
             Cause::Literal(literal) => because.push(literal),
             Cause::Sides(equality) => pairs.push([equality, TRUE]),

@@ -1,6 +1,6 @@
 //! Merges classes, smaller into larger, and finds the congruences that follow.
 
-use super::{Cause, Change, EQUALITY, FALSE, Graph, NONE, NodeId, TRUE};
+use super::{Cause, Change, EQUALITY, Equation, FALSE, Graph, Merge, NONE, NodeId, TRUE};
 use crate::kernel::{Conflict, Lit, Trail};
 
 impl Graph {
@@ -11,9 +11,9 @@ impl Graph {
             self.enter(node);
         }
         let mut next = 0;
-        while let Some(&(a, b, cause)) = self.pending.get(next) {
+        while let Some(&equation) = self.pending.get(next) {
             next += 1;
-            self.merge(a, b, cause, trail)?;
+            self.merge(equation, trail)?;
         }
         self.pending.clear();
         Ok(())
@@ -39,13 +39,8 @@ impl Graph {
         Ok(())
     }
 
-    fn merge(
-        &mut self,
-        mut a: NodeId,
-        mut b: NodeId,
-        cause: Cause,
-        trail: &mut Trail,
-    ) -> Result<(), Conflict> {
+    fn merge(&mut self, equation: Equation, trail: &mut Trail) -> Result<(), Conflict> {
+        let (mut a, mut b, cause) = equation;
         if self.root(a) == self.root(b) {
             return Ok(());
         }
@@ -58,17 +53,13 @@ impl Graph {
         }
         let (absorbed, root) = (self.root(a), self.root(b));
         if self.nodes[absorbed as usize].constant {
-            return Err(trail.fail(self.explain_clash(a, b, cause)));
+            return Err(trail.fail(self.explain_clash((a, b, cause))));
         }
         self.make_tree_root(a);
         self.edges[a as usize] = (b, cause);
         let [old, new] = [absorbed, root].map(|class| self.nodes[class as usize].shared);
-        self.changes.push(Change::Merge {
-            absorbed,
-            root,
-            edge: [a, b],
-            shared: new,
-        });
+        let merge = Merge::new(absorbed, root, [a, b], new);
+        self.changes.push(Change::Merge(merge));
         if new == NONE {
             self.nodes[root as usize].shared = old;
         } else if old != NONE {
@@ -76,12 +67,12 @@ impl Graph {
         }
         self.set_roots(absorbed, root);
         self.nodes[root as usize].size += self.nodes[absorbed as usize].size;
-        self.splice(absorbed, root);
+        self.next.swap(absorbed as usize, root as usize);
 
-        // After the splice the absorbed members lie between `root` and `absorbed` on the ring.
+        // The swap has joined the two rings. The absorbed members lie between `root` and `absorbed` on the ring.
         let mut member = root;
         while member != absorbed {
-            member = self.nodes[member as usize].next;
+            member = self.next[member as usize];
             if root <= FALSE {
                 self.decide(member, root, trail)?;
             }
@@ -99,8 +90,8 @@ impl Graph {
     /// A Boolean node has joined `TRUE` or `FALSE`.
     fn decide(&mut self, node: NodeId, truth: NodeId, trail: &mut Trail) -> Result<(), Conflict> {
         if truth == TRUE && self.nodes[node as usize].function == EQUALITY {
-            let sides = self.arguments(node);
-            self.pending.push((sides[0], sides[1], Cause::Sides(node)));
+            let [left, right] = self.sides(node);
+            self.pending.push((left, right, Cause::Sides(node)));
         }
         match self.nodes[node as usize].literal {
             Some(literal) => self.imply(literal.signed(truth == TRUE), [node, truth], trail),
@@ -176,30 +167,19 @@ impl Graph {
         let mut member = ring;
         loop {
             self.roots[member as usize] = root;
-            member = self.nodes[member as usize].next;
+            member = self.next[member as usize];
             if member == ring {
                 return;
             }
         }
     }
 
-    /// Joins two rings, or parts them again.
-    fn splice(&mut self, a: NodeId, b: NodeId) {
-        let after_a = self.nodes[a as usize].next;
-        self.nodes[a as usize].next = std::mem::replace(&mut self.nodes[b as usize].next, after_a);
-    }
-
-    pub(super) fn unmerge(
-        &mut self,
-        absorbed: NodeId,
-        root: NodeId,
-        [a, b]: [NodeId; 2],
-        shared: NodeId,
-    ) {
-        self.splice(absorbed, root);
+    pub(super) fn unmerge(&mut self, merge: Merge) {
+        let (absorbed, root, [a, b]) = (merge.absorbed, merge.root, merge.edge);
+        self.next.swap(absorbed as usize, root as usize);
         self.set_roots(absorbed, absorbed);
         self.nodes[root as usize].size -= self.nodes[absorbed as usize].size;
-        self.nodes[root as usize].shared = shared;
+        self.nodes[root as usize].shared = merge.shared;
         let tail = if self.edges[a as usize].0 == b { a } else { b };
         self.edges[tail as usize].0 = NONE;
     }

@@ -10,6 +10,8 @@ mod signatures;
 #[cfg(test)]
 mod tests;
 
+use derive_new::new;
+
 use crate::kernel::{Conflict, Inference, Lit, Premises, Trail};
 use crate::theory::Propagator;
 
@@ -37,12 +39,14 @@ enum Cause {
     Apart(NodeId, [NodeId; 2]),
 }
 
+/// Two nodes, and why they are equal.
+type Equation = (NodeId, NodeId, Cause);
+
+#[derive(Default)]
 struct Node {
     /// `NONE` for a node without arguments.
     function: u32,
     arguments: std::ops::Range<u32>,
-    /// The members of a class form a ring.
-    next: NodeId,
     size: u32,
     /// A constant is always the root of its class.
     constant: bool,
@@ -54,14 +58,18 @@ struct Node {
     shared: NodeId,
 }
 
+/// The class of `absorbed` joined that of `root` by an edge between two nodes.
+#[derive(new)]
+struct Merge {
+    absorbed: NodeId,
+    root: NodeId,
+    edge: [NodeId; 2],
+    /// The shared member of `root` before.
+    shared: NodeId,
+}
+
 enum Change {
-    /// The class of `absorbed` joined that of `root` by an edge between two nodes.
-    Merge {
-        absorbed: NodeId,
-        root: NodeId,
-        edge: [NodeId; 2],
-        shared: NodeId,
-    },
+    Merge(Merge),
     Shadow(NodeId),
     /// A node was made above level 0, and has to be entered again after backtracking.
     Add(NodeId),
@@ -80,6 +88,8 @@ struct LevelStart {
 pub struct Graph {
     nodes: Vec<Node>,
     roots: Vec<NodeId>,
+    /// By node, the next on a ring through its class.
+    next: Vec<NodeId>,
     arguments: Vec<NodeId>,
     parents: Vec<Vec<NodeId>>,
     /// The forest of merges: each node's edge towards the root of its tree.
@@ -87,7 +97,7 @@ pub struct Graph {
     signatures: signatures::Signatures,
     /// By Boolean variable.
     node_of: Vec<NodeId>,
-    pending: Vec<(NodeId, NodeId, Cause)>,
+    pending: Vec<Equation>,
     unentered: Vec<NodeId>,
     changes: Vec<Change>,
     /// The pairs of equal nodes behind propagated literals.
@@ -123,14 +133,12 @@ impl Graph {
         let node = self.len();
         self.nodes.push(Node {
             function: NONE,
-            arguments: 0..0,
-            next: node,
             size: 1,
             constant,
-            shadowed: false,
-            literal: None,
             shared: NONE,
+            ..Node::default()
         });
+        self.next.push(node);
         self.roots.push(node);
         self.parents.push(Vec::new());
         self.edges.push((NONE, Cause::Literal(Lit::TRUE)));
@@ -194,9 +202,8 @@ impl Graph {
 
     /// The applications, with their functions; of congruent ones, at least one.
     pub fn applications(&self) -> impl Iterator<Item = (NodeId, u32)> {
-        let listed = (0..)
-            .zip(&self.nodes)
-            .filter(|(_, node)| node.function != NONE && !node.shadowed);
+        let nodes = (0..).zip(&self.nodes);
+        let listed = nodes.filter(|(_, node)| node.function != NONE && !node.shadowed);
         listed.map(|(id, node)| (id, node.function))
     }
 
@@ -246,14 +253,9 @@ impl Propagator for Graph {
         self.implications.truncate(start.implications);
         self.pending.clear();
         self.shared_equalities.clear();
-        while self.changes.len() > start.changes {
+        for _ in start.changes..self.changes.len() {
             match self.changes.pop() {
-                Some(Change::Merge {
-                    absorbed,
-                    root,
-                    edge,
-                    shared,
-                }) => self.unmerge(absorbed, root, edge, shared),
+                Some(Change::Merge(merge)) => self.unmerge(merge),
                 Some(Change::Shadow(node)) => self.nodes[node as usize].shadowed = false,
                 Some(Change::Add(node)) => self.unentered.push(node),
                 None => {}

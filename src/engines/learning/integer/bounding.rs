@@ -5,14 +5,19 @@
 //! stands in none of the constraints that are left, and branch-and-bound ends. With the bounded
 //! columns fixed, the dropped constraints hold a unit cube.
 
-use super::lattice;
+use itertools::Itertools;
+
 use super::relaxation::{Face, Relaxation};
 use super::system::System;
+use super::{Attempt, Point, lattice};
 use crate::engines::learning::meter::{Meter, Stopped};
-use crate::engines::learning::simplex::{Optimum, Side, Simplex};
+use crate::engines::learning::simplex::{Optimum, Simplex};
 use crate::num::sparse::Sparse;
 use crate::num::{Delta, Rational};
 use crate::tuning;
+
+/// Constraints, each with about how far its sum can vary.
+pub type Widths = Vec<(usize, f64)>;
 
 impl Relaxation {
     /// By constraint, whether its direction is bounded: whether it is an equation of the recession
@@ -20,13 +25,12 @@ impl Relaxation {
     ///
     /// It asks for a ray that leaves every undecided face behind. The faces of a conflict have a
     /// positive combination that is 0, so no ray leaves any of them.
-    pub fn bounded_rows(&mut self, rows: usize, meter: &mut Meter) -> Result<Vec<bool>, Stopped> {
+    pub fn bounded_rows(&mut self, meter: &mut Meter) -> Result<Vec<bool>, Stopped> {
         let mut bounded = self.two_sided();
         while !self.faces.iter().all(|it| bounded[it.variable as usize]) {
-            let recede = |_: &Simplex, face: &Face| match face.side {
-                _ if bounded[face.variable as usize] => Delta::ZERO,
-                Side::Upper => (-Rational::ONE).into(),
-                Side::Lower => Rational::ONE.into(),
+            let recede = |_: &Simplex, face: &Face| match bounded[face.variable as usize] {
+                true => Delta::ZERO,
+                false => Rational::from(-face.side.sign()).into(),
             };
             if self.impose(recede, meter)? {
                 break;
@@ -35,7 +39,7 @@ impl Relaxation {
                 bounded[self.faces[place as usize].variable as usize] = true;
             }
         }
-        Ok(self.by_row(&bounded, rows))
+        Ok(self.by_row(&bounded))
     }
 
     /// By variable, whether it has faces on both sides.
@@ -47,23 +51,18 @@ impl Relaxation {
         sides.iter().map(|both| both[0] && both[1]).collect()
     }
 
-    pub fn by_row(&self, by_variable: &[bool], rows: usize) -> Vec<bool> {
-        let mut by_row = vec![false; rows];
+    pub fn by_row(&self, by_variable: &[bool]) -> Vec<bool> {
+        let mut by_row = vec![false; self.rows];
         for face in &self.faces {
             by_row[face.row] = by_variable[face.variable as usize];
         }
         by_row
     }
 
-    /// For each bounded constraint, about how far its sum can vary. The relaxation must be
-    /// feasible.
-    pub fn widths(
-        &mut self,
-        bounded: &[bool],
-        meter: &mut Meter,
-    ) -> Result<Vec<(usize, f64)>, Stopped> {
+    /// The widths of the bounded constraints. The relaxation must be feasible.
+    pub fn widths(&mut self, bounded: &[bool], meter: &mut Meter) -> Result<Widths, Stopped> {
         self.check(meter)?;
-        let mut widths: Vec<(usize, f64)> = Vec::new();
+        let mut widths = Widths::new();
         for face in &self.faces {
             let (variable, open, row) = (face.variable, face.side.opposite(), face.row);
             if !bounded[row] || widths.last().is_some_and(|last| last.0 == row) {
@@ -85,25 +84,18 @@ impl Relaxation {
 impl System {
     /// Changes variables so that the columns of the bounded constraints, given with their widths,
     /// are independent.
-    pub fn make_echelon(
-        &mut self,
-        mut widths: Vec<(usize, f64)>,
-        meter: &mut Meter,
-    ) -> Result<(), Stopped> {
+    pub fn make_echelon(&mut self, mut widths: Widths, meter: &mut Meter) -> Result<(), Stopped> {
         self.clear_reals(&mut widths, meter)?;
         let integer_parts = |row: usize| {
             let parts = self.constraints[row].parts.iter();
             parts.filter(|part| self.integer[part.0 as usize])
         };
         let parts = widths.iter().flat_map(|(row, _)| integer_parts(*row));
-        let mut columns: Vec<u32> = parts.map(|part| part.0).collect();
-        columns.sort_unstable();
-        columns.dedup();
+        let columns = parts.map(|it| it.0).sorted_unstable().dedup().collect_vec();
         if columns.len() <= tuning::learning().largest_lattice {
-            let rows = widths
-                .iter()
-                .map(|(row, width)| (integer_parts(*row).cloned().collect(), *width));
-            let (basis, independent) = lattice::reduce(&columns, rows.collect(), meter)?;
+            let row = |&(row, width): &(usize, f64)| (integer_parts(row).cloned().collect(), width);
+            let rows = widths.iter().map(row).collect();
+            let (basis, independent) = lattice::reduce(&columns, rows, meter)?;
             self.change_basis(basis);
             if independent {
                 return Ok(());
@@ -115,21 +107,15 @@ impl System {
 
     /// Gaussian elimination: each real column gets the narrowest constraint that holds it to
     /// itself. The widths of the others grow to those of their integer parts.
-    fn clear_reals(
-        &mut self,
-        widths: &mut Vec<(usize, f64)>,
-        meter: &mut Meter,
-    ) -> Result<(), Stopped> {
+    fn clear_reals(&mut self, widths: &mut Widths, meter: &mut Meter) -> Result<(), Stopped> {
         for column in 0..self.origins.len() as u32 {
             if self.integer[column as usize] {
                 continue;
             }
             let weight =
                 |row: usize| Some(self.constraints[row].coefficient(column)?.abs().to_f64());
-            let spans = widths
-                .iter()
-                .enumerate()
-                .filter_map(|(place, (row, width))| Some((place, width / weight(*row)?)));
+            let spans = widths.iter().enumerate();
+            let spans = spans.filter_map(|(at, (row, width))| Some((at, width / weight(*row)?)));
             let Some((place, span)) = spans.min_by(|a, b| a.1.total_cmp(&b.1)) else {
                 continue;
             };
@@ -149,10 +135,8 @@ impl System {
         let Some(pivot) = constraint.coefficient(column) else {
             return Vec::new();
         };
-        let others = constraint
-            .parts
-            .iter()
-            .filter(|it| it.0 != column && chosen(it.0));
+        let parts = constraint.parts.iter();
+        let others = parts.filter(|it| it.0 != column && chosen(it.0));
         others.map(|(other, it)| (*other, -it / pivot)).collect()
     }
 
@@ -183,13 +167,13 @@ impl System {
         Ok(())
     }
 
-    /// Extends a solution of the bounded constraints to all.
+    /// Extends a solution of the bounded constraints to all, and maps it back.
     pub fn extend(
         &self,
         bounded: &[bool],
         mut point: Vec<Delta>,
         meter: &mut Meter,
-    ) -> Result<Option<Vec<Delta>>, Stopped> {
+    ) -> Attempt<Point> {
         let mut fixed = vec![false; self.origins.len()];
         for (constraint, _) in self.constraints.iter().zip(bounded).filter(|pair| *pair.1) {
             for (column, _) in &constraint.parts {
@@ -213,6 +197,6 @@ impl System {
         for (column, value) in centre.into_iter().enumerate().filter(|it| !fixed[it.0]) {
             point[column] = value;
         }
-        Ok(Some(point))
+        Ok(Some(self.original_point(point)))
     }
 }

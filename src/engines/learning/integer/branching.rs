@@ -1,6 +1,8 @@
 //! Branch-and-bound inside the integer solver, depth first and with backjumping (Griggio, 2012,
 //! section 4).
 
+use derive_new::new;
+
 use super::relaxation::Relaxation;
 use crate::engines::learning::meter::{Meter, Stopped};
 use crate::engines::learning::simplex::{Side, Var};
@@ -21,35 +23,36 @@ pub enum Choice {
     Last,
 }
 
+#[derive(new)]
 struct Branch {
     column: Var,
     floor: Rational,
     side: Side,
+    /// The number of bounds before it.
     bounds: usize,
     /// Why the first side failed, once it has.
     first: Option<Vec<u32>>,
 }
 
-/// By column and side: how often it was branched on, and the fractional values that this left in
-/// all.
-struct History(Vec<[(u32, u32); 2]>);
-
-impl History {
-    fn score(&self, column: Var) -> u32 {
-        let mean = |(count, total): (u32, u32)| (16 * total).checked_div(count).unwrap_or(0);
-        let [down, up] = self.0[column as usize].map(mean);
-        down.min(up)
-    }
-}
-
 impl Relaxation {
-    pub fn branch(
+    /// Rounds the centres of the first `cubes` cubes with the edges 1, 1/2, 1/4 and so on, and then
+    /// branches.
+    pub fn search(
         &mut self,
+        cubes: u32,
         choice: Choice,
         nodes: u64,
         meter: &mut Meter,
     ) -> Result<Branched, Stopped> {
-        let mut history = History(vec![[(0, 0); 2]; self.columns as usize]);
+        for halvings in 0..cubes {
+            if let Some(point) = self.cube(&Rational::new(1, 1 << halvings), meter)? {
+                return Ok(Branched::Point(point));
+            }
+        }
+        // By column and side: how often it was branched on, and how many fractional values that
+        // left in all.
+        let mut history = vec![[(0, 0); 2]; self.columns as usize];
+        let mean = |(count, total): (u32, u32)| (16 * total).checked_div(count).unwrap_or(0);
         let mut path: Vec<Branch> = Vec::new();
         let mut feasible = self.check(meter)?;
         for _ in 0..nodes {
@@ -61,13 +64,14 @@ impl Relaxation {
                     simplex.is_integer(*column) && !simplex.stored_value(*column).is_integer()
                 });
                 if let Some(last) = path.last() {
-                    let (count, total) = &mut history.0[last.column as usize][last.side as usize];
+                    let (count, total) = &mut history[last.column as usize][last.side as usize];
                     *count += 1;
                     *total = (*total + fractional.clone().count() as u32).min(1 << 26);
                 }
+                let score = |column: &Var| history[*column as usize].map(mean).into_iter().min();
                 let column = match choice {
                     Choice::Last => fractional.max(),
-                    Choice::History => fractional.min_by_key(|column| history.score(*column)),
+                    Choice::History => fractional.min_by_key(score),
                 };
                 let Some(column) = column else {
                     return Ok(Branched::Point(self.rounded()));
@@ -75,23 +79,16 @@ impl Relaxation {
                 let value = simplex.stored_value(column);
                 let floor = value.floor();
                 let side = Side::Upper.times(value.real.round() == floor);
-                path.push(Branch {
-                    column,
-                    floor,
-                    side,
-                    bounds: simplex.bounds.len(),
-                    first: None,
-                });
+                path.push(Branch::new(column, floor, side, simplex.bounds.len(), None));
             } else if let Some(faces) = self.backjump(&mut path) {
                 return Ok(Branched::Refuted(faces));
             }
             let Some(last) = path.last() else { break };
             let limit = &last.floor + Rational::from(i32::from(last.side == Side::Lower));
             let reason = (self.faces.len() + path.len() - 1) as u32;
-            feasible = self
-                .simplex
-                .tighten(last.column, last.side, &limit.into(), reason)
-                && self.simplex.check(meter)?;
+            let simplex = &mut self.simplex;
+            feasible = simplex.tighten(last.column, last.side, &limit.into(), reason)
+                && simplex.check(meter)?;
         }
         Ok(Branched::OutOfNodes)
     }
@@ -108,17 +105,12 @@ impl Relaxation {
             if conflict.pop_if(|last| *last == reason).is_none() {
                 continue;
             }
-            match branch.first.take() {
-                Some(first) => conflict.extend(first),
-                None => {
-                    path.push(Branch {
-                        side: branch.side.opposite(),
-                        first: Some(conflict),
-                        ..branch
-                    });
-                    return None;
-                }
-            }
+            let Some(first) = branch.first else {
+                (branch.side, branch.first) = (branch.side.opposite(), Some(conflict));
+                path.push(branch);
+                return None;
+            };
+            conflict.extend(first);
         }
         Some(conflict)
     }

@@ -1,8 +1,10 @@
 //! A relaxation in the dense floating-point simplex. It only ever guesses: where to look, and how
 //! wide a region is.
 
-use super::relaxation::Relaxation;
+use super::Attempt;
+use super::relaxation::{Face, Relaxation};
 use crate::engines::learning::meter::{Meter, Stopped};
+use crate::engines::learning::simplex::Side;
 use crate::lp::dense::DenseLp;
 use crate::scip::lpi::Outcome;
 use crate::tuning;
@@ -17,13 +19,15 @@ const FREE: [f64; 2] = [f64::NEG_INFINITY, f64::INFINITY];
 /// It has the variables of a relaxation; each slack is scaled to a definition of length 1.
 #[derive(Clone)]
 pub struct Dense {
-    lp: DenseLp,
-    scales: Vec<f64>,
+    pub lp: DenseLp,
+    /// By variable, its value in the relaxation over that in the LP. For a column it is 1.
+    pub scales: Vec<f64>,
     /// The multipliers that refuted the last check.
     ray: Vec<(usize, f64)>,
 }
 
 impl Dense {
+    /// Without limits.
     pub fn new(relaxation: &Relaxation) -> Dense {
         let width = relaxation.columns as usize;
         let (mut lp, mut scales) = (DenseLp::new(&vec![(0.0, FREE); width]), vec![1.0; width]);
@@ -39,24 +43,31 @@ impl Dense {
         Dense { lp, scales, ray }
     }
 
+    /// With the faces in force at the limits that `moved` gives.
+    pub fn confined(relaxation: &Relaxation, moved: impl Fn(&Face) -> f64) -> Dense {
+        let mut dense = Dense::new(relaxation);
+        for face in &relaxation.faces {
+            let variable = face.variable as usize;
+            let old = dense.lp.bounds[variable][face.side as usize] * dense.scales[variable];
+            match face.side {
+                Side::Upper => dense.set_limit(face, moved(face).min(old)),
+                Side::Lower => dense.set_limit(face, moved(face).max(old)),
+            }
+        }
+        dense
+    }
+
     pub fn value(&self, variable: usize) -> f64 {
         self.lp.value(variable) * self.scales[variable]
     }
 
-    pub fn scale(&self, variable: usize) -> f64 {
-        self.scales[variable]
-    }
-
-    pub fn limit(&self, variable: usize, side: usize) -> f64 {
-        self.lp.bounds[variable][side] * self.scales[variable]
-    }
-
-    pub fn set_limit(&mut self, variable: usize, side: usize, limit: f64) {
-        self.lp.bounds[variable][side] = limit / self.scales[variable];
+    pub fn set_limit(&mut self, face: &Face, limit: f64) {
+        let variable = face.variable as usize;
+        self.lp.bounds[variable][face.side as usize] = limit / self.scales[variable];
     }
 
     /// Whether the limits seem to have a solution; `None` if the method does not converge.
-    pub fn check(&mut self, meter: &mut Meter) -> Result<Option<bool>, Stopped> {
+    pub fn check(&mut self, meter: &mut Meter) -> Attempt<bool> {
         self.ray.clear();
         let crossed = |[lower, upper]: &[f64; 2]| *lower > upper + TOLERANCE;
         if self.lp.bounds.iter().any(crossed) {
@@ -74,13 +85,9 @@ impl Dense {
                     self.ray = solved.multipliers;
                     return Ok(Some(false));
                 }
-                _ => {
-                    (total, stage) = (
-                        total + stage,
-                        tuning::learning().longest_dense_stage.min(2 * stage),
-                    )
-                }
+                _ => total += stage,
             }
+            stage = tuning::learning().longest_dense_stage.min(2 * stage);
         }
         Ok(None)
     }
@@ -90,15 +97,11 @@ impl Dense {
         self.lp.conflict(&self.ray)
     }
 
-    /// The greatest value of `sign * variable`, times `sign`, after a successful check; `None` if
-    /// there seems to be none.
-    pub fn extreme(
-        &mut self,
-        variable: usize,
-        sign: f64,
-        meter: &mut Meter,
-    ) -> Result<Option<f64>, Stopped> {
-        let (outcome, pivots) = self.lp.minimize(variable, -sign, self.most_pivots());
+    /// After a successful check, the value of a face's variable that is farthest from the face;
+    /// `None` if there seems to be none.
+    pub fn farthest(&mut self, face: &Face, meter: &mut Meter) -> Attempt<f64> {
+        let (variable, outward) = (face.variable as usize, face.side.sign().into());
+        let (outcome, pivots) = self.lp.minimize(variable, outward, self.most_pivots());
         self.spend(pivots, meter)?;
         Ok((outcome == Outcome::Optimal).then(|| self.value(variable)))
     }

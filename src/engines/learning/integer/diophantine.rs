@@ -2,7 +2,10 @@
 
 use std::cmp::Reverse;
 
-use super::system::{Constraint, Label, System};
+use itertools::Itertools;
+
+use super::Attempt;
+use super::system::{Constraint, Label, Limit, System};
 use crate::engines::learning::meter::{Meter, Stopped};
 use crate::engines::learning::simplex::Side;
 use crate::kernel::Lit;
@@ -18,27 +21,18 @@ pub struct Refutation {
 
 impl System {
     /// Removes every equation, also those that tightening makes.
-    pub fn eliminate(
-        &mut self,
-        tighten: bool,
-        meter: &mut Meter,
-    ) -> Result<Option<Refutation>, Stopped> {
+    pub fn eliminate(&mut self, tighten: bool, meter: &mut Meter) -> Attempt<Refutation> {
         let ranges = self.ranges();
         loop {
-            let mut equations: Vec<usize> = (0..self.constraints.len()).collect();
-            equations.retain(|row| self.constraints[*row].is_equation());
-            equations.sort_by_key(|row| self.constraints[*row].parts.len());
-            for row in equations {
-                if let Some(refutation) = self.eliminate_equation(row, &ranges, meter)? {
-                    return Ok(Some(refutation));
-                }
-            }
-            for row in 0..self.constraints.len() {
-                if !self.tighten(row, tighten) {
+            let equations = self.constraints.iter().positions(Constraint::is_equation);
+            for row in equations.sorted_by_key(|row| self.constraints[*row].parts.len()) {
+                if !self.eliminate_equation(row, &ranges, meter)? {
                     return Ok(Some(self.refutation(row)));
                 }
             }
-            if !self.constraints.iter().any(Constraint::is_equation) {
+            if let Some(row) = (0..self.constraints.len()).find(|it| !self.tighten(*it, tighten)) {
+                return Ok(Some(self.refutation(row)));
+            } else if !self.constraints.iter().any(Constraint::is_equation) {
                 return Ok(None);
             }
         }
@@ -59,45 +53,41 @@ impl System {
 
     fn refutation(&self, row: usize) -> Refutation {
         let constraint = &self.constraints[row];
-        let direction =
-            sparse::scaled(&constraint.parts, &content(&constraint.parts).recip()).collect();
+        let (parts, mut reasons) = (&constraint.parts, Vec::new());
         // A constant rests on every equation in it; tightening has put what it rests on into the
         // limits.
-        let equations = self
-            .reasons(row, Side::Lower)
-            .filter(|_| constraint.parts.is_empty());
-        Refutation {
-            reasons: equations.chain(constraint.limit_reasons()).collect(),
-            direction,
+        if parts.is_empty() {
+            reasons.extend(self.reasons(row, Side::Lower));
         }
+        reasons.extend(constraint.limit_reasons());
+        let direction = sparse::scaled(parts, &content(parts).recip()).collect();
+        Refutation { reasons, direction }
     }
 
+    /// Returns false if the equation has no integer solution.
     fn eliminate_equation(
         &mut self,
         row: usize,
         ranges: &[usize],
         meter: &mut Meter,
-    ) -> Result<Option<Refutation>, Stopped> {
+    ) -> Result<bool, Stopped> {
         loop {
             meter.spend(10 + std::mem::take(&mut self.steps))?;
             if !self.tighten(row, true) {
-                return Ok(Some(self.refutation(row)));
+                return Ok(false);
             }
             let equation = &self.constraints[row];
             // A real goes first. Of the integers, one with a wide range leaves the least behind.
             let cost = |(column, weight): &&(u32, Rational)| {
                 let column = *column as usize;
                 let size = self.integer[column].then(|| weight.abs());
-                (
-                    size,
-                    Reverse(ranges[column]),
-                    self.occurrences[column].len(),
-                )
+                let uses = self.occurrences[column].len();
+                (size, Reverse(ranges[column]), uses)
             };
             let (Some((column, pivot)), Some((value, _))) =
                 (equation.parts.iter().min_by_key(cost), &equation.limits[0])
             else {
-                return Ok(None);
+                return Ok(true);
             };
             let (column, factor) = (*column, -pivot.recip());
             let others = sparse::scaled(&equation.parts, &factor).filter(|part| part.0 != column);
@@ -115,7 +105,7 @@ impl System {
             });
             self.solve(column, sum, constant, &labels);
             self.constraints[row].limits = [None, None];
-            return Ok(None);
+            return Ok(true);
         }
     }
 
@@ -134,11 +124,8 @@ impl System {
         self.steps += 4 + 2 * constraint.parts.len() as u64;
         let constant = Delta::from(constraint.constant.clone());
         if constraint.parts.is_empty() {
-            let excludes = |side: Side| {
-                let limit = constraint.limits[side as usize].as_ref();
-                limit.is_some_and(|limit| side.excludes(&limit.0, &constant))
-            };
-            let holds = !excludes(Side::Lower) && !excludes(Side::Upper);
+            let admits = |(side, limit): (Side, &Limit)| !side.excludes(&limit.0, &constant);
+            let holds = constraint.sides().all(admits);
             if holds {
                 constraint.limits = [None, None];
             }

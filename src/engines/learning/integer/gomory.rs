@@ -28,10 +28,8 @@ pub fn cut(variable: Var, arithmetic: &mut Arithmetic, trail: &mut Trail) -> Opt
             continue;
         }
         let bounds = Side::BOTH.map(|side| simplex.bound(entry.variable, side));
-        let bound = bounds
-            .into_iter()
-            .flatten()
-            .find(|it| it.limit == *current)?;
+        let mut bounds = bounds.into_iter().flatten();
+        let bound = bounds.find(|it| it.limit == *current)?;
         if !current.infinitesimal.is_zero() {
             return None;
         }
@@ -41,7 +39,7 @@ pub fn cut(variable: Var, arithmetic: &mut Arithmetic, trail: &mut Trail) -> Opt
             continue;
         }
         // The basic variable rises at this rate with the distance from the bound.
-        let sign = Rational::from(if bound.side == Side::Lower { 1 } else { -1 });
+        let sign = Rational::from(-bound.side.sign());
         let rise = rate * &sign;
         let weight = if integral {
             (fraction(&rise) / &above).min(fraction(&-&rise) / &below)
@@ -56,11 +54,9 @@ pub fn cut(variable: Var, arithmetic: &mut Arithmetic, trail: &mut Trail) -> Opt
         sum.parts.extend(parts.map(|(part, a)| (part, a * &weight)));
     }
     sparse::merge(&mut sum.parts);
-    let (coprime, _) = normalize(&sum.parts);
-    let small = coprime
-        .iter()
-        .all(|part| part.1.bits() <= tuning::learning().most_cut_bits);
-    (small && sum.parts.len() <= tuning::learning().longest_cut).then(|| {
+    let ((coprime, _), values) = (normalize(&sum.parts), tuning::learning());
+    let small = coprime.iter().all(|it| it.1.bits() <= values.most_cut_bits);
+    (small && sum.parts.len() <= values.longest_cut).then(|| {
         lemma.push(arithmetic.compare(sum, Relation::AtLeast, trail));
         lemma
     })

@@ -24,6 +24,7 @@ struct Lattice {
 
 /// A run of steps on the Gram-Schmidt data alone, as long as floating point can be trusted with
 /// them.
+#[derive(Default)]
 struct Pass {
     /// Each vector's shares of the earlier orthogonal ones, and the squared lengths of those.
     shares: Vec<Vec<f64>>,
@@ -40,7 +41,7 @@ pub fn reduce(
     rows: Vec<(Sparse, f64)>,
     meter: &mut Meter,
 ) -> Result<(Vec<(u32, Sparse)>, bool), Stopped> {
-    let (height, count) = (rows.len(), columns.len());
+    let (height, count, values) = (rows.len(), columns.len(), tuning::learning());
     let mut vectors = vec![vec![Integer::ZERO; height + count]; count];
     let mut weights = Vec::new();
     for (row, (parts, width)) in rows.iter().enumerate() {
@@ -55,10 +56,10 @@ pub fn reduce(
     let rank = rank_modulo_prime(&vectors, height);
     let positive = weights.iter().copied().filter(|weight| *weight > 0.0);
     let lightest = positive.fold(1.0, f64::min);
-    let mut plain = lightest * tuning::learning().first_plain_weight;
+    let mut plain = lightest * values.first_plain_weight;
     let mut lattice = Lattice { vectors, weights };
     let mut independent = false;
-    for _ in 0..tuning::learning().lattice_rounds {
+    for _ in 0..values.lattice_rounds {
         lattice.weights.truncate(height);
         lattice.weights.resize(height + count, plain);
         let finished = lattice.run(meter)?;
@@ -67,23 +68,17 @@ pub fn reduce(
         independent = moving.clone().count() == rank;
         let entries = moving.flat_map(|vector| &vector[height..]);
         let longest = entries.map(|it| it.to_f64().abs()).fold(0.0, f64::max);
-        let faded = longest * plain < tuning::learning().negligible_plain_weight * lightest;
+        let faded = longest * plain < values.negligible_plain_weight * lightest;
         if !finished || (independent && faded) {
             break;
         }
-        plain *= tuning::learning().fading;
+        plain *= values.fading;
     }
-    let basis = columns
-        .iter()
-        .zip(&lattice.vectors)
-        .map(|(column, vector)| {
-            let entries = vector[height..].iter().map(Into::into);
-            (
-                *column,
-                sparse::merged(columns.iter().copied().zip(entries)),
-            )
-        });
-    Ok((basis.collect(), independent))
+    let basis = lattice.vectors.iter().map(|vector| {
+        let entries = vector[height..].iter().map(Into::into);
+        sparse::merged(columns.iter().copied().zip(entries))
+    });
+    Ok((columns.iter().copied().zip(basis).collect(), independent))
 }
 
 fn dot(a: &[f64], b: &[f64]) -> f64 {
@@ -129,12 +124,11 @@ impl Lattice {
             let mut shift = 0;
             while rests.iter().any(|rest| !rest.is_zero()) {
                 let take_limb = |rest: &mut Integer| {
-                    let (quotient, limb) = if rest.bits() <= LIMB_BITS {
-                        (Integer::ZERO, rest.clone())
-                    } else {
-                        rest.div_rem_euclid(&base)
+                    let limb;
+                    (*rest, limb) = match rest.bits() <= LIMB_BITS {
+                        true => (Integer::ZERO, rest.clone()),
+                        false => rest.div_rem_euclid(&base),
                     };
-                    *rest = quotient;
                     limb.to_i64().unwrap_or_default()
                 };
                 let limbs: Vec<i64> = rests.iter_mut().map(take_limb).collect();
@@ -158,12 +152,7 @@ impl Lattice {
 
     fn orthogonalize(&self) -> Option<Pass> {
         let count = self.vectors.len();
-        let mut pass = Pass {
-            shares: Vec::new(),
-            squares: Vec::new(),
-            combinations: vec![vec![0.0; count]; count],
-            changed: false,
-        };
+        let mut pass = Pass::default();
         let mut orthogonal: Vec<Vec<f64>> = Vec::new();
         for (at, vector) in self.vectors.iter().enumerate() {
             let weighted = vector.iter().zip(&self.weights);
@@ -178,6 +167,7 @@ impl Lattice {
             let square = dot(&rest, &rest).max(length * 1e-32);
             pass.squares.push(square.is_normal().then_some(square)?);
             pass.shares.push(shares);
+            pass.combinations.push(vec![0.0; count]);
             pass.combinations[at][at] = 1.0;
             orthogonal.push(rest);
         }
@@ -187,16 +177,14 @@ impl Lattice {
 
 impl Pass {
     fn run(&mut self, meter: &mut Meter) -> Result<(), Stopped> {
-        let (count, mut at) = (self.squares.len(), 1);
-        for _ in 0..tuning::learning().swaps_per_pair * count * count {
+        let (count, mut at, values) = (self.squares.len(), 1, tuning::learning());
+        for _ in 0..values.swaps_per_pair * count * count {
             meter.spend(5 + count as u64 / 4)?;
             if at >= count || !self.shorten(at, at - 1) {
                 break;
             }
-            if self.squares[at]
-                < (tuning::learning().lovasz - self.shares[at][at - 1].powi(2))
-                    * self.squares[at - 1]
-            {
+            let share = self.shares[at][at - 1];
+            if self.squares[at] < (values.lovasz - share.powi(2)) * self.squares[at - 1] {
                 self.swap(at);
                 at = (at - 1).max(1);
             } else if (0..at - 1).rev().all(|earlier| self.shorten(at, earlier)) {

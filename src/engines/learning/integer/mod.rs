@@ -19,13 +19,12 @@ mod system;
 #[cfg(test)]
 mod tests;
 
-use decide::Decision;
 use system::System;
 
 use super::arith::Arithmetic;
 use super::lemma::Origin;
 use super::meter::{Meter, Stopped};
-use super::simplex::{Bound, Side, Simplex, Var};
+use super::simplex::{Bound, Side, Var};
 use crate::engines::{Settings, Technique};
 use crate::kernel::{Lit, Trail};
 use crate::num::sparse::Affine;
@@ -33,13 +32,18 @@ use crate::num::{Delta, Rational};
 use crate::theory::Relation;
 use crate::tuning;
 
+/// The outcome of a step that may find nothing, and may be stopped.
+type Attempt<T> = Result<Option<T>, Stopped>;
+/// Values of the simplex's variables.
+type Point = Vec<(Var, Delta)>;
+
 pub enum Finding {
     /// Clauses that hold over the integers, and that exclude the current values.
     Lemmas(Origin, Vec<Vec<Lit>>),
     /// An atom that the current values satisfy in neither sign, in the sign to try first.
     Split(Lit),
     /// Values for some variables, integral where they must be, that satisfy the supporting atoms.
-    Point(Vec<(Var, Delta)>),
+    Point(Point),
 }
 
 /// Spaces out a layer that does not help.
@@ -104,11 +108,11 @@ impl Integers {
             return Ok(true);
         }
         let simplex = &arithmetic.simplex;
-        let nonbasic =
-            (0..simplex.len()).filter(|&x| simplex.is_integer(x) && !simplex.is_basic(x));
-        let adrift = nonbasic.filter(|&x| !simplex.stored_value(x).is_integer());
+        let is_due = |&x: &Var| {
+            simplex.is_integer(x) && !simplex.is_basic(x) && !simplex.stored_value(x).is_integer()
+        };
         let floor = |x| (x, simplex.stored_value(x).floor().into());
-        let targets: Vec<_> = adrift.map(floor).collect();
+        let targets: Point = (0..simplex.len()).filter(is_due).map(floor).collect();
         arithmetic.simplex.rebase(&targets, meter)?;
         Ok(fractional(arithmetic).next().is_none())
     }
@@ -143,11 +147,8 @@ impl Integers {
             meter.statistics.cuts += 1;
             return Ok(Finding::Lemmas(Origin::Cut, vec![lemma]));
         }
-        Ok(Finding::Split(split(
-            Affine::of(variable),
-            arithmetic,
-            trail,
-        )))
+        let literal = split(Affine::of(variable), arithmetic, trail);
+        Ok(Finding::Split(literal))
     }
 
     /// A fractional variable: mostly one with the narrowest range, ties broken by chance.
@@ -158,12 +159,11 @@ impl Integers {
             let [lower, upper] = Side::BOTH.map(|side| simplex.limit(variable, side));
             Some((&upper?.real - &lower?.real).bits())
         };
-        let key = |variable: Var| {
-            let range = range(variable).filter(|_| narrow).unwrap_or(usize::MAX);
-            (range, self.random.u32(..), variable)
+        let key = |variable: &Var| {
+            let range = range(*variable).filter(|_| narrow).unwrap_or(usize::MAX);
+            (range, self.random.u32(..))
         };
-        let best = fractional(arithmetic).map(key).min();
-        best.map_or(0, |best| best.2)
+        fractional(arithmetic).min_by_key(key).unwrap_or(0)
     }
 
     /// Runs the internal layers on the supporting atoms around a fractional variable.
@@ -174,44 +174,28 @@ impl Integers {
         arithmetic: &Arithmetic,
         trail: &Trail,
         meter: &mut Meter,
-    ) -> Result<Option<Finding>, Stopped> {
-        let start = meter.steps();
-        let meaning = |&literal| Some((literal, arithmetic.meaning(literal)?));
-        let bounds =
-            support
-                .iter()
-                .filter_map(meaning)
-                .flat_map(|(literal, (variable, limits))| {
-                    let limits = Side::BOTH.into_iter().zip(limits);
-                    limits.filter_map(move |(side, limit)| Some((variable, side, limit?, literal)))
-                });
+    ) -> Attempt<Finding> {
+        let (start, values) = (meter.steps(), tuning::learning());
+        let bounds = support.iter().flat_map(|&literal| {
+            let (variable, limits) = arithmetic.meaning(literal).unwrap_or_default();
+            let limits = Side::BOTH.into_iter().zip(limits);
+            limits.filter_map(move |(side, limit)| Some((variable, side, limit?, literal)))
+        });
         let system = System::around(seed, &arithmetic.simplex, bounds);
         let growth: u64 = 1 << self.exhausted.min(30);
-        let (mut budget, mut nodes, mut wait) = (
-            tuning::learning().first_budget,
-            tuning::learning().first_nodes * growth,
-            tuning::learning().internal_wait,
-        );
+        let (mut budget, mut wait) = (values.first_budget, values.internal_wait);
+        let mut nodes = values.first_nodes * growth;
         if support.iter().all(|literal| trail.level_of(*literal) == 0) {
-            (budget, wait) = (
-                tuning::learning().conjunction_budget,
-                tuning::learning().conjunction_wait,
-            );
+            (budget, wait) = (values.conjunction_budget, values.conjunction_wait);
             nodes *= growth.min(1 << 10);
         }
         let decide = |meter: &mut Meter| decide::decide(system, &self.settings, nodes, meter);
-        Ok(match meter.within(budget.saturating_mul(growth), decide)? {
-            Some(Decision::Point(point)) => Some(Finding::Point(point)),
-            Some(Decision::Refuted(reasons)) => Some(Finding::Lemmas(
-                Origin::IntegerLayers,
-                vec![negated(reasons)],
-            )),
-            Some(Decision::Open) | None => {
-                self.exhausted += 1;
-                self.internal.wait(start, wait, meter);
-                None
-            }
-        })
+        let finding = meter.within(budget.saturating_mul(growth), decide)?;
+        if !matches!(finding, Some(Some(_))) {
+            self.exhausted += 1;
+            self.internal.wait(start, wait, meter);
+        }
+        Ok(finding.flatten())
     }
 
     /// Eliminates the equations in force, branches included, for a conflict or for bounds that the
@@ -222,15 +206,15 @@ impl Integers {
         arithmetic: &mut Arithmetic,
         trail: &mut Trail,
         meter: &mut Meter,
-    ) -> Result<Option<Finding>, Stopped> {
+    ) -> Attempt<Finding> {
         if !self.settings.uses(Technique::Diophantine) || !self.equations.is_due(meter) {
             return Ok(None);
         }
-        let start = meter.steps();
+        let (start, values) = (meter.steps(), tuning::learning());
         let bounds = arithmetic.simplex.bounds.iter();
         let bounds = bounds.map(|it| (it.variable, it.side, it.limit.clone(), Lit(it.reason)));
         let mut system = System::around(seed, &arithmetic.simplex, bounds);
-        let budget = tuning::learning().first_budget + start / tuning::learning().equations_share;
+        let budget = values.first_budget + start / values.equations_share;
         let tighten = self.settings.uses(Technique::Tightening);
         let lemmas = match meter.within(budget, |meter| system.eliminate(tighten, meter))? {
             Some(Some(refutation)) => vec![negated(refutation.reasons)],
@@ -239,8 +223,7 @@ impl Integers {
         };
         meter.spend(system.steps)?;
         if lemmas.is_empty() {
-            self.equations
-                .wait(start, tuning::learning().equations_wait, meter);
+            self.equations.wait(start, values.equations_wait, meter);
         }
         Ok((!lemmas.is_empty()).then_some(Finding::Lemmas(Origin::Equations, lemmas)))
     }
@@ -253,20 +236,22 @@ impl Integers {
         arithmetic: &mut Arithmetic,
         trail: &mut Trail,
         meter: &mut Meter,
-    ) -> Result<Option<Lit>, Stopped> {
+    ) -> Attempt<Lit> {
         if !self.settings.uses(Technique::CutsFromProofs) || !self.proofs.is_due(meter) {
             return Ok(None);
         }
-        let (start, simplex) = (meter.steps(), &arithmetic.simplex);
-        let bounds = simplex.bounds.iter();
-        let defining = bounds.filter(|bound| is_defining(simplex, bound.variable, &bound.limit));
+        let (start, simplex, values) = (meter.steps(), &arithmetic.simplex, tuning::learning());
+        let defining = simplex.bounds.iter().filter(|bound| {
+            bound.limit.infinitesimal.is_zero()
+                && (simplex.is_fixed(bound.variable) || !simplex.is_basic(bound.variable))
+                && simplex.value(bound.variable) == bound.limit
+        });
         let both =
             |it: &Bound| Side::BOTH.map(|side| (it.variable, side, it.limit.clone(), Lit::TRUE));
         let mut system = System::around(seed, simplex, defining.flat_map(both));
-        let budget = tuning::learning().first_budget + start / tuning::learning().proofs_share;
+        let budget = values.first_budget + start / values.proofs_share;
         let refutation = meter.within(budget, |meter| system.eliminate(false, meter))?;
-        self.proofs
-            .wait(start, tuning::learning().proofs_wait, meter);
+        self.proofs.wait(start, values.proofs_wait, meter);
         let Some(refutation) = refutation.flatten() else {
             return Ok(None);
         };
@@ -274,18 +259,11 @@ impl Integers {
         let rows = system.constraints.iter().map(|row| row.origin);
         let coefficients = rows.flat_map(|origin| simplex.definition(origin));
         let bits = coefficients.map(|part| part.1.bits()).max().unwrap_or(0);
-        let allowed =
-            tuning::learning().extra_proof_bits + bits.min(tuning::learning().most_system_bits);
+        let allowed = values.extra_proof_bits + bits.min(values.most_system_bits);
         let short = sum.parts.iter().all(|part| part.1.bits() <= allowed);
         let useful = short && !arithmetic.evaluate(&sum).is_integer();
         Ok(useful.then(|| split(sum, arithmetic, trail)))
     }
-}
-
-fn is_defining(simplex: &Simplex, variable: Var, limit: &Delta) -> bool {
-    limit.infinitesimal.is_zero()
-        && (simplex.is_fixed(variable) || !simplex.is_basic(variable))
-        && simplex.value(variable) == *limit
 }
 
 /// The side nearer to its value of a split on a sum that is integral at every integer point.
@@ -294,9 +272,8 @@ fn split(mut sum: Affine, arithmetic: &mut Arithmetic, trail: &mut Trail) -> Lit
     let floor = value.floor();
     let down = value.real.round() == floor;
     sum.constant = -floor;
-    arithmetic
-        .compare(sum, Relation::AtMost, trail)
-        .signed(down)
+    let at_most = arithmetic.compare(sum, Relation::AtMost, trail);
+    at_most.signed(down)
 }
 
 /// Lemmas for the limits that tightening has moved past the current values.
@@ -307,10 +284,8 @@ fn tightened_bounds(
 ) -> Vec<Vec<Lit>> {
     let mut lemmas = Vec::new();
     for constraint in &system.constraints {
-        for side in Side::BOTH {
-            if let Some((limit, reasons)) = &constraint.limits[side as usize]
-                && side.excludes(limit, &arithmetic.simplex.value(constraint.origin))
-            {
+        for (side, (limit, reasons)) in constraint.sides() {
+            if side.excludes(limit, &arithmetic.simplex.value(constraint.origin)) {
                 let mut lemma = negated(reasons.iter().copied());
                 let limit = limit.real.clone();
                 lemma.push(arithmetic.bound(constraint.origin, side, limit, false, trail));

@@ -4,11 +4,14 @@
 //! It follows the same steps as the exact layers. All that it keeps is a change of basis, which is
 //! valid whatever guided it, and a point that has passed an exact check; it never refutes anything.
 
+use itertools::Itertools;
+
+use super::bounding::Widths;
 use super::dense::Dense;
-use super::relaxation::{Face, Relaxation};
+use super::relaxation::Relaxation;
 use super::system::System;
-use crate::engines::learning::meter::{Meter, Stopped};
-use crate::engines::learning::simplex::{Side, Var};
+use super::{Attempt, Point};
+use crate::engines::learning::meter::Meter;
 use crate::engines::{Settings, Technique};
 use crate::num::{Delta, Rational};
 use crate::tuning;
@@ -34,180 +37,91 @@ pub fn probe(
     settings: &Settings,
     nodes: u64,
     meter: &mut Meter,
-) -> Result<Option<Vec<(Var, Delta)>>, Stopped> {
+) -> Attempt<Point> {
     let mut entire = Relaxation::new(system, |_| true);
-    let point = if settings.uses(Technique::UnitCube) {
-        entire.guess_cube(&Rational::ONE, meter)?
-    } else {
-        None
-    };
-    if point.is_some() || !settings.uses(Technique::Bounding) {
-        return Ok(point.map(|point| system.original_point(point)));
+    if settings.uses(Technique::UnitCube)
+        && let Some(point) = entire.guess_cube(meter)?
+    {
+        return Ok(Some(system.original_point(point)));
+    } else if !settings.uses(Technique::Bounding) {
+        return Ok(None);
     }
-    let Some(bounded) = entire.guess_bounded_rows(system.constraints.len(), meter)? else {
+    let Some(bounded) = entire.guess_bounded_rows(meter)? else {
         return Ok(None);
     };
-    let Some(widths) = Relaxation::new(system, |row| bounded[row]).guess_widths(meter)? else {
+    let reduced = |system: &System| Relaxation::new(system, |row| bounded[row]);
+    let Some(widths) = reduced(system).guess_widths(meter)? else {
         return Ok(None);
     };
     system.make_echelon(widths, meter)?;
-    if let Some(point) =
-        Relaxation::new(system, |row| bounded[row]).enumerate(0, settings.seed, meter)?
-    {
-        return Ok(system
-            .extend(&bounded, point, meter)?
-            .map(|point| system.original_point(point)));
+    if let Some(point) = reduced(system).enumerate(0, settings.seed, meter)? {
+        return system.extend(&bounded, point, meter);
     }
-    // In Hermite normal form the simplest constraints become bounds on columns, and the region an
-    // ordinary program.
-    let mut rows: Vec<usize> = (0..bounded.len()).filter(|row| bounded[*row]).collect();
-    let size = |system: &System, row: usize| {
-        system.constraints[row]
-            .parts
-            .iter()
-            .map(|part| part.1.abs().to_f64())
-            .sum::<f64>()
-    };
-    rows.sort_by(|a, b| size(system, *a).total_cmp(&size(system, *b)));
-    let mut hermite = system.clone();
-    let formed = meter
-        .within(tuning::learning().hermite_budget, |meter| {
-            hermite.make_hermite(rows.iter().copied(), meter)
-        })?
-        .is_some();
-    let chosen = if formed
-        && rows
-            .iter()
-            .all(|row| size(&hermite, *row) < tuning::learning().largest_hermite_row)
-    {
-        &hermite
-    } else {
-        &*system
-    };
-    let mut reduced = Relaxation::new(chosen, |row| bounded[row]);
-    let Some(point) = reduced.enumerate(nodes, settings.seed, meter)? else {
-        return Ok(None);
-    };
-    Ok(chosen
-        .extend(&bounded, point, meter)?
-        .map(|point| chosen.original_point(point)))
+    let hermite = hermite_form(system, &bounded, meter)?;
+    let system = hermite.as_ref().unwrap_or(system);
+    let point = reduced(system).enumerate(nodes, settings.seed, meter)?;
+    point.map_or(Ok(None), |point| system.extend(&bounded, point, meter))
 }
 
-/// A column, its limits before, and the intervals that are left to try for it, the next last.
-struct Level {
-    column: usize,
-    limits: [f64; 2],
-    intervals: Vec<[f64; 2]>,
-}
-
-impl Level {
-    fn split(column: usize, dense: &Dense) -> Level {
-        let value = dense.value(column);
-        let limits = [0, 1].map(|side| dense.limit(column, side));
-        let (below, above) = ([limits[0], value.floor()], [value.ceil(), limits[1]]);
-        Level {
-            column,
-            limits,
-            intervals: if value.round() < value {
-                vec![above, below]
-            } else {
-                vec![below, above]
-            },
-        }
-    }
-}
-
-impl Face {
-    /// The direction in which its variable moves away from it.
-    fn inward(&self) -> f64 {
-        if self.side == Side::Upper { -1.0 } else { 1.0 }
-    }
+/// The system with its bounded rows in Hermite normal form, if their numbers stay small. There the
+/// simplest constraints are bounds on columns, and the region is an ordinary program.
+fn hermite_form(system: &System, bounded: &[bool], meter: &mut Meter) -> Attempt<System> {
+    let size = |system: &System, row: &usize| -> f64 {
+        let parts = system.constraints[*row].parts.iter();
+        parts.map(|part| part.1.abs().to_f64()).sum()
+    };
+    let mut rows = bounded.iter().positions(|it| *it).collect_vec();
+    rows.sort_by(|a, b| size(system, a).total_cmp(&size(system, b)));
+    let (mut hermite, values) = (system.clone(), tuning::learning());
+    let transform = |meter: &mut Meter| hermite.make_hermite(rows.iter().copied(), meter);
+    let is_formed = meter.within(values.hermite_budget, transform)?.is_some();
+    let is_small = |row| size(&hermite, row) < values.largest_hermite_row;
+    Ok((is_formed && rows.iter().all(is_small)).then_some(hermite))
 }
 
 impl Relaxation {
-    fn dense(&self, limit: impl Fn(&Face) -> f64) -> Dense {
-        let mut dense = Dense::new(self);
-        for face in &self.faces {
-            let (variable, side) = (face.variable as usize, face.side as usize);
-            let tighter = if face.side == Side::Upper {
-                f64::min
-            } else {
-                f64::max
-            };
-            dense.set_limit(
-                variable,
-                side,
-                tighter(limit(face), dense.limit(variable, side)),
-            );
-        }
-        dense
-    }
-
-    fn complete_from(
-        &mut self,
-        dense: &Dense,
-        meter: &mut Meter,
-    ) -> Result<Option<Vec<Delta>>, Stopped> {
-        let proposal = (0..self.columns as usize).map(|column| dense.value(column));
-        self.complete(proposal, meter)
-    }
-
-    fn guess_cube(
-        &mut self,
-        edge: &Rational,
-        meter: &mut Meter,
-    ) -> Result<Option<Vec<Delta>>, Stopped> {
-        let mut dense = self.dense(|face| face.inset(&self.simplex, edge).real.to_f64());
+    fn guess_cube(&mut self, meter: &mut Meter) -> Attempt<Vec<Delta>> {
+        let mut dense = Dense::confined(self, |face| {
+            face.inset(&self.simplex, &Rational::ONE).real.to_f64()
+        });
         if dense.check(meter)? != Some(true) {
             return Ok(None);
         }
-        self.complete_from(&dense, meter)
+        self.complete(&dense, meter)
     }
 
-    fn guess_bounded_rows(
-        &self,
-        rows: usize,
-        meter: &mut Meter,
-    ) -> Result<Option<Vec<bool>>, Stopped> {
+    fn guess_bounded_rows(&self, meter: &mut Meter) -> Attempt<Vec<bool>> {
         let mut bounded = self.two_sided();
         let mut dense = Dense::new(self);
         loop {
             for face in &self.faces {
-                let variable = face.variable as usize;
-                let margin = if bounded[variable] {
-                    0.0
-                } else {
-                    dense.scale(variable)
-                };
-                dense.set_limit(variable, face.side as usize, face.inward() * margin);
+                let at = face.variable as usize;
+                let margin = if bounded[at] { 0.0 } else { dense.scales[at] };
+                dense.set_limit(face, f64::from(-face.side.sign()) * margin);
             }
-            let Some(feasible) = dense.check(meter)? else {
-                return Ok(None);
+            let conflict = match dense.check(meter)? {
+                Some(false) => dense.conflict(),
+                Some(true) => return Ok(Some(self.by_row(&bounded))),
+                None => return Ok(None),
             };
-            if feasible {
-                return Ok(Some(self.by_row(&bounded, rows)));
-            }
-            let conflict = dense.conflict();
             if conflict.iter().all(|variable| bounded[*variable]) {
                 return Ok(None);
             }
-            conflict
-                .iter()
-                .for_each(|variable| bounded[*variable] = true);
+            conflict.into_iter().for_each(|it| bounded[it] = true);
         }
     }
 
-    fn guess_widths(&self, meter: &mut Meter) -> Result<Option<Vec<(usize, f64)>>, Stopped> {
-        let mut dense = self.dense(|face| face.limit.real.to_f64());
-        let mut widths: Vec<(usize, f64)> = Vec::new();
+    fn guess_widths(&self, meter: &mut Meter) -> Attempt<Widths> {
+        let mut dense = Dense::confined(self, |face| face.limit.real.to_f64());
+        let mut widths = Widths::new();
         for face in &self.faces {
-            if dense.check(meter)? != Some(true) {
+            if dense.check(meter)? == Some(true)
+                && let Some(far) = dense.farthest(face, meter)?
+            {
+                widths.push((face.row, face.width(far - face.limit.real.to_f64())));
+            } else {
                 return Ok(None);
             }
-            let Some(far) = dense.extreme(face.variable as usize, face.inward(), meter)? else {
-                return Ok(None);
-            };
-            widths.push((face.row, face.width(far - face.limit.real.to_f64())));
         }
         widths.dedup_by_key(|width| width.0);
         Ok(Some(widths))
@@ -215,29 +129,19 @@ impl Relaxation {
 
     /// Short depth-first searches of a bounded relaxation, each from a fresh basis, since
     /// rounding errors add up.
-    fn enumerate(
-        &mut self,
-        nodes: u64,
-        seed: u64,
-        meter: &mut Meter,
-    ) -> Result<Option<Vec<Delta>>, Stopped> {
+    fn enumerate(&mut self, nodes: u64, seed: u64, meter: &mut Meter) -> Attempt<Vec<Delta>> {
         let faces = self.faces.iter();
-        let mut columns: Vec<usize> = faces
-            .flat_map(|face| self.simplex.expansion(face.variable))
-            .map(|part| part.0 as usize)
-            .collect();
-        columns.retain(|column| self.simplex.is_integer(*column as u32));
-        columns.sort_unstable_by(|a, b| b.cmp(a));
-        columns.dedup();
-        let fresh = self.dense(|face| face.limit.real.to_f64());
+        let parts = faces.flat_map(|face| self.simplex.expansion(face.variable));
+        let integers = parts.filter(|part| self.simplex.is_integer(part.0));
+        let columns = integers.map(|part| part.0 as usize).sorted_unstable();
+        let mut columns = columns.rev().dedup().collect_vec();
+        let fresh = Dense::confined(self, |face| face.limit.real.to_f64());
         let mut random = fastrand::Rng::with_seed(seed ^ nodes);
-        for run in 0..=nodes / tuning::learning().nodes_per_dive {
-            if run > 0 {
-                random.shuffle(&mut columns);
-            }
+        for _ in 0..=nodes / tuning::learning().nodes_per_dive {
             if let Some(point) = self.dive(fresh.clone(), &columns, meter)? {
                 return Ok(Some(point));
             }
+            random.shuffle(&mut columns);
         }
         Ok(None)
     }
@@ -248,34 +152,33 @@ impl Relaxation {
         mut dense: Dense,
         columns: &[usize],
         meter: &mut Meter,
-    ) -> Result<Option<Vec<Delta>>, Stopped> {
-        let mut path = Vec::<Level>::new();
+    ) -> Attempt<Vec<Delta>> {
+        // Limits to give to columns, the next last. Each opens a node, or else undoes a split.
+        let mut pending = Vec::new();
         for _ in 0..100 + 4 * columns.len() {
             meter.statistics.nodes += 1;
             if dense.check(meter)? == Some(true) {
-                let fractional = columns.iter().find(|column| {
-                    (dense.value(**column) - dense.value(**column).round()).abs() > INTEGRALITY
-                });
-                match fractional {
-                    None => match self.complete_from(&dense, meter)? {
-                        None => {}
-                        point => return Ok(point),
-                    },
-                    Some(&column) => path.push(Level::split(column, &dense)),
+                let is_fractional = |value: f64| (value - value.round()).abs() > INTEGRALITY;
+                if let Some(&column) = columns.iter().find(|it| is_fractional(dense.value(**it))) {
+                    let (value, [lower, upper]) = (dense.value(column), dense.lp.bounds[column]);
+                    let mut halves = [[lower, value.floor()], [value.ceil(), upper]];
+                    if value.round() < value {
+                        halves.reverse();
+                    }
+                    pending.push((column, [lower, upper], false));
+                    pending.extend(halves.map(|half| (column, half, true)));
+                } else if let Some(point) = self.complete(&dense, meter)? {
+                    return Ok(Some(point));
                 }
             }
             loop {
-                let Some(level) = path.last_mut() else {
+                let Some((column, limits, opens_node)) = pending.pop() else {
                     return Ok(None);
                 };
-                let interval = level.intervals.pop();
-                (0..2).for_each(|side| {
-                    dense.set_limit(level.column, side, interval.unwrap_or(level.limits)[side])
-                });
-                if interval.is_some() {
+                dense.lp.bounds[column] = limits;
+                if opens_node {
                     break;
                 }
-                path.pop();
             }
         }
         Ok(None)
@@ -286,7 +189,7 @@ impl Relaxation {
 mod tests {
     use super::*;
     use crate::engines::Goal;
-    use crate::engines::learning::simplex::{Simplex, normalize};
+    use crate::engines::learning::simplex::{Side, Simplex, normalize};
     use crate::engines::tests::Bench;
     use crate::kernel::Lit;
     use crate::num::sparse;

@@ -1,6 +1,10 @@
 //! The real relaxation of a [`System`], in a simplex of its own, and the unit cube test on it
 //! (Bromberger and Weidenbach, 2016).
 
+use derive_new::new;
+
+use super::Attempt;
+use super::dense::Dense;
 use super::system::System;
 use crate::engines::learning::meter::{Meter, Stopped};
 use crate::engines::learning::simplex::{Side, Simplex, Var, normalize};
@@ -8,14 +12,14 @@ use crate::kernel::Lit;
 use crate::num::{Delta, Rational};
 
 /// A limit of a constraint, as a bound on a variable of the relaxation.
+#[derive(new)]
 pub struct Face {
     pub variable: Var,
     pub side: Side,
     pub limit: Delta,
-    /// The constraint, its side, and the factor from the variable to it.
+    /// The constraint, and the factor from the variable to it.
     pub row: usize,
-    row_side: Side,
-    pub factor: Rational,
+    factor: Rational,
 }
 
 impl Face {
@@ -24,7 +28,7 @@ impl Face {
         let parts = simplex.rational_expansion(self.variable);
         let integers = parts.filter(|part| simplex.is_integer(part.0));
         let norm: Rational = integers.map(|part| part.1.abs()).sum();
-        let outward = if self.side == Side::Upper { 1 } else { -1 };
+        let outward = self.side.sign();
         let mut limit = self.limit.clone();
         // An integral sum that misses its limit by less than 1 meets it.
         if simplex.is_integer(self.variable) && self.limit.is_integer() {
@@ -44,6 +48,8 @@ impl Face {
 pub struct Relaxation {
     pub simplex: Simplex,
     pub columns: Var,
+    /// The number of the system's constraints, chosen or not.
+    pub rows: usize,
     pub faces: Vec<Face>,
 }
 
@@ -54,7 +60,7 @@ impl Relaxation {
         for &integer in &system.integer {
             simplex.add_structural(integer);
         }
-        let (columns, mut faces) = (simplex.len(), Vec::new());
+        let mut faces = Vec::new();
         for (row, constraint) in system.constraints.iter().enumerate() {
             let limited = constraint.limits.iter().any(Option::is_some);
             if !chosen(row) || constraint.parts.is_empty() || !limited {
@@ -62,25 +68,16 @@ impl Relaxation {
             }
             let (sum, factor) = normalize(&constraint.parts);
             let variable = simplex.variable_for(sum);
-            for row_side in Side::BOTH {
-                if let Some((limit, _)) = &constraint.limits[row_side as usize] {
-                    let limit =
-                        (limit - &constraint.constant.clone().into()).scaled(&factor.recip());
-                    let side = row_side.times(factor.is_positive());
-                    faces.push(Face {
-                        variable,
-                        side,
-                        limit,
-                        row,
-                        row_side,
-                        factor: factor.clone(),
-                    });
-                }
+            for (side, (limit, _)) in constraint.sides() {
+                let limit = (limit - &constraint.constant.clone().into()).scaled(&factor.recip());
+                let side = side.times(factor.is_positive());
+                faces.push(Face::new(variable, side, limit, row, factor.clone()));
             }
         }
         Relaxation {
             simplex,
-            columns,
+            columns: system.integer.len() as Var,
+            rows: system.constraints.len(),
             faces,
         }
     }
@@ -98,8 +95,9 @@ impl Relaxation {
     fn put_in_force(&mut self, moved: impl Fn(&Simplex, &Face) -> Delta) -> bool {
         self.simplex.retract(0);
         (0..).zip(&self.faces).all(|(place, face)| {
+            let limit = moved(&self.simplex, face);
             self.simplex
-                .tighten(face.variable, face.side, &moved(&self.simplex, face), place)
+                .tighten(face.variable, face.side, &limit, place)
         })
     }
 
@@ -110,9 +108,8 @@ impl Relaxation {
     /// The literals behind some faces.
     pub fn reasons(&self, system: &System, faces: &[u32]) -> Vec<Lit> {
         let faces = faces.iter().map(|place| &self.faces[*place as usize]);
-        faces
-            .flat_map(|face| system.reasons(face.row, face.row_side))
-            .collect()
+        let reasons = |it: &Face| system.reasons(it.row, it.side.times(it.factor.is_positive()));
+        faces.flat_map(reasons).collect()
     }
 
     /// Drops the faces that the bounds on single columns imply.
@@ -144,14 +141,10 @@ impl Relaxation {
     }
 
     /// Rounds the integer columns of a proposal, and finds real ones that go with them.
-    pub fn complete(
-        &mut self,
-        proposal: impl Iterator<Item = f64>,
-        meter: &mut Meter,
-    ) -> Result<Option<Vec<Delta>>, Stopped> {
-        let point: Vec<Delta> = proposal
-            .map(|value| Rational::from_f64(value.round()).unwrap_or_default().into())
-            .collect();
+    pub fn complete(&mut self, proposal: &Dense, meter: &mut Meter) -> Attempt<Vec<Delta>> {
+        let rounded = |column| Rational::from_f64(proposal.value(column).round());
+        let values = (0..self.columns as usize).map(rounded);
+        let point: Vec<Delta> = values.map(|it| it.unwrap_or_default().into()).collect();
         if self.admits(&point) {
             return Ok(Some(point));
         }
@@ -167,21 +160,14 @@ impl Relaxation {
     }
 
     fn admits(&self, point: &[Delta]) -> bool {
-        self.faces.iter().all(|face| {
-            let value = self
-                .simplex
-                .value_at(face.variable, |it| &point[it as usize]);
-            !face.side.excludes(&face.limit, &value)
-        })
+        let value = |variable| self.simplex.value_at(variable, |it| &point[it as usize]);
+        let excludes = |face: &Face| face.side.excludes(&face.limit, &value(face.variable));
+        !self.faces.iter().any(excludes)
     }
 
     /// Looks for a cube with edges of this length inside the relaxation, and rounds its centre.
     /// With the length 1 that is always a solution.
-    pub fn cube(
-        &mut self,
-        edge: &Rational,
-        meter: &mut Meter,
-    ) -> Result<Option<Vec<Delta>>, Stopped> {
+    pub fn cube(&mut self, edge: &Rational, meter: &mut Meter) -> Attempt<Vec<Delta>> {
         let inset = |simplex: &Simplex, face: &Face| face.inset(simplex, edge);
         let centre = self.impose(inset, meter)?.then(|| self.rounded());
         Ok(centre.filter(|point| self.admits(point)))

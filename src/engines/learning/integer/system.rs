@@ -4,9 +4,11 @@
 //! Every change keeps integer points integer in both directions. Each constraint remembers the
 //! literals that its current form rests on, so a conflict needs no mapping back at all.
 
-use rustc_hash::FxHashMap;
+use indexmap::{IndexMap, IndexSet};
+use rustc_hash::{FxBuildHasher, FxHashMap};
 use smallvec::{SmallVec, smallvec};
 
+use super::Point;
 use crate::engines::learning::simplex::{Side, Simplex, Var};
 use crate::kernel::Lit;
 use crate::num::sparse::{self, Sparse};
@@ -16,7 +18,7 @@ use crate::num::{Delta, Rational};
 pub type Limit = (Delta, SmallVec<[Lit; 2]>);
 
 /// The simplex variable `origin` equals `constant + parts + labels`.
-#[derive(Clone)]
+#[derive(Clone, Default)]
 pub struct Constraint {
     pub origin: Var,
     /// Whether the origin is an integer.
@@ -42,9 +44,14 @@ impl Constraint {
         matches!(&self.limits, [Some(lower), Some(upper)] if lower.0 == upper.0)
     }
 
+    /// The limits that it has.
+    pub fn sides(&self) -> impl Iterator<Item = (Side, &Limit)> {
+        let limits = Side::BOTH.into_iter().zip(&self.limits);
+        limits.filter_map(|(side, limit)| Some((side, limit.as_ref()?)))
+    }
+
     pub fn limit_reasons(&self) -> impl Iterator<Item = Lit> {
-        let limits = self.limits.iter().flatten();
-        limits.flat_map(|limit| limit.1.iter().copied())
+        self.sides().flat_map(|(_, limit)| limit.1.iter().copied())
     }
 
     pub fn coefficient(&self, column: u32) -> Option<&Rational> {
@@ -84,53 +91,38 @@ impl System {
         simplex: &Simplex,
         bounds: impl Iterator<Item = (Var, Side, Delta, Lit)>,
     ) -> System {
-        let mut limited = Vec::<(Var, [Option<Limit>; 2])>::new();
-        let mut place_of = FxHashMap::default();
+        let mut limited = IndexMap::<Var, [Option<Limit>; 2], FxBuildHasher>::default();
         for (variable, side, limit, reason) in bounds {
-            let place = *place_of.entry(variable).or_insert_with(|| {
-                limited.push((variable, [None, None]));
-                limited.len() - 1
-            });
-            let slot = &mut limited[place].1[side as usize];
+            let slot = &mut limited.entry(variable).or_default()[side as usize];
             let tighter = |old: &Limit| side.excludes(&limit, &old.0);
             if slot.as_ref().is_none_or(tighter) {
                 *slot = Some((limit, smallvec![reason]));
             }
         }
-        let mut uses = FxHashMap::<Var, Vec<usize>>::default();
-        for (place, (variable, _)) in limited.iter().enumerate() {
-            for (part, _) in simplex.expansion(*variable) {
-                uses.entry(part).or_default().push(place);
+        let mut uses = FxHashMap::<Var, Vec<Var>>::default();
+        for &variable in limited.keys() {
+            for (part, _) in simplex.expansion(variable) {
+                uses.entry(part).or_default().push(variable);
             }
         }
-        let mut system = System {
-            origins: vec![seed],
-            steps: 20 * limited.len() as u64,
-            ..System::default()
-        };
-        let mut columns = FxHashMap::from_iter([(seed, 0)]);
-        while let Some(&variable) = system.origins.get(system.integer.len()) {
+        let mut system = System::default();
+        system.steps += 20 * limited.len() as u64;
+        let mut columns = IndexSet::<Var, FxBuildHasher>::from_iter([seed]);
+        while let Some(&variable) = columns.get_index(system.origins.len()) {
+            system.origins.push(variable);
             system.integer.push(simplex.is_integer(variable));
-            for place in uses.remove(&variable).unwrap_or_default() {
-                let (origin, limits) = (limited[place].0, std::mem::take(&mut limited[place].1));
-                if limits.iter().any(Option::is_some) {
-                    let mut column = |variable: Var| {
-                        *columns.entry(variable).or_insert_with(|| {
-                            system.origins.push(variable);
-                            system.origins.len() as u32 - 1
-                        })
-                    };
-                    let parts = simplex.rational_expansion(origin);
-                    let parts = sparse::merged(parts.map(|(x, a)| (column(x), a)));
-                    system.constraints.push(Constraint {
-                        origin,
-                        parts,
-                        constant: Rational::ZERO,
-                        limits,
-                        labels: Vec::new(),
-                        integral: simplex.is_integer(origin),
-                    });
-                }
+            for origin in uses.remove(&variable).unwrap_or_default() {
+                let Some(limits) = limited.swap_remove(&origin) else {
+                    continue;
+                };
+                let parts = simplex.rational_expansion(origin);
+                system.constraints.push(Constraint {
+                    origin,
+                    integral: simplex.is_integer(origin),
+                    parts: sparse::merged(parts.map(|(x, a)| (columns.insert_full(x).0 as u32, a))),
+                    limits,
+                    ..Constraint::default()
+                });
             }
         }
         system.index();
@@ -181,11 +173,10 @@ impl System {
         self.add_to_rows(column, &sum, |constraint, coefficient| {
             constraint.parts.retain(|part| part.0 != column);
             constraint.constant.add_product(coefficient, &constant);
-            constraint
-                .labels
-                .extend(sparse::scaled(labels, coefficient));
-            steps += 3 * constraint.labels.len() as u64;
-            sparse::merge(&mut constraint.labels);
+            let own = &mut constraint.labels;
+            own.extend(sparse::scaled(labels, coefficient));
+            steps += 3 * own.len() as u64;
+            sparse::merge(own);
         });
         self.steps += steps;
         self.occurrences[column as usize].clear();
@@ -206,10 +197,10 @@ impl System {
             let Some(coefficient) = constraint.coefficient(column).cloned() else {
                 return false;
             };
-            let new = sum
-                .iter()
-                .filter(|it| constraint.coefficient(it.0).is_none());
-            new.for_each(|part| self.occurrences[part.0 as usize].push(row));
+            let is_new = |part: &&(u32, _)| constraint.coefficient(part.0).is_none();
+            for (other, _) in sum.iter().filter(is_new) {
+                self.occurrences[*other as usize].push(row);
+            }
             constraint.parts.extend(sparse::scaled(sum, &coefficient));
             self.steps += constraint.parts.len() as u64 * (4 + coefficient.bits() as u64 / 8);
             sparse::merge(&mut constraint.parts);
@@ -228,9 +219,8 @@ impl System {
                 dense[column as usize] = weight;
             }
             for (column, vector) in &basis {
-                constraint
-                    .parts
-                    .push((*column, sparse::dot(vector, &dense)));
+                let weight = sparse::dot(vector, &dense);
+                constraint.parts.push((*column, weight));
                 self.steps += vector.len() as u64;
             }
             for (column, _) in &basis {
@@ -243,7 +233,7 @@ impl System {
     }
 
     /// The values of the simplex's variables at a point of the current columns.
-    pub fn original_point(&self, mut values: Vec<Delta>) -> Vec<(Var, Delta)> {
+    pub fn original_point(&self, mut values: Vec<Delta>) -> Point {
         let total = |values: &[Delta], start: Delta, sum: &Sparse| {
             sum.iter().fold(start, |mut total, (column, weight)| {
                 total.add_scaled(&values[*column as usize], weight);

@@ -5,7 +5,7 @@ use std::sync::LazyLock;
 use super::branching::{Branched, Choice};
 use super::relaxation::Relaxation;
 use super::*;
-use crate::engines::learning::simplex::{Optimum, normalize};
+use crate::engines::learning::simplex::{Optimum, Simplex, normalize};
 use crate::engines::learning::tests::{Bench, dense_sum, holds_at, points};
 use crate::kernel::{Kernel, Reason};
 use crate::num::sparse::{self, Sparse};
@@ -73,7 +73,7 @@ impl Conjunction {
 
     /// Branches on a bounded system, checks the answer, and says whether it is a point.
     fn branch(&self, system: &System, mut on: Relaxation, by: Choice, meter: &mut Meter) -> bool {
-        let answer = on.branch(by, 10_000, meter).unwrap();
+        let answer = on.search(0, by, 10_000, meter).unwrap();
         let found = matches!(answer, Branched::Point(_));
         match answer {
             Branched::Point(point) => self.assert_solution(system.original_point(point)),
@@ -240,9 +240,7 @@ fn the_bounded_rows_are_those_with_two_finite_extremes_and_the_rest_can_wait() {
         }
         let mut system = System::around(0, &simplex, bounds.iter().cloned());
         let mut relaxation = Relaxation::new(&system, |_| true);
-        let bounded = relaxation
-            .bounded_rows(system.constraints.len(), meter)
-            .unwrap();
+        let bounded = relaxation.bounded_rows(meter).unwrap();
         assert!(relaxation.check(meter).unwrap());
         for face in &relaxation.faces {
             let extreme = relaxation
@@ -254,11 +252,10 @@ fn the_bounded_rows_are_those_with_two_finite_extremes_and_the_rest_can_wait() {
         let widths = relaxation.widths(&bounded, meter).unwrap();
         system.make_echelon(widths, meter).unwrap();
         let mut reduced = Relaxation::new(&system, |row| bounded[row]);
-        let Branched::Point(point) = reduced.branch(Choice::Last, 10_000, meter).unwrap() else {
+        let Branched::Point(point) = reduced.search(0, Choice::Last, 10_000, meter).unwrap() else {
             panic!("the origin is lost")
         };
-        let point = system.extend(&bounded, point, meter).unwrap().unwrap();
-        let point = dense(system.original_point(point));
+        let point = dense(system.extend(&bounded, point, meter).unwrap().unwrap());
         for (variable, side, limit, _) in &bounds {
             assert!(!side.excludes(limit, &simplex.value_at(*variable, |x| &point[x as usize])));
         }

@@ -33,7 +33,7 @@ impl Simplex {
 
     /// Takes in a variable's new bound.
     fn admit(&mut self, variable: Var) {
-        let state = self.variables[variable as usize].state;
+        let state = self.state(variable);
         if state == State::Nonbasic {
             if let Some(side) = self.excluding_side(variable, &self.values[variable as usize]) {
                 self.shift(variable, &self.distance_to(variable, side));
@@ -66,7 +66,7 @@ impl Simplex {
 
     #[inline]
     pub(super) fn violation(&mut self, variable: Var) -> Option<Side> {
-        if self.variables[variable as usize].state == State::Implicit {
+        if self.state(variable) == State::Implicit {
             self.tableau.steps += 1 + self.definition(variable).len() as u64;
             return self.excluding_side(variable, &self.evaluate(variable));
         }
@@ -74,13 +74,10 @@ impl Simplex {
     }
 
     fn repair(&mut self, meter: &mut Meter) -> Result<bool, Stopped> {
-        // A pivot to the broken bound is cheap, but may break others and go round in circles. Once
-        // bounds keep breaking again, each that holds is kept.
+        // A pivot to the broken bound is cheap, but may break others and go round in circles. After
+        // `hasty` repairs of variables that were repaired before, primal steps take over, which keep
+        // every bound that holds.
         let mut hasty = tuning::learning().hasty_repeats;
-        #[cfg(test)]
-        if self.is_careful {
-            hasty = 0;
-        }
         loop {
             self.queue_implicit_slacks();
             meter.spend(2 + std::mem::take(&mut self.tableau.steps))?;
@@ -123,7 +120,7 @@ impl Simplex {
             self.tableau.steps += self.short_uses[variable as usize].len() as u64 / 4;
             for at in 0..self.short_uses[variable as usize].len() {
                 let slack = self.short_uses[variable as usize][at];
-                if self.variables[slack as usize].state == State::Implicit {
+                if self.state(slack) == State::Implicit {
                     self.queue_if_violated(slack);
                 }
             }
@@ -145,16 +142,15 @@ impl Simplex {
         });
         let cost = |variable: Var| {
             let spread = self.tableau.columns[variable as usize].len();
-            (self.is_bounded(variable), spread)
+            (self.is_bounded(variable), spread, variable)
         };
-        able.min_by_key(|(_, entry)| (cost(entry.variable), entry.variable))
-            .map(|(place, _)| place)
+        Some(able.min_by_key(|(_, entry)| cost(entry.variable))?.0)
     }
 
+    /// Blames the bound that a basic variable misses, and those that hold its row's variables.
     fn explain_row(&mut self, row: u32, side: Side) {
         let row = &self.tableau.rows[row as usize];
-        let blocking =
-            |entry: &Entry| (entry.variable, side.times(entry.coefficient.is_negative()));
+        let blocking = |it: &Entry| (it.variable, side.times(it.coefficient.is_negative()));
         self.conflict.clear();
         for (variable, side) in row.entries.iter().map(blocking).chain([(row.basic, side)]) {
             let bound = self.bound(variable, side).expect("only a bound blocks");
@@ -164,13 +160,13 @@ impl Simplex {
 
     /// The row of a basic variable, built from the definition if it is implicit.
     pub(super) fn build_row(&mut self, variable: Var) -> u32 {
-        if let State::Row(row) = self.variables[variable as usize].state {
+        if let State::Row(row) = self.state(variable) {
             return row;
         }
         let definition = &self.definitions[variable as usize];
         let row = self.tableau.add_row(variable, definition);
         for (part, _) in definition {
-            if let State::Row(source) = self.variables[*part as usize].state {
+            if let State::Row(source) = self.state(*part) {
                 self.tableau.expand(source);
             } else if self.variables[*part as usize].constant {
                 self.tableau.clear_column(*part);
@@ -188,7 +184,7 @@ impl Simplex {
     /// Makes a basic slack implicit, unless it is one that keeps its row.
     pub(super) fn release_row(&mut self, variable: Var) {
         let length = self.definition(variable).len();
-        if let State::Row(row) = self.variables[variable as usize].state
+        if let State::Row(row) = self.state(variable)
             && length > 0
             && self.pinned != Some(variable)
             && (length <= tuning::learning().longest_implicit || !self.is_bounded(variable))
@@ -273,7 +269,7 @@ impl Simplex {
         }
         for at in 0..self.saved.len() {
             if let (slack, None) = self.saved[at]
-                && self.variables[slack as usize].state != State::Implicit
+                && self.state(slack) != State::Implicit
             {
                 self.values[slack as usize] = self.evaluate(slack);
             }

@@ -18,6 +18,10 @@ mod tests;
 pub use optimize::Optimum;
 pub use tableau::Row;
 
+use std::cmp::Reverse;
+use std::collections::BinaryHeap;
+
+use derive_new::new;
 use rustc_hash::FxHashMap;
 
 use crate::num::sparse::{self, Sparse};
@@ -54,6 +58,12 @@ impl Side {
         }
     }
 
+    /// The direction in which a value crosses a bound on this side: 1 or -1.
+    #[inline]
+    pub fn sign(self) -> i32 {
+        if self == Side::Upper { 1 } else { -1 }
+    }
+
     /// Whether `value` lies strictly beyond a `limit` on this side.
     #[inline]
     pub fn excludes(self, limit: &Delta, value: &Delta) -> bool {
@@ -64,13 +74,14 @@ impl Side {
     }
 }
 
-#[derive(Clone)]
+#[derive(Clone, new)]
 pub struct Bound {
     pub variable: Var,
     pub side: Side,
     pub limit: Delta,
     /// The caller's name for the bound, which conflicts are reported in.
     pub reason: u32,
+    /// The place of the bound that it replaces.
     previous: u32,
 }
 
@@ -91,10 +102,10 @@ struct Variable {
     /// Fixed for good. While it is nonbasic it stands in no row, since it neither moves nor needs
     /// explaining.
     constant: bool,
-    /// Whether it is in the lists `saved`, `moved` and `violated`.
-    saved: bool,
     /// This check has brought it back over a bound.
     repaired: bool,
+    /// Whether it is in the lists `saved`, `moved` and `violated`.
+    saved: bool,
     moved: bool,
     queued: bool,
 }
@@ -114,16 +125,13 @@ pub struct Simplex {
     checked: usize,
     /// How many of the bounds have been searched for constants.
     swept: usize,
-    /// The values that changed since then; `None` where the value follows from the definition.
+    /// The values that changed since that check; `None` where the value follows from the definition.
     saved: Vec<(Var, Option<Delta>)>,
     /// Structural variables whose implicit slacks have not been looked at since they moved.
     moved: Vec<Var>,
-    violated: std::collections::BinaryHeap<std::cmp::Reverse<Var>>,
+    violated: BinaryHeap<Reverse<Var>>,
     /// The slack that is being optimized, which keeps its row.
     pinned: Option<Var>,
-    /// Every check takes primal steps from the start.
-    #[cfg(test)]
-    is_careful: bool,
     /// The reasons of the bounds that cannot hold together.
     pub conflict: Vec<u32>,
 }
@@ -186,7 +194,12 @@ impl Simplex {
     }
 
     pub fn is_basic(&self, variable: Var) -> bool {
-        self.variables[variable as usize].state != State::Nonbasic
+        self.state(variable) != State::Nonbasic
+    }
+
+    #[inline]
+    fn state(&self, variable: Var) -> State {
+        self.variables[variable as usize].state
     }
 
     #[inline]
@@ -204,14 +217,13 @@ impl Simplex {
     }
 
     pub fn rational_expansion(&self, variable: Var) -> impl Iterator<Item = (Var, Rational)> {
-        self.expansion(variable)
-            .into_iter()
-            .map(|(x, a)| (x, a.into()))
+        let parts = self.expansion(variable).into_iter();
+        parts.map(|(x, a)| (x, a.into()))
     }
 
     /// The row of a basic variable that has one, as every basic structural variable does.
     pub fn row(&self, variable: Var) -> Option<&Row> {
-        match self.variables[variable as usize].state {
+        match self.state(variable) {
             State::Row(row) => Some(&self.tableau.rows[row as usize]),
             _ => None,
         }
@@ -225,7 +237,7 @@ impl Simplex {
 
     #[inline]
     pub fn value(&self, variable: Var) -> Delta {
-        match self.variables[variable as usize].state {
+        match self.state(variable) {
             State::Implicit => self.evaluate(variable),
             _ => self.values[variable as usize].clone(),
         }
@@ -281,11 +293,11 @@ impl Simplex {
     /// The side whose bound excludes a value.
     #[inline]
     pub fn excluding_side(&self, variable: Var, value: &Delta) -> Option<Side> {
-        let excludes = |side: Side| {
+        let excludes = |&side: &Side| {
             self.limit(variable, side)
                 .is_some_and(|it| side.excludes(it, value))
         };
-        Side::BOTH.into_iter().find(|side| excludes(*side))
+        Side::BOTH.into_iter().find(excludes)
     }
 
     /// Adds a bound unless one as tight is there. Returns false, with a conflict, if it crosses the
@@ -304,13 +316,8 @@ impl Simplex {
         }
         let slot = &mut self.variables[variable as usize].bounds[side as usize];
         let previous = std::mem::replace(slot, self.bounds.len() as u32);
-        self.bounds.push(Bound {
-            variable,
-            side,
-            limit: limit.clone(),
-            reason,
-            previous,
-        });
+        let bound = Bound::new(variable, side, limit.clone(), reason, previous);
+        self.bounds.push(bound);
         true
     }
 
@@ -370,8 +377,7 @@ impl Simplex {
             self.values[variable as usize] = value;
         }
         for slack in 0..self.len() {
-            if !self.is_structural(slack) && self.variables[slack as usize].state != State::Implicit
-            {
+            if !self.is_structural(slack) && self.state(slack) != State::Implicit {
                 self.values[slack as usize] = self.evaluate(slack);
             }
         }

@@ -3,8 +3,7 @@
 
 use super::{Side, Simplex, State, Var};
 use crate::engines::learning::meter::{Meter, Stopped};
-use crate::num::sparse;
-use crate::num::{Delta, Rational};
+use crate::num::{Delta, Rational, sparse};
 use crate::tuning;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -30,7 +29,8 @@ impl Simplex {
         result
     }
 
-    /// A goal that `is_broken` goes no further than the bound that it misses.
+    /// Primal steps: each moves a nonbasic variable until a bound stops it. A goal that `is_broken`
+    /// goes no further than the bound that it misses.
     fn climb(
         &mut self,
         goal: Var,
@@ -44,11 +44,22 @@ impl Simplex {
             let Some((entering, towards)) = self.improving(goal, side, bland) else {
                 return Ok(Optimum::Reached);
             };
-            let Some(moved) = self.advance(entering, towards, is_broken.then_some(goal), meter)
-            else {
+            let pulled = is_broken.then_some(goal);
+            let Some((distance, blocker)) = self.blocker(entering, towards, pulled) else {
                 return Ok(Optimum::Unbounded);
             };
-            stalled = (stalled + 1) * usize::from(!moved);
+            stalled = (stalled + 1) * usize::from(distance == Delta::ZERO);
+            match towards {
+                Side::Upper => self.shift(entering, &distance),
+                Side::Lower => self.shift(entering, &-&distance),
+            }
+            if blocker != entering {
+                let row = self.build_row(blocker);
+                let entries = &self.tableau.rows[row as usize].entries;
+                let place = entries.iter().position(|entry| entry.variable == entering);
+                self.pivot(row, place.expect("a blocker depends on what enters"));
+                meter.statistics.pivots += 1;
+            }
             if !is_broken {
                 self.commit();
             }
@@ -66,33 +77,9 @@ impl Simplex {
         meter: &mut Meter,
     ) -> Result<bool, Stopped> {
         let pinned = self.pinned.replace(goal);
-        let result = self.climb(goal, side.times(false), true, meter);
+        let result = self.climb(goal, side.opposite(), true, meter);
         self.pinned = pinned;
         result.map(|_| self.violation(goal).is_none())
-    }
-
-    /// Moves a nonbasic variable until a bound stops it, and says whether that was any distance.
-    fn advance(
-        &mut self,
-        entering: Var,
-        towards: Side,
-        pulled: Option<Var>,
-        meter: &mut Meter,
-    ) -> Option<bool> {
-        let (distance, blocker) = self.blocker(entering, towards, pulled)?;
-        let change = match towards {
-            Side::Upper => distance,
-            Side::Lower => -&distance,
-        };
-        self.shift(entering, &change);
-        if blocker != entering {
-            let row = self.build_row(blocker);
-            let entries = &self.tableau.rows[row as usize].entries;
-            let place = entries.iter().position(|entry| entry.variable == entering);
-            self.pivot(row, place.expect("a blocker depends on what enters"));
-            meter.statistics.pivots += 1;
-        }
-        Some(change != Delta::ZERO)
     }
 
     /// A nonbasic variable and the side to move it to, so that the goal moves to `side`.
@@ -122,8 +109,7 @@ impl Simplex {
         let mut implicit = Vec::new();
         for (variable, rate) in &rates {
             for &slack in &self.short_uses[*variable as usize] {
-                if self.variables[slack as usize].state == State::Implicit && self.is_bounded(slack)
-                {
+                if self.state(slack) == State::Implicit && self.is_bounded(slack) {
                     let weight = sparse::coefficient(self.definition(slack), *variable);
                     implicit.extend(weight.map(|weight| (slack, rate * Rational::from(weight))));
                 }
@@ -160,11 +146,7 @@ impl Simplex {
 
     /// A nonbasic variable with room to move without end, which is likely to move the given one.
     pub fn lever(&self, variable: Var) -> Option<Var> {
-        let loose = |other: &Var| {
-            Side::BOTH
-                .iter()
-                .any(|side| self.bound(*other, *side).is_none())
-        };
+        let loose = |&other: &Var| Side::BOTH.iter().any(|it| self.bound(other, *it).is_none());
         let lever = |part: Var| match self.row(part) {
             Some(row) => row.entries.iter().map(|entry| entry.variable).find(loose),
             None => Some(part).filter(loose),

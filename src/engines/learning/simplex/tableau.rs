@@ -5,12 +5,14 @@
 //! Rows and columns point at each other's entries, so that either is walked or edited without a
 //! search.
 
+use derive_new::new;
+
 use super::Var;
 use crate::num::{Integer, Rational};
 
 const ABSENT: u32 = u32::MAX;
 
-#[derive(Clone)]
+#[derive(Clone, new)]
 pub struct Entry {
     pub variable: Var,
     place_in_column: u32,
@@ -90,11 +92,7 @@ impl Tableau {
         let column = &mut self.columns[variable as usize];
         let (place_in_row, place_in_column) = (entries.len() as u32, column.len() as u32);
         column.push(Position { row, place_in_row });
-        entries.push(Entry {
-            variable,
-            place_in_column,
-            coefficient,
-        });
+        entries.push(Entry::new(variable, place_in_column, coefficient));
     }
 
     #[inline]
@@ -134,30 +132,21 @@ impl Tableau {
         } else {
             self.rows[row as usize].remove_common_factor();
         }
-        self.with_source(row, |tableau| {
-            while let Some(&position) = tableau.columns[entering as usize].last() {
-                tableau.substitute(position, row);
-            }
-        });
+        self.expand(row);
     }
 
-    /// Replaces the basic variable of `source` in the row that was added last, the only one that
-    /// holds it.
+    /// Replaces the basic variable of `source` in every row that holds it.
     pub fn expand(&mut self, source: u32) {
-        let column = &self.columns[self.rows[source as usize].basic as usize];
-        debug_assert_eq!(column.len(), 1);
-        let position = column[0];
-        self.with_source(source, |tableau| tableau.substitute(position, source));
-    }
-
-    fn with_source(&mut self, source: u32, work: impl FnOnce(&mut Tableau)) {
-        let entries = &self.rows[source as usize].entries;
+        let Row { basic, entries, .. } = &self.rows[source as usize];
         for (place, entry) in (0..).zip(entries) {
             self.places[entry.variable as usize] = place;
         }
         self.matched.clear();
         self.matched.resize(entries.len(), false);
-        work(self);
+        let basic = *basic as usize;
+        while let Some(&position) = self.columns[basic].last() {
+            self.substitute(position, source);
+        }
         for entry in &self.rows[source as usize].entries {
             self.places[entry.variable as usize] = ABSENT;
         }

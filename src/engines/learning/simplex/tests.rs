@@ -1,9 +1,12 @@
 //! The simplex against Fourier and Motzkin's elimination.
 
+use std::sync::LazyLock;
+
 use super::*;
 use crate::engines::learning::meter::Meter;
 use crate::engines::learning::tests::{Bench, dense_sum};
 use crate::property::{self, Choices};
+use crate::tuning::Table;
 
 const STRUCTURAL: Var = 3;
 
@@ -43,10 +46,14 @@ fn is_feasible<'a>(simplex: &Simplex, limits: impl Iterator<Item = &'a Limit>) -
 }
 
 fn with_slacks(structural: Var, random: &mut Choices) -> Simplex {
-    let mut simplex = Simplex {
-        is_careful: random.bool(),
-        ..Simplex::default()
-    };
+    // Without hasty repeats, every check takes primal steps from the start.
+    static USUAL: LazyLock<Table> = LazyLock::new(tuning::current);
+    let mut table = USUAL.clone();
+    if random.bool() {
+        table.learning.hasty_repeats = 0;
+    }
+    tuning::install(table);
+    let mut simplex = Simplex::default();
     (0..structural).for_each(|_| _ = simplex.add_structural(false));
     for _ in 0..4 {
         simplex.variable_for(normalize(&dense_sum(structural, 4, random)).0);
