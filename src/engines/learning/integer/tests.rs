@@ -84,7 +84,7 @@ impl Conjunction {
     }
 
     fn assert_solution(&self, point: Vec<(Var, Delta)>) {
-        assert!(self.admits(&self.kernel.literals(), &dense(point)));
+        assert!(self.admits(self.kernel.literals(), &dense(point)));
     }
 }
 
