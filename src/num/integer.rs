@@ -7,7 +7,7 @@ use std::ops::{Add, Div, Mul, Neg, Sub};
 use dashu_base::{BitTest, DivRemEuclid, Gcd, Sign};
 use dashu_int::IBig;
 
-use super::{forward_operator, gcd_limbs};
+use super::{Rational, derive_number, forward_operator, gcd_limbs};
 
 /// An exact integer of any size. It converts to and from `num_bigint::BigInt`.
 #[derive(Clone, PartialEq, Eq, Hash)]
@@ -102,26 +102,6 @@ impl Integer {
         matches!(self.0, Small(1 | -1))
     }
 
-    #[inline]
-    pub(crate) fn is_negative(&self) -> bool {
-        self.signum() < 0
-    }
-
-    #[inline]
-    pub(crate) fn is_positive(&self) -> bool {
-        self.signum() > 0
-    }
-
-    /// The absolute value.
-    #[inline]
-    pub fn abs(&self) -> Integer {
-        if self.is_negative() {
-            -self
-        } else {
-            self.clone()
-        }
-    }
-
     /// The length of the absolute value in binary digits.
     pub(crate) fn bits(&self) -> usize {
         match &self.0 {
@@ -180,11 +160,7 @@ impl Integer {
     }
 }
 
-impl Default for Integer {
-    fn default() -> Integer {
-        Integer::ZERO
-    }
-}
+derive_number!(Integer);
 
 macro_rules! from_primitives {
     ($($type:ty),*) => {$(
@@ -195,6 +171,12 @@ macro_rules! from_primitives {
                     Ok(limb) => Integer(Small(limb)),
                     Err(_) => Integer::from_big(IBig::from(value)),
                 }
+            }
+        }
+        impl From<$type> for Rational {
+            #[inline]
+            fn from(value: $type) -> Rational {
+                Integer::from(value).into()
             }
         }
     )*};
@@ -231,14 +213,6 @@ impl Neg for &Integer {
     }
 }
 
-impl Neg for Integer {
-    type Output = Integer;
-    #[inline]
-    fn neg(self) -> Integer {
-        -&self
-    }
-}
-
 impl Ord for Integer {
     #[inline]
     fn cmp(&self, other: &Integer) -> Ordering {
@@ -249,24 +223,11 @@ impl Ord for Integer {
     }
 }
 
-impl PartialOrd for Integer {
-    #[inline]
-    fn partial_cmp(&self, other: &Integer) -> Option<Ordering> {
-        Some(self.cmp(other))
-    }
-}
-
 impl fmt::Display for Integer {
     fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
         match &self.0 {
             Small(limb) => limb.fmt(f),
             Big(big) => fmt::Display::fmt(big, f),
         }
-    }
-}
-
-impl fmt::Debug for Integer {
-    fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
-        fmt::Display::fmt(self, f)
     }
 }

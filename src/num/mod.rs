@@ -26,6 +26,57 @@ pub use rational::Rational;
 pub(crate) use total::Total;
 pub(crate) use worklist::Worklist;
 
+/// Derives what follows from a number's `ZERO`, `signum`, `-&T`, `Ord` and `Display`.
+macro_rules! derive_number {
+    ($type:ty) => {
+        impl $type {
+            #[inline]
+            pub(crate) fn is_negative(&self) -> bool {
+                self.signum() < 0
+            }
+
+            #[inline]
+            pub(crate) fn is_positive(&self) -> bool {
+                self.signum() > 0
+            }
+
+            /// The absolute value.
+            #[inline]
+            pub fn abs(&self) -> $type {
+                if self.is_negative() {
+                    -self
+                } else {
+                    self.clone()
+                }
+            }
+        }
+        impl Default for $type {
+            fn default() -> $type {
+                <$type>::ZERO
+            }
+        }
+        impl std::ops::Neg for $type {
+            type Output = $type;
+            #[inline]
+            fn neg(self) -> $type {
+                -&self
+            }
+        }
+        impl PartialOrd for $type {
+            #[inline]
+            fn partial_cmp(&self, other: &$type) -> Option<std::cmp::Ordering> {
+                Some(self.cmp(other))
+            }
+        }
+        impl std::fmt::Debug for $type {
+            fn fmt(&self, f: &mut std::fmt::Formatter) -> std::fmt::Result {
+                std::fmt::Display::fmt(self, f)
+            }
+        }
+    };
+}
+use derive_number;
+
 /// Derives the owned and assigning forms of a binary operator from its `&T op &T` form.
 macro_rules! forward_operator {
     ($type:ty, $trait:ident, $method:ident, $assign_trait:ident, $assign_method:ident) => {

@@ -9,7 +9,7 @@ use std::ops::{Add, Div, Mul, Neg, Sub};
 
 use dashu_base::FloatEncoding;
 
-use super::{Integer, Total, forward_operator, gcd_limbs};
+use super::{Integer, Total, derive_number, forward_operator, gcd_limbs};
 
 /// An exact fraction of any size. It prints, and parses, as `3` or `-7/2`; decimals parse too.
 /// It converts to and from `num_rational::Ratio`.
@@ -149,25 +149,6 @@ impl Rational {
         matches!(self.0, Small(1, UNIT))
     }
 
-    #[inline]
-    pub(crate) fn is_negative(&self) -> bool {
-        self.signum() < 0
-    }
-
-    #[inline]
-    pub(crate) fn is_positive(&self) -> bool {
-        self.signum() > 0
-    }
-
-    /// The absolute value.
-    pub fn abs(&self) -> Rational {
-        if self.is_negative() {
-            -self
-        } else {
-            self.clone()
-        }
-    }
-
     /// The greatest integer that is not above this number.
     pub fn floor(&self) -> Rational {
         if self.is_integer() {
@@ -272,11 +253,7 @@ impl Rational {
     }
 }
 
-impl Default for Rational {
-    fn default() -> Rational {
-        Rational::ZERO
-    }
-}
+derive_number!(Rational);
 
 impl From<Integer> for Rational {
     #[inline]
@@ -291,18 +268,6 @@ impl From<&Integer> for Rational {
         value.clone().into()
     }
 }
-
-macro_rules! from_primitives {
-    ($($type:ty),*) => {$(
-        impl From<$type> for Rational {
-            #[inline]
-            fn from(value: $type) -> Rational {
-                Integer::from(value).into()
-            }
-        }
-    )*};
-}
-from_primitives!(i32, u32, i64, u64, usize, i128);
 
 macro_rules! operator {
     ($trait:ident $method:ident $checked:ident $assign:ident $assign_method:ident, $slow:expr) => {
@@ -346,14 +311,6 @@ impl Neg for &Rational {
     }
 }
 
-impl Neg for Rational {
-    type Output = Rational;
-    #[inline]
-    fn neg(self) -> Rational {
-        -&self
-    }
-}
-
 impl Sum for Rational {
     fn sum<I: Iterator<Item = Rational>>(items: I) -> Rational {
         let mut total = Total::default();
@@ -388,13 +345,6 @@ fn compare_large(x: &Rational, y: &Rational) -> Ordering {
     })
 }
 
-impl PartialOrd for Rational {
-    #[inline]
-    fn partial_cmp(&self, other: &Rational) -> Option<Ordering> {
-        Some(self.cmp(other))
-    }
-}
-
 impl fmt::Display for Rational {
     fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
         self.with_parts(|n, d| {
@@ -404,11 +354,5 @@ impl fmt::Display for Rational {
                 f.pad(&format!("{n}/{d}"))
             }
         })
-    }
-}
-
-impl fmt::Debug for Rational {
-    fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
-        fmt::Display::fmt(self, f)
     }
 }
