@@ -51,7 +51,7 @@ pub(super) fn substitute<N: Field>(
     Some(())
 }
 
-pub(super) fn multiply<N: Field>(value: &mut N, factor: &N) {
+fn multiply<N: Field>(value: &mut N, factor: &N) {
     if !value.is_zero() {
         *value = value.times(factor);
     }
@@ -63,7 +63,7 @@ fn interrupted(value: &impl Field, stopped: Stopped) -> bool {
 }
 
 /// Subtracts `vector[from]` times `entries` from `vector`.
-pub(super) fn scatter<N: Field>(
+fn scatter<N: Field>(
     vector: &mut [N],
     from: usize,
     entries: &Sparse<u32, N>,
@@ -80,7 +80,7 @@ pub(super) fn scatter<N: Field>(
 }
 
 /// Subtracts the product of `entries` and `vector` from `vector[into]`.
-pub(super) fn gather<N: Field>(
+fn gather<N: Field>(
     vector: &mut [N],
     into: usize,
     entries: &Sparse<u32, N>,

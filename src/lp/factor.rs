@@ -3,25 +3,20 @@
 //! The basis holds one variable for each row, and a vector over the basis is indexed by those rows.
 //! Where elimination would fill the matrix with long fractions, the rest is left to a [`Nucleus`].
 
-use super::elimination::{Active, Step, Stopped, gather, multiply, renumber, scatter, substitute};
+use super::elimination::{Active, Step, Stopped, renumber, substitute};
 use super::nucleus::Nucleus;
 use crate::num::Rational;
 use crate::num::sparse::{self, Sparse};
 use crate::tuning;
-
-/// The replacement of one basic variable, given by its solved column.
-struct Update {
-    row: usize,
-    inverse: Rational,
-    rest: Sparse,
-}
 
 pub(super) struct Factor {
     /// The basic variable of each row.
     pub basic: Vec<usize>,
     steps: Vec<Step<Rational>>,
     nucleus: Option<Nucleus>,
-    updates: Vec<Update>,
+    /// For each replacement of a basic variable, its solved column as the pivot row of a step. So
+    /// these steps factor the transpose of the change.
+    updates: Vec<Step<Rational>>,
 }
 
 impl Factor {
@@ -86,7 +81,7 @@ impl Factor {
         let mut rest = sparse::nonzeros(solved);
         rest.retain(|(at, _)| *at as usize != row);
         let inverse = solved[row].recip();
-        self.updates.push(Update { row, inverse, rest });
+        self.updates.push(Step::new(row, inverse, rest, vec![]));
         self.basic[row] = variable;
     }
 
@@ -106,19 +101,12 @@ impl Factor {
     /// Replaces `b` by the `x` with `B x = b`.
     pub fn solve(&self, vector: &mut [Rational], stopped: Stopped) -> Option<()> {
         self.substitute(false, vector, stopped)?;
-        for update in &self.updates {
-            multiply(&mut vector[update.row], &update.inverse);
-            scatter(vector, update.row, &update.rest, stopped)?;
-        }
-        Some(())
+        substitute(&self.updates, true, vector, |_| Some(()), stopped)
     }
 
     /// Replaces `c` by the `y` with `y B = c`.
     pub fn solve_transposed(&self, vector: &mut [Rational], stopped: Stopped) -> Option<()> {
-        for update in self.updates.iter().rev() {
-            gather(vector, update.row, &update.rest, stopped)?;
-            multiply(&mut vector[update.row], &update.inverse);
-        }
+        substitute(&self.updates, false, vector, |_| Some(()), stopped)?;
         self.substitute(true, vector, stopped)
     }
 }

@@ -5,8 +5,8 @@
 
 use super::Place;
 use crate::model::{Column, LinearProgram};
-use crate::num::Groups;
 use crate::num::sparse::{Row, Sparse, float_sides};
+use crate::num::{Groups, grouped};
 use crate::scip::lpi::{Alarm, Basis, Lp, Outcome};
 use crate::tuning;
 
@@ -68,17 +68,14 @@ impl Floating {
             row.iter()
                 .for_each(|part| groups.unite(width + at, part.0 as usize));
         }
-        let leaders: Vec<usize> = (0..self.sides.len()).map(|at| groups.find(at)).collect();
-        let mut variables: Vec<usize> = (0..self.sides.len()).collect();
-        variables.sort_by_key(|at| leaders[*at]);
         let mut blocks: Vec<Vec<usize>> = Vec::new();
-        for part in variables.chunk_by(|a, b| leaders[*a] == leaders[*b]) {
+        for part in grouped((0..self.sides.len()).map(|at| (groups.find(at), at))).into_values() {
             match blocks.last_mut() {
                 // A row without columns cannot stand alone.
                 Some(last) if last.len() < tuning::exact_mip().least_block || part[0] >= width => {
                     last.extend(part)
                 }
-                _ => blocks.push(part.to_vec()),
+                _ => blocks.push(part),
             }
         }
         blocks.iter_mut().for_each(|block| block.sort_unstable());
