@@ -5,6 +5,7 @@
 //! Truth values count as 0 and 1, and the elements of a declared sort as their numbers. Recursion
 //! and work are both limited; past a limit the formula is simply not shown.
 
+use std::iter::once;
 use std::rc::Rc;
 
 use derive_new::new;
@@ -12,9 +13,10 @@ use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::region::{Interval, Region};
 use super::span::{Span, at_most_zero, connective, settle, shallowest};
+use super::symbolic::{Entry, Function, Otherwise, Symbolic};
 use crate::check::Evaluator;
 use crate::num::{Delta, Rational};
-use crate::term::{Extension, Interpretation, LinearForm, Model, Op, Sort, TermId, Terms, Value};
+use crate::term::{LinearForm, Model, Op, Sort, TermId, Terms, Value};
 
 const TERM_DEPTH: usize = 150;
 const SPLIT_DEPTH: usize = 600;
@@ -28,9 +30,6 @@ fn number(value: &Value) -> Option<Rational> {
         other => Some(other.to_number()),
     }
 }
-
-/// The listed points of a function, an array or a table, in order, with their values.
-type Points = Rc<Vec<(Vec<Rational>, Rational)>>;
 
 /// Where a term is read: in the axiom, or in a function's formula with these arguments.
 #[derive(Clone, Copy, new)]
@@ -47,7 +46,7 @@ struct Cases<'a, 'e> {
     /// The terms of the axiom that hold one of its variables.
     open: FxHashSet<TermId>,
     #[new(default)]
-    points: FxHashMap<TermId, Points>,
+    functions: FxHashMap<TermId, Rc<Function>>,
     /// The range of an `ite` in a function's formula, for an argument and its range.
     #[new(default)]
     ranges: FxHashMap<(*const Terms, TermId, LinearForm, Interval), Interval>,
@@ -257,95 +256,59 @@ impl Cases<'_, '_> {
     /// An application, a read or a membership: first among the listed points, then by what holds
     /// elsewhere.
     fn look_up(&mut self, term: TermId, args: &[Span], depth: usize) -> Option<Span> {
-        let points = self.points(term)?;
-        let mut rest = points.as_slice();
+        let function = self.function(term)?;
+        let mut rest = &function.entries[..];
         for (position, arg) in args.iter().enumerate() {
-            let key = |point: &(Vec<Rational>, Rational)| Delta::from(point.0[position].clone());
-            if let Some(low) = &arg.range.low {
-                rest = &rest[rest.partition_point(|point| key(point) < *low)..];
-            }
-            if let Some(high) = &arg.range.high {
-                rest = &rest[..rest.partition_point(|point| key(point) <= *high)];
+            let key = |entry: &Entry| entry.point[position].constant().cloned().map(Delta::from);
+            rest = &rest[rest.partition_point(|entry| key(entry) < arg.range.low)..];
+            if arg.range.high.is_some() {
+                rest = &rest[..rest.partition_point(|entry| key(entry) <= arg.range.high)];
             }
             if !rest.is_empty() && arg.range.as_point().is_none() {
-                let middle = Span::constant(rest[rest.len() / 2].0[position].clone());
+                let middle = Span::constant(key(&rest[rest.len() / 2])?.real);
                 let split = self.equal(arg, &middle, depth).split;
                 return Some(Span::inexact(Interval::default(), split));
             }
         }
-        if let Some((_, value)) = rest.first() {
-            return Some(Span::constant(value.clone()));
-        }
-        let elsewhere = match self.elsewhere(term)? {
-            Extension::Formula(formula) => {
-                // A formula is trusted to stay in its own sort, which must be the function's.
+        match (rest.first(), &function.otherwise) {
+            (Some(Entry { value, .. }), _) | (None, Otherwise::Constant(value)) => {
+                value.constant().cloned().map(Span::constant)
+            }
+            (None, Otherwise::Formula(formula, _)) => {
                 let scope = Scope::new(&formula.terms, Some((&formula.parameters, args)));
-                let fits = formula.has_result(self.terms.sort(term));
-                return self.span(scope, formula.body, depth + 1).filter(|_| fits);
+                self.span(scope, formula.body, depth + 1)
             }
-            Extension::Constant(value) => value,
-        };
-        number(&elsewhere)
-            .filter(|_| self.evaluator.has_sort(&elsewhere, self.terms.sort(term)))
-            .map(Span::constant)
-    }
-
-    /// The value of the array that a read is from, which must not depend on the variables.
-    fn array(&mut self, read: TermId) -> Option<Value> {
-        let array = Some(self.terms.args(read)[0]).filter(|array| !self.open.contains(array))?;
-        self.evaluator.value(array).cloned()
-    }
-
-    /// What holds away from the listed points.
-    fn elsewhere(&mut self, term: TermId) -> Option<Extension> {
-        Some(match self.terms.op(term) {
-            Op::Apply(symbol) => match self.model.functions.get(&symbol) {
-                Some(function) => function.otherwise.clone(),
-                None => Extension::Constant(Value::default_of(self.terms, self.terms.sort(term))),
-            },
-            Op::Select => match self.array(term)? {
-                Value::Array(array) => Extension::Constant(array.default.clone()),
-                Value::Lambda(array) => array.0.otherwise.clone(),
-                _ => return None,
-            },
-            _ => Extension::Constant(Value::Bool(false)),
-        })
-    }
-
-    fn points(&mut self, term: TermId) -> Option<Points> {
-        if let Some(points) = self.points.get(&term) {
-            return Some(points.clone());
         }
-        let entry = |args: &[Value], value: &Value| {
-            let point = args.iter().map(number).collect::<Option<_>>()?;
-            Some((point, number(value)?))
-        };
-        let pieces = match self.elsewhere(term)? {
-            Extension::Formula(formula) => formula.terms.len(),
-            Extension::Constant(_) => 0,
-        };
-        let op = self.terms.op(term);
-        let array = (op == Op::Select).then(|| self.array(term)).flatten();
-        let listed = |function: Option<&Interpretation>| {
-            let fits = |value: &Value| self.evaluator.has_sort(value, self.terms.sort(term));
-            let table = function.iter().flat_map(|function| &function.table);
-            let entries = table.map(|(args, value)| entry(args, value).filter(|_| fits(value)));
-            entries.collect::<Option<_>>()
-        };
-        let points: Vec<_> = match (op, &array) {
-            (Op::Member(table), _) => {
-                let rows = self.terms.table(table).rows().iter();
-                rows.map(|row| (row.clone(), Rational::ONE)).collect()
+    }
+
+    /// What a term looks up, if it lists nothing but numbers. An array that is read must not
+    /// depend on the variables.
+    fn function(&mut self, term: TermId) -> Option<Rc<Function>> {
+        if let Some(known) = self.functions.get(&term) {
+            return Some(known.clone());
+        }
+        let (terms, model) = (self.terms, self.model);
+        let function = match (terms.op(term), terms.args(term)[0]) {
+            (Op::Select, array) if self.open.contains(&array) => return None,
+            (Op::Select, array) => {
+                let value = self.evaluator.value(array)?;
+                match Symbolic::of_sort(terms, model, value, terms.sort(array))? {
+                    Symbolic::Array(array) => array.reader.clone(),
+                    _ => return None,
+                }
             }
-            (Op::Apply(symbol), _) => listed(self.model.functions.get(&symbol))?,
-            (_, Some(Value::Lambda(array))) => listed(Some(&array.0))?,
-            (_, Some(Value::Array(array))) => {
-                let read = |(index, value)| Some((vec![number(index)?], number(value)?));
-                array.entries.iter().map(read).collect::<Option<_>>()?
-            }
-            _ => return None,
+            (op, _) => Rc::new(Function::of_operator(terms, model, op, terms.sort(term))?),
         };
-        self.work += WORK.1 * (pieces + points.len());
-        Some(self.points.entry(term).or_insert(Rc::new(points)).clone())
+        let mut listed = function
+            .entries
+            .iter()
+            .flat_map(|it| it.point.iter().chain(once(&it.value)));
+        listed.all(|it| it.constant().is_some()).then_some(())?;
+        let pieces = match &function.otherwise {
+            Otherwise::Formula(formula, _) => formula.terms.len(),
+            Otherwise::Constant(_) => 0,
+        };
+        self.work += WORK.1 * (pieces + function.entries.len());
+        Some(self.functions.entry(term).or_insert(function).clone())
     }
 }

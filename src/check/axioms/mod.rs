@@ -10,6 +10,7 @@ mod cases;
 mod covering;
 mod region;
 mod span;
+mod symbolic;
 #[cfg(test)]
 mod tests;
 

@@ -14,7 +14,6 @@
 //! helps to find the model.
 
 mod space;
-mod symbolic;
 mod trace;
 
 use std::collections::BTreeMap;
@@ -24,10 +23,10 @@ use std::rc::Rc;
 use derive_new::new;
 use rustc_hash::{FxHashMap, FxHashSet};
 
+use super::symbolic::{self, Constants, Function, Symbolic};
 use crate::check::Evaluator;
 use crate::term::{Model, Op, Sort, SortKind, TermId, Terms};
 use space::{Condition, Halt, Space};
-use symbolic::{Constants, Function, Symbolic};
 use trace::{Orders, Scope};
 
 /// The levels of depth that a quantifier or a function inside another counts as. An axis that is

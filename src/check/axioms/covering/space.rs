@@ -11,7 +11,8 @@ use std::cmp::Ordering;
 use derive_new::new;
 use rustc_hash::FxHashMap;
 
-use crate::num::sparse::{self, Affine, Sparse};
+use crate::check::axioms::symbolic::Form;
+use crate::num::sparse::{self, Sparse};
 use crate::num::{Delta, Rational};
 use crate::term::TermId;
 
@@ -19,9 +20,6 @@ use crate::term::TermId;
 const FAR: i32 = 1000;
 /// Coordinates with more bits do not count for that, so that many axes do not make huge numbers.
 const FAR_BITS: usize = 120;
-
-/// A linear function of the axes.
-pub(super) type Form = Affine<u32>;
 
 /// Why an evaluation has no result.
 #[derive(Clone)]

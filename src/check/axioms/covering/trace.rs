@@ -7,11 +7,14 @@ use derive_new::new;
 use rustc_hash::FxHashMap;
 use smallvec::{SmallVec, smallvec};
 
-use super::space::{Condition, Form, Halt};
-use super::symbolic::{Array, Constants, Entry, Function, Otherwise, Symbolic};
+use super::space::{Condition, Halt};
 use super::{Covering, EVALUATION_DEPTH};
+use crate::check::Evaluator;
+use crate::check::axioms::symbolic::{
+    self, Array, Constants, Entry, Form, Function, Otherwise, Symbolic,
+};
 use crate::num::Rational;
-use crate::term::{Extension, Interpretation, Op, Sort, TermId, Terms, Value};
+use crate::term::{Op, Sort, TermId, Terms, Value};
 
 /// How many operators a rounding or a quantifier counts as, when the arguments are ordered.
 const HEAVY: u64 = 100;
@@ -287,26 +290,11 @@ impl Covering<'_> {
     /// A function, a table, or a selector on a value of another constructor.
     fn apply(&mut self, op: Op, result: Sort, args: &[Symbolic]) -> Result<Symbolic, Halt> {
         if !self.functions.contains_key(&op) {
-            let function = self.function(op, result).ok_or(Halt::Unknown)?;
-            self.functions.insert(op, Rc::new(function));
+            let function = Function::of_operator(self.terms, self.model, op, result);
+            self.functions
+                .insert(op, Rc::new(function.ok_or(Halt::Unknown)?));
         }
         self.look_up(&self.functions[&op].clone(), args)
-    }
-
-    fn function(&self, op: Op, result: Sort) -> Option<Function> {
-        let symbol = match op {
-            Op::Member(table) => return Some(Function::of_table(self.terms.table(table))),
-            Op::Apply(symbol) | Op::Field(symbol) => symbol,
-            _ => return None,
-        };
-        // A function's formula may use a datatype that the input lacks.
-        self.terms.sorts().find(|known| *known == result)?;
-        let unmentioned = Interpretation {
-            table: Default::default(),
-            otherwise: Extension::Constant(Value::default_of(self.terms, result)),
-        };
-        let function = self.model.functions.get(&symbol).unwrap_or(&unmentioned);
-        Function::of(self.terms, self.model, function, result)
     }
 
     fn read(&mut self, array: &Array, index: &[Symbolic]) -> Result<Symbolic, Halt> {
@@ -331,10 +319,13 @@ impl Covering<'_> {
         }
         match &function.otherwise {
             Otherwise::Constant(value) => Ok(value.clone()),
-            Otherwise::Formula(formula, constants) => {
+            Otherwise::Formula(formula, known) => {
+                let evaluator = &mut Evaluator::new(&formula.terms, self.model);
+                let find =
+                    || symbolic::constants(&formula.terms, self.model, evaluator, formula.body);
                 let scope = Scope {
                     terms: &formula.terms,
-                    constants,
+                    constants: known.get_or_init(find),
                     orders: None,
                     parameters: &formula.parameters,
                     arguments: args,

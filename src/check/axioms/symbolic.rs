@@ -1,16 +1,22 @@
 //! Values that depend linearly on the quantified variables, and the model's functions as lists that
 //! can be searched for such values.
 
+use std::cell::OnceCell;
 use std::collections::BTreeMap;
 use std::rc::Rc;
 use std::sync::Arc;
 
 use rustc_hash::FxHashMap;
 
-use super::space::Form;
 use crate::check::Evaluator;
 use crate::num::Rational;
-use crate::term::{Extension, Formula, Interpretation, Model, Rows, Sort, TermId, Terms, Value};
+use crate::num::sparse::Affine;
+use crate::term::{
+    Extension, Formula, Interpretation, Model, Op, Rows, Sort, TermId, Terms, Value,
+};
+
+/// A linear function of the numbers that make up the quantified variables.
+pub(super) type Form = Affine<u32>;
 
 /// The value of a term throughout the cell of the current point.
 #[derive(Clone)]
@@ -47,7 +53,8 @@ pub(super) struct Function {
 /// What a function is at the points that it does not list.
 pub(super) enum Otherwise {
     Constant(Symbolic),
-    Formula(Arc<Formula>, Constants),
+    /// The constants are found when they are first needed.
+    Formula(Arc<Formula>, OnceCell<Constants>),
 }
 
 /// The values of the greatest terms in a formula that hold no quantifier and no quantified
@@ -62,14 +69,8 @@ pub(super) fn constants(
 ) -> Constants {
     let mut found = Constants::default();
     terms.reachable_where(&[root], |term| {
-        let known = evaluator.value(term).and_then(|value| match value {
-            Value::Lambda(array) => {
-                let (_, element) = terms.array_parts(terms.sort(term))?;
-                let reader = Function::of(terms, model, &array.0, element)?;
-                Some(Symbolic::array(value, reader))
-            }
-            _ => Symbolic::of(value),
-        });
+        let value = evaluator.value(term);
+        let known = value.and_then(|it| Symbolic::of_sort(terms, model, it, terms.sort(term)));
         known.map(|known| found.insert(term, known)).is_none()
     });
     found
@@ -99,6 +100,16 @@ impl Symbolic {
             reader: Rc::new(reader),
             writes: Vec::new(),
         }))
+    }
+
+    /// `None` for a lambda with an element outside its sort.
+    pub fn of_sort(terms: &Terms, model: &Model, value: &Value, sort: Sort) -> Option<Symbolic> {
+        let Value::Lambda(array) = value else {
+            return Symbolic::of(value);
+        };
+        let (_, element) = terms.array_parts(sort)?;
+        let reader = Function::of(terms, model, &array.0, element)?;
+        Some(Symbolic::array(value, reader))
     }
 
     /// `None` for a lambda, which is part of no other value.
@@ -145,8 +156,25 @@ impl Entry {
 }
 
 impl Function {
+    /// What the model makes of a function, a selector or a table.
+    pub fn of_operator(terms: &Terms, model: &Model, op: Op, result: Sort) -> Option<Function> {
+        let symbol = match op {
+            Op::Member(table) => return Some(Function::of_table(terms.table(table))),
+            Op::Apply(symbol) | Op::Field(symbol) => symbol,
+            _ => return None,
+        };
+        // A function's formula may use a datatype that the input lacks.
+        terms.sorts().find(|known| *known == result)?;
+        let unmentioned = Interpretation {
+            table: Default::default(),
+            otherwise: Extension::Constant(Value::default_of(terms, result)),
+        };
+        let function = model.functions.get(&symbol).unwrap_or(&unmentioned);
+        Function::of(terms, model, function, result)
+    }
+
     /// `None` if the model gives the function a value outside the sort of its result.
-    pub fn of(
+    fn of(
         terms: &Terms,
         model: &Model,
         function: &Interpretation,
@@ -160,9 +188,7 @@ impl Function {
             }
             Extension::Formula(formula) => {
                 formula.has_result(result).then_some(())?;
-                let evaluator = &mut Evaluator::new(&formula.terms, model);
-                let known = constants(&formula.terms, model, evaluator, formula.body);
-                Otherwise::Formula(formula.clone(), known)
+                Otherwise::Formula(formula.clone(), OnceCell::new())
             }
         };
         let entries = function.table.iter();
@@ -172,7 +198,7 @@ impl Function {
     }
 
     /// The predicate that holds for the rows of a table.
-    pub fn of_table(rows: &Rows) -> Function {
+    fn of_table(rows: &Rows) -> Function {
         let entry = |row: &Vec<Rational>| Entry {
             point: row.iter().cloned().map(Symbolic::number).collect(),
             value: Symbolic::boolean(true),
