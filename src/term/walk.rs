@@ -135,6 +135,48 @@ impl Terms {
         self.retain_dependents(&mut self.reachable(roots), is_source)
     }
 
+    /// The terms under the roots, arguments first, where a defined variable has its definition as
+    /// its one argument. The innermost definition on any way that leads back is dropped.
+    ///
+    /// `proceeds` is asked at each step, and told how many terms must be visited again. If it says
+    /// no, the error holds the terms that are finished.
+    pub fn break_cycles(
+        &self,
+        roots: &[TermId],
+        definitions: &mut FxHashMap<TermId, TermId>,
+        mut proceeds: impl FnMut(usize) -> bool,
+    ) -> Result<Vec<TermId>, Vec<TermId>> {
+        // True for a term that is finished, false for one on the path.
+        let (mut order, mut is_finished) = (Vec::new(), TermMap::default());
+        let mut path = Vec::from_iter(roots.iter().rev().map(|root| (*root, 0)));
+        while let Some((term, next)) = path.pop() {
+            if is_finished.get(term) == Some(&true) {
+                continue;
+            }
+            let args = definitions
+                .get(&term)
+                .map_or(self.args(term), std::slice::from_ref);
+            let (arg, mut undone) = (args.get(next).copied(), 0);
+            is_finished.insert(term, arg.is_none());
+            match arg {
+                None => order.push(term),
+                Some(arg) if is_finished.get(arg) == Some(&false) => {
+                    let mut inner = term;
+                    while definitions.remove(&inner).is_none() {
+                        (*is_finished.slot(inner), undone) = (None, undone + 1);
+                        (inner, _) = path.pop().expect("a cycle holds a definition");
+                    }
+                    path.push((inner, 0));
+                }
+                Some(arg) => path.extend([(term, next + 1), (arg, 0)]),
+            }
+            if !proceeds(undone) {
+                return Err(order);
+            }
+        }
+        Ok(order)
+    }
+
     /// The formulas, and the parts of the conjunctions among them, each once.
     pub fn conjuncts(&self, mut pending: Vec<TermId>) -> Vec<TermId> {
         let (mut seen, mut found) = (FxHashSet::default(), Vec::new());
@@ -180,5 +222,34 @@ impl Terms {
             images.rebuild(self, term);
         }
         images.of(root)
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::term::Sort;
+
+    #[test]
+    fn the_definitions_that_are_kept_come_before_their_variables() {
+        let mut dropped = 0;
+        let cases = crate::property::check(300, |random| {
+            let mut terms = Terms::default();
+            let variables = [(); 6].map(|()| terms.variable("", Sort::INT));
+            let mut definitions = FxHashMap::default();
+            for variable in &variables[..4] {
+                let addends = [(); 2].map(|()| variables[random.usize(..6)]);
+                definitions.insert(*variable, terms.add(&addends));
+            }
+            let order = terms.break_cycles(&variables, &mut definitions, |_| true);
+            let mut finished = FxHashSet::default();
+            for term in order.unwrap() {
+                let mut needed = terms.args(term).iter().chain(definitions.get(&term));
+                assert!(needed.all(|it| finished.contains(it)) && finished.insert(term));
+            }
+            assert!(variables.iter().all(|it| finished.contains(it)));
+            dropped += 4 - definitions.len() as u32;
+        });
+        assert!((cases / 2..3 * cases).contains(&dropped), "{dropped}");
     }
 }

@@ -7,7 +7,7 @@ use itertools::Itertools;
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use crate::num::sparse::coefficient;
-use crate::term::{LinearForm, Op, Sort, TermId, TermMap, Terms, solve_for};
+use crate::term::{LinearForm, Op, Sort, TermId, Terms, solve_for};
 use crate::tuning;
 
 /// Solutions without a cycle, unless there are too few to pay for another round.
@@ -19,7 +19,16 @@ pub fn solutions(terms: &mut Terms, facts: &[TermId]) -> Option<FxHashMap<TermId
         }
     }
     recover_choices(terms, facts, &mut found);
-    break_cycles(terms, &mut found);
+    let mut budget = tuning::lower().cycle_revisits * terms.len();
+    let proceeds = |revisits| {
+        budget = budget.saturating_sub(revisits);
+        budget > 0
+    };
+    let variables = found.keys().copied().sorted().collect_vec();
+    if let Err(finished) = terms.break_cycles(&variables, &mut found, proceeds) {
+        let finished = FxHashSet::from_iter(finished);
+        found.retain(|variable, _| finished.contains(variable));
+    }
     (found.len() > terms.len() / tuning::lower().terms_per_solution).then_some(found)
 }
 
@@ -120,45 +129,6 @@ fn recover_choices(terms: &mut Terms, facts: &[TermId], found: &mut FxHashMap<Te
                 terms.sum(&solution)
             });
             found.insert(variable, terms.ite(condition, then, otherwise));
-        }
-    }
-}
-
-/// Walks from each variable into its solution, and drops the innermost solution on any way that
-/// leads back.
-fn break_cycles(terms: &Terms, solutions: &mut FxHashMap<TermId, TermId>) {
-    // True for a term that is done, false for one on the path.
-    let mut done = TermMap::<bool>::default();
-    let mut budget = tuning::lower().cycle_revisits * terms.len();
-    for start in solutions.keys().copied().sorted() {
-        let mut path = vec![(start, 0)];
-        while let Some((term, next)) = path.last_mut() {
-            let term = *term;
-            let solution = solutions.get(&term).filter(|_| *next == 0);
-            let child = solution.or(terms.args(term).get(*next)).copied();
-            *next += 1;
-            let Some(child) = child.filter(|_| done.get(term) != Some(&true)) else {
-                done.insert(term, true);
-                path.pop();
-                continue;
-            };
-            done.insert(term, false);
-            match done.get(child) {
-                Some(true) => {}
-                None => path.push((child, 0)),
-                Some(false) => {
-                    while let Some(&(above, _)) = path.last()
-                        && solutions.remove(&above).is_none()
-                    {
-                        *done.slot(above) = None;
-                        path.pop();
-                        budget = budget.saturating_sub(1);
-                    }
-                }
-            }
-            if budget == 0 {
-                return solutions.retain(|variable, _| done.get(*variable) == Some(&true));
-            }
         }
     }
 }
