@@ -191,6 +191,32 @@ impl Terms {
         found
     }
 
+    /// The formulas whose truth values follow outright if the roots have this one, in the order of
+    /// the input. Each comes once, or twice if it is stated both ways. Replacing it by either value
+    /// then leaves the contradiction in place.
+    pub fn facts(&self, roots: &[TermId], truth: bool) -> Vec<(TermId, bool)> {
+        let (mut seen, mut facts) = (FxHashSet::default(), Vec::new());
+        let mut pending = Vec::from_iter(roots.iter().rev().map(|it| (*it, truth)));
+        while let Some((formula, value)) = pending.pop() {
+            let args = self.args(formula).iter().rev();
+            match (self.op(formula), value) {
+                _ if !seen.insert((formula, value)) => {}
+                (Op::Not, _) => pending.extend(args.map(|arg| (*arg, !value))),
+                (Op::And, true) | (Op::Or, false) => pending.extend(args.map(|arg| (*arg, value))),
+                _ => facts.push((formula, value)),
+            }
+        }
+        facts
+    }
+
+    /// The parts of nested conjunctions, or else of disjunctions, with their negations moved in.
+    pub fn flatten(&mut self, roots: &[TermId], conjunction: bool) -> Vec<TermId> {
+        let facts = self.facts(roots, conjunction).into_iter();
+        facts
+            .map(|(part, value)| self.signed(part, value == conjunction))
+            .collect()
+    }
+
     /// The arguments of a term with this operator. Any other term is its own only operand.
     pub fn operands<'a>(&'a self, op: Op, term: &'a TermId) -> &'a [TermId] {
         match self.op(*term) == op {

@@ -3,7 +3,7 @@
 use std::iter::{repeat, zip};
 
 use derive_new::new;
-use rustc_hash::{FxHashMap, FxHashSet};
+use rustc_hash::FxHashMap;
 
 use super::fresh::Fresh;
 use crate::lower::Polarity;
@@ -102,7 +102,7 @@ impl Problem<'_> {
         Survey {
             order,
             polarities,
-            facts: facts(terms, &self.assertions()).into_iter().collect(),
+            facts: terms.facts(&self.assertions(), true).into_iter().collect(),
         }
     }
 
@@ -113,25 +113,6 @@ impl Problem<'_> {
             *term = images.of(*term);
         }
     }
-}
-
-/// The formulas whose truth values the assertions state outright, each once, in the order of the
-/// input. If one is stated both ways, then replacing it by the value given here leaves the
-/// assertions false.
-pub(super) fn facts(terms: &Terms, assertions: &[TermId]) -> Vec<(TermId, bool)> {
-    let (mut seen, mut facts) = (FxHashSet::default(), Vec::new());
-    let mut pending = Vec::from_iter(assertions.iter().rev().map(|it| (*it, true)));
-    while let Some((formula, value)) = pending.pop() {
-        if seen.insert(formula) {
-            let args = terms.args(formula).iter().rev();
-            match (terms.op(formula), value) {
-                (Op::Not, _) => pending.extend(args.map(|arg| (*arg, !value))),
-                (Op::And, true) | (Op::Or, false) => pending.extend(args.map(|arg| (*arg, value))),
-                _ => facts.push((formula, value)),
-            }
-        }
-    }
-    facts
 }
 
 /// The formula `a = b`, settled at once if they are numbers at a fixed distance.

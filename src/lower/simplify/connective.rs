@@ -1,7 +1,7 @@
 //! Normal forms of the Boolean connectives.
 
 use itertools::Itertools;
-use rustc_hash::{FxHashMap, FxHashSet};
+use rustc_hash::FxHashMap;
 
 use crate::term::{Op, Sort, TermId, Terms};
 use crate::tuning;
@@ -41,26 +41,6 @@ pub fn equivalence(terms: &mut Terms, a: TermId, b: TermId) -> TermId {
     let ((a, a_positive), (b, b_positive)) = (terms.split_sign(a), terms.split_sign(b));
     let equal = terms.equal(a, b);
     terms.signed(equal, a_positive == b_positive)
-}
-
-/// The formulas with their outer conjunctions opened, each once.
-pub fn conjuncts(terms: &mut Terms, formulas: &[TermId]) -> Vec<TermId> {
-    let (mut found, mut seen) = (Vec::new(), FxHashSet::default());
-    let mut pending: Vec<TermId> = formulas.iter().rev().copied().collect();
-    while let Some(formula) = pending.pop() {
-        if formula == TermId::TRUE || !seen.insert(formula) {
-            continue;
-        }
-        let (inner, positive) = terms.split_sign(formula);
-        if terms.op(inner) == if positive { Op::And } else { Op::Or } {
-            for at in (0..terms.args(inner).len()).rev() {
-                pending.push(terms.signed(terms.args(inner)[at], positive));
-            }
-        } else {
-            found.push(formula);
-        }
-    }
-    found
 }
 
 /// The equalities that every case of a disjunction implies by transitivity. Clause learning cannot

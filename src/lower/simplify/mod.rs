@@ -53,7 +53,8 @@ impl Simplifier {
         loop {
             let mut rewritten = round.rewrite(terms, &facts, shared, &poll)?;
             rewritten.append(&mut shared.definitions);
-            facts = connective::conjuncts(terms, &rewritten);
+            facts = terms.flatten(&rewritten, true);
+            facts.retain(|fact| *fact != TermId::TRUE);
             rounds.push(round);
             if !thorough || rounds.len() == tuning::lower().simplification_rounds {
                 break;

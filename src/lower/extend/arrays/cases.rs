@@ -7,13 +7,13 @@
 use rustc_hash::FxHashSet;
 
 use crate::lower::extend::fresh::{Fresh, Purpose};
-use crate::lower::extend::problem::{Problem, facts};
+use crate::lower::extend::problem::Problem;
 use crate::term::{Images, Op, Sort, TermId, Terms};
 use crate::tuning;
 
 pub(super) fn merge(terms: &mut Terms, fresh: &mut Fresh, problem: &mut Problem) {
     let (mut merged, mut lemmas) = (FxHashSet::default(), Vec::new());
-    for (fact, value) in facts(terms, &problem.assertions()) {
+    for (fact, value) in terms.facts(&problem.assertions(), true) {
         if value && terms.op(fact) == Op::Or && define(terms, fresh, fact, &mut lemmas).is_some() {
             merged.insert(fact);
         }

@@ -4,7 +4,7 @@
 use rustc_hash::FxHashMap;
 
 use super::cases::readings;
-use crate::lower::extend::problem::{Problem, facts};
+use crate::lower::extend::problem::Problem;
 use crate::term::{Images, Symbol, TermId, Terms};
 
 /// Returns each substituted variable with a term that holds none of them.
@@ -37,7 +37,7 @@ pub(super) fn substitute(
 /// At most one definition for each variable; they may be circular.
 fn candidates(terms: &Terms, problem: &Problem) -> FxHashMap<TermId, TermId> {
     let mut definitions = FxHashMap::default();
-    for (fact, holds) in facts(terms, &problem.assertions()) {
+    for (fact, holds) in terms.facts(&problem.assertions(), true) {
         let is_new = |(variable, _): &(TermId, _)| holds && !definitions.contains_key(variable);
         let definition = readings(terms, fact).find(is_new);
         definitions.extend(definition);

@@ -65,24 +65,6 @@ impl Eliminator<'_> {
         Some(open)
     }
 
-    /// The parts of nested conjunctions, or else of disjunctions.
-    fn parts(&mut self, formula: TermId, conjunction: bool) -> Vec<TermId> {
-        let (mut parts, mut pending, mut seen) = (Vec::new(), vec![formula], FxHashSet::default());
-        while let Some(part) = pending.pop() {
-            let (atom, positive) = self.terms.split_sign(part);
-            match self.terms.op(atom) {
-                _ if !seen.insert(part) => {}
-                op @ (Op::And | Op::Or) if ((op == Op::And) == positive) == conjunction => {
-                    for arg in self.terms.args(atom).to_vec() {
-                        pending.push(self.terms.signed(arg, positive));
-                    }
-                }
-                _ => parts.push(part),
-            }
-        }
-        parts
-    }
-
     /// The disjunction of the cases, which stops at a true one.
     fn any<T>(
         &mut self,
@@ -103,10 +85,10 @@ impl Eliminator<'_> {
 
     fn exists(&mut self, variable: TermId, formula: TermId, depth: usize) -> Option<TermId> {
         (depth < DEPTH && self.terms.sort(variable) <= Sort::REAL).then_some(())?;
-        let cases = self.parts(formula, false);
-        self.any(cases, |own, case| {
+        let cases = self.terms.flatten(&[formula], false);
+        self.any(cases.into_iter().rev(), |own, case| {
             let (mut with, mut without) = (Vec::new(), Vec::new());
-            for part in own.parts(case, true) {
+            for part in own.terms.flatten(&[case], true).into_iter().rev() {
                 match own.holding(variable, part)?.is_empty() {
                     true => without.push(part),
                     false => with.push(part),
@@ -115,7 +97,7 @@ impl Eliminator<'_> {
             let rest = own.terms.and(&with);
             without.push(match with[..] {
                 [] => rest,
-                [only] if own.parts(only, false).len() > 1 => {
+                [only] if own.terms.flatten(&[only], false).len() > 1 => {
                     own.exists(variable, only, depth + 1)?
                 }
                 _ if own.terms.sort(variable) == Sort::BOOL => own
@@ -132,7 +114,7 @@ impl Eliminator<'_> {
         let formula = self.at(variable, formula, &Point::At(LinearForm::of(variable)))?;
         let open = self.holding(variable, formula)?;
         let is_open = |term: &TermId| open.binary_search(term).is_ok();
-        for part in self.parts(formula, true) {
+        for part in self.terms.flatten(&[formula], true).into_iter().rev() {
             if self.terms.op(part) == Op::Equal
                 && let Some((_, value)) = self.root(variable, part)
                 && !value.parts.iter().any(|(leaf, _)| is_open(leaf))

@@ -7,7 +7,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 
 use crate::lower::Polarity;
 use crate::lower::extend::fresh::{Fresh, Purpose};
-use crate::lower::extend::problem::{Budget, Problem, facts};
+use crate::lower::extend::problem::{Budget, Problem};
 use crate::term::{Images, Op, Sort, Symbol, TermId, Terms};
 
 /// How many terms of quantifiers' bodies may be visited, which bounds the time that deep nesting
@@ -59,7 +59,7 @@ impl<'a> Ground<'a> {
         problem: &mut Problem<'p>,
     ) -> Result<Ground<'a>, String> {
         let (assertions, observed) = (problem.assertions(), problem.observed());
-        let facts = facts(terms, &assertions).into_iter().collect();
+        let facts = terms.facts(&assertions, true).into_iter().collect();
         let mut ground = Ground::new(terms, fresh, problem.budget, facts);
         for formula in assertions {
             ground.absorb(formula, Polarity::POSITIVE)?;
@@ -190,7 +190,7 @@ impl<'a> Ground<'a> {
             let (refuted, counterexample) = (self.terms.not(flag), self.terms.not(instance));
             if refuted == TermId::TRUE {
                 // A quantifier that already has a flag keeps it.
-                let mut stated = facts(self.terms, &[counterexample]);
+                let mut stated = self.terms.facts(&[counterexample], true);
                 stated.retain(|(fact, _)| !self.polarities.contains_key(fact));
                 self.facts.extend(stated);
             }

@@ -4,7 +4,7 @@ use std::collections::BTreeSet;
 
 use rustc_hash::FxHashMap;
 
-use crate::lower::extend::problem::{Budget, facts};
+use crate::lower::extend::problem::Budget;
 use crate::model::Interval;
 use crate::num::Rational;
 use crate::num::sparse::{self, Sparse};
@@ -109,7 +109,7 @@ impl Bounds {
         order: &[TermId],
         budget: &Budget,
     ) -> Result<Bounds, String> {
-        let (mut bounds, mut facts) = (Bounds::default(), facts(terms, formulas));
+        let (mut bounds, mut facts) = (Bounds::default(), terms.facts(formulas, true));
         let (mut round, mut ends) = (0, 0);
         loop {
             let mut changed = false;
