@@ -27,13 +27,12 @@ pub(super) struct Printer {
 impl Printer {
     /// Has the watchdog answer `unknown` if the run ends before the next check does.
     pub fn expect(&self, watch: &Watch, progress: &str) {
-        let report = Report::unknown(None);
-        self.stand_by(watch, progress.to_owned(), report, Arc::default());
+        self.stand_by(watch, progress, Report::unknown(None), Arc::default());
     }
 
-    fn stand_by(&self, watch: &Watch, progress: String, mut report: Report, shown: Arc<Shown>) {
+    fn stand_by(&self, watch: &Watch, progress: &str, mut report: Report, shown: Arc<Shown>) {
         let printer = self.clone();
-        watch.stand_by(progress, move |reason, elapsed| {
+        watch.stand_by(progress.to_owned(), move |reason, elapsed| {
             report.reason = Some(reason.to_owned());
             let responses = printer.style.responses(&report, &shown);
             printer.print(&report, &shown, &responses, elapsed)
@@ -125,9 +124,8 @@ impl Check<'_> {
         let (Some(problem), Some(best)) = (self.priced, &report.incumbent) else {
             return;
         };
-        let (watch, progress) = (self.watch, "computing the duals".to_owned());
-        self.printer
-            .stand_by(watch, progress, report.clone(), Arc::clone(shown));
+        let (watch, printer) = (self.watch, &self.printer);
+        printer.stand_by(watch, "computing the duals", report.clone(), shown.clone());
         let found = match report.status {
             Status::Unbounded => Err("the objective is unbounded"),
             _ => duals::of_model(problem, &best.model, &watch.limits(None)),
@@ -170,7 +168,7 @@ impl Check<'_> {
                 latest = self.show(report, terms);
             }
             let progress = present::progress(report);
-            printer.stand_by(watch, progress, report.clone(), Arc::clone(&latest));
+            printer.stand_by(watch, &progress, report.clone(), Arc::clone(&latest));
             if let Some(line) = printer.style.improvement(report)
                 && announced.as_ref() != Some(&line)
             {

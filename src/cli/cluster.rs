@@ -39,12 +39,8 @@ enum Command {
 #[command(next_help_heading = "Cluster")]
 pub(crate) struct Place {
     /// The scheduler, such as tls://head:8786; otherwise a private one is started
-    #[arg(
-        long,
-        global = true,
-        value_name = "ADDRESS",
-        conflicts_with = "workers"
-    )]
+    #[arg(long, global = true, value_name = "ADDRESS")]
+    #[arg(conflicts_with = "workers")]
     pub scheduler: Option<String>,
 
     /// How many workers to start on this machine [default: its cores]
@@ -64,12 +60,9 @@ pub(crate) struct Link {
 
 /// A model of an architecture needs no subcommand.
 fn read(mut words: Vec<OsString>) -> Arguments {
-    let lenient = Arguments::command()
-        .ignore_errors(true)
-        .try_get_matches_from(&words);
-    let file = lenient
-        .ok()
-        .and_then(|it| it.get_one::<PathBuf>("file").cloned());
+    let lenient = Arguments::command().ignore_errors(true);
+    let matches = lenient.try_get_matches_from(&words).ok();
+    let file = matches.and_then(|mut it| it.remove_one::<PathBuf>("file"));
     let ending = file.and_then(|file| Some(file.extension()?.to_ascii_lowercase()));
     if ending.is_some_and(|ending| ending == "json" || ending == "toml") {
         words.insert(1, "synth".into());
@@ -88,19 +81,14 @@ pub(crate) fn run_on(
         None => arguments.solve.files(),
     };
     files.checkpoint = arguments.place.checkpoint.as_deref();
-    let file = files
-        .problem
-        .filter(|path| !is_standard(path))
-        .map(PathBuf::from);
-    if arguments.place.checkpoint.is_some() && file.is_none() {
+    let file = files.problem.filter(|path| !is_standard(path));
+    if files.checkpoint.is_some() && file.is_none() {
         let message = "--checkpoint needs a problem in a file, to which it then belongs";
         output::fail(&Failure::Usage(message.to_owned()));
     }
-    if let Err(failure) = files.claim() {
-        output::fail(&failure);
-    }
-    let link =
-        connect(file, &arguments.place).unwrap_or_else(|it| output::fail(&Failure::Input(it)));
+    let connect = |()| connect(file.map(PathBuf::from), &arguments.place).map_err(Failure::Input);
+    let link = files.claim().and_then(connect);
+    let link = link.unwrap_or_else(|failure| output::fail(&failure));
     output::at_exit(link.close);
     let options = match &mut arguments.command {
         Some(Command::Synth(own)) => &mut own.options,

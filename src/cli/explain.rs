@@ -90,9 +90,7 @@ pub(super) fn run(arguments: &Arguments, start: Instant) -> Result<(), Failure> 
     };
     printer.stand_by(&watch, Report::unknown(None).into());
     let (name, text) = input::read_text(&arguments.file)?;
-    let format = arguments
-        .format
-        .or_else(|| Format::of_path(&arguments.file));
+    let format = arguments.format.or(Format::of_path(&arguments.file));
     if format.is_none() && synth::is_model(&name, &text) {
         let message = format!("{name} is a model for `imt synth`, which names a conflict itself");
         return Err(Failure::Usage(message));
@@ -106,7 +104,7 @@ pub(super) fn run(arguments: &Arguments, start: Instant) -> Result<(), Failure> 
     } else {
         let program = source.program(Sense::default())?;
         let (given, has_float_data) = (arguments.tolerance.as_ref(), program.has_float_data);
-        let tolerance = floats::tolerance(given, watch.settings.exact, || has_float_data);
+        let tolerance = floats::tolerance(given, watch.settings.exact, has_float_data);
         is_taken_literally = tolerance.is_zero() && has_float_data;
         let listener = &mut printer.begin(&watch, &context);
         explain::of_program(program, tolerance, &mut context, &limits, listener)

@@ -4,7 +4,7 @@ use std::io;
 use std::path::Path;
 
 /// Each holds the message.
-#[derive(Debug)]
+#[derive(Debug, derive_more::Display)]
 pub(super) enum Failure {
     /// Exit status 1: a file cannot be read or written, or what it holds is at fault.
     Input(String),
@@ -22,11 +22,8 @@ impl Failure {
     }
 
     pub fn uncertifiable(what: &str) -> Failure {
-        Failure::inapplicable(
-            "--proof",
-            what,
-            "linear problems in OPB, CNF, WCNF, MPS and LP",
-        )
+        let covered = "linear problems in OPB, CNF, WCNF, MPS and LP";
+        Failure::inapplicable("--proof", what, covered)
     }
 
     pub fn inapplicable(option: &str, what: &str, covered: &str) -> Failure {

@@ -82,13 +82,11 @@ pub(super) fn open(path: Option<&Path>, format: Option<Format>) -> Result<Input,
     // Compressed data, wide characters and the other formats are read to their end first.
     let start = String::from_utf8_lossy(first);
     let start = start.trim_start_matches('\u{feff}');
-    let guess = format.or_else(|| Format::of_content(start));
-    if text::is_narrow(first)
-        && guess.map_or(
-            !start.starts_with(|it: char| it == '*' || it == 'c' || it.is_ascii_digit()),
-            |format| format == Format::Smt2,
-        )
-    {
+    let is_script = match format.or_else(|| Format::of_content(start)) {
+        Some(format) => format == Format::Smt2,
+        None => !start.starts_with(|it: char| it == '*' || it == 'c' || it.is_ascii_digit()),
+    };
+    if is_script && text::is_narrow(first) {
         log::info!("reading {STANDARD_INPUT}: SMT-LIB, command by command");
         return Ok(Input::Commands(stream));
     }

@@ -9,9 +9,8 @@ use super::output;
 use crate::solver::cubes::is_within_cube;
 use crate::solver::portfolio::lock;
 
-struct Logger {
-    start: Mutex<Instant>,
-}
+/// It holds the start of the run.
+struct Logger(Mutex<Instant>);
 
 impl Log for Logger {
     fn enabled(&self, metadata: &Metadata) -> bool {
@@ -21,7 +20,7 @@ impl Log for Logger {
     fn log(&self, record: &Record) {
         if self.enabled(record.metadata()) {
             // Under the lock, so that the times of several threads' lines never fall.
-            let start = lock(&self.start);
+            let start = lock(&self.0);
             let seconds = start.elapsed().as_secs_f64();
             output::note(&format!("{seconds:8.3} s  {}", record.args()));
         }
@@ -37,8 +36,7 @@ pub(super) fn install(verbosity: u8, start: Instant) {
         1 => LevelFilter::Info,
         _ => LevelFilter::Debug,
     };
-    let start = Mutex::new(start);
-    if log::set_logger(Box::leak(Box::new(Logger { start }))).is_ok() {
+    if log::set_logger(Box::leak(Box::new(Logger(start.into())))).is_ok() {
         log::set_max_level(level);
     }
 }

@@ -42,10 +42,8 @@ pub fn run() -> ! {
 pub(crate) fn run_on(words: impl Iterator<Item = std::ffi::OsString>) -> ! {
     let start = Instant::now();
     let arguments = Arguments::read(words);
-    if let Err(failure) = arguments.files().claim() {
-        output::fail(&failure);
-    }
-    output::end(match &arguments.command {
+    let claimed = arguments.files().claim();
+    output::end(claimed.and_then(|()| match &arguments.command {
         None => solve::run(&arguments.solve, start),
         Some(Command::Convert(arguments)) => convert::run(arguments),
         Some(Command::Check(arguments)) => check::run(arguments),
@@ -55,5 +53,5 @@ pub(crate) fn run_on(words: impl Iterator<Item = std::ffi::OsString>) -> ! {
         Some(Command::Completions { shell }) => manual::print_completions(*shell),
         Some(Command::Synth(arguments)) => synth::synth(arguments, start),
         Some(Command::Generate(arguments)) => synth::generate(arguments),
-    })
+    }))
 }

@@ -82,10 +82,8 @@ fn choice<T: Copy + Send + Sync>(
 
 pub(super) fn seconds(text: &str) -> Result<Duration, &'static str> {
     const A_CENTURY: f64 = 3.2e9;
-    let amount = text.parse::<f64>().ok().filter(|amount| *amount >= 0.0);
-    amount
-        .map(|amount| Duration::from_secs_f64(amount.abs().min(A_CENTURY)))
-        .ok_or("expected a number of seconds, 0 or more")
+    let amount = gap(text).or(Err("expected a number of seconds, 0 or more"))?;
+    Ok(Duration::from_secs_f64(amount.abs().min(A_CENTURY)))
 }
 
 fn assignment(text: &str) -> Result<String, String> {

@@ -36,10 +36,7 @@ pub(super) fn at_exit(duty: Box<dyn FnOnce() + Send>) {
 }
 
 pub(super) fn end(result: Result<(), Failure>) -> ! {
-    match result {
-        Ok(()) => exit(0),
-        Err(failure) => fail(&failure),
-    }
+    exit(result.map_or_else(|failure| report(&failure), |()| 0))
 }
 
 /// Ends the process once its output is written. No destructor runs, neither ours nor SCIP's, which
@@ -71,12 +68,11 @@ pub(super) fn fail(failure: &Failure) -> ! {
 
 /// Prints the failure, and returns its exit status.
 fn report(failure: &Failure) -> i32 {
-    let (message, status) = match failure {
-        Failure::Input(message) => (message, 1),
-        Failure::Usage(message) => (message, 2),
-    };
-    note(&format!("error: {message}"));
-    status
+    note(&format!("error: {failure}"));
+    match failure {
+        Failure::Input(_) => 1,
+        Failure::Usage(_) => 2,
+    }
 }
 
 /// Writes to standard output, or drops the text if that has failed.

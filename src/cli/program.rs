@@ -11,7 +11,6 @@ use super::solve::SolveArguments;
 use super::start::StartFile;
 use super::watch::Watch;
 use super::{files, output};
-use crate::engines::Limits;
 use crate::format::Format;
 use crate::format::program::Program;
 use crate::format::replace::scratch_near;
@@ -36,15 +35,14 @@ pub(super) fn run(
 ) -> Result<(), Failure> {
     printer.expect(watch, "reading");
     let program = source.program(arguments.sense)?;
-    let proof = arguments.proof.as_deref();
-    let request = proof
-        .map(|path| Request::new(&program, source.format, path))
-        .transpose()?;
+    let request = |path| Request::new(&program, source.format, path);
+    let request = arguments.proof.as_deref().map(request).transpose()?;
     let (mut context, mut objectives) = (watch.context(), Objectives::default());
-    let limits = search_limits(watch, arguments);
+    let left = watch.limits(None).remaining().filter(|_| arguments.duals);
+    let limits = watch.limits(left.map(|left| left.mul_f64(SHARE_BEFORE_DUALS)));
     // A `Problem` makes its own terms, if it needs any.
     let is_problem =
-        request.is_none() && arguments.solutions().is_none() && program.is_matrix(source.format);
+        request.is_none() && arguments.solutions.is_none() && program.is_matrix(source.format);
     if let Some(what) = program.extension().filter(|_| arguments.duals) {
         return Err(Failure::inapplicable("--duals", what, "linear programs"));
     }
@@ -66,15 +64,10 @@ pub(super) fn run(
     }
     let presenter = Columns::new(&context.terms, symbols.clone(), source.format);
     let is_literal = arguments.is_literal(&watch.settings, source.format);
-    let tolerance = floats::tolerance(arguments.tolerance.as_ref(), is_literal, || {
-        program.has_float_data
-    });
-    let is_taken_literally = tolerance.is_zero() && program.has_float_data;
-    let problem = Problem {
-        program: Arc::new(program),
-        symbols: symbols[..].into(),
-        tolerance,
-    };
+    let has_float_data = program.has_float_data;
+    let tolerance = floats::tolerance(arguments.tolerance.as_ref(), is_literal, has_float_data);
+    let is_taken_literally = tolerance.is_zero() && has_float_data;
+    let problem = Problem::new(Arc::new(program), symbols[..].into(), tolerance);
     objectives.tolerant = loaded.and_then(|loaded| problem.rule(&loaded));
     // The search gets the memory of the text, and of the program unless that is needed.
     let problem = Some(problem).filter(|_| is_problem || arguments.duals);
@@ -86,7 +79,7 @@ pub(super) fn run(
         presenter: &presenter,
         limits,
         doubt: None,
-        ranking: arguments.solutions().map(rank),
+        ranking: arguments.solutions.map(rank),
         problem: problem.as_ref().filter(|_| is_problem),
         priced: problem.as_ref().filter(|_| arguments.duals),
     };
@@ -112,11 +105,6 @@ pub(super) fn warn_of_rounding() {
 pub(super) fn is_veripb(path: &Path) -> bool {
     path.extension()
         .is_some_and(|it| it.eq_ignore_ascii_case("pbp"))
-}
-
-fn search_limits(watch: &Watch, arguments: &SolveArguments) -> Limits {
-    let left = watch.limits(None).remaining().filter(|_| arguments.duals);
-    watch.limits(left.map(|left| left.mul_f64(SHARE_BEFORE_DUALS)))
 }
 
 /// A certificate that has been asked for. It appears complete or not at all.

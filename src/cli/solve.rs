@@ -3,7 +3,7 @@
 use std::path::PathBuf;
 use std::time::Instant;
 
-use clap::Args;
+use clap::{Args, builder::TypedValueParser};
 
 use super::answer::Printer;
 use super::failure::Failure;
@@ -59,9 +59,9 @@ pub(super) struct SolveArguments {
     pub duals: bool,
 
     /// Print the N best solutions that differ in a discrete variable, best first; implies --json
-    #[arg(long, value_name = "N", value_parser = clap::value_parser!(u32).range(1..))]
-    #[arg(conflicts_with = "proof")]
-    solutions: Option<u32>,
+    #[arg(long, value_name = "N", conflicts_with = "proof")]
+    #[arg(value_parser = clap::value_parser!(u32).range(1..).map(|count| count as usize))]
+    pub solutions: Option<usize>,
 
     /// Print and write values as decimals, rounded to 17 digits where need be
     #[arg(long)]
@@ -128,29 +128,21 @@ impl SolveArguments {
         settings.exact || self.proof.is_some() || !format.is_numeric()
     }
 
-    /// How many solutions are wanted, if that is said.
-    pub fn solutions(&self) -> Option<usize> {
-        self.solutions.map(|count| count as usize)
-    }
-
     /// Fails if an option means nothing for this format.
     fn suit(&self, format: Format) -> Result<(), Failure> {
         self.sense.suit(Some(format))?;
         let has_responses = !self.is_json() || self.solution.is_some();
-        match format {
-            Format::Smt2 if self.proof.is_some() => Err(Failure::uncertifiable("SMT-LIB")),
-            Format::Smt2 if self.decimal && has_responses => Err(Failure::inapplicable(
-                "--decimal",
-                "SMT-LIB responses and model files",
-                "--json and the other formats",
-            )),
-            _ if self.duals && !format.is_numeric() => Err(Failure::inapplicable(
-                "--duals",
-                format.name(),
-                "MPS and LP",
-            )),
-            _ => Ok(()),
-        }
+        Err(match format {
+            Format::Smt2 if self.proof.is_some() => Failure::uncertifiable("SMT-LIB"),
+            Format::Smt2 if self.decimal && has_responses => {
+                let what = "SMT-LIB responses and model files";
+                Failure::inapplicable("--decimal", what, "--json and the other formats")
+            }
+            _ if self.duals && !format.is_numeric() => {
+                Failure::inapplicable("--duals", format.name(), "MPS and LP")
+            }
+            _ => return Ok(()),
+        })
     }
 }
 

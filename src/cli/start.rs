@@ -43,9 +43,8 @@ impl StartFile {
     }
 
     fn say(&mut self, warning: String) {
-        if !self.said.contains(&warning) {
+        if self.said.insert(warning.clone()) {
             output::warn(&warning);
-            self.said.insert(warning);
         }
     }
 }

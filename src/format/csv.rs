@@ -115,22 +115,18 @@ pub(crate) fn read(
 
 /// Whether `mark` could separate thousands here, as in `12,500`.
 fn may_group(cell: &str, mark: char) -> bool {
-    cell.trim_start_matches(['+', '-'])
-        .split_once(mark)
-        .is_some_and(|(before, after)| {
-            (1..=3).contains(&before.len())
-                && !before.starts_with('0')
-                && after.len() == 3
-                && after.bytes().all(|b| b.is_ascii_digit())
-        })
+    let Some((before, after)) = cell.trim_start_matches(['+', '-']).split_once(mark) else {
+        return false;
+    };
+    let is_group = after.len() == 3 && after.bytes().all(|b| b.is_ascii_digit());
+    is_group && (1..=3).contains(&before.len()) && !before.starts_with('0')
 }
 
 /// The number without its thousands separators, where a second mark or a space leaves no doubt that
 /// they are such.
 fn ungrouped(cell: &str) -> Option<String> {
-    let mark = cell
-        .chars()
-        .find(|letter| ",.' \u{a0}\u{202f}".contains(*letter))?;
+    const MARKS: &str = ",.' \u{a0}\u{202f}";
+    let mark = cell.chars().find(|letter| MARKS.contains(*letter))?;
     let other_mark = cell.find(|c| c != mark && (c == ',' || c == '.'));
     let (before, decimals) = cell.split_at(other_mark.unwrap_or(cell.len()));
     let groups: Vec<&str> = before.split(mark).collect();

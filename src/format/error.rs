@@ -1,7 +1,5 @@
 //! Faults in an input, and their places.
 
-use std::fmt;
-
 /// Why a text cannot be read. It holds a byte offset; lines are counted only when it is shown.
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub(crate) struct ReadError {
@@ -35,10 +33,8 @@ impl ReadError {
     /// An error at the token that starts at `offset`.
     #[cold]
     pub fn expected(text: &str, offset: usize, what: &str) -> ReadError {
-        let found = text[offset..]
-            .split_whitespace()
-            .next()
-            .map_or("the end of the input".to_owned(), quote);
+        let token = text[offset..].split_whitespace().next();
+        let found = token.map_or("the end of the input".to_owned(), quote);
         ReadError::new(offset, format!("expected {what}, found {found}"))
     }
 
@@ -59,7 +55,8 @@ impl ReadError {
 }
 
 /// A position in a text. It is shown as a line and a column in characters, both counted from 1.
-#[derive(Clone, Copy, Debug, Default)]
+#[derive(Clone, Copy, Debug, Default, derive_more::Display)]
+#[display("{}:{}", lines_before + 1, columns_before + 1)]
 pub(crate) struct Place {
     offset: usize,
     lines_before: usize,
@@ -83,12 +80,6 @@ impl Place {
     pub fn pass(&mut self, text: &str) {
         self.advance(text, text.len());
         self.offset = 0;
-    }
-}
-
-impl fmt::Display for Place {
-    fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
-        write!(f, "{}:{}", self.lines_before + 1, self.columns_before + 1)
     }
 }
 

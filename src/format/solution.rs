@@ -8,21 +8,20 @@ use super::program::number;
 use super::{Read, ReadError, quote};
 use crate::num::Rational;
 
+#[derive(derive_new::new)]
 pub(crate) struct Entry {
+    #[new(into)]
     pub name: String,
     /// A number, or in JSON any SMT-LIB value.
+    #[new(into)]
     pub value: String,
     pub offset: usize,
 }
 
 impl Entry {
     /// The entry whose name is a piece of the text.
-    fn new(text: &str, name: &str, value: &str) -> Entry {
-        Entry {
-            name: name.to_owned(),
-            value: value.to_owned(),
-            offset: offset_in(text, name),
-        }
+    fn within(text: &str, name: &str, value: &str) -> Entry {
+        Entry::new(name, value, offset_in(text, name))
     }
 
     pub fn number(&self) -> Read<Rational> {
@@ -118,12 +117,7 @@ pub(crate) fn json(text: &str) -> Read<Solution> {
             }
             value => value.to_string(),
         };
-        let name = name.clone();
-        Ok(Entry {
-            name,
-            value,
-            offset,
-        })
+        Ok(Entry::new(name, value, offset))
     };
     let claimed = object["objective"]
         .as_str()
@@ -150,24 +144,22 @@ fn competition(text: &str) -> Solution {
             _ => {}
         }
     }
-    let numbered = |number: &dyn std::fmt::Display, token: &str, value: &str| Entry {
-        name: format!("x{number}"),
-        ..Entry::new(text, token, value)
+    let numbered = |number: u64, token: &str, value: &str| {
+        Entry::new(format!("x{number}"), value, offset_in(text, token))
     };
     let entry = |literal: &str| {
         let negated = literal.strip_prefix(['-', '~']);
         let (name, value) = negated.map_or((literal, "1"), |name| (name, "0"));
         match name.parse::<u64>() {
             Ok(0) => None,
-            Ok(number) => Some(numbered(&number, name, value)),
-            Err(_) => Some(Entry::new(text, name, value)),
+            Ok(number) => Some(numbered(number, name, value)),
+            Err(_) => Some(Entry::within(text, name, value)),
         }
     };
     solution.entries = match literals[..] {
         [bits] if bits.bytes().all(|bit| matches!(bit, b'0' | b'1')) => {
-            let bits = (0..bits.len()).map(|at| (at + 1, &bits[at..=at]));
-            bits.map(|(number, bit)| numbered(&number, bit, bit))
-                .collect()
+            let bit = |at: usize| numbered(at as u64 + 1, &bits[at..=at], &bits[at..=at]);
+            (0..bits.len()).map(bit).collect()
         }
         _ => literals.into_iter().filter_map(entry).collect(),
     };
@@ -187,11 +179,8 @@ fn cplex(text: &str) -> Read<Solution> {
         .find(|it| it.has_tag_name("CPLEXSolution"));
     let nodes = first.iter().flat_map(roxmltree::Node::descendants);
     let entry = |node: roxmltree::Node| {
-        Some(Entry {
-            name: node.attribute("name")?.to_owned(),
-            value: node.attribute("value")?.to_owned(),
-            offset: node.range().start,
-        })
+        let (name, value) = (node.attribute("name")?, node.attribute("value")?);
+        Some(Entry::new(name, value, node.range().start))
     };
     let variables = nodes.clone().filter(|it| it.has_tag_name("variable"));
     let claimed = nodes.clone().find_map(|it| it.attribute("objectiveValue"));
@@ -235,7 +224,7 @@ fn highs(text: &str) -> Read<Solution> {
         let pair =
             split_last(line).and_then(|it| if indexed { split_last(it.0) } else { Some(it) });
         let (name, value) = pair.ok_or_else(|| no_entry(text, line))?;
-        solution.entries.push(Entry::new(text, name, value));
+        solution.entries.push(Entry::within(text, name, value));
     }
     Ok(solution)
 }
@@ -247,7 +236,7 @@ fn highs_table(text: &str) -> Read<Solution> {
         let mut numbers = rest
             .split_whitespace()
             .filter(|token| token.parse::<f64>().is_ok());
-        Some(Entry::new(text, name, numbers.nth(3)?))
+        Some(Entry::within(text, name, numbers.nth(3)?))
     };
     let lines = filled_lines(text)
         .skip(2)
@@ -294,7 +283,7 @@ fn listing(text: &str, is_variable: &dyn Fn(&str) -> bool) -> Read<Solution> {
             [name, value] => (name, value),
             _ => return Err(no_entry(text, line)),
         };
-        solution.entries.push(Entry::new(text, name, value));
+        solution.entries.push(Entry::within(text, name, value));
     }
     Ok(solution)
 }

@@ -14,6 +14,7 @@ use crate::num::Rational;
 use crate::solver::api::untyped::{self, Prices, Reply};
 use crate::term::{Extension, Value};
 
+#[derive(derive_new::new)]
 #[pyclass(frozen, module = "imt._imt")]
 pub(super) struct Model {
     pub store: Arc<Store>,
@@ -73,6 +74,7 @@ pub(super) fn fields<'py>(
     let optima = optima.map(|it| (it.status.name(), it.value, it.bound));
     let work = report.statistics;
     let counts = (work.nodes, work.cuts, work.conflicts, work.pivots);
+    let violation = report.leeway.map(|it| (it.violation, it.place));
     let duals = report.duals.map(|it| (it.rows.clone(), it.columns.clone()));
     fields.set_item("status", report.status.name())?;
     fields.set_item("evidence", report.evidence.name())?;
@@ -83,16 +85,9 @@ pub(super) fn fields<'py>(
     fields.set_item("objectives", Vec::from_iter(optima))?;
     fields.set_item("core", reply.core)?;
     fields.set_item("start_warning", reply.start_warning)?;
-    fields.set_item(
-        "violation",
-        report.leeway.map(|it| (it.violation, it.place)),
-    )?;
+    fields.set_item("violation", violation)?;
     fields.set_item("duals", duals)?;
-    let model = report.incumbent.map(|incumbent| Model {
-        store: store.clone(),
-        incumbent,
-        prices: reply.prices,
-    });
-    fields.set_item("model", model)?;
+    let model = |incumbent| Model::new(store.clone(), incumbent, reply.prices);
+    fields.set_item("model", report.incumbent.map(model))?;
     Ok(fields)
 }

@@ -1,7 +1,9 @@
 //! Builds terms from Python's objects, with their sorts checked.
 
+use std::iter::zip;
 use std::sync::Arc;
 
+use itertools::Itertools;
 use pyo3::IntoPyObjectExt;
 use pyo3::exceptions::{PyTypeError, PyValueError};
 use pyo3::prelude::*;
@@ -46,13 +48,11 @@ impl<'py> Operand<'py> {
     }
 
     pub fn resolve(&self, store: &Store, state: &mut State) -> PyResult<TermId> {
-        match self {
-            Operand::Term(term) => term.get().resolve(store, state),
-            Operand::Truth(truth) => Ok(Terms::boolean(*truth)),
-            Operand::Number(number) => {
-                Ok(state.context.terms.constant(number.enter(store).clone()))
-            }
-        }
+        Ok(match self {
+            Operand::Term(term) => term.get().resolve(store, state)?,
+            Operand::Truth(truth) => Terms::boolean(*truth),
+            Operand::Number(number) => state.context.terms.constant(number.enter(store).clone()),
+        })
     }
 }
 
@@ -78,9 +78,8 @@ impl Store {
 
     /// The operands as numbers, with 0 and 1 for a formula.
     pub fn numbers(&self, state: &mut State, operands: &[Operand]) -> PyResult<Args> {
-        let args = self.resolve(state, operands)?.into_iter();
-        args.map(|arg| numeric(&mut state.context.terms, arg))
-            .collect()
+        let (args, terms) = (self.resolve(state, operands)?, &mut state.context.terms);
+        args.into_iter().map(|arg| numeric(terms, arg)).collect()
     }
 
     /// Fails unless a model, a function or a table of the `other` store may be used with this one.
@@ -103,13 +102,12 @@ impl Store {
 }
 
 fn divisor(terms: &Terms, term: TermId) -> PyResult<Rational> {
-    match terms.as_number(term) {
-        Some(zero) if zero.is_zero() => Err(crate::Error::DivisionByZero.into()),
-        Some(number) => Ok(number.clone()),
-        None => Err(PyTypeError::new_err(
-            "a divisor must be a number, not a term",
-        )),
+    let refusal = || PyTypeError::new_err("a divisor must be a number, not a term");
+    let number = terms.as_number(term).ok_or_else(refusal)?;
+    if number.is_zero() {
+        return Err(crate::Error::DivisionByZero.into());
     }
+    Ok(number.clone())
 }
 
 /// As Python's `//`, which rounds down.
@@ -197,14 +195,11 @@ pub(super) fn operate(terms: &mut Terms, operator: &str, args: &mut [TermId]) ->
 
 /// As in z3py, any variables may be quantified, and mean themselves again outside.
 fn quantify(terms: &mut Terms, variables: &[TermId], body: TermId) -> PyResult<TermId> {
-    let mut pairs: Vec<(TermId, TermId)> = Vec::new();
-    for &variable in variables {
-        if terms.as_variable(variable).is_none() {
-            return Err(PyTypeError::new_err("only variables can be quantified"));
-        } else if pairs.iter().all(|pair| pair.0 != variable) {
-            pairs.push((variable, terms.bound_variable(terms.sort(variable))));
-        }
+    if variables.iter().any(|it| terms.as_variable(*it).is_none()) {
+        return Err(PyTypeError::new_err("only variables can be quantified"));
     }
+    let bind = |free: &TermId| (*free, terms.bound_variable(terms.sort(*free)));
+    let pairs = variables.iter().unique().map(bind).collect_vec();
     let body = terms.substitute(body, &pairs);
     Ok(terms.forall(&Vec::from_iter(pairs.iter().map(|pair| pair.1)), body))
 }
@@ -273,17 +268,11 @@ pub(super) fn rows(
     values: Vec<Object>,
     vector: Vec<Operand>,
 ) -> PyResult<Vec<Term>> {
-    let stranger = || PyTypeError::new_err("the vector holds no term");
-    let store = &vector
-        .iter()
-        .find_map(Operand::store)
-        .ok_or_else(stranger)?;
-    let values = values.iter().map(number::require);
-    let parts = columns
-        .iter()
-        .zip(values)
-        .map(|(at, value)| Ok((*at, value?.enter(store).clone())));
-    let parts: Vec<(usize, Rational)> = parts.collect::<PyResult<_>>()?;
+    let Some(store) = &vector.iter().find_map(Operand::store) else {
+        return Err(PyTypeError::new_err("the vector holds no term"));
+    };
+    let part = |(at, value)| PyResult::Ok((at, number::require(value)?.enter(store).clone()));
+    let parts: Vec<_> = zip(&columns, &values).map(part).try_collect()?;
     let is_sound = starts.is_sorted() && starts.last().is_none_or(|end| *end <= parts.len());
     if !is_sound || columns.iter().any(|column| *column >= vector.len()) {
         return Err(PyValueError::new_err(
@@ -295,7 +284,7 @@ pub(super) fn rows(
     let product = |ends: &[usize]| {
         let (terms, own) = (&mut state.context.terms, &parts[ends[0]..ends[1]]);
         let own = own.iter().filter(|(_, factor)| !factor.is_zero());
-        let products = Vec::from_iter(own.map(|(at, factor)| terms.scale(factor, vector[*at])));
+        let products = Vec::from_iter(own.map(|(at, factor)| terms.scale(factor, vector[**at])));
         let sum = terms.add(&products);
         Term::new(store, state, sum)
     };

@@ -4,6 +4,7 @@ use std::panic::AssertUnwindSafe;
 use std::sync::{Arc, Mutex};
 use std::time::{Duration, Instant};
 
+use itertools::Itertools;
 use pyo3::prelude::*;
 
 use super::cubes::{pack, read, write};
@@ -36,6 +37,29 @@ impl Cluster {
         })?;
         *lock(&self.rest) = rest;
         Ok(())
+    }
+
+    fn search(&self, job: impl FnOnce() -> Job, to: &dyn Coordinator) -> Result<Verdict, String> {
+        let began = Instant::now();
+        self.note_slots(0)?;
+        let head_start: f64 = call(&self.host, |host| host.getattr("head_start")?.extract())?;
+        while began.elapsed().as_secs_f64() < head_start {
+            if to.stopped() {
+                return Ok(Verdict::Stopped);
+            }
+            std::thread::sleep(Duration::from_millis(1));
+        }
+        let job = job();
+        let packed = pack(&job).ok_or("a user's theory cannot be sent to a cluster")?;
+        let (session, saved) = call(&self.host, |host| {
+            let session = host.call_method1("open", (packed,))?;
+            let saved: Option<String> = session.getattr("saved")?.extract()?;
+            Ok((session.unbind(), saved.as_deref().map(read).transpose()?))
+        })?;
+        let resumed = saved.and_then(|saved| Cover::resume(saved, &job, to));
+        let cover = resumed.inspect(|it| log::info!("cubes: resuming with {it}"));
+        let mut pool = Session(session, self);
+        Ok(drive(&job, cover.unwrap_or_default(), &mut pool, to))
     }
 }
 
@@ -70,39 +94,9 @@ impl Search for Cluster {
         settings: &Settings,
         coordinator: &dyn Coordinator,
     ) -> Verdict {
-        let job = || Job::new(terms, goal, settings);
-        let verdict = self
-            .search(job, coordinator)
-            .unwrap_or_else(Verdict::GaveUp);
+        let verdict = self.search(|| Job::new(terms, goal, settings), coordinator);
         (*lock(&self.closed_share), *lock(&self.rest)) = (None, 0.0);
-        verdict
-    }
-}
-
-impl Cluster {
-    fn search(&self, job: impl FnOnce() -> Job, to: &dyn Coordinator) -> Result<Verdict, String> {
-        let began = Instant::now();
-        self.note_slots(0)?;
-        let head_start: f64 = call(&self.host, |host| host.getattr("head_start")?.extract())?;
-        while began.elapsed().as_secs_f64() < head_start {
-            if to.stopped() {
-                return Ok(Verdict::Stopped);
-            }
-            std::thread::sleep(Duration::from_millis(1));
-        }
-        let job = job();
-        let packed = pack(&job).ok_or("a user's theory cannot be sent to a cluster")?;
-        let (session, saved) = call(&self.host, |host| {
-            let session = host.call_method1("open", (packed,))?;
-            let saved: Option<String> = session.getattr("saved")?.extract()?;
-            Ok((session.unbind(), saved.as_deref().map(read).transpose()?))
-        })?;
-        let resumed = saved.and_then(|saved| Cover::resume(saved, &job, to));
-        resumed
-            .iter()
-            .for_each(|it| log::info!("cubes: resuming with {it}"));
-        let mut pool = Session(session, self);
-        Ok(drive(&job, resumed.unwrap_or_default(), &mut pool, to))
+        verdict.unwrap_or_else(Verdict::GaveUp)
     }
 }
 
@@ -124,18 +118,15 @@ impl Pool for Session<'_> {
         let news = call(&self.0, |session| {
             let step = session.call_method1("step", (orders, write(&cutoff)))?;
             let (slots, finds, receipts, missing, wants_state): Step = step.extract()?;
-            let excuse = |(id, fault): (u64, Option<String>)| {
-                Ok(Receipt::without_work(
-                    id,
-                    fault.map_or(Ending::Lost, Ending::Failed),
-                ))
-            };
-            let receipts = receipts.iter().map(|it| read(it));
+            let mut receipts: Vec<_> = receipts.iter().map(|it| read(it)).try_collect()?;
+            for (id, fault) in missing {
+                let ending = fault.map_or(Ending::Lost, Ending::Failed);
+                receipts.push(Receipt::without_work(id, ending));
+            }
             Ok(News {
                 slots,
-                finds: finds.iter().map(|it| read(it)).collect::<PyResult<_>>()?,
-                receipts: (receipts.chain(missing.into_iter().map(excuse)))
-                    .collect::<PyResult<_>>()?,
+                finds: finds.iter().map(|it| read(it)).try_collect()?,
+                receipts,
                 wants_state,
             })
         })?;
@@ -143,10 +134,8 @@ impl Pool for Session<'_> {
     }
 
     fn keep(&mut self, state: Saved) -> Result<(), String> {
-        let state = write(&state);
-        call(&self.0, |session| {
-            session.call_method1("keep", (state,)).map(drop)
-        })
+        let args = (write(&state),);
+        call(&self.0, |it| it.call_method1("keep", args).map(drop))
     }
 
     fn show(&mut self, share: f64) {

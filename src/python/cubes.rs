@@ -110,15 +110,12 @@ impl Job {
         let (job, own) = (self.job.clone(), line.clone());
         let theories = build(&self.theories, &line.cancel);
         cubes::thread(true).spawn(move || _ = done.send(job.solve(&order, &own, theories)))?;
-        Ok(Run {
-            job: self.job.clone(),
-            line,
-            receipt: Mutex::new(receipt),
-        })
+        Ok(Run::new(self.job.clone(), line, Mutex::new(receipt)))
     }
 }
 
 /// The search of one cube. It stops when this is dropped.
+#[derive(derive_new::new)]
 #[pyclass(frozen, module = "imt._imt")]
 pub(super) struct Run {
     job: Arc<cubes::Job>,

@@ -2,7 +2,6 @@
 
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
-use std::sync::atomic::Ordering;
 
 use clap::ValueEnum;
 use pyo3::prelude::*;
@@ -27,15 +26,8 @@ use crate::term::{self, TermId};
 pub(super) fn format(path: Option<&Path>, name: Option<&str>) -> PyResult<Option<Format>> {
     let named = |it: &Format| Some((it.to_possible_value()?.get_name().to_owned(), *it));
     let formats = Format::value_variants().iter().filter_map(named);
-    let chosen = name
-        .map(|name| choose("format", name, formats))
-        .transpose()?;
-    Ok(chosen.or_else(|| path.and_then(Format::of_path)))
-}
-
-pub(super) fn write(path: &Path, text: String) -> std::io::Result<()> {
-    let bytes = text::pack(text.into_bytes(), path)?;
-    replace::replace_with(path, |file| file.write_all(&bytes))
+    let by_extension = || Ok(path.and_then(Format::of_path));
+    name.map_or_else(by_extension, |it| choose("format", it, formats).map(Some))
 }
 
 /// Writes all of a file, or leaves the old one as it was.
@@ -71,21 +63,15 @@ impl Document {
     /// Its matrix, if it is one and has this store.
     pub fn problem(&self, store: &Arc<Store>, tolerance: Rational) -> Option<Problem> {
         self.store.admit(store).ok()?;
-        Some(Problem {
-            program: self.matrix.clone()?,
-            symbols: self.symbols[..].into(),
-            tolerance,
-        })
+        let (program, symbols) = (self.matrix.clone()?, self.symbols[..].into());
+        Some(Problem::new(program, symbols, tolerance))
     }
 
     fn finish(mut self, mut context: Context, objectives: &Objectives) -> Document {
         let objectives = objectives.list(&mut context.terms).into_iter();
         self.goals = objectives.map(|it| (it.term, it.maximize)).collect();
         context.declared.extend(&self.symbols);
-        self.store = Store::of(context);
-        self.store
-            .has_float_data
-            .store(self.has_float_data, Ordering::Relaxed);
+        self.store = Store::of(context, self.has_float_data);
         self
     }
 

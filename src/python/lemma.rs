@@ -35,13 +35,9 @@ impl Watched {
         Ok(Watched { sorts, variables })
     }
 
-    /// `a` in this relation to `b`. The newest term is opened first, and so each only once.
-    fn comparison(
-        &self,
-        terms: &Terms,
-        [a, b]: [TermId; 2],
-        relation: Relation,
-    ) -> PyResult<Constraint> {
+    /// Relates the sides of `atom`. The newest term is opened first, and so each only once.
+    fn comparison(&self, terms: &Terms, atom: TermId, relation: Relation) -> PyResult<Constraint> {
+        let (a, b) = (terms.args(atom)[0], terms.args(atom)[1]);
         let mut open = BTreeMap::from([(a, Rational::ONE)]);
         *open.entry(b).or_default() -= Rational::ONE;
         let (mut parts, mut limit) = (Vec::new(), Rational::ZERO);
@@ -49,11 +45,8 @@ impl Watched {
             let number = |at: usize| terms.args(term).get(at).and_then(|it| terms.as_number(*it));
             let mut add =
                 |at: usize, weight| *open.entry(terms.args(term)[at]).or_default() += weight;
-            match (
-                terms.as_number(term),
-                self.variables.get(&term),
-                terms.op(term),
-            ) {
+            let variable = self.variables.get(&term);
+            match (terms.as_number(term), variable, terms.op(term)) {
                 (Some(value), ..) => limit -= value * weight,
                 (_, Some(variable), _) => parts.push((*variable, weight)),
                 (.., Op::Add | Op::ToReal) => {
@@ -108,13 +101,11 @@ impl Watched {
                     cases.push(theory::Bound::new(*variable, !sign, i32::from(sign).into()).into());
                     continue;
                 }
-                let (sides, relations) = match (terms.op(atom), terms.args(atom), sign) {
-                    (Op::AtMost, &[a, b], true) => ([a, b], &[Relation::AtMost][..]),
-                    (Op::AtMost, &[a, b], false) => ([a, b], &[Relation::Greater][..]),
-                    (Op::Equal, &[a, b], true) => ([a, b], &[Relation::Equal][..]),
-                    (Op::Equal, &[a, b], false) => {
-                        ([a, b], &[Relation::Less, Relation::Greater][..])
-                    }
+                let relations: &[_] = match (terms.op(atom), sign) {
+                    (Op::AtMost, true) => &[Relation::AtMost],
+                    (Op::AtMost, false) => &[Relation::Greater],
+                    (Op::Equal, true) => &[Relation::Equal],
+                    (Op::Equal, false) => &[Relation::Less, Relation::Greater],
                     _ => {
                         let cause = "is no watched formula and no linear comparison, \
                                      as each case of a lemma must be";
@@ -122,15 +113,13 @@ impl Watched {
                     }
                 };
                 for relation in relations {
-                    cases.push(self.comparison(terms, sides, *relation)?);
+                    cases.push(self.comparison(terms, atom, *relation)?);
                 }
             }
             Ok(cases)
         };
-        self.split(terms, (formula, true), true)
-            .into_iter()
-            .map(clause)
-            .collect()
+        let conjuncts = self.split(terms, (formula, true), true);
+        conjuncts.into_iter().map(clause).collect()
     }
 
     /// A formula as bounds that all hold.

@@ -16,6 +16,7 @@ use crate::term::{Sort, Terms, Value};
 pub(super) type Object<'py> = Bound<'py, PyAny>;
 
 /// A number as Python has given it.
+#[derive(derive_new::new)]
 pub(super) struct Number {
     pub value: Rational,
     is_float: bool,
@@ -25,10 +26,8 @@ impl Number {
     fn of_float(float: f64) -> PyResult<Number> {
         let refusal =
             || PyValueError::new_err(format!("{float} is not a number that a term can hold"));
-        Ok(Number {
-            value: Rational::meant_by(float).ok_or_else(refusal)?,
-            is_float: true,
-        })
+        let value = Rational::meant_by(float).ok_or_else(refusal)?;
+        Ok(Number::new(value, true))
     }
 
     /// Its value, for a term of this store.
@@ -43,10 +42,7 @@ impl Number {
 
 /// An integer, a float, a `Fraction` or a `Decimal`, also of NumPy's.
 pub(super) fn read(object: &Object) -> PyResult<Option<Number>> {
-    let exact = |value| Number {
-        value,
-        is_float: false,
-    };
+    let exact = |value| Number::new(value, false);
     if let Ok(float) = object.cast::<PyFloat>() {
         return Number::of_float(float.value()).map(Some);
     } else if let Ok(small) = object.extract::<i64>() {
@@ -68,11 +64,9 @@ pub(super) fn require(object: &Object) -> PyResult<Number> {
 }
 
 pub(super) fn unfit(object: &Object, expected: &str) -> PyErr {
-    let name = object.get_type().name().map(|name| name.to_string());
-    PyTypeError::new_err(format!(
-        "expected {expected}, not {}",
-        name.unwrap_or_default()
-    ))
+    let name = object.get_type().name();
+    let name = name.map(|name| name.to_string()).unwrap_or_default();
+    PyTypeError::new_err(format!("expected {expected}, not {name}"))
 }
 
 /// A whole number becomes an `int`, and any other a `Fraction`.
@@ -111,26 +105,25 @@ pub(super) enum Plain {
 
 impl Plain {
     pub fn of(terms: &Terms, value: &Value, sort: Sort) -> PyResult<Plain> {
-        Ok(
-            match (value, terms.array_parts(sort), terms.datatype(sort)) {
-                (Value::Bool(truth), ..) => Plain::Truth(*truth),
-                (Value::Number(number), ..) => Plain::Number(number.clone()),
-                (Value::Element(number), ..) => Plain::Number((*number).into()),
-                (Value::Array(array), Some((index, element)), _) => {
-                    let of = |value, sort| Plain::of(terms, value, sort);
-                    let entry = |(at, held)| Ok((of(at, index)?, of(held, element)?));
-                    let entries: PyResult<_> = array.entries.iter().map(entry).collect();
-                    Plain::Array(of(&array.default, element)?.into(), entries?)
-                }
-                (Value::Data(number, fields), _, Some(data)) => {
-                    let made = &data.constructors[*number as usize];
-                    let fields = fields.iter().zip(terms.field_sorts(made));
-                    let fields = fields.map(|(field, sort)| Plain::of(terms, field, sort));
-                    Plain::Data(made.name.clone(), fields.collect::<PyResult<_>>()?)
-                }
-                _ => return Err(crate::Error::Quantified.into()),
-            },
-        )
+        let (parts, datatype) = (terms.array_parts(sort), terms.datatype(sort));
+        Ok(match (value, parts, datatype) {
+            (Value::Bool(truth), ..) => Plain::Truth(*truth),
+            (Value::Number(number), ..) => Plain::Number(number.clone()),
+            (Value::Element(number), ..) => Plain::Number((*number).into()),
+            (Value::Array(array), Some((index, element)), _) => {
+                let of = |value, sort| Plain::of(terms, value, sort);
+                let entry = |(at, held)| Ok((of(at, index)?, of(held, element)?));
+                let entries: PyResult<_> = array.entries.iter().map(entry).collect();
+                Plain::Array(of(&array.default, element)?.into(), entries?)
+            }
+            (Value::Data(number, fields), _, Some(data)) => {
+                let made = &data.constructors[*number as usize];
+                let fields = fields.iter().zip(terms.field_sorts(made));
+                let fields = fields.map(|(field, sort)| Plain::of(terms, field, sort));
+                Plain::Data(made.name.clone(), fields.collect::<PyResult<_>>()?)
+            }
+            _ => return Err(crate::Error::Quantified.into()),
+        })
     }
 }
 

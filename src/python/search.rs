@@ -15,6 +15,7 @@ use super::settings::{Settings, choose};
 use super::solver::Core;
 use super::store::{Store, lock};
 use crate::engines;
+use crate::format::text;
 use crate::num::Rational;
 use crate::solver::api::untyped::{Reply, Request};
 use crate::solver::context::Context;
@@ -109,10 +110,10 @@ impl Search {
             request.objectives.add(term, maximize, "");
         }
         // The floats of the store may all belong to other problems, such as those of past scopes.
-        let has_float_data = || {
-            store.has_float_data.load(Ordering::Relaxed)
-                && request.has_number(&mut state.context, Rational::is_computed_float)
-        };
+        let needs_default = settings.tolerance.is_none() && !settings.search.exact;
+        let has_float_data = needs_default
+            && store.has_float_data.load(Ordering::Relaxed)
+            && request.has_number(&mut state.context, Rational::is_computed_float);
         let given = settings.tolerance.as_ref();
         let tolerance = floats::tolerance(given, settings.search.exact, has_float_data);
         request.objectives.tolerant = Tolerant::new(tolerance, None);
@@ -133,9 +134,8 @@ impl Search {
     /// Solves the document as the command does.
     fn follow(&mut self, document: &Document) {
         let is_literal = self.settings.exact || !document.is_numeric;
-        let tolerance = floats::tolerance(self.tolerance.as_ref(), is_literal, || {
-            document.has_float_data
-        });
+        let given = self.tolerance.as_ref();
+        let tolerance = floats::tolerance(given, is_literal, document.has_float_data);
         self.request.objectives.tolerant = Tolerant::new(tolerance.clone(), None);
         self.problem = document.problem(&self.store, tolerance);
     }
@@ -157,9 +157,8 @@ impl Search {
     }
 
     fn rank(&mut self, py: Python) -> PyResult<()> {
-        self.store
-            .idle(py)
-            .map(|mut state| self.request.rank(&mut state.context))
+        self.request.rank(&mut self.store.idle(py)?.context);
+        Ok(())
     }
 
     fn has_more(&self) -> bool {
@@ -196,13 +195,10 @@ impl Search {
     fn explain<'py>(&mut self, host: &Object<'py>) -> PyResult<Bound<'py, pyo3::types::PyTuple>> {
         let found = self.occupy(host, false, |request, context| request.explain(context))?;
         let fields = match found {
-            Ok(it) => (
-                it.status.name(),
-                it.evidence.name(),
-                it.reason,
-                it.constraints,
-                it.assumptions,
-            ),
+            Ok(it) => {
+                let (status, evidence) = (it.status.name(), it.evidence.name());
+                (status, evidence, it.reason, it.constraints, it.assumptions)
+            }
             Err(reason) => ("unknown", "exact", Some(reason.to_owned()), vec![], vec![]),
         };
         fields.into_pyobject(host.py())
@@ -222,9 +218,8 @@ impl Search {
         let Some(path) = path else {
             return Ok(Some(text));
         };
-        let written = py.detach(|| files::write(&path, text));
-        written
-            .map(|()| None)
-            .map_err(|cause| super::file_error(&path, &cause))
+        let bytes = py.detach(|| text::pack(text.into_bytes(), &path));
+        let bytes = bytes.map_err(|cause| super::file_error(&path, &cause))?;
+        files::replace_file(py, path, &bytes).map(|()| None)
     }
 }

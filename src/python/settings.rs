@@ -37,12 +37,8 @@ pub(super) fn choose<T>(
 }
 
 fn at_least<T: PartialOrd + std::fmt::Display>(least: T, what: &str, value: T) -> PyResult<T> {
-    match value >= least {
-        true => Ok(value),
-        false => Err(PyValueError::new_err(format!(
-            "{what} must be {least} or more, not {value}"
-        ))),
-    }
+    let refusal = PyValueError::new_err(format!("{what} must be {least} or more, not {value}"));
+    (value >= least).then_some(value).ok_or(refusal)
 }
 
 pub(super) fn seconds(what: &str, amount: f64) -> PyResult<Duration> {
@@ -85,27 +81,22 @@ impl Settings {
         let techniques = Technique::TABLE.iter().map(|it| (it.1, it.0));
         let technique = |name: &String| choose("disable", name, techniques.clone());
         let count = |what, value: Option<i64>| value.map(|it| at_least(1, what, it)).transpose();
-        if cluster
-            .as_ref()
-            .is_some_and(|it| !it.hasattr("open").unwrap_or(false))
-        {
-            return Err(PyTypeError::new_err(
-                "cluster must be an `imt.cluster.Cluster(client)`",
-            ));
-        }
-        let defaults = engines::Settings::default();
-        if exact && inexact {
-            return Err(PyValueError::new_err(
-                "exact and inexact cannot be used together",
-            ));
+        let is_stranger = |it: &Object| !it.hasattr("open").unwrap_or(false);
+        if cluster.as_ref().is_some_and(is_stranger) {
+            let message = "cluster must be an `imt.cluster.Cluster(client)`";
+            return Err(PyTypeError::new_err(message));
+        } else if exact && inexact {
+            let message = "exact and inexact cannot be used together";
+            return Err(PyValueError::new_err(message));
         }
         let tolerance =
             tolerance.map(|it| at_least(Rational::ZERO, "tolerance", number::require(&it)?.value));
+        let usual_threads = engines::Settings::default().threads;
         let search = engines::Settings {
             engine: choose("engine", engine, engines)?,
             exact,
             inexact,
-            threads: count("threads", threads)?.map_or(defaults.threads, |it| it as usize),
+            threads: count("threads", threads)?.map_or(usual_threads, |it| it as usize),
             seed,
             time_limit: time_limit.map(|it| seconds("time_limit", it)).transpose()?,
             memory_limit: count("memory_limit", memory_limit)?.map(|it| it as u64),

@@ -86,10 +86,8 @@ impl Core {
         let mut read = |names: &Vec<String>| sorts::read(terms, &mut names.iter());
         let parameters: Vec<_> = parameters.iter().map(&mut read).collect::<PyResult<_>>()?;
         let result = read(&result)?;
-        Ok(Symbol {
-            store: self.0.clone(),
-            symbol: terms.declare(name, &parameters, result),
-        })
+        let (store, symbol) = (self.0.clone(), terms.declare(name, &parameters, result));
+        Ok(Symbol { store, symbol })
     }
 
     /// The operand as a term; with a sort, as one of it, which for an array holds it everywhere.
@@ -127,12 +125,10 @@ impl Core {
         let (state, mut formulas) = (&mut *self.0.idle(py)?, Vec::new());
         for ((term, ..), [lower, upper]) in rows.iter().zip(&sides) {
             let term = term.resolve(&self.0, state)?;
-            let mut resolve = |side: &Option<Operand>| {
-                side.as_ref()
-                    .map(|it| it.resolve(&self.0, state))
-                    .transpose()
-            };
-            let relations = match (resolve(lower)?, resolve(upper)?) {
+            let mut resolve = |side: &Operand| side.resolve(&self.0, state);
+            let lower = lower.as_ref().map(&mut resolve).transpose()?;
+            let upper = upper.as_ref().map(&mut resolve).transpose()?;
+            let relations = match (lower, upper) {
                 (Some(lower), Some(upper)) if lower == upper => [Some(("==", [term, lower])), None],
                 (lower, upper) => [
                     lower.map(|it| ("<=", [it, term])),
@@ -144,16 +140,12 @@ impl Core {
             }
         }
         formulas.iter().for_each(|it| state.context.assert(*it));
-        Ok(formulas
-            .iter()
-            .map(|it| Term::new(&self.0, state, *it))
-            .collect())
+        Ok(Term::list(&self.0, state, &formulas))
     }
 
     fn constraints(&self, py: Python) -> PyResult<Vec<Term>> {
         let state = self.0.idle(py)?;
-        let formulas = state.context.assertions().iter();
-        Ok(formulas.map(|it| Term::new(&self.0, &state, *it)).collect())
+        Ok(Term::list(&self.0, &state, state.context.assertions()))
     }
 
     /// The host knows the theory by `number`.

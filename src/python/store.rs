@@ -1,7 +1,7 @@
 //! What a solver and its terms share, and who has it during a search.
 
 use std::panic::{AssertUnwindSafe, catch_unwind};
-use std::sync::atomic::AtomicBool;
+use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 use std::sync::{Arc, Mutex, MutexGuard};
 
 use pyo3::prelude::*;
@@ -61,8 +61,9 @@ pub(super) struct Store {
 }
 
 impl Store {
-    pub fn of(context: Context) -> Arc<Store> {
+    pub fn of(context: Context, has_float_data: bool) -> Arc<Store> {
         let store = Store::default();
+        store.has_float_data.store(has_float_data, Relaxed);
         lock(&store.state).context = context;
         Arc::new(store)
     }

@@ -13,6 +13,7 @@ use crate::num::Rational;
 use crate::solver::api::{Fault, untyped};
 use crate::term::{Sort, Terms};
 
+#[derive(derive_new::new)]
 #[pyclass(frozen, module = "imt._imt")]
 pub(super) struct Relation {
     store: Arc<Store>,
@@ -27,24 +28,20 @@ impl Relation {
         make: impl FnOnce(&mut Terms) -> Result<untyped::Relation, Fault>,
     ) -> PyResult<Relation> {
         self.store.admit(&other.store)?;
-        Ok(Relation {
-            store: self.store.clone(),
-            own: make(&mut self.store.idle(py)?.context.terms)?,
-        })
+        let own = make(&mut self.store.idle(py)?.context.terms)?;
+        Ok(Relation::new(self.store.clone(), own))
     }
 }
 
 #[pymethods]
 impl Relation {
     #[new]
-    fn new(py: Python, core: &Core, width: usize, rows: Vec<Vec<Operand>>) -> PyResult<Relation> {
+    fn of(py: Python, core: &Core, width: usize, rows: Vec<Vec<Operand>>) -> PyResult<Relation> {
         let state = &mut *core.0.idle(py)?;
         let rows = rows.iter().map(|row| core.0.numbers(state, row));
         let rows: Vec<Args> = rows.collect::<PyResult<_>>()?;
-        Ok(Relation {
-            store: core.0.clone(),
-            own: untyped::Relation::of_rows(&mut state.context.terms, width, Sort::INT, &rows)?,
-        })
+        let own = untyped::Relation::of_rows(&mut state.context.terms, width, Sort::INT, &rows)?;
+        Ok(Relation::new(core.0.clone(), own))
     }
 
     /// Variables of the sorts of the columns, for a condition to be stated on.

@@ -46,6 +46,10 @@ impl Term {
         }
     }
 
+    pub fn list(store: &Arc<Store>, state: &State, terms: &[TermId]) -> Vec<Term> {
+        Vec::from_iter(terms.iter().map(|it| Term::new(store, state, *it)))
+    }
+
     fn admit(&self, store: &Store, state: &State) -> PyResult<()> {
         store.admit(&self.store)?;
         if self.lease != 0 && self.lease != state.lease() {
@@ -74,12 +78,10 @@ impl Term {
 
     /// Its list, if it is the longest sum of that and has not been used.
     fn open_sum(&self) -> Option<&Sum> {
-        match &self.form {
-            Form::Sum(sum, made) if made.get().is_none() && lock(&sum.0).len() == sum.1 => {
-                Some(sum)
-            }
-            _ => None,
-        }
+        let Form::Sum(sum, made) = &self.form else {
+            return None;
+        };
+        (made.get().is_none() && lock(&sum.0).len() == sum.1).then_some(sum)
     }
 
     fn times(this: This, own: Operand, other: Operand) -> PyResult<Term> {
@@ -101,15 +103,12 @@ impl Term {
             numeric(&mut state.context.terms, term)
         };
         let last = part(&second)?;
-        let open = match &first {
-            Operand::Term(term) => term.get().open_sum(),
-            _ => None,
-        };
-        let parts = match (open, &first) {
-            (Some(sum), Operand::Term(term)) => {
-                term.get().admit(store, state).map(|()| sum.0.clone())?
-            }
-            (_, Operand::Number(zero)) if zero.value.is_zero() => Arc::default(),
+        let parts = match &first {
+            Operand::Term(term) => match term.get().open_sum() {
+                Some(sum) => term.get().admit(store, state).map(|()| sum.0.clone())?,
+                None => Arc::new(Mutex::new(vec![part(&first)?])),
+            },
+            Operand::Number(zero) if zero.value.is_zero() => Arc::default(),
             _ => Arc::new(Mutex::new(vec![part(&first)?])),
         };
         let mut list = lock(&parts);
@@ -138,9 +137,8 @@ fn own<'py>(this: This<'_, 'py>) -> Operand<'py> {
 }
 
 fn operator(this: This, name: &str, operands: &[Operand]) -> PyResult<Term> {
-    (this.get().store).build(this.py(), operands, |terms, args| {
-        operate(terms, name, args)
-    })
+    let store = &this.get().store;
+    store.build(this.py(), operands, |terms, it| operate(terms, name, it))
 }
 
 /// With an array of NumPy's, `method` is applied to each element.
@@ -304,25 +302,17 @@ impl Term {
         operator(slf, "floor", &[own(slf)])
     }
 
-    fn __getitem__<'py>(slf: This<'_, 'py>, index: Operand<'py>) -> PyResult<Term> {
+    fn __getitem__(slf: This, index: Operand) -> PyResult<Term> {
         operator(slf, "select", &[own(slf), index])
     }
 
     /// The array that holds `element` at `index` and is this one elsewhere.
-    fn store<'py>(
-        slf: This<'_, 'py>,
-        index: Operand<'py>,
-        element: Operand<'py>,
-    ) -> PyResult<Term> {
+    fn store(slf: This, index: Operand, element: Operand) -> PyResult<Term> {
         operator(slf, "store", &[own(slf), index, element])
     }
 
     /// The formula `lower <= self <= upper`.
-    fn between<'py>(
-        slf: This<'_, 'py>,
-        lower: Operand<'py>,
-        upper: Operand<'py>,
-    ) -> PyResult<Term> {
+    fn between(slf: This, lower: Operand, upper: Operand) -> PyResult<Term> {
         let store = &slf.get().store;
         store.build(slf.py(), &[lower, own(slf), upper], |terms, args| {
             let above = operate(terms, "<=", &mut args[..2])?;
@@ -332,13 +322,12 @@ impl Term {
     }
 
     /// The formula that this one implies `conclusion`.
-    fn implies<'py>(slf: This<'_, 'py>, conclusion: Operand<'py>) -> PyResult<Term> {
-        slf.get()
-            .store
-            .build(slf.py(), &[own(slf), conclusion], |terms, args| {
-                args[0] = operate(terms, "~", &mut args[..1])?;
-                operate(terms, "|", args)
-            })
+    fn implies(slf: This, conclusion: Operand) -> PyResult<Term> {
+        let store = &slf.get().store;
+        store.build(slf.py(), &[own(slf), conclusion], |terms, args| {
+            args[0] = operate(terms, "~", &mut args[..1])?;
+            operate(terms, "|", args)
+        })
     }
 
     /// Only what is plainly true or false has a truth value. So `x == x` has, as dictionaries need.
@@ -394,9 +383,9 @@ impl Term {
                 _ => None,
             };
             let value = terms.as_number(term).cloned();
-            let args = terms.args(term).iter().take(most);
-            let args = args.map(|arg| Term::new(&self.store, state, *arg));
-            (format!("{op:?}"), name, value, args.collect())
+            let args = terms.args(term);
+            let args = Term::list(&self.store, state, &args[..most.min(args.len())]);
+            (format!("{op:?}"), name, value, args)
         })
     }
 }

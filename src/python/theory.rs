@@ -1,6 +1,7 @@
 //! A theory that is written in Python. Each hook is an errand for the thread that attends, whose
 //! host holds the theory's object; `python/imt/_theory.py` is the other side.
 
+use std::iter::zip;
 use std::sync::{Arc, Weak};
 
 use pyo3::prelude::*;
@@ -12,12 +13,13 @@ use super::number::{Object, Plain};
 use super::store::Store;
 use crate::num::Rational;
 use crate::term::{Sort, TermId, Terms};
-use crate::theory::{self, Attached, Constraint, Gauge, Judgement, Lemmas, Propagation, Theory};
+use crate::theory::{self, Attached, Gauge, Judgement, Lemmas, Propagation, Theory};
 
 /// The hooks that the theory has besides `check`, and the variables of its gauges.
 #[derive(FromPyObject)]
 pub(super) struct Hooks(bool, bool, bool, Vec<Vec<usize>>);
 
+#[derive(derive_new::new)]
 struct Shared {
     /// The store owns the theory.
     store: Weak<Store>,
@@ -36,33 +38,21 @@ impl Shared {
             Sort::BOOL => Plain::Truth(value.is_one()),
             _ => Plain::Number(value),
         };
-        values
-            .into_iter()
-            .zip(&self.watched.sorts)
-            .map(plain)
-            .collect()
+        zip(values, &self.watched.sorts).map(plain).collect()
     }
 
     fn read<T>(
         &self,
-        py: Python,
-        formulas: &[Operand],
+        listed: &Object,
         read: fn(&Watched, &Terms, TermId) -> PyResult<Vec<T>>,
     ) -> PyResult<Vec<T>> {
         let store = self.store.upgrade().expect("a search holds its store");
-        let (mut state, mut all) = (store.terms(py)?, Vec::new());
-        for formula in store.formulas(&mut state, formulas)? {
+        let formulas: Vec<Operand> = listed.extract()?;
+        let (mut state, mut all) = (store.terms(listed.py())?, Vec::new());
+        for formula in store.formulas(&mut state, &formulas)? {
             all.extend(read(&self.watched, &state.context.terms, formula)?);
         }
         Ok(all)
-    }
-
-    fn lemmas(&self, listed: &Object) -> PyResult<Vec<Vec<Constraint>>> {
-        self.read(listed.py(), &listed.extract::<Vec<_>>()?, Watched::clauses)
-    }
-
-    fn bounds(&self, listed: &Object) -> PyResult<Vec<theory::Bound>> {
-        self.read(listed.py(), &listed.extract::<Vec<_>>()?, Watched::bounds)
     }
 }
 
@@ -78,13 +68,8 @@ impl Remote {
         watched: Vec<TermId>,
         hooks: Hooks,
     ) -> PyResult<Attached> {
-        let shared = Shared {
-            store: Arc::downgrade(store),
-            line: store.line.clone(),
-            number,
-            watched: Watched::new(terms, &watched)?,
-            hooks,
-        };
+        let (line, variables) = (store.line.clone(), Watched::new(terms, &watched)?);
+        let shared = Shared::new(Arc::downgrade(store), line, number, variables, hooks);
         let theory = Box::new(Remote(Arc::new(shared)));
         Ok(Attached { theory, watched })
     }
@@ -106,7 +91,7 @@ impl Theory for Remote {
         let reply = self.ask(|own, theory| {
             let reply = theory.call_method1("check", (own.plain(values),))?;
             let (verdict, found): (Option<bool>, Object) = reply.extract()?;
-            Ok((verdict, own.lemmas(&found)?))
+            Ok((verdict, own.read(&found, Watched::clauses)?))
         });
         let (verdict, found) = reply.unwrap_or_default();
         lemmas.clauses.extend(found);
@@ -130,18 +115,18 @@ impl Theory for Remote {
                 derived: Vec::new(),
             };
             for (implied, reasons) in reply.extract::<Vec<(Option<Object>, Object)>>()? {
-                let reasons = own.bounds(&reasons)?;
+                let reasons = own.read(&reasons, Watched::bounds)?;
                 if !reasons.iter().all(|reason| node.entails(reason)) {
                     return Err(super::error(
                         "a reason does not follow from the node's bounds",
                     ));
                 }
-                match implied {
-                    Some(implied) => own
-                        .bounds(&implied)?
-                        .into_iter()
-                        .for_each(|it| node.imply(it, reasons.clone())),
-                    None => node.conflict(reasons),
+                let Some(implied) = implied else {
+                    node.conflict(reasons);
+                    continue;
+                };
+                for bound in own.read(&implied, Watched::bounds)? {
+                    node.imply(bound, reasons.clone());
                 }
             }
             Ok(node.derived)
@@ -153,15 +138,18 @@ impl Theory for Remote {
         let Some(values) = self.0.hooks.1.then(|| values.to_vec()) else {
             return;
         };
-        let reply =
-            self.ask(|own, theory| own.lemmas(&theory.call_method1("separate", (values,))?));
+        let reply = self.ask(|own, theory| {
+            let found = theory.call_method1("separate", (values,))?;
+            own.read(&found, Watched::clauses)
+        });
         cuts.clauses.extend(reply.unwrap_or_default());
     }
 
     fn branch(&mut self, node: &Propagation, values: &[Rational]) -> Option<theory::Bound> {
         let (sides, values) = self.0.hooks.2.then(|| (sides(node), values.to_vec()))?;
         let reply = self.ask(move |own, theory| {
-            own.bounds(&theory.call_method1("branch", (sides, own.plain(values)))?)
+            let found = theory.call_method1("branch", (sides, own.plain(values)))?;
+            own.read(&found, Watched::bounds)
         });
         reply?.into_iter().next()
     }

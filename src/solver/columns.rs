@@ -20,13 +20,9 @@ pub(crate) struct Loaded {
 
 /// The symbols that [`load`] would give the columns of an MPS or LP file, and nothing else.
 pub(crate) fn declare(program: &Program, terms: &mut Terms) -> Vec<Symbol> {
-    let symbol = |column: &Column| {
-        let sort = if column.kind == Kind::Real {
-            Sort::REAL
-        } else {
-            Sort::INT
-        };
-        terms.declare(&column.name, &[], sort)
+    let symbol = |column: &Column| match column.kind {
+        Kind::Real => terms.declare(&column.name, &[], Sort::REAL),
+        _ => terms.declare(&column.name, &[], Sort::INT),
     };
     program.columns.iter().map(symbol).collect()
 }
@@ -68,6 +64,18 @@ pub(super) fn distinct_names<'a>(names: impl Iterator<Item = &'a String>) -> Vec
 pub(super) fn value(model: &Model, symbol: Symbol) -> Rational {
     let value = model.variable(symbol);
     value.map(Value::to_number).unwrap_or_default()
+}
+
+pub(super) fn point(model: &Model, symbols: &[Symbol]) -> Vec<Rational> {
+    symbols.iter().map(|it| value(model, *it)).collect()
+}
+
+pub(super) fn model(terms: &Terms, symbols: &[Symbol], point: Vec<Rational>) -> Model {
+    let mut model = Model::default();
+    for (symbol, number) in symbols.iter().zip(point) {
+        assign(&mut model, terms, *symbol, number);
+    }
+    model
 }
 
 /// Gives a column a value, which must be 0 or 1 if it is Boolean.

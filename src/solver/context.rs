@@ -26,28 +26,18 @@ pub(crate) use super::outcome::Event;
 type Judge = dyn Fn(&Terms, &Model, Option<&Rational>) -> bool + Send + Sync;
 
 /// What the search of a problem with float data is told, and what it tells in return.
+#[derive(derive_new::new)]
 pub(super) struct FloatWatch {
     pub tolerance: Tolerance,
     /// Sees the points that hold within SCIP's tolerances and are no models.
+    #[new(default)]
     pub is_decisive: Option<Box<Judge>>,
     /// SCIP has searched everything, and no engine has found it wrong.
+    #[new(default)]
     pub is_searched_by_scip: AtomicBool,
     /// A leaf of the exact tree was closed within the tolerance.
+    #[new(default)]
     pub has_closed_leaves: AtomicBool,
-}
-
-impl FloatWatch {
-    pub fn new(tolerance: &Rational, is_widened: bool) -> FloatWatch {
-        FloatWatch {
-            tolerance: Tolerance {
-                share: tolerance.to_f64(),
-                is_widened,
-            },
-            is_decisive: None,
-            is_searched_by_scip: false.into(),
-            has_closed_leaves: false.into(),
-        }
-    }
 }
 
 /// A reduced problem, and perhaps a model of it that gives none of the input.
@@ -213,10 +203,8 @@ impl Context {
         let has_products = |roots| self.extender.has_products(&self.terms, roots);
         let all = [&self.assertions, assumptions, objectives, &watched];
         all.map(has_products).contains(&true).then_some(())?;
-        let product = self
-            .reduce(limits, assumptions, objectives)
-            .ok()?
-            .unbounded?;
+        let reduction = self.reduce(limits, assumptions, objectives).ok()?;
+        let product = reduction.unbounded?;
         let shown = |term: &TermId| quote(&print::term(&self.terms, *term, Default::default()));
         Some(format!(
             "the non-linear term {} needs bounds on {}: \
@@ -252,9 +240,8 @@ impl Context {
     /// A model in which the terms of each long `distinct` rise, which is far easier to find than
     /// just any, with its finder.
     fn guess_in_order(&mut self, limits: &Limits, assumptions: &[TermId]) -> Option<(Model, Kind)> {
-        let is_needed = self
-            .extender
-            .has_long_distinct(&self.terms, &self.assertions);
+        let (terms, assertions) = (&self.terms, &self.assertions);
+        let is_needed = self.extender.has_long_distinct(terms, assertions);
         (is_needed && self.start.is_none()).then_some(())?;
         let share = limits.within(limits.remaining().map_or(Duration::MAX, |left| left / 2));
         self.extender.in_order = true;

@@ -30,7 +30,7 @@ pub(crate) fn of_model(
     limits: &Limits,
 ) -> Result<Duals, &'static str> {
     let program = &*problem.program;
-    let fixed = matrix::around(program, &problem.point(model));
+    let fixed = matrix::around(program, &columns::point(model, &problem.symbols));
     let maximize = program.objective.as_ref().is_some_and(|goal| goal.maximize);
     let (rows, columns) = of_fixed(fixed, &[], maximize, &problem.tolerance, limits)?;
     let row_names = columns::distinct_names(program.rows.iter().map(|row| &row.name));
@@ -58,11 +58,8 @@ fn of_fixed(
     let rows = std::mem::take(&mut fixed.rows).into_iter().enumerate();
     let kept: Vec<usize>;
     (kept, fixed.rows) = rows.filter(|it| it.1.parts.iter().any(is_free)).unzip();
-    let linear = Linear {
-        program: &fixed,
-        rigid: &Vec::from_iter(kept.iter().filter_map(|at| rigid.get(*at).copied())),
-        tolerance,
-    };
+    let rigid = Vec::from_iter(kept.iter().filter_map(|at| rigid.get(*at).copied()));
+    let linear = Linear::new(&fixed, &rigid, tolerance);
     let tolerant = (tolerance.is_positive() && !kept.is_empty()).then(|| linear.solve(limits));
     let exact = || lp::solve_afresh(&fixed, &|| limits.reached().is_some());
     let multipliers = match tolerant.flatten().map(|it| it.solution).or_else(exact) {

@@ -5,6 +5,7 @@
 //! tries ever larger finite sizes for the sorts that the axioms range over (Reynolds et al., 2013).
 
 use std::collections::{BTreeMap, BTreeSet};
+use std::iter::repeat;
 use std::sync::Arc;
 use std::time::{Duration, Instant};
 
@@ -151,10 +152,8 @@ impl Rounds<'_> {
         let mut is_new = false;
         for (points, own) in found {
             let known = |value: &Value, sort: Sort| points.get(&sort)?.get(value).copied();
-            for (axiom, values) in own
-                .iter()
-                .flat_map(|it| it.1.iter().map(|row| (&it.0, row)))
-            {
+            let cases = own.iter().flat_map(|it| repeat(&it.0).zip(&it.1));
+            for (axiom, values) in cases {
                 let term = |(variable, value): (&TermId, &Value)| {
                     let sort = terms.sort(*variable);
                     known(value, sort).or_else(|| terms.literal_with(value, sort, &known))

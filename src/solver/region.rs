@@ -30,7 +30,7 @@ pub(super) struct Region<'a> {
     pub is_linear: bool,
 }
 
-#[derive(Clone, Copy)]
+#[derive(Clone, Copy, derive_new::new)]
 pub(super) struct Source {
     pub comparison: TermId,
     /// The row is the first less the second.
@@ -158,10 +158,7 @@ impl<'a> Region<'a> {
             (op @ (Op::AtMost | Op::Equal), &[a, b]) if terms.sort(a).is_numeric() => {
                 let is_in_order = holds || self.number(a) <= self.number(b);
                 let sides = if is_in_order { [a, b] } else { [b, a] };
-                let source = Some(Source {
-                    comparison: term,
-                    sides,
-                });
+                let source = Some(Source::new(term, sides));
                 let form = terms.difference(sides[0], sides[1]);
                 self.add_row(form, holds && op == Op::Equal, source);
             }

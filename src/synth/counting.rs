@@ -130,24 +130,18 @@ impl<'m> Count<'m> {
                 .sum(),
         };
         (need > have).then_some(())?;
-        let need = self.amount(need, supply);
-        Some(if zone.count_ones(..) == self.model.cabinets.len() {
+        let (need, cabinets) = (self.amount(need, supply), &self.model.cabinets);
+        Some(if zone.count_ones(..) == cabinets.len() {
             format!("the model needs at least {need}, and all cabinets together have {have}")
         } else {
-            let names = zone
-                .ones()
-                .map(|it| &self.model.cabinets[it].name)
-                .join(", ");
+            let names = zone.ones().map(|it| &cabinets[it].name).join(", ");
             format!("what can only be on {names} needs at least {need}, and only {have} is there")
         })
     }
 
     fn large(&self, supply: Supply) -> Option<String> {
-        let room = |cabinet| {
-            self.stock(cabinet, supply)
-                .map(|(capacity, fixed)| capacity.saturating_sub(fixed))
-        };
-        let rooms = (0..self.model.cabinets.len()).map(room);
+        let stocks = (0..self.model.cabinets.len()).map(|cabinet| self.stock(cabinet, supply));
+        let rooms = stocks.map(|stock| stock.map(|(have, taken)| have.saturating_sub(taken)));
         let rooms: Vec<u64> = rooms.collect::<Option<_>>()?;
         let needs = (0..self.units.len()).map(|unit| self.need(unit, supply));
         let needs = needs.sorted_unstable().rev().collect_vec();

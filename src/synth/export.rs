@@ -67,11 +67,8 @@ impl<'m> Export<'m> {
                 Variable::Any(inputs) => &inputs[..],
                 _ => &[],
             };
-            inputs.iter().map(move |&input| Row {
-                parts: vec![(input, 1), (any, -1)],
-                limit: 0,
-                equal: false,
-            })
+            let implication = move |&input| Row::new(vec![(input, 1), (any, -1)], 0);
+            inputs.iter().map(implication)
         });
         let stated = self.program.rows.iter().map(Cow::Borrowed);
         stated.chain(implications.map(Cow::Owned))

@@ -2,6 +2,7 @@
 
 use std::collections::BTreeMap;
 
+use derive_new::new;
 use itertools::Itertools;
 
 /// The largest number that a model may hold. Sums of millions of them still fit 64 bits.
@@ -32,13 +33,15 @@ pub(crate) struct Model {
     pub minimize: bool,
 }
 
-#[derive(Clone, Debug, PartialEq, Eq)]
+#[derive(Clone, Debug, PartialEq, Eq, new)]
 pub(crate) struct Cabinet {
     pub name: String,
     /// The length of a cycle; at least 1.
     pub slots: u64,
     /// A resource that is not listed is unlimited.
+    #[new(default)]
     pub capacity: Amounts,
+    #[new(default)]
     pub spare: bool,
 }
 
@@ -53,7 +56,7 @@ pub(crate) struct Job {
     pub allowed: Option<Vec<usize>>,
 }
 
-#[derive(Clone, Debug, PartialEq, Eq)]
+#[derive(Clone, Debug, PartialEq, Eq, new)]
 pub(crate) struct Memory {
     pub name: String,
     pub needs: Amounts,

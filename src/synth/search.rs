@@ -155,10 +155,8 @@ fn checked(
 }
 
 fn sum<'s>(solver: &'s Solver, parts: impl Iterator<Item = (Bool<'s>, i64)>) -> Int<'s> {
-    parts
-        .map(|(variable, coefficient)| variable.to_int() * coefficient)
-        .chain([solver.constant(0)])
-        .sum()
+    let products = parts.map(|(variable, coefficient)| variable.to_int() * coefficient);
+    products.chain([solver.constant(0)]).sum()
 }
 
 /// Asserts the program and returns its variables, unless the limits stop it.
@@ -181,10 +179,8 @@ fn state<'s>(
         if limits.stopped() {
             return Err(limits.reason().into());
         }
-        let parts = row
-            .parts
-            .iter()
-            .map(|&(at, weight)| (variables[at], weight));
+        let part = |&(at, weight): &(usize, i64)| (variables[at], weight);
+        let parts = row.parts.iter().map(part);
         solver.assert(if row.is_clause() {
             Bool::any(parts.map(|(variable, sign)| if sign > 0 { !variable } else { variable }))
         } else if row.equal {

@@ -56,9 +56,9 @@ fn decide(model: &Model, limits: &Limits, news: News) -> Result<Synthesis, Refut
     known.bound = model.minimize.then(|| fewest::bound(model, limits));
     news(&known);
     loop {
-        relaxations
-            .refute(units, look, limits)
-            .map_or(Ok(()), Err)?;
+        if let Some(refutation) = relaxations.refute(units, look, limits) {
+            return Err(refutation);
+        }
         let is_last = !relaxations.has_suspects() && !model.minimize;
         let within = limits.within(if is_last { Duration::MAX } else { turn });
         known = search(model, known, &within, news);

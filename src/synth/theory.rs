@@ -7,6 +7,7 @@
 use std::collections::BTreeSet;
 use std::sync::{Arc, Mutex, MutexGuard};
 
+use itertools::Itertools;
 use rustc_hash::FxHashMap;
 
 use super::encode::Layout;
@@ -34,12 +35,15 @@ pub(super) enum Finding {
     Open,
 }
 
-#[derive(Clone)]
+#[derive(Clone, derive_new::new)]
+#[new(visibility = "pub(super)")]
 pub(crate) struct Schedulability {
     pub(super) layout: Arc<Layout>,
     /// They hold the scheduler's budget for one cabinet.
     pub(super) limits: Limits,
+    #[new(default)]
     notes: Arc<Mutex<Notes>>,
+    #[new(default)]
     findings: FxHashMap<(u64, Vec<usize>), Finding>,
 }
 
@@ -71,11 +75,9 @@ pub(super) fn examine(
 ) -> Finding {
     let holds_slots = |&job: &usize| layout.jobs[job].cost > 0;
     let mut jobs = Vec::from_iter(jobs.iter().copied().filter(holds_slots));
-    jobs.sort_by_key(|&job| Task::of(&layout.jobs[job], slots).rank());
-    let tasks: Vec<Task> = jobs
-        .iter()
-        .map(|&job| Task::of(&layout.jobs[job], slots))
-        .collect();
+    let task = |&job: &usize| Task::of(&layout.jobs[job], slots);
+    jobs.sort_by_key(|job| task(job).rank());
+    let tasks = Vec::from_iter(jobs.iter().map(task));
     // Even a search that never steps back takes a number of steps that grows with the tasks.
     let steps = steps.saturating_add(4 * (tasks.len() as u64).pow(2));
     let proved = match schedule::schedule(&tasks, &mut Budget::new(steps, stopped)) {
@@ -94,15 +96,6 @@ pub(super) fn examine(
 }
 
 impl Schedulability {
-    pub(super) fn new(layout: Arc<Layout>, limits: Limits) -> Schedulability {
-        Schedulability {
-            layout,
-            limits,
-            notes: Arc::default(),
-            findings: FxHashMap::default(),
-        }
-    }
-
     pub(super) fn notes(&self) -> MutexGuard<'_, Notes> {
         lock(&self.notes)
     }
@@ -177,16 +170,10 @@ impl Theory for Schedulability {
         let layout = &*self.layout;
         let gauge = |(cabinet, &slots): (usize, &u64)| {
             let jobs = (0..layout.jobs.len()).filter(|&job| layout.jobs[job].cost > 0);
-            let mut guests: Vec<(usize, Task)> = jobs
-                .filter_map(|job| {
-                    Some((
-                        layout.variable(job, cabinet)?,
-                        Task::of(&layout.jobs[job], slots),
-                    ))
-                })
-                .collect();
-            guests.sort_by_key(|(_, task)| task.rank());
-            let (variables, tasks): (Vec<usize>, Vec<Task>) = guests.into_iter().unzip();
+            let task = |job: usize| Task::of(&layout.jobs[job], slots);
+            let guests = jobs.filter_map(|job| Some((layout.variable(job, cabinet)?, task(job))));
+            let guests = guests.sorted_by_key(|(_, task)| task.rank());
+            let (variables, tasks): (Vec<usize>, Vec<Task>) = guests.unzip();
             let average = tasks.iter().map(Task::share).sum::<f64>() / tasks.len().max(1) as f64;
             let mut hosted = Vec::new();
             Gauge::new(variables, move |positions| {

@@ -3,7 +3,7 @@
 
 use std::collections::{BTreeMap, BTreeSet};
 
-use itertools::Itertools;
+use itertools::{Itertools, iproduct};
 
 use super::model::{
     Amounts, Architecture, BUFFER, Cabinet, Home, Job, LINKS_IN, LINKS_OUT, Model, RECEIVE, SEND,
@@ -17,20 +17,17 @@ pub(crate) fn usage(model: &Model, placement: &[usize]) -> Vec<Amounts> {
         *total = total.saturating_add(amount);
     };
     for (job, &cabinet) in model.jobs.iter().zip(placement) {
-        job.needs
-            .iter()
-            .for_each(|(&resource, &amount)| charge(cabinet, resource, amount));
+        for (&resource, &amount) in &job.needs {
+            charge(cabinet, resource, amount);
+        }
     }
     for memory in &model.memories {
         let cabinets = match &memory.home {
             Home::On(cabinet) => BTreeSet::from([*cabinet]),
             Home::With(jobs) | Home::Readers(jobs) => hosts(placement, jobs.iter().copied()),
         };
-        for cabinet in cabinets {
-            memory
-                .needs
-                .iter()
-                .for_each(|(&resource, &amount)| charge(cabinet, resource, amount));
+        for (cabinet, (&resource, &amount)) in iproduct!(cabinets, &memory.needs) {
+            charge(cabinet, resource, amount);
         }
     }
     for link in &model.links {
@@ -47,9 +44,9 @@ pub(crate) fn usage(model: &Model, placement: &[usize]) -> Vec<Amounts> {
                 let buffer = largest.entry(placement[subscriber.job]).or_insert(0);
                 *buffer = subscriber.buffer.max(*buffer);
             }
-            largest
-                .into_iter()
-                .for_each(|(cabinet, buffer)| charge(cabinet, BUFFER, buffer));
+            for (cabinet, buffer) in largest {
+                charge(cabinet, BUFFER, buffer);
+            }
         }
     }
     used
@@ -98,7 +95,7 @@ pub(super) fn placement_violations(model: &Model, placement: &[usize]) -> Vec<St
     }
     list_violations(model, placement, &mut found);
     for link in &model.links {
-        let mut mixed = BTreeSet::new();
+        let mut mixed = BTreeSet::<usize>::new();
         for message in &link.messages {
             let with_mode = |queue| {
                 let subscribers = message.iter().filter(|it| it.queue == queue);
@@ -106,13 +103,12 @@ pub(super) fn placement_violations(model: &Model, placement: &[usize]) -> Vec<St
             };
             mixed.extend(with_mode(true).intersection(&with_mode(false)));
         }
-        found.extend(mixed.into_iter().map(|cabinet: usize| {
-            let cabinet = &model.cabinets[cabinet].name;
-            format!(
-                "a message of link {} has queue and sampling subscribers on cabinet {cabinet}",
-                link.name
-            )
-        }));
+        for cabinet in mixed {
+            let (link, Cabinet { name, .. }) = (&link.name, &model.cabinets[cabinet]);
+            found.push(format!(
+                "a message of link {link} has queue and sampling subscribers on cabinet {name}"
+            ));
+        }
     }
     found
 }
@@ -120,13 +116,9 @@ pub(super) fn placement_violations(model: &Model, placement: &[usize]) -> Vec<St
 fn list_violations(model: &Model, placement: &[usize], found: &mut Vec<String>) {
     let names = |jobs: &[usize]| model.job_names(jobs.iter().copied());
     let sharing = |jobs: &[usize]| {
-        let mut groups = BTreeMap::<usize, Vec<usize>>::new();
-        jobs.iter()
-            .for_each(|&job| groups.entry(placement[job]).or_default().push(job));
-        groups
-            .into_iter()
-            .filter(|(_, group)| group.len() > 1)
-            .map(|(at, group)| (&model.cabinets[at], names(&group)))
+        let groups = jobs.iter().map(|&it| (placement[it], it)).into_group_map();
+        let shared = groups.into_iter().sorted().filter(|it| it.1.len() > 1);
+        shared.map(|(at, group)| (&model.cabinets[at], names(&group)))
     };
     for (Cabinet { name, .. }, jobs) in model.separate.iter().flat_map(|list| sharing(list)) {
         found.push(format!(
@@ -147,10 +139,9 @@ fn list_violations(model: &Model, placement: &[usize], found: &mut Vec<String>) 
         if let Home::With(jobs) = &memory.home
             && split(jobs)
         {
+            let (jobs, name) = (names(jobs), &memory.name);
             found.push(format!(
-                "jobs {} must share a cabinet with memory {} but do not",
-                names(jobs),
-                memory.name
+                "jobs {jobs} must share a cabinet with memory {name} but do not"
             ));
         }
     }

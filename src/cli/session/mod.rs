@@ -40,7 +40,7 @@ pub(super) fn run(
         place: Place::default(),
         start,
         asserted_at: FxHashMap::default(),
-        solutions: arguments.solutions(),
+        solutions: arguments.solutions,
     };
     match input {
         Input::Text(source) => {
@@ -95,12 +95,8 @@ impl Session<'_> {
                 self.printer.expect(self.state.watch, "reading");
                 expecting = true;
             }
-            let mut reader = Reader {
-                lexer: &mut lexer,
-                environment: &mut self.state.environment,
-                terms: &mut self.state.context.terms,
-            };
-            match reader.command() {
+            let (environment, terms) = (&mut self.state.environment, &mut self.state.context.terms);
+            match Reader::new(&mut lexer, environment, terms).command() {
                 None => return Ok(()),
                 Some(Ok(Command::CheckSat(assumptions))) => {
                     expecting = false;
@@ -235,12 +231,8 @@ impl Session<'_> {
             return Ok(None);
         };
         if state.options.priority != Priority::Lexicographic {
-            let what = "box and Pareto objectives";
-            return Err(Failure::inapplicable(
-                "--solutions",
-                what,
-                "lexicographic ones",
-            ));
+            let (what, covered) = ("box and Pareto objectives", "lexicographic ones");
+            return Err(Failure::inapplicable("--solutions", what, covered));
         }
         let (terms, symbols) = (&mut state.context.terms, state.environment.visible());
         Ok(Some(Ranking::new(terms, &symbols, count)))

@@ -68,18 +68,12 @@ impl State<'_> {
             return Response::Text(flag.to_string());
         }
         let options = &self.options;
+        let timeout = options.timeout.map(|limit| limit.as_millis() as u64);
         Response::Text(match name {
-            ":timeout" | ":opt.timeout" => options
-                .timeout
-                .map_or(NO_TIMEOUT, |limit| limit.as_millis() as u64)
-                .to_string(),
+            ":timeout" | ":opt.timeout" => timeout.unwrap_or(NO_TIMEOUT).to_string(),
             ":random-seed" => self.context.settings.seed.to_string(),
             ":verbosity" => options.verbosity.to_string(),
-            ":opt.priority" => Priority::TABLE
-                .iter()
-                .filter(|known| known.1 == options.priority)
-                .map(|known| known.0)
-                .collect(),
+            ":opt.priority" => options.priority.to_string(),
             ":regular-output-channel" => print::string("stdout"),
             ":diagnostic-output-channel" if options.diagnoses_on_stdout => print::string("stdout"),
             ":diagnostic-output-channel" => print::string("stderr"),

@@ -58,27 +58,22 @@ pub(super) struct Stack {
     pub tracked: Vec<Tracked>,
 }
 
+#[derive(derive_new::new)]
 pub(super) struct State<'a> {
     pub watch: &'a Watch,
+    #[new(value = "watch.context()")]
     pub context: Context,
+    #[new(default)]
     pub environment: Environment,
+    #[new(default)]
     pub options: Options,
+    #[new(default)]
     pub stack: Stack,
+    #[new(default)]
     pub checked: Option<Checked>,
 }
 
-impl<'a> State<'a> {
-    pub fn new(watch: &'a Watch) -> State<'a> {
-        State {
-            watch,
-            context: watch.context(),
-            environment: Environment::default(),
-            options: Options::default(),
-            stack: Stack::default(),
-            checked: None,
-        }
-    }
-
+impl State<'_> {
     pub fn push(&mut self) {
         self.context.push();
         self.stack.objectives.push();

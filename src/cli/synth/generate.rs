@@ -84,10 +84,10 @@ impl ModelArguments {
 }
 
 fn percent(text: &str) -> Result<f64, &'static str> {
-    let number = text.trim_end_matches('%').parse().ok();
-    number
-        .filter(|number| (0.0..=100.0).contains(number))
-        .ok_or("expected a percentage from 0 to 100")
+    match text.trim_end_matches('%').parse() {
+        Ok(number @ 0.0..=100.0) => Ok(number),
+        _ => Err("expected a percentage from 0 to 100"),
+    }
 }
 
 pub(in crate::cli) fn generate(arguments: &GenerateArguments) -> Result<(), Failure> {
@@ -114,10 +114,8 @@ pub(in crate::cli) fn generate(arguments: &GenerateArguments) -> Result<(), Fail
 }
 
 fn family(folder: &Path, count: usize, seed: u64) -> Result<(), Failure> {
-    let failure = |error| {
-        let name = folder.display();
-        Failure::Input(format!("cannot make the folder {name}: {error}"))
-    };
+    let name = folder.display();
+    let failure = |error| Failure::Input(format!("cannot make the folder {name}: {error}"));
     std::fs::create_dir_all(folder).map_err(failure)?;
     // The table of an earlier family must not describe one that is left half written.
     let table = folder.join("EXPECTED.tsv");

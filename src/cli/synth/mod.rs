@@ -40,10 +40,8 @@ pub(super) fn is_model(name: &str, text: &str) -> bool {
     let mut endings = name.rsplit('.').take(2);
     let named = endings.any(|ending| ending == "json" || ending == "toml");
     let declares = |line: &str| {
-        let rest = line
-            .trim_start()
-            .trim_start_matches(['[', ' '])
-            .strip_prefix("cabinets");
+        let key = line.trim_start().trim_start_matches(['[', ' ']);
+        let rest = key.strip_prefix("cabinets");
         rest.is_some_and(|rest| rest.trim_start().starts_with(['=', ']']))
     };
     named || text.trim_start().starts_with('{') || text.lines().any(declares)

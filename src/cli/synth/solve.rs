@@ -47,13 +47,10 @@ impl SynthArguments {
 }
 
 fn export(path: &str) -> Result<(PathBuf, Encoding), &'static str> {
-    let mut endings = Encoding::ALL
-        .into_iter()
-        .chain([(Encoding::Boolean, ".smt2")]);
+    let mut endings = itertools::chain(Encoding::ALL, [(Encoding::Boolean, ".smt2")]);
     let known = endings.find(|(_, ending)| path.to_lowercase().ends_with(ending));
-    known
-        .map(|(encoding, _)| (path.into(), encoding))
-        .ok_or("the name must end in .opb, .direct.smt2 or .boolean.smt2")
+    let (encoding, _) = known.ok_or("the name must end in .opb, .direct.smt2 or .boolean.smt2")?;
+    Ok((path.into(), encoding))
 }
 
 pub(in crate::cli) fn synth(arguments: &SynthArguments, start: Instant) -> Result<(), Failure> {

@@ -57,11 +57,8 @@ impl Reader<'_> {
         {
             let cause = "could be an unknown section or a variable that occurs nowhere before; \
                          correct the keyword, or give the variable a bound";
-            return Err(ReadError::about(
-                start.start,
-                &self.column(column).name,
-                cause,
-            ));
+            let name = &self.column(column).name;
+            return Err(ReadError::about(start.start, name, cause));
         }
         if start.starts_line {
             self.context.entries_indented = self.context.is_indented(&start);

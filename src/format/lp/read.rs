@@ -125,11 +125,7 @@ impl<'t> Reader<'t> {
             !matches!(section, Section::Objective { .. }) && next.token != Token::Sign(":")
         });
         let (section, next) = found.ok_or_else(|| self.expected("`+`, `-` or `Subject To`"))?;
-        Ok(Header {
-            section,
-            next,
-            doubtful: false,
-        })
+        Ok(Header::new(section, next, false))
     }
 
     fn open(&mut self, header: Header<'t>) {

@@ -9,10 +9,7 @@ use crate::num::{Rational, sparse};
 impl<'t> Reader<'t> {
     pub(super) fn constraint(&mut self) -> Read<()> {
         let (start, name) = (self.at, self.label().unwrap_or(""));
-        if Self::set_header(start)
-            .or(Self::set_header(self.at))
-            .is_some()
-        {
+        if Self::set_header(start).is_some() || Self::set_header(self.at).is_some() {
             let message = "a special ordered set belongs in the `SOS` section";
             return Err(ReadError::new(start.start, message));
         }
@@ -48,12 +45,10 @@ impl<'t> Reader<'t> {
                 self.draft.program.rows.push(row);
             }
         }
-        match self.at_break() {
-            true => Ok(()),
-            false => {
-                Err(self.expected("the end of the constraint, whose right side is one number"))
-            }
+        if !self.at_break() {
+            return Err(self.expected("the end of the constraint, whose right side is one number"));
         }
+        Ok(())
     }
 
     /// Reads a sum and its limits. Xpress writes a special ordered set as `x + 2 y = S1`, with the

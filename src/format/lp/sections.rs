@@ -8,7 +8,7 @@
 use super::lexer::{Cursor, Section, Token};
 
 /// A keyword that opens a section.
-#[derive(Clone, Copy)]
+#[derive(Clone, Copy, derive_new::new)]
 pub(super) struct Header<'t> {
     pub section: Section,
     /// The token after the keyword.
@@ -81,11 +81,7 @@ impl<'t> Context<'t> {
             Token::End => (Section::End, *at),
             _ => at.keyword()?,
         };
-        let header = |doubtful| Header {
-            section,
-            next,
-            doubtful,
-        };
+        let header = |doubtful| Header::new(section, next, doubtful);
         let (certain, doubtful) = (Some(header(false)), Some(header(true)));
         let Token::Name(name) = at.token else {
             return certain;

@@ -59,10 +59,8 @@ impl Reader<'_> {
                      orders; some solvers add the two, and others keep one; write one",
                 ));
             }
-            let entry = entries
-                .entry(key)
-                .or_insert((Rational::ZERO, factors[0].offset));
-            entry.0 += &value;
+            let empty = (Rational::ZERO, factors[0].offset);
+            entries.entry(key).or_insert(empty).0 += &value;
         }
         let weight = value * Rational::new(count as i32, 1 + i32::from(shape.is_halved));
         let part = (self.draft.monomial(a, b), weight);

@@ -26,10 +26,8 @@ impl<'t> Comments<'t> {
     /// Takes a comment that starts with its `*` at `place`.
     pub fn note(&mut self, line: &'t str, place: usize) {
         if let Some((_, rest)) = line.split_once("#constraint=") {
-            let count = rest
-                .split_whitespace()
-                .next()
-                .and_then(|it| it.parse().ok());
+            let word = rest.split_whitespace().next();
+            let count = word.and_then(|it| it.parse().ok());
             self.constraints = self.constraints.or(count.map(|count| (count, place)));
         }
         let Some((key, value)) = line[1..].split_once(':') else {
@@ -61,9 +59,8 @@ impl<'t> Comments<'t> {
         };
         let (scale, place) = self.scale.unwrap_or(("1", 0));
         let scale = number(scale, place)?;
-        let offset = self
-            .offset
-            .map_or(Ok(Rational::ZERO), |(text, at)| number(text, at))?;
+        let (offset, at) = self.offset.unwrap_or(("0", 0));
+        let offset = number(offset, at)?;
         if scale.is_zero() {
             return Err(ReadError::new(place, "the scale of the objective is 0"));
         } else if self.may_be_old && scale > Rational::ONE {

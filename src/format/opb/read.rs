@@ -221,12 +221,9 @@ impl<'t> Reader<'t> {
     /// Reads a relation and its number, as limits on a sum without its constant.
     fn sides(&mut self, parts: &Sparse, constant: Rational) -> Read<Sides> {
         let start = self.at;
-        let Some(relation) = [">=", "≥", "<=", "≤", "=", ">", "<", "!=", "≠"]
-            .into_iter()
-            .find(|sign| self.takes(sign))
-        else {
-            return Err(self.expected("a term, `>=`, `<=` or `=`"));
-        };
+        let relations = [">=", "≥", "<=", "≤", "=", ">", "<", "!=", "≠"];
+        let relation = relations.into_iter().find(|sign| self.takes(sign));
+        let relation = relation.ok_or_else(|| self.expected("a term, `>=`, `<=` or `=`"))?;
         let side = self.signed()? - constant;
         let integral = parts.iter().all(|part| part.1.is_integer());
         let unsupported = |what| Err(ReadError::unsupported(start, what));

@@ -22,10 +22,9 @@ impl Row {
                 Some(side) => worst - side,
             };
             if need.is_positive() {
-                self.parts
-                    .iter()
-                    .all(|it| it.1.abs() >= need)
-                    .then_some(())?;
+                if self.parts.iter().any(|it| it.1.abs() < need) {
+                    return None;
+                }
                 clauses.push(self.parts.iter().map(|it| (it.0, helps(it))).collect());
             }
         }

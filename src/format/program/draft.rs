@@ -188,20 +188,16 @@ impl<'t> Draft<'t> {
         }
         monomials.sort_unstable_by_key(|monomial| monomial.1);
         for (factors, _) in monomials {
-            let kind = Kind::Monomial(factors);
             program.columns.push(Column {
-                kind,
+                kind: Kind::Monomial(factors),
                 ..Column::default()
             });
         }
     }
 
     pub fn open_set(&mut self, name: &str, order: usize) {
-        self.program.sets.push(OrderedSet {
-            name: name.to_owned(),
-            order,
-            members: Vec::new(),
-        });
+        let set = OrderedSet::new(name.to_owned(), order, Vec::new());
+        self.program.sets.push(set);
         self.members = FxHashSet::default();
     }
 

@@ -74,9 +74,8 @@ impl Program {
         }
         if let Some(top) = &self.top {
             let (cost, top) = (terms.add(&costs), terms.constant(top.clone()));
-            encoding
-                .assertions
-                .push((terms.less(cost, top), Origin::Top));
+            let formula = terms.less(cost, top);
+            encoding.assertions.push((formula, Origin::Top));
         }
         for objective in self.objectives() {
             costs.extend(encoding.products(terms, &objective.parts));

@@ -4,7 +4,7 @@
 //! formula (Plaisted and Greenbaum, 1986). Each `ite`, `div`, `mod` and `to_int` gets a column that
 //! equations define.
 
-use itertools::Itertools;
+use itertools::{Itertools, iproduct};
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::{Guard, Kind, Literal, Objective, Program, Row};
@@ -33,14 +33,13 @@ pub(crate) struct Extractor<'a> {
 
 impl<'a> Extractor<'a> {
     pub fn new(terms: &'a mut Terms, declared: &[Symbol]) -> Extractor<'a> {
-        let (columns, implying, asserted) = Default::default();
         let mut extractor = Extractor {
             terms,
             program: Program::default(),
-            columns,
-            implying,
+            columns: FxHashMap::default(),
+            implying: FxHashMap::default(),
             pending: Vec::new(),
-            asserted,
+            asserted: FxHashSet::default(),
         };
         for &symbol in declared {
             let signature = extractor.terms.signature(symbol);
@@ -174,10 +173,8 @@ impl<'a> Extractor<'a> {
                 return self.relation(guard, &args, op == Op::Equal, positive);
             }
             Op::Distinct if args.len() <= MAX_DISTINCT => {
-                let pairs = args
-                    .iter()
-                    .enumerate()
-                    .flat_map(|(at, a)| args[..at].iter().map(move |b| [*a, *b]));
+                let with_earlier = |at: usize| iproduct!([args[at]], &args[..at]);
+                let pairs = (0..args.len()).flat_map(with_earlier).map(|(a, b)| [a, *b]);
                 let different: Vec<TermId> = pairs.map(|pair| terms.distinct(&pair)).collect();
                 let all = terms.and(&different);
                 signed(terms, all)

@@ -76,7 +76,7 @@ pub(crate) struct Row {
 }
 
 /// A special ordered set: at most `order` members are not 0, and they are neighbours.
-#[derive(Clone, Debug, PartialEq, Eq)]
+#[derive(Clone, Debug, PartialEq, Eq, derive_new::new)]
 pub(crate) struct OrderedSet {
     pub name: String,
     /// 1 or 2.

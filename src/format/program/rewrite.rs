@@ -41,10 +41,9 @@ impl Row {
     pub(in crate::format) fn make_integral(&mut self) {
         let factor = common_denominator(self.numbers());
         let coefficients = self.parts.iter_mut().map(|part| &mut part.1);
-        coefficients
-            .chain(&mut self.lower)
-            .chain(&mut self.upper)
-            .for_each(|number| *number *= &factor);
+        for number in itertools::chain!(coefficients, &mut self.lower, &mut self.upper) {
+            *number *= &factor;
+        }
     }
 }
 
@@ -95,10 +94,9 @@ impl Program {
             };
             let switch = self.add_column("", Kind::Boolean);
             for (on, side) in [(true, near), (false, zero)] {
-                let sides = if on == positive {
-                    [side, None]
-                } else {
-                    [None, side]
+                let sides = match on == positive {
+                    true => [side, None],
+                    false => [None, side],
                 };
                 let guard = Guard::Indicator((switch, on));
                 self.rows.push(Row::bounding(at, sides).guarded(guard));
@@ -155,9 +153,9 @@ impl Program {
             self.rows
                 .push(Row::new(costs.clone(), [None, Some(top - step)]));
         }
-        self.objective
-            .iter_mut()
-            .for_each(|objective| objective.parts.append(&mut costs));
+        if let Some(objective) = &mut self.objective {
+            objective.parts.append(&mut costs);
+        }
         Ok(())
     }
 

@@ -138,11 +138,10 @@ impl<'t> Reader<'_, 't> {
                 Command::Evaluate(term)
             }
             "set-logic" => self.lexer.symbol().map(|_| Command::Noted)?,
-            "set-info" => self
-                .lexer
-                .keyword()
-                .and_then(|_| self.skip_rest())
-                .map(|()| Command::Noted)?,
+            "set-info" => {
+                self.lexer.keyword()?;
+                self.skip_rest().map(|()| Command::Noted)?
+            }
             "set-option" => {
                 Command::SetOption(self.lexer.keyword()?, self.lexer.attribute_value()?)
             }

@@ -15,6 +15,7 @@ const MAX_COUNT: usize = u16::MAX as usize;
 const MAX_DATATYPES: usize = 1000;
 
 /// A datatype whose fields' sorts are still text.
+#[derive(derive_new::new)]
 struct Draft<'t> {
     head: Call<'t>,
     parameters: Vec<&'t str>,
@@ -56,12 +57,8 @@ impl<'t> Reader<'_, 't> {
             return Err(ReadError::unsupported(self.lexer.start, &what));
         }
         let end = self.lexer.end;
-        let needs = |draft: &Draft| {
-            drafts
-                .iter()
-                .positions(|it| draft.mentions(it.head.name))
-                .collect()
-        };
+        let names = || drafts.iter().map(|draft| draft.head.name);
+        let needs = |draft: &Draft| names().positions(|name| draft.mentions(name)).collect();
         let needs: Vec<Vec<usize>> = drafts.iter().map(needs).collect();
         let mut is_done = vec![false; drafts.len()];
         while let Some(mut next) = is_done.iter().position(|done| !done) {
@@ -146,11 +143,7 @@ impl<'t> Reader<'_, 't> {
         if !(1..=MAX_COUNT).contains(&constructors.len()) {
             return Err(head.error(&format!("needs from 1 to {MAX_COUNT} constructors")));
         }
-        Ok(Draft {
-            head,
-            parameters,
-            constructors,
-        })
+        Ok(Draft::new(head, parameters, constructors))
     }
 
     fn declare_draft(&mut self, draft: &mut Draft<'t>) -> Read<()> {

@@ -12,24 +12,19 @@ enum Within {
     Until(u8),
 }
 
+#[derive(derive_new::new)]
 pub(crate) struct Feed<R> {
     source: R,
     /// Bytes that belong to no complete command yet.
+    #[new(default)]
     pending: Vec<u8>,
+    #[new(value = "Within::Code")]
     within: Within,
+    #[new(default)]
     depth: usize,
 }
 
 impl<R: BufRead> Feed<R> {
-    pub fn new(source: R) -> Feed<R> {
-        Feed {
-            source,
-            pending: Vec::new(),
-            within: Within::Code,
-            depth: 0,
-        }
-    }
-
     /// The commands that have arrived, waiting only while there is none. At the end of the stream,
     /// what is left.
     pub fn next_commands(&mut self) -> io::Result<Option<String>> {

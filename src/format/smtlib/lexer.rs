@@ -35,27 +35,21 @@ fn is_symbol_byte(byte: u8) -> bool {
     IN_SYMBOL[usize::from(byte)]
 }
 
-#[derive(Clone)]
+#[derive(Clone, derive_new::new)]
 pub(crate) struct Lexer<'t> {
     text: &'t str,
     /// Where the last token starts.
+    #[new(default)]
     pub(super) start: usize,
     /// Where it ends.
+    #[new(default)]
     pub(super) end: usize,
     /// Whether a name may start with a digit, as it does in the models of Yices.
+    #[new(default)]
     pub(super) digits_in_names: bool,
 }
 
 impl<'t> Lexer<'t> {
-    pub fn new(text: &'t str) -> Lexer<'t> {
-        Lexer {
-            text,
-            start: 0,
-            end: 0,
-            digits_in_names: false,
-        }
-    }
-
     /// Moves past spaces and comments, and returns the offset of the next token.
     #[inline]
     pub fn skip_blanks(&mut self) -> usize {

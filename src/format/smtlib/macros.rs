@@ -23,11 +23,7 @@ impl Reader<'_, '_> {
             args.iter().any(|arg| changing.contains(arg)) && changing.insert(*part)
         });
         let list = &mut self.environment.macros;
-        list.push(Arc::new(Macro {
-            parameters,
-            steps,
-            body,
-        }));
+        list.push(Arc::new(Macro::new(parameters, steps, body)));
         Meaning::Macro(list.len() as u32 - 1)
     }
 

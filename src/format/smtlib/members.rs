@@ -102,10 +102,8 @@ impl Reader<'_, '_> {
     pub(super) fn pattern(&mut self, subject: TermId) -> Read<Option<u32>> {
         let (is_applied, call) = (self.lexer.opens(), self.lexer.name()?);
         let (name, sort) = (call.name, self.terms.sort(subject));
-        let number = self
-            .constructors(sort)
-            .iter()
-            .position(|it| it.name == name);
+        let constructors = self.constructors(sort);
+        let number = constructors.iter().position(|it| it.name == name);
         let (names, values) = match number {
             Some(number) if is_applied => (self.lexer.symbols()?, self.fields(subject, number)),
             Some(number) => (Vec::new(), self.fields(subject, number)),

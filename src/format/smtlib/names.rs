@@ -60,6 +60,7 @@ impl Meanings {
 }
 
 /// A function from `define-fun`.
+#[derive(derive_new::new)]
 pub(super) struct Macro {
     pub parameters: Vec<TermId>,
     /// The parts of the body that change with the arguments, each after its own parts.

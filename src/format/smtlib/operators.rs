@@ -88,9 +88,9 @@ impl Reader<'_, '_> {
                 .fold(args[0], |sum, arg| terms.distinct(&[sum, *arg])),
             Implies => {
                 let mut literals = Operands::from_slice(args);
-                literals[..args.len() - 1]
-                    .iter_mut()
-                    .for_each(|premise| *premise = terms.not(*premise));
+                for premise in &mut literals[..args.len() - 1] {
+                    *premise = terms.not(*premise);
+                }
                 terms.or(&literals)
             }
             Equal => chain(terms, args, Terms::equal),
@@ -104,9 +104,9 @@ impl Reader<'_, '_> {
             Subtract => {
                 let mut parts = Operands::from_slice(args);
                 let minus = Rational::from(-1);
-                parts[usize::from(args.len() > 1)..]
-                    .iter_mut()
-                    .for_each(|part| *part = terms.scale(&minus, *part));
+                for part in &mut parts[usize::from(args.len() > 1)..] {
+                    *part = terms.scale(&minus, *part);
+                }
                 terms.add(&parts)
             }
             Multiply | Divide | Div | Mod => {
@@ -201,9 +201,6 @@ fn chain(
     if let [a, b] = *args {
         return relate(terms, a, b);
     }
-    let links: Operands = args
-        .windows(2)
-        .map(|pair| relate(terms, pair[0], pair[1]))
-        .collect();
+    let links = Operands::from_iter(args.windows(2).map(|pair| relate(terms, pair[0], pair[1])));
     terms.and(&links)
 }

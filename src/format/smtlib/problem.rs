@@ -33,11 +33,8 @@ impl<'t> Problem<'t> {
             lexer.skip_command(lexer.end);
         }
         let commands = &mut problem.commands;
-        let mut reader = Reader {
-            lexer: &mut Lexer::new(text),
-            environment: &mut problem.environment,
-            terms: &mut problem.terms,
-        };
+        let mut lexer = Lexer::new(text);
+        let mut reader = Reader::new(&mut lexer, &mut problem.environment, &mut problem.terms);
         let mut scopes = Vec::new();
         loop {
             let offset = reader.lexer.skip_blanks();
@@ -74,12 +71,10 @@ impl<'t> Problem<'t> {
 
     /// The formula of each assertion, after its place.
     pub fn assertions(&self) -> impl Iterator<Item = (usize, TermId)> {
-        self.commands
-            .iter()
-            .filter_map(|(offset, command)| match command {
-                Command::Assert { formula, .. } => Some((*offset, *formula)),
-                _ => None,
-            })
+        self.commands.iter().filter_map(|entry| match *entry {
+            (offset, Command::Assert { formula, .. }) => Some((offset, formula)),
+            _ => None,
+        })
     }
 
     /// The problem as rows and columns. An error's message names what they cannot express.

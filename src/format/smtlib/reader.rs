@@ -15,6 +15,7 @@ const MAX_TERMS: usize = 50_000_000;
 pub(super) type Operands = SmallVec<[TermId; 8]>;
 
 /// Reads from one text into one store, under the declarations so far.
+#[derive(derive_new::new)]
 pub(crate) struct Reader<'a, 't> {
     pub lexer: &'a mut Lexer<'t>,
     pub environment: &'a mut Environment,

@@ -89,11 +89,8 @@ pub(crate) fn script(
     }
     let symbols = renamed.into_values().sorted_unstable().collect_vec();
     let formulas = formulas.iter().map(|it| images[*it]).collect_vec();
-    let objectives = Vec::from_iter(
-        objectives
-            .iter()
-            .map(|&(it, maximize)| (images[it], maximize)),
-    );
+    let image = |&(term, maximize): &(TermId, bool)| (images[term], maximize);
+    let objectives = objectives.iter().map(image).collect_vec();
     let priority = boxed.then_some("(set-option :opt.priority box)\n");
     String::from_iter(priority) + &commands(&terms, "ALL", &symbols, &formulas, &objectives)
 }
@@ -120,9 +117,7 @@ fn commands(
 ) -> String {
     let mut out = format!("(set-option :produce-models true)\n(set-logic {logic})\n");
     let sense = |maximize: bool| if maximize { "maximize" } else { "minimize" };
-    let goals = objectives
-        .iter()
-        .map(|(term, maximize)| (sense(*maximize), *term));
+    let goals = objectives.iter().map(|&(term, max)| (sense(max), term));
     let asserted = formulas.iter().map(|formula| ("assert", *formula));
     let (names, roots): (Vec<&str>, Vec<TermId>) = asserted.chain(goals).unzip();
 

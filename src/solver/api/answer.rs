@@ -100,18 +100,14 @@ impl<'s> Answer<'s> {
 
 /// A value for every term, checked exactly against the constraints. It stays valid when they
 /// change.
-#[derive(Clone)]
+#[derive(Clone, derive_more::Debug, derive_new::new)]
+#[new(visibility = "pub(super)")]
+#[debug("{:?}", incumbent.model)]
 pub struct Model<'s> {
     pub(super) solver: &'s Solver,
     /// The solver's terms, while a search has them.
     pub(super) lent: Option<&'s Terms>,
     pub(super) incumbent: Arc<Incumbent>,
-}
-
-impl std::fmt::Debug for Model<'_> {
-    fn fmt(&self, f: &mut std::fmt::Formatter) -> std::fmt::Result {
-        self.incumbent.model.fmt(f)
-    }
 }
 
 impl Model<'_> {
@@ -126,11 +122,10 @@ impl Model<'_> {
         items: impl IntoIterator<Item = T>,
     ) -> Result<Vec<T::Value>, Error> {
         let handles: Vec<Handle> = items.into_iter().map(T::handle).collect();
+        let evaluate = |terms: &Terms| self.evaluate(terms, &handles);
         let values = match self.lent {
-            Some(terms) => self.evaluate(terms, &handles),
-            None => self
-                .solver
-                .change(&[], |context, _| self.evaluate(&context.terms, &handles))?,
+            Some(terms) => evaluate(terms),
+            None => self.solver.change(&[], |it, _| evaluate(&it.terms))?,
         };
         Ok(values?.iter().map(FromValue::from_value).collect())
     }
@@ -197,13 +192,10 @@ impl<I: FromValue, E: FromValue> FromValue for ArrayValue<I, E> {
         let Value::Array(array) = value else {
             unreachable!("an array's value is an array")
         };
-        let entries = array
-            .entries
-            .iter()
-            .map(|(index, element)| (I::from_value(index), E::from_value(element)));
+        let entry = |(index, element)| (I::from_value(index), E::from_value(element));
         ArrayValue {
             default: E::from_value(&array.default),
-            entries: entries.collect(),
+            entries: array.entries.iter().map(entry).collect(),
         }
     }
 }

@@ -9,11 +9,15 @@ use crate::num::Rational;
 use crate::term::{Sort, TermId, Terms};
 
 /// A term of a solver, or a small constant that belongs to none, such as the sum of no terms.
-#[derive(Clone, Copy)]
+#[derive(Clone, Copy, derive_more::Debug)]
 pub(crate) enum Handle<'s> {
+    #[debug("term {}", _1.index())]
     Term(&'s Store, TermId),
+    #[debug("{_0}")]
     Truth(bool),
+    #[debug("{}", Rational::new(*_0, *_1))]
     Fraction(i64, i64, Sort),
+    #[debug("error: {}", Error::from(*_0))]
     Faulty(Fault),
 }
 
@@ -62,15 +66,13 @@ impl<'s> Handle<'s> {
             return Handle::of(store, made);
         }
         let mut scratch = Terms::default();
-        match resolve_all(operands, None, &mut scratch) {
-            Ok(args) => {
-                let result = make(&mut scratch, &args);
-                match scratch.as_number(result) {
-                    Some(value) => Handle::number(value, scratch.sort(result)),
-                    None => Handle::Truth(result == TermId::TRUE),
-                }
-            }
-            Err(fault) => Handle::Faulty(fault),
+        let result = match resolve_all(operands, None, &mut scratch) {
+            Ok(args) => make(&mut scratch, &args),
+            Err(fault) => return Handle::Faulty(fault),
+        };
+        match scratch.as_number(result) {
+            Some(value) => Handle::number(value, scratch.sort(result)),
+            None => Handle::Truth(result == TermId::TRUE),
         }
     }
 
@@ -103,19 +105,5 @@ pub(super) fn resolve_all(
     store: Option<&Store>,
     terms: &mut Terms,
 ) -> Result<SmallVec<[TermId; 4]>, Fault> {
-    operands
-        .iter()
-        .map(|operand| operand.resolve(store, terms))
-        .collect()
-}
-
-impl std::fmt::Debug for Handle<'_> {
-    fn fmt(&self, f: &mut std::fmt::Formatter) -> std::fmt::Result {
-        match *self {
-            Handle::Term(_, term) => write!(f, "term {}", term.index()),
-            Handle::Truth(value) => write!(f, "{value}"),
-            Handle::Fraction(above, below, _) => write!(f, "{}", Rational::new(above, below)),
-            Handle::Faulty(fault) => write!(f, "error: {}", Error::from(fault)),
-        }
-    }
+    operands.iter().map(|it| it.resolve(store, terms)).collect()
 }

@@ -226,11 +226,7 @@ impl<'s> Query<'s> {
             if let Some(callback) = callback.as_mut().filter(|_| lent.is_some())
                 && let Some(incumbent) = report.incumbent.clone()
             {
-                callback(&Model {
-                    solver,
-                    lent,
-                    incumbent,
-                });
+                callback(&Model::new(solver, lent, incumbent));
             }
         };
         let reply = self.ask(|request, context| request.solve(context, &mut listen));
@@ -259,11 +255,7 @@ impl<'s> Query<'s> {
             statistics: report.statistics,
             start_warning: reply.start_warning,
             duals: reply.prices,
-            model: report.incumbent.map(|incumbent| Model {
-                solver: self.solver,
-                lent: None,
-                incumbent,
-            }),
+            model: report.incumbent.map(|it| Model::new(self.solver, None, it)),
         }
     }
 }

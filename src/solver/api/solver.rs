@@ -24,6 +24,8 @@ use crate::theory::{Attached, Theory};
 /// assert_eq!(answer.objective(), Some(&12.into()));
 /// # Ok::<(), imt::Error>(())
 /// ```
+#[derive(derive_more::Debug)]
+#[debug("Solver {{ .. }}")]
 pub struct Solver {
     pub(super) store: Store,
     cancel: Cancel,
@@ -32,12 +34,6 @@ pub struct Solver {
 impl Default for Solver {
     fn default() -> Solver {
         Solver::new()
-    }
-}
-
-impl std::fmt::Debug for Solver {
-    fn fmt(&self, f: &mut std::fmt::Formatter) -> std::fmt::Result {
-        f.debug_struct("Solver").finish_non_exhaustive()
     }
 }
 
@@ -113,9 +109,8 @@ impl Solver {
 
     /// Drops the constraints and theories of the innermost scope. Terms stay valid.
     pub fn pop(&self) -> Result<(), Error> {
-        self.change(&[], |context, _| context.pop())?
-            .then_some(())
-            .ok_or(Error::NoScope)
+        let was_open = self.change(&[], |context, _| context.pop())?;
+        was_open.then_some(()).ok_or(Error::NoScope)
     }
 
     pub(super) fn change<R>(

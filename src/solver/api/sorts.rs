@@ -81,6 +81,8 @@ pub struct Bool<'s>(Handle<'s>);
 
 /// A term of an uninterpreted sort, which any Rust type `Tag` names. Such terms can only be
 /// compared for equality.
+#[derive(derive_more::Debug)]
+#[debug("Element({_0:?})")]
 #[must_use]
 pub struct Element<'s, Tag>(Handle<'s>, PhantomData<fn() -> Tag>);
 
@@ -94,12 +96,6 @@ impl<Tag> Copy for Element<'_, Tag> {}
 impl<Tag> Clone for Element<'_, Tag> {
     fn clone(&self) -> Self {
         *self
-    }
-}
-
-impl<Tag> std::fmt::Debug for Element<'_, Tag> {
-    fn fmt(&self, f: &mut std::fmt::Formatter) -> std::fmt::Result {
-        f.debug_tuple("Element").field(&self.0).finish()
     }
 }
 

@@ -18,7 +18,8 @@ impl<'s> Cell<'s> for Real<'s> {}
 /// A set of rows of equal length, whose cells are constants or any other terms.
 ///
 /// A row of the wrong length makes a formula that carries [`Error::Width`](crate::Error::Width).
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, derive_new::new)]
+#[new(visibility = "")]
 #[must_use]
 pub struct Table<'s, T = Int<'s>> {
     solver: &'s Solver,
@@ -64,12 +65,7 @@ impl Solver {
             let rows: Vec<_> = rows.iter().map(resolve).collect::<Result<_, _>>()?;
             Relation::of_rows(terms, width, sort, &rows)
         });
-        Table {
-            solver: self,
-            width,
-            relation,
-            cell: PhantomData,
-        }
+        Table::new(self, width, relation)
     }
 }
 
@@ -137,11 +133,7 @@ impl<'s, T: Cell<'s>> Table<'s, T> {
         operands: &[Operand],
         make: impl FnOnce(&Relation, &mut Terms, &[TermId]) -> Result<Relation, Fault>,
     ) -> Self {
-        Table {
-            width,
-            relation: self.with(operands, make),
-            ..*self
-        }
+        Table::new(self.solver, width, self.with(operands, make))
     }
 
     fn join(

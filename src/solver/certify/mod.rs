@@ -23,7 +23,7 @@ use crate::num::Rational;
 use crate::proof::Vipr;
 use crate::proof::check::{Proved, verify};
 use crate::proof::veripb::Statement;
-use crate::term::{Model, Symbol, Terms};
+use crate::term::Symbol;
 
 pub(crate) use crate::engines::exact_mip::Failure as Uncertified;
 
@@ -116,10 +116,7 @@ impl Certifier {
             let reason = "VIPR cannot express that a problem is unbounded";
             return Err(Uncertified::Unprovable(reason));
         }
-        let point = |best: &Arc<Incumbent>| {
-            let value = |symbol: &Symbol| columns::value(&best.model, *symbol);
-            self.completed(symbols.iter().map(value).collect())
-        };
+        let point = |best: &Arc<Incumbent>| self.completed(columns::point(&best.model, symbols));
         let claim = Claim {
             program: &self.program,
             start: report.incumbent.as_ref().map(point),
@@ -128,12 +125,7 @@ impl Certifier {
         log::info!("proving the answer for a certificate");
         let settings = &context.settings;
         let (solution, certificate, prover) = if let Some(statement) = &self.statement {
-            let race = race::Race {
-                statement,
-                claim,
-                settings,
-                scratch,
-            };
+            let race = race::Race::new(statement, claim, settings, scratch);
             let (solution, file, prover) = race.run(report.worker, stopped)?;
             (solution, Certificate::Veripb(file), prover)
         } else {
@@ -144,28 +136,19 @@ impl Certifier {
             (solution, certificate, engines::Kind::ExactMip)
         };
         log::info!("the proof is complete");
-        self.adopt(report, solution.as_deref(), &context.terms, symbols);
+        report.incumbent = solution.map(|point| {
+            let value = self.program.value(&point);
+            let model = columns::model(&context.terms, symbols, point);
+            Arc::new(Incumbent { model, value })
+        });
+        self.settle(report);
         report.credit(prover);
         Ok(certificate)
     }
 
-    /// `solution` is proved optimal, or else it is proved that there is none.
-    fn adopt(
-        &self,
-        report: &mut Report,
-        solution: Option<&[Rational]>,
-        terms: &Terms,
-        symbols: &[Symbol],
-    ) {
-        report.incumbent = solution.map(|point| {
-            let mut model = Model::default();
-            for (symbol, number) in symbols.iter().zip(point) {
-                columns::assign(&mut model, terms, *symbol, number.clone());
-            }
-            let value = self.program.value(point);
-            Arc::new(Incumbent { model, value })
-        });
-        report.status = match solution {
+    /// The report's model is proved optimal, or else it is proved that there is none.
+    fn settle(&self, report: &mut Report) {
+        report.status = match report.incumbent {
             None => Status::Unsat,
             Some(_) if report.objectives.is_empty() => Status::Sat,
             Some(_) => Status::Optimal,

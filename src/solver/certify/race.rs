@@ -15,18 +15,21 @@ use crate::solver::cubes;
 use crate::solver::portfolio::{SLICE, Turns, lock};
 use crate::tuning;
 
+type Stopped<'a> = &'a (dyn Fn() -> bool + Sync);
+
 /// The best solution, the certificate, and who wrote it.
 pub type Proof = (Option<Vec<Rational>>, File, Kind);
 
+#[derive(derive_new::new)]
 pub struct Race<'a> {
-    pub statement: &'a Statement,
-    pub claim: Claim<'a>,
-    pub settings: &'a Settings,
-    pub scratch: &'a (dyn Fn() -> io::Result<File> + Sync),
+    statement: &'a Statement,
+    claim: Claim<'a>,
+    settings: &'a Settings,
+    scratch: &'a (dyn Fn() -> io::Result<File> + Sync),
 }
 
 impl Race<'_> {
-    fn prove(&self, kind: Kind, stopped: &(dyn Fn() -> bool + Sync)) -> Result<Proof, Uncertified> {
+    fn prove(&self, kind: Kind, stopped: Stopped) -> Result<Proof, Uncertified> {
         let (statement, scratch) = (self.statement, (self.scratch)()?);
         let start = self.claim.start.as_deref();
         if start.is_some() && !statement.has_objective {
@@ -39,21 +42,14 @@ impl Race<'_> {
         } else {
             let sink = Translator::new(statement, scratch);
             let end = exact_mip::certify(self.claim.clone(), sink, self.settings.seed, stopped)?;
-            let file = end
-                .writer
-                .finish(statement, end.solution.as_deref(), &end.conclusion)?;
+            let solution = end.solution.as_deref();
+            let file = end.writer.finish(statement, solution, &end.conclusion)?;
             Ok((end.solution, file, kind))
         }
     }
 
-    pub fn run(
-        &self,
-        finder: &str,
-        stopped: &(dyn Fn() -> bool + Sync),
-    ) -> Result<Proof, Uncertified> {
-        let is_learned = [Kind::Cdcl, Kind::LocalSearch]
-            .map(Kind::name)
-            .contains(&finder);
+    pub fn run(&self, finder: &str, stopped: Stopped) -> Result<Proof, Uncertified> {
+        let is_learned = finder == Kind::Cdcl.name() || finder == Kind::LocalSearch.name();
         let kinds: &[Kind] = match self.settings.engine {
             Engine::Exact => &[Kind::Cdcl],
             Engine::Scip => &[Kind::ExactMip],

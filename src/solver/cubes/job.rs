@@ -143,11 +143,13 @@ impl Line {
 }
 
 /// What the portfolio of a cube knows of the whole.
+#[derive(derive_new::new)]
 pub(crate) struct Part<'a> {
     pub splits: &'a [Split],
     pub line: &'a Line,
     pub favoured: Option<Kind>,
     /// The shares of the splits, and for how long a search has turned on them.
+    #[new(default)]
     ratings: Mutex<(Vec<f64>, f64)>,
 }
 
@@ -260,12 +262,7 @@ impl Job {
         }
         let budget = Duration::try_from_secs_f64(order.seconds).unwrap_or(Duration::MAX);
         let limits = Limits::new(&settings, &line.cancel, began).within(budget);
-        let part = Part {
-            splits: &self.splits,
-            line,
-            favoured: order.favoured,
-            ratings: Mutex::default(),
-        };
+        let part = Part::new(&self.splits, line, order.favoured);
         let goal = Goal {
             assertions: [&self.formulas(&order.sides)[..], &self.goal.assertions].concat(),
             permanent: self.goal.permanent + order.sides.len(),

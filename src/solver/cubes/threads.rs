@@ -27,22 +27,18 @@ impl Search for Threads {
     ) -> Verdict {
         let job = &Job::new(terms, goal, settings);
         std::thread::scope(|scope| {
-            let mut pool = Local {
-                job,
-                scope,
-                slots: &self.0,
-                running: Vec::new(),
-                channel: mpsc::channel(),
-            };
+            let mut pool = Local::new(job, scope, &self.0, mpsc::channel());
             drive(job, Cover::default(), &mut pool, coordinator)
         })
     }
 }
 
+#[derive(derive_new::new)]
 struct Local<'scope, 'env> {
     job: &'env Job,
     scope: &'scope Scope<'scope, 'env>,
     slots: &'env AtomicUsize,
+    #[new(default)]
     running: Vec<(u64, Arc<Line>)>,
     channel: (Sender<Receipt>, Receiver<Receipt>),
 }

@@ -42,14 +42,10 @@ pub(super) fn conflict(program: &Program, stopped: Stopped) -> Option<(Vec<Part>
         return Some((Vec::new(), true));
     };
     let LinearProgram { columns, rows, .. } = relaxation;
-    let used = multipliers
-        .iter()
-        .positions(|it| !it.is_zero())
-        .collect_vec();
+    let used = Vec::from_iter(multipliers.iter().positions(|it| !it.is_zero()));
     log::info!("the linear relaxation is refuted by {} rows", used.len());
-    let sides = used
-        .iter()
-        .map(|at| (&rows[*at], multipliers[*at].is_positive()));
+    let own = Vec::from_iter(used.iter().map(|at| multipliers[*at].clone()));
+    let sides = std::iter::zip(&used, &own).map(|(at, it)| (&rows[*at], it.is_positive()));
     let slackened = loosened(columns, sides);
     // Its multipliers are a refutation if they prove that the slack cannot be 0.
     let (multipliers, is_irreducible) = match lp::solve_afresh(&slackened, stopped) {
@@ -57,10 +53,7 @@ pub(super) fn conflict(program: &Program, stopped: Stopped) -> Option<(Vec<Part>
             values,
             multipliers,
         }) if slackened.value(&values).is_positive() => (multipliers, true),
-        _ => (
-            used.iter().map(|at| multipliers[*at].clone()).collect(),
-            false,
-        ),
+        _ => (own, false),
     };
     let (mut parts, mut sum) = (Vec::new(), Vec::new());
     let weighted = used.into_iter().zip(&multipliers);

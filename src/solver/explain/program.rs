@@ -38,11 +38,8 @@ pub(crate) fn of_program(
     program.objective = None;
     let (program, mut spare) = (Arc::new(program), context.emptied());
     let names = Names::of(&program);
-    let problem = Problem {
-        program: program.clone(),
-        symbols: columns::declare(&program, &mut spare.terms).into(),
-        tolerance,
-    };
+    let symbols = columns::declare(&program, &mut spare.terms).into();
+    let problem = Problem::new(program.clone(), symbols, tolerance);
     if problem.tolerance.is_positive() {
         let mut report = problem.solve(&mut spare, limits, &mut |_, _| {});
         if report.status != Status::Unsat {

@@ -9,7 +9,7 @@ use log::info;
 use super::polish::{Aims, Polished};
 use super::problem::{Problem, Rescue, cost};
 use super::rows::Row;
-use super::{Leeway, Reading, Tolerant, originals};
+use super::{Reading, Tolerant, originals};
 use crate::engines::{Engine, Evidence, Kind, Limits, Statistics};
 use crate::num::Excuse;
 use crate::solver::Status;
@@ -181,7 +181,7 @@ impl Run<'_> {
             && rows.are_linear(&context.terms, aims);
         let solved = is_suited
             .then(|| rows.polish(&context.terms, &Model::default(), aims, self.limits))??;
-        let proof = (!solved.is_exact).then(|| Leeway::of_proof(&rule.tolerance));
+        let tolerance = rule.tolerance.clone();
         self.context.start = None;
         let mut report = self.reported(solved.model);
         report.credit(Kind::ExactMip);
@@ -191,8 +191,10 @@ impl Run<'_> {
         };
         for standing in &mut report.objectives {
             (standing.status, standing.bound) = (Status::Optimal, standing.value.clone());
-            (report.status, report.leeway) =
-                (Status::Optimal, report.leeway.take().or(proof.clone()));
+            report.status = Status::Optimal;
+        }
+        if !solved.is_exact && report.status == Status::Optimal {
+            report.rest_on(&tolerance);
         }
         Some((reading, report))
     }
@@ -203,7 +205,7 @@ impl Run<'_> {
         let (problem, limits) = (self.problem.clone(), self.limits.clone());
         let rescue = Arc::new(Mutex::new(Rescue::default()));
         let shared = rescue.clone();
-        let mut watch = FloatWatch::new(&problem.rule.tolerance, false);
+        let mut watch = problem.watch(false);
         // A later objective's best value cannot be compared with the first one's.
         if problem.aims.costs.len() <= 1 && self.objectives.priority != Priority::Box {
             watch.is_decisive = Some(Box::new(move |terms, point, best| {
@@ -284,7 +286,7 @@ impl Run<'_> {
         let (problem, asserted) = (&*self.problem, self.context.assertions().len());
         let (rows, tolerance) = (&problem.rows, &problem.rule.tolerance);
         let is_widened = reading != Reading::Literal;
-        let watch = watch.unwrap_or_else(|| Arc::new(FloatWatch::new(tolerance, is_widened)));
+        let watch = watch.unwrap_or_else(|| Arc::new(problem.watch(is_widened)));
         let images = rows.widened(&mut self.context.terms, reading, asserted);
         let (assertions, assumed) = images.split_at(asserted);
         let leeway = |terms: &Terms, report: &Report| {
@@ -312,7 +314,7 @@ impl Run<'_> {
         report.core = originals(&problem.rows.formulas[asserted..], assumed, &report.core);
         report.leeway = leeway(&self.context.terms, &report);
         if report.status == Status::Optimal && watch.has_closed_leaves.load(Ordering::Relaxed) {
-            report.leeway = report.leeway.or_else(|| Some(Leeway::of_proof(tolerance)));
+            report.rest_on(tolerance);
         }
         report
     }
@@ -345,11 +347,9 @@ impl Run<'_> {
     /// The answer that has a model and proves nothing.
     fn reported(&mut self, model: Model) -> Report {
         let listed = self.objectives.list(&mut self.context.terms).into_iter();
+        let standings = listed.map(|it| Standing::unknown(it.label, it.maximize));
         let mut report = Report::unknown(None);
-        report.status = Status::Sat;
-        report
-            .objectives
-            .extend(listed.map(|it| Standing::unknown(it.label, it.maximize)));
+        (report.status, report.objectives) = (Status::Sat, standings.collect());
         report.credit(Kind::BranchAndCut);
         self.problem.restated(&self.context.terms, report, model)
     }

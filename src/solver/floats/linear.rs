@@ -7,6 +7,8 @@
 
 use std::time::{Duration, Instant};
 
+use derive_new::new;
+
 use super::beats;
 use crate::engines::Limits;
 use crate::lp::{self, Proposal, Solution};
@@ -20,13 +22,15 @@ const LEAST_BUDGET: Duration = Duration::from_millis(20);
 const BUDGET_SHARE: f64 = 0.25;
 
 /// A column that is marked as an integer is fixed, and its bounds hold exactly.
+#[derive(new)]
 pub(crate) struct Linear<'a> {
-    pub program: &'a LinearProgram,
+    pub(super) program: &'a LinearProgram,
     /// Whether each row must hold exactly. The rows past its end need not.
-    pub rigid: &'a [bool],
-    pub tolerance: &'a Rational,
+    rigid: &'a [bool],
+    pub(super) tolerance: &'a Rational,
 }
 
+#[derive(new)]
 pub(crate) struct Solved {
     pub solution: Solution,
     /// Whether it is the exact solution of the program as it stands.
@@ -35,6 +39,7 @@ pub(crate) struct Solved {
 }
 
 /// A point within the tolerance, with its worst excuse and the multipliers of the rows.
+#[derive(new)]
 pub(super) struct Near {
     pub values: Vec<Rational>,
     pub multipliers: Vec<Rational>,
@@ -68,11 +73,7 @@ impl Linear<'_> {
                 lp::finish(program, &proposal, alarm, stopped)
             })
         };
-        let solved = |solution, is_exact| Solved {
-            solution,
-            is_exact,
-            pivots: proposal.pivots,
-        };
+        let solved = |solution, is_exact| Solved::new(solution, is_exact, proposal.pivots);
         let inexact = |near: Near| {
             let optimum = Solution::Optimal {
                 values: near.values,
@@ -177,10 +178,9 @@ impl Linear<'_> {
         let mut shifts: Vec<Vec<(u32, Rational)>> = Vec::new();
         for (at, ((lower, upper), allowance)) in self.program.sides().zip(allowances).enumerate() {
             // A column's shift takes it past its bound, and a row's makes up for what its sum lacks.
-            let (down, up) = if at < width {
-                (lower, upper)
-            } else {
-                (upper, lower)
+            let (down, up) = match at < width {
+                true => (lower, upper),
+                false => (upper, lower),
             };
             let cost = self.program.columns.get(at).map(|it| it.cost.clone());
             let ways = [(down, -Rational::ONE), (up, Rational::ONE)].into_iter();
@@ -222,10 +222,6 @@ impl Linear<'_> {
         let shifted = |at: usize| &values[at] + crate::num::sparse::dot(&shifts[at], &values);
         let values = Vec::from_iter((0..width).map(shifted));
         let excuse = self.excuse(&values);
-        (excuse != Excuse::None).then_some(Near {
-            values,
-            multipliers,
-            excuse,
-        })
+        (excuse != Excuse::None).then_some(Near::new(values, multipliers, excuse))
     }
 }

@@ -36,15 +36,11 @@ pub(crate) fn default_tolerance() -> Rational {
 }
 
 /// The tolerance of a problem, or 0 if it is literal. One that is `given` applies to any problem.
-pub(crate) fn tolerance(
-    given: Option<&Rational>,
-    is_exact: bool,
-    has_float_data: impl FnOnce() -> bool,
-) -> Rational {
+pub(crate) fn tolerance(given: Option<&Rational>, is_exact: bool, has_floats: bool) -> Rational {
     match given {
         _ if is_exact => Rational::ZERO,
         Some(given) => given.clone(),
-        None if has_float_data() => default_tolerance(),
+        None if has_floats => default_tolerance(),
         None => Rational::ZERO,
     }
 }

@@ -14,7 +14,7 @@ use crate::solver::region::Region;
 use crate::term::{Model, Sort, TermId, Terms, Value};
 
 /// A model within the tolerance.
-#[derive(Clone)]
+#[derive(Clone, derive_new::new)]
 pub(super) struct Polished {
     pub model: Model,
     /// The worst of its misses.
@@ -60,12 +60,7 @@ impl Rows {
         let has_reals = region.program.columns.iter().any(|column| !column.integer);
         for stage in (0..aims.costs.len().max(1)).filter(|_| has_reals) {
             (stage < aims.costs.len()).then(|| region.minimize(stage));
-            let linear = Linear {
-                program: &region.program,
-                rigid: &rigid,
-                tolerance: &self.tolerance,
-            };
-            let solved = linear.solve(limits)?;
+            let solved = Linear::new(&region.program, &rigid, &self.tolerance).solve(limits)?;
             let Solution::Optimal { values, .. } = solved.solution else {
                 return None;
             };
@@ -82,11 +77,7 @@ impl Rows {
             }
         }
         let excuse = self.excuse(terms, &model)?;
-        Some(Polished {
-            model,
-            excuse,
-            is_exact,
-        })
+        Some(Polished::new(model, excuse, is_exact))
     }
 
     /// Whether the formulas are rows over real variables alone, and the costs are linear in those.

@@ -7,9 +7,10 @@ use super::polish::{Aims, Polished};
 use super::rows::{Place, Rows};
 use super::{Leeway, Tolerant, beats};
 use crate::check;
-use crate::engines::{Incumbent, Limits};
+use crate::engines::{Incumbent, Limits, Tolerance};
 use crate::num::Excuse;
 use crate::solver::Status;
+use crate::solver::context::FloatWatch;
 use crate::solver::objectives::{Report, Standing};
 use crate::solver::start::written;
 use crate::term::{Model, TermId, Terms};
@@ -53,6 +54,11 @@ impl Problem {
         let mut pairs = costs.iter().copied().zip(others.iter().copied());
         let deciding = pairs.find(|&(a, b)| is_lower(a, b) || is_lower(b, a));
         deciding.is_some_and(|(a, b)| a < b)
+    }
+
+    pub fn watch(&self, is_widened: bool) -> FloatWatch {
+        let share = self.rule.tolerance.to_f64();
+        FloatWatch::new(Tolerance { share, is_widened })
     }
 
     pub fn cost(&self, terms: &Terms, model: &Model) -> Costs {
@@ -107,9 +113,8 @@ impl Problem {
             let is_optimal = standing.status == Status::Optimal;
             if bound.is_some_and(|bound| bound > cost || is_optimal && bound < cost) {
                 standing.bound = standing.value.clone();
-                report
-                    .leeway
-                    .get_or_insert_with(|| Leeway::of_proof(&self.rule.tolerance));
+                let proof = || Leeway::of_proof(&self.rule.tolerance);
+                report.leeway.get_or_insert_with(proof);
             }
             first.get_or_insert(cost);
         }

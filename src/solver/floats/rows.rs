@@ -29,6 +29,7 @@ pub(crate) struct Rows {
 }
 
 /// A row, and the position of the formula that needs it.
+#[derive(derive_new::new)]
 pub(super) struct Place {
     pub position: usize,
     pub row: TermId,
@@ -56,10 +57,8 @@ impl Row {
 
     fn miss(&self, evaluator: &mut Evaluator, tolerance: &Rational) -> Option<Miss> {
         let parts = self.form.parts.iter();
-        let values = parts
-            .clone()
-            .map(|(leaf, _)| evaluator.value(*leaf).map(Value::to_number));
-        let values: Vec<Rational> = values.collect::<Option<_>>()?;
+        let value = |(leaf, _): &(TermId, _)| evaluator.value(*leaf).map(Value::to_number);
+        let values: Vec<Rational> = parts.clone().map(value).collect::<Option<_>>()?;
         let upper = Some(-&self.form.constant);
         let lower = upper.clone().filter(|_| self.is_equation);
         let terms = parts.map(|(_, coefficient)| coefficient).zip(&values);
@@ -159,10 +158,7 @@ impl Rows {
                     (Op::And | Op::Or | Op::Not, args) => pending.extend(args),
                     (Op::Ite, args) => pending.push(args[2 - usize::from(lenient.holds(args[0]))]),
                     _ => {
-                        let place = Place {
-                            position,
-                            row: term,
-                        };
+                        let place = Place::new(position, term);
                         misses.extend(tolerated.remove(&term).map(|miss| (place, miss)));
                     }
                 }

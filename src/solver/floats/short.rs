@@ -66,11 +66,7 @@ impl Linear<'_> {
         });
         let multipliers = multipliers.collect::<Option<Vec<_>>>()?;
         let is_optimal = excuse != Excuse::None && self.is_optimal(&values, &multipliers);
-        is_optimal.then_some(Near {
-            values,
-            multipliers,
-            excuse,
-        })
+        is_optimal.then_some(Near::new(values, multipliers, excuse))
     }
 
     /// Whether each reduced cost has the sign that its column's bounds need, and the objective

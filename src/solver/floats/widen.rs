@@ -1,5 +1,6 @@
 //! Rewrites formulas so that their literal models are the models of a wider reading.
 
+use derive_new::new;
 use rustc_hash::FxHashMap;
 
 use super::Reading;
@@ -10,12 +11,14 @@ use crate::term::{LinearForm, Op, Sort, TermId, Terms};
 
 /// A row may be missed by `fixed` and by each weight times the size of its leaf, but at most by
 /// `cap`.
+#[derive(new)]
 struct Allowance {
     fixed: Rational,
     weights: Vec<(TermId, Rational)>,
     cap: Option<Rational>,
 }
 
+#[derive(new)]
 struct Widener<'a> {
     terms: &'a mut Terms,
     tolerance: &'a Rational,
@@ -65,12 +68,7 @@ impl Rows {
             .chain(bounds.map(|it| it.ceil()))
             .fold(Rational::ONE, Ord::max);
         let order = terms.reachable_where(&self.formulas, |term| terms.sort(term) == Sort::BOOL);
-        let mut widener = Widener {
-            terms,
-            tolerance: &self.tolerance,
-            ranges,
-            demand,
-        };
+        let mut widener = Widener::new(terms, &self.tolerance, ranges, demand);
         let mut images = FxHashMap::<TermId, TermId>::default();
         for term in order {
             let image = match (self.rows.get(&term), widener.terms.op(term)) {
@@ -124,17 +122,10 @@ impl Widener<'_> {
         let weights = Vec::from_iter(weights.filter(|(_, weight)| weight.is_positive()));
         let own = row.form.constant.uncertainty(largest);
         let fixed = own.min(self.tolerance.clone());
-        let most = weights
-            .iter()
-            .try_fold(fixed.clone(), |most, (leaf, weight)| {
-                Some(most + weight * magnitude(self.range(*leaf))?)
-            });
-        let is_capped = most.is_none_or(|most| most > *self.tolerance);
-        Allowance {
-            fixed,
-            weights,
-            cap: is_capped.then(|| self.tolerance.clone()),
-        }
+        let reach = |(leaf, weight): &(_, Rational)| Some(weight * magnitude(self.range(*leaf))?);
+        let most: Option<Rational> = weights.iter().map(reach).sum();
+        let is_capped = most.is_none_or(|most| most + &fixed > *self.tolerance);
+        Allowance::new(fixed, weights, is_capped.then(|| self.tolerance.clone()))
     }
 
     /// The tolerance, and more where the row has large terms.
@@ -155,11 +146,7 @@ impl Widener<'_> {
             true => row.form.constant.abs().floor().max(large),
             false => large,
         };
-        Allowance {
-            fixed: growth * side,
-            weights,
-            cap: is_capped.then_some(most),
-        }
+        Allowance::new(growth * side, weights, is_capped.then_some(most))
     }
 
     /// The absolute value of a leaf.

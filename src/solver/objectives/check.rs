@@ -5,6 +5,7 @@
 
 use std::sync::Arc;
 
+use derive_new::new;
 use itertools::Itertools;
 
 use super::report::{Report, Standing};
@@ -32,6 +33,7 @@ pub(super) struct Front {
 }
 
 /// The best that is known so far.
+#[derive(new)]
 struct Tally<'a> {
     report: Report,
     /// The objectives as terms to minimize.
@@ -89,6 +91,7 @@ impl Tally<'_> {
     }
 }
 
+#[derive(new)]
 struct Check<'a> {
     context: &'a mut Context,
     limits: &'a Limits,
@@ -111,18 +114,8 @@ impl Objectives {
             let standing = Standing::unknown(objective.label, objective.maximize);
             report.objectives.push(standing);
         }
-        let tally = Tally {
-            report,
-            costs,
-            priority,
-            listener,
-        };
-        let mut check = Check {
-            context,
-            limits,
-            assumptions,
-            tally,
-        };
+        let tally = Tally::new(report, costs, priority, listener);
+        let mut check = Check::new(context, limits, assumptions, tally);
         check.tally.report.status = match check.tally.costs.len() {
             0 => check.search(&[], None, None).status,
             2.. if priority == Priority::Pareto => check.next_pareto_point(&mut self.front),
@@ -233,10 +226,9 @@ impl Check<'_> {
         let (assumed, tally) = ([self.assumptions, conditions].concat(), &mut self.tally);
         for (stage, cost) in tally.costs.iter().enumerate().skip(first) {
             let standing = &mut tally.report.objectives[stage];
-            self.context.maximizing = standing.maximize;
-            let outcome = self
-                .context
-                .solve(self.limits, &assumed, Some(*cost), &mut |_| {});
+            let context = &mut *self.context;
+            context.maximizing = standing.maximize;
+            let outcome = context.solve(self.limits, &assumed, Some(*cost), &mut |_| {});
             standing.bound = outcome.bound.map(|bound| standing.signed(&bound));
             // A later lexicographic objective may be unbounded only where an earlier one is poor.
             if outcome.status == Status::Unbounded && tally.priority == Priority::Pareto {
@@ -270,10 +262,8 @@ impl Check<'_> {
             self.tally.costs.clone(),
         ];
         if front.problem != problem {
-            *front = Front {
-                problem,
-                exclusions: Vec::new(),
-            };
+            front.problem = problem;
+            front.exclusions.clear();
         }
         let status = self.search(&front.exclusions, None, None).status;
         if status == Status::Unsat {

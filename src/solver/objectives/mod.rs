@@ -60,14 +60,9 @@ impl Objectives {
                 ref weight,
                 id,
             } => {
-                let label = if id.is_empty() {
-                    "".into()
-                } else {
-                    print::symbol(id)
-                };
-                let weight = weight.clone();
-                self.entries
-                    .push((label.into(), Entry::Soft { formula, weight }));
+                let label = (!id.is_empty()).then(|| print::symbol(id).into_owned());
+                let (label, weight) = (label.unwrap_or_default(), weight.clone());
+                self.entries.push((label, Entry::Soft { formula, weight }));
             }
             Command::Objective {
                 term,
@@ -164,11 +159,12 @@ impl Objective {
 }
 
 /// How several objectives relate.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
-#[non_exhaustive]
-pub enum Priority {
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, derive_more::Display)]
+#[display(rename_all = "lowercase")]
+pub(crate) enum Priority {
     /// Each is optimized among the models that are best for those before it.
     #[default]
+    #[display("lex")]
     Lexicographic,
     /// Each is optimized by itself.
     Box,

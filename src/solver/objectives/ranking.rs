@@ -131,10 +131,6 @@ impl Ranking {
 /// Whether it is `Int`, `Bool`, or a datatype of such sorts.
 fn is_discrete(terms: &Terms, sort: Sort) -> bool {
     let is_data = terms.datatype(sort).is_some();
-    sort <= Sort::INT
-        || is_data
-            && terms
-                .parts_of(sort)
-                .iter()
-                .all(|it| is_discrete(terms, *it))
+    let is_part_discrete = |part: &Sort| is_discrete(terms, *part);
+    sort <= Sort::INT || is_data && terms.parts_of(sort).iter().all(is_part_discrete)
 }

@@ -96,6 +96,11 @@ impl Report {
         }
     }
 
+    /// Notes that the proof of optimality needs the tolerance, unless the model does already.
+    pub fn rest_on(&mut self, tolerance: &Rational) {
+        self.leeway.get_or_insert(Leeway::of_proof(tolerance));
+    }
+
     /// Names the worker that the answer comes from.
     pub fn credit(&mut self, worker: Kind) {
         self.engine = worker.engine();

@@ -7,7 +7,7 @@ use serde::Serialize;
 use crate::engines::Statistics;
 use crate::solver::portfolio::WorkerStats;
 
-#[derive(Serialize)]
+#[derive(Serialize, derive_new::new)]
 struct Worker {
     name: &'static str,
     seconds: f64,
@@ -32,12 +32,9 @@ impl Effort {
     pub fn of(worker_stats: &WorkerStats) -> Effort {
         let (mut stats, mut workers) = (Statistics::default(), Vec::new());
         for record in worker_stats.records() {
-            stats.add(record.statistics);
-            workers.push(Worker {
-                name: record.worker,
-                seconds: seconds(record.time),
-                counts: record.statistics,
-            });
+            let (name, counts) = (record.worker, record.statistics);
+            stats.add(counts);
+            workers.push(Worker::new(name, seconds(record.time), counts));
         }
         Effort { stats, workers }
     }

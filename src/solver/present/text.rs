@@ -8,6 +8,7 @@ use crate::format::decimal;
 use crate::format::smtlib::print;
 use crate::num::Rational;
 use crate::solver::Status;
+use crate::solver::floats::Leeway;
 use crate::solver::objectives::{Report, Standing};
 
 /// A longer name does not widen its table.
@@ -91,10 +92,7 @@ pub(super) fn summary(report: &Report, time: Duration, notation: Notation) -> St
         ("objective:", objective.map(readable)),
         ("bound:", bound.map(readable)),
         ("reason:", report.reason.clone()),
-        (
-            "tolerance:",
-            report.leeway.as_ref().map(ToString::to_string),
-        ),
+        ("tolerance:", report.leeway.as_ref().map(Leeway::to_string)),
         ("evidence:", known(report.evidence.name())),
         ("engine:", known(report.engine)),
         ("seconds:", Some(format!("{:.3}", time.as_secs_f64()))),

@@ -38,17 +38,15 @@ pub(super) fn instance(program: &Program) -> Option<LinearProgram> {
                 *own = own.meet(&range.times(&factor.recip()));
             }
             _ if range.is_empty() => return None,
-            _ => linear
-                .rows
-                .extend((range != Interval::default()).then_some(row)),
+            _ if range == Interval::default() => {}
+            _ => linear.rows.push(row),
         }
     }
     for ((column, own), range) in linear.columns.iter_mut().zip(&program.columns).zip(ranges) {
         column.integer = own.kind == Kind::Integer;
-        let range = if column.integer {
-            range.rounded()
-        } else {
-            range
+        let range = match column.integer {
+            true => range.rounded(),
+            false => range,
         };
         (!range.is_empty()).then_some(())?;
         (column.lower, column.upper) = (range.lower, range.upper);

@@ -17,12 +17,12 @@ use crate::format::program::Program;
 use crate::lower::mip::Mip;
 use crate::lp::Solution;
 use crate::num::{Excuse, Rational, Total};
-use crate::term::{Model, Symbol};
+use crate::term::Symbol;
 
 const WORKER: &str = Kind::ExactMip.name();
 
 /// A program, and how to read it.
-#[derive(Clone)]
+#[derive(Clone, derive_new::new)]
 pub(crate) struct Problem {
     pub program: Arc<Program>,
     /// Of the columns. They are the first symbols of any context that the program is loaded into.
@@ -36,13 +36,13 @@ impl Problem {
     pub fn solve(&self, context: &mut Context, limits: &Limits, listener: Listener) -> Report {
         let start = context.start.take();
         if context.settings.engine == Engine::Auto && matrix::is_linear(&self.program) {
-            let known = start.as_ref().map(|start| self.point(start));
+            let known = start
+                .as_ref()
+                .map(|start| columns::point(start, &self.symbols));
             let known =
                 known.filter(|start| self.program.misses(start, &Rational::ZERO).is_empty());
             let known = known.and_then(|start| self.report(context, Status::Sat, start));
-            known
-                .iter()
-                .for_each(|known| listener(known, Some(&context.terms)));
+            let known = known.inspect(|known| listener(known, Some(&context.terms)));
             if let Some(report) = self.solve_linear(context, limits) {
                 listener(&report, Some(&context.terms));
                 return report;
@@ -57,12 +57,9 @@ impl Problem {
         let loaded = columns::load(&self.program, &mut context, &mut objectives);
         (context.start, objectives.tolerant) = (start, self.rule(&loaded));
         context.given = matrix::instance(&self.program).map(|program| {
-            let (goals, assertions) = (
-                objectives.list(&mut context.terms),
-                context.assertions().to_vec(),
-            );
+            let goals = objectives.list(&mut context.terms);
             Arc::new(Given {
-                assertions,
+                assertions: context.assertions().to_vec(),
                 objective: goals.first().map(|it| it.cost(&mut context.terms)),
                 mip: Arc::new(Mip::of_program(program, &loaded.variables)),
             })
@@ -78,11 +75,6 @@ impl Problem {
         Tolerant::new(self.tolerance.clone(), Some(titles))
     }
 
-    pub fn point(&self, model: &Model) -> Vec<Rational> {
-        let value = |symbol: &Symbol| columns::value(model, *symbol);
-        self.symbols.iter().map(value).collect()
-    }
-
     /// Returns `None` at a limit, and where the portfolio must try: if floating point finds no end,
     /// or the solution fails its check against the program as it was read.
     fn solve_linear(&self, context: &Context, limits: &Limits) -> Option<Report> {
@@ -90,13 +82,8 @@ impl Problem {
         let (columns, rows) = (program.columns.len(), program.rows.len());
         info!("problem: a linear program of {columns} columns and {rows} rows");
         info!("workers: {WORKER} starts");
-        let linear = Linear {
-            program: &program,
-            rigid: &[],
-            tolerance: &self.tolerance,
-        };
         context.worker_stats.set_running(WORKER, true);
-        let solved = linear.solve(limits);
+        let solved = Linear::new(&program, &[], &self.tolerance).solve(limits);
         context.worker_stats.set_running(WORKER, false);
         drop(program);
         let solved = solved?;
@@ -108,9 +95,7 @@ impl Problem {
             }
         };
         if !solved.is_exact && report.status == Status::Optimal {
-            report
-                .leeway
-                .get_or_insert_with(|| Leeway::of_proof(&self.tolerance));
+            report.rest_on(&self.tolerance);
         }
         report.statistics.pivots = solved.pivots;
         context.worker_stats.count(WORKER, report.statistics);
@@ -155,10 +140,7 @@ impl Problem {
             }
             None => report.status = Status::Sat,
         }
-        let mut model = Model::default();
-        for (symbol, value) in self.symbols.iter().zip(point) {
-            columns::assign(&mut model, &context.terms, *symbol, value);
-        }
+        let model = columns::model(&context.terms, &self.symbols, point);
         report.incumbent = Some(Arc::new(Incumbent { model, value }));
         Some(report)
     }

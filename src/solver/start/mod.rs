@@ -38,6 +38,7 @@ pub(crate) struct Start {
 }
 
 /// A formula that the start's values make false.
+#[derive(derive_new::new)]
 pub(crate) struct Violation<'a> {
     pub terms: &'a Terms,
     pub model: &'a Model,
@@ -111,12 +112,8 @@ impl Start {
             return None;
         }
         let share = limits.remaining().map(|left| left / TIME_PARTS);
-        let mut completion = Completion {
-            context,
-            limits: limits.within(share.unwrap_or(Duration::MAX)),
-            assumptions,
-            objective: objectives.first(),
-        };
+        let limits = limits.within(share.unwrap_or(Duration::MAX));
+        let mut completion = Completion::new(context, limits, assumptions, objectives.first());
         let flaw = match violated {
             Some(cause) => format!("is infeasible: {cause}"),
             None => match completion.run(&pins) {
@@ -183,16 +180,13 @@ impl Start {
         let position = formulas.iter().position(|formula| {
             !open.contains(formula) && evaluator.value(*formula) == Some(&Value::Bool(false))
         })?;
-        Some(Violation {
-            terms,
-            model: &self.model,
-            formula: formulas[position],
-            position,
-        })
+        let formula = formulas[position];
+        Some(Violation::new(terms, &self.model, formula, position))
     }
 }
 
 /// Searches for a model that has some of the start's values.
+#[derive(derive_new::new)]
 struct Completion<'a> {
     context: &'a mut Context,
     limits: Limits,

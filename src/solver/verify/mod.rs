@@ -37,11 +37,9 @@ impl Findings {
     pub fn lines(&self, listed: usize) -> String {
         if self.is_feasible() {
             let line = |value| format!("objective {value}\n");
-            let leeway = self
-                .leeway
-                .iter()
-                .map(|it| format!("within the tolerance {it}\n"));
-            let lines = self.objectives.iter().map(line).chain(leeway);
+            let within = |leeway| format!("within the tolerance {leeway}\n");
+            let lines = self.objectives.iter().map(line);
+            let lines = lines.chain(self.leeway.iter().map(within));
             return "feasible\n".to_owned() + &String::from_iter(lines);
         }
         let (verdict, reasons) = match self.faults.is_empty() {

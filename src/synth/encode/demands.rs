@@ -29,9 +29,9 @@ impl Demands {
             }
         };
         for (job, &unit) in model.jobs.iter().zip(&units.of) {
-            job.needs
-                .iter()
-                .for_each(|(&resource, &amount)| charge(&[unit], resource, amount));
+            for (&resource, &amount) in &job.needs {
+                charge(&[unit], resource, amount);
+            }
         }
         for memory in &model.memories {
             for (&resource, &amount) in &memory.needs {

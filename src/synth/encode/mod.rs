@@ -13,6 +13,7 @@ mod units;
 
 use std::collections::BTreeMap;
 
+use derive_new::new;
 use itertools::Itertools;
 
 use super::model::{Job, Model};
@@ -24,7 +25,7 @@ pub(super) use program::{Program, Row, Variable};
 pub(super) use units::Units;
 
 /// What the variables of a model's program mean.
-#[derive(serde::Serialize, serde::Deserialize)]
+#[derive(new, serde::Serialize, serde::Deserialize)]
 pub(super) struct Layout {
     pub jobs: Vec<Job>,
     /// The slots of each cabinet.
@@ -75,18 +76,8 @@ pub(super) fn encode(model: &Model, stopped: &dyn Fn() -> bool) -> Option<(Layou
     let largest = everywhere.and_then(|it| it.cliques.first());
     let largest = largest.map_or(&[][..], Vec::as_slice);
     let places = Places::new(model, &units, &demands, largest);
-    let layout = Layout {
-        jobs: model.jobs.clone(),
-        slots,
-        units,
-        places,
-    };
-    let mut encoder = Encoder {
-        model,
-        layout: &layout,
-        demands: &demands,
-        program: Program::default(),
-    };
+    let layout = Layout::new(model.jobs.clone(), slots, units, places);
+    let mut encoder = Encoder::new(model, &layout, &demands, Program::default());
     encoder.place_units();
     let open = model
         .minimize
@@ -102,6 +93,7 @@ pub(super) fn encode(model: &Model, stopped: &dyn Fn() -> bool) -> Option<(Layou
     Some((layout, program))
 }
 
+#[derive(new)]
 struct Encoder<'m> {
     model: &'m Model,
     layout: &'m Layout,
@@ -137,10 +129,8 @@ impl Encoder<'_> {
         // others, but only by a sum over all cabinets, which clause learning does not find.
         let mut fewest = clique.max(usize::from(!model.jobs.is_empty()));
         let load: u64 = model.jobs.iter().map(Job::load).sum();
-        let mut supplies = vec![(
-            load,
-            Vec::from_iter(layout.slots.iter().map(|it| Some(*it as i64))),
-        )];
+        let slots = Vec::from_iter(layout.slots.iter().map(|it| Some(*it as i64)));
+        let mut supplies = vec![(load, slots)];
         for resource in 0..model.resources.len() {
             let rooms = cabinets.clone().map(|at| demands.room(model, at, resource));
             supplies.push((demands.least(resource), rooms.collect()));

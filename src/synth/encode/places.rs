@@ -40,9 +40,9 @@ impl Places {
         for class in &classes {
             let guests = order.iter().filter(|&&unit| units.hosts[unit][class[0]]);
             for (&unit, open) in guests.zip(1..class.len()) {
-                class[open..]
-                    .iter()
-                    .for_each(|&cabinet| hosts[unit].remove(cabinet));
+                for &cabinet in &class[open..] {
+                    hosts[unit].remove(cabinet);
+                }
             }
         }
         let mut list = Vec::new();
@@ -66,9 +66,7 @@ impl Places {
 
     /// The variables of those units that can be on the cabinet.
     pub fn on(&self, cabinet: usize, units: impl IntoIterator<Item = usize>) -> Vec<usize> {
-        units
-            .into_iter()
-            .filter_map(|unit| self.variable(unit, cabinet))
-            .collect()
+        let variable = |unit| self.variable(unit, cabinet);
+        units.into_iter().filter_map(variable).collect()
     }
 }

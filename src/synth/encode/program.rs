@@ -16,10 +16,11 @@ pub(in crate::synth) enum Variable {
 }
 
 /// The sum of `coefficient * variable` is at most the limit, or equal to it.
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, derive_new::new)]
 pub(in crate::synth) struct Row {
     pub parts: Sparse<usize, i64>,
     pub limit: i64,
+    #[new(default)]
     pub equal: bool,
 }
 
@@ -66,11 +67,7 @@ impl Program {
     pub fn at_most(&mut self, parts: impl IntoIterator<Item = (usize, i64)>, limit: i64) {
         let parts = sparse::merged(parts);
         if parts.iter().map(|part| part.1.max(0)).sum::<i64>() > limit {
-            self.rows.push(Row {
-                parts,
-                limit,
-                equal: false,
-            });
+            self.rows.push(Row::new(parts, limit));
         }
     }
 

@@ -75,10 +75,7 @@ impl Draft {
                 placement.swap(self.random.usize(..count), self.random.usize(..count))
             });
             let cabinet = self.random.usize(..self.model.cabinets.len());
-            let jobs = placement
-                .iter()
-                .positions(|&it| it == cabinet)
-                .collect_vec();
+            let jobs = Vec::from_iter(placement.iter().positions(|&it| it == cabinet));
             let (slots, steps) = (layout.slots[cabinet], tuning::solver().scheduler_steps);
             if self.model.load(&jobs) <= slots
                 && lemmas.len() < wanted

@@ -55,12 +55,7 @@ impl Draft {
     fn new(recipe: &Recipe) -> Draft {
         let names = NETWORK.into_iter().chain(["ram", "rom"]);
         let resources = names.map(str::to_owned).collect();
-        let cabinet = |at| Cabinet {
-            name: format!("C{at}"),
-            slots: SLOTS,
-            capacity: Amounts::new(),
-            spare: false,
-        };
+        let cabinet = |at| Cabinet::new(format!("C{at}"), SLOTS);
         let cabinets = (0..recipe.cabinets).map(cabinet).collect();
         let model = Model {
             resources,
@@ -182,11 +177,8 @@ impl Draft {
                 _ => Home::Readers(self.some_jobs(8)),
             };
             let needs = Amounts::from([(RAM, self.random.u64(4..=40))]);
-            self.model.memories.push(Memory {
-                name: format!("M{index}"),
-                needs,
-                home,
-            });
+            let memory = Memory::new(format!("M{index}"), needs, home);
+            self.model.memories.push(memory);
         }
     }
 

@@ -16,7 +16,7 @@ pub(super) const MOST_MISTAKES: usize = 50;
 pub(super) struct Faults(pub Vec<Fault>);
 
 /// A table whose keys have been checked.
-#[derive(Clone, Copy)]
+#[derive(Clone, Copy, derive_new::new)]
 pub(super) struct Fields<'n, 't> {
     pub at: usize,
     what: &'static str,
@@ -39,15 +39,11 @@ pub(super) fn nearest<'k>(
 ) -> Option<&'k str> {
     let given = given.trim().to_lowercase();
     let most_edits = given.chars().count().div_ceil(3).min(4);
-    let candidates = known
-        .into_iter()
-        .filter(|known| known.len().abs_diff(given.len()) <= 8 && known.len() <= 200);
-    let scored =
-        candidates.map(|known| (strsim::osa_distance(&given, &known.to_lowercase()), known));
-    scored
-        .filter(|(distance, _)| *distance <= most_edits)
-        .min_by_key(|(distance, _)| *distance)
-        .map(|(_, known)| known)
+    let is_alike = |known: &&str| known.len().abs_diff(given.len()) <= 8 && known.len() <= 200;
+    let score = |known: &'k str| (strsim::osa_distance(&given, &known.to_lowercase()), known);
+    let scored = known.into_iter().filter(is_alike).map(score);
+    let (edits, near) = scored.min_by_key(|(edits, _)| *edits)?;
+    (edits <= most_edits).then_some(near)
 }
 
 /// Proposes the nearest of a few names, or else all of them.
@@ -95,12 +91,8 @@ impl Faults {
             let message = format!("{what} has no key {:?}", entry.key);
             self.add(entry.at, message, one_of(&entry.key, known));
         }
-        Fields {
-            at: node.at,
-            what,
-            entries,
-            faulty: self.0.len() > before,
-        }
+        let faulty = self.0.len() > before;
+        Fields::new(node.at, what, entries, faulty)
     }
 
     pub fn required<'n, 't>(&mut self, fields: Fields<'n, 't>, key: &str) -> Option<&'n Node<'t>> {
@@ -135,9 +127,7 @@ impl Faults {
     pub fn choice(&mut self, node: Option<&Node>, what: &str, known: &[&str]) -> Option<usize> {
         let node = node?;
         let given = self.text(node)?;
-        let position = known
-            .iter()
-            .position(|known| known.eq_ignore_ascii_case(given));
+        let position = known.iter().position(|it| it.eq_ignore_ascii_case(given));
         if position.is_none() {
             let message = format!("unknown {what} {given:?}");
             self.add(node.at, message, one_of(given, known));

@@ -13,23 +13,17 @@ pub(crate) use model::read_model;
 use crate::format::ReadError;
 
 /// Something that is wrong in a file, or looks wrong.
-#[derive(Clone, Debug, PartialEq, Eq)]
+#[derive(Clone, Debug, PartialEq, Eq, derive_new::new)]
 pub(crate) struct Fault {
     /// The offset in the text, in bytes.
     pub at: usize,
+    #[new(into)]
     pub message: String,
+    #[new(into)]
     pub suggestion: String,
 }
 
 impl Fault {
-    fn new(at: usize, message: impl Into<String>, suggestion: impl Into<String>) -> Fault {
-        Fault {
-            at,
-            message: message.into(),
-            suggestion: suggestion.into(),
-        }
-    }
-
     /// Its place in the text of the file `name`, its cause and its suggestion.
     pub fn describe(&self, name: &str, text: &str) -> String {
         let message = ReadError::new(self.at, &*self.message).describe(name, text);
@@ -42,10 +36,6 @@ impl fields::Faults {
     fn or<T>(mut self, value: T) -> Result<T, Vec<Fault>> {
         self.0.truncate(fields::MOST_MISTAKES);
         self.0.sort_by_key(|fault| fault.at);
-        if self.0.is_empty() {
-            Ok(value)
-        } else {
-            Err(self.0)
-        }
+        self.0.is_empty().then_some(value).ok_or(self.0)
     }
 }

@@ -151,10 +151,8 @@ impl<'n> Reader<'n> {
         let name = self.jobs.declare(fields, &mut self.faults);
         let rate = self.required_amount(fields, "rate", 1);
         let fits = |rate: u64| lengths.iter().any(|slots| slots % rate == 0);
-        if let Some(node) = fields
-            .get("rate")
-            .filter(|_| !fits(rate) && !lengths.is_empty())
-        {
+        let is_misfit = !fits(rate) && !lengths.is_empty();
+        if let Some(node) = fields.get("rate").filter(|_| is_misfit) {
             let near = (1..=1000)
                 .flat_map(|step| [rate + step, rate.saturating_sub(step).max(1)])
                 .find(|&near| fits(near));
@@ -207,11 +205,7 @@ impl<'n> Reader<'n> {
                 Home::Readers(Vec::new())
             }
         };
-        Memory {
-            name,
-            needs: self.amounts(fields, "needs"),
-            home,
-        }
+        Memory::new(name, self.amounts(fields, "needs"), home)
     }
 
     fn link(&mut self, node: &'n Node) -> Link {

@@ -26,12 +26,15 @@ pub(super) struct Refutation {
     pub sentence: String,
 }
 
+#[derive(derive_new::new)]
 struct Suspect {
     /// Its place among the packings.
     packing: usize,
     part: Part,
     /// The packing bound may still refute it.
+    #[new(value = "true")]
     is_unweighed: bool,
+    #[new(default)]
     attempts: u32,
 }
 
@@ -62,17 +65,10 @@ impl<'m> Relaxations<'m> {
         }
         let mut suspects = Vec::new();
         for (at, packing) in packings.iter().enumerate() {
-            for kinds in combinations(packing)
-                .iter()
-                .take_while(|_| !limits.stopped())
-            {
-                let suspect = |part| Suspect {
-                    packing: at,
-                    part,
-                    is_unweighed: true,
-                    attempts: 0,
-                };
-                suspects.extend(parts::suspects(packing, kinds).into_iter().map(suspect));
+            let all = combinations(packing);
+            for kinds in all.iter().take_while(|_| !limits.stopped()) {
+                let parts = parts::suspects(packing, kinds).into_iter();
+                suspects.extend(parts.map(|part| Suspect::new(at, part)));
             }
         }
         log::debug!("relaxations: {} parts may be infeasible", suspects.len());
@@ -148,10 +144,8 @@ impl<'m> Relaxations<'m> {
         let has_links = part.kinds.contains(&Kind::Apart) || (0..NETWORK.len()).any(counts);
         let touches = |at: usize| {
             let subscribers = model.links[at].messages.iter().flatten().map(|it| &it.job);
-            has_links
-                && subscribers
-                    .chain([&model.links[at].publisher])
-                    .any(|job| jobs.contains(job))
+            let mut ends = subscribers.chain([&model.links[at].publisher]);
+            has_links && ends.any(|job| jobs.contains(job))
         };
         let mut requirements = BTreeSet::from_iter(Requirement::by_kind(model).concat());
         requirements.retain(|requirement| match *requirement {

@@ -54,26 +54,17 @@ impl Packing {
         let mut charges = vec![Vec::new(); units.len()];
         for (resource, sets) in demands.sets.iter().enumerate() {
             for (set, &amount) in sets {
-                set.iter()
-                    .for_each(|unit| charges[*unit].push((resource, amount, model.memories.len())));
+                for &unit in set {
+                    charges[unit].push((resource, amount, model.memories.len()));
+                }
                 let (needs, home) = ([(resource, amount)].into(), Home::Readers(leaders(set)));
-                model.memories.push(Memory {
-                    name: String::new(),
-                    needs,
-                    home,
-                });
+                model.memories.push(Memory::new(String::new(), needs, home));
             }
         }
         if let Some(count) = alike {
             let best = |at: usize| rooms.iter().try_fold(0, |best, it| Some(it[at]?.max(best)));
             rooms = vec![(0..given.resources.len()).map(best).collect(); count];
-            let cabinet = Cabinet {
-                name: String::new(),
-                slots,
-                capacity: Default::default(),
-                spare: false,
-            };
-            model.cabinets = vec![cabinet; count];
+            model.cabinets = vec![Cabinet::new(String::new(), slots); count];
             for job in &mut model.jobs {
                 job.allowed = None;
                 // Its schedule on fewer slots may have no like on these.

@@ -59,13 +59,12 @@ fn hard_units(packing: &Packing, kinds: &[Kind]) -> Vec<usize> {
         left = rest.iter().map(|it| it.1).collect();
         for &(pressure, unit) in easiest {
             hard.extend((pressure >= 1.0 || !hard.is_empty()).then_some(unit));
-            totals
-                .iter_mut()
-                .zip(&sizes)
-                .for_each(|(total, it)| *total -= it.0[unit]);
-            packing.rivals[unit]
-                .ones()
-                .for_each(|other| rivals[other] -= is_apart);
+            for (total, (needs, _)) in totals.iter_mut().zip(&sizes) {
+                *total -= needs[unit];
+            }
+            for other in packing.rivals[unit].ones() {
+                rivals[other] -= is_apart;
+            }
         }
     }
     hard.reverse();

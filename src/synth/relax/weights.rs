@@ -18,9 +18,11 @@ use crate::tuning;
 const SCALE: f64 = 720_720.0;
 
 /// The heaviest set of units that fits a cabinet.
+#[derive(derive_new::new)]
 struct Heaviest<'a> {
     bin: Bin<'a>,
     weights: &'a [u64],
+    #[new(default)]
     best: (u64, Vec<usize>),
     budget: u64,
 }
@@ -68,36 +70,26 @@ fn classes(packing: &Packing, part: &Part) -> Vec<(usize, u64)> {
 /// The units with a weight, if there are such weights. An error means that `budget` ran out.
 pub fn refute(packing: &Packing, part: &Part, budget: &mut u64) -> Result<Option<Vec<usize>>, ()> {
     let (classes, count) = (classes(packing, part), part.units.len());
-    let shares = classes
-        .iter()
-        .map(|class| (class.1 as f64, [0.0, count as f64]));
+    let shares = classes.iter().map(|it| (it.1 as f64, [0.0, count as f64]));
     let columns = Vec::from_iter(std::iter::repeat_n((-1.0, [0.0, 1.0]), count).chain(shares));
     let mut lp = DenseLp::new(&columns);
     lp.return_to(&Basis::new(&vec![Place::Lower; columns.len()], &[]).into());
     let places = BTreeMap::from_iter(part.units.iter().copied().zip(0..));
     let mut weights = vec![0; packing.units.len()];
-    while let Some(solved) = lp
-        .solve(tuning::solver().packing_pivots, -1e-4)
-        .filter(|it| it.objective < -1e-4)
-    {
-        *budget = budget
-            .checked_sub(1 + 50 * lp.pivot_cost() * u64::from(solved.pivots))
-            .ok_or(())?;
+    let pivots = tuning::solver().packing_pivots;
+    while let Some(solved) = lp.solve(pivots, -1e-4).filter(|it| it.objective < -1e-4) {
+        let steps = 1 + 50 * lp.pivot_cost() * u64::from(solved.pivots);
+        *budget = budget.checked_sub(steps).ok_or(())?;
         let values = lp.values().to_vec();
-        places
-            .iter()
-            .for_each(|(unit, at)| weights[*unit] = (values[*at as usize] * SCALE).round() as u64);
+        for (&unit, &at) in &places {
+            weights[unit] = (values[at as usize] * SCALE).round() as u64;
+        }
         let mut weighted = Vec::from_iter(part.units.iter().copied().filter(|it| weights[*it] > 0));
         weighted.sort_by_key(|unit| Reverse(weights[*unit]));
         let (mut hosted, mut has_grown) = (0, false);
         for (&(cabinet, size), column) in classes.iter().zip(count..) {
             let bin = Bin::new(packing, &part.kinds, cabinet);
-            let mut search = Heaviest {
-                bin,
-                weights: &weights,
-                best: (0, Vec::new()),
-                budget: *budget,
-            };
+            let mut search = Heaviest::new(bin, &weights, *budget);
             let end = search.extend(&weighted, 0);
             *budget = budget.saturating_sub(search.bin.steps);
             end.ok_or(())?;

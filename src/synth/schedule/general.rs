@@ -100,9 +100,8 @@ pub(super) fn overflow(tasks: &[Task]) -> f64 {
 
 pub(super) fn search(tasks: &[Task], budget: &mut Budget) -> Result<Option<Vec<u64>>, Spent> {
     for lowest in tasks.iter().map(|task| task.period).dedup() {
-        if let Ok(None) = budget.portion(8, |portion| {
-            harmonic::search(&chain(tasks, lowest), portion)
-        }) {
+        let subset = chain(tasks, lowest);
+        if let Ok(None) = budget.portion(8, |portion| harmonic::search(&subset, portion)) {
             return Ok(None);
         }
     }
@@ -122,13 +121,14 @@ pub(super) fn search(tasks: &[Task], budget: &mut Budget) -> Result<Option<Vec<u
 
 /// A harmonic subset, from the period `lowest` upwards.
 fn chain(tasks: &[Task], mut lowest: u64) -> Vec<Task> {
-    let mut continues = |task: &&Task| {
-        task.period
-            .is_multiple_of(lowest)
-            .then(|| lowest = task.period)
-            .is_some()
-    };
-    tasks.iter().filter(&mut continues).copied().collect()
+    let mut chain = Vec::new();
+    for task in tasks {
+        if task.period.is_multiple_of(lowest) {
+            lowest = task.period;
+            chain.push(*task);
+        }
+    }
+    chain
 }
 
 /// First fit in one order after another: the task that found no room moves forward.

@@ -10,7 +10,7 @@ use smallvec::{SmallVec, smallvec};
 
 use super::{Budget, Spent, Task};
 
-#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord, derive_new::new)]
 struct Bin {
     /// The slots that are free at the end of each of its frames.
     free: u64,
@@ -23,19 +23,13 @@ type Bins = SmallVec<[Bin; 32]>;
 
 /// The only bin for the shortest period, while it is empty.
 fn first_bin(period: u64) -> Bins {
-    let (free, end) = (period, period);
-    smallvec![Bin { free, end }]
+    smallvec![Bin::new(period, period)]
 }
 
 /// Splits bins for the period `from` into those for its multiple `to`. Only the `keep` emptiest can
 /// be of use.
 fn split(bins: &Bins, from: u64, to: u64, keep: usize) -> Bins {
-    let copies = |bin: Bin| {
-        (0..to / from).map(move |copy| Bin {
-            free: bin.free,
-            end: bin.end + copy * from,
-        })
-    };
+    let copies = |bin: Bin| (0..to / from).map(move |at| Bin::new(bin.free, bin.end + at * from));
     let copied = bins.iter().rev().copied().flat_map(copies);
     let mut finer: Bins = copied.take(keep).collect();
     finer.reverse();
@@ -87,23 +81,17 @@ pub(super) fn search(tasks: &[Task], budget: &mut Budget) -> Result<Option<Vec<u
     let runs: Vec<u64> = tasks.iter().map(|task| last.period / task.period).collect();
     let mut longest: Vec<usize> = (0..tasks.len()).collect();
     longest.sort_by_key(|&task| std::cmp::Reverse(tasks[task].cost));
-    let mut path = vec![Choice {
-        bins: first_bin(first.period),
-        taken: None,
-    }];
+    let bins = first_bin(first.period);
+    let mut path = vec![Choice { bins, taken: None }];
     while let Some((choice, earlier)) = path.split_last_mut() {
         let depth = earlier.len();
         let task = tasks[depth];
         budget.spend(tasks.len() + choice.bins.len())?;
-        let least = choice
-            .taken
-            .map_or(task.cost, |taken| choice.bins[taken].free + 1);
+        let least = choice.taken.map_or(task.cost, |_| choice.bin().free + 1);
         // Of two equal tasks, the second goes into the bin of the first or into one that was no
         // fuller.
-        let twin = earlier
-            .last()
-            .filter(|_| tasks[depth - 1] == task)
-            .map_or(0, |twin| twin.bin().free);
+        let twin = earlier.last().filter(|_| tasks[depth - 1] == task);
+        let twin = twin.map_or(0, |twin| twin.bin().free);
         let fits =
             |bin: &Bin| bin.free >= least && (bin.free >= twin || bin.free + task.cost == twin);
         choice.taken = choice.bins.iter().position(fits);
@@ -120,10 +108,8 @@ pub(super) fn search(tasks: &[Task], budget: &mut Budget) -> Result<Option<Vec<u
         if next.period != task.period {
             bins = split(&bins, task.period, next.period, tasks.len() - depth - 1);
         }
-        let waiting = longest
-            .iter()
-            .filter(|&&later| later > depth)
-            .map(|&later| (tasks[later].cost, runs[later]));
+        let waiting = longest.iter().filter(|&&later| later > depth);
+        let waiting = waiting.map(|&later| (tasks[later].cost, runs[later]));
         if has_room(&bins, runs[depth + 1], waiting) {
             path.push(Choice { bins, taken: None });
         }

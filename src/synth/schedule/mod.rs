@@ -49,6 +49,7 @@ pub(super) enum Schedule {
 }
 
 /// The steps that a search may still take.
+#[derive(derive_new::new)]
 pub(super) struct Budget<'s> {
     steps: u64,
     stopped: &'s dyn Fn() -> bool,
@@ -57,11 +58,7 @@ pub(super) struct Budget<'s> {
 /// The budget is spent.
 struct Spent;
 
-impl<'s> Budget<'s> {
-    pub fn new(steps: u64, stopped: &'s dyn Fn() -> bool) -> Budget<'s> {
-        Budget { steps, stopped }
-    }
-
+impl Budget<'_> {
     fn spend(&mut self, steps: usize) -> Result<(), Spent> {
         let left = self.steps.saturating_sub(steps as u64);
         let due = left >> 16 != self.steps >> 16;
@@ -80,9 +77,7 @@ impl<'s> Budget<'s> {
 }
 
 fn is_harmonic(tasks: &[Task]) -> bool {
-    tasks
-        .windows(2)
-        .all(|pair| pair[1].period == pair[0].period || pair[1].period % pair[0].period == 0)
+    tasks.is_sorted_by(|a, b| b.period == a.period || b.period % a.period == 0)
 }
 
 /// Schedules tasks that are sorted by [`Task::rank`], cost at least 1, and have periods that divide

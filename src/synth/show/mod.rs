@@ -16,7 +16,7 @@ use super::verify::usage;
 use crate::{Evidence, Status};
 
 /// What a cabinet uses of something, and what it has unless that is unlimited.
-#[derive(Clone, Copy)]
+#[derive(Clone, Copy, derive_new::new)]
 struct Use {
     amount: u64,
     capacity: Option<u64>,
@@ -49,10 +49,7 @@ impl<'m> Overview<'m> {
             .unique()
             .sorted_by_key(|&&it| (it < NETWORK.len(), it));
         let row = |(position, cabinet): (usize, &Cabinet)| {
-            let slots = Use {
-                amount: model.load(&jobs[position]),
-                capacity: Some(cabinet.slots),
-            };
+            let slots = Use::new(model.load(&jobs[position]), Some(cabinet.slots));
             let resources = shown.clone().map(|resource| Use {
                 amount: used[position].get(resource).copied().unwrap_or(0),
                 capacity: cabinet.capacity.get(resource).copied(),

@@ -109,9 +109,7 @@ fn schedule(
     jobs.sort_by_key(|&job| (Reverse(model.jobs[job].rate), architecture.start[job]));
     // The schedule repeats within the cycle if all rates have a common divisor; one repetition is
     // drawn.
-    let repeats = jobs
-        .iter()
-        .fold(0, |common, &job| gcd(common, model.jobs[job].rate));
+    let repeats = jobs.iter().map(|&job| model.jobs[job].rate).fold(0, gcd);
     let span = cabinet.slots / repeats;
     let drawn = Vec::from_iter(jobs.iter().enumerate().map(|(row, &index)| {
         let (job, start) = (&model.jobs[index], architecture.start[index]);

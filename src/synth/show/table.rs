@@ -1,5 +1,7 @@
 //! The short form, for a terminal.
 
+use itertools::Itertools;
+
 use super::{Overview, Use, conflict_lead, headline};
 use crate::synth::answer::Synthesis;
 use crate::synth::model::{Architecture, Model};
@@ -32,10 +34,7 @@ pub(crate) fn table(model: &Model, synthesis: &Synthesis) -> String {
             lines.push(format!("  and {more} more, which --json and --report list"));
         }
     }
-    lines
-        .iter()
-        .map(|line| format!("{}\n", line.trim_end()))
-        .collect()
+    lines.iter().map(|line| line.trim_end()).join("\n") + "\n"
 }
 
 /// As many of the names as fit, but at least one, and the number of the others.

@@ -27,6 +27,7 @@ const PASSES: usize = 16;
 /// The problem's symbols by their names.
 pub(super) type Wanted = FxHashMap<String, Vec<Symbol>>;
 
+#[derive(derive_new::new)]
 struct Definition {
     symbol: Symbol,
     offset: usize,
@@ -211,13 +212,7 @@ fn interpret(
     let body = reader.convert(call, body, signature.result)?;
     let (cases, rest) = cases(reader.terms, &parameters, body);
     let offset = call.offset;
-    Ok(Definition {
-        symbol,
-        offset,
-        parameters,
-        cases,
-        rest,
-    })
+    Ok(Definition::new(symbol, offset, parameters, cases, rest))
 }
 
 impl Definition {

@@ -41,9 +41,9 @@ impl Problem<'_> {
                     let _ = writeln!(text, "(define-fun {key} {value})");
                     continue;
                 }
-                let sort = self
-                    .sized_sort(key)
-                    .ok_or_else(|| fault("is not declared in the problem"))?;
+                let Some(sort) = self.sized_sort(key) else {
+                    return Err(fault("is not declared in the problem"));
+                };
                 let size = value.parse().ok().filter(|size| *size > 0);
                 sizes.push((sort, size.ok_or_else(|| fault("is no size of a sort"))?));
                 continue;
@@ -109,11 +109,8 @@ impl Problem<'_> {
         environment.keeps_operators = true;
         let mut lexer = Lexer::new(text);
         lexer.digits_in_names = true;
-        let mut reader = Reader {
-            lexer: &mut lexer,
-            environment: &mut environment,
-            terms: &mut self.terms.declarations(),
-        };
+        let mut terms = self.terms.declarations();
+        let mut reader = Reader::new(&mut lexer, &mut environment, &mut terms);
         for sort in self.environment.sorts.datatypes() {
             // Of datatypes from before `reset-assertions`, some names may be taken.
             let _ = reader.define_members(sort, 0);

@@ -13,11 +13,14 @@ use crate::term::{Extension, Interpretation, Model, Sort, Symbol, TermId, Univer
 
 type Table = BTreeMap<Vec<Value>, Value>;
 
+#[derive(derive_new::new)]
 struct Values<'r, 'a, 't> {
     reader: &'r mut Reader<'a, 't>,
     /// The offset of the name in each `(function ...)`.
     functions: FxHashMap<&'t str, usize>,
+    #[new(default)]
     arrays: FxHashMap<(&'t str, Sort), Value>,
+    #[new(default)]
     elements: FxHashMap<&'t str, u32>,
 }
 
@@ -36,13 +39,7 @@ pub(super) fn read(reader: &mut Reader, entries: &[usize], symbols: &[Symbol]) -
             return Err(ReadError::about(reader.lexer.start, name, "has two values"));
         }
     }
-    let (arrays, elements, mut model) = (Default::default(), Default::default(), Model::default());
-    let mut values = Values {
-        reader,
-        functions,
-        arrays,
-        elements,
-    };
+    let (mut values, mut model) = (Values::new(reader, functions), Model::default());
     for &symbol in symbols {
         let signature = values.reader.terms.signature(symbol).clone();
         let name = signature.name.as_str();

@@ -84,9 +84,7 @@ impl Sorts {
             _ => None,
         };
         let all = self.constructors.values().chain(self.retired.values());
-        let mut sorts: Vec<Sort> = all.filter_map(generic).collect();
-        sorts.sort_unstable();
-        sorts
+        all.filter_map(generic).sorted_unstable().collect()
     }
 
     /// Whether `sort` is `pattern` with sorts for its placeholders, which `found` notes. `Int` and

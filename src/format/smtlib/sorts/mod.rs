@@ -204,10 +204,8 @@ impl Sorts {
         let Some((constructor, parts, _)) = self.origins.get(&sort).cloned() else {
             return Some(sort);
         };
-        let parts = parts
-            .iter()
-            .map(|part| self.instantiate(terms, *part, parameters, args))
-            .collect::<Option<_>>()?;
+        let instance = |part: &Sort| self.instantiate(terms, *part, parameters, args);
+        let parts = parts.iter().map(instance).collect::<Option<_>>()?;
         self.construct(terms, constructor, parts)
     }
 }

@@ -8,7 +8,7 @@ use std::sync::Arc;
 use crate::solver::api::Fault;
 use crate::term::{Rows, Sort, TermId, Terms};
 
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, derive_new::new)]
 pub(crate) struct Relation {
     /// Numeric placeholders.
     pub columns: Vec<TermId>,
@@ -57,10 +57,7 @@ impl Relation {
             let table = terms.add_table(Arc::new(Rows::new(constant)));
             cases.push(terms.member(table, &columns));
         }
-        Ok(Relation {
-            membership: terms.or(&cases),
-            columns,
-        })
+        Ok(Relation::new(columns, terms.or(&cases)))
     }
 
     fn sorts(&self, terms: &Terms) -> Vec<Sort> {
@@ -87,18 +84,14 @@ impl Relation {
     /// The same table over new placeholders, which a formula that uses this one cannot capture.
     pub fn renamed(&self, terms: &mut Terms) -> Result<Relation, Fault> {
         let columns = placeholders(terms, &self.sorts(terms));
-        Ok(Relation {
-            membership: self.contains(terms, &columns)?,
-            columns,
-        })
+        let membership = self.contains(terms, &columns)?;
+        Ok(Relation::new(columns, membership))
     }
 
     /// The rows that satisfy a formula over the columns.
     pub fn select(&self, terms: &mut Terms, condition: TermId) -> Relation {
-        Relation {
-            columns: self.columns.clone(),
-            membership: terms.and(&[self.membership, condition]),
-        }
+        let membership = terms.and(&[self.membership, condition]);
+        Relation::new(self.columns.clone(), membership)
     }
 
     pub fn product(&self, terms: &mut Terms, other: &Relation) -> Result<Relation, Fault> {
@@ -112,14 +105,9 @@ impl Relation {
         require_width(other.columns.len(), self.columns.len())?;
         let pairs = self.sorts(terms).into_iter().zip(other.sorts(terms));
         let columns = placeholders(terms, &Vec::from_iter(pairs.map(|(a, b)| a.max(b))));
-        let cases = [
-            self.contains(terms, &columns)?,
-            other.contains(terms, &columns)?,
-        ];
-        Ok(Relation {
-            membership: terms.or(&cases),
-            columns,
-        })
+        let own = self.contains(terms, &columns)?;
+        let others = other.contains(terms, &columns)?;
+        Ok(Relation::new(columns, terms.or(&[own, others])))
     }
 
     /// The table with only the columns at these positions, in this order.
@@ -143,9 +131,6 @@ impl Relation {
             outside = terms.forall(&hidden, outside);
         }
         conditions.push(terms.not(outside));
-        Ok(Relation {
-            membership: terms.and(&conditions),
-            columns,
-        })
+        Ok(Relation::new(columns, terms.and(&conditions)))
     }
 }
