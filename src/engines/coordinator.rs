@@ -180,7 +180,9 @@ pub(crate) trait Coordinator: Sync {
 
     /// Fixes the integer columns to the nearest integers to `point`, and solves for the best
     /// real ones exactly.
-    fn repair(&self, program: &LinearProgram, point: &[f64]) -> Option<Vec<Rational>>;
+    fn repair(&self, program: &LinearProgram, point: &[f64]) -> Option<Vec<Rational>> {
+        crate::lp::repair(program, point, &|| self.stopped())
+    }
 
     /// The result of `lower`, from the first worker that asks for this stage. The others wait for
     /// it.

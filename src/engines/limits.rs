@@ -59,9 +59,7 @@ impl Limits {
 /// The memory that the process holds, where the system tells.
 fn resident_mebibytes() -> Option<u64> {
     let status = std::fs::read_to_string("/proc/self/status").ok()?;
-    let amount = status
-        .lines()
-        .find_map(|line| line.strip_prefix("VmRSS:"))?;
+    let amount = status.split_once("VmRSS:")?.1;
     let kibibytes: u64 = amount.split_whitespace().next()?.parse().ok()?;
     Some(kibibytes / 1024)
 }

@@ -8,6 +8,7 @@ use std::time::Duration;
 use serde::{Deserialize, Serialize};
 
 use super::Search;
+use Engine::{Auto, Exact, Scip};
 
 /// More threads than this have to be asked for.
 const MOST_DEFAULT_THREADS: usize = 8;
@@ -28,17 +29,9 @@ pub enum Engine {
 impl Engine {
     /// Every choice with its name on the command line and a description.
     pub(crate) const TABLE: &[(Engine, &str, &str)] = &[
-        (Engine::Auto, "auto", "All engines that suit the problem"),
-        (
-            Engine::Scip,
-            "scip",
-            "Branch-and-cut modulo theories on SCIP",
-        ),
-        (
-            Engine::Exact,
-            "exact",
-            "Clause learning with exact arithmetic",
-        ),
+        (Auto, "auto", "All engines that suit the problem"),
+        (Scip, "scip", "Branch-and-cut modulo theories on SCIP"),
+        (Exact, "exact", "Clause learning with exact arithmetic"),
     ];
 }
 

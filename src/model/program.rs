@@ -53,12 +53,8 @@ pub(crate) struct LinearProgram {
 impl LinearProgram {
     /// The objective without its offset, as a sparse vector over the columns.
     pub fn costs(&self) -> Sparse {
-        let costs = (0..)
-            .zip(&self.columns)
-            .filter(|(_, column)| !column.cost.is_zero());
-        costs
-            .map(|(at, column)| (at, column.cost.clone()))
-            .collect()
+        let costs = (0..).zip(self.columns.iter().map(|it| it.cost.clone()));
+        costs.filter(|(_, cost)| !cost.is_zero()).collect()
     }
 
     pub fn value(&self, point: &[Rational]) -> Rational {

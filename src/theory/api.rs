@@ -5,6 +5,8 @@
 //! its `check` accepts and in which the integer terms are integral, since engines keep it for the
 //! rest of the search.
 
+use derive_more::Debug;
+
 use crate::kernel::Bound;
 use crate::num::Rational;
 use crate::num::sparse::{self, Sparse};
@@ -43,8 +45,10 @@ pub trait Theory: Send + Sync {
 }
 
 /// Measures how far some of a theory's Boolean variables are from satisfying it.
+#[derive(Debug)]
 pub struct Gauge {
     pub(crate) variables: Vec<usize>,
+    #[debug(skip)]
     pub(crate) measure: Measure,
 }
 
@@ -55,18 +59,8 @@ impl Gauge {
     /// It returns 0 if the theory is likely to accept them, and otherwise about how many of them
     /// have to become false.
     pub fn new(variables: Vec<usize>, measure: impl FnMut(&[usize]) -> f64 + 'static) -> Gauge {
-        Gauge {
-            variables,
-            measure: Box::new(measure),
-        }
-    }
-}
-
-impl std::fmt::Debug for Gauge {
-    fn fmt(&self, f: &mut std::fmt::Formatter) -> std::fmt::Result {
-        f.debug_struct("Gauge")
-            .field("variables", &self.variables)
-            .finish_non_exhaustive()
+        let measure = Box::new(measure);
+        Gauge { variables, measure }
     }
 }
 
@@ -101,6 +95,11 @@ pub enum Relation {
 }
 
 impl Relation {
+    /// That of a variable to its upper or its lower bound.
+    pub(crate) fn of_bound(upper: bool) -> Relation {
+        [Relation::AtLeast, Relation::AtMost][usize::from(upper)]
+    }
+
     /// Whether `left` stands in this relation to `right`.
     pub(crate) fn holds(self, left: &Rational, right: &Rational) -> bool {
         match self {
@@ -156,22 +155,14 @@ impl Constraint {
 
 impl From<Bound> for Constraint {
     fn from(bound: Bound) -> Constraint {
-        let relation = if bound.upper {
-            Relation::AtMost
-        } else {
-            Relation::AtLeast
-        };
+        let relation = Relation::of_bound(bound.upper);
         Constraint::new([(bound.variable, 1)], relation, bound.limit)
     }
 }
 
 impl Bound {
     pub(crate) fn negation(self) -> Constraint {
-        let relation = if self.upper {
-            Relation::Greater
-        } else {
-            Relation::Less
-        };
+        let relation = [Relation::Less, Relation::Greater][usize::from(self.upper)];
         Constraint::new([(self.variable, 1)], relation, self.limit)
     }
 }
@@ -267,16 +258,14 @@ impl<T: Theory + Clone + 'static> CloneTheory for T {
 }
 
 /// A theory with the numeric or Boolean terms that it watches.
+#[derive(Clone)]
 pub(crate) struct Attached {
     pub theory: Box<dyn CloneTheory>,
     pub watched: Vec<TermId>,
 }
 
-impl Clone for Attached {
-    fn clone(&self) -> Attached {
-        Attached {
-            theory: self.theory.boxed(),
-            watched: self.watched.clone(),
-        }
+impl Clone for Box<dyn CloneTheory> {
+    fn clone(&self) -> Self {
+        (**self).boxed()
     }
 }

@@ -4,6 +4,8 @@
 //! `b <= 0 or s <= c`, where the LP keeps `s = a x`. Every row of the LP is then valid everywhere,
 //! and the search branches and learns on bounds alone.
 
+use derive_new::new;
+use itertools::Itertools;
 use rustc_hash::FxHashMap;
 
 use super::{Bound, Event, Judgement, Lemmas, Propagator};
@@ -13,6 +15,7 @@ use crate::num::{Rational, Worklist};
 
 /// Unit propagation over clauses. The type of a case is open, because the exact engine has strict
 /// bounds, which a trail cannot hold.
+#[derive(new)]
 pub(crate) struct Clauses<Case> {
     pub all: Vec<Vec<Case>>,
     /// By key, the clauses that it wakes.
@@ -28,11 +31,7 @@ pub(crate) struct Unit<Case> {
 
 impl<Case> Default for Clauses<Case> {
     fn default() -> Clauses<Case> {
-        Clauses {
-            all: Vec::new(),
-            watches: Vec::new(),
-            awake: Worklist::default(),
-        }
+        Clauses::new(Vec::new(), Vec::new(), Worklist::default())
     }
 }
 
@@ -93,9 +92,8 @@ impl Indicator {
         for sides in given {
             clauses.add(sides.iter().map(case).collect(), &mut key);
         }
-        let mut variables = Vec::from_iter(keys.into_keys().map(|(variable, _)| variable));
-        variables.sort_unstable();
-        variables.dedup();
+        let variables = keys.into_keys().map(|(variable, _)| variable);
+        let variables = variables.sorted_unstable().dedup().collect();
         Indicator {
             clauses,
             events,

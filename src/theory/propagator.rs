@@ -7,6 +7,8 @@
 
 use std::collections::VecDeque;
 
+use derive_new::new;
+
 use super::{Judgement, Lemmas};
 use crate::kernel::{Bound, Conflict, Inference, Lit, Premises, Reason, Trail, Var};
 use crate::num::Rational;
@@ -70,12 +72,13 @@ pub(crate) trait Propagator: Send + Sync {
     }
 }
 
-#[derive(Clone, Copy)]
+#[derive(Clone, Copy, new)]
 struct Watch {
     propagator: u32,
     event: u32,
 }
 
+#[derive(new)]
 struct Slot {
     propagator: Box<dyn Propagator>,
     is_queued: bool,
@@ -112,17 +115,10 @@ impl Propagators {
                 Event::True(literal) => (&mut self.literal_watches, literal.index()),
             };
             watches.resize_with(watches.len().max(index + 1), Vec::new);
-            watches[index].push(Watch {
-                propagator: number,
-                event: place,
-            });
+            watches[index].push(Watch::new(number, place));
         }
         self.queue.push_back(number);
-        self.slots.push(Slot {
-            propagator,
-            is_queued: true,
-            levels: Vec::new(),
-        });
+        self.slots.push(Slot::new(propagator, true, Vec::new()));
     }
 
     pub fn len(&self) -> usize {

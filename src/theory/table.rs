@@ -8,12 +8,14 @@ use std::sync::Arc;
 
 use itertools::Itertools;
 
+use derive_new::new;
+
 use super::{Bound, Constraint, Judgement, Lemmas, Propagation, Theory};
 use crate::num::Rational;
 use crate::term::Rows;
 
 /// The table with each cell replaced by its rank among the values of its column.
-#[derive(serde::Serialize, serde::Deserialize)]
+#[derive(serde::Serialize, serde::Deserialize, new)]
 struct Ranked {
     rows: Arc<Rows>,
     values: Vec<Vec<Rational>>,
@@ -42,11 +44,7 @@ impl Membership {
         let ranks = cells.map(|(cell, column)| column.partition_point(|it| it < cell) as u32);
         let ranks = ranks.collect();
         Membership {
-            table: Arc::new(Ranked {
-                rows,
-                values,
-                ranks,
-            }),
+            table: Arc::new(Ranked::new(rows, values, ranks)),
             positive: true,
             negative: true,
         }

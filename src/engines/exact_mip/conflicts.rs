@@ -28,6 +28,7 @@ const WIDEST: f64 = 1e12;
 pub(super) const VISITS_PER_STEP: u64 = 3;
 const STEPS_PER_UNIT: f64 = 100.0;
 
+#[derive(Default)]
 pub(super) struct Conflicts {
     kernel: Kernel,
     /// The bounds of the root, in floating point.
@@ -68,38 +69,33 @@ impl Explain for Explainer<'_> {
     }
 }
 
+fn bound_of(model: &Model, column: usize, side: usize) -> Option<Bound> {
+    let limit = model.bound(column, side)?.clone();
+    Some(Bound::new(column, side == UPPER, limit))
+}
+
 impl Conflicts {
     /// Call it at the root, whose bounds and rows must then stay.
     pub fn new(model: &Model) -> Conflicts {
         let mut kernel = Kernel::default();
         for (column, near) in model.near.iter().enumerate() {
             kernel.new_variable(model.integer[column] && near.iter().all(|it| it.abs() < WIDEST));
-            for side in [LOWER, UPPER] {
-                if let Some(limit) = model.bound(column, side) {
-                    let bound = Bound::new(column, side == UPPER, limit.clone());
-                    kernel.refuted |= kernel.tighten(bound, Reason::None).is_err();
-                }
+            for bound in (LOWER..=UPPER).filter_map(|side| bound_of(model, column, side)) {
+                kernel.refuted |= kernel.tighten(bound, Reason::None).is_err();
             }
         }
         Conflicts {
             root_changes: kernel.changes().len() as u32,
             kernel,
             root: model.near.clone(),
-            decisions: Vec::new(),
-            starts: Vec::new(),
-            imported: 0,
-            implied: Vec::new(),
-            named: FxHashMap::default(),
-            steps: 0,
-            closed: 0,
+            ..Conflicts::default()
         }
     }
 
     /// Whether it is within its budget, given the search's work and nodes so far.
     pub fn is_affordable(&self, work: u64, nodes: u64) -> bool {
-        let tuning = tuning();
-        let saved = tuning.conflict_reward * self.closed as f64 / nodes.max(1) as f64;
-        self.steps as f64 <= STEPS_PER_UNIT * work as f64 * (tuning.conflict_share + saved)
+        let saved = tuning().conflict_reward * self.closed as f64 / nodes.max(1) as f64;
+        self.steps as f64 <= STEPS_PER_UNIT * work as f64 * (tuning().conflict_share + saved)
     }
 
     /// Applies the bounds that the learned clauses imply. Returns whether any was new.
@@ -107,7 +103,7 @@ impl Conflicts {
         if self.kernel.conflicts == 0 && !self.kernel.refuted {
             return Ok(false);
         }
-        if self.follow(model).is_err() {
+        if !self.follow(model) {
             #[cfg(test)]
             model.debug.check_conflict();
             self.closed += 1;
@@ -116,13 +112,8 @@ impl Conflicts {
         let before = model.trail.len();
         for place in &self.implied {
             let bound = &self.kernel.changes()[*place].bound;
-            let limit = bound.limit.clone();
-            model.apply(Change::new(
-                bound.variable,
-                bound.upper.into(),
-                limit,
-                Fact::NONE,
-            ))?;
+            let (side, limit) = (bound.upper.into(), bound.limit.clone());
+            model.apply(Change::new(bound.variable, side, limit, Fact::NONE))?;
         }
         self.kernel.steps += 2 * self.implied.len() as u64;
         Ok(model.trail.len() > before)
@@ -136,24 +127,16 @@ impl Conflicts {
         };
         self.kernel.steps += 3 * contradiction.bounds.len() as u64;
         let needed = self.needed_bounds(model, contradiction);
-        if needed.len() > tuning().longest_conflict || self.follow(model).is_err() {
+        if needed.len() > tuning().longest_conflict || !self.follow(model) {
             return false;
         }
-        let bound = |(column, side): (usize, usize)| {
-            Some(Bound::new(
-                column,
-                side == UPPER,
-                model.bound(column, side)?.clone(),
-            ))
-        };
-        self.kernel
-            .fail_with([], needed.into_iter().filter_map(bound));
+        self.kernel.fail_with([], needed);
         self.analyze(model);
         true
     }
 
     /// The bounds of a contradiction, less as many as can go back to the root's within its excess.
-    fn needed_bounds(&self, model: &Model, contradiction: Contradiction) -> Vec<(usize, usize)> {
+    fn needed_bounds(&self, model: &Model, contradiction: Contradiction) -> Vec<Bound> {
         let mut losses = Vec::new();
         for (column, side, weight) in contradiction.bounds {
             let root = self.root.get(column).map(|near| near[side]);
@@ -169,7 +152,7 @@ impl Conflicts {
             excess > 0.0
         };
         let needed = losses.into_iter().skip_while(is_spare);
-        needed.map(|(_, column, side)| (column, side)).collect()
+        Vec::from_iter(needed.filter_map(|(_, column, side)| bound_of(model, column, side)))
     }
 
     /// Whether a bound differs from that of the root.
@@ -180,13 +163,14 @@ impl Conflicts {
         root.flatten() != model.bound(column, side)
     }
 
-    /// Brings the kernel to the model's node. If that gives a conflict, it learns from it.
-    fn follow(&mut self, model: &mut Model) -> Result<(), Conflict> {
+    /// Brings the kernel to the model's node. Returns false if the clauses close that node, and
+    /// learns from their conflict.
+    fn follow(&mut self, model: &mut Model) -> bool {
         if self.kernel.refuted {
-            return Err(Conflict);
+            return false;
         }
-        self.kernel
-            .backtrack(std::mem::replace(&mut model.lowest_depth, usize::MAX));
+        let depth = std::mem::replace(&mut model.lowest_depth, usize::MAX);
+        self.kernel.backtrack(depth);
         self.forget_undone();
         while self.kernel.numeric_variables() < model.width() {
             self.kernel.new_variable(false);
@@ -197,11 +181,7 @@ impl Conflicts {
         }
         self.steps += self.kernel.steps;
         model.visits += VISITS_PER_STEP * std::mem::take(&mut self.kernel.steps);
-        imported
-            .ok()
-            .filter(|is_open| *is_open)
-            .map(drop)
-            .ok_or(Conflict)
+        imported.unwrap_or(false)
     }
 
     /// Returns false if the clauses have ruled out a decision, from which there is nothing to learn.
@@ -209,17 +189,9 @@ impl Conflicts {
         self.propagate_clauses()?;
         while let Some(entry) = model.trail.get(self.imported) {
             let bound = Bound::new(entry.column, entry.side == UPPER, entry.value.clone());
-            let has_begun = |level| {
-                model
-                    .levels
-                    .get(level)
-                    .is_some_and(|at| *at <= self.imported)
-            };
-            let (is_first, is_empty) = (
-                has_begun(self.kernel.level()),
-                has_begun(self.kernel.level() + 1),
-            );
-            if is_first {
+            let begun = model.levels.partition_point(|at| *at <= self.imported);
+            if self.kernel.level() < begun {
+                let is_empty = self.kernel.level() + 1 < begun;
                 self.propagate_clauses()?;
                 // The first bound of a level counts as its decision, even if it was implied.
                 let literal = match is_empty {
@@ -243,9 +215,8 @@ impl Conflicts {
             if !self.kernel.entails(&bound) {
                 self.threshold(&bound);
                 self.kernel.owner = entry.row.map_or(DECISIONS, |_| ROW);
-                let reason = self
-                    .kernel
-                    .inferred(entry.row.unwrap_or(self.decisions.len() as u32));
+                let tag = entry.row.unwrap_or(self.decisions.len() as u32);
+                let reason = self.kernel.inferred(tag);
                 self.kernel.tighten(bound, reason)?;
             }
             self.imported += 1;

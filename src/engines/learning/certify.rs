@@ -13,7 +13,6 @@ use super::presolve;
 use super::search::{Search, Style};
 use crate::engines::{Coordinator, Evidence, Incumbent, Settings, Statistics};
 use crate::kernel::{Lit, Tracer};
-use crate::model::LinearProgram;
 use crate::num::Rational;
 use crate::proof::veripb::{Log, Statement};
 use crate::term::Model;
@@ -39,10 +38,6 @@ impl Coordinator for Alone<'_> {
     }
 
     fn raise_bound(&self, _: Rational, _: Evidence) {}
-
-    fn repair(&self, _: &LinearProgram, _: &[f64]) -> Option<Vec<Rational>> {
-        None
-    }
 
     fn count(&self, _: Statistics) {}
 }

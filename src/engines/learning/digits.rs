@@ -15,7 +15,6 @@ use crate::engines::{
     Coordinator, Evidence, Goal, Incumbent, Search, Settings, Statistics, Verdict,
 };
 use crate::kernel::{Inequality, Lit, total};
-use crate::model::LinearProgram;
 use crate::num::{Integer, Rational};
 use crate::term::{Model, Sort, Symbol, TermId, Terms, Value};
 use crate::tuning;
@@ -160,10 +159,6 @@ impl Coordinator for Translator<'_> {
 
     fn raise_bound(&self, bound: Rational, evidence: Evidence) {
         self.outer.raise_bound(bound, evidence);
-    }
-
-    fn repair(&self, program: &LinearProgram, point: &[f64]) -> Option<Vec<Rational>> {
-        self.outer.repair(program, point)
     }
 
     fn count(&self, more: Statistics) {

@@ -12,7 +12,6 @@ pub(super) use generate::Problem;
 
 use super::{Coordinator, Evidence, Goal, Incumbent, Search, Settings, Statistics, Verdict};
 use crate::check::Evaluator;
-use crate::model::LinearProgram;
 use crate::num::Rational;
 use crate::term::{Model, TermId, Terms};
 use crate::theory::{Judgement, Lemmas};
@@ -113,10 +112,6 @@ impl Coordinator for Bench<'_> {
 
     fn raise_bound(&self, bound: Rational, _: Evidence) {
         self.bounds.lock().unwrap().push(bound);
-    }
-
-    fn repair(&self, program: &LinearProgram, point: &[f64]) -> Option<Vec<Rational>> {
-        crate::lp::repair(program, point, &|| false)
     }
 
     fn debug_solution(&self) -> Option<Arc<Incumbent>> {

@@ -17,7 +17,6 @@ use crate::engines::{
     Tolerance, Verdict,
 };
 use crate::lower::mip::Halt;
-use crate::model::LinearProgram;
 use crate::num::Rational;
 use crate::term::Model;
 use crate::tuning;
@@ -196,10 +195,6 @@ impl Coordinator for Handle<'_, '_, '_> {
         if let Some(watch) = self.portfolio.shared.float_watch {
             watch.has_closed_leaves.store(true, Ordering::Relaxed);
         }
-    }
-
-    fn repair(&self, program: &LinearProgram, point: &[f64]) -> Option<Vec<Rational>> {
-        crate::lp::repair(program, point, &|| self.stopped())
     }
 
     fn lower_once(&self, stage: Stage, lower: &dyn Fn() -> Lowered) -> Lowered {

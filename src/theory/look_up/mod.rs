@@ -187,7 +187,7 @@ impl Item {
                     (positions.result, Rational::ONE),
                     (positions.argument, -slope),
                 ];
-                let relation = [Relation::AtLeast, Relation::AtMost][usize::from(upper)];
+                let relation = Relation::of_bound(upper);
                 let reasons = self.reasons(positions.argument, &window);
                 let cases = reasons.into_iter().map(Bound::negation);
                 cuts.add_any(cases.chain([Constraint::new(parts, relation, limit)]));

@@ -15,6 +15,8 @@
 #[cfg(test)]
 pub(crate) mod tests;
 
+use derive_new::new;
+
 use super::{Constraint, Event, Judgement, Lemmas, Propagator, Propagators, Relation};
 use crate::kernel::{Bound, Lit, Premises, Reason, Trail, Var};
 use crate::num::{Rational, Worklist, sparse};
@@ -42,6 +44,7 @@ impl NodeBounds for [Rational] {
 pub(crate) type Disjunction = Vec<Constraint>;
 
 /// Why an assignment is rejected.
+#[derive(new)]
 pub(crate) struct Objection {
     /// The propagator whose `check` has rejected it. `None` if propagation has.
     propagator: Option<usize>,
@@ -310,12 +313,7 @@ impl Mirror {
             }
         }
         let lemmas = vec![needs_propagation.then(|| self.refute(values))??];
-        (!is_negligible(&lemmas)).then(|| Objection {
-            propagator: None,
-            columns: self.columns.clone(),
-            lemmas,
-            is_undecided: false,
-        })
+        (!is_negligible(&lemmas)).then(|| Objection::new(None, self.columns.clone(), lemmas, false))
     }
 
     /// Fixes every column at its value and propagates. A conflict gives a lemma that is false

@@ -12,7 +12,6 @@ use super::simplex::{Side, Var};
 use crate::check::Evaluator;
 use crate::engines::{Coordinator, Evidence, Goal, Incumbent, Statistics};
 use crate::kernel::Lit;
-use crate::model::LinearProgram;
 use crate::num::sparse::{self, Sparse};
 use crate::num::{Delta, Rational};
 use crate::property::Choices;
@@ -77,10 +76,6 @@ impl Coordinator for Bench {
     }
 
     fn raise_bound(&self, _: Rational, _: Evidence) {}
-
-    fn repair(&self, _: &LinearProgram, _: &[f64]) -> Option<Vec<Rational>> {
-        None
-    }
 
     fn count(&self, more: Statistics) {
         self.statistics.lock().unwrap().add(more);
