@@ -16,8 +16,10 @@ section! {
     planning_share: f64 = 3.0;
     /// The share of branch-and-cut on linear constraints over 0-1 variables.
     zero_one_share: f64 = 1.0;
-    /// The share of branch-and-cut on linear constraints without an objective, and on MaxSAT.
+    /// The share of branch-and-cut on linear constraints without an objective.
     system_share: f64 = 0.3;
+    /// The share of branch-and-cut on MaxSAT.
+    max_sat_share: f64 = 0.5;
     /// The share of branch-and-cut on any other formula.
     formula_share: f64 = 0.08;
     /// The part of those shares for the branch-and-cut that is not expected to give the proof:
@@ -29,7 +31,7 @@ section! {
     /// shares of the first worker and of branch-and-cut.
     small_domains_share: f64 = 3.0;
     /// The share of local search on a problem with an objective.
-    local_search_share: f64 = 0.17;
+    local_search_share: f64 = 0.33;
     /// The share of local search on a problem without an objective.
     feasibility_share: f64 = 0.5;
     /// The share of local search where a theory steers it by gauges.

@@ -286,7 +286,8 @@ impl Profile<'_> {
             Shape::Program => tuning().program_share,
             Shape::Planning => tuning().planning_share,
             Shape::ZeroOne => tuning().zero_one_share,
-            Shape::System | Shape::MaxSat => tuning().system_share,
+            Shape::System => tuning().system_share,
+            Shape::MaxSat => tuning().max_sat_share,
             Shape::Formula => tuning().formula_share,
         }
     }
