@@ -56,7 +56,10 @@ impl Change {
 
     /// Whether a limit on the same side of the same column implies this bound.
     pub fn implied_by(&self, limit: &Limit) -> bool {
-        let beyond = limit.value.cmp(&self.limit.value) as i8 == [1, -1][self.side];
+        let beyond = match self.side {
+            UPPER => limit.value < self.limit.value,
+            _ => limit.value > self.limit.value,
+        };
         beyond || (limit.value == self.limit.value && limit.strict >= self.limit.strict)
     }
 }

@@ -112,7 +112,8 @@ impl Probes {
             let Some(second) = down.find(first.column, first.side) else {
                 continue;
             };
-            let mut weaker = [second, first][usize::from(first.implied_by(&second.limit))].clone();
+            let is_weaker = first.implied_by(&second.limit);
+            let mut weaker = if is_weaker { first } else { second }.clone();
             let cases = [(first, &up), (second, &down)]
                 .map(|(it, probe)| (&it.limit.fact, &probe.assumed.limit.fact));
             weaker.limit.fact = Fact::cases(cases[0], cases[1]);

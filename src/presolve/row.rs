@@ -50,7 +50,10 @@ pub(crate) fn signed(side: usize, value: &Rational) -> Rational {
 
 /// Rounds a side inwards.
 pub(crate) fn rounded(side: usize, value: &Rational) -> Rational {
-    [Rational::ceil, Rational::floor][side](value)
+    match side {
+        UPPER => value.floor(),
+        _ => value.ceil(),
+    }
 }
 
 pub(crate) fn power_of_two(exponent: i32) -> Rational {

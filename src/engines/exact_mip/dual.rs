@@ -210,7 +210,7 @@ impl Combination {
         let relative = Vec::from_iter(self.weights.iter().map(|(row, it)| (*row, it / unit)));
         let (weights, denominator) =
             integral_multiples(&model.rows, &relative, 1e-9 * (largest / unit).max(1.0));
-        let price = denominator * Rational::from(i32::from(self.priced));
+        let price = if self.priced { denominator } else { 0.into() };
         refute(model, &weights, price, best)
     }
 }
