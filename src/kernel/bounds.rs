@@ -151,6 +151,13 @@ impl Trail {
         self.bounds.limit_of(earlier.last())
     }
 
+    /// The same as a premise.
+    #[inline]
+    pub fn bound_at(&self, variable: Var, upper: bool, time: u32) -> Option<Bound> {
+        let limit = self.limit_at(variable, upper, time)?;
+        Some(Bound::new(variable, upper, limit.clone()))
+    }
+
     /// The lower and the upper bound of an integer, quickly. One that is missing or does not fit is
     /// `i64::MIN` or `i64::MAX`.
     #[inline]

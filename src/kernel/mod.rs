@@ -46,6 +46,9 @@ pub(crate) use trace::Tracer;
 pub(crate) use trail::{Conflict, Inference, Premises, Reason, Trail};
 pub(crate) use weight::total;
 
+/// The [steps](Trail::steps), of about ten nanoseconds each, in a unit of work.
+pub(crate) const STEPS_PER_UNIT: u64 = 100;
+
 /// The trail with the constraints over its literals. It has the methods of the trail too.
 #[derive(Default, Deref, DerefMut)]
 pub(crate) struct Kernel {

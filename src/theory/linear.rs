@@ -61,12 +61,9 @@ impl Propagator for LinearRow {
             .literals
             .extend((own < self.terms.len()).then_some(self.guard));
         for (place, &(variable, factor)) in self.terms.iter().enumerate() {
-            if place != own
-                && let Some(limit) = trail.limit_at(variable, factor > 0, inference.time)
-            {
-                premises
-                    .bounds
-                    .push(Bound::new(variable, factor > 0, limit.clone()));
+            if place != own {
+                let bound = trail.bound_at(variable, factor > 0, inference.time);
+                premises.bounds.extend(bound);
             }
         }
     }

@@ -12,8 +12,10 @@
 
 use rustc_hash::FxHashMap;
 
-use crate::kernel::{Bound, Conflict, Explain, Inference, Kernel, Lit, Premises, Reason, Trail};
-use crate::presolve::model::{Change, Contradiction, Model};
+use crate::kernel::{
+    Bound, Conflict, Explain, Inference, Kernel, Lit, Premises, Reason, STEPS_PER_UNIT, Trail,
+};
+use crate::presolve::model::{Contradiction, Model};
 use crate::presolve::row::{LOWER, UPPER};
 use crate::proof::Fact;
 use crate::tuning::exact_mip as tuning;
@@ -26,7 +28,6 @@ const DECISIONS: u32 = 1;
 const WIDEST: f64 = 1e12;
 /// The visits to coefficients that take as long as one step of a trail.
 pub(super) const VISITS_PER_STEP: u64 = 3;
-const STEPS_PER_UNIT: f64 = 100.0;
 
 #[derive(Default)]
 pub(super) struct Conflicts {
@@ -62,8 +63,7 @@ impl Explain for Explainer<'_> {
             return premises.literals.extend(&self.decisions[..tag]);
         }
         for (column, side) in self.model.rows[tag / 2].used_bounds(tag % 2) {
-            let limit = trail.limit_at(column, side == UPPER, inference.time);
-            let bound = limit.map(|limit| Bound::new(column, side == UPPER, limit.clone()));
+            let bound = trail.bound_at(column, side == UPPER, inference.time);
             premises.bounds.extend(bound);
         }
     }
@@ -95,7 +95,7 @@ impl Conflicts {
     /// Whether it is within its budget, given the search's work and nodes so far.
     pub fn is_affordable(&self, work: u64, nodes: u64) -> bool {
         let saved = tuning().conflict_reward * self.closed as f64 / nodes.max(1) as f64;
-        self.steps as f64 <= STEPS_PER_UNIT * work as f64 * (tuning().conflict_share + saved)
+        self.steps as f64 <= STEPS_PER_UNIT as f64 * work as f64 * (tuning().conflict_share + saved)
     }
 
     /// Applies the bounds that the learned clauses imply. Returns whether any was new.
@@ -111,9 +111,7 @@ impl Conflicts {
         }
         let before = model.trail.len();
         for place in &self.implied {
-            let bound = &self.kernel.changes()[*place].bound;
-            let (side, limit) = (bound.upper.into(), bound.limit.clone());
-            model.apply(Change::new(bound.variable, side, limit, Fact::NONE))?;
+            model.apply(self.kernel.changes()[*place].bound.clone().into())?;
         }
         self.kernel.steps += 2 * self.implied.len() as u64;
         Ok(model.trail.len() > before)

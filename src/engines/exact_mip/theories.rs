@@ -45,6 +45,12 @@ impl Theories {
     }
 }
 
+impl From<Bound> for Change {
+    fn from(bound: Bound) -> Change {
+        Change::new(bound.variable, bound.upper.into(), bound.limit, Fact::NONE)
+    }
+}
+
 /// A strict bound counts as its closure.
 impl NodeBounds for Model {
     fn limit(&self, column: usize, upper: bool) -> Option<Rational> {
@@ -120,7 +126,7 @@ impl Search<'_> {
         };
         let conflict = mirror.propagate(model);
         while let Some((_, bound)) = mirror.export() {
-            let change = Change::new(bound.variable, bound.upper.into(), bound.limit, Fact::NONE);
+            let change = Change::from(bound);
             changed |= !Model::entails(model, &change);
             model.apply(change)?;
         }

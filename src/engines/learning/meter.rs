@@ -3,13 +3,12 @@
 use derive_new::new;
 
 use crate::engines::{Coordinator, Statistics};
+use crate::kernel::STEPS_PER_UNIT;
 
 /// The search was told to stop.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct Stopped;
 
-/// Steps are counted in about ten nanoseconds each.
-const STEPS_PER_UNIT: u64 = 100;
 const STEPS_PER_TICK: u64 = 20_000;
 
 #[derive(new)]

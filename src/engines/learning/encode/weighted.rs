@@ -4,7 +4,7 @@
 
 use super::Encoder;
 use super::finite::Sum;
-use crate::kernel::{Inequality, Lit, total};
+use crate::kernel::{Inequality, Lit};
 use crate::num::sparse::{self, Affine, Sparse};
 use crate::num::{Integer, Rational};
 use crate::proof::veripb::Line;
@@ -68,16 +68,7 @@ impl Costs {
 
     /// That the cost is below `limit`.
     pub fn below(&self, limit: &Integer, line: Line) -> Inequality {
-        let negated = |(weight, literal): &(Integer, Lit)| (weight.clone(), !*literal);
-        Inequality {
-            parts: self.parts.iter().map(negated).collect(),
-            degree: self.total() - limit + Integer::ONE,
-            line,
-        }
-    }
-
-    pub fn total(&self) -> Integer {
-        total(self.parts.iter().map(|(weight, _)| weight))
+        Inequality::at_most(self.parts.clone(), &(limit - Integer::ONE), line)
     }
 
     /// The value of the sum at a cost.
